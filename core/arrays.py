@@ -1,0 +1,25 @@
+"""Short names for array types, and the late loading of scipy.
+
+Modules `import scipy` alone and reach `scipy.fft` and the rest through it. That defers the slow imports
+to first use, so the window can show before them.
+"""
+
+import threading
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating]
+Ints = NDArray[np.signedinteger]
+Flags = NDArray[np.bool_]
+
+_loading = threading.Lock()
+
+
+def load_scipy() -> None:
+    """Load scipy's parts now: before a timing, and before two threads could race to import them."""
+    with _loading:
+        import scipy.fft
+        import scipy.linalg
+        import scipy.optimize
+        import scipy.special  # noqa: F401

@@ -1,0 +1,30 @@
+"""The one error that users see, and the range checks that raise it."""
+
+import math
+from numbers import Real
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause, in words fit to show a scheduler."""
+
+
+def check_number(label: str, value: float, low: float, high: float, unit: str = "") -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{label} must be a number, not {value!r}.")
+    if not low <= value <= high:
+        raise InputError(f"{label} must be from {low:,g} to {high:,g}{unit and ' ' + unit}, not {value:g}.")
+
+
+def check_count(label: str, value: int, low: int, high: int) -> None:
+    check_number(label, value, low, high)
+    if value != int(value):
+        raise InputError(f"{label} must be a whole number, not {value:g}.")
+
+
+def check_rate(label: str, value: float) -> None:
+    check_number(label, value, 0, 1, "(0% to 100%)")
+
+
+def check_choice(label: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{label} must be one of {', '.join(choices)}, not {value!r}.")

@@ -1,0 +1,74 @@
+"""The best times on a grid: a beam search over moves of one slot, from the rounded free optimum."""
+
+import numpy as np
+
+from core.arrays import Floats
+from core.progress import checkpoint
+from core.session.batch import advance, costs_of
+from core.session.kernels import dividing_step
+from core.session.lattice import Lattice, fixed_lengths, spread
+from core.session.lineup import EPSILON, Lineup
+
+_BEAM = 4  # partial schedules kept for each of earlier, unmoved and later
+
+
+def search_lattice(lineup: Lineup, slot: float, points_per_spread: float = 5) -> Lattice:
+    step = dividing_step(spread(lineup) / points_per_spread, slot, fixed_lengths(lineup))
+    return Lattice(lineup, max(step, spread(lineup) / 50), tail=1e-6)
+
+
+def round_to_grid(lattice: Lattice, times: Floats, slot: float) -> Floats:
+    """The best of several roundings, each of which rounds up from a different fraction of a slot."""
+    thresholds = np.linspace(0.05, 0.95, 10)[:, None]
+    roundings = lattice.lineup.allowed(np.floor(times / slot + thresholds) * slot)
+    return roundings[np.argmin(costs_of(lattice, roundings))]
+
+
+def descend_on_grid(lattice: Lattice, times: Floats, slot: float) -> tuple[Floats, float]:
+    """Times that the beam search cannot improve, and their cost."""
+    while True:
+        checkpoint()
+        cost, moved, moved_cost = _best_move(lattice, times, slot)
+        if moved_cost >= cost - 10 * lattice.tail * abs(cost) - EPSILON:
+            return times, cost
+        times = moved
+
+
+def _best_move(lattice: Lattice, times: Floats, slot: float) -> tuple[float, Floats, float]:
+    """The cost of `times`, the best schedule found with each job within a slot of them, and its cost.
+
+    Partial schedules are ranked by their cost so far plus the cost to go if the later gaps stay as they are.
+    """
+    lineup, step = lattice.lineup, lattice.step
+    low, high = lineup.bounds
+    sweep = lattice.forward(times, slot, spare=int(2 * slot / step) + 2)
+    _, values = lattice.backward(times, sweep, slot)
+    kernels = lattice.kernels(lattice.points_ahead(times, slot)[0])
+    options = times[:, None] + slot * np.array([0.0, -1.0, 1.0])
+    open_options = (options > low[:, None] - EPSILON) & (options < high[:, None] + EPSILON)
+    open_options[:, 0] = True
+
+    # Row 0 always follows `times`, so that its cost is comparable to the last digit.
+    paths, waits = times[None, :].copy(), np.ones((1, 1))
+    spent = np.array([lineup.work @ lineup.backlog_weights + lineup.session.costs.idle * times[0]])
+    for i in range(lineup.size):
+        last = i == lineup.size - 1
+        targets = np.array([lineup.session.length]) if last else options[i + 1, open_options[i + 1]]
+        parents = np.arange(len(targets) * len(paths)) % len(paths)
+        booked = targets.repeat(len(paths))
+        gaps = booked - paths[parents, i]
+        waits, idles = advance(kernels[i].add_to(waits)[parents], gaps / step, len(values[i + 1]))
+        spent = spent[parents] + step * lineup.idle_weights[i] * idles - lineup.backlog_weights[i] * gaps
+        if last:
+            break
+        spent[gaps < -EPSILON] = np.inf
+        if i + 1 in lineup.apart:
+            spent[booked - paths[parents, lineup.apart[i + 1]] < lineup.session.tick - EPSILON] = np.inf
+        scores = spent + waits @ values[i + 1]
+        scores[0] = -np.inf
+        ranks = scores.reshape(len(targets), -1).argsort(axis=1)[:, :_BEAM]
+        kept = (ranks + len(paths) * np.arange(len(targets))[:, None]).ravel()
+        paths, waits, spent = paths[parents[kept]], waits[kept], spent[kept]
+        paths[:, i + 1] = booked[kept]
+    best = int(spent.argmin())
+    return float(spent[0]), paths[best], float(spent[best])

@@ -1,0 +1,89 @@
+"""The booking rules that clinics use by hand."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.clinic import MOST_PATIENTS, Session
+from core.errors import check_choice, check_count, check_number
+from core.session.lineup import EPSILON, reserved_jobs
+
+RULES = ("interval", "mean_spaced", "bailey_welch", "blocks", "all_at_start")
+
+
+@dataclass(frozen=True)
+class Rule:
+    """`every` (minutes) is used by the interval rule, and `block` (patients) by the blocks rule."""
+
+    kind: str = "interval"
+    every: float = 15.0
+    block: int = 2
+
+    def __post_init__(self) -> None:
+        check_choice("The booking rule", self.kind, RULES)
+        check_number("The booking interval", self.every, 0, 100_000, "minutes")
+        check_count("The number of patients in a block", self.block, 1, MOST_PATIENTS)
+
+    @property
+    def label(self) -> str:
+        return {
+            "interval": f"One every {round(self.every, 1):g} min",
+            "mean_spaced": "Each gets their average length",
+            "bailey_welch": "Two at the start (Bailey–Welch)",
+            "blocks": f"Blocks of {self.block}",
+            "all_at_start": "Everyone at the start",
+        }[self.kind]
+
+    def times(self, session: Session) -> tuple[float, ...]:
+        """Times in list order, to the nearest slot and clear of breaks. Rules know nothing of pins."""
+        conditions, count = session.conditions, len(session.patients)
+        lengths = np.array([patient.length.mean + conditions.turnaround for patient in session.patients])
+        spaced = (np.cumsum(lengths) - lengths) / conditions.clinicians
+        places = np.arange(count)
+        times = {
+            "interval": self.every * places,
+            "mean_spaced": spaced,
+            "bailey_welch": spaced[np.maximum(places - 1, 0)],
+            "blocks": spaced[places - places % self.block],
+            "all_at_start": np.zeros(count),
+        }[self.kind]
+        return _made_bookable(session, times.tolist())
+
+
+def classic_rules(session: Session) -> list[Rule]:
+    filling = session.length / len(session.patients)
+    if session.slot:
+        filling = max(round(filling / session.slot), 1) * session.slot
+    return [Rule("interval", filling), *(Rule(kind) for kind in RULES[1:])]
+
+
+def _made_bookable(session: Session, wanted: list[float]) -> tuple[float, ...]:
+    slot, tick, conditions = session.slot, session.tick, session.conditions
+    last = math.inf if conditions.last_booking is None else conditions.last_booking
+    cap = conditions.most_sharing or len(wanted)
+    reserved = [(job.earliest, job.earliest + job.reserves) for job in reserved_jobs(session)]
+
+    def on_grid(time: float, rounding: float) -> float:
+        return math.floor(time / slot + rounding) * slot if slot and time < math.inf else time
+
+    times: list[float] = []
+    for time in wanted:
+        for start, end in reserved:  # the pattern pauses for a break and then goes on
+            time += (end - start) * (time > start - EPSILON)
+        time = max(on_grid(time, 0.5 + EPSILON), times[-1] if times else 0.0)
+        if len(times) >= cap:
+            time = max(time, times[-cap] + tick)
+        for start, end in reserved:
+            if start - EPSILON < time < end - EPSILON:
+                time = on_grid(end, 1 - EPSILON)
+        times.append(time)
+    for i in reversed(range(len(times))):  # pull back whatever passed the last bookable time
+        time = min(on_grid(last, EPSILON), *times[i : i + 2])
+        if i + cap < len(times):
+            time = min(time, times[i + cap] - tick)
+        for start, end in reversed(reserved):
+            if start - EPSILON < time < end - EPSILON:
+                time = on_grid(start, -1e-6) if slot else start - tick
+        times[i] = max(time, 0.0)
+    return tuple(times)
