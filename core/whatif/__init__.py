@@ -1,0 +1,1 @@
+"""What-if studies of one session. Each yields its results as they come."""
