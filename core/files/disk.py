@@ -1,0 +1,74 @@
+"""Whole-file reads and atomic writes, with errors in plain words."""
+
+import contextlib
+import errno
+import os
+import stat
+import uuid
+from pathlib import Path
+
+from core.errors import InputError
+
+MEGABYTE = 1024 * 1024
+
+
+def read_bytes(path: Path, most_megabytes: int, what: str) -> bytes:
+    limit = most_megabytes * MEGABYTE
+    try:
+        if path.stat().st_size <= limit:
+            with path.open("rb") as file:
+                if len(data := file.read(limit + 1)) <= limit:  # a pipe reports no size
+                    return data
+    except OSError as error:
+        raise InputError(f"Cannot open {path.name or path}: {_cause(error)}") from error
+    raise InputError(f"{path.name} is too large: {what} can be at most {most_megabytes} MB.")
+
+
+def write_atomically(path: Path, data: bytes, *, private: bool = False) -> None:
+    """Afterwards the file holds either all of `data` or, if this raises, exactly what it held before."""
+    path = Path(os.path.realpath(path))  # write through a link, not over it
+    draft = path.parent / f".{uuid.uuid4().hex[:12]}.slotwise-draft"
+    try:
+        mode = _mode_if_writable(path)
+        flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
+        with open(os.open(draft, flags, 0o600 if private or mode is not None else 0o666), "wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if mode is not None and not private:
+            with contextlib.suppress(OSError):  # some shared drives have no permissions to set
+                draft.chmod(mode)
+        os.replace(draft, path)
+    except OSError as error:
+        cause = "its folder does not exist." if error.errno == errno.ENOENT else _cause(error)
+        raise InputError(f"Cannot save {path.name}: {cause} Nothing was changed.") from error
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def _mode_if_writable(path: Path) -> int | None:
+    """Renaming over a file would get past its read-only mark and Excel's lock, so check those first."""
+    if not path.exists():
+        return None
+    mode = path.stat().st_mode
+    if not stat.S_ISREG(mode):
+        raise OSError(errno.EISDIR, "not a file")
+    if not mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH):
+        raise OSError(errno.EACCES, "read-only")
+    path.open("r+b").close()
+    return stat.S_IMODE(mode)
+
+
+def _cause(error: OSError) -> str:
+    locked = "it is open in another program, such as Excel, or it or its folder is read-only."
+    return {
+        errno.ENOENT: "there is no such file.",
+        errno.EISDIR: "it is a folder or a device, not a file.",
+        errno.ENOSPC: "the disk is full. Free some space or choose another drive.",
+        errno.EDQUOT: "the disk is full. Free some space or choose another drive.",
+        errno.EROFS: "the drive is read-only. Choose another folder.",
+        errno.EACCES: locked,
+        errno.EPERM: locked,
+        errno.EBUSY: locked,
+    }.get(error.errno or 0, f"{error.strerror or error}.")

@@ -1,0 +1,60 @@
+"""Which text encoding a file is in."""
+
+import codecs
+import re
+import unicodedata
+
+from core.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")  # likeliest first
+_OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949", "gb18030", "big5"]
+_WORD_WITH_HIGH_BYTE = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*")
+
+
+def detect_encoding(data: bytes) -> tuple[str, bool]:
+    """The encoding, and whether it is certain. Nothing in a file marks an old code page."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding, True
+    head = data[:4096].rstrip(b"\0")
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8 + 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le", True
+    if b"\0" in head:
+        raise InputError("it is not a text file or a workbook. Save it as CSV or xlsx.")
+    try:
+        if not data.isascii():
+            data.decode("utf-8")
+        return "utf-8", True
+    except UnicodeDecodeError as error:
+        sample = data[max(error.start - 100, 0) :][:200_000]
+    return _code_page(sample), False
+
+
+def _code_page(sample: bytes) -> str:
+    words = set(_WORD_WITH_HIGH_BYTE.findall(sample))
+    letters = b"".join(words)
+    if sum(byte > 127 for byte in letters) > 0.7 * len(letters) > 4:  # whole words of them: not Latin script
+        from charset_normalizer import from_bytes
+
+        if match := from_bytes(sample, cp_isolation=_OTHER_PAGES).best():
+            return match.encoding
+    # Statistical detectors pick exotic pages for a few accented names, so Latin pages are ranked here.
+    return min(_LATIN_PAGES, key=lambda page: sum(_oddness(word.decode(page, "replace")) for word in words))
+
+
+def _oddness(word: str) -> int:
+    """How many characters do not belong in a word: symbols among letters, or capitals after small ones."""
+    odd = word.count("\ufffd")
+    for before, letter in zip(" " + word, word, strict=False):
+        if not letter.isascii() and len(word) > 1 and letter not in "’\xa0–—“”°":
+            is_letter = unicodedata.category(letter) in ("Ll", "Lu") and letter != "ƒ"
+            odd += not is_letter or (letter.isupper() and before.islower())
+    return odd

@@ -1,0 +1,111 @@
+"""Edits that reach across the workspace, because visit types and clinicians are referred to by name."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from core.errors import InputError
+from core.workspace.people import TYPICAL_SPREAD, Clinician, VisitType
+from core.workspace.sessions import Booking, ClinicSession
+from core.workspace.workspace import Workspace
+
+
+def unused_name(stem: str, taken: Iterable[str]) -> str:
+    used = {name.casefold() for name in taken}
+    names = (f"{stem} {number}" if number > 1 else stem for number in range(1, len(used) + 2))
+    return next(name for name in names if name.casefold() not in used)
+
+
+def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspace:
+    """Replace the visit types. In a list of the same length, a changed name is a renaming."""
+    old = [each.name for each in workspace.visit_types]
+    new = [each.name for each in types]
+    renamed = dict(zip(old, new, strict=True)) if len(old) == len(new) else {}
+    removed = set() if renamed else set(old) - set(new)
+    if needed := removed & set(workspace.types_in_use()):
+        raise InputError(f"Patients are booked as “{min(needed)}”. Remove them or change their type first.")
+
+    def name(of: str) -> str:
+        return "" if of in removed else renamed.get(of, of)
+
+    def bookings(these: tuple[Booking, ...]) -> tuple[Booking, ...]:
+        return tuple(
+            each if name(each.type) == each.type else replace(each, type=name(each.type)) for each in these
+        )
+
+    def session(this: ClinicSession) -> ClinicSession:
+        extras = replace(
+            this.extras,
+            held_type=name(this.extras.held_type),
+            walk_ins=replace(this.extras.walk_ins, type=name(this.extras.walk_ins.type)),
+            emergencies=replace(this.extras.emergencies, type=name(this.extras.emergencies.type)),
+        )
+        return replace(this, bookings=bookings(this.bookings), extras=extras)
+
+    def clinician(this: Clinician) -> Clinician:
+        paces = tuple(replace(pace, type=name(pace.type)) for pace in this.paces if name(pace.type))
+        return Clinician(this.name, tuple(filter(None, map(name, this.does_not_see))), paces)
+
+    live, roster = workspace.live, workspace.roster
+    demand = tuple(replace(each, type=name(each.type)) for each in roster.demand if name(each.type))
+    day = live.day and replace(live.day, session=session(live.day.session))
+    return replace(
+        workspace,
+        visit_types=tuple(types),
+        clinicians=tuple(map(clinician, workspace.clinicians)),
+        sessions=tuple(map(session, workspace.sessions)),
+        roster=replace(roster, demand=demand, unplaced=bookings(roster.unplaced)),
+        live=replace(live, type=name(live.type), day=day),
+        interval=replace(workspace.interval, type=name(workspace.interval.type)),
+        waiting_list=replace(workspace.waiting_list, type=name(workspace.waiting_list.type)),
+    )
+
+
+def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Workspace:
+    """Replace the clinicians. In a list of the same length, a changed name is a renaming."""
+    old, new = [each.name for each in workspace.clinicians], [each.name for each in clinicians]
+    renamed = dict(zip(old, new, strict=True)) if len(old) == len(new) else {}
+    sessions = tuple(
+        replace(each, clinician=renamed.get(each.clinician, each.clinician)) for each in workspace.sessions
+    )
+    if busy := {each.clinician for each in sessions} - set(new):
+        raise InputError(f"{min(busy)} still has sessions. Delete or move them first.")
+    return replace(workspace, clinicians=tuple(clinicians), sessions=sessions)
+
+
+def adopt_types(workspace: Workspace, bookings: Sequence[Booking]) -> tuple[Workspace, tuple[Booking, ...]]:
+    """Match a list's visit types to the workspace's, whatever the letter case, and add those that are new.
+
+    Figures that merely repeat those of the type are dropped, so that the patient follows the type.
+    """
+    types = {each.name.casefold(): each for each in workspace.visit_types}
+    matched = []
+    for booking in bookings:
+        if booking.type:
+            mean = min(max(booking.minutes or 15.0, 0.1), 720)
+            sd = TYPICAL_SPREAD * mean if booking.sd is None else min(booking.sd, 10 * mean)
+            kind = types.setdefault(
+                booking.type.casefold(), VisitType(booking.type, mean, sd, booking.no_show or 0)
+            )
+            booking = replace(booking, type=kind.name)
+            if _repeats(booking.minutes, kind.mean) and _repeats(booking.sd, kind.length.sd):
+                booking = replace(booking, minutes=None, sd=None)
+            if _repeats(booking.no_show, kind.no_show):
+                booking = replace(booking, no_show=None)
+        matched.append(booking)
+    return replace(workspace, visit_types=tuple(types.values())), tuple(matched)
+
+
+def _repeats(own: float | None, usual: float) -> bool:
+    return own is None or abs(own - usual) < 1e-4
+
+
+def with_day_list(workspace: Workspace, bookings: Sequence[Booking], append: bool = False) -> Workspace:
+    """Put a list in the open session. Its times are kept only if they all fall in or soon after it."""
+    workspace, matched = adopt_types(workspace, bookings)
+    session = workspace.session
+    if append or not all(
+        each.time is not None and session.start <= each.time <= session.end + 240 for each in matched
+    ):
+        matched = tuple(replace(each, time=None, pinned=False) for each in matched)
+    matched = tuple(sorted(matched, key=lambda each: each.time or 0))
+    return workspace.with_session(replace(session, bookings=(session.bookings if append else ()) + matched))

@@ -1,0 +1,76 @@
+"""Options and output that the subcommands share."""
+
+import argparse
+import json
+import locale
+import sys
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from core.clinic import Costs
+from core.errors import InputError
+from core.files.numbers import Ambiguous
+
+
+def add_costs(parser: argparse.ArgumentParser, names: Sequence[str] = ("wait", "idle", "overtime")) -> None:
+    subjects = {"wait": "one patient's waiting", "idle": "doctor idle time", "overtime": "overtime"}
+    for name in names:
+        explanation = f"cost of a minute of {subjects[name]} (default %(default)g)"
+        parser.add_argument(f"--{name}-cost", type=float, default=getattr(Costs(), name), help=explanation)
+
+
+def costs_from(options: argparse.Namespace) -> Costs:
+    return Costs(options.wait_cost, options.idle_cost, getattr(options, "overtime_cost", 0.0))
+
+
+def add_decimal(parser: argparse.ArgumentParser) -> None:
+    explanation = "decimal mark of the CSV; a comma brings semicolons between cells (default: the locale's)"
+    parser.add_argument("--decimal", choices=(".", ","), metavar="MARK", help=explanation)
+
+
+def decimal_from(options: argparse.Namespace) -> str:
+    if options.decimal:
+        return options.decimal
+    try:
+        locale.setlocale(locale.LC_NUMERIC, "")
+        return "," if locale.localeconv()["decimal_point"] == "," else "."
+    except locale.Error:
+        return "."
+    finally:
+        locale.setlocale(locale.LC_NUMERIC, "C")
+
+
+@contextmanager
+def naming_the_option() -> Iterator[None]:
+    """Turn a question about a file into a refusal that names the option which settles it."""
+    try:
+        yield
+    except Ambiguous as question:
+        flag = "--" + question.option.replace("_", "-")
+        ways = " or ".join(f"{flag} {choice}" for choice in question.choices)
+        raise InputError(f"{question} Settle it with {ways}.") from question
+
+
+def print_json(content: dict[str, object]) -> None:
+    print(json.dumps(content, allow_nan=False))
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print("note:", _printable(note), file=sys.stderr)
+
+
+def print_table(rows: Sequence[Sequence[object]], left: Sequence[int] = (0,)) -> None:
+    """Columns are aligned right, but for those in `left`."""
+    cells = [
+        [_printable(f"{cell:.1f}" if isinstance(cell, float) else str(cell)) for cell in row] for row in rows
+    ]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        padded = (cell.ljust(widths[k]) if k in left else cell.rjust(widths[k]) for k, cell in enumerate(row))
+        print("  ".join(padded).rstrip())
+
+
+def _printable(text: str) -> str:
+    return "".join(" " if unicodedata.category(c) == "Cc" else c for c in text)

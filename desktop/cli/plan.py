@@ -1,0 +1,267 @@
+"""Find the best appointment times for one session, or evaluate given ones."""
+
+import argparse
+import math
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from core.clinic import Break, Conditions, Patient, Session, WalkIns, check_patient_count
+from core.clock import clock_text, parse_clock
+from core.durations import Duration
+from core.errors import InputError, check_number, check_rate
+from core.files.appointments import Appointment, DaySheet
+from core.files.csv_export import appointments_csv
+from core.files.day_list import read_day_list
+from core.files.disk import write_atomically
+from core.files.session_file import load_workspace
+from core.session.plan import PROOF_SECONDS, evaluate_times, is_proven_best, plan_session, prove_schedule
+from core.session.schedule import Schedule
+from core.workspace.people import TYPICAL_SPREAD
+from core.workspace.sessions import Booking
+from core.workspace.workspace import Workspace
+from desktop.cli import common
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("list", nargs="?", type=Path, metavar="LIST", help="a day list: name, and type or minutes")
+    add("--patients", type=int, help="the number of alike patients, instead of a list")
+    add("--mean", type=float, help="mean visit length in minutes, where the list gives none")
+    add("--sd", type=float, help="its standard deviation (default: 0.4 times the mean)")
+    add("--dist", choices=("lognormal", "gamma", "exponential"), default="lognormal", help="its shape")
+    add("--no-show", type=float, default=0.0, help="no-show rate, from 0 to 1, where the list gives none")
+    add("--types", type=Path, metavar="FILE", help="a session file that defines the list's visit types")
+    add("--start", default="08:00", metavar="HH:MM", help="the session's start (default 08:00)")
+    add("--end", metavar="HH:MM", help="its end (default: after the expected work)")
+    add("--slot", type=float, default=5.0, help="slot size in minutes; 0 allows any time (default 5)")
+    common.add_costs(parser)
+    add("--equal", action="store_true", help="make all gaps the same")
+    add("--reorder", action="store_true", help="let Slotwise choose the order")
+    add("--times", metavar="A,B,...", help="evaluate these times, in minutes after the start")
+    add(
+        "--proof-seconds",
+        type=float,
+        default=PROOF_SECONDS,
+        help="time limit of the proof (default %(default)g)",
+    )
+    add("--csv", type=Path, metavar="OUT", help="also write the schedule as CSV")
+    common.add_decimal(parser)
+    add("--encoding", default="", help="the list's text encoding (default: detected)")
+
+    add = parser.add_argument_group("real sessions").add_argument
+    add(
+        "--break",
+        dest="breaks",
+        action="append",
+        default=[],
+        metavar="HH:MM-HH:MM",
+        help="a break; repeatable",
+    )
+    add("--late-start", type=float, default=0.0, metavar="MIN", help="how late the clinician usually starts")
+    add("--turnaround", type=float, default=0.0, metavar="MIN", help="time needed after each visit")
+    add("--last-booking", metavar="HH:MM", help="the last bookable time")
+    add("--max-sharing", type=int, metavar="N", help="the most patients booked at one time")
+    add(
+        "--hold",
+        action="append",
+        default=[],
+        metavar="HH:MM",
+        help="a slot for same-day requests; repeatable",
+    )
+    add("--hold-use", type=float, default=0.8, help="chance that a held slot is used (default 0.8)")
+    add("--walk-ins", metavar="RATE[,MEAN[,SD]]", help="walk-ins an hour, seen after booked patients")
+    add("--emergencies", metavar="RATE[,MEAN[,SD]]", help="walk-ins an hour, seen first")
+    add("--arrival-offset", type=float, default=0.0, metavar="MIN", help="mean lateness; negative is early")
+    add("--arrival-sd", type=float, default=0.0, metavar="MIN", help="standard deviation of lateness")
+    add("--clinicians", type=int, default=1, metavar="N", help="clinicians serving the one queue")
+
+
+def run(options: argparse.Namespace) -> None:
+    start = parse_clock(options.start)
+    if start >= 24 * 60:
+        raise InputError(f"--start must be before 24:00, not {options.start}.")
+    check_number("--proof-seconds", options.proof_seconds, 0, 1e6)
+    bookings, notes = _bookings(options)
+    session = _session(options, bookings, start, notes)
+    schedule = _schedule(options, session)
+    appointments = tuple(
+        Appointment.of(bookings[index], session.patients[index], start + time, wait)
+        for index, time, wait in zip(schedule.order, schedule.times, schedule.waits, strict=True)
+    )
+    if options.csv:
+        if options.list and options.csv.exists() and options.csv.samefile(options.list):
+            raise InputError(
+                "--csv names the day list itself, which would be overwritten. Choose another name."
+            )
+        write_atomically(
+            options.csv, appointments_csv([DaySheet(appointments)], common.decimal_from(options))
+        )
+    common.print_notes(dict.fromkeys(notes))
+    if options.json:
+        _print_json(appointments, schedule, options.reorder)
+    else:
+        _print_table(appointments, schedule)
+
+
+def _bookings(options: argparse.Namespace) -> tuple[tuple[Booking, ...], list[str]]:
+    if options.list is None:
+        count = options.patients
+        if count is None and options.times:
+            count = len(_numbers("--times", options.times))
+        if count is None or options.mean is None:
+            raise InputError("Give a day list, or --patients and --mean.")
+        check_patient_count(count)
+        return (Booking(minutes=options.mean),) * count, []
+    if options.patients is not None:
+        raise InputError("Give a day list or --patients, not both.")
+    with common.naming_the_option():
+        listed = read_day_list(options.list, options.mean, options.encoding)
+    several = ["The list covers several sessions; it was planned as one."] * (len(set(listed.sessions)) > 1)
+    return listed.bookings, [*listed.notes, *several]
+
+
+def _session(
+    options: argparse.Namespace, bookings: tuple[Booking, ...], start: float, notes: list[str]
+) -> Session:
+    check_patient_count(len(bookings))
+    check_rate("--no-show", options.no_show)
+    if options.sd is not None:
+        check_number("--sd", options.sd, 0, 14_400, "minutes")
+    types = load_workspace(options.types) if options.types else None
+    patients = []
+    for number, booking in enumerate(bookings, 1):
+        early, late = (
+            None if each is None else each - start for each in (booking.not_before, booking.not_after)
+        )
+        patient = _patient(options, booking, types, notes)
+        patients.append(
+            replace(patient, name=booking.name or f"Patient {number}", not_before=early, not_after=late)
+        )
+    conditions = _conditions(options, start, patients)
+    if options.end is None:
+        work = sum(
+            each.show_rate * (each.length.mean + conditions.turnaround)
+            for each in (*patients, *conditions.held)
+        )
+        length = work / conditions.clinicians + sum(each.minutes for each in conditions.breaks)
+    elif (length := parse_clock(options.end) - start) <= 0:
+        raise InputError("--end must be after --start. Past midnight, write 01:00 as 25:00.")
+    return Session(tuple(patients), length, options.slot, common.costs_from(options), conditions)
+
+
+def _patient(
+    options: argparse.Namespace, booking: Booking, types: Workspace | None, notes: list[str]
+) -> Patient:
+    known = {each.name.casefold(): each.name for each in types.visit_types} if types else {}
+    if types and booking.type.casefold() in known:
+        return types.patient(replace(booking, type=known[booking.type.casefold()]))
+    mean = options.mean if booking.minutes is None else booking.minutes
+    if mean is None:
+        raise InputError(
+            f"The visit type “{booking.type}” has no length. Add a minutes column, or give --mean or --types."
+        )
+    sd = options.sd if booking.sd is None else booking.sd
+    if sd is None and options.dist != "exponential":
+        notes.append(f"Where no sd is given, {TYPICAL_SPREAD:g} times the mean is assumed.")
+    length = Duration(mean, TYPICAL_SPREAD * max(mean, 0) if sd is None else sd, options.dist)
+    return Patient(length, options.no_show if booking.no_show is None else booking.no_show)
+
+
+def _conditions(options: argparse.Namespace, start: float, patients: list[Patient]) -> Conditions:
+    def after_start(flag: str, text: str) -> float:
+        if (minutes := parse_clock(text) - start) < 0:
+            raise InputError(f"{flag} {text} is before the session starts.")
+        return minutes
+
+    breaks = []
+    for text in options.breaks:
+        begin, dash, end = text.partition("-")
+        if not dash:
+            raise InputError(f"--break takes two times, like 10:00-10:15, not “{text}”.")
+        breaks.append(Break(after_start("--break", begin), parse_clock(end) - parse_clock(begin)))
+    usual = sorted(patients, key=lambda each: each.length.mean)[len(patients) // 2].length
+    streams = []
+    for flag, text in (("--walk-ins", options.walk_ins), ("--emergencies", options.emergencies)):
+        if text:
+            rate, *given = _numbers(flag, text)
+            if len(given) > 2:
+                raise InputError(f"{flag} takes a rate, a mean and an sd at most, not “{text}”.")
+            length = (
+                Duration(given[0], [*given, TYPICAL_SPREAD * given[0]][1], options.dist) if given else usual
+            )
+            streams.append(WalkIns(rate, length, priority=flag == "--emergencies"))
+    check_rate("--hold-use", options.hold_use)
+    return Conditions(
+        breaks=tuple(breaks),
+        late_start=options.late_start,
+        turnaround=options.turnaround,
+        last_booking=after_start("--last-booking", options.last_booking) if options.last_booking else None,
+        most_sharing=options.max_sharing,
+        held=tuple(
+            Patient(usual, 1 - options.hold_use, time=after_start("--hold", each)) for each in options.hold
+        ),
+        walk_ins=tuple(streams),
+        arrival_offset=options.arrival_offset,
+        arrival_sd=options.arrival_sd,
+        clinicians=options.clinicians,
+    )
+
+
+def _numbers(flag: str, text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"{flag} takes numbers separated by commas, not “{text}”.") from None
+
+
+def _schedule(options: argparse.Namespace, session: Session) -> Schedule:
+    if options.times is not None:
+        if options.equal or options.reorder:
+            raise InputError("--times evaluates the given times, so it cannot go with --equal or --reorder.")
+        schedule = evaluate_times(session, _numbers("--times", options.times))
+    else:
+        schedule = plan_session(session, reorder=options.reorder, equal_gaps=options.equal)
+        if not options.equal:
+            return prove_schedule(session, schedule, options.proof_seconds)
+    return replace(schedule, proven_optimal=is_proven_best(session, schedule, options.proof_seconds))
+
+
+def _print_json(appointments: tuple[Appointment, ...], schedule: Schedule, reordered: bool) -> None:
+    figures = ("times", "waits", "mean_wait", "idle", "overtime", "overtime_probability", "cost")
+    common.print_json(
+        {
+            "patients": [each.name for each in appointments],
+            **{name: getattr(schedule, name) for name in figures},
+            "proven_optimal": schedule.proven_optimal and not reordered,  # an order is never proven
+            "proven_for_order": schedule.proven_optimal,
+            "optimality_gap": schedule.optimality_gap,
+            "solve_seconds": schedule.solve_seconds,
+            "walk_in_wait": schedule.walk_in_wait,
+            "margins": asdict(schedule.margins) if schedule.margins else None,
+        }
+    )
+
+
+def _print_table(appointments: tuple[Appointment, ...], schedule: Schedule) -> None:
+    rows = [
+        (clock_text(each.time), each.name, each.wait, wait_90)
+        for each, wait_90 in zip(appointments, schedule.waits_90, strict=True)
+    ]
+    common.print_table([("Time", "Patient", "Expected wait", "9 in 10 wait under"), *rows], left=(0, 1))
+
+    def figure(name: str, style: str) -> str:
+        margin = f" ± {getattr(schedule.margins, name):{style}}" if schedule.margins else ""
+        return f"{getattr(schedule, name):{style}}{margin}"
+
+    print(f"\nAverage wait {figure('mean_wait', '.1f')} min, doctor idle {figure('idle', '.1f')} min.")
+    print(f"Overtime {figure('overtime', '.1f')} min, on {figure('overtime_probability', '.0%')} of days.")
+    print(f"Cost {figure('cost', '.2f')}.", end=" ")
+    if schedule.margins:
+        print("Simulated, with 95% margins.", end="")
+    elif schedule.proven_optimal:
+        print("Best possible for this order.", end="")
+    elif schedule.optimality_gap is not None:
+        print(
+            f"Within {math.ceil(1000 * schedule.optimality_gap) / 10:g}% of the best for this order.", end=""
+        )
+    print()
