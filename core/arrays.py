@@ -5,13 +5,14 @@ to first use, so the window can show before them.
 """
 
 import threading
+from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.floating]
-Ints = NDArray[np.signedinteger]
-Flags = NDArray[np.bool_]
+# The names are for the reader: numpy's own dtype annotations reject much correct code.
+Floats = NDArray[Any]
+Ints = NDArray[Any]
+Flags = NDArray[Any]
 
 _loading = threading.Lock()
 

@@ -9,7 +9,7 @@ from core.errors import InputError
 from core.progress import aside, checkpoint
 from core.session import memo
 from core.session.schedule import Schedule
-from core.workspace.sessions import Booking, ClinicSession
+from core.workspace.sessions import Booking, ClinicSession, Extras
 from core.workspace.workspace import Workspace
 
 
@@ -50,6 +50,13 @@ class DaySheet:
     session: ClinicSession | None = None
 
     @property
+    def interruptions(self) -> list[tuple[float, str]]:
+        """Breaks and held slots, as a clock time and a description."""
+        extras = self.session.extras if self.session else Extras()
+        breaks = [(each.start, f"Break, {each.minutes:g} min") for each in extras.breaks]
+        return sorted(breaks + [(time, "Held for a same-day request") for time in extras.held])
+
+    @property
     def clinician(self) -> str:
         return self.session.clinician if self.session else ""
 
@@ -76,7 +83,7 @@ def day_sheets(workspace: Workspace, sessions: Sequence[ClinicSession]) -> list[
     booked = sorted((each for each in sessions if each.bookings), key=lambda s: (s.day, s.start, s.clinician))
     if not booked:
         raise InputError("Nobody is booked, so there is nothing to export.")
-    sheets = []
+    sheets: list[DaySheet] = []
     for session in booked:
         checkpoint(len(sheets) / len(booked))
         try:

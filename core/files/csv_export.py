@@ -36,7 +36,7 @@ def _cell(cell: Cell, decimal: str) -> str:
 
 
 def appointments_csv(sheets: Sequence[DaySheet], decimal: str = ".") -> bytes:
-    header = [
+    header: list[Cell] = [
         "date",
         "clinician",
         "time",

@@ -22,7 +22,7 @@ _HEADINGS = {
     "first_name": r"(first|given) ?name|forename",
     "last_name": r"(last|family) ?name|surname",
     "type": r"((visit|appointment|appt) ?)?(type|kind|category)( of visit)?|typ|visit",
-    "minutes": rf"((expected|mean|average|visit) )?(minutes|mins?|minuten|duration|length|mean|dauer|duree){_UNIT}",
+    "minutes": rf"((expected|mean|average|visit) )?(min(s|utes|uten)?|duration|length|mean|dauer){_UNIT}",
     "sd": rf"(sd|std|st ?dev|std dev|standard deviation|spread){_UNIT}",
     "no_show": r"(no ?shows?|dna)( (rate|chance|probability|percent|pct))?",
     "time": r"((booked|appointment|appt|start) )?time|start",
@@ -53,7 +53,7 @@ def meaning_of(heading: str) -> str | None:
 
 
 def read_day_list(path: Path, default: str | float | None = None, encoding: str = "") -> DayList:
-    """A row with neither a type nor minutes gets the `default` type or minutes; without one, it is an error."""
+    """A row with neither a type nor minutes gets the `default` type or minutes, if there is one."""
     return _interpret(read_table(path, meaning_of, encoding), default)
 
 

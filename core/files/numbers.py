@@ -148,7 +148,7 @@ def _spelled_out(text: str, decimal: str) -> float:
 
 
 def _decimal_mark(column: Column, likely: str, unit: str) -> str:
-    """The decimal mark, if a text like 1,234 needs one: from the other values, else from what is plausible."""
+    """The decimal mark, if a text like 1,234 needs one: from the other values, or what is plausible."""
     numbers = [match[0] for text in column.texts if (match := re.match(r"[\d.,]*\d(?![:\d])", text))]
     doubtful = [text for text in numbers if _COULD_BE_THOUSANDS.fullmatch(text)]
     if not doubtful:

@@ -141,7 +141,7 @@ class Lineup:
 
     @cached_property
     def apart(self) -> dict[int, int]:
-        """Those pairs that must be a tick apart and are both free to move. `bounds` takes care of the rest."""
+        """Those pairs that must be a tick apart and are both free to move. `bounds` keeps the rest."""
         return {j: i for j, i in self._unshared.items() if not (self.jobs[i].pinned or self.jobs[j].pinned)}
 
     @cached_property

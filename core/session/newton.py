@@ -126,7 +126,7 @@ class _Newton:
                 continue
             trial_cost, trial_gradient = objective(trial)
             if trial_cost >= cost:
-                damping = max(4 * damping, promised / (move @ self.gap_metric @ move))
+                damping = max(4 * damping, float(promised / (move @ self.gap_metric @ move)))
                 continue
             if stride > 0.5:
                 self.model = None

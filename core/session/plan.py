@@ -82,7 +82,7 @@ def is_proven_best(session: Session, schedule: Schedule, seconds: float = PROOF_
 
 
 def provable(session: Session) -> bool:
-    """A proof needs a slot grid and the exact engine. It cannot cover who goes before a break or held slot."""
+    """A proof needs a slot grid and the exact engine. It cannot cover who precedes a break or held slot."""
     conditions = session.conditions
     return bool(session.slot) and not (conditions.need_simulation or conditions.breaks or conditions.held)
 

@@ -136,7 +136,7 @@ class _Direction:
         self.vertices, self.point, self.weights = vertices, point, weights
 
     def _crowding(self, chain: Floats) -> Floats:
-        """A penalty for breaking the cap on sharing. It is convex in differences, so it keeps L♮-convexity."""
+        """A penalty for breaking the cap on sharing. Convex in differences, it keeps L♮-convexity."""
         lineup = self.lattice.lineup
         if not lineup.apart:
             return np.zeros(len(chain))

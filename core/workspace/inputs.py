@@ -146,7 +146,7 @@ class CycleSession:
 
 @dataclass(frozen=True)
 class CapacityGoal:
-    """Either the fewest open hours that meet the two targets, or the least weekly cost at the three prices."""
+    """The fewest open hours that meet the two targets, or the least weekly cost at the three prices."""
 
     by: str = "targets"
     mean_days: float = 5.0

@@ -10,9 +10,9 @@ from typing import Any, NoReturn
 
 from core.errors import InputError
 from desktop import VERSION
-from desktop.cli import plan
+from desktop.cli import export, plan
 
-COMMANDS = {"plan": plan}
+COMMANDS = {"plan": plan, "export": export}
 
 
 class _Parser(argparse.ArgumentParser):

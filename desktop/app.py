@@ -1,0 +1,62 @@
+"""Starting and stopping the application."""
+
+import gc
+import os
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, QTimer, Signal
+from PySide6.QtGui import QFileOpenEvent
+from PySide6.QtWidgets import QApplication
+
+from desktop import workers
+from desktop.crash_dialog import CrashReporter
+from desktop.window import MainWindow
+
+
+class Application(QApplication):
+    file_opened = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__(sys.argv[:1])
+        self.setApplicationName("Slotwise")
+        self.setDesktopFileName("slotwise")
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):  # how macOS passes on a double-clicked file
+            self.file_opened.emit(Path(event.file()))
+            return True
+        return super().event(event)
+
+
+def share_the_interpreter(app: QApplication) -> None:
+    """Keep the GUI thread quick and safe while workers run Python beside it."""
+    # Each of the hundreds of callbacks in a repaint waits this long for a busy worker; 5 ms is the default.
+    sys.setswitchinterval(1e-4)
+    # A collection that happened to start on a worker could destroy Qt objects there.
+    gc.disable()
+    timer = QTimer(app, interval=1000)
+    timer.timeout.connect(_collect_garbage)
+    timer.start()
+
+
+def _collect_garbage() -> None:
+    _, young_runs, middle_runs = gc.get_count()
+    gc.collect(2 if middle_runs >= 30 and workers.all_idle() else 1 if young_runs >= 10 else 0)
+
+
+def run(path: Path | None) -> int:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    app = Application()
+    share_the_interpreter(app)
+    window = MainWindow()
+    sys.excepthook = CrashReporter(window).report
+    app.file_opened.connect(window.open_path)
+    window.show()
+    gc.freeze()
+    QTimer.singleShot(0, window, lambda: window.begin(path))
+    status = app.exec()
+    if not workers.stop_all():
+        os._exit(status)  # nothing is unsaved, and a normal exit could crash under the stuck thread
+    return status

@@ -1,0 +1,94 @@
+"""The open workspace and its undo history. Every change goes through `Document.edit`."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import reduce
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from core.workspace.workspace import Workspace
+
+
+class Document(QObject):
+    changed = Signal()
+    flushing = Signal()  # fields hand in what is still being typed
+    replaced = Signal()  # another file is open
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.history = QUndoStack(self)
+        self._group: object = None
+
+    def edit(self, label: str, workspace: Workspace, gesture: object = None) -> None:
+        """Successive edits with the same `gesture`, such as one drag, undo as one."""
+        if workspace != self.workspace:
+            self.history.push(_Edit(self, label, workspace, self._group or gesture))
+
+    def value(self, path: str) -> Any:
+        """The part of the workspace at a dotted path, such as "session.extras.late_start"."""
+        return reduce(getattr, path.split("."), self.workspace)
+
+    def set_value(self, label: str, path: str, value: object, gesture: object = None) -> None:
+        self.edit(label, _replaced(self.workspace, path.split("."), value), gesture)
+
+    def setter(self, label: str, path: str) -> Callable[[Any], None]:
+        return lambda value: self.set_value(label, path, value)
+
+    @contextmanager
+    def as_one_edit(self) -> Iterator[None]:
+        self._group = object()
+        try:
+            yield
+        finally:
+            self._group = None
+
+    def open_session(self, index: int) -> None:
+        """Looking at another session is no edit."""
+        self.flushing.emit()
+        self.show(replace(self.workspace, open_session=index))
+
+    def load(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.history.clear()
+        self.replaced.emit()
+        self.changed.emit()
+
+    def show(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.changed.emit()
+
+    @property
+    def modified(self) -> bool:
+        return not self.history.isClean()
+
+
+def _replaced(whole: Any, path: list[str], value: Any) -> Any:
+    part = _replaced(getattr(whole, path[0]), path[1:], value) if path[1:] else value
+    if isinstance(whole, Workspace) and path[0] == "session":
+        return whole.with_session(part)
+    return replace(whole, **{path[0]: part})
+
+
+class _Edit(QUndoCommand):
+    def __init__(self, document: Document, label: str, after: Workspace, gesture: object) -> None:
+        super().__init__(label)
+        self.document, self.before, self.after, self.gesture = document, document.workspace, after, gesture
+
+    def id(self) -> int:
+        return -1 if self.gesture is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _Edit) or other.gesture is not self.gesture:
+            return False
+        self.after = other.after
+        return True
+
+    def redo(self) -> None:
+        self.document.show(self.after)
+
+    def undo(self) -> None:
+        self.document.show(self.before)

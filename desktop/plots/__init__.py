@@ -1,0 +1,1 @@
+"""Pictures, all drawn with pyqtgraph in one style."""

@@ -1,0 +1,1 @@
+"""The tabs. They share the document and never talk to each other."""

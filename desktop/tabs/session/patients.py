@@ -1,0 +1,138 @@
+"""The session's named list: typed, pasted from a spreadsheet or opened from a file."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtGui import QGuiApplication
+
+from core.errors import InputError
+from core.files.day_list import DayList, parse_pasted_list, read_day_list
+from core.workspace import booking_edits, edits
+from core.workspace.sessions import Booking
+from desktop import dialogs, words
+from desktop.document import Document
+from desktop.widgets.basics import Card, button, row
+from desktop.widgets.formats import TEXT, Choice, Clock, Number
+from desktop.widgets.grid import RecordGrid
+
+_OWN_MINUTES = Number(1, optional=True)
+_OWN_RATE = Number(1, optional=True, scale=100, suffix="%")
+_LIMIT = Clock(optional=True)
+
+
+class PatientsCard(Card):
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self.grid = grid = _PatientGrid(document, self)
+        types = Choice(
+            lambda: [*((each.name, each.name) for each in document.workspace.visit_types), ("", "–")]
+        )
+
+        def usual(booking: Booking) -> Any:
+            return document.workspace.patient(booking, document.workspace.session.clinician)
+
+        grid.set_columns(
+            grid.field("Name", "name", TEXT, "Optional", lambda _: "(no name)"),
+            grid.field("Type", "type", types, "The patient's visit type"),
+            grid.field(
+                "Min",
+                "minutes",
+                _OWN_MINUTES,
+                "This patient's average length. Blank follows the type.",
+                lambda b: usual(b).length.mean,
+            ),
+            grid.field(
+                "± min",
+                "sd",
+                _OWN_MINUTES,
+                "This patient's give or take. Blank follows the type.",
+                lambda b: usual(b).length.sd,
+            ),
+            grid.field(
+                "No-show",
+                "no_show",
+                _OWN_RATE,
+                "This patient's chance of not coming. Blank follows the type.",
+                lambda b: usual(b).no_show,
+            ),
+            grid.field("Not before", "not_before", _LIMIT, "The earliest time that suits the patient"),
+            grid.field("Not after", "not_after", _LIMIT, "The latest time that suits the patient"),
+            grid.field(
+                "Patient ID", "patient_id", TEXT, "Links the patient to their own record, learned in History"
+            ),
+        )
+        grid.buttons.insertWidget(
+            2, button("Earlier", "Move the selected patient up the list", lambda: self._shift(-1))
+        )
+        grid.buttons.insertWidget(
+            3, button("Later", "Move the selected patient down the list", lambda: self._shift(1))
+        )
+        sources = row(
+            button("Open a day list…", "Replace the list with a CSV or Excel file", self.choose_list),
+            button("Paste a list", "Replace the list with cells copied from Excel", self.paste_list),
+            None,
+        )
+        super().__init__("Patients", sources, grid)
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def choose_list(self) -> None:
+        if path := dialogs.pick_file(self, "Open a day list", dialogs.TABLES):
+            self.open_list(path)
+
+    def open_list(self, path: Path) -> None:
+        first_type = self._document.workspace.visit_types[0].name
+        listed = dialogs.wait_for(self, "Reading the list…", lambda: read_day_list(path, first_type))
+        if len(set(listed.sessions)) > 1:
+            raise InputError(f"{path.name} covers several days or clinicians. Open it in the Roster tab.")
+        self._use(listed)
+
+    def paste_list(self, append: bool = False) -> None:
+        if not (text := QGuiApplication.clipboard().text()).strip():
+            raise InputError("There is nothing to paste. Copy the patients' rows in Excel first.")
+        self._use(parse_pasted_list(text, self._document.workspace.visit_types[0].name), append)
+
+    def _use(self, listed: DayList, append: bool = False) -> None:
+        before = self._document.workspace
+        after = edits.with_day_list(before, listed.bookings, append)
+        self._document.edit("Load a list of patients", after)
+        added = [f"“{each.name}”" for each in after.visit_types[len(before.visit_types) :]]
+        news = [f"Loaded {words.count(len(listed.bookings), 'patient')}.", *listed.notes]
+        dialogs.mention(self, " ".join(news))
+        if added:
+            dialogs.tell(
+                self,
+                (
+                    f"New visit types were added: {words.listed(added[:12])}. Check their lengths under "
+                    "Visit types."
+                ),
+            )
+
+    def _shift(self, direction: int) -> None:
+        line, session = self.grid.view.currentIndex().row(), self._document.workspace.session
+        if line >= 0 and 0 <= line + direction < len(session.bookings):
+            self._document.set_value(
+                "Change the order", "session", booking_edits.swap(session, line, line + direction)
+            )
+            self.grid.select(line + direction)
+
+    def _refresh(self) -> None:
+        self.retitle(f"Patients ({len(self._document.workspace.session.bookings)})")
+
+
+class _PatientGrid(RecordGrid):
+    def __init__(self, document: Document, card: PatientsCard) -> None:
+        self._card = card
+        super().__init__(
+            document,
+            "Patients",
+            "session.bookings",
+            lambda: Booking(type=document.workspace.visit_types[0].name),
+        )
+
+    def paste(self) -> None:
+        """With no cell to start from, the clipboard is a whole list."""
+        if self.view.currentIndex().isValid():
+            super().paste()
+        else:
+            self.attempt(lambda: self._card.paste_list(append=True))

@@ -1,0 +1,261 @@
+"""The session's times beside today's way of booking, and the edits that can be made on them."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from core.clinic import Session
+from core.errors import InputError
+from core.session.comparison import Comparison, compare
+from core.session.rules import Rule
+from core.session.schedule import Schedule
+from core.workspace import booking_edits
+from core.workspace.sessions import Booking, ClinicSession
+from core.workspace.workspace import Workspace
+from desktop import dialogs, exporting, words
+from desktop.document import Document
+from desktop.plots import axes
+from desktop.plots.chart import Chart
+from desktop.plots.histograms import draw_overtime
+from desktop.plots.timeline import Row, Timeline
+from desktop.tabs.session import wording
+from desktop.widgets.basics import Card, Label, Stack, button, row
+from desktop.widgets.formats import CHANCE, CLOCK, FLAG, TENTHS, Clock, Number
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
+from desktop.widgets.page import Page
+
+
+def _solve(problem: Session, session: ClinicSession) -> object:
+    return compare(problem, session.today, session.reorder)
+
+
+class PlanPage(Page):
+    title = "Plan"
+    first_result_stands = True
+    solve = _solve
+    answer: Comparison
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.session = document.workspace.session  # the one that the answer belongs to
+        self._drag: tuple[ClinicSession, Schedule] | None = None
+        self.timeline = Timeline("The day, patient by patient")
+        self.timeline.drag_started.connect(self._start_drag)
+        self.timeline.moved.connect(self._drag_to)
+        self.timeline.drag_ended.connect(self._end_drag)
+        self.timeline.pin_toggled.connect(self._toggle_pin)
+        self.keep_button = button(
+            "Keep these times", "Store the times, so that later changes do not move them", self._keep
+        )
+        self.release_button = button(
+            "Re-optimise the rest", "Find the best times around the pinned ones", self._release
+        )
+        self.unpin_button = button(
+            "Unpin all", "Let Slotwise choose every time again", lambda: self._release(True)
+        )
+        self._hint = Label("Drag an appointment to move it. Double-click to pin it.", "muted")
+        actions = row(self._hint, self.keep_button, self.release_button, self.unpin_button)
+        actions.setStretch(0, 1)
+        self.timeline.body.add(actions)
+        self.waits = Chart("Waiting over the day", "Booked time", "Wait (min)", words.clock, lines_high=11)
+        self.overtime = Chart(
+            "How far days run over", "Overtime (min)", "Share of days", y_text=axes.percent, lines_high=11
+        )
+        self.table, self.comparison = Grid("Times"), Grid("Ways of booking")
+        self.table.as_one_edit = document.as_one_edit
+        document.flushing.connect(self.table.view.finish_editing)
+        side = Stack(self.waits, self.overtime, spacing=8)
+        pictures = row(self.timeline, side, spacing=8)
+        pictures.setStretch(0, 3)
+        pictures.setStretch(1, 2)
+        self.lay_out(
+            self.first_screen(pictures),
+            Card("Times", self.table),
+            Card("Ways of booking compared", self.comparison),
+            Card("Details", self.details, folded=True),
+        )
+        # Stored times can be the very reason that there is no answer.
+        self._rescue = button(
+            "Let Slotwise choose every time again",
+            "Clears kept and pinned times",
+            lambda: self._release(True),
+        )
+        self._rescue.hide()
+        self.remedies.insertWidget(0, self._rescue)
+
+    def question(self, workspace: Workspace) -> tuple[Session, ClinicSession]:
+        return workspace.problem(workspace.session), workspace.session
+
+    def refused(self, error: InputError) -> None:
+        self._rescue.setVisible(
+            any(each.time is not None for each in self.document.workspace.session.bookings)
+        )
+
+    def present(self, answer: Comparison) -> None:
+        self._rescue.hide()
+        self.session = session = self.asked[1]
+        shown, today = answer.shown, answer.today
+        self.headline.state(
+            wording.sentence(answer),
+            wording.explanation(answer, self.worker.busy),
+            wording.figures(shown, today),
+        )
+        self.keep_button.setVisible(answer.pinned < len(session.bookings))
+        self.release_button.setVisible(booking_edits.has_kept_times(session))
+        self.unpin_button.setVisible(any(booking.pinned for booking in session.bookings))
+        self._hint.setVisible(not answer.pinned)
+        self._draw_timeline(answer)
+        self._draw_waits(answer)
+        finishes = [("These times", "accent", shown.finish), ("Today", "today", today.finish)]
+        draw_overtime(self.overtime.draw(), finishes, answer.session.length)
+        self.table.show_rows(range(len(shown.order)), self._time_columns(answer))
+        self._fill_comparison(answer)
+        costs = answer.session.costs
+        self.details.setText(
+            f"Cost = {axes.plain(costs.wait)} × total waiting + {axes.plain(costs.idle)} × idle + "
+            f"{axes.plain(costs.overtime)} × overtime = {words.number(shown.cost, 2)}. The session "
+            "finishes at "
+            f"{words.clock(session.start + shown.mean_finish)} on average, and by "
+            f"{words.clock(session.start + shown.finish.quantile(0.9))} on 9 days in 10."
+        )
+
+    def _own_record(self, booking: Booking) -> str:
+        own = self.document.workspace.own_figures(booking)
+        return f"Own record of {words.count(own.visits, 'visit')}" if own else ""
+
+    def _draw_timeline(self, answer: Comparison) -> None:
+        session, shown, rows = self.session, answer.shown, []
+        for place, index in enumerate(shown.order):
+            patient, booking = answer.session.patients[index], session.bookings[index]
+            clock, today = (session.start + time for time in (shown.times[place], answer.today.times[index]))
+            figures = shown.waits[place], shown.waits_90[place], patient.length.mean
+            rows.append(Row(patient.name, clock, *figures, booking.pinned, today, self._own_record(booking)))
+        closed = [("Break", each.start, each.start + each.minutes) for each in session.extras.breaks]
+        closed += [("Held slot", each, each + answer.session.tick) for each in session.extras.held]
+        self.timeline.display(rows, session.start, session.end, session.slot, closed)
+
+    def _draw_waits(self, answer: Comparison) -> None:
+        drawing, shown, today = self.waits.draw(), answer.shown, answer.today
+        times = np.add(shown.times, self.session.start)
+        drawing.band("9 in 10 wait less", times, shown.waits_90, "accent")
+        drawing.line("Today", np.add(today.times, self.session.start), today.waits, "today", dashed=True)
+        drawing.line("These times", times, shown.waits, "accent")
+
+    def _time_columns(self, answer: Comparison) -> list[Column]:
+        session, shown, today, margins = self.session, answer.shown, answer.today, answer.shown.margins
+        bookings = [session.bookings[index] for index in shown.order]
+        records = [self._own_record(booking) for booking in bookings]
+        limit = words.minutes(session.wait_limit)
+        return [
+            Column(
+                "Time",
+                lambda k: session.start + shown.times[k],
+                Clock(optional=True),
+                "Type a time to move the appointment",
+                self._type_time,
+            ),
+            Column(
+                "Pin",
+                lambda k: bookings[k].pinned,
+                FLAG,
+                "A pinned time stays when the rest is re-optimised",
+                self._pin,
+            ),
+            Column("Patient", lambda k: answer.session.patients[shown.order[k]].name),
+            *[Column("Type", lambda k: bookings[k].type)] * any(each.type for each in bookings),
+            Column("Expected\nwait (min)", lambda k: shown.waits[k], TENTHS, "The average over many days"),
+            *(
+                [Column("Margin\n(± min)", lambda k: margins.waits[k], TENTHS, "The 95% margin")]
+                if margins
+                else []
+            ),
+            Column("9 in 10 wait\nunder (min)", lambda k: shown.waits_90[k], Number(0)),
+            Column(f"Chance of\nover {limit}", lambda k: shown.chances_over_limit[k], CHANCE),
+            Column("Today's\ntime", lambda k: session.start + today.times[shown.order[k]], CLOCK),
+            Column("Today's\nwait (min)", lambda k: today.waits[shown.order[k]], TENTHS),
+            *[Column("Planned with", lambda k: records[k])] * any(records),
+        ]
+
+    def _fill_comparison(self, answer: Comparison) -> None:
+        equal = answer.equal
+        gap = (
+            f" ({words.minutes(float(np.median(np.diff(equal.times))))})" if equal and equal.times[1:] else ""
+        )
+        ways: list[tuple[str, Schedule | None]] = [
+            ("Your times", answer.shown if answer.pinned else None),
+            ("Slotwise's best times", answer.best),
+            (f"Best equal gaps{gap}", equal),
+            (f"Today: {_rule_name(self.session.today)}", answer.today),
+            *((_rule_name(rule), schedule) for rule, schedule in answer.rules),
+        ]
+        columns = [
+            Column("Way of booking", lambda way: way[0]),
+            *wording.figure_columns(lambda way: way[1], bool(answer.shown.margins)),
+            Column(
+                "Cost over\nthe best", lambda way: answer.excess(way[1]), CHANCE, "Weighed by your priorities"
+            ),
+        ]
+        self.comparison.show_rows([way for way in ways if way[1]], columns)
+
+    def export(self) -> None:
+        self.document.flushing.emit()
+        self.require_current()
+        exporting.export(self, self.document.workspace, [self.session])
+
+    def _store(self, label: str, session: ClinicSession, gesture: object = None) -> None:
+        self.hurry = True
+        try:
+            self.document.set_value(label, "session", session, gesture)
+        finally:
+            self.hurry = False
+
+    def _keep(self) -> None:
+        self.require_current()
+        self._store("Keep these times", booking_edits.keep_times(self.session, self.answer.shown))
+
+    def _release(self, pins_too: bool = False) -> None:
+        self._store("Re-optimise", booking_edits.release(self.document.workspace.session, pins_too))
+
+    def _pin(self, place: int, pinned: bool) -> None:
+        self.require_current()
+        self._store(
+            "Pin" if pinned else "Unpin",
+            booking_edits.set_pinned(self.session, self.answer.shown, place, pinned),
+        )
+
+    def _toggle_pin(self, place: int) -> None:
+        with suppress(InputError):
+            self._pin(place, not self.timeline.rows[place].pinned)
+
+    def _type_time(self, place: int, clock: float | None) -> None:
+        self.require_current()
+        if clock is None:
+            self._pin(place, False)
+        else:
+            self._store(
+                "Move an appointment", booking_edits.move_to(self.session, self.answer.shown, place, clock)
+            )
+
+    def _start_drag(self) -> None:
+        self._drag = (self.session, self.answer.shown) if self.is_current else None
+
+    def _drag_to(self, place: int, clock: float) -> None:
+        if self._drag is None:
+            return
+        try:
+            moved = booking_edits.move_to(*self._drag, place, clock)
+        except InputError as error:
+            dialogs.mention(self, str(error))
+            return
+        self._store("Move an appointment", moved, self._drag)
+        self.timeline.select(
+            next(k for k, each in enumerate(moved.bookings) if each.pinned and each.time == clock)
+        )
+
+    def _end_drag(self) -> None:
+        self._drag = None
+
+
+def _rule_name(rule: Rule) -> str:
+    return rule.label.replace(".", words.decimal_mark())

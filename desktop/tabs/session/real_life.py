@@ -1,0 +1,153 @@
+"""Breaks, latecomers, walk-ins and the rest: folded away until needed."""
+
+from dataclasses import fields
+
+from core.clinic import Break
+from core.clock import parse_clock
+from core.workspace.sessions import Extras
+from desktop import words
+from desktop.document import Document
+from desktop.tabs.shared_inputs import type_choice
+from desktop.widgets.basics import Card, Label
+from desktop.widgets.form import Form
+from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, RATE, WHOLE, Clock, Format, Number
+from desktop.widgets.grid import RecordGrid
+
+_EXTRAS = "session.extras."
+
+
+class _Clocks(Format):
+    def _show(self, value: tuple[float, ...]) -> str:
+        return ", ".join(map(CLOCK.show, value))
+
+    def _read(self, text: str) -> tuple[float, ...]:
+        return tuple(
+            sorted({parse_clock(part) for part in text.replace(";", ",").split(",") if part.strip()})
+        )
+
+
+class RealLifeCard(Card):
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        breaks = RecordGrid(document, "Breaks", _EXTRAS + "breaks", self._new_break, most_rows=4)
+        breaks.set_columns(
+            breaks.field("Break at", "start", CLOCK, "Nobody is booked during a break"),
+            breaks.field(
+                "Minutes",
+                "minutes",
+                AMOUNT,
+                "If the clinic runs late, the break starts late and keeps its length",
+            ),
+        )
+        simulated = Label("With any of these, figures are simulated and carry a margin:", "muted")
+        super().__init__("", breaks, self._exact_form(), simulated, self._simulated_form(), folded=True)
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def _exact_form(self) -> Form:
+        form = Form(self._document)
+        form.add(
+            "Clinician starts late by",
+            _EXTRAS + "late_start",
+            AMOUNT,
+            "The usual delay before the first visit",
+            "min",
+        )
+        form.add(
+            "Turnaround after a visit",
+            _EXTRAS + "turnaround",
+            AMOUNT,
+            "Notes, cleaning, fetching the next patient",
+            "min",
+        )
+        form.add(
+            "Last bookable time",
+            _EXTRAS + "last_booking",
+            Clock(optional=True),
+            "Nobody is booked later than this",
+            blank="any",
+        )
+        form.add(
+            "Most sharing one time",
+            _EXTRAS + "most_sharing",
+            Number(0, optional=True),
+            "1 forbids double booking",
+            "patients",
+            blank="any",
+        )
+        form.add(
+            "Hold for same-day requests",
+            _EXTRAS + "held",
+            _Clocks(),
+            "Times to keep free, such as 10:00, 11:30",
+            blank="none",
+        )
+        for label, name, kind, tip, unit in (
+            (
+                "Held for",
+                "held_type",
+                type_choice(self._document),
+                "The visit type of a same-day request",
+                "",
+            ),
+            ("Held slots get used", "held_use", RATE, "How often a held slot is filled", "%"),
+        ):
+            form.add(
+                label, _EXTRAS + name, kind, tip, unit, when=lambda workspace: workspace.session.extras.held
+            )
+        return form
+
+    def _simulated_form(self) -> Form:
+        form = Form(self._document)
+        self._add_arrivals(form, "Walk-ins", _EXTRAS + "walk_ins.")
+        self._add_arrivals(form, "Emergencies", _EXTRAS + "emergencies.")
+        form.add(
+            "Patients come late by",
+            _EXTRAS + "arrival_offset",
+            AMOUNT,
+            "On average. Use a negative number for early.",
+            "min",
+        )
+        form.add(
+            "… give or take", _EXTRAS + "arrival_sd", AMOUNT, "The standard deviation of arrival times", "min"
+        )
+        form.add(
+            "Clinicians on this list", _EXTRAS + "clinicians", WHOLE, "Whoever is free takes the next patient"
+        )
+        return form
+
+    def _add_arrivals(self, form: Form, name: str, path: str) -> None:
+        def any_come(_: object) -> bool:
+            return bool(self._document.value(path + "per_hour"))
+
+        form.add(
+            name,
+            path + "per_hour",
+            Number(step=0.5),
+            "How many come without an appointment, on average",
+            "an hour",
+        )
+        form.add(
+            "… of type",
+            path + "type",
+            type_choice(self._document),
+            f"The visit type of {name.lower()}",
+            when=any_come,
+        )
+        form.add(
+            f"{name} go before booked patients",
+            path + "priority",
+            FLAG,
+            "No visit is ever interrupted",
+            when=any_come,
+        )
+
+    def _new_break(self) -> Break:
+        session = self._document.workspace.session
+        after = max([session.start, *(each.start + each.minutes for each in session.extras.breaks)])
+        return Break(after + max(15 * round((session.end - after) / 30), 15), 15)
+
+    def _refresh(self) -> None:
+        extras, plain = self._document.workspace.session.extras, Extras()
+        used = sum(getattr(extras, each.name) != getattr(plain, each.name) for each in fields(Extras))
+        self.retitle("Breaks, walk-ins and more" + f" ({words.short(used)} set)" * bool(used))

@@ -1,0 +1,148 @@
+"""Patient waiting against the doctor's time, over all priorities."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from core.clinic import Session
+from core.session import memo
+from core.session.rules import Rule, classic_rules
+from core.session.schedule import Schedule
+from core.whatif.priorities import TradeOff, best_under, same_finish, trade_off
+from core.workspace import booking_edits
+from core.workspace.workspace import Workspace
+from desktop import dialogs, words
+from desktop.document import Document
+from desktop.plots.chart import Chart
+from desktop.tabs.session import wording
+from desktop.tabs.session.what_if import WhatIfPage, so_far
+from desktop.widgets.basics import Card, Label, button, row
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
+
+
+@dataclass(frozen=True)
+class Study:
+    current: Schedule
+    today: Schedule
+    rules: list[tuple[Rule, Schedule]]
+    points: list[TradeOff]
+    same_finish: Schedule | None = None
+
+
+def _study(problem: Session, rule: Rule) -> Iterator[Study]:
+    free = problem.unpinned()
+    rules = [(each, memo.by_rule(free, each)) for each in classic_rules(free)]
+    study = Study(best_under(problem, problem.costs), memo.by_rule(free, rule), rules, [])
+    for points in so_far(trade_off(problem)):
+        yield (study := replace(study, points=points))
+    yield replace(study, same_finish=same_finish(problem, study.today))
+
+
+class TradeOffPage(WhatIfPage):
+    title = "Trade-off"
+    solve = _study
+    answer: Study
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.chart = Chart(
+            "Shorter waits cost the doctor time",
+            "Doctor idle time plus overtime (min)",
+            "Average wait (min)",
+        )
+        self.chart.picked.connect(self._adopt)
+        self.same_finish_button = button(
+            "Use the same finish time as today, with the least waiting",
+            "Keeps those times in the plan",
+            lambda: self._adopt(self.answer.same_finish),
+        )
+        self.chart.body.add(
+            row(Label("Click a point to adopt it.", "muted", wrap=False), None, self.same_finish_button)
+        )
+        self.table = Grid("Trade-off")
+        self.table.view.activated.connect(lambda index: self._adopt(self.table.model.rows[index.row()][2]))
+        self.lay_out(
+            self.first_screen(self.chart), Card("Every point (press Enter to adopt one)", self.table)
+        )
+
+    def question(self, workspace: Workspace) -> tuple[Session, Rule]:
+        return self.problem(workspace), workspace.session.today
+
+    def present(self, answer: Study) -> None:
+        today, same = answer.today, answer.same_finish
+        self.same_finish_button.setEnabled(same is not None)
+        if same is None:
+            sentence = (
+                "Tracing the trade-off…"
+                if self.worker.busy
+                else "With these pins, no times finish as early as today's."
+            )
+        elif (saved := today.mean_wait - same.mean_wait) < 0.1:
+            sentence = "For its finish time, today's booking already has about the least waiting."
+        else:
+            sentence = f"Finishing as early as today, patients could wait {words.minutes(saved)} less."
+        detail = (
+            "Each point on the curve is the best plan for one priority. Anything above the curve wastes "
+            "somebody's time."
+        )
+        self.headline.state(sentence, detail, wording.figures(same or answer.current, today))
+
+        curve = [
+            (f"Doctor's minute worth {words.number(each.priority, 2, trim=True)}", each.schedule, each)
+            for each in answer.points
+        ]
+        rules = [(rule.label, schedule, schedule) for rule, schedule in answer.rules]
+        groups: list[tuple[str, str, str, int, list[tuple[str, Schedule, object]]]] = [
+            ("Best for a priority", "accent", "dot", 8, [*curve]),
+            ("Classic rules", "other", "diamond", 11, [*rules]),
+            ("Today", "today", "dot", 13, [("Today", today, today)]),
+            (
+                "Same finish, least waiting",
+                "good",
+                "diamond",
+                14,
+                [("Same finish, least waiting", same, same)] if same else [],
+            ),
+            ("Your priorities", "late", "ring", 11, [("Your priorities", answer.current, None)]),
+        ]
+        drawing = self.chart.draw()
+        drawing.line("", *_places(curve), "accent")
+        for name, colour, shape, size, ways in groups:
+            texts = [_read_out(label, schedule) for label, schedule, _ in ways]
+            drawing.points(
+                name,
+                *_places(ways),
+                colour,
+                shape,
+                size=size,
+                read_out=texts.__getitem__,
+                tags=[way[2] for way in ways],
+            )
+        drawing.y_limits = (
+            0,
+            1.15 * max(today.mean_wait, *(each.schedule.mean_wait for each in answer.points), 1),
+        )
+        columns = [
+            Column("Plan", lambda way: way[0]),
+            *wording.figure_columns(lambda way: way[1], bool(today.margins)),
+        ]
+        self.table.show_rows([way for *_, ways in reversed(groups) for way in ways], columns)
+
+    def _adopt(self, point: object) -> None:
+        with dialogs.reporting(self):
+            if isinstance(point, TradeOff):
+                workspace = self.document.workspace
+                released = workspace.with_session(booking_edits.release(workspace.session))
+                self.document.edit("Adopt a priority", replace(released, costs=point.costs))
+            elif isinstance(point, Schedule):
+                self.adopt_times(point)
+
+
+def _places(ways: list) -> tuple[list[float], list[float]]:
+    return [way[1].idle + way[1].overtime for way in ways], [way[1].mean_wait for way in ways]
+
+
+def _read_out(name: str, schedule: Schedule) -> str:
+    return "\n".join(
+        [name, *(f"{figure.name}: {figure.value}" for figure in wording.figures(schedule, schedule))]
+    )

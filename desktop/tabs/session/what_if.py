@@ -1,0 +1,74 @@
+"""What the what-if pages share."""
+
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+from core.clinic import Session
+from core.session.schedule import Schedule
+from core.workspace import booking_edits
+from core.workspace.workspace import Workspace
+from desktop import dialogs, words
+from desktop.document import Document
+from desktop.widgets.basics import Card
+from desktop.widgets.form import Form
+from desktop.widgets.formats import Number
+from desktop.widgets.page import Page
+
+Item = TypeVar("Item")
+
+
+class WhatIfPage(Page):
+    """Studies keep the list's order and its pins, but are free to move times that were only kept."""
+
+    pause_seconds = 0.25
+
+    @staticmethod
+    def problem(workspace: Workspace) -> Session:
+        return workspace.problem(booking_edits.release(workspace.session))
+
+    def adopt_times(self, schedule: Schedule) -> None:
+        self.require_current()
+        kept = booking_edits.keep_times(self.document.workspace.session, schedule)
+        self.document.set_value("Use these times", "session", kept)
+        dialogs.mention(self, "These times are now kept in the plan.")
+
+
+def so_far(items: Iterable[Item]) -> Iterator[list[Item]]:
+    """The growing list, for pages that fill in as results come."""
+    seen: list[Item] = []
+    for item in items:
+        seen = [*seen, item]
+        yield seen
+
+
+def targets_card(document: Document) -> Card:
+    form, minutes = Form(document), Number(1, optional=True)
+    share = Number(1, optional=True, scale=100, step=0.05)
+    form.add(
+        "Average wait at most",
+        "targets.mean_wait",
+        minutes,
+        "Over all patients. Blank: no target.",
+        "min",
+        blank="no target",
+    )
+    form.add(
+        "Nobody's expected wait over",
+        "targets.worst_wait",
+        minutes,
+        "For the worst-placed patient",
+        "min",
+        blank="no target",
+    )
+    form.add(
+        "Finish on time on", "targets.on_time", share, "80% is 4 days in 5", "% of days", blank="no target"
+    )
+    return Card("Your targets", form)
+
+
+def outcome(schedule: Schedule) -> str:
+    return (
+        f"an average wait of {words.minutes(schedule.mean_wait)}, "
+        f"{words.minutes(max(schedule.waits))} for the "
+        f"worst-placed patient, and {words.percent(1 - schedule.overtime_probability)} of days on time"
+    )

@@ -1,0 +1,120 @@
+"""A schedule in words, figures and table columns. The plan and the what-if pages share them."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from core.session.comparison import NEAR_BEST, Comparison
+from core.session.schedule import Schedule
+from desktop import words
+from desktop.widgets.formats import CHANCE, TENTHS
+from desktop.widgets.grid_model import Column
+from desktop.widgets.headline import Figure
+
+
+def with_margin(schedule: Schedule, name: str) -> str:
+    margin = f" ± {words.number(max(getattr(schedule.margins, name), 0.05))}" if schedule.margins else ""
+    return f"{words.short(getattr(schedule, name))}{margin} min"
+
+
+def late_days(schedule: Schedule) -> str:
+    margin = f" ± {words.number(100 * schedule.margins.overtime_probability)}" if schedule.margins else ""
+    return words.percent(schedule.overtime_probability) + margin
+
+
+def figures(schedule: Schedule, other: Schedule, called: str = "today") -> list[Figure]:
+    return [
+        *(
+            Figure(label, with_margin(schedule, name), f"{called}: {with_margin(other, name)}")
+            for label, name in (
+                ("Average wait", "mean_wait"),
+                ("Doctor idle", "idle"),
+                ("Average overtime", "overtime"),
+            )
+        ),
+        Figure("Days that run over", late_days(schedule), f"{called}: {late_days(other)}"),
+    ]
+
+
+def figure_columns(schedule_of: Callable[[Any], Schedule], simulated: bool) -> list[Column]:
+    def margin(line: Any) -> float | None:
+        margins = schedule_of(line).margins
+        return margins.mean_wait if margins else None
+
+    return [
+        Column(
+            "Average\nwait (min)",
+            lambda line: schedule_of(line).mean_wait,
+            TENTHS,
+            "Over all patients who come",
+        ),
+        *[Column("Margin\n(± min)", margin, TENTHS, "The 95% margin of the simulated wait")] * simulated,
+        Column(
+            "Longest\nwait (min)",
+            lambda line: max(schedule_of(line).waits),
+            TENTHS,
+            "Expected, for the worst-placed patient",
+        ),
+        Column("Doctor\nidle (min)", lambda line: schedule_of(line).idle, TENTHS, "In one session"),
+        Column("Overtime\n(min)", lambda line: schedule_of(line).overtime, TENTHS, "Averaged over all days"),
+        Column("Days that\nrun over", lambda line: schedule_of(line).overtime_probability, CHANCE),
+    ]
+
+
+def sentence(result: Comparison) -> str:
+    wait, saved = result.shown.mean_wait, result.today.mean_wait - result.shown.mean_wait
+    if abs(saved) < 0.25:
+        return f"Average wait {words.minutes(wait)}, about the same as today."
+    return (
+        f"Average wait {words.minutes(wait)}, {words.short(abs(saved))} "
+        f"{'less' if saved > 0 else 'more'} than today."
+    )
+
+
+def explanation(result: Comparison, still_working: bool) -> str:
+    return " ".join(
+        filter(None, (_against_best(result), _against_today(result), _certainty(result, still_working)))
+    )
+
+
+def _against_best(result: Comparison) -> str:
+    if not result.pinned or result.best is None:
+        return ""
+    subject = "These times cost" if result.pinned == len(result.shown.times) else "The times you fixed cost"
+    extra, share = result.shown.cost - result.best.cost, result.excess(result.shown)
+    if extra <= 1e-6 * result.best.cost + 1e-9:
+        return "The times you fixed cost nothing: Slotwise finds none better."
+    worth = f"as much as {words.minutes(extra / (result.session.costs.wait or 1))} of waiting"
+    return (
+        f"{subject} {words.short(100 * share)}% more than the best, {worth}."
+        if share
+        else f"{subject} {worth}."
+    )
+
+
+def _against_today(result: Comparison) -> str:
+    shown, today = result.shown, result.today
+    if (excess := result.excess(today)) is not None and -1e-6 <= excess <= NEAR_BEST:
+        return f"Today's booking is already within {NEAR_BEST:.0%} of the best, so there is little to gain."
+    if today.cost <= 1e-9 or abs(gain := 1 - shown.cost / today.cost) < 0.005:
+        return ""
+    limits = " Today's booking ignores the limits that you set." * (
+        gain < 0 and not result.pinned and not shown.margins
+    )
+    verdict = f"{words.percent(abs(gain))} {'better' if gain > 0 else 'worse'}"
+    return f"Weighing waiting, idle time and overtime, this is {verdict} than today.{limits}"
+
+
+def _certainty(result: Comparison, still_working: bool) -> str:
+    shown = result.shown
+    if shown.margins:
+        walk_ins = (
+            "" if shown.walk_in_wait is None else f"Walk-ins wait {words.minutes(shown.walk_in_wait)}. "
+        )
+        return f"{walk_ins}Simulated; ± is the 95% margin."
+    scope = "this order and these pins" if result.pinned else "this order"
+    if shown.proven_optimal:
+        return f"Best possible for {scope}."
+    if shown.optimality_gap is not None:
+        return f"Within {words.short(math.ceil(1000 * shown.optimality_gap) / 10)}% of the best for {scope}."
+    return "Checking that no times are better…" if result.proving and still_working else ""

@@ -1,0 +1,135 @@
+"""How each kind of value is shown, typed and exported. Fields and table columns share these."""
+
+import datetime
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from core.clock import DAY_NAMES, clock_text, parse_clock
+from core.errors import InputError
+from core.files.csv_export import Cell, Verbatim
+from core.files.numbers import read_number
+from desktop import words
+
+
+class Format:
+    """Plain text. `step` is what the arrow keys add, if anything."""
+
+    numeric = False
+    optional = False
+    step: float = 0
+
+    def show(self, value: Any) -> str:
+        return "" if value is None else self._show(value)
+
+    def read(self, text: str) -> Any:
+        return None if self.optional and not text.strip() else self._read(text.strip())
+
+    def cell(self, value: Any) -> Cell:
+        return None if value is None else self._cell(value)
+
+    def _show(self, value: Any) -> str:
+        return str(value)
+
+    def _read(self, text: str) -> Any:
+        return text
+
+    def _cell(self, value: Any) -> Cell:
+        return self._show(value)
+
+
+@dataclass
+class Number(Format):
+    """Shown `scale` times its value. With `trim`, as for inputs, trailing zeros are left off."""
+
+    decimals: int = 2
+    trim: bool = True
+    optional: bool = False
+    step: float = 1
+    scale: float = 1
+    suffix: str = ""
+    numeric = True
+
+    def _show(self, value: float) -> str:
+        return words.number(self.scale * value, self.decimals, self.trim) + self.suffix
+
+    def _read(self, text: str) -> float:
+        value = read_number(text.removesuffix("%").removesuffix("min").strip(), words.decimal_mark())
+        if not math.isfinite(value):
+            raise InputError(f"Type a number, like {words.number(12.5, min(self.decimals, 1))}.")
+        if self.decimals or self.scale != 1:
+            if self.scale == 100 and not 0 <= value <= 200:
+                raise InputError("Type a percentage from 0 to 100.")
+            return value / self.scale
+        if value != int(value):
+            raise InputError("Type a whole number.")
+        return int(value)
+
+    def _cell(self, value: float) -> Cell:
+        return Verbatim(self._show(value)) if self.suffix else round(self.scale * value, self.decimals + 1)
+
+
+@dataclass
+class Clock(Format):
+    """An `exact` time keeps its seconds, as an input must; a forecast is shown to the minute."""
+
+    optional: bool = False
+    exact: bool = True
+    step: float = 5
+    numeric = True
+
+    def _show(self, value: float) -> str:
+        return words.clock(value, self.exact)
+
+    def _read(self, text: str) -> float:
+        return parse_clock(text)
+
+    def _cell(self, value: float) -> Cell:
+        return Verbatim(clock_text(value if self.exact else round(value)))
+
+
+class Date(Format):
+    optional = True
+
+    def _read(self, text: str) -> datetime.date:
+        try:
+            return datetime.date.fromisoformat(text)
+        except ValueError:
+            raise InputError("Type the date as year-month-day, like 2027-03-01.") from None
+
+
+class Flag(Format):
+    def _show(self, value: bool) -> str:
+        return "yes" if value else "no"
+
+    def _read(self, text: str) -> bool:
+        return text.lower() in ("yes", "y", "true", "1", "x")
+
+
+class Choice(Format):
+    """One of some (value, label) pairs, which may depend on the workspace."""
+
+    def __init__(self, options: Sequence[tuple[Any, str]] | Callable[[], Sequence[tuple[Any, str]]]) -> None:
+        self.options = options if callable(options) else lambda: options
+
+    def _show(self, value: Any) -> str:
+        return next((label for option, label in self.options() if option == value), str(value))
+
+    def _read(self, text: str) -> Any:
+        for value, label in self.options():
+            if label.casefold() == text.casefold():
+                return value
+        raise InputError(f"“{text}” is not one of: {', '.join(label for _, label in self.options())}.")
+
+
+TEXT = Format()
+FLAG = Flag()
+CLOCK = Clock()
+AMOUNT = Number()
+WHOLE = Number(0)
+TENTHS = Number(1, trim=False)
+RATE = Number(1, scale=100, step=0.01)  # its unit stands beside the field
+PERCENT = Number(1, scale=100, suffix="%")
+CHANCE = Number(0, scale=100, suffix="%")
+WEEKDAY = Choice([(day, name[:3]) for day, name in enumerate(DAY_NAMES)])

@@ -1,0 +1,222 @@
+"""A table that behaves like a small spreadsheet: typing, copy, paste and Delete."""
+
+import csv
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from operator import attrgetter
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+
+from core.errors import InputError
+from core.files.csv_export import Cell, delimited
+from core.files.table import clean
+from desktop import words
+from desktop.document import Document
+from desktop.widgets.basics import Message, Stack, button, row
+from desktop.widgets.formats import Format
+from desktop.widgets.grid_model import CellEditors, Column, GridModel
+
+
+class Grid(Stack):
+    """As tall as its rows, up to `most_rows`. Refusals are shown below it."""
+
+    def __init__(self, name: str, columns: Sequence[Column] = (), most_rows: int = 24) -> None:
+        self.model = GridModel(columns)
+        self.view = _View(self)
+        self.error = Message("error")
+        super().__init__(self.view, self.error)
+        self.most_rows = most_rows
+        self.as_one_edit: Callable[[], AbstractContextManager[None]] = nullcontext
+        self.view.setAccessibleName(name)
+        self.model.judged.connect(self.error.say)
+        self.show_rows(())
+
+    def show_rows(self, rows: Sequence[Any], columns: Sequence[Column] | None = None) -> None:
+        self.model.show(rows, columns)
+        self.view.fit()
+
+    def cells(self) -> list[list[Cell]]:
+        """The whole table with its header, for export."""
+        columns = self.model.columns
+        header: list[Cell] = [" ".join(column.title.split()) for column in columns]
+        return [header, *([each.format.cell(each.get(line)) for each in columns] for line in self.model.rows)]
+
+    def selected_rows(self) -> list[int]:
+        return sorted({index.row() for index in self.view.selectedIndexes()})
+
+    def select(self, line: int, column: int = 0) -> None:
+        self.view.setCurrentIndex(self.model.index(line, column))
+
+    def copy(self) -> None:
+        """The selection; the header comes too if all is selected."""
+        chosen, table = self.view.selectedIndexes(), self.cells()
+        lines, columns = self.selected_rows(), sorted({index.column() for index in chosen})
+        if len(chosen) not in (0, self.model.rowCount() * self.model.columnCount()):
+            table = [[table[line + 1][column] for column in columns] for line in lines]
+        QGuiApplication.clipboard().setText(delimited(table, "\t", words.decimal_mark()))
+
+    def paste(self) -> None:
+        """Fill cells from the current one on, stopping at the first that is refused."""
+        corner = self.view.currentIndex()
+        lines = csv.reader(QGuiApplication.clipboard().text()[:100_000].splitlines(), delimiter="\t")
+        with self.as_one_edit():
+            for line, cells in enumerate(lines, max(corner.row(), 0)):
+                if line >= self.model.rowCount() and not self.add_row():
+                    self.error.say("The table has no more rows, so the rest was not pasted.")
+                    return
+                for column, text in zip(
+                    range(max(corner.column(), 0), self.model.columnCount()), cells, strict=False
+                ):
+                    if not self.model.enter(line, column, clean(text)):
+                        return
+
+    def add_row(self) -> bool:
+        return False
+
+    def clear_cells(self) -> None:
+        with self.as_one_edit():
+            for index in self.view.selectedIndexes():
+                self.model.enter(index.row(), index.column(), "")
+
+
+class RecordGrid(Grid):
+    """Edits a tuple of the workspace's records, with Add and Remove buttons."""
+
+    def __init__(
+        self,
+        document: Document,
+        name: str,
+        path: str,
+        new_record: Callable[[], Any],
+        store: Callable[[tuple[Any, ...]], None] | None = None,
+        most_rows: int = 8,
+    ) -> None:
+        super().__init__(name, most_rows=most_rows)
+        self.document, self._path, self._new_record = document, path, new_record
+        self._store = store or document.setter(f"Edit {name.lower()}", path)
+        self.as_one_edit = document.as_one_edit
+        self.buttons = row(
+            button("Add", "Add a row at the end", self._add_and_select),
+            button("Remove", "Remove the selected rows, or the last one", self.remove_rows),
+            None,
+        )
+        self.add(self.buttons)
+        document.changed.connect(self.refresh)
+        document.flushing.connect(self.view.finish_editing)
+
+    @property
+    def records(self) -> tuple[Any, ...]:
+        return self.document.value(self._path)
+
+    def field(
+        self, title: str, attribute: str, form: Format, tip: str, hint: Callable[[Any], Any] | None = None
+    ) -> Column:
+        def set_value(line: int, value: Any) -> None:
+            self.put(line, replace(self.records[line], **{attribute: value}))
+
+        return Column(title, attrgetter(attribute), form, tip, set_value, hint)
+
+    def set_columns(self, *columns: Column) -> None:
+        self.show_rows(self.records, columns)
+
+    def put(self, line: int, record: Any) -> None:
+        self._store((*self.records[:line], record, *self.records[line + 1 :]))
+
+    def refresh(self) -> None:
+        self.error.say()
+        self.show_rows(self.records)
+
+    def add_row(self) -> bool:
+        return self.attempt(lambda: self._store((*self.records, self._new_record())))
+
+    def remove_rows(self) -> None:
+        doomed = self.selected_rows() or [len(self.records) - 1]
+        self.attempt(
+            lambda: self._store(tuple(each for k, each in enumerate(self.records) if k not in doomed))
+        )
+
+    def attempt(self, edit: Callable[[], object]) -> bool:
+        try:
+            edit()
+        except InputError as error:
+            self.error.say(str(error))
+            return False
+        return True
+
+    def _add_and_select(self) -> None:
+        if self.add_row():
+            self.select(len(self.records) - 1)
+            self.view.setFocus()
+
+
+class _View(QTableView):
+    def __init__(self, grid: Grid) -> None:
+        super().__init__()
+        self._grid, self._model = grid, grid.model
+        self.setModel(grid.model)
+        self.setItemDelegate(CellEditors(grid.model))
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)  # Tab leaves the table; the arrow keys move within it
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setEditTriggers(self.editTriggers() | QAbstractItemView.EditTrigger.SelectedClicked)
+        self.verticalHeader().hide()
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setMinimumSectionSize(1)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setMinimumSectionSize(10)
+        self._wanted: list[int] = []
+
+    def finish_editing(self) -> None:
+        if editor := self.indexWidget(self.currentIndex()):
+            self.commitData(editor)
+
+    def fit(self) -> None:
+        """Size columns from a sample of their text, which is far quicker than Qt's own measuring."""
+        model, advance = self._model, self.fontMetrics().horizontalAdvance
+        sample = range(0, len(model.rows), len(model.rows) // 20 + 1)
+        self._wanted = []
+        for k, column in enumerate(model.columns):
+            texts = [*{model.text(line, k) for line in sample}, *column.title.split("\n")]
+            self._wanted.append(
+                min(max(map(advance, texts)), 60 * advance("0")) + (12 if column.is_figure else 20)
+            )
+        self._share_width()
+
+    def _share_width(self) -> None:
+        model, grid = self._model, self._grid
+        scrolls = len(model.rows) > grid.most_rows
+        room = self.width() - 2 * self.frameWidth() - scrolls * self.verticalScrollBar().sizeHint().width()
+        spare = max(room - sum(self._wanted), 0) // max(len(self._wanted), 1)
+        for k, width in enumerate(self._wanted):
+            self.setColumnWidth(k, width + spare)
+        self.horizontalHeader().setStretchLastSection(room >= sum(self._wanted))
+        lines = min(max(len(model.rows), 1), grid.most_rows)
+        bar = self.horizontalScrollBar().sizeHint().height() * (room < sum(self._wanted))
+        chrome = self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth() + bar
+        self.setFixedHeight(chrome + lines * self.verticalHeader().defaultSectionSize())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_width()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self._grid.copy()
+        elif event.matches(QKeySequence.StandardKey.Paste):
+            self._grid.paste()
+        elif event.matches(QKeySequence.StandardKey.Delete):
+            self._grid.clear_cells()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.state() != self.State.EditingState:
+            if self.currentIndex().flags() & Qt.ItemFlag.ItemIsEditable:
+                self.edit(self.currentIndex())
+            else:
+                super().keyPressEvent(event)
+        else:
+            super().keyPressEvent(event)

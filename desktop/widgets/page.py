@@ -1,0 +1,228 @@
+"""One answer that keeps itself up to date with the workspace."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, ClassVar
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QHideEvent, QPainter, QPaintEvent, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QLayout, QProgressBar, QVBoxLayout, QWidget
+
+from core.errors import InputError
+from core.files.csv_export import Cell, csv_bytes
+from core.files.disk import write_atomically
+from core.workspace.workspace import Workspace
+from desktop import dialogs, words
+from desktop.document import Document
+from desktop.theme import theme
+from desktop.widgets.basics import Label, Message, Scroller, Stack, button, row
+from desktop.widgets.grid import Grid
+from desktop.widgets.headline import Headline
+from desktop.workers import Worker
+
+_NOT_ASKED = object()
+
+
+class Page(QWidget):
+    """A subclass says what to ask (`question`), how to work it out (`solve`) and how to show it (`present`).
+
+    A page works only while it is visible, and only when its question has changed.
+    """
+
+    title = ""
+    pause_seconds = 0.12
+    first_result_stands = False  # later results only add to it, so it can be edited and exported at once
+    table: Grid
+    solve: ClassVar[Callable[..., Any]]  # runs on a worker thread; see `Worker` for what it may return
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self.answer: Any = None
+        self.asked: Any = _NOT_ASKED
+        self._answers: Any = _NOT_ASKED  # the question that `answer` belongs to
+        self._complete = False
+        self.hurry = False
+
+        self.headline, self.notice, self.body = Headline(), Message("notice"), Stack(spacing=8)
+        self.scroller = Scroller(self.body)
+        self.export_button = button(
+            "Export…", "Save this answer as a file (Ctrl+E)", self.export, primary=True
+        )
+        self._progress = QProgressBar(textVisible=False)
+        self._progress.setFixedWidth(110)
+        self._progress.setAccessibleName("Progress")
+        self._stop = button("Stop", "Stop working this out", self._stop_or_resume)
+        for widget in (self._progress, self._stop, self.export_button):
+            self.headline.top.addWidget(widget, 0, Qt.AlignmentFlag.AlignVCenter)
+        self.headline.setContentsMargins(0, 0, 11, 0)
+        self.details = Label()
+        self.details.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(4, 8, 2, 0)
+        layout.setSpacing(8)
+        self.remedies = row(None)  # for buttons that go with the notice
+        layout.addWidget(self.notice)
+        layout.addLayout(self.remedies)
+        layout.addWidget(self.headline)
+        layout.addWidget(self.scroller, 1)
+        self._veil = _Veil(self)
+        self._dim = QTimer(
+            self, singleShot=True, interval=100
+        )  # an answer that comes at once needs no flicker
+        self._dim.timeout.connect(self._veil.show)
+
+        self.worker = Worker(self)
+        self.worker.produced.connect(self._receive)
+        self.worker.refused.connect(self._refuse)
+        self.worker.progressed.connect(self._show_progress)
+        self.worker.ended.connect(self._finish)
+        document.changed.connect(self.refresh)
+        self._show_progress()
+
+    def question(self, workspace: Workspace) -> tuple[Any, ...]:
+        """The arguments of `solve`. May raise InputError."""
+        raise NotImplementedError
+
+    def present(self, answer: Any) -> None:
+        raise NotImplementedError
+
+    def refused(self, error: InputError) -> None:
+        """For pages that can offer more than the message."""
+
+    def lay_out(self, *parts: QWidget | QLayout) -> None:
+        self.body.add(*parts)
+        self.body.column.addStretch(1)
+
+    def first_screen(self, part: QWidget | QLayout) -> QWidget:
+        """Pictures that fill the view exactly, so that no axis is cut off before scrolling."""
+        self.scroller.filler = Stack(part)
+        return self.scroller.filler
+
+    @staticmethod
+    def beside(*parts: QWidget) -> QLayout:
+        """Cards side by side, equally wide."""
+        layout = row(*parts, spacing=8)
+        for index in range(len(parts)):
+            layout.setStretch(index, 1)
+        return layout
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the answer belongs to the inputs as they are now, and may be acted on."""
+        matches = self._answers is self.asked is not _NOT_ASKED
+        return matches and (self.first_result_stands or self._complete)
+
+    def require_current(self) -> None:
+        self.refresh()
+        if not self.is_current:
+            raise InputError(
+                self.notice.text() or "The answer is still being worked out. Try again in a moment."
+            )
+
+    def refresh(self) -> None:
+        if not self.isVisible():
+            return
+        try:
+            question = self.question(self.document.workspace)
+        except InputError as error:
+            self.worker.cancel()
+            self.asked = _NOT_ASKED
+            self._refuse(error)
+            return
+        if question != self.asked:
+            pause = 0 if self.hurry or self.answer is None else self.pause_seconds
+            self.asked, self._complete = question, False
+            self.worker.start(partial(type(self).solve, *question), pause)
+            self.export_button.setEnabled(False)
+            if self.answer is not None and not self._dim.isActive():
+                self._dim.start()
+
+    def export_cells(self) -> list[list[Cell]]:
+        return self.table.cells()
+
+    def export(self) -> None:
+        self.document.flushing.emit()
+        self.require_current()
+        data = csv_bytes(self.export_cells(), words.decimal_mark())
+        if path := dialogs.pick_destination(self, "Export", f"{self.title}.csv", "CSV (*.csv)"):
+            write_atomically(path, data)
+            dialogs.mention(self, f"Exported {path.name}.")
+
+    def _receive(self, answer: Any) -> None:
+        self.answer, self._answers, self._complete = answer, self.asked, not self.worker.busy
+        self._dim.stop()
+        self._veil.hide()
+        self.notice.say()
+        self.body.show()
+        self.present(answer)
+        self._show_progress()
+
+    def _finish(self) -> None:
+        if not self._complete and self._answers is self.asked:  # the last result came before the end did
+            self._receive(self.answer)
+        self._show_progress()
+
+    def _refuse(self, error: InputError) -> None:
+        self._answers = _NOT_ASKED
+        self.notice.say(str(error))
+        if self.answer is None:
+            self.headline.state("")
+            self.body.hide()
+        else:
+            self._veil.show()
+        self._show_progress()
+        self.refused(error)
+
+    def _show_progress(self) -> None:
+        worker = self.worker
+        slow = worker.busy and worker.seconds > 0.5
+        if slow:
+            self._progress.setMaximum(0 if worker.share_done is None else 100)
+            self._progress.setValue(round(100 * (worker.share_done or 0)))
+            self._stop.setText("Stop")
+        self._progress.setVisible(slow)
+        self._stop.setVisible(slow)
+        self.export_button.setEnabled(self.is_current)
+
+    def _stop_or_resume(self) -> None:
+        if not self.worker.busy:
+            self.asked = _NOT_ASKED
+            self.refresh()
+            return
+        self.worker.cancel()
+        self._show_progress()
+        if self.is_current:
+            self.present(self.answer)
+        else:
+            self.notice.say("Stopped before the answer was complete.")
+        self._stop.setText("Resume")
+        self._stop.show()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if self.worker.busy and not event.spontaneous():  # the cores are for what is on screen
+            self.worker.cancel()
+            self.asked = _NOT_ASKED
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._veil.setGeometry(self.rect())
+
+
+class _Veil(QWidget):
+    """Dims an outdated answer, but not the notice that says why, nor the buttons."""
+
+    def __init__(self, page: Page) -> None:
+        super().__init__(page)
+        self._page = page
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.hide()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        headline = self._page.headline
+        sentence = headline.sentence.geometry().translated(headline.pos())
+        painter, mist = QPainter(self), theme.colour("window", 0.62)
+        painter.fillRect(sentence, mist)
+        painter.fillRect(self.rect().adjusted(0, sentence.bottom() + 3, 0, 0), mist)
