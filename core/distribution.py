@@ -41,7 +41,9 @@ class Distribution:
         mass = np.concatenate([[0], self.mass, [0, 0]])
         position = (limits - self.origin) / self.step + 1
         index = np.clip(np.floor(position + 1e-9), 0, len(mass) - 2).astype(int)
-        density = np.minimum(mass[index], mass[index + 1])
+        density = np.minimum(
+            mass[index] * (1 + (index == 1)), mass[index + 1]
+        )  # the first point has half a cell
         return np.clip(1 - mass.cumsum()[index] + (0.5 - (position - index)) * density, 0, 1).round(9)
 
     def chance_over(self, limit: float) -> float:

@@ -1,16 +1,10 @@
 """The exact engine for exponential visits of one mean: it carries the number of patients present."""
 
 import numpy as np
-import scipy
 
 from core.arrays import Floats
+from core.long_run import poisson_mass
 from core.session.lineup import Lineup
-
-
-def poisson_mass(rates: Floats, count: int) -> Floats:
-    """P(N = 0 … count − 1) for each of the rates."""
-    k, rates = np.arange(count), np.asarray(rates)[..., None]
-    return np.exp(scipy.special.xlogy(k, rates) - rates - scipy.special.gammaln(k + 1))
 
 
 class Exponential:

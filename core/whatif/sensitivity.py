@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.clinic import Session
+from core.clinic import Patient, Session
+from core.durations import Duration
 from core.progress import aside, checkpoint
 from core.session.plan import plan_session
 from core.session.schedule import Schedule
@@ -18,7 +19,7 @@ _SAME_TIME = 0.05  # minutes
 
 @dataclass(frozen=True)
 class Setting:
-    """The best free and equal gaps, off the slot grid and without pins, at one `value` of what is varied."""
+    """The best free and equal gaps, for average patients off the slot grid, at one `value` of what varies."""
 
     value: float
     free: Schedule
@@ -52,7 +53,17 @@ def over_show_rates(session: Session) -> Iterator[Setting]:
 def _solve_each(sessions: dict[float, Session]) -> Iterator[Setting]:
     for done, (value, session) in enumerate(sessions.items()):
         checkpoint(done / len(sessions))
-        free = replace(session.unconstrained(), slot=0)
+        free = replace(session, patients=(_average(session.patients),) * len(session.patients), slot=0)
         with aside():
             equal = plan_session(free, equal_gaps=True)
         yield Setting(value, best_under(free, free.costs), equal)
+
+
+def _average(patients: tuple[Patient, ...]) -> Patient:
+    """One patient drawn at random from the list. With unlike patients, their lengths would hide the dome."""
+    no_show = min(float(np.mean([each.no_show for each in patients])), 1.0)
+    if len({each.length for each in patients}) == 1:
+        return Patient(patients[0].length, no_show)
+    means, sds = np.array([(each.length.mean, each.length.sd) for each in patients]).T
+    sd = float(np.sqrt(means.var() + (sds**2).mean()))
+    return Patient(Duration(float(means.mean()), min(sd, 10 * float(means.mean()))), no_show)

@@ -10,12 +10,12 @@ from functools import cached_property
 from core.clinic import MOST_CLINICIANS, MOST_PATIENTS
 from core.clock import DAY
 from core.errors import InputError, check_choice, check_count, check_number
+from core.interval.clinic import MOST_BATCH
 from core.session.rules import RULES
 from core.workspace.people import OwnFigures
 from core.workspace.sessions import LATEST_CLOCK, Booking, ClinicSession, check_hours
 
 MOST_WEEKS = 8
-MOST_BATCH = 20
 MOST_OPENINGS = 21
 
 

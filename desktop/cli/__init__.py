@@ -10,9 +10,9 @@ from typing import Any, NoReturn
 
 from core.errors import InputError
 from desktop import VERSION
-from desktop.cli import export, plan
+from desktop.cli import capacity, export, interval, live, plan
 
-COMMANDS = {"plan": plan, "export": export}
+COMMANDS = {"plan": plan, "live": live, "interval": interval, "capacity": capacity, "export": export}
 
 
 class _Parser(argparse.ArgumentParser):

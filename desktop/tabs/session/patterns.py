@@ -80,9 +80,8 @@ class PatternsPage(WhatIfPage):
             )
         self.headline.state(
             sentence,
-            "For alike patients the best gaps form a dome: short at first, to build a small queue, "
-            "and short again "
-            "at the end, when few are left to delay. Slots and pins are set aside here.",
+            "For your average patient, with slots and pins set aside. The best gaps form a dome: short at "
+            "first, to build a small queue, and short again at the end, when few are left to delay.",
         )
         self._draw_gaps(answer, "{} come" if by_show_rate else "Worth {}", written)
         places = range(len(answer))

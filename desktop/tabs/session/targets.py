@@ -35,6 +35,7 @@ class TargetsPage(WhatIfPage):
         )
         card = targets_card(document)
         card.body.add(row(None, self.use_button))
+        card.body.column.addStretch(1)
         self.chart = Chart("Waiting over the day", "Booked time", "Expected wait (min)", words.clock)
         self.table = Grid("Times that meet the targets")
         self.lay_out(self.beside(card, self.chart), Card("Times", self.table))

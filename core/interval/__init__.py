@@ -1,0 +1,1 @@
+"""A fixed interval between appointments, in the long run."""

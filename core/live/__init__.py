@@ -1,0 +1,1 @@
+"""Calling patients live, and re-planning a day that is under way."""

@@ -1,0 +1,1 @@
+"""A waiting list served by a repeating cycle of sessions."""
