@@ -18,6 +18,15 @@ _OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949
 _WORD_WITH_HIGH_BYTE = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*")
 
 
+def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+STRAY_BYTES = "slotwise-stray-bytes"  # an error handler for `decode`
+codecs.register_error(STRAY_BYTES, _as_windows_text)
+
+
 def detect_encoding(data: bytes) -> tuple[str, bool]:
     """The encoding, and whether it is certain. Nothing in a file marks an old code page."""
     for mark, encoding in _MARKS:
@@ -27,7 +36,7 @@ def detect_encoding(data: bytes) -> tuple[str, bool]:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 8 + 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le", True
-    if b"\0" in head:
+    if head.count(0) > 2 + len(head) / 1000:
         raise InputError("it is not a text file or a workbook. Save it as CSV or xlsx.")
     try:
         if not data.isascii():
@@ -35,6 +44,9 @@ def detect_encoding(data: bytes) -> tuple[str, bool]:
         return "utf-8", True
     except UnicodeDecodeError as error:
         sample = data[max(error.start - 100, 0) :][:200_000]
+    read = data[:400_000].decode("utf-8", "replace")
+    if sum(not c.isascii() for c in read) > 2 * read.count("\ufffd"):  # UTF-8, with a few older bytes in it
+        return "utf-8", False
     return _code_page(sample), False
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 import numpy as np
 
@@ -38,6 +39,7 @@ def is_blank(text: str) -> bool:
 
 def read_number(text: str, decimal: str = "") -> float:
     """`decimal` matters only for a text like 1,234 or 1.234; without it, the mark is a decimal one."""
+    text = unicodedata.normalize("NFKC", text)
     text = re.sub(r"(?<=\d)[ '’](?=\d{3})", "", text).replace("−", "-")
     marks = [c for c in text if c in ".,"]
     if len(marks) > 1:

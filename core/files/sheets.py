@@ -13,7 +13,7 @@ from typing import Any
 
 from core.errors import InputError
 from core.files.disk import MEGABYTE
-from core.files.encodings import detect_encoding
+from core.files.encodings import STRAY_BYTES, detect_encoding
 
 MOST_ROWS = 1_000_000
 MOST_MEGABYTES = 200
@@ -52,7 +52,7 @@ def _splits(data: bytes, encoding: str) -> Iterator[Sheet]:
 
     def lines() -> io.TextIOWrapper:
         try:
-            return io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace", newline="")
+            return io.TextIOWrapper(io.BytesIO(data), encoding, errors=STRAY_BYTES, newline="")
         except LookupError:
             raise InputError(f"“{encoding}” is not a text encoding. Try utf-8 or cp1252.") from None
 

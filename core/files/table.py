@@ -5,7 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import chain, count, islice
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +24,7 @@ _TOTAL = re.compile(
     r"(?i)((grand |sub ?-?)?totals?|totaal|totale|gesamt|summe)( (rows|visits|patients))?\b[\W\d]*"
 )
 _SUMMARY = re.compile(r"(?i)(sum|average|mean|count|total \D{1,25})\b[\W\d]*")
+_UNIT = re.compile(r"(?i)|[(\[][^\d]{1,12}[)\]]|mins?|minutes|s|secs?|seconds|%|-")
 # What Excel would take for a formula, or turn into a number or a date that reads differently.
 RISKY_IN_EXCEL = re.compile(r"'*(?:[=+\-@\t\r]|(?![1-9]\d{0,10}\Z)\d[\d.,/:eE+\- ]*\Z)")
 
@@ -134,8 +135,17 @@ def _find_header(sheet: Sheet, recognise: Recogniser) -> tuple[tuple[int, ...], 
 
 
 def _collect(name: str, sheet: Sheet, header_row: int, notes: list[str]) -> Table:
-    rows = islice(sheet.rows(), header_row, None)
+    rows: Iterator[list[str]] = islice(sheet.rows(), header_row, None)
     header = [clean(cell) for cell in next(rows)]
+    second = next(rows, [])
+    units = [clean(cell) for cell in second]
+    if any(units) and all(_UNIT.fullmatch(cell) for cell in units):  # a second header row, of units
+        header = [
+            f"{name} {unit}".strip()
+            for name, unit in zip(header, [*units, *[""] * len(header)], strict=False)
+        ]
+        second = []
+    rows = chain([second], rows)
     while not header[-1]:
         header.pop()
     width = len(header)
@@ -161,7 +171,7 @@ def _collect(name: str, sheet: Sheet, header_row: int, notes: list[str]) -> Tabl
     check_row_count(int(is_data.sum()))
     numbers = np.arange(total) + header_row + 2
     if passed_over.any():
-        listed = ", ".join(map(str, numbers[passed_over][:8])) + ", …" * (passed_over.sum() > 8)
+        listed = ", ".join(map(str, numbers[passed_over][:8])) + ", …" * bool(passed_over.sum() > 8)
         notes.append(f"Left out as a total, a note or a repeated header: row {listed}.")
     if not is_data.all():
         columns = [column.only(is_data) for column in columns]
@@ -179,7 +189,7 @@ def _data_rows(columns: list[Column], total: int) -> tuple[Flags, Flags]:
             # A label starts with a letter, which spares the patterns most cells.
             labelled |= first & column.where(lambda text: text[:1].isalpha() and _TOTAL.fullmatch(text))
             summary |= first & column.where(lambda text: text[:1].isalpha() and _SUMMARY.fullmatch(text))
-            comment |= first & column.where(lambda text: text.startswith(("# ", "---")))
+            comment |= first & column.where(lambda text: text.startswith(("# ", "---", "```")))
         filled += column.where(bool)
         headings += column.where(column.heading.__eq__) & bool(column.heading)
     named = sum(bool(column.heading) for column in columns)

@@ -14,10 +14,13 @@ _plans: OrderedDict[tuple[Session, bool], Schedule] = OrderedDict()
 _lock = threading.Lock()
 
 
-def planned(session: Session, reorder: bool = False) -> Schedule:
+def known(session: Session, reorder: bool = False) -> Schedule | None:
     with _lock:
-        known = _plans.get((session, reorder))
-    return _remember(session, reorder, known or plan_session(session, reorder=reorder))
+        return _plans.get((session, reorder))
+
+
+def planned(session: Session, reorder: bool = False) -> Schedule:
+    return _remember(session, reorder, known(session, reorder) or plan_session(session, reorder=reorder))
 
 
 def proven(session: Session, reorder: bool = False) -> Schedule:

@@ -12,7 +12,7 @@ from core.clock import DAY
 from core.errors import InputError, check_choice, check_count, check_number
 from core.interval.clinic import MOST_BATCH
 from core.session.rules import RULES
-from core.workspace.people import OwnFigures
+from core.workspace.people import Crowding, OwnFigures
 from core.workspace.sessions import LATEST_CLOCK, Booking, ClinicSession, check_hours
 
 MOST_WEEKS = 8
@@ -189,11 +189,13 @@ class WaitingListInputs:
 
 @dataclass(frozen=True)
 class HistoryInputs:
-    """What was learned about returning patients, which uses of it are on, and whether it is saved."""
+    """What was learned beyond the visit types, which uses of it are on, and whether patients' is saved."""
 
     use_own_length: bool = True
     use_own_no_show: bool = True
     use_clinician_pace: bool = True
+    use_session_size: bool = True
+    crowding: Crowding = field(default_factory=Crowding)
     save_patients: bool = False
     patients: tuple[OwnFigures, ...] = field(default=(), repr=False)
 

@@ -73,3 +73,19 @@ class OwnFigures:
         check_number("A patient's own length", self.length, 0.1, 10)
         check_number("A patient's own spread", self.spread, 0.01, 10)
         check_number("A patient's own no-show rate", self.no_show, 0, 1000)
+
+
+@dataclass(frozen=True)
+class Crowding:
+    """Visits take (patients booked / `usual`) ** `exponent` times their length. Full sessions run faster."""
+
+    usual: float = 1.0
+    exponent: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_number("The usual size of a session", self.usual, 1, 1_000_000)
+        check_number("The effect of a session's size", self.exponent, -1, 1)
+
+    def factor(self, booked: int) -> float:
+        """Beyond half and one and a half times the usual size, the records say too little to go on."""
+        return min(max(booked / self.usual, 0.5), 1.5) ** self.exponent

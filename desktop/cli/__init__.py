@@ -10,9 +10,17 @@ from typing import Any, NoReturn
 
 from core.errors import InputError
 from desktop import VERSION
-from desktop.cli import capacity, export, interval, live, plan
+from desktop.cli import backtest, capacity, export, interval, learn, live, plan
 
-COMMANDS = {"plan": plan, "live": live, "interval": interval, "capacity": capacity, "export": export}
+COMMANDS = {
+    "plan": plan,
+    "live": live,
+    "interval": interval,
+    "capacity": capacity,
+    "learn": learn,
+    "backtest": backtest,
+    "export": export,
+}
 
 
 class _Parser(argparse.ArgumentParser):

@@ -3,6 +3,7 @@
 import argparse
 import json
 import locale
+import shlex
 import sys
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
@@ -48,7 +49,7 @@ def naming_the_option() -> Iterator[None]:
         yield
     except Ambiguous as question:
         flag = "--" + question.option.replace("_", "-")
-        ways = " or ".join(f"{flag} {choice}" for choice in question.choices)
+        ways = " or ".join(f"{flag} {shlex.quote(choice)}" for choice in question.choices)
         raise InputError(f"{question} Settle it with {ways}.") from question
 
 

@@ -29,7 +29,7 @@ class PatientsCard(Card):
         )
 
         def usual(booking: Booking) -> Any:
-            return document.workspace.patient(booking, document.workspace.session.clinician)
+            return document.workspace.patient(booking, document.workspace.session)
 
         grid.set_columns(
             grid.field("Name", "name", TEXT, "Optional", lambda _: "(no name)"),

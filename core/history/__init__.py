@@ -1,0 +1,1 @@
+"""Learning from the clinic's own records, and replaying them."""
