@@ -65,6 +65,7 @@ QTabWidget::pane {{ border: 0; border-top: 1px solid {border}; }}
 QTabBar::tab {{ padding: 7px 16px; color: {muted}; border-bottom: 3px solid transparent; }}
 QTabBar::tab:selected {{ color: {text}; border-bottom-color: {accent}; }}
 QTabBar::tab:hover {{ color: {text}; }}
+QTabBar::tab:focus {{ text-decoration: underline; }}
 QTabWidget#pages::pane {{ border: 0; }}
 QTabWidget#pages > QTabBar::tab {{ padding: 4px 11px; margin: 8px 0 0 4px; border: 0; border-radius: 5px; }}
 QTabWidget#pages > QTabBar::tab:selected {{ background: {selection}; }}
@@ -82,6 +83,7 @@ QScrollBar::handle {{ background: {border}; border-radius: 3px; margin: 2px; }}
 QScrollBar::handle:vertical {{ min-height: 24px; }}
 QScrollBar::handle:horizontal {{ min-width: 24px; }}
 QScrollBar::handle:hover {{ background: {today}; }}
+QScrollBar::handle:disabled {{ background: transparent; }}
 QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
 QScrollBar::add-page, QScrollBar::sub-page {{ background: transparent; }}
 QAbstractScrollArea::corner {{ background: transparent; }}

@@ -2,6 +2,7 @@
 
 import datetime
 import html
+import math
 from collections.abc import Sequence
 
 from PySide6.QtCore import QDate, QLocale
@@ -28,6 +29,11 @@ def short(value: float) -> str:
 
 def minutes(value: float) -> str:
     return f"{short(value)} min"
+
+
+def margin(value: float) -> str:
+    """Rounded up, so that no margin reads as nothing."""
+    return f"± {short(max(math.ceil(10 * value), 1) / 10)}"
 
 
 def percent(share: float) -> str:

@@ -20,6 +20,7 @@ from core.waitlist.room import Intake, room
 from core.workspace.inputs import CapacityGoal, CycleSession
 
 LENGTH_STEP = 30.0
+_OVERBOOKING = 1.2  # the work of a session with all places taken, at most, over its length
 _SHOWN = 5
 _RESTARTS = 12
 _TRIES_A_DESCENT = 100
@@ -41,8 +42,10 @@ class CapacityPlan:
     score: tuple[float, ...]
 
 
-def lengths_of(opening: CycleSession) -> list[float]:
-    return [*np.arange(LENGTH_STEP, opening.length - 1e-6, LENGTH_STEP).tolist(), opening.length]
+def lengths_of(opening: CycleSession, work: float) -> list[float]:
+    """The lengths that can hold the opening's places, each of which brings `work` minutes."""
+    shorter = np.arange(LENGTH_STEP, opening.length - 1e-6, LENGTH_STEP)
+    return [*shorter[_OVERBOOKING * shorter >= opening.places * work].tolist(), opening.length]
 
 
 class Planner:
@@ -54,8 +57,9 @@ class Planner:
         self.openings = sorted((replace(each, week=0) for each in openings), key=start_of)
         self.per_week, self.intake, self.goal = per_week, intake, goal
         self.work = intake.length.mean * max(1 - intake.no_show, 0.05)
-        # Twice what fits: places that are rarely all taken can still be worth having.
-        self.most = [min(math.ceil(2 * each.length / self.work), MOST_PATIENTS) for each in self.openings]
+        self.most = [
+            min(math.floor(_OVERBOOKING * each.length / self.work), MOST_PATIENTS) for each in self.openings
+        ]
         self.least_total = places_short(per_week, 0)
         if sum(self.most) < self.least_total:
             raise InputError(
@@ -101,7 +105,7 @@ class Planner:
         sessions, chances, overtime = [], [], 0.0
         for index, opening in enumerate(cycle.sessions):
             served, options = cycle.served(index), []
-            for length in lengths_of(opening):
+            for length in lengths_of(opening, self.work):
                 inside = room(self.intake, opening.places, length, points=1)
                 options.append((length, float(served @ inside.beyond[:, 0]), float(served @ inside.overtime)))
             if goal.by == "targets":

@@ -8,6 +8,7 @@ import scipy
 
 from core.arrays import Floats
 from core.clinic import Costs, Patient, Session
+from core.clock import DAY
 from core.distribution import Distribution
 from core.durations import Duration
 from core.session.lattice import Lattice, overrun
@@ -55,23 +56,32 @@ def room(intake: Intake, places: int, length: float, points: int = _OVERTIME_POI
         and not (intake.no_show or visit.is_fixed)
     ):
         return _gamma_room(visit, places, limits)
-    session = Session((Patient(visit, intake.no_show),) * places, length, intake.slot, intake.costs)
+    waits, finishes, means = _played(
+        intake, places, length if intake.rule in ("optimal", "interval") else 0.0
+    )
+    # E max(F − L, 0) = E F − L + E max(L − F, 0), and the last needs no far tail.
+    early = np.array([each.mass @ np.maximum(length - each.values, 0) for each in finishes])
+    overtime = np.maximum(means - length + early, 0)
+    beyond = np.array([np.zeros(points), *(each.chances_over(limits) for each in finishes)])
+    return Room(np.append(0, np.maximum(waits, 0).cumsum()), np.append(0, overtime), beyond)
+
+
+@lru_cache(maxsize=16)
+def _played(intake: Intake, places: int, length: float) -> tuple[Floats, list[Distribution], Floats]:
+    """Each patient's expected wait, and the distribution and mean of the time at which they are done."""
+    session = Session((Patient(intake.length, intake.no_show),) * places, length, intake.slot, intake.costs)
     if intake.rule == "optimal":
         lineup, times = solve(session)
     else:
         rule = classic_rules(session)[0] if intake.rule == "interval" else Rule(intake.rule)
         lineup, times = lineup_at(session, rule.times(session))
     lattice = Lattice.precise(lineup, times)
-    sweep = lattice.forward(times, beyond=overrun(lineup))
+    sweep = lattice.forward(times, beyond=overrun(lineup) + DAY)
     waits = np.append(0, np.cumsum(lineup.work - lineup.gaps(times) + sweep.idles)[:-1])
     finishes = [
         Distribution(float(time), lattice.step, end) for time, end in zip(times, sweep.ends, strict=True)
     ]
-    # E max(F − L, 0) = E F − L + E max(L − F, 0), and the last needs no far tail.
-    early = np.array([each.mass @ np.maximum(length - each.values, 0) for each in finishes])
-    overtime = np.maximum(times + waits + lineup.work - length + early, 0)
-    beyond = np.array([np.zeros(points), *(each.chances_over(limits) for each in finishes)])
-    return Room(np.append(0, np.maximum(waits, 0).cumsum()), np.append(0, overtime), beyond)
+    return waits, finishes, times + waits + lineup.work
 
 
 def _gamma_room(visit: Duration, places: int, limits: Floats) -> Room:

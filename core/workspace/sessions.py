@@ -56,6 +56,11 @@ class Booking:
         if self.pinned and self.time is None:
             raise InputError("A pinned appointment needs a time.")
 
+    @property
+    def is_named(self) -> bool:
+        """A real person, rather than a place for one."""
+        return bool(self.name or self.patient_id)
+
 
 @dataclass(frozen=True)
 class Arrivals:

@@ -74,21 +74,20 @@ class Workspace:
             known = replace(known, no_show=1.0)
         return known if known and (known.length, known.spread, known.no_show) != (1, 1, 1) else None
 
-    def pace(self, session: ClinicSession, visit_type: str) -> float:
-        """The factor on a type's length for this clinician and this many patients, as learned."""
-        history = self.history
-        own = self.clinician(session.clinician).pace(visit_type) if history.use_clinician_pace else 1.0
-        return own * (history.crowding.factor(len(session.bookings)) if history.use_session_size else 1.0)
-
-    def patient(self, booking: Booking, session: ClinicSession | None = None) -> Patient:
-        """The length and no-show rate to plan with."""
+    def patient(
+        self, booking: Booking, session: ClinicSession | None = None, crowded: bool = True
+    ) -> Patient:
+        """The length and no-show rate to plan with. `crowded` allows for the session's present size."""
         kind = self.visit_type(booking.type) if booking.type else VisitType("None", 10, 10 * TYPICAL_SPREAD)
         own = self.own_figures(booking) or OwnFigures("", 0)
         factor = own.length
         if booking.minutes is not None:
             factor = booking.minutes / kind.mean
         elif session:
-            factor *= self.pace(session, booking.type)
+            if self.history.use_clinician_pace:
+                factor *= self.clinician(session.clinician).pace(booking.type)
+            if self.history.use_session_size and crowded:
+                factor *= self.history.crowding.factor(len(session.bookings))
         length = kind.length
         if (factor, own.spread, booking.sd) != (1, 1, None):
             mean = booking.minutes or min(max(factor * kind.mean, 2 * SHORTEST_VISIT), LONGEST_VISIT - 1)

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 from core.errors import InputError
 from desktop import VERSION
-from desktop.cli import backtest, capacity, export, interval, learn, live, plan
+from desktop.cli import backtest, capacity, export, interval, learn, live, plan, shortcut
 
 COMMANDS = {
     "plan": plan,
@@ -20,6 +20,7 @@ COMMANDS = {
     "learn": learn,
     "backtest": backtest,
     "export": export,
+    "shortcut": shortcut,
 }
 
 

@@ -1,7 +1,7 @@
 """Inputs that several tabs show: the visit types and the priorities."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
@@ -9,9 +9,11 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QSlider
 
 from core.clinic import Costs
+from core.session.rules import RULES, Rule
 from core.whatif.priorities import PRIORITIES, at_priority, priority_of
 from core.workspace import edits
 from core.workspace.people import VisitType
+from core.workspace.workspace import Workspace
 from desktop import words
 from desktop.document import Document
 from desktop.widgets.basics import Card, Label, row
@@ -28,6 +30,27 @@ SHAPE_NAMES = {
     "empirical": "Recorded",
 }
 MINUTES = Number(1)
+RULE_NAMES = {kind: Rule(kind).label for kind in RULES} | {
+    "interval": "At a fixed interval",
+    "blocks": "In blocks",
+}
+
+
+def session_picker(form: Form, document: Document, when: Callable[[Workspace], object] | None = None) -> None:
+    def options() -> list[tuple[int, str]]:
+        sessions = sorted(
+            enumerate(document.workspace.sessions), key=lambda each: (each[1].day, each[1].start)
+        )
+        return [(index, words.session_name(session)) for index, session in sessions]
+
+    chosen = Derived(lambda: document.workspace.open_session, lambda index, _: document.open_session(index))
+    form.add(
+        "Session",
+        chosen,
+        Choice(options),
+        "Which of the week's sessions to show. Add more in the Roster tab.",
+        when=when,
+    )
 
 
 def type_choice(document: Document) -> Choice:
@@ -72,7 +95,7 @@ def visit_types_card(document: Document, extra: Sequence[Column] = (), folded: b
 
 
 class PrioritiesCard(Card):
-    def __init__(self, document: Document, folded: bool | None = None, overtime: bool = True) -> None:
+    def __init__(self, document: Document, folded: bool | None = None) -> None:
         self._document = document
         self._gesture = object()
         self.slider = _Slider(Qt.Orientation.Horizontal)
@@ -92,10 +115,9 @@ class PrioritiesCard(Card):
             tip.format("idle time"),
             unit,
         )
-        if overtime:
-            form.add(
-                "A minute of overtime is worth", self._worth("overtime"), AMOUNT, tip.format("overtime"), unit
-            )
+        form.add(
+            "A minute of overtime is worth", self._worth("overtime"), AMOUNT, tip.format("overtime"), unit
+        )
         ends = Label("Patients first", "muted", wrap=False), Label("Doctor first", "muted", wrap=False)
         super().__init__("Priorities", row(ends[0], self.slider, ends[1]), form, folded=folded)
         document.changed.connect(self._refresh)

@@ -16,13 +16,16 @@ from desktop.widgets.page import Page
 class Tab(QSplitter):
     wants_tab = Signal(str)  # asks the window to show the tab of this title
 
-    def __init__(self, document: Document, inputs: Sequence[QWidget], pages: Sequence[type[Page]]) -> None:
+    def __init__(
+        self, document: Document, inputs: Sequence[QWidget], pages: Sequence[type[Page]], *context: object
+    ) -> None:
+        """Each page is built from the document and the `context`."""
         super().__init__()
         column = Stack(*inputs, spacing=8)
         column.column.addStretch(1)
         column.column.setContentsMargins(10, 8, 0, 8)
         self.inputs = Scroller(column)
-        self.book = Book([(page.title, partial(page, document)) for page in pages])
+        self.book = Book([(page.title, partial(page, document, *context)) for page in pages])
         self.book.setTabBarAutoHide(True)
         self.book.setObjectName("pages")
         self.book.tabBar().setAccessibleName("Views")
@@ -37,6 +40,16 @@ class Tab(QSplitter):
     @property
     def page(self) -> Page:
         return self.book.current
+
+    def show_with(self, page: type[Page], *cards: QWidget) -> None:
+        """These inputs belong to one page, and show only with it."""
+
+        def update() -> None:
+            for card in cards:
+                card.setVisible(self.book.titles[self.book.currentIndex()] == page.title)
+
+        self.book.currentChanged.connect(update)
+        update()
 
     def switch_side(self) -> None:
         """Jump the keyboard focus from the inputs to the answer, or back."""

@@ -30,6 +30,7 @@ class Page(QWidget):
     """
 
     title = ""
+    export_name = ""  # the title, if blank
     pause_seconds = 0.12
     first_result_stands = False  # later results only add to it, so it can be edited and exported at once
     table: Grid
@@ -145,7 +146,9 @@ class Page(QWidget):
         self.document.flushing.emit()
         self.require_current()
         data = csv_bytes(self.export_cells(), words.decimal_mark())
-        if path := dialogs.pick_destination(self, "Export", f"{self.title}.csv", "CSV (*.csv)"):
+        if path := dialogs.pick_destination(
+            self, "Export", f"{self.export_name or self.title}.csv", "CSV (*.csv)"
+        ):
             write_atomically(path, data)
             dialogs.mention(self, f"Exported {path.name}.")
 

@@ -2,37 +2,14 @@
 
 from core.clinic import MOST_PATIENTS
 from core.errors import check_count
-from core.session.rules import RULES, Rule
 from core.workspace import booking_edits
 from core.workspace.people import VisitType
 from desktop.document import Document
-from desktop.tabs.shared_inputs import visit_types_card
+from desktop.tabs.shared_inputs import RULE_NAMES, session_picker, visit_types_card
 from desktop.widgets.basics import Card
-from desktop.widgets.form import Derived, Form
+from desktop.widgets.form import Form
 from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, WHOLE, Choice
 from desktop.widgets.grid_model import Column
-from desktop.words import session_name
-
-RULE_NAMES = {kind: Rule(kind).label for kind in RULES} | {
-    "interval": "At a fixed interval",
-    "blocks": "In blocks",
-}
-
-
-def session_picker(form: Form, document: Document) -> None:
-    def options() -> list[tuple[int, str]]:
-        sessions = sorted(
-            enumerate(document.workspace.sessions), key=lambda each: (each[1].day, each[1].start)
-        )
-        return [(index, session_name(session)) for index, session in sessions]
-
-    chosen = Derived(lambda: document.workspace.open_session, lambda index, _: document.open_session(index))
-    form.add(
-        "Session",
-        chosen,
-        Choice(options),
-        "Which of the week's sessions to show. Add more in the Roster tab.",
-    )
 
 
 def hours_card(document: Document) -> Card:

@@ -13,12 +13,12 @@ from desktop.widgets.headline import Figure
 
 
 def with_margin(schedule: Schedule, name: str) -> str:
-    margin = f" ± {words.number(max(getattr(schedule.margins, name), 0.05))}" if schedule.margins else ""
+    margin = f" {words.margin(getattr(schedule.margins, name))}" if schedule.margins else ""
     return f"{words.short(getattr(schedule, name))}{margin} min"
 
 
 def late_days(schedule: Schedule) -> str:
-    margin = f" ± {words.number(100 * schedule.margins.overtime_probability)}" if schedule.margins else ""
+    margin = f" {words.margin(100 * schedule.margins.overtime_probability)}" if schedule.margins else ""
     return words.percent(schedule.overtime_probability) + margin
 
 

@@ -121,7 +121,7 @@ def test_overload_says_how_many_places_are_missing(requests, more):
 def test_the_planner_matches_enumeration(seed):
     random = np.random.default_rng(seed)
     openings = [
-        CycleSession(int(day), 480, 480 + 30 * int(random.integers(3, 5)))
+        CycleSession(int(day), 480, 480 + 30 * int(random.integers(4, 8)))
         for day in random.choice(6, 3, replace=False)
     ]
     goal = CapacityGoal(
@@ -132,7 +132,7 @@ def test_the_planner_matches_enumeration(seed):
         random.uniform(150, 400),
         random.uniform(2, 20),
     )
-    intake, requests = Intake(Duration(30, 12, "gamma")), random.uniform(2, 6.5)
+    intake, requests = Intake(Duration(30, 12, "gamma")), random.uniform(3, 11)
     planner = Planner(openings, requests, intake, goal)
     *_, plans = planner.search()
     scores = []
@@ -152,7 +152,7 @@ def test_the_planner_matches_enumeration(seed):
                         cycle.served(j) @ (r := room(intake, s.places, size, 1)).beyond[:, 0],
                         cycle.served(j) @ r.overtime,
                     )
-                    for size in lengths_of(s)
+                    for size in lengths_of(s, 30)
                 ]
                 for j, s in enumerate(running)
             ]

@@ -1,0 +1,1 @@
+"""A week of sessions: solving it, editing it and spreading demand over it."""

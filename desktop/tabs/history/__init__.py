@@ -1,0 +1,58 @@
+"""History: what do our own records say, and would this have helped?"""
+
+from pathlib import Path
+
+from desktop.document import Document
+from desktop.tabs.history.backtest import BacktestPage
+from desktop.tabs.history.columns import ColumnsCard
+from desktop.tabs.history.learned import LearnedPage
+from desktop.tabs.history.rows import RowsPage
+from desktop.tabs.history.source import LogSource
+from desktop.tabs.shared_inputs import PrioritiesCard, visit_types_card
+from desktop.tabs.tab import Tab
+from desktop.widgets.basics import Card
+from desktop.widgets.form import Form
+from desktop.widgets.formats import FLAG
+
+
+class HistoryTab(Tab):
+    def __init__(self, document: Document) -> None:
+        self.source = LogSource()
+        self.columns = ColumnsCard(self.source)
+        cards = [
+            self.source,
+            self.columns,
+            _uses_card(document),
+            PrioritiesCard(document, folded=True),
+            visit_types_card(document),
+        ]
+        super().__init__(document, cards, (LearnedPage, BacktestPage, RowsPage), self.source)
+
+    def take_table(self, path: Path) -> bool:
+        self.source.open(path)
+        return True
+
+
+def _uses_card(document: Document) -> Card:
+    form = Form(document)
+    for label, name, tip in (
+        ("A returning patient's own visit length", "use_own_length", "For patients whose ID is in the log"),
+        (
+            "A returning patient's own no-show rate",
+            "use_own_no_show",
+            "Those who often miss are more likely to share a time",
+        ),
+        (
+            "Each clinician's own pace",
+            "use_clinician_pace",
+            "Where the log has 20 or more of their visits of a type",
+        ),
+        ("That full sessions run faster", "use_session_size", "Only if your log clearly shows it"),
+        (
+            "Save patients' figures in the session file",
+            "save_patients",
+            "IDs with three factors each. If off, they last until you close the file.",
+        ),
+    ):
+        form.add(label, f"history.{name}", FLAG, tip)
+    return Card("What plans may use", form)

@@ -1,0 +1,126 @@
+"""What Slotwise would have gained, or lost, on the clinic's own past sessions."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from core.clinic import Costs
+from core.history.backtest import MEASURES, Backtest, backtest
+from core.workspace.inputs import HistoryInputs
+from core.workspace.people import Crowding
+from core.workspace.workspace import Workspace
+from desktop import words
+from desktop.document import Document
+from desktop.plots.chart import Chart
+from desktop.tabs.history.log_page import LogPage
+from desktop.tabs.history.source import LogSource, Reading
+from desktop.widgets.basics import Card
+from desktop.widgets.fields import FlagField
+from desktop.widgets.formats import WHOLE
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
+from desktop.widgets.headline import Figure
+
+_WAYS = {
+    "slotwise": "Slotwise",
+    "booked": "As booked",
+    "mean_spaced": "Average apart",
+    "bailey_welch": "Two at the start",
+    "every_10": "Every 10 min",
+    "every_15": "Every 15 min",
+}
+_MEASURES = {"waiting": "Total waiting", "idle": "Doctor idle", "overtime": "Overtime", "cost": "Cost"}
+
+
+def _replay(
+    reading: Reading, costs: Costs, slot: float, uses: HistoryInputs, reorder: bool
+) -> Iterator[Backtest]:
+    return backtest(reading.log(), costs, slot, uses, reorder)
+
+
+class BacktestPage(LogPage):
+    title = "Would it have helped?"
+    export_name = "Backtest"
+    pause_seconds = 0.3
+    solve = _replay
+
+    def __init__(self, document: Document, source: LogSource) -> None:
+        super().__init__(document, source)
+        self.reorder = FlagField("Let Slotwise choose the order", lambda *_: self.refresh())
+        self.reorder.setChecked(True)
+        self.reorder.setToolTip("Otherwise patients keep the order that they had in the log")
+        self.chart = Chart(
+            "Cost of a session, with its 95% interval", "", "Cost (min of waiting)", lines_high=13
+        )
+        self.table = Grid("Each way of booking")
+        self.chart.body.add(self.reorder)
+        self.lay_out(self.chart, Card("Minutes a session (± is the 95% margin)", self.table))
+
+    def question(self, workspace: Workspace) -> tuple[Reading, Costs, float, HistoryInputs, bool]:
+        uses = replace(workspace.history, patients=(), crowding=Crowding(), save_patients=False)
+        return self.source.reading, workspace.costs, workspace.session.slot, uses, self.reorder.isChecked()
+
+    def present(self, answer: Backtest) -> None:
+        self.ask(None)
+        ways = [way for way in _WAYS if way in answer.ways]
+        self._state(answer, "booked" if "booked" in ways else answer.best_rule)
+        self.chart.x_axis.marks = [(k, _WAYS[way]) for k, way in enumerate(ways)]
+        drawing, places = self.chart.draw(), np.arange(len(ways))
+        means, margins = np.nan_to_num(np.array([answer.mean(way, "cost") for way in ways], float)).T
+        for part, colour in ((np.s_[:1], "accent"), (np.s_[1:], "today")):
+            drawing.bars("", places[part] - 0.3, places[part] + 0.3, means[part], colour)
+        drawing.boxes(
+            "", places - 0.007, places + 0.007, np.maximum(means - margins, 0), means + margins, "text"
+        )
+
+        def measured(measure: str) -> list[Column]:
+            return [
+                Column(_MEASURES[measure], lambda way: answer.mean(way, measure)[0], WHOLE),
+                Column(f"± {measure}", lambda way: answer.mean(way, measure)[1], WHOLE),
+            ]
+
+        self.table.show_rows(
+            ways,
+            [
+                Column("Way of booking", _WAYS.get),
+                *(column for each in MEASURES for column in measured(each)),
+            ],
+        )
+
+    def _state(self, answer: Backtest, rival: str) -> None:
+        saving, margin = answer.saving(rival)
+        name = "the times that were booked" if rival == "booked" else "the best simple rule"
+        if len(answer.replays) < answer.planned:
+            sentence = f"Replayed {len(answer.replays)} of {answer.planned} sessions…"
+        elif margin is None or abs(saving) <= margin:
+            sentence = f"These records show no clear difference from {name}."
+        else:
+            sentence = (
+                f"Slotwise would have done {words.percent(abs(saving))} "
+                f"{'better' if saving > 0 else 'worse'} than {name}."
+            )
+        detail = (
+            "These are invented records. "
+            * self.source.is_example
+            + f"It learned from the first {answer.learned_on} sessions, then booked {answer.planned} "
+            "of the later "
+            f"{answer.later} knowing only what came before each. Saving against the best rule "
+            f"({_WAYS[answer.best_rule].lower()}): {_share(*answer.saving(answer.best_rule))}."
+        )
+        other = _WAYS[rival].lower()
+        figures = [
+            Figure(
+                f"{_MEASURES[each]} a session",
+                words.minutes(answer.mean("slotwise", each)[0]),
+                f"{other}: {words.minutes(answer.mean(rival, each)[0])}",
+            )
+            for each in MEASURES[:3]
+        ]
+        self.headline.state(
+            sentence, detail, [Figure("Cost saved", _share(saving, margin), "by your priorities"), *figures]
+        )
+
+
+def _share(share: float, margin: float | None) -> str:
+    return f"{words.number(100 * share, 0)}%" + ("" if margin is None else f" {words.margin(100 * margin)}")

@@ -1,0 +1,185 @@
+"""The long-run figures for a fixed interval."""
+
+import numpy as np
+
+from core.clinic import Costs
+from core.interval.clinic import IntervalFigures
+from core.interval.study import IntervalStudy, study_interval
+from core.workspace.inputs import IntervalInputs
+from core.workspace.people import VisitType
+from core.workspace.workspace import Workspace
+from desktop import words
+from desktop.document import Document
+from desktop.plots import axes
+from desktop.plots.chart import Chart
+from desktop.widgets.basics import Card, Stack
+from desktop.widgets.formats import Number
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
+from desktop.widgets.headline import Figure
+from desktop.widgets.page import Page
+
+
+class IntervalPage(Page):
+    title = "Interval"
+    first_result_stands = True
+    solve = study_interval
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.waits = Chart(
+            "Waiting against the interval", "Interval (min)", "Average wait (min)", lines_high=11
+        )
+        self.profit = Chart("Profit against the interval", "Interval (min)", "Profit an hour", lines_high=11)
+        self.spread = Chart(
+            "How long patients wait", "Wait (min)", "Seen by then", y_text=axes.percent, lines_high=11
+        )
+        self.session = Chart("A real session starts empty", "Patient number", "Wait (min)", lines_high=11)
+        self.found = Chart(
+            "Patients found on arrival",
+            "Already in the clinic",
+            "Share of slots",
+            y_text=axes.percent,
+            lines_high=14,
+        )
+        self.versus = Chart("Against having no appointments", "", "Average wait (min)", lines_high=14)
+        self.session.x_axis.whole = self.found.x_axis.whole = True
+        columns = [
+            Column("Figure", lambda line: line[0]),
+            Column("Value", lambda line: line[1], Number(2, trim=False)),
+            Column("Unit", lambda line: line[2]),
+        ]
+        self.table = Grid("All figures", columns)
+        self.lay_out(
+            self.first_screen(
+                Stack(self.beside(self.waits, self.profit), self.beside(self.spread, self.session), spacing=8)
+            ),
+            self.beside(self.found, self.versus),
+            Card("All figures", self.table),
+            Card("Details", self.details, folded=True),
+        )
+
+    def question(self, workspace: Workspace) -> tuple[IntervalInputs, VisitType, Costs]:
+        return workspace.interval, workspace.visit_type(workspace.interval.type), workspace.costs
+
+    def present(self, answer: IntervalStudy) -> None:
+        inputs, figures = self.asked[0], answer.figures
+        self._state(answer)
+        self._draw_curves(answer)
+        drawing = self.spread.draw()
+        drawing.line("", answer.waits, answer.shares_within, "accent")
+        drawing.rule("Target wait", "late", x=inputs.target_wait)
+        drawing = self.session.draw()
+        drawing.line("Real session", range(1, inputs.session_patients + 1), answer.session.waits, "accent")
+        drawing.rule("Long run", "late", y=figures.mean_wait)
+        counts = np.arange(int(np.clip(figures.found.cumsum().searchsorted(0.995), 4, 40)) + 1)
+        self.found.draw().bars("", counts - 0.4, counts + 0.4, figures.found[counts], "accent")
+        ways = {
+            "Real session": answer.session.mean_wait,
+            "Long run": figures.mean_wait,
+            "No appointments": figures.without_appointments,
+        }
+        self.versus.x_axis.marks = list(enumerate(ways))
+        self.versus.draw().bars("", np.arange(3) - 0.3, np.arange(3) + 0.3, list(ways.values()), "wait")
+        self.table.show_rows([line for line in self._lines(answer) if line[1] is not None])
+        symbols = {
+            "ρ (utilisation)": figures.utilisation,
+            "σ (ratio of the geometric tail)": figures.sigma,
+            "g (cost of one visit's time over its revenue)": inputs.hourly_cost
+            / 60
+            * answer.clinic.length.mean
+            / inputs.revenue
+            if inputs.revenue
+            else None,
+        }
+        self.details.setText(
+            "\n".join(
+                f"{name} = {words.number(value, 4)}" for name, value in symbols.items() if value is not None
+            )
+        )
+
+    def _hourly_profit(self, figures: IntervalFigures) -> float:
+        return 60 * figures.profit_rate(self.asked[0].revenue, self.asked[0].hourly_cost / 60)
+
+    def _state(self, answer: IntervalStudy) -> None:
+        (inputs, kind, _), figures = self.asked, answer.figures
+        who = "one patient" if inputs.batch == 1 else f"{inputs.batch} patients"
+        every = f"every {words.number(figures.every, 1, trim=True)} min"
+        within = f"{words.percent(answer.on_target)} wait under {words.minutes(inputs.target_wait)}"
+        sentence = {
+            "target": f"Book {who} {every}: then {within}.",
+            "profit": f"Booking {who} {every} earns the most.",
+            "given": f"With {who} {every}, the average wait is {words.minutes(figures.mean_wait)}.",
+        }[inputs.goal]
+        margin = f" {words.margin(margins.mean_wait)}" if (margins := answer.session.margins) else ""
+        detail = (
+            f"That is for a clinic that never closes. A real session of {inputs.session_patients} "
+            "starts empty, and "
+            f"its patients wait {words.short(answer.session.mean_wait)}{margin} min."
+        )
+        if answer.clinic.length != kind.length and kind.length.sd != kind.mean:
+            effect = "overstates" if kind.length.sd < kind.mean else "understates"
+            detail += f" The long run assumes erratic visits, which {effect} the wait for yours."
+        self.headline.state(
+            sentence,
+            detail,
+            [
+                Figure(
+                    "Interval",
+                    f"{words.number(figures.every, 1, trim=True)} min",
+                    f"{words.short(60 * figures.patients_a_minute)} seen an hour",
+                ),
+                Figure(
+                    "Average wait",
+                    words.minutes(figures.mean_wait),
+                    f"no appointments: {words.minutes(figures.without_appointments)}",
+                ),
+                Figure("Doctor busy", words.percent(figures.utilisation), "of the time"),
+                Figure(
+                    "Profit an hour",
+                    words.short(self._hourly_profit(figures)),
+                    "after the cost of patients' time",
+                ),
+            ],
+        )
+
+    def _draw_curves(self, answer: IntervalStudy) -> None:
+        curve, chosen = answer.curve, answer.figures
+        intervals = [each.every for each in curve]
+        name = {"target": "Shortest on target", "profit": "Most profitable", "given": "Yours"}[
+            self.asked[0].goal
+        ]
+        drawing = self.waits.draw()
+        drawing.line(
+            "No appointments", intervals, [each.without_appointments for each in curve], "today", dashed=True
+        )
+        drawing.line("Booked", intervals, [each.mean_wait for each in curve], "accent")
+        drawing.points(name, chosen.every, chosen.mean_wait, "late", "ring")
+        drawing.y_limits = 0, 1.1 * max(chosen.without_appointments, *(each.mean_wait for each in curve), 1)
+        drawing, profits = self.profit.draw(), list(map(self._hourly_profit, curve))
+        drawing.line("", intervals, profits, "accent")
+        if (
+            0 < (best := int(np.argmax(profits or [0]))) < len(curve) - 1
+            and curve[best].every != chosen.every
+        ):
+            drawing.points("Most profitable", intervals[best], profits[best], "good", "diamond")
+        drawing.points(name, chosen.every, self._hourly_profit(chosen), "late", "ring")
+
+    def _lines(self, answer: IntervalStudy) -> list[tuple[str, float | None, str]]:
+        figures = answer.figures
+        return [
+            ("Interval", figures.every, "min"),
+            ("Doctor busy", 100 * figures.utilisation, "%"),
+            ("Average wait before the visit", figures.mean_wait, "min"),
+            ("Average time in the clinic", figures.time_in_clinic, "min"),
+            ("Patients who wait at all", 100 * figures.chance_of_waiting, "%"),
+            ("Patients within the target wait", 100 * answer.on_target, "%"),
+            ("Average number in the clinic", figures.mean_present, "patients"),
+            ("Average spell of work without a pause", figures.busy_spell, "min"),
+            ("Average pause", figures.idle_spell, "min"),
+            ("Profit", self._hourly_profit(figures), "an hour"),
+            ("Average wait with no appointments", figures.without_appointments, "min"),
+            ("Average wait if visits were erratic", answer.if_exponential, "min"),
+            ("Average wait in a real session", answer.session.mean_wait, "min"),
+            ("Best interval for a real session, by your priorities", answer.session_best, "min"),
+        ]

@@ -1,0 +1,24 @@
+"""Live: we are running late, so when should the next patients come?"""
+
+from desktop.document import Document
+from desktop.tabs.live.calling import CallingPage
+from desktop.tabs.live.day import DayPage
+from desktop.tabs.live.day_inputs import DayCard
+from desktop.tabs.shared_inputs import PrioritiesCard, type_choice, visit_types_card
+from desktop.tabs.tab import Tab
+from desktop.widgets.basics import Card, Label
+from desktop.widgets.form import Form
+from desktop.widgets.formats import WHOLE
+
+
+class LiveTab(Tab):
+    def __init__(self, document: Document) -> None:
+        form = Form(document)
+        form.add("Visit type", "live.type", type_choice(document), "The kind of visit that everyone has")
+        form.add("Patients in the session", "live.patients", WHOLE, "How many are to be called")
+        about = Label("For patients who wait nearby and come when called, with no fixed times.", "muted")
+        self.day_card, calling = DayCard(document), Card("Calling patients in", about, form)
+        cards = [self.day_card, calling, PrioritiesCard(document), visit_types_card(document, folded=False)]
+        super().__init__(document, cards, (DayPage, CallingPage))
+        self.show_with(DayPage, self.day_card)
+        self.show_with(CallingPage, calling)

@@ -1,0 +1,161 @@
+"""Calling patients in one by one: the policy, and what it is worth."""
+
+import numpy as np
+
+from core.clinic import Costs
+from core.durations import Duration
+from core.live.value import Contest, LiveStudy, study_calling
+from core.workspace.workspace import Workspace
+from desktop import words
+from desktop.document import Document
+from desktop.plots import axes
+from desktop.plots.chart import Chart
+from desktop.plots.heat_map import draw_heat_map
+from desktop.plots.histograms import between_minutes, draw_histograms, round_edges
+from desktop.widgets.basics import Card, Label, Stack
+from desktop.widgets.formats import Number
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
+from desktop.widgets.headline import Figure
+from desktop.widgets.page import Page
+
+_MINUTES = Number(0)
+
+
+class CallingPage(Page):
+    title = "Call the next patient"
+    export_name = "Front desk sheet"
+    first_result_stands = True
+    solve = study_calling
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.map = Chart(
+            "When a patient arrives, ask the next to come in…", "Patients now in the clinic", "Still to call"
+        )
+        self.map.x_axis.whole = self.map.y_axis.whole = True
+        self.map.y_axis.setGrid(False)
+        small: dict = {"y_text": axes.percent, "lines_high": 11}
+        self.by_patients = Chart(
+            "Saving with erratic visits, by session size", "Patients", "Cost saved", **small
+        )
+        self.by_priority = Chart(
+            "… and by priority", "Doctor's minute, in minutes of waiting", "Cost saved", **small
+        )
+        self.spreads = {
+            (real, what): Chart(
+                f"{what}, with {'your visit lengths' if real else 'erratic visits'}",
+                x,
+                y,
+                y_text=axes.percent,
+                lines_high=14,
+            )
+            for real in (True, False)
+            for what, x, y in (
+                ("Waiting", "Wait (min)", "Share of patients"),
+                ("Finishing", "Minutes after the start", "Share of days"),
+            )
+        }
+        self.table = Grid("Front desk sheet", most_rows=16)
+        how = Label(
+            "Each time a patient arrives, count everyone in the clinic, the one with the doctor "
+            "too. Read off the minutes until the next should come.",
+            "muted",
+        )
+        self.lay_out(
+            self.first_screen(self.beside(self.map, Stack(self.by_patients, self.by_priority, spacing=8))),
+            *(
+                self.beside(self.spreads[real, "Waiting"], self.spreads[real, "Finishing"])
+                for real in (True, False)
+            ),
+            Card("Sheet for the front desk", how, self.table),
+            Card("Details", self.details, folded=True),
+        )
+
+    def question(self, workspace: Workspace) -> tuple[int, Duration, Costs]:
+        return workspace.live.patients, workspace.visit_type(workspace.live.type).length, workspace.costs
+
+    def present(self, answer: LiveStudy) -> None:
+        self._state(answer)
+        patients = self.asked[0]
+        delays = np.array(answer.policy.call_after, float)[1:patients, 1:patients]
+
+        def read_out(row: int, column: int) -> str:
+            return (
+                f"{column + 1} in the clinic, {row + 1} still to call:\nnext in "
+                f"{words.minutes(delays[row, column])}"
+            )
+
+        draw_heat_map(self.map, delays if delays.size else np.full((1, 1), np.nan), "min", read_out)
+        numbers = [(k, str(k)) for k in range(1, patients)] if patients <= 21 else []
+        self.map.x_axis.marks = self.map.y_axis.marks = numbers
+        columns = [Column("Still\nto call", lambda k: k + 1, _MINUTES)]
+
+        def for_present(count: int) -> Column:
+            return Column(f"{count} in\nclinic", lambda k: answer.policy.call_after[k + 1][count], _MINUTES)
+
+        columns += map(for_present, range(1, patients))
+        self.table.show_rows(range(patients - 2, -1, -1), columns)
+
+        drawing = self.by_patients.draw()
+        drawing.line(
+            "",
+            [count for count, _ in answer.by_patients],
+            [saved for _, saved in answer.by_patients],
+            "accent",
+        )
+        drawing.points("", [patients], [answer.saving], "late", "ring")
+        self.by_priority.x_axis.marks = [
+            (k, axes.plain(priority)) for k, (priority, _) in enumerate(answer.by_priority)
+        ]
+        self.by_priority.draw().line(
+            "", range(len(answer.by_priority)), [saved for _, saved in answer.by_priority], "accent"
+        )
+        for (real, what), chart in self.spreads.items():
+            contest = answer.real if real else answer.exponential
+            spreads = [
+                each.waits if what == "Waiting" else each.finish for each in (contest.live, contest.fixed)
+            ]
+            edges = round_edges(
+                min(each.quantile(0.003) for each in spreads), max(each.quantile(0.99) for each in spreads)
+            )
+            groups = [("Calling live", "accent", spreads[0]), ("Best fixed times", "today", spreads[1])]
+            draw_histograms(chart.draw(), groups, edges, between_minutes, from_below=True)
+        self.details.setText(
+            "With exponential visits, the cost of waiting and idle time is "
+            f"{words.number(answer.policy.cost, 2)} "
+            f"calling live and {words.number(answer.static_cost, 2)} at the best fixed times. "
+            "Simulated, calling "
+            f"live saves {_saving(answer.exponential)}. No-shows and overtime play no part."
+        )
+
+    def _state(self, answer: LiveStudy) -> None:
+        real = answer.real
+        if real.saving > real.saving_margin:
+            sentence = (
+                f"Calling patients live would save {words.percent(real.saving)} against the best fixed times."
+            )
+        else:
+            sentence = "With your visit lengths, calling by this table does not beat fixed times."
+        detail = (
+            f"The table assumes erratic visits, for which it saves {words.percent(answer.saving)}. "
+            "Both ways were "
+            "also played on the same simulated days with your own visit lengths; ± is the 95% margin."
+        )
+        figures = [
+            Figure("Saving, erratic visits", words.percent(answer.saving), "exact"),
+            Figure("Saving, your visits", _saving(real), "simulated"),
+            Figure(
+                "Average wait",
+                f"{words.short(real.live.mean_wait)} {words.margin(real.live.wait_margin)} min",
+                f"fixed times: {words.minutes(real.fixed.mean_wait)}",
+            ),
+            Figure(
+                "Doctor idle", words.minutes(real.live.idle), f"fixed times: {words.minutes(real.fixed.idle)}"
+            ),
+        ]
+        self.headline.state(sentence, detail, figures)
+
+
+def _saving(contest: Contest) -> str:
+    return f"{words.number(100 * contest.saving, 0)}% {words.margin(100 * contest.saving_margin)}"

@@ -1,0 +1,84 @@
+"""Starting and ending a day, and its clock."""
+
+import datetime
+from dataclasses import replace
+
+from core.live.day import begin_day, clock_on
+from core.session import memo
+from core.workspace.workspace import Workspace
+from desktop import dialogs
+from desktop.document import Document
+from desktop.tabs.shared_inputs import session_picker
+from desktop.widgets.basics import Card, button, row
+from desktop.widgets.form import Derived, Form
+from desktop.widgets.formats import AMOUNT, CLOCK, Choice
+
+
+def current_time(workspace: Workspace) -> float:
+    live, now = workspace.live, datetime.datetime.now()
+    if live.clock is not None:
+        return live.clock
+    return clock_on(live.day, now) if live.day else 60.0 * now.hour + now.minute
+
+
+class DayCard(Card):
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        form = Form(document)
+        session_picker(form, document, when=lambda workspace: workspace.live.day is None)
+        by_hand = Derived(lambda: document.workspace.live.clock is not None, self._set_by_hand)
+        form.add(
+            "Clock",
+            by_hand,
+            Choice([(False, "The real time"), (True, "Set by hand")]),
+            "Set it by hand to catch up, or to practise",
+        )
+        form.add(
+            "The time is",
+            "live.clock",
+            CLOCK,
+            "Marks get this time. The Up and Down keys move it by 5 minutes.",
+            when=lambda workspace: workspace.live.clock is not None,
+        )
+        form.add(
+            "Patients need notice of",
+            "live.notice",
+            AMOUNT,
+            "Nobody due sooner than this is asked to change",
+            "min",
+        )
+        self.start_button = button(
+            "Start this day", "Run the chosen session at its planned times", self.start, primary=True
+        )
+        self.end_button = button("Close the day…", "Clear the day's record, to start another", self.end)
+        super().__init__("The day", form, row(self.start_button, self.end_button, None))
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def start(self) -> None:
+        workspace = self._document.workspace
+        session, problem = workspace.session, workspace.problem(workspace.session)
+        schedule = dialogs.wait_for(
+            self, "Planning the session…", lambda: memo.planned(problem, session.reorder)
+        )
+        live = replace(workspace.live, day=begin_day(session, schedule, datetime.date.today()))
+        if not session.start - 180 <= current_time(replace(workspace, live=live)) <= session.end + 60:
+            live = replace(live, clock=session.start)
+            dialogs.mention(self, "The session is not on now, so the clock is set by hand, to its start.")
+        self._document.set_value("Start the day", "live", live)
+
+    def end(self) -> None:
+        question = "Closing the day clears its record. Export it first if History should learn from it."
+        if dialogs.choose(self, question, ["Close the day", "Cancel"]) == "Close the day":
+            self._document.set_value(
+                "Close the day", "live", replace(self._document.workspace.live, day=None, clock=None)
+            )
+
+    def _set_by_hand(self, by_hand: bool, gesture: object) -> None:
+        clock = float(int(current_time(self._document.workspace))) if by_hand else None
+        self._document.set_value("Change the clock", "live.clock", clock)
+
+    def _refresh(self) -> None:
+        running = self._document.workspace.live.day is not None
+        self.start_button.setVisible(not running)
+        self.end_button.setVisible(running)

@@ -1,0 +1,125 @@
+"""The week's demand, spreading it over the sessions, and whoever does not fit."""
+
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+
+from core.files.day_list import read_day_list
+from core.roster import edits
+from core.roster.spread import spread_demand, spread_list
+from core.workspace.inputs import Demand
+from core.workspace.workspace import Workspace
+from desktop import dialogs, words
+from desktop.document import Document
+from desktop.widgets.basics import Card, Label, button, row
+from desktop.widgets.form import Form
+from desktop.widgets.formats import RATE, WHOLE
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
+
+
+class DemandCard(Card):
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        columns = [
+            Column("Visit type", lambda line: line[0]),
+            Column(
+                "Demand", lambda line: line[1], WHOLE, "Patients who need a visit this week", self._set_demand
+            ),
+            Column("Booked", lambda line: line[2], WHOLE, "Patients now in the week's sessions"),
+        ]
+        self.grid = Grid("Demand", columns, most_rows=8)
+        document.flushing.connect(self.grid.view.finish_editing)
+        form = Form(document)
+        form.add(
+            "Fill a session up to",
+            "roster.most_load",
+            RATE,
+            "Expected work as a share of its time. Over 100% plans for overtime.",
+            "%",
+        )
+        self.spread_button = button(
+            "Spread the demand",
+            "Share it over the sessions. Named patients stay where they are.",
+            self.spread,
+        )
+        from_list = button(
+            "Spread a list…", "Share out a list of patients, or read an exported week back", self._choose_list
+        )
+        super().__init__("The week's demand", self.grid, form, row(self.spread_button, from_list, None))
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def spread(self) -> None:
+        self._document.flushing.emit()
+        self._apply("Spread the demand", spread_demand)
+
+    def open_list(self, path: Path) -> None:
+        def place(workspace: Workspace) -> Workspace:
+            listed = read_day_list(path, workspace.visit_types[0].name)
+            return (
+                edits.with_booked_week(workspace, listed)
+                if edits.is_booked_week(listed)
+                else spread_list(workspace, listed.bookings)
+            )
+
+        self._apply("Spread a list", place)
+
+    def _choose_list(self) -> None:
+        if path := dialogs.pick_file(self, "Open a list of patients", dialogs.TABLES):
+            self.open_list(path)
+
+    def _apply(self, label: str, change: Callable[[Workspace], Workspace]) -> None:
+        before = self._document.workspace
+        after = dialogs.wait_for(self, "Spreading the patients…", lambda: change(before))
+        self._document.edit(label, after)
+        left = len(after.roster.unplaced)
+        dialogs.mention(
+            self, f"{words.count(left, 'patient')} did not fit." if left else "Everyone has a place."
+        )
+
+    def _set_demand(self, line: int, patients: int) -> None:
+        lines = self.grid.model.rows
+        demand = tuple(
+            Demand(name, patients if k == line else count) for k, (name, count, _) in enumerate(lines)
+        )
+        self._document.set_value("Change the demand", "roster.demand", demand)
+
+    def _refresh(self) -> None:
+        workspace = self._document.workspace
+        wanted = {each.type: each.patients for each in workspace.roster.demand}
+        booked = Counter(each.type for session in workspace.sessions for each in session.bookings)
+        self.grid.show_rows(
+            [(each.name, wanted.get(each.name, 0), booked[each.name]) for each in workspace.visit_types]
+        )
+
+
+class UnplacedCard(Card):
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        columns = [
+            Column("Patient", lambda line: line[0][0]),
+            Column("Visit type", lambda line: line[0][1]),
+            Column("Number", lambda line: line[1], WHOLE),
+        ]
+        self.grid = Grid("Not placed", columns, most_rows=6)
+        advice = Label("Add a session, or let someone see their visit type, and spread again.", "notice")
+        clear = button(
+            "Clear this list",
+            "Forget these patients",
+            lambda: document.set_value("Clear the list", "roster.unplaced", ()),
+        )
+        super().__init__("", advice, self.grid, row(clear, None))
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        unplaced = self._document.workspace.roster.unplaced
+        self.retitle(f"Not placed ({len(unplaced)})")
+        self.grid.show_rows(
+            list(
+                Counter((each.name or each.patient_id or "(no name)", each.type) for each in unplaced).items()
+            )
+        )
+        if self.parentWidget() or not unplaced:  # showing it before it has a parent would make it a window
+            self.setVisible(bool(unplaced))

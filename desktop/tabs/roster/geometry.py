@@ -1,0 +1,71 @@
+"""Where things are in the week calendar: a column a day, a band a clinician, and time across each day."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPointF, QRectF
+
+from core.clock import DAY
+from core.workspace.workspace import Workspace
+
+SNAP = 15  # minutes
+
+
+@dataclass(frozen=True)
+class Place:
+    clinician: str
+    day: int
+    clock: float
+
+
+class Geometry:
+    """Overlapping sessions get lanes of their own, so that none is hidden."""
+
+    def __init__(self, workspace: Workspace, width: float, line: float, weekend: bool) -> None:
+        sessions = workspace.sessions
+        self.clinicians = [each.name for each in workspace.clinicians]
+        self.days = 7 if weekend else max(5, max(each.day for each in sessions) + 1)
+        self.first = min(60 * math.floor(min(each.start for each in sessions) / 60), 480)
+        self.last = max(60 * math.ceil(max(each.end for each in sessions) / 60), 1020)
+        self.top, self.name_height, self.lane_height = 2.3 * line, 1.3 * line, 3 * line + 8
+        self.day_width = width / self.days
+        self.lanes: dict[str, int] = {}
+        ends: dict[tuple[str, int], list[float]] = defaultdict(list)
+        depth = dict.fromkeys(self.clinicians, 1)
+        for each in sorted(sessions, key=lambda each: each.start):
+            taken = ends[each.clinician, each.day]
+            lane = next((k for k, end in enumerate(taken) if end <= each.start), len(taken))
+            taken[lane : lane + 1] = [each.end]
+            self.lanes[each.id], depth[each.clinician] = lane, max(depth[each.clinician], lane + 1)
+        self.bands: dict[str, QRectF] = {}
+        self.height = self.top
+        for name in self.clinicians:
+            self.bands[name] = QRectF(
+                0, self.height, width, self.name_height + depth[name] * self.lane_height + 4
+            )
+            self.height = self.bands[name].bottom()
+
+    def x(self, day: int, clock: float) -> float:
+        return (
+            day * self.day_width + 3 + (clock - self.first) / (self.last - self.first) * (self.day_width - 6)
+        )
+
+    def minutes(self, pixels: float) -> float:
+        return pixels / (self.day_width - 6) * (self.last - self.first)
+
+    def block(self, clinician: str, day: int, start: float, end: float, lane: int = 0) -> QRectF:
+        top = self.bands[clinician].top() + self.name_height + lane * self.lane_height
+        left = self.x(day, start)
+        return QRectF(left, top, max(self.x(day, end) - left, 6), self.lane_height - 3)
+
+    def place(self, point: QPointF) -> Place:
+        clinician = next(
+            (name for name, band in self.bands.items() if point.y() < band.bottom()), self.clinicians[-1]
+        )
+        day = min(max(int(point.x() // self.day_width), 0), self.days - 1)
+        return Place(clinician, day, self.first + self.minutes(point.x() - self.x(day, self.first)))
+
+
+def snapped(clock: float) -> float:
+    return float(min(max(round(clock / SNAP) * SNAP, 0), DAY - SNAP))

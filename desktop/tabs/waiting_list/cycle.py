@@ -1,0 +1,182 @@
+"""What a given cycle of sessions does to the list."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.clock import DAY, DAY_NAMES
+from core.distribution import Distribution
+from core.waitlist import days
+from core.waitlist.cycle import start_of
+from core.waitlist.figures import overtime_distribution
+from core.waitlist.room import Intake
+from core.waitlist.study import ListStudy, intake_of, study_list
+from core.workspace.inputs import CapacityGoal, CycleSession, WaitingListInputs
+from core.workspace.workspace import Workspace
+from desktop import words
+from desktop.document import Document
+from desktop.plots import axes
+from desktop.plots.chart import Chart
+from desktop.plots.histograms import draw_histograms, draw_overtime, round_edges
+from desktop.widgets.basics import Card, Label, Stack
+from desktop.widgets.formats import CHANCE, TENTHS, WHOLE
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
+from desktop.widgets.headline import Figure
+from desktop.widgets.page import Page
+
+
+class CyclePage(Page):
+    title = "These sessions"
+    export_name = "Waiting list"
+    first_result_stands = True
+    solve = study_list
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.days = Chart("", "Days", "Share of patients", y_text=axes.percent, lines_high=11)
+        self.cliff = Chart("If demand changes", "Requests a week", "Average days", lines_high=11)
+        self.size_chart = Chart("The list over the cycle", "", "On the list", lines_high=11)
+        self.overtime = Chart("", "Overtime (min)", "Share of sessions", y_text=axes.percent, lines_high=11)
+        self.table = Grid("Each session", most_rows=14)
+        self.table.view.selectionModel().currentRowChanged.connect(
+            lambda: self._draw_distributions(self.answer)
+        )
+        self.lay_out(
+            self.first_screen(
+                Stack(
+                    self.beside(self.days, self.cliff), self.beside(self.size_chart, self.overtime), spacing=8
+                )
+            ),
+            Card(
+                "Each session",
+                Label("Select a session to see its own waits and overtime above.", "muted"),
+                self.table,
+            ),
+        )
+
+    def question(self, workspace: Workspace) -> tuple[WaitingListInputs, Intake]:
+        inputs = replace(
+            workspace.waiting_list, openings=(), goal=CapacityGoal()
+        )  # the planner's inputs play no part
+        return inputs, intake_of(inputs, workspace.visit_type(inputs.type), workspace.costs)
+
+    def _name(self, session: CycleSession) -> str:
+        week = f"Week {session.week + 1} " * (self.asked[0].weeks > 1)
+        return f"{week}{DAY_NAMES[session.day][:3]} {words.hours(session.start, session.end)}"
+
+    def present(self, answer: ListStudy) -> None:
+        inputs, figures = self.asked[0], answer.figures
+        wait, target = words.count(figures.list_wait / DAY, "day"), words.count(inputs.target_days, "day")
+        within = words.percent(answer.share_within(inputs.target_days) or 0)
+        places = inputs.requests_per_week / figures.load
+        self.headline.state(
+            f"An appointment takes {wait} on average; {within} are seen within {target}.",
+            f"There are {words.short(places)} places a week for "
+            f"{words.short(inputs.requests_per_week)} requests."
+            + " That is close to full, where a little more demand makes the list much longer."
+            * (figures.load > 0.95),
+            [
+                Figure(
+                    "Wait for an appointment", wait, f"{words.short(figures.mean_list)} people on the list"
+                ),
+                Figure("Places used", words.percent(figures.load)),
+                Figure("Wait in the room", words.minutes(figures.room_wait)),
+                Figure(
+                    "Sessions that run over",
+                    words.percent(figures.overtime_probability),
+                    f"average overtime {words.minutes(figures.overtime)}",
+                ),
+            ],
+        )
+        self._fill_table(answer)
+        self._draw_distributions(answer)
+        self._draw_size(answer)
+        drawing = self.cliff.draw()
+        drawing.line(
+            "",
+            [requests for requests, _ in answer.by_demand],
+            [wait for _, wait in answer.by_demand],
+            "accent",
+        )
+        drawing.points("Now", inputs.requests_per_week, figures.list_wait / DAY, "late", "ring")
+        drawing.rule("All places full", "today", x=places)
+
+    def _fill_table(self, answer: ListStudy) -> None:
+        inputs, figures = self.asked[0], answer.figures
+        lines: list[tuple] = [
+            (
+                "All sessions",
+                sum(each.places for each in inputs.sessions),
+                sum(each.places_used for each in figures.sessions),
+                None,
+                figures.list_wait / DAY,
+                answer.share_within(inputs.target_days),
+                figures,
+            )
+        ]
+        lines += [
+            (
+                self._name(each.session),
+                each.session.places,
+                each.places_used,
+                each.listed,
+                answer.mean_days(k),
+                answer.share_within(inputs.target_days, k),
+                each,
+            )
+            for k, each in enumerate(figures.sessions)
+        ]
+        columns = [
+            Column("Session", lambda line: line[0]),
+            Column("Places", lambda line: line[1], WHOLE),
+            Column("Places\nused", lambda line: line[2], TENTHS),
+            Column("On the list\nbefore it", lambda line: line[3], TENTHS),
+            Column("Days to an\nappointment", lambda line: line[4], TENTHS),
+            Column("Seen within\nthe target", lambda line: line[5], CHANCE),
+            Column("Wait in the\nroom (min)", lambda line: line[6].room_wait, TENTHS),
+            Column("Runs\nover", lambda line: line[6].overtime_probability, CHANCE),
+            Column("Overtime\n(min)", lambda line: line[6].overtime, TENTHS),
+        ]
+        self.table.show_rows(lines, columns)
+
+    def _draw_distributions(self, answer: ListStudy) -> None:
+        sessions, shares, which = answer.figures.sessions, answer.waits.sum(axis=0), ""
+        if (
+            0 <= (index := self.table.view.currentIndex().row() - 1) < len(sessions)
+            and answer.waits[index].any()
+        ):
+            which = f": {self._name(sessions[index].session)}"
+            sessions, shares = sessions[index : index + 1], answer.waits[index] / answer.waits[index].sum()
+        self.days.retitle(f"Days to an appointment{which}")
+        self.overtime.retitle(f"How far sessions run over{which}")
+        waits = Distribution(days.STEP / DAY / 2, days.STEP / DAY, shares)
+        edges, drawing = round_edges(0, waits.quantile(0.998), most=16, least_width=0.5), self.days.draw()
+        draw_histograms(
+            drawing,
+            [("", "accent", waits)],
+            edges,
+            lambda low, high: f"{words.short(low)} to {words.short(high)} days",
+        )
+        if self.asked[0].target_days <= 1.5 * edges[-1]:
+            drawing.rule("Target", "late", x=self.asked[0].target_days)
+        draw_overtime(self.overtime.draw(), [("", "wait", overtime_distribution(sessions))], 0)
+
+    def _draw_size(self, answer: ListStudy) -> None:
+        cycle, weeks = answer.figures.cycle, self.asked[0].weeks
+        starts = np.repeat([start_of(each) / DAY for each in cycle.sessions], 2)
+        sizes = np.ravel(
+            [(before.mean, after.mean) for before, after in zip(cycle.listed, cycle.left, strict=True)]
+        )
+        edge = sizes[0] - cycle.rate * DAY * starts[0]
+        self.size_chart.draw().line(
+            "",
+            np.r_[0, starts, 7 * weeks],
+            np.r_[edge, sizes, edge],
+            "accent",
+            read_out=lambda k: f"{words.short(np.r_[edge, sizes, edge][k])} on the list",
+        )
+        marks = [(day + 0.5, name[:3]) for day, name in enumerate(DAY_NAMES)]
+        self.size_chart.x_axis.marks = (
+            marks if weeks == 1 else [(7 * week + 3.5, f"Wk {week + 1}") for week in range(weeks)]
+        )

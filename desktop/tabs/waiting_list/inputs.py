@@ -1,0 +1,124 @@
+"""The demand, the cycle of sessions, and what the planner may choose from."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from core.roster.edits import as_waiting_list
+from core.workspace.inputs import CycleSession
+from core.workspace.workspace import Workspace
+from desktop.document import Document
+from desktop.tabs.shared_inputs import RULE_NAMES, type_choice
+from desktop.widgets.basics import Card, button
+from desktop.widgets.form import Form
+from desktop.widgets.formats import AMOUNT, CLOCK, RATE, WEEKDAY, WHOLE, Choice
+from desktop.widgets.grid import RecordGrid
+from desktop.widgets.grid_model import Column
+
+_BOOKING = Choice(
+    [("optimal", "Slotwise's best times"), *(RULE_NAMES | {"interval": "Evenly over the session"}).items()]
+)
+
+
+def demand_card(document: Document) -> Card:
+    form = Form(document)
+    form.add(
+        "Requests",
+        "waiting_list.requests_per_week",
+        AMOUNT,
+        "People who ask for an appointment, on average",
+        "a week",
+    )
+    form.add("Visit type", "waiting_list.type", type_choice(document), "Its length and no-show rate are used")
+    form.add("Booked as", "waiting_list.booking", _BOOKING, "How the times inside a session are set")
+    return Card("Demand", form)
+
+
+def _hours_grid(document: Document, name: str, path: str) -> tuple[RecordGrid, list[Column]]:
+    def next_day() -> CycleSession:
+        last = grid.records[-1] if grid.records else CycleSession(6, 480, 720, 12)
+        return replace(last, day=(last.day + 1) % 7)
+
+    grid = RecordGrid(document, name, path, next_day, most_rows=10)
+    return grid, [
+        grid.field("Day", "day", WEEKDAY, "The day of the week"),
+        grid.field("From", "start", CLOCK, "When it starts"),
+        grid.field("To", "end", CLOCK, "When it ends"),
+    ]
+
+
+def cycle_card(document: Document) -> Card:
+    grid, hours = _hours_grid(document, "Sessions", "waiting_list.sessions")
+    week = Column(
+        "Week",
+        lambda each: each.week + 1,
+        WHOLE,
+        "Which week of the cycle",
+        lambda line, number: grid.put(line, replace(grid.records[line], week=number - 1)),
+    )
+    grid.set_columns(
+        week, *hours, grid.field("Places", "places", WHOLE, "The most people taken off the list")
+    )
+    from_roster = button(
+        "Use the roster",
+        "Take the sessions from the Roster tab",
+        lambda: document.edit("Use the roster", as_waiting_list(document.workspace)),
+    )
+    grid.buttons.addWidget(from_roster)
+    form = Form(document)
+    form.add(
+        "The cycle repeats every",
+        "waiting_list.weeks",
+        WHOLE,
+        "For rotas that differ from week to week",
+        "weeks",
+    )
+    form.add(
+        "Patients should be seen within",
+        "waiting_list.target_days",
+        AMOUNT,
+        "Calendar days from the request",
+        "days",
+    )
+    return Card("Sessions", grid, form)
+
+
+def openings_card(document: Document) -> Card:
+    grid, hours = _hours_grid(document, "Possible sessions", "waiting_list.openings")
+    grid.set_columns(*hours)
+    return Card("Days and hours that could be opened", grid)
+
+
+def goal_card(document: Document) -> Card:
+    def by(goal: str) -> Callable[[Workspace], bool]:
+        return lambda workspace: workspace.waiting_list.goal.by == goal
+
+    form, path = Form(document), "waiting_list.goal."
+    form.add(
+        "Find",
+        path + "by",
+        Choice([("targets", "Fewest hours that meet targets"), ("costs", "The lowest cost")]),
+        "What makes a plan best",
+    )
+    form.add(
+        "Average wait at most",
+        path + "mean_days",
+        AMOUNT,
+        "Calendar days from request to appointment",
+        "days",
+        when=by("targets"),
+    )
+    form.add(
+        "A session runs over at most",
+        path + "overtime_chance",
+        RATE,
+        "For each of the sessions",
+        "% of weeks",
+        when=by("targets"),
+    )
+    for label, name in (
+        ("An open hour costs", "open_hour_cost"),
+        ("An hour of overtime costs", "overtime_hour_cost"),
+        ("A patient's day on the list costs", "list_day_cost"),
+    ):
+        form.add(label, path + name, AMOUNT, "In your own currency", when=by("costs"))
+    return Card("The goal", form)

@@ -1,0 +1,159 @@
+"""The capacity planner."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from PySide6.QtWidgets import QAbstractItemView
+
+from core.clock import DAY_NAMES
+from core.files.csv_export import Cell
+from core.roster.edits import from_capacity_plan
+from core.waitlist.planner import CapacityPlan, Planner
+from core.waitlist.room import Intake
+from core.waitlist.study import intake_of
+from core.workspace.inputs import CapacityGoal, CycleSession
+from core.workspace.workspace import Workspace
+from desktop import dialogs, words
+from desktop.document import Document
+from desktop.plots.chart import Chart
+from desktop.widgets.basics import Card, Label, button, row
+from desktop.widgets.formats import CHANCE, TENTHS, WHOLE
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
+from desktop.widgets.headline import Figure
+from desktop.widgets.page import Page
+
+
+def _search(
+    openings: tuple[CycleSession, ...], per_week: float, intake: Intake, goal: CapacityGoal
+) -> Iterator[list[CapacityPlan]]:
+    return Planner(openings, per_week, intake, goal).search()
+
+
+class PlannerPage(Page):
+    title = "Capacity planner"
+    pause_seconds = 0.25
+    solve = _search
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.table = Grid("The best plans")
+        self.table.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.table.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.table.view.selectionModel().currentRowChanged.connect(self._describe)
+        self.chart = Chart("More hours, shorter list", "Open hours a week", "Average days", lines_high=12)
+        self.chart.picked.connect(self.table.select)
+        self.chosen = Label()
+        self.use_button = button(
+            "Use this plan", "Make it the waiting list's sessions", self._use, primary=True
+        )
+        self.roster_button = button(
+            "Make it a roster…", "Make it a clinician's week in the Roster tab", self._to_roster
+        )
+        actions = row(self.chosen, self.roster_button, self.use_button)
+        actions.setStretch(0, 1)
+        self.lay_out(
+            self.chart,
+            Card("The best plans", actions, self.table),
+        )
+
+    def question(self, workspace: Workspace) -> tuple[tuple[CycleSession, ...], float, Intake, CapacityGoal]:
+        inputs = workspace.waiting_list
+        return (
+            inputs.openings,
+            inputs.requests_per_week,
+            intake_of(inputs, workspace.visit_type(inputs.type), workspace.costs),
+            inputs.goal,
+        )
+
+    @property
+    def selected(self) -> CapacityPlan:
+        return self.answer[min(max(self.table.view.currentIndex().row(), 0), len(self.answer) - 1)]
+
+    def present(self, answer: list[CapacityPlan]) -> None:
+        best, goal = answer[0], self.asked[3]
+        size = (
+            f"{words.count(len(best.sessions), 'session')} a week, {words.count(best.hours, 'hour')} in all"
+        )
+        sentence = (
+            f"These hours cannot meet the targets. The nearest is {size}." if best.miss else f"Run {size}."
+        )
+        figures = [
+            Figure(
+                "Places",
+                str(sum(each.places for each in best.sessions)),
+                f"for {words.short(self.asked[1])} requests a week",
+            ),
+            Figure("Wait for an appointment", words.count(best.mean_days, "day")),
+            Figure("Chance of overtime", words.percent(best.overtime_chance), "in the fullest session"),
+            Figure("Weekly cost", words.short(best.cost))
+            if goal.by == "costs"
+            else Figure("Open hours", words.short(best.hours), "a week"),
+        ]
+        self.headline.state(
+            sentence, "Still looking for better plans…" if self.worker.busy else _in_words(best), figures
+        )
+        drawing = self.chart.draw()
+        for name, plans, colour, shape in (
+            ("Other good plans", answer[1:], "accent", "dot"),
+            ("Best", answer[:1], "late", "diamond"),
+        ):
+            places = [each.hours for each in plans], [each.mean_days for each in plans]
+            drawing.points(name, *places, colour, shape, size=12, tags=[answer.index(each) for each in plans])
+        if goal.by == "targets":
+            drawing.rule("Target", "today", y=goal.mean_days)
+        columns = [
+            Column("Days", lambda plan: " ".join(DAY_NAMES[each.day][:3] for each in plan.sessions)),
+            Column("Hours", lambda plan: plan.hours, TENTHS),
+            Column("Places", lambda plan: sum(each.places for each in plan.sessions), WHOLE),
+            Column("Days to an\nappointment", lambda plan: plan.mean_days, TENTHS),
+            Column(
+                "Chance of\novertime",
+                lambda plan: plan.overtime_chance,
+                CHANCE,
+                "In the session that runs over most",
+            ),
+            Column("Overtime a\nweek (min)", lambda plan: 60 * plan.overtime_hours, WHOLE),
+            Column("Weekly cost", lambda plan: plan.cost, WHOLE)
+            if goal.by == "costs"
+            else Column("Targets", lambda plan: "Missed" if plan.miss else "Met"),
+        ]
+        self.table.show_rows(answer, columns)
+        if not self.table.selected_rows():
+            self.table.select(0)
+        self._describe()
+
+    def export_cells(self) -> list[list[Cell]]:
+        described = ["Sessions", *map(_in_words, self.answer)]
+        return [[*cells, text] for cells, text in zip(self.table.cells(), described, strict=True)]
+
+    def _describe(self) -> None:
+        self.chosen.setText(_in_words(self.selected))
+
+    def _use(self) -> None:
+        self.require_current()
+        inputs = replace(self.document.workspace.waiting_list, weeks=1, sessions=self.selected.sessions)
+        self.document.set_value("Use this plan", "waiting_list", inputs)
+        dialogs.mention(self, "The plan is now under “These sessions”.")
+
+    def _to_roster(self) -> None:
+        self.require_current()
+        workspace = self.document.workspace
+        name = workspace.session.clinician
+        question = (
+            f"Replace the sessions of {name} with this plan? For another clinician, first select a "
+            "session of theirs in the Roster tab."
+        )
+        if dialogs.choose(self, question, ["Replace", "Cancel"]) == "Replace":
+            self.document.edit("Make a roster", from_capacity_plan(workspace, self.selected.sessions, name))
+            dialogs.mention(self, "The plan is now in the Roster tab.")
+
+
+def _in_words(plan: CapacityPlan) -> str:
+    return (
+        "; ".join(
+            f"{DAY_NAMES[each.day][:3]} {words.hours(each.start, each.end)}, {each.places} places"
+            for each in plan.sessions
+        )
+        + "."
+    )
