@@ -9,7 +9,7 @@ class InputError(ValueError):
 
 
 def check_number(label: str, value: float, low: float, high: float, unit: str = "") -> None:
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+    if isinstance(value, bool) or not isinstance(value, (float, int, Real)) or not math.isfinite(value):
         raise InputError(f"{label} must be a number, not {value!r}.")
     if not low <= value <= high:
         raise InputError(f"{label} must be from {low:,g} to {high:,g}{unit and ' ' + unit}, not {value:g}.")

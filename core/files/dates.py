@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+from array import array
 from dataclasses import dataclass
 from functools import cache
 
@@ -40,7 +41,7 @@ class Moments:
 def read_moments(column: Column, date_order: str = "") -> Moments:
     """`date_order` is "dmy" or "mdy", or blank to go by the values."""
     read_date, read_clock = cache(_read_date), cache(_read_clock)
-    parts = np.full((len(column.texts), 3), math.nan)
+    parts = array("d")
     for index, text in enumerate(column.texts):
         if not index % 4096:
             checkpoint()
@@ -48,8 +49,9 @@ def read_moments(column: Column, date_order: str = "") -> Moments:
         days, minutes = read_date(date), read_clock(clock)
         if math.isnan(minutes) or (math.isnan(days[0]) and math.isnan(days[1])):
             days, minutes = _read_slowly(text)
-        parts[index] = *days, minutes
-    day_first, month_first, clocks = parts.T
+        parts.extend(days)
+        parts.append(minutes)
+    day_first, month_first, clocks = np.array(parts).reshape(-1, 3).T
     readable = np.isfinite(day_first).sum(), np.isfinite(month_first).sum()
     if date_order == "mdy" or (not date_order and readable[1] > readable[0]):
         return Moments(column.spread(month_first), column.spread(clocks))

@@ -100,6 +100,17 @@ def clean(text: str) -> str:
     return text[1:] if text.startswith("'") and RISKY_IN_EXCEL.match(text, 1) else text
 
 
+def _all_clean(texts: list[str]) -> list[str]:
+    """Most stretches of a long column need nothing, which a look at them joined together shows."""
+    for start in range(0, len(texts), _CHUNK):
+        joined = "|".join(["", *texts[start : start + _CHUNK], ""])
+        if not (joined.isascii() and joined.isprintable()) or any(
+            sign in joined for sign in ("  ", " |", "| ", "|'", "|=")
+        ):
+            texts[start : start + _CHUNK] = map(clean, texts[start : start + _CHUNK])
+    return texts
+
+
 def words_of(text: str) -> str:
     """Lower-case words without accents or punctuation: `No-show_Rate` and `noShowRate` read alike."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
@@ -165,8 +176,7 @@ def _collect(name: str, sheet: Sheet, header_row: int, notes: list[str]) -> Tabl
     columns = []
     for heading in header:
         checkpoint()
-        texts = [text if (tidy := clean(text)) == text else tidy for text in indexes.pop(0)]
-        columns.append(Column(heading, texts, np.concatenate(codes.pop(0))))
+        columns.append(Column(heading, _all_clean(list(indexes.pop(0))), np.concatenate(codes.pop(0))))
     is_data, passed_over = _data_rows(columns, total)
     check_row_count(int(is_data.sum()))
     numbers = np.arange(total) + header_row + 2

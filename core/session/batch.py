@@ -41,14 +41,14 @@ def costs_of(lattice: Lattice, schedules: Floats) -> Floats:
     """The cost of each row of times. Neighbouring rows share the work for as long as they agree."""
     lineup, step = lattice.lineup, lattice.step
     reach = float(np.abs(schedules - schedules[0]).max())
-    widths = [len(wait) + int(2 * reach / step) + 2 for wait in lattice.forward(schedules[0], reach).waits]
-    kernels = lattice.kernels(lattice.points_ahead(schedules[0], reach)[0])
+    first = lattice.forward(schedules[0], reach)
+    widths = [len(wait) + int(2 * reach / step) + 2 for wait in first.waits]
     steps = lineup.gaps(schedules) / step
     parted = np.ones(steps.shape, bool)
     parted[1:] = np.logical_or.accumulate(steps[1:] != steps[:-1], axis=1)
     idles = np.empty(steps.shape)
     waits, branch = np.ones((1, 1)), np.zeros(len(steps), int)
-    for i, kernel in enumerate(kernels):
+    for i, kernel in enumerate(first.kernels):
         checkpoint()
         heads = np.flatnonzero(parted[:, i])
         waits, idle = advance(kernel.add_to(waits)[branch[heads]], steps[heads, i], widths[i + 1])

@@ -42,8 +42,7 @@ def _best_move(lattice: Lattice, times: Floats, slot: float) -> tuple[float, Flo
     lineup, step = lattice.lineup, lattice.step
     low, high = lineup.bounds
     sweep = lattice.forward(times, slot, spare=int(2 * slot / step) + 2)
-    _, values = lattice.backward(times, sweep, slot)
-    kernels = lattice.kernels(lattice.points_ahead(times, slot)[0])
+    _, values = lattice.backward(sweep)
     options = times[:, None] + slot * np.array([0.0, -1.0, 1.0])
     open_options = (options > low[:, None] - EPSILON) & (options < high[:, None] + EPSILON)
     open_options[:, 0] = True
@@ -57,7 +56,7 @@ def _best_move(lattice: Lattice, times: Floats, slot: float) -> tuple[float, Flo
         parents = np.arange(len(targets) * len(paths)) % len(paths)
         booked = targets.repeat(len(paths))
         gaps = booked - paths[parents, i]
-        waits, idles = advance(kernels[i].add_to(waits)[parents], gaps / step, len(values[i + 1]))
+        waits, idles = advance(sweep.kernels[i].add_to(waits)[parents], gaps / step, len(values[i + 1]))
         spent = spent[parents] + step * lineup.idle_weights[i] * idles - lineup.backlog_weights[i] * gaps
         if last:
             break

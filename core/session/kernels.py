@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy
@@ -13,6 +13,7 @@ from core.arrays import Floats
 from core.durations import Duration
 
 _DIRECT_PRODUCTS = 120_000  # below this many multiplications, direct convolution beats the FFT
+_MATRIX_POINTS = 128  # up to this width, so does a matrix product for several rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,11 +22,25 @@ class Kernel:
 
     mass: Floats
 
+    @cached_property
+    def _reversed(self) -> Floats:
+        return self.mass[::-1].copy()
+
+    @cached_property
+    def _shifted(self) -> Floats:
+        """Row k is the mass moved k points on."""
+        padded = np.concatenate(
+            [np.zeros(_MATRIX_POINTS - 1), self.mass, np.zeros(_MATRIX_POINTS - self.mass.size)]
+        )
+        return np.lib.stride_tricks.sliding_window_view(padded, _MATRIX_POINTS)[::-1].copy()
+
     def add_to(self, mass: Floats) -> Floats:
         """The distribution of (a variable with this `mass`, or one for each row) + the job."""
         if mass.ndim == 1 and mass.size * self.mass.size < _DIRECT_PRODUCTS:
-            return np.convolve(mass, self.mass)
+            return np.correlate(mass, self._reversed, "full")  # np.convolve without its overhead
         width = mass.shape[-1] + self.mass.size - 1
+        if mass.ndim == 2 and width <= _MATRIX_POINTS:
+            return mass @ self._shifted[: mass.shape[1], :width]
         size = fft_size(width)
         return scipy.fft.irfft(scipy.fft.rfft(mass, size) * spectrum(self, size), size)[..., :width]
 

@@ -14,6 +14,9 @@ from core.session.kernels import Kernel, discretise, dividing_step
 from core.session.lineup import EPSILON, Lineup
 
 _MOST_POINTS = 30_000
+# The weights of three neighbouring shifts, as polynomials in the gap's distance from the middle one.
+_LINE = np.array([[0, 1.0, 0], [0, -1.0, 1]])
+_SPLINE = np.array([[0.125, 0.75, 0.125], [-0.5, 0, 0.5], [0.5, -1, 0.5]])
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,8 @@ class Sweep:
     waits: list[Floats]
     ends: list[Floats]  # wait + visit
     idles: Floats
+    kernels: list[Kernel]
+    mixes: tuple[list[int], Floats, Floats]
 
 
 class Lattice:
@@ -37,6 +42,8 @@ class Lattice:
         self.step = step
         self.smooth = smooth
         self.tail = tail
+        self._last: tuple[bytes, tuple[Sweep, Floats, list[Floats]]] | None = None
+        self._kernels: dict[int, list[Kernel]] = {}
 
     @classmethod
     def precise(cls, lineup: Lineup, times: Floats) -> "Lattice":
@@ -49,10 +56,12 @@ class Lattice:
 
     def kernels(self, points: int) -> list[Kernel]:
         most = 1 << points.bit_length()
-        return [
-            discretise(job.length, job.show_rate, job.turnaround, self.step, most, self.tail)
-            for job in self.lineup.jobs
-        ]
+        if most not in self._kernels:
+            self._kernels[most] = [
+                discretise(job.length, job.show_rate, job.turnaround, self.step, most, self.tail)
+                for job in self.lineup.jobs
+            ]
+        return self._kernels[most]
 
     def points_ahead(self, times: Floats, beyond: float = 0.0) -> list[int]:
         """For each job, the backlog in steps that leaves no idle time ever again, plus `beyond` minutes."""
@@ -62,57 +71,60 @@ class Lattice:
     def forward(self, times: Floats, beyond: float = 0.0, spare: int = 0) -> Sweep:
         """`spare` empty points are added to each wait, for which `backward` then gives values too."""
         ahead = self.points_ahead(times, beyond)
-        shifts, weights, _ = self.mixes(times)
+        kernels, mixes = self.kernels(ahead[0]), self.mixes(times)
         wait = np.zeros(1 + spare)
         wait[0] = 1.0
         waits, ends, idles = [wait], [], []
-        for kernel, shift, weight, most in zip(self.kernels(ahead[0]), shifts, weights, ahead, strict=True):
+        for kernel, shift, weight, most in zip(kernels, mixes[0], mixes[1], ahead, strict=True):
             end = kernel.add_to(wait)
             wait, idle = self._fold(np.correlate(end, weight, "full"), shift, most, spare)
             waits.append(wait)
             ends.append(end)
             idles.append(idle)
-        return Sweep(waits, ends, self.step * np.array(idles))
+        return Sweep(waits, ends, self.step * np.array(idles), kernels, mixes)
 
-    def backward(self, times: Floats, sweep: Sweep, beyond: float = 0.0) -> tuple[Floats, list[Floats]]:
+    def backward(self, sweep: Sweep) -> tuple[Floats, list[Floats]]:
         """The adjoint pass: d cost / d gap, and for each job the idle-weighted cost to go given its wait."""
-        shifts, weights, slopes = self.mixes(times)
-        kernels = self.kernels(self.points_ahead(times, beyond)[0])
+        shifts, weights, slopes = sweep.mixes
+        weights, slopes = weights[:, ::-1].copy(), slopes[:, ::-1].copy()
         idle_weights = (self.step * self.lineup.idle_weights).tolist()
-        gradient = -self.lineup.backlog_weights
-        values = [np.zeros(len(sweep.waits[-1]))]
+        gradient, values = [], [np.zeros(len(sweep.waits[-1]))]
         for i in reversed(range(self.lineup.size)):
-            offsets = np.arange(-shifts[i], len(sweep.ends[i]) + 2 - shifts[i])
+            end, shift = sweep.ends[i], shifts[i]
+            offsets = np.arange(-shift, len(end) + 2 - shift)
             unfolded = values[-1].take(offsets, mode="clip")
-            if shifts[i] > 0:
-                unfolded[: shifts[i]] -= idle_weights[i] * offsets[: shifts[i]]
-            gradient[i] += sweep.ends[i] @ np.convolve(unfolded, slopes[i], "valid")
-            values.append(kernels[i].expect(np.convolve(unfolded, weights[i], "valid")))
-        return gradient, values[::-1]
+            if shift > 0:
+                unfolded[:shift] -= idle_weights[i] * offsets[:shift]
+            gradient.append(end.dot(np.correlate(unfolded, slopes[i])))
+            values.append(sweep.kernels[i].expect(np.correlate(unfolded, weights[i])))
+        return np.array(gradient[::-1]) - self.lineup.backlog_weights, values[::-1]
 
     def cost(self, times: Floats) -> float:
         return float(self.lineup.cost(times, self.forward(times).idles))
 
     def cost_and_gradient(self, times: Floats) -> tuple[float, Floats]:
-        sweep = self.forward(times)
-        gradient, _ = self.backward(times, sweep)
+        sweep, gradient, _ = self.both_ways(times)
         return float(self.lineup.cost(times, sweep.idles)), self.lineup.time_gradient(gradient)
+
+    def both_ways(self, times: Floats) -> tuple[Sweep, Floats, list[Floats]]:
+        """`forward` and `backward`. The last pair is kept: a Hessian is wanted where a gradient was."""
+        if self._last is None or self._last[0] != times.tobytes():
+            self._last = times.tobytes(), (sweep := self.forward(times), *self.backward(sweep))
+        return self._last[1]
 
     def mixes(self, times: Floats) -> tuple[list[int], Floats, Floats]:
         """Each gap as the shifts (s − 2, s − 1, s): s, their weights, and the weights' slopes a minute."""
         steps = self.lineup.gaps(times) / self.step
         below = np.floor(steps + EPSILON)
-        rest = np.maximum(steps - below, 0)
-        weights = np.stack([0 * rest, 1 - rest, rest], axis=1)
-        slopes = np.tile([0.0, -1.0, 1.0], (len(steps), 1))
-        if self.smooth:
-            # Below half a step the plain mix stays, so that patients can share a time exactly.
-            curved = steps > 0.5
-            below[curved] = np.round(steps[curved])
-            off = (steps - below)[curved]
-            weights[curved] = np.stack([(0.5 - off) ** 2 / 2, 0.75 - off**2, (0.5 + off) ** 2 / 2], axis=1)
-            slopes[curved] = np.stack([off - 0.5, -2 * off, off + 0.5], axis=1)
-        return (below.astype(int) + 1).tolist(), weights, slopes / self.step
+        # Below half a step the plain mix stays, so that patients can share a time exactly.
+        curved = (steps > 0.5) & self.smooth
+        middle = np.where(curved, np.rint(steps), below)
+        off = (steps - middle)[:, None]
+        weights = np.where(
+            curved[:, None], _SPLINE[0] + off * (_SPLINE[1] + off * _SPLINE[2]), _LINE[0] + off * _LINE[1]
+        )
+        slopes = np.where(curved[:, None], _SPLINE[1] + 2 * off * _SPLINE[2], _LINE[1])
+        return (middle.astype(int) + 1).tolist(), weights, slopes / self.step
 
     def _fold(self, mass: Floats, zero: int, most: int, spare: int) -> tuple[Floats, float]:
         """max(·, 0) of a variable whose value 0 is at index `zero`, and its mean shortfall in steps."""
@@ -121,12 +133,11 @@ class Lattice:
         below = mass.cumsum()
         if zero >= len(mass):
             return np.append(1.0, np.zeros(spare)), float(below.sum()) + zero - len(mass)
-        last = max(min(int(below.searchsorted(below[-1] - self.tail)), zero + most), zero)
-        wait = np.zeros(last - zero + 1 + spare)
-        wait[: last - zero + 1] = mass[zero : last + 1]
-        wait[0] = below[zero]
-        wait[last - zero] += 1 - below[last]
-        return wait, float(below[:zero].sum())
+        last = max(min(int(below.searchsorted(1 - self.tail)), zero + most, len(mass) - 1), zero)
+        wait = mass[zero : last + 1]
+        wait[0] = below.item(zero)
+        wait[-1] += 1 - below.item(last)
+        return np.concatenate((wait, np.zeros(spare))) if spare else wait, sum(below[:zero].tolist())
 
 
 def horizon(lineup: Lineup, times: Floats) -> float:

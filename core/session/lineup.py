@@ -29,11 +29,11 @@ class Job:
     patient: int | None = None
     weight: float = 1.0  # scales the cost of this job's waiting
 
-    @cached_property
+    @property
     def work(self) -> float:
         return self.show_rate * (self.length.mean + self.turnaround)
 
-    @cached_property
+    @property
     def variance(self) -> float:
         busy = self.length.mean + self.turnaround
         return self.show_rate * (self.length.sd**2 + (1 - self.show_rate) * busy**2)
@@ -57,7 +57,7 @@ def patient_jobs(session: Session) -> list[Job]:
             earliest = latest = patient.time
         elif session.slot:
             earliest, latest = _grid_above(earliest, session.slot), _grid_below(latest, session.slot)
-        jobs.append(replace(_visit(session, patient), earliest=earliest, latest=latest, patient=index))
+        jobs.append(_visit(session, patient, earliest, latest, 0.0, index))
     return jobs
 
 
@@ -69,12 +69,16 @@ def reserved_jobs(session: Session) -> list[Job]:
     ]
     for slot in session.conditions.held:
         time = slot.time or 0.0
-        jobs.append(replace(_visit(session, slot), earliest=time, latest=time, reserves=session.tick))
+        jobs.append(_visit(session, slot, time, time, session.tick, None))
     return sorted(jobs, key=lambda job: job.earliest)
 
 
-def _visit(session: Session, patient: Patient) -> Job:
-    return Job(patient.length, patient.show_rate, session.conditions.turnaround)
+def _visit(
+    session: Session, who: Patient, earliest: float, latest: float, reserves: float, index: int | None
+) -> Job:
+    return Job(
+        who.length, who.show_rate, session.conditions.turnaround, True, earliest, latest, reserves, index
+    )
 
 
 def _grid_above(time: float, slot: float) -> float:

@@ -14,7 +14,7 @@ from core.session.lineup import EPSILON, Lineup
 
 Objective = Callable[[Floats], tuple[float, Floats]]
 
-_COARSE_POINTS, _FINE_POINTS = 2.5, 12  # lattice points to one spread of the visit length
+_COARSE_POINTS, _FINE_POINTS = 2.5, 9  # lattice points to one spread of the visit length
 _MOST_STEPS = 60
 
 
@@ -26,23 +26,27 @@ def free_optimum(lineup: Lineup, *, rough: bool = False) -> Floats:
     newton = _Newton(coarse)
     if not newton.free.size:
         return times
-    times = newton.descend(coarse.cost_and_gradient, times, tolerance=1e-4)
+    times = newton.descend(coarse.cost_and_gradient, times, tolerance=1e-3, trusted=0.3)
     if rough:
         return times
     if Exponential.applies_to(lineup):
         return newton.descend(Exponential(lineup).cost_and_gradient, times, tolerance=1e-11)
     fine = Lattice(lineup, max(spread(lineup) / _FINE_POINTS, least_step), smooth=True, tail=1e-6)
-    return newton.descend(fine.cost_and_gradient, times, tolerance=1e-6)
+    return newton.descend(fine.cost_and_gradient, times, tolerance=1e-5)
 
 
 def first_guess(lineup: Lineup) -> Floats:
-    """Each job's work plus the slack that balances waiting and idling in heavy traffic."""
+    """Each job's work plus the slack that balances waiting and idling in heavy traffic, less at both ends."""
     costs = lineup.session.costs
     pressed = lineup.work.sum() > 0.9 * lineup.session.length or not costs.idle
     time_cost = costs.idle + costs.overtime * pressed
     ratio = costs.wait * lineup.attendance.mean() / max(time_cost, EPSILON)
     slack = 0.75 * math.log1p(math.sqrt(2 * ratio)) - 0.35 / math.sqrt(lineup.size * ratio + 0.1)
-    gaps = lineup.work + slack * np.sqrt([job.variance for job in lineup.jobs])
+    place = np.arange(lineup.size)
+    dome = (0.45 / 3.5 ** place.clip(max=20) + 0.38 / 2.5 ** (lineup.size - 2 - place).clip(0, 20)) * min(
+        1, 0.5 + 0.5 / max(ratio, 1)
+    )
+    gaps = lineup.work + (slack + 0.05 - dome) * np.sqrt([job.variance for job in lineup.jobs])
     times = np.append(0, np.cumsum(np.maximum(gaps[:-1], lineup.work[:-1] / 4)))
     return lineup.allowed(anchored(times, *lineup.bounds))
 
@@ -60,16 +64,14 @@ def hessian(lattice: Lattice, times: Floats) -> Floats:
     a graph Laplacian, in which that edge weighs the density of the event times the cost of a delay at j.
     """
     lineup, step = lattice.lineup, lattice.step
-    sweep = lattice.forward(times, spare=1)
-    _, values = lattice.backward(times, sweep)
-    kernels = lattice.kernels(lattice.points_ahead(times)[0])
+    sweep, _, values = lattice.both_ways(times)
     shifts = np.round(lineup.gaps(times) / step).astype(int).tolist()
     edges = np.zeros((lineup.size + 1, lineup.size + 1))
     spells, first = np.ones((1, 1)), 0  # row r: the wait, jointly with the spell having begun at first + r
     for i, shift in enumerate(shifts):
-        ends = kernels[i].add_to(spells)
+        ends = sweep.kernels[i].add_to(spells)
         if 0 <= shift < ends.shape[1] - 1:
-            delay_cost = lineup.idle_weights[i] + (values[i + 1][1] - values[i + 1][0]) / step
+            delay_cost = lineup.idle_weights[i] + (values[i + 1][:2][-1] - values[i + 1][0]) / step
             edges[first : i + 1, i + 1] = np.maximum(ends[:, max(shift, 1)] * delay_cost / step, 0)
         busy = ends[:, max(shift, 0) + 1 :][:, : len(sweep.waits[i + 1])]
         spells = np.zeros((len(busy) + 1, busy.shape[1] + 1))
@@ -103,8 +105,11 @@ class _Newton:
         self.rows, self.floors = rows[relevant], np.concatenate(floors)[relevant]
         self.gap_metric = (gaps.T @ gaps)[np.ix_(self.free, self.free)]
 
-    def descend(self, objective: Objective, times: Floats, tolerance: float) -> Floats:
-        """Step until the promised gain is below `tolerance` times the cost."""
+    def descend(self, objective: Objective, times: Floats, tolerance: float, trusted: float = 0.05) -> Floats:
+        """Step until the promised gain is below `tolerance` times the cost.
+
+        The last step is taken unchecked if it changes no gap by more than `trusted` spreads.
+        """
         free = self.free
         cost, gradient = objective(times)
         least_damping = 1e-4 * max(cost, EPSILON) / len(times) / self.scale**2
@@ -120,7 +125,7 @@ class _Newton:
             trial = self.lineup.allowed(trial)
             stride = float(np.abs(np.diff(trial - times)).max()) / self.scale
             if promised <= tolerance * abs(cost) + 1e-14:
-                return trial if stride < 0.05 else times
+                return trial if stride < trusted else times
             if stride > 4:
                 damping *= 8
                 continue

@@ -148,11 +148,8 @@ class _Search:
     def _costs(self, parent: _Found, orders: Ints, times: Floats) -> Floats:
         """The cost of each row, which has its own order as well as its own times."""
         lineup, costs = parent.lineup, self.session.costs
-        lattice = Lattice(lineup, self.step, tail=1e-4)
-        width = (
-            max(len(wait) for wait in lattice.forward(parent.times).waits) + int(self.slot / self.step) + 2
-        )
-        kernels = lattice.kernels(lattice.points_ahead(parent.times)[0])
+        sweep = Lattice(lineup, self.step, tail=1e-4).forward(parent.times)
+        width, kernels = max(map(len, sweep.waits)) + int(self.slot / self.step) + 2, sweep.kernels
         size = fft_size(width + max(kernel.mass.size for kernel in kernels))
         spectra = np.array([spectrum(kernel, size) for kernel in kernels])
         gaps = lineup.gaps(times)

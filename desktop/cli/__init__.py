@@ -5,23 +5,23 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
 
 from core.errors import InputError
 from desktop import VERSION
-from desktop.cli import backtest, capacity, export, interval, learn, live, plan, shortcut
 
-COMMANDS = {
-    "plan": plan,
-    "live": live,
-    "interval": interval,
-    "capacity": capacity,
-    "learn": learn,
-    "backtest": backtest,
-    "export": export,
-    "shortcut": shortcut,
-}
+COMMANDS = (
+    "plan",
+    "live",
+    "interval",
+    "capacity",
+    "learn",
+    "backtest",
+    "export",
+    "shortcut",
+)  # a module each
 
 
 class _Parser(argparse.ArgumentParser):
@@ -41,7 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if not arguments or (len(arguments) == 1 and _is_file_name(arguments[0])):
             return _open_window(Path(arguments[0]) if arguments else None)
         options = _parser().parse_args(arguments)
-        COMMANDS[options.command].run(options)
+        options.run(options)
     except InputError as error:
         print("slotwise:", " ".join(str(error).split()), file=sys.stderr)
         return 2
@@ -64,9 +64,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"Slotwise {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, module in COMMANDS.items():
+    for name in COMMANDS:
+        module = import_module(f"{__name__}.{name}")  # late, so that the window does not wait for them
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_options(command)
+        command.set_defaults(run=module.run)
         command.add_argument("--json", action="store_true", help="print one JSON object instead of a table")
     return parser
 

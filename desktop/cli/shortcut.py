@@ -96,7 +96,8 @@ def _macos(command: list[str], remove: bool) -> Path:
         line = shlex.join(command).replace("\\", "\\\\").replace('"', '\\"')
         script = (
             f'on run\ndo shell script "{line} >/dev/null 2>&1 &"\nend run\non open chosen\n'
-            f'do shell script "{line} " & quoted form of POSIX path of item 1 of chosen & " >/dev/null 2>&1 &"\n'
+            "set target to quoted form of POSIX path of item 1 of chosen\n"
+            f'do shell script "{line} " & target & " >/dev/null 2>&1 &"\n'
             "end open"
         )
         subprocess.run(["osacompile", "-o", app, "-e", script], check=True)

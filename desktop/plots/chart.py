@@ -1,5 +1,6 @@
 """A titled plot with a legend, hover read-outs, and copy and save as image."""
 
+import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -18,12 +19,14 @@ from desktop.theme import theme
 from desktop.widgets.basics import Card, row
 
 _HOVER_PIXELS = 45
+_TURN_MS = 20
 
 
 class Chart(Card):
     """`draw` returns a fresh `Drawing` to fill in; it goes on screen once control returns to Qt."""
 
     picked = Signal(object)  # the tag of a clicked point
+    _next_turn = 0.0
 
     def __init__(
         self,
@@ -81,6 +84,7 @@ class Chart(Card):
         self.addActions([copy, save])
 
     def copy(self) -> None:
+        self._render()
         QGuiApplication.clipboard().setPixmap(self.grab())
 
     def save(self) -> None:
@@ -97,7 +101,10 @@ class Chart(Card):
 
     def _schedule(self) -> None:
         self._outdated = True
-        self._redraw.start()
+        if not self._redraw.isActive():
+            # Charts take turns, so that drawing a page never holds the GUI thread for long.
+            Chart._next_turn = max(Chart._next_turn + _TURN_MS, now := 1000 * time.monotonic())
+            self._redraw.start(min(round(Chart._next_turn - now), 8 * _TURN_MS))
 
     def showEvent(self, event: QShowEvent) -> None:
         self._render()

@@ -1,0 +1,106 @@
+"""Start-up, and how long the GUI thread is held. It uses the display if there is one."""
+
+import itertools
+import os
+import sys
+import tempfile
+import time
+
+
+def open_window():
+    import desktop.cli  # noqa: F401 - as a real launch does
+    from desktop.app import Application, share_the_interpreter
+    from desktop.window import MainWindow
+
+    app = Application()
+    share_the_interpreter(app)
+    window = MainWindow()
+    window.resize(1366, 730)
+    window.show()
+    app.processEvents()
+    return app, window
+
+
+def start(launched):
+    app, window = open_window()
+    shown = time.time() - launched
+    while not window.tabs.current.page.is_current:
+        app.processEvents()
+        time.sleep(0.002)
+    app.processEvents()
+    answered = time.time() - launched
+    window.close()
+    return shown, answered
+
+
+def longest_holds():
+    """For each kind of solve, the longest time between ticks of a 1 ms timer, drawing included."""
+    from dataclasses import replace
+
+    from PySide6.QtCore import QEventLoop, QTimer
+
+    from core.workspace.sessions import Arrivals, Booking, ClinicSession, Extras
+
+    _, window = open_window()
+    document, loop, timer, ticks = window.document, QEventLoop(), QTimer(interval=1), []
+
+    def tick():
+        ticks.append(time.perf_counter())
+        if window.tabs.current.page.worker.busy and ticks[-1] - ticks[0] < 6:
+            quiet[0] = ticks[-1]
+        elif ticks[-1] - quiet[0] > 0.2:
+            loop.quit()
+
+    def hold_during(change):
+        ticks[:] = quiet[:] = [time.perf_counter()]
+        QTimer.singleShot(0, change)
+        loop.exec()
+        return max(later - earlier for earlier, later in itertools.pairwise(ticks))
+
+    def book(count, **changes):
+        session = replace(document.workspace.session, bookings=mix(count), end=480 + 14 * count, **changes)
+        return lambda: document.set_value("", "session", session)
+
+    def mix(count, shift=0):
+        return tuple(
+            Booking(type="New" if (k + shift) % 5 == 0 or k == shift // 5 else "Follow-up")
+            for k in range(count)
+        )
+
+    quiet = [0.0]
+    timer.timeout.connect(tick)
+    timer.start()
+    hold_during(lambda: None)
+    holds = {
+        "20 patients with the proof": hold_during(book(20)),
+        "20 patients, choosing the order": hold_during(book(20, reorder=True)),
+        "20 patients, simulated": hold_during(book(20, reorder=False, extras=Extras(walk_ins=Arrivals(1)))),
+        "150 patients with the proof": hold_during(book(150, extras=Extras())),
+    }
+    window.files.autosave.close()
+    document.load(replace(document.workspace, sessions=(ClinicSession(clinician="Dr Ash"),)))
+    window.tabs.open("Roster")
+    hold_during(lambda: None)
+    week = tuple(
+        ClinicSession(clinician="Dr Ash", day=k % 5, end=780, bookings=mix(20, k)) for k in range(100)
+    )
+    holds["a roster of 100 sessions"] = hold_during(lambda: document.set_value("", "sessions", week))
+    document.history.setClean()
+    window.close()
+    return holds
+
+
+def the_window():
+    from tests.benchmarks.measure import in_a_fresh_process, report
+
+    with tempfile.TemporaryDirectory() as folder:
+        environment = {"SLOTWISE_DATA": folder}
+        if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+            environment["QT_QPA_PLATFORM"] = "offscreen"
+        starts = sorted(
+            in_a_fresh_process("window", "start", time.time(), **environment)[0] for _ in range(5)
+        )
+        report("From launch to the window", starts[2][0], "s", 1.5)
+        report("From launch to the first answer", starts[2][1], "s", 2.5)
+        for name, held in in_a_fresh_process("window", "longest_holds", **environment)[0].items():
+            report(f"GUI thread held: {name}", 1000 * held, "ms", 50)
