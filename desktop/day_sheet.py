@@ -112,6 +112,7 @@ def _write(
     box = box.adjusted(3, 0, -3, 0)
     font = QFont()
     font.setBold(bold)
+    font.setFeature(QFont.Tag("liga"), 0)  # a name with “fi” joined could not be searched for
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     flags = (
         Qt.AlignmentFlag.AlignVCenter

@@ -54,6 +54,15 @@ def reporting(parent: QWidget) -> Iterator[None]:
         pass
 
 
+@contextmanager
+def mentioning(widget: QWidget) -> Iterator[None]:
+    """Like `reporting`, for the middle of a gesture, where a dialog would be in the way."""
+    try:
+        yield
+    except InputError as error:
+        mention(widget, str(error))
+
+
 def pick_file(parent: QWidget, title: str, kinds: str) -> Path | None:
     name, _ = QFileDialog.getOpenFileName(parent, title, setting("folder", str(Path.home())), kinds)
     return _remembered(name)

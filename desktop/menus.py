@@ -59,6 +59,9 @@ class Menus:
         self._add(
             menu, "Open a &day list…", lambda: window.tabs.open("Session").patients.choose_list(), "Ctrl+L"
         )
+        self._add(
+            menu, "Open a visit &log…", lambda: window.tabs.open("History").source.choose(), "Ctrl+Shift+L"
+        )
         menu.addSeparator()
         self._add(menu, "&Save", files.save, Key.Save)
         self._add(menu, "Save &as…", files.save_as, Key.SaveAs, "Ctrl+Shift+S")

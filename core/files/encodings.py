@@ -36,7 +36,7 @@ def detect_encoding(data: bytes) -> tuple[str, bool]:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 8 + 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le", True
-    if head.count(0) > 2 + len(head) / 1000:
+    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", head)) > 2 + len(head) / 1000:
         raise InputError("it is not a text file or a workbook. Save it as CSV or xlsx.")
     try:
         if not data.isascii():

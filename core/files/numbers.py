@@ -14,7 +14,7 @@ MINUTES_IN = {"min": 1.0, "s": 1 / 60, "h": 60.0, "day": 1440.0}
 _UNIT_WORDS = {
     "min": r"m|mn|mins?|minutes?|minuten|minutos?|minuti",
     "s": r"s|secs?|seconds?|sek|sekunden|secondes|seconden|segundos",
-    "h": r"h|hrs?|hours?|std|stunden|heures|uur|horas",
+    "h": r"h|hrs?|hours?|stunden|heures|uur|horas",
 }
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,2})?", re.IGNORECASE)
 _COULD_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")

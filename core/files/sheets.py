@@ -86,7 +86,7 @@ def _delimited(lines: Iterator[str], separator: str) -> Iterator[list[str]]:
                     return
                 number -= 1
                 break
-            yield row
+            yield [] if number == 1 and row and row[0].lower().lstrip("\ufeff").startswith("sep=") else row
     except csv.Error:  # a cell far too long: the same cause
         pass
     raise InputError(f"a quotation mark in row {number + 1} is never closed.")

@@ -90,6 +90,8 @@ def read_log_table(path: Path, encoding: str = "", named: tuple[str, ...] = ()) 
 
 
 def interpret(table: Table, settings: LogSettings) -> VisitLog:
+    if not len(table):
+        raise InputError(f"{table.name} has a header but no visits.")
     columns = assign_columns(table, settings.columns)
     if "duration" not in columns and not {"start", "end"} <= columns.keys():
         question = (

@@ -140,8 +140,11 @@ class Lineup:
     def _unshared(self) -> dict[int, int]:
         """For the cap on sharing: each job that must be later than an earlier one, and that one."""
         cap, positions = self.session.conditions.most_sharing, self.patient_positions
-        pairs = zip(positions[cap:], positions, strict=False) if cap else ()
-        return {j: i for j, i in pairs if not (self.jobs[i].pinned and self.jobs[j].pinned)}
+        if not cap:
+            return {}
+        pairs = zip(positions[cap:], positions, strict=False)
+        by_hand = {k for k in positions if self.session.patients[self.jobs[k].patient or 0].time is not None}
+        return {j: i for j, i in pairs if not {i, j} <= by_hand}  # the user may overrule the cap
 
     @cached_property
     def apart(self) -> dict[int, int]:

@@ -1,5 +1,6 @@
 """Edits of one session's list. A `place` is a patient's position in a schedule's booking order."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -18,15 +19,24 @@ def keep_times(session: ClinicSession, schedule: Schedule) -> ClinicSession:
     return replace(session, bookings=tuple(bookings))
 
 
-def move_to(session: ClinicSession, schedule: Schedule, place: int, clock: float) -> ClinicSession:
-    """Pin one appointment at a new time, leaving all the others where they are."""
+def move_to(session: ClinicSession, place: int, clock: float) -> ClinicSession:
+    """Pin one appointment at a new time. All have stored times, and the others keep theirs."""
     if clock < session.start:
         raise InputError(f"The session starts at {clock_text(session.start)}. Choose that time or later.")
     if reason := why_closed(session, clock):
         raise InputError(f"{clock_text(clock)} is {reason}. Choose another time.")
-    bookings = list(keep_times(session, schedule).bookings)
+    bookings = list(session.bookings)
     bookings[place] = replace(bookings[place], time=clock, pinned=True)
     return replace(session, bookings=tuple(sorted(bookings, key=lambda booking: booking.time or 0)))
+
+
+def next_open_time(session: ClinicSession, clock: float, direction: int) -> float:
+    """The nearest bookable time after (1) or before (−1) this one, or the session's start."""
+    tick = session.slot or 1
+    slots = math.floor(direction * (clock - session.start) / tick + 1e-6) + 1
+    while why_closed(session, clock := session.start + direction * slots * tick):
+        slots += 1
+    return max(clock, session.start)
 
 
 def why_closed(session: ClinicSession, clock: float) -> str:

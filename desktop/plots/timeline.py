@@ -33,6 +33,7 @@ class Timeline(Chart):
     drag_started = Signal()
     moved = Signal(int, float)  # a row, as it was when the drag started, and its new clock time
     drag_ended = Signal()
+    nudged = Signal(int, int)  # a row, and 1 for later or −1 for earlier
     pin_toggled = Signal(int)
 
     def __init__(self, title: str) -> None:
@@ -179,13 +180,7 @@ class Timeline(Chart):
         elif key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
             self.select(self.selected + (1 if key == Qt.Key.Key_Down else -1))
         elif key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
-            step = self._slot if key == Qt.Key.Key_Right else -self._slot
-            clock = self._snapped(self.rows[self.selected].booked + step)
-            while any(begin <= clock < end for _, begin, end in self._closed) and clock > self._hours[0]:
-                clock += step
-            self.drag_started.emit()
-            self.moved.emit(self.selected, clock)
-            self.drag_ended.emit()
+            self.nudged.emit(self.selected, 1 if key == Qt.Key.Key_Right else -1)
         elif key in (Qt.Key.Key_P, Qt.Key.Key_Space):
             self.pin_toggled.emit(self.selected)
         else:

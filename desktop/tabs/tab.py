@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QSplitter, QWidget
 
 from desktop.document import Document
 from desktop.widgets.basics import Scroller, Stack
-from desktop.widgets.book import Book
+from desktop.widgets.book import Book, in_reading_order
 from desktop.widgets.page import Page
 
 
@@ -55,10 +55,10 @@ class Tab(QSplitter):
         """Jump the keyboard focus from the inputs to the answer, or back."""
         focus = QApplication.focusWidget()
         side = self.book if focus and self.inputs.isAncestorOf(focus) else self.inputs
-        for widget in side.findChildren(QWidget):
-            if widget.isVisible() and widget.isEnabled() and widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
-                widget.setFocus(Qt.FocusReason.TabFocusReason)
-                return
+        if first := next(
+            (each for each in in_reading_order(side) if each.isVisible() and each.isEnabled()), None
+        ):
+            first.setFocus(Qt.FocusReason.TabFocusReason)
 
     def take_table(self, path: Path) -> bool:
         """Use a dropped table, if this tab has a use for one."""

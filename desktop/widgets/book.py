@@ -1,10 +1,12 @@
 """Tabs whose contents are built when first opened."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QLayout, QMainWindow, QScrollArea, QSplitter, QTabWidget, QWidget
 
 from desktop.widgets.basics import Stack
 
@@ -18,6 +20,9 @@ class Book(QTabWidget):
         self.built: dict[int, QWidget] = {}
         for title, holder in zip(self.titles, self._holders, strict=True):
             self.addTab(holder, title)
+        self.setFocusProxy(None)  # with the tab bar as proxy, nested books trap the Tab key
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.currentChanged.connect(self._build)
 
     @property
@@ -33,8 +38,31 @@ class Book(QTabWidget):
             self.built[index] = self._builders[index]()
             self._holders[index].add(self.built[index])
             self.built[index].show()
+            for earlier, later in pairwise(in_reading_order(self.window())):
+                QWidget.setTabOrder(earlier, later)
         return self.built[index]
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._build(self.currentIndex())
+
+
+def in_reading_order(part: QWidget | QLayout | None) -> Iterator[QWidget]:
+    """What takes the keyboard focus, as laid out. Left alone, Qt's Tab key follows the order of creation."""
+    inner: list[QWidget | QLayout | None] = []
+    if isinstance(part, QLayout):
+        items = filter(None, map(part.itemAt, range(part.count())))
+        inner = [item.widget() or item.layout() for item in items]
+    elif isinstance(part, QMainWindow):
+        inner = [part.centralWidget()]
+    elif isinstance(part, QScrollArea):
+        inner = [part.widget()]
+    elif isinstance(part, QTabWidget | QSplitter):
+        inner = [part.tabBar()] if isinstance(part, QTabWidget) else []
+        inner += map(part.widget, range(part.count()))
+    elif part is not None:
+        if part.focusPolicy() & Qt.FocusPolicy.TabFocus:
+            yield part
+        inner = [part.layout()]
+    for each in inner:
+        yield from in_reading_order(each)

@@ -42,7 +42,7 @@ class LogSource(Card):
             button(
                 "Open a visit log…",
                 "A CSV, text or Excel export of past visits. You can also drop it on this tab.",
-                self._choose,
+                self.choose,
                 primary=True,
             ),
             button(
@@ -64,7 +64,7 @@ class LogSource(Card):
         settings().setValue(self._key, json.dumps(asdict(self.reading.choices)))
         self.changed.emit()
 
-    def _choose(self) -> None:
+    def choose(self) -> None:
         if path := dialogs.pick_file(self, "Open a visit log", dialogs.TABLES):
             self.open(path)
 

@@ -1,6 +1,6 @@
 """The session's times beside today's way of booking, and the edits that can be made on them."""
 
-from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,11 +39,12 @@ class PlanPage(Page):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.session = document.workspace.session  # the one that the answer belongs to
-        self._drag: tuple[ClinicSession, Schedule] | None = None
+        self._drag: ClinicSession | None = None
         self.timeline = Timeline("The day, patient by patient")
         self.timeline.drag_started.connect(self._start_drag)
         self.timeline.moved.connect(self._drag_to)
         self.timeline.drag_ended.connect(self._end_drag)
+        self.timeline.nudged.connect(self._nudge)
         self.timeline.pin_toggled.connect(self._toggle_pin)
         self.keep_button = button(
             "Keep these times", "Store the times, so that later changes do not move them", self._keep
@@ -225,33 +226,45 @@ class PlanPage(Page):
         )
 
     def _toggle_pin(self, place: int) -> None:
-        with suppress(InputError):
+        with dialogs.mentioning(self):
             self._pin(place, not self.timeline.rows[place].pinned)
+
+    def _timed(self) -> ClinicSession:
+        """The session with the shown times stored. Once they are, edits need not wait for an answer."""
+        session = self.document.workspace.session
+        if all(each.time is not None for each in session.bookings):
+            return replace(session, bookings=tuple(sorted(session.bookings, key=lambda each: each.time or 0)))
+        self.require_current()
+        return booking_edits.keep_times(self.session, self.answer.shown)
+
+    def _move(self, timed: ClinicSession, place: int, clock: float, gesture: object = None) -> None:
+        moved = booking_edits.move_to(timed, place, clock)
+        self._store("Move an appointment", moved, gesture)
+        self.timeline.select(moved.bookings.index(replace(timed.bookings[place], time=clock, pinned=True)))
 
     def _type_time(self, place: int, clock: float | None) -> None:
         self.require_current()
         if clock is None:
             self._pin(place, False)
         else:
-            self._store(
-                "Move an appointment", booking_edits.move_to(self.session, self.answer.shown, place, clock)
-            )
+            self._move(self._timed(), place, clock)
+
+    def _nudge(self, place: int, direction: int) -> None:
+        with dialogs.mentioning(self):
+            if place < len((timed := self._timed()).bookings):
+                self._move(
+                    timed,
+                    place,
+                    booking_edits.next_open_time(timed, timed.bookings[place].time or 0, direction),
+                )
 
     def _start_drag(self) -> None:
-        self._drag = (self.session, self.answer.shown) if self.is_current else None
+        self._drag = self._timed() if self.is_current else None
 
     def _drag_to(self, place: int, clock: float) -> None:
-        if self._drag is None:
-            return
-        try:
-            moved = booking_edits.move_to(*self._drag, place, clock)
-        except InputError as error:
-            dialogs.mention(self, str(error))
-            return
-        self._store("Move an appointment", moved, self._drag)
-        self.timeline.select(
-            next(k for k, each in enumerate(moved.bookings) if each.pinned and each.time == clock)
-        )
+        if self._drag:
+            with dialogs.mentioning(self):
+                self._move(self._drag, place, clock, gesture=self._drag)
 
     def _end_drag(self) -> None:
         self._drag = None

@@ -1,0 +1,77 @@
+"""Redraw the screenshots in resources/help/images from the real window.
+
+xvfb-run -s "-screen 0 1400x800x24" .venv/bin/python -m docs.make_screenshots
+"""
+
+import os
+import tempfile
+
+from PySide6.QtCore import QLocale, Qt
+from PySide6.QtGui import QImage
+from PySide6.QtTest import QTest
+
+from desktop.app import Application, share_the_interpreter
+from desktop.window import MainWindow
+from resources import HELP
+
+
+def settle(window: MainWindow) -> None:
+    QTest.qWait(50)
+    while window.tabs.current.page.worker.busy:
+        QTest.qWait(10)
+    QTest.qWait(400)
+
+
+def shoot(window: MainWindow, name: str) -> None:
+    settle(window)
+    window.statusBar().clearMessage()
+    image = window.grab().toImage().convertToFormat(QImage.Format.Format_RGB888)
+    image.save(str(HELP / "images" / f"{name}.png"), quality=0)
+
+
+def main() -> None:
+    QLocale.setDefault(QLocale("en_GB"))
+    share_the_interpreter(Application())
+    window = MainWindow()
+    window.resize(1366, 730)
+    window.show()
+    document, session = window.document, window.tabs.current
+    shoot(window, "session")
+
+    session.page.timeline.select(5)
+    for _ in range(4):
+        QTest.keyClick(session.page.timeline, Qt.Key.Key_Right)
+    shoot(window, "moved")
+    document.history.setIndex(0)
+    session.book.open("Trade-off")
+    shoot(window, "trade-off")
+
+    live = window.tabs.open("Live")
+    live.day_card.start()
+    settle(window)
+    for clock, patient, status in (
+        (480, 0, "Started"),
+        (489, 1, "Arrived"),
+        (503, 1, "Started"),
+        (512, 2, "Arrived"),
+    ):
+        document.set_value("", "live.clock", clock)
+        live.page.table.select(patient)
+        live.page.mark(status)
+    document.set_value("", "live.clock", 530)
+    shoot(window, "live")
+
+    for tab in ("Interval", "Waiting list", "History"):
+        window.tabs.open(tab)
+        shoot(window, tab.lower().replace(" ", "-"))
+    document.history.setClean()
+    window.files.open_example("Multi-doctor week")
+    window.tabs.open("Roster")
+    shoot(window, "roster")
+    window.close()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["SLOTWISE_DATA"] = folder
+        main()

@@ -1,0 +1,80 @@
+"""A damaged file gives a result or an InputError. Any other exception fails these tests."""
+
+import json
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from core import InputError, plan_session
+from core.files import day_list
+from core.files.log_columns import LogSettings, role_of
+from core.files.session_file import decode, encode
+from core.files.table import parse_table
+from core.files.visit_log import interpret
+from core.history.learn import apply, learn
+from core.workspace.edits import with_day_list
+from core.workspace.workspace import Workspace
+from resources import EXAMPLE_LOG
+from tests.core.files.test_session_file import VERSION_1, leaves
+from tests.strategies import damaged
+from tests.support import FIXTURES
+
+SAVED = json.loads(VERSION_1.read_bytes())
+
+
+def result_or_clear_error(work):
+    try:
+        return work()
+    except InputError as error:
+        assert len(str(error)) > 10
+        return None
+
+
+@settings(max_examples=200)
+@given(damaged(VERSION_1.read_bytes()))
+def test_session_files_with_damaged_bytes(data):
+    if workspace := result_or_clear_error(lambda: decode(data, "file")):
+        assert decode(encode(workspace), "file").sessions == workspace.sessions
+
+
+@settings(max_examples=400)
+@given(
+    st.sampled_from(sorted(leaves(SAVED))),
+    st.sampled_from([None, -1, 0, 0.5, 7, 1e9, 1e308, 10**400, math.nan, "", "x", True, [], {}]),
+)
+def test_session_files_with_a_wrong_value(path, value):
+    content = part = json.loads(json.dumps(SAVED))
+    *parents, last = (int(key) if key.isdigit() else key for key in path.split("/")[1:])
+    for key in parents:
+        part = part[key]
+    part[last] = value
+    if workspace := result_or_clear_error(lambda: decode(json.dumps(content).encode(), "file")):
+        schedule = result_or_clear_error(lambda: plan_session(workspace.problem(workspace.sessions[0])))
+        assert schedule is None or math.isfinite(schedule.cost)
+
+
+@pytest.mark.parametrize("name", ["day_list.csv", "day_list_european_excel.csv"])
+@settings(max_examples=200)
+@given(data=st.data())
+def test_day_lists(name, data):
+    content = data.draw(damaged((FIXTURES / name).read_bytes()))
+    if listed := result_or_clear_error(
+        lambda: day_list._interpret(parse_table(content, name, day_list.meaning_of), None)
+    ):
+        assert len(with_day_list(Workspace(), listed.bookings).session.bookings) == len(listed.bookings) > 0
+
+
+@pytest.mark.parametrize(
+    "path", [*sorted(FIXTURES.glob("log_*.[ctx]*")), EXAMPLE_LOG], ids=lambda path: path.name
+)
+@settings(max_examples=120)
+@given(data=st.data())
+def test_logs(path, data):
+    content = data.draw(damaged(path.read_bytes()[:6000]))
+    if log := result_or_clear_error(
+        lambda: interpret(parse_table(content, path.name, role_of), LogSettings())
+    ):
+        lessons = learn(log)
+        assert lessons.visits > 0 and encode(apply(Workspace(), lessons, log.has_status))

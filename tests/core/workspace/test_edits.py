@@ -1,0 +1,78 @@
+from dataclasses import replace
+
+import pytest
+
+from core import Break, InputError, plan_session
+from core.files.session_file import encode, load_workspace
+from core.workspace import booking_edits, edits
+from core.workspace.people import VisitType
+from core.workspace.sessions import Booking, ClinicSession, Extras
+from core.workspace.workspace import Workspace
+from tests.support import FIXTURES
+
+SESSION = ClinicSession(
+    clinician="Doctor",
+    bookings=tuple(Booking(name, "Visit") for name in "ABCD"),
+    extras=Extras(breaks=(Break(600, 15),)),
+)
+WORKSPACE = Workspace(sessions=(SESSION,))
+PLAN = plan_session(WORKSPACE.problem(SESSION))
+
+
+def test_moving_past_a_neighbour_changes_the_order_and_nothing_else():
+    moved = booking_edits.move_to(booking_edits.keep_times(SESSION, PLAN), 1, 590)
+    assert [(each.name, each.pinned) for each in moved.bookings] == [
+        ("A", False),
+        ("C", False),
+        ("D", False),
+        ("B", True),
+    ]
+    assert plan_session(WORKSPACE.problem(moved)).times == (PLAN.times[0], *PLAN.times[2:], 110)
+    assert [each.time for each in booking_edits.release(moved).bookings] == [None, None, None, 590]
+
+
+@pytest.mark.parametrize(("clock", "cause"), [(605, "in a break"), (470, "starts at 08:00")])
+def test_closed_times_are_refused(clock, cause):
+    with pytest.raises(InputError, match=cause):
+        booking_edits.move_to(booking_edits.keep_times(SESSION, PLAN), 1, clock)
+
+
+def test_counts_take_unnamed_patients_away_first():
+    more = booking_edits.set_count(SESSION, "Visit", 6)
+    assert more.names == [*"ABCD", "Visit 5", "Visit 6"]
+    assert booking_edits.set_count(replace(more, bookings=more.bookings[::-1]), "Visit", 4).names == [*"DCBA"]
+
+
+def test_renaming_a_type_reaches_every_tab():
+    workspace = load_workspace(FIXTURES / "version_1.slotwise")
+    renamed = edits.set_visit_types(
+        workspace, [replace(workspace.visit_types[0], name="Check"), *workspace.visit_types[1:]]
+    )
+    assert encode(renamed) == encode(workspace).replace(b'"Review"', b'"Check"')
+
+
+def test_a_type_in_use_cannot_be_removed_or_doubled():
+    two = replace(WORKSPACE, visit_types=(VisitType("Visit"), VisitType("Spare")))
+    assert edits.set_visit_types(two, two.visit_types[:1]) == WORKSPACE
+    for types, cause in (
+        (two.visit_types[1:], "booked as"),
+        ((VisitType("Visit"), VisitType("VISIT")), "already"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            edits.set_visit_types(two, types)
+
+
+def test_a_list_follows_known_types_and_adds_new_ones():
+    listed = [Booking("A", "visit", 15, 6), Booking("B", "Scan", 30), Booking("C", "SCAN", 40)]
+    workspace = edits.with_day_list(WORKSPACE, listed)
+    assert [each.name for each in workspace.visit_types] == ["Visit", "Scan"]
+    assert [(each.type, each.minutes) for each in workspace.session.bookings] == [
+        ("Visit", None),
+        ("Scan", None),
+        ("Scan", 40),
+    ]
+
+
+def test_nudging_steps_over_a_break_and_back_onto_the_grid():
+    steps = [(595, 1), (615, -1), (487, 1), (487, -1), (480, -1)]
+    assert [booking_edits.next_open_time(SESSION, *each) for each in steps] == [615, 595, 490, 485, 480]

@@ -1,0 +1,56 @@
+import gc
+import os
+
+import pytest
+from PySide6.QtCore import QEvent, QLocale
+from PySide6.QtWidgets import QApplication
+
+from desktop import dialogs, workers
+from desktop.window import MainWindow
+from tests.desktop.driver import Driver, Prompts
+
+
+@pytest.fixture(autouse=True)
+def private_data(tmp_path, monkeypatch):
+    monkeypatch.setenv("SLOTWISE_DATA", os.fspath(tmp_path / "data"))
+
+
+@pytest.fixture
+def prompts(monkeypatch):
+    script = Prompts()
+    monkeypatch.setattr(dialogs, "choose", script.choose)
+    monkeypatch.setattr(dialogs, "pick_file", script.pick)
+    monkeypatch.setattr(dialogs, "pick_destination", script.pick)
+    return script
+
+
+@pytest.fixture
+def launch(qtbot, prompts):
+    """Opens windows, and closes them whatever their state."""
+    QLocale.setDefault(QLocale("en_GB"))
+    gc.disable()  # as in the app: a collection on a worker thread could destroy Qt objects there
+    windows = []
+
+    def open_window():
+        windows.append(window := MainWindow())
+        window.resize(1366, 730)
+        window.show()
+        window.activateWindow()
+        qtbot.waitUntil(window.isActiveWindow)
+        return Driver(qtbot, window, prompts)
+
+    yield open_window
+    for window in windows:
+        window.document.flushing.emit()
+        window.document.history.setClean()
+        window.close()
+        window.deleteLater()
+    assert workers.stop_all(60)
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    gc.enable()
+
+
+@pytest.fixture
+def app(launch):
+    return launch()

@@ -1,0 +1,127 @@
+"""Works the window as a user does: by the names on the screen, with keys and the mouse."""
+
+import csv
+import io
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QAbstractButton, QApplication, QCheckBox, QComboBox, QLineEdit, QWidget
+
+from desktop.widgets.basics import Card, Message
+from desktop.widgets.grid import Grid
+
+PATIENCE_MS = 120_000
+LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+CTRL = Qt.KeyboardModifier.ControlModifier
+
+
+class Prompts:
+    """Stands in for modal dialogs. Without a prepared answer, a question is dismissed."""
+
+    def __init__(self):
+        self.answers, self.files, self.shown = [], [], []
+
+    def choose(self, parent, text, buttons):
+        self.shown.append(text)
+        answer = self.answers.pop(0) if self.answers and len(buttons) > 1 else buttons[-1]
+        assert answer in buttons
+        return answer
+
+    def pick(self, *_):
+        return self.files.pop(0) if self.files else None
+
+
+class Driver:
+    def __init__(self, qtbot, window, prompts):
+        self.bot, self.window, self.prompts, self.document = qtbot, window, prompts, window.document
+
+    @property
+    def workspace(self):
+        return self.document.workspace
+
+    @property
+    def tab(self):
+        return self.window.tabs.current
+
+    @property
+    def page(self):
+        return self.tab.page
+
+    @property
+    def sentence(self):
+        return self.settle().headline.sentence.text()
+
+    def go(self, tab, page=None):
+        self.window.tabs.open(tab)
+        if page:
+            self.tab.book.open(page)
+        return self.settle()
+
+    def settle(self):
+        self.bot.waitUntil(lambda: not self.page.worker.busy, timeout=PATIENCE_MS)
+        self.bot.waitUntil(lambda: not any(getattr(each, "_outdated", False) for each in self.visible(Card)))
+        QApplication.processEvents()
+        return self.page
+
+    def visible(self, kind=QWidget):
+        return [each for each in self.tab.findChildren(kind) if each.isVisible()]
+
+    def named(self, name, kind=QWidget):
+        return next(each for each in self.visible(kind) if each.accessibleName() == name)
+
+    def unfold(self):
+        for card in self.tab.findChildren(Card):
+            card.set_open(True)
+        QApplication.processEvents()
+
+    def type(self, name, text):
+        field = self.named(name, QLineEdit)
+        field.setFocus()
+        field.selectAll()
+        self.bot.keyClick(field, Qt.Key.Key_Delete)
+        self.bot.keyClicks(field, text)
+        self.bot.keyClick(field, Qt.Key.Key_Return)
+
+    def choose(self, name, label):
+        box = self.named(name, QComboBox)
+        assert box.findText(label) >= 0
+        box.setCurrentText(label)
+        box.activated.emit(box.currentIndex())
+
+    def click(self, text):
+        button = next(each for each in self.visible(QAbstractButton) if each.text() == text)
+        assert button.isEnabled()
+        self.bot.keyClick(button, Qt.Key.Key_Space) if isinstance(button, QCheckBox) else self.bot.mouseClick(
+            button, LEFT
+        )
+
+    def menu(self, text, file=None):
+        self.prompts.files += [file] if file else []
+        self.window.menus.actions[text].trigger()
+
+    def keys(self, key, modifiers=NO_KEY):
+        self.bot.keyClick(QApplication.focusWidget() or self.window, key, modifiers)
+
+    def grid(self, name):
+        return next(each for each in self.visible(Grid) if each.view.accessibleName() == name)
+
+    def type_in_cell(self, grid, row, title, text):
+        grid.view.setFocus()
+        grid.select(row, [column.title for column in grid.model.columns].index(title))
+        self.keys(Qt.Key.Key_F2)
+        editor = grid.view.indexWidget(grid.view.currentIndex())
+        editor.setCurrentText(text) if isinstance(editor, QComboBox) else editor.setText(text)
+        self.bot.keyClick(editor, Qt.Key.Key_Return)
+        QApplication.processEvents()
+
+    def drag(self, widget, *points, modifiers=NO_KEY):
+        self.bot.mousePress(widget, LEFT, modifiers, points[0])
+        for point in points[1:]:
+            self.bot.mouseMove(widget, point)
+        self.bot.mouseRelease(widget, LEFT, modifiers, points[-1])
+
+    def problems(self):
+        return [each.text() for each in self.visible(Message) if each.objectName() == "error"]
+
+    def export(self, path, separator=","):
+        self.menu("Export this answer…", path)
+        return list(csv.DictReader(io.StringIO(path.read_text(encoding="utf-8-sig")), delimiter=separator))

@@ -1,0 +1,130 @@
+import pypdf
+import pytest
+from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtPrintSupport import QPrintPreviewDialog, QPrintPreviewWidget
+
+from core.workspace.sessions import Booking
+from tests.desktop.driver import CTRL, LEFT, NO_KEY
+
+Key, Modifier = Qt.Key, Qt.KeyboardModifier
+
+
+@pytest.fixture
+def calendar(app):
+    return app.go("Roster").calendar
+
+
+def where(session):
+    return session.clinician, session.day, session.start, session.end
+
+
+def middle(calendar, *place):
+    return calendar.places.block(*place).center().toPoint()
+
+
+def test_the_mouse_moves_resizes_copies_adds_and_opens(app, calendar):
+    original = app.workspace
+    app.drag(
+        calendar, middle(calendar, *where(app.workspace.session)), middle(calendar, "Dr Rowan", 1, 540, 780)
+    )
+    assert where(app.workspace.session) == ("Dr Rowan", 1, 540, 780)
+    box = calendar.box(app.workspace.session)
+    edge = QPoint(int(box.right()) - 1, int(box.center().y()))
+    app.drag(calendar, edge, edge + QPoint(round(60 / calendar.places.minutes(1)), 0))
+    assert app.workspace.session.end == 840
+    app.drag(
+        calendar,
+        middle(calendar, "Dr Rowan", 1, 540, 840),
+        middle(calendar, "Dr Rowan", 2, 540, 840),
+        modifiers=CTRL,
+    )
+    assert len(app.workspace.sessions) == 7 and len(calendar.overlapping) == 2
+    assert "2 sessions overlap" in app.settle().headline.detail.text()
+    app.bot.mouseDClick(calendar, LEFT, pos=middle(calendar, "Dr Ash", 4, 600, 660))
+    assert where(app.workspace.session) == ("Dr Ash", 4, 600, 780)
+    for _ in range(4):
+        app.document.history.undo()
+    assert app.workspace == original
+    app.bot.mouseDClick(calendar, LEFT, pos=middle(calendar, *where(original.sessions[2])))
+    assert app.window.tab_title == "Session" and app.settle().session == original.sessions[2]
+
+
+def test_the_keyboard_does_the_same(app, calendar):
+    calendar.setFocus()
+    app.keys(Key.Key_Right)
+    assert not app.document.modified and app.workspace.open_session == 2
+    for key, modifier in (
+        (Key.Key_Right, CTRL),
+        (Key.Key_Down, CTRL),
+        (Key.Key_Right, Modifier.AltModifier),
+        (Key.Key_Left, Modifier.ShiftModifier),
+    ):
+        app.keys(key, modifier)
+    assert (
+        where(app.workspace.session) == ("Dr Rowan", 2, 525, 750)
+        and app.workspace.session.extras.breaks[0].start == 645
+    )
+    sizes = []
+    for key, modifier in (
+        (Key.Key_C, CTRL),
+        (Key.Key_V, CTRL),
+        (Key.Key_Insert, NO_KEY),
+        (Key.Key_Delete, NO_KEY),
+        (Key.Key_Z, CTRL),
+    ):
+        app.keys(key, modifier)
+        sizes.append(len(app.workspace.sessions))
+    assert sizes == [6, 7, 8, 7, 8]
+
+
+def test_spreading_lists_what_does_not_fit(app, calendar):
+    app.type_in_cell(app.grid("Demand"), 2, "Demand", "40")
+    app.click("Spread the demand")
+    workspace = app.workspace
+    assert (
+        sum(len(each.bookings) for each in workspace.sessions) + len(workspace.roster.unplaced)
+        == 60 + 19 + 40
+    )
+    assert app.grid("Not placed").model.rows
+    assert not any(
+        each.type == "Procedure"
+        for s in workspace.sessions
+        if s.clinician == "Dr Rowan"
+        for each in s.bookings
+    )
+
+
+def test_the_pdf_holds_every_name_as_text(app, tmp_path):
+    names = [
+        "<b>Zoë</b> & Co",
+        "=1+1",
+        "Иванова",
+        "A name that is much too long to fit in its column on one line",
+    ]
+    app.document.set_value("", "session.bookings", tuple(Booking(name, "Follow-up") for name in names * 10))
+    app.menu("Export the week…", path := tmp_path / "week.pdf")
+    pages = [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(path).pages]
+    assert len(pages) == 7 and "Page 2 of 2" in pages[1] and "Break, 15 min" in pages[3]
+    assert all(" ".join(pages[:2]).count(name) == 10 for name in names)
+
+
+def test_a_locked_export_says_so_and_is_left_whole(app, calendar, tmp_path):
+    (path := tmp_path / "week.xlsx").write_bytes(b"old")
+    path.chmod(0o444)
+    app.menu("Export this answer…", path)
+    assert "Excel" in app.prompts.shown[-1] and path.read_bytes() == b"old"
+
+
+def test_print_preview_has_a_page_a_session(app, calendar):
+    pages = []
+
+    def look():
+        if (dialog := app.window.findChild(QPrintPreviewDialog)) and dialog.isVisible():
+            pages.append(dialog.findChild(QPrintPreviewWidget).pageCount())
+            dialog.reject()
+
+    timer = QTimer(interval=50)
+    timer.timeout.connect(look)
+    timer.start()
+    app.menu("Print preview…")
+    assert pages == [6]

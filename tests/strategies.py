@@ -1,0 +1,161 @@
+"""Any workspace, and damage to any file."""
+
+import datetime
+
+from hypothesis import strategies as st
+
+from core.clinic import Break, Costs, Targets
+from core.session.rules import RULES, Rule
+from core.workspace import inputs, people
+from core.workspace.sessions import Arrivals, Booking, ClinicSession, Extras
+from core.workspace.workspace import Workspace
+
+text = st.text(max_size=12)
+names = st.lists(text.filter(str.strip), min_size=1, max_size=3, unique_by=str.casefold)
+rate, minutes, clock, small = st.floats(0, 1), st.floats(1, 100), st.floats(0, 1400), st.integers(1, 8)
+
+
+def some(items, least=0):
+    return st.lists(items, min_size=least, max_size=3).map(tuple)
+
+
+def maybe(items):
+    return st.none() | items
+
+
+@st.composite
+def workspaces(draw):
+    type_names, clinician_names = draw(names), draw(names)
+    kind = st.sampled_from(type_names)
+
+    def bookings(time):
+        return st.builds(
+            Booking,
+            text,
+            kind,
+            maybe(st.floats(10, 90)),
+            maybe(minutes),
+            maybe(rate),
+            text,
+            time,
+            not_before=maybe(clock),
+        )
+
+    arrivals = st.builds(Arrivals, st.floats(0, 30), kind, st.booleans())
+    breaks = st.lists(st.builds(Break, clock, minutes), max_size=1).map(tuple)
+    extras = st.builds(
+        Extras,
+        breaks,
+        minutes,
+        minutes,
+        maybe(clock),
+        maybe(small),
+        some(clock),
+        kind,
+        rate,
+        arrivals,
+        arrivals,
+        minutes,
+        minutes,
+        small,
+    )
+
+    def sessions(listed):
+        rule = st.builds(Rule, st.sampled_from(RULES), minutes, small)
+        hours = st.integers(0, 6), st.floats(0, 700), st.floats(701, 2000)
+        return st.builds(
+            ClinicSession,
+            st.uuids().map(str),
+            st.sampled_from(clinician_names),
+            *hours,
+            minutes,
+            listed,
+            rule,
+            st.booleans(),
+            minutes,
+            extras,
+        )
+
+    date = st.dates(datetime.date(2000, 1, 1), datetime.date(2100, 1, 1))
+    visit = st.builds(inputs.Visit, clock, st.floats(0, 5), maybe(st.floats(5, 9)))
+    day = st.builds(inputs.Day, date, sessions(st.tuples(bookings(clock))), st.tuples(visit))
+    cycle = some(st.builds(inputs.CycleSession, st.integers(0, 6), minutes, st.floats(101, 900), small))
+    own = some(st.builds(people.OwnFigures, text, small, st.floats(0.1, 9), st.floats(0.1, 9), minutes))
+    shape, pace = (
+        st.sampled_from(["lognormal", "gamma", "exponential", "fixed", "empirical"]),
+        st.builds(people.Pace, kind, st.floats(0.1, 9)),
+    )
+    return Workspace(
+        tuple(
+            people.VisitType(
+                name, *draw(st.tuples(st.floats(10, 90), minutes, rate, shape, some(minutes, 1)))
+            )
+            for name in type_names
+        ),
+        draw(st.builds(Costs, minutes, minutes, minutes)),
+        draw(st.builds(Targets, maybe(minutes), maybe(minutes), maybe(st.floats(0.1, 0.9)))),
+        tuple(people.Clinician(name, draw(some(kind)), draw(some(pace))) for name in clinician_names),
+        draw(some(sessions(some(bookings(maybe(clock)))), 1)),
+        0,
+        draw(
+            st.builds(
+                inputs.RosterInputs,
+                maybe(date),
+                some(st.builds(inputs.Demand, kind, small)),
+                unplaced=some(bookings(st.none())),
+            )
+        ),
+        draw(st.builds(inputs.LiveInputs, kind, small, minutes, maybe(clock), maybe(day))),
+        draw(
+            st.builds(
+                inputs.IntervalInputs,
+                kind,
+                st.just("profit"),
+                minutes,
+                minutes,
+                doctors=small,
+                real_lengths=st.booleans(),
+            )
+        ),
+        draw(
+            st.builds(
+                inputs.WaitingListInputs, kind, minutes, small, cycle, st.just("optimal"), minutes, cycle
+            )
+        ),
+        draw(
+            st.builds(
+                inputs.HistoryInputs, st.booleans(), st.booleans(), save_patients=st.just(True), patients=own
+            )
+        ),
+    )
+
+
+_SCRAPS = [
+    b"",
+    b'"',
+    b",",
+    b";",
+    b"\n",
+    b"\0",
+    b"\xff",
+    b"-",
+    b"9" * 30,
+    b"1e999",
+    b"NaN",
+    b"null",
+    b"[",
+    b"}",
+    b":",
+    b"\\ud800",
+    b"0",
+    b".",
+]
+
+
+@st.composite
+def damaged(draw, data):
+    data = bytearray(data)
+    for _ in range(draw(st.integers(1, 4))):
+        start = draw(st.integers(0, len(data)))
+        data[start : start + draw(st.sampled_from([0, 1, 1, 3, 40, 10**6]))] = draw(st.sampled_from(_SCRAPS))
+    return bytes(data)

@@ -1,0 +1,111 @@
+"""The boundaries between packages, the public API, and the docs' examples."""
+
+import ast
+import doctest
+import inspect
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+import core
+from desktop.cli import main
+from tests.support import ROOT
+
+PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("resources/help/*.md")])
+# A later release may add to this, but never take away or reorder.
+RELEASED_API = {
+    "Break": "start minutes",
+    "Conditions": "breaks late_start turnaround last_booking most_sharing held walk_ins arrival_offset "
+    "arrival_sd clinicians",
+    "Costs": "wait idle overtime",
+    "Duration": "mean sd shape samples",
+    "IntervalClinic": "length doctors batch no_show",
+    "Patient": "length no_show name time not_before not_after",
+    "Schedule": "order times waits waits_90 chances_over_limit mean_wait idle overtime overtime_probability "
+    "mean_finish cost finish",
+    "Session": "patients length slot costs conditions wait_limit",
+    "WalkIns": "per_hour length priority",
+    "call_policy": "patients mean costs",
+    "evaluate_times": "session times",
+    "interval_figures": "clinic every",
+    "most_profitable_interval": "clinic revenue time_cost",
+    "plan_session": "session reorder equal_gaps",
+    "prove_schedule": "session schedule seconds",
+}
+
+
+def imports_of(folder):
+    for path in (ROOT / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize(
+    ("folder", "forbidden"),
+    [
+        ("core", r"PySide6|pyqtgraph|desktop|resources|scipy\.stats|socket|urllib|http"),
+        ("desktop", r"scipy|python_calamine|pydantic|socket|urllib|http|logging|PySide6\.QtNetwork"),
+        *(
+            (f"desktop/tabs/{tab.parent.name}", rf"desktop\.tabs\.(?!{tab.parent.name}|tab\.|shared_inputs)")
+            for tab in sorted(ROOT.glob("desktop/tabs/*/__init__.py"))
+        ),
+    ],
+)
+def test_imports_stay_within_their_boundaries(folder, forbidden):
+    names = list(imports_of(folder))
+    assert names and [name for name in names if re.match(forbidden, name)] == []
+
+
+def test_the_command_line_loads_no_qt():
+    code = "import sys, desktop.cli as c; c.main('plan --patients 3 --mean 9'.split()); print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True
+    ).stdout
+    assert "desktop.cli.export" in loaded and "PySide6" not in loaded
+
+
+def test_the_released_api_keeps_its_names_and_arguments():
+    assert set(core.__all__) == {"InputError", *RELEASED_API}
+    for name, arguments in RELEASED_API.items():
+        assert " ".join(inspect.signature(getattr(core, name)).parameters).startswith(arguments)
+
+
+def test_the_python_examples_in_the_docs():
+    text = (ROOT / "docs/python.md").read_text(encoding="utf-8").replace("```", "")
+    result = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, "python.md", None, 0))
+    assert result.attempted > 10 and not result.failed
+
+
+@pytest.mark.parametrize(
+    ("command", "expected"),
+    re.findall(
+        r"(?m)^\$ slotwise (.*)\n([^`$]*)", (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
+    ),
+)
+def test_the_commands_in_the_docs(command, expected, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert (
+        main(
+            [
+                str(ROOT / word) if word.startswith(("tests/", "resources/")) else word
+                for word in shlex.split(command)
+            ]
+        )
+        == 0
+    )
+    assert capsys.readouterr().out.strip() == expected.strip()
+
+
+def test_links_in_the_docs_lead_somewhere():
+    links = [
+        (page, link)
+        for page in PAGES
+        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    ]
+    assert links and [link for page, link in links if not (page.parent / link).exists()] == []
