@@ -36,14 +36,19 @@ def share_the_interpreter(app: QApplication) -> None:
     sys.setswitchinterval(1e-4)
     # A collection that happened to start on a worker could destroy Qt objects there.
     gc.disable()
-    timer = QTimer(app, interval=1000)
-    timer.timeout.connect(_collect_garbage)
+    modules = 0
+
+    def collect_garbage() -> None:
+        nonlocal modules
+        if len(sys.modules) != modules:  # what imports bring lives for ever, and is slow to walk
+            modules = len(sys.modules)
+            gc.freeze()
+        _, young_runs, middle_runs = gc.get_count()
+        gc.collect(2 if middle_runs >= 10 and workers.all_idle() else 1 if young_runs >= 5 else 0)
+
+    timer = QTimer(app, interval=500)
+    timer.timeout.connect(collect_garbage)
     timer.start()
-
-
-def _collect_garbage() -> None:
-    _, young_runs, middle_runs = gc.get_count()
-    gc.collect(2 if middle_runs >= 30 and workers.all_idle() else 1 if young_runs >= 10 else 0)
 
 
 def run(path: Path | None) -> int:
@@ -54,7 +59,6 @@ def run(path: Path | None) -> int:
     sys.excepthook = CrashReporter(window).report
     app.file_opened.connect(window.open_path)
     window.show()
-    gc.freeze()
     QTimer.singleShot(0, window, lambda: window.begin(path))
     status = app.exec()
     if not workers.stop_all():

@@ -3,6 +3,7 @@
 import datetime
 import html
 import math
+import re
 from collections.abc import Sequence
 
 from PySide6.QtCore import QDate, QLocale
@@ -67,6 +68,14 @@ def hours(start: float, end: float) -> str:
 
 def date(value: datetime.date, pattern: str = "d MMMM yyyy") -> str:
     return QLocale().toString(QDate(value.year, value.month, value.day), pattern)
+
+
+def localised(message: str) -> str:
+    """A message from `core`, with the locale's decimal mark. Quoted text is the user's, and stays."""
+    figure = r"“[^”]*”|(?<![\w.])(\d+)\.(\d+)(?!\w|\.\w)"
+    return re.sub(
+        figure, lambda match: decimal_mark().join(match.groups()) if match[1] else match[0], message
+    )
 
 
 def tooltip(text: str) -> str:

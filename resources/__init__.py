@@ -1,9 +1,10 @@
-"""Files that ship with the app: the icon, the invented examples and the help pages."""
+"""Files that ship with the app: icons, the style, the invented examples and the help pages."""
 
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
 ICON = FOLDER / "icons" / "slotwise.svg"
+STYLE = FOLDER / "style.qss"
 HELP = FOLDER / "help"
 EXAMPLE_LOG = FOLDER / "examples" / "invented_visit_log.csv"
 EXAMPLES = {

@@ -1,9 +1,11 @@
 """The one table reader: it finds the sheet, the header and the rows of data, however the file was saved."""
 
+import gc
 import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, count, islice
 from pathlib import Path
@@ -86,9 +88,22 @@ def parse_table(data: bytes, name: str, recognise: Recogniser, encoding: str = "
             raise InputError("it is empty.")
         _, header_row, sheet = best
         notes = [sheet.note, f"The sheet “{sheet.name}” was read." if sheet.name and len(names) > 1 else ""]
-        return _collect(name, sheet, header_row, notes)
+        with _without_garbage_collection():
+            return _collect(name, sheet, header_row, notes)
     except InputError as error:
         raise InputError(f"Cannot read {name}: {error}") from error
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """A million short-lived rows would set it off thousands of times, and double the time taken."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def clean(text: str) -> str:

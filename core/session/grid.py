@@ -6,15 +6,16 @@ from core.arrays import Floats
 from core.progress import checkpoint
 from core.session.batch import advance, costs_of
 from core.session.kernels import dividing_step
-from core.session.lattice import Lattice, fixed_lengths, spread
+from core.session.lattice import Lattice, fixed_lengths, least_step, spread
 from core.session.lineup import EPSILON, Lineup
 
 _BEAM = 4  # partial schedules kept for each of earlier, unmoved and later
 
 
 def search_lattice(lineup: Lineup, slot: float, points_per_spread: float = 5) -> Lattice:
-    step = dividing_step(spread(lineup) / points_per_spread, slot, fixed_lengths(lineup))
-    return Lattice(lineup, max(step, spread(lineup) / 50), tail=1e-6)
+    least = least_step(lineup, int(300 * points_per_spread))
+    step = dividing_step(max(spread(lineup) / points_per_spread, least), slot, fixed_lengths(lineup))
+    return Lattice(lineup, max(step, spread(lineup) / 50, least / 4), tail=1e-6)
 
 
 def round_to_grid(lattice: Lattice, times: Floats, slot: float) -> Floats:
@@ -24,14 +25,23 @@ def round_to_grid(lattice: Lattice, times: Floats, slot: float) -> Floats:
     return roundings[np.argmin(costs_of(lattice, roundings))]
 
 
-def descend_on_grid(lattice: Lattice, times: Floats, slot: float) -> tuple[Floats, float]:
-    """Times that the beam search cannot improve, and their cost."""
-    while True:
+def descend_on_grid(
+    lattice: Lattice, times: Floats, slot: float, most_moves: int = 40
+) -> tuple[Floats, float]:
+    """Times that the beam search cannot improve, and their cost. The stride grows while it keeps gaining."""
+    stride, gains = 1, 0
+    for _ in range(most_moves):
         checkpoint()
-        cost, moved, moved_cost = _best_move(lattice, times, slot)
-        if moved_cost >= cost - 10 * lattice.tail * abs(cost) - EPSILON:
-            return times, cost
-        times = moved
+        cost, moved, moved_cost = _best_move(lattice, times, stride * slot)
+        if moved_cost < cost - 10 * lattice.tail * abs(cost) - EPSILON:
+            times, cost, gains = moved, moved_cost, gains + 1
+            if gains == 3:
+                stride, gains = 2 * stride, 1
+        elif stride == 1:
+            break
+        else:
+            stride, gains = stride // 2, 0
+    return times, cost
 
 
 def _best_move(lattice: Lattice, times: Floats, slot: float) -> tuple[float, Floats, float]:

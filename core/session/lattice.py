@@ -149,6 +149,15 @@ def overrun(lineup: Lineup) -> float:
     return float(lineup.work.sum()) + 10 * math.sqrt(sum(job.variance for job in lineup.jobs)) + 1
 
 
+def least_step(lineup: Lineup, points: int) -> float:
+    """The step below which the longest visit would need more than `points`, so that wild tails stay quick."""
+    widest = max(
+        (job.length for job in lineup.jobs), key=lambda length: length.mean + length.sd**2 / length.mean
+    )
+    longest = widest.mean + 4 * widest.sd + 25 * widest.sd**2 / widest.mean  # very rarely exceeded
+    return min(longest, max(lineup.session.length, 2 * float(lineup.work.sum()))) / points
+
+
 def spread(lineup: Lineup) -> float:
     """The scale, in minutes, of the detail that a lattice has to resolve."""
     lengths = [job.length for job in lineup.jobs if job.waits]

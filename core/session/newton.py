@@ -9,7 +9,7 @@ import scipy
 from core.arrays import Floats
 from core.progress import checkpoint
 from core.session.exponential import Exponential
-from core.session.lattice import Lattice, horizon, spread
+from core.session.lattice import Lattice, least_step, spread
 from core.session.lineup import EPSILON, Lineup
 
 Objective = Callable[[Floats], tuple[float, Floats]]
@@ -21,8 +21,8 @@ _MOST_STEPS = 60
 def free_optimum(lineup: Lineup, *, rough: bool = False) -> Floats:
     """Optimal times off the slot grid. `rough` ones are good enough to start a grid search."""
     times = first_guess(lineup)
-    least_step = horizon(lineup, times) / 20_000
-    coarse = Lattice(lineup, max(spread(lineup) / _COARSE_POINTS, 4 * least_step), smooth=True, tail=1e-5)
+    least = least_step(lineup, 3000)
+    coarse = Lattice(lineup, max(spread(lineup) / _COARSE_POINTS, 4 * least), smooth=True, tail=1e-5)
     newton = _Newton(coarse)
     if not newton.free.size:
         return times
@@ -31,7 +31,7 @@ def free_optimum(lineup: Lineup, *, rough: bool = False) -> Floats:
         return times
     if Exponential.applies_to(lineup):
         return newton.descend(Exponential(lineup).cost_and_gradient, times, tolerance=1e-11)
-    fine = Lattice(lineup, max(spread(lineup) / _FINE_POINTS, least_step), smooth=True, tail=1e-6)
+    fine = Lattice(lineup, max(spread(lineup) / _FINE_POINTS, least), smooth=True, tail=1e-6)
     return newton.descend(fine.cost_and_gradient, times, tolerance=1e-5)
 
 
@@ -118,7 +118,11 @@ class _Newton:
             checkpoint()
             if self.model is None:
                 self.model = hessian(self.coarse, times)[np.ix_(free, free)]
-            move = self._bounded_step(self.model + damping * self.gap_metric, gradient[free], times)
+            try:
+                move = self._bounded_step(self.model + damping * self.gap_metric, gradient[free], times)
+            except (np.linalg.LinAlgError, RuntimeError):  # rounding has spoilt a nearly flat model
+                self.model, damping = None, 8 * damping
+                continue
             promised = -(gradient[free] @ move + move @ self.model @ move / 2)
             trial = times.copy()
             trial[free] += move

@@ -72,7 +72,8 @@ class _Search:
     def __init__(self, session: Session, starts: list[tuple[Lineup, Floats]]) -> None:
         self.session = session
         lineup = starts[0][0]
-        self.slot = session.slot or spread(lineup) / 3
+        fine = spread(lineup) / 3  # orders can be told apart on a grid this coarse
+        self.slot = session.slot * max(int(fine / session.slot), 1) if session.slot else fine
         self.step = search_lattice(lineup, self.slot, points_per_spread=2.5).step
         kinds: dict[Job, int] = {}  # patients who differ only in name are interchangeable
         self.kind = {job: kinds.setdefault(replace(job, patient=0), len(kinds)) for job in lineup.order}
@@ -115,7 +116,7 @@ class _Search:
             return False
         guess = guess if len(guess) == lineup.size else first_guess(lineup)
         start = lineup.allowed(np.round(guess / self.slot) * self.slot)
-        times, cost = descend_on_grid(Lattice(lineup, self.step, tail=1e-5), start, self.slot)
+        times, cost = descend_on_grid(Lattice(lineup, self.step, tail=1e-5), start, self.slot, most_moves=5)
         self.tried[key] = _Found(cost, lineup, times)
         return True
 

@@ -14,19 +14,19 @@ from core.session.times import best_times
 def place_and_time(session: Session, patients: Sequence[Job]) -> tuple[Lineup, Floats]:
     """The best lineup that keeps these patients' order, and its best times."""
     lineup = first_placement(session, patients)
-    times = best_times(lineup)
     if len(lineup.order) == len(patients):
-        return lineup, times
+        return lineup, best_times(lineup)
+    times = best_times(lineup, rough=True)
     best, seen = (quick_cost(lineup, times), lineup, times), {lineup.order}
     while untried := [order for order in _one_place_away(best[1].order) if order not in seen]:
         for order in untried:
             seen.add(order)
             if (lineup := Lineup(session, order)).feasible:
-                times = best_times(lineup)
+                times = best_times(lineup, rough=True)
                 if (cost := quick_cost(lineup, times)) < best[0] - EPSILON:
                     best = cost, lineup, times
                     break
-    return best[1:]
+    return best[1:] if session.slot else (best[1], best_times(best[1]))
 
 
 def first_placement(session: Session, patients: Sequence[Job]) -> Lineup:

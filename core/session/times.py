@@ -8,12 +8,13 @@ from core.arrays import Floats
 from core.errors import InputError
 from core.session.grid import descend_on_grid, round_to_grid, search_lattice
 from core.session.kernels import dividing_step
-from core.session.lattice import Lattice, fixed_lengths, spread
+from core.session.lattice import Lattice, fixed_lengths, least_step, spread
 from core.session.lineup import EPSILON, Lineup
 from core.session.newton import free_optimum
 
 
-def best_times(lineup: Lineup) -> Floats:
+def best_times(lineup: Lineup, rough: bool = False) -> Floats:
+    """`rough` times are good enough to compare lineups by."""
     costs, slot = lineup.session.costs, lineup.session.slot
     low, high = lineup.bounds
     if not costs.wait or not lineup.attendance[1:].any() or np.all(high - low < EPSILON):
@@ -26,7 +27,7 @@ def best_times(lineup: Lineup) -> Floats:
             0
         ]
     times = free_optimum(lineup)
-    return _settle_on_corners(lineup, times) if has_corners(lineup) else times
+    return _settle_on_corners(lineup, times) if has_corners(lineup) and not rough else times
 
 
 def has_corners(lineup: Lineup) -> bool:
@@ -36,7 +37,8 @@ def has_corners(lineup: Lineup) -> bool:
 
 def _settle_on_corners(lineup: Lineup, times: Floats) -> Floats:
     """Finish on ever finer grids, the last of which holds the corners."""
-    step = dividing_step(spread(lineup) / 25, 0, [*fixed_lengths(lineup), 1.0, lineup.session.length])
+    target = max(spread(lineup) / 25, least_step(lineup, 3000))
+    step = dividing_step(target, 0, [*fixed_lengths(lineup), 1.0, lineup.session.length])
     lattice = Lattice(lineup, step, tail=1e-8)
     times = lineup.allowed(np.round(times / step) * step)
     for multiple in (8, 3, 1):

@@ -19,14 +19,14 @@ from desktop.theme import theme
 from desktop.widgets.basics import Card, row
 
 _HOVER_PIXELS = 45
-_TURN_MS = 20
+_TURN_SECONDS = 0.03
 
 
 class Chart(Card):
     """`draw` returns a fresh `Drawing` to fill in; it goes on screen once control returns to Qt."""
 
     picked = Signal(object)  # the tag of a clicked point
-    _next_turn = 0.0
+    _last_drawn = 0.0
 
     def __init__(
         self,
@@ -49,8 +49,8 @@ class Chart(Card):
         self.drawing = Drawing()
         self._items: list[Any] = []
         self._outdated = True
-        self._redraw = QTimer(self, singleShot=True, interval=0)
-        self._redraw.timeout.connect(self._render)
+        self._redraw = QTimer(self, singleShot=True, interval=8)
+        self._redraw.timeout.connect(self._take_turn)
         self.setMinimumHeight(lines_high * self.fontMetrics().height())
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -102,9 +102,14 @@ class Chart(Card):
     def _schedule(self) -> None:
         self._outdated = True
         if not self._redraw.isActive():
-            # Charts take turns, so that drawing a page never holds the GUI thread for long.
-            Chart._next_turn = max(Chart._next_turn + _TURN_MS, now := 1000 * time.monotonic())
-            self._redraw.start(min(round(Chart._next_turn - now), 8 * _TURN_MS))
+            self._redraw.start()
+
+    def _take_turn(self) -> None:
+        """Charts are drawn one at a time, so that a page never holds the GUI thread for long."""
+        if time.monotonic() - Chart._last_drawn < _TURN_SECONDS and self.isVisible():
+            self._redraw.start()
+        else:
+            self._render()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._render()
@@ -128,6 +133,7 @@ class Chart(Card):
             axis.picture = None
         self.legend.display(self.drawing.legend)
         self.frame_data()
+        Chart._last_drawn = time.monotonic()
 
     def frame_data(self) -> None:
         self.view_box.setRange(xRange=self.drawing.x_range(), yRange=self.drawing.y_range(), padding=0)

@@ -8,7 +8,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainterPath
+from PySide6.QtGui import QGuiApplication, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from core.arrays import Floats
@@ -151,6 +151,7 @@ class Drawing:
 
 
 def _pen(colour: str, width: float, dashed: bool = False) -> Any:
+    width *= QGuiApplication.primaryScreen().devicePixelRatio()  # these pens count in device pixels
     return pg.mkPen(
         theme.colour(colour), width=width, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
     )

@@ -42,7 +42,7 @@ class Message(Label):
         self.hide()
 
     def say(self, text: str = "") -> None:
-        self.setText(text)
+        self.setText(words.localised(text))
         self.setVisible(bool(text))
 
 
@@ -77,6 +77,13 @@ def row(*parts: QWidget | None, spacing: int = 6) -> QHBoxLayout:
             layout.addStretch(1)
         else:
             layout.addWidget(part)
+    return layout
+
+
+def lead(text: QWidget, *buttons: QWidget) -> QHBoxLayout:
+    """Text that takes the room that the buttons after it leave."""
+    layout = row(text, *buttons)
+    layout.setStretch(0, 1)
     return layout
 
 

@@ -20,7 +20,8 @@ class Book(QTabWidget):
         self.built: dict[int, QWidget] = {}
         for title, holder in zip(self.titles, self._holders, strict=True):
             self.addTab(holder, title)
-        self.setFocusProxy(None)  # with the tab bar as proxy, nested books trap the Tab key
+        # With the tab bar as proxy, nested books trap the Tab key.
+        self.setFocusProxy(None)  # type: ignore[arg-type]
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.currentChanged.connect(self._build)

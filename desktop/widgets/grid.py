@@ -7,8 +7,8 @@ from dataclasses import replace
 from operator import attrgetter
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from core.errors import InputError
@@ -17,7 +17,7 @@ from core.files.table import clean
 from desktop import words
 from desktop.document import Document
 from desktop.widgets.basics import Message, Stack, button, row
-from desktop.widgets.formats import Format
+from desktop.widgets.formats import TEXT, Format
 from desktop.widgets.grid_model import CellEditors, Column, GridModel
 
 
@@ -33,7 +33,6 @@ class Grid(Stack):
         self.as_one_edit: Callable[[], AbstractContextManager[None]] = nullcontext
         self.view.setAccessibleName(name)
         self.model.judged.connect(self.error.say)
-        self.show_rows(())
 
     def show_rows(self, rows: Sequence[Any], columns: Sequence[Column] | None = None) -> None:
         self.model.show(rows, columns)
@@ -128,7 +127,13 @@ class RecordGrid(Grid):
 
     def refresh(self) -> None:
         self.error.say()
-        self.show_rows(self.records)
+        if self.isVisible():
+            self.show_rows(self.records)
+        else:  # sized when it is next shown
+            self.model.show(self.records)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.view.fit()
 
     def add_row(self) -> bool:
         return self.attempt(lambda: self._store((*self.records, self._new_record())))
@@ -172,18 +177,32 @@ class _View(QTableView):
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setMinimumSectionSize(10)
         self._wanted: list[int] = []
+        self._measuring = QTimer(self, singleShot=True, interval=150)
+        self._measuring.timeout.connect(self._measure)
 
     def finish_editing(self) -> None:
         if editor := self.indexWidget(self.currentIndex()):
             self.commitData(editor)
 
     def fit(self) -> None:
+        """The height follows at once. The widths can wait until the rest of the answer is drawn."""
+        if len(self._wanted) != len(self._model.columns):
+            self._measure()
+            return
+        self._share_width()
+        if not self._measuring.isActive():
+            self._measuring.start()
+
+    def _measure(self) -> None:
         """Size columns from a sample of their text, which is far quicker than Qt's own measuring."""
         model, advance = self._model, self.fontMetrics().horizontalAdvance
-        sample = range(0, len(model.rows), len(model.rows) // 20 + 1)
+        sample = range(0, len(model.rows), len(model.rows) // 12 + 1)
         self._wanted = []
         for k, column in enumerate(model.columns):
-            texts = [*{model.text(line, k) for line in sample}, *column.title.split("\n")]
+            lines = (
+                range(min(len(model.rows), 300)) if column.format is TEXT else sample
+            )  # names must not be cut
+            texts = [*{model.text(line, k) for line in lines}, *column.title.split("\n")]
             self._wanted.append(
                 min(max(map(advance, texts)), 60 * advance("0")) + (12 if column.is_figure else 20)
             )

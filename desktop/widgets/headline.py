@@ -6,7 +6,7 @@ from typing import NamedTuple
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QSizePolicy, QVBoxLayout
 
-from desktop.widgets.basics import Label, Stack, row
+from desktop.widgets.basics import Label, Stack, lead, row
 
 _MOST_FIGURES = 4
 
@@ -26,8 +26,7 @@ class Headline(Stack):
         self.detail.setMinimumHeight(2 * self.detail.fontMetrics().lineSpacing())
         self._tiles = [_Tile() for _ in range(_MOST_FIGURES)]
         self.figures: Sequence[Figure] = ()
-        self.top = row(self.sentence)
-        self.top.setStretch(0, 1)
+        self.top = lead(self.sentence)
         super().__init__(self.top, self.detail, row(*self._tiles, spacing=8), spacing=4)
         self.state("Working it out…")
 

@@ -41,9 +41,10 @@ class Page(QWidget):
         self.document = document
         self.answer: Any = None
         self.asked: Any = _NOT_ASKED
-        self._answers: Any = _NOT_ASKED  # the question that `answer` belongs to
-        self._complete = False
-        self.hurry = False
+        self.answered: Any = None  # the question that `answer` belongs to
+        self._standing = False  # whether `answer` is of this file, and so worth showing dimmed
+        self._complete = self._refusal = False
+        self.hurry = False  # set around an edit whose answer should not wait for more typing
 
         self.headline, self.notice, self.body = Headline(), Message("notice"), Stack(spacing=8)
         self.scroller = Scroller(self.body)
@@ -79,6 +80,7 @@ class Page(QWidget):
         self.worker.progressed.connect(self._show_progress)
         self.worker.ended.connect(self._finish)
         document.changed.connect(self.refresh)
+        document.replaced.connect(self._disown)
         self._show_progress()
 
     def question(self, workspace: Workspace) -> tuple[Any, ...]:
@@ -111,8 +113,9 @@ class Page(QWidget):
     @property
     def is_current(self) -> bool:
         """Whether the answer belongs to the inputs as they are now, and may be acted on."""
-        matches = self._answers is self.asked is not _NOT_ASKED
-        return matches and (self.first_result_stands or self._complete)
+        return (
+            self.answered is self.asked and not self._refusal and (self.first_result_stands or self._complete)
+        )
 
     def require_current(self) -> None:
         self.refresh()
@@ -132,7 +135,7 @@ class Page(QWidget):
             self._refuse(error)
             return
         if question != self.asked:
-            pause = 0 if self.hurry or self.answer is None else self.pause_seconds
+            pause = 0 if self.hurry or not self._standing else self.pause_seconds
             self.asked, self._complete = question, False
             self.worker.start(partial(type(self).solve, *question), pause)
             self.export_button.setEnabled(False)
@@ -153,7 +156,8 @@ class Page(QWidget):
             dialogs.mention(self, f"Exported {path.name}.")
 
     def _receive(self, answer: Any) -> None:
-        self.answer, self._answers, self._complete = answer, self.asked, not self.worker.busy
+        self.answer, self.answered, self._complete = answer, self.asked, not self.worker.busy
+        self._standing, self._refusal = True, False
         self._dim.stop()
         self._veil.hide()
         self.notice.say()
@@ -161,15 +165,20 @@ class Page(QWidget):
         self.present(answer)
         self._show_progress()
 
+    def _disown(self) -> None:
+        self._standing, self.asked = False, _NOT_ASKED
+
     def _finish(self) -> None:
-        if not self._complete and self._answers is self.asked:  # the last result came before the end did
+        if (
+            not self._complete and self.answered is self.asked and not self._refusal
+        ):  # the last result came before the end did
             self._receive(self.answer)
         self._show_progress()
 
     def _refuse(self, error: InputError) -> None:
-        self._answers = _NOT_ASKED
+        self._refusal = True
         self.notice.say(str(error))
-        if self.answer is None:
+        if not self._standing:
             self.headline.state("")
             self.body.hide()
         else:
@@ -203,7 +212,9 @@ class Page(QWidget):
         self._stop.show()
 
     def showEvent(self, event: QShowEvent) -> None:
+        self.hurry = True
         self.refresh()
+        self.hurry = False
 
     def hideEvent(self, event: QHideEvent) -> None:
         if self.worker.busy and not event.spontaneous():  # the cores are for what is on screen

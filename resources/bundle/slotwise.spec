@@ -17,6 +17,7 @@ analysis = Analysis(
     pathex=[str(ROOT)],
     datas=[
         *((str(ROOT / "resources" / name), f"resources/{name}") for name in ("examples", "help", "icons")),
+        (str(ROOT / "resources" / "style.qss"), "resources"),
         (str(ROOT / "build" / "THIRD-PARTY-LICENCES.txt"), "."),
     ],
     hiddenimports=TABS + [f"desktop.cli.{name}" for name in COMMANDS],  # these are imported by name
@@ -36,7 +37,9 @@ UNUSED = re.compile(
     # Libraries that only Qt's GTK theme needs.
     r"|lib(gtk|gdk|atk|atspi|cairo|pango|epoxy|pixman|harfbuzz|thai|datrie|fribidi|graphite|gio-|mount|blkid"
     r"|selinux|jpeg\.|gbm|Xcomposite|Xdamage|Xinerama)"
-    # Printing must go through the user's own CUPS, and graphics drivers need the user's own C++ library.
+    # What every Linux desktop has, and what must match it: fonts, the message bus, graphics and printing.
+    r"|^lib(fontconfig|freetype|png16|brotli|dbus|systemd|gcrypt|gpg-error|lz4|cap\.|glib|gobject|gthread|gmodule"
+    r"|pcre2|X11\.).*\.so"
     r"|lib(cups|avahi|gnutls|nettle|hogweed|gmp|tasn1|p11-kit|idn2|unistring|gssapi|krb5|k5crypto|keyutils"
     r"|com_err|stdc\+\+)"
 )

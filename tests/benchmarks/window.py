@@ -1,5 +1,6 @@
 """Start-up, and how long the GUI thread is held. It uses the display if there is one."""
 
+import compileall
 import itertools
 import os
 import sys
@@ -93,6 +94,8 @@ def longest_holds():
 def the_window():
     from tests.benchmarks.measure import in_a_fresh_process, report
 
+    for package in ("core", "desktop"):  # as after any first run
+        compileall.compile_dir(package, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         environment = {"SLOTWISE_DATA": folder}
         if sys.platform == "linux" and not os.environ.get("DISPLAY"):

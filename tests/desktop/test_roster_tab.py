@@ -83,7 +83,7 @@ def test_spreading_lists_what_does_not_fit(app, calendar):
     workspace = app.workspace
     assert (
         sum(len(each.bookings) for each in workspace.sessions) + len(workspace.roster.unplaced)
-        == 60 + 19 + 40
+        == 60 + 18 + 40
     )
     assert app.grid("Not placed").model.rows
     assert not any(

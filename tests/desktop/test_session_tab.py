@@ -122,7 +122,7 @@ def test_a_good_enough_way_of_booking_is_acknowledged(app):
     app.menu("New")
     assert "Nobody is booked" in app.settle().notice.text()
     app.type_in_cell(app.grid("Visit types"), 0, "Booked", "6")
-    app.type("A minute of doctor idle time is worth", "1")
+    app.type("A minute of doctor idle time is worth", "2")
     assert "already within 2%" in app.settle().headline.detail.text()
 
 

@@ -15,7 +15,7 @@ from desktop.plots.histograms import round_edges
 from desktop.tabs.history.log_page import LogPage
 from desktop.tabs.history.source import LogSource, Reading
 from desktop.tabs.shared_inputs import SHAPE_NAMES
-from desktop.widgets.basics import Card, Label, Message, button, row
+from desktop.widgets.basics import Card, Label, Message, button, lead
 from desktop.widgets.fields import FlagField
 from desktop.widgets.formats import PERCENT, TENTHS, WHOLE
 from desktop.widgets.grid import Grid
@@ -49,11 +49,11 @@ class LearnedPage(LogPage):
         self.table = Grid("Visit types", most_rows=12)
         self.table.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.view.selectionModel().currentRowChanged.connect(self._draw)
-        hint = Label("Select a row to see its lengths. ± is the 95% margin.", "muted", wrap=False)
+        hint = Label("Select a row to see its lengths. ± is the 95% margin.", "muted")
         self.lay_out(
             self.warning,
             self.chart,
-            Card("Visit types", row(hint, None, self.punctuality, self.apply_button), self.table),
+            Card("Visit types", lead(hint, self.punctuality, self.apply_button), self.table),
         )
 
     def question(self, workspace: Workspace) -> tuple[Reading]:

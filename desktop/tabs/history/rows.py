@@ -46,7 +46,7 @@ class RowsPage(LogPage):
         return (self.source.reading,)
 
     def present(self, answer: tuple[VisitLog, list[tuple[int, str, str]]]) -> None:
-        (log, listed), table = answer, self.asked[0].table
+        (log, listed), table = answer, self.answered[0].table
         self.ask(None)
         skipped, flagged = len(log.skipped), len(log.flagged)
         sentence = (

@@ -63,7 +63,7 @@ class IntervalPage(Page):
         return workspace.interval, workspace.visit_type(workspace.interval.type), workspace.costs
 
     def present(self, answer: IntervalStudy) -> None:
-        inputs, figures = self.asked[0], answer.figures
+        inputs, figures = self.answered[0], answer.figures
         self._state(answer)
         self._draw_curves(answer)
         drawing = self.spread.draw()
@@ -99,10 +99,10 @@ class IntervalPage(Page):
         )
 
     def _hourly_profit(self, figures: IntervalFigures) -> float:
-        return 60 * figures.profit_rate(self.asked[0].revenue, self.asked[0].hourly_cost / 60)
+        return 60 * figures.profit_rate(self.answered[0].revenue, self.answered[0].hourly_cost / 60)
 
     def _state(self, answer: IntervalStudy) -> None:
-        (inputs, kind, _), figures = self.asked, answer.figures
+        (inputs, kind, _), figures = self.answered, answer.figures
         who = "one patient" if inputs.batch == 1 else f"{inputs.batch} patients"
         every = f"every {words.number(figures.every, 1, trim=True)} min"
         within = f"{words.percent(answer.on_target)} wait under {words.minutes(inputs.target_wait)}"
@@ -147,7 +147,7 @@ class IntervalPage(Page):
         curve, chosen = answer.curve, answer.figures
         intervals = [each.every for each in curve]
         name = {"target": "Shortest on target", "profit": "Most profitable", "given": "Yours"}[
-            self.asked[0].goal
+            self.answered[0].goal
         ]
         drawing = self.waits.draw()
         drawing.line(

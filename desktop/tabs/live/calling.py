@@ -77,7 +77,7 @@ class CallingPage(Page):
 
     def present(self, answer: LiveStudy) -> None:
         self._state(answer)
-        patients = self.asked[0]
+        patients = self.answered[0]
         delays = np.array(answer.policy.call_after, float)[1:patients, 1:patients]
 
         def read_out(row: int, column: int) -> str:

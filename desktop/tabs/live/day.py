@@ -1,6 +1,7 @@
 """Running the day at the front desk."""
 
 import datetime
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -20,7 +21,7 @@ from desktop import words
 from desktop.document import Document
 from desktop.plots.chart import Chart
 from desktop.tabs.live.day_inputs import current_time
-from desktop.widgets.basics import Card, Label, button, row
+from desktop.widgets.basics import Card, Label, button, lead, row
 from desktop.widgets.formats import Clock
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
@@ -33,9 +34,8 @@ _TIME = Clock(optional=True, exact=False)
 
 def _solve(day: Day | ClinicSession, planned: Session, now: float, notice: float) -> tuple[Day, Forecast]:
     if isinstance(day, ClinicSession):  # not started: show how it would begin
-        day = begin_day(day, memo.planned(planned, day.reorder), datetime.date.today())
-        order = memo.planned(planned, day.session.reorder).order
-        return day, replace(forecast(day, planned.in_order(order), now, notice=1e9), moves=())
+        schedule = memo.planned(planned, day.reorder)
+        day, planned = begin_day(day, schedule, datetime.date.today()), planned.in_order(schedule.order)
     return day, forecast(day, planned, now, notice)
 
 
@@ -62,8 +62,7 @@ class DayPage(Page):
             shortcut.activated.connect(self.mark_buttons[status].click)
         self.advice = Label()
         self.accept_button = button("They have been told", "Record the new times", self._accept, primary=True)
-        advice = row(self.advice, self.accept_button)
-        advice.setStretch(0, 1)
+        advice = lead(self.advice, self.accept_button)
         self.chart = Chart(
             "How late each visit starts", "Booked time", "Minutes late", words.clock, lines_high=14
         )
@@ -78,12 +77,12 @@ class DayPage(Page):
 
     def question(self, workspace: Workspace) -> tuple[Day | ClinicSession, Session, float, float]:
         if (day := workspace.live.day) is None:
-            return workspace.session, workspace.problem(workspace.session), workspace.session.start, 0.0
+            return workspace.session, workspace.problem(workspace.session), workspace.session.start, math.inf
         return day, workspace.problem(day.session), float(int(current_time(workspace))), workspace.live.notice
 
     def present(self, answer: tuple[Day, Forecast]) -> None:
         day, ahead = answer
-        running = isinstance(self.asked[0], Day)
+        running = isinstance(self.answered[0], Day)
         for each in self.mark_buttons.values():
             each.setEnabled(running)
         self._state(day, ahead, running)

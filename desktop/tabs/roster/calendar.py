@@ -80,8 +80,9 @@ class Calendar(QWidget):
         workspace, painter = self._document.workspace, QPainter(self)
         painting.paint_frame(painter, self.places, self.font())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        exposed = QRectF(event.rect()).adjusted(-2, -2, 2, 2)
         for each in workspace.sessions:
-            if (box := self.box(each)).intersects(QRectF(event.rect())):
+            if (box := self.box(each)).intersects(exposed):
                 selected, overlaps = each is workspace.session, each.id in self.overlapping
                 painting.paint_block(
                     painter, box, self.font(), each, self._solved(each), selected=selected, overlaps=overlaps

@@ -74,11 +74,12 @@ def paint_block(
         lines += [(f"{wait} wait", wait), (f"{late} run over", f"{late} over")]
     elif solved is None and count:
         lines.append(("working…", "…"))
+    painter.setPen(theme.colour("text"))
     for index, forms in enumerate(lines[:3]):
-        painter.setFont(resized(font, 0.9, bold=not index))
+        if index < 2:
+            painter.setFont(resized(font, 0.9, bold=not index))
         metrics, room = painter.fontMetrics(), int(box.width()) - 6
         text = next((each for each in forms if metrics.horizontalAdvance(each) <= room), forms[1].split()[0])
-        painter.setPen(theme.colour("text"))
         line = QRectF(
             box.left() + 4, box.top() + 3 + index * (box.height() - 5) / 3, room + 1, (box.height() - 5) / 3
         )

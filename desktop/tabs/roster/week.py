@@ -60,7 +60,7 @@ class WeekPage(Page):
         return solved if solved and solved.session == session else None
 
     def present(self, answer: dict[str, Solved]) -> None:
-        sessions = sorted(self.asked[0].sessions, key=lambda each: (each.day, each.start, each.clinician))
+        sessions = sorted(self.answered[0].sessions, key=lambda each: (each.day, each.start, each.clinician))
         ours, today = totals(answer.values()), totals(answer.values(), today=True)
         patients = words.count(sum(len(each.bookings) for each in sessions), "patient")
         sentence = f"{patients} in {words.count(len(sessions), 'session')}"

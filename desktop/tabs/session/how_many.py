@@ -42,7 +42,7 @@ class HowManyPage(WhatIfPage):
         return self.problem(workspace), workspace.targets
 
     def present(self, answer: list[Load]) -> None:
-        problem, targets = self.asked
+        problem, targets = self.answered
         found = sorted(answer, key=lambda load: load.booked)
         self._state(found, len(problem.patients), targets)
         for chart, target, measure in (

@@ -84,7 +84,7 @@ class NoShowsPage(WhatIfPage):
             ),
         ]
         self.headline.state(
-            sentence, detail + " Simulated." * self.asked[0].conditions.need_simulation, figures
+            sentence, detail + " Simulated." * self.answered[0].conditions.need_simulation, figures
         )
         cases = [("As now", actual), ("Halved", halved), ("None", none)]
         places = np.arange(len(cases))

@@ -62,7 +62,7 @@ class PatternsPage(WhatIfPage):
         return self.problem(workspace), self._by_show_rate
 
     def present(self, answer: list[Setting]) -> None:
-        by_show_rate = self.asked[1]
+        by_show_rate = self.answered[1]
         written = axes.percent if by_show_rate else axes.plain
         shared = next((k for k, each in enumerate(answer) if each.sharing), None)
         if shared is None:
@@ -124,7 +124,7 @@ class PatternsPage(WhatIfPage):
     def _draw_gaps(self, answer: list[Setting], name: str, written: Written) -> None:
         drawing = self.gaps.draw()
         for setting, colour in zip(
-            answer[:: 2 if self.asked[1] else 3], ("good", "accent", "wait", "other"), strict=False
+            answer[:: 2 if self.answered[1] else 3], ("good", "accent", "wait", "other"), strict=False
         ):
             drawing.line(
                 name.format(written(setting.value)), range(1, len(setting.gaps) + 1), setting.gaps, colour

@@ -7,10 +7,9 @@ import numpy as np
 from core.clinic import Session
 from core.errors import InputError
 from core.session.comparison import Comparison, compare
-from core.session.rules import Rule
 from core.session.schedule import Schedule
 from core.workspace import booking_edits
-from core.workspace.sessions import Booking, ClinicSession
+from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 from desktop import dialogs, exporting, words
 from desktop.document import Document
@@ -19,14 +18,14 @@ from desktop.plots.chart import Chart
 from desktop.plots.histograms import draw_overtime
 from desktop.plots.timeline import Row, Timeline
 from desktop.tabs.session import wording
-from desktop.widgets.basics import Card, Label, Stack, button, row
+from desktop.widgets.basics import Card, Label, Stack, button, lead, row
 from desktop.widgets.formats import CHANCE, CLOCK, FLAG, TENTHS, Clock, Number
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.page import Page
 
 
-def _solve(problem: Session, session: ClinicSession) -> object:
+def _solve(problem: Session, session: ClinicSession, records: list[str]) -> object:
     return compare(problem, session.today, session.reorder)
 
 
@@ -39,6 +38,7 @@ class PlanPage(Page):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.session = document.workspace.session  # the one that the answer belongs to
+        self._drawn: object = None
         self._drag: ClinicSession | None = None
         self.timeline = Timeline("The day, patient by patient")
         self.timeline.drag_started.connect(self._start_drag)
@@ -56,8 +56,7 @@ class PlanPage(Page):
             "Unpin all", "Let Slotwise choose every time again", lambda: self._release(True)
         )
         self._hint = Label("Drag an appointment to move it. Double-click to pin it.", "muted")
-        actions = row(self._hint, self.keep_button, self.release_button, self.unpin_button)
-        actions.setStretch(0, 1)
+        actions = lead(self._hint, self.keep_button, self.release_button, self.unpin_button)
         self.timeline.body.add(actions)
         self.waits = Chart("Waiting over the day", "Booked time", "Wait (min)", words.clock, lines_high=11)
         self.overtime = Chart(
@@ -85,8 +84,10 @@ class PlanPage(Page):
         self._rescue.hide()
         self.remedies.insertWidget(0, self._rescue)
 
-    def question(self, workspace: Workspace) -> tuple[Session, ClinicSession]:
-        return workspace.problem(workspace.session), workspace.session
+    def question(self, workspace: Workspace) -> tuple[Session, ClinicSession, list[str]]:
+        known = map(workspace.own_figures, workspace.session.bookings)
+        records = [f"Own record of {words.count(own.visits, 'visit')}" if own else "" for own in known]
+        return workspace.problem(workspace.session), workspace.session, records
 
     def refused(self, error: InputError) -> None:
         self._rescue.setVisible(
@@ -95,13 +96,18 @@ class PlanPage(Page):
 
     def present(self, answer: Comparison) -> None:
         self._rescue.hide()
-        self.session = session = self.asked[1]
-        shown, today = answer.shown, answer.today
-        self.headline.state(
-            wording.sentence(answer),
-            wording.explanation(answer, self.worker.busy),
-            wording.figures(shown, today),
-        )
+        self.session = self.answered[1]
+        detail = wording.explanation(answer, self.worker.busy)
+        self.headline.state(wording.sentence(answer), detail, wording.figures(answer.shown, answer.today))
+        self._fill_comparison(answer)
+        if self._drawn != (
+            drawn := (self.answered, answer.shown.times)
+        ):  # the proof rarely changes the times
+            self._drawn = drawn
+            self._show_times(answer)
+
+    def _show_times(self, answer: Comparison) -> None:
+        session, shown, today = self.session, answer.shown, answer.today
         self.keep_button.setVisible(answer.pinned < len(session.bookings))
         self.release_button.setVisible(booking_edits.has_kept_times(session))
         self.unpin_button.setVisible(any(booking.pinned for booking in session.bookings))
@@ -111,7 +117,6 @@ class PlanPage(Page):
         finishes = [("These times", "accent", shown.finish), ("Today", "today", today.finish)]
         draw_overtime(self.overtime.draw(), finishes, answer.session.length)
         self.table.show_rows(range(len(shown.order)), self._time_columns(answer))
-        self._fill_comparison(answer)
         costs = answer.session.costs
         self.details.setText(
             f"Cost = {axes.plain(costs.wait)} × total waiting + {axes.plain(costs.idle)} × idle + "
@@ -121,17 +126,13 @@ class PlanPage(Page):
             f"{words.clock(session.start + shown.finish.quantile(0.9))} on 9 days in 10."
         )
 
-    def _own_record(self, booking: Booking) -> str:
-        own = self.document.workspace.own_figures(booking)
-        return f"Own record of {words.count(own.visits, 'visit')}" if own else ""
-
     def _draw_timeline(self, answer: Comparison) -> None:
         session, shown, rows = self.session, answer.shown, []
         for place, index in enumerate(shown.order):
             patient, booking = answer.session.patients[index], session.bookings[index]
             clock, today = (session.start + time for time in (shown.times[place], answer.today.times[index]))
             figures = shown.waits[place], shown.waits_90[place], patient.length.mean
-            rows.append(Row(patient.name, clock, *figures, booking.pinned, today, self._own_record(booking)))
+            rows.append(Row(patient.name, clock, *figures, booking.pinned, today, self.answered[2][index]))
         closed = [("Break", each.start, each.start + each.minutes) for each in session.extras.breaks]
         closed += [("Held slot", each, each + answer.session.tick) for each in session.extras.held]
         self.timeline.display(rows, session.start, session.end, session.slot, closed)
@@ -146,7 +147,7 @@ class PlanPage(Page):
     def _time_columns(self, answer: Comparison) -> list[Column]:
         session, shown, today, margins = self.session, answer.shown, answer.today, answer.shown.margins
         bookings = [session.bookings[index] for index in shown.order]
-        records = [self._own_record(booking) for booking in bookings]
+        records = [self.answered[2][index] for index in shown.order]
         limit = words.minutes(session.wait_limit)
         return [
             Column(
@@ -187,8 +188,8 @@ class PlanPage(Page):
             ("Your times", answer.shown if answer.pinned else None),
             ("Slotwise's best times", answer.best),
             (f"Best equal gaps{gap}", equal),
-            (f"Today: {_rule_name(self.session.today)}", answer.today),
-            *((_rule_name(rule), schedule) for rule, schedule in answer.rules),
+            (f"Today: {words.localised(self.session.today.label)}", answer.today),
+            *((words.localised(rule.label), schedule) for rule, schedule in answer.rules),
         ]
         columns = [
             Column("Way of booking", lambda way: way[0]),
@@ -268,7 +269,3 @@ class PlanPage(Page):
 
     def _end_drag(self) -> None:
         self._drag = None
-
-
-def _rule_name(rule: Rule) -> str:
-    return rule.label.replace(".", words.decimal_mark())

@@ -44,7 +44,7 @@ class TargetsPage(WhatIfPage):
         return self.problem(workspace), workspace.targets, workspace.session.start
 
     def present(self, answer: tuple[Attempt, Schedule]) -> None:
-        (problem, targets, start), (attempt, usual) = self.asked, answer
+        (problem, targets, start), (attempt, usual) = self.answered, answer
         schedule = attempt.schedule
         if not attempt.met:
             sentence, lead = (

@@ -15,7 +15,7 @@ from desktop.document import Document
 from desktop.plots.chart import Chart
 from desktop.tabs.session import wording
 from desktop.tabs.session.what_if import WhatIfPage, so_far
-from desktop.widgets.basics import Card, Label, button, row
+from desktop.widgets.basics import Card, Label, button, lead
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 
@@ -56,9 +56,7 @@ class TradeOffPage(WhatIfPage):
             "Keeps those times in the plan",
             lambda: self._adopt(self.answer.same_finish),
         )
-        self.chart.body.add(
-            row(Label("Click a point to adopt it.", "muted", wrap=False), None, self.same_finish_button)
-        )
+        self.chart.body.add(lead(Label("Click a point to adopt it.", "muted"), self.same_finish_button))
         self.table = Grid("Trade-off")
         self.table.view.activated.connect(lambda index: self._adopt(self.table.model.rows[index.row()][2]))
         self.lay_out(

@@ -62,11 +62,11 @@ class CyclePage(Page):
         return inputs, intake_of(inputs, workspace.visit_type(inputs.type), workspace.costs)
 
     def _name(self, session: CycleSession) -> str:
-        week = f"Week {session.week + 1} " * (self.asked[0].weeks > 1)
+        week = f"Week {session.week + 1} " * (self.answered[0].weeks > 1)
         return f"{week}{DAY_NAMES[session.day][:3]} {words.hours(session.start, session.end)}"
 
     def present(self, answer: ListStudy) -> None:
-        inputs, figures = self.asked[0], answer.figures
+        inputs, figures = self.answered[0], answer.figures
         wait, target = words.count(figures.list_wait / DAY, "day"), words.count(inputs.target_days, "day")
         within = words.percent(answer.share_within(inputs.target_days) or 0)
         places = inputs.requests_per_week / figures.load
@@ -103,7 +103,7 @@ class CyclePage(Page):
         drawing.rule("All places full", "today", x=places)
 
     def _fill_table(self, answer: ListStudy) -> None:
-        inputs, figures = self.asked[0], answer.figures
+        inputs, figures = self.answered[0], answer.figures
         lines: list[tuple] = [
             (
                 "All sessions",
@@ -158,12 +158,12 @@ class CyclePage(Page):
             edges,
             lambda low, high: f"{words.short(low)} to {words.short(high)} days",
         )
-        if self.asked[0].target_days <= 1.5 * edges[-1]:
-            drawing.rule("Target", "late", x=self.asked[0].target_days)
+        if self.answered[0].target_days <= 1.5 * edges[-1]:
+            drawing.rule("Target", "late", x=self.answered[0].target_days)
         draw_overtime(self.overtime.draw(), [("", "wait", overtime_distribution(sessions))], 0)
 
     def _draw_size(self, answer: ListStudy) -> None:
-        cycle, weeks = answer.figures.cycle, self.asked[0].weeks
+        cycle, weeks = answer.figures.cycle, self.answered[0].weeks
         starts = np.repeat([start_of(each) / DAY for each in cycle.sessions], 2)
         sizes = np.ravel(
             [(before.mean, after.mean) for before, after in zip(cycle.listed, cycle.left, strict=True)]

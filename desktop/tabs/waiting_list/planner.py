@@ -16,7 +16,7 @@ from core.workspace.workspace import Workspace
 from desktop import dialogs, words
 from desktop.document import Document
 from desktop.plots.chart import Chart
-from desktop.widgets.basics import Card, Label, button, row
+from desktop.widgets.basics import Card, Label, button, lead
 from desktop.widgets.formats import CHANCE, TENTHS, WHOLE
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
@@ -50,8 +50,7 @@ class PlannerPage(Page):
         self.roster_button = button(
             "Make it a roster…", "Make it a clinician's week in the Roster tab", self._to_roster
         )
-        actions = row(self.chosen, self.roster_button, self.use_button)
-        actions.setStretch(0, 1)
+        actions = lead(self.chosen, self.roster_button, self.use_button)
         self.lay_out(
             self.chart,
             Card("The best plans", actions, self.table),
@@ -71,7 +70,7 @@ class PlannerPage(Page):
         return self.answer[min(max(self.table.view.currentIndex().row(), 0), len(self.answer) - 1)]
 
     def present(self, answer: list[CapacityPlan]) -> None:
-        best, goal = answer[0], self.asked[3]
+        best, goal = answer[0], self.answered[3]
         size = (
             f"{words.count(len(best.sessions), 'session')} a week, {words.count(best.hours, 'hour')} in all"
         )
@@ -82,7 +81,7 @@ class PlannerPage(Page):
             Figure(
                 "Places",
                 str(sum(each.places for each in best.sessions)),
-                f"for {words.short(self.asked[1])} requests a week",
+                f"for {words.short(self.answered[1])} requests a week",
             ),
             Figure("Wait for an appointment", words.count(best.mean_days, "day")),
             Figure("Chance of overtime", words.percent(best.overtime_chance), "in the fullest session"),
