@@ -90,3 +90,10 @@ def poisson_mass(rates: Floats | float, count: int) -> Floats:
     k, rates = np.arange(count), np.asarray(rates)[..., None]
     with np.errstate(under="ignore"):
         return np.exp(scipy.special.xlogy(k, rates) - rates - scipy.special.gammaln(k + 1))
+
+
+def convolve(rows: Floats, other: Floats) -> Floats:
+    """The distribution of each row's count plus another."""
+    width = rows.shape[-1] + len(other) - 1
+    size = scipy.fft.next_fast_len(width, real=True)
+    return scipy.fft.irfft(scipy.fft.rfft(rows, size) * scipy.fft.rfft(other, size), size)[..., :width]

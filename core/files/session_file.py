@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from core.errors import InputError
-from core.files.disk import MEGABYTE, read_bytes, write_atomically
+from core.files.disk import MEGABYTE, read_bytes
 from core.workspace.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -25,10 +25,6 @@ MIGRATIONS: dict[int, Callable[[Any], Any]] = {}
 
 def load_workspace(path: Path) -> Workspace:
     return decode(read_session_bytes(path), path.name)
-
-
-def save_workspace(workspace: Workspace, path: Path) -> None:
-    write_atomically(path, encode(workspace))
 
 
 def read_session_bytes(path: Path) -> bytes:

@@ -22,6 +22,7 @@ from core.files.log_columns import (
     status_meaning,
 )
 from core.files.numbers import Ambiguous, is_blank, read_minutes
+from core.files.row_notes import Problems, RowNotes
 from core.files.table import Column, Table, read_table, words_of
 from core.progress import checkpoint
 
@@ -36,24 +37,6 @@ class Labels:
 
     names: list[str]
     codes: Ints
-
-
-@dataclass(frozen=True, eq=False)
-class RowNotes:
-    """Rows of the file, and for each the index of its reason."""
-
-    rows: Ints
-    reasons: Ints
-    texts: list[str]
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def listed(self, most: int | None = None) -> list[tuple[int, str]]:
-        return [
-            (row, self.texts[k])
-            for row, k in zip(self.rows[:most].tolist(), self.reasons[:most].tolist(), strict=True)
-        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +90,7 @@ def interpret(table: Table, settings: LogSettings) -> VisitLog:
             read_moments(columns[role], settings.date_order) if role in columns else Moments(nothing, nothing)
         )
 
-    notes, problems = list(table.notes), _Problems(table)
+    notes, problems = list(table.notes), Problems(table)
     problems.add(table.overlong, "It has more cells than the header.")
     minutes = nothing
     if "duration" in columns:
@@ -197,34 +180,8 @@ def status_words(column: Column, settings: LogSettings) -> list[tuple[str, int, 
     return sorted(found.values(), key=lambda each: -each[1])
 
 
-class _Problems:
-    """The first reason found against each row."""
-
-    def __init__(self, table: Table) -> None:
-        self._numbers = table.row_numbers
-        self._reasons = np.full(len(table), -1)
-        self._texts: list[str] = []
-
-    @property
-    def found(self) -> Flags:
-        return self._reasons >= 0
-
-    def add(self, rows: Flags, reason: str) -> None:
-        self._reasons[rows & ~self.found] = len(self._texts)
-        self._texts.append(reason)
-
-    def add_each(self, rows: Flags, column: Column, template: str) -> None:
-        rows = rows & ~self.found
-        codes, inverse = np.unique(column.codes[rows], return_inverse=True)
-        self._reasons[rows] = len(self._texts) + inverse
-        self._texts += [template.format(column.texts[code][:40]) for code in codes.tolist()]
-
-    def as_notes(self) -> RowNotes:
-        return RowNotes(self._numbers[self.found], self._reasons[self.found], self._texts)
-
-
 def _meanings(
-    column: Column | None, settings: LogSettings, minutes: Floats, problems: _Problems
+    column: Column | None, settings: LogSettings, minutes: Floats, problems: Problems
 ) -> np.ndarray:
     """Each row's status; blank where it has none, in which case a length shows that the patient came."""
     if column is None:
@@ -287,7 +244,7 @@ def _types(column: Column | None, booked: Flags) -> Labels:
     return Labels([names[code] for code in used], np.minimum(used.searchsorted(codes), len(used) - 1))
 
 
-def _implausible(table: Table, minutes: Floats, types: Labels) -> _Problems:
+def _implausible(table: Table, minutes: Floats, types: Labels) -> Problems:
     usable = np.isfinite(minutes)
     medians = np.array(
         [
@@ -295,7 +252,7 @@ def _implausible(table: Table, minutes: Floats, types: Labels) -> _Problems:
             for k in range(len(types.names))
         ]
     )
-    ratio, flags = minutes / medians[types.codes], _Problems(table)
+    ratio, flags = minutes / medians[types.codes], Problems(table)
     flags.add(ratio > 8, "It is over 8 times the usual length of its type.")
     flags.add(minutes > 360, "It is over 6 hours long.")
     flags.add((minutes < 0.5) & (ratio < 0.1), "It is under 30 seconds long.")

@@ -9,7 +9,7 @@ import scipy
 from core.arrays import Floats
 from core.distribution import Distribution
 from core.durations import Duration
-from core.long_run import binomial_mass, poisson_mass, starting_rows, stationary, tail_ratio
+from core.long_run import binomial_mass, convolve, poisson_mass, starting_rows, stationary, tail_ratio
 from core.progress import checkpoint
 from core.session.kernels import discretise, dividing_step
 
@@ -122,7 +122,7 @@ class GeneralQueue:
     def _waits_by_place(self) -> list[Floats]:
         waits = [self._work]
         for _ in range(self._batch - 1):
-            waits.append(_convolve(waits[-1], self._booked))
+            waits.append(_trimmed_sum(waits[-1], self._booked))
         return waits
 
     def chances_over(self, minutes: Floats) -> Floats:
@@ -136,7 +136,7 @@ class GeneralQueue:
         at_least = np.zeros(size)
         for place, wait in enumerate(self._waits_by_place):
             checkpoint()
-            stay = Distribution(0, self._step, _convolve(wait, self._visit))
+            stay = Distribution(0, self._step, _trimmed_sum(wait, self._visit))
             slots_ago = np.arange(
                 1, int(min(len(stay.mass) * self._step / self._every, 3 * size / show_rate)) + 2
             )
@@ -145,8 +145,6 @@ class GeneralQueue:
         return np.maximum(-np.diff(at_least, prepend=1.0), 1e-12)
 
 
-def _convolve(first: Floats, second: Floats) -> Floats:
-    width = len(first) + len(second) - 1
-    size = scipy.fft.next_fast_len(width, True)
-    mass = scipy.fft.irfft(scipy.fft.rfft(first, size) * scipy.fft.rfft(second, size), size)[:width]
+def _trimmed_sum(first: Floats, second: Floats) -> Floats:
+    mass = convolve(first, second)
     return mass[: int(mass.cumsum().searchsorted(mass.sum() - 1e-8)) + 1]

@@ -25,7 +25,6 @@ from core.session.simulated_search import simulated_best
 from core.session.simulator import SEARCH_SEED, Days, queue_size, simulated_schedule
 from core.session.times import best_times, has_corners
 
-PROOF_SECONDS = 20.0
 _FREE_OPTIMUM_ERROR = 1e-3  # a generous bound on the relative error of the cost off the grid
 
 
@@ -58,7 +57,7 @@ def evaluate_times(session: Session, times: Sequence[float]) -> Schedule:
     return figures(*lineup_at(session, np.maximum.accumulate(np.array(times, float)).tolist()))
 
 
-def prove_schedule(session: Session, schedule: Schedule, seconds: float = PROOF_SECONDS) -> Schedule:
+def prove_schedule(session: Session, schedule: Schedule, seconds: float | None = None) -> Schedule:
     """`schedule` with its proof, or with its `optimality_gap` if `seconds` run out. Times may improve.
 
     It comes back unchanged where no proof applies: see `provable`.
@@ -66,7 +65,7 @@ def prove_schedule(session: Session, schedule: Schedule, seconds: float = PROOF_
     if not (posed := _posed_for_proof(session, schedule)):
         return schedule
     lineup, times = posed
-    proven_times, shortfall = proof.prove(lineup, times, seconds)
+    proven_times, shortfall = proof.prove(lineup, times, _time_for_proof(session, seconds))
     if not np.array_equal(proven_times, times):
         schedule = replace(exact_schedule(lineup, proven_times), solve_seconds=schedule.solve_seconds)
     if not shortfall:
@@ -75,10 +74,10 @@ def prove_schedule(session: Session, schedule: Schedule, seconds: float = PROOF_
     return replace(schedule, optimality_gap=max(1 - floor / schedule.cost, 0.0) if floor > 0 else None)
 
 
-def is_proven_best(session: Session, schedule: Schedule, seconds: float = PROOF_SECONDS) -> bool:
+def is_proven_best(session: Session, schedule: Schedule, seconds: float | None = None) -> bool:
     if not (posed := _posed_for_proof(session, schedule)):
         return False
-    return not proof.examine(*posed, deadline=time.monotonic() + seconds).shortfall
+    return not proof.examine(*posed, deadline=time.monotonic() + _time_for_proof(session, seconds)).shortfall
 
 
 def provable(session: Session) -> bool:
@@ -139,6 +138,11 @@ def _cost_of_equal_gaps(session: Session) -> Callable[[float], float]:
         return float(days.play(lineup, times).cost.mean()) if days else quick_cost(lineup, times)
 
     return cost_of
+
+
+def _time_for_proof(session: Session, seconds: float | None) -> float:
+    """Past 100 patients a proof rarely finishes at all, so by default it is not waited for as long."""
+    return seconds if seconds is not None else 20.0 if len(session.patients) <= 100 else 3.0
 
 
 def _posed_for_proof(session: Session, schedule: Schedule) -> tuple[Lineup, Floats] | None:

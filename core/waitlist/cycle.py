@@ -5,12 +5,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from core.arrays import Floats
 from core.clock import DAY, WEEK
 from core.errors import InputError, check_count, check_number
-from core.long_run import HIGHEST_LOAD, Count, Overloaded, poisson_mass, starting_rows, stationary, tail_ratio
+from core.long_run import (
+    HIGHEST_LOAD,
+    Count,
+    Overloaded,
+    convolve,
+    poisson_mass,
+    starting_rows,
+    stationary,
+    tail_ratio,
+)
 from core.progress import checkpoint
 from core.workspace.inputs import CycleSession
 
@@ -109,9 +117,7 @@ def solve_cycle(
 
 
 def _step(rows: Floats, arrivals: Floats, places: int) -> Floats:
-    width = rows.shape[1] + len(arrivals) - 1
-    size = scipy.fft.next_fast_len(width, True)
-    listed = scipy.fft.irfft(scipy.fft.rfft(rows, size) * scipy.fft.rfft(arrivals, size), size)[:, :width]
+    listed = convolve(rows, arrivals)
     return np.column_stack([listed[:, : places + 1].sum(axis=1), listed[:, places + 1 :]])
 
 

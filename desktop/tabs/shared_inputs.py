@@ -19,8 +19,8 @@ from desktop.document import Document
 from desktop.widgets.basics import Card, Label, row
 from desktop.widgets.form import Derived, Form
 from desktop.widgets.formats import AMOUNT, PERCENT, TEXT, Choice, Number
-from desktop.widgets.grid import RecordGrid
 from desktop.widgets.grid_model import Column
+from desktop.widgets.record_grid import RecordGrid
 
 SHAPE_NAMES = {
     "lognormal": "Typical",

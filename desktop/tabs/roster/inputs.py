@@ -8,8 +8,8 @@ from desktop.document import Document
 from desktop.widgets.basics import Card
 from desktop.widgets.form import Derived, Form
 from desktop.widgets.formats import CLOCK, FLAG, TEXT, WEEKDAY, Choice, Date
-from desktop.widgets.grid import RecordGrid
 from desktop.widgets.grid_model import Column
+from desktop.widgets.record_grid import RecordGrid
 
 
 def selected_card(document: Document) -> Card:

@@ -13,7 +13,7 @@ from desktop import dialogs, words
 from desktop.document import Document
 from desktop.widgets.basics import Card, button, row
 from desktop.widgets.formats import TEXT, Choice, Clock, Number
-from desktop.widgets.grid import RecordGrid
+from desktop.widgets.record_grid import RecordGrid
 
 _OWN_MINUTES = Number(1, optional=True)
 _OWN_RATE = Number(1, optional=True, scale=100, suffix="%")

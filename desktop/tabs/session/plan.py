@@ -1,6 +1,4 @@
-"""The session's times beside today's way of booking, and the edits that can be made on them."""
-
-from dataclasses import replace
+"""The session's times beside today's way of booking."""
 
 import numpy as np
 
@@ -11,13 +9,14 @@ from core.session.schedule import Schedule
 from core.workspace import booking_edits
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
-from desktop import dialogs, exporting, words
+from desktop import exporting, words
 from desktop.document import Document
 from desktop.plots import axes
 from desktop.plots.chart import Chart
 from desktop.plots.histograms import draw_overtime
 from desktop.plots.timeline import Row, Timeline
 from desktop.tabs.session import wording
+from desktop.tabs.session.plan_edits import PlanEdits
 from desktop.widgets.basics import Card, Label, Stack, button, lead, row
 from desktop.widgets.formats import CHANCE, CLOCK, FLAG, TENTHS, Clock, Number
 from desktop.widgets.grid import Grid
@@ -39,23 +38,18 @@ class PlanPage(Page):
         super().__init__(document)
         self.session = document.workspace.session  # the one that the answer belongs to
         self._drawn: object = None
-        self._drag: ClinicSession | None = None
         self.timeline = Timeline("The day, patient by patient")
-        self.timeline.drag_started.connect(self._start_drag)
-        self.timeline.moved.connect(self._drag_to)
-        self.timeline.drag_ended.connect(self._end_drag)
-        self.timeline.nudged.connect(self._nudge)
-        self.timeline.pin_toggled.connect(self._toggle_pin)
+        self.edits = PlanEdits(self, self.timeline)
         self.keep_button = button(
-            "Keep these times", "Store the times, so that later changes do not move them", self._keep
+            "Keep these times", "Store the times, so that later changes do not move them", self.edits.keep
         )
         self.release_button = button(
-            "Re-optimise the rest", "Find the best times around the pinned ones", self._release
+            "Re-optimise the rest", "Find the best times around the pinned ones", self.edits.release
         )
         self.unpin_button = button(
-            "Unpin all", "Let Slotwise choose every time again", lambda: self._release(True)
+            "Unpin all", "Let Slotwise choose every time again", lambda: self.edits.release(True)
         )
-        self._hint = Label("Drag an appointment to move it. Double-click to pin it.", "muted")
+        self._hint = Label(style="muted")
         actions = lead(self._hint, self.keep_button, self.release_button, self.unpin_button)
         self.timeline.body.add(actions)
         self.waits = Chart("Waiting over the day", "Booked time", "Wait (min)", words.clock, lines_high=11)
@@ -79,7 +73,7 @@ class PlanPage(Page):
         self._rescue = button(
             "Let Slotwise choose every time again",
             "Clears kept and pinned times",
-            lambda: self._release(True),
+            lambda: self.edits.release(True),
         )
         self._rescue.hide()
         self.remedies.insertWidget(0, self._rescue)
@@ -111,7 +105,7 @@ class PlanPage(Page):
         self.keep_button.setVisible(answer.pinned < len(session.bookings))
         self.release_button.setVisible(booking_edits.has_kept_times(session))
         self.unpin_button.setVisible(any(booking.pinned for booking in session.bookings))
-        self._hint.setVisible(not answer.pinned)
+        self._hint.setText("" if answer.pinned else "Drag an appointment to move it. Double-click to pin it.")
         self._draw_timeline(answer)
         self._draw_waits(answer)
         finishes = [("These times", "accent", shown.finish), ("Today", "today", today.finish)]
@@ -155,14 +149,14 @@ class PlanPage(Page):
                 lambda k: session.start + shown.times[k],
                 Clock(optional=True),
                 "Type a time to move the appointment",
-                self._type_time,
+                self.edits.type_time,
             ),
             Column(
                 "Pin",
                 lambda k: bookings[k].pinned,
                 FLAG,
                 "A pinned time stays when the rest is re-optimised",
-                self._pin,
+                self.edits.pin,
             ),
             Column("Patient", lambda k: answer.session.patients[shown.order[k]].name),
             *[Column("Type", lambda k: bookings[k].type)] * any(each.type for each in bookings),
@@ -204,68 +198,3 @@ class PlanPage(Page):
         self.document.flushing.emit()
         self.require_current()
         exporting.export(self, self.document.workspace, [self.session])
-
-    def _store(self, label: str, session: ClinicSession, gesture: object = None) -> None:
-        self.hurry = True
-        try:
-            self.document.set_value(label, "session", session, gesture)
-        finally:
-            self.hurry = False
-
-    def _keep(self) -> None:
-        self.require_current()
-        self._store("Keep these times", booking_edits.keep_times(self.session, self.answer.shown))
-
-    def _release(self, pins_too: bool = False) -> None:
-        self._store("Re-optimise", booking_edits.release(self.document.workspace.session, pins_too))
-
-    def _pin(self, place: int, pinned: bool) -> None:
-        self.require_current()
-        self._store(
-            "Pin" if pinned else "Unpin",
-            booking_edits.set_pinned(self.session, self.answer.shown, place, pinned),
-        )
-
-    def _toggle_pin(self, place: int) -> None:
-        with dialogs.mentioning(self):
-            self._pin(place, not self.timeline.rows[place].pinned)
-
-    def _timed(self) -> ClinicSession:
-        """The session with the shown times stored. Once they are, edits need not wait for an answer."""
-        session = self.document.workspace.session
-        if all(each.time is not None for each in session.bookings):
-            return replace(session, bookings=tuple(sorted(session.bookings, key=lambda each: each.time or 0)))
-        self.require_current()
-        return booking_edits.keep_times(self.session, self.answer.shown)
-
-    def _move(self, timed: ClinicSession, place: int, clock: float, gesture: object = None) -> None:
-        moved = booking_edits.move_to(timed, place, clock)
-        self._store("Move an appointment", moved, gesture)
-        self.timeline.select(moved.bookings.index(replace(timed.bookings[place], time=clock, pinned=True)))
-
-    def _type_time(self, place: int, clock: float | None) -> None:
-        self.require_current()
-        if clock is None:
-            self._pin(place, False)
-        else:
-            self._move(self._timed(), place, clock)
-
-    def _nudge(self, place: int, direction: int) -> None:
-        with dialogs.mentioning(self):
-            if place < len((timed := self._timed()).bookings):
-                self._move(
-                    timed,
-                    place,
-                    booking_edits.next_open_time(timed, timed.bookings[place].time or 0, direction),
-                )
-
-    def _start_drag(self) -> None:
-        self._drag = self._timed() if self.is_current else None
-
-    def _drag_to(self, place: int, clock: float) -> None:
-        if self._drag:
-            with dialogs.mentioning(self):
-                self._move(self._drag, place, clock, gesture=self._drag)
-
-    def _end_drag(self) -> None:
-        self._drag = None

@@ -11,7 +11,7 @@ from desktop.tabs.shared_inputs import type_choice
 from desktop.widgets.basics import Card, Label
 from desktop.widgets.form import Form
 from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, RATE, WHOLE, Clock, Format, Number
-from desktop.widgets.grid import RecordGrid
+from desktop.widgets.record_grid import RecordGrid
 
 _EXTRAS = "session.extras."
 

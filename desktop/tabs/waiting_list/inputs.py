@@ -11,8 +11,8 @@ from desktop.tabs.shared_inputs import RULE_NAMES, type_choice
 from desktop.widgets.basics import Card, button
 from desktop.widgets.form import Form
 from desktop.widgets.formats import AMOUNT, CLOCK, RATE, WEEKDAY, WHOLE, Choice
-from desktop.widgets.grid import RecordGrid
 from desktop.widgets.grid_model import Column
+from desktop.widgets.record_grid import RecordGrid
 
 _BOOKING = Choice(
     [("optimal", "Slotwise's best times"), *(RULE_NAMES | {"interval": "Evenly over the session"}).items()]

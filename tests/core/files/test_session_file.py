@@ -9,7 +9,8 @@ from hypothesis import given
 from core import InputError
 from core.files import session_file
 from core.files.appointments import day_sheets
-from core.files.session_file import decode, encode, load_workspace, save_workspace
+from core.files.disk import write_atomically
+from core.files.session_file import decode, encode, load_workspace
 from core.workspace.workspace import Workspace
 from resources import EXAMPLES
 from tests.strategies import workspaces
@@ -119,7 +120,7 @@ def test_a_failed_save_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch, 
 
     with monkeypatch.context() as patch, pytest.raises(InputError, match=cause):
         patch.setattr(os, call, fail)
-        save_workspace(Workspace(), path)
+        write_atomically(path, encode(Workspace()))
     assert list(tmp_path.iterdir()) == [path] and path.read_bytes() == b"old"
 
 
@@ -128,8 +129,8 @@ def test_saving_respects_permissions_and_links(tmp_path):
     (path := tmp_path / "week.slotwise").write_bytes(b"old")
     (link := tmp_path / "link.slotwise").symlink_to(path)
     path.chmod(0o660)
-    save_workspace(Workspace(), link)
+    write_atomically(link, encode(Workspace()))
     assert link.is_symlink() and path.stat().st_mode & 0o777 == 0o660 and path.stat().st_size > 100
     path.chmod(0o444)
     with pytest.raises(InputError, match="read-only"):
-        save_workspace(Workspace(), path)
+        write_atomically(path, encode(Workspace()))

@@ -1,0 +1,126 @@
+"""The options of `slotwise plan`, turned into a session."""
+
+import argparse
+from dataclasses import replace
+
+from core.clinic import Break, Conditions, Patient, Session, WalkIns, check_patient_count
+from core.clock import parse_clock
+from core.durations import Duration
+from core.errors import InputError, check_number, check_rate
+from core.files.day_list import read_day_list
+from core.files.session_file import load_workspace
+from core.workspace.people import TYPICAL_SPREAD
+from core.workspace.sessions import Booking
+from core.workspace.workspace import Workspace
+from desktop.cli import common
+
+
+def bookings_from(options: argparse.Namespace) -> tuple[tuple[Booking, ...], list[str]]:
+    if options.list is None:
+        count = options.patients
+        if count is None and options.times:
+            count = len(numbers_in("--times", options.times))
+        if count is None or options.mean is None:
+            raise InputError("Give a day list, or --patients and --mean.")
+        check_patient_count(count)
+        return (Booking(minutes=options.mean),) * count, []
+    if options.patients is not None:
+        raise InputError("Give a day list or --patients, not both.")
+    with common.naming_the_option():
+        listed = read_day_list(options.list, options.mean, options.encoding)
+    several = ["The list covers several sessions; it was planned as one."] * (len(set(listed.sessions)) > 1)
+    return listed.bookings, [*listed.notes, *several]
+
+
+def session_from(
+    options: argparse.Namespace, bookings: tuple[Booking, ...], start: float, notes: list[str]
+) -> Session:
+    check_patient_count(len(bookings))
+    check_rate("--no-show", options.no_show)
+    if options.sd is not None:
+        check_number("--sd", options.sd, 0, 14_400, "minutes")
+    types = load_workspace(options.types) if options.types else None
+    patients = []
+    for number, booking in enumerate(bookings, 1):
+        early, late = (
+            None if each is None else each - start for each in (booking.not_before, booking.not_after)
+        )
+        patient = _patient(options, booking, types, notes)
+        patients.append(
+            replace(patient, name=booking.name or f"Patient {number}", not_before=early, not_after=late)
+        )
+    conditions = _conditions(options, start, patients)
+    if options.end is None:
+        work = sum(
+            each.show_rate * (each.length.mean + conditions.turnaround)
+            for each in (*patients, *conditions.held)
+        )
+        length = work / conditions.clinicians + sum(each.minutes for each in conditions.breaks)
+    elif (length := parse_clock(options.end) - start) <= 0:
+        raise InputError("--end must be after --start. Past midnight, write 01:00 as 25:00.")
+    return Session(tuple(patients), length, options.slot, common.costs_from(options), conditions)
+
+
+def _patient(
+    options: argparse.Namespace, booking: Booking, types: Workspace | None, notes: list[str]
+) -> Patient:
+    known = {each.name.casefold(): each.name for each in types.visit_types} if types else {}
+    if types and booking.type.casefold() in known:
+        return types.patient(replace(booking, type=known[booking.type.casefold()]))
+    mean = options.mean if booking.minutes is None else booking.minutes
+    if mean is None:
+        raise InputError(
+            f"The visit type “{booking.type}” has no length. Add a minutes column, or give --mean or --types."
+        )
+    sd = options.sd if booking.sd is None else booking.sd
+    if sd is None and options.dist != "exponential":
+        notes.append(f"Where no sd is given, {TYPICAL_SPREAD:g} times the mean is assumed.")
+    length = Duration(mean, TYPICAL_SPREAD * max(mean, 0) if sd is None else sd, options.dist)
+    return Patient(length, options.no_show if booking.no_show is None else booking.no_show)
+
+
+def _conditions(options: argparse.Namespace, start: float, patients: list[Patient]) -> Conditions:
+    def after_start(flag: str, text: str) -> float:
+        if (minutes := parse_clock(text) - start) < 0:
+            raise InputError(f"{flag} {text} is before the session starts.")
+        return minutes
+
+    breaks = []
+    for text in options.breaks:
+        begin, dash, end = text.partition("-")
+        if not dash:
+            raise InputError(f"--break takes two times, like 10:00-10:15, not “{text}”.")
+        breaks.append(Break(after_start("--break", begin), parse_clock(end) - parse_clock(begin)))
+    usual = sorted(patients, key=lambda each: each.length.mean)[len(patients) // 2].length
+    streams = []
+    for flag, text in (("--walk-ins", options.walk_ins), ("--emergencies", options.emergencies)):
+        if text:
+            rate, *given = numbers_in(flag, text)
+            if len(given) > 2:
+                raise InputError(f"{flag} takes a rate, a mean and an sd at most, not “{text}”.")
+            length = (
+                Duration(given[0], [*given, TYPICAL_SPREAD * given[0]][1], options.dist) if given else usual
+            )
+            streams.append(WalkIns(rate, length, priority=flag == "--emergencies"))
+    check_rate("--hold-use", options.hold_use)
+    return Conditions(
+        breaks=tuple(breaks),
+        late_start=options.late_start,
+        turnaround=options.turnaround,
+        last_booking=after_start("--last-booking", options.last_booking) if options.last_booking else None,
+        most_sharing=options.max_sharing,
+        held=tuple(
+            Patient(usual, 1 - options.hold_use, time=after_start("--hold", each)) for each in options.hold
+        ),
+        walk_ins=tuple(streams),
+        arrival_offset=options.arrival_offset,
+        arrival_sd=options.arrival_sd,
+        clinicians=options.clinicians,
+    )
+
+
+def numbers_in(flag: str, text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"{flag} takes numbers separated by commas, not “{text}”.") from None

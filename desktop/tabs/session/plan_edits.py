@@ -1,0 +1,92 @@
+"""Moving, pinning and keeping the times that the plan shows."""
+
+from dataclasses import replace
+
+from core.workspace import booking_edits
+from core.workspace.sessions import ClinicSession
+from desktop import dialogs
+from desktop.plots.timeline import Timeline
+from desktop.widgets.page import Page
+
+
+class PlanEdits:
+    """A `place` is a row of the timeline and of the table."""
+
+    def __init__(self, page: Page, timeline: Timeline) -> None:
+        self._page, self._timeline = page, timeline
+        self._drag: ClinicSession | None = None
+        timeline.drag_started.connect(self.start_drag)
+        timeline.moved.connect(self.drag_to)
+        timeline.drag_ended.connect(self.end_drag)
+        timeline.nudged.connect(self.nudge)
+        timeline.pin_toggled.connect(self.toggle_pin)
+
+    def _store(self, label: str, session: ClinicSession, gesture: object = None) -> None:
+        self._page.hurry = True
+        try:
+            self._page.document.set_value(label, "session", session, gesture)
+        finally:
+            self._page.hurry = False
+
+    def keep(self) -> None:
+        self._page.require_current()
+        self._store(
+            "Keep these times",
+            booking_edits.keep_times(self._page.document.workspace.session, self._page.answer.shown),
+        )
+
+    def release(self, pins_too: bool = False) -> None:
+        self._store("Re-optimise", booking_edits.release(self._page.document.workspace.session, pins_too))
+
+    def pin(self, place: int, pinned: bool) -> None:
+        self._page.require_current()
+        self._store(
+            "Pin" if pinned else "Unpin",
+            booking_edits.set_pinned(
+                self._page.document.workspace.session, self._page.answer.shown, place, pinned
+            ),
+        )
+
+    def toggle_pin(self, place: int) -> None:
+        with dialogs.mentioning(self._page):
+            self.pin(place, not self._timeline.rows[place].pinned)
+
+    def _timed(self) -> ClinicSession:
+        """The session with the shown times stored. Once they are, edits need not wait for an answer."""
+        session = self._page.document.workspace.session
+        if all(each.time is not None for each in session.bookings):
+            return replace(session, bookings=tuple(sorted(session.bookings, key=lambda each: each.time or 0)))
+        self._page.require_current()
+        return booking_edits.keep_times(self._page.document.workspace.session, self._page.answer.shown)
+
+    def _move(self, timed: ClinicSession, place: int, clock: float, gesture: object = None) -> None:
+        moved = booking_edits.move_to(timed, place, clock)
+        self._store("Move an appointment", moved, gesture)
+        self._timeline.select(moved.bookings.index(replace(timed.bookings[place], time=clock, pinned=True)))
+
+    def type_time(self, place: int, clock: float | None) -> None:
+        self._page.require_current()
+        if clock is None:
+            self.pin(place, False)
+        else:
+            self._move(self._timed(), place, clock)
+
+    def nudge(self, place: int, direction: int) -> None:
+        with dialogs.mentioning(self._page):
+            if place < len((timed := self._timed()).bookings):
+                self._move(
+                    timed,
+                    place,
+                    booking_edits.next_open_time(timed, timed.bookings[place].time or 0, direction),
+                )
+
+    def start_drag(self) -> None:
+        self._drag = self._timed() if self._page.is_current else None
+
+    def drag_to(self, place: int, clock: float) -> None:
+        if self._drag:
+            with dialogs.mentioning(self._page):
+                self._move(self._drag, place, clock, gesture=self._drag)
+
+    def end_drag(self) -> None:
+        self._drag = None

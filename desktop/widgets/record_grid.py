@@ -1,0 +1,91 @@
+"""A table whose rows are records of the workspace."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from operator import attrgetter
+from typing import Any
+
+from PySide6.QtGui import QShowEvent
+
+from core.errors import InputError
+from desktop.document import Document
+from desktop.widgets.basics import button, row
+from desktop.widgets.formats import Format
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
+
+
+class RecordGrid(Grid):
+    """Edits a tuple of the workspace's records, with Add and Remove buttons."""
+
+    def __init__(
+        self,
+        document: Document,
+        name: str,
+        path: str,
+        new_record: Callable[[], Any],
+        store: Callable[[tuple[Any, ...]], None] | None = None,
+        most_rows: int = 8,
+    ) -> None:
+        super().__init__(name, most_rows=most_rows)
+        self.document, self._path, self._new_record = document, path, new_record
+        self._store = store or document.setter(f"Edit {name.lower()}", path)
+        self.as_one_edit = document.as_one_edit
+        self.buttons = row(
+            button("Add", "Add a row at the end", self._add_and_select),
+            button("Remove", "Remove the selected rows, or the last one", self.remove_rows),
+            None,
+        )
+        self.add(self.buttons)
+        document.changed.connect(self.refresh)
+        document.flushing.connect(self.view.finish_editing)
+
+    @property
+    def records(self) -> tuple[Any, ...]:
+        return self.document.value(self._path)
+
+    def field(
+        self, title: str, attribute: str, form: Format, tip: str, hint: Callable[[Any], Any] | None = None
+    ) -> Column:
+        def set_value(line: int, value: Any) -> None:
+            self.put(line, replace(self.records[line], **{attribute: value}))
+
+        return Column(title, attrgetter(attribute), form, tip, set_value, hint)
+
+    def set_columns(self, *columns: Column) -> None:
+        self.show_rows(self.records, columns)
+
+    def put(self, line: int, record: Any) -> None:
+        self._store((*self.records[:line], record, *self.records[line + 1 :]))
+
+    def refresh(self) -> None:
+        self.error.say()
+        if self.isVisible():
+            self.show_rows(self.records)
+        else:  # sized when it is next shown
+            self.model.show(self.records)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.view.fit()
+
+    def add_row(self) -> bool:
+        return self.attempt(lambda: self._store((*self.records, self._new_record())))
+
+    def remove_rows(self) -> None:
+        doomed = self.selected_rows() or [len(self.records) - 1]
+        self.attempt(
+            lambda: self._store(tuple(each for k, each in enumerate(self.records) if k not in doomed))
+        )
+
+    def attempt(self, edit: Callable[[], object]) -> bool:
+        try:
+            edit()
+        except InputError as error:
+            self.error.say(str(error))
+            return False
+        return True
+
+    def _add_and_select(self) -> None:
+        if self.add_row():
+            self.select(len(self.records) - 1)
+            self.view.setFocus()
