@@ -20,7 +20,7 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 # Task name: the dependency group it needs, and the modules it runs.
 TASKS = {
-    "test": ("dev", [["pytest", "-n", "auto", "--maxprocesses", "4"]]),
+    "test": ("dev", [["desktop.system_check"], ["pytest", "-n", "auto", "--maxprocesses", "4"]]),
     "lint": ("dev", [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]),
     "benchmark": ("dev", [["tests.benchmarks"]]),
     "bundle": ("bundle", [["resources.bundle.build"]]),

@@ -65,3 +65,11 @@ def _display_answers() -> bool:
     x11.XOpenDisplay.restype = ctypes.c_void_p
     # The connection stays open: an X server that loses its only client restarts, and would turn Qt away.
     return bool(os.environ.get("DISPLAY") and x11.XOpenDisplay(None))
+
+
+if __name__ == "__main__":  # `run.py test` asks first, because pytest-qt loads Qt before any test
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    try:
+        check_qt_can_start()
+    except InputError as error:
+        sys.exit(str(error))

@@ -1,4 +1,4 @@
-"""Rows of text from a delimited file or a workbook, before anything is known of their meaning."""
+"""Rows of cells from a delimited file or a workbook, before anything is known of their meaning."""
 
 import csv
 import datetime
@@ -27,7 +27,7 @@ _TOO_LONG = f"it has over {MOST_ROWS:,} rows, which is the limit. Export a short
 class Sheet:
     """One way to read a file: a worksheet, or the text split at one separator. `size` is about its rows."""
 
-    rows: Callable[[], Iterator[list[str]]]
+    rows: Callable[[], Iterator[list[Any]]]  # of text, or of a workbook's values: see `cell_text`
     size: int
     name: str = ""
     decimal: str = ""  # the decimal mark, where the format settles it
@@ -104,7 +104,7 @@ def _worksheets(data: bytes) -> Iterator[Sheet]:
             sheet = book.get_sheet_by_name(tab.name)
             if sheet.height:
                 check_row_count(sheet.height - HEAD_ROWS)
-                yield Sheet(_rows_of(sheet), sheet.height, tab.name, decimal=".")
+                yield Sheet(sheet.iter_rows, sheet.height, tab.name, decimal=".")
     except (InputError, KeyboardInterrupt, GeneratorExit):
         raise
     except calamine.PasswordError as error:
@@ -130,13 +130,7 @@ def _check_unpacked_size(data: bytes) -> None:
                     )
 
 
-def _rows_of(sheet: Any) -> Callable[[], Iterator[list[str]]]:
-    return lambda: (
-        [cell if type(cell) is str else _cell_text(cell) for cell in row] for row in sheet.iter_rows()
-    )
-
-
-def _cell_text(cell: object) -> str:
+def cell_text(cell: object) -> str:
     if isinstance(cell, float):
         return f"{cell:.15g}"
     if isinstance(cell, datetime.timedelta):

@@ -1,5 +1,6 @@
 """The one table reader: it finds the sheet, the header and the rows of data, however the file was saved."""
 
+import datetime
 import gc
 import re
 import unicodedata
@@ -9,13 +10,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, count, islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from core.arrays import Flags, Ints
 from core.errors import InputError
 from core.files.disk import read_bytes
-from core.files.sheets import HEAD_ROWS, MOST_MEGABYTES, Sheet, check_row_count, sheets_of
+from core.files.sheets import HEAD_ROWS, MOST_MEGABYTES, Sheet, cell_text, check_row_count, sheets_of
 from core.progress import checkpoint
 
 Recogniser = Callable[[str], object]  # a heading's meaning, or None
@@ -115,14 +117,17 @@ def clean(text: str) -> str:
     return text[1:] if text.startswith("'") and RISKY_IN_EXCEL.match(text, 1) else text
 
 
-def _all_clean(texts: list[str]) -> list[str]:
-    """Most stretches of a long column need nothing, which a look at them joined together shows."""
-    for start in range(0, len(texts), _CHUNK):
-        joined = "|".join(["", *texts[start : start + _CHUNK], ""])
-        if not (joined.isascii() and joined.isprintable()) or any(
-            sign in joined for sign in ("  ", " |", "| ", "|'", "|=")
-        ):
-            texts[start : start + _CHUNK] = map(clean, texts[start : start + _CHUNK])
+def _all_clean(cells: list[Any]) -> list[str]:
+    """Most stretches of a long column need no cleaning, which a look at them joined together shows."""
+    texts: list[str] = []
+    for start in range(0, len(cells), _CHUNK):
+        checkpoint()
+        stretch = cells[start : start + _CHUNK]
+        plain = set(map(type, stretch)) <= {str, datetime.datetime}
+        stretch = list(map(str if plain else cell_text, stretch))
+        joined = "|".join(["", *stretch, ""])
+        untidy = any(sign in joined for sign in ("  ", " |", "| ", "|'", "|="))
+        texts += map(clean, stretch) if untidy or not (joined.isascii() and joined.isprintable()) else stretch
     return texts
 
 
@@ -135,7 +140,7 @@ def words_of(text: str) -> str:
 
 def _head(sheet: Sheet) -> Iterator[list[str]]:
     try:
-        yield from ([clean(cell) for cell in row] for row in islice(sheet.rows(), HEAD_ROWS))
+        yield from map(_all_clean, islice(sheet.rows(), HEAD_ROWS))
     except InputError:  # reported if this reading is the one chosen
         yield ["?"]
 
@@ -162,9 +167,9 @@ def _find_header(sheet: Sheet, recognise: Recogniser) -> tuple[tuple[int, ...], 
 
 def _collect(name: str, sheet: Sheet, header_row: int, notes: list[str]) -> Table:
     rows: Iterator[list[str]] = islice(sheet.rows(), header_row, None)
-    header = [clean(cell) for cell in next(rows)]
+    header = _all_clean(next(rows))
     second = next(rows, [])
-    units = [clean(cell) for cell in second]
+    units = _all_clean(second)
     if any(units) and all(_UNIT.fullmatch(cell) for cell in units):  # a second header row, of units
         header = [
             f"{name} {unit}".strip()

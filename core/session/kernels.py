@@ -76,6 +76,15 @@ def discretise(
     return Kernel(-np.diff(beyond, prepend=1.0, append=0.0))
 
 
+@lru_cache(maxsize=512)
+def narrowed(length: Duration, step: float) -> Duration:
+    """Less the variance that a smooth lattice adds: step²/6 by discretising and step²/4 by its spline."""
+    if length.points or length.sd < step:
+        return length
+    shape = "gamma" if length.shape == "exponential" else length.shape
+    return Duration(length.mean, math.sqrt(length.sd**2 - 5 / 12 * step**2), shape)
+
+
 def dividing_step(target: float, slot: float, others: Iterable[float] = ()) -> float:
     """A step of at most `target` that divides the slot, and as many of `others` as it cheaply can."""
     unit = Fraction(slot).limit_denominator(3600)

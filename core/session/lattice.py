@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Floats
-from core.session.kernels import Kernel, discretise, dividing_step
+from core.session.kernels import Kernel, discretise, dividing_step, narrowed
 from core.session.lineup import EPSILON, Lineup
 
 _MOST_POINTS = 30_000
@@ -34,7 +34,7 @@ class Lattice:
     """A lineup on a lattice of `step` minutes. Mass beyond a chance of `tail` is moved to the last point.
 
     A gap between lattice points is a mix of two shifts. That leaves a ripple in the cost, so a `smooth`
-    lattice mixes three by a quadratic spline instead: slightly biased, but fit for Newton's method.
+    lattice mixes three by a quadratic spline instead: less exact, but fit for Newton's method.
     """
 
     def __init__(self, lineup: Lineup, step: float, *, smooth: bool = False, tail: float = 1e-7) -> None:
@@ -58,7 +58,14 @@ class Lattice:
         most = 1 << points.bit_length()
         if most not in self._kernels:
             self._kernels[most] = [
-                discretise(job.length, job.show_rate, job.turnaround, self.step, most, self.tail)
+                discretise(
+                    narrowed(job.length, self.step) if self.smooth else job.length,
+                    job.show_rate,
+                    job.turnaround,
+                    self.step,
+                    most,
+                    self.tail,
+                )
                 for job in self.lineup.jobs
             ]
         return self._kernels[most]

@@ -138,13 +138,14 @@ def _print_table(appointments: tuple[Appointment, ...], schedule: Schedule) -> N
 
     print(f"\nAverage wait {figure('mean_wait', '.1f')} min, doctor idle {figure('idle', '.1f')} min.")
     print(f"Overtime {figure('overtime', '.1f')} min, on {figure('overtime_probability', '.0%')} of days.")
-    print(f"Cost {figure('cost', '.2f')}.", end=" ")
+    print(f"Cost {figure('cost', '.2f')}. {_certainty(schedule)}".strip())
+
+
+def _certainty(schedule: Schedule) -> str:
     if schedule.margins:
-        print("Simulated, with 95% margins.", end="")
-    elif schedule.proven_optimal:
-        print("Best possible for this order.", end="")
-    elif schedule.optimality_gap is not None:
-        print(
-            f"Within {math.ceil(1000 * schedule.optimality_gap) / 10:g}% of the best for this order.", end=""
-        )
-    print()
+        return "Simulated, with 95% margins."
+    if schedule.proven_optimal:
+        return "Best possible for this order."
+    if schedule.optimality_gap is not None:
+        return f"Within {math.ceil(1000 * schedule.optimality_gap) / 10:g}% of the best for this order."
+    return ""

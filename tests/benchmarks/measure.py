@@ -15,7 +15,7 @@ from tests.support import ROOT
 def forget():
     """Every run starts cold: nothing solved or discretised before is reused."""
     memo.forget()
-    for cached in (kernels.discretise, kernels.spectrum, room.room, room._played):
+    for cached in (kernels.discretise, kernels.narrowed, kernels.spectrum, room.room, room._played):
         cached.cache_clear()
 
 

@@ -18,6 +18,7 @@ from core import InputError
 from core.session import memo
 from desktop.help import PAGES, file_of
 from desktop.plots.chart import Chart
+from desktop.tabs.live import day_inputs
 from desktop.tabs.roster.calendar import Calendar
 from desktop.theme import DARK, LIGHT, theme
 from desktop.widgets.basics import Scroller
@@ -199,6 +200,7 @@ class Monkey:
 def test_random_actions_raise_nothing_and_leave_the_answer_matching(app, seed, monkeypatch):
     prove = memo.prove_schedule
     monkeypatch.setattr(memo, "prove_schedule", lambda session, schedule: prove(session, schedule, seconds=1))
+    monkeypatch.setattr(day_inputs, "clock_on", lambda day, moment: 500.0)  # the real clock would move on
     monkey, original = Monkey(app, seed), app.workspace
     for step in range(1, 121):
         monkey.act()

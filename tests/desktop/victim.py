@@ -42,12 +42,16 @@ def close_while_solving():
 
     def begin(window, path):
         def close():
-            print("busy" if window.tabs.current.page.worker.busy else "idle")
+            worker = window.tabs.current.page.worker
+            if not worker.busy or worker.seconds < 0.3:
+                QTimer.singleShot(10, close)
+                return
+            print("busy")
             window.document.history.setClean()
             window.close()
 
         window.document.set_value("", "session.bookings", (Booking(type="New"),) * 300)
-        QTimer.singleShot(1500, close)
+        close()
 
     application.MainWindow.begin = begin
     sys.exit(application.run(None))

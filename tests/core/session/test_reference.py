@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -40,10 +42,16 @@ def test_general_sessions(case):
     session = Session(patients, case["length"], case["slot"], costs)
     given, best = evaluate_times(session, case["times"]), plan_session(session)
     for figure in ("cost", "mean_wait", "idle", "overtime"):
-        assert getattr(given, figure) == pytest.approx(case[figure], rel=GENERAL["relative_tolerance"])
+        for schedule in (given, best):
+            assert getattr(schedule, figure) == pytest.approx(case[figure], rel=GENERAL["relative_tolerance"])
     assert best.cost == pytest.approx(case["cost"], rel=1e-4)
     assert best.times == pytest.approx(case["times"], abs=0 if case["slot"] else 0.3)
     assert prove_schedule(session, best).proven_optimal == bool(case["slot"])
+    if slot := case["slot"]:
+        rounded = slot * np.round(np.divide(plan_session(replace(session, slot=0)).times, slot))
+        assert evaluate_times(session, rounded).cost == pytest.approx(
+            case["cost_of_rounding_the_free_optimum"], rel=1e-4
+        )
 
 
 @pytest.mark.parametrize(("show_rate", "gamma"), [(1, 0.3), (0.8, 0.2), (0.5, 0.6)])
