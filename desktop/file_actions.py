@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 from core.errors import InputError
 from core.files import session_file
 from core.files.disk import write_atomically
+from core.workspace.booking_edits import set_count
 from core.workspace.workspace import Workspace
 from desktop import dialogs, words
 from desktop.document import Document
@@ -44,7 +45,9 @@ class FileActions(QObject):
 
     def new(self) -> None:
         if self.may_leave():
-            self._show(Workspace(), Origin(), "Untitled")
+            blank = Workspace()  # with a few places booked, so that it has an answer to start from
+            session = set_count(blank.session, blank.visit_types[0].name, 12)
+            self._show(blank.with_session(session), Origin(), "Untitled")
 
     def open_example(self, title: str) -> None:
         if self.may_leave():

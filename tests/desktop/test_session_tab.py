@@ -120,6 +120,7 @@ def test_an_impossible_session_is_explained_and_can_be_rescued(app):
 
 def test_a_good_enough_way_of_booking_is_acknowledged(app):
     app.menu("New")
+    app.type_in_cell(app.grid("Visit types"), 0, "Booked", "0")
     assert "Nobody is booked" in app.settle().notice.text()
     app.type_in_cell(app.grid("Visit types"), 0, "Booked", "6")
     app.type("A minute of doctor idle time is worth", "2")

@@ -41,7 +41,7 @@ class PlannerPage(Page):
         self.table.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.table.view.selectionModel().currentRowChanged.connect(self._describe)
-        self.chart = Chart("More hours, shorter list", "Open hours a week", "Average days", lines_high=12)
+        self.chart = Chart("More hours, shorter list", "Open hours a week", "Average days")
         self.chart.picked.connect(self.table.select)
         self.chosen = Label()
         self.use_button = button(
