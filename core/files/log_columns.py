@@ -20,6 +20,9 @@ ROLES = {
         rf"{_VISIT}(duration|length|dur|mins?|minutes|minuten|secs?|seconds|dauer|duree|duur|duracion|durata)"
         rf"( of (visit|consultation))?{_UNIT}",
         rf"((serv|service|visit|consult|consultation|contact) ?time|time (spent|taken|with \w+)){_UNIT}",
+        r"time (in )?(mins?|minutes|s|secs?|seconds)",
+        r"(?!.*(wait|book|schedul|plan|slot|expect|late|delay|arriv|start|end\b|stay|travel))"
+        r"(.* )?(duration|length|minutes)( .*)?",
     ),
     "booking_date": (
         r"(booking|request|requested|created|referral) ?(date|day|on|at)|date (booked|requested|created)"
@@ -38,9 +41,11 @@ ROLES = {
     "status": (
         rf"{_VISIT}(status|outcome|attendance|state|statut|estado)",
         r"no ?show|dna|missed|attended|showed( up)?|show",
+        r"(booking|attendance|arrival|slot) (status|outcome)|(status|outcome) (code|description|name)",
     ),
     "type": (
         rf"{_VISIT}(type|kind|category|typ|tipo|art|soort)( (of|de) \w+)?|terminart|besuchsart",
+        r"(booking|slot|treatment|contact) (type|category)|(visit|appt|appointment) (type \w+|reason)",
         r"reason( for visit)?|service|procedure|motif",
     ),
     "clinician": (
@@ -59,10 +64,11 @@ ROLES = {
 }
 _STATUS_WORDS = {
     MISSED: r"(patient )?no ?shows?(ed)?|ns|n s|dna|fta|missed|not (attended|arrived)|absent\w*"
-    r"|(did not|didn t|failed to) (attend|show|come|arrive)( up)?"
+    r"|(dna|no show) .*|(did not|didn t|failed to) (attend|show|come|arrive)( .*)?"
     r"|nicht erschienen|niet (verschenen|gekomen)|non venue?|no asistio",
     ATTENDED: r"attend(ed)?|seen|completed?|done|finished|kept|show(ed)?( up)?|present\w*|fulfilled|closed"
-    r"|checked (out|in)|arrived|erschienen|anwesend|honore|venue?|vu|gezien|verschenen|atendido",
+    r"|(attended|seen|completed) .*|checked (out|in)|arrived"
+    r"|erschienen|anwesend|honore|venue?|vu|gezien|verschenen|atendido",
     IGNORED: r"(.* )?cancel.*|canc?|cx|cxl|re ?(schedul|book)\w*|moved|bumped|entered in error"
     r"|booked|scheduled|confirmed|pending|future|planned|upcoming|open|proposed"
     r"|annul\w*|geannuleerd|abgesagt|storniert|geplant",

@@ -199,3 +199,12 @@ def test_loading_reports_progress_and_can_be_cancelled(read):
 
     with watched_by(watch), pytest.raises(Cancelled):
         read("Minutes\n" + "10\n" * 20_000)
+
+
+@pytest.mark.parametrize(
+    "heading", ["Time (min)", "Minutes with the doctor", "Total Duration", "visitLengthMins"]
+)
+def test_the_length_is_told_from_waits_and_booked_lengths(read, heading):
+    header = f"Booking type,Booking status,Wait minutes,Scheduled duration,{heading}"
+    log = read(f"{header}\nA,Attended - late,30,15,12\nA,DNA (no reason),,15,\n")
+    assert (log.types.names, log.minutes[0], log.missed[1]) == (["A"], 12, True)

@@ -63,10 +63,15 @@ def ciw_day(seed, times, length, clinicians, priority):
             gap = super().sample()
             return gap if (t or 0) + gap < length else float("inf")
 
+    class AtBookedTimes(ciw.dists.Distribution):  # Ciw's own Sequential cannot be copied on Python 3.14
+        def sample(self, t=None, ind=None):
+            return gaps.pop(0) if gaps else float("inf")
+
+    gaps = np.diff(times, prepend=0).tolist()
     ciw.seed(seed)
     network = ciw.create_network(
         arrival_distributions={
-            "booked": [ciw.dists.Sequential([*np.diff(times, prepend=0).tolist(), float("inf")])],
+            "booked": [AtBookedTimes()],
             "walk-in": [UntilTheEnd(WALK_INS.per_hour / 60)],
         },
         service_distributions={"booked": [ciw.dists.Gamma(4, 5)], "walk-in": [ciw.dists.Exponential(1 / 8)]},
