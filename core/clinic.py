@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import TypeVar
 
+from core.arrays import Floats
 from core.durations import Duration
 from core.errors import InputError, check_count, check_number, check_rate
 
@@ -11,6 +13,8 @@ MOST_PATIENTS = 300
 LATEST_TIME = 1_000_000.0
 LONGEST_SLOT = 240.0
 MOST_CLINICIANS = 20
+
+Minutes = TypeVar("Minutes", float, Floats)  # one figure, or one for each of many days or schedules
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,7 @@ class Costs:
         if not (self.wait or self.idle or self.overtime):
             raise InputError("All three costs are 0, so no plan is better than another. Set one above 0.")
 
-    def of(self, waiting: float, idle: float, overtime: float) -> float:
+    def of(self, waiting: Minutes, idle: Minutes, overtime: Minutes) -> Minutes:
         return self.wait * waiting + self.idle * idle + self.overtime * overtime
 
 

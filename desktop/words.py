@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QDate, QLocale
 
 from core.clock import DAY, DAY_NAMES, clock_text
+from core.workspace.inputs import CycleSession
 from core.workspace.sessions import ClinicSession
 
 
@@ -64,6 +65,10 @@ def clock(value: float, exact: bool = False) -> str:
 
 def hours(start: float, end: float) -> str:
     return f"{clock(start)}–{clock(end)}"
+
+
+def day_hours(session: ClinicSession | CycleSession) -> str:
+    return f"{DAY_NAMES[session.day][:3]} {hours(session.start, session.end)}"
 
 
 def date(value: datetime.date, pattern: str = "d MMMM yyyy") -> str:

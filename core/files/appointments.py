@@ -9,7 +9,7 @@ from core.errors import InputError
 from core.progress import aside, checkpoint
 from core.session import memo
 from core.session.schedule import Schedule
-from core.workspace.sessions import Booking, ClinicSession, Extras
+from core.workspace.sessions import Booking, ClinicSession, Extras, in_week_order
 from core.workspace.workspace import Workspace
 
 
@@ -80,7 +80,7 @@ def day_sheet(workspace: Workspace, session: ClinicSession, schedule: Schedule) 
 
 def day_sheets(workspace: Workspace, sessions: Sequence[ClinicSession]) -> list[DaySheet]:
     """Sheets for those of the sessions that have patients, by day and time. Solves what is not yet solved."""
-    booked = sorted((each for each in sessions if each.bookings), key=lambda s: (s.day, s.start, s.clinician))
+    booked = in_week_order(each for each in sessions if each.bookings)
     if not booked:
         raise InputError("Nobody is booked, so there is nothing to export.")
     sheets: list[DaySheet] = []

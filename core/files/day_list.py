@@ -12,7 +12,7 @@ from core.arrays import Floats
 from core.errors import InputError
 from core.files.dates import read_moments
 from core.files.numbers import is_blank, read_minutes, read_rates, unit_in
-from core.files.table import Column, Table, parse_table, read_table, words_of
+from core.files.table import Column, Table, key_of, parse_table, read_table, words_of
 from core.workspace.sessions import Booking
 
 _UNIT = r"( in)?( (min|mins|minutes|s|sec|seconds|h|hours))?"
@@ -45,7 +45,7 @@ class DayList:
 
 
 def meaning_of(heading: str) -> str | None:
-    spellings = words_of(heading), words_of(heading.lower())
+    spellings = words_of(heading), key_of(heading)
     matches = (
         role for role, pattern in _HEADINGS.items() for each in spellings if re.fullmatch(pattern, each)
     )

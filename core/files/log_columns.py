@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from core.errors import InputError
 from core.files.numbers import Ambiguous
-from core.files.table import Column, Table, words_of
+from core.files.table import Column, Table, key_of, words_of
 
 ATTENDED, MISSED, IGNORED = "attended", "no-show", "ignored"
 
@@ -81,7 +81,7 @@ class LogSettings:
     """The user's corrections. `columns` maps a role to a heading, or to "" for none; all else is guessed."""
 
     columns: dict[str, str] = field(default_factory=dict)
-    statuses: dict[str, str] = field(default_factory=dict)  # keyed by `words_of` the status
+    statuses: dict[str, str] = field(default_factory=dict)  # keyed by `key_of` the status
     unit: str = ""
     date_order: str = ""
     decimal: str = ""
@@ -90,7 +90,7 @@ class LogSettings:
 
 @lru_cache(maxsize=4096)
 def _match(heading: str) -> tuple[str, int] | None:
-    spellings = words_of(heading), words_of(heading.lower())
+    spellings = words_of(heading), key_of(heading)
     for role, patterns in ROLES.items():
         for rank, pattern in enumerate(patterns):
             if any(re.fullmatch(pattern, each) for each in spellings):
@@ -123,7 +123,7 @@ def assign_columns(table: Table, chosen: dict[str, str]) -> dict[str, Column]:
 
 
 def _named(table: Table, heading: str) -> Column:
-    for same in (str.__eq__, lambda one, other: words_of(one.lower()) == words_of(other.lower())):
+    for same in (str.__eq__, lambda one, other: key_of(one) == key_of(other)):
         for column in table.columns:
             if same(column.heading, heading):
                 return column
@@ -136,7 +136,7 @@ def headings_of(table: Table) -> str:
 
 def status_meaning(text: str, heading: str) -> str:
     """Attended, no-show or ignored (cancelled or still to come); blank if the word is not known."""
-    word, about = words_of(text.lower()), words_of(heading)
+    word, about = key_of(text), words_of(heading)
     asks_if_missed = re.fullmatch(r"no ?show|dna|missed", about)
     asks_if_came = word and re.fullmatch(r"attend\w+|show(ed)?( up)?", about)
     if word in _YES + _NO and (asks_if_missed or asks_if_came):

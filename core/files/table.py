@@ -138,6 +138,11 @@ def words_of(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", plain))
 
 
+def key_of(text: str) -> str:
+    """What all spellings of one heading or status word share, whatever their letter case."""
+    return words_of(text.lower())
+
+
 def _head(sheet: Sheet) -> Iterator[list[str]]:
     try:
         yield from map(_all_clean, islice(sheet.rows(), HEAD_ROWS))

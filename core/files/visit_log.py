@@ -23,7 +23,7 @@ from core.files.log_columns import (
 )
 from core.files.numbers import Ambiguous, is_blank, read_minutes
 from core.files.row_notes import Problems, RowNotes
-from core.files.table import Column, Table, read_table, words_of
+from core.files.table import Column, Table, key_of, read_table
 from core.progress import checkpoint
 
 LONGEST_USABLE = 720.0
@@ -68,8 +68,8 @@ class VisitLog:
 
 def read_log_table(path: Path, encoding: str = "", named: tuple[str, ...] = ()) -> Table:
     """`named` are headings that the user has given, which help to find the header."""
-    known = {words_of(heading.lower()) for heading in named}
-    return read_table(path, lambda cell: cell if words_of(cell.lower()) in known else role_of(cell), encoding)
+    known = {key_of(heading) for heading in named}
+    return read_table(path, lambda cell: cell if key_of(cell) in known else role_of(cell), encoding)
 
 
 def interpret(table: Table, settings: LogSettings) -> VisitLog:
@@ -171,7 +171,7 @@ def status_words(column: Column, settings: LogSettings) -> list[tuple[str, int, 
     counts = np.bincount(column.codes, minlength=len(column.texts)).tolist()
     found: dict[str, tuple[str, int, str]] = {}
     for text, count in zip(column.texts, counts, strict=True):
-        spelling, before, _ = found.get(key := words_of(text.lower()), (text, 0, ""))
+        spelling, before, _ = found.get(key := key_of(text), (text, 0, ""))
         found[key] = (
             spelling,
             before + count,
@@ -191,14 +191,14 @@ def _meanings(
             f"“{column.heading}” has too many different values to be the status. Choose another column."
         )
     words = status_words(column, settings)
-    known = {words_of(text.lower()): meaning for text, _, meaning in words}
-    unknown = column.where(lambda text: not is_blank(text) and not known[words_of(text.lower())])
+    known = {key_of(text): meaning for text, _, meaning in words}
+    unknown = column.where(lambda text: not is_blank(text) and not known[key_of(text)])
     if unknown.mean() > 0.1:  # leaving out this many would bend the no-show rate
         word = next(text for text, _, meaning in words if not meaning and not is_blank(text))
         choices = tuple(f"{word}={meaning}" for meaning in (ATTENDED, MISSED, IGNORED))
         raise Ambiguous(f"What does the status “{word}” mean?", "status", choices)
     problems.add_each(unknown, column, "The status “{}” is not known.")
-    return column.spread([known[words_of(text.lower())] for text in column.texts])
+    return column.spread([known[key_of(text)] for text in column.texts])
 
 
 def _between(start: Moments, end: Moments) -> Floats:

@@ -125,6 +125,10 @@ class Lineup:
         gaps[..., -1] = self.session.length - times[..., -1]
         return gaps
 
+    def waits(self, times: Floats, idles: Floats) -> Floats:
+        """Each job's expected wait and then the overtime, given the expected idle time in each gap."""
+        return np.append(0, np.cumsum(self.work - self.gaps(times) + idles))
+
     def cost(self, times: Floats, idles: Floats) -> Floats:
         """The cost, given the expected idle time in each gap. Rows of times give a cost each."""
         backlog = (self.work - self.gaps(times)) @ self.backlog_weights

@@ -163,7 +163,7 @@ class _Search:
         backlog = np.cumsum(lineup.work[orders] - gaps + idles, axis=1)
         waiting = (lineup.attendance[orders[:, 1:]] * backlog[:, :-1]).sum(axis=1)
         idle = times[:, 0] + idles[:, :-1].sum(axis=1)
-        return costs.wait * waiting + costs.idle * idle + costs.overtime * backlog[:, -1]
+        return costs.of(waiting, idle, backlog[:, -1])
 
 
 def _neighbours(size: int, fixed: int, seed: int) -> Ints:

@@ -57,7 +57,7 @@ def exact_schedule(lineup: Lineup, times: Floats) -> Schedule:
     lattice = Lattice.precise(lineup, times)
     sweep = lattice.forward(times, beyond=max(overrun(lineup), session.wait_limit))
     idles = Exponential(lineup).idles(times) if Exponential.applies_to(lineup) else sweep.idles
-    backlog = _tidy(np.append(0, np.cumsum(lineup.work - lineup.gaps(times) + idles)))
+    backlog = _tidy(lineup.waits(times, idles))
     waits, overtime = backlog[:-1], float(backlog[-1])
     idle = float(_tidy(times[0] + idles[:-1].sum()))
     spreads = [Distribution(0, lattice.step, sweep.waits[i]) for i in positions]

@@ -97,7 +97,7 @@ class Days:
         overtime = np.maximum(finish - self.session.length, 0)
         costs = self.session.costs
         waiting = np.array([job.weight for job in lineup.jobs]) @ (waits * came) + walk_in_waiting
-        cost = costs.wait * waiting + costs.idle * idle + costs.overtime * overtime
+        cost = costs.of(waiting, idle, overtime)
         return Outcome(waits, came, walk_in_waiting, idle, finish, overtime, cost)
 
 

@@ -77,7 +77,7 @@ def _played(intake: Intake, places: int, length: float) -> tuple[Floats, list[Di
         lineup, times = lineup_at(session, rule.times(session))
     lattice = Lattice.precise(lineup, times)
     sweep = lattice.forward(times, beyond=overrun(lineup) + DAY)
-    waits = np.append(0, np.cumsum(lineup.work - lineup.gaps(times) + sweep.idles)[:-1])
+    waits = lineup.waits(times, sweep.idles)[:-1]
     finishes = [
         Distribution(float(time), lattice.step, end) for time, end in zip(times, sweep.ends, strict=True)
     ]

@@ -2,6 +2,7 @@
 
 import uuid
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from core.clinic import Break, Conditions, check_patient_count, check_slot
@@ -177,3 +178,7 @@ class ClinicSession:
         )
         end = self.end + start - self.start
         return replace(self, day=day, start=start, end=end, bookings=bookings, extras=extras)
+
+
+def in_week_order(sessions: Iterable[ClinicSession]) -> list[ClinicSession]:
+    return sorted(sessions, key=lambda each: (each.day, each.start, each.clinician))

@@ -11,6 +11,7 @@ from core.errors import InputError, check_count
 from core.files.appointments import day_sheets
 from core.files.disk import write_atomically
 from core.files.session_file import load_workspace
+from core.workspace.sessions import in_week_order
 from desktop import export_formats
 from desktop.cli import common
 from desktop.system_check import check_qt_can_start
@@ -49,7 +50,7 @@ def run(options: argparse.Namespace) -> None:
         except ValueError:
             raise InputError(f"--week takes a date like 2027-03-01, not “{options.week}”.") from None
         workspace = replace(workspace, roster=replace(workspace.roster, week=week))
-    sessions = sorted(workspace.sessions, key=lambda each: (each.day, each.start, each.clinician))
+    sessions = in_week_order(workspace.sessions)
     if options.session is not None:
         check_count("--session", options.session, 1, len(sessions))
         sessions = [sessions[options.session - 1]]

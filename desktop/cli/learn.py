@@ -6,7 +6,7 @@ from pathlib import Path
 
 from core.errors import InputError
 from core.files.log_columns import ATTENDED, IGNORED, MISSED, ROLES, LogSettings
-from core.files.table import words_of
+from core.files.table import key_of
 from core.files.visit_log import VisitLog, interpret, read_log_table
 from core.history.learn import fit_types, punctuality, weekly_demand
 from desktop.cli import common
@@ -43,7 +43,7 @@ def read_log(options: argparse.Namespace) -> VisitLog:
             raise InputError(
                 f"--status takes WORD={ATTENDED}, WORD={MISSED} or WORD={IGNORED}, not “{text}”."
             )
-        statuses[words_of(word.lower())] = meaning
+        statuses[key_of(word)] = meaning
     settings = LogSettings(
         columns, statuses, options.unit, options.date_order, options.decimal, options.drop_implausible
     )

@@ -1,6 +1,7 @@
 """One answer that keeps itself up to date with the workspace."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, ClassVar
 
@@ -44,7 +45,7 @@ class Page(QWidget):
         self.answered: Any = None  # the question that `answer` belongs to
         self._standing = False  # whether `answer` is of this file, and so worth showing dimmed
         self._complete = self._refusal = False
-        self.hurry = False  # set around an edit whose answer should not wait for more typing
+        self._hurry = False
 
         self.headline, self.notice, self.body = Headline(), Message("notice"), Stack(spacing=8)
         self.scroller = Scroller(self.body)
@@ -69,9 +70,8 @@ class Page(QWidget):
         layout.addWidget(self.headline)
         layout.addWidget(self.scroller, 1)
         self._veil = _Veil(self)
-        self._dim = QTimer(
-            self, singleShot=True, interval=100
-        )  # an answer that comes at once needs no flicker
+        # An answer that comes at once needs no dimming, which would only flicker.
+        self._dim = QTimer(self, singleShot=True, interval=100)
         self._dim.timeout.connect(self._veil.show)
 
         self.worker = Worker(self)
@@ -124,6 +124,15 @@ class Page(QWidget):
                 self.notice.text() or "The answer is still being worked out. Try again in a moment."
             )
 
+    @contextmanager
+    def without_pause(self) -> Iterator[None]:
+        """For changes whose answer should not wait for more typing."""
+        self._hurry = True
+        try:
+            yield
+        finally:
+            self._hurry = False
+
     def refresh(self) -> None:
         if not self.isVisible():
             return
@@ -135,7 +144,7 @@ class Page(QWidget):
             self._refuse(error)
             return
         if question != self.asked:
-            pause = 0 if self.hurry or not self._standing else self.pause_seconds
+            pause = 0 if self._hurry or not self._standing else self.pause_seconds
             self.asked, self._complete = question, False
             self.worker.start(partial(type(self).solve, *question), pause)
             self.export_button.setEnabled(False)
@@ -169,9 +178,8 @@ class Page(QWidget):
         self._standing, self.asked = False, _NOT_ASKED
 
     def _finish(self) -> None:
-        if (
-            not self._complete and self.answered is self.asked and not self._refusal
-        ):  # the last result came before the end did
+        # The last result may have come before the end did.
+        if not self._complete and self.answered is self.asked and not self._refusal:
             self._receive(self.answer)
         self._show_progress()
 
@@ -212,9 +220,8 @@ class Page(QWidget):
         self._stop.show()
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.hurry = True
-        self.refresh()
-        self.hurry = False
+        with self.without_pause():
+            self.refresh()
 
     def hideEvent(self, event: QHideEvent) -> None:
         if self.worker.busy and not event.spontaneous():  # the cores are for what is on screen

@@ -3,7 +3,7 @@
 from core.errors import InputError
 from core.files.log_columns import ATTENDED, IGNORED, MISSED, ROLES, assign_columns
 from core.files.table import Column as LogColumn
-from core.files.table import words_of
+from core.files.table import key_of
 from core.files.visit_log import status_words
 from desktop.tabs.history.source import LogSource
 from desktop.widgets.basics import Card, Label, Message, row
@@ -102,7 +102,7 @@ class ColumnsCard(Card):
         self._source.correct(columns=chosen | ({role: column.heading} if role else {}))
 
     def _set_status(self, line: int, meaning: str) -> None:
-        word = words_of(self.statuses.model.rows[line][0].lower())
+        word = key_of(self.statuses.model.rows[line][0])
         self._source.correct(statuses=self._source.reading.choices.statuses | {word: meaning})
 
     def _refresh(self) -> None:

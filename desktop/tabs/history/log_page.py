@@ -4,7 +4,7 @@ from functools import partial
 
 from core.errors import InputError
 from core.files.numbers import Ambiguous
-from core.files.table import words_of
+from core.files.table import key_of
 from desktop.document import Document
 from desktop.tabs.history.columns import CHOICE_NAMES
 from desktop.tabs.history.source import LogSource
@@ -45,7 +45,7 @@ class LogPage(Page):
         option, choice, choices = self._doubt.option, self._doubt.choices[index], self.source.reading.choices
         if option == "status":
             word, _, meaning = choice.rpartition("=")
-            self.source.correct(statuses=choices.statuses | {words_of(word.lower()): meaning})
+            self.source.correct(statuses=choices.statuses | {key_of(word): meaning})
         elif option == "duration_column":
             self.source.correct(columns=choices.columns | {"duration": choice})
         else:

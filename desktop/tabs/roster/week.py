@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from core.clock import DAY_NAMES
 from core.roster.week import Solved, solve_week, totals
 from core.workspace.inputs import IntervalInputs, LiveInputs, RosterInputs, WaitingListInputs
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import ClinicSession, in_week_order
 from core.workspace.workspace import Workspace
 from desktop import exporting, words
 from desktop.document import Document
@@ -60,7 +59,7 @@ class WeekPage(Page):
         return solved if solved and solved.session == session else None
 
     def present(self, answer: dict[str, Solved]) -> None:
-        sessions = sorted(self.answered[0].sessions, key=lambda each: (each.day, each.start, each.clinician))
+        sessions = in_week_order(self.answered[0].sessions)
         ours, today = totals(answer.values()), totals(answer.values(), today=True)
         patients = words.count(sum(len(each.bookings) for each in sessions), "patient")
         sentence = f"{patients} in {words.count(len(sessions), 'session')}"
@@ -108,9 +107,7 @@ def _columns() -> list[Column]:
     return [
         Column(
             "Session",
-            lambda each: (
-                f"{DAY_NAMES[each.session.day][:3]} {words.hours(each.session.start, each.session.end)}"
-            ),
+            lambda each: words.day_hours(each.session),
         ),
         Column("Clinician", lambda each: each.session.clinician),
         Column("Patients", lambda each: len(each.session.bookings), WHOLE),

@@ -21,30 +21,26 @@ class PlanEdits:
         timeline.nudged.connect(self.nudge)
         timeline.pin_toggled.connect(self.toggle_pin)
 
+    @property
+    def _session(self) -> ClinicSession:
+        return self._page.document.workspace.session
+
     def _store(self, label: str, session: ClinicSession, gesture: object = None) -> None:
-        self._page.hurry = True
-        try:
+        with self._page.without_pause():
             self._page.document.set_value(label, "session", session, gesture)
-        finally:
-            self._page.hurry = False
 
     def keep(self) -> None:
         self._page.require_current()
-        self._store(
-            "Keep these times",
-            booking_edits.keep_times(self._page.document.workspace.session, self._page.answer.shown),
-        )
+        self._store("Keep these times", booking_edits.keep_times(self._session, self._page.answer.shown))
 
     def release(self, pins_too: bool = False) -> None:
-        self._store("Re-optimise", booking_edits.release(self._page.document.workspace.session, pins_too))
+        self._store("Re-optimise", booking_edits.release(self._session, pins_too))
 
     def pin(self, place: int, pinned: bool) -> None:
         self._page.require_current()
         self._store(
             "Pin" if pinned else "Unpin",
-            booking_edits.set_pinned(
-                self._page.document.workspace.session, self._page.answer.shown, place, pinned
-            ),
+            booking_edits.set_pinned(self._session, self._page.answer.shown, place, pinned),
         )
 
     def toggle_pin(self, place: int) -> None:
@@ -53,11 +49,11 @@ class PlanEdits:
 
     def _timed(self) -> ClinicSession:
         """The session with the shown times stored. Once they are, edits need not wait for an answer."""
-        session = self._page.document.workspace.session
+        session = self._session
         if all(each.time is not None for each in session.bookings):
             return replace(session, bookings=tuple(sorted(session.bookings, key=lambda each: each.time or 0)))
         self._page.require_current()
-        return booking_edits.keep_times(self._page.document.workspace.session, self._page.answer.shown)
+        return booking_edits.keep_times(self._session, self._page.answer.shown)
 
     def _move(self, timed: ClinicSession, place: int, clock: float, gesture: object = None) -> None:
         moved = booking_edits.move_to(timed, place, clock)

@@ -63,7 +63,7 @@ class CyclePage(Page):
 
     def _name(self, session: CycleSession) -> str:
         week = f"Week {session.week + 1} " * (self.answered[0].weeks > 1)
-        return f"{week}{DAY_NAMES[session.day][:3]} {words.hours(session.start, session.end)}"
+        return week + words.day_hours(session)
 
     def present(self, answer: ListStudy) -> None:
         inputs, figures = self.answered[0], answer.figures

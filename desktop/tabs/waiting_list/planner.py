@@ -149,10 +149,4 @@ class PlannerPage(Page):
 
 
 def _in_words(plan: CapacityPlan) -> str:
-    return (
-        "; ".join(
-            f"{DAY_NAMES[each.day][:3]} {words.hours(each.start, each.end)}, {each.places} places"
-            for each in plan.sessions
-        )
-        + "."
-    )
+    return "; ".join(f"{words.day_hours(each)}, {each.places} places" for each in plan.sessions) + "."
