@@ -12,6 +12,12 @@ from core.workspace.sessions import Booking, ClinicSession
 
 def keep_times(session: ClinicSession, schedule: Schedule) -> ClinicSession:
     """Store the schedule's order and times, so that they no longer follow the inputs."""
+    for index, time in zip(schedule.order, schedule.times, strict=True):
+        booking = session.bookings[index]
+        if booking.pinned and abs(session.start + time - (booking.time or 0)) > 1e-3:  # rules ignore pins
+            raise InputError(
+                f"{session.names[index]} is pinned, and these times would move them. Unpin them first."
+            )
     bookings = (
         replace(session.bookings[index], time=round(session.start + time, 6))
         for index, time in zip(schedule.order, schedule.times, strict=True)

@@ -224,6 +224,14 @@ def test_clicking_the_trade_off_adopts_a_point(app):
     )
 
 
+def test_adopting_a_rule_never_moves_a_pinned_patient(app):
+    app.type_in_cell(app.settle().table, 5, "Time", "09:35")
+    before = app.workspace
+    page = app.go("Session", "Trade-off")
+    page.chart.picked.emit(page.answer.today)
+    assert app.workspace == before and "F. Fir is pinned" in app.prompts.shown[-1]
+
+
 def test_targets_become_the_plan(app):
     app.go("Session", "Targets")
     app.type("Finish on time on", "")
