@@ -138,7 +138,7 @@ class IntervalPage(Page):
                 Figure(
                     "Profit an hour",
                     words.short(self._hourly_profit(figures)),
-                    "after the cost of patients' time",
+                    "your currency, less patients' time",
                 ),
             ],
         )
