@@ -2,7 +2,7 @@
 
 python run.py [ARGS]      the same as `slotwise [ARGS]`
 python run.py test        the tests; further arguments go to pytest
-python run.py lint        ruff and mypy
+python run.py lint        ruff, mypy and the import layers
 python run.py benchmark   the speed and memory figures
 python run.py bundle      the double-click app, in dist/
 """
@@ -20,8 +20,8 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 # Task name: the dependency group it needs, and the modules it runs.
 TASKS = {
-    "test": ("dev", [["desktop.system_check"], ["pytest", "-n", "auto", "--maxprocesses", "4"]]),
-    "lint": ("dev", [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]),
+    "test": ("dev", [["desktop.shell.system_check"], ["pytest", "-n", "auto", "--maxprocesses", "4"]]),
+    "lint": ("dev", [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["tests.layers"]]),
     "benchmark": ("dev", [["tests.benchmarks"]]),
     "bundle": ("bundle", [["resources.bundle.build"]]),
 }

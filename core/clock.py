@@ -2,10 +2,11 @@
 
 import re
 
-from core.errors import InputError
+from core.errors import InputError, check_count, check_number
 
 DAY = 1440
 WEEK = 7 * DAY
+LATEST_CLOCK = 700 * DAY
 DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 _CLOCK = re.compile(
@@ -48,3 +49,11 @@ def parse_day(text: str) -> int:
         if len(word) >= 2 and name.lower().startswith(word):
             return day
     raise InputError(f"“{text}” is not a day of the week. Write it like Mon or Thursday.")
+
+
+def check_hours(day: int, start: float, end: float) -> None:
+    check_count("The day of the week", day, 0, 6)
+    check_number("The start, in minutes after midnight,", start, 0, DAY - 1)
+    check_number("The end, in minutes after midnight,", end, 0, 2 * DAY)
+    if end <= start:
+        raise InputError("A session must end after it starts. Past midnight, write 01:00 as 25:00.")

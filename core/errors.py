@@ -28,3 +28,11 @@ def check_rate(label: str, value: float) -> None:
 def check_choice(label: str, value: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise InputError(f"{label} must be one of {', '.join(choices)}, not {value!r}.")
+
+
+class Ambiguous(InputError):
+    """The file can be read in two ways. `option` names the setting that decides between `choices`."""
+
+    def __init__(self, question: str, option: str, choices: tuple[str, ...]) -> None:
+        super().__init__(question)
+        self.option, self.choices = option, choices

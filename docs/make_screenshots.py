@@ -10,8 +10,8 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 
-from desktop.app import Application, share_the_interpreter
-from desktop.window import MainWindow
+from desktop.shell.app import Application, share_the_interpreter
+from desktop.shell.window import MainWindow
 from resources import HELP
 
 

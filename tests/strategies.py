@@ -5,8 +5,14 @@ import datetime
 from hypothesis import strategies as st
 
 from core.clinic import Break, Costs, Targets
+from core.history.factors import HistoryInputs, OwnFigures
+from core.interval.inputs import IntervalInputs
+from core.live.visits import Visit
+from core.people import Clinician, Pace, VisitType
 from core.session.rules import RULES, Rule
-from core.workspace import inputs, people
+from core.waitlist.inputs import CycleSession, WaitingListInputs
+from core.workspace.day import Day
+from core.workspace.inputs import Demand, LiveInputs, RosterInputs
 from core.workspace.sessions import Arrivals, Booking, ClinicSession, Extras
 from core.workspace.workspace import Workspace
 
@@ -77,38 +83,36 @@ def workspaces(draw):
         )
 
     date = st.dates(datetime.date(2000, 1, 1), datetime.date(2100, 1, 1))
-    visit = st.builds(inputs.Visit, clock, st.floats(0, 5), maybe(st.floats(5, 9)))
-    day = st.builds(inputs.Day, date, sessions(st.tuples(bookings(clock))), st.tuples(visit))
-    cycle = some(st.builds(inputs.CycleSession, st.integers(0, 6), minutes, st.floats(101, 900), small))
-    own = some(st.builds(people.OwnFigures, text, small, st.floats(0.1, 9), st.floats(0.1, 9), minutes))
+    visit = st.builds(Visit, clock, st.floats(0, 5), maybe(st.floats(5, 9)))
+    day = st.builds(Day, date, sessions(st.tuples(bookings(clock))), st.tuples(visit))
+    cycle = some(st.builds(CycleSession, st.integers(0, 6), minutes, st.floats(101, 900), small))
+    own = some(st.builds(OwnFigures, text, small, st.floats(0.1, 9), st.floats(0.1, 9), minutes))
     shape, pace = (
         st.sampled_from(["lognormal", "gamma", "exponential", "fixed", "empirical"]),
-        st.builds(people.Pace, kind, st.floats(0.1, 9)),
+        st.builds(Pace, kind, st.floats(0.1, 9)),
     )
     return Workspace(
         tuple(
-            people.VisitType(
-                name, *draw(st.tuples(st.floats(10, 90), minutes, rate, shape, some(minutes, 1)))
-            )
+            VisitType(name, *draw(st.tuples(st.floats(10, 90), minutes, rate, shape, some(minutes, 1))))
             for name in type_names
         ),
         draw(st.builds(Costs, minutes, minutes, minutes)),
         draw(st.builds(Targets, maybe(minutes), maybe(minutes), maybe(st.floats(0.1, 0.9)))),
-        tuple(people.Clinician(name, draw(some(kind)), draw(some(pace))) for name in clinician_names),
+        tuple(Clinician(name, draw(some(kind)), draw(some(pace))) for name in clinician_names),
         draw(some(sessions(some(bookings(maybe(clock)))), 1)),
         0,
         draw(
             st.builds(
-                inputs.RosterInputs,
+                RosterInputs,
                 maybe(date),
-                some(st.builds(inputs.Demand, kind, small)),
+                some(st.builds(Demand, kind, small)),
                 unplaced=some(bookings(st.none())),
             )
         ),
-        draw(st.builds(inputs.LiveInputs, kind, small, minutes, maybe(clock), maybe(day))),
+        draw(st.builds(LiveInputs, kind, small, minutes, maybe(clock), maybe(day))),
         draw(
             st.builds(
-                inputs.IntervalInputs,
+                IntervalInputs,
                 kind,
                 st.just("profit"),
                 minutes,
@@ -117,15 +121,9 @@ def workspaces(draw):
                 real_lengths=st.booleans(),
             )
         ),
+        draw(st.builds(WaitingListInputs, kind, minutes, small, cycle, st.just("optimal"), minutes, cycle)),
         draw(
-            st.builds(
-                inputs.WaitingListInputs, kind, minutes, small, cycle, st.just("optimal"), minutes, cycle
-            )
-        ),
-        draw(
-            st.builds(
-                inputs.HistoryInputs, st.booleans(), st.booleans(), save_patients=st.just(True), patients=own
-            )
+            st.builds(HistoryInputs, st.booleans(), st.booleans(), save_patients=st.just(True), patients=own)
         ),
     )
 

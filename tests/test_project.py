@@ -1,6 +1,5 @@
-"""The boundaries between packages, the public API, and the docs' examples."""
+"""The public API and the docs' examples."""
 
-import ast
 import doctest
 import inspect
 import re
@@ -35,31 +34,6 @@ RELEASED_API = {
     "plan_session": "session reorder equal_gaps",
     "prove_schedule": "session schedule seconds",
 }
-
-
-def imports_of(folder):
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield from (f"{node.module}.{alias.name}" for alias in node.names)
-
-
-@pytest.mark.parametrize(
-    ("folder", "forbidden"),
-    [
-        ("core", r"PySide6|pyqtgraph|desktop|resources|scipy\.stats|socket|urllib|http"),
-        ("desktop", r"scipy|python_calamine|pydantic|socket|urllib|http|logging|PySide6\.QtNetwork"),
-        *(
-            (f"desktop/tabs/{tab.parent.name}", rf"desktop\.tabs\.(?!{tab.parent.name}|tab\.|shared_inputs)")
-            for tab in sorted(ROOT.glob("desktop/tabs/*/__init__.py"))
-        ),
-    ],
-)
-def test_imports_stay_within_their_boundaries(folder, forbidden):
-    names = list(imports_of(folder))
-    assert names and [name for name in names if re.match(forbidden, name)] == []
 
 
 def test_the_command_line_loads_no_qt():

@@ -11,19 +11,16 @@ from core.arrays import Flags, Floats, Ints
 from core.clinic import MOST_PATIENTS, Costs, Patient, Session, check_slot
 from core.durations import Duration
 from core.errors import InputError
-from core.files.visit_log import VisitLog
+from core.history.factors import Crowding, HistoryInputs, expected_patient
 from core.history.fit import Fit, fit_visits
 from core.history.learn import fit_types, visit_type_of
+from core.history.log import VisitLog
 from core.history.people import crowded_by, crowding, paces, returning
 from core.history.sessions import sessions_of
 from core.progress import aside, checkpoint
+from core.session.engines.lineup import booking_order
 from core.session.plan import solve
 from core.session.rules import Rule
-from core.session.schedule import booking_order
-from core.workspace.inputs import HistoryInputs
-from core.workspace.people import Clinician, Crowding, Pace
-from core.workspace.sessions import Booking, ClinicSession
-from core.workspace.workspace import Workspace
 
 RULES = {
     "mean_spaced": Rule("mean_spaced"),
@@ -151,23 +148,18 @@ def _expected(log: VisitLog, before: list[Ints], rows: Ints, uses: HistoryInputs
 
     types = tuple(filter(None, (visit_type_of(usable(fit)) for fit in fit_types(log, known))))
     pace = paces(log, known)
-    own_paces = tuple(
-        Pace(kind.name, float(factor))
-        for kind, factor in zip(types, pace[log.clinicians.codes[rows[0]]], strict=True)
-    )
-    patients = log.patients.codes[rows]
+    own_pace, patients = pace[log.clinicians.codes[rows[0]]], log.patients.codes[rows]
     effect = crowding(log, before, pace) if uses.use_session_size else Crowding()
     own = returning(log, known, pace, crowded_by(effect, before, len(known)))
     history = replace(uses, patients=own.figures(patients), crowding=effect)
-    workspace = Workspace(
-        visit_types=types, clinicians=(Clinician("Doctor", paces=own_paces),), history=history
+    return tuple(
+        expected_patient(
+            types[kind],
+            history.own_figures(log.patients.names[who] if who >= 0 else ""),
+            history.session_pace(float(own_pace[kind]), len(rows)),
+        )
+        for kind, who in zip(log.types.codes[rows], patients, strict=True)
     )
-    ids = (log.patients.names[code] if code >= 0 else "" for code in patients)
-    kinds = (types[kind].name for kind in log.types.codes[rows])
-    session = ClinicSession(
-        bookings=tuple(Booking(type=kind, patient_id=who) for kind, who in zip(kinds, ids, strict=True))
-    )
-    return tuple(workspace.patient(booking, session) for booking in session.bookings)
 
 
 def _play(minutes: Floats, came: Flags, times: Floats, session: Session) -> tuple[float, ...]:

@@ -1,4 +1,4 @@
-"""The length and no-show rate of one group of visits, with their uncertainty."""
+"""A group of visits goes in, and its length and no-show rate come out, with margins and a shape."""
 
 import math
 from dataclasses import dataclass, field

@@ -1,20 +1,23 @@
-"""What a visit log teaches, and applying it to the workspace."""
+"""A visit log goes in, and its `Lessons` come out.
 
-from dataclasses import dataclass, replace
+Those are each type's length and no-show rate, the clinicians' paces, returning patients' own figures,
+punctuality and weekly demand. `fit.py` and `people.py` hold the methods.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from core.arrays import Flags, Floats
 from core.durations import Duration
 from core.errors import InputError
-from core.files.visit_log import VisitLog
+from core.history.factors import Crowding, OwnFigures
 from core.history.fit import Fit, fit_visits
+from core.history.log import VisitLog
 from core.history.people import LEAST_FOR_A_PACE, crowded_by, crowding, paces, returning
 from core.history.sessions import sessions_of
+from core.people import TYPICAL_SPREAD, VisitType
 from core.progress import checkpoint
-from core.workspace.inputs import Demand
-from core.workspace.people import TYPICAL_SPREAD, Clinician, Crowding, OwnFigures, Pace, VisitType
-from core.workspace.workspace import Workspace
 
 _LEAST_ARRIVALS = 10
 _LEAST_DAYS = 12
@@ -127,50 +130,3 @@ def visit_type_of(fit: Fit, fallback_no_show: float | None = None) -> VisitType 
     )
     no_show = round(fit.no_show, 4) if fallback_no_show is None else fallback_no_show
     return VisitType(fit.name, mean, sd, no_show, "lognormal" if fit.thin else fit.shape, recorded)
-
-
-def apply(
-    workspace: Workspace, lessons: Lessons, has_status: bool, with_punctuality: bool = True
-) -> Workspace:
-    """Types and clinicians are matched by name, or added. Without statuses, no-show rates are kept."""
-    types = {each.name.casefold(): each for each in workspace.visit_types}
-    for fit in lessons.types:
-        old = types.get(fit.name.casefold())
-        if learned := visit_type_of(fit, old.no_show if old and not has_status else None):
-            types[fit.name.casefold()] = replace(learned, name=old.name) if old else learned
-    clinicians = {each.name.casefold(): each for each in workspace.clinicians}
-    relearned = {types[key].name for fit in lessons.types if (key := fit.name.casefold()) in types}
-    for key, old_clinician in clinicians.items():
-        clinicians[key] = replace(
-            old_clinician, paces=tuple(each for each in old_clinician.paces if each.type not in relearned)
-        )
-    for each in lessons.by_clinician:
-        clinician = clinicians.get(each.clinician.casefold(), Clinician(each.clinician))
-        pace = Pace(types[each.fit.name.casefold()].name, round(each.pace, 3))
-        clinicians[each.clinician.casefold()] = replace(clinician, paces=(*clinician.paces, pace))
-    workspace = replace(
-        workspace,
-        visit_types=tuple(types.values()),
-        clinicians=tuple(clinicians.values()),
-        history=replace(workspace.history, patients=lessons.patients, crowding=lessons.crowding),
-    )
-    if lessons.weekly:
-        pairs = (
-            (types.get(fit.name.casefold()), weekly)
-            for fit, weekly in zip(lessons.types, lessons.weekly, strict=True)
-        )
-        demand = tuple(Demand(kind.name, min(round(weekly), 20_000)) for kind, weekly in pairs if kind)
-        waiting_list = replace(
-            workspace.waiting_list, requests_per_week=min(round(sum(lessons.weekly), 1), 100_000)
-        )
-        workspace = replace(
-            workspace, roster=replace(workspace.roster, demand=demand), waiting_list=waiting_list
-        )
-    if with_punctuality and (arrivals := lessons.punctuality):
-        offset, sd = round(arrivals.mean, 1), min(round(arrivals.sd, 1), 120)
-        sessions = (
-            replace(each, extras=replace(each.extras, arrival_offset=offset, arrival_sd=sd))
-            for each in workspace.sessions
-        )
-        workspace = replace(workspace, sessions=tuple(sessions))
-    return workspace

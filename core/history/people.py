@@ -1,4 +1,7 @@
-"""What makes a visit longer or shorter than its type's usual. Thin evidence is shrunk to no difference."""
+"""A log goes in, and factors on visit length come out, for clinicians, session size and returning patients.
+
+Each is a mean residual against the visit's type, shrunk so that thin evidence makes no difference.
+"""
 
 import math
 from collections.abc import Sequence
@@ -7,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Flags, Floats, Ints
-from core.files.visit_log import VisitLog
-from core.workspace.people import Crowding, OwnFigures
+from core.history.factors import Crowding, OwnFigures
+from core.history.log import VisitLog
 
 LEAST_FOR_A_PACE = 20
 _PACE_PRIOR = 10  # visits at the usual pace that each clinician is credited with

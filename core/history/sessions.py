@@ -1,10 +1,10 @@
-"""A log's rows, grouped into sessions in time order."""
+"""A log goes in, and its rows come out grouped into sessions, by date, clinician and pauses."""
 
 import numpy as np
 
 from core.arrays import Floats, Ints
 from core.errors import InputError
-from core.files.visit_log import VisitLog
+from core.history.log import VisitLog
 
 _PAUSE = 90  # minutes between booked times that part one day's sessions
 

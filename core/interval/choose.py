@@ -1,4 +1,4 @@
-"""Choosing the interval: for profit, or for a target on waiting."""
+"""A clinic and a goal go in, and an interval comes out: by a search for profit, or bisection on waits."""
 
 import math
 

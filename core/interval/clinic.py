@@ -1,4 +1,4 @@
-"""A clinic that books at a fixed interval, and its long-run figures."""
+"""A clinic and an interval go in, and the long-run figures come out, from the queue that fits its visits."""
 
 import math
 from dataclasses import dataclass, field

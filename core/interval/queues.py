@@ -1,4 +1,7 @@
-"""The long-run queue behind a fixed interval. Both kinds give waits and the number found on arrival."""
+"""An interval and its visits go in, and the long-run waits and the number found on arrival come out.
+
+Exponential visits are solved as a Markov chain, and any others by Wiener–Hopf factorisation.
+"""
 
 import math
 from functools import cached_property
@@ -11,7 +14,7 @@ from core.distribution import Distribution
 from core.durations import Duration
 from core.long_run import binomial_mass, convolve, poisson_mass, starting_rows, stationary, tail_ratio
 from core.progress import checkpoint
-from core.session.kernels import discretise, dividing_step
+from core.session.engines.kernels import discretise, dividing_step
 
 
 class ExponentialQueue:

@@ -1,4 +1,4 @@
-"""Everything that the Interval tab shows."""
+"""A goal goes in, and its interval comes out with the long-run figures, a real session and a curve."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -12,11 +12,11 @@ from core.durations import Duration
 from core.errors import InputError
 from core.interval.choose import most_profitable_interval, shortest_interval_for
 from core.interval.clinic import IntervalClinic, IntervalFigures, interval_figures
+from core.interval.inputs import IntervalInputs
+from core.people import VisitType
 from core.progress import checkpoint
 from core.session.plan import best_equal_gap, evaluate_times
 from core.session.schedule import Schedule
-from core.workspace.inputs import IntervalInputs
-from core.workspace.people import VisitType
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,7 @@
-"""When to call the next patient, given how many are in the clinic. Visits are exponential."""
+"""A number of patients and the costs go in, and a table of when to call each next one comes out.
+
+Visits are exponential, so the state is the number present and still to call. The recursion runs backwards.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,7 @@
-"""The rest of a day that is under way: what to expect, and whom to ask to come later or sooner."""
+"""A day under way goes in, and a forecast comes out, with whom to ask to come later or sooner.
+
+The rest of the day is posed as a session that starts with the work now present, and solved like any other.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,11 +9,10 @@ from dataclasses import dataclass, replace
 from core.clinic import Break, Patient, Session
 from core.durations import Duration
 from core.errors import InputError
-from core.live.day import status_of
+from core.live.day import DayUnderWay
 from core.session.comparison import NEAR_BEST
-from core.session.lineup import EPSILON
+from core.session.engines.lineup import EPSILON
 from core.session.plan import evaluate_times, figures, solve
-from core.workspace.inputs import Day
 
 
 @dataclass(frozen=True)
@@ -33,19 +35,16 @@ class Forecast:
     simulated: bool = False
 
 
-def forecast(day: Day, planned: Session, now: float, notice: float) -> Forecast:
-    """`planned` is the day's session as the solver takes it."""
-    start, visits = day.session.start, day.visits
-    running = [k for k, visit in enumerate(visits) if status_of(visit) == "Started"]
+def forecast(day: DayUnderWay, now: float, notice: float) -> Forecast:
+    planned, start, visits = day.planned, day.start, day.visits
+    running = [k for k, visit in enumerate(visits) if visit.status == "Started"]
     present, away = (
-        sorted(
-            (k for k, visit in enumerate(visits) if status_of(visit) == status), key=lambda k: visits[k].asked
-        )
+        sorted((k for k, visit in enumerate(visits) if visit.status == status), key=lambda k: visits[k].asked)
         for status in ("Arrived", "")
     )
     if not (running or present or away):
         finish = max((visit.finished for visit in visits if visit.finished is not None), default=start)
-        return Forecast(now, {}, 0.0, finish, finish, float(finish > day.session.end))
+        return Forecast(now, {}, 0.0, finish, finish, float(finish > day.end))
 
     begun = any(visit.started is not None for visit in visits)
     begin = now if begun else max(now, start)
@@ -75,7 +74,7 @@ def forecast(day: Day, planned: Session, now: float, notice: float) -> Forecast:
         behind=starts[upcoming[0]] - visits[upcoming[0]].asked if upcoming else 0.0,
         finish=origin + expected.mean_finish,
         finish_90=origin + expected.finish.quantile(0.9),
-        overtime_probability=expected.finish.chance_over(day.session.end - origin),
+        overtime_probability=expected.finish.chance_over(day.end - origin),
         wait=_mean(expected.waits[first_away:]),
         wait_if_moved=_mean(expected.waits[first_away:]),
         simulated=expected.margins is not None,
@@ -86,10 +85,14 @@ def forecast(day: Day, planned: Session, now: float, notice: float) -> Forecast:
         return result
     patients = list(rest.patients)
     for i, k in reachable.items():
-        booking = day.session.bookings[k]
-        if not booking.pinned:
-            earliest = max(now + notice, begin, min(booking.not_before or 0, visits[k].asked))
-            latest = None if booking.not_after is None else max(booking.not_after, visits[k].asked) - origin
+        patient = planned.patients[k]
+        if patient.time is None:
+            earliest = max(now + notice, begin, min(start + (patient.not_before or 0), visits[k].asked))
+            latest = (
+                None
+                if patient.not_after is None
+                else max(start + patient.not_after, visits[k].asked) - origin
+            )
             patients[i] = replace(patients[i], time=None, not_before=earliest - origin, not_after=latest)
     try:
         better = figures(*solve(replace(rest, patients=tuple(patients)), effort=0.25))
@@ -105,18 +108,12 @@ def forecast(day: Day, planned: Session, now: float, notice: float) -> Forecast:
     return replace(result, moves=moves, wait_if_moved=_mean(better.waits[first_away:]))
 
 
-def with_moves(day: Day, moves: tuple[tuple[int, float], ...]) -> Day:
-    asked = dict(moves)
-    return replace(
-        day,
-        visits=tuple(replace(visit, asked=asked.get(k, visit.asked)) for k, visit in enumerate(day.visits)),
-    )
-
-
-def _pause(day: Day, planned: Session, begin: float, here: float, begun: bool) -> list[Patient]:
+def _pause(day: DayUnderWay, planned: Session, begin: float, here: float, begun: bool) -> list[Patient]:
     """What is left of a break that is on now, or of the usual late start."""
-    ends = [each.start + each.minutes for each in day.session.extras.breaks if each.start <= begin]
-    ends += [day.session.start + planned.conditions.late_start] * (not begun)
+    breaks = planned.conditions.breaks
+    ends = [day.start + each.start + each.minutes for each in breaks if day.start + each.start <= begin]
+    if not begun:
+        ends.append(day.start + planned.conditions.late_start)
     left = max(ends, default=0) - begin - planned.conditions.turnaround  # which every job gets back
     return [Patient(Duration(left), time=here)] * planned.conditions.clinicians if left > 0.1 else []
 

@@ -1,4 +1,7 @@
-"""What calling live is worth against the best fixed schedule, in theory and on simulated days."""
+"""A session goes in, and what calling live saves over the best fixed times comes out.
+
+That is exact for exponential visits. For the clinic's own, both ways play the same simulated days.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -11,7 +14,7 @@ from core.distribution import Distribution
 from core.durations import Duration
 from core.live.policy import CallPolicy, best_fixed_schedule, call_policy
 from core.progress import aside, checkpoint
-from core.session.simulator import REPORT_SEED, margin
+from core.session.engines.simulator import REPORT_SEED, margin
 
 _PRIORITIES = (0.2, 0.5, 1, 2, 3, 5, 10, 20)
 

@@ -1,4 +1,4 @@
-"""A quick estimate of a session's least cost, for comparing thousands of ways to share out patients."""
+"""A session's total work and variance go in, and a quick estimate of its least cost comes out, by formula."""
 
 import numpy as np
 import scipy

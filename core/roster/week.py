@@ -1,23 +1,32 @@
-"""Every session of the week, solved. Sessions that have not changed come from memory."""
+"""Many sessions go in, and each one's plan comes out beside its current booking, with the totals.
 
-from collections.abc import Iterable, Iterator
+Sessions that were solved before come from memory.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
+from core.clinic import Session
 from core.errors import InputError
 from core.progress import aside, checkpoint
 from core.session import memo
+from core.session.rules import Rule
 from core.session.schedule import Schedule
-from core.workspace.sessions import ClinicSession
-from core.workspace.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class SessionQuestion:
+    problem: Session
+    current: Rule
+    reorder: bool = False
 
 
 @dataclass(frozen=True)
 class Solved:
-    """`plan` and `today` are None for an empty session, and for one that has a `problem`."""
+    """`plan` and `current` are None for an empty session, and for one that has a `problem`."""
 
-    session: ClinicSession
     plan: Schedule | None = None
-    today: Schedule | None = None
+    current: Schedule | None = None
     seen: float = 0.0
     problem: str = ""
 
@@ -33,47 +42,42 @@ class Totals:
     cost: float
 
 
-def solve_week(workspace: Workspace) -> Iterator[dict[str, Solved]]:
-    """By session id: first all that is known already, then one more at a time, the quick ones first."""
-    week, waiting = {}, []
-    for session in workspace.sessions:
-        checkpoint()
-        try:
-            problem = workspace.problem(session) if session.bookings else None
-        except InputError:
-            problem = None
-        if problem is None or memo.known(problem, session.reorder):
-            week[session.id] = _solve(workspace, session)
-        else:
-            waiting.append((problem.conditions.need_simulation or session.reorder, session))
-    yield week
-    for done, (_, session) in enumerate(sorted(waiting, key=lambda each: each[0])):
+def solve_sessions(questions: Mapping[str, SessionQuestion]) -> Iterator[dict[str, Solved]]:
+    """First all that is known already, then one more at a time, the quick ones first."""
+    solved = {key: _solve(each) for key, each in questions.items() if memo.known(each.problem, each.reorder)}
+    yield solved
+    waiting = sorted(
+        (key for key in questions if key not in solved), key=lambda key: _is_slow(questions[key])
+    )
+    for done, key in enumerate(waiting):
         checkpoint(done / len(waiting))
-        yield (week := week | {session.id: _solve(workspace, session)})
+        solved = solved | {key: _solve(questions[key])}
+        yield solved
 
 
-def _solve(workspace: Workspace, session: ClinicSession) -> Solved:
-    if not session.bookings:
-        return Solved(session)
+def _is_slow(question: SessionQuestion) -> bool:
+    return question.problem.conditions.need_simulation or question.reorder
+
+
+def _solve(question: SessionQuestion) -> Solved:
+    checkpoint()
+    problem = question.problem
     try:
-        problem = workspace.problem(session)
         with aside():
-            plan, today = (
-                memo.planned(problem, session.reorder),
-                memo.by_rule(problem.unpinned(), session.today),
-            )
+            plan = memo.planned(problem, question.reorder)
+            current = memo.by_rule(problem.unpinned(), question.current)
     except InputError as error:
-        return Solved(session, problem=str(error))
-    return Solved(session, plan, today, sum(each.show_rate for each in problem.patients))
+        return Solved(problem=str(error))
+    return Solved(plan, current, sum(each.show_rate for each in problem.patients))
 
 
-def totals(week: Iterable[Solved], today: bool = False) -> Totals:
-    pairs = [(each.seen, schedule) for each in week if (schedule := each.today if today else each.plan)]
-    seen = sum(count for count, _ in pairs)
+def totals(week: Iterable[Solved], current: bool = False) -> Totals:
+    pairs = [(each.seen, schedule) for each in week if (schedule := each.current if current else each.plan)]
+    seen, schedules = sum(count for count, _ in pairs), [schedule for _, schedule in pairs]
     return Totals(
-        sum(count * schedule.mean_wait for count, schedule in pairs) / seen if seen else 0.0,
-        *(
-            sum(getattr(schedule, name) for _, schedule in pairs)
-            for name in ("idle", "overtime", "overtime_probability", "cost")
-        ),
+        mean_wait=sum(count * schedule.mean_wait for count, schedule in pairs) / seen if seen else 0.0,
+        idle=sum(each.idle for each in schedules),
+        overtime=sum(each.overtime for each in schedules),
+        late_sessions=sum(each.overtime_probability for each in schedules),
+        cost=sum(each.cost for each in schedules),
     )

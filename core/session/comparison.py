@@ -1,4 +1,4 @@
-"""A session's schedule beside the other ways of booking it, most urgent part first."""
+"""A session goes in, and its plan comes out beside the other ways of booking it, most urgent first."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ class Comparison:
 
     session: Session
     shown: Schedule
-    today: Schedule
+    current: Schedule
     best: Schedule | None = None
     equal: Schedule | None = None
     rules: tuple[tuple[Rule, Schedule], ...] = ()
@@ -36,12 +36,12 @@ class Comparison:
         return schedule.cost / self.best.cost - 1
 
 
-def compare(session: Session, today: Rule, reorder: bool = False) -> Iterator[Comparison]:
+def compare(session: Session, current: Rule, reorder: bool = False) -> Iterator[Comparison]:
     """Ever fuller comparisons: the times, then the alternatives, then the proof."""
     free = session.unpinned()
     open_to_proof = provable(session) and any(patient.time is None for patient in session.patients)
     shown = memo.planned(session, reorder)
-    result = Comparison(session, shown, memo.by_rule(free, today), proving=open_to_proof)
+    result = Comparison(session, shown, memo.by_rule(free, current), proving=open_to_proof)
     if free == session:
         result = replace(result, best=shown)
     yield result

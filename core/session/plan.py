@@ -1,4 +1,7 @@
-"""The entry points for one session. Each picks the exact engine where it applies, else the simulator."""
+"""A session goes in, and its best `Schedule` comes out, or the figures for given times, or a proof.
+
+Each entry point picks the exact engine where it applies, and else the simulator.
+"""
 
 import math
 import time
@@ -13,17 +16,18 @@ from core.arrays import Floats, load_scipy
 from core.clinic import LATEST_TIME, Session
 from core.errors import InputError, check_number
 from core.progress import checkpoint, stage
-from core.session import proof
-from core.session.lattice import Lattice
-from core.session.lineup import EPSILON, Job, Lineup, lineup_at, patient_jobs
-from core.session.newton import first_guess, free_optimum
-from core.session.order import best_order
-from core.session.placement import can_place, place_and_time, quick_cost
+from core.session.engines.exact import exact_schedule
+from core.session.engines.lattice import Lattice
+from core.session.engines.lineup import EPSILON, Job, Lineup, Timed, booking_order, lineup_at, patient_jobs
+from core.session.engines.simulator import SEARCH_SEED, Days, queue_size, simulated_schedule
 from core.session.rules import Rule
-from core.session.schedule import Schedule, booking_order, exact_schedule
-from core.session.simulated_search import simulated_best
-from core.session.simulator import SEARCH_SEED, Days, queue_size, simulated_schedule
-from core.session.times import best_times, has_corners
+from core.session.schedule import Schedule
+from core.session.search import proof
+from core.session.search.newton import first_guess, free_optimum
+from core.session.search.order import best_order
+from core.session.search.placement import can_place, place_and_time, quick_cost
+from core.session.search.simulated import simulated_best
+from core.session.search.times import best_times, has_corners
 
 _FREE_OPTIMUM_ERROR = 1e-3  # a generous bound on the relative error of the cost off the grid
 
@@ -39,7 +43,9 @@ def plan_session(session: Session, *, reorder: bool = False, equal_gaps: bool = 
         lineup, times = solve(session, reorder=reorder)
         seconds = time.perf_counter() - started
         return replace(figures(lineup, times), solve_seconds=seconds)
-    order = booking_order(solve(session, reorder=True)[0]) if reorder else tuple(range(len(session.patients)))
+    order = (
+        booking_order(solve(session, reorder=True).lineup) if reorder else tuple(range(len(session.patients)))
+    )
     ordered = session.in_order(order)
     rule = Rule("interval", best_equal_gap(ordered))
     seconds = time.perf_counter() - started
@@ -88,7 +94,7 @@ def provable(session: Session) -> bool:
 
 def solve(
     session: Session, *, reorder: bool = False, effort: float = 1.0, jobs: Sequence[Job] | None = None
-) -> tuple[Lineup, Floats]:
+) -> Timed:
     """`effort` scales the searches that are not exact. `jobs` stand in for the session's patients."""
     session.costs.check_not_all_zero()
     jobs = jobs or patient_jobs(session)
@@ -97,7 +103,7 @@ def solve(
     if not reorder:
         return simulated_best(session, [jobs], effort)
     with stage(0, 0.2):
-        chosen = [job for job in best_order(session, effort / 4)[0].order if job.patient is not None]
+        chosen = [job for job in best_order(session, effort / 4).lineup.order if job.patient is not None]
     with stage(0.2, 1):
         given = [jobs] if can_place(session, jobs) else []
         return simulated_best(session, [chosen, *given], effort * 0.7)
@@ -145,7 +151,7 @@ def _time_for_proof(session: Session, seconds: float | None) -> float:
     return seconds if seconds is not None else 20.0 if len(session.patients) <= 100 else 3.0
 
 
-def _posed_for_proof(session: Session, schedule: Schedule) -> tuple[Lineup, Floats] | None:
+def _posed_for_proof(session: Session, schedule: Schedule) -> Timed | None:
     if not provable(session):
         return None
     jobs = patient_jobs(session)
@@ -153,7 +159,7 @@ def _posed_for_proof(session: Session, schedule: Schedule) -> tuple[Lineup, Floa
     times = np.zeros(lineup.size)
     times[lineup.patient_positions] = schedule.times
     on_grid = lineup.allowed(np.round(times / session.slot) * session.slot)
-    return (lineup, on_grid) if lineup.feasible and np.allclose(times, on_grid, 0, 1e-6) else None
+    return Timed(lineup, on_grid) if lineup.feasible and np.allclose(times, on_grid, 0, 1e-6) else None
 
 
 def _cost_off_grid(lineup: Lineup) -> float:

@@ -1,4 +1,4 @@
-"""The booking rules that clinics use by hand."""
+"""The booking rules that clinics use by hand: a session goes in, and the rule's times come out."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 
 from core.clinic import MOST_PATIENTS, Session
 from core.errors import check_choice, check_count, check_number
-from core.session.lineup import EPSILON, reserved_jobs
+from core.session.engines.lineup import EPSILON, reserved_jobs
 
 RULES = ("interval", "mean_spaced", "bailey_welch", "blocks", "all_at_start")
 

@@ -2,13 +2,7 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from core.arrays import Floats
 from core.distribution import Distribution
-from core.session.exponential import Exponential
-from core.session.lattice import Lattice, overrun
-from core.session.lineup import Lineup
 
 
 @dataclass(frozen=True)
@@ -50,39 +44,3 @@ class Schedule:
     proven_optimal: bool = False
     optimality_gap: float | None = None
     solve_seconds: float = field(default=0.0, compare=False)
-
-
-def exact_schedule(lineup: Lineup, times: Floats) -> Schedule:
-    session, positions = lineup.session, lineup.patient_positions
-    lattice = Lattice.precise(lineup, times)
-    sweep = lattice.forward(times, beyond=max(overrun(lineup), session.wait_limit))
-    idles = Exponential(lineup).idles(times) if Exponential.applies_to(lineup) else sweep.idles
-    backlog = _tidy(lineup.waits(times, idles))
-    waits, overtime = backlog[:-1], float(backlog[-1])
-    idle = float(_tidy(times[0] + idles[:-1].sum()))
-    spreads = [Distribution(0, lattice.step, sweep.waits[i]) for i in positions]
-    finish = Distribution(float(times[-1]), lattice.step, sweep.ends[-1])
-    coming = lineup.attendance[positions]
-    return Schedule(
-        order=booking_order(lineup),
-        times=tuple(_tidy(times[positions]).tolist()),
-        waits=tuple(waits[positions].tolist()),
-        waits_90=tuple(spread.quantile(0.9) for spread in spreads),
-        chances_over_limit=tuple(spread.chance_over(session.wait_limit) for spread in spreads),
-        mean_wait=float(coming @ waits[positions] / coming.sum()) if coming.any() else 0.0,
-        idle=idle,
-        overtime=overtime,
-        overtime_probability=finish.chance_over(session.length),
-        mean_finish=idle + float(lineup.work.sum()),
-        cost=session.costs.of(float(lineup.attendance @ waits), idle, overtime),
-        finish=finish,
-    )
-
-
-def booking_order(lineup: Lineup) -> tuple[int, ...]:
-    return tuple(job.patient for job in lineup.jobs if job.patient is not None)
-
-
-def _tidy(minutes: Floats) -> Floats:
-    """Rounding noise would otherwise show as −0.0 or 1e-13."""
-    return np.maximum(np.round(minutes, 9), 0) + 0.0

@@ -1,4 +1,7 @@
-"""The size of the list at each session, in the long run."""
+"""A cycle of sessions and its demand go in, and the long-run size of the list at each session comes out.
+
+The list is a Markov chain from session to session. It is solved directly, with a geometric tail.
+"""
 
 import math
 from collections.abc import Sequence
@@ -20,7 +23,7 @@ from core.long_run import (
     tail_ratio,
 )
 from core.progress import checkpoint
-from core.workspace.inputs import CycleSession
+from core.waitlist.inputs import CycleSession
 
 _MOST_STATES = 4000
 

@@ -1,4 +1,7 @@
-"""The distribution of the wait for an appointment, first come first served."""
+"""A solved cycle goes in, and the distribution of the wait for an appointment comes out.
+
+Requests are first come, first served, and are summed over the half hours in which they can be made.
+"""
 
 import math
 

@@ -1,4 +1,7 @@
-"""A waiting list's figures, overall and for each session."""
+"""A cycle and who comes go in, and the list's figures come out, overall and for each session.
+
+Each session's waiting and overtime are averaged over the number of its places that get filled.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,8 +11,8 @@ import numpy as np
 from core.arrays import Floats
 from core.distribution import Distribution
 from core.waitlist.cycle import Cycle, solve_cycle
+from core.waitlist.inputs import CycleSession
 from core.waitlist.room import OVERTIME_STEP, Intake, room
-from core.workspace.inputs import CycleSession
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Which sessions to run, how long and with how many places.
+"""Possible hours, demand and a goal go in, and the sessions to run come out, with lengths and places.
 
 The list depends only on the places, and each session's best length then follows on its own. So the search
 is over the number of places in each opening, 0 meaning closed: a local search from several starts.
@@ -16,8 +16,8 @@ from core.clock import DAY
 from core.errors import InputError
 from core.progress import checkpoint
 from core.waitlist.cycle import places_short, solve_cycle, start_of
+from core.waitlist.inputs import CapacityGoal, CycleSession
 from core.waitlist.room import Intake, room
-from core.workspace.inputs import CapacityGoal, CycleSession
 
 LENGTH_STEP = 30.0
 _OVERBOOKING = 1.2  # the work of a session with all places taken, at most, over its length

@@ -1,7 +1,11 @@
-"""Inside a session that is only partly filled: the wait in the room and the overtime."""
+"""A session's places go in, and its waiting and overtime come out for each number of them that is filled.
+
+Gamma visits all booked at the start have closed forms. All else is read off one pass of the lattice.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -11,8 +15,8 @@ from core.clinic import Costs, Patient, Session
 from core.clock import DAY
 from core.distribution import Distribution
 from core.durations import Duration
-from core.session.lattice import Lattice, overrun
-from core.session.lineup import lineup_at
+from core.session.engines.lattice import Lattice, overrun
+from core.session.engines.lineup import lineup_at
 from core.session.plan import solve
 from core.session.rules import Rule, classic_rules
 
@@ -44,6 +48,14 @@ class Room:
     beyond: Floats
 
 
+class _Played(NamedTuple):
+    """Each patient's expected wait, and the distribution and mean of the time at which they are done."""
+
+    waits: Floats
+    finishes: list[Distribution]
+    mean_finishes: Floats
+
+
 @lru_cache(maxsize=2048)
 def room(intake: Intake, places: int, length: float, points: int = _OVERTIME_POINTS) -> Room:
     limits = length + OVERTIME_STEP * np.arange(points)
@@ -67,8 +79,7 @@ def room(intake: Intake, places: int, length: float, points: int = _OVERTIME_POI
 
 
 @lru_cache(maxsize=16)
-def _played(intake: Intake, places: int, length: float) -> tuple[Floats, list[Distribution], Floats]:
-    """Each patient's expected wait, and the distribution and mean of the time at which they are done."""
+def _played(intake: Intake, places: int, length: float) -> _Played:
     session = Session((Patient(intake.length, intake.no_show),) * places, length, intake.slot, intake.costs)
     if intake.rule == "optimal":
         lineup, times = solve(session)
@@ -81,7 +92,7 @@ def _played(intake: Intake, places: int, length: float) -> tuple[Floats, list[Di
     finishes = [
         Distribution(float(time), lattice.step, end) for time, end in zip(times, sweep.ends, strict=True)
     ]
-    return waits, finishes, times + waits + lineup.work
+    return _Played(waits, finishes, times + waits + lineup.work)
 
 
 def _gamma_room(visit: Duration, places: int, limits: Floats) -> Room:

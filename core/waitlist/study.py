@@ -1,4 +1,4 @@
-"""Everything that the Waiting list tab shows of a given cycle."""
+"""A cycle goes in, and its figures, days to an appointment and response to more demand come out, in turn."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -8,13 +8,13 @@ import numpy as np
 from core.arrays import Floats
 from core.clinic import Costs
 from core.clock import DAY
+from core.people import VisitType
 from core.progress import checkpoint
 from core.waitlist import days
 from core.waitlist.cycle import solve_cycle
 from core.waitlist.figures import ListFigures, list_figures
+from core.waitlist.inputs import WaitingListInputs
 from core.waitlist.room import Intake
-from core.workspace.inputs import WaitingListInputs
-from core.workspace.people import VisitType
 
 _LOADS = (0.4, 0.5, 0.6, 0.7, 0.78, 0.84, 0.88, 0.91, 0.93, 0.95, 0.965, 0.975, 0.983, 0.99, 0.994, 0.997)
 

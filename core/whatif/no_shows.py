@@ -1,4 +1,7 @@
-"""The price of no-shows."""
+"""A session goes in, and the price of its no-shows comes out.
+
+It is planned as it is, and again with fewer booked and fewer missing, so that the same number are seen.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -21,7 +24,7 @@ class Outlook:
 
 @dataclass(frozen=True)
 class NoShowPrice:
-    """The same expected work with today's no-shows, half of them and none. Ω and Φ are Mendel's measures."""
+    """The same expected work with all, half and none of the no-shows. Ω and Φ are Mendel's measures."""
 
     seen: float
     actual: Outlook

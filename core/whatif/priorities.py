@@ -1,12 +1,13 @@
-"""The trade-off between patients' time and the doctor's, over all priorities."""
+"""A session goes in, and its best times at each priority come out: patients' time traded for the doctor's."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from core.clinic import Costs, Session
 from core.progress import aside, checkpoint
-from core.session.lineup import Lineup, patient_jobs
+from core.session.engines.lineup import Lineup, patient_jobs
 from core.session.plan import figures, solve
 from core.session.schedule import Schedule
 
@@ -19,6 +20,11 @@ _EXTREMES = (1e-3, 1e4)
 class TradeOff:
     priority: float
     costs: Costs
+    schedule: Schedule
+
+
+class Trial(NamedTuple):
+    priority: float
     schedule: Schedule
 
 
@@ -53,25 +59,26 @@ def trade_off(session: Session) -> Iterator[TradeOff]:
 
 def narrow_down(
     plan_at: Callable[[float], Schedule], raise_it: Callable[[Schedule], bool]
-) -> Iterator[tuple[float, Schedule]]:
+) -> Iterator[Trial]:
     """Bisect for the priority at which `raise_it` turns false, yielding every schedule met on the way."""
     low, high = _EXTREMES
     for _ in range(11):
         priority = math.sqrt(low * high)
-        yield priority, (schedule := plan_at(priority))
+        schedule = plan_at(priority)
+        yield Trial(priority, schedule)
         low, high = (priority, high) if raise_it(schedule) else (low, priority)
 
 
-def same_finish(session: Session, today: Schedule) -> Schedule | None:
-    """The least waiting found with an average finish no later than today's; None if pins rule that out."""
+def same_finish(session: Session, current: Schedule) -> Schedule | None:
+    """The least waiting found that finishes no later on average; None if pins rule that out."""
 
     def too_late(schedule: Schedule) -> bool:
-        return schedule.mean_finish > today.mean_finish + 1e-6
+        return schedule.mean_finish > current.mean_finish + 1e-6
 
     # The average finish is the work plus the idle time, so idle time alone is priced.
     tried = [
         each for _, each in narrow_down(lambda priority: best_under(session, Costs(1, priority, 0)), too_late)
     ]
     if session == session.unconstrained():
-        tried.append(today)
+        tried.append(current)
     return min((each for each in tried if not too_late(each)), key=lambda each: each.mean_wait, default=None)

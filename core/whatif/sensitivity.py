@@ -1,4 +1,7 @@
-"""How the best gaps, the waits and the cost change with the priority or the show rate."""
+"""A session goes in, and its best gaps, waits and cost come out for a range of priorities or show rates.
+
+Each setting is solved afresh for the list's average patient.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

@@ -1,7 +1,11 @@
-"""Targets instead of weights, and the most patients that can be booked within them."""
+"""A session and its targets go in, and times that meet them come out, or the most patients who can be booked.
+
+The priority is bisected until the targets are just met, and patients who wait too long get more weight.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +13,7 @@ from core.clinic import MOST_PATIENTS, Costs, Session, Targets
 from core.errors import InputError
 from core.progress import checkpoint
 from core.session.schedule import Schedule
-from core.whatif.priorities import at_priority, best_under, narrow_down, priority_of
+from core.whatif.priorities import Trial, at_priority, best_under, narrow_down, priority_of
 
 _OVERTIME_ONLY = Costs(1, 0, 1)
 
@@ -29,19 +33,26 @@ class Load:
     attempt: Attempt
 
 
+class _Misses(NamedTuple):
+    """By what share the waiting targets, and the finishing target, are missed; negative if they are met."""
+
+    waiting: float
+    lateness: float
+
+
 def meet_targets(session: Session, targets: Targets) -> Attempt:
     best = best_under(session, session.costs)
     if max(_misses(best, targets)) <= 0:
         return Attempt(best, True)
 
-    waits_too_long = _misses(best, targets)[0] > 0
+    waits_too_long = _misses(best, targets).waiting > 0
 
     def favour_the_doctor(schedule: Schedule) -> bool:
         waiting, lateness = _misses(schedule, targets)
         # Once both are met, head back towards the session's own priorities.
         return lateness > waiting if max(waiting, lateness) > 0 else waits_too_long
 
-    def search(family: Costs) -> list[tuple[float, Schedule]]:
+    def search(family: Costs) -> list[Trial]:
         return list(narrow_down(lambda p: best_under(session, at_priority(family, p)), favour_the_doctor))
 
     found = search(session.costs)
@@ -51,18 +62,19 @@ def meet_targets(session: Session, targets: Targets) -> Attempt:
     if targets.worst_wait is not None:
         tried += _share_the_wait(session, session.costs, targets.worst_wait)
         if targets.on_time is not None:
-            tried += _share_the_wait(session, at_priority(_OVERTIME_ONLY, found[-1][0]), targets.worst_wait)
+            tried += _share_the_wait(
+                session, at_priority(_OVERTIME_ONLY, found[-1].priority), targets.worst_wait
+            )
     nearest = min(tried, key=lambda each: (max(*_misses(each, targets), 0), each.cost))
     return Attempt(nearest, max(_misses(nearest, targets)) <= 0)
 
 
-def _misses(schedule: Schedule, targets: Targets) -> tuple[float, float]:
-    """By what share the waiting targets, and the finishing target, are missed; negative if they are met."""
+def _misses(schedule: Schedule, targets: Targets) -> _Misses:
     waits = ((schedule.mean_wait, targets.mean_wait), (max(schedule.waits), targets.worst_wait))
     waiting = max((wait / limit - 1 for wait, limit in waits if limit is not None), default=-1.0)
     if targets.on_time is None:
-        return waiting, -1.0
-    return waiting, schedule.overtime_probability / (1 - targets.on_time) - 1
+        return _Misses(waiting, -1.0)
+    return _Misses(waiting, schedule.overtime_probability / (1 - targets.on_time) - 1)
 
 
 def _share_the_wait(session: Session, costs: Costs, cap: float) -> Iterator[Schedule]:

@@ -1,4 +1,5 @@
-"""The document that all tabs edit. It is immutable, and its fields are the session file's keys.
+"""The document that all tabs edit, its edits, and each model's question derived from it.
 
-Unlike the solver's nouns, it holds clock times (minutes after midnight) and refers to things by name.
+It is immutable. Unlike the solver's nouns, it holds clock times (minutes after midnight) and refers to things
+by name.
 """

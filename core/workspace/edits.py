@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from core.errors import InputError
-from core.workspace.people import TYPICAL_SPREAD, Clinician, VisitType
+from core.people import TYPICAL_SPREAD, Clinician, VisitType
 from core.workspace.sessions import Booking, ClinicSession
 from core.workspace.workspace import Workspace
 

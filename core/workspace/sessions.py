@@ -6,20 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from core.clinic import Break, Conditions, check_patient_count, check_slot
-from core.clock import DAY, DAY_NAMES, clock_text
+from core.clock import DAY, DAY_NAMES, LATEST_CLOCK, check_hours, clock_text
 from core.durations import Duration
-from core.errors import InputError, check_count, check_number, check_rate
+from core.errors import InputError, check_number, check_rate
 from core.session.rules import Rule
-
-LATEST_CLOCK = 700 * DAY
-
-
-def check_hours(day: int, start: float, end: float) -> None:
-    check_count("The day of the week", day, 0, 6)
-    check_number("The start, in minutes after midnight,", start, 0, DAY - 1)
-    check_number("The end, in minutes after midnight,", end, 0, 2 * DAY)
-    if end <= start:
-        raise InputError("A session must end after it starts. Past midnight, write 01:00 as 25:00.")
 
 
 @dataclass(frozen=True)
@@ -121,7 +111,7 @@ def new_id() -> str:
 
 @dataclass(frozen=True)
 class ClinicSession:
-    """`today` is how the clinic books now. `id` never changes, and keeps calendar entries stable."""
+    """`current` is how the clinic books now. `id` never changes, and keeps calendar entries stable."""
 
     id: str = field(default_factory=new_id)
     clinician: str = ""
@@ -130,7 +120,7 @@ class ClinicSession:
     end: float = 720.0
     slot: float = 5.0
     bookings: tuple[Booking, ...] = ()
-    today: Rule = field(default_factory=Rule)
+    current: Rule = field(default_factory=Rule)
     reorder: bool = False
     wait_limit: float = 20.0
     extras: Extras = field(default_factory=Extras)

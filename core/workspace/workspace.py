@@ -4,13 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from core.clinic import Costs, Patient, Session, Targets, WalkIns
-from core.durations import LONGEST_VISIT, SHORTEST_VISIT, Duration
+from core.durations import Duration
 from core.errors import InputError, check_count
-from core.workspace.inputs import HistoryInputs, IntervalInputs, LiveInputs, RosterInputs, WaitingListInputs
-from core.workspace.people import TYPICAL_SPREAD, Clinician, OwnFigures, VisitType
+from core.history.factors import NO_RECORD, HistoryInputs, OwnFigures, expected_patient
+from core.interval.inputs import IntervalInputs
+from core.people import TYPICAL_SPREAD, Clinician, VisitType
+from core.waitlist.inputs import WaitingListInputs
+from core.workspace.inputs import LiveInputs, RosterInputs
 from core.workspace.sessions import Booking, ClinicSession
 
 MOST_SESSIONS = 500
+_NO_TYPE = VisitType("None", 10, 10 * TYPICAL_SPREAD)  # gives its shape to a patient who has only minutes
 
 
 @dataclass(frozen=True)
@@ -67,39 +71,28 @@ class Workspace:
 
     def own_figures(self, booking: Booking) -> OwnFigures | None:
         """What the records say of this patient, less what is switched off or overridden in the list."""
-        known = self.history.by_id.get(booking.patient_id.casefold()) if booking.patient_id else None
-        if known and (not self.history.use_own_length or booking.minutes is not None):
+        known = self.history.own_figures(booking.patient_id)
+        if booking.minutes is not None:
             known = replace(known, length=1.0, spread=1.0)
-        if known and (not self.history.use_own_no_show or booking.no_show is not None):
+        if booking.no_show is not None:
             known = replace(known, no_show=1.0)
-        return known if known and (known.length, known.spread, known.no_show) != (1, 1, 1) else None
+        return known if known.differs else None
 
     def patient(
         self, booking: Booking, session: ClinicSession | None = None, crowded: bool = True
     ) -> Patient:
         """The length and no-show rate to plan with. `crowded` allows for the session's present size."""
-        kind = self.visit_type(booking.type) if booking.type else VisitType("None", 10, 10 * TYPICAL_SPREAD)
-        own = self.own_figures(booking) or OwnFigures("", 0)
-        factor = own.length
-        if booking.minutes is not None:
-            factor = booking.minutes / kind.mean
-        elif session:
-            if self.history.use_clinician_pace:
-                factor *= self.clinician(session.clinician).pace(booking.type)
-            if self.history.use_session_size and crowded:
-                factor *= self.history.crowding.factor(len(session.bookings))
-        length = kind.length
-        if (factor, own.spread, booking.sd) != (1, 1, None):
-            mean = booking.minutes or min(max(factor * kind.mean, 2 * SHORTEST_VISIT), LONGEST_VISIT - 1)
-            if booking.sd is not None:
-                length = Duration(mean, booking.sd, "gamma" if kind.shape == "gamma" else "lognormal")
-            elif length.samples:
-                length = length.scaled(mean / length.mean)
-            else:
-                length = Duration(mean, min(length.sd / kind.mean * own.spread, 10) * mean, kind.shape)
-        if booking.no_show is not None:
-            return Patient(length, booking.no_show)
-        return Patient(length, min(kind.no_show * own.no_show, max(kind.no_show, 0.9)))
+        kind = self.visit_type(booking.type) if booking.type else _NO_TYPE
+        pace = 1.0
+        if session:
+            clinician_pace = self.clinician(session.clinician).pace(booking.type)
+            pace = self.history.session_pace(clinician_pace, len(session.bookings) if crowded else None)
+        usual = expected_patient(kind, self.own_figures(booking) or NO_RECORD, pace)
+        length = usual.length if booking.minutes is None else kind.lasting(booking.minutes)
+        if booking.sd is not None:
+            shape = "gamma" if kind.shape == "gamma" else "lognormal"
+            length = Duration(booking.minutes or length.mean, booking.sd, shape)
+        return Patient(length, usual.no_show if booking.no_show is None else booking.no_show)
 
     def problem(self, session: ClinicSession) -> Session:
         """The session as the solver takes it. Every stored time becomes a pin."""

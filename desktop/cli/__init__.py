@@ -74,9 +74,9 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _open_window(path: Path | None) -> int:
-    from desktop.system_check import check_qt_can_start
+    from desktop.shell.system_check import check_qt_can_start
 
     check_qt_can_start()
-    from desktop.app import run
+    from desktop.shell.app import run
 
     return run(path)

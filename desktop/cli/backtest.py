@@ -4,7 +4,7 @@ import argparse
 
 from core.errors import check_count
 from core.history.backtest import MEASURES, MOST_REPLAYED, backtest
-from core.workspace.inputs import HistoryInputs
+from core.history.factors import HistoryInputs
 from desktop.cli import common, learn
 
 
@@ -45,14 +45,14 @@ def run(options: argparse.Namespace) -> None:
         common.print_json({"sessions": result.planned, **tables, "cost_margins": margins})
         return
 
-    def written(value: float, margin: float | None, style: str = ".1f") -> str:
-        return f"{value:{style}}" + ("" if margin is None else f" ± {margin:{style}}")
-
-    rows = [(way, *(written(*result.mean(way, measure)) for measure in MEASURES)) for way in result.ways]
+    rows = [
+        (way, *(common.with_margin(*result.mean(way, measure)) for measure in MEASURES))
+        for way in result.ways
+    ]
     common.print_table([("Per session", "Waiting (min)", "Idle (min)", "Overtime (min)", "Cost"), *rows])
     print(
         f"\nLearned on {result.learned_on} sessions and replayed {result.planned} of the later "
         f"{result.later}."
     )
-    saving = written(*result.saving(result.best_rule), ".1%")
+    saving = common.with_margin(*result.saving(result.best_rule), ".1%")
     print(f"Against the best rule, {result.best_rule}, Slotwise saves {saving}. ± is the 95% margin.")

@@ -8,8 +8,8 @@ from core.durations import Duration
 from core.errors import InputError, check_count, check_rate
 from core.session.rules import RULES
 from core.waitlist.figures import list_figures
+from core.waitlist.inputs import MOST_WEEKS, CycleSession
 from core.waitlist.room import Intake
-from core.workspace.inputs import MOST_WEEKS, CycleSession
 from desktop.cli import common
 
 _SESSION = re.compile(r"\s*(?:w(\d+)\s+)?([^\d\s]+)\s+([^-–]+)[-–]\s*(.+?)\s+(\d+)\s*", re.IGNORECASE)
@@ -48,10 +48,13 @@ def run(options: argparse.Namespace) -> None:
         return
     rows = [
         (
-            f"W{each.session.week + 1} " * (weeks > 1)
-            + f"{DAY_NAMES[each.session.day][:3]} {clock_text(each.session.start)}",
-            *(each.session.places, each.places_used, each.listed, each.room_wait),
-            *(f"{each.overtime_probability:.0%}", each.overtime),
+            _name(each.session, weeks),
+            each.session.places,
+            each.places_used,
+            each.listed,
+            each.room_wait,
+            f"{each.overtime_probability:.0%}",
+            each.overtime,
         )
         for each in figures.sessions
     ]
@@ -63,6 +66,11 @@ def run(options: argparse.Namespace) -> None:
     )
     print(f"Wait in the room {figures.room_wait:.1f} min.", end=" ")
     print(f"Overtime {figures.overtime:.1f} min, in {figures.overtime_probability:.0%} of sessions.")
+
+
+def _name(session: CycleSession, weeks: int) -> str:
+    name = f"{DAY_NAMES[session.day][:3]} {clock_text(session.start)}"
+    return f"W{session.week + 1} {name}" if weeks > 1 else name
 
 
 def _session(text: str) -> CycleSession:

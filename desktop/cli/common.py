@@ -10,8 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from core.clinic import Costs
-from core.errors import InputError
-from core.files.numbers import Ambiguous
+from core.errors import Ambiguous, InputError
 
 
 def add_costs(parser: argparse.ArgumentParser, names: Sequence[str] = ("wait", "idle", "overtime")) -> None:
@@ -51,6 +50,12 @@ def naming_the_option() -> Iterator[None]:
         flag = "--" + question.option.replace("_", "-")
         ways = " or ".join(f"{flag} {shlex.quote(choice)}" for choice in question.choices)
         raise InputError(f"{question} Settle it with {ways}.") from question
+
+
+def with_margin(value: float | None, margin: float | None, style: str = ".1f") -> str:
+    if value is None:
+        return ""
+    return f"{value:{style}}" if margin is None else f"{value:{style}} ± {margin:{style}}"
 
 
 def print_json(content: dict[str, object]) -> None:

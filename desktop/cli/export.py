@@ -8,13 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from core.errors import InputError, check_count
-from core.files.appointments import day_sheets
 from core.files.disk import write_atomically
 from core.files.session_file import load_workspace
+from core.workspace.day_sheets import day_sheets
 from core.workspace.sessions import in_week_order
-from desktop import export_formats
 from desktop.cli import common
-from desktop.system_check import check_qt_can_start
+from desktop.printing import export_formats
+from desktop.shell.system_check import check_qt_can_start
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -65,7 +65,7 @@ def run(options: argparse.Namespace) -> None:
         common.print_json({"file": str(options.out), "sessions": len(sheets), "appointments": appointments})
     else:
         print(
-            f"Wrote {appointments} appointments in {len(sheets)} session{'s' * (len(sheets) > 1)} "
+            f"Wrote {appointments} appointments in {len(sheets)} session{'s' if len(sheets) > 1 else ''} "
             f"to {options.out}."
         )
 

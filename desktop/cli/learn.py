@@ -5,9 +5,9 @@ from dataclasses import asdict
 from pathlib import Path
 
 from core.errors import InputError
-from core.files.log_columns import ATTENDED, IGNORED, MISSED, ROLES, LogSettings
-from core.files.table import key_of
-from core.files.visit_log import VisitLog, interpret, read_log_table
+from core.files.imports.log_columns import ATTENDED, IGNORED, MISSED, ROLES, LogSettings
+from core.files.imports.visit_log import ImportedLog, interpret, read_log_table
+from core.files.tables.table import key_of
 from core.history.learn import fit_types, punctuality, weekly_demand
 from desktop.cli import common
 
@@ -34,7 +34,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--drop-implausible", action="store_true", help="skip the visits that are flagged as implausible")
 
 
-def read_log(options: argparse.Namespace) -> VisitLog:
+def read_log(options: argparse.Namespace) -> ImportedLog:
     columns = {role: heading for role in ROLES if (heading := getattr(options, f"{role}_column")) is not None}
     statuses = {}
     for text in options.status:
@@ -53,11 +53,12 @@ def read_log(options: argparse.Namespace) -> VisitLog:
         )
 
 
-def print_log_notes(log: VisitLog) -> None:
+def print_log_notes(log: ImportedLog) -> None:
     notes = list(log.notes)
     for verb, rows in (("Skipped", log.skipped), ("Flagged", log.flagged)):
         notes += [f"{verb} row {row}: {reason}" for row, reason in rows.listed(_LISTED)]
-        notes += [f"{verb} {len(rows) - _LISTED:,} more rows."] * (len(rows) > _LISTED)
+        if len(rows) > _LISTED:
+            notes.append(f"{verb} {len(rows) - _LISTED:,} more rows.")
     common.print_notes(notes)
 
 
@@ -84,13 +85,14 @@ def run(options: argparse.Namespace) -> None:
         )
         return
 
-    def figure(value: float | None, margin: float | None) -> str:
-        return "" if value is None else f"{value:.1f}" + f" ± {margin or 0:.1f}" * (margin is not None)
-
     rows = [
         (
-            *(fit.name, fit.visits, figure(fit.mean, fit.mean_margin), figure(fit.sd, fit.sd_margin)),
-            *(f"{fit.no_show:.1%}" if log.has_status else "unknown", fit.shape + " (thin data)" * fit.thin),
+            fit.name,
+            fit.visits,
+            common.with_margin(fit.mean, fit.mean_margin),
+            common.with_margin(fit.sd, fit.sd_margin),
+            f"{fit.no_show:.1%}" if log.has_status else "unknown",
+            f"{fit.shape} (thin data)" if fit.thin else fit.shape,
         )
         for fit in fits
     ]

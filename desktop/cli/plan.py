@@ -8,11 +8,11 @@ from pathlib import Path
 from core.clinic import Session
 from core.clock import clock_text, parse_clock
 from core.errors import InputError, check_number
-from core.files.appointments import Appointment, DaySheet
-from core.files.csv_export import appointments_csv
 from core.files.disk import write_atomically
+from core.files.exports.csv_file import appointments_csv
 from core.session.plan import evaluate_times, is_proven_best, plan_session, prove_schedule
 from core.session.schedule import Schedule
+from core.workspace.appointments import Appointment, DaySheet
 from desktop.cli import common
 from desktop.cli.plan_inputs import bookings_from, numbers_in, session_from
 

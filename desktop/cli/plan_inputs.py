@@ -7,9 +7,9 @@ from core.clinic import Break, Conditions, Patient, Session, WalkIns, check_pati
 from core.clock import parse_clock
 from core.durations import Duration
 from core.errors import InputError, check_number, check_rate
-from core.files.day_list import read_day_list
+from core.files.imports.day_list import read_day_list
 from core.files.session_file import load_workspace
-from core.workspace.people import TYPICAL_SPREAD
+from core.people import TYPICAL_SPREAD
 from core.workspace.sessions import Booking
 from core.workspace.workspace import Workspace
 from desktop.cli import common
@@ -28,8 +28,10 @@ def bookings_from(options: argparse.Namespace) -> tuple[tuple[Booking, ...], lis
         raise InputError("Give a day list or --patients, not both.")
     with common.naming_the_option():
         listed = read_day_list(options.list, options.mean, options.encoding)
-    several = ["The list covers several sessions; it was planned as one."] * (len(set(listed.sessions)) > 1)
-    return listed.bookings, [*listed.notes, *several]
+    notes = list(listed.notes)
+    if len(set(listed.sessions)) > 1:
+        notes.append("The list covers several sessions; it was planned as one.")
+    return listed.bookings, notes
 
 
 def session_from(
@@ -98,9 +100,10 @@ def _conditions(options: argparse.Namespace, start: float, patients: list[Patien
             rate, *given = numbers_in(flag, text)
             if len(given) > 2:
                 raise InputError(f"{flag} takes a rate, a mean and an sd at most, not “{text}”.")
-            length = (
-                Duration(given[0], [*given, TYPICAL_SPREAD * given[0]][1], options.dist) if given else usual
-            )
+            length = usual
+            if given:
+                sd = given[1] if len(given) == 2 else TYPICAL_SPREAD * given[0]
+                length = Duration(given[0], sd, options.dist)
             streams.append(WalkIns(rate, length, priority=flag == "--emergencies"))
     check_rate("--hold-use", options.hold_use)
     return Conditions(

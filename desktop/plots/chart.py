@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
@@ -11,15 +11,20 @@ from PySide6.QtGui import QAction, QGuiApplication, QKeySequence, QMouseEvent, Q
 from PySide6.QtWidgets import QSizePolicy, QToolTip
 
 from core.files.disk import write_atomically
-from desktop import dialogs, words
 from desktop.plots.axes import Axis, plain
 from desktop.plots.drawing import Drawing
 from desktop.plots.legend import Legend
-from desktop.theme import theme
+from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, row
+from desktop.widgets.theme import theme
 
 _HOVER_PIXELS = 45
 _TURN_SECONDS = 0.03
+
+
+class Hover(NamedTuple):
+    text: str = ""
+    tag: object = None
 
 
 class Chart(Card):
@@ -144,20 +149,20 @@ class Chart(Card):
     def pixel_of(self, x: float, y: float) -> QPoint:
         return self.plot.mapFromScene(self.view_box.mapViewToScene(QPointF(x, y)))
 
-    def nearest(self, pixel: QPointF) -> tuple[str, object]:
+    def nearest(self, pixel: QPointF) -> Hover:
         """The read-out and tag of the point nearest to a pixel, if one is near."""
         spot, (width, height) = self.data_at(pixel), self.view_box.viewPixelSize()
-        best: tuple[float, str, object] = _HOVER_PIXELS, "", None
+        best, reach = Hover(), float(_HOVER_PIXELS)
         for series in self.drawing.series:
             distances = np.hypot((series.x - spot.x()) / width, (series.y - spot.y()) / height * series.pull)
-            if distances.size and distances[k := int(distances.argmin())] < best[0]:
+            if distances.size and distances[k := int(distances.argmin())] < reach:
                 text = (
                     series.read_out(k)
                     if series.read_out
                     else self._read_out(series.name, series.x[k], series.y[k])
                 )
-                best = float(distances[k]), text, series.tags[k] if series.tags else None
-        return best[1:]
+                best, reach = Hover(text, series.tags[k] if series.tags else None), float(distances[k])
+        return best
 
     def _read_out(self, name: str, x: float, y: float) -> str:
         def written(axis: Axis, value: float) -> str:

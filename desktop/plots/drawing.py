@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QGraphicsPathItem
 
 from core.arrays import Floats
 from desktop.plots.legend import Entry
-from desktop.theme import theme
+from desktop.widgets.theme import theme
 
 ReadOut = Callable[[int], str]
 

@@ -11,7 +11,7 @@ from core.arrays import Floats
 from desktop.plots.chart import Chart
 from desktop.plots.drawing import Series
 from desktop.plots.legend import Entry
-from desktop.theme import theme
+from desktop.widgets.theme import theme
 
 _PALEST = 0.08
 

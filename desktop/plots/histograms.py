@@ -6,8 +6,8 @@ import numpy as np
 
 from core.arrays import Floats
 from core.distribution import Distribution
-from desktop import words
 from desktop.plots.drawing import Drawing
+from desktop.widgets import words
 
 _WIDTHS = (0.25, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 240, 480, 1440)
 

@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QScrollBar, QToolTip
 
-from desktop import words
 from desktop.plots.chart import Chart
+from desktop.widgets import words
 
 _MOST_ROWS = 24
 _GRAB_PIXELS = 10
@@ -17,7 +18,7 @@ _GRAB_PIXELS = 10
 
 @dataclass(frozen=True)
 class Row:
-    """Clock minutes. `compared` is another time for the same patient, such as today's."""
+    """Clock minutes. `compared` is another time for the same patient, such as the current one."""
 
     name: str
     booked: float
@@ -27,6 +28,12 @@ class Row:
     pinned: bool = False
     compared: float | None = None
     note: str = ""
+
+
+class Stretch(NamedTuple):
+    name: str
+    start: float
+    end: float
 
 
 class Timeline(Chart):
@@ -40,9 +47,9 @@ class Timeline(Chart):
         super().__init__(title, "", "", words.clock, lines_high=22)
         self.rows: Sequence[Row] = ()
         self.selected = 0
-        self._hours = (0.0, 60.0)
+        self._hours = Stretch("Session", 0.0, 60.0)
         self._slot = 5.0
-        self._closed: Sequence[tuple[str, float, float]] = ()
+        self._closed: Sequence[Stretch] = ()
         self._grabbed: tuple[int, float, float] | None = None  # row, its time, and the time under the pointer
         self._dragging = False
         self._bar = QScrollBar(Qt.Orientation.Vertical)
@@ -59,10 +66,11 @@ class Timeline(Chart):
         start: float,
         end: float,
         slot: float,
-        closed: Sequence[tuple[str, float, float]] = (),
+        closed: Sequence[Stretch] = (),
     ) -> None:
         """`closed` are named stretches in which nobody is booked."""
-        self.rows, self._hours, self._slot, self._closed = rows, (start, end), slot or 1.0, closed
+        self.rows, self._slot, self._closed = rows, slot or 1.0, closed
+        self._hours = Stretch("Session", start, end)
         self.selected = min(self.selected, len(rows) - 1)
         metrics = self.fontMetrics()
         names = [
@@ -86,10 +94,10 @@ class Timeline(Chart):
             drawing.boxes(name, begin, end, -1, len(rows), "good" if name == "Break" else "other", 0.2)
         drawing.boxes("Likely wait", booked, booked + wait, y - half, y + half, "wait")
         drawing.boxes("Likely visit", booked + wait, booked + wait + visit, y - half, y + half, "accent")
-        drawing.rule("Session end", "late", x=self._hours[1])
+        drawing.rule("Session end", "late", x=self._hours.end)
         compared = [(row.compared, k) for k, row in enumerate(rows) if row.compared is not None]
         drawing.points(
-            "Today's time", [x for x, _ in compared], [k for _, k in compared], "today", "ring", size=7
+            "Current booking", [x for x, _ in compared], [k for _, k in compared], "grey", "ring", size=7
         )
         pinned = np.array([row.pinned for row in rows])
         drawing.points("Booked time", booked[~pinned], y[~pinned], "text", size=7)
@@ -106,9 +114,10 @@ class Timeline(Chart):
             times += [
                 row.compared for row in shown if row.compared is not None and len(self.rows) <= _MOST_ROWS
             ]
-            times += [self._hours[0]] * (first == 0) + [self._hours[1]] * (
-                first + _MOST_ROWS >= len(self.rows)
-            )
+            if first == 0:
+                times.append(self._hours.start)
+            if first + _MOST_ROWS >= len(self.rows):
+                times.append(self._hours.end)
             self.view_box.setXRange(min(times), max(times), padding=0.025)
 
     def select(self, index: int) -> None:
@@ -141,7 +150,7 @@ class Timeline(Chart):
     def describe(self, index: int) -> str:
         row = self.rows[index]
         lines = [
-            f"{row.name}, booked at {words.clock(row.booked)}" + ", pinned" * row.pinned,
+            f"{row.name}, booked at {words.clock(row.booked)}" + (", pinned" if row.pinned else ""),
             f"Likely wait {words.minutes(row.wait)}; 9 in 10 under {words.minutes(row.wait_90)}",
             f"Likely visit {words.minutes(row.visit)}",
             row.note,
@@ -155,7 +164,7 @@ class Timeline(Chart):
         return index if row.booked - reach <= x <= row.booked + row.wait + row.visit + reach else None
 
     def _snapped(self, clock: float) -> float:
-        return self._hours[0] + max(round((clock - self._hours[0]) / self._slot), 0) * self._slot
+        return self._hours.start + max(round((clock - self._hours.start) / self._slot), 0) * self._slot
 
     def _drag(self, x: float) -> None:
         assert self._grabbed

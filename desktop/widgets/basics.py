@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from desktop import dialogs, words
+from desktop.widgets import dialogs, words
 
 
 class Label(QLabel):

@@ -30,6 +30,10 @@ class Book(QTabWidget):
     def current(self) -> Any:
         return self._build(self.currentIndex())
 
+    @property
+    def current_title(self) -> str:
+        return self.titles[self.currentIndex()]
+
     def open(self, title: str) -> Any:
         self.setCurrentIndex(self.titles.index(title))
         return self.current

@@ -8,9 +8,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from core.workspace.workspace import Workspace
-from desktop import words
-from desktop.document import Document
+from desktop.widgets import words
 from desktop.widgets.basics import Label, Message
+from desktop.widgets.document import Document
 from desktop.widgets.fields import ChoiceField, Commit, FlagField, LineField
 from desktop.widgets.formats import Choice, Flag, Format
 

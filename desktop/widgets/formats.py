@@ -8,9 +8,9 @@ from typing import Any
 
 from core.clock import DAY_NAMES, clock_text, parse_clock
 from core.errors import InputError
-from core.files.csv_export import Cell, Verbatim
-from core.files.numbers import read_number
-from desktop import words
+from core.files.exports.csv_file import Cell, Verbatim
+from core.files.tables.numbers import read_number
+from desktop.widgets import words
 
 
 class Format:

@@ -9,9 +9,9 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from core.files.csv_export import Cell, delimited
-from core.files.table import clean
-from desktop import words
+from core.files.exports.csv_file import Cell, delimited
+from core.files.tables.table import clean
+from desktop.widgets import words
 from desktop.widgets.basics import Message, Stack
 from desktop.widgets.formats import TEXT
 from desktop.widgets.grid_model import CellEditors, Column, GridModel

@@ -15,9 +15,9 @@ from PySide6.QtCore import (
 from PySide6.QtWidgets import QComboBox, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from core.errors import InputError
-from desktop import words
-from desktop.theme import theme
+from desktop.widgets import words
 from desktop.widgets.formats import TEXT, Choice, Flag, Format, Number
+from desktop.widgets.theme import theme
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -75,9 +75,8 @@ class GridModel(QAbstractTableModel):
 
     def _indent(self, column: int) -> str:
         """Keeps text apart from right-aligned figures in the column before."""
-        return "   " * (
-            column > 0 and self.columns[column - 1].is_figure and not self.columns[column].is_figure
-        )
+        after_figure = column > 0 and self.columns[column - 1].is_figure
+        return "   " if after_figure and not self.columns[column].is_figure else ""
 
     def enter(self, row: int, column: int, text: str) -> bool:
         this = self.columns[column]
@@ -134,7 +133,7 @@ class GridModel(QAbstractTableModel):
         if role == _FOREGROUND:
             if self._refused == (index.row(), index.column()):
                 return theme.colour("error")
-            return theme.colour("today") if column.hint and column.get(row) in (None, "") else None
+            return theme.colour("grey") if column.hint and column.get(row) in (None, "") else None
         if role == _EDIT:
             return column.format.show(column.get(row))
         if role == _TOOLTIP:

@@ -1,33 +1,42 @@
 """One answer that keeps itself up to date with the workspace."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, ClassVar
+from typing import Generic, TypeVar
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QLayout, QProgressBar, QVBoxLayout, QWidget
 
 from core.errors import InputError
-from core.files.csv_export import Cell, csv_bytes
 from core.files.disk import write_atomically
+from core.files.exports.csv_file import Cell, csv_bytes
 from core.workspace.workspace import Workspace
-from desktop import dialogs, words
-from desktop.document import Document
-from desktop.theme import theme
+from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Label, Message, Scroller, Stack, button, row
+from desktop.widgets.document import Document
 from desktop.widgets.grid import Grid
 from desktop.widgets.headline import Headline
-from desktop.workers import Worker
+from desktop.widgets.theme import theme
+from desktop.widgets.workers import Worker
 
-_NOT_ASKED = object()
+Question = TypeVar("Question")
+Answer = TypeVar("Answer")
 
 
-class Page(QWidget):
+@dataclass(frozen=True)
+class _Result(Generic[Question, Answer]):
+    question: Question
+    answer: Answer
+
+
+class Page(QWidget, Generic[Question, Answer]):
     """A subclass says what to ask (`question`), how to work it out (`solve`) and how to show it (`present`).
 
-    A page works only while it is visible, and only when its question has changed.
+    A question is a frozen dataclass of all that the answer depends on. A page works only while it is visible,
+    and only when its question has changed.
     """
 
     title = ""
@@ -35,14 +44,12 @@ class Page(QWidget):
     pause_seconds = 0.12
     first_result_stands = False  # later results only add to it, so it can be edited and exported at once
     table: Grid
-    solve: ClassVar[Callable[..., Any]]  # runs on a worker thread; see `Worker` for what it may return
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.document = document
-        self.answer: Any = None
-        self.asked: Any = _NOT_ASKED
-        self.answered: Any = None  # the question that `answer` belongs to
+        self.asked: Question | None = None
+        self._result: _Result[Question, Answer] | None = None
         self._standing = False  # whether `answer` is of this file, and so worth showing dimmed
         self._complete = self._refusal = False
         self._hurry = False
@@ -83,11 +90,16 @@ class Page(QWidget):
         document.replaced.connect(self._disown)
         self._show_progress()
 
-    def question(self, workspace: Workspace) -> tuple[Any, ...]:
-        """The arguments of `solve`. May raise InputError."""
+    def question(self, workspace: Workspace) -> Question:
+        """May raise InputError."""
         raise NotImplementedError
 
-    def present(self, answer: Any) -> None:
+    @staticmethod
+    def solve(question: Question) -> Answer | Iterator[Answer]:
+        """The answer, or ever fuller ones. It runs on a worker thread, so it must touch no widget."""
+        raise NotImplementedError
+
+    def present(self, question: Question, answer: Answer) -> None:
         raise NotImplementedError
 
     def refused(self, error: InputError) -> None:
@@ -111,11 +123,29 @@ class Page(QWidget):
         return layout
 
     @property
+    def has_answer(self) -> bool:
+        return self._result is not None
+
+    @property
+    def answer(self) -> Answer:
+        """The answer on show, which may be outdated."""
+        assert self._result
+        return self._result.answer
+
+    @property
+    def answered(self) -> Question:
+        """The question that `answer` belongs to."""
+        assert self._result
+        return self._result.question
+
+    @property
     def is_current(self) -> bool:
         """Whether the answer belongs to the inputs as they are now, and may be acted on."""
-        return (
-            self.answered is self.asked and not self._refusal and (self.first_result_stands or self._complete)
-        )
+        return self._answers_what_was_asked and (self.first_result_stands or self._complete)
+
+    @property
+    def _answers_what_was_asked(self) -> bool:
+        return self.has_answer and self.answered is self.asked and not self._refusal
 
     def require_current(self) -> None:
         self.refresh()
@@ -140,15 +170,15 @@ class Page(QWidget):
             question = self.question(self.document.workspace)
         except InputError as error:
             self.worker.cancel()
-            self.asked = _NOT_ASKED
+            self.asked = None
             self._refuse(error)
             return
         if question != self.asked:
             pause = 0 if self._hurry or not self._standing else self.pause_seconds
             self.asked, self._complete = question, False
-            self.worker.start(partial(type(self).solve, *question), pause)
+            self.worker.start(partial(self.solve, question), pause)
             self.export_button.setEnabled(False)
-            if self.answer is not None and not self._dim.isActive():
+            if self.has_answer and not self._dim.isActive():
                 self._dim.start()
 
     def export_cells(self) -> list[list[Cell]]:
@@ -164,22 +194,24 @@ class Page(QWidget):
             write_atomically(path, data)
             dialogs.mention(self, f"Exported {path.name}.")
 
-    def _receive(self, answer: Any) -> None:
-        self.answer, self.answered, self._complete = answer, self.asked, not self.worker.busy
+    def _receive(self, answer: Answer) -> None:
+        assert self.asked is not None  # a job is cancelled when its question is withdrawn
+        self._result, self._complete = _Result(self.asked, answer), not self.worker.busy
         self._standing, self._refusal = True, False
         self._dim.stop()
         self._veil.hide()
         self.notice.say()
         self.body.show()
-        self.present(answer)
+        self.present(self.answered, answer)
         self._show_progress()
 
     def _disown(self) -> None:
-        self._standing, self.asked = False, _NOT_ASKED
+        self.worker.cancel()
+        self._standing, self.asked = False, None
 
     def _finish(self) -> None:
         # The last result may have come before the end did.
-        if not self._complete and self.answered is self.asked and not self._refusal:
+        if not self._complete and self._answers_what_was_asked:
             self._receive(self.answer)
         self._show_progress()
 
@@ -207,13 +239,13 @@ class Page(QWidget):
 
     def _stop_or_resume(self) -> None:
         if not self.worker.busy:
-            self.asked = _NOT_ASKED
+            self.asked = None
             self.refresh()
             return
         self.worker.cancel()
         self._show_progress()
         if self.is_current:
-            self.present(self.answer)
+            self.present(self.answered, self.answer)
         else:
             self.notice.say("Stopped before the answer was complete.")
         self._stop.setText("Resume")
@@ -226,7 +258,7 @@ class Page(QWidget):
     def hideEvent(self, event: QHideEvent) -> None:
         if self.worker.busy and not event.spontaneous():  # the cores are for what is on screen
             self.worker.cancel()
-            self.asked = _NOT_ASKED
+            self.asked = None
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._veil.setGeometry(self.rect())

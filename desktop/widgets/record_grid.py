@@ -8,8 +8,8 @@ from typing import Any
 from PySide6.QtGui import QShowEvent
 
 from core.errors import InputError
-from desktop.document import Document
 from desktop.widgets.basics import button, row
+from desktop.widgets.document import Document
 from desktop.widgets.formats import Format
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column

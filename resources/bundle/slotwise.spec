@@ -22,7 +22,7 @@ analysis = Analysis(
     ],
     hiddenimports=TABS + [f"desktop.cli.{name}" for name in COMMANDS],  # these are imported by name
     excludes=[
-        *("PIL", "hypothesis", "matplotlib", "mypy", "pydantic.mypy", "pytest", "setuptools", "tkinter"),
+        *("PIL", "hypothesis", "matplotlib", "mypy", "pytest", "setuptools", "tkinter"),
         *("pyqtgraph.examples", "pyqtgraph.opengl", "PySide6.QtNetwork", "readline"),
         *("_hashlib", "_ssl", "pytz", "ssl"),  # no network, and Python has its own SHA-256
         *(f"scipy.{name}" for name in ("cluster", "integrate", "interpolate", "io", "ndimage", "signal", "stats")),

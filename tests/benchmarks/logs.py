@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import xlsxwriter
 
-from core.files.log_columns import LogSettings
-from core.files.visit_log import interpret, read_log_table
+from core.files.imports.log_columns import LogSettings
+from core.files.imports.visit_log import interpret, read_log_table
 from core.history.learn import learn
 from tests.benchmarks.measure import in_a_fresh_process, report
 

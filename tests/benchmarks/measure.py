@@ -7,7 +7,8 @@ import subprocess
 import sys
 import time
 
-from core.session import kernels, memo
+from core.session import memo
+from core.session.engines import kernels
 from core.waitlist import room
 from tests.support import ROOT
 

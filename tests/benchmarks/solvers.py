@@ -18,16 +18,16 @@ from core import (
     prove_schedule,
 )
 from core.arrays import load_scipy
-from core.live.day import begin_day, mark
 from core.live.replan import forecast
-from core.roster.week import solve_week
-from core.session.placement import quick_cost
+from core.people import VisitType
 from core.session.plan import solve
+from core.session.search.placement import quick_cost
 from core.waitlist.figures import list_figures
+from core.waitlist.inputs import CycleSession
 from core.waitlist.room import Intake
-from core.workspace.inputs import CycleSession
-from core.workspace.people import VisitType
+from core.workspace.day import begin_day, mark
 from core.workspace.sessions import Booking, ClinicSession
+from core.workspace.week import solve_week
 from core.workspace.workspace import Workspace
 from tests.benchmarks import baseline
 from tests.benchmarks.measure import in_a_fresh_process, report, seconds
@@ -110,7 +110,7 @@ def other_models():
     )
     day = begin_day(week.session, plan_session(week.problem(week.session)), datetime.date(2027, 3, 1))
     late, planned = mark(day, 0, "Started", 500), week.problem(day.session)
-    report("Re-plan of 20 patients", seconds(lambda: forecast(late, planned, 505, 30)), "s", 0.2)
+    report("Re-plan of 20 patients", seconds(lambda: forecast(late.under_way(planned), 505, 30)), "s", 0.2)
     report("Roster of 100 sessions of 20", seconds(lambda: list(solve_week(week)), 1), "s", 10)
     intake = Intake(Duration(30, 600**0.5, "gamma"))
     published = [CycleSession(3, 1080, 1320, 8), CycleSession(4, 840, 960, 4)]

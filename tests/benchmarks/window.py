@@ -10,8 +10,8 @@ import time
 
 def open_window():
     import desktop.cli  # noqa: F401 - as a real launch does
-    from desktop.app import Application, share_the_interpreter
-    from desktop.window import MainWindow
+    from desktop.shell.app import Application, share_the_interpreter
+    from desktop.shell.window import MainWindow
 
     app = Application()
     share_the_interpreter(app)

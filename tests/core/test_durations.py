@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from core import Duration, InputError
-from core.session.kernels import discretise
+from core.session.engines.kernels import discretise
 
 LENGTHS = [
     Duration(15, 7),

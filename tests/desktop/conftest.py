@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtCore import QEvent, QLocale
 from PySide6.QtWidgets import QApplication
 
-from desktop import dialogs, workers
-from desktop.window import MainWindow
+from desktop.shell.window import MainWindow
+from desktop.widgets import dialogs, workers
 from tests.desktop.driver import Driver, Prompts
 
 

@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
-from desktop.document import Document
 from desktop.tabs.history.backtest import BacktestPage
 from desktop.tabs.history.columns import ColumnsCard
 from desktop.tabs.history.learned import LearnedPage
 from desktop.tabs.history.rows import RowsPage
 from desktop.tabs.history.source import LogSource
-from desktop.tabs.shared_inputs import PrioritiesCard, visit_types_card
-from desktop.tabs.tab import Tab
 from desktop.widgets.basics import Card
+from desktop.widgets.document import Document
 from desktop.widgets.form import Form
 from desktop.widgets.formats import FLAG
+from desktop.widgets.shared_inputs import PrioritiesCard, visit_types_card
+from desktop.widgets.tab import Tab
 
 
 class HistoryTab(Tab):

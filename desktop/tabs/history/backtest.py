@@ -1,21 +1,20 @@
 """What Slotwise would have gained, or lost, on the clinic's own past sessions."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from core.clinic import Costs
 from core.history.backtest import MEASURES, Backtest, backtest
-from core.workspace.inputs import HistoryInputs
-from core.workspace.people import Crowding
+from core.history.factors import Crowding, HistoryInputs
 from core.workspace.workspace import Workspace
-from desktop import words
-from desktop.document import Document
 from desktop.plots.chart import Chart
 from desktop.tabs.history.log_page import LogPage
 from desktop.tabs.history.source import LogSource, Reading
+from desktop.widgets import words
 from desktop.widgets.basics import Card
+from desktop.widgets.document import Document
 from desktop.widgets.fields import FlagField
 from desktop.widgets.formats import WHOLE
 from desktop.widgets.grid import Grid
@@ -33,17 +32,19 @@ _WAYS = {
 _MEASURES = {"waiting": "Total waiting", "idle": "Doctor idle", "overtime": "Overtime", "cost": "Cost"}
 
 
-def _replay(
-    reading: Reading, costs: Costs, slot: float, uses: HistoryInputs, reorder: bool
-) -> Iterator[Backtest]:
-    return backtest(reading.log(), costs, slot, uses, reorder)
+@dataclass(frozen=True)
+class BacktestQuestion:
+    reading: Reading
+    costs: Costs
+    slot: float
+    uses: HistoryInputs
+    reorder: bool
 
 
-class BacktestPage(LogPage):
+class BacktestPage(LogPage[BacktestQuestion, Backtest]):
     title = "Would it have helped?"
     export_name = "Backtest"
     pause_seconds = 0.3
-    solve = _replay
 
     def __init__(self, document: Document, source: LogSource) -> None:
         super().__init__(document, source)
@@ -57,18 +58,26 @@ class BacktestPage(LogPage):
         self.chart.body.add(self.reorder)
         self.lay_out(self.chart, Card("Minutes a session (± is the 95% margin)", self.table))
 
-    def question(self, workspace: Workspace) -> tuple[Reading, Costs, float, HistoryInputs, bool]:
+    def question(self, workspace: Workspace) -> BacktestQuestion:
         uses = replace(workspace.history, patients=(), crowding=Crowding(), save_patients=False)
-        return self.source.reading, workspace.costs, workspace.session.slot, uses, self.reorder.isChecked()
+        return BacktestQuestion(
+            self.source.reading, workspace.costs, workspace.session.slot, uses, self.reorder.isChecked()
+        )
 
-    def present(self, answer: Backtest) -> None:
+    @staticmethod
+    def solve(question: BacktestQuestion) -> Iterator[Backtest]:
+        return backtest(
+            question.reading.log(), question.costs, question.slot, question.uses, question.reorder
+        )
+
+    def present(self, question: BacktestQuestion, answer: Backtest) -> None:
         self.ask(None)
         ways = [way for way in _WAYS if way in answer.ways]
         self._state(answer, "booked" if "booked" in ways else answer.best_rule)
         self.chart.x_axis.marks = [(k, _WAYS[way]) for k, way in enumerate(ways)]
         drawing, places = self.chart.draw(), np.arange(len(ways))
         means, margins = np.nan_to_num(np.array([answer.mean(way, "cost") for way in ways], float)).T
-        for part, colour in ((np.s_[:1], "accent"), (np.s_[1:], "today")):
+        for part, colour in ((np.s_[:1], "accent"), (np.s_[1:], "grey")):
             drawing.bars("", places[part] - 0.3, places[part] + 0.3, means[part], colour)
         drawing.boxes(
             "", places - 0.007, places + 0.007, np.maximum(means - margins, 0), means + margins, "text"
@@ -101,13 +110,13 @@ class BacktestPage(LogPage):
                 f"{'better' if saving > 0 else 'worse'} than {name}."
             )
         detail = (
-            "These are invented records. "
-            * self.source.is_example
-            + f"It learned from the first {answer.learned_on} sessions, then booked {answer.planned} "
+            f"It learned from the first {answer.learned_on} sessions, then booked {answer.planned} "
             "of the later "
             f"{answer.later} knowing only what came before each. Saving against the best rule "
             f"({_WAYS[answer.best_rule].lower()}): {_share(*answer.saving(answer.best_rule))}."
         )
+        if self.source.is_example:
+            detail = f"These are invented records. {detail}"
         other = _WAYS[rival].lower()
         figures = [
             Figure(

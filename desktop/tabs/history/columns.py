@@ -1,10 +1,10 @@
 """The guessed meaning of each column and status word, for the user to correct."""
 
 from core.errors import InputError
-from core.files.log_columns import ATTENDED, IGNORED, MISSED, ROLES, assign_columns
-from core.files.table import Column as LogColumn
-from core.files.table import key_of
-from core.files.visit_log import status_words
+from core.files.imports.log_columns import ATTENDED, IGNORED, MISSED, ROLES, assign_columns
+from core.files.imports.visit_log import status_words
+from core.files.tables.table import Column as LogColumn
+from core.files.tables.table import key_of
 from desktop.tabs.history.source import LogSource
 from desktop.widgets.basics import Card, Label, Message, row
 from desktop.widgets.fields import ChoiceField, FlagField
@@ -63,9 +63,9 @@ class ColumnsCard(Card):
         self.roles = Grid("Columns", columns, most_rows=10)
         meanings = _choice("Unknown", ATTENDED, MISSED, IGNORED)
         columns = [
-            Column("Status", lambda word: word[0], hint=lambda _: "(blank)"),
-            Column("Means", lambda word: word[2], meanings, "Double-click to correct", self._set_status),
-            Column("Rows", lambda word: word[1], WHOLE),
+            Column("Status", lambda word: word.spelling, hint=lambda _: "(blank)"),
+            Column("Means", lambda word: word.meaning, meanings, "Double-click to correct", self._set_status),
+            Column("Rows", lambda word: word.rows, WHOLE),
         ]
         self.statuses = Grid("Status words", columns, most_rows=6)
         super().__init__("Columns", self.roles, self.statuses, folded=False)
@@ -102,7 +102,7 @@ class ColumnsCard(Card):
         self._source.correct(columns=chosen | ({role: column.heading} if role else {}))
 
     def _set_status(self, line: int, meaning: str) -> None:
-        word = key_of(self.statuses.model.rows[line][0])
+        word = key_of(self.statuses.model.rows[line].spelling)
         self._source.correct(statuses=self._source.reading.choices.statuses | {word: meaning})
 
     def _refresh(self) -> None:

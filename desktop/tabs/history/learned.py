@@ -1,38 +1,49 @@
 """What the log says about each visit type."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
 import numpy as np
 from PySide6.QtWidgets import QAbstractItemView
 
-from core.files.visit_log import VisitLog
+from core.files.imports.visit_log import ImportedLog
 from core.history.fit import THIN, Fit
-from core.history.learn import Lessons, apply, learn
+from core.history.learn import Lessons, learn
+from core.workspace.learning import with_lessons
 from core.workspace.workspace import Workspace
-from desktop import dialogs, words
-from desktop.document import Document
 from desktop.plots import axes
 from desktop.plots.chart import Chart
 from desktop.plots.histograms import round_edges
 from desktop.tabs.history.log_page import LogPage
-from desktop.tabs.history.source import LogSource, Reading
-from desktop.tabs.shared_inputs import SHAPE_NAMES
+from desktop.tabs.history.source import LogQuestion, LogSource
+from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, Message, button, lead
+from desktop.widgets.document import Document
 from desktop.widgets.fields import FlagField
 from desktop.widgets.formats import PERCENT, TENTHS, WHOLE
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
+from desktop.widgets.shared_inputs import SHAPE_NAMES
 
 _CURVE_COLOURS = {"lognormal": "late", "gamma": "good", "exponential": "other"}
 
 
-def _learn(reading: Reading) -> tuple[VisitLog, Lessons]:
-    return reading.log(), learn(reading.log())
+@dataclass(frozen=True)
+class Learned:
+    log: ImportedLog
+    lessons: Lessons
 
 
-class LearnedPage(LogPage):
+class _Line(NamedTuple):
+    clinician: str  # blank for all of them
+    fit: Fit
+
+
+class LearnedPage(LogPage[LogQuestion, Learned]):
     title = "What it says"
     export_name = "Visit lengths"
-    solve = _learn
 
     def __init__(self, document: Document, source: LogSource) -> None:
         super().__init__(document, source)
@@ -56,11 +67,16 @@ class LearnedPage(LogPage):
             Card("Visit types", lead(hint, self.punctuality, self.apply_button), self.table),
         )
 
-    def question(self, workspace: Workspace) -> tuple[Reading]:
-        return (self.source.reading,)
+    def question(self, workspace: Workspace) -> LogQuestion:
+        return LogQuestion(self.source.reading)
 
-    def present(self, answer: tuple[VisitLog, Lessons]) -> None:
-        log, lessons = answer
+    @staticmethod
+    def solve(question: LogQuestion) -> Learned:
+        log = question.reading.log()
+        return Learned(log, learn(log))
+
+    def present(self, question: LogQuestion, answer: Learned) -> None:
+        log, lessons = answer.log, answer.lessons
         self.ask(log.date_question)
         self._state(log, lessons)
         thin = [fit.name for fit in lessons.types if fit.thin]
@@ -68,65 +84,21 @@ class LearnedPage(LogPage):
             f"Fewer than {THIN} visits, so only a rough guide: {words.listed(thin[:8])}." if thin else ""
         )
         self.punctuality.setVisible(lessons.punctuality is not None)
-        known = log.has_status
-        columns = [
-            Column("Visit type", lambda line: line[1].name),
-            *[Column("Clinician", lambda line: line[0] or "All")] * bool(lessons.by_clinician),
-            Column("Visits", lambda line: line[1].visits, WHOLE),
-            Column("Average\n(min)", lambda line: line[1].mean, TENTHS),
-            Column("Average\n±", lambda line: line[1].mean_margin, TENTHS),
-            Column("Spread\n(min)", lambda line: line[1].sd, TENTHS, "The standard deviation"),
-            Column("Spread\n±", lambda line: line[1].sd_margin, TENTHS),
-            Column("No-show", lambda line: line[1].no_show if known else None, PERCENT),
-            Column(
-                "Likely\nbetween",
-                lambda line: " and ".join(f"{each:.0%}" for each in line[1].no_show_range) * known,
-            ),
-            Column("Best fit", lambda line: SHAPE_NAMES[line[1].shape] + " (thin data)" * line[1].thin),
-        ]
-        self.table.show_rows(
-            [("", fit) for fit in lessons.types]
-            + [(each.clinician, each.fit) for each in lessons.by_clinician],
-            columns,
-        )
+        lines = [_Line("", fit) for fit in lessons.types]
+        lines += [_Line(each.clinician, each.fit) for each in lessons.by_clinician]
+        self.table.show_rows(lines, _columns(log.has_status, bool(lessons.by_clinician)))
         if not self.table.selected_rows():
             self.table.select(0)
         self._draw()
 
-    def _state(self, log: VisitLog, lessons: Lessons) -> None:
-        commonest, arrivals = max(lessons.types, key=lambda fit: fit.visits), lessons.punctuality
+    def _state(self, log: ImportedLog, lessons: Lessons) -> None:
+        commonest = max(lessons.types, key=lambda fit: fit.visits)
         spread = f", give or take {words.short(commonest.sd)}" if commonest.sd else ""
-        notes = ["These are invented records."] * self.source.is_example
-        if exponent := lessons.crowding.exponent:
-            change = 1.1**exponent - 1
-            notes.append(
-                f"With 10% more booked, visits are {words.short(abs(100 * change))}% "
-                f"{'longer' if change > 0 else 'shorter'}."
-            )
-        notes += [f"{len(lessons.patients):,} patients have a record of their own."] * bool(lessons.patients)
-        notes += [f"{len(log.flagged):,} lengths look implausible: see Rows."] * bool(len(log.flagged))
-        booked = int(log.missed.sum() + log.attended.sum())
+        notes = ["These are invented records."] if self.source.is_example else []
         self.headline.state(
             f"“{commonest.name}” takes {words.minutes(commonest.mean or 0)}{spread}.",
-            " ".join([*notes, *log.notes]),
-            [
-                Figure(
-                    "Visits used", f"{lessons.visits:,}", f"{words.count(len(log.skipped), 'row')} skipped"
-                ),
-                Figure("No-shows", words.percent(log.missed.sum() / booked), f"of {booked:,} bookings")
-                if log.has_status
-                else Figure("No-shows", "–", "no status column"),
-                Figure(
-                    "Patients arrive",
-                    f"{words.minutes(abs(arrivals.mean))} {'late' if arrivals.mean > 0 else 'early'}",
-                    f"give or take {words.minutes(arrivals.sd)}",
-                )
-                if arrivals
-                else Figure("Patients arrive", "–", "needs booked and arrival times"),
-                Figure("Demand", f"{words.short(sum(lessons.weekly))} a week")
-                if lessons.weekly
-                else Figure("Demand", "–", "needs two weeks of dates"),
-            ],
+            " ".join([*notes, *_remarks(log, lessons), *log.notes]),
+            _figures(log, lessons),
         )
 
     def _draw(self) -> None:
@@ -137,14 +109,64 @@ class LearnedPage(LogPage):
 
     def _apply(self) -> None:
         self.require_current()
-        log, lessons = self.answer
+        log, lessons = self.answer.log, self.answer.lessons
         self.document.edit(
             "Use the learned figures",
-            apply(self.document.workspace, lessons, log.has_status, self.punctuality.isChecked()),
+            with_lessons(self.document.workspace, lessons, log.has_status, self.punctuality.isChecked()),
         )
         dialogs.mention(
             self, f"Every tab now uses the figures for {words.count(len(lessons.types), 'visit type')}."
         )
+
+
+def _remarks(log: ImportedLog, lessons: Lessons) -> Iterator[str]:
+    if exponent := lessons.crowding.exponent:
+        change = 1.1**exponent - 1
+        way = "longer" if change > 0 else "shorter"
+        yield f"With 10% more booked, visits are {words.short(abs(100 * change))}% {way}."
+    if lessons.patients:
+        yield f"{len(lessons.patients):,} patients have a record of their own."
+    if log.flagged:
+        yield f"{len(log.flagged):,} lengths look implausible: see Rows."
+
+
+def _figures(log: ImportedLog, lessons: Lessons) -> list[Figure]:
+    used = Figure("Visits used", f"{lessons.visits:,}", f"{words.count(len(log.skipped), 'row')} skipped")
+    no_shows = Figure("No-shows", "–", "no status column")
+    if log.has_status:
+        booked = int(log.missed.sum() + log.attended.sum())
+        no_shows = Figure("No-shows", words.percent(log.missed.sum() / booked), f"of {booked:,} bookings")
+    arrive = Figure("Patients arrive", "–", "needs booked and arrival times")
+    if arrivals := lessons.punctuality:
+        usually = f"{words.minutes(abs(arrivals.mean))} {'late' if arrivals.mean > 0 else 'early'}"
+        arrive = Figure("Patients arrive", usually, f"give or take {words.minutes(arrivals.sd)}")
+    demand = Figure("Demand", "–", "needs two weeks of dates")
+    if lessons.weekly:
+        demand = Figure("Demand", f"{words.short(sum(lessons.weekly))} a week")
+    return [used, no_shows, arrive, demand]
+
+
+def _columns(has_status: bool, by_clinician: bool) -> list[Column]:
+    def no_show_range(line: _Line) -> str:
+        return " and ".join(f"{each:.0%}" for each in line.fit.no_show_range) if has_status else ""
+
+    def shape(line: _Line) -> str:
+        return SHAPE_NAMES[line.fit.shape] + (" (thin data)" if line.fit.thin else "")
+
+    columns = [
+        Column("Visit type", lambda line: line.fit.name),
+        Column("Visits", lambda line: line.fit.visits, WHOLE),
+        Column("Average\n(min)", lambda line: line.fit.mean, TENTHS),
+        Column("Average\n±", lambda line: line.fit.mean_margin, TENTHS),
+        Column("Spread\n(min)", lambda line: line.fit.sd, TENTHS, "The standard deviation"),
+        Column("Spread\n±", lambda line: line.fit.sd_margin, TENTHS),
+        Column("No-show", lambda line: line.fit.no_show if has_status else None, PERCENT),
+        Column("Likely\nbetween", no_show_range),
+        Column("Best fit", shape),
+    ]
+    if by_clinician:
+        columns.insert(1, Column("Clinician", lambda line: line.clinician or "All"))
+    return columns
 
 
 def _draw_fit(chart: Chart, fit: Fit) -> None:
@@ -166,7 +188,7 @@ def _draw_fit(chart: Chart, fit: Fit) -> None:
     for rank, curve in enumerate(fit.curves):
         shares = curve.survival(middles - width / 2) - curve.survival(middles + width / 2)
         drawing.line(
-            SHAPE_NAMES[curve.shape] + " (best fit)" * (not rank),
+            SHAPE_NAMES[curve.shape] + ("" if rank else " (best fit)"),
             middles,
             shares,
             _CURVE_COLOURS[curve.shape],

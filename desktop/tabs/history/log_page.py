@@ -2,17 +2,16 @@
 
 from functools import partial
 
-from core.errors import InputError
-from core.files.numbers import Ambiguous
-from core.files.table import key_of
-from desktop.document import Document
+from core.errors import Ambiguous, InputError
+from core.files.tables.table import key_of
 from desktop.tabs.history.columns import CHOICE_NAMES
 from desktop.tabs.history.source import LogSource
 from desktop.widgets.basics import button
-from desktop.widgets.page import Page
+from desktop.widgets.document import Document
+from desktop.widgets.page import Answer, Page, Question
 
 
-class LogPage(Page):
+class LogPage(Page[Question, Answer]):
     """A page about the open log. If the log can be read in two ways, it asks which."""
 
     def __init__(self, document: Document, source: LogSource) -> None:
@@ -38,7 +37,7 @@ class LogPage(Page):
                 choice = choices[index].rpartition("=")[2]
                 each.setText(CHOICE_NAMES.get(choice, choice).replace("&", "&&"))
         if doubt:
-            self.notice.say(str(doubt) + " Set it under Columns." * (not choices))
+            self.notice.say(str(doubt) if choices else f"{doubt} Set it under Columns.")
 
     def _settle(self, index: int) -> None:
         assert self._doubt

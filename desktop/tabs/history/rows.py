@@ -1,12 +1,15 @@
 """The log's first rows as they were read, and every row that was skipped or flagged."""
 
-from core.files.visit_log import VisitLog
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from core.files.imports.visit_log import ImportedLog
 from core.workspace.workspace import Workspace
-from desktop import words
-from desktop.document import Document
 from desktop.tabs.history.log_page import LogPage
-from desktop.tabs.history.source import LogSource, Reading
+from desktop.tabs.history.source import LogQuestion, LogSource
+from desktop.widgets import words
 from desktop.widgets.basics import Card
+from desktop.widgets.document import Document
 from desktop.widgets.formats import WHOLE, Number
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
@@ -14,27 +17,29 @@ from desktop.widgets.grid_model import Column
 _PREVIEWED = 200
 
 
-def _list_rows(reading: Reading) -> tuple[VisitLog, list[tuple[int, str, str]]]:
-    log = reading.log()
-    return log, sorted(
-        (row, what, why)
-        for what, rows in (("Skipped", log.skipped), ("Flagged", log.flagged))
-        for row, why in rows.listed()
-    )
+class _Line(NamedTuple):
+    row: int
+    what: str
+    why: str
 
 
-class RowsPage(LogPage):
+@dataclass(frozen=True)
+class ListedRows:
+    log: ImportedLog
+    lines: list[_Line]
+
+
+class RowsPage(LogPage[LogQuestion, ListedRows]):
     title = "Rows"
     export_name = "Skipped rows"
-    solve = _list_rows
 
     def __init__(self, document: Document, source: LogSource) -> None:
         super().__init__(document, source)
         self.preview = Grid("Preview", most_rows=10)
         columns = [
-            Column("Row", lambda line: line[0], WHOLE),
-            Column("What", lambda line: line[1]),
-            Column("Why", lambda line: line[2]),
+            Column("Row", lambda line: line.row, WHOLE),
+            Column("What", lambda line: line.what),
+            Column("Why", lambda line: line.why),
         ]
         self.table = Grid("Skipped and flagged rows", columns, most_rows=10)
         self.lay_out(
@@ -42,11 +47,18 @@ class RowsPage(LogPage):
             Card("Skipped and flagged rows", self.table),
         )
 
-    def question(self, workspace: Workspace) -> tuple[Reading]:
-        return (self.source.reading,)
+    def question(self, workspace: Workspace) -> LogQuestion:
+        return LogQuestion(self.source.reading)
 
-    def present(self, answer: tuple[VisitLog, list[tuple[int, str, str]]]) -> None:
-        (log, listed), table = answer, self.answered[0].table
+    @staticmethod
+    def solve(question: LogQuestion) -> ListedRows:
+        log = question.reading.log()
+        lines = [_Line(row, "Skipped", why) for row, why in log.skipped.listed()]
+        lines += [_Line(row, "Flagged", why) for row, why in log.flagged.listed()]
+        return ListedRows(log, sorted(lines))
+
+    def present(self, question: LogQuestion, answer: ListedRows) -> None:
+        log, listed, table = answer.log, answer.lines, question.reading.table
         self.ask(None)
         skipped, flagged = len(log.skipped), len(log.flagged)
         sentence = (

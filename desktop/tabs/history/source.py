@@ -3,18 +3,18 @@
 import hashlib
 import json
 import threading
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
 
-from core.files.log_columns import LogSettings
-from core.files.table import Table
-from core.files.visit_log import VisitLog, interpret, read_log_table
-from desktop import dialogs
-from desktop.storage import setting, settings
+from core.files.imports.log_columns import LogSettings
+from core.files.imports.visit_log import ImportedLog, interpret, read_log_table
+from core.files.tables.table import Table
+from desktop.widgets import dialogs
 from desktop.widgets.basics import Card, Label, button, row
+from desktop.widgets.storage import setting, settings
 from resources import EXAMPLE_LOG
 
 
@@ -23,13 +23,18 @@ class Reading:
 
     def __init__(self, table: Table, choices: LogSettings) -> None:
         self.table, self.choices = table, choices
-        self._log: VisitLog | None = None
+        self._log: ImportedLog | None = None
         self._lock = threading.Lock()
 
-    def log(self) -> VisitLog:
+    def log(self) -> ImportedLog:
         with self._lock:
             self._log = self._log or interpret(self.table, self.choices)
             return self._log
+
+
+@dataclass(frozen=True)
+class LogQuestion:
+    reading: Reading
 
 
 class LogSource(Card):

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 from core.workspace.workspace import Workspace
-from desktop.document import Document
 from desktop.tabs.interval.answer import IntervalPage
-from desktop.tabs.shared_inputs import PrioritiesCard, type_choice, visit_types_card
-from desktop.tabs.tab import Tab
 from desktop.widgets.basics import Card
+from desktop.widgets.document import Document
 from desktop.widgets.form import Form
 from desktop.widgets.formats import AMOUNT, FLAG, RATE, WHOLE, Choice
+from desktop.widgets.shared_inputs import PrioritiesCard, type_choice, visit_types_card
+from desktop.widgets.tab import Tab
 
 _GOALS = Choice(
     [

@@ -1,18 +1,22 @@
 """The long-run figures for a fixed interval."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
 import numpy as np
 
 from core.clinic import Costs
 from core.interval.clinic import IntervalFigures
+from core.interval.inputs import IntervalInputs
 from core.interval.study import IntervalStudy, study_interval
-from core.workspace.inputs import IntervalInputs
-from core.workspace.people import VisitType
+from core.people import VisitType
 from core.workspace.workspace import Workspace
-from desktop import words
-from desktop.document import Document
 from desktop.plots import axes
 from desktop.plots.chart import Chart
+from desktop.widgets import words
 from desktop.widgets.basics import Card, Stack
+from desktop.widgets.document import Document
 from desktop.widgets.formats import Number
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
@@ -20,10 +24,22 @@ from desktop.widgets.headline import Figure
 from desktop.widgets.page import Page
 
 
-class IntervalPage(Page):
+@dataclass(frozen=True)
+class IntervalQuestion:
+    inputs: IntervalInputs
+    kind: VisitType
+    costs: Costs
+
+
+class _Line(NamedTuple):
+    figure: str
+    value: float | None
+    unit: str
+
+
+class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
     title = "Interval"
     first_result_stands = True
-    solve = study_interval
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -45,9 +61,9 @@ class IntervalPage(Page):
         self.versus = Chart("Against having no appointments", "", "Average wait (min)", lines_high=14)
         self.session.x_axis.whole = self.found.x_axis.whole = True
         columns = [
-            Column("Figure", lambda line: line[0]),
-            Column("Value", lambda line: line[1], Number(2, trim=False)),
-            Column("Unit", lambda line: line[2]),
+            Column("Figure", lambda line: line.figure),
+            Column("Value", lambda line: line.value, Number(2, trim=False)),
+            Column("Unit", lambda line: line.unit),
         ]
         self.table = Grid("All figures", columns)
         self.lay_out(
@@ -59,11 +75,17 @@ class IntervalPage(Page):
             Card("Details", self.details, folded=True),
         )
 
-    def question(self, workspace: Workspace) -> tuple[IntervalInputs, VisitType, Costs]:
-        return workspace.interval, workspace.visit_type(workspace.interval.type), workspace.costs
+    def question(self, workspace: Workspace) -> IntervalQuestion:
+        return IntervalQuestion(
+            workspace.interval, workspace.visit_type(workspace.interval.type), workspace.costs
+        )
 
-    def present(self, answer: IntervalStudy) -> None:
-        inputs, figures = self.answered[0], answer.figures
+    @staticmethod
+    def solve(question: IntervalQuestion) -> Iterator[IntervalStudy]:
+        return study_interval(question.inputs, question.kind, question.costs)
+
+    def present(self, question: IntervalQuestion, answer: IntervalStudy) -> None:
+        inputs, figures = question.inputs, answer.figures
         self._state(answer)
         self._draw_curves(answer)
         drawing = self.spread.draw()
@@ -81,14 +103,12 @@ class IntervalPage(Page):
         }
         self.versus.x_axis.marks = list(enumerate(ways))
         self.versus.draw().bars("", np.arange(3) - 0.3, np.arange(3) + 0.3, list(ways.values()), "wait")
-        self.table.show_rows([line for line in self._lines(answer) if line[1] is not None])
+        self.table.show_rows([line for line in self._lines(answer) if line.value is not None])
+        visit_cost = inputs.hourly_cost / 60 * answer.clinic.length.mean
         symbols = {
             "ρ (utilisation)": figures.utilisation,
             "σ (ratio of the geometric tail)": figures.sigma,
-            "g (cost of one visit's time over its revenue)": inputs.hourly_cost
-            / 60
-            * answer.clinic.length.mean
-            / inputs.revenue
+            "g (cost of one visit's time over its revenue)": visit_cost / inputs.revenue
             if inputs.revenue
             else None,
         }
@@ -99,10 +119,10 @@ class IntervalPage(Page):
         )
 
     def _hourly_profit(self, figures: IntervalFigures) -> float:
-        return 60 * figures.profit_rate(self.answered[0].revenue, self.answered[0].hourly_cost / 60)
+        return 60 * figures.profit_rate(self.answered.inputs.revenue, self.answered.inputs.hourly_cost / 60)
 
     def _state(self, answer: IntervalStudy) -> None:
-        (inputs, kind, _), figures = self.answered, answer.figures
+        inputs, kind, figures = self.answered.inputs, self.answered.kind, answer.figures
         who = "one patient" if inputs.batch == 1 else f"{inputs.batch} patients"
         every = f"every {words.number(figures.every, 1, trim=True)} min"
         within = f"{words.percent(answer.on_target)} wait under {words.minutes(inputs.target_wait)}"
@@ -147,11 +167,11 @@ class IntervalPage(Page):
         curve, chosen = answer.curve, answer.figures
         intervals = [each.every for each in curve]
         name = {"target": "Shortest on target", "profit": "Most profitable", "given": "Yours"}[
-            self.answered[0].goal
+            self.answered.inputs.goal
         ]
         drawing = self.waits.draw()
         drawing.line(
-            "No appointments", intervals, [each.without_appointments for each in curve], "today", dashed=True
+            "No appointments", intervals, [each.without_appointments for each in curve], "grey", dashed=True
         )
         drawing.line("Booked", intervals, [each.mean_wait for each in curve], "accent")
         drawing.points(name, chosen.every, chosen.mean_wait, "late", "ring")
@@ -165,21 +185,21 @@ class IntervalPage(Page):
             drawing.points("Most profitable", intervals[best], profits[best], "good", "diamond")
         drawing.points(name, chosen.every, self._hourly_profit(chosen), "late", "ring")
 
-    def _lines(self, answer: IntervalStudy) -> list[tuple[str, float | None, str]]:
+    def _lines(self, answer: IntervalStudy) -> list[_Line]:
         figures = answer.figures
         return [
-            ("Interval", figures.every, "min"),
-            ("Doctor busy", 100 * figures.utilisation, "%"),
-            ("Average wait before the visit", figures.mean_wait, "min"),
-            ("Average time in the clinic", figures.time_in_clinic, "min"),
-            ("Patients who wait at all", 100 * figures.chance_of_waiting, "%"),
-            ("Patients within the target wait", 100 * answer.on_target, "%"),
-            ("Average number in the clinic", figures.mean_present, "patients"),
-            ("Average spell of work without a pause", figures.busy_spell, "min"),
-            ("Average pause", figures.idle_spell, "min"),
-            ("Profit", self._hourly_profit(figures), "an hour"),
-            ("Average wait with no appointments", figures.without_appointments, "min"),
-            ("Average wait if visits were erratic", answer.if_exponential, "min"),
-            ("Average wait in a real session", answer.session.mean_wait, "min"),
-            ("Best interval for a real session, by your priorities", answer.session_best, "min"),
+            _Line("Interval", figures.every, "min"),
+            _Line("Doctor busy", 100 * figures.utilisation, "%"),
+            _Line("Average wait before the visit", figures.mean_wait, "min"),
+            _Line("Average time in the clinic", figures.time_in_clinic, "min"),
+            _Line("Patients who wait at all", 100 * figures.chance_of_waiting, "%"),
+            _Line("Patients within the target wait", 100 * answer.on_target, "%"),
+            _Line("Average number in the clinic", figures.mean_present, "patients"),
+            _Line("Average spell of work without a pause", figures.busy_spell, "min"),
+            _Line("Average pause", figures.idle_spell, "min"),
+            _Line("Profit", self._hourly_profit(figures), "an hour"),
+            _Line("Average wait with no appointments", figures.without_appointments, "min"),
+            _Line("Average wait if visits were erratic", answer.if_exponential, "min"),
+            _Line("Average wait in a real session", answer.session.mean_wait, "min"),
+            _Line("Best interval for a real session, by your priorities", answer.session_best, "min"),
         ]

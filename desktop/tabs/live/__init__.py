@@ -1,14 +1,14 @@
 """Live: we are running late, so when should the next patients come?"""
 
-from desktop.document import Document
 from desktop.tabs.live.calling import CallingPage
 from desktop.tabs.live.day import DayPage
 from desktop.tabs.live.day_inputs import DayCard
-from desktop.tabs.shared_inputs import PrioritiesCard, type_choice, visit_types_card
-from desktop.tabs.tab import Tab
 from desktop.widgets.basics import Card, Label
+from desktop.widgets.document import Document
 from desktop.widgets.form import Form
 from desktop.widgets.formats import WHOLE
+from desktop.widgets.shared_inputs import PrioritiesCard, type_choice, visit_types_card
+from desktop.widgets.tab import Tab
 
 
 class LiveTab(Tab):

@@ -1,18 +1,21 @@
 """Calling patients in one by one: the policy, and what it is worth."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+
 import numpy as np
 
 from core.clinic import Costs
 from core.durations import Duration
 from core.live.value import Contest, LiveStudy, study_calling
 from core.workspace.workspace import Workspace
-from desktop import words
-from desktop.document import Document
 from desktop.plots import axes
 from desktop.plots.chart import Chart
 from desktop.plots.heat_map import draw_heat_map
 from desktop.plots.histograms import between_minutes, draw_histograms, round_edges
+from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Stack
+from desktop.widgets.document import Document
 from desktop.widgets.formats import Number
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
@@ -22,11 +25,17 @@ from desktop.widgets.page import Page
 _MINUTES = Number(0)
 
 
-class CallingPage(Page):
+@dataclass(frozen=True)
+class CallingQuestion:
+    patients: int
+    length: Duration
+    costs: Costs
+
+
+class CallingPage(Page[CallingQuestion, LiveStudy]):
     title = "Call the next patient"
     export_name = "Front desk sheet"
     first_result_stands = True
-    solve = study_calling
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -72,12 +81,17 @@ class CallingPage(Page):
             Card("Details", self.details, folded=True),
         )
 
-    def question(self, workspace: Workspace) -> tuple[int, Duration, Costs]:
-        return workspace.live.patients, workspace.visit_type(workspace.live.type).length, workspace.costs
+    def question(self, workspace: Workspace) -> CallingQuestion:
+        live = workspace.live
+        return CallingQuestion(live.patients, workspace.visit_type(live.type).length, workspace.costs)
 
-    def present(self, answer: LiveStudy) -> None:
+    @staticmethod
+    def solve(question: CallingQuestion) -> Iterator[LiveStudy]:
+        return study_calling(question.patients, question.length, question.costs)
+
+    def present(self, question: CallingQuestion, answer: LiveStudy) -> None:
         self._state(answer)
-        patients = self.answered[0]
+        patients = question.patients
         delays = np.array(answer.policy.call_after, float)[1:patients, 1:patients]
 
         def read_out(row: int, column: int) -> str:
@@ -119,7 +133,7 @@ class CallingPage(Page):
             edges = round_edges(
                 min(each.quantile(0.003) for each in spreads), max(each.quantile(0.99) for each in spreads)
             )
-            groups = [("Calling live", "accent", spreads[0]), ("Best fixed times", "today", spreads[1])]
+            groups = [("Calling live", "accent", spreads[0]), ("Best fixed times", "grey", spreads[1])]
             draw_histograms(chart.draw(), groups, edges, between_minutes, from_below=True)
         self.details.setText(
             "With exponential visits, the cost of waiting and idle time is "

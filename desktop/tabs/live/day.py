@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
@@ -10,18 +10,18 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QAbstractItemView
 
 from core.clinic import Session
-from core.files.csv_export import Cell
-from core.live.day import begin_day, mark, status_of, visit_log, with_visit
-from core.live.replan import Forecast, forecast, with_moves
+from core.files.exports.csv_file import Cell
+from core.files.exports.day_record import visit_log
+from core.live.replan import Forecast, forecast
 from core.session import memo
-from core.workspace.inputs import Day
+from core.workspace.day import Day, begin_day, mark, with_moves, with_visit
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
-from desktop import words
-from desktop.document import Document
 from desktop.plots.chart import Chart
 from desktop.tabs.live.day_inputs import current_time
+from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, button, lead, row
+from desktop.widgets.document import Document
 from desktop.widgets.formats import Clock
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
@@ -32,18 +32,27 @@ _MARKS = {"Arrived": "A", "Started": "S", "Finished": "F", "No-show": "N", "": "
 _TIME = Clock(optional=True, exact=False)
 
 
-def _solve(day: Day | ClinicSession, planned: Session, now: float, notice: float) -> tuple[Day, Forecast]:
-    if isinstance(day, ClinicSession):  # not started: show how it would begin
-        schedule = memo.planned(planned, day.reorder)
-        day, planned = begin_day(day, schedule, datetime.date.today()), planned.in_order(schedule.order)
-    return day, forecast(day, planned, now, notice)
+@dataclass(frozen=True)
+class DayQuestion:
+    """`day` is None until it is started; the page then shows how `session` would begin."""
+
+    day: Day | None
+    session: ClinicSession
+    planned: Session
+    now: float
+    notice: float
 
 
-class DayPage(Page):
+@dataclass(frozen=True)
+class DayAnswer:
+    day: Day
+    ahead: Forecast
+
+
+class DayPage(Page[DayQuestion, DayAnswer]):
     title = "Run the day"
     export_name = "Visit log"
     pause_seconds = 0
-    solve = _solve
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -75,14 +84,24 @@ class DayPage(Page):
         self._ticker.timeout.connect(self.refresh)
         self._ticker.start()
 
-    def question(self, workspace: Workspace) -> tuple[Day | ClinicSession, Session, float, float]:
+    def question(self, workspace: Workspace) -> DayQuestion:
         if (day := workspace.live.day) is None:
-            return workspace.session, workspace.problem(workspace.session), workspace.session.start, math.inf
-        return day, workspace.problem(day.session), float(int(current_time(workspace))), workspace.live.notice
+            session = workspace.session
+            return DayQuestion(None, session, workspace.problem(session), session.start, math.inf)
+        now = float(int(current_time(workspace)))
+        return DayQuestion(day, day.session, workspace.problem(day.session), now, workspace.live.notice)
 
-    def present(self, answer: tuple[Day, Forecast]) -> None:
-        day, ahead = answer
-        running = isinstance(self.answered[0], Day)
+    @staticmethod
+    def solve(question: DayQuestion) -> DayAnswer:
+        day, planned = question.day, question.planned
+        if day is None:
+            schedule = memo.planned(planned, question.session.reorder)
+            day = begin_day(question.session, schedule, datetime.date.today())
+            planned = planned.in_order(schedule.order)
+        return DayAnswer(day, forecast(day.under_way(planned), question.now, question.notice))
+
+    def present(self, question: DayQuestion, answer: DayAnswer) -> None:
+        day, ahead, running = answer.day, answer.ahead, question.day is not None
         for each in self.mark_buttons.values():
             each.setEnabled(running)
         self._state(day, ahead, running)
@@ -98,7 +117,7 @@ class DayPage(Page):
         columns = [
             Column("Patient", names.__getitem__),
             Column("Due", lambda k: day.visits[k].asked, _TIME, "The time that the patient was last told"),
-            Column("Status", lambda k: status_of(day.visits[k]), hint=lambda _: "Not here yet"),
+            Column("Status", lambda k: day.visits[k].status, hint=lambda _: "Not here yet"),
             recorded("Arrived", "arrived"),
             recorded("Started", "started"),
             recorded("Finished", "finished"),
@@ -129,11 +148,10 @@ class DayPage(Page):
 
     def _state(self, day: Day, ahead: Forecast, running: bool) -> None:
         seen = sum(visit.finished is not None for visit in day.visits)
-        waiting = sum(status_of(visit) == "Arrived" for visit in day.visits)
-        detail = (
-            f"{words.session_name(day.session)}. It is {words.clock(ahead.now)}."
-            + " Figures are simulated." * ahead.simulated
-        )
+        waiting = sum(visit.status == "Arrived" for visit in day.visits)
+        detail = f"{words.session_name(day.session)}. It is {words.clock(ahead.now)}."
+        if ahead.simulated:
+            detail += " Figures are simulated."
         if not running:
             sentence, detail = (
                 "Ready to run this session.",
@@ -173,7 +191,8 @@ class DayPage(Page):
             f"{names[k]} at {words.clock(time)} ({'later' if time > day.visits[k].asked else 'sooner'})"
             for k, time in ahead.moves
         ]
-        calls[3:] = [f"{len(calls) - 3} more, as the table shows"] * (len(calls) > 3)
+        if len(calls) > 3:
+            calls[3:] = [f"{len(calls) - 3} more, as the table shows"]
         self.advice.setText(
             f"Ask to come: {words.listed(calls)}. The average wait would then be "
             f"{words.minutes(ahead.wait_if_moved)}."
@@ -187,7 +206,7 @@ class DayPage(Page):
             marked = mark(day, index, status, current_time(workspace))
             self.document.set_value(f"Mark {status}" if status else "Clear marks", "live.day", marked)
             if status in ("Finished", "No-show"):
-                waiting = [k for k, visit in enumerate(marked.visits) if status_of(visit) in ("Arrived", "")]
+                waiting = [k for k, visit in enumerate(marked.visits) if visit.status in ("Arrived", "")]
                 self.table.select(min(waiting, key=lambda k: marked.visits[k].arrived is None, default=index))
 
     def _retime(self, name: str, index: int, clock: float | None) -> None:
@@ -198,9 +217,9 @@ class DayPage(Page):
             )
 
     def _accept(self) -> None:
-        day, ahead = self.answer
+        day, ahead = self.answer.day, self.answer.ahead
         if day == self.document.workspace.live.day:
             self.document.set_value("Record new times", "live.day", with_moves(day, ahead.moves))
 
     def export_cells(self) -> list[list[Cell]]:
-        return visit_log(self.answer[0])
+        return visit_log(self.answer.day)

@@ -3,15 +3,15 @@
 import datetime
 from dataclasses import replace
 
-from core.live.day import begin_day, clock_on
 from core.session import memo
+from core.workspace.day import begin_day, clock_on
 from core.workspace.workspace import Workspace
-from desktop import dialogs
-from desktop.document import Document
-from desktop.tabs.shared_inputs import session_picker
+from desktop.widgets import dialogs
 from desktop.widgets.basics import Card, button, row
+from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
 from desktop.widgets.formats import AMOUNT, CLOCK, Choice
+from desktop.widgets.shared_inputs import session_picker
 
 
 def current_time(workspace: Workspace) -> float:

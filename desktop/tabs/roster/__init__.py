@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from desktop.document import Document
 from desktop.tabs.roster import inputs
 from desktop.tabs.roster.demand import DemandCard, UnplacedCard
 from desktop.tabs.roster.week import WeekPage
-from desktop.tabs.shared_inputs import PrioritiesCard, visit_types_card
-from desktop.tabs.tab import Tab
+from desktop.widgets.document import Document
+from desktop.widgets.shared_inputs import PrioritiesCard, visit_types_card
+from desktop.widgets.tab import Tab
 
 
 class RosterTab(Tab):

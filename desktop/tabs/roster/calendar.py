@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from core.clock import DAY
-from core.roster import edits
 from core.roster.week import Solved
+from core.workspace import roster_edits
 from core.workspace.sessions import ClinicSession
-from desktop import dialogs, words
-from desktop.document import Document
 from desktop.tabs.roster import painting
 from desktop.tabs.roster.geometry import SNAP, Geometry, snapped
+from desktop.widgets import dialogs, words
+from desktop.widgets.document import Document
 
 KEYS = (
     "Drag to move, drag an edge to resize, Ctrl-drag to copy, double-click to open or add. Keys: "
@@ -39,6 +40,11 @@ class _Drag:
     ghost: ClinicSession | None = None
 
 
+class _Hit(NamedTuple):
+    position: int  # in the workspace's sessions
+    part: str
+
+
 class Calendar(QWidget):
     opened = Signal()
 
@@ -61,7 +67,7 @@ class Calendar(QWidget):
     def _lay_out(self) -> None:
         workspace = self._document.workspace
         self.places = Geometry(workspace, max(self.width(), 100), self.fontMetrics().height(), self._weekend)
-        self.overlapping = edits.overlapping(workspace.sessions)
+        self.overlapping = roster_edits.overlapping(workspace.sessions)
         self.setFixedHeight(int(self.places.height) + 1)
         self.setAccessibleDescription(f"{self._describe(workspace.session)}\n{KEYS}")
         self.update()
@@ -90,7 +96,7 @@ class Calendar(QWidget):
         if self._drag and (ghost := self._drag.ghost):
             painter.setOpacity(0.7)
             painting.paint_block(
-                painter, self.box(ghost, 0), self.font(), ghost, Solved(ghost), selected=True, overlaps=False
+                painter, self.box(ghost, 0), self.font(), ghost, Solved(), selected=True, overlaps=False
             )
 
     def add(self) -> None:
@@ -99,7 +105,7 @@ class Calendar(QWidget):
         start, day = (like.end + 60, like.day) if like.end <= 14 * 60 else (480.0, (like.day + 1) % 7)
         self._add(
             "Add a session",
-            edits.empty_session(self._document.workspace, like.clinician, day, start, start + 180),
+            roster_edits.empty_session(self._document.workspace, like.clinician, day, start, start + 180),
         )
 
     def copy(self) -> None:
@@ -113,7 +119,9 @@ class Calendar(QWidget):
                 self._add(
                     "Copy a session",
                     replace(
-                        edits.copy_of(self._copied), day=(beside.day + 1) % 7, clinician=beside.clinician
+                        roster_edits.copy_of(self._copied),
+                        day=(beside.day + 1) % 7,
+                        clinician=beside.clinician,
                     ),
                 )
 
@@ -123,29 +131,24 @@ class Calendar(QWidget):
 
     def delete(self) -> None:
         workspace = self._document.workspace
-        self._document.edit("Delete a session", edits.replace_sessions(workspace, [workspace.session]))
+        self._document.edit("Delete a session", roster_edits.replace_sessions(workspace, [workspace.session]))
 
     def _add(self, label: str, session: ClinicSession) -> None:
-        self._document.edit(label, edits.add_session(self._document.workspace, session))
+        self._document.edit(label, roster_edits.add_session(self._document.workspace, session))
 
-    def _hit(self, point: QPointF) -> tuple[int, str] | None:
+    def _hit(self, point: QPointF) -> _Hit | None:
         for index, session in reversed(list(enumerate(self._document.workspace.sessions))):
             if (box := self.box(session)).contains(point):
                 edge = min(_EDGE_PIXELS, box.width() / 4)
-                return (
-                    index,
-                    "start"
-                    if point.x() < box.left() + edge
-                    else "end"
-                    if point.x() > box.right() - edge
-                    else "whole",
-                )
+                if point.x() < box.left() + edge:
+                    return _Hit(index, "start")
+                return _Hit(index, "end" if point.x() > box.right() - edge else "whole")
         return None
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton and (hit := self._hit(event.position())):
-            self._document.open_session(hit[0])
-            self._drag = _Drag(self._document.workspace.session, hit[1], event.position())
+            self._document.open_session(hit.position)
+            self._drag = _Drag(self._document.workspace.session, hit.part, event.position())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if drag := self._drag:
@@ -158,9 +161,9 @@ class Calendar(QWidget):
             return
         hit = self._hit(event.position())
         self.setCursor(
-            Qt.CursorShape.SizeHorCursor if hit and hit[1] != "whole" else Qt.CursorShape.ArrowCursor
+            Qt.CursorShape.SizeHorCursor if hit and hit.part != "whole" else Qt.CursorShape.ArrowCursor
         )
-        text = self._describe(self._document.workspace.sessions[hit[0]]) if hit else ""
+        text = self._describe(self._document.workspace.sessions[hit.position]) if hit else ""
         QToolTip.showText(event.globalPosition().toPoint(), words.tooltip(text), self)
 
     def _dragged(self, drag: _Drag, point: QPointF) -> ClinicSession:
@@ -185,7 +188,7 @@ class Calendar(QWidget):
         if drag and drag.ghost:
             with dialogs.reporting(self):
                 if drag.part == "whole" and event.modifiers() & Modifier.ControlModifier:
-                    self._add("Copy a session", edits.copy_of(drag.ghost))
+                    self._add("Copy a session", roster_edits.copy_of(drag.ghost))
                 else:
                     self._document.set_value(
                         "Move a session" if drag.part == "whole" else "Resize a session",
@@ -196,7 +199,7 @@ class Calendar(QWidget):
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self._drag = None
         if hit := self._hit(event.position()):
-            self._document.open_session(hit[0])
+            self._document.open_session(hit.position)
             self.opened.emit()
         elif event.position().y() > self.places.top:
             place = self.places.place(event.position())
@@ -204,7 +207,7 @@ class Calendar(QWidget):
             with dialogs.reporting(self):
                 self._add(
                     "Add a session",
-                    edits.empty_session(
+                    roster_edits.empty_session(
                         self._document.workspace, place.clinician, place.day, start, start + 180
                     ),
                 )

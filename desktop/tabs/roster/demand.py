@@ -3,30 +3,47 @@
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
-from core.files.day_list import read_day_list
-from core.roster import edits
-from core.roster.spread import spread_demand, spread_list
+from core.files.imports.booked_week import is_booked_week, with_booked_week
+from core.files.imports.day_list import read_day_list
 from core.workspace.inputs import Demand
+from core.workspace.spreading import spread_demand, spread_list
 from core.workspace.workspace import Workspace
-from desktop import dialogs, words
-from desktop.document import Document
+from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, button, row
+from desktop.widgets.document import Document
 from desktop.widgets.form import Form
 from desktop.widgets.formats import RATE, WHOLE
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 
 
+class _DemandLine(NamedTuple):
+    type: str
+    wanted: int
+    booked: int
+
+
+class _UnplacedLine(NamedTuple):
+    patient: str
+    type: str
+    number: int
+
+
 class DemandCard(Card):
     def __init__(self, document: Document) -> None:
         self._document = document
         columns = [
-            Column("Visit type", lambda line: line[0]),
+            Column("Visit type", lambda line: line.type),
             Column(
-                "Demand", lambda line: line[1], WHOLE, "Patients who need a visit this week", self._set_demand
+                "Demand",
+                lambda line: line.wanted,
+                WHOLE,
+                "Patients who need a visit this week",
+                self._set_demand,
             ),
-            Column("Booked", lambda line: line[2], WHOLE, "Patients now in the week's sessions"),
+            Column("Booked", lambda line: line.booked, WHOLE, "Patients now in the week's sessions"),
         ]
         self.grid = Grid("Demand", columns, most_rows=8)
         document.flushing.connect(self.grid.view.finish_editing)
@@ -58,8 +75,8 @@ class DemandCard(Card):
         def place(workspace: Workspace) -> Workspace:
             listed = read_day_list(path, workspace.visit_types[0].name)
             return (
-                edits.with_booked_week(workspace, listed)
-                if edits.is_booked_week(listed)
+                with_booked_week(workspace, listed)
+                if is_booked_week(listed)
                 else spread_list(workspace, listed.bookings)
             )
 
@@ -90,7 +107,10 @@ class DemandCard(Card):
         wanted = {each.type: each.patients for each in workspace.roster.demand}
         booked = Counter(each.type for session in workspace.sessions for each in session.bookings)
         self.grid.show_rows(
-            [(each.name, wanted.get(each.name, 0), booked[each.name]) for each in workspace.visit_types]
+            [
+                _DemandLine(each.name, wanted.get(each.name, 0), booked[each.name])
+                for each in workspace.visit_types
+            ]
         )
 
 
@@ -98,9 +118,9 @@ class UnplacedCard(Card):
     def __init__(self, document: Document) -> None:
         self._document = document
         columns = [
-            Column("Patient", lambda line: line[0][0]),
-            Column("Visit type", lambda line: line[0][1]),
-            Column("Number", lambda line: line[1], WHOLE),
+            Column("Patient", lambda line: line.patient),
+            Column("Visit type", lambda line: line.type),
+            Column("Number", lambda line: line.number, WHOLE),
         ]
         self.grid = Grid("Not placed", columns, most_rows=6)
         advice = Label("Add a session, or let someone see their visit type, and spread again.", "notice")
@@ -116,10 +136,7 @@ class UnplacedCard(Card):
     def _refresh(self) -> None:
         unplaced = self._document.workspace.roster.unplaced
         self.retitle(f"Not placed ({len(unplaced)})")
-        self.grid.show_rows(
-            list(
-                Counter((each.name or each.patient_id or "(no name)", each.type) for each in unplaced).items()
-            )
-        )
+        alike = Counter((each.name or each.patient_id or "(no name)", each.type) for each in unplaced)
+        self.grid.show_rows([_UnplacedLine(who, kind, number) for (who, kind), number in alike.items()])
         if self.parentWidget() or not unplaced:  # showing it before it has a parent would make it a window
             self.setVisible(bool(unplaced))

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from core.people import Clinician
 from core.workspace import edits
-from core.workspace.people import Clinician
-from desktop.document import Document
 from desktop.widgets.basics import Card
+from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
 from desktop.widgets.formats import CLOCK, FLAG, TEXT, WEEKDAY, Choice, Date
 from desktop.widgets.grid_model import Column

@@ -6,10 +6,10 @@ from PySide6.QtGui import QFont, QPainter, QPen
 from core.clock import DAY_NAMES
 from core.roster.week import Solved
 from core.workspace.sessions import ClinicSession
-from desktop import words
 from desktop.tabs.roster.geometry import Geometry
-from desktop.theme import theme
+from desktop.widgets import words
 from desktop.widgets.basics import resized
+from desktop.widgets.theme import theme
 
 RISKY = 0.5  # chance of overtime from which a block is marked
 
@@ -59,7 +59,7 @@ def paint_block(
         if plan and plan.overtime_probability >= RISKY
         else "accent"
         if session.bookings
-        else "today"
+        else "grey"
     )
     painter.setPen(QPen(theme.colour("text"), 2) if selected else QPen(theme.colour(colour), 1))
     painter.setBrush(theme.colour(colour, 0.2))
@@ -98,5 +98,8 @@ def describe(session: ClinicSession, solved: Solved | None, overlaps: bool) -> s
             f"Average wait {words.minutes(solved.plan.mean_wait)}; runs over on "
             f"{words.percent(solved.plan.overtime_probability)} of days"
         )
-    lines += [solved.problem if solved else "", "Overlaps another session of this clinician" * overlaps]
-    return "\n".join(filter(None, lines))
+    if solved and solved.problem:
+        lines.append(solved.problem)
+    if overlaps:
+        lines.append("Overlaps another session of this clinician")
+    return "\n".join(lines)

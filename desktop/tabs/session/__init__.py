@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from desktop.document import Document
 from desktop.tabs.session import inputs
 from desktop.tabs.session.how_many import HowManyPage
 from desktop.tabs.session.no_shows import NoShowsPage
@@ -12,8 +11,9 @@ from desktop.tabs.session.plan import PlanPage
 from desktop.tabs.session.real_life import RealLifeCard
 from desktop.tabs.session.targets import TargetsPage
 from desktop.tabs.session.trade_off import TradeOffPage
-from desktop.tabs.shared_inputs import PrioritiesCard
-from desktop.tabs.tab import Tab
+from desktop.widgets.document import Document
+from desktop.widgets.shared_inputs import PrioritiesCard
+from desktop.widgets.tab import Tab
 
 
 class SessionTab(Tab):
@@ -24,7 +24,7 @@ class SessionTab(Tab):
             inputs.counts_card(document),
             PrioritiesCard(document),
             self.patients,
-            inputs.today_card(document),
+            inputs.current_card(document),
             RealLifeCard(document),
         ]
         pages = PlanPage, TradeOffPage, TargetsPage, HowManyPage, NoShowsPage, PatternsPage

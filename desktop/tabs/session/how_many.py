@@ -1,30 +1,32 @@
 """How many patients to book: the overbooking advice."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from core.clinic import Session, Targets
 from core.whatif.targets import Load, loads
 from core.workspace.workspace import Workspace
-from desktop import words
-from desktop.document import Document
 from desktop.plots import axes
 from desktop.plots.chart import Chart
 from desktop.tabs.session import wording
 from desktop.tabs.session.what_if import WhatIfPage, outcome, so_far, targets_card
+from desktop.widgets import words
 from desktop.widgets.basics import Card
+from desktop.widgets.document import Document
 from desktop.widgets.formats import TENTHS, WHOLE
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
 
 
-def _study(problem: Session, targets: Targets) -> Iterator[list[Load]]:
-    return so_far(loads(problem, targets))
+@dataclass(frozen=True)
+class HowManyQuestion:
+    problem: Session
+    targets: Targets
 
 
-class HowManyPage(WhatIfPage):
+class HowManyPage(WhatIfPage[HowManyQuestion, list[Load]]):
     title = "How many to book"
-    solve = _study
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -38,11 +40,15 @@ class HowManyPage(WhatIfPage):
             Card("Each number booked", self.table),
         )
 
-    def question(self, workspace: Workspace) -> tuple[Session, Targets]:
-        return self.problem(workspace), workspace.targets
+    def question(self, workspace: Workspace) -> HowManyQuestion:
+        return HowManyQuestion(self.problem(workspace), workspace.targets)
 
-    def present(self, answer: list[Load]) -> None:
-        problem, targets = self.answered
+    @staticmethod
+    def solve(question: HowManyQuestion) -> Iterator[list[Load]]:
+        return so_far(loads(question.problem, question.targets))
+
+    def present(self, question: HowManyQuestion, answer: list[Load]) -> None:
+        problem, targets = question.problem, question.targets
         found = sorted(answer, key=lambda load: load.booked)
         self._state(found, len(problem.patients), targets)
         for chart, target, measure in (
@@ -50,7 +56,7 @@ class HowManyPage(WhatIfPage):
             (self.on_time, targets.on_time, lambda load: 1 - load.attempt.schedule.overtime_probability),
         ):
             drawing = chart.draw()
-            drawing.line("", [load.booked for load in found], [measure(load) for load in found], "today")
+            drawing.line("", [load.booked for load in found], [measure(load) for load in found], "grey")
             for met, name, colour, shape in (
                 (True, "Meets the targets", "good", "dot"),
                 (False, "Misses them", "late", "ring"),

@@ -2,14 +2,14 @@
 
 from core.clinic import MOST_PATIENTS
 from core.errors import check_count
+from core.people import VisitType
 from core.workspace import booking_edits
-from core.workspace.people import VisitType
-from desktop.document import Document
-from desktop.tabs.shared_inputs import RULE_NAMES, session_picker, visit_types_card
 from desktop.widgets.basics import Card
+from desktop.widgets.document import Document
 from desktop.widgets.form import Form
 from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, WHOLE, Choice
 from desktop.widgets.grid_model import Column
+from desktop.widgets.shared_inputs import RULE_NAMES, session_picker, visit_types_card
 
 
 def hours_card(document: Document) -> Card:
@@ -47,26 +47,29 @@ def counts_card(document: Document) -> Card:
     return visit_types_card(document, [Column("Booked", booked, WHOLE, tip, set_booked)], folded=None)
 
 
-def today_card(document: Document) -> Card:
+def current_card(document: Document) -> Card:
     form = Form(document)
     form.add(
-        "You book", "session.today.kind", Choice(list(RULE_NAMES.items())), "The answer is compared with this"
+        "You book",
+        "session.current.kind",
+        Choice(list(RULE_NAMES.items())),
+        "The answer is compared with this",
     )
     form.add(
         "One patient every",
-        "session.today.every",
+        "session.current.every",
         AMOUNT,
-        "The interval between appointments today",
+        "The interval between appointments in your current booking",
         "min",
-        when=lambda workspace: workspace.session.today.kind == "interval",
+        when=lambda workspace: workspace.session.current.kind == "interval",
     )
     form.add(
         "In each block",
-        "session.today.block",
+        "session.current.block",
         WHOLE,
         "How many patients are given the same time",
         "patients",
-        when=lambda workspace: workspace.session.today.kind == "blocks",
+        when=lambda workspace: workspace.session.current.kind == "blocks",
     )
     form.add(
         "A wait is too long over",
@@ -75,4 +78,4 @@ def today_card(document: Document) -> Card:
         "The table shows each patient's chance of this",
         "min",
     )
-    return Card("How you book today", form)
+    return Card("Current booking", form)

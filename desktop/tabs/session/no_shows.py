@@ -1,36 +1,41 @@
 """The price of no-shows."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from core.clinic import Session
-from core.whatif.no_shows import NoShowPrice, price_of_no_shows
+from core.whatif.no_shows import NoShowPrice, Outlook, price_of_no_shows
 from core.workspace.workspace import Workspace
-from desktop import words
-from desktop.document import Document
 from desktop.plots.chart import Chart
-from desktop.tabs.session.what_if import WhatIfPage
+from desktop.tabs.session.what_if import WhatIfPage, WhatIfQuestion
+from desktop.widgets import words
 from desktop.widgets.basics import Card
+from desktop.widgets.document import Document
 from desktop.widgets.formats import TENTHS
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
 
 
-class NoShowsPage(WhatIfPage):
+class _Case(NamedTuple):
+    name: str
+    outlook: Outlook
+
+
+class NoShowsPage(WhatIfPage[WhatIfQuestion, NoShowPrice]):
     title = "No-shows"
-    solve = price_of_no_shows
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.waits = Chart("Waiting", "No-shows", "Average wait (min)")
         self.costs = Chart("Waiting, idle time and overtime together", "No-shows", "Cost (min of waiting)")
         columns = [
-            Column("No-shows", lambda case: case[0]),
-            Column("Patients booked", lambda case: case[1].booked, TENTHS),
-            Column("Average wait (min)", lambda case: case[1].mean_wait, TENTHS),
-            Column("Doctor idle (min)", lambda case: case[1].idle, TENTHS),
-            Column("Overtime (min)", lambda case: case[1].overtime, TENTHS),
-            Column("Cost", lambda case: case[1].cost, TENTHS, "Weighed by your priorities"),
+            Column("No-shows", lambda case: case.name),
+            Column("Patients booked", lambda case: case.outlook.booked, TENTHS),
+            Column("Average wait (min)", lambda case: case.outlook.mean_wait, TENTHS),
+            Column("Doctor idle (min)", lambda case: case.outlook.idle, TENTHS),
+            Column("Overtime (min)", lambda case: case.outlook.overtime, TENTHS),
+            Column("Cost", lambda case: case.outlook.cost, TENTHS, "Weighed by your priorities"),
         ]
         self.table = Grid("The price of no-shows", columns)
         self.lay_out(
@@ -39,10 +44,14 @@ class NoShowsPage(WhatIfPage):
             Card("Details", self.details, folded=True),
         )
 
-    def question(self, workspace: Workspace) -> tuple[Session]:
-        return (self.problem(workspace),)
+    def question(self, workspace: Workspace) -> WhatIfQuestion:
+        return WhatIfQuestion(self.problem(workspace))
 
-    def present(self, answer: NoShowPrice) -> None:
+    @staticmethod
+    def solve(question: WhatIfQuestion) -> NoShowPrice:
+        return price_of_no_shows(question.problem)
+
+    def present(self, question: WhatIfQuestion, answer: NoShowPrice) -> None:
         actual, halved, none = answer.actual, answer.halved, answer.none
         extra = actual.mean_wait - none.mean_wait
         if actual is none:
@@ -83,10 +92,10 @@ class NoShowsPage(WhatIfPage):
                 "of the session's cost",
             ),
         ]
-        self.headline.state(
-            sentence, detail + " Simulated." * self.answered[0].conditions.need_simulation, figures
-        )
-        cases = [("As now", actual), ("Halved", halved), ("None", none)]
+        if question.problem.conditions.need_simulation:
+            detail += " Simulated."
+        self.headline.state(sentence, detail, figures)
+        cases = [_Case("As now", actual), _Case("Halved", halved), _Case("None", none)]
         places = np.arange(len(cases))
         for chart, name, colour in ((self.waits, "mean_wait", "wait"), (self.costs, "cost", "accent")):
             chart.x_axis.marks = [(k, label) for k, (label, _) in enumerate(cases)]

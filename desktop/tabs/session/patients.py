@@ -6,12 +6,12 @@ from typing import Any
 from PySide6.QtGui import QGuiApplication
 
 from core.errors import InputError
-from core.files.day_list import DayList, parse_pasted_list, read_day_list
+from core.files.imports.day_list import DayList, parse_pasted_list, read_day_list
 from core.workspace import booking_edits, edits
 from core.workspace.sessions import Booking
-from desktop import dialogs, words
-from desktop.document import Document
+from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, button, row
+from desktop.widgets.document import Document
 from desktop.widgets.formats import TEXT, Choice, Clock, Number
 from desktop.widgets.record_grid import RecordGrid
 

@@ -1,18 +1,19 @@
 """How the gaps, the waits and the cost change with the priority or the show rate."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from core.clinic import Session
 from core.whatif.sensitivity import Setting, over_priorities, over_show_rates
 from core.workspace.workspace import Workspace
-from desktop import words
-from desktop.document import Document
 from desktop.plots import axes
 from desktop.plots.chart import Chart
 from desktop.tabs.session.what_if import WhatIfPage, so_far
+from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Message, row
+from desktop.widgets.document import Document
 from desktop.widgets.fields import ChoiceField
 from desktop.widgets.formats import TENTHS, WHOLE, Choice
 from desktop.widgets.grid import Grid
@@ -23,13 +24,14 @@ Written = Callable[[float], str]
 _AXES = {False: "Doctor's minute, in minutes of waiting", True: "Share who come"}
 
 
-def _study(problem: Session, by_show_rate: bool) -> Iterator[list[Setting]]:
-    return so_far((over_show_rates if by_show_rate else over_priorities)(problem))
+@dataclass(frozen=True)
+class PatternsQuestion:
+    problem: Session
+    by_show_rate: bool
 
 
-class PatternsPage(WhatIfPage):
+class PatternsPage(WhatIfPage[PatternsQuestion, list[Setting]]):
     title = "Patterns"
-    solve = _study
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -58,11 +60,16 @@ class PatternsPage(WhatIfPage):
         self._by_show_rate = by_show_rate
         self.refresh()
 
-    def question(self, workspace: Workspace) -> tuple[Session, bool]:
-        return self.problem(workspace), self._by_show_rate
+    def question(self, workspace: Workspace) -> PatternsQuestion:
+        return PatternsQuestion(self.problem(workspace), self._by_show_rate)
 
-    def present(self, answer: list[Setting]) -> None:
-        by_show_rate = self.answered[1]
+    @staticmethod
+    def solve(question: PatternsQuestion) -> Iterator[list[Setting]]:
+        study = over_show_rates if question.by_show_rate else over_priorities
+        return so_far(study(question.problem))
+
+    def present(self, question: PatternsQuestion, answer: list[Setting]) -> None:
+        by_show_rate = question.by_show_rate
         written = axes.percent if by_show_rate else axes.plain
         shared = next((k for k, each in enumerate(answer) if each.sharing), None)
         if shared is None:
@@ -124,7 +131,9 @@ class PatternsPage(WhatIfPage):
     def _draw_gaps(self, answer: list[Setting], name: str, written: Written) -> None:
         drawing = self.gaps.draw()
         for setting, colour in zip(
-            answer[:: 2 if self.answered[1] else 3], ("good", "accent", "wait", "other"), strict=False
+            answer[:: 2 if self.answered.by_show_rate else 3],
+            ("good", "accent", "wait", "other"),
+            strict=False,
         ):
             drawing.line(
                 name.format(written(setting.value)), range(1, len(setting.gaps) + 1), setting.gaps, colour

@@ -1,4 +1,8 @@
-"""The session's times beside today's way of booking."""
+"""The session's times beside the current way of booking."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,30 +13,39 @@ from core.session.schedule import Schedule
 from core.workspace import booking_edits
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
-from desktop import exporting, words
-from desktop.document import Document
 from desktop.plots import axes
 from desktop.plots.chart import Chart
 from desktop.plots.histograms import draw_overtime
-from desktop.plots.timeline import Row, Timeline
+from desktop.plots.timeline import Row, Stretch, Timeline
+from desktop.printing import exporting
 from desktop.tabs.session import wording
 from desktop.tabs.session.plan_edits import PlanEdits
+from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Stack, button, lead, row
+from desktop.widgets.document import Document
 from desktop.widgets.formats import CHANCE, CLOCK, FLAG, TENTHS, Clock, Number
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.page import Page
 
 
-def _solve(problem: Session, session: ClinicSession, records: list[str]) -> object:
-    return compare(problem, session.today, session.reorder)
+@dataclass(frozen=True)
+class PlanQuestion:
+    """`records` says, for each booking, what the patient's own record adds."""
+
+    problem: Session
+    session: ClinicSession
+    records: tuple[str, ...]
 
 
-class PlanPage(Page):
+class _Way(NamedTuple):
+    label: str
+    schedule: Schedule | None
+
+
+class PlanPage(Page[PlanQuestion, Comparison]):
     title = "Plan"
     first_result_stands = True
-    solve = _solve
-    answer: Comparison
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -78,37 +91,40 @@ class PlanPage(Page):
         self._rescue.hide()
         self.remedies.insertWidget(0, self._rescue)
 
-    def question(self, workspace: Workspace) -> tuple[Session, ClinicSession, list[str]]:
+    def question(self, workspace: Workspace) -> PlanQuestion:
         known = map(workspace.own_figures, workspace.session.bookings)
-        records = [f"Own record of {words.count(own.visits, 'visit')}" if own else "" for own in known]
-        return workspace.problem(workspace.session), workspace.session, records
+        records = tuple(f"Own record of {words.count(own.visits, 'visit')}" if own else "" for own in known)
+        return PlanQuestion(workspace.problem(workspace.session), workspace.session, records)
+
+    @staticmethod
+    def solve(question: PlanQuestion) -> Iterator[Comparison]:
+        return compare(question.problem, question.session.current, question.session.reorder)
 
     def refused(self, error: InputError) -> None:
         self._rescue.setVisible(
             any(each.time is not None for each in self.document.workspace.session.bookings)
         )
 
-    def present(self, answer: Comparison) -> None:
+    def present(self, question: PlanQuestion, answer: Comparison) -> None:
         self._rescue.hide()
-        self.session = self.answered[1]
+        self.session = question.session
         detail = wording.explanation(answer, self.worker.busy)
-        self.headline.state(wording.sentence(answer), detail, wording.figures(answer.shown, answer.today))
+        self.headline.state(wording.sentence(answer), detail, wording.figures(answer.shown, answer.current))
         self._fill_comparison(answer)
-        if self._drawn != (
-            drawn := (self.answered, answer.shown.times)
-        ):  # the proof rarely changes the times
+        drawn = question, answer.shown.times
+        if drawn != self._drawn:  # the proof rarely changes the times
             self._drawn = drawn
             self._show_times(answer)
 
     def _show_times(self, answer: Comparison) -> None:
-        session, shown, today = self.session, answer.shown, answer.today
+        session, shown, current = self.session, answer.shown, answer.current
         self.keep_button.setVisible(answer.pinned < len(session.bookings))
         self.release_button.setVisible(booking_edits.has_kept_times(session))
         self.unpin_button.setVisible(any(booking.pinned for booking in session.bookings))
         self._hint.setText("" if answer.pinned else "Drag an appointment to move it. Double-click to pin it.")
         self._draw_timeline(answer)
         self._draw_waits(answer)
-        finishes = [("These times", "accent", shown.finish), ("Today", "today", today.finish)]
+        finishes = [("These times", "accent", shown.finish), ("Current", "grey", current.finish)]
         draw_overtime(self.overtime.draw(), finishes, answer.session.length)
         self.table.show_rows(range(len(shown.order)), self._time_columns(answer))
         costs = answer.session.costs
@@ -124,26 +140,30 @@ class PlanPage(Page):
         session, shown, rows = self.session, answer.shown, []
         for place, index in enumerate(shown.order):
             patient, booking = answer.session.patients[index], session.bookings[index]
-            clock, today = (session.start + time for time in (shown.times[place], answer.today.times[index]))
+            clock, current = (
+                session.start + time for time in (shown.times[place], answer.current.times[index])
+            )
             figures = shown.waits[place], shown.waits_90[place], patient.length.mean
-            rows.append(Row(patient.name, clock, *figures, booking.pinned, today, self.answered[2][index]))
-        closed = [("Break", each.start, each.start + each.minutes) for each in session.extras.breaks]
-        closed += [("Held slot", each, each + answer.session.tick) for each in session.extras.held]
+            rows.append(
+                Row(patient.name, clock, *figures, booking.pinned, current, self.answered.records[index])
+            )
+        closed = [Stretch("Break", each.start, each.start + each.minutes) for each in session.extras.breaks]
+        closed += [Stretch("Held slot", each, each + answer.session.tick) for each in session.extras.held]
         self.timeline.display(rows, session.start, session.end, session.slot, closed)
 
     def _draw_waits(self, answer: Comparison) -> None:
-        drawing, shown, today = self.waits.draw(), answer.shown, answer.today
+        drawing, shown, current = self.waits.draw(), answer.shown, answer.current
         times = np.add(shown.times, self.session.start)
         drawing.band("9 in 10 wait less", times, shown.waits_90, "accent")
-        drawing.line("Today", np.add(today.times, self.session.start), today.waits, "today", dashed=True)
+        drawing.line("Current", np.add(current.times, self.session.start), current.waits, "grey", dashed=True)
         drawing.line("These times", times, shown.waits, "accent")
 
     def _time_columns(self, answer: Comparison) -> list[Column]:
-        session, shown, today, margins = self.session, answer.shown, answer.today, answer.shown.margins
+        session, shown, current, margins = self.session, answer.shown, answer.current, answer.shown.margins
         bookings = [session.bookings[index] for index in shown.order]
-        records = [self.answered[2][index] for index in shown.order]
+        records = [self.answered.records[index] for index in shown.order]
         limit = words.minutes(session.wait_limit)
-        return [
+        columns = [
             Column(
                 "Time",
                 lambda k: session.start + shown.times[k],
@@ -159,40 +179,47 @@ class PlanPage(Page):
                 self.edits.pin,
             ),
             Column("Patient", lambda k: answer.session.patients[shown.order[k]].name),
-            *[Column("Type", lambda k: bookings[k].type)] * any(each.type for each in bookings),
-            Column("Expected\nwait (min)", lambda k: shown.waits[k], TENTHS, "The average over many days"),
-            *(
-                [Column("Margin\n(± min)", lambda k: margins.waits[k], TENTHS, "The 95% margin")]
-                if margins
-                else []
-            ),
+        ]
+        if any(each.type for each in bookings):
+            columns.append(Column("Type", lambda k: bookings[k].type))
+        columns.append(
+            Column("Expected\nwait (min)", lambda k: shown.waits[k], TENTHS, "The average over many days")
+        )
+        if margins:
+            columns.append(Column("Margin\n(± min)", lambda k: margins.waits[k], TENTHS, "The 95% margin"))
+        columns += [
             Column("9 in 10 wait\nunder (min)", lambda k: shown.waits_90[k], Number(0)),
             Column(f"Chance of\nover {limit}", lambda k: shown.chances_over_limit[k], CHANCE),
-            Column("Today's\ntime", lambda k: session.start + today.times[shown.order[k]], CLOCK),
-            Column("Today's\nwait (min)", lambda k: today.waits[shown.order[k]], TENTHS),
-            *[Column("Planned with", lambda k: records[k])] * any(records),
+            Column("Current\nbooking", lambda k: session.start + current.times[shown.order[k]], CLOCK),
+            Column("Current\nwait (min)", lambda k: current.waits[shown.order[k]], TENTHS),
         ]
+        if any(records):
+            columns.append(Column("Planned with", lambda k: records[k]))
+        return columns
 
     def _fill_comparison(self, answer: Comparison) -> None:
         equal = answer.equal
         gap = (
             f" ({words.minutes(float(np.median(np.diff(equal.times))))})" if equal and equal.times[1:] else ""
         )
-        ways: list[tuple[str, Schedule | None]] = [
-            ("Your times", answer.shown if answer.pinned else None),
-            ("Slotwise's best times", answer.best),
-            (f"Best equal gaps{gap}", equal),
-            (f"Today: {words.localised(self.session.today.label)}", answer.today),
-            *((words.localised(rule.label), schedule) for rule, schedule in answer.rules),
+        ways = [
+            _Way("Your times", answer.shown if answer.pinned else None),
+            _Way("Slotwise's best times", answer.best),
+            _Way(f"Best equal gaps{gap}", equal),
+            _Way(f"Current: {words.localised(self.session.current.label)}", answer.current),
+            *(_Way(words.localised(rule.label), schedule) for rule, schedule in answer.rules),
         ]
         columns = [
-            Column("Way of booking", lambda way: way[0]),
-            *wording.figure_columns(lambda way: way[1], bool(answer.shown.margins)),
+            Column("Way of booking", lambda way: way.label),
+            *wording.figure_columns(lambda way: way.schedule, bool(answer.shown.margins)),
             Column(
-                "Cost over\nthe best", lambda way: answer.excess(way[1]), CHANCE, "Weighed by your priorities"
+                "Cost over\nthe best",
+                lambda way: answer.excess(way.schedule),
+                CHANCE,
+                "Weighed by your priorities",
             ),
         ]
-        self.comparison.show_rows([way for way in ways if way[1]], columns)
+        self.comparison.show_rows([way for way in ways if way.schedule], columns)
 
     def export(self) -> None:
         self.document.flushing.emit()

@@ -1,18 +1,20 @@
 """Moving, pinning and keeping the times that the plan shows."""
 
 from dataclasses import replace
+from typing import Any
 
+from core.session.comparison import Comparison
 from core.workspace import booking_edits
 from core.workspace.sessions import ClinicSession
-from desktop import dialogs
 from desktop.plots.timeline import Timeline
+from desktop.widgets import dialogs
 from desktop.widgets.page import Page
 
 
 class PlanEdits:
     """A `place` is a row of the timeline and of the table."""
 
-    def __init__(self, page: Page, timeline: Timeline) -> None:
+    def __init__(self, page: Page[Any, Comparison], timeline: Timeline) -> None:
         self._page, self._timeline = page, timeline
         self._drag: ClinicSession | None = None
         timeline.drag_started.connect(self.start_drag)

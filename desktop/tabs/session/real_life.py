@@ -5,13 +5,12 @@ from dataclasses import fields
 from core.clinic import Break
 from core.clock import parse_clock
 from core.workspace.sessions import Extras
-from desktop import words
-from desktop.document import Document
-from desktop.tabs.shared_inputs import type_choice
 from desktop.widgets.basics import Card, Label
+from desktop.widgets.document import Document
 from desktop.widgets.form import Form
 from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, RATE, WHOLE, Clock, Format, Number
 from desktop.widgets.record_grid import RecordGrid
+from desktop.widgets.shared_inputs import type_choice
 
 _EXTRAS = "session.extras."
 
@@ -150,4 +149,4 @@ class RealLifeCard(Card):
     def _refresh(self) -> None:
         extras, plain = self._document.workspace.session.extras, Extras()
         used = sum(getattr(extras, each.name) != getattr(plain, each.name) for each in fields(Extras))
-        self.retitle("Breaks, walk-ins and more" + f" ({words.short(used)} set)" * bool(used))
+        self.retitle("Breaks, walk-ins and more" + (f" ({used} set)" if used else ""))

@@ -1,5 +1,7 @@
 """Targets instead of priorities."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from core.clinic import Session, Targets
@@ -7,31 +9,39 @@ from core.session.schedule import Schedule
 from core.whatif.priorities import best_under
 from core.whatif.targets import Attempt, meet_targets
 from core.workspace.workspace import Workspace
-from desktop import words
-from desktop.document import Document
 from desktop.plots.chart import Chart
 from desktop.tabs.session import wording
 from desktop.tabs.session.what_if import WhatIfPage, outcome, targets_card
+from desktop.widgets import words
 from desktop.widgets.basics import Card, button, row
+from desktop.widgets.document import Document
 from desktop.widgets.formats import CLOCK, TENTHS
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 
 
-def _study(problem: Session, targets: Targets, start: float) -> tuple[Attempt, Schedule]:
-    return meet_targets(problem, targets), best_under(problem, problem.costs)
+@dataclass(frozen=True)
+class TargetsQuestion:
+    problem: Session
+    targets: Targets
+    start: float
 
 
-class TargetsPage(WhatIfPage):
+@dataclass(frozen=True)
+class TargetsAnswer:
+    attempt: Attempt
+    usual: Schedule  # the best times at the clinic's own priorities
+
+
+class TargetsPage(WhatIfPage[TargetsQuestion, TargetsAnswer]):
     title = "Targets"
-    solve = _study
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.use_button = button(
             "Use these times",
             "Keep these times in the plan",
-            lambda: self.adopt_times(self.answer[0].schedule),
+            lambda: self.adopt_times(self.answer.attempt.schedule),
         )
         card = targets_card(document)
         card.body.add(row(None, self.use_button))
@@ -40,12 +50,17 @@ class TargetsPage(WhatIfPage):
         self.table = Grid("Times that meet the targets")
         self.lay_out(self.beside(card, self.chart), Card("Times", self.table))
 
-    def question(self, workspace: Workspace) -> tuple[Session, Targets, float]:
-        return self.problem(workspace), workspace.targets, workspace.session.start
+    def question(self, workspace: Workspace) -> TargetsQuestion:
+        return TargetsQuestion(self.problem(workspace), workspace.targets, workspace.session.start)
 
-    def present(self, answer: tuple[Attempt, Schedule]) -> None:
-        (problem, targets, start), (attempt, usual) = self.answered, answer
-        schedule = attempt.schedule
+    @staticmethod
+    def solve(question: TargetsQuestion) -> TargetsAnswer:
+        problem = question.problem
+        return TargetsAnswer(meet_targets(problem, question.targets), best_under(problem, problem.costs))
+
+    def present(self, question: TargetsQuestion, answer: TargetsAnswer) -> None:
+        problem, targets, start = question.problem, question.targets, question.start
+        attempt, usual, schedule = answer.attempt, answer.usual, answer.attempt.schedule
         if not attempt.met:
             sentence, lead = (
                 "These targets cannot all be met with this many patients.",
@@ -59,7 +74,7 @@ class TargetsPage(WhatIfPage):
             sentence, f"{lead} {outcome(schedule)}.", wording.figures(schedule, usual, "by priorities")
         )
         drawing = self.chart.draw()
-        drawing.line("By your priorities", np.add(usual.times, start), usual.waits, "today", dashed=True)
+        drawing.line("By your priorities", np.add(usual.times, start), usual.waits, "grey", dashed=True)
         drawing.line("By your targets", np.add(schedule.times, start), schedule.waits, "accent")
         if targets.worst_wait:
             drawing.rule("Cap", "late", y=targets.worst_wait)

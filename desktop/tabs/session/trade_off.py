@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from core.clinic import Session
 from core.session import memo
@@ -10,38 +11,47 @@ from core.session.schedule import Schedule
 from core.whatif.priorities import TradeOff, best_under, same_finish, trade_off
 from core.workspace import booking_edits
 from core.workspace.workspace import Workspace
-from desktop import dialogs, words
-from desktop.document import Document
 from desktop.plots.chart import Chart
 from desktop.tabs.session import wording
 from desktop.tabs.session.what_if import WhatIfPage, so_far
+from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, button, lead
+from desktop.widgets.document import Document
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 
 
 @dataclass(frozen=True)
 class Study:
+    usual: Schedule  # the best times at the clinic's own priorities
     current: Schedule
-    today: Schedule
     rules: list[tuple[Rule, Schedule]]
     points: list[TradeOff]
     same_finish: Schedule | None = None
 
 
-def _study(problem: Session, rule: Rule) -> Iterator[Study]:
-    free = problem.unpinned()
-    rules = [(each, memo.by_rule(free, each)) for each in classic_rules(free)]
-    study = Study(best_under(problem, problem.costs), memo.by_rule(free, rule), rules, [])
-    for points in so_far(trade_off(problem)):
-        yield (study := replace(study, points=points))
-    yield replace(study, same_finish=same_finish(problem, study.today))
+@dataclass(frozen=True)
+class TradeOffQuestion:
+    problem: Session
+    current: Rule
 
 
-class TradeOffPage(WhatIfPage):
+class _Way(NamedTuple):
+    label: str
+    schedule: Schedule
+    adopts: TradeOff | Schedule | None  # what a click on it puts in the plan
+
+
+class _Group(NamedTuple):
+    name: str
+    colour: str
+    shape: str
+    size: int
+    ways: list[_Way]
+
+
+class TradeOffPage(WhatIfPage[TradeOffQuestion, Study]):
     title = "Trade-off"
-    solve = _study
-    answer: Study
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -52,56 +62,63 @@ class TradeOffPage(WhatIfPage):
         )
         self.chart.picked.connect(self._adopt)
         self.same_finish_button = button(
-            "Use the same finish time as today, with the least waiting",
+            "Use the same finish time as now, with the least waiting",
             "Keeps those times in the plan",
             lambda: self._adopt(self.answer.same_finish),
         )
         self.chart.body.add(lead(Label("Click a point to adopt it.", "muted"), self.same_finish_button))
         self.table = Grid("Trade-off")
-        self.table.view.activated.connect(lambda index: self._adopt(self.table.model.rows[index.row()][2]))
+        self.table.view.activated.connect(
+            lambda index: self._adopt(self.table.model.rows[index.row()].adopts)
+        )
         self.lay_out(
             self.first_screen(self.chart), Card("Every point (press Enter to adopt one)", self.table)
         )
 
-    def question(self, workspace: Workspace) -> tuple[Session, Rule]:
-        return self.problem(workspace), workspace.session.today
+    def question(self, workspace: Workspace) -> TradeOffQuestion:
+        return TradeOffQuestion(self.problem(workspace), workspace.session.current)
 
-    def present(self, answer: Study) -> None:
-        today, same = answer.today, answer.same_finish
+    @staticmethod
+    def solve(question: TradeOffQuestion) -> Iterator[Study]:
+        problem, free = question.problem, question.problem.unpinned()
+        rules = [(each, memo.by_rule(free, each)) for each in classic_rules(free)]
+        study = Study(best_under(problem, problem.costs), memo.by_rule(free, question.current), rules, [])
+        for points in so_far(trade_off(problem)):
+            study = replace(study, points=points)
+            yield study
+        yield replace(study, same_finish=same_finish(problem, study.current))
+
+    def present(self, question: TradeOffQuestion, answer: Study) -> None:
+        current, same = answer.current, answer.same_finish
         self.same_finish_button.setEnabled(same is not None)
         if same is None:
             sentence = (
                 "Tracing the trade-off…"
                 if self.worker.busy
-                else "With these pins, no times finish as early as today's."
+                else "With these pins, no times finish as early as your current booking."
             )
-        elif (saved := today.mean_wait - same.mean_wait) < 0.1:
-            sentence = "For its finish time, today's booking already has about the least waiting."
+        elif (saved := current.mean_wait - same.mean_wait) < 0.1:
+            sentence = "For its finish time, your current booking already has about the least waiting."
         else:
-            sentence = f"Finishing as early as today, patients could wait {words.minutes(saved)} less."
+            sentence = f"Finishing as early as you do now, patients could wait {words.minutes(saved)} less."
         detail = (
             "Each point on the curve is the best plan for one priority. Anything above the curve wastes "
             "somebody's time."
         )
-        self.headline.state(sentence, detail, wording.figures(same or answer.current, today))
+        self.headline.state(sentence, detail, wording.figures(same or answer.usual, current))
 
         curve = [
-            (f"Doctor's minute worth {words.number(each.priority, 2, trim=True)}", each.schedule, each)
+            _Way(f"Doctor's minute worth {words.number(each.priority, 2, trim=True)}", each.schedule, each)
             for each in answer.points
         ]
-        rules = [(rule.label, schedule, schedule) for rule, schedule in answer.rules]
-        groups: list[tuple[str, str, str, int, list[tuple[str, Schedule, object]]]] = [
-            ("Best for a priority", "accent", "dot", 8, [*curve]),
-            ("Classic rules", "other", "diamond", 11, [*rules]),
-            ("Today", "today", "dot", 13, [("Today", today, today)]),
-            (
-                "Same finish, least waiting",
-                "good",
-                "diamond",
-                14,
-                [("Same finish, least waiting", same, same)] if same else [],
-            ),
-            ("Your priorities", "late", "ring", 11, [("Your priorities", answer.current, None)]),
+        rules = [_Way(rule.label, schedule, schedule) for rule, schedule in answer.rules]
+        as_early = [_Way("Same finish, least waiting", same, same)] if same else []
+        groups = [
+            _Group("Best for a priority", "accent", "dot", 8, curve),
+            _Group("Classic rules", "other", "diamond", 11, rules),
+            _Group("Current", "grey", "dot", 13, [_Way("Current", current, current)]),
+            _Group("Same finish, least waiting", "good", "diamond", 14, as_early),
+            _Group("Your priorities", "late", "ring", 11, [_Way("Your priorities", answer.usual, None)]),
         ]
         drawing = self.chart.draw()
         drawing.line("", *_places(curve), "accent")
@@ -114,17 +131,17 @@ class TradeOffPage(WhatIfPage):
                 shape,
                 size=size,
                 read_out=texts.__getitem__,
-                tags=[way[2] for way in ways],
+                tags=[way.adopts for way in ways],
             )
         drawing.y_limits = (
             0,
-            1.15 * max(today.mean_wait, *(each.schedule.mean_wait for each in answer.points), 1),
+            1.15 * max(current.mean_wait, *(each.schedule.mean_wait for each in answer.points), 1),
         )
         columns = [
-            Column("Plan", lambda way: way[0]),
-            *wording.figure_columns(lambda way: way[1], bool(today.margins)),
+            Column("Plan", lambda way: way.label),
+            *wording.figure_columns(lambda way: way.schedule, bool(current.margins)),
         ]
-        self.table.show_rows([way for *_, ways in reversed(groups) for way in ways], columns)
+        self.table.show_rows([way for group in reversed(groups) for way in group.ways], columns)
 
     def _adopt(self, point: object) -> None:
         with dialogs.reporting(self):
@@ -136,8 +153,10 @@ class TradeOffPage(WhatIfPage):
                 self.adopt_times(point)
 
 
-def _places(ways: list) -> tuple[list[float], list[float]]:
-    return [way[1].idle + way[1].overtime for way in ways], [way[1].mean_wait for way in ways]
+def _places(ways: list[_Way]) -> tuple[list[float], list[float]]:
+    return [way.schedule.idle + way.schedule.overtime for way in ways], [
+        way.schedule.mean_wait for way in ways
+    ]
 
 
 def _read_out(name: str, schedule: Schedule) -> str:

@@ -1,23 +1,29 @@
 """What the what-if pages share."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import TypeVar
 
 from core.clinic import Session
 from core.session.schedule import Schedule
 from core.workspace import booking_edits
 from core.workspace.workspace import Workspace
-from desktop import dialogs, words
-from desktop.document import Document
+from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card
+from desktop.widgets.document import Document
 from desktop.widgets.form import Form
 from desktop.widgets.formats import Number
-from desktop.widgets.page import Page
+from desktop.widgets.page import Answer, Page, Question
 
 Item = TypeVar("Item")
 
 
-class WhatIfPage(Page):
+@dataclass(frozen=True)
+class WhatIfQuestion:
+    problem: Session
+
+
+class WhatIfPage(Page[Question, Answer]):
     """Studies keep the list's order and its pins, but are free to move times that were only kept."""
 
     pause_seconds = 0.25

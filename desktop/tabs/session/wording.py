@@ -6,7 +6,7 @@ from typing import Any
 
 from core.session.comparison import NEAR_BEST, Comparison
 from core.session.schedule import Schedule
-from desktop import words
+from desktop.widgets import words
 from desktop.widgets.formats import CHANCE, TENTHS
 from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
@@ -22,7 +22,7 @@ def late_days(schedule: Schedule) -> str:
     return words.percent(schedule.overtime_probability) + margin
 
 
-def figures(schedule: Schedule, other: Schedule, called: str = "today") -> list[Figure]:
+def figures(schedule: Schedule, other: Schedule, called: str = "current") -> list[Figure]:
     return [
         *(
             Figure(label, with_margin(schedule, name), f"{called}: {with_margin(other, name)}")
@@ -41,14 +41,13 @@ def figure_columns(schedule_of: Callable[[Any], Schedule], simulated: bool) -> l
         margins = schedule_of(line).margins
         return margins.mean_wait if margins else None
 
-    return [
+    columns = [
         Column(
             "Average\nwait (min)",
             lambda line: schedule_of(line).mean_wait,
             TENTHS,
             "Over all patients who come",
         ),
-        *[Column("Margin\n(± min)", margin, TENTHS, "The 95% margin of the simulated wait")] * simulated,
         Column(
             "Longest\nwait (min)",
             lambda line: max(schedule_of(line).waits),
@@ -59,21 +58,24 @@ def figure_columns(schedule_of: Callable[[Any], Schedule], simulated: bool) -> l
         Column("Overtime\n(min)", lambda line: schedule_of(line).overtime, TENTHS, "Averaged over all days"),
         Column("Days that\nrun over", lambda line: schedule_of(line).overtime_probability, CHANCE),
     ]
+    if simulated:
+        columns.insert(1, Column("Margin\n(± min)", margin, TENTHS, "The 95% margin of the simulated wait"))
+    return columns
 
 
 def sentence(result: Comparison) -> str:
-    wait, saved = result.shown.mean_wait, result.today.mean_wait - result.shown.mean_wait
+    wait, saved = result.shown.mean_wait, result.current.mean_wait - result.shown.mean_wait
     if abs(saved) < 0.25:
-        return f"Average wait {words.minutes(wait)}, about the same as today."
+        return f"Average wait {words.minutes(wait)}, about the same as with your current booking."
     return (
         f"Average wait {words.minutes(wait)}, {words.short(abs(saved))} "
-        f"{'less' if saved > 0 else 'more'} than today."
+        f"{'less' if saved > 0 else 'more'} than with your current booking."
     )
 
 
 def explanation(result: Comparison, still_working: bool) -> str:
     return " ".join(
-        filter(None, (_against_best(result), _against_today(result), _certainty(result, still_working)))
+        filter(None, (_against_best(result), _against_current(result), _certainty(result, still_working)))
     )
 
 
@@ -92,17 +94,21 @@ def _against_best(result: Comparison) -> str:
     )
 
 
-def _against_today(result: Comparison) -> str:
-    shown, today = result.shown, result.today
-    if (excess := result.excess(today)) is not None and -1e-6 <= excess <= NEAR_BEST:
-        return f"Today's booking is already within {NEAR_BEST:.0%} of the best, so there is little to gain."
-    if today.cost <= 1e-9 or abs(gain := 1 - shown.cost / today.cost) < 0.005:
+def _against_current(result: Comparison) -> str:
+    shown, current = result.shown, result.current
+    if (excess := result.excess(current)) is not None and -1e-6 <= excess <= NEAR_BEST:
+        return (
+            f"Your current booking is already within {NEAR_BEST:.0%} of the best, so there is little to gain."
+        )
+    if current.cost <= 1e-9 or abs(gain := 1 - shown.cost / current.cost) < 0.005:
         return ""
-    limits = " Today's booking ignores the limits that you set." * (
-        gain < 0 and not result.pinned and not shown.margins
-    )
+    limits = ""
+    if gain < 0 and not result.pinned and not shown.margins:
+        limits = " Your current booking ignores the limits that you set."
     verdict = f"{words.percent(abs(gain))} {'better' if gain > 0 else 'worse'}"
-    return f"Weighing waiting, idle time and overtime, this is {verdict} than today.{limits}"
+    return (
+        f"Weighing waiting, idle time and overtime, this is {verdict} than with your current booking.{limits}"
+    )
 
 
 def _certainty(result: Comparison, still_working: bool) -> str:

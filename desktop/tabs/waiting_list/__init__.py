@@ -1,11 +1,11 @@
 """Waiting list: how many sessions a week keep the list short?"""
 
-from desktop.document import Document
-from desktop.tabs.shared_inputs import PrioritiesCard, visit_types_card
-from desktop.tabs.tab import Tab
 from desktop.tabs.waiting_list import inputs
 from desktop.tabs.waiting_list.cycle import CyclePage
 from desktop.tabs.waiting_list.planner import PlannerPage
+from desktop.widgets.document import Document
+from desktop.widgets.shared_inputs import PrioritiesCard, visit_types_card
+from desktop.widgets.tab import Tab
 
 
 class WaitingListTab(Tab):

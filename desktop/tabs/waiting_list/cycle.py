@@ -1,6 +1,8 @@
 """What a given cycle of sessions does to the list."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,17 +10,17 @@ from core.clock import DAY, DAY_NAMES
 from core.distribution import Distribution
 from core.waitlist import days
 from core.waitlist.cycle import start_of
-from core.waitlist.figures import overtime_distribution
+from core.waitlist.figures import ListFigures, SessionFigures, overtime_distribution
+from core.waitlist.inputs import CapacityGoal, CycleSession, WaitingListInputs
 from core.waitlist.room import Intake
 from core.waitlist.study import ListStudy, intake_of, study_list
-from core.workspace.inputs import CapacityGoal, CycleSession, WaitingListInputs
 from core.workspace.workspace import Workspace
-from desktop import words
-from desktop.document import Document
 from desktop.plots import axes
 from desktop.plots.chart import Chart
 from desktop.plots.histograms import draw_histograms, draw_overtime, round_edges
+from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Stack
+from desktop.widgets.document import Document
 from desktop.widgets.formats import CHANCE, TENTHS, WHOLE
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
@@ -26,11 +28,26 @@ from desktop.widgets.headline import Figure
 from desktop.widgets.page import Page
 
 
-class CyclePage(Page):
+@dataclass(frozen=True)
+class CycleQuestion:
+    inputs: WaitingListInputs
+    intake: Intake
+
+
+class _Line(NamedTuple):
+    name: str
+    places: int
+    used: float
+    listed: float | None
+    days: float | None
+    within_target: float | None
+    figures: ListFigures | SessionFigures
+
+
+class CyclePage(Page[CycleQuestion, ListStudy]):
     title = "These sessions"
     export_name = "Waiting list"
     first_result_stands = True
-    solve = study_list
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -55,27 +72,30 @@ class CyclePage(Page):
             ),
         )
 
-    def question(self, workspace: Workspace) -> tuple[WaitingListInputs, Intake]:
-        inputs = replace(
-            workspace.waiting_list, openings=(), goal=CapacityGoal()
-        )  # the planner's inputs play no part
-        return inputs, intake_of(inputs, workspace.visit_type(inputs.type), workspace.costs)
+    def question(self, workspace: Workspace) -> CycleQuestion:
+        inputs = replace(workspace.waiting_list, openings=(), goal=CapacityGoal())  # those are the planner's
+        return CycleQuestion(inputs, intake_of(inputs, workspace.visit_type(inputs.type), workspace.costs))
+
+    @staticmethod
+    def solve(question: CycleQuestion) -> Iterator[ListStudy]:
+        return study_list(question.inputs, question.intake)
 
     def _name(self, session: CycleSession) -> str:
-        week = f"Week {session.week + 1} " * (self.answered[0].weeks > 1)
+        week = f"Week {session.week + 1} " if self.answered.inputs.weeks > 1 else ""
         return week + words.day_hours(session)
 
-    def present(self, answer: ListStudy) -> None:
-        inputs, figures = self.answered[0], answer.figures
+    def present(self, question: CycleQuestion, answer: ListStudy) -> None:
+        inputs, figures = self.answered.inputs, answer.figures
         wait, target = words.count(figures.list_wait / DAY, "day"), words.count(inputs.target_days, "day")
         within = words.percent(answer.share_within(inputs.target_days) or 0)
         places = inputs.requests_per_week / figures.load
+        requests = words.short(inputs.requests_per_week)
+        detail = f"There are {words.short(places)} places a week for {requests} requests."
+        if figures.load > 0.95:
+            detail += " That is close to full, where a little more demand makes the list much longer."
         self.headline.state(
             f"An appointment takes {wait} on average; {within} are seen within {target}.",
-            f"There are {words.short(places)} places a week for "
-            f"{words.short(inputs.requests_per_week)} requests."
-            + " That is close to full, where a little more demand makes the list much longer."
-            * (figures.load > 0.95),
+            detail,
             [
                 Figure(
                     "Wait for an appointment", wait, f"{words.short(figures.mean_list)} people on the list"
@@ -100,12 +120,12 @@ class CyclePage(Page):
             "accent",
         )
         drawing.points("Now", inputs.requests_per_week, figures.list_wait / DAY, "late", "ring")
-        drawing.rule("All places full", "today", x=places)
+        drawing.rule("All places full", "grey", x=places)
 
     def _fill_table(self, answer: ListStudy) -> None:
-        inputs, figures = self.answered[0], answer.figures
-        lines: list[tuple] = [
-            (
+        inputs, figures = self.answered.inputs, answer.figures
+        lines = [
+            _Line(
                 "All sessions",
                 sum(each.places for each in inputs.sessions),
                 sum(each.places_used for each in figures.sessions),
@@ -116,7 +136,7 @@ class CyclePage(Page):
             )
         ]
         lines += [
-            (
+            _Line(
                 self._name(each.session),
                 each.session.places,
                 each.places_used,
@@ -128,15 +148,15 @@ class CyclePage(Page):
             for k, each in enumerate(figures.sessions)
         ]
         columns = [
-            Column("Session", lambda line: line[0]),
-            Column("Places", lambda line: line[1], WHOLE),
-            Column("Places\nused", lambda line: line[2], TENTHS),
-            Column("On the list\nbefore it", lambda line: line[3], TENTHS),
-            Column("Days to an\nappointment", lambda line: line[4], TENTHS),
-            Column("Seen within\nthe target", lambda line: line[5], CHANCE),
-            Column("Wait in the\nroom (min)", lambda line: line[6].room_wait, TENTHS),
-            Column("Runs\nover", lambda line: line[6].overtime_probability, CHANCE),
-            Column("Overtime\n(min)", lambda line: line[6].overtime, TENTHS),
+            Column("Session", lambda line: line.name),
+            Column("Places", lambda line: line.places, WHOLE),
+            Column("Places\nused", lambda line: line.used, TENTHS),
+            Column("On the list\nbefore it", lambda line: line.listed, TENTHS),
+            Column("Days to an\nappointment", lambda line: line.days, TENTHS),
+            Column("Seen within\nthe target", lambda line: line.within_target, CHANCE),
+            Column("Wait in the\nroom (min)", lambda line: line.figures.room_wait, TENTHS),
+            Column("Runs\nover", lambda line: line.figures.overtime_probability, CHANCE),
+            Column("Overtime\n(min)", lambda line: line.figures.overtime, TENTHS),
         ]
         self.table.show_rows(lines, columns)
 
@@ -158,12 +178,12 @@ class CyclePage(Page):
             edges,
             lambda low, high: f"{words.short(low)} to {words.short(high)} days",
         )
-        if self.answered[0].target_days <= 1.5 * edges[-1]:
-            drawing.rule("Target", "late", x=self.answered[0].target_days)
+        if self.answered.inputs.target_days <= 1.5 * edges[-1]:
+            drawing.rule("Target", "late", x=self.answered.inputs.target_days)
         draw_overtime(self.overtime.draw(), [("", "wait", overtime_distribution(sessions))], 0)
 
     def _draw_size(self, answer: ListStudy) -> None:
-        cycle, weeks = answer.figures.cycle, self.answered[0].weeks
+        cycle, weeks = answer.figures.cycle, self.answered.inputs.weeks
         starts = np.repeat([start_of(each) / DAY for each in cycle.sessions], 2)
         sizes = np.ravel(
             [(before.mean, after.mean) for before, after in zip(cycle.listed, cycle.left, strict=True)]

@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from core.roster.edits import as_waiting_list
-from core.workspace.inputs import CycleSession
+from core.waitlist.inputs import CycleSession
+from core.workspace.roster_edits import as_waiting_list
 from core.workspace.workspace import Workspace
-from desktop.document import Document
-from desktop.tabs.shared_inputs import RULE_NAMES, type_choice
 from desktop.widgets.basics import Card, button
+from desktop.widgets.document import Document
 from desktop.widgets.form import Form
 from desktop.widgets.formats import AMOUNT, CLOCK, RATE, WEEKDAY, WHOLE, Choice
 from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
+from desktop.widgets.shared_inputs import RULE_NAMES, type_choice
 
 _BOOKING = Choice(
     [("optimal", "Slotwise's best times"), *(RULE_NAMES | {"interval": "Evenly over the session"}).items()]

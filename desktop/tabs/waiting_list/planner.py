@@ -1,22 +1,22 @@
 """The capacity planner."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from PySide6.QtWidgets import QAbstractItemView
 
 from core.clock import DAY_NAMES
-from core.files.csv_export import Cell
-from core.roster.edits import from_capacity_plan
+from core.files.exports.csv_file import Cell
+from core.waitlist.inputs import CapacityGoal, CycleSession
 from core.waitlist.planner import CapacityPlan, Planner
 from core.waitlist.room import Intake
 from core.waitlist.study import intake_of
-from core.workspace.inputs import CapacityGoal, CycleSession
+from core.workspace.roster_edits import from_capacity_plan
 from core.workspace.workspace import Workspace
-from desktop import dialogs, words
-from desktop.document import Document
 from desktop.plots.chart import Chart
+from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, button, lead
+from desktop.widgets.document import Document
 from desktop.widgets.formats import CHANCE, TENTHS, WHOLE
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
@@ -24,16 +24,17 @@ from desktop.widgets.headline import Figure
 from desktop.widgets.page import Page
 
 
-def _search(
-    openings: tuple[CycleSession, ...], per_week: float, intake: Intake, goal: CapacityGoal
-) -> Iterator[list[CapacityPlan]]:
-    return Planner(openings, per_week, intake, goal).search()
+@dataclass(frozen=True)
+class PlannerQuestion:
+    openings: tuple[CycleSession, ...]
+    per_week: float
+    intake: Intake
+    goal: CapacityGoal
 
 
-class PlannerPage(Page):
+class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
     title = "Capacity planner"
     pause_seconds = 0.25
-    solve = _search
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -56,21 +57,21 @@ class PlannerPage(Page):
             Card("The best plans", actions, self.table),
         )
 
-    def question(self, workspace: Workspace) -> tuple[tuple[CycleSession, ...], float, Intake, CapacityGoal]:
+    def question(self, workspace: Workspace) -> PlannerQuestion:
         inputs = workspace.waiting_list
-        return (
-            inputs.openings,
-            inputs.requests_per_week,
-            intake_of(inputs, workspace.visit_type(inputs.type), workspace.costs),
-            inputs.goal,
-        )
+        intake = intake_of(inputs, workspace.visit_type(inputs.type), workspace.costs)
+        return PlannerQuestion(inputs.openings, inputs.requests_per_week, intake, inputs.goal)
+
+    @staticmethod
+    def solve(question: PlannerQuestion) -> Iterator[list[CapacityPlan]]:
+        return Planner(question.openings, question.per_week, question.intake, question.goal).search()
 
     @property
     def selected(self) -> CapacityPlan:
         return self.answer[min(max(self.table.view.currentIndex().row(), 0), len(self.answer) - 1)]
 
-    def present(self, answer: list[CapacityPlan]) -> None:
-        best, goal = answer[0], self.answered[3]
+    def present(self, question: PlannerQuestion, answer: list[CapacityPlan]) -> None:
+        best, goal = answer[0], question.goal
         size = (
             f"{words.count(len(best.sessions), 'session')} a week, {words.count(best.hours, 'hour')} in all"
         )
@@ -81,7 +82,7 @@ class PlannerPage(Page):
             Figure(
                 "Places",
                 str(sum(each.places for each in best.sessions)),
-                f"for {words.short(self.answered[1])} requests a week",
+                f"for {words.short(question.per_week)} requests a week",
             ),
             Figure("Wait for an appointment", words.count(best.mean_days, "day")),
             Figure("Chance of overtime", words.percent(best.overtime_chance), "in the fullest session"),
@@ -100,7 +101,7 @@ class PlannerPage(Page):
             places = [each.hours for each in plans], [each.mean_days for each in plans]
             drawing.points(name, *places, colour, shape, size=12, tags=[answer.index(each) for each in plans])
         if goal.by == "targets":
-            drawing.rule("Target", "today", y=goal.mean_days)
+            drawing.rule("Target", "grey", y=goal.mean_days)
         columns = [
             Column("Days", lambda plan: " ".join(DAY_NAMES[each.day][:3] for each in plan.sessions)),
             Column("Hours", lambda plan: plan.hours, TENTHS),

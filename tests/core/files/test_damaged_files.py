@@ -8,16 +8,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core import InputError, plan_session
-from core.files import day_list
-from core.files.log_columns import LogSettings, role_of
+from core.files.imports import day_list
+from core.files.imports.log_columns import LogSettings, role_of
+from core.files.imports.visit_log import interpret
 from core.files.session_file import decode, encode
-from core.files.table import parse_table
-from core.files.visit_log import interpret
-from core.history.learn import apply, learn
+from core.files.tables.table import parse_table
+from core.history.learn import learn
 from core.workspace.edits import with_day_list
+from core.workspace.learning import with_lessons
 from core.workspace.workspace import Workspace
 from resources import EXAMPLE_LOG
-from tests.core.files.test_session_file import VERSION_1, leaves
+from tests.core.files.session_file.test_session_file import VERSION_1, leaves
 from tests.strategies import damaged
 from tests.support import FIXTURES
 
@@ -77,4 +78,4 @@ def test_logs(path, data):
         lambda: interpret(parse_table(content, path.name, role_of), LogSettings())
     ):
         lessons = learn(log)
-        assert lessons.visits > 0 and encode(apply(Workspace(), lessons, log.has_status))
+        assert lessons.visits > 0 and encode(with_lessons(Workspace(), lessons, log.has_status))

@@ -6,16 +6,17 @@ import pytest
 from scipy import stats
 
 from core import Costs, InputError
-from core.files.log_columns import LogSettings, role_of
-from core.files.numbers import Ambiguous
+from core.errors import Ambiguous
+from core.files.imports.log_columns import LogSettings, role_of
+from core.files.imports.visit_log import interpret
 from core.files.session_file import encode
-from core.files.table import parse_table
-from core.files.visit_log import interpret
+from core.files.tables.table import parse_table
 from core.history.backtest import backtest
+from core.history.factors import HistoryInputs
 from core.history.fit import fit_visits
-from core.history.learn import apply, learn
+from core.history.learn import learn
 from core.history.sessions import sessions_of
-from core.workspace.inputs import HistoryInputs
+from core.workspace.learning import with_lessons
 from core.workspace.sessions import Booking, ClinicSession
 from core.workspace.workspace import Workspace
 
@@ -101,7 +102,7 @@ def test_no_effect_is_invented_where_there_is_none():
 
 
 def test_own_figures_are_used_can_be_switched_off_and_stay_out_of_the_file():
-    workspace = apply(Workspace(), learn(invented(200)), has_status=True)
+    workspace = with_lessons(Workspace(), learn(invented(200)), has_status=True)
     known, stranger = (
         Booking(type="All visits", patient_id="p0"),
         Booking(type="All visits", patient_id="new"),

@@ -10,9 +10,9 @@ from scipy import special
 from core import Costs, Duration, InputError, Patient, Session, evaluate_times
 from core.interval.choose import most_profitable_interval, shortest_interval_for
 from core.interval.clinic import IntervalClinic, interval_figures
+from core.interval.inputs import IntervalInputs
 from core.interval.study import study_interval
-from core.workspace.inputs import IntervalInputs
-from core.workspace.people import VisitType
+from core.people import VisitType
 from tests.support import REFERENCE, assert_mean_of
 
 UNIT = Duration(1, shape="exponential")

@@ -20,9 +20,9 @@ from core import (
     plan_session,
     prove_schedule,
 )
-from core.session.lineup import lineup_at
+from core.session.engines.lineup import lineup_at
+from core.session.engines.simulator import simulated_schedule
 from core.session.rules import classic_rules
-from core.session.simulator import simulated_schedule
 from tests.support import alike, assert_mean_of, random_session
 
 HELD = Patient(Duration(10, 4), 0.3, time=70)

@@ -8,10 +8,10 @@ from core import Duration, InputError, Patient, Session, evaluate_times, plan_se
 from core.clock import DAY, WEEK
 from core.waitlist.cycle import solve_cycle, start_of
 from core.waitlist.figures import list_figures
+from core.waitlist.inputs import CapacityGoal, CycleSession, WaitingListInputs
 from core.waitlist.planner import Planner, lengths_of
 from core.waitlist.room import Intake, room
 from core.waitlist.study import study_list
-from core.workspace.inputs import CapacityGoal, CycleSession, WaitingListInputs
 from desktop.cli.capacity import _session
 from tests.support import REFERENCE, assert_mean_of
 

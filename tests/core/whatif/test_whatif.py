@@ -23,10 +23,10 @@ def test_the_trade_off_moves_from_patients_to_the_doctor():
 
 def test_the_same_finish_with_less_waiting():
     session = replace(SESSION, slot=0)
-    today = evaluate_times(session, [0, 0, 30, 30, 60, 60, 90, 90, 120, 120])
-    better = same_finish(session, today)
-    assert today.mean_finish - 0.5 < better.mean_finish <= today.mean_finish + 1e-6
-    assert better.mean_wait < 0.9 * today.mean_wait
+    current = evaluate_times(session, [0, 0, 30, 30, 60, 60, 90, 90, 120, 120])
+    better = same_finish(session, current)
+    assert current.mean_finish - 0.5 < better.mean_finish <= current.mean_finish + 1e-6
+    assert better.mean_wait < 0.9 * current.mean_wait
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ import pytest
 
 from core import Break, InputError, plan_session
 from core.files.session_file import encode, load_workspace
+from core.people import VisitType
 from core.workspace import booking_edits, edits
-from core.workspace.people import VisitType
 from core.workspace.sessions import Booking, ClinicSession, Extras
 from core.workspace.workspace import Workspace
 from tests.support import FIXTURES

@@ -1,0 +1,1 @@
+"""Finished schedules as files. Nothing here solves anything."""

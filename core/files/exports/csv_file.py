@@ -1,0 +1,57 @@
+"""CSV that Excel opens correctly with a double click."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+
+from core.clock import clock_text
+from core.files.tables.table import RISKY_IN_EXCEL
+from core.workspace.appointments import Appointment, DaySheet
+
+
+class Verbatim(str):
+    """A date or time of ours, which Excel is meant to convert. Any other string is kept as text."""
+
+
+Cell = str | float | None
+
+
+def csv_bytes(rows: Iterable[Sequence[Cell]], decimal: str = ".") -> bytes:
+    """Excel expects semicolons where the decimal mark is a comma, and needs the BOM to see UTF-8."""
+    return delimited(rows, ";" if decimal == "," else ",", decimal).encode("utf-8-sig", errors="replace")
+
+
+def delimited(rows: Iterable[Sequence[Cell]], separator: str, decimal: str) -> str:
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator).writerows([_cell(cell, decimal) for cell in row] for row in rows)
+    return text.getvalue()
+
+
+def _cell(cell: Cell, decimal: str) -> str:
+    if cell is None or isinstance(cell, Verbatim):
+        return cell or ""
+    if isinstance(cell, str):
+        return f"'{cell}" if RISKY_IN_EXCEL.match(cell.lstrip(" ")) else cell
+    return f"{round(cell, 6) + 0:.12g}".replace(".", decimal)
+
+
+def appointments_csv(sheets: Sequence[DaySheet], decimal: str = ".") -> bytes:
+    """A column that would be empty is left out, but for the name."""
+    rows = [_row(sheet, each) for sheet in sheets for each in sheet.appointments]
+    header = [name for name in rows[0] if name == "name" or any(row[name] != "" for row in rows)]
+    return csv_bytes([header, *([row[name] for name in header] for row in rows)], decimal)
+
+
+def _row(sheet: DaySheet, appointment: Appointment) -> dict[str, Cell]:
+    return {
+        "date": Verbatim(sheet.date or ""),
+        "clinician": sheet.clinician,
+        "time": Verbatim(clock_text(appointment.time)),
+        "name": appointment.name,
+        "type": appointment.type,
+        "expected_wait": round(appointment.wait, 1),
+        "minutes": appointment.minutes,
+        "sd": appointment.sd,
+        "no_show": appointment.no_show,
+        "patient_id": appointment.patient_id,
+    }

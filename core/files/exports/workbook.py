@@ -1,0 +1,67 @@
+"""A workbook with a sheet a clinician, and real date and time cells."""
+
+import io
+import re
+from collections.abc import Sequence
+
+from core.clock import DAY
+from core.workspace.appointments import DaySheet
+
+# Heading, width and number format. The headings read back as a day list.
+_COLUMNS = (
+    ("Date", 17, "ddd yyyy-mm-dd"),
+    ("Time", 8, "hh:mm"),
+    ("Name", 30, "@"),
+    ("Type", 18, "@"),
+    ("Expected wait (min)", 19, "0.0"),
+    ("Minutes", 9, "0.0"),
+    ("Patient ID", 14, "@"),
+)
+
+
+def appointments_xlsx(sheets: Sequence[DaySheet]) -> bytes:
+    import xlsxwriter
+
+    output = io.BytesIO()
+    book = xlsxwriter.Workbook(output, {"in_memory": True})
+    heading = book.add_format({"bold": True, "bottom": 1})
+    formats = [book.add_format({"num_format": pattern, "align": "left"}) for *_, pattern in _COLUMNS]
+    past_midnight = book.add_format({"num_format": "[h]:mm", "align": "left"})
+    taken: set[str] = {"history"}  # a name that Excel reserves
+    for clinician in dict.fromkeys(sheet.clinician for sheet in sheets):
+        page = book.add_worksheet(_sheet_name(clinician, taken))
+        for column, (title, width, _) in enumerate(_COLUMNS):
+            page.set_column(column, column, width, formats[column])
+            page.write_string(0, column, title, heading)
+        rows = [
+            (sheet.date, each)
+            for sheet in sheets
+            if sheet.clinician == clinician
+            for each in sheet.appointments
+        ]
+        for row, (date, each) in enumerate(rows, 1):
+            page.write_datetime(row, 0, date, formats[0])
+            page.write_number(row, 1, each.time / DAY, formats[1] if each.time < DAY else past_midnight)
+            for column, number in ((4, round(each.wait, 1)), (5, each.minutes)):
+                page.write_number(row, column, number, formats[column])
+            for column, text in ((2, each.name), (3, each.type), (6, each.patient_id)):
+                if text:
+                    page.write_string(
+                        row, column, text, formats[column]
+                    )  # never taken for a formula or a link
+        page.freeze_panes(1, 0)
+        page.autofilter(0, 0, len(rows), len(_COLUMNS) - 1)
+        page.repeat_rows(0)
+        page.fit_to_pages(1, 0)
+    book.close()
+    return output.getvalue()
+
+
+def _sheet_name(clinician: str, taken: set[str]) -> str:
+    """Excel allows 31 characters, forbids some, and ignores letter case."""
+    stem = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", clinician)[:26].strip(" '") or "Clinician"
+    name, number = stem, 1
+    while name.lower() in taken:
+        name = f"{stem} {(number := number + 1)}"
+    taken.add(name.lower())
+    return name

@@ -1,0 +1,1 @@
+"""What a table's columns mean: a day list or a visit log."""

@@ -1,0 +1,154 @@
+"""Every key of a session file, and the class that holds it.
+
+This page alone decides what is in a file. A class or an attribute can move or be renamed: change its name
+here, or use `held_in`, and files stay the same. Changing a key needs a new version; see docs/session-file.md.
+"""
+
+from core.clinic import Break, Costs, Targets
+from core.files.session_file.entries import DATE, FLAG, NUMBER, TEXT, WHOLE, held_in, many, optional, record
+from core.history.factors import Crowding, HistoryInputs, OwnFigures
+from core.interval.inputs import IntervalInputs
+from core.live.visits import Visit
+from core.people import Clinician, Pace, VisitType
+from core.session.rules import Rule
+from core.waitlist.inputs import CapacityGoal, CycleSession, WaitingListInputs
+from core.workspace.day import Day
+from core.workspace.inputs import Demand, LiveInputs, RosterInputs
+from core.workspace.sessions import Arrivals, Booking, ClinicSession, Extras
+from core.workspace.workspace import Workspace
+
+_VISIT_TYPE = record(
+    VisitType, name=TEXT, mean=NUMBER, sd=NUMBER, no_show=NUMBER, shape=TEXT, recorded=many(NUMBER)
+)
+_CLINICIAN = record(
+    Clinician, name=TEXT, does_not_see=many(TEXT), paces=many(record(Pace, type=TEXT, factor=NUMBER))
+)
+_BOOKING = record(
+    Booking,
+    name=TEXT,
+    type=TEXT,
+    minutes=optional(NUMBER),
+    sd=optional(NUMBER),
+    no_show=optional(NUMBER),
+    patient_id=TEXT,
+    time=optional(NUMBER),
+    pinned=FLAG,
+    not_before=optional(NUMBER),
+    not_after=optional(NUMBER),
+)
+_ARRIVALS = record(Arrivals, per_hour=NUMBER, type=TEXT, priority=FLAG)
+_EXTRAS = record(
+    Extras,
+    breaks=many(record(Break, start=NUMBER, minutes=NUMBER)),
+    late_start=NUMBER,
+    turnaround=NUMBER,
+    last_booking=optional(NUMBER),
+    most_sharing=optional(WHOLE),
+    held=many(NUMBER),
+    held_type=TEXT,
+    held_use=NUMBER,
+    walk_ins=_ARRIVALS,
+    emergencies=_ARRIVALS,
+    arrival_offset=NUMBER,
+    arrival_sd=NUMBER,
+    clinicians=WHOLE,
+)
+_SESSION = record(
+    ClinicSession,
+    id=TEXT,
+    clinician=TEXT,
+    day=WHOLE,
+    start=NUMBER,
+    end=NUMBER,
+    slot=NUMBER,
+    bookings=many(_BOOKING),
+    today=held_in("current", record(Rule, kind=TEXT, every=NUMBER, block=WHOLE)),
+    reorder=FLAG,
+    wait_limit=NUMBER,
+    extras=_EXTRAS,
+)
+_ROSTER = record(
+    RosterInputs,
+    week=optional(DATE),
+    demand=many(record(Demand, type=TEXT, patients=WHOLE)),
+    most_load=NUMBER,
+    unplaced=many(_BOOKING),
+)
+_VISIT = record(
+    Visit,
+    asked=NUMBER,
+    arrived=optional(NUMBER),
+    started=optional(NUMBER),
+    finished=optional(NUMBER),
+    missed=FLAG,
+)
+_LIVE = record(
+    LiveInputs,
+    type=TEXT,
+    patients=WHOLE,
+    notice=NUMBER,
+    clock=optional(NUMBER),
+    day=optional(record(Day, date=DATE, session=_SESSION, visits=many(_VISIT))),
+)
+_INTERVAL = record(
+    IntervalInputs,
+    type=TEXT,
+    goal=TEXT,
+    revenue=NUMBER,
+    hourly_cost=NUMBER,
+    target_share=NUMBER,
+    target_wait=NUMBER,
+    every=NUMBER,
+    doctors=WHOLE,
+    batch=WHOLE,
+    real_lengths=FLAG,
+    session_patients=WHOLE,
+)
+_CYCLE_SESSION = record(CycleSession, day=WHOLE, start=NUMBER, end=NUMBER, places=WHOLE, week=WHOLE)
+_CAPACITY_GOAL = record(
+    CapacityGoal,
+    by=TEXT,
+    mean_days=NUMBER,
+    overtime_chance=NUMBER,
+    open_hour_cost=NUMBER,
+    overtime_hour_cost=NUMBER,
+    list_day_cost=NUMBER,
+)
+_WAITING_LIST = record(
+    WaitingListInputs,
+    type=TEXT,
+    requests_per_week=NUMBER,
+    weeks=WHOLE,
+    sessions=many(_CYCLE_SESSION),
+    booking=TEXT,
+    target_days=NUMBER,
+    openings=many(_CYCLE_SESSION),
+    goal=_CAPACITY_GOAL,
+)
+_OWN_FIGURES = record(OwnFigures, patient_id=TEXT, visits=WHOLE, length=NUMBER, spread=NUMBER, no_show=NUMBER)
+_HISTORY = record(
+    HistoryInputs,
+    use_own_length=FLAG,
+    use_own_no_show=FLAG,
+    use_clinician_pace=FLAG,
+    use_session_size=FLAG,
+    crowding=record(Crowding, usual=NUMBER, exponent=NUMBER),
+    save_patients=FLAG,
+    patients=many(_OWN_FIGURES),
+)
+WORKSPACE = record(
+    Workspace,
+    visit_types=many(_VISIT_TYPE),
+    costs=record(Costs, wait=NUMBER, idle=NUMBER, overtime=NUMBER),
+    targets=record(
+        Targets, mean_wait=optional(NUMBER), worst_wait=optional(NUMBER), on_time=optional(NUMBER)
+    ),
+    clinicians=many(_CLINICIAN),
+    sessions=many(_SESSION),
+    open_session=WHOLE,
+    roster=_ROSTER,
+    live=_LIVE,
+    interval=_INTERVAL,
+    waiting_list=_WAITING_LIST,
+    history=_HISTORY,
+)

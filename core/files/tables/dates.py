@@ -1,0 +1,131 @@
+"""Dates and times as booking systems write them."""
+
+import datetime
+import math
+import re
+from array import array
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Floats
+from core.clock import DAY, clock_minutes
+from core.files.tables.table import Column, words_of
+from core.progress import checkpoint
+
+_EXCEL_EPOCH = datetime.date(1899, 12, 30).toordinal()
+_MONTHS = (
+    "jan ene gen", "feb fev", "mar maa mrt mrz", "apr avr abr", "may mai mei mag", "jun juin giu",
+    "jul juil lug", "aug aou ago", "sep set", "oct okt ott out", "nov", "dec dez dic",
+)  # fmt: skip
+_TIME_AT_END = re.compile(
+    r"(?i)(?:^|[ T,]+)(\d{1,3}(?:[:h]\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.? ?m?\.?| ?uhr| ?h)?| ?[ap]\.?m\.?"
+    r"|(?<= \d\d)\.\d\d(?:\.\d\d)?)) ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?|[a-z]{1,3}t)?$"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """Each row's day (an ordinal) and clock minutes; NaN where missing or unreadable.
+
+    If the column could be day first or month first, `days` is the first reading and `other_days` the second.
+    """
+
+    days: Floats
+    clocks: Floats
+    other_days: Floats | None = None
+    example: str = ""
+
+
+class _Days(NamedTuple):
+    """A date's ordinal under each way of reading it."""
+
+    day_first: float
+    month_first: float
+
+
+_NO_DATE = _Days(math.nan, math.nan)
+
+
+def read_moments(column: Column, date_order: str = "") -> Moments:
+    """`date_order` is "dmy" or "mdy", or blank to go by the values."""
+    read_date, read_clock = cache(_read_date), cache(_read_clock)
+    parts = array("d")
+    for index, text in enumerate(column.texts):
+        if not index % 4096:
+            checkpoint()
+        date, _, clock = text.replace("T", " ", 1).partition(" ") if text[:1].isdigit() else ("", "", "")
+        days, minutes = read_date(date), read_clock(clock)
+        if math.isnan(minutes) or (math.isnan(days.day_first) and math.isnan(days.month_first)):
+            days, minutes = _read_slowly(text)
+        parts.extend(days)
+        parts.append(minutes)
+    day_first, month_first, clocks = np.array(parts).reshape(-1, 3).T
+    readable = np.isfinite(day_first).sum(), np.isfinite(month_first).sum()
+    if date_order == "mdy" or (not date_order and readable[1] > readable[0]):
+        return Moments(column.spread(month_first), column.spread(clocks))
+    differing = np.flatnonzero(np.isfinite(day_first) & (day_first != month_first))
+    if date_order or readable[0] > readable[1] or not differing.size:
+        return Moments(column.spread(day_first), column.spread(clocks))
+    example = column.texts[differing[0]]
+    return Moments(column.spread(day_first), column.spread(clocks), column.spread(month_first), example)
+
+
+def _read_clock(text: str) -> float:
+    minutes = clock_minutes(re.sub(r"(?i)(z|[+-]\d\d:?\d\d)$", "", text)) if ":" in text else None
+    return math.nan if minutes is None else minutes
+
+
+def _read_slowly(text: str) -> tuple[_Days, float]:
+    """The date and the clock minutes."""
+    if match := _TIME_AT_END.search(text):
+        minutes = clock_minutes(match[1])
+        return _read_date(text[: match.start()]), math.nan if minutes is None else minutes
+    if re.fullmatch(r"(0|[2-6]\d{4})[.,]\d{3,}|[2-6]\d{4}([.,]\d+)?|0[.,]\d", text):  # Excel's day count
+        whole, rest = divmod(float(text.replace(",", ".")), 1)
+        day = whole + _EXCEL_EPOCH if whole else math.nan
+        return _Days(day, day), round(rest * DAY * 60) / 60 if not text.isdecimal() else math.nan
+    if re.fullmatch(r"1\d{9}(\d{3})?", text):  # Unix time
+        whole, seconds = divmod(int(text[:10]), DAY * 60)
+        day = whole + datetime.date(1970, 1, 1).toordinal()
+        return _Days(day, day), seconds / 60
+    minutes = clock_minutes(text) if len(text) > 2 else None
+    return (_read_date(text), math.nan) if minutes is None else (_NO_DATE, minutes)
+
+
+def _read_date(text: str) -> _Days:
+    numbers = re.findall(r"\d+", text)
+    if len(numbers) == 1 and len(digits := numbers[0]) == 8:
+        numbers = [digits[:4], digits[4:6], digits[6:]]
+    if len(numbers) == 2 and (month := _month_in(text)):
+        day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+        numbers = [year, month, day]
+    elif len(numbers) != 3:
+        return _NO_DATE
+    elif len(numbers[0]) != 4:
+        return _year_last(text, *numbers)
+    ordinal = _ordinal(*numbers)
+    return _Days(ordinal, ordinal)
+
+
+def _year_last(text: str, first: str, second: str, year: str) -> _Days:
+    day_first, month_first = _ordinal(year, second, first), _ordinal(year, first, second)
+    dotted = re.search(r"\d\. ?\d", text) and not math.isnan(day_first)  # dots are written day first only
+    return _Days(day_first, day_first if dotted else month_first)
+
+
+def _month_in(text: str) -> str:
+    for word in reversed(re.findall(r"[a-z]{3,}", words_of(text))):  # a weekday comes before the month
+        for number, stems in enumerate(_MONTHS, 1):
+            if word.startswith(tuple(stems.split())):
+                return str(number)
+    return ""
+
+
+def _ordinal(year: str, month: str, day: str) -> float:
+    try:
+        return datetime.date(int(year) + 2000 * (len(year) == 2), int(month), int(day)).toordinal()
+    except (ValueError, OverflowError):
+        return math.nan

@@ -1,0 +1,140 @@
+"""Rows of cells from a delimited file or a workbook, before anything is known of their meaning."""
+
+import csv
+import datetime
+import io
+import re
+import zipfile
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Any
+
+from core.errors import InputError
+from core.files.disk import MEGABYTE
+from core.files.tables.encodings import STRAY_BYTES, detect_encoding
+
+MOST_ROWS = 1_000_000
+MOST_MEGABYTES = 200
+HEAD_ROWS = 60  # titles and a header may take this many
+_MOST_CELLS = 40_000_000
+_END = "\x03end"
+_TOO_LONG = f"it has over {MOST_ROWS:,} rows, which is the limit. Export a shorter period."
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One way to read a file: a worksheet, or the text split at one separator. `size` is about its rows."""
+
+    rows: Callable[[], Iterator[list[Any]]]  # of text, or of a workbook's values: see `cell_text`
+    size: int
+    name: str = ""
+    decimal: str = ""  # the decimal mark, where the format settles it
+    note: str = ""
+
+
+def sheets_of(data: bytes, encoding: str = "") -> Iterator[Sheet]:
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return _worksheets(data)
+    if data.startswith(b"%PDF"):
+        raise InputError("it is a PDF. Export the table as CSV or xlsx instead.")
+    return _splits(data, encoding)
+
+
+def check_row_count(count: int) -> None:
+    if count > MOST_ROWS:
+        raise InputError(_TOO_LONG)
+
+
+def _splits(data: bytes, encoding: str) -> Iterator[Sheet]:
+    encoding, certain = (encoding, True) if encoding else detect_encoding(data)
+
+    def lines() -> io.TextIOWrapper:
+        try:
+            return io.TextIOWrapper(io.BytesIO(data), encoding, errors=STRAY_BYTES, newline="")
+        except LookupError:
+            raise InputError(f"“{encoding}” is not a text encoding. Try utf-8 or cp1252.") from None
+
+    def split_at(separator: str) -> Callable[[], Iterator[list[str]]]:
+        return lambda: _delimited(lines(), separator)
+
+    head = lines().read(20_000)
+    declared = re.match(r'\ufeff?"?sep=([^\r\n"])', head, re.IGNORECASE)  # Excel's own hint
+    counts = Counter({separator: head.count(separator) for separator in ",;\t|"})
+    separators = (
+        [declared[1]] if declared else [each for each, count in counts.most_common() if count] or [","]
+    )
+    size = max(data.count(b"\n"), data.count(b"\r"))
+    if size > MOST_ROWS + HEAD_ROWS:
+        filled = filter(any, split_at(separators[0])())
+        if next(islice(filled, MOST_ROWS + HEAD_ROWS, None), None):
+            raise InputError(_TOO_LONG)
+    note = "" if certain else f"The file does not say its text encoding; it was read as {encoding}."
+    for separator in separators:
+        yield Sheet(split_at(separator), size, decimal="." if separator == "," else "", note=note)
+
+
+def _delimited(lines: Iterator[str], separator: str) -> Iterator[list[str]]:
+    number = 0
+    try:
+        for number, row in enumerate(
+            csv.reader(chain(lines, [_END]), delimiter=separator, skipinitialspace=True), 1
+        ):
+            if row and row[-1].endswith(_END):
+                if row == [_END]:
+                    return
+                number -= 1
+                break
+            yield [] if number == 1 and row and row[0].lower().lstrip("\ufeff").startswith("sep=") else row
+    except csv.Error:  # a cell far too long: the same cause
+        pass
+    raise InputError(f"a quotation mark in row {number + 1} is never closed.")
+
+
+def _worksheets(data: bytes) -> Iterator[Sheet]:
+    import python_calamine as calamine
+
+    try:
+        _check_unpacked_size(data)
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+        tabs = [tab for tab in book.sheets_metadata if tab.typ == calamine.SheetTypeEnum.WorkSheet]
+        visible = [tab for tab in tabs if tab.visible == calamine.SheetVisibleEnum.Visible]
+        for tab in visible or tabs:
+            sheet = book.get_sheet_by_name(tab.name)
+            if sheet.height:
+                check_row_count(sheet.height - HEAD_ROWS)
+                yield Sheet(sheet.iter_rows, sheet.height, tab.name, decimal=".")
+    except (InputError, KeyboardInterrupt, GeneratorExit):
+        raise
+    except calamine.PasswordError as error:
+        raise InputError("it is protected by a password. Save a copy without one.") from error
+    except BaseException as error:  # a panic in the Rust reader is no Exception
+        raise InputError("it is damaged, or not an xlsx, xls or ods workbook.") from error
+
+
+def _check_unpacked_size(data: bytes) -> None:
+    if not data.startswith(b"PK"):
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > MOST_MEGABYTES * MEGABYTE:
+            raise InputError(f"it unpacks to over {MOST_MEGABYTES} MB, which is the limit. Save it as CSV.")
+        for part in archive.namelist():
+            if part.startswith("xl/worksheets/") and part.endswith(".xml"):
+                with archive.open(part) as sheet:
+                    corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', sheet.read(4096))
+                columns = sum((c - 64) * 26**k for k, c in enumerate(reversed(corner[1]))) if corner else 0
+                if corner and columns * int(corner[2]) > _MOST_CELLS:
+                    raise InputError(
+                        f"a sheet spans over {_MOST_CELLS:,} cells. Clear stray cells or save it as CSV."
+                    )
+
+
+def cell_text(cell: object) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(round(abs(cell.total_seconds())), 60)
+        sign = "-" if cell.days < 0 else ""
+        return f"{sign}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return str(cell)

@@ -1,0 +1,86 @@
+"""What was learned beyond the visit types, and the patient to expect in the light of it."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from core.clinic import Patient
+from core.durations import LONGEST_VISIT, SHORTEST_VISIT
+from core.errors import check_count, check_number
+from core.people import VisitType
+
+
+@dataclass(frozen=True)
+class OwnFigures:
+    """A returning patient against others of the same visit type: factors on length, spread and no-shows."""
+
+    patient_id: str
+    visits: int
+    length: float = 1.0
+    spread: float = 1.0
+    no_show: float = 1.0
+
+    def __post_init__(self) -> None:
+        check_count("A patient's number of visits", self.visits, 0, 10_000_000)
+        check_number("A patient's own length", self.length, 0.1, 10)
+        check_number("A patient's own spread", self.spread, 0.01, 10)
+        check_number("A patient's own no-show rate", self.no_show, 0, 1000)
+
+    @property
+    def differs(self) -> bool:
+        return (self.length, self.spread, self.no_show) != (1, 1, 1)
+
+
+NO_RECORD = OwnFigures("", 0)
+
+
+@dataclass(frozen=True)
+class Crowding:
+    """Visits take (patients booked / `usual`) ** `exponent` times their length. Full sessions run faster."""
+
+    usual: float = 1.0
+    exponent: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_number("The usual size of a session", self.usual, 1, 1_000_000)
+        check_number("The effect of a session's size", self.exponent, -1, 1)
+
+    def factor(self, booked: int) -> float:
+        """Beyond half and one and a half times the usual size, the records say too little to go on."""
+        return min(max(booked / self.usual, 0.5), 1.5) ** self.exponent
+
+
+@dataclass(frozen=True)
+class HistoryInputs:
+    """What was learned beyond the visit types, which uses of it are on, and whether patients' is saved."""
+
+    use_own_length: bool = True
+    use_own_no_show: bool = True
+    use_clinician_pace: bool = True
+    use_session_size: bool = True
+    crowding: Crowding = field(default_factory=Crowding)
+    save_patients: bool = False
+    patients: tuple[OwnFigures, ...] = field(default=(), repr=False)
+
+    @cached_property
+    def by_id(self) -> dict[str, OwnFigures]:
+        return {each.patient_id.casefold(): each for each in self.patients}
+
+    def own_figures(self, patient_id: str) -> OwnFigures:
+        """What the records say of this patient, less what is switched off."""
+        known = self.by_id.get(patient_id.casefold(), NO_RECORD) if patient_id else NO_RECORD
+        if known is NO_RECORD:
+            return known
+        if not self.use_own_length:
+            known = replace(known, length=1.0, spread=1.0)
+        return known if self.use_own_no_show else replace(known, no_show=1.0)
+
+    def session_pace(self, clinician_pace: float, booked: int | None) -> float:
+        """The factor on a visit for its clinician and, if that is known, the size of its session."""
+        pace = clinician_pace if self.use_clinician_pace else 1.0
+        return pace * self.crowding.factor(booked) if self.use_session_size and booked is not None else pace
+
+
+def expected_patient(kind: VisitType, own: OwnFigures, pace: float) -> Patient:
+    mean = min(max(own.length * pace * kind.mean, 2 * SHORTEST_VISIT), LONGEST_VISIT - 1)
+    no_show = min(kind.no_show * own.no_show, max(kind.no_show, 0.9))
+    return Patient(kind.lasting(mean, own.spread), no_show)

@@ -1,0 +1,1 @@
+"""The figures for given times: exact where that is possible, else simulated."""

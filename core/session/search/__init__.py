@@ -1,0 +1,1 @@
+"""Better times, and better orders, found by asking the engines."""

@@ -1,0 +1,75 @@
+"""A cycle of sessions, the demand on it, and what the planner aims for."""
+
+from dataclasses import dataclass
+
+from core.clinic import MOST_PATIENTS
+from core.clock import check_hours
+from core.errors import InputError, check_choice, check_count, check_number
+from core.session.rules import RULES
+
+MOST_WEEKS = 8
+
+MOST_OPENINGS = 21
+
+
+@dataclass(frozen=True)
+class CycleSession:
+    """A session in a repeating cycle, which takes up to `places` people off the list. Weeks count from 0."""
+
+    day: int
+    start: float
+    end: float
+    places: int = 0
+    week: int = 0
+
+    def __post_init__(self) -> None:
+        check_hours(self.day, self.start, self.end)
+        check_count("The number of places", self.places, 0, MOST_PATIENTS)
+        check_count("The week of the cycle", self.week + 1, 1, MOST_WEEKS)
+
+    @property
+    def length(self) -> float:
+        return self.end - self.start
+
+
+@dataclass(frozen=True)
+class CapacityGoal:
+    """The fewest open hours that meet the two targets, or the least weekly cost at the three prices."""
+
+    by: str = "targets"
+    mean_days: float = 5.0
+    overtime_chance: float = 0.25
+    open_hour_cost: float = 150.0
+    overtime_hour_cost: float = 300.0
+    list_day_cost: float = 2.0
+
+    def __post_init__(self) -> None:
+        check_choice("The planner's goal", self.by, ("targets", "costs"))
+        check_number("The target for days to an appointment", self.mean_days, 0.1, 1000)
+        check_number("The chance of overtime, in percent,", 100 * self.overtime_chance, 0.1, 100)
+        for cost in (self.open_hour_cost, self.overtime_hour_cost, self.list_day_cost):
+            check_number("A cost", cost, 0, 1e7)
+
+
+@dataclass(frozen=True)
+class WaitingListInputs:
+    """`booking` is a rule's kind or "optimal". `openings` are the weekly hours that could be opened."""
+
+    type: str = ""
+    requests_per_week: float = 40.0
+    weeks: int = 1
+    sessions: tuple[CycleSession, ...] = tuple(CycleSession(day, 480, 720, 15) for day in (0, 2, 4))
+    booking: str = "mean_spaced"
+    target_days: float = 7.0
+    openings: tuple[CycleSession, ...] = tuple(CycleSession(day, 480, 750) for day in range(5))
+    goal: CapacityGoal = CapacityGoal()
+
+    def __post_init__(self) -> None:
+        check_number("The number of requests a week", self.requests_per_week, 0, 100_000)
+        check_count("The number of weeks in the cycle", self.weeks, 1, MOST_WEEKS)
+        check_choice("The way of booking", self.booking, (*RULES, "optimal"))
+        check_number("The target wait", self.target_days, 0, 1000, "days")
+        check_count("The number of sessions in the cycle", len(self.sessions), 0, 500)
+        check_count("The number of possible sessions", len(self.openings), 0, MOST_OPENINGS)
+        if any(session.week >= self.weeks for session in self.sessions):
+            raise InputError("A session is in a week past the cycle's end. Move it or lengthen the cycle.")

@@ -1,0 +1,70 @@
+"""Putting what a visit log teaches into the workspace."""
+
+from dataclasses import replace
+
+from core.history.learn import Lessons, Punctuality, visit_type_of
+from core.people import Clinician, Pace
+from core.workspace.inputs import Demand
+from core.workspace.workspace import Workspace
+
+
+def with_lessons(
+    workspace: Workspace, lessons: Lessons, has_status: bool, with_punctuality: bool = True
+) -> Workspace:
+    """Types and clinicians are matched by name, or added. Without statuses, no-show rates are kept."""
+    types = {each.name.casefold(): each for each in workspace.visit_types}
+    for fit in lessons.types:
+        old = types.get(fit.name.casefold())
+        if learned := visit_type_of(fit, old.no_show if old and not has_status else None):
+            types[fit.name.casefold()] = replace(learned, name=old.name) if old else learned
+    names = {fit.name: types[key].name for fit in lessons.types if (key := fit.name.casefold()) in types}
+    workspace = replace(
+        workspace,
+        visit_types=tuple(types.values()),
+        clinicians=_with_paces(workspace.clinicians, lessons, names),
+        history=replace(workspace.history, patients=lessons.patients, crowding=lessons.crowding),
+    )
+    workspace = _with_demand(workspace, lessons, names)
+    if with_punctuality and lessons.punctuality:
+        workspace = _with_punctuality(workspace, lessons.punctuality)
+    return workspace
+
+
+def _with_paces(
+    known: tuple[Clinician, ...], lessons: Lessons, names: dict[str, str]
+) -> tuple[Clinician, ...]:
+    """`names` gives the workspace's name for each of the log's types, whose old paces are dropped."""
+    clinicians = {}
+    for clinician in known:
+        kept = tuple(pace for pace in clinician.paces if pace.type not in names.values())
+        clinicians[clinician.name.casefold()] = replace(clinician, paces=kept)
+    for each in lessons.by_clinician:
+        clinician = clinicians.get(each.clinician.casefold(), Clinician(each.clinician))
+        pace = Pace(names[each.fit.name], round(each.pace, 3))
+        clinicians[each.clinician.casefold()] = replace(clinician, paces=(*clinician.paces, pace))
+    return tuple(clinicians.values())
+
+
+def _with_demand(workspace: Workspace, lessons: Lessons, names: dict[str, str]) -> Workspace:
+    if not lessons.weekly:
+        return workspace
+    demand = tuple(
+        Demand(names[fit.name], min(round(weekly), 20_000))
+        for fit, weekly in zip(lessons.types, lessons.weekly, strict=True)
+        if fit.name in names
+    )
+    requests = min(round(sum(lessons.weekly), 1), 100_000)
+    return replace(
+        workspace,
+        roster=replace(workspace.roster, demand=demand),
+        waiting_list=replace(workspace.waiting_list, requests_per_week=requests),
+    )
+
+
+def _with_punctuality(workspace: Workspace, arrivals: Punctuality) -> Workspace:
+    offset, sd = round(arrivals.mean, 1), min(round(arrivals.sd, 1), 120)
+    sessions = (
+        replace(each, extras=replace(each.extras, arrival_offset=offset, arrival_sd=sd))
+        for each in workspace.sessions
+    )
+    return replace(workspace, sessions=tuple(sessions))

@@ -1,0 +1,1 @@
+"""Sessions on paper and in exported files."""

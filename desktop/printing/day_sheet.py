@@ -1,0 +1,130 @@
+"""The printable day sheet, for a printer or a PDF."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QBuffer, QLineF, QLocale, QMarginsF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QPagedPaintDevice, QPageLayout, QPageSize, QPainter, QPdfWriter, QPen
+
+from core.clock import DAY_NAMES
+from core.errors import InputError
+from core.progress import checkpoint
+from core.workspace.appointments import DaySheet
+from desktop.widgets import words
+
+# Lengths are in points, on a page scaled to this width.
+_WIDTH, _ROW, _TOP, _FOOT = 500.0, 21.0, 78.0, 24.0
+_COLUMNS = (
+    ("Time", 58),
+    ("Patient", 162),
+    ("Visit", 104),
+    ("Expected wait", 82),
+    ("Arrived", 47),
+    ("Seen", 47),
+)
+_INK, _GREY, _RULE, _SHADE = map(QColor, ("#111111", "#555555", "#bbbbbb", "#eeeeee"))
+
+
+def pdf_bytes(sheets: Sequence[DaySheet]) -> bytes:
+    buffer = QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    writer = QPdfWriter(buffer)
+    writer.setTitle("Day sheets")
+    writer.setCreator("Slotwise")
+    letter = QLocale().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
+    writer.setPageSize(QPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4))
+    writer.setPageMargins(QMarginsF(16, 16, 16, 14), QPageLayout.Unit.Millimeter)
+    paint(sheets, writer)
+    return bytes(buffer.data().data())
+
+
+def paint(sheets: Sequence[DaySheet], device: QPagedPaintDevice) -> None:
+    """Each session starts a page."""
+    painter = QPainter()
+    if not painter.begin(device):
+        raise InputError("The printer could not be started. Check that it is connected.")
+    try:
+        painter.scale(scale := device.width() / _WIDTH, scale)
+        height = device.height() / scale
+        per_page = max(int((height - _TOP - _FOOT) / _ROW), 1)
+        for index, sheet in enumerate(sheets):
+            checkpoint(index / len(sheets))
+            rows = _rows(sheet)
+            starts = range(0, len(rows), per_page)
+            for number, start in enumerate(starts, 1):
+                if index or start:
+                    device.newPage()
+                _paint_heading(painter, sheet)
+                for line, cells in enumerate(rows[start : start + per_page]):
+                    _paint_row(painter, _TOP + line * _ROW, cells)
+                foot = f"Waits are averages over many days, not promises.   Page {number} of {len(starts)}"
+                _write(painter, QRectF(0, height - 14, _WIDTH, 14), foot, 8, colour=_GREY)
+    finally:
+        painter.end()
+
+
+def _rows(sheet: DaySheet) -> list[list[str]]:
+    rows = [(time, [words.clock(time), text]) for time, text in sheet.interruptions]
+    for each in sheet.appointments:
+        name = f"{each.name} ({each.patient_id})" if each.patient_id else each.name
+        visit = each.type or words.minutes(each.minutes)
+        rows.append((each.time, [words.clock(each.time), name, visit, f"{each.wait:.0f} min"]))
+    return [cells for _, cells in sorted(rows, key=lambda row: row[0])]
+
+
+def _paint_heading(painter: QPainter, sheet: DaySheet) -> None:
+    assert sheet.date and sheet.session
+    facts = (
+        f"{DAY_NAMES[sheet.date.weekday()]} {words.date(sheet.date)}",
+        words.hours(sheet.session.start, sheet.session.end),
+        words.count(len(sheet.appointments), "patient"),
+    )
+    _write(painter, QRectF(0, 0, _WIDTH, 26), sheet.clinician, 19, bold=True)
+    _write(painter, QRectF(0, 26, _WIDTH, 18), "  ·  ".join(facts), 11, colour=_GREY)
+    x = 0.0
+    for title, width in _COLUMNS:
+        _write(painter, QRectF(x, _TOP - _ROW, width, _ROW), title, 9, bold=True)
+        x += width
+    painter.setPen(QPen(_INK, 0.9))
+    painter.drawLine(QLineF(0, _TOP, _WIDTH, _TOP))
+
+
+def _paint_row(painter: QPainter, y: float, cells: list[str]) -> None:
+    if interruption := len(cells) == 2:
+        painter.fillRect(QRectF(0, y + 0.5, _WIDTH, _ROW - 0.5), _SHADE)
+    x = 0.0
+    for column, (_, width) in enumerate(_COLUMNS):
+        if column < len(cells):
+            _write(
+                painter, QRectF(x, y, width, _ROW), cells[column], 10, bold=not column and not interruption
+            )
+        elif not interruption:
+            painter.setPen(QPen(_GREY, 0.5))
+            painter.drawRect(QRectF(x + 10, y + 5.5, 10, 10))
+        x += width
+    painter.setPen(QPen(_RULE, 0.4))
+    painter.drawLine(QLineF(0, y + _ROW, _WIDTH, y + _ROW))
+
+
+def _write(
+    painter: QPainter, box: QRectF, text: str, size: int, *, bold: bool = False, colour: QColor = _INK
+) -> None:
+    """Long text shrinks and then wraps, so that no name is cut."""
+    box = box.adjusted(3, 0, -3, 0)
+    font = QFont()
+    font.setBold(bold)
+    font.setFeature(QFont.Tag("liga"), 0)  # a name with “fi” joined could not be searched for
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    flags = (
+        Qt.AlignmentFlag.AlignVCenter
+        | Qt.AlignmentFlag.AlignLeft
+        | Qt.AlignmentFlag.AlignAbsolute
+        | Qt.TextFlag.TextWordWrap
+    )
+    for pixels in range(size, 3, -1):
+        font.setPixelSize(pixels)
+        painter.setFont(font)
+        needed = painter.boundingRect(box, flags, text)
+        if needed.height() <= box.height() + 1 and needed.width() <= box.width() + 1:
+            break
+    painter.setPen(colour)
+    painter.drawText(box, flags, text)

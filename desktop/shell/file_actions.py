@@ -1,0 +1,163 @@
+"""New, Open, Save and recovery: everything that decides which work is open and where it is kept."""
+
+import datetime
+import hashlib
+import json
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from core.errors import InputError
+from core.files import session_file
+from core.files.disk import write_atomically
+from core.workspace.booking_edits import set_count
+from core.workspace.workspace import Workspace
+from desktop.shell.recovery import Autosave, Origin
+from desktop.widgets import dialogs, words
+from desktop.widgets.document import Document
+from desktop.widgets.storage import setting, settings
+from resources import EXAMPLES
+
+_KINDS = f"Slotwise session (*{session_file.SUFFIX})"
+_MOST_RECENT = 8
+
+
+class FileActions(QObject):
+    renamed = Signal()
+
+    def __init__(self, window: QWidget, document: Document) -> None:
+        super().__init__(window)
+        self._window, self._document = window, document
+        self.autosave = Autosave(document, self)
+        self.name = "Untitled"
+
+    @property
+    def path(self) -> Path | None:
+        return self.autosave.origin.path
+
+    @property
+    def recent(self) -> list[Path]:
+        try:
+            return [Path(each) for each in json.loads(setting("recent", "[]"))]
+        except (ValueError, TypeError):
+            return []
+
+    def new(self) -> None:
+        if self.may_leave():
+            blank = Workspace()  # with a few places booked, so that it has an answer to start from
+            session = set_count(blank.session, blank.visit_types[0].name, 12)
+            self._show(blank.with_session(session), Origin(), "Untitled")
+
+    def open_example(self, title: str) -> None:
+        if self.may_leave():
+            self._show(session_file.load_workspace(EXAMPLES[title]), Origin(), f"{title} (invented example)")
+
+    def open(self, path: Path | None = None) -> None:
+        if not (path := path or dialogs.pick_file(self._window, "Open", f"{_KINDS};;All files (*)")):
+            return
+        data = session_file.read_session_bytes(path)
+        workspace = session_file.decode(data, path.name)  # first, so that a bad file changes nothing
+        if self.may_leave():
+            if (now := session_file.read_session_bytes(path)) != data:  # the question led to saving over it
+                data, workspace = now, session_file.decode(now, path.name)
+            self._show(workspace, Origin(path.absolute(), _digest(data)), path.stem)
+
+    def save(self) -> bool:
+        if self.path is None:
+            return self.save_as()
+        if not self._changed_elsewhere(self.path):
+            return self._write(self.path)
+        answer = dialogs.choose(
+            self._window,
+            f"{self.path.name} has been changed by someone else since you opened it. Overwriting it would "
+            "lose their changes.",
+            ["Save a copy…", "Overwrite", "Cancel"],
+        )
+        return (
+            self.save_as() if answer == "Save a copy…" else answer == "Overwrite" and self._write(self.path)
+        )
+
+    def save_as(self) -> bool:
+        path = dialogs.pick_destination(self._window, "Save as", self.name + session_file.SUFFIX, _KINDS)
+        if path is not None and path.absolute() == self.path:
+            return self.save()
+        return path is not None and self._write(path.absolute())
+
+    def may_leave(self) -> bool:
+        """Whether the open work is saved, or the user agrees to lose it."""
+        self._document.flushing.emit()
+        if not self._document.modified:
+            return True
+        answer = dialogs.choose(
+            self._window, f"Save your changes to {self.name}?", ["Save", "Don't save", "Cancel"]
+        )
+        return self.save() if answer == "Save" else answer == "Don't save"
+
+    def offer_recovery(self) -> bool:
+        for leftover in self.autosave.leftovers():
+            try:
+                workspace, origin = leftover.read()
+            except InputError:
+                continue  # perhaps a newer release wrote it; leave it for that one
+            name = origin.path.stem if origin.path else "Untitled"
+            when = datetime.datetime.fromtimestamp(leftover.file.stat().st_mtime)
+            answer = dialogs.choose(
+                self._window,
+                f"Slotwise closed unexpectedly. Your unsaved work on {name} was kept, as it stood at "
+                f"{words.clock(60 * when.hour + when.minute)} on {words.date(when.date())}.",
+                ["Recover it", "Discard it", "Ask me next time"],
+            )
+            if answer == "Discard it":
+                leftover.discard()
+            elif answer == "Recover it":
+                self._show(workspace, origin, name)
+                self._document.history.resetClean()
+                if self.autosave.sync().result():
+                    leftover.discard()
+                return True
+        return False
+
+    def _write(self, path: Path) -> bool:
+        self._document.flushing.emit()
+        try:
+            write_atomically(path, data := session_file.encode(self._document.workspace))
+        except InputError as error:
+            answer = dialogs.choose(
+                self._window, f"{error} Your work is still open.", ["Save elsewhere…", "Cancel"]
+            )
+            return answer != "Cancel" and self.save_as()
+        self._document.history.setClean()
+        self._rename(Origin(path, _digest(data)), path.stem)
+        self.autosave.sync()
+        dialogs.mention(self._window, f"Saved {path.name}.")
+        return True
+
+    def _changed_elsewhere(self, path: Path) -> bool:
+        try:
+            return (
+                path.exists()
+                and _digest(session_file.read_session_bytes(path)) != self.autosave.origin.digest
+            )
+        except (InputError, OSError):
+            return True
+
+    def _show(self, workspace: Workspace, origin: Origin, name: str) -> None:
+        self._document.load(workspace)
+        self._rename(origin, name)
+
+    def _rename(self, origin: Origin, name: str) -> None:
+        self.autosave.origin, self.name = origin, name
+        if path := origin.path:
+            recent = [path, *(each for each in self.recent if each != path)][:_MOST_RECENT]
+            settings().setValue("recent", json.dumps(list(map(str, recent))))
+            day = self._document.workspace.live.day
+            if day and not day.over:
+                settings().setValue("day_in_progress", str(path))
+            elif setting("day_in_progress") == str(path):
+                settings().remove("day_in_progress")
+        self.renamed.emit()
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()

@@ -1,0 +1,158 @@
+"""The menu bar."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu
+
+from desktop import VERSION
+from desktop.printing import exporting
+from desktop.shell.file_actions import FileActions
+from desktop.widgets import dialogs
+from desktop.widgets.book import Book
+from desktop.widgets.document import Document
+from desktop.widgets.storage import setting
+from desktop.widgets.theme import CHOICES, theme
+from resources import EXAMPLES
+
+Key = QKeySequence.StandardKey
+
+
+class Menus:
+    def __init__(
+        self,
+        window: QMainWindow,
+        document: Document,
+        files: FileActions,
+        tabs: Book,
+        show_help: Callable[[str], None],
+    ) -> None:
+        self._window, self._document, self._files, self._tabs = window, document, files, tabs
+        self._show_help = show_help
+        self.actions: dict[str, QAction] = {}
+        bar = window.menuBar()
+        self._file(bar.addMenu("&File"))
+        self._edit(bar.addMenu("&Edit"))
+        self._view(bar.addMenu("&View"))
+        self._help(bar.addMenu("&Help"))
+
+    def _add(self, menu: QMenu, text: str, act: Callable[[], object], *keys: Key | str) -> QAction:
+        def trigger() -> None:
+            self._document.flushing.emit()
+            with dialogs.reporting(self._window):
+                act()
+
+        action = menu.addAction(text)
+        sequences = [
+            each
+            for key in keys
+            for each in ([QKeySequence(key)] if isinstance(key, str) else QKeySequence.keyBindings(key))
+        ]
+        action.setShortcuts(
+            list({each.toString(): each for each in sequences}.values())
+        )  # twice would be ambiguous
+        action.triggered.connect(trigger)
+        self.actions[text.replace("&", "")] = action
+        return action
+
+    def _file(self, menu: QMenu) -> None:
+        window, files = self._window, self._files
+        self._add(menu, "&New", files.new, Key.New)
+        self._add(menu, "&Open…", files.open, Key.Open)
+        self.recent = menu.addMenu("Open &recent")
+        self.recent.aboutToShow.connect(lambda: self._list_recent())
+        examples = menu.addMenu("Open an e&xample")
+        for title in EXAMPLES:
+            self._add(examples, title, partial(files.open_example, title))
+        self._add(
+            menu, "Open a &day list…", lambda: self._tabs.open("Session").patients.choose_list(), "Ctrl+L"
+        )
+        self._add(
+            menu, "Open a visit &log…", lambda: self._tabs.open("History").source.choose(), "Ctrl+Shift+L"
+        )
+        menu.addSeparator()
+        self._add(menu, "&Save", files.save, Key.Save)
+        self._add(menu, "Save &as…", files.save_as, Key.SaveAs, "Ctrl+Shift+S")
+        menu.addSeparator()
+        self._add(menu, "&Export this answer…", lambda: self._tabs.current.page.export(), "Ctrl+E")
+        self._add(menu, "Export the &week…", self._export_week, "Ctrl+Shift+E")
+        self._add(menu, "Print pre&view…", partial(self._print, preview=True))
+        self._add(menu, "&Print…", partial(self._print, preview=False), Key.Print)
+        menu.addSeparator()
+        self._add(menu, "&Quit", window.close, Key.Quit, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in self._files.recent:
+            self._add(self.recent, str(path).replace("&", "&&"), partial(self._files.open, path))
+        if self.recent.isEmpty():
+            self.recent.addAction("No recent files").setEnabled(False)
+
+    def _export_week(self) -> None:
+        workspace = self._document.workspace
+        exporting.export(self._window, workspace, workspace.sessions)
+
+    def _print(self, preview: bool) -> None:
+        """The week from the Roster tab, and the open session from any other."""
+        workspace = self._document.workspace
+        sessions = workspace.sessions if self._tabs.current_title == "Roster" else [workspace.session]
+        exporting.print_sheets(self._window, workspace, sessions, preview)
+
+    def _edit(self, menu: QMenu) -> None:
+        history = self._document.history
+        undo = self._add(menu, "&Undo", history.undo, Key.Undo)
+        redo = self._add(menu, "&Redo", history.redo, Key.Redo, "Ctrl+Y", "Ctrl+Shift+Z")
+
+        def relabel() -> None:
+            for action, verb, text in (
+                (undo, "&Undo", history.undoText()),
+                (redo, "&Redo", history.redoText()),
+            ):
+                action.setText(f"{verb} {text[:1].lower()}{text[1:]}".strip())
+                action.setEnabled(bool(text))
+
+        history.indexChanged.connect(relabel)
+        relabel()
+        menu.addSeparator()
+        self._add(menu, "&Copy", partial(_ask_the_focus, "copy"), Key.Copy)
+        self._add(menu, "&Paste", partial(_ask_the_focus, "paste"), Key.Paste)
+
+    def _view(self, menu: QMenu) -> None:
+        for number, title in enumerate(self._tabs.titles, 1):
+            self._add(menu, title, partial(self._tabs.open, title), f"Ctrl+{number}")
+        menu.addSeparator()
+        self._add(menu, "Go to the inputs or the answer", lambda: self._tabs.current.switch_side(), "F6")
+        colours = menu.addMenu("&Colours")
+        group = QActionGroup(colours)
+        for choice in CHOICES:
+            action = group.addAction(self._add(colours, choice.title(), partial(theme.choose, choice)))
+            action.setCheckable(True)
+            action.setChecked(choice == setting("theme", "system"))
+
+    def _help(self, menu: QMenu) -> None:
+        window = self._window
+        self._add(
+            menu,
+            "&Help on this tab",
+            lambda: self._show_help(self._tabs.current_title),
+            "F1",
+            Key.HelpContents,
+        )
+        self._add(menu, "&Tutorial", lambda: self._show_help("Tutorial"))
+        about = (
+            f"Slotwise {VERSION}\nAn appointment-scheduling assistant for clinics.\n\n"
+            "It never uses the network: your data stays on this computer.\nBuilt with Qt, under the LGPL."
+        )
+        self._add(menu, "&About Slotwise", partial(dialogs.tell, window, about)).setMenuRole(
+            QAction.MenuRole.AboutRole
+        )
+
+
+def _ask_the_focus(method: str) -> None:
+    """Copy or paste in the nearest widget around the keyboard focus that can."""
+    widget = QApplication.focusWidget()
+    while widget is not None and not callable(getattr(widget, method, None)):
+        widget = widget.parentWidget()
+    if widget is not None:
+        getattr(widget, method)()

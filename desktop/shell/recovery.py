@@ -1,0 +1,114 @@
+"""Autosave. Each running window keeps one private file of its unsaved work, and holds a lock beside it.
+
+A file whose lock can be taken belongs to a window that crashed.
+"""
+
+import contextlib
+import json
+import uuid
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
+
+from core.errors import InputError
+from core.files.disk import write_atomically
+from core.files.session_file import decode, encode
+from core.workspace.workspace import Workspace
+from desktop.widgets.document import Document
+from desktop.widgets.storage import data_folder
+
+_DELAY_MS = 700
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The file that the work came from, and a digest of its bytes when we last read or wrote it."""
+
+    path: Path | None = None
+    digest: str = ""
+
+
+@dataclass(frozen=True)
+class Leftover:
+    file: Path
+    lock: QLockFile
+
+    def read(self) -> tuple[Workspace, Origin]:
+        try:
+            head, _, body = self.file.read_bytes().partition(b"\n")
+            path, digest = json.loads(head)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError("The recovery file cannot be read.") from error
+        return decode(body, "The recovery file"), Origin(Path(path) if path else None, digest)
+
+    def discard(self) -> None:
+        with contextlib.suppress(OSError):
+            self.file.unlink()
+        self.lock.unlock()
+
+
+class Autosave(QObject):
+    failed = Signal(str)
+
+    def __init__(self, document: Document, parent: QObject) -> None:
+        super().__init__(parent)
+        self.origin = Origin()
+        self._document = document
+        self._folder = data_folder() / "recovery"
+        self._file = self._folder / f"{uuid.uuid4().hex}.recovery"
+        self._lock = _lock_for(self._file)
+        self._writer = ThreadPoolExecutor(
+            1, "slotwise-autosave"
+        )  # one thread keeps writes and removals in order
+        self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
+        self._timer.timeout.connect(self.sync)
+        document.changed.connect(self._schedule)
+        document.history.cleanChanged.connect(self._schedule)
+
+    def leftovers(self) -> Iterator[Leftover]:
+        """The unsaved work of crashed windows, newest first."""
+        with contextlib.suppress(OSError):
+            for file in sorted(self._folder.glob("*.recovery"), key=lambda each: -each.stat().st_mtime):
+                if file != self._file and (lock := _lock_for(file)).tryLock(0):
+                    yield Leftover(file, lock)
+
+    def sync(self) -> Future[bool]:
+        """Write the work if it is unsaved, or else remove the file. The result says whether that worked."""
+        self._timer.stop()
+        workspace = self._document.workspace if self._document.modified else None
+        return self._writer.submit(self._write, workspace, self.origin)
+
+    def close(self) -> None:
+        """The user has saved or let go of the work."""
+        self._timer.stop()
+        self._writer.submit(self._write, None, self.origin).result()
+        self._lock.unlock()
+
+    def _schedule(self) -> None:
+        if not self._timer.isActive():  # steady editing must not put the save off
+            self._timer.start()
+
+    def _write(self, workspace: Workspace | None, origin: Origin) -> bool:
+        try:
+            if workspace is None:
+                self._file.unlink(missing_ok=True)
+                return True
+            self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if not self._lock.isLocked():
+                self._lock.tryLock(0)
+            head = json.dumps([str(origin.path or ""), origin.digest]).encode()
+            write_atomically(self._file, head + b"\n" + encode(workspace), private=True)
+        except (OSError, InputError) as error:
+            if workspace is not None:
+                self.failed.emit(f"Autosave is not working, so save often. {error}")
+            return False
+        return True
+
+
+def _lock_for(file: Path) -> QLockFile:
+    lock = QLockFile(str(file.with_suffix(".lock")))
+    lock.setStaleLockTime(0)  # stale only when its process is gone, never by age
+    return lock

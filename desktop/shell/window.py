@@ -1,0 +1,111 @@
+"""The main window, which only assembles the tabs and the menus."""
+
+from functools import cached_property, partial
+from importlib import import_module
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtWidgets import QMainWindow, QWidget
+
+from core.workspace.workspace import Workspace
+from desktop.shell.file_actions import FileActions
+from desktop.shell.help import HelpWindow
+from desktop.shell.menus import Menus
+from desktop.widgets import dialogs, workers
+from desktop.widgets.book import Book
+from desktop.widgets.document import Document
+from desktop.widgets.storage import setting, settings
+from desktop.widgets.theme import theme
+from resources import EXAMPLES, ICON
+
+# Title: the question it answers, its package in desktop.tabs, and its class. Each loads when first opened.
+TABS = {
+    "Session": ("At what times do I book these patients?", "session", "SessionTab"),
+    "Roster": ("What does the whole week look like?", "roster", "RosterTab"),
+    "Live": ("We are running late: when should the next patients come?", "live", "LiveTab"),
+    "Interval": ("If all slots are the same length, how long?", "interval", "IntervalTab"),
+    "Waiting list": ("How many sessions a week keep the list short?", "waiting_list", "WaitingListTab"),
+    "History": ("What do our own records say, and would this have helped?", "history", "HistoryTab"),
+}
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        theme.start()
+        self.document = Document(Workspace())
+        self.document.setParent(self)
+        self.files = FileActions(self, self.document)
+        self.tabs = Book([(title, partial(self._build_tab, *place)) for title, (_, *place) in TABS.items()])
+        self.tabs.tabBar().setAccessibleName("Questions")
+        for index, (question, *_) in enumerate(TABS.values()):
+            self.tabs.setTabToolTip(index, question)
+        self.setCentralWidget(self.tabs)
+        self.menus = Menus(self, self.document, self.files, self.tabs, lambda page: self.help.show_page(page))
+        self.setWindowIcon(QIcon(str(ICON)))
+        self.setAcceptDrops(True)
+        self.statusBar().setSizeGripEnabled(False)
+        self.files.renamed.connect(self._retitle)
+        self.files.autosave.failed.connect(self.statusBar().showMessage)
+        self.document.history.cleanChanged.connect(self._retitle)
+        self.files.open_example(next(iter(EXAMPLES)))
+        geometry = settings().value("geometry")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            room = self.screen().availableSize()
+            self.resize(min(room.width(), 1440), min(room.height() - 30, 900))
+
+    @property
+    def tab_title(self) -> str:
+        return self.tabs.current_title
+
+    @cached_property
+    def help(self) -> HelpWindow:
+        return HelpWindow(self)
+
+    def begin(self, path: Path | None = None) -> None:
+        """Go to what matters most: work lost in a crash, the file asked for, or a day in progress."""
+        recovered = self.files.offer_recovery()
+        day = Path(setting("day_in_progress"))
+        if path and not (recovered and self.files.path == path.absolute()):
+            self.open_path(path)
+        elif not recovered and day.is_file():
+            self.open_path(day)
+        if (running := self.document.workspace.live.day) and not running.over:
+            self.tabs.open("Live")
+
+    def open_path(self, path: Path) -> None:
+        """A table goes to the tab on show if that has a use for it, and is otherwise taken for a day list."""
+        with dialogs.reporting(self):
+            if path.suffix.lower() not in dialogs.TABLE_ENDINGS:
+                self.files.open(path)
+            elif not self.tabs.current.take_table(path):
+                self.tabs.open("Session").take_table(path)
+
+    def _build_tab(self, package: str, name: str) -> QWidget:
+        tab = getattr(import_module(f"desktop.tabs.{package}"), name)(self.document)
+        tab.wants_tab.connect(self.tabs.open)
+        return tab
+
+    def _retitle(self) -> None:
+        self.setWindowTitle(f"{self.files.name.replace('[*]', '[*][*]')}[*] – Slotwise")
+        self.setWindowModified(self.document.modified)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
+        QTimer.singleShot(
+            0, self, partial(self.open_path, path)
+        )  # a dialog must not hold up the drag's source
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.files.may_leave():
+            event.ignore()
+            return
+        settings().setValue("geometry", self.saveGeometry())
+        self.document.history.blockSignals(True)  # it would signal again while being destroyed
+        self.files.autosave.close()
+        workers.stop_all(seconds=0.5)

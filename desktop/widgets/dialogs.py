@@ -1,0 +1,124 @@
+"""Every modal question and message. Their text is plain, because it often holds the user's own."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QEventLoop, Qt
+from PySide6.QtWidgets import QFileDialog, QMainWindow, QMessageBox, QProgressDialog, QWidget
+
+from core.errors import InputError
+from core.progress import Cancelled
+from desktop.widgets.storage import setting, settings
+from desktop.widgets.workers import Worker
+
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+TABLES = f"Tables (*{' *'.join(TABLE_ENDINGS)});;All files (*)"
+
+
+def choose(parent: QWidget, text: str, buttons: Sequence[str]) -> str:
+    """The first button is the default, and Escape presses the last."""
+    box = QMessageBox(QMessageBox.Icon.NoIcon, "Slotwise", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    added = [box.addButton(label, QMessageBox.ButtonRole.ActionRole) for label in buttons]
+    box.setDefaultButton(added[0])
+    box.setEscapeButton(added[-1])
+    box.exec()
+    box.deleteLater()
+    return next(
+        (label for label, each in zip(buttons, added, strict=True) if each is box.clickedButton()),
+        buttons[-1],
+    )
+
+
+def tell(parent: QWidget, text: str) -> None:
+    choose(parent, text, ["OK"])
+
+
+def mention(widget: QWidget, text: str) -> None:
+    """News that needs no answer goes to the status bar."""
+    if isinstance(window := widget.window(), QMainWindow):
+        window.statusBar().showMessage(text, 15_000)
+
+
+@contextmanager
+def reporting(parent: QWidget) -> Iterator[None]:
+    """Show a refusal, or let a cancellation pass, in place of an exception."""
+    try:
+        yield
+    except InputError as error:
+        tell(parent, str(error))
+    except Cancelled:
+        pass
+
+
+@contextmanager
+def mentioning(widget: QWidget) -> Iterator[None]:
+    """Like `reporting`, for the middle of a gesture, where a dialog would be in the way."""
+    try:
+        yield
+    except InputError as error:
+        mention(widget, str(error))
+
+
+def pick_file(parent: QWidget, title: str, kinds: str) -> Path | None:
+    name, _ = QFileDialog.getOpenFileName(parent, title, setting("folder", str(Path.home())), kinds)
+    return _remembered(name)
+
+
+def pick_destination(parent: QWidget, title: str, name: str, kinds: str) -> Path | None:
+    """`kinds` is a Qt filter. A name typed without one of its endings gets that of the chosen kind."""
+    suggestion = Path(setting("folder", str(Path.home()))) / re.sub(r'[\\/:*?"<>|]', "-", name)
+    typed, kind = QFileDialog.getSaveFileName(parent, title, str(suggestion), kinds)
+    if not (path := _remembered(typed)) or path.suffix.lower() in re.findall(r"\*(\.\w+)", kinds):
+        return path
+    path = path.with_name(path.name + re.findall(r"\*(\.\w+)", kind or kinds)[0])
+    if (
+        path.exists()
+        and choose(parent, f"{path.name} exists. Replace it?", ["Replace", "Cancel"]) != "Replace"
+    ):
+        return None
+    return path
+
+
+def _remembered(name: str) -> Path | None:
+    if name:
+        settings().setValue("folder", str(Path(name).parent))
+    return Path(name) if name else None
+
+
+def wait_for(parent: QWidget, title: str, work: Callable[[], Any]) -> Any:
+    """Run `work` on a worker while edits wait. Raises its InputError, or Cancelled."""
+    dialog = QProgressDialog(title, "Cancel", 0, 0, parent)
+    dialog.reset()  # or it would show itself after a delay of its own
+    dialog.setWindowTitle("Slotwise")
+    dialog.setWindowModality(Qt.WindowModality.WindowModal)
+    worker, loop = Worker(dialog), QEventLoop()
+    outcome: list[Any] = [Cancelled()]
+
+    def show_progress() -> None:
+        if worker.seconds > 0.5 and not dialog.isVisible():
+            dialog.show()
+            loop.quit()
+        elif dialog.isVisible() and worker.share_done is not None:
+            dialog.setMaximum(101)
+            dialog.setValue(round(100 * worker.share_done))
+
+    worker.produced.connect(lambda result: outcome.append(result))
+    worker.refused.connect(lambda error: outcome.append(error))
+    worker.progressed.connect(show_progress)
+    worker.ended.connect(loop.quit)
+    dialog.canceled.connect(worker.cancel)
+    dialog.canceled.connect(loop.quit)
+    worker.start(work)
+    loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+    if worker.busy and dialog.isVisible():
+        loop.exec()
+    worker.cancel()
+    dialog.hide()
+    dialog.deleteLater()
+    if isinstance(outcome[-1], Exception):
+        raise outcome[-1]
+    return outcome[-1]

@@ -1,0 +1,156 @@
+"""Inputs that several tabs show: the visit types and the priorities."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QSlider
+
+from core.clinic import Costs
+from core.people import VisitType
+from core.session.rules import RULES, Rule
+from core.whatif.priorities import PRIORITIES, at_priority, priority_of
+from core.workspace import edits
+from core.workspace.workspace import Workspace
+from desktop.widgets import words
+from desktop.widgets.basics import Card, Label, row
+from desktop.widgets.document import Document
+from desktop.widgets.form import Derived, Form
+from desktop.widgets.formats import AMOUNT, PERCENT, TEXT, Choice, Number
+from desktop.widgets.grid_model import Column
+from desktop.widgets.record_grid import RecordGrid
+
+SHAPE_NAMES = {
+    "lognormal": "Typical",
+    "gamma": "Gamma",
+    "exponential": "Erratic",
+    "fixed": "Exact",
+    "empirical": "Recorded",
+}
+MINUTES = Number(1)
+RULE_NAMES = {kind: Rule(kind).label for kind in RULES} | {
+    "interval": "At a fixed interval",
+    "blocks": "In blocks",
+}
+
+
+def session_picker(form: Form, document: Document, when: Callable[[Workspace], object] | None = None) -> None:
+    def options() -> list[tuple[int, str]]:
+        sessions = sorted(
+            enumerate(document.workspace.sessions), key=lambda each: (each[1].day, each[1].start)
+        )
+        return [(index, words.session_name(session)) for index, session in sessions]
+
+    chosen = Derived(lambda: document.workspace.open_session, lambda index, _: document.open_session(index))
+    form.add(
+        "Session",
+        chosen,
+        Choice(options),
+        "Which of the week's sessions to show. Add more in the Roster tab.",
+        when=when,
+    )
+
+
+def type_choice(document: Document) -> Choice:
+    return Choice(lambda: [(each.name, each.name) for each in document.workspace.visit_types])
+
+
+def visit_types_card(document: Document, extra: Sequence[Column] = (), folded: bool | None = True) -> Card:
+    def store(types: tuple[VisitType, ...]) -> None:
+        document.edit("Edit visit types", edits.set_visit_types(document.workspace, types))
+
+    def new_type() -> VisitType:
+        return VisitType(edits.unused_name("Visit", (each.name for each in document.workspace.visit_types)))
+
+    def set_spread(line: int, sd: float) -> None:
+        kind = grid.records[
+            line
+        ]  # these shapes imply their spread, so a typed one needs a shape that takes it
+        grid.put(line, replace(kind, sd=sd, shape=kind.shape if kind.shape == "gamma" else "lognormal"))
+
+    grid = RecordGrid(document, "Visit types", "visit_types", new_type, store)
+    grid.set_columns(
+        grid.field("Type", "name", TEXT, "The name of this kind of visit"),
+        *extra,
+        grid.field("Min", "mean", MINUTES, "The average length of the visit, in minutes"),
+        Column(
+            "± min",
+            lambda kind: kind.length.sd,
+            MINUTES,
+            "Give or take: the standard deviation, in minutes",
+            set_spread,
+        ),
+        grid.field("No-show", "no_show", PERCENT, "The share of booked patients who do not come"),
+        grid.field(
+            "Shape",
+            "shape",
+            Choice(list(SHAPE_NAMES.items())),
+            "How lengths vary. Typical (lognormal) suits most clinics. Erratic is exponential, Exact never "
+            "varies, and Recorded uses lengths learned in History.",
+        ),
+    )
+    return Card("Visit types", grid, folded=folded)
+
+
+class PrioritiesCard(Card):
+    def __init__(self, document: Document, folded: bool | None = None) -> None:
+        self._document = document
+        self._gesture = object()
+        self.slider = _Slider(Qt.Orientation.Horizontal)
+        self.slider.setMaximum(len(PRIORITIES) - 1)
+        self.slider.setPageStep(2)
+        self.slider.setAccessibleName("Priority")
+        self.slider.setToolTip(words.tooltip("Left: shorter waits. Right: less idle time and overtime."))
+        self.slider.sliderPressed.connect(self._start_gesture)
+        self.slider.actionTriggered.connect(self._slide)
+        form = Form(document)
+        unit = "min of\nwaiting"
+        tip = "How many minutes of one patient's waiting you would accept to save a minute of {}"
+        form.add(
+            "A minute of doctor idle time is worth",
+            self._worth("idle"),
+            AMOUNT,
+            tip.format("idle time"),
+            unit,
+        )
+        form.add(
+            "A minute of overtime is worth", self._worth("overtime"), AMOUNT, tip.format("overtime"), unit
+        )
+        ends = Label("Patients first", "muted", wrap=False), Label("Doctor first", "muted", wrap=False)
+        super().__init__("Priorities", row(ends[0], self.slider, ends[1]), form, folded=folded)
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def _worth(self, name: str) -> Derived:
+        """A cost in minutes of waiting, whatever unit the file's costs are in."""
+
+        def in_waiting() -> Costs:
+            costs = self._document.workspace.costs
+            return Costs(1, *(min(each / (costs.wait or 1e-6), 1e6) for each in (costs.idle, costs.overtime)))
+
+        def commit(value: float, gesture: object) -> None:
+            self._document.set_value(
+                "Change priorities", "costs", replace(in_waiting(), **{name: value}), gesture
+            )
+
+        return Derived(lambda: getattr(in_waiting(), name), commit)
+
+    def _start_gesture(self) -> None:
+        self._gesture = object()
+
+    def _slide(self) -> None:
+        costs = at_priority(self._document.workspace.costs, PRIORITIES[self.slider.sliderPosition()])
+        self._document.set_value("Change priorities", "costs", costs, self._gesture)
+
+    def _refresh(self) -> None:
+        priority = min(max(priority_of(self._document.workspace.costs), 1e-3), 1e3)
+        self.slider.setValue(
+            min(range(len(PRIORITIES)), key=lambda k: abs(math.log(PRIORITIES[k] / priority)))
+        )
+
+
+class _Slider(QSlider):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling past it must not change it

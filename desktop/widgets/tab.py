@@ -1,0 +1,65 @@
+"""The shape of every tab: inputs on the left, one or more pages of answers on the right."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QApplication, QSplitter, QWidget
+
+from desktop.widgets.basics import Scroller, Stack
+from desktop.widgets.book import Book, in_reading_order
+from desktop.widgets.document import Document
+from desktop.widgets.page import Page
+
+
+class Tab(QSplitter):
+    wants_tab = Signal(str)  # asks the window to show the tab of this title
+
+    def __init__(
+        self, document: Document, inputs: Sequence[QWidget], pages: Sequence[type[Page]], *context: object
+    ) -> None:
+        """Each page is built from the document and the `context`."""
+        super().__init__()
+        column = Stack(*inputs, spacing=8)
+        column.column.addStretch(1)
+        column.column.setContentsMargins(10, 8, 0, 8)
+        self.inputs = Scroller(column)
+        self.book = Book([(page.title, partial(page, document, *context)) for page in pages])
+        self.book.setTabBarAutoHide(True)
+        self.book.setObjectName("pages")
+        self.book.tabBar().setAccessibleName("Views")
+        width = 57 * self.fontMetrics().horizontalAdvance("0")
+        self.inputs.setMinimumWidth(width)
+        self.addWidget(self.inputs)
+        self.addWidget(self.book)
+        self.setChildrenCollapsible(False)
+        self.setStretchFactor(1, 1)
+        self.setSizes([width, 2 * width])
+
+    @property
+    def page(self) -> Page:
+        return self.book.current
+
+    def show_with(self, page: type[Page], *cards: QWidget) -> None:
+        """These inputs belong to one page, and show only with it."""
+
+        def update() -> None:
+            for card in cards:
+                card.setVisible(self.book.current_title == page.title)
+
+        self.book.currentChanged.connect(update)
+        update()
+
+    def switch_side(self) -> None:
+        """Jump the keyboard focus from the inputs to the answer, or back."""
+        focus = QApplication.focusWidget()
+        side = self.book if focus and self.inputs.isAncestorOf(focus) else self.inputs
+        if first := next(
+            (each for each in in_reading_order(side) if each.isVisible() and each.isEnabled()), None
+        ):
+            first.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def take_table(self, path: Path) -> bool:
+        """Use a dropped table, if this tab has a use for one."""
+        return False

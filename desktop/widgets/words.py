@@ -1,0 +1,92 @@
+"""Figures as the user's locale writes them."""
+
+import datetime
+import html
+import math
+import re
+from collections.abc import Sequence
+
+from PySide6.QtCore import QDate, QLocale
+
+from core.clock import DAY, DAY_NAMES, clock_text
+from core.waitlist.inputs import CycleSession
+from core.workspace.sessions import ClinicSession
+
+
+def decimal_mark() -> str:
+    return "," if QLocale().decimalPoint() == "," else "."
+
+
+def number(value: float, decimals: int = 1, trim: bool = False) -> str:
+    text = f"{round(value, decimals) + 0:.{decimals}f}"
+    if trim and decimals:
+        text = text.rstrip("0").rstrip(".")
+    return text.replace(".", decimal_mark())
+
+
+def short(value: float) -> str:
+    """To a tenth below 10, and whole from there on."""
+    return number(value, 1 if abs(value) < 9.95 else 0, trim=True)
+
+
+def minutes(value: float) -> str:
+    return f"{short(value)} min"
+
+
+def margin(value: float) -> str:
+    """Rounded up, so that no margin reads as nothing."""
+    return f"± {short(max(math.ceil(10 * value), 1) / 10)}"
+
+
+def percent(share: float) -> str:
+    """Never rounds a chance to a certainty."""
+    if 1e-6 < share < 0.005:
+        return "under 1%"
+    return "over 99%" if 0.995 <= share < 1 - 1e-6 else f"{number(100 * share, 0)}%"
+
+
+def count(amount: float, noun: str, plural: str = "") -> str:
+    return f"{short(amount)} {noun if short(amount) == '1' else plural or noun + 's'}"
+
+
+def listed(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def clock(value: float, exact: bool = False) -> str:
+    """A clock time. An `exact` one keeps its seconds and its day, so that it reads back the same."""
+    if exact and (value >= DAY or round(value * 60) % 60):
+        return clock_text(value)
+    hour, minute = divmod(round(value) % DAY, 60)
+    if "a" in QLocale().timeFormat(QLocale.FormatType.ShortFormat).lower():
+        return f"{hour % 12 or 12}:{minute:02} {'am' if hour < 12 else 'pm'}"
+    return f"{hour:02}:{minute:02}"
+
+
+def hours(start: float, end: float) -> str:
+    return f"{clock(start)}–{clock(end)}"
+
+
+def day_hours(session: ClinicSession | CycleSession) -> str:
+    return f"{DAY_NAMES[session.day][:3]} {hours(session.start, session.end)}"
+
+
+def date(value: datetime.date, pattern: str = "d MMMM yyyy") -> str:
+    return QLocale().toString(QDate(value.year, value.month, value.day), pattern)
+
+
+def localised(message: str) -> str:
+    """A message from `core`, with the locale's decimal mark. Quoted text is the user's, and stays."""
+    figure = r"“[^”]*”|(?<![\w.])(\d+)\.(\d+)(?!\w|\.\w)"
+    return re.sub(
+        figure, lambda match: decimal_mark().join(match.groups()) if match[1] else match[0], message
+    )
+
+
+def tooltip(text: str) -> str:
+    """Qt takes a tooltip for HTML if it looks like it, so make it HTML that shows exactly `text`."""
+    return "<p>" + html.escape(text).replace("\n", "<br>") + "</p>" if text else ""
+
+
+def session_name(session: ClinicSession) -> str:
+    return f"{DAY_NAMES[session.day][:3]} {clock(session.start)}, {session.clinician}"

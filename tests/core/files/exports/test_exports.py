@@ -1,0 +1,98 @@
+import csv
+import datetime
+import io
+from dataclasses import replace
+
+import openpyxl
+import pytest
+import vobject
+
+from core.files.exports.calendar_file import appointments_calendar
+from core.files.exports.csv_file import appointments_csv
+from core.files.exports.workbook import appointments_xlsx
+from core.files.imports.booked_week import is_booked_week, with_booked_week
+from core.files.imports.day_list import read_day_list
+from core.people import Clinician
+from core.workspace.day_sheets import day_sheets, monday_of
+from core.workspace.inputs import RosterInputs
+from core.workspace.sessions import Booking, ClinicSession
+from core.workspace.workspace import Workspace
+
+NAMES = [
+    "Zoë, Müller; Jr",
+    "=1+1",
+    "+31 6",
+    "-x",
+    "@home",
+    "'=quoted",
+    "007",
+    '<b>"Bold"</b> \\n',
+    "李明",
+    "https://example.org",
+]
+DOCTORS = "=Dr A/B: a name too long for an Excel sheet", "=dr a/b: a name too long for an Excel tab"
+WEEK = Workspace(
+    clinicians=tuple(map(Clinician, DOCTORS)),
+    sessions=(
+        ClinicSession("a", DOCTORS[0], 5, 480, 660, bookings=tuple(Booking(name, "Visit") for name in NAMES)),
+        ClinicSession("b", DOCTORS[1], 6, 480, 540, bookings=(Booking("Ada", "Visit", patient_id="0042"),)),
+    ),
+    roster=RosterInputs(datetime.date(2027, 3, 24)),  # Europe's clocks go forward on that Sunday, the 28th
+)
+SHEETS = day_sheets(WEEK, WEEK.sessions)
+
+
+@pytest.mark.parametrize(("decimal", "separator"), [(".", ","), (",", ";")])
+def test_csv_is_safe_for_excel_and_reads_back(tmp_path, decimal, separator):
+    data = appointments_csv(SHEETS, decimal)
+    rows = list(csv.DictReader(io.StringIO(data.decode("utf-8-sig")), delimiter=separator))
+    assert data.startswith(b"\xef\xbb\xbf") and decimal in rows[1]["expected_wait"]
+    assert (rows[0]["date"], rows[0]["time"], rows[0]["name"]) == ("2027-03-27", "08:00", NAMES[0])
+    assert not any(cell.startswith(tuple("=+-@")) for row in rows for cell in row.values())
+    (path := tmp_path / "week.csv").write_bytes(data)
+    listed = read_day_list(path)
+    assert is_booked_week(listed)
+    for start in (Workspace(), WEEK):
+        again = with_booked_week(start, listed)
+        assert appointments_csv(day_sheets(again, again.sessions), decimal) == data
+        assert not again.roster.unplaced
+
+
+def test_xlsx_has_real_times_plain_text_and_a_sheet_a_clinician(tmp_path):
+    (path := tmp_path / "week.xlsx").write_bytes(appointments_xlsx(SHEETS))
+    first, second = openpyxl.load_workbook(path).worksheets
+    assert [cell.value for cell in first[2][:2]] == [datetime.datetime(2027, 3, 27), datetime.time(8)]
+    assert [(cell.value, cell.data_type, cell.hyperlink) for cell in first["C"][1:]] == [
+        (name, "s", None) for name in NAMES
+    ]
+    assert second["G2"].value == "0042"
+    assert [each.time for each in read_day_list(path).bookings] == [
+        each.time for each in SHEETS[0].appointments
+    ]
+
+
+def events(sheets):
+    return vobject.readOne(appointments_calendar(sheets, "Europe/Amsterdam").decode()).vevent_list
+
+
+def test_calendar_times_follow_the_clock_change():
+    found = events(SHEETS)
+    assert [each.summary.value for each in found] == [*NAMES, "Ada"]
+    assert [found[k].dtstart.value.isoformat() for k in (0, -1)] == [
+        "2027-03-27T07:00:00+00:00",
+        "2027-03-28T06:00:00+00:00",
+    ]
+
+
+def test_calendar_uids_are_distinct_and_survive_a_new_plan():
+    changed = WEEK.with_session(replace(WEEK.session.moved(5, 600), bookings=WEEK.session.bookings[::-1]))
+    before, after = (
+        {each.uid.value: each.summary.value for each in events(sheets)}
+        for sheets in (SHEETS, day_sheets(changed, changed.sessions))
+    )
+    assert before == after and len(before) == len(NAMES) + 1
+
+
+def test_without_a_week_exports_are_for_the_coming_one():
+    monday = datetime.date(2027, 3, 1)
+    assert [monday_of(None, monday + datetime.timedelta(days)) for days in (-6, -1, 0)] == [monday] * 3

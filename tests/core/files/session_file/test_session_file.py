@@ -1,0 +1,136 @@
+import errno
+import json
+import os
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+
+from core import InputError
+from core.files import session_file
+from core.files.disk import write_atomically
+from core.files.session_file import decode, encode, load_workspace
+from core.workspace.day_sheets import day_sheets
+from core.workspace.workspace import Workspace
+from resources import EXAMPLES
+from tests.strategies import workspaces
+from tests.support import FIXTURES
+
+VERSION_1 = FIXTURES / "version_1.slotwise"
+
+
+def leaves(value, path=""):
+    if isinstance(value, dict | list):
+        children = value.items() if isinstance(value, dict) else enumerate(value)
+        return {
+            key: leaf for name, child in children for key, leaf in leaves(child, f"{path}/{name}").items()
+        }
+    return {path: value}
+
+
+def test_a_version_1_file_opens_whole_with_its_times():
+    workspace = load_workspace(VERSION_1)
+    saved = leaves(json.loads(VERSION_1.read_bytes())["workspace"])
+    assert saved.items() <= leaves(json.loads(encode(workspace))["workspace"]).items()
+    (sheet,) = day_sheets(workspace, workspace.sessions[:1])
+    assert [(each.name, each.time) for each in sheet.appointments] == [
+        ("Zoë", 480),
+        ("=Sum", 497),
+        ("New 1", 540),
+    ]
+
+
+def test_the_newest_fixture_holds_every_field():
+    """Fails when a field is added: raise VERSION, write a migration and add a fixture."""
+    path = FIXTURES / f"version_{session_file.VERSION}.slotwise"
+    assert json.loads(encode(load_workspace(path))) == json.loads(path.read_bytes())
+
+
+def test_a_file_with_only_the_session_tabs_keys_opens():
+    content = json.loads(VERSION_1.read_bytes())
+    content["workspace"] = {
+        key: content["workspace"][key] for key in ("visit_types", "costs", "clinicians", "sessions")
+    }
+    for session in content["workspace"]["sessions"]:
+        del session["extras"]
+    opened = decode(json.dumps(content).encode(), "old")
+    assert opened.session.bookings == load_workspace(VERSION_1).sessions[0].bookings
+
+
+@pytest.mark.parametrize("path", EXAMPLES.values())
+def test_the_examples_are_in_the_current_format(path):
+    assert encode(load_workspace(path)) == path.read_bytes()
+
+
+@given(workspaces())
+def test_any_workspace_survives_save_and_load(workspace):
+    assert decode(encode(workspace), "file") == workspace
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_saved_again_by_an_editor_opens(encoding):
+    data = VERSION_1.read_text(encoding="utf-8").replace("\n", "\r\n").encode(encoding)
+    assert decode(data, "file") == load_workspace(VERSION_1)
+
+
+def test_patients_figures_are_saved_only_by_choice():
+    workspace = load_workspace(VERSION_1)
+    private = replace(workspace, history=replace(workspace.history, save_patients=False))
+    assert b"only-in-history" in encode(workspace) and b"only-in-history" not in encode(private)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('"version": 1', '"version": 2', "newer Slotwise"),
+        ('"version": 1', '"version": "1"', "version is missing"),
+        ('"format": "slotwise"', '"format": "other"', "not a Slotwise"),
+        ('"workspace": {', '"workspace": {{', "garbled near line 4"),
+        ('"mean": 12.0', '"mean": -1', "visit_types > 1: The mean"),
+        ('"mean": 12.0', '"mean": "12"', "visit_types > 1 > mean"),
+        ('"mean": 12.0', '"maen": 12', "maen"),
+        ('"name": "Review"', '"name": "Other"', "“Review” is used but not defined"),
+    ],
+)
+def test_bad_files_name_the_cause(old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        decode(VERSION_1.read_text(encoding="utf-8").replace(old, new, 1).encode(), "file")
+
+
+def test_an_oversized_file_is_refused(tmp_path):
+    with (path := tmp_path / "big.slotwise").open("wb") as file:
+        file.truncate(51 * 2**20)
+    with pytest.raises(InputError, match="50 MB"):
+        load_workspace(path)
+
+
+@pytest.mark.parametrize(
+    ("call", "code", "cause"),
+    [
+        ("fsync", errno.ENOSPC, "disk is full"),
+        ("replace", errno.EACCES, "Excel"),
+        ("open", errno.EROFS, "read-only"),
+    ],
+)
+def test_a_failed_save_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch, call, code, cause):
+    (path := tmp_path / "week.slotwise").write_bytes(b"old")
+
+    def fail(*_):
+        raise OSError(code, os.strerror(code))
+
+    with monkeypatch.context() as patch, pytest.raises(InputError, match=cause):
+        patch.setattr(os, call, fail)
+        write_atomically(path, encode(Workspace()))
+    assert list(tmp_path.iterdir()) == [path] and path.read_bytes() == b"old"
+
+
+@pytest.mark.skipif(os.name == "nt", reason="POSIX permissions and links")
+def test_saving_respects_permissions_and_links(tmp_path):
+    (path := tmp_path / "week.slotwise").write_bytes(b"old")
+    (link := tmp_path / "link.slotwise").symlink_to(path)
+    path.chmod(0o660)
+    write_atomically(link, encode(Workspace()))
+    assert link.is_symlink() and path.stat().st_mode & 0o777 == 0o660 and path.stat().st_size > 100
+    path.chmod(0o444)
+    with pytest.raises(InputError, match="read-only"):
+        write_atomically(path, encode(Workspace()))

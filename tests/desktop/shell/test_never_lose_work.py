@@ -1,0 +1,129 @@
+import os
+import random
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QPushButton
+
+from core.files.session_file import load_workspace
+from desktop.shell.crash_dialog import CrashReporter
+from desktop.shell.recovery import Autosave
+from desktop.widgets.document import Document
+from desktop.widgets.storage import data_folder
+from tests.support import FIXTURES, ROOT
+
+
+def victim(*arguments):
+    command = [sys.executable, "-m", "tests.desktop.shell.victim", *map(str, arguments)]
+    return subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_killed_while_editing_or_saving(qapp, tmp_path, seed):
+    path = tmp_path / "work.slotwise"
+    with victim("save" if seed % 2 else "edit", path) as process:
+        kept = [int(process.stdout.readline()) for _ in range(3)][-1]
+        time.sleep(random.Random(seed).uniform(0, 0.05))
+        process.kill()
+        kept = max([kept, *map(int, process.stdout.read().split())])
+    found = [load_workspace(path)] if seed % 2 else []
+    document = Document(found[0] if found else load_workspace(FIXTURES / "version_1.slotwise"))
+    for leftover in Autosave(document, document).leftovers():
+        found.append(leftover.read()[0])
+        if os.name != "nt":
+            assert leftover.file.stat().st_mode & 0o077 == leftover.file.parent.stat().st_mode & 0o077 == 0
+    assert max(each.waiting_list.requests_per_week for each in found) >= kept
+
+
+def test_an_untitled_day_in_progress_is_offered_after_a_crash(launch, prompts):
+    with victim("day") as process:
+        process.stdout.readline()
+        launch().window.begin()
+        assert not prompts.shown  # its window is still alive
+        process.kill()
+    launch().window.begin()  # "Ask me next time"
+    prompts.answers.append("Recover it")
+    app = launch()
+    app.window.begin()
+    assert len(prompts.shown) == 2 and app.window.tab_title == "Live" and app.window.isWindowModified()
+    assert app.workspace.live.day.visits[0].started == 481
+    prompts.answers.append("Don't save")
+    assert app.window.close() and not list((data_folder() / "recovery").iterdir())
+
+
+def test_closing_during_a_solve_exits_cleanly():
+    with victim("close") as process:
+        output, errors = process.communicate(timeout=120)
+    assert (process.returncode, output.strip()) == (0, "busy") and "Traceback" not in errors
+
+
+def test_someone_elses_change_is_noticed_before_it_is_overwritten(app, launch, tmp_path):
+    app.menu("Save", path := tmp_path / "shared.slotwise")
+    other = launch()
+    other.menu("Open…", path)
+    other.type("Slot size", "10")
+    other.menu("Save")
+    app.document.set_value("", "session.slot", 15)
+    app.menu("Save")
+    assert "someone else" in app.prompts.shown[-1] and load_workspace(path).session.slot == 10
+    app.prompts.answers.append("Save a copy…")
+    app.menu("Save", copy := tmp_path / "mine.slotwise")
+    assert (load_workspace(path).session.slot, load_workspace(copy).session.slot) == (10, 15)
+
+
+def test_a_failed_save_keeps_the_window_and_the_work(app, tmp_path):
+    app.type("Slot size", "10")
+    app.prompts.answers.append("Save")
+    app.prompts.files.append(tmp_path / "missing" / "work.slotwise")
+    assert not app.window.close()
+    assert (
+        "still open" in app.prompts.shown[-1] and app.document.modified and app.workspace.session.slot == 10
+    )
+
+
+def test_what_is_still_being_typed_is_saved(app, tmp_path):
+    field = app.named("Slot size")
+    field.selectAll()
+    app.bot.keyClicks(field, "20")
+    app.menu("Save", path := tmp_path / "work.slotwise")
+    assert load_workspace(path).session.slot == 20
+
+
+def test_a_bad_file_changes_nothing_and_a_dropped_one_opens(app, tmp_path):
+    before = app.workspace
+    (path := tmp_path / "cut.slotwise").write_bytes((FIXTURES / "version_1.slotwise").read_bytes()[:900])
+    app.menu("Open…", path)
+    assert "cut short" in app.prompts.shown[-1] and app.workspace is before
+    dropped = QMimeData()
+    dropped.setUrls([QUrl.fromLocalFile(FIXTURES / "version_1.slotwise")])
+    app.window.dropEvent(
+        QDropEvent(
+            QPointF(),
+            Qt.DropAction.CopyAction,
+            dropped,
+            Qt.MouseButton.LeftButton,
+            Qt.KeyboardModifier.NoModifier,
+        )
+    )
+    app.bot.waitUntil(lambda: app.window.files.name == "version_1")
+
+
+def test_an_unexpected_error_shows_details_without_patient_text(app, monkeypatch):
+    def broken(*_):
+        raise KeyError(app.workspace.session.bookings[0].name)
+
+    reporter = CrashReporter(app.window)
+    monkeypatch.setattr(sys, "excepthook", reporter.report)
+    monkeypatch.setattr(type(app.page), "solve", broken)
+    app.type("Slot size", "10")
+    app.bot.waitUntil(lambda: reporter.dialog is not None)
+    reporter.dialog.findChild(QPushButton).click()
+    details = QGuiApplication.clipboard().text()
+    assert "KeyError" in details and "in broken" in details
+    assert "Alder" not in details and str(Path.home()) not in details
+    assert app.workspace.session.slot == 10 and "work is safe" in app.page.notice.text()

@@ -1,0 +1,69 @@
+"""A running Slotwise for tests to kill. It prints the number of each edit once that edit is on disk."""
+
+import datetime
+import itertools
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication, QWidget
+
+from core import plan_session
+from core.files.session_file import load_workspace
+from core.workspace.day import begin_day, mark
+from core.workspace.sessions import Booking
+from desktop.shell.file_actions import FileActions
+from desktop.widgets import dialogs
+from desktop.widgets.document import Document
+from resources import EXAMPLES
+
+
+def edit_forever(saving, path):
+    dialogs.pick_destination = lambda *_: path
+    for number in itertools.count(1):
+        document.set_value("", "waiting_list.requests_per_week", number)
+        if files.save() if saving else files.autosave.sync().result():
+            print(number, flush=True)
+
+
+def run_a_day():
+    """Nothing but the autosave timer writes it."""
+    session = document.workspace.session
+    day = begin_day(session, plan_session(document.workspace.problem(session)), datetime.date.today())
+    document.set_value("", "live.day", mark(day, 0, "Started", 481))
+    timer = QTimer(interval=20)
+    timer.timeout.connect(lambda: files.autosave._file.exists() and print("kept", flush=True))
+    timer.start()
+    app.exec()
+
+
+def close_while_solving():
+
+    from desktop.shell import app as application
+
+    def begin(window, path):
+        def close():
+            worker = window.tabs.current.page.worker
+            if not worker.busy or worker.seconds < 0.3:
+                QTimer.singleShot(10, close)
+                return
+            print("busy")
+            window.document.history.setClean()
+            window.close()
+
+        window.document.set_value("", "session.bookings", (Booking(type="New"),) * 300)
+        close()
+
+    application.MainWindow.begin = begin
+    sys.exit(application.run(None))
+
+
+if sys.argv[1] == "close":
+    close_while_solving()
+app, window = QApplication([]), QWidget()
+document = Document(load_workspace(EXAMPLES["Multi-doctor week"]))
+files = FileActions(window, document)
+if sys.argv[1] == "day":
+    run_a_day()
+else:
+    edit_forever(sys.argv[1] == "save", Path(sys.argv[2]))

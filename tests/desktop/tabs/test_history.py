@@ -1,0 +1,53 @@
+from resources import EXAMPLE_LOG
+from tests.support import FIXTURES
+
+
+def test_learning_is_one_undoable_click_and_the_plan_shows_it(app, tmp_path):
+    before = app.workspace
+    app.go("History")
+    app.click("With patients' punctuality")
+    app.click("Use these figures")
+    assert (
+        app.workspace.visit_types != before.visit_types and app.workspace.waiting_list.requests_per_week < 50
+    )
+    learned = app.workspace
+    app.document.history.undo()
+    assert app.workspace == before
+    app.document.history.redo()
+    app.go("Session")
+    app.type_in_cell(app.grid("Patients"), 0, "Patient ID", learned.history.patients[0].patient_id)
+    assert "Own record of" in app.settle().timeline.describe(0)
+    app.go("History")
+    app.click("A returning patient's own visit length")
+    app.click("A returning patient's own no-show rate")
+    assert "Own record" not in app.go("Session").timeline.describe(0)
+
+
+def test_a_doubt_is_asked_and_corrections_are_remembered(app, launch, tmp_path):
+    (path := tmp_path / "log.csv").write_text("Code,Duration\nA,120\nB,180\nB,x\n")
+    app.go("History")
+    app.window.open_path(path)
+    assert "minutes or seconds" in app.settle().notice.text()
+    app.click("Seconds (or min:sec)")
+    app.type_in_cell(app.grid("Columns"), 0, "Means", "Visit type")
+    assert [(fit.name, fit.mean) for fit in app.settle().answer.lessons.types] == [("A", 2), ("B", 3)]
+    assert app.page.warning.isVisible()
+    app.go("History", "Rows")
+    assert [row["Row"] for row in app.export(tmp_path / "skipped.csv")] == ["4"]
+    again = launch()
+    again.go("History")
+    again.window.open_path(path)
+    assert again.sentence == "“A” takes 2 min."
+    again.window.open_path(FIXTURES / "log_workbook.xlsx")
+    assert again.sentence.startswith("“Contrôle” takes 11 min")
+
+
+def test_the_backtest_page(app, tmp_path):
+    (path := tmp_path / "short.csv").write_text("\n".join(EXAMPLE_LOG.read_text().splitlines()[:120]))
+    app.go("History")
+    app.window.open_path(path)
+    app.go("History", "Would it have helped?")
+    rows = app.export(tmp_path / "backtest.csv")
+    assert [row["Way of booking"] for row in rows[:2]] == ["Slotwise", "As booked"] and float(
+        rows[0]["± cost"]
+    ) > 0

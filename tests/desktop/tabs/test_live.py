@@ -1,0 +1,40 @@
+from core.files.imports.log_columns import LogSettings
+from core.files.imports.visit_log import interpret, read_log_table
+
+
+def test_running_a_day_survives_reopening_and_exports_a_log(app, launch, tmp_path):
+    page = app.go("Live")
+    app.click("Start this day")
+    app.choose("Clock", "Set by hand")
+    app.settle()
+    for clock, row, key in (("08:20", 0, "S"), ("08:25", 1, "A"), ("08:50", 1, "S"), ("08:55", 2, "N")):
+        app.type("The time is", clock)
+        page.table.view.setFocus()
+        page.table.select(row)
+        app.bot.keyClick(page.table.view, key)
+    assert app.workspace.live.day.visits[2].missed and "late" in app.sentence
+    moves = page.answer.ahead.moves
+    assert moves and all(time >= 535 + 30 for _, time in moves)
+    app.click("They have been told")
+    assert app.workspace.live.day.visits[moves[0][0]].asked == moves[0][1]
+    app.document.history.undo()
+    app.settle()
+    assert page.answer.ahead.moves == moves
+
+    app.export(path := tmp_path / "log.csv")
+    log = interpret(read_log_table(path), LogSettings())
+    assert (log.minutes[0], log.missed.sum(), len(log.skipped), log.arrival[1]) == (30, 1, 0, 505)
+    app.menu("Save", tmp_path / "day.slotwise")
+    again = launch()
+    again.window.begin()
+    assert again.window.tab_title == "Live" and again.workspace.live == app.workspace.live
+
+
+def test_the_front_desk_sheet(app, tmp_path):
+    app.go("Live", "Call the next patient")
+    app.type("Patients in the session", "4")
+    assert "fixed times" in app.sentence
+    rows = app.export(tmp_path / "sheet.csv")
+    assert [row["Still to call"] for row in rows] == ["3", "2", "1"] and rows[0]["2 in clinic"] == ""
+    app.type("Patients in the session", "1")
+    assert app.settle().is_current

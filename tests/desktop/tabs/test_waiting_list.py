@@ -1,0 +1,18 @@
+def test_the_waiting_list_and_its_planner(app, tmp_path):
+    app.go("Waiting list")
+    assert len(app.export(tmp_path / "list.csv")) == 4
+    app.page.table.select(2)
+    assert "Wed" in app.page.days.title
+    app.type("Requests", "60")
+    assert "4 more places" in app.settle().notice.text()
+    app.type("Requests", "12")
+    inputs = app.workspace.waiting_list
+    app.document.set_value("", "waiting_list.openings", inputs.openings[::2])
+    plan = app.go("Waiting list", "Capacity planner").answer[0]
+    app.click("Use this plan")
+    app.prompts.answers.append("Replace")
+    app.click("Make it a roster…")
+    assert app.go("Waiting list", "These sessions").answer.figures.list_wait <= 2 * 1440
+    assert [len(each.bookings) for each in app.workspace.sessions if each.clinician == "Dr Ash"] == [
+        each.places for each in plan.sessions
+    ]
