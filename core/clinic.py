@@ -67,6 +67,13 @@ class Patient:
 
 
 @dataclass(frozen=True)
+class RecordedPatient(Patient):
+    """A patient whose `no_show` comes from their own record. The order goes by `usual_no_show` instead."""
+
+    usual_no_show: float = 0.0
+
+
+@dataclass(frozen=True)
 class Break:
     """A pause in which nobody is booked. If the clinic runs late, it starts late and keeps its length."""
 
@@ -96,7 +103,8 @@ class Conditions:
 
     `held` are slots kept for same-day requests: patients with a pinned time, whose `no_show` is the chance
     that the slot stays empty. Patients arrive `arrival_offset` minutes after their time on average
-    (negative: early), normally distributed with sd `arrival_sd`.
+    (negative: early), normally distributed with sd `arrival_sd`. If the clinician `stays_to_end`, time after
+    the last patient is idle too. Breaks and held slots at or after the session's end play no part.
     """
 
     breaks: tuple[Break, ...] = ()
@@ -109,6 +117,7 @@ class Conditions:
     arrival_offset: float = 0.0
     arrival_sd: float = 0.0
     clinicians: int = 1
+    stays_to_end: bool = False
 
     def __post_init__(self) -> None:
         check_number("The late start", self.late_start, 0, 240, "minutes")
@@ -167,6 +176,14 @@ class Session:
     def unconstrained(self) -> "Session":
         """Without pins, and without “not before” and “not after” times."""
         patients = (replace(each, time=None, not_before=None, not_after=None) for each in self.patients)
+        return replace(self, patients=tuple(patients))
+
+    def without_records(self) -> "Session":
+        """With nobody's own no-show record: the session for which an order is chosen."""
+        patients = (
+            replace(each, no_show=each.usual_no_show) if isinstance(each, RecordedPatient) else each
+            for each in self.patients
+        )
         return replace(self, patients=tuple(patients))
 
     @property

@@ -1,7 +1,7 @@
 """A distribution of minutes or days, as results report it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -48,6 +48,11 @@ class Distribution:
 
     def chance_over(self, limit: float) -> float:
         return float(self.chances_over(np.array([limit]))[0])
+
+    def delayed_beyond(self, limit: float, delay: float) -> "Distribution":
+        """With `delay` added to every value that is over `limit`."""
+        first = int(self.values.searchsorted(limit + 1e-9))
+        return replace(self, mass=np.insert(self.mass, first, np.zeros(round(delay / self.step))))
 
     def shares_between(self, edges: Floats) -> Floats:
         """P(edges[k] < X ≤ edges[k + 1]): the bars of a histogram."""

@@ -26,9 +26,10 @@ class Count:
 
     def mass(self, size: int) -> Floats:
         """P(0) … P(size − 1)."""
+        if size <= len(self.head):
+            return self.head[:size].copy()
         steps = np.arange(1, size - len(self.head) + 1)
-        with np.errstate(under="ignore"):
-            return np.append(self.head[:size], self.head[-1] * self.ratio**steps)
+        return np.concatenate((self.head, self.head[-1] * self.ratio**steps))
 
     def at_least(self, counts: Ints) -> Floats:
         last = len(self.head) - 1
@@ -50,7 +51,8 @@ class Count:
     def less(self, taken: int) -> "Count":
         """max(count − taken, 0)."""
         mass = self.mass(max(len(self.head), taken + 2))
-        return Count(np.append(mass[: taken + 1].sum(), mass[taken + 1 :]), self.ratio)
+        mass[taken] = mass[: taken + 1].sum()
+        return Count(mass[taken:], self.ratio)
 
 
 def tail_ratio(log_growth: Callable[[float], float]) -> float:

@@ -1,5 +1,6 @@
 """Visit types and clinicians."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,9 +10,17 @@ from core.errors import InputError, check_number, check_rate
 TYPICAL_SPREAD = 0.4  # sd / mean, assumed where only a mean is given
 
 
+def likely_slot(minutes: float) -> float:
+    """What a clinic would give a visit of this average length: the nearest 5 minutes."""
+    return max(5.0 * math.floor(minutes / 5 + 0.5), 5.0)
+
+
 @dataclass(frozen=True)
 class VisitType:
-    """`recorded` summarises real lengths; the empirical shape uses them, scaled to `mean`."""
+    """`recorded` summarises real lengths; the empirical shape uses them, scaled to `mean`.
+
+    `slot` is how long the clinic's current booking gives such a visit.
+    """
 
     name: str
     mean: float = 15.0
@@ -19,12 +28,19 @@ class VisitType:
     no_show: float = 0.0
     shape: str = "lognormal"
     recorded: tuple[float, ...] = ()
+    slot: float | None = None
 
     def __post_init__(self) -> None:
         if not self.name.strip():
             raise InputError("A visit type needs a name.")
         check_rate("The no-show rate", self.no_show)
+        if self.slot is not None:
+            check_number("A slot length", self.slot, 0, 720, "minutes")
         _ = self.length
+
+    @property
+    def booked_for(self) -> float:
+        return likely_slot(self.mean) if self.slot is None else self.slot
 
     @cached_property
     def length(self) -> Duration:

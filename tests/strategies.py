@@ -9,11 +9,11 @@ from core.history.factors import HistoryInputs, OwnFigures
 from core.interval.inputs import IntervalInputs
 from core.live.visits import Visit
 from core.people import Clinician, Pace, VisitType
-from core.session.rules import RULES, Rule
+from core.session.rules import RULES
 from core.waitlist.inputs import CycleSession, WaitingListInputs
 from core.workspace.day import Day
 from core.workspace.inputs import Demand, LiveInputs, RosterInputs
-from core.workspace.sessions import Arrivals, Booking, ClinicSession, Extras
+from core.workspace.sessions import Arrivals, Booking, ClinicSession, CurrentBooking, Extras
 from core.workspace.workspace import Workspace
 
 text = st.text(max_size=12)
@@ -67,7 +67,7 @@ def workspaces(draw):
     )
 
     def sessions(listed):
-        rule = st.builds(Rule, st.sampled_from(RULES), minutes, small)
+        rule = st.builds(CurrentBooking, st.sampled_from(RULES), minutes, small)
         hours = st.integers(0, 6), st.floats(0, 700), st.floats(701, 2000)
         return st.builds(
             ClinicSession,

@@ -1,22 +1,32 @@
-"""Replay the later half of a log under Slotwise's plan and under the rules."""
+"""A log goes in, and what Slotwise's times and the rules would have cost on its later sessions comes out.
+
+The earlier half is learned from. Each later session is booked knowing only what came before it, and replayed
+with its real visit lengths. Every way of booking has the same patients, hours and breaks.
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 
-from core.arrays import Flags, Floats, Ints
-from core.clinic import MOST_PATIENTS, Costs, Patient, Session, check_slot
+from core.arrays import Floats, Ints
+from core.clinic import MOST_PATIENTS, Conditions, Costs, Patient, Session, check_slot
 from core.durations import Duration
 from core.errors import InputError
+from core.history.drift import levelled
 from core.history.factors import Crowding, HistoryInputs, expected_patient
-from core.history.fit import Fit, fit_visits
-from core.history.learn import fit_types, visit_type_of
+from core.history.fit import Fit
+from core.history.hours import Hours, PastSession, as_listed
+from core.history.learn import fit_levelled, fit_rows, visit_type_of
 from core.history.log import VisitLog
 from core.history.people import crowded_by, crowding, paces, returning
-from core.history.sessions import sessions_of
+from core.history.replay import Measures, Replayer
+from core.history.sessions import is_overfull, sessions_of, usual_minutes
+from core.history.tuned_rule import TunedRule, tune
 from core.progress import aside, checkpoint
 from core.session.engines.lineup import booking_order
 from core.session.plan import solve
@@ -28,22 +38,42 @@ RULES = {
     "every_10": Rule("interval", 10),
     "every_15": Rule("interval", 15),
 }
-MEASURES = ("waiting", "idle", "overtime", "cost")
+MEASURES = Measures._fields
 MOST_REPLAYED = 250
+_MOST_TUNED_ON = 200
 _EFFORT = 0.2  # of the order search, which is run for every session
 _LEAST_VISITS = 5  # a type seen less often is planned like the average visit
+
+Item = TypeVar("Item")
+
+
+class Estimate(NamedTuple):
+    value: float
+    margin: float | None  # at 95%; None from one session
+
+
+class Plan(NamedTuple):
+    """Rows of the log in booking order, and their times."""
+
+    rows: tuple[int, ...]
+    times: tuple[float, ...]
 
 
 @dataclass(frozen=True)
 class Replay:
-    """One session: each way's rows in booking order and their times, and the `MEASURES` that they led to."""
+    """One session: each way's plan, and the `MEASURES` that it led to."""
 
-    plans: dict[str, tuple[tuple[int, ...], tuple[float, ...]]]
+    plans: dict[str, Plan]
     results: dict[str, tuple[float, ...]]
 
 
 @dataclass(frozen=True)
 class Backtest:
+    """`overfull` counts the sessions whose booked times hold too much work for one clinician."""
+
+    tuned: TunedRule
+    type_names: list[str]
+    overfull: int
     learned_on: int
     later: int
     planned: int
@@ -56,23 +86,46 @@ class Backtest:
 
     @property
     def best_rule(self) -> str:
-        return min(RULES, key=lambda way: self.mean(way, "cost")[0])
+        """The tuned rule, unless a fixed one happened to do better."""
+        return min(("tuned_rule", *RULES), key=lambda way: self.mean(way, "cost").value)
+
+    @property
+    def tuned_in_words(self) -> str:
+        rule = self.tuned
+        kinds = sorted(range(len(self.type_names)), key=rule.ranks.__getitem__)
+        parts = [f"“{self.type_names[kind]}” {rule.slots[kind]:g} min" for kind in kinds[:4]]
+        if len(kinds) > 4:
+            parts.append("and so on")
+        if any(rule.ranks):
+            parts.append("in that order")
+        if rule.head_start:
+            parts.append(f"with a head start of {rule.head_start:g} min")
+        return ", ".join(parts)
+
+    @property
+    def warning(self) -> str:
+        if 2 * self.overfull <= self.planned:
+            return ""
+        return (
+            "Most sessions hold far more work than one clinician could do in their booked hours. If several "
+            "work side by side, choose a clinician or room column."
+        )
 
     def samples(self, way: str, measure: str) -> Floats:
         return np.array([each.results[way][MEASURES.index(measure)] for each in self.replays])
 
-    def mean(self, way: str, measure: str) -> tuple[float, float | None]:
+    def mean(self, way: str, measure: str) -> Estimate:
         """The mean a session, and its 95% margin."""
         samples = self.samples(way, measure)
-        return float(samples.mean()), _margin(samples)
+        return Estimate(float(samples.mean()), _margin(samples))
 
-    def saving(self, way: str) -> tuple[float, float | None]:
+    def saving(self, way: str) -> Estimate:
         """The share of another way's cost that Slotwise saves, and its margin from paired sessions."""
         ours, theirs = self.samples("slotwise", "cost"), self.samples(way, "cost")
         if not (base := float(theirs.mean())):
-            return -float(ours.any()), None
+            return Estimate(-float(ours.any()), None)
         ratio = float(ours.mean()) / base
-        return 1 - ratio, _margin((ours - ratio * theirs) / base)
+        return Estimate(1 - ratio, _margin((ours - ratio * theirs) / base))
 
 
 def backtest(
@@ -85,68 +138,69 @@ def backtest(
 ) -> Iterator[Backtest]:
     """Ever more sessions. Of over `most`, an evenly spaced sample is replayed."""
     check_slot(slot)
+    log = as_listed(log)
     sessions = sessions_of(log)
     half = len(sessions) // 2
     later = [k for k in range(half, len(sessions)) if len(sessions[k]) <= MOST_PATIENTS]
     earlier = np.concatenate([np.empty(0, int), *sessions[:half]])
-    if not later or np.isfinite(log.minutes[earlier]).sum() < 2:
+    if not later or (log.minutes[earlier] > 0).sum() < 2:
         raise InputError(
             "Replaying needs at least 2 sessions, to learn from one and replay another of up to "
-            f"{MOST_PATIENTS} "
-            f"patients. This log has {len(sessions)}."
+            f"{MOST_PATIENTS} patients. This log has {len(sessions)}."
         )
-    mean = float(np.nanmean(log.minutes[earlier]))
-    chosen = [
-        later[k] for k in np.unique(np.linspace(0, len(later) - 1, min(len(later), most)).round().astype(int))
-    ]
-    result = Backtest(half, len(sessions) - half, len(chosen), ())
+    hours, chosen = Hours(log, sessions[:half], slot), evenly_spaced(later, most)
+    tuned_on = [hours.of(rows[:MOST_PATIENTS]) for rows in evenly_spaced(sessions[:half], _MOST_TUNED_ON)]
+    tuned = tune(log, tuned_on, costs, slot, reorder)
+    average, usual = Patient(Duration(float(np.nanmean(log.minutes[earlier])))), usual_minutes(log)
+    overfull = sum(is_overfull(log, sessions[index], usual) for index in chosen)
+    result = Backtest(tuned, log.types.names, overfull, half, len(sessions) - half, len(chosen), ())
     for index in chosen:
         checkpoint(len(result.replays) / len(chosen))
-        rows = sessions[index]
+        past = hours.of(rows := sessions[index])
         # Sessions of one day may run side by side, so they are not known to each other.
         before = [
             each
             for k, each in enumerate(sessions[:index])
             if k < half or log.days[each[0]] != log.days[rows[0]]
         ]
-        length = len(rows) * mean
-        plain = Session(
-            (Patient(Duration(mean)),) * len(rows),
-            math.ceil(length / slot - 1e-9) * slot if slot else length,
-            slot,
-            costs,
-        )
+        plain = Session((average,) * len(rows), past.length, slot, costs, Conditions(breaks=past.breaks))
         with aside():
-            lineup, times = solve(
-                replace(plain, patients=_expected(log, before, rows, uses)), reorder=reorder, effort=_EFFORT
-            )
-        plans = {"slotwise": (rows[list(booking_order(lineup))], times)}
-        plans |= {name: (rows, np.array(rule.times(plain))) for name, rule in RULES.items()}
-        if np.isfinite(log.booked[rows]).all():
-            plans["booked"] = rows, log.booked[rows] - log.booked[rows[0]]
-        replay = Replay(
-            {way: (tuple(order.tolist()), tuple(at.tolist())) for way, (order, at) in plans.items()},
-            {
-                way: _play(np.nan_to_num(log.minutes[order]), log.attended[order], at, plain)
-                for way, (order, at) in plans.items()
-            },
-        )
-        yield (result := replace(result, replays=(*result.replays, replay)))
+            ours = _slotwise(replace(plain, patients=_expected(log, before, rows, uses)), rows, reorder)
+        plans = {"slotwise": ours, "tuned_rule": _by_tuned_rule(tuned, log, past, plain)}
+        plans |= {name: _plan(rows, rule.times(plain)) for name, rule in RULES.items()}
+        if past.booked is not None:
+            plans["booked"] = _plan(rows, past.booked)
+        replay = Replay(plans, {way: _play(log, past, plan, costs) for way, plan in plans.items()})
+        result = replace(result, replays=(*result.replays, replay))
+        yield result
+
+
+def _plan(rows: Ints, times: ArrayLike) -> Plan:
+    return Plan(tuple(rows.tolist()), tuple(np.asarray(times, float).tolist()))
+
+
+def _slotwise(session: Session, rows: Ints, reorder: bool) -> Plan:
+    lineup, times = solve(session, reorder=reorder, effort=_EFFORT)
+    return _plan(rows[list(booking_order(lineup))], times[lineup.patient_positions])
+
+
+def _by_tuned_rule(rule: TunedRule, log: VisitLog, past: PastSession, session: Session) -> Plan:
+    ordered = rule.ordered(log, past)
+    return _plan(ordered.rows, rule.times(log, Replayer(log, [ordered], session.costs), session.slot)[0])
 
 
 def _expected(log: VisitLog, before: list[Ints], rows: Ints, uses: HistoryInputs) -> tuple[Patient, ...]:
     """The session's patients as the Session tab would see them after learning the sessions `before`."""
     known = np.zeros(len(log.minutes), bool)
     known[np.concatenate(before)] = True
-    minutes = log.minutes[known]
-    overall = fit_visits(
-        "", minutes[np.isfinite(minutes)], int(log.attended[known].sum()), int(log.missed[known].sum())
-    )
+    recent = levelled(log, known)
+    log = recent.log
+    overall = fit_rows(log, "", known)
 
     def usable(fit: Fit) -> Fit:
         return fit if fit.visits >= _LEAST_VISITS else replace(overall, name=fit.name)
 
-    types = tuple(filter(None, (visit_type_of(usable(fit)) for fit in fit_types(log, known))))
+    types = tuple(filter(None, (visit_type_of(usable(fit)) for fit in fit_levelled(recent, known))))
     pace = paces(log, known)
     own_pace, patients = pace[log.clinicians.codes[rows[0]]], log.patients.codes[rows]
     effect = crowding(log, before, pace) if uses.use_session_size else Crowding()
@@ -162,13 +216,9 @@ def _expected(log: VisitLog, before: list[Ints], rows: Ints, uses: HistoryInputs
     )
 
 
-def _play(minutes: Floats, came: Flags, times: Floats, session: Session) -> tuple[float, ...]:
-    free = waiting = 0.0
-    for length, there, time in zip(minutes.tolist(), came.tolist(), times.tolist(), strict=True):
-        waiting += max(free - time, 0) * there
-        free = max(free, time) + length
-    figures = waiting, max(free - float(minutes.sum()), 0), max(free - session.length, 0)
-    return *figures, session.costs.of(*figures)
+def _play(log: VisitLog, past: PastSession, plan: Plan, costs: Costs) -> tuple[float, ...]:
+    replayer = Replayer(log, [replace(past, rows=np.array(plan.rows))], costs)
+    return tuple(each.item() for each in replayer.play(np.array([plan.times])))
 
 
 def _margin(samples: Floats) -> float | None:
@@ -177,3 +227,9 @@ def _margin(samples: Floats) -> float | None:
     return float(
         scipy.special.stdtrit(len(samples) - 1, 0.975) * samples.std(ddof=1) / math.sqrt(len(samples))
     )
+
+
+def evenly_spaced(items: Sequence[Item], most: int) -> list[Item]:
+    return [
+        items[k] for k in np.unique(np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int))
+    ]

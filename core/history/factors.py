@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from core.clinic import Patient
+from core.clinic import Patient, RecordedPatient
 from core.durations import LONGEST_VISIT, SHORTEST_VISIT
 from core.errors import check_count, check_number
 from core.people import VisitType
@@ -54,7 +54,7 @@ class HistoryInputs:
     """What was learned beyond the visit types, which uses of it are on, and whether patients' is saved."""
 
     use_own_length: bool = True
-    use_own_no_show: bool = True
+    use_own_no_show: bool = False
     use_clinician_pace: bool = True
     use_session_size: bool = True
     crowding: Crowding = field(default_factory=Crowding)
@@ -82,5 +82,8 @@ class HistoryInputs:
 
 def expected_patient(kind: VisitType, own: OwnFigures, pace: float) -> Patient:
     mean = min(max(own.length * pace * kind.mean, 2 * SHORTEST_VISIT), LONGEST_VISIT - 1)
+    length = kind.lasting(mean, own.spread)
+    if own.no_show == 1:
+        return Patient(length, kind.no_show)
     no_show = min(kind.no_show * own.no_show, max(kind.no_show, 0.9))
-    return Patient(kind.lasting(mean, own.spread), no_show)
+    return RecordedPatient(length, no_show, usual_no_show=kind.no_show)

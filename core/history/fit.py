@@ -7,14 +7,20 @@ import numpy as np
 import scipy
 
 from core.arrays import Floats
-from core.durations import Duration
+from core.durations import SHORTEST_VISIT, Duration
+from core.history.drift import Drift
+from core.history.log import Stamps
 
 THIN = 30  # fewer visits than this give rough figures
+_LEAST_SPREAD = 0.15  # of the mean: coarse stamps cannot show that visits are steadier than this
 
 
 @dataclass(frozen=True)
 class Fit:
-    """Margins are half-widths of 95% intervals. `curves` are the best fit of each shape, likeliest first."""
+    """Margins are half-widths of 95% intervals. `curves` are the best fit of each shape, likeliest first.
+
+    With a `drift`, the lengths are those of the recent level.
+    """
 
     name: str
     visits: int
@@ -27,6 +33,7 @@ class Fit:
     sd_margin: float | None = None
     curves: tuple[Duration, ...] = ()
     minutes: Floats = field(default_factory=lambda: np.empty(0), compare=False, repr=False)
+    drift: Drift | None = field(default=None, compare=False, repr=False)
 
     @property
     def shape(self) -> str:
@@ -37,7 +44,13 @@ class Fit:
         return self.visits < THIN
 
 
-def fit_visits(name: str, minutes: Floats, attended: int, missed: int) -> Fit:
+def drift_in_words(fit: Fit) -> str:
+    assert fit.drift and fit.mean
+    earliest = fit.mean * fit.drift.earliest / fit.drift.recent
+    return f"“{fit.name}” has gone from {earliest:.1f} to {fit.mean:.1f} min, so the recent level is used."
+
+
+def fit_visits(name: str, minutes: Floats, attended: int, missed: int, stamps: Stamps | None = None) -> Fit:
     count = len(minutes)
     rate = missed / (missed + attended) if missed else 0.0
     counted = name, count, missed, rate, _wilson(rate, missed + attended)
@@ -50,6 +63,11 @@ def fit_visits(name: str, minutes: Floats, attended: int, missed: int) -> Fit:
     # The spread's error grows with the weight of the tail; small samples understate that, hence the floor.
     kurtosis = max(float(np.mean((minutes - mean) ** 4)) / sd**4, 3)
     margins = t * sd / math.sqrt(count), t * sd * math.sqrt((kurtosis - 1) / (4 * count))
+    if stamps and (stamps.variance > 0.1 * sd**2 or not minutes.all()):
+        # The steps hide the shape, and part of the spread is theirs.
+        true_sd = math.sqrt(max(sd**2 - stamps.variance, min(sd, _LEAST_SPREAD * mean) ** 2))
+        curve = Duration(max(mean, SHORTEST_VISIT), min(true_sd, 9 * mean))
+        return Fit(*counted, mean, true_sd, margins[0], margins[1] * sd / true_sd, (curve,), minutes)
     return Fit(*counted, mean, sd, *margins, curves=_by_likelihood(minutes), minutes=minutes)
 
 

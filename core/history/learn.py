@@ -4,13 +4,14 @@ Those are each type's length and no-show rate, the clinicians' paces, returning 
 punctuality and weekly demand. `fit.py` and `people.py` hold the methods.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Flags, Floats
+from core.arrays import Flags, Floats, Ints
 from core.durations import Duration
 from core.errors import InputError
+from core.history.drift import Levelled, levelled
 from core.history.factors import Crowding, OwnFigures
 from core.history.fit import Fit, fit_visits
 from core.history.log import VisitLog
@@ -21,6 +22,7 @@ from core.progress import checkpoint
 
 _LEAST_ARRIVALS = 10
 _LEAST_DAYS = 12
+_LONGEST_CLOSURE = 35  # days
 _MOST_CLINICIANS = 100
 
 
@@ -56,23 +58,37 @@ class Lessons:
         return sum(each.visits for each in self.types)
 
 
-def fit_types(log: VisitLog, rows: Flags | None = None) -> tuple[Fit, ...]:
-    rows = np.ones(len(log.minutes), bool) if rows is None else rows
-    return tuple(
-        _fit(log, name, rows & (log.types.codes == code)) for code, name in enumerate(log.types.names)
-    )
+def fit_types(log: VisitLog) -> tuple[Fit, ...]:
+    everything = np.ones(len(log.minutes), bool)
+    return fit_levelled(levelled(log, everything), everything)
 
 
-def _fit(log: VisitLog, name: str, rows: Flags) -> Fit:
+def fit_levelled(recent: Levelled, rows: Flags) -> tuple[Fit, ...]:
+    log, fits = recent.log, []
+    for code, name in enumerate(log.types.names):
+        fit = fit_rows(log, name, rows & (log.types.codes == code))
+        if drift := recent.drifts.get(code):
+            fit = replace(fit, drift=drift, mean_margin=max(fit.mean_margin or 0, drift.margin))
+        fits.append(fit)
+    return tuple(fits)
+
+
+def fit_rows(log: VisitLog, name: str, rows: Flags) -> Fit:
     checkpoint()
     minutes = log.minutes[rows]
     return fit_visits(
-        name, minutes[np.isfinite(minutes)], int(log.attended[rows].sum()), int(log.missed[rows].sum())
+        name,
+        minutes[np.isfinite(minutes)],
+        int(log.attended[rows].sum()),
+        int(log.missed[rows].sum()),
+        log.stamps,
     )
 
 
 def learn(log: VisitLog) -> Lessons:
     everything = np.ones(len(log.minutes), bool)
+    recent = levelled(log, everything)
+    recorded, log = log, recent.log
     pace = paces(log, everything)
     by_clinician = []
     if 1 < len(log.clinicians.names) <= _MOST_CLINICIANS:
@@ -80,17 +96,22 @@ def learn(log: VisitLog) -> Lessons:
             theirs = log.clinicians.codes == code
             counts = np.bincount(log.types.codes[theirs & np.isfinite(log.minutes)])
             for kind in np.flatnonzero(counts >= LEAST_FOR_A_PACE).tolist():
-                fit = _fit(log, log.types.names[kind], theirs & (log.types.codes == kind))
+                fit = fit_rows(log, log.types.names[kind], theirs & (log.types.codes == kind))
                 by_clinician.append(ClinicianFit(clinician, fit, float(pace[code, kind])))
     try:
-        sessions = sessions_of(log)
+        sessions = sessions_of(recorded)
     except InputError:
         sessions = []
     effect = crowding(log, sessions, pace)
     own = returning(log, everything, pace, crowded_by(effect, sessions, len(everything)))
     patients = own.figures(np.arange(len(log.patients.names)))
     return Lessons(
-        fit_types(log), tuple(by_clinician), patients, effect, punctuality(log), weekly_demand(log)
+        fit_levelled(recent, everything),
+        tuple(by_clinician),
+        patients,
+        effect,
+        punctuality(log),
+        weekly_demand(log),
     )
 
 
@@ -105,19 +126,30 @@ def punctuality(log: VisitLog) -> Punctuality | None:
 
 
 def weekly_demand(log: VisitLog) -> tuple[float, ...] | None:
-    """Bookings a week that were kept or missed, by visit date or, failing that, by booking date."""
+    """Bookings a week that were kept or missed, by visit date or, failing that, by booking date.
+
+    Each day of the week is averaged over as many of them as the log covers, so part weeks do no harm.
+    """
     days: Floats = log.days if np.isfinite(log.days).any() else log.requested
     rows = (log.attended | log.missed) & np.isfinite(days)
     if log.date_question or not rows.any():
         return None
-    first, last = np.quantile(days[rows], [0.001, 0.999], method="nearest")  # a mistyped year must not count
-    if last - first < _LEAST_DAYS - 1:
+    covered = _days_covered(np.unique(days[rows]).astype(int))
+    if len(covered) < _LEAST_DAYS:
         return None
-    weeks = np.ceil((last - first + 1) / 7)
-    counts = np.bincount(
-        log.types.codes[rows & (days >= first) & (days <= last)], minlength=len(log.types.names)
-    )
-    return tuple((counts / weeks).tolist())
+    rows &= np.isin(days, covered)
+    weeks = np.bincount(covered % 7, minlength=7)[days[rows].astype(int) % 7]
+    return tuple(np.bincount(log.types.codes[rows], 1 / weeks, len(log.types.names)).tolist())
+
+
+def _days_covered(busy: Ints) -> Ints:
+    """A long silence is a gap in the export, and a lone day beyond one is a mistyped date."""
+    if len(busy) < 2:
+        return busy
+    usual_gap = int(np.median(np.diff(busy)))
+    spells = np.split(busy, np.flatnonzero(np.diff(busy) > max(_LONGEST_CLOSURE, 3 * usual_gap)) + 1)
+    tail = usual_gap if usual_gap > 7 else 1  # a fortnightly clinic's last day stands for a fortnight
+    return np.concatenate([np.arange(each[0], each[-1] + tail) for each in spells if len(each) > 1])
 
 
 def visit_type_of(fit: Fit, fallback_no_show: float | None = None) -> VisitType | None:
@@ -125,8 +157,9 @@ def visit_type_of(fit: Fit, fallback_no_show: float | None = None) -> VisitType 
         return None
     mean = max(round(fit.mean, 2), 0.1)
     sd = min(round(TYPICAL_SPREAD * mean if fit.sd is None else fit.sd, 2), 10 * mean)
-    recorded = tuple(
-        max(round(each, 2), 0.01) for each in Duration.from_samples(np.maximum(fit.minutes, 0.02)).samples
-    )
+    minutes = fit.minutes
+    if fit.sd and fit.sd < minutes.std():  # narrowed, where coarse stamps had widened them
+        minutes = fit.mean + (minutes - fit.mean) * fit.sd / minutes.std()
+    recorded = tuple(round(each, 2) for each in Duration.from_samples(np.maximum(minutes, 0.02)).samples)
     no_show = round(fit.no_show, 4) if fallback_no_show is None else fallback_no_show
     return VisitType(fit.name, mean, sd, no_show, "lognormal" if fit.thin else fit.shape, recorded)

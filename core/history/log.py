@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from core.arrays import Flags, Floats, Ints
 from core.errors import Ambiguous
 
@@ -14,11 +16,20 @@ class Labels:
     codes: Ints
 
 
+@dataclass(frozen=True)
+class Stamps:
+    """Lengths are multiples of `step` minutes, which adds `variance` to them. Both are 0 for exact ones."""
+
+    step: float = 0.0
+    variance: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class VisitLog:
     """One entry a row of the table. `minutes` is NaN unless the patient came and the length is usable.
 
-    Days are ordinals, and `booked` and `arrival` clock minutes; each is NaN where it is not known. If the
+    Days are ordinals, and `booked`, `arrival` and `started` clock minutes; each is NaN where it is not known.
+    `stamps` says how coarsely the lengths were recorded; a short visit can then have a length of 0. If the
     dates can be read in two ways, `date_question` asks which and `other_days` holds the second reading.
     """
 
@@ -29,10 +40,19 @@ class VisitLog:
     clinicians: Labels
     patients: Labels
     sessions: Labels
+    rooms: Labels
     days: Floats
     booked: Floats
     arrival: Floats
+    started: Floats
     requested: Floats
     has_status: bool
     date_question: Ambiguous | None = None
     other_days: Floats | None = None
+
+    stamps: Stamps = Stamps()
+
+    @property
+    def positive_minutes(self) -> Floats:
+        """For taking logarithms: a visit recorded as 0 took some part of a stamp."""
+        return np.where(self.minutes == 0, self.stamps.step / 2, self.minutes)

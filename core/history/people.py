@@ -60,7 +60,7 @@ def crowding(log: VisitLog, sessions: Sequence[Ints], pace: Floats) -> Crowding:
 def _residuals(log: VisitLog, rows: Ints, pace: Floats, factors: Floats | float = 1.0) -> Floats:
     """Log lengths, less what the type, the clinician and the other `factors` explain."""
     types = log.types.codes[rows]
-    logs = np.log(log.minutes[rows] / pace[log.clinicians.codes[rows], types] / factors)
+    logs = np.log(log.positive_minutes[rows] / pace[log.clinicians.codes[rows], types] / factors)
     return logs - _group_means(types, logs, len(log.types.names))[types]
 
 

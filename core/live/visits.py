@@ -16,6 +16,7 @@ class Visit:
     started: float | None = None
     finished: float | None = None
     missed: bool = False
+    rung: bool = False
 
     def __post_init__(self) -> None:
         for clock in (self.asked, self.arrived, self.started, self.finished):
@@ -34,6 +35,24 @@ class Visit:
             return "No-show"
         stages = ((self.finished, "Finished"), (self.started, "Started"), (self.arrived, "Arrived"))
         return next((name for time, name in stages if time is not None), "")
+
+
+@dataclass(frozen=True)
+class Rest:
+    """When a break really started and ended, as far as that was marked."""
+
+    started: float | None = None
+    finished: float | None = None
+
+    def __post_init__(self) -> None:
+        for clock in (self.started, self.finished):
+            check_number("A time, in minutes after midnight,", clock or 0, 0, LATEST_CLOCK)
+        if self.finished is not None and (self.started is None or self.finished < self.started):
+            raise InputError("A break cannot finish before it starts. Check the time.")
+
+    @property
+    def status(self) -> str:
+        return "" if self.started is None else "Started" if self.finished is None else "Finished"
 
 
 def marked(

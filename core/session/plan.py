@@ -18,7 +18,16 @@ from core.errors import InputError, check_number
 from core.progress import checkpoint, stage
 from core.session.engines.exact import exact_schedule
 from core.session.engines.lattice import Lattice
-from core.session.engines.lineup import EPSILON, Job, Lineup, Timed, booking_order, lineup_at, patient_jobs
+from core.session.engines.lineup import (
+    EPSILON,
+    Job,
+    Lineup,
+    Timed,
+    booking_order,
+    lineup_at,
+    patient_jobs,
+    reserved_jobs,
+)
 from core.session.engines.simulator import SEARCH_SEED, Days, queue_size, simulated_schedule
 from core.session.rules import Rule
 from core.session.schedule import Schedule
@@ -88,8 +97,7 @@ def is_proven_best(session: Session, schedule: Schedule, seconds: float | None =
 
 def provable(session: Session) -> bool:
     """A proof needs a slot grid and the exact engine. It cannot cover who precedes a break or held slot."""
-    conditions = session.conditions
-    return bool(session.slot) and not (conditions.need_simulation or conditions.breaks or conditions.held)
+    return bool(session.slot) and not (session.conditions.need_simulation or reserved_jobs(session))
 
 
 def solve(
@@ -98,6 +106,9 @@ def solve(
     """`effort` scales the searches that are not exact. `jobs` stand in for the session's patients."""
     session.costs.check_not_all_zero()
     jobs = jobs or patient_jobs(session)
+    if reorder and (blind := session.without_records()) != session:
+        order = booking_order(solve(blind, reorder=True, effort=effort).lineup)
+        return solve(session, effort=effort, jobs=[jobs[index] for index in order])
     if not session.conditions.need_simulation:
         return best_order(session, effort) if reorder else place_and_time(session, jobs)
     if not reorder:
@@ -133,7 +144,7 @@ def best_equal_gap(session: Session) -> float:
 
 
 def _cost_of_equal_gaps(session: Session) -> Callable[[float], float]:
-    off_grid = replace(session, slot=0) if not session.conditions.breaks else session
+    off_grid = replace(session, slot=0) if not reserved_jobs(session) else session
     days = None
     if session.conditions.need_simulation:
         days = Days(session, int(np.clip(1e6 / queue_size(session) ** 2, 100, 3000)), SEARCH_SEED)

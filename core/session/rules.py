@@ -5,29 +5,36 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.arrays import Floats
 from core.clinic import MOST_PATIENTS, Session
 from core.errors import check_choice, check_count, check_number
 from core.session.engines.lineup import EPSILON, reserved_jobs
 
 RULES = ("interval", "mean_spaced", "bailey_welch", "blocks", "all_at_start")
+BY_TYPE = "by_type"
 
 
 @dataclass(frozen=True)
 class Rule:
-    """`every` (minutes) is used by the interval rule, and `block` (patients) by the blocks rule."""
+    """The interval rule uses `every` (minutes), and the blocks rule `block` (patients).
+
+    The rule `BY_TYPE` gives each patient in turn their entry of `slots`.
+    """
 
     kind: str = "interval"
     every: float = 15.0
     block: int = 2
+    slots: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
-        check_choice("The booking rule", self.kind, RULES)
+        check_choice("The booking rule", self.kind, (BY_TYPE, *RULES))
         check_number("The booking interval", self.every, 0, 100_000, "minutes")
         check_count("The number of patients in a block", self.block, 1, MOST_PATIENTS)
 
     @property
     def label(self) -> str:
         return {
+            BY_TYPE: "A slot length for each type",
             "interval": f"One every {round(self.every, 1):g} min",
             "mean_spaced": "Each gets their average length",
             "bailey_welch": "Two at the start (Bailey–Welch)",
@@ -38,17 +45,29 @@ class Rule:
     def times(self, session: Session) -> tuple[float, ...]:
         """Times in list order, to the nearest slot and clear of breaks. Rules know nothing of pins."""
         conditions, count = session.conditions, len(session.patients)
-        lengths = np.array([patient.length.mean + conditions.turnaround for patient in session.patients])
+        means = [patient.length.mean + conditions.turnaround for patient in session.patients]
+        lengths = np.array(self.slots if self.kind == BY_TYPE else means)
         spaced = (np.cumsum(lengths) - lengths) / conditions.clinicians
         places = np.arange(count)
         times = {
+            BY_TYPE: spaced,
             "interval": self.every * places,
             "mean_spaced": spaced,
             "bailey_welch": spaced[np.maximum(places - 1, 0)],
             "blocks": spaced[places - places % self.block],
             "all_at_start": np.zeros(count),
         }[self.kind]
-        return _made_bookable(session, times.tolist())
+        return _made_bookable(session, self._paused(session, times).tolist())
+
+    def _paused(self, session: Session, times: Floats) -> Floats:
+        """The pattern stops for a break and then goes on. A held slot gets the room that a patient would."""
+        for job in reserved_jobs(session):
+            minutes = job.reserves
+            if not job.is_break and self.kind != "all_at_start":
+                own = (job.length.mean + job.turnaround) / session.conditions.clinicians
+                minutes = max(minutes, self.every if self.kind == "interval" else own)
+            times = times + minutes * (times > job.earliest - EPSILON)
+        return times
 
 
 def classic_rules(session: Session) -> list[Rule]:
@@ -69,8 +88,6 @@ def _made_bookable(session: Session, wanted: list[float]) -> tuple[float, ...]:
 
     times: list[float] = []
     for time in wanted:
-        for start, end in reserved:  # the pattern pauses for a break and then goes on
-            time += (end - start) * (time > start - EPSILON)
         time = max(on_grid(time, 0.5 + EPSILON), times[-1] if times else 0.0)
         if len(times) >= cap:
             time = max(time, times[-cap] + tick)

@@ -23,6 +23,7 @@ class Schedule:
 
     Each per-patient tuple is in booking order, and `order` gives those patients' places in the session's
     list. A patient's figures assume that they come. `margins` is set only if the figures are simulated.
+    The day finishes with its last visit, or with a break after it if that runs over.
     `proven_optimal` means that no times on the slot grid cost less in this order; if a proof was cut short,
     `optimality_gap` is the largest share of the cost that other times could save.
     """
@@ -44,3 +45,7 @@ class Schedule:
     proven_optimal: bool = False
     optimality_gap: float | None = None
     solve_seconds: float = field(default=0.0, compare=False)
+
+    def booked_from(self, time: float) -> int:
+        """How many patients are booked at this time or later."""
+        return sum(each >= time - 1e-9 for each in self.times)

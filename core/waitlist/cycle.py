@@ -6,6 +6,7 @@ The list is a Markov chain from session to session. It is solved directly, with 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -26,6 +27,7 @@ from core.progress import checkpoint
 from core.waitlist.inputs import CycleSession
 
 _MOST_STATES = 4000
+_MATRIX_STATES = 300  # up to this width, a matrix product beats the FFT
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,10 @@ class Cycle:
 
     def served(self, index: int) -> Floats:
         """The chance that the session takes 0, 1, … people, up to its places."""
-        places, listed = self.sessions[index].places, self.listed[index]
-        return np.append(listed.mass(places), listed.at_least(np.array([places])))
+        places = self.sessions[index].places
+        mass = self.listed[index].mass(places + 1)
+        mass[-1] = max(1 - mass[:-1].sum(), 0)
+        return mass
 
 
 def start_of(session: CycleSession) -> float:
@@ -70,9 +74,16 @@ def places_short(requests: float, places: int) -> int:
 
 
 def solve_cycle(
-    sessions: Sequence[CycleSession], weeks: int, per_week: float, phases: int | None = None
+    sessions: Sequence[CycleSession],
+    weeks: int,
+    per_week: float,
+    phases: int | None = None,
+    rough: bool = False,
 ) -> Cycle:
-    """With `phases`, the gaps are Erlang with that many phases, as in the published model."""
+    """With `phases`, the gaps are Erlang with that many phases, as in the published model.
+
+    A `rough` cycle takes the tail to be geometric sooner: good to about four figures, for ranking many.
+    """
     check_number("The number of requests a week", per_week, 0, 100_000)
     if phases is not None:
         check_count("The number of phases", phases, 1, 10**9)
@@ -99,7 +110,7 @@ def solve_cycle(
     first = (int(np.cumsum(means - taken).argmin()) + 1) % len(ordered)
     steps = np.roll(np.arange(len(ordered)), -first).tolist()
     spread = math.sqrt(means.sum() + (means @ means / phases if phases else 0))
-    size = int(12 * spread) + 30
+    size = int(3 * spread) + 8 if rough else int(12 * spread) + 30
     if size > _MOST_STATES:
         raise InputError("This cycle is too large to work out. Use fewer weeks, or more phases.")
     reach = (
@@ -108,8 +119,11 @@ def solve_cycle(
     rows = starting_rows(size, ratio, reach)
     for j in steps:
         checkpoint()
-        rows = _step(rows, arrivals[j], int(taken[j]))
-    count = stationary(np.pad(rows, ((0, 0), (0, max(size - rows.shape[1], 0)))), ratio)
+        rows = _step(rows, means[j], phases, int(taken[j]))
+        rows = rows[:, : size + int(places.sum())]  # a longer list cannot fall below `size` in this cycle
+    count = stationary(
+        rows if rows.shape[1] >= size else np.pad(rows, ((0, 0), (0, size - rows.shape[1]))), ratio
+    )
 
     listed, left = [count] * len(ordered), [count] * len(ordered)
     for j in steps:
@@ -119,11 +133,26 @@ def solve_cycle(
     return Cycle(ordered, per_week / WEEK, gaps, listed, left, phases)
 
 
-def _step(rows: Floats, arrivals: Floats, places: int) -> Floats:
-    listed = convolve(rows, arrivals)
-    return np.column_stack([listed[:, : places + 1].sum(axis=1), listed[:, places + 1 :]])
+def _step(rows: Floats, mean: float, phases: int | None, places: int) -> Floats:
+    width = rows.shape[1]
+    if width <= _MATRIX_STATES:
+        arrivals = len(_arrivals(mean, phases))
+        listed = rows @ _shifted_arrivals(mean, phases)[:width, : width + arrivals - 1]
+    else:
+        listed = convolve(rows, _arrivals(mean, phases))
+    left = listed[:, min(places, listed.shape[1] - 1) :]
+    left[:, 0] = listed[:, : places + 1].sum(axis=1)
+    return left
 
 
+@lru_cache(maxsize=32)
+def _shifted_arrivals(mean: float, phases: int | None) -> Floats:
+    """Row k is the arrivals' chances moved k on, so that a product with it is a convolution."""
+    padded = np.pad(_arrivals(mean, phases), _MATRIX_STATES - 1)
+    return np.lib.stride_tricks.sliding_window_view(padded, len(padded) - _MATRIX_STATES + 1)[::-1].copy()
+
+
+@lru_cache(maxsize=256)
 def _arrivals(mean: float, phases: int | None) -> Floats:
     """Poisson, or negative binomial with `phases`, as far as any chance is left."""
     excess = mean / phases if phases else 0.0

@@ -7,10 +7,13 @@ is over the number of places in each opening, 0 meaning closed: a local search f
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import combinations, permutations
+from typing import NamedTuple
 
 import numpy as np
 
+from core.arrays import Floats
 from core.clinic import MOST_PATIENTS
 from core.clock import DAY
 from core.errors import InputError
@@ -48,6 +51,18 @@ def lengths_of(opening: CycleSession, work: float) -> list[float]:
     return [*shorter[_OVERBOOKING * shorter >= opening.places * work].tolist(), opening.length]
 
 
+class _Lengths(NamedTuple):
+    """An opening with its places, at each length that can hold them.
+
+    The arrays have a row a length and a column for each number served.
+    """
+
+    sessions: list[CycleSession]
+    minutes: Floats
+    chances: Floats
+    overtime: Floats
+
+
 class Planner:
     def __init__(
         self, openings: Sequence[CycleSession], per_week: float, intake: Intake, goal: CapacityGoal
@@ -68,19 +83,21 @@ class Planner:
             )
         self.tried: dict[Places, CapacityPlan] = {}
         self.explored: set[Places] = set()
+        self._lengths = cache(self._work_out_lengths)
 
     def search(self) -> Iterator[list[CapacityPlan]]:
         """The best few so far, each with different hours, after each descent."""
-        starts = self._starts()
+        starts, exactly = self._starts(), cache(self._price)
         for done in range(len(starts) + _RESTARTS):
             checkpoint(done / (len(starts) + _RESTARTS))
             start = starts[done] if done < len(starts) else self._runner_up(cheaper=done % 2 == 0)
             if start is not None:
                 self._descend(start, until=len(self.tried) + _TRIES_A_DESCENT)
-            by_hours: dict[object, CapacityPlan] = {}
-            for plan in sorted(self.tried.values(), key=lambda plan: plan.score):
-                by_hours.setdefault((plan.hours, len(plan.sessions)), plan)
-            yield list(by_hours.values())[:_SHOWN]
+            by_hours: dict[object, Places] = {}
+            for places, plan in sorted(self.tried.items(), key=lambda item: item[1].score):
+                by_hours.setdefault((plan.hours, len(plan.sessions)), places)
+            best = map(exactly, list(by_hours.values())[:_SHOWN])
+            yield sorted(best, key=lambda plan: plan.score)
 
     def _runner_up(self, cheaper: bool) -> Places | None:
         """The best plan not yet explored. One with fewer hours may be a step from meeting the targets."""
@@ -93,52 +110,50 @@ class Planner:
         """These places, each open session at its best length."""
         if places not in self.tried:
             checkpoint()
-            self.tried[places] = self._price(places)
+            self.tried[places] = self._price(places, rough=True)
         return self.tried[places]
 
-    def _price(self, places: Places) -> CapacityPlan:
+    def _work_out_lengths(self, index: int, places: int) -> _Lengths:
+        opening = replace(self.openings[index], places=places)
+        minutes = lengths_of(opening, self.work)
+        rooms = [room(self.intake, places, length, points=1) for length in minutes]
+        return _Lengths(
+            [replace(opening, end=opening.start + length) for length in minutes],
+            np.array(minutes),
+            np.array([each.beyond[:, 0] for each in rooms]),
+            np.array([each.overtime for each in rooms]),
+        )
+
+    def _price(self, places: Places, rough: bool = False) -> CapacityPlan:
         goal = self.goal
-        running = [
-            replace(each, places=count) for each, count in zip(self.openings, places, strict=True) if count
-        ]
-        cycle = solve_cycle(running, 1, self.per_week)
+        running = [self._lengths(index, count) for index, count in enumerate(places) if count]
+        cycle = solve_cycle([each.sessions[-1] for each in running], 1, self.per_week, rough=rough)
         sessions, chances, overtime = [], [], 0.0
-        for index, opening in enumerate(cycle.sessions):
-            served, options = cycle.served(index), []
-            for length in lengths_of(opening, self.work):
-                inside = room(self.intake, opening.places, length, points=1)
-                options.append((length, float(served @ inside.beyond[:, 0]), float(served @ inside.overtime)))
+        for index, lengths in enumerate(running):
+            served = cycle.served(index)
+            late, over = lengths.chances @ served, lengths.overtime @ served
             if goal.by == "targets":
-                chosen = next((each for each in options if each[1] <= goal.overtime_chance), options[-1])
+                chosen = next((k for k, chance in enumerate(late) if chance <= goal.overtime_chance), -1)
             else:
-                chosen = min(
-                    options,
-                    key=lambda each: goal.open_hour_cost * each[0] + goal.overtime_hour_cost * each[2],
+                chosen = int(
+                    (goal.open_hour_cost * lengths.minutes + goal.overtime_hour_cost * over).argmin()
                 )
-            sessions.append(replace(opening, end=opening.start + chosen[0]))
-            chances.append(chosen[1])
-            overtime += chosen[2] / 60
+            sessions.append(lengths.sessions[chosen])
+            chances.append(float(late[chosen]))
+            overtime += float(over[chosen]) / 60
         hours, mean_days = sum(each.length for each in sessions) / 60, cycle.mean_wait / DAY
         cost = (
             goal.open_hour_cost * hours
             + goal.overtime_hour_cost * overtime
             + goal.list_day_cost * self.per_week * mean_days
         )
-        miss = (
-            max(mean_days / goal.mean_days - 1, 0)
-            + sum(max(each - goal.overtime_chance, 0) for each in chances) / goal.overtime_chance
-        )
-        score = (miss, hours, mean_days) if goal.by == "targets" else (cost,)
-        return CapacityPlan(
-            tuple(sessions),
-            hours,
-            mean_days,
-            max(chances),
-            overtime,
-            cost,
-            miss * (goal.by == "targets"),
-            score,
-        )
+        miss = 0.0
+        score: tuple[float, ...] = (cost,)
+        if goal.by == "targets":
+            too_late = sum(max(each - goal.overtime_chance, 0) for each in chances) / goal.overtime_chance
+            miss = max(mean_days / goal.mean_days - 1, 0) + too_late
+            score = miss, hours, mean_days
+        return CapacityPlan(tuple(sessions), hours, mean_days, max(chances), overtime, cost, miss, score)
 
     def _starts(self) -> list[Places]:
         """For each number of sessions, the best of evenly filled sets of openings at a few loads."""

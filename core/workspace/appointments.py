@@ -1,11 +1,12 @@
 """Planned appointments in the one form that every export takes."""
 
 import datetime
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from core.clinic import Patient
-from core.workspace.sessions import Booking, ClinicSession, Extras
+from core.workspace.sessions import Booking, ClinicSession
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,21 @@ class DaySheet:
     @property
     def interruptions(self) -> list[Interruption]:
         """Breaks and held slots, by clock time."""
-        extras = self.session.extras if self.session else Extras()
-        breaks = [Interruption(each.start, f"Break, {each.minutes:g} min") for each in extras.breaks]
-        return sorted(breaks + [Interruption(time, "Held for a same-day request") for time in extras.held])
+        if self.session is None:
+            return []
+        breaks = [Interruption(each.start, f"Break, {each.minutes:g} min") for each in self.session.breaks]
+        return sorted(
+            breaks + [Interruption(time, "Held for a same-day request") for time in self.session.held]
+        )
 
     @property
     def clinician(self) -> str:
         return self.session.clinician if self.session else ""
+
+
+def late_bookings(sheets: Iterable[DaySheet]) -> str:
+    """A warning, if anyone is booked at or after closing."""
+    late = sum(
+        each.time >= sheet.session.end for sheet in sheets if sheet.session for each in sheet.appointments
+    )
+    return f"Booked at or after their session's end: {late} of the patients." if late else ""

@@ -46,9 +46,9 @@ def next_open_time(session: ClinicSession, clock: float, direction: int) -> floa
 
 
 def why_closed(session: ClinicSession, clock: float) -> str:
-    if any(each.start <= clock < each.start + each.minutes for each in session.extras.breaks):
+    if any(each.start <= clock < each.start + each.minutes for each in session.breaks):
         return "in a break"
-    if any(each <= clock < each + (session.slot or 1) for each in session.extras.held):
+    if any(each <= clock < each + (session.slot or 1) for each in session.held):
         return "held for a same-day request"
     return ""
 

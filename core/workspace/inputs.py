@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from core.clinic import MOST_PATIENTS
 from core.clock import DAY, LATEST_CLOCK
 from core.errors import check_count, check_number
+from core.live.day import CallRules
 from core.workspace.day import Day
 from core.workspace.sessions import Booking
 
@@ -43,8 +44,15 @@ class LiveInputs:
     notice: float = 30.0
     clock: float | None = None
     day: Day | None = None
+    call_price: float = CallRules.price
+    ring_twice: bool = False
 
     def __post_init__(self) -> None:
         check_count("The number of patients", self.patients, 1, MOST_PATIENTS)
         check_number("The notice period", self.notice, 0, DAY, "minutes")
+        check_number("The price of a call", self.call_price, 0, 10_000, "minutes")
         check_number("The time, in minutes after midnight,", self.clock or 0, 0, LATEST_CLOCK)
+
+    @property
+    def call_rules(self) -> CallRules:
+        return CallRules(self.notice, self.call_price, self.ring_twice)

@@ -16,7 +16,7 @@ def with_lessons(
     for fit in lessons.types:
         old = types.get(fit.name.casefold())
         if learned := visit_type_of(fit, old.no_show if old and not has_status else None):
-            types[fit.name.casefold()] = replace(learned, name=old.name) if old else learned
+            types[fit.name.casefold()] = replace(learned, name=old.name, slot=old.slot) if old else learned
     names = {fit.name: types[key].name for fit in lessons.types if (key := fit.name.casefold()) in types}
     workspace = replace(
         workspace,

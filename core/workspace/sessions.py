@@ -1,5 +1,6 @@
 """A session in the appointment book."""
 
+import math
 import uuid
 from collections import Counter
 from collections.abc import Iterable
@@ -9,7 +10,7 @@ from core.clinic import Break, Conditions, check_patient_count, check_slot
 from core.clock import DAY, DAY_NAMES, LATEST_CLOCK, check_hours, clock_text
 from core.durations import Duration
 from core.errors import InputError, check_number, check_rate
-from core.session.rules import Rule
+from core.session.rules import BY_TYPE, Rule
 
 
 @dataclass(frozen=True)
@@ -82,27 +83,55 @@ class Extras:
     arrival_offset: float = 0.0
     arrival_sd: float = 0.0
     clinicians: int = 1
+    stays_to_end: bool = False
+    books_past_end: bool = False
 
     def __post_init__(self) -> None:
         check_rate("The chance that a held slot is used", self.held_use)
         for clock in (*self.held, self.last_booking or 0):
             check_number("A time, in minutes after midnight,", clock, 0, LATEST_CLOCK)
-        self.conditions(0)
+        self.conditions(0, math.inf, 0)
 
-    def conditions(self, start: float) -> Conditions:
-        """All that needs no visit type, with times counted from `start`. Earlier breaks drop out."""
+    def conditions(self, start: float, end: float, slot: float) -> Conditions:
+        """All that needs no visit type, for a session of these hours."""
+        limits = [] if self.last_booking is None else [self.last_booking - start]
+        if not self.books_past_end:  # on a grid, a hair before the end is the slot before it
+            limits.append(max(end - start - (1e-3 if slot else 1), 0))
         return Conditions(
-            breaks=tuple(
-                Break(each.start - start, each.minutes) for each in self.breaks if each.start >= start
-            ),
+            breaks=tuple(Break(each.start - start, each.minutes) for each in self.breaks_within(start, end)),
             late_start=self.late_start,
             turnaround=self.turnaround,
-            last_booking=None if self.last_booking is None else self.last_booking - start,
+            last_booking=min(limits, default=None),
             most_sharing=self.most_sharing,
             arrival_offset=self.arrival_offset,
             arrival_sd=self.arrival_sd,
             clinicians=self.clinicians,
+            stays_to_end=self.stays_to_end,
         )
+
+    def breaks_within(self, start: float, end: float) -> list[Break]:
+        """In order of time. One that is under way at the start keeps what is left of it."""
+        breaks = []
+        for each in sorted(self.breaks, key=lambda each: each.start):
+            left = each.minutes - max(start - each.start, 0)
+            if each.start < end and left >= 1:
+                breaks.append(Break(max(each.start, start), left))
+        return breaks
+
+
+@dataclass(frozen=True)
+class CurrentBooking:
+    """How the clinic books without Slotwise: a `Rule`, less the slot lengths, which visit types hold."""
+
+    kind: str = BY_TYPE
+    every: float = 15.0
+    block: int = 2
+
+    def __post_init__(self) -> None:
+        self.rule(())
+
+    def rule(self, slots: Iterable[float]) -> Rule:
+        return Rule(self.kind, self.every, self.block, tuple(slots) if self.kind == BY_TYPE else ())
 
 
 def new_id() -> str:
@@ -120,7 +149,7 @@ class ClinicSession:
     end: float = 720.0
     slot: float = 5.0
     bookings: tuple[Booking, ...] = ()
-    current: Rule = field(default_factory=Rule)
+    current: CurrentBooking = CurrentBooking()
     reorder: bool = False
     wait_limit: float = 20.0
     extras: Extras = field(default_factory=Extras)
@@ -134,6 +163,15 @@ class ClinicSession:
     @property
     def label(self) -> str:
         return f"{DAY_NAMES[self.day][:3]} {clock_text(self.start)}, {self.clinician}"
+
+    @property
+    def breaks(self) -> list[Break]:
+        """Those that fall in the session's hours."""
+        return self.extras.breaks_within(self.start, self.end)
+
+    @property
+    def held(self) -> list[float]:
+        return sorted({clock for clock in self.extras.held if self.start <= clock < self.end})
 
     @property
     def names(self) -> list[str]:

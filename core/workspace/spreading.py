@@ -85,10 +85,8 @@ def _spread(workspace: Workspace, patients: list[Booking]) -> Workspace:
 
 def _free_minutes(workspace: Workspace, session: ClinicSession) -> float:
     extras, length = session.extras, session.end - session.start
-    paused = extras.late_start + sum(
-        each.minutes for each in extras.breaks if session.start <= each.start < session.end
-    )
-    others = [(len(extras.held) * extras.held_use, extras.held_type)]
+    paused = extras.late_start + sum(min(each.minutes, session.end - each.start) for each in session.breaks)
+    others = [(len(session.held) * extras.held_use, extras.held_type)]
     others += [(each.per_hour * length / 60, each.type) for each in (extras.walk_ins, extras.emergencies)]
     taken = sum(count * (workspace.visit_type(kind).mean + extras.turnaround) for count, kind in others)
     return length - paused - taken / extras.clinicians

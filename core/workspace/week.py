@@ -18,7 +18,7 @@ def solve_week(workspace: Workspace) -> Iterator[dict[str, Solved]]:
             continue
         try:
             questions[session.id] = SessionQuestion(
-                workspace.problem(session), session.current, session.reorder
+                workspace.problem(session), workspace.current_rule(session), session.reorder
             )
         except InputError as error:
             settled[session.id] = Solved(problem=str(error))

@@ -8,7 +8,8 @@ from core.durations import Duration
 from core.errors import InputError, check_count
 from core.history.factors import NO_RECORD, HistoryInputs, OwnFigures, expected_patient
 from core.interval.inputs import IntervalInputs
-from core.people import TYPICAL_SPREAD, Clinician, VisitType
+from core.people import TYPICAL_SPREAD, Clinician, VisitType, likely_slot
+from core.session.rules import Rule
 from core.waitlist.inputs import WaitingListInputs
 from core.workspace.inputs import LiveInputs, RosterInputs
 from core.workspace.sessions import Booking, ClinicSession
@@ -92,7 +93,17 @@ class Workspace:
         if booking.sd is not None:
             shape = "gamma" if kind.shape == "gamma" else "lognormal"
             length = Duration(booking.minutes or length.mean, booking.sd, shape)
-        return Patient(length, usual.no_show if booking.no_show is None else booking.no_show)
+        if booking.no_show is not None:
+            return Patient(length, booking.no_show)
+        return usual if length is usual.length else replace(usual, length=length)
+
+    def current_rule(self, session: ClinicSession) -> Rule:
+        def slot(booking: Booking) -> float:
+            if booking.minutes is not None:
+                return likely_slot(booking.minutes)
+            return self.visit_type(booking.type).booked_for
+
+        return session.current.rule(map(slot, session.bookings))
 
     def problem(self, session: ClinicSession) -> Session:
         """The session as the solver takes it. Every stored time becomes a pin."""
@@ -104,17 +115,21 @@ class Workspace:
             raise InputError("Nobody is booked yet. Enter a number under Booked, or open or paste a list.")
         patients = []
         for booking, name in zip(session.bookings, session.names, strict=True):
-            base = self.patient(booking, session)
-            clocks = map(offset, (booking.time, booking.not_before, booking.not_after))
-            patients.append(Patient(base.length, base.no_show, name, *clocks))
+            patients.append(
+                replace(
+                    self.patient(booking, session),
+                    name=name,
+                    time=offset(booking.time),
+                    not_before=offset(booking.not_before),
+                    not_after=offset(booking.not_after),
+                )
+            )
         extras = session.extras
         same_day = self.visit_type(extras.held_type).length
         conditions = replace(
-            extras.conditions(session.start),
+            extras.conditions(session.start, session.end, session.slot),
             held=tuple(
-                Patient(same_day, 1 - extras.held_use, "Held slot", offset(clock))
-                for clock in sorted(set(extras.held))
-                if clock >= session.start
+                Patient(same_day, 1 - extras.held_use, "Held slot", offset(clock)) for clock in session.held
             ),
             walk_ins=tuple(
                 WalkIns(stream.per_hour, self.visit_type(stream.type).length, stream.priority)

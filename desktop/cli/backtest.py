@@ -34,14 +34,16 @@ def run(options: argparse.Namespace) -> None:
     with common.naming_the_option():
         *_, result = backtest(log, costs, options.slot, uses, not options.keep_order, options.max_sessions)
     learn.print_log_notes(log)
+    if result.warning:
+        common.print_notes([result.warning])
     if options.json:
         tables = {
             "costs" if measure == "cost" else measure: {
-                way: result.mean(way, measure)[0] for way in result.ways
+                way: result.mean(way, measure).value for way in result.ways
             }
             for measure in MEASURES
         }
-        margins = {way: result.mean(way, "cost")[1] for way in result.ways}
+        margins = {way: result.mean(way, "cost").margin for way in result.ways}
         common.print_json({"sessions": result.planned, **tables, "cost_margins": margins})
         return
 
@@ -54,5 +56,8 @@ def run(options: argparse.Namespace) -> None:
         f"\nLearned on {result.learned_on} sessions and replayed {result.planned} of the later "
         f"{result.later}."
     )
-    saving = common.with_margin(*result.saving(result.best_rule), ".1%")
-    print(f"Against the best rule, {result.best_rule}, Slotwise saves {saving}. ± is the 95% margin.")
+    print(f"The tuned rule: {result.tuned_in_words}.")
+    for way in dict.fromkeys(["tuned_rule", result.best_rule, "booked"]):
+        if way in result.ways:
+            print(f"Against {way}, Slotwise saves {common.with_margin(*result.saving(way), '.1%')}.")
+    print("± is the 95% margin.")

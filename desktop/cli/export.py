@@ -10,6 +10,7 @@ from pathlib import Path
 from core.errors import InputError, check_count
 from core.files.disk import write_atomically
 from core.files.session_file import load_workspace
+from core.workspace.appointments import late_bookings
 from core.workspace.day_sheets import day_sheets
 from core.workspace.sessions import in_week_order
 from desktop.cli import common
@@ -60,6 +61,7 @@ def run(options: argparse.Namespace) -> None:
     write_atomically(
         options.out, export_formats.encode(sheets, ending, common.decimal_from(options), options.timezone)
     )
+    common.print_notes(filter(None, [late_bookings(sheets)]))
     appointments = sum(len(sheet.appointments) for sheet in sheets)
     if options.json:
         common.print_json({"file": str(options.out), "sessions": len(sheets), "appointments": appointments})

@@ -4,10 +4,13 @@ import argparse
 from dataclasses import asdict
 from pathlib import Path
 
+import numpy as np
+
 from core.errors import InputError
 from core.files.imports.log_columns import ATTENDED, IGNORED, MISSED, ROLES, LogSettings
 from core.files.imports.visit_log import ImportedLog, interpret, read_log_table
 from core.files.tables.table import key_of
+from core.history.fit import drift_in_words
 from core.history.learn import fit_types, punctuality, weekly_demand
 from desktop.cli import common
 
@@ -55,6 +58,9 @@ def read_log(options: argparse.Namespace) -> ImportedLog:
 
 def print_log_notes(log: ImportedLog) -> None:
     notes = list(log.notes)
+    if log.forgotten:
+        counted = np.isin(log.flagged.rows, log.skipped.rows, invert=True).any()
+        notes.append(f"{log.forgotten} --drop-implausible leaves them out." if counted else log.forgotten)
     for verb, rows in (("Skipped", log.skipped), ("Flagged", log.flagged)):
         notes += [f"{verb} row {row}: {reason}" for row, reason in rows.listed(_LISTED)]
         if len(rows) > _LISTED:
@@ -67,6 +73,7 @@ def run(options: argparse.Namespace) -> None:
     fits, arrivals, weekly = fit_types(log), punctuality(log), weekly_demand(log)
     visits = sum(fit.visits for fit in fits)
     print_log_notes(log)
+    common.print_notes(drift_in_words(fit) for fit in fits if fit.drift)
     if options.json:
         names = "name", "visits", "mean", "sd", "no_show", "shape"
         listed = {

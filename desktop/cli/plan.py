@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -10,8 +11,11 @@ from core.clock import clock_text, parse_clock
 from core.errors import InputError, check_number
 from core.files.disk import write_atomically
 from core.files.exports.csv_file import appointments_csv
+from core.session.engines.lineup import reserved_jobs
 from core.session.plan import evaluate_times, is_proven_best, plan_session, prove_schedule
 from core.session.schedule import Schedule
+from core.whatif.fairness import group_waits
+from core.whatif.how_many import room_for_more
 from core.workspace.appointments import Appointment, DaySheet
 from desktop.cli import common
 from desktop.cli.plan_inputs import bookings_from, numbers_in, session_from
@@ -68,6 +72,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--arrival-offset", type=float, default=0.0, metavar="MIN", help="mean lateness; negative is early")
     add("--arrival-sd", type=float, default=0.0, metavar="MIN", help="standard deviation of lateness")
     add("--clinicians", type=int, default=1, metavar="N", help="clinicians serving the one queue")
+    add("--stays-to-end", action="store_true", help="count time after the last patient as idle too")
 
 
 def run(options: argparse.Namespace) -> None:
@@ -90,7 +95,7 @@ def run(options: argparse.Namespace) -> None:
         write_atomically(
             options.csv, appointments_csv([DaySheet(appointments)], common.decimal_from(options))
         )
-    common.print_notes(dict.fromkeys(notes))
+    common.print_notes(dict.fromkeys([*notes, *_remarks(session, schedule, start)]))
     if options.json:
         _print_json(appointments, schedule, options.reorder)
     else:
@@ -107,6 +112,22 @@ def _schedule(options: argparse.Namespace, session: Session) -> Schedule:
         if not options.equal:
             return prove_schedule(session, schedule, options.proof_seconds)
     return replace(schedule, proven_optimal=is_proven_best(session, schedule, options.proof_seconds))
+
+
+def _remarks(session: Session, schedule: Schedule, start: float) -> Iterator[str]:
+    end, conditions = clock_text(round(start + session.length)), session.conditions
+    if len(reserved_jobs(session)) < len(conditions.breaks) + len(conditions.held):
+        yield f"A break or held slot at or after the end, {end}, is no part of the session."
+    if late := schedule.booked_from(session.length):
+        yield f"Booked at or after the end, {end}: {late} of the patients. --last-booking prevents that."
+    if more := room_for_more(session, schedule):
+        finish = clock_text(round(start + schedule.mean_finish))
+        yield f"The session ends early, at about {finish}. {more} more would fit, on time 4 days in 5."
+    if groups := group_waits(session, schedule):
+        yield (
+            f"The {groups.often_missing} whose records show more no-shows wait {groups.their_wait:.1f} min, "
+            f"and the others {groups.others_wait:.1f}."
+        )
 
 
 def _print_json(appointments: tuple[Appointment, ...], schedule: Schedule, reordered: bool) -> None:

@@ -53,14 +53,25 @@ def session_from(
         )
     conditions = _conditions(options, start, patients)
     if options.end is None:
-        work = sum(
-            each.show_rate * (each.length.mean + conditions.turnaround)
-            for each in (*patients, *conditions.held)
-        )
-        length = work / conditions.clinicians + sum(each.minutes for each in conditions.breaks)
+        length = _expected_length(patients, conditions)
     elif (length := parse_clock(options.end) - start) <= 0:
         raise InputError("--end must be after --start. Past midnight, write 01:00 as 25:00.")
     return Session(tuple(patients), length, options.slot, common.costs_from(options), conditions)
+
+
+def _expected_length(patients: list[Patient], conditions: Conditions) -> float:
+    """The expected work, with those breaks and held slots that come before it is done."""
+
+    def work(patient: Patient) -> float:
+        return patient.show_rate * (patient.length.mean + conditions.turnaround) / conditions.clinicians
+
+    length = sum(map(work, patients))
+    interruptions = [(each.start, each.minutes) for each in conditions.breaks]
+    interruptions += [(each.time or 0.0, work(each)) for each in conditions.held]
+    for start, minutes in sorted(interruptions):
+        if start < length:
+            length += minutes
+    return length
 
 
 def _patient(
@@ -119,6 +130,7 @@ def _conditions(options: argparse.Namespace, start: float, patients: list[Patien
         arrival_offset=options.arrival_offset,
         arrival_sd=options.arrival_sd,
         clinicians=options.clinicians,
+        stays_to_end=options.stays_to_end,
     )
 
 

@@ -57,3 +57,4 @@ def draw_overtime(drawing: Drawing, finishes: Sequence[tuple[str, str, Distribut
     draw_histograms(
         drawing, late, round_edges(least, most, 10), lambda *span: f"Over by {between_minutes(*span)}"
     )
+    drawing.y_limits = 0, max(drawing.y_range()[1], 0.01)  # rare overtime should look rare

@@ -96,9 +96,7 @@ class Timeline(Chart):
         drawing.boxes("Likely visit", booked + wait, booked + wait + visit, y - half, y + half, "accent")
         drawing.rule("Session end", "late", x=self._hours.end)
         compared = [(row.compared, k) for k, row in enumerate(rows) if row.compared is not None]
-        drawing.points(
-            "Current booking", [x for x, _ in compared], [k for _, k in compared], "grey", "ring", size=7
-        )
+        drawing.points("Current", [x for x, _ in compared], [k for _, k in compared], "grey", "ring", size=7)
         pinned = np.array([row.pinned for row in rows])
         drawing.points("Booked time", booked[~pinned], y[~pinned], "text", size=7)
         drawing.points("Pinned", booked[pinned], y[pinned], "text", "diamond", size=13)

@@ -104,6 +104,10 @@ class Stack(QWidget):
             else:
                 self.column.addWidget(part)
 
+    def show_if(self, wanted: bool) -> None:
+        if self.parentWidget() or not wanted:  # showing it before it has a parent would make it a window
+            self.setVisible(wanted)
+
 
 class Card(QFrame):
     """A titled panel. If `folded` is given, its title opens and closes it."""

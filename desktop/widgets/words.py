@@ -90,3 +90,7 @@ def tooltip(text: str) -> str:
 
 def session_name(session: ClinicSession) -> str:
     return f"{DAY_NAMES[session.day][:3]} {clock(session.start)}, {session.clinician}"
+
+
+def plural(amount: float, one: str, several: str) -> str:
+    return one if short(amount) == "1" else several

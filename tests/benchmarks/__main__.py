@@ -5,18 +5,20 @@ import platform
 import sys
 
 import desktop  # noqa: F401 - limits BLAS threads before numpy loads, as the app does
-from tests.benchmarks import logs, solvers, window
+from tests.benchmarks import live, logs, solvers, window
 
 GROUPS = {
     "baseline": solvers.against_the_baseline,
     "sessions": solvers.sessions,
     "models": solvers.other_models,
+    "studies": solvers.studies,
+    "calls": live.calls,
     "window": window.the_window,
     "logs": logs.large_logs,
     "orders": solvers.orders,
 }
 
-chosen = sys.argv[1:] or [name for name in GROUPS if name != "orders"]
+chosen = sys.argv[1:] or [name for name in GROUPS if name not in ("calls", "orders")]
 if not GROUPS.keys() >= set(chosen):
     sys.exit(f"The groups are: {', '.join(GROUPS)}")
 print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")

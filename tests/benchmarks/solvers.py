@@ -3,6 +3,7 @@
 import datetime
 import itertools
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,17 +19,23 @@ from core import (
     prove_schedule,
 )
 from core.arrays import load_scipy
+from core.files.session_file import load_workspace
+from core.live.day import CallRules
 from core.live.replan import forecast
 from core.people import VisitType
 from core.session.plan import solve
 from core.session.search.placement import quick_cost
 from core.waitlist.figures import list_figures
 from core.waitlist.inputs import CycleSession
+from core.waitlist.planner import Planner
 from core.waitlist.room import Intake
+from core.waitlist.study import intake_of
+from core.whatif.how_many import loads
 from core.workspace.day import begin_day, mark
 from core.workspace.sessions import Booking, ClinicSession
 from core.workspace.week import solve_week
 from core.workspace.workspace import Workspace
+from resources import EXAMPLES
 from tests.benchmarks import baseline
 from tests.benchmarks.measure import in_a_fresh_process, report, seconds
 from tests.support import alike, random_patients, random_session
@@ -110,7 +117,12 @@ def other_models():
     )
     day = begin_day(week.session, plan_session(week.problem(week.session)), datetime.date(2027, 3, 1))
     late, planned = mark(day, 0, "Started", 500), week.problem(day.session)
-    report("Re-plan of 20 patients", seconds(lambda: forecast(late.under_way(planned), 505, 30)), "s", 0.2)
+    report(
+        "Re-plan of 20 patients",
+        seconds(lambda: forecast(late.under_way(planned), 505, CallRules())),
+        "s",
+        0.2,
+    )
     report("Roster of 100 sessions of 20", seconds(lambda: list(solve_week(week)), 1), "s", 10)
     intake = Intake(Duration(30, 600**0.5, "gamma"))
     published = [CycleSession(3, 1080, 1320, 8), CycleSession(4, 840, 960, 4)]
@@ -127,6 +139,20 @@ def other_models():
         "s",
         1,
     )
+
+
+def studies():
+    load_scipy()
+    for name, path in EXAMPLES.items():
+        example = load_workspace(path)
+        inputs = example.waiting_list
+        intake = intake_of(inputs, example.visit_type(inputs.type), example.costs)
+        planner = partial(Planner, inputs.openings, inputs.requests_per_week, intake, inputs.goal)
+        report(f"Capacity planner: {name}", seconds(lambda make=planner: list(make().search()), 3), "s", 3)
+        problem = example.problem(example.session)
+        unpunctual = replace(problem, conditions=replace(problem.conditions, arrival_offset=-4, arrival_sd=8))
+        study = partial(loads, unpunctual, example.targets)
+        report("  How many to book, with punctuality on", seconds(lambda run=study: list(run()), 3), "s", 3)
 
 
 def orders():

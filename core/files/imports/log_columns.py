@@ -56,6 +56,10 @@ ROLES = {
         r"patient|id",
         r"(patient )?name",
     ),
+    "room": (
+        r"((or|exam|consulting|operating|treatment) )?(room|suite|theatre|theater|chair|bay)"
+        r"( (id|no|nr|number|name))?|or|salle|raum|zimmer|kamer|sala",
+    ),
     "session": (r"(clinic )?session( ?(id|no|nr|number|name))?",),
     "date": (
         rf"{_VISIT}(date|datum|fecha)|date of \w+(?<!birth)|(appointment|visit|session|clinic) (day|date)",
@@ -86,6 +90,7 @@ class LogSettings:
     date_order: str = ""
     decimal: str = ""
     drop_implausible: bool = False
+    drop_forgotten: bool = False
 
 
 class _Match(NamedTuple):

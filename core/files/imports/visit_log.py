@@ -26,6 +26,7 @@ from core.files.tables.dates import Moments, read_moments
 from core.files.tables.numbers import is_blank, read_minutes
 from core.files.tables.table import Column, Table, key_of, read_table
 from core.history.log import Labels, VisitLog
+from core.history.screening import forgotten_check_outs, stamps_of, true_zeros
 from core.progress import checkpoint
 
 LONGEST_USABLE = 720.0
@@ -35,11 +36,15 @@ _UNIT_NAMES = {"min": "minutes", "s": "seconds", "day": "fractions of a day"}
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ImportedLog(VisitLog):
-    """The visits, and what there is to say about the reading of them."""
+    """The visits, and what there is to say about the reading of them.
+
+    `forgotten` says how many check-outs seem to have been forgotten, and what was done about them.
+    """
 
     skipped: RowNotes
     flagged: RowNotes
     notes: tuple[str, ...]
+    forgotten: str
 
 
 class StatusWord(NamedTuple):
@@ -59,89 +64,129 @@ def read_log_table(path: Path, encoding: str = "", named: tuple[str, ...] = ()) 
 def interpret(table: Table, settings: LogSettings) -> ImportedLog:
     if not len(table):
         raise InputError(f"{table.name} has a header but no visits.")
-    columns = assign_columns(table, settings.columns)
-    if "duration" not in columns and not {"start", "end"} <= columns.keys():
-        question = (
-            f"Which column of {table.name} holds the length of the visit? Its columns are: "
-            f"{headings_of(table)}."
+    return _Reader(table, settings).read()
+
+
+class _Reader:
+    def __init__(self, table: Table, settings: LogSettings) -> None:
+        self.table, self.settings = table, settings
+        self.columns = assign_columns(table, settings.columns)
+        self.stamped = {"start", "end"} <= self.columns.keys()
+        if "duration" not in self.columns and not self.stamped:
+            question = (
+                f"Which column of {table.name} holds the length of the visit? Its columns are: "
+                f"{headings_of(table)}."
+            )
+            raise Ambiguous(question, "duration_column", ("NAME",))
+        self.nothing = np.full(len(table), math.nan)
+        self.notes, self.problems = list(table.notes), Problems(table)
+        self.moments = cache(self._read_moments)
+
+    def read(self) -> ImportedLog:
+        table, problems, columns = self.table, self.problems, self.columns
+        problems.add(table.overlong, "It has more cells than the header.")
+        meanings = _meanings(columns.get("status"), self.settings, len(table), problems)
+        understood, measured = ~problems.found, np.isin(meanings, (ATTENDED, ""))
+        minutes = self._lengths(measured)
+        checkpoint(0.6)
+        missed = (meanings == MISSED) & understood
+        attended = ((meanings == ATTENDED) | (measured & (minutes > 0))) & understood
+        types = _types(columns.get("type"), attended | missed)
+        minutes = np.where(measured & understood, minutes, math.nan)
+        stamps = stamps_of(minutes, from_two_stamps=self.stamped)
+        short = true_zeros(minutes, types.codes, stamps)
+        if stamps.variance or short.any():
+            self.notes.append(f"Lengths are recorded to {stamps.step:g} min, and that is allowed for.")
+        problems.add(measured & np.isnan(minutes), "It has no length, or no readable start and end.")
+        problems.add((minutes <= 0) & ~short, "Its length is zero or negative.")
+        problems.add(minutes > LONGEST_USABLE, f"Its length is over {LONGEST_USABLE / 60:g} hours.")
+        minutes = np.where(problems.found, math.nan, minutes)
+        if np.isnan(minutes).all():
+            first = "".join(f" Row {row}: {reason}" for row, reason in problems.as_notes().listed(1))
+            raise InputError(f"{table.name} has no visit with a usable length.{first}")
+
+        forgotten = forgotten_check_outs(minutes, types.codes)
+        flags = _implausible(table, minutes, types, forgotten)
+        if self.settings.drop_implausible:
+            problems.add(flags.found, "Its length is implausible.")
+        if self.settings.drop_forgotten:
+            problems.add(forgotten, "It looks like a forgotten check-out.")
+        dated, requested = self._dates(), self.moments("booking_date")
+        doubt = dated.example or requested.example
+        checkpoint(0.9)
+        return ImportedLog(
+            minutes=np.where(problems.found, math.nan, minutes),
+            attended=attended | short,
+            missed=missed,
+            types=types,
+            clinicians=_labels(columns.get("clinician"), len(table)),
+            patients=_labels(columns.get("patient"), len(table)),
+            sessions=_labels(columns.get("session"), len(table)),
+            rooms=_labels(columns.get("room"), len(table)),
+            days=dated.days,
+            booked=self.moments("booked" if "booked" in columns else "date").clocks,
+            arrival=self.moments("arrival").clocks,
+            started=self.moments("start").clocks,
+            requested=requested.days,
+            has_status="status" in columns,
+            date_question=_date_question(doubt) if doubt else None,
+            other_days=dated.other_days,
+            stamps=stamps,
+            skipped=problems.as_notes(),
+            flagged=flags.as_notes(),
+            notes=tuple(self.notes),
+            forgotten=_about_the_forgotten(
+                minutes, forgotten, left_out=bool(problems.found[forgotten].all())
+            ),
         )
-        raise Ambiguous(question, "duration_column", ("NAME",))
-    nothing = np.full(len(table), math.nan)
 
-    @cache
-    def moments(role: str) -> Moments:
-        return (
-            read_moments(columns[role], settings.date_order) if role in columns else Moments(nothing, nothing)
-        )
+    def _read_moments(self, role: str) -> Moments:
+        if role not in self.columns:
+            return Moments(self.nothing, self.nothing)
+        return read_moments(self.columns[role], self.settings.date_order)
 
-    notes, problems = list(table.notes), Problems(table)
-    problems.add(table.overlong, "It has more cells than the header.")
-    minutes = nothing
-    if "duration" in columns:
-        minutes, inferred = read_minutes(columns["duration"], settings.unit, settings.decimal, table.decimal)
-        if inferred:
-            heading = columns["duration"].heading
-            notes.append(f"“{heading}” was read as {_UNIT_NAMES[inferred]}, from the size of its values.")
-    unreadable = (
-        np.isnan(minutes) & ~columns["duration"].where(is_blank) if "duration" in columns else table.overlong
+    def _dates(self) -> Moments:
+        found = map(self.moments, ("date", "booked", "start"))
+        return next((each for each in found if np.isfinite(each.days).any()), self.moments(""))
+
+    def _lengths(self, measured: Flags) -> Floats:
+        """From the length column, and where that is blank from the start and the end."""
+        minutes, wanted = self.nothing, measured
+        if column := self.columns.get("duration"):
+            minutes, inferred = read_minutes(
+                column, self.settings.unit, self.settings.decimal, self.table.decimal
+            )
+            if inferred:
+                self.notes.append(
+                    f"“{column.heading}” was read as {_UNIT_NAMES[inferred]}, from the size of its values."
+                )
+            blank = column.where(is_blank)
+            self.problems.add_each(
+                measured & np.isnan(minutes) & ~blank, column, "“{}” is not a length of time."
+            )
+            wanted = measured & blank
+        checkpoint(0.2)
+        if self.stamped and wanted.any():
+            return np.where(wanted, _between(self.moments("start"), self.moments("end")), minutes)
+        return minutes
+
+
+def _date_question(example: str) -> Ambiguous:
+    return Ambiguous(f"Is “{example}” day first or month first?", "date_order", ("dmy", "mdy"))
+
+
+def _about_the_forgotten(minutes: Floats, forgotten: Flags, left_out: bool) -> str:
+    if not (count := int(forgotten.sum())):
+        return ""
+    these = (
+        "1 visit looks like a forgotten check-out"
+        if count == 1
+        else f"{count:,} visits look like forgotten check-outs"
     )
-    checkpoint(0.2)
-    meanings = _meanings(columns.get("status"), settings, minutes, problems)
-    if {"start", "end"} <= columns.keys() and (
-        wanted := np.isnan(minutes) & ~unreadable & np.isin(meanings, (ATTENDED, ""))
-    ).any():
-        minutes = np.where(wanted, _between(moments("start"), moments("end")), minutes)
-    checkpoint(0.6)
-
-    attended = ((meanings == ATTENDED) | ((meanings == "") & (minutes > 0))) & ~problems.found
-    missed = (meanings == MISSED) & ~problems.found
-    measured = np.isin(meanings, (ATTENDED, ""))
-    if "duration" in columns:
-        problems.add_each(measured & unreadable, columns["duration"], "“{}” is not a length of time.")
-    problems.add(measured & np.isnan(minutes), "It has no length, or no readable start and end.")
-    problems.add(measured & (minutes <= 0), "Its length is zero or negative.")
-    problems.add(measured & (minutes > LONGEST_USABLE), f"Its length is over {LONGEST_USABLE / 60:g} hours.")
-    minutes = np.where(attended & ~problems.found, minutes, math.nan)
-    if np.isnan(minutes).all():
-        first = "".join(f" Row {row}: {reason}" for row, reason in problems.as_notes().listed(1))
-        raise InputError(f"{table.name} has no visit with a usable length.{first}")
-
-    types = _types(columns.get("type"), attended | missed)
-    flags = _implausible(table, minutes, types)
-    if settings.drop_implausible:
-        problems.add(flags.found, "Its length is implausible.")
-        minutes = np.where(flags.found, math.nan, minutes)
-    dated = next(
-        (each for role in ("date", "booked", "start") if np.isfinite((each := moments(role)).days).any()),
-        moments(""),
-    )
-    requested = moments("booking_date")
-    doubt = next((each.example for each in (dated, requested) if each.example), "")
-    booked = moments("booked").clocks
-    if "booked" not in columns and dated is moments("date"):
-        booked = dated.clocks  # the date column may carry the time too
-    checkpoint(0.9)
-    return ImportedLog(
-        minutes=minutes,
-        attended=attended,
-        missed=missed,
-        types=types,
-        clinicians=_labels(columns.get("clinician"), len(table)),
-        patients=_labels(columns.get("patient"), len(table)),
-        sessions=_labels(columns.get("session"), len(table)),
-        days=dated.days,
-        booked=booked,
-        arrival=moments("arrival").clocks,
-        requested=requested.days,
-        has_status="status" in columns,
-        skipped=problems.as_notes(),
-        flagged=flags.as_notes(),
-        notes=tuple(notes),
-        date_question=Ambiguous(f"Is “{doubt}” day first or month first?", "date_order", ("dmy", "mdy"))
-        if doubt
-        else None,
-        other_days=dated.other_days,
-    )
+    spreads = f"{np.nanstd(minutes[~forgotten]):.1f} to {np.nanstd(minutes):.1f} min"
+    if left_out:
+        return f"{these}: left out, or the spread would go from {spreads}."
+    return f"{these}: counted, which takes the spread from {spreads}."
 
 
 def status_words(column: Column, settings: LogSettings) -> list[StatusWord]:
@@ -156,12 +201,10 @@ def status_words(column: Column, settings: LogSettings) -> list[StatusWord]:
     return sorted(found.values(), key=lambda each: -each.rows)
 
 
-def _meanings(
-    column: Column | None, settings: LogSettings, minutes: Floats, problems: Problems
-) -> np.ndarray:
+def _meanings(column: Column | None, settings: LogSettings, rows: int, problems: Problems) -> np.ndarray:
     """Each row's status; blank where it has none, in which case a length shows that the patient came."""
     if column is None:
-        return np.full(len(minutes), "")
+        return np.full(rows, "")
     if len(column.texts) > 500:
         raise InputError(
             f"“{column.heading}” has too many different values to be the status. Choose another column."
@@ -220,8 +263,8 @@ def _types(column: Column | None, booked: Flags) -> Labels:
     return Labels([names[code] for code in used], np.minimum(used.searchsorted(codes), len(used) - 1))
 
 
-def _implausible(table: Table, minutes: Floats, types: Labels) -> Problems:
-    usable = np.isfinite(minutes)
+def _implausible(table: Table, minutes: Floats, types: Labels, forgotten: Flags) -> Problems:
+    usable = minutes > 0
     medians = np.array(
         [
             np.median(own) if (own := minutes[usable & (types.codes == k)]).size else math.nan
@@ -231,5 +274,6 @@ def _implausible(table: Table, minutes: Floats, types: Labels) -> Problems:
     ratio, flags = minutes / medians[types.codes], Problems(table)
     flags.add(ratio > 8, "It is over 8 times the usual length of its type.")
     flags.add(minutes > 360, "It is over 6 hours long.")
-    flags.add((minutes < 0.5) & (ratio < 0.1), "It is under 30 seconds long.")
+    flags.add(forgotten, "It looks like a forgotten check-out.")
+    flags.add(usable & (minutes < 0.5) & (ratio < 0.1), "It is under 30 seconds long.")
     return flags

@@ -10,17 +10,18 @@ from pydantic_core import SchemaValidator, ValidationError
 
 from core.errors import InputError
 from core.files.disk import MEGABYTE, read_bytes
+from core.files.session_file import version_1
 from core.files.session_file.layout import WORKSPACE
 from core.workspace.workspace import Workspace
 
 SUFFIX = ".slotwise"
 FORMAT = "slotwise"
-VERSION = 1
+VERSION = 2
 MOST_MEGABYTES = 50
 _VALIDATOR = SchemaValidator(WORKSPACE.schema)
 
 # Entry v turns the "workspace" object of version v into that of version v + 1.
-MIGRATIONS: dict[int, Callable[[Any], Any]] = {}
+MIGRATIONS: dict[int, Callable[[Any], Any]] = {1: version_1.upgrade}
 
 
 def load_workspace(path: Path) -> Workspace:
@@ -61,8 +62,11 @@ def decode(data: bytes, name: str) -> Workspace:
         )
     if not isinstance(body, dict) or not {"visit_types", "sessions"} <= body.keys():
         raise InputError(f"{name} is damaged: its visit types or sessions are missing.")
-    for old in range(version, VERSION):
-        body = MIGRATIONS[old](body)
+    try:
+        for old in range(version, VERSION):
+            body = MIGRATIONS[old](body)
+    except (AttributeError, KeyError, TypeError) as error:
+        raise InputError(f"{name} is damaged: a part of it is missing or of the wrong kind.") from error
     try:
         return _VALIDATOR.validate_json(json.dumps(body), strict=True)
     except ValidationError as error:

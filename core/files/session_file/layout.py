@@ -5,20 +5,26 @@ here, or use `held_in`, and files stay the same. Changing a key needs a new vers
 """
 
 from core.clinic import Break, Costs, Targets
-from core.files.session_file.entries import DATE, FLAG, NUMBER, TEXT, WHOLE, held_in, many, optional, record
+from core.files.session_file.entries import DATE, FLAG, NUMBER, TEXT, WHOLE, many, optional, record
 from core.history.factors import Crowding, HistoryInputs, OwnFigures
 from core.interval.inputs import IntervalInputs
-from core.live.visits import Visit
+from core.live.visits import Rest, Visit
 from core.people import Clinician, Pace, VisitType
-from core.session.rules import Rule
 from core.waitlist.inputs import CapacityGoal, CycleSession, WaitingListInputs
 from core.workspace.day import Day
 from core.workspace.inputs import Demand, LiveInputs, RosterInputs
-from core.workspace.sessions import Arrivals, Booking, ClinicSession, Extras
+from core.workspace.sessions import Arrivals, Booking, ClinicSession, CurrentBooking, Extras
 from core.workspace.workspace import Workspace
 
 _VISIT_TYPE = record(
-    VisitType, name=TEXT, mean=NUMBER, sd=NUMBER, no_show=NUMBER, shape=TEXT, recorded=many(NUMBER)
+    VisitType,
+    name=TEXT,
+    mean=NUMBER,
+    sd=NUMBER,
+    no_show=NUMBER,
+    shape=TEXT,
+    recorded=many(NUMBER),
+    slot=optional(NUMBER),
 )
 _CLINICIAN = record(
     Clinician, name=TEXT, does_not_see=many(TEXT), paces=many(record(Pace, type=TEXT, factor=NUMBER))
@@ -52,6 +58,8 @@ _EXTRAS = record(
     arrival_offset=NUMBER,
     arrival_sd=NUMBER,
     clinicians=WHOLE,
+    stays_to_end=FLAG,
+    books_past_end=FLAG,
 )
 _SESSION = record(
     ClinicSession,
@@ -62,7 +70,7 @@ _SESSION = record(
     end=NUMBER,
     slot=NUMBER,
     bookings=many(_BOOKING),
-    today=held_in("current", record(Rule, kind=TEXT, every=NUMBER, block=WHOLE)),
+    current=record(CurrentBooking, kind=TEXT, every=NUMBER, block=WHOLE),
     reorder=FLAG,
     wait_limit=NUMBER,
     extras=_EXTRAS,
@@ -81,14 +89,18 @@ _VISIT = record(
     started=optional(NUMBER),
     finished=optional(NUMBER),
     missed=FLAG,
+    rung=FLAG,
 )
+_REST = record(Rest, started=optional(NUMBER), finished=optional(NUMBER))
 _LIVE = record(
     LiveInputs,
     type=TEXT,
     patients=WHOLE,
     notice=NUMBER,
     clock=optional(NUMBER),
-    day=optional(record(Day, date=DATE, session=_SESSION, visits=many(_VISIT))),
+    day=optional(record(Day, date=DATE, session=_SESSION, visits=many(_VISIT), rests=many(_REST))),
+    call_price=NUMBER,
+    ring_twice=FLAG,
 )
 _INTERVAL = record(
     IntervalInputs,

@@ -20,9 +20,10 @@ def exact_schedule(lineup: Lineup, times: Floats) -> Schedule:
     idles = Exponential(lineup).idles(times) if Exponential.applies_to(lineup) else sweep.idles
     backlog = _tidy(lineup.waits(times, idles))
     waits, overtime = backlog[:-1], float(backlog[-1])
-    idle = float(_tidy(times[0] + idles[:-1].sum()))
+    idle = float(_tidy(lineup.idle(times, idles)))
     spreads = [Distribution(0, lattice.step, sweep.waits[i]) for i in positions]
     finish = Distribution(float(times[-1]), lattice.step, sweep.ends[-1])
+    runs_over, owed = finish.chance_over(lineup.end), session.length - lineup.end
     coming = lineup.attendance[positions]
     return Schedule(
         order=booking_order(lineup),
@@ -33,10 +34,10 @@ def exact_schedule(lineup: Lineup, times: Floats) -> Schedule:
         mean_wait=float(coming @ waits[positions] / coming.sum()) if coming.any() else 0.0,
         idle=idle,
         overtime=overtime,
-        overtime_probability=finish.chance_over(session.length),
-        mean_finish=idle + float(lineup.work.sum()),
+        overtime_probability=runs_over,
+        mean_finish=float(times[-1] + waits[-1] + lineup.work[-1]) + owed * runs_over,
         cost=session.costs.of(float(lineup.attendance @ waits), idle, overtime),
-        finish=finish,
+        finish=finish.delayed_beyond(lineup.end, owed),
     )
 
 

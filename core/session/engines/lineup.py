@@ -29,6 +29,8 @@ class Job:
     reserves: float = 0.0  # nobody else is booked for this long from the job's time
     patient: int | None = None
     weight: float = 1.0  # scales the cost of this job's waiting
+    owed: float = 0.0  # the minutes of a break that lie before the session's end
+    least_lateness: float | None = -math.inf  # how late the patient is known to be; None if they are here
 
     @property
     def work(self) -> float:
@@ -63,15 +65,21 @@ def patient_jobs(session: Session) -> list[Job]:
 
 
 def reserved_jobs(session: Session) -> list[Job]:
-    """Breaks and held slots, by time."""
+    """Breaks and held slots, by time. What lies at or after the end is no part of the session."""
     jobs = [
-        Job(Duration(pause.minutes), 1, 0, False, pause.start, pause.start, reserves=pause.minutes)
+        break_job(pause.start, pause.minutes, min(pause.minutes, session.length - pause.start))
         for pause in session.conditions.breaks
     ]
     for slot in session.conditions.held:
         time = slot.time or 0.0
         jobs.append(_visit(session, slot, time, time, session.tick, None))
-    return sorted(jobs, key=lambda job: job.earliest)
+    return sorted(
+        (job for job in jobs if job.earliest < session.length - EPSILON), key=lambda job: job.earliest
+    )
+
+
+def break_job(start: float, minutes: float, owed: float) -> Job:
+    return Job(Duration(minutes), waits=False, earliest=start, latest=start, reserves=minutes, owed=owed)
 
 
 def _visit(
@@ -96,18 +104,22 @@ class Bounds(NamedTuple):
 
 
 class Lineup:
-    """Jobs in serving order. Arrays of times have one entry a job."""
+    """Jobs in serving order. Arrays of times have one entry a job.
+
+    Breaks that nobody follows are `closing`, and not among the `jobs`. Waiting for them is not idle time, but
+    they are still owed, so overtime starts that much sooner: at `end`. If they were simply dropped, the
+    best times would crowd everyone in before them.
+    """
 
     def __init__(self, session: Session, order: Sequence[Job]) -> None:
         self.session = session
         self.order = tuple(order)
         jobs = list(order)
-        # A doctor whose whole list fits in before a break goes home instead of waiting for it.
-        while jobs[-1].is_break and not session.conditions.has_walk_ins:
-            if sum(job.work for job in jobs[:-1]) > jobs[-1].earliest * session.conditions.clinicians:
-                break
-            jobs.pop()
-        self._closes = order[len(jobs)].earliest if len(jobs) < len(order) else math.inf
+        self.closing: list[Job] = []
+        while jobs[-1].is_break:
+            self.closing.insert(0, jobs.pop())
+        self._closes = self.closing[0].earliest if self.closing else math.inf
+        self.end = session.length - sum(job.owed for job in self.closing)
         if (late := session.conditions.late_start) >= SHORTEST_VISIT:
             jobs.insert(0, Job(Duration(late), waits=False, latest=0.0))
         self.jobs = tuple(jobs)
@@ -122,18 +134,24 @@ class Lineup:
         wait_costs = np.append(costs.wait * self.attendance[1:], costs.overtime)
         self.backlog_weights = np.cumsum(wait_costs[::-1])[::-1]
         self.idle_weights = self.backlog_weights + costs.idle
-        self.idle_weights[-1] -= costs.idle
+        if not session.conditions.stays_to_end:
+            self.idle_weights[-1] -= costs.idle
 
     def gaps(self, times: Floats) -> Floats:
         """Minutes from each job's time to the next, and from the last to the session's end."""
         gaps = np.empty(times.shape)
         gaps[..., :-1] = times[..., 1:] - times[..., :-1]
-        gaps[..., -1] = self.session.length - times[..., -1]
+        gaps[..., -1] = self.end - times[..., -1]
         return gaps
 
     def waits(self, times: Floats, idles: Floats) -> Floats:
         """Each job's expected wait and then the overtime, given the expected idle time in each gap."""
         return np.append(0, np.cumsum(self.work - self.gaps(times) + idles))
+
+    def idle(self, times: Floats, idles: Floats) -> Floats:
+        """The idle time that counts, given that in each gap. Rows of times give a figure each."""
+        counted = idles if self.session.conditions.stays_to_end else idles[..., :-1]
+        return times[..., 0] + counted.sum(axis=-1)
 
     def cost(self, times: Floats, idles: Floats) -> Floats:
         """The cost, given the expected idle time in each gap. Rows of times give a cost each."""
@@ -168,8 +186,10 @@ class Lineup:
         nudge = 1e-5 if slot else self.session.tick  # on a grid, rounding makes it the next slot
         low = [job.earliest for job in self.jobs]
         high = [job.latest for job in self.jobs]
+        reopens = 0.0
         for j, job in enumerate(self.jobs[1:], 1):
-            floor = low[j - 1] + (self.jobs[j - 1].reserves if job.patient is not None else 0)
+            reopens = max(reopens, low[j - 1] + self.jobs[j - 1].reserves)
+            floor = low[j - 1] if job.patient is None else reopens
             low[j] = max(low[j], floor, low[earlier[j]] + nudge if j in earlier else 0)
             if slot and not job.pinned:
                 low[j] = _grid_above(low[j], slot)
@@ -197,8 +217,8 @@ class Lineup:
                 index = self.jobs[position].patient or 0
                 name = self.session.patients[index].name or f"patient {index + 1}"
                 raise InputError(
-                    f"No time is left for {name} in this order, given the pinned times, breaks and limits on "
-                    "booking. Loosen one of them, or let Slotwise choose the order."
+                    f"No time is left for {name} in this order, given the hours, pins and limits on "
+                    "booking. Loosen one, or let Slotwise choose the order."
                 )
         if not self.feasible:
             raise InputError("A break or a held slot clashes with a pinned time. Move one of them.")

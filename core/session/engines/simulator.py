@@ -1,24 +1,25 @@
 """A lineup and its times go in, and their `Schedule` comes out of simulated days, with margins.
 
-This is the engine for walk-ins, unpunctual patients and several clinicians on one queue. All days advance
-together, one visit a step. Arrays have a row a job and a column a day.
+This is the engine for walk-ins, unpunctual patients and several clinicians on one queue. Arrays have a row a
+job and a column a day.
 """
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
-from core.arrays import Floats
-from core.clinic import Session, WalkIns
+from core.arrays import Floats, Ints
+from core.clinic import Conditions, Session, WalkIns
 from core.distribution import Distribution
-from core.progress import checkpoint
 from core.session.engines.lineup import Job, Lineup, booking_order, patient_jobs, reserved_jobs
+from core.session.engines.queue import NEVER, serve
 from core.session.schedule import Margins, Schedule
 
 SEARCH_SEED, CHOICE_SEED, REPORT_SEED = 1, 2, 3
-_TICKS = 4096  # to a minute
-_NEVER = 1e8  # minutes: the arrival of a walk-in who does not exist on that day
 
 
 @dataclass(frozen=True)
@@ -39,21 +40,30 @@ class _WalkIns(NamedTuple):
     lengths: Floats
 
 
+class _Queue(NamedTuple):
+    arrivals: Floats
+    lengths: Floats
+    ranks: Ints
+    pauses: list[int]
+    came: Floats  # for the lineup's jobs only
+
+
 class Days:
     """Random days for a session. Each patient keeps their draws whatever the times and the order."""
 
-    def __init__(self, session: Session, count: int, seed: int) -> None:
+    def __init__(self, session: Session, count: int, seed: int, jobs: Sequence[Job] = ()) -> None:
+        """`jobs` stand in for the session's patients and held slots."""
         self.session, self.count = session, count
         random = np.random.default_rng(seed)
         self.draws = {
             _identity(job): self._draw_job(job, random)
-            for job in patient_jobs(session) + reserved_jobs(session)
+            for job in jobs or patient_jobs(session) + reserved_jobs(session)
             if job.waits
         }
         streams = session.conditions.walk_ins
         self.urgent = self._draw_walk_ins([stream for stream in streams if stream.priority], random)
         self.ordinary = self._draw_walk_ins([stream for stream in streams if not stream.priority], random)
-        self.walk_ins = sum((group.arrivals < _NEVER).sum(axis=0) for group in (self.urgent, self.ordinary))
+        self.walk_ins = sum((group.arrivals < NEVER).sum(axis=0) for group in (self.urgent, self.ordinary))
 
     def _draw_job(self, job: Job, random: np.random.Generator) -> Floats:
         """Rows: whether the patient comes, how long they take, and how late they are."""
@@ -61,6 +71,11 @@ class Days:
         came = random.random(self.count) < job.show_rate
         length = job.length.draw(random, self.count) + job.turnaround
         lateness = random.normal(conditions.arrival_offset, conditions.arrival_sd, self.count)
+        if job.least_lateness is None:
+            lateness[:] = 0
+        elif job.least_lateness > -math.inf:
+            # An overdue patient's job stands at the present moment, from which the rest of the delay counts.
+            lateness = _at_least(lateness, job.least_lateness, conditions) - max(job.least_lateness, 0)
         return came * np.array([came, length, lateness])
 
     def _draw_walk_ins(self, streams: list[WalkIns], random: np.random.Generator) -> _WalkIns:
@@ -68,72 +83,90 @@ class Days:
         for stream in streams:
             counts = random.poisson(stream.per_hour * self.session.length / 60, self.count)
             exists = np.arange(counts.max())[:, None] < counts
-            arrivals.append(np.where(exists, random.uniform(0, self.session.length, exists.shape), _NEVER))
+            arrivals.append(np.where(exists, random.uniform(0, self.session.length, exists.shape), NEVER))
             length = stream.length.draw(random, exists.shape) + self.session.conditions.turnaround
             lengths.append(exists * length)
         arrival, length = np.vstack(arrivals), np.vstack(lengths)
-        order = arrival.argsort(axis=0)[: int((arrival < _NEVER).sum(axis=0).max())]
+        order = arrival.argsort(axis=0)[: int((arrival < NEVER).sum(axis=0).max())]
         return _WalkIns(np.take_along_axis(arrival, order, 0), np.take_along_axis(length, order, 0))
 
     def play(self, lineup: Lineup, times: Floats) -> Outcome:
-        clinicians = self.session.conditions.clinicians
-        still = np.zeros(self.count)
-        draws = np.array(
-            [
-                self.draws[_identity(job)] if job.waits else [still, still + job.length.mean, still]
-                for job in lineup.jobs
-            ]
-        )
-        came, lengths, lateness = draws.transpose(1, 0, 2)
-        # Every clinician takes each break, and starts late.
-        copies = np.array([1 if job.waits else clinicians for job in lineup.jobs])
-        rows = np.arange(lineup.size).repeat(copies)
-        arrivals = np.vstack(
-            [self.urgent.arrivals, (times[:, None] + lateness)[rows], self.ordinary.arrivals]
-        )
-        lengths = np.vstack([self.urgent.lengths, lengths[rows], self.ordinary.lengths])
-        starts = serve(arrivals, lengths, clinicians)
-
-        real = arrivals < _NEVER
-        booked = np.s_[len(self.urgent.arrivals) : len(self.urgent.arrivals) + len(rows)]
-        due = times[:, None] + np.maximum(lateness, 0)
-        waits = np.maximum(starts[booked][copies.cumsum() - 1] - due, 0)
-        queueing = np.maximum(starts - arrivals, 0) * real
+        """Several rows of `times` are played one after another, each on all the days and in its own order."""
+        conditions, sets = self.session.conditions, np.atleast_2d(times)
+        queue = self._queue(lineup, sets)
+        served = serve(queue.arrivals, queue.lengths, queue.ranks, queue.pauses, conditions.clinicians)
+        booked = np.s_[len(self.urgent.arrivals) : len(self.urgent.arrivals) + lineup.size]
+        due = np.maximum(queue.arrivals[booked], sets.T.repeat(self.count, axis=1))
+        waits = np.maximum(served.starts[booked] - due, 0)
+        visits = queue.arrivals < NEVER
+        visits[queue.pauses] = False
+        queueing = np.maximum(served.starts - queue.arrivals, 0) * visits
         walk_in_waiting = queueing.sum(axis=0) - queueing[booked].sum(axis=0)
-        finish = ((starts + lengths) * real).max(axis=0)
-        idle = np.maximum(clinicians * finish - lengths.sum(axis=0), 0)
-        overtime = np.maximum(finish - self.session.length, 0)
-        costs = self.session.costs
-        waiting = np.array([job.weight for job in lineup.jobs]) @ (waits * came) + walk_in_waiting
-        cost = costs.of(waiting, idle, overtime)
-        return Outcome(waits, came, walk_in_waiting, idle, finish, overtime, cost)
+
+        last_visit = ((served.starts + queue.lengths) * visits).max(axis=0)
+        pause_lengths = queue.lengths[queue.pauses, None]
+        all_done = np.maximum(last_visit, (served.pauses + pause_lengths).max(axis=(0, 1), initial=0))
+        overtime = np.maximum(all_done - self.session.length, 0)
+        present_until = self.session.length + overtime if conditions.stays_to_end else last_visit
+        paused = np.clip(present_until - served.pauses, 0, pause_lengths).sum(axis=(0, 1))
+        worked = (queue.lengths * visits).sum(axis=0)
+        idle = np.maximum(conditions.clinicians * present_until - worked - paused, 0)
+
+        waiting = np.array([job.weight for job in lineup.jobs]) @ (waits * queue.came) + walk_in_waiting
+        finish = np.where(overtime > 1e-3, all_done, last_visit)
+        cost = self.session.costs.of(waiting, idle, overtime)
+        return Outcome(waits, queue.came, walk_in_waiting, idle, finish, overtime, cost)
+
+    def mean_costs(self, lineup: Lineup, sets: Floats) -> Floats:
+        """Of each row of times."""
+        return self.play(lineup, sets).cost.reshape(len(sets), -1).mean(axis=1)
+
+    def share_coming(self, job: Job) -> float:
+        return float(self.draws[_identity(job)][0].mean())
+
+    def mean_lateness(self, job: Job) -> float:
+        """On the days that they come, counting an early arrival as on time."""
+        came, _, lateness = self.draws[_identity(job)]
+        return float(np.maximum(lateness, 0).sum() / max(came.sum(), 1))
+
+    def _queue(self, lineup: Lineup, sets: Floats) -> _Queue:
+        """Emergencies first, then the lineup and its closing breaks by time, then the other walk-ins."""
+        still, jobs = np.zeros(self.count), [*lineup.jobs, *lineup.closing]
+        draws = [
+            self.draws[_identity(job)] if job.waits else [still, still + job.length.mean, still]
+            for job in lineup.jobs
+        ]
+        draws += [[still, still + job.owed, still] for job in lineup.closing]
+        came, lengths, lateness = np.array(draws).transpose(1, 0, 2)
+        first = len(self.urgent.arrivals)
+        booked = np.s_[first : first + len(jobs)]
+        closing = np.array([job.earliest for job in lineup.closing])
+        times = np.hstack([sets, np.tile(closing, (len(sets), 1))]).T
+
+        arrivals = np.tile(np.vstack([self.urgent.arrivals, lateness, self.ordinary.arrivals]), len(sets))
+        arrivals[booked] += times.repeat(self.count, axis=1)
+        ranks = np.tile(np.arange(len(arrivals))[:, None], len(sets))
+        ranks[booked] = first + times.round(6).argsort(axis=0, kind="stable").argsort(axis=0)
+        return _Queue(
+            arrivals=arrivals,
+            lengths=np.tile(np.vstack([self.urgent.lengths, lengths, self.ordinary.lengths]), len(sets)),
+            ranks=ranks.repeat(self.count, axis=1) if len(sets) > 1 else ranks,
+            pauses=[first + k for k, job in enumerate(jobs) if not job.waits],
+            came=np.tile(came[: lineup.size], len(sets)),
+        )
+
+
+def _at_least(lateness: Floats, least: float, conditions: Conditions) -> Floats:
+    """The same draws, for a patient who is known to be no earlier than `least`."""
+    mean, sd = conditions.arrival_offset, conditions.arrival_sd
+    if not sd:
+        return np.maximum(lateness, least)
+    log_chances = scipy.special.log_ndtr((mean - lateness) / sd) + scipy.special.log_ndtr((mean - least) / sd)
+    return mean - sd * scipy.special.ndtri_exp(log_chances)
 
 
 def _identity(job: Job) -> object:
     return job if job.patient is None else job.patient
-
-
-def serve(arrivals: Floats, lengths: Floats, clinicians: int) -> Floats:
-    """Start times, if a free clinician takes the highest row present, or else the next to arrive."""
-    jobs, days = arrivals.shape
-    bits = jobs.bit_length()
-    # A time in the high bits and the row in the low ones: one minimum then finds both when and whom.
-    rows, columns = np.arange(jobs)[:, None], np.arange(days)
-    waiting = (np.rint(arrivals * _TICKS).astype(np.int64) << bits) + rows
-    ticks = np.rint(lengths * _TICKS).astype(np.int64).ravel()
-    free = np.zeros((clinicians, days), np.int64)
-    starts, scratch = np.empty(jobs * days), np.empty_like(waiting)
-    for _ in range(jobs):
-        checkpoint()
-        np.add(free[0] << bits, rows, out=scratch)
-        chosen = np.maximum(scratch, waiting, out=scratch).min(axis=0)
-        cells, start = (chosen & ((1 << bits) - 1)) * days + columns, chosen >> bits
-        waiting.ravel()[cells] = np.iinfo(np.int64).max
-        starts[cells] = start
-        free[0] = start + ticks[cells]
-        for k in range(1, clinicians):  # keep the clinicians sorted by when they are free
-            free[k - 1], free[k] = np.minimum(free[k - 1], free[k]), np.maximum(free[k - 1], free[k])
-    return starts.reshape(jobs, days) / _TICKS
 
 
 def queue_size(session: Session) -> float:
@@ -147,10 +180,14 @@ def margin(samples: Floats) -> float:
     return float(1.96 * samples.std() / np.sqrt(max(samples.size - 1, 1)))
 
 
-def simulated_schedule(lineup: Lineup, times: Floats) -> Schedule:
-    """Figures from days that no search has seen."""
+def reporting_days(session: Session, jobs: Sequence[Job] = (), most: int = 10_000) -> Days:
+    """Days that no search has seen."""
+    return Days(session, int(np.clip(8e6 / queue_size(session) ** 2, 400, most)), REPORT_SEED, jobs)
+
+
+def simulated_schedule(lineup: Lineup, times: Floats, days: Days | None = None) -> Schedule:
     session, positions = lineup.session, lineup.patient_positions
-    days = Days(session, int(np.clip(8e6 / queue_size(session) ** 2, 400, 10_000)), REPORT_SEED)
+    days = days or reporting_days(session)
     outcome = days.play(lineup, times)
     waits, came = outcome.waits[positions], outcome.came[positions]
     own = [wait[there > 0] if there.any() else wait for wait, there in zip(waits, came, strict=True)]

@@ -73,7 +73,7 @@ def _best_move(lattice: Lattice, times: Floats, slot: float) -> _Move:
     spent = np.array([lineup.work @ lineup.backlog_weights + lineup.session.costs.idle * times[0]])
     for i in range(lineup.size):
         last = i == lineup.size - 1
-        targets = np.array([lineup.session.length]) if last else options[i + 1, open_options[i + 1]]
+        targets = np.array([lineup.end]) if last else options[i + 1, open_options[i + 1]]
         parents = np.arange(len(targets) * len(paths)) % len(paths)
         booked = targets.repeat(len(paths))
         gaps = booked - paths[parents, i]

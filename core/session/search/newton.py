@@ -41,8 +41,11 @@ def free_optimum(lineup: Lineup, *, rough: bool = False) -> Floats:
 def first_guess(lineup: Lineup) -> Floats:
     """Each job's work plus the slack that balances waiting and idling in heavy traffic, less at both ends."""
     costs = lineup.session.costs
-    pressed = lineup.work.sum() > 0.9 * lineup.session.length or not costs.idle
-    time_cost = costs.idle + costs.overtime * pressed
+    idle, overtime = costs.idle, costs.overtime
+    if lineup.session.conditions.stays_to_end:  # idle time then grows only with overtime
+        idle, overtime = 0.0, idle + overtime
+    pressed = lineup.work.sum() > 0.9 * lineup.session.length or not idle
+    time_cost = idle + overtime if pressed else idle
     ratio = costs.wait * lineup.attendance.mean() / max(time_cost, EPSILON)
     slack = 0.75 * math.log1p(math.sqrt(2 * ratio)) - 0.35 / math.sqrt(lineup.size * ratio + 0.1)
     place = np.arange(lineup.size)

@@ -22,7 +22,7 @@ from core.progress import checkpoint
 from core.session.engines.batch import advance
 from core.session.engines.kernels import fft_size, spectrum
 from core.session.engines.lattice import Lattice, spread
-from core.session.engines.lineup import EPSILON, Bounds, Job, Lineup, Timed, patient_jobs
+from core.session.engines.lineup import EPSILON, Bounds, Job, Lineup, Timed, patient_jobs, reserved_jobs
 from core.session.search.grid import descend_on_grid, search_lattice
 from core.session.search.newton import anchored, first_guess
 from core.session.search.placement import can_place, place_and_time
@@ -36,6 +36,8 @@ def best_order(session: Session, effort: float = 1.0) -> Timed:
     """Never worse than the given order or smallest variance first, where those are feasible."""
     jobs = patient_jobs(session)
     starts = [order for order in _starting_orders(jobs) if can_place(session, order)]
+    if not starts and can_place(session, dispatched := _most_urgent_first(session, jobs)):
+        starts = [dispatched]
     if not starts:
         raise InputError(
             "No order was found that keeps every pinned time, break and limit on booking. Loosen one of them."
@@ -61,6 +63,23 @@ def _starting_orders(jobs: list[Job]) -> list[tuple[Job, ...]]:
     if any(job.latest < math.inf for job in jobs):
         orders.append(sorted(by_variance, key=lambda job: (job.latest, job.earliest)))
     return list(dict.fromkeys(tuple(order) for order in orders))
+
+
+def _most_urgent_first(session: Session, jobs: list[Job]) -> tuple[Job, ...]:
+    """Fill each open time in turn with those who can wait least. It finds an order where times are scarce."""
+    cap, reserved = session.conditions.most_sharing or len(jobs), reserved_jobs(session)
+    timed = [(job.earliest, job) for job in jobs if job.pinned]
+    waiting = sorted((job for job in jobs if not job.pinned), key=lambda job: job.latest)
+    time = 0.0
+    while waiting:
+        time = max(time, min(job.earliest for job in waiting))
+        if not any(-EPSILON < time - job.earliest < job.reserves - EPSILON for job in reserved):
+            room = max(cap - sum(abs(taken - time) < EPSILON for taken, _ in timed), 0)
+            for job in [job for job in waiting if job.earliest < time + EPSILON][:room]:
+                timed.append((time, job))
+                waiting.remove(job)
+        time += session.tick
+    return tuple(job for _, job in sorted(timed, key=lambda each: each[0]))
 
 
 @dataclass(frozen=True)
@@ -125,7 +144,7 @@ class _Search:
     def _screen_neighbours(self, parent: _Found) -> None:
         lineup = parent.lineup
         fixed = int(lineup.jobs[0] not in self.kind)  # a late start stays first
-        dropped = lineup.order[lineup.size - fixed :]
+
         kinds = np.array([self.kind.get(job, -1) for job in lineup.jobs])
         orders = _neighbours(lineup.size, fixed, len(self.tried))
         orders = orders[np.unique(kinds[orders], axis=0, return_index=True)[1]]
@@ -144,7 +163,7 @@ class _Search:
         guesses = np.maximum.accumulate(np.clip(guesses, low, high), axis=-1).reshape(-1, lineup.size)
         costs = self._costs(parent, np.tile(orders, (variants, 1)), guesses).reshape(variants, -1)
         for row in np.argsort(costs.min(axis=0))[:200].tolist():
-            order = tuple(lineup.jobs[i] for i in orders[row, fixed:]) + dropped
+            order = tuple(lineup.jobs[i] for i in orders[row, fixed:]) + tuple(lineup.closing)
             guess = guesses[costs[:, row].argmin() * len(orders) + row]
             heapq.heappush(self.queue, (float(costs[:, row].min()), next(self.counter), order, guess))
 
@@ -164,8 +183,7 @@ class _Search:
         idles *= self.step
         backlog = np.cumsum(lineup.work[orders] - gaps + idles, axis=1)
         waiting = (lineup.attendance[orders[:, 1:]] * backlog[:, :-1]).sum(axis=1)
-        idle = times[:, 0] + idles[:, :-1].sum(axis=1)
-        return costs.of(waiting, idle, backlog[:, -1])
+        return costs.of(waiting, lineup.idle(times, idles), backlog[:, -1])
 
 
 def _neighbours(size: int, fixed: int, seed: int) -> Ints:

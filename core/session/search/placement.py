@@ -22,7 +22,7 @@ def place_and_time(session: Session, patients: Sequence[Job]) -> Timed:
         return Timed(lineup, best_times(lineup))
     best = Timed(lineup, best_times(lineup, rough=True))
     least, seen = quick_cost(*best), {lineup.order}
-    while untried := [order for order in _one_place_away(best.lineup.order) if order not in seen]:
+    while untried := [order for order in one_place_away(best.lineup.order) if order not in seen]:
         for order in untried:
             seen.add(order)
             if (lineup := Lineup(session, order)).feasible:
@@ -34,24 +34,47 @@ def place_and_time(session: Session, patients: Sequence[Job]) -> Timed:
 
 
 def first_placement(session: Session, patients: Sequence[Job]) -> Lineup:
-    """Put each break or held slot at the feasible place nearest to where the clinic will have got to."""
-    lineup = Lineup(session, patients)
-    lineup.check_feasible()
-    start = 0
+    """A lineup that keeps every limit. It is refused only if there is none in this order."""
+    Lineup(session, patients).check_feasible()
+    lineup = _where_likely(session, patients) or _as_late_as_possible(session, patients)
+    if not lineup.feasible:
+        raise InputError(
+            "A break or held slot leaves no room for a pinned or limited appointment, or for everyone "
+            "before the last bookable time. Nobody is booked in a break: move one of them."
+        )
+    return lineup
+
+
+def _where_likely(session: Session, patients: Sequence[Job]) -> Lineup | None:
+    """Each break or held slot goes nearest to where the clinic will have got to.
+
+    That can trap a later one.
+    """
+    lineup, start = Lineup(session, patients), 0
     for job in reserved_jobs(session):
         order = lineup.order
-        guess = first_guess(lineup)[[i for i, each in enumerate(lineup.jobs) if each.waits or each.reserves]]
-        likely = int((guess < job.earliest - job.reserves / 1e6).sum())
+        likely = _number_before(job.earliest - job.reserves / 1e6, lineup, first_guess(lineup))
         for place in sorted(range(start, len(order) + 1), key=lambda place: abs(place - likely)):
             if (lineup := Lineup(session, (*order[:place], job, *order[place:]))).feasible:
                 break
         else:
-            raise InputError(
-                "A break or held slot leaves no room for a pinned or limited appointment, or for everyone "
-                "before the last bookable time. Nobody is booked in a break: move one of them."
-            )
+            return None
         start = place + 1
     return lineup
+
+
+def _as_late_as_possible(session: Session, patients: Sequence[Job]) -> Lineup:
+    """Whoever can be booked before a break is. That leaves later patients the most room."""
+    lineup, start = Lineup(session, patients), 0
+    for job in reserved_jobs(session):
+        place = max(_number_before(job.earliest - 1e-6, lineup, lineup.bounds.low), start)
+        lineup, start = Lineup(session, (*lineup.order[:place], job, *lineup.order[place:])), place + 1
+    return lineup
+
+
+def _number_before(time: float, lineup: Lineup, times: Floats) -> int:
+    """Of the lineup's order, which holds no late start."""
+    return sum(at < time for job, at in zip(lineup.jobs, times, strict=True) if job.waits or job.reserves)
 
 
 def can_place(session: Session, patients: Sequence[Job]) -> bool:
@@ -66,7 +89,7 @@ def quick_cost(lineup: Lineup, times: Floats) -> float:
     return search_lattice(lineup, lineup.session.slot, points_per_spread=12).cost(times)
 
 
-def _one_place_away(order: tuple[Job, ...]) -> list[tuple[Job, ...]]:
+def one_place_away(order: tuple[Job, ...]) -> list[tuple[Job, ...]]:
     """Orders in which one patient has crossed a run of breaks and held slots, or a part of it."""
     orders = []
     for i, job in enumerate(order):

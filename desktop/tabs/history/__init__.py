@@ -40,7 +40,8 @@ def _uses_card(document: Document) -> Card:
         (
             "A returning patient's own no-show rate",
             "use_own_no_show",
-            "Those who often miss are more likely to share a time",
+            "Those who often miss are more likely to share a time, and wait longer. It never decides "
+            "the order.",
         ),
         (
             "Each clinician's own pace",

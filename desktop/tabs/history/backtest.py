@@ -23,6 +23,7 @@ from desktop.widgets.headline import Figure
 
 _WAYS = {
     "slotwise": "Slotwise",
+    "tuned_rule": "Tuned rule",
     "booked": "As booked",
     "mean_spaced": "Average apart",
     "bailey_welch": "Two at the start",
@@ -49,10 +50,12 @@ class BacktestPage(LogPage[BacktestQuestion, Backtest]):
     def __init__(self, document: Document, source: LogSource) -> None:
         super().__init__(document, source)
         self.reorder = FlagField("Let Slotwise choose the order", lambda *_: self.refresh())
-        self.reorder.setChecked(True)
-        self.reorder.setToolTip("Otherwise patients keep the order that they had in the log")
+
+        self.reorder.setToolTip(
+            "The tuned rule may then sort by type too. Otherwise the log's order is kept."
+        )
         self.chart = Chart(
-            "Cost of a session, with its 95% interval", "", "Cost (min of waiting)", lines_high=13
+            "Cost of a session, with its 95% interval", "", "Cost (min of waiting)", lines_high=16
         )
         self.table = Grid("Each way of booking")
         self.chart.body.add(self.reorder)
@@ -73,7 +76,8 @@ class BacktestPage(LogPage[BacktestQuestion, Backtest]):
     def present(self, question: BacktestQuestion, answer: Backtest) -> None:
         self.ask(None)
         ways = [way for way in _WAYS if way in answer.ways]
-        self._state(answer, "booked" if "booked" in ways else answer.best_rule)
+        self._state(answer, answer.best_rule)
+        self.notice.say(answer.warning)
         self.chart.x_axis.marks = [(k, _WAYS[way]) for k, way in enumerate(ways)]
         drawing, places = self.chart.draw(), np.arange(len(ways))
         means, margins = np.nan_to_num(np.array([answer.mean(way, "cost") for way in ways], float)).T
@@ -85,8 +89,8 @@ class BacktestPage(LogPage[BacktestQuestion, Backtest]):
 
         def measured(measure: str) -> list[Column]:
             return [
-                Column(_MEASURES[measure], lambda way: answer.mean(way, measure)[0], WHOLE),
-                Column(f"± {measure}", lambda way: answer.mean(way, measure)[1], WHOLE),
+                Column(_MEASURES[measure], lambda way: answer.mean(way, measure).value, WHOLE),
+                Column(f"± {measure}", lambda way: answer.mean(way, measure).margin, WHOLE),
             ]
 
         self.table.show_rows(
@@ -99,7 +103,7 @@ class BacktestPage(LogPage[BacktestQuestion, Backtest]):
 
     def _state(self, answer: Backtest, rival: str) -> None:
         saving, margin = answer.saving(rival)
-        name = "the times that were booked" if rival == "booked" else "the best simple rule"
+        name = "a tuned slot length for each type" if rival == "tuned_rule" else "the best simple rule"
         if len(answer.replays) < answer.planned:
             sentence = f"Replayed {len(answer.replays)} of {answer.planned} sessions…"
         elif margin is None or abs(saving) <= margin:
@@ -110,19 +114,21 @@ class BacktestPage(LogPage[BacktestQuestion, Backtest]):
                 f"{'better' if saving > 0 else 'worse'} than {name}."
             )
         detail = (
-            f"It learned from the first {answer.learned_on} sessions, then booked {answer.planned} "
-            "of the later "
-            f"{answer.later} knowing only what came before each. Saving against the best rule "
-            f"({_WAYS[answer.best_rule].lower()}): {_share(*answer.saving(answer.best_rule))}."
+            f"It learned from the first {answer.learned_on} sessions, then booked {answer.planned} of "
+            "the later "
+            f"{answer.later} knowing only what came before each. The tuned rule is what served those first "
+            f"sessions best: {words.localised(answer.tuned_in_words)}."
         )
+        if "booked" in answer.ways:
+            detail += f" Saving against the times that you booked: {_share(*answer.saving('booked'))}."
         if self.source.is_example:
             detail = f"These are invented records. {detail}"
         other = _WAYS[rival].lower()
         figures = [
             Figure(
                 f"{_MEASURES[each]} a session",
-                words.minutes(answer.mean("slotwise", each)[0]),
-                f"{other}: {words.minutes(answer.mean(rival, each)[0])}",
+                words.minutes(answer.mean("slotwise", each).value),
+                f"{other}: {words.minutes(answer.mean(rival, each).value)}",
             )
             for each in MEASURES[:3]
         ]

@@ -21,6 +21,7 @@ ROLE_NAMES = {
     "status": "Status",
     "clinician": "Clinician",
     "patient": "Patient ID",
+    "room": "Room",
     "session": "Session",
     "date": "Date",
     "booked": "Booked time",
@@ -73,11 +74,8 @@ class ColumnsCard(Card):
         self._add_choice("Lengths are in", "unit", _choice("As the file shows", "min", "s", "h"))
         self._add_choice("Dates are", "date_order", _choice("As the file shows", "dmy", "mdy"))
         self._add_choice("The decimal mark is", "decimal", _choice("As the file shows", ".", ","))
-        self.fields["drop_implausible"] = drop = FlagField(
-            "Leave out implausible lengths", lambda on, _: source.correct(drop_implausible=on)
-        )
-        drop.setToolTip("They are listed under Rows")
-        self.body.add(drop)
+        self._add_flag("Leave out forgotten check-outs", "drop_forgotten")
+        self._add_flag("Leave out all implausible lengths", "drop_implausible")
         source.changed.connect(self._refresh)
         self._refresh()
 
@@ -89,6 +87,11 @@ class ColumnsCard(Card):
         field.setAccessibleName(label)
         field.setToolTip("Set this if the file leaves it in doubt")
         self.body.add(row(Label(label, wrap=False), None, field))
+
+    def _add_flag(self, label: str, name: str) -> None:
+        field = self.fields[name] = FlagField(label, lambda on, _: self._source.correct(**{name: on}))
+        field.setToolTip("They are listed under Rows")
+        self.body.add(field)
 
     def role_of(self, column: LogColumn) -> str:
         return next((role for role, each in self.assigned.items() if each is column), "")

@@ -1,5 +1,6 @@
 """What the log says about each visit type."""
 
+import datetime
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,7 +9,8 @@ import numpy as np
 from PySide6.QtWidgets import QAbstractItemView
 
 from core.files.imports.visit_log import ImportedLog
-from core.history.fit import THIN, Fit
+from core.history.drift import Drift
+from core.history.fit import THIN, Fit, drift_in_words
 from core.history.learn import Lessons, learn
 from core.workspace.learning import with_lessons
 from core.workspace.workspace import Workspace
@@ -56,14 +58,15 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
             "Sessions are then simulated, which takes a second or two and proves nothing"
         )
         self.warning = Message("notice")
-        self.chart = Chart("", "Length of visit (min)", "Share of visits", y_text=axes.percent, lines_high=13)
+        self.chart = Chart("", "Length of visit (min)", "Share of visits", y_text=axes.percent, lines_high=16)
+        self.over_time = Chart("How the length has changed", "", "Average length (min)", lines_high=16)
         self.table = Grid("Visit types", most_rows=12)
         self.table.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.view.selectionModel().currentRowChanged.connect(self._draw)
         hint = Label("Select a row to see its lengths. ± is the 95% margin.", "muted")
         self.lay_out(
             self.warning,
-            self.chart,
+            self.beside(self.chart, self.over_time),
             Card("Visit types", lead(hint, self.punctuality, self.apply_button), self.table),
         )
 
@@ -106,6 +109,9 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
         clinician, fit = lines[min(max(self.table.view.currentIndex().row(), 0), len(lines) - 1)]
         self.chart.retitle(", ".join(filter(None, (fit.name, clinician))))
         _draw_fit(self.chart, fit)
+        self.over_time.setVisible(fit.drift is not None)
+        if fit.drift and fit.mean:
+            _draw_drift(self.over_time, fit.drift, fit.mean)
 
     def _apply(self) -> None:
         self.require_current()
@@ -120,14 +126,23 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
 
 
 def _remarks(log: ImportedLog, lessons: Lessons) -> Iterator[str]:
+    drifting = [fit for fit in lessons.types if fit.drift]
+    yield from (words.localised(drift_in_words(fit)) for fit in drifting[:3])
+    if len(drifting) > 3:
+        yield f"So has the length of {words.count(len(drifting) - 3, 'more type')}."
     if exponent := lessons.crowding.exponent:
         change = 1.1**exponent - 1
         way = "longer" if change > 0 else "shorter"
         yield f"With 10% more booked, visits are {words.short(abs(100 * change))}% {way}."
     if lessons.patients:
         yield f"{len(lessons.patients):,} patients have a record of their own."
-    if log.flagged:
-        yield f"{len(log.flagged):,} lengths look implausible: see Rows."
+    if log.forgotten:
+        yield words.localised(log.forgotten)
+    if counted := np.isin(log.flagged.rows, log.skipped.rows, invert=True).sum():
+        yield (
+            f"{words.count(counted, 'length')} {words.plural(counted, 'looks', 'look')} implausible: see "
+            "Rows."
+        )
 
 
 def _figures(log: ImportedLog, lessons: Lessons) -> list[Figure]:
@@ -194,3 +209,20 @@ def _draw_fit(chart: Chart, fit: Fit) -> None:
             _CURVE_COLOURS[curve.shape],
             dashed=bool(rank),
         )
+
+
+def _draw_drift(chart: Chart, drift: Drift, mean: float) -> None:
+    """Scaled to `mean`, because the drift is found net of clinicians' paces."""
+    scale, drawing = mean / drift.recent, chart.draw()
+    marks = np.linspace(drift.days[0], drift.days[-1], 7)[1::2]
+    chart.x_axis.marks = [(day, words.date(datetime.date.fromordinal(int(day)), "MMM yyyy")) for day in marks]
+
+    def read_out(k: int) -> str:
+        return (
+            f"{words.date(datetime.date.fromordinal(int(drift.days[k])))}: "
+            f"{words.minutes(scale * drift.means[k])}"
+        )
+
+    drawing.points("A day's average", drift.days, scale * drift.means, "grey", size=4, read_out=read_out)
+    drawing.line("Trend", drift.days, scale * drift.levels, "accent", read_out=read_out)
+    drawing.rule("Planned with", "late", y=mean)

@@ -53,14 +53,15 @@ class RowsPage(LogPage[LogQuestion, ListedRows]):
     @staticmethod
     def solve(question: LogQuestion) -> ListedRows:
         log = question.reading.log()
+        skipped = set(log.skipped.rows.tolist())
         lines = [_Line(row, "Skipped", why) for row, why in log.skipped.listed()]
-        lines += [_Line(row, "Flagged", why) for row, why in log.flagged.listed()]
+        lines += [_Line(row, "Flagged", why) for row, why in log.flagged.listed() if row not in skipped]
         return ListedRows(log, sorted(lines))
 
     def present(self, question: LogQuestion, answer: ListedRows) -> None:
         log, listed, table = answer.log, answer.lines, question.reading.table
         self.ask(None)
-        skipped, flagged = len(log.skipped), len(log.flagged)
+        skipped, flagged = len(log.skipped), len(listed) - len(log.skipped)
         sentence = (
             f"Of {len(table):,} rows, {skipped:,} skipped and {flagged:,} flagged."
             if listed
@@ -76,7 +77,7 @@ class RowsPage(LogPage[LogQuestion, ListedRows]):
                 "Read as", lambda k: "Came" if log.attended[k] else "No-show" if log.missed[k] else "Neither"
             ),
             Column(
-                "Length (min)", lambda k: float(log.minutes[k]) if log.minutes[k] > 0 else None, Number(1)
+                "Length (min)", lambda k: float(log.minutes[k]) if log.minutes[k] >= 0 else None, Number(1)
             ),
             *(Column(column.heading, column.__getitem__) for column in table.columns[:40]),
         ]

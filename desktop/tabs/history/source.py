@@ -1,5 +1,6 @@
 """The open visit log, and how to read it. It lives in memory only: the session file never holds it."""
 
+import contextlib
 import hashlib
 import json
 import threading
@@ -77,10 +78,9 @@ class LogSource(Card):
         self.is_example = example
         headings = "\n".join(column.heading for column in table.columns)
         self._key = "log_choices/" + hashlib.sha256(headings.encode(errors="replace")).hexdigest()[:24]
-        try:
-            choices = LogSettings(**json.loads(setting(self._key, "{}")))
-        except (ValueError, TypeError):
-            choices = LogSettings()
+        choices = LogSettings(drop_forgotten=True)
+        with contextlib.suppress(ValueError, TypeError):
+            choices = replace(choices, **json.loads(setting(self._key, "{}")))
         self.reading = Reading(table, choices)
         name = "An invented example log" if example else table.name
         self._name.setText(f"{name}: {len(table):,} rows. It stays on this computer.")

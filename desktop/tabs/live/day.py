@@ -1,20 +1,23 @@
 """Running the day at the front desk."""
 
 import datetime
-import math
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QAbstractItemView
 
 from core.clinic import Session
+from core.errors import InputError
 from core.files.exports.csv_file import Cell
 from core.files.exports.day_record import visit_log
+from core.live.day import CallRules
 from core.live.replan import Forecast, forecast
+from core.live.visits import Rest, Visit
 from core.session import memo
-from core.workspace.day import Day, begin_day, mark, with_moves, with_visit
+from core.workspace.day import Day, begin_day, mark, mark_break, with_moves, with_rest, with_visit
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
@@ -29,6 +32,7 @@ from desktop.widgets.headline import Figure
 from desktop.widgets.page import Page
 
 _MARKS = {"Arrived": "A", "Started": "S", "Finished": "F", "No-show": "N", "": "C"}
+_UNMARKED_BREAK = {"": "Still to take", "Started": "Seems under way", "Finished": "Seems taken"}
 _TIME = Clock(optional=True, exact=False)
 
 
@@ -40,13 +44,26 @@ class DayQuestion:
     session: ClinicSession
     planned: Session
     now: float
-    notice: float
+    rules: CallRules
 
 
 @dataclass(frozen=True)
 class DayAnswer:
     day: Day
     ahead: Forecast
+
+
+class _Line(NamedTuple):
+    """A row of the table: one of the day's visits, or one of its breaks."""
+
+    number: int
+    is_break: bool = False
+
+
+def _lines_of(day: Day) -> list[_Line]:
+    timed = [(each.start, _Line(k, is_break=True)) for k, each in enumerate(day.session.breaks)]
+    timed += [(each.time or 0, _Line(k)) for k, each in enumerate(day.session.bookings)]
+    return [line for _, line in sorted(timed, key=lambda each: each[0])]
 
 
 class DayPage(Page[DayQuestion, DayAnswer]):
@@ -63,7 +80,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         for status, key in _MARKS.items():
             name = status or "Clear"
             self.mark_buttons[status] = button(
-                f"{name} ({key})", f"{name}: the selected patient, now", partial(self.mark, status)
+                f"{name} ({key})", f"{name}: the selected patient or break, now", partial(self.mark, status)
             )
             shortcut = QShortcut(
                 QKeySequence(key), self.table.view, context=Qt.ShortcutContext.WidgetShortcut
@@ -87,9 +104,9 @@ class DayPage(Page[DayQuestion, DayAnswer]):
     def question(self, workspace: Workspace) -> DayQuestion:
         if (day := workspace.live.day) is None:
             session = workspace.session
-            return DayQuestion(None, session, workspace.problem(session), session.start, math.inf)
+            return DayQuestion(None, session, workspace.problem(session), session.start, CallRules())
         now = float(int(current_time(workspace)))
-        return DayQuestion(day, day.session, workspace.problem(day.session), now, workspace.live.notice)
+        return DayQuestion(day, day.session, workspace.problem(day.session), now, workspace.live.call_rules)
 
     @staticmethod
     def solve(question: DayQuestion) -> DayAnswer:
@@ -98,7 +115,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
             schedule = memo.planned(planned, question.session.reorder)
             day = begin_day(question.session, schedule, datetime.date.today())
             planned = planned.in_order(schedule.order)
-        return DayAnswer(day, forecast(day.under_way(planned), question.now, question.notice))
+        return DayAnswer(day, forecast(day.under_way(planned), question.now, question.rules))
 
     def present(self, question: DayQuestion, answer: DayAnswer) -> None:
         day, ahead, running = answer.day, answer.ahead, question.day is not None
@@ -106,32 +123,59 @@ class DayPage(Page[DayQuestion, DayAnswer]):
             each.setEnabled(running)
         self._state(day, ahead, running)
         self._advise(day, ahead, running)
-        names, moves = day.session.names, dict(ahead.moves)
+        lines = _lines_of(day)
+        self.table.show_rows(lines, self._columns(day, ahead, running))
+        if not self.table.selected_rows():
+            open_ones = (
+                k for k, visit in enumerate(day.visits) if visit.status not in ("Finished", "No-show")
+            )
+            self.table.select(lines.index(_Line(next(open_ones, 0))))
+        self._draw(day, ahead)
 
-        def recorded(title: str, name: str) -> Column:
-            edit = partial(self._retime, name) if running else None
-            return Column(
-                title, lambda k: getattr(day.visits[k], name), _TIME, "Type to correct the time", edit
+    def _columns(self, day: Day, ahead: Forecast, running: bool) -> list[Column]:
+        names, breaks = day.session.names, day.session.breaks
+
+        def name(line: _Line) -> str:
+            return (
+                f"Break, {words.minutes(breaks[line.number].minutes)}"
+                if line.is_break
+                else names[line.number]
             )
 
-        columns = [
-            Column("Patient", names.__getitem__),
-            Column("Due", lambda k: day.visits[k].asked, _TIME, "The time that the patient was last told"),
-            Column("Status", lambda k: day.visits[k].status, hint=lambda _: "Not here yet"),
+        def due(line: _Line) -> float:
+            return breaks[line.number].start if line.is_break else day.visits[line.number].asked
+
+        def record(line: _Line) -> Visit | Rest:
+            return day.rests[line.number] if line.is_break else day.visits[line.number]
+
+        def unmarked(line: _Line) -> str:
+            return _UNMARKED_BREAK[ahead.rests[line.number].status] if line.is_break else "Not here yet"
+
+        def recorded(title: str, stage: str) -> Column:
+            edit = partial(self._retime, stage) if running else None
+            return Column(
+                title,
+                lambda line: getattr(record(line), stage, None),
+                _TIME,
+                "Type to correct the time",
+                edit,
+            )
+
+        def foreseen(title: str, times: dict[int, float]) -> Column:
+            return Column(title, lambda line: None if line.is_break else times.get(line.number), _TIME)
+
+        return [
+            Column("Patient", name),
+            Column("Due", due, _TIME, "The time that the patient was last told"),
+            Column("Status", lambda line: record(line).status, hint=unmarked),
             recorded("Arrived", "arrived"),
             recorded("Started", "started"),
             recorded("Finished", "finished"),
-            Column("Expected start", ahead.starts.get, _TIME),
-            Column("Ask to come at", moves.get, _TIME),
+            foreseen("Expected start", ahead.starts),
+            foreseen("Ask to come at", dict(ahead.moves)),
         ]
-        self.table.show_rows(range(len(names)), columns)
-        if not self.table.selected_rows():
-            self.table.select(
-                next(
-                    (k for k, visit in enumerate(day.visits) if not visit.missed and visit.finished is None),
-                    0,
-                )
-            )
+
+    def _draw(self, day: Day, ahead: Forecast) -> None:
         drawing = self.chart.draw()
         so_far = [
             (visit.asked, visit.started - visit.asked) for visit in day.visits if visit.started is not None
@@ -150,6 +194,9 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         seen = sum(visit.finished is not None for visit in day.visits)
         waiting = sum(visit.status == "Arrived" for visit in day.visits)
         detail = f"{words.session_name(day.session)}. It is {words.clock(ahead.now)}."
+        for pause, rest in zip(day.session.breaks, ahead.rests, strict=True):
+            if pause.start <= ahead.now and rest.started is None:
+                detail += f" The {words.clock(pause.start)} break is still to be taken."
         if ahead.simulated:
             detail += " Figures are simulated."
         if not running:
@@ -201,20 +248,29 @@ class DayPage(Page[DayQuestion, DayAnswer]):
     def mark(self, status: str) -> None:
         """Marks act on the document, so they never have to wait for a forecast."""
         self.document.flushing.emit()
-        workspace, index = self.document.workspace, self.table.view.currentIndex().row()
-        if (day := workspace.live.day) and 0 <= index < len(day.visits):
-            marked = mark(day, index, status, current_time(workspace))
-            self.document.set_value(f"Mark {status}" if status else "Clear marks", "live.day", marked)
-            if status in ("Finished", "No-show"):
-                waiting = [k for k, visit in enumerate(marked.visits) if visit.status in ("Arrived", "")]
-                self.table.select(min(waiting, key=lambda k: marked.visits[k].arrived is None, default=index))
+        workspace, position = self.document.workspace, self.table.view.currentIndex().row()
+        day = workspace.live.day
+        if day is None or not 0 <= position < len(lines := _lines_of(day)):
+            return
+        line = lines[position]
+        after = (mark_break if line.is_break else mark)(day, line.number, status, current_time(workspace))
+        self.document.set_value(f"Mark {status}" if status else "Clear marks", "live.day", after)
+        waiting = [k for k, visit in enumerate(after.visits) if visit.status in ("Arrived", "")]
+        if status in ("Finished", "No-show") and waiting:
+            self.table.select(lines.index(_Line(min(waiting, key=lambda k: after.visits[k].arrived is None))))
 
-    def _retime(self, name: str, index: int, clock: float | None) -> None:
-        if day := self.document.workspace.live.day:
-            changes: dict = {name: clock}
-            self.document.set_value(
-                "Correct a time", "live.day", with_visit(day, index, replace(day.visits[index], **changes))
-            )
+    def _retime(self, stage: str, position: int, clock: float | None) -> None:
+        if (day := self.document.workspace.live.day) is None:
+            return
+        number, is_break = _lines_of(day)[position]
+        changes: dict = {stage: clock}
+        if not is_break:
+            day = with_visit(day, number, replace(day.visits[number], **changes))
+        elif stage == "arrived":
+            raise InputError("A break has only a start and a finish.")
+        else:
+            day = with_rest(day, number, replace(day.rests[number], **changes))
+        self.document.set_value("Correct a time", "live.day", day)
 
     def _accept(self) -> None:
         day, ahead = self.answer.day, self.answer.ahead

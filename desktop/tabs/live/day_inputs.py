@@ -10,7 +10,7 @@ from desktop.widgets import dialogs
 from desktop.widgets.basics import Card, button, row
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import AMOUNT, CLOCK, Choice
+from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, Choice
 from desktop.widgets.shared_inputs import session_picker
 
 
@@ -46,6 +46,16 @@ class DayCard(Card):
             AMOUNT,
             "Nobody due sooner than this is asked to change",
             "min",
+        )
+        form.add(
+            "A call has to save",
+            "live.call_price",
+            AMOUNT,
+            "The trouble of one phone call, to you and the patient. Lower it for more advice.",
+            "min of\nwaiting",
+        )
+        form.add(
+            "A patient may be rung twice", "live.ring_twice", FLAG, "Otherwise a new time, once told, stands"
         )
         self.start_button = button(
             "Start this day", "Run the chosen session at its planned times", self.start, primary=True

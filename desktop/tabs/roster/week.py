@@ -96,6 +96,10 @@ class WeekPage(Page[WeekQuestion, dict[str, Solved]]):
         gain = 1 - ours.cost / current.cost if current.cost > 1e-9 else 0.0
         troubles = {
             "overlap": len(self.calendar.overlapping),
+            "booked past the end": sum(
+                bool(line.solved.plan and line.solved.plan.booked_from(line.session.end - line.session.start))
+                for line in self._lines.values()
+            ),
             "cannot be planned": sum(bool(each.problem) for each in answer.values()),
         }
         notes = []

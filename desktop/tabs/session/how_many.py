@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from core.clinic import Session, Targets
-from core.whatif.targets import Load, loads
+from core.whatif.how_many import Load, loads
 from core.workspace.workspace import Workspace
 from desktop.plots import axes
 from desktop.plots.chart import Chart

@@ -1,13 +1,17 @@
 """The Session tab's everyday inputs."""
 
+from dataclasses import replace
+
 from core.clinic import MOST_PATIENTS
 from core.errors import check_count
 from core.people import VisitType
+from core.session.rules import BY_TYPE, Rule
 from core.workspace import booking_edits
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
 from desktop.widgets.form import Form
-from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, WHOLE, Choice
+from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, WHOLE, Choice, Number
+from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.shared_inputs import RULE_NAMES, session_picker, visit_types_card
 
@@ -23,6 +27,12 @@ def hours_card(document: Document) -> Card:
         AMOUNT,
         "Times are this many minutes apart or a multiple. 0 allows any time.",
         "min",
+    )
+    form.add(
+        "The clinician stays to the end",
+        "session.extras.stays_to_end",
+        FLAG,
+        "Time after the last patient is then idle too, so patients are spread over the whole session",
     )
     form.add(
         "Let Slotwise choose the order",
@@ -48,11 +58,11 @@ def counts_card(document: Document) -> Card:
 
 
 def current_card(document: Document) -> Card:
-    form = Form(document)
+    form, ways = Form(document), Choice([(BY_TYPE, Rule(BY_TYPE).label), *RULE_NAMES.items()])
     form.add(
         "You book",
         "session.current.kind",
-        Choice(list(RULE_NAMES.items())),
+        ways,
         "The answer is compared with this",
     )
     form.add(
@@ -71,11 +81,41 @@ def current_card(document: Document) -> Card:
         "patients",
         when=lambda workspace: workspace.session.current.kind == "blocks",
     )
-    form.add(
+    limit = Form(document)
+    limit.add(
         "A wait is too long over",
         "session.wait_limit",
         AMOUNT,
         "The table shows each patient's chance of this",
         "min",
     )
-    return Card("Current booking", form)
+    return Card("Current booking", form, _SlotLengths(document), limit)
+
+
+class _SlotLengths(Grid):
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        tip = "How long your booking system gives this type. Blank: its average, to 5 minutes."
+        slot = Column(
+            "Slot (min)",
+            lambda kind: kind.slot,
+            Number(1, optional=True),
+            tip,
+            self._set,
+            lambda kind: kind.booked_for,
+        )
+        super().__init__("Slot lengths", [Column("Visit type", lambda kind: kind.name), slot], most_rows=8)
+        self.as_one_edit = document.as_one_edit
+        document.flushing.connect(self.view.finish_editing)
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def _set(self, line: int, minutes: float | None) -> None:
+        types = list(self._document.workspace.visit_types)
+        types[line] = replace(types[line], slot=minutes)
+        self._document.set_value("Change a slot length", "visit_types", tuple(types))
+
+    def _refresh(self) -> None:
+        workspace = self._document.workspace
+        self.show_rows(workspace.visit_types)
+        self.show_if(workspace.session.current.kind == BY_TYPE)

@@ -9,7 +9,9 @@ import numpy as np
 from core.clinic import Session
 from core.errors import InputError
 from core.session.comparison import Comparison, compare
+from core.session.rules import Rule
 from core.session.schedule import Schedule
+from core.whatif.how_many import room_for_more
 from core.workspace import booking_edits
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
@@ -35,7 +37,13 @@ class PlanQuestion:
 
     problem: Session
     session: ClinicSession
+    current: Rule
     records: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class PlanAnswer(Comparison):
+    room_for: int = 0  # more patients, if the session ends well early
 
 
 class _Way(NamedTuple):
@@ -43,7 +51,7 @@ class _Way(NamedTuple):
     schedule: Schedule | None
 
 
-class PlanPage(Page[PlanQuestion, Comparison]):
+class PlanPage(Page[PlanQuestion, PlanAnswer]):
     title = "Plan"
     first_result_stands = True
 
@@ -94,21 +102,28 @@ class PlanPage(Page[PlanQuestion, Comparison]):
     def question(self, workspace: Workspace) -> PlanQuestion:
         known = map(workspace.own_figures, workspace.session.bookings)
         records = tuple(f"Own record of {words.count(own.visits, 'visit')}" if own else "" for own in known)
-        return PlanQuestion(workspace.problem(workspace.session), workspace.session, records)
+        session = workspace.session
+        return PlanQuestion(workspace.problem(session), session, workspace.current_rule(session), records)
 
     @staticmethod
-    def solve(question: PlanQuestion) -> Iterator[Comparison]:
-        return compare(question.problem, question.session.current, question.session.reorder)
+    def solve(question: PlanQuestion) -> Iterator[PlanAnswer]:
+        comparisons = compare(question.problem, question.current, question.session.reorder)
+        first = next(comparisons)
+        yield PlanAnswer(**vars(first))
+        room = room_for_more(question.problem, first.shown)
+        for comparison in comparisons:
+            yield PlanAnswer(**vars(comparison), room_for=room)
 
     def refused(self, error: InputError) -> None:
         self._rescue.setVisible(
             any(each.time is not None for each in self.document.workspace.session.bookings)
         )
 
-    def present(self, question: PlanQuestion, answer: Comparison) -> None:
+    def present(self, question: PlanQuestion, answer: PlanAnswer) -> None:
         self._rescue.hide()
         self.session = question.session
-        detail = wording.explanation(answer, self.worker.busy)
+        remarks = wording.remarks(answer, question.session.start, answer.room_for)
+        detail = " ".join([*remarks, wording.explanation(answer, self.worker.busy)])
         self.headline.state(wording.sentence(answer), detail, wording.figures(answer.shown, answer.current))
         self._fill_comparison(answer)
         drawn = question, answer.shown.times
@@ -147,8 +162,8 @@ class PlanPage(Page[PlanQuestion, Comparison]):
             rows.append(
                 Row(patient.name, clock, *figures, booking.pinned, current, self.answered.records[index])
             )
-        closed = [Stretch("Break", each.start, each.start + each.minutes) for each in session.extras.breaks]
-        closed += [Stretch("Held slot", each, each + answer.session.tick) for each in session.extras.held]
+        closed = [Stretch("Break", each.start, each.start + each.minutes) for each in session.breaks]
+        closed += [Stretch("Held slot", each, each + answer.session.tick) for each in session.held]
         self.timeline.display(rows, session.start, session.end, session.slot, closed)
 
     def _draw_waits(self, answer: Comparison) -> None:
@@ -206,7 +221,7 @@ class PlanPage(Page[PlanQuestion, Comparison]):
             _Way("Your times", answer.shown if answer.pinned else None),
             _Way("Slotwise's best times", answer.best),
             _Way(f"Best equal gaps{gap}", equal),
-            _Way(f"Current: {words.localised(self.session.current.label)}", answer.current),
+            _Way(f"Current: {words.localised(self.answered.current.label)}", answer.current),
             *(_Way(words.localised(rule.label), schedule) for rule, schedule in answer.rules),
         ]
         columns = [

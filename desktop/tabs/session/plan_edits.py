@@ -1,7 +1,7 @@
 """Moving, pinning and keeping the times that the plan shows."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from core.session.comparison import Comparison
 from core.workspace import booking_edits
@@ -10,11 +10,13 @@ from desktop.plots.timeline import Timeline
 from desktop.widgets import dialogs
 from desktop.widgets.page import Page
 
+Compared = TypeVar("Compared", bound=Comparison)
 
-class PlanEdits:
+
+class PlanEdits(Generic[Compared]):
     """A `place` is a row of the timeline and of the table."""
 
-    def __init__(self, page: Page[Any, Comparison], timeline: Timeline) -> None:
+    def __init__(self, page: Page[Any, Compared], timeline: Timeline) -> None:
         self._page, self._timeline = page, timeline
         self._drag: ClinicSession | None = None
         timeline.drag_started.connect(self.start_drag)

@@ -67,6 +67,12 @@ class RealLifeCard(Card):
             blank="any",
         )
         form.add(
+            "Patients may be booked at or after the end",
+            _EXTRAS + "books_past_end",
+            FLAG,
+            "Otherwise the last bookable time is the slot before the end",
+        )
+        form.add(
             "Most sharing one time",
             _EXTRAS + "most_sharing",
             Number(0, optional=True),
@@ -147,6 +153,7 @@ class RealLifeCard(Card):
         return Break(after + max(15 * round((session.end - after) / 30), 15), 15)
 
     def _refresh(self) -> None:
-        extras, plain = self._document.workspace.session.extras, Extras()
+        extras = self._document.workspace.session.extras
+        plain = Extras(stays_to_end=extras.stays_to_end)  # which is set under Hours
         used = sum(getattr(extras, each.name) != getattr(plain, each.name) for each in fields(Extras))
         self.retitle("Breaks, walk-ins and more" + (f" ({used} set)" if used else ""))

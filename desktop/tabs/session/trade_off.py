@@ -76,7 +76,7 @@ class TradeOffPage(WhatIfPage[TradeOffQuestion, Study]):
         )
 
     def question(self, workspace: Workspace) -> TradeOffQuestion:
-        return TradeOffQuestion(self.problem(workspace), workspace.session.current)
+        return TradeOffQuestion(self.problem(workspace), workspace.current_rule(workspace.session))
 
     @staticmethod
     def solve(question: TradeOffQuestion) -> Iterator[Study]:

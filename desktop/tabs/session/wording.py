@@ -1,11 +1,12 @@
 """A schedule in words, figures and table columns. The plan and the what-if pages share them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from core.session.comparison import NEAR_BEST, Comparison
 from core.session.schedule import Schedule
+from core.whatif.fairness import group_waits
 from desktop.widgets import words
 from desktop.widgets.formats import CHANCE, TENTHS
 from desktop.widgets.grid_model import Column
@@ -71,6 +72,21 @@ def sentence(result: Comparison) -> str:
         f"Average wait {words.minutes(wait)}, {words.short(abs(saved))} "
         f"{'less' if saved > 0 else 'more'} than with your current booking."
     )
+
+
+def remarks(result: Comparison, start: float, room_for: int) -> Iterator[str]:
+    """What a scheduler should know of these times before using them."""
+    session, shown = result.session, result.shown
+    if late := shown.booked_from(session.length):
+        who = f"{words.count(late, 'patient')} {words.plural(late, 'is', 'are')}"
+        yield f"{who} booked at or after the end, {words.clock(start + session.length)}."
+    if room_for:
+        yield f"It ends early, at about {words.clock(start + shown.mean_finish)}: {room_for} more would fit."
+    if groups := group_waits(session, shown):
+        yield (
+            f"Patients whose records show more no-shows ({groups.often_missing}) wait "
+            f"{words.minutes(groups.their_wait)}, and the others {words.minutes(groups.others_wait)}."
+        )
 
 
 def explanation(result: Comparison, still_working: bool) -> str:

@@ -1,48 +1,21 @@
 import datetime
+import itertools
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from core import Costs, InputError
-from core.errors import Ambiguous
-from core.files.imports.log_columns import LogSettings, role_of
-from core.files.imports.visit_log import interpret
+from core.clock import clock_text
+from core.durations import Duration
 from core.files.session_file import encode
-from core.files.tables.table import parse_table
-from core.history.backtest import backtest
-from core.history.factors import HistoryInputs
 from core.history.fit import fit_visits
-from core.history.learn import learn
-from core.history.sessions import sessions_of
+from core.history.learn import fit_types, learn, weekly_demand
 from core.workspace.learning import with_lessons
 from core.workspace.sessions import Booking, ClinicSession
 from core.workspace.workspace import Workspace
-
-
-def log_of(text):
-    return interpret(parse_table(text.encode(), "log", role_of), LogSettings())
-
-
-def invented(days, people=60, personal=0.3, crowding=0.0, seed=0):
-    """Daily sessions. Person 0 takes twice as long and misses half the time; Dr B is a quarter slower."""
-    random, lines = np.random.default_rng(seed), ["Date,Doctor,Patient ID,Status,Booked time,Arrival,Minutes"]
-    own = np.append(np.log(2), random.normal(0, personal, people - 1))
-    for day in range(days):
-        count, date = random.integers(5, 12), datetime.date(2026, 1, 5) + datetime.timedelta(day)
-        for place, who in enumerate(random.choice(people, count, replace=False)):
-            minutes = (
-                12 * np.exp(own[who] + random.normal(0, 0.3)) * [1, 1.25][day % 2] * (count / 8) ** crowding
-            )
-            missed = random.random() < (0.5 if who == 0 else 0.08)
-            booked, arrived = (
-                f"{t // 60}:{t % 60:02}"
-                for t in 480 + 15 * place + np.array([0, round(random.normal(-4, 5))])
-            )
-            status, length = ("DNA", "") if missed else ("Seen", round(minutes, 2))
-            lines.append(f"{date},Dr {'AB'[day % 2]},P{who},{status},{booked},{arrived},{length}")
-    return log_of("\n".join(lines))
+from tests.core.history.logs import invented, log_of
+from tests.support import draw
 
 
 @pytest.mark.parametrize(
@@ -108,6 +81,8 @@ def test_own_figures_are_used_can_be_switched_off_and_stay_out_of_the_file():
         Booking(type="All visits", patient_id="new"),
     )
     usual = workspace.patient(stranger)
+    assert workspace.patient(known).no_show == usual.no_show  # off until asked for
+    workspace = replace(workspace, history=replace(workspace.history, use_own_no_show=True))
     assert (
         workspace.patient(known).length.mean > 1.4 * usual.length.mean
         and workspace.patient(known).no_show > usual.no_show
@@ -123,41 +98,86 @@ def test_own_figures_are_used_can_be_switched_off_and_stay_out_of_the_file():
     assert b"P0" not in encode(workspace) and b"2026" not in encode(workspace)
 
 
-def test_a_sessions_lengths_cannot_change_its_plan_or_earlier_ones():
-    log = invented(12, people=15)
-    minutes = log.minutes.copy()
-    minutes[sessions_of(log)[9]] *= 5
-    before, after = (
-        list(backtest(each, Costs(), 5, HistoryInputs()))[-1].replays
-        for each in (log, replace(log, minutes=minutes))
+def dated(dates, minutes, doctors=None):
+    lines = (
+        f"{date},{doctor},{length:.2f}"
+        for date, doctor, length in zip(dates, doctors or itertools.repeat("A"), minutes, strict=False)
     )
-    assert [each.plans for each in before[:4]] == [each.plans for each in after[:4]]  # sessions 6 to 9
-    assert before[3].results != after[3].results
-    assert before[4].plans["slotwise"] != after[4].plans["slotwise"]
+    return log_of("Date,Doctor,Minutes\n" + "\n".join(lines))
 
 
-def test_a_replay_worked_by_hand():
-    rows = ["1,seen,8:00,10", "1,seen,8:10,14", "2,seen,9:00,20", "2,dna,9:05,", "2,seen,9:30,15"]
-    (result,) = backtest(
-        log_of("Session,Status,Booked time,Minutes\n" + "\n".join(rows)), Costs(1, 2, 3), 5, HistoryInputs()
+def weekdays(first, days):
+    dates = (first + datetime.timedelta(day) for day in range(days))
+    return [date for date in dates if date.weekday() < 5]
+
+
+@pytest.mark.parametrize("first", range(1, 8))
+@pytest.mark.parametrize("days", [16, 30, 45])
+def test_part_weeks_do_not_lower_the_weekly_demand(first, days):
+    log = dated(20 * weekdays(datetime.date(2026, 6, first), days), itertools.repeat(10))
+    assert weekly_demand(log) == pytest.approx([100])
+
+
+def test_nor_do_a_gap_in_the_export_or_a_mistyped_year():
+    dates = weekdays(datetime.date(2026, 1, 1), 31) + weekdays(datetime.date(2026, 6, 1), 30)
+    assert weekly_demand(
+        dated([*20 * dates, datetime.date(2016, 6, 1)], itertools.repeat(10))
+    ) == pytest.approx([100])
+    fortnights = [datetime.date(2026, 1, 6) + datetime.timedelta(14 * k) for k in range(4)]
+    assert weekly_demand(dated(20 * fortnights, itertools.repeat(10))) == pytest.approx([10])
+
+
+@pytest.mark.parametrize(
+    ("mean", "sd", "step"), [(4, 1.6, 5), (8, 3, 5), (15, 6, 5), (12, 5, 15), (1.5, 0.6, 1)]
+)
+def test_coarse_stamps_are_allowed_for(mean, sd, step):
+    random = np.random.default_rng(0)
+    starts = random.uniform(480, 1000, 6000)
+    stamps = step * np.floor(np.array([starts, starts + draw(Duration(mean, sd), random, 6000)]) / step)
+    log = log_of(
+        "Start,End\n" + "\n".join(f"{clock_text(start)},{clock_text(end)}" for start, end in stamps.T)
     )
-    # Three patients at the learned mean of 12 minutes make a session of 40.
-    assert result.replays[0].results["every_10"] == (0, 0, 0, 0)
-    assert result.replays[0].results["booked"] == (0, 10, 5, 35)
-    assert result.replays[0].results["bailey_welch"] == (10, 0, 0, 10)
-    assert result.mean("booked", "cost") == (35, None)
+    (fit,) = learn(log).types
+    assert fit.mean == pytest.approx(mean, rel=0.03) and f"to {step} min" in log.notes[0]
+    assert fit.sd == pytest.approx(sd, abs=0.15 if step < 15 else 0.5)
 
 
-def test_knowing_the_patients_beats_every_rule():
-    *_, result = backtest(invented(80, people=30, personal=0.45), Costs(), 5, HistoryInputs(), reorder=False)
-    saving, margin = result.saving(result.best_rule)
-    assert saving > margin > 0
+def test_a_zero_among_long_visits_is_still_no_length():
+    log = log_of("Minutes\n" + "15\n20\n25\n" * 20 + "0\n" * 6)
+    assert (fit_types(log)[0].mean, len(log.skipped)) == (20, 6)
 
 
-def test_a_backtest_asks_for_what_it_needs():
-    with pytest.raises(InputError, match="session or date"):
-        sessions_of(log_of("Minutes\n10\n"))
-    with pytest.raises(Ambiguous, match="day first"):
-        sessions_of(log_of("Date,Minutes\n1/2/2026,10\n2/1/2026,10\n"))
-    with pytest.raises(InputError, match="at least 2 sessions"):
-        next(backtest(log_of("Session,Minutes\n1,10\n"), Costs(), 5, HistoryInputs()))
+def test_forgotten_check_outs_are_found_and_a_long_tail_is_not():
+    random = np.random.default_rng(0)
+    minutes = draw(Duration(15, 6), random, 3000)
+    minutes[::50] += random.uniform(75, 200, 60)
+    text = "Minutes\n" + "\n".join(f"{each:.1f}" for each in minutes)
+    counted, left_out = log_of(text), log_of(text, drop_forgotten=True)
+    assert fit_types(counted)[0].sd > 20 and "counted" in counted.forgotten
+    assert fit_types(left_out)[0].sd == pytest.approx(6, abs=0.3) and "60 visits" in left_out.forgotten
+    erratic = "Minutes\n" + "\n".join(f"{each + 0.1:.1f}" for each in random.exponential(20, 5000))
+    assert not log_of(erratic, drop_forgotten=True).skipped
+
+
+YEAR = sorted(8 * weekdays(datetime.date(2026, 1, 1), 365))
+THROUGH = np.linspace(0, 1, len(YEAR))
+
+
+@pytest.mark.parametrize(
+    "level",
+    [12 + 6 * THROUGH, 24 - 6 * THROUGH, np.where(THROUGH < 0.8, 12, 18), np.minimum(12 + 12 * THROUGH, 18)],
+)
+def test_drifting_lengths_are_planned_at_their_recent_level(level):
+    (fit,) = learn(dated(YEAR, level * draw(Duration(1, 0.4), np.random.default_rng(1), len(YEAR)))).types
+    assert abs(fit.mean - 18) < min(1.5 * fit.mean_margin, 1) and fit.sd == pytest.approx(7.2, rel=0.1)
+    assert fit.drift.earliest == pytest.approx(level[0], abs=1)
+
+
+def test_no_drift_is_invented_from_slow_days_or_a_slow_newcomer():
+    for seed in range(30):
+        random = np.random.default_rng(seed)
+        by_day = random.lognormal(0, 0.15, len(YEAR) // 8).repeat(8)
+        assert fit_types(dated(YEAR, by_day * draw(Duration(15, 6), random, len(YEAR))))[0].drift is None
+    joined = (THROUGH > 0.6) & (np.arange(len(YEAR)) % 2 == 0)
+    minutes = np.where(joined, 1.5, 1) * draw(Duration(15, 6), random, len(YEAR))
+    assert fit_types(dated(YEAR, minutes, np.where(joined, "B", "A").tolist()))[0].drift is None

@@ -1,15 +1,19 @@
+import itertools
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from core import Costs, Session, evaluate_times, plan_session
-from core.clinic import Targets
+from core.clinic import Conditions, Patient, Targets
+from core.durations import Duration
+from core.whatif.how_many import loads, of_the_same_mix, room_for_more
 from core.whatif.no_shows import price_of_no_shows
 from core.whatif.priorities import same_finish, trade_off
 from core.whatif.sensitivity import over_priorities, over_show_rates
-from core.whatif.targets import loads, meet_targets
-from tests.support import REFERENCE, alike
+from core.whatif.targets import meet_targets
+from tests.support import REFERENCE, alike, random_session
 
 SESSION = Session(alike(10, no_show=0.1), 170)
 
@@ -79,3 +83,40 @@ def test_gaps_form_a_dome_and_patients_come_to_share_a_time():
     assert by_rate[0].sharing == by_priority[0].sharing == 0
     assert by_rate[-1].sharing > 0 and by_priority[-1].sharing > 0
     assert all(each.free.cost <= each.equal.cost for each in by_rate + by_priority)
+
+
+MIXED = Session(
+    [
+        Patient(Duration(mean, 0.4 * mean), 0.08)
+        for mean in (12, 22, 12, 30, 12, 12, 22, 12, 12, 22, 12, 12, 12, 12)
+    ],
+    240,
+)
+
+
+@pytest.mark.parametrize("mix", [MIXED.patients, random_session(3, 12).patients])
+def test_each_longer_list_is_the_shorter_one_and_one_more(mix):
+    lists = [of_the_same_mix(mix, count) for count in range(1, 3 * len(mix) + 1)]
+    assert all(not Counter(shorter) - Counter(longer) for shorter, longer in itertools.pairwise(lists))
+    assert lists[len(mix) - 1] == mix and Counter(lists[-1]) == Counter(3 * mix)
+    usual = np.mean([each.length.mean for each in mix])
+    assert all(
+        np.mean([each.length.mean for each in one]) == pytest.approx(usual, rel=0.12) for one in lists[5:]
+    )
+
+
+@pytest.mark.parametrize("conditions", [Conditions(), Conditions(arrival_offset=-4, arrival_sd=6)])
+def test_more_patients_wait_longer(conditions):
+    found = sorted(loads(replace(MIXED, conditions=conditions), Targets()), key=lambda each: each.booked)
+    assert len(found) >= 6 and np.all(np.diff([each.attempt.schedule.mean_wait for each in found]) > 0)
+
+
+def test_room_for_more_is_what_still_ends_on_time():
+    def more(session):
+        return room_for_more(session, plan_session(session))
+
+    assert more(Session(alike(4, 20, 0), 130)) == 2
+    count = 12 + more(Session(alike(12, 15, 6), 240))
+    fits, spills = (plan_session(Session(alike(each, 15, 6), 240)) for each in (count, count + 1))
+    assert count > 12 and fits.overtime_probability <= 0.2 < spills.overtime_probability
+    assert more(Session(alike(count, 15, 6), 240)) == 0

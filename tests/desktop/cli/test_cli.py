@@ -95,6 +95,39 @@ def test_real_life_options(slotwise):
     )
 
 
+@pytest.mark.parametrize(
+    ("line", "overtime"),
+    [
+        ("--patients 12 --mean 15 --walk-ins 1,10 --break 12:30-13:30", 9.6),
+        ("--patients 16 --mean 15.1 --break 12:00-13:00", 15.3),
+    ],
+)
+def test_a_break_after_the_end_is_no_overtime(slotwise, line, overtime):
+    assert slotwise(f"plan {line} --end 12:00 --json")["overtime"] == pytest.approx(overtime, abs=0.3)
+
+
+def test_nor_does_it_lengthen_a_session_with_no_given_end(slotwise):
+    assert slotwise(f"{TEN} --break 13:00-14:00 --hold 14:00") == slotwise(TEN)
+
+
+@pytest.mark.parametrize(
+    ("line", "note"),
+    [
+        ("--patients 12", "ends early, at about 11:"),
+        ("--patients 20", "Booked at or after the end, 12:00"),
+        ("--patients 15 --hold 14:00", "no part of the session"),
+    ],
+)
+def test_a_plan_says_what_a_scheduler_should_know(capsys, line, note):
+    main(f"plan {line} --mean 15 --end 12:00".split())
+    assert note in capsys.readouterr().err
+
+
+def test_staying_to_the_end_counts_the_rest_as_idle(slotwise):
+    result = slotwise("plan --patients 12 --mean 15 --end 12:00 --stays-to-end --json")
+    assert result["idle"] == pytest.approx(60 + result["overtime"]) and result["proven_optimal"]
+
+
 def test_the_other_models_through_the_command_line(slotwise):
     live = slotwise("live --patients 6 --mean 1 --idle-cost 1 --json")
     assert (live["cost"], live["call_after"][1][2]) == pytest.approx((4.18672, 1.67835), abs=1e-4)
@@ -115,6 +148,7 @@ def test_backtest(slotwise, tmp_path):
     result = slotwise(f"{line} --json", path)
     assert result["sessions"] == 2 and list(result["costs"]) == [
         "slotwise",
+        "tuned_rule",
         "mean_spaced",
         "bailey_welch",
         "every_10",

@@ -1,3 +1,7 @@
+import datetime
+
+import numpy as np
+
 from resources import EXAMPLE_LOG
 from tests.support import FIXTURES
 
@@ -19,7 +23,7 @@ def test_learning_is_one_undoable_click_and_the_plan_shows_it(app, tmp_path):
     assert "Own record of" in app.settle().timeline.describe(0)
     app.go("History")
     app.click("A returning patient's own visit length")
-    app.click("A returning patient's own no-show rate")
+
     assert "Own record" not in app.go("Session").timeline.describe(0)
 
 
@@ -48,6 +52,19 @@ def test_the_backtest_page(app, tmp_path):
     app.window.open_path(path)
     app.go("History", "Would it have helped?")
     rows = app.export(tmp_path / "backtest.csv")
-    assert [row["Way of booking"] for row in rows[:2]] == ["Slotwise", "As booked"] and float(
+    assert [row["Way of booking"] for row in rows[:3]] == ["Slotwise", "Tuned rule", "As booked"] and float(
         rows[0]["± cost"]
     ) > 0
+
+
+def test_drift_and_forgotten_check_outs_are_shown_and_allowed_for(app, tmp_path):
+    random, first = np.random.default_rng(0), datetime.date(2026, 1, 1)
+    minutes = np.linspace(12, 18, 2000) * random.gamma(9, 1 / 9, 2000) + 200 * (np.arange(2000) % 50 == 0)
+    rows = (f"{first + datetime.timedelta(k // 8)},{each:.1f}" for k, each in enumerate(minutes))
+    (path := tmp_path / "log.csv").write_text("Date,Minutes\n" + "\n".join(rows))
+    app.go("History")
+    app.window.open_path(path)
+    assert "takes 18 min" in app.sentence and app.page.over_time.isVisible()
+    assert "40 visits look like forgotten check-outs: left out" in app.page.headline.detail.text()
+    app.click("Leave out forgotten check-outs")
+    assert "counted" in app.settle().headline.detail.text()

@@ -1,3 +1,6 @@
+import pytest
+
+from core.clinic import Break
 from core.files.imports.log_columns import LogSettings
 from core.files.imports.visit_log import interpret, read_log_table
 
@@ -38,3 +41,24 @@ def test_the_front_desk_sheet(app, tmp_path):
     assert [row["Still to call"] for row in rows] == ["3", "2", "1"] and rows[0]["2 in clinic"] == ""
     app.type("Patients in the session", "1")
     assert app.settle().is_current
+
+
+def test_a_break_is_marked_like_a_patient_and_survives_reopening(app, launch, tmp_path):
+    app.document.set_value("", "session.extras.breaks", (Break(490, 30),))
+    page = app.go("Live")
+    app.click("Start this day")
+    app.choose("Clock", "Set by hand")
+    app.type("The time is", "08:05")
+    app.settle().table.select(0)
+    app.click("Started (S)")
+    app.type("The time is", "08:39")
+    assert "08:10 break is still to be taken" in app.settle().headline.detail.text()
+    page.table.select([row[0] for row in page.table.cells()[1:]].index("Break, 30 min"))
+    app.type("The time is", "08:40")
+    app.click("Started (S)")
+    assert app.workspace.live.day.rests[0].started == app.workspace.live.day.visits[0].finished == 520
+    assert min(app.settle().answer.ahead.starts.values()) == pytest.approx(550)
+    app.menu("Save", tmp_path / "day.slotwise")
+    again = launch()
+    again.window.begin()
+    assert again.workspace.live == app.workspace.live

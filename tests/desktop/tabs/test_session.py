@@ -1,6 +1,7 @@
 import threading
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from PySide6.QtCore import QLocale, QPoint, QPointF, Qt
 from PySide6.QtGui import QGuiApplication, QTextDocument, QWheelEvent
@@ -8,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 
 from core import plan_session
 from core.clock import clock_text
+from core.history.factors import OwnFigures
 from core.session import memo
 from desktop.widgets import words
 from tests.desktop.driver import CTRL, LEFT
@@ -211,7 +213,7 @@ def test_plots_read_out_copy_and_save_but_never_zoom(app, tmp_path):
 
 def test_clicking_the_trade_off_adopts_a_point(app):
     page = app.go("Session", "Trade-off")
-    point = page.answer.points[1]
+    point = page.answer.points[4]
     spot = page.chart.pixel_of(point.schedule.idle + point.schedule.overtime, point.schedule.mean_wait)
     app.bot.mouseClick(page.chart.plot.viewport(), LEFT, pos=spot)
     assert app.workspace.costs == point.costs
@@ -254,6 +256,36 @@ def test_each_what_if_answers_and_exports(app, tmp_path, page, phrase, rows):
     app.document.set_value(
         "", "session", replace(app.workspace.session, bookings=app.workspace.session.bookings[:6], end=600)
     )
+    app.choose("You book", "At a fixed interval")
     app.go("Session", page)
     assert phrase in app.sentence
     assert len(app.export(tmp_path / "table.csv")) >= rows
+
+
+def test_the_plan_says_when_it_ends_early_or_books_past_the_end(app):
+    app.menu("New")
+    assert "2 more would fit" in app.settle().headline.detail.text()
+    packed = times(app)[-1]
+    app.click("The clinician stays to the end")
+    assert times(app)[-1] > packed + 30
+    app.type_in_cell(app.grid("Visit types"), 0, "Booked", "20")
+    assert times(app)[-1] == 235
+    app.unfold()
+    app.click("Patients may be booked at or after the end")
+    assert times(app)[-1] >= 240 and "booked at or after the end, 12:00" in app.page.headline.detail.text()
+
+
+def test_the_current_booking_has_a_slot_length_for_each_type(app):
+    app.type_in_cell(app.grid("Slot lengths"), 1, "Slot (min)", "20")
+    slots = {"Follow-up": 10, "New": 20, "Procedure": 30}
+    gaps = np.diff(app.settle().answer.current.times).tolist()
+    assert gaps == [slots[each.type] for each in app.workspace.session.bookings[:-1]]
+
+
+def test_with_own_no_show_records_on_both_groups_waits_are_shown(app):
+    bookings = [replace(each, patient_id=str(k)) for k, each in enumerate(app.workspace.session.bookings)]
+    app.document.set_value("", "session.bookings", tuple(bookings))
+    app.document.set_value("", "history.patients", tuple(OwnFigures(str(k), 9, no_show=5) for k in (1, 4, 5)))
+    assert "no-shows" not in app.settle().headline.detail.text()
+    app.document.set_value("", "history.use_own_no_show", True)
+    assert "records show more no-shows (3) wait" in app.settle().headline.detail.text()

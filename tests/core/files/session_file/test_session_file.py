@@ -30,7 +30,7 @@ def leaves(value, path=""):
 
 def test_a_version_1_file_opens_whole_with_its_times():
     workspace = load_workspace(VERSION_1)
-    saved = leaves(json.loads(VERSION_1.read_bytes())["workspace"])
+    saved = leaves(json.loads(VERSION_1.read_bytes().replace(b'"today"', b'"current"'))["workspace"])
     assert saved.items() <= leaves(json.loads(encode(workspace))["workspace"]).items()
     (sheet,) = day_sheets(workspace, workspace.sessions[:1])
     assert [(each.name, each.time) for each in sheet.appointments] == [
@@ -82,7 +82,7 @@ def test_patients_figures_are_saved_only_by_choice():
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 1', '"version": 2', "newer Slotwise"),
+        ('"version": 1', '"version": 3', "newer Slotwise"),
         ('"version": 1', '"version": "1"', "version is missing"),
         ('"format": "slotwise"', '"format": "other"', "not a Slotwise"),
         ('"workspace": {', '"workspace": {{', "garbled near line 4"),

@@ -1,0 +1,116 @@
+"""Past sessions go in, and the simple rule that would have served them best comes out.
+
+It gives each visit type a slot length, and brings all times after the first forward by a head start. These
+are found by replaying the sessions, changing one or two of them at a time for as long as the cost falls.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations, permutations
+
+import numpy as np
+
+from core.arrays import Floats
+from core.clinic import Costs
+from core.history.hours import PastSession
+from core.history.log import VisitLog
+from core.history.replay import Replayer
+from core.progress import checkpoint
+from core.session.engines.lineup import EPSILON
+
+_MOST_TUNED_TYPES = 12  # the commonest; the rest keep their mean length
+_STRIDES = (-4, -2, -1, 1, 2, 4)
+
+
+@dataclass(frozen=True)
+class TunedRule:
+    """`slots` and `ranks` go by the type's code.
+
+    Types are booked in order of rank; equal ranks keep theirs.
+    """
+
+    slots: tuple[float, ...]
+    head_start: float
+    ranks: tuple[int, ...]
+
+    def ordered(self, log: VisitLog, session: PastSession) -> PastSession:
+        ranks = np.array(self.ranks)[log.types.codes[session.rows]]
+        return replace(session, rows=session.rows[ranks.argsort(kind="stable")])
+
+    def times(self, log: VisitLog, replayer: Replayer, slot: float) -> Floats:
+        return _times(np.array([[*self.slots, self.head_start]], float), log, replayer, slot)[0]
+
+
+def tune(
+    log: VisitLog, sessions: Sequence[PastSession], costs: Costs, slot: float, reorder: bool
+) -> TunedRule:
+    """With `reorder`, the rule may sort each list by type."""
+    rows, types = np.concatenate([each.rows for each in sessions]), len(log.types.names)
+    lengths = [log.minutes[rows][log.types.codes[rows] == kind] for kind in range(types)]
+    lengths = [
+        known if (known := each[np.isfinite(each)]).size else np.nanmean(log.minutes[rows])
+        for each in lengths
+    ]
+    means, sds = np.array([(np.mean(each), np.std(each)) for each in lengths]).T
+    counts = np.bincount(log.types.codes[rows], minlength=types)
+    tuned = [kind for kind in np.argsort(-counts)[:_MOST_TUNED_TYPES].tolist() if counts[kind]]
+
+    unit = 1.0 if np.median(means[tuned]) >= 6 else 0.25
+    start = np.append(np.maximum(np.round(means / unit), 1) * unit, 0.0)
+    found = []
+    for ranks in _orders(means, sds) if reorder else [(0,) * types]:
+        rule = TunedRule((), 0.0, ranks)
+        replayer = Replayer(log, [rule.ordered(log, each) for each in sessions], costs)
+        settings, cost = _descend(start, unit * _moves(tuned, types), log, replayer, slot)
+        found.append((cost, TunedRule(tuple(settings[:-1].tolist()), float(settings[-1]), ranks)))
+    return min(found, key=lambda each: each[0])[1]
+
+
+def _orders(means: Floats, sds: Floats) -> list[tuple[int, ...]]:
+    """As listed; and every order of a few types, or by spread and by length for many."""
+    if len(means) <= 3:
+        sorted_ways = list(permutations(range(len(means))))
+    else:
+        sorted_ways = [tuple(key.argsort().argsort().tolist()) for key in (sds, means, -means)]
+    return list(dict.fromkeys([(0,) * len(means), *sorted_ways]))
+
+
+def _moves(tuned: list[int], types: int) -> Floats:
+    """Changes to the slots and, last, the head start: singly, in pairs, and all slots at once."""
+    each = np.eye(types + 1)
+    singles, all_slots = [each[k] for k in (*tuned, types)], each[tuned].sum(axis=0)
+    moves = [stride * one for one in (*singles, all_slots) for stride in _STRIDES]
+    for one, other in combinations([*singles[:-1][:4], all_slots, each[types]], 2):
+        moves += [sign * one + stride * other for sign in (-1, 1) for stride in _STRIDES]
+    return np.unique([np.zeros(types + 1), *moves], axis=0)
+
+
+def _descend(
+    settings: Floats, moves: Floats, log: VisitLog, replayer: Replayer, slot: float
+) -> tuple[Floats, float]:
+    least = math.inf
+    while True:
+        checkpoint()
+        options = np.maximum(settings + moves, 0)
+        costs = replayer.play(_times(options, log, replayer, slot)).cost.mean(axis=1)
+        if costs.min() >= least - 1e-9:
+            return settings, least
+        # Of equally good rules, the one nearest to the last is kept.
+        best = np.lexsort((np.abs(moves).sum(axis=1), costs.round(9)))[0]
+        settings, least = options[best], float(costs[best])
+
+
+def _times(settings: Floats, log: VisitLog, replayer: Replayer, slot: float) -> Floats:
+    """For each row of settings, each session's times. The pattern stops for a break and then goes on."""
+    slots = settings[:, log.types.codes[replayer.rows]]
+    times = np.maximum(slots.cumsum(axis=-1) - slots - settings[:, -1, None, None], 0)
+    breaks = list(zip(replayer.break_starts[..., None], replayer.break_minutes[..., None], strict=True))
+    for start, minutes in breaks:
+        times += minutes * (times >= start)
+    if slot:
+        times = np.floor(times / slot + 0.5 + EPSILON) * slot
+        for start, minutes in breaks:
+            inside = (start <= times) & (times < start + minutes)
+            times = np.where(inside, np.ceil((start + minutes) / slot - EPSILON) * slot, times)
+    return times
