@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from core.arrays import Floats
 from core.durations import Duration
-from core.errors import InputError, check_count, check_number, check_rate
+from core.errors import InputError, check_count, check_limit, check_number, check_rate
 
 MOST_PATIENTS = 300
 LATEST_TIME = 1_000_000.0
@@ -211,8 +211,7 @@ class Targets:
 def check_patient_count(count: int) -> None:
     if count < 1:
         raise InputError("A session needs at least 1 patient.")
-    if count > MOST_PATIENTS:
-        raise InputError(f"A session holds at most {MOST_PATIENTS} patients, not {count:,}. Split it up.")
+    check_limit("A session", count, MOST_PATIENTS, "patients", "Split it up.")
 
 
 def check_slot(slot: float) -> None:

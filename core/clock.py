@@ -1,13 +1,19 @@
-"""Clock times, held as minutes after midnight, and days of the week."""
+"""Clock times, held as minutes after midnight; days of the week; and dates."""
 
+import datetime
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass
 
-from core.errors import InputError, check_count, check_number
+from core.errors import InputError, check_number
 
 DAY = 1440
 WEEK = 7 * DAY
 LATEST_CLOCK = 700 * DAY
 DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+ONE_DAY, ONE_WEEK = datetime.timedelta(days=1), datetime.timedelta(weeks=1)
+FIRST_DATE, LAST_DATE = datetime.date(1900, 1, 1), datetime.date(2999, 12, 29)  # a Monday and a Sunday
 
 _CLOCK = re.compile(
     r"(\d{1,3})(?:\s*[:.h]\s*(\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?\s*(?:m\.?)?|h|uhr|hrs)?",
@@ -51,9 +57,60 @@ def parse_day(text: str) -> int:
     raise InputError(f"“{text}” is not a day of the week. Write it like Mon or Thursday.")
 
 
-def check_hours(day: int, start: float, end: float) -> None:
-    check_count("The day of the week", day, 0, 6)
+def check_hours(start: float, end: float) -> None:
     check_number("The start, in minutes after midnight,", start, 0, DAY - 1)
     check_number("The end, in minutes after midnight,", end, 0, 2 * DAY)
     if end <= start:
         raise InputError("A session must end after it starts. Past midnight, write 01:00 as 25:00.")
+
+
+def check_date(date: datetime.date | None) -> None:
+    if date is not None and not FIRST_DATE <= date <= LAST_DATE:
+        raise InputError(f"A date must be from {FIRST_DATE} to {LAST_DATE}, not {date}.")
+
+
+def now() -> datetime.datetime:
+    """The one place where the real time is read."""
+    return datetime.datetime.now()
+
+
+def today() -> datetime.date:
+    return now().date()
+
+
+def monday_of(date: datetime.date) -> datetime.date:
+    return date - date.weekday() * ONE_DAY
+
+
+def coming_monday() -> datetime.date:
+    """Which may be today."""
+    return monday_of(today() + 6 * ONE_DAY)
+
+
+def date_text(date: datetime.date) -> str:
+    return f"{DAY_NAMES[date.weekday()][:3]} {date.day} {MONTH_NAMES[date.month - 1]} {date.year}"
+
+
+@dataclass(frozen=True)
+class Dates:
+    """From `first` to `last`, both included."""
+
+    first: datetime.date
+    last: datetime.date
+
+    def __post_init__(self) -> None:
+        if self.last < self.first:
+            raise InputError(f"The last date, {self.last}, is before the first, {self.first}.")
+
+    @classmethod
+    def week_of(cls, date: datetime.date) -> "Dates":
+        return cls(monday_of(date), monday_of(date) + 6 * ONE_DAY)
+
+    def __contains__(self, date: datetime.date) -> bool:
+        return self.first <= date <= self.last
+
+    def __len__(self) -> int:
+        return (self.last - self.first).days + 1
+
+    def __iter__(self) -> Iterator[datetime.date]:
+        return (self.first + day * ONE_DAY for day in range(len(self)))

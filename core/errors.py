@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the cause, in words fit to show a scheduler."""
 
 
+class TooLarge(InputError):
+    """Sound input that is past one of Slotwise's limits."""
+
+
 def check_number(label: str, value: float, low: float, high: float, unit: str = "") -> None:
     if isinstance(value, bool) or not isinstance(value, (float, int, Real)) or not math.isfinite(value):
         raise InputError(f"{label} must be a number, not {value!r}.")
@@ -36,3 +40,8 @@ class Ambiguous(InputError):
     def __init__(self, question: str, option: str, choices: tuple[str, ...]) -> None:
         super().__init__(question)
         self.option, self.choices = option, choices
+
+
+def check_limit(holder: str, count: int, most: int, things: str, remedy: str) -> None:
+    if count > most:
+        raise TooLarge(f"{holder} holds at most {most:,} {things}, not {count:,}. {remedy}")

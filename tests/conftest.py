@@ -1,5 +1,7 @@
+import datetime
 import os
 
+import pytest
 from hypothesis import settings
 
 import desktop  # noqa: F401 - limits BLAS threads before numpy loads
@@ -8,3 +10,14 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def set_clock(monkeypatch):
+    """It is the Sunday before `support.MONDAY`, unless a test sets another moment."""
+
+    def set_to(moment):
+        monkeypatch.setattr("core.clock.now", lambda: datetime.datetime.fromisoformat(moment))
+
+    set_to("2027-02-28 09:00")
+    return set_to

@@ -5,15 +5,21 @@ import datetime
 from hypothesis import strategies as st
 
 from core.clinic import Break, Costs, Targets
+from core.clock import LAST_DATE
 from core.history.factors import HistoryInputs, OwnFigures
 from core.interval.inputs import IntervalInputs
 from core.live.visits import Visit
 from core.people import Clinician, Pace, VisitType
+from core.roster.absence import PARTS, Absences, Leave
+from core.roster.repeat import LAST, Repeat
 from core.session.rules import RULES
 from core.waitlist.inputs import CycleSession, WaitingListInputs
+from core.workspace.bookings import Booking, Unplaced
 from core.workspace.day import Day
+from core.workspace.diary import Diary
 from core.workspace.inputs import Demand, LiveInputs, RosterInputs
-from core.workspace.sessions import Arrivals, Booking, ClinicSession, CurrentBooking, Extras
+from core.workspace.pattern import PatternSession
+from core.workspace.sessions import Arrivals, ClinicSession, CurrentBooking, Extras
 from core.workspace.workspace import Workspace
 
 text = st.text(max_size=12)
@@ -66,9 +72,11 @@ def workspaces(draw):
         small,
     )
 
+    date = st.dates(datetime.date(2000, 1, 1), datetime.date(2100, 1, 1))
+
     def sessions(listed):
         rule = st.builds(CurrentBooking, st.sampled_from(RULES), minutes, small)
-        hours = st.integers(0, 6), st.floats(0, 700), st.floats(701, 2000)
+        hours = date, st.floats(0, 700), st.floats(701, 2000)
         return st.builds(
             ClinicSession,
             st.uuids().map(str),
@@ -80,11 +88,23 @@ def workspaces(draw):
             st.booleans(),
             minutes,
             extras,
+            text,
+            despite_closure=st.booleans(),
         )
 
-    date = st.dates(datetime.date(2000, 1, 1), datetime.date(2100, 1, 1))
+    repeat = st.builds(Repeat, small, maybe(st.sampled_from([1, 5, LAST])), maybe(date))
+    leave = st.builds(
+        Leave, st.sampled_from(["", *clinician_names]), date, st.just(LAST_DATE), st.sampled_from(PARTS), text
+    )
+    diary = st.builds(
+        Diary,
+        some(st.builds(PatternSession, sessions(some(st.builds(Booking, type=kind))), repeat, some(date))),
+        some(sessions(some(bookings(maybe(clock))))),
+        st.builds(Absences, some(leave), st.sampled_from(["", "NL", "GB-SCT"])),
+        some(st.builds(Unplaced, bookings(maybe(clock)), maybe(date), text, text)),
+    )
     visit = st.builds(Visit, clock, st.floats(0, 5), maybe(st.floats(5, 9)))
-    day = st.builds(Day, date, sessions(st.tuples(bookings(clock))), st.tuples(visit))
+    day = st.builds(Day, sessions(st.tuples(bookings(clock))), st.tuples(visit))
     cycle = some(st.builds(CycleSession, st.integers(0, 6), minutes, st.floats(101, 900), small))
     own = some(st.builds(OwnFigures, text, small, st.floats(0.1, 9), st.floats(0.1, 9), minutes))
     shape, pace = (
@@ -99,16 +119,10 @@ def workspaces(draw):
         draw(st.builds(Costs, minutes, minutes, minutes)),
         draw(st.builds(Targets, maybe(minutes), maybe(minutes), maybe(st.floats(0.1, 0.9)))),
         tuple(Clinician(name, draw(some(kind)), draw(some(pace))) for name in clinician_names),
-        draw(some(sessions(some(bookings(maybe(clock)))), 1)),
-        0,
-        draw(
-            st.builds(
-                RosterInputs,
-                maybe(date),
-                some(st.builds(Demand, kind, small)),
-                unplaced=some(bookings(st.none())),
-            )
-        ),
+        draw(diary),
+        draw(date),
+        draw(text),
+        draw(st.builds(RosterInputs, some(st.builds(Demand, kind, small)))),
         draw(st.builds(LiveInputs, kind, small, minutes, maybe(clock), maybe(day))),
         draw(
             st.builds(

@@ -1,5 +1,6 @@
 """Reference values, builders and an independent simulation that many tests share."""
 
+import datetime
 import json
 import math
 from pathlib import Path
@@ -7,10 +8,27 @@ from pathlib import Path
 import numpy as np
 
 from core import Costs, Duration, Patient, Session
+from core.roster.absence import Absences
+from core.workspace.diary import Diary
+from core.workspace.workspace import Workspace
 
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "tests" / "fixtures"
 REFERENCE = json.loads((FIXTURES / "reference_values.json").read_text(encoding="utf-8"))
+
+
+MONDAY = datetime.date(2027, 3, 1)
+
+
+def on(days):
+    return MONDAY + datetime.timedelta(days)
+
+
+def clinic(*sessions, pattern=(), leave=(), holidays="", **fields):
+    """A workspace that shows the first of these sessions, or else the week of `MONDAY`."""
+    diary = Diary(tuple(pattern), sessions, Absences(tuple(leave), holidays))
+    workspace = Workspace(diary=diary, open_date=MONDAY, **fields)
+    return workspace.showing(sessions[0]) if sessions else workspace
 
 
 def alike(count, mean=15, sd=7, no_show=0.0, shape="lognormal"):

@@ -24,12 +24,15 @@ def read_bytes(path: Path, most_megabytes: int, what: str) -> bytes:
     raise InputError(f"{path.name} is too large: {what} can be at most {most_megabytes} MB.")
 
 
-def write_atomically(path: Path, data: bytes, *, private: bool = False) -> None:
-    """Afterwards the file holds either all of `data` or, if this raises, exactly what it held before."""
+def write_atomically(path: Path, data: bytes, *, private: bool = False, like: Path | None = None) -> None:
+    """Afterwards the file holds either all of `data` or, if this raises, exactly what it held before.
+
+    It keeps its permissions, or takes those of the file that it is `like`.
+    """
     path = Path(os.path.realpath(path))  # write through a link, not over it
     draft = path.parent / f".{uuid.uuid4().hex[:12]}.slotwise-draft"
     try:
-        mode = _mode_if_writable(path)
+        mode = _mode_if_writable(like or path)
         flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
         with open(os.open(draft, flags, 0o600 if private or mode is not None else 0o666), "wb") as file:
             file.write(data)

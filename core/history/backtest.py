@@ -20,7 +20,7 @@ from core.errors import InputError
 from core.history.drift import levelled
 from core.history.factors import Crowding, HistoryInputs, expected_patient
 from core.history.fit import Fit
-from core.history.hours import Hours, PastSession, as_listed
+from core.history.hours import ClinicHours, PastSession, as_listed
 from core.history.learn import fit_levelled, fit_rows, visit_type_of
 from core.history.log import VisitLog
 from core.history.people import crowded_by, crowding, paces, returning
@@ -148,7 +148,7 @@ def backtest(
             "Replaying needs at least 2 sessions, to learn from one and replay another of up to "
             f"{MOST_PATIENTS} patients. This log has {len(sessions)}."
         )
-    hours, chosen = Hours(log, sessions[:half], slot), evenly_spaced(later, most)
+    hours, chosen = ClinicHours(log, sessions[:half], slot), evenly_spaced(later, most)
     tuned_on = [hours.of(rows[:MOST_PATIENTS]) for rows in evenly_spaced(sessions[:half], _MOST_TUNED_ON)]
     tuned = tune(log, tuned_on, costs, slot, reorder)
     average, usual = Patient(Duration(float(np.nanmean(log.minutes[earlier])))), usual_minutes(log)

@@ -53,7 +53,7 @@ def as_listed(log: VisitLog) -> VisitLog:
     return replace(log, missed=log.missed | vacated, minutes=minutes)
 
 
-class Hours:
+class ClinicHours:
     """Reads sessions' hours. Lengths of visits are taken from the `earlier` sessions only."""
 
     def __init__(self, log: VisitLog, earlier: Sequence[Ints], slot: float) -> None:

@@ -1,1 +1,1 @@
-"""A week of sessions: solving it, editing it and spreading demand over it."""
+"""The dated roster: repeats, leave, clashes, and solving and filling many sessions."""

@@ -1,7 +1,11 @@
-"""Remembered schedules, so that undo, the roster and exports reuse the very times that were shown."""
+"""Remembered schedules, so that undo, the roster and exports reuse the very times that were shown.
+
+Names play no part in a schedule, so alike sessions share one.
+"""
 
 import threading
 from collections import OrderedDict
+from dataclasses import replace
 from functools import lru_cache
 
 from core.clinic import Session
@@ -9,14 +13,15 @@ from core.session.plan import evaluate_times, plan_session, prove_schedule
 from core.session.rules import Rule
 from core.session.schedule import Schedule
 
-_CAPACITY = 1200  # over twice the largest roster
+_CAPACITY = 1200  # several weeks of a large clinic
 _plans: OrderedDict[tuple[Session, bool], Schedule] = OrderedDict()
 _lock = threading.Lock()
 
 
 def known(session: Session, reorder: bool = False) -> Schedule | None:
+    key = _nameless(session), reorder
     with _lock:
-        return _plans.get((session, reorder))
+        return _plans.get(key)
 
 
 def planned(session: Session, reorder: bool = False) -> Schedule:
@@ -30,8 +35,12 @@ def proven(session: Session, reorder: bool = False) -> Schedule:
     return schedule
 
 
-@lru_cache(maxsize=_CAPACITY)
 def by_rule(session: Session, rule: Rule) -> Schedule:
+    return _by_rule(_nameless(session), rule)
+
+
+@lru_cache(maxsize=_CAPACITY)
+def _by_rule(session: Session, rule: Rule) -> Schedule:
     return evaluate_times(session, rule.times(session))
 
 
@@ -43,14 +52,20 @@ def equally_spaced(session: Session) -> Schedule:
 def forget() -> None:
     with _lock:
         _plans.clear()
-    by_rule.cache_clear()
+    _by_rule.cache_clear()
     equally_spaced.cache_clear()
 
 
+@lru_cache(maxsize=_CAPACITY)
+def _nameless(session: Session) -> Session:
+    return replace(session, patients=tuple(replace(each, name="") for each in session.patients))
+
+
 def _remember(session: Session, reorder: bool, schedule: Schedule) -> Schedule:
+    key = _nameless(session), reorder
     with _lock:
-        _plans[session, reorder] = schedule
-        _plans.move_to_end((session, reorder))
+        _plans[key] = schedule
+        _plans.move_to_end(key)
         if len(_plans) > _CAPACITY:
             _plans.popitem(last=False)
     return schedule

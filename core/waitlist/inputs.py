@@ -23,7 +23,8 @@ class CycleSession:
     week: int = 0
 
     def __post_init__(self) -> None:
-        check_hours(self.day, self.start, self.end)
+        check_count("The day of the week", self.day, 0, 6)
+        check_hours(self.start, self.end)
         check_count("The number of places", self.places, 0, MOST_PATIENTS)
         check_count("The week of the cycle", self.week + 1, 1, MOST_WEEKS)
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from core.clinic import Patient
-from core.workspace.sessions import Booking, ClinicSession
+from core.workspace.bookings import Booking
+from core.workspace.sessions import ClinicSession
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Appointment:
     sd: float
     no_show: float
     patient_id: str = ""
+    booking_id: str = ""
 
     @classmethod
     def of(cls, booking: Booking, patient: Patient, time: float, wait: float) -> "Appointment":
@@ -34,6 +36,7 @@ class Appointment:
             length.sd,
             patient.no_show,
             booking.patient_id,
+            booking.id,
         )
 
 
@@ -47,7 +50,6 @@ class DaySheet:
     """One session's appointments on a date, with the breaks and held slots among them."""
 
     appointments: tuple[Appointment, ...]
-    date: datetime.date | None = None
     session: ClinicSession | None = None
 
     @property
@@ -59,6 +61,10 @@ class DaySheet:
         return sorted(
             breaks + [Interruption(time, "Held for a same-day request") for time in self.session.held]
         )
+
+    @property
+    def date(self) -> datetime.date | None:
+        return self.session.date if self.session else None
 
     @property
     def clinician(self) -> str:

@@ -1,23 +1,26 @@
 """Edits of one session's list. A `place` is a patient's position in a schedule's booking order."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 
 from core.clock import clock_text
 from core.errors import InputError
 from core.session.schedule import Schedule
-from core.workspace.sessions import Booking, ClinicSession
+from core.workspace.bookings import Booking
+from core.workspace.sessions import ClinicSession
 
 
 def keep_times(session: ClinicSession, schedule: Schedule) -> ClinicSession:
     """Store the schedule's order and times, so that they no longer follow the inputs."""
     for index, time in zip(schedule.order, schedule.times, strict=True):
         booking = session.bookings[index]
-        if booking.pinned and abs(session.start + time - (booking.time or 0)) > 1e-3:  # rules ignore pins
-            raise InputError(
-                f"{session.names[index]} is pinned, and these times would move them. Unpin them first."
-            )
+        if booking.is_fixed and abs(session.start + time - (booking.time or 0)) > 1e-3:  # rules ignore pins
+            name = session.names[index]
+            if booking.told:
+                raise InputError(f"{name} has been told their time, and these times would move them.")
+            raise InputError(f"{name} is pinned, and these times would move them. Unpin them first.")
     bookings = (
         replace(session.bookings[index], time=round(session.start + time, 6))
         for index, time in zip(schedule.order, schedule.times, strict=True)
@@ -25,14 +28,21 @@ def keep_times(session: ClinicSession, schedule: Schedule) -> ClinicSession:
     return replace(session, bookings=tuple(bookings))
 
 
+def starting_at(session: ClinicSession, start: float) -> ClinicSession:
+    for booking, name in zip(session.bookings, session.names, strict=True):
+        if booking.told and booking.time is not None and booking.time < start:
+            raise InputError(f"{name} has been told {clock_text(booking.time)}. Move them first.")
+    return replace(session, start=start)
+
+
 def move_to(session: ClinicSession, place: int, clock: float) -> ClinicSession:
     """Pin one appointment at a new time. All have stored times, and the others keep theirs."""
     if clock < session.start:
         raise InputError(f"The session starts at {clock_text(session.start)}. Choose that time or later.")
-    if reason := why_closed(session, clock):
+    if reason := session.why_closed(clock):
         raise InputError(f"{clock_text(clock)} is {reason}. Choose another time.")
     bookings = list(session.bookings)
-    bookings[place] = replace(bookings[place], time=clock, pinned=True)
+    bookings[place] = bookings[place].pinned_at(clock)
     return replace(session, bookings=tuple(sorted(bookings, key=lambda booking: booking.time or 0)))
 
 
@@ -40,62 +50,70 @@ def next_open_time(session: ClinicSession, clock: float, direction: int) -> floa
     """The nearest bookable time after (1) or before (−1) this one, or the session's start."""
     tick = session.slot or 1
     slots = math.floor(direction * (clock - session.start) / tick + 1e-6) + 1
-    while why_closed(session, clock := session.start + direction * slots * tick):
+    while session.why_closed(clock := session.start + direction * slots * tick):
         slots += 1
     return max(clock, session.start)
 
 
-def why_closed(session: ClinicSession, clock: float) -> str:
-    if any(each.start <= clock < each.start + each.minutes for each in session.breaks):
-        return "in a break"
-    if any(each <= clock < each + (session.slot or 1) for each in session.held):
-        return "held for a same-day request"
-    return ""
-
-
 def set_pinned(session: ClinicSession, schedule: Schedule, place: int, pinned: bool) -> ClinicSession:
     bookings = [session.bookings[index] for index in schedule.order]
-    keeps_time = pinned or has_kept_times(session)
+    keeps_time = pinned or bookings[place].told or has_kept_times(session)
     time = round(session.start + schedule.times[place], 6) if keeps_time else None
     bookings[place] = replace(bookings[place], time=time, pinned=pinned)
     return replace(session, bookings=tuple(bookings))
 
 
-def has_kept_times(session: ClinicSession) -> bool:
-    return any(booking.time is not None and not booking.pinned for booking in session.bookings)
-
-
-def release(session: ClinicSession, pins_too: bool = False) -> ClinicSession:
-    """Hand the stored times back to the solver."""
-    bookings = (
-        booking if booking.pinned and not pins_too else replace(booking, time=None, pinned=False)
-        for booking in session.bookings
-    )
+def set_told(session: ClinicSession, schedule: Schedule, places: Iterable[int], told: bool) -> ClinicSession:
+    """Their times are stored, and no longer follow the inputs. Unticked, a time stays as a kept one."""
+    bookings = [session.bookings[index] for index in schedule.order]
+    for place in places:
+        if told or bookings[place].told:
+            bookings[place] = replace(
+                bookings[place], time=round(session.start + schedule.times[place], 6), told=told
+            )
     return replace(session, bookings=tuple(bookings))
 
 
+def has_kept_times(session: ClinicSession) -> bool:
+    return any(booking.time is not None and not booking.is_fixed for booking in session.bookings)
+
+
+def release(session: ClinicSession, pins_too: bool = False) -> ClinicSession:
+    """Hand the stored times back to the solver, but for those that patients were told."""
+
+    def released(booking: Booking) -> Booking:
+        if booking.told:
+            return replace(booking, pinned=False) if pins_too else booking
+        return booking if booking.pinned and not pins_too else booking.untimed()
+
+    return replace(session, bookings=tuple(map(released, session.bookings)))
+
+
 def set_count(session: ClinicSession, visit_type: str, count: int) -> ClinicSession:
-    """Add unnamed patients of a type at the end, or remove the last ones, unnamed first."""
-    present = [i for i, booking in enumerate(session.bookings) if booking.type == visit_type]
-    present.sort(key=lambda i: not session.bookings[i].name)
-    kept = without(session, present[count:]).bookings
-    return replace(session, bookings=kept + (Booking(type=visit_type),) * (count - len(present)))
+    """Add free places of a type at the end, or remove the last ones. Nobody loses their booking by it."""
+    if count < (booked := sum(each.type == visit_type for each in session.people)):
+        raise InputError(f"Patients are booked in {booked} of these places. Remove them from the list first.")
+    return with_free_places(session, Counter(dict(session.mix) | {visit_type: count}))
 
 
-def without(session: ClinicSession, indices: Sequence[int]) -> ClinicSession:
-    return replace(
-        session, bookings=tuple(each for i, each in enumerate(session.bookings) if i not in indices)
-    )
+def with_free_places(session: ClinicSession, mix: Counter[str]) -> ClinicSession:
+    """As near to this mix as adding and removing free places can bring it."""
+    spare, kept = mix - Counter(each.type for each in session.people), []
+    for booking in session.bookings:
+        if booking.is_named or spare[booking.type] > 0:
+            kept.append(booking)
+            spare[booking.type] -= not booking.is_named
+    return replace(session, bookings=(*kept, *(Booking(type=kind) for kind in spare.elements() if kind)))
 
 
 def swap(session: ClinicSession, first: int, second: int) -> ClinicSession:
     """Two neighbours trade places. Stored times stay with the places, so that they remain in order."""
     bookings = list(session.bookings)
     one, other = bookings[first], bookings[second]
-    if one.pinned or other.pinned:
+    if one.is_fixed or other.is_fixed:
         if one.time is not None and other.time is not None and one.time != other.time:
             raise InputError(
-                "A pinned appointment keeps its time. Unpin it first, or drag it on the timeline."
+                "A pinned or told appointment keeps its time. Drag it on the timeline to move it."
             )
     else:
         one, other = replace(one, time=other.time), replace(other, time=one.time)

@@ -18,7 +18,6 @@ from core.workspace.sessions import ClinicSession
 class Day:
     """A session being run: a copy of it as planned, a visit for each booking and a rest for each break."""
 
-    date: datetime.date
     session: ClinicSession
     visits: tuple[Visit, ...]
     rests: tuple[Rest, ...] = ()
@@ -45,12 +44,12 @@ class Day:
         return DayUnderWay(replace(planned, patients=patients), self.session.start, self.visits, self.rests)
 
 
-def begin_day(session: ClinicSession, schedule: Schedule, date: datetime.date) -> Day:
+def begin_day(session: ClinicSession, schedule: Schedule) -> Day:
     bookings = tuple(
         replace(each, name=name) for each, name in zip(session.bookings, session.names, strict=True)
     )
     planned = keep_times(replace(session, bookings=bookings), schedule)
-    return Day(date, planned, tuple(Visit(each.time or 0.0) for each in planned.bookings))
+    return Day(planned, tuple(Visit(each.time or 0.0) for each in planned.bookings))
 
 
 def mark(day: Day, index: int, status: str, now: float) -> Day:
@@ -88,7 +87,7 @@ def with_visit(day: Day, index: int, visit: Visit) -> Day:
 def clock_on(day: Day, moment: datetime.datetime) -> float:
     """A real moment on the day's clock, to the second. A session may run past midnight."""
     minutes = 60 * moment.hour + moment.minute + moment.second / 60
-    overnight = (moment.date() - day.date).days == 1 and minutes + DAY < day.session.end + 360
+    overnight = (moment.date() - day.session.date).days == 1 and minutes + DAY < day.session.end + 360
     return minutes + DAY * overnight
 
 

@@ -1,22 +1,28 @@
 """The workspace's sessions as day sheets, ready to hand to an exporter. What is not yet solved is solved."""
 
-import datetime
 from collections.abc import Sequence
 
-from core.errors import InputError
+from core.clock import Dates
+from core.errors import InputError, check_limit
 from core.progress import aside, checkpoint
 from core.session import memo
 from core.session.schedule import Schedule
 from core.workspace.appointments import Appointment, DaySheet
-from core.workspace.sessions import ClinicSession, in_week_order
+from core.workspace.sessions import ClinicSession, in_time_order
 from core.workspace.workspace import Workspace
 
+LONGEST_EXPORT = 732  # days
 
-def monday_of(week: datetime.date | None, today: datetime.date | None = None) -> datetime.date:
-    """The Monday of that week; without one, the coming Monday, which may be today."""
-    if week is None:
-        week = (today or datetime.date.today()) + datetime.timedelta(days=6)
-    return week - datetime.timedelta(days=week.weekday())
+
+def sessions_to_export(workspace: Workspace, dates: Dates) -> list[ClinicSession]:
+    check_limit("An export", len(dates), LONGEST_EXPORT, "days", "Choose a shorter range.")
+    return workspace.diary.between(dates)
+
+
+def left_out(workspace: Workspace, dates: Dates) -> str:
+    """A warning, if patients who were booked on these dates have lost their session."""
+    lost = sum(each.date is not None and each.date in dates for each in workspace.diary.needing_a_time)
+    return f"Left out, because they need a new time: {lost} of the patients." if lost else ""
 
 
 def day_sheet(workspace: Workspace, session: ClinicSession, schedule: Schedule) -> DaySheet:
@@ -25,15 +31,14 @@ def day_sheet(workspace: Workspace, session: ClinicSession, schedule: Schedule) 
         Appointment.of(session.bookings[index], patients[index], session.start + time, wait)
         for index, time, wait in zip(schedule.order, schedule.times, schedule.waits, strict=True)
     )
-    date = monday_of(workspace.roster.week) + datetime.timedelta(days=session.day)
-    return DaySheet(tuple(appointments), date, session)
+    return DaySheet(tuple(appointments), session)
 
 
 def day_sheets(workspace: Workspace, sessions: Sequence[ClinicSession]) -> list[DaySheet]:
-    """Sheets for those of the sessions that have patients, by day and time. Solves what is not yet solved."""
-    booked = in_week_order(each for each in sessions if each.bookings)
+    """Sheets for those of the sessions that have patients, by date and time."""
+    booked = in_time_order(each for each in sessions if each.bookings)
     if not booked:
-        raise InputError("Nobody is booked, so there is nothing to export.")
+        raise InputError("There are no places or bookings on these dates, so there is nothing to export.")
     sheets: list[DaySheet] = []
     for session in booked:
         checkpoint(len(sheets) / len(booked))

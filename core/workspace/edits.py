@@ -2,11 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from core.errors import InputError
 from core.people import TYPICAL_SPREAD, Clinician, VisitType
-from core.workspace.sessions import Booking, ClinicSession
+from core.roster.absence import Leave
+from core.workspace.bookings import Booking, Unplaced
+from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
+
+Theirs = TypeVar("Theirs", ClinicSession, Leave, Unplaced)
 
 
 def unused_name(stem: str, taken: Iterable[str]) -> str:
@@ -21,16 +26,16 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
     new = [each.name for each in types]
     renamed = dict(zip(old, new, strict=True)) if len(old) == len(new) else {}
     removed = set() if renamed else set(old) - set(new)
-    if needed := removed & set(workspace.types_in_use()):
+    if not removed and all(before == after for before, after in renamed.items()):
+        return replace(workspace, visit_types=tuple(types))
+    if needed := removed & workspace.types_in_use:
         raise InputError(f"Patients are booked as “{min(needed)}”. Remove them or change their type first.")
 
     def name(of: str) -> str:
         return "" if of in removed else renamed.get(of, of)
 
-    def bookings(these: tuple[Booking, ...]) -> tuple[Booking, ...]:
-        return tuple(
-            each if name(each.type) == each.type else replace(each, type=name(each.type)) for each in these
-        )
+    def booking(this: Booking) -> Booking:
+        return this if name(this.type) == this.type else replace(this, type=name(this.type))
 
     def session(this: ClinicSession) -> ClinicSession:
         extras = replace(
@@ -39,7 +44,7 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
             walk_ins=replace(this.extras.walk_ins, type=name(this.extras.walk_ins.type)),
             emergencies=replace(this.extras.emergencies, type=name(this.extras.emergencies.type)),
         )
-        return replace(this, bookings=bookings(this.bookings), extras=extras)
+        return replace(this, bookings=tuple(map(booking, this.bookings)), extras=extras)
 
     def clinician(this: Clinician) -> Clinician:
         paces = tuple(replace(pace, type=name(pace.type)) for pace in this.paces if name(pace.type))
@@ -47,13 +52,14 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
 
     live, roster = workspace.live, workspace.roster
     demand = tuple(replace(each, type=name(each.type)) for each in roster.demand if name(each.type))
+    unplaced = tuple(replace(each, booking=booking(each.booking)) for each in workspace.diary.unplaced)
     day = live.day and replace(live.day, session=session(live.day.session))
     return replace(
         workspace,
         visit_types=tuple(types),
         clinicians=tuple(map(clinician, workspace.clinicians)),
-        sessions=tuple(map(session, workspace.sessions)),
-        roster=replace(roster, demand=demand, unplaced=bookings(roster.unplaced)),
+        diary=replace(workspace.diary.with_each_session(session), unplaced=unplaced),
+        roster=replace(roster, demand=demand),
         live=replace(live, type=name(live.type), day=day),
         interval=replace(workspace.interval, type=name(workspace.interval.type)),
         waiting_list=replace(workspace.waiting_list, type=name(workspace.waiting_list.type)),
@@ -64,12 +70,22 @@ def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Wor
     """Replace the clinicians. In a list of the same length, a changed name is a renaming."""
     old, new = [each.name for each in workspace.clinicians], [each.name for each in clinicians]
     renamed = dict(zip(old, new, strict=True)) if len(old) == len(new) else {}
-    sessions = tuple(
-        replace(each, clinician=renamed.get(each.clinician, each.clinician)) for each in workspace.sessions
-    )
-    if busy := {each.clinician for each in sessions} - set(new):
-        raise InputError(f"{min(busy)} still has sessions. Delete or move them first.")
-    return replace(workspace, clinicians=tuple(clinicians), sessions=sessions)
+    diary = workspace.diary
+    if not renamed and (busy := diary.clinicians_in_use - set(new)):
+        raise InputError(f"{min(busy)} has sessions, past or to come. Delete or move them first.")
+    renamed = {before: after for before, after in renamed.items() if before != after}
+
+    def theirs(record: Theirs) -> Theirs:
+        return replace(record, clinician=renamed[record.clinician]) if record.clinician in renamed else record
+
+    if renamed or set(old) - set(new):
+        leave = tuple(each for each in map(theirs, diary.absences.leave) if each.clinician in ("", *new))
+        diary = replace(
+            diary.with_each_session(theirs),
+            absences=replace(diary.absences, leave=leave),
+            unplaced=tuple(map(theirs, diary.unplaced)),
+        )
+    return replace(workspace, clinicians=tuple(clinicians), diary=diary)
 
 
 def adopt_types(workspace: Workspace, bookings: Sequence[Booking]) -> tuple[Workspace, tuple[Booking, ...]]:
@@ -106,6 +122,6 @@ def with_day_list(workspace: Workspace, bookings: Sequence[Booking], append: boo
     if append or not all(
         each.time is not None and session.start <= each.time <= session.end + 240 for each in matched
     ):
-        matched = tuple(replace(each, time=None, pinned=False) for each in matched)
+        matched = tuple(each.untimed() for each in matched)
     matched = tuple(sorted(matched, key=lambda each: each.time or 0))
     return workspace.with_session(replace(session, bookings=(session.bookings if append else ()) + matched))

@@ -1,6 +1,5 @@
 """The inputs of the Roster and Live tabs. A blank `type` means the first visit type."""
 
-import datetime
 from dataclasses import dataclass
 
 from core.clinic import MOST_PATIENTS
@@ -8,7 +7,6 @@ from core.clock import DAY, LATEST_CLOCK
 from core.errors import check_count, check_number
 from core.live.day import CallRules
 from core.workspace.day import Day
-from core.workspace.sessions import Booking
 
 
 @dataclass(frozen=True)
@@ -22,17 +20,11 @@ class Demand:
 
 @dataclass(frozen=True)
 class RosterInputs:
-    """`week` is any date in the week, or None for the coming one. `unplaced` patients did not fit."""
-
-    week: datetime.date | None = None
     demand: tuple[Demand, ...] = ()
     most_load: float = 1.0
-    unplaced: tuple[Booking, ...] = ()
 
     def __post_init__(self) -> None:
         check_number("The fullest a session may be, in percent,", 100 * self.most_load, 10, 200)
-        if self.week is not None:
-            check_number("The year", self.week.year, 1900, 2999)
 
 
 @dataclass(frozen=True)

@@ -1,91 +1,94 @@
-"""Edits of the week. A named patient whose session goes is listed as not placed, never dropped."""
+"""Adding, changing and deleting sessions on their dates.
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+A patient whose session goes is listed, never dropped.
+"""
+
+import datetime
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from itertools import combinations
 
-from core.clock import DAY
+from core.clock import date_text
 from core.errors import InputError
-from core.waitlist.inputs import CycleSession
-from core.workspace.sessions import Booking, ClinicSession, new_id
+from core.roster.absence import Hours, hours_left
+from core.workspace.bookings import Booking, new_id
+from core.workspace.diary import Diary, unplaced_from
+from core.workspace.pattern import PatternSession
+from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 
 
-def overlapping(sessions: Sequence[ClinicSession]) -> set[str]:
-    """The ids of sessions that share time with another of the same clinician."""
-    spans = defaultdict(list)
-    for each in sessions:
-        spans[each.clinician].append((each.day * DAY + each.start, each.day * DAY + each.end, each.id))
-    pairs = (pair for own in spans.values() for pair in combinations(sorted(own), 2))
-    return {each[2] for first, second in pairs if second[0] < first[1] for each in (first, second)}
+def new_clinic() -> Workspace:
+    """One weekly session with a few places, so that there is an answer to start from."""
+    blank = Workspace()
+    session = ClinicSession(
+        clinician=blank.clinicians[0].name, bookings=(Booking(type=blank.visit_types[0].name),) * 12
+    )
+    return replace(blank, diary=Diary((PatternSession(session),)))
 
 
-def add_session(workspace: Workspace, session: ClinicSession) -> Workspace:
-    return replace(workspace, sessions=(*workspace.sessions, session), open_session=len(workspace.sessions))
-
-
-def empty_session(workspace: Workspace, clinician: str, day: int, start: float, end: float) -> ClinicSession:
+def empty_session(
+    workspace: Workspace, clinician: str, date: datetime.date, start: float, end: float
+) -> ClinicSession:
     """It books as the open session does."""
     like = workspace.session
     return ClinicSession(
-        new_id(), clinician, day, start, end, like.slot, current=like.current, wait_limit=like.wait_limit
+        new_id(), clinician, date, start, end, like.slot, current=like.current, wait_limit=like.wait_limit
     )
 
 
-def copy_of(session: ClinicSession) -> ClinicSession:
-    """The same hours and mix of visits, without the people, who cannot come twice."""
-    return replace(
-        session,
-        id=new_id(),
-        bookings=tuple(
-            Booking("", each.type, each.minutes, each.sd, each.no_show) for each in session.bookings
-        ),
-    )
+def change_this_date(diary: Diary, changed: ClinicSession) -> Diary:
+    """Add a session, or change one. A told patient keeps their time if it can, and else needs a new one."""
+    changed = _able_to_run(diary, changed)
+    before = diary.stored.get(changed.id)
+    if before is None:
+        return diary.with_sessions([changed])
 
-
-def replace_sessions(
-    workspace: Workspace, gone: Iterable[ClinicSession], new: Sequence[ClinicSession] = ()
-) -> Workspace:
-    ids = {each.id for each in gone}
-    kept = (*(each for each in workspace.sessions if each.id not in ids), *new)
-    if not kept:
-        raise InputError("The week needs at least one session. Add another before deleting this one.")
-    staying = {(each.name, each.patient_id) for session in new for each in session.bookings}
-    displaced = tuple(
-        replace(each, time=None, pinned=False)
-        for session in workspace.sessions
-        for each in session.bookings
-        if session.id in ids and each.is_named and (each.name, each.patient_id) not in staying
-    )
-    roster = replace(workspace.roster, unplaced=workspace.roster.unplaced + displaced)
-    return replace(
-        workspace, sessions=kept, open_session=min(workspace.open_session, len(kept) - 1), roster=roster
-    )
-
-
-def as_waiting_list(workspace: Workspace) -> Workspace:
-    """The week becomes the waiting list's cycle, with a place for each patient booked."""
-    booked = [each for each in workspace.sessions if each.bookings]
-    if not booked:
-        raise InputError("Nobody is booked this week, so there are no places to offer.")
-    cycle = tuple(CycleSession(each.day, each.start, each.end, len(each.bookings)) for each in booked)
-    commonest = Counter(each.type for session in booked for each in session.bookings).most_common(1)[0][0]
-    return replace(
-        workspace, waiting_list=replace(workspace.waiting_list, weeks=1, sessions=cycle, type=commonest)
-    )
-
-
-def from_capacity_plan(workspace: Workspace, plan: Sequence[CycleSession], clinician: str) -> Workspace:
-    """The plan takes the place of that clinician's sessions."""
-    booking = Booking(type=workspace.visit_type(workspace.waiting_list.type).name)
-    new = [
-        replace(
-            empty_session(workspace, clinician, each.day, each.start, each.end),
-            bookings=(booking,) * each.places,
+    def is_stranded(booking: Booking) -> bool:
+        if not booking.told or booking.time is None:
+            return False
+        return changed.date != before.date or (
+            before.is_open_at(booking.time) and not changed.is_open_at(booking.time)
         )
-        for each in plan
-    ]
-    return replace_sessions(
-        workspace, (each for each in workspace.sessions if each.clinician == clinician), new
-    )
+
+    stranded = unplaced_from(before, filter(is_stranded, changed.people), "Session moved")
+    bookings = tuple(each.as_place() if is_stranded(each) else each for each in changed.bookings)
+    if changed.start != before.start and any(each.told for each in bookings):
+        # Times that moved along could now stand on the wrong side of those that did not.
+        bookings = tuple(each if each.told else each.untimed() for each in bookings)
+    diary = diary.with_sessions([replace(changed, bookings=bookings)])
+    return replace(diary, unplaced=(*diary.unplaced, *stranded))
+
+
+def _able_to_run(diary: Diary, session: ClinicSession) -> ClinicSession:
+    hours = Hours(session.start, session.end)
+    if hours_left(hours, diary.absences.of(session.clinician, session.date, despite_closure=True)) != hours:
+        raise InputError(
+            f"{session.clinician} is away then, on {date_text(session.date)}. Change the leave first."
+        )
+    closed = hours_left(hours, diary.absences.of(session.clinician, session.date)) != hours
+    return replace(session, despite_closure=closed)
+
+
+def delete_dates(diary: Diary, sessions: Sequence[ClinicSession]) -> Diary:
+    unplaced = list(diary.unplaced)
+    for session in sessions:
+        whole = diary.stored.get(session.id, session)
+        unplaced += unplaced_from(whole, whole.people, "Session deleted")
+        pattern, date = diary.pattern_of(session), session.pattern_date
+        if pattern and date and pattern.falls_on(date):
+            diary = diary.with_pattern([replace(pattern, skipped=(*pattern.skipped, date))])
+    return replace(diary.with_sessions([], gone=[each.id for each in sessions]), unplaced=tuple(unplaced))
+
+
+def without_people(diary: Diary, ids: Collection[str]) -> Diary:
+    """Wherever they are. The places that they leave are free again."""
+
+    def freed(session: ClinicSession) -> ClinicSession:
+        if not any(each.id in ids for each in session.people):
+            return session
+        return replace(
+            session, bookings=tuple(each.as_place() if each.id in ids else each for each in session.bookings)
+        )
+
+    unplaced = tuple(each for each in diary.unplaced if each.booking.id not in ids)
+    return replace(diary, sessions=tuple(map(freed, diary.sessions)), unplaced=unplaced)

@@ -1,57 +1,25 @@
 """A session in the appointment book."""
 
+import datetime
 import math
-import uuid
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from core.clinic import Break, Conditions, check_patient_count, check_slot
-from core.clock import DAY, DAY_NAMES, LATEST_CLOCK, check_hours, clock_text
-from core.durations import Duration
+from core.clock import (
+    DAY,
+    LATEST_CLOCK,
+    check_date,
+    check_hours,
+    clock_text,
+    coming_monday,
+    date_text,
+)
 from core.errors import InputError, check_number, check_rate
 from core.session.rules import BY_TYPE, Rule
-
-
-@dataclass(frozen=True)
-class Booking:
-    """A patient on a session's list. `minutes`, `sd` and `no_show`, where set, replace those of the type.
-
-    A `time` is one that the user set or accepted. Re-optimising clears it unless it is `pinned`.
-    """
-
-    name: str = ""
-    type: str = ""
-    minutes: float | None = None
-    sd: float | None = None
-    no_show: float | None = None
-    patient_id: str = ""
-    time: float | None = None
-    pinned: bool = False
-    not_before: float | None = None
-    not_after: float | None = None
-
-    def __post_init__(self) -> None:
-        if self.sd is not None:
-            check_number("The spread (sd) of a visit length", self.sd, 0, 7200, "minutes")
-        if self.minutes is not None:
-            Duration(self.minutes, self.sd or 0)
-        elif not self.type:
-            raise InputError("A patient needs a visit type, or a length in minutes.")
-        if self.no_show is not None:
-            check_rate("The no-show rate", self.no_show)
-        for clock in (self.time, self.not_before, self.not_after):
-            if clock is not None:
-                check_number("A time, in minutes after midnight,", clock, 0, LATEST_CLOCK)
-        if self.not_before is not None and self.not_after is not None and self.not_before > self.not_after:
-            raise InputError("The “not before” time is later than the “not after” time. Change either one.")
-        if self.pinned and self.time is None:
-            raise InputError("A pinned appointment needs a time.")
-
-    @property
-    def is_named(self) -> bool:
-        """A real person, rather than a place for one."""
-        return bool(self.name or self.patient_id)
+from core.workspace.bookings import Booking, new_id
 
 
 @dataclass(frozen=True)
@@ -134,17 +102,17 @@ class CurrentBooking:
         return Rule(self.kind, self.every, self.block, tuple(slots) if self.kind == BY_TYPE else ())
 
 
-def new_id() -> str:
-    return uuid.uuid4().hex[:12]
-
-
 @dataclass(frozen=True)
 class ClinicSession:
-    """`current` is how the clinic books now. `id` never changes, and keeps calendar entries stable."""
+    """One clinician's hours on one date. `current` is how the clinic books them without Slotwise.
+
+    If it stands for a date of the pattern, `pattern_id` and `pattern_date` say which, wherever it has been
+    moved. `despite_closure` is for a session that was knowingly put on a holiday or a closed day.
+    """
 
     id: str = field(default_factory=new_id)
     clinician: str = ""
-    day: int = 0
+    date: datetime.date = field(default_factory=coming_monday)
     start: float = 480.0
     end: float = 720.0
     slot: float = 5.0
@@ -153,16 +121,47 @@ class ClinicSession:
     reorder: bool = False
     wait_limit: float = 20.0
     extras: Extras = field(default_factory=Extras)
+    room: str = ""
+    pattern_id: str = ""
+    pattern_date: datetime.date | None = None
+    despite_closure: bool = False
 
     def __post_init__(self) -> None:
-        check_hours(self.day, self.start, self.end)
+        check_date(self.date)
+        check_hours(self.start, self.end)
+        if bool(self.pattern_id) != (self.pattern_date is not None):
+            raise InputError("A session of the pattern needs both the pattern's id and its date there.")
         check_slot(self.slot)
         check_number("The wait limit", self.wait_limit, 0, DAY, "minutes")
         check_patient_count(len(self.bookings) or 1)
 
     @property
     def label(self) -> str:
-        return f"{DAY_NAMES[self.day][:3]} {clock_text(self.start)}, {self.clinician}"
+        return f"{date_text(self.date)}, {clock_text(self.start)}, {self.clinician}"
+
+    @property
+    def day(self) -> int:
+        return self.date.weekday()
+
+    @cached_property
+    def people(self) -> tuple[Booking, ...]:
+        return tuple(each for each in self.bookings if each.is_named)
+
+    @cached_property
+    def mix(self) -> Counter[str]:
+        """The number of bookings and places of each visit type."""
+        return Counter(each.type for each in self.bookings)
+
+    def why_closed(self, clock: float) -> str:
+        """Blank if someone may be booked at this time, as far as breaks and held slots go."""
+        if any(each.start <= clock < each.start + each.minutes for each in self.breaks):
+            return "in a break"
+        if any(each <= clock < each + (self.slot or 1) for each in self.held):
+            return "held for a same-day request"
+        return ""
+
+    def is_open_at(self, clock: float) -> bool:
+        return self.start <= clock < self.end and not self.why_closed(clock)
 
     @property
     def breaks(self) -> list[Break]:
@@ -183,21 +182,18 @@ class ClinicSession:
             names.append(booking.name or f"{booking.type or 'Patient'} {seen[booking.type]}")
         return names
 
-    def moved(self, day: int, start: float) -> "ClinicSession":
-        """The same session on another day or at another hour, with every time in it moved along."""
+    def moved(self, date: datetime.date, start: float) -> "ClinicSession":
+        """On another date or at another hour. Its times move along, but for those that patients were told."""
 
         def along(clock: float | None) -> float | None:
             return None if clock is None else max(clock + start - self.start, 0)
 
-        bookings = tuple(
-            replace(
-                each,
-                time=along(each.time),
-                not_before=along(each.not_before),
-                not_after=along(each.not_after),
-            )
-            for each in self.bookings
-        )
+        def moved(booking: Booking) -> Booking:
+            if booking.is_named:
+                return booking if booking.told else replace(booking, time=along(booking.time))
+            limits = along(booking.not_before), along(booking.not_after)
+            return replace(booking, time=along(booking.time), not_before=limits[0], not_after=limits[1])
+
         extras = replace(
             self.extras,
             breaks=tuple(replace(each, start=along(each.start) or 0) for each in self.extras.breaks),
@@ -205,8 +201,17 @@ class ClinicSession:
             last_booking=along(self.extras.last_booking),
         )
         end = self.end + start - self.start
-        return replace(self, day=day, start=start, end=end, bookings=bookings, extras=extras)
+        return replace(
+            self, date=date, start=start, end=end, bookings=tuple(map(moved, self.bookings)), extras=extras
+        )
+
+    def emptied(self) -> "ClinicSession":
+        """A new session with the same hours and places, without the people, who cannot come twice."""
+        bookings = tuple(each.as_place() for each in self.bookings) if self.people else self.bookings
+        return replace(
+            self, id=new_id(), bookings=bookings, pattern_id="", pattern_date=None, despite_closure=False
+        )
 
 
-def in_week_order(sessions: Iterable[ClinicSession]) -> list[ClinicSession]:
-    return sorted(sessions, key=lambda each: (each.day, each.start, each.clinician))
+def in_time_order(sessions: Iterable[ClinicSession]) -> list[ClinicSession]:
+    return sorted(sessions, key=lambda each: (each.date, each.start, each.clinician))

@@ -1,4 +1,4 @@
-"""Spreading demand, or a list of patients, over the week's sessions.
+"""Spreading demand, or a list of patients, over the sessions of the week on show.
 
 Named patients who are booked already, and anyone with a stored time, stay where they are.
 """
@@ -17,15 +17,17 @@ from core.roster.spread import Sharing, share_out
 from core.session.engines.lineup import Job
 from core.session.plan import solve
 from core.session.search.placement import quick_cost
+from core.workspace.bookings import Booking, Unplaced
 from core.workspace.edits import adopt_types
-from core.workspace.sessions import Booking, ClinicSession
+from core.workspace.roster_edits import without_people
+from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 
 
 def spread_demand(workspace: Workspace) -> Workspace:
     """Those who stay, and named patients not yet placed, count towards the demand for their type."""
-    waiting = [each for each in workspace.roster.unplaced if each.is_named]
-    counted = Counter(each.type for session in workspace.sessions for each in _staying(session))
+    waiting = [each.booking.untimed() for each in _waiting(workspace)]
+    counted = Counter(each.type for session in workspace.sessions_of_the_week for each in _staying(session))
     counted.update(each.type for each in waiting)
     for demand in workspace.roster.demand:
         waiting += [Booking(type=demand.type)] * (demand.patients - counted[demand.type])
@@ -37,17 +39,23 @@ def spread_demand(workspace: Workspace) -> Workspace:
 def spread_list(workspace: Workspace, listed: Sequence[Booking]) -> Workspace:
     """Patients of the list who are booked already are not booked again."""
     workspace, bookings = adopt_types(workspace, listed)
-    waiting = [each for each in workspace.roster.unplaced if each.is_named]
+    waiting = [each.booking.untimed() for each in _waiting(workspace)]
     present = [
         *waiting,
-        *(each for session in workspace.sessions for each in session.bookings if each.is_named),
+        *(each for session in workspace.sessions_of_the_week for each in session.bookings if each.is_named),
     ]
     already = Counter((each.name, each.patient_id, each.type) for each in present)
     for booking in bookings:
         already[key := (booking.name, booking.patient_id, booking.type)] -= 1
         if already[key] < 0:
-            waiting.append(replace(booking, time=None, pinned=False))
+            waiting.append(booking.untimed())
     return _spread(workspace, waiting)
+
+
+def _waiting(workspace: Workspace) -> list[Unplaced]:
+    """The people who need a time, but for those who lost one in another week."""
+    listed = (each for each in workspace.diary.needing_a_time if each.booking.is_named)
+    return [each for each in listed if each.date is None or each.date in workspace.week]
 
 
 def _staying(session: ClinicSession) -> tuple[Booking, ...]:
@@ -55,7 +63,9 @@ def _staying(session: ClinicSession) -> tuple[Booking, ...]:
 
 
 def _spread(workspace: Workspace, patients: list[Booking]) -> Workspace:
-    sessions = [replace(each, bookings=_staying(each)) for each in workspace.sessions]
+    if not workspace.sessions_of_the_week:
+        raise InputError("This week has no sessions to spread patients over.")
+    sessions = [replace(each, bookings=_staying(each)) for each in workspace.sessions_of_the_week]
 
     def joined(index: int, newcomers: list[int]) -> ClinicSession:
         return _with_newcomers(sessions[index], [patients[k] for k in newcomers])
@@ -75,12 +85,13 @@ def _spread(workspace: Workspace, patients: list[Booking]) -> Workspace:
         )
     )
     placed = {k for newcomers in shares for k in newcomers}
-    unplaced = tuple(each for k, each in enumerate(patients) if k not in placed)
-    return replace(
-        workspace,
-        sessions=tuple(joined(index, newcomers) for index, newcomers in enumerate(shares)),
-        roster=replace(workspace.roster, unplaced=unplaced),
+    diary = without_people(workspace.diary, {patients[k].id for k in placed if patients[k].is_named})
+    listed = {each.booking.id for each in diary.needing_a_time if each.booking.is_named}
+    left_over = (
+        Unplaced(each) for k, each in enumerate(patients) if k not in placed and each.id not in listed
     )
+    diary = replace(diary, unplaced=(*(each for each in diary.unplaced if each.booking.is_named), *left_over))
+    return replace(workspace, diary=diary.with_sessions(joined(*each) for each in enumerate(shares)))
 
 
 def _free_minutes(workspace: Workspace, session: ClinicSession) -> float:

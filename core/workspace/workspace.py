@@ -1,33 +1,37 @@
 """The whole document, and its translation into the solver's nouns."""
 
-from collections.abc import Iterator
+import datetime
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from core.clinic import Costs, Patient, Session, Targets, WalkIns
+from core.clock import Dates, check_date, coming_monday
 from core.durations import Duration
-from core.errors import InputError, check_count
+from core.errors import InputError
 from core.history.factors import NO_RECORD, HistoryInputs, OwnFigures, expected_patient
 from core.interval.inputs import IntervalInputs
 from core.people import TYPICAL_SPREAD, Clinician, VisitType, likely_slot
 from core.session.rules import Rule
 from core.waitlist.inputs import WaitingListInputs
+from core.workspace.bookings import Booking
+from core.workspace.diary import Diary
 from core.workspace.inputs import LiveInputs, RosterInputs
-from core.workspace.sessions import Booking, ClinicSession
+from core.workspace.sessions import ClinicSession
 
-MOST_SESSIONS = 500
 _NO_TYPE = VisitType("None", 10, 10 * TYPICAL_SPREAD)  # gives its shape to a patient who has only minutes
 
 
 @dataclass(frozen=True)
 class Workspace:
-    """`open_session` is the index of the session that the Session tab shows."""
+    """`open_date` and `open_id` say which week and which session are on show."""
 
     visit_types: tuple[VisitType, ...] = (VisitType("Visit"),)
     costs: Costs = field(default_factory=Costs)
     targets: Targets = field(default_factory=Targets)
     clinicians: tuple[Clinician, ...] = (Clinician("Doctor"),)
-    sessions: tuple[ClinicSession, ...] = field(default_factory=lambda: (ClinicSession(clinician="Doctor"),))
-    open_session: int = 0
+    diary: Diary = field(default_factory=Diary)
+    open_date: datetime.date = field(default_factory=coming_monday)
+    open_id: str = ""
     roster: RosterInputs = field(default_factory=RosterInputs)
     live: LiveInputs = field(default_factory=LiveInputs)
     interval: IntervalInputs = field(default_factory=IntervalInputs)
@@ -35,33 +39,57 @@ class Workspace:
     history: HistoryInputs = field(default_factory=HistoryInputs)
 
     def __post_init__(self) -> None:
-        if len(self.sessions) > MOST_SESSIONS:
-            raise InputError(f"A roster holds at most {MOST_SESSIONS} sessions, not {len(self.sessions):,}.")
         _check_names("visit type", [each.name for each in self.visit_types])
         _check_names("clinician", [each.name for each in self.clinicians])
-        _check_names("session", [each.id for each in self.sessions])
-        check_count("The open session", self.open_session, 0, len(self.sessions) - 1)
-        types = {"", *(each.name for each in self.visit_types)}
-        if unknown := set(self.types_in_use()) - types:
+        check_date(self.open_date)
+        if unknown := self.types_in_use - {"", *(each.name for each in self.visit_types)}:
             raise InputError(f"The visit type “{min(unknown)}” is used but not defined.")
-        if unknown := {each.clinician for each in self.sessions} - {each.name for each in self.clinicians}:
+        listed = {each.name for each in self.clinicians}
+        if unknown := self.diary.clinicians_in_use - listed:
             raise InputError(f"The clinician “{min(unknown)}” has a session but is not listed.")
+        if unknown := {each.clinician for each in self.diary.absences.leave} - {"", *listed}:
+            raise InputError(f"The clinician “{min(unknown)}” has leave but is not listed.")
+
+    @cached_property
+    def session(self) -> ClinicSession:
+        """The open session, or else the nearest.
+
+        An empty diary offers one, which is stored once it is edited.
+        """
+        nearest = self.diary.on(self.open_date) or self.diary.nearest_to(self.open_date)
+        if not nearest:
+            return ClinicSession(f"first@{self.open_date}", self.clinicians[0].name, self.open_date)
+        return next((each for each in nearest if each.id == self.open_id), nearest[0])
 
     @property
-    def session(self) -> ClinicSession:
-        return self.sessions[self.open_session]
+    def week(self) -> Dates:
+        return Dates.week_of(self.open_date)
+
+    @cached_property
+    def sessions_of_the_week(self) -> list[ClinicSession]:
+        return self.diary.between(self.week)
+
+    def showing(self, session: ClinicSession) -> "Workspace":
+        return replace(self, open_date=session.date, open_id=session.id)
+
+    def roster_only(self) -> "Workspace":
+        """The week on show and all that its figures depend on. The rest is left at its default."""
+        needed = {
+            name: getattr(self, name) for name in ("visit_types", "costs", "clinicians", "diary", "history")
+        }
+        return Workspace(open_date=self.week.first, **needed)
 
     def with_session(self, session: ClinicSession) -> "Workspace":
-        """With `session` in place of the one that has its id."""
+        """With `session`, on show, in place of the one that has its id."""
+        if session == self.session:
+            return self
         return replace(
-            self, sessions=tuple(session if old.id == session.id else old for old in self.sessions)
+            self, diary=self.diary.with_sessions([session]), open_date=session.date, open_id=session.id
         )
 
-    def types_in_use(self) -> Iterator[str]:
-        """The visit type of every patient."""
-        for session in (*self.sessions, *([self.live.day.session] if self.live.day else [])):
-            yield from (booking.type for booking in session.bookings)
-        yield from (booking.type for booking in self.roster.unplaced)
+    @property
+    def types_in_use(self) -> set[str]:
+        return self.diary.types_in_use.union(self.live.day.session.mix if self.live.day else ())
 
     def visit_type(self, name: str) -> VisitType:
         """The type of this name, or else the first."""
@@ -112,7 +140,9 @@ class Workspace:
             return None if clock is None else round(clock - session.start, 9)
 
         if not session.bookings:
-            raise InputError("Nobody is booked yet. Enter a number under Booked, or open or paste a list.")
+            raise InputError(
+                "This session has no places. Enter a number under Places, or open or paste a list."
+            )
         patients = []
         for booking, name in zip(session.bookings, session.names, strict=True):
             patients.append(

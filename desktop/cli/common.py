@@ -1,6 +1,7 @@
 """Options and output that the subcommands share."""
 
 import argparse
+import datetime
 import json
 import locale
 import shlex
@@ -8,8 +9,10 @@ import sys
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from core.clinic import Costs
+from core.clock import FIRST_DATE, LAST_DATE
 from core.errors import Ambiguous, InputError
 
 
@@ -22,6 +25,20 @@ def add_costs(parser: argparse.ArgumentParser, names: Sequence[str] = ("wait", "
 
 def costs_from(options: argparse.Namespace) -> Costs:
     return Costs(options.wait_cost, options.idle_cost, getattr(options, "overtime_cost", 0.0))
+
+
+def date_option(text: str) -> datetime.date:
+    try:
+        date = datetime.date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"it takes a date like 2027-03-01, not “{text}”") from None
+    if not FIRST_DATE <= date <= LAST_DATE:
+        raise argparse.ArgumentTypeError(f"it takes a date from {FIRST_DATE} to {LAST_DATE}")
+    return date
+
+
+def add_date(parser: argparse.ArgumentParser, flag: str, explanation: str, **settings: Any) -> None:
+    parser.add_argument(flag, type=date_option, metavar="YYYY-MM-DD", help=explanation, **settings)
 
 
 def add_decimal(parser: argparse.ArgumentParser) -> None:

@@ -1,18 +1,16 @@
 """Export a session file's appointments as CSV, xlsx, iCalendar or PDF."""
 
 import argparse
-import datetime
 import os
 import sys
-from dataclasses import replace
 from pathlib import Path
 
+from core.clock import Dates
 from core.errors import InputError, check_count
 from core.files.disk import write_atomically
-from core.files.session_file import load_workspace
+from core.files.session_file import open_file
 from core.workspace.appointments import late_bookings
-from core.workspace.day_sheets import day_sheets
-from core.workspace.sessions import in_week_order
+from core.workspace.day_sheets import day_sheets, left_out, sessions_to_export
 from desktop.cli import common
 from desktop.printing import export_formats
 from desktop.shell.system_check import check_qt_can_start
@@ -27,12 +25,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="OUT",
         help=f"the file to write, ending in {', '.join(export_formats.FORMATS)}",
     )
-    add(
-        "--week",
-        metavar="YYYY-MM-DD",
-        help="any date in the week (default: the file's week, or the coming one)",
+    common.add_date(
+        parser, "--week", "any date in the week (default: the week that was on show when it was saved)"
     )
-    add("--session", type=int, metavar="N", help="only the Nth session of the week, by day and time")
+    common.add_date(parser, "--from", "the first date of a range, instead of a week", dest="first")
+    common.add_date(parser, "--to", "its last date (default: the first)", dest="last")
+    add("--session", type=int, metavar="N", help="only the Nth of these sessions, by date and time")
     add(
         "--timezone",
         default="",
@@ -44,15 +42,16 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     ending = export_formats.ending_of(options.out)
-    workspace = load_workspace(options.file)
-    if options.week:
-        try:
-            week = datetime.date.fromisoformat(options.week)
-        except ValueError:
-            raise InputError(f"--week takes a date like 2027-03-01, not “{options.week}”.") from None
-        workspace = replace(workspace, roster=replace(workspace.roster, week=week))
-    sessions = in_week_order(workspace.sessions)
-    if options.session is not None:
+    if options.week and (options.first or options.last):
+        raise InputError("Give --week, or --from and --to, but not both.")
+    if options.last and not options.first:
+        raise InputError("--to needs --from.")
+    workspace, note = open_file(options.file, options.week)
+    dates = Dates.week_of(options.week or workspace.open_date)
+    if options.first:
+        dates = Dates(options.first, options.last or options.first)
+    sessions = sessions_to_export(workspace, dates)
+    if options.session is not None and sessions:
         check_count("--session", options.session, 1, len(sessions))
         sessions = [sessions[options.session - 1]]
     sheets = day_sheets(workspace, sessions)
@@ -61,7 +60,9 @@ def run(options: argparse.Namespace) -> None:
     write_atomically(
         options.out, export_formats.encode(sheets, ending, common.decimal_from(options), options.timezone)
     )
-    common.print_notes(filter(None, [late_bookings(sheets)]))
+    common.print_notes(
+        filter(None, [note if options.first else "", late_bookings(sheets), left_out(workspace, dates)])
+    )
     appointments = sum(len(sheet.appointments) for sheet in sheets)
     if options.json:
         common.print_json({"file": str(options.out), "sessions": len(sheets), "appointments": appointments})

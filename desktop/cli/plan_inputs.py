@@ -10,7 +10,7 @@ from core.errors import InputError, check_number, check_rate
 from core.files.imports.day_list import read_day_list
 from core.files.session_file import load_workspace
 from core.people import TYPICAL_SPREAD
-from core.workspace.sessions import Booking
+from core.workspace.bookings import Booking
 from core.workspace.workspace import Workspace
 from desktop.cli import common
 

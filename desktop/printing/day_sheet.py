@@ -77,9 +77,10 @@ def _paint_heading(painter: QPainter, sheet: DaySheet) -> None:
         f"{DAY_NAMES[sheet.date.weekday()]} {words.date(sheet.date)}",
         words.hours(sheet.session.start, sheet.session.end),
         words.count(len(sheet.appointments), "patient"),
+        sheet.session.room,
     )
     _write(painter, QRectF(0, 0, _WIDTH, 26), sheet.clinician, 19, bold=True)
-    _write(painter, QRectF(0, 26, _WIDTH, 18), "  ·  ".join(facts), 11, colour=_GREY)
+    _write(painter, QRectF(0, 26, _WIDTH, 18), "  ·  ".join(filter(None, facts)), 11, colour=_GREY)
     x = 0.0
     for title, width in _COLUMNS:
         _write(painter, QRectF(x, _TOP - _ROW, width, _ROW), title, 9, bold=True)

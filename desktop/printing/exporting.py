@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
-from core.clock import DAY_NAMES
+from core.clock import Dates
 from core.files.disk import write_atomically
-from core.workspace.day_sheets import day_sheets, monday_of
+from core.workspace.appointments import late_bookings
+from core.workspace.day_sheets import day_sheets, left_out, sessions_to_export
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 from desktop.printing import day_sheet, export_formats
@@ -15,18 +16,28 @@ from desktop.widgets import dialogs, words
 _KINDS = ";;".join(f"{name} (*{ending})" for ending, name in export_formats.FORMATS.items())
 
 
-def export(parent: QWidget, workspace: Workspace, sessions: Sequence[ClinicSession]) -> None:
-    name = f"Week of {monday_of(workspace.roster.week)}"
-    if len(sessions) == 1:
-        name = f"{DAY_NAMES[sessions[0].day]} {sessions[0].clinician}".replace(".", "")
+def export(parent: QWidget, workspace: Workspace, session: ClinicSession) -> None:
+    _export(parent, workspace, [session], f"{session.date} {session.clinician}".replace(".", ""))
+
+
+def export_dates(parent: QWidget, workspace: Workspace, dates: Dates) -> None:
+    name = (
+        f"Week of {dates.first}" if dates == Dates.week_of(dates.first) else f"{dates.first} to {dates.last}"
+    )
+    _export(parent, workspace, sessions_to_export(workspace, dates), name, left_out(workspace, dates))
+
+
+def _export(
+    parent: QWidget, workspace: Workspace, sessions: Sequence[ClinicSession], name: str, warning: str = ""
+) -> None:
     if not (path := dialogs.pick_destination(parent, "Export", name, _KINDS)):
         return
     ending, decimal = export_formats.ending_of(path), words.decimal_mark()
-    data = dialogs.wait_for(
-        parent, "Exporting…", lambda: export_formats.encode(day_sheets(workspace, sessions), ending, decimal)
-    )
+    sheets = dialogs.wait_for(parent, "Planning the sessions…", lambda: day_sheets(workspace, sessions))
+    data = dialogs.wait_for(parent, "Exporting…", lambda: export_formats.encode(sheets, ending, decimal))
     write_atomically(path, data)
-    dialogs.mention(parent, f"Exported {path.name}.")
+    news = " ".join(filter(None, [f"Exported {path.name}.", late_bookings(sheets), warning]))
+    (dialogs.tell if warning else dialogs.mention)(parent, news)
 
 
 def print_sheets(

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QWidget
 
 from core.errors import InputError
 from core.files import session_file
-from core.files.disk import write_atomically
-from core.workspace.booking_edits import set_count
+from core.workspace.examples import as_of_today
+from core.workspace.roster_edits import new_clinic
 from core.workspace.workspace import Workspace
 from desktop.shell.recovery import Autosave, Origin
 from desktop.widgets import dialogs, words
@@ -45,23 +45,24 @@ class FileActions(QObject):
 
     def new(self) -> None:
         if self.may_leave():
-            blank = Workspace()  # with a few places booked, so that it has an answer to start from
-            session = set_count(blank.session, blank.visit_types[0].name, 12)
-            self._show(blank.with_session(session), Origin(), "Untitled")
+            self._show(new_clinic(), Origin(), "Untitled")
 
     def open_example(self, title: str) -> None:
         if self.may_leave():
-            self._show(session_file.load_workspace(EXAMPLES[title]), Origin(), f"{title} (invented example)")
+            example = as_of_today(session_file.load_workspace(EXAMPLES[title]))
+            self._show(example, Origin(), f"{title} (invented example)")
 
     def open(self, path: Path | None = None) -> None:
         if not (path := path or dialogs.pick_file(self._window, "Open", f"{_KINDS};;All files (*)")):
             return
         data = session_file.read_session_bytes(path)
-        workspace = session_file.decode(data, path.name)  # first, so that a bad file changes nothing
+        opened = session_file.open_bytes(data, path.name)  # first, so that a bad file changes nothing
         if self.may_leave():
             if (now := session_file.read_session_bytes(path)) != data:  # the question led to saving over it
-                data, workspace = now, session_file.decode(now, path.name)
-            self._show(workspace, Origin(path.absolute(), _digest(data)), path.stem)
+                data, opened = now, session_file.open_bytes(now, path.name)
+            self._show(opened.workspace, Origin(path.absolute(), _digest(data)), path.stem)
+            if opened.note:
+                dialogs.tell(self._window, f"{opened.note} Saving will keep a copy of the file as it was.")
 
     def save(self) -> bool:
         if self.path is None:
@@ -121,7 +122,7 @@ class FileActions(QObject):
     def _write(self, path: Path) -> bool:
         self._document.flushing.emit()
         try:
-            write_atomically(path, data := session_file.encode(self._document.workspace))
+            copy = session_file.save_bytes(path, data := session_file.encode(self._document.workspace))
         except InputError as error:
             answer = dialogs.choose(
                 self._window, f"{error} Your work is still open.", ["Save elsewhere…", "Cancel"]
@@ -130,7 +131,9 @@ class FileActions(QObject):
         self._document.history.setClean()
         self._rename(Origin(path, _digest(data)), path.stem)
         self.autosave.sync()
-        dialogs.mention(self._window, f"Saved {path.name}.")
+        dialogs.mention(
+            self._window, f"Saved {path.name}." + (f" The older file is kept as {copy.name}." if copy else "")
+        )
         return True
 
     def _changed_elsewhere(self, path: Path) -> bool:

@@ -6,11 +6,13 @@ from functools import partial
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu
 
+from core.workspace.day_sheets import sessions_to_export
 from desktop import VERSION
 from desktop.printing import exporting
 from desktop.shell.file_actions import FileActions
 from desktop.widgets import dialogs
 from desktop.widgets.book import Book
+from desktop.widgets.dates_dialog import ask_for_dates
 from desktop.widgets.document import Document
 from desktop.widgets.storage import setting
 from desktop.widgets.theme import CHOICES, theme
@@ -77,8 +79,10 @@ class Menus:
         menu.addSeparator()
         self._add(menu, "&Export this answer…", lambda: self._tabs.current.page.export(), "Ctrl+E")
         self._add(menu, "Export the &week…", self._export_week, "Ctrl+Shift+E")
+        self._add(menu, "Export a range of da&tes…", self._export_range)
         self._add(menu, "Print pre&view…", partial(self._print, preview=True))
         self._add(menu, "&Print…", partial(self._print, preview=False), Key.Print)
+        self._add(menu, "Print a ran&ge of dates…", self._print_range)
         menu.addSeparator()
         self._add(menu, "&Quit", window.close, Key.Quit, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
 
@@ -90,14 +94,23 @@ class Menus:
             self.recent.addAction("No recent files").setEnabled(False)
 
     def _export_week(self) -> None:
+        exporting.export_dates(self._window, self._document.workspace, self._document.workspace.week)
+
+    def _export_range(self) -> None:
         workspace = self._document.workspace
-        exporting.export(self._window, workspace, workspace.sessions)
+        if dates := ask_for_dates(self._window, "Export", workspace.week):
+            exporting.export_dates(self._window, workspace, dates)
 
     def _print(self, preview: bool) -> None:
-        """The week from the Roster tab, and the open session from any other."""
+        sessions = self._tabs.current.sessions_on_show()
+        exporting.print_sheets(self._window, self._document.workspace, sessions, preview)
+
+    def _print_range(self) -> None:
         workspace = self._document.workspace
-        sessions = workspace.sessions if self._tabs.current_title == "Roster" else [workspace.session]
-        exporting.print_sheets(self._window, workspace, sessions, preview)
+        if dates := ask_for_dates(self._window, "Print", workspace.week):
+            exporting.print_sheets(
+                self._window, workspace, sessions_to_export(workspace, dates), preview=True
+            )
 
     def _edit(self, menu: QMenu) -> None:
         history = self._document.history

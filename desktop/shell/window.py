@@ -22,7 +22,7 @@ from resources import EXAMPLES, ICON
 # Title: the question it answers, its package in desktop.tabs, and its class. Each loads when first opened.
 TABS = {
     "Session": ("At what times do I book these patients?", "session", "SessionTab"),
-    "Roster": ("What does the whole week look like?", "roster", "RosterTab"),
+    "Roster": ("Who works when, and how full are they?", "roster", "RosterTab"),
     "Live": ("We are running late: when should the next patients come?", "live", "LiveTab"),
     "Interval": ("If all slots are the same length, how long?", "interval", "IntervalTab"),
     "Waiting list": ("How many sessions a week keep the list short?", "waiting_list", "WaitingListTab"),

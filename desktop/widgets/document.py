@@ -1,5 +1,7 @@
 """The open workspace and its undo history. Every change goes through `Document.edit`."""
 
+import datetime
+import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,6 +11,8 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from core.clock import Dates, check_date
+from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 
 
@@ -46,14 +50,33 @@ class Document(QObject):
         finally:
             self._group = None
 
-    def open_session(self, index: int) -> None:
-        """Looking at another session is no edit."""
+    def open_session(self, session: ClinicSession) -> None:
+        """Looking at another session or date is no edit."""
         self.flushing.emit()
-        self.show(replace(self.workspace, open_session=index))
+        self.show(self.workspace.showing(session))
+
+    def open_date(self, date: datetime.date) -> None:
+        check_date(date)
+        self.flushing.emit()
+        week = self.workspace.diary.between(Dates.week_of(date))
+        if not week:
+            self.show(replace(self.workspace, open_date=date, open_id=""))
+            return
+        was = self.workspace.session
+
+        def distance(session: ClinicSession) -> tuple[int, bool, float]:
+            return (
+                abs((session.date - date).days),
+                session.clinician != was.clinician,
+                abs(session.start - was.start),
+            )
+
+        self.show(self.workspace.showing(min(week, key=distance)))
 
     def load(self, workspace: Workspace) -> None:
         self.workspace = workspace
         self.history.clear()
+        gc.freeze()  # a large file's objects would make every collection hold up the window
         self.replaced.emit()
         self.changed.emit()
 

@@ -11,8 +11,8 @@ from core.workspace.workspace import Workspace
 from desktop.widgets import words
 from desktop.widgets.basics import Label, Message
 from desktop.widgets.document import Document
-from desktop.widgets.fields import ChoiceField, Commit, FlagField, LineField
-from desktop.widgets.formats import Choice, Flag, Format
+from desktop.widgets.fields import ChoiceField, Commit, DateField, FlagField, LineField
+from desktop.widgets.formats import TEXT, Choice, Date, Flag, Format
 
 Field = LineField | ChoiceField | FlagField
 
@@ -26,9 +26,10 @@ class Derived:
 
 
 class Form(QWidget):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, when_finished: bool = False) -> None:
+        """`when_finished` is for edits that may ask a question, and so must not come in mid-typing."""
         super().__init__()
-        self._document = document
+        self._document, self._when_finished = document, when_finished
         self._rows: list[tuple[Field, Derived, Callable[[Workspace], object] | None, list[QWidget]]] = []
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
@@ -59,15 +60,15 @@ class Form(QWidget):
         if isinstance(form, Flag):
             field = FlagField(label, bound.commit)
             self._grid.addWidget(field, line, 0, 1, 3)
-        elif isinstance(form, Choice):
-            field = ChoiceField(form, bound.commit, error)
+        elif isinstance(form, Choice | Date) or form is TEXT:
+            field = self._wide_field(form, bound.commit, error, blank)
             parts = [Label(label, wrap=False)]
             parts[0].setMinimumWidth(12 * self._digit)
             self._grid.addWidget(parts[0], line, 0, Qt.AlignmentFlag.AlignLeft)
             self._grid.addWidget(field, line, 0, 1, 3, Qt.AlignmentFlag.AlignRight)
             field.setFixedWidth(31 * self._digit)
         else:
-            field = LineField(form, bound.commit, error)
+            field = LineField(form, bound.commit, error, self._when_finished)
             field.setPlaceholderText(blank)
             field.setFixedWidth(12 * self._digit)
             self._document.flushing.connect(field.flush)
@@ -81,6 +82,17 @@ class Form(QWidget):
             part.setToolTip(words.tooltip(tip))
         self._rows.append((field, bound, when, [field, *parts]))
         self._refresh_row(*self._rows[-1], force=True)
+        return field
+
+    def _wide_field(self, form: Format, commit: Commit, error: Message, blank: str) -> Field:
+        if isinstance(form, Choice):
+            return ChoiceField(form, commit, error)
+        if isinstance(form, Date):
+            field: LineField = DateField(form, commit, error)
+        else:
+            field = LineField(form, commit, error, self._when_finished)
+        field.setPlaceholderText(blank)
+        self._document.flushing.connect(field.flush)
         return field
 
     def _at(self, label: str, path: str) -> Derived:

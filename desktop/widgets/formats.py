@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from core.clock import DAY_NAMES, clock_text, parse_clock
+from core.clock import DAY_NAMES, ONE_DAY, check_date, clock_text, date_text, parse_clock, today
 from core.errors import InputError
 from core.files.exports.csv_file import Cell, Verbatim
+from core.files.tables.dates import read_date
 from core.files.tables.numbers import read_number
 from desktop.widgets import words
 
@@ -89,14 +90,31 @@ class Clock(Format):
         return Verbatim(clock_text(value if self.exact else round(value)))
 
 
+@dataclass
 class Date(Format):
-    optional = True
+    """Typed in any usual way. Without a year, it is the nearest such date from two months ago on."""
+
+    optional: bool = False
+    weekday: bool = True
+
+    def _show(self, value: datetime.date) -> str:
+        return date_text(value) if self.weekday else f"{words.day_and_month(value)} {value.year}"
 
     def _read(self, text: str) -> datetime.date:
-        try:
-            return datetime.date.fromisoformat(text)
-        except ValueError:
-            raise InputError("Type the date as year-month-day, like 2027-03-01.") from None
+        if text.casefold() == "today":
+            return today()
+        since, order = today() - 61 * ONE_DAY, words.date_order()
+        date = read_date(text, order)
+        if date is None:
+            with_year = (read_date(f"{text} {since.year + later}", order) for later in (0, 1))
+            date = next((each for each in with_year if each and each >= since), None)
+        if date is None:
+            raise InputError("Type a date, like 1 Mar 2027 or 2027-03-01.")
+        check_date(date)
+        return date
+
+    def _cell(self, value: datetime.date) -> Cell:
+        return Verbatim(value)
 
 
 class Flag(Format):
@@ -126,6 +144,7 @@ class Choice(Format):
 TEXT = Format()
 FLAG = Flag()
 CLOCK = Clock()
+DATE = Date()
 AMOUNT = Number()
 WHOLE = Number(0)
 TENTHS = Number(1, trim=False)

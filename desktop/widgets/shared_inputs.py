@@ -1,7 +1,7 @@
 """Inputs that several tabs show: the visit types and the priorities."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
@@ -13,7 +13,6 @@ from core.people import VisitType
 from core.session.rules import RULES, Rule
 from core.whatif.priorities import PRIORITIES, at_priority, priority_of
 from core.workspace import edits
-from core.workspace.workspace import Workspace
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, row
 from desktop.widgets.document import Document
@@ -36,25 +35,14 @@ RULE_NAMES = {kind: Rule(kind).label for kind in RULES} | {
 }
 
 
-def session_picker(form: Form, document: Document, when: Callable[[Workspace], object] | None = None) -> None:
-    def options() -> list[tuple[int, str]]:
-        sessions = sorted(
-            enumerate(document.workspace.sessions), key=lambda each: (each[1].day, each[1].start)
-        )
-        return [(index, words.session_name(session)) for index, session in sessions]
-
-    chosen = Derived(lambda: document.workspace.open_session, lambda index, _: document.open_session(index))
-    form.add(
-        "Session",
-        chosen,
-        Choice(options),
-        "Which of the week's sessions to show. Add more in the Roster tab.",
-        when=when,
-    )
-
-
 def type_choice(document: Document) -> Choice:
     return Choice(lambda: [(each.name, each.name) for each in document.workspace.visit_types])
+
+
+def clinician_choice(document: Document, blank: str = "") -> Choice:
+    """`blank` names an option that is nobody in particular."""
+    extra = [("", blank)] if blank else []
+    return Choice(lambda: [*extra, *((each.name, each.name) for each in document.workspace.clinicians)])
 
 
 def visit_types_card(document: Document, extra: Sequence[Column] = (), folded: bool | None = True) -> Card:

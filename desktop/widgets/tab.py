@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QApplication, QSplitter, QWidget
 
+from core.workspace.sessions import ClinicSession
 from desktop.widgets.basics import Scroller, Stack
 from desktop.widgets.book import Book, in_reading_order
 from desktop.widgets.document import Document
@@ -21,6 +22,7 @@ class Tab(QSplitter):
     ) -> None:
         """Each page is built from the document and the `context`."""
         super().__init__()
+        self.document = document
         column = Stack(*inputs, spacing=8)
         column.column.addStretch(1)
         column.column.setContentsMargins(10, 8, 0, 8)
@@ -59,6 +61,10 @@ class Tab(QSplitter):
             (each for each in in_reading_order(side) if each.isVisible() and each.isEnabled()), None
         ):
             first.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def sessions_on_show(self) -> list[ClinicSession]:
+        """What Print prints."""
+        return [self.document.workspace.session]
 
     def take_table(self, path: Path) -> bool:
         """Use a dropped table, if this tab has a use for one."""

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QDate, QLocale
 
-from core.clock import DAY, DAY_NAMES, clock_text
+from core.clock import DAY, DAY_NAMES, MONTH_NAMES, clock_text
+from core.roster.repeat import LAST, Repeat
 from core.waitlist.inputs import CycleSession
 from core.workspace.sessions import ClinicSession
 
@@ -75,6 +76,24 @@ def date(value: datetime.date, pattern: str = "d MMMM yyyy") -> str:
     return QLocale().toString(QDate(value.year, value.month, value.day), pattern)
 
 
+def day_and_month(value: datetime.date) -> str:
+    return f"{value.day} {MONTH_NAMES[value.month - 1]}"
+
+
+def dates(first: datetime.date, last: datetime.date) -> str:
+    """Without the year."""
+    if first == last:
+        return day_and_month(first)
+    same_month = first.replace(day=1) == last.replace(day=1)
+    return f"{first.day if same_month else day_and_month(first)}–{day_and_month(last)}"
+
+
+def date_order() -> str:
+    """Whether the locale writes 3/4 day first or month first."""
+    pattern = QLocale().dateFormat(QLocale.FormatType.ShortFormat)
+    return "mdy" if pattern.startswith("M") else "dmy"
+
+
 def localised(message: str) -> str:
     """A message from `core`, with the locale's decimal mark. Quoted text is the user's, and stays."""
     figure = r"“[^”]*”|(?<![\w.])(\d+)\.(\d+)(?!\w|\.\w)"
@@ -88,8 +107,20 @@ def tooltip(text: str) -> str:
     return "<p>" + html.escape(text).replace("\n", "<br>") + "</p>" if text else ""
 
 
+def short_date(value: datetime.date) -> str:
+    return f"{DAY_NAMES[value.weekday()][:3]} {day_and_month(value)}"
+
+
 def session_name(session: ClinicSession) -> str:
-    return f"{DAY_NAMES[session.day][:3]} {clock(session.start)}, {session.clinician}"
+    return f"{short_date(session.date)}, {clock(session.start)}, {session.clinician}"
+
+
+def repeating(repeat: Repeat, date: datetime.date) -> str:
+    """As in “every 2 weeks”. `date` is any one of the series."""
+    if repeat.nth is None:
+        return "every week" if repeat.weeks == 1 else f"every {repeat.weeks} weeks"
+    nth = {1: "1st", 2: "2nd", 3: "3rd", LAST: "last"}.get(repeat.nth, f"{repeat.nth}th")
+    return f"the {nth} {DAY_NAMES[date.weekday()][:3]} of the month"
 
 
 def plural(amount: float, one: str, several: str) -> str:

@@ -3,6 +3,8 @@ import re
 import sys
 from pathlib import Path
 
+from PyInstaller.utils.hooks import collect_submodules
+
 ROOT = Path(SPECPATH).parent.parent
 sys.path.insert(0, str(ROOT))
 
@@ -20,7 +22,8 @@ analysis = Analysis(
         (str(ROOT / "resources" / "style.qss"), "resources"),
         (str(ROOT / "build" / "THIRD-PARTY-LICENCES.txt"), "."),
     ],
-    hiddenimports=TABS + [f"desktop.cli.{name}" for name in COMMANDS],  # these are imported by name
+    # These are imported by name.
+    hiddenimports=TABS + [f"desktop.cli.{name}" for name in COMMANDS] + collect_submodules("holidays.countries"),
     excludes=[
         *("PIL", "hypothesis", "matplotlib", "mypy", "pytest", "setuptools", "tkinter"),
         *("pyqtgraph.examples", "pyqtgraph.opengl", "PySide6.QtNetwork", "readline"),

@@ -5,7 +5,7 @@ import platform
 import sys
 
 import desktop  # noqa: F401 - limits BLAS threads before numpy loads, as the app does
-from tests.benchmarks import live, logs, solvers, window
+from tests.benchmarks import large_roster, live, logs, solvers, window
 
 GROUPS = {
     "baseline": solvers.against_the_baseline,
@@ -14,6 +14,7 @@ GROUPS = {
     "studies": solvers.studies,
     "calls": live.calls,
     "window": window.the_window,
+    "roster": large_roster.large_roster,
     "logs": logs.large_logs,
     "orders": solvers.orders,
 }

@@ -1,6 +1,5 @@
 """The solvers' speed."""
 
-import datetime
 import itertools
 from dataclasses import replace
 from functools import partial
@@ -31,14 +30,14 @@ from core.waitlist.planner import Planner
 from core.waitlist.room import Intake
 from core.waitlist.study import intake_of
 from core.whatif.how_many import loads
+from core.workspace.bookings import Booking
 from core.workspace.day import begin_day, mark
-from core.workspace.sessions import Booking, ClinicSession
+from core.workspace.sessions import ClinicSession
 from core.workspace.week import solve_week
-from core.workspace.workspace import Workspace
 from resources import EXAMPLES
 from tests.benchmarks import baseline
 from tests.benchmarks.measure import in_a_fresh_process, report, seconds
-from tests.support import alike, random_patients, random_session
+from tests.support import alike, clinic, random_patients, random_session
 
 
 def typical(count, **settings):
@@ -112,10 +111,10 @@ def other_models():
     lists = (
         tuple(Booking(type=kind) for kind in random.choice(list("AAABC"), 20).tolist()) for _ in range(100)
     )
-    week = Workspace(
-        types, sessions=tuple(ClinicSession(clinician="Doctor", end=840, bookings=each) for each in lists)
+    week = clinic(
+        *(ClinicSession(clinician="Doctor", end=840, bookings=each) for each in lists), visit_types=types
     )
-    day = begin_day(week.session, plan_session(week.problem(week.session)), datetime.date(2027, 3, 1))
+    day = begin_day(week.session, plan_session(week.problem(week.session)))
     late, planned = mark(day, 0, "Started", 500), week.problem(day.session)
     report(
         "Re-plan of 20 patients",
@@ -123,7 +122,12 @@ def other_models():
         "s",
         0.2,
     )
-    report("Roster of 100 sessions of 20", seconds(lambda: list(solve_week(week)), 1), "s", 10)
+    report(
+        "Roster of 100 sessions of 20",
+        seconds(lambda: list(solve_week(week, week.diary.sessions)), 1),
+        "s",
+        10,
+    )
     intake = Intake(Duration(30, 600**0.5, "gamma"))
     published = [CycleSession(3, 1080, 1320, 8), CycleSession(4, 840, 960, 4)]
     report(

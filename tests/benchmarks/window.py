@@ -34,29 +34,48 @@ def start(launched):
     return shown, answered
 
 
+class HoldMeter:
+    """The longest time between ticks of a 1 ms timer, drawing included, until the page has gone quiet."""
+
+    def __init__(self, window):
+        from PySide6.QtCore import QEventLoop, QTimer
+
+        self.quiet_seconds = 0.2
+        self._window, self._loop, self._timer = window, QEventLoop(), QTimer(interval=1)
+        self._timer.timeout.connect(self._tick)
+
+    def during(self, change):
+        self._busy_at = time.perf_counter()
+        self._ticks = [self._busy_at]
+        self._timer.singleShot(0, change)
+        self._timer.start()
+        self._loop.exec()
+        self._timer.stop()
+        return max(later - earlier for earlier, later in itertools.pairwise(self._ticks))
+
+    def _tick(self):
+        self._ticks.append(now := time.perf_counter())
+        if self._window.tabs.current.page.worker.busy and now - self._ticks[0] < 6:
+            self._busy_at = now
+        elif now - self._busy_at > self.quiet_seconds:
+            self._loop.quit()
+
+
+def private_window(folder):
+    """The environment of a window that keeps its settings in this folder."""
+    headless = sys.platform == "linux" and not os.environ.get("DISPLAY")
+    return {"SLOTWISE_DATA": folder} | ({"QT_QPA_PLATFORM": "offscreen"} if headless else {})
+
+
 def longest_holds():
-    """For each kind of solve, the longest time between ticks of a 1 ms timer, drawing included."""
     from dataclasses import replace
 
-    from PySide6.QtCore import QEventLoop, QTimer
-
-    from core.workspace.sessions import Arrivals, Booking, ClinicSession, Extras
+    from core.workspace.bookings import Booking
+    from core.workspace.diary import Diary
+    from core.workspace.sessions import Arrivals, ClinicSession, Extras
 
     _, window = open_window()
-    document, loop, timer, ticks = window.document, QEventLoop(), QTimer(interval=1), []
-
-    def tick():
-        ticks.append(time.perf_counter())
-        if window.tabs.current.page.worker.busy and ticks[-1] - ticks[0] < 6:
-            quiet[0] = ticks[-1]
-        elif ticks[-1] - quiet[0] > 0.2:
-            loop.quit()
-
-    def hold_during(change):
-        ticks[:] = quiet[:] = [time.perf_counter()]
-        QTimer.singleShot(0, change)
-        loop.exec()
-        return max(later - earlier for earlier, later in itertools.pairwise(ticks))
+    document, hold_during = window.document, HoldMeter(window).during
 
     def book(count, **changes):
         session = replace(document.workspace.session, bookings=mix(count), end=480 + 14 * count, **changes)
@@ -68,9 +87,6 @@ def longest_holds():
             for k in range(count)
         )
 
-    quiet = [0.0]
-    timer.timeout.connect(tick)
-    timer.start()
     hold_during(lambda: None)
     holds = {
         "20 patients with the proof": hold_during(book(20)),
@@ -79,13 +95,14 @@ def longest_holds():
         "150 patients with the proof": hold_during(book(150, extras=Extras())),
     }
     window.files.autosave.close()
-    document.load(replace(document.workspace, sessions=(ClinicSession(clinician="Dr Ash"),)))
+    document.load(replace(document.workspace, diary=Diary()))
     window.tabs.open("Roster")
     hold_during(lambda: None)
+    days = list(document.workspace.week)
     week = tuple(
-        ClinicSession(clinician="Dr Ash", day=k % 5, end=780, bookings=mix(20, k)) for k in range(100)
+        ClinicSession(clinician="Dr Ash", date=days[k % 5], end=780, bookings=mix(20, k)) for k in range(100)
     )
-    holds["a roster of 100 sessions"] = hold_during(lambda: document.set_value("", "sessions", week))
+    holds["a roster of 100 sessions"] = hold_during(lambda: document.set_value("", "diary.sessions", week))
     document.history.setClean()
     window.close()
     return holds
@@ -97,9 +114,7 @@ def the_window():
     for package in ("core", "desktop"):  # as after any first run
         compileall.compile_dir(package, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
-        environment = {"SLOTWISE_DATA": folder}
-        if sys.platform == "linux" and not os.environ.get("DISPLAY"):
-            environment["QT_QPA_PLATFORM"] = "offscreen"
+        environment = private_window(folder)
         starts = sorted(
             in_a_fresh_process("window", "start", time.time(), **environment)[0] for _ in range(5)
         )

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from operator import itemgetter
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QApplication, QCheckBox, QComboBox, QLineEdit, QWidget
@@ -19,10 +20,11 @@ class Prompts:
 
     def __init__(self):
         self.answers, self.files, self.shown = [], [], []
+        self.guess = itemgetter(-1)
 
     def choose(self, parent, text, buttons):
         self.shown.append(text)
-        answer = self.answers.pop(0) if self.answers and len(buttons) > 1 else buttons[-1]
+        answer = self.answers.pop(0) if self.answers and len(buttons) > 1 else self.guess(buttons)
         assert answer in buttons
         return answer
 

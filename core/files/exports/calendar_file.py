@@ -13,8 +13,7 @@ from core.workspace.appointments import DaySheet
 def appointments_calendar(sheets: Sequence[DaySheet], zone_name: str = "") -> bytes:
     """Clock times are those of the named zone, or this computer's. They are written as UTC.
 
-    An event's UID follows the session, the date and the patient, not the time, so that importing a changed
-    plan moves appointments instead of doubling them.
+    An event's UID is its booking's id, so that it stays the same when the booking moves.
     """
     import icalendar
 
@@ -28,12 +27,13 @@ def appointments_calendar(sheets: Sequence[DaySheet], zone_name: str = "") -> by
         midnight = datetime.datetime.combine(sheet.date, datetime.time(), zone)
         seen: Counter[str] = Counter()
         for each in sheet.appointments:
-            seen[who := each.patient_id or each.name] += 1
-            identity = f"{sheet.session.id}\n{sheet.date}\n{who}\n{seen[who]}"
+            seen[each.name] += not each.booking_id
+            series = sheet.session.pattern_id or sheet.session.id
+            identity = each.booking_id or derived_id(series, sheet.date, each.name, seen[each.name])
             # Adding to a local time moves the clock's hands, so this holds across a daylight-saving change.
             start = (midnight + datetime.timedelta(seconds=round(60 * each.time))).astimezone(datetime.UTC)
             event = icalendar.Event()
-            event.add("uid", hashlib.sha256(identity.encode(errors="replace")).hexdigest()[:32] + "@slotwise")
+            event.add("uid", f"{identity}@slotwise")
             event.add("dtstamp", now)
             event.add("sequence", int(now.timestamp()) // 60)  # calendars take only the higher one
             event.add("dtstart", start)
@@ -46,6 +46,11 @@ def appointments_calendar(sheets: Sequence[DaySheet], zone_name: str = "") -> by
             event.add("class", "PRIVATE")
             calendar.add_component(event)
     return calendar.to_ical()
+
+
+def derived_id(session_id: str, date: datetime.date, who: str, number: int) -> str:
+    """For a free place, which has no id of its own. Version 1 made every UID this way."""
+    return hashlib.sha256(f"{session_id}\n{date}\n{who}\n{number}".encode(errors="replace")).hexdigest()[:32]
 
 
 def _zone(name: str) -> datetime.tzinfo | None:

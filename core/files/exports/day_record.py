@@ -31,5 +31,5 @@ def visit_log(day: Day) -> list[list[Cell]]:
         minutes = None if visit.finished is None else round(visit.finished - (visit.started or 0), 2)
         times = map(clock, (visit.asked, visit.arrived, visit.started, visit.finished))
         who = day.session.clinician, booking.name, booking.patient_id, booking.type
-        rows.append([Verbatim(day.date), *who, status, *times, minutes])
+        rows.append([Verbatim(day.session.date), *who, status, *times, minutes])
     return rows

@@ -3,12 +3,11 @@
 import math
 from dataclasses import replace
 
-from core.errors import InputError
 from core.files.imports.day_list import DayList
 from core.people import Clinician
 from core.workspace.edits import adopt_types
-from core.workspace.roster_edits import empty_session, replace_sessions
-from core.workspace.sessions import ClinicSession
+from core.workspace.roster_edits import empty_session
+from core.workspace.sessions import ClinicSession, in_time_order
 from core.workspace.workspace import Workspace
 
 
@@ -21,38 +20,31 @@ def is_booked_week(listed: DayList) -> bool:
 
 
 def with_booked_week(workspace: Workspace, listed: DayList) -> Workspace:
-    """Read an exported week back. Appointments go to the session at their time, or to a new one."""
-    dates = sorted({date for date, _ in listed.sessions if date})
-    if dates[0].isocalendar()[:2] != dates[-1].isocalendar()[:2]:
-        raise InputError(
-            f"The list runs from {dates[0]} to {dates[-1]}, but a roster is one week, Monday to Sunday."
-        )
+    """Appointments go to the session at their date and time, in place of its list, or to a new one."""
     workspace, bookings = adopt_types(workspace, listed.bookings)
     clinicians = {each.name.casefold(): each for each in workspace.clinicians}
-    homes = list(workspace.sessions)
     filled: dict[str, ClinicSession] = {}
+    made = set()
     for booking, (date, name) in sorted(
         zip(bookings, listed.sessions, strict=True), key=lambda row: row[0].time or 0
     ):
         assert date and booking.time is not None
         name = name or workspace.clinicians[0].name
         clinician, time = clinicians.setdefault(name.casefold(), Clinician(name)).name, booking.time
+        homes = [*filled.values(), *(replace(each, bookings=()) for each in workspace.diary.on(date))]
         begun = [
-            each
-            for each in homes
-            if (each.clinician, each.day) == (clinician, date.weekday()) and each.start <= time
+            each for each in homes if (each.clinician, each.date) == (clinician, date) and each.start <= time
         ]
         home = max(begun, key=lambda each: each.start, default=None)
-        if home is None or time > filled.get(home.id, home).end + 60:
-            homes.append(home := empty_session(workspace, clinician, date.weekday(), time, time + 1))
-        session = filled.get(home.id, replace(home, bookings=()))
-        end = (
-            home.end
-            if home in workspace.sessions
-            else 30 * math.ceil((time + workspace.patient(booking).length.mean) / 30)
-        )
-        filled[home.id] = replace(session, end=max(end, session.end), bookings=(*session.bookings, booking))
+        if home is None or time > home.end + 60:
+            home = empty_session(workspace, clinician, date, time, time + 1)
+            made.add(home.id)
+        if home.id in made:
+            home = replace(
+                home, end=max(home.end, 30 * math.ceil((time + workspace.patient(booking).length.mean) / 30))
+            )
+        filled[home.id] = replace(home, bookings=(*home.bookings, booking))
     workspace = replace(
-        workspace, clinicians=tuple(clinicians.values()), roster=replace(workspace.roster, week=dates[0])
+        workspace, clinicians=tuple(clinicians.values()), diary=workspace.diary.with_sessions(filled.values())
     )
-    return replace_sessions(workspace, filled.values(), list(filled.values()))
+    return workspace.showing(in_time_order(filled.values())[0])

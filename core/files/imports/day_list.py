@@ -14,7 +14,7 @@ from core.errors import InputError
 from core.files.tables.dates import read_moments
 from core.files.tables.numbers import is_blank, read_minutes, read_rates, unit_in
 from core.files.tables.table import Column, Table, key_of, parse_table, read_table, words_of
-from core.workspace.sessions import Booking
+from core.workspace.bookings import Booking
 
 _UNIT = r"( in)?( (min|mins|minutes|s|sec|seconds|h|hours))?"
 _HEADINGS = {

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from core.errors import Ambiguous, InputError
-from core.files.tables.table import Column, Table, key_of, words_of
+from core.files.tables.table import Column, Table, headings_of, key_of, words_of
 
 ATTENDED, MISSED, IGNORED = "attended", "no-show", "ignored"
 
@@ -140,10 +140,6 @@ def _named(table: Table, heading: str) -> Column:
             if same(column.heading, heading):
                 return column
     raise InputError(f"{table.name} has no column “{heading}”. Its columns are: {headings_of(table)}.")
-
-
-def headings_of(table: Table) -> str:
-    return ", ".join(column.heading[:30] for column in table.columns[:30] if column.heading)
 
 
 def status_meaning(text: str, heading: str) -> str:

@@ -17,14 +17,13 @@ from core.files.imports.log_columns import (
     MISSED,
     LogSettings,
     assign_columns,
-    headings_of,
     role_of,
     status_meaning,
 )
 from core.files.imports.row_notes import Problems, RowNotes
-from core.files.tables.dates import Moments, read_moments
+from core.files.tables.dates import Moments, date_question, read_moments
 from core.files.tables.numbers import is_blank, read_minutes
-from core.files.tables.table import Column, Table, key_of, read_table
+from core.files.tables.table import Column, Table, headings_of, key_of, read_table
 from core.history.log import Labels, VisitLog
 from core.history.screening import forgotten_check_outs, stamps_of, true_zeros
 from core.progress import checkpoint
@@ -129,7 +128,7 @@ class _Reader:
             started=self.moments("start").clocks,
             requested=requested.days,
             has_status="status" in columns,
-            date_question=_date_question(doubt) if doubt else None,
+            date_question=date_question(doubt) if doubt else None,
             other_days=dated.other_days,
             stamps=stamps,
             skipped=problems.as_notes(),
@@ -169,10 +168,6 @@ class _Reader:
         if self.stamped and wanted.any():
             return np.where(wanted, _between(self.moments("start"), self.moments("end")), minutes)
         return minutes
-
-
-def _date_question(example: str) -> Ambiguous:
-    return Ambiguous(f"Is “{example}” day first or month first?", "date_order", ("dmy", "mdy"))
 
 
 def _about_the_forgotten(minutes: Floats, forgotten: Flags, left_out: bool) -> str:

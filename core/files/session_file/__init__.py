@@ -1,16 +1,19 @@
 """Session files: a workspace as versioned JSON."""
 
+import datetime
 import json
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic_core import SchemaValidator, ValidationError
 
-from core.errors import InputError
-from core.files.disk import MEGABYTE, read_bytes
+from core.errors import InputError, TooLarge
+from core.files.disk import MEGABYTE, read_bytes, write_atomically
 from core.files.session_file import version_1
+from core.files.session_file.entries import json_parts
 from core.files.session_file.layout import WORKSPACE
 from core.workspace.workspace import Workspace
 
@@ -18,14 +21,56 @@ SUFFIX = ".slotwise"
 FORMAT = "slotwise"
 VERSION = 2
 MOST_MEGABYTES = 50
+_HEAD = f'{{\n "format": "{FORMAT}",\n "version": {VERSION},'.encode()
 _VALIDATOR = SchemaValidator(WORKSPACE.schema)
 
-# Entry v turns the "workspace" object of version v into that of version v + 1.
-MIGRATIONS: dict[int, Callable[[Any], Any]] = {1: version_1.upgrade}
+# Entry v turns the "workspace" object of version v into that of version v + 1, and says what the user should
+# know of that. It is given the week to put undated patients in, if one was asked for.
+MIGRATIONS: dict[int, Callable[[Any, datetime.date | None], str]] = {1: version_1.upgrade}
+
+
+class Opened(NamedTuple):
+    workspace: Workspace
+    note: str = ""
 
 
 def load_workspace(path: Path) -> Workspace:
     return decode(read_session_bytes(path), path.name)
+
+
+def open_file(path: Path, week: datetime.date | None = None) -> Opened:
+    return open_bytes(read_session_bytes(path), path.name, week)
+
+
+def decode(data: bytes, name: str) -> Workspace:
+    return open_bytes(data, name).workspace
+
+
+def save_bytes(path: Path, data: bytes) -> Path | None:
+    """A file of an older version is first copied, since older releases cannot read this one.
+
+    Returns the copy.
+    """
+    copy = _kept_copy(path)
+    write_atomically(path, data)
+    return copy
+
+
+def _kept_copy(path: Path) -> Path | None:
+    try:
+        old = read_session_bytes(path)
+        version = VERSION if old.startswith(_HEAD) else _parse(old, path.name).get("version")
+    except InputError:  # there is no session file here to keep
+        return None
+    if type(version) is not int or version >= VERSION:
+        return None
+    for number in count(1):
+        copy = path.with_stem(f"{path.stem} (version {version}{f', {number}' if number > 1 else ''})")
+        if not copy.exists():
+            write_atomically(copy, old, like=path)
+        if read_session_bytes(copy) == old:
+            break
+    return copy
 
 
 def read_session_bytes(path: Path) -> bytes:
@@ -41,7 +86,7 @@ def encode(workspace: Workspace) -> bytes:
         "version": VERSION,
         "workspace": WORKSPACE.write(workspace),
     }
-    data = json.dumps(content, indent=1, ensure_ascii=False).encode(errors="replace") + b"\n"
+    data = b"".join([*json_parts(content), b"\n"])
     if len(data) > MOST_MEGABYTES * MEGABYTE:
         raise InputError(
             f"A session file can be at most {MOST_MEGABYTES} MB. Turn off saving patients' own figures in "
@@ -50,7 +95,7 @@ def encode(workspace: Workspace) -> bytes:
     return data
 
 
-def decode(data: bytes, name: str) -> Workspace:
+def open_bytes(data: bytes, name: str, week: datetime.date | None = None) -> Opened:
     content = _parse(data, name)
     version, body = content.get("version"), content.get("workspace")
     if type(version) is not int or version < 1:
@@ -60,17 +105,23 @@ def decode(data: bytes, name: str) -> Workspace:
             f"{name} was saved by a newer Slotwise (format {version}; this one reads up to {VERSION}). "
             "Update Slotwise to open it."
         )
-    if not isinstance(body, dict) or not {"visit_types", "sessions"} <= body.keys():
+    if (
+        not isinstance(body, dict)
+        or not {"visit_types", "diary" if version > 1 else "sessions"} <= body.keys()
+    ):
         raise InputError(f"{name} is damaged: its visit types or sessions are missing.")
     try:
-        for old in range(version, VERSION):
-            body = MIGRATIONS[old](body)
-    except (AttributeError, KeyError, TypeError) as error:
+        notes = [MIGRATIONS[old](body, week) for old in range(version, VERSION)]
+    except InputError as error:
+        raise InputError(f"{name} is damaged: {error}") from error
+    except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
         raise InputError(f"{name} is damaged: a part of it is missing or of the wrong kind.") from error
     try:
-        return _VALIDATOR.validate_json(json.dumps(body), strict=True)
+        return Opened(_VALIDATOR.validate_json(json.dumps(body), strict=True), " ".join(notes))
     except ValidationError as error:
         first = error.errors()[0]
+        if isinstance(cause := first.get("ctx", {}).get("error"), TooLarge):
+            raise TooLarge(f"{name} is too large to open. {cause}") from error
         where = " > ".join(str(part + 1 if isinstance(part, int) else part) for part in first["loc"])
         reason = (
             first["msg"]

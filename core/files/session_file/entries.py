@@ -1,7 +1,8 @@
 """The kinds of entry that a session file is made of. Each knows how to check itself and be written."""
 
 import datetime
-from collections.abc import Callable
+import json
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import MISSING, dataclass, fields, replace
 from typing import Any
 
@@ -38,6 +39,44 @@ def optional(entry: Entry) -> Entry:
 def many(entry: Entry) -> Entry:
     schema = schemas.tuple_schema([entry.schema], variadic_item_index=0)
     return Entry(schema, lambda values: [entry.write(each) for each in values])
+
+
+class Lines(list[bytes]):
+    """The JSON of a long list's items."""
+
+
+def a_line_each(entry: Entry) -> Entry:
+    """For long lists. An item that is the very one written last time is not encoded again."""
+    last: dict[int, tuple[Any, bytes]] = {}  # holding the item keeps its id from being reused
+
+    def write(values: Sequence[Any]) -> Lines:
+        nonlocal last
+        known = last
+        last = now = {id(each): known.get(id(each)) or (each, _json(entry.write(each))) for each in values}
+        return Lines(now[id(each)][1] for each in values)
+
+    return replace(many(entry), write=write)
+
+
+def json_parts(value: Any, indent: bytes = b"\n") -> Iterator[bytes]:
+    """Indented JSON, in pieces small enough never to hold up another thread."""
+    inner = indent + b" "
+    if isinstance(value, dict):
+        for number, (key, part) in enumerate(value.items()):
+            yield (b"," if number else b"{") + inner + _json(key) + b": "
+            yield from json_parts(part, inner)
+        yield indent + b"}"
+    elif isinstance(value, list) and value:
+        for number, part in enumerate(value):
+            yield (b"," if number else b"[") + inner
+            yield from [part] if isinstance(value, Lines) else json_parts(part, inner)
+        yield indent + b"]"
+    else:
+        yield _json(value)
+
+
+def _json(value: Any) -> bytes:
+    return json.dumps(value, ensure_ascii=False).encode(errors="replace")
 
 
 def held_in(attribute: str, entry: Entry) -> Entry:

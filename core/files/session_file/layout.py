@@ -5,15 +5,30 @@ here, or use `held_in`, and files stay the same. Changing a key needs a new vers
 """
 
 from core.clinic import Break, Costs, Targets
-from core.files.session_file.entries import DATE, FLAG, NUMBER, TEXT, WHOLE, many, optional, record
+from core.files.session_file.entries import (
+    DATE,
+    FLAG,
+    NUMBER,
+    TEXT,
+    WHOLE,
+    a_line_each,
+    many,
+    optional,
+    record,
+)
 from core.history.factors import Crowding, HistoryInputs, OwnFigures
 from core.interval.inputs import IntervalInputs
 from core.live.visits import Rest, Visit
 from core.people import Clinician, Pace, VisitType
+from core.roster.absence import Absences, Leave
+from core.roster.repeat import Repeat
 from core.waitlist.inputs import CapacityGoal, CycleSession, WaitingListInputs
+from core.workspace.bookings import Booking, Unplaced
 from core.workspace.day import Day
+from core.workspace.diary import Diary
 from core.workspace.inputs import Demand, LiveInputs, RosterInputs
-from core.workspace.sessions import Arrivals, Booking, ClinicSession, CurrentBooking, Extras
+from core.workspace.pattern import PatternSession
+from core.workspace.sessions import Arrivals, ClinicSession, CurrentBooking, Extras
 from core.workspace.workspace import Workspace
 
 _VISIT_TYPE = record(
@@ -41,6 +56,8 @@ _BOOKING = record(
     pinned=FLAG,
     not_before=optional(NUMBER),
     not_after=optional(NUMBER),
+    told=FLAG,
+    id=TEXT,
 )
 _ARRIVALS = record(Arrivals, per_hour=NUMBER, type=TEXT, priority=FLAG)
 _EXTRAS = record(
@@ -65,7 +82,7 @@ _SESSION = record(
     ClinicSession,
     id=TEXT,
     clinician=TEXT,
-    day=WHOLE,
+    date=DATE,
     start=NUMBER,
     end=NUMBER,
     slot=NUMBER,
@@ -74,14 +91,21 @@ _SESSION = record(
     reorder=FLAG,
     wait_limit=NUMBER,
     extras=_EXTRAS,
+    room=TEXT,
+    pattern_id=TEXT,
+    pattern_date=optional(DATE),
+    despite_closure=FLAG,
 )
-_ROSTER = record(
-    RosterInputs,
-    week=optional(DATE),
-    demand=many(record(Demand, type=TEXT, patients=WHOLE)),
-    most_load=NUMBER,
-    unplaced=many(_BOOKING),
+_REPEAT = record(Repeat, weeks=WHOLE, nth=optional(WHOLE), first=optional(DATE), last=optional(DATE))
+_LEAVE = record(Leave, clinician=TEXT, first=DATE, last=DATE, part=TEXT, note=TEXT)
+_DIARY = record(
+    Diary,
+    pattern=a_line_each(record(PatternSession, session=_SESSION, repeat=_REPEAT, skipped=many(DATE))),
+    sessions=a_line_each(_SESSION),
+    absences=record(Absences, leave=many(_LEAVE), holidays=TEXT),
+    unplaced=many(record(Unplaced, booking=_BOOKING, date=optional(DATE), clinician=TEXT, reason=TEXT)),
 )
+_ROSTER = record(RosterInputs, demand=many(record(Demand, type=TEXT, patients=WHOLE)), most_load=NUMBER)
 _VISIT = record(
     Visit,
     asked=NUMBER,
@@ -98,7 +122,7 @@ _LIVE = record(
     patients=WHOLE,
     notice=NUMBER,
     clock=optional(NUMBER),
-    day=optional(record(Day, date=DATE, session=_SESSION, visits=many(_VISIT), rests=many(_REST))),
+    day=optional(record(Day, session=_SESSION, visits=many(_VISIT), rests=many(_REST))),
     call_price=NUMBER,
     ring_twice=FLAG,
 )
@@ -146,7 +170,7 @@ _HISTORY = record(
     use_session_size=FLAG,
     crowding=record(Crowding, usual=NUMBER, exponent=NUMBER),
     save_patients=FLAG,
-    patients=many(_OWN_FIGURES),
+    patients=a_line_each(_OWN_FIGURES),
 )
 WORKSPACE = record(
     Workspace,
@@ -156,8 +180,9 @@ WORKSPACE = record(
         Targets, mean_wait=optional(NUMBER), worst_wait=optional(NUMBER), on_time=optional(NUMBER)
     ),
     clinicians=many(_CLINICIAN),
-    sessions=many(_SESSION),
-    open_session=WHOLE,
+    diary=_DIARY,
+    open_date=DATE,
+    open_id=TEXT,
     roster=_ROSTER,
     live=_LIVE,
     interval=_INTERVAL,

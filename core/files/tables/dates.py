@@ -12,6 +12,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.clock import DAY, clock_minutes
+from core.errors import Ambiguous
 from core.files.tables.table import Column, words_of
 from core.progress import checkpoint
 
@@ -51,13 +52,13 @@ _NO_DATE = _Days(math.nan, math.nan)
 
 def read_moments(column: Column, date_order: str = "") -> Moments:
     """`date_order` is "dmy" or "mdy", or blank to go by the values."""
-    read_date, read_clock = cache(_read_date), cache(_read_clock)
+    date_in, clock_in = cache(_read_date), cache(_read_clock)
     parts = array("d")
     for index, text in enumerate(column.texts):
         if not index % 4096:
             checkpoint()
         date, _, clock = text.replace("T", " ", 1).partition(" ") if text[:1].isdigit() else ("", "", "")
-        days, minutes = read_date(date), read_clock(clock)
+        days, minutes = date_in(date), clock_in(clock)
         if math.isnan(minutes) or (math.isnan(days.day_first) and math.isnan(days.month_first)):
             days, minutes = _read_slowly(text)
         parts.extend(days)
@@ -71,6 +72,11 @@ def read_moments(column: Column, date_order: str = "") -> Moments:
         return Moments(column.spread(day_first), column.spread(clocks))
     example = column.texts[differing[0]]
     return Moments(column.spread(day_first), column.spread(clocks), column.spread(month_first), example)
+
+
+def read_date(text: str, date_order: str) -> datetime.date | None:
+    day = read_moments(Column("", [text], np.zeros(1, np.int32)), date_order).days[0]
+    return None if math.isnan(day) else datetime.date.fromordinal(int(day))
 
 
 def _read_clock(text: str) -> float:
@@ -129,3 +135,7 @@ def _ordinal(year: str, month: str, day: str) -> float:
         return datetime.date(int(year) + 2000 * (len(year) == 2), int(month), int(day)).toordinal()
     except (ValueError, OverflowError):
         return math.nan
+
+
+def date_question(example: str) -> Ambiguous:
+    return Ambiguous(f"Is “{example}” day first or month first?", "date_order", ("dmy", "mdy"))

@@ -5,7 +5,7 @@ import gc
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, count, islice
@@ -245,3 +245,14 @@ def _data_rows(columns: list[Column], total: int) -> tuple[Flags, Flags]:
         below = np.arange(total) > full[-1]
         other |= below & np.logical_or.accumulate(below & ((filled == 0) | other))
     return (filled > 0) & ~other, (filled > 0) & other
+
+
+def headings_of(table: Table) -> str:
+    return ", ".join(column.heading[:30] for column in table.columns[:30] if column.heading)
+
+
+def unused_columns(table: Table, used: Iterable[Column]) -> list[str]:
+    """A note that names them, if there are any."""
+    taken = list(used)
+    unused = [f"“{each.heading}”" for each in table.columns if each.heading and each not in taken]
+    return [f"Columns not used: {', '.join(unused)}."] if unused else []

@@ -1,6 +1,8 @@
 """Live: we are running late, so when should the next patients come?"""
 
+from core.workspace.sessions import ClinicSession
 from desktop.tabs.live.calling import CallingPage
+from desktop.tabs.live.choice import DayChoice
 from desktop.tabs.live.day import DayPage
 from desktop.tabs.live.day_inputs import DayCard
 from desktop.widgets.basics import Card, Label
@@ -17,8 +19,13 @@ class LiveTab(Tab):
         form.add("Visit type", "live.type", type_choice(document), "The kind of visit that everyone has")
         form.add("Patients in the session", "live.patients", WHOLE, "How many are to be called")
         about = Label("For patients who wait nearby and come when called, with no fixed times.", "muted")
-        self.day_card, calling = DayCard(document), Card("Calling patients in", about, form)
+        self.choice = DayChoice(document)
+        self.day_card, calling = DayCard(document, self.choice), Card("Calling patients in", about, form)
         cards = [self.day_card, calling, PrioritiesCard(document), visit_types_card(document, folded=False)]
-        super().__init__(document, cards, (DayPage, CallingPage))
+        super().__init__(document, cards, (DayPage, CallingPage), self.choice)
         self.show_with(DayPage, self.day_card)
         self.show_with(CallingPage, calling)
+
+    def sessions_on_show(self) -> list[ClinicSession]:
+        day = self.document.workspace.live.day
+        return [day.session if day else self.choice.session]

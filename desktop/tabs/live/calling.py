@@ -13,6 +13,7 @@ from desktop.plots import axes
 from desktop.plots.chart import Chart
 from desktop.plots.heat_map import draw_heat_map
 from desktop.plots.histograms import between_minutes, draw_histograms, round_edges
+from desktop.tabs.live.choice import DayChoice
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Stack
 from desktop.widgets.document import Document
@@ -37,7 +38,7 @@ class CallingPage(Page[CallingQuestion, LiveStudy]):
     export_name = "Front desk sheet"
     first_result_stands = True
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, _: DayChoice) -> None:
         super().__init__(document)
         self.map = Chart(
             "When a patient arrives, ask the next to come in…", "Patients now in the clinic", "Still to call"

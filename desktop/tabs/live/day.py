@@ -1,6 +1,5 @@
 """Running the day at the front desk."""
 
-import datetime
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -21,6 +20,7 @@ from core.workspace.day import Day, begin_day, mark, mark_break, with_moves, wit
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
+from desktop.tabs.live.choice import DayChoice
 from desktop.tabs.live.day_inputs import current_time
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, button, lead, row
@@ -71,8 +71,9 @@ class DayPage(Page[DayQuestion, DayAnswer]):
     export_name = "Visit log"
     pause_seconds = 0
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, choice: DayChoice) -> None:
         super().__init__(document)
+        self._choice = choice
         self.table = Grid("Patients", most_rows=11)
         self.table.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -103,7 +104,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
 
     def question(self, workspace: Workspace) -> DayQuestion:
         if (day := workspace.live.day) is None:
-            session = workspace.session
+            session = self._choice.session
             return DayQuestion(None, session, workspace.problem(session), session.start, CallRules())
         now = float(int(current_time(workspace)))
         return DayQuestion(day, day.session, workspace.problem(day.session), now, workspace.live.call_rules)
@@ -113,7 +114,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         day, planned = question.day, question.planned
         if day is None:
             schedule = memo.planned(planned, question.session.reorder)
-            day = begin_day(question.session, schedule, datetime.date.today())
+            day = begin_day(question.session, schedule)
             planned = planned.in_order(schedule.order)
         return DayAnswer(day, forecast(day.under_way(planned), question.now, question.rules))
 
@@ -201,7 +202,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
             detail += " Figures are simulated."
         if not running:
             sentence, detail = (
-                "Ready to run this session.",
+                f"Ready to run {words.session_name(day.session)}.",
                 "Press “Start this day”, then mark patients as they come and go.",
             )
         elif day.over:

@@ -3,29 +3,37 @@
 import datetime
 from dataclasses import replace
 
+from core import clock
 from core.session import memo
 from core.workspace.day import begin_day, clock_on
 from core.workspace.workspace import Workspace
+from desktop.tabs.live.choice import DayChoice
 from desktop.widgets import dialogs
 from desktop.widgets.basics import Card, button, row
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
 from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, Choice
-from desktop.widgets.shared_inputs import session_picker
+from desktop.widgets.session_choice import session_picker
 
 
 def current_time(workspace: Workspace) -> float:
-    live, now = workspace.live, datetime.datetime.now()
+    live, now = workspace.live, clock.now()
     if live.clock is not None:
         return live.clock
     return clock_on(live.day, now) if live.day else 60.0 * now.hour + now.minute
 
 
 class DayCard(Card):
-    def __init__(self, document: Document) -> None:
-        self._document = document
+    def __init__(self, document: Document, choice: DayChoice) -> None:
+        self._document, self._choice = document, choice
         form = Form(document)
-        session_picker(form, document, when=lambda workspace: workspace.live.day is None)
+        session_picker(
+            form,
+            document,
+            lambda: choice.session,
+            choice.choose,
+            when=lambda workspace: workspace.live.day is None,
+        )
         by_hand = Derived(lambda: document.workspace.live.clock is not None, self._set_by_hand)
         form.add(
             "Clock",
@@ -66,13 +74,14 @@ class DayCard(Card):
         self._refresh()
 
     def start(self) -> None:
-        workspace = self._document.workspace
-        session, problem = workspace.session, workspace.problem(workspace.session)
+        workspace, session = self._document.workspace, self._choice.session
+        problem = workspace.problem(session)
         schedule = dialogs.wait_for(
             self, "Planning the session…", lambda: memo.planned(problem, session.reorder)
         )
-        live = replace(workspace.live, day=begin_day(session, schedule, datetime.date.today()))
-        if not session.start - 180 <= current_time(replace(workspace, live=live)) <= session.end + 60:
+        live = replace(workspace.live, day=begin_day(session, schedule))
+        since_midnight = clock.now() - datetime.datetime.combine(session.date, datetime.time())
+        if not session.start - 180 <= since_midnight.total_seconds() / 60 <= session.end + 60:
             live = replace(live, clock=session.start)
             dialogs.mention(self, "The session is not on now, so the clock is set by hand, to its start.")
         self._document.set_value("Start the day", "live", live)
@@ -85,8 +94,8 @@ class DayCard(Card):
             )
 
     def _set_by_hand(self, by_hand: bool, gesture: object) -> None:
-        clock = float(int(current_time(self._document.workspace))) if by_hand else None
-        self._document.set_value("Change the clock", "live.clock", clock)
+        time = float(int(current_time(self._document.workspace))) if by_hand else None
+        self._document.set_value("Change the clock", "live.clock", time)
 
     def _refresh(self) -> None:
         running = self._document.workspace.live.day is not None

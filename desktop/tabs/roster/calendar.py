@@ -1,26 +1,31 @@
 """The week calendar. The selected block is the workspace's open session."""
 
+import datetime
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
 from typing import NamedTuple
 
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from core.clock import DAY
+from core.clock import DAY, ONE_DAY, ONE_WEEK, today
+from core.roster.absence import WHOLE_DAY
 from core.roster.week import Solved
-from core.workspace import roster_edits
 from core.workspace.sessions import ClinicSession
 from desktop.tabs.roster import painting
+from desktop.tabs.roster.block import Block
+from desktop.tabs.roster.edits import SessionEdits
 from desktop.tabs.roster.geometry import SNAP, Geometry, snapped
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
 
 KEYS = (
-    "Drag to move, drag an edge to resize, Ctrl-drag to copy, double-click to open or add. Keys: "
-    "arrows select; "
-    "Ctrl+arrows change day or clinician; Alt+←/→ move, Shift+←/→ resize."
+    "A block shows places booked out of all, and the average wait when full. Drag to move, drag an edge to "
+    "resize, Ctrl-drag to copy, double-click to open or add. Keys: arrows select; Page Up and Down turn the "
+    "week; Ctrl+arrows change day or clinician; Alt+←/→ move, Shift+←/→ resize."
 )
 _EDGE_PIXELS = 5
 _ARROWS = {
@@ -41,18 +46,17 @@ class _Drag:
 
 
 class _Hit(NamedTuple):
-    position: int  # in the workspace's sessions
+    session: ClinicSession
     part: str
 
 
 class Calendar(QWidget):
-    opened = Signal()
-
-    def __init__(self, document: Document, solved: Callable[[ClinicSession], Solved | None]) -> None:
+    def __init__(
+        self, document: Document, edits: SessionEdits, block: Callable[[ClinicSession], Block]
+    ) -> None:
         super().__init__()
-        self._document, self._solved = document, solved
+        self._document, self._edits, self._block = document, edits, block
         self._drag: _Drag | None = None
-        self._copied: ClinicSession | None = None
         self._weekend = False
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
@@ -67,13 +71,19 @@ class Calendar(QWidget):
     def _lay_out(self) -> None:
         workspace = self._document.workspace
         self.places = Geometry(workspace, max(self.width(), 100), self.fontMetrics().height(), self._weekend)
-        self.overlapping = roster_edits.overlapping(workspace.sessions)
+
         self.setFixedHeight(int(self.places.height) + 1)
-        self.setAccessibleDescription(f"{self._describe(workspace.session)}\n{KEYS}")
+        selected = self._edits.selected
+        self.setAccessibleDescription(f"{self._describe(selected) if selected else 'No sessions'}\n{KEYS}")
         self.update()
 
     def _describe(self, session: ClinicSession) -> str:
-        return painting.describe(session, self._solved(session), session.id in self.overlapping)
+        pattern = self._document.workspace.diary.pattern_of(session)
+        return self._block(session).describe(pattern.repeat if pattern else None)
+
+    @property
+    def _sessions(self) -> list[ClinicSession]:
+        return self._document.workspace.sessions_of_the_week
 
     def box(self, session: ClinicSession, lane: int | None = None) -> QRectF:
         lane = self.places.lanes[session.id] if lane is None else lane
@@ -83,71 +93,49 @@ class Calendar(QWidget):
         self._lay_out()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        workspace, painter = self._document.workspace, QPainter(self)
+        painter, selected = QPainter(self), self._edits.selected
         painting.paint_frame(painter, self.places, self.font())
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         exposed = QRectF(event.rect()).adjusted(-2, -2, 2, 2)
-        for each in workspace.sessions:
+        self._paint_leave(painter, exposed)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for each in self._sessions:
             if (box := self.box(each)).intersects(exposed):
-                selected, overlaps = each is workspace.session, each.id in self.overlapping
-                painting.paint_block(
-                    painter, box, self.font(), each, self._solved(each), selected=selected, overlaps=overlaps
-                )
+                painting.paint_block(painter, box, self.font(), self._block(each), each is selected)
         if self._drag and (ghost := self._drag.ghost):
             painter.setOpacity(0.7)
-            painting.paint_block(
-                painter, self.box(ghost, 0), self.font(), ghost, Solved(), selected=True, overlaps=False
-            )
+            painting.paint_block(painter, self.box(ghost, 0), self.font(), Block(ghost, Solved()), True)
 
-    def add(self) -> None:
-        """After the selected session if the day has room, and otherwise on the next day."""
-        like = self._document.workspace.session
-        start, day = (like.end + 60, like.day) if like.end <= 14 * 60 else (480.0, (like.day + 1) % 7)
-        self._add(
-            "Add a session",
-            roster_edits.empty_session(self._document.workspace, like.clinician, day, start, start + 180),
-        )
+    def _paint_leave(self, painter: QPainter, exposed: QRectF) -> None:
+        absences = self._document.workspace.diary.absences
+        for clinician, day in product(self.places.clinicians, range(self.places.days)):
+            parts = {
+                each.part: each.reason for each in reversed(absences.of(clinician, self.places.date(day)))
+            }
+            for part in [WHOLE_DAY] if WHOLE_DAY in parts else parts:
+                if (box := self.places.stretch(clinician, day, part)).intersects(exposed):
+                    painting.paint_leave(painter, box, self.font(), parts[part])
 
     def copy(self) -> None:
-        self._copied = self._document.workspace.session
+        self._edits.copy()
 
     def paste(self) -> None:
-        """On the day after the selected session."""
-        if self._copied:
-            beside = self._document.workspace.session
-            with dialogs.reporting(self):
-                self._add(
-                    "Copy a session",
-                    replace(
-                        roster_edits.copy_of(self._copied),
-                        day=(beside.day + 1) % 7,
-                        clinician=beside.clinician,
-                    ),
-                )
+        self._edits.paste()
 
-    def duplicate(self) -> None:
-        self.copy()
-        self.paste()
-
-    def delete(self) -> None:
-        workspace = self._document.workspace
-        self._document.edit("Delete a session", roster_edits.replace_sessions(workspace, [workspace.session]))
-
-    def _add(self, label: str, session: ClinicSession) -> None:
-        self._document.edit(label, roster_edits.add_session(self._document.workspace, session))
+    def turn(self, weeks: int) -> None:
+        self._document.open_date(self._document.workspace.open_date + weeks * ONE_WEEK)
 
     def _hit(self, point: QPointF) -> _Hit | None:
-        for index, session in reversed(list(enumerate(self._document.workspace.sessions))):
+        for session in reversed(self._sessions):
             if (box := self.box(session)).contains(point):
                 edge = min(_EDGE_PIXELS, box.width() / 4)
                 if point.x() < box.left() + edge:
-                    return _Hit(index, "start")
-                return _Hit(index, "end" if point.x() > box.right() - edge else "whole")
+                    return _Hit(session, "start")
+                return _Hit(session, "end" if point.x() > box.right() - edge else "whole")
         return None
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton and (hit := self._hit(event.position())):
-            self._document.open_session(hit.position)
+            self._document.open_session(hit.session)
             self._drag = _Drag(self._document.workspace.session, hit.part, event.position())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -163,7 +151,7 @@ class Calendar(QWidget):
         self.setCursor(
             Qt.CursorShape.SizeHorCursor if hit and hit.part != "whole" else Qt.CursorShape.ArrowCursor
         )
-        text = self._describe(self._document.workspace.sessions[hit.position]) if hit else ""
+        text = self._describe(hit.session) if hit else ""
         QToolTip.showText(event.globalPosition().toPoint(), words.tooltip(text), self)
 
     def _dragged(self, drag: _Drag, point: QPointF) -> ClinicSession:
@@ -178,7 +166,7 @@ class Calendar(QWidget):
         grabbed, now = self.places.place(drag.origin), self.places.place(point)
         return _moved(
             replace(session, clinician=now.clinician),
-            now.day,
+            now.date,
             SNAP * round((now.clock - grabbed.clock) / SNAP),
         )
 
@@ -188,38 +176,33 @@ class Calendar(QWidget):
         if drag and drag.ghost:
             with dialogs.reporting(self):
                 if drag.part == "whole" and event.modifiers() & Modifier.ControlModifier:
-                    self._add("Copy a session", roster_edits.copy_of(drag.ghost))
+                    self._edits.add(drag.ghost.emptied(), "Copy a session")
                 else:
-                    self._document.set_value(
-                        "Move a session" if drag.part == "whole" else "Resize a session",
-                        "session",
-                        drag.ghost,
+                    self._edits.change(
+                        "Move a session" if drag.part == "whole" else "Resize a session", drag.ghost
                     )
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self._drag = None
         if hit := self._hit(event.position()):
-            self._document.open_session(hit.position)
-            self.opened.emit()
+            self._document.open_session(hit.session)
+            self._edits.opened.emit()
         elif event.position().y() > self.places.top:
             place = self.places.place(event.position())
-            start = snapped(60 * (place.clock // 60))
             with dialogs.reporting(self):
-                self._add(
-                    "Add a session",
-                    roster_edits.empty_session(
-                        self._document.workspace, place.clinician, place.day, start, start + 180
-                    ),
-                )
+                self._edits.add_at(place.clinician, place.date, snapped(60 * (place.clock // 60)))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = Qt.Key(event.key())
         actions: dict[Qt.Key, Callable[[], None]] = {
-            Qt.Key.Key_Insert: self.add,
-            Qt.Key.Key_Delete: self.delete,
-            Qt.Key.Key_Backspace: self.delete,
-            Qt.Key.Key_Return: self.opened.emit,
-            Qt.Key.Key_Enter: self.opened.emit,
+            Qt.Key.Key_Insert: self._edits.add_next,
+            Qt.Key.Key_Delete: self._edits.delete,
+            Qt.Key.Key_Backspace: self._edits.delete,
+            Qt.Key.Key_Return: self._edits.opened.emit,
+            Qt.Key.Key_Enter: self._edits.opened.emit,
+            Qt.Key.Key_PageUp: partial(self.turn, -1),
+            Qt.Key.Key_PageDown: partial(self.turn, 1),
+            Qt.Key.Key_Home: lambda: self._document.open_date(today()),
         }
         with dialogs.reporting(self):
             if event.matches(QKeySequence.StandardKey.Copy):
@@ -231,42 +214,38 @@ class Calendar(QWidget):
                 self.update()
             elif key in actions:
                 actions[key]()
-            elif key in _ARROWS:
-                self._arrow(*_ARROWS[key], event.modifiers())
+            elif key in _ARROWS and (session := self._edits.selected):
+                self._arrow(session, *_ARROWS[key], event.modifiers())
             else:
                 super().keyPressEvent(event)
 
-    def _arrow(self, across: int, down: int, modifiers: Modifier) -> None:
-        workspace, names = self._document.workspace, self.places.clinicians
-        session = workspace.session
+    def _arrow(self, session: ClinicSession, across: int, down: int, modifiers: Modifier) -> None:
+        names = self.places.clinicians
         if modifiers & Modifier.ShiftModifier:
-            self._document.set_value("Resize a session", "session", _resized(session, across * SNAP))
+            self._edits.change("Resize a session", _resized(session, across * SNAP), nudge=True)
         elif modifiers & Modifier.AltModifier:
-            self._document.set_value("Move a session", "session", _moved(session, session.day, across * SNAP))
+            self._edits.change("Move a session", _moved(session, session.date, across * SNAP), nudge=True)
         elif modifiers & Modifier.ControlModifier:
             clinician = names[min(max(names.index(session.clinician) + down, 0), len(names) - 1)]
-            self._document.set_value(
-                "Move a session",
-                "session",
-                replace(session, clinician=clinician, day=(session.day + across) % 7),
-            )
+            moved = replace(session, clinician=clinician, date=session.date + across * ONE_DAY)
+            self._edits.change("Move a session", moved, nudge=True)
         else:
-            here = self.box(session).center()
-            offsets = [
-                (self.box(each).center() - here, index) for index, each in enumerate(workspace.sessions)
-            ]
-            ahead = [
-                (along + 3 * abs(offset.x() * down + offset.y() * across), index)
-                for offset, index in offsets
-                if (along := offset.x() * across + offset.y() * down) > 0
-            ]
-            if ahead:
-                self._document.open_session(min(ahead)[1])
+            self._select_towards(self.box(session).center(), across, down)
+
+    def _select_towards(self, here: QPointF, across: int, down: int) -> None:
+        """The nearest session in that direction, with straight ahead preferred."""
+        distances = {}
+        for index, session in enumerate(self._sessions):
+            offset = self.box(session).center() - here
+            if (along := offset.x() * across + offset.y() * down) > 0:
+                distances[index] = along + 3 * abs(offset.x() * down + offset.y() * across)
+        if distances:
+            self._document.open_session(self._sessions[min(distances, key=distances.__getitem__)])
 
 
-def _moved(session: ClinicSession, day: int, minutes: float) -> ClinicSession:
+def _moved(session: ClinicSession, date: datetime.date, minutes: float) -> ClinicSession:
     latest = min(DAY - SNAP, 2 * DAY - (session.end - session.start))
-    return session.moved(day, min(max(session.start + minutes, 0), latest))
+    return session.moved(date, min(max(session.start + minutes, 0), latest))
 
 
 def _resized(session: ClinicSession, minutes: float) -> ClinicSession:

@@ -1,4 +1,4 @@
-"""The week's demand, spreading it over the sessions, and whoever does not fit."""
+"""The week's demand, and spreading it over the sessions."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from core.workspace.inputs import Demand
 from core.workspace.spreading import spread_demand, spread_list
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
-from desktop.widgets.basics import Card, Label, button, row
+from desktop.widgets.basics import Card, button, row
 from desktop.widgets.document import Document
 from desktop.widgets.form import Form
 from desktop.widgets.formats import RATE, WHOLE
@@ -23,12 +23,6 @@ class _DemandLine(NamedTuple):
     type: str
     wanted: int
     booked: int
-
-
-class _UnplacedLine(NamedTuple):
-    patient: str
-    type: str
-    number: int
 
 
 class DemandCard(Card):
@@ -43,7 +37,7 @@ class DemandCard(Card):
                 "Patients who need a visit this week",
                 self._set_demand,
             ),
-            Column("Booked", lambda line: line.booked, WHOLE, "Patients now in the week's sessions"),
+            Column("Places", lambda line: line.booked, WHOLE, "In the week on show, booked or free"),
         ]
         self.grid = Grid("Demand", columns, most_rows=8)
         document.flushing.connect(self.grid.view.finish_editing)
@@ -57,7 +51,7 @@ class DemandCard(Card):
         )
         self.spread_button = button(
             "Spread the demand",
-            "Share it over the sessions. Named patients stay where they are.",
+            "Share it over this week's sessions. Named patients stay where they are.",
             self.spread,
         )
         from_list = button(
@@ -90,7 +84,7 @@ class DemandCard(Card):
         before = self._document.workspace
         after = dialogs.wait_for(self, "Spreading the patients…", lambda: change(before))
         self._document.edit(label, after)
-        left = len(after.roster.unplaced)
+        left = len(after.diary.unplaced)
         dialogs.mention(
             self, f"{words.count(left, 'patient')} did not fit." if left else "Everyone has a place."
         )
@@ -105,38 +99,10 @@ class DemandCard(Card):
     def _refresh(self) -> None:
         workspace = self._document.workspace
         wanted = {each.type: each.patients for each in workspace.roster.demand}
-        booked = Counter(each.type for session in workspace.sessions for each in session.bookings)
+        booked = Counter(each.type for session in workspace.sessions_of_the_week for each in session.bookings)
         self.grid.show_rows(
             [
                 _DemandLine(each.name, wanted.get(each.name, 0), booked[each.name])
                 for each in workspace.visit_types
             ]
         )
-
-
-class UnplacedCard(Card):
-    def __init__(self, document: Document) -> None:
-        self._document = document
-        columns = [
-            Column("Patient", lambda line: line.patient),
-            Column("Visit type", lambda line: line.type),
-            Column("Number", lambda line: line.number, WHOLE),
-        ]
-        self.grid = Grid("Not placed", columns, most_rows=6)
-        advice = Label("Add a session, or let someone see their visit type, and spread again.", "notice")
-        clear = button(
-            "Clear this list",
-            "Forget these patients",
-            lambda: document.set_value("Clear the list", "roster.unplaced", ()),
-        )
-        super().__init__("", advice, self.grid, row(clear, None))
-        document.changed.connect(self._refresh)
-        self._refresh()
-
-    def _refresh(self) -> None:
-        unplaced = self._document.workspace.roster.unplaced
-        self.retitle(f"Not placed ({len(unplaced)})")
-        alike = Counter((each.name or each.patient_id or "(no name)", each.type) for each in unplaced)
-        self.grid.show_rows([_UnplacedLine(who, kind, number) for (who, kind), number in alike.items()])
-        if self.parentWidget() or not unplaced:  # showing it before it has a parent would make it a window
-            self.setVisible(bool(unplaced))

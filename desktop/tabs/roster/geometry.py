@@ -1,12 +1,14 @@
 """Where things are in the week calendar: a column a day, a band a clinician, and time across each day."""
 
+import datetime
 import math
 from collections import defaultdict
 from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRectF
 
-from core.clock import DAY
+from core.clock import DAY, ONE_DAY
+from core.roster.absence import AFTERNOON, MIDDAY, MORNING
 from core.workspace.workspace import Workspace
 
 SNAP = 15  # minutes
@@ -15,7 +17,7 @@ SNAP = 15  # minutes
 @dataclass(frozen=True)
 class Place:
     clinician: str
-    day: int
+    date: datetime.date
     clock: float
 
 
@@ -23,12 +25,12 @@ class Geometry:
     """Overlapping sessions get lanes of their own, so that none is hidden."""
 
     def __init__(self, workspace: Workspace, width: float, line: float, weekend: bool) -> None:
-        sessions = workspace.sessions
+        sessions, self.monday = workspace.sessions_of_the_week, workspace.week.first
         self.clinicians = [each.name for each in workspace.clinicians]
-        self.days = 7 if weekend else max(5, max(each.day for each in sessions) + 1)
-        self.first = min(60 * math.floor(min(each.start for each in sessions) / 60), 480)
-        self.last = max(60 * math.ceil(max(each.end for each in sessions) / 60), 1020)
-        self.top, self.name_height, self.lane_height = 2.3 * line, 1.3 * line, 3 * line + 8
+        self.days = 7 if weekend else max([4, *(each.day for each in sessions)]) + 1
+        self.first = 60 * math.floor(min([480, *(each.start for each in sessions)]) / 60)
+        self.last = 60 * math.ceil(max([1020, *(each.end for each in sessions)]) / 60)
+        self.top, self.name_height, self.lane_height = 2.3 * line, 1.3 * line, 2 * line + 15
         self.day_width = width / self.days
         self.lanes: dict[str, int] = {}
         ends: dict[tuple[str, int], list[float]] = defaultdict(list)
@@ -46,6 +48,9 @@ class Geometry:
             )
             self.height = self.bands[name].bottom()
 
+    def date(self, day: int) -> datetime.date:
+        return self.monday + day * ONE_DAY
+
     def x(self, day: int, clock: float) -> float:
         return (
             day * self.day_width + 3 + (clock - self.first) / (self.last - self.first) * (self.day_width - 6)
@@ -59,12 +64,22 @@ class Geometry:
         left = self.x(day, start)
         return QRectF(left, top, max(self.x(day, end) - left, 6), self.lane_height - 3)
 
+    def stretch(self, clinician: str, day: int, part: str) -> QRectF:
+        """A clinician's whole day, morning or afternoon."""
+        band, left, midday = self.bands[clinician], day * self.day_width, self.x(day, MIDDAY)
+        left, right = {MORNING: (left, midday), AFTERNOON: (midday, left + self.day_width)}.get(
+            part, (left, left + self.day_width)
+        )
+        return QRectF(left, band.top() + self.name_height, right - left, band.height() - self.name_height - 4)
+
     def place(self, point: QPointF) -> Place:
         clinician = next(
             (name for name, band in self.bands.items() if point.y() < band.bottom()), self.clinicians[-1]
         )
         day = min(max(int(point.x() // self.day_width), 0), self.days - 1)
-        return Place(clinician, day, self.first + self.minutes(point.x() - self.x(day, self.first)))
+        return Place(
+            clinician, self.date(day), self.first + self.minutes(point.x() - self.x(day, self.first))
+        )
 
 
 def snapped(clock: float) -> float:

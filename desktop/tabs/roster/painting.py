@@ -1,17 +1,14 @@
 """How the week calendar looks."""
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QFont, QPainter, QPen
+from PySide6.QtGui import QBrush, QFont, QPainter, QPen
 
-from core.clock import DAY_NAMES
-from core.roster.week import Solved
-from core.workspace.sessions import ClinicSession
+from core.clock import today
+from desktop.tabs.roster.block import Block
 from desktop.tabs.roster.geometry import Geometry
 from desktop.widgets import words
 from desktop.widgets.basics import resized
 from desktop.widgets.theme import theme
-
-RISKY = 0.5  # chance of overtime from which a block is marked
 
 
 def paint_frame(painter: QPainter, geometry: Geometry, font: QFont) -> None:
@@ -34,72 +31,43 @@ def paint_frame(painter: QPainter, geometry: Geometry, font: QFont) -> None:
     painter.setFont(resized(font, 1, bold=True))
     painter.setPen(theme.colour("text"))
     for day in range(geometry.days):
-        painter.drawText(QPointF(day * geometry.day_width + 5, 0.9 * line), DAY_NAMES[day])
+        is_today = geometry.date(day) == today()
+        painter.setPen(theme.colour("accent" if is_today else "text"))
+        title = words.short_date(geometry.date(day)) + (", today" if is_today else "")
+        painter.drawText(QPointF(day * geometry.day_width + 5, 0.9 * line), title)
+    painter.setPen(theme.colour("text"))
     for name, band in geometry.bands.items():
         painter.drawText(QPointF(5, band.top() + line), name)
 
 
-def paint_block(
-    painter: QPainter,
-    box: QRectF,
-    font: QFont,
-    session: ClinicSession,
-    solved: Solved | None,
-    *,
-    selected: bool,
-    overlaps: bool,
-) -> None:
-    """`solved` is None while the session's figures are being worked out."""
-    plan = solved.plan if solved else None
-    trouble = overlaps or bool(solved and solved.problem)
-    colour = (
-        "error"
-        if trouble
-        else "wait"
-        if plan and plan.overtime_probability >= RISKY
-        else "accent"
-        if session.bookings
-        else "grey"
-    )
+def paint_leave(painter: QPainter, box: QRectF, font: QFont, reason: str) -> None:
+    painter.fillRect(box, theme.colour("grey", 0.1))
+    painter.fillRect(box, QBrush(theme.colour("grey", 0.3), Qt.BrushStyle.BDiagPattern))
+    painter.setFont(resized(font, 0.9))
+    painter.setPen(theme.colour("muted"))
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, _elided(painter, reason, box.width() - 6))
+
+
+def paint_block(painter: QPainter, box: QRectF, font: QFont, block: Block, selected: bool) -> None:
+    session, colour = block.session, block.colour
     painter.setPen(QPen(theme.colour("text"), 2) if selected else QPen(theme.colour(colour), 1))
-    painter.setBrush(theme.colour(colour, 0.2))
+    painter.setBrush(theme.colour(colour, 0.16))
     painter.drawRoundedRect(box, 4, 4)
-    count = len(session.bookings)
-    # Each line has a long form and a short one, for narrow blocks.
-    lines = [(words.count(count, "patient"), f"{count} pt")]
-    if trouble:
-        lines.append(("⚠ Overlaps" if overlaps else "⚠ No plan", "⚠"))
-    if plan:
-        wait, late = f"{plan.mean_wait:.0f} min", f"{plan.overtime_probability:.0%}"
-        lines += [(f"{wait} wait", wait), (f"{late} run over", f"{late} over")]
-    elif solved is None and count:
-        lines.append(("working…", "…"))
+    inside = box.adjusted(4, 2, -4, -4)
+    bar = QRectF(inside.left(), inside.bottom() - 4, max(inside.width(), 0), 4)
+    painter.fillRect(bar, theme.colour(colour, 0.25))
+    bar.setWidth(bar.width() * len(session.people) / max(len(session.bookings), 1))
+    painter.fillRect(bar, theme.colour(colour))
+    second = f"{block.plan.mean_wait:.0f} min" if block.plan else "" if block.solved else "…"
+    lines = f"{len(session.people)}/{len(session.bookings)}", "⚠" if block.troubles else second
     painter.setPen(theme.colour("text"))
-    for index, forms in enumerate(lines[:3]):
-        if index < 2:
-            painter.setFont(resized(font, 0.9, bold=not index))
-        metrics, room = painter.fontMetrics(), int(box.width()) - 6
-        text = next((each for each in forms if metrics.horizontalAdvance(each) <= room), forms[1].split()[0])
-        line = QRectF(
-            box.left() + 4, box.top() + 3 + index * (box.height() - 5) / 3, room + 1, (box.height() - 5) / 3
-        )
-        painter.drawText(
-            line, Qt.AlignmentFlag.AlignVCenter, text if metrics.horizontalAdvance(text) <= room else ""
-        )
+    height = (inside.height() - 5) / 2
+    for index, text in enumerate(lines):
+        painter.setFont(resized(font, 0.9, bold=not index))
+        if painter.fontMetrics().horizontalAdvance(text) <= inside.width() + 3:
+            line = QRectF(inside.left(), inside.top() + index * height, inside.width() + 4, height)
+            painter.drawText(line, Qt.AlignmentFlag.AlignVCenter, text)
 
 
-def describe(session: ClinicSession, solved: Solved | None, overlaps: bool) -> str:
-    lines = [
-        f"{session.clinician}, {DAY_NAMES[session.day]} {words.hours(session.start, session.end)}",
-        words.count(len(session.bookings), "patient"),
-    ]
-    if solved and solved.plan:
-        lines.append(
-            f"Average wait {words.minutes(solved.plan.mean_wait)}; runs over on "
-            f"{words.percent(solved.plan.overtime_probability)} of days"
-        )
-    if solved and solved.problem:
-        lines.append(solved.problem)
-    if overlaps:
-        lines.append("Overlaps another session of this clinician")
-    return "\n".join(lines)
+def _elided(painter: QPainter, text: str, width: float) -> str:
+    return painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(width))

@@ -1,116 +1,104 @@
 """The week at a glance, and its totals beside the current way of booking."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import partial
 
-from core.interval.inputs import IntervalInputs
-from core.roster.week import Solved, totals
-from core.waitlist.inputs import WaitingListInputs
-from core.workspace.inputs import LiveInputs, RosterInputs
-from core.workspace.sessions import ClinicSession, in_week_order
-from core.workspace.week import solve_week
+from core.clock import ONE_DAY, Dates, today
+from core.roster.week import Totals, totals
+from core.workspace.sessions import ClinicSession
+from core.workspace.week import clashes, solve_week
 from core.workspace.workspace import Workspace
 from desktop.plots.legend import Entry, Legend
 from desktop.printing import exporting
+from desktop.tabs.roster.block import Block
 from desktop.tabs.roster.calendar import KEYS, Calendar
+from desktop.tabs.roster.edits import SessionEdits
 from desktop.widgets import words
-from desktop.widgets.basics import Card, Label, button, row
+from desktop.widgets.basics import Card, Label, Message, button, row
 from desktop.widgets.document import Document
-from desktop.widgets.fields import FlagField
-from desktop.widgets.formats import CHANCE, TENTHS, WHOLE
+from desktop.widgets.fields import DateField, FlagField
+from desktop.widgets.formats import CHANCE, DATE, TENTHS, WHOLE, Format
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
 from desktop.widgets.page import Page
 
-_ELSEWHERE: dict = {
-    "roster": RosterInputs(),
-    "live": LiveInputs(),
-    "interval": IntervalInputs(),
-    "waiting_list": WaitingListInputs(),
-}
+_KINDS = ("Usually on time", "accent"), ("Usually runs over", "wait"), ("Needs attention", "error")
 
 
 @dataclass(frozen=True)
 class WeekQuestion:
-    workspace: Workspace  # with what only other tabs use left at its default
+    workspace: Workspace  # see `Workspace.roster_only`
 
 
-class _Line(NamedTuple):
-    session: ClinicSession
-    solved: Solved
-
-
-class WeekPage(Page[WeekQuestion, dict[str, Solved]]):
+class WeekPage(Page[WeekQuestion, dict[str, Block]]):
     title = "Week"
     first_result_stands = True
     pause_seconds = 0.03
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, edits: SessionEdits) -> None:
         super().__init__(document)
-        self._lines: dict[str, _Line] = {}
-        self.calendar = calendar = Calendar(document, self._solved)
+        self.calendar = calendar = Calendar(document, edits, self._block)
         weekend = FlagField("Weekend", lambda shown, _: calendar.show_weekend(shown))
         weekend.setToolTip("Show Saturday and Sunday")
+        error = Message("error")
+        self.date = DateField(DATE, lambda date, _: document.open_date(date), error)
+        self.date.setAccessibleName("Go to date")
+        self.date.setToolTip("Type or pick a date, to see its week")
+        self.date.setFixedWidth(21 * self.fontMetrics().horizontalAdvance("0"))
+        back = button("‹", "The week before (Page Up)", partial(calendar.turn, -1))
+        forward = button("›", "The week after (Page Down)", partial(calendar.turn, 1))
+        back.setAccessibleName("Previous week")
+        forward.setAccessibleName("Next week")
         tools = row(
-            button("Add", "Add a session (Insert)", calendar.add),
-            button("Copy", "Copy the selected session to the next day (Ctrl+C, Ctrl+V)", calendar.duplicate),
-            button("Delete", "Delete the selected session (Delete)", calendar.delete),
-            button("Open", "Plan the selected session in the Session tab (Enter)", calendar.opened.emit),
+            back,
+            button("Today", "This week (Home)", lambda: document.open_date(today())),
+            forward,
+            self.date,
             weekend,
-            legend := Legend(),
+            None,
+            button("Add", "Add a session (Insert)", edits.add_next),
+            button("Copy", "Copy the selected session to the next day (Ctrl+C, Ctrl+V)", edits.duplicate),
+            button("Delete", "Delete the selected session (Delete)", edits.delete),
+            button("Open", "Plan the selected session in the Session tab (Enter)", edits.opened.emit),
         )
-        tools.setStretch(5, 1)
-        kinds = ("Usually on time", "accent"), ("Usually runs over", "wait"), ("Needs attention", "error")
-        legend.display([Entry(name, colour, "block", 0.45) for name, colour in kinds])
+        legend = Legend()
+        legend.display([Entry(name, colour, "block", 0.45) for name, colour in _KINDS])
+        self.card = Card("", tools, error, calendar, legend, Label(KEYS, "muted"))
         self.table = Grid("Sessions", _columns(), most_rows=16)
-        self.lay_out(Card("The week", tools, calendar, Label(KEYS, "muted")), Card("Sessions", self.table))
+        self.lay_out(self.card, Card("Sessions", self.table))
+        document.changed.connect(self._show_date)
+        self._show_date()
+
+    def _show_date(self) -> None:
+        workspace = self.document.workspace
+        self.date.display(workspace.open_date)
+        self.card.retitle(
+            f"{words.dates(workspace.week.first, workspace.week.last)} {workspace.week.last.year}"
+        )
 
     def question(self, workspace: Workspace) -> WeekQuestion:
-        return WeekQuestion(replace(workspace, open_session=0, **_ELSEWHERE))
+        return WeekQuestion(workspace.roster_only())
 
     @staticmethod
-    def solve(question: WeekQuestion) -> Iterator[dict[str, Solved]]:
-        return solve_week(question.workspace)
+    def solve(question: WeekQuestion) -> Iterator[dict[str, Block]]:
+        workspace, week = question.workspace, question.workspace.week
+        sessions, found = workspace.sessions_of_the_week, None
+        around = workspace.diary.between(Dates(week.first - ONE_DAY, week.last + ONE_DAY))  # for night shifts
+        for solved in solve_week(workspace, sessions):
+            if found is None or len(solved) == len(sessions):
+                found = clashes(workspace, around, solved)
+            yield {each.id: Block(each, solved.get(each.id), found.get(each.id, ())) for each in sessions}
 
-    def _solved(self, session: ClinicSession) -> Solved | None:
-        line = self._lines.get(session.id)
-        return line.solved if line and line.session == session else None
+    def _block(self, session: ClinicSession) -> Block:
+        block = self.answer.get(session.id) if self.has_answer else None
+        return block if block and block.session == session else Block(session)
 
-    def present(self, question: WeekQuestion, answer: dict[str, Solved]) -> None:
-        sessions = in_week_order(question.workspace.sessions)
-        self._lines = {each.id: _Line(each, answer[each.id]) for each in sessions if each.id in answer}
-        ours, current = totals(answer.values()), totals(answer.values(), current=True)
-        patients = words.count(sum(len(each.bookings) for each in sessions), "patient")
-        sentence = f"{patients} in {words.count(len(sessions), 'session')}"
-        if len(answer) < len(sessions):
-            sentence += f": {len(answer)} worked out so far…"
-        elif abs(saved := current.mean_wait - ours.mean_wait) < 0.25:
-            sentence += f": average wait {words.minutes(ours.mean_wait)}."
-        else:
-            sentence += (
-                f": average wait {words.minutes(ours.mean_wait)}, {words.short(abs(saved))} "
-                f"{'less' if saved > 0 else 'more'} than with your current booking."
-            )
-        gain = 1 - ours.cost / current.cost if current.cost > 1e-9 else 0.0
-        troubles = {
-            "overlap": len(self.calendar.overlapping),
-            "booked past the end": sum(
-                bool(line.solved.plan and line.solved.plan.booked_from(line.session.end - line.session.start))
-                for line in self._lines.values()
-            ),
-            "cannot be planned": sum(bool(each.problem) for each in answer.values()),
-        }
-        notes = []
-        if current.cost:
-            notes.append(
-                f"Weighing waiting, idle time and overtime, the week is {words.percent(abs(gain))} "
-                f"{'better' if gain >= 0 else 'worse'} than with your current booking."
-            )
-        notes += [f"{words.count(count, 'session')} {what}." for what, count in troubles.items() if count]
-        if any(each.plan and each.plan.margins for each in answer.values()):
-            notes.append("Some sessions are simulated; the Session tab gives their margins.")
+    def present(self, question: WeekQuestion, answer: dict[str, Block]) -> None:
+        blocks = list(answer.values())
+        solved = [each.solved for each in blocks if each.solved]
+        ours, current = totals(solved), totals(solved, current=True)
         figures = [
             Figure(label, written(getattr(ours, name)), f"current: {written(getattr(current, name))}")
             for label, name, written in (
@@ -120,37 +108,59 @@ class WeekPage(Page[WeekQuestion, dict[str, Solved]]):
                 ("Sessions that run over", "late_sessions", words.short),
             )
         ]
-        self.headline.state(sentence, " ".join(notes), figures)
-        self.table.show_rows([_Line(each, answer.get(each.id, Solved())) for each in sessions])
+        self.headline.state(_sentence(blocks, ours), " ".join(_notes(blocks, ours, current)), figures)
+        self.table.show_rows(blocks)
         self.calendar.update()
 
     def export(self) -> None:
         self.document.flushing.emit()
-        exporting.export(self, self.document.workspace, self.document.workspace.sessions)
+        exporting.export_dates(self, self.document.workspace, self.document.workspace.week)
+
+
+def _sentence(blocks: list[Block], ours: Totals) -> str:
+    if not blocks:
+        return "There are no sessions in this week."
+    places = words.count(sum(len(each.session.bookings) for each in blocks), "place")
+    start = f"{places} in {words.count(len(blocks), 'session')}"
+    if (done := sum(each.solved is not None for each in blocks)) < len(blocks):
+        return f"{start}: {done} worked out so far…"
+    booked = sum(len(each.session.people) for each in blocks)
+    return f"{start}, {booked} booked. When full, the wait is {words.minutes(ours.mean_wait)}."
+
+
+def _notes(blocks: list[Block], ours: Totals, current: Totals) -> Iterator[str]:
+    clashing = list(dict.fromkeys(text for each in blocks for text in each.clashes))
+    yield from clashing[:2]
+    if clashing[2:]:
+        yield f"There are {len(clashing)} such clashes."
+
+    if current.cost > 1e-9 and abs(gain := 1 - ours.cost / current.cost) >= 0.005:
+        yield (
+            f"Weighing waiting, idle time and overtime, the week is {words.percent(abs(gain))} "
+            f"{'better' if gain > 0 else 'worse'} than with your current booking."
+        )
+    if late := sum(bool(b.plan and b.plan.booked_from(b.session.end - b.session.start)) for b in blocks):
+        yield f"{words.count(late, 'session')} booked past the end."
+    if stuck := sum(bool(each.solved and each.solved.problem) for each in blocks):
+        yield f"{words.count(stuck, 'session')} cannot be planned."
+    if any(each.plan and each.plan.margins for each in blocks):
+        yield "Some sessions are simulated; the Session tab gives their margins."
 
 
 def _columns() -> list[Column]:
+    def figure(title: str, way: str, name: str, form: Format = TENTHS) -> Column:
+        return Column(title, lambda block: getattr(getattr(block.solved, way, None), name, None), form)
+
     return [
-        Column(
-            "Session",
-            lambda each: words.day_hours(each.session),
-        ),
-        Column("Clinician", lambda each: each.session.clinician),
-        Column("Patients", lambda each: len(each.session.bookings), WHOLE),
-        Column("Average\nwait (min)", lambda each: each.solved.plan and each.solved.plan.mean_wait, TENTHS),
-        Column(
-            "Current\nwait (min)", lambda each: each.solved.current and each.solved.current.mean_wait, TENTHS
-        ),
-        Column("Doctor\nidle (min)", lambda each: each.solved.plan and each.solved.plan.idle, TENTHS),
-        Column("Overtime\n(min)", lambda each: each.solved.plan and each.solved.plan.overtime, TENTHS),
-        Column(
-            "Days that\nrun over",
-            lambda each: each.solved.plan and each.solved.plan.overtime_probability,
-            CHANCE,
-        ),
-        Column(
-            "Current:\nruns over",
-            lambda each: each.solved.current and each.solved.current.overtime_probability,
-            CHANCE,
-        ),
+        Column("Date", lambda block: words.short_date(block.session.date)),
+        Column("Hours", lambda block: words.hours(block.session.start, block.session.end)),
+        Column("Clinician", lambda block: block.session.clinician),
+        Column("Booked", lambda block: len(block.session.people), WHOLE),
+        Column("Places", lambda block: len(block.session.bookings), WHOLE),
+        figure("Average\nwait (min)", "plan", "mean_wait"),
+        figure("Current\nwait (min)", "current", "mean_wait"),
+        figure("Doctor\nidle (min)", "plan", "idle"),
+        figure("Overtime\n(min)", "plan", "overtime"),
+        figure("Days that\nrun over", "plan", "overtime_probability", CHANCE),
+        figure("Current:\nruns over", "current", "overtime_probability", CHANCE),
     ]

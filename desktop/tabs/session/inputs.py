@@ -9,17 +9,24 @@ from core.session.rules import BY_TYPE, Rule
 from core.workspace import booking_edits
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
-from desktop.widgets.form import Form
+from desktop.widgets.form import Derived, Form
 from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, WHOLE, Choice, Number
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
-from desktop.widgets.shared_inputs import RULE_NAMES, session_picker, visit_types_card
+from desktop.widgets.repeating import PatternBar
+from desktop.widgets.session_choice import session_picker
+from desktop.widgets.shared_inputs import RULE_NAMES, visit_types_card
 
 
 def hours_card(document: Document) -> Card:
+    def set_start(start: float, gesture: object) -> None:
+        session = booking_edits.starting_at(document.workspace.session, start)
+        document.set_value("Change “Starts”", "session", session, gesture)
+
     form = Form(document)
-    session_picker(form, document)
-    form.add("Starts", "session.start", CLOCK, "When the first patient can be booked")
+    session_picker(form, document, lambda: document.workspace.session, document.open_session)
+    starts = Derived(lambda: document.workspace.session.start, set_start)
+    form.add("Starts", starts, CLOCK, "When the first patient can be booked")
     form.add("Ends", "session.end", CLOCK, "Work after this time counts as overtime")
     form.add(
         "Slot size",
@@ -40,7 +47,7 @@ def hours_card(document: Document) -> Card:
         FLAG,
         "Predictable visits usually go first. Pins and “not before” and “not after” times are kept.",
     )
-    return Card("Hours", form)
+    return Card("Hours", form, PatternBar(document))
 
 
 def counts_card(document: Document) -> Card:
@@ -48,13 +55,13 @@ def counts_card(document: Document) -> Card:
         return sum(booking.type == kind.name for booking in document.workspace.session.bookings)
 
     def set_booked(line: int, count: int) -> None:
-        check_count("The number booked", count, 0, MOST_PATIENTS)
+        check_count("The number of places", count, 0, MOST_PATIENTS)
         workspace = document.workspace
         session = booking_edits.set_count(workspace.session, workspace.visit_types[line].name, count)
-        document.set_value("Change the number booked", "session", session)
+        document.set_value("Change the number of places", "session", session)
 
-    tip = "How many patients of this type are in the session"
-    return visit_types_card(document, [Column("Booked", booked, WHOLE, tip, set_booked)], folded=None)
+    tip = "How many places of this type the session has, booked or free"
+    return visit_types_card(document, [Column("Places", booked, WHOLE, tip, set_booked)], folded=None)
 
 
 def current_card(document: Document) -> Card:

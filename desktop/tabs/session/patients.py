@@ -8,7 +8,7 @@ from PySide6.QtGui import QGuiApplication
 from core.errors import InputError
 from core.files.imports.day_list import DayList, parse_pasted_list, read_day_list
 from core.workspace import booking_edits, edits
-from core.workspace.sessions import Booking
+from core.workspace.bookings import Booking
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, button, row
 from desktop.widgets.document import Document

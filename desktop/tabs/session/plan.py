@@ -70,8 +70,11 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         self.unpin_button = button(
             "Unpin all", "Let Slotwise choose every time again", lambda: self.edits.release(True)
         )
+        self.told_button = button(
+            "All told", "Every named patient knows their time, so it never moves", self.edits.tell_all
+        )
         self._hint = Label(style="muted")
-        actions = lead(self._hint, self.keep_button, self.release_button, self.unpin_button)
+        actions = lead(self._hint, self.told_button, self.keep_button, self.release_button, self.unpin_button)
         self.timeline.body.add(actions)
         self.waits = Chart("Waiting over the day", "Booked time", "Wait (min)", words.clock, lines_high=11)
         self.overtime = Chart(
@@ -116,7 +119,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
 
     def refused(self, error: InputError) -> None:
         self._rescue.setVisible(
-            any(each.time is not None for each in self.document.workspace.session.bookings)
+            any(each.time is not None and not each.told for each in self.document.workspace.session.bookings)
         )
 
     def present(self, question: PlanQuestion, answer: PlanAnswer) -> None:
@@ -134,6 +137,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
     def _show_times(self, answer: Comparison) -> None:
         session, shown, current = self.session, answer.shown, answer.current
         self.keep_button.setVisible(answer.pinned < len(session.bookings))
+        self.told_button.setVisible(not all(each.told for each in session.people))
         self.release_button.setVisible(booking_edits.has_kept_times(session))
         self.unpin_button.setVisible(any(booking.pinned for booking in session.bookings))
         self._hint.setText("" if answer.pinned else "Drag an appointment to move it. Double-click to pin it.")
@@ -160,7 +164,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
             )
             figures = shown.waits[place], shown.waits_90[place], patient.length.mean
             rows.append(
-                Row(patient.name, clock, *figures, booking.pinned, current, self.answered.records[index])
+                Row(patient.name, clock, *figures, booking.is_fixed, current, self.answered.records[index])
             )
         closed = [Stretch("Break", each.start, each.start + each.minutes) for each in session.breaks]
         closed += [Stretch("Held slot", each, each + answer.session.tick) for each in session.held]
@@ -195,6 +199,9 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
             ),
             Column("Patient", lambda k: answer.session.patients[shown.order[k]].name),
         ]
+        if session.people:
+            tip = "The patient knows this time, so Slotwise never moves it"
+            columns.append(Column("Told", lambda k: bookings[k].told, FLAG, tip, self.edits.tell))
         if any(each.type for each in bookings):
             columns.append(Column("Type", lambda k: bookings[k].type))
         columns.append(
@@ -239,4 +246,4 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
     def export(self) -> None:
         self.document.flushing.emit()
         self.require_current()
-        exporting.export(self, self.document.workspace, [self.session])
+        exporting.export(self, self.document.workspace, self.session)

@@ -47,9 +47,22 @@ class PlanEdits(Generic[Compared]):
             booking_edits.set_pinned(self._session, self._page.answer.shown, place, pinned),
         )
 
+    def tell(self, place: int, told: bool) -> None:
+        self._page.require_current()
+        self._store(
+            "Mark as told", booking_edits.set_told(self._session, self._page.answer.shown, [place], told)
+        )
+
+    def tell_all(self) -> None:
+        self._page.require_current()
+        session, shown = self._session, self._page.answer.shown
+        named = [place for place, index in enumerate(shown.order) if session.bookings[index].is_named]
+        self._store("Mark as told", booking_edits.set_told(session, shown, named, True))
+
     def toggle_pin(self, place: int) -> None:
         with dialogs.mentioning(self._page):
-            self.pin(place, not self._timeline.rows[place].pinned)
+            self._page.require_current()
+            self.pin(place, not self._session.bookings[self._page.answer.shown.order[place]].pinned)
 
     def _timed(self) -> ClinicSession:
         """The session with the shown times stored. Once they are, edits need not wait for an answer."""
@@ -62,7 +75,9 @@ class PlanEdits(Generic[Compared]):
     def _move(self, timed: ClinicSession, place: int, clock: float, gesture: object = None) -> None:
         moved = booking_edits.move_to(timed, place, clock)
         self._store("Move an appointment", moved, gesture)
-        self._timeline.select(moved.bookings.index(replace(timed.bookings[place], time=clock, pinned=True)))
+        self._timeline.select(moved.bookings.index(timed.bookings[place].pinned_at(clock)))
+        if timed.bookings[place].told and timed.bookings[place].time != clock:
+            dialogs.mention(self._page, f"{timed.names[place]} now has to be told the new time.")
 
     def type_time(self, place: int, clock: float | None) -> None:
         self._page.require_current()

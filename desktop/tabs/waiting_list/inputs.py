@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from core.waitlist.inputs import CycleSession
-from core.workspace.roster_edits import as_waiting_list
+from core.workspace.waiting_list_edits import as_waiting_list
 from core.workspace.workspace import Workspace
 from desktop.widgets.basics import Card, button
 from desktop.widgets.document import Document

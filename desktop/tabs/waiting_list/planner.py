@@ -11,7 +11,7 @@ from core.waitlist.inputs import CapacityGoal, CycleSession
 from core.waitlist.planner import CapacityPlan, Planner
 from core.waitlist.room import Intake
 from core.waitlist.study import intake_of
-from core.workspace.roster_edits import from_capacity_plan
+from core.workspace.waiting_list_edits import from_capacity_plan
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
 from desktop.widgets import dialogs, words

@@ -16,13 +16,15 @@ from core.files.tables.table import parse_table
 from core.history.learn import learn
 from core.workspace.edits import with_day_list
 from core.workspace.learning import with_lessons
+from core.workspace.week import summarise_weeks
 from core.workspace.workspace import Workspace
 from resources import EXAMPLE_LOG
 from tests.core.files.session_file.test_session_file import VERSION_1, leaves
 from tests.strategies import damaged
 from tests.support import FIXTURES
 
-SAVED = json.loads(VERSION_1.read_bytes())
+VERSION_2 = FIXTURES / "version_2.slotwise"
+SAVED = [json.loads(each.read_bytes()) for each in (VERSION_1, VERSION_2)]
 
 
 def result_or_clear_error(work):
@@ -34,13 +36,13 @@ def result_or_clear_error(work):
 
 
 @settings(max_examples=200)
-@given(damaged(VERSION_1.read_bytes()))
+@given(damaged(VERSION_1.read_bytes()) | damaged(VERSION_2.read_bytes()))
 def test_session_files_with_damaged_bytes(data):
     if workspace := result_or_clear_error(lambda: decode(data, "file")):
-        assert decode(encode(workspace), "file").sessions == workspace.sessions
+        assert decode(encode(workspace), "file").diary == workspace.diary
 
 
-@settings(max_examples=400)
+@settings(max_examples=800)
 @given(
     st.sampled_from(sorted(leaves(SAVED))),
     st.sampled_from([None, -1, 0, 0.5, 7, 1e9, 1e308, 10**400, math.nan, "", "x", True, [], {}]),
@@ -51,8 +53,9 @@ def test_session_files_with_a_wrong_value(path, value):
     for key in parents:
         part = part[key]
     part[last] = value
-    if workspace := result_or_clear_error(lambda: decode(json.dumps(content).encode(), "file")):
-        schedule = result_or_clear_error(lambda: plan_session(workspace.problem(workspace.sessions[0])))
+    if workspace := result_or_clear_error(lambda: decode(json.dumps(content[parents[0]]).encode(), "file")):
+        assert len(summarise_weeks(workspace, workspace.week.first, 2)) == 2
+        schedule = result_or_clear_error(lambda: plan_session(workspace.problem(workspace.session)))
         assert schedule is None or math.isfinite(schedule.cost)
 
 

@@ -11,7 +11,7 @@ from core.durations import Duration
 from core.errors import Ambiguous, InputError
 from core.history.backtest import backtest
 from core.history.factors import HistoryInputs
-from core.history.hours import Hours
+from core.history.hours import ClinicHours
 from core.history.replay import Replayer
 from core.history.sessions import sessions_of
 from core.history.tuned_rule import tune
@@ -106,7 +106,7 @@ def test_a_log_booked_at_the_best_times_is_not_beaten(kinds, length):
 def test_the_tuned_rule_is_the_best_of_its_kind_and_books_as_a_clinic_would():
     log = log_of(clinic(20, lambda patients: [0, 20, 40, 90, 110, 130], TWO_TYPES, count=6))
     sessions = sessions_of(log)
-    past = list(map(Hours(log, sessions, 5).of, sessions))
+    past = list(map(ClinicHours(log, sessions, 5).of, sessions))
     replayer, rule = Replayer(log, past, Costs()), tune(log, past, Costs(), 5, reorder=False)
 
     def cost(other):
@@ -136,7 +136,7 @@ def test_long_slots_are_not_taken_for_breaks():
 
     log = log_of(clinic(20, by_length, (("Visit", 10, 2), ("Visit", 10, 2), ("Visit", 30, 4))))
     sessions = sessions_of(log)
-    assert not any(Hours(log, sessions[:10], 5).of(rows).breaks for rows in sessions)
+    assert not any(ClinicHours(log, sessions[:10], 5).of(rows).breaks for rows in sessions)
 
 
 def sizes(text):

@@ -10,12 +10,10 @@ from core.live.day import CallRules
 from core.live.replan import forecast
 from core.people import VisitType
 from core.session import memo
+from core.workspace.bookings import Booking
 from core.workspace.day import begin_day, clock_on, mark, mark_break, with_moves
-from core.workspace.sessions import Arrivals, Booking, ClinicSession, Extras
-from core.workspace.workspace import Workspace
-from tests.support import assert_mean_of, draw
-
-DATE = datetime.date(2027, 3, 1)
+from core.workspace.sessions import Arrivals, ClinicSession, Extras
+from tests.support import assert_mean_of, clinic, draw, on
 
 
 def running(sd, count=8, times=None, **settings):
@@ -23,8 +21,8 @@ def running(sd, count=8, times=None, **settings):
     session = ClinicSession(
         clinician="Doctor", start=480, bookings=(Booking(type="Visit"),) * count, **settings
     )
-    workspace = Workspace(visit_types=(VisitType("Visit", 15, sd),), sessions=(session,))
-    day = begin_day(session, evaluate_times(workspace.problem(session), times or 15 * np.arange(count)), DATE)
+    workspace = clinic(session, visit_types=(VisitType("Visit", 15, sd),))
+    day = begin_day(session, evaluate_times(workspace.problem(session), times or 15 * np.arange(count)))
     return day, workspace.problem(day.session)
 
 
@@ -114,7 +112,7 @@ def test_before_and_after_the_day():
 
 def test_the_clock_runs_on_past_midnight_for_a_night_clinic():
     day, _ = running(5)
-    night = replace(day, session=day.session.moved(0, 1380))
+    night = replace(day, session=day.session.moved(on(0), 1380))
     moment = datetime.datetime(2027, 3, 2, 0, 30)
     assert (clock_on(night, moment), clock_on(day, moment)) == (1470, 30)
 
@@ -152,9 +150,9 @@ def test_a_break_can_be_marked_started_ended_or_skipped():
 )
 def test_before_anything_has_happened_it_agrees_with_the_plan_and_calls_nobody(extras, now):
     session = ClinicSession(clinician="Doctor", bookings=(Booking(type="Visit"),) * 16, extras=extras)
-    workspace = Workspace((VisitType("Visit", no_show=0.1),), sessions=(session,))
+    workspace = clinic(session, visit_types=(VisitType("Visit", no_show=0.1),))
     plan = memo.planned(workspace.problem(session))
-    day = begin_day(session, plan, DATE)
+    day = begin_day(session, plan)
     ahead = look(day, workspace.problem(day.session), now, price=0)
     assert (ahead.wait, ahead.finish - 480, ahead.overtime_probability) == pytest.approx(
         (plan.mean_wait, plan.mean_finish, plan.overtime_probability)

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import pytest
@@ -6,16 +7,16 @@ from core import Break, InputError, plan_session
 from core.files.session_file import encode, load_workspace
 from core.people import VisitType
 from core.workspace import booking_edits, edits
-from core.workspace.sessions import Booking, ClinicSession, Extras
-from core.workspace.workspace import Workspace
-from tests.support import FIXTURES
+from core.workspace.bookings import Booking
+from core.workspace.sessions import ClinicSession, Extras
+from tests.support import FIXTURES, clinic
 
 SESSION = ClinicSession(
     clinician="Doctor",
     bookings=tuple(Booking(name, "Visit") for name in "ABCD"),
     extras=Extras(breaks=(Break(600, 15),)),
 )
-WORKSPACE = Workspace(sessions=(SESSION,))
+WORKSPACE = clinic(SESSION)
 PLAN = plan_session(WORKSPACE.problem(SESSION))
 
 
@@ -40,6 +41,8 @@ def test_closed_times_are_refused(clock, cause):
 def test_counts_take_unnamed_patients_away_first():
     more = booking_edits.set_count(SESSION, "Visit", 6)
     assert more.names == [*"ABCD", "Visit 5", "Visit 6"]
+    with pytest.raises(InputError, match="booked in 4"):
+        booking_edits.set_count(more, "Visit", 3)
     assert booking_edits.set_count(replace(more, bookings=more.bookings[::-1]), "Visit", 4).names == [*"DCBA"]
 
 
@@ -76,3 +79,25 @@ def test_a_list_follows_known_types_and_adds_new_ones():
 def test_nudging_steps_over_a_break_and_back_onto_the_grid():
     steps = [(595, 1), (615, -1), (487, 1), (487, -1), (480, -1)]
     assert [booking_edits.next_open_time(SESSION, *each) for each in steps] == [615, 595, 490, 485, 480]
+
+
+def test_a_told_time_outlasts_everything_but_a_move():
+    told = booking_edits.set_told(SESSION, PLAN, [1], True)
+    time, person = told.bookings[1].time, told.bookings[1].id
+    assert time == 480 + PLAN.times[1]
+    assert booking_edits.release(told, pins_too=True).bookings[1].time == time
+    assert told.moved(told.date, 450).bookings[1].time == time
+    with pytest.raises(InputError, match="B has been told"):
+        booking_edits.starting_at(told, time + 5)
+    with pytest.raises(InputError, match="B has been told"):
+        booking_edits.keep_times(told, replace(PLAN, times=tuple(each + 5 for each in PLAN.times)))
+    moved = booking_edits.move_to(booking_edits.keep_times(told, PLAN), 1, 700).bookings[-1]
+    assert (moved.id, moved.told) == (person, False)
+
+
+def test_renaming_a_clinician_takes_their_pattern_and_leave_along():
+    workspace = load_workspace(FIXTURES / "version_2.slotwise")
+    first, *others = workspace.clinicians
+    renamed = edits.set_clinicians(workspace, [replace(first, name="Dr Quince"), *others])
+    expected = encode(workspace).replace(f'"{first.name}"'.encode(), b'"Dr Quince"')
+    assert json.loads(encode(renamed))["workspace"]["diary"] == json.loads(expected)["workspace"]["diary"]

@@ -46,6 +46,8 @@ TEXTS = [
     "13:00",
     "50%",
     "New",
+    "3 Mar",
+    "2027-04-05",
 ]
 
 
@@ -66,7 +68,9 @@ def test_every_input_has_a_tooltip_a_name_and_a_place_in_the_tab_order(app, tab)
         inputs = [
             each
             for each in app.visible()
-            if isinstance(each, QLineEdit | QComboBox | QSlider | QAbstractButton) and each.isEnabled()
+            if isinstance(each, QLineEdit | QComboBox | QSlider | QAbstractButton)
+            and each.isEnabled()
+            and not isinstance(each.parent(), QLineEdit)  # a date's arrow, which Alt+Down presses
         ]
         assert [
             each for each in inputs if not each.toolTip() or not (each.accessibleName() or each.text())
@@ -135,6 +139,7 @@ class Monkey:
                 "redo",
             ]
         )
+        app.prompts.guess = pick
         if kind == "tab":
             app.window.tabs.open(pick(list(TABS)))
             app.tab.book.open(pick([each for each in app.tab.book.titles if each not in SLOW_PAGES]))
@@ -149,6 +154,8 @@ class Monkey:
             grid.model.enter(row, column, pick(TEXTS))
         elif kind == "button" and (button := self.one_of(pick([QPushButton, QAbstractButton]))):
             button.click()
+            if month := QApplication.activePopupWidget():
+                month.close()
         elif kind == "choice" and (box := self.one_of(QComboBox)):
             box.activated.emit(self.random.randrange(box.count()))
         elif kind == "slide" and (slider := self.one_of(QSlider)):
@@ -168,6 +175,7 @@ class Monkey:
                 Qt.Key.Key_P,
                 Qt.Key.Key_Delete,
                 Qt.Key.Key_Insert,
+                Qt.Key.Key_PageDown,
             ]
             self.app.bot.keyClick(picture, self.random.choice(keys))
         else:
@@ -208,7 +216,7 @@ def test_random_actions_raise_nothing_and_leave_the_answer_matching(app, seed, m
             monkey.check_the_answer()
     assert app.document.history.count() > 5
     app.document.history.setIndex(0)
-    assert app.workspace.sessions == original.sessions and app.workspace.visit_types == original.visit_types
+    assert app.workspace.diary == original.diary and app.workspace.visit_types == original.visit_types
 
 
 def test_a_visit_type_edited_once_changes_every_tab(app):

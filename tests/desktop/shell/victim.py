@@ -1,6 +1,5 @@
 """A running Slotwise for tests to kill. It prints the number of each edit once that edit is on disk."""
 
-import datetime
 import itertools
 import sys
 from pathlib import Path
@@ -10,8 +9,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from core import plan_session
 from core.files.session_file import load_workspace
+from core.workspace.bookings import Booking
 from core.workspace.day import begin_day, mark
-from core.workspace.sessions import Booking
 from desktop.shell.file_actions import FileActions
 from desktop.widgets import dialogs
 from desktop.widgets.document import Document
@@ -29,7 +28,7 @@ def edit_forever(saving, path):
 def run_a_day():
     """Nothing but the autosave timer writes it."""
     session = document.workspace.session
-    day = begin_day(session, plan_session(document.workspace.problem(session)), datetime.date.today())
+    day = begin_day(session, plan_session(document.workspace.problem(session)))
     document.set_value("", "live.day", mark(day, 0, "Started", 481))
     timer = QTimer(interval=20)
     timer.timeout.connect(lambda: files.autosave._file.exists() and print("kept", flush=True))

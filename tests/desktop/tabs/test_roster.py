@@ -3,8 +3,9 @@ import pytest
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtPrintSupport import QPrintPreviewDialog, QPrintPreviewWidget
 
-from core.workspace.sessions import Booking
+from core.workspace.bookings import Booking
 from tests.desktop.driver import CTRL, LEFT, NO_KEY
+from tests.support import on
 
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
 
@@ -22,8 +23,13 @@ def middle(calendar, *place):
     return calendar.places.block(*place).center().toPoint()
 
 
+def week(app):
+    return app.workspace.sessions_of_the_week
+
+
 def test_the_mouse_moves_resizes_copies_adds_and_opens(app, calendar):
     original = app.workspace
+    app.prompts.answers.append("This date")
     app.drag(
         calendar, middle(calendar, *where(app.workspace.session)), middle(calendar, "Dr Rowan", 1, 540, 780)
     )
@@ -38,21 +44,23 @@ def test_the_mouse_moves_resizes_copies_adds_and_opens(app, calendar):
         middle(calendar, "Dr Rowan", 2, 540, 840),
         modifiers=CTRL,
     )
-    assert len(app.workspace.sessions) == 7 and len(calendar.overlapping) == 2
-    assert "2 sessions overlap" in app.settle().headline.detail.text()
+    detail = app.settle().headline.detail.text()
+    assert len(week(app)) == 7 and "Dr Rowan is needed in two" in detail and "Room “Room 1” is" in detail
     app.bot.mouseDClick(calendar, LEFT, pos=middle(calendar, "Dr Ash", 4, 600, 660))
     assert where(app.workspace.session) == ("Dr Ash", 4, 600, 780)
+    assert app.workspace.diary.pattern == original.diary.pattern and len(app.prompts.shown) == 1
     for _ in range(4):
         app.document.history.undo()
     assert app.workspace == original
-    app.bot.mouseDClick(calendar, LEFT, pos=middle(calendar, *where(original.sessions[2])))
-    assert app.window.tab_title == "Session" and app.settle().session == original.sessions[2]
+    app.bot.mouseDClick(calendar, LEFT, pos=middle(calendar, *where(week(app)[2])))
+    assert app.window.tab_title == "Session" and app.settle().session == week(app)[2]
 
 
 def test_the_keyboard_does_the_same(app, calendar):
     calendar.setFocus()
     app.keys(Key.Key_Right)
-    assert not app.document.modified and app.workspace.open_session == 2
+    assert not app.document.modified and app.workspace.session == week(app)[2]
+    app.prompts.answers.append("From now on")
     for key, modifier in (
         (Key.Key_Right, CTRL),
         (Key.Key_Down, CTRL),
@@ -64,6 +72,9 @@ def test_the_keyboard_does_the_same(app, calendar):
         where(app.workspace.session) == ("Dr Rowan", 2, 525, 750)
         and app.workspace.session.extras.breaks[0].start == 645
     )
+    assert len(app.prompts.shown) == 1
+    assert ("Dr Rowan", 2, 525, 750) in map(where, app.workspace.diary.on(on(72)))
+    assert list(map(where, app.workspace.diary.on(on(-6)))) == [("Dr Ash", 1, 510, 750)]
     sizes = []
     for key, modifier in (
         (Key.Key_C, CTRL),
@@ -73,7 +84,7 @@ def test_the_keyboard_does_the_same(app, calendar):
         (Key.Key_Z, CTRL),
     ):
         app.keys(key, modifier)
-        sizes.append(len(app.workspace.sessions))
+        sizes.append(len(week(app)))
     assert sizes == [6, 7, 8, 7, 8]
 
 
@@ -81,16 +92,10 @@ def test_spreading_lists_what_does_not_fit(app, calendar):
     app.type_in_cell(app.grid("Demand"), 2, "Demand", "40")
     app.click("Spread the demand")
     workspace = app.workspace
-    assert (
-        sum(len(each.bookings) for each in workspace.sessions) + len(workspace.roster.unplaced)
-        == 60 + 18 + 40
-    )
-    assert app.grid("Not placed").model.rows
+    assert sum(len(each.bookings) for each in week(app)) + len(workspace.diary.unplaced) == 60 + 18 + 40
+    assert app.grid("Need a new time").model.rows
     assert not any(
-        each.type == "Procedure"
-        for s in workspace.sessions
-        if s.clinician == "Dr Rowan"
-        for each in s.bookings
+        each.type == "Procedure" for s in week(app) if s.clinician == "Dr Rowan" for each in s.bookings
     )
 
 

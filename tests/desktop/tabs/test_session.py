@@ -122,9 +122,9 @@ def test_an_impossible_session_is_explained_and_can_be_rescued(app):
 
 def test_a_good_enough_way_of_booking_is_acknowledged(app):
     app.menu("New")
-    app.type_in_cell(app.grid("Visit types"), 0, "Booked", "0")
-    assert "Nobody is booked" in app.settle().notice.text()
-    app.type_in_cell(app.grid("Visit types"), 0, "Booked", "6")
+    app.type_in_cell(app.grid("Visit types"), 0, "Places", "0")
+    assert "has no places" in app.settle().notice.text()
+    app.type_in_cell(app.grid("Visit types"), 0, "Places", "6")
     app.type("A minute of doctor idle time is worth", "2")
     assert "already within 2%" in app.settle().headline.detail.text()
 
@@ -268,7 +268,7 @@ def test_the_plan_says_when_it_ends_early_or_books_past_the_end(app):
     packed = times(app)[-1]
     app.click("The clinician stays to the end")
     assert times(app)[-1] > packed + 30
-    app.type_in_cell(app.grid("Visit types"), 0, "Booked", "20")
+    app.type_in_cell(app.grid("Visit types"), 0, "Places", "20")
     assert times(app)[-1] == 235
     app.unfold()
     app.click("Patients may be booked at or after the end")

@@ -1,3 +1,7 @@
+from core.clock import Dates
+from tests.support import on
+
+
 def test_the_waiting_list_and_its_planner(app, tmp_path):
     app.go("Waiting list")
     assert len(app.export(tmp_path / "list.csv")) == 4
@@ -13,6 +17,8 @@ def test_the_waiting_list_and_its_planner(app, tmp_path):
     app.prompts.answers.append("Replace")
     app.click("Make it a roster…")
     assert app.go("Waiting list", "These sessions").answer.figures.list_wait <= 2 * 1440
-    assert [len(each.bookings) for each in app.workspace.sessions if each.clinician == "Dr Ash"] == [
-        each.places for each in plan.sessions
-    ]
+    assert [
+        len(each.bookings)
+        for each in app.workspace.diary.between(Dates.week_of(on(7)))
+        if each.clinician == "Dr Ash"
+    ] == [each.places for each in plan.sessions]

@@ -13,10 +13,11 @@ from core.files.exports.workbook import appointments_xlsx
 from core.files.imports.booked_week import is_booked_week, with_booked_week
 from core.files.imports.day_list import read_day_list
 from core.people import Clinician
-from core.workspace.day_sheets import day_sheets, monday_of
-from core.workspace.inputs import RosterInputs
-from core.workspace.sessions import Booking, ClinicSession
+from core.workspace.bookings import Booking
+from core.workspace.day_sheets import day_sheets
+from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
+from tests.support import clinic, on
 
 NAMES = [
     "Zoë, Müller; Jr",
@@ -31,15 +32,14 @@ NAMES = [
     "https://example.org",
 ]
 DOCTORS = "=Dr A/B: a name too long for an Excel sheet", "=dr a/b: a name too long for an Excel tab"
-WEEK = Workspace(
-    clinicians=tuple(map(Clinician, DOCTORS)),
-    sessions=(
-        ClinicSession("a", DOCTORS[0], 5, 480, 660, bookings=tuple(Booking(name, "Visit") for name in NAMES)),
-        ClinicSession("b", DOCTORS[1], 6, 480, 540, bookings=(Booking("Ada", "Visit", patient_id="0042"),)),
+WEEK = clinic(  # Europe's clocks go forward on that Sunday, 28 March
+    ClinicSession(
+        "a", DOCTORS[0], on(26), 480, 660, bookings=tuple(Booking(name, "Visit") for name in NAMES)
     ),
-    roster=RosterInputs(datetime.date(2027, 3, 24)),  # Europe's clocks go forward on that Sunday, the 28th
+    ClinicSession("b", DOCTORS[1], on(27), 480, 540, bookings=(Booking("Ada", "Visit", patient_id="0042"),)),
+    clinicians=tuple(map(Clinician, DOCTORS)),
 )
-SHEETS = day_sheets(WEEK, WEEK.sessions)
+SHEETS = day_sheets(WEEK, WEEK.sessions_of_the_week)
 
 
 @pytest.mark.parametrize(("decimal", "separator"), [(".", ","), (",", ";")])
@@ -54,8 +54,8 @@ def test_csv_is_safe_for_excel_and_reads_back(tmp_path, decimal, separator):
     assert is_booked_week(listed)
     for start in (Workspace(), WEEK):
         again = with_booked_week(start, listed)
-        assert appointments_csv(day_sheets(again, again.sessions), decimal) == data
-        assert not again.roster.unplaced
+        assert appointments_csv(day_sheets(again, again.sessions_of_the_week), decimal) == data
+        assert not again.diary.unplaced
 
 
 def test_xlsx_has_real_times_plain_text_and_a_sheet_a_clinician(tmp_path):
@@ -85,14 +85,11 @@ def test_calendar_times_follow_the_clock_change():
 
 
 def test_calendar_uids_are_distinct_and_survive_a_new_plan():
-    changed = WEEK.with_session(replace(WEEK.session.moved(5, 600), bookings=WEEK.session.bookings[::-1]))
+    changed = WEEK.with_session(
+        replace(WEEK.session.moved(on(25), 600), bookings=WEEK.session.bookings[::-1])
+    )
     before, after = (
         {each.uid.value: each.summary.value for each in events(sheets)}
-        for sheets in (SHEETS, day_sheets(changed, changed.sessions))
+        for sheets in (SHEETS, day_sheets(changed, changed.sessions_of_the_week))
     )
     assert before == after and len(before) == len(NAMES) + 1
-
-
-def test_without_a_week_exports_are_for_the_coming_one():
-    monday = datetime.date(2027, 3, 1)
-    assert [monday_of(None, monday + datetime.timedelta(days)) for days in (-6, -1, 0)] == [monday] * 3

@@ -4,7 +4,7 @@ import pytest
 
 from core import InputError
 from core.files.imports.day_list import parse_pasted_list, read_day_list
-from core.workspace.sessions import Booking
+from core.workspace.bookings import Booking
 from tests.support import FIXTURES
 
 CLEAN = (FIXTURES / "day_list.csv").read_text(encoding="utf-8")

@@ -1,20 +1,23 @@
+import datetime
 import errno
 import json
 import os
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import pytest
 from hypothesis import given
+from pydantic_core import SchemaValidator
 
 from core import InputError
 from core.files import session_file
 from core.files.disk import write_atomically
-from core.files.session_file import decode, encode, load_workspace
+from core.files.session_file import decode, encode, entries, load_workspace
 from core.workspace.day_sheets import day_sheets
+from core.workspace.diary import Diary
 from core.workspace.workspace import Workspace
 from resources import EXAMPLES
 from tests.strategies import workspaces
-from tests.support import FIXTURES
+from tests.support import FIXTURES, on
 
 VERSION_1 = FIXTURES / "version_1.slotwise"
 
@@ -29,15 +32,57 @@ def leaves(value, path=""):
 
 
 def test_a_version_1_file_opens_whole_with_its_times():
-    workspace = load_workspace(VERSION_1)
-    saved = leaves(json.loads(VERSION_1.read_bytes().replace(b'"today"', b'"current"'))["workspace"])
-    assert saved.items() <= leaves(json.loads(encode(workspace))["workspace"]).items()
-    (sheet,) = day_sheets(workspace, workspace.sessions[:1])
+    workspace, note = session_file.open_file(VERSION_1)
+    old = json.loads(VERSION_1.read_bytes().replace(b'"today"', b'"current"'))["workspace"]
+    new = json.loads(encode(workspace))["workspace"]
+    week, unplaced, day = old["roster"].pop("week"), old["roster"].pop("unplaced"), old["live"]["day"]
+    assert (
+        datetime.date.fromisoformat(week) in workspace.week
+        and workspace.session.day == 4
+        and "week of Mon 1 Mar 2027" in note
+    )
+    assert leaves(unplaced).items() <= leaves([each["booking"] for each in new["diary"]["unplaced"]]).items()
+    assert day.pop("date") == new["live"]["day"]["session"]["date"]
+    del day["session"]["day"], old["open_session"]
+    for before, after in zip(old.pop("sessions"), workspace.sessions_of_the_week, strict=True):
+        assert (before.pop("id"), before.pop("day")) == (after.pattern_id, after.day)
+        alone = json.loads(encode(replace(workspace, diary=Diary(sessions=(after,)))))
+        assert leaves(before).items() <= leaves(alone["workspace"]["diary"]["sessions"][0]).items()
+    assert leaves(old).items() <= leaves(new).items()
+    (sheet,) = day_sheets(workspace, workspace.sessions_of_the_week[:1])
     assert [(each.name, each.time) for each in sheet.appointments] == [
         ("Zoë", 480),
         ("=Sum", 497),
         ("New 1", 540),
     ]
+    (next_week,) = workspace.diary.on(on(8))
+    assert not next_week.people and next_week.mix == sheet.session.mix
+
+
+def test_a_version_1_file_without_a_week_goes_to_the_one_that_it_would_have_exported(set_clock):
+    set_clock("2027-03-03 09:00")
+    data = VERSION_1.read_bytes().replace(b'"week": "2027-03-03"', b'"week": null')
+    workspace, note = session_file.open_bytes(data, "old")
+    assert [each.date for each in workspace.diary.sessions if each.people] == [on(8)] and "8 Mar 2027" in note
+
+
+def test_the_first_save_over_a_version_1_file_keeps_a_copy(tmp_path):
+    (path := tmp_path / "week.slotwise").write_bytes(VERSION_1.read_bytes())
+    (tmp_path / "week (version 1).slotwise").write_bytes(b"another")
+    data = encode(load_workspace(path))
+    copy = session_file.save_bytes(path, data)
+    assert copy.read_bytes() == VERSION_1.read_bytes() and path.read_bytes() == data
+    assert session_file.save_bytes(path, data) is None and len(list(tmp_path.iterdir())) == 3
+
+
+def test_an_attribute_can_be_renamed_without_changing_a_key():
+    @dataclass
+    class Renamed:
+        new_name: str
+
+    entry = entries.record(Renamed, old_name=entries.held_in("new_name", entries.TEXT))
+    assert entry.write(Renamed("x")) == {"old_name": "x"}
+    assert SchemaValidator(entry.schema).validate_json('{"old_name": "x"}') == Renamed("x")
 
 
 def test_the_newest_fixture_holds_every_field():
@@ -54,7 +99,7 @@ def test_a_file_with_only_the_session_tabs_keys_opens():
     for session in content["workspace"]["sessions"]:
         del session["extras"]
     opened = decode(json.dumps(content).encode(), "old")
-    assert opened.session.bookings == load_workspace(VERSION_1).sessions[0].bookings
+    assert opened.session.bookings == load_workspace(VERSION_1).sessions_of_the_week[0].bookings
 
 
 @pytest.mark.parametrize("path", EXAMPLES.values())
@@ -64,7 +109,8 @@ def test_the_examples_are_in_the_current_format(path):
 
 @given(workspaces())
 def test_any_workspace_survives_save_and_load(workspace):
-    assert decode(encode(workspace), "file") == workspace
+    opened = decode(data := encode(workspace), "file")
+    assert opened == workspace and encode(opened) == data  # the bytes hold the ids, which == passes over
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

@@ -1,4 +1,4 @@
-"""The selected session's place in the week, and the clinicians."""
+"""The clinicians, and what each sees."""
 
 from dataclasses import replace
 
@@ -6,36 +6,9 @@ from core.people import Clinician
 from core.workspace import edits
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
-from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import CLOCK, FLAG, TEXT, WEEKDAY, Choice, Date
+from desktop.widgets.formats import FLAG, TEXT
 from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
-
-
-def selected_card(document: Document) -> Card:
-    def move_start(start: float, gesture: object) -> None:
-        session = document.workspace.session
-        document.set_value("Move a session", "session", session.moved(session.day, start), gesture)
-
-    form = Form(document)
-    names = Choice(lambda: [(each.name, each.name) for each in document.workspace.clinicians])
-    form.add("Clinician", "session.clinician", names, "Who runs the selected session")
-    form.add("Day", "session.day", WEEKDAY, "The day of the selected session")
-    form.add(
-        "Starts",
-        Derived(lambda: document.workspace.session.start, move_start),
-        CLOCK,
-        "Moves the whole session, with its times and breaks",
-    )
-    form.add("Ends", "session.end", CLOCK, "Work after this time counts as overtime")
-    form.add(
-        "Exports are for the week of",
-        "roster.week",
-        Date(),
-        "Any date in the week, as year-month-day",
-        blank="next week",
-    )
-    return Card("Selected session", form)
 
 
 def clinicians_card(document: Document) -> Card:

@@ -1,0 +1,105 @@
+"""A table of who is away: a row a spell, with a clinician and its first and last dates."""
+
+import datetime
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Floats
+from core.errors import InputError
+from core.files.tables.dates import date_question, read_moments
+from core.files.tables.table import Column, headings_of, key_of, read_table, unused_columns, words_of
+from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY, Leave
+
+_HEADINGS = {
+    "clinician": r"(clinician|doctor|provider|staff|employee|who|person)( name)?|name|arzt|arts|medecin"
+    r"|medico|nom|naam",
+    "first": r"from( date)?|start( date)?|first( day| date)?|date( from)?|begin|von|van|du|debut|desde|datum"
+    r"|fecha",
+    "last": r"(to|until|till|through)( date)?|end( date)?|last( day| date)?|date to|bis|tot|t m|au|fin|hasta"
+    r"|ende?",
+    "part": r"part( of (the )?day)?|half( day)?|am ?pm|session|period|when",
+    "note": r"notes?|reason|type|comments?|description",
+}
+_PARTS = {
+    WHOLE_DAY: r"|(whole|all|full)( day)?|day|both|no",
+    MORNING: r"a ?m|mornings?|matin|vormittags?|ochtend|manana",
+    AFTERNOON: r"p ?m|afternoons?|apres midi|nachmittags?|middag|tarde",
+}
+_EVERYONE = r"(the )?(whole )?clinic|all( staff)?|everyone|closed"
+
+
+class LeaveTable(NamedTuple):
+    leave: tuple[Leave, ...]
+    notes: tuple[str, ...]
+
+
+def read_leave(path: Path, clinicians: Sequence[str], date_order: str = "") -> LeaveTable:
+    """Names are matched to `clinicians` whatever their letter case. Anyone else is an error."""
+    table = read_table(path, _role_of)
+    columns = {role: each for each in reversed(table.columns) if (role := _role_of(each.heading))}
+    if not columns.keys() >= {"clinician", "first"}:
+        raise InputError(
+            f"{table.name} needs the columns “clinician”, “from” and “to”. It has: {headings_of(table)}."
+        )
+    ends = columns.get("last", columns["first"])
+    firsts, lasts = _days(columns["first"], ends, date_order)
+    known, leave = {key_of(name): name for name in clinicians}, []
+    for row, number in enumerate(table.row_numbers.tolist()):
+        cells = {role: column[row] for role, column in columns.items()}
+        try:
+            if table.overlong[row]:
+                raise InputError("it has more cells than the header.")
+            first = _date(firsts[row], cells["first"])
+            last = _date(lasts[row], ends[row]) if ends[row] else first
+            who, part = _clinician(cells["clinician"], known), _part(cells.get("part", ""))
+            leave.append(Leave(who, first, last, part, cells.get("note", "")))
+        except InputError as error:
+            raise InputError(f"{table.name}, row {number}: {error}") from error
+    if not leave:
+        raise InputError(f"{table.name} has a header but no leave.")
+    return LeaveTable(tuple(leave), (*table.notes, *unused_columns(table, columns.values())))
+
+
+def _role_of(heading: str) -> str | None:
+    spellings = words_of(heading), key_of(heading)
+    return next(
+        (role for role, pattern in _HEADINGS.items() for each in spellings if re.fullmatch(pattern, each)),
+        None,
+    )
+
+
+def _days(firsts: Column, lasts: Column, date_order: str) -> Floats:
+    """Both columns are read as one, so that a date in either settles day or month first."""
+    both = Column("", firsts.texts + lasts.texts, np.append(firsts.codes, lasts.codes + len(firsts.texts)))
+    moments = read_moments(both, date_order)
+    if moments.example:
+        raise date_question(moments.example)
+    return moments.days.reshape(2, -1)
+
+
+def _date(day: float, text: str) -> datetime.date:
+    if math.isnan(day):
+        raise InputError(f"“{text}” is not a date.")
+    return datetime.date.fromordinal(int(day))
+
+
+def _clinician(name: str, known: dict[str, str]) -> str:
+    if key_of(name) in known:
+        return known[key_of(name)]
+    if re.fullmatch(_EVERYONE, key_of(name)):
+        return ""
+    raise InputError(
+        f"“{name}” is not one of the clinicians. Add them first, or write “Whole clinic” for a closed day."
+    )
+
+
+def _part(text: str) -> str:
+    for part, pattern in _PARTS.items():
+        if re.fullmatch(pattern, key_of(text)):
+            return part
+    raise InputError(f"“{text}” is not a part of the day. Write morning, afternoon or nothing.")

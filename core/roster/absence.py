@@ -1,0 +1,86 @@
+"""Who is away and when the clinic is closed, and what that leaves of a session's hours."""
+
+import datetime
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from core.clock import check_date
+from core.errors import InputError, check_choice, check_limit
+from core.roster.public_holidays import check_region, holiday_on
+
+PARTS = WHOLE_DAY, MORNING, AFTERNOON = "day", "morning", "afternoon"
+MIDDAY = 13 * 60.0
+MOST_LEAVE = 10_000
+_WORTH_RUNNING = 120  # minutes: less than this on the other side of midday goes with the rest
+
+
+@dataclass(frozen=True)
+class Leave:
+    """With a blank `clinician`, the whole clinic is closed. `part` holds for each of the dates."""
+
+    clinician: str
+    first: datetime.date
+    last: datetime.date
+    part: str = WHOLE_DAY
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        check_date(self.first)
+        check_date(self.last)
+        check_choice("The part of the day", self.part, PARTS)
+        if self.last < self.first:
+            raise InputError("Leave cannot end before it starts. Change either date.")
+
+    @property
+    def reason(self) -> str:
+        return self.note or ("Away" if self.clinician else "Closed")
+
+
+class Hours(NamedTuple):
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Absences:
+    """`holidays` is the region whose public holidays close the clinic, or blank."""
+
+    leave: tuple[Leave, ...] = ()
+    holidays: str = ""
+
+    def __post_init__(self) -> None:
+        check_limit("A file", len(self.leave), MOST_LEAVE, "spells of leave", "Remove old ones.")
+        if self.holidays:
+            check_region(self.holidays)
+
+    def on(self, date: datetime.date) -> list[Leave]:
+        """A public holiday comes as a closed day."""
+        if date not in self._by_date:
+            found = [each for each in self.leave if each.first <= date <= each.last]
+            if name := holiday_on(self.holidays, date):
+                found.insert(0, Leave("", date, date, note=name))
+            self._by_date[date] = found
+        return self._by_date[date]
+
+    def of(self, clinician: str, date: datetime.date, despite_closure: bool = False) -> list[Leave]:
+        who = (clinician,) if despite_closure else (clinician, "")
+        return [each for each in self.on(date) if each.clinician in who]
+
+    @cached_property
+    def _by_date(self) -> dict[datetime.date, list[Leave]]:
+        return {}
+
+
+def hours_left(hours: Hours, leave: Iterable[Leave]) -> Hours | None:
+    """A half day takes a session that lies mostly in it, and cuts one that fills both halves at midday."""
+    parts = {each.part for each in leave}
+    if not parts:
+        return hours
+    if WHOLE_DAY in parts or len(parts) == 2:
+        return None
+    morning, afternoon = MIDDAY - hours.start, hours.end - MIDDAY
+    if min(morning, afternoon) > _WORTH_RUNNING:
+        return Hours(MIDDAY, hours.end) if MORNING in parts else Hours(hours.start, MIDDAY)
+    return None if (MORNING if morning > afternoon else AFTERNOON) in parts else hours

@@ -1,0 +1,51 @@
+"""Public holidays, from the `holidays` package. A region is a code such as NL or GB-ENG."""
+
+import datetime
+import re
+from functools import cache, lru_cache
+
+from core.errors import InputError
+
+
+def check_region(region: str) -> None:
+    country, _, part = region.partition("-")
+    if country not in countries():
+        raise InputError(
+            f"“{country}” is not a country whose holidays are known. Write it like NL or GB-ENG."
+        )
+    if part and part not in (known := parts_of(country)):
+        raise InputError(f"“{part}” is not a region of {country}. It has: {', '.join(known) or 'none'}.")
+
+
+@cache
+def countries() -> dict[str, str]:
+    """Each country's name, by its code."""
+    from holidays.registry import COUNTRIES
+
+    names = {code: re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name) for name, code, *_ in COUNTRIES.values()}
+    return {
+        code: re.sub(r" (And|Of|The)\b", lambda word: word[0].lower(), name) for code, name in names.items()
+    }
+
+
+@cache
+def parts_of(country: str) -> dict[str, str]:
+    """The name of each of the country's regions, by its code."""
+    import holidays
+
+    calendar = holidays.country_holidays(country)
+    names = {code: name for name, code in reversed(calendar.subdivisions_aliases.items())}
+    return {code: names.get(code, code) for code in calendar.subdivisions}
+
+
+def holiday_on(region: str, date: datetime.date) -> str:
+    """Its name, or blank."""
+    return _holidays_in(region, date.year).get(date, "") if region else ""
+
+
+@lru_cache(maxsize=64)
+def _holidays_in(region: str, year: int) -> dict[datetime.date, str]:
+    import holidays
+
+    country, _, part = region.partition("-")
+    return dict(holidays.country_holidays(country, subdiv=part or None, years=year))

@@ -1,0 +1,92 @@
+"""A line of a session's list: a person's booking, or a place that is still free."""
+
+import datetime
+import secrets
+from dataclasses import dataclass, field, replace
+
+from core.clock import LATEST_CLOCK
+from core.durations import Duration
+from core.errors import InputError, check_number, check_rate
+
+
+def new_id() -> str:
+    return secrets.token_hex(8)
+
+
+@dataclass(frozen=True)
+class Booking:
+    """`minutes`, `sd` and `no_show`, where set, replace those of the type.
+
+    A `time` is one that the user set or accepted. Re-optimising clears it unless it is `pinned`, or the
+    patient has been `told` it. A person's `id` survives every move; a free place has none.
+    """
+
+    name: str = ""
+    type: str = ""
+    minutes: float | None = None
+    sd: float | None = None
+    no_show: float | None = None
+    patient_id: str = ""
+    time: float | None = None
+    pinned: bool = False
+    not_before: float | None = None
+    not_after: float | None = None
+    told: bool = False
+    id: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        if self.sd is not None:
+            check_number("The spread (sd) of a visit length", self.sd, 0, 7200, "minutes")
+        if self.minutes is not None:
+            Duration(self.minutes, self.sd or 0)
+        elif not self.type:
+            raise InputError("A patient needs a visit type, or a length in minutes.")
+        if self.no_show is not None:
+            check_rate("The no-show rate", self.no_show)
+        for clock in (self.time, self.not_before, self.not_after):
+            if clock is not None:
+                check_number("A time, in minutes after midnight,", clock, 0, LATEST_CLOCK)
+        if self.not_before is not None and self.not_after is not None and self.not_before > self.not_after:
+            raise InputError("The “not before” time is later than the “not after” time. Change either one.")
+        if self.pinned and self.time is None:
+            raise InputError("A pinned appointment needs a time.")
+        if self.told and (self.time is None or not self.is_named):
+            raise InputError("Only a patient with a name or an ID, and a time, can have been told.")
+        if self.is_named != bool(self.id):
+            object.__setattr__(self, "id", new_id() if self.is_named else "")
+
+    @property
+    def is_named(self) -> bool:
+        """A real person, rather than a place for one."""
+        return bool(self.name or self.patient_id)
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.pinned or self.told
+
+    @property
+    def who(self) -> str:
+        """What tells one person from another: their ID, or else their name."""
+        return f"#{self.patient_id.casefold()}" if self.patient_id else self.name.casefold()
+
+    def as_place(self) -> "Booking":
+        if self.is_named and self.type:  # a person's own figures leave with them
+            return Booking(type=self.type)
+        return Booking("", self.type, self.minutes, self.sd, self.no_show)
+
+    def pinned_at(self, clock: float) -> "Booking":
+        """A patient who is moved has yet to be told."""
+        return replace(self, time=clock, pinned=True, told=self.told and self.time == clock)
+
+    def untimed(self) -> "Booking":
+        return replace(self, time=None, pinned=False, told=False)
+
+
+@dataclass(frozen=True)
+class Unplaced:
+    """Someone who needs a new time. `date`, `clinician` and the booking's time are those that they had."""
+
+    booking: Booking
+    date: datetime.date | None = None
+    clinician: str = ""
+    reason: str = "Did not fit"

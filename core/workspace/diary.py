@@ -1,0 +1,195 @@
+"""Which sessions there are on each date: the pattern, what was changed or added, less what falls away."""
+
+import datetime
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain
+
+from core.clock import LAST_DATE, ONE_DAY, Dates
+from core.errors import InputError, check_limit
+from core.roster.absence import Absences, Hours, Leave, hours_left
+from core.workspace.bookings import Booking, Unplaced
+from core.workspace.pattern import PatternSession
+from core.workspace.sessions import ClinicSession, in_time_order
+
+MOST_SESSIONS = 10_000
+MOST_BOOKINGS = 120_000
+MOST_REPEATING = 2_000
+_SEARCHED_DAYS = 400  # for the next session of the pattern
+_START_AFRESH = "Save a copy, and delete the sessions that are over."
+
+
+@dataclass(frozen=True)
+class Diary:
+    """`sessions` are the one-offs, and those dates of the pattern that were changed or have bookings.
+
+    A session under leave stays here with its patients, so that it comes back whole if the leave goes.
+    """
+
+    pattern: tuple[PatternSession, ...] = ()
+    sessions: tuple[ClinicSession, ...] = ()
+    absences: Absences = field(default_factory=Absences)
+    unplaced: tuple[Unplaced, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_limit("A file", len(self.sessions), MOST_SESSIONS, "dated sessions", _START_AFRESH)
+        listed = sum(len(each.bookings) for each in self.sessions)
+        check_limit("A file", listed, MOST_BOOKINGS, "bookings and places in dated sessions", _START_AFRESH)
+        check_limit("A pattern", len(self.pattern), MOST_REPEATING, "sessions", "Use a file for each team.")
+        if len(self.stored) < len(self.sessions) or len(self._patterns) < len(self.pattern):
+            raise InputError("Two sessions have the same id.")
+
+    @cached_property
+    def stored(self) -> dict[str, ClinicSession]:
+        return {each.id: each for each in self.sessions}
+
+    @cached_property
+    def _patterns(self) -> dict[str, PatternSession]:
+        return {each.id: each for each in self.pattern}
+
+    @cached_property
+    def _stand_ins(self) -> dict[tuple[str, datetime.date | None], ClinicSession]:
+        return {(each.pattern_id, each.pattern_date): each for each in self.sessions}
+
+    @cached_property
+    def _by_date(self) -> dict[datetime.date, list[ClinicSession]]:
+        found: dict[datetime.date, list[ClinicSession]] = {}
+        for each in self.sessions:
+            found.setdefault(each.date, []).append(each)
+        return found
+
+    @cached_property
+    def _running(self) -> dict[datetime.date, list[ClinicSession]]:
+        return {}
+
+    @property
+    def templates_and_sessions(self) -> list[ClinicSession]:
+        return [*(each.session for each in self.pattern), *self.sessions]
+
+    @cached_property
+    def types_in_use(self) -> set[str]:
+        unplaced = (each.booking.type for each in self.unplaced)
+        return set(unplaced).union(*(each.mix for each in self.templates_and_sessions))
+
+    @cached_property
+    def clinicians_in_use(self) -> set[str]:
+        return {each.clinician for each in self.templates_and_sessions}
+
+    def pattern_of(self, session: ClinicSession) -> PatternSession | None:
+        return self._patterns.get(session.pattern_id)
+
+    def standing_for(self, pattern: PatternSession, date: datetime.date) -> ClinicSession:
+        return self._stand_ins.get((pattern.id, date)) or pattern.on(date)
+
+    def whole(self, session: ClinicSession) -> ClinicSession:
+        """As it was drawn, before any half day cut it."""
+        return next((each for each in self.drawn_on(session.date) if each.id == session.id), session)
+
+    def drawn_on(self, date: datetime.date) -> list[ClinicSession]:
+        """Whether or not they fall away."""
+        repeated = (
+            each.on(date)
+            for each in self.pattern
+            if each.falls_on(date) and (each.id, date) not in self._stand_ins
+        )
+        return in_time_order([*self._by_date.get(date, ()), *repeated])
+
+    def on(self, date: datetime.date) -> list[ClinicSession]:
+        """The sessions that run, in order of time."""
+        if date not in self._running:
+            self._running[date] = in_time_order(filter(None, map(self.after_leave, self.drawn_on(date))))
+        return self._running[date]
+
+    def between(self, dates: Dates) -> list[ClinicSession]:
+        return [each for date in dates for each in self.on(date)]
+
+    def nearest_to(self, date: datetime.date) -> list[ClinicSession]:
+        """The sessions of the first date from this one on that has any, or else of the last before it."""
+        marked = {*self._by_date, *(each.repeat.first or each.session.date for each in self.pattern)}
+        soon = Dates(date, min(date + _SEARCHED_DAYS * ONE_DAY, LAST_DATE)) if self.pattern else ()
+        later, earlier = (each for each in marked if each >= date), (each for each in marked if each < date)
+        dates = chain(soon, sorted(later), sorted(earlier, reverse=True))
+        return next(filter(None, map(self.on, dates)), [])
+
+    def last_before(self, date: datetime.date) -> list[ClinicSession]:
+        """The sessions of the latest earlier date that has any."""
+        earlier = (date - days * ONE_DAY for days in range(1, _SEARCHED_DAYS))
+        return next(filter(None, map(self.on, earlier)), [])
+
+    def leave_of(self, session: ClinicSession) -> list[Leave]:
+        return self.absences.of(session.clinician, session.date, session.despite_closure)
+
+    def after_leave(self, session: ClinicSession) -> ClinicSession | None:
+        """What is left of a session: all of it, the half that a half day spares, or nothing."""
+        if not self.absences.on(session.date):
+            return session
+        hours = hours_left(Hours(session.start, session.end), self.leave_of(session))
+        return hours and (session if hours == (session.start, session.end) else _cut_to(session, hours))
+
+    def displaced_from(self, session: ClinicSession) -> list[Unplaced]:
+        if (left := self.after_leave(session)) is session:
+            return []
+        staying, reason = (
+            {each.id for each in left.people} if left else set(),
+            self.leave_of(session)[0].reason,
+        )
+        return unplaced_from(session, (each for each in session.people if each.id not in staying), reason)
+
+    @cached_property
+    def needing_a_time(self) -> list[Unplaced]:
+        """Those whose session has fallen away, by date, and then those who were listed."""
+        affected = (each for date, some in self._by_date.items() if self.absences.on(date) for each in some)
+        displaced = [each for session in in_time_order(affected) for each in self.displaced_from(session)]
+        return [*displaced, *self.unplaced]
+
+    def with_sessions(self, changed: Iterable[ClinicSession], gone: Iterable[str] = ()) -> "Diary":
+        """Each takes the place of the one with its id.
+
+        A date that is just as the pattern has it is not stored.
+        """
+        stored, unplaced = dict(self.stored), list(self.unplaced)
+        for session_id in gone:
+            stored.pop(session_id, None)
+        for session in changed:
+            if (old := stored.get(session.id)) and self.after_leave(old):  # an edit of the half that runs
+                kept = {each.id for each in session.people}
+                unplaced += [each for each in self.displaced_from(old) if each.booking.id not in kept]
+            stored[session.id] = session
+            pattern = self.pattern_of(session)
+            if pattern and pattern.falls_on(session.date) and session == pattern.on(session.date):
+                del stored[session.id]
+        return replace(self, sessions=tuple(stored.values()), unplaced=tuple(unplaced))
+
+    def with_pattern(self, changed: Iterable[PatternSession], gone: Iterable[str] = ()) -> "Diary":
+        patterns = self._patterns | {each.id: each for each in changed}
+        for pattern_id in gone:
+            del patterns[pattern_id]
+        return replace(self, pattern=tuple(patterns.values()))
+
+    def with_each_session(self, change: Callable[[ClinicSession], ClinicSession]) -> "Diary":
+        pattern = tuple(replace(each, session=change(each.session)) for each in self.pattern)
+        return replace(self, pattern=pattern, sessions=tuple(map(change, self.sessions)))
+
+
+def unplaced_from(session: ClinicSession, people: Iterable[Booking], reason: str) -> list[Unplaced]:
+    return [Unplaced(each, session.date, session.clinician, reason) for each in people]
+
+
+def _cut_to(session: ClinicSession, hours: Hours) -> ClinicSession:
+    """Whoever has a time keeps it or goes. Of the others, that end of the list stays."""
+    share, count = (hours.end - hours.start) / (session.end - session.start), len(session.bookings)
+    stays = (
+        range(round(share * count))
+        if hours.start == session.start
+        else range(round((1 - share) * count), count)
+    )
+    bookings = tuple(
+        each
+        for k, each in enumerate(session.bookings)
+        if (k in stays if each.time is None else hours.start <= each.time < hours.end)
+    )
+    extras = session.extras
+    if extras.last_booking is not None and extras.last_booking < hours.start:
+        extras = replace(extras, last_booking=hours.start)
+    return replace(session, start=hours.start, end=hours.end, bookings=bookings, extras=extras)

@@ -1,0 +1,46 @@
+"""An example clinic, brought to the present."""
+
+import datetime
+from dataclasses import replace
+
+from core.clock import coming_monday
+from core.workspace.bookings import new_id
+from core.workspace.diary import Diary
+from core.workspace.pattern import PatternSession
+from core.workspace.sessions import ClinicSession
+from core.workspace.workspace import Workspace
+
+
+def as_of_today(example: Workspace) -> Workspace:
+    """Its week on show becomes the coming one, and everything in it gets a fresh id."""
+    shift, diary = coming_monday() - example.week.first, example.diary
+    ids = {each.id: new_id() for each in diary.templates_and_sessions}
+
+    def later(date: datetime.date | None) -> datetime.date | None:
+        return date and date + shift
+
+    def renewed(session: ClinicSession) -> ClinicSession:
+        return replace(
+            session,
+            id=ids[session.id],
+            date=session.date + shift,
+            bookings=tuple(replace(each, id="") for each in session.bookings),
+            pattern_id=ids.get(session.pattern_id, ""),
+            pattern_date=later(session.pattern_date),
+        )
+
+    pattern = tuple(
+        PatternSession(
+            renewed(each.session),
+            replace(each.repeat, first=later(each.repeat.first), last=later(each.repeat.last)),
+            tuple(date + shift for date in each.skipped),
+        )
+        for each in diary.pattern
+    )
+    leave = tuple(
+        replace(each, first=each.first + shift, last=each.last + shift) for each in diary.absences.leave
+    )
+    diary = Diary(pattern, tuple(map(renewed, diary.sessions)), replace(diary.absences, leave=leave))
+    return replace(
+        example, diary=diary, open_date=example.open_date + shift, open_id=ids.get(example.open_id, "")
+    )

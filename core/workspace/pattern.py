@@ -1,0 +1,31 @@
+"""A session that repeats."""
+
+import datetime
+from dataclasses import dataclass, field, replace
+
+from core.errors import InputError
+from core.roster.repeat import Repeat
+from core.workspace.sessions import ClinicSession
+
+
+@dataclass(frozen=True)
+class PatternSession:
+    """`session` is the template, on any one date of the series. `skipped` are dates that were deleted."""
+
+    session: ClinicSession
+    repeat: Repeat = field(default_factory=Repeat)
+    skipped: tuple[datetime.date, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.session.people:
+            raise InputError("The pattern holds places, not people.")
+
+    @property
+    def id(self) -> str:
+        return self.session.id
+
+    def falls_on(self, date: datetime.date) -> bool:
+        return self.repeat.falls_on(date, self.session.date) and date not in self.skipped
+
+    def on(self, date: datetime.date) -> ClinicSession:
+        return replace(self.session, id=f"{self.id}@{date}", date=date, pattern_id=self.id, pattern_date=date)

@@ -1,0 +1,58 @@
+"""What the calendar says of one session."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from core.roster.repeat import Repeat
+from core.roster.week import Solved
+from core.session.schedule import Schedule
+from core.workspace.sessions import ClinicSession
+from desktop.widgets import words
+
+_RISKY = 0.5  # chance of overtime from which a block is marked
+
+
+@dataclass(frozen=True)
+class Block:
+    """`solved` is None while the session's figures are being worked out."""
+
+    session: ClinicSession
+    solved: Solved | None = None
+    clashes: Sequence[str] = ()
+
+    @property
+    def plan(self) -> Schedule | None:
+        return self.solved.plan if self.solved else None
+
+    @property
+    def troubles(self) -> list[str]:
+        return (
+            [*self.clashes, self.solved.problem]
+            if self.solved and self.solved.problem
+            else list(self.clashes)
+        )
+
+    @property
+    def colour(self) -> str:
+        if self.troubles:
+            return "error"
+        if self.plan and self.plan.overtime_probability >= _RISKY:
+            return "wait"
+        return "accent" if self.session.bookings else "grey"
+
+    def describe(self, repeat: Repeat | None) -> str:
+        session = self.session
+        when = f"{words.short_date(session.date)}, {words.hours(session.start, session.end)}"
+        lines = [
+            ", ".join(filter(None, [session.clinician, when, session.room])),
+            f"Repeats {words.repeating(repeat, session.pattern_date or session.date)}"
+            if repeat
+            else "This date only",
+            f"{len(session.people)} of {words.count(len(session.bookings), 'place')} booked",
+        ]
+        if self.plan:
+            lines.append(
+                f"When full: average wait {words.minutes(self.plan.mean_wait)}; runs over on "
+                f"{words.percent(self.plan.overtime_probability)} of days"
+            )
+        return "\n".join([*lines, *self.troubles])

@@ -1,0 +1,105 @@
+"""Leave, closed days and public holidays."""
+
+import datetime
+from dataclasses import replace
+from operator import attrgetter, itemgetter
+from pathlib import Path
+
+from core.errors import Ambiguous
+from core.files.imports.leave import read_leave
+from core.roster import public_holidays
+from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY, Leave
+from desktop.widgets import dialogs, words
+from desktop.widgets.basics import Card, button
+from desktop.widgets.document import Document
+from desktop.widgets.form import Derived, Form
+from desktop.widgets.formats import TEXT, Choice, Date
+from desktop.widgets.grid_model import Column
+from desktop.widgets.record_grid import RecordGrid
+from desktop.widgets.shared_inputs import clinician_choice
+
+_PARTS = Choice([(WHOLE_DAY, "All day"), (MORNING, "Morning"), (AFTERNOON, "Afternoon")])
+_DATE = Date(weekday=False)
+_ORDERS = {"Day first": "dmy", "Month first": "mdy"}
+
+
+class LeaveCard(Card):
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self.grid = grid = RecordGrid(document, "Leave", "diary.absences.leave", self._new_leave, most_rows=6)
+        grid.set_columns(
+            grid.field(
+                "Who",
+                "clinician",
+                clinician_choice(document, "Whole clinic"),
+                "“Whole clinic” is a closed day",
+            ),
+            Column("From", attrgetter("first"), _DATE, "The first day away", self._set_first),
+            grid.field("To", "last", _DATE, "The last day away"),
+            grid.field("Part", "part", _PARTS, "Half days divide at 13:00"),
+            grid.field("Note", "note", TEXT, "Shown in the calendar"),
+        )
+        grid.buttons.insertWidget(
+            2, button("Open a table…", "Add leave from a table with clinician, from and to", self._choose)
+        )
+        form = Form(document)
+        countries = [("", "None"), *sorted(public_holidays.countries().items(), key=itemgetter(1))]
+        form.add(
+            "Public holidays",
+            Derived(lambda: self._country, lambda country, _: self._set_region(country)),
+            Choice(countries),
+            "The clinic is closed on this country's holidays. A session that you add on one still runs.",
+        )
+        form.add(
+            "Region",
+            Derived(
+                lambda: document.workspace.diary.absences.holidays, lambda region, _: self._set_region(region)
+            ),
+            Choice(self._regions),
+            "Some holidays are kept in only part of a country",
+            when=lambda _: len(self._regions()) > 1,
+        )
+        super().__init__("Leave and holidays", grid, form)
+
+    def open_table(self, path: Path) -> None:
+        names = [each.name for each in self._document.workspace.clinicians]
+        try:
+            table = read_leave(path, names)
+        except Ambiguous as question:
+            if (answer := dialogs.choose(self, str(question), [*_ORDERS, "Cancel"])) == "Cancel":
+                return
+            table = read_leave(path, names, _ORDERS[answer])
+        leave = tuple(dict.fromkeys((*self.grid.records, *table.leave)))
+        added = len(leave) - len(set(self.grid.records))
+        self._document.set_value("Add leave", "diary.absences.leave", leave)
+        news = " ".join([f"Added {words.count(added, 'spell')} of leave.", *table.notes])
+        (dialogs.tell if table.notes else dialogs.mention)(self, news)
+
+    def _choose(self) -> None:
+        if path := dialogs.pick_file(self, "Open a table of leave", dialogs.TABLES):
+            self.open_table(path)
+
+    def _new_leave(self) -> Leave:
+        workspace = self._document.workspace
+        return Leave(workspace.session.clinician, workspace.open_date, workspace.open_date)
+
+    def _set_first(self, line: int, first: datetime.date) -> None:
+        """A single day stays a single day."""
+        old = self.grid.records[line]
+        last = first if old.first == old.last else max(first, old.last)
+        self.grid.put(line, replace(old, first=first, last=last))
+
+    @property
+    def _country(self) -> str:
+        return self._document.workspace.diary.absences.holidays.partition("-")[0]
+
+    def _regions(self) -> list[tuple[str, str]]:
+        country = self._country
+        parts = public_holidays.parts_of(country) if country else {}
+        return [
+            (country, "The whole country"),
+            *((f"{country}-{code}", name) for code, name in parts.items()),
+        ]
+
+    def _set_region(self, region: str) -> None:
+        self._document.set_value("Change the holidays", "diary.absences.holidays", region)

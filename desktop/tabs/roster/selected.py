@@ -1,0 +1,88 @@
+"""The selected session's place in the calendar, and how it repeats."""
+
+import datetime
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from core.roster.repeat import LONGEST_CYCLE, Repeat, places_in_month
+from core.workspace.sessions import ClinicSession
+from desktop.tabs.roster.edits import SessionEdits
+from desktop.widgets import words
+from desktop.widgets.basics import Card, Label, Stack
+from desktop.widgets.document import Document
+from desktop.widgets.form import Derived, Form
+from desktop.widgets.formats import CLOCK, DATE, TEXT, Choice, Date
+from desktop.widgets.repeating import PatternBar
+from desktop.widgets.shared_inputs import clinician_choice
+
+
+class SelectedCard(Card):
+    def __init__(self, document: Document, edits: SessionEdits) -> None:
+        self._document, self._edits = document, edits
+        self._form = form = Form(document, when_finished=True)
+        self._nothing = Label("No session is selected. Double-click the calendar to add one.", "muted")
+        form.add("Clinician", self._field("clinician"), clinician_choice(document), "Who runs it")
+        form.add("Date", self._field("date"), DATE, "Moves the session to another date")
+        starts = Derived(lambda: self._session.start, self._move_start)
+        form.add("Starts", starts, CLOCK, "Moves the whole session, with its times and breaks")
+        form.add("Ends", self._field("end"), CLOCK, "Work after this time counts as overtime")
+        form.add(
+            "Room", self._field("room"), TEXT, "Two sessions in one room at once are flagged", blank="none"
+        )
+        repeats = Derived(self._rhythm, lambda repeat, _: edits.set_repeat(repeat))
+        form.add("Repeats", repeats, Choice(self._rhythms), "From this date on")
+        for label, end, blank in (("From", "first", "no start"), ("Until", "last", "no end")):
+            form.add(
+                label,
+                Derived(partial(self._bound, end), partial(self._set_bound, end)),
+                Date(optional=True),
+                "The dates between which it repeats",
+                blank=blank,
+                when=lambda _: self._repeat,
+            )
+        self._details = Stack(form, PatternBar(document))
+        super().__init__("Selected session", self._nothing, self._details)
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    @property
+    def _session(self) -> ClinicSession:
+        return self._document.workspace.session
+
+    @property
+    def _repeat(self) -> Repeat | None:
+        pattern = self._document.workspace.diary.pattern_of(self._session)
+        return pattern.repeat if pattern else None
+
+    def _field(self, name: str) -> Derived:
+        def commit(value: Any, gesture: object) -> None:
+            self._edits.change(f"Change the {name}", replace(self._session, **{name: value}))
+
+        return Derived(lambda: getattr(self._session, name), commit)
+
+    def _move_start(self, start: float, gesture: object) -> None:
+        self._edits.change("Move a session", self._session.moved(self._session.date, start))
+
+    def _rhythm(self) -> Repeat | None:
+        return self._repeat and replace(self._repeat, first=None, last=None)
+
+    def _rhythms(self) -> list[tuple[Repeat | None, str]]:
+        date = self._session.pattern_date or self._session.date
+        repeats = [Repeat(weeks) for weeks in range(1, LONGEST_CYCLE + 1)]
+        repeats += [Repeat(nth=nth) for nth in places_in_month(date)]
+        texts = (words.repeating(each, date) for each in repeats)
+        named = zip(repeats, (text[0].upper() + text[1:] for text in texts), strict=True)
+        return [(None, "This date only"), *named]
+
+    def _bound(self, end: str) -> datetime.date | None:
+        return getattr(self._repeat, end, None)
+
+    def _set_bound(self, end: str, date: datetime.date | None, gesture: object) -> None:
+        bounds = {"first": self._bound("first"), "last": self._bound("last")} | {end: date}
+        self._edits.set_bounds(**bounds)
+
+    def _refresh(self) -> None:
+        selected = self._edits.selected is not None
+        self._nothing.setVisible(not selected)
+        self._details.setVisible(selected)

@@ -1,0 +1,70 @@
+"""The patients who need a new time."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QAbstractItemView
+
+from core.errors import InputError
+from core.workspace.bookings import Unplaced
+from core.workspace.roster_edits import without_people
+from desktop.widgets import words
+from desktop.widgets.basics import Card, button, row
+from desktop.widgets.document import Document
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
+
+
+class _Line(NamedTuple):
+    """Places that nobody has taken yet are counted together."""
+
+    unplaced: Unplaced
+    number: int
+
+
+class UnplacedCard(Card):
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        columns = [
+            Column("Patient", _who),
+            Column("Visit type", lambda line: line.unplaced.booking.type),
+            Column("Had", _had),
+            Column("Why", lambda line: line.unplaced.reason),
+        ]
+        self.grid = Grid("Need a new time", columns, most_rows=5)
+        self.grid.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.buttons = row(button("Remove", "Take the selected patients off the roster", self._remove), None)
+        super().__init__("", self.grid, self.buttons)
+        self._listed: list[Unplaced] | None = None
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def _remove(self) -> None:
+        chosen = [self.grid.model.rows[k].unplaced for k in self.grid.selected_rows()]
+        if not chosen:
+            raise InputError("Select the patients to remove first.")
+        diary = without_people(self._document.workspace.diary, {each.booking.id for each in chosen} - {""})
+        diary = replace(diary, unplaced=tuple(each for each in diary.unplaced if each not in chosen))
+        self._document.set_value("Remove patients", "diary", diary)
+
+    def _refresh(self) -> None:
+        listed = self._document.workspace.diary.needing_a_time
+        if listed is self._listed:
+            return
+        self._listed = listed
+        self.retitle(f"Need a new time ({len(listed)})")
+        places = Counter(each for each in listed if not each.booking.is_named)
+        people = [_Line(each, 1) for each in listed if each.booking.is_named]
+        self.grid.show_rows([*people, *(_Line(*each) for each in places.items())])
+        if self.parentWidget() or not listed:  # showing it before it has a parent would make it a window
+            self.setVisible(bool(listed))
+
+
+def _who(line: _Line) -> str:
+    return line.unplaced.booking.name or line.unplaced.booking.patient_id or f"{line.number} unnamed"
+
+
+def _had(line: _Line) -> str:
+    date, time = line.unplaced.date, line.unplaced.booking.time
+    return f"{words.day_and_month(date) if date else ''} {'' if time is None else words.clock(time)}".strip()

@@ -1,0 +1,53 @@
+"""What to do when one date of a repeating session has been changed."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QWidget
+
+from core.workspace.pattern_edits import Changed, back_to_pattern, change_from_now_on, differs_from_pattern
+from desktop.widgets import dialogs, words
+from desktop.widgets.basics import Label, Stack, button, row
+from desktop.widgets.document import Document
+
+
+def store_change(widget: QWidget, document: Document, label: str, changed: Changed) -> None:
+    workspace = replace(document.workspace, diary=changed.diary)
+    document.edit(label, workspace.showing(changed.session))
+    if changed.left_alone:
+        dates = words.count(changed.left_alone, "date")
+        dialogs.tell(
+            widget, f"No booking was moved or dropped, so this leaves {dates} with patients unchanged."
+        )
+
+
+class PatternBar(Stack):
+    """Shows while the open session differs from its pattern."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._notice = Label(style="notice")
+        spread = button("Use from now on", "Change the later dates too. No booking is moved.", self._spread)
+        reset = button("Back to the pattern", "Undo this date's differences. Its patients stay.", self._reset)
+        super().__init__(self._notice, row(spread, reset, None))
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        workspace = self._document.workspace
+        session = workspace.session
+        differs = differs_from_pattern(workspace.diary, session)
+        self._notice.setText(
+            f"This session repeats. Your changes are for {words.short_date(session.date)} only."
+        )
+        self.show_if(differs)
+
+    def _spread(self) -> None:
+        self._document.flushing.emit()
+        workspace = self._document.workspace
+        changed = change_from_now_on(workspace.diary, workspace.diary.stored[workspace.session.id])
+        store_change(self, self._document, "Change from now on", changed)
+
+    def _reset(self) -> None:
+        workspace = self._document.workspace
+        changed = back_to_pattern(workspace.diary, workspace.session)
+        store_change(self, self._document, "Go back to the pattern", changed)

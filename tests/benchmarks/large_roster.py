@@ -1,0 +1,111 @@
+"""Half a year of a large clinic: opening it, turning its weeks and editing it."""
+
+import random
+import statistics
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+
+def large_clinic(weeks=26, clinicians=20):
+    """Of 20 clinicians, 4,000 sessions and 50,000 named bookings at told times, in this week and after."""
+    from core.clock import ONE_DAY, monday_of, today
+    from core.people import Clinician, VisitType
+    from core.workspace.bookings import Booking
+    from core.workspace.diary import Diary
+    from core.workspace.pattern import PatternSession
+    from core.workspace.sessions import ClinicSession
+    from core.workspace.workspace import Workspace
+
+    monday, pick, names = monday_of(today()), random.Random(1), [f"Dr {k + 1}" for k in range(clinicians)]
+    places = (Booking(type="Return"),) * 11 + (Booking(type="New"),) * 4
+    pattern = [
+        PatternSession(
+            ClinicSession(f"{name} {k}", name, monday + k // 2 * ONE_DAY, start, start + 240, bookings=places)
+        )
+        for name in names
+        for k, start in enumerate([480, 780] * 4)
+    ]
+    sessions = []
+    for week in range(weeks):
+        for each in pattern:
+            session = each.on(each.session.date + 7 * week * ONE_DAY)
+            taken = pick.sample(range(15), pick.choice([12, 13]))
+            kinds = pick.sample(places, 15)
+            bookings = tuple(
+                Booking(
+                    f"Patient {pick.randrange(10**7)}", place.type, time=session.start + 15 * k, told=True
+                )
+                if k in taken
+                else place
+                for k, place in enumerate(kinds)
+            )
+            sessions.append(replace(session, bookings=bookings))
+    types = VisitType("Return", 12, 5, 0.1), VisitType("New", 22, 8, 0.1)
+    diary = Diary(tuple(pattern), tuple(sessions[:4000]))
+    return Workspace(types, clinicians=tuple(map(Clinician, names)), diary=diary, open_date=monday)
+
+
+def in_the_window(path):
+    from core.roster.absence import Leave
+    from tests.benchmarks.window import HoldMeter, open_window
+
+    app, window = open_window()
+    document, meter = window.document, HoldMeter(window)
+    calendar = window.tabs.open("Roster").page.calendar
+    meter.during(lambda: None)
+
+    def until_drawn(act):
+        started = time.perf_counter()
+        act()
+        calendar.repaint()
+        app.processEvents()
+        return time.perf_counter() - started
+
+    def edit(**changes):
+        document.set_value("", "session", replace(document.workspace.session, **changes))
+
+    def add_leave():
+        date = document.workspace.open_date
+        document.set_value(
+            "", "diary.absences.leave", (Leave("Dr 2", date, date.replace(year=date.year + 1)),)
+        )
+
+    opening = until_drawn(lambda: window.open_path(Path(path)))
+    meter.during(lambda: None)
+    turns = [until_drawn(lambda: calendar.turn(1)) for _ in range(9)]
+    started = time.perf_counter()
+    meter.during(lambda: calendar.turn(1))
+    figures = time.perf_counter() - started - meter.quiet_seconds
+    meter.quiet_seconds = 3  # long enough for autosave
+    holds = {
+        "the first edit, and its autosave": meter.during(
+            lambda: edit(end=document.workspace.session.end + 15)
+        ),
+        "a later edit, and its autosave": meter.during(lambda: edit(room="Blue")),
+        "leave over 2,000 patients, and its autosave": meter.during(add_leave),
+    }
+    document.history.setClean()
+    window.close()
+    return opening, statistics.median(turns), figures, holds
+
+
+def large_roster():
+    from core.files.session_file import encode
+    from tests.benchmarks.measure import in_a_fresh_process, report
+    from tests.benchmarks.window import private_window
+
+    workspace = large_clinic()
+    people = sum(len(each.people) for each in workspace.diary.sessions)
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "large.slotwise").write_bytes(encode(workspace))
+        (opening, turn, figures, holds), peak = in_a_fresh_process(
+            "large_roster", "in_the_window", str(path), **private_window(folder)
+        )
+    report(f"Opening 4,000 sessions with {people:,} bookings", opening, "s", 3)
+    report("  peak memory", peak, "MB", 500)
+    report("  turning a week of 160 sessions", turn, "s", 0.1)
+    report("  until all of them have their figures", figures, "s")
+    for name, held in holds.items():
+        report(f"  GUI thread held: {name}", 1000 * held, "ms", 50)

@@ -1,0 +1,44 @@
+import pytest
+
+from core import InputError
+from core.errors import Ambiguous
+from core.files.imports.leave import read_leave
+from core.roster.absence import Leave
+from tests.support import on
+
+
+def read(tmp_path, text, order=""):
+    (path := tmp_path / "leave.csv").write_text(text, encoding="utf-8")
+    return read_leave(path, ["Dr Ash", "Dr Röwan"], order).leave
+
+
+def test_names_half_days_single_days_and_closed_days(tmp_path):
+    text = (
+        "Clinician;From;To;Part\ndr ash;01/03/2027;19/03/2027;\nDR RÖWAN;02/03/2027;;PM\nWhole "
+        "clinic;05/03/2027;;\n"
+    )
+    assert read(tmp_path, text) == (
+        Leave("Dr Ash", on(0), on(18)),
+        Leave("Dr Röwan", on(1), on(1), "afternoon"),
+        Leave("", on(4), on(4)),
+    )
+
+
+def test_dates_that_read_both_ways_are_asked_about(tmp_path):
+    text = "clinician,from,to\nDr Ash,3/1/2027,3/2/2027\n"
+    with pytest.raises(Ambiguous):
+        read(tmp_path, text)
+    assert read(tmp_path, text, "mdy") == (Leave("Dr Ash", on(0), on(1)),)
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("Dr Elm,2027-03-01,2027-03-02", "row 2: “Dr Elm” is not one of the clinicians"),
+        ("Dr Ash,2027-03-01,soon", "row 2: “soon” is not a date"),
+        ("Dr Ash,2027-03-02,2027-03-01", "row 2: Leave cannot end before"),
+    ],
+)
+def test_a_bad_row_is_named(tmp_path, row, cause):
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, f"clinician,from,to\n{row}\n")
