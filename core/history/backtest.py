@@ -138,6 +138,8 @@ def backtest(
 ) -> Iterator[Backtest]:
     """Ever more sessions. Of over `most`, an evenly spaced sample is replayed."""
     check_slot(slot)
+    if np.isnan(log.minutes).all():
+        raise InputError("Replaying needs the lengths that visits really took, and this log has none.")
     log = as_listed(log)
     sessions = sessions_of(log)
     half = len(sessions) // 2

@@ -22,6 +22,7 @@ from core.progress import checkpoint
 
 _LEAST_ARRIVALS = 10
 _LEAST_DAYS = 12
+_LEAST_GAPS = 3
 _LONGEST_CLOSURE = 35  # days
 _MOST_CLINICIANS = 100
 
@@ -44,7 +45,7 @@ class ClinicianFit:
 
 @dataclass(frozen=True, eq=False)
 class Lessons:
-    """`weekly` is the demand for each of the `types`, where the log spans enough dates."""
+    """Where known, `weekly` is the demand for each of the `types`, and `slots` its booked length."""
 
     types: tuple[Fit, ...]
     by_clinician: tuple[ClinicianFit, ...]
@@ -52,6 +53,7 @@ class Lessons:
     crowding: Crowding
     punctuality: Punctuality | None
     weekly: tuple[float, ...] | None
+    slots: tuple[float | None, ...]
 
     @property
     def visits(self) -> int:
@@ -112,7 +114,24 @@ def learn(log: VisitLog) -> Lessons:
         effect,
         punctuality(log),
         weekly_demand(log),
+        usual_slots(log),
     )
+
+
+def usual_slots(log: VisitLog) -> tuple[float | None, ...]:
+    """The commonest booked length of each type, or else the commonest gap to the next booking."""
+    slots, least = log.slots, 1
+    if not (slots > 0).any():
+        order = np.lexsort((log.booked, log.sessions.codes, np.nan_to_num(log.days), log.clinicians.codes))
+        slots, least = np.full(len(order), np.nan), _LEAST_GAPS
+        slots[order[:-1]] = np.diff(log.booked[order])
+
+    def commonest(kind: int) -> float | None:
+        own = slots[(log.types.codes == kind) & (log.attended | log.missed) & (slots > 0) & (slots <= 720)]
+        values, counts = np.unique(own.round(1), return_counts=True)
+        return float(values[counts.argmax()]) if counts.max(initial=0) >= least else None
+
+    return tuple(map(commonest, range(len(log.types.names))))
 
 
 def punctuality(log: VisitLog) -> Punctuality | None:
@@ -152,7 +171,7 @@ def _days_covered(busy: Ints) -> Ints:
     return np.concatenate([np.arange(each[0], each[-1] + tail) for each in spells if len(each) > 1])
 
 
-def visit_type_of(fit: Fit, fallback_no_show: float | None = None) -> VisitType | None:
+def visit_type_of(fit: Fit) -> VisitType | None:
     if fit.mean is None:
         return None
     mean = max(round(fit.mean, 2), 0.1)
@@ -161,5 +180,6 @@ def visit_type_of(fit: Fit, fallback_no_show: float | None = None) -> VisitType 
     if fit.sd and fit.sd < minutes.std():  # narrowed, where coarse stamps had widened them
         minutes = fit.mean + (minutes - fit.mean) * fit.sd / minutes.std()
     recorded = tuple(round(each, 2) for each in Duration.from_samples(np.maximum(minutes, 0.02)).samples)
-    no_show = round(fit.no_show, 4) if fallback_no_show is None else fallback_no_show
-    return VisitType(fit.name, mean, sd, no_show, "lognormal" if fit.thin else fit.shape, recorded)
+    return VisitType(
+        fit.name, mean, sd, round(fit.no_show, 4), "lognormal" if fit.thin else fit.shape, recorded
+    )

@@ -28,7 +28,8 @@ class Stamps:
 class VisitLog:
     """One entry a row of the table. `minutes` is NaN unless the patient came and the length is usable.
 
-    Days are ordinals, and `booked`, `arrival` and `started` clock minutes; each is NaN where it is not known.
+    Days are ordinals, and `booked`, `arrival` and `started` clock minutes; `slots` are the booked lengths.
+    Each is NaN where it is not known.
     `stamps` says how coarsely the lengths were recorded; a short visit can then have a length of 0. If the
     dates can be read in two ways, `date_question` asks which and `other_days` holds the second reading.
     """
@@ -46,6 +47,7 @@ class VisitLog:
     arrival: Floats
     started: Floats
     requested: Floats
+    slots: Floats
     has_status: bool
     date_question: Ambiguous | None = None
     other_days: Floats | None = None

@@ -9,8 +9,8 @@ from dataclasses import replace
 from functools import lru_cache
 
 from core.clinic import Session
-from core.session.plan import evaluate_times, plan_session, prove_schedule
-from core.session.rules import Rule
+from core.session.plan import evaluate_in_any_order, evaluate_times, plan_session, prove_schedule
+from core.session.rules import AS_BOOKED, Rule
 from core.session.schedule import Schedule
 
 _CAPACITY = 1200  # several weeks of a large clinic
@@ -41,6 +41,8 @@ def by_rule(session: Session, rule: Rule) -> Schedule:
 
 @lru_cache(maxsize=_CAPACITY)
 def _by_rule(session: Session, rule: Rule) -> Schedule:
+    if rule.kind == AS_BOOKED:
+        return evaluate_in_any_order(session, rule.slots)
     return evaluate_times(session, rule.times(session))
 
 

@@ -72,6 +72,18 @@ def evaluate_times(session: Session, times: Sequence[float]) -> Schedule:
     return figures(*lineup_at(session, np.maximum.accumulate(np.array(times, float)).tolist()))
 
 
+def evaluate_in_any_order(session: Session, times: Sequence[float]) -> Schedule:
+    """Patients are seen in the order of their `times`. The per-patient figures come back in list order."""
+    order = sorted(range(len(times)), key=times.__getitem__)
+    schedule = evaluate_times(session.in_order(order), sorted(times))
+    places = np.argsort(order).tolist()
+    names = "times", "waits", "waits_90", "chances_over_limit"
+    changes: dict = {name: tuple(getattr(schedule, name)[k] for k in places) for name in names}
+    if margins := schedule.margins:
+        changes["margins"] = replace(margins, waits=tuple(margins.waits[k] for k in places))
+    return replace(schedule, **changes)
+
+
 def prove_schedule(session: Session, schedule: Schedule, seconds: float | None = None) -> Schedule:
     """`schedule` with its proof, or with its `optimality_gap` if `seconds` run out. Times may improve.
 

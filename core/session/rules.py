@@ -11,14 +11,15 @@ from core.errors import check_choice, check_count, check_number
 from core.session.engines.lineup import EPSILON, reserved_jobs
 
 RULES = ("interval", "mean_spaced", "bailey_welch", "blocks", "all_at_start")
-BY_TYPE = "by_type"
+BY_TYPE, AS_BOOKED = "by_type", "as_booked"
 
 
 @dataclass(frozen=True)
 class Rule:
     """The interval rule uses `every` (minutes), and the blocks rule `block` (patients).
 
-    The rule `BY_TYPE` gives each patient in turn their entry of `slots`.
+    The rule `BY_TYPE` gives each patient in turn their entry of `slots`. With `AS_BOOKED`, those entries are
+    their very times, in any order: see `memo.by_rule`.
     """
 
     kind: str = "interval"
@@ -27,7 +28,7 @@ class Rule:
     slots: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
-        check_choice("The booking rule", self.kind, (BY_TYPE, *RULES))
+        check_choice("The booking rule", self.kind, (BY_TYPE, AS_BOOKED, *RULES))
         check_number("The booking interval", self.every, 0, 100_000, "minutes")
         check_count("The number of patients in a block", self.block, 1, MOST_PATIENTS)
 
@@ -35,6 +36,7 @@ class Rule:
     def label(self) -> str:
         return {
             BY_TYPE: "A slot length for each type",
+            AS_BOOKED: "At the imported times",
             "interval": f"One every {round(self.every, 1):g} min",
             "mean_spaced": "Each gets their average length",
             "bailey_welch": "Two at the start (Bailey–Welch)",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from core.clinic import Patient
-from core.workspace.bookings import Booking
+from core.workspace.bookings import Booking, Kept
 from core.workspace.sessions import ClinicSession
 
 
@@ -23,6 +23,7 @@ class Appointment:
     no_show: float
     patient_id: str = ""
     booking_id: str = ""
+    kept: tuple[Kept, ...] = ()
 
     @classmethod
     def of(cls, booking: Booking, patient: Patient, time: float, wait: float) -> "Appointment":
@@ -37,6 +38,7 @@ class Appointment:
             patient.no_show,
             booking.patient_id,
             booking.id,
+            booking.kept,
         )
 
 

@@ -4,7 +4,7 @@ import datetime
 import secrets
 from dataclasses import dataclass, field, replace
 
-from core.clock import LATEST_CLOCK
+from core.clock import LATEST_CLOCK, check_date
 from core.durations import Duration
 from core.errors import InputError, check_number, check_rate
 
@@ -14,11 +14,31 @@ def new_id() -> str:
 
 
 @dataclass(frozen=True)
+class Kept:
+    """A cell of an imported column that Slotwise only hands back, such as a phone number."""
+
+    heading: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Whereabouts:
+    date: datetime.date
+    clinician: str
+    time: float
+
+    def __post_init__(self) -> None:
+        check_date(self.date)
+        check_number("A time, in minutes after midnight,", self.time, 0, LATEST_CLOCK)
+
+
+@dataclass(frozen=True)
 class Booking:
     """`minutes`, `sd` and `no_show`, where set, replace those of the type.
 
     A `time` is one that the user set or accepted. Re-optimising clears it unless it is `pinned`, or the
-    patient has been `told` it. A person's `id` survives every move; a free place has none.
+    patient has been `told` it. A person's `id` survives every move; a free place has none. `on_record` is
+    where the clinic's booking system has them, as far as Slotwise knows.
     """
 
     name: str = ""
@@ -33,6 +53,8 @@ class Booking:
     not_after: float | None = None
     told: bool = False
     id: str = field(default="", compare=False)
+    kept: tuple[Kept, ...] = ()
+    on_record: Whereabouts | None = None
 
     def __post_init__(self) -> None:
         if self.sd is not None:

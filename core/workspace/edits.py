@@ -1,5 +1,6 @@
 """Edits that reach across the workspace, because visit types and clinicians are referred to by name."""
 
+import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
@@ -7,11 +8,12 @@ from typing import TypeVar
 from core.errors import InputError
 from core.people import TYPICAL_SPREAD, Clinician, VisitType
 from core.roster.absence import Leave
-from core.workspace.bookings import Booking, Unplaced
+from core.workspace.bookings import Booking, Unplaced, Whereabouts
+from core.workspace.listed import Listed
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 
-Theirs = TypeVar("Theirs", ClinicSession, Leave, Unplaced)
+Theirs = TypeVar("Theirs", ClinicSession, Leave, Unplaced, Whereabouts)
 
 
 def unused_name(stem: str, taken: Iterable[str]) -> str:
@@ -78,10 +80,18 @@ def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Wor
     def theirs(record: Theirs) -> Theirs:
         return replace(record, clinician=renamed[record.clinician]) if record.clinician in renamed else record
 
+    def session(this: ClinicSession) -> ClinicSession:
+        if not any(each.on_record and each.on_record.clinician in renamed for each in this.people):
+            return theirs(this)
+        bookings = (
+            replace(each, on_record=each.on_record and theirs(each.on_record)) for each in this.bookings
+        )
+        return theirs(replace(this, bookings=tuple(bookings)))
+
     if renamed or set(old) - set(new):
         leave = tuple(each for each in map(theirs, diary.absences.leave) if each.clinician in ("", *new))
         diary = replace(
-            diary.with_each_session(theirs),
+            diary.with_each_session(session),
             absences=replace(diary.absences, leave=leave),
             unplaced=tuple(map(theirs, diary.unplaced)),
         )
@@ -111,13 +121,46 @@ def adopt_types(workspace: Workspace, bookings: Sequence[Booking]) -> tuple[Work
     return replace(workspace, visit_types=tuple(types.values())), tuple(matched)
 
 
+def adopt_listed(workspace: Workspace, rows: Sequence[Listed]) -> tuple[Workspace, tuple[Booking, ...]]:
+    """As `adopt_types`. A new type of which only the slot is known is taken to fill it."""
+    known = {each.name.casefold() for each in workspace.visit_types}
+    slots: dict[str, tuple[str, list[float]]] = {}
+    for row in rows:
+        if row.slot and row.booking.minutes is None and row.booking.type.casefold() not in known:
+            slots.setdefault(row.booking.type.casefold(), (row.booking.type, []))[1].append(
+                min(row.slot, 720)
+            )
+    usual = ((name, statistics.mode(lengths)) for name, lengths in slots.values())
+    added = tuple(VisitType(name, slot, TYPICAL_SPREAD * slot, slot=slot) for name, slot in usual)
+    workspace = replace(workspace, visit_types=(*workspace.visit_types, *added))
+    return adopt_types(workspace, [each.booking for each in rows])
+
+
+def without_unused_defaults(workspace: Workspace) -> Workspace:
+    """For a clinic that began blank: the stand-in type and clinician go, once there are real ones."""
+    blank, diary = Workspace(), workspace.diary
+    types = [
+        each
+        for each in workspace.visit_types
+        if each not in blank.visit_types or each.name in diary.types_in_use
+    ]
+    people = [
+        each
+        for each in workspace.clinicians
+        if each not in blank.clinicians or each.name in diary.clinicians_in_use
+    ]
+    return replace(
+        workspace, visit_types=tuple(types) or blank.visit_types, clinicians=tuple(people) or blank.clinicians
+    )
+
+
 def _repeats(own: float | None, usual: float) -> bool:
     return own is None or abs(own - usual) < 1e-4
 
 
-def with_day_list(workspace: Workspace, bookings: Sequence[Booking], append: bool = False) -> Workspace:
+def with_day_list(workspace: Workspace, rows: Sequence[Listed], append: bool = False) -> Workspace:
     """Put a list in the open session. Its times are kept only if they all fall in or soon after it."""
-    workspace, matched = adopt_types(workspace, bookings)
+    workspace, matched = adopt_listed(workspace, rows)
     session = workspace.session
     if append or not all(
         each.time is not None and session.start <= each.time <= session.end + 240 for each in matched

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from core.history.learn import Lessons, Punctuality, visit_type_of
-from core.people import Clinician, Pace
+from core.people import TYPICAL_SPREAD, Clinician, Pace, VisitType
 from core.workspace.inputs import Demand
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
@@ -12,13 +12,20 @@ from core.workspace.workspace import Workspace
 def with_lessons(
     workspace: Workspace, lessons: Lessons, has_status: bool, with_punctuality: bool = True
 ) -> Workspace:
-    """Types and clinicians are matched by name, or added. Without statuses, no-show rates are kept."""
+    """Types and clinicians are matched by name, or added. Without statuses, no-show rates are kept.
+
+    A new type whose length was not measured is taken to fill its slot.
+    """
     types = {each.name.casefold(): each for each in workspace.visit_types}
-    for fit in lessons.types:
+    for fit, slot in zip(lessons.types, lessons.slots, strict=True):
         old = types.get(fit.name.casefold())
-        if learned := visit_type_of(fit, old.no_show if old and not has_status else None):
-            types[fit.name.casefold()] = replace(learned, name=old.name, slot=old.slot) if old else learned
-    names = {fit.name: types[key].name for fit in lessons.types if (key := fit.name.casefold()) in types}
+        no_show = old.no_show if old and not has_status else round(fit.no_show, 4)
+        guessed = VisitType(fit.name, slot or 15.0, TYPICAL_SPREAD * (slot or 15.0))
+        learned = visit_type_of(fit) or old or guessed
+        types[fit.name.casefold()] = replace(
+            learned, name=(old or fit).name, no_show=no_show, slot=slot or (old.slot if old else None)
+        )
+    names = {fit.name: types[fit.name.casefold()].name for fit in lessons.types}
     workspace = replace(
         workspace,
         visit_types=tuple(types.values()),
@@ -52,7 +59,6 @@ def _with_demand(workspace: Workspace, lessons: Lessons, names: dict[str, str]) 
     demand = tuple(
         Demand(names[fit.name], min(round(weekly), 20_000))
         for fit, weekly in zip(lessons.types, lessons.weekly, strict=True)
-        if fit.name in names
     )
     requests = min(round(sum(lessons.weekly), 1), 100_000)
     return replace(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from core.clock import FIRST_DATE, ONE_DAY
 from core.errors import InputError
 from core.roster.repeat import Repeat, places_in_month
+from core.session.rules import AS_BOOKED
 from core.workspace.booking_edits import with_free_places
 from core.workspace.bookings import Booking, new_id
 from core.workspace.diary import Diary
@@ -32,7 +33,8 @@ def differs_from_pattern(diary: Diary, session: ClinicSession) -> bool:
         return False
     usual = pattern.on(stored.pattern_date)
     places = _places(stored, usual)
-    return replace(stored, id=usual.id, bookings=places, despite_closure=False) != usual
+    current = usual.current if stored.current.kind == AS_BOOKED else stored.current
+    return replace(stored, id=usual.id, bookings=places, current=current, despite_closure=False) != usual
 
 
 def back_to_pattern(diary: Diary, session: ClinicSession) -> Changed:

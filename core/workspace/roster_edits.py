@@ -10,10 +10,11 @@ from dataclasses import replace
 from core.clock import date_text
 from core.errors import InputError
 from core.roster.absence import Hours, hours_left
+from core.session.rules import AS_BOOKED
 from core.workspace.bookings import Booking, new_id
 from core.workspace.diary import Diary, unplaced_from
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import ClinicSession, CurrentBooking
 from core.workspace.workspace import Workspace
 
 
@@ -31,8 +32,9 @@ def empty_session(
 ) -> ClinicSession:
     """It books as the open session does."""
     like = workspace.session
+    current = CurrentBooking() if like.current.kind == AS_BOOKED else like.current
     return ClinicSession(
-        new_id(), clinician, date, start, end, like.slot, current=like.current, wait_limit=like.wait_limit
+        new_id(), clinician, date, start, end, like.slot, current=current, wait_limit=like.wait_limit
     )
 
 

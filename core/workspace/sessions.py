@@ -18,7 +18,7 @@ from core.clock import (
     date_text,
 )
 from core.errors import InputError, check_number, check_rate
-from core.session.rules import BY_TYPE, Rule
+from core.session.rules import AS_BOOKED, BY_TYPE, Rule
 from core.workspace.bookings import Booking, new_id
 
 
@@ -99,7 +99,9 @@ class CurrentBooking:
         self.rule(())
 
     def rule(self, slots: Iterable[float]) -> Rule:
-        return Rule(self.kind, self.every, self.block, tuple(slots) if self.kind == BY_TYPE else ())
+        return Rule(
+            self.kind, self.every, self.block, tuple(slots) if self.kind in (BY_TYPE, AS_BOOKED) else ()
+        )
 
 
 @dataclass(frozen=True)
@@ -208,8 +210,15 @@ class ClinicSession:
     def emptied(self) -> "ClinicSession":
         """A new session with the same hours and places, without the people, who cannot come twice."""
         bookings = tuple(each.as_place() for each in self.bookings) if self.people else self.bookings
+        current = replace(self.current, kind=BY_TYPE) if self.current.kind == AS_BOOKED else self.current
         return replace(
-            self, id=new_id(), bookings=bookings, pattern_id="", pattern_date=None, despite_closure=False
+            self,
+            id=new_id(),
+            current=current,
+            bookings=bookings,
+            pattern_id="",
+            pattern_date=None,
+            despite_closure=False,
         )
 
 

@@ -18,7 +18,8 @@ from core.session.engines.lineup import Job
 from core.session.plan import solve
 from core.session.search.placement import quick_cost
 from core.workspace.bookings import Booking, Unplaced
-from core.workspace.edits import adopt_types
+from core.workspace.edits import adopt_listed
+from core.workspace.listed import Listed
 from core.workspace.roster_edits import without_people
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
@@ -36,9 +37,9 @@ def spread_demand(workspace: Workspace) -> Workspace:
     return _spread(workspace, waiting)
 
 
-def spread_list(workspace: Workspace, listed: Sequence[Booking]) -> Workspace:
+def spread_list(workspace: Workspace, listed: Sequence[Listed]) -> Workspace:
     """Patients of the list who are booked already are not booked again."""
-    workspace, bookings = adopt_types(workspace, listed)
+    workspace, bookings = adopt_listed(workspace, listed)
     waiting = [each.booking.untimed() for each in _waiting(workspace)]
     present = [
         *waiting,

@@ -11,7 +11,7 @@ from core.errors import InputError
 from core.history.factors import NO_RECORD, HistoryInputs, OwnFigures, expected_patient
 from core.interval.inputs import IntervalInputs
 from core.people import TYPICAL_SPREAD, Clinician, VisitType, likely_slot
-from core.session.rules import Rule
+from core.session.rules import AS_BOOKED, Rule
 from core.waitlist.inputs import WaitingListInputs
 from core.workspace.bookings import Booking
 from core.workspace.diary import Diary
@@ -131,7 +131,16 @@ class Workspace:
                 return likely_slot(booking.minutes)
             return self.visit_type(booking.type).booked_for
 
-        return session.current.rule(map(slot, session.bookings))
+        if session.current.kind != AS_BOOKED:
+            return session.current.rule(map(slot, session.bookings))
+        times, following = [], session.start
+        for booking in session.bookings:  # whoever has no time follows the one before
+            record, time = booking.on_record, following if booking.time is None else booking.time
+            if record and (record.date, record.clinician) == (session.date, session.clinician):
+                time = record.time
+            times.append(max(time - session.start, 0))
+            following = time + slot(booking)
+        return session.current.rule(times)
 
     def problem(self, session: ClinicSession) -> Session:
         """The session as the solver takes it. Every stored time becomes a pin."""

@@ -6,22 +6,15 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from keyword import iskeyword
 from pathlib import Path
 from typing import Any, NoReturn
 
 from core.errors import InputError
 from desktop import VERSION
 
-COMMANDS = (
-    "plan",
-    "live",
-    "interval",
-    "capacity",
-    "learn",
-    "backtest",
-    "export",
-    "shortcut",
-)  # a module each
+COMMANDS = ("plan", "live", "interval", "capacity", "learn", "backtest", "import", "export", "shortcut")
+MODULES = {name: f"{__name__}.{name}{'_' * iskeyword(name)}" for name in COMMANDS}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -65,7 +58,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"Slotwise {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name in COMMANDS:
-        module = import_module(f"{__name__}.{name}")  # late, so that the window does not wait for them
+        module = import_module(MODULES[name])  # late, so that the window does not wait for them
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_options(command)
         command.set_defaults(run=module.run)

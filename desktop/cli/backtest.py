@@ -30,7 +30,7 @@ def run(options: argparse.Namespace) -> None:
     uses = HistoryInputs(
         use_own_length=own, use_own_no_show=own, use_session_size=not options.no_session_size
     )
-    log = learn.read_log(options)
+    log = learn.log_from(options)
     with common.naming_the_option():
         *_, result = backtest(log, costs, options.slot, uses, not options.keep_order, options.max_sessions)
     learn.print_log_notes(log)

@@ -12,8 +12,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from core.clinic import Costs
-from core.clock import FIRST_DATE, LAST_DATE
+from core.clock import FIRST_DATE, LAST_DATE, clock_text
 from core.errors import Ambiguous, InputError
+from core.files.imports.settings import SPAN
 
 
 def add_costs(parser: argparse.ArgumentParser, names: Sequence[str] = ("wait", "idle", "overtime")) -> None:
@@ -64,15 +65,25 @@ def naming_the_option() -> Iterator[None]:
     try:
         yield
     except Ambiguous as question:
-        flag = "--" + question.option.replace("_", "-")
-        ways = " or ".join(f"{flag} {shlex.quote(choice)}" for choice in question.choices)
+        ways = " or ".join(_as_options(question.option, choice) for choice in question.choices)
         raise InputError(f"{question} Settle it with {ways}.") from question
+
+
+def _as_options(option: str, choice: str) -> str:
+    if option == SPAN:
+        start, end = map(shlex.quote, choice.split("\t"))
+        return f"--start-column {start} --end-column {end}"
+    return f"--{option.replace('_', '-')} {shlex.quote(choice)}"
 
 
 def with_margin(value: float | None, margin: float | None, style: str = ".1f") -> str:
     if value is None:
         return ""
     return f"{value:{style}}" if margin is None else f"{value:{style}} ± {margin:{style}}"
+
+
+def whereabouts(date: datetime.date | None, time: float | None, clinician: str) -> str:
+    return " ".join(filter(None, [str(date or ""), None if time is None else clock_text(time), clinician]))
 
 
 def print_json(content: dict[str, object]) -> None:

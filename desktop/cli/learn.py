@@ -1,63 +1,36 @@
 """Learn visit lengths and no-show rates from a visit log."""
 
 import argparse
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
 
-from core.errors import InputError
-from core.files.imports.log_columns import ATTENDED, IGNORED, MISSED, ROLES, LogSettings
-from core.files.imports.visit_log import ImportedLog, interpret, read_log_table
-from core.files.tables.table import key_of
+from core.files.imports.visit_log import ImportedLog, read_log
 from core.history.fit import drift_in_words
-from core.history.learn import fit_types, punctuality, weekly_demand
-from desktop.cli import common
+from core.history.learn import fit_types, punctuality, usual_slots, weekly_demand
+from desktop.cli import common, reading
 
 _LISTED_IN_JSON = 1000
 _LISTED = 10
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("log", type=Path, metavar="LOG", help="a CSV, TSV, text, xlsx, xls or ods file")
-    add = parser.add_argument_group("how to read the log (each is guessed when absent)").add_argument
-    for role in ROLES:
-        add(f"--{role.replace('_', '-')}-column", metavar="NAME", help='its heading, or "" for none')
-    add("--unit", choices=("min", "s", "h"), default="", help="the unit of the durations")
-    add("--date-order", choices=("dmy", "mdy"), default="", help="for dates like 03/02/2026")
-    add("--decimal", choices=(".", ","), default="", metavar="MARK", help="for numbers like 1,234")
-    add("--encoding", default="", help="the text encoding, such as cp1250")
-    add(
-        "--status",
-        action="append",
-        default=[],
-        metavar="WORD=MEANING",
-        help="attended, no-show or ignored; repeatable",
+    parser.add_argument("log", type=Path, metavar="LOG", help="a text file, a workbook or a calendar")
+    parser.add_argument(
+        "--drop-implausible", action="store_true", help="skip the visits flagged as implausible"
     )
-    add("--drop-implausible", action="store_true", help="skip the visits that are flagged as implausible")
+    reading.add_options(parser)
 
 
-def read_log(options: argparse.Namespace) -> ImportedLog:
-    columns = {role: heading for role in ROLES if (heading := getattr(options, f"{role}_column")) is not None}
-    statuses = {}
-    for text in options.status:
-        word, _, meaning = text.rpartition("=")
-        if meaning not in (ATTENDED, MISSED, IGNORED):
-            raise InputError(
-                f"--status takes WORD={ATTENDED}, WORD={MISSED} or WORD={IGNORED}, not “{text}”."
-            )
-        statuses[key_of(word)] = meaning
-    settings = LogSettings(
-        columns, statuses, options.unit, options.date_order, options.decimal, options.drop_implausible
-    )
+def log_from(options: argparse.Namespace) -> ImportedLog:
+    settings = replace(reading.settings_from(options), drop_implausible=options.drop_implausible)
     with common.naming_the_option():
-        return interpret(
-            read_log_table(options.log, options.encoding, tuple(filter(None, columns.values()))), settings
-        )
+        return read_log(options.log, settings)
 
 
 def print_log_notes(log: ImportedLog) -> None:
-    notes = list(log.notes)
+    notes = [log.layout.in_words, *log.notes]
     if log.forgotten:
         counted = np.isin(log.flagged.rows, log.skipped.rows, invert=True).any()
         notes.append(f"{log.forgotten} --drop-implausible leaves them out." if counted else log.forgotten)
@@ -69,9 +42,9 @@ def print_log_notes(log: ImportedLog) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    log = read_log(options)
+    log = log_from(options)
     fits, arrivals, weekly = fit_types(log), punctuality(log), weekly_demand(log)
-    visits = sum(fit.visits for fit in fits)
+    visits, slots = sum(fit.visits for fit in fits), usual_slots(log)
     print_log_notes(log)
     common.print_notes(drift_in_words(fit) for fit in fits if fit.drift)
     if options.json:
@@ -84,7 +57,12 @@ def run(options: argparse.Namespace) -> None:
             {
                 "visits": visits,
                 "skipped": len(log.skipped),
-                "types": [{name: getattr(fit, name) for name in names} for fit in fits],
+                "types": [
+                    {name: getattr(fit, name) for name in names} | {"slot": slot}
+                    for fit, slot in zip(fits, slots, strict=True)
+                ],
+                "columns": log.layout.headings,
+                "lengths": log.lengths,
                 **listed,
                 "punctuality": arrivals and asdict(arrivals),
                 "requests_per_week": weekly and sum(weekly),
@@ -99,9 +77,13 @@ def run(options: argparse.Namespace) -> None:
             common.with_margin(fit.mean, fit.mean_margin),
             common.with_margin(fit.sd, fit.sd_margin),
             f"{fit.no_show:.1%}" if log.has_status else "unknown",
-            f"{fit.shape} (thin data)" if fit.thin else fit.shape,
+            (f"{fit.shape} (thin data)" if fit.thin else fit.shape)
+            if fit.visits
+            else f"booked for {slot:g} min"
+            if slot
+            else "",
         )
-        for fit in fits
+        for fit, slot in zip(fits, slots, strict=True)
     ]
     common.print_table(
         [("Type", "Visits", "Mean (min)", "Sd (min)", "No-show", "Best fit"), *rows], left=(0, 5)

@@ -7,18 +7,25 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from core.clinic import Session
-from core.clock import clock_text, parse_clock
+from core.clock import clock_text
 from core.errors import InputError, check_number
 from core.files.disk import write_atomically
 from core.files.exports.csv_file import appointments_csv
 from core.session.engines.lineup import reserved_jobs
-from core.session.plan import evaluate_times, is_proven_best, plan_session, prove_schedule
+from core.session.plan import (
+    evaluate_in_any_order,
+    evaluate_times,
+    is_proven_best,
+    plan_session,
+    prove_schedule,
+)
 from core.session.schedule import Schedule
 from core.whatif.fairness import group_waits
 from core.whatif.how_many import room_for_more
 from core.workspace.appointments import Appointment, DaySheet
-from desktop.cli import common
-from desktop.cli.plan_inputs import bookings_from, numbers_in, session_from
+from core.workspace.listed import Listing
+from desktop.cli import common, reading
+from desktop.cli.plan_inputs import hours_from, listing_from, numbers_in, session_from
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -30,8 +37,14 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--dist", choices=("lognormal", "gamma", "exponential"), default="lognormal", help="its shape")
     add("--no-show", type=float, default=0.0, help="no-show rate, from 0 to 1, where the list gives none")
     add("--types", type=Path, metavar="FILE", help="a session file that defines the list's visit types")
-    add("--start", default="08:00", metavar="HH:MM", help="the session's start (default 08:00)")
-    add("--end", metavar="HH:MM", help="its end (default: after the expected work)")
+    common.add_date(parser, "--date", "plan only the list's rows of this date")
+    add("--clinician", metavar="NAME", help="plan only the list's rows of this clinician")
+    add("--start", metavar="HH:MM", help="the session's start (default: the list's first time, or 08:00)")
+    add(
+        "--end",
+        metavar="HH:MM",
+        help="its end (default: that of the list's last slot, or of the expected work)",
+    )
     add("--slot", type=float, default=5.0, help="slot size in minutes; 0 allows any time (default 5)")
     common.add_costs(parser)
     add("--equal", action="store_true", help="make all gaps the same")
@@ -44,7 +57,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--csv", type=Path, metavar="OUT", help="also write the schedule as CSV")
     common.add_decimal(parser)
-    add("--encoding", default="", help="the list's text encoding (default: detected)")
+    reading.add_options(parser, decimal_flag="--list-decimal")
 
     add = parser.add_argument_group("real sessions").add_argument
     add(
@@ -76,12 +89,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    start = parse_clock(options.start)
-    if start >= 24 * 60:
-        raise InputError(f"--start must be before 24:00, not {options.start}.")
     check_number("--proof-seconds", options.proof_seconds or 0, 0, 1e6)
-    bookings, notes = bookings_from(options)
-    session = session_from(options, bookings, start, notes)
+    listing, notes = listing_from(options)
+    start, end = hours_from(options, listing, notes)
+    session, bookings = session_from(options, listing, start, end, notes), listing.bookings
+    as_booked = _as_booked(session, listing, start)
     schedule = _schedule(options, session)
     appointments = tuple(
         Appointment.of(bookings[index], session.patients[index], start + time, wait)
@@ -97,9 +109,25 @@ def run(options: argparse.Namespace) -> None:
         )
     common.print_notes(dict.fromkeys([*notes, *_remarks(session, schedule, start)]))
     if options.json:
-        _print_json(appointments, schedule, options.reorder)
-    else:
-        _print_table(appointments, schedule)
+        _print_json(appointments, schedule, as_booked, options.reorder)
+        return
+    _print_table(appointments, schedule)
+    if as_booked:
+        print(
+            f"At the list's own times: average wait {as_booked.mean_wait:.1f} min, idle "
+            f"{as_booked.idle:.1f}, "
+            f"overtime {as_booked.overtime:.1f}, cost {as_booked.cost:.2f}."
+        )
+
+
+def _as_booked(session: Session, listing: Listing, start: float) -> Schedule | None:
+    times = [each.time - start for each in listing.bookings if each.time is not None and each.time >= start]
+    is_one_session = len({date for date, _ in listing.sessions}) == 1
+    return (
+        evaluate_in_any_order(session, times)
+        if is_one_session and len(times) == len(session.patients)
+        else None
+    )
 
 
 def _schedule(options: argparse.Namespace, session: Session) -> Schedule:
@@ -130,7 +158,9 @@ def _remarks(session: Session, schedule: Schedule, start: float) -> Iterator[str
         )
 
 
-def _print_json(appointments: tuple[Appointment, ...], schedule: Schedule, reordered: bool) -> None:
+def _print_json(
+    appointments: tuple[Appointment, ...], schedule: Schedule, as_booked: Schedule | None, reordered: bool
+) -> None:
     figures = ("times", "waits", "mean_wait", "idle", "overtime", "overtime_probability", "cost")
     common.print_json(
         {
@@ -141,6 +171,7 @@ def _print_json(appointments: tuple[Appointment, ...], schedule: Schedule, reord
             "optimality_gap": schedule.optimality_gap,
             "solve_seconds": schedule.solve_seconds,
             "walk_in_wait": schedule.walk_in_wait,
+            "as_booked": as_booked and {name: getattr(as_booked, name) for name in figures},
             "margins": asdict(schedule.margins) if schedule.margins else None,
         }
     )

@@ -4,18 +4,20 @@ import argparse
 from dataclasses import replace
 
 from core.clinic import Break, Conditions, Patient, Session, WalkIns, check_patient_count
-from core.clock import parse_clock
+from core.clock import DAY, clock_text, parse_clock
 from core.durations import Duration
 from core.errors import InputError, check_number, check_rate
 from core.files.imports.day_list import read_day_list
 from core.files.session_file import load_workspace
 from core.people import TYPICAL_SPREAD
 from core.workspace.bookings import Booking
+from core.workspace.listed import Listed, Listing
+from core.workspace.matching import name_key
 from core.workspace.workspace import Workspace
-from desktop.cli import common
+from desktop.cli import common, reading
 
 
-def bookings_from(options: argparse.Namespace) -> tuple[tuple[Booking, ...], list[str]]:
+def listing_from(options: argparse.Namespace) -> tuple[Listing, list[str]]:
     if options.list is None:
         count = options.patients
         if count is None and options.times:
@@ -23,39 +25,82 @@ def bookings_from(options: argparse.Namespace) -> tuple[tuple[Booking, ...], lis
         if count is None or options.mean is None:
             raise InputError("Give a day list, or --patients and --mean.")
         check_patient_count(count)
-        return (Booking(minutes=options.mean),) * count, []
+        return Listing((Listed(Booking(minutes=options.mean)),) * count), []
     if options.patients is not None:
         raise InputError("Give a day list or --patients, not both.")
     with common.naming_the_option():
-        listed = read_day_list(options.list, options.mean, options.encoding)
-    notes = list(listed.notes)
-    if len(set(listed.sessions)) > 1:
-        notes.append("The list covers several sessions; it was planned as one.")
-    return listed.bookings, notes
+        listed = read_day_list(options.list, options.mean, reading.settings_from(options))
+        if options.date and listed.date_question:
+            raise listed.date_question
+    notes, chosen = [listed.layout.in_words, *listed.notes], _chosen(listed, options)
+    if len(chosen.sessions) > 1:
+        notes.append(
+            f"The list covers {len(chosen.sessions)} sessions, which were planned as one. --date and "
+            "--clinician pick one."
+        )
+    return chosen, notes
+
+
+def _chosen(listing: Listing, options: argparse.Namespace) -> Listing:
+    def picked(rows: tuple[Listed, ...]) -> tuple[Listed, ...]:
+        return tuple(
+            each
+            for each in rows
+            if (not options.date or each.date in (None, options.date))
+            and (not options.clinician or name_key(each.clinician) in ("", name_key(options.clinician)))
+        )
+
+    if listing.patients and not picked(listing.patients):
+        found = "; ".join(common.whereabouts(date, None, who) for date, who in listing.sessions[:8])
+        raise InputError(f"The list has nobody for that date and clinician. It has: {found}.")
+    return replace(listing, patients=picked(listing.patients), empty_slots=picked(listing.empty_slots))
+
+
+def hours_from(options: argparse.Namespace, listing: Listing, notes: list[str]) -> tuple[float, float | None]:
+    """The start, and the end if it is known. A booking system's times and slots give both."""
+    rows = [] if listing.is_from_slotwise else [*listing.patients, *listing.empty_slots]
+    times = [each.booking.time for each in rows if each.booking.time is not None]
+    timed = bool(rows) and len(times) == len(rows)
+    start = parse_clock(options.start) if options.start else min(times) if timed else 480.0
+    if start >= DAY:
+        raise InputError(f"--start must be before 24:00, not {clock_text(start)}.")
+    end = parse_clock(options.end) if options.end else None
+    if end is not None and end <= start:
+        raise InputError("--end must be after --start. Past midnight, write 01:00 as 25:00.")
+    if (
+        end is None
+        and timed
+        and len(listing.sessions) == 1
+        and all(each.slot for each in rows)
+        and start <= min(times)
+    ):
+        end = max(time + (each.slot or 0) for time, each in zip(times, rows, strict=True))
+        notes.append(f"The session was taken to end with its last slot, at {clock_text(end)}.")
+    if timed and not options.start and start != 480:
+        notes.append(f"The session was taken to start with its first booking, at {clock_text(start)}.")
+    return start, end
 
 
 def session_from(
-    options: argparse.Namespace, bookings: tuple[Booking, ...], start: float, notes: list[str]
+    options: argparse.Namespace, listing: Listing, start: float, end: float | None, notes: list[str]
 ) -> Session:
-    check_patient_count(len(bookings))
+    check_patient_count(len(listing.patients))
     check_rate("--no-show", options.no_show)
     if options.sd is not None:
         check_number("--sd", options.sd, 0, 14_400, "minutes")
     types = load_workspace(options.types) if options.types else None
     patients = []
-    for number, booking in enumerate(bookings, 1):
+    for number, row in enumerate(listing.patients, 1):
+        booking = row.booking
         early, late = (
             None if each is None else each - start for each in (booking.not_before, booking.not_after)
         )
-        patient = _patient(options, booking, types, notes)
+        patient = _patient(options, row, types, notes)
         patients.append(
             replace(patient, name=booking.name or f"Patient {number}", not_before=early, not_after=late)
         )
     conditions = _conditions(options, start, patients)
-    if options.end is None:
-        length = _expected_length(patients, conditions)
-    elif (length := parse_clock(options.end) - start) <= 0:
-        raise InputError("--end must be after --start. Past midnight, write 01:00 as 25:00.")
+    length = _expected_length(patients, conditions) if end is None else end - start
     return Session(tuple(patients), length, options.slot, common.costs_from(options), conditions)
 
 
@@ -74,13 +119,16 @@ def _expected_length(patients: list[Patient], conditions: Conditions) -> float:
     return length
 
 
-def _patient(
-    options: argparse.Namespace, booking: Booking, types: Workspace | None, notes: list[str]
-) -> Patient:
+def _patient(options: argparse.Namespace, row: Listed, types: Workspace | None, notes: list[str]) -> Patient:
+    booking = row.booking
     known = {each.name.casefold(): each.name for each in types.visit_types} if types else {}
     if types and booking.type.casefold() in known:
         return types.patient(replace(booking, type=known[booking.type.casefold()]))
-    mean = options.mean if booking.minutes is None else booking.minutes
+    if row.slot and booking.minutes in (None, row.slot):
+        notes.append(
+            "The list gives only slots, so each visit is taken to fill its own. --types gives real lengths."
+        )
+    mean = row.slot or options.mean if booking.minutes is None else booking.minutes
     if mean is None:
         raise InputError(
             f"The visit type “{booking.type}” has no length. Add a minutes column, or give --mean or --types."

@@ -31,6 +31,7 @@ class FileActions(QObject):
         self._window, self._document = window, document
         self.autosave = Autosave(document, self)
         self.name = "Untitled"
+        document.made_own.connect(lambda: self._rename(Origin(), "Untitled"))
 
     @property
     def path(self) -> Path | None:
@@ -151,6 +152,7 @@ class FileActions(QObject):
 
     def _rename(self, origin: Origin, name: str) -> None:
         self.autosave.origin, self.name = origin, name
+        self._document.is_stand_in = origin.path is None
         if path := origin.path:
             recent = [path, *(each for each in self.recent if each != path)][:_MOST_RECENT]
             settings().setValue("recent", json.dumps(list(map(str, recent))))

@@ -8,7 +8,17 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, Q
 
 from resources import HELP
 
-PAGES = ("Tutorial", "Session", "Roster", "Live", "Interval", "Waiting list", "History", "Files and keys")
+PAGES = (
+    "Tutorial",
+    "Session",
+    "Roster",
+    "Live",
+    "Interval",
+    "Waiting list",
+    "History",
+    "Importing",
+    "Files and keys",
+)
 _PICTURE_WIDTH = 680
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu
@@ -67,9 +68,7 @@ class Menus:
         examples = menu.addMenu("Open an e&xample")
         for title in EXAMPLES:
             self._add(examples, title, partial(files.open_example, title))
-        self._add(
-            menu, "Open a &day list…", lambda: self._tabs.open("Session").patients.choose_list(), "Ctrl+L"
-        )
+        self._add(menu, "&Import an export or a list…", self._import, "Ctrl+L", "Ctrl+I")
         self._add(
             menu, "Open a visit &log…", lambda: self._tabs.open("History").source.choose(), "Ctrl+Shift+L"
         )
@@ -92,6 +91,22 @@ class Menus:
             self._add(self.recent, str(path).replace("&", "&&"), partial(self._files.open, path))
         if self.recent.isEmpty():
             self.recent.addAction("No recent files").setEnabled(False)
+
+    def _import(self) -> None:
+        if path := dialogs.pick_file(self._window, "Import patients", dialogs.TABLES):
+            self.import_patients(path)
+
+    def import_patients(self, path: Path) -> None:
+        """Afterwards the tab that shows them is open."""
+        from desktop.importing.patients import import_patients
+        from desktop.importing.source import Source
+
+        before, in_roster = self._document.workspace.diary, self._tabs.current_title == "Roster"
+        import_patients(self._window, self._document, Source.of(path), spread=in_roster)
+        after = self._document.workspace.diary
+        changed = sum(before.stored.get(each.id) is not each for each in after.sessions)
+        if after is not before and not in_roster:
+            self._tabs.open("Session" if changed == 1 and after.pattern in (before.pattern, ()) else "Roster")
 
     def _export_week(self) -> None:
         exporting.export_dates(self._window, self._document.workspace, self._document.workspace.week)

@@ -75,12 +75,14 @@ class MainWindow(QMainWindow):
             self.tabs.open("Live")
 
     def open_path(self, path: Path) -> None:
-        """A table goes to the tab on show if that has a use for it, and is otherwise taken for a day list."""
+        """A table dropped on History is a log to learn from. Anywhere else, it is patients to import."""
         with dialogs.reporting(self):
             if path.suffix.lower() not in dialogs.TABLE_ENDINGS:
                 self.files.open(path)
-            elif not self.tabs.current.take_table(path):
-                self.tabs.open("Session").take_table(path)
+            elif self.tab_title == "History":
+                self.tabs.current.source.open(path)
+            else:
+                self.menus.import_patients(path)
 
     def _build_tab(self, package: str, name: str) -> QWidget:
         tab = getattr(import_module(f"desktop.tabs.{package}"), name)(self.document)

@@ -14,7 +14,7 @@ from core.progress import Cancelled
 from desktop.widgets.storage import setting, settings
 from desktop.widgets.workers import Worker
 
-TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".ics", ".htm", ".html")
 TABLES = f"Tables (*{' *'.join(TABLE_ENDINGS)});;All files (*)"
 
 

@@ -20,11 +20,13 @@ class Document(QObject):
     changed = Signal()
     flushing = Signal()  # fields hand in what is still being typed
     replaced = Signal()  # another file is open
+    made_own = Signal()  # an import has taken the place of the stand-in
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace = workspace
         self.history = QUndoStack(self)
+        self.is_stand_in = False  # an example or a blank clinic, and none of the user's files
         self._group: object = None
 
     def edit(self, label: str, workspace: Workspace, gesture: object = None) -> None:

@@ -10,7 +10,7 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from core.files.exports.csv_file import Cell, delimited
-from core.files.tables.table import clean
+from core.files.tables.text import clean
 from desktop.widgets import words
 from desktop.widgets.basics import Message, Stack
 from desktop.widgets.formats import TEXT

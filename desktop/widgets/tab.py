@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QApplication, QSplitter, QWidget
@@ -65,7 +64,3 @@ class Tab(QSplitter):
     def sessions_on_show(self) -> list[ClinicSession]:
         """What Print prints."""
         return [self.document.workspace.session]
-
-    def take_table(self, path: Path) -> bool:
-        """Use a dropped table, if this tab has a use for one."""
-        return False

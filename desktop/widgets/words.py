@@ -115,6 +115,12 @@ def session_name(session: ClinicSession) -> str:
     return f"{short_date(session.date)}, {clock(session.start)}, {session.clinician}"
 
 
+def whereabouts(on: datetime.date | None, time: float | None, clinician: str) -> str:
+    return ", ".join(
+        filter(None, [short_date(on) if on else "", None if time is None else clock(time), clinician])
+    )
+
+
 def repeating(repeat: Repeat, date: datetime.date) -> str:
     """As in “every 2 weeks”. `date` is any one of the series."""
     if repeat.nth is None:

@@ -9,7 +9,7 @@ ROOT = Path(SPECPATH).parent.parent
 sys.path.insert(0, str(ROOT))
 
 from desktop import VERSION
-from desktop.cli import COMMANDS
+from desktop.cli import MODULES
 
 ICON = str(ROOT / "resources" / "icons" / "slotwise.ico")
 TABS = [f"desktop.tabs.{each.parent.name}" for each in (ROOT / "desktop" / "tabs").glob("*/__init__.py")]
@@ -20,10 +20,11 @@ analysis = Analysis(
     datas=[
         *((str(ROOT / "resources" / name), f"resources/{name}") for name in ("examples", "help", "icons")),
         (str(ROOT / "resources" / "style.qss"), "resources"),
+        (str(ROOT / "core" / "files" / "imports" / "vocabulary.toml"), "core/files/imports"),
         (str(ROOT / "build" / "THIRD-PARTY-LICENCES.txt"), "."),
     ],
     # These are imported by name.
-    hiddenimports=TABS + [f"desktop.cli.{name}" for name in COMMANDS] + collect_submodules("holidays.countries"),
+    hiddenimports=TABS + list(MODULES.values()) + collect_submodules("holidays.countries"),
     excludes=[
         *("PIL", "hypothesis", "matplotlib", "mypy", "pytest", "setuptools", "tkinter"),
         *("pyqtgraph.examples", "pyqtgraph.opengl", "PySide6.QtNetwork", "readline"),

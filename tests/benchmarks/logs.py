@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import xlsxwriter
 
-from core.files.imports.log_columns import LogSettings
-from core.files.imports.visit_log import interpret, read_log_table
+from core.files.imports.settings import ImportSettings
+from core.files.imports.visit_log import read_log
 from core.history.learn import learn
 from tests.benchmarks.measure import in_a_fresh_process, report
 
@@ -41,7 +41,7 @@ def invented_rows():
 
 def load(path):
     started = time.perf_counter()
-    lessons = learn(interpret(read_log_table(Path(path)), LogSettings()))
+    lessons = learn(read_log(Path(path), ImportSettings()))
     assert lessons.visits > 0.85 * ROWS
     return time.perf_counter() - started
 

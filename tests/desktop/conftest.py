@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtCore import QEvent, QLocale
 from PySide6.QtWidgets import QApplication
 
+from desktop.importing.preview import Preview
 from desktop.shell.window import MainWindow
 from desktop.widgets import dialogs, workers
 from tests.desktop.driver import Driver, Prompts
@@ -21,6 +22,7 @@ def prompts(monkeypatch):
     monkeypatch.setattr(dialogs, "choose", script.choose)
     monkeypatch.setattr(dialogs, "pick_file", script.pick)
     monkeypatch.setattr(dialogs, "pick_destination", script.pick)
+    monkeypatch.setattr(Preview, "exec", lambda dialog: script.preview(dialog))
     return script
 
 

@@ -5,6 +5,7 @@ import io
 from operator import itemgetter
 
 from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QCheckBox, QComboBox, QLineEdit, QWidget
 
 from desktop.widgets.basics import Card, Message
@@ -20,7 +21,7 @@ class Prompts:
 
     def __init__(self):
         self.answers, self.files, self.shown = [], [], []
-        self.guess = itemgetter(-1)
+        self.guess, self.steps = itemgetter(-1), []
 
     def choose(self, parent, text, buttons):
         self.shown.append(text)
@@ -28,8 +29,32 @@ class Prompts:
         assert answer in buttons
         return answer
 
+    def preview(self, dialog):
+        """Each prepared step works the dialog in turn. Then it is accepted, if it can be."""
+        dialog.show()
+        for step in [*self.steps, None]:
+            while dialog.worker.busy:
+                QTest.qWait(5)
+            self.shown.append(
+                " ".join(each.text() for each in (dialog.sentence, dialog.notice, dialog.notes))
+            )
+            if step:
+                step(dialog)
+        self.steps = []
+        dialog.hide()
+        dialog.parent().window().activateWindow()
+        QTest.qWait(5)
+        return dialog.import_button.isEnabled()
+
     def pick(self, *_):
         return self.files.pop(0) if self.files else None
+
+
+def press(text):
+    """A step for `Prompts.preview`."""
+    return lambda dialog: next(
+        each for each in dialog.findChildren(QAbstractButton) if each.text() == text
+    ).click()
 
 
 class Driver:

@@ -22,6 +22,8 @@ def appointments_calendar(sheets: Sequence[DaySheet], zone_name: str = "") -> by
     calendar = icalendar.Calendar()
     calendar.add("prodid", "-//Slotwise//Slotwise//EN")
     calendar.add("version", "2.0")
+    if zone_name:
+        calendar.add("x-wr-timezone", zone_name)  # so that it reads back at the same clock times
     for sheet in sheets:
         assert sheet.date and sheet.session
         midnight = datetime.datetime.combine(sheet.date, datetime.time(), zone)

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Sequence
 
 from core.clock import clock_text
-from core.files.tables.table import RISKY_IN_EXCEL
+from core.files.tables.text import RISKY_IN_EXCEL
 from core.workspace.appointments import Appointment, DaySheet
 
 
@@ -38,12 +38,13 @@ def _cell(cell: Cell, decimal: str) -> str:
 def appointments_csv(sheets: Sequence[DaySheet], decimal: str = ".") -> bytes:
     """A column that would be empty is left out, but for the name."""
     rows = [_row(sheet, each) for sheet in sheets for each in sheet.appointments]
-    header = [name for name in rows[0] if name == "name" or any(row[name] != "" for row in rows)]
-    return csv_bytes([header, *([row[name] for name in header] for row in rows)], decimal)
+    names = dict.fromkeys(name for row in rows for name in row)
+    header = [name for name in names if name == "name" or any(row.get(name, "") != "" for row in rows)]
+    return csv_bytes([header, *([row.get(name) for name in header] for row in rows)], decimal)
 
 
 def _row(sheet: DaySheet, appointment: Appointment) -> dict[str, Cell]:
-    return {
+    own: dict[str, Cell] = {
         "date": Verbatim(sheet.date or ""),
         "clinician": sheet.clinician,
         "time": Verbatim(clock_text(appointment.time)),
@@ -54,4 +55,9 @@ def _row(sheet: DaySheet, appointment: Appointment) -> dict[str, Cell]:
         "sd": appointment.sd,
         "no_show": appointment.no_show,
         "patient_id": appointment.patient_id,
+        "room": sheet.session.room if sheet.session else "",
+    }
+    return own | {
+        f"{each.heading} (kept)" if each.heading.casefold() in own else each.heading: each.text
+        for each in appointment.kept
     }

@@ -16,6 +16,7 @@ _COLUMNS = (
     ("Expected wait (min)", 19, "0.0"),
     ("Minutes", 9, "0.0"),
     ("Patient ID", 14, "@"),
+    ("Clinician", 18, "@"),
 )
 
 
@@ -25,12 +26,16 @@ def appointments_xlsx(sheets: Sequence[DaySheet]) -> bytes:
     output = io.BytesIO()
     book = xlsxwriter.Workbook(output, {"in_memory": True})
     heading = book.add_format({"bold": True, "bottom": 1})
-    formats = [book.add_format({"num_format": pattern, "align": "left"}) for *_, pattern in _COLUMNS]
+    kept = list(
+        dict.fromkeys(cell.heading for sheet in sheets for each in sheet.appointments for cell in each.kept)
+    )
+    columns = [*_COLUMNS, *((title, 18, "@") for title in kept)]
+    formats = [book.add_format({"num_format": pattern, "align": "left"}) for *_, pattern in columns]
     past_midnight = book.add_format({"num_format": "[h]:mm", "align": "left"})
     taken: set[str] = {"history"}  # a name that Excel reserves
     for clinician in dict.fromkeys(sheet.clinician for sheet in sheets):
         page = book.add_worksheet(_sheet_name(clinician, taken))
-        for column, (title, width, _) in enumerate(_COLUMNS):
+        for column, (title, width, _) in enumerate(columns):
             page.set_column(column, column, width, formats[column])
             page.write_string(0, column, title, heading)
         rows = [
@@ -44,13 +49,13 @@ def appointments_xlsx(sheets: Sequence[DaySheet]) -> bytes:
             page.write_number(row, 1, each.time / DAY, formats[1] if each.time < DAY else past_midnight)
             for column, number in ((4, round(each.wait, 1)), (5, each.minutes)):
                 page.write_number(row, column, number, formats[column])
-            for column, text in ((2, each.name), (3, each.type), (6, each.patient_id)):
-                if text:
-                    page.write_string(
-                        row, column, text, formats[column]
-                    )  # never taken for a formula or a link
+            texts = {2: each.name, 3: each.type, 6: each.patient_id, 7: clinician}
+            texts |= {len(_COLUMNS) + kept.index(cell.heading): cell.text for cell in each.kept}
+            for column, text in texts.items():
+                if text:  # written as a string, it is never taken for a formula or a link
+                    page.write_string(row, column, text, formats[column])
         page.freeze_panes(1, 0)
-        page.autofilter(0, 0, len(rows), len(_COLUMNS) - 1)
+        page.autofilter(0, 0, len(rows), len(columns) - 1)
         page.repeat_rows(0)
         page.fit_to_pages(1, 0)
     book.close()

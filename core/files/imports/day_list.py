@@ -1,157 +1,242 @@
-"""Day lists: a row a patient. Slotwise's own CSV exports read back as one."""
+"""A layout goes in, and its patients come out, a row each. Slotwise's own exports read back this way."""
 
 import datetime
 import math
 import re
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from core.arrays import Floats
-from core.errors import InputError
-from core.files.tables.dates import read_moments
-from core.files.tables.numbers import is_blank, read_minutes, read_rates, unit_in
-from core.files.tables.table import Column, Table, key_of, parse_table, read_table, words_of
-from core.workspace.bookings import Booking
+from core.arrays import Flags, Floats
+from core.clock import check_date
+from core.errors import Ambiguous, InputError, TooLarge
+from core.files.imports.guess import column_named
+from core.files.imports.layout import Layout, layout_of, parse_export, read_export
+from core.files.imports.settings import ATTENDED, CANCELLED, FREE, IGNORED, SPAN, ImportSettings
+from core.files.imports.statuses import NOT_KNOWN, row_meanings, status_question, status_words
+from core.files.imports.vocabulary import concepts_of, is_nobody
+from core.files.tables.dates import date_question, read_moments
+from core.files.tables.numbers import is_blank, is_error, read_minutes, read_number, read_rates, unit_in
+from core.files.tables.table import RowNote, Table, headings_of, unused_columns
+from core.progress import checkpoint
+from core.workspace.bookings import Booking, Kept
+from core.workspace.listed import Listed, Listing
 
-_UNIT = r"( in)?( (min|mins|minutes|s|sec|seconds|h|hours))?"
-_HEADINGS = {
-    "patient_id": r"(patient |pat |client )?(id|no|nr|number)|patientid|mrn|nhs (no|number)",
-    "name": r"(patient s |patient |full |client )?names?|patients?|client|naam|nom|nombre",
-    "first_name": r"(first|given) ?name|forename",
-    "last_name": r"(last|family) ?name|surname",
-    "type": r"((visit|appointment|appt) ?)?(type|kind|category)( of visit)?|typ|visit",
-    "minutes": rf"((expected|mean|average|visit) )?(min(s|utes|uten)?|duration|length|mean|dauer){_UNIT}",
-    "sd": rf"(sd|std|st ?dev|std dev|standard deviation|spread){_UNIT}",
-    "no_show": r"(no ?shows?|dna)( (rate|chance|probability|percent|pct))?",
-    "time": r"((booked|appointment|appt|start) )?time|start",
-    "not_before": r"not ?before|earliest",
-    "not_after": r"not ?after|latest",
-    "date": r"date",
-    "clinician": r"clinician|doctor|provider",
-}
-_CLOCKS = ("time", "not_before", "not_after")
+_CLOCKS = {
+    "booked": "time",
+    "not_before": "not_before",
+    "not_after": "not_after",
+}  # with a booking's attribute
+_FIGURES = {"duration": "minutes", "sd": "sd", "no_show": "no_show"}
+_WHY = {FREE: "an empty slot", CANCELLED: "cancelled", "hidden": "hidden in the workbook"}
 _MOST_LISTED = 150_000
 
 
-class Sitting(NamedTuple):
-    """The date and the clinician of a row, where the list has those columns."""
+@dataclass(frozen=True, kw_only=True)
+class DayList(Listing):
+    """`date_question` is set if the dates read both ways; they were then read day first."""
 
-    date: datetime.date | None
-    clinician: str
-
-
-@dataclass(frozen=True)
-class DayList:
-    """`sessions` has an entry for each booking."""
-
-    bookings: tuple[Booking, ...]
-    sessions: tuple[Sitting, ...]
+    layout: Layout = field(compare=False)
+    left_out: tuple[RowNote, ...]
     notes: tuple[str, ...]
+    date_question: Ambiguous | None
 
 
-def meaning_of(heading: str) -> str | None:
-    spellings = words_of(heading), key_of(heading)
-    matches = (
-        role for role, pattern in _HEADINGS.items() for each in spellings if re.fullmatch(pattern, each)
-    )
-    return next(matches, None)
+def read_day_list(
+    path: Path, default: str | float | None = None, settings: ImportSettings | None = None
+) -> DayList:
+    settings = settings or ImportSettings()
+    return list_of(layout_of(read_export(path, settings), settings, for_list=True), default)
 
 
-def read_day_list(path: Path, default: str | float | None = None, encoding: str = "") -> DayList:
-    """A row with neither a type nor minutes gets the `default` type or minutes, if there is one."""
-    return _interpret(read_table(path, meaning_of, encoding), default)
-
-
-def parse_pasted_list(text: str, default_type: str) -> DayList:
+def pasted_table(text: str) -> Table:
     """Cells copied from a spreadsheet. Without a header: name, then type or minutes, sd and no-show."""
     rows = [line.split("\t") for line in text.splitlines() if line.strip()]
+    headed = {"name", "patient", "first", "last", "unit", "length"}
     if rows and not any(
-        meaning_of(cell) in ("name", "last_name", "minutes") for row in rows[:5] for cell in row
+        not re.search(r"\d", cell) and concepts_of(cell) and concepts_of(cell) <= headed
+        for row in rows[:5]
+        for cell in row
     ):
         typed = any(row[1].strip() and not row[1].strip()[0].isdigit() for row in rows if len(row) > 1)
-        header = ["name", "minutes", "sd", "no_show"]
-        if typed:
-            header.insert(1, "type")
-        text = "sep=\t\n" + "\t".join(header[: max(map(len, rows))]) + "\n" + text
-    return _interpret(parse_table(text.encode(errors="replace"), "the pasted text", meaning_of), default_type)
-
-
-def _interpret(table: Table, default: str | float | None) -> DayList:
-    columns = _columns_by_meaning(table)
-    if not len(table):
-        raise InputError(f"{table.name} has a header but no patients.")
-    if len(table) > _MOST_LISTED:
-        raise InputError(f"{table.name} lists {len(table):,} patients; the limit is {_MOST_LISTED:,}.")
-    numbers = {
-        role: _read(role, columns[role], table)
-        for role in (*_CLOCKS, "minutes", "sd", "no_show")
-        if role in columns
-    }
-    days = read_moments(columns["date"]).days if "date" in columns else np.full(len(table), math.nan)
-
-    def text(role: str, row: int) -> str:
-        return columns[role][row] if role in columns else ""
-
-    bookings, sessions = [], []
-    for row, number in enumerate(table.row_numbers.tolist()):
-        try:
-            if table.overlong[row]:
-                raise InputError(
-                    "it has more cells than the header. Put quotes around text that holds the separator."
-                )
-            given = {
-                role: float(values[row])
-                for role, values in numbers.items()
-                if not is_blank(columns[role][row])
-            }
-            for role, value in given.items():
-                if math.isnan(value):
-                    kind = "a clock time" if role in _CLOCKS else "a number"
-                    raise InputError(f"“{columns[role][row]}” under “{columns[role].heading}” is not {kind}.")
-            name = text("name", row) or f"{text('first_name', row)} {text('last_name', row)}".strip()
-            visit_type = text("type", row)
-            if not visit_type and "minutes" not in given and default is not None:
-                if isinstance(default, str):
-                    visit_type = default
-                else:
-                    given["minutes"] = default
-            bookings.append(Booking(name, visit_type, patient_id=text("patient_id", row), **given))  # type: ignore[arg-type]
-        except InputError as error:
-            raise InputError(f"{table.name}, row {number}: {error}") from error
-        date = None if math.isnan(days[row]) else datetime.date.fromordinal(int(days[row]))
-        sessions.append(Sitting(date, text("clinician", row)))
-    unused = [f"“{each.heading}”" for each in table.columns if each.heading and each not in columns.values()]
-    unused = [heading for heading in unused if "wait" not in heading.lower()]
-    notes = list(table.notes)
-    if unused:
-        notes.append(f"Columns not used: {', '.join(unused)}.")
-    return DayList(tuple(bookings), tuple(sessions), tuple(notes))
-
-
-def _columns_by_meaning(table: Table) -> dict[str, Column]:
-    columns: dict[str, Column] = {}
-    for column in table.columns:
-        role = meaning_of(column.heading)
-        if role in columns and role in ("minutes", "sd", "no_show", "type"):
-            raise InputError(
-                f"{table.name} has both “{columns[role].heading}” and “{column.heading}”. Remove one."
-            )
-        if role:
-            columns.setdefault(role, column)
-    if not columns.keys() & {"name", "last_name", "patient_id", "type", "minutes"}:
-        found = ", ".join(column.heading for column in table.columns)[:80]
-        raise InputError(
-            f"{table.name} needs a header with “name”, and “type” or “minutes”. It starts: {found}"
+        header = (
+            ["name", "type", "minutes", "sd", "no_show"] if typed else ["name", "minutes", "sd", "no_show"]
         )
-    return columns
+        text = "sep=\t\n" + "\t".join(header[: max(map(len, rows))]) + "\n" + text
+    return parse_export(text.encode(errors="replace"), "the pasted text", ImportSettings())
 
 
-def _read(role: str, column: Column, table: Table) -> Floats:
-    if role in _CLOCKS:
-        return read_moments(column).clocks
-    if role == "no_show":
-        return read_rates(column)
-    return read_minutes(column, unit_in(column.heading) or "min", likely_decimal=table.decimal).minutes
+def list_of(layout: Layout, default: str | float | None = None, rows: Flags | None = None) -> DayList:
+    """A row with neither a type nor a length gets the `default` type or minutes. `rows` picks some."""
+    table, columns = layout.table, layout.columns
+    if not columns.keys() & {"name", "last_name", "first_name", "patient", "type", "duration"}:
+        raise InputError(
+            f"{table.name} needs a header with “name”, and “type” or “minutes”. It starts: "
+            f"{headings_of(table)[:80]}"
+        )
+    if layout.doubt and layout.doubt.option != SPAN:
+        raise layout.doubt
+    chosen = np.arange(len(table)) if rows is None else np.flatnonzero(rows)
+    if len(chosen) > _MOST_LISTED:
+        raise TooLarge(
+            f"{table.name} lists {len(chosen):,} patients; the limit is {_MOST_LISTED:,}. Take fewer dates."
+        )
+    reader = _Reader(layout, default)
+    groups: dict[str, list[Listed]] = {"": [], FREE: [], CANCELLED: [], "hidden": []}
+    left_out = list(table.left_out)
+    for row in chosen.tolist():
+        if not row % 1000:
+            checkpoint()
+        group, number = reader.group_of(row), int(table.row_numbers[row])
+        try:
+            groups[group].append(reader.listed(row, is_patient=not group))
+        except InputError as error:
+            if not group:
+                raise InputError(f"{table.name}, row {number}: {error}") from error
+        if group:
+            left_out.append(RowNote(number, _WHY[group]))
+    notes = [*layout.notes, *reader.notes]
+    for why, count in Counter(each.reason for each in left_out[len(table.left_out) :]).items():
+        notes.append(f"Left out as {why}: {count:,} row{'s' * (count > 1)}.")
+    return DayList(
+        patients=tuple(groups[""]),
+        empty_slots=tuple(groups[FREE]),
+        cancelled=tuple(groups[CANCELLED]),
+        hidden=tuple(groups["hidden"]),
+        has_types="type" in columns,
+        is_from_slotwise=_is_from_slotwise(layout),
+        layout=layout,
+        left_out=tuple(sorted(left_out)),
+        notes=(*notes, *_unused(layout)),
+        date_question=date_question(layout.dates.example) if layout.dates.example else None,
+    )
+
+
+def _is_from_slotwise(layout: Layout) -> bool:
+    ids = layout.columns.get("booking_id")
+    has_waits = any({"expected", "wait"} <= concepts_of(each.heading) for each in layout.table.columns)
+    return has_waits or bool(ids and ids[0].endswith("@slotwise"))
+
+
+def _unused(layout: Layout) -> list[str]:
+    used = {*layout.headings.values(), *layout.settings.keep}
+    return unused_columns(
+        layout.table,
+        (
+            each
+            for each in layout.table.columns
+            if each.heading in used or "wait" in concepts_of(each.heading)
+        ),
+    )
+
+
+class _Reader:
+    def __init__(self, layout: Layout, default: str | float | None) -> None:
+        self._layout, self._default, self._columns = layout, default, dict(layout.columns)
+        self.notes: list[str] = []
+        self._meanings = self._statuses()
+        if "booked" not in self._columns and "start" in self._columns and not layout.by_offsets:
+            self._columns["booked"] = self._columns["start"]
+        if (self._meanings == ATTENDED).any() and "sd" not in self._columns:
+            self._columns.pop("duration", None)  # what a visit took is not what to expect of it
+        self._numbers = {role: self._read(role) for role in (*_CLOCKS, *_FIGURES) if role in self._columns}
+        self._slots = layout.slots()
+        self._kept = [column_named(layout.table, heading) for heading in layout.settings.keep]
+        named = [
+            self._columns[role]
+            for role in ("name", "first_name", "last_name", "patient")
+            if role in self._columns
+        ]
+        self._nobody = np.all([each.where(is_nobody) for each in named], axis=0)
+        if self._nobody.all() or "booked" not in self._columns:  # such a list has no slots to be empty
+            self._nobody = np.zeros(len(layout.table), bool)
+
+    def _statuses(self) -> np.ndarray:
+        layout = self._layout
+        meanings = row_meanings(layout.columns, layout.settings, len(layout.table))
+        if (meanings == NOT_KNOWN).any():
+            status = layout.columns["status"]
+            if len(status_words(status, layout.settings)) > 1:
+                raise status_question(status, layout.settings)
+            self.notes.append(f"Every row has the status “{status[0]}”, which was taken to mean booked.")
+        return meanings
+
+    def _read(self, role: str) -> Floats:
+        column, layout = self._columns[role], self._layout
+        if role in _CLOCKS:
+            return read_moments(column, layout.settings.date_order).clocks
+        if role == "no_show":
+            return read_rates(column)
+        unit = layout.settings.unit or unit_in(column.heading) or "min"
+        return read_minutes(column, unit, layout.settings.decimal, layout.table.decimal).minutes
+
+    def _text(self, role: str, row: int) -> str:
+        text = self._columns[role][row] if role in self._columns else ""
+        if is_error(text):
+            raise InputError(f"“{self._columns[role].heading}” holds the spreadsheet error {text}.")
+        return text
+
+    def group_of(self, row: int) -> str:
+        """Blank for a patient."""
+        if self._layout.table.hidden[row] and not self._layout.settings.hidden_rows:
+            return "hidden"
+        if self._meanings[row] in (CANCELLED, IGNORED):
+            return CANCELLED
+        is_open = self._meanings[row] == FREE and not self._columns.keys() & {"name", "last_name"}
+        return FREE if is_open or self._nobody[row] else ""
+
+    def listed(self, row: int, is_patient: bool) -> Listed:
+        if self._layout.table.overlong[row]:
+            raise InputError(
+                "it has more cells than the header. Put quotes around text that holds the separator."
+            )
+        given: dict[str, Any] = {}
+        for role, values in self._numbers.items():
+            if not is_blank(text := self._text(role, row)):
+                if math.isnan(values[row]):
+                    kind = "a clock time" if role in _CLOCKS else "a number"
+                    raise InputError(f"“{text}” under “{self._columns[role].heading}” is not {kind}.")
+                given[(_CLOCKS | _FIGURES)[role]] = float(values[row])
+        slot, visit_type = float(self._slots[row]) if self._slots[row] > 0 else None, self._text("type", row)
+        if not slot and not is_blank(text := self._text("slot", row)) and read_number(text) != 0:
+            raise InputError(f"“{text}” under “{self._columns['slot'].heading}” is not a length of time.")
+        if not visit_type and "minutes" not in given:
+            if slot or not is_patient or not isinstance(self._default, str):
+                given["minutes"] = slot or (self._default if is_patient else 5.0)
+            else:
+                visit_type = self._default
+        booking = Booking(
+            self._name(row),
+            visit_type,
+            patient_id=self._text("patient", row),
+            id=self._own_id(row),
+            kept=tuple(Kept(column.heading, column[row]) for column in self._kept),
+            **given,
+        )
+        who, room = self._text("clinician", row), self._text("room", row)
+        return Listed(booking, self._date(row), who, room, slot, int(self._layout.table.row_numbers[row]))
+
+    def _name(self, row: int) -> str:
+        """“Nom” beside “Prénom” is a last name, and “Nombre” beside “Apellidos” a first."""
+        whole, first, last = (self._text(role, row) for role in ("name", "first_name", "last_name"))
+        if whole and (
+            (first in whole and last in whole) or {"first_name", "last_name"} <= self._columns.keys()
+        ):
+            return whole
+        return " ".join(filter(None, (first, whole, last)))
+
+    def _own_id(self, row: int) -> str:
+        """The UID of an event that Slotwise wrote."""
+        identity, _, source = self._text("booking_id", row).partition("@")
+        return identity if source == "slotwise" else ""
+
+    def _date(self, row: int) -> datetime.date | None:
+        if not math.isnan(day := self._layout.dates.days[row]):
+            check_date(date := datetime.date.fromordinal(int(day)))
+            return date
+        if np.isfinite(self._layout.dates.days[:1]).any() and not is_blank(text := self._text("date", row)):
+            raise InputError(f"“{text}” under “{self._columns['date'].heading}” is not a date.")
+        return None

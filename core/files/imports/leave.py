@@ -12,7 +12,8 @@ import numpy as np
 from core.arrays import Floats
 from core.errors import InputError
 from core.files.tables.dates import date_question, read_moments
-from core.files.tables.table import Column, headings_of, key_of, read_table, unused_columns, words_of
+from core.files.tables.table import Column, headings_of, read_table, unused_columns
+from core.files.tables.text import key_of, words_of
 from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY, Leave
 
 _HEADINGS = {

@@ -1,17 +1,11 @@
 """Reasons noted against rows of a table."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import Flags, Ints
-from core.files.tables.table import Column, Table
-
-
-class RowNote(NamedTuple):
-    row: int
-    reason: str
+from core.files.tables.table import Column, RowNote, Table
 
 
 @dataclass(frozen=True, eq=False)

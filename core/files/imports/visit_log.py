@@ -1,34 +1,32 @@
-"""A visit log's table, read into visits. Every row is used, understood as neither, or listed as skipped."""
+"""A layout goes in, and its visits come out.
+
+Every row is used, understood as neither, or listed as skipped.
+"""
 
 import math
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import Flags, Floats
-from core.clock import DAY
-from core.errors import Ambiguous, InputError
-from core.files.imports.log_columns import (
-    ATTENDED,
-    IGNORED,
-    MISSED,
-    LogSettings,
-    assign_columns,
-    role_of,
-    status_meaning,
-)
+from core.clock import today
+from core.errors import InputError
+from core.files.imports.layout import Layout, layout_of, read_export
 from core.files.imports.row_notes import Problems, RowNotes
-from core.files.tables.dates import Moments, date_question, read_moments
-from core.files.tables.numbers import is_blank, read_minutes
-from core.files.tables.table import Column, Table, headings_of, key_of, read_table
+from core.files.imports.settings import ATTENDED, BOOKED, FREE, MISSED, ImportSettings
+from core.files.imports.spans import between_offsets, minutes_between
+from core.files.imports.statuses import NOT_KNOWN, row_meanings, status_question
+from core.files.imports.vocabulary import is_nobody
+from core.files.tables.dates import date_question
+from core.files.tables.numbers import Lengths, is_blank, read_minutes
+from core.files.tables.table import Column, Table
 from core.history.log import Labels, VisitLog
 from core.history.screening import forgotten_check_outs, stamps_of, true_zeros
 from core.progress import checkpoint
 
 LONGEST_USABLE = 720.0
+MEASURED, ONLY_SLOTS = "measured", "booked"
 _MOST_TYPES = 300
 _UNIT_NAMES = {"min": "minutes", "s": "seconds", "day": "fractions of a day"}
 
@@ -37,81 +35,75 @@ _UNIT_NAMES = {"min": "minutes", "s": "seconds", "day": "fractions of a day"}
 class ImportedLog(VisitLog):
     """The visits, and what there is to say about the reading of them.
 
-    `forgotten` says how many check-outs seem to have been forgotten, and what was done about them.
+    `lengths` is `MEASURED`, `ONLY_SLOTS` if the log has only slots, or None. `forgotten` says how many
+    check-outs seem to have been forgotten, and what was done about them.
     """
 
+    layout: Layout
+    lengths: str | None
     skipped: RowNotes
     flagged: RowNotes
     notes: tuple[str, ...]
     forgotten: str
 
 
-class StatusWord(NamedTuple):
-    """One status, however it is spelled. `meaning` is blank if it is not known."""
-
-    spelling: str
-    rows: int
-    meaning: str
+def read_log(path: Path, settings: ImportSettings) -> ImportedLog:
+    return interpret(layout_of(read_export(path, settings), settings))
 
 
-def read_log_table(path: Path, encoding: str = "", named: tuple[str, ...] = ()) -> Table:
-    """`named` are headings that the user has given, which help to find the header."""
-    known = {key_of(heading) for heading in named}
-    return read_table(path, lambda cell: cell if key_of(cell) in known else role_of(cell), encoding)
-
-
-def interpret(table: Table, settings: LogSettings) -> ImportedLog:
-    if not len(table):
-        raise InputError(f"{table.name} has a header but no visits.")
-    return _Reader(table, settings).read()
+def interpret(layout: Layout) -> ImportedLog:
+    if layout.doubt:
+        raise layout.doubt
+    return _Reader(layout).read()
 
 
 class _Reader:
-    def __init__(self, table: Table, settings: LogSettings) -> None:
-        self.table, self.settings = table, settings
-        self.columns = assign_columns(table, settings.columns)
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.table, self.settings, self.columns = (
+            layout,
+            layout.table,
+            layout.settings,
+            layout.columns,
+        )
         self.stamped = {"start", "end"} <= self.columns.keys()
-        if "duration" not in self.columns and not self.stamped:
-            question = (
-                f"Which column of {table.name} holds the length of the visit? Its columns are: "
-                f"{headings_of(table)}."
-            )
-            raise Ambiguous(question, "duration_column", ("NAME",))
-        self.nothing = np.full(len(table), math.nan)
-        self.notes, self.problems = list(table.notes), Problems(table)
-        self.moments = cache(self._read_moments)
+        self.is_measured = self.stamped or "duration" in self.columns
+        self.notes, self.problems = list(layout.notes), Problems(self.table)
 
     def read(self) -> ImportedLog:
-        table, problems, columns = self.table, self.problems, self.columns
+        table, problems, columns, layout = self.table, self.problems, self.columns, self.layout
         problems.add(table.overlong, "It has more cells than the header.")
-        meanings = _meanings(columns.get("status"), self.settings, len(table), problems)
-        understood, measured = ~problems.found, np.isin(meanings, (ATTENDED, ""))
-        minutes = self._lengths(measured)
+        if hidden := int(table.hidden.sum()):
+            self.notes.append(f"Rows that are hidden in the workbook were read too: {hidden:,}.")
+        meanings = self._meanings()
+        understood, expected = ~problems.found, np.isin(meanings, (ATTENDED, ""))
+        minutes = np.where(expected & understood, self._lengths(expected), math.nan)
         checkpoint(0.6)
         missed = (meanings == MISSED) & understood
-        attended = ((meanings == ATTENDED) | (measured & (minutes > 0))) & understood
+        attended = ((meanings == ATTENDED) | (minutes > 0)) & understood
+        if not (attended | missed).any() and not self.is_measured:
+            raise InputError(
+                f"{table.name} has no past visits to learn from: all are cancelled or still to come."
+            )
         types = _types(columns.get("type"), attended | missed)
-        minutes = np.where(measured & understood, minutes, math.nan)
         stamps = stamps_of(minutes, from_two_stamps=self.stamped)
         short = true_zeros(minutes, types.codes, stamps)
         if stamps.variance or short.any():
             self.notes.append(f"Lengths are recorded to {stamps.step:g} min, and that is allowed for.")
-        problems.add(measured & np.isnan(minutes), "It has no length, or no readable start and end.")
-        problems.add((minutes <= 0) & ~short, "Its length is zero or negative.")
-        problems.add(minutes > LONGEST_USABLE, f"Its length is over {LONGEST_USABLE / 60:g} hours.")
-        minutes = np.where(problems.found, math.nan, minutes)
-        if np.isnan(minutes).all():
-            first = "".join(f" Row {row}: {reason}" for row, reason in problems.as_notes().listed(1))
-            raise InputError(f"{table.name} has no visit with a usable length.{first}")
-
+        if self.is_measured:
+            minutes = self._usable(minutes, expected, short)
         forgotten = forgotten_check_outs(minutes, types.codes)
         flags = _implausible(table, minutes, types, forgotten)
         if self.settings.drop_implausible:
             problems.add(flags.found, "Its length is implausible.")
         if self.settings.drop_forgotten:
             problems.add(forgotten, "It looks like a forgotten check-out.")
-        dated, requested = self._dates(), self.moments("booking_date")
+        dated, requested, slots = layout.dates, layout.moments("booking_date"), layout.slots()
+        lengths = MEASURED if self.is_measured else ONLY_SLOTS if (slots > 0).any() else None
+        if not self.is_measured:
+            has = "only the lengths that were booked" if lengths else "no lengths"
+            self.notes.append(f"This log has {has}, so it cannot teach how long visits really take.")
         doubt = dated.example or requested.example
+        whole_name = None if columns.keys() & {"first_name", "last_name"} else columns.get("name")
         checkpoint(0.9)
         return ImportedLog(
             minutes=np.where(problems.found, math.nan, minutes),
@@ -119,18 +111,21 @@ class _Reader:
             missed=missed,
             types=types,
             clinicians=_labels(columns.get("clinician"), len(table)),
-            patients=_labels(columns.get("patient"), len(table)),
+            patients=_labels(columns.get("patient") or whole_name, len(table)),
             sessions=_labels(columns.get("session"), len(table)),
             rooms=_labels(columns.get("room"), len(table)),
             days=dated.days,
-            booked=self.moments("booked" if "booked" in columns else "date").clocks,
-            arrival=self.moments("arrival").clocks,
-            started=self.moments("start").clocks,
+            booked=layout.moments("booked").clocks,
+            arrival=layout.moments("arrival").clocks,
+            started=layout.moments("start").clocks,
             requested=requested.days,
-            has_status="status" in columns,
+            slots=slots,
+            has_status=bool(columns.keys() & {"status", "missed", "reason"}),
             date_question=date_question(doubt) if doubt else None,
             other_days=dated.other_days,
             stamps=stamps,
+            layout=layout,
+            lengths=lengths,
             skipped=problems.as_notes(),
             flagged=flags.as_notes(),
             notes=tuple(self.notes),
@@ -139,34 +134,70 @@ class _Reader:
             ),
         )
 
-    def _read_moments(self, role: str) -> Moments:
-        if role not in self.columns:
-            return Moments(self.nothing, self.nothing)
-        return read_moments(self.columns[role], self.settings.date_order)
+    def _meanings(self) -> np.ndarray:
+        """Each row's status. It stays blank only where a length is to show that the patient came."""
+        meanings = row_meanings(self.columns, self.settings, len(self.table))
+        if (unknown := meanings == NOT_KNOWN).any():
+            if unknown.mean() > 0.1:  # leaving out this many would bend the no-show rate
+                raise status_question(self.columns["status"], self.settings)
+            self.problems.add_each(unknown, self.columns["status"], "The status “{}” is not known.")
+        if name := self.columns.get("name") or self.columns.get("last_name"):
+            nobody = name.where(is_nobody)
+            if "booked" in self.columns and not nobody.all():
+                meanings[
+                    nobody & np.isin(meanings, ("", BOOKED)) & (name.where(bool) | (not self.is_measured))
+                ] = FREE
+        days = self.layout.dates.days
+        to_come = days > max(today().toordinal(), np.nanmax(days[meanings == ATTENDED], initial=0))
+        if to_come.any() and (days <= today().toordinal()).any():
+            meanings[to_come & np.isin(meanings, (MISSED, ""))] = BOOKED
+        if not (meanings == ATTENDED).any():  # some systems mark only those who did not come
+            unmarked = (meanings == BOOKED) & (meanings == MISSED).any() & ~to_come
+            if unmarked.any():
+                self.notes.append("No row says that a patient came, so past bookings count as kept.")
+            meanings[unmarked | ((meanings == "") & (not self.is_measured))] = ATTENDED
+        return meanings
 
-    def _dates(self) -> Moments:
-        found = map(self.moments, ("date", "booked", "start"))
-        return next((each for each in found if np.isfinite(each.days).any()), self.moments(""))
-
-    def _lengths(self, measured: Flags) -> Floats:
+    def _lengths(self, expected: Flags) -> Floats:
         """From the length column, and where that is blank from the start and the end."""
-        minutes, wanted = self.nothing, measured
+        minutes, wanted = np.full(len(self.table), math.nan), expected
         if column := self.columns.get("duration"):
-            minutes, inferred = read_minutes(
-                column, self.settings.unit, self.settings.decimal, self.table.decimal
-            )
-            if inferred:
-                self.notes.append(
-                    f"“{column.heading}” was read as {_UNIT_NAMES[inferred]}, from the size of its values."
-                )
-            blank = column.where(is_blank)
+            lengths = read_minutes(column, self.settings.unit, self.settings.decimal, self.table.decimal)
+            minutes, blank = self._noting_the_unit(lengths, f"“{column.heading}”"), column.where(is_blank)
             self.problems.add_each(
-                measured & np.isnan(minutes) & ~blank, column, "“{}” is not a length of time."
+                expected & np.isnan(minutes) & ~blank, column, "“{}” is not a length of time."
             )
-            wanted = measured & blank
+            wanted = expected & blank
         checkpoint(0.2)
-        if self.stamped and wanted.any():
-            return np.where(wanted, _between(self.moments("start"), self.moments("end")), minutes)
+        if not (self.stamped and wanted.any()):
+            return minutes
+        if self.layout.by_offsets:
+            lengths = between_offsets(self.columns["start"], self.columns["end"], self.settings)
+            return np.where(wanted, self._noting_the_unit(lengths, "From start to end"), minutes)
+        return np.where(
+            wanted, minutes_between(self.layout.moments("start"), self.layout.moments("end")), minutes
+        )
+
+    def _noting_the_unit(self, lengths: Lengths, what: str) -> Floats:
+        if lengths.inferred_unit:
+            self.notes.append(
+                f"{what} was read as {_UNIT_NAMES[lengths.inferred_unit]}, from the size of its values."
+            )
+        return lengths.minutes
+
+    def _usable(self, minutes: Floats, expected: Flags, short: Flags) -> Floats:
+        problems = self.problems
+        problems.add(expected & np.isnan(minutes), "It has no length, or no readable start and end.")
+        problems.add((minutes <= 0) & ~short, "Its length is zero or negative.")
+        problems.add(minutes > LONGEST_USABLE, f"Its length is over {LONGEST_USABLE / 60:g} hours.")
+        minutes = np.where(problems.found, math.nan, minutes)
+        if np.isnan(minutes).all():
+            first = "".join(f" Row {row}: {reason}" for row, reason in problems.as_notes().listed(1))
+            raise InputError(f"{self.table.name} has no visit with a usable length.{first}")
+        if np.isfinite(minutes).sum() >= 10 and np.nanmin(minutes) == np.nanmax(minutes):
+            self.notes.append(
+                "Every visit has the same length. If that is the slot, call it the booked length."
+            )
         return minutes
 
 
@@ -182,51 +213,6 @@ def _about_the_forgotten(minutes: Floats, forgotten: Flags, left_out: bool) -> s
     if left_out:
         return f"{these}: left out, or the spread would go from {spreads}."
     return f"{these}: counted, which takes the spread from {spreads}."
-
-
-def status_words(column: Column, settings: LogSettings) -> list[StatusWord]:
-    """Each different status, commonest first."""
-    counts = np.bincount(column.codes, minlength=len(column.texts)).tolist()
-    found: dict[str, StatusWord] = {}
-    for text, count in zip(column.texts, counts, strict=True):
-        key = key_of(text)
-        before = found.get(key, StatusWord(text, 0, ""))
-        meaning = settings.statuses.get(key) or status_meaning(text, column.heading)
-        found[key] = StatusWord(before.spelling, before.rows + count, meaning)
-    return sorted(found.values(), key=lambda each: -each.rows)
-
-
-def _meanings(column: Column | None, settings: LogSettings, rows: int, problems: Problems) -> np.ndarray:
-    """Each row's status; blank where it has none, in which case a length shows that the patient came."""
-    if column is None:
-        return np.full(rows, "")
-    if len(column.texts) > 500:
-        raise InputError(
-            f"“{column.heading}” has too many different values to be the status. Choose another column."
-        )
-    words = status_words(column, settings)
-    known = {key_of(text): meaning for text, _, meaning in words}
-    unknown = column.where(lambda text: not is_blank(text) and not known[key_of(text)])
-    if unknown.mean() > 0.1:  # leaving out this many would bend the no-show rate
-        word = next(text for text, _, meaning in words if not meaning and not is_blank(text))
-        choices = tuple(f"{word}={meaning}" for meaning in (ATTENDED, MISSED, IGNORED))
-        raise Ambiguous(f"What does the status “{word}” mean?", "status", choices)
-    problems.add_each(unknown, column, "The status “{}” is not known.")
-    return column.spread([known[key_of(text)] for text in column.texts])
-
-
-def _between(start: Moments, end: Moments) -> Floats:
-    """Minutes from start to end, allowing for midnight and for 12-hour clocks that lack am and pm."""
-    minutes = end.clocks - start.clocks
-    past_one = (minutes < 0) & (minutes + DAY / 2 < 180) & (start.clocks < 13 * 60)
-    by_clock = np.where(past_one, minutes + DAY / 2, np.where(minutes < -DAY * 0.75, minutes + DAY, minutes))
-    days = end.days - start.days
-    if start.other_days is not None or end.other_days is not None:  # the reading that makes a visit short
-        other = (end.days if end.other_days is None else end.other_days) - (
-            start.days if start.other_days is None else start.other_days
-        )
-        days = np.where(np.abs(other) < np.abs(days), other, days)
-    return np.where(np.isnan(days) | (days == 0), by_clock, minutes + DAY * days).round(6)
 
 
 def _labels(column: Column | None, rows: int) -> Labels:

@@ -23,7 +23,7 @@ from core.people import Clinician, Pace, VisitType
 from core.roster.absence import Absences, Leave
 from core.roster.repeat import Repeat
 from core.waitlist.inputs import CapacityGoal, CycleSession, WaitingListInputs
-from core.workspace.bookings import Booking, Unplaced
+from core.workspace.bookings import Booking, Kept, Unplaced, Whereabouts
 from core.workspace.day import Day
 from core.workspace.diary import Diary
 from core.workspace.inputs import Demand, LiveInputs, RosterInputs
@@ -58,6 +58,8 @@ _BOOKING = record(
     not_after=optional(NUMBER),
     told=FLAG,
     id=TEXT,
+    kept=many(record(Kept, heading=TEXT, text=TEXT)),
+    on_record=optional(record(Whereabouts, date=DATE, clinician=TEXT, time=NUMBER)),
 )
 _ARRIVALS = record(Arrivals, per_hour=NUMBER, type=TEXT, priority=FLAG)
 _EXTRAS = record(

@@ -13,7 +13,9 @@ import numpy as np
 from core.arrays import Floats
 from core.clock import DAY, clock_minutes
 from core.errors import Ambiguous
-from core.files.tables.table import Column, words_of
+from core.files.tables.numbers import NO_DATES
+from core.files.tables.table import Column
+from core.files.tables.text import words_of
 from core.progress import checkpoint
 
 _EXCEL_EPOCH = datetime.date(1899, 12, 30).toordinal()
@@ -61,6 +63,8 @@ def read_moments(column: Column, date_order: str = "") -> Moments:
         days, minutes = date_in(date), clock_in(clock)
         if math.isnan(minutes) or (math.isnan(days.day_first) and math.isnan(days.month_first)):
             days, minutes = _read_slowly(text)
+        if text.startswith(NO_DATES):
+            days, minutes = _NO_DATE, math.nan
         parts.extend(days)
         parts.append(minutes)
     day_first, month_first, clocks = np.array(parts).reshape(-1, 3).T

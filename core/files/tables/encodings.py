@@ -1,7 +1,10 @@
 """Which text encoding a file is in."""
 
 import codecs
+import locale
+import os
 import re
+import sys
 import unicodedata
 from typing import NamedTuple
 
@@ -16,6 +19,19 @@ _MARKS = (
 )
 _LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")  # likeliest first
 _OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949", "gb18030", "big5"]
+_LANGUAGES = {
+    "cp1250": "cs sk pl hu sl hr bs ro sq",
+    "cp1251": "ru uk be bg mk sr",
+    "cp1253": "el",
+    "cp1254": "tr",
+    "cp1255": "he",
+    "cp1256": "ar fa",
+    "cp1257": "lt lv et",
+}
+_ACCENTS = (
+    *("àâæçéèêëîïôœùûüÿ", "äöüßé", "áéíñóúü", "áâãàçéêíóôõúü", "àçèéíïòóúüì", "æøåé", "åäöé", "áðéíóúýþæö"),
+    *("áčďéěíňóřšťúůýžäôľĺŕ", "ąćęłńóśźż", "áéíóöőúüű", "čćđšž", "ăâîşţ", "çğıi̇öşüâ", "ąčęėįšųūžāēģīķļņõäöü"),
+)
 _WORD_WITH_HIGH_BYTE = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*")
 
 
@@ -56,21 +72,37 @@ def detect_encoding(data: bytes) -> Detected:
     return Detected(_code_page(sample), False)
 
 
+def system_code_page() -> str:
+    """The one in which old programs save text here. Away from Windows, that of the user's language."""
+    if sys.platform == "win32":
+        return locale.getencoding()
+    language = (os.environ.get("LC_ALL") or os.environ.get("LC_CTYPE") or os.environ.get("LANG") or "")[:2]
+    return next((page for page, languages in _LANGUAGES.items() if language in languages.split()), "cp1252")
+
+
 def _code_page(sample: bytes) -> str:
-    words = set(_WORD_WITH_HIGH_BYTE.findall(sample))
+    """The system's, unless the words read better in another."""
+    words, own = set(_WORD_WITH_HIGH_BYTE.findall(sample)), system_code_page()
     letters = b"".join(words)
     if sum(byte > 127 for byte in letters) > 0.7 * len(letters) > 4:  # whole words of them: not Latin script
+        if own in _OTHER_PAGES and "\ufffd" not in sample[100:-4].decode(own, "replace"):
+            return own
         from charset_normalizer import from_bytes
 
         if match := from_bytes(sample, cp_isolation=_OTHER_PAGES).best():
             return match.encoding
     # Statistical detectors pick exotic pages for a few accented names, so Latin pages are ranked here.
-    return min(_LATIN_PAGES, key=lambda page: sum(_oddness(word.decode(page, "replace")) for word in words))
+    pages = [own, *_LATIN_PAGES] if own in ("cp1250", "cp1254", "cp1257") else _LATIN_PAGES
+    return min(pages, key=lambda page: sum(_oddness(word.decode(page, "replace")) for word in words))
 
 
 def _oddness(word: str) -> int:
-    """How many characters do not belong in a word: symbols among letters, or capitals after small ones."""
-    odd = word.count("\ufffd")
+    """How many characters do not belong in a word: symbols among letters, or capitals after small ones.
+
+    Accents that no one language has together count as one more.
+    """
+    accented = {letter for letter in word.lower() if letter.isalpha() and not letter.isascii()}
+    odd = word.count("\ufffd") + (len(accented) > 1 and not any(accented <= set(each) for each in _ACCENTS))
     for before, letter in zip(" " + word, word, strict=False):
         if not letter.isascii() and len(word) > 1 and letter not in "’\xa0–—“”°":
             is_letter = unicodedata.category(letter) in ("Ll", "Lu") and letter != "ƒ"

@@ -9,7 +9,8 @@ import numpy as np
 
 from core.arrays import Floats
 from core.errors import Ambiguous
-from core.files.tables.table import Column, words_of
+from core.files.tables.table import Column
+from core.files.tables.text import words_of
 
 MINUTES_IN = {"min": 1.0, "s": 1 / 60, "h": 60.0, "day": 1440.0}
 _UNIT_WORDS = {
@@ -23,6 +24,7 @@ _COLONS = re.compile(
     r"(?:(?:1899-12-3[01]|1900-01-0[01])[ T])?(\d{1,4}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?(?: ?AM)?"
 )
 _PART = re.compile(r"([-+]?[\d.,]*\d)\s*([a-z]+|['′\"″])?\.?\s*")
+NO_DATES = "0000-00-00", "0001-01-01"  # what databases write for none
 _NOTHING = {"", "na", "n a", "null", "none", "nan", "nil", "unknown"}
 
 
@@ -32,7 +34,16 @@ class Lengths(NamedTuple):
 
 
 def is_blank(text: str) -> bool:
-    return not text or (len(text) < 8 and words_of(text) in _NOTHING)
+    return (
+        not text
+        or text.startswith(NO_DATES)
+        or (len(text) < 8 and text != "#NULL!" and words_of(text) in _NOTHING)
+    )
+
+
+def is_error(text: str) -> bool:
+    """What a spreadsheet shows for a broken formula. #N/A only says that there is no value."""
+    return bool(re.fullmatch(r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|#+)", text))
 
 
 def read_number(text: str, decimal: str = "") -> float:
@@ -83,14 +94,14 @@ def read_minutes(column: Column, unit: str = "", decimal: str = "", likely_decim
         text = column.texts[index]
         if not (match := _COLONS.fullmatch(text)):
             minutes[index] = _spelled_out(text.lower(), decimal)
-        elif match[3]:
+        elif match[3] and not (match[3] == "00" and int(match[1]) >= 24):  # as Excel rewrites a typed 25:30
             hours = int(match[1]) % 12 if text.endswith("AM") else int(match[1])
             minutes[index] = 60 * hours + int(match[2]) + read_number(match[3]) / 60
         else:
             pairs[index] = 60 * int(match[1]) + int(match[2])
     inferred = ""
     if (typical := _median(bare, counts)) is not None and not stated:
-        stated = inferred = _unit_by_size(column, typical)
+        stated = inferred = unit_by_size(column.heading, typical)
     minutes = np.where(np.isnan(bare), minutes, bare * MINUTES_IN[stated or "min"])
     if (typical := _median(pairs, counts)) is not None:
         minutes = np.where(np.isnan(pairs), minutes, pairs * _minutes_in_pair(column, typical, unit))
@@ -102,7 +113,7 @@ def _median(values: Floats, counts: np.ndarray) -> float | None:
     return float(np.median(values[usable].repeat(counts[usable]))) if counts[usable].any() else None
 
 
-def _unit_by_size(column: Column, typical: float) -> str:
+def unit_by_size(heading: str, typical: float) -> str:
     if typical < 0.07:
         return "day"  # an Excel time that has lost its format
     if 1.5 <= typical <= 90:
@@ -111,9 +122,7 @@ def _unit_by_size(column: Column, typical: float) -> str:
         return "s"
     choices = ("min", "h") if typical < 1.5 else ("min", "s")
     other = "hours" if typical < 1.5 else "seconds"
-    raise Ambiguous(
-        f"Is “{column.heading}” in minutes or {other}? A typical value is {typical:g}.", "unit", choices
-    )
+    raise Ambiguous(f"Is “{heading}” in minutes or {other}? A typical value is {typical:g}.", "unit", choices)
 
 
 def _minutes_in_pair(column: Column, typical: float, unit: str) -> float:

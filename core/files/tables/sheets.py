@@ -1,25 +1,36 @@
-"""Rows of cells from a delimited file or a workbook, before anything is known of their meaning."""
+"""Rows of cells from a text file, a workbook, a web page or a calendar, before anything is known of them."""
 
+import codecs
+import contextlib
 import csv
 import datetime
 import io
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
 from core.errors import InputError
 from core.files.disk import MEGABYTE
+from core.files.tables.calendar_rows import calendar_rows
 from core.files.tables.encodings import STRAY_BYTES, detect_encoding
+from core.files.tables.other_formats import refuse_if_no_table
+from core.files.tables.web_page import tables_in
+from core.files.tables.workbook_looks import Looks, column_number, looks_of
 
 MOST_ROWS = 1_000_000
 MOST_MEGABYTES = 200
 HEAD_ROWS = 60  # titles and a header may take this many
 _MOST_CELLS = 40_000_000
 _END = "\x03end"
+_MARKUP = re.compile(
+    rb"(?is)\s*(BEGIN:VCALENDAR|<(!doctype html|html|head|body|meta|style|div|table|h\d)\b"
+    rb"|<[?!].*<(html|table|Workbook)\b)"
+)
 _TOO_LONG = f"it has over {MOST_ROWS:,} rows, which is the limit. Export a shorter period."
 
 
@@ -32,14 +43,34 @@ class Sheet:
     name: str = ""
     decimal: str = ""  # the decimal mark, where the format settles it
     note: str = ""
+    hidden: Collection[int] = ()  # rows, from 0
 
 
 def sheets_of(data: bytes, encoding: str = "") -> Iterator[Sheet]:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        refuse_if_no_table(data)
         return _worksheets(data)
-    if data.startswith(b"%PDF"):
-        raise InputError("it is a PDF. Export the table as CSV or xlsx instead.")
-    return _splits(data, encoding)
+    if not _MARKUP.match(data[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")):
+        refuse_if_no_table(data)
+        return _splits(data, encoding)
+    declared = re.search(rb"""(?:charset|encoding)=["']?([\w-]+)""", data[:4000])
+    if declared and not encoding and not detect_encoding(data).certain:
+        with contextlib.suppress(LookupError):
+            encoding = codecs.lookup(declared[1].decode()).name
+    text = _lines(data, encoding or detect_encoding(data).encoding).read()
+    if text.lstrip("\ufeff \r\n").upper().startswith("BEGIN:VCALENDAR"):
+        rows, note = calendar_rows(text)
+        return iter([Sheet(rows.__iter__, len(rows), note=note)])
+    if not (tables := tables_in(text)):
+        raise InputError("it is a web page without a table. Export the table as CSV or xlsx instead.")
+    return (Sheet(rows.__iter__, len(rows), f"Table {k}") for k, rows in enumerate(tables, 1))
+
+
+def _lines(data: bytes, encoding: str) -> io.TextIOWrapper:
+    try:
+        return io.TextIOWrapper(io.BytesIO(data), encoding, errors=STRAY_BYTES, newline="")
+    except LookupError:
+        raise InputError(f"“{encoding}” is not a text encoding. Try utf-8 or cp1252.") from None
 
 
 def check_row_count(count: int) -> None:
@@ -50,16 +81,10 @@ def check_row_count(count: int) -> None:
 def _splits(data: bytes, encoding: str) -> Iterator[Sheet]:
     encoding, certain = (encoding, True) if encoding else detect_encoding(data)
 
-    def lines() -> io.TextIOWrapper:
-        try:
-            return io.TextIOWrapper(io.BytesIO(data), encoding, errors=STRAY_BYTES, newline="")
-        except LookupError:
-            raise InputError(f"“{encoding}” is not a text encoding. Try utf-8 or cp1252.") from None
-
     def split_at(separator: str) -> Callable[[], Iterator[list[str]]]:
-        return lambda: _delimited(lines(), separator)
+        return lambda: _delimited(_lines(data, encoding), separator)
 
-    head = lines().read(20_000)
+    head = _lines(data, encoding).read(20_000)
     declared = re.match(r'\ufeff?"?sep=([^\r\n"])', head, re.IGNORECASE)  # Excel's own hint
     counts = Counter({separator: head.count(separator) for separator in ",;\t|"})
     separators = (
@@ -104,13 +129,19 @@ def _worksheets(data: bytes) -> Iterator[Sheet]:
             sheet = book.get_sheet_by_name(tab.name)
             if sheet.height:
                 check_row_count(sheet.height - HEAD_ROWS)
-                yield Sheet(sheet.iter_rows, sheet.height, tab.name, decimal=".")
+                looks = looks_of(data, tab.name)
+                rows = partial(_as_shown, sheet, looks) if looks.shown else sheet.iter_rows
+                yield Sheet(rows, sheet.height, tab.name, decimal=".", hidden=looks.hidden)
     except (InputError, KeyboardInterrupt, GeneratorExit):
         raise
     except calamine.PasswordError as error:
         raise InputError("it is protected by a password. Save a copy without one.") from error
     except BaseException as error:  # a panic in the Rust reader is no Exception
         raise InputError("it is damaged, or not an xlsx, xls or ods workbook.") from error
+
+
+def _as_shown(sheet: Any, looks: Looks) -> Iterator[list[Any]]:
+    return looks.applied_to(sheet.iter_rows(), first_column=sheet.start[1])
 
 
 def _check_unpacked_size(data: bytes) -> None:
@@ -123,7 +154,7 @@ def _check_unpacked_size(data: bytes) -> None:
             if part.startswith("xl/worksheets/") and part.endswith(".xml"):
                 with archive.open(part) as sheet:
                     corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', sheet.read(4096))
-                columns = sum((c - 64) * 26**k for k, c in enumerate(reversed(corner[1]))) if corner else 0
+                columns = column_number(corner[1]) if corner else 0
                 if corner and columns * int(corner[2]) > _MOST_CELLS:
                     raise InputError(
                         f"a sheet spans over {_MOST_CELLS:,} cells. Clear stray cells or save it as CSV."

@@ -1,36 +1,35 @@
 """The one table reader: it finds the sheet, the header and the rows of data, however the file was saved."""
 
-import datetime
 import gc
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from itertools import chain, count, islice
+from dataclasses import dataclass, replace
+from itertools import count, islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import Flags, Ints
 from core.errors import InputError
 from core.files.disk import read_bytes
-from core.files.tables.sheets import HEAD_ROWS, MOST_MEGABYTES, Sheet, cell_text, check_row_count, sheets_of
+from core.files.tables.header import Header, Recogniser, find_header
+from core.files.tables.sheets import MOST_MEGABYTES, check_row_count, sheets_of
+from core.files.tables.text import all_clean, clean
 from core.progress import checkpoint
 
-Recogniser = Callable[[str], object]  # a heading's meaning, or None
-
 _CHUNK = 2000
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x00\x1a"))
+_PLAIN_TOTALS = frozenset(("Total", "TOTAL", "Total:", "Totals", "Subtotal", "Totaal", "Summe", "Gesamt"))
 _TOTAL = re.compile(
-    r"(?i)((grand |sub ?-?)?totals?|totaal|totale|gesamt|summe)( (rows|visits|patients))?\b[\W\d]*"
+    r"(?i)((grand |sub ?-?|sous-)?totals?|(sub)?totaal|totale|gesamt|(zwischen|gesamt)?summe)"
+    r"( (rows|visits|patients|general|général))?\b[\W\d]*|total\b.*: ?\d+.*|.* (sub)?total"
 )
-_SUMMARY = re.compile(r"(?i)(sum|average|mean|count|total \D{1,25})\b[\W\d]*")
-_UNIT = re.compile(r"(?i)|[(\[][^\d]{1,12}[)\]]|mins?|minutes|s|secs?|seconds|%|-")
-# What Excel would take for a formula, or turn into a number or a date that reads differently.
-RISKY_IN_EXCEL = re.compile(r"'*(?:[=+\-@\t\r]|(?![1-9]\d{0,10}\Z)\d[\d.,/:eE+\- ]*\Z)")
+_SUMMARY = re.compile(
+    r"(?i)(sum|average|mean|count|(sub)?(total|totaal|summe|gesamt)s?\b.{1,40}"
+    r"|\d+ (appointment|patient|visit|record|row)s?)\b[\W\d]*"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,29 +57,44 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`row_numbers` are as a spreadsheet shows them. `overlong` rows have more cells than the header."""
+    """`row_numbers` are as a spreadsheet shows them. `overlong` rows have more cells than the header.
+
+    `titles` are the lines above the header, and `sheets` names each row's sheet in a workbook.
+    """
 
     name: str
     columns: list[Column]
     row_numbers: Ints
     overlong: Flags
+    hidden: Flags
     decimal: str
     notes: tuple[str, ...]
+    titles: tuple[str, ...] = ()
+    sheets: Column | None = None
+    left_out: tuple["RowNote", ...] = ()
 
     def __len__(self) -> int:
         return len(self.row_numbers)
 
-
-class _Header(NamedTuple):
-    sheet: Sheet
-    row: int
-    score: tuple[int, ...]  # the highest wins
-
-
-class _Candidate(NamedTuple):
-    plausible: bool
-    known: int  # headings
-    row: int
+    def without(self, rows: Flags, why: str = "") -> "Table":
+        """If there is a `why`, the rows are listed with it."""
+        if not rows.any():
+            return self
+        numbers, kept, notes, left_out = self.row_numbers[rows].tolist(), ~rows, self.notes, self.left_out
+        if why:
+            listed = ", ".join(map(str, numbers[:8])) + (", …" if numbers[8:] else "")
+            notes += (f"Left out as {why}: row {listed}.",)
+            left_out += tuple(RowNote(number, why) for number in numbers)
+        return replace(
+            self,
+            columns=[column.only(kept) for column in self.columns],
+            row_numbers=self.row_numbers[kept],
+            overlong=self.overlong[kept],
+            hidden=self.hidden[kept],
+            sheets=self.sheets and self.sheets.only(kept),
+            notes=notes,
+            left_out=left_out,
+        )
 
 
 def read_table(path: Path, recognise: Recogniser, encoding: str = "") -> Table:
@@ -88,24 +102,26 @@ def read_table(path: Path, recognise: Recogniser, encoding: str = "") -> Table:
 
 
 def parse_table(data: bytes, name: str, recognise: Recogniser, encoding: str = "") -> Table:
-    """The header is the early row with the most headings that `recognise` knows."""
+    """The header is the early row with the most headings that `recognise` knows.
+
+    All sheets of a workbook that have that header are read, one after another.
+    """
     try:
-        best: _Header | None = None
-        names = []
-        for sheet in sheets_of(data, encoding):
-            checkpoint()
-            names.append(sheet.name)
-            header = _find_header(sheet, recognise)
-            if header and (best is None or header.score > best.score):
-                best = header
-        if best is None:
+        headers = list(filter(None, (find_header(sheet, recognise) for sheet in sheets_of(data, encoding))))
+        if not headers:
             raise InputError("it is empty.")
-        sheet, header_row = best.sheet, best.row
-        notes = [sheet.note, f"The sheet “{sheet.name}” was read." if sheet.name and len(names) > 1 else ""]
+        best = max(headers, key=lambda each: each.score)
+        alike = [each for each in headers if each is best or (each.sheet.name and each.keys == best.keys)]
         with _without_garbage_collection():
-            return _collect(name, sheet, header_row, notes)
+            table = _joined([_collect(name, each) for each in alike])
+        check_row_count(len(table))
     except InputError as error:
         raise InputError(f"Cannot read {name}: {error}") from error
+    if table.sheets and len(headers) > 1:
+        read = ", ".join(f"“{each}”" for each in table.sheets.texts[:12])
+        note = f"The sheets {read} were read." if table.sheets.texts[1:] else f"The sheet {read} was read."
+        return replace(table, notes=(*table.notes, note))
+    return table
 
 
 @contextmanager
@@ -120,84 +136,11 @@ def _without_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
-def clean(text: str) -> str:
-    if not text.isascii() or not text.isprintable():
-        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
-    text = " ".join(text.split())
-    if text.startswith('="') and text.endswith('"'):  # how some exports keep leading zeros
-        return text[2:-1]
-    return text[1:] if text.startswith("'") and RISKY_IN_EXCEL.match(text, 1) else text
-
-
-def _all_clean(cells: list[Any]) -> list[str]:
-    """Most stretches of a long column need no cleaning, which a look at them joined together shows."""
-    texts: list[str] = []
-    for start in range(0, len(cells), _CHUNK):
-        checkpoint()
-        stretch = cells[start : start + _CHUNK]
-        plain = set(map(type, stretch)) <= {str, datetime.datetime}
-        stretch = list(map(str if plain else cell_text, stretch))
-        joined = "|".join(["", *stretch, ""])
-        untidy = any(sign in joined for sign in ("  ", " |", "| ", "|'", "|="))
-        texts += map(clean, stretch) if untidy or not (joined.isascii() and joined.isprintable()) else stretch
-    return texts
-
-
-def words_of(text: str) -> str:
-    """Lower-case words without accents or punctuation: `No-show_Rate` and `noShowRate` read alike."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", plain))
-
-
-def key_of(text: str) -> str:
-    """What all spellings of one heading or status word share, whatever their letter case."""
-    return words_of(text.lower())
-
-
-def _head(sheet: Sheet) -> Iterator[list[str]]:
-    try:
-        yield from map(_all_clean, islice(sheet.rows(), HEAD_ROWS))
-    except InputError:  # reported if this reading is the one chosen
-        yield ["?"]
-
-
-def _find_header(sheet: Sheet, recognise: Recogniser) -> _Header | None:
-    rows = list(_head(sheet))
-    widths = [sum(map(bool, row)) for row in rows]
-    candidates = []
-    for index, row in enumerate(rows):
-        if widths[index]:
-            known = len({recognise(cell) for cell in row[:200] if 0 < len(cell) <= 60} - {None})
-            wide_enough = 2 * widths[index] > max(widths[index : index + 6])
-            has_rows = any(widths[index + 1 :])
-            candidates.append(_Candidate(has_rows and wide_enough, known, index))
-    if not candidates:
-        return None
-    first = min(candidates, key=lambda each: (not each.plausible, each.row))
-    best = max(candidates, key=lambda each: (each.plausible, each.known, -each.row))
-    # Data can hold a word such as “New patient”; only a clear lead makes a later row the header.
-    plausible, known, chosen = best if best.known > 1 else first
-    return _Header(sheet, chosen, (plausible, min(known, 2), sheet.size, known, widths[chosen]))
-
-
-def _collect(name: str, sheet: Sheet, header_row: int, notes: list[str]) -> Table:
-    rows: Iterator[list[str]] = islice(sheet.rows(), header_row, None)
-    header = _all_clean(next(rows))
-    second = next(rows, [])
-    units = _all_clean(second)
-    if any(units) and all(_UNIT.fullmatch(cell) for cell in units):  # a second header row, of units
-        header = [
-            f"{name} {unit}".strip()
-            for name, unit in zip(header, [*units, *[""] * len(header)], strict=False)
-        ]
-        second = []
-    rows = chain([second], rows)
-    while not header[-1]:
-        header.pop()
-    width = len(header)
-    indexes: list[dict[str, int]] = [defaultdict(count().__next__) for _ in header]
-    codes: list[list[Ints]] = [[np.empty(0, np.int32)] for _ in header]
+def _collect(name: str, header: Header) -> Table:
+    sheet, headings = header.sheet, header.headings
+    rows, width = islice(sheet.rows(), header.first_row, None), len(headings)
+    indexes: list[dict[str, int]] = [defaultdict(count().__next__) for _ in headings]
+    codes: list[list[Ints]] = [[np.empty(0, np.int32)] for _ in headings]
     overlong, total = [], 0
     while chunk := list(islice(rows, _CHUNK)):
         checkpoint(min(total / max(sheet.size, 1), 1))
@@ -210,36 +153,92 @@ def _collect(name: str, sheet: Sheet, header_row: int, notes: list[str]) -> Tabl
             parts.append(np.fromiter(map(index.__getitem__, cells), np.int32, len(cells)))
         total += len(chunk)
     columns = []
-    for heading in header:
+    for heading in headings:
         checkpoint()
-        columns.append(Column(heading, _all_clean(list(indexes.pop(0))), np.concatenate(codes.pop(0))))
-    is_data, passed_over = _data_rows(columns, total)
-    check_row_count(int(is_data.sum()))
-    numbers = np.arange(total) + header_row + 2
-    if passed_over.any():
-        listed = ", ".join(map(str, numbers[passed_over][:8])) + (", …" if passed_over.sum() > 8 else "")
-        notes.append(f"Left out as a total, a note or a repeated header: row {listed}.")
-    if not is_data.all():
-        columns = [column.only(is_data) for column in columns]
-    too_wide = np.isin(np.arange(total), overlong)[is_data]
-    return Table(name, columns, numbers[is_data], too_wide, sheet.decimal, tuple(filter(None, notes)))
+        texts = all_clean(list(indexes.pop(0)))
+        columns.append(
+            Column(heading, _as_typed(texts) if sheet.name else texts, np.concatenate(codes.pop(0)))
+        )
+    positions = np.arange(total)
+    table = Table(
+        name,
+        columns,
+        row_numbers=positions + header.first_row + 1,
+        overlong=np.isin(positions, overlong),
+        hidden=np.isin(positions + header.first_row, list(sheet.hidden)),
+        decimal=sheet.decimal,
+        notes=(sheet.note,) if sheet.note else (),
+        titles=header.titles,
+        sheets=Column("Sheet", [sheet.name], np.zeros(total, np.int32)) if sheet.name else None,
+    )
+    is_data, passed_over = _data_rows(columns, total, header.rows)
+    return table.without(passed_over, "a total, a note or a repeated header").without(~is_data[~passed_over])
 
 
-def _data_rows(columns: list[Column], total: int) -> tuple[Flags, Flags]:
+def _as_typed(texts: list[str]) -> list[str]:
+    """A workbook stores a typed 10:00 as 10:00:00, which would read as hours even in a column of lengths."""
+    times = [text for text in texts[:3000] if ":" in text]
+    if times and len(texts) <= 3000 and all(re.fullmatch(r"\d+:\d\d:00", text) for text in times):
+        return [text.removesuffix(":00") for text in texts]
+    return texts
+
+
+def _joined(tables: list[Table]) -> Table:
+    """A sheet that mostly repeats the rows of others, as a copy or a summary does, is passed over."""
+    if len(tables) == 1:
+        return tables[0]
+    seen: set[int] = set()
+    kept = []
+    for table in sorted(tables, key=len):
+        rows = set(
+            map(
+                hash, zip(*(each.spread(np.array(each.texts, object)) for each in table.columns), strict=True)
+            )
+        )
+        if len(rows & seen) <= 0.9 * len(rows):
+            kept.append(table)
+            seen |= rows
+    tables = [each for each in tables if each in kept] or tables[:1]
+
+    def stacked(parts: Sequence[Column]) -> Column:
+        index: dict[str, int] = defaultdict(count().__next__)
+        codes = [each.spread(np.array([index[text] for text in each.texts], np.int32)) for each in parts]
+        return Column(parts[0].heading, list(index), np.concatenate(codes))
+
+    return replace(
+        tables[0],
+        columns=[stacked(parts) for parts in zip(*(each.columns for each in tables), strict=True)],
+        row_numbers=np.concatenate([each.row_numbers for each in tables]),
+        overlong=np.concatenate([each.overlong for each in tables]),
+        hidden=np.concatenate([each.hidden for each in tables]),
+        notes=tuple(dict.fromkeys(note for each in tables for note in each.notes)),
+        titles=tables[0].titles if len({each.titles for each in tables}) == 1 else (),
+        sheets=stacked([each.sheets for each in tables if each.sheets]),
+        left_out=tuple(note for each in tables for note in each.left_out),
+    )
+
+
+def _data_rows(columns: list[Column], total: int, header_rows: list[list[str]]) -> tuple[Flags, Flags]:
     """Which rows are data, and which are neither data nor blank."""
-    filled, headings = np.zeros(total, int), np.zeros(total, int)
+    filled = np.zeros(total, int)
     labelled, summary, comment = np.zeros((3, total), bool)
     for column in columns:
         checkpoint()
         if (first := filled == 0).any():
             # A label starts with a letter, which spares the patterns most cells.
             labelled |= first & column.where(lambda text: text[:1].isalpha() and _TOTAL.fullmatch(text))
-            summary |= first & column.where(lambda text: text[:1].isalpha() and _SUMMARY.fullmatch(text))
+            summary |= first & column.where(
+                lambda text: (text[:1].isalpha() or text[-1:] == "s") and _SUMMARY.fullmatch(text)
+            )
             comment |= first & column.where(lambda text: text.startswith(("# ", "---", "```")))
+        summary |= column.where(_PLAIN_TOTALS.__contains__)
         filled += column.where(bool)
-        headings += column.where(column.heading.__eq__) & bool(column.heading)
+
     named = sum(bool(column.heading) for column in columns)
-    other = labelled | (summary & (filled < named)) | comment | (headings == named)
+    other = labelled | (summary & (filled < named)) | comment
+    for header in header_rows:
+        repeats = [column.where(cell.__eq__) for column, cell in zip(columns, header, strict=False) if cell]
+        other |= np.logical_and.reduce(repeats)
     if named > 1 and (full := np.flatnonzero((filled > 1) & ~other)).size:
         # Lone cells below the table, set off by a blank row or a total, are a footer.
         below = np.arange(total) > full[-1]
@@ -256,3 +255,8 @@ def unused_columns(table: Table, used: Iterable[Column]) -> list[str]:
     taken = list(used)
     unused = [f"“{each.heading}”" for each in table.columns if each.heading and each not in taken]
     return [f"Columns not used: {', '.join(unused)}."] if unused else []
+
+
+class RowNote(NamedTuple):
+    row: int
+    reason: str

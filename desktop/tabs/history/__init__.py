@@ -1,9 +1,6 @@
 """History: what do our own records say, and would this have helped?"""
 
-from pathlib import Path
-
 from desktop.tabs.history.backtest import BacktestPage
-from desktop.tabs.history.columns import ColumnsCard
 from desktop.tabs.history.learned import LearnedPage
 from desktop.tabs.history.rows import RowsPage
 from desktop.tabs.history.source import LogSource
@@ -18,19 +15,14 @@ from desktop.widgets.tab import Tab
 class HistoryTab(Tab):
     def __init__(self, document: Document) -> None:
         self.source = LogSource()
-        self.columns = ColumnsCard(self.source)
+
         cards = [
             self.source,
-            self.columns,
             _uses_card(document),
             PrioritiesCard(document, folded=True),
             visit_types_card(document),
         ]
         super().__init__(document, cards, (LearnedPage, BacktestPage, RowsPage), self.source)
-
-    def take_table(self, path: Path) -> bool:
-        self.source.open(path)
-        return True
 
 
 def _uses_card(document: Document) -> Card:

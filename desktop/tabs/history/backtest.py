@@ -74,7 +74,7 @@ class BacktestPage(LogPage[BacktestQuestion, Backtest]):
         )
 
     def present(self, question: BacktestQuestion, answer: Backtest) -> None:
-        self.ask(None)
+
         ways = [way for way in _WAYS if way in answer.ways]
         self._state(answer, answer.best_rule)
         self.notice.say(answer.warning)

@@ -8,11 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtWidgets import QAbstractItemView
 
-from core.files.imports.visit_log import ImportedLog
+from core.errors import InputError
+from core.files.imports.visit_log import MEASURED, ImportedLog
 from core.history.drift import Drift
 from core.history.fit import THIN, Fit, drift_in_words
 from core.history.learn import Lessons, learn
+from core.workspace.edits import without_unused_defaults
 from core.workspace.learning import with_lessons
+from core.workspace.set_up import set_up_from
 from core.workspace.workspace import Workspace
 from desktop.plots import axes
 from desktop.plots.chart import Chart
@@ -52,6 +55,11 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
         self.apply_button = button(
             "Use these figures", "Put them in every tab. You can undo this.", self._apply, primary=True
         )
+        set_up = button(
+            "Set up the clinic",
+            "Those figures, with its clinicians, slot lengths and weekly pattern",
+            self._set_up,
+        )
         self.punctuality = FlagField("With patients' punctuality", lambda *_: None)
         self.punctuality.setChecked(True)
         self.punctuality.setToolTip(
@@ -67,7 +75,7 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
         self.lay_out(
             self.warning,
             self.beside(self.chart, self.over_time),
-            Card("Visit types", lead(hint, self.punctuality, self.apply_button), self.table),
+            Card("Visit types", lead(hint, self.punctuality, set_up, self.apply_button), self.table),
         )
 
     def question(self, workspace: Workspace) -> LogQuestion:
@@ -80,16 +88,17 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
 
     def present(self, question: LogQuestion, answer: Learned) -> None:
         log, lessons = answer.log, answer.lessons
-        self.ask(log.date_question)
+
         self._state(log, lessons)
-        thin = [fit.name for fit in lessons.types if fit.thin]
+        thin = [fit.name for fit in lessons.types if fit.thin and log.lengths == MEASURED]
+        self.chart.setVisible(log.lengths == MEASURED)
         self.warning.say(
             f"Fewer than {THIN} visits, so only a rough guide: {words.listed(thin[:8])}." if thin else ""
         )
         self.punctuality.setVisible(lessons.punctuality is not None)
         lines = [_Line("", fit) for fit in lessons.types]
         lines += [_Line(each.clinician, each.fit) for each in lessons.by_clinician]
-        self.table.show_rows(lines, _columns(log.has_status, bool(lessons.by_clinician)))
+        self.table.show_rows(lines, _columns(log.has_status, lessons))
         if not self.table.selected_rows():
             self.table.select(0)
         self._draw()
@@ -98,8 +107,9 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
         commonest = max(lessons.types, key=lambda fit: fit.visits)
         spread = f", give or take {words.short(commonest.sd)}" if commonest.sd else ""
         notes = ["These are invented records."] if self.source.is_example else []
+        sentence = f"“{commonest.name}” takes {words.minutes(commonest.mean or 0)}{spread}."
         self.headline.state(
-            f"“{commonest.name}” takes {words.minutes(commonest.mean or 0)}{spread}.",
+            sentence if log.lengths == MEASURED else "This log cannot teach how long visits really take.",
             " ".join([*notes, *_remarks(log, lessons), *log.notes]),
             _figures(log, lessons),
         )
@@ -123,6 +133,28 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
         dialogs.mention(
             self, f"Every tab now uses the figures for {words.count(len(lessons.types), 'visit type')}."
         )
+
+    def _set_up(self) -> None:
+        self.require_current()
+        afresh = self.document.is_stand_in and not self.document.modified
+        before = Workspace() if afresh else self.document.workspace
+        after = set_up_from(before, self.answer.log, self.answer.lessons)
+        after = without_unused_defaults(after) if afresh else after
+        added = [each.session for each in after.diary.pattern if each not in before.diary.pattern]
+        if not added:
+            raise InputError(
+                "The log shows no weekly pattern. That needs its dates, and booked or start times."
+            )
+        question = (
+            f"This sets up {words.count(len(added), 'repeating session')} for "
+            f"{words.listed(sorted({each.clinician for each in added})[:8])}, "
+            + ("as a new clinic." if afresh else "in place of their present pattern. No booking is moved.")
+        )
+        if dialogs.choose(self, question, ["Set it up", "Cancel"]) == "Set it up":
+            self.document.edit("Set up the clinic", after)
+            if afresh:
+                self.document.made_own.emit()
+            dialogs.mention(self, "The Roster tab now shows the clinic's pattern.")
 
 
 def _remarks(log: ImportedLog, lessons: Lessons) -> Iterator[str]:
@@ -161,16 +193,21 @@ def _figures(log: ImportedLog, lessons: Lessons) -> list[Figure]:
     return [used, no_shows, arrive, demand]
 
 
-def _columns(has_status: bool, by_clinician: bool) -> list[Column]:
+def _columns(has_status: bool, lessons: Lessons) -> list[Column]:
+    slots = {fit.name: slot for fit, slot in zip(lessons.types, lessons.slots, strict=True)}
+
     def no_show_range(line: _Line) -> str:
         return " and ".join(f"{each:.0%}" for each in line.fit.no_show_range) if has_status else ""
 
     def shape(line: _Line) -> str:
-        return SHAPE_NAMES[line.fit.shape] + (" (thin data)" if line.fit.thin else "")
+        return (
+            SHAPE_NAMES[line.fit.shape] + (" (thin data)" if line.fit.thin else "") if line.fit.visits else ""
+        )
 
     columns = [
         Column("Visit type", lambda line: line.fit.name),
         Column("Visits", lambda line: line.fit.visits, WHOLE),
+        Column("Booked\nfor (min)", lambda line: slots[line.fit.name], WHOLE),
         Column("Average\n(min)", lambda line: line.fit.mean, TENTHS),
         Column("Average\n±", lambda line: line.fit.mean_margin, TENTHS),
         Column("Spread\n(min)", lambda line: line.fit.sd, TENTHS, "The standard deviation"),
@@ -179,7 +216,7 @@ def _columns(has_status: bool, by_clinician: bool) -> list[Column]:
         Column("Likely\nbetween", no_show_range),
         Column("Best fit", shape),
     ]
-    if by_clinician:
+    if lessons.by_clinician:
         columns.insert(1, Column("Clinician", lambda line: line.clinician or "All"))
     return columns
 

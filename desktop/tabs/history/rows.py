@@ -1,4 +1,4 @@
-"""The log's first rows as they were read, and every row that was skipped or flagged."""
+"""Every row of the log that was skipped or flagged."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,11 +10,9 @@ from desktop.tabs.history.source import LogQuestion, LogSource
 from desktop.widgets import words
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
-from desktop.widgets.formats import WHOLE, Number
+from desktop.widgets.formats import WHOLE
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
-
-_PREVIEWED = 200
 
 
 class _Line(NamedTuple):
@@ -35,17 +33,14 @@ class RowsPage(LogPage[LogQuestion, ListedRows]):
 
     def __init__(self, document: Document, source: LogSource) -> None:
         super().__init__(document, source)
-        self.preview = Grid("Preview", most_rows=10)
+
         columns = [
             Column("Row", lambda line: line.row, WHOLE),
             Column("What", lambda line: line.what),
             Column("Why", lambda line: line.why),
         ]
-        self.table = Grid("Skipped and flagged rows", columns, most_rows=10)
-        self.lay_out(
-            Card("The first rows, and what was made of them", self.preview),
-            Card("Skipped and flagged rows", self.table),
-        )
+        self.table = Grid("Skipped and flagged rows", columns, most_rows=18)
+        self.lay_out(Card("Skipped and flagged rows", self.table))
 
     def question(self, workspace: Workspace) -> LogQuestion:
         return LogQuestion(self.source.reading)
@@ -59,8 +54,7 @@ class RowsPage(LogPage[LogQuestion, ListedRows]):
         return ListedRows(log, sorted(lines))
 
     def present(self, question: LogQuestion, answer: ListedRows) -> None:
-        log, listed, table = answer.log, answer.lines, question.reading.table
-        self.ask(None)
+        log, listed, table = answer.log, answer.lines, answer.log.layout.table
         skipped, flagged = len(log.skipped), len(listed) - len(log.skipped)
         sentence = (
             f"Of {len(table):,} rows, {skipped:,} skipped and {flagged:,} flagged."
@@ -71,15 +65,4 @@ class RowsPage(LogPage[LogQuestion, ListedRows]):
             sentence,
             "Flagged visits still count, unless you leave out implausible lengths. " + " ".join(log.notes),
         )
-        columns = [
-            Column("Row", lambda k: int(table.row_numbers[k]), WHOLE),
-            Column(
-                "Read as", lambda k: "Came" if log.attended[k] else "No-show" if log.missed[k] else "Neither"
-            ),
-            Column(
-                "Length (min)", lambda k: float(log.minutes[k]) if log.minutes[k] >= 0 else None, Number(1)
-            ),
-            *(Column(column.heading, column.__getitem__) for column in table.columns[:40]),
-        ]
-        self.preview.show_rows(range(min(len(table), _PREVIEWED)), columns)
         self.table.show_rows(listed)

@@ -1,35 +1,36 @@
 """The open visit log, and how to read it. It lives in memory only: the session file never holds it."""
 
-import contextlib
-import hashlib
-import json
 import threading
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtCore import Signal
 
-from core.files.imports.log_columns import LogSettings
-from core.files.imports.visit_log import ImportedLog, interpret, read_log_table
-from core.files.tables.table import Table
+from core.files.imports.layout import Layout, layout_of
+from core.files.imports.settings import ImportSettings
+from core.files.imports.visit_log import ImportedLog, interpret
+from desktop.importing.preview import Outcome, previewed
+from desktop.importing.source import Source, remember
 from desktop.widgets import dialogs
 from desktop.widgets.basics import Card, Label, button, row
-from desktop.widgets.storage import setting, settings
+from desktop.widgets.fields import FlagField
 from resources import EXAMPLE_LOG
 
 
 class Reading:
-    """A table under one set of choices. It is interpreted once, by the first worker that asks."""
+    """A file under one set of choices. It is interpreted once, by the first worker that asks."""
 
-    def __init__(self, table: Table, choices: LogSettings) -> None:
-        self.table, self.choices = table, choices
-        self._log: ImportedLog | None = None
+    def __init__(self, source: Source, choices: ImportSettings, log: ImportedLog | None = None) -> None:
+        self.source, self.choices, self._log = source, choices, log
         self._lock = threading.Lock()
 
     def log(self) -> ImportedLog:
         with self._lock:
-            self._log = self._log or interpret(self.table, self.choices)
+            self._log = self._log or interpret(
+                layout_of(self.source.table(self.choices.encoding), self.choices)
+            )
             return self._log
 
 
@@ -44,44 +45,64 @@ class LogSource(Card):
 
     def __init__(self) -> None:
         self._name = Label()
+        tip = "An export of past visits. You can also drop it on this tab."
         buttons = row(
+            button("Open a visit log…", tip, self.choose, primary=True),
             button(
-                "Open a visit log…",
-                "A CSV, text or Excel export of past visits. You can also drop it on this tab.",
-                self.choose,
-                primary=True,
+                "Columns…", "See and correct how the log was read", lambda: self._preview(self.reading.source)
             ),
-            button(
-                "Try the example",
-                "An invented log",
-                lambda: self._use(read_log_table(EXAMPLE_LOG), example=True),
-            ),
+            button("Example", "An invented log", self._use_the_example),
             None,
         )
-        super().__init__("Your records", buttons, self._name)
-        self._use(read_log_table(EXAMPLE_LOG), example=True)
+        self._flags = {
+            name: FlagField(label, partial(self._set_flag, name))
+            for name, label in (
+                ("drop_forgotten", "Leave out forgotten check-outs"),
+                ("drop_implausible", "Leave out all implausible lengths"),
+            )
+        }
+        for flag in self._flags.values():
+            flag.setToolTip("They are listed under Rows")
+        super().__init__("Your records", buttons, self._name, *self._flags.values())
+        self._example = Source.of(EXAMPLE_LOG)
+        self._use_the_example()
 
-    def open(self, path: Path) -> None:
-        self._use(dialogs.wait_for(self, "Reading the log…", lambda: read_log_table(path)))
-
-    def correct(self, **changes: Any) -> None:
-        """Corrections are remembered for any log with the same headings."""
-        self.reading = Reading(self.reading.table, replace(self.reading.choices, **changes))
-        settings().setValue(self._key, json.dumps(asdict(self.reading.choices)))
-        self.changed.emit()
+    @property
+    def is_example(self) -> bool:
+        return self.reading.source is self._example
 
     def choose(self) -> None:
         if path := dialogs.pick_file(self, "Open a visit log", dialogs.TABLES):
             self.open(path)
 
-    def _use(self, table: Table, example: bool = False) -> None:
-        self.is_example = example
-        headings = "\n".join(column.heading for column in table.columns)
-        self._key = "log_choices/" + hashlib.sha256(headings.encode(errors="replace")).hexdigest()[:24]
-        choices = LogSettings(drop_forgotten=True)
-        with contextlib.suppress(ValueError, TypeError):
-            choices = replace(choices, **json.loads(setting(self._key, "{}")))
-        self.reading = Reading(table, choices)
-        name = "An invented example log" if example else table.name
-        self._name.setText(f"{name}: {len(table):,} rows. It stays on this computer.")
+    def open(self, path: Path) -> None:
+        self._preview(Source.of(path))
+
+    def _preview(self, source: Source) -> None:
+        if outcome := previewed(self, source, _outcome, for_list=False):
+            self._use(Reading(source, outcome.result.layout.settings, outcome.result))
+
+    def _use_the_example(self) -> None:
+        self._use(Reading(self._example, ImportSettings(drop_forgotten=True)))
+
+    def _set_flag(self, name: str, on: bool, gesture: object) -> None:
+        changes: dict = {name: on}
+        source, choices = self.reading.source, replace(self.reading.choices, **changes)
+        remember(source.table(choices.encoding), False, choices)
+        self._use(Reading(source, choices))
+
+    def _use(self, reading: Reading) -> None:
+        self.reading = reading
+        name = "An invented example log" if self.is_example else reading.source.name
+        self._name.setText(f"{name}. It stays on this computer.")
+        for key, flag in self._flags.items():
+            flag.display(getattr(reading.choices, key))
         self.changed.emit()
+
+
+def _outcome(layout: Layout, ticked: Mapping[str, bool]) -> Outcome[ImportedLog]:
+    log = interpret(layout)
+    if log.date_question:
+        raise log.date_question
+    sentence = f"{log.attended.sum():,} visits and {log.missed.sum():,} no-shows to learn from."
+    return Outcome(log, sentence, log.notes, sorted([*layout.table.left_out, *log.skipped.listed(10_000)]))

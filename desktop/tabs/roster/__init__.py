@@ -1,7 +1,6 @@
 """Roster: who works when, and how full are they?"""
 
 import datetime
-from pathlib import Path
 
 from core.workspace.sessions import ClinicSession
 from desktop.tabs.roster.clinicians import clinicians_card
@@ -10,6 +9,7 @@ from desktop.tabs.roster.edits import SessionEdits
 from desktop.tabs.roster.leave import LeaveCard
 from desktop.tabs.roster.months import MonthsPage
 from desktop.tabs.roster.selected import SelectedCard
+from desktop.tabs.roster.trouble import TroublePage
 from desktop.tabs.roster.unplaced import UnplacedCard
 from desktop.tabs.roster.week import WeekPage
 from desktop.widgets.document import Document
@@ -31,7 +31,7 @@ class RosterTab(Tab):
             visit_types_card(document),
             PrioritiesCard(document, folded=True),
         ]
-        super().__init__(document, cards, [WeekPage, MonthsPage], self.edits)
+        super().__init__(document, cards, [WeekPage, MonthsPage, TroublePage], self.edits)
         self.show_with(WeekPage, selected, self.demand)
         self.edits.setParent(self)
         self.edits.opened.connect(lambda: self.wants_tab.emit("Session"))
@@ -43,7 +43,3 @@ class RosterTab(Tab):
 
     def sessions_on_show(self) -> list[ClinicSession]:
         return self.document.workspace.sessions_of_the_week
-
-    def take_table(self, path: Path) -> bool:
-        self.demand.open_list(path)
-        return True

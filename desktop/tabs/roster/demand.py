@@ -1,15 +1,12 @@
 """The week's demand, and spreading it over the sessions."""
 
 from collections import Counter
-from collections.abc import Callable
-from pathlib import Path
 from typing import NamedTuple
 
-from core.files.imports.booked_week import is_booked_week, with_booked_week
-from core.files.imports.day_list import read_day_list
 from core.workspace.inputs import Demand
-from core.workspace.spreading import spread_demand, spread_list
-from core.workspace.workspace import Workspace
+from core.workspace.spreading import spread_demand
+from desktop.importing.patients import import_patients
+from desktop.importing.source import Source
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, button, row
 from desktop.widgets.document import Document
@@ -55,7 +52,7 @@ class DemandCard(Card):
             self.spread,
         )
         from_list = button(
-            "Spread a list…", "Share out a list of patients, or read an exported week back", self._choose_list
+            "Spread a list…", "Share out a list of patients who have no date yet", self._choose_list
         )
         super().__init__("The week's demand", self.grid, form, row(self.spread_button, from_list, None))
         document.changed.connect(self._refresh)
@@ -63,31 +60,17 @@ class DemandCard(Card):
 
     def spread(self) -> None:
         self._document.flushing.emit()
-        self._apply("Spread the demand", spread_demand)
-
-    def open_list(self, path: Path) -> None:
-        def place(workspace: Workspace) -> Workspace:
-            listed = read_day_list(path, workspace.visit_types[0].name)
-            return (
-                with_booked_week(workspace, listed)
-                if is_booked_week(listed)
-                else spread_list(workspace, listed.bookings)
-            )
-
-        self._apply("Spread a list", place)
-
-    def _choose_list(self) -> None:
-        if path := dialogs.pick_file(self, "Open a list of patients", dialogs.TABLES):
-            self.open_list(path)
-
-    def _apply(self, label: str, change: Callable[[Workspace], Workspace]) -> None:
         before = self._document.workspace
-        after = dialogs.wait_for(self, "Spreading the patients…", lambda: change(before))
-        self._document.edit(label, after)
+        after = dialogs.wait_for(self, "Spreading the patients…", lambda: spread_demand(before))
+        self._document.edit("Spread the demand", after)
         left = len(after.diary.unplaced)
         dialogs.mention(
             self, f"{words.count(left, 'patient')} did not fit." if left else "Everyone has a place."
         )
+
+    def _choose_list(self) -> None:
+        if path := dialogs.pick_file(self, "Open a list of patients", dialogs.TABLES):
+            import_patients(self, self._document, Source.of(path), spread=True)
 
     def _set_demand(self, line: int, patients: int) -> None:
         lines = self.grid.model.rows

@@ -1,7 +1,5 @@
 """Session: at what times do I book these patients?"""
 
-from pathlib import Path
-
 from desktop.tabs.session import inputs
 from desktop.tabs.session.how_many import HowManyPage
 from desktop.tabs.session.no_shows import NoShowsPage
@@ -29,7 +27,3 @@ class SessionTab(Tab):
         ]
         pages = PlanPage, TradeOffPage, TargetsPage, HowManyPage, NoShowsPage, PatternsPage
         super().__init__(document, cards, pages)
-
-    def take_table(self, path: Path) -> bool:
-        self.patients.open_list(path)
-        return True

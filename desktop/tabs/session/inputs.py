@@ -5,7 +5,7 @@ from dataclasses import replace
 from core.clinic import MOST_PATIENTS
 from core.errors import check_count
 from core.people import VisitType
-from core.session.rules import BY_TYPE, Rule
+from core.session.rules import AS_BOOKED, BY_TYPE, Rule
 from core.workspace import booking_edits
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
@@ -65,7 +65,10 @@ def counts_card(document: Document) -> Card:
 
 
 def current_card(document: Document) -> Card:
-    form, ways = Form(document), Choice([(BY_TYPE, Rule(BY_TYPE).label), *RULE_NAMES.items()])
+    form, ways = (
+        Form(document),
+        Choice([(BY_TYPE, Rule(BY_TYPE).label), *RULE_NAMES.items(), (AS_BOOKED, Rule(AS_BOOKED).label)]),
+    )
     form.add(
         "You book",
         "session.current.kind",

@@ -1,15 +1,15 @@
 """The session's named list: typed, pasted from a spreadsheet or opened from a file."""
 
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtGui import QGuiApplication
 
 from core.errors import InputError
-from core.files.imports.day_list import DayList, parse_pasted_list, read_day_list
-from core.workspace import booking_edits, edits
+from core.workspace import booking_edits
 from core.workspace.bookings import Booking
-from desktop.widgets import dialogs, words
+from desktop.importing.patients import import_patients
+from desktop.importing.source import Source
+from desktop.widgets import dialogs
 from desktop.widgets.basics import Card, button, row
 from desktop.widgets.document import Document
 from desktop.widgets.formats import TEXT, Choice, Clock, Number
@@ -78,35 +78,12 @@ class PatientsCard(Card):
 
     def choose_list(self) -> None:
         if path := dialogs.pick_file(self, "Open a day list", dialogs.TABLES):
-            self.open_list(path)
-
-    def open_list(self, path: Path) -> None:
-        first_type = self._document.workspace.visit_types[0].name
-        listed = dialogs.wait_for(self, "Reading the list…", lambda: read_day_list(path, first_type))
-        if len(set(listed.sessions)) > 1:
-            raise InputError(f"{path.name} covers several days or clinicians. Open it in the Roster tab.")
-        self._use(listed)
+            import_patients(self, self._document, Source.of(path))
 
     def paste_list(self, append: bool = False) -> None:
         if not (text := QGuiApplication.clipboard().text()).strip():
             raise InputError("There is nothing to paste. Copy the patients' rows in Excel first.")
-        self._use(parse_pasted_list(text, self._document.workspace.visit_types[0].name), append)
-
-    def _use(self, listed: DayList, append: bool = False) -> None:
-        before = self._document.workspace
-        after = edits.with_day_list(before, listed.bookings, append)
-        self._document.edit("Load a list of patients", after)
-        added = [f"“{each.name}”" for each in after.visit_types[len(before.visit_types) :]]
-        news = [f"Loaded {words.count(len(listed.bookings), 'patient')}.", *listed.notes]
-        dialogs.mention(self, " ".join(news))
-        if added:
-            dialogs.tell(
-                self,
-                (
-                    f"New visit types were added: {words.listed(added[:12])}. Check their lengths under "
-                    "Visit types."
-                ),
-            )
+        import_patients(self, self._document, Source.pasted(text), append=append)
 
     def _shift(self, direction: int) -> None:
         line, session = self.grid.view.currentIndex().row(), self._document.workspace.session

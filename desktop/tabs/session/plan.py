@@ -129,7 +129,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         detail = " ".join([*remarks, wording.explanation(answer, self.worker.busy)])
         self.headline.state(wording.sentence(answer), detail, wording.figures(answer.shown, answer.current))
         self._fill_comparison(answer)
-        drawn = question, answer.shown.times
+        drawn = question, answer.shown.times, answer.best is None
         if drawn != self._drawn:  # the proof rarely changes the times
             self._drawn = drawn
             self._show_times(answer)
@@ -174,7 +174,12 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         drawing, shown, current = self.waits.draw(), answer.shown, answer.current
         times = np.add(shown.times, self.session.start)
         drawing.band("9 in 10 wait less", times, shown.waits_90, "accent")
-        drawing.line("Current", np.add(current.times, self.session.start), current.waits, "grey", dashed=True)
+        order = np.argsort(current.times, kind="stable")
+        their_times, their_waits = (
+            np.add(current.times, self.session.start)[order],
+            np.array(current.waits)[order],
+        )
+        drawing.line("Current", their_times, their_waits, "grey", dashed=True)
         drawing.line("These times", times, shown.waits, "accent")
 
     def _time_columns(self, answer: Comparison) -> list[Column]:
@@ -215,6 +220,12 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
             Column("Current\nbooking", lambda k: session.start + current.times[shown.order[k]], CLOCK),
             Column("Current\nwait (min)", lambda k: current.waits[shown.order[k]], TENTHS),
         ]
+        if answer.pinned and (best := answer.best):
+            best_times = dict(zip(best.order, best.times, strict=True))
+            tip = "If every time were free to change"
+            columns.append(
+                Column("Best\ntime", lambda k: session.start + best_times[shown.order[k]], CLOCK, tip)
+            )
         if any(records):
             columns.append(Column("Planned with", lambda k: records[k]))
         return columns

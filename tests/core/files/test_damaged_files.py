@@ -8,14 +8,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core import InputError, plan_session
-from core.files.imports import day_list
-from core.files.imports.log_columns import LogSettings, role_of
+from core.files.imports.day_list import list_of
+from core.files.imports.layout import layout_of, parse_export
+from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import interpret
 from core.files.session_file import decode, encode
-from core.files.tables.table import parse_table
 from core.history.learn import learn
 from core.workspace.edits import with_day_list
+from core.workspace.importing import import_listing
 from core.workspace.learning import with_lessons
+from core.workspace.set_up import set_up_from
 from core.workspace.week import summarise_weeks
 from core.workspace.workspace import Workspace
 from resources import EXAMPLE_LOG
@@ -25,6 +27,10 @@ from tests.support import FIXTURES
 
 VERSION_2 = FIXTURES / "version_2.slotwise"
 SAVED = [json.loads(each.read_bytes()) for each in (VERSION_1, VERSION_2)]
+
+
+def laid_out(content, for_list=False):
+    return layout_of(parse_export(content, "file", ImportSettings()), ImportSettings(), for_list)
 
 
 def result_or_clear_error(work):
@@ -64,10 +70,8 @@ def test_session_files_with_a_wrong_value(path, value):
 @given(data=st.data())
 def test_day_lists(name, data):
     content = data.draw(damaged((FIXTURES / name).read_bytes()))
-    if listed := result_or_clear_error(
-        lambda: day_list._interpret(parse_table(content, name, day_list.meaning_of), None)
-    ):
-        assert len(with_day_list(Workspace(), listed.bookings).session.bookings) == len(listed.bookings) > 0
+    if listed := result_or_clear_error(lambda: list_of(laid_out(content, for_list=True))):
+        assert len(with_day_list(Workspace(), listed.patients).session.bookings) == len(listed.bookings) > 0
 
 
 @pytest.mark.parametrize(
@@ -77,8 +81,18 @@ def test_day_lists(name, data):
 @given(data=st.data())
 def test_logs(path, data):
     content = data.draw(damaged(path.read_bytes()[:6000]))
-    if log := result_or_clear_error(
-        lambda: interpret(parse_table(content, path.name, role_of), LogSettings())
-    ):
+    if log := result_or_clear_error(lambda: interpret(laid_out(content))):
         lessons = learn(log)
-        assert lessons.visits > 0 and encode(with_lessons(Workspace(), lessons, log.has_status))
+        assert (lessons.visits > 0) == (log.lengths == "measured")
+        assert encode(with_lessons(Workspace(), lessons, log.has_status))
+
+
+@settings(max_examples=600)
+@given(st.data(), st.sampled_from(sorted(FIXTURES.glob("exports/*_*"))))
+def test_exports_of_other_systems(data, path):
+    content = data.draw(damaged(path.read_bytes()))
+    if log := result_or_clear_error(lambda: interpret(laid_out(content))):
+        result_or_clear_error(lambda: set_up_from(Workspace(), log, learn(log)))
+    listed = result_or_clear_error(lambda: list_of(laid_out(content, for_list=True), "Visit"))
+    if listed and (once := result_or_clear_error(lambda: import_listing(Workspace(), listed))):
+        assert not import_listing(decode(encode(once.workspace), "file"), listed).changes

@@ -2,13 +2,14 @@ import datetime
 
 import numpy as np
 
-from core.files.imports.log_columns import LogSettings, role_of
+from core.files.imports.layout import layout_of, parse_export
+from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import interpret
-from core.files.tables.table import parse_table
 
 
 def log_of(text, **settings):
-    return interpret(parse_table(text.encode(), "log", role_of), LogSettings(**settings))
+    settings = ImportSettings(**settings)
+    return interpret(layout_of(parse_export(text.encode(), "log", settings), settings))
 
 
 def invented(days, people=60, personal=0.3, crowding=0.0, seed=0):

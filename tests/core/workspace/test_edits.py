@@ -8,6 +8,7 @@ from core.files.session_file import encode, load_workspace
 from core.people import VisitType
 from core.workspace import booking_edits, edits
 from core.workspace.bookings import Booking
+from core.workspace.listed import Listed
 from core.workspace.sessions import ClinicSession, Extras
 from tests.support import FIXTURES, clinic
 
@@ -67,7 +68,7 @@ def test_a_type_in_use_cannot_be_removed_or_doubled():
 
 def test_a_list_follows_known_types_and_adds_new_ones():
     listed = [Booking("A", "visit", 15, 6), Booking("B", "Scan", 30), Booking("C", "SCAN", 40)]
-    workspace = edits.with_day_list(WORKSPACE, listed)
+    workspace = edits.with_day_list(WORKSPACE, list(map(Listed, listed)))
     assert [each.name for each in workspace.visit_types] == ["Visit", "Scan"]
     assert [(each.type, each.minutes) for each in workspace.session.bookings] == [
         ("Visit", None),

@@ -13,6 +13,7 @@ from core.workspace import roster_edits
 from core.workspace.bookings import Booking
 from core.workspace.diary import Diary
 from core.workspace.inputs import Demand, RosterInputs
+from core.workspace.listed import Listed
 from core.workspace.sessions import ClinicSession, Extras
 from core.workspace.spreading import spread_demand, spread_list
 from core.workspace.waiting_list_edits import as_waiting_list, from_capacity_plan
@@ -68,7 +69,7 @@ def test_spreading_matches_enumeration(lengths, short, long):
 
 
 def test_what_does_not_fit_is_listed_and_placed_once_there_is_room():
-    listed = [Booking(f"P{k}", "long") for k in range(5)]
+    listed = [Listed(Booking(f"P{k}", "long")) for k in range(5)]
     tight = spread_list(week([70, 200]), listed)
     assert (
         len(tight.sessions_of_the_week[0].bookings),
@@ -95,7 +96,8 @@ def test_breaks_take_room_and_patients_limits_are_kept():
         replace(workspace.sessions_of_the_week[0], extras=Extras(breaks=(Break(500, 35),)))
     )
     spread = spread_list(
-        workspace, [Booking("Late", "Short", not_before=700), Booking("Early", "Long", not_after=500)]
+        workspace,
+        [Listed(Booking("Late", "Short", not_before=700)), Listed(Booking("Early", "Long", not_after=500))],
     )
     assert [each.name for each in spread.sessions_of_the_week[2].bookings] == ["Early", "Late"]
 
@@ -159,7 +161,7 @@ def test_a_clinician_a_room_or_a_patient_in_two_places_is_flagged():
 
 
 def test_deleting_keeps_named_patients_and_copying_does_not_double_them():
-    workspace = spread_list(week([60, 5]), [Booking("Ada", "Short")])
+    workspace = spread_list(week([60, 5]), [Listed(Booking("Ada", "Short"))])
     assert workspace.session.emptied().bookings == (Booking(type="Short"),)
     rest = roster_edits.delete_dates(workspace.diary, [workspace.session])
     assert [(each.booking.name, each.date) for each in rest.needing_a_time] == [("Ada", MONDAY)]

@@ -1,4 +1,3 @@
-import json
 import os
 import shlex
 import subprocess
@@ -10,25 +9,10 @@ import pytest
 from desktop.cli import main
 from desktop.shell import system_check
 from resources import EXAMPLES
-from tests.support import FIXTURES, ROOT
+from tests.support import ROOT
 
 COSTS = "--end 11:00 --slot 10 --wait-cost 1 --idle-cost 2 --overtime-cost 3"
 TEN = "plan --patients 10 --mean 15 --sd 7"
-
-
-@pytest.fixture
-def slotwise(capsys, monkeypatch):
-    monkeypatch.chdir(FIXTURES)
-
-    def run(line, *paths):
-        status = main([*shlex.split(line), *map(str, paths)])
-        output, errors = capsys.readouterr()
-        if status:
-            assert (status, output, errors.count("\n")) == (2, "", 1)
-            return errors
-        return json.loads(output) if "--json" in line else output
-
-    return run
 
 
 @pytest.mark.parametrize("name", ["day_list.csv", "day_list_european_excel.csv"])
@@ -40,6 +24,7 @@ def test_both_day_lists_cost_115_33(slotwise, name, tmp_path):
         "=Patient G",
     )
     again = slotwise(f"plan {COSTS} --json", tmp_path / "out.csv")
+    assert result.pop("as_booked") is None and again.pop("as_booked")["cost"] == pytest.approx(result["cost"])
     assert {**again, "solve_seconds": 0} == {**result, "solve_seconds": 0}
 
 
@@ -155,7 +140,7 @@ def test_backtest(slotwise, tmp_path):
         "every_15",
     ]
     assert "Slotwise saves" in slotwise(line, path)
-    assert "--duration-column" in slotwise("backtest", path)
+    assert "session or date column" in slotwise("backtest", path)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@ import datetime
 import numpy as np
 
 from resources import EXAMPLE_LOG
+from tests.desktop.driver import press
 from tests.support import FIXTURES
 
 
@@ -30,10 +31,12 @@ def test_learning_is_one_undoable_click_and_the_plan_shows_it(app, tmp_path):
 def test_a_doubt_is_asked_and_corrections_are_remembered(app, launch, tmp_path):
     (path := tmp_path / "log.csv").write_text("Code,Duration\nA,120\nB,180\nB,x\n")
     app.go("History")
+    app.prompts.steps = [
+        press("Seconds (or min:sec)"),
+        lambda dialog: dialog.corrections.columns.model.enter(0, 1, "Visit type"),
+    ]
     app.window.open_path(path)
-    assert "minutes or seconds" in app.settle().notice.text()
-    app.click("Seconds (or min:sec)")
-    app.type_in_cell(app.grid("Columns"), 0, "Means", "Visit type")
+    assert "minutes or seconds" in app.prompts.shown[0]
     assert [(fit.name, fit.mean) for fit in app.settle().answer.lessons.types] == [("A", 2), ("B", 3)]
     assert app.page.warning.isVisible()
     app.go("History", "Rows")

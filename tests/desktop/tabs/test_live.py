@@ -1,8 +1,8 @@
 import pytest
 
 from core.clinic import Break
-from core.files.imports.log_columns import LogSettings
-from core.files.imports.visit_log import interpret, read_log_table
+from core.files.imports.settings import ImportSettings
+from core.files.imports.visit_log import read_log
 
 
 def test_running_a_day_survives_reopening_and_exports_a_log(app, launch, tmp_path):
@@ -25,7 +25,7 @@ def test_running_a_day_survives_reopening_and_exports_a_log(app, launch, tmp_pat
     assert page.answer.ahead.moves == moves
 
     app.export(path := tmp_path / "log.csv")
-    log = interpret(read_log_table(path), LogSettings())
+    log = read_log(path, ImportSettings())
     assert (log.minutes[0], log.missed.sum(), len(log.skipped), log.arrival[1]) == (30, 1, 0, 505)
     app.menu("Save", tmp_path / "day.slotwise")
     again = launch()

@@ -27,7 +27,7 @@ def test_it_opens_on_a_solved_example(app):
 
 
 def test_from_a_day_list_to_a_csv(app, launch, tmp_path):
-    app.menu("Open a day list…", FIXTURES / "day_list_european_excel.csv")
+    app.menu("Import an export or a list…", FIXTURES / "day_list_european_excel.csv")
     app.type("Ends", "11:00")
     app.type("Slot size", "10")
     app.type("A minute of doctor idle time is worth", "2")

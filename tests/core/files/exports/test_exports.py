@@ -10,11 +10,11 @@ import vobject
 from core.files.exports.calendar_file import appointments_calendar
 from core.files.exports.csv_file import appointments_csv
 from core.files.exports.workbook import appointments_xlsx
-from core.files.imports.booked_week import is_booked_week, with_booked_week
 from core.files.imports.day_list import read_day_list
 from core.people import Clinician
 from core.workspace.bookings import Booking
 from core.workspace.day_sheets import day_sheets
+from core.workspace.importing import import_listing
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 from tests.support import clinic, on
@@ -51,11 +51,9 @@ def test_csv_is_safe_for_excel_and_reads_back(tmp_path, decimal, separator):
     assert not any(cell.startswith(tuple("=+-@")) for row in rows for cell in row.values())
     (path := tmp_path / "week.csv").write_bytes(data)
     listed = read_day_list(path)
-    assert is_booked_week(listed)
-    for start in (Workspace(), WEEK):
-        again = with_booked_week(start, listed)
-        assert appointments_csv(day_sheets(again, again.sessions_of_the_week), decimal) == data
-        assert not again.diary.unplaced
+    again = import_listing(Workspace(), listed).workspace
+    assert appointments_csv(day_sheets(again, again.sessions_of_the_week), decimal) == data
+    assert import_listing(WEEK, listed).workspace == WEEK
 
 
 def test_xlsx_has_real_times_plain_text_and_a_sheet_a_clinician(tmp_path):
@@ -67,7 +65,7 @@ def test_xlsx_has_real_times_plain_text_and_a_sheet_a_clinician(tmp_path):
     ]
     assert second["G2"].value == "0042"
     assert [each.time for each in read_day_list(path).bookings] == [
-        each.time for each in SHEETS[0].appointments
+        each.time for sheet in SHEETS for each in sheet.appointments
     ]
 
 

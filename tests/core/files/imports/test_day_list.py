@@ -1,11 +1,15 @@
 import codecs
 
+import openpyxl
 import pytest
 
 from core import InputError
-from core.files.imports.day_list import parse_pasted_list, read_day_list
+from core.files.imports.day_list import list_of, pasted_table, read_day_list
+from core.files.imports.layout import layout_of
+from core.files.imports.settings import ImportSettings
+from core.files.tables import encodings
 from core.workspace.bookings import Booking
-from tests.support import FIXTURES
+from tests.support import FIXTURES, MONDAY, on
 
 CLEAN = (FIXTURES / "day_list.csv").read_text(encoding="utf-8")
 EXPECTED = read_day_list(FIXTURES / "day_list.csv").bookings
@@ -14,6 +18,10 @@ EXPECTED = read_day_list(FIXTURES / "day_list.csv").bookings
 def read(tmp_path, data):
     (path := tmp_path / "list.csv").write_bytes(data if isinstance(data, bytes) else data.encode())
     return read_day_list(path).bookings
+
+
+def pasted(text, default):
+    return list_of(layout_of(pasted_table(text), ImportSettings(), for_list=True), default)
 
 
 def test_both_lists_read_the_same():
@@ -66,8 +74,14 @@ def test_one_old_byte_does_not_garble_a_utf8_file(tmp_path):
         ("name,minutes,no_show\nAda,10,250%\n", "row 2: The no-show"),
         ("name,minutes\nAda,10\nBo, Jr,10\n", "row 3: it has more cells"),
         ('name,minutes\n"Ada,10\nBo,10\n', "row 2 is never closed"),
-        ("name,minutes,duration\nAda,10,20\n", "has both"),
-        (b"\x89PNG\r\n\x1a\n" + bytes(range(40)) + bytes(40), "not a text file"),
+        ("name,minutes,duration\nAda,10,20\n", "Which column holds"),
+        (b"\x89PNG\r\n\x1a\n" + bytes(range(40)) + bytes(40), "it is a picture"),
+        (bytes(range(40)) + bytes(40), "not a text file"),
+        ('[{"name": "Ada"}]', "it is JSON"),
+        ('<?xml version="1.0"?><list/>', "it is XML"),
+        ("<html><body>Log in</body></html>", "without a table"),
+        ("BEGIN:VCALENDAR\nBEGIN:VEVENT\nDTSTART:soon\nEND:VEVENT\nEND:VCALENDAR\n", "damaged calendar"),
+        ("name,minutes\n#REF!,10\n", "row 2: “name” holds the spreadsheet error #REF!"),
         (b"PK\x03\x04 not really", "damaged"),
     ],
 )
@@ -77,15 +91,132 @@ def test_bad_lists_name_the_cause(tmp_path, data, cause):
 
 
 def test_pasted_cells_need_no_header():
-    assert parse_pasted_list("Smith, Ada\t12,5\t4\t10%\r\n", "Visit").bookings == (
+    assert pasted("Smith, Ada\t12,5\t4\t10%\r\n", "Visit").bookings == (
         Booking("Smith, Ada", "", 12.5, 4, 0.1),
     )
-    assert parse_pasted_list("Ada\tNew\nBo\t\n", "Visit").bookings == (
+    assert pasted("Ada\tNew\nBo\t\n", "Visit").bookings == (
         Booking("Ada", "New"),
         Booking("Bo", "Visit"),
     )
-    assert [each.name for each in parse_pasted_list("Smith, Ada\nBo\n", "Visit").bookings] == [
+    assert [each.name for each in pasted("Smith, Ada\nBo\n", "Visit").bookings] == [
         "Smith, Ada",
         "Bo",
     ]
-    assert parse_pasted_list("Minutes\tName\n9\tAda\n", "Visit").bookings == (Booking("Ada", minutes=9),)
+    assert pasted("Minutes\tName\n9\tAda\n", "Visit").bookings == (Booking("Ada", minutes=9),)
+
+
+def test_an_old_code_page_is_the_systems_unless_the_words_say_otherwise(tmp_path, monkeypatch):
+    def name(text, encoding):
+        return read(tmp_path, f"name,minutes\n{text},10\n".encode(encoding))[0].name
+
+    monkeypatch.setattr(encodings, "system_code_page", lambda: "cp1252")
+    assert (name("Dvořák", "cp1250"), name("Hélène", "cp1252"), name("Černý", "cp1250")) == (
+        "Dvořák",
+        "Hélène",
+        "Černý",
+    )
+    assert name("Kovač", "cp1250") == "Kovaè"
+    monkeypatch.setattr(encodings, "system_code_page", lambda: "cp1250")
+    assert name("Kovač", "cp1250") == "Kovač"
+
+
+def workbook(tmp_path, sheets, adjust=lambda book: None):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    adjust(book)
+    book.save(path := tmp_path / "list.xlsx")
+    return path
+
+
+def test_a_workbook_reads_as_it_looks(tmp_path):
+    def adjust(book):
+        book["List"].row_dimensions[4].hidden = True
+        book["List"]["C3"].number_format = "000000"
+
+    rows = [
+        [],
+        [None, "Name", "Patient ID", "Minutes"],
+        [None, "Ada", 3, 10],
+        [None, "Bo", 4, 10],
+        [None, "Cy", 5, 10],
+    ]
+    listed = read_day_list(path := workbook(tmp_path, {"List": rows}, adjust))
+    assert [(each.name, each.patient_id) for each in listed.bookings] == [("Ada", "000003"), ("Cy", "5")]
+    assert listed.left_out == ((4, "hidden in the workbook"),)
+    assert len(read_day_list(path, settings=ImportSettings(hidden_rows=True)).bookings) == 3
+    rows[4][3] = "#REF!"
+    with pytest.raises(InputError, match=r"row 5: .* error #REF!"):
+        read_day_list(workbook(tmp_path, {"List": rows}))
+
+
+def test_a_sheet_a_clinician_but_not_their_summary(tmp_path):
+    header, ash, rowan = ["Name", "Minutes"], [["Ada", 10]], [["Bo", 10], ["Cy", 20]]
+    sheets = {
+        "All": [header, *ash, *rowan],
+        "Ash": [header, *ash],
+        "Rowan": [header, *rowan],
+        "Notes": [["Hello"]],
+    }
+    listed = read_day_list(workbook(tmp_path, sheets))
+    assert [(each.booking.name, each.clinician) for each in listed.patients] == [
+        ("Ada", "Ash"),
+        ("Bo", "Rowan"),
+        ("Cy", "Rowan"),
+    ]
+    months = read_day_list(workbook(tmp_path, {"March": sheets["Ash"], "April": sheets["Rowan"]}))
+    assert len(months.patients) == 3 and months.sessions == [(None, "")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date: 1 March 2027\nProvider: Dr Ash\nTime,Patient,Type\n09:00,Ada Fir,New\n09:20,Bo "
+        "Elm,New\n2 appointments\n"
+        "Provider: Dr Rowan\nTime,Patient,Type\n09:00,Cy Oak,New\n09:20,LUNCH,\n",
+        "Time,Patient,Type\nDr Ash - Monday 1 March 2027\n09:00,Ada Fir,New\n09:20,Bo Elm,New\nDr "
+        "Rowan\n09:00,Cy Oak,New\n",
+        "Datum;Arzt;Uhrzeit;Nachname;Vorname;Terminart\n01.03.2027;Dr "
+        "Ash;09:00;Fir;Ada;New\n;;09:20;Elm;Bo;New\n"
+        ";Dr Rowan;09:00;Oak;Cy;New\n;;09:20;;;\n",
+        "Cita,,Paciente,,,\nFecha,Hora,Nombre,Apellidos,Profesional,Tipo\n2027-03-01,9:00,Ada,Fir,Dr "
+        "Ash,New\n"
+        "2027-03-01,9:20,Bo,Elm,Dr Ash,New\n2027-03-01,9:00,Cy,Oak,Dr Rowan,New\n",
+        "Data,Godzina,Pacjent,Lekarz,Usługa,X\n2027-03-01,09:00,Ada Fir,Dr "
+        "Ash,New,booked\n2027-03-01,09:20,Bo Elm,Dr Ash,New,booked\n"
+        "2027-03-01,09:00,Cy Oak,Dr Rowan,New,booked\n2027-03-01,09:20,Di Ivy,Dr Rowan,New,cancelled\n",
+        "<table><tr><th>Doctor<th>When<th>Name<th>Type<tr><td rowspan=2>Dr Ash<td>2027-03-01 "
+        "09:00<td>Ada&nbsp;Fir<td>New"
+        "<tr><td>2027-03-01 09:20<td>Bo<br>Elm<td>New<tr><td>Dr Rowan<td>2027-03-01 "
+        "09:00<td><b>Cy</b> Oak<td>New</table>",
+    ],
+)
+def test_reports_in_many_shapes_give_the_same_patients(tmp_path, text):
+    (path := tmp_path / "list.csv").write_bytes(text.encode())
+    assert [
+        (each.date, each.clinician, each.booking.time, each.booking.name, each.booking.type)
+        for each in read_day_list(path).patients
+    ] == [
+        (MONDAY, "Dr Ash", 540, "Ada Fir", "New"),
+        (MONDAY, "Dr Ash", 560, "Bo Elm", "New"),
+        (MONDAY, "Dr Rowan", 540, "Cy Oak", "New"),
+    ]
+
+
+def test_a_calendar_keeps_its_zones_clock_and_follows_repeats(tmp_path):
+    events = (
+        "UID:1\nSUMMARY:Ada\nDTSTART;TZID=Europe/Paris:20270322T090000\nDURATION:PT20M\nRRULE:FREQ=WEEKLY;COUNT=3\n"
+        "EXDATE;TZID=Europe/Paris:20270405T090000",
+        "UID:2\nSUMMARY:Bo\nSTATUS:CANCELLED\nDTSTART:20270322T100000\nDTEND:20270322T101500",
+        "UID:3\nSUMMARY:Training\nDTSTART;VALUE=DATE:20270323",
+    )
+    body = "".join(f"BEGIN:VEVENT\n{each}\nEND:VEVENT\n" for each in events)
+    (path := tmp_path / "diary.ics").write_text(f"BEGIN:VCALENDAR\n{body}END:VCALENDAR\n")
+    listed = read_day_list(path)
+    assert [(each.date, each.booking.time, each.slot) for each in listed.patients] == [
+        (on(21), 540, 20),
+        (on(28), 540, 20),
+    ]
+    assert len(listed.cancelled) == 1 and "all-day events: 1" in " ".join(listed.notes)

@@ -11,8 +11,8 @@ from odf import opendocument, table, text
 
 from core import InputError
 from core.errors import Ambiguous
-from core.files.imports.log_columns import LogSettings
-from core.files.imports.visit_log import interpret, read_log_table
+from core.files.imports.settings import ImportSettings
+from core.files.imports.visit_log import read_log
 from core.history.learn import fit_types
 from core.progress import Cancelled, watched_by
 from tests.support import FIXTURES
@@ -31,14 +31,14 @@ LOGS = [
 def read(tmp_path):
     def read(content, name="log.csv", **settings):
         (path := tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return interpret(read_log_table(path), LogSettings(**settings))
+        return read_log(path, ImportSettings(**settings))
 
     return read
 
 
 @pytest.mark.parametrize("name", LOGS)
 def test_every_sample_log_gives_the_expected_figures(name):
-    log = interpret(read_log_table(FIXTURES / name), LogSettings())
+    log = read_log(FIXTURES / name, ImportSettings())
     assert not log.skipped
     for fit, expected in zip(fit_types(log), EXPECTED["types"], strict=True):
         assert {key: getattr(fit, key) for key in expected} == pytest.approx(expected, abs=1e-4)
@@ -185,7 +185,7 @@ def test_limits_are_refused_by_name(read, tmp_path):
     with (path := tmp_path / "huge.csv").open("wb") as file:
         file.truncate(201 * 2**20)
     with pytest.raises(InputError, match="200 MB"):
-        read_log_table(path)
+        read_log(path, ImportSettings())
     with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", bytes(201 * 2**20))
     with pytest.raises(InputError, match="unpacks to over 200 MB"):
@@ -208,3 +208,29 @@ def test_the_length_is_told_from_waits_and_booked_lengths(read, heading):
     header = f"Booking type,Booking status,Wait minutes,Scheduled duration,{heading}"
     log = read(f"{header}\nA,Attended - late,30,15,12\nA,DNA (no reason),,15,\n")
     assert (log.types.names, log.minutes[0], log.missed[1]) == (["A"], 12, True)
+
+
+def test_a_typed_10_00_is_ten_minutes_in_a_workbook_too(read):
+    book = openpyxl.Workbook()
+    for row in (["Duration"], [datetime.time(10)], [datetime.time(12, 30)], [datetime.timedelta(hours=25.5)]):
+        book.active.append(row)
+    book.save(data := io.BytesIO())
+    for content in (data.getvalue(), "Duration\n10:00\n12:30\n25:30:00\n"):
+        assert read(content).minutes == pytest.approx([10, 12.5, 25.5])
+
+
+def test_named_columns_win_over_a_guessed_length(read):
+    content = "Duration,Begin,Finish\n11,09:00,09:22\n"
+    assert read(content).minutes == [11]
+    assert read(content, columns={"start": "begin", "end": "finish"}).minutes == [22]
+
+
+def test_a_length_from_the_arrival_is_called_waiting(read):
+    rows = "Seen,08:50,09:21,31\nSeen,09:02,09:44,42\nSeen,09:31,09:58,27\n"
+    log = read(f"Status,Check-in,Check-out,Duration\n{rows}")
+    assert log.lengths is None and "includes waiting" in " ".join(log.notes)
+
+
+def test_where_only_no_shows_are_marked_the_rest_came(read):
+    rows = "2027-02-01,Confirmed\n" * 3 + "2027-02-01,No show\n2027-02-01,Cancelled\n2027-03-05,Confirmed\n"
+    assert fit_types(read(f"Date,Status\n{rows}"))[0].no_show == 0.25

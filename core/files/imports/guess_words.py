@@ -1,0 +1,180 @@
+"""Which columns hold words: the status, the patient, the clinician, the room and the visit type."""
+
+import re
+
+import numpy as np
+
+from core.files.imports.guess import Guess
+from core.files.imports.profile import Profile
+from core.files.imports.settings import ATTENDED, CANCELLED, MISSED
+from core.files.imports.vocabulary import (
+    UNKNOWN,
+    concepts_of,
+    has_title,
+    is_visit_type,
+    status_meaning,
+    yes_or_no,
+)
+from core.files.tables.text import key_of
+
+_OF_THE_BOOKING = "appointment", "visit", "booked"
+_MOST_KINDS = 300
+
+
+def guess_statuses(guess: Guess) -> None:
+    guess.give_best("no_show", lambda each: _is_rate(each, guess))
+    guess.give_best("cancelled", lambda each: each.says("cancelled") and _is_mark(each, may_be_a_date=True))
+    guess.give_best("reason", lambda each: each.says("cancelled") and not each.has_digits)
+    guess.give_best("status", _as_status)
+    guess.give_best("status", lambda each: _is_mark(each) and _asks_if_they_came(each))
+    role = "status" if guess.is_open("status") else "missed"
+    guess.give_best(role, lambda each: _is_mark(each) and each.says("missed"))
+    guess.give_best("reason", lambda each: _as_status(each) > 0 and each.share_of(_means_missed) > 0)
+
+
+def _means_missed(text: str) -> bool:
+    return status_meaning(text) == MISSED
+
+
+def _is_rate(profile: Profile, guess: Guess) -> bool:
+    if not profile.says_only("missed", "rate", "expected"):
+        return False
+    if guess.for_list and not any(each.is_dated for each in guess.profiles):
+        return profile.has_digits or not profile.values
+    return profile.says("rate") or (profile.has_digits and not _is_mark(profile))
+
+
+def _is_mark(profile: Profile, may_be_a_date: bool = False) -> bool:
+    if may_be_a_date and profile.is_dated:
+        return not profile.always_filled
+    return not profile.says("reason") and all(yes_or_no(text) is not None for text in profile.values)
+
+
+def _asks_if_they_came(profile: Profile) -> bool:
+    return (
+        bool(profile.values)
+        and not profile.says("missed")
+        and (profile.says("attended") or status_meaning(profile.heading) == ATTENDED)
+    )
+
+
+def _as_status(profile: Profile) -> float:
+    """A column of status words is a status, whatever its heading."""
+    named = profile.says("status") and profile.says_only("status", "name", "id", "patient", *_OF_THE_BOOKING)
+    if len(profile.values) > 60 and not named:
+        return 0
+    meanings = set(map(status_meaning, profile.values))
+    known = profile.share_of(status_meaning) if meanings & {MISSED, CANCELLED, ATTENDED} else 0
+    if known >= 0.8 and not (profile.says("name", "patient", "subject") and not profile.says("status")):
+        return 2 + named + (MISSED in meanings) + (ATTENDED in meanings)
+    is_a_place = key_of(profile.heading) in ("state", "estado") and not any(meanings)
+    return named and bool(profile.values) and not is_a_place
+
+
+def guess_unknown_status(guess: Guess) -> None:
+    """In another language: a few words that tell exactly which rows have a measured visit."""
+    measured = guess.roles.get("end") or guess.roles.get("duration")
+    if measured is None or measured.filled.all() or measured.filled.sum() < 4:
+        return
+
+    def tells(profile: Profile) -> bool:
+        codes = profile.sample.codes
+        apart = not set(codes[measured.filled]) & set(codes[~measured.filled])
+        return (
+            apart
+            and profile.always_filled
+            and len(profile.values) <= min(8, guess.size / 3)
+            and not profile.has_digits
+        )
+
+    guess.give_best("status", lambda each: each.says_only(UNKNOWN) and tells(each))
+
+
+def guess_people(guess: Guess) -> None:
+    guess.give_best("clinician", _as_clinician)
+    guess.give_best("type", _as_type)
+    guess.give_best("room", _as_room)
+    guess.give_best(
+        "session", lambda each: each.says("session") and each.says_only("session", "id", "name", "visit")
+    )
+    guess.give_best(
+        "booking_id",
+        lambda each: (
+            each.says("id")
+            and each.says(*_OF_THE_BOOKING)
+            and len(each.values) > each.filled.sum() / 2
+            and not each.says("type", "patient")
+        ),
+    )
+    guess.give_best("patient", _as_patient_id)
+    guess.give_best(
+        "first_name", lambda each: each.says("first") and each.says_only("first", "patient", "name")
+    )
+    guess.give_best("last_name", lambda each: each.says("last") and each.says_only("last", "patient", "name"))
+    guess.give_best("name", _as_name)
+    guess.give_best("clinician", lambda each: each.share_of(has_title) >= 0.6)
+    guess.give_best("type", lambda each: len(each.values) <= 30 and each.share_of(is_visit_type) >= 0.4)
+    if not guess.roles.keys() & {"name", "last_name", "first_name"}:
+        guess.give_best("name", _looks_like_names)
+
+
+def _is_moment(profile: Profile) -> bool:
+    return profile.is_clock or profile.is_dated or profile.sounds_like_a_length
+
+
+def _as_clinician(profile: Profile) -> float:
+    if not profile.values or _is_moment(profile) or profile.says("type", "time", "status", "patient"):
+        return 0
+    if profile.says("clinician"):
+        return 4 - profile.has_digits * profile.says("id") - 1.5 * profile.says(UNKNOWN, "first")
+    return profile.says("diary") and profile.says_only("diary", "name", *_OF_THE_BOOKING)
+
+
+def _as_type(profile: Profile) -> float:
+    if _is_moment(profile) or profile.says("clinician", "room", "place", "cancelled", "time", "status"):
+        return 0
+    if not profile.values:
+        return profile.says_only("type") / 2
+    if profile.says("type"):
+        score = 4 + profile.says(*_OF_THE_BOOKING) - 1.5 * profile.says("patient") - profile.says("id") / 2
+        return score - 3.5 * (profile.says(UNKNOWN) and not profile.says(*_OF_THE_BOOKING))
+    repeats = len(profile.values) <= min(_MOST_KINDS, max(profile.filled.sum() / 3, 8))
+    if profile.says("service", "reason") and repeats and not profile.says(UNKNOWN):
+        return 2 + profile.says("service") - profile.says("id") / 2
+    return (
+        repeats
+        and not profile.has_digits
+        and profile.says_only("visit", "appointment", "name")
+        and profile.says("visit", "appointment")
+    )
+
+
+def _as_room(profile: Profile) -> float:
+    if _is_moment(profile) or profile.says("type", "time"):
+        return 0
+    if profile.says("room") or key_of(profile.heading) == "or":
+        return 2
+    return profile.says("place") and profile.share_of(lambda text: "room" in concepts_of(text)) >= 0.6
+
+
+def _as_patient_id(profile: Profile) -> float:
+    if profile.says("type", "clinician", "room", "status") or (profile.is_dated and not profile.is_bare):
+        return 0
+    if profile.says("record_number") or (profile.says("patient") and profile.says("id")):
+        return 3 - profile.says(UNKNOWN)
+    return profile.says_only("id")
+
+
+def _as_name(profile: Profile) -> float:
+    if profile.says_only("patient", "name", "first", "last"):
+        return 2 + (not profile.has_digits) + profile.says("name") / 2
+    if profile.says("patient") and profile.says("name") and not profile.says("type", "clinician"):
+        return 2
+    return profile.says_only("subject", "appointment") and profile.says("subject")
+
+
+def _looks_like_names(profile: Profile) -> bool:
+    """Under a heading in another language: two to four words without digits, and nearly all different."""
+    varied = len(profile.values) >= max(0.7 * np.sum(profile.filled), 3)
+    person = re.compile(r"[^\W\d]+(?:(?:[-'’.]|[ ,.]+)[^\W\d]+){1,4}\.?")
+    return varied and profile.says_only(UNKNOWN, "name") and profile.share_of(person.fullmatch) >= 0.8

@@ -1,0 +1,72 @@
+"""What the user has said about how to read a file. All else is guessed."""
+
+from dataclasses import dataclass, field, replace
+
+from core.files.imports.vocabulary import status_key
+
+ROLES = {
+    "name": "Patient's name",
+    "first_name": "First name",
+    "last_name": "Last name",
+    "patient": "Patient ID",
+    "type": "Visit type",
+    "clinician": "Clinician",
+    "room": "Room",
+    "session": "Session",
+    "date": "Date",
+    "booked": "Booked time",
+    "booked_end": "Booked end",
+    "slot": "Booked length",
+    "arrival": "Arrival time",
+    "start": "Start of visit",
+    "end": "End of visit",
+    "duration": "Length of visit",
+    "status": "Status",
+    "missed": "No-show mark",
+    "cancelled": "Cancelled mark",
+    "reason": "Reason for cancelling",
+    "booking_date": "Date of booking",
+    "booking_id": "Booking ID",
+    "sd": "Spread of length",
+    "no_show": "No-show rate",
+    "not_before": "Not before",
+    "not_after": "Not after",
+}
+ATTENDED, MISSED, CANCELLED, BOOKED, FREE = "attended", "no-show", "cancelled", "booked", "free"
+IGNORED = "ignored"  # neither came nor missed, and no patient of a list
+MEANINGS = ATTENDED, MISSED, CANCELLED, BOOKED, FREE, IGNORED
+SPAN = "span"  # a question whose choices are a start's heading, a tab, and an end's
+
+
+@dataclass(frozen=True)
+class ImportSettings:
+    """`columns` maps a role to a heading, or to "" for none. `keep` are headings to store with each booking.
+
+    `clinician` is for a file that names none. Rows that a workbook hides count in a log, and in a list only
+    with `hidden_rows`.
+    """
+
+    columns: dict[str, str] = field(default_factory=dict)
+    statuses: dict[str, str] = field(default_factory=dict)  # by `status_key`
+    unit: str = ""
+    date_order: str = ""
+    decimal: str = ""
+    drop_implausible: bool = False
+    drop_forgotten: bool = False
+    encoding: str = ""
+    keep: tuple[str, ...] = ()
+    hidden_rows: bool = False
+    clinician: str = ""
+
+    def answered(self, option: str, choice: str) -> "ImportSettings":
+        """With one of the choices of an `Ambiguous` question."""
+        if option == "status":
+            word, _, meaning = choice.rpartition("=")
+            return replace(self, statuses=self.statuses | {status_key(word): meaning})
+        if option == SPAN:
+            start, _, end = choice.partition("\t")
+            return replace(self, columns=self.columns | {"start": start, "end": end})
+        if option.endswith("_column"):
+            return replace(self, columns=self.columns | {option.removesuffix("_column"): choice})
+        changes: dict = {option: choice}
+        return replace(self, **changes)

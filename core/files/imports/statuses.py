@@ -1,0 +1,89 @@
+"""What became of each booking, from a column of status words, marks, and a reason for cancelling."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from core.errors import Ambiguous, InputError
+from core.files.imports.settings import ATTENDED, BOOKED, CANCELLED, IGNORED, MISSED, ImportSettings
+from core.files.imports.vocabulary import concepts_of, status_key, status_meaning, yes_or_no
+from core.files.tables.numbers import is_blank
+from core.files.tables.table import Column
+from core.files.tables.text import key_of
+
+NOT_KNOWN = "not known"
+MOST_STATUSES = 500
+
+
+class StatusWord(NamedTuple):
+    """One status, however it is spelled. `meaning` is blank if it is not known."""
+
+    spelling: str
+    rows: int
+    meaning: str
+
+
+def status_words(column: Column, settings: ImportSettings) -> list[StatusWord]:
+    """Each different status, commonest first."""
+    counts = np.bincount(column.codes, minlength=len(column.texts)).tolist()
+    found: dict[str, StatusWord] = {}
+    for text, count in zip(column.texts, counts, strict=True):
+        key = status_key(text)
+        before = found.get(key, StatusWord(text, 0, ""))
+        meaning = settings.statuses.get(key) or _meaning(text, column.heading)
+        found[key] = StatusWord(before.spelling, before.rows + count, meaning)
+    return sorted(found.values(), key=lambda each: -each.rows)
+
+
+def _meaning(text: str, heading: str) -> str:
+    concepts, answer = concepts_of(heading), yes_or_no(text)
+    if "missed" in concepts and (answer is not None or not text):
+        return MISSED if answer else ATTENDED
+    if answer is not None and ("attended" in concepts or _asks_about_attendance(heading)):
+        return ATTENDED if answer else MISSED
+    return status_meaning(text)
+
+
+def _asks_about_attendance(heading: str) -> bool:
+    return status_meaning(heading) == ATTENDED or key_of(heading) in ("attendance", "presence", "asistencia")
+
+
+def says_nothing(text: str) -> bool:
+    """Blank, or a word for it such as “- None”. A lone symbol does say something."""
+    return text in ("", "-", "–") or (is_blank(text) and bool(key_of(text)))
+
+
+def row_meanings(columns: Mapping[str, Column], settings: ImportSettings, rows: int) -> np.ndarray:
+    """One of `MEANINGS` a row; blank where nothing is said, or else `NOT_KNOWN`."""
+    meanings = np.full(rows, "", f"U{len(NOT_KNOWN)}")
+    if status := columns.get("status"):
+        if len(status.texts) > MOST_STATUSES:
+            raise InputError(
+                f"“{status.heading}” has too many different values to be the status. Choose another column."
+            )
+        known = {status_key(word.spelling): word.meaning for word in status_words(status, settings)}
+        meanings[:] = status.spread(
+            [known[status_key(text)] or ("" if says_nothing(text) else NOT_KNOWN) for text in status.texts]
+        )
+    if cancelled := columns.get("cancelled"):
+        marked = cancelled.where(lambda text: not is_blank(text) and yes_or_no(text) is not False)
+        by_words = (
+            status.where(lambda text: status_meaning(text) == MISSED) if status else np.zeros(rows, bool)
+        )
+        meanings[marked & ~by_words] = CANCELLED
+    if missed := columns.get("missed"):
+        marked = missed.where(yes_or_no)
+        meanings[(meanings == MISSED) & ~marked & missed.where(bool)] = IGNORED
+        meanings[marked] = MISSED
+    if reason := columns.get("reason"):
+        meanings[reason.where(lambda text: status_meaning(text) == MISSED) & (meanings != ATTENDED)] = MISSED
+    return meanings
+
+
+def status_question(column: Column, settings: ImportSettings) -> Ambiguous:
+    """About the commonest status that is not known."""
+    words = status_words(column, settings)
+    word = next(each.spelling for each in words if not each.meaning and not says_nothing(each.spelling))
+    choices = tuple(f"{word}={meaning}" for meaning in (ATTENDED, MISSED, BOOKED, IGNORED))
+    return Ambiguous(f"What does the status “{word}” under “{column.heading}” mean?", "status", choices)

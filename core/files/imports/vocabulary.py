@@ -1,0 +1,121 @@
+"""What headings and cells say, by the words in vocabulary.toml."""
+
+import re
+import tomllib
+from functools import cache, lru_cache
+from importlib.resources import files
+
+from core.files.tables.text import key_of, words_of
+
+UNKNOWN = "unknown"  # the concept of a word that is not in the vocabulary
+_LONGEST_PHRASE = 4  # words
+
+
+@cache
+def _section(name: str) -> dict[str, list[str]]:
+    """For each word or phrase, run together, what it is listed under."""
+    text = files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8")
+    found: dict[str, list[str]] = {}
+    for meaning, entries in tomllib.loads(text)[name].items():
+        for entry in entries.split():
+            found.setdefault(entry.replace("_", ""), []).append(meaning)
+    return found
+
+
+def _phrases(words: list[str], known: dict[str, list[str]]) -> list[str]:
+    """The words, with the longest known phrases run together."""
+    phrases, start = [], 0
+    while start < len(words):
+        sizes = range(min(_LONGEST_PHRASE, len(words) - start), 1, -1)
+        size = next((each for each in sizes if "".join(words[start : start + each]) in known), 1)
+        phrases.append("".join(words[start : start + size]))
+        start += size
+    return phrases
+
+
+@lru_cache(maxsize=4096)
+def concepts_of(heading: str) -> frozenset[str]:
+    """`apptCheckInTime`, `appt_check_in_time` and `apptcheckintime` give the same."""
+    known = _section("headings")
+
+    def read(spelling: str) -> list[str]:
+        words = re.findall(r"[^\W\d]+", spelling)
+        pieces = [piece for phrase in _phrases(words, known) for piece in _pieces(phrase)]
+        return [concept for piece in pieces for concept in known.get(piece, [UNKNOWN])]
+
+    readings = read(words_of(heading)), read(key_of(heading))
+    return frozenset(min(readings, key=lambda each: each.count(UNKNOWN))) - {"filler"}
+
+
+def _pieces(word: str) -> list[str]:
+    """A compound as the fewest known words, or else as one long known word and the rest."""
+    known = _section("headings")
+    splits: dict[int, list[str]] = {0: []}
+    for end in range(1, min(len(word), 60) + 1):
+        options = [
+            [*before, piece]
+            for start, before in splits.items()
+            if (piece := word[start:end]) in known and (len(piece) > 1 or (piece == "s" and start > 3))
+        ]
+        if options:
+            splits[end] = min(options, key=len)
+    whole = splits.get(len(word))
+    if word in known or (whole and max(map(len, whole)) > 2):
+        return [word] if word in known else whole or []
+    for size in range(len(word) - 1, 4, -1):
+        for part in (word[-size:], word[:size]):
+            if part in known:
+                return [part, ""]
+    return [word]
+
+
+def known_heading(cell: str) -> frozenset[str] | None:
+    """For finding the header row: what the cell speaks of, if most of it is known."""
+    concepts = concepts_of(cell)
+    plain = not re.search(r"\d\d|:.", cell) or "(" in cell
+    return concepts if plain and len(concepts - {UNKNOWN}) > (UNKNOWN in concepts) else None
+
+
+def status_key(text: str) -> str:
+    """What all spellings of a status share. A symbol is its own."""
+    return key_of(text) or text
+
+
+@lru_cache(maxsize=4096)
+def status_meaning(text: str) -> str:
+    """Blank if it is not known. A code before the words, as in “3 - Checked out”, is passed over."""
+    known = _section("statuses")
+    phrases = _phrases(key_of(text).split(), known)
+    found = {meaning for phrase in phrases for meaning in known.get(phrase, ())}
+    if "attended" in found and {"not", "no", "non", "pas", "nicht", "niet"} & set(phrases):
+        found.remove("attended")  # “not seen” may or may not be a no-show
+    return next(
+        (each for each in ("no-show", "cancelled", "attended", "booked", "free") if each in found), ""
+    )
+
+
+def _listed(text: str, kind: str) -> bool:
+    return kind in _section("cells").get(key_of(text).replace(" ", ""), ())
+
+
+def yes_or_no(text: str) -> bool | None:
+    if text in ("✓", "✔", "☑") or _listed(text, "yes"):
+        return True
+    return False if text in ("✗", "✘", "☐") or _listed(text, "no") else None
+
+
+def has_title(text: str) -> bool:
+    """As in “Dr Ash” or “ASH, Jo (Dr)”."""
+    words = key_of(text).split()
+    return len(words) > 1 and (
+        _listed(words[0], "titles") or (text[-1] == ")" and _listed(words[-1], "titles"))
+    )
+
+
+def is_nobody(name: str) -> bool:
+    """What stands for a patient's name in an empty or blocked slot."""
+    return not key_of(name) or _listed(name, "nobody")
+
+
+def is_visit_type(text: str) -> bool:
+    return _listed(text, "visit_types")

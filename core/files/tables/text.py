@@ -1,0 +1,49 @@
+"""Cells as clean text, and what their spellings have in common."""
+
+import datetime
+import re
+import unicodedata
+from typing import Any
+
+from core.files.tables.sheets import cell_text
+from core.progress import checkpoint
+
+_STRETCH = 2000
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x00\x1a"))
+# What Excel would take for a formula, or turn into a number or a date that reads differently.
+RISKY_IN_EXCEL = re.compile(r"'*(?:[=+\-@\t\r]|(?![1-9]\d{0,10}\Z)\d[\d.,/:eE+\- ]*\Z)")
+
+
+def clean(text: str) -> str:
+    if not text.isascii() or not text.isprintable():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    text = " ".join(text.split())
+    if text.startswith('="') and text.endswith('"'):  # how some exports keep leading zeros
+        return text[2:-1]
+    return text[1:] if text.startswith("'") and RISKY_IN_EXCEL.match(text, 1) else text
+
+
+def all_clean(cells: list[Any]) -> list[str]:
+    """Most stretches of a long column need no cleaning, which a look at them joined together shows."""
+    texts: list[str] = []
+    for start in range(0, len(cells), _STRETCH):
+        checkpoint()
+        stretch = cells[start : start + _STRETCH]
+        plain = set(map(type, stretch)) <= {str, datetime.datetime}
+        stretch = list(map(str if plain else cell_text, stretch))
+        joined = "|".join(["", *stretch, ""])
+        untidy = any(sign in joined for sign in ("  ", " |", "| ", "|'", "|="))
+        texts += map(clean, stretch) if untidy or not (joined.isascii() and joined.isprintable()) else stretch
+    return texts
+
+
+def words_of(text: str) -> str:
+    """Lower-case words without accents or punctuation: `No-show_Rate` and `noShowRate` read alike."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", plain))
+
+
+def key_of(text: str) -> str:
+    """What all spellings of one heading or status word share, whatever their letter case."""
+    return words_of(text.lower())

@@ -1,0 +1,59 @@
+"""Fitting a patient who has a time in among a session's other places."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from core.workspace.bookings import Booking
+from core.workspace.sessions import ClinicSession
+from core.workspace.workspace import Workspace
+
+
+def rough_times(workspace: Workspace, session: ClinicSession) -> list[float]:
+    """For each line of the list: its stored time, or about where it falls between those.
+
+    Nothing is solved.
+    """
+    lengths = [each.minutes or workspace.visit_type(each.type).mean for each in session.bookings]
+    work = np.cumsum([0, *lengths])
+    known = [(work[k], each.time) for k, each in enumerate(session.bookings) if each.time is not None]
+    last_work, last_time = known[-1] if known else (0.0, session.start)
+    finish = max(min(session.end, last_time + work[-1] - last_work), last_time)
+    anchors = [*([] if known and not known[0][0] else [(0.0, session.start)]), *known, (work[-1], finish)]
+    latest = min(session.end - 1, session.extras.last_booking or math.inf)
+    guesses = np.minimum(np.interp(work[:-1], *zip(*anchors, strict=True)), latest).tolist()
+    return [
+        guess if each.time is None else each.time
+        for each, guess in zip(session.bookings, guesses, strict=True)
+    ]
+
+
+def with_patients(workspace: Workspace, session: ClinicSession, patients: Sequence[Booking]) -> ClinicSession:
+    """Each takes the nearest free place, of their own type if there is one. Without a time, the first."""
+    lines = list(zip(rough_times(workspace, session), session.bookings, strict=True))
+    free, added = [k for k, each in enumerate(session.bookings) if not each.is_named], []
+    for patient in patients:
+        wanted = session.start if patient.time is None else patient.time
+        # A place that has a time of its own is not given up for a patient who is far from it.
+        near = [
+            k
+            for k in free
+            if patient.time is None or lines[k][1].time is None or abs(lines[k][0] - wanted) < 10
+        ]
+        distances = {k: (lines[k][1].type != patient.type, abs(lines[k][0] - wanted)) for k in near}
+        taken = min(distances, key=distances.__getitem__, default=None)
+        if taken is None:
+            added.append((math.inf if patient.time is None else wanted, patient))
+        else:
+            free.remove(taken)
+            lines[taken] = (lines[taken][0] if patient.time is None else wanted), patient
+    ordered = sorted([*lines, *added], key=lambda line: line[0])
+    return replace(session, bookings=tuple(booking for _, booking in ordered))
+
+
+def spread_evenly(mix: Mapping[str, int]) -> tuple[Booking, ...]:
+    """Free places, with each type spaced through the session."""
+    shares = [((k + 0.5) / count, kind) for kind, count in mix.items() for k in range(count)]
+    return tuple(Booking(type=kind) for _, kind in sorted(shares))

@@ -1,0 +1,122 @@
+"""Bring a session file into line with an export of your booking system, or create one from it."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from core.clock import today
+from core.errors import InputError
+from core.files.imports.day_list import DayList, list_of
+from core.files.imports.layout import layout_of, read_export
+from core.files.imports.visit_log import interpret
+from core.files.session_file import Opened, encode, load_workspace, open_file, save_bytes
+from core.files.tables.dates import date_question
+from core.history.learn import learn
+from core.workspace.edits import without_unused_defaults
+from core.workspace.importing import ADDED, GONE, MOVED, Imported, import_listing
+from core.workspace.set_up import set_up_from
+from core.workspace.workspace import Workspace
+from desktop.cli import common, reading
+
+_LISTED = 30
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("export", type=Path, metavar="EXPORT", help="a text file, a workbook or a calendar")
+    add("file", type=Path, metavar="FILE", help="the session file to create or update")
+    add("--types", type=Path, metavar="FILE", help="a session file that defines the visit types")
+    add(
+        "--keep",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a column to store with each booking; repeatable",
+    )
+    add("--clinician", default="", metavar="NAME", help="whose patients they are, if the export does not say")
+    common.add_date(parser, "--date", "their date, if the export does not say")
+    common.add_date(parser, "--from", "leave out earlier rows", dest="first")
+    add(
+        "--set-up",
+        action="store_true",
+        help="learn types and the pattern from past rows, and import the rest",
+    )
+    add("--dry-run", action="store_true", help="only say what would change")
+    reading.add_options(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    is_new = not options.file.exists()
+    opened, note = Opened(Workspace()) if is_new else open_file(options.file)
+    workspace = _with_types(opened, load_workspace(options.types), is_new) if options.types else opened
+    settings, first = replace(reading.settings_from(options), keep=tuple(options.keep)), options.first
+    with common.naming_the_option():
+        layout = layout_of(read_export(options.export, settings), settings, for_list=True)
+        if layout.dates.example:
+            raise date_question(layout.dates.example)
+        if options.set_up:
+            log = interpret(layout_of(layout.table, settings))
+            workspace, first = set_up_from(workspace, log, learn(log)), first or today()
+        listed = list_of(
+            layout, workspace.visit_types[0].name, first and ~(layout.dates.days < first.toordinal())
+        )
+        if np.isnan(layout.dates.days).all():
+            listed = _on_one_date(listed, options)
+        imported = import_listing(workspace, listed, options.clinician)
+    workspace = without_unused_defaults(imported.workspace) if is_new else imported.workspace
+    if not options.dry_run and (is_new or workspace != opened):
+        save_bytes(options.file, encode(workspace))
+    common.print_notes(filter(None, [note, layout.in_words, *listed.notes, *imported.notes]))
+    _report(imported, len(listed.left_out), options.json)
+
+
+def _with_types(workspace: Workspace, source: Workspace, is_new: bool) -> Workspace:
+    """The file's own types stay as they are."""
+    own = () if is_new else workspace.visit_types
+    names = {each.name.casefold() for each in own}
+    return replace(
+        workspace,
+        visit_types=(*own, *(each for each in source.visit_types if each.name.casefold() not in names)),
+    )
+
+
+def _on_one_date(listed: DayList, options: argparse.Namespace) -> DayList:
+    if options.date is None:
+        raise InputError(
+            f"{options.export.name} has no dates. Give --date, or name their column with --date-column."
+        )
+    parts = "patients", "empty_slots", "cancelled", "hidden"
+    dated: dict = {
+        name: tuple(replace(each, date=options.date) for each in getattr(listed, name)) for name in parts
+    }
+    return replace(listed, **dated)
+
+
+def _report(imported: Imported, left_out: int, as_json: bool) -> None:
+    counts: dict[str, object] = {
+        "added": imported.count(ADDED),
+        "moved": imported.count(MOVED),
+        "cancelled": imported.count(GONE),
+        "unchanged": imported.unchanged,
+        "left_out": left_out,
+    }
+    if as_json:
+        common.print_json(counts)
+        return
+    rows = [
+        (
+            kind,
+            name,
+            common.whereabouts(before.date, before.time, before.clinician) if before else "",
+            common.whereabouts(after.date, after.booking.time, after.clinician) if after else "",
+        )
+        for kind, name, before, after in sorted(imported.changes, key=lambda each: each.kind == ADDED)[
+            :_LISTED
+        ]
+    ]
+    if rows:
+        common.print_table([("Change", "Patient", "From", "To"), *rows], left=range(4))
+        print("…\n" if len(imported.changes) > _LISTED else "")
+    print(", ".join(f"{count} {name.replace('_', ' ')}" for name, count in counts.items()) + ".")

@@ -1,0 +1,49 @@
+"""The options that say how to read a table, which `plan`, `learn`, `backtest` and `import` share."""
+
+import argparse
+
+from core.errors import InputError
+from core.files.imports.settings import MEANINGS, ROLES, ImportSettings
+
+
+def add_options(parser: argparse.ArgumentParser, decimal_flag: str = "--decimal") -> None:
+    add = parser.add_argument_group("how to read the file (each is guessed when absent)").add_argument
+    for role, name in ROLES.items():
+        add(f"--{role.replace('_', '-')}-column", metavar="NAME", help=f'{name}: its heading, or "" for none')
+    add("--unit", choices=("min", "s", "h"), default="", help="the unit of the lengths")
+    add("--date-order", choices=("dmy", "mdy"), default="", help="for dates like 03/02/2026")
+    add(
+        decimal_flag,
+        dest="read_decimal",
+        choices=(".", ","),
+        default="",
+        metavar="MARK",
+        help="for numbers like 1,234",
+    )
+    add("--encoding", default="", help="the text encoding, such as cp1250")
+    add(
+        "--status",
+        action="append",
+        default=[],
+        metavar="WORD=MEANING",
+        help=f"{', '.join(MEANINGS)}; repeatable",
+    )
+    add("--hidden-rows", action="store_true", help="also take the patients whom a workbook hides")
+
+
+def settings_from(options: argparse.Namespace) -> ImportSettings:
+    settings = ImportSettings(
+        columns={
+            role: heading for role in ROLES if (heading := getattr(options, f"{role}_column")) is not None
+        },
+        unit=options.unit,
+        date_order=options.date_order,
+        decimal=options.read_decimal,
+        encoding=options.encoding,
+        hidden_rows=options.hidden_rows,
+    )
+    for text in options.status:
+        if text.rpartition("=")[2] not in MEANINGS:
+            raise InputError(f"--status takes WORD=MEANING, with one of {', '.join(MEANINGS)}; not “{text}”.")
+        settings = settings.answered("status", text)
+    return settings

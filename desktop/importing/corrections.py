@@ -1,0 +1,153 @@
+"""What each column and status word was taken for, for the user to correct."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Signal
+
+from core.errors import Ambiguous
+from core.files.imports.layout import Layout
+from core.files.imports.settings import (
+    ATTENDED,
+    BOOKED,
+    CANCELLED,
+    FREE,
+    IGNORED,
+    MEANINGS,
+    MISSED,
+    ROLES,
+    SPAN,
+    ImportSettings,
+)
+from core.files.imports.statuses import MOST_STATUSES, status_words
+from core.files.tables.table import Column as FileColumn
+from desktop.widgets.basics import Label, Message, Stack, row
+from desktop.widgets.fields import ChoiceField, FlagField
+from desktop.widgets.formats import FLAG, WHOLE, Choice
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
+
+CHOICE_NAMES = {
+    "min": "Minutes",
+    "s": "Seconds (or min:sec)",
+    "h": "Hours (or hours:min)",
+    "dmy": "Day first",
+    "mdy": "Month first",
+    ".": "A point",
+    ",": "A comma",
+    ATTENDED: "Came",
+    MISSED: "No-show",
+    BOOKED: "Still to come",
+    CANCELLED: "Cancelled",
+    FREE: "Empty slot",
+    IGNORED: "Leave out",
+    "utf-8": "Unicode (UTF-8)",
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1257": "Baltic",
+    "cp1254": "Turkish",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp850": "Western European (DOS)",
+    "mac_roman": "Western European (old Mac)",
+}
+_ENCODINGS = list(CHOICE_NAMES)[list(CHOICE_NAMES).index("utf-8") :]
+
+
+def answer_name(question: Ambiguous, choice: str) -> str:
+    """For a button."""
+    if question.option == SPAN or question.option.endswith("_column"):
+        return choice.replace("\t", " to ") if choice.strip() else "None of these"
+    key = choice.rpartition("=")[2] if question.option == "status" else choice
+    return choice if question.option == "clinician" else CHOICE_NAMES.get(key, key)
+
+
+def _choice(blank: str, *keys: str) -> Choice:
+    return Choice([("", blank), *((key, CHOICE_NAMES[key]) for key in keys)])
+
+
+class Corrections(Stack):
+    corrected = Signal(object)  # with the new settings
+
+    def __init__(self, can_keep: bool) -> None:
+        self._settings, self._roles = ImportSettings(), dict[str, str]()
+        roles = Choice([("", "Not used"), *ROLES.items()])
+        columns = [
+            Column("Column", lambda column: column.heading[:24]),
+            Column("Means", self.role_of, roles, "Double-click to correct", self._set_role),
+            Column("For example", lambda column: next(filter(None, column.texts), "")[:16]),
+        ]
+        if can_keep:
+            tip = "Store it with each booking, and hand it back in exports"
+            columns.insert(
+                2, Column("Keep", lambda column: column.heading in self._settings.keep, FLAG, tip, self._keep)
+            )
+        self.columns = Grid("Columns", columns, most_rows=13)
+        meanings = _choice("Unknown", *MEANINGS)
+        columns = [
+            Column("Status", lambda word: word.spelling, hint=lambda _: "(blank)"),
+            Column("Means", lambda word: word.meaning, meanings, "Double-click to correct", self._set_status),
+            Column("Rows", lambda word: word.rows, WHOLE),
+        ]
+        self.statuses = Grid("Status words", columns, most_rows=6)
+        self._hidden = FlagField(
+            "Take the rows that the workbook hides", lambda on, _: self._correct(hidden_rows=on)
+        )
+        self._hidden.setToolTip("Such as those that a filter leaves out")
+        super().__init__(self.columns, self.statuses, self._hidden)
+        self._can_keep, self._fields = can_keep, dict[str, ChoiceField]()
+        self._add_choice("Lengths are in", "unit", "min", "s", "h")
+        self._add_choice("Dates are", "date_order", "dmy", "mdy")
+        self._add_choice("The decimal mark is", "decimal", ".", ",")
+        self._add_choice("Letters are", "encoding", *_ENCODINGS)
+
+    def _add_choice(self, label: str, name: str, *keys: str) -> None:
+        choice = _choice("As the file shows", *keys)
+        field = self._fields[name] = ChoiceField(
+            choice, lambda value, _: self._correct(**{name: value}), Message()
+        )
+        field.setMinimumContentsLength(20)
+        field.setAccessibleName(label)
+        field.setToolTip("Set this if the file leaves it in doubt")
+        self.add(row(Label(label, wrap=False), None, field))
+
+    def display(self, settings: ImportSettings, layout: Layout | None = None) -> None:
+        self._settings = settings
+        for name, field in self._fields.items():
+            field.display(getattr(settings, name))
+        self._hidden.display(settings.hidden_rows)
+        if layout:
+            self._roles, status = layout.headings, layout.columns.get("status")
+            self.columns.show_rows([column for column in layout.table.columns if column.heading])
+            self.statuses.show_rows(
+                status_words(status, settings) if status and len(status.texts) <= MOST_STATUSES else []
+            )
+            self.statuses.setVisible(status is not None)
+            self._hidden.setVisible(self._can_keep and bool(layout.table.hidden.any()))
+
+    def role_of(self, column: FileColumn) -> str:
+        """A column that gives both the date and a time shows the time."""
+        return next(
+            (role for role, heading in reversed(self._roles.items()) if heading == column.heading), ""
+        )
+
+    def _correct(self, **changes: Any) -> None:
+        self.corrected.emit(replace(self._settings, **changes))
+
+    def _set_role(self, line: int, role: str) -> None:
+        """One correction fixes all the guesses, so that no other column changes its meaning unasked."""
+        heading = self.columns.model.rows[line].heading
+        others = {each: said for each, said in self._roles.items() if said != heading}
+        self._correct(columns=dict.fromkeys(ROLES, "") | others | ({role: heading} if role else {}))
+
+    def _keep(self, line: int, keep: bool) -> None:
+        heading = self.columns.model.rows[line].heading
+        others = tuple(each for each in self._settings.keep if each != heading)
+        self._correct(keep=(*others, heading) if keep else others)
+
+    def _set_status(self, line: int, meaning: str) -> None:
+        self.corrected.emit(
+            self._settings.answered("status", f"{self.statuses.model.rows[line].spelling}={meaning}")
+        )

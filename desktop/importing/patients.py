@@ -1,0 +1,116 @@
+"""Importing patients. Those with dates go to their own sessions, and others to what is on show."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from core.clock import today
+from core.files.imports.day_list import DayList, list_of
+from core.files.imports.layout import Layout, layout_of
+from core.files.imports.visit_log import interpret
+from core.files.tables.dates import date_question
+from core.history.learn import learn
+from core.workspace.edits import with_day_list, without_unused_defaults
+from core.workspace.importing import ADDED, GONE, MOVED, Change, import_listing
+from core.workspace.set_up import set_up_from
+from core.workspace.spreading import spread_list
+from core.workspace.workspace import Workspace
+from desktop.importing.preview import Outcome, previewed
+from desktop.importing.source import Source
+from desktop.widgets import dialogs, words
+from desktop.widgets.document import Document
+
+NEW_CLINIC, SET_UP = "Start a new clinic from this file", "Learn the set-up from its past visits"
+_LEAST_TO_LEARN = 20  # visits
+
+
+def import_patients(
+    parent: QWidget, document: Document, source: Source, spread: bool = False, append: bool = False
+) -> None:
+    """Those without dates are `spread` over the week, or replace the session's list, or `append` to it."""
+    document.flushing.emit()
+    importer = _Importer(document.workspace, document.is_stand_in and not document.modified, spread, append)
+    if outcome := previewed(parent, source, importer.outcome, for_list=True):
+        document.edit(f"Import {source.name}", outcome.result)
+        if outcome.offers.get(NEW_CLINIC):
+            document.made_own.emit()
+        dialogs.mention(parent, outcome.sentence)
+
+
+@dataclass(frozen=True)
+class _Importer:
+    workspace: Workspace
+    is_stand_in: bool
+    spread: bool
+    append: bool
+
+    def outcome(self, layout: Layout, ticked: Mapping[str, bool]) -> Outcome[Workspace]:
+        if np.isnan(layout.dates.days).all() or self.append:
+            return self._undated(list_of(layout, self.workspace.visit_types[0].name))
+        if layout.dates.example:
+            raise date_question(layout.dates.example)
+        offers = {NEW_CLINIC: ticked.get(NEW_CLINIC, True)} if self.is_stand_in else {}
+        past = layout.dates.days < today().toordinal()
+        if past.sum() >= _LEAST_TO_LEARN and np.ptp(layout.dates.days[past]) > 0:
+            offers[SET_UP] = ticked.get(SET_UP, self.is_stand_in)
+        workspace, notes, start = Workspace() if offers.get(NEW_CLINIC) else self.workspace, [], ""
+        if offers.get(SET_UP):
+            log = interpret(layout_of(layout.table, layout.settings))
+            before, workspace = workspace, set_up_from(workspace, log, learn(log))
+            repeating = len(
+                {each.id for each in workspace.diary.pattern} - {each.id for each in before.diary.pattern}
+            )
+            start = (
+                f"Learns {words.count(len(log.types.names), 'visit type')} and "
+                f"{words.count(repeating, 'repeating session')}. "
+            )
+            notes = [
+                *log.notes,
+                f"The {past.sum():,} past rows teach the set-up, and are not put in the roster.",
+            ]
+        listed = list_of(layout, workspace.visit_types[0].name, ~past if offers.get(SET_UP) else None)
+        imported = import_listing(workspace, listed, layout.settings.clinician)
+        workspace = (
+            without_unused_defaults(imported.workspace) if offers.get(NEW_CLINIC) else imported.workspace
+        )
+        counts = ", ".join(f"{imported.count(kind):,} {kind.lower()}" for kind in (ADDED, MOVED, GONE))
+        sentence = f"{start}Patients: {counts}, {imported.unchanged:,} unchanged."
+        notes = list(dict.fromkeys([*notes, *listed.notes, *imported.notes]))
+        return Outcome(
+            workspace, sentence, notes, listed.left_out, list(map(_in_words, imported.changes)), offers
+        )
+
+    def _undated(self, listed: DayList) -> Outcome[Workspace]:
+        before, patients = self.workspace, words.count(len(listed.patients), "patient")
+        notes = list(listed.notes)
+        if self.spread:
+            after = spread_list(before, listed.patients)
+            sentence = f"Spreads {patients} over {words.dates(before.week.first, before.week.last)}"
+            sentence += f"; {len(after.diary.unplaced)} do not fit." if after.diary.unplaced else "."
+            notes.append("The file has no dates, so its times and clinicians are not used.")
+        else:
+            after = with_day_list(before, listed.patients, self.append)
+            sentence = f"Puts {patients} in {words.session_name(before.session)}"
+            sentence += "." if self.append else ", in place of its list."
+            if len(listed.sessions) > 1:
+                notes.append("The file names several clinicians but no date. All go into this one session.")
+        if added := [f"“{each.name}”" for each in after.visit_types[len(before.visit_types) :]]:
+            notes.append(
+                f"New visit types: {words.listed(added[:12])}. Check their lengths under Visit types."
+            )
+        staying = {each.id for each in after.session.people}
+        removed = [("Removed", each.name, "", "") for each in before.session.people if each.id not in staying]
+        added_rows = [(ADDED, each.name, "", "") for each in listed.bookings]
+        return Outcome(after, sentence, notes, listed.left_out, [*added_rows, *removed])
+
+
+def _in_words(change: Change) -> tuple[str, str, str, str]:
+    before, after = change.before, change.after
+    return (
+        change.kind,
+        change.name,
+        words.whereabouts(before.date, before.time, before.clinician) if before else "",
+        words.whereabouts(after.date, after.booking.time, after.clinician) if after else "",
+    )

@@ -1,0 +1,187 @@
+"""The first rows, what each column was taken for, what was left out and why, and what will change."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from operator import attrgetter, itemgetter
+from typing import Generic, TypeVar
+
+from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
+
+from core.errors import Ambiguous, InputError
+from core.files.imports.layout import Layout, layout_of
+from core.files.imports.settings import ImportSettings
+from core.files.tables.table import RowNote
+from desktop.importing.corrections import Corrections, answer_name
+from desktop.importing.source import Source, remember, remembered
+from desktop.widgets import dialogs
+from desktop.widgets.basics import Card, Label, Message, Scroller, Stack, button, row
+from desktop.widgets.fields import FlagField
+from desktop.widgets.formats import WHOLE
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
+from desktop.widgets.workers import Worker
+
+_PREVIEWED = 200
+_MOST_ANSWERS = 6
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[Result]):
+    """What importing would do. `changes` are rows of: what, who, from and to."""
+
+    result: Result
+    sentence: str
+    notes: Sequence[str]
+    left_out: Sequence[RowNote]
+    changes: Sequence[tuple[str, str, str, str]] = ()
+    offers: Mapping[str, bool] = field(default_factory=dict)  # boxes to tick, as they stand
+
+
+Work = Callable[[Layout, Mapping[str, bool]], Outcome[Result]]  # runs on a worker; given the ticked boxes
+
+
+def previewed(parent: QWidget, source: Source, work: Work[Result], for_list: bool) -> Outcome[Result] | None:
+    """None if the user cancels. Corrections are remembered for files with the same headings."""
+    table = dialogs.wait_for(parent, f"Reading {source.name}…", source.table)
+    dialog = Preview(parent, source, work, for_list, remembered(table, for_list))
+    accepted = dialog.exec()
+    dialog.worker.cancel()
+    dialog.deleteLater()
+    if accepted:
+        remember(table, for_list, dialog.settings)
+    return dialog.outcome if accepted else None
+
+
+class Preview(QDialog):
+    def __init__(
+        self, parent: QWidget, source: Source, work: Work, for_list: bool, settings: ImportSettings
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"Import {source.name}")
+        self._source, self._work, self._for_list, self.settings = source, work, for_list, settings
+        self.outcome: Outcome | None = None
+        self._question: Ambiguous | None = None
+        self._ticked: dict[str, bool] = {}
+        self.sentence, self.notice, self.notes = Label(scale=1.3, bold=True), Message("notice"), Message()
+        self._answers = [
+            button("", "Read the file this way", partial(self._answer, k)) for k in range(_MOST_ANSWERS)
+        ]
+        self._offers = [FlagField("", partial(self._tick, k)) for k in range(2)]
+        self.corrections = Corrections(can_keep=for_list)
+        self.corrections.corrected.connect(self._read)
+        self.rows = Grid("First rows", most_rows=6)
+        titles = enumerate(("What", "Who", "From", "To"))
+        self.changes = Grid(
+            "What will change", [Column(title, itemgetter(k)) for k, title in titles], most_rows=7
+        )
+        columns = [Column("Row", attrgetter("row"), WHOLE), Column("Why", attrgetter("reason"))]
+        self.left_out = Grid("Left out", columns, most_rows=4)
+        self._cards = {
+            grid: Card(grid.view.accessibleName(), grid) for grid in (self.changes, self.rows, self.left_out)
+        }
+        self.import_button = button("Import", "Go ahead. You can undo it.", self.accept, primary=True)
+        self.import_button.setDefault(True)
+        self._lay_out()
+        self.worker = Worker(self)
+        self.worker.produced.connect(self._receive)
+        self.worker.refused.connect(self._refuse)
+        self._read(settings)
+
+    def _lay_out(self) -> None:
+        left = Stack(Card("What each column was taken for", self.corrections))
+        right = Stack(self.notes, *self._cards.values(), spacing=8)
+        for side in (left, right):
+            side.column.addStretch(1)
+        sides = row(Scroller(left), Scroller(right))
+        sides.setStretch(0, 2)
+        sides.setStretch(1, 3)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.sentence)
+        layout.addWidget(self.notice)
+        layout.addLayout(row(*self._answers, None))
+        layout.addLayout(sides, 1)
+        layout.addLayout(
+            row(
+                *self._offers,
+                None,
+                self.import_button,
+                button("Cancel", "Change nothing", self.reject),
+                spacing=12,
+            )
+        )
+        for each in (*self._answers, *self._offers):
+            each.hide()
+        room = self.screen().availableSize()
+        self.resize(min(room.width() - 60, 1240), min(room.height() - 80, 660))
+
+    def _read(self, settings: ImportSettings) -> None:
+        self.settings, self.outcome = settings, None
+        self.corrections.display(settings)
+        self.sentence.setText("Reading…")
+        self.import_button.setEnabled(False)
+        source, work, for_list, ticked = self._source, self._work, self._for_list, dict(self._ticked)
+
+        def stages() -> Iterator[tuple[Layout, Outcome | None]]:
+            layout = layout_of(source.table(settings.encoding), settings, for_list)
+            yield layout, None
+            yield layout, work(layout, ticked)
+
+        self.worker.start(stages)
+
+    def _receive(self, stage: tuple[Layout, Outcome | None]) -> None:
+        layout, self.outcome = stage
+        table = layout.table
+        self.corrections.display(self.settings, layout)
+        columns = [Column(each.heading, each.__getitem__) for each in table.columns[:40]]
+        self.rows.show_rows(
+            range(min(len(table), _PREVIEWED)),
+            [Column("Row", lambda k: int(table.row_numbers[k]), WHOLE), *columns],
+        )
+        self._show_outcome(
+            self.outcome or Outcome(None, "Reading…", layout.notes, table.left_out, offers=self._ticked)
+        )
+        self._ask(None)
+        self.import_button.setEnabled(self.outcome is not None)
+
+    def _show_outcome(self, outcome: Outcome) -> None:
+        self.sentence.setText(outcome.sentence)
+        self.notes.say(" ".join(outcome.notes))
+        self._ticked = dict(outcome.offers)
+        for k, box in enumerate(self._offers):
+            box.setVisible(k < len(self._ticked))
+        for box, (text, ticked) in zip(self._offers, self._ticked.items(), strict=False):
+            box.setText(text)
+            box.display(ticked)
+        for grid, rows in ((self.changes, outcome.changes), (self.left_out, outcome.left_out)):
+            grid.show_rows(rows)
+            self._cards[grid].retitle(f"{grid.view.accessibleName()} ({len(rows):,})")
+            self._cards[grid].setVisible(bool(rows))
+
+    def _refuse(self, error: InputError) -> None:
+        self._ask(error if isinstance(error, Ambiguous) else None)
+        self.sentence.setText(
+            "A question first." if self._question else "This cannot be imported as it was read."
+        )
+        has_buttons = self._question and self._question.choices != ("NAME",)
+        self.notice.say(
+            str(error) if has_buttons else f"{error} If a column was taken wrongly, correct it below."
+        )
+
+    def _ask(self, question: Ambiguous | None) -> None:
+        self._question = question
+        self.notice.say()
+        choices = question.choices if question and question.choices != ("NAME",) else ()
+        for k, each in enumerate(self._answers):
+            each.setVisible(k < len(choices))
+            if question and k < len(choices):
+                each.setText(answer_name(question, choices[k]).replace("&", "&&"))
+
+    def _answer(self, number: int) -> None:
+        if self._question:
+            self._read(self.settings.answered(self._question.option, self._question.choices[number]))
+
+    def _tick(self, number: int, ticked: bool, gesture: object) -> None:
+        self._ticked[list(self._ticked)[number]] = ticked
+        self._read(self.settings)

@@ -1,0 +1,22 @@
+import json
+import shlex
+
+import pytest
+
+from desktop.cli import main
+from tests.support import FIXTURES
+
+
+@pytest.fixture
+def slotwise(capsys, monkeypatch):
+    monkeypatch.chdir(FIXTURES)
+
+    def run(line, *paths):
+        status = main([*shlex.split(line), *map(str, paths)])
+        output, errors = capsys.readouterr()
+        if status:
+            assert (status, output, errors.count("\n")) == (2, "", 1)
+            return errors
+        return json.loads(output) if "--json" in line else output
+
+    return run

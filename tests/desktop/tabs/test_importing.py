@@ -1,0 +1,111 @@
+import random
+from dataclasses import replace
+
+import pytest
+
+from core.clock import Dates, clock_text
+from tests.desktop.driver import press
+from tests.support import on
+
+
+def clinic_export(path):
+    """Eight weeks that are over, and one to come. Dr Yew works on alternate Thursday afternoons."""
+    draw, lines = (
+        random.Random(1),
+        ["Appt Date;Time;Provider;Patient;Visit Type;Length;Status;Seen;Finished;Phone"],
+    )
+    sessions = [(on(7 * week), "Dr Ash", 540) for week in range(-8, 1)]
+    sessions += [(on(7 * week + 3), "Dr Yew", 810) for week in range(-8, 1, 2)]
+    for date, clinician, booked in sessions:
+        free = booked
+        for kind, slot, mean in [("New", 20, 30), ("Review", 10, 9), ("Review", 10, 9)] * 4:
+            start = max(free, booked) + draw.randint(0, 2)
+            free = start + max(round(draw.gauss(mean, mean / 4)), 2)
+            ending = f"Completed;{clock_text(start)};{clock_text(free)}" if date < on(0) else "Scheduled;;"
+            lines.append(
+                f"{date};{clock_text(booked)};{clinician};P. "
+                f"Fir{len(lines)};{kind};{slot};{ending};555 01{len(lines)}"
+            )
+            booked += slot
+    path.write_text("\n".join(lines))
+    return path
+
+
+def test_from_an_empty_file_and_one_export_to_next_weeks_csv_without_typing(app, tmp_path):
+    app.menu("New")
+    before = app.workspace
+    app.prompts.steps = [lambda dialog: dialog.corrections.columns.model.enter(9, 2, "yes")]
+    app.window.open_path(path := clinic_export(tmp_path / "export.csv"))
+    assert "Learns 2 visit types and 2 repeating sessions. Patients: 24 new" in app.prompts.shown[-1]
+    workspace = app.workspace
+    assert app.window.tab_title == "Roster" and "24 booked" in app.sentence
+    assert [(each.name, round(each.mean / 3), each.slot) for each in workspace.visit_types] == [
+        ("New", 10, 20),
+        ("Review", 3, 10),
+    ]
+    assert [
+        (each.date, each.start, each.end, len(each.bookings))
+        for each in workspace.diary.between(Dates(on(7), on(20)))
+    ] == [
+        (on(7), 540, 705, 12),
+        (on(14), 540, 705, 12),
+        (on(17), 810, 975, 12),
+    ]
+    rows = app.export(tmp_path / "week.csv")
+    assert [(row["time"], row["Phone"]) for row in rows[:2]] == [
+        ("09:00", "'555 0197"),
+        ("09:20", "'555 0198"),
+    ]
+
+    answer = app.go("Session").answer
+    assert answer.current.times == answer.shown.times and answer.best.cost < answer.current.cost
+    page = app.go("Roster", "Trouble ahead")
+    worst = page.answer[0]
+    assert len(page.answer) == 2 and page.advice.text().startswith("Move P. Fir")
+    app.click("Make these moves")
+    app.settle()
+    app.document.open_session(worst.session)
+    answer = app.go("Session").answer
+    assert (answer.current.cost, answer.shown.cost) == pytest.approx(
+        (worst.as_booked.cost, worst.remedy.after.cost)
+    )
+    assert sum(not each.told for each in app.workspace.session.people) == len(worst.remedy.moves)
+
+    app.window.open_path(path)
+    assert f"{len(worst.remedy.moves)} moved" in app.prompts.shown[-1]
+    app.document.history.setIndex(0)
+    assert app.workspace == before
+
+
+def test_the_preview_asks_and_remembers_and_a_cancel_changes_nothing(app, tmp_path):
+    (path := tmp_path / "list.csv").write_bytes("Date,Time,Name\n03/04/2027,09:00,Kovač\n".encode("cp1250"))
+    app.window.open_path(path)
+    assert "day first or month first" in app.prompts.shown[-1] and not app.document.modified
+    app.prompts.steps = [
+        press("Month first"),
+        press("Start a new clinic from this file"),
+        press("Dr Rowan"),
+        lambda dialog: dialog.corrections.corrected.emit(replace(dialog.settings, encoding="cp1250")),
+    ]
+    app.window.open_path(path)
+    session = app.workspace.session
+    assert (session.date, session.clinician, session.names) == (on(3), "Dr Rowan", ["Kovač"])
+    app.prompts.steps = [press("Dr Rowan")]
+    app.window.open_path(path)
+    assert "1 unchanged" in app.prompts.shown[-1]
+
+
+def test_history_sets_up_the_clinic_from_a_log_of_slots_alone(app, tmp_path):
+    rows = [line.split(";") for line in clinic_export(tmp_path / "log.csv").read_text().splitlines()]
+    (path := tmp_path / "slots.csv").write_text("\n".join(";".join(row[:7]) for row in rows))
+    app.go("History")
+    app.window.open_path(path)
+    assert "cannot teach" in app.sentence
+    app.prompts.answers.append("Set it up")
+    app.click("Set up the clinic")
+    assert [(each.session.clinician, each.repeat.weeks) for each in app.workspace.diary.pattern] == [
+        ("Dr Ash", 1),
+        ("Dr Yew", 2),
+    ]
+    assert [(each.mean, each.slot) for each in app.workspace.visit_types] == [(20, 20), (10, 10)]
+    assert "has none" in app.go("History", "Would it have helped?").notice.text()
