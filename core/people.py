@@ -19,7 +19,8 @@ def likely_slot(minutes: float) -> float:
 class VisitType:
     """`recorded` summarises real lengths; the empirical shape uses them, scaled to `mean`.
 
-    `slot` is how long the clinic's current booking gives such a visit.
+    `slot` is how long the clinic's current booking gives such a visit, and `allowed_slots` are the lengths
+    that its booking system can give one.
     """
 
     name: str
@@ -29,6 +30,7 @@ class VisitType:
     shape: str = "lognormal"
     recorded: tuple[float, ...] = ()
     slot: float | None = None
+    allowed_slots: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -36,6 +38,8 @@ class VisitType:
         check_rate("The no-show rate", self.no_show)
         if self.slot is not None:
             check_number("A slot length", self.slot, 0, 720, "minutes")
+        for slot in self.allowed_slots:
+            check_number("An allowed slot length", slot, 1, 720, "minutes")
         _ = self.length
 
     @property

@@ -17,13 +17,11 @@ from core.arrays import Floats, Ints
 from core.clinic import MOST_PATIENTS, Conditions, Costs, Patient, Session, check_slot
 from core.durations import Duration
 from core.errors import InputError
-from core.history.drift import levelled
-from core.history.factors import Crowding, HistoryInputs, expected_patient
-from core.history.fit import Fit
+from core.history.callers import by_half_of_the_day, first_come, in_calling_order, told_times
+from core.history.expectation import Expectation
+from core.history.factors import HistoryInputs
 from core.history.hours import ClinicHours, PastSession, as_listed
-from core.history.learn import fit_levelled, fit_rows, visit_type_of
 from core.history.log import VisitLog
-from core.history.people import crowded_by, crowding, paces, returning
 from core.history.replay import Measures, Replayer
 from core.history.sessions import is_overfull, sessions_of, usual_minutes
 from core.history.tuned_rule import TunedRule, tune
@@ -42,7 +40,7 @@ MEASURES = Measures._fields
 MOST_REPLAYED = 250
 _MOST_TUNED_ON = 200
 _EFFORT = 0.2  # of the order search, which is run for every session
-_LEAST_VISITS = 5  # a type seen less often is planned like the average visit
+WORKFLOWS = "template", "one_at_a_time", "choosy_callers", "tuned_rule_in_order"  # in which nobody is moved
 
 Item = TypeVar("Item")
 
@@ -81,7 +79,7 @@ class Backtest:
 
     @property
     def ways(self) -> list[str]:
-        """Slotwise, the rules, and the real booked times if every replayed session has them."""
+        """Slotwise's, the rules, and the real booked times if every replayed session has them."""
         return [way for way in self.replays[0].results if all(way in each.results for each in self.replays)]
 
     @property
@@ -119,9 +117,9 @@ class Backtest:
         samples = self.samples(way, measure)
         return Estimate(float(samples.mean()), _margin(samples))
 
-    def saving(self, way: str) -> Estimate:
-        """The share of another way's cost that Slotwise saves, and its margin from paired sessions."""
-        ours, theirs = self.samples("slotwise", "cost"), self.samples(way, "cost")
+    def saving(self, way: str, by: str = "slotwise") -> Estimate:
+        """The share of one way's cost that another saves, and its margin from paired sessions."""
+        ours, theirs = self.samples(by, "cost"), self.samples(way, "cost")
         if not (base := float(theirs.mean())):
             return Estimate(-float(ours.any()), None)
         ratio = float(ours.mean()) / base
@@ -153,6 +151,8 @@ def backtest(
     hours, chosen = ClinicHours(log, sessions[:half], slot), evenly_spaced(later, most)
     tuned_on = [hours.of(rows[:MOST_PATIENTS]) for rows in evenly_spaced(sessions[:half], _MOST_TUNED_ON)]
     tuned = tune(log, tuned_on, costs, slot, reorder)
+    called = [replace(each, rows=in_calling_order(log, each.rows)) for each in tuned_on]
+    in_order = tune(log, called, costs, slot, reorder=False)
     average, usual = Patient(Duration(float(np.nanmean(log.minutes[earlier])))), usual_minutes(log)
     overfull = sum(is_overfull(log, sessions[index], usual) for index in chosen)
     result = Backtest(tuned, log.types.names, overfull, half, len(sessions) - half, len(chosen), ())
@@ -167,11 +167,15 @@ def backtest(
         ]
         plain = Session((average,) * len(rows), past.length, slot, costs, Conditions(breaks=past.breaks))
         with aside():
-            ours = _slotwise(replace(plain, patients=_expected(log, before, rows, uses)), rows, reorder)
+            expected = Expectation(log, before, rows, uses)
+            known = tuple(expected.of(row, None if reorder else k) for k, row in enumerate(rows.tolist()))
+            ours = _slotwise(replace(plain, patients=known), rows, reorder)
+            as_they_call = _as_they_call(log, past, plain, expected, in_order)
         plans = {"slotwise": ours, "tuned_rule": _by_tuned_rule(tuned, log, past, plain)}
         plans |= {name: _plan(rows, rule.times(plain)) for name, rule in RULES.items()}
         if past.booked is not None:
             plans["booked"] = _plan(rows, past.booked)
+        plans |= as_they_call
         replay = Replay(plans, {way: _play(log, past, plan, costs) for way, plan in plans.items()})
         result = replace(result, replays=(*result.replays, replay))
         yield result
@@ -186,36 +190,23 @@ def _slotwise(session: Session, rows: Ints, reorder: bool) -> Plan:
     return _plan(rows[list(booking_order(lineup))], times[lineup.patient_positions])
 
 
+def _as_they_call(
+    log: VisitLog, past: PastSession, plain: Session, expected: Expectation, rule: TunedRule
+) -> dict[str, Plan]:
+    callers = in_calling_order(log, past.rows)
+    blank = replace(plain, patients=tuple(map(expected.typical, range(len(callers)))))
+    plans = {"template": _slotwise(blank, callers, reorder=False)}
+    for way, choose in (("one_at_a_time", first_come), ("choosy_callers", by_half_of_the_day)):
+        places = choose(callers)
+        if places != sorted(places):  # a replayed length goes with its patient, not with their new place
+            blank = replace(plain, patients=(expected.typical(None),) * len(callers))
+        plans[way] = _plan(callers[np.argsort(places)], told_times(blank, expected, callers, places))
+    return plans | {"tuned_rule_in_order": _by_tuned_rule(rule, log, replace(past, rows=callers), plain)}
+
+
 def _by_tuned_rule(rule: TunedRule, log: VisitLog, past: PastSession, session: Session) -> Plan:
     ordered = rule.ordered(log, past)
     return _plan(ordered.rows, rule.times(log, Replayer(log, [ordered], session.costs), session.slot)[0])
-
-
-def _expected(log: VisitLog, before: list[Ints], rows: Ints, uses: HistoryInputs) -> tuple[Patient, ...]:
-    """The session's patients as the Session tab would see them after learning the sessions `before`."""
-    known = np.zeros(len(log.minutes), bool)
-    known[np.concatenate(before)] = True
-    recent = levelled(log, known)
-    log = recent.log
-    overall = fit_rows(log, "", known)
-
-    def usable(fit: Fit) -> Fit:
-        return fit if fit.visits >= _LEAST_VISITS else replace(overall, name=fit.name)
-
-    types = tuple(filter(None, (visit_type_of(usable(fit)) for fit in fit_levelled(recent, known))))
-    pace = paces(log, known)
-    own_pace, patients = pace[log.clinicians.codes[rows[0]]], log.patients.codes[rows]
-    effect = crowding(log, before, pace) if uses.use_session_size else Crowding()
-    own = returning(log, known, pace, crowded_by(effect, before, len(known)))
-    history = replace(uses, patients=own.figures(patients), crowding=effect)
-    return tuple(
-        expected_patient(
-            types[kind],
-            history.own_figures(log.patients.names[who] if who >= 0 else ""),
-            history.session_pace(float(own_pace[kind]), len(rows)),
-        )
-        for kind, who in zip(log.types.codes[rows], patients, strict=True)
-    )
 
 
 def _play(log: VisitLog, past: PastSession, plan: Plan, costs: Costs) -> tuple[float, ...]:

@@ -1,5 +1,6 @@
 """What was learned beyond the visit types, and the patient to expect in the light of it."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -31,6 +32,7 @@ class OwnFigures:
 
 
 NO_RECORD = OwnFigures("", 0)
+LEAST_FOR_PLACES = 4  # patients in a session
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,24 @@ class Crowding:
 
 
 @dataclass(frozen=True)
+class PlaceEffect:
+    """On the log of a visit's length: the rise from the first place to the last but one, and the last's."""
+
+    slope: float = 0.0
+    last: float = 0.0
+
+    def __post_init__(self) -> None:
+        for effect in (self.slope, self.last):
+            check_number("The effect of place in the session", effect, -1, 1)
+
+    def factor(self, place: int, count: int) -> float:
+        if count < LEAST_FOR_PLACES or not (self.slope or self.last):
+            return 1.0
+        own = self.last if place == count - 1 else self.slope * (place / (count - 2) - 0.5)
+        return round(math.exp(own - self.last / count), 2)
+
+
+@dataclass(frozen=True)
 class HistoryInputs:
     """What was learned beyond the visit types, which uses of it are on, and whether patients' is saved."""
 
@@ -60,6 +80,8 @@ class HistoryInputs:
     crowding: Crowding = field(default_factory=Crowding)
     save_patients: bool = False
     patients: tuple[OwnFigures, ...] = field(default=(), repr=False)
+    use_place: bool = True
+    place_effect: PlaceEffect = field(default_factory=PlaceEffect)
 
     @cached_property
     def by_id(self) -> dict[str, OwnFigures]:
@@ -78,6 +100,9 @@ class HistoryInputs:
         """The factor on a visit for its clinician and, if that is known, the size of its session."""
         pace = clinician_pace if self.use_clinician_pace else 1.0
         return pace * self.crowding.factor(booked) if self.use_session_size and booked is not None else pace
+
+    def place_pace(self, place: int, count: int) -> float:
+        return self.place_effect.factor(place, count) if self.use_place else 1.0
 
 
 def expected_patient(kind: VisitType, own: OwnFigures, pace: float) -> Patient:

@@ -12,10 +12,10 @@ from core.arrays import Flags, Floats, Ints
 from core.durations import Duration
 from core.errors import InputError
 from core.history.drift import Levelled, levelled
-from core.history.factors import Crowding, OwnFigures
+from core.history.factors import Crowding, OwnFigures, PlaceEffect
 from core.history.fit import Fit, fit_visits
 from core.history.log import VisitLog
-from core.history.people import LEAST_FOR_A_PACE, crowded_by, crowding, paces, returning
+from core.history.people import LEAST_FOR_A_PACE, crowded_by, crowding, paces, place_effect, returning
 from core.history.sessions import sessions_of
 from core.people import TYPICAL_SPREAD, VisitType
 from core.progress import checkpoint
@@ -54,6 +54,7 @@ class Lessons:
     punctuality: Punctuality | None
     weekly: tuple[float, ...] | None
     slots: tuple[float | None, ...]
+    place_effect: PlaceEffect
 
     @property
     def visits(self) -> int:
@@ -115,6 +116,7 @@ def learn(log: VisitLog) -> Lessons:
         punctuality(log),
         weekly_demand(log),
         usual_slots(log),
+        place_effect(log, sessions, pace),
     )
 
 

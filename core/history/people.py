@@ -1,4 +1,4 @@
-"""A log goes in, and factors on visit length come out, for clinicians, session size and returning patients.
+"""A log goes in, and factors on visit length come out, for clinician, session size, place and patient.
 
 Each is a mean residual against the visit's type, shrunk so that thin evidence makes no difference.
 """
@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Flags, Floats, Ints
-from core.history.factors import Crowding, OwnFigures
+from core.history.factors import LEAST_FOR_PLACES, Crowding, OwnFigures, PlaceEffect
 from core.history.log import VisitLog
 
 LEAST_FOR_A_PACE = 20
 _PACE_PRIOR = 10  # visits at the usual pace that each clinician is credited with
-_LEAST_SESSIONS = 20
+_LEAST_SESSIONS, _MOST_SESSIONS = 20, 2000
 _DEFAULT_KAPPA = 3.0
 _LEAST_REPEATS = 30  # repeat visits needed to estimate κ
 
@@ -55,6 +55,40 @@ def crowding(log: VisitLog, sessions: Sequence[Ints], pace: Floats) -> Crowding:
     noise = float(((weights * x * (means - slope * x)) ** 2).sum()) / scatter**2
     kept = max(1 - 4 * noise / max(slope**2, 1e-12), 0)  # nothing under two standard errors
     return Crowding(round(math.exp(usual), 2), round(float(np.clip(kept * slope, -0.5, 0.5)), 3) + 0.0)
+
+
+def place_effect(log: VisitLog, sessions: Sequence[Ints], pace: Floats) -> PlaceEffect:
+    """Each session gives one estimate of either effect. Nothing under two standard errors is kept."""
+    sessions = [
+        each
+        for each in sessions[-_MOST_SESSIONS:]
+        if np.isfinite(log.minutes[each]).sum() >= LEAST_FOR_PLACES
+    ]
+    if len(sessions) < _LEAST_SESSIONS:
+        return PlaceEffect()
+    rows, residuals = np.concatenate(sessions), np.full(len(log.minutes), np.nan)
+    rows = rows[np.isfinite(log.minutes[rows])]
+    residuals[rows] = _residuals(log, rows, pace)
+    slopes, lasts, weights = [], [], []
+    for session in sessions:
+        own = residuals[session[:-1]]
+        x, y = np.linspace(0, 1, len(own))[np.isfinite(own)], own[np.isfinite(own)]
+        weights.append(float(((x - x.mean()) ** 2).sum()))
+        slopes.append(float((x - x.mean()) @ y) / weights[-1])
+        lasts.append(residuals[session[-1]] - y.mean())
+    seen = [each for each in lasts if math.isfinite(each)]
+    return PlaceEffect(
+        _shrunk(np.array(slopes), np.array(weights)), _shrunk(np.array(seen), np.ones(len(seen)))
+    )
+
+
+def _shrunk(estimates: Floats, weights: Floats) -> float:
+    if len(estimates) < _LEAST_SESSIONS:
+        return 0.0
+    weights = weights / weights.sum()
+    mean = float(weights @ estimates)
+    noise = float(((weights * (estimates - mean)) ** 2).sum())
+    return round(float(np.clip(max(1 - 4 * noise / max(mean**2, 1e-12), 0) * mean, -0.7, 0.7)), 3) + 0.0
 
 
 def _residuals(log: VisitLog, rows: Ints, pace: Floats, factors: Floats | float = 1.0) -> Floats:

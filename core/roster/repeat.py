@@ -3,7 +3,7 @@
 import datetime
 from dataclasses import dataclass
 
-from core.clock import ONE_WEEK, check_date
+from core.clock import DAY_NAMES, ONE_WEEK, check_date
 from core.errors import InputError, check_count
 
 LONGEST_CYCLE = 8  # weeks
@@ -37,6 +37,12 @@ class Repeat:
         if self.nth is None:
             return (date - anchor).days % (7 * self.weeks) == 0
         return self.nth in places_in_month(date)
+
+    def in_words(self, anchor: datetime.date) -> str:
+        if self.nth is None:
+            return "every week" if self.weeks == 1 else f"every {self.weeks} weeks"
+        nth = {1: "1st", 2: "2nd", 3: "3rd", LAST: "last"}.get(self.nth, f"{self.nth}th")
+        return f"the {nth} {DAY_NAMES[anchor.weekday()][:3]} of the month"
 
 
 def places_in_month(date: datetime.date) -> list[int]:

@@ -2,10 +2,11 @@
 
 import datetime
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from core.clinic import Patient
+from core.people import likely_slot
 from core.workspace.bookings import Booking, Kept
 from core.workspace.sessions import ClinicSession
 
@@ -24,9 +25,13 @@ class Appointment:
     patient_id: str = ""
     booking_id: str = ""
     kept: tuple[Kept, ...] = ()
+    slot: float = 0.0  # how long the booking system gives it, if that is known
+    revision: int = 0  # none while its time follows the plan
 
     @classmethod
-    def of(cls, booking: Booking, patient: Patient, time: float, wait: float) -> "Appointment":
+    def of(
+        cls, booking: Booking, patient: Patient, time: float, wait: float, slot: float = 0.0
+    ) -> "Appointment":
         length = patient.length
         return cls(
             time,
@@ -39,6 +44,8 @@ class Appointment:
             booking.patient_id,
             booking.id,
             booking.kept,
+            slot,
+            0 if booking.time is None else booking.revision,
         )
 
 
@@ -63,6 +70,16 @@ class DaySheet:
         return sorted(
             breaks + [Interruption(time, "Held for a same-day request") for time in self.session.held]
         )
+
+    def end_of(self, appointment: Appointment) -> float:
+        """That of its slot, or sooner if something else is booked by then."""
+        starts = [each.time for each in self.appointments] + [each.time for each in self.interruptions]
+        end = appointment.time + (appointment.slot or likely_slot(appointment.minutes))
+        return min([end, *(each for each in starts if each > appointment.time + 1e-6)])
+
+    def without_names(self) -> "DaySheet":
+        nameless = (replace(each, name="", patient_id="", kept=()) for each in self.appointments)
+        return replace(self, appointments=tuple(nameless))
 
     @property
     def date(self) -> datetime.date | None:

@@ -4,13 +4,19 @@ import datetime
 import secrets
 from dataclasses import dataclass, field, replace
 
+from core import clock
 from core.clock import LATEST_CLOCK, check_date
 from core.durations import Duration
-from core.errors import InputError, check_number, check_rate
+from core.errors import InputError, check_count, check_number, check_rate
 
 
 def new_id() -> str:
     return secrets.token_hex(8)
+
+
+def revision_now() -> int:
+    """Seconds since 2020. Calendars take only a higher one, and version 1 counted minutes since 1970."""
+    return int((clock.now() - datetime.datetime(2020, 1, 1)).total_seconds())
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,7 @@ class Booking:
     id: str = field(default="", compare=False)
     kept: tuple[Kept, ...] = ()
     on_record: Whereabouts | None = None
+    revision: int = field(default=0, compare=False)  # rises each time that the booking moves
 
     def __post_init__(self) -> None:
         if self.sd is not None:
@@ -65,11 +72,12 @@ class Booking:
             raise InputError("A patient needs a visit type, or a length in minutes.")
         if self.no_show is not None:
             check_rate("The no-show rate", self.no_show)
-        for clock in (self.time, self.not_before, self.not_after):
-            if clock is not None:
-                check_number("A time, in minutes after midnight,", clock, 0, LATEST_CLOCK)
+        for time in (self.time, self.not_before, self.not_after):
+            if time is not None:
+                check_number("A time, in minutes after midnight,", time, 0, LATEST_CLOCK)
         if self.not_before is not None and self.not_after is not None and self.not_before > self.not_after:
             raise InputError("The “not before” time is later than the “not after” time. Change either one.")
+        check_count("A booking's revision", self.revision, 0, 2**31 - 9)
         if self.pinned and self.time is None:
             raise InputError("A pinned appointment needs a time.")
         if self.told and (self.time is None or not self.is_named):
@@ -96,9 +104,14 @@ class Booking:
             return Booking(type=self.type)
         return Booking("", self.type, self.minutes, self.sd, self.no_show)
 
-    def pinned_at(self, clock: float) -> "Booking":
+    def pinned_at(self, time: float) -> "Booking":
         """A patient who is moved has yet to be told."""
-        return replace(self, time=clock, pinned=True, told=self.told and self.time == clock)
+        return replace(self, time=time, pinned=True, told=self.told and self.time == time)
+
+    def revised(self) -> "Booking":
+        return replace(
+            self, revision=max(self.revision + 2, revision_now() + 1)
+        )  # one is left for a cancellation
 
     def untimed(self) -> "Booking":
         return replace(self, time=None, pinned=False, told=False)

@@ -27,17 +27,20 @@ def left_out(workspace: Workspace, dates: Dates) -> str:
 
 def day_sheet(workspace: Workspace, session: ClinicSession, schedule: Schedule) -> DaySheet:
     patients = workspace.problem(session).patients
+    slots = [0.0 if each.minutes else workspace.visit_type(each.type).booked_for for each in session.bookings]
     appointments = (
-        Appointment.of(session.bookings[index], patients[index], session.start + time, wait)
+        Appointment.of(session.bookings[index], patients[index], session.start + time, wait, slots[index])
         for index, time, wait in zip(schedule.order, schedule.times, schedule.waits, strict=True)
     )
     return DaySheet(tuple(appointments), session)
 
 
-def day_sheets(workspace: Workspace, sessions: Sequence[ClinicSession]) -> list[DaySheet]:
+def day_sheets(
+    workspace: Workspace, sessions: Sequence[ClinicSession], may_be_none: bool = False
+) -> list[DaySheet]:
     """Sheets for those of the sessions that have patients, by date and time."""
     booked = in_time_order(each for each in sessions if each.bookings)
-    if not booked:
+    if not booked and not may_be_none:
         raise InputError("There are no places or bookings on these dates, so there is nothing to export.")
     sheets: list[DaySheet] = []
     for session in booked:

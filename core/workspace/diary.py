@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 
-from core.clock import LAST_DATE, ONE_DAY, Dates
+from core.clock import LAST_DATE, ONE_DAY, Dates, today
 from core.errors import InputError, check_limit
 from core.roster.absence import Absences, Hours, Leave, hours_left
 from core.workspace.bookings import Booking, Unplaced
@@ -17,6 +17,7 @@ MOST_SESSIONS = 10_000
 MOST_BOOKINGS = 120_000
 MOST_REPEATING = 2_000
 _SEARCHED_DAYS = 400  # for the next session of the pattern
+_REMEMBERED = 35 * ONE_DAY  # how long after their date a removed patient is kept
 _START_AFRESH = "Save a copy, and delete the sessions that are over."
 
 
@@ -25,12 +26,14 @@ class Diary:
     """`sessions` are the one-offs, and those dates of the pattern that were changed or have bookings.
 
     A session under leave stays here with its patients, so that it comes back whole if the leave goes.
+    `removed` are the patients who were taken out of a session lately, for calendars and the list of changes.
     """
 
     pattern: tuple[PatternSession, ...] = ()
     sessions: tuple[ClinicSession, ...] = ()
     absences: Absences = field(default_factory=Absences)
     unplaced: tuple[Unplaced, ...] = ()
+    removed: tuple[Unplaced, ...] = ()
 
     def __post_init__(self) -> None:
         check_limit("A file", len(self.sessions), MOST_SESSIONS, "dated sessions", _START_AFRESH)
@@ -148,18 +151,29 @@ class Diary:
 
         A date that is just as the pattern has it is not stored.
         """
-        stored, unplaced = dict(self.stored), list(self.unplaced)
-        for session_id in gone:
-            stored.pop(session_id, None)
+        changed, stored, unplaced = list(changed), dict(self.stored), list(self.unplaced)
+        replaced = [stored[key] for key in (*gone, *(each.id for each in changed)) if key in stored]
+        were = {each.booking.id: each for each in self.removed}
+        were |= {
+            each.booking.id: each for old in replaced for each in unplaced_from(old, old.people, "Cancelled")
+        }
+        for old in replaced:
+            stored.pop(old.id, None)
+        present = {each.id for session in changed for each in session.people}
         for session in changed:
-            if (old := stored.get(session.id)) and self.after_leave(old):  # an edit of the half that runs
-                kept = {each.id for each in session.people}
-                unplaced += [each for each in self.displaced_from(old) if each.booking.id not in kept]
-            stored[session.id] = session
+            if (whole := self.stored.get(session.id)) and self.after_leave(whole):  # the half that runs
+                unplaced += [each for each in self.displaced_from(whole) if each.booking.id not in present]
             pattern = self.pattern_of(session)
-            if pattern and pattern.falls_on(session.date) and session == pattern.on(session.date):
-                del stored[session.id]
-        return replace(self, sessions=tuple(stored.values()), unplaced=tuple(unplaced))
+            if not (pattern and pattern.falls_on(session.date) and session == pattern.on(session.date)):
+                stored[session.id] = _revised(session, were)
+        since = today() - _REMEMBERED
+        removed = tuple(
+            each for key, each in were.items() if key not in present and (each.date or since) >= since
+        )
+        order = dict.fromkeys(key for key in (*self.stored, *stored) if key in stored)
+        return replace(
+            self, sessions=tuple(stored[key] for key in order), unplaced=tuple(unplaced), removed=removed
+        )
 
     def with_pattern(self, changed: Iterable[PatternSession], gone: Iterable[str] = ()) -> "Diary":
         patterns = self._patterns | {each.id: each for each in changed}
@@ -174,6 +188,19 @@ class Diary:
 
 def unplaced_from(session: ClinicSession, people: Iterable[Booking], reason: str) -> list[Unplaced]:
     return [Unplaced(each, session.date, session.clinician, reason) for each in people]
+
+
+def _revised(session: ClinicSession, were: dict[str, Unplaced]) -> ClinicSession:
+    def has_moved(booking: Booking) -> bool:
+        was = were.get(booking.id)
+        here = session.date, session.clinician, booking.time
+        return booking.is_named and (was is None or (was.date, was.clinician, was.booking.time) != here)
+
+    if not any(map(has_moved, session.people)):
+        return session
+    return replace(
+        session, bookings=tuple(each.revised() if has_moved(each) else each for each in session.bookings)
+    )
 
 
 def _cut_to(session: ClinicSession, hours: Hours) -> ClinicSession:

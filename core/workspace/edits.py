@@ -10,6 +10,7 @@ from core.people import TYPICAL_SPREAD, Clinician, VisitType
 from core.roster.absence import Leave
 from core.workspace.bookings import Booking, Unplaced, Whereabouts
 from core.workspace.listed import Listed
+from core.workspace.places import balanced
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 
@@ -167,4 +168,5 @@ def with_day_list(workspace: Workspace, rows: Sequence[Listed], append: bool = F
     ):
         matched = tuple(each.untimed() for each in matched)
     matched = tuple(sorted(matched, key=lambda each: each.time or 0))
-    return workspace.with_session(replace(session, bookings=(session.bookings if append else ()) + matched))
+    bookings = (session.bookings if append else ()) + matched
+    return workspace.with_session(balanced(workspace, replace(session, bookings=bookings)))

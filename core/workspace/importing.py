@@ -57,8 +57,13 @@ def import_listing(workspace: Workspace, listing: Listing, clinician: str = "") 
     before = workspace
     workspace, listing = _with_clinicians(workspace, listing, clinician)
     workspace, bookings = adopt_listed(workspace, listing.patients)
+    ids = (
+        {each.id for session in workspace.diary.sessions for each in session.people}
+        if listing.is_from_slotwise
+        else set()
+    )
     rows = [
-        replace(row, booking=without_made_up_name(each))
+        replace(row, booking=each if each.id in ids else without_made_up_name(each))
         for row, each in zip(listing.patients, bookings, strict=True)
     ]
     merge = _Merge(workspace, listing, rows)
@@ -327,4 +332,9 @@ class _Merge:
             if kind == GONE and entry and not entry.booking.on_record and entry not in called_off
         ]
         diary = diary.with_sessions(sessions)
-        return replace(diary, unplaced=(*diary.unplaced, *unentered))
+        known = {each.booking.id for each in leaving}  # the booking system needs no word of these
+        removed = tuple(
+            replace(each, booking=replace(each.booking, on_record=None)) if each.booking.id in known else each
+            for each in diary.removed
+        )
+        return replace(diary, unplaced=(*diary.unplaced, *unentered), removed=removed)

@@ -10,6 +10,14 @@ from core.workspace.day import Day
 
 
 @dataclass(frozen=True)
+class TemplateOptions:
+    """`spread` keeps the types spread through the session. `allowed_only` keeps to their allowed slots."""
+
+    spread: bool = False
+    allowed_only: bool = False
+
+
+@dataclass(frozen=True)
 class Demand:
     type: str
     patients: int

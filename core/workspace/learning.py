@@ -23,14 +23,23 @@ def with_lessons(
         guessed = VisitType(fit.name, slot or 15.0, TYPICAL_SPREAD * (slot or 15.0))
         learned = visit_type_of(fit) or old or guessed
         types[fit.name.casefold()] = replace(
-            learned, name=(old or fit).name, no_show=no_show, slot=slot or (old.slot if old else None)
+            learned,
+            name=(old or fit).name,
+            no_show=no_show,
+            allowed_slots=old.allowed_slots if old else (),
+            slot=slot or (old.slot if old else None),
         )
     names = {fit.name: types[fit.name.casefold()].name for fit in lessons.types}
     workspace = replace(
         workspace,
         visit_types=tuple(types.values()),
         clinicians=_with_paces(workspace.clinicians, lessons, names),
-        history=replace(workspace.history, patients=lessons.patients, crowding=lessons.crowding),
+        history=replace(
+            workspace.history,
+            patients=lessons.patients,
+            crowding=lessons.crowding,
+            place_effect=lessons.place_effect,
+        ),
     )
     workspace = _with_demand(workspace, lessons, names)
     if with_punctuality and lessons.punctuality:

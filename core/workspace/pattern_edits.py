@@ -1,6 +1,7 @@
 """Changing a repeating session from one date on. No booking is ever moved or dropped by it."""
 
 import datetime
+from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -34,7 +35,13 @@ def differs_from_pattern(diary: Diary, session: ClinicSession) -> bool:
     usual = pattern.on(stored.pattern_date)
     places = _places(stored, usual)
     current = usual.current if stored.current.kind == AS_BOOKED else stored.current
-    return replace(stored, id=usual.id, bookings=places, current=current, despite_closure=False) != usual
+    extras = stored.extras
+    if stored.people and set(extras.held) < set(usual.extras.held):  # a held slot was given to a caller
+        extras = replace(extras, held=usual.extras.held)
+    return (
+        replace(stored, id=usual.id, bookings=places, extras=extras, current=current, despite_closure=False)
+        != usual
+    )
 
 
 def back_to_pattern(diary: Diary, session: ClinicSession) -> Changed:
@@ -167,8 +174,10 @@ def _describing(repeat: Repeat, date: datetime.date) -> Repeat:
 
 
 def _places(session: ClinicSession, usual: ClinicSession) -> tuple[Booking, ...]:
-    """The session's template. With people in it, only a change of mix replaces the usual one."""
-    return usual.bookings if session.people and session.mix == usual.mix else session.emptied().bookings
+    """The session's template. Patients who took other places or were squeezed in do not change it."""
+    free = Counter(each.type for each in session.bookings if not each.is_named)
+    only_booked = free <= usual.mix and len(session.bookings) >= len(usual.bookings)
+    return usual.bookings if session.people and only_booked else session.emptied().bookings
 
 
 def _following(

@@ -1,14 +1,18 @@
-"""Fitting a patient who has a time in among a session's other places."""
+"""Fitting patients who have a time, and places that have none, in among each other."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
 from core.workspace.bookings import Booking
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
+
+_SLACK = 0.1  # of a stretch: what a well-booked one leaves free
+_OVERFULL = 0.5  # of a visit
 
 
 def rough_times(workspace: Workspace, session: ClinicSession) -> list[float]:
@@ -51,6 +55,55 @@ def with_patients(workspace: Workspace, session: ClinicSession, patients: Sequen
             lines[taken] = (lines[taken][0] if patient.time is None else wanted), patient
     ordered = sorted([*lines, *added], key=lambda line: line[0])
     return replace(session, bookings=tuple(booking for _, booking in ordered))
+
+
+def balanced(workspace: Workspace, session: ClinicSession) -> ClinicSession:
+    """Lines without a time go from an overfull stretch between stored times to one with room.
+
+    They also leave the last stretch for any earlier one that holds them, whose time would be idle.
+    """
+    fixed = [each for each in session.bookings if each.time is not None]
+    if not fixed or len(fixed) == len(session.bookings):
+        return session
+
+    def work(booking: Booking) -> float:
+        minutes = booking.minutes or workspace.visit_type(booking.type).mean
+        return (minutes + session.extras.turnaround) / session.extras.clinicians
+
+    stretches: list[list[Booking]] = [[]]
+    for booking in session.bookings:
+        if booking.time is None:
+            stretches[-1].append(booking)
+        else:
+            stretches.append([])
+    starts = [session.start, *((each.time or 0) + work(each) for each in fixed)]
+    ends = [*(each.time or 0 for each in fixed), session.end]
+    closed = [(each.start, each.minutes) for each in session.breaks]
+    closed += [(time, workspace.visit_type(session.extras.held_type).mean) for time in session.held]
+    room = [
+        end
+        - start
+        - sum(minutes for time, minutes in closed if start <= time < end)
+        - sum(map(work, stretch))
+        for start, end, stretch in zip(starts, ends, stretches, strict=True)
+    ]
+    for source in reversed(range(len(stretches))):
+        for position, booking in reversed(list(enumerate(stretches[source]))):
+            if booking.not_before is not None or booking.not_after is not None:
+                continue
+            roomy = [k for k in range(len(room)) if room[k] >= work(booking) + _SLACK * (ends[k] - starts[k])]
+            target = next((k for k in roomy if k < source == len(fixed)), None)
+            if (
+                target is None
+                and room[source] < -_OVERFULL * work(booking)
+                and max(room) > room[source] + 1.5 * work(booking)
+            ):
+                target = room.index(max(room))
+            if target is not None and target != source:
+                stretches[target].append(stretches[source].pop(position))
+                room[source], room[target] = room[source] + work(booking), room[target] - work(booking)
+    lines = (line for stretch, after in zip_longest(stretches, fixed) for line in (*stretch, after) if line)
+    return replace(session, bookings=tuple(lines))
 
 
 def spread_evenly(mix: Mapping[str, int]) -> tuple[Booking, ...]:

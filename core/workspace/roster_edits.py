@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from core.clock import date_text
 from core.errors import InputError
-from core.roster.absence import Hours, hours_left
+from core.roster.absence import Absences, Hours, hours_left
 from core.session.rules import AS_BOOKED
 from core.workspace.bookings import Booking, new_id
 from core.workspace.diary import Diary, unplaced_from
@@ -85,12 +85,21 @@ def delete_dates(diary: Diary, sessions: Sequence[ClinicSession]) -> Diary:
 def without_people(diary: Diary, ids: Collection[str]) -> Diary:
     """Wherever they are. The places that they leave are free again."""
 
-    def freed(session: ClinicSession) -> ClinicSession:
-        if not any(each.id in ids for each in session.people):
-            return session
-        return replace(
-            session, bookings=tuple(each.as_place() if each.id in ids else each for each in session.bookings)
-        )
+    def left_by(booking: Booking, session: ClinicSession) -> Booking:
+        pattern, place = diary.pattern_of(session), booking.as_place()
+        is_in_the_template = pattern and replace(place, time=booking.time) in pattern.session.bookings
+        return replace(place, time=booking.time) if is_in_the_template else place
 
-    unplaced = tuple(each for each in diary.unplaced if each.booking.id not in ids)
-    return replace(diary, sessions=tuple(map(freed, diary.sessions)), unplaced=unplaced)
+    freed = [
+        replace(
+            session,
+            bookings=tuple(left_by(each, session) if each.id in ids else each for each in session.bookings),
+        )
+        for session in diary.sessions
+        if any(each.id in ids for each in session.people)
+    ]
+    if not freed and all(each.booking.id not in ids for each in diary.unplaced):
+        return diary
+    # Leave is set aside for the moment, so that it does not cut these sessions for good.
+    diary = replace(replace(diary, absences=Absences()).with_sessions(freed), absences=diary.absences)
+    return replace(diary, unplaced=tuple(each for each in diary.unplaced if each.booking.id not in ids))

@@ -36,7 +36,10 @@ class Arrivals:
 
 @dataclass(frozen=True)
 class Extras:
-    """`Conditions`, on the clock. A held slot is used with chance `held_use` for a visit of `held_type`."""
+    """`Conditions`, on the clock. A held slot is used with chance `held_use` for a visit of `held_type`.
+
+    It is offered to callers from `held_opens` hours before the session starts.
+    """
 
     breaks: tuple[Break, ...] = ()
     late_start: float = 0.0
@@ -53,9 +56,11 @@ class Extras:
     clinicians: int = 1
     stays_to_end: bool = False
     books_past_end: bool = False
+    held_opens: float = 24.0
 
     def __post_init__(self) -> None:
         check_rate("The chance that a held slot is used", self.held_use)
+        check_number("The time before a held slot opens", self.held_opens, 0, 24 * 366, "hours")
         for clock in (*self.held, self.last_booking or 0):
             check_number("A time, in minutes after midnight,", clock, 0, LATEST_CLOCK)
         self.conditions(0, math.inf, 0)

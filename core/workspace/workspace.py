@@ -15,7 +15,7 @@ from core.session.rules import AS_BOOKED, Rule
 from core.waitlist.inputs import WaitingListInputs
 from core.workspace.bookings import Booking
 from core.workspace.diary import Diary
-from core.workspace.inputs import LiveInputs, RosterInputs
+from core.workspace.inputs import LiveInputs, RosterInputs, TemplateOptions
 from core.workspace.sessions import ClinicSession
 
 _NO_TYPE = VisitType("None", 10, 10 * TYPICAL_SPREAD)  # gives its shape to a patient who has only minutes
@@ -37,6 +37,7 @@ class Workspace:
     interval: IntervalInputs = field(default_factory=IntervalInputs)
     waiting_list: WaitingListInputs = field(default_factory=WaitingListInputs)
     history: HistoryInputs = field(default_factory=HistoryInputs)
+    template: TemplateOptions = field(default_factory=TemplateOptions)
 
     def __post_init__(self) -> None:
         _check_names("visit type", [each.name for each in self.visit_types])
@@ -108,14 +109,23 @@ class Workspace:
         return known if known.differs else None
 
     def patient(
-        self, booking: Booking, session: ClinicSession | None = None, crowded: bool = True
+        self,
+        booking: Booking,
+        session: ClinicSession | None = None,
+        crowded: bool = True,
+        place: int | None = None,
     ) -> Patient:
-        """The length and no-show rate to plan with. `crowded` allows for the session's present size."""
+        """The length and no-show rate to plan with. `crowded` allows for the session's present size.
+
+        `place` is the position in its list, where that is settled.
+        """
         kind = self.visit_type(booking.type) if booking.type else _NO_TYPE
         pace = 1.0
         if session:
             clinician_pace = self.clinician(session.clinician).pace(booking.type)
             pace = self.history.session_pace(clinician_pace, len(session.bookings) if crowded else None)
+        if session and place is not None:
+            pace *= self.history.place_pace(place, len(session.bookings))
         usual = expected_patient(kind, self.own_figures(booking) or NO_RECORD, pace)
         length = usual.length if booking.minutes is None else kind.lasting(booking.minutes)
         if booking.sd is not None:
@@ -153,10 +163,10 @@ class Workspace:
                 "This session has no places. Enter a number under Places, or open or paste a list."
             )
         patients = []
-        for booking, name in zip(session.bookings, session.names, strict=True):
+        for place, (booking, name) in enumerate(zip(session.bookings, session.names, strict=True)):
             patients.append(
                 replace(
-                    self.patient(booking, session),
+                    self.patient(booking, session, place=None if session.reorder else place),
                     name=name,
                     time=offset(booking.time),
                     not_before=offset(booking.not_before),

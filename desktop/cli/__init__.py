@@ -13,7 +13,20 @@ from typing import Any, NoReturn
 from core.errors import InputError
 from desktop import VERSION
 
-COMMANDS = ("plan", "live", "interval", "capacity", "learn", "backtest", "import", "export", "shortcut")
+COMMANDS = (
+    "plan",
+    "live",
+    "interval",
+    "capacity",
+    "learn",
+    "backtest",
+    "import",
+    "export",
+    "offer",
+    "book",
+    "cancel",
+    "shortcut",
+)
 MODULES = {name: f"{__name__}.{name}{'_' * iskeyword(name)}" for name in COMMANDS}
 
 

@@ -1,9 +1,13 @@
 """Replay the later half of a visit log under Slotwise's plan and under the rules."""
 
 import argparse
+from pathlib import Path
 
-from core.errors import check_count
-from core.history.backtest import MEASURES, MOST_REPLAYED, backtest
+from core.arrays import Ints
+from core.errors import InputError, check_count
+from core.files.disk import write_atomically
+from core.files.exports.csv_file import Cell, delimited
+from core.history.backtest import MEASURES, MOST_REPLAYED, WORKFLOWS, Backtest, backtest
 from core.history.factors import HistoryInputs
 from desktop.cli import common, learn
 
@@ -16,6 +20,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--keep-order", action="store_true", help="do not let Slotwise choose the order")
     add("--no-own-history", action="store_true", help="do not use patients' own lengths and no-show rates")
     add("--no-session-size", action="store_true", help="do not allow for full sessions running faster")
+    add("--no-place-effect", action="store_true", help="do not allow for a visit's place in its session")
+    add("--plans", type=Path, metavar="OUT", help="write each way's times as CSV: way, row and time")
     add(
         "--max-sessions",
         type=int,
@@ -28,7 +34,10 @@ def run(options: argparse.Namespace) -> None:
     check_count("--max-sessions", options.max_sessions, 1, 1_000_000)
     costs, own = common.costs_from(options), not options.no_own_history
     uses = HistoryInputs(
-        use_own_length=own, use_own_no_show=own, use_session_size=not options.no_session_size
+        use_own_length=own,
+        use_own_no_show=own,
+        use_session_size=not options.no_session_size,
+        use_place=not options.no_place_effect,
     )
     log = learn.log_from(options)
     with common.naming_the_option():
@@ -36,15 +45,19 @@ def run(options: argparse.Namespace) -> None:
     learn.print_log_notes(log)
     if result.warning:
         common.print_notes([result.warning])
+    if options.plans:
+        _write_plans(options, result, log.layout.table.row_numbers)
     if options.json:
+        ways = [way for way in result.ways if way not in WORKFLOWS]
         tables = {
-            "costs" if measure == "cost" else measure: {
-                way: result.mean(way, measure).value for way in result.ways
-            }
+            "costs" if measure == "cost" else measure: {way: result.mean(way, measure).value for way in ways}
             for measure in MEASURES
         }
-        margins = {way: result.mean(way, "cost").margin for way in result.ways}
-        common.print_json({"sessions": result.planned, **tables, "cost_margins": margins})
+        margins = {way: result.mean(way, "cost").margin for way in ways}
+        workflows = {way: result.mean(way, "cost").value for way in WORKFLOWS}
+        common.print_json(
+            {"sessions": result.planned, **tables, "cost_margins": margins, "workflow_costs": workflows}
+        )
         return
 
     rows = [
@@ -57,7 +70,25 @@ def run(options: argparse.Namespace) -> None:
         f"{result.later}."
     )
     print(f"The tuned rule: {result.tuned_in_words}.")
+    for way in WORKFLOWS[:-1]:
+        saving = common.with_margin(*result.saving("tuned_rule_in_order", by=way), ".1%")
+        print(f"Against the tuned rule in calling order, {way} saves {saving}.")
     for way in dict.fromkeys(["tuned_rule", result.best_rule, "booked"]):
         if way in result.ways:
-            print(f"Against {way}, Slotwise saves {common.with_margin(*result.saving(way), '.1%')}.")
+            print(
+                f"Against {way}, knowing the whole list, Slotwise saves "
+                f"{common.with_margin(*result.saving(way), '.1%')}."
+            )
     print("± is the 95% margin.")
+
+
+def _write_plans(options: argparse.Namespace, result: Backtest, row_numbers: Ints) -> None:
+    if options.plans.exists() and options.plans.samefile(options.log):
+        raise InputError("--plans names the log itself, which would be overwritten. Choose another name.")
+    rows: list[list[Cell]] = [
+        [way, int(row_numbers[row]), time]
+        for way in result.ways
+        for replay in result.replays
+        for row, time in zip(*replay.plans[way], strict=True)
+    ]
+    write_atomically(options.plans, delimited([["way", "row", "time"], *rows], ",", ".").encode())

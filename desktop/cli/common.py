@@ -7,7 +7,7 @@ import locale
 import shlex
 import sys
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -76,6 +76,14 @@ def _as_options(option: str, choice: str) -> str:
     return f"--{option.replace('_', '-')} {shlex.quote(choice)}"
 
 
+def one_of(name: str, names: Collection[str], what: str) -> str:
+    """Whatever its letter case."""
+    for each in names:
+        if each.casefold() == name.strip().casefold():
+            return each
+    raise InputError(f"There is no {what} called “{name}”. There are: {', '.join(names)}.")
+
+
 def with_margin(value: float | None, margin: float | None, style: str = ".1f") -> str:
     if value is None:
         return ""
@@ -108,3 +116,10 @@ def print_table(rows: Sequence[Sequence[object]], left: Sequence[int] = (0,)) ->
 
 def _printable(text: str) -> str:
     return "".join(" " if unicodedata.category(c) == "Cc" else c for c in text)
+
+
+def numbers_in(flag: str, text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"{flag} takes numbers separated by commas, not “{text}”.") from None

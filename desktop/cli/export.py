@@ -1,18 +1,25 @@
-"""Export a session file's appointments as CSV, xlsx, iCalendar or PDF."""
+"""Export a session file's appointments, templates or changes."""
 
 import argparse
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from core.clock import Dates
 from core.errors import InputError, check_count
 from core.files.disk import write_atomically
-from core.files.session_file import open_file
+from core.files.session_file import encode, open_file, save_bytes
 from core.workspace.appointments import late_bookings
+from core.workspace.changes import amendments, as_passed_on, called_off
 from core.workspace.day_sheets import day_sheets, left_out, sessions_to_export
+from core.workspace.inputs import TemplateOptions
+from core.workspace.sessions import ClinicSession
+from core.workspace.templates import sessions_for_templates
+from core.workspace.workspace import Workspace
 from desktop.cli import common
 from desktop.printing import export_formats
+from desktop.printing.tables import changes_table, template_tables
 from desktop.shell.system_check import check_qt_can_start
 
 
@@ -31,6 +38,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     common.add_date(parser, "--from", "the first date of a range, instead of a week", dest="first")
     common.add_date(parser, "--to", "its last date (default: the first)", dest="last")
     add("--session", type=int, metavar="N", help="only the Nth of these sessions, by date and time")
+    add("--no-names", action="store_true", help="leave out patients' names, IDs and kept columns")
     add(
         "--timezone",
         default="",
@@ -38,39 +46,108 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="for calendars, such as Europe/Paris (default: this computer's)",
     )
     common.add_decimal(parser)
+    add = parser.add_argument_group("instead of appointments").add_argument
+    add("--template", action="store_true", help="the pattern's places, with start, end, length and type")
+    add("--spread-types", action="store_true", help="in templates, keep the types spread through the session")
+    add(
+        "--slot-lengths",
+        action="append",
+        default=[],
+        metavar="TYPE=A,B",
+        help="in templates, allow only these; repeatable",
+    )
+    add(
+        "--changes",
+        action="store_true",
+        help="what changed since the last import or --changes; FILE notes it",
+    )
 
 
 def run(options: argparse.Namespace) -> None:
-    ending = export_formats.ending_of(options.out)
     if options.week and (options.first or options.last):
         raise InputError("Give --week, or --from and --to, but not both.")
     if options.last and not options.first:
         raise InputError("--to needs --from.")
+    if options.template and options.changes:
+        raise InputError("Give --template or --changes, but not both.")
+    is_table = options.template or options.changes
+    ending = export_formats.ending_of(
+        options.out, export_formats.TABLE_FORMATS if is_table else export_formats.FORMATS
+    )
     workspace, note = open_file(options.file, options.week)
     dates = Dates.week_of(options.week or workspace.open_date)
     if options.first:
         dates = Dates(options.first, options.last or options.first)
-    sessions = sessions_to_export(workspace, dates)
-    if options.session is not None and sessions:
-        check_count("--session", options.session, 1, len(sessions))
-        sessions = [sessions[options.session - 1]]
-    sheets = day_sheets(workspace, sessions)
+        common.print_notes([note] if note else [])
     if ending == ".pdf":
         _start_qt_without_a_window()
-    write_atomically(
-        options.out, export_formats.encode(sheets, ending, common.decimal_from(options), options.timezone)
-    )
-    common.print_notes(
-        filter(None, [note if options.first else "", late_bookings(sheets), left_out(workspace, dates)])
-    )
-    appointments = sum(len(sheet.appointments) for sheet in sheets)
+    write = _changes if options.changes else _templates if options.template else _appointments
+    counts = write(options, workspace, dates, ending)
     if options.json:
-        common.print_json({"file": str(options.out), "sessions": len(sheets), "appointments": appointments})
+        common.print_json({"file": str(options.out), **counts})
     else:
-        print(
-            f"Wrote {appointments} appointments in {len(sheets)} session{'s' if len(sheets) > 1 else ''} "
-            f"to {options.out}."
-        )
+        said = (f"{count} {name.removesuffix('s' * (count == 1))}" for name, count in counts.items())
+        print(f"Wrote {' in '.join(said)} to {options.out}.")
+
+
+def _chosen(options: argparse.Namespace, sessions: list[ClinicSession]) -> list[ClinicSession]:
+    if options.session is None or not sessions:
+        return sessions
+    check_count("--session", options.session, 1, len(sessions))
+    return [sessions[options.session - 1]]
+
+
+def _appointments(
+    options: argparse.Namespace, workspace: Workspace, dates: Dates, ending: str
+) -> dict[str, int]:
+    sessions = _chosen(options, sessions_to_export(workspace, dates))
+    lost = [each for each in called_off(workspace.diary) if each.date and each.date in dates]
+    if options.session is not None:
+        lost = [
+            each
+            for each in lost
+            if any((each.date, each.clinician) == (one.date, one.clinician) for one in sessions)
+        ]
+    sheets = day_sheets(workspace, sessions, may_be_none=ending == ".ics" and bool(lost))
+    sheets = [each.without_names() for each in sheets] if options.no_names else sheets
+    write_atomically(
+        options.out,
+        export_formats.encode(sheets, ending, common.decimal_from(options), options.timezone, lost),
+    )
+    common.print_notes(filter(None, [late_bookings(sheets), left_out(workspace, dates)]))
+    return {"appointments": sum(len(sheet.appointments) for sheet in sheets), "sessions": len(sheets)}
+
+
+def _templates(
+    options: argparse.Namespace, workspace: Workspace, dates: Dates, ending: str
+) -> dict[str, int]:
+    types = {each.name: each for each in workspace.visit_types}
+    for text in options.slot_lengths:
+        name, _, lengths = text.rpartition("=")
+        name = common.one_of(name, types, "visit type")
+        types[name] = replace(types[name], allowed_slots=tuple(common.numbers_in("--slot-lengths", lengths)))
+    saved = workspace.template
+    wanted = TemplateOptions(
+        saved.spread or options.spread_types, saved.allowed_only or bool(options.slot_lengths)
+    )
+    workspace = replace(workspace, visit_types=tuple(types.values()), template=wanted)
+    sessions = _chosen(options, sessions_for_templates(workspace, dates))
+    tables = template_tables(workspace, sessions)
+    write_atomically(options.out, export_formats.encode_tables(tables, ending, common.decimal_from(options)))
+    return {"appointments": sum(len(each.bookings) for each in sessions), "sessions": len(sessions)}
+
+
+def _changes(options: argparse.Namespace, workspace: Workspace, dates: Dates, ending: str) -> dict[str, int]:
+    if options.no_names:
+        raise InputError("A list of changes is of no use without names.")
+    changes = amendments(workspace)
+    data = export_formats.encode_tables(
+        [changes_table(changes)], ending, common.decimal_from(options), landscape=True
+    )
+    write_atomically(options.out, data)
+    if changes:
+        save_bytes(options.file, encode(as_passed_on(workspace)))
+    return {"changes": len(changes)}
 
 
 def _start_qt_without_a_window() -> None:

@@ -25,7 +25,8 @@ from core.whatif.how_many import room_for_more
 from core.workspace.appointments import Appointment, DaySheet
 from core.workspace.listed import Listing
 from desktop.cli import common, reading
-from desktop.cli.plan_inputs import hours_from, listing_from, numbers_in, session_from
+from desktop.cli.common import numbers_in
+from desktop.cli.plan_inputs import hours_from, listing_from, session_from
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

@@ -15,6 +15,7 @@ from core.workspace.listed import Listed, Listing
 from core.workspace.matching import name_key
 from core.workspace.workspace import Workspace
 from desktop.cli import common, reading
+from desktop.cli.common import numbers_in
 
 
 def listing_from(options: argparse.Namespace) -> tuple[Listing, list[str]]:
@@ -180,10 +181,3 @@ def _conditions(options: argparse.Namespace, start: float, patients: list[Patien
         clinicians=options.clinicians,
         stays_to_end=options.stays_to_end,
     )
-
-
-def numbers_in(flag: str, text: str) -> list[float]:
-    try:
-        return [float(part) for part in text.split(",")]
-    except ValueError:
-        raise InputError(f"{flag} takes numbers separated by commas, not “{text}”.") from None

@@ -1,6 +1,7 @@
 """The printable day sheet, for a printer or a PDF."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from PySide6.QtCore import QBuffer, QLineF, QLocale, QMarginsF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPagedPaintDevice, QPageLayout, QPageSize, QPainter, QPdfWriter, QPen
@@ -21,19 +22,25 @@ _COLUMNS = (
     ("Arrived", 47),
     ("Seen", 47),
 )
-_INK, _GREY, _RULE, _SHADE = map(QColor, ("#111111", "#555555", "#bbbbbb", "#eeeeee"))
+_INK, _GREY, RULE, _SHADE = map(QColor, ("#111111", "#555555", "#bbbbbb", "#eeeeee"))
 
 
 def pdf_bytes(sheets: Sequence[DaySheet]) -> bytes:
+    return painted_pdf("Day sheets", partial(paint, sheets))
+
+
+def painted_pdf(title: str, draw: Callable[[QPagedPaintDevice], None], landscape: bool = False) -> bytes:
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)
-    writer.setTitle("Day sheets")
+    writer.setTitle(title)
     writer.setCreator("Slotwise")
     letter = QLocale().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4))
     writer.setPageMargins(QMarginsF(16, 16, 16, 14), QPageLayout.Unit.Millimeter)
-    paint(sheets, writer)
+    if landscape:
+        writer.setPageOrientation(QPageLayout.Orientation.Landscape)
+    draw(writer)
     return bytes(buffer.data().data())
 
 
@@ -57,7 +64,7 @@ def paint(sheets: Sequence[DaySheet], device: QPagedPaintDevice) -> None:
                 for line, cells in enumerate(rows[start : start + per_page]):
                     _paint_row(painter, _TOP + line * _ROW, cells)
                 foot = f"Waits are averages over many days, not promises.   Page {number} of {len(starts)}"
-                _write(painter, QRectF(0, height - 14, _WIDTH, 14), foot, 8, colour=_GREY)
+                write(painter, QRectF(0, height - 14, _WIDTH, 14), foot, 8, colour=_GREY)
     finally:
         painter.end()
 
@@ -79,11 +86,11 @@ def _paint_heading(painter: QPainter, sheet: DaySheet) -> None:
         words.count(len(sheet.appointments), "patient"),
         sheet.session.room,
     )
-    _write(painter, QRectF(0, 0, _WIDTH, 26), sheet.clinician, 19, bold=True)
-    _write(painter, QRectF(0, 26, _WIDTH, 18), "  ·  ".join(filter(None, facts)), 11, colour=_GREY)
+    write(painter, QRectF(0, 0, _WIDTH, 26), sheet.clinician, 19, bold=True)
+    write(painter, QRectF(0, 26, _WIDTH, 18), "  ·  ".join(filter(None, facts)), 11, colour=_GREY)
     x = 0.0
     for title, width in _COLUMNS:
-        _write(painter, QRectF(x, _TOP - _ROW, width, _ROW), title, 9, bold=True)
+        write(painter, QRectF(x, _TOP - _ROW, width, _ROW), title, 9, bold=True)
         x += width
     painter.setPen(QPen(_INK, 0.9))
     painter.drawLine(QLineF(0, _TOP, _WIDTH, _TOP))
@@ -95,18 +102,16 @@ def _paint_row(painter: QPainter, y: float, cells: list[str]) -> None:
     x = 0.0
     for column, (_, width) in enumerate(_COLUMNS):
         if column < len(cells):
-            _write(
-                painter, QRectF(x, y, width, _ROW), cells[column], 10, bold=not column and not interruption
-            )
+            write(painter, QRectF(x, y, width, _ROW), cells[column], 10, bold=not column and not interruption)
         elif not interruption:
             painter.setPen(QPen(_GREY, 0.5))
             painter.drawRect(QRectF(x + 10, y + 5.5, 10, 10))
         x += width
-    painter.setPen(QPen(_RULE, 0.4))
+    painter.setPen(QPen(RULE, 0.4))
     painter.drawLine(QLineF(0, y + _ROW, _WIDTH, y + _ROW))
 
 
-def _write(
+def write(
     painter: QPainter, box: QRectF, text: str, size: int, *, bold: bool = False, colour: QColor = _INK
 ) -> None:
     """Long text shrinks and then wraps, so that no name is cut."""

@@ -1,30 +1,45 @@
-"""Day sheets in the format that a file's ending names. Only PDF loads Qt, to draw names in any script."""
+"""Exports in the format that a file's ending names. Only PDF loads Qt, to draw names in any script."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from core.errors import InputError
 from core.files.exports.calendar_file import appointments_calendar
-from core.files.exports.csv_file import appointments_csv
+from core.files.exports.csv_file import appointments_csv, calendar_csv
+from core.files.exports.plain_tables import PlainTable, tables_csv, tables_xlsx
 from core.files.exports.workbook import appointments_xlsx
 from core.workspace.appointments import DaySheet
+from core.workspace.bookings import Unplaced
 
-FORMATS = {".csv": "CSV", ".xlsx": "Excel workbook", ".ics": "Calendar", ".pdf": "PDF day sheet"}
-
-
-def ending_of(path: Path) -> str:
-    if (ending := path.suffix.lower()) not in FORMATS:
-        raise InputError(f"{path.name} must end in one of {', '.join(FORMATS)}.")
-    return ending
+CALENDAR_CSV = ".calendar.csv"
+TABLE_FORMATS = {".csv": "CSV", ".xlsx": "Excel workbook", ".pdf": "PDF"}
+FORMATS = TABLE_FORMATS | {".ics": "Calendar", CALENDAR_CSV: "CSV for Outlook or Google Calendar"}
 
 
-def encode(sheets: Sequence[DaySheet], ending: str, decimal: str, zone: str = "") -> bytes:
+def ending_of(path: Path, formats: Collection[str] = FORMATS) -> str:
+    endings = [each for each in formats if path.name.lower().endswith(each)]
+    if not endings:
+        raise InputError(f"{path.name} must end in one of {', '.join(formats)}.")
+    return max(endings, key=len)
+
+
+def encode(
+    sheets: Sequence[DaySheet], ending: str, decimal: str, zone: str = "", cancelled: Sequence[Unplaced] = ()
+) -> bytes:
     if ending == ".xlsx":
         return appointments_xlsx(sheets)
     if ending == ".ics":
-        return appointments_calendar(sheets, zone)
+        return appointments_calendar(sheets, zone, cancelled)
     if ending == ".pdf":
         from desktop.printing.day_sheet import pdf_bytes
 
         return pdf_bytes(sheets)
-    return appointments_csv(sheets, decimal)
+    return calendar_csv(sheets) if ending == CALENDAR_CSV else appointments_csv(sheets, decimal)
+
+
+def encode_tables(tables: Sequence[PlainTable], ending: str, decimal: str, landscape: bool = False) -> bytes:
+    if ending == ".pdf":
+        from desktop.printing.table_pages import tables_pdf
+
+        return tables_pdf(tables, landscape)
+    return tables_xlsx(tables) if ending == ".xlsx" else tables_csv(tables, decimal)

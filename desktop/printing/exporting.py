@@ -1,43 +1,124 @@
 """Exporting and printing sessions from the window. Anything not yet solved is solved first."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from core.clock import Dates
+from core.clock import Dates, today
+from core.errors import InputError
 from core.files.disk import write_atomically
+from core.files.exports.plain_tables import PlainTable
 from core.workspace.appointments import late_bookings
+from core.workspace.bookings import Unplaced
+from core.workspace.changes import amendments, as_passed_on, called_off
 from core.workspace.day_sheets import day_sheets, left_out, sessions_to_export
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 from desktop.printing import day_sheet, export_formats
+from desktop.printing.tables import changes_table, template_tables
 from desktop.widgets import dialogs, words
+from desktop.widgets.document import Document
 
-_KINDS = ";;".join(f"{name} (*{ending})" for ending, name in export_formats.FORMATS.items())
+_CALENDARS = ".ics", export_formats.CALENDAR_CSV
+_NO_NAMES, _NAMES = "Leave names out", "Include names"
+
+
+def _destination(parent: QWidget, name: str, formats: Mapping[str, str]) -> Path | None:
+    kinds = ";;".join(f"{title} (*{ending})" for ending, title in formats.items())
+    return dialogs.pick_destination(parent, "Export", name, kinds)
 
 
 def export(parent: QWidget, workspace: Workspace, session: ClinicSession) -> None:
-    _export(parent, workspace, [session], f"{session.date} {session.clinician}".replace(".", ""))
+    lost = [
+        each
+        for each in called_off(workspace.diary)
+        if (each.date, each.clinician) == (session.date, session.clinician)
+    ]
+    _export(parent, workspace, [session], f"{session.date} {session.clinician}".replace(".", ""), lost)
 
 
-def export_dates(parent: QWidget, workspace: Workspace, dates: Dates) -> None:
+def export_dates(parent: QWidget, document: Document, dates: Dates) -> None:
+    """After a CSV or Excel export, the list of changes starts afresh for these dates."""
+    workspace = document.workspace
     name = (
         f"Week of {dates.first}" if dates == Dates.week_of(dates.first) else f"{dates.first} to {dates.last}"
     )
-    _export(parent, workspace, sessions_to_export(workspace, dates), name, left_out(workspace, dates))
+    lost = [each for each in called_off(workspace.diary) if each.date and each.date in dates]
+    if _export(
+        parent, workspace, sessions_to_export(workspace, dates), name, lost, left_out(workspace, dates)
+    ) in (".csv", ".xlsx"):
+        document.edit(
+            "Note the export", dialogs.wait_for(parent, "Exporting…", lambda: as_passed_on(workspace, dates))
+        )
 
 
 def _export(
-    parent: QWidget, workspace: Workspace, sessions: Sequence[ClinicSession], name: str, warning: str = ""
-) -> None:
-    if not (path := dialogs.pick_destination(parent, "Export", name, _KINDS)):
-        return
-    ending, decimal = export_formats.ending_of(path), words.decimal_mark()
-    sheets = dialogs.wait_for(parent, "Planning the sessions…", lambda: day_sheets(workspace, sessions))
-    data = dialogs.wait_for(parent, "Exporting…", lambda: export_formats.encode(sheets, ending, decimal))
-    write_atomically(path, data)
+    parent: QWidget,
+    workspace: Workspace,
+    sessions: Sequence[ClinicSession],
+    name: str,
+    cancelled: Sequence[Unplaced],
+    warning: str = "",
+) -> str:
+    """The ending of the file that was written, if any."""
+    if not (path := _destination(parent, name, export_formats.FORMATS)):
+        return ""
+    ending, decimal, names = export_formats.ending_of(path), words.decimal_mark(), _NAMES
+    if ending in _CALENDARS and any(each.people for each in sessions):
+        question = "Calendars often sync to the cloud. Should this one hold patients' names?"
+        if (names := dialogs.choose(parent, question, [_NO_NAMES, _NAMES, "Cancel"])) == "Cancel":
+            return ""
+    only_cancellations = ending == ".ics" and bool(cancelled)
+    sheets = dialogs.wait_for(
+        parent, "Planning the sessions…", lambda: day_sheets(workspace, sessions, only_cancellations)
+    )
+    sheets = sheets if names == _NAMES else [each.without_names() for each in sheets]
+    write_atomically(
+        path,
+        dialogs.wait_for(
+            parent, "Exporting…", lambda: export_formats.encode(sheets, ending, decimal, "", cancelled)
+        ),
+    )
     news = " ".join(filter(None, [f"Exported {path.name}.", late_bookings(sheets), warning]))
     (dialogs.tell if warning else dialogs.mention)(parent, news)
+    return ending
+
+
+def export_tables(
+    parent: QWidget, name: str, make: Callable[[], Sequence[PlainTable]], landscape: bool = False
+) -> bool:
+    """`make` runs on a worker."""
+    if not (path := _destination(parent, name, export_formats.TABLE_FORMATS)):
+        return False
+    ending, decimal = export_formats.ending_of(path, export_formats.TABLE_FORMATS), words.decimal_mark()
+    write_atomically(
+        path,
+        dialogs.wait_for(
+            parent, "Exporting…", lambda: export_formats.encode_tables(make(), ending, decimal, landscape)
+        ),
+    )
+    dialogs.mention(parent, f"Exported {path.name}.")
+    return True
+
+
+def export_templates(parent: QWidget, workspace: Workspace, sessions: Sequence[ClinicSession]) -> None:
+    export_tables(
+        parent,
+        "Templates" if sessions[1:] else "Template",
+        lambda: template_tables(workspace, sessions),
+    )
+
+
+def export_changes(parent: QWidget, document: Document) -> None:
+    workspace = document.workspace
+    changes = dialogs.wait_for(parent, "Listing the changes…", lambda: amendments(workspace))
+    if not changes:
+        raise InputError("No booking has changed since the last import or export.")
+    if export_tables(parent, f"Changes {today()}", lambda: [changes_table(changes)], landscape=True):
+        document.edit(
+            "Note the export", dialogs.wait_for(parent, "Exporting…", lambda: as_passed_on(workspace))
+        )
 
 
 def print_sheets(

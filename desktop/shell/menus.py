@@ -8,6 +8,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu
 
 from core.workspace.day_sheets import sessions_to_export
+from core.workspace.templates import sessions_for_templates
 from desktop import VERSION
 from desktop.printing import exporting
 from desktop.shell.file_actions import FileActions
@@ -77,8 +78,11 @@ class Menus:
         self._add(menu, "Save &as…", files.save_as, Key.SaveAs, "Ctrl+Shift+S")
         menu.addSeparator()
         self._add(menu, "&Export this answer…", lambda: self._tabs.current.page.export(), "Ctrl+E")
-        self._add(menu, "Export the &week…", self._export_week, "Ctrl+Shift+E")
-        self._add(menu, "Export a range of da&tes…", self._export_range)
+        more = menu.addMenu("Export &more")
+        self._add(more, "The &week…", self._export_week, "Ctrl+Shift+E")
+        self._add(more, "A range of &dates…", self._export_range)
+        self._add(more, "The &changes to enter…", lambda: exporting.export_changes(window, self._document))
+        self._add(more, "All &templates…", self._export_templates)
         self._add(menu, "Print pre&view…", partial(self._print, preview=True))
         self._add(menu, "&Print…", partial(self._print, preview=False), Key.Print)
         self._add(menu, "Print a ran&ge of dates…", self._print_range)
@@ -109,12 +113,16 @@ class Menus:
             self._tabs.open("Session" if changed == 1 and after.pattern in (before.pattern, ()) else "Roster")
 
     def _export_week(self) -> None:
-        exporting.export_dates(self._window, self._document.workspace, self._document.workspace.week)
+        exporting.export_dates(self._window, self._document, self._document.workspace.week)
+
+    def _export_templates(self) -> None:
+        workspace = self._document.workspace
+        exporting.export_templates(self._window, workspace, sessions_for_templates(workspace, workspace.week))
 
     def _export_range(self) -> None:
         workspace = self._document.workspace
         if dates := ask_for_dates(self._window, "Export", workspace.week):
-            exporting.export_dates(self._window, workspace, dates)
+            exporting.export_dates(self._window, self._document, dates)
 
     def _print(self, preview: bool) -> None:
         sessions = self._tabs.current.sessions_on_show()
@@ -142,6 +150,8 @@ class Menus:
 
         history.indexChanged.connect(relabel)
         relabel()
+        menu.addSeparator()
+        self._add(menu, "&Find a time", lambda: self._tabs.open("Roster").find_a_time(), "Ctrl+B")
         menu.addSeparator()
         self._add(menu, "&Copy", partial(_ask_the_focus, "copy"), Key.Copy)
         self._add(menu, "&Paste", partial(_ask_the_focus, "paste"), Key.Paste)

@@ -72,9 +72,14 @@ def pick_destination(parent: QWidget, title: str, name: str, kinds: str) -> Path
     """`kinds` is a Qt filter. A name typed without one of its endings gets that of the chosen kind."""
     suggestion = Path(setting("folder", str(Path.home()))) / re.sub(r'[\\/:*?"<>|]', "-", name)
     typed, kind = QFileDialog.getSaveFileName(parent, title, str(suggestion), kinds)
-    if not (path := _remembered(typed)) or path.suffix.lower() in re.findall(r"\*(\.\w+)", kinds):
+    if not (path := _remembered(typed)):
+        return None
+    endings, chosen = (re.findall(r"\*(\.[\w.]+)", each) for each in (kinds, kind or kinds))
+    if path.name.lower().endswith(chosen[0]) or (
+        path.suffix.lower() in endings and chosen[0].count(".") == 1
+    ):
         return path
-    path = path.with_name(path.name + re.findall(r"\*(\.\w+)", kind or kinds)[0])
+    path = path.with_name((path.stem if path.suffix.lower() in endings else path.name) + chosen[0])
     if (
         path.exists()
         and choose(parent, f"{path.name} exists. Replace it?", ["Replace", "Cancel"]) != "Replace"

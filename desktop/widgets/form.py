@@ -38,7 +38,7 @@ class Form(QWidget):
         self._grid.setColumnStretch(0, 1)
         self._digit = self.fontMetrics().horizontalAdvance("0")
         self._grid.setColumnMinimumWidth(2, 7 * self._digit)
-        document.changed.connect(self._refresh)
+        document.changed.connect(self.refresh)
         document.replaced.connect(self._reset)
 
     def add(
@@ -102,7 +102,7 @@ class Form(QWidget):
             lambda value, gesture: document.set_value(f"Change “{label}”", path, value, gesture),
         )
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         for each in self._rows:
             self._refresh_row(*each)
 

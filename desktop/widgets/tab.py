@@ -42,12 +42,12 @@ class Tab(QSplitter):
     def page(self) -> Page:
         return self.book.current
 
-    def show_with(self, page: type[Page], *cards: QWidget) -> None:
-        """These inputs belong to one page, and show only with it."""
+    def show_with(self, pages: Sequence[type[Page]], *cards: QWidget) -> None:
+        """These inputs show only with these pages."""
 
         def update() -> None:
             for card in cards:
-                card.setVisible(self.book.current_title == page.title)
+                card.setVisible(any(self.book.current_title == page.title for page in pages))
 
         self.book.currentChanged.connect(update)
         update()

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from PySide6.QtCore import QDate, QLocale
 
 from core.clock import DAY, DAY_NAMES, MONTH_NAMES, clock_text
-from core.roster.repeat import LAST, Repeat
 from core.waitlist.inputs import CycleSession
 from core.workspace.sessions import ClinicSession
 
@@ -119,14 +118,6 @@ def whereabouts(on: datetime.date | None, time: float | None, clinician: str) ->
     return ", ".join(
         filter(None, [short_date(on) if on else "", None if time is None else clock(time), clinician])
     )
-
-
-def repeating(repeat: Repeat, date: datetime.date) -> str:
-    """As in “every 2 weeks”. `date` is any one of the series."""
-    if repeat.nth is None:
-        return "every week" if repeat.weeks == 1 else f"every {repeat.weeks} weeks"
-    nth = {1: "1st", 2: "2nd", 3: "3rd", LAST: "last"}.get(repeat.nth, f"{repeat.nth}th")
-    return f"the {nth} {DAY_NAMES[date.weekday()][:3]} of the month"
 
 
 def plural(amount: float, one: str, several: str) -> str:

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 
+from core.booking import pricing
 from core.session import memo
 from core.session.engines import kernels
 from core.waitlist import room
@@ -16,7 +17,14 @@ from tests.support import ROOT
 def forget():
     """Every run starts cold: nothing solved or discretised before is reused."""
     memo.forget()
-    for cached in (kernels.discretise, kernels.narrowed, kernels.spectrum, room.room, room._played):
+    for cached in (
+        kernels.discretise,
+        kernels.narrowed,
+        kernels.spectrum,
+        room.room,
+        room._played,
+        pricing._figures,
+    ):
         cached.cache_clear()
 
 

@@ -1,7 +1,10 @@
 """CSV that Excel opens correctly with a double click."""
 
+import contextlib
 import csv
+import datetime
 import io
+import sys
 from collections.abc import Iterable, Sequence
 
 from core.clock import clock_text
@@ -17,8 +20,23 @@ Cell = str | float | None
 
 
 def csv_bytes(rows: Iterable[Sequence[Cell]], decimal: str = ".") -> bytes:
-    """Excel expects semicolons where the decimal mark is a comma, and needs the BOM to see UTF-8."""
-    return delimited(rows, ";" if decimal == "," else ",", decimal).encode("utf-8-sig", errors="replace")
+    """Excel needs the BOM to see UTF-8."""
+    return delimited(rows, list_separator(decimal), decimal).encode("utf-8-sig", errors="replace")
+
+
+def list_separator(decimal: str) -> str:
+    """What Excel splits at. Windows has a setting for it; elsewhere it goes with the decimal mark."""
+    if sys.platform == "win32":
+        import winreg
+
+        with (
+            contextlib.suppress(OSError),
+            winreg.OpenKey(winreg.HKEY_CURRENT_USER, r"Control Panel\International") as key,
+        ):
+            separator, mark = (winreg.QueryValueEx(key, name)[0] for name in ("sList", "sDecimal"))
+            if mark == decimal != separator and len(separator) == 1:
+                return separator
+    return ";" if decimal == "," else ","
 
 
 def delimited(rows: Iterable[Sequence[Cell]], separator: str, decimal: str) -> str:
@@ -55,9 +73,39 @@ def _row(sheet: DaySheet, appointment: Appointment) -> dict[str, Cell]:
         "sd": appointment.sd,
         "no_show": appointment.no_show,
         "patient_id": appointment.patient_id,
+        "end": Verbatim(clock_text(sheet.end_of(appointment))),
         "room": sheet.session.room if sheet.session else "",
     }
     return own | {
         f"{each.heading} (kept)" if each.heading.casefold() in own else each.heading: each.text
         for each in appointment.kept
     }
+
+
+def calendar_csv(sheets: Sequence[DaySheet]) -> bytes:
+    """The columns that Outlook and Google Calendar import, always with commas.
+
+    Dates cannot be read both ways.
+    """
+    header = "Subject,Start Date,Start Time,End Date,End Time,All Day Event,Description,Location,Private"
+    rows: list[Sequence[Cell]] = [header.split(",")]
+    for sheet in sheets:
+        assert sheet.date and sheet.session
+        midnight = datetime.datetime.combine(sheet.date, datetime.time())
+        for each in sheet.appointments:
+            moments = (
+                midnight + datetime.timedelta(minutes=time) for time in (each.time, sheet.end_of(each))
+            )
+            when = [
+                Verbatim(text)
+                for moment in moments
+                for text in (moment.date().isoformat(), _twelve_hour(moment))
+            ]
+            about = ", ".join(filter(None, (each.type, sheet.clinician)))
+            subject = each.name or each.type or "Appointment"
+            rows.append([subject, *when, Verbatim("False"), about, sheet.session.room, Verbatim("True")])
+    return delimited(rows, ",", ".").encode("utf-8-sig", errors="replace")
+
+
+def _twelve_hour(moment: datetime.datetime) -> str:
+    return f"{moment.hour % 12 or 12}:{moment.minute:02} {'AM' if moment.hour < 12 else 'PM'}"

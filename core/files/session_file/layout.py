@@ -16,7 +16,7 @@ from core.files.session_file.entries import (
     optional,
     record,
 )
-from core.history.factors import Crowding, HistoryInputs, OwnFigures
+from core.history.factors import Crowding, HistoryInputs, OwnFigures, PlaceEffect
 from core.interval.inputs import IntervalInputs
 from core.live.visits import Rest, Visit
 from core.people import Clinician, Pace, VisitType
@@ -26,7 +26,7 @@ from core.waitlist.inputs import CapacityGoal, CycleSession, WaitingListInputs
 from core.workspace.bookings import Booking, Kept, Unplaced, Whereabouts
 from core.workspace.day import Day
 from core.workspace.diary import Diary
-from core.workspace.inputs import Demand, LiveInputs, RosterInputs
+from core.workspace.inputs import Demand, LiveInputs, RosterInputs, TemplateOptions
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import Arrivals, ClinicSession, CurrentBooking, Extras
 from core.workspace.workspace import Workspace
@@ -40,6 +40,7 @@ _VISIT_TYPE = record(
     shape=TEXT,
     recorded=many(NUMBER),
     slot=optional(NUMBER),
+    allowed_slots=many(NUMBER),
 )
 _CLINICIAN = record(
     Clinician, name=TEXT, does_not_see=many(TEXT), paces=many(record(Pace, type=TEXT, factor=NUMBER))
@@ -60,6 +61,7 @@ _BOOKING = record(
     id=TEXT,
     kept=many(record(Kept, heading=TEXT, text=TEXT)),
     on_record=optional(record(Whereabouts, date=DATE, clinician=TEXT, time=NUMBER)),
+    revision=WHOLE,
 )
 _ARRIVALS = record(Arrivals, per_hour=NUMBER, type=TEXT, priority=FLAG)
 _EXTRAS = record(
@@ -79,6 +81,7 @@ _EXTRAS = record(
     clinicians=WHOLE,
     stays_to_end=FLAG,
     books_past_end=FLAG,
+    held_opens=NUMBER,
 )
 _SESSION = record(
     ClinicSession,
@@ -100,12 +103,14 @@ _SESSION = record(
 )
 _REPEAT = record(Repeat, weeks=WHOLE, nth=optional(WHOLE), first=optional(DATE), last=optional(DATE))
 _LEAVE = record(Leave, clinician=TEXT, first=DATE, last=DATE, part=TEXT, note=TEXT)
+_UNPLACED = record(Unplaced, booking=_BOOKING, date=optional(DATE), clinician=TEXT, reason=TEXT)
 _DIARY = record(
     Diary,
     pattern=a_line_each(record(PatternSession, session=_SESSION, repeat=_REPEAT, skipped=many(DATE))),
     sessions=a_line_each(_SESSION),
     absences=record(Absences, leave=many(_LEAVE), holidays=TEXT),
-    unplaced=many(record(Unplaced, booking=_BOOKING, date=optional(DATE), clinician=TEXT, reason=TEXT)),
+    unplaced=many(_UNPLACED),
+    removed=a_line_each(_UNPLACED),
 )
 _ROSTER = record(RosterInputs, demand=many(record(Demand, type=TEXT, patients=WHOLE)), most_load=NUMBER)
 _VISIT = record(
@@ -173,6 +178,8 @@ _HISTORY = record(
     crowding=record(Crowding, usual=NUMBER, exponent=NUMBER),
     save_patients=FLAG,
     patients=a_line_each(_OWN_FIGURES),
+    use_place=FLAG,
+    place_effect=record(PlaceEffect, slope=NUMBER, last=NUMBER),
 )
 WORKSPACE = record(
     Workspace,
@@ -190,4 +197,5 @@ WORKSPACE = record(
     interval=_INTERVAL,
     waiting_list=_WAITING_LIST,
     history=_HISTORY,
+    template=record(TemplateOptions, spread=FLAG, allowed_only=FLAG),
 )

@@ -11,7 +11,16 @@ from core.progress import checkpoint
 _STRETCH = 2000
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x00\x1a"))
 # What Excel would take for a formula, or turn into a number or a date that reads differently.
-RISKY_IN_EXCEL = re.compile(r"'*(?:[=+\-@\t\r]|(?![1-9]\d{0,10}\Z)\d[\d.,/:eE+\- ]*\Z)")
+_MONTH = (
+    r"(?:jan|feb|fev|mar|mrt|apr|avr|abr|ma[iy]|mei|jun|jul|aug|ago|sep|o[ck]t|nov|de[cz]|dic|ene)"
+    r"[a-z]{0,6}\.?"
+)
+RISKY_IN_EXCEL = re.compile(
+    r"'*(?:[=+\-@\t\r]"
+    r"|(?![1-9]\d{0,10}\Z)[(.$€£]? ?\d[\d.,/:eE+\- ]*(?:[)%€]|[AaPp][Mm]?)?\Z"
+    rf"|(?i:(?:\d{{1,4}}[-/ .]*)?{_MONTH}[-/ ,]*\d[\d\-/ ,]*|\d{{1,4}}[-/ .]*{_MONTH})\Z"
+    r"|(?i:true|false|#n/a|#\w+(?:/0)?[!?])\Z)"
+)
 
 
 def clean(text: str) -> str:

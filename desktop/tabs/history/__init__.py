@@ -41,6 +41,7 @@ def _uses_card(document: Document) -> Card:
             "Where the log has 20 or more of their visits of a type",
         ),
         ("That full sessions run faster", "use_session_size", "Only if your log clearly shows it"),
+        ("A visit's place in the session", "use_place", "Only if your log clearly shows that it matters"),
         (
             "Save patients' figures in the session file",
             "save_patients",

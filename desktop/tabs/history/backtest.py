@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.clinic import Costs
-from core.history.backtest import MEASURES, Backtest, backtest
-from core.history.factors import Crowding, HistoryInputs
+from core.history.backtest import MEASURES, RULES, Backtest, backtest
+from core.history.factors import Crowding, HistoryInputs, PlaceEffect
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
 from desktop.tabs.history.log_page import LogPage
@@ -22,13 +22,23 @@ from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
 
 _WAYS = {
-    "slotwise": "Slotwise",
-    "tuned_rule": "Tuned rule",
+    "template": "Template",
+    "one_at_a_time": "One at a time",
+    "choosy_callers": "Choosy callers",
+    "slotwise": "Whole list known",
+    "tuned_rule_in_order": "Tuned rule",
+    "tuned_rule": "Tuned, sorted",
     "booked": "As booked",
     "mean_spaced": "Average apart",
     "bailey_welch": "Two at the start",
     "every_10": "Every 10 min",
     "every_15": "Every 15 min",
+}
+_NOTES = {
+    "template": "filled in calling order",
+    "one_at_a_time": "nobody is moved",
+    "choosy_callers": "half take half the day",
+    "slotwise": "everyone can be moved",
 }
 _MEASURES = {"waiting": "Total waiting", "idle": "Doctor idle", "overtime": "Overtime", "cost": "Cost"}
 
@@ -62,7 +72,13 @@ class BacktestPage(LogPage[BacktestQuestion, Backtest]):
         self.lay_out(self.chart, Card("Minutes a session (± is the 95% margin)", self.table))
 
     def question(self, workspace: Workspace) -> BacktestQuestion:
-        uses = replace(workspace.history, patients=(), crowding=Crowding(), save_patients=False)
+        uses = replace(
+            workspace.history,
+            patients=(),
+            crowding=Crowding(),
+            place_effect=PlaceEffect(),
+            save_patients=False,
+        )
         return BacktestQuestion(
             self.source.reading, workspace.costs, workspace.session.slot, uses, self.reorder.isChecked()
         )
@@ -75,17 +91,10 @@ class BacktestPage(LogPage[BacktestQuestion, Backtest]):
 
     def present(self, question: BacktestQuestion, answer: Backtest) -> None:
 
-        ways = [way for way in _WAYS if way in answer.ways]
-        self._state(answer, answer.best_rule)
+        ways = [way for way in _WAYS if way in answer.ways and (question.reorder or way != "tuned_rule")]
+        self._state(answer)
         self.notice.say(answer.warning)
-        self.chart.x_axis.marks = [(k, _WAYS[way]) for k, way in enumerate(ways)]
-        drawing, places = self.chart.draw(), np.arange(len(ways))
-        means, margins = np.nan_to_num(np.array([answer.mean(way, "cost") for way in ways], float)).T
-        for part, colour in ((np.s_[:1], "accent"), (np.s_[1:], "grey")):
-            drawing.bars("", places[part] - 0.3, places[part] + 0.3, means[part], colour)
-        drawing.boxes(
-            "", places - 0.007, places + 0.007, np.maximum(means - margins, 0), means + margins, "text"
-        )
+        self._draw(answer, [way for way in ways if way not in RULES])
 
         def measured(measure: str) -> list[Column]:
             return [
@@ -101,39 +110,47 @@ class BacktestPage(LogPage[BacktestQuestion, Backtest]):
             ],
         )
 
-    def _state(self, answer: Backtest, rival: str) -> None:
-        saving, margin = answer.saving(rival)
-        name = "a tuned slot length for each type" if rival == "tuned_rule" else "the best simple rule"
+    def _draw(self, answer: Backtest, ways: list[str]) -> None:
+        self.chart.x_axis.marks = [(k, _WAYS[way]) for k, way in enumerate(ways)]
+        drawing, places = self.chart.draw(), np.arange(len(ways))
+        means, margins = np.nan_to_num(np.array([answer.mean(way, "cost") for way in ways], float)).T
+        for part, colour in ((np.s_[:4], "accent"), (np.s_[4:], "grey")):
+            drawing.bars("", places[part] - 0.3, places[part] + 0.3, means[part], colour)
+        drawing.boxes(
+            "", places - 0.007, places + 0.007, np.maximum(means - margins, 0), means + margins, "text"
+        )
+
+    def _state(self, answer: Backtest) -> None:
+        savings = {way: answer.saving("tuned_rule_in_order", by=way) for way in _NOTES}
+        saving, margin = savings["one_at_a_time"]
         if len(answer.replays) < answer.planned:
             sentence = f"Replayed {len(answer.replays)} of {answer.planned} sessions…"
         elif margin is None or abs(saving) <= margin:
-            sentence = f"These records show no clear difference from {name}."
+            sentence = "These records show no clear difference from a tuned slot length for each type."
         else:
             sentence = (
-                f"Slotwise would have done {words.percent(abs(saving))} "
-                f"{'better' if saving > 0 else 'worse'} than {name}."
+                f"Booking one caller at a time would have done {words.percent(abs(saving))} "
+                f"{'better' if saving > 0 else 'worse'} than a tuned slot length for each type."
             )
         detail = (
             f"It learned from the first {answer.learned_on} sessions, then booked {answer.planned} of "
             "the later "
-            f"{answer.later} knowing only what came before each. The tuned rule is what served those first "
-            f"sessions best: {words.localised(answer.tuned_in_words)}."
+            f"{answer.later} knowing only what came before each. The figures are the cost saved "
+            "against the rule "
+            f"that served those first sessions best: {words.localised(answer.tuned_in_words)}."
         )
         if "booked" in answer.ways:
-            detail += f" Saving against the times that you booked: {_share(*answer.saving('booked'))}."
+            detail += (
+                " One at a time, against the times that you booked: "
+                f"{_share(*answer.saving('booked', 'one_at_a_time'))}."
+            )
         if self.source.is_example:
             detail = f"These are invented records. {detail}"
-        other = _WAYS[rival].lower()
-        figures = [
-            Figure(
-                f"{_MEASURES[each]} a session",
-                words.minutes(answer.mean("slotwise", each).value),
-                f"{other}: {words.minutes(answer.mean(rival, each).value)}",
-            )
-            for each in MEASURES[:3]
-        ]
+        savings["slotwise"] = answer.saving("tuned_rule")
         self.headline.state(
-            sentence, detail, [Figure("Cost saved", _share(saving, margin), "by your priorities"), *figures]
+            sentence,
+            detail,
+            [Figure(_WAYS[way], _share(*savings[way]), note) for way, note in _NOTES.items()],
         )
 
 

@@ -23,8 +23,8 @@ class LiveTab(Tab):
         self.day_card, calling = DayCard(document, self.choice), Card("Calling patients in", about, form)
         cards = [self.day_card, calling, PrioritiesCard(document), visit_types_card(document, folded=False)]
         super().__init__(document, cards, (DayPage, CallingPage), self.choice)
-        self.show_with(DayPage, self.day_card)
-        self.show_with(CallingPage, calling)
+        self.show_with([DayPage], self.day_card)
+        self.show_with([CallingPage], calling)
 
     def sessions_on_show(self) -> list[ClinicSession]:
         day = self.document.workspace.live.day

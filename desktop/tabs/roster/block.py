@@ -45,7 +45,7 @@ class Block:
         when = f"{words.short_date(session.date)}, {words.hours(session.start, session.end)}"
         lines = [
             ", ".join(filter(None, [session.clinician, when, session.room])),
-            f"Repeats {words.repeating(repeat, session.pattern_date or session.date)}"
+            f"Repeats {repeat.in_words(session.pattern_date or session.date)}"
             if repeat
             else "This date only",
             f"{len(session.people)} of {words.count(len(session.bookings), 'place')} booked",

@@ -12,7 +12,7 @@ from core.roster.absence import WHOLE_DAY, Leave
 from core.workspace.week import WeekSummary, summarise_weeks
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
-from desktop.tabs.roster.edits import SessionEdits
+from desktop.tabs.roster.desk import Desk
 from desktop.widgets import words
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
@@ -34,13 +34,13 @@ class MonthsPage(Page[MonthsQuestion, list[WeekSummary]]):
     title = "Months"
     export_name = "The coming months"
 
-    def __init__(self, document: Document, edits: SessionEdits) -> None:
+    def __init__(self, document: Document, desk: Desk) -> None:
         super().__init__(document)
         self.chart = Chart("Places, week by week", "Week of", "Places", lines_high=12)
         self.table = Grid("Weeks", _columns(), most_rows=_WEEKS)
         self.table.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.view.activated.connect(
-            lambda index: edits.week_wanted.emit(self.answer[index.row()].monday)
+            lambda index: desk.edits.week_wanted.emit(self.answer[index.row()].monday)
         )
         self.lay_out(self.chart, Card("Weeks (double-click one to open it)", self.table))
 

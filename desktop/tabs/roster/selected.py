@@ -8,7 +8,6 @@ from typing import Any
 from core.roster.repeat import LONGEST_CYCLE, Repeat, places_in_month
 from core.workspace.sessions import ClinicSession
 from desktop.tabs.roster.edits import SessionEdits
-from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Stack
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
@@ -71,7 +70,7 @@ class SelectedCard(Card):
         date = self._session.pattern_date or self._session.date
         repeats = [Repeat(weeks) for weeks in range(1, LONGEST_CYCLE + 1)]
         repeats += [Repeat(nth=nth) for nth in places_in_month(date)]
-        texts = (words.repeating(each, date) for each in repeats)
+        texts = (each.in_words(date) for each in repeats)
         named = zip(repeats, (text[0].upper() + text[1:] for text in texts), strict=True)
         return [(None, "This date only"), *named]
 

@@ -9,7 +9,7 @@ from core.clock import Dates
 from core.errors import InputError
 from core.workspace.trouble import Trouble, coming_dates, with_remedy, worst_sessions
 from core.workspace.workspace import Workspace
-from desktop.tabs.roster.edits import SessionEdits
+from desktop.tabs.roster.desk import Desk
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, button, lead
 from desktop.widgets.document import Document
@@ -29,9 +29,9 @@ class TroublePage(Page[TroubleQuestion, list[Trouble]]):
     title = "Trouble ahead"
     first_result_stands = True
 
-    def __init__(self, document: Document, edits: SessionEdits) -> None:
+    def __init__(self, document: Document, desk: Desk) -> None:
         super().__init__(document)
-        self._edits = edits
+        self._edits = desk.edits
         self.table = Grid("Worst sessions", _columns())
         self.table.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)

@@ -1,13 +1,14 @@
 """The patients who need a new time."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 from PySide6.QtWidgets import QAbstractItemView
 
 from core.errors import InputError
-from core.workspace.bookings import Unplaced
+from core.workspace.bookings import Booking, Unplaced
 from core.workspace.roster_edits import without_people
 from desktop.widgets import words
 from desktop.widgets.basics import Card, button, row
@@ -24,8 +25,8 @@ class _Line(NamedTuple):
 
 
 class UnplacedCard(Card):
-    def __init__(self, document: Document) -> None:
-        self._document = document
+    def __init__(self, document: Document, find_a_time: Callable[[Booking | None], None]) -> None:
+        self._document, self._find_a_time = document, find_a_time
         columns = [
             Column("Patient", _who),
             Column("Visit type", lambda line: line.unplaced.booking.type),
@@ -34,11 +35,19 @@ class UnplacedCard(Card):
         ]
         self.grid = Grid("Need a new time", columns, most_rows=5)
         self.grid.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.buttons = row(button("Remove", "Take the selected patients off the roster", self._remove), None)
+        self.buttons = row(
+            button("Find a time", "For the selected patient, or the first", self._rebook),
+            button("Remove", "Take the selected patients off the roster", self._remove),
+            None,
+        )
         super().__init__("", self.grid, self.buttons)
         self._listed: list[Unplaced] | None = None
         document.changed.connect(self._refresh)
         self._refresh()
+
+    def _rebook(self) -> None:
+        booking = self.grid.model.rows[min(self.grid.selected_rows(), default=0)].unplaced.booking
+        self._find_a_time(booking if booking.is_named else None)
 
     def _remove(self) -> None:
         chosen = [self.grid.model.rows[k].unplaced for k in self.grid.selected_rows()]

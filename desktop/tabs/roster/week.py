@@ -13,7 +13,7 @@ from desktop.plots.legend import Entry, Legend
 from desktop.printing import exporting
 from desktop.tabs.roster.block import Block
 from desktop.tabs.roster.calendar import KEYS, Calendar
-from desktop.tabs.roster.edits import SessionEdits
+from desktop.tabs.roster.desk import Desk
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Message, button, row
 from desktop.widgets.document import Document
@@ -37,8 +37,9 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
     first_result_stands = True
     pause_seconds = 0.03
 
-    def __init__(self, document: Document, edits: SessionEdits) -> None:
+    def __init__(self, document: Document, desk: Desk) -> None:
         super().__init__(document)
+        edits = desk.edits
         self.calendar = calendar = Calendar(document, edits, self._block)
         weekend = FlagField("Weekend", lambda shown, _: calendar.show_weekend(shown))
         weekend.setToolTip("Show Saturday and Sunday")
@@ -114,7 +115,7 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
 
     def export(self) -> None:
         self.document.flushing.emit()
-        exporting.export_dates(self, self.document.workspace, self.document.workspace.week)
+        exporting.export_dates(self, self.document, self.document.workspace.week)
 
 
 def _sentence(blocks: list[Block], ours: Totals) -> str:

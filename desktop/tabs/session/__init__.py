@@ -8,6 +8,7 @@ from desktop.tabs.session.patterns import PatternsPage
 from desktop.tabs.session.plan import PlanPage
 from desktop.tabs.session.real_life import RealLifeCard
 from desktop.tabs.session.targets import TargetsPage
+from desktop.tabs.session.template import TemplatePage
 from desktop.tabs.session.trade_off import TradeOffPage
 from desktop.widgets.document import Document
 from desktop.widgets.shared_inputs import PrioritiesCard
@@ -25,5 +26,5 @@ class SessionTab(Tab):
             inputs.current_card(document),
             RealLifeCard(document),
         ]
-        pages = PlanPage, TradeOffPage, TargetsPage, HowManyPage, NoShowsPage, PatternsPage
+        pages = PlanPage, TemplatePage, TradeOffPage, TargetsPage, HowManyPage, NoShowsPage, PatternsPage
         super().__init__(document, cards, pages)

@@ -7,6 +7,7 @@ from core.errors import check_count
 from core.people import VisitType
 from core.session.rules import AS_BOOKED, BY_TYPE, Rule
 from core.workspace import booking_edits
+from core.workspace.places import balanced
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
@@ -58,7 +59,7 @@ def counts_card(document: Document) -> Card:
         check_count("The number of places", count, 0, MOST_PATIENTS)
         workspace = document.workspace
         session = booking_edits.set_count(workspace.session, workspace.visit_types[line].name, count)
-        document.set_value("Change the number of places", "session", session)
+        document.set_value("Change the number of places", "session", balanced(workspace, session))
 
     tip = "How many places of this type the session has, booked or free"
     return visit_types_card(document, [Column("Places", booked, WHOLE, tip, set_booked)], folded=None)

@@ -1,5 +1,6 @@
 """The session's named list: typed, pasted from a spreadsheet or opened from a file."""
 
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtGui import QGuiApplication
@@ -7,6 +8,7 @@ from PySide6.QtGui import QGuiApplication
 from core.errors import InputError
 from core.workspace import booking_edits
 from core.workspace.bookings import Booking
+from core.workspace.places import balanced
 from desktop.importing.patients import import_patients
 from desktop.importing.source import Source
 from desktop.widgets import dialogs
@@ -105,7 +107,14 @@ class _PatientGrid(RecordGrid):
             "Patients",
             "session.bookings",
             lambda: Booking(type=document.workspace.visit_types[0].name),
+            self._store_list,
         )
+
+    def _store_list(self, bookings: tuple[Booking, ...]) -> None:
+        workspace = self.document.workspace
+        session = replace(workspace.session, bookings=bookings)
+        grew = len(bookings) > len(workspace.session.bookings)
+        self.document.set_value("Edit patients", "session", balanced(workspace, session) if grew else session)
 
     def paste(self) -> None:
         """With no cell to start from, the clipboard is a whole list."""

@@ -96,6 +96,13 @@ class RealLifeCard(Card):
                 "",
             ),
             ("Held slots get used", "held_use", RATE, "How often a held slot is filled", "%"),
+            (
+                "They open to callers",
+                "held_opens",
+                AMOUNT,
+                "Find a time offers them from then on",
+                "hours\nbefore",
+            ),
         ):
             form.add(
                 label, _EXTRAS + name, kind, tip, unit, when=lambda workspace: workspace.session.extras.held

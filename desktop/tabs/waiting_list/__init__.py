@@ -24,5 +24,5 @@ class WaitingListTab(Tab):
             PrioritiesCard(document, folded=True),
         ]
         super().__init__(document, cards, (CyclePage, PlannerPage))
-        self.show_with(CyclePage, cycle)
-        self.show_with(PlannerPage, goal, openings)
+        self.show_with([CyclePage], cycle)
+        self.show_with([PlannerPage], goal, openings)

@@ -12,6 +12,7 @@ from core.errors import Ambiguous, InputError
 from core.history.backtest import backtest
 from core.history.factors import HistoryInputs
 from core.history.hours import ClinicHours
+from core.history.learn import learn
 from core.history.replay import Replayer
 from core.history.sessions import sessions_of
 from core.history.tuned_rule import tune
@@ -164,3 +165,26 @@ def test_long_visits_are_one_session_and_a_long_lunch_makes_two():
 
 def test_two_lists_that_cannot_be_told_apart_bring_a_warning():
     assert "side by side" in replayed(clinic(4, lambda patients: 15 * (np.arange(14) // 2))).warning
+
+
+def test_no_time_depends_on_a_later_caller():
+    log = invented(10, people=20, personal=0.5)
+    rows = sessions_of(log)[-1]
+    others = log.patients.codes.copy()
+    others[rows[3:]] = log.patients.names.index("P0")
+    before, after = (
+        list(backtest(each, Costs(), 5, HistoryInputs(), reorder=False))[-1].replays[-1].plans
+        for each in (log, replace(log, patients=replace(log.patients, codes=others)))
+    )
+    for way in ("template", "one_at_a_time", "choosy_callers"):
+        one, other = (dict(zip(*plans[way], strict=True)) for plans in (before, after))
+        assert [one[row] for row in rows[:3]] == [other[row] for row in rows[:3]]
+    assert before["template"] == after["template"] and before["one_at_a_time"] != after["one_at_a_time"]
+
+
+@pytest.mark.parametrize(("slope", "last"), [(0, 0), (-0.3, 0.4)])
+def test_the_effect_of_place_is_found_only_where_there_is_one(slope, last):
+    random, effects = np.random.default_rng(1), [*(slope * np.linspace(-0.5, 0.5, 11)), last]
+    rows = (f"{k},{12 * np.exp(each + random.normal(0, 0.4)):.2f}" for k in range(300) for each in effects)
+    found = learn(log_of("Session,Minutes\n" + "\n".join(rows))).place_effect
+    assert (found.slope, found.last) == pytest.approx((slope, last), abs=0.07 * bool(last))

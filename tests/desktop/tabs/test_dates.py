@@ -56,8 +56,9 @@ def test_an_alternating_pattern_leave_undo_reopening_and_a_range_across_the_cloc
     assert again.workspace == app.workspace and again.workspace.session.people[0].id == ada.id
     monkeypatch.setattr(calendar_file, "_zone", lambda _: zoneinfo.ZoneInfo("Europe/London"))
     for name in ("range.ics", "range.csv"):
+        again.prompts.answers = ["Include names"]
         choose_dates(again, "2027-03-23", "29/3/2027")
-        again.menu("Export a range of dates…", tmp_path / name)
+        again.menu("A range of dates…", tmp_path / name)
     events = vobject.readOne((tmp_path / "range.ics").read_text(encoding="utf-8")).vevent_list
     assert [f"{events[k].dtstart.value:%d %H:%M}" for k in (0, 12)] == ["23 08:00", "29 07:00"]
     assert events[0].uid.value.startswith(ada.id)

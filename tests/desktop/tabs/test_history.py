@@ -55,7 +55,7 @@ def test_the_backtest_page(app, tmp_path):
     app.window.open_path(path)
     app.go("History", "Would it have helped?")
     rows = app.export(tmp_path / "backtest.csv")
-    assert [row["Way of booking"] for row in rows[:3]] == ["Slotwise", "Tuned rule", "As booked"] and float(
+    assert [row["Way of booking"] for row in rows[:2]] == ["Template", "One at a time"] and float(
         rows[0]["± cost"]
     ) > 0
 

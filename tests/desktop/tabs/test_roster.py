@@ -107,7 +107,7 @@ def test_the_pdf_holds_every_name_as_text(app, tmp_path):
         "A name that is much too long to fit in its column on one line",
     ]
     app.document.set_value("", "session.bookings", tuple(Booking(name, "Follow-up") for name in names * 10))
-    app.menu("Export the week…", path := tmp_path / "week.pdf")
+    app.menu("The week…", path := tmp_path / "week.pdf")
     pages = [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(path).pages]
     assert len(pages) == 7 and "Page 2 of 2" in pages[1] and "Break, 15 min" in pages[3]
     assert all(" ".join(pages[:2]).count(name) == 10 for name in names)

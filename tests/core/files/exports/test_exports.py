@@ -30,11 +30,14 @@ NAMES = [
     '<b>"Bold"</b> \\n',
     "李明",
     "https://example.org",
+    "MAR-01",
+    "(123)",
+    "TRUE",
 ]
 DOCTORS = "=Dr A/B: a name too long for an Excel sheet", "=dr a/b: a name too long for an Excel tab"
 WEEK = clinic(  # Europe's clocks go forward on that Sunday, 28 March
     ClinicSession(
-        "a", DOCTORS[0], on(26), 480, 660, bookings=tuple(Booking(name, "Visit") for name in NAMES)
+        "a", DOCTORS[0], on(26), 480, 720, bookings=tuple(Booking(name, "Visit") for name in NAMES)
     ),
     ClinicSession("b", DOCTORS[1], on(27), 480, 540, bookings=(Booking("Ada", "Visit", patient_id="0042"),)),
     clinicians=tuple(map(Clinician, DOCTORS)),
@@ -48,6 +51,7 @@ def test_csv_is_safe_for_excel_and_reads_back(tmp_path, decimal, separator):
     rows = list(csv.DictReader(io.StringIO(data.decode("utf-8-sig")), delimiter=separator))
     assert data.startswith(b"\xef\xbb\xbf") and decimal in rows[1]["expected_wait"]
     assert (rows[0]["date"], rows[0]["time"], rows[0]["name"]) == ("2027-03-27", "08:00", NAMES[0])
+    assert [row["name"] for row in rows[10:13]] == ["'MAR-01", "'(123)", "'TRUE"]
     assert not any(cell.startswith(tuple("=+-@")) for row in rows for cell in row.values())
     (path := tmp_path / "week.csv").write_bytes(data)
     listed = read_day_list(path)

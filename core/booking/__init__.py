@@ -1,0 +1,1 @@
+"""Booking as clinics do it: templates, and a time for one caller."""

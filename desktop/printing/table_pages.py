@@ -1,0 +1,60 @@
+"""Plain tables as a PDF, each shrunk to one page."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtGui import QPagedPaintDevice, QPainter, QPen
+
+from core.files.exports.plain_tables import PlainTable
+from core.progress import checkpoint
+from desktop.printing import day_sheet
+
+_WIDTH, _TOP, _ROW = 500.0, 34.0, 19.0  # points, on a page scaled to this width
+_MOST_ROWS = 70  # more go on to another page
+
+
+def tables_pdf(tables: Sequence[PlainTable], landscape: bool = False) -> bytes:
+    def paint(device: QPagedPaintDevice) -> None:
+        painter = QPainter(device)
+        width = _WIDTH * (1.5 if landscape else 1)
+        painter.scale(scale := device.width() / width, scale)
+        pages = [(table, start) for table in tables for start in range(0, len(table.rows) or 1, _MOST_ROWS)]
+        try:
+            for number, (table, start) in enumerate(pages):
+                checkpoint(number / len(pages))
+                if number:
+                    device.newPage()
+                _paint_table(
+                    painter,
+                    replace(table, rows=table.rows[start : start + _MOST_ROWS]),
+                    width,
+                    device.height() / scale,
+                )
+        finally:
+            painter.end()
+
+    return day_sheet.painted_pdf(tables[0].title, paint, landscape)
+
+
+def _paint_table(painter: QPainter, table: PlainTable, width: float, height: float) -> None:
+    rows = [[each.replace("_", " ").capitalize() if each.islower() else each for each in table.header]]
+    rows += [
+        [f"{cell:g}" if isinstance(cell, float) else str(cell or "") for cell in row] for row in table.rows
+    ]
+    widths = [
+        min(max(len(line) for cell in column for line in cell.split("\n")), 30) + 3
+        for column in zip(*rows, strict=True)
+    ]
+    lines = [max(cell.count("\n") for cell in row) * 0.7 + 1 for row in rows]
+    unit, y = min(_ROW, (height - _TOP) / sum(lines)), _TOP
+    day_sheet.write(painter, QRectF(0, 0, width, 26), table.title, 15, bold=True)
+    for number, (row, count) in enumerate(zip(rows, lines, strict=True)):
+        x = 0.0
+        for cell, share in zip(row, widths, strict=True):
+            box = QRectF(x, y, width * share / sum(widths), unit * count)
+            day_sheet.write(painter, box, cell, 10, bold=not number)
+            x += box.width()
+        y += unit * count
+        painter.setPen(QPen(day_sheet.RULE, 0.4 if number else 1))
+        painter.drawLine(QLineF(0, y, width, y))

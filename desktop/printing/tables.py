@@ -1,0 +1,67 @@
+"""Templates and changes as plain tables."""
+
+from collections.abc import Sequence
+
+from core.clock import DAY_NAMES, clock_text
+from core.errors import InputError
+from core.files.exports.csv_file import Cell, Verbatim
+from core.files.exports.plain_tables import PlainTable
+from core.progress import aside, checkpoint
+from core.workspace.bookings import Whereabouts
+from core.workspace.changes import Amendment
+from core.workspace.sessions import ClinicSession
+from core.workspace.templates import Template, template_of
+from core.workspace.workspace import Workspace
+
+
+def clock_cell(time: float | None) -> Cell:
+    return None if time is None else Verbatim(clock_text(time))
+
+
+def template_table(template: Template, repeats: str) -> PlainTable:
+    session = template.session
+    who = [DAY_NAMES[session.day], session.clinician, repeats]
+    rows: list[list[Cell]] = [
+        [*who, clock_cell(start), clock_cell(end), end - start, what] for start, end, what in template.rows
+    ]
+    title = f"{session.clinician}, {who[0]} {clock_text(session.start)}–{clock_text(session.end)}, {repeats}"
+    return PlainTable(title, ("day", "clinician", "repeats", "start", "end", "length", "type"), rows)
+
+
+def changes_table(changes: Sequence[Amendment]) -> PlainTable:
+    def cells(where: Whereabouts | None) -> list[Cell]:
+        return [Verbatim(where.date), clock_cell(where.time), where.clinician] if where else [None] * 3
+
+    kept = list(dict.fromkeys(cell.heading for each in changes for cell in each.booking.kept))
+    rows = []
+    for change in changes:
+        booking, texts = change.booking, {cell.heading: cell.text for cell in change.booking.kept}
+        who: list[Cell] = [change.kind, booking.name, booking.patient_id, booking.type]
+        rows.append([*who, *cells(change.after), *cells(change.before), *map(texts.get, kept)])
+    header = (
+        "change",
+        "name",
+        "patient_id",
+        "type",
+        "date",
+        "time",
+        "clinician",
+        "was_date",
+        "was_time",
+        "was_clinician",
+    )
+    return PlainTable("Changes to enter in the booking system", (*header, *kept), rows)
+
+
+def template_tables(workspace: Workspace, sessions: Sequence[ClinicSession]) -> list[PlainTable]:
+    tables: list[PlainTable] = []
+    for session in sessions:
+        checkpoint(len(tables) / len(sessions))
+        pattern = workspace.diary.pattern_of(session)
+        repeats = pattern.repeat.in_words(pattern.session.date) if pattern else f"only on {session.date}"
+        try:
+            with aside():
+                tables.append(template_table(template_of(workspace, session), repeats))
+        except InputError as error:
+            raise InputError(f"{session.label}: {error}") from error
+    return tables

@@ -1,0 +1,136 @@
+"""Who is on the phone, and what suits them. It is no part of the document."""
+
+import math
+import re
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QCheckBox, QLineEdit
+
+from core.clock import DAY_NAMES
+from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY
+from core.workspace.bookings import Booking
+from core.workspace.offers import Wish
+from core.workspace.workspace import Workspace
+from desktop.widgets import words
+from desktop.widgets.basics import Card, row
+from desktop.widgets.document import Document
+from desktop.widgets.fields import DateField
+from desktop.widgets.form import Derived, Form
+from desktop.widgets.formats import Choice, Date
+from desktop.widgets.shared_inputs import clinician_choice, type_choice
+
+_PARTS = {WHOLE_DAY: (0.0, math.inf), MORNING: (0.0, 719.0), AFTERNOON: (720.0, math.inf)}
+
+
+class _NameField(QLineEdit):
+    stepped = Signal(int)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if direction := {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}.get(Qt.Key(event.key())):
+            self.stepped.emit(direction)
+        else:
+            super().keyPressEvent(event)
+
+
+class CallerCard(Card):
+    changed = Signal()
+    entered = Signal()
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self.moving: Booking | None = None
+        self._wants: dict[str, Any] = {
+            "type": "",
+            "clinician": "",
+            "first": None,
+            "last": None,
+            "part": WHOLE_DAY,
+        }
+        self.name = _NameField(placeholderText="Name, ID, or both")
+        self.name.setAccessibleName("Name or ID")
+        self.name.setToolTip(
+            words.tooltip("A word with a digit is the ID. Up and Down choose a time, and Enter books it.")
+        )
+        self.name.textEdited.connect(self._retyped)
+        self._form = form = Form(document)
+        form.add("Visit type", self._want("type"), type_choice(document), "What the visit is for")
+        form.add(
+            "Clinician",
+            self._want("clinician"),
+            clinician_choice(document, "Anyone"),
+            "Whom they want to see",
+        )
+        parts = Choice([(WHOLE_DAY, "Any time"), (MORNING, "Morning"), (AFTERNOON, "Afternoon")])
+        form.add("Time of day", self._want("part"), parts, "Mornings end at 12:00")
+        form.add("From", self._want("first"), Date(optional=True), "The first date that suits", blank="today")
+        form.add(
+            "To", self._want("last"), Date(optional=True), "The last date that suits", blank="12 weeks on"
+        )
+        self._days = [QCheckBox(name[:2]) for name in DAY_NAMES]
+        super().__init__("The caller", self.name, form, row(*self._days))
+        for box, name in zip(self._days, DAY_NAMES, strict=True):
+            box.setChecked(True)
+            box.setToolTip(f"Whether {name} suits")
+            box.clicked.connect(self.changed)
+        document.replaced.connect(self.clear)
+
+    def _want(self, key: str) -> Derived:
+        def commit(value: Any, gesture: object) -> None:
+            self._wants[key] = value
+            self._form.refresh()
+            self.changed.emit()
+
+        return Derived(lambda: self._wants[key], commit)
+
+    def wish(self, workspace: Workspace) -> Wish:
+        """A word with a digit in it is the patient's ID."""
+        wants, parts = self._wants, self.name.text().split()
+        ids = [each for each in parts if re.search(r"\d", each)]
+        booking = self.moving or Booking(
+            " ".join(each for each in parts if each not in ids), minutes=1, patient_id=" ".join(ids)
+        )
+        kind = workspace.visit_type(wants["type"]).name
+        if kind != booking.type and (booking.type or not self.moving):
+            booking = replace(booking, type=kind, minutes=None, sd=None)
+        weekdays = frozenset(day for day, box in enumerate(self._days) if box.isChecked())
+        clinician = (
+            wants["clinician"]
+            if any(each.name == wants["clinician"] for each in workspace.clinicians)
+            else ""
+        )
+        return Wish(booking, wants["first"], wants["last"], weekdays, *_PARTS[wants["part"]], clinician)
+
+    def move_patient(self, booking: Booking) -> None:
+        self.clear()
+        self.moving, self._wants["type"] = booking, booking.type
+        self.name.setText(f"{booking.name} {booking.patient_id}".strip())
+        self._form.refresh()
+        self.name.setFocus()
+        self.changed.emit()
+
+    def clear(self) -> None:
+        """For the next caller. The visit type stays."""
+        self.moving = None
+        self.name.clear()
+        self._wants |= {"clinician": "", "first": None, "last": None, "part": WHOLE_DAY}
+        for box in self._days:
+            box.setChecked(True)
+        self._form.refresh()
+        self.changed.emit()
+
+    def _retyped(self) -> None:
+        self.moving = None
+        self.changed.emit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter comes here from any of the fields. In a date it only ends the typing."""
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            if isinstance(self.focusWidget(), DateField):
+                self.name.setFocus()
+            else:
+                self.entered.emit()
+        else:
+            super().keyPressEvent(event)

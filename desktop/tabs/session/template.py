@@ -1,0 +1,137 @@
+"""The session's template, to type or load into the booking system."""
+
+import re
+from dataclasses import dataclass, replace
+
+from core.errors import InputError
+from core.workspace.bookings import Booking
+from core.workspace.diary import Diary
+from core.workspace.sessions import ClinicSession
+from core.workspace.templates import Template, allowed_slots, places_of, template_of, with_template
+from core.workspace.workspace import Workspace
+from desktop.printing import exporting
+from desktop.tabs.session import wording
+from desktop.widgets import dialogs, words
+from desktop.widgets.basics import Card, Stack, button, row
+from desktop.widgets.document import Document
+from desktop.widgets.form import Form
+from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, Format
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
+from desktop.widgets.page import Page
+from desktop.widgets.repeating import store_change
+
+
+class _Lengths(Format):
+    """Several numbers of minutes, as in “10, 15, 20”."""
+
+    def _show(self, value: tuple[float, ...]) -> str:
+        return ", ".join(f"{each:g}" for each in value)
+
+    def _read(self, text: str) -> tuple[float, ...]:
+        if not re.fullmatch(r"[\d,; ]*", text):
+            raise InputError("Type whole minutes, like 10, 15, 20.")
+        return tuple(sorted({float(each) for each in re.findall(r"\d+", text)}))
+
+
+@dataclass(frozen=True)
+class TemplateQuestion:
+    workspace: Workspace  # with only what a template depends on
+    session: ClinicSession
+
+
+class TemplatePage(Page[TemplateQuestion, Template]):
+    title = "Template"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        form = Form(document)
+        form.add(
+            "Keep the types spread out",
+            "template.spread",
+            FLAG,
+            "So that each type can be offered early and late",
+        )
+        form.add(
+            "Only slot lengths that our system allows",
+            "template.allowed_only",
+            FLAG,
+            "They then never overlap",
+        )
+        tip = (
+            "The lengths that your booking system can give this type. Blank: its slot, and 5 minutes "
+            "either way."
+        )
+        allowed = Column(
+            "Allowed (min)",
+            lambda kind: kind.allowed_slots,
+            _Lengths(),
+            tip,
+            self._allow,
+            lambda kind: allowed_slots(document.workspace, Booking(type=kind.name)),
+        )
+        self.allowed = Grid(
+            "Allowed slot lengths", [Column("Visit type", lambda kind: kind.name), allowed], most_rows=8
+        )
+        document.flushing.connect(self.allowed.view.finish_editing)
+        use = button(
+            "Use it from now on", "Store these times in the pattern. Callers are offered them.", self._use
+        )
+        columns = [
+            Column("Start", lambda line: line.start, CLOCK),
+            Column("End", lambda line: line.end, CLOCK),
+            Column("Length (min)", lambda line: line.end - line.start, AMOUNT),
+            Column("Type", lambda line: line.what),
+        ]
+        self.table = Grid("Template", columns, most_rows=40)
+        options = Stack(Card("Options", form, self.allowed, row(use, None)))
+        options.column.addStretch(1)
+        self.lay_out(self.beside(Card("Places", self.table), options))
+
+    def question(self, workspace: Workspace) -> TemplateQuestion:
+        needed = replace(workspace.roster_only(), diary=Diary(), template=workspace.template)
+        return TemplateQuestion(needed, places_of(workspace, workspace.session))
+
+    @staticmethod
+    def solve(question: TemplateQuestion) -> Template:
+        return template_of(question.workspace, question.session)
+
+    def present(self, question: TemplateQuestion, answer: Template) -> None:
+        extra = answer.schedule.cost / answer.free.cost - 1 if answer.free.cost > 1e-9 else 0.0
+        detail = "Export it, to type or load into your booking system."
+        if abs(extra) >= 0.005:
+            detail = (
+                f"With these options it is {words.percent(abs(extra))} "
+                f"{'worse' if extra > 0 else 'better'} than without. {detail}"
+            )
+        self.headline.state(
+            f"{words.count(len(answer.session.bookings), 'place')}, with an average wait of "
+            f"{words.minutes(answer.schedule.mean_wait)}.",
+            detail,
+            wording.figures(answer.schedule, answer.free, "no options"),
+        )
+        self.table.show_rows(answer.rows)
+        self.allowed.show_rows(question.workspace.visit_types)
+        self.allowed.setVisible(question.workspace.template.allowed_only)
+
+    def refused(self, error: InputError) -> None:
+        self.body.show()
+        self.allowed.show_rows(self.document.workspace.visit_types)
+        self.allowed.setVisible(self.document.workspace.template.allowed_only)
+
+    def _allow(self, line: int, lengths: tuple[float, ...]) -> None:
+        types = list(self.document.workspace.visit_types)
+        types[line] = replace(types[line], allowed_slots=lengths)
+        self.document.set_value("Change the allowed lengths", "visit_types", tuple(types))
+
+    def _use(self) -> None:
+        self.require_current()
+        store_change(
+            self, self.document, "Use the template", with_template(self.document.workspace, self.answer)
+        )
+        dialogs.mention(self, "Sessions that have no patients yet now use this template.")
+
+    def export(self) -> None:
+        self.document.flushing.emit()
+        self.require_current()
+        exporting.export_templates(self, self.document.workspace, [self.answered.session])

@@ -1,0 +1,86 @@
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
+
+from core.workspace.matching import search
+from tests.desktop.driver import CTRL
+from tests.support import on
+
+Key = Qt.Key
+
+
+def where(app, name):
+    return [
+        (each.date, each.booking.type, each.booking.told)
+        for each in search(app.workspace, lambda one: one.name == name, on(0))
+    ]
+
+
+def test_a_caller_is_booked_moved_and_cancelled_from_the_keyboard(app):
+    app.keys(Key.Key_B, CTRL)
+    app.bot.keyClicks(QApplication.focusWidget(), "Ida Quill 4711")
+    app.keys(Key.Key_Tab)
+    app.keys(Key.Key_N)
+    app.keys(Key.Key_Return)  # before the answer has come
+    app.bot.waitUntil(lambda: bool(where(app, "Ida Quill")))
+    assert where(app, "Ida Quill") == [(on(0), "New", True)] and app.tab.caller.name.hasFocus()
+
+    app.bot.keyClicks(app.tab.caller.name, "4711")
+    assert app.settle().answer.booking.name == "Ida Quill"
+    app.click("Move…")
+    app.type("From", "3 Mar")
+    app.settle()
+    assert where(app, "Ida Quill") == [(on(0), "New", True)]
+    app.tab.caller.name.setFocus()
+    app.keys(Key.Key_Down)
+    chosen = app.page.answer.offers[1]
+    app.keys(Key.Key_Return)
+    assert where(app, "Ida Quill") == [(chosen.session.date, "New", True)]
+
+    app.bot.keyClicks(app.tab.caller.name, "qui")
+    app.settle()
+    app.click("Cancel it")
+    assert where(app, "Ida Quill") == []
+    app.keys(Key.Key_Z, CTRL)
+    assert where(app, "Ida Quill") == [(chosen.session.date, "New", True)]
+
+
+def test_those_who_lost_their_session_are_rebooked_from_the_list(app, tmp_path):
+    app.go("Roster")
+    app.menu("The week…", tmp_path / "week.csv")
+    app.grid("Leave").add_row()
+    first = app.workspace.diary.needing_a_time[0].booking
+    app.click("Find a time")
+    app.settle()
+    app.keys(Key.Key_Return)
+    assert len(app.workspace.diary.needing_a_time) == 13 and app.workspace.session.people[0].id == first.id
+    app.menu("The changes to enter…", path := tmp_path / "changes.csv")
+    kinds = [line.split(",")[0] for line in path.read_text(encoding="utf-8-sig").splitlines()[1:]]
+    assert kinds == ["moved"] + ["cancelled"] * 13
+    app.document.set_value("", "diary.absences.leave", ())
+    assert len(app.workspace.diary.on(on(0))[0].people) == 13 and where(app, first.name) == [
+        (on(0), first.type, True)
+    ]
+
+
+def test_a_calendar_has_no_names_unless_asked(app, tmp_path):
+    for answer, named in (("Leave names out", False), ("Include names", True)):
+        app.prompts.answers.append(answer)
+        app.menu("The week…", path := tmp_path / "week.ics")
+        assert (b"Alder" in path.read_bytes()) == named
+
+
+def test_a_template_is_stored_in_the_pattern_and_leaves_booked_dates_alone(app, tmp_path):
+    before = app.workspace.session.bookings
+    page = app.go("Session", "Template")
+    app.click("Only slot lengths that our system allows")
+    app.settle()
+    app.type_in_cell(app.grid("Allowed slot lengths"), 0, "Allowed (min)", "15")
+    app.settle()
+    assert {row["length"] for row in app.export(tmp_path / "template.csv") if row["type"] == "Follow-up"} == {
+        "15"
+    }
+    app.click("Use it from now on")
+    assert app.workspace.diary.on(on(0))[0].bookings == before
+    assert [each.time for each in app.workspace.diary.on(on(7))[0].bookings] == [
+        row.start for row in page.answer.rows
+    ]
