@@ -23,4 +23,5 @@ def load_scipy() -> None:
         import scipy.fft
         import scipy.linalg
         import scipy.optimize
+        import scipy.sparse
         import scipy.special  # noqa: F401

@@ -19,7 +19,7 @@ def check_number(label: str, value: float, low: float, high: float, unit: str = 
         raise InputError(f"{label} must be from {low:,g} to {high:,g}{unit and ' ' + unit}, not {value:g}.")
 
 
-def check_count(label: str, value: int, low: int, high: int) -> None:
+def check_count(label: str, value: float, low: int, high: int) -> None:
     check_number(label, value, low, high)
     if value != int(value):
         raise InputError(f"{label} must be a whole number, not {value:g}.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from core.durations import Duration
-from core.errors import InputError, check_number, check_rate
+from core.errors import InputError, check_count, check_number, check_rate
 
 TYPICAL_SPREAD = 0.4  # sd / mean, assumed where only a mean is given
 
@@ -74,13 +74,19 @@ class Pace:
 
 @dataclass(frozen=True)
 class Clinician:
+    """`least` and `most` are the sessions a week that a draft may give them."""
+
     name: str
     does_not_see: tuple[str, ...] = ()
     paces: tuple[Pace, ...] = ()
+    least: int = 0
+    most: int | None = None
 
     def __post_init__(self) -> None:
         if not self.name.strip():
             raise InputError("A clinician needs a name.")
+        for sessions in (self.least, self.most or 0):
+            check_count("A clinician's number of sessions a week", sessions, 0, 50)
 
     def pace(self, visit_type: str) -> float:
         return next((pace.factor for pace in self.paces if pace.type == visit_type), 1.0)

@@ -11,4 +11,5 @@ EXAMPLES = {
     "Family practice": FOLDER / "examples" / "family_practice.slotwise",
     "Specialist with many no-shows": FOLDER / "examples" / "specialist.slotwise",
     "Multi-doctor week": FOLDER / "examples" / "multi_doctor_week.slotwise",
+    "Clinic with a backlog": FOLDER / "examples" / "backlog.slotwise",
 }

@@ -1,9 +1,10 @@
 """A cycle of sessions, the demand on it, and what the planner aims for."""
 
-from dataclasses import dataclass
+import datetime
+from dataclasses import dataclass, field
 
 from core.clinic import MOST_PATIENTS
-from core.clock import check_hours
+from core.clock import check_date, check_hours
 from core.errors import InputError, check_choice, check_count, check_number
 from core.session.rules import RULES
 
@@ -35,7 +36,10 @@ class CycleSession:
 
 @dataclass(frozen=True)
 class CapacityGoal:
-    """The fewest open hours that meet the two targets, or the least weekly cost at the three prices."""
+    """The fewest open hours that meet the two targets, or the least weekly cost at the three prices.
+
+    The target for the list is `mean_days`, or with `by` "share" that `share` is seen within `within_days`.
+    """
 
     by: str = "targets"
     mean_days: float = 5.0
@@ -43,9 +47,12 @@ class CapacityGoal:
     open_hour_cost: float = 150.0
     overtime_hour_cost: float = 300.0
     list_day_cost: float = 2.0
+    share: float = 0.92
+    within_days: float = 14.0
 
     def __post_init__(self) -> None:
-        check_choice("The planner's goal", self.by, ("targets", "costs"))
+        check_choice("The planner's goal", self.by, ("targets", "share", "costs"))
+        _check_share(self.share, self.within_days)
         check_number("The target for days to an appointment", self.mean_days, 0.1, 1000)
         check_number("The chance of overtime, in percent,", 100 * self.overtime_chance, 0.1, 100)
         for cost in (self.open_hour_cost, self.overtime_hour_cost, self.list_day_cost):
@@ -53,8 +60,46 @@ class CapacityGoal:
 
 
 @dataclass(frozen=True)
+class Backlog:
+    """Of one visit type: those who have no appointment yet, and its requests a week if they are its own."""
+
+    type: str
+    waiting: int = 0
+    requests: float | None = None
+
+    def __post_init__(self) -> None:
+        check_count("The number waiting", self.waiting, 0, 1_000_000)
+        check_number("The number of requests a week", self.requests or 0, 0, 100_000)
+
+
+@dataclass(frozen=True)
+class ListTarget:
+    """A `share` seen within `days`, a "mean" wait of `days`, or a "list" of `size`, by `date`."""
+
+    by: str = "share"
+    share: float = 0.92
+    days: float = 28.0
+    size: int = 100
+    date: datetime.date | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("The kind of target", self.by, ("share", "mean", "list"))
+        _check_share(self.share, self.days)
+        check_count("The target for the list", self.size, 0, 1_000_000)
+        check_date(self.date)
+
+
+def _check_share(share: float, days: float) -> None:
+    check_number("The share to be seen in time, in percent,", 100 * share, 1, 99.9)
+    check_number("The time to be seen within", days, 0.1, 1000, "days")
+
+
+@dataclass(frozen=True)
 class WaitingListInputs:
-    """`booking` is a rule's kind or "optimal". `openings` are the weekly hours that could be opened."""
+    """`booking` is a rule's kind or "optimal". `openings` are the weekly hours that could be opened.
+
+    `weeks` and `sessions` are a cycle of its own, for when it does not follow the roster.
+    """
 
     type: str = ""
     requests_per_week: float = 40.0
@@ -63,7 +108,10 @@ class WaitingListInputs:
     booking: str = "mean_spaced"
     target_days: float = 7.0
     openings: tuple[CycleSession, ...] = tuple(CycleSession(day, 480, 750) for day in range(5))
-    goal: CapacityGoal = CapacityGoal()
+    goal: CapacityGoal = field(default_factory=CapacityGoal)
+    follows_roster: bool = True
+    backlogs: tuple[Backlog, ...] = ()
+    target: ListTarget = field(default_factory=ListTarget)
 
     def __post_init__(self) -> None:
         check_number("The number of requests a week", self.requests_per_week, 0, 100_000)

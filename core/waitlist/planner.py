@@ -19,6 +19,7 @@ from core.clock import DAY
 from core.errors import InputError
 from core.progress import checkpoint
 from core.waitlist.cycle import places_short, solve_cycle, start_of
+from core.waitlist.days import share_seen_within
 from core.waitlist.inputs import CapacityGoal, CycleSession
 from core.waitlist.room import Intake, room
 
@@ -43,6 +44,7 @@ class CapacityPlan:
     cost: float
     miss: float
     score: tuple[float, ...]
+    within: float | None = None  # the share seen in time, if that is the target
 
 
 def lengths_of(opening: CycleSession, work: float) -> list[float]:
@@ -132,7 +134,7 @@ class Planner:
         for index, lengths in enumerate(running):
             served = cycle.served(index)
             late, over = lengths.chances @ served, lengths.overtime @ served
-            if goal.by == "targets":
+            if goal.by != "costs":
                 chosen = next((k for k, chance in enumerate(late) if chance <= goal.overtime_chance), -1)
             else:
                 chosen = int(
@@ -149,11 +151,15 @@ class Planner:
         )
         miss = 0.0
         score: tuple[float, ...] = (cost,)
-        if goal.by == "targets":
+        within = share_seen_within(cycle, goal.within_days) if goal.by == "share" else None
+        if goal.by != "costs":
             too_late = sum(max(each - goal.overtime_chance, 0) for each in chances) / goal.overtime_chance
-            miss = max(mean_days / goal.mean_days - 1, 0) + too_late
+            excess = mean_days / goal.mean_days if within is None else (1 - within) / (1 - goal.share)
+            miss = max(excess - 1, 0) + too_late
             score = miss, hours, mean_days
-        return CapacityPlan(tuple(sessions), hours, mean_days, max(chances), overtime, cost, miss, score)
+        return CapacityPlan(
+            tuple(sessions), hours, mean_days, max(chances), overtime, cost, miss, score, within
+        )
 
     def _starts(self) -> list[Places]:
         """For each number of sessions, the best of evenly filled sets of openings at a few loads."""

@@ -8,13 +8,14 @@ from typing import TypeVar
 from core.errors import InputError
 from core.people import TYPICAL_SPREAD, Clinician, VisitType
 from core.roster.absence import Leave
+from core.roster.availability import Availability
 from core.workspace.bookings import Booking, Unplaced, Whereabouts
 from core.workspace.listed import Listed
 from core.workspace.places import balanced
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 
-Theirs = TypeVar("Theirs", ClinicSession, Leave, Unplaced, Whereabouts)
+Theirs = TypeVar("Theirs", ClinicSession, Leave, Unplaced, Whereabouts, Availability)
 
 
 def unused_name(stem: str, taken: Iterable[str]) -> str:
@@ -51,21 +52,32 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
 
     def clinician(this: Clinician) -> Clinician:
         paces = tuple(replace(pace, type=name(pace.type)) for pace in this.paces if name(pace.type))
-        return Clinician(this.name, tuple(filter(None, map(name, this.does_not_see))), paces)
+        return replace(this, does_not_see=tuple(filter(None, map(name, this.does_not_see))), paces=paces)
 
     live, roster = workspace.live, workspace.roster
     demand = tuple(replace(each, type=name(each.type)) for each in roster.demand if name(each.type))
     unplaced = tuple(replace(each, booking=booking(each.booking)) for each in workspace.diary.unplaced)
+    gone = tuple(
+        replace(each, booking=booking(each.booking))
+        for each in workspace.diary.removed
+        if each.booking.type not in removed
+    )
+    hours = (
+        replace(each, only=tuple(filter(None, map(name, each.only)))) for each in workspace.draft.availability
+    )
+    waiting = workspace.waiting_list
+    backlogs = tuple(replace(each, type=name(each.type)) for each in waiting.backlogs if name(each.type))
     day = live.day and replace(live.day, session=session(live.day.session))
     return replace(
         workspace,
         visit_types=tuple(types),
         clinicians=tuple(map(clinician, workspace.clinicians)),
-        diary=replace(workspace.diary.with_each_session(session), unplaced=unplaced),
+        diary=replace(workspace.diary.with_each_session(session), unplaced=unplaced, removed=gone),
+        draft=replace(workspace.draft, availability=tuple(hours)),
         roster=replace(roster, demand=demand),
         live=replace(live, type=name(live.type), day=day),
         interval=replace(workspace.interval, type=name(workspace.interval.type)),
-        waiting_list=replace(workspace.waiting_list, type=name(workspace.waiting_list.type)),
+        waiting_list=replace(waiting, type=name(waiting.type), backlogs=backlogs),
     )
 
 
@@ -96,7 +108,38 @@ def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Wor
             absences=replace(diary.absences, leave=leave),
             unplaced=tuple(map(theirs, diary.unplaced)),
         )
-    return replace(workspace, clinicians=tuple(clinicians), diary=diary)
+    hours = tuple(each for each in map(theirs, workspace.draft.availability) if each.clinician in new)
+    return replace(
+        workspace,
+        clinicians=tuple(clinicians),
+        diary=diary,
+        draft=replace(workspace.draft, availability=hours),
+    )
+
+
+def with_availability(
+    workspace: Workspace, offered: Sequence[Availability], limits: Sequence[Clinician]
+) -> Workspace:
+    """From a table, whose `limits` are its clinicians. Each sees what any of their rows says."""
+    clinicians = {each.name.casefold(): each for each in workspace.clinicians}
+    types, rows = [each.name for each in workspace.visit_types], []
+    for limit in limits:
+        old = clinicians.get(limit.name.casefold(), limit)
+        theirs = [each for each in offered if each.clinician == limit.name]
+        seen = {kind for each in theirs for kind in each.only or set(types) - set(old.does_not_see)}
+        unseen = tuple(each for each in types if each not in seen)
+        clinicians[limit.name.casefold()] = replace(
+            old, does_not_see=unseen, least=limit.least, most=limit.most
+        )
+        rows += [
+            replace(each, clinician=old.name, only=() if set(each.only) == seen else each.only)
+            for each in theirs
+        ]
+    return replace(
+        workspace,
+        clinicians=tuple(clinicians.values()),
+        draft=replace(workspace.draft, availability=tuple(rows)),
+    )
 
 
 def adopt_types(workspace: Workspace, bookings: Sequence[Booking]) -> tuple[Workspace, tuple[Booking, ...]]:
@@ -148,7 +191,8 @@ def without_unused_defaults(workspace: Workspace) -> Workspace:
     people = [
         each
         for each in workspace.clinicians
-        if each not in blank.clinicians or each.name in diary.clinicians_in_use
+        if each not in blank.clinicians
+        or each.name in {*diary.clinicians_in_use, *(one.clinician for one in workspace.draft.availability)}
     ]
     return replace(
         workspace, visit_types=tuple(types) or blank.visit_types, clinicians=tuple(people) or blank.clinicians
@@ -170,3 +214,13 @@ def with_day_list(workspace: Workspace, rows: Sequence[Listed], append: bool = F
     matched = tuple(sorted(matched, key=lambda each: each.time or 0))
     bookings = (session.bookings if append else ()) + matched
     return workspace.with_session(balanced(workspace, replace(session, bookings=bookings)))
+
+
+def with_types_of(workspace: Workspace, source: Workspace, is_new: bool) -> Workspace:
+    """The visit types of another file are added. Those that it has stay as they are, unless it is new."""
+    own = () if is_new else workspace.visit_types
+    names = {each.name.casefold() for each in own}
+    return replace(
+        workspace,
+        visit_types=(*own, *(each for each in source.visit_types if each.name.casefold() not in names)),
+    )

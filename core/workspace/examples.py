@@ -41,6 +41,12 @@ def as_of_today(example: Workspace) -> Workspace:
         replace(each, first=each.first + shift, last=each.last + shift) for each in diary.absences.leave
     )
     diary = Diary(pattern, tuple(map(renewed, diary.sessions)), replace(diary.absences, leave=leave))
+    target = replace(example.waiting_list.target, date=later(example.waiting_list.target.date))
     return replace(
-        example, diary=diary, open_date=example.open_date + shift, open_id=ids.get(example.open_id, "")
+        example,
+        diary=diary,
+        draft=replace(example.draft, first=later(example.draft.first)),
+        waiting_list=replace(example.waiting_list, target=target),
+        open_date=example.open_date + shift,
+        open_id=ids.get(example.open_id, ""),
     )

@@ -16,7 +16,7 @@ from core.workspace.pattern import PatternSession
 from core.workspace.roster_edits import delete_dates
 from core.workspace.sessions import ClinicSession
 
-_FOLLOWED = "clinician", "room", "slot", "current", "reorder", "wait_limit", "extras"
+_FOLLOWED = "clinician", "room", "locked", "slot", "current", "reorder", "wait_limit", "extras"
 
 
 class Changed(NamedTuple):
@@ -142,7 +142,7 @@ def delete_from_now_on(diary: Diary, session: ClinicSession) -> Diary:
 
 
 def _detached(diary: Diary, sessions: list[ClinicSession], selected: ClinicSession) -> Changed:
-    kept = [_as_one_off(each) for each in sessions if each.people]
+    kept = [_as_one_off(each) for each in sessions if each.people or each.locked]
     return Changed(diary.with_sessions(kept, gone=[each.id for each in sessions]), selected, len(kept))
 
 

@@ -132,6 +132,7 @@ class ClinicSession:
     pattern_id: str = ""
     pattern_date: datetime.date | None = None
     despite_closure: bool = False
+    locked: bool = False  # against drafts
 
     def __post_init__(self) -> None:
         check_date(self.date)
@@ -158,6 +159,10 @@ class ClinicSession:
     def mix(self) -> Counter[str]:
         """The number of bookings and places of each visit type."""
         return Counter(each.type for each in self.bookings)
+
+    @property
+    def mix_in_words(self) -> str:
+        return ", ".join(f"{count} {kind or 'other'}" for kind, count in self.mix.items())
 
     def why_closed(self, clock: float) -> str:
         """Blank if someone may be booked at this time, as far as breaks and held slots go."""

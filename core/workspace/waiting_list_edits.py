@@ -1,30 +1,53 @@
 """Between the roster and the waiting list's cycle."""
 
-from collections import Counter
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from core.clock import ONE_DAY
+from core.clock import LAST_DATE, ONE_DAY, coming_monday
 from core.errors import InputError
-from core.roster.repeat import Repeat
-from core.waitlist.inputs import CycleSession
+from core.roster.repeat import LONGEST_CYCLE, Repeat
+from core.waitlist.inputs import CycleSession, WaitingListInputs
 from core.workspace.bookings import Booking
 from core.workspace.pattern import PatternSession
 from core.workspace.pattern_edits import stop_repeating
 from core.workspace.roster_edits import empty_session
+from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 
 
-def as_waiting_list(workspace: Workspace) -> Workspace:
-    """The week on show becomes the waiting list's cycle."""
-    offered = [each for each in workspace.sessions_of_the_week if each.bookings]
-    if not offered:
-        raise InputError("The week on show in the Roster tab has no places to offer.")
-    cycle = tuple(CycleSession(each.day, each.start, each.end, len(each.bookings)) for each in offered)
-    ((commonest, _),) = sum((each.mix for each in offered), Counter[str]()).most_common(1)
-    return replace(
-        workspace, waiting_list=replace(workspace.waiting_list, weeks=1, sessions=cycle, type=commonest)
-    )
+def cycle_of(workspace: Workspace) -> WaitingListInputs:
+    """The tab's inputs, with the pattern's places for its visit type as the cycle if it follows the roster.
+
+    A session counts with that type's share of its time. A monthly one counts as every fourth week.
+    """
+    inputs, monday = workspace.waiting_list, max(workspace.week.first, coming_monday())
+    if not inputs.follows_roster:
+        return inputs
+    kind = workspace.visit_type(inputs.type).name
+    pattern = [
+        each
+        for each in workspace.diary.pattern
+        if each.session.mix[kind] and (each.repeat.last or LAST_DATE) >= monday + 6 * ONE_DAY
+    ]
+    every = [each.repeat.weeks if each.repeat.nth is None else 4 for each in pattern]
+    weeks = math.lcm(*every) if math.lcm(*every) <= LONGEST_CYCLE else max(every)
+    dated = [
+        (each.session, week)
+        for each, step in zip(pattern, every, strict=True)
+        for week in range((each.session.date - monday).days // 7 % step, weeks, step)
+    ] or [(each, 0) for each in workspace.sessions_of_the_week if each.mix[kind]]
+    if not dated:
+        raise InputError(
+            f"The roster has no places for “{kind}”. Add some, or give this tab sessions of its own."
+        )
+
+    def for_the_type(session: ClinicSession, week: int) -> CycleSession:
+        work = {name: count * workspace.visit_type(name).mean for name, count in session.mix.items()}
+        minutes = max(round((session.end - session.start) * work[kind] / sum(work.values())), 1)
+        return CycleSession(session.day, session.start, session.start + minutes, session.mix[kind], week)
+
+    return replace(inputs, weeks=weeks, sessions=tuple(for_the_type(*each) for each in dated))
 
 
 def from_capacity_plan(workspace: Workspace, plan: Sequence[CycleSession], clinician: str) -> Workspace:

@@ -11,6 +11,7 @@ from core.errors import InputError
 from core.history.factors import NO_RECORD, HistoryInputs, OwnFigures, expected_patient
 from core.interval.inputs import IntervalInputs
 from core.people import TYPICAL_SPREAD, Clinician, VisitType, likely_slot
+from core.roster.availability import DraftInputs
 from core.session.rules import AS_BOOKED, Rule
 from core.waitlist.inputs import WaitingListInputs
 from core.workspace.bookings import Booking
@@ -38,6 +39,7 @@ class Workspace:
     waiting_list: WaitingListInputs = field(default_factory=WaitingListInputs)
     history: HistoryInputs = field(default_factory=HistoryInputs)
     template: TemplateOptions = field(default_factory=TemplateOptions)
+    draft: DraftInputs = field(default_factory=DraftInputs)
 
     def __post_init__(self) -> None:
         _check_names("visit type", [each.name for each in self.visit_types])
@@ -50,6 +52,8 @@ class Workspace:
             raise InputError(f"The clinician “{min(unknown)}” has a session but is not listed.")
         if unknown := {each.clinician for each in self.diary.absences.leave} - {"", *listed}:
             raise InputError(f"The clinician “{min(unknown)}” has leave but is not listed.")
+        if unknown := {each.clinician for each in self.draft.availability} - listed:
+            raise InputError(f"The clinician “{min(unknown)}” is available but is not listed.")
 
     @cached_property
     def session(self) -> ClinicSession:

@@ -25,6 +25,7 @@ COMMANDS = (
     "offer",
     "book",
     "cancel",
+    "draft",
     "shortcut",
 )
 MODULES = {name: f"{__name__}.{name}{'_' * iskeyword(name)}" for name in COMMANDS}

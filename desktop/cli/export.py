@@ -19,7 +19,7 @@ from core.workspace.templates import sessions_for_templates
 from core.workspace.workspace import Workspace
 from desktop.cli import common
 from desktop.printing import export_formats
-from desktop.printing.tables import changes_table, template_tables
+from desktop.printing.tables import changes_table, roster_tables, template_tables
 from desktop.shell.system_check import check_qt_can_start
 
 
@@ -56,6 +56,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="TYPE=A,B",
         help="in templates, allow only these; repeatable",
     )
+    add("--roster", action="store_true", help="who works when: a grid of clinicians by date")
     add(
         "--changes",
         action="store_true",
@@ -68,20 +69,19 @@ def run(options: argparse.Namespace) -> None:
         raise InputError("Give --week, or --from and --to, but not both.")
     if options.last and not options.first:
         raise InputError("--to needs --from.")
-    if options.template and options.changes:
-        raise InputError("Give --template or --changes, but not both.")
-    is_table = options.template or options.changes
+    asked = {_templates: options.template, _changes: options.changes, _roster: options.roster}
+    if (instead := [write for write, wanted in asked.items() if wanted])[1:]:
+        raise InputError("Give only one of --template, --changes and --roster.")
     ending = export_formats.ending_of(
-        options.out, export_formats.TABLE_FORMATS if is_table else export_formats.FORMATS
+        options.out, export_formats.TABLE_FORMATS if instead else export_formats.FORMATS
     )
     workspace, note = open_file(options.file, options.week)
     dates = Dates.week_of(options.week or workspace.open_date)
     if options.first:
         dates = Dates(options.first, options.last or options.first)
         common.print_notes([note] if note else [])
-    if ending == ".pdf":
-        _start_qt_without_a_window()
-    write = _changes if options.changes else _templates if options.template else _appointments
+    start_qt_for(ending)
+    write = instead[0] if instead else _appointments
     counts = write(options, workspace, dates, ending)
     if options.json:
         common.print_json({"file": str(options.out), **counts})
@@ -150,7 +150,19 @@ def _changes(options: argparse.Namespace, workspace: Workspace, dates: Dates, en
     return {"changes": len(changes)}
 
 
-def _start_qt_without_a_window() -> None:
+def _roster(options: argparse.Namespace, workspace: Workspace, dates: Dates, ending: str) -> dict[str, int]:
+    count = len(sessions_to_export(workspace, dates))
+    data = export_formats.encode_tables(
+        roster_tables(workspace, dates, ending), ending, common.decimal_from(options), landscape=True
+    )
+    write_atomically(options.out, data)
+    return {"sessions": count}
+
+
+def start_qt_for(ending: str) -> None:
+    """Only a PDF needs it, and then without a window."""
+    if ending != ".pdf":
+        return
     if sys.platform.startswith("linux"):
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     check_qt_can_start()

@@ -14,7 +14,7 @@ from core.files.imports.visit_log import interpret
 from core.files.session_file import Opened, encode, load_workspace, open_file, save_bytes
 from core.files.tables.dates import date_question
 from core.history.learn import learn
-from core.workspace.edits import without_unused_defaults
+from core.workspace.edits import with_types_of, without_unused_defaults
 from core.workspace.importing import ADDED, GONE, MOVED, Imported, import_listing
 from core.workspace.set_up import set_up_from
 from core.workspace.workspace import Workspace
@@ -50,7 +50,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     is_new = not options.file.exists()
     opened, note = Opened(Workspace()) if is_new else open_file(options.file)
-    workspace = _with_types(opened, load_workspace(options.types), is_new) if options.types else opened
+    workspace = with_types_of(opened, load_workspace(options.types), is_new) if options.types else opened
     settings, first = replace(reading.settings_from(options), keep=tuple(options.keep)), options.first
     with common.naming_the_option():
         layout = layout_of(read_export(options.export, settings), settings, for_list=True)
@@ -70,16 +70,6 @@ def run(options: argparse.Namespace) -> None:
         save_bytes(options.file, encode(workspace))
     common.print_notes(filter(None, [note, layout.in_words, *listed.notes, *imported.notes]))
     _report(imported, len(listed.left_out), options.json)
-
-
-def _with_types(workspace: Workspace, source: Workspace, is_new: bool) -> Workspace:
-    """The file's own types stay as they are."""
-    own = () if is_new else workspace.visit_types
-    names = {each.name.casefold() for each in own}
-    return replace(
-        workspace,
-        visit_types=(*own, *(each for each in source.visit_types if each.name.casefold() not in names)),
-    )
 
 
 def _on_one_date(listed: DayList, options: argparse.Namespace) -> DayList:

@@ -55,10 +55,10 @@ class Drawing:
         self.series.append(Series(name, xs, ys, read_out, pull=0.3))
         self.legend.append(Entry(name, colour, "dashes" if dashed else "line"))
 
-    def band(self, name: str, x: ArrayLike, y: ArrayLike, colour: str) -> None:
-        """The area from 0 up to `y`."""
+    def band(self, name: str, x: ArrayLike, y: ArrayLike, colour: str, low: ArrayLike = 0) -> None:
+        """The area from `low` up to `y`."""
         xs, ys = self._spanning(x, y)
-        outline = np.r_[xs[0], xs, xs[-1]], np.r_[0, ys, 0]
+        outline = np.r_[xs, xs[::-1]], np.r_[ys, np.broadcast_to(low, ys.shape)[::-1]]
         self.makers.append(lambda: _shape(pg.arrayToQPath(*outline), fill=theme.colour(colour, 0.18)))
         self.series.append(Series(name, xs, ys, pull=0.3))
         self.legend.append(Entry(name, colour, "block", 0.25))

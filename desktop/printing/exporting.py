@@ -16,7 +16,7 @@ from core.workspace.day_sheets import day_sheets, left_out, sessions_to_export
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 from desktop.printing import day_sheet, export_formats
-from desktop.printing.tables import changes_table, template_tables
+from desktop.printing.tables import changes_table, roster_tables, template_tables
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
 
@@ -86,16 +86,18 @@ def _export(
 
 
 def export_tables(
-    parent: QWidget, name: str, make: Callable[[], Sequence[PlainTable]], landscape: bool = False
+    parent: QWidget, name: str, make: Callable[[str], Sequence[PlainTable]], landscape: bool = False
 ) -> bool:
-    """`make` runs on a worker."""
+    """`make` is given the file's ending, and runs on a worker."""
     if not (path := _destination(parent, name, export_formats.TABLE_FORMATS)):
         return False
     ending, decimal = export_formats.ending_of(path, export_formats.TABLE_FORMATS), words.decimal_mark()
     write_atomically(
         path,
         dialogs.wait_for(
-            parent, "Exporting…", lambda: export_formats.encode_tables(make(), ending, decimal, landscape)
+            parent,
+            "Exporting…",
+            lambda: export_formats.encode_tables(make(ending), ending, decimal, landscape),
         ),
     )
     dialogs.mention(parent, f"Exported {path.name}.")
@@ -106,7 +108,17 @@ def export_templates(parent: QWidget, workspace: Workspace, sessions: Sequence[C
     export_tables(
         parent,
         "Templates" if sessions[1:] else "Template",
-        lambda: template_tables(workspace, sessions),
+        lambda _: template_tables(workspace, sessions),
+    )
+
+
+def export_roster(parent: QWidget, workspace: Workspace, dates: Dates) -> None:
+    sessions_to_export(workspace, dates)  # refuses too long a range
+    export_tables(
+        parent,
+        f"Roster from {dates.first}",
+        lambda ending: roster_tables(workspace, dates, ending),
+        landscape=True,
     )
 
 
@@ -115,7 +127,7 @@ def export_changes(parent: QWidget, document: Document) -> None:
     changes = dialogs.wait_for(parent, "Listing the changes…", lambda: amendments(workspace))
     if not changes:
         raise InputError("No booking has changed since the last import or export.")
-    if export_tables(parent, f"Changes {today()}", lambda: [changes_table(changes)], landscape=True):
+    if export_tables(parent, f"Changes {today()}", lambda _: [changes_table(changes)], landscape=True):
         document.edit(
             "Note the export", dialogs.wait_for(parent, "Exporting…", lambda: as_passed_on(workspace))
         )

@@ -1,12 +1,15 @@
-"""Templates and changes as plain tables."""
+"""Templates, changes and the roster as plain tables."""
 
+import datetime
 from collections.abc import Sequence
+from itertools import groupby
 
-from core.clock import DAY_NAMES, clock_text
+from core.clock import DAY_NAMES, Dates, clock_text, date_text, monday_of
 from core.errors import InputError
 from core.files.exports.csv_file import Cell, Verbatim
 from core.files.exports.plain_tables import PlainTable
 from core.progress import aside, checkpoint
+from core.roster.absence import WHOLE_DAY
 from core.workspace.bookings import Whereabouts
 from core.workspace.changes import Amendment
 from core.workspace.sessions import ClinicSession
@@ -64,4 +67,40 @@ def template_tables(workspace: Workspace, sessions: Sequence[ClinicSession]) -> 
                 tables.append(template_table(template_of(workspace, session), repeats))
         except InputError as error:
             raise InputError(f"{session.label}: {error}") from error
+    return tables
+
+
+def roster_tables(workspace: Workspace, dates: Dates, ending: str) -> list[PlainTable]:
+    """A row a clinician, and a column a date, but for idle weekends. A PDF gets a table a week."""
+    diary, tables = workspace.diary, []
+
+    def cell(clinician: str, date: datetime.date) -> str:
+        lines = [
+            " ".join(
+                filter(
+                    None,
+                    (
+                        f"{clock_text(each.start)}–{clock_text(each.end)}",
+                        each.room,
+                        f"({len(each.bookings)})",
+                    ),
+                )
+            )
+            for each in diary.on(date)
+            if each.clinician == clinician
+        ]
+        away = (
+            each.reason + ("" if each.part == WHOLE_DAY else f" ({each.part})")
+            for each in diary.absences.of(clinician, date)
+        )
+        return "\n".join([*lines, *away])
+
+    for _, stretch in groupby(dates, lambda date: ending == ".pdf" and monday_of(date)):
+        checkpoint()
+        if days := [each for each in stretch if each.weekday() < 5 or diary.on(each)]:
+            rows = [[each.name, *(cell(each.name, date) for date in days)] for each in workspace.clinicians]
+            title = f"Roster from {date_text(days[0])}, with each session's places"
+            tables.append(PlainTable(title, ["Clinician", *map(date_text, days)], rows))
+    if not tables:
+        raise InputError("There are no sessions on these dates.")
     return tables

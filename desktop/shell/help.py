@@ -12,6 +12,8 @@ PAGES = (
     "Tutorial",
     "Session",
     "Roster",
+    "Booking",
+    "Drafting",
     "Live",
     "Interval",
     "Waiting list",

@@ -82,6 +82,7 @@ class Menus:
         self._add(more, "The &week…", self._export_week, "Ctrl+Shift+E")
         self._add(more, "A range of &dates…", self._export_range)
         self._add(more, "The &changes to enter…", lambda: exporting.export_changes(window, self._document))
+        self._add(more, "The &roster as a grid…", self._export_roster)
         self._add(more, "All &templates…", self._export_templates)
         self._add(menu, "Print pre&view…", partial(self._print, preview=True))
         self._add(menu, "&Print…", partial(self._print, preview=False), Key.Print)
@@ -114,6 +115,11 @@ class Menus:
 
     def _export_week(self) -> None:
         exporting.export_dates(self._window, self._document, self._document.workspace.week)
+
+    def _export_roster(self) -> None:
+        workspace = self._document.workspace
+        if dates := ask_for_dates(self._window, "Export the roster", workspace.week):
+            exporting.export_roster(self._window, workspace, dates)
 
     def _export_templates(self) -> None:
         workspace = self._document.workspace

@@ -46,6 +46,7 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(QIcon(str(ICON)))
         self.setAcceptDrops(True)
         self.statusBar().setSizeGripEnabled(False)
+        self.document.page_wanted.connect(lambda tab, page: self.tabs.open(tab).book.open(page))
         self.files.renamed.connect(self._retitle)
         self.files.autosave.failed.connect(self.statusBar().showMessage)
         self.document.history.cleanChanged.connect(self._retitle)
@@ -85,9 +86,7 @@ class MainWindow(QMainWindow):
                 self.menus.import_patients(path)
 
     def _build_tab(self, package: str, name: str) -> QWidget:
-        tab = getattr(import_module(f"desktop.tabs.{package}"), name)(self.document)
-        tab.wants_tab.connect(self.tabs.open)
-        return tab
+        return getattr(import_module(f"desktop.tabs.{package}"), name)(self.document)
 
     def _retitle(self) -> None:
         self.setWindowTitle(f"{self.files.name.replace('[*]', '[*][*]')}[*] – Slotwise")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFont, QResizeEvent
+from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent, QFont, QResizeEvent
 from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
@@ -51,6 +51,15 @@ def resized(font: QFont, scale: float, bold: bool = False) -> QFont:
     font.setPointSizeF(font.pointSizeF() * scale)
     font.setBold(bold)
     return font
+
+
+def announce(widget: QWidget, text: str, keys: str = "") -> None:
+    """Describe a picture to screen readers, and have them say it if the picture has the focus."""
+    description = f"{text}\n{keys}".strip()
+    if description != widget.accessibleDescription():
+        widget.setAccessibleDescription(description)
+        if widget.hasFocus():
+            QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(widget, text))
 
 
 def button(text: str, tip: str, action: Callable[[], object], primary: bool = False) -> QPushButton:

@@ -20,6 +20,7 @@ class Document(QObject):
     changed = Signal()
     flushing = Signal()  # fields hand in what is still being typed
     replaced = Signal()  # another file is open
+    page_wanted = Signal(str, str)  # asks the window to show this tab, and this page of it
     made_own = Signal()  # an import has taken the place of the stand-in
 
     def __init__(self, workspace: Workspace) -> None:

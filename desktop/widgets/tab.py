@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QSplitter, QWidget
 
 from core.workspace.sessions import ClinicSession
@@ -14,8 +14,6 @@ from desktop.widgets.page import Page
 
 
 class Tab(QSplitter):
-    wants_tab = Signal(str)  # asks the window to show the tab of this title
-
     def __init__(
         self, document: Document, inputs: Sequence[QWidget], pages: Sequence[type[Page]], *context: object
     ) -> None:

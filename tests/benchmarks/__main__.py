@@ -5,7 +5,7 @@ import platform
 import sys
 
 import desktop  # noqa: F401 - limits BLAS threads before numpy loads, as the app does
-from tests.benchmarks import booking, large_roster, live, logs, solvers, window
+from tests.benchmarks import booking, drafts, large_roster, live, logs, solvers, window
 
 GROUPS = {
     "baseline": solvers.against_the_baseline,
@@ -16,6 +16,7 @@ GROUPS = {
     "window": window.the_window,
     "roster": large_roster.large_roster,
     "offers": booking.offers,
+    "drafts": drafts.drafts,
     "logs": logs.large_logs,
     "orders": solvers.orders,
 }

@@ -13,7 +13,7 @@ from core.arrays import Floats
 from core.errors import InputError
 from core.files.tables.dates import date_question, read_moments
 from core.files.tables.table import Column, headings_of, read_table, unused_columns
-from core.files.tables.text import key_of, words_of
+from core.files.tables.text import key_of, role_by_pattern
 from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY, Leave
 
 _HEADINGS = {
@@ -67,11 +67,7 @@ def read_leave(path: Path, clinicians: Sequence[str], date_order: str = "") -> L
 
 
 def _role_of(heading: str) -> str | None:
-    spellings = words_of(heading), key_of(heading)
-    return next(
-        (role for role, pattern in _HEADINGS.items() for each in spellings if re.fullmatch(pattern, each)),
-        None,
-    )
+    return role_by_pattern(heading, _HEADINGS)
 
 
 def _days(firsts: Column, lasts: Column, date_order: str) -> Floats:

@@ -21,8 +21,9 @@ from core.interval.inputs import IntervalInputs
 from core.live.visits import Rest, Visit
 from core.people import Clinician, Pace, VisitType
 from core.roster.absence import Absences, Leave
+from core.roster.availability import Availability, DraftInputs
 from core.roster.repeat import Repeat
-from core.waitlist.inputs import CapacityGoal, CycleSession, WaitingListInputs
+from core.waitlist.inputs import Backlog, CapacityGoal, CycleSession, ListTarget, WaitingListInputs
 from core.workspace.bookings import Booking, Kept, Unplaced, Whereabouts
 from core.workspace.day import Day
 from core.workspace.diary import Diary
@@ -43,7 +44,12 @@ _VISIT_TYPE = record(
     allowed_slots=many(NUMBER),
 )
 _CLINICIAN = record(
-    Clinician, name=TEXT, does_not_see=many(TEXT), paces=many(record(Pace, type=TEXT, factor=NUMBER))
+    Clinician,
+    name=TEXT,
+    does_not_see=many(TEXT),
+    paces=many(record(Pace, type=TEXT, factor=NUMBER)),
+    least=WHOLE,
+    most=optional(WHOLE),
 )
 _BOOKING = record(
     Booking,
@@ -100,6 +106,7 @@ _SESSION = record(
     pattern_id=TEXT,
     pattern_date=optional(DATE),
     despite_closure=FLAG,
+    locked=FLAG,
 )
 _REPEAT = record(Repeat, weeks=WHOLE, nth=optional(WHOLE), first=optional(DATE), last=optional(DATE))
 _LEAVE = record(Leave, clinician=TEXT, first=DATE, last=DATE, part=TEXT, note=TEXT)
@@ -156,6 +163,8 @@ _CAPACITY_GOAL = record(
     open_hour_cost=NUMBER,
     overtime_hour_cost=NUMBER,
     list_day_cost=NUMBER,
+    share=NUMBER,
+    within_days=NUMBER,
 )
 _WAITING_LIST = record(
     WaitingListInputs,
@@ -167,6 +176,22 @@ _WAITING_LIST = record(
     target_days=NUMBER,
     openings=many(_CYCLE_SESSION),
     goal=_CAPACITY_GOAL,
+    follows_roster=FLAG,
+    backlogs=many(record(Backlog, type=TEXT, waiting=WHOLE, requests=optional(NUMBER))),
+    target=record(ListTarget, by=TEXT, share=NUMBER, days=NUMBER, size=WHOLE, date=optional(DATE)),
+)
+_AVAILABILITY = record(
+    Availability, clinician=TEXT, day=WHOLE, start=NUMBER, end=NUMBER, wish=TEXT, only=many(TEXT)
+)
+_DRAFT = record(
+    DraftInputs,
+    availability=many(_AVAILABILITY),
+    rooms=optional(WHOLE),
+    hour_cost=NUMBER,
+    cover=many(WHOLE),
+    first=optional(DATE),
+    weeks=optional(WHOLE),
+    keep_close=FLAG,
 )
 _OWN_FIGURES = record(OwnFigures, patient_id=TEXT, visits=WHOLE, length=NUMBER, spread=NUMBER, no_show=NUMBER)
 _HISTORY = record(
@@ -198,4 +223,5 @@ WORKSPACE = record(
     waiting_list=_WAITING_LIST,
     history=_HISTORY,
     template=record(TemplateOptions, spread=FLAG, allowed_only=FLAG),
+    draft=_DRAFT,
 )

@@ -39,6 +39,7 @@ def upgrade(body: Json, week: datetime.date | None) -> str:
         for visit, booking in zip(day["visits"], day["session"]["bookings"], strict=False):
             visit["rung"] = visit["asked"] != booking.get("time")
     body.setdefault("history", {}).setdefault("use_own_no_show", True)
+    body.setdefault("waiting_list", {})["follows_roster"] = False
     note = "This file is from before rosters had dates. Its sessions now repeat every week"
     if not dated:
         return f"{note}."

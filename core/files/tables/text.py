@@ -3,6 +3,7 @@
 import datetime
 import re
 import unicodedata
+from collections.abc import Mapping
 from typing import Any
 
 from core.files.tables.sheets import cell_text
@@ -56,3 +57,12 @@ def words_of(text: str) -> str:
 def key_of(text: str) -> str:
     """What all spellings of one heading or status word share, whatever their letter case."""
     return words_of(text.lower())
+
+
+def role_by_pattern(text: str, patterns: Mapping[str, str]) -> str | None:
+    """The first whose pattern matches the text's words."""
+    spellings = words_of(text), key_of(text)
+    return next(
+        (role for role, pattern in patterns.items() for each in spellings if re.fullmatch(pattern, each)),
+        None,
+    )

@@ -8,6 +8,8 @@ from desktop.tabs.roster.caller import CallerCard
 from desktop.tabs.roster.clinicians import clinicians_card
 from desktop.tabs.roster.demand import DemandCard
 from desktop.tabs.roster.desk import Desk
+from desktop.tabs.roster.draft.inputs import AvailabilityCard, CoverCard, rules_card
+from desktop.tabs.roster.draft.page import DraftPage
 from desktop.tabs.roster.edits import SessionEdits
 from desktop.tabs.roster.find import FindPage
 from desktop.tabs.roster.leave import LeaveCard
@@ -28,16 +30,21 @@ class RosterTab(Tab):
         self.demand, self.leave = DemandCard(document), LeaveCard(document)
         selected = SelectedCard(document, self.edits)
         self.caller, unplaced = CallerCard(document), UnplacedCard(document, self.find_a_time)
-        usual = Stack(unplaced, selected, self.leave, self.demand, clinicians_card(document), spacing=8)
-        cards = [self.caller, usual, visit_types_card(document), PrioritiesCard(document, folded=True)]
-        super().__init__(
-            document, cards, [WeekPage, FindPage, TroublePage, MonthsPage], Desk(self.edits, self.caller)
+        self.availability = AvailabilityCard(document)
+        drafting = Stack(rules_card(document), self.availability, CoverCard(document), spacing=8)
+        usual = Stack(
+            unplaced, selected, drafting, self.leave, self.demand, clinicians_card(document), spacing=8
         )
-        self.show_with([WeekPage], selected, self.demand)
-        self.show_with([WeekPage, TroublePage, MonthsPage], usual)
+        cards = [self.caller, usual, visit_types_card(document), PrioritiesCard(document, folded=True)]
+        pages = WeekPage, FindPage, DraftPage, TroublePage, MonthsPage
+        super().__init__(document, cards, pages, Desk(self.edits, self.caller))
+        self.show_with([WeekPage], selected, self.demand.spreading)
+        self.show_with([WeekPage, DraftPage], self.demand)
+        self.show_with([DraftPage], drafting)
+        self.show_with([WeekPage, DraftPage, TroublePage, MonthsPage], usual)
         self.show_with([FindPage], self.caller)
         self.edits.setParent(self)
-        self.edits.opened.connect(lambda: self.wants_tab.emit("Session"))
+        self.edits.opened.connect(lambda: document.page_wanted.emit("Session", "Plan"))
         self.edits.week_wanted.connect(self._show_week)
 
     def find_a_time(self, booking: Booking | None = None) -> None:

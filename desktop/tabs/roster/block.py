@@ -40,6 +40,11 @@ class Block:
             return "wait"
         return "accent" if self.session.bookings else "grey"
 
+    @property
+    def lines(self) -> tuple[str, str]:
+        wait = f"{self.plan.mean_wait:.0f} min" if self.plan else "" if self.solved else "…"
+        return f"{len(self.session.people)}/{len(self.session.bookings)}", "⚠" if self.troubles else wait
+
     def describe(self, repeat: Repeat | None) -> str:
         session = self.session
         when = f"{words.short_date(session.date)}, {words.hours(session.start, session.end)}"

@@ -4,7 +4,6 @@ import datetime
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
 from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -12,7 +11,6 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPaint
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from core.clock import DAY, ONE_DAY, ONE_WEEK, today
-from core.roster.absence import WHOLE_DAY
 from core.roster.week import Solved
 from core.workspace.sessions import ClinicSession
 from desktop.tabs.roster import painting
@@ -20,6 +18,7 @@ from desktop.tabs.roster.block import Block
 from desktop.tabs.roster.edits import SessionEdits
 from desktop.tabs.roster.geometry import SNAP, Geometry, snapped
 from desktop.widgets import dialogs, words
+from desktop.widgets.basics import announce
 from desktop.widgets.document import Document
 
 KEYS = (
@@ -70,11 +69,13 @@ class Calendar(QWidget):
 
     def _lay_out(self) -> None:
         workspace = self._document.workspace
-        self.places = Geometry(workspace, max(self.width(), 100), self.fontMetrics().height(), self._weekend)
+        self.places = Geometry(
+            workspace, self._sessions, max(self.width(), 100), self.fontMetrics().height(), self._weekend
+        )
 
         self.setFixedHeight(int(self.places.height) + 1)
         selected = self._edits.selected
-        self.setAccessibleDescription(f"{self._describe(selected) if selected else 'No sessions'}\n{KEYS}")
+        announce(self, self._describe(selected) if selected else "No sessions", KEYS)
         self.update()
 
     def _describe(self, session: ClinicSession) -> str:
@@ -96,7 +97,9 @@ class Calendar(QWidget):
         painter, selected = QPainter(self), self._edits.selected
         painting.paint_frame(painter, self.places, self.font())
         exposed = QRectF(event.rect()).adjusted(-2, -2, 2, 2)
-        self._paint_leave(painter, exposed)
+        painting.paint_absences(
+            painter, self.places, self.font(), self._document.workspace.diary.absences, exposed
+        )
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for each in self._sessions:
             if (box := self.box(each)).intersects(exposed):
@@ -104,16 +107,6 @@ class Calendar(QWidget):
         if self._drag and (ghost := self._drag.ghost):
             painter.setOpacity(0.7)
             painting.paint_block(painter, self.box(ghost, 0), self.font(), Block(ghost, Solved()), True)
-
-    def _paint_leave(self, painter: QPainter, exposed: QRectF) -> None:
-        absences = self._document.workspace.diary.absences
-        for clinician, day in product(self.places.clinicians, range(self.places.days)):
-            parts = {
-                each.part: each.reason for each in reversed(absences.of(clinician, self.places.date(day)))
-            }
-            for part in [WHOLE_DAY] if WHOLE_DAY in parts else parts:
-                if (box := self.places.stretch(clinician, day, part)).intersects(exposed):
-                    painting.paint_leave(painter, box, self.font(), parts[part])
 
     def copy(self) -> None:
         self._edits.copy()

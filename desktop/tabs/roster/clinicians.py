@@ -6,7 +6,7 @@ from core.people import Clinician
 from core.workspace import edits
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
-from desktop.widgets.formats import FLAG, TEXT
+from desktop.widgets.formats import FLAG, TEXT, WHOLE, Number
 from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
 
@@ -37,6 +37,10 @@ def clinicians_card(document: Document) -> Card:
         grid.set_columns(
             grid.field("Name", "name", TEXT, "The clinician's name"),
             *(sees(each.name) for each in document.workspace.visit_types),
+            grid.field("Least", "least", WHOLE, "The fewest sessions a week that a draft gives them"),
+            grid.field(
+                "Most", "most", Number(0, optional=True), "The most sessions a week. Blank: no limit."
+            ),
         )
 
     grid = RecordGrid(document, "Clinicians", "clinicians", newcomer, store)

@@ -8,7 +8,7 @@ from core.workspace.spreading import spread_demand
 from desktop.importing.patients import import_patients
 from desktop.importing.source import Source
 from desktop.widgets import dialogs, words
-from desktop.widgets.basics import Card, button, row
+from desktop.widgets.basics import Card, Stack, button, row
 from desktop.widgets.document import Document
 from desktop.widgets.form import Form
 from desktop.widgets.formats import RATE, WHOLE
@@ -31,7 +31,7 @@ class DemandCard(Card):
                 "Demand",
                 lambda line: line.wanted,
                 WHOLE,
-                "Patients who need a visit this week",
+                "Places needed each week. History can fill this in from your records.",
                 self._set_demand,
             ),
             Column("Places", lambda line: line.booked, WHOLE, "In the week on show, booked or free"),
@@ -54,7 +54,8 @@ class DemandCard(Card):
         from_list = button(
             "Spread a list…", "Share out a list of patients who have no date yet", self._choose_list
         )
-        super().__init__("The week's demand", self.grid, form, row(self.spread_button, from_list, None))
+        self.spreading = Stack(row(self.spread_button, from_list, None))
+        super().__init__("The week's demand", self.grid, form, self.spreading)
         document.changed.connect(self._refresh)
         self._refresh()
 

@@ -3,12 +3,14 @@
 import datetime
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRectF
 
 from core.clock import DAY, ONE_DAY
 from core.roster.absence import AFTERNOON, MIDDAY, MORNING
+from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 
 SNAP = 15  # minutes
@@ -22,10 +24,18 @@ class Place:
 
 
 class Geometry:
-    """Overlapping sessions get lanes of their own, so that none is hidden."""
+    """Overlapping sessions get lanes of their own, so that none is hidden. Those `below` share the last."""
 
-    def __init__(self, workspace: Workspace, width: float, line: float, weekend: bool) -> None:
-        sessions, self.monday = workspace.sessions_of_the_week, workspace.week.first
+    def __init__(
+        self,
+        workspace: Workspace,
+        above: Sequence[ClinicSession],
+        width: float,
+        line: float,
+        weekend: bool = False,
+        below: Sequence[ClinicSession] = (),
+    ) -> None:
+        sessions, self.monday = [*above, *below], workspace.week.first
         self.clinicians = [each.name for each in workspace.clinicians]
         self.days = 7 if weekend else max([4, *(each.day for each in sessions)]) + 1
         self.first = 60 * math.floor(min([480, *(each.start for each in sessions)]) / 60)
@@ -35,11 +45,13 @@ class Geometry:
         self.lanes: dict[str, int] = {}
         ends: dict[tuple[str, int], list[float]] = defaultdict(list)
         depth = dict.fromkeys(self.clinicians, 1)
-        for each in sorted(sessions, key=lambda each: each.start):
+        for each in sorted(above, key=lambda each: each.start):
             taken = ends[each.clinician, each.day]
             lane = next((k for k, end in enumerate(taken) if end <= each.start), len(taken))
             taken[lane : lane + 1] = [each.end]
             self.lanes[each.id], depth[each.clinician] = lane, max(depth[each.clinician], lane + 1)
+        self.lane_below = dict(depth)
+        depth |= {each.clinician: self.lane_below[each.clinician] + 1 for each in below}
         self.bands: dict[str, QRectF] = {}
         self.height = self.top
         for name in self.clinicians:

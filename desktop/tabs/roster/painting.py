@@ -1,9 +1,12 @@
 """How the week calendar looks."""
 
+from itertools import product
+
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QFont, QPainter, QPen
 
 from core.clock import today
+from core.roster.absence import WHOLE_DAY, Absences
 from desktop.tabs.roster.block import Block
 from desktop.tabs.roster.geometry import Geometry
 from desktop.widgets import words
@@ -40,7 +43,17 @@ def paint_frame(painter: QPainter, geometry: Geometry, font: QFont) -> None:
         painter.drawText(QPointF(5, band.top() + line), name)
 
 
-def paint_leave(painter: QPainter, box: QRectF, font: QFont, reason: str) -> None:
+def paint_absences(
+    painter: QPainter, geometry: Geometry, font: QFont, absences: Absences, exposed: QRectF
+) -> None:
+    for clinician, day in product(geometry.clinicians, range(geometry.days)):
+        parts = {each.part: each.reason for each in reversed(absences.of(clinician, geometry.date(day)))}
+        for part in [WHOLE_DAY] if WHOLE_DAY in parts else parts:
+            if (box := geometry.stretch(clinician, day, part)).intersects(exposed):
+                _paint_leave(painter, box, font, parts[part])
+
+
+def _paint_leave(painter: QPainter, box: QRectF, font: QFont, reason: str) -> None:
     painter.fillRect(box, theme.colour("grey", 0.1))
     painter.fillRect(box, QBrush(theme.colour("grey", 0.3), Qt.BrushStyle.BDiagPattern))
     painter.setFont(resized(font, 0.9))
@@ -58,11 +71,10 @@ def paint_block(painter: QPainter, box: QRectF, font: QFont, block: Block, selec
     painter.fillRect(bar, theme.colour(colour, 0.25))
     bar.setWidth(bar.width() * len(session.people) / max(len(session.bookings), 1))
     painter.fillRect(bar, theme.colour(colour))
-    second = f"{block.plan.mean_wait:.0f} min" if block.plan else "" if block.solved else "…"
-    lines = f"{len(session.people)}/{len(session.bookings)}", "⚠" if block.troubles else second
+
     painter.setPen(theme.colour("text"))
     height = (inside.height() - 5) / 2
-    for index, text in enumerate(lines):
+    for index, text in enumerate(block.lines):
         painter.setFont(resized(font, 0.9, bold=not index))
         if painter.fontMetrics().horizontalAdvance(text) <= inside.width() + 3:
             line = QRectF(inside.left(), inside.top() + index * height, inside.width() + 4, height)

@@ -11,7 +11,7 @@ from desktop.tabs.roster.edits import SessionEdits
 from desktop.widgets.basics import Card, Label, Stack
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import CLOCK, DATE, TEXT, Choice, Date
+from desktop.widgets.formats import CLOCK, DATE, FLAG, TEXT, Choice, Date
 from desktop.widgets.repeating import PatternBar
 from desktop.widgets.shared_inputs import clinician_choice
 
@@ -29,6 +29,7 @@ class SelectedCard(Card):
         form.add(
             "Room", self._field("room"), TEXT, "Two sessions in one room at once are flagged", blank="none"
         )
+        form.add("Locked", self._field("locked"), FLAG, "A draft leaves this session as it is")
         repeats = Derived(self._rhythm, lambda repeat, _: edits.set_repeat(repeat))
         form.add("Repeats", repeats, Choice(self._rhythms), "From this date on")
         for label, end, blank in (("From", "first", "no start"), ("Until", "last", "no end")):
@@ -56,7 +57,10 @@ class SelectedCard(Card):
 
     def _field(self, name: str) -> Derived:
         def commit(value: Any, gesture: object) -> None:
-            self._edits.change(f"Change the {name}", replace(self._session, **{name: value}))
+            self._edits.change(
+                "Change the lock" if name == "locked" else f"Change the {name}",
+                replace(self._session, **{name: value}),
+            )
 
         return Derived(lambda: getattr(self._session, name), commit)
 

@@ -1,6 +1,8 @@
 """Waiting list: how many sessions a week keep the list short?"""
 
 from desktop.tabs.waiting_list import inputs
+from desktop.tabs.waiting_list.backlog import BacklogCard, target_card
+from desktop.tabs.waiting_list.clearing import ClearingPage
 from desktop.tabs.waiting_list.cycle import CyclePage
 from desktop.tabs.waiting_list.planner import PlannerPage
 from desktop.widgets.document import Document
@@ -10,19 +12,14 @@ from desktop.widgets.tab import Tab
 
 class WaitingListTab(Tab):
     def __init__(self, document: Document) -> None:
-        cycle, goal, openings = (
-            inputs.cycle_card(document),
-            inputs.goal_card(document),
-            inputs.openings_card(document),
+        demand, cycle = inputs.demand_card(document), inputs.cycle_card(document)
+        planning = inputs.goal_card(document), inputs.openings_card(document)
+        clearing = BacklogCard(document), target_card(document)
+        room = visit_types_card(document), PrioritiesCard(document, folded=True)
+        super().__init__(
+            document, [demand, cycle, *planning, *clearing, *room], (CyclePage, ClearingPage, PlannerPage)
         )
-        cards = [
-            inputs.demand_card(document),
-            cycle,
-            goal,
-            openings,
-            visit_types_card(document),
-            PrioritiesCard(document, folded=True),
-        ]
-        super().__init__(document, cards, (CyclePage, PlannerPage))
+        self.show_with([CyclePage, PlannerPage], demand, *room)
         self.show_with([CyclePage], cycle)
-        self.show_with([PlannerPage], goal, openings)
+        self.show_with([ClearingPage], *clearing)
+        self.show_with([PlannerPage], *planning)

@@ -14,10 +14,13 @@ from core.waitlist.figures import ListFigures, SessionFigures, overtime_distribu
 from core.waitlist.inputs import CapacityGoal, CycleSession, WaitingListInputs
 from core.waitlist.room import Intake
 from core.waitlist.study import ListStudy, intake_of, study_list
+from core.workspace.backlog import backlog_behind
+from core.workspace.waiting_list_edits import cycle_of
 from core.workspace.workspace import Workspace
 from desktop.plots import axes
 from desktop.plots.chart import Chart
 from desktop.plots.histograms import draw_histograms, draw_overtime, round_edges
+from desktop.tabs.waiting_list.backlog import once_cleared
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Stack
 from desktop.widgets.document import Document
@@ -32,6 +35,7 @@ from desktop.widgets.page import Page
 class CycleQuestion:
     inputs: WaitingListInputs
     intake: Intake
+    backlog: int
 
 
 class _Line(NamedTuple):
@@ -73,8 +77,9 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
         )
 
     def question(self, workspace: Workspace) -> CycleQuestion:
-        inputs = replace(workspace.waiting_list, openings=(), goal=CapacityGoal())  # those are the planner's
-        return CycleQuestion(inputs, intake_of(inputs, workspace.visit_type(inputs.type), workspace.costs))
+        inputs = replace(cycle_of(workspace), openings=(), goal=CapacityGoal())  # those are the planner's
+        intake = intake_of(inputs, workspace.visit_type(inputs.type), workspace.costs)
+        return CycleQuestion(inputs, intake, backlog_behind(workspace))
 
     @staticmethod
     def solve(question: CycleQuestion) -> Iterator[ListStudy]:
@@ -93,6 +98,7 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
         detail = f"There are {words.short(places)} places a week for {requests} requests."
         if figures.load > 0.95:
             detail += " That is close to full, where a little more demand makes the list much longer."
+        detail += once_cleared(question.backlog)
         self.headline.state(
             f"An appointment takes {wait} on average; {within} are seen within {target}.",
             detail,

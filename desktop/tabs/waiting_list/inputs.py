@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from core.waitlist.inputs import CycleSession
-from core.workspace.waiting_list_edits import as_waiting_list
+from core.workspace.waiting_list_edits import cycle_of
 from core.workspace.workspace import Workspace
 from desktop.widgets.basics import Card, button
 from desktop.widgets.document import Document
 from desktop.widgets.form import Form
-from desktop.widgets.formats import AMOUNT, CLOCK, RATE, WEEKDAY, WHOLE, Choice
+from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, RATE, WEEKDAY, WHOLE, Choice
 from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
 from desktop.widgets.shared_inputs import RULE_NAMES, type_choice
@@ -47,6 +47,14 @@ def _hours_grid(document: Document, name: str, path: str) -> tuple[RecordGrid, l
 
 
 def cycle_card(document: Document) -> Card:
+    def copy_the_roster() -> None:
+        following = replace(document.workspace.waiting_list, follows_roster=True)
+        copied = cycle_of(replace(document.workspace, waiting_list=following))
+        document.set_value("Copy the roster", "waiting_list", replace(copied, follows_roster=False))
+
+    def show_own_cycle() -> None:
+        grid.show_if(not document.workspace.waiting_list.follows_roster)
+
     grid, hours = _hours_grid(document, "Sessions", "waiting_list.sessions")
     week = Column(
         "Week",
@@ -58,12 +66,12 @@ def cycle_card(document: Document) -> Card:
     grid.set_columns(
         week, *hours, grid.field("Places", "places", WHOLE, "The most people taken off the list")
     )
-    from_roster = button(
-        "Use the roster",
-        "Take the sessions from the Roster tab",
-        lambda: document.edit("Use the roster", as_waiting_list(document.workspace)),
-    )
-    grid.buttons.addWidget(from_roster)
+    tip = "Untick to try a cycle of sessions that the roster does not have"
+    follows = Form(document)
+    follows.add("Use the roster's sessions", "waiting_list.follows_roster", FLAG, tip)
+    copy = button("Copy the roster", "Start from the sessions of the Roster tab", copy_the_roster)
+    grid.buttons.insertWidget(2, copy)
+    document.changed.connect(show_own_cycle)
     form = Form(document)
     form.add(
         "The cycle repeats every",
@@ -71,6 +79,7 @@ def cycle_card(document: Document) -> Card:
         WHOLE,
         "For rotas that differ from week to week",
         "weeks",
+        when=lambda workspace: not workspace.waiting_list.follows_roster,
     )
     form.add(
         "Patients should be seen within",
@@ -79,7 +88,8 @@ def cycle_card(document: Document) -> Card:
         "Calendar days from the request",
         "days",
     )
-    return Card("Sessions", grid, form)
+    show_own_cycle()
+    return Card("Sessions", follows, grid, form)
 
 
 def openings_card(document: Document) -> Card:
@@ -89,14 +99,20 @@ def openings_card(document: Document) -> Card:
 
 
 def goal_card(document: Document) -> Card:
-    def by(goal: str) -> Callable[[Workspace], bool]:
-        return lambda workspace: workspace.waiting_list.goal.by == goal
+    def by(*goals: str) -> Callable[[Workspace], bool]:
+        return lambda workspace: workspace.waiting_list.goal.by in goals
 
     form, path = Form(document), "waiting_list.goal."
     form.add(
         "Find",
         path + "by",
-        Choice([("targets", "Fewest hours that meet targets"), ("costs", "The lowest cost")]),
+        Choice(
+            [
+                ("targets", "Fewest hours for an average wait"),
+                ("share", "Fewest hours for a share in time"),
+                ("costs", "The lowest cost"),
+            ]
+        ),
         "What makes a plan best",
     )
     form.add(
@@ -107,13 +123,15 @@ def goal_card(document: Document) -> Card:
         "days",
         when=by("targets"),
     )
+    form.add("See at least", path + "share", RATE, "Of all who ask", "%", when=by("share"))
+    form.add("Within", path + "within_days", AMOUNT, "18 weeks are 126 days", "days", when=by("share"))
     form.add(
         "A session runs over at most",
         path + "overtime_chance",
         RATE,
         "For each of the sessions",
         "% of weeks",
-        when=by("targets"),
+        when=by("targets", "share"),
     )
     for label, name in (
         ("An open hour costs", "open_hour_cost"),

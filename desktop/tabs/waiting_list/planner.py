@@ -11,9 +11,11 @@ from core.waitlist.inputs import CapacityGoal, CycleSession
 from core.waitlist.planner import CapacityPlan, Planner
 from core.waitlist.room import Intake
 from core.waitlist.study import intake_of
+from core.workspace.backlog import backlog_behind
 from core.workspace.waiting_list_edits import from_capacity_plan
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
+from desktop.tabs.waiting_list.backlog import once_cleared
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, button, lead
 from desktop.widgets.document import Document
@@ -30,6 +32,7 @@ class PlannerQuestion:
     per_week: float
     intake: Intake
     goal: CapacityGoal
+    backlog: int
 
 
 class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
@@ -60,7 +63,9 @@ class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
     def question(self, workspace: Workspace) -> PlannerQuestion:
         inputs = workspace.waiting_list
         intake = intake_of(inputs, workspace.visit_type(inputs.type), workspace.costs)
-        return PlannerQuestion(inputs.openings, inputs.requests_per_week, intake, inputs.goal)
+        return PlannerQuestion(
+            inputs.openings, inputs.requests_per_week, intake, inputs.goal, backlog_behind(workspace)
+        )
 
     @staticmethod
     def solve(question: PlannerQuestion) -> Iterator[list[CapacityPlan]]:
@@ -78,20 +83,27 @@ class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
         sentence = (
             f"These hours cannot meet the targets. The nearest is {size}." if best.miss else f"Run {size}."
         )
+        in_time = ""
+        if goal.by == "share":
+            in_time = f"{words.percent(best.within or 0)} within {words.count(goal.within_days, 'day')}"
         figures = [
             Figure(
                 "Places",
                 str(sum(each.places for each in best.sessions)),
                 f"for {words.short(question.per_week)} requests a week",
             ),
-            Figure("Wait for an appointment", words.count(best.mean_days, "day")),
+            Figure("Wait for an appointment", words.count(best.mean_days, "day"), in_time),
             Figure("Chance of overtime", words.percent(best.overtime_chance), "in the fullest session"),
             Figure("Weekly cost", words.short(best.cost))
             if goal.by == "costs"
             else Figure("Open hours", words.short(best.hours), "a week"),
         ]
         self.headline.state(
-            sentence, "Still looking for better plans…" if self.worker.busy else _in_words(best), figures
+            sentence,
+            "Still looking for better plans…"
+            if self.worker.busy
+            else _in_words(best) + once_cleared(question.backlog),
+            figures,
         )
         drawing = self.chart.draw()
         for name, plans, colour, shape in (
@@ -132,7 +144,12 @@ class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
 
     def _use(self) -> None:
         self.require_current()
-        inputs = replace(self.document.workspace.waiting_list, weeks=1, sessions=self.selected.sessions)
+        inputs = replace(
+            self.document.workspace.waiting_list,
+            weeks=1,
+            sessions=self.selected.sessions,
+            follows_roster=False,
+        )
         self.document.set_value("Use this plan", "waiting_list", inputs)
         dialogs.mention(self, "The plan is now under “These sessions”.")
 

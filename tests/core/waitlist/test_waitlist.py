@@ -7,6 +7,7 @@ from scipy import stats
 from core import Duration, InputError, Patient, Session, evaluate_times, plan_session
 from core.clock import DAY, WEEK
 from core.waitlist.cycle import solve_cycle, start_of
+from core.waitlist.days import share_seen_within
 from core.waitlist.figures import list_figures
 from core.waitlist.inputs import CapacityGoal, CycleSession, WaitingListInputs
 from core.waitlist.planner import Planner, lengths_of
@@ -88,6 +89,7 @@ def test_days_to_an_appointment_agree_with_a_simulation():
         in_last.append(days[where == 2].mean())
     assert_mean_of(means, study.figures.list_wait / DAY)
     assert_mean_of(within, study.share_within(7.5))
+    assert_mean_of(within, share_seen_within(study.figures.cycle, 7.5))
     assert_mean_of(in_last, study.mean_days(2))
     assert np.all(np.diff([days for _, days in study.by_demand]) > 0)
 
@@ -169,3 +171,16 @@ def test_the_planner_matches_enumeration(seed):
         assert plans[0].cost == pytest.approx(min(scores))
     else:
         assert (plans[0].hours if not plans[0].miss else None) == min(scores, default=None)
+
+
+def test_the_planner_opens_more_for_a_stricter_share_in_time():
+    openings, intake = [CycleSession(day, 480, 660) for day in range(5)], Intake(Duration(30, 12, "gamma"))
+    spreads = []
+    for days in (14, 2.5):
+        *_, (best, *_) = Planner(
+            openings, 10, intake, CapacityGoal("share", share=0.92, within_days=days)
+        ).search()
+        *_, study = study_list(WaitingListInputs(requests_per_week=10, sessions=best.sessions), intake)
+        assert not best.miss and study.share_within(days) >= 0.92
+        spreads.append((best.hours, len(best.sessions)))
+    assert spreads[0] < spreads[1]

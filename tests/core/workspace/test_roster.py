@@ -16,7 +16,7 @@ from core.workspace.inputs import Demand, RosterInputs
 from core.workspace.listed import Listed
 from core.workspace.sessions import ClinicSession, Extras
 from core.workspace.spreading import spread_demand, spread_list
-from core.workspace.waiting_list_edits import as_waiting_list, from_capacity_plan
+from core.workspace.waiting_list_edits import cycle_of, from_capacity_plan
 from core.workspace.week import clashes, solve_week
 from tests.support import MONDAY, clinic, on
 
@@ -170,4 +170,4 @@ def test_deleting_keeps_named_patients_and_copying_does_not_double_them():
 def test_a_capacity_plan_becomes_a_pattern_and_back():
     plan = (CycleSession(2, 540, 660, 9), CycleSession(4, 540, 600, 4))
     roster = from_capacity_plan(week([60, 60]), plan, "Doctor")
-    assert as_waiting_list(replace(roster, open_date=on(70))).waiting_list.sessions == plan
+    assert cycle_of(replace(roster, open_date=on(70))).sessions == plan

@@ -4,6 +4,10 @@ from tests.support import on
 
 def test_the_waiting_list_and_its_planner(app, tmp_path):
     app.go("Waiting list")
+    assert len(app.export(tmp_path / "list.csv")) == 1 + len(app.workspace.sessions_of_the_week)
+    app.click("Use the roster's sessions")
+    app.type("Requests", "40")
+    app.settle()
     assert len(app.export(tmp_path / "list.csv")) == 4
     app.page.table.select(2)
     assert "Wed" in app.page.days.title

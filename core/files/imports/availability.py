@@ -1,0 +1,121 @@
+"""A table of when each clinician could work: a row a possible weekly session."""
+
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from core.clock import parse_clock, parse_day
+from core.errors import InputError, check_count
+from core.files.imports.vocabulary import yes_or_no
+from core.files.tables.dates import read_moments
+from core.files.tables.numbers import read_number
+from core.files.tables.table import Table, headings_of, parse_table, read_table, unused_columns
+from core.files.tables.text import key_of, role_by_pattern
+from core.people import Clinician
+from core.roster.availability import ANY, PREFERRED, UNWANTED, WISHES, Availability
+
+_HEADINGS = {
+    "clinician": r"(clinician|doctor|provider|staff|who)( name)?|name|arzt|arts|medecin|medico",
+    "day": r"(week ?)?day( of (the )?week)?|jour|tag|dag|dia",
+    "start": r"starts?( time)?|from|begin|von|van|debut|inicio",
+    "end": r"ends?( time)?|to|until|bis|tot|fin|ende",
+    "sees": r"sees|(visit )?types?|does",
+    "most": r"(at )?(most|max|maximum)( sessions)?( (a|per) week)?",
+    "least": r"(at )?(least|min|minimum)( sessions)?( (a|per) week)?",
+    "wish": r"wish(es)?|preferences?|prefers?|preferred|unwanted",
+}
+_WISHES = {
+    ANY: r"|any|no|neutral|ok",
+    PREFERRED: r"prefer(s|red)?|wanted|likes?",
+    UNWANTED: r"unwanted|avoid|dislikes?|rather not",
+}
+
+
+class AvailabilityTable(NamedTuple):
+    """`clinicians` carry their least and most sessions a week."""
+
+    offered: tuple[Availability, ...]
+    clinicians: tuple[Clinician, ...]
+    notes: tuple[str, ...]
+
+
+def read_availability(path: Path, types: Sequence[str]) -> AvailabilityTable:
+    return _interpret(read_table(path, _role_of), types)
+
+
+def pasted_availability(text: str, types: Sequence[str]) -> AvailabilityTable:
+    return _interpret(parse_table(text.encode(errors="replace"), "the pasted text", _role_of), types)
+
+
+def _role_of(heading: str) -> str | None:
+    return role_by_pattern(heading, _HEADINGS)
+
+
+def _interpret(table: Table, types: Sequence[str]) -> AvailabilityTable:
+    columns = {role: each for each in reversed(table.columns) if (role := _role_of(each.heading))}
+    if not columns.keys() >= {"clinician", "day", "start", "end"}:
+        raise InputError(
+            f"{table.name} needs the columns “clinician”, “day”, “start” and “end”. It has: "
+            f"{headings_of(table)}."
+        )
+    clocks = [read_moments(columns[role]).clocks for role in ("start", "end")]
+    offered, names, limits = [], dict[str, str](), dict[tuple[str, str], int]()
+    for row, number in enumerate(table.row_numbers.tolist()):
+        cells = {role: column[row] for role, column in columns.items()}
+        try:
+            if table.overlong[row]:
+                raise InputError("it has more cells than the header.")
+            name = names.setdefault(cells["clinician"].casefold(), Clinician(cells["clinician"]).name)
+            start, end = (
+                parse_clock(cells[role]) if math.isnan(each[row]) else float(each[row])
+                for role, each in zip(("start", "end"), clocks, strict=True)
+            )
+            wish = _wish(cells["wish"], columns["wish"].heading) if "wish" in cells else ANY
+            offered.append(
+                Availability(
+                    name, parse_day(cells["day"]), start, end, wish, read_types(cells.get("sees", ""), types)
+                )
+            )
+            for role in ("least", "most"):
+                if text := cells.get(role):
+                    check_count(f"“{columns[role].heading}”", count := read_number(text), 0, 50)
+                    if limits.setdefault((name, role), int(count)) != count:
+                        raise InputError(
+                            f"{name} has both {limits[name, role]} and {text} under "
+                            f"“{columns[role].heading}”."
+                        )
+        except InputError as error:
+            raise InputError(f"{table.name}, row {number}: {error}") from error
+    if not offered:
+        raise InputError(f"{table.name} has a header but no rows.")
+    clinicians = (
+        Clinician(name, least=limits.get((name, "least"), 0), most=limits.get((name, "most")))
+        for name in names.values()
+    )
+    return AvailabilityTable(
+        tuple(offered), tuple(clinicians), (*table.notes, *unused_columns(table, columns.values()))
+    )
+
+
+def _wish(text: str, heading: str) -> str:
+    if key_of(heading) in WISHES and (answer := yes_or_no(text)) is not None:
+        return key_of(heading) if answer else ANY
+    if (wish := role_by_pattern(text, _WISHES)) is None:
+        raise InputError(f"“{text}” is not a wish. Write preferred, unwanted or nothing.")
+    return wish
+
+
+def read_types(text: str, types: Sequence[str]) -> tuple[str, ...]:
+    known = {key_of(each): each for each in types}
+    if key_of(text) in known:
+        return (known[key_of(text)],)
+    parts = (
+        []
+        if key_of(text) in ("", "all", "any")
+        else [each.strip() for each in re.split(r"[;,|]", text) if each.strip()]
+    )
+    if unknown := [each for each in parts if key_of(each) not in known]:
+        raise InputError(f"“{unknown[0]}” is not one of the visit types: {', '.join(types)}.")
+    return tuple(known[key_of(each)] for each in parts)

@@ -1,0 +1,67 @@
+"""What a draft may choose from, and the rules that it keeps."""
+
+import datetime
+from dataclasses import dataclass
+
+from core.clock import DAY_NAMES, check_date, check_hours
+from core.errors import check_choice, check_count, check_limit, check_number
+from core.roster.absence import MIDDAY
+
+WISHES = ANY, PREFERRED, UNWANTED = "", "preferred", "unwanted"
+HALF_DAYS = 14  # of a week: Monday morning, Monday afternoon, and so on
+MOST_DRAFTED_WEEKS = 53
+
+
+@dataclass(frozen=True)
+class Availability:
+    """Weekly hours that a clinician could work. If there are types in `only`, they see no others then."""
+
+    clinician: str
+    day: int
+    start: float
+    end: float
+    wish: str = ANY
+    only: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_count("The day of the week", self.day, 0, 6)
+        check_hours(self.start, self.end)
+        check_choice("The wish", self.wish, WISHES)
+
+
+@dataclass(frozen=True)
+class DraftInputs:
+    """With no `weeks`, the draft is a weekly pattern. `cover` is the least number of sessions each half day.
+
+    With `keep_close`, it alters the present roster as little as it can.
+    """
+
+    availability: tuple[Availability, ...] = ()
+    rooms: int | None = None
+    hour_cost: float = 180.0
+    cover: tuple[int, ...] = (0,) * HALF_DAYS
+    first: datetime.date | None = None
+    weeks: int | None = None
+    keep_close: bool = False
+
+    def __post_init__(self) -> None:
+        check_limit(
+            "A draft", len(self.availability), 1000, "possible sessions a week", "Draft each team apart."
+        )
+        check_count("The number of rooms", 1 if self.rooms is None else self.rooms, 1, 200)
+        check_number("The cost of an open hour", self.hour_cost, 0, 1e7)
+        check_count("The number of weeks", 1 if self.weeks is None else self.weeks, 1, MOST_DRAFTED_WEEKS)
+        check_date(self.first)
+        check_count("The number of half days in a week", len(self.cover), HALF_DAYS, HALF_DAYS)
+        for least in self.cover:
+            check_count("The least cover", least, 0, 200)
+
+
+def half_day_name(half: int) -> str:
+    return f"{DAY_NAMES[half // 2]} {('morning', 'afternoon')[half % 2]}"
+
+
+def covers(start: float, end: float, afternoon: bool) -> bool:
+    """Whether a session has over an hour, or most of itself, on that side of midday."""
+    minutes = end - max(start, MIDDAY) if afternoon else min(end, MIDDAY) - start
+    return minutes > min(60, (end - start) / 2)

@@ -1,0 +1,1 @@
+"""Which sessions to open in one week, and what each holds."""

@@ -1,0 +1,119 @@
+"""Why a draft cannot do all that was asked, and what would fix it, in the clinic's words."""
+
+from collections.abc import Iterator, Mapping
+
+from core.errors import InputError
+from core.roster.availability import Availability, half_day_name
+from core.workspace.draft_week import DraftWeek, availability_of, covering, least_for, overlap
+from core.workspace.sessions import ClinicSession
+from core.workspace.workspace import Workspace
+
+
+def check_rules(workspace: Workspace) -> None:
+    """Refuses those that contradict each other in any week."""
+    inputs, offered = workspace.draft, availability_of(workspace)
+    if not offered:
+        raise InputError("Say when each clinician could work, under Availability.")
+    if not any(each.patients for each in workspace.roster.demand):
+        raise InputError("Enter the week's demand for at least one visit type.")
+    for each in workspace.clinicians:
+        if each.most is not None and each.least > each.most:
+            raise InputError(
+                f"{each.name} must have at least {each.least} sessions a week, and at most {each.most}."
+            )
+        if 0 < (count := sum(one.clinician == each.name for one in offered)) < each.least:
+            raise InputError(
+                f"{each.name} must have at least {each.least} sessions a week, but could work only {count}."
+            )
+    for half, least in enumerate(inputs.cover):
+        if least > (inputs.rooms or least):
+            raise InputError(
+                f"{half_day_name(half)} needs {least} sessions at once, but the number of rooms is "
+                f"{inputs.rooms}."
+            )
+
+
+def shortfalls(
+    workspace: Workspace, week: DraftWeek, opened: list[ClinicSession | None], unmet: Mapping[str, int]
+) -> Iterator[str]:
+    """`opened` goes by option."""
+    running = [*week.staying, *filter(None, opened)]
+    for name, count in unmet.items():
+        yield f"{count} {name} place{'s' * (count > 1)} short: {_why_short(workspace, week, opened, name)}"
+    for clinician in workspace.clinicians:
+        has = sum(each.clinician == clinician.name for each in running)
+        if has < least_for(clinician, week) and any(
+            each.offered.clinician == clinician.name for each in week.options
+        ):
+            yield (
+                f"{clinician.name} gets {has} of their least {clinician.least} sessions: the rooms "
+                "are full at their "
+                "other times, or those overlap. Add a room or another time, or lower their least."
+            )
+    for half, least in enumerate(workspace.draft.cover):
+        date = next(each for each in week.dates if each.weekday() == half // 2)
+        is_closed = workspace.draft.weeks and workspace.diary.absences.of("", date)
+        if (has := len(covering(running, half))) < least and not is_closed:
+            could = {
+                week.options[k].offered.clinician
+                for k in covering([each.session for each in week.options], half)
+            }
+            why = (
+                "nobody else is available then"
+                if len(could) <= has
+                else "the others are at their most sessions"
+            )
+            yield (
+                f"{half_day_name(half)} has {has} of its least {least} sessions: {why}. Change that, or "
+                "lower the cover."
+            )
+
+
+def _why_short(workspace: Workspace, week: DraftWeek, opened: list[ClinicSession | None], kind: str) -> str:
+    def sees(offered: Availability) -> bool:
+        return kind not in workspace.clinician(offered.clinician).does_not_see and kind in (
+            offered.only or (kind,)
+        )
+
+    names = list(dict.fromkeys(each.clinician for each in filter(sees, availability_of(workspace))))
+    if not names:
+        return f"nobody who is available sees them. Let someone see {kind}."
+    running = [*week.staying, *filter(None, opened)]
+    limits = {}
+    for name in names:
+        unused = [
+            each.session
+            for each, session in zip(week.options, opened, strict=True)
+            if not session and each.offered.clinician == name and sees(each.offered)
+        ]
+        has, most = sum(each.clinician == name for each in running), workspace.clinician(name).most
+        free = [
+            each
+            for each in unused
+            if not any(one.clinician == name and overlap(each, one) for one in running)
+        ]
+        if free and most is not None and has >= most:
+            limits[name] = f"is at {has} session{'s' * (has != 1)}", f"allow {name} another session"
+        elif (
+            free
+            and workspace.draft.rooms
+            and all(any(overlap(each, one) for one in running) for each in free)
+        ):
+            limits[name] = "has no free room at their other times", "add a room"
+        elif any(each.clinician == name for each in week.absent):
+            limits[name] = "is away for some or all of the week", f"find cover for {name}"
+        elif free:
+            limits[name] = "has no other session long enough", f"give {name} longer hours"
+        else:
+            limits[name] = "works every session that they could", f"give {name} more hours"
+    fixes = list(dict.fromkeys(fix for _, fix in limits.values()))[:2]
+    if len(names) < len({each.clinician for each in availability_of(workspace)}):
+        fixes.append(f"let someone else see {kind}")
+    if len(names) == 1:
+        why = f"only {names[0]} does them, and {limits[names[0]][0]}"
+    else:
+        why = "; ".join(f"{name} {limit}" for name, (limit, _) in list(limits.items())[:4]) + (
+            "; and so on" if names[4:] else ""
+        )
+    remedy = ", or ".join(fixes)
+    return f"{why}. {remedy[0].upper()}{remedy[1:]}."

@@ -1,0 +1,152 @@
+"""Draft a roster from when each clinician could work, and the week's demand."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from core.clinic import Costs
+from core.clock import clock_text, parse_day
+from core.errors import InputError
+from core.files.disk import write_atomically
+from core.files.imports.availability import read_availability
+from core.files.imports.leave import read_leave
+from core.files.session_file import Opened, encode, load_workspace, open_file, save_bytes
+from core.roster.availability import HALF_DAYS
+from core.workspace.drafting import Draft, draft_roster
+from core.workspace.edits import with_availability, with_types_of
+from core.workspace.inputs import Demand
+from core.workspace.workspace import Workspace
+from desktop.cli import common
+from desktop.cli.export import start_qt_for
+from desktop.printing import export_formats
+from desktop.printing.tables import roster_tables
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "availability",
+        type=Path,
+        metavar="AVAILABILITY",
+        help="a table: clinician, day, start, end, sees, most a week",
+    )
+    add(
+        "out",
+        type=Path,
+        metavar="OUT",
+        help="the session file to create or draft again in; or a .csv, .xlsx or .pdf grid",
+    )
+    add("--types", type=Path, metavar="FILE", help="a session file that defines the visit types")
+    add("--demand", action="append", default=[], metavar="TYPE=N", help="places a week; repeatable")
+    add("--rooms", type=int, metavar="N", help="the most sessions at once (default: no limit)")
+    add("--hour-cost", type=float, help="of an open hour, in the unit of the other costs (default 180)")
+    add(
+        "--cover",
+        action="append",
+        default=[],
+        metavar="'Mon am=N'",
+        help="the least sessions then; N alone for all weekdays",
+    )
+    common.add_date(parser, "--from", "the first date (default: the coming Monday)", dest="first")
+    add("--weeks", type=int, help="draft this many dated weeks (default: a weekly pattern)")
+    add("--away", type=Path, metavar="FILE", help="a table of leave: clinician, from, to")
+    add("--date-order", choices=("dmy", "mdy"), default="", help="for its dates like 03/02/2026")
+    add("--holidays", metavar="REGION", help="whose public holidays close the clinic, such as GB-ENG")
+    add("--afresh", action="store_true", help="do not keep close to the roster that OUT has")
+    common.add_costs(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    is_grid = options.out.suffix.lower() in export_formats.TABLE_FORMATS
+    is_new = is_grid or not options.out.exists()
+    workspace, note = Opened(Workspace()) if is_new else open_file(options.out)
+    if options.types:
+        workspace = with_types_of(workspace, load_workspace(options.types), is_new)
+    table = read_availability(options.availability, [each.name for each in workspace.visit_types])
+    workspace = with_availability(workspace, table.offered, table.clinicians)
+    if is_new:
+        workspace = replace(
+            workspace, clinicians=tuple(workspace.clinician(each.name) for each in table.clinicians)
+        )
+    workspace, notes = _with_options(workspace, options, is_new)
+    draft = draft_roster(workspace)
+    if is_grid:
+        start_qt_for(ending := options.out.suffix.lower())
+        grids = roster_tables(draft.workspace, draft.dates, ending)
+        write_atomically(options.out, export_formats.encode_tables(grids, ending, ".", landscape=True))
+    else:
+        save_bytes(options.out, encode(draft.workspace))
+    common.print_notes(filter(None, [note, *table.notes, *notes, *draft.notes, *draft.problems]))
+    _report(draft, is_new, options.json)
+
+
+def _with_options(
+    workspace: Workspace, options: argparse.Namespace, is_new: bool
+) -> tuple[Workspace, Sequence[str]]:
+    types, demand = [each.name for each in workspace.visit_types], {}
+    for text in options.demand:
+        name, _, count = text.rpartition("=")
+        if not (name and count.strip().isdecimal()):
+            raise InputError(f"--demand takes a type and a whole number, like New=27, not “{text}”.")
+        demand[common.one_of(name, types, "visit type")] = int(count)
+    roster = replace(
+        workspace.roster, demand=tuple(Demand(*each) for each in demand.items()) or workspace.roster.demand
+    )
+    absences, old, notes = workspace.diary.absences, workspace.draft, tuple[str, ...]()
+    if options.away:
+        with common.naming_the_option():
+            leave, notes = read_leave(
+                options.away, [each.name for each in workspace.clinicians], options.date_order
+            )
+        absences = replace(absences, leave=tuple(dict.fromkeys((*absences.leave, *leave))))
+    if options.holidays is not None:
+        absences = replace(absences, holidays=options.holidays.upper())
+    draft = replace(
+        old,
+        rooms=old.rooms if options.rooms is None else options.rooms,
+        hour_cost=old.hour_cost if options.hour_cost is None else options.hour_cost,
+        cover=_cover(options.cover) if options.cover else old.cover,
+        first=options.first,
+        weeks=1 if options.weeks is None and (options.away or options.holidays) else options.weeks,
+        keep_close=not (is_new or options.afresh),
+    )
+    costs = common.costs_from(options)
+    costs = costs if is_new or costs != Costs() else workspace.costs
+    return replace(
+        workspace, costs=costs, roster=roster, draft=draft, diary=replace(workspace.diary, absences=absences)
+    ), notes
+
+
+def _cover(texts: list[str]) -> tuple[int, ...]:
+    cover = [0] * HALF_DAYS
+    for text in texts:
+        if not (match := re.fullmatch(r"(?i)(?:(\w+) +([ap])m *= *)?(\d+)", text.strip())):
+            raise InputError(f"--cover takes a number, or a half day and one, like “Mon am=2”, not “{text}”.")
+        for half in [2 * parse_day(match[1]) + (match[2].lower() == "p")] if match[1] else range(10):
+            cover[half] = int(match[3])
+    return tuple(cover)
+
+
+def _report(draft: Draft, is_new: bool, as_json: bool) -> None:
+    sessions = [
+        {
+            "date": str(each.date),
+            "clinician": each.clinician,
+            "start": clock_text(each.start),
+            "end": clock_text(each.end),
+            "room": each.room,
+            "places": dict(each.mix),
+        }
+        for each in draft.sessions
+    ]
+    if as_json:
+        figures = {"unmet": draft.unmet, "cost": draft.cost, "bound": draft.bound, "problems": draft.problems}
+        common.print_json({"sessions": sessions, **figures, "altered": len(draft.altered)})
+        return
+    rows = [(each.label, clock_text(each.end), each.room, each.mix_in_words) for each in draft.sessions]
+    common.print_table([("Session", "Until", "Room", "Places"), *rows], left=range(4))
+    print(f"\nCost {draft.cost:,.0f}. The best draft might cost {draft.bound:,.0f}.")
+    for each in () if is_new else draft.altered:
+        print(f"{each.kind}: {each.session.label}")

@@ -1,0 +1,1 @@
+"""Drafting the roster: its inputs, its page and its calendar."""

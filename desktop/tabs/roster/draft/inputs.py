@@ -1,0 +1,138 @@
+"""What a draft may choose from, and the rules that it keeps."""
+
+from dataclasses import replace
+from functools import partial
+from operator import attrgetter
+from typing import NamedTuple
+
+from PySide6.QtGui import QGuiApplication
+
+from core.clock import DAY_NAMES
+from core.errors import InputError
+from core.files.imports.availability import (
+    AvailabilityTable,
+    pasted_availability,
+    read_availability,
+    read_types,
+)
+from core.roster.availability import ANY, PREFERRED, UNWANTED, Availability
+from core.workspace.draft_week import availability_of
+from core.workspace.edits import with_availability
+from desktop.widgets import dialogs, words
+from desktop.widgets.basics import Card, button
+from desktop.widgets.document import Document
+from desktop.widgets.form import Form
+from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, TEXT, WEEKDAY, WHOLE, Choice, Date, Number
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
+from desktop.widgets.record_grid import RecordGrid
+from desktop.widgets.shared_inputs import clinician_choice
+
+_WISHES = Choice([(ANY, "–"), (PREFERRED, "Preferred"), (UNWANTED, "Unwanted")])
+_OPTIONAL = Number(0, optional=True)
+
+
+class AvailabilityCard(Card):
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self.grid = grid = _AvailabilityGrid(document, "Availability", "draft.availability", self._next_row)
+        grid.set_columns(
+            grid.field("Who", "clinician", clinician_choice(document), "Who could work then"),
+            grid.field("Day", "day", WEEKDAY, "The day of the week"),
+            grid.field("From", "start", CLOCK, "When the session would start"),
+            grid.field("To", "end", CLOCK, "When it would end"),
+            grid.field("Wish", "wish", _WISHES, "Unwanted sessions are avoided, and shared out evenly"),
+            Column(
+                "Only",
+                lambda each: "; ".join(each.only),
+                TEXT,
+                "Visit types, if not all that they see",
+                self._set_only,
+            ),
+        )
+        columns = "The columns are clinician, day, start and end, and if you like sees, wish, least and most."
+        grid.buttons.insertWidget(2, button("Open a table…", columns, self._choose))
+        grid.buttons.insertWidget(3, button("Paste a table", columns, self._paste))
+        super().__init__("Availability", grid)
+
+    @property
+    def _types(self) -> list[str]:
+        return [each.name for each in self._document.workspace.visit_types]
+
+    def _next_row(self) -> Availability:
+        if not self.grid.records:
+            return Availability(self._document.workspace.clinicians[0].name, 0, 480, 720)
+        return replace(self.grid.records[-1], day=(self.grid.records[-1].day + 1) % 7)
+
+    def _set_only(self, line: int, text: str) -> None:
+        self.grid.put(line, replace(self.grid.records[line], only=read_types(text, self._types)))
+
+    def _choose(self) -> None:
+        if path := dialogs.pick_file(self, "Open a table of availability", dialogs.TABLES):
+            self._adopt(read_availability(path, self._types))
+
+    def _paste(self) -> None:
+        if not (text := QGuiApplication.clipboard().text()).strip():
+            raise InputError("There is nothing to paste. Copy the table in Excel first, with its headings.")
+        self._adopt(pasted_availability(text, self._types))
+
+    def _adopt(self, table: AvailabilityTable) -> None:
+        workspace = with_availability(self._document.workspace, table.offered, table.clinicians)
+        self._document.edit("Replace the availability", workspace)
+        news = " ".join([f"Read {words.count(len(table.offered), 'possible session')}.", *table.notes])
+        (dialogs.tell if table.notes else dialogs.mention)(self, news)
+
+
+class _AvailabilityGrid(RecordGrid):
+    """It starts from the hours of the present pattern."""
+
+    @property
+    def records(self) -> tuple[Availability, ...]:
+        return availability_of(self.document.workspace)
+
+
+def rules_card(document: Document) -> Card:
+    form = Form(document)
+    form.add("Draft from", "draft.first", Date(optional=True), "The first date", blank="the coming Monday")
+    tip = "Dated weeks make up for leave and holidays nearby. Blank gives one week that repeats."
+    form.add("For", "draft.weeks", _OPTIONAL, tip, "weeks", blank="a pattern")
+    form.add("Rooms", "draft.rooms", _OPTIONAL, "The most sessions at one time", blank="no limit")
+    tip = "In minutes of one patient's waiting. A higher cost gives fewer, fuller sessions."
+    form.add("An open hour costs as much as", "draft.hour_cost", AMOUNT, tip, "min wait")
+    tip = "For drafting again after a change, such as new leave"
+    form.add("Alter the present roster as little as possible", "draft.keep_close", FLAG, tip)
+    return Card("The draft", form)
+
+
+class CoverCard(Card):
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        columns = [Column("", attrgetter("name"))]
+        tip = "The fewest sessions that must be running then"
+        columns += [
+            Column(name[:3], partial(_HalfDays.least, day=day), WHOLE, tip, partial(self._set, day))
+            for day, name in enumerate(DAY_NAMES)
+        ]
+        self.grid = Grid("Least cover", columns)
+        self.grid.as_one_edit = document.as_one_edit
+        super().__init__("Least cover", self.grid, folded=not any(document.workspace.draft.cover))
+        document.flushing.connect(self.grid.view.finish_editing)
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def _set(self, day: int, line: int, least: int) -> None:
+        cover = list(self._document.workspace.draft.cover)
+        cover[2 * day + line] = least
+        self._document.set_value("Change the cover", "draft.cover", tuple(cover))
+
+    def _refresh(self) -> None:
+        cover = self._document.workspace.draft.cover
+        self.grid.show_rows([_HalfDays("Morning", cover[::2]), _HalfDays("Afternoon", cover[1::2])])
+
+
+class _HalfDays(NamedTuple):
+    name: str
+    by_day: tuple[int, ...]
+
+    def least(self, day: int) -> int:
+        return self.by_day[day]

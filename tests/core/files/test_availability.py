@@ -1,0 +1,32 @@
+import pytest
+
+from core.errors import InputError
+from core.files.imports.availability import pasted_availability, read_availability
+from core.roster.availability import Availability
+from tests.support import FIXTURES
+
+TYPES = "Follow-up", "New", "Procedure"
+HEADER = "clinician\tday\tstart\tend\tsees\tmost\n"
+
+
+def test_a_table_reads_the_same_however_it_is_written():
+    table = pasted_availability("Weekday;Doctor;To;From;Wish\nfriday;Dr Ash;4:30 PM;1:00 PM;Avoid\n", TYPES)
+    assert table.offered == (Availability("Dr Ash", 4, 780, 990, "unwanted"),)
+    table = read_availability(FIXTURES / "availability.csv", TYPES)
+    assert (
+        table.offered[0] == Availability("Dr Ash", 0, 480, 720, only=TYPES) and table.clinicians[0].most == 4
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("clinician\tday\nA\tMon\n", "needs the columns"),
+        (HEADER + "A\tMon\t8:00\t12:00\tScan\t4\n", "row 2: “Scan” is not one of the visit types"),
+        (HEADER + "A\tMon\t8:00\t12:00\t\t4\nA\tTue\t8:00\t12:00\t\t3\n", "row 3: A has both 4 and 3"),
+        (HEADER + "A\tMon\t8:00\t12:00\t\tmany\n", "row 2: “most”"),
+    ],
+)
+def test_a_doubtful_table_is_refused_with_the_cause(text, cause):
+    with pytest.raises(InputError, match=cause):
+        pasted_availability(text, TYPES)

@@ -1,0 +1,50 @@
+import csv
+import datetime
+import re
+
+import openpyxl
+import pytest
+
+from core.clock import date_text
+from core.files.session_file import encode, load_workspace
+from tests.core.workspace.drafts import ROSTER_VALUES, reference_week
+
+
+@pytest.fixture
+def draft(slotwise, tmp_path):
+    (types := tmp_path / "types.slotwise").write_bytes(encode(reference_week()))
+    line = "draft --demand Follow-up=30 --demand new=6 --rooms 1 --from 2027-03-01"
+    return lambda more, out: slotwise(f"{line} {more} --types", types, "availability.csv", out)
+
+
+def test_a_draft_is_saved_and_drafting_again_alters_nothing(draft, tmp_path):
+    first = draft("--json", out := tmp_path / "roster.slotwise")
+    assert not first["unmet"] and first["bound"] <= first["cost"]
+    assert sum(each["places"].get("New", 0) for each in first["sessions"]) == 6
+    assert len(load_workspace(out).diary.pattern) == len(first["sessions"])
+    assert draft("--json", out)["altered"] == 0
+    assert "like New=27" in draft("--demand 5", out)
+
+
+def test_the_roster_exports_as_a_grid_with_one_page_a_week(draft, slotwise, tmp_path, qapp):
+    sessions = draft("--json --weeks 2", out := tmp_path / "roster.slotwise")["sessions"]
+    for ending in ("csv", "xlsx", "pdf"):
+        slotwise("export --roster --from 2027-03-01 --to 2027-03-14", out, tmp_path / f"grid.{ending}")
+    rows = list(csv.DictReader((tmp_path / "grid.csv").read_text(encoding="utf-8-sig").splitlines()))
+    cells = {(row["Clinician"], date): text for row in rows for date, text in row.items()}
+    assert all(
+        each["start"] in cells[each["clinician"], date_text(datetime.date.fromisoformat(each["date"]))]
+        for each in sessions
+    )
+    assert openpyxl.load_workbook(tmp_path / "grid.xlsx").active["A2"].value == "Dr Ash"
+    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "grid.pdf").read_bytes())) == 2
+
+
+def test_capacity_gives_the_reference_backlogs(slotwise):
+    sessions = "--session 'Mon 09:00-12:30 14' --session 'Thu 13:00-16:00 12'"
+    ahead = slotwise(f"capacity --json --requests-per-week 22 {sessions} --backlog 40 --horizon 16")
+    assert ahead["list_by_week"] == pytest.approx(ROSTER_VALUES["backlog"]["list_by_week"], abs=1e-3)
+    relief = slotwise("capacity --json --requests-per-week 30 --backlog 1200 --target-list 390 --horizon 26")
+    assert relief["places_needed"] == pytest.approx(
+        ROSTER_VALUES["backlog_relief"]["places_needed"], abs=0.005
+    )

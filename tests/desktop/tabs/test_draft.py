@@ -1,0 +1,60 @@
+import pytest
+from PySide6.QtGui import QGuiApplication
+
+from core.files.session_file import load_workspace
+from core.people import Clinician
+from core.waitlist.inputs import Backlog
+from tests.core.workspace.drafts import TYPES, to_draft
+
+TABLE = "Clinician\tDay\tStart\tEnd\tMost\n" + "".join(
+    f"Dr Ash\t{day}\t08:00\t09:30\t2\n" for day in ("Mon", "Tue", "Wed")
+)
+
+
+@pytest.fixture
+def drafting(app):
+    app.document.load(to_draft((), [Clinician("Dr Ash")], (10, 0), TYPES[:2]))
+    assert "Availability" in app.go("Roster", "Draft").notice.text()
+    QGuiApplication.clipboard().setText(TABLE)
+    app.click("Paste a table")
+    return app
+
+
+def test_a_draft_is_applied_undone_exported_and_reopened(drafting, tmp_path):
+    app, before = drafting, drafting.workspace
+    assert app.sentence == "2 sessions a week meet the demand."
+    assert app.export(tmp_path / "grid.csv")[0]["Clinician"] == "Dr Ash" and app.workspace is before
+    app.click("Apply")
+    assert app.tab.book.current_title == "Week" and app.sentence.startswith("10 places in 2 sessions")
+    app.menu("Save as…", path := tmp_path / "drafted.slotwise")
+    assert load_workspace(path) == app.workspace
+    assert not app.go("Roster", "Draft").apply_button.isEnabled()
+    app.menu("Undo")
+    assert app.workspace == before
+
+
+def test_too_much_demand_is_explained_and_typing_the_remedy_mends_it(drafting):
+    app = drafting
+    app.type_in_cell(app.grid("Demand"), 0, "Demand", "21")
+    assert "short" in app.sentence and "Allow Dr Ash another session" in app.page.problems.text()
+    app.type_in_cell(app.grid("Clinicians"), 0, "Most", "3")
+    assert app.sentence == "3 sessions a week meet the demand."
+
+
+def test_a_backlog_becomes_the_demand_of_a_draft(drafting, tmp_path):
+    app = drafting
+    app.settle()
+    app.click("Apply")
+    app.document.set_value("", "waiting_list.backlogs", (Backlog("Follow-up", 0, 10),))
+    app.go("Waiting list", "Clearing the list")
+    app.type_in_cell(app.grid("Today's list"), 0, "Waiting today", "100")
+    app.type("By", "2027-05-03")
+    assert app.sentence == "Follow-up: the target is never reached with this roster."
+    assert app.export(tmp_path / "list.csv")[0]["On the list"] == "100"
+    extra = app.page.answer[0].extra
+    app.click("Draft a roster for this")
+    assert app.workspace.roster.demand[0].patients == 10 + extra
+    app.type_in_cell(app.grid("Clinicians"), 0, "Most", "3")
+    app.settle()
+    app.click("Apply")
+    assert app.go("Waiting list", "Clearing the list").answer[0].weeks[9].within >= 0.9
