@@ -16,7 +16,11 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
-PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# Started from a shortcut on Windows, nothing may open a console: closing it would kill the app.
+WINDOWLESS = Path(sys.executable).name.lower() == "pythonw.exe"
+PYTHON = VENV / (
+    "Scripts/pythonw.exe" if WINDOWLESS else "Scripts/python.exe" if os.name == "nt" else "bin/python"
+)
 
 # Task name: the dependency group it needs, and the modules it runs.
 TASKS = {

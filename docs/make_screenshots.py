@@ -6,13 +6,14 @@ xvfb-run -s "-screen 0 1400x800x24" .venv/bin/python -m docs.make_screenshots
 import os
 import tempfile
 
-from PySide6.QtCore import QLocale, Qt
+from PySide6.QtCore import QLocale, Qt, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QWidget
 
 from desktop.shell.app import Application, share_the_interpreter
 from desktop.shell.window import MainWindow
-from resources import HELP
+from resources import EXAMPLE_LOG, HELP
 
 
 def settle(window: MainWindow) -> None:
@@ -22,11 +23,21 @@ def settle(window: MainWindow) -> None:
     QTest.qWait(400)
 
 
+def save(widget: QWidget, name: str) -> None:
+    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGB888)
+    image.save(str(HELP / "images" / f"{name}.png"), quality=0)
+
+
 def shoot(window: MainWindow, name: str) -> None:
     settle(window)
     window.statusBar().clearMessage()
-    image = window.grab().toImage().convertToFormat(QImage.Format.Format_RGB888)
-    image.save(str(HELP / "images" / f"{name}.png"), quality=0)
+    save(window, name)
+
+
+def shoot_the_preview() -> None:
+    if preview := Application.activeModalWidget():
+        save(preview, "importing")
+        preview.close()
 
 
 def main() -> None:
@@ -43,7 +54,7 @@ def main() -> None:
         QTest.keyClick(session.page.timeline, Qt.Key.Key_Right)
     shoot(window, "moved")
     document.history.setIndex(0)
-    session.book.open("Trade-off")
+    session.open("Trade-off")
     shoot(window, "trade-off")
 
     live = window.tabs.open("Live")
@@ -61,13 +72,24 @@ def main() -> None:
     document.set_value("", "live.clock", 530)
     shoot(window, "live")
 
-    for tab in ("Interval", "Waiting list", "History"):
+    for tab in ("Interval", "History"):
         window.tabs.open(tab)
-        shoot(window, tab.lower().replace(" ", "-"))
+        shoot(window, tab.lower())
     document.history.setClean()
     window.files.open_example("Multi-doctor week")
     window.tabs.open("Roster")
     shoot(window, "roster")
+    window.tabs.current.find_a_time()
+    window.tabs.current.caller.name.setText("R. Larch")
+    shoot(window, "find")
+
+    window.files.open_example("Clinic with a backlog")
+    window.tabs.open("Waiting list").open("Clearing the list")
+    shoot(window, "waiting-list")
+    window.tabs.open("Roster").open("Draft")
+    shoot(window, "draft")
+    QTimer.singleShot(2500, shoot_the_preview)
+    window.menus.import_patients(EXAMPLE_LOG)
     window.close()
 
 

@@ -14,6 +14,7 @@ import time
 import pypdf
 import pytest
 
+from core.files.session_file import load_workspace
 from resources import EXAMPLES
 from tests.support import FIXTURES, ROOT
 
@@ -92,7 +93,8 @@ def test_it_opens_the_example_and_every_tab_answers(desktop, app):
         assert word in desktop.export("ctrl+e", f"tab{tab}.csv").read_text(encoding="utf-8")
     desktop.xdotool("key", "ctrl+q")
     assert process.wait(20) == 0
-    assert "GNU LESSER" in (app.parent / "THIRD-PARTY-LICENCES.txt").read_text(encoding="utf-8")
+    notices = (app.parent / "THIRD-PARTY-LICENCES.txt").read_text(encoding="utf-8")
+    assert all(each in notices for each in ("GNU LESSER", "FreeType Project", "HarfBuzz", "PCRE2"))
 
 
 def test_it_opens_a_file_imports_a_workbook_and_exports(desktop, app):
@@ -106,6 +108,37 @@ def test_it_opens_a_file_imports_a_workbook_and_exports(desktop, app):
     desktop.xdotool("key", "ctrl+shift+l")
     desktop.pick("Open a visit log", FIXTURES / "log_workbook.xlsx")
     assert "Contrôle" in desktop.export("ctrl+e", "learned.csv").read_text(encoding="utf-8")
+
+
+def test_it_imports_an_export_books_a_caller_and_drafts(desktop, app):
+    desktop.start(app, shutil.copy(EXAMPLES["Clinic with a backlog"], path := desktop.home / "mine.slotwise"))
+    desktop.wait_for_window("mine")
+    (export := desktop.home / "export.csv").write_text(
+        "Date,Time,Clinician,Patient,Type\n2037-03-02,09:00,Dr Ash,Ada,New\n"
+    )
+    desktop.xdotool("key", "ctrl+i")
+    desktop.wait_for_window("Import patients")
+    desktop.xdotool("type", "--delay", 2, f"{export}\n")
+    for keys in (["key", "Return"], ["key", "ctrl+b"], ["type", "Bo"], ["key", "Return"], ["key", "ctrl+s"]):
+        time.sleep(2)
+        desktop.xdotool(*keys)
+    wait_for(
+        lambda: (
+            {"Ada", "Bo"} <= {one.name for each in load_workspace(path).diary.sessions for one in each.people}
+        )
+    )
+    command = [
+        app,
+        "draft",
+        FIXTURES / "availability.csv",
+        path,
+        "--demand",
+        "New=9",
+        "--holidays",
+        "NL",
+        "--json",
+    ]
+    assert json.loads(subprocess.run(command, env={}, capture_output=True, check=True).stdout)["sessions"]
 
 
 def test_its_command_line_works(app):

@@ -18,6 +18,7 @@ from core.clinic import Patient, Session
 from core.errors import InputError
 from core.session.engines.lineup import EPSILON, lineup_at, patient_jobs, reserved_jobs
 from core.session.engines.simulator import CHOICE_SEED, Days, simulated_schedule
+from core.session.schedule import Margins
 from core.session.search.grid import search_lattice
 from core.session.search.placement import place_and_time, quick_cost
 from core.session.search.simulated import StandIn
@@ -57,6 +58,7 @@ class Option:
     price: float
     waiting: float
     overtime: float
+    wait_margin: float = 0.0  # if it is simulated
 
     @property
     def effect(self) -> str:
@@ -78,6 +80,10 @@ class _Figures(NamedTuple):
     waits: tuple[float, ...]
     overtime: float
     cost: float
+    margins: Margins | None = None
+
+    def margin(self, place: int) -> float:
+        return self.margins.waits[place] if self.margins else 0.0
 
 
 class Pricer:
@@ -153,7 +159,14 @@ class Pricer:
         filling, order = self._filling, [CALLER if k == place else k for k in range(len(self.times))]
         if filling.is_typical:
             return Option(
-                self.times[place], OWN_PLACE, tuple(order), self._before.waits[place], 0.0, 0.0, 0.0
+                self.times[place],
+                OWN_PLACE,
+                tuple(order),
+                self._before.waits[place],
+                0.0,
+                0.0,
+                0.0,
+                self._before.margin(place),
             )
         option = self._priced(
             filling.frame, replace(filling.caller, time=filling.patients[place].time), order, OWN_PLACE
@@ -171,7 +184,16 @@ class Pricer:
             wait - before.waits[k] for k, wait in zip(order, after.waits, strict=True) if k != CALLER
         )
         price, overtime = after.cost - before.cost, after.overtime - before.overtime
-        return Option(after.times[place], kind, tuple(order), after.waits[place], price, waiting, overtime)
+        return Option(
+            after.times[place],
+            kind,
+            tuple(order),
+            after.waits[place],
+            price,
+            waiting,
+            overtime,
+            after.margin(place),
+        )
 
     def _holes(self, accepts: Callable[[float], bool]) -> list[float]:
         """Times at which nobody is likely to be with the clinician, nor due before the caller is done."""
@@ -223,7 +245,7 @@ def _figures(session: Session) -> _Figures:
     if session.conditions.need_simulation:
         lineup, times = StandIn(session).best(jobs)
         plan = simulated_schedule(lineup, times, Days(session, _SIMULATED_DAYS, CHOICE_SEED))
-        return _Figures(plan.times, plan.waits, plan.overtime, plan.cost)
+        return _Figures(plan.times, plan.waits, plan.overtime, plan.cost, plan.margins)
     lineup, times = place_and_time(session, jobs)
     idles = search_lattice(lineup, session.slot, points_per_spread=12).forward(times).idles
     waits, places = np.maximum(lineup.waits(times, idles), 0), lineup.patient_positions

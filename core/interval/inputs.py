@@ -20,7 +20,7 @@ class IntervalInputs:
     doctors: int = 1
     batch: int = 1
     real_lengths: bool = True
-    session_patients: int = 16
+    session_patients: int | None = None  # as many as the open session has
 
     def __post_init__(self) -> None:
         check_choice("The goal", self.goal, ("target", "profit", "given"))
@@ -31,4 +31,5 @@ class IntervalInputs:
         check_number("The interval", self.every, 0.1, DAY, "minutes")
         check_count("The number of doctors", self.doctors, 1, MOST_CLINICIANS)
         check_count("The number of patients a slot", self.batch, 1, MOST_BATCH)
-        check_count("The number of patients in a session", self.session_patients, 1, MOST_PATIENTS)
+        if self.session_patients is not None:
+            check_count("The number of patients in a session", self.session_patients, 1, MOST_PATIENTS)

@@ -14,7 +14,7 @@ from core.live.remainder import Remainder, remainder_of
 from core.live.visits import Rest
 from core.session.engines.exact import exact_schedule
 from core.session.engines.simulator import reporting_days, simulated_schedule
-from core.session.schedule import Schedule
+from core.session.schedule import Margins, Schedule
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Forecast:
     wait: float = 0.0
     wait_if_moved: float = 0.0
     moves: tuple[Call, ...] = ()
-    simulated: bool = False
+    margins: Margins | None = None
 
 
 def forecast(day: DayUnderWay, now: float, rules: CallRules) -> Forecast:
@@ -64,7 +64,7 @@ def forecast(day: DayUnderWay, now: float, rules: CallRules) -> Forecast:
         wait=expected.wait,
         wait_if_moved=after.wait,
         moves=moves,
-        simulated=schedule.margins is not None,
+        margins=schedule.margins,
     )
 
 

@@ -11,7 +11,7 @@ from core.errors import InputError
 from core.progress import aside, checkpoint
 from core.session import memo
 from core.session.rules import Rule
-from core.session.schedule import Schedule
+from core.session.schedule import Schedule, combined_margins
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ class Totals:
     overtime: float
     late_sessions: float
     cost: float
+    margins: "Totals | None" = None
 
 
 def solve_sessions(questions: Mapping[str, SessionQuestion]) -> Iterator[dict[str, Solved]]:
@@ -74,7 +75,12 @@ def _solve(question: SessionQuestion) -> Solved:
 def totals(week: Iterable[Solved], current: bool = False) -> Totals:
     pairs = [(each.seen, schedule) for each in week if (schedule := each.current if current else each.plan)]
     seen, schedules = sum(count for count, _ in pairs), [schedule for _, schedule in pairs]
+    margins = None
+    if added := combined_margins((1, each.margins) for each in schedules):
+        wait = sum(count * each.margins.mean_wait for count, each in pairs if each.margins) / (seen or 1)
+        margins = Totals(wait, added.idle, added.overtime, added.overtime_probability, added.cost)
     return Totals(
+        margins=margins,
         mean_wait=sum(count * schedule.mean_wait for count, schedule in pairs) / seen if seen else 0.0,
         idle=sum(each.idle for each in schedules),
         overtime=sum(each.overtime for each in schedules),

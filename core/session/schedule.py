@@ -1,5 +1,6 @@
 """What a set of booking times leads to."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from core.distribution import Distribution
@@ -15,6 +16,14 @@ class Margins:
     overtime_probability: float
     cost: float
     waits: tuple[float, ...]
+
+
+def combined_margins(weighted: Iterable[tuple[float, Margins | None]]) -> Margins | None:
+    """Of a weighted sum of schedules' figures. They share their random days, so margins add up in full."""
+    simulated = [(weight, each) for weight, each in weighted if each]
+    names = "mean_wait", "idle", "overtime", "overtime_probability", "cost"
+    sums = {name: sum(weight * getattr(each, name) for weight, each in simulated) for name in names}
+    return Margins(**sums, waits=()) if simulated else None
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.clinic import Session
-from core.session.schedule import Schedule
+from core.session.schedule import Margins, Schedule, combined_margins
 from core.whatif.priorities import best_under
 
 
@@ -20,6 +20,7 @@ class Outlook:
     idle: float
     overtime: float
     cost: float
+    margins: Margins | None
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,9 @@ def price_of_no_shows(session: Session) -> NoShowPrice:
     patients = session.patients
     seen = sum(each.show_rate for each in patients)
     schedule = best_under(session, session.costs)
-    actual = Outlook(len(patients), schedule.mean_wait, schedule.idle, schedule.overtime, schedule.cost)
+    actual = Outlook(
+        len(patients), schedule.mean_wait, schedule.idle, schedule.overtime, schedule.cost, schedule.margins
+    )
     halved, none = (_with_fewer(session, share) if 0 < seen < len(patients) else actual for share in (0.5, 0))
     return NoShowPrice(seen, actual, halved, none, *_omega_and_phi(session, schedule))
 
@@ -52,13 +55,15 @@ def _with_fewer(session: Session, share: float) -> Outlook:
         [old.show_rate / new.show_rate for old, new in zip(session.patients, patients, strict=True)]
     )
     booked = float(keep.sum())
-    figures = np.zeros(4)
+    figures, margins = np.zeros(4), []
     for count in {math.floor(booked + 1e-9), math.ceil(booked - 1e-9)} - {0}:
         chosen = keep.cumsum().searchsorted((np.arange(count) + 0.5) * booked / count)
         fewer = replace(session, patients=tuple(patients[i] for i in chosen))
         best = best_under(fewer, session.costs)
         figures += (1 - abs(booked - count)) * np.array([best.mean_wait, best.idle, best.overtime, best.cost])
-    return Outlook(booked, *figures.tolist())
+    margins.append((1 - abs(booked - count), best.margins))
+    mean_wait, idle, overtime, cost = figures.tolist()
+    return Outlook(booked, mean_wait, idle, overtime, cost, combined_margins(margins))
 
 
 def _omega_and_phi(session: Session, schedule: Schedule) -> tuple[float, float]:

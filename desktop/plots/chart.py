@@ -1,7 +1,7 @@
 """A titled plot with a legend, hover read-outs, and copy and save as image."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QSizePolicy, QToolTip
 
 from core.files.disk import write_atomically
 from desktop.plots.axes import Axis, plain
-from desktop.plots.drawing import Drawing
+from desktop.plots.drawing import Drawing, Series
 from desktop.plots.legend import Legend
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, row
@@ -51,6 +51,7 @@ class Chart(Card):
         self.plot_row = row(self.plot)
         super().__init__(title, self.legend, self.plot_row)
         self.body.column.setSpacing(2)
+        self.body.column.setStretchFactor(self.plot_row, 1)
         self.drawing = Drawing()
         self._items: list[Any] = []
         self._outdated = True
@@ -87,6 +88,10 @@ class Chart(Card):
         copy.triggered.connect(self.copy)
         save.triggered.connect(self.save)
         self.addActions([copy, save])
+
+    def retitle(self, title: str) -> None:
+        super().retitle(title)
+        self.setAccessibleName(title)
 
     def copy(self) -> None:
         self._render()
@@ -138,7 +143,24 @@ class Chart(Card):
             axis.picture = None
         self.legend.display(self.drawing.legend)
         self.frame_data()
+        self.summarise()
         Chart._last_drawn = time.monotonic()
+
+    def summarise(self) -> None:
+        """In a sentence, for screen readers."""
+
+        def course(series: Series) -> str:
+            def point(k: int) -> str:
+                return f"{_written(self.y_axis, series.y[k])} at {_written(self.x_axis, series.x[k])}"
+
+            last, highest = len(series.x) - 1, int(series.y.argmax())
+            text = f"{point(0)} to {point(last)}" if last else point(0)
+            text += f", and at most {point(highest)}" if 0 < highest < last else ""
+            return f"{series.name}: {text}" if series.name else text
+
+        courses = "; ".join(course(each) for each in self.drawing.series[:6] if each.x.size)
+        axes = " by ".join(filter(None, [self.y_label, self.x_label.lower()]))
+        self.setAccessibleDescription(f"{axes}. {courses or 'Nothing to show'}.")
 
     def frame_data(self) -> None:
         self.view_box.setRange(xRange=self.drawing.x_range(), yRange=self.drawing.y_range(), padding=0)
@@ -165,13 +187,10 @@ class Chart(Card):
         return best
 
     def _read_out(self, name: str, x: float, y: float) -> str:
-        def written(axis: Axis, value: float) -> str:
-            return dict(axis.marks).get(value) or (words.short if axis.text is plain else axis.text)(value)
-
-        lines: Sequence[str] = (
+        lines = (
             name,
-            f"{self.x_label}: {written(self.x_axis, x)}",
-            f"{self.y_label}: {written(self.y_axis, y)}",
+            f"{self.x_label}: {_written(self.x_axis, x)}",
+            f"{self.y_label}: {_written(self.y_axis, y)}",
         )
         return "\n".join(filter(None, lines))
 
@@ -197,3 +216,7 @@ class Chart(Card):
             self.mouse(event)
             return True
         return False
+
+
+def _written(axis: Axis, value: float) -> str:
+    return dict(axis.marks).get(value) or (words.short if axis.text is plain else axis.text)(value)

@@ -11,9 +11,11 @@ from PySide6.QtWidgets import QScrollBar, QToolTip
 
 from desktop.plots.chart import Chart
 from desktop.widgets import words
+from desktop.widgets.basics import announce
 
-_MOST_ROWS = 24
+_MOST_ROWS = 20
 _GRAB_PIXELS = 10
+_KEYS = "Up and Down choose a patient, Left and Right move them, P pins."
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Timeline(Chart):
     pin_toggled = Signal(int)
 
     def __init__(self, title: str) -> None:
-        super().__init__(title, "", "", words.clock, lines_high=22)
+        super().__init__(title, "", "", words.clock, lines_high=28)
         self.rows: Sequence[Row] = ()
         self.selected = 0
         self._hours = Stretch("Session", 0.0, 60.0)
@@ -58,7 +60,6 @@ class Timeline(Chart):
         self.view_box.invertY(True)
         self.x_axis.setGrid(255)
         self.y_axis.setGrid(False)
-        self.setAccessibleDescription("Up and Down choose a patient, Left and Right move them, P pins.")
 
     def display(
         self,
@@ -88,6 +89,7 @@ class Timeline(Chart):
         y = np.arange(len(rows))
         booked, wait, visit = np.array([(row.booked, row.wait, row.visit) for row in rows]).T
         half = min(0.3, 0.04 * len(rows))
+        announce(self, self.describe(self.selected), _KEYS)
         if self.hasFocus():
             drawing.boxes("", -1e4, 1e7, self.selected - 0.5, self.selected + 0.5, "accent", 0.12)
         for name, begin, end in self._closed:
@@ -144,6 +146,9 @@ class Timeline(Chart):
                 self.pin_toggled.emit(index)
             else:
                 self._grabbed = index, self.rows[index].booked, spot.x()
+
+    def summarise(self) -> None:
+        """It describes the selected patient instead."""
 
     def describe(self, index: int) -> str:
         row = self.rows[index]

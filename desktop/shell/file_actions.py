@@ -10,6 +10,8 @@ from PySide6.QtWidgets import QWidget
 
 from core.errors import InputError
 from core.files import session_file
+from core.files.disk import clear_stale_drafts, write_atomically
+from core.workspace.anonymous import without_names
 from core.workspace.examples import as_of_today
 from core.workspace.roster_edits import new_clinic
 from core.workspace.workspace import Workspace
@@ -21,6 +23,7 @@ from resources import EXAMPLES
 
 _KINDS = f"Slotwise session (*{session_file.SUFFIX})"
 _MOST_RECENT = 8
+_INVENTED = " (invented example)"
 
 
 class FileActions(QObject):
@@ -44,6 +47,10 @@ class FileActions(QObject):
         except (ValueError, TypeError):
             return []
 
+    @property
+    def is_example(self) -> bool:
+        return self.path is None and self.name.endswith(_INVENTED)
+
     def new(self) -> None:
         if self.may_leave():
             self._show(new_clinic(), Origin(), "Untitled")
@@ -51,7 +58,7 @@ class FileActions(QObject):
     def open_example(self, title: str) -> None:
         if self.may_leave():
             example = as_of_today(session_file.load_workspace(EXAMPLES[title]))
-            self._show(example, Origin(), f"{title} (invented example)")
+            self._show(example, Origin(), title + _INVENTED)
 
     def open(self, path: Path | None = None) -> None:
         if not (path := path or dialogs.pick_file(self._window, "Open", f"{_KINDS};;All files (*)")):
@@ -59,6 +66,7 @@ class FileActions(QObject):
         data = session_file.read_session_bytes(path)
         opened = session_file.open_bytes(data, path.name)  # first, so that a bad file changes nothing
         if self.may_leave():
+            clear_stale_drafts(path.parent)
             if (now := session_file.read_session_bytes(path)) != data:  # the question led to saving over it
                 data, opened = now, session_file.open_bytes(now, path.name)
             self._show(opened.workspace, Origin(path.absolute(), _digest(data)), path.stem)
@@ -85,6 +93,24 @@ class FileActions(QObject):
         if path is not None and path.absolute() == self.path:
             return self.save()
         return path is not None and self._write(path.absolute())
+
+    def save_without_names(self) -> None:
+        if not (
+            path := dialogs.pick_destination(
+                self._window, "Save a copy without names", f"Without names{session_file.SUFFIX}", _KINDS
+            )
+        ):
+            return
+        if self.path and path.exists() and self.path.exists() and path.samefile(self.path):
+            raise InputError("That would replace your own file, and lose its names. Choose another name.")
+        workspace = self._document.workspace
+        write_atomically(
+            path,
+            dialogs.wait_for(self._window, "Saving…", lambda: session_file.encode(without_names(workspace))),
+        )
+        dialogs.mention(
+            self._window, f"Saved {path.name}. Its dates, times and visit types are still the real ones."
+        )
 
     def may_leave(self) -> bool:
         """Whether the open work is saved, or the user agrees to lose it."""

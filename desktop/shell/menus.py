@@ -69,13 +69,14 @@ class Menus:
         examples = menu.addMenu("Open an e&xample")
         for title in EXAMPLES:
             self._add(examples, title, partial(files.open_example, title))
-        self._add(menu, "&Import an export or a list…", self._import, "Ctrl+L", "Ctrl+I")
+        self._add(menu, "&Import an export or a list…", self.choose_import, "Ctrl+L", "Ctrl+I")
         self._add(
             menu, "Open a visit &log…", lambda: self._tabs.open("History").source.choose(), "Ctrl+Shift+L"
         )
         menu.addSeparator()
         self._add(menu, "&Save", files.save, Key.Save)
         self._add(menu, "Save &as…", files.save_as, Key.SaveAs, "Ctrl+Shift+S")
+        self._add(menu, "Save a copy &without names…", files.save_without_names)
         menu.addSeparator()
         self._add(menu, "&Export this answer…", lambda: self._tabs.current.page.export(), "Ctrl+E")
         more = menu.addMenu("Export &more")
@@ -97,7 +98,7 @@ class Menus:
         if self.recent.isEmpty():
             self.recent.addAction("No recent files").setEnabled(False)
 
-    def _import(self) -> None:
+    def choose_import(self) -> None:
         if path := dialogs.pick_file(self._window, "Import patients", dialogs.TABLES):
             self.import_patients(path)
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from core.errors import InputError
-from core.files.disk import write_atomically
+from core.files.disk import clear_stale_drafts, write_atomically
 from core.files.session_file import decode, encode
 from core.workspace.workspace import Workspace
 from desktop.widgets.document import Document
@@ -70,6 +70,7 @@ class Autosave(QObject):
 
     def leftovers(self) -> Iterator[Leftover]:
         """The unsaved work of crashed windows, newest first."""
+        clear_stale_drafts(self._folder)
         with contextlib.suppress(OSError):
             for file in sorted(self._folder.glob("*.recovery"), key=lambda each: -each.stat().st_mtime):
                 if file != self._file and (lock := _lock_for(file)).tryLock(0):

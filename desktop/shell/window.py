@@ -13,6 +13,7 @@ from desktop.shell.file_actions import FileActions
 from desktop.shell.help import HelpWindow
 from desktop.shell.menus import Menus
 from desktop.widgets import dialogs, workers
+from desktop.widgets.basics import Label, Stack, button, row
 from desktop.widgets.book import Book
 from desktop.widgets.document import Document
 from desktop.widgets.storage import setting, settings
@@ -43,10 +44,17 @@ class MainWindow(QMainWindow):
             self.tabs.setTabToolTip(index, question)
         self.setCentralWidget(self.tabs)
         self.menus = Menus(self, self.document, self.files, self.tabs, lambda page: self.help.show_page(page))
+        tip = (
+            "Any CSV or Excel export of your booking system. You see how it is read before anything changes."
+        )
+        self.invitation = button("Use your own export…", tip, self.menus.choose_import, primary=True)
+        self._corner = Stack(row(Label("This clinic is invented.", "muted", wrap=False), self.invitation))
+        self._corner.setContentsMargins(0, 2, 12, 2)
+        self.tabs.setCornerWidget(self._corner)
         self.setWindowIcon(QIcon(str(ICON)))
         self.setAcceptDrops(True)
         self.statusBar().setSizeGripEnabled(False)
-        self.document.page_wanted.connect(lambda tab, page: self.tabs.open(tab).book.open(page))
+        self.document.page_wanted.connect(lambda tab, page: self.tabs.open(tab).open(page))
         self.files.renamed.connect(self._retitle)
         self.files.autosave.failed.connect(self.statusBar().showMessage)
         self.document.history.cleanChanged.connect(self._retitle)
@@ -91,6 +99,7 @@ class MainWindow(QMainWindow):
     def _retitle(self) -> None:
         self.setWindowTitle(f"{self.files.name.replace('[*]', '[*][*]')}[*] – Slotwise")
         self.setWindowModified(self.document.modified)
+        self._corner.setVisible(self.files.is_example)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

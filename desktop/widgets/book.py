@@ -63,7 +63,7 @@ def in_reading_order(part: QWidget | QLayout | None) -> Iterator[QWidget]:
     elif isinstance(part, QScrollArea):
         inner = [part.widget()]
     elif isinstance(part, QTabWidget | QSplitter):
-        inner = [part.tabBar()] if isinstance(part, QTabWidget) else []
+        inner = [part.tabBar(), part.cornerWidget()] if isinstance(part, QTabWidget) else []
         inner += map(part.widget, range(part.count()))
     elif part is not None:
         if part.focusPolicy() & Qt.FocusPolicy.TabFocus:

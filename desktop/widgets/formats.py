@@ -53,7 +53,8 @@ class Number(Format):
     numeric = True
 
     def _show(self, value: float) -> str:
-        return words.number(self.scale * value, self.decimals, self.trim) + self.suffix
+        text = words.number(self.scale * value, self.decimals, self.trim) + self.suffix
+        return text + words.margin_of(value, self.scale)
 
     def _read(self, text: str) -> float:
         value = read_number(text.removesuffix("%").removesuffix("min").strip(), words.decimal_mark())
@@ -68,7 +69,11 @@ class Number(Format):
         return int(value)
 
     def _cell(self, value: float) -> Cell:
-        return Verbatim(self._show(value)) if self.suffix else round(self.scale * value, self.decimals + 1)
+        return (
+            Verbatim(self._show(float(value)))
+            if self.suffix
+            else round(self.scale * value, self.decimals + 1)
+        )
 
 
 @dataclass

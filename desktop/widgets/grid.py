@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
+from core.errors import InputError
 from core.files.exports.csv_file import Cell, delimited
 from core.files.tables.text import clean
 from desktop.widgets import words
@@ -39,6 +40,18 @@ class Grid(Stack):
         columns = self.model.columns
         header: list[Cell] = [" ".join(column.title.split()) for column in columns]
         return [header, *([each.format.cell(each.get(line)) for each in columns] for line in self.model.rows)]
+
+    def cells_with_margins(self) -> list[list[Cell]]:
+        """Each column of simulated figures is followed by one of their margins."""
+        table = self.cells()
+        for k, column in reversed(list(enumerate(self.model.columns))):
+            margins = [getattr(column.get(line), "margin", None) for line in self.model.rows]
+            if any(each is not None for each in margins):
+                for cells, cell in zip(
+                    table, [f"± {table[0][k]}", *map(column.format.cell, margins)], strict=True
+                ):
+                    cells.insert(k + 1, cell)
+        return table
 
     def selected_rows(self) -> list[int]:
         return sorted({index.row() for index in self.view.selectedIndexes()})
@@ -71,6 +84,14 @@ class Grid(Stack):
 
     def add_row(self) -> bool:
         return False
+
+    def attempt(self, edit: Callable[[], object]) -> bool:
+        try:
+            edit()
+        except InputError as error:
+            self.error.say(str(error))
+            return False
+        return True
 
     def clear_cells(self) -> None:
         with self.as_one_edit():

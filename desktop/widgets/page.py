@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QPainter, QPaintEvent, QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QLayout, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QLayout, QProgressBar, QVBoxLayout, QWidget
 
 from core.errors import InputError
 from core.files.disk import write_atomically
@@ -115,7 +115,7 @@ class Page(QWidget, Generic[Question, Answer]):
         return self.scroller.filler
 
     @staticmethod
-    def beside(*parts: QWidget) -> QLayout:
+    def beside(*parts: QWidget) -> QBoxLayout:
         """Cards side by side, equally wide."""
         layout = row(*parts, spacing=8)
         for index in range(len(parts)):
@@ -182,7 +182,7 @@ class Page(QWidget, Generic[Question, Answer]):
                 self._dim.start()
 
     def export_cells(self) -> list[list[Cell]]:
-        return self.table.cells()
+        return self.table.cells_with_margins()
 
     def export(self) -> None:
         self.document.flushing.emit()

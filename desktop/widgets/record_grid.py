@@ -7,7 +7,6 @@ from typing import Any
 
 from PySide6.QtGui import QShowEvent
 
-from core.errors import InputError
 from desktop.widgets.basics import button, row
 from desktop.widgets.document import Document
 from desktop.widgets.formats import Format
@@ -76,14 +75,6 @@ class RecordGrid(Grid):
         self.attempt(
             lambda: self._store(tuple(each for k, each in enumerate(self.records) if k not in doomed))
         )
-
-    def attempt(self, edit: Callable[[], object]) -> bool:
-        try:
-            edit()
-        except InputError as error:
-            self.error.say(str(error))
-            return False
-        return True
 
     def _add_and_select(self) -> None:
         if self.add_row():

@@ -11,11 +11,16 @@ from desktop.widgets.basics import Scroller, Stack
 from desktop.widgets.book import Book, in_reading_order
 from desktop.widgets.document import Document
 from desktop.widgets.page import Page
+from desktop.widgets.page_group import GroupedPages, PageGroup
 
 
 class Tab(QSplitter):
     def __init__(
-        self, document: Document, inputs: Sequence[QWidget], pages: Sequence[type[Page]], *context: object
+        self,
+        document: Document,
+        inputs: Sequence[QWidget],
+        pages: Sequence[type[Page] | PageGroup],
+        *context: object,
     ) -> None:
         """Each page is built from the document and the `context`."""
         super().__init__()
@@ -25,6 +30,11 @@ class Tab(QSplitter):
         column.column.setContentsMargins(10, 8, 0, 8)
         self.inputs = Scroller(column)
         self.book = Book([(page.title, partial(page, document, *context)) for page in pages])
+        self._leaf_of = {
+            page.title: leaf.title
+            for leaf in pages
+            for page in (leaf.questions if isinstance(leaf, PageGroup) else [leaf])
+        }
         self.book.setTabBarAutoHide(True)
         self.book.setObjectName("pages")
         self.book.tabBar().setAccessibleName("Views")
@@ -38,7 +48,16 @@ class Tab(QSplitter):
 
     @property
     def page(self) -> Page:
-        return self.book.current
+        leaf = self.book.current
+        return leaf.book.current if isinstance(leaf, GroupedPages) else leaf
+
+    @property
+    def page_titles(self) -> list[str]:
+        return list(self._leaf_of)
+
+    def open(self, title: str) -> Page:
+        leaf = self.book.open(self._leaf_of[title])
+        return leaf.book.open(title) if isinstance(leaf, GroupedPages) else leaf
 
     def show_with(self, pages: Sequence[type[Page]], *cards: QWidget) -> None:
         """These inputs show only with these pages."""

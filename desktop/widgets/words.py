@@ -5,12 +5,43 @@ import html
 import math
 import re
 from collections.abc import Sequence
+from typing import Any
 
 from PySide6.QtCore import QDate, QLocale
 
 from core.clock import DAY, DAY_NAMES, MONTH_NAMES, clock_text
+from core.session.schedule import Schedule
 from core.waitlist.inputs import CycleSession
 from core.workspace.sessions import ClinicSession
+
+
+class Estimate(float):
+    """A simulated figure. Wherever it is written as minutes, a share or a cell, its 95% margin follows."""
+
+    margin: float
+
+    def __new__(cls, value: float, margin: float) -> "Estimate":
+        made = super().__new__(cls, value)
+        made.margin = margin
+        return made
+
+
+def figure(result: Any, name: str, per: float = 1) -> float:
+    """Of a schedule, or of anything else that has `margins` when it is simulated."""
+    value = getattr(result, name) / per
+    return Estimate(value, getattr(result.margins, name) / per) if result.margins else value
+
+
+def wait_at(schedule: Schedule, place: int) -> float:
+    return (
+        Estimate(schedule.waits[place], schedule.margins.waits[place])
+        if schedule.margins
+        else schedule.waits[place]
+    )
+
+
+def margin_of(value: float, scale: float = 1) -> str:
+    return f" {margin(scale * value.margin)}" if isinstance(value, Estimate) else ""
 
 
 def decimal_mark() -> str:
@@ -30,7 +61,7 @@ def short(value: float) -> str:
 
 
 def minutes(value: float) -> str:
-    return f"{short(value)} min"
+    return f"{short(value)}{margin_of(value)} min"
 
 
 def margin(value: float) -> str:
@@ -42,7 +73,7 @@ def percent(share: float) -> str:
     """Never rounds a chance to a certainty."""
     if 1e-6 < share < 0.005:
         return "under 1%"
-    return "over 99%" if 0.995 <= share < 1 - 1e-6 else f"{number(100 * share, 0)}%"
+    return "over 99%" if 0.995 <= share < 1 - 1e-6 else f"{number(100 * share, 0)}%{margin_of(share, 100)}"
 
 
 def count(amount: float, noun: str, plural: str = "") -> str:

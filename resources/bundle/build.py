@@ -13,10 +13,12 @@ from desktop import VERSION
 
 HERE = Path(__file__).parent
 ROOT = HERE.parent.parent
-MOST_MEGABYTES = 250
+MOST_MEGABYTES = 270
 _QT_NOTICE = (
     "Qt and PySide6 are used under the GNU Lesser General Public License, version 3. Their libraries are "
-    "separate files in this folder, which you may replace. Their source is at https://download.qt.io."
+    "separate files in this folder, which you may replace. Their source is at https://download.qt.io. "
+    "Qt includes FreeType, HarfBuzz and PCRE2, whose licences are below. Its other third-party parts are "
+    "listed at https://doc.qt.io/qt-6/licenses-used-in-qt.html."
 )
 
 
@@ -38,6 +40,9 @@ def carried_packages() -> list[metadata.Distribution]:
 def licences() -> str:
     sections = {"Qt": _QT_NOTICE}
     for package in carried_packages():
+        if re.match(r"(?i)pyside6|shiboken6", package.name):  # their own files offer the commercial licence
+            sections[f"{package.name} {package.version}"] = "LGPL-3.0-only. See Qt, above."
+            continue
         files = [
             each for each in package.files or () if re.match(r"(?i)licen[cs]e|copying|notice", each.name)
         ]

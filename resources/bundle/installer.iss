@@ -14,6 +14,10 @@ SetupIconFile=..\icons\slotwise.ico
 UninstallDisplayIcon={app}\Slotwise.exe
 WizardStyle=modern
 
+[InstallDelete]
+; The libraries of the version before, which could otherwise be loaded by mistake.
+Type: filesandordirs; Name: "{app}\_internal"
+
 [Files]
 Source: "..\..\dist\Slotwise\*"; DestDir: "{app}"; Flags: recursesubdirs ignoreversion
 

@@ -80,7 +80,7 @@ class Driver:
     def go(self, tab, page=None):
         self.window.tabs.open(tab)
         if page:
-            self.tab.book.open(page)
+            self.tab.open(page)
         return self.settle()
 
     def settle(self):

@@ -152,7 +152,7 @@ _INTERVAL = record(
     doctors=WHOLE,
     batch=WHOLE,
     real_lengths=FLAG,
-    session_patients=WHOLE,
+    session_patients=optional(WHOLE),
 )
 _CYCLE_SESSION = record(CycleSession, day=WHOLE, start=NUMBER, end=NUMBER, places=WHOLE, week=WHOLE)
 _CAPACITY_GOAL = record(

@@ -7,7 +7,7 @@ from desktop.tabs.interval.answer import IntervalPage
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
 from desktop.widgets.form import Form
-from desktop.widgets.formats import AMOUNT, FLAG, RATE, WHOLE, Choice
+from desktop.widgets.formats import AMOUNT, FLAG, RATE, WHOLE, Choice, Number
 from desktop.widgets.shared_inputs import PrioritiesCard, type_choice, visit_types_card
 from desktop.widgets.tab import Tab
 
@@ -68,13 +68,17 @@ def _goal_card(document: Document) -> Card:
 def _clinic_card(document: Document) -> Card:
     form = Form(document)
     form.add("Visit type", "interval.type", type_choice(document), "Its length and no-show rate are used")
+    form.add(
+        "Slot size", "session.slot", AMOUNT, "Shared with the Session tab. 0 allows any whole minute.", "min"
+    )
     form.add("Doctors on one queue", "interval.doctors", WHOLE, "Whoever is free takes the next patient")
     form.add("Patients a slot", "interval.batch", WHOLE, "How many are booked at each time")
     form.add(
-        "Patients in a real session",
+        "Patients in a session",
         "interval.session_patients",
-        WHOLE,
-        "To compare the long run with a session that starts empty",
+        Number(0, optional=True),
+        "Blank: as many as the session in the Session tab has",
+        blank="as now",
     )
     form.add(
         "Use the visit type's own spread",

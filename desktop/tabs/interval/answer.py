@@ -1,4 +1,4 @@
-"""The long-run figures for a fixed interval."""
+"""The interval that can be booked, and the long-run figures behind it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -29,6 +29,8 @@ class IntervalQuestion:
     inputs: IntervalInputs
     kind: VisitType
     costs: Costs
+    slot: float
+    patients: int
 
 
 class _Line(NamedTuple):
@@ -43,14 +45,16 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.waits = Chart(
-            "Waiting against the interval", "Interval (min)", "Average wait (min)", lines_high=11
-        )
-        self.profit = Chart("Profit against the interval", "Interval (min)", "Profit an hour", lines_high=11)
+        self.waits = Chart("The long run: waiting", "Interval (min)", "Average wait (min)", lines_high=11)
+        self.profit = Chart("The long run: profit", "Interval (min)", "Profit an hour", lines_high=11)
         self.spread = Chart(
-            "How long patients wait", "Wait (min)", "Seen by then", y_text=axes.percent, lines_high=11
+            "The long run: how long patients wait",
+            "Wait (min)",
+            "Seen by then",
+            y_text=axes.percent,
+            lines_high=11,
         )
-        self.session = Chart("A real session starts empty", "Patient number", "Wait (min)", lines_high=11)
+        self.session = Chart("Waiting over your session", "Patient number", "Wait (min)", lines_high=11)
         self.found = Chart(
             "Patients found on arrival",
             "Already in the clinic",
@@ -68,7 +72,7 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
         self.table = Grid("All figures", columns)
         self.lay_out(
             self.first_screen(
-                Stack(self.beside(self.waits, self.profit), self.beside(self.spread, self.session), spacing=8)
+                Stack(self.beside(self.session, self.waits), self.beside(self.spread, self.profit), spacing=8)
             ),
             self.beside(self.found, self.versus),
             Card("All figures", self.table),
@@ -77,12 +81,18 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
 
     def question(self, workspace: Workspace) -> IntervalQuestion:
         return IntervalQuestion(
-            workspace.interval, workspace.visit_type(workspace.interval.type), workspace.costs
+            workspace.interval,
+            workspace.visit_type(workspace.interval.type),
+            workspace.costs,
+            workspace.session.slot or 1.0,
+            workspace.interval.session_patients or len(workspace.session.bookings) or 16,
         )
 
     @staticmethod
     def solve(question: IntervalQuestion) -> Iterator[IntervalStudy]:
-        return study_interval(question.inputs, question.kind, question.costs)
+        return study_interval(
+            question.inputs, question.kind, question.costs, question.slot, question.patients
+        )
 
     def present(self, question: IntervalQuestion, answer: IntervalStudy) -> None:
         inputs, figures = question.inputs, answer.figures
@@ -92,12 +102,12 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
         drawing.line("", answer.waits, answer.shares_within, "accent")
         drawing.rule("Target wait", "late", x=inputs.target_wait)
         drawing = self.session.draw()
-        drawing.line("Real session", range(1, inputs.session_patients + 1), answer.session.waits, "accent")
-        drawing.rule("Long run", "late", y=figures.mean_wait)
+        drawing.line("", range(1, question.patients + 1), answer.bookable.schedule.waits, "accent")
+
         counts = np.arange(int(np.clip(figures.found.cumsum().searchsorted(0.995), 4, 40)) + 1)
         self.found.draw().bars("", counts - 0.4, counts + 0.4, figures.found[counts], "accent")
         ways = {
-            "Real session": answer.session.mean_wait,
+            "Your session": answer.bookable.schedule.mean_wait,
             "Long run": figures.mean_wait,
             "No appointments": figures.without_appointments,
         }
@@ -122,46 +132,41 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
         return 60 * figures.profit_rate(self.answered.inputs.revenue, self.answered.inputs.hourly_cost / 60)
 
     def _state(self, answer: IntervalStudy) -> None:
-        inputs, kind, figures = self.answered.inputs, self.answered.kind, answer.figures
+        question, booked = self.answered, answer.bookable
+        inputs, kind, wait = (
+            question.inputs,
+            question.kind,
+            words.minutes(words.figure(booked.schedule, "mean_wait")),
+        )
         who = "one patient" if inputs.batch == 1 else f"{inputs.batch} patients"
-        every = f"every {words.number(figures.every, 1, trim=True)} min"
-        within = f"{words.percent(answer.on_target)} wait under {words.minutes(inputs.target_wait)}"
+        interval = f"{words.number(booked.every, 1, trim=True)} min"
+        within = f"{words.percent(booked.on_target)} wait under {words.minutes(inputs.target_wait)}"
         sentence = {
-            "target": f"Book {who} {every}: then {within}.",
-            "profit": f"Booking {who} {every} earns the most.",
-            "given": f"With {who} {every}, the average wait is {words.minutes(figures.mean_wait)}.",
+            "target": f"Book {who} every {interval}: then {within}.",
+            "profit": f"Booking {who} every {interval} earns the most.",
+            "given": f"With {who} every {interval}, the average wait is {wait}.",
         }[inputs.goal]
-        margin = f" {words.margin(margins.mean_wait)}" if (margins := answer.session.margins) else ""
         detail = (
-            f"That is for a clinic that never closes. A real session of {inputs.session_patients} "
-            "starts empty, and "
-            f"its patients wait {words.short(answer.session.mean_wait)}{margin} min."
+            f"That is for a session of {question.patients}. A clinic that never closes, booking every "
+            f"{words.number(answer.figures.every, 1, trim=True)} min, has an average wait of "
+            f"{words.minutes(answer.figures.mean_wait)}."
         )
         if answer.clinic.length != kind.length and kind.length.sd != kind.mean:
             effect = "overstates" if kind.length.sd < kind.mean else "understates"
-            detail += f" The long run assumes erratic visits, which {effect} the wait for yours."
-        self.headline.state(
-            sentence,
-            detail,
-            [
-                Figure(
-                    "Interval",
-                    f"{words.number(figures.every, 1, trim=True)} min",
-                    f"{words.short(60 * figures.patients_a_minute)} seen an hour",
-                ),
-                Figure(
-                    "Average wait",
-                    words.minutes(figures.mean_wait),
-                    f"no appointments: {words.minutes(figures.without_appointments)}",
-                ),
-                Figure("Doctor busy", words.percent(figures.utilisation), "of the time"),
-                Figure(
-                    "Profit an hour",
-                    words.short(self._hourly_profit(figures)),
-                    "your currency, less patients' time",
-                ),
-            ],
-        )
+            detail += f" It assumes erratic visits, which {effect} the wait for yours."
+        slots = booked.every / question.slot
+        fit = "on" if abs(slots - round(slots)) < 1e-9 else "not on"
+        figures = [
+            Figure("Interval", interval, f"{fit} your {words.short(question.slot)} min slots"),
+            Figure("Average wait", wait, within),
+            Figure(
+                "The session takes",
+                words.minutes(booked.session.length),
+                f"and {words.minutes(words.figure(booked.schedule, 'overtime'))} over",
+            ),
+            Figure("Profit an hour", words.short(booked.hourly_profit(inputs)), "less patients' time"),
+        ]
+        self.headline.state(sentence, detail, figures)
 
     def _draw_curves(self, answer: IntervalStudy) -> None:
         curve, chosen = answer.curve, answer.figures
@@ -188,7 +193,10 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
     def _lines(self, answer: IntervalStudy) -> list[_Line]:
         figures = answer.figures
         return [
-            _Line("Interval", figures.every, "min"),
+            _Line("Interval to book", answer.bookable.every, "min"),
+            _Line("Average wait in your session", words.figure(answer.bookable.schedule, "mean_wait"), "min"),
+            _Line("Best interval for your session, by your priorities", answer.session_best, "min"),
+            _Line("Interval in the long run, to which the rest belong", figures.every, "min"),
             _Line("Doctor busy", 100 * figures.utilisation, "%"),
             _Line("Average wait before the visit", figures.mean_wait, "min"),
             _Line("Average time in the clinic", figures.time_in_clinic, "min"),
@@ -200,6 +208,4 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
             _Line("Profit", self._hourly_profit(figures), "an hour"),
             _Line("Average wait with no appointments", figures.without_appointments, "min"),
             _Line("Average wait if visits were erratic", answer.if_exponential, "min"),
-            _Line("Average wait in a real session", answer.session.mean_wait, "min"),
-            _Line("Best interval for a real session, by your priorities", answer.session_best, "min"),
         ]

@@ -198,8 +198,12 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         for pause, rest in zip(day.session.breaks, ahead.rests, strict=True):
             if pause.start <= ahead.now and rest.started is None:
                 detail += f" The {words.clock(pause.start)} break is still to be taken."
-        if ahead.simulated:
-            detail += " Figures are simulated."
+        wait = ahead.wait
+        if ahead.margins:
+            detail += " Simulated; ± is the 95% margin."
+            wait = words.Estimate(
+                wait, max(ahead.margins.waits, default=0)
+            )  # no smaller than that of their mean
         if not running:
             sentence, detail = (
                 f"Ready to run {words.session_name(day.session)}.",
@@ -220,10 +224,10 @@ class DayPage(Page[DayQuestion, DayAnswer]):
             Figure("Likely finish", words.clock(ahead.finish), f"9 in 10 by {words.clock(ahead.finish_90)}"),
             Figure(
                 "Chance of overtime",
-                words.percent(ahead.overtime_probability),
+                words.percent(words.figure(ahead, "overtime_probability")),
                 f"ends {words.clock(day.session.end)}",
             ),
-            Figure("Wait for those to come", words.minutes(ahead.wait), "on average"),
+            Figure("Wait for those to come", words.minutes(wait), "on average"),
         ]
         self.headline.state(sentence, detail, figures)
 

@@ -57,7 +57,8 @@ class Block:
         ]
         if self.plan:
             lines.append(
-                f"When full: average wait {words.minutes(self.plan.mean_wait)}; runs over on "
-                f"{words.percent(self.plan.overtime_probability)} of days"
+                f"When full: average wait {words.minutes(words.figure(self.plan, 'mean_wait'))}; runs "
+                "over on "
+                f"{words.percent(words.figure(self.plan, 'overtime_probability'))} of days"
             )
         return "\n".join([*lines, *self.troubles])

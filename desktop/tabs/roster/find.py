@@ -186,7 +186,7 @@ def _offer_columns() -> list[Column]:
         Column("Date", lambda offer: words.short_date(offer.session.date)),
         Column("Time", lambda offer: offer.time, CLOCK),
         Column("Clinician", lambda offer: offer.session.clinician),
-        Column("Likely\nwait (min)", lambda offer: offer.option.wait, WHOLE),
+        Column("Likely\nwait (min)", _likely_wait, WHOLE),
         Column("Effect on the session", lambda offer: offer.option.effect),
     ]
 
@@ -204,3 +204,8 @@ def _booked_columns() -> list[Column]:
             ),
         ),
     ]
+
+
+def _likely_wait(offer: Offer) -> float:
+    wait, margin = offer.option.wait, offer.option.wait_margin
+    return words.Estimate(wait, margin) if margin else wait

@@ -66,7 +66,7 @@ class TroublePage(Page[TroubleQuestion, list[Trouble]]):
         worst = answer[0]
         self.headline.state(
             f"{words.session_name(worst.session)} will run worst: an average wait of "
-            f"{words.minutes(worst.as_booked.mean_wait)}.",
+            f"{words.minutes(words.figure(worst.as_booked, 'mean_wait'))}.",
             f"Of the sessions of {when}, with the patients who are booked now, by waiting and overtime.",
         )
         if not self.table.selected_rows():
@@ -109,13 +109,15 @@ class TroublePage(Page[TroubleQuestion, list[Trouble]]):
 
 def _columns() -> list[Column]:
     def after(name: str) -> Callable[[Trouble], float | None]:
-        return lambda each: getattr(each.remedy and each.remedy.after, name, None)
+        return lambda each: (
+            words.figure(each.remedy.after, name) if each.remedy and each.remedy.after else None
+        )
 
     return [
         Column("Session", lambda each: words.session_name(each.session)),
         Column("Patients", lambda each: len(each.session.bookings), WHOLE),
-        Column("Average\nwait (min)", lambda each: each.as_booked.mean_wait, TENTHS),
-        Column("Overtime\n(min)", lambda each: each.as_booked.overtime, TENTHS),
+        Column("Average\nwait (min)", lambda each: words.figure(each.as_booked, "mean_wait"), TENTHS),
+        Column("Overtime\n(min)", lambda each: words.figure(each.as_booked, "overtime"), TENTHS),
         Column("Moves", lambda each: each.remedy and len(each.remedy.moves), WHOLE),
         Column("Wait after\nthem (min)", after("mean_wait"), TENTHS),
         Column("Overtime\nafter (min)", after("overtime"), TENTHS),

@@ -101,12 +101,18 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
         solved = [each.solved for each in blocks if each.solved]
         ours, current = totals(solved), totals(solved, current=True)
         figures = [
-            Figure(label, written(getattr(ours, name)), f"current: {written(getattr(current, name))}")
+            Figure(
+                label, written(words.figure(ours, name)), f"current: {written(words.figure(current, name))}"
+            )
             for label, name, written in (
                 ("Average wait", "mean_wait", words.minutes),
                 ("Doctor idle, all week", "idle", words.minutes),
                 ("Overtime, all week", "overtime", words.minutes),
-                ("Sessions that run over", "late_sessions", words.short),
+                (
+                    "Sessions that run over",
+                    "late_sessions",
+                    lambda count: words.short(count) + words.margin_of(count),
+                ),
             )
         ]
         self.headline.state(_sentence(blocks, ours), " ".join(_notes(blocks, ours, current)), figures)
@@ -126,7 +132,9 @@ def _sentence(blocks: list[Block], ours: Totals) -> str:
     if (done := sum(each.solved is not None for each in blocks)) < len(blocks):
         return f"{start}: {done} worked out so far…"
     booked = sum(len(each.session.people) for each in blocks)
-    return f"{start}, {booked} booked. When full, the wait is {words.minutes(ours.mean_wait)}."
+    return (
+        f"{start}, {booked} booked. When full, the wait is {words.minutes(words.figure(ours, 'mean_wait'))}."
+    )
 
 
 def _notes(blocks: list[Block], ours: Totals, current: Totals) -> Iterator[str]:
@@ -145,12 +153,14 @@ def _notes(blocks: list[Block], ours: Totals, current: Totals) -> Iterator[str]:
     if stuck := sum(bool(each.solved and each.solved.problem) for each in blocks):
         yield f"{words.count(stuck, 'session')} cannot be planned."
     if any(each.plan and each.plan.margins for each in blocks):
-        yield "Some sessions are simulated; the Session tab gives their margins."
+        yield "Some sessions are simulated; ± is the 95% margin."
 
 
 def _columns() -> list[Column]:
     def figure(title: str, way: str, name: str, form: Format = TENTHS) -> Column:
-        return Column(title, lambda block: getattr(getattr(block.solved, way, None), name, None), form)
+        return Column(
+            title, lambda block: (plan := getattr(block.solved, way, None)) and words.figure(plan, name), form
+        )
 
     return [
         Column("Date", lambda block: words.short_date(block.session.date)),

@@ -70,7 +70,7 @@ class HowManyPage(WhatIfPage[HowManyQuestion, list[Load]]):
         columns = [
             Column("Booked", lambda load: load.booked, WHOLE),
             Column("Seen on\naverage", lambda load: load.seen, TENTHS),
-            *wording.figure_columns(lambda load: load.attempt.schedule, problem.conditions.need_simulation),
+            *wording.figure_columns(lambda load: load.attempt.schedule),
             Column("Targets", lambda load: "Met" if load.attempt.met else "Missed"),
         ]
         self.table.show_rows(found, columns)

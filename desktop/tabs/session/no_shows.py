@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.session.schedule import combined_margins
 from core.whatif.no_shows import NoShowPrice, Outlook, price_of_no_shows
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
@@ -32,10 +33,12 @@ class NoShowsPage(WhatIfPage[WhatIfQuestion, NoShowPrice]):
         columns = [
             Column("No-shows", lambda case: case.name),
             Column("Patients booked", lambda case: case.outlook.booked, TENTHS),
-            Column("Average wait (min)", lambda case: case.outlook.mean_wait, TENTHS),
-            Column("Doctor idle (min)", lambda case: case.outlook.idle, TENTHS),
-            Column("Overtime (min)", lambda case: case.outlook.overtime, TENTHS),
-            Column("Cost", lambda case: case.outlook.cost, TENTHS, "Weighed by your priorities"),
+            Column("Average wait (min)", lambda case: words.figure(case.outlook, "mean_wait"), TENTHS),
+            Column("Doctor idle (min)", lambda case: words.figure(case.outlook, "idle"), TENTHS),
+            Column("Overtime (min)", lambda case: words.figure(case.outlook, "overtime"), TENTHS),
+            Column(
+                "Cost", lambda case: words.figure(case.outlook, "cost"), TENTHS, "Weighed by your priorities"
+            ),
         ]
         self.table = Grid("The price of no-shows", columns)
         self.lay_out(
@@ -53,7 +56,7 @@ class NoShowsPage(WhatIfPage[WhatIfQuestion, NoShowPrice]):
 
     def present(self, question: WhatIfQuestion, answer: NoShowPrice) -> None:
         actual, halved, none = answer.actual, answer.halved, answer.none
-        extra = actual.mean_wait - none.mean_wait
+        extra = _difference(actual, none, "mean_wait")
         if actual is none:
             sentence = (
                 "Everyone comes, so no-shows cost nothing."
@@ -73,27 +76,27 @@ class NoShowsPage(WhatIfPage[WhatIfQuestion, NoShowPrice]):
         figures = [
             Figure(
                 "Average wait",
-                words.minutes(actual.mean_wait),
-                f"if all came: {words.minutes(none.mean_wait)}",
+                words.minutes(words.figure(actual, "mean_wait")),
+                f"if all came: {words.minutes(words.figure(none, 'mean_wait'))}",
             ),
             Figure(
                 "Cost due to no-shows",
-                words.percent((actual.cost - none.cost) / cost),
+                words.percent(_difference(actual, none, "cost", cost)),
                 "of the session's cost",
             ),
             Figure(
                 "Wait if they halved",
-                words.minutes(halved.mean_wait),
+                words.minutes(words.figure(halved, "mean_wait")),
                 f"booking {words.number(halved.booked)}",
             ),
             Figure(
                 "Saved if they halved",
-                words.percent((actual.cost - halved.cost) / cost),
+                words.percent(_difference(actual, halved, "cost", cost)),
                 "of the session's cost",
             ),
         ]
         if question.problem.conditions.need_simulation:
-            detail += " Simulated."
+            detail += " Simulated; ± is the 95% margin."
         self.headline.state(sentence, detail, figures)
         cases = [_Case("As now", actual), _Case("Halved", halved), _Case("None", none)]
         places = np.arange(len(cases))
@@ -113,3 +116,9 @@ class NoShowsPage(WhatIfPage[WhatIfQuestion, NoShowPrice]):
             "the weighted visits."
         )
         self.details.setText("\n".join([*lines, meaning]))
+
+
+def _difference(one: Outlook, other: Outlook, name: str, per: float = 1.0) -> float:
+    value = (getattr(one, name) - getattr(other, name)) / per
+    margins = combined_margins((1 / per, each.margins) for each in (one, other))
+    return words.Estimate(value, getattr(margins, name)) if margins else value

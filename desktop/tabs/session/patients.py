@@ -1,124 +1,246 @@
-"""The session's named list: typed, pasted from a spreadsheet or opened from a file."""
+"""The session's one table: each patient's details, which are inputs, beside their time and wait."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from PySide6.QtGui import QGuiApplication
 
 from core.errors import InputError
+from core.session.comparison import Comparison
 from core.workspace import booking_edits
 from core.workspace.bookings import Booking
 from core.workspace.places import balanced
-from desktop.importing.patients import import_patients
-from desktop.importing.source import Source
-from desktop.widgets import dialogs
-from desktop.widgets.basics import Card, button, row
+from desktop.tabs.session.plan_edits import PlanEdits
+from desktop.widgets import words
+from desktop.widgets.basics import Stack, button, row
 from desktop.widgets.document import Document
-from desktop.widgets.formats import TEXT, Choice, Clock, Number
-from desktop.widgets.record_grid import RecordGrid
+from desktop.widgets.fields import FlagField
+from desktop.widgets.formats import CHANCE, CLOCK, FLAG, TENTHS, TEXT, WHOLE, Choice, Clock, Format, Number
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
 
 _OWN_MINUTES = Number(1, optional=True)
 _OWN_RATE = Number(1, optional=True, scale=100, suffix="%")
-_LIMIT = Clock(optional=True)
+_TIME = Clock(optional=True)
 
 
-class PatientsCard(Card):
-    def __init__(self, document: Document) -> None:
-        self._document = document
-        self.grid = grid = _PatientGrid(document, self)
-        types = Choice(
-            lambda: [*((each.name, each.name) for each in document.workspace.visit_types), ("", "–")]
-        )
+class _Line(NamedTuple):
+    """`position` is in the session's list.
 
-        def usual(booking: Booking) -> Any:
-            return document.workspace.patient(booking, document.workspace.session)
+    `place` is in the answer's order, if the answer has this patient.
+    """
 
-        grid.set_columns(
-            grid.field("Name", "name", TEXT, "Optional", lambda _: "(no name)"),
-            grid.field("Type", "type", types, "The patient's visit type"),
-            grid.field(
-                "Min",
-                "minutes",
-                _OWN_MINUTES,
-                "This patient's average length. Blank follows the type.",
-                lambda b: usual(b).length.mean,
-            ),
-            grid.field(
-                "± min",
-                "sd",
-                _OWN_MINUTES,
-                "This patient's give or take. Blank follows the type.",
-                lambda b: usual(b).length.sd,
-            ),
-            grid.field(
-                "No-show",
-                "no_show",
-                _OWN_RATE,
-                "This patient's chance of not coming. Blank follows the type.",
-                lambda b: usual(b).no_show,
-            ),
-            grid.field("Not before", "not_before", _LIMIT, "The earliest time that suits the patient"),
-            grid.field("Not after", "not_after", _LIMIT, "The latest time that suits the patient"),
-            grid.field(
-                "Patient ID", "patient_id", TEXT, "Links the patient to their own record, learned in History"
-            ),
-        )
-        grid.buttons.insertWidget(
-            2, button("Earlier", "Move the selected patient up the list", lambda: self._shift(-1))
-        )
-        grid.buttons.insertWidget(
-            3, button("Later", "Move the selected patient down the list", lambda: self._shift(1))
-        )
-        sources = row(
-            button("Open a day list…", "Replace the list with a CSV or Excel file", self.choose_list),
-            button("Paste a list", "Replace the list with cells copied from Excel", self.paste_list),
-            None,
-        )
-        super().__init__("Patients", sources, grid)
-        document.changed.connect(self._refresh)
-        self._refresh()
+    booking: Booking
+    position: int
+    place: int | None
 
-    def choose_list(self) -> None:
-        if path := dialogs.pick_file(self, "Open a day list", dialogs.TABLES):
-            import_patients(self, self._document, Source.of(path))
+
+class PatientsTable(Grid):
+    """It follows the session at once. The times and waits follow when they are worked out."""
+
+    def __init__(self, document: Document, edits: PlanEdits[Any]) -> None:
+        super().__init__("Patients", most_rows=16)
+        self._document, self._edits = document, edits
+        self._answer: Comparison | None = None
+        self._records: Sequence[str] = ()
+        self.as_one_edit = document.as_one_edit
+        self.all_columns = FlagField("All columns", lambda *_: self.refresh())
+        self.all_columns.setToolTip(
+            "Also each patient's own length, limits and ID, and more about their wait"
+        )
+        self.add(
+            row(
+                button("Add", "Add a patient at the end", self._add_and_select),
+                button("Remove", "Remove the selected patients, or the last one", self.remove_rows),
+                button("Paste a list", "Replace the list with cells copied from Excel", self.paste_list),
+                None,
+                self.all_columns,
+            )
+        )
+        self._more_buttons = Stack(
+            row(
+                button("Earlier", "Move the selected patient up the list", partial(self._shift, -1)),
+                button("Later", "Move the selected patient down the list", partial(self._shift, 1)),
+                None,
+            )
+        )
+        self.add(self._more_buttons)
+        document.changed.connect(self.refresh)
+        document.replaced.connect(self.show_answer)
+        document.flushing.connect(self.view.finish_editing)
+        self.refresh()
+
+    def show_answer(self, answer: Comparison | None = None, records: Sequence[str] = ()) -> None:
+        self._answer, self._records = answer, records
+        self.refresh()
+
+    def refresh(self) -> None:
+        bookings = self._document.workspace.session.bookings
+        order = self._answer.shown.order if self._answer else ()
+        positions = [*(each for each in order if each < len(bookings)), *range(len(order), len(bookings))]
+        lines = [
+            _Line(bookings[each], each, k if len(order) == len(bookings) else None)
+            for k, each in enumerate(positions)
+        ]
+        self._more_buttons.show_if(self.all_columns.isChecked())
+        self.show_rows(lines, self._columns() + self._more_columns() * self.all_columns.isChecked())
 
     def paste_list(self, append: bool = False) -> None:
+        from desktop.importing.patients import import_patients  # too slow to load for the first screen
+        from desktop.importing.source import Source
+
         if not (text := QGuiApplication.clipboard().text()).strip():
             raise InputError("There is nothing to paste. Copy the patients' rows in Excel first.")
         import_patients(self, self._document, Source.pasted(text), append=append)
-
-    def _shift(self, direction: int) -> None:
-        line, session = self.grid.view.currentIndex().row(), self._document.workspace.session
-        if line >= 0 and 0 <= line + direction < len(session.bookings):
-            self._document.set_value(
-                "Change the order", "session", booking_edits.swap(session, line, line + direction)
-            )
-            self.grid.select(line + direction)
-
-    def _refresh(self) -> None:
-        self.retitle(f"Patients ({len(self._document.workspace.session.bookings)})")
-
-
-class _PatientGrid(RecordGrid):
-    def __init__(self, document: Document, card: PatientsCard) -> None:
-        self._card = card
-        super().__init__(
-            document,
-            "Patients",
-            "session.bookings",
-            lambda: Booking(type=document.workspace.visit_types[0].name),
-            self._store_list,
-        )
-
-    def _store_list(self, bookings: tuple[Booking, ...]) -> None:
-        workspace = self.document.workspace
-        session = replace(workspace.session, bookings=bookings)
-        grew = len(bookings) > len(workspace.session.bookings)
-        self.document.set_value("Edit patients", "session", balanced(workspace, session) if grew else session)
 
     def paste(self) -> None:
         """With no cell to start from, the clipboard is a whole list."""
         if self.view.currentIndex().isValid():
             super().paste()
         else:
-            self.attempt(lambda: self._card.paste_list(append=True))
+            self.attempt(lambda: self.paste_list(append=True))
+
+    def add_row(self) -> bool:
+        def add() -> None:
+            session = replace(
+                workspace.session,
+                bookings=(*workspace.session.bookings, Booking(type=workspace.visit_types[0].name)),
+            )
+            self._document.set_value("Add a patient", "session", balanced(workspace, session))
+
+        workspace = self._document.workspace
+        return self.attempt(add)
+
+    def remove_rows(self) -> None:
+        doomed = self.selected_rows() or [len(self.model.rows) - 1]
+        kept = sorted(
+            (line.position, line.booking) for k, line in enumerate(self.model.rows) if k not in doomed
+        )
+        self._document.set_value("Remove patients", "session.bookings", tuple(booking for _, booking in kept))
+
+    def _add_and_select(self) -> None:
+        if self.add_row():
+            self.select(len(self.model.rows) - 1, 2)
+            self.view.setFocus()
+
+    def _shift(self, direction: int) -> None:
+        line, lines = self.view.currentIndex().row(), self.model.rows
+        if line >= 0 and 0 <= line + direction < len(lines):
+            session = booking_edits.swap(
+                self._document.workspace.session, lines[line].position, lines[line + direction].position
+            )
+            self._document.set_value("Change the order", "session", session)
+            self.select(line + direction)
+
+    def _input(
+        self, title: str, name: str, form: Format, tip: str, hint: Callable[[Any], Any] | None = None
+    ) -> Column:
+        def store(line: int, value: Any) -> None:
+            bookings, position = (
+                list(self._document.workspace.session.bookings),
+                self.model.rows[line].position,
+            )
+            bookings[position] = replace(bookings[position], **{name: value})
+            self._document.set_value("Edit patients", "session.bookings", tuple(bookings))
+
+        return Column(title, lambda line: getattr(line.booking, name), form, tip, store, hint)
+
+    def _figure(self, read: Callable[[Comparison, int], Any]) -> Callable[[_Line], Any]:
+        return lambda line: (
+            read(self._answer, line.place) if self._answer and line.place is not None else None
+        )
+
+    def _columns(self) -> list[Column]:
+        session, edits = self._document.workspace.session, self._edits
+        types = Choice(
+            [*((each.name, each.name) for each in self._document.workspace.visit_types), ("", "–")]
+        )
+        time = self._figure(lambda answer, k: session.start + answer.shown.times[k])
+        columns = [
+            Column("Time", time, _TIME, "Type a time to move the appointment", edits.type_time),
+            Column(
+                "Pin",
+                lambda line: line.booking.pinned,
+                FLAG,
+                "A pinned time stays when the rest is re-optimised",
+                edits.pin,
+            ),
+            self._input("Patient", "name", TEXT, "A row without a name is a free place", lambda _: "(free)"),
+            self._input("Type", "type", types, "The patient's visit type"),
+        ]
+        if session.people:
+            tip = "The patient knows this time, so Slotwise never moves it"
+            columns.append(Column("Told", lambda line: line.booking.told, FLAG, tip, edits.tell))
+        return [*columns, Column("Wait", self._figure(_wait), TENTHS, "Minutes, on average over many days")]
+
+    def _more_columns(self) -> list[Column]:
+        def usual(line: _Line) -> Any:
+            return workspace.patient(line.booking, workspace.session)
+
+        workspace, figure = self._document.workspace, self._figure
+        start, follows = workspace.session.start, "Blank follows the type."
+        columns = [
+            self._input(
+                "Min",
+                "minutes",
+                _OWN_MINUTES,
+                f"Their average length. {follows}",
+                lambda line: usual(line).length.mean,
+            ),
+            self._input(
+                "± min",
+                "sd",
+                _OWN_MINUTES,
+                f"Their give or take. {follows}",
+                lambda line: usual(line).length.sd,
+            ),
+            self._input(
+                "No-\nshow",
+                "no_show",
+                _OWN_RATE,
+                f"Their chance of not coming. {follows}",
+                lambda line: usual(line).no_show,
+            ),
+            self._input("Not\nbefore", "not_before", _TIME, "The earliest time that suits the patient"),
+            self._input("Not\nafter", "not_after", _TIME, "The latest time that suits the patient"),
+            self._input(
+                "ID", "patient_id", TEXT, "Links the patient to their own record, learned in History"
+            ),
+            Column(
+                "9 in 10\nunder",
+                figure(lambda answer, k: answer.shown.waits_90[k]),
+                WHOLE,
+                "Minutes of waiting",
+            ),
+            Column(
+                f"Over\n{words.minutes(workspace.session.wait_limit)}",
+                figure(lambda answer, k: answer.shown.chances_over_limit[k]),
+                CHANCE,
+                "The chance of so long a wait",
+            ),
+            Column(
+                "Current\ntime",
+                figure(lambda answer, k: start + answer.current.times[answer.shown.order[k]]),
+                CLOCK,
+            ),
+            Column("Current\nwait", figure(partial(_wait, current=True)), TENTHS),
+        ]
+        if self._answer and self._answer.pinned and (best := self._answer.best):
+            times = dict(zip(best.order, best.times, strict=True))
+            best_time = figure(lambda answer, k: start + times[answer.shown.order[k]])
+            columns.append(Column("Best\ntime", best_time, CLOCK, "If every time were free to change"))
+        if any(self._records):
+            columns.append(
+                Column("Planned with", figure(lambda answer, k: self._records[answer.shown.order[k]]))
+            )
+        return columns
+
+
+def _wait(answer: Comparison, place: int, current: bool = False) -> float:
+    return (
+        words.wait_at(answer.current, answer.shown.order[place])
+        if current
+        else words.wait_at(answer.shown, place)
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from PySide6.QtWidgets import QBoxLayout
 
 from core.clinic import Session
 from core.errors import InputError
@@ -21,11 +22,12 @@ from desktop.plots.histograms import draw_overtime
 from desktop.plots.timeline import Row, Stretch, Timeline
 from desktop.printing import exporting
 from desktop.tabs.session import wording
+from desktop.tabs.session.patients import PatientsTable
 from desktop.tabs.session.plan_edits import PlanEdits
 from desktop.widgets import words
-from desktop.widgets.basics import Card, Label, Stack, button, lead, row
+from desktop.widgets.basics import Card, Message, Stack, button, row
 from desktop.widgets.document import Document
-from desktop.widgets.formats import CHANCE, CLOCK, FLAG, TENTHS, Clock, Number
+from desktop.widgets.formats import CHANCE
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.page import Page
@@ -73,26 +75,28 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         self.told_button = button(
             "All told", "Every named patient knows their time, so it never moves", self.edits.tell_all
         )
-        self._hint = Label(style="muted")
-        actions = lead(self._hint, self.told_button, self.keep_button, self.release_button, self.unpin_button)
-        self.timeline.body.add(actions)
+        self._hint = Message()
+        self.timeline.body.add(
+            self._hint, row(None, self.told_button, self.keep_button, self.release_button, self.unpin_button)
+        )
         self.waits = Chart("Waiting over the day", "Booked time", "Wait (min)", words.clock, lines_high=11)
         self.overtime = Chart(
             "How far days run over", "Overtime (min)", "Share of days", y_text=axes.percent, lines_high=11
         )
-        self.table, self.comparison = Grid("Times"), Grid("Ways of booking")
-        self.table.as_one_edit = document.as_one_edit
-        document.flushing.connect(self.table.view.finish_editing)
-        side = Stack(self.waits, self.overtime, spacing=8)
-        pictures = row(self.timeline, side, spacing=8)
-        pictures.setStretch(0, 3)
-        pictures.setStretch(1, 2)
-        self.lay_out(
-            self.first_screen(pictures),
-            Card("Times", self.table),
+        self.patients, self.comparison = PatientsTable(document, self.edits), Grid("Ways of booking")
+        self.table = self.patients
+        self.table.view.selectionModel().currentRowChanged.connect(self._select_on_the_timeline)
+        self._list = Card("Patients", self.table)
+        self._list.body.column.addStretch(1)
+        self._pair = self.beside(self._list, self.timeline)
+        self.patients.all_columns.toggled.connect(self._make_room)
+        self._more = Stack(
+            self.beside(self.waits, self.overtime),
             Card("Ways of booking compared", self.comparison),
             Card("Details", self.details, folded=True),
+            spacing=8,
         )
+        self.lay_out(self._pair, self._more)
         # Stored times can be the very reason that there is no answer.
         self._rescue = button(
             "Let Slotwise choose every time again",
@@ -117,13 +121,32 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         for comparison in comparisons:
             yield PlanAnswer(**vars(comparison), room_for=room)
 
+    def _make_room(self, all_columns: bool) -> None:
+        self._pair.setDirection(
+            QBoxLayout.Direction.TopToBottom if all_columns else QBoxLayout.Direction.LeftToRight
+        )
+
+    def _select_on_the_timeline(self) -> None:
+        if self.timeline.rows:
+            self.timeline.select(self.table.view.currentIndex().row())
+
     def refused(self, error: InputError) -> None:
+        self.patients.show_answer(None)
+        self._drawn = None
+        if self.body.isHidden():  # the cause may be in the table
+            self.body.show()
+            self.timeline.hide()
+            self._more.hide()
         self._rescue.setVisible(
             any(each.time is not None and not each.told for each in self.document.workspace.session.bookings)
         )
 
     def present(self, question: PlanQuestion, answer: PlanAnswer) -> None:
         self._rescue.hide()
+        self.timeline.show()
+        self._more.show()
+        self.patients.show_answer(answer, question.records)
+        self._list.retitle(f"Patients ({len(question.session.bookings)})")
         self.session = question.session
         remarks = wording.remarks(answer, question.session.start, answer.room_for)
         detail = " ".join([*remarks, wording.explanation(answer, self.worker.busy)])
@@ -140,16 +163,17 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         self.told_button.setVisible(not all(each.told for each in session.people))
         self.release_button.setVisible(booking_edits.has_kept_times(session))
         self.unpin_button.setVisible(any(booking.pinned for booking in session.bookings))
-        self._hint.setText("" if answer.pinned else "Drag an appointment to move it. Double-click to pin it.")
+        self._hint.say("" if answer.pinned else "Drag an appointment to move it. Double-click to pin it.")
         self._draw_timeline(answer)
         self._draw_waits(answer)
         finishes = [("These times", "accent", shown.finish), ("Current", "grey", current.finish)]
         draw_overtime(self.overtime.draw(), finishes, answer.session.length)
-        self.table.show_rows(range(len(shown.order)), self._time_columns(answer))
+
         costs = answer.session.costs
         self.details.setText(
             f"Cost = {axes.plain(costs.wait)} × total waiting + {axes.plain(costs.idle)} × idle + "
-            f"{axes.plain(costs.overtime)} × overtime = {words.number(shown.cost, 2)}. The session "
+            f"{axes.plain(costs.overtime)} × overtime = "
+            f"{words.number(shown.cost, 2)}{words.margin_of(words.figure(shown, 'cost'))}. The session "
             "finishes at "
             f"{words.clock(session.start + shown.mean_finish)} on average, and by "
             f"{words.clock(session.start + shown.finish.quantile(0.9))} on 9 days in 10."
@@ -162,7 +186,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
             clock, current = (
                 session.start + time for time in (shown.times[place], answer.current.times[index])
             )
-            figures = shown.waits[place], shown.waits_90[place], patient.length.mean
+            figures = words.wait_at(shown, place), shown.waits_90[place], patient.length.mean
             rows.append(
                 Row(patient.name, clock, *figures, booking.is_fixed, current, self.answered.records[index])
             )
@@ -182,54 +206,6 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         drawing.line("Current", their_times, their_waits, "grey", dashed=True)
         drawing.line("These times", times, shown.waits, "accent")
 
-    def _time_columns(self, answer: Comparison) -> list[Column]:
-        session, shown, current, margins = self.session, answer.shown, answer.current, answer.shown.margins
-        bookings = [session.bookings[index] for index in shown.order]
-        records = [self.answered.records[index] for index in shown.order]
-        limit = words.minutes(session.wait_limit)
-        columns = [
-            Column(
-                "Time",
-                lambda k: session.start + shown.times[k],
-                Clock(optional=True),
-                "Type a time to move the appointment",
-                self.edits.type_time,
-            ),
-            Column(
-                "Pin",
-                lambda k: bookings[k].pinned,
-                FLAG,
-                "A pinned time stays when the rest is re-optimised",
-                self.edits.pin,
-            ),
-            Column("Patient", lambda k: answer.session.patients[shown.order[k]].name),
-        ]
-        if session.people:
-            tip = "The patient knows this time, so Slotwise never moves it"
-            columns.append(Column("Told", lambda k: bookings[k].told, FLAG, tip, self.edits.tell))
-        if any(each.type for each in bookings):
-            columns.append(Column("Type", lambda k: bookings[k].type))
-        columns.append(
-            Column("Expected\nwait (min)", lambda k: shown.waits[k], TENTHS, "The average over many days")
-        )
-        if margins:
-            columns.append(Column("Margin\n(± min)", lambda k: margins.waits[k], TENTHS, "The 95% margin"))
-        columns += [
-            Column("9 in 10 wait\nunder (min)", lambda k: shown.waits_90[k], Number(0)),
-            Column(f"Chance of\nover {limit}", lambda k: shown.chances_over_limit[k], CHANCE),
-            Column("Current\nbooking", lambda k: session.start + current.times[shown.order[k]], CLOCK),
-            Column("Current\nwait (min)", lambda k: current.waits[shown.order[k]], TENTHS),
-        ]
-        if answer.pinned and (best := answer.best):
-            best_times = dict(zip(best.order, best.times, strict=True))
-            tip = "If every time were free to change"
-            columns.append(
-                Column("Best\ntime", lambda k: session.start + best_times[shown.order[k]], CLOCK, tip)
-            )
-        if any(records):
-            columns.append(Column("Planned with", lambda k: records[k]))
-        return columns
-
     def _fill_comparison(self, answer: Comparison) -> None:
         equal = answer.equal
         gap = (
@@ -244,7 +220,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         ]
         columns = [
             Column("Way of booking", lambda way: way.label),
-            *wording.figure_columns(lambda way: way.schedule, bool(answer.shown.margins)),
+            *wording.figure_columns(lambda way: way.schedule),
             Column(
                 "Cost over\nthe best",
                 lambda way: answer.excess(way.schedule),

@@ -106,7 +106,7 @@ class TemplatePage(Page[TemplateQuestion, Template]):
             )
         self.headline.state(
             f"{words.count(len(answer.session.bookings), 'place')}, with an average wait of "
-            f"{words.minutes(answer.schedule.mean_wait)}.",
+            f"{wording.with_margin(answer.schedule, 'mean_wait')}.",
             detail,
             wording.figures(answer.schedule, answer.free, "no options"),
         )

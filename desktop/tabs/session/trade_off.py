@@ -139,7 +139,7 @@ class TradeOffPage(WhatIfPage[TradeOffQuestion, Study]):
         )
         columns = [
             Column("Plan", lambda way: way.label),
-            *wording.figure_columns(lambda way: way.schedule, bool(current.margins)),
+            *wording.figure_columns(lambda way: way.schedule),
         ]
         self.table.show_rows([way for group in reversed(groups) for way in group.ways], columns)
 

@@ -8,6 +8,7 @@ from core.clinic import Session
 from core.session.schedule import Schedule
 from core.workspace import booking_edits
 from core.workspace.workspace import Workspace
+from desktop.tabs.session import wording
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
@@ -74,7 +75,7 @@ def targets_card(document: Document) -> Card:
 
 def outcome(schedule: Schedule) -> str:
     return (
-        f"an average wait of {words.minutes(schedule.mean_wait)}, "
-        f"{words.minutes(max(schedule.waits))} for the "
-        f"worst-placed patient, and {words.percent(1 - schedule.overtime_probability)} of days on time"
+        f"an average wait of {wording.with_margin(schedule, 'mean_wait')}, "
+        f"{words.minutes(wording.longest_wait(schedule))} for the worst-placed patient, and "
+        f"{wording.late_days(schedule)} of days running over"
     )

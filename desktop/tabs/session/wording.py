@@ -14,13 +14,11 @@ from desktop.widgets.headline import Figure
 
 
 def with_margin(schedule: Schedule, name: str) -> str:
-    margin = f" {words.margin(getattr(schedule.margins, name))}" if schedule.margins else ""
-    return f"{words.short(getattr(schedule, name))}{margin} min"
+    return words.minutes(words.figure(schedule, name))
 
 
 def late_days(schedule: Schedule) -> str:
-    margin = f" {words.margin(100 * schedule.margins.overtime_probability)}" if schedule.margins else ""
-    return words.percent(schedule.overtime_probability) + margin
+    return words.percent(words.figure(schedule, "overtime_probability"))
 
 
 def figures(schedule: Schedule, other: Schedule, called: str = "current") -> list[Figure]:
@@ -37,35 +35,31 @@ def figures(schedule: Schedule, other: Schedule, called: str = "current") -> lis
     ]
 
 
-def figure_columns(schedule_of: Callable[[Any], Schedule], simulated: bool) -> list[Column]:
-    def margin(line: Any) -> float | None:
-        margins = schedule_of(line).margins
-        return margins.mean_wait if margins else None
+def longest_wait(schedule: Schedule) -> float:
+    """Expected, for the worst-placed patient."""
+    return words.wait_at(schedule, schedule.waits.index(max(schedule.waits)))
 
-    columns = [
-        Column(
-            "Average\nwait (min)",
-            lambda line: schedule_of(line).mean_wait,
-            TENTHS,
-            "Over all patients who come",
-        ),
+
+def figure_columns(schedule_of: Callable[[Any], Schedule]) -> list[Column]:
+    def figure(name: str) -> Callable[[Any], float]:
+        return lambda line: words.figure(schedule_of(line), name)
+
+    return [
+        Column("Average\nwait (min)", figure("mean_wait"), TENTHS, "Over all patients who come"),
         Column(
             "Longest\nwait (min)",
-            lambda line: max(schedule_of(line).waits),
+            lambda line: longest_wait(schedule_of(line)),
             TENTHS,
             "Expected, for the worst-placed patient",
         ),
-        Column("Doctor\nidle (min)", lambda line: schedule_of(line).idle, TENTHS, "In one session"),
-        Column("Overtime\n(min)", lambda line: schedule_of(line).overtime, TENTHS, "Averaged over all days"),
-        Column("Days that\nrun over", lambda line: schedule_of(line).overtime_probability, CHANCE),
+        Column("Doctor\nidle (min)", figure("idle"), TENTHS, "In one session"),
+        Column("Overtime\n(min)", figure("overtime"), TENTHS, "Averaged over all days"),
+        Column("Days that\nrun over", figure("overtime_probability"), CHANCE),
     ]
-    if simulated:
-        columns.insert(1, Column("Margin\n(± min)", margin, TENTHS, "The 95% margin of the simulated wait"))
-    return columns
 
 
 def sentence(result: Comparison) -> str:
-    wait, saved = result.shown.mean_wait, result.current.mean_wait - result.shown.mean_wait
+    wait, saved = words.figure(result.shown, "mean_wait"), result.current.mean_wait - result.shown.mean_wait
     if abs(saved) < 0.25:
         return f"Average wait {words.minutes(wait)}, about the same as with your current booking."
     return (

@@ -8,13 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core import InputError, plan_session
+from core.files.imports.availability import pasted_availability
 from core.files.imports.day_list import list_of
 from core.files.imports.layout import layout_of, parse_export
 from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import interpret
 from core.files.session_file import decode, encode
 from core.history.learn import learn
-from core.workspace.edits import with_day_list
+from core.people import Clinician
+from core.workspace.edits import with_availability, with_day_list
 from core.workspace.importing import import_listing
 from core.workspace.learning import with_lessons
 from core.workspace.set_up import set_up_from
@@ -22,6 +24,7 @@ from core.workspace.week import summarise_weeks
 from core.workspace.workspace import Workspace
 from resources import EXAMPLE_LOG
 from tests.core.files.session_file.test_session_file import VERSION_1, leaves
+from tests.core.workspace.drafts import TYPES, to_draft
 from tests.strategies import damaged
 from tests.support import FIXTURES
 
@@ -96,3 +99,14 @@ def test_exports_of_other_systems(data, path):
     listed = result_or_clear_error(lambda: list_of(laid_out(content, for_list=True), "Visit"))
     if listed and (once := result_or_clear_error(lambda: import_listing(Workspace(), listed))):
         assert not import_listing(decode(encode(once.workspace), "file"), listed).changes
+
+
+@settings(max_examples=200)
+@given(damaged((FIXTURES / "availability.csv").read_bytes()))
+def test_tables_of_availability(content):
+    types, workspace = [each.name for each in TYPES], to_draft((), [Clinician("Doctor")], (9, 3, 1))
+    if table := result_or_clear_error(lambda: pasted_availability(content.decode(errors="replace"), types)):
+        drafting = result_or_clear_error(
+            lambda: with_availability(workspace, table.offered, table.clinicians)
+        )
+        assert drafting is None or decode(encode(drafting), "file").draft == drafting.draft

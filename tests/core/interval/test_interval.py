@@ -13,7 +13,7 @@ from core.interval.clinic import IntervalClinic, interval_figures
 from core.interval.inputs import IntervalInputs
 from core.interval.study import study_interval
 from core.people import VisitType
-from tests.support import REFERENCE, assert_mean_of
+from tests.support import REFERENCE, assert_mean_of, draw
 
 UNIT = Duration(1, shape="exponential")
 OPTIMUM, WAITS = REFERENCE["interval_optimum"], REFERENCE["interval_waits"]
@@ -127,8 +127,10 @@ def test_what_has_no_answer_is_explained(attempt, reason):
 
 
 def test_a_real_session_waits_less_than_the_long_run():
-    *_, study = study_interval(IntervalInputs(goal="given", every=15.5), VisitType("Visit", 15, 6), Costs())
-    assert study.session.mean_wait < 0.5 * study.figures.mean_wait < study.if_exponential
+    *_, study = study_interval(
+        IntervalInputs(goal="given", every=15.5), VisitType("Visit", 15, 6), Costs(), 5, 16
+    )
+    assert study.bookable.schedule.mean_wait < 0.5 * study.figures.mean_wait < study.if_exponential
     assert np.all(np.diff([each.mean_wait for each in study.curve]) < 0)
 
 
@@ -147,3 +149,18 @@ def test_figures_are_always_finite_and_within_kingmans_bound(length, batch, no_s
     bound = batch * show * (length.sd**2 + no_show * length.mean**2) / (2 * every * (1 - load))
     assert own_slot - 1e-6 <= figures.mean_wait <= own_slot + 1.002 * bound + 1e-6
     assert figures.mean_wait >= own_slot + 0.99 * bound - every / 2 - 1e-6
+
+
+@pytest.mark.parametrize("slot", [1, 5])
+def test_the_bookable_interval_is_the_shortest_on_the_slots_that_meets_the_target(slot):
+    def on_target(every):
+        lengths, wait, within = draw(kind.length, np.random.default_rng(0), (12, 50_000)), 0, []
+        for each in lengths:
+            within.append(np.mean(wait <= 12))
+            wait = np.maximum(wait + each - every, 0)
+        return np.mean(within)
+
+    kind = VisitType("Visit", 15, 7)
+    booked = next(study_interval(IntervalInputs(target_wait=12), kind, Costs(), slot, 12)).bookable
+    assert booked.every % slot == 0 and on_target(booked.every - slot) < 0.9 <= on_target(booked.every)
+    assert booked.on_target == pytest.approx(on_target(booked.every), abs=0.005)

@@ -3,6 +3,7 @@ import random
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,7 @@ from PySide6.QtGui import QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QPushButton
 
 from core.files.session_file import load_workspace
+from core.workspace.bookings import Booking, Unplaced
 from desktop.shell.crash_dialog import CrashReporter
 from desktop.shell.recovery import Autosave
 from desktop.widgets.document import Document
@@ -38,6 +40,12 @@ def test_killed_while_editing_or_saving(qapp, tmp_path, seed):
         if os.name != "nt":
             assert leftover.file.stat().st_mode & 0o077 == leftover.file.parent.stat().st_mode & 0o077 == 0
     assert max(each.waiting_list.requests_per_week for each in found) >= kept
+    assert any(
+        person.name == f"Caller {kept}"
+        for each in found
+        for session in each.diary.sessions
+        for person in session.people
+    )
 
 
 def test_an_untitled_day_in_progress_is_offered_after_a_crash(launch, prompts):
@@ -127,3 +135,28 @@ def test_an_unexpected_error_shows_details_without_patient_text(app, monkeypatch
     assert "KeyError" in details and "in broken" in details
     assert "Alder" not in details and str(Path.home()) not in details
     assert app.workspace.session.slot == 10 and "work is safe" in app.page.notice.text()
+
+
+def test_a_copy_without_names_has_none_and_plans_the_same(app, tmp_path):
+    source = load_workspace(FIXTURES / "version_2.slotwise")
+    gone = Unplaced(
+        Booking("Gone Away", source.visit_types[0].name, patient_id="X-991"), source.open_date, "Dr Left"
+    )
+    app.document.load(source := replace(source, diary=replace(source.diary, removed=(gone,))))
+    app.menu("Save a copy without names…", path := tmp_path / "copy.slotwise")
+    people = [
+        each for session in (*source.diary.sessions, source.live.day.session) for each in session.people
+    ]
+    secrets = {each.name for each in (*people, *source.clinicians)} | {
+        "Gone Away",
+        "X-991",
+        "Dr Left",
+        "Lost",
+        "0611",
+        "Course",
+    }
+    text, copy = path.read_text(encoding="utf-8"), load_workspace(path)
+    assert [each for each in secrets if each and each in text] == [] and not copy.history.patients
+    assert not any(each.patient_id for session in copy.diary.sessions for each in session.people)
+    assert [each.time for each in copy.session.bookings] == [each.time for each in source.session.bookings]
+    assert app.workspace == source and app.window.files.path is None

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 
 from core import InputError
 from core.session import memo
+from core.workspace.inputs import Demand
 from desktop.plots.chart import Chart
 from desktop.shell.help import PAGES, file_of
 from desktop.shell.window import TABS
@@ -26,8 +27,9 @@ from desktop.widgets.grid import Grid
 from desktop.widgets.theme import DARK, LIGHT, theme
 from resources import EXAMPLES, HELP
 from tests.desktop.driver import CTRL
+from tests.support import FIXTURES
 
-SLOW_PAGES = {"Would it have helped?", "Capacity planner", "How many to book"}
+SLOW_PAGES = {"Would it have helped?", "Capacity planner", "How many to book", "Draft"}
 TEXTS = [
     "",
     "0",
@@ -60,8 +62,8 @@ def test_tabs_are_built_when_first_opened(app):
 @pytest.mark.parametrize("tab", TABS)
 def test_every_input_has_a_tooltip_a_name_and_a_place_in_the_tab_order(app, tab):
     app.go(tab)
-    for page in app.tab.book.titles:
-        app.tab.book.open(page)
+    for page in app.tab.page_titles:
+        app.tab.open(page)
         if page not in SLOW_PAGES:
             app.settle()
         app.unfold()
@@ -84,6 +86,8 @@ def test_every_input_has_a_tooltip_a_name_and_a_place_in_the_tab_order(app, tab)
             for each in [*inputs, *app.visible(QTableView), *app.visible(Chart)]
             if each not in reached and each.isVisible()
         ] == []
+        if page not in SLOW_PAGES:
+            assert all(any(map(str.isdigit, each.accessibleDescription())) for each in app.visible(Chart))
         assert app.window.tabs.tabBar() in reached  # the Tab key comes round again
         assert app.window.width() == 1366 and app.window.height() == 730
         assert all(each.horizontalScrollBar().maximum() == 0 for each in app.visible(Scroller))
@@ -137,12 +141,13 @@ class Monkey:
                 "undo",
                 "undo",
                 "redo",
+                "clinic",
             ]
         )
         app.prompts.guess = pick
         if kind == "tab":
             app.window.tabs.open(pick(list(TABS)))
-            app.tab.book.open(pick([each for each in app.tab.book.titles if each not in SLOW_PAGES]))
+            app.tab.open(pick([each for each in app.tab.page_titles if each not in SLOW_PAGES]))
             app.unfold()
         elif kind == "type" and (field := self.one_of(QLineEdit)) and field.accessibleName():
             app.type(field.accessibleName(), pick(TEXTS))
@@ -162,9 +167,25 @@ class Monkey:
             app.bot.keyClick(slider, pick([Qt.Key.Key_Left, Qt.Key.Key_PageUp]))
         elif kind in ("drag", "key") and (picture := self.one_of(Calendar) or self.one_of(Chart)):
             self.poke(picture, kind)
+        elif kind == "clinic":
+            pick([self.import_an_export, self.book_a_caller, self.draft_and_apply])()
         elif kind in ("undo", "redo"):
             getattr(app.document.history, kind)()
         app.bot.wait(pick([0, 0, 20, 60]))
+
+    def import_an_export(self):
+        self.app.document.is_stand_in = False  # or the import would start a new clinic, which has no undo
+        self.app.menu("Import an export or a list…", self.random.choice(sorted(FIXTURES.glob("exports/*_*"))))
+
+    def book_a_caller(self):
+        self.app.menu("Find a time")
+        self.app.tab.caller.name.setText(f"Caller {self.random.randrange(3)}")
+        self.app.settle()
+        self.app.keys(Qt.Key.Key_Return)
+
+    def draft_and_apply(self):
+        self.app.document.set_value("", "roster.demand", (Demand(self.app.workspace.visit_types[0].name, 9),))
+        self.app.go("Roster", "Draft").apply_button.click()
 
     def poke(self, picture: QWidget, kind):
         if kind == "key":

@@ -11,6 +11,8 @@ from core import plan_session
 from core.files.session_file import load_workspace
 from core.workspace.bookings import Booking
 from core.workspace.day import begin_day, mark
+from core.workspace.examples import as_of_today
+from core.workspace.offers import Wish, book, find_offers
 from desktop.shell.file_actions import FileActions
 from desktop.widgets import dialogs
 from desktop.widgets.document import Document
@@ -20,6 +22,8 @@ from resources import EXAMPLES
 def edit_forever(saving, path):
     dialogs.pick_destination = lambda *_: path
     for number in itertools.count(1):
+        caller = Booking(f"Caller {number}", "New")
+        document.edit("", book(document.workspace, caller, find_offers(document.workspace, Wish(caller))[0]))
         document.set_value("", "waiting_list.requests_per_week", number)
         if files.save() if saving else files.autosave.sync().result():
             print(number, flush=True)
@@ -60,7 +64,7 @@ def close_while_solving():
 if sys.argv[1] == "close":
     close_while_solving()
 app, window = QApplication([]), QWidget()
-document = Document(load_workspace(EXAMPLES["Multi-doctor week"]))
+document = Document(as_of_today(load_workspace(EXAMPLES["Multi-doctor week"])))
 files = FileActions(window, document)
 if sys.argv[1] == "day":
     run_a_day()

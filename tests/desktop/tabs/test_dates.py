@@ -39,7 +39,7 @@ def test_an_alternating_pattern_leave_undo_reopening_and_a_range_across_the_cloc
     assert days == [on(k) for k in (0, 7, 14, 22, 28, 36, 42, 50)]
 
     app.go("Session")
-    app.type_in_cell(app.grid("Patients"), 0, "Name", "Ada")
+    app.type_in_cell(app.grid("Patients"), 0, "Patient", "Ada")
     app.settle()
     app.click("All told")
     (ada,) = app.workspace.session.people

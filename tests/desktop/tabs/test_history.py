@@ -20,7 +20,8 @@ def test_learning_is_one_undoable_click_and_the_plan_shows_it(app, tmp_path):
     assert app.workspace == before
     app.document.history.redo()
     app.go("Session")
-    app.type_in_cell(app.grid("Patients"), 0, "Patient ID", learned.history.patients[0].patient_id)
+    app.click("All columns")
+    app.type_in_cell(app.grid("Patients"), 0, "ID", learned.history.patients[0].patient_id)
     assert "Own record of" in app.settle().timeline.describe(0)
     app.go("History")
     app.click("A returning patient's own visit length")

@@ -153,7 +153,8 @@ def test_lists_paste_from_and_copy_to_a_spreadsheet(app):
     assert all(label.textFormat() == Qt.TextFormat.PlainText for label in app.visible(QLabel))
 
     patients = app.grid("Patients")
-    patients.select(1, 2)
+    app.click("All columns")
+    patients.select(1, [each.title for each in patients.model.columns].index("Min"))
     QGuiApplication.clipboard().setText("20\t4\n30\t5\n")
     patients.paste()
     assert [(each.minutes, each.sd) for each in app.workspace.session.bookings] == [
@@ -289,3 +290,42 @@ def test_with_own_no_show_records_on_both_groups_waits_are_shown(app):
     assert "no-shows" not in app.settle().headline.detail.text()
     app.document.set_value("", "history.use_own_no_show", True)
     assert "records show more no-shows (3) wait" in app.settle().headline.detail.text()
+
+
+def test_the_times_are_in_view_and_the_table_stays_editable_without_an_answer(app):
+    page = app.settle()
+    assert app.tab.book.titles == ["Plan", "Template", "What if"]
+    assert not page.table.view.visibleRegion().isEmpty() and not page.timeline.visibleRegion().isEmpty()
+    assert page.table.view.horizontalScrollBar().maximum() == 0
+    app.click("All columns")
+    app.type_in_cell(page.table, 3, "Not\nbefore", "23:00")
+    assert not app.settle().is_current
+    app.document.load(app.workspace)
+    assert app.settle().table.isVisible() and not page.timeline.isVisible()
+    app.type_in_cell(page.table, 3, "Not\nbefore", "")
+    assert app.settle().is_current and page.timeline.isVisible()
+
+
+def test_with_the_order_chosen_an_edit_reaches_the_patient_in_that_row(app):
+    app.click("Let Slotwise choose the order")
+    order = app.settle().answer.shown.order
+    row = next(k for k, each in enumerate(order) if each != k)
+    app.type_in_cell(app.page.table, row, "Patient", "Zed")
+    assert app.workspace.session.bookings[order[row]].name == "Zed"
+
+
+def test_the_selected_patient_is_described_and_simulated_figures_have_margins(app, tmp_path):
+    app.settle().timeline.select(1)
+    assert app.page.timeline.accessibleDescription().startswith(app.workspace.session.bookings[1].name)
+    app.document.set_value("", "session.bookings", app.workspace.session.bookings[:5])
+    app.document.set_value("", "session.extras.walk_ins.per_hour", 1.0)
+    assert all("±" in app.settle().comparison.model.text(0, column) for column in range(1, 6))
+    assert all("±" in each.value for each in app.go("Session", "No-shows").headline.figures)
+    assert float(app.export(tmp_path / "table.csv")[0]["± Average wait (min)"]) > 0
+    assert all("±" in each.value for each in app.go("Roster").headline.figures)
+
+
+def test_the_first_screen_invites_an_export_until_there_is_a_clinic(app):
+    assert app.window.invitation.isVisible()
+    app.menu("New")
+    assert not app.window.invitation.isVisible()

@@ -199,11 +199,11 @@ def _figures(answer: DraftAnswer) -> list[Figure]:
         hours = words.short(side.hours() / answer.weeks)
         if not (known := side.totals):
             return [hours, "…", "…", "…"]
-        late = known.late_sessions / max(len(side.sessions), 1)
+        late = words.figure(known, "late_sessions", per=max(len(side.sessions), 1))
         return [
             hours,
-            words.minutes(known.mean_wait),
-            words.minutes(known.overtime / answer.weeks),
+            words.minutes(words.figure(known, "mean_wait")),
+            words.minutes(words.figure(known, "overtime", per=answer.weeks)),
             words.percent(late),
         ]
 
