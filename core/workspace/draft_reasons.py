@@ -1,11 +1,13 @@
 """Why a draft cannot do all that was asked, and what would fix it, in the clinic's words."""
 
-from collections.abc import Iterator, Mapping
+import datetime
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from core.clock import date_text
 from core.errors import InputError
 from core.roster.availability import Availability, half_day_name
+from core.workspace.draft_edits import ByOption
 from core.workspace.draft_week import DraftWeek, availability_of, covering, least_for, overlap
-from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 
 
@@ -33,13 +35,39 @@ def check_rules(workspace: Workspace) -> None:
             )
 
 
-def shortfalls(
-    workspace: Workspace, week: DraftWeek, opened: list[ClinicSession | None], unmet: Mapping[str, int]
+def problems_of(
+    workspace: Workspace,
+    weeks: Sequence[DraftWeek],
+    opened: Sequence[ByOption],
+    unmet: Sequence[Mapping[str, int]],
 ) -> Iterator[str]:
-    """`opened` goes by option."""
+    """Each is said once, with the weeks that have it."""
+    short: dict[tuple[str, str], dict[datetime.date, int]] = {}
+    missed: dict[str, list[datetime.date]] = {}
+    for week, sessions, lacking in zip(weeks, opened, unmet, strict=True):
+        for name, count in lacking.items():
+            short.setdefault((name, _why_short(workspace, week, sessions, name)), {})[week.dates.first] = (
+                count
+            )
+        for text in _missed_rules(workspace, week, sessions):
+            missed.setdefault(text, []).append(week.dates.first)
+
+    def when(dates: Collection[datetime.date]) -> str:
+        if len(dates) == len(weeks):
+            return f" (over all {len(weeks)} weeks)" * (len(weeks) > 1)
+        if len(dates) > 6:
+            return f" (in {len(dates)} of the weeks from {date_text(min(dates))} to {date_text(max(dates))})"
+        return f" (week{'s' * (len(dates) > 1)} of {', '.join(f'{each.day} {each:%b}' for each in dates)})"
+
+    for (name, why), counts in short.items():
+        count = sum(counts.values())
+        yield f"{count} {name} place{'s' * (count > 1)} short{when(counts)}: {why}"
+    for text, dates in missed.items():
+        yield text + when(dates)
+
+
+def _missed_rules(workspace: Workspace, week: DraftWeek, opened: ByOption) -> Iterator[str]:
     running = [*week.staying, *filter(None, opened)]
-    for name, count in unmet.items():
-        yield f"{count} {name} place{'s' * (count > 1)} short: {_why_short(workspace, week, opened, name)}"
     for clinician in workspace.clinicians:
         has = sum(each.clinician == clinician.name for each in running)
         if has < least_for(clinician, week) and any(
@@ -47,8 +75,8 @@ def shortfalls(
         ):
             yield (
                 f"{clinician.name} gets {has} of their least {clinician.least} sessions: the rooms "
-                "are full at their "
-                "other times, or those overlap. Add a room or another time, or lower their least."
+                "are full at "
+                "their other times, or those overlap. Add a room or another time, or lower their least."
             )
     for half, least in enumerate(workspace.draft.cover):
         date = next(each for each in week.dates if each.weekday() == half // 2)
@@ -69,7 +97,7 @@ def shortfalls(
             )
 
 
-def _why_short(workspace: Workspace, week: DraftWeek, opened: list[ClinicSession | None], kind: str) -> str:
+def _why_short(workspace: Workspace, week: DraftWeek, opened: ByOption, kind: str) -> str:
     def sees(offered: Availability) -> bool:
         return kind not in workspace.clinician(offered.clinician).does_not_see and kind in (
             offered.only or (kind,)
@@ -92,14 +120,11 @@ def _why_short(workspace: Workspace, week: DraftWeek, opened: list[ClinicSession
             for each in unused
             if not any(one.clinician == name and overlap(each, one) for one in running)
         ]
-        if free and most is not None and has >= most:
-            limits[name] = f"is at {has} session{'s' * (has != 1)}", f"allow {name} another session"
-        elif (
-            free
-            and workspace.draft.rooms
-            and all(any(overlap(each, one) for one in running) for each in free)
-        ):
+        rooms = workspace.draft.rooms
+        if free and rooms and all(sum(overlap(each, one) for one in running) >= rooms for each in free):
             limits[name] = "has no free room at their other times", "add a room"
+        elif free and most is not None and has >= most:
+            limits[name] = f"is at {has} session{'s' * (has != 1)}", f"allow {name} another session"
         elif any(each.clinician == name for each in week.absent):
             limits[name] = "is away for some or all of the week", f"find cover for {name}"
         elif free:
@@ -107,6 +132,8 @@ def _why_short(workspace: Workspace, week: DraftWeek, opened: list[ClinicSession
         else:
             limits[name] = "works every session that they could", f"give {name} more hours"
     fixes = list(dict.fromkeys(fix for _, fix in limits.values()))[:2]
+    if workspace.draft.rooms and _waits_for_a_room(week, opened, workspace.draft.rooms):
+        fixes = list(dict.fromkeys(["add a room", *fixes]))
     if len(names) < len({each.clinician for each in availability_of(workspace)}):
         fixes.append(f"let someone else see {kind}")
     if len(names) == 1:
@@ -117,3 +144,10 @@ def _why_short(workspace: Workspace, week: DraftWeek, opened: list[ClinicSession
         )
     remedy = ", or ".join(fixes)
     return f"{why}. {remedy[0].upper()}{remedy[1:]}."
+
+
+def _waits_for_a_room(week: DraftWeek, opened: ByOption, rooms: int) -> bool:
+    """Whether every unused session finds the rooms full."""
+    running = [*week.staying, *filter(None, opened)]
+    unused = [each.session for each, session in zip(week.options, opened, strict=True) if not session]
+    return bool(unused) and all(sum(overlap(each, one) for one in running) >= rooms for each in unused)

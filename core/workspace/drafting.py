@@ -16,7 +16,7 @@ from core.roster.draft.problem import Drafted, Kind, Mix
 from core.roster.draft.search import Drafter
 from core.workspace.bookings import Booking
 from core.workspace.draft_edits import Alteration, alterations, applied, with_rooms
-from core.workspace.draft_reasons import check_rules, shortfalls
+from core.workspace.draft_reasons import check_rules, problems_of
 from core.workspace.draft_week import DraftWeek, Option, first_date, problem_of, week_to_draft
 from core.workspace.session_kinds import kind_of, real_cost, with_newcomers
 from core.workspace.sessions import ClinicSession, in_time_order
@@ -57,13 +57,9 @@ def draft_roster(workspace: Workspace) -> Draft:
         checkpoint(0.9 * number / count)
         run.draft(number)
     notes = tuple(run.make_up())
-    names, problems, unmet = [each.name for each in workspace.visit_types], [], Counter[str]()
-    opened = [run.sessions(number) for number in range(count)]
-    for week, sessions, short in zip(weeks, opened, run.unmet, strict=True):
-        lacking = {name: int(places) for name, places in zip(names, short, strict=True) if places}
-        when = f"Week of {date_text(week.dates.first)}: " if count > 1 else ""
-        problems += [when + each for each in shortfalls(workspace, week, sessions, lacking)]
-        unmet.update(lacking)
+    names, opened = [each.name for each in workspace.visit_types], list(map(run.sessions, range(count)))
+    unmet = [+Counter(dict(zip(names, short.tolist(), strict=True))) for short in run.unmet]
+    problems = tuple(problems_of(workspace, weeks, opened, unmet))
     opened = with_rooms(workspace, weeks, opened)
     staying = [each for week in weeks for each in week.staying]
     costs = [real_cost(workspace, each) for each in staying]
@@ -76,8 +72,8 @@ def draft_roster(workspace: Workspace) -> Draft:
         present=tuple(in_time_order([*staying, *(each for week in weeks for each in week.replaced)])),
         cost=cost,
         bound=cost - sum(each.gap for each in run.drafted.values()),
-        unmet=dict(unmet),
-        problems=tuple(problems),
+        unmet=dict(sum(unmet, Counter[str]())),
+        problems=problems,
         notes=notes,
         altered=tuple(each for pair in zip(weeks, opened, strict=True) for each in alterations(*pair)),
         unwanted=run.unwanted_before(count),

@@ -22,7 +22,7 @@ from core.workspace.diary import Diary
 from core.workspace.edits import adopt_listed
 from core.workspace.listed import Listed, Listing
 from core.workspace.matching import Entry, entries_of, match, name_key, without_made_up_name
-from core.workspace.places import with_patients
+from core.workspace.places import places_in_the_gaps, with_patients
 from core.workspace.roster_edits import empty_session, without_people
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
@@ -82,7 +82,7 @@ def _with_clinicians(workspace: Workspace, listing: Listing, default: str) -> tu
     known = {name_key(each.name): each for each in workspace.clinicians}
     if any(each.clinician for each in listing.patients):
         default = default or _NO_CLINICIAN
-    elif not default and len(known) > 1:
+    elif listing.patients and not default and len(known) > 1:
         names = tuple(each.name for each in workspace.clinicians)
         raise Ambiguous("The file names no clinician. Whose patients are these?", "clinician", names)
     default = default or workspace.clinicians[0].name
@@ -316,7 +316,8 @@ class _Merge:
             else session.current,
         )
         try:
-            return with_patients(self._workspace, session, [each.booking for each in rows])
+            session = with_patients(self._workspace, session, [each.booking for each in rows])
+            return places_in_the_gaps(self._workspace, session)
         except TooLarge as error:
             raise TooLarge(f"{session.label}: {error} Is the clinician's column the right one?") from error
 

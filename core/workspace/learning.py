@@ -69,11 +69,17 @@ def _with_demand(workspace: Workspace, lessons: Lessons, names: dict[str, str]) 
         Demand(names[fit.name], min(round(weekly), 20_000))
         for fit, weekly in zip(lessons.types, lessons.weekly, strict=True)
     )
-    requests = min(round(sum(lessons.weekly), 1), 100_000)
+    by_type = {each.type: weekly for each, weekly in zip(demand, lessons.weekly, strict=True)}
+    kind = workspace.visit_type(workspace.waiting_list.type).name
+    kind = kind if kind in by_type else demand[0].type
+    # The roster's places are counted by type. A cycle of its own takes everyone.
+    weekly = by_type[kind] if workspace.waiting_list.follows_roster else sum(lessons.weekly)
     return replace(
         workspace,
         roster=replace(workspace.roster, demand=demand),
-        waiting_list=replace(workspace.waiting_list, requests_per_week=requests),
+        waiting_list=replace(
+            workspace.waiting_list, type=kind, requests_per_week=min(round(weekly, 1), 100_000)
+        ),
     )
 
 

@@ -57,53 +57,91 @@ def with_patients(workspace: Workspace, session: ClinicSession, patients: Sequen
     return replace(session, bookings=tuple(booking for _, booking in ordered))
 
 
+class _Stretches:
+    """The lines without a time, between each two stored times, and the minutes that each stretch has left."""
+
+    def __init__(self, workspace: Workspace, session: ClinicSession) -> None:
+        self._workspace, self._session = workspace, session
+        self.fixed = [each for each in session.bookings if each.time is not None]
+        self.lines: list[list[Booking]] = [[]]
+        for booking in session.bookings:
+            if booking.time is None:
+                self.lines[-1].append(booking)
+            else:
+                self.lines.append([])
+        starts = [session.start, *((each.time or 0) + self.work(each) for each in self.fixed)]
+        ends = [*(each.time or 0 for each in self.fixed), session.end]
+        closed = [(each.start, each.minutes) for each in session.breaks]
+        closed += [(time, workspace.visit_type(session.extras.held_type).mean) for time in session.held]
+        self.lengths = [end - start for start, end in zip(starts, ends, strict=True)]
+        self.room = [
+            end
+            - start
+            - sum(minutes for time, minutes in closed if start <= time < end)
+            - sum(map(self.work, lines))
+            for start, end, lines in zip(starts, ends, self.lines, strict=True)
+        ]
+
+    def work(self, booking: Booking) -> float:
+        minutes, extras = (
+            booking.minutes or self._workspace.visit_type(booking.type).mean,
+            self._session.extras,
+        )
+        return (minutes + extras.turnaround) / extras.clinicians
+
+    def put(self, booking: Booking, target: int) -> None:
+        self.lines[target].append(booking)
+        self.room[target] -= self.work(booking)
+
+    def take(self, source: int, position: int) -> Booking:
+        self.room[source] += self.work(self.lines[source][position])
+        return self.lines[source].pop(position)
+
+    @property
+    def session(self) -> ClinicSession:
+        lines = (
+            line for some, after in zip_longest(self.lines, self.fixed) for line in (*some, after) if line
+        )
+        return replace(self._session, bookings=tuple(lines))
+
+
 def balanced(workspace: Workspace, session: ClinicSession) -> ClinicSession:
     """Lines without a time go from an overfull stretch between stored times to one with room.
 
     They also leave the last stretch for any earlier one that holds them, whose time would be idle.
     """
-    fixed = [each for each in session.bookings if each.time is not None]
-    if not fixed or len(fixed) == len(session.bookings):
+    if len({each.time is None for each in session.bookings}) < 2:
         return session
-
-    def work(booking: Booking) -> float:
-        minutes = booking.minutes or workspace.visit_type(booking.type).mean
-        return (minutes + session.extras.turnaround) / session.extras.clinicians
-
-    stretches: list[list[Booking]] = [[]]
-    for booking in session.bookings:
-        if booking.time is None:
-            stretches[-1].append(booking)
-        else:
-            stretches.append([])
-    starts = [session.start, *((each.time or 0) + work(each) for each in fixed)]
-    ends = [*(each.time or 0 for each in fixed), session.end]
-    closed = [(each.start, each.minutes) for each in session.breaks]
-    closed += [(time, workspace.visit_type(session.extras.held_type).mean) for time in session.held]
-    room = [
-        end
-        - start
-        - sum(minutes for time, minutes in closed if start <= time < end)
-        - sum(map(work, stretch))
-        for start, end, stretch in zip(starts, ends, stretches, strict=True)
-    ]
-    for source in reversed(range(len(stretches))):
-        for position, booking in reversed(list(enumerate(stretches[source]))):
+    stretches = _Stretches(workspace, session)
+    room = stretches.room
+    for source in reversed(range(len(room))):
+        for position, booking in reversed(list(enumerate(stretches.lines[source]))):
             if booking.not_before is not None or booking.not_after is not None:
                 continue
-            roomy = [k for k in range(len(room)) if room[k] >= work(booking) + _SLACK * (ends[k] - starts[k])]
-            target = next((k for k in roomy if k < source == len(fixed)), None)
-            if (
-                target is None
-                and room[source] < -_OVERFULL * work(booking)
-                and max(room) > room[source] + 1.5 * work(booking)
-            ):
+            work = stretches.work(booking)
+            roomy = [k for k, length in enumerate(stretches.lengths) if room[k] >= work + _SLACK * length]
+            target = next((k for k in roomy if k < source == len(room) - 1), None)
+            if target is None and room[source] < -_OVERFULL * work and max(room) > room[source] + 1.5 * work:
                 target = room.index(max(room))
             if target is not None and target != source:
-                stretches[target].append(stretches[source].pop(position))
-                room[source], room[target] = room[source] + work(booking), room[target] - work(booking)
-    lines = (line for stretch, after in zip_longest(stretches, fixed) for line in (*stretch, after) if line)
-    return replace(session, bookings=tuple(lines))
+                stretches.put(stretches.take(source, position), target)
+    return stretches.session
+
+
+def places_in_the_gaps(workspace: Workspace, session: ClinicSession) -> ClinicSession:
+    """For times that were set elsewhere: the free places, longest first, each go where there is most room."""
+
+    def is_loose(booking: Booking) -> bool:
+        return not booking.is_named and (booking.time, booking.not_before, booking.not_after) == (None,) * 3
+
+    if not any(each.told for each in session.bookings):
+        return session
+    stretches = _Stretches(
+        workspace, replace(session, bookings=tuple(each for each in session.bookings if not is_loose(each)))
+    )
+    for place in sorted(filter(is_loose, session.bookings), key=stretches.work, reverse=True):
+        stretches.put(place, stretches.room.index(max(stretches.room)))
+    return stretches.session
 
 
 def spread_evenly(mix: Mapping[str, int]) -> tuple[Booking, ...]:

@@ -33,6 +33,8 @@ def import_patients(
     document.flushing.emit()
     importer = _Importer(document.workspace, document.is_stand_in and not document.modified, spread, append)
     if outcome := previewed(parent, source, importer.outcome, for_list=True):
+        if outcome.offers.get(SET_UP):
+            document.past_visits = source
         document.edit(f"Import {source.name}", outcome.result)
         if outcome.offers.get(NEW_CLINIC):
             document.made_own.emit()

@@ -28,6 +28,7 @@ class Document(QObject):
         self.workspace = workspace
         self.history = QUndoStack(self)
         self.is_stand_in = False  # an example or a blank clinic, and none of the user's files
+        self.past_visits: object = None  # the export that taught the set-up, for History to show
         self._group: object = None
 
     def edit(self, label: str, workspace: Workspace, gesture: object = None) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from core.clock import parse_clock, parse_day
-from core.errors import InputError, check_count
+from core.errors import InputError
 from core.files.imports.vocabulary import yes_or_no
 from core.files.tables.dates import read_moments
 from core.files.tables.numbers import read_number
@@ -80,7 +80,10 @@ def _interpret(table: Table, types: Sequence[str]) -> AvailabilityTable:
             )
             for role in ("least", "most"):
                 if text := cells.get(role):
-                    check_count(f"“{columns[role].heading}”", count := read_number(text), 0, 50)
+                    if (count := read_number(text)) not in range(51):
+                        raise InputError(
+                            f"“{columns[role].heading}” must be a whole number from 0 to 50, not “{text}”."
+                        )
                     if limits.setdefault((name, role), int(count)) != count:
                         raise InputError(
                             f"{name} has both {limits[name, role]} and {text} under "

@@ -16,6 +16,8 @@ class HistoryTab(Tab):
     def __init__(self, document: Document) -> None:
         self.source = LogSource()
 
+        self.source.offer(document.past_visits)
+        document.changed.connect(lambda: self.source.offer(document.past_visits))
         cards = [
             self.source,
             _uses_card(document),

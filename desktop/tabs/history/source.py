@@ -12,7 +12,7 @@ from core.files.imports.layout import Layout, layout_of
 from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import ImportedLog, interpret
 from desktop.importing.preview import Outcome, previewed
-from desktop.importing.source import Source, remember
+from desktop.importing.source import Source, remember, remembered
 from desktop.widgets import dialogs
 from desktop.widgets.basics import Card, Label, button, row
 from desktop.widgets.fields import FlagField
@@ -64,12 +64,18 @@ class LogSource(Card):
         for flag in self._flags.values():
             flag.setToolTip("They are listed under Rows")
         super().__init__("Your records", buttons, self._name, *self._flags.values())
-        self._example = Source.of(EXAMPLE_LOG)
+        self._example = self._offered = Source.of(EXAMPLE_LOG)
         self._use_the_example()
 
     @property
     def is_example(self) -> bool:
         return self.reading.source is self._example
+
+    def offer(self, source: object) -> None:
+        """An export that was imported elsewhere takes the place of the invented log, once."""
+        if isinstance(source, Source) and source is not self._offered and self.is_example:
+            self._offered = source
+            self._use(Reading(source, remembered(source.table(), for_list=True)))
 
     def choose(self) -> None:
         if path := dialogs.pick_file(self, "Open a visit log", dialogs.TABLES):

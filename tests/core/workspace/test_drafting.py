@@ -216,6 +216,13 @@ def test_unwanted_sessions_are_shared_evenly_and_preferred_ones_taken():
     assert [each.day for each in draft_roster(to_draft(offered, [ASH], (5, 0), TWO)).sessions] == [4]
 
 
+def test_a_shortfall_of_several_weeks_is_said_once():
+    draft = draft_roster(to_draft(mornings(ASH, [0]), [ASH], (0, 0, 5), weeks=3))
+    assert [each.partition(":")[0] for each in draft.problems] == [
+        "6 Procedure places short (over all 3 weeks)"
+    ]
+
+
 def test_a_table_of_availability_follows_a_renamed_clinician():
     workspace = set_clinicians(to_draft(mornings(ASH, [0]), [ASH], (4, 0), TWO), (Clinician("Dr Elm"),))
     assert [each.clinician for each in draft_roster(workspace).sessions] == ["Dr Elm"]

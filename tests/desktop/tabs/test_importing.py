@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 
 from core.clock import Dates, clock_text
+from resources import EXAMPLE_LOG
 from tests.desktop.driver import press
 from tests.support import on
 
@@ -109,3 +110,9 @@ def test_history_sets_up_the_clinic_from_a_log_of_slots_alone(app, tmp_path):
     ]
     assert [(each.mean, each.slot) for each in app.workspace.visit_types] == [(20, 20), (10, 10)]
     assert "has none" in app.go("History", "Would it have helped?").notice.text()
+
+
+def test_an_export_of_only_past_visits_sets_the_clinic_up(app):
+    app.menu("Import an export or a list…", EXAMPLE_LOG)
+    assert [each.name for each in app.workspace.clinicians] == ["Dr Ash", "Dr Rowan"]
+    assert app.workspace.diary.pattern and not app.window.invitation.isVisible()

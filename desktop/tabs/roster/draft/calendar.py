@@ -16,7 +16,7 @@ from desktop.tabs.roster.block import Block
 from desktop.tabs.roster.geometry import Geometry
 from desktop.widgets import words
 
-KINDS = DRAFTED, UNALTERED, PRESENT = "Draft: new or altered", "Draft: as it is now", "Present roster"
+DRAFTED, UNALTERED, PRESENT = "Draft: new or altered", "Draft: as it is now", "Present roster"
 COLOURS = {DRAFTED: "wait", UNALTERED: "accent", PRESENT: "grey"}
 
 

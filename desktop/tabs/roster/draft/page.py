@@ -27,7 +27,7 @@ from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
 from desktop.widgets.page import Page
 
-_MOST_PROBLEMS = 4  # above the calendar; the rest are listed below it
+_MOST_PROBLEMS = 3  # above the calendar; the rest are listed below it
 
 
 @dataclass(frozen=True)

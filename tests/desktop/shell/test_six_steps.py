@@ -1,0 +1,85 @@
+"""From one export to a printed week, by keyboard alone."""
+
+import csv
+import random
+
+import pypdf
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QAbstractButton, QApplication
+
+from core.clock import clock_text
+from tests.desktop.driver import CTRL
+from tests.support import on
+
+Key = Qt.Key
+
+
+def write_export(path):
+    """Mondays and Wednesdays: ten weeks gone by, and one to come with every other slot booked."""
+    draw, rows = random.Random(0), [["Date", "Time", "Provider", "Patient", "Type", "Status", "Seen", "Left"]]
+    for day in (7 * week + weekday for week in range(-10, 1) for weekday in (0, 2)):
+        time = free = 510
+        for k, kind in enumerate(["Review", "Review", "New"] * 3):
+            seen = max(time, free)
+            free = seen + round(draw.lognormvariate(3.1 if kind == "New" else 2.5, 0.3))
+            rest = ["Attended", clock_text(seen), clock_text(free)] if day < 0 else ["Booked", "", ""]
+            if day < 0 or k % 2 == 0:
+                rows.append([on(day), clock_text(time), "Dr Ash", f"Patient {day} {k}", kind, *rest])
+            time += 25 if kind == "New" else 15
+    with path.open("w", newline="") as file:
+        csv.writer(file).writerows(rows)
+    return path
+
+
+def tab_to(app, name):
+    for _ in range(120):
+        focus = QApplication.focusWidget()
+        if focus and name in (focus.accessibleName(), isinstance(focus, QAbstractButton) and focus.text()):
+            return focus
+        app.keys(Key.Key_Tab)
+    raise AssertionError(f"The Tab key never reaches {name}")
+
+
+def press(app, text):
+    tab_to(app, text)
+    app.keys(Key.Key_Space)
+    app.settle()
+
+
+def test_the_six_steps(app, tmp_path):
+    app.prompts.files.append(write_export(tmp_path / "export.csv"))
+    press(app, "Use your own export…")
+    app.keys(Key.Key_6, CTRL)
+    assert "Review" in app.sentence and not app.tab.source.is_example
+
+    app.keys(Key.Key_5, CTRL)
+    tab_to(app, "Views")
+    app.keys(Key.Key_Right)
+    tab_to(app, "Today's list")
+    for key in (Key.Key_Right, Key.Key_6, Key.Key_0, Key.Key_Return):
+        app.keys(key)
+    QApplication.processEvents()
+    assert app.settle().answer[0].backlog == 60
+    assert [(each.type, each.requests) for each in app.settle().answer] == [("Review", 12), ("New", 6)]
+    press(app, "Draft a roster for this")
+    press(app, "Apply")
+
+    tab_to(app, "Week calendar")
+    app.keys(Key.Key_Return)
+    assert (
+        app.window.tab_title == "Session" and max(app.settle().answer.shown.waits) < 12
+    )  # places fill the gaps
+
+    app.keys(Key.Key_B, CTRL)
+    app.bot.keyClicks(QApplication.focusWidget(), "Ada Lee")
+    app.settle()
+    app.keys(Key.Key_Return)
+    app.prompts.files.append(week := tmp_path / "week.pdf")
+    app.settle()
+    app.keys(Key.Key_E, CTRL | Qt.KeyboardModifier.ShiftModifier)
+    assert "Ada" in "".join(page.extract_text() for page in pypdf.PdfReader(week).pages)
+
+    app.keys(Key.Key_3, CTRL)
+    app.settle()
+    press(app, "Start this day")
+    assert app.workspace.live.day
