@@ -72,7 +72,9 @@ def longest_holds():
 
     from core.workspace.bookings import Booking
     from core.workspace.diary import Diary
+    from core.workspace.inputs import RosterInputs
     from core.workspace.sessions import Arrivals, ClinicSession, Extras
+    from tests.core.workspace.drafts import reference_week
 
     _, window = open_window()
     document, hold_during = window.document, HoldMeter(window).during
@@ -103,6 +105,11 @@ def longest_holds():
         ClinicSession(clinician="Dr Ash", date=days[k % 5], end=780, bookings=mix(20, k)) for k in range(100)
     )
     holds["a roster of 100 sessions"] = hold_during(lambda: document.set_value("", "diary.sessions", week))
+    document.history.setClean()
+    document.load(replace(reference_week(), roster=RosterInputs()))
+    window.tabs.current.open("Draft")
+    hold_during(lambda: None)
+    holds["drafting the reference week"] = hold_during(lambda: document.edit("", reference_week()))
     document.history.setClean()
     window.close()
     return holds
