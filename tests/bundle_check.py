@@ -50,6 +50,14 @@ class Desktop:
         self.xdotool("key", "Return")
         self.wait_for_window("– Slotwise")
 
+    def import_(self, dialog, path):
+        self.wait_for_window(dialog)
+        self.xdotool("type", "--delay", 2, f"{path}\n")
+        self.wait_for_window(f"Import {path.name}")
+        time.sleep(3)  # for the preview
+        self.xdotool("key", "Return")
+        self.wait_for_window("– Slotwise")
+
     def export(self, keys, name):
         time.sleep(3)  # for the answer
         self.xdotool("key", keys)
@@ -91,7 +99,7 @@ def test_it_opens_the_example_and_every_tab_answers(desktop, app):
     ):
         desktop.xdotool("key", f"ctrl+{tab}")
         assert word in desktop.export("ctrl+e", f"tab{tab}.csv").read_text(encoding="utf-8")
-    desktop.xdotool("key", "ctrl+q")
+    desktop.xdotool("key", "ctrl+z", "ctrl+z", "ctrl+q")  # the exports were noted, which is an edit
     assert process.wait(20) == 0
     notices = (app.parent / "THIRD-PARTY-LICENCES.txt").read_text(encoding="utf-8")
     assert all(each in notices for each in ("GNU LESSER", "FreeType Project", "HarfBuzz", "PCRE2"))
@@ -106,7 +114,7 @@ def test_it_opens_a_file_imports_a_workbook_and_exports(desktop, app):
     assert b"BEGIN:VEVENT" in desktop.export("ctrl+shift+e", "week.ics").read_bytes()
     assert desktop.export("ctrl+shift+e", "week.xlsx").read_bytes().startswith(b"PK")
     desktop.xdotool("key", "ctrl+shift+l")
-    desktop.pick("Open a visit log", FIXTURES / "log_workbook.xlsx")
+    desktop.import_("Open a visit log", FIXTURES / "log_workbook.xlsx")
     assert "Contrôle" in desktop.export("ctrl+e", "learned.csv").read_text(encoding="utf-8")
 
 
@@ -117,11 +125,10 @@ def test_it_imports_an_export_books_a_caller_and_drafts(desktop, app):
         "Date,Time,Clinician,Patient,Type\n2037-03-02,09:00,Dr Ash,Ada,New\n"
     )
     desktop.xdotool("key", "ctrl+i")
-    desktop.wait_for_window("Import patients")
-    desktop.xdotool("type", "--delay", 2, f"{export}\n")
-    for keys in (["key", "Return"], ["key", "ctrl+b"], ["type", "Bo"], ["key", "Return"], ["key", "ctrl+s"]):
-        time.sleep(2)
+    desktop.import_("Import patients", export)
+    for keys in (["key", "ctrl+b"], ["type", "Bo"], ["key", "Return"], ["key", "ctrl+s"]):
         desktop.xdotool(*keys)
+        time.sleep(3)
     wait_for(
         lambda: (
             {"Ada", "Bo"} <= {one.name for each in load_workspace(path).diary.sessions for one in each.people}

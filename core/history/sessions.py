@@ -93,17 +93,14 @@ def _lanes(log: VisitLog, rows: Ints, usual: Floats) -> list[Ints]:
     starts = _filled(np.where(np.isnan(log.started[rows]), log.booked[rows], log.started[rows]))
     ends: list[float] = []
     lanes = np.zeros(len(rows), int)
-    for k in starts.argsort(kind="stable").tolist():
-        row = rows[k]
-        seen = np.isfinite(log.started[row] + log.minutes[row])
-        if not ends or (seen and min(ends) > starts[k]):
+    finishes = (log.started[rows] + (1 - _OVERLAP) * log.minutes[rows]).tolist()
+    for start, k in sorted(zip(starts.tolist(), range(len(rows)), strict=True)):
+        seen = math.isfinite(finishes[k])
+        if not ends or (seen and min(ends) > start):
             ends.append(-math.inf)
-        lanes[k] = np.argmin(ends)
-        if seen:
-            ends[lanes[k]] = starts[k] + (1 - _OVERLAP) * log.minutes[row]
-        else:
-            ends[lanes[k]] = max(ends[lanes[k]], starts[k])
-    return [rows[lanes == lane] for lane in np.unique(lanes)]
+        lanes[k] = lane = ends.index(min(ends))
+        ends[lane] = finishes[k] if seen else max(ends[lane], start)
+    return [rows[lanes == lane] for lane in range(len(ends))]
 
 
 def _between_pauses(log: VisitLog, rows: Ints, usual: Floats) -> list[Ints]:
@@ -113,7 +110,7 @@ def _between_pauses(log: VisitLog, rows: Ints, usual: Floats) -> list[Ints]:
         order = times.argsort(kind="stable")
         rows, times = rows[order], times[order]
     # Only the visit just before counts at its own length, so that one forgotten check-out joins nothing up.
-    ends = np.maximum(np.fmax.accumulate(times + usual[rows]), times + np.nan_to_num(log.minutes[rows]))
+    ends = np.maximum(np.fmax.accumulate(times + usual[rows]), times + np.fmax(log.minutes[rows], 0))
     pauses = np.flatnonzero(times[1:] - ends[:-1] >= _PAUSE)
     return np.split(rows, pauses + 1) if pauses.size else [rows]
 

@@ -80,7 +80,8 @@ def evaluate_in_any_order(session: Session, times: Sequence[float]) -> Schedule:
     names = "times", "waits", "waits_90", "chances_over_limit"
     changes: dict = {name: tuple(getattr(schedule, name)[k] for k in places) for name in names}
     if margins := schedule.margins:
-        changes["margins"] = replace(margins, waits=tuple(margins.waits[k] for k in places))
+        by_patient: dict = {name: tuple(getattr(margins, name)[k] for k in places) for name in names[1:]}
+        changes["margins"] = replace(margins, **by_patient)
     return replace(schedule, **changes)
 
 

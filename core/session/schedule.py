@@ -16,13 +16,17 @@ class Margins:
     overtime_probability: float
     cost: float
     waits: tuple[float, ...]
+    waits_90: tuple[float, ...] = ()
+    chances_over_limit: tuple[float, ...] = ()
+    mean_finish: float = 0.0
+    walk_in_wait: float = 0.0
 
 
 def combined_margins(weighted: Iterable[tuple[float, Margins | None]]) -> Margins | None:
     """Of a weighted sum of schedules' figures. They share their random days, so margins add up in full."""
     simulated = [(weight, each) for weight, each in weighted if each]
     names = "mean_wait", "idle", "overtime", "overtime_probability", "cost"
-    sums = {name: sum(weight * getattr(each, name) for weight, each in simulated) for name in names}
+    sums: dict = {name: sum(weight * getattr(each, name) for weight, each in simulated) for name in names}
     return Margins(**sums, waits=()) if simulated else None
 
 

@@ -32,12 +32,9 @@ def figure(result: Any, name: str, per: float = 1) -> float:
     return Estimate(value, getattr(result.margins, name) / per) if result.margins else value
 
 
-def wait_at(schedule: Schedule, place: int) -> float:
-    return (
-        Estimate(schedule.waits[place], schedule.margins.waits[place])
-        if schedule.margins
-        else schedule.waits[place]
-    )
+def figure_at(schedule: Schedule, place: int, name: str = "waits") -> float:
+    value = getattr(schedule, name)[place]
+    return Estimate(value, getattr(schedule.margins, name)[place]) if schedule.margins else value
 
 
 def margin_of(value: float, scale: float = 1) -> str:

@@ -48,7 +48,7 @@ class Column:
         return np.asarray(values)[self.codes]
 
     def where(self, test: Callable[[str], object]) -> Flags:
-        return self.spread(np.fromiter((bool(test(text)) for text in self.texts), bool, len(self.texts)))
+        return self.spread(np.fromiter(map(bool, map(test, self.texts)), bool, len(self.texts)))
 
     def only(self, rows: Flags) -> "Column":
         used, codes = np.unique(self.codes[rows], return_inverse=True)

@@ -140,7 +140,10 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
         )
         who = "one patient" if inputs.batch == 1 else f"{inputs.batch} patients"
         interval = f"{words.number(booked.every, 1, trim=True)} min"
-        within = f"{words.percent(booked.on_target)} wait under {words.minutes(inputs.target_wait)}"
+        on_target = booked.on_target
+        if margins := booked.schedule.margins:
+            on_target = words.Estimate(on_target, float(np.mean(margins.chances_over_limit)))
+        within = f"{words.percent(on_target)} wait under {words.minutes(inputs.target_wait)}"
         sentence = {
             "target": f"Book {who} every {interval}: then {within}.",
             "profit": f"Booking {who} every {interval} earns the most.",

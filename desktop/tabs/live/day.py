@@ -198,9 +198,10 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         for pause, rest in zip(day.session.breaks, ahead.rests, strict=True):
             if pause.start <= ahead.now and rest.started is None:
                 detail += f" The {words.clock(pause.start)} break is still to be taken."
-        wait = ahead.wait
+        wait, finish_margin = ahead.wait, ""
         if ahead.margins:
             detail += " Simulated; ± is the 95% margin."
+            finish_margin = f" {words.margin(ahead.margins.mean_finish)}"
             wait = words.Estimate(
                 wait, max(ahead.margins.waits, default=0)
             )  # no smaller than that of their mean
@@ -221,7 +222,11 @@ class DayPage(Page[DayQuestion, DayAnswer]):
             sentence = f"Running {pace}, likely to finish at {words.clock(ahead.finish)}."
         figures = [
             Figure("Seen", f"{seen} of {len(day.visits)}", f"{waiting} waiting"),
-            Figure("Likely finish", words.clock(ahead.finish), f"9 in 10 by {words.clock(ahead.finish_90)}"),
+            Figure(
+                "Likely finish",
+                words.clock(ahead.finish) + finish_margin,
+                f"9 in 10 by {words.clock(ahead.finish_90)}",
+            ),
             Figure(
                 "Chance of overtime",
                 words.percent(words.figure(ahead, "overtime_probability")),

@@ -210,13 +210,13 @@ class PatientsTable(Grid):
             ),
             Column(
                 "9 in 10\nunder",
-                figure(lambda answer, k: answer.shown.waits_90[k]),
+                figure(lambda answer, k: words.figure_at(answer.shown, k, "waits_90")),
                 WHOLE,
                 "Minutes of waiting",
             ),
             Column(
                 f"Over\n{words.minutes(workspace.session.wait_limit)}",
-                figure(lambda answer, k: answer.shown.chances_over_limit[k]),
+                figure(lambda answer, k: words.figure_at(answer.shown, k, "chances_over_limit")),
                 CHANCE,
                 "The chance of so long a wait",
             ),
@@ -240,7 +240,7 @@ class PatientsTable(Grid):
 
 def _wait(answer: Comparison, place: int, current: bool = False) -> float:
     return (
-        words.wait_at(answer.current, answer.shown.order[place])
+        words.figure_at(answer.current, answer.shown.order[place])
         if current
-        else words.wait_at(answer.shown, place)
+        else words.figure_at(answer.shown, place)
     )

@@ -175,7 +175,8 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
             f"{axes.plain(costs.overtime)} × overtime = "
             f"{words.number(shown.cost, 2)}{words.margin_of(words.figure(shown, 'cost'))}. The session "
             "finishes at "
-            f"{words.clock(session.start + shown.mean_finish)} on average, and by "
+            f"{words.clock(session.start + shown.mean_finish)}"
+            f"{words.margin_of(words.figure(shown, 'mean_finish'))} on average, and by "
             f"{words.clock(session.start + shown.finish.quantile(0.9))} on 9 days in 10."
         )
 
@@ -186,7 +187,11 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
             clock, current = (
                 session.start + time for time in (shown.times[place], answer.current.times[index])
             )
-            figures = words.wait_at(shown, place), shown.waits_90[place], patient.length.mean
+            figures = (
+                words.figure_at(shown, place),
+                words.figure_at(shown, place, "waits_90"),
+                patient.length.mean,
+            )
             rows.append(
                 Row(patient.name, clock, *figures, booking.is_fixed, current, self.answered.records[index])
             )

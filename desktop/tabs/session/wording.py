@@ -37,7 +37,7 @@ def figures(schedule: Schedule, other: Schedule, called: str = "current") -> lis
 
 def longest_wait(schedule: Schedule) -> float:
     """Expected, for the worst-placed patient."""
-    return words.wait_at(schedule, schedule.waits.index(max(schedule.waits)))
+    return words.figure_at(schedule, schedule.waits.index(max(schedule.waits)))
 
 
 def figure_columns(schedule_of: Callable[[Any], Schedule]) -> list[Column]:
@@ -125,7 +125,7 @@ def _certainty(result: Comparison, still_working: bool) -> str:
     shown = result.shown
     if shown.margins:
         walk_ins = (
-            "" if shown.walk_in_wait is None else f"Walk-ins wait {words.minutes(shown.walk_in_wait)}. "
+            "" if shown.walk_in_wait is None else f"Walk-ins wait {with_margin(shown, 'walk_in_wait')}. "
         )
         return f"{walk_ins}Simulated; ± is the 95% margin."
     scope = "this order and these pins" if result.pinned else "this order"

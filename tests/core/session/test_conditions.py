@@ -21,7 +21,7 @@ from core import (
     prove_schedule,
 )
 from core.session.engines.lineup import lineup_at
-from core.session.engines.simulator import simulated_schedule
+from core.session.engines.simulator import Days, simulated_schedule
 from core.session.rules import classic_rules
 from tests.support import alike, assert_mean_of, random_session
 
@@ -169,3 +169,17 @@ def test_impossible_limits_are_explained():
         plan_session(Session(alike(9), 60, conditions=Conditions(last_booking=20, most_sharing=1)))
     with pytest.raises(InputError, match="break"):
         plan_session(Session([replace(HELD, time=45), *alike(2)], 90, conditions=EXACT))
+
+
+def test_margins_match_the_scatter_between_independent_runs():
+    session = Session(alike(5), 90, conditions=Conditions(walk_ins=(WalkIns(1, Duration(10, 4)),)))
+    runs = [
+        simulated_schedule(*lineup_at(session, [0, 15, 30, 45, 60]), Days(session, 1000, seed))
+        for seed in range(120)
+    ]
+    for name in ("mean_wait", "mean_finish", "walk_in_wait", "waits_90", "chances_over_limit"):
+        values, margins = (
+            [np.ravel(getattr(each, name))[-1] for each in some]
+            for some in (runs, [each.margins for each in runs])
+        )
+        assert np.mean(margins) == pytest.approx(1.96 * np.std(values), rel=0.2)
