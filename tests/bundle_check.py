@@ -52,7 +52,8 @@ class Desktop:
 
     def import_(self, dialog, path):
         self.wait_for_window(dialog)
-        self.xdotool("type", "--delay", 2, f"{path}\n")
+        self.xdotool("type", "--delay", 2, path)
+        self.xdotool("key", "Return")
         self.wait_for_window(f"Import {path.name}")
         time.sleep(3)  # for the preview
         self.xdotool("key", "Return")
