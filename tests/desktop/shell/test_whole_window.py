@@ -212,6 +212,7 @@ class Monkey:
         if page._stop.isVisible() and not page.worker.busy:
             page._stop.click()
         self.app.settle()
+        self.app.settle()  # an Enter that waited for the answer books as it arrives, which asks again
         try:
             question = page.question(self.app.workspace)
             answer = type(page).solve(question)
