@@ -8,6 +8,7 @@ from core.errors import InputError
 from core.roster.availability import Availability, half_day_name
 from core.workspace.draft_edits import ByOption
 from core.workspace.draft_week import DraftWeek, availability_of, covering, least_for, overlap
+from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 
 
@@ -107,21 +108,17 @@ def _why_short(workspace: Workspace, week: DraftWeek, opened: ByOption, kind: st
     if not names:
         return f"nobody who is available sees them. Let someone see {kind}."
     running = [*week.staying, *filter(None, opened)]
-    limits = {}
+    unused = [each for each, session in zip(week.options, opened, strict=True) if not session]
+    limits, rooms = {}, workspace.draft.rooms
     for name in names:
-        unused = [
-            each.session
-            for each, session in zip(week.options, opened, strict=True)
-            if not session and each.offered.clinician == name and sees(each.offered)
-        ]
+        theirs = [each.session for each in unused if each.offered.clinician == name and sees(each.offered)]
         has, most = sum(each.clinician == name for each in running), workspace.clinician(name).most
         free = [
             each
-            for each in unused
+            for each in theirs
             if not any(one.clinician == name and overlap(each, one) for one in running)
         ]
-        rooms = workspace.draft.rooms
-        if free and rooms and all(sum(overlap(each, one) for one in running) >= rooms for each in free):
+        if _rooms_are_full(free, running, rooms):
             limits[name] = "has no free room at their other times", "add a room"
         elif free and most is not None and has >= most:
             limits[name] = f"is at {has} session{'s' * (has != 1)}", f"allow {name} another session"
@@ -132,7 +129,7 @@ def _why_short(workspace: Workspace, week: DraftWeek, opened: ByOption, kind: st
         else:
             limits[name] = "works every session that they could", f"give {name} more hours"
     fixes = list(dict.fromkeys(fix for _, fix in limits.values()))[:2]
-    if workspace.draft.rooms and _waits_for_a_room(week, opened, workspace.draft.rooms):
+    if _rooms_are_full([each.session for each in unused], running, rooms):
         fixes = list(dict.fromkeys(["add a room", *fixes]))
     if len(names) < len({each.clinician for each in availability_of(workspace)}):
         fixes.append(f"let someone else see {kind}")
@@ -146,8 +143,10 @@ def _why_short(workspace: Workspace, week: DraftWeek, opened: ByOption, kind: st
     return f"{why}. {remedy[0].upper()}{remedy[1:]}."
 
 
-def _waits_for_a_room(week: DraftWeek, opened: ByOption, rooms: int) -> bool:
-    """Whether every unused session finds the rooms full."""
-    running = [*week.staying, *filter(None, opened)]
-    unused = [each.session for each, session in zip(week.options, opened, strict=True) if not session]
-    return bool(unused) and all(sum(overlap(each, one) for one in running) >= rooms for each in unused)
+def _rooms_are_full(
+    unused: Sequence[ClinicSession], running: Sequence[ClinicSession], rooms: int | None
+) -> bool:
+    """Whether there are unused sessions, and every one finds the rooms full."""
+    if not (unused and rooms):
+        return False
+    return all(sum(overlap(each, one) for one in running) >= rooms for each in unused)
