@@ -173,7 +173,10 @@ class PatientsTable(Grid):
         if session.people:
             tip = "The patient knows this time, so Slotwise never moves it"
             columns.append(Column("Told", lambda line: line.booking.told, FLAG, tip, edits.tell))
-        return [*columns, Column("Wait", self._figure(_wait), TENTHS, "Minutes, on average over many days")]
+        return [
+            *columns,
+            Column("Wait\n(min)", self._figure(_wait), TENTHS, "Minutes, on average over many days"),
+        ]
 
     def _more_columns(self) -> list[Column]:
         def usual(line: _Line) -> Any:
@@ -209,10 +212,10 @@ class PatientsTable(Grid):
                 "ID", "patient_id", TEXT, "Links the patient to their own record, learned in History"
             ),
             Column(
-                "9 in 10\nunder",
+                "9 in 10\n(min)",
                 figure(lambda answer, k: words.figure_at(answer.shown, k, "waits_90")),
                 WHOLE,
-                "Minutes of waiting",
+                "Nine in ten wait less than this",
             ),
             Column(
                 f"Over\n{words.minutes(workspace.session.wait_limit)}",
@@ -225,7 +228,7 @@ class PatientsTable(Grid):
                 figure(lambda answer, k: start + answer.current.times[answer.shown.order[k]]),
                 CLOCK,
             ),
-            Column("Current\nwait", figure(partial(_wait, current=True)), TENTHS),
+            Column("Current\nwait (min)", figure(partial(_wait, current=True)), TENTHS),
         ]
         if self._answer and self._answer.pinned and (best := self._answer.best):
             times = dict(zip(best.order, best.times, strict=True))

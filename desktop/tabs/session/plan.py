@@ -55,6 +55,7 @@ class _Way(NamedTuple):
 
 class PlanPage(Page[PlanQuestion, PlanAnswer]):
     title = "Plan"
+    table: PatientsTable
     first_result_stands = True
 
     def __init__(self, document: Document) -> None:
@@ -79,17 +80,17 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         self.timeline.body.add(
             self._hint, row(None, self.told_button, self.keep_button, self.release_button, self.unpin_button)
         )
-        self.waits = Chart("Waiting over the day", "Booked time", "Wait (min)", words.clock, lines_high=11)
+        self.waits = Chart("Waiting over the day", "Booked time", "Wait (min)", words.clock, lines_high=14)
         self.overtime = Chart(
-            "How far days run over", "Overtime (min)", "Share of days", y_text=axes.percent, lines_high=11
+            "How far days run over", "Overtime (min)", "Share of days", y_text=axes.percent, lines_high=14
         )
-        self.patients, self.comparison = PatientsTable(document, self.edits), Grid("Ways of booking")
-        self.table = self.patients
+        self.table, self.comparison = PatientsTable(document, self.edits), Grid("Ways of booking")
+
         self.table.view.selectionModel().currentRowChanged.connect(self._select_on_the_timeline)
         self._list = Card("Patients", self.table)
         self._list.body.column.addStretch(1)
         self._pair = self.beside(self._list, self.timeline)
-        self.patients.all_columns.toggled.connect(self._make_room)
+        self.table.all_columns.toggled.connect(self._make_room)
         self._more = Stack(
             self.beside(self.waits, self.overtime),
             Card("Ways of booking compared", self.comparison),
@@ -131,7 +132,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
             self.timeline.select(self.table.view.currentIndex().row())
 
     def refused(self, error: InputError) -> None:
-        self.patients.show_answer(None)
+        self.table.show_answer(None)
         self._drawn = None
         if self.body.isHidden():  # the cause may be in the table
             self.body.show()
@@ -145,7 +146,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         self._rescue.hide()
         self.timeline.show()
         self._more.show()
-        self.patients.show_answer(answer, question.records)
+        self.table.show_answer(answer, question.records)
         self._list.retitle(f"Patients ({len(question.session.bookings)})")
         self.session = question.session
         remarks = wording.remarks(answer, question.session.start, answer.room_for)
