@@ -1,16 +1,11 @@
 """A session being run at the front desk, and the edits that record it."""
 
-import datetime
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from core.clinic import Session
-from core.clock import DAY
 from core.errors import InputError
-from core.live.day import Call, DayUnderWay, with_calls
-from core.live.visits import Rest, Visit, marked, with_a_clinician_free
-from core.session.schedule import Schedule
-from core.workspace.booking_edits import keep_times
+from core.live.day import DayUnderWay
+from core.live.visits import Rest, Visit
 from core.workspace.sessions import ClinicSession
 
 
@@ -42,54 +37,3 @@ class Day:
             for patient, booking in zip(planned.patients, self.session.bookings, strict=True)
         )
         return DayUnderWay(replace(planned, patients=patients), self.session.start, self.visits, self.rests)
-
-
-def begin_day(session: ClinicSession, schedule: Schedule) -> Day:
-    bookings = tuple(
-        replace(each, name=name) for each, name in zip(session.bookings, session.names, strict=True)
-    )
-    planned = keep_times(replace(session, bookings=bookings), schedule)
-    return Day(planned, tuple(Visit(each.time or 0.0) for each in planned.bookings))
-
-
-def mark(day: Day, index: int, status: str, now: float) -> Day:
-    """With one clinician, starting a visit ends a break too."""
-    name, clinicians = day.session.names[index], day.session.extras.clinicians
-    after = replace(day, visits=marked(day.visits, index, status, now, name, clinicians))
-    for number, rest in enumerate(day.rests):
-        if status == rest.status == "Started" and clinicians == 1 and after != day:
-            after = mark_break(after, number, "Finished", now)
-    return after
-
-
-def mark_break(day: Day, number: int, status: str, now: float) -> Day:
-    """Starting a break ends the visit before it. Finishing one that was not started means that it is over."""
-    rest = day.rests[number]
-    if status not in ("Started", "Finished", ""):
-        raise InputError("A break can be marked Started or Finished.")
-    if status == rest.status:
-        return day
-    if status == "Started" and day.session.extras.clinicians == 1:
-        day = replace(day, visits=tuple(with_a_clinician_free(day.visits, now, 1)))
-    started = now if rest.started is None else rest.started
-    marks = {"": Rest(), "Started": Rest(now)}
-    return with_rest(day, number, marks[status] if status in marks else Rest(started, now))
-
-
-def with_rest(day: Day, number: int, rest: Rest) -> Day:
-    return replace(day, rests=(*day.rests[:number], rest, *day.rests[number + 1 :]))
-
-
-def with_visit(day: Day, index: int, visit: Visit) -> Day:
-    return replace(day, visits=(*day.visits[:index], visit, *day.visits[index + 1 :]))
-
-
-def clock_on(day: Day, moment: datetime.datetime) -> float:
-    """A real moment on the day's clock, to the second. A session may run past midnight."""
-    minutes = 60 * moment.hour + moment.minute + moment.second / 60
-    overnight = (moment.date() - day.session.date).days == 1 and minutes + DAY < day.session.end + 360
-    return minutes + DAY * overnight
-
-
-def with_moves(day: Day, moves: Iterable[Call]) -> Day:
-    return replace(day, visits=with_calls(day.visits, moves))

@@ -6,8 +6,7 @@ from dataclasses import replace
 from core.clock import parse_clock, today
 from core.errors import InputError
 from core.files.session_file import encode, open_file, save_bytes
-from core.workspace.matching import the_one_booking
-from core.workspace.offers import book, find_offers, offer_at
+from core.steps.fill import book, find_offers, offer_at, the_one_booking
 from desktop.cli import common, offer
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from core.clock import clock_text, parse_clock
 from core.errors import InputError
 from core.files.session_file import encode, open_file, save_bytes
+from core.steps.fill import cancel, the_one_booking
 from core.workspace.bookings import Booking
-from core.workspace.matching import cancel, the_one_booking
 from desktop.cli import common
 
 

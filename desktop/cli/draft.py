@@ -14,8 +14,8 @@ from core.files.imports.availability import read_availability
 from core.files.imports.leave import read_leave
 from core.files.session_file import Opened, encode, load_workspace, open_file, save_bytes
 from core.roster.availability import HALF_DAYS
-from core.workspace.drafting import Draft, draft_roster
-from core.workspace.edits import with_availability, with_types_of
+from core.steps.draft import Draft, draft_roster, with_availability
+from core.workspace.edits.visit_types import with_types_of
 from core.workspace.inputs import Demand
 from core.workspace.workspace import Workspace
 from desktop.cli import common

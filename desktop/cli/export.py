@@ -10,12 +10,11 @@ from core.clock import Dates
 from core.errors import InputError, check_count
 from core.files.disk import write_atomically
 from core.files.session_file import encode, open_file, save_bytes
+from core.steps.shape import sessions_for_templates
+from core.steps.sync import amendments, as_passed_on, called_off, day_sheets, left_out, sessions_to_export
 from core.workspace.appointments import late_bookings
-from core.workspace.changes import amendments, as_passed_on, called_off
-from core.workspace.day_sheets import day_sheets, left_out, sessions_to_export
 from core.workspace.inputs import TemplateOptions
 from core.workspace.sessions import ClinicSession
-from core.workspace.templates import sessions_for_templates
 from core.workspace.workspace import Workspace
 from desktop.cli import common
 from desktop.printing import export_formats

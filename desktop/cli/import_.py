@@ -14,9 +14,10 @@ from core.files.imports.visit_log import interpret
 from core.files.session_file import Opened, encode, load_workspace, open_file, save_bytes
 from core.files.tables.dates import date_question
 from core.history.learn import learn
-from core.workspace.edits import with_types_of, without_unused_defaults
-from core.workspace.importing import ADDED, GONE, MOVED, Imported, import_listing
-from core.workspace.set_up import set_up_from
+from core.steps.learn import set_up_from
+from core.steps.sync import ADDED, GONE, MOVED, Imported, import_listing
+from core.workspace.edits.blank_clinic import without_unused_defaults
+from core.workspace.edits.visit_types import with_types_of
 from core.workspace.workspace import Workspace
 from desktop.cli import common, reading
 

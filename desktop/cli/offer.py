@@ -8,8 +8,8 @@ from pathlib import Path
 from core.booking.pricing import SQUEEZE
 from core.clock import clock_text, date_text, parse_clock, parse_day
 from core.files.session_file import load_workspace
+from core.steps.fill import Offer, Wish, find_offers
 from core.workspace.bookings import Booking
-from core.workspace.offers import Offer, Wish, find_offers
 from core.workspace.workspace import Workspace
 from desktop.cli import common
 

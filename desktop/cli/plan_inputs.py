@@ -11,8 +11,8 @@ from core.files.imports.day_list import read_day_list
 from core.files.session_file import load_workspace
 from core.people import TYPICAL_SPREAD
 from core.workspace.bookings import Booking
+from core.workspace.identity import name_key
 from core.workspace.listed import Listed, Listing
-from core.workspace.matching import name_key
 from core.workspace.workspace import Workspace
 from desktop.cli import common, reading
 from desktop.cli.common import numbers_in

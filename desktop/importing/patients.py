@@ -12,10 +12,11 @@ from core.files.imports.layout import Layout, layout_of
 from core.files.imports.visit_log import interpret
 from core.files.tables.dates import date_question
 from core.history.learn import learn
-from core.workspace.edits import with_day_list, without_unused_defaults
-from core.workspace.importing import ADDED, GONE, MOVED, Change, import_listing
-from core.workspace.set_up import set_up_from
-from core.workspace.spreading import spread_list
+from core.steps.draft import spread_list
+from core.steps.learn import set_up_from
+from core.steps.sync import ADDED, GONE, MOVED, Change, import_listing
+from core.workspace.edits.blank_clinic import without_unused_defaults
+from core.workspace.edits.day_list import with_day_list
 from core.workspace.workspace import Workspace
 from desktop.importing.preview import Outcome, previewed
 from desktop.importing.source import Source

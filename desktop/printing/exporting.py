@@ -9,10 +9,9 @@ from core.clock import Dates, today
 from core.errors import InputError
 from core.files.disk import write_atomically
 from core.files.exports.plain_tables import PlainTable
+from core.steps.sync import amendments, as_passed_on, called_off, day_sheets, left_out, sessions_to_export
 from core.workspace.appointments import late_bookings
 from core.workspace.bookings import Unplaced
-from core.workspace.changes import amendments, as_passed_on, called_off
-from core.workspace.day_sheets import day_sheets, left_out, sessions_to_export
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 from desktop.printing import day_sheet, export_formats

@@ -10,10 +10,10 @@ from core.files.exports.csv_file import Cell, Verbatim
 from core.files.exports.plain_tables import PlainTable
 from core.progress import aside, checkpoint
 from core.roster.absence import WHOLE_DAY
+from core.steps.shape import Template, template_of
+from core.steps.sync import Amendment
 from core.workspace.bookings import Whereabouts
-from core.workspace.changes import Amendment
 from core.workspace.sessions import ClinicSession
-from core.workspace.templates import Template, template_of
 from core.workspace.workspace import Workspace
 
 

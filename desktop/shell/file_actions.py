@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QWidget
 from core.errors import InputError
 from core.files import session_file
 from core.files.disk import clear_stale_drafts, write_atomically
-from core.workspace.anonymous import without_names
-from core.workspace.examples import as_of_today
-from core.workspace.roster_edits import new_clinic
+from core.workspace.edits.anonymous import without_names
+from core.workspace.edits.blank_clinic import new_clinic
+from core.workspace.edits.examples import as_of_today
 from core.workspace.workspace import Workspace
 from desktop.shell.recovery import Autosave, Origin
 from desktop.widgets import dialogs, words

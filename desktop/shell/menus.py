@@ -7,8 +7,8 @@ from pathlib import Path
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu
 
-from core.workspace.day_sheets import sessions_to_export
-from core.workspace.templates import sessions_for_templates
+from core.steps.shape import sessions_for_templates
+from core.steps.sync import sessions_to_export
 from desktop import VERSION
 from desktop.printing import exporting
 from desktop.shell.file_actions import FileActions

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from core.workspace.pattern_edits import Changed, back_to_pattern, change_from_now_on, differs_from_pattern
+from core.workspace.edits.repeating import Changed, back_to_pattern, change_from_now_on, differs_from_pattern
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Label, Stack, button, row
 from desktop.widgets.document import Document

@@ -12,7 +12,8 @@ from core.clinic import Costs
 from core.people import VisitType
 from core.session.rules import RULES, Rule
 from core.whatif.priorities import PRIORITIES, at_priority, priority_of
-from core.workspace import edits
+from core.workspace.edits.blank_clinic import unused_name
+from core.workspace.edits.visit_types import set_visit_types
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, row
 from desktop.widgets.document import Document
@@ -47,10 +48,10 @@ def clinician_choice(document: Document, blank: str = "") -> Choice:
 
 def visit_types_card(document: Document, extra: Sequence[Column] = (), folded: bool | None = True) -> Card:
     def store(types: tuple[VisitType, ...]) -> None:
-        document.edit("Edit visit types", edits.set_visit_types(document.workspace, types))
+        document.edit("Edit visit types", set_visit_types(document.workspace, types))
 
     def new_type() -> VisitType:
-        return VisitType(edits.unused_name("Visit", (each.name for each in document.workspace.visit_types)))
+        return VisitType(unused_name("Visit", (each.name for each in document.workspace.visit_types)))
 
     def set_spread(line: int, sd: float) -> None:
         kind = grid.records[

@@ -5,8 +5,8 @@ from dataclasses import replace
 from core.arrays import load_scipy
 from core.clock import ONE_DAY, ONE_WEEK
 from core.history.factors import HistoryInputs, OwnFigures
+from core.steps.fill import Wish, book, find_offers, offer_at
 from core.workspace.bookings import Booking
-from core.workspace.offers import Wish, book, find_offers, offer_at
 from tests.benchmarks.large_roster import large_clinic
 from tests.benchmarks.measure import report, seconds
 

@@ -4,14 +4,14 @@ import time
 from dataclasses import replace
 
 from core.arrays import load_scipy
+from core.steps.draft import draft_roster
+from core.steps.size import clear_the_list
 from core.waitlist.inputs import Backlog
-from core.workspace.backlog import clear_the_list
 from core.workspace.diary import Diary
-from core.workspace.drafting import draft_roster
 from core.workspace.inputs import RosterInputs
 from core.workspace.pattern import PatternSession
 from tests.benchmarks.measure import forget, report, seconds
-from tests.core.workspace.drafts import large_clinic, reference_week
+from tests.core.steps.draft.drafts import large_clinic, reference_week
 
 
 def drafts():

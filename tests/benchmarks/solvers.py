@@ -24,6 +24,8 @@ from core.live.replan import forecast
 from core.people import VisitType
 from core.session.plan import solve
 from core.session.search.placement import quick_cost
+from core.steps.run import begin_day, mark
+from core.steps.shape import solve_week
 from core.waitlist.figures import list_figures
 from core.waitlist.inputs import CycleSession
 from core.waitlist.planner import Planner
@@ -31,9 +33,7 @@ from core.waitlist.room import Intake
 from core.waitlist.study import intake_of
 from core.whatif.how_many import loads
 from core.workspace.bookings import Booking
-from core.workspace.day import begin_day, mark
 from core.workspace.sessions import ClinicSession
-from core.workspace.week import solve_week
 from resources import EXAMPLES
 from tests.benchmarks import baseline
 from tests.benchmarks.measure import in_a_fresh_process, report, seconds

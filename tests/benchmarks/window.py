@@ -74,7 +74,7 @@ def longest_holds():
     from core.workspace.diary import Diary
     from core.workspace.inputs import RosterInputs
     from core.workspace.sessions import Arrivals, ClinicSession, Extras
-    from tests.core.workspace.drafts import reference_week
+    from tests.core.steps.draft.drafts import reference_week
 
     _, window = open_window()
     document, hold_during = window.document, HoldMeter(window).during

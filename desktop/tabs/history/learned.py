@@ -13,9 +13,8 @@ from core.files.imports.visit_log import MEASURED, ImportedLog
 from core.history.drift import Drift
 from core.history.fit import THIN, Fit, drift_in_words
 from core.history.learn import Lessons, learn
-from core.workspace.edits import without_unused_defaults
-from core.workspace.learning import with_lessons
-from core.workspace.set_up import set_up_from
+from core.steps.learn import set_up_from, with_lessons
+from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.workspace import Workspace
 from desktop.plots import axes
 from desktop.plots.chart import Chart

@@ -16,7 +16,8 @@ from core.live.day import CallRules
 from core.live.replan import Forecast, forecast
 from core.live.visits import Rest, Visit
 from core.session import memo
-from core.workspace.day import Day, begin_day, mark, mark_break, with_moves, with_rest, with_visit
+from core.steps.run import begin_day, mark, mark_break, with_moves, with_rest, with_visit
+from core.workspace.day import Day
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart

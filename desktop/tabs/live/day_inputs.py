@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from core import clock
 from core.session import memo
-from core.workspace.day import begin_day, clock_on
+from core.steps.run import begin_day, clock_on
 from core.workspace.workspace import Workspace
 from desktop.tabs.live.choice import DayChoice
 from desktop.widgets import dialogs

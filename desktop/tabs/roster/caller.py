@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from core.clock import DAY_NAMES
 from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY
+from core.steps.fill import Wish
 from core.workspace.bookings import Booking
-from core.workspace.offers import Wish
 from core.workspace.workspace import Workspace
 from desktop.widgets import words
 from desktop.widgets.basics import Card, row

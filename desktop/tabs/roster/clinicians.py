@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from core.people import Clinician
-from core.workspace import edits
+from core.workspace.edits.blank_clinic import unused_name
+from core.workspace.edits.clinicians import set_clinicians
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
 from desktop.widgets.formats import FLAG, TEXT, WHOLE, Number
@@ -13,12 +14,10 @@ from desktop.widgets.record_grid import RecordGrid
 
 def clinicians_card(document: Document) -> Card:
     def store(clinicians: tuple[Clinician, ...]) -> None:
-        document.edit("Edit clinicians", edits.set_clinicians(document.workspace, clinicians))
+        document.edit("Edit clinicians", set_clinicians(document.workspace, clinicians))
 
     def newcomer() -> Clinician:
-        return Clinician(
-            edits.unused_name("Clinician", (each.name for each in document.workspace.clinicians))
-        )
+        return Clinician(unused_name("Clinician", (each.name for each in document.workspace.clinicians)))
 
     def sees(kind: str) -> Column:
         def set_sees(line: int, yes: bool) -> None:

@@ -3,8 +3,8 @@
 from collections import Counter
 from typing import NamedTuple
 
+from core.steps.draft import spread_demand
 from core.workspace.inputs import Demand
-from core.workspace.spreading import spread_demand
 from desktop.importing.patients import import_patients
 from desktop.importing.source import Source
 from desktop.widgets import dialogs, words

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QWidget
 from core.clock import ONE_DAY, date_text
 from core.errors import InputError
 from core.roster.repeat import Repeat
-from core.workspace import pattern_edits, roster_edits
 from core.workspace.diary import Diary
-from core.workspace.pattern_edits import Changed
+from core.workspace.edits import dated, repeating
+from core.workspace.edits.repeating import Changed
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
@@ -54,30 +54,30 @@ class SessionEdits(QObject):
         if changed == session:
             return
         diary, reach = workspace.diary, THIS_DATE
-        this_date = roster_edits.change_this_date(diary, changed)
+        this_date = dated.change_this_date(diary, changed)
         if nudge and workspace is self._nudged_from_now_on:
             reach = FROM_NOW_ON
-        elif diary.pattern_of(session) and not pattern_edits.differs_from_pattern(diary, session):
+        elif diary.pattern_of(session) and not repeating.differs_from_pattern(diary, session):
             reach = self._ask_reach(f"{label}.", session)
         if reach == CANCEL or not self._may_displace(diary, this_date):
             return
         result = Changed(this_date, changed)
         if reach == FROM_NOW_ON and changed.id in this_date.stored:
-            result = pattern_edits.change_from_now_on(this_date, this_date.stored[changed.id])
+            result = repeating.change_from_now_on(this_date, this_date.stored[changed.id])
         store_change(self._widget, self._document, label, result)
         self._nudged_from_now_on = self._document.workspace if nudge and reach == FROM_NOW_ON else None
 
     def set_repeat(self, repeat: Repeat | None) -> None:
-        changed = pattern_edits.set_repeat(self._document.workspace.diary, self._required(), repeat)
+        changed = repeating.set_repeat(self._document.workspace.diary, self._required(), repeat)
         store_change(self._widget, self._document, "Change how it repeats", changed)
 
     def set_bounds(self, first: datetime.date | None, last: datetime.date | None) -> None:
-        changed = pattern_edits.set_bounds(self._document.workspace.diary, self._required(), first, last)
+        changed = repeating.set_bounds(self._document.workspace.diary, self._required(), first, last)
         store_change(self._widget, self._document, "Change when it repeats", changed)
 
     def add_at(self, clinician: str, date: datetime.date, start: float) -> None:
         workspace = self._document.workspace
-        self.add(roster_edits.empty_session(workspace, clinician, date, start, start + 180))
+        self.add(dated.empty_session(workspace, clinician, date, start, start + 180))
 
     def add_next(self) -> None:
         """After the selected session if the day has room, and otherwise on the next day."""
@@ -90,7 +90,7 @@ class SessionEdits(QObject):
             self.add_at(like.clinician, like.date + ONE_DAY, 480.0)
 
     def add(self, session: ClinicSession, label: str = "Add a session") -> None:
-        diary = roster_edits.change_this_date(self._document.workspace.diary, session)
+        diary = dated.change_this_date(self._document.workspace.diary, session)
         store_change(self._widget, self._document, label, Changed(diary, session))
         dialogs.mention(
             self._widget, "The session is for this date only. Choose “Repeats” to add it to the pattern."
@@ -123,9 +123,9 @@ class SessionEdits(QObject):
         if reach == CANCEL:
             return
         if reach == FROM_NOW_ON:
-            diary = pattern_edits.delete_from_now_on(workspace.diary, session)
+            diary = repeating.delete_from_now_on(workspace.diary, session)
         else:
-            diary = roster_edits.delete_dates(workspace.diary, [session])
+            diary = dated.delete_dates(workspace.diary, [session])
         if self._may_displace(workspace.diary, diary):
             self._document.edit("Delete a session", replace(workspace, diary=diary))
             self._document.open_date(session.date)

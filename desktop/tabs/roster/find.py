@@ -10,9 +10,10 @@ from core import clock
 from core.booking.pricing import SQUEEZE
 from core.clock import LAST_DATE
 from core.errors import InputError
+from core.steps.fill import Offer, Wish, book, cancel, find_offers, search
+from core.steps.shape import Entry
 from core.workspace.bookings import Booking
-from core.workspace.matching import Entry, cancel, is_same_person, search
-from core.workspace.offers import Offer, Wish, book, find_offers
+from core.workspace.identity import is_same_person
 from core.workspace.workspace import Workspace
 from desktop.tabs.roster.desk import Desk
 from desktop.widgets import dialogs, words

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QAbstractItemView
 
 from core.clock import LAST_DATE, ONE_WEEK, date_text, monday_of, today
 from core.roster.absence import WHOLE_DAY, Leave
-from core.workspace.week import WeekSummary, summarise_weeks
+from core.steps.shape import WeekSummary, summarise_weeks
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
 from desktop.tabs.roster.desk import Desk

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QAbstractItemView
 
 from core.clock import Dates
 from core.errors import InputError
-from core.workspace.trouble import Trouble, coming_dates, with_remedy, worst_sessions
+from core.steps.run import Trouble, coming_dates, with_remedy, worst_sessions
 from core.workspace.workspace import Workspace
 from desktop.tabs.roster.desk import Desk
 from desktop.widgets import dialogs, words

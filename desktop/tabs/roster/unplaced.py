@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QAbstractItemView
 
 from core.errors import InputError
 from core.workspace.bookings import Booking, Unplaced
-from core.workspace.roster_edits import without_people
+from core.workspace.edits.dated import without_people
 from desktop.widgets import words
 from desktop.widgets.basics import Card, button, row
 from desktop.widgets.document import Document

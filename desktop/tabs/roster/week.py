@@ -6,8 +6,8 @@ from functools import partial
 
 from core.clock import ONE_DAY, Dates, today
 from core.roster.week import Totals, totals
+from core.steps.shape import clashes, solve_week
 from core.workspace.sessions import ClinicSession
-from core.workspace.week import clashes, solve_week
 from core.workspace.workspace import Workspace
 from desktop.plots.legend import Entry, Legend
 from desktop.printing import exporting

@@ -6,8 +6,8 @@ from core.clinic import MOST_PATIENTS
 from core.errors import check_count
 from core.people import VisitType
 from core.session.rules import AS_BOOKED, BY_TYPE, Rule
-from core.workspace import booking_edits
-from core.workspace.places import balanced
+from core.workspace.edits import session_list
+from core.workspace.edits.places import balanced
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
@@ -21,7 +21,7 @@ from desktop.widgets.shared_inputs import RULE_NAMES, visit_types_card
 
 def hours_card(document: Document) -> Card:
     def set_start(start: float, gesture: object) -> None:
-        session = booking_edits.starting_at(document.workspace.session, start)
+        session = session_list.starting_at(document.workspace.session, start)
         document.set_value("Change “Starts”", "session", session, gesture)
 
     form = Form(document)
@@ -58,7 +58,7 @@ def counts_card(document: Document) -> Card:
     def set_booked(line: int, count: int) -> None:
         check_count("The number of places", count, 0, MOST_PATIENTS)
         workspace = document.workspace
-        session = booking_edits.set_count(workspace.session, workspace.visit_types[line].name, count)
+        session = session_list.set_count(workspace.session, workspace.visit_types[line].name, count)
         document.set_value("Change the number of places", "session", balanced(workspace, session))
 
     tip = "How many places of this type the session has, booked or free"

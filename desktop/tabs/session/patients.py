@@ -9,9 +9,9 @@ from PySide6.QtGui import QGuiApplication
 
 from core.errors import InputError
 from core.session.comparison import Comparison
-from core.workspace import booking_edits
 from core.workspace.bookings import Booking
-from core.workspace.places import balanced
+from core.workspace.edits import session_list
+from core.workspace.edits.places import balanced
 from desktop.tabs.session.plan_edits import PlanEdits
 from desktop.widgets import words
 from desktop.widgets.basics import Stack, button, row
@@ -128,7 +128,7 @@ class PatientsTable(Grid):
     def _shift(self, direction: int) -> None:
         line, lines = self.view.currentIndex().row(), self.model.rows
         if line >= 0 and 0 <= line + direction < len(lines):
-            session = booking_edits.swap(
+            session = session_list.swap(
                 self._document.workspace.session, lines[line].position, lines[line + direction].position
             )
             self._document.set_value("Change the order", "session", session)

@@ -13,7 +13,7 @@ from core.session.comparison import Comparison, compare
 from core.session.rules import Rule
 from core.session.schedule import Schedule
 from core.whatif.how_many import room_for_more
-from core.workspace import booking_edits
+from core.workspace.edits import session_list
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 from desktop.plots import axes
@@ -162,7 +162,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         session, shown, current = self.session, answer.shown, answer.current
         self.keep_button.setVisible(answer.pinned < len(session.bookings))
         self.told_button.setVisible(not all(each.told for each in session.people))
-        self.release_button.setVisible(booking_edits.has_kept_times(session))
+        self.release_button.setVisible(session_list.has_kept_times(session))
         self.unpin_button.setVisible(any(booking.pinned for booking in session.bookings))
         self._hint.say("" if answer.pinned else "Drag an appointment to move it. Double-click to pin it.")
         self._draw_timeline(answer)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
 from core.session.comparison import Comparison
-from core.workspace import booking_edits
+from core.workspace.edits import session_list
 from core.workspace.sessions import ClinicSession
 from desktop.plots.timeline import Timeline
 from desktop.widgets import dialogs
@@ -35,29 +35,29 @@ class PlanEdits(Generic[Compared]):
 
     def keep(self) -> None:
         self._page.require_current()
-        self._store("Keep these times", booking_edits.keep_times(self._session, self._page.answer.shown))
+        self._store("Keep these times", session_list.keep_times(self._session, self._page.answer.shown))
 
     def release(self, pins_too: bool = False) -> None:
-        self._store("Re-optimise", booking_edits.release(self._session, pins_too))
+        self._store("Re-optimise", session_list.release(self._session, pins_too))
 
     def pin(self, place: int, pinned: bool) -> None:
         self._page.require_current()
         self._store(
             "Pin" if pinned else "Unpin",
-            booking_edits.set_pinned(self._session, self._page.answer.shown, place, pinned),
+            session_list.set_pinned(self._session, self._page.answer.shown, place, pinned),
         )
 
     def tell(self, place: int, told: bool) -> None:
         self._page.require_current()
         self._store(
-            "Mark as told", booking_edits.set_told(self._session, self._page.answer.shown, [place], told)
+            "Mark as told", session_list.set_told(self._session, self._page.answer.shown, [place], told)
         )
 
     def tell_all(self) -> None:
         self._page.require_current()
         session, shown = self._session, self._page.answer.shown
         named = [place for place, index in enumerate(shown.order) if session.bookings[index].is_named]
-        self._store("Mark as told", booking_edits.set_told(session, shown, named, True))
+        self._store("Mark as told", session_list.set_told(session, shown, named, True))
 
     def toggle_pin(self, place: int) -> None:
         with dialogs.mentioning(self._page):
@@ -70,10 +70,10 @@ class PlanEdits(Generic[Compared]):
         if all(each.time is not None for each in session.bookings):
             return replace(session, bookings=tuple(sorted(session.bookings, key=lambda each: each.time or 0)))
         self._page.require_current()
-        return booking_edits.keep_times(self._session, self._page.answer.shown)
+        return session_list.keep_times(self._session, self._page.answer.shown)
 
     def _move(self, timed: ClinicSession, place: int, clock: float, gesture: object = None) -> None:
-        moved = booking_edits.move_to(timed, place, clock)
+        moved = session_list.move_to(timed, place, clock)
         self._store("Move an appointment", moved, gesture)
         self._timeline.select(moved.bookings.index(timed.bookings[place].pinned_at(clock)))
         if timed.bookings[place].told and timed.bookings[place].time != clock:
@@ -92,7 +92,7 @@ class PlanEdits(Generic[Compared]):
                 self._move(
                     timed,
                     place,
-                    booking_edits.next_open_time(timed, timed.bookings[place].time or 0, direction),
+                    session_list.next_open_time(timed, timed.bookings[place].time or 0, direction),
                 )
 
     def start_drag(self) -> None:

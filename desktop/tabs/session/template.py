@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, replace
 
 from core.errors import InputError
+from core.steps.shape import Template, allowed_slots, places_of, template_of, with_template
 from core.workspace.bookings import Booking
 from core.workspace.diary import Diary
 from core.workspace.sessions import ClinicSession
-from core.workspace.templates import Template, allowed_slots, places_of, template_of, with_template
 from core.workspace.workspace import Workspace
 from desktop.printing import exporting
 from desktop.tabs.session import wording

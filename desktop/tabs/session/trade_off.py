@@ -9,7 +9,7 @@ from core.session import memo
 from core.session.rules import Rule, classic_rules
 from core.session.schedule import Schedule
 from core.whatif.priorities import TradeOff, best_under, same_finish, trade_off
-from core.workspace import booking_edits
+from core.workspace.edits import session_list
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
 from desktop.tabs.session import wording
@@ -147,7 +147,7 @@ class TradeOffPage(WhatIfPage[TradeOffQuestion, Study]):
         with dialogs.reporting(self):
             if isinstance(point, TradeOff):
                 workspace = self.document.workspace
-                released = workspace.with_session(booking_edits.release(workspace.session))
+                released = workspace.with_session(session_list.release(workspace.session))
                 self.document.edit("Adopt a priority", replace(released, costs=point.costs))
             elif isinstance(point, Schedule):
                 self.adopt_times(point)

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from core.clinic import Session
 from core.session.schedule import Schedule
-from core.workspace import booking_edits
+from core.workspace.edits import session_list
 from core.workspace.workspace import Workspace
 from desktop.tabs.session import wording
 from desktop.widgets import dialogs, words
@@ -31,11 +31,11 @@ class WhatIfPage(Page[Question, Answer]):
 
     @staticmethod
     def problem(workspace: Workspace) -> Session:
-        return workspace.problem(booking_edits.release(workspace.session))
+        return workspace.problem(session_list.release(workspace.session))
 
     def adopt_times(self, schedule: Schedule) -> None:
         self.require_current()
-        kept = booking_edits.keep_times(self.document.workspace.session, schedule)
+        kept = session_list.keep_times(self.document.workspace.session, schedule)
         self.document.set_value("Use these times", "session", kept)
         dialogs.mention(self, "These times are now kept in the plan.")
 

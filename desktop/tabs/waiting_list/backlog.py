@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from core.steps.size import backlog_of, usual_requests
 from core.waitlist.inputs import Backlog
-from core.workspace.backlog import backlog_of, usual_requests
 from core.workspace.workspace import Workspace
 from desktop.widgets.basics import Card, Label
 from desktop.widgets.document import Document

@@ -9,9 +9,9 @@ import numpy as np
 
 from core.clock import ONE_WEEK, coming_monday
 from core.files.exports.csv_file import Cell, Verbatim
+from core.steps.size import Clearing, as_demand, clear_the_list, weeks_until_due
 from core.waitlist.clearing import Band
 from core.waitlist.inputs import ListTarget
-from core.workspace.backlog import Clearing, as_demand, clear_the_list, weeks_until_due
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
 from desktop.widgets import words

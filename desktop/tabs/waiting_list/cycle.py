@@ -8,14 +8,13 @@ import numpy as np
 
 from core.clock import DAY, DAY_NAMES
 from core.distribution import Distribution
+from core.steps.size import backlog_behind, cycle_of
 from core.waitlist import days
 from core.waitlist.cycle import start_of
 from core.waitlist.figures import ListFigures, SessionFigures, overtime_distribution
 from core.waitlist.inputs import CapacityGoal, CycleSession, WaitingListInputs
 from core.waitlist.room import Intake
 from core.waitlist.study import ListStudy, intake_of, study_list
-from core.workspace.backlog import backlog_behind
-from core.workspace.waiting_list_edits import cycle_of
 from core.workspace.workspace import Workspace
 from desktop.plots import axes
 from desktop.plots.chart import Chart

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from core.steps.size import cycle_of
 from core.waitlist.inputs import CycleSession
-from core.workspace.waiting_list_edits import cycle_of
 from core.workspace.workspace import Workspace
 from desktop.widgets.basics import Card, button
 from desktop.widgets.document import Document

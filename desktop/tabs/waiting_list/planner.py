@@ -7,12 +7,11 @@ from PySide6.QtWidgets import QAbstractItemView
 
 from core.clock import DAY_NAMES
 from core.files.exports.csv_file import Cell
+from core.steps.size import backlog_behind, from_capacity_plan
 from core.waitlist.inputs import CapacityGoal, CycleSession
 from core.waitlist.planner import CapacityPlan, Planner
 from core.waitlist.room import Intake
 from core.waitlist.study import intake_of
-from core.workspace.backlog import backlog_behind
-from core.workspace.waiting_list_edits import from_capacity_plan
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
 from desktop.tabs.waiting_list.backlog import once_cleared

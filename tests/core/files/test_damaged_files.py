@@ -16,15 +16,15 @@ from core.files.imports.visit_log import interpret
 from core.files.session_file import decode, encode
 from core.history.learn import learn
 from core.people import Clinician
-from core.workspace.edits import with_availability, with_day_list
-from core.workspace.importing import import_listing
-from core.workspace.learning import with_lessons
-from core.workspace.set_up import set_up_from
-from core.workspace.week import summarise_weeks
+from core.steps.draft import with_availability
+from core.steps.learn import set_up_from, with_lessons
+from core.steps.shape import summarise_weeks
+from core.steps.sync import import_listing
+from core.workspace.edits.day_list import with_day_list
 from core.workspace.workspace import Workspace
 from resources import EXAMPLE_LOG
 from tests.core.files.session_file.test_session_file import VERSION_1, leaves
-from tests.core.workspace.drafts import TYPES, to_draft
+from tests.core.steps.draft.drafts import TYPES, to_draft
 from tests.strategies import damaged
 from tests.support import FIXTURES
 

@@ -11,8 +11,8 @@ from core.durations import Duration
 from core.files.session_file import encode
 from core.history.fit import fit_visits
 from core.history.learn import fit_types, learn, weekly_demand
+from core.steps.learn import with_lessons
 from core.workspace.bookings import Booking
-from core.workspace.learning import with_lessons
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 from tests.core.history.logs import invented, log_of

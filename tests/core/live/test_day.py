@@ -10,8 +10,8 @@ from core.live.day import CallRules
 from core.live.replan import forecast
 from core.people import VisitType
 from core.session import memo
+from core.steps.run import begin_day, clock_on, mark, mark_break, with_moves
 from core.workspace.bookings import Booking
-from core.workspace.day import begin_day, clock_on, mark, mark_break, with_moves
 from core.workspace.sessions import Arrivals, ClinicSession, Extras
 from tests.support import assert_mean_of, clinic, draw, on
 

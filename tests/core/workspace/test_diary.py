@@ -11,13 +11,13 @@ from core.errors import TooLarge
 from core.files.session_file import decode, encode, load_workspace
 from core.roster.absence import PARTS, Absences, Leave
 from core.roster.repeat import Repeat, places_in_month
-from core.workspace import pattern_edits, roster_edits
+from core.steps.shape import summarise_weeks
 from core.workspace.bookings import Booking, new_id
 from core.workspace.diary import Diary
-from core.workspace.examples import as_of_today
+from core.workspace.edits import dated, repeating
+from core.workspace.edits.examples import as_of_today
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import ClinicSession
-from core.workspace.week import summarise_weeks
 from resources import EXAMPLES
 from tests.support import MONDAY, clinic, on
 
@@ -47,31 +47,31 @@ def people(diary):
 def test_this_date_leaves_the_others_and_from_now_on_leaves_the_past():
     diary = Diary((WEEKLY,))
     longer = replace(diary.on(on(7))[0], end=780)
-    once = roster_edits.change_this_date(diary, longer)
+    once = dated.change_this_date(diary, longer)
     assert hours(once, 0, 7, 14) == [[(480, 720)], [(480, 780)], [(480, 720)]]
-    assert pattern_edits.back_to_pattern(once, longer).diary == diary
-    onward = pattern_edits.change_from_now_on(once, longer).diary
+    assert repeating.back_to_pattern(once, longer).diary == diary
+    onward = repeating.change_from_now_on(once, longer).diary
     assert hours(onward, 0, 7, 70) == [[(480, 720)], [(480, 780)], [(480, 780)]] and not onward.sessions
 
 
 def test_from_now_on_reaches_booked_dates_only_if_nobody_is_moved():
     diary = booked(booked(Diary((WEEKLY,)), on(14), 480), on(21), 690)
     shorter = replace(diary.on(on(7))[0], end=660)
-    changed = pattern_edits.change_from_now_on(diary.with_sessions([shorter]), shorter)
+    changed = repeating.change_from_now_on(diary.with_sessions([shorter]), shorter)
     assert hours(changed.diary, 14, 21, 28) == [[(480, 660)], [(480, 720)], [(480, 660)]]
     assert changed.left_alone == 1 and people(changed.diary) == people(diary)
 
 
 def test_a_new_weekday_leaves_booked_dates_where_they_are_and_doubles_none():
-    diary = roster_edits.delete_dates(booked(Diary((WEEKLY,)), on(14), 480), [WEEKLY.on(on(21))])
+    diary = dated.delete_dates(booked(Diary((WEEKLY,)), on(14), 480), [WEEKLY.on(on(21))])
     moved = replace(diary.on(on(7))[0], date=on(8))
-    after = pattern_edits.change_from_now_on(diary.with_sessions([moved]), moved).diary
+    after = repeating.change_from_now_on(diary.with_sessions([moved]), moved).diary
     assert [each.date for each in after.between(Dates(on(0), on(30)))] == [on(0), on(8), on(14), on(29)]
 
 
 def test_going_fortnightly_keeps_a_booked_week_between():
     diary = booked(Diary((WEEKLY,)), on(7), 480)
-    after = pattern_edits.set_repeat(diary, diary.on(on(0))[0], Repeat(2)).diary
+    after = repeating.set_repeat(diary, diary.on(on(0))[0], Repeat(2)).diary
     assert [each.date for each in after.between(Dates(on(0), on(30)))] == [on(0), on(7), on(14), on(28)]
 
 
@@ -99,9 +99,9 @@ def test_a_session_put_on_a_holiday_runs_but_one_in_leave_is_refused():
     diary = Diary((WEEKLY,), absences=Absences((Leave("Doctor", on(1), on(1)),), "GB-ENG"))
     assert not diary.on(easter_monday)
     extra = ClinicSession("extra", "Doctor", easter_monday)
-    assert [each.id for each in roster_edits.change_this_date(diary, extra).on(easter_monday)] == ["extra"]
+    assert [each.id for each in dated.change_this_date(diary, extra).on(easter_monday)] == ["extra"]
     with pytest.raises(InputError, match="Doctor is away"):
-        roster_edits.change_this_date(diary, replace(extra, date=on(1)))
+        dated.change_this_date(diary, replace(extra, date=on(1)))
 
 
 def random_edit(diary, session, pick):
@@ -122,16 +122,16 @@ def random_edit(diary, session, pick):
         return replace(diary, absences=Absences((*diary.absences.leave[-2:], leave)))
     if action == "repeat":
         repeat = pick([None, Repeat(), Repeat(3), Repeat(nth=places_in_month(session.date)[-1])])
-        return pattern_edits.set_repeat(diary, session, repeat).diary
+        return repeating.set_repeat(diary, session, repeat).diary
     if action == "delete":
-        return roster_edits.delete_dates(diary, [session])
-    if action == "back" and pattern_edits.differs_from_pattern(diary, session):
-        return pattern_edits.back_to_pattern(diary, session).diary
+        return dated.delete_dates(diary, [session])
+    if action == "back" and repeating.differs_from_pattern(diary, session):
+        return repeating.back_to_pattern(diary, session).diary
     if action == "bounds" and diary.pattern_of(session):
-        return pattern_edits.set_bounds(diary, session, pick([None, on(7)]), pick([None, on(35)])).diary
-    diary = roster_edits.change_this_date(diary, changed)
+        return repeating.set_bounds(diary, session, pick([None, on(7)]), pick([None, on(35)])).diary
+    diary = dated.change_this_date(diary, changed)
     if action == "onward" and diary.pattern_of(changed) and changed.id in diary.stored:
-        return pattern_edits.change_from_now_on(diary, diary.stored[changed.id]).diary
+        return repeating.change_from_now_on(diary, diary.stored[changed.id]).diary
     return diary
 
 

@@ -8,16 +8,16 @@ from core import Break
 from core.people import Clinician, VisitType
 from core.roster.week import totals
 from core.session import memo
+from core.steps.draft import spread_demand, spread_list
+from core.steps.shape import clashes, solve_week
+from core.steps.size import cycle_of, from_capacity_plan
 from core.waitlist.inputs import CycleSession
-from core.workspace import roster_edits
 from core.workspace.bookings import Booking
 from core.workspace.diary import Diary
+from core.workspace.edits import dated
 from core.workspace.inputs import Demand, RosterInputs
 from core.workspace.listed import Listed
 from core.workspace.sessions import ClinicSession, Extras
-from core.workspace.spreading import spread_demand, spread_list
-from core.workspace.waiting_list_edits import cycle_of, from_capacity_plan
-from core.workspace.week import clashes, solve_week
 from tests.support import MONDAY, clinic, on
 
 TYPES = VisitType("Short", 10, 3, 0.1), VisitType("Long", 30, 14)
@@ -163,7 +163,7 @@ def test_a_clinician_a_room_or_a_patient_in_two_places_is_flagged():
 def test_deleting_keeps_named_patients_and_copying_does_not_double_them():
     workspace = spread_list(week([60, 5]), [Listed(Booking("Ada", "Short"))])
     assert workspace.session.emptied().bookings == (Booking(type="Short"),)
-    rest = roster_edits.delete_dates(workspace.diary, [workspace.session])
+    rest = dated.delete_dates(workspace.diary, [workspace.session])
     assert [(each.booking.name, each.date) for each in rest.needing_a_time] == [("Ada", MONDAY)]
 
 

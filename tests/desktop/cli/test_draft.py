@@ -7,7 +7,7 @@ import pytest
 
 from core.clock import date_text
 from core.files.session_file import encode, load_workspace
-from tests.core.workspace.drafts import ROSTER_VALUES, reference_week
+from tests.core.steps.draft.drafts import ROSTER_VALUES, reference_week
 
 
 @pytest.fixture

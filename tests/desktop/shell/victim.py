@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from core import plan_session
 from core.files.session_file import load_workspace
+from core.steps.fill import Wish, book, find_offers
+from core.steps.run import begin_day, mark
 from core.workspace.bookings import Booking
-from core.workspace.day import begin_day, mark
-from core.workspace.examples import as_of_today
-from core.workspace.offers import Wish, book, find_offers
+from core.workspace.edits.examples import as_of_today
 from desktop.shell.file_actions import FileActions
 from desktop.widgets import dialogs
 from desktop.widgets.document import Document

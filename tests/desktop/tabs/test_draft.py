@@ -4,7 +4,7 @@ from PySide6.QtGui import QGuiApplication
 from core.files.session_file import load_workspace
 from core.people import Clinician
 from core.waitlist.inputs import Backlog
-from tests.core.workspace.drafts import TYPES, to_draft
+from tests.core.steps.draft.drafts import TYPES, to_draft
 
 TABLE = "Clinician\tDay\tStart\tEnd\tMost\n" + "".join(
     f"Dr Ash\t{day}\t08:00\t09:30\t2\n" for day in ("Mon", "Tue", "Wed")

@@ -1,7 +1,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
-from core.workspace.matching import search
+from core.steps.fill import search
 from tests.desktop.driver import CTRL
 from tests.support import on
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from core.clock import Dates
 from core.roster.absence import Absences
-from core.workspace.drafting import Draft
+from core.steps.draft import Draft
 from core.workspace.sessions import ClinicSession
 from desktop.tabs.roster import painting
 from desktop.tabs.roster.block import Block

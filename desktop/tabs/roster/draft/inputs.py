@@ -16,8 +16,7 @@ from core.files.imports.availability import (
     read_types,
 )
 from core.roster.availability import ANY, PREFERRED, UNWANTED, Availability
-from core.workspace.draft_week import availability_of
-from core.workspace.edits import with_availability
+from core.steps.draft import availability_of, with_availability
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, button
 from desktop.widgets.document import Document

@@ -8,11 +8,10 @@ from functools import partial
 
 from core.clock import ONE_DAY, ONE_WEEK, Dates, monday_of
 from core.roster.week import Totals, totals
-from core.workspace.backlog import days_to_an_appointment
-from core.workspace.draft_week import first_date
-from core.workspace.drafting import Draft, draft_roster
+from core.steps.draft import Draft, draft_roster, first_date
+from core.steps.shape import solve_week
+from core.steps.size import days_to_an_appointment
 from core.workspace.sessions import ClinicSession
-from core.workspace.week import solve_week
 from core.workspace.workspace import Workspace
 from desktop.plots.legend import Entry, Legend
 from desktop.printing import exporting

@@ -12,9 +12,8 @@ from core.files.exports.csv_file import appointments_csv
 from core.files.exports.workbook import appointments_xlsx
 from core.files.imports.day_list import read_day_list
 from core.people import Clinician
+from core.steps.sync import day_sheets, import_listing
 from core.workspace.bookings import Booking
-from core.workspace.day_sheets import day_sheets
-from core.workspace.importing import import_listing
 from core.workspace.sessions import ClinicSession
 from core.workspace.workspace import Workspace
 from tests.support import clinic, on

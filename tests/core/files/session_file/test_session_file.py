@@ -12,7 +12,7 @@ from core import InputError
 from core.files import session_file
 from core.files.disk import write_atomically
 from core.files.session_file import decode, encode, entries, load_workspace
-from core.workspace.day_sheets import day_sheets
+from core.steps.sync import day_sheets
 from core.workspace.diary import Diary
 from core.workspace.workspace import Workspace
 from resources import EXAMPLES

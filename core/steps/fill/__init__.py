@@ -1,0 +1,10 @@
+"""Fill: which time do I offer this caller?
+
+`find_offers` gives the best few times, and `book` takes one of them.
+"""
+
+from core.steps.fill.booked import search, the_one_booking
+from core.steps.fill.booking import book, cancel
+from core.steps.fill.offers import Offer, Wish, find_offers, offer_at
+
+__all__ = ["Offer", "Wish", "book", "cancel", "find_offers", "offer_at", "search", "the_one_booking"]

@@ -1,0 +1,81 @@
+"""Which coming sessions will run worst as they are booked now, and the moves that would help each."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from core.clock import ONE_DAY, ONE_WEEK, Dates, today
+from core.errors import InputError
+from core.progress import aside, checkpoint
+from core.roster.moves import Remedy, remedy_for
+from core.session.plan import evaluate_in_any_order
+from core.session.schedule import Schedule
+from core.workspace.edits.places import rough_times
+from core.workspace.sessions import ClinicSession
+from core.workspace.workspace import Workspace
+
+WEEKS_AHEAD = 2
+_LISTED = 8
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """`session` holds only its patients, each at their time.
+
+    `remedy` is None until it has been looked for.
+    """
+
+    session: ClinicSession
+    as_booked: Schedule
+    remedy: Remedy | None = None
+
+
+def coming_dates(workspace: Workspace) -> Dates:
+    """From the week on show, but not before today unless that week is over."""
+    week = workspace.week
+    return Dates(today() if today() in week else week.first, week.first + WEEKS_AHEAD * ONE_WEEK - ONE_DAY)
+
+
+def worst_sessions(workspace: Workspace, dates: Dates) -> Iterator[list[Trouble]]:
+    """The worst by waiting and overtime, and then again each time that one's remedy is found.
+
+    Idle time does not count in the ranking: a session that is still filling up has plenty.
+    """
+    troubles, costs = [], workspace.costs
+    for session in workspace.diary.between(dates):
+        checkpoint()
+        booked = replace(session, bookings=tuple(each for each in session.people if each.time is not None))
+        if len(booked.bookings) > 1:
+            with contextlib.suppress(InputError), aside():
+                troubles.append(
+                    Trouble(
+                        booked, evaluate_in_any_order(workspace.problem(booked).unpinned(), _times(booked))
+                    )
+                )
+    troubles.sort(key=lambda each: -costs.of(sum(each.as_booked.waits), 0.0, each.as_booked.overtime))
+    yield (troubles := troubles[:_LISTED])
+    for k, trouble in enumerate(troubles):
+        checkpoint(k / len(troubles))
+        session = trouble.session
+        pinned = [position for position, each in enumerate(session.bookings) if each.pinned]
+        with aside():
+            remedy = remedy_for(workspace.problem(session).unpinned(), _times(session), pinned)
+        troubles = [*troubles[:k], replace(trouble, remedy=remedy), *troubles[k + 1 :]]
+        yield troubles
+
+
+def _times(session: ClinicSession) -> list[float]:
+    return [max((each.time or 0) - session.start, 0) for each in session.bookings]
+
+
+def with_remedy(workspace: Workspace, trouble: Trouble) -> Workspace:
+    """Those who are moved have yet to be told."""
+    booked, moves = trouble.session, trouble.remedy.moves if trouble.remedy else ()
+    session = next(each for each in workspace.diary.on(booked.date) if each.id == booked.id)
+    moved = {booked.bookings[k].id: booked.start + time for k, time in moves}
+    lines = [
+        (moved[each.id], each.pinned_at(moved[each.id])) if each.id in moved else (time, each)
+        for time, each in zip(rough_times(workspace, session), session.bookings, strict=True)
+    ]
+    bookings = tuple(each for _, each in sorted(lines, key=lambda line: line[0]))
+    return replace(workspace, diary=workspace.diary.with_sessions([replace(session, bookings=bookings)]))

@@ -1,0 +1,64 @@
+"""The planned times of dated sessions: of a whole week, or of each line of one session."""
+
+import contextlib
+import datetime
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from core.errors import InputError
+from core.progress import aside, checkpoint
+from core.roster.week import SessionQuestion, Solved, solve_sessions
+from core.session import memo
+from core.workspace.bookings import Booking
+from core.workspace.listed import Listed
+from core.workspace.sessions import ClinicSession
+from core.workspace.workspace import Workspace
+
+
+def solve_week(workspace: Workspace, sessions: Iterable[ClinicSession]) -> Iterator[dict[str, Solved]]:
+    """Ever more of the sessions, by id. One that cannot be planned says why, and does not stop the rest."""
+    questions, settled = {}, {}
+    for session in sessions:
+        checkpoint()
+        if not session.bookings:
+            settled[session.id] = Solved()
+            continue
+        try:
+            questions[session.id] = SessionQuestion(
+                workspace.problem(session), workspace.current_rule(session), session.reorder
+            )
+        except InputError as error:
+            settled[session.id] = Solved(problem=str(error))
+    for solved in solve_sessions(questions):
+        yield settled | solved
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """A line of the roster, with its stored or planned `time`. Without a `session`, it needs a new time."""
+
+    booking: Booking
+    date: datetime.date | None
+    clinician: str
+    time: float | None
+    session: ClinicSession | None = None
+    position: int = 0
+
+    def is_at(self, row: Listed) -> bool:
+        same_time = row.booking.time is None or (
+            self.time is not None and abs(self.time - row.booking.time) < 0.01
+        )
+        return same_time and (self.date, self.clinician) == (row.date, row.clinician)
+
+
+def entries_of(workspace: Workspace, session: ClinicSession, with_places: bool) -> list[Entry]:
+    lines = [(k, each) for k, each in enumerate(session.bookings) if with_places or each.is_named]
+    planned: dict[int, float] = {}
+    if any(each.time is None for _, each in lines):
+        with contextlib.suppress(InputError), aside():
+            plan = memo.planned(workspace.problem(session), session.reorder)
+            planned = {k: session.start + time for k, time in zip(plan.order, plan.times, strict=True)}
+    return [
+        Entry(each, session.date, session.clinician, planned.get(k, each.time), session, k)
+        for k, each in lines
+    ]

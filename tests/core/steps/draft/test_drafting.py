@@ -1,0 +1,227 @@
+import itertools
+import random
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+from core import Break
+from core.clock import Dates
+from core.errors import InputError
+from core.files.session_file import encode, open_bytes
+from core.people import Clinician, VisitType
+from core.roster.absence import Leave
+from core.roster.availability import Availability, covers
+from core.steps.draft import draft_roster, spread_demand
+from core.steps.draft.kinds import real_cost, with_newcomers
+from core.steps.draft.week import overlap
+from core.steps.shape import solve_week
+from core.workspace.bookings import Booking
+from core.workspace.edits.clinicians import set_clinicians
+from core.workspace.edits.dated import empty_session
+from core.workspace.inputs import Demand, RosterInputs
+from core.workspace.sessions import ClinicSession, Extras
+from tests.core.steps.draft.drafts import ROSTER_VALUES, TYPES, reference_week, to_draft
+from tests.support import clinic, on
+
+TWO = TYPES[:2]
+ASH, BIRCH = Clinician("Dr Ash"), Clinician("Dr Birch")
+
+
+def mornings(clinician, days, **more):
+    return [Availability(clinician.name, day, 480, 570, **more) for day in days]
+
+
+def placed(sessions):
+    return sum((each.mix for each in sessions), Counter())
+
+
+def least_cost(workspace, sessions, demand, opening=None):
+    """By enumeration. With no `opening` cost an hour, every session is open."""
+
+    def price(session, mix):
+        places = [Booking(type=kind.name) for kind, count in zip(TWO, mix, strict=True) for _ in range(count)]
+        minutes = session.end - session.start
+        work = sum(count * kind.mean * (1 - kind.no_show) for kind, count in zip(TWO, mix, strict=True))
+        if work > minutes * workspace.roster.most_load:
+            return float("inf")
+        return (
+            real_cost(workspace, with_newcomers(workspace, session, places))
+            + bool(places) * (opening or 0) * minutes / 60
+        )
+
+    mixes, best = list(itertools.product(*(range(each + 1) for each in demand))), {(0, 0): 0.0}
+    for session in sessions:
+        prices, before, best = {mix: price(session, mix) for mix in mixes}, best, {}
+        for (a, b), (c, d) in itertools.product(before, mixes):
+            best[a + c, b + d] = min(best.get((a + c, b + d), float("inf")), before[a, b] + prices[c, d])
+    return best[demand]
+
+
+def test_the_reference_week_is_reached_and_its_cost_is_that_of_its_plans():
+    reference, draft = ROSTER_VALUES["draft"], draft_roster(reference_week())
+    assert draft.cost == pytest.approx(reference["cost"], rel=0.005) and draft.bound <= reference["cost"]
+    assert placed(draft.sessions) == reference["demand"] and not draft.problems
+    *_, solved = solve_week(draft.workspace, draft.workspace.sessions_of_the_week)
+    hours = sum(each.end - each.start for each in draft.sessions) / 60
+    assert sum(each.plan.cost for each in solved.values()) + 180 * hours == pytest.approx(
+        draft.cost, rel=0.002
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_small_draft_and_a_small_spread_match_enumeration(seed):
+    draw = random.Random(seed)
+    offered = [Availability("Dr Ash", day, 480, 480 + draw.choice([60, 75, 90, 120])) for day in range(4)]
+    demand, hour_cost = (draw.randint(3, 8), draw.randint(1, 4)), draw.choice([20, 180])
+    workspace = to_draft(offered, [ASH], demand, TWO, hour_cost=hour_cost)
+    sessions = [empty_session(workspace, "Dr Ash", on(each.day), each.start, each.end) for each in offered]
+    draft, best = draft_roster(workspace), least_cost(workspace, sessions, demand, hour_cost)
+    assert draft.cost == pytest.approx(best, rel=0.005) and draft.bound <= best + 1e-6
+    spread = spread_demand(replace(workspace, diary=workspace.diary.with_sessions(sessions[:3])))
+    cost = sum(real_cost(spread, each) for each in spread.sessions_of_the_week)
+    assert cost == pytest.approx(least_cost(workspace, sessions[:3], demand), rel=0.01)
+
+
+def test_nobody_is_left_out_when_only_one_packing_holds_them_all():
+    types = VisitType("A", 30, 3), VisitType("B", 20, 2)
+    sessions = (
+        ClinicSession(str(k), "Doctor", on(k), 480, 480 + length) for k, length in enumerate((60, 70, 40))
+    )
+    roster = RosterInputs((Demand("A", 3), Demand("B", 4)), most_load=1.0)
+    spread = spread_demand(clinic(*sessions, visit_types=types, roster=roster))
+    assert placed(spread.sessions_of_the_week) == {"A": 3, "B": 4} and not spread.diary.unplaced
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_rule_is_kept_or_its_breach_is_listed(seed):
+    draw = random.Random(seed)
+    clinicians = [
+        Clinician(
+            f"Dr {k}", ("New",) * (draw.random() < 0.3), least=draw.randint(0, 1), most=draw.randint(1, 4)
+        )
+        for k in range(3)
+    ]
+    hours = [(day, start, start + 80) for day in range(3) for start in (480, 530, 840)]
+    offered = [
+        Availability(each.name, *when, draw.choice(["", "preferred", "unwanted"]))
+        for each in clinicians
+        for when in draw.sample(hours, 4)
+    ]
+    demand, rooms = (draw.randint(5, 25), draw.randint(0, 8)), draw.randint(1, 2)
+    cover = tuple(int(draw.random() < 0.3) for _ in range(6)) + (0,) * 8
+    leave = [Leave(draw.choice(clinicians).name, on(day := draw.randrange(9)), on(day + 2))]
+    workspace = to_draft(offered, clinicians, demand, TWO, leave, rooms=rooms, cover=cover, weeks=2)
+    draft = draft_roster(workspace)
+    sessions, said = draft.workspace.diary.between(draft.dates), " ".join(draft.problems)
+    assert (
+        sessions == list(draft.sessions)
+        and open_bytes(encode(draft.workspace), "x").workspace == draft.workspace
+    )
+    assert [placed(sessions)[kind.name] + draft.unmet.get(kind.name, 0) for kind in TWO] == [
+        2 * each for each in demand
+    ]
+    assert all(f"{name} place" in said for name in draft.unmet)
+    for each in sessions:
+        assert (each.clinician, each.day, each.start, each.end) in {
+            (a.clinician, a.day, a.start, a.end) for a in offered
+        }
+        assert not workspace.diary.absences.of(each.clinician, each.date)
+        assert not each.mix.keys() & set(workspace.clinician(each.clinician).does_not_see)
+        assert (
+            sum(each.mix[kind.name] * kind.mean * (1 - kind.no_show) for kind in TWO)
+            <= 80 * workspace.roster.most_load
+        )
+    assert {each.room for each in sessions} <= {f"Room {k + 1}" for k in range(rooms)}
+    for one, other in itertools.combinations(sessions, 2):
+        assert not overlap(one, other) or (one.clinician != other.clinician and one.room != other.room)
+    for first in (0, 7):
+        week = [each for each in sessions if each.date in Dates(on(first), on(first + 6))]
+        for clinician in clinicians:
+            count = sum(each.clinician == clinician.name for each in week)
+            assert count <= clinician.most
+            assert (
+                count >= clinician.least
+                or clinician.name == leave[0].clinician
+                or f"{clinician.name} gets" in said
+            )
+        for half, least in enumerate(cover):
+            running = sum(each.day == half // 2 and covers(each.start, each.end, half % 2) for each in week)
+            assert running >= least or f"has {running} of its least" in said
+
+
+def test_a_shortfall_says_why_and_what_would_fix_it():
+    clinicians = replace(ASH, most=2), replace(BIRCH, does_not_see=("Procedure",))
+    offered = mornings(ASH, range(4)) + mornings(BIRCH, [4])
+    draft = draft_roster(to_draft(offered, clinicians, (3, 0, 12)))
+    assert draft.unmet == {"Procedure": 6}
+    assert draft.problems == (
+        "6 Procedure places short: only Dr Ash does them, and is at 2 sessions. Allow Dr Ash another "
+        "session, or let someone else see Procedure.",
+    )
+    crowded = draft_roster(
+        to_draft(mornings(ASH, [0]) + mornings(BIRCH, [0]), [ASH, BIRCH], (12, 0), TWO, rooms=1)
+    )
+    assert "no free room" in crowded.problems[0] and "add a room" in crowded.problems[0].lower()
+
+
+@pytest.mark.parametrize(
+    ("clinician", "inputs", "named"),
+    [
+        (replace(ASH, least=3, most=2), {}, "at least 3 sessions a week, and at most 2"),
+        (replace(ASH, least=4), {}, "could work only 3"),
+        (ASH, {"rooms": 1, "cover": (2,) + (0,) * 13}, "Monday morning needs 2"),
+    ],
+)
+def test_contradictory_rules_are_named(clinician, inputs, named):
+    with pytest.raises(InputError, match=named):
+        draft_roster(to_draft(mornings(ASH, range(3)), [clinician], (5, 0), TWO, **inputs))
+
+
+def test_leave_is_made_up_for_nearby_and_drafting_again_alters_little():
+    workspace = to_draft(mornings(ASH, range(5)), [ASH], (18, 0), TWO, weeks=4)
+    drafted = draft_roster(workspace).workspace
+    assert not draft_roster(drafted).altered
+    absences = replace(drafted.diary.absences, leave=(Leave("Dr Ash", on(0), on(3)),))
+    again = draft_roster(replace(drafted, diary=replace(drafted.diary, absences=absences)))
+    assert placed(again.sessions) == {"Follow-up": 72} and not again.unmet
+    assert "made up in that of" in again.notes[0]
+    assert again.altered and all(each.session.date < on(14) for each in again.altered)
+
+
+@pytest.mark.parametrize("weeks", [None, 1])
+def test_locked_sessions_and_told_patients_stay(weeks):
+    told = Booking("Ada", "New", time=490.0, told=True)
+    staying = (
+        ClinicSession(
+            "told", "Dr Ash", on(0), 480, 570, bookings=(told,), extras=Extras(breaks=(Break(520, 10),))
+        ),
+        ClinicSession("locked", "Dr Ash", on(5), 600, 660, locked=True),
+    )
+    workspace = to_draft(mornings(ASH, range(3)), [ASH], (14, 2), TWO, weeks=weeks)
+    workspace = replace(workspace, diary=workspace.diary.with_sessions(staying))
+    after = draft_roster(workspace).workspace.diary
+    assert after.on(on(0)) == workspace.diary.on(on(0)) and after.on(on(5)) == workspace.diary.on(on(5))
+    assert after.on(on(1)) and not after.needing_a_time
+
+
+def test_unwanted_sessions_are_shared_evenly_and_preferred_ones_taken():
+    offered = [*mornings(ASH, [4], wish="unwanted"), *mornings(BIRCH, [4], wish="unwanted")]
+    assert draft_roster(to_draft(offered, [ASH, BIRCH], (5, 0), TWO, weeks=6)).unwanted == {
+        "Dr Ash": 3,
+        "Dr Birch": 3,
+    }
+    offered = [*mornings(ASH, range(4)), *mornings(ASH, [4], wish="preferred")]
+    assert [each.day for each in draft_roster(to_draft(offered, [ASH], (5, 0), TWO)).sessions] == [4]
+
+
+def test_a_shortfall_of_several_weeks_is_said_once():
+    draft = draft_roster(to_draft(mornings(ASH, [0]), [ASH], (0, 0, 5), weeks=3))
+    assert [each.partition(":")[0] for each in draft.problems] == [
+        "6 Procedure places short (over all 3 weeks)"
+    ]
+
+
+def test_a_table_of_availability_follows_a_renamed_clinician():
+    workspace = set_clinicians(to_draft(mornings(ASH, [0]), [ASH], (4, 0), TWO), (Clinician("Dr Elm"),))
+    assert [each.clinician for each in draft_roster(workspace).sessions] == ["Dr Elm"]

@@ -1,0 +1,107 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+from core import Break, InputError, plan_session
+from core.files.session_file import encode, load_workspace
+from core.people import VisitType
+from core.workspace.bookings import Booking
+from core.workspace.edits import session_list
+from core.workspace.edits.clinicians import set_clinicians
+from core.workspace.edits.day_list import with_day_list
+from core.workspace.edits.visit_types import set_visit_types
+from core.workspace.listed import Listed
+from core.workspace.sessions import ClinicSession, Extras
+from tests.support import FIXTURES, clinic
+
+SESSION = ClinicSession(
+    clinician="Doctor",
+    bookings=tuple(Booking(name, "Visit") for name in "ABCD"),
+    extras=Extras(breaks=(Break(600, 15),)),
+)
+WORKSPACE = clinic(SESSION)
+PLAN = plan_session(WORKSPACE.problem(SESSION))
+
+
+def test_moving_past_a_neighbour_changes_the_order_and_nothing_else():
+    moved = session_list.move_to(session_list.keep_times(SESSION, PLAN), 1, 590)
+    assert [(each.name, each.pinned) for each in moved.bookings] == [
+        ("A", False),
+        ("C", False),
+        ("D", False),
+        ("B", True),
+    ]
+    assert plan_session(WORKSPACE.problem(moved)).times == (PLAN.times[0], *PLAN.times[2:], 110)
+    assert [each.time for each in session_list.release(moved).bookings] == [None, None, None, 590]
+
+
+@pytest.mark.parametrize(("clock", "cause"), [(605, "in a break"), (470, "starts at 08:00")])
+def test_closed_times_are_refused(clock, cause):
+    with pytest.raises(InputError, match=cause):
+        session_list.move_to(session_list.keep_times(SESSION, PLAN), 1, clock)
+
+
+def test_counts_take_unnamed_patients_away_first():
+    more = session_list.set_count(SESSION, "Visit", 6)
+    assert more.names == [*"ABCD", "Visit 5", "Visit 6"]
+    with pytest.raises(InputError, match="booked in 4"):
+        session_list.set_count(more, "Visit", 3)
+    assert session_list.set_count(replace(more, bookings=more.bookings[::-1]), "Visit", 4).names == [*"DCBA"]
+
+
+def test_renaming_a_type_reaches_every_tab():
+    workspace = load_workspace(FIXTURES / "version_1.slotwise")
+    renamed = set_visit_types(
+        workspace, [replace(workspace.visit_types[0], name="Check"), *workspace.visit_types[1:]]
+    )
+    assert encode(renamed) == encode(workspace).replace(b'"Review"', b'"Check"')
+
+
+def test_a_type_in_use_cannot_be_removed_or_doubled():
+    two = replace(WORKSPACE, visit_types=(VisitType("Visit"), VisitType("Spare")))
+    assert set_visit_types(two, two.visit_types[:1]) == WORKSPACE
+    for types, cause in (
+        (two.visit_types[1:], "booked as"),
+        ((VisitType("Visit"), VisitType("VISIT")), "already"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            set_visit_types(two, types)
+
+
+def test_a_list_follows_known_types_and_adds_new_ones():
+    listed = [Booking("A", "visit", 15, 6), Booking("B", "Scan", 30), Booking("C", "SCAN", 40)]
+    workspace = with_day_list(WORKSPACE, list(map(Listed, listed)))
+    assert [each.name for each in workspace.visit_types] == ["Visit", "Scan"]
+    assert [(each.type, each.minutes) for each in workspace.session.bookings] == [
+        ("Visit", None),
+        ("Scan", None),
+        ("Scan", 40),
+    ]
+
+
+def test_nudging_steps_over_a_break_and_back_onto_the_grid():
+    steps = [(595, 1), (615, -1), (487, 1), (487, -1), (480, -1)]
+    assert [session_list.next_open_time(SESSION, *each) for each in steps] == [615, 595, 490, 485, 480]
+
+
+def test_a_told_time_outlasts_everything_but_a_move():
+    told = session_list.set_told(SESSION, PLAN, [1], True)
+    time, person = told.bookings[1].time, told.bookings[1].id
+    assert time == 480 + PLAN.times[1]
+    assert session_list.release(told, pins_too=True).bookings[1].time == time
+    assert told.moved(told.date, 450).bookings[1].time == time
+    with pytest.raises(InputError, match="B has been told"):
+        session_list.starting_at(told, time + 5)
+    with pytest.raises(InputError, match="B has been told"):
+        session_list.keep_times(told, replace(PLAN, times=tuple(each + 5 for each in PLAN.times)))
+    moved = session_list.move_to(session_list.keep_times(told, PLAN), 1, 700).bookings[-1]
+    assert (moved.id, moved.told) == (person, False)
+
+
+def test_renaming_a_clinician_takes_their_pattern_and_leave_along():
+    workspace = load_workspace(FIXTURES / "version_2.slotwise")
+    first, *others = workspace.clinicians
+    renamed = set_clinicians(workspace, [replace(first, name="Dr Quince"), *others])
+    expected = encode(workspace).replace(f'"{first.name}"'.encode(), b'"Dr Quince"')
+    assert json.loads(encode(renamed))["workspace"]["diary"] == json.loads(expected)["workspace"]["diary"]
