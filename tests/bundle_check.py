@@ -132,7 +132,8 @@ def test_it_imports_an_export_books_a_caller_and_drafts(desktop, app):
         time.sleep(3)
     wait_for(
         lambda: (
-            {"Ada", "Bo"} <= {one.name for each in load_workspace(path).diary.sessions for one in each.people}
+            {"Ada", "Bo"}
+            <= {one.name for each in load_workspace(path).diary.sessions for one in each.bookings}
         )
     )
     command = [

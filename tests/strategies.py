@@ -14,12 +14,12 @@ from core.roster.absence import PARTS, Absences, Leave
 from core.roster.repeat import LAST, Repeat
 from core.session.rules import RULES
 from core.waitlist.inputs import CycleSession, WaitingListInputs
-from core.workspace.bookings import Booking, Unplaced
 from core.workspace.day import Day
 from core.workspace.diary import Diary
 from core.workspace.inputs import Demand, LiveInputs, RosterInputs
+from core.workspace.lines import Line, Unplaced
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import Arrivals, ClinicSession, CurrentBooking, Extras
+from core.workspace.sessions import Arrivals, CurrentBooking, DatedSession, Extras
 from core.workspace.workspace import Workspace
 
 text = st.text(max_size=12)
@@ -42,7 +42,7 @@ def workspaces(draw):
 
     def bookings(time):
         return st.builds(
-            Booking,
+            Line,
             text,
             kind,
             maybe(st.floats(10, 90)),
@@ -78,7 +78,7 @@ def workspaces(draw):
         rule = st.builds(CurrentBooking, st.sampled_from(RULES), minutes, small)
         hours = date, st.floats(0, 700), st.floats(701, 2000)
         return st.builds(
-            ClinicSession,
+            DatedSession,
             st.uuids().map(str),
             st.sampled_from(clinician_names),
             *hours,
@@ -98,7 +98,7 @@ def workspaces(draw):
     )
     diary = st.builds(
         Diary,
-        some(st.builds(PatternSession, sessions(some(st.builds(Booking, type=kind))), repeat, some(date))),
+        some(st.builds(PatternSession, sessions(some(st.builds(Line, type=kind))), repeat, some(date))),
         some(sessions(some(bookings(maybe(clock))))),
         st.builds(Absences, some(leave), st.sampled_from(["", "NL", "GB-SCT"])),
         some(st.builds(Unplaced, bookings(maybe(clock)), maybe(date), text, text)),

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from core.clinic import Patient
 from core.people import likely_slot
-from core.workspace.bookings import Booking, Kept
-from core.workspace.sessions import ClinicSession
+from core.workspace.lines import Kept, Line
+from core.workspace.sessions import DatedSession
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Appointment:
 
     @classmethod
     def of(
-        cls, booking: Booking, patient: Patient, time: float, wait: float, slot: float = 0.0
+        cls, booking: Line, patient: Patient, time: float, wait: float, slot: float = 0.0
     ) -> "Appointment":
         length = patient.length
         return cls(
@@ -59,7 +59,7 @@ class DaySheet:
     """One session's appointments on a date, with the breaks and held slots among them."""
 
     appointments: tuple[Appointment, ...]
-    session: ClinicSession | None = None
+    session: DatedSession | None = None
 
     @property
     def interruptions(self) -> list[Interruption]:

@@ -6,19 +6,19 @@ from core.clinic import Session
 from core.errors import InputError
 from core.live.day import DayUnderWay
 from core.live.visits import Rest, Visit
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 
 
 @dataclass(frozen=True)
 class Day:
     """A session being run: a copy of it as planned, a visit for each booking and a rest for each break."""
 
-    session: ClinicSession
+    session: DatedSession
     visits: tuple[Visit, ...]
     rests: tuple[Rest, ...] = ()
 
     def __post_init__(self) -> None:
-        bookings = self.session.bookings
+        bookings = self.session.lines
         if not bookings or len(self.visits) != len(bookings) or any(each.time is None for each in bookings):
             raise InputError("A day needs a booked time and a record for each of its patients.")
         unmarked = len(self.session.breaks) - len(self.rests)
@@ -34,6 +34,6 @@ class Day:
         """The Live model's question, given this day's session as the solver takes it."""
         patients = tuple(
             patient if booking.pinned else replace(patient, time=None)
-            for patient, booking in zip(planned.patients, self.session.bookings, strict=True)
+            for patient, booking in zip(planned.patients, self.session.lines, strict=True)
         )
         return DayUnderWay(replace(planned, patients=patients), self.session.start, self.visits, self.rests)

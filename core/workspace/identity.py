@@ -2,10 +2,10 @@
 
 import re
 
-from core.workspace.bookings import Booking
+from core.workspace.lines import Line
 
 
-def is_same_person(one: Booking, other: Booking) -> bool:
+def is_same_person(one: Line, other: Line) -> bool:
     """By ID where both have one, and otherwise by name."""
     if one.patient_id and other.patient_id:
         return one.patient_id.casefold() == other.patient_id.casefold()

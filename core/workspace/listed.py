@@ -3,14 +3,14 @@
 import datetime
 from dataclasses import dataclass
 
-from core.workspace.bookings import Booking
+from core.workspace.lines import Line
 
 
 @dataclass(frozen=True)
 class Listed:
     """`slot` is the length that was booked. `row` is as a spreadsheet numbers the file."""
 
-    booking: Booking
+    line: Line
     date: datetime.date | None = None
     clinician: str = ""
     room: str = ""
@@ -30,8 +30,8 @@ class Listing:
     is_from_slotwise: bool = False
 
     @property
-    def bookings(self) -> tuple[Booking, ...]:
-        return tuple(each.booking for each in self.patients)
+    def lines(self) -> tuple[Line, ...]:
+        return tuple(each.line for each in self.patients)
 
     @property
     def sessions(self) -> list[tuple[datetime.date | None, str]]:

@@ -5,19 +5,19 @@ from dataclasses import dataclass, field, replace
 
 from core.errors import InputError
 from core.roster.repeat import Repeat
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 
 
 @dataclass(frozen=True)
 class PatternSession:
     """`session` is the template, on any one date of the series. `skipped` are dates that were deleted."""
 
-    session: ClinicSession
+    session: DatedSession
     repeat: Repeat = field(default_factory=Repeat)
     skipped: tuple[datetime.date, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.session.people:
+        if self.session.bookings:
             raise InputError("The pattern holds places, not people.")
 
     @property
@@ -27,5 +27,5 @@ class PatternSession:
     def falls_on(self, date: datetime.date) -> bool:
         return self.repeat.falls_on(date, self.session.date) and date not in self.skipped
 
-    def on(self, date: datetime.date) -> ClinicSession:
+    def on(self, date: datetime.date) -> DatedSession:
         return replace(self.session, id=f"{self.id}@{date}", date=date, pattern_id=self.id, pattern_date=date)

@@ -19,7 +19,7 @@ from core.clock import (
 )
 from core.errors import InputError, check_number, check_rate
 from core.session.rules import AS_BOOKED, BY_TYPE, Rule
-from core.workspace.bookings import Booking, new_id
+from core.workspace.lines import Line, new_id
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ class CurrentBooking:
 
 
 @dataclass(frozen=True)
-class ClinicSession:
+class DatedSession:
     """One clinician's hours on one date. `current` is how the clinic books them without Slotwise.
 
     If it stands for a date of the pattern, `pattern_id` and `pattern_date` say which, wherever it has been
@@ -123,7 +123,7 @@ class ClinicSession:
     start: float = 480.0
     end: float = 720.0
     slot: float = 5.0
-    bookings: tuple[Booking, ...] = ()
+    lines: tuple[Line, ...] = ()
     current: CurrentBooking = CurrentBooking()
     reorder: bool = False
     wait_limit: float = 20.0
@@ -141,7 +141,7 @@ class ClinicSession:
             raise InputError("A session of the pattern needs both the pattern's id and its date there.")
         check_slot(self.slot)
         check_number("The wait limit", self.wait_limit, 0, DAY, "minutes")
-        check_patient_count(len(self.bookings) or 1)
+        check_patient_count(len(self.lines) or 1)
 
     @property
     def label(self) -> str:
@@ -152,13 +152,13 @@ class ClinicSession:
         return self.date.weekday()
 
     @cached_property
-    def people(self) -> tuple[Booking, ...]:
-        return tuple(each for each in self.bookings if each.is_named)
+    def bookings(self) -> tuple[Line, ...]:
+        return tuple(each for each in self.lines if each.is_booking)
 
     @cached_property
     def mix(self) -> Counter[str]:
         """The number of bookings and places of each visit type."""
-        return Counter(each.type for each in self.bookings)
+        return Counter(each.type for each in self.lines)
 
     @property
     def mix_in_words(self) -> str:
@@ -189,19 +189,19 @@ class ClinicSession:
         """What to call each patient. Unnamed ones are numbered within their visit type."""
         seen: Counter[str] = Counter()
         names = []
-        for booking in self.bookings:
+        for booking in self.lines:
             seen[booking.type] += 1
             names.append(booking.name or f"{booking.type or 'Patient'} {seen[booking.type]}")
         return names
 
-    def moved(self, date: datetime.date, start: float) -> "ClinicSession":
+    def moved(self, date: datetime.date, start: float) -> "DatedSession":
         """On another date or at another hour. Its times move along, but for those that patients were told."""
 
         def along(clock: float | None) -> float | None:
             return None if clock is None else max(clock + start - self.start, 0)
 
-        def moved(booking: Booking) -> Booking:
-            if booking.is_named:
+        def moved(booking: Line) -> Line:
+            if booking.is_booking:
                 return booking if booking.told else replace(booking, time=along(booking.time))
             limits = along(booking.not_before), along(booking.not_after)
             return replace(booking, time=along(booking.time), not_before=limits[0], not_after=limits[1])
@@ -214,23 +214,23 @@ class ClinicSession:
         )
         end = self.end + start - self.start
         return replace(
-            self, date=date, start=start, end=end, bookings=tuple(map(moved, self.bookings)), extras=extras
+            self, date=date, start=start, end=end, lines=tuple(map(moved, self.lines)), extras=extras
         )
 
-    def emptied(self) -> "ClinicSession":
+    def emptied(self) -> "DatedSession":
         """A new session with the same hours and places, without the people, who cannot come twice."""
-        bookings = tuple(each.as_place() for each in self.bookings) if self.people else self.bookings
+        bookings = tuple(each.as_place() for each in self.lines) if self.bookings else self.lines
         current = replace(self.current, kind=BY_TYPE) if self.current.kind == AS_BOOKED else self.current
         return replace(
             self,
             id=new_id(),
             current=current,
-            bookings=bookings,
+            lines=bookings,
             pattern_id="",
             pattern_date=None,
             despite_closure=False,
         )
 
 
-def in_time_order(sessions: Iterable[ClinicSession]) -> list[ClinicSession]:
+def in_time_order(sessions: Iterable[DatedSession]) -> list[DatedSession]:
     return sorted(sessions, key=lambda each: (each.date, each.start, each.clinician))

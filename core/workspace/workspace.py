@@ -14,10 +14,10 @@ from core.people import TYPICAL_SPREAD, Clinician, VisitType, likely_slot
 from core.roster.availability import DraftInputs
 from core.session.rules import AS_BOOKED, Rule
 from core.waitlist.inputs import WaitingListInputs
-from core.workspace.bookings import Booking
 from core.workspace.diary import Diary
 from core.workspace.inputs import LiveInputs, RosterInputs, TemplateOptions
-from core.workspace.sessions import ClinicSession
+from core.workspace.lines import Line
+from core.workspace.sessions import DatedSession
 
 _NO_TYPE = VisitType("None", 10, 10 * TYPICAL_SPREAD)  # gives its shape to a patient who has only minutes
 
@@ -56,14 +56,14 @@ class Workspace:
             raise InputError(f"The clinician “{min(unknown)}” is available but is not listed.")
 
     @cached_property
-    def session(self) -> ClinicSession:
+    def session(self) -> DatedSession:
         """The open session, or else the nearest.
 
         An empty diary offers one, which is stored once it is edited.
         """
         nearest = self.diary.on(self.open_date) or self.diary.nearest_to(self.open_date)
         if not nearest:
-            return ClinicSession(f"first@{self.open_date}", self.clinicians[0].name, self.open_date)
+            return DatedSession(f"first@{self.open_date}", self.clinicians[0].name, self.open_date)
         return next((each for each in nearest if each.id == self.open_id), nearest[0])
 
     @property
@@ -71,10 +71,10 @@ class Workspace:
         return Dates.week_of(self.open_date)
 
     @cached_property
-    def sessions_of_the_week(self) -> list[ClinicSession]:
+    def sessions_of_the_week(self) -> list[DatedSession]:
         return self.diary.between(self.week)
 
-    def showing(self, session: ClinicSession) -> "Workspace":
+    def showing(self, session: DatedSession) -> "Workspace":
         return replace(self, open_date=session.date, open_id=session.id)
 
     def roster_only(self) -> "Workspace":
@@ -84,7 +84,7 @@ class Workspace:
         }
         return Workspace(open_date=self.week.first, **needed)
 
-    def with_session(self, session: ClinicSession) -> "Workspace":
+    def with_session(self, session: DatedSession) -> "Workspace":
         """With `session`, on show, in place of the one that has its id."""
         if session == self.session:
             return self
@@ -103,7 +103,7 @@ class Workspace:
     def clinician(self, name: str) -> Clinician:
         return next((each for each in self.clinicians if each.name == name), self.clinicians[0])
 
-    def own_figures(self, booking: Booking) -> OwnFigures | None:
+    def own_figures(self, booking: Line) -> OwnFigures | None:
         """What the records say of this patient, less what is switched off or overridden in the list."""
         known = self.history.own_figures(booking.patient_id)
         if booking.minutes is not None:
@@ -114,8 +114,8 @@ class Workspace:
 
     def patient(
         self,
-        booking: Booking,
-        session: ClinicSession | None = None,
+        booking: Line,
+        session: DatedSession | None = None,
         crowded: bool = True,
         place: int | None = None,
     ) -> Patient:
@@ -127,9 +127,9 @@ class Workspace:
         pace = 1.0
         if session:
             clinician_pace = self.clinician(session.clinician).pace(booking.type)
-            pace = self.history.session_pace(clinician_pace, len(session.bookings) if crowded else None)
+            pace = self.history.session_pace(clinician_pace, len(session.lines) if crowded else None)
         if session and place is not None:
-            pace *= self.history.place_pace(place, len(session.bookings))
+            pace *= self.history.place_pace(place, len(session.lines))
         usual = expected_patient(kind, self.own_figures(booking) or NO_RECORD, pace)
         length = usual.length if booking.minutes is None else kind.lasting(booking.minutes)
         if booking.sd is not None:
@@ -139,16 +139,16 @@ class Workspace:
             return Patient(length, booking.no_show)
         return usual if length is usual.length else replace(usual, length=length)
 
-    def current_rule(self, session: ClinicSession) -> Rule:
-        def slot(booking: Booking) -> float:
+    def current_rule(self, session: DatedSession) -> Rule:
+        def slot(booking: Line) -> float:
             if booking.minutes is not None:
                 return likely_slot(booking.minutes)
             return self.visit_type(booking.type).booked_for
 
         if session.current.kind != AS_BOOKED:
-            return session.current.rule(map(slot, session.bookings))
+            return session.current.rule(map(slot, session.lines))
         times, following = [], session.start
-        for booking in session.bookings:  # whoever has no time follows the one before
+        for booking in session.lines:  # whoever has no time follows the one before
             record, time = booking.on_record, following if booking.time is None else booking.time
             if record and (record.date, record.clinician) == (session.date, session.clinician):
                 time = record.time
@@ -156,18 +156,18 @@ class Workspace:
             following = time + slot(booking)
         return session.current.rule(times)
 
-    def problem(self, session: ClinicSession) -> Session:
+    def problem(self, session: DatedSession) -> Session:
         """The session as the solver takes it. Every stored time becomes a pin."""
 
         def offset(clock: float | None) -> float | None:
             return None if clock is None else round(clock - session.start, 9)
 
-        if not session.bookings:
+        if not session.lines:
             raise InputError(
                 "This session has no places. Enter a number under Places, or open or paste a list."
             )
         patients = []
-        for place, (booking, name) in enumerate(zip(session.bookings, session.names, strict=True)):
+        for place, (booking, name) in enumerate(zip(session.lines, session.names, strict=True)):
             patients.append(
                 replace(
                     self.patient(booking, session, place=None if session.reorder else place),

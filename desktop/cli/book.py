@@ -20,10 +20,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     workspace, note = open_file(options.file)
     wish = offer.wish_from(options, workspace)
-    if not wish.booking.is_named:
+    if not wish.booking.is_booking:
         raise InputError("Give --name or --patient-id.")
     if options.move:
-        booking = the_one_booking(workspace, wish.booking, None).booking
+        booking = the_one_booking(workspace, wish.booking, None).line
         wish = replace(
             wish, booking=replace(booking, type=wish.booking.type if options.type else booking.type)
         )

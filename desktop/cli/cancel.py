@@ -8,7 +8,7 @@ from core.clock import clock_text, parse_clock
 from core.errors import InputError
 from core.files.session_file import encode, open_file, save_bytes
 from core.steps.fill import cancel, the_one_booking
-from core.workspace.bookings import Booking
+from core.workspace.lines import Line
 from desktop.cli import common
 
 
@@ -23,8 +23,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     workspace, note = open_file(options.file)
-    who = Booking(options.name.strip(), minutes=1, patient_id=options.patient_id.strip())
-    if not who.is_named:
+    who = Line(options.name.strip(), minutes=1, patient_id=options.patient_id.strip())
+    if not who.is_booking:
         raise InputError("Give --name or --patient-id.")
     entry = the_one_booking(workspace, who, options.date, parse_clock(options.time) if options.time else None)
     save_bytes(options.file, encode(replace(workspace, diary=cancel(workspace.diary, entry))))

@@ -14,7 +14,7 @@ from core.steps.shape import sessions_for_templates
 from core.steps.sync import amendments, as_passed_on, called_off, day_sheets, left_out, sessions_to_export
 from core.workspace.appointments import late_bookings
 from core.workspace.inputs import TemplateOptions
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.cli import common
 from desktop.printing import export_formats
@@ -89,7 +89,7 @@ def run(options: argparse.Namespace) -> None:
         print(f"Wrote {' in '.join(said)} to {options.out}.")
 
 
-def _chosen(options: argparse.Namespace, sessions: list[ClinicSession]) -> list[ClinicSession]:
+def _chosen(options: argparse.Namespace, sessions: list[DatedSession]) -> list[DatedSession]:
     if options.session is None or not sessions:
         return sessions
     check_count("--session", options.session, 1, len(sessions))
@@ -133,7 +133,7 @@ def _templates(
     sessions = _chosen(options, sessions_for_templates(workspace, dates))
     tables = template_tables(workspace, sessions)
     write_atomically(options.out, export_formats.encode_tables(tables, ending, common.decimal_from(options)))
-    return {"appointments": sum(len(each.bookings) for each in sessions), "sessions": len(sessions)}
+    return {"appointments": sum(len(each.lines) for each in sessions), "sessions": len(sessions)}
 
 
 def _changes(options: argparse.Namespace, workspace: Workspace, dates: Dates, ending: str) -> dict[str, int]:

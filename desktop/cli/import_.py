@@ -101,7 +101,7 @@ def _report(imported: Imported, left_out: int, as_json: bool) -> None:
             kind,
             name,
             common.whereabouts(before.date, before.time, before.clinician) if before else "",
-            common.whereabouts(after.date, after.booking.time, after.clinician) if after else "",
+            common.whereabouts(after.date, after.line.time, after.clinician) if after else "",
         )
         for kind, name, before, after in sorted(imported.changes, key=lambda each: each.kind == ADDED)[
             :_LISTED

@@ -9,7 +9,7 @@ from core.booking.pricing import SQUEEZE
 from core.clock import clock_text, date_text, parse_clock, parse_day
 from core.files.session_file import load_workspace
 from core.steps.fill import Offer, Wish, find_offers
-from core.workspace.bookings import Booking
+from core.workspace.lines import Line
 from core.workspace.workspace import Workspace
 from desktop.cli import common
 
@@ -41,9 +41,7 @@ def wish_from(options: argparse.Namespace, workspace: Workspace) -> Wish:
     )
     kind = common.one_of(options.type, types, "visit type") if options.type else types[0]
     clinician = options.clinician and common.one_of(options.clinician, clinicians, "clinician")
-    return Wish(
-        Booking(options.name.strip(), kind, patient_id=options.patient_id.strip()), clinician=clinician
-    )
+    return Wish(Line(options.name.strip(), kind, patient_id=options.patient_id.strip()), clinician=clinician)
 
 
 def as_json(offer: Offer) -> dict[str, object]:

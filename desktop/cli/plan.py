@@ -93,7 +93,7 @@ def run(options: argparse.Namespace) -> None:
     check_number("--proof-seconds", options.proof_seconds or 0, 0, 1e6)
     listing, notes = listing_from(options)
     start, end = hours_from(options, listing, notes)
-    session, bookings = session_from(options, listing, start, end, notes), listing.bookings
+    session, bookings = session_from(options, listing, start, end, notes), listing.lines
     as_booked = _as_booked(session, listing, start)
     schedule = _schedule(options, session)
     appointments = tuple(
@@ -122,7 +122,7 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _as_booked(session: Session, listing: Listing, start: float) -> Schedule | None:
-    times = [each.time - start for each in listing.bookings if each.time is not None and each.time >= start]
+    times = [each.time - start for each in listing.lines if each.time is not None and each.time >= start]
     is_one_session = len({date for date, _ in listing.sessions}) == 1
     return (
         evaluate_in_any_order(session, times)

@@ -10,8 +10,8 @@ from core.errors import InputError, check_number, check_rate
 from core.files.imports.day_list import read_day_list
 from core.files.session_file import load_workspace
 from core.people import TYPICAL_SPREAD
-from core.workspace.bookings import Booking
 from core.workspace.identity import name_key
+from core.workspace.lines import Line
 from core.workspace.listed import Listed, Listing
 from core.workspace.workspace import Workspace
 from desktop.cli import common, reading
@@ -26,7 +26,7 @@ def listing_from(options: argparse.Namespace) -> tuple[Listing, list[str]]:
         if count is None or options.mean is None:
             raise InputError("Give a day list, or --patients and --mean.")
         check_patient_count(count)
-        return Listing((Listed(Booking(minutes=options.mean)),) * count), []
+        return Listing((Listed(Line(minutes=options.mean)),) * count), []
     if options.patients is not None:
         raise InputError("Give a day list or --patients, not both.")
     with common.naming_the_option():
@@ -60,7 +60,7 @@ def _chosen(listing: Listing, options: argparse.Namespace) -> Listing:
 def hours_from(options: argparse.Namespace, listing: Listing, notes: list[str]) -> tuple[float, float | None]:
     """The start, and the end if it is known. A booking system's times and slots give both."""
     rows = [] if listing.is_from_slotwise else [*listing.patients, *listing.empty_slots]
-    times = [each.booking.time for each in rows if each.booking.time is not None]
+    times = [each.line.time for each in rows if each.line.time is not None]
     timed = bool(rows) and len(times) == len(rows)
     start = parse_clock(options.start) if options.start else min(times) if timed else 480.0
     if start >= DAY:
@@ -92,7 +92,7 @@ def session_from(
     types = load_workspace(options.types) if options.types else None
     patients = []
     for number, row in enumerate(listing.patients, 1):
-        booking = row.booking
+        booking = row.line
         early, late = (
             None if each is None else each - start for each in (booking.not_before, booking.not_after)
         )
@@ -121,7 +121,7 @@ def _expected_length(patients: list[Patient], conditions: Conditions) -> float:
 
 
 def _patient(options: argparse.Namespace, row: Listed, types: Workspace | None, notes: list[str]) -> Patient:
-    booking = row.booking
+    booking = row.line
     known = {each.name.casefold(): each.name for each in types.visit_types} if types else {}
     if types and booking.type.casefold() in known:
         return types.patient(replace(booking, type=known[booking.type.casefold()]))

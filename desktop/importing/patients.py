@@ -103,9 +103,11 @@ class _Importer:
             notes.append(
                 f"New visit types: {words.listed(added[:12])}. Check their lengths under Visit types."
             )
-        staying = {each.id for each in after.session.people}
-        removed = [("Removed", each.name, "", "") for each in before.session.people if each.id not in staying]
-        added_rows = [(ADDED, each.name, "", "") for each in listed.bookings]
+        staying = {each.id for each in after.session.bookings}
+        removed = [
+            ("Removed", each.name, "", "") for each in before.session.bookings if each.id not in staying
+        ]
+        added_rows = [(ADDED, each.name, "", "") for each in listed.lines]
         return Outcome(after, sentence, notes, listed.left_out, [*added_rows, *removed])
 
 
@@ -115,5 +117,5 @@ def _in_words(change: Change) -> tuple[str, str, str, str]:
         change.kind,
         change.name,
         words.whereabouts(before.date, before.time, before.clinician) if before else "",
-        words.whereabouts(after.date, after.booking.time, after.clinician) if after else "",
+        words.whereabouts(after.date, after.line.time, after.clinician) if after else "",
     )

@@ -9,7 +9,7 @@ from core.files.exports.csv_file import appointments_csv, calendar_csv
 from core.files.exports.plain_tables import PlainTable, tables_csv, tables_xlsx
 from core.files.exports.workbook import appointments_xlsx
 from core.workspace.appointments import DaySheet
-from core.workspace.bookings import Unplaced
+from core.workspace.lines import Unplaced
 
 CALENDAR_CSV = ".calendar.csv"
 TABLE_FORMATS = {".csv": "CSV", ".xlsx": "Excel workbook", ".pdf": "PDF"}

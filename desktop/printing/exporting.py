@@ -11,8 +11,8 @@ from core.files.disk import write_atomically
 from core.files.exports.plain_tables import PlainTable
 from core.steps.sync import amendments, as_passed_on, called_off, day_sheets, left_out, sessions_to_export
 from core.workspace.appointments import late_bookings
-from core.workspace.bookings import Unplaced
-from core.workspace.sessions import ClinicSession
+from core.workspace.lines import Unplaced
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.printing import day_sheet, export_formats
 from desktop.printing.tables import changes_table, roster_tables, template_tables
@@ -28,7 +28,7 @@ def _destination(parent: QWidget, name: str, formats: Mapping[str, str]) -> Path
     return dialogs.pick_destination(parent, "Export", name, kinds)
 
 
-def export(parent: QWidget, workspace: Workspace, session: ClinicSession) -> None:
+def export(parent: QWidget, workspace: Workspace, session: DatedSession) -> None:
     lost = [
         each
         for each in called_off(workspace.diary)
@@ -55,7 +55,7 @@ def export_dates(parent: QWidget, document: Document, dates: Dates) -> None:
 def _export(
     parent: QWidget,
     workspace: Workspace,
-    sessions: Sequence[ClinicSession],
+    sessions: Sequence[DatedSession],
     name: str,
     cancelled: Sequence[Unplaced],
     warning: str = "",
@@ -64,7 +64,7 @@ def _export(
     if not (path := _destination(parent, name, export_formats.FORMATS)):
         return ""
     ending, decimal, names = export_formats.ending_of(path), words.decimal_mark(), _NAMES
-    if ending in _CALENDARS and any(each.people for each in sessions):
+    if ending in _CALENDARS and any(each.bookings for each in sessions):
         question = "Calendars often sync to the cloud. Should this one hold patients' names?"
         if (names := dialogs.choose(parent, question, [_NO_NAMES, _NAMES, "Cancel"])) == "Cancel":
             return ""
@@ -103,7 +103,7 @@ def export_tables(
     return True
 
 
-def export_templates(parent: QWidget, workspace: Workspace, sessions: Sequence[ClinicSession]) -> None:
+def export_templates(parent: QWidget, workspace: Workspace, sessions: Sequence[DatedSession]) -> None:
     export_tables(
         parent,
         "Templates" if sessions[1:] else "Template",
@@ -133,7 +133,7 @@ def export_changes(parent: QWidget, document: Document) -> None:
 
 
 def print_sheets(
-    parent: QWidget, workspace: Workspace, sessions: Sequence[ClinicSession], preview: bool
+    parent: QWidget, workspace: Workspace, sessions: Sequence[DatedSession], preview: bool
 ) -> None:
     from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrintPreviewDialog
 

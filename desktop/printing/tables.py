@@ -12,8 +12,8 @@ from core.progress import aside, checkpoint
 from core.roster.absence import WHOLE_DAY
 from core.steps.shape import Template, template_of
 from core.steps.sync import Amendment
-from core.workspace.bookings import Whereabouts
-from core.workspace.sessions import ClinicSession
+from core.workspace.lines import Whereabouts
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 
@@ -56,7 +56,7 @@ def changes_table(changes: Sequence[Amendment]) -> PlainTable:
     return PlainTable("Changes to enter in the booking system", (*header, *kept), rows)
 
 
-def template_tables(workspace: Workspace, sessions: Sequence[ClinicSession]) -> list[PlainTable]:
+def template_tables(workspace: Workspace, sessions: Sequence[DatedSession]) -> list[PlainTable]:
     tables: list[PlainTable] = []
     for session in sessions:
         checkpoint(len(tables) / len(sessions))
@@ -82,7 +82,7 @@ def roster_tables(workspace: Workspace, dates: Dates, ending: str) -> list[Plain
                     (
                         f"{clock_text(each.start)}–{clock_text(each.end)}",
                         each.room,
-                        f"({len(each.bookings)})",
+                        f"({len(each.lines)})",
                     ),
                 )
             )

@@ -12,7 +12,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from core.clock import Dates, check_date
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 
@@ -54,7 +54,7 @@ class Document(QObject):
         finally:
             self._group = None
 
-    def open_session(self, session: ClinicSession) -> None:
+    def open_session(self, session: DatedSession) -> None:
         """Looking at another session or date is no edit."""
         self.flushing.emit()
         self.show(self.workspace.showing(session))
@@ -68,7 +68,7 @@ class Document(QObject):
             return
         was = self.workspace.session
 
-        def distance(session: ClinicSession) -> tuple[int, bool, float]:
+        def distance(session: DatedSession) -> tuple[int, bool, float]:
             return (
                 abs((session.date - date).days),
                 session.clinician != was.clinician,

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from core.clock import Dates, date_text
 from core.errors import InputError
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
@@ -16,13 +16,13 @@ from desktop.widgets.formats import DATE, Choice
 def session_picker(
     form: Form,
     document: Document,
-    shown: Callable[[], ClinicSession],
-    show: Callable[[ClinicSession], None],
+    shown: Callable[[], DatedSession],
+    show: Callable[[DatedSession], None],
     when: Callable[[Workspace], object] | None = None,
 ) -> None:
     """A date, and the sessions of its week. A date without sessions leads on to the next that has some."""
 
-    def week() -> list[ClinicSession]:
+    def week() -> list[DatedSession]:
         return document.workspace.diary.between(Dates.week_of(shown().date)) or [shown()]
 
     def go_to(date: datetime.date, gesture: object) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QSplitter, QWidget
 
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from desktop.widgets.basics import Scroller, Stack
 from desktop.widgets.book import Book, in_reading_order
 from desktop.widgets.document import Document
@@ -78,6 +78,6 @@ class Tab(QSplitter):
         ):
             first.setFocus(Qt.FocusReason.TabFocusReason)
 
-    def sessions_on_show(self) -> list[ClinicSession]:
+    def sessions_on_show(self) -> list[DatedSession]:
         """What Print prints."""
         return [self.document.workspace.session]

@@ -12,7 +12,7 @@ from PySide6.QtCore import QDate, QLocale
 from core.clock import DAY, DAY_NAMES, MONTH_NAMES, clock_text
 from core.session.schedule import Schedule
 from core.waitlist.inputs import CycleSession
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 
 
 class Estimate(float):
@@ -95,7 +95,7 @@ def hours(start: float, end: float) -> str:
     return f"{clock(start)}–{clock(end)}"
 
 
-def day_hours(session: ClinicSession | CycleSession) -> str:
+def day_hours(session: DatedSession | CycleSession) -> str:
     return f"{DAY_NAMES[session.day][:3]} {hours(session.start, session.end)}"
 
 
@@ -138,7 +138,7 @@ def short_date(value: datetime.date) -> str:
     return f"{DAY_NAMES[value.weekday()][:3]} {day_and_month(value)}"
 
 
-def session_name(session: ClinicSession) -> str:
+def session_name(session: DatedSession) -> str:
     return f"{short_date(session.date)}, {clock(session.start)}, {session.clinician}"
 
 

@@ -6,7 +6,7 @@ from core.arrays import load_scipy
 from core.clock import ONE_DAY, ONE_WEEK
 from core.history.factors import HistoryInputs, OwnFigures
 from core.steps.fill import Wish, book, find_offers, offer_at
-from core.workspace.bookings import Booking
+from core.workspace.lines import Line
 from tests.benchmarks.large_roster import large_clinic
 from tests.benchmarks.measure import report, seconds
 
@@ -16,10 +16,10 @@ def offers():
     workspace = large_clinic(weeks=8, clinicians=10)
     workspace = replace(workspace, history=HistoryInputs(patients=(OwnFigures("7", 9, length=1.5),)))
     full = workspace.diary.with_each_session(
-        lambda each: replace(each, bookings=each.people, end=each.start + 195)
+        lambda each: replace(each, lines=each.bookings, end=each.start + 195)
     )
     last = workspace.open_date + 8 * ONE_WEEK - ONE_DAY
-    caller = Booking("Ida Quill", "New")
+    caller = Line("Ida Quill", "New")
     for name, clinic, wish in (
         ("Offers over 8 weeks of 10 clinicians", workspace, Wish(caller, last=last)),
         ("  for a caller with their own record", workspace, Wish(replace(caller, patient_id="7"), last=last)),

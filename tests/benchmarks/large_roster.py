@@ -12,17 +12,17 @@ def large_clinic(weeks=26, clinicians=20):
     """Of 20 clinicians, 4,000 sessions and 50,000 named bookings at told times, in this week and after."""
     from core.clock import ONE_DAY, monday_of, today
     from core.people import Clinician, VisitType
-    from core.workspace.bookings import Booking
     from core.workspace.diary import Diary
+    from core.workspace.lines import Line
     from core.workspace.pattern import PatternSession
-    from core.workspace.sessions import ClinicSession
+    from core.workspace.sessions import DatedSession
     from core.workspace.workspace import Workspace
 
     monday, pick, names = monday_of(today()), random.Random(1), [f"Dr {k + 1}" for k in range(clinicians)]
-    places = (Booking(type="Return"),) * 11 + (Booking(type="New"),) * 4
+    places = (Line(type="Return"),) * 11 + (Line(type="New"),) * 4
     pattern = [
         PatternSession(
-            ClinicSession(f"{name} {k}", name, monday + k // 2 * ONE_DAY, start, start + 240, bookings=places)
+            DatedSession(f"{name} {k}", name, monday + k // 2 * ONE_DAY, start, start + 240, lines=places)
         )
         for name in names
         for k, start in enumerate([480, 780] * 4)
@@ -34,14 +34,12 @@ def large_clinic(weeks=26, clinicians=20):
             taken = pick.sample(range(15), pick.choice([12, 13]))
             kinds = pick.sample(places, 15)
             bookings = tuple(
-                Booking(
-                    f"Patient {pick.randrange(10**7)}", place.type, time=session.start + 15 * k, told=True
-                )
+                Line(f"Patient {pick.randrange(10**7)}", place.type, time=session.start + 15 * k, told=True)
                 if k in taken
                 else place
                 for k, place in enumerate(kinds)
             )
-            sessions.append(replace(session, bookings=bookings))
+            sessions.append(replace(session, lines=bookings))
     types = VisitType("Return", 12, 5, 0.1), VisitType("New", 22, 8, 0.1)
     diary = Diary(tuple(pattern), tuple(sessions[:4000]))
     return Workspace(types, clinicians=tuple(map(Clinician, names)), diary=diary, open_date=monday)
@@ -97,7 +95,7 @@ def large_roster():
     from tests.benchmarks.window import private_window
 
     workspace = large_clinic()
-    people = sum(len(each.people) for each in workspace.diary.sessions)
+    people = sum(len(each.bookings) for each in workspace.diary.sessions)
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "large.slotwise").write_bytes(encode(workspace))
         (opening, turn, figures, holds), peak = in_a_fresh_process(

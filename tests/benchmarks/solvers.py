@@ -32,8 +32,8 @@ from core.waitlist.planner import Planner
 from core.waitlist.room import Intake
 from core.waitlist.study import intake_of
 from core.whatif.how_many import loads
-from core.workspace.bookings import Booking
-from core.workspace.sessions import ClinicSession
+from core.workspace.lines import Line
+from core.workspace.sessions import DatedSession
 from resources import EXAMPLES
 from tests.benchmarks import baseline
 from tests.benchmarks.measure import in_a_fresh_process, report, seconds
@@ -108,11 +108,9 @@ def other_models():
     report("Call-next policy, 50 patients", seconds(lambda: call_policy(50, 15, Costs())), "s", 1)
     random = np.random.default_rng(2)
     types = (VisitType("A", 12, 5, 0.1), VisitType("B", 22, 8, 0.1), VisitType("C", 30, 10, 0.05))
-    lists = (
-        tuple(Booking(type=kind) for kind in random.choice(list("AAABC"), 20).tolist()) for _ in range(100)
-    )
+    lists = (tuple(Line(type=kind) for kind in random.choice(list("AAABC"), 20).tolist()) for _ in range(100))
     week = clinic(
-        *(ClinicSession(clinician="Doctor", end=840, bookings=each) for each in lists), visit_types=types
+        *(DatedSession(clinician="Doctor", end=840, lines=each) for each in lists), visit_types=types
     )
     day = begin_day(week.session, plan_session(week.problem(week.session)))
     late, planned = mark(day, 0, "Started", 500), week.problem(day.session)

@@ -70,23 +70,22 @@ def private_window(folder):
 def longest_holds():
     from dataclasses import replace
 
-    from core.workspace.bookings import Booking
     from core.workspace.diary import Diary
     from core.workspace.inputs import RosterInputs
-    from core.workspace.sessions import Arrivals, ClinicSession, Extras
+    from core.workspace.lines import Line
+    from core.workspace.sessions import Arrivals, DatedSession, Extras
     from tests.core.steps.draft.drafts import reference_week
 
     _, window = open_window()
     document, hold_during = window.document, HoldMeter(window).during
 
     def book(count, **changes):
-        session = replace(document.workspace.session, bookings=mix(count), end=480 + 14 * count, **changes)
+        session = replace(document.workspace.session, lines=mix(count), end=480 + 14 * count, **changes)
         return lambda: document.set_value("", "session", session)
 
     def mix(count, shift=0):
         return tuple(
-            Booking(type="New" if (k + shift) % 5 == 0 or k == shift // 5 else "Follow-up")
-            for k in range(count)
+            Line(type="New" if (k + shift) % 5 == 0 or k == shift // 5 else "Follow-up") for k in range(count)
         )
 
     hold_during(lambda: None)
@@ -102,7 +101,7 @@ def longest_holds():
     hold_during(lambda: None)
     days = list(document.workspace.week)
     week = tuple(
-        ClinicSession(clinician="Dr Ash", date=days[k % 5], end=780, bookings=mix(20, k)) for k in range(100)
+        DatedSession(clinician="Dr Ash", date=days[k % 5], end=780, lines=mix(20, k)) for k in range(100)
     )
     holds["a roster of 100 sessions"] = hold_during(lambda: document.set_value("", "diary.sessions", week))
     document.history.setClean()

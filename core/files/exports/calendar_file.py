@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from core.errors import InputError
 from core.workspace.appointments import DaySheet
-from core.workspace.bookings import Unplaced, revision_now
+from core.workspace.lines import Unplaced, revision_now
 
 
 def appointments_calendar(
@@ -64,7 +64,7 @@ def appointments_calendar(
             )
     for lost in cancelled:
         assert lost.date
-        booking, time = lost.booking, lost.booking.time or 0.0
+        booking, time = lost.line, lost.line.time or 0.0
         about = f"{booking.type}\n{lost.clinician}\nCancelled"
         sequence = max(booking.revision + 1, revision_now())
         add(

@@ -26,7 +26,7 @@ def visit_log(day: Day) -> list[list[Cell]]:
             "minutes",
         ]
     ]
-    for booking, visit in zip(day.session.bookings, day.visits, strict=True):
+    for booking, visit in zip(day.session.lines, day.visits, strict=True):
         status = {"Finished": "attended", "No-show": "no-show"}.get(visit.status, "booked")
         minutes = None if visit.finished is None else round(visit.finished - (visit.started or 0), 2)
         times = map(clock, (visit.asked, visit.arrived, visit.started, visit.finished))

@@ -22,7 +22,7 @@ from core.files.tables.dates import date_question, read_moments
 from core.files.tables.numbers import is_blank, is_error, read_minutes, read_number, read_rates, unit_in
 from core.files.tables.table import RowNote, Table, headings_of, unused_columns
 from core.progress import checkpoint
-from core.workspace.bookings import Booking, Kept
+from core.workspace.lines import Kept, Line
 from core.workspace.listed import Listed, Listing
 
 _CLOCKS = {
@@ -208,7 +208,7 @@ class _Reader:
                 given["minutes"] = slot or (self._default if is_patient else 5.0)
             else:
                 visit_type = self._default
-        booking = Booking(
+        booking = Line(
             self._name(row),
             visit_type,
             patient_id=self._text("patient", row),

@@ -12,6 +12,7 @@ from core.files.session_file.entries import (
     TEXT,
     WHOLE,
     a_line_each,
+    held_in,
     many,
     optional,
     record,
@@ -24,12 +25,12 @@ from core.roster.absence import Absences, Leave
 from core.roster.availability import Availability, DraftInputs
 from core.roster.repeat import Repeat
 from core.waitlist.inputs import Backlog, CapacityGoal, CycleSession, ListTarget, WaitingListInputs
-from core.workspace.bookings import Booking, Kept, Unplaced, Whereabouts
 from core.workspace.day import Day
 from core.workspace.diary import Diary
 from core.workspace.inputs import Demand, LiveInputs, RosterInputs, TemplateOptions
+from core.workspace.lines import Kept, Line, Unplaced, Whereabouts
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import Arrivals, ClinicSession, CurrentBooking, Extras
+from core.workspace.sessions import Arrivals, CurrentBooking, DatedSession, Extras
 from core.workspace.workspace import Workspace
 
 _VISIT_TYPE = record(
@@ -51,8 +52,8 @@ _CLINICIAN = record(
     least=WHOLE,
     most=optional(WHOLE),
 )
-_BOOKING = record(
-    Booking,
+_LINE = record(
+    Line,
     name=TEXT,
     type=TEXT,
     minutes=optional(NUMBER),
@@ -90,14 +91,14 @@ _EXTRAS = record(
     held_opens=NUMBER,
 )
 _SESSION = record(
-    ClinicSession,
+    DatedSession,
     id=TEXT,
     clinician=TEXT,
     date=DATE,
     start=NUMBER,
     end=NUMBER,
     slot=NUMBER,
-    bookings=many(_BOOKING),
+    bookings=held_in("lines", many(_LINE)),
     current=record(CurrentBooking, kind=TEXT, every=NUMBER, block=WHOLE),
     reorder=FLAG,
     wait_limit=NUMBER,
@@ -110,7 +111,7 @@ _SESSION = record(
 )
 _REPEAT = record(Repeat, weeks=WHOLE, nth=optional(WHOLE), first=optional(DATE), last=optional(DATE))
 _LEAVE = record(Leave, clinician=TEXT, first=DATE, last=DATE, part=TEXT, note=TEXT)
-_UNPLACED = record(Unplaced, booking=_BOOKING, date=optional(DATE), clinician=TEXT, reason=TEXT)
+_UNPLACED = record(Unplaced, booking=held_in("line", _LINE), date=optional(DATE), clinician=TEXT, reason=TEXT)
 _DIARY = record(
     Diary,
     pattern=a_line_each(record(PatternSession, session=_SESSION, repeat=_REPEAT, skipped=many(DATE))),

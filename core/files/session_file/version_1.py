@@ -7,7 +7,7 @@ from typing import Any
 from core.clock import ONE_DAY, coming_monday, date_text, monday_of
 from core.errors import check_count
 from core.files.exports.calendar_file import derived_id
-from core.workspace.bookings import new_id
+from core.workspace.lines import new_id
 
 _OF_A_PERSON = "name", "patient_id", "time", "pinned", "not_before", "not_after"
 

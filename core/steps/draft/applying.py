@@ -12,15 +12,15 @@ from core.workspace.diary import Diary
 from core.workspace.edits.dated import delete_dates
 from core.workspace.edits.repeating import stop_repeating
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
-ByOption = list[ClinicSession | None]
+ByOption = list[DatedSession | None]
 
 
 class Alteration(NamedTuple):
-    before: ClinicSession | None
-    after: ClinicSession | None
+    before: DatedSession | None
+    after: DatedSession | None
 
     @property
     def kind(self) -> str:
@@ -29,7 +29,7 @@ class Alteration(NamedTuple):
         return "Other room" if self.before.mix == self.after.mix else "Other places"
 
     @property
-    def session(self) -> ClinicSession:
+    def session(self) -> DatedSession:
         return next(filter(None, self))
 
 

@@ -9,7 +9,7 @@ from core.roster.availability import Availability, half_day_name
 from core.steps.draft.applying import ByOption
 from core.steps.draft.availability import availability_of
 from core.steps.draft.week import DraftWeek, covering, least_for, overlap
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 
@@ -145,7 +145,7 @@ def _why_short(workspace: Workspace, week: DraftWeek, opened: ByOption, kind: st
 
 
 def _rooms_are_full(
-    unused: Sequence[ClinicSession], running: Sequence[ClinicSession], rooms: int | None
+    unused: Sequence[DatedSession], running: Sequence[DatedSession], rooms: int | None
 ) -> bool:
     """Whether there are unused sessions, and every one finds the rooms full."""
     if not (unused and rooms):

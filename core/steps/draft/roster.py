@@ -19,8 +19,8 @@ from core.steps.draft.availability import first_date
 from core.steps.draft.kinds import kind_of, real_cost, with_newcomers
 from core.steps.draft.reasons import check_rules, problems_of
 from core.steps.draft.week import DraftWeek, Option, problem_of, week_to_draft
-from core.workspace.bookings import Booking
-from core.workspace.sessions import ClinicSession, in_time_order
+from core.workspace.lines import Line
+from core.workspace.sessions import DatedSession, in_time_order
 from core.workspace.workspace import Workspace
 
 _NEARBY = (1, -1, 2, -2)  # weeks
@@ -36,8 +36,8 @@ class Draft:
 
     workspace: Workspace
     dates: Dates
-    sessions: tuple[ClinicSession, ...]
-    present: tuple[ClinicSession, ...]
+    sessions: tuple[DatedSession, ...]
+    present: tuple[DatedSession, ...]
     cost: float
     bound: float
     unmet: dict[str, int]
@@ -84,7 +84,7 @@ def draft_roster(workspace: Workspace) -> Draft:
 class _Run:
     def __init__(self, workspace: Workspace, weeks: list[DraftWeek]) -> None:
         self._workspace, self._weeks = workspace, weeks
-        self._places = [Booking(type=each.name) for each in workspace.visit_types]
+        self._places = [Line(type=each.name) for each in workspace.visit_types]
         kinds: list[Kind] = []
         alike: dict[object, int] = {}
         known: dict[object, int] = {}
@@ -154,10 +154,10 @@ class _Run:
                 weeks = (date_text(self._weeks[k].dates.first) for k in (number, other))
                 yield "{} places of the week of {} are made up in that of {}.".format(extra.sum(), *weeks)
 
-    def sessions(self, number: int) -> list[ClinicSession | None]:
+    def sessions(self, number: int) -> list[DatedSession | None]:
         """By option. A session that gets its present mix again stays just as it is."""
 
-        def filled(option: Option, mix: Mix) -> ClinicSession:
+        def filled(option: Option, mix: Mix) -> DatedSession:
             places = [each for each, count in zip(self._places, mix, strict=True) for _ in range(count)]
             if option.present and option.present.mix == Counter(each.type for each in places):
                 return option.present

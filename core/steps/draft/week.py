@@ -13,7 +13,7 @@ from core.roster.availability import PREFERRED, UNWANTED, Availability, covers
 from core.roster.draft.problem import Candidate, Limit, Mix, Rising, Week
 from core.steps.draft.availability import availability_of, running_pattern
 from core.workspace.edits.dated import empty_session
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 # In minutes of waiting.
@@ -24,9 +24,9 @@ _OPENING_OR_CLOSING, _ANOTHER_MIX = 1500.0, 150.0
 class Option(NamedTuple):
     """A session that could be opened. `present` is the roster's own with these hours, if it has one."""
 
-    session: ClinicSession
+    session: DatedSession
     offered: Availability
-    present: ClinicSession | None
+    present: DatedSession | None
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,8 @@ class DraftWeek:
 
     dates: Dates
     options: list[Option]
-    staying: list[ClinicSession]
-    replaced: list[ClinicSession]
+    staying: list[DatedSession]
+    replaced: list[DatedSession]
     absent: list[Availability]  # what leave and holidays take away
 
 
@@ -53,7 +53,7 @@ def week_to_draft(workspace: Workspace, dates: Dates) -> DraftWeek:
         ]
     )
     drafted = {each.clinician for each in offered}
-    staying = [each for each in present if each.locked or each.people or each.clinician not in drafted]
+    staying = [each for each in present if each.locked or each.bookings or each.clinician not in drafted]
     replaced = [each for each in present if each not in staying]
     by_hours = {(each.clinician, each.date, each.start, each.end): each for each in replaced}
     options, absent = [], []
@@ -66,24 +66,24 @@ def week_to_draft(workspace: Workspace, dates: Dates) -> DraftWeek:
             absent.append(each)
             continue
         old = by_hours.pop((each.clinician, date, *hours), None)
-        session = replace(old, bookings=()) if old else empty_session(workspace, each.clinician, date, *hours)
+        session = replace(old, lines=()) if old else empty_session(workspace, each.clinician, date, *hours)
         if not any(other.clinician == each.clinician and overlap(session, other) for other in staying):
             options.append(Option(session, each, old))
     return DraftWeek(dates, options, staying, replaced, absent)
 
 
-def minutes_of(session: ClinicSession) -> Hours:
+def minutes_of(session: DatedSession) -> Hours:
     """On one scale for all dates."""
     midnight = session.date.toordinal() * DAY
     return Hours(midnight + session.start, midnight + session.end)
 
 
-def overlap(one: ClinicSession, other: ClinicSession) -> bool:
+def overlap(one: DatedSession, other: DatedSession) -> bool:
     first, second = minutes_of(one), minutes_of(other)
     return first.start < second.end and second.start < first.end
 
 
-def at_once(sessions: Sequence[ClinicSession], moment: float) -> list[int]:
+def at_once(sessions: Sequence[DatedSession], moment: float) -> list[int]:
     return [k for k, each in enumerate(map(minutes_of, sessions)) if each.start <= moment < each.end]
 
 
@@ -143,7 +143,7 @@ def least_for(clinician: Clinician, week: DraftWeek) -> int:
     return max(clinician.least - sum(each.clinician == clinician.name for each in week.absent), 0)
 
 
-def covering(sessions: Sequence[ClinicSession], half: int) -> list[int]:
+def covering(sessions: Sequence[DatedSession], half: int) -> list[int]:
     return [
         k
         for k, each in enumerate(sessions)

@@ -8,30 +8,28 @@ from core.clock import clock_text, today
 from core.errors import InputError
 from core.progress import checkpoint
 from core.steps.shape import Entry, entries_of
-from core.workspace.bookings import Booking
 from core.workspace.identity import is_same_person
+from core.workspace.lines import Line
 from core.workspace.workspace import Workspace
 
 _MOST_FOUND = 200
 
 
-def search(workspace: Workspace, wanted: Callable[[Booking], bool], since: datetime.date) -> list[Entry]:
+def search(workspace: Workspace, wanted: Callable[[Line], bool], since: datetime.date) -> list[Entry]:
     """Those who need a new time, and then the bookings from this date on."""
     diary = workspace.diary
-    found = [
-        Entry(each.booking, each.date, each.clinician, each.booking.time) for each in diary.needing_a_time
-    ]
-    found = [each for each in found if each.booking.is_named and wanted(each.booking)]
-    dates = {each.date for each in diary.sessions if each.date >= since and any(map(wanted, each.people))}
+    found = [Entry(each.line, each.date, each.clinician, each.line.time) for each in diary.needing_a_time]
+    found = [each for each in found if each.line.is_booking and wanted(each.line)]
+    dates = {each.date for each in diary.sessions if each.date >= since and any(map(wanted, each.bookings))}
     for session in (each for date in sorted(dates) for each in diary.on(date)):
         checkpoint()
-        if any(map(wanted, session.people)) and len(found) < _MOST_FOUND:
-            found += [each for each in entries_of(workspace, session, False) if wanted(each.booking)]
+        if any(map(wanted, session.bookings)) and len(found) < _MOST_FOUND:
+            found += [each for each in entries_of(workspace, session, False) if wanted(each.line)]
     return found
 
 
 def the_one_booking(
-    workspace: Workspace, who: Booking, date: datetime.date | None, time: float | None = None
+    workspace: Workspace, who: Line, date: datetime.date | None, time: float | None = None
 ) -> Entry:
     """On this date, or else from today on. None, or several, is an error."""
     found = [

@@ -13,11 +13,11 @@ from core.progress import checkpoint
 from core.roster.absence import MIDDAY
 from core.session import memo
 from core.steps.shape import entries_of
-from core.workspace.bookings import Booking
 from core.workspace.edits.dated import without_people
 from core.workspace.edits.places import balanced, rough_times
 from core.workspace.identity import is_same_person
-from core.workspace.sessions import ClinicSession
+from core.workspace.lines import Line
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 _WEEKS_AHEAD = 12
@@ -30,7 +30,7 @@ _SESSIONS_PRICED, _OFFERED = 4, 5
 class Wish:
     """What a caller asks for. If they are booked already, `booking` keeps its id, and is moved."""
 
-    booking: Booking
+    booking: Line
     first: datetime.date | None = None
     last: datetime.date | None = None
     weekdays: frozenset[int] = frozenset(range(7))
@@ -41,7 +41,7 @@ class Wish:
 
 @dataclass(frozen=True)
 class Offer:
-    session: ClinicSession
+    session: DatedSession
     option: Option
 
     @property
@@ -73,11 +73,11 @@ def find_offers(workspace: Workspace, wish: Wish) -> list[Offer]:
     return _best_few(found, workspace.costs.wait or 1.0)
 
 
-def without_booking(workspace: Workspace, booking: Booking) -> Workspace:
+def without_booking(workspace: Workspace, booking: Line) -> Workspace:
     return replace(workspace, diary=without_people(workspace.diary, {booking.id}))
 
 
-def _sessions_for(workspace: Workspace, date: datetime.date, wish: Wish) -> list[ClinicSession]:
+def _sessions_for(workspace: Workspace, date: datetime.date, wish: Wish) -> list[DatedSession]:
     return [
         each
         for each in (workspace.diary.on(date) if date.weekday() in wish.weekdays else ())
@@ -96,10 +96,8 @@ def _offers_on(workspace: Workspace, date: datetime.date, wish: Wish, so_far: li
     """From the session with the earliest room in each half of the day, and any that may be the earliest."""
     chances = []
     for session in _sessions_for(workspace, date, wish):
-        has_own = any(not each.is_named and each.type == wish.booking.type for each in session.bookings)
-        takes_another = (
-            not has_own and len(session.people) < len(session.bookings) and not _open_held(session)
-        )
+        has_own = any(not each.is_booking and each.type == wish.booking.type for each in session.lines)
+        takes_another = not has_own and len(session.bookings) < len(session.lines) and not _open_held(session)
         if takes_another and sum(each.option.kind == OTHER_PLACE for each in so_far) >= (
             1 if any(each.option.kind != OTHER_PLACE for each in so_far) else 3
         ):
@@ -119,28 +117,28 @@ def _offers_on(workspace: Workspace, date: datetime.date, wish: Wish, so_far: li
     return found
 
 
-def _first_room(workspace: Workspace, session: ClinicSession, wish: Wish, has_own: bool) -> float:
+def _first_room(workspace: Workspace, session: DatedSession, wish: Wish, has_own: bool) -> float:
     """Roughly when the session could first take the caller, or infinity. Nothing is solved."""
     earliest, needed = (
         max(_earliest_on(session.date, wish), session.start),
         FITS * workspace.visit_type(wish.booking.type).mean,
     )
-    if _open_held(session) or len(session.people) < len(session.bookings):
-        lines = zip(rough_times(workspace, session), session.bookings, strict=True)
+    if _open_held(session) or len(session.bookings) < len(session.lines):
+        lines = zip(rough_times(workspace, session), session.lines, strict=True)
         free = [
             time
             for time, each in lines
-            if not each.is_named and (each.type == wish.booking.type or not has_own)
+            if not each.is_booking and (each.type == wish.booking.type or not has_own)
         ]
         return min((max(time, earliest) for time in (*free, *_open_held(session))), default=math.inf)
-    for time, booking in zip(rough_times(workspace, session), session.bookings, strict=True):
+    for time, booking in zip(rough_times(workspace, session), session.lines, strict=True):
         if time - earliest >= needed:
             break
         earliest = max(earliest, time + FITS * (booking.minutes or workspace.visit_type(booking.type).mean))
     return earliest if earliest + needed <= session.end or session.extras.clinicians > 1 else math.inf
 
 
-def _open_held(session: ClinicSession) -> list[float]:
+def _open_held(session: DatedSession) -> list[float]:
     if not session.extras.held:
         return []
     starts = datetime.datetime.combine(session.date, datetime.time()) + datetime.timedelta(
@@ -149,7 +147,7 @@ def _open_held(session: ClinicSession) -> list[float]:
     return session.held if starts - clock.now() <= datetime.timedelta(hours=session.extras.held_opens) else []
 
 
-def _priced(workspace: Workspace, session: ClinicSession, wish: Wish, squeeze: bool = False) -> list[Offer]:
+def _priced(workspace: Workspace, session: DatedSession, wish: Wish, squeeze: bool = False) -> list[Offer]:
     booking, earliest = wish.booking, _earliest_on(session.date, wish)
     latest = min(wish.not_after, math.inf if booking.not_after is None else booking.not_after)
     minutes, visits = workspace.patient(booking).length.mean, _other_visits(workspace, session.date, booking)
@@ -167,27 +165,29 @@ def _priced(workspace: Workspace, session: ClinicSession, wish: Wish, squeeze: b
     return [Offer(session, each) for each in (pricer.squeezed if squeeze else pricer.options)(accepts)]
 
 
-def _other_visits(workspace: Workspace, date: datetime.date, booking: Booking) -> list[tuple[float, float]]:
+def _other_visits(workspace: Workspace, date: datetime.date, booking: Line) -> list[tuple[float, float]]:
     theirs = (
-        each for each in workspace.diary.on(date) if any(is_same_person(booking, one) for one in each.people)
+        each
+        for each in workspace.diary.on(date)
+        if any(is_same_person(booking, one) for one in each.bookings)
     )
     return [
-        (entry.time, entry.time + workspace.patient(entry.booking).length.mean)
+        (entry.time, entry.time + workspace.patient(entry.line).length.mean)
         for session in theirs
         for entry in entries_of(workspace, session, with_places=False)
-        if entry.time is not None and is_same_person(booking, entry.booking)
+        if entry.time is not None and is_same_person(booking, entry.line)
     ]
 
 
-def _pricer(workspace: Workspace, session: ClinicSession, booking: Booking) -> tuple[ClinicSession, Pricer]:
+def _pricer(workspace: Workspace, session: DatedSession, booking: Line) -> tuple[DatedSession, Pricer]:
     """The session comes back with its list in the order in which it was priced."""
-    if session.reorder and session.bookings:
+    if session.reorder and session.lines:
         order = memo.planned(workspace.problem(session), reorder=True).order
-        session = replace(session, bookings=tuple(session.bookings[k] for k in order))
+        session = replace(session, lines=tuple(session.lines[k] for k in order))
     session = balanced(workspace, session)
-    frame = workspace.problem(replace(session, bookings=session.bookings or (booking.untimed(),)))
-    patients = tuple(replace(each, name="") for each in frame.patients[: len(session.bookings)])
-    free = [(k, each.type == booking.type) for k, each in enumerate(session.bookings) if not each.is_named]
+    frame = workspace.problem(replace(session, lines=session.lines or (booking.untimed(),)))
+    patients = tuple(replace(each, name="") for each in frame.patients[: len(session.lines)])
+    free = [(k, each.type == booking.type) for k, each in enumerate(session.lines) if not each.is_booking]
     caller = workspace.patient(booking, session)
     filling = Filling(
         frame,
@@ -197,7 +197,7 @@ def _pricer(workspace: Workspace, session: ClinicSession, booking: Booking) -> t
         others=tuple(k for k, is_own in free if not is_own),
         open_held=tuple(each - session.start for each in _open_held(session)),
         is_typical=caller
-        == workspace.patient(Booking(type=booking.type, minutes=None if booking.type else 1), session),
+        == workspace.patient(Line(type=booking.type, minutes=None if booking.type else 1), session),
     )
     return session, Pricer(filling)
 
@@ -219,9 +219,7 @@ def _best_few(offers: list[Offer], wait_cost: float) -> list[Offer]:
     return sorted(list(chosen)[:_OFFERED], key=score)
 
 
-def offer_at(
-    workspace: Workspace, booking: Booking, date: datetime.date, clinician: str, time: float
-) -> Offer:
+def offer_at(workspace: Workspace, booking: Line, date: datetime.date, clinician: str, time: float) -> Offer:
     """For a time that the user names. It may be a squeeze-in, but not a break, leave or a clash."""
     workspace = without_booking(workspace, booking)
     there = [

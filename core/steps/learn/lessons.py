@@ -5,7 +5,7 @@ from dataclasses import replace
 from core.history.learn import Lessons, Punctuality, visit_type_of
 from core.people import TYPICAL_SPREAD, Clinician, Pace, VisitType
 from core.workspace.inputs import Demand
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 
@@ -86,7 +86,7 @@ def _with_demand(workspace: Workspace, lessons: Lessons, names: dict[str, str]) 
 def _with_punctuality(workspace: Workspace, arrivals: Punctuality) -> Workspace:
     offset, sd = round(arrivals.mean, 1), min(round(arrivals.sd, 1), 120)
 
-    def with_arrivals(session: ClinicSession) -> ClinicSession:
+    def with_arrivals(session: DatedSession) -> DatedSession:
         return replace(session, extras=replace(session.extras, arrival_offset=offset, arrival_sd=sd))
 
     return replace(workspace, diary=workspace.diary.with_each_session(with_arrivals))

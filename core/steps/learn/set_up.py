@@ -18,11 +18,11 @@ from core.people import Clinician
 from core.roster.repeat import Repeat, places_in_month
 from core.roster.stretches import session_starts
 from core.steps.learn.lessons import with_lessons
-from core.workspace.bookings import new_id
 from core.workspace.edits.places import spread_evenly
 from core.workspace.edits.repeating import stop_repeating
+from core.workspace.lines import new_id
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 _WEEKS_LOOKED_AT = 12
@@ -109,7 +109,7 @@ def _rhythm(dates: list[datetime.date], covered: Dates) -> Repeat | None:
     return best if misfit(best) < math.inf else None
 
 
-def _usual(clinician: str, sessions: list[_Held]) -> ClinicSession:
+def _usual(clinician: str, sessions: list[_Held]) -> DatedSession:
     start = 5 * math.floor(statistics.median_low(each.start for each in sessions) / 5)
     end = 15 * math.ceil(statistics.median_high(each.end for each in sessions) / 15)
     total = sum((each.mix for each in sessions), Counter[str]())
@@ -117,11 +117,11 @@ def _usual(clinician: str, sessions: list[_Held]) -> ClinicSession:
     mix: Counter[str] = Counter()
     for _ in range(size):  # each place goes to the type that is furthest below its share
         mix[max(total, key=lambda kind: total[kind] / (mix[kind] + 0.5))] += 1
-    return ClinicSession(
+    return DatedSession(
         new_id(),
         clinician,
         sessions[-1].date,
         start,
         min(max(end, start + 15), 2 * DAY),
-        bookings=spread_evenly(mix),
+        lines=spread_evenly(mix),
     )

@@ -11,15 +11,15 @@ from core.live.visits import Rest, Visit, marked, with_a_clinician_free
 from core.session.schedule import Schedule
 from core.workspace.day import Day
 from core.workspace.edits.session_list import keep_times
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 
 
-def begin_day(session: ClinicSession, schedule: Schedule) -> Day:
+def begin_day(session: DatedSession, schedule: Schedule) -> Day:
     bookings = tuple(
-        replace(each, name=name) for each, name in zip(session.bookings, session.names, strict=True)
+        replace(each, name=name) for each, name in zip(session.lines, session.names, strict=True)
     )
-    planned = keep_times(replace(session, bookings=bookings), schedule)
-    return Day(planned, tuple(Visit(each.time or 0.0) for each in planned.bookings))
+    planned = keep_times(replace(session, lines=bookings), schedule)
+    return Day(planned, tuple(Visit(each.time or 0.0) for each in planned.lines))
 
 
 def mark(day: Day, index: int, status: str, now: float) -> Day:

@@ -11,7 +11,7 @@ from core.roster.moves import Remedy, remedy_for
 from core.session.plan import evaluate_in_any_order
 from core.session.schedule import Schedule
 from core.workspace.edits.places import rough_times
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 WEEKS_AHEAD = 2
@@ -25,7 +25,7 @@ class Trouble:
     `remedy` is None until it has been looked for.
     """
 
-    session: ClinicSession
+    session: DatedSession
     as_booked: Schedule
     remedy: Remedy | None = None
 
@@ -44,8 +44,8 @@ def worst_sessions(workspace: Workspace, dates: Dates) -> Iterator[list[Trouble]
     troubles, costs = [], workspace.costs
     for session in workspace.diary.between(dates):
         checkpoint()
-        booked = replace(session, bookings=tuple(each for each in session.people if each.time is not None))
-        if len(booked.bookings) > 1:
+        booked = replace(session, lines=tuple(each for each in session.bookings if each.time is not None))
+        if len(booked.lines) > 1:
             with contextlib.suppress(InputError), aside():
                 troubles.append(
                     Trouble(
@@ -57,25 +57,25 @@ def worst_sessions(workspace: Workspace, dates: Dates) -> Iterator[list[Trouble]
     for k, trouble in enumerate(troubles):
         checkpoint(k / len(troubles))
         session = trouble.session
-        pinned = [position for position, each in enumerate(session.bookings) if each.pinned]
+        pinned = [position for position, each in enumerate(session.lines) if each.pinned]
         with aside():
             remedy = remedy_for(workspace.problem(session).unpinned(), _times(session), pinned)
         troubles = [*troubles[:k], replace(trouble, remedy=remedy), *troubles[k + 1 :]]
         yield troubles
 
 
-def _times(session: ClinicSession) -> list[float]:
-    return [max((each.time or 0) - session.start, 0) for each in session.bookings]
+def _times(session: DatedSession) -> list[float]:
+    return [max((each.time or 0) - session.start, 0) for each in session.lines]
 
 
 def with_remedy(workspace: Workspace, trouble: Trouble) -> Workspace:
     """Those who are moved have yet to be told."""
     booked, moves = trouble.session, trouble.remedy.moves if trouble.remedy else ()
     session = next(each for each in workspace.diary.on(booked.date) if each.id == booked.id)
-    moved = {booked.bookings[k].id: booked.start + time for k, time in moves}
+    moved = {booked.lines[k].id: booked.start + time for k, time in moves}
     lines = [
         (moved[each.id], each.pinned_at(moved[each.id])) if each.id in moved else (time, each)
-        for time, each in zip(rough_times(workspace, session), session.bookings, strict=True)
+        for time, each in zip(rough_times(workspace, session), session.lines, strict=True)
     ]
     bookings = tuple(each for _, each in sorted(lines, key=lambda line: line[0]))
-    return replace(workspace, diary=workspace.diary.with_sessions([replace(session, bookings=bookings)]))
+    return replace(workspace, diary=workspace.diary.with_sessions([replace(session, lines=bookings)]))

@@ -10,12 +10,12 @@ from core.progress import checkpoint
 from core.roster.absence import Leave
 from core.roster.clashes import Use, clashing
 from core.roster.week import Solved
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 
 def clashes(
-    workspace: Workspace, sessions: Iterable[ClinicSession], solved: Mapping[str, Solved]
+    workspace: Workspace, sessions: Iterable[DatedSession], solved: Mapping[str, Solved]
 ) -> dict[str, list[str]]:
     """By session id: who or what is in two places at once.
 
@@ -32,9 +32,9 @@ def clashes(
         uses += [Use(what, midnight + session.start, midnight + session.end, session.id) for what in needed]
         plan = solved.get(session.id, Solved()).plan
         planned = dict(zip(plan.order, plan.times, strict=True)) if plan else {}
-        for index, booking in enumerate(session.bookings):
+        for index, booking in enumerate(session.lines):
             time = session.start + planned[index] if index in planned else booking.time
-            if booking.is_named and time is not None:
+            if booking.is_booking and time is not None:
                 minutes = booking.minutes or workspace.visit_type(booking.type).mean
                 uses.append(
                     Use(("patient", booking.who), midnight + time, midnight + time + minutes, session.id)
@@ -75,8 +75,8 @@ def summarise_weeks(workspace: Workspace, first: datetime.date, count: int) -> l
             WeekSummary(
                 monday=week.first,
                 sessions=len(sessions),
-                places=sum(len(each.bookings) for each in sessions),
-                booked=sum(len(each.people) for each in sessions),
+                places=sum(len(each.lines) for each in sessions),
+                booked=sum(len(each.bookings) for each in sessions),
                 absent=tuple(
                     replace(each, first=max(each.first, week.first), last=min(each.last, week.last))
                     for each in leave

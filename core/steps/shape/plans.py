@@ -9,18 +9,18 @@ from core.errors import InputError
 from core.progress import aside, checkpoint
 from core.roster.week import SessionQuestion, Solved, solve_sessions
 from core.session import memo
-from core.workspace.bookings import Booking
+from core.workspace.lines import Line
 from core.workspace.listed import Listed
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 
-def solve_week(workspace: Workspace, sessions: Iterable[ClinicSession]) -> Iterator[dict[str, Solved]]:
+def solve_week(workspace: Workspace, sessions: Iterable[DatedSession]) -> Iterator[dict[str, Solved]]:
     """Ever more of the sessions, by id. One that cannot be planned says why, and does not stop the rest."""
     questions, settled = {}, {}
     for session in sessions:
         checkpoint()
-        if not session.bookings:
+        if not session.lines:
             settled[session.id] = Solved()
             continue
         try:
@@ -37,22 +37,20 @@ def solve_week(workspace: Workspace, sessions: Iterable[ClinicSession]) -> Itera
 class Entry:
     """A line of the roster, with its stored or planned `time`. Without a `session`, it needs a new time."""
 
-    booking: Booking
+    line: Line
     date: datetime.date | None
     clinician: str
     time: float | None
-    session: ClinicSession | None = None
+    session: DatedSession | None = None
     position: int = 0
 
     def is_at(self, row: Listed) -> bool:
-        same_time = row.booking.time is None or (
-            self.time is not None and abs(self.time - row.booking.time) < 0.01
-        )
+        same_time = row.line.time is None or (self.time is not None and abs(self.time - row.line.time) < 0.01)
         return same_time and (self.date, self.clinician) == (row.date, row.clinician)
 
 
-def entries_of(workspace: Workspace, session: ClinicSession, with_places: bool) -> list[Entry]:
-    lines = [(k, each) for k, each in enumerate(session.bookings) if with_places or each.is_named]
+def entries_of(workspace: Workspace, session: DatedSession, with_places: bool) -> list[Entry]:
+    lines = [(k, each) for k, each in enumerate(session.lines) if with_places or each.is_booking]
     planned: dict[int, float] = {}
     if any(each.time is None for _, each in lines):
         with contextlib.suppress(InputError), aside():

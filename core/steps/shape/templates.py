@@ -11,11 +11,11 @@ from core.people import likely_slot
 from core.session import memo
 from core.session.plan import evaluate_times
 from core.session.schedule import Schedule
-from core.workspace.bookings import Booking
 from core.workspace.edits.places import spread_evenly
 from core.workspace.edits.repeating import Changed, change_from_now_on, differs_from_pattern
 from core.workspace.edits.session_list import keep_times
-from core.workspace.sessions import ClinicSession
+from core.workspace.lines import Line
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 
@@ -31,41 +31,41 @@ class TemplateRow(NamedTuple):
 class Template:
     """`session` has the places in order, with their times stored. `free` is the plan without the options."""
 
-    session: ClinicSession
+    session: DatedSession
     rows: tuple[TemplateRow, ...]
     schedule: Schedule
     free: Schedule
 
 
-def places_of(workspace: Workspace, session: ClinicSession) -> ClinicSession:
+def places_of(workspace: Workspace, session: DatedSession) -> DatedSession:
     """Those of its pattern, unless this date has been changed. Stored times stay only if nobody is booked."""
     pattern = workspace.diary.pattern_of(session)
     if pattern and session.pattern_date and not differs_from_pattern(workspace.diary, session):
         return replace(pattern.on(session.pattern_date), id=session.id)
-    return replace(session, bookings=session.emptied().bookings)
+    return replace(session, lines=session.emptied().lines)
 
 
-def sessions_for_templates(workspace: Workspace, dates: Dates) -> list[ClinicSession]:
+def sessions_for_templates(workspace: Workspace, dates: Dates) -> list[DatedSession]:
     """Each session of the pattern that has not ended by these dates, once; or else the sessions on them."""
     running = [each for each in workspace.diary.pattern if (each.repeat.last or dates.first) >= dates.first]
     sessions = [replace(each.session, pattern_id=each.id, pattern_date=each.session.date) for each in running]
     sessions = sessions or [places_of(workspace, each) for each in workspace.diary.between(dates)]
-    if not any(each.bookings for each in sessions):
+    if not any(each.lines for each in sessions):
         raise InputError("There are no places, so there is no template to export.")
     return sorted(
-        (each for each in sessions if each.bookings), key=lambda each: (each.day, each.start, each.clinician)
+        (each for each in sessions if each.lines), key=lambda each: (each.day, each.start, each.clinician)
     )
 
 
-def template_of(workspace: Workspace, session: ClinicSession) -> Template:
+def template_of(workspace: Workspace, session: DatedSession) -> Template:
     """`session` holds no people."""
     options, free = workspace.template, memo.planned(workspace.problem(session), session.reorder)
-    places = tuple(session.bookings[k] for k in free.order)
+    places = tuple(session.lines[k] for k in free.order)
     if options.spread and all(each.type for each in places):
         places = spread_evenly(session.mix)
     if options.spread or options.allowed_only:
         places = tuple(each.untimed() for each in places)
-    session = replace(session, bookings=places, reorder=False)
+    session = replace(session, lines=places, reorder=False)
     problem = workspace.problem(session)
     schedule = (
         memo.planned(problem)
@@ -82,23 +82,21 @@ def template_of(workspace: Workspace, session: ClinicSession) -> Template:
     return Template(session, _rows(workspace, session, lengths), schedule, free)
 
 
-def _usual_slot(workspace: Workspace, place: Booking) -> float:
+def _usual_slot(workspace: Workspace, place: Line) -> float:
     return likely_slot(place.minutes) if place.minutes else workspace.visit_type(place.type).booked_for or 5.0
 
 
-def allowed_slots(workspace: Workspace, place: Booking) -> tuple[float, ...]:
+def allowed_slots(workspace: Workspace, place: Line) -> tuple[float, ...]:
     """Where none are listed: the current slot, and 5 minutes either way."""
     listed = workspace.visit_type(place.type).allowed_slots if place.type else ()
     return listed or tuple(each for step in (-5, 0, 5) if (each := _usual_slot(workspace, place) + step) > 0)
 
 
 def _rows(
-    workspace: Workspace, session: ClinicSession, lengths: Sequence[float] | None
+    workspace: Workspace, session: DatedSession, lengths: Sequence[float] | None
 ) -> tuple[TemplateRow, ...]:
     """Without `lengths`, a slot runs to whatever comes next. The last has its type's usual length."""
-    lines = [
-        (each.time or 0.0, each.type or "Visit", _usual_slot(workspace, each)) for each in session.bookings
-    ]
+    lines = [(each.time or 0.0, each.type or "Visit", _usual_slot(workspace, each)) for each in session.lines]
     held = likely_slot(workspace.visit_type(session.extras.held_type).mean)
     lines += [(time, "Held for a same-day request", held) for time in session.held]
     starts = sorted({*(time for time, _, _ in lines), *(each.start for each in session.breaks)})
@@ -114,9 +112,9 @@ def with_template(workspace: Workspace, template: Template) -> Changed:
     diary, session = workspace.diary, template.session
     pattern = diary.pattern_of(session)
     if pattern is None:
-        if workspace.session.people:
+        if workspace.session.bookings:
             raise InputError("Patients are booked in this session, and its template would move them.")
         return Changed(diary.with_sessions([session]), session)
-    if not workspace.session.people:
+    if not workspace.session.bookings:
         diary = diary.with_sessions([session])
     return change_from_now_on(diary, session)

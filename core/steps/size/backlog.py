@@ -77,7 +77,9 @@ def free_places(workspace: Workspace, monday: datetime.date, weeks: int) -> dict
         checkpoint()
         for session in workspace.diary.on(date):
             free = (
-                session.mix - Counter(each.type for each in session.people) if session.people else session.mix
+                session.mix - Counter(each.type for each in session.bookings)
+                if session.bookings
+                else session.mix
             )
             for kind in free.keys() - {""}:
                 pairs[kind][(date - monday).days * DAY + session.start] += free[kind]

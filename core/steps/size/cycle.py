@@ -8,11 +8,11 @@ from core.clock import LAST_DATE, ONE_DAY, coming_monday
 from core.errors import InputError
 from core.roster.repeat import LONGEST_CYCLE, Repeat
 from core.waitlist.inputs import CycleSession, WaitingListInputs
-from core.workspace.bookings import Booking
 from core.workspace.edits.dated import empty_session
 from core.workspace.edits.repeating import stop_repeating
+from core.workspace.lines import Line
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 
@@ -42,7 +42,7 @@ def cycle_of(workspace: Workspace) -> WaitingListInputs:
             f"The roster has no places for “{kind}”. Add some, or give this tab sessions of its own."
         )
 
-    def for_the_type(session: ClinicSession, week: int) -> CycleSession:
+    def for_the_type(session: DatedSession, week: int) -> CycleSession:
         work = {name: count * workspace.visit_type(name).mean for name, count in session.mix.items()}
         minutes = max(round((session.end - session.start) * work[kind] / sum(work.values())), 1)
         return CycleSession(session.day, session.start, session.start + minutes, session.mix[kind], week)
@@ -56,8 +56,8 @@ def from_capacity_plan(workspace: Workspace, plan: Sequence[CycleSession], clini
     for pattern in workspace.diary.pattern:
         if pattern.session.clinician == clinician:
             diary = stop_repeating(diary, pattern, monday).diary
-    place, weekly = Booking(type=workspace.visit_type(workspace.waiting_list.type).name), []
+    place, weekly = Line(type=workspace.visit_type(workspace.waiting_list.type).name), []
     for each in plan:
         session = empty_session(workspace, clinician, monday + each.day * ONE_DAY, each.start, each.end)
-        weekly.append(PatternSession(replace(session, bookings=(place,) * each.places), Repeat(first=monday)))
+        weekly.append(PatternSession(replace(session, lines=(place,) * each.places), Repeat(first=monday)))
     return replace(workspace, diary=diary.with_pattern(weekly))

@@ -39,12 +39,12 @@ def import_listing(workspace: Workspace, listing: Listing, clinician: str = "") 
     workspace, listing = _with_clinicians(workspace, listing, clinician)
     workspace, bookings = adopt_listed(workspace, listing.patients)
     ids = (
-        {each.id for session in workspace.diary.sessions for each in session.people}
+        {each.id for session in workspace.diary.sessions for each in session.bookings}
         if listing.is_from_slotwise
         else set()
     )
     rows = [
-        replace(row, booking=each if each.id in ids else without_made_up_name(each))
+        replace(row, line=each if each.id in ids else without_made_up_name(each))
         for row, each in zip(listing.patients, bookings, strict=True)
     ]
     merge = Reconciliation(workspace, listing, rows)
@@ -53,7 +53,7 @@ def import_listing(workspace: Workspace, listing: Listing, clinician: str = "") 
     if merge.changes:
         dates = sorted({each.date for each in rows if each.date}) or [workspace.open_date]
         first = next((each for each in dates if each >= today()), dates[0])
-        sessions = [each for each in workspace.diary.on(first) if each.people]
+        sessions = [each for each in workspace.diary.on(first) if each.bookings]
         workspace = workspace.showing(sessions[0]) if sessions else replace(workspace, open_date=first)
     unchanged = len(rows) - sum(each.after is not None for each in merge.changes)
     return Imported(workspace, tuple(merge.changes), unchanged, tuple(notes))

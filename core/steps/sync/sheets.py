@@ -8,13 +8,13 @@ from core.progress import aside, checkpoint
 from core.session import memo
 from core.session.schedule import Schedule
 from core.workspace.appointments import Appointment, DaySheet
-from core.workspace.sessions import ClinicSession, in_time_order
+from core.workspace.sessions import DatedSession, in_time_order
 from core.workspace.workspace import Workspace
 
 LONGEST_EXPORT = 732  # days
 
 
-def sessions_to_export(workspace: Workspace, dates: Dates) -> list[ClinicSession]:
+def sessions_to_export(workspace: Workspace, dates: Dates) -> list[DatedSession]:
     check_limit("An export", len(dates), LONGEST_EXPORT, "days", "Choose a shorter range.")
     return workspace.diary.between(dates)
 
@@ -25,21 +25,21 @@ def left_out(workspace: Workspace, dates: Dates) -> str:
     return f"Left out, because they need a new time: {lost} of the patients." if lost else ""
 
 
-def day_sheet(workspace: Workspace, session: ClinicSession, schedule: Schedule) -> DaySheet:
+def day_sheet(workspace: Workspace, session: DatedSession, schedule: Schedule) -> DaySheet:
     patients = workspace.problem(session).patients
-    slots = [0.0 if each.minutes else workspace.visit_type(each.type).booked_for for each in session.bookings]
+    slots = [0.0 if each.minutes else workspace.visit_type(each.type).booked_for for each in session.lines]
     appointments = (
-        Appointment.of(session.bookings[index], patients[index], session.start + time, wait, slots[index])
+        Appointment.of(session.lines[index], patients[index], session.start + time, wait, slots[index])
         for index, time, wait in zip(schedule.order, schedule.times, schedule.waits, strict=True)
     )
     return DaySheet(tuple(appointments), session)
 
 
 def day_sheets(
-    workspace: Workspace, sessions: Sequence[ClinicSession], may_be_none: bool = False
+    workspace: Workspace, sessions: Sequence[DatedSession], may_be_none: bool = False
 ) -> list[DaySheet]:
     """Sheets for those of the sessions that have patients, by date and time."""
-    booked = in_time_order(each for each in sessions if each.bookings)
+    booked = in_time_order(each for each in sessions if each.lines)
     if not booked and not may_be_none:
         raise InputError("There are no places or bookings on these dates, so there is nothing to export.")
     sheets: list[DaySheet] = []

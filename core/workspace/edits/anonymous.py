@@ -7,7 +7,7 @@ from typing import Any
 from core.history.factors import HistoryInputs
 from core.people import Clinician
 from core.roster.absence import Leave
-from core.workspace.bookings import Booking, new_id
+from core.workspace.lines import Line, new_id
 from core.workspace.workspace import Workspace
 
 
@@ -29,7 +29,7 @@ def without_names(workspace: Workspace) -> Workspace:
         values = {each.name: cleaned(getattr(part, each.name)) for each in fields(part) if each.init}
         if "clinician" in values:
             values["clinician"] = clinician(values["clinician"])
-        if isinstance(part, Booking) and part.is_named:
+        if isinstance(part, Line) and part.is_booking:
             name = patients.setdefault(part.who, f"Patient {len(patients) + 1}")
             values |= {"name": name, "patient_id": "", "kept": (), "id": ids[part.id]}
         elif isinstance(part, Clinician):

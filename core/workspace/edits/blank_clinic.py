@@ -3,18 +3,18 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from core.workspace.bookings import Booking
 from core.workspace.diary import Diary
+from core.workspace.lines import Line
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 
 def new_clinic() -> Workspace:
     """One weekly session with a few places, so that there is an answer to start from."""
     blank = Workspace()
-    session = ClinicSession(
-        clinician=blank.clinicians[0].name, bookings=(Booking(type=blank.visit_types[0].name),) * 12
+    session = DatedSession(
+        clinician=blank.clinicians[0].name, lines=(Line(type=blank.visit_types[0].name),) * 12
     )
     return replace(blank, diary=Diary((PatternSession(session),)))
 

@@ -8,11 +8,11 @@ from core.errors import InputError
 from core.people import Clinician
 from core.roster.absence import Leave
 from core.roster.availability import Availability
-from core.workspace.bookings import Unplaced, Whereabouts
-from core.workspace.sessions import ClinicSession
+from core.workspace.lines import Unplaced, Whereabouts
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
-Theirs = TypeVar("Theirs", ClinicSession, Leave, Unplaced, Whereabouts, Availability)
+Theirs = TypeVar("Theirs", DatedSession, Leave, Unplaced, Whereabouts, Availability)
 
 
 def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Workspace:
@@ -27,13 +27,11 @@ def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Wor
     def theirs(record: Theirs) -> Theirs:
         return replace(record, clinician=renamed[record.clinician]) if record.clinician in renamed else record
 
-    def session(this: ClinicSession) -> ClinicSession:
-        if not any(each.on_record and each.on_record.clinician in renamed for each in this.people):
+    def session(this: DatedSession) -> DatedSession:
+        if not any(each.on_record and each.on_record.clinician in renamed for each in this.bookings):
             return theirs(this)
-        bookings = (
-            replace(each, on_record=each.on_record and theirs(each.on_record)) for each in this.bookings
-        )
-        return theirs(replace(this, bookings=tuple(bookings)))
+        bookings = (replace(each, on_record=each.on_record and theirs(each.on_record)) for each in this.lines)
+        return theirs(replace(this, lines=tuple(bookings)))
 
     if renamed or set(old) - set(new):
         leave = tuple(each for each in map(theirs, diary.absences.leave) if each.clinician in ("", *new))

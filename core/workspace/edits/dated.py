@@ -11,47 +11,47 @@ from core.clock import date_text
 from core.errors import InputError
 from core.roster.absence import Absences, Hours, hours_left
 from core.session.rules import AS_BOOKED
-from core.workspace.bookings import Booking, new_id
 from core.workspace.diary import Diary, unplaced_from
-from core.workspace.sessions import ClinicSession, CurrentBooking
+from core.workspace.lines import Line, new_id
+from core.workspace.sessions import CurrentBooking, DatedSession
 from core.workspace.workspace import Workspace
 
 
 def empty_session(
     workspace: Workspace, clinician: str, date: datetime.date, start: float, end: float
-) -> ClinicSession:
+) -> DatedSession:
     """It books as the open session does."""
     like = workspace.session
     current = CurrentBooking() if like.current.kind == AS_BOOKED else like.current
-    return ClinicSession(
+    return DatedSession(
         new_id(), clinician, date, start, end, like.slot, current=current, wait_limit=like.wait_limit
     )
 
 
-def change_this_date(diary: Diary, changed: ClinicSession) -> Diary:
+def change_this_date(diary: Diary, changed: DatedSession) -> Diary:
     """Add a session, or change one. A told patient keeps their time if it can, and else needs a new one."""
     changed = _able_to_run(diary, changed)
     before = diary.stored.get(changed.id)
     if before is None:
         return diary.with_sessions([changed])
 
-    def is_stranded(booking: Booking) -> bool:
+    def is_stranded(booking: Line) -> bool:
         if not booking.told or booking.time is None:
             return False
         return changed.date != before.date or (
             before.is_open_at(booking.time) and not changed.is_open_at(booking.time)
         )
 
-    stranded = unplaced_from(before, filter(is_stranded, changed.people), "Session moved")
-    bookings = tuple(each.as_place() if is_stranded(each) else each for each in changed.bookings)
+    stranded = unplaced_from(before, filter(is_stranded, changed.bookings), "Session moved")
+    bookings = tuple(each.as_place() if is_stranded(each) else each for each in changed.lines)
     if changed.start != before.start and any(each.told for each in bookings):
         # Times that moved along could now stand on the wrong side of those that did not.
         bookings = tuple(each if each.told else each.untimed() for each in bookings)
-    diary = diary.with_sessions([replace(changed, bookings=bookings)])
+    diary = diary.with_sessions([replace(changed, lines=bookings)])
     return replace(diary, unplaced=(*diary.unplaced, *stranded))
 
 
-def _able_to_run(diary: Diary, session: ClinicSession) -> ClinicSession:
+def _able_to_run(diary: Diary, session: DatedSession) -> DatedSession:
     hours = Hours(session.start, session.end)
     if hours_left(hours, diary.absences.of(session.clinician, session.date, despite_closure=True)) != hours:
         raise InputError(
@@ -61,11 +61,11 @@ def _able_to_run(diary: Diary, session: ClinicSession) -> ClinicSession:
     return replace(session, despite_closure=closed)
 
 
-def delete_dates(diary: Diary, sessions: Sequence[ClinicSession]) -> Diary:
+def delete_dates(diary: Diary, sessions: Sequence[DatedSession]) -> Diary:
     unplaced = list(diary.unplaced)
     for session in sessions:
         whole = diary.stored.get(session.id, session)
-        unplaced += unplaced_from(whole, whole.people, "Session deleted")
+        unplaced += unplaced_from(whole, whole.bookings, "Session deleted")
         pattern, date = diary.pattern_of(session), session.pattern_date
         if pattern and date and pattern.falls_on(date):
             diary = diary.with_pattern([replace(pattern, skipped=(*pattern.skipped, date))])
@@ -75,21 +75,21 @@ def delete_dates(diary: Diary, sessions: Sequence[ClinicSession]) -> Diary:
 def without_people(diary: Diary, ids: Collection[str]) -> Diary:
     """Wherever they are. The places that they leave are free again."""
 
-    def left_by(booking: Booking, session: ClinicSession) -> Booking:
+    def left_by(booking: Line, session: DatedSession) -> Line:
         pattern, place = diary.pattern_of(session), booking.as_place()
-        is_in_the_template = pattern and replace(place, time=booking.time) in pattern.session.bookings
+        is_in_the_template = pattern and replace(place, time=booking.time) in pattern.session.lines
         return replace(place, time=booking.time) if is_in_the_template else place
 
     freed = [
         replace(
             session,
-            bookings=tuple(left_by(each, session) if each.id in ids else each for each in session.bookings),
+            lines=tuple(left_by(each, session) if each.id in ids else each for each in session.lines),
         )
         for session in diary.sessions
-        if any(each.id in ids for each in session.people)
+        if any(each.id in ids for each in session.bookings)
     ]
-    if not freed and all(each.booking.id not in ids for each in diary.unplaced):
+    if not freed and all(each.line.id not in ids for each in diary.unplaced):
         return diary
     # Leave is set aside for the moment, so that it does not cut these sessions for good.
     diary = replace(replace(diary, absences=Absences()).with_sessions(freed), absences=diary.absences)
-    return replace(diary, unplaced=tuple(each for each in diary.unplaced if each.booking.id not in ids))
+    return replace(diary, unplaced=tuple(each for each in diary.unplaced if each.line.id not in ids))

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from core.people import TYPICAL_SPREAD, VisitType
-from core.workspace.bookings import Booking
 from core.workspace.edits.places import balanced
+from core.workspace.lines import Line
 from core.workspace.listed import Listed
 from core.workspace.workspace import Workspace
 
 
-def adopt_types(workspace: Workspace, bookings: Sequence[Booking]) -> tuple[Workspace, tuple[Booking, ...]]:
+def adopt_types(workspace: Workspace, bookings: Sequence[Line]) -> tuple[Workspace, tuple[Line, ...]]:
     """Match a list's visit types to the workspace's, whatever the letter case, and add those that are new.
 
     Figures that merely repeat those of the type are dropped, so that the patient follows the type.
@@ -34,19 +34,17 @@ def adopt_types(workspace: Workspace, bookings: Sequence[Booking]) -> tuple[Work
     return replace(workspace, visit_types=tuple(types.values())), tuple(matched)
 
 
-def adopt_listed(workspace: Workspace, rows: Sequence[Listed]) -> tuple[Workspace, tuple[Booking, ...]]:
+def adopt_listed(workspace: Workspace, rows: Sequence[Listed]) -> tuple[Workspace, tuple[Line, ...]]:
     """As `adopt_types`. A new type of which only the slot is known is taken to fill it."""
     known = {each.name.casefold() for each in workspace.visit_types}
     slots: dict[str, tuple[str, list[float]]] = {}
     for row in rows:
-        if row.slot and row.booking.minutes is None and row.booking.type.casefold() not in known:
-            slots.setdefault(row.booking.type.casefold(), (row.booking.type, []))[1].append(
-                min(row.slot, 720)
-            )
+        if row.slot and row.line.minutes is None and row.line.type.casefold() not in known:
+            slots.setdefault(row.line.type.casefold(), (row.line.type, []))[1].append(min(row.slot, 720))
     usual = ((name, statistics.mode(lengths)) for name, lengths in slots.values())
     added = tuple(VisitType(name, slot, TYPICAL_SPREAD * slot, slot=slot) for name, slot in usual)
     workspace = replace(workspace, visit_types=(*workspace.visit_types, *added))
-    return adopt_types(workspace, [each.booking for each in rows])
+    return adopt_types(workspace, [each.line for each in rows])
 
 
 def _repeats(own: float | None, usual: float) -> bool:
@@ -62,5 +60,5 @@ def with_day_list(workspace: Workspace, rows: Sequence[Listed], append: bool = F
     ):
         matched = tuple(each.untimed() for each in matched)
     matched = tuple(sorted(matched, key=lambda each: each.time or 0))
-    bookings = (session.bookings if append else ()) + matched
-    return workspace.with_session(balanced(workspace, replace(session, bookings=bookings)))
+    bookings = (session.lines if append else ()) + matched
+    return workspace.with_session(balanced(workspace, replace(session, lines=bookings)))

@@ -4,10 +4,10 @@ import datetime
 from dataclasses import replace
 
 from core.clock import coming_monday
-from core.workspace.bookings import new_id
 from core.workspace.diary import Diary
+from core.workspace.lines import new_id
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 
@@ -19,12 +19,12 @@ def as_of_today(example: Workspace) -> Workspace:
     def later(date: datetime.date | None) -> datetime.date | None:
         return date and date + shift
 
-    def renewed(session: ClinicSession) -> ClinicSession:
+    def renewed(session: DatedSession) -> DatedSession:
         return replace(
             session,
             id=ids[session.id],
             date=session.date + shift,
-            bookings=tuple(replace(each, id="") for each in session.bookings),
+            lines=tuple(replace(each, id="") for each in session.lines),
             pattern_id=ids.get(session.pattern_id, ""),
             pattern_date=later(session.pattern_date),
         )

@@ -9,12 +9,12 @@ from core.clock import FIRST_DATE, ONE_DAY
 from core.errors import InputError
 from core.roster.repeat import Repeat, places_in_month
 from core.session.rules import AS_BOOKED
-from core.workspace.bookings import Booking, new_id
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import delete_dates
 from core.workspace.edits.session_list import with_free_places
+from core.workspace.lines import Line, new_id
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 
 _FOLLOWED = "clinician", "room", "locked", "slot", "current", "reorder", "wait_limit", "extras"
 
@@ -23,11 +23,11 @@ class Changed(NamedTuple):
     """`session` is the one to select. `left_alone` counts the dates that stay as they were, for patients."""
 
     diary: Diary
-    session: ClinicSession
+    session: DatedSession
     left_alone: int = 0
 
 
-def differs_from_pattern(diary: Diary, session: ClinicSession) -> bool:
+def differs_from_pattern(diary: Diary, session: DatedSession) -> bool:
     """Booking people into its places is no difference."""
     pattern, stored = diary.pattern_of(session), diary.stored.get(session.id)
     if not (pattern and stored and stored.pattern_date):
@@ -36,32 +36,32 @@ def differs_from_pattern(diary: Diary, session: ClinicSession) -> bool:
     places = _places(stored, usual)
     current = usual.current if stored.current.kind == AS_BOOKED else stored.current
     extras = stored.extras
-    if stored.people and set(extras.held) < set(usual.extras.held):  # a held slot was given to a caller
+    if stored.bookings and set(extras.held) < set(usual.extras.held):  # a held slot was given to a caller
         extras = replace(extras, held=usual.extras.held)
     return (
-        replace(stored, id=usual.id, bookings=places, extras=extras, current=current, despite_closure=False)
+        replace(stored, id=usual.id, lines=places, extras=extras, current=current, despite_closure=False)
         != usual
     )
 
 
-def back_to_pattern(diary: Diary, session: ClinicSession) -> Changed:
+def back_to_pattern(diary: Diary, session: DatedSession) -> Changed:
     pattern, stored = diary.pattern_of(session), diary.stored[session.id]
     assert pattern and stored.pattern_date
     usual = replace(pattern.on(stored.pattern_date), id=stored.id, despite_closure=stored.despite_closure)
-    if stored.people:
-        listed = with_free_places(stored.moved(usual.date, usual.start), usual.mix).bookings
-        usual = replace(usual, bookings=listed)
+    if stored.bookings:
+        listed = with_free_places(stored.moved(usual.date, usual.start), usual.mix).lines
+        usual = replace(usual, lines=listed)
         if _disturbs(stored, usual):
             raise InputError("That would move patients who are booked. Move or cancel them first.")
     return Changed(diary.with_sessions([usual]), usual)
 
 
-def change_from_now_on(diary: Diary, changed: ClinicSession, repeat: Repeat | None = None) -> Changed:
+def change_from_now_on(diary: Diary, changed: DatedSession, repeat: Repeat | None = None) -> Changed:
     """The series stops before this date, and a new one like `changed` goes on from it."""
     old, since = diary.pattern_of(changed), changed.pattern_date
     assert old and since
     usual = old.session.moved(changed.date, changed.start)
-    template = replace(changed.emptied(), bookings=_places(changed, usual))
+    template = replace(changed.emptied(), lines=_places(changed, usual))
     repeat = repeat or _describing(old.repeat, changed.date)
     last = repeat.last and max(repeat.last, changed.date)
     new = PatternSession(template, replace(repeat, first=changed.date, last=last))
@@ -76,8 +76,8 @@ def change_from_now_on(diary: Diary, changed: ClinicSession, repeat: Repeat | No
         date = counterpart(session.pattern_date or since)
         gone.append(session.id)
         if date is None or date in taken:
-            later += [_as_one_off(session)] if session.people else []
-            left_alone += bool(session.people)
+            later += [_as_one_off(session)] if session.bookings else []
+            left_alone += bool(session.bookings)
             continue
         following = session if session == changed else _following(session, old.session, template, date)
         if following is not session and _disturbs(session, following):
@@ -91,7 +91,7 @@ def change_from_now_on(diary: Diary, changed: ClinicSession, repeat: Repeat | No
     return Changed(diary, diary.standing_for(new, changed.date), left_alone)
 
 
-def set_repeat(diary: Diary, session: ClinicSession, repeat: Repeat | None) -> Changed:
+def set_repeat(diary: Diary, session: DatedSession, repeat: Repeat | None) -> Changed:
     """How the session repeats from its date on. With None, that date is the last."""
     pattern, session = diary.pattern_of(session), diary.whole(session)
     if repeat is None:
@@ -106,13 +106,13 @@ def set_repeat(diary: Diary, session: ClinicSession, repeat: Repeat | None) -> C
         return change_from_now_on(diary, session, replace(repeat, last=pattern.repeat.last))
     new = PatternSession(session.emptied(), replace(repeat, first=session.date))
     own = [replace(session, pattern_id=new.id, pattern_date=session.date)]
-    needed = session.people or session.despite_closure
+    needed = session.bookings or session.despite_closure
     diary = diary.with_pattern([new]).with_sessions(own if needed else [], gone=[session.id])
     return Changed(diary, diary.standing_for(new, session.date))
 
 
 def set_bounds(
-    diary: Diary, session: ClinicSession, first: datetime.date | None, last: datetime.date | None
+    diary: Diary, session: DatedSession, first: datetime.date | None, last: datetime.date | None
 ) -> Changed:
     """The dates between which the whole series runs."""
     old = diary.pattern_of(session)
@@ -133,7 +133,7 @@ def stop_repeating(diary: Diary, pattern: PatternSession, since: datetime.date) 
     )
 
 
-def delete_from_now_on(diary: Diary, session: ClinicSession) -> Diary:
+def delete_from_now_on(diary: Diary, session: DatedSession) -> Diary:
     """Their patients are listed as needing a new time."""
     pattern, since = diary.pattern_of(session), session.pattern_date
     assert pattern and since
@@ -141,17 +141,17 @@ def delete_from_now_on(diary: Diary, session: ClinicSession) -> Diary:
     return delete_dates(_stopped_before(diary, pattern, since), later)
 
 
-def _detached(diary: Diary, sessions: list[ClinicSession], selected: ClinicSession) -> Changed:
-    kept = [_as_one_off(each) for each in sessions if each.people or each.locked]
+def _detached(diary: Diary, sessions: list[DatedSession], selected: DatedSession) -> Changed:
+    kept = [_as_one_off(each) for each in sessions if each.bookings or each.locked]
     return Changed(diary.with_sessions(kept, gone=[each.id for each in sessions]), selected, len(kept))
 
 
-def _as_one_off(session: ClinicSession) -> ClinicSession:
+def _as_one_off(session: DatedSession) -> DatedSession:
     # An id that the pattern gave would come again if the series were later extended over this date.
     return replace(session, id=new_id(), pattern_id="", pattern_date=None)
 
 
-def _stored_since(diary: Diary, pattern: PatternSession, since: datetime.date) -> list[ClinicSession]:
+def _stored_since(diary: Diary, pattern: PatternSession, since: datetime.date) -> list[DatedSession]:
     return [
         each
         for each in diary.sessions
@@ -173,34 +173,34 @@ def _describing(repeat: Repeat, date: datetime.date) -> Repeat:
     return repeat if repeat.nth is None or repeat.nth in places else replace(repeat, nth=places[0])
 
 
-def _places(session: ClinicSession, usual: ClinicSession) -> tuple[Booking, ...]:
+def _places(session: DatedSession, usual: DatedSession) -> tuple[Line, ...]:
     """The session's template. Patients who took other places or were squeezed in do not change it."""
-    free = Counter(each.type for each in session.bookings if not each.is_named)
-    only_booked = free <= usual.mix and len(session.bookings) >= len(usual.bookings)
-    return usual.bookings if session.people and only_booked else session.emptied().bookings
+    free = Counter(each.type for each in session.lines if not each.is_booking)
+    only_booked = free <= usual.mix and len(session.lines) >= len(usual.lines)
+    return usual.lines if session.bookings and only_booked else session.emptied().lines
 
 
 def _following(
-    session: ClinicSession, old: ClinicSession, new: ClinicSession, date: datetime.date
-) -> ClinicSession:
+    session: DatedSession, old: DatedSession, new: DatedSession, date: datetime.date
+) -> DatedSession:
     """The session with what changed from the `old` template to the `new`. Its other differences stay."""
     changes = {name: getattr(new, name) for name in _FOLLOWED if getattr(new, name) != getattr(old, name)}
     if (new.start, new.end) != (old.start, old.end):
         changes |= {"start": new.start, "end": new.end}
     if date != session.pattern_date:
         changes["date"] = date
-    bookings = session.bookings
-    if not session.people and (new.bookings != old.bookings or "start" in changes):
-        bookings = new.bookings
+    bookings = session.lines
+    if not session.bookings and (new.lines != old.lines or "start" in changes):
+        bookings = new.lines
     elif new.mix != old.mix:
-        bookings = with_free_places(session, new.mix).bookings
-    if session.people and "start" in changes:
-        bookings = tuple(each if each.is_named else each.untimed() for each in bookings)
-    return replace(session, bookings=bookings, **changes)
+        bookings = with_free_places(session, new.mix).lines
+    if session.bookings and "start" in changes:
+        bookings = tuple(each if each.is_booking else each.untimed() for each in bookings)
+    return replace(session, lines=bookings, **changes)
 
 
-def _disturbs(session: ClinicSession, following: ClinicSession) -> bool:
-    if session.people and (session.date, session.clinician) != (following.date, following.clinician):
+def _disturbs(session: DatedSession, following: DatedSession) -> bool:
+    if session.bookings and (session.date, session.clinician) != (following.date, following.clinician):
         return True
-    times = [each.time for each in session.people if each.time is not None]
+    times = [each.time for each in session.bookings if each.time is not None]
     return any(session.is_open_at(time) and not following.is_open_at(time) for time in times)

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from core.errors import InputError
 from core.people import Clinician, VisitType
-from core.workspace.bookings import Booking
-from core.workspace.sessions import ClinicSession
+from core.workspace.lines import Line
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 
@@ -24,17 +24,17 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
     def name(of: str) -> str:
         return "" if of in removed else renamed.get(of, of)
 
-    def booking(this: Booking) -> Booking:
+    def booking(this: Line) -> Line:
         return this if name(this.type) == this.type else replace(this, type=name(this.type))
 
-    def session(this: ClinicSession) -> ClinicSession:
+    def session(this: DatedSession) -> DatedSession:
         extras = replace(
             this.extras,
             held_type=name(this.extras.held_type),
             walk_ins=replace(this.extras.walk_ins, type=name(this.extras.walk_ins.type)),
             emergencies=replace(this.extras.emergencies, type=name(this.extras.emergencies.type)),
         )
-        return replace(this, bookings=tuple(map(booking, this.bookings)), extras=extras)
+        return replace(this, lines=tuple(map(booking, this.lines)), extras=extras)
 
     def clinician(this: Clinician) -> Clinician:
         paces = tuple(replace(pace, type=name(pace.type)) for pace in this.paces if name(pace.type))
@@ -42,11 +42,11 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
 
     live, roster = workspace.live, workspace.roster
     demand = tuple(replace(each, type=name(each.type)) for each in roster.demand if name(each.type))
-    unplaced = tuple(replace(each, booking=booking(each.booking)) for each in workspace.diary.unplaced)
+    unplaced = tuple(replace(each, line=booking(each.line)) for each in workspace.diary.unplaced)
     gone = tuple(
-        replace(each, booking=booking(each.booking))
+        replace(each, line=booking(each.line))
         for each in workspace.diary.removed
-        if each.booking.type not in removed
+        if each.line.type not in removed
     )
     hours = (
         replace(each, only=tuple(filter(None, map(name, each.only)))) for each in workspace.draft.availability

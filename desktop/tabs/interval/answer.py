@@ -85,7 +85,7 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
             workspace.visit_type(workspace.interval.type),
             workspace.costs,
             workspace.session.slot or 1.0,
-            workspace.interval.session_patients or len(workspace.session.bookings) or 16,
+            workspace.interval.session_patients or len(workspace.session.lines) or 16,
         )
 
     @staticmethod

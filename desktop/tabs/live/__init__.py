@@ -1,6 +1,6 @@
 """Live: we are running late, so when should the next patients come?"""
 
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from desktop.tabs.live.calling import CallingPage
 from desktop.tabs.live.choice import DayChoice
 from desktop.tabs.live.day import DayPage
@@ -26,6 +26,6 @@ class LiveTab(Tab):
         self.show_with([DayPage], self.day_card)
         self.show_with([CallingPage], calling)
 
-    def sessions_on_show(self) -> list[ClinicSession]:
+    def sessions_on_show(self) -> list[DatedSession]:
         day = self.document.workspace.live.day
         return [day.session if day else self.choice.session]

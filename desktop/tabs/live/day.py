@@ -18,7 +18,7 @@ from core.live.visits import Rest, Visit
 from core.session import memo
 from core.steps.run import begin_day, mark, mark_break, with_moves, with_rest, with_visit
 from core.workspace.day import Day
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
 from desktop.tabs.live.choice import DayChoice
@@ -42,7 +42,7 @@ class DayQuestion:
     """`day` is None until it is started; the page then shows how `session` would begin."""
 
     day: Day | None
-    session: ClinicSession
+    session: DatedSession
     planned: Session
     now: float
     rules: CallRules
@@ -63,7 +63,7 @@ class _Line(NamedTuple):
 
 def _lines_of(day: Day) -> list[_Line]:
     timed = [(each.start, _Line(k, is_break=True)) for k, each in enumerate(day.session.breaks)]
-    timed += [(each.time or 0, _Line(k)) for k, each in enumerate(day.session.bookings)]
+    timed += [(each.time or 0, _Line(k)) for k, each in enumerate(day.session.lines)]
     return [line for _, line in sorted(timed, key=lambda each: each[0])]
 
 

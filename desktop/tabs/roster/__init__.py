@@ -2,8 +2,8 @@
 
 import datetime
 
-from core.workspace.bookings import Booking
-from core.workspace.sessions import ClinicSession
+from core.workspace.lines import Line
+from core.workspace.sessions import DatedSession
 from desktop.tabs.roster.caller import CallerCard
 from desktop.tabs.roster.clinicians import clinicians_card
 from desktop.tabs.roster.demand import DemandCard
@@ -47,7 +47,7 @@ class RosterTab(Tab):
         self.edits.opened.connect(lambda: document.page_wanted.emit("Session", "Plan"))
         self.edits.week_wanted.connect(self._show_week)
 
-    def find_a_time(self, booking: Booking | None = None) -> None:
+    def find_a_time(self, booking: Line | None = None) -> None:
         """For the next caller, or for someone who needs a new time."""
         self.book.open(FindPage.title)
         if booking:
@@ -59,5 +59,5 @@ class RosterTab(Tab):
         self.document.open_date(date)
         self.book.open(WeekPage.title)
 
-    def sessions_on_show(self) -> list[ClinicSession]:
+    def sessions_on_show(self) -> list[DatedSession]:
         return self.document.workspace.sessions_of_the_week

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from core.roster.repeat import Repeat
 from core.roster.week import Solved
 from core.session.schedule import Schedule
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from desktop.widgets import words
 
 _RISKY = 0.5  # chance of overtime from which a block is marked
@@ -16,7 +16,7 @@ _RISKY = 0.5  # chance of overtime from which a block is marked
 class Block:
     """`solved` is None while the session's figures are being worked out."""
 
-    session: ClinicSession
+    session: DatedSession
     solved: Solved | None = None
     clashes: Sequence[str] = ()
 
@@ -38,12 +38,12 @@ class Block:
             return "error"
         if self.plan and self.plan.overtime_probability >= _RISKY:
             return "wait"
-        return "accent" if self.session.bookings else "grey"
+        return "accent" if self.session.lines else "grey"
 
     @property
     def lines(self) -> tuple[str, str]:
         wait = f"{self.plan.mean_wait:.0f} min" if self.plan else "" if self.solved else "…"
-        return f"{len(self.session.people)}/{len(self.session.bookings)}", "⚠" if self.troubles else wait
+        return f"{len(self.session.bookings)}/{len(self.session.lines)}", "⚠" if self.troubles else wait
 
     def describe(self, repeat: Repeat | None) -> str:
         session = self.session
@@ -53,7 +53,7 @@ class Block:
             f"Repeats {repeat.in_words(session.pattern_date or session.date)}"
             if repeat
             else "This date only",
-            f"{len(session.people)} of {words.count(len(session.bookings), 'place')} booked",
+            f"{len(session.bookings)} of {words.count(len(session.lines), 'place')} booked",
         ]
         if self.plan:
             lines.append(

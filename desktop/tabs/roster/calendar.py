@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from core.clock import DAY, ONE_DAY, ONE_WEEK, today
 from core.roster.week import Solved
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from desktop.tabs.roster import painting
 from desktop.tabs.roster.block import Block
 from desktop.tabs.roster.edits import SessionEdits
@@ -38,20 +38,20 @@ Modifier = Qt.KeyboardModifier
 
 @dataclass
 class _Drag:
-    session: ClinicSession
+    session: DatedSession
     part: str  # "start", "end" or "whole"
     origin: QPointF
-    ghost: ClinicSession | None = None
+    ghost: DatedSession | None = None
 
 
 class _Hit(NamedTuple):
-    session: ClinicSession
+    session: DatedSession
     part: str
 
 
 class Calendar(QWidget):
     def __init__(
-        self, document: Document, edits: SessionEdits, block: Callable[[ClinicSession], Block]
+        self, document: Document, edits: SessionEdits, block: Callable[[DatedSession], Block]
     ) -> None:
         super().__init__()
         self._document, self._edits, self._block = document, edits, block
@@ -78,15 +78,15 @@ class Calendar(QWidget):
         announce(self, self._describe(selected) if selected else "No sessions", KEYS)
         self.update()
 
-    def _describe(self, session: ClinicSession) -> str:
+    def _describe(self, session: DatedSession) -> str:
         pattern = self._document.workspace.diary.pattern_of(session)
         return self._block(session).describe(pattern.repeat if pattern else None)
 
     @property
-    def _sessions(self) -> list[ClinicSession]:
+    def _sessions(self) -> list[DatedSession]:
         return self._document.workspace.sessions_of_the_week
 
-    def box(self, session: ClinicSession, lane: int | None = None) -> QRectF:
+    def box(self, session: DatedSession, lane: int | None = None) -> QRectF:
         lane = self.places.lanes[session.id] if lane is None else lane
         return self.places.block(session.clinician, session.day, session.start, session.end, lane)
 
@@ -147,7 +147,7 @@ class Calendar(QWidget):
         text = self._describe(hit.session) if hit else ""
         QToolTip.showText(event.globalPosition().toPoint(), words.tooltip(text), self)
 
-    def _dragged(self, drag: _Drag, point: QPointF) -> ClinicSession:
+    def _dragged(self, drag: _Drag, point: QPointF) -> DatedSession:
         session = drag.session
         shift = SNAP * round(self.places.minutes(point.x() - drag.origin.x()) / SNAP)
         if drag.part == "end":
@@ -212,7 +212,7 @@ class Calendar(QWidget):
             else:
                 super().keyPressEvent(event)
 
-    def _arrow(self, session: ClinicSession, across: int, down: int, modifiers: Modifier) -> None:
+    def _arrow(self, session: DatedSession, across: int, down: int, modifiers: Modifier) -> None:
         names = self.places.clinicians
         if modifiers & Modifier.ShiftModifier:
             self._edits.change("Resize a session", _resized(session, across * SNAP), nudge=True)
@@ -236,10 +236,10 @@ class Calendar(QWidget):
             self._document.open_session(self._sessions[min(distances, key=distances.__getitem__)])
 
 
-def _moved(session: ClinicSession, date: datetime.date, minutes: float) -> ClinicSession:
+def _moved(session: DatedSession, date: datetime.date, minutes: float) -> DatedSession:
     latest = min(DAY - SNAP, 2 * DAY - (session.end - session.start))
     return session.moved(date, min(max(session.start + minutes, 0), latest))
 
 
-def _resized(session: ClinicSession, minutes: float) -> ClinicSession:
+def _resized(session: DatedSession, minutes: float) -> DatedSession:
     return replace(session, end=min(max(session.end + minutes, session.start + SNAP), 2 * DAY))

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit
 from core.clock import DAY_NAMES
 from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY
 from core.steps.fill import Wish
-from core.workspace.bookings import Booking
+from core.workspace.lines import Line
 from core.workspace.workspace import Workspace
 from desktop.widgets import words
 from desktop.widgets.basics import Card, row
@@ -41,7 +41,7 @@ class CallerCard(Card):
 
     def __init__(self, document: Document) -> None:
         self._document = document
-        self.moving: Booking | None = None
+        self.moving: Line | None = None
         self._wants: dict[str, Any] = {
             "type": "",
             "clinician": "",
@@ -89,7 +89,7 @@ class CallerCard(Card):
         """A word with a digit in it is the patient's ID."""
         wants, parts = self._wants, self.name.text().split()
         ids = [each for each in parts if re.search(r"\d", each)]
-        booking = self.moving or Booking(
+        booking = self.moving or Line(
             " ".join(each for each in parts if each not in ids), minutes=1, patient_id=" ".join(ids)
         )
         kind = workspace.visit_type(wants["type"]).name
@@ -103,7 +103,7 @@ class CallerCard(Card):
         )
         return Wish(booking, wants["first"], wants["last"], weekdays, *_PARTS[wants["part"]], clinician)
 
-    def move_patient(self, booking: Booking) -> None:
+    def move_patient(self, booking: Line) -> None:
         self.clear()
         self.moving, self._wants["type"] = booking, booking.type
         self.name.setText(f"{booking.name} {booking.patient_id}".strip())

@@ -83,7 +83,7 @@ class DemandCard(Card):
     def _refresh(self) -> None:
         workspace = self._document.workspace
         wanted = {each.type: each.patients for each in workspace.roster.demand}
-        booked = Counter(each.type for session in workspace.sessions_of_the_week for each in session.bookings)
+        booked = Counter(each.type for session in workspace.sessions_of_the_week for each in session.lines)
         self.grid.show_rows(
             [
                 _DemandLine(each.name, wanted.get(each.name, 0), booked[each.name])

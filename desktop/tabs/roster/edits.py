@@ -12,7 +12,7 @@ from core.roster.repeat import Repeat
 from core.workspace.diary import Diary
 from core.workspace.edits import dated, repeating
 from core.workspace.edits.repeating import Changed
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
@@ -28,16 +28,16 @@ class SessionEdits(QObject):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._copied: ClinicSession | None = None
+        self._copied: DatedSession | None = None
         self._nudged_from_now_on: Workspace | None = None
 
     @property
-    def selected(self) -> ClinicSession | None:
+    def selected(self) -> DatedSession | None:
         """The open session, if it is in the week on show."""
         workspace = self._document.workspace
         return workspace.session if workspace.session in workspace.diary.on(workspace.open_date) else None
 
-    def _required(self) -> ClinicSession:
+    def _required(self) -> DatedSession:
         if self.selected is None:
             raise InputError("No session is selected.")
         return self.selected
@@ -48,7 +48,7 @@ class SessionEdits(QObject):
         assert isinstance(widget, QWidget)
         return widget
 
-    def change(self, label: str, changed: ClinicSession, nudge: bool = False) -> None:
+    def change(self, label: str, changed: DatedSession, nudge: bool = False) -> None:
         """A run of nudges from the keyboard asks only once."""
         workspace, session = self._document.workspace, self._required()
         if changed == session:
@@ -89,7 +89,7 @@ class SessionEdits(QObject):
         else:
             self.add_at(like.clinician, like.date + ONE_DAY, 480.0)
 
-    def add(self, session: ClinicSession, label: str = "Add a session") -> None:
+    def add(self, session: DatedSession, label: str = "Add a session") -> None:
         diary = dated.change_this_date(self._document.workspace.diary, session)
         store_change(self._widget, self._document, label, Changed(diary, session))
         dialogs.mention(
@@ -130,7 +130,7 @@ class SessionEdits(QObject):
             self._document.edit("Delete a session", replace(workspace, diary=diary))
             self._document.open_date(session.date)
 
-    def _ask_reach(self, what: str, session: ClinicSession) -> str:
+    def _ask_reach(self, what: str, session: DatedSession) -> str:
         question = f"{what} It repeats: is this for {date_text(session.date)} only, or from now on?"
         return dialogs.choose(self._widget, question, [THIS_DATE, FROM_NOW_ON, CANCEL])
 

@@ -12,8 +12,8 @@ from core.clock import LAST_DATE
 from core.errors import InputError
 from core.steps.fill import Offer, Wish, book, cancel, find_offers, search
 from core.steps.shape import Entry
-from core.workspace.bookings import Booking
 from core.workspace.identity import is_same_person
+from core.workspace.lines import Line
 from core.workspace.workspace import Workspace
 from desktop.tabs.roster.desk import Desk
 from desktop.widgets import dialogs, words
@@ -37,7 +37,7 @@ class FindQuestion:
 class Found:
     """`booking` is the caller's, with the ID of their other visits if they have one."""
 
-    booking: Booking
+    booking: Line
     offers: list[Offer]
     booked: list[Entry]
 
@@ -64,7 +64,7 @@ class FindPage(Page[FindQuestion, Found]):
             button(
                 "Move…",
                 "Find the selected patient another time",
-                lambda: caller.move_patient(self._chosen.booking),
+                lambda: caller.move_patient(self._chosen.line),
             ),
             button("Cancel it", "Free the selected patient's place", self._cancel),
             None,
@@ -88,15 +88,13 @@ class FindPage(Page[FindQuestion, Found]):
         workspace, booking = question.workspace, question.wish.booking
         typed = f"{booking.name} {booking.patient_id}".casefold().split()
 
-        def matches(other: Booking) -> bool:
+        def matches(other: Line) -> bool:
             text = f"{other.name} {other.patient_id}".casefold()
             return all(word in text for word in typed)
 
         booked = search(workspace, matches, question.now.date() if len("".join(typed)) > 1 else LAST_DATE)
         known = {
-            (each.booking.name, each.booking.patient_id)
-            for each in booked
-            if is_same_person(booking, each.booking)
+            (each.line.name, each.line.patient_id) for each in booked if is_same_person(booking, each.line)
         }
         if len(known) == 1 and not question.moving:
             ((name, patient_id),) = known
@@ -107,7 +105,7 @@ class FindPage(Page[FindQuestion, Found]):
         self.table.show_rows(answer.offers)
         self.table.select(0)
         self.booked.show_rows(answer.booked)
-        self._booked_card.retitle("Booked already" if answer.booking.is_named else "Need a new time")
+        self._booked_card.retitle("Booked already" if answer.booking.is_booking else "Need a new time")
         self._booked_card.setVisible(bool(answer.booked))
         self.headline.state(*_in_words(question, answer))
         if self._book_when_ready:
@@ -194,14 +192,14 @@ def _offer_columns() -> list[Column]:
 
 def _booked_columns() -> list[Column]:
     return [
-        Column("Patient", lambda entry: entry.booking.name),
-        Column("ID", lambda entry: entry.booking.patient_id),
-        Column("Visit type", lambda entry: entry.booking.type),
+        Column("Patient", lambda entry: entry.line.name),
+        Column("ID", lambda entry: entry.line.patient_id),
+        Column("Visit type", lambda entry: entry.line.type),
         Column("When", lambda entry: words.whereabouts(entry.date, entry.time, entry.clinician)),
         Column(
             "Status",
             lambda entry: (
-                "Needs a new time" if not entry.session else "Told" if entry.booking.told else "Not told yet"
+                "Needs a new time" if not entry.session else "Told" if entry.line.told else "Not told yet"
             ),
         ),
     ]

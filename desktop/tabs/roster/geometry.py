@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF
 
 from core.clock import DAY, ONE_DAY
 from core.roster.absence import AFTERNOON, MIDDAY, MORNING
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 SNAP = 15  # minutes
@@ -29,11 +29,11 @@ class Geometry:
     def __init__(
         self,
         workspace: Workspace,
-        above: Sequence[ClinicSession],
+        above: Sequence[DatedSession],
         width: float,
         line: float,
         weekend: bool = False,
-        below: Sequence[ClinicSession] = (),
+        below: Sequence[DatedSession] = (),
     ) -> None:
         sessions, self.monday = [*above, *below], workspace.week.first
         self.clinicians = [each.name for each in workspace.clinicians]

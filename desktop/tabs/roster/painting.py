@@ -69,7 +69,7 @@ def paint_block(painter: QPainter, box: QRectF, font: QFont, block: Block, selec
     inside = box.adjusted(4, 2, -4, -4)
     bar = QRectF(inside.left(), inside.bottom() - 4, max(inside.width(), 0), 4)
     painter.fillRect(bar, theme.colour(colour, 0.25))
-    bar.setWidth(bar.width() * len(session.people) / max(len(session.bookings), 1))
+    bar.setWidth(bar.width() * len(session.bookings) / max(len(session.lines), 1))
     painter.fillRect(bar, theme.colour(colour))
 
     painter.setPen(theme.colour("text"))

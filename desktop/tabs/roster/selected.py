@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from core.roster.repeat import LONGEST_CYCLE, Repeat, places_in_month
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from desktop.tabs.roster.edits import SessionEdits
 from desktop.widgets.basics import Card, Label, Stack
 from desktop.widgets.document import Document
@@ -47,7 +47,7 @@ class SelectedCard(Card):
         self._refresh()
 
     @property
-    def _session(self) -> ClinicSession:
+    def _session(self) -> DatedSession:
         return self._document.workspace.session
 
     @property

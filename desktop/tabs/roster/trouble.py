@@ -88,7 +88,7 @@ class TroublePage(Page[TroubleQuestion, list[Trouble]]):
             self.advice.setText("No one move is worth a call." if remedy else "Looking…")
             return
         moves = [
-            f"{session.names[k]} from {words.clock(session.bookings[k].time or 0)} to "
+            f"{session.names[k]} from {words.clock(session.lines[k].time or 0)} to "
             f"{words.clock(session.start + time)}"
             for k, time in remedy.moves
         ]
@@ -115,7 +115,7 @@ def _columns() -> list[Column]:
 
     return [
         Column("Session", lambda each: words.session_name(each.session)),
-        Column("Patients", lambda each: len(each.session.bookings), WHOLE),
+        Column("Patients", lambda each: len(each.session.lines), WHOLE),
         Column("Average\nwait (min)", lambda each: words.figure(each.as_booked, "mean_wait"), TENTHS),
         Column("Overtime\n(min)", lambda each: words.figure(each.as_booked, "overtime"), TENTHS),
         Column("Moves", lambda each: each.remedy and len(each.remedy.moves), WHOLE),

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QAbstractItemView
 
 from core.errors import InputError
-from core.workspace.bookings import Booking, Unplaced
 from core.workspace.edits.dated import without_people
+from core.workspace.lines import Line, Unplaced
 from desktop.widgets import words
 from desktop.widgets.basics import Card, button, row
 from desktop.widgets.document import Document
@@ -25,11 +25,11 @@ class _Line(NamedTuple):
 
 
 class UnplacedCard(Card):
-    def __init__(self, document: Document, find_a_time: Callable[[Booking | None], None]) -> None:
+    def __init__(self, document: Document, find_a_time: Callable[[Line | None], None]) -> None:
         self._document, self._find_a_time = document, find_a_time
         columns = [
             Column("Patient", _who),
-            Column("Visit type", lambda line: line.unplaced.booking.type),
+            Column("Visit type", lambda line: line.unplaced.line.type),
             Column("Had", _had),
             Column("Why", lambda line: line.unplaced.reason),
         ]
@@ -46,14 +46,14 @@ class UnplacedCard(Card):
         self._refresh()
 
     def _rebook(self) -> None:
-        booking = self.grid.model.rows[min(self.grid.selected_rows(), default=0)].unplaced.booking
-        self._find_a_time(booking if booking.is_named else None)
+        booking = self.grid.model.rows[min(self.grid.selected_rows(), default=0)].unplaced.line
+        self._find_a_time(booking if booking.is_booking else None)
 
     def _remove(self) -> None:
         chosen = [self.grid.model.rows[k].unplaced for k in self.grid.selected_rows()]
         if not chosen:
             raise InputError("Select the patients to remove first.")
-        diary = without_people(self._document.workspace.diary, {each.booking.id for each in chosen} - {""})
+        diary = without_people(self._document.workspace.diary, {each.line.id for each in chosen} - {""})
         diary = replace(diary, unplaced=tuple(each for each in diary.unplaced if each not in chosen))
         self._document.set_value("Remove patients", "diary", diary)
 
@@ -63,17 +63,17 @@ class UnplacedCard(Card):
             return
         self._listed = listed
         self.retitle(f"Need a new time ({len(listed)})")
-        places = Counter(each for each in listed if not each.booking.is_named)
-        people = [_Line(each, 1) for each in listed if each.booking.is_named]
+        places = Counter(each for each in listed if not each.line.is_booking)
+        people = [_Line(each, 1) for each in listed if each.line.is_booking]
         self.grid.show_rows([*people, *(_Line(*each) for each in places.items())])
         if self.parentWidget() or not listed:  # showing it before it has a parent would make it a window
             self.setVisible(bool(listed))
 
 
 def _who(line: _Line) -> str:
-    return line.unplaced.booking.name or line.unplaced.booking.patient_id or f"{line.number} unnamed"
+    return line.unplaced.line.name or line.unplaced.line.patient_id or f"{line.number} unnamed"
 
 
 def _had(line: _Line) -> str:
-    date, time = line.unplaced.date, line.unplaced.booking.time
+    date, time = line.unplaced.date, line.unplaced.line.time
     return f"{words.day_and_month(date) if date else ''} {'' if time is None else words.clock(time)}".strip()

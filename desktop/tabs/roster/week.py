@@ -7,7 +7,7 @@ from functools import partial
 from core.clock import ONE_DAY, Dates, today
 from core.roster.week import Totals, totals
 from core.steps.shape import clashes, solve_week
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.plots.legend import Entry, Legend
 from desktop.printing import exporting
@@ -92,7 +92,7 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
                 found = clashes(workspace, around, solved)
             yield {each.id: Block(each, solved.get(each.id), found.get(each.id, ())) for each in sessions}
 
-    def _block(self, session: ClinicSession) -> Block:
+    def _block(self, session: DatedSession) -> Block:
         block = self.answer.get(session.id) if self.has_answer else None
         return block if block and block.session == session else Block(session)
 
@@ -127,11 +127,11 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
 def _sentence(blocks: list[Block], ours: Totals) -> str:
     if not blocks:
         return "There are no sessions in this week."
-    places = words.count(sum(len(each.session.bookings) for each in blocks), "place")
+    places = words.count(sum(len(each.session.lines) for each in blocks), "place")
     start = f"{places} in {words.count(len(blocks), 'session')}"
     if (done := sum(each.solved is not None for each in blocks)) < len(blocks):
         return f"{start}: {done} worked out so far…"
-    booked = sum(len(each.session.people) for each in blocks)
+    booked = sum(len(each.session.bookings) for each in blocks)
     return (
         f"{start}, {booked} booked. When full, the wait is {words.minutes(words.figure(ours, 'mean_wait'))}."
     )
@@ -166,8 +166,8 @@ def _columns() -> list[Column]:
         Column("Date", lambda block: words.short_date(block.session.date)),
         Column("Hours", lambda block: words.hours(block.session.start, block.session.end)),
         Column("Clinician", lambda block: block.session.clinician),
-        Column("Booked", lambda block: len(block.session.people), WHOLE),
-        Column("Places", lambda block: len(block.session.bookings), WHOLE),
+        Column("Booked", lambda block: len(block.session.bookings), WHOLE),
+        Column("Places", lambda block: len(block.session.lines), WHOLE),
         figure("Average\nwait (min)", "plan", "mean_wait"),
         figure("Current\nwait (min)", "current", "mean_wait"),
         figure("Doctor\nidle (min)", "plan", "idle"),

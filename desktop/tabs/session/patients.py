@@ -9,9 +9,9 @@ from PySide6.QtGui import QGuiApplication
 
 from core.errors import InputError
 from core.session.comparison import Comparison
-from core.workspace.bookings import Booking
 from core.workspace.edits import session_list
 from core.workspace.edits.places import balanced
+from core.workspace.lines import Line
 from desktop.tabs.session.plan_edits import PlanEdits
 from desktop.widgets import words
 from desktop.widgets.basics import Stack, button, row
@@ -32,7 +32,7 @@ class _Line(NamedTuple):
     `place` is in the answer's order, if the answer has this patient.
     """
 
-    booking: Booking
+    line: Line
     position: int
     place: int | None
 
@@ -77,7 +77,7 @@ class PatientsTable(Grid):
         self.refresh()
 
     def refresh(self) -> None:
-        bookings = self._document.workspace.session.bookings
+        bookings = self._document.workspace.session.lines
         order = self._answer.shown.order if self._answer else ()
         positions = [*(each for each in order if each < len(bookings)), *range(len(order), len(bookings))]
         lines = [
@@ -106,7 +106,7 @@ class PatientsTable(Grid):
         def add() -> None:
             session = replace(
                 workspace.session,
-                bookings=(*workspace.session.bookings, Booking(type=workspace.visit_types[0].name)),
+                lines=(*workspace.session.lines, Line(type=workspace.visit_types[0].name)),
             )
             self._document.set_value("Add a patient", "session", balanced(workspace, session))
 
@@ -115,10 +115,8 @@ class PatientsTable(Grid):
 
     def remove_rows(self) -> None:
         doomed = self.selected_rows() or [len(self.model.rows) - 1]
-        kept = sorted(
-            (line.position, line.booking) for k, line in enumerate(self.model.rows) if k not in doomed
-        )
-        self._document.set_value("Remove patients", "session.bookings", tuple(booking for _, booking in kept))
+        kept = sorted((line.position, line.line) for k, line in enumerate(self.model.rows) if k not in doomed)
+        self._document.set_value("Remove patients", "session.lines", tuple(booking for _, booking in kept))
 
     def _add_and_select(self) -> None:
         if self.add_row():
@@ -139,13 +137,13 @@ class PatientsTable(Grid):
     ) -> Column:
         def store(line: int, value: Any) -> None:
             bookings, position = (
-                list(self._document.workspace.session.bookings),
+                list(self._document.workspace.session.lines),
                 self.model.rows[line].position,
             )
             bookings[position] = replace(bookings[position], **{name: value})
-            self._document.set_value("Edit patients", "session.bookings", tuple(bookings))
+            self._document.set_value("Edit patients", "session.lines", tuple(bookings))
 
-        return Column(title, lambda line: getattr(line.booking, name), form, tip, store, hint)
+        return Column(title, lambda line: getattr(line.line, name), form, tip, store, hint)
 
     def _figure(self, read: Callable[[Comparison, int], Any]) -> Callable[[_Line], Any]:
         return lambda line: (
@@ -162,7 +160,7 @@ class PatientsTable(Grid):
             Column("Time", time, _TIME, "Type a time to move the appointment", edits.type_time),
             Column(
                 "Pin",
-                lambda line: line.booking.pinned,
+                lambda line: line.line.pinned,
                 FLAG,
                 "A pinned time stays when the rest is re-optimised",
                 edits.pin,
@@ -170,9 +168,9 @@ class PatientsTable(Grid):
             self._input("Patient", "name", TEXT, "A row without a name is a free place", lambda _: "(free)"),
             self._input("Type", "type", types, "The patient's visit type"),
         ]
-        if session.people:
+        if session.bookings:
             tip = "The patient knows this time, so Slotwise never moves it"
-            columns.append(Column("Told", lambda line: line.booking.told, FLAG, tip, edits.tell))
+            columns.append(Column("Told", lambda line: line.line.told, FLAG, tip, edits.tell))
         return [
             *columns,
             Column("Wait\n(min)", self._figure(_wait), TENTHS, "Minutes, on average over many days"),
@@ -180,7 +178,7 @@ class PatientsTable(Grid):
 
     def _more_columns(self) -> list[Column]:
         def usual(line: _Line) -> Any:
-            return workspace.patient(line.booking, workspace.session)
+            return workspace.patient(line.line, workspace.session)
 
         workspace, figure = self._document.workspace, self._figure
         start, follows = workspace.session.start, "Blank follows the type."

@@ -14,7 +14,7 @@ from core.session.rules import Rule
 from core.session.schedule import Schedule
 from core.whatif.how_many import room_for_more
 from core.workspace.edits import session_list
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.plots import axes
 from desktop.plots.chart import Chart
@@ -38,7 +38,7 @@ class PlanQuestion:
     """`records` says, for each booking, what the patient's own record adds."""
 
     problem: Session
-    session: ClinicSession
+    session: DatedSession
     current: Rule
     records: tuple[str, ...]
 
@@ -108,7 +108,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         self.remedies.insertWidget(0, self._rescue)
 
     def question(self, workspace: Workspace) -> PlanQuestion:
-        known = map(workspace.own_figures, workspace.session.bookings)
+        known = map(workspace.own_figures, workspace.session.lines)
         records = tuple(f"Own record of {words.count(own.visits, 'visit')}" if own else "" for own in known)
         session = workspace.session
         return PlanQuestion(workspace.problem(session), session, workspace.current_rule(session), records)
@@ -139,7 +139,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
             self.timeline.hide()
             self._more.hide()
         self._rescue.setVisible(
-            any(each.time is not None and not each.told for each in self.document.workspace.session.bookings)
+            any(each.time is not None and not each.told for each in self.document.workspace.session.lines)
         )
 
     def present(self, question: PlanQuestion, answer: PlanAnswer) -> None:
@@ -147,7 +147,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         self.timeline.show()
         self._more.show()
         self.table.show_answer(answer, question.records)
-        self._list.retitle(f"Patients ({len(question.session.bookings)})")
+        self._list.retitle(f"Patients ({len(question.session.lines)})")
         self.session = question.session
         remarks = wording.remarks(answer, question.session.start, answer.room_for)
         detail = " ".join([*remarks, wording.explanation(answer, self.worker.busy)])
@@ -160,10 +160,10 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
 
     def _show_times(self, answer: Comparison) -> None:
         session, shown, current = self.session, answer.shown, answer.current
-        self.keep_button.setVisible(answer.pinned < len(session.bookings))
-        self.told_button.setVisible(not all(each.told for each in session.people))
+        self.keep_button.setVisible(answer.pinned < len(session.lines))
+        self.told_button.setVisible(not all(each.told for each in session.bookings))
         self.release_button.setVisible(session_list.has_kept_times(session))
-        self.unpin_button.setVisible(any(booking.pinned for booking in session.bookings))
+        self.unpin_button.setVisible(any(booking.pinned for booking in session.lines))
         self._hint.say("" if answer.pinned else "Drag an appointment to move it. Double-click to pin it.")
         self._draw_timeline(answer)
         self._draw_waits(answer)
@@ -184,7 +184,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
     def _draw_timeline(self, answer: Comparison) -> None:
         session, shown, rows = self.session, answer.shown, []
         for place, index in enumerate(shown.order):
-            patient, booking = answer.session.patients[index], session.bookings[index]
+            patient, booking = answer.session.patients[index], session.lines[index]
             clock, current = (
                 session.start + time for time in (shown.times[place], answer.current.times[index])
             )

@@ -5,7 +5,7 @@ from typing import Any, Generic, TypeVar
 
 from core.session.comparison import Comparison
 from core.workspace.edits import session_list
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from desktop.plots.timeline import Timeline
 from desktop.widgets import dialogs
 from desktop.widgets.page import Page
@@ -18,7 +18,7 @@ class PlanEdits(Generic[Compared]):
 
     def __init__(self, page: Page[Any, Compared], timeline: Timeline) -> None:
         self._page, self._timeline = page, timeline
-        self._drag: ClinicSession | None = None
+        self._drag: DatedSession | None = None
         timeline.drag_started.connect(self.start_drag)
         timeline.moved.connect(self.drag_to)
         timeline.drag_ended.connect(self.end_drag)
@@ -26,10 +26,10 @@ class PlanEdits(Generic[Compared]):
         timeline.pin_toggled.connect(self.toggle_pin)
 
     @property
-    def _session(self) -> ClinicSession:
+    def _session(self) -> DatedSession:
         return self._page.document.workspace.session
 
-    def _store(self, label: str, session: ClinicSession, gesture: object = None) -> None:
+    def _store(self, label: str, session: DatedSession, gesture: object = None) -> None:
         with self._page.without_pause():
             self._page.document.set_value(label, "session", session, gesture)
 
@@ -56,27 +56,27 @@ class PlanEdits(Generic[Compared]):
     def tell_all(self) -> None:
         self._page.require_current()
         session, shown = self._session, self._page.answer.shown
-        named = [place for place, index in enumerate(shown.order) if session.bookings[index].is_named]
+        named = [place for place, index in enumerate(shown.order) if session.lines[index].is_booking]
         self._store("Mark as told", session_list.set_told(session, shown, named, True))
 
     def toggle_pin(self, place: int) -> None:
         with dialogs.mentioning(self._page):
             self._page.require_current()
-            self.pin(place, not self._session.bookings[self._page.answer.shown.order[place]].pinned)
+            self.pin(place, not self._session.lines[self._page.answer.shown.order[place]].pinned)
 
-    def _timed(self) -> ClinicSession:
+    def _timed(self) -> DatedSession:
         """The session with the shown times stored. Once they are, edits need not wait for an answer."""
         session = self._session
-        if all(each.time is not None for each in session.bookings):
-            return replace(session, bookings=tuple(sorted(session.bookings, key=lambda each: each.time or 0)))
+        if all(each.time is not None for each in session.lines):
+            return replace(session, lines=tuple(sorted(session.lines, key=lambda each: each.time or 0)))
         self._page.require_current()
         return session_list.keep_times(self._session, self._page.answer.shown)
 
-    def _move(self, timed: ClinicSession, place: int, clock: float, gesture: object = None) -> None:
+    def _move(self, timed: DatedSession, place: int, clock: float, gesture: object = None) -> None:
         moved = session_list.move_to(timed, place, clock)
         self._store("Move an appointment", moved, gesture)
-        self._timeline.select(moved.bookings.index(timed.bookings[place].pinned_at(clock)))
-        if timed.bookings[place].told and timed.bookings[place].time != clock:
+        self._timeline.select(moved.lines.index(timed.lines[place].pinned_at(clock)))
+        if timed.lines[place].told and timed.lines[place].time != clock:
             dialogs.mention(self._page, f"{timed.names[place]} now has to be told the new time.")
 
     def type_time(self, place: int, clock: float | None) -> None:
@@ -88,11 +88,11 @@ class PlanEdits(Generic[Compared]):
 
     def nudge(self, place: int, direction: int) -> None:
         with dialogs.mentioning(self._page):
-            if place < len((timed := self._timed()).bookings):
+            if place < len((timed := self._timed()).lines):
                 self._move(
                     timed,
                     place,
-                    session_list.next_open_time(timed, timed.bookings[place].time or 0, direction),
+                    session_list.next_open_time(timed, timed.lines[place].time or 0, direction),
                 )
 
     def start_drag(self) -> None:

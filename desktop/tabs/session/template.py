@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from core.errors import InputError
 from core.steps.shape import Template, allowed_slots, places_of, template_of, with_template
-from core.workspace.bookings import Booking
 from core.workspace.diary import Diary
-from core.workspace.sessions import ClinicSession
+from core.workspace.lines import Line
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.printing import exporting
 from desktop.tabs.session import wording
@@ -37,7 +37,7 @@ class _Lengths(Format):
 @dataclass(frozen=True)
 class TemplateQuestion:
     workspace: Workspace  # with only what a template depends on
-    session: ClinicSession
+    session: DatedSession
 
 
 class TemplatePage(Page[TemplateQuestion, Template]):
@@ -68,7 +68,7 @@ class TemplatePage(Page[TemplateQuestion, Template]):
             _Lengths(),
             tip,
             self._allow,
-            lambda kind: allowed_slots(document.workspace, Booking(type=kind.name)),
+            lambda kind: allowed_slots(document.workspace, Line(type=kind.name)),
         )
         self.allowed = Grid(
             "Allowed slot lengths", [Column("Visit type", lambda kind: kind.name), allowed], most_rows=8
@@ -105,7 +105,7 @@ class TemplatePage(Page[TemplateQuestion, Template]):
                 f"{'worse' if extra > 0 else 'better'} than without. {detail}"
             )
         self.headline.state(
-            f"{words.count(len(answer.session.bookings), 'place')}, with an average wait of "
+            f"{words.count(len(answer.session.lines), 'place')}, with an average wait of "
             f"{wording.with_margin(answer.schedule, 'mean_wait')}.",
             detail,
             wording.figures(answer.schedule, answer.free, "no options"),

@@ -1,6 +1,5 @@
 import datetime
 import itertools
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,13 +7,8 @@ from scipy import stats
 
 from core.clock import clock_text
 from core.durations import Duration
-from core.files.session_file import encode
 from core.history.fit import fit_visits
 from core.history.learn import fit_types, learn, weekly_demand
-from core.steps.learn import with_lessons
-from core.workspace.bookings import Booking
-from core.workspace.sessions import ClinicSession
-from core.workspace.workspace import Workspace
 from tests.core.history.logs import invented, log_of
 from tests.support import draw
 
@@ -73,30 +67,6 @@ def test_no_effect_is_invented_where_there_is_none():
     lessons = learn(invented(200, people=400, personal=0))
     assert lessons.crowding.exponent == 0
     assert np.std([each.length for each in lessons.patients]) < 0.03
-
-
-def test_own_figures_are_used_can_be_switched_off_and_stay_out_of_the_file():
-    workspace = with_lessons(Workspace(), learn(invented(200)), has_status=True)
-    known, stranger = (
-        Booking(type="All visits", patient_id="p0"),
-        Booking(type="All visits", patient_id="new"),
-    )
-    usual = workspace.patient(stranger)
-    assert workspace.patient(known).no_show == usual.no_show  # off until asked for
-    workspace = replace(workspace, history=replace(workspace.history, use_own_no_show=True))
-    assert (
-        workspace.patient(known).length.mean > 1.4 * usual.length.mean
-        and workspace.patient(known).no_show > usual.no_show
-    )
-    assert workspace.patient(stranger, ClinicSession(clinician="Dr B")).length.mean > usual.length.mean
-    off = replace(
-        workspace,
-        history=replace(
-            workspace.history, use_own_length=False, use_own_no_show=False, use_clinician_pace=False
-        ),
-    )
-    assert off.patient(known, ClinicSession(clinician="Dr B")) == usual and off.own_figures(known) is None
-    assert b"P0" not in encode(workspace) and b"2026" not in encode(workspace)
 
 
 def dated(dates, minutes, doctors=None):

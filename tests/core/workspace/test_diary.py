@@ -12,24 +12,24 @@ from core.files.session_file import decode, encode, load_workspace
 from core.roster.absence import PARTS, Absences, Leave
 from core.roster.repeat import Repeat, places_in_month
 from core.steps.shape import summarise_weeks
-from core.workspace.bookings import Booking, new_id
 from core.workspace.diary import Diary
 from core.workspace.edits import dated, repeating
 from core.workspace.edits.examples import as_of_today
+from core.workspace.lines import Line, new_id
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from resources import EXAMPLES
 from tests.support import MONDAY, clinic, on
 
-PLACES = (Booking(type="Visit"),) * 4
-WEEKLY = PatternSession(ClinicSession("p", "Doctor", MONDAY, 480, 720, bookings=PLACES))
+PLACES = (Line(type="Visit"),) * 4
+WEEKLY = PatternSession(DatedSession("p", "Doctor", MONDAY, 480, 720, lines=PLACES))
 YEAR = Dates(on(-14), on(350))
 
 
 def booked(diary, date, *times):
     (session,) = diary.on(date)
-    people = tuple(Booking(f"{date} {time}", "Visit", time=time, told=True) for time in times)
-    return diary.with_sessions([replace(session, bookings=people + session.bookings[len(people) :])])
+    people = tuple(Line(f"{date} {time}", "Visit", time=time, told=True) for time in times)
+    return diary.with_sessions([replace(session, lines=people + session.lines[len(people) :])])
 
 
 def hours(diary, *days):
@@ -40,7 +40,7 @@ def people(diary):
     return {
         each.id: (session.date, session.clinician, each.time)
         for session in diary.between(YEAR)
-        for each in session.people
+        for each in session.bookings
     }
 
 
@@ -80,7 +80,7 @@ def test_leave_lists_its_patients_and_gives_them_back(who):
     diary = booked(Diary((WEEKLY,)), on(7), 480, 500)
     away = replace(diary, absences=Absences((Leave(who, on(5), on(14)),)))
     assert hours(away, 0, 7, 14, 21) == [[(480, 720)], [], [], [(480, 720)]]
-    assert [(each.date, each.booking.time) for each in away.needing_a_time] == [(on(7), 480), (on(7), 500)]
+    assert [(each.date, each.line.time) for each in away.needing_a_time] == [(on(7), 480), (on(7), 500)]
     assert people(replace(away, absences=Absences())) == people(diary)
 
 
@@ -89,16 +89,16 @@ def test_a_half_day_splits_a_whole_days_list_and_an_edit_loses_nobody():
     diary = booked(Diary((whole_day,)), on(0), 500, 900)
     away = replace(diary, absences=Absences((Leave("Doctor", on(0), on(0), "afternoon"),)))
     (morning,) = away.on(on(0))
-    assert (morning.end, [each.time for each in morning.people]) == (780, [500])
+    assert (morning.end, [each.time for each in morning.bookings]) == (780, [500])
     for each in (away, away.with_sessions([replace(morning, room="Blue")])):
-        assert [lost.booking.time for lost in each.needing_a_time] == [900]
+        assert [lost.line.time for lost in each.needing_a_time] == [900]
 
 
 def test_a_session_put_on_a_holiday_runs_but_one_in_leave_is_refused():
     easter_monday = on(28)
     diary = Diary((WEEKLY,), absences=Absences((Leave("Doctor", on(1), on(1)),), "GB-ENG"))
     assert not diary.on(easter_monday)
-    extra = ClinicSession("extra", "Doctor", easter_monday)
+    extra = DatedSession("extra", "Doctor", easter_monday)
     assert [each.id for each in dated.change_this_date(diary, extra).on(easter_monday)] == ["extra"]
     with pytest.raises(InputError, match="Doctor is away"):
         dated.change_this_date(diary, replace(extra, date=on(1)))
@@ -115,8 +115,8 @@ def random_edit(diary, session, pick):
     )
     action = pick(["book", "book", "once", "onward", "repeat", "bounds", "leave", "delete", "back"])
     if action == "book":
-        person = Booking(new_id(), "Visit", time=session.end - pick([10, 50]), told=True)
-        return diary.with_sessions([replace(session, bookings=(*session.bookings, person))])
+        person = Line(new_id(), "Visit", time=session.end - pick([10, 50]), told=True)
+        return diary.with_sessions([replace(session, lines=(*session.lines, person))])
     if action == "leave":
         leave = Leave(session.clinician, session.date, session.date, pick(PARTS))
         return replace(diary, absences=Absences((*diary.absences.leave[-2:], leave)))
@@ -145,8 +145,8 @@ def test_whatever_is_done_every_patient_keeps_their_time_or_is_listed_once(seed)
         with contextlib.suppress(InputError):
             diary = random_edit(diary, pick(sessions), pick)
         running = diary.between(Dates(on(-20), on(150)))
-        placed = [(each.id, (session.date, each.time)) for session in running for each in session.people]
-        listed = [(each.booking.id, (each.date, each.booking.time)) for each in diary.needing_a_time]
+        placed = [(each.id, (session.date, each.time)) for session in running for each in session.bookings]
+        listed = [(each.line.id, (each.date, each.line.time)) for each in diary.needing_a_time]
         assert max(Counter(key for key, _ in placed + listed).values(), default=1) == 1
         assert len({each.id for each in running}) == len(running)
         assert known.items() <= (known := dict(placed + listed)).items()
@@ -171,12 +171,12 @@ def test_an_example_opens_in_the_coming_week_with_fresh_ids(set_clock):
     one, other = as_of_today(stored), as_of_today(stored)
     assert str(one.session.date) == "2031-06-16" and one.session.names == stored.session.names
     assert one.diary.absences.leave[0].first - one.open_date == stored.diary.absences.leave[0].first - MONDAY
-    ids = [each.id for w in (stored, one, other) for each in (*w.session.people, *w.diary.pattern)]
+    ids = [each.id for w in (stored, one, other) for each in (*w.session.bookings, *w.diary.pattern)]
     assert len(set(ids)) == len(ids)
 
 
 def test_too_many_sessions_are_refused_by_name(monkeypatch):
-    data = encode(clinic(*(ClinicSession(str(k), "Doctor", on(k)) for k in range(4))))
+    data = encode(clinic(*(DatedSession(str(k), "Doctor", on(k)) for k in range(4))))
     monkeypatch.setattr("core.workspace.diary.MOST_SESSIONS", 3)
     with pytest.raises(TooLarge, match=r"too large to open.*at most 3 dated sessions, not 4"):
         decode(data, "file")

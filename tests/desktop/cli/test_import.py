@@ -127,8 +127,8 @@ def test_a_newer_export_adds_moves_and_cancels_only_where_it_has_rows(bring, exp
         "2027-03-02 10:00 Cal Wren ",
     ]
     after = load_workspace(file)
-    ida = after.diary.on(on(1))[0].people[1]
-    assert ida.id == before.diary.on(on(0))[0].people[0].id and ida.told and not after.diary.needing_a_time
+    ida = after.diary.on(on(1))[0].bookings[1]
+    assert ida.id == before.diary.on(on(0))[0].bookings[0].id and ida.told and not after.diary.needing_a_time
 
 
 @pytest.mark.parametrize("ending", ["csv", "xlsx", "ics"])
@@ -153,7 +153,7 @@ def test_rows_take_the_patterns_places_and_meet_breaks_leave_and_patients_booked
     assert bring(rows) == counts(added=3, cancelled=14)
     workspace = load_workspace(file)
     (tuesday,) = workspace.diary.on(on(1))
-    assert (len(tuesday.bookings), len(tuesday.people), tuesday.breaks) == (13, 1, [])
+    assert (len(tuesday.lines), len(tuesday.bookings), tuesday.breaks) == (13, 1, [])
     plan = plan_session(workspace.problem(tuesday))
     assert plan.mean_wait < 10 and plan.overtime < 10
     assert Counter(each.reason for each in workspace.diary.needing_a_time) == {

@@ -12,7 +12,7 @@ from PySide6.QtGui import QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QPushButton
 
 from core.files.session_file import load_workspace
-from core.workspace.bookings import Booking, Unplaced
+from core.workspace.lines import Line, Unplaced
 from desktop.shell.crash_dialog import CrashReporter
 from desktop.shell.recovery import Autosave
 from desktop.widgets.document import Document
@@ -44,7 +44,7 @@ def test_killed_while_editing_or_saving(qapp, tmp_path, seed):
         person.name == f"Caller {kept}"
         for each in found
         for session in each.diary.sessions
-        for person in session.people
+        for person in session.bookings
     )
 
 
@@ -123,7 +123,7 @@ def test_a_bad_file_changes_nothing_and_a_dropped_one_opens(app, tmp_path):
 
 def test_an_unexpected_error_shows_details_without_patient_text(app, monkeypatch):
     def broken(*_):
-        raise KeyError(app.workspace.session.bookings[0].name)
+        raise KeyError(app.workspace.session.lines[0].name)
 
     reporter = CrashReporter(app.window)
     monkeypatch.setattr(sys, "excepthook", reporter.report)
@@ -140,12 +140,12 @@ def test_an_unexpected_error_shows_details_without_patient_text(app, monkeypatch
 def test_a_copy_without_names_has_none_and_plans_the_same(app, tmp_path):
     source = load_workspace(FIXTURES / "version_2.slotwise")
     gone = Unplaced(
-        Booking("Gone Away", source.visit_types[0].name, patient_id="X-991"), source.open_date, "Dr Left"
+        Line("Gone Away", source.visit_types[0].name, patient_id="X-991"), source.open_date, "Dr Left"
     )
     app.document.load(source := replace(source, diary=replace(source.diary, removed=(gone,))))
     app.menu("Save a copy without names…", path := tmp_path / "copy.slotwise")
     people = [
-        each for session in (*source.diary.sessions, source.live.day.session) for each in session.people
+        each for session in (*source.diary.sessions, source.live.day.session) for each in session.bookings
     ]
     secrets = {each.name for each in (*people, *source.clinicians)} | {
         "Gone Away",
@@ -157,6 +157,6 @@ def test_a_copy_without_names_has_none_and_plans_the_same(app, tmp_path):
     }
     text, copy = path.read_text(encoding="utf-8"), load_workspace(path)
     assert [each for each in secrets if each and each in text] == [] and not copy.history.patients
-    assert not any(each.patient_id for session in copy.diary.sessions for each in session.people)
-    assert [each.time for each in copy.session.bookings] == [each.time for each in source.session.bookings]
+    assert not any(each.patient_id for session in copy.diary.sessions for each in session.bookings)
+    assert [each.time for each in copy.session.lines] == [each.time for each in source.session.lines]
     assert app.workspace == source and app.window.files.path is None

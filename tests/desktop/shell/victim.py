@@ -11,8 +11,8 @@ from core import plan_session
 from core.files.session_file import load_workspace
 from core.steps.fill import Wish, book, find_offers
 from core.steps.run import begin_day, mark
-from core.workspace.bookings import Booking
 from core.workspace.edits.examples import as_of_today
+from core.workspace.lines import Line
 from desktop.shell.file_actions import FileActions
 from desktop.widgets import dialogs
 from desktop.widgets.document import Document
@@ -22,7 +22,7 @@ from resources import EXAMPLES
 def edit_forever(saving, path):
     dialogs.pick_destination = lambda *_: path
     for number in itertools.count(1):
-        caller = Booking(f"Caller {number}", "New")
+        caller = Line(f"Caller {number}", "New")
         document.edit("", book(document.workspace, caller, find_offers(document.workspace, Wish(caller))[0]))
         document.set_value("", "waiting_list.requests_per_week", number)
         if files.save() if saving else files.autosave.sync().result():
@@ -54,7 +54,7 @@ def close_while_solving():
             window.document.history.setClean()
             window.close()
 
-        window.document.set_value("", "session.bookings", (Booking(type="New"),) * 300)
+        window.document.set_value("", "session.lines", (Line(type="New"),) * 300)
         close()
 
     application.MainWindow.begin = begin

@@ -42,18 +42,18 @@ def test_an_alternating_pattern_leave_undo_reopening_and_a_range_across_the_cloc
     app.type_in_cell(app.grid("Patients"), 0, "Patient", "Ada")
     app.settle()
     app.click("All told")
-    (ada,) = app.workspace.session.people
+    (ada,) = app.workspace.session.bookings
     app.go("Roster")
     app.grid("Leave").add_row()
     assert app.sentence == "There are no sessions in this week."
     assert app.grid("Need a new time").cells()[1] == ["Ada", "Visit", "23 Mar 08:00", "Away"]
     app.menu("Undo")
-    assert app.workspace.session.people == (ada,) and not app.workspace.diary.needing_a_time
+    assert app.workspace.session.bookings == (ada,) and not app.workspace.diary.needing_a_time
 
     app.menu("Save", path := tmp_path / "clinic.slotwise")
     again = launch()
     again.window.open_path(path)
-    assert again.workspace == app.workspace and again.workspace.session.people[0].id == ada.id
+    assert again.workspace == app.workspace and again.workspace.session.bookings[0].id == ada.id
     monkeypatch.setattr(calendar_file, "_zone", lambda _: zoneinfo.ZoneInfo("Europe/London"))
     for name in ("range.ics", "range.csv"):
         again.prompts.answers = ["Include names"]

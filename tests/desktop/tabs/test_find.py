@@ -10,7 +10,7 @@ Key = Qt.Key
 
 def where(app, name):
     return [
-        (each.date, each.booking.type, each.booking.told)
+        (each.date, each.line.type, each.line.told)
         for each in search(app.workspace, lambda one: one.name == name, on(0))
     ]
 
@@ -48,16 +48,16 @@ def test_those_who_lost_their_session_are_rebooked_from_the_list(app, tmp_path):
     app.go("Roster")
     app.menu("The week…", tmp_path / "week.csv")
     app.grid("Leave").add_row()
-    first = app.workspace.diary.needing_a_time[0].booking
+    first = app.workspace.diary.needing_a_time[0].line
     app.click("Find a time")
     app.settle()
     app.keys(Key.Key_Return)
-    assert len(app.workspace.diary.needing_a_time) == 13 and app.workspace.session.people[0].id == first.id
+    assert len(app.workspace.diary.needing_a_time) == 13 and app.workspace.session.bookings[0].id == first.id
     app.menu("The changes to enter…", path := tmp_path / "changes.csv")
     kinds = [line.split(",")[0] for line in path.read_text(encoding="utf-8-sig").splitlines()[1:]]
     assert kinds == ["moved"] + ["cancelled"] * 13
     app.document.set_value("", "diary.absences.leave", ())
-    assert len(app.workspace.diary.on(on(0))[0].people) == 13 and where(app, first.name) == [
+    assert len(app.workspace.diary.on(on(0))[0].bookings) == 13 and where(app, first.name) == [
         (on(0), first.type, True)
     ]
 
@@ -70,7 +70,7 @@ def test_a_calendar_has_no_names_unless_asked(app, tmp_path):
 
 
 def test_a_template_is_stored_in_the_pattern_and_leaves_booked_dates_alone(app, tmp_path):
-    before = app.workspace.session.bookings
+    before = app.workspace.session.lines
     page = app.go("Session", "Template")
     app.click("Only slot lengths that our system allows")
     app.settle()
@@ -80,7 +80,7 @@ def test_a_template_is_stored_in_the_pattern_and_leaves_booked_dates_alone(app, 
         "15"
     }
     app.click("Use it from now on")
-    assert app.workspace.diary.on(on(0))[0].bookings == before
-    assert [each.time for each in app.workspace.diary.on(on(7))[0].bookings] == [
+    assert app.workspace.diary.on(on(0))[0].lines == before
+    assert [each.time for each in app.workspace.diary.on(on(7))[0].lines] == [
         row.start for row in page.answer.rows
     ]

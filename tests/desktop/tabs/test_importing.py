@@ -45,7 +45,7 @@ def test_from_an_empty_file_and_one_export_to_next_weeks_csv_without_typing(app,
         ("Review", 3, 10),
     ]
     assert [
-        (each.date, each.start, each.end, len(each.bookings))
+        (each.date, each.start, each.end, len(each.lines))
         for each in workspace.diary.between(Dates(on(7), on(20)))
     ] == [
         (on(7), 540, 705, 12),
@@ -70,7 +70,7 @@ def test_from_an_empty_file_and_one_export_to_next_weeks_csv_without_typing(app,
     assert (answer.current.cost, answer.shown.cost) == pytest.approx(
         (worst.as_booked.cost, worst.remedy.after.cost)
     )
-    assert sum(not each.told for each in app.workspace.session.people) == len(worst.remedy.moves)
+    assert sum(not each.told for each in app.workspace.session.bookings) == len(worst.remedy.moves)
 
     app.window.open_path(path)
     assert f"{len(worst.remedy.moves)} moved" in app.prompts.shown[-1]

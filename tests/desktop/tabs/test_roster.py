@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtPrintSupport import QPrintPreviewDialog, QPrintPreviewWidget
 
-from core.workspace.bookings import Booking
+from core.workspace.lines import Line
 from tests.desktop.driver import CTRL, LEFT, NO_KEY
 from tests.support import on
 
@@ -92,10 +92,10 @@ def test_spreading_lists_what_does_not_fit(app, calendar):
     app.type_in_cell(app.grid("Demand"), 2, "Demand", "40")
     app.click("Spread the demand")
     workspace = app.workspace
-    assert sum(len(each.bookings) for each in week(app)) + len(workspace.diary.unplaced) == 60 + 18 + 40
+    assert sum(len(each.lines) for each in week(app)) + len(workspace.diary.unplaced) == 60 + 18 + 40
     assert app.grid("Need a new time").model.rows
     assert not any(
-        each.type == "Procedure" for s in week(app) if s.clinician == "Dr Rowan" for each in s.bookings
+        each.type == "Procedure" for s in week(app) if s.clinician == "Dr Rowan" for each in s.lines
     )
 
 
@@ -106,7 +106,7 @@ def test_the_pdf_holds_every_name_as_text(app, tmp_path):
         "Иванова",
         "A name that is much too long to fit in its column on one line",
     ]
-    app.document.set_value("", "session.bookings", tuple(Booking(name, "Follow-up") for name in names * 10))
+    app.document.set_value("", "session.lines", tuple(Line(name, "Follow-up") for name in names * 10))
     app.menu("The week…", path := tmp_path / "week.pdf")
     pages = [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(path).pages]
     assert len(pages) == 7 and "Page 2 of 2" in pages[1] and "Break, 15 min" in pages[3]

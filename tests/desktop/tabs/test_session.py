@@ -70,7 +70,7 @@ def test_the_timeline_works_by_keyboard(app):
         app.keys(key)
     assert times(app) == [0, before[1] + 10, *before[2:]]
     app.keys(Qt.Key.Key_P)
-    assert not any(each.pinned for each in app.workspace.session.bookings)
+    assert not any(each.pinned for each in app.workspace.session.lines)
 
 
 def test_a_bad_value_is_marked_at_its_field_and_changes_nothing(app):
@@ -157,13 +157,13 @@ def test_lists_paste_from_and_copy_to_a_spreadsheet(app):
     patients.select(1, [each.title for each in patients.model.columns].index("Min"))
     QGuiApplication.clipboard().setText("20\t4\n30\t5\n")
     patients.paste()
-    assert [(each.minutes, each.sd) for each in app.workspace.session.bookings] == [
+    assert [(each.minutes, each.sd) for each in app.workspace.session.lines] == [
         (None, None),
         (20, 4),
         (30, 5),
     ]
     app.document.history.undo()
-    assert len(app.workspace.session.bookings) == 2
+    assert len(app.workspace.session.lines) == 2
 
 
 def test_a_decimal_comma_locale(app, launch, tmp_path):
@@ -255,7 +255,7 @@ def test_targets_become_the_plan(app):
 )
 def test_each_what_if_answers_and_exports(app, tmp_path, page, phrase, rows):
     app.document.set_value(
-        "", "session", replace(app.workspace.session, bookings=app.workspace.session.bookings[:6], end=600)
+        "", "session", replace(app.workspace.session, lines=app.workspace.session.lines[:6], end=600)
     )
     app.choose("You book", "At a fixed interval")
     app.go("Session", page)
@@ -280,12 +280,12 @@ def test_the_current_booking_has_a_slot_length_for_each_type(app):
     app.type_in_cell(app.grid("Slot lengths"), 1, "Slot (min)", "20")
     slots = {"Follow-up": 10, "New": 20, "Procedure": 30}
     gaps = np.diff(app.settle().answer.current.times).tolist()
-    assert gaps == [slots[each.type] for each in app.workspace.session.bookings[:-1]]
+    assert gaps == [slots[each.type] for each in app.workspace.session.lines[:-1]]
 
 
 def test_with_own_no_show_records_on_both_groups_waits_are_shown(app):
-    bookings = [replace(each, patient_id=str(k)) for k, each in enumerate(app.workspace.session.bookings)]
-    app.document.set_value("", "session.bookings", tuple(bookings))
+    bookings = [replace(each, patient_id=str(k)) for k, each in enumerate(app.workspace.session.lines)]
+    app.document.set_value("", "session.lines", tuple(bookings))
     app.document.set_value("", "history.patients", tuple(OwnFigures(str(k), 9, no_show=5) for k in (1, 4, 5)))
     assert "no-shows" not in app.settle().headline.detail.text()
     app.document.set_value("", "history.use_own_no_show", True)
@@ -311,13 +311,13 @@ def test_with_the_order_chosen_an_edit_reaches_the_patient_in_that_row(app):
     order = app.settle().answer.shown.order
     row = next(k for k, each in enumerate(order) if each != k)
     app.type_in_cell(app.page.table, row, "Patient", "Zed")
-    assert app.workspace.session.bookings[order[row]].name == "Zed"
+    assert app.workspace.session.lines[order[row]].name == "Zed"
 
 
 def test_the_selected_patient_is_described_and_simulated_figures_have_margins(app, tmp_path):
     app.settle().timeline.select(1)
-    assert app.page.timeline.accessibleDescription().startswith(app.workspace.session.bookings[1].name)
-    app.document.set_value("", "session.bookings", app.workspace.session.bookings[:5])
+    assert app.page.timeline.accessibleDescription().startswith(app.workspace.session.lines[1].name)
+    app.document.set_value("", "session.lines", app.workspace.session.lines[:5])
     app.document.set_value("", "session.extras.walk_ins.per_hour", 1.0)
     assert all("±" in app.settle().comparison.model.text(0, column) for column in range(1, 6))
     assert all("±" in each.value for each in app.go("Session", "No-shows").headline.figures)

@@ -22,7 +22,7 @@ def test_the_waiting_list_and_its_planner(app, tmp_path):
     app.click("Make it a roster…")
     assert app.go("Waiting list", "These sessions").answer.figures.list_wait <= 2 * 1440
     assert [
-        len(each.bookings)
+        len(each.lines)
         for each in app.workspace.diary.between(Dates.week_of(on(7)))
         if each.clinician == "Dr Ash"
     ] == [each.places for each in plan.sessions]

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from core.clock import Dates
 from core.roster.absence import Absences
 from core.steps.draft import Draft
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from desktop.tabs.roster import painting
 from desktop.tabs.roster.block import Block
 from desktop.tabs.roster.geometry import Geometry
@@ -30,7 +30,7 @@ class _DraftBlock(Block):
 
     @property
     def lines(self) -> tuple[str, str]:
-        return str(len(self.session.bookings)), self.session.room
+        return str(len(self.session.lines)), self.session.room
 
 
 class DraftCalendar(QWidget):
@@ -95,5 +95,5 @@ def _box(places: Geometry, block: _DraftBlock) -> QRectF:
     return places.block(session.clinician, session.day, session.start, session.end, lane)
 
 
-def _in_words(session: ClinicSession) -> str:
+def _in_words(session: DatedSession) -> str:
     return ", ".join(filter(None, [words.session_name(session), session.room, session.mix_in_words]))

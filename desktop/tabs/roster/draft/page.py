@@ -11,7 +11,7 @@ from core.roster.week import Totals, totals
 from core.steps.draft import Draft, draft_roster, first_date
 from core.steps.shape import solve_week
 from core.steps.size import days_to_an_appointment
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.plots.legend import Entry, Legend
 from desktop.printing import exporting
@@ -38,7 +38,7 @@ class DraftQuestion:
 class _Side:
     """The draft or the present roster. Its `totals` come last."""
 
-    sessions: Sequence[ClinicSession]
+    sessions: Sequence[DatedSession]
     days: dict[str, float]
     totals: Totals | None = None
 
@@ -169,7 +169,7 @@ class DraftPage(Page[DraftQuestion, DraftAnswer]):
         exporting.export_roster(self, self.answer.draft.workspace, self.answer.draft.dates)
 
 
-def _totals(workspace: Workspace, sessions: Sequence[ClinicSession]) -> Totals:
+def _totals(workspace: Workspace, sessions: Sequence[DatedSession]) -> Totals:
     last = deque(solve_week(workspace, sessions), maxlen=1)
     return totals([each for solved in last for each in solved.values()])
 

@@ -13,8 +13,8 @@ from core.files.exports.workbook import appointments_xlsx
 from core.files.imports.day_list import read_day_list
 from core.people import Clinician
 from core.steps.sync import day_sheets, import_listing
-from core.workspace.bookings import Booking
-from core.workspace.sessions import ClinicSession
+from core.workspace.lines import Line
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from tests.support import clinic, on
 
@@ -35,10 +35,8 @@ NAMES = [
 ]
 DOCTORS = "=Dr A/B: a name too long for an Excel sheet", "=dr a/b: a name too long for an Excel tab"
 WEEK = clinic(  # Europe's clocks go forward on that Sunday, 28 March
-    ClinicSession(
-        "a", DOCTORS[0], on(26), 480, 720, bookings=tuple(Booking(name, "Visit") for name in NAMES)
-    ),
-    ClinicSession("b", DOCTORS[1], on(27), 480, 540, bookings=(Booking("Ada", "Visit", patient_id="0042"),)),
+    DatedSession("a", DOCTORS[0], on(26), 480, 720, lines=tuple(Line(name, "Visit") for name in NAMES)),
+    DatedSession("b", DOCTORS[1], on(27), 480, 540, lines=(Line("Ada", "Visit", patient_id="0042"),)),
     clinicians=tuple(map(Clinician, DOCTORS)),
 )
 SHEETS = day_sheets(WEEK, WEEK.sessions_of_the_week)
@@ -67,7 +65,7 @@ def test_xlsx_has_real_times_plain_text_and_a_sheet_a_clinician(tmp_path):
         (name, "s", None) for name in NAMES
     ]
     assert second["G2"].value == "0042"
-    assert [each.time for each in read_day_list(path).bookings] == [
+    assert [each.time for each in read_day_list(path).lines] == [
         each.time for sheet in SHEETS for each in sheet.appointments
     ]
 
@@ -86,9 +84,7 @@ def test_calendar_times_follow_the_clock_change():
 
 
 def test_calendar_uids_are_distinct_and_survive_a_new_plan():
-    changed = WEEK.with_session(
-        replace(WEEK.session.moved(on(25), 600), bookings=WEEK.session.bookings[::-1])
-    )
+    changed = WEEK.with_session(replace(WEEK.session.moved(on(25), 600), lines=WEEK.session.lines[::-1]))
     before, after = (
         {each.uid.value: each.summary.value for each in events(sheets)}
         for sheets in (SHEETS, day_sheets(changed, changed.sessions_of_the_week))

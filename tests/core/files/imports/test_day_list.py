@@ -8,16 +8,16 @@ from core.files.imports.day_list import list_of, pasted_table, read_day_list
 from core.files.imports.layout import layout_of
 from core.files.imports.settings import ImportSettings
 from core.files.tables import encodings
-from core.workspace.bookings import Booking
+from core.workspace.lines import Line
 from tests.support import FIXTURES, MONDAY, on
 
 CLEAN = (FIXTURES / "day_list.csv").read_text(encoding="utf-8")
-EXPECTED = read_day_list(FIXTURES / "day_list.csv").bookings
+EXPECTED = read_day_list(FIXTURES / "day_list.csv").lines
 
 
 def read(tmp_path, data):
     (path := tmp_path / "list.csv").write_bytes(data if isinstance(data, bytes) else data.encode())
-    return read_day_list(path).bookings
+    return read_day_list(path).lines
 
 
 def pasted(text, default):
@@ -25,8 +25,8 @@ def pasted(text, default):
 
 
 def test_both_lists_read_the_same():
-    assert EXPECTED[2] == Booking("Patiënt C", minutes=25, sd=10, no_show=0.15)
-    assert read_day_list(FIXTURES / "day_list_european_excel.csv").bookings == EXPECTED
+    assert EXPECTED[2] == Line("Patiënt C", minutes=25, sd=10, no_show=0.15)
+    assert read_day_list(FIXTURES / "day_list_european_excel.csv").lines == EXPECTED
 
 
 @pytest.mark.parametrize(
@@ -91,18 +91,16 @@ def test_bad_lists_name_the_cause(tmp_path, data, cause):
 
 
 def test_pasted_cells_need_no_header():
-    assert pasted("Smith, Ada\t12,5\t4\t10%\r\n", "Visit").bookings == (
-        Booking("Smith, Ada", "", 12.5, 4, 0.1),
+    assert pasted("Smith, Ada\t12,5\t4\t10%\r\n", "Visit").lines == (Line("Smith, Ada", "", 12.5, 4, 0.1),)
+    assert pasted("Ada\tNew\nBo\t\n", "Visit").lines == (
+        Line("Ada", "New"),
+        Line("Bo", "Visit"),
     )
-    assert pasted("Ada\tNew\nBo\t\n", "Visit").bookings == (
-        Booking("Ada", "New"),
-        Booking("Bo", "Visit"),
-    )
-    assert [each.name for each in pasted("Smith, Ada\nBo\n", "Visit").bookings] == [
+    assert [each.name for each in pasted("Smith, Ada\nBo\n", "Visit").lines] == [
         "Smith, Ada",
         "Bo",
     ]
-    assert pasted("Minutes\tName\n9\tAda\n", "Visit").bookings == (Booking("Ada", minutes=9),)
+    assert pasted("Minutes\tName\n9\tAda\n", "Visit").lines == (Line("Ada", minutes=9),)
 
 
 def test_an_old_code_page_is_the_systems_unless_the_words_say_otherwise(tmp_path, monkeypatch):
@@ -144,9 +142,9 @@ def test_a_workbook_reads_as_it_looks(tmp_path):
         [None, "Cy", 5, 10],
     ]
     listed = read_day_list(path := workbook(tmp_path, {"List": rows}, adjust))
-    assert [(each.name, each.patient_id) for each in listed.bookings] == [("Ada", "000003"), ("Cy", "5")]
+    assert [(each.name, each.patient_id) for each in listed.lines] == [("Ada", "000003"), ("Cy", "5")]
     assert listed.left_out == ((4, "hidden in the workbook"),)
-    assert len(read_day_list(path, settings=ImportSettings(hidden_rows=True)).bookings) == 3
+    assert len(read_day_list(path, settings=ImportSettings(hidden_rows=True)).lines) == 3
     rows[4][3] = "#REF!"
     with pytest.raises(InputError, match=r"row 5: .* error #REF!"):
         read_day_list(workbook(tmp_path, {"List": rows}))
@@ -161,7 +159,7 @@ def test_a_sheet_a_clinician_but_not_their_summary(tmp_path):
         "Notes": [["Hello"]],
     }
     listed = read_day_list(workbook(tmp_path, sheets))
-    assert [(each.booking.name, each.clinician) for each in listed.patients] == [
+    assert [(each.line.name, each.clinician) for each in listed.patients] == [
         ("Ada", "Ash"),
         ("Bo", "Rowan"),
         ("Cy", "Rowan"),
@@ -196,7 +194,7 @@ def test_a_sheet_a_clinician_but_not_their_summary(tmp_path):
 def test_reports_in_many_shapes_give_the_same_patients(tmp_path, text):
     (path := tmp_path / "list.csv").write_bytes(text.encode())
     assert [
-        (each.date, each.clinician, each.booking.time, each.booking.name, each.booking.type)
+        (each.date, each.clinician, each.line.time, each.line.name, each.line.type)
         for each in read_day_list(path).patients
     ] == [
         (MONDAY, "Dr Ash", 540, "Ada Fir", "New"),
@@ -215,7 +213,7 @@ def test_a_calendar_keeps_its_zones_clock_and_follows_repeats(tmp_path):
     body = "".join(f"BEGIN:VEVENT\n{each}\nEND:VEVENT\n" for each in events)
     (path := tmp_path / "diary.ics").write_text(f"BEGIN:VCALENDAR\n{body}END:VCALENDAR\n")
     listed = read_day_list(path)
-    assert [(each.date, each.booking.time, each.slot) for each in listed.patients] == [
+    assert [(each.date, each.line.time, each.slot) for each in listed.patients] == [
         (on(21), 540, 20),
         (on(28), 540, 20),
     ]

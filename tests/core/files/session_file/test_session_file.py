@@ -56,14 +56,16 @@ def test_a_version_1_file_opens_whole_with_its_times():
         ("New 1", 540),
     ]
     (next_week,) = workspace.diary.on(on(8))
-    assert not next_week.people and next_week.mix == sheet.session.mix
+    assert not next_week.bookings and next_week.mix == sheet.session.mix
 
 
 def test_a_version_1_file_without_a_week_goes_to_the_one_that_it_would_have_exported(set_clock):
     set_clock("2027-03-03 09:00")
     data = VERSION_1.read_bytes().replace(b'"week": "2027-03-03"', b'"week": null')
     workspace, note = session_file.open_bytes(data, "old")
-    assert [each.date for each in workspace.diary.sessions if each.people] == [on(8)] and "8 Mar 2027" in note
+    assert [each.date for each in workspace.diary.sessions if each.bookings] == [
+        on(8)
+    ] and "8 Mar 2027" in note
 
 
 def test_the_first_save_over_a_version_1_file_keeps_a_copy(tmp_path):
@@ -99,7 +101,7 @@ def test_a_file_with_only_the_session_tabs_keys_opens():
     for session in content["workspace"]["sessions"]:
         del session["extras"]
     opened = decode(json.dumps(content).encode(), "old")
-    assert opened.session.bookings == load_workspace(VERSION_1).sessions_of_the_week[0].bookings
+    assert opened.session.lines == load_workspace(VERSION_1).sessions_of_the_week[0].lines
 
 
 @pytest.mark.parametrize("path", EXAMPLES.values())

@@ -16,11 +16,11 @@ from core.steps.draft import draft_roster, spread_demand
 from core.steps.draft.kinds import real_cost, with_newcomers
 from core.steps.draft.week import overlap
 from core.steps.shape import solve_week
-from core.workspace.bookings import Booking
 from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.edits.dated import empty_session
 from core.workspace.inputs import Demand, RosterInputs
-from core.workspace.sessions import ClinicSession, Extras
+from core.workspace.lines import Line
+from core.workspace.sessions import DatedSession, Extras
 from tests.core.steps.draft.drafts import ROSTER_VALUES, TYPES, reference_week, to_draft
 from tests.support import clinic, on
 
@@ -40,7 +40,7 @@ def least_cost(workspace, sessions, demand, opening=None):
     """By enumeration. With no `opening` cost an hour, every session is open."""
 
     def price(session, mix):
-        places = [Booking(type=kind.name) for kind, count in zip(TWO, mix, strict=True) for _ in range(count)]
+        places = [Line(type=kind.name) for kind, count in zip(TWO, mix, strict=True) for _ in range(count)]
         minutes = session.end - session.start
         work = sum(count * kind.mean * (1 - kind.no_show) for kind, count in zip(TWO, mix, strict=True))
         if work > minutes * workspace.roster.most_load:
@@ -86,7 +86,7 @@ def test_a_small_draft_and_a_small_spread_match_enumeration(seed):
 def test_nobody_is_left_out_when_only_one_packing_holds_them_all():
     types = VisitType("A", 30, 3), VisitType("B", 20, 2)
     sessions = (
-        ClinicSession(str(k), "Doctor", on(k), 480, 480 + length) for k, length in enumerate((60, 70, 40))
+        DatedSession(str(k), "Doctor", on(k), 480, 480 + length) for k, length in enumerate((60, 70, 40))
     )
     roster = RosterInputs((Demand("A", 3), Demand("B", 4)), most_load=1.0)
     spread = spread_demand(clinic(*sessions, visit_types=types, roster=roster))
@@ -191,12 +191,12 @@ def test_leave_is_made_up_for_nearby_and_drafting_again_alters_little():
 
 @pytest.mark.parametrize("weeks", [None, 1])
 def test_locked_sessions_and_told_patients_stay(weeks):
-    told = Booking("Ada", "New", time=490.0, told=True)
+    told = Line("Ada", "New", time=490.0, told=True)
     staying = (
-        ClinicSession(
-            "told", "Dr Ash", on(0), 480, 570, bookings=(told,), extras=Extras(breaks=(Break(520, 10),))
+        DatedSession(
+            "told", "Dr Ash", on(0), 480, 570, lines=(told,), extras=Extras(breaks=(Break(520, 10),))
         ),
-        ClinicSession("locked", "Dr Ash", on(5), 600, 660, locked=True),
+        DatedSession("locked", "Dr Ash", on(5), 600, 660, locked=True),
     )
     workspace = to_draft(mornings(ASH, range(3)), [ASH], (14, 2), TWO, weeks=weeks)
     workspace = replace(workspace, diary=workspace.diary.with_sessions(staying))

@@ -10,19 +10,19 @@ from core.people import Clinician, VisitType
 from core.roster.absence import Leave
 from core.steps.fill import Wish, book, find_offers, offer_at
 from core.steps.shape import places_of, template_of, with_template
-from core.workspace.bookings import Booking
 from core.workspace.edits.dated import without_people
 from core.workspace.edits.day_list import with_day_list
 from core.workspace.edits.repeating import differs_from_pattern
 from core.workspace.inputs import TemplateOptions
+from core.workspace.lines import Line
 from core.workspace.listed import Listed
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import ClinicSession, Extras
+from core.workspace.sessions import DatedSession, Extras
 from tests.support import MONDAY, clinic, on
 
 TYPES = VisitType("Short", 12, 4.5, 0.08), VisitType("Long", 25, 9, 0.1)
-SHORT, LONG = Booking(type="Short"), Booking(type="Long")
-MORNING = ClinicSession("m", "Doctor", MONDAY, 480, 720, bookings=(SHORT,) * 11 + (LONG,) * 3)
+SHORT, LONG = Line(type="Short"), Line(type="Long")
+MORNING = DatedSession("m", "Doctor", MONDAY, 480, 720, lines=(SHORT,) * 11 + (LONG,) * 3)
 
 
 def one_session(**changes):
@@ -30,7 +30,7 @@ def one_session(**changes):
 
 
 def ring(workspace, name, kind="Short", choose=lambda offers: offers[0], **wish):
-    caller = Booking(name, kind)
+    caller = Line(name, kind)
     offer = choose(find_offers(workspace, Wish(caller, **wish)))
     return book(workspace, caller, offer), offer
 
@@ -43,14 +43,14 @@ def told(workspace):
     return {
         each.name: (session.date, each.time)
         for session in workspace.diary.sessions
-        for each in session.people
+        for each in session.bookings
     }
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_callers_who_take_any_offer_fill_a_session_nearly_as_well_as_a_plan_and_nobody_moves(seed):
     draw, workspace = random.Random(seed), one_session(extras=Extras(breaks=(Break(600, 15),)), end=735)
-    best, kinds = plan(workspace).cost, draw.sample([each.type for each in MORNING.bookings], 14)
+    best, kinds = plan(workspace).cost, draw.sample([each.type for each in MORNING.lines], 14)
     for number, kind in enumerate(kinds):
         before = told(workspace)
         workspace, offer = ring(
@@ -60,14 +60,14 @@ def test_callers_who_take_any_offer_fill_a_session_nearly_as_well_as_a_plan_and_
             lambda offers: draw.choice([each for each in offers if each.option.kind == "place"]),
         )
         assert told(workspace) == before | {f"P{number}": offer.when}
-    assert len(workspace.session.people) == len(workspace.session.bookings) == 14
+    assert len(workspace.session.bookings) == len(workspace.session.lines) == 14
     assert plan(workspace).cost <= 1.02 * best
 
 
 def test_the_price_is_the_rise_in_the_plans_cost():
     history = HistoryInputs(patients=(OwnFigures("7", 9, length=1.8),))
     workspace = replace(one_session(), history=history)
-    caller = Booking("Ada", "Short", patient_id="7")
+    caller = Line("Ada", "Short", patient_id="7")
     for offer in find_offers(workspace, Wish(caller)):
         after = plan(book(workspace, caller, offer))
         assert offer.option.price == pytest.approx(after.cost - plan(workspace).cost, abs=0.5)
@@ -77,33 +77,33 @@ def test_the_price_is_the_rise_in_the_plans_cost():
 
 
 def test_ten_added_after_a_pin_at_eleven_go_before_it():
-    pinned = Booking("Pin", "Short", time=660, pinned=True)
-    workspace = one_session(bookings=(pinned, *[SHORT] * 10))
-    assert find_offers(workspace, Wish(Booking("A", "Short")))[0].time == 480
+    pinned = Line("Pin", "Short", time=660, pinned=True)
+    workspace = one_session(lines=(pinned, *[SHORT] * 10))
+    assert find_offers(workspace, Wish(Line("A", "Short")))[0].time == 480
     listed = with_day_list(
-        one_session(bookings=(pinned,)), [Listed(Booking(f"P{k}", "Short")) for k in range(10)], append=True
+        one_session(lines=(pinned,)), [Listed(Line(f"P{k}", "Short")) for k in range(10)], append=True
     )
     assert plan(listed).times[-1] == 180
 
 
 def test_a_cancellation_is_offered_with_or_without_its_place():
     workspace = one_session(end=680)  # with time to spare, the end of the day would be the better offer
-    for number, place in enumerate(MORNING.bookings):
+    for number, place in enumerate(MORNING.lines):
         workspace, _ = ring(workspace, f"P{number}", place.type)
-    offers = find_offers(workspace, Wish(Booking("X", "Long")))
+    offers = find_offers(workspace, Wish(Line("X", "Long")))
     assert offers and pricing.OWN_PLACE not in {each.option.kind for each in offers}
-    gone = workspace.session.bookings[2]
+    gone = workspace.session.lines[2]
     freed = replace(workspace, diary=without_people(workspace.diary, {gone.id}))
-    bare = freed.with_session(replace(freed.session, bookings=freed.session.people))
+    bare = freed.with_session(replace(freed.session, lines=freed.session.bookings))
     for each in (freed, bare):
-        offer = find_offers(each, Wish(Booking("X", "Short")))[0]
+        offer = find_offers(each, Wish(Line("X", "Short")))[0]
         assert abs(offer.time - gone.time) <= 5 and (offer.option.kind == pricing.OWN_PLACE) == (
             each is freed
         )
 
 
 def test_another_types_places_are_taken_before_anyone_is_turned_away():
-    workspace, offer = ring(one_session(bookings=(SHORT,) * 18), "Ada", "Long")
+    workspace, offer = ring(one_session(lines=(SHORT,) * 18), "Ada", "Long")
     assert offer.option.kind == pricing.OTHER_PLACE and workspace.session.mix == {"Short": 16, "Long": 1}
 
 
@@ -122,29 +122,29 @@ def test_the_past_leave_holidays_clashes_and_the_callers_wishes(set_clock):
         clinicians=clinicians,
     )
     set_clock("2027-03-22 11:02")
-    assert min(each.when for each in find_offers(workspace, Wish(Booking("X", "Short")))) >= (on(21), 662)
-    long_ones = find_offers(workspace, Wish(Booking("X", "Long"), first=on(22)))
+    assert min(each.when for each in find_offers(workspace, Wish(Line("X", "Short")))) >= (on(21), 662)
+    long_ones = find_offers(workspace, Wish(Line("X", "Long"), first=on(22)))
     assert min(each.session.date for each in long_ones) == on(29) and {
         each.session.clinician for each in long_ones
     } == {"A"}
     wish = {"first": on(30), "weekdays": frozenset([3]), "not_before": 600, "not_after": 640}
     workspace, first = ring(workspace, "Ada Fir", clinician="A", **wish)
-    offers = find_offers(workspace, Wish(Booking("FIR, Ada", "Short"), **wish))
+    offers = find_offers(workspace, Wish(Line("FIR, Ada", "Short"), **wish))
     assert all(each.session.day == 3 and 600 <= each.time <= 640 for each in (first, *offers))
     assert all(
         abs(each.time - first.time) >= 12 for each in offers if each.session.date == first.session.date
     )
     for time, date, cause in ((first.time, on(31), "another visit"), (500, on(23), r"no session.*Away")):
         with pytest.raises(InputError, match=cause):
-            offer_at(workspace, Booking("Ada Fir", "Short"), date, "A", time)
+            offer_at(workspace, Line("Ada Fir", "Short"), date, "A", time)
 
 
 def test_a_held_slot_opens_at_its_time_and_is_then_gone(set_clock):
     people = tuple(
-        Booking(f"P{k}", "Short", time=time, told=True) for k, time in enumerate((480, 490, 515, 525))
+        Line(f"P{k}", "Short", time=time, told=True) for k, time in enumerate((480, 490, 515, 525))
     )
-    workspace = one_session(end=535, bookings=people, extras=Extras(held=(500,), held_opens=2))
-    assert find_offers(workspace, Wish(Booking("X", "Short")))[0].option.kind == pricing.SQUEEZE
+    workspace = one_session(end=535, lines=people, extras=Extras(held=(500,), held_opens=2))
+    assert find_offers(workspace, Wish(Line("X", "Short")))[0].option.kind == pricing.SQUEEZE
     set_clock("2027-03-01 06:30")
     workspace, offer = ring(workspace, "X")
     assert (offer.time, offer.option.kind, workspace.session.held) == (500, pricing.HELD, [])
@@ -164,4 +164,6 @@ def test_a_stored_template_is_offered_as_it_stands_and_a_cancelled_place_keeps_i
     assert offer.when == (on(7), template.rows[2].start) and not differs_from_pattern(
         booked.diary, booked.session
     )
-    assert without_people(booked.diary, {booked.session.people[0].id}).on(on(7)) == workspace.diary.on(on(7))
+    assert without_people(booked.diary, {booked.session.bookings[0].id}).on(on(7)) == workspace.diary.on(
+        on(7)
+    )

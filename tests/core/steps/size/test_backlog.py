@@ -7,17 +7,15 @@ from core.roster.absence import Leave
 from core.steps.size import as_demand, clear_the_list
 from core.waitlist.clearing import Places, project
 from core.waitlist.inputs import Backlog, ListTarget, WaitingListInputs
-from core.workspace.bookings import Booking
+from core.workspace.lines import Line
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import ClinicSession
+from core.workspace.sessions import DatedSession
 from tests.support import MONDAY, assert_mean_of, clinic, on
 
 
 def with_a_list(places, backlog, requests, target, leave=()):
     pattern = [
-        PatternSession(
-            ClinicSession("p", "Doctor", on(2), 480, 900, bookings=(Booking(type="New"),) * places)
-        )
+        PatternSession(DatedSession("p", "Doctor", on(2), 480, 900, lines=(Line(type="New"),) * places))
     ]
     waiting = WaitingListInputs(backlogs=(Backlog("New", backlog, requests),), target=target)
     return clinic(pattern=pattern, leave=leave, visit_types=(VisitType("New", 10, 3),), waiting_list=waiting)

@@ -6,18 +6,18 @@ import pytest
 from core import Break, InputError, plan_session
 from core.files.session_file import encode, load_workspace
 from core.people import VisitType
-from core.workspace.bookings import Booking
 from core.workspace.edits import session_list
 from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.edits.day_list import with_day_list
 from core.workspace.edits.visit_types import set_visit_types
+from core.workspace.lines import Line
 from core.workspace.listed import Listed
-from core.workspace.sessions import ClinicSession, Extras
+from core.workspace.sessions import DatedSession, Extras
 from tests.support import FIXTURES, clinic
 
-SESSION = ClinicSession(
+SESSION = DatedSession(
     clinician="Doctor",
-    bookings=tuple(Booking(name, "Visit") for name in "ABCD"),
+    lines=tuple(Line(name, "Visit") for name in "ABCD"),
     extras=Extras(breaks=(Break(600, 15),)),
 )
 WORKSPACE = clinic(SESSION)
@@ -26,14 +26,14 @@ PLAN = plan_session(WORKSPACE.problem(SESSION))
 
 def test_moving_past_a_neighbour_changes_the_order_and_nothing_else():
     moved = session_list.move_to(session_list.keep_times(SESSION, PLAN), 1, 590)
-    assert [(each.name, each.pinned) for each in moved.bookings] == [
+    assert [(each.name, each.pinned) for each in moved.lines] == [
         ("A", False),
         ("C", False),
         ("D", False),
         ("B", True),
     ]
     assert plan_session(WORKSPACE.problem(moved)).times == (PLAN.times[0], *PLAN.times[2:], 110)
-    assert [each.time for each in session_list.release(moved).bookings] == [None, None, None, 590]
+    assert [each.time for each in session_list.release(moved).lines] == [None, None, None, 590]
 
 
 @pytest.mark.parametrize(("clock", "cause"), [(605, "in a break"), (470, "starts at 08:00")])
@@ -47,7 +47,7 @@ def test_counts_take_unnamed_patients_away_first():
     assert more.names == [*"ABCD", "Visit 5", "Visit 6"]
     with pytest.raises(InputError, match="booked in 4"):
         session_list.set_count(more, "Visit", 3)
-    assert session_list.set_count(replace(more, bookings=more.bookings[::-1]), "Visit", 4).names == [*"DCBA"]
+    assert session_list.set_count(replace(more, lines=more.lines[::-1]), "Visit", 4).names == [*"DCBA"]
 
 
 def test_renaming_a_type_reaches_every_tab():
@@ -70,10 +70,10 @@ def test_a_type_in_use_cannot_be_removed_or_doubled():
 
 
 def test_a_list_follows_known_types_and_adds_new_ones():
-    listed = [Booking("A", "visit", 15, 6), Booking("B", "Scan", 30), Booking("C", "SCAN", 40)]
+    listed = [Line("A", "visit", 15, 6), Line("B", "Scan", 30), Line("C", "SCAN", 40)]
     workspace = with_day_list(WORKSPACE, list(map(Listed, listed)))
     assert [each.name for each in workspace.visit_types] == ["Visit", "Scan"]
-    assert [(each.type, each.minutes) for each in workspace.session.bookings] == [
+    assert [(each.type, each.minutes) for each in workspace.session.lines] == [
         ("Visit", None),
         ("Scan", None),
         ("Scan", 40),
@@ -87,15 +87,15 @@ def test_nudging_steps_over_a_break_and_back_onto_the_grid():
 
 def test_a_told_time_outlasts_everything_but_a_move():
     told = session_list.set_told(SESSION, PLAN, [1], True)
-    time, person = told.bookings[1].time, told.bookings[1].id
+    time, person = told.lines[1].time, told.lines[1].id
     assert time == 480 + PLAN.times[1]
-    assert session_list.release(told, pins_too=True).bookings[1].time == time
-    assert told.moved(told.date, 450).bookings[1].time == time
+    assert session_list.release(told, pins_too=True).lines[1].time == time
+    assert told.moved(told.date, 450).lines[1].time == time
     with pytest.raises(InputError, match="B has been told"):
         session_list.starting_at(told, time + 5)
     with pytest.raises(InputError, match="B has been told"):
         session_list.keep_times(told, replace(PLAN, times=tuple(each + 5 for each in PLAN.times)))
-    moved = session_list.move_to(session_list.keep_times(told, PLAN), 1, 700).bookings[-1]
+    moved = session_list.move_to(session_list.keep_times(told, PLAN), 1, 700).lines[-1]
     assert (moved.id, moved.told) == (person, False)
 
 

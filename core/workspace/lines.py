@@ -39,7 +39,7 @@ class Whereabouts:
 
 
 @dataclass(frozen=True)
-class Booking:
+class Line:
     """`minutes`, `sd` and `no_show`, where set, replace those of the type.
 
     A `time` is one that the user set or accepted. Re-optimising clears it unless it is `pinned`, or the
@@ -80,13 +80,13 @@ class Booking:
         check_count("A booking's revision", self.revision, 0, 2**31 - 9)
         if self.pinned and self.time is None:
             raise InputError("A pinned appointment needs a time.")
-        if self.told and (self.time is None or not self.is_named):
+        if self.told and (self.time is None or not self.is_booking):
             raise InputError("Only a patient with a name or an ID, and a time, can have been told.")
-        if self.is_named != bool(self.id):
-            object.__setattr__(self, "id", new_id() if self.is_named else "")
+        if self.is_booking != bool(self.id):
+            object.__setattr__(self, "id", new_id() if self.is_booking else "")
 
     @property
-    def is_named(self) -> bool:
+    def is_booking(self) -> bool:
         """A real person, rather than a place for one."""
         return bool(self.name or self.patient_id)
 
@@ -99,21 +99,21 @@ class Booking:
         """What tells one person from another: their ID, or else their name."""
         return f"#{self.patient_id.casefold()}" if self.patient_id else self.name.casefold()
 
-    def as_place(self) -> "Booking":
-        if self.is_named and self.type:  # a person's own figures leave with them
-            return Booking(type=self.type)
-        return Booking("", self.type, self.minutes, self.sd, self.no_show)
+    def as_place(self) -> "Line":
+        if self.is_booking and self.type:  # a person's own figures leave with them
+            return Line(type=self.type)
+        return Line("", self.type, self.minutes, self.sd, self.no_show)
 
-    def pinned_at(self, time: float) -> "Booking":
+    def pinned_at(self, time: float) -> "Line":
         """A patient who is moved has yet to be told."""
         return replace(self, time=time, pinned=True, told=self.told and self.time == time)
 
-    def revised(self) -> "Booking":
+    def revised(self) -> "Line":
         return replace(
             self, revision=max(self.revision + 2, revision_now() + 1)
         )  # one is left for a cancellation
 
-    def untimed(self) -> "Booking":
+    def untimed(self) -> "Line":
         return replace(self, time=None, pinned=False, told=False)
 
 
@@ -121,7 +121,7 @@ class Booking:
 class Unplaced:
     """Someone who needs a new time. `date`, `clinician` and the booking's time are those that they had."""
 
-    booking: Booking
+    line: Line
     date: datetime.date | None = None
     clinician: str = ""
     reason: str = "Did not fit"

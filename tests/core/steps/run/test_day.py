@@ -11,16 +11,14 @@ from core.live.replan import forecast
 from core.people import VisitType
 from core.session import memo
 from core.steps.run import begin_day, clock_on, mark, mark_break, with_moves
-from core.workspace.bookings import Booking
-from core.workspace.sessions import Arrivals, ClinicSession, Extras
+from core.workspace.lines import Line
+from core.workspace.sessions import Arrivals, DatedSession, Extras
 from tests.support import assert_mean_of, clinic, draw, on
 
 
 def running(sd, count=8, times=None, **settings):
     settings = {"end": 600, "extras": Extras(books_past_end=True)} | settings
-    session = ClinicSession(
-        clinician="Doctor", start=480, bookings=(Booking(type="Visit"),) * count, **settings
-    )
+    session = DatedSession(clinician="Doctor", start=480, lines=(Line(type="Visit"),) * count, **settings)
     workspace = clinic(session, visit_types=(VisitType("Visit", 15, sd),))
     day = begin_day(session, evaluate_times(workspace.problem(session), times or 15 * np.arange(count)))
     return day, workspace.problem(day.session)
@@ -68,9 +66,9 @@ def test_nobody_is_rung_twice_unless_that_is_asked_for():
 def test_calls_keep_to_pins_breaks_held_slots_and_the_end():
     extras = Extras(breaks=(Break(560, 15),), held=(580,), most_sharing=1)
     day, planned = running(4, times=[0, 15, 30, 45, 60, 75, 95, 110], extras=extras)
-    bookings = list(day.session.bookings)
+    bookings = list(day.session.lines)
     bookings[4] = replace(bookings[4], pinned=True)
-    day = mark(replace(day, session=replace(day.session, bookings=tuple(bookings))), 0, "Started", 500)
+    day = mark(replace(day, session=replace(day.session, lines=tuple(bookings))), 0, "Started", 500)
     moves = [each for now in range(500, 560, 5) for each in look(day, planned, now, 10, price=0).moves]
     taken = [visit.asked for visit in day.visits]
     assert moves and 4 not in dict(moves)
@@ -149,7 +147,7 @@ def test_a_break_can_be_marked_started_ended_or_skipped():
     ],
 )
 def test_before_anything_has_happened_it_agrees_with_the_plan_and_calls_nobody(extras, now):
-    session = ClinicSession(clinician="Doctor", bookings=(Booking(type="Visit"),) * 16, extras=extras)
+    session = DatedSession(clinician="Doctor", lines=(Line(type="Visit"),) * 16, extras=extras)
     workspace = clinic(session, visit_types=(VisitType("Visit", no_show=0.1),))
     plan = memo.planned(workspace.problem(session))
     day = begin_day(session, plan)

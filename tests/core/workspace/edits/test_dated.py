@@ -1,0 +1,13 @@
+from core.steps.draft import spread_list
+from core.workspace.edits import dated
+from core.workspace.lines import Line
+from core.workspace.listed import Listed
+from tests.core.steps.weeks import week
+from tests.support import MONDAY
+
+
+def test_deleting_keeps_named_patients_and_copying_does_not_double_them():
+    workspace = spread_list(week([60, 5]), [Listed(Line("Ada", "Short"))])
+    assert workspace.session.emptied().lines == (Line(type="Short"),)
+    rest = dated.delete_dates(workspace.diary, [workspace.session])
+    assert [(each.line.name, each.date) for each in rest.needing_a_time] == [("Ada", MONDAY)]
