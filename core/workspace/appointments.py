@@ -13,7 +13,10 @@ from core.workspace.sessions import DatedSession
 
 @dataclass(frozen=True)
 class Appointment:
-    """`time` is on the clock; `minutes`, `sd` and `no_show` are those that it was planned with."""
+    """One planned visit, ready to export.
+
+    `time` is on the clock; `minutes`, `sd` and `no_show` are those that it was planned with.
+    """
 
     time: float
     name: str
@@ -29,23 +32,21 @@ class Appointment:
     revision: int = 0  # none while its time follows the plan
 
     @classmethod
-    def of(
-        cls, booking: Line, patient: Patient, time: float, wait: float, slot: float = 0.0
-    ) -> "Appointment":
+    def of(cls, line: Line, patient: Patient, time: float, wait: float, slot: float = 0.0) -> "Appointment":
         length = patient.length
         return cls(
             time,
             patient.name,
-            booking.type,
+            line.type,
             wait,
             length.mean,
             length.sd,
             patient.no_show,
-            booking.patient_id,
-            booking.id,
-            booking.kept,
+            line.patient_id,
+            line.id,
+            line.kept,
             slot,
-            0 if booking.time is None else booking.revision,
+            0 if line.time is None else line.revision,
         )
 
 
@@ -66,19 +67,21 @@ class DaySheet:
         """Breaks and held slots, by clock time."""
         if self.session is None:
             return []
-        breaks = [Interruption(each.start, f"Break, {each.minutes:g} min") for each in self.session.breaks]
+        breaks = [Interruption(pause.start, f"Break, {pause.minutes:g} min") for pause in self.session.breaks]
         return sorted(
             breaks + [Interruption(time, "Held for a same-day request") for time in self.session.held]
         )
 
     def end_of(self, appointment: Appointment) -> float:
-        """That of its slot, or sooner if something else is booked by then."""
-        starts = [each.time for each in self.appointments] + [each.time for each in self.interruptions]
+        """When the appointment ends: with its slot, or sooner if something else is booked by then."""
+        starts = [booked.time for booked in self.appointments] + [pause.time for pause in self.interruptions]
         end = appointment.time + (appointment.slot or likely_slot(appointment.minutes))
-        return min([end, *(each for each in starts if each > appointment.time + 1e-6)])
+        return min([end, *(start for start in starts if start > appointment.time + 1e-6)])
 
     def without_names(self) -> "DaySheet":
-        nameless = (replace(each, name="", patient_id="", kept=()) for each in self.appointments)
+        nameless = (
+            replace(appointment, name="", patient_id="", kept=()) for appointment in self.appointments
+        )
         return replace(self, appointments=tuple(nameless))
 
     @property
@@ -93,6 +96,9 @@ class DaySheet:
 def late_bookings(sheets: Iterable[DaySheet]) -> str:
     """A warning, if anyone is booked at or after closing."""
     late = sum(
-        each.time >= sheet.session.end for sheet in sheets if sheet.session for each in sheet.appointments
+        appointment.time >= sheet.session.end
+        for sheet in sheets
+        if sheet.session
+        for appointment in sheet.appointments
     )
     return f"Booked at or after their session's end: {late} of the patients." if late else ""

@@ -1,4 +1,4 @@
-"""A session being run at the front desk, and the edits that record it."""
+"""A session being run at the front desk."""
 
 from dataclasses import dataclass, replace
 
@@ -11,15 +11,15 @@ from core.workspace.sessions import DatedSession
 
 @dataclass(frozen=True)
 class Day:
-    """A session being run: a copy of it as planned, a visit for each booking and a rest for each break."""
+    """A session being run: a copy of it as planned, a visit for each line and a rest for each break."""
 
     session: DatedSession
     visits: tuple[Visit, ...]
     rests: tuple[Rest, ...] = ()
 
     def __post_init__(self) -> None:
-        bookings = self.session.lines
-        if not bookings or len(self.visits) != len(bookings) or any(each.time is None for each in bookings):
+        lines = self.session.lines
+        if not lines or len(self.visits) != len(lines) or any(line.time is None for line in lines):
             raise InputError("A day needs a booked time and a record for each of its patients.")
         unmarked = len(self.session.breaks) - len(self.rests)
         if unmarked < 0:
@@ -33,7 +33,7 @@ class Day:
     def under_way(self, planned: Session) -> DayUnderWay:
         """The Live model's question, given this day's session as the solver takes it."""
         patients = tuple(
-            patient if booking.pinned else replace(patient, time=None)
-            for patient, booking in zip(planned.patients, self.session.lines, strict=True)
+            patient if line.pinned else replace(patient, time=None)
+            for patient, line in zip(planned.patients, self.session.lines, strict=True)
         )
         return DayUnderWay(replace(planned, patients=patients), self.session.start, self.visits, self.rests)

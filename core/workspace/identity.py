@@ -5,13 +5,13 @@ import re
 from core.workspace.lines import Line
 
 
-def is_same_person(one: Line, other: Line) -> bool:
-    """By ID where both have one, and otherwise by name."""
-    if one.patient_id and other.patient_id:
-        return one.patient_id.casefold() == other.patient_id.casefold()
-    return bool(one.name) and name_key(one.name) == name_key(other.name)
+def is_same_person(first: Line, second: Line) -> bool:
+    """Whether two bookings are for one patient: by ID where both have one, and otherwise by name."""
+    if first.patient_id and second.patient_id:
+        return first.patient_id.casefold() == second.patient_id.casefold()
+    return bool(first.name) and name_key(first.name) == name_key(second.name)
 
 
 def name_key(name: str) -> str:
-    """“QUILL, Ida” and “Ida Quill” have the same."""
+    """A name without its case, punctuation or order, so that “QUILL, Ida” matches “Ida Quill”."""
     return " ".join(sorted(re.findall(r"\w+", name.casefold()))) or name

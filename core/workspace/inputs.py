@@ -11,7 +11,10 @@ from core.workspace.day import Day
 
 @dataclass(frozen=True)
 class TemplateOptions:
-    """`spread` keeps the types spread through the session. `allowed_only` keeps to their allowed slots."""
+    """What a template must keep to.
+
+    `spread` keeps the types spread through the session. `allowed_only` keeps to their allowed slots.
+    """
 
     spread: bool = False
     allowed_only: bool = False
@@ -37,7 +40,7 @@ class RosterInputs:
 
 @dataclass(frozen=True)
 class LiveInputs:
-    """`clock` is a time set by hand, or None for the real one."""
+    """The Live tab's inputs. `clock` is a time set by hand, or None for the real one."""
 
     type: str = ""
     patients: int = 12

@@ -15,7 +15,10 @@ def new_id() -> str:
 
 
 def revision_now() -> int:
-    """Seconds since 2020. Calendars take only a higher one, and version 1 counted minutes since 1970."""
+    """The present moment as a calendar event's SEQUENCE: seconds since 2020.
+
+    Calendars take only a higher number than they have, and format version 1 counted minutes since 1970.
+    """
     return int((clock.now() - datetime.datetime(2020, 1, 1)).total_seconds())
 
 
@@ -29,6 +32,8 @@ class Kept:
 
 @dataclass(frozen=True)
 class Whereabouts:
+    """When an appointment is, and with whom."""
+
     date: datetime.date
     clinician: str
     time: float
@@ -40,11 +45,12 @@ class Whereabouts:
 
 @dataclass(frozen=True)
 class Line:
-    """`minutes`, `sd` and `no_show`, where set, replace those of the type.
+    """One line of a session's list: a booking if it has a name or a patient ID, and otherwise a free place.
 
-    A `time` is one that the user set or accepted. Re-optimising clears it unless it is `pinned`, or the
-    patient has been `told` it. A person's `id` survives every move; a free place has none. `on_record` is
-    where the clinic's booking system has them, as far as Slotwise knows.
+    `minutes`, `sd` and `no_show`, where set, replace those of the type. A `time` is one that the user set or
+    accepted. Re-optimising clears it unless it is `pinned`, or the patient has been `told` it. A booking's
+    `id` survives every move; a free place has none. `on_record` is where the clinic's booking system has the
+    patient, as far as Slotwise knows.
     """
 
     name: str = ""
@@ -87,7 +93,7 @@ class Line:
 
     @property
     def is_booking(self) -> bool:
-        """A real person, rather than a place for one."""
+        """Whether this is a real person, rather than a place for one."""
         return bool(self.name or self.patient_id)
 
     @property
@@ -100,18 +106,18 @@ class Line:
         return f"#{self.patient_id.casefold()}" if self.patient_id else self.name.casefold()
 
     def as_place(self) -> "Line":
+        """The free place that is left when the patient, and any stored time, is taken out."""
         if self.is_booking and self.type:  # a person's own figures leave with them
             return Line(type=self.type)
         return Line("", self.type, self.minutes, self.sd, self.no_show)
 
     def pinned_at(self, time: float) -> "Line":
-        """A patient who is moved has yet to be told."""
+        """The line pinned at this time. A patient who is moved by it has yet to be told."""
         return replace(self, time=time, pinned=True, told=self.told and self.time == time)
 
     def revised(self) -> "Line":
-        return replace(
-            self, revision=max(self.revision + 2, revision_now() + 1)
-        )  # one is left for a cancellation
+        """The line with a higher revision. One number is skipped, for a cancellation in between."""
+        return replace(self, revision=max(self.revision + 2, revision_now() + 1))
 
     def untimed(self) -> "Line":
         return replace(self, time=None, pinned=False, told=False)
@@ -119,7 +125,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Unplaced:
-    """Someone who needs a new time. `date`, `clinician` and the booking's time are those that they had."""
+    """Someone who needs a new time. `date`, `clinician` and the line's time are those that they had."""
 
     line: Line
     date: datetime.date | None = None

@@ -8,7 +8,7 @@ from core.workspace.lines import Line
 
 @dataclass(frozen=True)
 class Listed:
-    """`slot` is the length that was booked. `row` is as a spreadsheet numbers the file."""
+    """One row of a list. `slot` is the length that was booked, and `row` its number in a spreadsheet."""
 
     line: Line
     date: datetime.date | None = None
@@ -20,7 +20,11 @@ class Listed:
 
 @dataclass(frozen=True)
 class Listing:
-    """Empty slots and cancelled rows show what the file covers. Of `hidden` patients it says nothing."""
+    """The rows of a list or an export, by kind.
+
+    Empty slots and cancelled rows show which dates the file covers. `hidden` patients were filtered out in
+    the spreadsheet, so they are left as they are.
+    """
 
     patients: tuple[Listed, ...]
     empty_slots: tuple[Listed, ...] = ()
@@ -31,13 +35,13 @@ class Listing:
 
     @property
     def lines(self) -> tuple[Line, ...]:
-        return tuple(each.line for each in self.patients)
+        return tuple(row.line for row in self.patients)
 
     @property
     def sessions(self) -> list[tuple[datetime.date | None, str]]:
         """Each different date and clinician."""
-        return list(dict.fromkeys((each.date, each.clinician) for each in self.patients))
+        return list(dict.fromkeys((row.date, row.clinician) for row in self.patients))
 
     @property
     def is_dated(self) -> bool:
-        return any(each.date for each in (*self.patients, *self.cancelled))
+        return any(row.date for row in (*self.patients, *self.cancelled))

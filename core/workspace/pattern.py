@@ -10,7 +10,10 @@ from core.workspace.sessions import DatedSession
 
 @dataclass(frozen=True)
 class PatternSession:
-    """`session` is the template, on any one date of the series. `skipped` are dates that were deleted."""
+    """One session of the pattern: a template, and the dates on which it repeats.
+
+    `session` is the template, on any one date of the series. `skipped` are dates that were deleted.
+    """
 
     session: DatedSession
     repeat: Repeat = field(default_factory=Repeat)
@@ -28,4 +31,5 @@ class PatternSession:
         return self.repeat.falls_on(date, self.session.date) and date not in self.skipped
 
     def on(self, date: datetime.date) -> DatedSession:
+        """The session that the template gives on this date. Its id is the same every time."""
         return replace(self.session, id=f"{self.id}@{date}", date=date, pattern_id=self.id, pattern_date=date)

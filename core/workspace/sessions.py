@@ -36,9 +36,10 @@ class Arrivals:
 
 @dataclass(frozen=True)
 class Extras:
-    """`Conditions`, on the clock. A held slot is used with chance `held_use` for a visit of `held_type`.
+    """What else shapes a session: breaks, held slots, walk-ins and so on. Times are on the clock.
 
-    It is offered to callers from `held_opens` hours before the session starts.
+    A held slot is used with chance `held_use` for a visit of `held_type`. It is offered to callers from
+    `held_opens` hours before the session starts.
     """
 
     breaks: tuple[Break, ...] = ()
@@ -66,12 +67,18 @@ class Extras:
         self.conditions(0, math.inf, 0)
 
     def conditions(self, start: float, end: float, slot: float) -> Conditions:
-        """All that needs no visit type, for a session of these hours."""
+        """The solver's `Conditions` for a session of these hours, with times counted from its start.
+
+        Held slots and walk-ins are left out, because they need the visit types. `Workspace.problem` adds
+        them.
+        """
         limits = [] if self.last_booking is None else [self.last_booking - start]
         if not self.books_past_end:  # on a grid, a hair before the end is the slot before it
             limits.append(max(end - start - (1e-3 if slot else 1), 0))
         return Conditions(
-            breaks=tuple(Break(each.start - start, each.minutes) for each in self.breaks_within(start, end)),
+            breaks=tuple(
+                Break(pause.start - start, pause.minutes) for pause in self.breaks_within(start, end)
+            ),
             late_start=self.late_start,
             turnaround=self.turnaround,
             last_booking=min(limits, default=None),
@@ -83,12 +90,12 @@ class Extras:
         )
 
     def breaks_within(self, start: float, end: float) -> list[Break]:
-        """In order of time. One that is under way at the start keeps what is left of it."""
+        """The breaks in these hours, in order. One that is under way at the start keeps its remainder."""
         breaks = []
-        for each in sorted(self.breaks, key=lambda each: each.start):
-            left = each.minutes - max(start - each.start, 0)
-            if each.start < end and left >= 1:
-                breaks.append(Break(max(each.start, start), left))
+        for pause in sorted(self.breaks, key=lambda pause: pause.start):
+            left = pause.minutes - max(start - pause.start, 0)
+            if pause.start < end and left >= 1:
+                breaks.append(Break(max(pause.start, start), left))
         return breaks
 
 
@@ -111,10 +118,14 @@ class CurrentBooking:
 
 @dataclass(frozen=True)
 class DatedSession:
-    """One clinician's hours on one date. `current` is how the clinic books them without Slotwise.
+    """One clinician's hours on one date, with its list of bookings and free places.
 
-    If it stands for a date of the pattern, `pattern_id` and `pattern_date` say which, wherever it has been
-    moved. `despite_closure` is for a session that was knowingly put on a holiday or a closed day.
+    This is what the user sees and edits. The solver's `core.Session` has no date, clinician or clock, only
+    visit lengths and minutes from the start; `Workspace.problem` turns one into the other.
+
+    `current` is how the clinic books it without Slotwise. If it stands for a date of the pattern,
+    `pattern_id` and `pattern_date` say which, wherever it has been moved. `despite_closure` is for a session
+    that was knowingly put on a holiday or a closed day.
     """
 
     id: str = field(default_factory=new_id)
@@ -153,22 +164,23 @@ class DatedSession:
 
     @cached_property
     def bookings(self) -> tuple[Line, ...]:
-        return tuple(each for each in self.lines if each.is_booking)
+        """The lines that hold a patient."""
+        return tuple(line for line in self.lines if line.is_booking)
 
     @cached_property
     def mix(self) -> Counter[str]:
         """The number of bookings and places of each visit type."""
-        return Counter(each.type for each in self.lines)
+        return Counter(line.type for line in self.lines)
 
     @property
     def mix_in_words(self) -> str:
         return ", ".join(f"{count} {kind or 'other'}" for kind, count in self.mix.items())
 
     def why_closed(self, clock: float) -> str:
-        """Blank if someone may be booked at this time, as far as breaks and held slots go."""
-        if any(each.start <= clock < each.start + each.minutes for each in self.breaks):
+        """Says whether a break or a held slot takes this time. Blank if neither does."""
+        if any(pause.start <= clock < pause.start + pause.minutes for pause in self.breaks):
             return "in a break"
-        if any(each <= clock < each + (self.slot or 1) for each in self.held):
+        if any(time <= clock < time + (self.slot or 1) for time in self.held):
             return "held for a same-day request"
         return ""
 
@@ -177,11 +189,12 @@ class DatedSession:
 
     @property
     def breaks(self) -> list[Break]:
-        """Those that fall in the session's hours."""
+        """The breaks that fall in the session's hours."""
         return self.extras.breaks_within(self.start, self.end)
 
     @property
     def held(self) -> list[float]:
+        """The times of the held slots that fall in the session's hours."""
         return sorted({clock for clock in self.extras.held if self.start <= clock < self.end})
 
     @property
@@ -189,27 +202,27 @@ class DatedSession:
         """What to call each patient. Unnamed ones are numbered within their visit type."""
         seen: Counter[str] = Counter()
         names = []
-        for booking in self.lines:
-            seen[booking.type] += 1
-            names.append(booking.name or f"{booking.type or 'Patient'} {seen[booking.type]}")
+        for line in self.lines:
+            seen[line.type] += 1
+            names.append(line.name or f"{line.type or 'Patient'} {seen[line.type]}")
         return names
 
     def moved(self, date: datetime.date, start: float) -> "DatedSession":
-        """On another date or at another hour. Its times move along, but for those that patients were told."""
+        """The session on another date or at another hour. Its times move along, but for told ones."""
 
         def along(clock: float | None) -> float | None:
             return None if clock is None else max(clock + start - self.start, 0)
 
-        def moved(booking: Line) -> Line:
-            if booking.is_booking:
-                return booking if booking.told else replace(booking, time=along(booking.time))
-            limits = along(booking.not_before), along(booking.not_after)
-            return replace(booking, time=along(booking.time), not_before=limits[0], not_after=limits[1])
+        def moved(line: Line) -> Line:
+            if line.is_booking:
+                return line if line.told else replace(line, time=along(line.time))
+            limits = along(line.not_before), along(line.not_after)
+            return replace(line, time=along(line.time), not_before=limits[0], not_after=limits[1])
 
         extras = replace(
             self.extras,
-            breaks=tuple(replace(each, start=along(each.start) or 0) for each in self.extras.breaks),
-            held=tuple(along(each) or 0 for each in self.extras.held),
+            breaks=tuple(replace(pause, start=along(pause.start) or 0) for pause in self.extras.breaks),
+            held=tuple(along(time) or 0 for time in self.extras.held),
             last_booking=along(self.extras.last_booking),
         )
         end = self.end + start - self.start
@@ -219,13 +232,13 @@ class DatedSession:
 
     def emptied(self) -> "DatedSession":
         """A new session with the same hours and places, without the people, who cannot come twice."""
-        bookings = tuple(each.as_place() for each in self.lines) if self.bookings else self.lines
+        places = tuple(line.as_place() for line in self.lines) if self.bookings else self.lines
         current = replace(self.current, kind=BY_TYPE) if self.current.kind == AS_BOOKED else self.current
         return replace(
             self,
             id=new_id(),
             current=current,
-            lines=bookings,
+            lines=places,
             pattern_id="",
             pattern_date=None,
             despite_closure=False,
@@ -233,4 +246,4 @@ class DatedSession:
 
 
 def in_time_order(sessions: Iterable[DatedSession]) -> list[DatedSession]:
-    return sorted(sessions, key=lambda each: (each.date, each.start, each.clinician))
+    return sorted(sessions, key=lambda session: (session.date, session.start, session.clinician))

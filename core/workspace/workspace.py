@@ -24,7 +24,7 @@ _NO_TYPE = VisitType("None", 10, 10 * TYPICAL_SPREAD)  # gives its shape to a pa
 
 @dataclass(frozen=True)
 class Workspace:
-    """`open_date` and `open_id` say which week and which session are on show."""
+    """Everything that a session file holds. `open_date` and `open_id` say which session is on show."""
 
     visit_types: tuple[VisitType, ...] = (VisitType("Visit"),)
     costs: Costs = field(default_factory=Costs)
@@ -42,17 +42,17 @@ class Workspace:
     draft: DraftInputs = field(default_factory=DraftInputs)
 
     def __post_init__(self) -> None:
-        _check_names("visit type", [each.name for each in self.visit_types])
-        _check_names("clinician", [each.name for each in self.clinicians])
+        _check_names("visit type", [kind.name for kind in self.visit_types])
+        _check_names("clinician", [clinician.name for clinician in self.clinicians])
         check_date(self.open_date)
-        if unknown := self.types_in_use - {"", *(each.name for each in self.visit_types)}:
+        if unknown := self.types_in_use - {"", *(kind.name for kind in self.visit_types)}:
             raise InputError(f"The visit type “{min(unknown)}” is used but not defined.")
-        listed = {each.name for each in self.clinicians}
+        listed = {clinician.name for clinician in self.clinicians}
         if unknown := self.diary.clinicians_in_use - listed:
             raise InputError(f"The clinician “{min(unknown)}” has a session but is not listed.")
-        if unknown := {each.clinician for each in self.diary.absences.leave} - {"", *listed}:
+        if unknown := {leave.clinician for leave in self.diary.absences.leave} - {"", *listed}:
             raise InputError(f"The clinician “{min(unknown)}” has leave but is not listed.")
-        if unknown := {each.clinician for each in self.draft.availability} - listed:
+        if unknown := {hours.clinician for hours in self.draft.availability} - listed:
             raise InputError(f"The clinician “{min(unknown)}” is available but is not listed.")
 
     @cached_property
@@ -64,7 +64,7 @@ class Workspace:
         nearest = self.diary.on(self.open_date) or self.diary.nearest_to(self.open_date)
         if not nearest:
             return DatedSession(f"first@{self.open_date}", self.clinicians[0].name, self.open_date)
-        return next((each for each in nearest if each.id == self.open_id), nearest[0])
+        return next((session for session in nearest if session.id == self.open_id), nearest[0])
 
     @property
     def week(self) -> Dates:
@@ -78,14 +78,14 @@ class Workspace:
         return replace(self, open_date=session.date, open_id=session.id)
 
     def roster_only(self) -> "Workspace":
-        """The week on show and all that its figures depend on. The rest is left at its default."""
+        """A copy with only what the figures of the week on show depend on. The rest is at its default."""
         needed = {
             name: getattr(self, name) for name in ("visit_types", "costs", "clinicians", "diary", "history")
         }
         return Workspace(open_date=self.week.first, **needed)
 
     def with_session(self, session: DatedSession) -> "Workspace":
-        """With `session`, on show, in place of the one that has its id."""
+        """Stores `session` in place of the one that has its id, and shows it."""
         if session == self.session:
             return self
         return replace(
@@ -98,62 +98,67 @@ class Workspace:
 
     def visit_type(self, name: str) -> VisitType:
         """The type of this name, or else the first."""
-        return next((each for each in self.visit_types if each.name == name), self.visit_types[0])
+        return next((kind for kind in self.visit_types if kind.name == name), self.visit_types[0])
 
     def clinician(self, name: str) -> Clinician:
-        return next((each for each in self.clinicians if each.name == name), self.clinicians[0])
+        return next(
+            (clinician for clinician in self.clinicians if clinician.name == name), self.clinicians[0]
+        )
 
-    def own_figures(self, booking: Line) -> OwnFigures | None:
+    def own_figures(self, line: Line) -> OwnFigures | None:
         """What the records say of this patient, less what is switched off or overridden in the list."""
-        known = self.history.own_figures(booking.patient_id)
-        if booking.minutes is not None:
+        known = self.history.own_figures(line.patient_id)
+        if line.minutes is not None:
             known = replace(known, length=1.0, spread=1.0)
-        if booking.no_show is not None:
+        if line.no_show is not None:
             known = replace(known, no_show=1.0)
         return known if known.differs else None
 
     def patient(
         self,
-        booking: Line,
+        line: Line,
         session: DatedSession | None = None,
         crowded: bool = True,
-        place: int | None = None,
+        position: int | None = None,
     ) -> Patient:
-        """The length and no-show rate to plan with. `crowded` allows for the session's present size.
+        """The length and no-show rate to plan this line with.
 
-        `place` is the position in its list, where that is settled.
+        `crowded` allows for the session's present size. `position` is the line's in the list, where that is
+        settled.
         """
-        kind = self.visit_type(booking.type) if booking.type else _NO_TYPE
+        kind = self.visit_type(line.type) if line.type else _NO_TYPE
         pace = 1.0
         if session:
-            clinician_pace = self.clinician(session.clinician).pace(booking.type)
+            clinician_pace = self.clinician(session.clinician).pace(line.type)
             pace = self.history.session_pace(clinician_pace, len(session.lines) if crowded else None)
-        if session and place is not None:
-            pace *= self.history.place_pace(place, len(session.lines))
-        usual = expected_patient(kind, self.own_figures(booking) or NO_RECORD, pace)
-        length = usual.length if booking.minutes is None else kind.lasting(booking.minutes)
-        if booking.sd is not None:
+        if session and position is not None:
+            pace *= self.history.place_pace(position, len(session.lines))
+        usual = expected_patient(kind, self.own_figures(line) or NO_RECORD, pace)
+        length = usual.length if line.minutes is None else kind.lasting(line.minutes)
+        if line.sd is not None:
             shape = "gamma" if kind.shape == "gamma" else "lognormal"
-            length = Duration(booking.minutes or length.mean, booking.sd, shape)
-        if booking.no_show is not None:
-            return Patient(length, booking.no_show)
+            length = Duration(line.minutes or length.mean, line.sd, shape)
+        if line.no_show is not None:
+            return Patient(length, line.no_show)
         return usual if length is usual.length else replace(usual, length=length)
 
     def current_rule(self, session: DatedSession) -> Rule:
-        def slot(booking: Line) -> float:
-            if booking.minutes is not None:
-                return likely_slot(booking.minutes)
-            return self.visit_type(booking.type).booked_for
+        """How the clinic would book this session without Slotwise."""
+
+        def slot(line: Line) -> float:
+            if line.minutes is not None:
+                return likely_slot(line.minutes)
+            return self.visit_type(line.type).booked_for
 
         if session.current.kind != AS_BOOKED:
             return session.current.rule(map(slot, session.lines))
         times, following = [], session.start
-        for booking in session.lines:  # whoever has no time follows the one before
-            record, time = booking.on_record, following if booking.time is None else booking.time
+        for line in session.lines:  # whoever has no time follows the one before
+            record, time = line.on_record, following if line.time is None else line.time
             if record and (record.date, record.clinician) == (session.date, session.clinician):
                 time = record.time
             times.append(max(time - session.start, 0))
-            following = time + slot(booking)
+            following = time + slot(line)
         return session.current.rule(times)
 
     def problem(self, session: DatedSession) -> Session:
@@ -167,14 +172,14 @@ class Workspace:
                 "This session has no places. Enter a number under Places, or open or paste a list."
             )
         patients = []
-        for place, (booking, name) in enumerate(zip(session.lines, session.names, strict=True)):
+        for position, (line, name) in enumerate(zip(session.lines, session.names, strict=True)):
             patients.append(
                 replace(
-                    self.patient(booking, session, place=None if session.reorder else place),
+                    self.patient(line, session, position=None if session.reorder else position),
                     name=name,
-                    time=offset(booking.time),
-                    not_before=offset(booking.not_before),
-                    not_after=offset(booking.not_after),
+                    time=offset(line.time),
+                    not_before=offset(line.not_before),
+                    not_after=offset(line.not_after),
                 )
             )
         extras = session.extras

@@ -93,11 +93,11 @@ def run(options: argparse.Namespace) -> None:
     check_number("--proof-seconds", options.proof_seconds or 0, 0, 1e6)
     listing, notes = listing_from(options)
     start, end = hours_from(options, listing, notes)
-    session, bookings = session_from(options, listing, start, end, notes), listing.lines
+    session, lines = session_from(options, listing, start, end, notes), listing.lines
     as_booked = _as_booked(session, listing, start)
     schedule = _schedule(options, session)
     appointments = tuple(
-        Appointment.of(bookings[index], session.patients[index], start + time, wait)
+        Appointment.of(lines[index], session.patients[index], start + time, wait)
         for index, time, wait in zip(schedule.order, schedule.times, schedule.waits, strict=True)
     )
     if options.csv:

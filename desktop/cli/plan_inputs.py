@@ -92,13 +92,11 @@ def session_from(
     types = load_workspace(options.types) if options.types else None
     patients = []
     for number, row in enumerate(listing.patients, 1):
-        booking = row.line
-        early, late = (
-            None if each is None else each - start for each in (booking.not_before, booking.not_after)
-        )
+        line = row.line
+        early, late = (None if each is None else each - start for each in (line.not_before, line.not_after))
         patient = _patient(options, row, types, notes)
         patients.append(
-            replace(patient, name=booking.name or f"Patient {number}", not_before=early, not_after=late)
+            replace(patient, name=line.name or f"Patient {number}", not_before=early, not_after=late)
         )
     conditions = _conditions(options, start, patients)
     length = _expected_length(patients, conditions) if end is None else end - start
@@ -121,24 +119,24 @@ def _expected_length(patients: list[Patient], conditions: Conditions) -> float:
 
 
 def _patient(options: argparse.Namespace, row: Listed, types: Workspace | None, notes: list[str]) -> Patient:
-    booking = row.line
+    line = row.line
     known = {each.name.casefold(): each.name for each in types.visit_types} if types else {}
-    if types and booking.type.casefold() in known:
-        return types.patient(replace(booking, type=known[booking.type.casefold()]))
-    if row.slot and booking.minutes in (None, row.slot):
+    if types and line.type.casefold() in known:
+        return types.patient(replace(line, type=known[line.type.casefold()]))
+    if row.slot and line.minutes in (None, row.slot):
         notes.append(
             "The list gives only slots, so each visit is taken to fill its own. --types gives real lengths."
         )
-    mean = row.slot or options.mean if booking.minutes is None else booking.minutes
+    mean = row.slot or options.mean if line.minutes is None else line.minutes
     if mean is None:
         raise InputError(
-            f"The visit type “{booking.type}” has no length. Add a minutes column, or give --mean or --types."
+            f"The visit type “{line.type}” has no length. Add a minutes column, or give --mean or --types."
         )
-    sd = options.sd if booking.sd is None else booking.sd
+    sd = options.sd if line.sd is None else line.sd
     if sd is None and options.dist != "exponential":
         notes.append(f"Where no sd is given, {TYPICAL_SPREAD:g} times the mean is assumed.")
     length = Duration(mean, TYPICAL_SPREAD * max(mean, 0) if sd is None else sd, options.dist)
-    return Patient(length, options.no_show if booking.no_show is None else booking.no_show)
+    return Patient(length, options.no_show if line.no_show is None else line.no_show)
 
 
 def _conditions(options: argparse.Namespace, start: float, patients: list[Patient]) -> Conditions:

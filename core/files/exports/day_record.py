@@ -26,10 +26,10 @@ def visit_log(day: Day) -> list[list[Cell]]:
             "minutes",
         ]
     ]
-    for booking, visit in zip(day.session.lines, day.visits, strict=True):
+    for line, visit in zip(day.session.lines, day.visits, strict=True):
         status = {"Finished": "attended", "No-show": "no-show"}.get(visit.status, "booked")
         minutes = None if visit.finished is None else round(visit.finished - (visit.started or 0), 2)
         times = map(clock, (visit.asked, visit.arrived, visit.started, visit.finished))
-        who = day.session.clinician, booking.name, booking.patient_id, booking.type
+        who = day.session.clinician, line.name, line.patient_id, line.type
         rows.append([Verbatim(day.session.date), *who, status, *times, minutes])
     return rows

@@ -29,7 +29,7 @@ _CLOCKS = {
     "booked": "time",
     "not_before": "not_before",
     "not_after": "not_after",
-}  # with a booking's attribute
+}  # with a line's attribute
 _FIGURES = {"duration": "minutes", "sd": "sd", "no_show": "no_show"}
 _WHY = {FREE: "an empty slot", CANCELLED: "cancelled", "hidden": "hidden in the workbook"}
 _MOST_LISTED = 150_000
@@ -208,7 +208,7 @@ class _Reader:
                 given["minutes"] = slot or (self._default if is_patient else 5.0)
             else:
                 visit_type = self._default
-        booking = Line(
+        line = Line(
             self._name(row),
             visit_type,
             patient_id=self._text("patient", row),
@@ -217,7 +217,7 @@ class _Reader:
             **given,
         )
         who, room = self._text("clinician", row), self._text("room", row)
-        return Listed(booking, self._date(row), who, room, slot, int(self._layout.table.row_numbers[row]))
+        return Listed(line, self._date(row), who, room, slot, int(self._layout.table.row_numbers[row]))
 
     def _name(self, row: int) -> str:
         """“Nom” beside “Prénom” is a last name, and “Nombre” beside “Apellidos” a first."""

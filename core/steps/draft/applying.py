@@ -15,7 +15,7 @@ from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
-ByOption = list[DatedSession | None]
+ByOption = list[DatedSession | None]  # for each of a week's options, the session if it was opened
 
 
 class Alteration(NamedTuple):
@@ -34,49 +34,50 @@ class Alteration(NamedTuple):
 
 
 def with_rooms(workspace: Workspace, weeks: list[DraftWeek], opened: list[ByOption]) -> list[ByOption]:
-    """In order of time, each gets its present room if that is free, or else its clinician's last, or any."""
-    if not (count := workspace.draft.rooms):
+    """Gives each opened session a room: its present one if that is free, or its clinician's last, or any."""
+    if not workspace.draft.rooms:
         return opened
-    used = Counter(each.room for each in workspace.diary.templates_and_sessions if each.room)
-    rooms = list(
-        dict.fromkeys(
-            [*(room for room, _ in used.most_common()), *(f"Room {k + 1}" for k in range(2 * count))]
-        )
-    )[:count]
+    rooms = _room_names(workspace, workspace.draft.rooms)
     usual: dict[str, str] = {}
     given = {}
     for week, sessions in zip(weeks, opened, strict=True):
-        taken, drafted = (
-            list(week.staying),
-            sorted(filter(None, sessions), key=lambda each: (each.date, each.start, not each.room)),
-        )
+        taken = list(week.staying)
+        drafted = sorted(filter(None, sessions), key=lambda new: (new.date, new.start, not new.room))
         for session in drafted:
-            busy = {each.room for each in taken if overlap(each, session)}
-            claimed = {each.room for each in drafted if each is not session and overlap(each, session)}
-            free = [each for each in rooms if each not in busy]
+            busy = {other.room for other in taken if overlap(other, session)}
+            claimed = {other.room for other in drafted if other is not session and overlap(other, session)}
             ranks = {
-                each: (each != session.room, each in claimed, each != usual.get(session.clinician))
-                for each in free
+                name: (name != session.room, name in claimed, name != usual.get(session.clinician))
+                for name in rooms
+                if name not in busy
             }
             usual[session.clinician] = room = min(ranks, key=ranks.__getitem__, default="")
             taken.append(replace(session, room=room))
             given[session.id] = taken[-1]
-    return [[each and given[each.id] for each in sessions] for sessions in opened]
+    return [[session and given[session.id] for session in sessions] for sessions in opened]
+
+
+def _room_names(workspace: Workspace, count: int) -> list[str]:
+    """The roster's most used rooms, and numbered ones to make up the count."""
+    used = Counter(session.room for session in workspace.diary.templates_and_sessions if session.room)
+    numbered = (f"Room {k + 1}" for k in range(2 * count))
+    return list(dict.fromkeys([*(room for room, _ in used.most_common()), *numbered]))[:count]
 
 
 def alterations(week: DraftWeek, opened: ByOption) -> list[Alteration]:
-    after = {each.id: each for each in opened if each}
-    found = [Alteration(each, after.pop(each.id, None)) for each in week.replaced]
-    found += [Alteration(None, each) for each in after.values()]
+    """What the draft opens, closes or changes in this week, in order of time."""
+    after = {session.id: session for session in opened if session}
+    found = [Alteration(before, after.pop(before.id, None)) for before in week.replaced]
+    found += [Alteration(None, session) for session in after.values()]
     return sorted(
-        (each for each in found if each.before != each.after),
-        key=lambda each: minutes_of(each.session),
+        (alteration for alteration in found if alteration.before != alteration.after),
+        key=lambda alteration: minutes_of(alteration.session),
     )
 
 
 def applied(workspace: Workspace, weeks: list[DraftWeek], opened: list[ByOption]) -> Workspace:
-    """From then on, drafting again keeps close to it."""
-    altered = [each for pair in zip(weeks, opened, strict=True) for each in alterations(*pair)]
+    """The workspace with the draft in its roster. From then on, drafting again keeps close to it."""
+    altered = [alteration for pair in zip(weeks, opened, strict=True) for alteration in alterations(*pair)]
     if workspace.draft.weeks:
         diary = delete_dates(workspace.diary, [before for before, after in altered if before and not after])
         diary = diary.with_sessions(after for _, after in altered if after)
@@ -87,23 +88,28 @@ def applied(workspace: Workspace, weeks: list[DraftWeek], opened: list[ByOption]
 
 
 def _as_pattern(workspace: Workspace, altered: list[Alteration], since: datetime.date) -> Diary:
-    """A date that has patients, or is locked, stays. The new pattern gives way to it."""
+    """The diary with the altered sessions as its pattern from this date.
+
+    A date that has patients, or is locked, stays. The new pattern gives way to it.
+    """
     diary = workspace.diary
     for pattern in workspace.diary.pattern:
         if any(before and before.id == pattern.id for before, _ in altered):
             diary = stop_repeating(diary, pattern, since).diary
     new = [PatternSession(after.emptied(), Repeat(first=since)) for _, after in altered if after]
     diary = diary.with_pattern(new)
-    for date in sorted({each.date for each in diary.sessions if each.date >= since}):
+    for date in sorted({session.date for session in diary.sessions if session.date >= since}):
         for pattern in new:
             if pattern.falls_on(date):
                 session = pattern.on(date)
                 others = [
-                    each for each in diary.drawn_on(date) if each.id != session.id and overlap(each, session)
+                    other
+                    for other in diary.drawn_on(date)
+                    if other.id != session.id and overlap(other, session)
                 ]
                 if any(
-                    each.clinician == session.clinician or (each.room and each.room == session.room)
-                    for each in others
+                    other.clinician == session.clinician or (other.room and other.room == session.room)
+                    for other in others
                 ):
                     diary = delete_dates(diary, [session])
     return diary

@@ -14,20 +14,23 @@ from core.workspace.workspace import Workspace
 def with_availability(
     workspace: Workspace, offered: Sequence[Availability], limits: Sequence[Clinician]
 ) -> Workspace:
-    """From a table, whose `limits` are its clinicians. Each sees what any of their rows says."""
-    clinicians = {each.name.casefold(): each for each in workspace.clinicians}
-    types, rows = [each.name for each in workspace.visit_types], []
+    """The workspace with a table's availability in place of its own.
+
+    `limits` are the table's clinicians. Each sees the visit types that any of their rows names.
+    """
+    clinicians = {clinician.name.casefold(): clinician for clinician in workspace.clinicians}
+    types, rows = [kind.name for kind in workspace.visit_types], []
     for limit in limits:
         old = clinicians.get(limit.name.casefold(), limit)
-        theirs = [each for each in offered if each.clinician == limit.name]
-        seen = {kind for each in theirs for kind in each.only or set(types) - set(old.does_not_see)}
-        unseen = tuple(each for each in types if each not in seen)
+        theirs = [hours for hours in offered if hours.clinician == limit.name]
+        seen = {kind for hours in theirs for kind in hours.only or set(types) - set(old.does_not_see)}
+        unseen = tuple(name for name in types if name not in seen)
         clinicians[limit.name.casefold()] = replace(
             old, does_not_see=unseen, least=limit.least, most=limit.most
         )
         rows += [
-            replace(each, clinician=old.name, only=() if set(each.only) == seen else each.only)
-            for each in theirs
+            replace(hours, clinician=old.name, only=() if set(hours.only) == seen else hours.only)
+            for hours in theirs
         ]
     return replace(
         workspace,
@@ -37,10 +40,12 @@ def with_availability(
 
 
 def availability_of(workspace: Workspace) -> tuple[Availability, ...]:
-    """What was entered, or else the hours of the present pattern."""
-    hours = (each.session for each in running_pattern(workspace, first_date(workspace)))
+    """When each clinician could work: as entered, or else the hours of the present pattern."""
+    hours = (pattern.session for pattern in running_pattern(workspace, first_date(workspace)))
     return workspace.draft.availability or tuple(
-        dict.fromkeys(Availability(each.clinician, each.day, each.start, each.end) for each in hours)
+        dict.fromkeys(
+            Availability(session.clinician, session.day, session.start, session.end) for session in hours
+        )
     )
 
 
@@ -49,4 +54,4 @@ def first_date(workspace: Workspace) -> datetime.date:
 
 
 def running_pattern(workspace: Workspace, since: datetime.date) -> list[PatternSession]:
-    return [each for each in workspace.diary.pattern if (each.repeat.last or since) >= since]
+    return [pattern for pattern in workspace.diary.pattern if (pattern.repeat.last or since) >= since]

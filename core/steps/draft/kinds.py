@@ -1,7 +1,7 @@
 """A session and some kinds of patient, as the drafting model takes them."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -27,25 +27,28 @@ def kind_of(
     hour_cost: float = 0.0,
     only: Collection[str] = (),
 ) -> Kind:
-    """A mix counts each of `patients`, on top of those whom the session has."""
+    """The session as the drafting model sees it: its room, and what each of `patients` would add.
 
-    def load(booking: Line) -> Floats:
-        patient, clinicians = workspace.patient(booking, session, crowded=False), session.extras.clinicians
+    A mix counts each of `patients`, on top of those whom the session has. `only` limits the visit types.
+    """
+
+    def load(line: Line) -> Floats:
+        patient, clinicians = workspace.patient(line, session, crowded=False), session.extras.clinicians
         job = Job(patient.length, patient.show_rate, session.extras.turnaround)
         return np.array([job.show_rate, job.work / clinicians, job.variance / clinicians**2, 1])
 
-    def added(booking: Line) -> Floats:
-        too_early = (booking.not_before or 0) > min(session.end - 1, session.extras.last_booking or math.inf)
-        too_late = booking.not_after is not None and booking.not_after < session.start
-        unseen = booking.type in clinician.does_not_see or (only and booking.type not in only)
-        return np.full(4, math.nan) if too_early or too_late or unseen else load(booking)
+    def added(line: Line) -> Floats:
+        too_early = (line.not_before or 0) > min(session.end - 1, session.extras.last_booking or math.inf)
+        too_late = line.not_after is not None and line.not_after < session.start
+        unseen = line.type in clinician.does_not_see or (only and line.type not in only)
+        return np.full(4, math.nan) if too_early or too_late or unseen else load(line)
 
     def cost_of(mix: Mix) -> float:
-        newcomers = [each for each, count in zip(patients, mix, strict=True) for _ in range(count)]
+        newcomers = [patient for patient, count in zip(patients, mix, strict=True) for _ in range(count)]
         return real_cost(workspace, with_newcomers(workspace, session, newcomers))
 
     clinician, minutes = workspace.clinician(session.clinician), _free_minutes(workspace, session)
-    has_limits = any(each.not_before or each.not_after for each in patients)
+    has_limits = any(patient.not_before or patient.not_after for patient in patients)
     at_midnight = session if has_limits or session.lines else session.moved(session.date, 0)
     family = replace(
         at_midnight, id="", clinician="", date=FIRST_DATE, room="", pattern_id="", pattern_date=None
@@ -55,23 +58,42 @@ def kind_of(
         room=minutes * workspace.roster.most_load,
         opening_cost=hour_cost * (session.end - session.start) / 60,
         booked=sum(map(load, session.lines), np.zeros(4)),
-        adds=np.array([added(each) for each in patients]),
+        adds=np.array([added(patient) for patient in patients]),
         family=hash((family, clinician.paces)),
         real_cost=cost_of,
     )
 
 
+def numbered(kinds: Iterable[Kind]) -> tuple[list[Kind], list[int]]:
+    """The different kinds, and each given one's number among them. Alike sessions are then priced once."""
+    different: list[Kind] = []
+    known: dict[tuple[object, bytes], int] = {}
+    numbers = []
+    for kind in kinds:
+        key = kind.family, kind.adds.tobytes()
+        if key not in known:
+            known[key] = len(different)
+            different.append(kind)
+        numbers.append(known[key])
+    return different, numbers
+
+
 def with_newcomers(workspace: Workspace, session: DatedSession, newcomers: Sequence[Line]) -> DatedSession:
-    """The steadiest visits go first. Limits on time are kept by ordering on the deadline."""
-    spreads = {each: workspace.patient(each, session, crowded=False).length.sd for each in set(newcomers)}
-    bookings = [*session.lines, *sorted(newcomers, key=spreads.__getitem__)]
-    if any(each.not_before or each.not_after for each in newcomers):
-        bookings.sort(key=lambda each: (each.time or each.not_after or math.inf, each.not_before or 0))
-    return balanced(workspace, replace(session, lines=tuple(bookings)))
+    """The session with these lines added, the steadiest visits first.
+
+    Limits on time are kept by ordering on the deadline.
+    """
+    spreads = {
+        newcomer: workspace.patient(newcomer, session, crowded=False).length.sd for newcomer in set(newcomers)
+    }
+    lines = [*session.lines, *sorted(newcomers, key=spreads.__getitem__)]
+    if any(newcomer.not_before or newcomer.not_after for newcomer in newcomers):
+        lines.sort(key=lambda line: (line.time or line.not_after or math.inf, line.not_before or 0))
+    return balanced(workspace, replace(session, lines=tuple(lines)))
 
 
 def real_cost(workspace: Workspace, session: DatedSession) -> float:
-    """NaN where the exact engine does not apply, and infinity where there is no plan."""
+    """The cost of the session's best plan: NaN if that needs simulation, and infinity if there is none."""
     if not session.lines:
         return 0.0
     try:
@@ -83,9 +105,14 @@ def real_cost(workspace: Workspace, session: DatedSession) -> float:
 
 
 def _free_minutes(workspace: Workspace, session: DatedSession) -> float:
+    """The session's minutes, less its late start, breaks, held slots and walk-ins."""
     extras, length = session.extras, session.end - session.start
-    paused = extras.late_start + sum(min(each.minutes, session.end - each.start) for each in session.breaks)
+    paused = extras.late_start + sum(
+        min(pause.minutes, session.end - pause.start) for pause in session.breaks
+    )
     others = [(len(session.held) * extras.held_use, extras.held_type)]
-    others += [(each.per_hour * length / 60, each.type) for each in (extras.walk_ins, extras.emergencies)]
+    others += [
+        (stream.per_hour * length / 60, stream.type) for stream in (extras.walk_ins, extras.emergencies)
+    ]
     taken = sum(count * (workspace.visit_type(kind).mean + extras.turnaround) for count, kind in others)
     return length - paused - taken / extras.clinicians

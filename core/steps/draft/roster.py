@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from itertools import product
 
@@ -16,7 +16,7 @@ from core.roster.draft.problem import Drafted, Kind, Mix
 from core.roster.draft.search import Drafter
 from core.steps.draft.applying import Alteration, alterations, applied, with_rooms
 from core.steps.draft.availability import first_date
-from core.steps.draft.kinds import kind_of, real_cost, with_newcomers
+from core.steps.draft.kinds import kind_of, numbered, real_cost, with_newcomers
 from core.steps.draft.reasons import check_rules, problems_of
 from core.steps.draft.week import DraftWeek, Option, problem_of, week_to_draft
 from core.workspace.lines import Line
@@ -28,10 +28,11 @@ _NEARBY = (1, -1, 2, -2)  # weeks
 
 @dataclass(frozen=True)
 class Draft:
-    """`workspace` has the draft applied, and `sessions` are all of its weeks', those that stayed too.
+    """A drafted roster, with its cost and what it could not do.
 
-    `present` are the sessions that those weeks had. `bound` is what the best draft might cost. `unwanted`
-    counts each clinician's unwanted sessions.
+    `workspace` has the draft applied, and `sessions` are all of its weeks', those that stayed too. `present`
+    are the sessions that those weeks had. `bound` is what the best draft might cost. `unwanted` counts each
+    clinician's unwanted sessions.
     """
 
     workspace: Workspace
@@ -48,6 +49,7 @@ class Draft:
 
 
 def draft_roster(workspace: Workspace) -> Draft:
+    """Drafts the sessions that meet the demand, from the workspace's availability and rules."""
     check_rules(workspace)
     first, count = first_date(workspace), workspace.draft.weeks or 1
     dates = Dates(first, first + count * ONE_WEEK - ONE_DAY)
@@ -58,56 +60,56 @@ def draft_roster(workspace: Workspace) -> Draft:
         checkpoint(0.9 * number / count)
         run.draft(number)
     notes = tuple(run.make_up())
-    names, opened = [each.name for each in workspace.visit_types], list(map(run.sessions, range(count)))
+    names, opened = [kind.name for kind in workspace.visit_types], list(map(run.sessions, range(count)))
     unmet = [+Counter(dict(zip(names, short.tolist(), strict=True))) for short in run.unmet]
     problems = tuple(problems_of(workspace, weeks, opened, unmet))
     opened = with_rooms(workspace, weeks, opened)
-    staying = [each for week in weeks for each in week.staying]
-    costs = [real_cost(workspace, each) for each in staying]
-    cost = sum(each.cost for each in run.drafted.values()) + sum(filter(math.isfinite, costs))
-    cost += workspace.draft.hour_cost * sum(each.end - each.start for each in staying) / 60
+    staying = [session for week in weeks for session in week.staying]
+    costs = [real_cost(workspace, session) for session in staying]
+    cost = sum(drafted.cost for drafted in run.drafted.values()) + sum(filter(math.isfinite, costs))
+    cost += workspace.draft.hour_cost * sum(session.end - session.start for session in staying) / 60
     return Draft(
         workspace=applied(workspace, weeks, opened),
         dates=dates,
-        sessions=tuple(in_time_order([*staying, *(each for some in opened for each in some if each)])),
-        present=tuple(in_time_order([*staying, *(each for week in weeks for each in week.replaced)])),
+        sessions=tuple(
+            in_time_order([*staying, *(session for sessions in opened for session in sessions if session)])
+        ),
+        present=tuple(in_time_order([*staying, *(session for week in weeks for session in week.replaced)])),
         cost=cost,
-        bound=cost - sum(each.gap for each in run.drafted.values()),
+        bound=cost - sum(drafted.gap for drafted in run.drafted.values()),
         unmet=dict(sum(unmet, Counter[str]())),
         problems=problems,
         notes=notes,
-        altered=tuple(each for pair in zip(weeks, opened, strict=True) for each in alterations(*pair)),
+        altered=tuple(
+            alteration for pair in zip(weeks, opened, strict=True) for alteration in alterations(*pair)
+        ),
         unwanted=run.unwanted_before(count),
     )
 
 
 class _Run:
+    """The drafting of consecutive weeks, which share their prices and their turns at unwanted sessions."""
+
     def __init__(self, workspace: Workspace, weeks: list[DraftWeek]) -> None:
         self._workspace, self._weeks = workspace, weeks
-        self._places = [Line(type=each.name) for each in workspace.visit_types]
-        kinds: list[Kind] = []
-        alike: dict[object, int] = {}
-        known: dict[object, int] = {}
-
-        def number_of(option: Option) -> int:
-            session = option.session
-            key = option.offered, session.start, session.end, session.slot, session.extras
-            if key not in known:
-                kind = kind_of(
-                    workspace, session, self._places, workspace.draft.hour_cost, option.offered.only
-                )
-                known[key] = alike.setdefault((kind.family, kind.adds.tobytes()), len(kinds))
-                if known[key] == len(kinds):
-                    kinds.append(kind)
-            return known[key]
-
-        self._kinds = [list(map(number_of, week.options)) for week in weeks]
+        self._places = [Line(type=kind.name) for kind in workspace.visit_types]
+        different: dict[Hashable, Option] = {}
+        for week in weeks:
+            for option in week.options:
+                different.setdefault(_traits(option), option)
+        kinds, numbers = numbered(map(self._kind_of, different.values()))
+        number_of = dict(zip(different, numbers, strict=True))
+        self._kinds = [[number_of[_traits(option)] for option in week.options] for week in weeks]
         self._drafter = Drafter(kinds, workspace.costs) if kinds else None
-        wanted = Counter({each.type: each.patients for each in workspace.roster.demand})
-        left = (wanted - sum((each.mix for each in week.staying), Counter[str]()) for week in weeks)
-        self._demand = np.array([[week[each.type] for each in self._places] for week in left])
+        wanted = Counter({demand.type: demand.patients for demand in workspace.roster.demand})
+        left = (wanted - sum((session.mix for session in week.staying), Counter[str]()) for week in weeks)
+        self._demand = np.array([[week[place.type] for place in self._places] for week in left])
         self.unmet = self._demand.copy()
         self.drafted: dict[int, Drafted] = {}
+
+    def _kind_of(self, option: Option) -> Kind:
+        hour_cost = self._workspace.draft.hour_cost
+        return kind_of(self._workspace, option.session, self._places, hour_cost, option.offered.only)
 
     def draft(self, number: int) -> None:
         self.drafted[number] = self._solved(number, self._demand[number])
@@ -133,7 +135,7 @@ class _Run:
         )
 
     def make_up(self) -> Iterator[str]:
-        """What a week cannot hold goes to the nearest weeks that have room beyond their own demand."""
+        """Moves what a week cannot hold to the nearest weeks that have room, and yields a note of each."""
         is_full = self.unmet > 0
         for number, distance in product(range(len(self._weeks)), _NEARBY):
             other = number + distance
@@ -155,13 +157,19 @@ class _Run:
                 yield "{} places of the week of {} are made up in that of {}.".format(extra.sum(), *weeks)
 
     def sessions(self, number: int) -> list[DatedSession | None]:
-        """By option. A session that gets its present mix again stays just as it is."""
+        """This week's session for each option, if opened. One that gets its present mix stays as it is."""
 
         def filled(option: Option, mix: Mix) -> DatedSession:
-            places = [each for each, count in zip(self._places, mix, strict=True) for _ in range(count)]
-            if option.present and option.present.mix == Counter(each.type for each in places):
+            places = [place for place, count in zip(self._places, mix, strict=True) for _ in range(count)]
+            if option.present and option.present.mix == Counter(place.type for place in places):
                 return option.present
             return with_newcomers(self._workspace, option.session, places)
 
         pairs = zip(self._weeks[number].options, self.drafted[number].mixes, strict=True)
         return [None if mix is None else filled(option, mix) for option, mix in pairs]
+
+
+def _traits(option: Option) -> Hashable:
+    """All that an option's kind depends on. Most options have the same in every week."""
+    session = option.session
+    return option.offered, session.start, session.end, session.slot, session.extras

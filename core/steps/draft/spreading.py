@@ -11,7 +11,7 @@ from dataclasses import replace
 from core.errors import InputError
 from core.roster.draft.problem import Candidate, Week
 from core.roster.draft.search import Drafter
-from core.steps.draft.kinds import kind_of, with_newcomers
+from core.steps.draft.kinds import kind_of, numbered, with_newcomers
 from core.workspace.edits.dated import without_people
 from core.workspace.edits.day_list import adopt_listed
 from core.workspace.lines import Line, Unplaced
@@ -21,59 +21,59 @@ from core.workspace.workspace import Workspace
 
 
 def spread_demand(workspace: Workspace) -> Workspace:
-    """Those who stay, and named patients not yet placed, count towards the demand for their type."""
-    waiting = [each.line.untimed() for each in _waiting(workspace)]
-    counted = Counter(each.type for session in workspace.sessions_of_the_week for each in _staying(session))
-    counted.update(each.type for each in waiting)
+    """Shares the week's demand over its sessions, as free places.
+
+    Lines that stay, and named patients not yet placed, count towards the demand for their type.
+    """
+    waiting = [unplaced.line.untimed() for unplaced in _waiting(workspace)]
+    counted = Counter(line.type for session in workspace.sessions_of_the_week for line in _staying(session))
+    counted.update(line.type for line in waiting)
     for demand in workspace.roster.demand:
         waiting += [Line(type=demand.type)] * (demand.patients - counted[demand.type])
-    if not any(each.patients for each in workspace.roster.demand) and not waiting:
+    if not any(demand.patients for demand in workspace.roster.demand) and not waiting:
         raise InputError("Enter the week's demand for at least one visit type first.")
     return _spread(workspace, waiting)
 
 
 def spread_list(workspace: Workspace, listed: Sequence[Listed]) -> Workspace:
-    """Patients of the list who are booked already are not booked again."""
-    workspace, bookings = adopt_listed(workspace, listed)
-    waiting = [each.line.untimed() for each in _waiting(workspace)]
+    """Shares a list of patients over the week's sessions. Those who are booked already stay so."""
+    workspace, lines = adopt_listed(workspace, listed)
+    waiting = [unplaced.line.untimed() for unplaced in _waiting(workspace)]
     present = [
         *waiting,
-        *(each for session in workspace.sessions_of_the_week for each in session.lines if each.is_booking),
+        *(line for session in workspace.sessions_of_the_week for line in session.lines if line.is_booking),
     ]
-    already = Counter((each.name, each.patient_id, each.type) for each in present)
-    for booking in bookings:
-        already[key := (booking.name, booking.patient_id, booking.type)] -= 1
+    already = Counter((line.name, line.patient_id, line.type) for line in present)
+    for newcomer in lines:
+        already[key := (newcomer.name, newcomer.patient_id, newcomer.type)] -= 1
         if already[key] < 0:
-            waiting.append(booking.untimed())
+            waiting.append(newcomer.untimed())
     return _spread(workspace, waiting)
 
 
 def _waiting(workspace: Workspace) -> list[Unplaced]:
     """The people who need a time, but for those who lost one in another week."""
-    listed = (each for each in workspace.diary.needing_a_time if each.line.is_booking)
-    return [each for each in listed if each.date is None or each.date in workspace.week]
+    listed = (unplaced for unplaced in workspace.diary.needing_a_time if unplaced.line.is_booking)
+    return [unplaced for unplaced in listed if unplaced.date is None or unplaced.date in workspace.week]
 
 
 def _staying(session: DatedSession) -> tuple[Line, ...]:
-    return tuple(each for each in session.lines if each.is_booking or each.time is not None)
+    return tuple(line for line in session.lines if line.is_booking or line.time is not None)
 
 
 def _spread(workspace: Workspace, patients: list[Line]) -> Workspace:
     if not workspace.sessions_of_the_week:
         raise InputError("This week has no sessions to spread patients over.")
-    sessions = [replace(each, lines=_staying(each)) for each in workspace.sessions_of_the_week]
+    sessions = [replace(session, lines=_staying(session)) for session in workspace.sessions_of_the_week]
     queues: dict[Line, list[Line]] = {}  # patients who differ only in who they are
     for patient in patients:
         if not _took_a_timed_place(sessions, patient):
-            queues.setdefault(replace(patient, name="", patient_id="", kept=(), on_record=None), []).append(
-                patient
-            )
+            nameless = replace(patient, name="", patient_id="", kept=(), on_record=None)
+            queues.setdefault(nameless, []).append(patient)
     if queues:
-        kinds = [kind_of(workspace, each, list(queues)) for each in sessions]
-        alike: dict[object, int] = {}
-        numbers = [alike.setdefault((each.family, each.adds.tobytes()), k) for k, each in enumerate(kinds)]
+        kinds, numbers = numbered(kind_of(workspace, session, list(queues)) for session in sessions)
         week = Week(
-            tuple(Candidate(each, must_open=True) for each in numbers), tuple(map(len, queues.values()))
+            tuple(Candidate(number, must_open=True) for number in numbers), tuple(map(len, queues.values()))
         )
         for k, mix in enumerate(Drafter(kinds, workspace.costs).draft(week).mixes):
             newcomers = [
@@ -82,24 +82,30 @@ def _spread(workspace: Workspace, patients: list[Line]) -> Workspace:
                 for _ in range(count)
             ]
             sessions[k] = with_newcomers(workspace, sessions[k], newcomers)
-    left_over = [each for queue in queues.values() for each in queue]
-    diary = without_people(workspace.diary, {each.id for each in patients} - {each.id for each in left_over})
-    listed = {each.line.id for each in diary.needing_a_time if each.line.is_booking}
-    still_listed = (each for each in diary.unplaced if each.line.is_booking)
+    left_over = [patient for queue in queues.values() for patient in queue]
+    diary = without_people(
+        workspace.diary, {patient.id for patient in patients} - {patient.id for patient in left_over}
+    )
+    listed = {unplaced.line.id for unplaced in diary.needing_a_time if unplaced.line.is_booking}
+    still_listed = (unplaced for unplaced in diary.unplaced if unplaced.line.is_booking)
     diary = replace(
-        diary, unplaced=(*still_listed, *(Unplaced(each) for each in left_over if each.id not in listed))
+        diary,
+        unplaced=(*still_listed, *(Unplaced(patient) for patient in left_over if patient.id not in listed)),
     )
     return replace(workspace, diary=diary.with_sessions(sessions))
 
 
 def _took_a_timed_place(sessions: list[DatedSession], patient: Line) -> bool:
-    """A free place with a stored time stays in its session, so a named patient of its type goes in it."""
+    """Puts a named patient in the first free place of their type that has a stored time, if one suits.
+
+    Such a place stays in its session anyway. It changes `sessions`, and returns whether it did.
+    """
     for k, session in enumerate(sessions) if patient.is_booking else ():
         for position, place in enumerate(session.lines):
             suits = (patient.not_before or 0) <= (place.time or 0) <= (patient.not_after or math.inf)
             if suits and not place.is_booking and place.type == patient.type:
-                bookings = list(session.lines)
-                bookings[position] = replace(patient, time=place.time)
-                sessions[k] = replace(session, lines=tuple(bookings))
+                lines = list(session.lines)
+                lines[position] = replace(patient, time=place.time)
+                sessions[k] = replace(session, lines=tuple(lines))
                 return True
     return False

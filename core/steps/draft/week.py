@@ -31,7 +31,10 @@ class Option(NamedTuple):
 
 @dataclass(frozen=True)
 class DraftWeek:
-    """`staying` sessions are left as they are, and `replaced` ones give way to the draft."""
+    """One week's choices for the draft.
+
+    `staying` sessions are left as they are, and `replaced` ones give way to the draft.
+    """
 
     dates: Dates
     options: list[Option]
@@ -41,60 +44,73 @@ class DraftWeek:
 
 
 def week_to_draft(workspace: Workspace, dates: Dates) -> DraftWeek:
-    """For a pattern, a usual week: no leave, and no dated sessions."""
+    """The choices of these dates. For a pattern it is a usual week, without leave or dated sessions."""
     diary, is_dated, offered = workspace.diary, workspace.draft.weeks is not None, availability_of(workspace)
     date_of = {date.weekday(): date for date in dates}
     present = (
         diary.between(dates)
         if is_dated
         else [
-            replace(each.session, date=date_of[each.session.day])
-            for each in running_pattern(workspace, dates.first)
+            replace(pattern.session, date=date_of[pattern.session.day])
+            for pattern in running_pattern(workspace, dates.first)
         ]
     )
-    drafted = {each.clinician for each in offered}
-    staying = [each for each in present if each.locked or each.bookings or each.clinician not in drafted]
-    replaced = [each for each in present if each not in staying]
-    by_hours = {(each.clinician, each.date, each.start, each.end): each for each in replaced}
+    drafted = {hours.clinician for hours in offered}
+    staying = [
+        session
+        for session in present
+        if session.locked or session.bookings or session.clinician not in drafted
+    ]
+    replaced = [session for session in present if session not in staying]
+    by_hours = {
+        (session.clinician, session.date, session.start, session.end): session for session in replaced
+    }
     options, absent = [], []
-    for each in dict.fromkeys(offered):
-        date = date_of[each.day]
+    for availability in dict.fromkeys(offered):
+        date = date_of[availability.day]
         hours = hours_left(
-            Hours(each.start, each.end), diary.absences.of(each.clinician, date) if is_dated else ()
+            Hours(availability.start, availability.end),
+            diary.absences.of(availability.clinician, date) if is_dated else (),
         )
         if hours is None:
-            absent.append(each)
+            absent.append(availability)
             continue
-        old = by_hours.pop((each.clinician, date, *hours), None)
-        session = replace(old, lines=()) if old else empty_session(workspace, each.clinician, date, *hours)
-        if not any(other.clinician == each.clinician and overlap(session, other) for other in staying):
-            options.append(Option(session, each, old))
+        old = by_hours.pop((availability.clinician, date, *hours), None)
+        session = (
+            replace(old, lines=()) if old else empty_session(workspace, availability.clinician, date, *hours)
+        )
+        if not any(
+            other.clinician == availability.clinician and overlap(session, other) for other in staying
+        ):
+            options.append(Option(session, availability, old))
     return DraftWeek(dates, options, staying, replaced, absent)
 
 
 def minutes_of(session: DatedSession) -> Hours:
-    """On one scale for all dates."""
+    """The session's start and end, in minutes on one scale for all dates."""
     midnight = session.date.toordinal() * DAY
     return Hours(midnight + session.start, midnight + session.end)
 
 
-def overlap(one: DatedSession, other: DatedSession) -> bool:
-    first, second = minutes_of(one), minutes_of(other)
+def overlap(session: DatedSession, other: DatedSession) -> bool:
+    first, second = minutes_of(session), minutes_of(other)
     return first.start < second.end and second.start < first.end
 
 
 def at_once(sessions: Sequence[DatedSession], moment: float) -> list[int]:
-    return [k for k, each in enumerate(map(minutes_of, sessions)) if each.start <= moment < each.end]
+    """The positions of the sessions that run at this moment, on the scale of `minutes_of`."""
+    return [k for k, hours in enumerate(map(minutes_of, sessions)) if hours.start <= moment < hours.end]
 
 
 def problem_of(
     workspace: Workspace, week: DraftWeek, kinds: Sequence[int], demand: Mix, unwanted: Counter[str]
 ) -> Week:
-    """`unwanted` counts each clinician's unwanted sessions in the weeks before."""
-    names, unit = (
-        [each.name for each in workspace.visit_types],
-        max(workspace.costs.wait, workspace.costs.idle / 3),
-    )
+    """The week as the drafting model's question.
+
+    `unwanted` counts each clinician's unwanted sessions in the weeks before.
+    """
+    names = [visit_type.name for visit_type in workspace.visit_types]
+    unit = max(workspace.costs.wait, workspace.costs.idle / 3)
     candidates = []
     for (_, offered, present), kind in zip(week.options, kinds, strict=True):
         candidate = Candidate(kind, penalty=-unit * _PREFERRED * (offered.wish == PREFERRED))
@@ -117,10 +133,10 @@ def problem_of(
 
 
 def _limits(workspace: Workspace, week: DraftWeek) -> Iterator[Limit]:
-    sessions, inputs = [each.session for each in week.options], workspace.draft
+    sessions, inputs = [option.session for option in week.options], workspace.draft
     for clinician in workspace.clinicians:
-        theirs = tuple(k for k, each in enumerate(sessions) if each.clinician == clinician.name)
-        fixed = sum(each.clinician == clinician.name for each in week.staying)
+        theirs = tuple(k for k, session in enumerate(sessions) if session.clinician == clinician.name)
+        fixed = sum(session.clinician == clinician.name for session in week.staying)
         most = None if clinician.most is None else max(clinician.most - fixed, 0)
         if theirs:
             yield Limit(theirs, max(least_for(clinician, week) - fixed, 0), most)
@@ -128,7 +144,7 @@ def _limits(workspace: Workspace, week: DraftWeek) -> Iterator[Limit]:
             Limit(pair, most=1) for pair in combinations(theirs, 2) if overlap(*(sessions[k] for k in pair))
         )
     for moment in (
-        sorted({minutes_of(each).start for each in (*sessions, *week.staying)}) if inputs.rooms else ()
+        sorted({minutes_of(session).start for session in (*sessions, *week.staying)}) if inputs.rooms else ()
     ):
         if members := at_once(sessions, moment):
             yield Limit(tuple(members), most=max((inputs.rooms or 0) - len(at_once(week.staying, moment)), 0))
@@ -139,25 +155,26 @@ def _limits(workspace: Workspace, week: DraftWeek) -> Iterator[Limit]:
 
 
 def least_for(clinician: Clinician, week: DraftWeek) -> int:
-    """Leave excuses a session for each that it takes away."""
-    return max(clinician.least - sum(each.clinician == clinician.name for each in week.absent), 0)
+    """The clinician's least sessions this week. Leave excuses one for each that it takes away."""
+    return max(clinician.least - sum(hours.clinician == clinician.name for hours in week.absent), 0)
 
 
 def covering(sessions: Sequence[DatedSession], half: int) -> list[int]:
+    """The positions of the sessions that cover this half day. Monday morning is 0."""
     return [
         k
-        for k, each in enumerate(sessions)
-        if each.day == half // 2 and covers(each.start, each.end, bool(half % 2))
+        for k, session in enumerate(sessions)
+        if session.day == half // 2 and covers(session.start, session.end, bool(half % 2))
     ]
 
 
 def _fairness(workspace: Workspace, week: DraftWeek, before: Counter[str], unit: float) -> Iterator[Rising]:
-    """An unwanted session costs more, the larger the share of them that its clinician has had."""
+    """The price of unwanted sessions, which rises with the share of them that a clinician has had."""
     unwanted: dict[str, list[int]] = {}
-    for k, each in enumerate(week.options):
-        if each.offered.wish == UNWANTED:
-            unwanted.setdefault(each.offered.clinician, []).append(k)
-    offered = Counter(each.offered.clinician for each in week.options)
+    for k, option in enumerate(week.options):
+        if option.offered.wish == UNWANTED:
+            unwanted.setdefault(option.offered.clinician, []).append(k)
+    offered = Counter(option.offered.clinician for option in week.options)
     steps = {name: 5 / max(min(workspace.clinician(name).most or 50, offered[name]), 1) for name in unwanted}
     fewest = min((before[name] * step for name, step in steps.items()), default=0)
     for name, members in unwanted.items():

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 
 from core.clock import clock_text, today
 from core.errors import InputError
@@ -16,32 +17,36 @@ _MOST_FOUND = 200
 
 
 def search(workspace: Workspace, wanted: Callable[[Line], bool], since: datetime.date) -> list[Entry]:
-    """Those who need a new time, and then the bookings from this date on."""
+    """The `wanted` patients who need a new time, and then their bookings from this date on."""
     diary = workspace.diary
-    found = [Entry(each.line, each.date, each.clinician, each.line.time) for each in diary.needing_a_time]
-    found = [each for each in found if each.line.is_booking and wanted(each.line)]
-    dates = {each.date for each in diary.sessions if each.date >= since and any(map(wanted, each.bookings))}
-    for session in (each for date in sorted(dates) for each in diary.on(date)):
+    found = [Entry(lost.line, lost.date, lost.clinician, lost.line.time) for lost in diary.needing_a_time]
+    found = [entry for entry in found if entry.line.is_booking and wanted(entry.line)]
+    dates = {
+        session.date
+        for session in diary.sessions
+        if session.date >= since and any(map(wanted, session.bookings))
+    }
+    for session in chain.from_iterable(map(diary.on, sorted(dates))):
         checkpoint()
         if any(map(wanted, session.bookings)) and len(found) < _MOST_FOUND:
-            found += [each for each in entries_of(workspace, session, False) if wanted(each.line)]
+            found += [entry for entry in entries_of(workspace, session, False) if wanted(entry.line)]
     return found
 
 
 def the_one_booking(
     workspace: Workspace, who: Line, date: datetime.date | None, time: float | None = None
 ) -> Entry:
-    """On this date, or else from today on. None, or several, is an error."""
+    """This patient's booking on this date, or else from today on. Having none, or several, is an error."""
     found = [
-        each
-        for each in search(workspace, partial(is_same_person, who), date or today())
-        if date in (None, each.date) and time in (None, each.time)
+        entry
+        for entry in search(workspace, partial(is_same_person, who), date or today())
+        if date in (None, entry.date) and time in (None, entry.time)
     ]
     name = who.name or who.patient_id
     if not found:
         raise InputError(f"{name} has no appointment {f'on {date}' if date else 'from today on'}.")
     if found[1:]:
-        listed = ", ".join(f"{each.date} {clock_text(each.time or 0)}" for each in found[:6])
+        listed = ", ".join(f"{entry.date} {clock_text(entry.time or 0)}" for entry in found[:6])
         raise InputError(
             f"{name} has {len(found)} appointments: {listed}. Say which, by its date, time or patient ID."
         )

@@ -12,11 +12,12 @@ from core.workspace.workspace import Workspace
 def with_lessons(
     workspace: Workspace, lessons: Lessons, has_status: bool, with_punctuality: bool = True
 ) -> Workspace:
-    """Types and clinicians are matched by name, or added. Without statuses, no-show rates are kept.
+    """The workspace with the log's visit types, paces, own records and demand.
 
-    A new type whose length was not measured is taken to fill its slot.
+    Types and clinicians are matched by name, or added. Without statuses, no-show rates are kept. A new type
+    whose length was not measured is taken to fill its slot.
     """
-    types = {each.name.casefold(): each for each in workspace.visit_types}
+    types = {kind.name.casefold(): kind for kind in workspace.visit_types}
     for fit, slot in zip(lessons.types, lessons.slots, strict=True):
         old = types.get(fit.name.casefold())
         no_show = old.no_show if old and not has_status else round(fit.no_show, 4)
@@ -50,15 +51,18 @@ def with_lessons(
 def _with_paces(
     known: tuple[Clinician, ...], lessons: Lessons, names: dict[str, str]
 ) -> tuple[Clinician, ...]:
-    """`names` gives the workspace's name for each of the log's types, whose old paces are dropped."""
+    """The clinicians, with the log's paces in place of their old ones for its types.
+
+    `names` gives the workspace's name for each of the log's types.
+    """
     clinicians = {}
     for clinician in known:
         kept = tuple(pace for pace in clinician.paces if pace.type not in names.values())
         clinicians[clinician.name.casefold()] = replace(clinician, paces=kept)
-    for each in lessons.by_clinician:
-        clinician = clinicians.get(each.clinician.casefold(), Clinician(each.clinician))
-        pace = Pace(names[each.fit.name], round(each.pace, 3))
-        clinicians[each.clinician.casefold()] = replace(clinician, paces=(*clinician.paces, pace))
+    for taught in lessons.by_clinician:
+        clinician = clinicians.get(taught.clinician.casefold(), Clinician(taught.clinician))
+        pace = Pace(names[taught.fit.name], round(taught.pace, 3))
+        clinicians[taught.clinician.casefold()] = replace(clinician, paces=(*clinician.paces, pace))
     return tuple(clinicians.values())
 
 
@@ -69,7 +73,7 @@ def _with_demand(workspace: Workspace, lessons: Lessons, names: dict[str, str]) 
         Demand(names[fit.name], min(round(weekly), 20_000))
         for fit, weekly in zip(lessons.types, lessons.weekly, strict=True)
     )
-    by_type = {each.type: weekly for each, weekly in zip(demand, lessons.weekly, strict=True)}
+    by_type = {wanted.type: weekly for wanted, weekly in zip(demand, lessons.weekly, strict=True)}
     kind = workspace.visit_type(workspace.waiting_list.type).name
     kind = kind if kind in by_type else demand[0].type
     # The roster's places are counted by type. A cycle of its own takes everyone.

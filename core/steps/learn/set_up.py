@@ -39,24 +39,27 @@ class _Held(NamedTuple):
 
 
 def set_up_from(workspace: Workspace, log: VisitLog, lessons: Lessons) -> Workspace:
-    """The pattern starts today, or after the log. It takes the place of those clinicians' own."""
+    """The workspace with the log's lessons, and a pattern of the sessions that it shows.
+
+    The pattern starts today, or after the log. It takes the place of those clinicians' own.
+    """
     if log.date_question:
         raise log.date_question
     workspace = with_lessons(workspace, lessons, log.has_status, with_punctuality=False)
     held = _sessions_held(workspace, log)
     if not held:
         return workspace
-    dates = [each.date for sessions in held.values() for each in sessions]
+    dates = [session.date for sessions in held.values() for session in sessions]
     covered = Dates(min(dates), max(dates))
     since, diary = max(today(), covered.last + ONE_DAY), workspace.diary
-    clinicians = {each.name.casefold(): each for each in workspace.clinicians}
+    clinicians = {clinician.name.casefold(): clinician for clinician in workspace.clinicians}
     pattern = []
     for (name, _, _), sessions in held.items():
-        if repeat := _rhythm([each.date for each in sessions], covered):
+        if repeat := _rhythm([session.date for session in sessions], covered):
             clinician = clinicians.setdefault(name.casefold(), Clinician(name)).name
             pattern.append(PatternSession(_usual(clinician, sessions), replace(repeat, first=since)))
     for old in workspace.diary.pattern:
-        if any(each.session.clinician == old.session.clinician for each in pattern):
+        if any(new.session.clinician == old.session.clinician for new in pattern):
             diary = stop_repeating(diary, old, since).diary
     return replace(
         workspace,
@@ -74,7 +77,7 @@ def _sessions_held(workspace: Workspace, log: VisitLog) -> dict[tuple[str, int, 
         return {}
     rows = rows[log.days[rows] > np.quantile(log.days[rows], 0.995, method="higher") - 7 * _WEEKS_LOOKED_AT]
     rows = rows[np.lexsort((times[rows], log.days[rows], log.clinicians.codes[rows]))]
-    by_name = {each.name.casefold(): each for each in workspace.visit_types}
+    by_name = {kind.name.casefold(): kind for kind in workspace.visit_types}
     types = [by_name.get(name.casefold(), workspace.visit_types[0]) for name in log.types.names]
     names = [*log.clinicians.names, workspace.clinicians[0].name]
     held: dict[tuple[str, int, int], list[_Held]] = {}
@@ -86,7 +89,7 @@ def _sessions_held(workspace: Workspace, log: VisitLog) -> dict[tuple[str, int, 
         for first, last in pairwise([*session_starts(starts, ends), len(listed)]):
             part = (starts[first] >= 12 * 60) + (starts[first] >= 17 * 60)
             session = _Held(
-                date, starts[first], max(ends[first:last]), Counter(each.name for each in kinds[first:last])
+                date, starts[first], max(ends[first:last]), Counter(kind.name for kind in kinds[first:last])
             )
             held.setdefault((names[who], date.weekday(), part), []).append(session)
     return held
@@ -94,13 +97,13 @@ def _sessions_held(workspace: Workspace, log: VisitLog) -> dict[tuple[str, int, 
 
 def _rhythm(dates: list[datetime.date], covered: Dates) -> Repeat | None:
     """The rarest repeat that explains all but a few of the dates, if most of its own were held."""
-    chances = [each for each in covered if each.weekday() == dates[-1].weekday()]
+    chances = [date for date in covered if date.weekday() == dates[-1].weekday()]
     repeats = [Repeat(weeks) for weeks in range(1, 5)] + [
         Repeat(nth=nth) for nth in places_in_month(dates[-1])
     ]
 
     def misfit(repeat: Repeat) -> float:
-        due = {each for each in chances if repeat.falls_on(each, dates[-1])}
+        due = {date for date in chances if repeat.falls_on(date, dates[-1])}
         if len(due & set(dates)) < max(len(due) / 2, min(2, len(chances) - 1)):
             return math.inf
         return len(due - set(dates)) / 2 + len(set(dates) - due)  # leave explains a gap better than an extra
@@ -110,10 +113,11 @@ def _rhythm(dates: list[datetime.date], covered: Dates) -> Repeat | None:
 
 
 def _usual(clinician: str, sessions: list[_Held]) -> DatedSession:
-    start = 5 * math.floor(statistics.median_low(each.start for each in sessions) / 5)
-    end = 15 * math.ceil(statistics.median_high(each.end for each in sessions) / 15)
-    total = sum((each.mix for each in sessions), Counter[str]())
-    size = min(statistics.median_high(each.mix.total() for each in sessions), MOST_PATIENTS)
+    """The typical session among these: their median hours and size, and their overall mix."""
+    start = 5 * math.floor(statistics.median_low(session.start for session in sessions) / 5)
+    end = 15 * math.ceil(statistics.median_high(session.end for session in sessions) / 15)
+    total = sum((session.mix for session in sessions), Counter[str]())
+    size = min(statistics.median_high(session.mix.total() for session in sessions), MOST_PATIENTS)
     mix: Counter[str] = Counter()
     for _ in range(size):  # each place goes to the type that is furthest below its share
         mix[max(total, key=lambda kind: total[kind] / (mix[kind] + 0.5))] += 1

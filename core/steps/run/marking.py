@@ -15,15 +15,14 @@ from core.workspace.sessions import DatedSession
 
 
 def begin_day(session: DatedSession, schedule: Schedule) -> Day:
-    bookings = tuple(
-        replace(each, name=name) for each, name in zip(session.lines, session.names, strict=True)
-    )
-    planned = keep_times(replace(session, lines=bookings), schedule)
-    return Day(planned, tuple(Visit(each.time or 0.0) for each in planned.lines))
+    """A day with nothing marked yet, in which every line has a name and the schedule's time."""
+    named = tuple(replace(line, name=name) for line, name in zip(session.lines, session.names, strict=True))
+    planned = keep_times(replace(session, lines=named), schedule)
+    return Day(planned, tuple(Visit(line.time or 0.0) for line in planned.lines))
 
 
 def mark(day: Day, index: int, status: str, now: float) -> Day:
-    """With one clinician, starting a visit ends a break too."""
+    """Records that a visit has this status from `now`. With one clinician, starting one ends a break."""
     name, clinicians = day.session.names[index], day.session.extras.clinicians
     after = replace(day, visits=marked(day.visits, index, status, now, name, clinicians))
     for number, rest in enumerate(day.rests):
@@ -33,7 +32,10 @@ def mark(day: Day, index: int, status: str, now: float) -> Day:
 
 
 def mark_break(day: Day, number: int, status: str, now: float) -> Day:
-    """Starting a break ends the visit before it. Finishing one that was not started means that it is over."""
+    """Records that a break has this status from `now`.
+
+    Starting a break ends the visit before it. Finishing one that was not started means that it is over.
+    """
     rest = day.rests[number]
     if status not in ("Started", "Finished", ""):
         raise InputError("A break can be marked Started or Finished.")

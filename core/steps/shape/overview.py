@@ -1,4 +1,4 @@
-"""Dated sessions, put to the roster model: their plans, what clashes, and how full each week is."""
+"""What clashes among dated sessions, and how full each week is."""
 
 import datetime
 from collections import Counter
@@ -17,7 +17,7 @@ from core.workspace.workspace import Workspace
 def clashes(
     workspace: Workspace, sessions: Iterable[DatedSession], solved: Mapping[str, Solved]
 ) -> dict[str, list[str]]:
-    """By session id: who or what is in two places at once.
+    """Says who or what is needed in two places at once, by session id.
 
     A patient without a stored time has their plan's.
     """
@@ -32,19 +32,19 @@ def clashes(
         uses += [Use(what, midnight + session.start, midnight + session.end, session.id) for what in needed]
         plan = solved.get(session.id, Solved()).plan
         planned = dict(zip(plan.order, plan.times, strict=True)) if plan else {}
-        for index, booking in enumerate(session.lines):
-            time = session.start + planned[index] if index in planned else booking.time
-            if booking.is_booking and time is not None:
-                minutes = booking.minutes or workspace.visit_type(booking.type).mean
+        for index, line in enumerate(session.lines):
+            time = session.start + planned[index] if index in planned else line.time
+            if line.is_booking and time is not None:
+                minutes = line.minutes or workspace.visit_type(line.type).mean
                 uses.append(
-                    Use(("patient", booking.who), midnight + time, midnight + time + minutes, session.id)
+                    Use(("patient", line.who), midnight + time, midnight + time + minutes, session.id)
                 )
-                names["patient", booking.who] = booking.name or booking.patient_id
+                names["patient", line.who] = line.name or line.patient_id
     found: dict[str, list[str]] = {}
-    for one, other in clashing(uses):
-        if one.session != other.session:  # two slots in a row are one long visit
-            for session_id in (one.session, other.session):
-                text = f"{names[one.what]} is needed in two places at once."
+    for first, second in clashing(uses):
+        if first.session != second.session:  # two slots in a row are one long visit
+            for session_id in (first.session, second.session):
+                text = f"{names[first.what]} is needed in two places at once."
                 if text not in found.setdefault(session_id, []):
                     found[session_id].append(text)
     return found
@@ -62,24 +62,22 @@ class WeekSummary:
 
 
 def summarise_weeks(workspace: Workspace, first: datetime.date, count: int) -> list[WeekSummary]:
-    """Nothing is solved for this."""
+    """The counts of each of `count` weeks from this date. Nothing is solved."""
     diary, summaries = workspace.diary, []
-    lost = Counter(monday_of(each.date) for each in diary.needing_a_time if each.date)
+    lost = Counter(monday_of(lost.date) for lost in diary.needing_a_time if lost.date)
     for week in (Dates.week_of(first + number * ONE_WEEK) for number in range(count)):
         checkpoint()
-        sessions, leave = (
-            diary.between(week),
-            dict.fromkeys(each for date in week for each in diary.absences.on(date)),
-        )
+        sessions = diary.between(week)
+        leave = dict.fromkeys(absence for date in week for absence in diary.absences.on(date))
         summaries.append(
             WeekSummary(
                 monday=week.first,
                 sessions=len(sessions),
-                places=sum(len(each.lines) for each in sessions),
-                booked=sum(len(each.bookings) for each in sessions),
+                places=sum(len(session.lines) for session in sessions),
+                booked=sum(len(session.bookings) for session in sessions),
                 absent=tuple(
-                    replace(each, first=max(each.first, week.first), last=min(each.last, week.last))
-                    for each in leave
+                    replace(absence, first=max(absence.first, week.first), last=min(absence.last, week.last))
+                    for absence in leave
                 ),
                 need_a_time=lost[week.first],
                 clashing=len(clashes(workspace, sessions, {})),

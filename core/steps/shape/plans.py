@@ -16,7 +16,10 @@ from core.workspace.workspace import Workspace
 
 
 def solve_week(workspace: Workspace, sessions: Iterable[DatedSession]) -> Iterator[dict[str, Solved]]:
-    """Ever more of the sessions, by id. One that cannot be planned says why, and does not stop the rest."""
+    """Yields the sessions' plans by id, with more of them each time.
+
+    One that cannot be planned says why, and does not stop the rest.
+    """
     questions, settled = {}, {}
     for session in sessions:
         checkpoint()
@@ -50,13 +53,14 @@ class Entry:
 
 
 def entries_of(workspace: Workspace, session: DatedSession, with_places: bool) -> list[Entry]:
-    lines = [(k, each) for k, each in enumerate(session.lines) if with_places or each.is_booking]
+    """The session's bookings, and its free places if wanted, each at its stored or planned time."""
+    lines = [(k, line) for k, line in enumerate(session.lines) if with_places or line.is_booking]
     planned: dict[int, float] = {}
-    if any(each.time is None for _, each in lines):
+    if any(line.time is None for _, line in lines):
         with contextlib.suppress(InputError), aside():
             plan = memo.planned(workspace.problem(session), session.reorder)
             planned = {k: session.start + time for k, time in zip(plan.order, plan.times, strict=True)}
     return [
-        Entry(each, session.date, session.clinician, planned.get(k, each.time), session, k)
-        for k, each in lines
+        Entry(line, session.date, session.clinician, planned.get(k, line.time), session, k)
+        for k, line in lines
     ]

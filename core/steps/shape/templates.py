@@ -29,7 +29,10 @@ class TemplateRow(NamedTuple):
 
 @dataclass(frozen=True)
 class Template:
-    """`session` has the places in order, with their times stored. `free` is the plan without the options."""
+    """A session's places at their best times.
+
+    `session` has the places in order, with their times stored. `free` is the plan without the user's options.
+    """
 
     session: DatedSession
     rows: tuple[TemplateRow, ...]
@@ -38,7 +41,10 @@ class Template:
 
 
 def places_of(workspace: Workspace, session: DatedSession) -> DatedSession:
-    """Those of its pattern, unless this date has been changed. Stored times stay only if nobody is booked."""
+    """The session with only places: its pattern's, unless this date has been changed.
+
+    Stored times stay only if nobody is booked.
+    """
     pattern = workspace.diary.pattern_of(session)
     if pattern and session.pattern_date and not differs_from_pattern(workspace.diary, session):
         return replace(pattern.on(session.pattern_date), id=session.id)
@@ -47,24 +53,30 @@ def places_of(workspace: Workspace, session: DatedSession) -> DatedSession:
 
 def sessions_for_templates(workspace: Workspace, dates: Dates) -> list[DatedSession]:
     """Each session of the pattern that has not ended by these dates, once; or else the sessions on them."""
-    running = [each for each in workspace.diary.pattern if (each.repeat.last or dates.first) >= dates.first]
-    sessions = [replace(each.session, pattern_id=each.id, pattern_date=each.session.date) for each in running]
-    sessions = sessions or [places_of(workspace, each) for each in workspace.diary.between(dates)]
-    if not any(each.lines for each in sessions):
+    running = [
+        pattern for pattern in workspace.diary.pattern if (pattern.repeat.last or dates.first) >= dates.first
+    ]
+    sessions = [
+        replace(pattern.session, pattern_id=pattern.id, pattern_date=pattern.session.date)
+        for pattern in running
+    ]
+    sessions = sessions or [places_of(workspace, session) for session in workspace.diary.between(dates)]
+    if not any(session.lines for session in sessions):
         raise InputError("There are no places, so there is no template to export.")
     return sorted(
-        (each for each in sessions if each.lines), key=lambda each: (each.day, each.start, each.clinician)
+        (session for session in sessions if session.lines),
+        key=lambda session: (session.day, session.start, session.clinician),
     )
 
 
 def template_of(workspace: Workspace, session: DatedSession) -> Template:
-    """`session` holds no people."""
+    """The best times for a session of free places, such as `places_of` gives, under the user's options."""
     options, free = workspace.template, memo.planned(workspace.problem(session), session.reorder)
     places = tuple(session.lines[k] for k in free.order)
-    if options.spread and all(each.type for each in places):
+    if options.spread and all(place.type for place in places):
         places = spread_evenly(session.mix)
     if options.spread or options.allowed_only:
-        places = tuple(each.untimed() for each in places)
+        places = tuple(place.untimed() for place in places)
     session = replace(session, lines=places, reorder=False)
     problem = workspace.problem(session)
     schedule = (
@@ -75,7 +87,7 @@ def template_of(workspace: Workspace, session: DatedSession) -> Template:
     lengths = None
     if options.allowed_only:
         times, lengths = best_slots(
-            problem, [allowed_slots(workspace, each) for each in places], schedule.times
+            problem, [allowed_slots(workspace, place) for place in places], schedule.times
         )
         schedule = evaluate_times(problem, times)
     session = keep_times(session, schedule)
@@ -87,28 +99,33 @@ def _usual_slot(workspace: Workspace, place: Line) -> float:
 
 
 def allowed_slots(workspace: Workspace, place: Line) -> tuple[float, ...]:
-    """Where none are listed: the current slot, and 5 minutes either way."""
+    """The slot lengths that this place may have: those listed, or its own and 5 minutes either way."""
     listed = workspace.visit_type(place.type).allowed_slots if place.type else ()
-    return listed or tuple(each for step in (-5, 0, 5) if (each := _usual_slot(workspace, place) + step) > 0)
+    return listed or tuple(slot for step in (-5, 0, 5) if (slot := _usual_slot(workspace, place) + step) > 0)
 
 
 def _rows(
     workspace: Workspace, session: DatedSession, lengths: Sequence[float] | None
 ) -> tuple[TemplateRow, ...]:
-    """Without `lengths`, a slot runs to whatever comes next. The last has its type's usual length."""
-    lines = [(each.time or 0.0, each.type or "Visit", _usual_slot(workspace, each)) for each in session.lines]
+    """The template's places, breaks and held slots, in order of time.
+
+    Without `lengths`, a slot runs to whatever comes next, and the last has its type's usual length.
+    """
+    lines = [
+        (place.time or 0.0, place.type or "Visit", _usual_slot(workspace, place)) for place in session.lines
+    ]
     held = likely_slot(workspace.visit_type(session.extras.held_type).mean)
     lines += [(time, "Held for a same-day request", held) for time in session.held]
-    starts = sorted({*(time for time, _, _ in lines), *(each.start for each in session.breaks)})
-    rows = [TemplateRow(each.start, each.start + each.minutes, "Break") for each in session.breaks]
+    starts = sorted({*(time for time, _, _ in lines), *(pause.start for pause in session.breaks)})
+    rows = [TemplateRow(pause.start, pause.start + pause.minutes, "Break") for pause in session.breaks]
     for k, (time, what, usual) in enumerate(lines):
-        following = next((each for each in starts if each > time), time + usual)
+        following = next((start for start in starts if start > time), time + usual)
         rows.append(TemplateRow(time, time + lengths[k] if lengths and k < len(lengths) else following, what))
     return tuple(sorted(rows, key=lambda row: row.start))
 
 
 def with_template(workspace: Workspace, template: Template) -> Changed:
-    """Its times are stored from its date on. Dates that have patients keep their own lists."""
+    """Stores the template's times from its date on. Dates that have patients keep their own lists."""
     diary, session = workspace.diary, template.session
     pattern = diary.pattern_of(session)
     if pattern is None:

@@ -23,9 +23,10 @@ _YEARS_AFTER = 4
 
 @dataclass(frozen=True)
 class Clearing:
-    """`reached` is a number of weeks.
+    """How one visit type's waiting list will go, week by week.
 
-    `extra` places a week would reach the target by its date, if any would.
+    `reached` is the number of weeks until it meets the target. `extra` places a week would reach the target
+    by its date, if any would.
     """
 
     type: str
@@ -43,19 +44,21 @@ class Clearing:
 
 
 def backlog_of(workspace: Workspace, kind: str) -> Backlog:
-    return next((each for each in workspace.waiting_list.backlogs if each.type == kind), Backlog(kind))
+    return next(
+        (backlog for backlog in workspace.waiting_list.backlogs if backlog.type == kind), Backlog(kind)
+    )
 
 
 def backlog_behind(workspace: Workspace) -> int:
-    """Of the visit type whose long-run figures are shown."""
+    """The number waiting today for the visit type whose long-run figures are shown."""
     return backlog_of(workspace, workspace.visit_type(workspace.waiting_list.type).name).waiting
 
 
 def usual_requests(workspace: Workspace, kind: str) -> float:
-    """For a type that has none of its own entered."""
+    """The requests a week to assume for a visit type that has none entered."""
     if kind == workspace.visit_type(workspace.waiting_list.type).name:
         return workspace.waiting_list.requests_per_week
-    return next((each.patients for each in workspace.roster.demand if each.type == kind), 0)
+    return next((demand.patients for demand in workspace.roster.demand if demand.type == kind), 0)
 
 
 def requests_for(workspace: Workspace, kind: str) -> float:
@@ -71,13 +74,13 @@ def weeks_until_due(target: ListTarget, monday: datetime.date) -> int:
 
 
 def free_places(workspace: Workspace, monday: datetime.date, weeks: int) -> dict[str, Places]:
-    """By type. After the weeks asked for, the last of them repeat."""
-    pairs: dict[str, Counter[float]] = {each.name: Counter() for each in workspace.visit_types}
+    """Each visit type's free places from this Monday on. After `weeks`, the last few weeks repeat."""
+    pairs: dict[str, Counter[float]] = {kind.name: Counter() for kind in workspace.visit_types}
     for date in Dates(monday, monday + weeks * ONE_WEEK - ONE_DAY):
         checkpoint()
         for session in workspace.diary.on(date):
             free = (
-                session.mix - Counter(each.type for each in session.bookings)
+                session.mix - Counter(booking.type for booking in session.bookings)
                 if session.bookings
                 else session.mix
             )
@@ -98,11 +101,11 @@ def free_places(workspace: Workspace, monday: datetime.date, weeks: int) -> dict
 
 
 def clear_the_list(workspace: Workspace, monday: datetime.date) -> list[Clearing]:
-    """For the types that have requests or a backlog."""
+    """Projects the list of each visit type that has requests or a backlog, from this Monday."""
     target = workspace.waiting_list.target
     due = weeks_until_due(target, monday)
     horizon = max(due, _LEAST_WEEKS)
-    lengths = [each.end - each.start for each in workspace.diary.templates_and_sessions] or [240.0]
+    lengths = [session.end - session.start for session in workspace.diary.templates_and_sessions] or [240.0]
     found = []
     for kind, places in free_places(workspace, monday, horizon + _USUAL_WEEKS).items():
         backlog, requests = backlog_of(workspace, kind).waiting, requests_for(workspace, kind)
@@ -136,7 +139,7 @@ def days_to_an_appointment(workspace: Workspace, dates: Dates) -> dict[str, floa
     A type's requests are its demand, unless the waiting list has its own number.
     """
     monday, weeks = monday_of(dates.first), len(dates) // 7 if len(dates) > 7 else 13
-    demand, days = {each.type: each.patients for each in workspace.roster.demand}, {}
+    demand, days = {wanted.type: wanted.patients for wanted in workspace.roster.demand}, {}
     for kind, places in free_places(workspace, monday, weeks).items():
         backlog = backlog_of(workspace, kind)
         requests = demand.get(kind, 0) if backlog.requests is None else backlog.requests
@@ -145,16 +148,21 @@ def days_to_an_appointment(workspace: Workspace, dates: Dates) -> dict[str, floa
 
 
 def as_demand(workspace: Workspace, clearings: Sequence[Clearing], monday: datetime.date) -> Workspace:
-    """The draft is asked for the places that reach the target, in dated weeks up to its date."""
-    demand = {each.type: each.patients for each in workspace.roster.demand}
-    demand |= {each.type: min(math.ceil(each.places) + (each.extra or 0), 20_000) for each in clearings}
+    """Sets the draft to ask for the places that reach the target, in dated weeks up to its date."""
+    demand = {wanted.type: wanted.patients for wanted in workspace.roster.demand}
+    demand |= {
+        clearing.type: min(math.ceil(clearing.places) + (clearing.extra or 0), 20_000)
+        for clearing in clearings
+    }
     # Requests that only followed the demand are written down, or they would rise with it.
-    backlogs = {each.type: each for each in workspace.waiting_list.backlogs}
-    backlogs |= {each.type: Backlog(each.type, each.backlog, each.requests) for each in clearings}
+    backlogs = {backlog.type: backlog for backlog in workspace.waiting_list.backlogs}
+    backlogs |= {
+        clearing.type: Backlog(clearing.type, clearing.backlog, clearing.requests) for clearing in clearings
+    }
     weeks = min(weeks_until_due(workspace.waiting_list.target, monday) + 1, MOST_DRAFTED_WEEKS)
     return replace(
         workspace,
-        roster=replace(workspace.roster, demand=tuple(Demand(*each) for each in demand.items())),
+        roster=replace(workspace.roster, demand=tuple(Demand(*wanted) for wanted in demand.items())),
         waiting_list=replace(workspace.waiting_list, backlogs=tuple(backlogs.values())),
         draft=replace(workspace.draft, first=monday, weeks=weeks),
     )

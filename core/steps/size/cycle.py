@@ -1,4 +1,4 @@
-"""Between the roster and the waiting list's cycle."""
+"""Turning the roster's pattern into the waiting list's cycle, and a capacity plan into a pattern."""
 
 import math
 from collections.abc import Sequence
@@ -26,17 +26,17 @@ def cycle_of(workspace: Workspace) -> WaitingListInputs:
         return inputs
     kind = workspace.visit_type(inputs.type).name
     pattern = [
-        each
-        for each in workspace.diary.pattern
-        if each.session.mix[kind] and (each.repeat.last or LAST_DATE) >= monday + 6 * ONE_DAY
+        repeating
+        for repeating in workspace.diary.pattern
+        if repeating.session.mix[kind] and (repeating.repeat.last or LAST_DATE) >= monday + 6 * ONE_DAY
     ]
-    every = [each.repeat.weeks if each.repeat.nth is None else 4 for each in pattern]
+    every = [repeating.repeat.weeks if repeating.repeat.nth is None else 4 for repeating in pattern]
     weeks = math.lcm(*every) if math.lcm(*every) <= LONGEST_CYCLE else max(every)
     dated = [
-        (each.session, week)
-        for each, step in zip(pattern, every, strict=True)
-        for week in range((each.session.date - monday).days // 7 % step, weeks, step)
-    ] or [(each, 0) for each in workspace.sessions_of_the_week if each.mix[kind]]
+        (repeating.session, week)
+        for repeating, step in zip(pattern, every, strict=True)
+        for week in range((repeating.session.date - monday).days // 7 % step, weeks, step)
+    ] or [(session, 0) for session in workspace.sessions_of_the_week if session.mix[kind]]
     if not dated:
         raise InputError(
             f"The roster has no places for “{kind}”. Add some, or give this tab sessions of its own."
@@ -47,17 +47,19 @@ def cycle_of(workspace: Workspace) -> WaitingListInputs:
         minutes = max(round((session.end - session.start) * work[kind] / sum(work.values())), 1)
         return CycleSession(session.day, session.start, session.start + minutes, session.mix[kind], week)
 
-    return replace(inputs, weeks=weeks, sessions=tuple(for_the_type(*each) for each in dated))
+    return replace(inputs, weeks=weeks, sessions=tuple(for_the_type(*pair) for pair in dated))
 
 
 def from_capacity_plan(workspace: Workspace, plan: Sequence[CycleSession], clinician: str) -> Workspace:
-    """From the week on show, the plan is that clinician's pattern. Dates with bookings stay."""
+    """Makes the plan that clinician's pattern, from the week on show. Dates with bookings stay."""
     diary, monday = workspace.diary, workspace.week.first
     for pattern in workspace.diary.pattern:
         if pattern.session.clinician == clinician:
             diary = stop_repeating(diary, pattern, monday).diary
     place, weekly = Line(type=workspace.visit_type(workspace.waiting_list.type).name), []
-    for each in plan:
-        session = empty_session(workspace, clinician, monday + each.day * ONE_DAY, each.start, each.end)
-        weekly.append(PatternSession(replace(session, lines=(place,) * each.places), Repeat(first=monday)))
+    for planned in plan:
+        session = empty_session(
+            workspace, clinician, monday + planned.day * ONE_DAY, planned.start, planned.end
+        )
+        weekly.append(PatternSession(replace(session, lines=(place,) * planned.places), Repeat(first=monday)))
     return replace(workspace, diary=diary.with_pattern(weekly))

@@ -15,7 +15,7 @@ from core.workspace.workspace import Workspace
 
 
 class Amendment(NamedTuple):
-    """`before` is None for a new booking, and `after` for a cancelled one."""
+    """A change to pass on. `before` is None for a new booking, and `after` for a cancelled one."""
 
     booking: Line
     before: Whereabouts | None
@@ -29,7 +29,8 @@ class Amendment(NamedTuple):
 def _present(
     workspace: Workspace, dates: Callable[[datetime.date], bool]
 ) -> Iterator[tuple[Line, Whereabouts]]:
-    for date in sorted({each.date for each in workspace.diary.sessions if dates(each.date)}):
+    """Yields each booking on the dates that pass the test, with where it is now."""
+    for date in sorted({session.date for session in workspace.diary.sessions if dates(session.date)}):
         for session in workspace.diary.on(date):
             checkpoint()
             for entry in entries_of(workspace, session, with_places=False):
@@ -39,48 +40,43 @@ def _present(
 
 def called_off(diary: Diary) -> list[Unplaced]:
     """Those who had a time and now have none: cancelled, or needing a new one."""
-    return list(
-        {
-            each.line.id: each
-            for each in (*diary.removed, *diary.needing_a_time)
-            if each.line.is_booking and each.date
-        }.values()
-    )
+    listed = (*diary.removed, *diary.needing_a_time)
+    return list({lost.line.id: lost for lost in listed if lost.line.is_booking and lost.date}.values())
 
 
 def amendments(workspace: Workspace) -> list[Amendment]:
-    """From today on."""
+    """The bookings that are not where the booking system has them, from today on."""
     since = today()
     found = [Amendment(booking, booking.on_record, now) for booking, now in _present(workspace, since.__le__)]
     found += [
-        Amendment(each.line, record, None)
-        for each in called_off(workspace.diary)
-        if (record := each.line.on_record) and record.date >= since
+        Amendment(lost.line, record, None)
+        for lost in called_off(workspace.diary)
+        if (record := lost.line.on_record) and record.date >= since
     ]
-    return [each for each in found if each.before != each.after]
+    return [amendment for amendment in found if amendment.before != amendment.after]
 
 
 def as_passed_on(workspace: Workspace, dates: Dates | None = None) -> Workspace:
-    """The booking system is taken to have these dates as they now stand, or else all from today on."""
+    """Records that the booking system has these dates as they now stand, or else all from today on."""
     covers = dates.__contains__ if dates else today().__le__
     records: dict[str, Whereabouts | None] = {
-        each.line.id: None for each in called_off(workspace.diary) if each.date and covers(each.date)
+        lost.line.id: None for lost in called_off(workspace.diary) if lost.date and covers(lost.date)
     }
     records |= {booking.id: now for booking, now in _present(workspace, covers)}
 
-    def recorded(booking: Line) -> Line:
-        record = records.get(booking.id, booking.on_record)
-        return booking if record == booking.on_record else replace(booking, on_record=record)
+    def recorded(line: Line) -> Line:
+        record = records.get(line.id, line.on_record)
+        return line if record == line.on_record else replace(line, on_record=record)
 
-    def listed(some: tuple[Unplaced, ...]) -> tuple[Unplaced, ...]:
-        return tuple(replace(each, line=recorded(each.line)) for each in some)
+    def listed(patients: tuple[Unplaced, ...]) -> tuple[Unplaced, ...]:
+        return tuple(replace(lost, line=recorded(lost.line)) for lost in patients)
 
-    def session(this: DatedSession) -> DatedSession:
-        bookings = tuple(map(recorded, this.lines))
-        return this if bookings == this.lines else replace(this, lines=bookings)
+    def with_records(session: DatedSession) -> DatedSession:
+        lines = tuple(map(recorded, session.lines))
+        return session if lines == session.lines else replace(session, lines=lines)
 
     diary = workspace.diary
-    sessions = tuple(map(session, diary.sessions))
+    sessions = tuple(map(with_records, diary.sessions))
     return replace(
         workspace,
         diary=replace(

@@ -28,53 +28,54 @@ class Imported:
     notes: tuple[str, ...]
 
     def count(self, kind: str) -> int:
-        return sum(each.kind == kind for each in self.changes)
+        return sum(change.kind == kind for change in self.changes)
 
 
 def import_listing(workspace: Workspace, listing: Listing, clinician: str = "") -> Imported:
-    """`clinician` is for an export that names none."""
-    if undated := next((each for each in listing.patients if each.date is None), None):
+    """Brings the roster into line with an export's rows. `clinician` is for an export that names none."""
+    if undated := next((row for row in listing.patients if row.date is None), None):
         raise InputError(f"Row {undated.row} has no date, so it has no place in the roster.")
     before = workspace
     workspace, listing = _with_clinicians(workspace, listing, clinician)
-    workspace, bookings = adopt_listed(workspace, listing.patients)
+    workspace, lines = adopt_listed(workspace, listing.patients)
     ids = (
-        {each.id for session in workspace.diary.sessions for each in session.bookings}
+        {booking.id for session in workspace.diary.sessions for booking in session.bookings}
         if listing.is_from_slotwise
         else set()
     )
     rows = [
-        replace(row, line=each if each.id in ids else without_made_up_name(each))
-        for row, each in zip(listing.patients, bookings, strict=True)
+        replace(row, line=line if line.id in ids else without_made_up_name(line))
+        for row, line in zip(listing.patients, lines, strict=True)
     ]
-    merge = Reconciliation(workspace, listing, rows)
-    workspace = replace(workspace, diary=merge.diary())
-    notes = [*_news(before, workspace), *merge.notes]
-    if merge.changes:
-        dates = sorted({each.date for each in rows if each.date}) or [workspace.open_date]
-        first = next((each for each in dates if each >= today()), dates[0])
-        sessions = [each for each in workspace.diary.on(first) if each.bookings]
+    reconciliation = Reconciliation(workspace, listing, rows)
+    workspace = replace(workspace, diary=reconciliation.diary())
+    notes = [*_news(before, workspace), *reconciliation.notes]
+    if reconciliation.changes:
+        dates = sorted({row.date for row in rows if row.date}) or [workspace.open_date]
+        first = next((date for date in dates if date >= today()), dates[0])
+        sessions = [session for session in workspace.diary.on(first) if session.bookings]
         workspace = workspace.showing(sessions[0]) if sessions else replace(workspace, open_date=first)
-    unchanged = len(rows) - sum(each.after is not None for each in merge.changes)
-    return Imported(workspace, tuple(merge.changes), unchanged, tuple(notes))
+    unchanged = len(rows) - sum(change.after is not None for change in reconciliation.changes)
+    return Imported(workspace, tuple(reconciliation.changes), unchanged, tuple(notes))
 
 
 def _with_clinicians(workspace: Workspace, listing: Listing, default: str) -> tuple[Workspace, Listing]:
-    known = {name_key(each.name): each for each in workspace.clinicians}
-    if any(each.clinician for each in listing.patients):
+    """Adds the export's new clinicians to the workspace, and gives each row the workspace's spelling."""
+    known = {name_key(clinician.name): clinician for clinician in workspace.clinicians}
+    if any(row.clinician for row in listing.patients):
         default = default or _NO_CLINICIAN
     elif listing.patients and not default and len(known) > 1:
-        names = tuple(each.name for each in workspace.clinicians)
+        names = tuple(clinician.name for clinician in workspace.clinicians)
         raise Ambiguous("The file names no clinician. Whose patients are these?", "clinician", names)
     default = default or workspace.clinicians[0].name
 
     def named(rows: tuple[Listed, ...], add: bool = False) -> tuple[Listed, ...]:
-        names = {each.clinician: each.clinician or default for each in rows}
+        names = {row.clinician: row.clinician or default for row in rows}
         for said, name in names.items():
             if add:
                 known.setdefault(name_key(name), Clinician(name))
             names[said] = known.get(name_key(name), Clinician(name)).name
-        return tuple(replace(each, clinician=names[each.clinician]) for each in rows)
+        return tuple(replace(row, clinician=names[row.clinician]) for row in rows)
 
     listing = replace(listing, patients=named(listing.patients, add=True))
     others: dict = {name: named(getattr(listing, name)) for name in ("empty_slots", "cancelled", "hidden")}
@@ -83,12 +84,12 @@ def _with_clinicians(workspace: Workspace, listing: Listing, default: str) -> tu
 
 def _news(before: Workspace, after: Workspace) -> Iterator[str]:
     if types := after.visit_types[len(before.visit_types) :]:
-        yield f"New visit types, whose lengths are guesses until History learns them: {_some(types)}."
+        yield f"New visit types, whose lengths are guesses until History learns them: {_first_few(types)}."
     if clinicians := after.clinicians[len(before.clinicians) :]:
-        yield f"New clinicians: {_some(clinicians)}."
+        yield f"New clinicians: {_first_few(clinicians)}."
     if (lost := len(after.diary.needing_a_time) - len(before.diary.needing_a_time)) > 0:
         yield f"Listed as needing a new time, because of leave or because the export lacks them: {lost}."
 
 
-def _some(named: Sequence[VisitType | Clinician]) -> str:
-    return ", ".join(f"“{each.name}”" for each in named[:8]) + (", …" if named[8:] else "")
+def _first_few(named: Sequence[VisitType | Clinician]) -> str:
+    return ", ".join(f"“{item.name}”" for item in named[:8]) + (", …" if named[8:] else "")

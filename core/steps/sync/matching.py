@@ -1,4 +1,4 @@
-"""Finding patients in the roster: by name, by ID, or as the rows of an export."""
+"""Finding the rows of an export among the roster's lines."""
 
 import datetime
 import re
@@ -12,14 +12,17 @@ from core.workspace.lines import Line
 from core.workspace.listed import Listed
 
 
-def without_made_up_name(booking: Line) -> Line:
-    """Slotwise's exports call a free place “Follow-up 3”, and a calendar without names just “Follow-up”."""
-    made_up = rf"{re.escape(booking.type)}( \d+)?" if booking.type else r"Patient \d+|Appointment"
-    return replace(booking, name="") if re.fullmatch(made_up, booking.name) else booking
+def without_made_up_name(line: Line) -> Line:
+    """The line as a free place, if its name is one that Slotwise made up for an export.
+
+    Exports call a free place “Follow-up 3”, and a calendar without names just “Follow-up”.
+    """
+    made_up = rf"{re.escape(line.type)}( \d+)?" if line.type else r"Patient \d+|Appointment"
+    return replace(line, name="") if re.fullmatch(made_up, line.name) else line
 
 
 def match(rows: Sequence[Listed], entries: Sequence[Entry]) -> dict[int, Entry]:
-    """By the row's position.
+    """Pairs rows with the roster's entries, and returns each paired row's entry by the row's position.
 
     The surest pairs are made first, so that a second visit is not taken for a move.
     """
@@ -35,28 +38,35 @@ def match(rows: Sequence[Listed], entries: Sequence[Entry]) -> dict[int, Entry]:
         lambda row, entry: row.line.is_booking and row.date == entry.date and _agree(row.line, entry.line),
         lambda row, entry: row.line.is_booking and _agree(row.line, entry.line),
     ]
-    candidates = [[each for key in _keys(row.line, row.date) for each in index.get(key, ())] for row in rows]
+    candidates = [
+        [entry for key in _keys(row.line, row.date) for entry in index.get(key, ())] for row in rows
+    ]
     for test in tests:
         checkpoint()
         for k, row in enumerate(rows):
             if k not in matched:
-                found = next((each for each in candidates[k] if each not in taken and test(row, each)), None)
+                found = next(
+                    (entry for entry in candidates[k] if entry not in taken and test(row, entry)), None
+                )
                 if found:
                     matched[k] = found
                     taken.add(found)
     return matched
 
 
-def _keys(booking: Line, date: datetime.date | None) -> list[object]:
-    if not booking.is_booking:
-        return [(date, booking.type)]
-    keys = {"id": booking.id, "name": name_key(booking.name), "patient": booking.patient_id.casefold()}
-    return [each for each in keys.items() if each[1]]
+def _keys(line: Line, date: datetime.date | None) -> list[object]:
+    if not line.is_booking:
+        return [(date, line.type)]
+    keys = {"id": line.id, "name": name_key(line.name), "patient": line.patient_id.casefold()}
+    return [key for key in keys.items() if key[1]]
 
 
-def _agree(one: Line, other: Line) -> bool:
-    """Whatever both have must agree. An ID that is only a row number then never joins two people."""
-    if one.name and other.name and name_key(one.name) != name_key(other.name):
+def _agree(first: Line, second: Line) -> bool:
+    """Whether the names and the IDs agree, as far as both lines have them.
+
+    An ID that is only a row number then never joins two people.
+    """
+    if first.name and second.name and name_key(first.name) != name_key(second.name):
         return False
-    ids = one.patient_id.casefold().lstrip("0"), other.patient_id.casefold().lstrip("0")
+    ids = first.patient_id.casefold().lstrip("0"), second.patient_id.casefold().lstrip("0")
     return not all(ids) or ids[0] == ids[1]

@@ -21,13 +21,13 @@ def sessions_to_export(workspace: Workspace, dates: Dates) -> list[DatedSession]
 
 def left_out(workspace: Workspace, dates: Dates) -> str:
     """A warning, if patients who were booked on these dates have lost their session."""
-    lost = sum(each.date is not None and each.date in dates for each in workspace.diary.needing_a_time)
+    lost = sum(lost.date is not None and lost.date in dates for lost in workspace.diary.needing_a_time)
     return f"Left out, because they need a new time: {lost} of the patients." if lost else ""
 
 
 def day_sheet(workspace: Workspace, session: DatedSession, schedule: Schedule) -> DaySheet:
     patients = workspace.problem(session).patients
-    slots = [0.0 if each.minutes else workspace.visit_type(each.type).booked_for for each in session.lines]
+    slots = [0.0 if line.minutes else workspace.visit_type(line.type).booked_for for line in session.lines]
     appointments = (
         Appointment.of(session.lines[index], patients[index], session.start + time, wait, slots[index])
         for index, time, wait in zip(schedule.order, schedule.times, schedule.waits, strict=True)
@@ -39,7 +39,7 @@ def day_sheets(
     workspace: Workspace, sessions: Sequence[DatedSession], may_be_none: bool = False
 ) -> list[DaySheet]:
     """Sheets for those of the sessions that have patients, by date and time."""
-    booked = in_time_order(each for each in sessions if each.lines)
+    booked = in_time_order(session for session in sessions if session.lines)
     if not booked and not may_be_none:
         raise InputError("There are no places or bookings on these dates, so there is nothing to export.")
     sheets: list[DaySheet] = []

@@ -12,8 +12,11 @@ from core.workspace.workspace import Workspace
 
 
 def without_names(workspace: Workspace) -> Workspace:
-    """Patients and clinicians are numbered. IDs, imported columns, own records and notes on leave go."""
-    clinicians = {each.name: f"Clinician {number}" for number, each in enumerate(workspace.clinicians, 1)}
+    """A copy in which patients and clinicians are numbered.
+
+    IDs, imported columns, own records and notes on leave go.
+    """
+    clinicians = {listed.name: f"Clinician {number}" for number, listed in enumerate(workspace.clinicians, 1)}
     patients: dict[str, str] = {}
     ids: dict[str, str] = defaultdict(new_id)
 
@@ -26,7 +29,7 @@ def without_names(workspace: Workspace) -> Workspace:
             return tuple(map(cleaned, part))
         if not is_dataclass(part) or isinstance(part, type):
             return part
-        values = {each.name: cleaned(getattr(part, each.name)) for each in fields(part) if each.init}
+        values = {field.name: cleaned(getattr(part, field.name)) for field in fields(part) if field.init}
         if "clinician" in values:
             values["clinician"] = clinician(values["clinician"])
         if isinstance(part, Line) and part.is_booking:

@@ -20,25 +20,29 @@ def new_clinic() -> Workspace:
 
 
 def unused_name(stem: str, taken: Iterable[str]) -> str:
+    """`stem`, or “stem 2” and so on if that is taken."""
     used = {name.casefold() for name in taken}
     names = (f"{stem} {number}" if number > 1 else stem for number in range(1, len(used) + 2))
     return next(name for name in names if name.casefold() not in used)
 
 
 def without_unused_defaults(workspace: Workspace) -> Workspace:
-    """For a clinic that began blank: the stand-in type and clinician go, once there are real ones."""
+    """Drops a blank clinic's stand-in visit type and clinician, once there are real ones."""
     blank, diary = Workspace(), workspace.diary
     types = [
-        each
-        for each in workspace.visit_types
-        if each not in blank.visit_types or each.name in diary.types_in_use
+        kind
+        for kind in workspace.visit_types
+        if kind not in blank.visit_types or kind.name in diary.types_in_use
     ]
-    people = [
-        each
-        for each in workspace.clinicians
-        if each not in blank.clinicians
-        or each.name in {*diary.clinicians_in_use, *(one.clinician for one in workspace.draft.availability)}
+    clinicians = [
+        clinician
+        for clinician in workspace.clinicians
+        if clinician not in blank.clinicians
+        or clinician.name
+        in {*diary.clinicians_in_use, *(hours.clinician for hours in workspace.draft.availability)}
     ]
     return replace(
-        workspace, visit_types=tuple(types) or blank.visit_types, clinicians=tuple(people) or blank.clinicians
+        workspace,
+        visit_types=tuple(types) or blank.visit_types,
+        clinicians=tuple(clinicians) or blank.clinicians,
     )

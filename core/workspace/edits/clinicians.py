@@ -17,7 +17,10 @@ Theirs = TypeVar("Theirs", DatedSession, Leave, Unplaced, Whereabouts, Availabil
 
 def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Workspace:
     """Replace the clinicians. In a list of the same length, a changed name is a renaming."""
-    old, new = [each.name for each in workspace.clinicians], [each.name for each in clinicians]
+    old, new = (
+        [clinician.name for clinician in workspace.clinicians],
+        [clinician.name for clinician in clinicians],
+    )
     renamed = dict(zip(old, new, strict=True)) if len(old) == len(new) else {}
     diary = workspace.diary
     if not renamed and (busy := diary.clinicians_in_use - set(new)):
@@ -27,20 +30,24 @@ def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Wor
     def theirs(record: Theirs) -> Theirs:
         return replace(record, clinician=renamed[record.clinician]) if record.clinician in renamed else record
 
-    def session(this: DatedSession) -> DatedSession:
-        if not any(each.on_record and each.on_record.clinician in renamed for each in this.bookings):
-            return theirs(this)
-        bookings = (replace(each, on_record=each.on_record and theirs(each.on_record)) for each in this.lines)
-        return theirs(replace(this, lines=tuple(bookings)))
+    def with_new_names(session: DatedSession) -> DatedSession:
+        if not any(
+            booking.on_record and booking.on_record.clinician in renamed for booking in session.bookings
+        ):
+            return theirs(session)
+        lines = (replace(line, on_record=line.on_record and theirs(line.on_record)) for line in session.lines)
+        return theirs(replace(session, lines=tuple(lines)))
 
     if renamed or set(old) - set(new):
-        leave = tuple(each for each in map(theirs, diary.absences.leave) if each.clinician in ("", *new))
+        leave = tuple(spell for spell in map(theirs, diary.absences.leave) if spell.clinician in ("", *new))
         diary = replace(
-            diary.with_each_session(session),
+            diary.with_each_session(with_new_names),
             absences=replace(diary.absences, leave=leave),
             unplaced=tuple(map(theirs, diary.unplaced)),
         )
-    hours = tuple(each for each in map(theirs, workspace.draft.availability) if each.clinician in new)
+    hours = tuple(
+        offered for offered in map(theirs, workspace.draft.availability) if offered.clinician in new
+    )
     return replace(
         workspace,
         clinicians=tuple(clinicians),

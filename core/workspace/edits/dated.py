@@ -20,7 +20,7 @@ from core.workspace.workspace import Workspace
 def empty_session(
     workspace: Workspace, clinician: str, date: datetime.date, start: float, end: float
 ) -> DatedSession:
-    """It books as the open session does."""
+    """A new session without places. It takes its grid and way of booking from the open session."""
     like = workspace.session
     current = CurrentBooking() if like.current.kind == AS_BOOKED else like.current
     return DatedSession(
@@ -35,23 +35,24 @@ def change_this_date(diary: Diary, changed: DatedSession) -> Diary:
     if before is None:
         return diary.with_sessions([changed])
 
-    def is_stranded(booking: Line) -> bool:
-        if not booking.told or booking.time is None:
+    def is_stranded(line: Line) -> bool:
+        if not line.told or line.time is None:
             return False
         return changed.date != before.date or (
-            before.is_open_at(booking.time) and not changed.is_open_at(booking.time)
+            before.is_open_at(line.time) and not changed.is_open_at(line.time)
         )
 
     stranded = unplaced_from(before, filter(is_stranded, changed.bookings), "Session moved")
-    bookings = tuple(each.as_place() if is_stranded(each) else each for each in changed.lines)
-    if changed.start != before.start and any(each.told for each in bookings):
+    lines = tuple(line.as_place() if is_stranded(line) else line for line in changed.lines)
+    if changed.start != before.start and any(line.told for line in lines):
         # Times that moved along could now stand on the wrong side of those that did not.
-        bookings = tuple(each if each.told else each.untimed() for each in bookings)
-    diary = diary.with_sessions([replace(changed, lines=bookings)])
+        lines = tuple(line if line.told else line.untimed() for line in lines)
+    diary = diary.with_sessions([replace(changed, lines=lines)])
     return replace(diary, unplaced=(*diary.unplaced, *stranded))
 
 
 def _able_to_run(diary: Diary, session: DatedSession) -> DatedSession:
+    """The session, marked if it runs on a closed day. Refuses one in its clinician's leave."""
     hours = Hours(session.start, session.end)
     if hours_left(hours, diary.absences.of(session.clinician, session.date, despite_closure=True)) != hours:
         raise InputError(
@@ -62,6 +63,7 @@ def _able_to_run(diary: Diary, session: DatedSession) -> DatedSession:
 
 
 def delete_dates(diary: Diary, sessions: Sequence[DatedSession]) -> Diary:
+    """Deletes these sessions, and no other date of their series. Their patients need a new time."""
     unplaced = list(diary.unplaced)
     for session in sessions:
         whole = diary.stored.get(session.id, session)
@@ -69,11 +71,13 @@ def delete_dates(diary: Diary, sessions: Sequence[DatedSession]) -> Diary:
         pattern, date = diary.pattern_of(session), session.pattern_date
         if pattern and date and pattern.falls_on(date):
             diary = diary.with_pattern([replace(pattern, skipped=(*pattern.skipped, date))])
-    return replace(diary.with_sessions([], gone=[each.id for each in sessions]), unplaced=tuple(unplaced))
+    return replace(
+        diary.with_sessions([], gone=[session.id for session in sessions]), unplaced=tuple(unplaced)
+    )
 
 
 def without_people(diary: Diary, ids: Collection[str]) -> Diary:
-    """Wherever they are. The places that they leave are free again."""
+    """Takes out the bookings with these ids, wherever they are. Their places are free again."""
 
     def left_by(booking: Line, session: DatedSession) -> Line:
         pattern, place = diary.pattern_of(session), booking.as_place()
@@ -83,13 +87,13 @@ def without_people(diary: Diary, ids: Collection[str]) -> Diary:
     freed = [
         replace(
             session,
-            lines=tuple(left_by(each, session) if each.id in ids else each for each in session.lines),
+            lines=tuple(left_by(line, session) if line.id in ids else line for line in session.lines),
         )
         for session in diary.sessions
-        if any(each.id in ids for each in session.bookings)
+        if any(booking.id in ids for booking in session.bookings)
     ]
-    if not freed and all(each.line.id not in ids for each in diary.unplaced):
+    if not freed and all(lost.line.id not in ids for lost in diary.unplaced):
         return diary
     # Leave is set aside for the moment, so that it does not cut these sessions for good.
     diary = replace(replace(diary, absences=Absences()).with_sessions(freed), absences=diary.absences)
-    return replace(diary, unplaced=tuple(each for each in diary.unplaced if each.line.id not in ids))
+    return replace(diary, unplaced=tuple(lost for lost in diary.unplaced if lost.line.id not in ids))

@@ -11,32 +11,33 @@ from core.workspace.listed import Listed
 from core.workspace.workspace import Workspace
 
 
-def adopt_types(workspace: Workspace, bookings: Sequence[Line]) -> tuple[Workspace, tuple[Line, ...]]:
+def adopt_types(workspace: Workspace, lines: Sequence[Line]) -> tuple[Workspace, tuple[Line, ...]]:
     """Match a list's visit types to the workspace's, whatever the letter case, and add those that are new.
 
     Figures that merely repeat those of the type are dropped, so that the patient follows the type.
     """
-    types = {each.name.casefold(): each for each in workspace.visit_types}
+    types = {kind.name.casefold(): kind for kind in workspace.visit_types}
     matched = []
-    for booking in bookings:
-        if booking.type:
-            mean = min(max(booking.minutes or 15.0, 0.1), 720)
-            sd = TYPICAL_SPREAD * mean if booking.sd is None else min(booking.sd, 10 * mean)
-            kind = types.setdefault(
-                booking.type.casefold(), VisitType(booking.type, mean, sd, booking.no_show or 0)
-            )
-            booking = replace(booking, type=kind.name)
-            if _repeats(booking.minutes, kind.mean) and _repeats(booking.sd, kind.length.sd):
-                booking = replace(booking, minutes=None, sd=None)
-            if _repeats(booking.no_show, kind.no_show):
-                booking = replace(booking, no_show=None)
-        matched.append(booking)
+    for line in lines:
+        if line.type:
+            mean = min(max(line.minutes or 15.0, 0.1), 720)
+            sd = TYPICAL_SPREAD * mean if line.sd is None else min(line.sd, 10 * mean)
+            kind = types.setdefault(line.type.casefold(), VisitType(line.type, mean, sd, line.no_show or 0))
+            line = replace(line, type=kind.name)
+            if _repeats(line.minutes, kind.mean) and _repeats(line.sd, kind.length.sd):
+                line = replace(line, minutes=None, sd=None)
+            if _repeats(line.no_show, kind.no_show):
+                line = replace(line, no_show=None)
+        matched.append(line)
     return replace(workspace, visit_types=tuple(types.values())), tuple(matched)
 
 
 def adopt_listed(workspace: Workspace, rows: Sequence[Listed]) -> tuple[Workspace, tuple[Line, ...]]:
-    """As `adopt_types`. A new type of which only the slot is known is taken to fill it."""
-    known = {each.name.casefold() for each in workspace.visit_types}
+    """Matches the rows' visit types as `adopt_types` does, and returns the rows' lines.
+
+    A new type of which only the slot is known is taken to fill it.
+    """
+    known = {kind.name.casefold() for kind in workspace.visit_types}
     slots: dict[str, tuple[str, list[float]]] = {}
     for row in rows:
         if row.slot and row.line.minutes is None and row.line.type.casefold() not in known:
@@ -44,7 +45,7 @@ def adopt_listed(workspace: Workspace, rows: Sequence[Listed]) -> tuple[Workspac
     usual = ((name, statistics.mode(lengths)) for name, lengths in slots.values())
     added = tuple(VisitType(name, slot, TYPICAL_SPREAD * slot, slot=slot) for name, slot in usual)
     workspace = replace(workspace, visit_types=(*workspace.visit_types, *added))
-    return adopt_types(workspace, [each.line for each in rows])
+    return adopt_types(workspace, [row.line for row in rows])
 
 
 def _repeats(own: float | None, usual: float) -> bool:
@@ -55,10 +56,9 @@ def with_day_list(workspace: Workspace, rows: Sequence[Listed], append: bool = F
     """Put a list in the open session. Its times are kept only if they all fall in or soon after it."""
     workspace, matched = adopt_listed(workspace, rows)
     session = workspace.session
-    if append or not all(
-        each.time is not None and session.start <= each.time <= session.end + 240 for each in matched
-    ):
-        matched = tuple(each.untimed() for each in matched)
-    matched = tuple(sorted(matched, key=lambda each: each.time or 0))
-    bookings = (session.lines if append else ()) + matched
-    return workspace.with_session(balanced(workspace, replace(session, lines=bookings)))
+    fit = all(line.time is not None and session.start <= line.time <= session.end + 240 for line in matched)
+    if append or not fit:
+        matched = tuple(line.untimed() for line in matched)
+    matched = tuple(sorted(matched, key=lambda line: line.time or 0))
+    lines = (session.lines if append else ()) + matched
+    return workspace.with_session(balanced(workspace, replace(session, lines=lines)))

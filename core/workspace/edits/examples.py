@@ -12,9 +12,9 @@ from core.workspace.workspace import Workspace
 
 
 def as_of_today(example: Workspace) -> Workspace:
-    """Its week on show becomes the coming one, and everything in it gets a fresh id."""
+    """The example moved so that its week on show is the coming one, with a fresh id for everything."""
     shift, diary = coming_monday() - example.week.first, example.diary
-    ids = {each.id: new_id() for each in diary.templates_and_sessions}
+    ids = {session.id: new_id() for session in diary.templates_and_sessions}
 
     def later(date: datetime.date | None) -> datetime.date | None:
         return date and date + shift
@@ -24,21 +24,21 @@ def as_of_today(example: Workspace) -> Workspace:
             session,
             id=ids[session.id],
             date=session.date + shift,
-            lines=tuple(replace(each, id="") for each in session.lines),
+            lines=tuple(replace(line, id="") for line in session.lines),
             pattern_id=ids.get(session.pattern_id, ""),
             pattern_date=later(session.pattern_date),
         )
 
     pattern = tuple(
         PatternSession(
-            renewed(each.session),
-            replace(each.repeat, first=later(each.repeat.first), last=later(each.repeat.last)),
-            tuple(date + shift for date in each.skipped),
+            renewed(repeating.session),
+            replace(repeating.repeat, first=later(repeating.repeat.first), last=later(repeating.repeat.last)),
+            tuple(date + shift for date in repeating.skipped),
         )
-        for each in diary.pattern
+        for repeating in diary.pattern
     )
     leave = tuple(
-        replace(each, first=each.first + shift, last=each.last + shift) for each in diary.absences.leave
+        replace(spell, first=spell.first + shift, last=spell.last + shift) for spell in diary.absences.leave
     )
     diary = Diary(pattern, tuple(map(renewed, diary.sessions)), replace(diary.absences, leave=leave))
     target = replace(example.waiting_list.target, date=later(example.waiting_list.target.date))

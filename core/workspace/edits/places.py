@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import zip_longest
+from operator import itemgetter
 
 import numpy as np
 
@@ -16,27 +17,29 @@ _OVERFULL = 0.5  # of a visit
 
 
 def rough_times(workspace: Workspace, session: DatedSession) -> list[float]:
-    """For each line of the list: its stored time, or about where it falls between those.
-
-    Nothing is solved.
-    """
-    lengths = [each.minutes or workspace.visit_type(each.type).mean for each in session.lines]
+    """Each line's stored time, or else about where it falls between the stored ones. Nothing is solved."""
+    lengths = [line.minutes or workspace.visit_type(line.type).mean for line in session.lines]
     work = np.cumsum([0, *lengths])
-    known = [(work[k], each.time) for k, each in enumerate(session.lines) if each.time is not None]
+    known = [(work[k], line.time) for k, line in enumerate(session.lines) if line.time is not None]
     last_work, last_time = known[-1] if known else (0.0, session.start)
     finish = max(min(session.end, last_time + work[-1] - last_work), last_time)
-    anchors = [*([] if known and not known[0][0] else [(0.0, session.start)]), *known, (work[-1], finish)]
+    anchors = [*known, (work[-1], finish)]
+    if not session.lines or session.lines[0].time is None:
+        anchors.insert(0, (0.0, session.start))
     latest = min(session.end - 1, session.extras.last_booking or math.inf)
     guesses = np.minimum(np.interp(work[:-1], *zip(*anchors, strict=True)), latest).tolist()
     return [
-        guess if each.time is None else each.time for each, guess in zip(session.lines, guesses, strict=True)
+        guess if line.time is None else line.time for line, guess in zip(session.lines, guesses, strict=True)
     ]
 
 
 def with_patients(workspace: Workspace, session: DatedSession, patients: Sequence[Line]) -> DatedSession:
-    """Each takes the nearest free place, of their own type if there is one. Without a time, the first."""
+    """The session with each patient in the nearest free place, of their own type if there is one.
+
+    A patient without a time takes the first. One for whom there is no place is added to the list.
+    """
     lines = list(zip(rough_times(workspace, session), session.lines, strict=True))
-    free, added = [k for k, each in enumerate(session.lines) if not each.is_booking], []
+    free, added = [k for k, line in enumerate(session.lines) if not line.is_booking], []
     for patient in patients:
         wanted = session.start if patient.time is None else patient.time
         # A place that has a time of its own is not given up for a patient who is far from it.
@@ -52,8 +55,8 @@ def with_patients(workspace: Workspace, session: DatedSession, patients: Sequenc
         else:
             free.remove(taken)
             lines[taken] = (lines[taken][0] if patient.time is None else wanted), patient
-    ordered = sorted([*lines, *added], key=lambda line: line[0])
-    return replace(session, lines=tuple(booking for _, booking in ordered))
+    ordered = sorted([*lines, *added], key=itemgetter(0))
+    return replace(session, lines=tuple(line for _, line in ordered))
 
 
 class _Stretches:
@@ -61,16 +64,16 @@ class _Stretches:
 
     def __init__(self, workspace: Workspace, session: DatedSession) -> None:
         self._workspace, self._session = workspace, session
-        self.fixed = [each for each in session.lines if each.time is not None]
+        self.fixed = [line for line in session.lines if line.time is not None]
         self.lines: list[list[Line]] = [[]]
-        for booking in session.lines:
-            if booking.time is None:
-                self.lines[-1].append(booking)
+        for line in session.lines:
+            if line.time is None:
+                self.lines[-1].append(line)
             else:
                 self.lines.append([])
-        starts = [session.start, *((each.time or 0) + self.work(each) for each in self.fixed)]
-        ends = [*(each.time or 0 for each in self.fixed), session.end]
-        closed = [(each.start, each.minutes) for each in session.breaks]
+        starts = [session.start, *((line.time or 0) + self.work(line) for line in self.fixed)]
+        ends = [*(line.time or 0 for line in self.fixed), session.end]
+        closed = [(pause.start, pause.minutes) for pause in session.breaks]
         closed += [(time, workspace.visit_type(session.extras.held_type).mean) for time in session.held]
         self.lengths = [end - start for start, end in zip(starts, ends, strict=True)]
         self.room = [
@@ -81,16 +84,29 @@ class _Stretches:
             for start, end, lines in zip(starts, ends, self.lines, strict=True)
         ]
 
-    def work(self, booking: Line) -> float:
-        minutes, extras = (
-            booking.minutes or self._workspace.visit_type(booking.type).mean,
-            self._session.extras,
-        )
+    def work(self, line: Line) -> float:
+        extras = self._session.extras
+        minutes = line.minutes or self._workspace.visit_type(line.type).mean
         return (minutes + extras.turnaround) / extras.clinicians
 
-    def put(self, booking: Line, target: int) -> None:
-        self.lines[target].append(booking)
-        self.room[target] -= self.work(booking)
+    def better_for(self, line: Line, source: int) -> int:
+        """The stretch in which this line would best stand. That may be `source`, where it is."""
+        work, room = self.work(line), self.room
+        if source == len(room) - 1:
+            for earlier in range(source):
+                if room[earlier] >= work + _SLACK * self.lengths[earlier]:
+                    return earlier
+        is_overfull = room[source] < -_OVERFULL * work
+        is_worth_moving = max(room) > room[source] + 1.5 * work
+        return self.roomiest if is_overfull and is_worth_moving else source
+
+    @property
+    def roomiest(self) -> int:
+        return self.room.index(max(self.room))
+
+    def put(self, line: Line, target: int) -> None:
+        self.lines[target].append(line)
+        self.room[target] -= self.work(line)
 
     def take(self, source: int, position: int) -> Line:
         self.room[source] += self.work(self.lines[source][position])
@@ -99,47 +115,40 @@ class _Stretches:
     @property
     def session(self) -> DatedSession:
         lines = (
-            line for some, after in zip_longest(self.lines, self.fixed) for line in (*some, after) if line
+            line for loose, after in zip_longest(self.lines, self.fixed) for line in (*loose, after) if line
         )
         return replace(self._session, lines=tuple(lines))
 
 
 def balanced(workspace: Workspace, session: DatedSession) -> DatedSession:
-    """Lines without a time go from an overfull stretch between stored times to one with room.
+    """The session with lines that have no time moved from overfull stretches to ones with room.
 
     They also leave the last stretch for any earlier one that holds them, whose time would be idle.
     """
-    if len({each.time is None for each in session.lines}) < 2:
+    if len({line.time is None for line in session.lines}) < 2:
         return session
     stretches = _Stretches(workspace, session)
-    room = stretches.room
-    for source in reversed(range(len(room))):
-        for position, booking in reversed(list(enumerate(stretches.lines[source]))):
-            if booking.not_before is not None or booking.not_after is not None:
-                continue
-            work = stretches.work(booking)
-            roomy = [k for k, length in enumerate(stretches.lengths) if room[k] >= work + _SLACK * length]
-            target = next((k for k in roomy if k < source == len(room) - 1), None)
-            if target is None and room[source] < -_OVERFULL * work and max(room) > room[source] + 1.5 * work:
-                target = room.index(max(room))
-            if target is not None and target != source:
+    for source in reversed(range(len(stretches.room))):
+        for position, line in reversed(list(enumerate(stretches.lines[source]))):
+            has_limits = line.not_before is not None or line.not_after is not None
+            if not has_limits and (target := stretches.better_for(line, source)) != source:
                 stretches.put(stretches.take(source, position), target)
     return stretches.session
 
 
 def places_in_the_gaps(workspace: Workspace, session: DatedSession) -> DatedSession:
-    """For times that were set elsewhere: the free places, longest first, each go where there is most room."""
+    """Puts each free place, longest first, where there is most room between the stored times."""
 
-    def is_loose(booking: Line) -> bool:
-        return not booking.is_booking and (booking.time, booking.not_before, booking.not_after) == (None,) * 3
+    def is_loose(line: Line) -> bool:
+        return not line.is_booking and (line.time, line.not_before, line.not_after) == (None,) * 3
 
-    if not any(each.told for each in session.lines):
+    if not any(line.told for line in session.lines):
         return session
     stretches = _Stretches(
-        workspace, replace(session, lines=tuple(each for each in session.lines if not is_loose(each)))
+        workspace, replace(session, lines=tuple(line for line in session.lines if not is_loose(line)))
     )
     for place in sorted(filter(is_loose, session.lines), key=stretches.work, reverse=True):
-        stretches.put(place, stretches.room.index(max(stretches.room)))
+        stretches.put(place, stretches.roomiest)
     return stretches.session
 
 

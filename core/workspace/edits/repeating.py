@@ -20,7 +20,11 @@ _FOLLOWED = "clinician", "room", "locked", "slot", "current", "reorder", "wait_l
 
 
 class Changed(NamedTuple):
-    """`session` is the one to select. `left_alone` counts the dates that stay as they were, for patients."""
+    """The result of changing a series.
+
+    `session` is the one to select. `left_alone` counts the dates that stay as they were, for their patients'
+    sake.
+    """
 
     diary: Diary
     session: DatedSession
@@ -28,7 +32,7 @@ class Changed(NamedTuple):
 
 
 def differs_from_pattern(diary: Diary, session: DatedSession) -> bool:
-    """Booking people into its places is no difference."""
+    """Whether this date was changed from its pattern. Booking people into its places is no change."""
     pattern, stored = diary.pattern_of(session), diary.stored.get(session.id)
     if not (pattern and stored and stored.pattern_date):
         return False
@@ -45,6 +49,7 @@ def differs_from_pattern(diary: Diary, session: DatedSession) -> bool:
 
 
 def back_to_pattern(diary: Diary, session: DatedSession) -> Changed:
+    """Makes this date as its pattern has it again. Refuses if that would move a patient."""
     pattern, stored = diary.pattern_of(session), diary.stored[session.id]
     assert pattern and stored.pattern_date
     usual = replace(pattern.on(stored.pattern_date), id=stored.id, despite_closure=stored.despite_closure)
@@ -57,7 +62,7 @@ def back_to_pattern(diary: Diary, session: DatedSession) -> Changed:
 
 
 def change_from_now_on(diary: Diary, changed: DatedSession, repeat: Repeat | None = None) -> Changed:
-    """The series stops before this date, and a new one like `changed` goes on from it."""
+    """Stops the series before this date, and starts a new one like `changed` from it."""
     old, since = diary.pattern_of(changed), changed.pattern_date
     assert old and since
     usual = old.session.moved(changed.date, changed.start)
@@ -65,34 +70,39 @@ def change_from_now_on(diary: Diary, changed: DatedSession, repeat: Repeat | Non
     repeat = repeat or _describing(old.repeat, changed.date)
     last = repeat.last and max(repeat.last, changed.date)
     new = PatternSession(template, replace(repeat, first=changed.date, last=last))
-
-    def counterpart(date: datetime.date) -> datetime.date | None:
-        near = (date + (changed.date - since) + days * ONE_DAY for days in sorted(range(-6, 7), key=abs))
-        return next(filter(new.falls_on, near), None)
-
-    skipped = tuple(filter(None, (counterpart(date) for date in old.skipped if date > since)))
-    later, gone, left_alone, taken = [], [], 0, set()
-    for session in sorted(_stored_since(diary, old, since), key=lambda each: each.pattern_date or since):
-        date = counterpart(session.pattern_date or since)
-        gone.append(session.id)
+    shift = changed.date - since
+    stored = sorted(_stored_since(diary, old, since), key=lambda session: session.pattern_date or since)
+    carried_over, left_alone, taken = [], 0, set()
+    for session in stored:
+        date = _nearest_date(new, (session.pattern_date or since) + shift)
         if date is None or date in taken:
-            later += [_as_one_off(session)] if session.bookings else []
-            left_alone += bool(session.bookings)
+            if session.bookings:
+                carried_over.append(_as_one_off(session))
+                left_alone += 1
             continue
+        taken.add(date)
         following = session if session == changed else _following(session, old.session, template, date)
         if following is not session and _disturbs(session, following):
-            following, left_alone = session, left_alone + 1
-        taken.add(date)
+            following = session
+            left_alone += 1
         following = replace(following, id=new.on(date).id, pattern_id=new.id, pattern_date=date)
         if following != new.on(date):
-            later.append(following)
-    new = replace(new, skipped=skipped)
-    diary = _stopped_before(diary, old, since).with_pattern([new]).with_sessions(later, gone)
+            carried_over.append(following)
+    skipped = (_nearest_date(new, date + shift) for date in old.skipped if date > since)
+    new = replace(new, skipped=tuple(filter(None, skipped)))
+    diary = _stopped_before(diary, old, since).with_pattern([new])
+    diary = diary.with_sessions(carried_over, gone=[session.id for session in stored])
     return Changed(diary, diary.standing_for(new, changed.date), left_alone)
 
 
+def _nearest_date(pattern: PatternSession, date: datetime.date) -> datetime.date | None:
+    """The date of the series that is nearest to this one, if there is one within six days."""
+    near = (date + days * ONE_DAY for days in sorted(range(-6, 7), key=abs))
+    return next(filter(pattern.falls_on, near), None)
+
+
 def set_repeat(diary: Diary, session: DatedSession, repeat: Repeat | None) -> Changed:
-    """How the session repeats from its date on. With None, that date is the last."""
+    """Sets how the session repeats from its date on. With None, that date is the last."""
     pattern, session = diary.pattern_of(session), diary.whole(session)
     if repeat is None:
         if not (pattern and session.pattern_date):
@@ -114,27 +124,27 @@ def set_repeat(diary: Diary, session: DatedSession, repeat: Repeat | None) -> Ch
 def set_bounds(
     diary: Diary, session: DatedSession, first: datetime.date | None, last: datetime.date | None
 ) -> Changed:
-    """The dates between which the whole series runs."""
+    """Sets the dates between which the whole series runs."""
     old = diary.pattern_of(session)
     assert old
     new = replace(old, repeat=replace(old.repeat, first=first, last=last))
     outside = [
-        each
-        for each in _stored_since(diary, old, FIRST_DATE)
-        if not new.falls_on(each.pattern_date or each.date)
+        stored
+        for stored in _stored_since(diary, old, FIRST_DATE)
+        if not new.falls_on(stored.pattern_date or stored.date)
     ]
     return _detached(diary.with_pattern([new]), outside, session)
 
 
 def stop_repeating(diary: Diary, pattern: PatternSession, since: datetime.date) -> Changed:
-    """Dates from `since` on go, but those with bookings stay as one-offs."""
+    """Ends the series before `since`. Later dates that have bookings stay, as one-offs."""
     return _detached(
         _stopped_before(diary, pattern, since), _stored_since(diary, pattern, since), pattern.on(since)
     )
 
 
 def delete_from_now_on(diary: Diary, session: DatedSession) -> Diary:
-    """Their patients are listed as needing a new time."""
+    """Deletes this date and the rest of its series. Their patients need a new time."""
     pattern, since = diary.pattern_of(session), session.pattern_date
     assert pattern and since
     later = _stored_since(diary, pattern, since)
@@ -142,8 +152,9 @@ def delete_from_now_on(diary: Diary, session: DatedSession) -> Diary:
 
 
 def _detached(diary: Diary, sessions: list[DatedSession], selected: DatedSession) -> Changed:
-    kept = [_as_one_off(each) for each in sessions if each.bookings or each.locked]
-    return Changed(diary.with_sessions(kept, gone=[each.id for each in sessions]), selected, len(kept))
+    """Drops these dates of a series, but keeps those that are booked or locked as one-offs."""
+    kept = [_as_one_off(session) for session in sessions if session.bookings or session.locked]
+    return Changed(diary.with_sessions(kept, gone=[session.id for session in sessions]), selected, len(kept))
 
 
 def _as_one_off(session: DatedSession) -> DatedSession:
@@ -153,9 +164,9 @@ def _as_one_off(session: DatedSession) -> DatedSession:
 
 def _stored_since(diary: Diary, pattern: PatternSession, since: datetime.date) -> list[DatedSession]:
     return [
-        each
-        for each in diary.sessions
-        if each.pattern_id == pattern.id and (each.pattern_date or since) >= since
+        session
+        for session in diary.sessions
+        if session.pattern_id == pattern.id and (session.pattern_date or since) >= since
     ]
 
 
@@ -168,14 +179,14 @@ def _stopped_before(diary: Diary, pattern: PatternSession, since: datetime.date)
 
 
 def _describing(repeat: Repeat, date: datetime.date) -> Repeat:
-    """A monthly session that moves to another week of the month repeats in that one."""
+    """The repeat, changed if a monthly session has moved to another week of the month."""
     places = places_in_month(date)
     return repeat if repeat.nth is None or repeat.nth in places else replace(repeat, nth=places[0])
 
 
 def _places(session: DatedSession, usual: DatedSession) -> tuple[Line, ...]:
     """The session's template. Patients who took other places or were squeezed in do not change it."""
-    free = Counter(each.type for each in session.lines if not each.is_booking)
+    free = Counter(line.type for line in session.lines if not line.is_booking)
     only_booked = free <= usual.mix and len(session.lines) >= len(usual.lines)
     return usual.lines if session.bookings and only_booked else session.emptied().lines
 
@@ -189,18 +200,19 @@ def _following(
         changes |= {"start": new.start, "end": new.end}
     if date != session.pattern_date:
         changes["date"] = date
-    bookings = session.lines
+    lines = session.lines
     if not session.bookings and (new.lines != old.lines or "start" in changes):
-        bookings = new.lines
+        lines = new.lines
     elif new.mix != old.mix:
-        bookings = with_free_places(session, new.mix).lines
+        lines = with_free_places(session, new.mix).lines
     if session.bookings and "start" in changes:
-        bookings = tuple(each if each.is_booking else each.untimed() for each in bookings)
-    return replace(session, lines=bookings, **changes)
+        lines = tuple(line if line.is_booking else line.untimed() for line in lines)
+    return replace(session, lines=lines, **changes)
 
 
 def _disturbs(session: DatedSession, following: DatedSession) -> bool:
+    """Whether changing `session` to `following` would take a patient from their time or clinician."""
     if session.bookings and (session.date, session.clinician) != (following.date, following.clinician):
         return True
-    times = [each.time for each in session.bookings if each.time is not None]
+    times = [booking.time for booking in session.bookings if booking.time is not None]
     return any(session.is_open_at(time) and not following.is_open_at(time) for time in times)

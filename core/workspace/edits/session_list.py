@@ -1,4 +1,4 @@
-"""Edits of one session's list. A `place` is a patient's position in a schedule's booking order."""
+"""Edits of one session's list. A `position` counts from 0, in a schedule's booking order."""
 
 import math
 from collections import Counter
@@ -15,35 +15,36 @@ from core.workspace.sessions import DatedSession
 def keep_times(session: DatedSession, schedule: Schedule) -> DatedSession:
     """Store the schedule's order and times, so that they no longer follow the inputs."""
     for index, time in zip(schedule.order, schedule.times, strict=True):
-        booking = session.lines[index]
-        if booking.is_fixed and abs(session.start + time - (booking.time or 0)) > 1e-3:  # rules ignore pins
+        line = session.lines[index]
+        if line.is_fixed and abs(session.start + time - (line.time or 0)) > 1e-3:  # rules ignore pins
             name = session.names[index]
-            if booking.told:
+            if line.told:
                 raise InputError(f"{name} has been told their time, and these times would move them.")
             raise InputError(f"{name} is pinned, and these times would move them. Unpin them first.")
-    bookings = (
+    lines = (
         replace(session.lines[index], time=round(session.start + time, 6))
         for index, time in zip(schedule.order, schedule.times, strict=True)
     )
-    return replace(session, lines=tuple(bookings))
+    return replace(session, lines=tuple(lines))
 
 
 def starting_at(session: DatedSession, start: float) -> DatedSession:
-    for booking, name in zip(session.lines, session.names, strict=True):
-        if booking.told and booking.time is not None and booking.time < start:
-            raise InputError(f"{name} has been told {clock_text(booking.time)}. Move them first.")
+    """The session with another start. Refuses one that is after a told time."""
+    for line, name in zip(session.lines, session.names, strict=True):
+        if line.told and line.time is not None and line.time < start:
+            raise InputError(f"{name} has been told {clock_text(line.time)}. Move them first.")
     return replace(session, start=start)
 
 
-def move_to(session: DatedSession, place: int, clock: float) -> DatedSession:
+def move_to(session: DatedSession, position: int, clock: float) -> DatedSession:
     """Pin one appointment at a new time. All have stored times, and the others keep theirs."""
     if clock < session.start:
         raise InputError(f"The session starts at {clock_text(session.start)}. Choose that time or later.")
     if reason := session.why_closed(clock):
         raise InputError(f"{clock_text(clock)} is {reason}. Choose another time.")
-    bookings = list(session.lines)
-    bookings[place] = bookings[place].pinned_at(clock)
-    return replace(session, lines=tuple(sorted(bookings, key=lambda booking: booking.time or 0)))
+    lines = list(session.lines)
+    lines[position] = lines[position].pinned_at(clock)
+    return replace(session, lines=tuple(sorted(lines, key=lambda line: line.time or 0)))
 
 
 def next_open_time(session: DatedSession, clock: float, direction: int) -> float:
@@ -55,67 +56,70 @@ def next_open_time(session: DatedSession, clock: float, direction: int) -> float
     return max(clock, session.start)
 
 
-def set_pinned(session: DatedSession, schedule: Schedule, place: int, pinned: bool) -> DatedSession:
-    bookings = [session.lines[index] for index in schedule.order]
-    keeps_time = pinned or bookings[place].told or has_kept_times(session)
-    time = round(session.start + schedule.times[place], 6) if keeps_time else None
-    bookings[place] = replace(bookings[place], time=time, pinned=pinned)
-    return replace(session, lines=tuple(bookings))
+def set_pinned(session: DatedSession, schedule: Schedule, position: int, pinned: bool) -> DatedSession:
+    lines = [session.lines[index] for index in schedule.order]
+    keeps_time = pinned or lines[position].told or has_kept_times(session)
+    time = round(session.start + schedule.times[position], 6) if keeps_time else None
+    lines[position] = replace(lines[position], time=time, pinned=pinned)
+    return replace(session, lines=tuple(lines))
 
 
-def set_told(session: DatedSession, schedule: Schedule, places: Iterable[int], told: bool) -> DatedSession:
-    """Their times are stored, and no longer follow the inputs. Unticked, a time stays as a kept one."""
-    bookings = [session.lines[index] for index in schedule.order]
-    for place in places:
-        if told or bookings[place].told:
-            bookings[place] = replace(
-                bookings[place], time=round(session.start + schedule.times[place], 6), told=told
+def set_told(session: DatedSession, schedule: Schedule, positions: Iterable[int], told: bool) -> DatedSession:
+    """Marks these patients as told, or not. Their times are stored, and no longer follow the inputs.
+
+    A patient who is no longer told keeps the time as a stored one.
+    """
+    lines = [session.lines[index] for index in schedule.order]
+    for position in positions:
+        if told or lines[position].told:
+            lines[position] = replace(
+                lines[position], time=round(session.start + schedule.times[position], 6), told=told
             )
-    return replace(session, lines=tuple(bookings))
+    return replace(session, lines=tuple(lines))
 
 
 def has_kept_times(session: DatedSession) -> bool:
-    return any(booking.time is not None and not booking.is_fixed for booking in session.lines)
+    return any(line.time is not None and not line.is_fixed for line in session.lines)
 
 
 def release(session: DatedSession, pins_too: bool = False) -> DatedSession:
     """Hand the stored times back to the solver, but for those that patients were told."""
 
-    def released(booking: Line) -> Line:
-        if booking.told:
-            return replace(booking, pinned=False) if pins_too else booking
-        return booking if booking.pinned and not pins_too else booking.untimed()
+    def released(line: Line) -> Line:
+        if line.told:
+            return replace(line, pinned=False) if pins_too else line
+        return line if line.pinned and not pins_too else line.untimed()
 
     return replace(session, lines=tuple(map(released, session.lines)))
 
 
 def set_count(session: DatedSession, visit_type: str, count: int) -> DatedSession:
     """Add free places of a type at the end, or remove the last ones. Nobody loses their booking by it."""
-    if count < (booked := sum(each.type == visit_type for each in session.bookings)):
+    if count < (booked := sum(booking.type == visit_type for booking in session.bookings)):
         raise InputError(f"Patients are booked in {booked} of these places. Remove them from the list first.")
     return with_free_places(session, Counter(dict(session.mix) | {visit_type: count}))
 
 
 def with_free_places(session: DatedSession, mix: Counter[str]) -> DatedSession:
-    """As near to this mix as adding and removing free places can bring it."""
-    spare, kept = mix - Counter(each.type for each in session.bookings), []
-    for booking in session.lines:
-        if booking.is_booking or spare[booking.type] > 0:
-            kept.append(booking)
-            spare[booking.type] -= not booking.is_booking
+    """The session with free places added or removed, to bring it as near to this mix as they can."""
+    spare, kept = mix - Counter(booking.type for booking in session.bookings), []
+    for line in session.lines:
+        if line.is_booking or spare[line.type] > 0:
+            kept.append(line)
+            spare[line.type] -= not line.is_booking
     return replace(session, lines=(*kept, *(Line(type=kind) for kind in spare.elements() if kind)))
 
 
 def swap(session: DatedSession, first: int, second: int) -> DatedSession:
-    """Two neighbours trade places. Stored times stay with the places, so that they remain in order."""
-    bookings = list(session.lines)
-    one, other = bookings[first], bookings[second]
-    if one.is_fixed or other.is_fixed:
-        if one.time is not None and other.time is not None and one.time != other.time:
+    """Makes two neighbours trade positions. Stored times stay put, so that they remain in order."""
+    lines = list(session.lines)
+    earlier, later = lines[first], lines[second]
+    if earlier.is_fixed or later.is_fixed:
+        if earlier.time is not None and later.time is not None and earlier.time != later.time:
             raise InputError(
                 "A pinned or told appointment keeps its time. Drag it on the timeline to move it."
             )
     else:
-        one, other = replace(one, time=other.time), replace(other, time=one.time)
-    bookings[first], bookings[second] = other, one
-    return replace(session, lines=tuple(bookings))
+        earlier, later = replace(earlier, time=later.time), replace(later, time=earlier.time)
+    lines[first], lines[second] = later, earlier
+    return replace(session, lines=tuple(lines))

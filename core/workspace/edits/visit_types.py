@@ -1,4 +1,4 @@
-"""Edits that reach across the workspace, because visit types and clinicians are referred to by name."""
+"""Changing the list of visit types. Everything that refers to one by name follows a renaming."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,8 +12,8 @@ from core.workspace.workspace import Workspace
 
 def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspace:
     """Replace the visit types. In a list of the same length, a changed name is a renaming."""
-    old = [each.name for each in workspace.visit_types]
-    new = [each.name for each in types]
+    old = [kind.name for kind in workspace.visit_types]
+    new = [kind.name for kind in types]
     renamed = dict(zip(old, new, strict=True)) if len(old) == len(new) else {}
     removed = set() if renamed else set(old) - set(new)
     if not removed and all(before == after for before, after in renamed.items()):
@@ -24,41 +24,46 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
     def name(of: str) -> str:
         return "" if of in removed else renamed.get(of, of)
 
-    def booking(this: Line) -> Line:
-        return this if name(this.type) == this.type else replace(this, type=name(this.type))
+    def retyped(line: Line) -> Line:
+        return line if name(line.type) == line.type else replace(line, type=name(line.type))
 
-    def session(this: DatedSession) -> DatedSession:
+    def retyped_session(session: DatedSession) -> DatedSession:
         extras = replace(
-            this.extras,
-            held_type=name(this.extras.held_type),
-            walk_ins=replace(this.extras.walk_ins, type=name(this.extras.walk_ins.type)),
-            emergencies=replace(this.extras.emergencies, type=name(this.extras.emergencies.type)),
+            session.extras,
+            held_type=name(session.extras.held_type),
+            walk_ins=replace(session.extras.walk_ins, type=name(session.extras.walk_ins.type)),
+            emergencies=replace(session.extras.emergencies, type=name(session.extras.emergencies.type)),
         )
-        return replace(this, lines=tuple(map(booking, this.lines)), extras=extras)
+        return replace(session, lines=tuple(map(retyped, session.lines)), extras=extras)
 
-    def clinician(this: Clinician) -> Clinician:
-        paces = tuple(replace(pace, type=name(pace.type)) for pace in this.paces if name(pace.type))
-        return replace(this, does_not_see=tuple(filter(None, map(name, this.does_not_see))), paces=paces)
+    def retyped_clinician(clinician: Clinician) -> Clinician:
+        paces = tuple(replace(pace, type=name(pace.type)) for pace in clinician.paces if name(pace.type))
+        return replace(
+            clinician, does_not_see=tuple(filter(None, map(name, clinician.does_not_see))), paces=paces
+        )
 
     live, roster = workspace.live, workspace.roster
-    demand = tuple(replace(each, type=name(each.type)) for each in roster.demand if name(each.type))
-    unplaced = tuple(replace(each, line=booking(each.line)) for each in workspace.diary.unplaced)
+    demand = tuple(replace(wanted, type=name(wanted.type)) for wanted in roster.demand if name(wanted.type))
+    unplaced = tuple(replace(lost, line=retyped(lost.line)) for lost in workspace.diary.unplaced)
     gone = tuple(
-        replace(each, line=booking(each.line))
-        for each in workspace.diary.removed
-        if each.line.type not in removed
+        replace(lost, line=retyped(lost.line))
+        for lost in workspace.diary.removed
+        if lost.line.type not in removed
     )
     hours = (
-        replace(each, only=tuple(filter(None, map(name, each.only)))) for each in workspace.draft.availability
+        replace(offered, only=tuple(filter(None, map(name, offered.only))))
+        for offered in workspace.draft.availability
     )
     waiting = workspace.waiting_list
-    backlogs = tuple(replace(each, type=name(each.type)) for each in waiting.backlogs if name(each.type))
-    day = live.day and replace(live.day, session=session(live.day.session))
+    backlogs = tuple(
+        replace(backlog, type=name(backlog.type)) for backlog in waiting.backlogs if name(backlog.type)
+    )
+    day = live.day and replace(live.day, session=retyped_session(live.day.session))
     return replace(
         workspace,
         visit_types=tuple(types),
-        clinicians=tuple(map(clinician, workspace.clinicians)),
-        diary=replace(workspace.diary.with_each_session(session), unplaced=unplaced, removed=gone),
+        clinicians=tuple(map(retyped_clinician, workspace.clinicians)),
+        diary=replace(workspace.diary.with_each_session(retyped_session), unplaced=unplaced, removed=gone),
         draft=replace(workspace.draft, availability=tuple(hours)),
         roster=replace(roster, demand=demand),
         live=replace(live, type=name(live.type), day=day),
@@ -68,10 +73,10 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
 
 
 def with_types_of(workspace: Workspace, source: Workspace, is_new: bool) -> Workspace:
-    """The visit types of another file are added. Those that it has stay as they are, unless it is new."""
+    """Adds another file's visit types. The workspace keeps its own, unless it `is_new`."""
     own = () if is_new else workspace.visit_types
-    names = {each.name.casefold() for each in own}
+    names = {kind.name.casefold() for kind in own}
     return replace(
         workspace,
-        visit_types=(*own, *(each for each in source.visit_types if each.name.casefold() not in names)),
+        visit_types=(*own, *(kind for kind in source.visit_types if kind.name.casefold() not in names)),
     )

@@ -53,7 +53,7 @@ def hours_card(document: Document) -> Card:
 
 def counts_card(document: Document) -> Card:
     def booked(kind: VisitType) -> int:
-        return sum(booking.type == kind.name for booking in document.workspace.session.lines)
+        return sum(line.type == kind.name for line in document.workspace.session.lines)
 
     def set_booked(line: int, count: int) -> None:
         check_count("The number of places", count, 0, MOST_PATIENTS)

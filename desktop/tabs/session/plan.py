@@ -35,7 +35,7 @@ from desktop.widgets.page import Page
 
 @dataclass(frozen=True)
 class PlanQuestion:
-    """`records` says, for each booking, what the patient's own record adds."""
+    """`records` says, for each line, what the patient's own record adds."""
 
     problem: Session
     session: DatedSession
@@ -163,7 +163,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         self.keep_button.setVisible(answer.pinned < len(session.lines))
         self.told_button.setVisible(not all(each.told for each in session.bookings))
         self.release_button.setVisible(session_list.has_kept_times(session))
-        self.unpin_button.setVisible(any(booking.pinned for booking in session.lines))
+        self.unpin_button.setVisible(any(line.pinned for line in session.lines))
         self._hint.say("" if answer.pinned else "Drag an appointment to move it. Double-click to pin it.")
         self._draw_timeline(answer)
         self._draw_waits(answer)
@@ -184,7 +184,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
     def _draw_timeline(self, answer: Comparison) -> None:
         session, shown, rows = self.session, answer.shown, []
         for place, index in enumerate(shown.order):
-            patient, booking = answer.session.patients[index], session.lines[index]
+            patient, line = answer.session.patients[index], session.lines[index]
             clock, current = (
                 session.start + time for time in (shown.times[place], answer.current.times[index])
             )
@@ -194,7 +194,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
                 patient.length.mean,
             )
             rows.append(
-                Row(patient.name, clock, *figures, booking.is_fixed, current, self.answered.records[index])
+                Row(patient.name, clock, *figures, line.is_fixed, current, self.answered.records[index])
             )
         closed = [Stretch("Break", each.start, each.start + each.minutes) for each in session.breaks]
         closed += [Stretch("Held slot", each, each + answer.session.tick) for each in session.held]

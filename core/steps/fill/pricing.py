@@ -1,0 +1,120 @@
+"""Pricing a caller in one session: at the times that suit them, or at one that the user names."""
+
+import datetime
+import math
+from dataclasses import replace
+
+from core.booking.pricing import Filling, Pricer
+from core.clock import clock_text, date_text
+from core.errors import InputError
+from core.roster.absence import Hours
+from core.session import memo
+from core.steps.fill.wish import Offer, Wish, minutes_into
+from core.steps.shape import entries_of
+from core.workspace.edits.dated import without_people
+from core.workspace.edits.places import balanced
+from core.workspace.identity import is_same_person
+from core.workspace.lines import Line
+from core.workspace.sessions import DatedSession
+from core.workspace.workspace import Workspace
+
+
+def offers_in(workspace: Workspace, session: DatedSession, wish: Wish, squeeze: bool = False) -> list[Offer]:
+    """A few free times of this session that suit the caller, or with `squeeze` the least harmful other."""
+    booking, earliest = wish.booking, wish.earliest_on(session.date)
+    latest = min(wish.not_after, math.inf if booking.not_after is None else booking.not_after)
+    clashing = _clashing_starts(workspace, session.date, booking)
+
+    def accepts(offset: float) -> bool:
+        time = session.start + offset
+        return earliest <= time <= latest and not any(start < time < end for start, end in clashing)
+
+    try:
+        session, pricer = _pricer(workspace, session, booking)
+    except InputError:  # a session that cannot be planned is marked in the calendar
+        return []
+    options = pricer.squeezed(accepts) if squeeze else pricer.options(accepts)
+    return [Offer(session, option) for option in options]
+
+
+def offer_at(workspace: Workspace, booking: Line, date: datetime.date, clinician: str, time: float) -> Offer:
+    """The offer of a time that the user names. It may be a squeeze-in, but not a break, leave or a clash."""
+    workspace = without_booking(workspace, booking)
+    session = _session_at(workspace, date, clinician, time)
+    if booking.type in workspace.clinician(session.clinician).does_not_see:
+        raise InputError(f"{session.clinician} does not see “{booking.type}”.")
+    is_given_out = any(0 <= time - held < (session.slot or 1) for held in open_held_slots(session))
+    if (reason := session.why_closed(time)) and not is_given_out:
+        raise InputError(f"{clock_text(time)} is {reason}. Choose another time.")
+    if any(start < time < end for start, end in _clashing_starts(workspace, date, booking)):
+        raise InputError("The patient has another visit at that time.")
+    session, pricer = _pricer(workspace, session, booking)
+    if not (option := pricer.at(time - session.start)):
+        raise InputError(f"With a patient at {clock_text(time)}, the rest of that session has no times.")
+    return Offer(session, option)
+
+
+def without_booking(workspace: Workspace, booking: Line) -> Workspace:
+    return replace(workspace, diary=without_people(workspace.diary, {booking.id}))
+
+
+def open_held_slots(session: DatedSession) -> list[float]:
+    """The times of the session's held slots, once it is near enough for them to be given to callers."""
+    if not session.extras.held:
+        return []
+    hours_to_go = (session.start - minutes_into(session.date)) / 60
+    return session.held if hours_to_go <= session.extras.held_opens else []
+
+
+def _session_at(workspace: Workspace, date: datetime.date, clinician: str, time: float) -> DatedSession:
+    """The one session that runs then. A blank `clinician` means anyone."""
+    running = [
+        session
+        for session in workspace.diary.on(date)
+        if clinician in ("", session.clinician) and session.start <= time < session.end
+    ]
+    if len(running) == 1:
+        return running[0]
+    away = workspace.diary.absences.of(clinician, date)
+    why = "Several clinicians work" if running else f"{clinician or 'The clinic'} has no session"
+    leave = f" ({away[0].reason})" if away else ""
+    raise InputError(f"{why} at {clock_text(time)} on {date_text(date)}{leave}.")
+
+
+def _clashing_starts(workspace: Workspace, date: datetime.date, booking: Line) -> list[Hours]:
+    """The stretches in which this visit cannot start, because it would overlap another of the patient's."""
+    minutes = workspace.patient(booking).length.mean
+    theirs = (
+        session
+        for session in workspace.diary.on(date)
+        if any(is_same_person(booking, other) for other in session.bookings)
+    )
+    return [
+        Hours(entry.time - minutes, entry.time + workspace.patient(entry.line).length.mean)
+        for session in theirs
+        for entry in entries_of(workspace, session, with_places=False)
+        if entry.time is not None and is_same_person(booking, entry.line)
+    ]
+
+
+def _pricer(workspace: Workspace, session: DatedSession, booking: Line) -> tuple[DatedSession, Pricer]:
+    """The session with its list in the order in which it is priced, and the pricer for this caller."""
+    if session.reorder and session.lines:
+        order = memo.planned(workspace.problem(session), reorder=True).order
+        session = replace(session, lines=tuple(session.lines[k] for k in order))
+    session = balanced(workspace, session)
+    frame = workspace.problem(replace(session, lines=session.lines or (booking.untimed(),)))
+    patients = tuple(replace(patient, name="") for patient in frame.patients[: len(session.lines)])
+    free = {k: line.type for k, line in enumerate(session.lines) if not line.is_booking}
+    caller = workspace.patient(booking, session)
+    typical = workspace.patient(Line(type=booking.type, minutes=None if booking.type else 1), session)
+    filling = Filling(
+        frame,
+        patients,
+        caller,
+        own=tuple(k for k, kind in free.items() if kind == booking.type),
+        others=tuple(k for k, kind in free.items() if kind != booking.type),
+        open_held=tuple(time - session.start for time in open_held_slots(session)),
+        is_typical=caller == typical,
+    )
+    return session, Pricer(filling)
