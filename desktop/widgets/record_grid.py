@@ -5,16 +5,14 @@ from dataclasses import replace
 from operator import attrgetter
 from typing import Any
 
-from PySide6.QtGui import QShowEvent
-
 from desktop.widgets.basics import button, row
 from desktop.widgets.document import Document
+from desktop.widgets.document_grid import DocumentGrid
 from desktop.widgets.formats import Format
-from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 
 
-class RecordGrid(Grid):
+class RecordGrid(DocumentGrid):
     """Edits a tuple of the workspace's records, with Add and Remove buttons."""
 
     def __init__(
@@ -26,18 +24,15 @@ class RecordGrid(Grid):
         store: Callable[[tuple[Any, ...]], None] | None = None,
         most_rows: int = 8,
     ) -> None:
-        super().__init__(name, most_rows=most_rows)
-        self.document, self._path, self._new_record = document, path, new_record
+        self._path, self._new_record = path, new_record
+        super().__init__(document, name, lambda _: self.records, most_rows=most_rows)
         self._store = store or document.setter(f"Edit {name.lower()}", path)
-        self.as_one_edit = document.as_one_edit
         self.buttons = row(
             button("Add", "Add a row at the end", self._add_and_select),
             button("Remove", "Remove the selected rows, or the last one", self.remove_rows),
             None,
         )
         self.add(self.buttons)
-        document.changed.connect(self.refresh)
-        document.flushing.connect(self.view.finish_editing)
 
     @property
     def records(self) -> tuple[Any, ...]:
@@ -56,16 +51,6 @@ class RecordGrid(Grid):
 
     def put(self, line: int, record: Any) -> None:
         self._store((*self.records[:line], record, *self.records[line + 1 :]))
-
-    def refresh(self) -> None:
-        self.error.say()
-        if self.isVisible():
-            self.show_rows(self.records)
-        else:  # sized when it is next shown
-            self.model.show(self.records)
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self.view.fit()
 
     def add_row(self) -> bool:
         return self.attempt(lambda: self._store((*self.records, self._new_record())))

@@ -54,17 +54,17 @@ class DayAnswer:
     ahead: Forecast
 
 
-class _Line(NamedTuple):
+class _Row(NamedTuple):
     """A row of the table: one of the day's visits, or one of its breaks."""
 
     number: int
     is_break: bool = False
 
 
-def _lines_of(day: Day) -> list[_Line]:
-    timed = [(each.start, _Line(k, is_break=True)) for k, each in enumerate(day.session.breaks)]
-    timed += [(each.time or 0, _Line(k)) for k, each in enumerate(day.session.lines)]
-    return [line for _, line in sorted(timed, key=lambda each: each[0])]
+def _rows_of(day: Day) -> list[_Row]:
+    timed = [(each.start, _Row(k, is_break=True)) for k, each in enumerate(day.session.breaks)]
+    timed += [(each.time or 0, _Row(k)) for k, each in enumerate(day.session.lines)]
+    return [shown for _, shown in sorted(timed, key=lambda each: each[0])]
 
 
 class DayPage(Page[DayQuestion, DayAnswer]):
@@ -125,51 +125,51 @@ class DayPage(Page[DayQuestion, DayAnswer]):
             each.setEnabled(running)
         self._state(day, ahead, running)
         self._advise(day, ahead, running)
-        lines = _lines_of(day)
-        self.table.show_rows(lines, self._columns(day, ahead, running))
+        rows = _rows_of(day)
+        self.table.show_rows(rows, self._columns(day, ahead, running))
         if not self.table.selected_rows():
             open_ones = (
                 k for k, visit in enumerate(day.visits) if visit.status not in ("Finished", "No-show")
             )
-            self.table.select(lines.index(_Line(next(open_ones, 0))))
+            self.table.select(rows.index(_Row(next(open_ones, 0))))
         self._draw(day, ahead)
 
     def _columns(self, day: Day, ahead: Forecast, running: bool) -> list[Column]:
         names, breaks = day.session.names, day.session.breaks
 
-        def name(line: _Line) -> str:
+        def name(shown: _Row) -> str:
             return (
-                f"Break, {words.minutes(breaks[line.number].minutes)}"
-                if line.is_break
-                else names[line.number]
+                f"Break, {words.minutes(breaks[shown.number].minutes)}"
+                if shown.is_break
+                else names[shown.number]
             )
 
-        def due(line: _Line) -> float:
-            return breaks[line.number].start if line.is_break else day.visits[line.number].asked
+        def due(shown: _Row) -> float:
+            return breaks[shown.number].start if shown.is_break else day.visits[shown.number].asked
 
-        def record(line: _Line) -> Visit | Rest:
-            return day.rests[line.number] if line.is_break else day.visits[line.number]
+        def record(shown: _Row) -> Visit | Rest:
+            return day.rests[shown.number] if shown.is_break else day.visits[shown.number]
 
-        def unmarked(line: _Line) -> str:
-            return _UNMARKED_BREAK[ahead.rests[line.number].status] if line.is_break else "Not here yet"
+        def unmarked(shown: _Row) -> str:
+            return _UNMARKED_BREAK[ahead.rests[shown.number].status] if shown.is_break else "Not here yet"
 
         def recorded(title: str, stage: str) -> Column:
             edit = partial(self._retime, stage) if running else None
             return Column(
                 title,
-                lambda line: getattr(record(line), stage, None),
+                lambda shown: getattr(record(shown), stage, None),
                 _TIME,
                 "Type to correct the time",
                 edit,
             )
 
         def foreseen(title: str, times: dict[int, float]) -> Column:
-            return Column(title, lambda line: None if line.is_break else times.get(line.number), _TIME)
+            return Column(title, lambda shown: None if shown.is_break else times.get(shown.number), _TIME)
 
         return [
             Column("Patient", name),
             Column("Due", due, _TIME, "The time that the patient was last told"),
-            Column("Status", lambda line: record(line).status, hint=unmarked),
+            Column("Status", lambda shown: record(shown).status, hint=unmarked),
             recorded("Arrived", "arrived"),
             recorded("Started", "started"),
             recorded("Finished", "finished"),
@@ -261,19 +261,19 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         self.document.flushing.emit()
         workspace, position = self.document.workspace, self.table.view.currentIndex().row()
         day = workspace.live.day
-        if day is None or not 0 <= position < len(lines := _lines_of(day)):
+        if day is None or not 0 <= position < len(rows := _rows_of(day)):
             return
-        line = lines[position]
-        after = (mark_break if line.is_break else mark)(day, line.number, status, current_time(workspace))
+        shown = rows[position]
+        after = (mark_break if shown.is_break else mark)(day, shown.number, status, current_time(workspace))
         self.document.set_value(f"Mark {status}" if status else "Clear marks", "live.day", after)
         waiting = [k for k, visit in enumerate(after.visits) if visit.status in ("Arrived", "")]
         if status in ("Finished", "No-show") and waiting:
-            self.table.select(lines.index(_Line(min(waiting, key=lambda k: after.visits[k].arrived is None))))
+            self.table.select(rows.index(_Row(min(waiting, key=lambda k: after.visits[k].arrived is None))))
 
     def _retime(self, stage: str, position: int, clock: float | None) -> None:
         if (day := self.document.workspace.live.day) is None:
             return
-        number, is_break = _lines_of(day)[position]
+        number, is_break = _rows_of(day)[position]
         changes: dict = {stage: clock}
         if not is_break:
             day = with_visit(day, number, replace(day.visits[number], **changes))

@@ -1,43 +1,52 @@
 """The week's demand, and spreading it over the sessions."""
 
 from collections import Counter
+from operator import attrgetter
 from typing import NamedTuple
 
 from core.steps.draft import spread_demand
 from core.workspace.inputs import Demand
+from core.workspace.workspace import Workspace
 from desktop.importing.patients import import_patients
 from desktop.importing.source import Source
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Stack, button, row
 from desktop.widgets.document import Document
+from desktop.widgets.document_grid import DocumentGrid
 from desktop.widgets.form import Form
 from desktop.widgets.formats import RATE, WHOLE
-from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 
 
-class _DemandLine(NamedTuple):
+class _DemandRow(NamedTuple):
     type: str
     wanted: int
-    booked: int
+    places: int
+
+
+def _demand_rows(workspace: Workspace) -> list[_DemandRow]:
+    wanted = {demand.type: demand.patients for demand in workspace.roster.demand}
+    places = Counter(line.type for session in workspace.sessions_of_the_week for line in session.lines)
+    return [
+        _DemandRow(kind.name, wanted.get(kind.name, 0), places[kind.name]) for kind in workspace.visit_types
+    ]
 
 
 class DemandCard(Card):
     def __init__(self, document: Document) -> None:
         self._document = document
         columns = [
-            Column("Visit type", lambda line: line.type),
+            Column("Visit type", attrgetter("type")),
             Column(
                 "Demand",
-                lambda line: line.wanted,
+                attrgetter("wanted"),
                 WHOLE,
                 "Places needed each week. History can fill this in from your records.",
                 self._set_demand,
             ),
-            Column("Places", lambda line: line.booked, WHOLE, "In the week on show, booked or free"),
+            Column("Places", attrgetter("places"), WHOLE, "In the week on show, booked or free"),
         ]
-        self.grid = Grid("Demand", columns, most_rows=8)
-        document.flushing.connect(self.grid.view.finish_editing)
+        self.grid = DocumentGrid(document, "Demand", _demand_rows, columns)
         form = Form(document)
         form.add(
             "Fill a session up to",
@@ -56,8 +65,6 @@ class DemandCard(Card):
         )
         self.spreading = Stack(row(self.spread_button, from_list, None))
         super().__init__("The week's demand", self.grid, form, self.spreading)
-        document.changed.connect(self._refresh)
-        self._refresh()
 
     def spread(self) -> None:
         self._document.flushing.emit()
@@ -73,20 +80,9 @@ class DemandCard(Card):
         if path := dialogs.pick_file(self, "Open a list of patients", dialogs.TABLES):
             import_patients(self, self._document, Source.of(path), spread=True)
 
-    def _set_demand(self, line: int, patients: int) -> None:
-        lines = self.grid.model.rows
+    def _set_demand(self, number: int, patients: int) -> None:
+        rows = self.grid.model.rows
         demand = tuple(
-            Demand(name, patients if k == line else count) for k, (name, count, _) in enumerate(lines)
+            Demand(name, patients if k == number else count) for k, (name, count, _) in enumerate(rows)
         )
         self._document.set_value("Change the demand", "roster.demand", demand)
-
-    def _refresh(self) -> None:
-        workspace = self._document.workspace
-        wanted = {each.type: each.patients for each in workspace.roster.demand}
-        booked = Counter(each.type for session in workspace.sessions_of_the_week for each in session.lines)
-        self.grid.show_rows(
-            [
-                _DemandLine(each.name, wanted.get(each.name, 0), booked[each.name])
-                for each in workspace.visit_types
-            ]
-        )

@@ -17,7 +17,7 @@ from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 
 
-class _Line(NamedTuple):
+class _Row(NamedTuple):
     """Places that nobody has taken yet are counted together."""
 
     unplaced: Unplaced
@@ -29,9 +29,9 @@ class UnplacedCard(Card):
         self._document, self._find_a_time = document, find_a_time
         columns = [
             Column("Patient", _who),
-            Column("Visit type", lambda line: line.unplaced.line.type),
+            Column("Visit type", lambda listed: listed.unplaced.line.type),
             Column("Had", _had),
-            Column("Why", lambda line: line.unplaced.reason),
+            Column("Why", lambda listed: listed.unplaced.reason),
         ]
         self.grid = Grid("Need a new time", columns, most_rows=5)
         self.grid.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -64,16 +64,16 @@ class UnplacedCard(Card):
         self._listed = listed
         self.retitle(f"Need a new time ({len(listed)})")
         places = Counter(each for each in listed if not each.line.is_booking)
-        people = [_Line(each, 1) for each in listed if each.line.is_booking]
-        self.grid.show_rows([*people, *(_Line(*each) for each in places.items())])
+        people = [_Row(each, 1) for each in listed if each.line.is_booking]
+        self.grid.show_rows([*people, *(_Row(*each) for each in places.items())])
         if self.parentWidget() or not listed:  # showing it before it has a parent would make it a window
             self.setVisible(bool(listed))
 
 
-def _who(line: _Line) -> str:
-    return line.unplaced.line.name or line.unplaced.line.patient_id or f"{line.number} unnamed"
+def _who(listed: _Row) -> str:
+    return listed.unplaced.line.name or listed.unplaced.line.patient_id or f"{listed.number} unnamed"
 
 
-def _had(line: _Line) -> str:
-    date, time = line.unplaced.date, line.unplaced.line.time
+def _had(listed: _Row) -> str:
+    date, time = listed.unplaced.date, listed.unplaced.line.time
     return f"{words.day_and_month(date) if date else ''} {'' if time is None else words.clock(time)}".strip()

@@ -1,6 +1,7 @@
 """The Session tab's everyday inputs."""
 
 from dataclasses import replace
+from operator import attrgetter
 
 from core.clinic import MOST_PATIENTS
 from core.errors import check_count
@@ -10,9 +11,9 @@ from core.workspace.edits import session_list
 from core.workspace.edits.places import balanced
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
+from desktop.widgets.document_grid import DocumentGrid
 from desktop.widgets.form import Derived, Form
 from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, WHOLE, Choice, Number
-from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.repeating import PatternBar
 from desktop.widgets.session_choice import session_picker
@@ -103,9 +104,8 @@ def current_card(document: Document) -> Card:
     return Card("Current booking", form, _SlotLengths(document), limit)
 
 
-class _SlotLengths(Grid):
+class _SlotLengths(DocumentGrid):
     def __init__(self, document: Document) -> None:
-        self._document = document
         tip = "How long your booking system gives this type. Blank: its average, to 5 minutes."
         slot = Column(
             "Slot (min)",
@@ -115,18 +115,14 @@ class _SlotLengths(Grid):
             self._set,
             lambda kind: kind.booked_for,
         )
-        super().__init__("Slot lengths", [Column("Visit type", lambda kind: kind.name), slot], most_rows=8)
-        self.as_one_edit = document.as_one_edit
-        document.flushing.connect(self.view.finish_editing)
-        document.changed.connect(self._refresh)
-        self._refresh()
+        columns = [Column("Visit type", lambda kind: kind.name), slot]
+        super().__init__(document, "Slot lengths", attrgetter("visit_types"), columns)
 
-    def _set(self, line: int, minutes: float | None) -> None:
-        types = list(self._document.workspace.visit_types)
-        types[line] = replace(types[line], slot=minutes)
-        self._document.set_value("Change a slot length", "visit_types", tuple(types))
+    def _set(self, number: int, minutes: float | None) -> None:
+        types = list(self.document.workspace.visit_types)
+        types[number] = replace(types[number], slot=minutes)
+        self.document.set_value("Change a slot length", "visit_types", tuple(types))
 
-    def _refresh(self) -> None:
-        workspace = self._document.workspace
-        self.show_rows(workspace.visit_types)
-        self.show_if(workspace.session.current.kind == BY_TYPE)
+    def refresh(self) -> None:
+        super().refresh()
+        self.show_if(self.document.workspace.session.current.kind == BY_TYPE)

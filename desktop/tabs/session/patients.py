@@ -26,10 +26,10 @@ _OWN_RATE = Number(1, optional=True, scale=100, suffix="%")
 _TIME = Clock(optional=True)
 
 
-class _Line(NamedTuple):
-    """`position` is in the session's list.
+class _Row(NamedTuple):
+    """A line of the session, at `position` in its list.
 
-    `place` is in the answer's order, if the answer has this patient.
+    `place` is its number in the answer's order, if the answer has this patient.
     """
 
     line: Line
@@ -77,15 +77,18 @@ class PatientsTable(Grid):
         self.refresh()
 
     def refresh(self) -> None:
-        bookings = self._document.workspace.session.lines
+        lines = self._document.workspace.session.lines
         order = self._answer.shown.order if self._answer else ()
-        positions = [*(each for each in order if each < len(bookings)), *range(len(order), len(bookings))]
-        lines = [
-            _Line(bookings[each], each, k if len(order) == len(bookings) else None)
-            for k, each in enumerate(positions)
+        positions = [
+            *(position for position in order if position < len(lines)),
+            *range(len(order), len(lines)),
+        ]
+        rows = [
+            _Row(lines[position], position, k if len(order) == len(lines) else None)
+            for k, position in enumerate(positions)
         ]
         self._more_buttons.show_if(self.all_columns.isChecked())
-        self.show_rows(lines, self._columns() + self._more_columns() * self.all_columns.isChecked())
+        self.show_rows(rows, self._columns() + self._more_columns() * self.all_columns.isChecked())
 
     def paste_list(self, append: bool = False) -> None:
         from desktop.importing.patients import import_patients  # too slow to load for the first screen
@@ -115,8 +118,10 @@ class PatientsTable(Grid):
 
     def remove_rows(self) -> None:
         doomed = self.selected_rows() or [len(self.model.rows) - 1]
-        kept = sorted((line.position, line.line) for k, line in enumerate(self.model.rows) if k not in doomed)
-        self._document.set_value("Remove patients", "session.lines", tuple(booking for _, booking in kept))
+        kept = sorted(
+            (shown.position, shown.line) for k, shown in enumerate(self.model.rows) if k not in doomed
+        )
+        self._document.set_value("Remove patients", "session.lines", tuple(line for _, line in kept))
 
     def _add_and_select(self) -> None:
         if self.add_row():
@@ -124,30 +129,30 @@ class PatientsTable(Grid):
             self.view.setFocus()
 
     def _shift(self, direction: int) -> None:
-        line, lines = self.view.currentIndex().row(), self.model.rows
-        if line >= 0 and 0 <= line + direction < len(lines):
+        number, rows = self.view.currentIndex().row(), self.model.rows
+        if number >= 0 and 0 <= number + direction < len(rows):
             session = session_list.swap(
-                self._document.workspace.session, lines[line].position, lines[line + direction].position
+                self._document.workspace.session, rows[number].position, rows[number + direction].position
             )
             self._document.set_value("Change the order", "session", session)
-            self.select(line + direction)
+            self.select(number + direction)
 
     def _input(
         self, title: str, name: str, form: Format, tip: str, hint: Callable[[Any], Any] | None = None
     ) -> Column:
-        def store(line: int, value: Any) -> None:
-            bookings, position = (
+        def store(number: int, value: Any) -> None:
+            lines, position = (
                 list(self._document.workspace.session.lines),
-                self.model.rows[line].position,
+                self.model.rows[number].position,
             )
-            bookings[position] = replace(bookings[position], **{name: value})
-            self._document.set_value("Edit patients", "session.lines", tuple(bookings))
+            lines[position] = replace(lines[position], **{name: value})
+            self._document.set_value("Edit patients", "session.lines", tuple(lines))
 
-        return Column(title, lambda line: getattr(line.line, name), form, tip, store, hint)
+        return Column(title, lambda shown: getattr(shown.line, name), form, tip, store, hint)
 
-    def _figure(self, read: Callable[[Comparison, int], Any]) -> Callable[[_Line], Any]:
-        return lambda line: (
-            read(self._answer, line.place) if self._answer and line.place is not None else None
+    def _figure(self, read: Callable[[Comparison, int], Any]) -> Callable[[_Row], Any]:
+        return lambda shown: (
+            read(self._answer, shown.place) if self._answer and shown.place is not None else None
         )
 
     def _columns(self) -> list[Column]:
@@ -160,7 +165,7 @@ class PatientsTable(Grid):
             Column("Time", time, _TIME, "Type a time to move the appointment", edits.type_time),
             Column(
                 "Pin",
-                lambda line: line.line.pinned,
+                lambda shown: shown.line.pinned,
                 FLAG,
                 "A pinned time stays when the rest is re-optimised",
                 edits.pin,
@@ -170,15 +175,15 @@ class PatientsTable(Grid):
         ]
         if session.bookings:
             tip = "The patient knows this time, so Slotwise never moves it"
-            columns.append(Column("Told", lambda line: line.line.told, FLAG, tip, edits.tell))
+            columns.append(Column("Told", lambda shown: shown.line.told, FLAG, tip, edits.tell))
         return [
             *columns,
             Column("Wait\n(min)", self._figure(_wait), TENTHS, "Minutes, on average over many days"),
         ]
 
     def _more_columns(self) -> list[Column]:
-        def usual(line: _Line) -> Any:
-            return workspace.patient(line.line, workspace.session)
+        def usual(shown: _Row) -> Any:
+            return workspace.patient(shown.line, workspace.session)
 
         workspace, figure = self._document.workspace, self._figure
         start, follows = workspace.session.start, "Blank follows the type."
@@ -188,21 +193,21 @@ class PatientsTable(Grid):
                 "minutes",
                 _OWN_MINUTES,
                 f"Their average length. {follows}",
-                lambda line: usual(line).length.mean,
+                lambda shown: usual(shown).length.mean,
             ),
             self._input(
                 "± min",
                 "sd",
                 _OWN_MINUTES,
                 f"Their give or take. {follows}",
-                lambda line: usual(line).length.sd,
+                lambda shown: usual(shown).length.sd,
             ),
             self._input(
                 "No-\nshow",
                 "no_show",
                 _OWN_RATE,
                 f"Their chance of not coming. {follows}",
-                lambda line: usual(line).no_show,
+                lambda shown: usual(shown).no_show,
             ),
             self._input("Not\nbefore", "not_before", _TIME, "The earliest time that suits the patient"),
             self._input("Not\nafter", "not_after", _TIME, "The latest time that suits the patient"),

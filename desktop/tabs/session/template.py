@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from operator import attrgetter
 
 from core.errors import InputError
 from core.steps.shape import Template, allowed_slots, places_of, template_of, with_template
@@ -14,6 +15,7 @@ from desktop.tabs.session import wording
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Stack, button, row
 from desktop.widgets.document import Document
+from desktop.widgets.document_grid import DocumentGrid
 from desktop.widgets.form import Form
 from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, Format
 from desktop.widgets.grid import Grid
@@ -70,10 +72,12 @@ class TemplatePage(Page[TemplateQuestion, Template]):
             self._allow,
             lambda kind: allowed_slots(document.workspace, Line(type=kind.name)),
         )
-        self.allowed = Grid(
-            "Allowed slot lengths", [Column("Visit type", lambda kind: kind.name), allowed], most_rows=8
+        self.allowed = DocumentGrid(
+            document,
+            "Allowed slot lengths",
+            attrgetter("visit_types"),
+            [Column("Visit type", attrgetter("name")), allowed],
         )
-        document.flushing.connect(self.allowed.view.finish_editing)
         use = button(
             "Use it from now on", "Store these times in the pattern. Callers are offered them.", self._use
         )
@@ -111,12 +115,10 @@ class TemplatePage(Page[TemplateQuestion, Template]):
             wording.figures(answer.schedule, answer.free, "no options"),
         )
         self.table.show_rows(answer.rows)
-        self.allowed.show_rows(question.workspace.visit_types)
         self.allowed.setVisible(question.workspace.template.allowed_only)
 
     def refused(self, error: InputError) -> None:
         self.body.show()
-        self.allowed.show_rows(self.document.workspace.visit_types)
         self.allowed.setVisible(self.document.workspace.template.allowed_only)
 
     def _allow(self, line: int, lengths: tuple[float, ...]) -> None:

@@ -10,9 +10,9 @@ from core.waitlist.inputs import Backlog
 from core.workspace.workspace import Workspace
 from desktop.widgets.basics import Card, Label
 from desktop.widgets.document import Document
+from desktop.widgets.document_grid import DocumentGrid
 from desktop.widgets.form import Form
 from desktop.widgets.formats import AMOUNT, RATE, WHOLE, Choice, Date, Number
-from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 
 _TARGETS = Choice(
@@ -24,43 +24,35 @@ class BacklogCard(Card):
     def __init__(self, document: Document) -> None:
         self._document = document
         columns = [
-            Column("Visit type", lambda each: each.type),
+            Column("Visit type", lambda backlog: backlog.type),
             Column(
                 "Waiting today",
-                lambda each: each.waiting,
+                lambda backlog: backlog.waiting,
                 WHOLE,
                 "People who have no appointment yet",
                 partial(self._set, "waiting"),
             ),
             Column(
                 "Requests a week",
-                lambda each: each.requests,
+                lambda backlog: backlog.requests,
                 Number(1, optional=True),
                 "People who join the list, on average",
                 partial(self._set, "requests"),
-                lambda each: usual_requests(document.workspace, each.type),
+                lambda backlog: usual_requests(document.workspace, backlog.type),
             ),
         ]
-        self.grid = Grid("Today's list", columns, most_rows=10)
-        self.grid.as_one_edit = document.as_one_edit
+        self.grid = DocumentGrid(document, "Today's list", _backlogs, columns, most_rows=10)
         note = Label("They get the roster's free places, less leave and holidays.", "muted")
         super().__init__("Today's list", self.grid, note)
-        document.flushing.connect(self.grid.view.finish_editing)
-        document.changed.connect(self._refresh)
-        self._refresh()
-
-    def _backlogs(self) -> list[Backlog]:
-        return [
-            backlog_of(self._document.workspace, each.name) for each in self._document.workspace.visit_types
-        ]
 
     def _set(self, name: str, line: int, value: Any) -> None:
-        backlogs = self._backlogs()
+        backlogs = _backlogs(self._document.workspace)
         backlogs[line] = replace(backlogs[line], **{name: value})
         self._document.set_value("Change today's list", "waiting_list.backlogs", tuple(backlogs))
 
-    def _refresh(self) -> None:
-        self.grid.show_rows(self._backlogs())
+
+def _backlogs(workspace: Workspace) -> list[Backlog]:
+    return [backlog_of(workspace, kind.name) for kind in workspace.visit_types]
 
 
 def target_card(document: Document) -> Card:

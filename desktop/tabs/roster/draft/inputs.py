@@ -17,12 +17,13 @@ from core.files.imports.availability import (
 )
 from core.roster.availability import ANY, PREFERRED, UNWANTED, Availability
 from core.steps.draft import availability_of, with_availability
+from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, button
 from desktop.widgets.document import Document
+from desktop.widgets.document_grid import DocumentGrid
 from desktop.widgets.form import Form
 from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, TEXT, WEEKDAY, WHOLE, Choice, Date, Number
-from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
 from desktop.widgets.shared_inputs import clinician_choice
@@ -112,21 +113,13 @@ class CoverCard(Card):
             Column(name[:3], partial(_HalfDays.least, day=day), WHOLE, tip, partial(self._set, day))
             for day, name in enumerate(DAY_NAMES)
         ]
-        self.grid = Grid("Least cover", columns)
-        self.grid.as_one_edit = document.as_one_edit
+        self.grid = DocumentGrid(document, "Least cover", _cover_rows, columns)
         super().__init__("Least cover", self.grid, folded=not any(document.workspace.draft.cover))
-        document.flushing.connect(self.grid.view.finish_editing)
-        document.changed.connect(self._refresh)
-        self._refresh()
 
     def _set(self, day: int, line: int, least: int) -> None:
         cover = list(self._document.workspace.draft.cover)
         cover[2 * day + line] = least
         self._document.set_value("Change the cover", "draft.cover", tuple(cover))
-
-    def _refresh(self) -> None:
-        cover = self._document.workspace.draft.cover
-        self.grid.show_rows([_HalfDays("Morning", cover[::2]), _HalfDays("Afternoon", cover[1::2])])
 
 
 class _HalfDays(NamedTuple):
@@ -135,3 +128,8 @@ class _HalfDays(NamedTuple):
 
     def least(self, day: int) -> int:
         return self.by_day[day]
+
+
+def _cover_rows(workspace: Workspace) -> list[_HalfDays]:
+    cover = workspace.draft.cover
+    return [_HalfDays("Morning", cover[::2]), _HalfDays("Afternoon", cover[1::2])]
