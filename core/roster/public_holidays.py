@@ -17,6 +17,14 @@ def check_region(region: str) -> None:
         raise InputError(f"“{part}” is not a region of {country}. It has: {', '.join(known) or 'none'}.")
 
 
+def region_named(text: str) -> str:
+    """A region's code in its proper letter case, which for DE-Augsburg is not all capitals."""
+    country, dash, part = text.strip().partition("-")
+    known = parts_of(country.upper()) if country.upper() in countries() else {}
+    part = next((code for code in known if code.casefold() == part.casefold()), part)
+    return f"{country.upper()}{dash}{part}"
+
+
 @cache
 def countries() -> dict[str, str]:
     """Each country's name, by its code."""

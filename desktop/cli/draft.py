@@ -14,6 +14,7 @@ from core.files.imports.availability import read_availability
 from core.files.imports.leave import read_leave
 from core.files.session_file import Opened, encode, load_workspace, open_file, save_bytes
 from core.roster.availability import HALF_DAYS
+from core.roster.public_holidays import region_named
 from core.steps.draft import Draft, draft_roster, with_availability
 from core.workspace.edits.visit_types import with_types_of
 from core.workspace.inputs import Demand
@@ -102,7 +103,7 @@ def _with_options(
             )
         absences = replace(absences, leave=tuple(dict.fromkeys((*absences.leave, *leave))))
     if options.holidays is not None:
-        absences = replace(absences, holidays=options.holidays.upper())
+        absences = replace(absences, holidays=region_named(options.holidays))
     draft = replace(
         old,
         rooms=old.rooms if options.rooms is None else options.rooms,

@@ -63,10 +63,12 @@ def appointments_xlsx(sheets: Sequence[DaySheet]) -> bytes:
 
 
 def _sheet_name(clinician: str, taken: set[str]) -> str:
-    """Excel allows 31 characters, forbids some, and ignores letter case."""
-    stem = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", clinician)[:26].strip(" '") or "Clinician"
+    """A name that Excel accepts: at most 31 UTF-16 units, and unlike the others in any letter case."""
+    allowed = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", clinician)
+    shortened = allowed.encode("utf-16-le", "ignore")[: 2 * 26].decode("utf-16-le", "ignore")
+    stem = shortened.strip(" '") or "Clinician"
     name, number = stem, 1
-    while name.lower() in taken:
+    while name.upper() in taken or name.lower() in taken:
         name = f"{stem} {(number := number + 1)}"
-    taken.add(name.lower())
+    taken |= {name.upper(), name.lower()}
     return name

@@ -90,3 +90,11 @@ def test_calendar_uids_are_distinct_and_survive_a_new_plan():
         for sheets in (SHEETS, day_sheets(changed, changed.sessions_of_the_week))
     )
     assert before == after and len(before) == len(NAMES) + 1
+
+
+def test_clinicians_with_any_name_get_a_sheet():
+    names = ["🩺" * 16, "🩺" * 17, "a" + "🩺" * 30, "History", "x" * 25 + "'s"]
+    sheets = [replace(SHEETS[0], session=replace(SHEETS[0].session, clinician=name)) for name in names]
+    book = openpyxl.load_workbook(io.BytesIO(appointments_xlsx(sheets)))
+    assert [page.cell(2, 8).value for page in book] == names
+    assert all(len(title.encode("utf-16-le")) <= 62 for title in book.sheetnames)
