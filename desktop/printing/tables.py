@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from core.clock import DAY_NAMES, Dates, clock_text, date_text, monday_of
@@ -70,9 +71,14 @@ def template_tables(workspace: Workspace, sessions: Sequence[DatedSession]) -> l
     return tables
 
 
-def roster_tables(workspace: Workspace, dates: Dates, ending: str) -> list[PlainTable]:
+def roster_tables(
+    workspace: Workspace, dates: Dates, ending: str, with_notes: bool = True
+) -> list[PlainTable]:
     """A row a clinician, and a column a date, but for idle weekends. A PDF gets a table a week."""
     diary, tables = workspace.diary, []
+    if not with_notes:
+        leave = tuple(replace(spell, note="") for spell in diary.absences.leave)
+        diary = replace(diary, absences=replace(diary.absences, leave=leave))
 
     def cell(clinician: str, date: datetime.date) -> str:
         lines = [

@@ -1,46 +1,89 @@
-"""A workspace that can be shown outside the clinic."""
+"""A workspace that can be shown outside the clinic.
 
+It is built from what may stay. Numbers, dates and flags do. A text stays, or is numbered, only if it is
+listed here, so one that is added to the workspace later comes out blank.
+"""
+
+import datetime
 from collections import defaultdict
-from dataclasses import fields, is_dataclass, replace
+from collections.abc import Callable
+from dataclasses import fields, replace
 from typing import Any
 
-from core.history.factors import HistoryInputs
-from core.people import Clinician
-from core.roster.absence import Leave
-from core.workspace.lines import Line, new_id
+from core.history.factors import OwnFigures
+from core.people import Clinician, VisitType
+from core.workspace import lines
+from core.workspace.lines import Kept, Line, new_id
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
+
+_VISIT_TYPES = {"type", "held_type", "does_not_see", "only"}
+_CHOICES = {"shape", "kind", "part", "holidays", "goal", "by", "booking", "wish"}  # from fixed lists of words
+_REASONS = {
+    lines.DID_NOT_FIT,
+    lines.SESSION_MOVED,
+    lines.SESSION_DELETED,
+    lines.NOT_IN_THE_EXPORT,
+    lines.TIME_TAKEN,
+}
 
 
 def without_names(workspace: Workspace) -> Workspace:
-    """A copy in which patients and clinicians are numbered.
+    """A copy with the same dates, times and visit types, and with patients, clinicians and rooms numbered."""
+    return _Copier(workspace).copy(workspace)
 
-    IDs, imported columns, own records and notes on leave go.
-    """
-    clinicians = {listed.name: f"Clinician {number}" for number, listed in enumerate(workspace.clinicians, 1)}
-    patients: dict[str, str] = {}
-    ids: dict[str, str] = defaultdict(new_id)
 
-    def clinician(name: str) -> str:
-        return name and clinicians.setdefault(name, f"Clinician {len(clinicians) + 1}")
+class _Copier:
+    def __init__(self, workspace: Workspace) -> None:
+        self._clinician, self._patient, self._room = map(_numbering, ("Clinician", "Patient", "Room"))
+        self._ids: dict[str, str] = defaultdict(new_id)
+        for clinician in workspace.clinicians:
+            self._clinician(clinician.name)
 
-    # It walks everything, so that a booking cannot be overlooked wherever one is held.
-    def cleaned(part: Any) -> Any:
-        if isinstance(part, tuple) and type(part) is tuple:
-            return tuple(map(cleaned, part))
-        if not is_dataclass(part) or isinstance(part, type):
+    def copy(self, part: Any, holder: object = None, name: str = "") -> Any:
+        """A clean copy of `part`, which is in the field of `holder` that has this name."""
+        if part is None or isinstance(part, int | float | datetime.date):
             return part
-        values = {field.name: cleaned(getattr(part, field.name)) for field in fields(part) if field.init}
-        if "clinician" in values:
-            values["clinician"] = clinician(values["clinician"])
-        if isinstance(part, Line) and part.is_booking:
-            name = patients.setdefault(part.who, f"Patient {len(patients) + 1}")
-            values |= {"name": name, "patient_id": "", "kept": (), "id": ids[part.id]}
-        elif isinstance(part, Clinician):
-            values["name"] = clinician(part.name)
-        elif isinstance(part, Leave):
-            values["note"] = ""
-        elif isinstance(part, HistoryInputs):
-            values["patients"] = ()
+        if isinstance(part, str):
+            return self._text(part, holder, name)
+        if isinstance(part, tuple):
+            return tuple(
+                self.copy(item, holder, name) for item in part if not isinstance(item, Kept | OwnFigures)
+            )
+        values = {
+            field.name: self.copy(getattr(part, field.name), part, field.name) for field in fields(part)
+        }
         return replace(part, **values)
 
-    return cleaned(workspace)
+    def _text(self, text: str, holder: object, name: str) -> str:
+        if isinstance(holder, Line) and name == "name":
+            return self._patient(holder.who)
+        if name in _VISIT_TYPES or name in _CHOICES or (isinstance(holder, VisitType) and name == "name"):
+            return text
+        if name == "clinician" or (isinstance(holder, Clinician) and name == "name"):
+            return self._clinician(text)
+        if isinstance(holder, DatedSession) and name == "room":
+            return self._room(text.casefold())
+        if name in ("id", "pattern_id", "open_id"):
+            return self._id(text)
+        if name == "reason":
+            return text if text in _REASONS else "Away"
+        return ""
+
+    def _id(self, old: str) -> str:
+        """A fresh id. One of a date of the pattern is still that of the pattern, with the date."""
+        series, _, date = old.rpartition("@")
+        try:
+            return (
+                f"{self._ids[series]}@{datetime.date.fromisoformat(date)}"
+                if series
+                else old and self._ids[old]
+            )
+        except ValueError:
+            return self._ids[old]
+
+
+def _numbering(noun: str) -> Callable[[str], str]:
+    """A function that calls the first text it is given “noun 1”, and so on. A blank stays blank."""
+    names: dict[str, str] = {}
+    return lambda text: text and names.setdefault(text, f"{noun} {len(names) + 1}")
