@@ -17,6 +17,7 @@ class Solution(NamedTuple):
     objective: float
     bound: float
     duals: Floats
+    is_cut_short: bool = False  # by a limit, so it may be far from the best
 
 
 class Linear:
@@ -58,7 +59,7 @@ class Linear:
         if result.x is None:
             return None
         bound = result.fun if result.mip_dual_bound is None else result.mip_dual_bound
-        return Solution(result.x, result.fun, bound, np.zeros(self._rows.shape[1]))
+        return Solution(result.x, result.fun, bound, np.zeros(self._rows.shape[1]), not result.success)
 
     def relax(self) -> Solution | None:
         (costs, low, high, _), matrix, limits = self._variables, self._matrix(), self._rows[1]

@@ -49,6 +49,7 @@ class Programme:
         self._kinds = np.array([each.kind for each in week.candidates])
         self._keepers = [k for k, each in enumerate(week.candidates) if each.present is not None]
         self.unavoidable = 0.0  # missed: it is taken off the objective, so that it does not blur the gap
+        self.was_cut_short = False
 
     @property
     def _shortfall(self) -> float:
@@ -99,8 +100,10 @@ class Programme:
         offset = self._shortfall * self.unavoidable
         model.variables([-offset], 1, 1)
         if (solved := model.solve(gap) if whole else model.relax()) is None:
+            self.was_cut_short = True
             return None
-        values, objective, bound, duals = solved
+        values, objective, bound, duals, is_cut_short = solved
+        self.was_cut_short |= is_cut_short
         is_kept = np.zeros(len(candidates), bool)
         is_kept[keepers] = values[kept] > 0.5
         missed = float(values[unmet].sum() + 10 * values[broken].sum())

@@ -21,6 +21,11 @@ _FEW_SESSIONS, _EXTRA_PRICES = 6, 90
 _MOST_SWAPPED = 10  # types: with more, a mix's neighbours only add or drop a place
 _GENERATIONS, _CLIMB = 12, 25
 _MOST_COLUMNS = 220
+_LEAST_PLACED = 0.75  # of what the relaxation places, for a search that was cut short
+_OUT_OF_TIME = (
+    "No roster was found in the time allowed, so nothing was changed. Try again when the computer is less "
+    "busy, or with fewer clinicians or visit types."
+)
 
 
 class Drafter:
@@ -69,15 +74,17 @@ class _Search:
             relaxed = self._generate()
         self._programme.unavoidable = relaxed.missed
         sessions = self._programme.solve(self._pool, "sessions", hope=0, gap=1e-3 if self._is_small else 4e-3)
-        opened = (
-            np.rint(sessions.opened)
-            if sessions
-            else np.array([each.must_open for each in self._week.candidates], float)
-        )
+        if sessions is None and not all(each.must_open for each in self._week.candidates):
+            raise InputError(_OUT_OF_TIME)
+        opened = np.rint(sessions.opened) if sessions else np.ones(len(self._kinds))
+        placeable = self._demand.sum() - relaxed.unmet.sum()
         relaxed = self._generate(opened)
         self.useful = self._pool.only(relaxed.counts > 1e-6)
         mixes, objective = self._whole_mixes(relaxed, opened)
         chosen = self._as_columns(mixes)
+        # When HiGHS is stopped early, what it has may be no more than "open nothing".
+        if self._programme.was_cut_short and chosen.mixes.sum() < _LEAST_PLACED * placeable - 1e-6:
+            raise InputError(_OUT_OF_TIME)
         self._pool = self._pool.joined(chosen)
         loosest = self._generate()
         floor = self._programme.solve(self._pool, "sessions", hope=2) if self._is_small else None
@@ -114,7 +121,7 @@ class _Search:
                 break
             columns = self._around(chosen.joined(self._as_columns(best[2])), relaxed)
         if best is None:
-            raise InputError("No roster was found in the time allowed. Try fewer clinicians or visit types.")
+            raise InputError(_OUT_OF_TIME)
         return best[2], best[1]
 
     def _learn_around(self, chosen: Columns, relaxed: Choice) -> int:
