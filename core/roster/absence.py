@@ -2,11 +2,11 @@
 
 import datetime
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from core.clock import check_date
+from core.clock import check_date, today
 from core.errors import InputError, check_choice, check_limit
 from core.roster.public_holidays import check_region, holiday_on
 
@@ -18,13 +18,18 @@ _WORTH_RUNNING = 120  # minutes: less than this on the other side of midday goes
 
 @dataclass(frozen=True)
 class Leave:
-    """With a blank `clinician`, the whole clinic is closed. `part` holds for each of the dates."""
+    """Dates on which a clinician is away or, with a blank `clinician`, the whole clinic is closed.
+
+    `part` holds for each of the dates. Visits before the date on which it was `entered` had taken place
+    already.
+    """
 
     clinician: str
     first: datetime.date
     last: datetime.date
     part: str = WHOLE_DAY
     note: str = ""
+    entered: datetime.date | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         check_date(self.first)
@@ -45,10 +50,15 @@ class Hours(NamedTuple):
 
 @dataclass(frozen=True)
 class Absences:
-    """`holidays` is the region whose public holidays close the clinic, or blank."""
+    """All leave and closed days.
+
+    `holidays` is the region whose public holidays close the clinic, or blank. It was chosen on
+    `holidays_entered`.
+    """
 
     leave: tuple[Leave, ...] = ()
     holidays: str = ""
+    holidays_entered: datetime.date | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         check_limit("A file", len(self.leave), MOST_LEAVE, "spells of leave", "Remove old ones.")
@@ -60,13 +70,24 @@ class Absences:
         if date not in self._by_date:
             found = [each for each in self.leave if each.first <= date <= each.last]
             if name := holiday_on(self.holidays, date):
-                found.insert(0, Leave("", date, date, note=name))
+                found.insert(0, Leave("", date, date, note=name, entered=self.holidays_entered))
             self._by_date[date] = found
         return self._by_date[date]
 
     def of(self, clinician: str, date: datetime.date, despite_closure: bool = False) -> list[Leave]:
         who = (clinician,) if despite_closure else (clinician, "")
         return [each for each in self.on(date) if each.clinician in who]
+
+    def with_leave(self, leave: Iterable[Leave]) -> "Absences":
+        """With this leave in place of the old. A spell that starts on a new date counts as entered today."""
+        entered = {(spell.clinician, spell.first): spell.entered for spell in self.leave}
+        dated = (
+            replace(spell, entered=entered.get((spell.clinician, spell.first)) or today()) for spell in leave
+        )
+        return replace(self, leave=tuple(dated))
+
+    def with_holidays(self, region: str) -> "Absences":
+        return self if region == self.holidays else replace(self, holidays=region, holidays_entered=today())
 
     @cached_property
     def _by_date(self) -> dict[datetime.date, list[Leave]]:

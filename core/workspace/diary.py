@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 
-from core.clock import LAST_DATE, ONE_DAY, Dates, today
+from core.clock import LAST_DATE, ONE_DAY, Dates, check_date, today
 from core.errors import InputError, check_limit
-from core.roster.absence import Absences, Hours, Leave, hours_left
-from core.workspace.lines import Line, Unplaced
+from core.roster.absence import MIDDAY, Absences, Hours, Leave, hours_left
+from core.workspace.half_days import cut_to, rejoined
+from core.workspace.lines import SESSION_MOVED, Line, Unplaced
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, in_time_order
 
@@ -17,8 +18,8 @@ MOST_SESSIONS = 10_000
 MOST_BOOKINGS = 120_000
 MOST_REPEATING = 2_000
 _SEARCHED_DAYS = 400  # for the next session of the pattern
-_REMEMBERED = 35 * ONE_DAY  # how long after their date a removed patient is kept
-_START_AFRESH = "Save a copy, and delete the sessions that are over."
+REMEMBERED = 35 * ONE_DAY  # how long after their date a removed patient is kept
+ARCHIVE_ADVICE = "Move the past to a file of its own, with File > Archive or `slotwise archive`."
 
 
 @dataclass(frozen=True)
@@ -35,12 +36,14 @@ class Diary:
     absences: Absences = field(default_factory=Absences)
     unplaced: tuple[Unplaced, ...] = ()
     removed: tuple[Unplaced, ...] = ()
+    archived_before: datetime.date | None = None  # the pattern gives no sessions before it
 
     def __post_init__(self) -> None:
-        check_limit("A file", len(self.sessions), MOST_SESSIONS, "dated sessions", _START_AFRESH)
+        check_limit("A file", len(self.sessions), MOST_SESSIONS, "dated sessions", ARCHIVE_ADVICE)
         listed = sum(len(session.lines) for session in self.sessions)
-        check_limit("A file", listed, MOST_BOOKINGS, "bookings and places in dated sessions", _START_AFRESH)
+        check_limit("A file", listed, MOST_BOOKINGS, "bookings and places in dated sessions", ARCHIVE_ADVICE)
         check_limit("A pattern", len(self.pattern), MOST_REPEATING, "sessions", "Use a file for each team.")
+        check_date(self.archived_before)
         if len(self.stored) < len(self.sessions) or len(self._patterns) < len(self.pattern):
             raise InputError("Two sessions have the same id.")
 
@@ -88,17 +91,41 @@ class Diary:
         return self._stand_ins.get((pattern.id, date)) or pattern.on(date)
 
     def whole(self, session: DatedSession) -> DatedSession:
-        """The session as it was drawn, before any half day of leave cut it."""
-        return next((drawn for drawn in self.drawn_on(session.date) if drawn.id == session.id), session)
+        """The session, edited or not, with any half that leave has cut off put back.
+
+        A half that was given another date or clinician, or whose cut end was moved, stands alone.
+        """
+        drawn = self.with_id(session.id) if self.absences.on(session.date) else None
+        half = drawn and self.after_leave(drawn)
+        if not (drawn and half) or half is drawn:
+            return session
+        cut_end = session.end if half.end == MIDDAY else session.start
+        if (session.date, session.clinician, cut_end) != (half.date, half.clinician, MIDDAY):
+            return session
+        whole = rejoined(drawn, Hours(half.start, half.end), session)
+        left = self.after_leave(whole)
+        return whole if left and (left.start, left.end) == (session.start, session.end) else session
 
     def drawn_on(self, date: datetime.date) -> list[DatedSession]:
         """All sessions of this date, in order of time, those that leave takes away too."""
-        repeated = (
-            pattern.on(date)
-            for pattern in self.pattern
-            if pattern.falls_on(date) and (pattern.id, date) not in self._stand_ins
-        )
+        repeated = (pattern.on(date) for pattern in self.pattern if self._repeats(pattern, date))
         return in_time_order([*self._by_date.get(date, ()), *repeated])
+
+    def with_id(self, session_id: str) -> DatedSession | None:
+        """The whole session that has this id, whether it is stored or comes from the pattern."""
+        if session_id in self.stored:
+            return self.stored[session_id]
+        pattern_id, _, text = session_id.rpartition("@")
+        try:
+            pattern, date = self._patterns[pattern_id], datetime.date.fromisoformat(text)
+        except (KeyError, ValueError):
+            return None
+        return pattern.on(date) if self._repeats(pattern, date) else None
+
+    def _repeats(self, pattern: PatternSession, date: datetime.date) -> bool:
+        """Whether the pattern's own template runs on this date, with nothing stored in its stead."""
+        is_archived = self.archived_before is not None and date < self.archived_before
+        return pattern.falls_on(date) and (pattern.id, date) not in self._stand_ins and not is_archived
 
     def on(self, date: datetime.date) -> list[DatedSession]:
         """The sessions that run on this date, as leave has cut them, in order of time."""
@@ -130,16 +157,18 @@ class Diary:
         if not self.absences.on(session.date):
             return session
         hours = hours_left(Hours(session.start, session.end), self.leave_of(session))
-        return hours and (session if hours == (session.start, session.end) else _cut_to(session, hours))
+        return hours and (session if hours == (session.start, session.end) else cut_to(session, hours))
 
     def displaced_from(self, session: DatedSession) -> list[Unplaced]:
-        """The patients of this session whose time is taken by leave."""
-        left = self.after_leave(session)
-        if left is session:
+        """The patients of this session whose time is taken by leave. A visit that was over by then is not."""
+        left, leave = self.after_leave(session), self.leave_of(session)
+        if left is session or session.date < min(
+            [today(), *(spell.entered for spell in leave if spell.entered)]
+        ):
             return []
         staying = {booking.id for booking in left.bookings} if left else set()
         displaced = (booking for booking in session.bookings if booking.id not in staying)
-        return unplaced_from(session, displaced, self.leave_of(session)[0].reason)
+        return unplaced_from(session, displaced, leave[0].reason)
 
     @cached_property
     def needing_a_time(self) -> list[Unplaced]:
@@ -153,24 +182,33 @@ class Diary:
 
         A date that is just as the pattern has it is not stored. A patient who is left out goes to `removed`.
         """
-        changed, stored, unplaced = list(changed), dict(self.stored), list(self.unplaced)
+        changed, stored, unplaced = list(map(self._to_store, changed)), dict(self.stored), list(self.unplaced)
         were = {lost.line.id: lost for lost in self.removed}
         for session_id in (*gone, *(session.id for session in changed)):
             if old := stored.pop(session_id, None):
                 were |= {lost.line.id: lost for lost in unplaced_from(old, old.bookings, "Cancelled")}
         present = {booking.id for session in changed for booking in session.bookings}
         for session in changed:
-            if (whole := self.stored.get(session.id)) and self.after_leave(whole):  # the half that runs
-                unplaced += [lost for lost in self.displaced_from(whole) if lost.line.id not in present]
-            if not self._is_as_in_the_pattern(session):
+            old = self.stored.get(session.id)
+            if (
+                old and self.after_leave(old) and self.after_leave(session) is session
+            ):  # only its half is left
+                cut_off = (lost for lost in self.displaced_from(old) if lost.line.id not in present)
+                unplaced += [replace(lost, reason=SESSION_MOVED) for lost in cut_off]
+            if not self.is_as_in_the_pattern(session):
                 stored[session.id] = _revised(session, were)
-        since = today() - _REMEMBERED
+        since = today() - REMEMBERED
         removed = (lost for key, lost in were.items() if key not in present and (lost.date or since) >= since)
         order = dict.fromkeys(key for key in (*self.stored, *stored) if key in stored)
         sessions = tuple(stored[key] for key in order)
         return replace(self, sessions=sessions, unplaced=tuple(unplaced), removed=tuple(removed))
 
-    def _is_as_in_the_pattern(self, session: DatedSession) -> bool:
+    def _to_store(self, session: DatedSession) -> DatedSession:
+        if session.morning_lines is not None and self.after_leave(session) is session:
+            return replace(session, morning_lines=None)
+        return self.whole(session)
+
+    def is_as_in_the_pattern(self, session: DatedSession) -> bool:
         pattern = self.pattern_of(session)
         return bool(pattern and pattern.falls_on(session.date) and session == pattern.on(session.date))
 
@@ -202,25 +240,3 @@ def _revised(session: DatedSession, were: dict[str, Unplaced]) -> DatedSession:
     return replace(
         session, lines=tuple(line.revised() if has_moved(line) else line for line in session.lines)
     )
-
-
-def _cut_to(session: DatedSession, hours: Hours) -> DatedSession:
-    """The part of the session that lies in these hours.
-
-    A line that has a time stays if that time does. Of the others, that end of the list stays.
-    """
-    share, count = (hours.end - hours.start) / (session.end - session.start), len(session.lines)
-    stays = (
-        range(round(share * count))
-        if hours.start == session.start
-        else range(round((1 - share) * count), count)
-    )
-    lines = tuple(
-        line
-        for k, line in enumerate(session.lines)
-        if (k in stays if line.time is None else hours.start <= line.time < hours.end)
-    )
-    extras = session.extras
-    if extras.last_booking is not None and extras.last_booking < hours.start:
-        extras = replace(extras, last_booking=hours.start)
-    return replace(session, start=hours.start, end=hours.end, lines=lines, extras=extras)

@@ -9,6 +9,10 @@ from core.clock import LATEST_CLOCK, check_date
 from core.durations import Duration
 from core.errors import InputError, check_count, check_number, check_rate
 
+# Why someone needs a new time, other than for leave.
+DID_NOT_FIT, SESSION_MOVED, SESSION_DELETED = "Did not fit", "Session moved", "Session deleted"
+NOT_IN_THE_EXPORT, TIME_TAKEN = "Not in the export", "Time taken at another desk"
+
 
 def new_id() -> str:
     return secrets.token_hex(8)
@@ -130,4 +134,4 @@ class Unplaced:
     line: Line
     date: datetime.date | None = None
     clinician: str = ""
-    reason: str = "Did not fit"
+    reason: str = DID_NOT_FIT

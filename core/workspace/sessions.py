@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from core.clinic import Break, Conditions, check_patient_count, check_slot
+from core.clinic import MOST_PATIENTS, Break, Conditions, check_patient_count, check_slot
 from core.clock import (
     DAY,
     LATEST_CLOCK,
@@ -17,7 +17,7 @@ from core.clock import (
     coming_monday,
     date_text,
 )
-from core.errors import InputError, check_number, check_rate
+from core.errors import InputError, check_count, check_number, check_rate
 from core.session.rules import AS_BOOKED, BY_TYPE, Rule
 from core.workspace.lines import Line, new_id
 
@@ -144,6 +144,7 @@ class DatedSession:
     pattern_date: datetime.date | None = None
     despite_closure: bool = False
     locked: bool = False  # against drafts
+    morning_lines: int | None = None  # see `half_days`
 
     def __post_init__(self) -> None:
         check_date(self.date)
@@ -153,6 +154,7 @@ class DatedSession:
         check_slot(self.slot)
         check_number("The wait limit", self.wait_limit, 0, DAY, "minutes")
         check_patient_count(len(self.lines) or 1)
+        check_count("The number of lines before midday", self.morning_lines or 0, 0, MOST_PATIENTS)
 
     @property
     def label(self) -> str:
@@ -242,6 +244,7 @@ class DatedSession:
             pattern_id="",
             pattern_date=None,
             despite_closure=False,
+            morning_lines=None,
         )
 
 

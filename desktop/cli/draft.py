@@ -101,9 +101,9 @@ def _with_options(
             leave, notes = read_leave(
                 options.away, [each.name for each in workspace.clinicians], options.date_order
             )
-        absences = replace(absences, leave=tuple(dict.fromkeys((*absences.leave, *leave))))
+        absences = absences.with_leave(dict.fromkeys((*absences.leave, *leave)))
     if options.holidays is not None:
-        absences = replace(absences, holidays=region_named(options.holidays))
+        absences = absences.with_holidays(region_named(options.holidays))
     draft = replace(
         old,
         rooms=old.rooms if options.rooms is None else options.rooms,

@@ -12,21 +12,24 @@ from pydantic_core import SchemaValidator, ValidationError
 
 from core.errors import InputError, TooLarge
 from core.files.disk import MEGABYTE, read_bytes, write_atomically
-from core.files.session_file import version_1
+from core.files.session_file import version_1, version_2
 from core.files.session_file.entries import json_parts
 from core.files.session_file.layout import WORKSPACE
 from core.workspace.workspace import Workspace
 
 SUFFIX = ".slotwise"
 FORMAT = "slotwise"
-VERSION = 2
+VERSION = 3
 MOST_MEGABYTES = 50
 _HEAD = f'{{\n "format": "{FORMAT}",\n "version": {VERSION},'.encode()
 _VALIDATOR = SchemaValidator(WORKSPACE.schema)
 
 # Entry v turns the "workspace" object of version v into that of version v + 1, and says what the user should
 # know of that. It is given the week to put undated patients in, if one was asked for.
-MIGRATIONS: dict[int, Callable[[Any, datetime.date | None], str]] = {1: version_1.upgrade}
+MIGRATIONS: dict[int, Callable[[Any, datetime.date | None], str]] = {
+    1: version_1.upgrade,
+    2: version_2.upgrade,
+}
 
 
 class Opened(NamedTuple):
@@ -117,7 +120,7 @@ def open_bytes(data: bytes, name: str, week: datetime.date | None = None) -> Ope
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
         raise InputError(f"{name} is damaged: a part of it is missing or of the wrong kind.") from error
     try:
-        return Opened(_VALIDATOR.validate_json(json.dumps(body), strict=True), " ".join(notes))
+        return Opened(_VALIDATOR.validate_json(json.dumps(body), strict=True), " ".join(filter(None, notes)))
     except ValidationError as error:
         first = error.errors()[0]
         if isinstance(cause := first.get("ctx", {}).get("error"), TooLarge):

@@ -108,17 +108,19 @@ _SESSION = record(
     pattern_date=optional(DATE),
     despite_closure=FLAG,
     locked=FLAG,
+    morning_lines=optional(WHOLE),
 )
 _REPEAT = record(Repeat, weeks=WHOLE, nth=optional(WHOLE), first=optional(DATE), last=optional(DATE))
-_LEAVE = record(Leave, clinician=TEXT, first=DATE, last=DATE, part=TEXT, note=TEXT)
+_LEAVE = record(Leave, clinician=TEXT, first=DATE, last=DATE, part=TEXT, note=TEXT, entered=optional(DATE))
 _UNPLACED = record(Unplaced, booking=held_in("line", _LINE), date=optional(DATE), clinician=TEXT, reason=TEXT)
 _DIARY = record(
     Diary,
     pattern=a_line_each(record(PatternSession, session=_SESSION, repeat=_REPEAT, skipped=many(DATE))),
     sessions=a_line_each(_SESSION),
-    absences=record(Absences, leave=many(_LEAVE), holidays=TEXT),
+    absences=record(Absences, leave=many(_LEAVE), holidays=TEXT, holidays_entered=optional(DATE)),
     unplaced=many(_UNPLACED),
     removed=a_line_each(_UNPLACED),
+    archived_before=optional(DATE),
 )
 _ROSTER = record(RosterInputs, demand=many(record(Demand, type=TEXT, patients=WHOLE)), most_load=NUMBER)
 _VISIT = record(

@@ -48,7 +48,8 @@ def places_of(workspace: Workspace, session: DatedSession) -> DatedSession:
     pattern = workspace.diary.pattern_of(session)
     if pattern and session.pattern_date and not differs_from_pattern(workspace.diary, session):
         return replace(pattern.on(session.pattern_date), id=session.id)
-    return replace(session, lines=session.emptied().lines)
+    whole = workspace.diary.whole(session)
+    return replace(whole, lines=whole.emptied().lines)
 
 
 def sessions_for_templates(workspace: Workspace, dates: Dates) -> list[DatedSession]:

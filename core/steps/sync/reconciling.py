@@ -5,14 +5,14 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from core.clock import Dates
+from core.clock import Dates, today
 from core.progress import checkpoint
 from core.steps.shape import Entry, entries_of
 from core.steps.sync.housing import housed
 from core.steps.sync.matching import match
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import without_people
-from core.workspace.lines import Line, Unplaced, Whereabouts
+from core.workspace.lines import NOT_IN_THE_EXPORT, Line, Unplaced, Whereabouts
 from core.workspace.listed import Listed, Listing
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -81,17 +81,19 @@ class Reconciliation:
             arriving.setdefault((row.date, row.clinician), []).append(replace(row, line=line))
             leaving += [entry] if entry else []
         sessions = self._without(leaving, staying, arriving.keys())
+        diary = without_people(
+            self._workspace.diary, {entry.line.id for entry in leaving if not entry.session}
+        )
         for (date, clinician), rows in arriving.items():
             checkpoint()
             assert date
             there = [
-                sessions.get(session.id, session)
-                for session in self._workspace.diary.on(date)
-                if session.clinician == clinician
+                diary.whole(sessions.get(session.id, session))
+                for session in _able_to_take_rows(diary, date, clinician)
             ]
             filled = housed(self._workspace, rows, there, self._listing.empty_slots)
             sessions |= {session.id: session for session in filled}
-        return self._stored(sessions.values(), leaving)
+        return self._stored(diary, sessions.values(), leaving)
 
     def _missing(self) -> list[Entry]:
         """Those whom the export should have, and has not."""
@@ -154,19 +156,17 @@ class Reconciliation:
                 changed[key] = replace(sessions[key], lines=tuple(kept))
         return changed
 
-    def _stored(self, sessions: Iterable[DatedSession], leaving: list[Entry]) -> Diary:
+    def _stored(self, diary: Diary, sessions: Iterable[DatedSession], leaving: list[Entry]) -> Diary:
         """The diary with these sessions in it.
 
         Someone booked only in Slotwise may not have been entered yet, so they are listed, not lost.
         """
-        diary = without_people(
-            self._workspace.diary, {entry.line.id for entry in leaving if not entry.session}
-        )
         called_off = set(match(self._listing.cancelled, leaving).values())
+        gone = (change.before for change in self.changes if change.kind == GONE and change.before)
         unentered = [
-            Unplaced(entry.line, entry.date, entry.clinician, "Not in the export")
-            for kind, _, entry, _ in self.changes
-            if kind == GONE and entry and not entry.line.on_record and entry not in called_off
+            Unplaced(entry.line, entry.date, entry.clinician, NOT_IN_THE_EXPORT)
+            for entry in gone
+            if not entry.line.on_record and entry not in called_off and (entry.date or today()) >= today()
         ]
         diary = diary.with_sessions(sessions)
         known = {entry.line.id for entry in leaving}  # the booking system needs no word of these
@@ -175,3 +175,10 @@ class Reconciliation:
             for lost in diary.removed
         )
         return replace(diary, unplaced=(*diary.unplaced, *unentered), removed=removed)
+
+
+def _able_to_take_rows(diary: Diary, date: datetime.date, clinician: str) -> list[DatedSession]:
+    """The clinician's sessions, those under their leave too: a new one would double them if it went."""
+    is_closed = bool(diary.absences.of("", date))
+    sessions = diary.on(date) if is_closed else diary.drawn_on(date)
+    return [session for session in sessions if session.clinician == clinician]

@@ -1,18 +1,18 @@
 """Adding, changing and deleting sessions on their dates.
 
-A patient whose session goes is listed, never dropped.
+A patient whose session goes is listed, never dropped. A visit that is over needs no new time.
 """
 
 import datetime
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from core.clock import date_text
+from core.clock import date_text, today
 from core.errors import InputError
 from core.roster.absence import Absences, Hours, hours_left
 from core.session.rules import AS_BOOKED
 from core.workspace.diary import Diary, unplaced_from
-from core.workspace.lines import Line, new_id
+from core.workspace.lines import SESSION_DELETED, SESSION_MOVED, Line, new_id
 from core.workspace.sessions import CurrentBooking, DatedSession
 from core.workspace.workspace import Workspace
 
@@ -32,8 +32,10 @@ def change_this_date(diary: Diary, changed: DatedSession) -> Diary:
     """Add a session, or change one. A told patient keeps their time if it can, and else needs a new one."""
     changed = _able_to_run(diary, changed)
     before = diary.stored.get(changed.id)
-    if before is None:
+    if before is None or max(before.date, changed.date) < today():
         return diary.with_sessions([changed])
+    if before.date < today() and changed.bookings:
+        raise InputError("That session is over, and its visits cannot move ahead. Copy it instead.")
 
     def is_stranded(line: Line) -> bool:
         if not line.told or line.time is None:
@@ -42,7 +44,7 @@ def change_this_date(diary: Diary, changed: DatedSession) -> Diary:
             before.is_open_at(line.time) and not changed.is_open_at(line.time)
         )
 
-    stranded = unplaced_from(before, filter(is_stranded, changed.bookings), "Session moved")
+    stranded = unplaced_from(before, filter(is_stranded, changed.bookings), SESSION_MOVED)
     lines = tuple(line.as_place() if is_stranded(line) else line for line in changed.lines)
     if changed.start != before.start and any(line.told for line in lines):
         # Times that moved along could now stand on the wrong side of those that did not.
@@ -67,7 +69,10 @@ def delete_dates(diary: Diary, sessions: Sequence[DatedSession]) -> Diary:
     unplaced = list(diary.unplaced)
     for session in sessions:
         whole = diary.stored.get(session.id, session)
-        unplaced += unplaced_from(whole, whole.bookings, "Session deleted")
+        if whole.date >= today():
+            unplaced += unplaced_from(whole, whole.bookings, SESSION_DELETED)
+        else:  # those whom leave displaced are still owed a time
+            unplaced += [replace(lost, reason=SESSION_DELETED) for lost in diary.displaced_from(whole)]
         pattern, date = diary.pattern_of(session), session.pattern_date
         if pattern and date and pattern.falls_on(date):
             diary = diary.with_pattern([replace(pattern, skipped=(*pattern.skipped, date))])

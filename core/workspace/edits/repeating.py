@@ -42,10 +42,8 @@ def differs_from_pattern(diary: Diary, session: DatedSession) -> bool:
     extras = stored.extras
     if stored.bookings and set(extras.held) < set(usual.extras.held):  # a held slot was given to a caller
         extras = replace(extras, held=usual.extras.held)
-    return (
-        replace(stored, id=usual.id, lines=places, extras=extras, current=current, despite_closure=False)
-        != usual
-    )
+    plain = replace(stored, id=usual.id, despite_closure=False, morning_lines=None)
+    return replace(plain, lines=places, extras=extras, current=current) != usual
 
 
 def back_to_pattern(diary: Diary, session: DatedSession) -> Changed:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from core.clock import ONE_DAY, date_text
+from core.clock import ONE_DAY, date_text, today
 from core.errors import InputError
 from core.roster.repeat import Repeat
 from core.workspace.diary import Diary
@@ -135,7 +135,10 @@ class SessionEdits(QObject):
         return dialogs.choose(self._widget, question, [THIS_DATE, FROM_NOW_ON, CANCEL])
 
     def _may_displace(self, before: Diary, after: Diary) -> bool:
-        if (more := len(after.needing_a_time) - len(before.needing_a_time)) <= 0:
-            return True
-        question = f"{words.count(more, 'patient')} will be listed as needing a new time."
-        return dialogs.choose(self._widget, question, ["Go on", CANCEL]) != CANCEL
+        more = len(after.needing_a_time) - len(before.needing_a_time)
+        gone = (session for session in before.sessions if session.id not in after.stored)
+        past = sum(len(session.bookings) for session in gone if session.date < today())
+        warnings = [f"{words.count(past, 'past visit')} will be deleted."] if past else []
+        if more > 0:
+            warnings.append(f"{words.count(more, 'patient')} will be listed as needing a new time.")
+        return not warnings or dialogs.choose(self._widget, " ".join(warnings), ["Go on", CANCEL]) != CANCEL

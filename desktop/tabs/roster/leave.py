@@ -26,7 +26,9 @@ _ORDERS = {"Day first": "dmy", "Month first": "mdy"}
 class LeaveCard(Card):
     def __init__(self, document: Document) -> None:
         self._document = document
-        self.grid = grid = RecordGrid(document, "Leave", "diary.absences.leave", self._new_leave, most_rows=6)
+        self.grid = grid = RecordGrid(
+            document, "Leave", "diary.absences.leave", self._new_leave, self._store, most_rows=6
+        )
         grid.set_columns(
             grid.field(
                 "Who",
@@ -71,13 +73,17 @@ class LeaveCard(Card):
             table = read_leave(path, names, _ORDERS[answer])
         leave = tuple(dict.fromkeys((*self.grid.records, *table.leave)))
         added = len(leave) - len(set(self.grid.records))
-        self._document.set_value("Add leave", "diary.absences.leave", leave)
+        self._store(leave, "Add leave")
         news = " ".join([f"Added {words.count(added, 'spell')} of leave.", *table.notes])
         (dialogs.tell if table.notes else dialogs.mention)(self, news)
 
     def _choose(self) -> None:
         if path := dialogs.pick_file(self, "Open a table of leave", dialogs.TABLES):
             self.open_table(path)
+
+    def _store(self, leave: tuple[Leave, ...], label: str = "Edit leave") -> None:
+        absences = self._document.workspace.diary.absences
+        self._document.set_value(label, "diary.absences", absences.with_leave(leave))
 
     def _new_leave(self) -> Leave:
         workspace = self._document.workspace
@@ -102,4 +108,5 @@ class LeaveCard(Card):
         ]
 
     def _set_region(self, region: str) -> None:
-        self._document.set_value("Change the holidays", "diary.absences.holidays", region)
+        absences = self._document.workspace.diary.absences
+        self._document.set_value("Change the holidays", "diary.absences", absences.with_holidays(region))

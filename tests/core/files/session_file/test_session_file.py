@@ -130,7 +130,7 @@ def test_patients_figures_are_saved_only_by_choice():
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 1', '"version": 3', "newer Slotwise"),
+        ('"version": 1', '"version": 4', "newer Slotwise"),
         ('"version": 1', '"version": "1"', "version is missing"),
         ('"format": "slotwise"', '"format": "other"', "not a Slotwise"),
         ('"workspace": {', '"workspace": {{', "garbled near line 4"),

@@ -1,0 +1,55 @@
+"""Cutting a session at midday for half a day's leave, and putting it together again.
+
+Only the half that runs is shown and edited, but the whole is stored, so that it is back if the leave goes.
+Lines without a time are divided in proportion to the hours, or as `morning_lines` says once edits have made
+that proportion wrong.
+"""
+
+from dataclasses import replace
+
+from core.roster.absence import MIDDAY, Hours
+from core.workspace.sessions import DatedSession
+
+
+def cut_to(session: DatedSession, hours: Hours) -> DatedSession:
+    """The half of the session that lies in these hours."""
+    lines = tuple(line for line, runs in zip(session.lines, _running(session, hours), strict=True) if runs)
+    extras = session.extras
+    if extras.last_booking is not None and extras.last_booking < hours.start:
+        extras = replace(extras, last_booking=hours.start)
+    return replace(session, start=hours.start, end=hours.end, lines=lines, extras=extras, morning_lines=None)
+
+
+def rejoined(whole: DatedSession, hours: Hours, half: DatedSession) -> DatedSession:
+    """The whole session, with `half` in place of its part in these hours.
+
+    A patient who has moved into that half leaves a free place in the other.
+    """
+    moved = {booking.id for booking in half.bookings}
+    rest = tuple(
+        line.as_place() if line.id in moved else line
+        for line, runs in zip(whole.lines, _running(whole, hours), strict=True)
+        if not runs
+    )
+    if hours.end == MIDDAY:
+        session, morning = replace(half, end=whole.end, lines=half.lines + rest), len(half.lines)
+    else:
+        session, morning = replace(half, start=whole.start, lines=rest + half.lines), len(rest)
+    if half.extras.last_booking == cut_to(whole, hours).extras.last_booking:
+        session = replace(session, extras=replace(half.extras, last_booking=whole.extras.last_booking))
+    return session if _morning_lines(session) == morning else replace(session, morning_lines=morning)
+
+
+def _running(session: DatedSession, hours: Hours) -> list[bool]:
+    """For each line, whether it lies in these hours."""
+    is_morning, divide = hours.end == MIDDAY, _morning_lines(session)
+    return [
+        (position < divide if line.time is None else line.time < MIDDAY) == is_morning
+        for position, line in enumerate(session.lines)
+    ]
+
+
+def _morning_lines(session: DatedSession) -> int:
+    if session.morning_lines is not None:
+        return session.morning_lines
+    return round(len(session.lines) * (MIDDAY - session.start) / (session.end - session.start))
