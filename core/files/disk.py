@@ -29,7 +29,7 @@ def read_bytes(path: Path, most_megabytes: int, what: str) -> bytes:
                 if len(data := file.read(limit + 1)) <= limit:  # a pipe reports no size
                     return data
     except OSError as error:
-        raise InputError(f"Cannot open {path.name or path}: {_cause(error)}") from error
+        raise InputError(f"Cannot open {path.name or path}: {cause_of(error)}") from error
     raise InputError(f"{path.name} is too large: {what} can be at most {most_megabytes} MB.")
 
 
@@ -52,7 +52,7 @@ def write_atomically(path: Path, data: bytes, *, private: bool = False, like: Pa
             os.fsync(file.fileno())
         _patiently(lambda: os.replace(draft, path))
     except OSError as error:
-        cause = "its folder does not exist." if error.errno == errno.ENOENT else _cause(error)
+        cause = "its folder does not exist." if error.errno == errno.ENOENT else cause_of(error)
         raise InputError(f"Cannot save {path.name}: {cause} Nothing was changed.") from error
     finally:
         with contextlib.suppress(OSError):
@@ -94,7 +94,7 @@ def _mode_if_writable(path: Path) -> int | None:
     return stat.S_IMODE(mode)
 
 
-def _cause(error: OSError) -> str:
+def cause_of(error: OSError) -> str:
     locked = "it is open in another program, such as Excel, or it or its folder is read-only."
     return {
         errno.ENOENT: "there is no such file.",

@@ -11,13 +11,14 @@ from core.errors import InputError, check_count
 from core.files.disk import write_atomically
 from core.files.session_file import encode, open_file, save_bytes
 from core.steps.shape import sessions_for_templates
-from core.steps.sync import amendments, as_passed_on, called_off, day_sheets, left_out, sessions_to_export
+from core.steps.sync import amendments, as_passed_on, day_sheets, left_out, sessions_to_export
 from core.workspace.appointments import late_bookings
 from core.workspace.inputs import TemplateOptions
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.cli import common
 from desktop.printing import export_formats
+from desktop.printing.calendars import CalendarExport
 from desktop.printing.tables import changes_table, roster_tables, template_tables
 from desktop.shell.system_check import check_qt_can_start
 
@@ -37,7 +38,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     common.add_date(parser, "--from", "the first date of a range, instead of a week", dest="first")
     common.add_date(parser, "--to", "its last date (default: the first)", dest="last")
     add("--session", type=int, metavar="N", help="only the Nth of these sessions, by date and time")
-    add("--no-names", action="store_true", help="leave out patients' names, IDs and kept columns")
+    add(
+        "--no-names",
+        action="store_true",
+        help="leave out patients' names, IDs, kept columns and notes on leave",
+    )
     add(
         "--timezone",
         default="",
@@ -100,20 +105,17 @@ def _appointments(
     options: argparse.Namespace, workspace: Workspace, dates: Dates, ending: str
 ) -> dict[str, int]:
     sessions = _chosen(options, sessions_to_export(workspace, dates))
-    lost = [each for each in called_off(workspace.diary) if each.date and each.date in dates]
-    if options.session is not None:
-        lost = [
-            each
-            for each in lost
-            if any((each.date, each.clinician) == (one.date, one.clinician) for one in sessions)
-        ]
-    sheets = day_sheets(workspace, sessions, may_be_none=ending == ".ics" and bool(lost))
-    sheets = [each.without_names() for each in sheets] if options.no_names else sheets
-    write_atomically(
-        options.out,
-        export_formats.encode(sheets, ending, common.decimal_from(options), options.timezone, lost),
-    )
-    common.print_notes(filter(None, [late_bookings(sheets), left_out(workspace, dates)]))
+    sheets = day_sheets(workspace, sessions, may_be_none=ending == ".ics")
+    sheets = [sheet.without_names() for sheet in sheets] if options.no_names else sheets
+    notes = [late_bookings(sheets), left_out(workspace, dates)]
+    if ending == ".ics":
+        only = sessions[0] if sessions and options.session is not None else None
+        covered = Dates(only.date, only.date) if only else dates
+        calendar = CalendarExport(workspace.diary, sheets, covered, only, options.timezone)
+        notes.append(calendar.write(options.out, options.file, {}))
+    else:
+        write_atomically(options.out, export_formats.encode(sheets, ending, common.decimal_from(options)))
+    common.print_notes(filter(None, notes))
     return {"appointments": sum(len(sheet.appointments) for sheet in sheets), "sessions": len(sheets)}
 
 
@@ -152,7 +154,10 @@ def _changes(options: argparse.Namespace, workspace: Workspace, dates: Dates, en
 def _roster(options: argparse.Namespace, workspace: Workspace, dates: Dates, ending: str) -> dict[str, int]:
     count = len(sessions_to_export(workspace, dates))
     data = export_formats.encode_tables(
-        roster_tables(workspace, dates, ending), ending, common.decimal_from(options), landscape=True
+        roster_tables(workspace, dates, ending, with_notes=not options.no_names),
+        ending,
+        common.decimal_from(options),
+        landscape=True,
     )
     write_atomically(options.out, data)
     return {"sessions": count}

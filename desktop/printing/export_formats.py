@@ -4,12 +4,10 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from core.errors import InputError
-from core.files.exports.calendar_file import appointments_calendar
 from core.files.exports.csv_file import appointments_csv, calendar_csv
 from core.files.exports.plain_tables import PlainTable, tables_csv, tables_xlsx
 from core.files.exports.workbook import appointments_xlsx
 from core.workspace.appointments import DaySheet
-from core.workspace.lines import Unplaced
 
 CALENDAR_CSV = ".calendar.csv"
 TABLE_FORMATS = {".csv": "CSV", ".xlsx": "Excel workbook", ".pdf": "PDF"}
@@ -23,13 +21,10 @@ def ending_of(path: Path, formats: Collection[str] = FORMATS) -> str:
     return max(endings, key=len)
 
 
-def encode(
-    sheets: Sequence[DaySheet], ending: str, decimal: str, zone: str = "", cancelled: Sequence[Unplaced] = ()
-) -> bytes:
+def encode(sheets: Sequence[DaySheet], ending: str, decimal: str) -> bytes:
+    """For any ending but .ics, which `calendars` writes."""
     if ending == ".xlsx":
         return appointments_xlsx(sheets)
-    if ending == ".ics":
-        return appointments_calendar(sheets, zone, cancelled)
     if ending == ".pdf":
         from desktop.printing.day_sheet import pdf_bytes
 

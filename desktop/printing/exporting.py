@@ -1,6 +1,7 @@
 """Exporting and printing sessions from the window. Anything not yet solved is solved first."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -9,12 +10,12 @@ from core.clock import Dates, today
 from core.errors import InputError
 from core.files.disk import write_atomically
 from core.files.exports.plain_tables import PlainTable
-from core.steps.sync import amendments, as_passed_on, called_off, day_sheets, left_out, sessions_to_export
+from core.steps.sync import amendments, as_passed_on, day_sheets, left_out, sessions_to_export
 from core.workspace.appointments import late_bookings
-from core.workspace.lines import Unplaced
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.printing import day_sheet, export_formats
+from desktop.printing.calendars import CalendarExport
 from desktop.printing.tables import changes_table, roster_tables, template_tables
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
@@ -28,13 +29,9 @@ def _destination(parent: QWidget, name: str, formats: Mapping[str, str]) -> Path
     return dialogs.pick_destination(parent, "Export", name, kinds)
 
 
-def export(parent: QWidget, workspace: Workspace, session: DatedSession) -> None:
-    lost = [
-        each
-        for each in called_off(workspace.diary)
-        if (each.date, each.clinician) == (session.date, session.clinician)
-    ]
-    _export(parent, workspace, [session], f"{session.date} {session.clinician}".replace(".", ""), lost)
+def export(parent: QWidget, document: Document, session: DatedSession) -> None:
+    name = f"{session.date} {session.clinician}".replace(".", "")
+    _export(parent, document, Dates(session.date, session.date), name, session)
 
 
 def export_dates(parent: QWidget, document: Document, dates: Dates) -> None:
@@ -43,44 +40,41 @@ def export_dates(parent: QWidget, document: Document, dates: Dates) -> None:
     name = (
         f"Week of {dates.first}" if dates == Dates.week_of(dates.first) else f"{dates.first} to {dates.last}"
     )
-    lost = [each for each in called_off(workspace.diary) if each.date and each.date in dates]
-    if _export(
-        parent, workspace, sessions_to_export(workspace, dates), name, lost, left_out(workspace, dates)
-    ) in (".csv", ".xlsx"):
+    if _export(parent, document, dates, name) in (".csv", ".xlsx"):
         document.edit(
             "Note the export", dialogs.wait_for(parent, "Exporting…", lambda: as_passed_on(workspace, dates))
         )
 
 
 def _export(
-    parent: QWidget,
-    workspace: Workspace,
-    sessions: Sequence[DatedSession],
-    name: str,
-    cancelled: Sequence[Unplaced],
-    warning: str = "",
+    parent: QWidget, document: Document, dates: Dates, name: str, only: DatedSession | None = None
 ) -> str:
-    """The ending of the file that was written, if any."""
+    """Exports these dates, or `only` one session. Returns the ending of the file that was written, if any."""
+    workspace = document.workspace
+    sessions = [only] if only else sessions_to_export(workspace, dates)
     if not (path := _destination(parent, name, export_formats.FORMATS)):
         return ""
     ending, decimal, names = export_formats.ending_of(path), words.decimal_mark(), _NAMES
-    if ending in _CALENDARS and any(each.bookings for each in sessions):
+    if ending in _CALENDARS and any(session.bookings for session in sessions):
         question = "Calendars often sync to the cloud. Should this one hold patients' names?"
         if (names := dialogs.choose(parent, question, [_NO_NAMES, _NAMES, "Cancel"])) == "Cancel":
             return ""
-    only_cancellations = ending == ".ics" and bool(cancelled)
     sheets = dialogs.wait_for(
-        parent, "Planning the sessions…", lambda: day_sheets(workspace, sessions, only_cancellations)
+        parent,
+        "Planning the sessions…",
+        lambda: day_sheets(workspace, sessions, may_be_none=ending == ".ics"),
     )
-    sheets = sheets if names == _NAMES else [each.without_names() for each in sheets]
-    write_atomically(
-        path,
-        dialogs.wait_for(
-            parent, "Exporting…", lambda: export_formats.encode(sheets, ending, decimal, "", cancelled)
-        ),
-    )
-    news = " ".join(filter(None, [f"Exported {path.name}.", late_bookings(sheets), warning]))
-    (dialogs.tell if warning else dialogs.mention)(parent, news)
+    sheets = sheets if names == _NAMES else [sheet.without_names() for sheet in sheets]
+    warnings = ["" if only else left_out(workspace, dates)]
+    if ending == ".ics":
+        calendar = CalendarExport(workspace.diary, sheets, dates, only)
+        write = partial(calendar.write, path, document.path, document.calendar_log)
+        warnings.append(dialogs.wait_for(parent, "Exporting…", write))
+    else:
+        encode = partial(export_formats.encode, sheets, ending, decimal)
+        write_atomically(path, dialogs.wait_for(parent, "Exporting…", encode))
+    news = " ".join(filter(None, [f"Exported {path.name}.", late_bookings(sheets), *warnings]))
+    (dialogs.tell if any(warnings) else dialogs.mention)(parent, news)
     return ending
 
 

@@ -178,7 +178,7 @@ class FileActions(QObject):
 
     def _rename(self, origin: Origin, name: str) -> None:
         self.autosave.origin, self.name = origin, name
-        self._document.is_stand_in = origin.path is None
+        self._document.path, self._document.is_stand_in = origin.path, origin.path is None
         if path := origin.path:
             recent = [path, *(each for each in self.recent if each != path)][:_MOST_RECENT]
             settings().setValue("recent", json.dumps(list(map(str, recent))))

@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import reduce
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from core.clock import Dates, check_date
+from core.files.exports.calendar_log import CalendarLog
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
@@ -29,6 +31,8 @@ class Document(QObject):
         self.history = QUndoStack(self)
         self.is_stand_in = False  # an example or a blank clinic, and none of the user's files
         self.past_visits: object = None  # the export that taught the set-up, for History to show
+        self.path: Path | None = None
+        self.calendar_log: CalendarLog = {}
         self._group: object = None
 
     def edit(self, label: str, workspace: Workspace, gesture: object = None) -> None:
@@ -79,6 +83,7 @@ class Document(QObject):
 
     def load(self, workspace: Workspace) -> None:
         self.workspace = workspace
+        self.calendar_log = {}
         self.history.clear()
         gc.freeze()  # a large file's objects would make every collection hold up the window
         self.replaced.emit()

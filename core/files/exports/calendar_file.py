@@ -1,23 +1,94 @@
-"""iCalendar: an event an appointment."""
+"""iCalendar: an event an appointment, and a cancellation for each that has gone."""
 
 import datetime
 import hashlib
 import zoneinfo
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from core.errors import InputError
+from core.files.exports.calendar_log import CalendarLog, Sent
 from core.workspace.appointments import DaySheet
 from core.workspace.lines import Unplaced, revision_now
 
 
-def appointments_calendar(
-    sheets: Sequence[DaySheet], zone_name: str = "", cancelled: Sequence[Unplaced] = ()
-) -> bytes:
-    """Clock times are those of the named zone, or this computer's. They are written as UTC.
+class Event(NamedTuple):
+    """`sequence` is the least that it may have, until `numbered` settles it."""
 
-    An event's UID is its booking's id, and its SEQUENCE the booking's revision, or else the present moment's.
-    """
+    uid: str
+    date: datetime.date
+    start: float
+    end: float
+    summary: str
+    description: str = ""
+    location: str = ""
+    series: str = ""
+    sequence: int = 0
+    is_cancelled: bool = False
+
+    @property
+    def sent(self) -> Sent:
+        about = self.description.rpartition("\n")[0]  # a new expected wait is no new version
+        said = self.date, self.start, self.end, self.summary, about, self.location
+        digest = "" if self.is_cancelled else hashlib.sha256(ascii(said).encode()).hexdigest()[:8]
+        return Sent(self.date, self.start, self.series, self.sequence, digest)
+
+
+def events_of(sheets: Sequence[DaySheet]) -> Iterator[Event]:
+    """An event for each appointment. A booking's UID is its id."""
+    for sheet in sheets:
+        assert sheet.date and sheet.session
+        series, seen = sheet.session.pattern_id or sheet.session.id, Counter[str]()
+        for visit in sheet.appointments:
+            seen[visit.type] += 1
+            place = f"{visit.type or 'Patient'} {seen[visit.type]}"
+            about = filter(None, (visit.type, sheet.clinician, f"Expected wait {visit.wait:.0f} min"))
+            yield Event(
+                uid=visit.booking_id or derived_id(series, sheet.date, place, 1),
+                date=sheet.date,
+                start=visit.time,
+                end=sheet.end_of(visit),
+                summary=visit.name or visit.type or "Appointment",
+                description="\n".join(about),
+                location=sheet.session.room,
+                series=series,
+                sequence=visit.revision,
+            )
+
+
+def cancellations(lost: Sequence[Unplaced], withdrawn: Mapping[str, Sent]) -> list[Event]:
+    """A cancelled event for each patient who has lost their time, and each earlier event that has gone."""
+    events = {
+        uid: Event(
+            uid, sent.date, sent.start, sent.start + 5, "Cancelled", series=sent.series, is_cancelled=True
+        )
+        for uid, sent in withdrawn.items()
+    }
+    for patient in lost:
+        assert patient.date
+        booking, time = patient.line, patient.line.time or 0.0
+        about = f"{booking.type}\n{patient.clinician}\nCancelled"
+        event = Event(booking.id, patient.date, time, time + 5, "Cancelled", about, is_cancelled=True)
+        events[booking.id] = event._replace(sequence=booking.revision + 1)
+    return list(events.values())
+
+
+def numbered(events: Sequence[Event], log: CalendarLog) -> list[Event]:
+    """The events with their SEQUENCE: the same as last time if nothing changed, or else a higher one."""
+    now = revision_now()
+
+    def sequence(event: Event) -> int:
+        last = log.get(event.uid)
+        if last and last.digest == event.sent.digest:
+            return last.sequence
+        return max(event.sequence, now, last.sequence + 1 if last else 0)
+
+    return [event._replace(sequence=sequence(event)) for event in events]
+
+
+def calendar_bytes(events: Sequence[Event], zone_name: str = "") -> bytes:
+    """The .ics file. Clock times are those of the named zone, or this computer's, and are written as UTC."""
     import icalendar
 
     zone, stamp = _zone(zone_name), datetime.datetime.now(datetime.UTC).replace(microsecond=0)
@@ -26,62 +97,32 @@ def appointments_calendar(
     calendar.add("version", "2.0")
     if zone_name:
         calendar.add("x-wr-timezone", zone_name)  # so that it reads back at the same clock times
-
-    def add(identity: str, date: datetime.date, start: float, end: float, **texts: object) -> None:
-        midnight, event = datetime.datetime.combine(date, datetime.time(), zone), icalendar.Event()
+    for event in events:
+        midnight = datetime.datetime.combine(event.date, datetime.time(), zone)
         # Adding to a local time moves the clock's hands, so this holds across a daylight-saving change.
-        begins = (midnight + datetime.timedelta(seconds=round(60 * start))).astimezone(datetime.UTC)
-        ends = begins + datetime.timedelta(seconds=max(round(60 * (end - start)), 1))
-        fixed = {
-            "uid": f"{identity}@slotwise",
+        begins = (midnight + datetime.timedelta(seconds=round(60 * event.start))).astimezone(datetime.UTC)
+        properties = {
+            "uid": f"{event.uid}@slotwise",
             "dtstamp": stamp,
             "dtstart": begins,
-            "dtend": ends,
+            "dtend": begins + datetime.timedelta(seconds=max(round(60 * (event.end - event.start)), 1)),
             "class": "PRIVATE",
+            "sequence": event.sequence,
+            "status": "CANCELLED" if event.is_cancelled else "",
+            "summary": event.summary,
+            "description": event.description,
+            "location": event.location,
         }
-        for name, value in (fixed | texts).items():
+        component = icalendar.Event()
+        for name, value in properties.items():
             if value:
-                event.add(name, value)
-        calendar.add_component(event)
-
-    for sheet in sheets:
-        assert sheet.date and sheet.session
-        series, seen = sheet.session.pattern_id or sheet.session.id, Counter[str]()
-        for each in sheet.appointments:
-            seen[each.type] += 1
-            place = f"{each.type or 'Patient'} {seen[each.type]}"
-            add(
-                each.booking_id or derived_id(series, sheet.date, place, 1),
-                sheet.date,
-                each.time,
-                sheet.end_of(each),
-                sequence=each.revision or revision_now(),
-                summary=each.name or each.type or "Appointment",
-                description="\n".join(
-                    filter(None, (each.type, sheet.clinician, f"Expected wait {each.wait:.0f} min"))
-                ),
-                location=sheet.session.room,
-            )
-    for lost in cancelled:
-        assert lost.date
-        booking, time = lost.line, lost.line.time or 0.0
-        about = f"{booking.type}\n{lost.clinician}\nCancelled"
-        sequence = max(booking.revision + 1, revision_now())
-        add(
-            booking.id,
-            lost.date,
-            time,
-            time + 5,
-            sequence=sequence,
-            status="CANCELLED",
-            summary="Cancelled",
-            description=about,
-        )
+                component.add(name, value)
+        calendar.add_component(component)
     return calendar.to_ical()
 
 
 def derived_id(session_id: str, date: datetime.date, who: str, number: int) -> str:
-    """For a free place, which has no id of its own. Version 1 made every UID this way."""
+    """The UID of a free place, which has no id of its own. Version 1 made every UID this way."""
     return hashlib.sha256(f"{session_id}\n{date}\n{who}\n{number}".encode(errors="replace")).hexdigest()[:32]
 
 

@@ -239,4 +239,4 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
     def export(self) -> None:
         self.document.flushing.emit()
         self.require_current()
-        exporting.export(self, self.document.workspace, self.session)
+        exporting.export(self, self.document, self.session)

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 import vobject
 
-from core.files.exports.calendar_file import appointments_calendar
+from core.files.exports.calendar_file import calendar_bytes, events_of
 from core.files.exports.csv_file import appointments_csv
 from core.files.exports.workbook import appointments_xlsx
 from core.files.imports.day_list import read_day_list
@@ -71,7 +71,7 @@ def test_xlsx_has_real_times_plain_text_and_a_sheet_a_clinician(tmp_path):
 
 
 def events(sheets):
-    return vobject.readOne(appointments_calendar(sheets, "Europe/Amsterdam").decode()).vevent_list
+    return vobject.readOne(calendar_bytes(list(events_of(sheets)), "Europe/Amsterdam").decode()).vevent_list
 
 
 def test_calendar_times_follow_the_clock_change():
