@@ -19,7 +19,7 @@ MOST_BOOKINGS = 120_000
 MOST_REPEATING = 2_000
 _SEARCHED_DAYS = 400  # for the next session of the pattern
 REMEMBERED = 35 * ONE_DAY  # how long after their date a removed patient is kept
-ARCHIVE_ADVICE = "Move the past to a file of its own, with File > Archive or `slotwise archive`."
+ARCHIVE_ADVICE = "Move the past to a file of its own, with File > Archive the past, or `slotwise archive`."
 
 
 @dataclass(frozen=True)
@@ -85,6 +85,14 @@ class Diary:
 
     def pattern_of(self, session: DatedSession) -> PatternSession | None:
         return self._patterns.get(session.pattern_id)
+
+    def find(self, booking_id: str) -> Unplaced | None:
+        """The booking with its date and clinician, whether it is in a session or needs a new time."""
+        for session in self.sessions:
+            for booking in session.bookings:
+                if booking.id == booking_id:
+                    return Unplaced(booking, session.date, session.clinician)
+        return next((lost for lost in self.unplaced if lost.line.id == booking_id), None)
 
     def standing_for(self, pattern: PatternSession, date: datetime.date) -> DatedSession:
         """The session that this date of the pattern has become: the stored one, or else the template."""

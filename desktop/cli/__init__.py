@@ -26,6 +26,7 @@ COMMANDS = (
     "book",
     "cancel",
     "draft",
+    "archive",
     "shortcut",
 )
 MODULES = {name: f"{__name__}.{name}{'_' * iskeyword(name)}" for name in COMMANDS}

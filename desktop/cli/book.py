@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from core.clock import parse_clock, today
 from core.errors import InputError
-from core.files.session_file import encode, open_file, save_bytes
-from core.steps.fill import book, find_offers, offer_at, the_one_booking
-from desktop.cli import common, offer
+from core.steps.fill import Offer, Wish, book, find_offers, offer_at, the_one_booking
+from core.workspace.workspace import Workspace
+from desktop.cli import common, offer, saving
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -18,30 +18,35 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    workspace, note = open_file(options.file)
-    wish = offer.wish_from(options, workspace)
-    if not wish.booking.is_booking:
-        raise InputError("Give --name or --patient-id.")
-    if options.move:
-        booking = the_one_booking(workspace, wish.booking, None).line
-        wish = replace(
-            wish, booking=replace(booking, type=wish.booking.type if options.type else booking.type)
-        )
     if options.time and not options.date:
         raise InputError("--time needs --date.")
-    if options.time:
-        chosen = offer_at(workspace, wish.booking, options.date, wish.clinician, parse_clock(options.time))
-    elif offers := find_offers(workspace, replace(wish, first=options.date, last=options.date)):
-        chosen = offers[0]
-    else:
-        raise InputError("No session suits. Try another date, or another clinician.")
-    save_bytes(options.file, encode(book(workspace, wish.booking, chosen)))
-    common.print_notes(filter(None, [note, "That date is over." * (chosen.session.date < today())]))
+    with saving.editing(options.file) as (workspace, note):
+        wish = _wish(options, workspace)
+        chosen = _chosen(options, workspace, wish)
+        saving.save(options.file, book(workspace, wish.booking, chosen))
+    when = common.whereabouts(chosen.session.date, chosen.time, chosen.session.clinician)
+    notes = [note, "That date is over." if chosen.session.date < today() else ""]
+    notes += [f"{other.name or other.patient_id} is also booked at {when}." for other in chosen.shared_with]
+    common.print_notes(filter(None, notes))
     if options.json:
         common.print_json(offer.as_json(chosen))
     else:
-        print(
-            "Booked "
-            f"{common.whereabouts(chosen.session.date, chosen.time, chosen.session.clinician)}. "
-            f"{chosen.option.effect}."
-        )
+        print(f"Booked {when}. {chosen.effect}.")
+
+
+def _wish(options: argparse.Namespace, workspace: Workspace) -> Wish:
+    wish = offer.wish_from(options, workspace)
+    if not wish.booking.is_booking:
+        raise InputError("Give --name or --patient-id.")
+    if not options.move:
+        return wish
+    booking = the_one_booking(workspace, wish.booking, None).line
+    return replace(wish, booking=replace(booking, type=wish.booking.type if options.type else booking.type))
+
+
+def _chosen(options: argparse.Namespace, workspace: Workspace, wish: Wish) -> Offer:
+    if options.time:
+        return offer_at(workspace, wish.booking, options.date, wish.clinician, parse_clock(options.time))
+    if offers := find_offers(workspace, replace(wish, first=options.date, last=options.date)):
+        return offers[0]
+    raise InputError("No session suits. Try another date, or another clinician.")

@@ -6,10 +6,9 @@ from pathlib import Path
 
 from core.clock import clock_text, parse_clock
 from core.errors import InputError
-from core.files.session_file import encode, open_file, save_bytes
 from core.steps.fill import cancel, the_one_booking
 from core.workspace.lines import Line
-from desktop.cli import common
+from desktop.cli import common, saving
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -22,12 +21,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    workspace, note = open_file(options.file)
     who = Line(options.name.strip(), minutes=1, patient_id=options.patient_id.strip())
     if not who.is_booking:
         raise InputError("Give --name or --patient-id.")
-    entry = the_one_booking(workspace, who, options.date, parse_clock(options.time) if options.time else None)
-    save_bytes(options.file, encode(replace(workspace, diary=cancel(workspace.diary, entry))))
+    asked = parse_clock(options.time) if options.time else None
+    with saving.editing(options.file) as (workspace, note):
+        entry = the_one_booking(workspace, who, options.date, asked)
+        saving.save(options.file, replace(workspace, diary=cancel(workspace.diary, entry)))
     common.print_notes([note] if note else [])
     if options.json:
         time = None if entry.time is None else clock_text(entry.time)

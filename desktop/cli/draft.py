@@ -4,6 +4,7 @@ import argparse
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from core.clinic import Costs
@@ -12,14 +13,14 @@ from core.errors import InputError
 from core.files.disk import write_atomically
 from core.files.imports.availability import read_availability
 from core.files.imports.leave import read_leave
-from core.files.session_file import Opened, encode, load_workspace, open_file, save_bytes
+from core.files.session_file import Opened, load_workspace
 from core.roster.availability import HALF_DAYS
 from core.roster.public_holidays import region_named
 from core.steps.draft import Draft, draft_roster, with_availability
 from core.workspace.edits.visit_types import with_types_of
 from core.workspace.inputs import Demand
 from core.workspace.workspace import Workspace
-from desktop.cli import common
+from desktop.cli import common, saving
 from desktop.cli.export import start_qt_for
 from desktop.printing import export_formats
 from desktop.printing.tables import roster_tables
@@ -60,27 +61,33 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    is_grid = options.out.suffix.lower() in export_formats.TABLE_FORMATS
-    is_new = is_grid or not options.out.exists()
-    workspace, note = Opened(Workspace()) if is_new else open_file(options.out)
-    if options.types:
-        workspace = with_types_of(workspace, load_workspace(options.types), is_new)
-    table = read_availability(options.availability, [each.name for each in workspace.visit_types])
-    workspace = with_availability(workspace, table.offered, table.clinicians)
-    if is_new:
-        workspace = replace(
-            workspace, clinicians=tuple(workspace.clinician(each.name) for each in table.clinicians)
-        )
-    workspace, notes = _with_options(workspace, options, is_new)
-    draft = draft_roster(workspace)
-    if is_grid:
-        start_qt_for(ending := options.out.suffix.lower())
+    if (ending := options.out.suffix.lower()) in export_formats.TABLE_FORMATS:
+        _, (draft, notes, is_new) = _draft(options, None)
+        start_qt_for(ending)
         grids = roster_tables(draft.workspace, draft.dates, ending)
         write_atomically(options.out, export_formats.encode_tables(grids, ending, ".", landscape=True))
     else:
-        save_bytes(options.out, encode(draft.workspace))
-    common.print_notes(filter(None, [note, *table.notes, *notes, *draft.notes, *draft.problems]))
+        draft, notes, is_new = saving.redone_if_changed(options.out, partial(_draft, options))
+    common.print_notes(filter(None, [*notes, *draft.notes, *draft.problems]))
     _report(draft, is_new, options.json)
+
+
+def _draft(
+    options: argparse.Namespace, opened: Opened | None
+) -> tuple[Workspace, tuple[Draft, list[str], bool]]:
+    """The workspace to save, and the draft with its notes and whether the file is new."""
+    (workspace, note), is_new = opened or Opened(Workspace()), opened is None
+    if options.types:
+        workspace = with_types_of(workspace, load_workspace(options.types), is_new)
+    table = read_availability(options.availability, [kind.name for kind in workspace.visit_types])
+    workspace = with_availability(workspace, table.offered, table.clinicians)
+    if is_new:
+        workspace = replace(
+            workspace, clinicians=tuple(workspace.clinician(listed.name) for listed in table.clinicians)
+        )
+    workspace, notes = _with_options(workspace, options, is_new)
+    draft = draft_roster(workspace)
+    return draft.workspace, (draft, [note, *table.notes, *notes], is_new)
 
 
 def _with_options(

@@ -9,14 +9,14 @@ from pathlib import Path
 from core.clock import Dates
 from core.errors import InputError, check_count
 from core.files.disk import write_atomically
-from core.files.session_file import encode, open_file, save_bytes
+from core.files.session_file import open_file
 from core.steps.shape import sessions_for_templates
 from core.steps.sync import amendments, as_passed_on, day_sheets, left_out, sessions_to_export
 from core.workspace.appointments import late_bookings
 from core.workspace.inputs import TemplateOptions
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
-from desktop.cli import common
+from desktop.cli import common, saving
 from desktop.printing import export_formats
 from desktop.printing.calendars import CalendarExport
 from desktop.printing.tables import changes_table, roster_tables, template_tables
@@ -139,15 +139,17 @@ def _templates(
 
 
 def _changes(options: argparse.Namespace, workspace: Workspace, dates: Dates, ending: str) -> dict[str, int]:
+    """It reads the file again under its lock, so that exactly what was listed is noted as passed on."""
     if options.no_names:
         raise InputError("A list of changes is of no use without names.")
-    changes = amendments(workspace)
-    data = export_formats.encode_tables(
-        [changes_table(changes)], ending, common.decimal_from(options), landscape=True
-    )
-    write_atomically(options.out, data)
-    if changes:
-        save_bytes(options.file, encode(as_passed_on(workspace)))
+    with saving.editing(options.file, options.week) as (workspace, _):
+        changes = amendments(workspace)
+        data = export_formats.encode_tables(
+            [changes_table(changes)], ending, common.decimal_from(options), landscape=True
+        )
+        write_atomically(options.out, data)
+        if changes:
+            saving.save(options.file, as_passed_on(workspace))
     return {"changes": len(changes)}
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +10,9 @@ import numpy as np
 from core.clock import today
 from core.errors import InputError
 from core.files.imports.day_list import DayList, list_of
-from core.files.imports.layout import layout_of, read_export
+from core.files.imports.layout import Layout, layout_of, read_export
 from core.files.imports.visit_log import interpret
-from core.files.session_file import Opened, encode, load_workspace, open_file, save_bytes
+from core.files.session_file import Opened, load_workspace
 from core.files.tables.dates import date_question
 from core.history.learn import learn
 from core.steps.learn import set_up_from
@@ -19,7 +20,7 @@ from core.steps.sync import ADDED, GONE, MOVED, Imported, import_listing
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.edits.visit_types import with_types_of
 from core.workspace.workspace import Workspace
-from desktop.cli import common, reading
+from desktop.cli import common, reading, saving
 
 _LISTED = 30
 
@@ -49,28 +50,36 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    is_new = not options.file.exists()
-    opened, note = Opened(Workspace()) if is_new else open_file(options.file)
-    workspace = with_types_of(opened, load_workspace(options.types), is_new) if options.types else opened
-    settings, first = replace(reading.settings_from(options), keep=tuple(options.keep)), options.first
+    settings = replace(reading.settings_from(options), keep=tuple(options.keep))
     with common.naming_the_option():
         layout = layout_of(read_export(options.export, settings), settings, for_list=True)
         if layout.dates.example:
             raise date_question(layout.dates.example)
-        if options.set_up:
-            log = interpret(layout_of(layout.table, settings))
-            workspace, first = set_up_from(workspace, log, learn(log)), first or today()
-        listed = list_of(
-            layout, workspace.visit_types[0].name, first and ~(layout.dates.days < first.toordinal())
-        )
-        if np.isnan(layout.dates.days).all():
-            listed = _on_one_date(listed, options)
-        imported = import_listing(workspace, listed, options.clinician)
-    workspace = without_unused_defaults(imported.workspace) if is_new else imported.workspace
-    if not options.dry_run and (is_new or workspace != opened):
-        save_bytes(options.file, encode(workspace))
+        note, listed, imported = saving.redone_if_changed(options.file, partial(_import, options, layout))
     common.print_notes(filter(None, [note, layout.in_words, *listed.notes, *imported.notes]))
     _report(imported, len(listed.left_out), options.json)
+
+
+def _import(
+    options: argparse.Namespace, layout: Layout, opened: Opened | None
+) -> tuple[Workspace | None, tuple[str, DayList, Imported]]:
+    """The workspace to save, if it has changed, and what to report."""
+    before, note = opened or Opened(Workspace())
+    workspace, first = before, options.first
+    if options.types:
+        workspace = with_types_of(workspace, load_workspace(options.types), is_new=not opened)
+    if options.set_up:
+        log = interpret(layout_of(layout.table, layout.settings))
+        workspace, first = set_up_from(workspace, log, learn(log)), first or today()
+    listed = list_of(
+        layout, workspace.visit_types[0].name, first and ~(layout.dates.days < first.toordinal())
+    )
+    if np.isnan(layout.dates.days).all():
+        listed = _on_one_date(listed, options)
+    imported = import_listing(workspace, listed, options.clinician)
+    workspace = imported.workspace if opened else without_unused_defaults(imported.workspace)
+    is_to_save = not options.dry_run and (not opened or workspace != before)
+    return workspace if is_to_save else None, (note, listed, imported)
 
 
 def _on_one_date(listed: DayList, options: argparse.Namespace) -> DayList:

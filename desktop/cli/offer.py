@@ -75,7 +75,7 @@ def run(options: argparse.Namespace) -> None:
                 clock_text(each.time),
                 each.session.clinician,
                 each.option.wait,
-                each.option.effect,
+                each.effect,
             )
             for each in offers
         ]

@@ -1,8 +1,9 @@
 """New, Open, Save and recovery: everything that decides which work is open and where it is kept."""
 
+import contextlib
 import datetime
-import hashlib
 import json
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -10,12 +11,16 @@ from PySide6.QtWidgets import QWidget
 
 from core.errors import InputError
 from core.files import session_file
-from core.files.disk import clear_stale_drafts, write_atomically
+from core.files.disk import clear_stale_drafts
+from core.files.exports.calendar_log import read_log, write_log
+from core.files.shared_file import SharedFile, Synced, Unreadable
 from core.workspace.edits.anonymous import without_names
 from core.workspace.edits.blank_clinic import new_clinic
 from core.workspace.edits.examples import as_of_today
 from core.workspace.workspace import Workspace
-from desktop.shell.recovery import Autosave, Origin
+from desktop.shell import archiving
+from desktop.shell.recovery import Autosave
+from desktop.shell.sharing import Sharing, in_words
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
 from desktop.widgets.storage import setting, settings
@@ -32,13 +37,15 @@ class FileActions(QObject):
     def __init__(self, window: QWidget, document: Document) -> None:
         super().__init__(window)
         self._window, self._document = window, document
-        self.autosave = Autosave(document, self)
+        self.sharing = Sharing(window, document)
+        self.autosave = Autosave(document, self, lambda: self.sharing.file)
+        self._has_offered_archiving = False
         self.name = "Untitled"
-        document.made_own.connect(lambda: self._rename(Origin(), "Untitled"))
+        document.made_own.connect(lambda: self._rename(None, "Untitled"))
 
     @property
     def path(self) -> Path | None:
-        return self.autosave.origin.path
+        return self._document.path
 
     @property
     def recent(self) -> list[Path]:
@@ -53,12 +60,12 @@ class FileActions(QObject):
 
     def new(self) -> None:
         if self.may_leave():
-            self._show(new_clinic(), Origin(), "Untitled")
+            self._show(new_clinic(), None, "Untitled")
 
     def open_example(self, title: str) -> None:
         if self.may_leave():
             example = as_of_today(session_file.load_workspace(EXAMPLES[title]))
-            self._show(example, Origin(), title + _INVENTED)
+            self._show(example, None, title + _INVENTED)
 
     def open(self, path: Path | None = None) -> None:
         if not (path := path or dialogs.pick_file(self._window, "Open", f"{_KINDS};;All files (*)")):
@@ -69,30 +76,28 @@ class FileActions(QObject):
             clear_stale_drafts(path.parent)
             if (now := session_file.read_session_bytes(path)) != data:  # the question led to saving over it
                 data, opened = now, session_file.open_bytes(now, path.name)
-            self._show(opened.workspace, Origin(path.absolute(), _digest(data)), path.stem)
+            self._show(opened.workspace, SharedFile(path.absolute(), data, opened.workspace), path.stem)
             if opened.note:
                 dialogs.tell(self._window, f"{opened.note} Saving will keep a copy of the file as it was.")
+            self._offer_archiving()
 
     def save(self) -> bool:
+        """Merges with what other desks have saved. A conflict is shown before anything is written."""
+        self._document.flushing.emit()
         if self.path is None:
             return self.save_as()
-        if not self._changed_elsewhere(self.path):
-            return self._write(self.path)
-        answer = dialogs.choose(
-            self._window,
-            f"{self.path.name} has been changed by someone else since you opened it. Overwriting it would "
-            "lose their changes.",
-            ["Save a copy…", "Overwrite", "Cancel"],
-        )
-        return (
-            self.save_as() if answer == "Save a copy…" else answer == "Overwrite" and self._write(self.path)
-        )
+        conflicts = self.sharing.news()
+        if conflicts and dialogs.choose(self._window, in_words(conflicts), ["Save", "Not yet"]) != "Save":
+            return False
+        file = self.sharing.file
+        assert file
+        return self._write(file.path, lambda: file.saved(self._document.workspace))
 
     def save_as(self) -> bool:
         path = dialogs.pick_destination(self._window, "Save as", self.name + session_file.SUFFIX, _KINDS)
         if path is not None and path.absolute() == self.path:
             return self.save()
-        return path is not None and self._write(path.absolute())
+        return path is not None and self._overwrite(path.absolute())
 
     def save_without_names(self) -> None:
         if not (
@@ -104,10 +109,7 @@ class FileActions(QObject):
         if self.path and path.exists() and self.path.exists() and path.samefile(self.path):
             raise InputError("That would replace your own file, and lose its names. Choose another name.")
         workspace = self._document.workspace
-        write_atomically(
-            path,
-            dialogs.wait_for(self._window, "Saving…", lambda: session_file.encode(without_names(workspace))),
-        )
+        SharedFile.written(path, dialogs.wait_for(self._window, "Saving…", lambda: without_names(workspace)))
         dialogs.mention(
             self._window, f"Saved {path.name}. Its dates, times and visit types are still the real ones."
         )
@@ -128,7 +130,7 @@ class FileActions(QObject):
                 workspace, origin = leftover.read()
             except InputError:
                 continue  # perhaps a newer release wrote it; leave it for that one
-            name = origin.path.stem if origin.path else "Untitled"
+            name = origin.path.stem if origin else "Untitled"
             when = datetime.datetime.fromtimestamp(leftover.file.stat().st_mtime)
             answer = dialogs.choose(
                 self._window,
@@ -146,40 +148,66 @@ class FileActions(QObject):
                 return True
         return False
 
-    def _write(self, path: Path) -> bool:
+    def archive(self) -> None:
+        if synced := archiving.ask_and_archive(self._window, self._document, self.sharing.file):
+            self._show(synced.workspace, synced.file, self.name)  # no undo may bring the past back
+            self.autosave.sync()
+
+    def _offer_archiving(self) -> None:
+        file = self.sharing.file
+        warning = file and session_file.fullness_warning(file.workspace, len(file.data))
+        if warning and not self._has_offered_archiving:
+            self._has_offered_archiving = True
+            question = f"{warning} Archiving moves the past to a file of its own, and makes this one quicker."
+            if dialogs.choose(self._window, question, ["Archive…", "Later"]) == "Archive…":
+                self.archive()
+
+    def _overwrite(self, path: Path) -> bool:
         self._document.flushing.emit()
+        log = (read_log(self.path) if self.path else {}) | self._document.calendar_log
+        is_written = self._write(path, lambda: SharedFile.written(path, self._document.workspace))
+        if is_written and log:
+            with contextlib.suppress(InputError):
+                write_log(self.path or path, log)
+        return is_written
+
+    def _write(self, path: Path, write: Callable[[], Synced]) -> bool:
         try:
-            copy = session_file.save_bytes(path, data := session_file.encode(self._document.workspace))
+            file, workspace, conflicts, copy = write()
+        except Unreadable as error:
+            question = f"{error} It cannot be merged with your work. Overwriting it keeps a backup."
+            answer = dialogs.choose(self._window, question, ["Save a copy…", "Overwrite", "Cancel"])
+            return (
+                self.save_as()
+                if answer == "Save a copy…"
+                else answer == "Overwrite" and self._overwrite(path)
+            )
         except InputError as error:
             answer = dialogs.choose(
                 self._window, f"{error} Your work is still open.", ["Save elsewhere…", "Cancel"]
             )
             return answer != "Cancel" and self.save_as()
+        self._document.take_in(workspace)
         self._document.history.setClean()
-        self._rename(Origin(path, _digest(data)), path.stem)
+        self._rename(file, path.stem)
         self.autosave.sync()
         dialogs.mention(
             self._window, f"Saved {path.name}." + (f" The older file is kept as {copy.name}." if copy else "")
         )
+        if conflicts:
+            self._document.conflicted.emit(conflicts)
+        self._offer_archiving()
         return True
 
-    def _changed_elsewhere(self, path: Path) -> bool:
-        try:
-            return (
-                path.exists()
-                and _digest(session_file.read_session_bytes(path)) != self.autosave.origin.digest
-            )
-        except (InputError, OSError):
-            return True
-
-    def _show(self, workspace: Workspace, origin: Origin, name: str) -> None:
+    def _show(self, workspace: Workspace, file: SharedFile | None, name: str) -> None:
         self._document.load(workspace)
-        self._rename(origin, name)
+        self._rename(file, name)
 
-    def _rename(self, origin: Origin, name: str) -> None:
-        self.autosave.origin, self.name = origin, name
-        self._document.path, self._document.is_stand_in = origin.path, origin.path is None
-        if path := origin.path:
+    def _rename(self, file: SharedFile | None, name: str) -> None:
+        self.name, path = name, file.path if file else None
+        self.sharing.watch(file)
+        self._document.path, self._document.is_stand_in = path, path is None
+        if path:
             recent = [path, *(each for each in self.recent if each != path)][:_MOST_RECENT]
             settings().setValue("recent", json.dumps(list(map(str, recent))))
             day = self._document.workspace.live.day
@@ -188,7 +216,3 @@ class FileActions(QObject):
             elif setting("day_in_progress") == str(path):
                 settings().remove("day_in_progress")
         self.renamed.emit()
-
-
-def _digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()

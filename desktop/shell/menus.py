@@ -77,6 +77,7 @@ class Menus:
         self._add(menu, "&Save", files.save, Key.Save)
         self._add(menu, "Save &as…", files.save_as, Key.SaveAs, "Ctrl+Shift+S")
         self._add(menu, "Save a copy &without names…", files.save_without_names)
+        self._add(menu, "Ar&chive the past…", files.archive)
         menu.addSeparator()
         self._add(menu, "&Export this answer…", lambda: self._tabs.current.page.export(), "Ctrl+E")
         more = menu.addMenu("Export &more")

@@ -1,12 +1,15 @@
 """Autosave. Each running window keeps one private file of its unsaved work, and holds a lock beside it.
 
-A file whose lock can be taken belongs to a window that crashed.
+A file whose lock can be taken belongs to a window that crashed. It has a line of JSON, the work, and then the
+session file as the window last knew it, so that recovered work can be merged with what other desks saved
+since.
 """
 
 import contextlib
+import hashlib
 import json
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +18,8 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from core.errors import InputError
 from core.files.disk import clear_stale_drafts, write_atomically
-from core.files.session_file import decode, encode
+from core.files.session_file import decode, encode, read_session_bytes
+from core.files.shared_file import SharedFile
 from core.workspace.workspace import Workspace
 from desktop.widgets.document import Document
 from desktop.widgets.storage import data_folder
@@ -24,25 +28,23 @@ _DELAY_MS = 700
 
 
 @dataclass(frozen=True)
-class Origin:
-    """The file that the work came from, and a digest of its bytes when we last read or wrote it."""
-
-    path: Path | None = None
-    digest: str = ""
-
-
-@dataclass(frozen=True)
 class Leftover:
     file: Path
     lock: QLockFile
 
-    def read(self) -> tuple[Workspace, Origin]:
+    def read(self) -> tuple[Workspace, SharedFile | None]:
+        """The unsaved work, and the file that it belongs to."""
         try:
             head, _, body = self.file.read_bytes().partition(b"\n")
-            path, digest = json.loads(head)
+            name, length = json.loads(head)
         except (OSError, ValueError, TypeError) as error:
             raise InputError("The recovery file cannot be read.") from error
-        return decode(body, "The recovery file"), Origin(Path(path) if path else None, digest)
+        if isinstance(length, int):
+            work, base = body[:length], body[length:]
+        else:  # an earlier release kept only a digest of the file
+            work, base = body, _with_digest(Path(name), length)
+        origin = SharedFile(Path(name), base, decode(base, "The recovery file")) if base else None
+        return decode(work, "The recovery file"), origin
 
     def discard(self) -> None:
         with contextlib.suppress(OSError):
@@ -53,10 +55,11 @@ class Leftover:
 class Autosave(QObject):
     failed = Signal(str)
 
-    def __init__(self, document: Document, parent: QObject) -> None:
+    def __init__(
+        self, document: Document, parent: QObject, origin: Callable[[], SharedFile | None] = lambda: None
+    ) -> None:
         super().__init__(parent)
-        self.origin = Origin()
-        self._document = document
+        self._document, self._origin = document, origin
         self._folder = data_folder() / "recovery"
         self._file = self._folder / f"{uuid.uuid4().hex}.recovery"
         self._lock = _lock_for(self._file)
@@ -80,19 +83,19 @@ class Autosave(QObject):
         """Write the work if it is unsaved, or else remove the file. The result says whether that worked."""
         self._timer.stop()
         workspace = self._document.workspace if self._document.modified else None
-        return self._writer.submit(self._write, workspace, self.origin)
+        return self._writer.submit(self._write, workspace, self._origin())
 
     def close(self) -> None:
         """The user has saved or let go of the work."""
         self._timer.stop()
-        self._writer.submit(self._write, None, self.origin).result()
+        self._writer.submit(self._write, None, None).result()
         self._lock.unlock()
 
     def _schedule(self) -> None:
         if not self._timer.isActive():  # steady editing must not put the save off
             self._timer.start()
 
-    def _write(self, workspace: Workspace | None, origin: Origin) -> bool:
+    def _write(self, workspace: Workspace | None, origin: SharedFile | None) -> bool:
         try:
             if workspace is None:
                 self._file.unlink(missing_ok=True)
@@ -100,8 +103,9 @@ class Autosave(QObject):
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             if not self._lock.isLocked():
                 self._lock.tryLock(0)
-            head = json.dumps([str(origin.path or ""), origin.digest]).encode()
-            write_atomically(self._file, head + b"\n" + encode(workspace), private=True)
+            work, base = encode(workspace, any_size=True), origin.data if origin else b""
+            head = json.dumps([str(origin.path) if origin else "", len(work)]).encode()
+            write_atomically(self._file, b"".join([head, b"\n", work, base]), private=True)
         except (OSError, InputError) as error:
             if workspace is not None:
                 self.failed.emit(f"Autosave is not working, so save often. {error}")
@@ -113,3 +117,11 @@ def _lock_for(file: Path) -> QLockFile:
     lock = QLockFile(str(file.with_suffix(".lock")))
     lock.setStaleLockTime(0)  # stale only when its process is gone, never by age
     return lock
+
+
+def _with_digest(path: Path, digest: object) -> bytes:
+    """The file's bytes if they have this digest, and otherwise none."""
+    with contextlib.suppress(InputError):
+        if hashlib.sha256(data := read_session_bytes(path)).hexdigest() == digest:
+            return data
+    return b""

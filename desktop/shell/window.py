@@ -8,6 +8,7 @@ from PySide6.QtCore import QByteArray, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QWidget
 
+from core.clock import today
 from core.workspace.workspace import Workspace
 from desktop.shell.file_actions import FileActions
 from desktop.shell.help import HelpWindow
@@ -58,6 +59,10 @@ class MainWindow(QMainWindow):
         self.files.renamed.connect(self._retitle)
         self.files.autosave.failed.connect(self.statusBar().showMessage)
         self.document.history.cleanChanged.connect(self._retitle)
+        self._date = today()
+        self._calendar = QTimer(self, interval=1000)
+        self._calendar.timeout.connect(self._follow_the_date)
+        self._calendar.start()
         self.files.open_example(next(iter(EXAMPLES)))
         geometry = settings().value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
@@ -96,6 +101,12 @@ class MainWindow(QMainWindow):
     def _build_tab(self, package: str, name: str) -> QWidget:
         return getattr(import_module(f"desktop.tabs.{package}"), name)(self.document)
 
+    def _follow_the_date(self) -> None:
+        """Many answers count from today, so a window left open overnight asks them again."""
+        if self._date != today() and not dialogs.user_is_busy():
+            self._date = today()
+            self.document.changed.emit()
+
     def _retitle(self) -> None:
         self.setWindowTitle(f"{self.files.name.replace('[*]', '[*][*]')}[*] – Slotwise")
         self.setWindowModified(self.document.modified)
@@ -117,5 +128,6 @@ class MainWindow(QMainWindow):
             return
         settings().setValue("geometry", self.saveGeometry())
         self.document.history.blockSignals(True)  # it would signal again while being destroyed
+        self.files.sharing.close()
         self.files.autosave.close()
         workers.stop_all(seconds=0.5)

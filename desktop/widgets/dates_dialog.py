@@ -1,6 +1,7 @@
-"""Asking for a range of dates."""
+"""Asking for a date, or a range of dates."""
 
 import datetime
+from collections.abc import Mapping
 from functools import partial
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
@@ -12,21 +13,30 @@ from desktop.widgets.formats import DATE
 
 
 def ask_for_dates(parent: QWidget, title: str, dates: Dates) -> Dates | None:
-    dialog = DatesDialog(parent, title, dates)
+    ends = _asked(DatesDialog(parent, title, {"From": dates.first, "To": dates.last}))
+    return Dates(*ends) if ends else None
+
+
+def ask_for_a_date(parent: QWidget, title: str, label: str, date: datetime.date) -> datetime.date | None:
+    ends = _asked(DatesDialog(parent, title, {label: date}))
+    return ends[0] if ends else None
+
+
+def _asked(dialog: "DatesDialog") -> list[datetime.date]:
     accepted = dialog.exec()
     dialog.deleteLater()
-    return Dates(*dialog.ends) if accepted else None
+    return dialog.ends if accepted else []
 
 
 class DatesDialog(QDialog):
-    def __init__(self, parent: QWidget, title: str, dates: Dates) -> None:
+    def __init__(self, parent: QWidget, title: str, dates: Mapping[str, datetime.date]) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
-        self.ends = [dates.first, dates.last]
+        self.ends = list(dates.values())
         self._error = Message("error")
-        self._fields = [DateField(DATE, partial(self._set, end), self._error) for end in (0, 1)]
+        self._fields = [DateField(DATE, partial(self._set, end), self._error) for end in range(len(dates))]
         layout = QFormLayout(self)
-        for label, field, date in zip(("From", "To"), self._fields, self.ends, strict=True):
+        for label, field, date in zip(dates, self._fields, self.ends, strict=True):
             field.setAccessibleName(label)
             field.setMinimumWidth(28 * self.fontMetrics().horizontalAdvance("0"))
             field.display(date)
@@ -41,8 +51,8 @@ class DatesDialog(QDialog):
 
     def _set(self, end: int, date: datetime.date, gesture: object) -> None:
         """The other end gives way."""
-        first, last = self.ends
-        self.ends = [date, max(date, last)] if end == 0 else [min(first, date), date]
+        earlier, later = self.ends[:end], self.ends[end + 1 :]
+        self.ends = [*(min(first, date) for first in earlier), date, *(max(date, last) for last in later)]
         for field, value in zip(self._fields, self.ends, strict=True):
             field.display(value)
 

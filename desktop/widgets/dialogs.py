@@ -7,7 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QEventLoop, Qt
-from PySide6.QtWidgets import QFileDialog, QMainWindow, QMessageBox, QProgressDialog, QWidget
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QApplication,
+    QFileDialog,
+    QMainWindow,
+    QMessageBox,
+    QProgressDialog,
+    QWidget,
+)
 
 from core.errors import InputError
 from core.progress import Cancelled
@@ -16,6 +24,28 @@ from desktop.widgets.workers import Worker
 
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".ics", ".htm", ".html")
 TABLES = f"Tables (*{' *'.join(TABLE_ENDINGS)});;All files (*)"
+
+_actions_under_way = 0
+
+
+@contextmanager
+def _under_way() -> Iterator[None]:
+    global _actions_under_way
+    _actions_under_way += 1
+    try:
+        yield
+    finally:
+        _actions_under_way -= 1
+
+
+def user_is_busy() -> bool:
+    """Whether the user is in the middle of an action, a question, a drag or the typing of a cell."""
+    focus = QApplication.focusWidget()
+    viewport = focus.parentWidget() if focus else None
+    view = viewport.parentWidget() if viewport else None
+    is_typing = isinstance(view, QAbstractItemView) and view.state() == QAbstractItemView.State.EditingState
+    is_asked = QApplication.activeModalWidget() or QApplication.activePopupWidget()
+    return bool(_actions_under_way or is_typing or is_asked or QApplication.mouseButtons().value)
 
 
 def choose(parent: QWidget, text: str, buttons: Sequence[str]) -> str:
@@ -47,7 +77,8 @@ def mention(widget: QWidget, text: str) -> None:
 def reporting(parent: QWidget) -> Iterator[None]:
     """Show a refusal, or let a cancellation pass, in place of an exception."""
     try:
-        yield
+        with _under_way():
+            yield
     except InputError as error:
         tell(parent, str(error))
     except Cancelled:
@@ -94,6 +125,7 @@ def _remembered(name: str) -> Path | None:
     return Path(name) if name else None
 
 
+@_under_way()
 def wait_for(parent: QWidget, title: str, work: Callable[[], Any]) -> Any:
     """Run `work` on a worker while edits wait. Raises its InputError, or Cancelled."""
     dialog = QProgressDialog(title, "Cancel", 0, 0, parent)

@@ -1,27 +1,43 @@
-"""The open workspace and its undo history. Every change goes through `Document.edit`."""
+"""The open workspace and its undo history. Every change goes through `Document.edit` or `edit_bookings`."""
 
 import datetime
 import gc
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import reduce
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from core.clock import Dates, check_date
 from core.files.exports.calendar_log import CalendarLog
+from core.files.shared_file import Synced
+from core.workspace.edits.merging import Conflict, changes_a_booking, merge
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
+
+
+class Keeper(Protocol):
+    """What keeps the document in step with its file."""
+
+    def catch_up(self) -> None:
+        """Takes in what other desks have saved."""
+
+    def write_booking(self, before: Workspace, after: Workspace, may_refuse: bool) -> Synced | None:
+        """Writes this one edit to the file. None if there is no file, or it was not written."""
+
+    def is_saved(self, workspace: Workspace) -> bool: ...
 
 
 class Document(QObject):
     changed = Signal()
     flushing = Signal()  # fields hand in what is still being typed
     replaced = Signal()  # another file is open
+    taken_in = Signal(object)  # other desks' changes have come; with the workspace before them
+    conflicted = Signal(object)  # with the conflicts to show
     page_wanted = Signal(str, str)  # asks the window to show this tab, and this page of it
     made_own = Signal()  # an import has taken the place of the stand-in
 
@@ -32,20 +48,68 @@ class Document(QObject):
         self.is_stand_in = False  # an example or a blank clinic, and none of the user's files
         self.past_visits: object = None  # the export that taught the set-up, for History to show
         self.path: Path | None = None
+        self.keeper: Keeper | None = None
         self.calendar_log: CalendarLog = {}
+        self.merges = 0  # how often the workspace has changed outside the undo history
         self._group: object = None
+        self._after_undo: Callable[[], None] | None = None
+        self.history.indexChanged.connect(self._finish_undo)
 
     def edit(self, label: str, workspace: Workspace, gesture: object = None) -> None:
         """Successive edits with the same `gesture`, such as one drag, undo as one."""
         if workspace != self.workspace:
             self.history.push(_Edit(self, label, workspace, self._group or gesture))
 
+    def edit_bookings(self, label: str, workspace: Workspace, gesture: object = None) -> None:
+        """Books, moves or cancels, and writes that to the file at once. Refuses if another desk came first.
+
+        With a `gesture`, nothing is written until the caller ends it with `write_bookings`.
+        """
+        before, was_saved, synced = self.workspace, not self.modified, None
+        if self.keeper and gesture is None:
+            synced = self.keeper.write_booking(before, workspace, may_refuse=True)
+        self.history.push(_Edit(self, label, workspace, self._group or gesture, is_booking=True))
+        self._follow(synced, was_saved)
+
+    def write_bookings(self, before: Workspace, was_saved: bool = False) -> None:
+        """Writes the bookings that have changed since `before`, and are on show already."""
+        if self.keeper and changes_a_booking(before, self.workspace):
+            self._follow(self.keeper.write_booking(before, self.workspace, may_refuse=False), was_saved)
+
+    def _follow(self, synced: Synced | None, was_saved: bool) -> None:
+        if not (synced and self.keeper):
+            return
+        self.take_in(synced.workspace)
+        if self.keeper.is_saved(self.workspace) or (was_saved and not synced.conflicts):
+            self.history.setClean()
+        else:
+            self.history.resetClean()
+        self._report(synced.conflicts)
+
+    def catch_up(self) -> None:
+        if self.keeper:
+            self.keeper.catch_up()
+
+    def take_in(self, workspace: Workspace) -> None:
+        """Shows the work with other desks' changes in it. That is no edit, and undo leaves them standing."""
+        if workspace is (before := self.workspace):
+            return
+        self.merges += 1
+        self.show(
+            _still_showing(before.session, workspace)
+            if before.open_date == before.session.date
+            else workspace
+        )
+        self.taken_in.emit(before)
+
     def value(self, path: str) -> Any:
         """The part of the workspace at a dotted path, such as "session.extras.late_start"."""
         return reduce(getattr, path.split("."), self.workspace)
 
     def set_value(self, label: str, path: str, value: object, gesture: object = None) -> None:
-        self.edit(label, _replaced(self.workspace, path.split("."), value), gesture)
+        workspace = _replaced(self.workspace, path.split("."), value)
+        is_booking = path in ("session", "session.lines") and changes_a_booking(self.workspace, workspace)
+        (self.edit_bookings if is_booking else self.edit)(label, workspace, gesture)
 
     def setter(self, label: str, path: str) -> Callable[[Any], None]:
         return lambda value: self.set_value(label, path, value)
@@ -66,20 +130,7 @@ class Document(QObject):
     def open_date(self, date: datetime.date) -> None:
         check_date(date)
         self.flushing.emit()
-        week = self.workspace.diary.between(Dates.week_of(date))
-        if not week:
-            self.show(replace(self.workspace, open_date=date, open_id=""))
-            return
-        was = self.workspace.session
-
-        def distance(session: DatedSession) -> tuple[int, bool, float]:
-            return (
-                abs((session.date - date).days),
-                session.clinician != was.clinician,
-                abs(session.start - was.start),
-            )
-
-        self.show(self.workspace.showing(min(week, key=distance)))
+        self.show(_showing_nearest(self.workspace, date, self.workspace.session))
 
     def load(self, workspace: Workspace) -> None:
         self.workspace = workspace
@@ -97,6 +148,31 @@ class Document(QObject):
     def modified(self) -> bool:
         return not self.history.isClean()
 
+    def step(self, edit: "_Edit", start: Workspace, end: Workspace) -> None:
+        """Undoes or redoes an edit, from `start` to `end`, and keeps what other desks have done since."""
+        before, was_saved, conflicts = self.workspace, not self.modified, tuple[Conflict, ...]()
+        if edit.merges != self.merges:
+            end, conflicts = merge(start, end, before)
+        self.show(end)
+
+        def finish() -> None:
+            if edit.is_booking:
+                self.write_bookings(before, was_saved)
+            if self.keeper and self.keeper.is_saved(self.workspace):
+                self.history.setClean()
+            self._report(conflicts)
+
+        self._after_undo = finish  # the history has to have moved first
+
+    def _finish_undo(self) -> None:
+        finish, self._after_undo = self._after_undo, None
+        if finish:
+            finish()
+
+    def _report(self, conflicts: Sequence[Conflict]) -> None:
+        if conflicts:
+            self.conflicted.emit(conflicts)
+
 
 def _replaced(whole: Any, path: list[str], value: Any) -> Any:
     part = _replaced(getattr(whole, path[0]), path[1:], value) if path[1:] else value
@@ -105,22 +181,54 @@ def _replaced(whole: Any, path: list[str], value: Any) -> Any:
     return replace(whole, **{path[0]: part})
 
 
+def _still_showing(session: DatedSession, workspace: Workspace) -> Workspace:
+    """The workspace with this session open, or else the one that is most like it."""
+    if workspace.session.id == session.id:
+        return workspace
+    same = workspace.diary.with_id(session.id)
+    if same and workspace.diary.after_leave(same):
+        return workspace.showing(same)
+    return _showing_nearest(workspace, session.date, session)
+
+
+def _showing_nearest(workspace: Workspace, date: datetime.date, like: DatedSession) -> Workspace:
+    week = workspace.diary.between(Dates.week_of(date))
+    if not week:
+        return replace(workspace, open_date=date, open_id="")
+
+    def distance(session: DatedSession) -> tuple[int, bool, float]:
+        return (
+            abs((session.date - date).days),
+            session.clinician != like.clinician,
+            abs(session.start - like.start),
+        )
+
+    return workspace.showing(min(week, key=distance))
+
+
 class _Edit(QUndoCommand):
-    def __init__(self, document: Document, label: str, after: Workspace, gesture: object) -> None:
+    def __init__(
+        self, document: Document, label: str, after: Workspace, gesture: object, is_booking: bool = False
+    ) -> None:
         super().__init__(label)
         self.document, self.before, self.after, self.gesture = document, document.workspace, after, gesture
+        self.is_booking, self.merges, self._is_new = is_booking, document.merges, True
 
     def id(self) -> int:
         return -1 if self.gesture is None else 1
 
     def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _Edit) or other.gesture is not self.gesture:
+        if not isinstance(other, _Edit) or other.gesture is not self.gesture or other.merges != self.merges:
             return False
-        self.after = other.after
+        self.after, self.is_booking = other.after, self.is_booking or other.is_booking
         return True
 
     def redo(self) -> None:
-        self.document.show(self.after)
+        if self._is_new:
+            self._is_new = False
+            self.document.show(self.after)
+        else:
+            self.document.step(self, self.before, self.after)
 
     def undo(self) -> None:
-        self.document.show(self.before)
+        self.document.step(self, self.after, self.before)

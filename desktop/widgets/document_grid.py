@@ -38,7 +38,7 @@ class DocumentGrid(Grid):
         if self.isVisible():
             self.show_rows(rows)
         else:  # sized when it is next shown
-            self.model.show(rows)
+            self.set_rows(rows)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.view.fit()

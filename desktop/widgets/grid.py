@@ -1,13 +1,20 @@
 """A table that behaves like a small spreadsheet: typing, copy, paste and Delete."""
 
 import csv
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QItemSelectionModel, Qt, QTimer
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+from PySide6.QtWidgets import (
+    QAbstractItemDelegate,
+    QAbstractItemView,
+    QComboBox,
+    QHeaderView,
+    QLineEdit,
+    QTableView,
+)
 
 from core.errors import InputError
 from core.files.exports.csv_file import Cell, delimited
@@ -19,7 +26,11 @@ from desktop.widgets.grid_model import CellEditors, Column, GridModel
 
 
 class Grid(Stack):
-    """As tall as its rows, up to `most_rows`. Refusals are shown below it."""
+    """As tall as its rows, up to `most_rows`. Refusals are shown below it.
+
+    If its rows are acted on, give it a `key` that says what each row is. The selection then stays with that,
+    and never passes to whatever comes to stand in its row.
+    """
 
     def __init__(self, name: str, columns: Sequence[Column] = (), most_rows: int = 24) -> None:
         self.model = GridModel(columns)
@@ -27,13 +38,48 @@ class Grid(Stack):
         self.error = Message("error")
         super().__init__(self.view, self.error)
         self.most_rows = most_rows
+        self.key: Callable[[Any], object] | None = None
+        self.selection_has_gone = False
         self.as_one_edit: Callable[[], AbstractContextManager[None]] = nullcontext
         self.view.setAccessibleName(name)
         self.model.judged.connect(self.error.say)
+        self.view.selectionModel().selectionChanged.connect(self._selected_anew)
 
     def show_rows(self, rows: Sequence[Any], columns: Sequence[Column] | None = None) -> None:
-        self.model.show(rows, columns)
+        self.set_rows(rows, columns)
         self.view.fit()
+
+    def set_rows(self, rows: Sequence[Any], columns: Sequence[Column] | None = None) -> None:
+        """As `show_rows`, but leaves the sizes for later."""
+        selected, old = self.selected_rows(), self.model.rows
+        if not (self.key and selected):
+            self.model.show(rows, columns)
+            return
+        keys, moved = list(map(self.key, rows)), {}
+        for number in selected:
+            key = self.key(old[number])
+            if keys[number : number + 1] == [key] or (self.model.is_entering and key not in keys):
+                moved[number] = number
+            elif key in keys:
+                moved[number] = keys.index(key)
+        is_as_it_was = len(rows) == len(old) and all(moved.get(number) == number for number in selected)
+        cells = [(index.row(), index.column()) for index in self.view.selectedIndexes()]
+        current = self.view.currentIndex()
+        typed = None if is_as_it_was or self.model.is_entering else self.view.stop_editing()
+        self.model.show(rows, columns)
+        if not is_as_it_was:
+            self.view.reselect(cells, (current.row(), current.column()), moved, typed)
+            self.selection_has_gone = not moved
+
+    def _selected_anew(self) -> None:
+        self.selection_has_gone = False
+
+    def rows_to_act_on(self, default: Sequence[int] = ()) -> list[int]:
+        """The selected rows, or else `default`. Refuses, once, if what was selected has gone."""
+        if self.selection_has_gone:
+            self.selection_has_gone = False
+            raise InputError("What you had selected has changed or gone. Select again.")
+        return self.selected_rows() or list(default)
 
     def cells(self) -> list[list[Cell]]:
         """The whole table with its header, for export."""
@@ -124,6 +170,37 @@ class _View(QTableView):
     def finish_editing(self) -> None:
         if editor := self.indexWidget(self.currentIndex()):
             self.commitData(editor)
+
+    def stop_editing(self) -> str | None:
+        """Closes any open cell without storing it, and returns what was typed."""
+        if not (editor := self.indexWidget(self.currentIndex())):
+            return None
+        typed = editor.property("currentText" if isinstance(editor, QComboBox) else "text")
+        editor.setProperty("was", typed)
+        self.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
+        return typed
+
+    def reselect(
+        self,
+        cells: Sequence[tuple[int, int]],
+        current: tuple[int, int],
+        moved: Mapping[int, int],
+        typed: str | None,
+    ) -> None:
+        """Selects these cells in the rows that they have `moved` to, and goes on with any typing."""
+        selection, flag = self.selectionModel(), QItemSelectionModel.SelectionFlag
+        selection.clear()
+        for row, column in cells:
+            if row in moved:
+                selection.select(self._model.index(moved[row], column), flag.Select)
+        if current[0] in moved:
+            selection.setCurrentIndex(
+                index := self._model.index(moved[current[0]], current[1]), flag.NoUpdate
+            )
+            if typed is not None:
+                self.edit(index)
+                if isinstance(editor := self.indexWidget(index), QLineEdit):
+                    editor.setText(typed)
 
     def fit(self) -> None:
         """The height follows at once. The widths can wait until the rest of the answer is drawn."""

@@ -52,6 +52,7 @@ class GridModel(QAbstractTableModel):
         super().__init__()
         self.columns = list(columns)
         self.rows: Sequence[Any] = ()
+        self.is_entering = False  # a cell's new value is being stored
         self._refused: tuple[int, int] | None = None
 
     def show(self, rows: Sequence[Any], columns: Sequence[Column] | None = None) -> None:
@@ -80,6 +81,7 @@ class GridModel(QAbstractTableModel):
 
     def enter(self, row: int, column: int, text: str) -> bool:
         this = self.columns[column]
+        self.is_entering = True
         try:
             if this.set:
                 this.set(row, this.format.read(text))
@@ -88,6 +90,8 @@ class GridModel(QAbstractTableModel):
             self.dataChanged.emit(self.index(row, column), self.index(row, column))
             self.judged.emit(f"Row {row + 1}, {' '.join(this.title.split())}: {error}")
             return False
+        finally:
+            self.is_entering = False
         self._refused = None
         self.judged.emit("")
         return True

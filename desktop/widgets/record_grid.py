@@ -27,6 +27,7 @@ class RecordGrid(DocumentGrid):
         self._path, self._new_record = path, new_record
         super().__init__(document, name, lambda _: self.records, most_rows=most_rows)
         self._store = store or document.setter(f"Edit {name.lower()}", path)
+        self.key = lambda record: record
         self.buttons = row(
             button("Add", "Add a row at the end", self._add_and_select),
             button("Remove", "Remove the selected rows, or the last one", self.remove_rows),
@@ -56,7 +57,8 @@ class RecordGrid(DocumentGrid):
         return self.attempt(lambda: self._store((*self.records, self._new_record())))
 
     def remove_rows(self) -> None:
-        doomed = self.selected_rows() or [len(self.records) - 1]
+        doomed = self.rows_to_act_on([len(self.records) - 1])
+        self.view.clearSelection()
         self.attempt(
             lambda: self._store(tuple(each for k, each in enumerate(self.records) if k not in doomed))
         )

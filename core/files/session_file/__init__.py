@@ -1,7 +1,9 @@
 """Session files: a workspace as versioned JSON."""
 
+import contextlib
 import datetime
 import json
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
@@ -10,11 +12,13 @@ from typing import Any, NamedTuple
 
 from pydantic_core import SchemaValidator, ValidationError
 
+from core import clock
 from core.errors import InputError, TooLarge
 from core.files.disk import MEGABYTE, read_bytes, write_atomically
 from core.files.session_file import version_1, version_2
 from core.files.session_file.entries import json_parts
 from core.files.session_file.layout import WORKSPACE
+from core.workspace.diary import ARCHIVE_ADVICE, MOST_BOOKINGS, MOST_SESSIONS, REMEMBERED
 from core.workspace.workspace import Workspace
 
 SUFFIX = ".slotwise"
@@ -49,39 +53,64 @@ def decode(data: bytes, name: str) -> Workspace:
     return open_bytes(data, name).workspace
 
 
-def save_bytes(path: Path, data: bytes) -> Path | None:
-    """A file of an older version is first copied, since older releases cannot read this one.
+def save_bytes(path: Path, data: bytes, back_up: bool = False) -> Path | None:
+    """Writes a session file, whose lock the caller holds. Returns the copy of the old one, if one was kept.
 
-    Returns the copy.
+    That is done if asked, and for a file of an older version, since older releases cannot read this one.
     """
-    copy = _kept_copy(path)
+    copy = _kept_copy(path, back_up)
     write_atomically(path, data)
     return copy
 
 
-def _kept_copy(path: Path) -> Path | None:
-    try:
-        old = read_session_bytes(path)
-        version = VERSION if old.startswith(_HEAD) else _parse(old, path.name).get("version")
-    except InputError:  # there is no session file here to keep
+def _kept_copy(path: Path, back_up: bool) -> Path | None:
+    if not path.is_file():
         return None
-    if type(version) is not int or version >= VERSION:
+    old = (
+        read_bytes(path, 20 * MOST_MEGABYTES, "a file to replace")
+        if back_up or not _is_current(path)
+        else b""
+    )
+    if version := _older_version(old):
+        label = f"version {version}"
+    elif back_up and old:
+        label = f"backup {clock.now():%Y-%m-%d %H%M}"
+    else:
         return None
     for number in count(1):
-        copy = path.with_stem(f"{path.stem} (version {version}{f', {number}' if number > 1 else ''})")
+        copy = path.with_stem(f"{path.stem} ({label}{f', {number}' if number > 1 else ''})")
         if not copy.exists():
             write_atomically(copy, old, like=path)
-        if read_session_bytes(copy) == old:
+        if read_bytes(copy, 20 * MOST_MEGABYTES, "a copy") == old:
             break
     return copy
+
+
+def kept_copies(path: Path) -> list[Path]:
+    """The backups and older versions that saving has left beside this file."""
+    name = re.compile(rf"{re.escape(path.stem)} \((version|backup) [\d ,-]+\){re.escape(path.suffix)}")
+    return sorted(other for other in path.parent.iterdir() if name.fullmatch(other.name))
+
+
+def _is_current(path: Path) -> bool:
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        return file.read(len(_HEAD)) == _HEAD
+    return False
+
+
+def _older_version(data: bytes) -> int | None:
+    with contextlib.suppress(InputError):
+        version = _parse(data, "").get("version")
+        return version if type(version) is int and version < VERSION else None
+    return None
 
 
 def read_session_bytes(path: Path) -> bytes:
     return read_bytes(path, MOST_MEGABYTES, "a session file")
 
 
-def encode(workspace: Workspace) -> bytes:
-    """Every field is written, so a file never depends on a later release's defaults."""
+def encode(workspace: Workspace, any_size: bool = False) -> bytes:
+    """The file's bytes. Every field is written, so a file never depends on a later release's defaults."""
     if not workspace.history.save_patients:
         workspace = replace(workspace, history=replace(workspace.history, patients=()))
     content = {
@@ -90,12 +119,20 @@ def encode(workspace: Workspace) -> bytes:
         "workspace": WORKSPACE.write(workspace),
     }
     data = b"".join([*json_parts(content), b"\n"])
-    if len(data) > MOST_MEGABYTES * MEGABYTE:
-        raise InputError(
-            f"A session file can be at most {MOST_MEGABYTES} MB. Turn off saving patients' own figures in "
-            "the History tab, or remove some sessions."
-        )
+    if len(data) > MOST_MEGABYTES * MEGABYTE and not any_size:
+        also = " Or stop saving patients' own figures, in History." if workspace.history.patients else ""
+        raise TooLarge(f"A session file can be at most {MOST_MEGABYTES} MB. {ARCHIVE_ADVICE}{also}")
     return data
+
+
+def fullness_warning(workspace: Workspace, size: int) -> str:
+    """Says how full a file of this many bytes is, once it is over half full and has a past to archive."""
+    sessions = workspace.diary.sessions
+    lines = sum(len(session.lines) for session in sessions)
+    share = max(size / (MOST_MEGABYTES * MEGABYTE), lines / MOST_BOOKINGS, len(sessions) / MOST_SESSIONS)
+    past = sum(session.date < clock.today() - REMEMBERED for session in sessions)
+    is_worth_it = past > len(sessions) / 10 or share > 0.9
+    return f"This file is {share:.0%} full." if share > 0.5 and is_worth_it else ""
 
 
 def open_bytes(data: bytes, name: str, week: datetime.date | None = None) -> Opened:

@@ -2,9 +2,10 @@
 
 import datetime
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
-from core.booking.pricing import Filling, Pricer
+from core.booking.pricing import FITS, SQUEEZE, Filling, Pricer
 from core.clock import clock_text, date_text
 from core.errors import InputError
 from core.roster.absence import Hours
@@ -23,7 +24,9 @@ def offers_in(workspace: Workspace, session: DatedSession, wish: Wish, squeeze: 
     """A few free times of this session that suit the caller, or with `squeeze` the least harmful other."""
     booking, earliest = wish.booking, wish.earliest_on(session.date)
     latest = min(wish.not_after, math.inf if booking.not_after is None else booking.not_after)
-    clashing = _clashing_starts(workspace, session.date, booking)
+    clashing = _clashing_starts(workspace, session.date, booking) + _taken_elsewhere(
+        workspace, session, booking
+    )
 
     def accepts(offset: float) -> bool:
         time = session.start + offset
@@ -51,7 +54,47 @@ def offer_at(workspace: Workspace, booking: Line, date: datetime.date, clinician
     session, pricer = _pricer(workspace, session, booking)
     if not (option := pricer.at(time - session.start)):
         raise InputError(f"With a patient at {clock_text(time)}, the rest of that session has no times.")
-    return Offer(session, option)
+    offer = Offer(session, option)
+    is_planned_for = any(
+        not line.is_booking and abs(session.start + planned - time) < 0.5
+        for line, planned in zip(session.lines, pricer.times, strict=True)
+    )
+    return (
+        Offer(session, replace(option, kind=SQUEEZE)) if offer.shared_with and not is_planned_for else offer
+    )
+
+
+def still_open(workspace: Workspace, wish: Wish, chosen: Offer, offers: Sequence[Offer]) -> Offer | None:
+    """A fresh offer of the date, clinician and time that were chosen earlier, or None if they have gone.
+
+    `offers` are those that the caller would get now. A time that merely dropped off them is still open.
+    """
+    date, clinician, time = chosen.session.date, chosen.session.clinician, chosen.time
+    offer = next((offer for offer in offers if offer.whereabouts == chosen.whereabouts), None)
+    is_on_offer = offer is not None
+    try:
+        offer = offer or offer_at(workspace, wish.booking, date, clinician, time)
+    except InputError:
+        return None
+    if not wish.suits(offer.session, time) or (
+        offer.option.kind == SQUEEZE and chosen.option.kind != SQUEEZE
+    ):
+        return None
+    known = {(booking.id, booking.time) for booking in chosen.session.bookings}
+    newcomers = [booking for booking in offer.session.bookings if (booking.id, booking.time) not in known]
+    if any(booking in offer.shared_with for booking in newcomers):
+        return None
+    is_in_the_way = (
+        _overlap(workspace, booking, replace(wish.booking.untimed(), time=time)) for booking in newcomers
+    )
+    return offer if is_on_offer or not any(is_in_the_way) else None
+
+
+def _overlap(workspace: Workspace, first: Line, second: Line) -> bool:
+    if first.time is None or second.time is None:
+        return False
+    earlier = first if first.time <= second.time else second
+    return abs(first.time - second.time) < FITS * workspace.patient(earlier).length.mean
 
 
 def without_booking(workspace: Workspace, booking: Line) -> Workspace:
@@ -94,6 +137,19 @@ def _clashing_starts(workspace: Workspace, date: datetime.date, booking: Line) -
         for session in theirs
         for entry in entries_of(workspace, session, with_places=False)
         if entry.time is not None and is_same_person(booking, entry.line)
+    ]
+
+
+def _taken_elsewhere(workspace: Workspace, session: DatedSession, booking: Line) -> list[Hours]:
+    """The stretches in which the clinician has a patient in another session that overlaps this one."""
+    minutes = workspace.patient(booking).length.mean
+    return [
+        Hours(patient.time - minutes, patient.time + workspace.patient(patient).length.mean)
+        for other in workspace.diary.on(session.date)
+        if other.id != session.id and other.clinician == session.clinician
+        if other.start < session.end and session.start < other.end
+        for patient in other.bookings
+        if patient.time is not None
     ]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from core import clock
 from core.booking.pricing import OTHER_PLACE, Option
-from core.workspace.lines import Line
+from core.workspace.lines import Line, Whereabouts
 from core.workspace.sessions import DatedSession
 
 
@@ -26,6 +26,11 @@ class Wish:
         """The first time of this date that suits the caller and has not passed."""
         return max(self.not_before, self.booking.not_before or 0, minutes_into(date))
 
+    def suits(self, session: DatedSession, time: float) -> bool:
+        is_in_range = (self.first or session.date) <= session.date <= (self.last or session.date)
+        is_their_choice = session.day in self.weekdays and self.clinician in ("", session.clinician)
+        return is_in_range and is_their_choice and self.earliest_on(session.date) <= time <= self.not_after
+
 
 @dataclass(frozen=True)
 class Offer:
@@ -41,6 +46,25 @@ class Offer:
     @property
     def when(self) -> tuple[datetime.date, float]:
         return self.session.date, self.time
+
+    @property
+    def whereabouts(self) -> Whereabouts:
+        return Whereabouts(self.session.date, self.session.clinician, self.time)
+
+    @property
+    def shared_with(self) -> list[Line]:
+        """The patients who have this very time already, if they take up all of the session's clinicians."""
+        others = [
+            line
+            for line in self.session.bookings
+            if line.time is not None and abs(line.time - self.time) < 0.5
+        ]
+        return others if len(others) >= self.session.extras.clinicians else []
+
+    @property
+    def effect(self) -> str:
+        """What booking it does to the session, in plain words."""
+        return self.option.effect + (", at the same time as another patient" if self.shared_with else "")
 
     @property
     def borrows(self) -> bool:

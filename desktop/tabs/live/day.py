@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView
 
 from core.clinic import Session
@@ -21,9 +21,10 @@ from core.workspace.day import Day
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
+from desktop.tabs.live.advice import RecentAdvice, calls_in_words
 from desktop.tabs.live.choice import DayChoice
 from desktop.tabs.live.day_inputs import current_time
-from desktop.widgets import words
+from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, button, lead, row
 from desktop.widgets.document import Document
 from desktop.widgets.formats import Clock
@@ -74,7 +75,8 @@ class DayPage(Page[DayQuestion, DayAnswer]):
 
     def __init__(self, document: Document, choice: DayChoice) -> None:
         super().__init__(document)
-        self._choice = choice
+        self._choice, self._recent = choice, RecentAdvice()
+        document.replaced.connect(self._recent.forget)
         self.table = Grid("Patients", most_rows=11)
         self.table.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -100,8 +102,17 @@ class DayPage(Page[DayQuestion, DayAnswer]):
             self.chart,
         )
         self._ticker = QTimer(self, interval=5000)
-        self._ticker.timeout.connect(self.refresh)
+        self._ticker.timeout.connect(self._tick)
         self._ticker.start()
+
+    def _tick(self) -> None:
+        if not dialogs.user_is_busy():
+            self._choice.follow_the_clock()
+            self.refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._choice.follow_the_clock()
+        super().showEvent(event)
 
     def question(self, workspace: Workspace) -> DayQuestion:
         if (day := workspace.live.day) is None:
@@ -238,23 +249,26 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         self.headline.state(sentence, detail, figures)
 
     def _advise(self, day: Day, ahead: Forecast, running: bool) -> None:
-        self.accept_button.setVisible(bool(ahead.moves))
-        if not ahead.moves:
+        if (
+            not running or self.document.workspace.live.clock is not None
+        ):  # a clock set by hand waits for the call
+            self._recent.forget()
+        self._recent.show(ahead.moves)
+        versions = self._recent.versions
+        self.accept_button.setVisible(bool(versions))
+        if ahead.moves:
+            wait = words.minutes(ahead.wait_if_moved)
+            self.advice.setText(
+                f"Ask to come: {calls_in_words(day, ahead.moves)}. The average wait would then be {wait}."
+            )
+        elif versions:
+            self.advice.setText(
+                f"Nobody needs a call now. A moment ago it was: {calls_in_words(day, versions[0])}."
+            )
+        else:
             self.advice.setText(
                 "Nobody needs a call." if running else "Once the day is running, advice appears here."
             )
-            return
-        names = day.session.names
-        calls = [
-            f"{names[k]} at {words.clock(time)} ({'later' if time > day.visits[k].asked else 'sooner'})"
-            for k, time in ahead.moves
-        ]
-        if len(calls) > 3:
-            calls[3:] = [f"{len(calls) - 3} more, as the table shows"]
-        self.advice.setText(
-            f"Ask to come: {words.listed(calls)}. The average wait would then be "
-            f"{words.minutes(ahead.wait_if_moved)}."
-        )
 
     def mark(self, status: str) -> None:
         """Marks act on the document, so they never have to wait for a forecast."""
@@ -284,9 +298,24 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         self.document.set_value("Correct a time", "live.day", day)
 
     def _accept(self) -> None:
-        day, ahead = self.answer.day, self.answer.ahead
-        if day == self.document.workspace.live.day:
-            self.document.set_value("Record new times", "live.day", with_moves(day, ahead.moves))
+        """If the advice changed during the call, it asks which times the patients were told."""
+        day, versions = self.document.workspace.live.day, self._recent.versions
+        if day is None or day.session != self.answer.day.session or not versions:
+            return
+        moves = versions[0]
+        if versions[1:]:
+            labels = ["The newest", "The one before", "The third", "The fourth"][: len(versions)]
+            listed = (
+                f"{label}: {calls_in_words(day, told, most=8)}."
+                for label, told in zip(labels, versions, strict=True)
+            )
+            question = "\n\n".join(["The advice has just changed. Which did you tell them?", *listed])
+            if (answer := dialogs.choose(self, question, [*labels, "Cancel"])) == "Cancel":
+                return
+            moves = versions[labels.index(answer)]
+        self._recent.forget()
+        self.accept_button.hide()
+        self.document.set_value("Record new times", "live.day", with_moves(day, moves))
 
     def export_cells(self) -> list[list[Cell]]:
         return visit_log(self.answer.day)

@@ -52,6 +52,8 @@ class RosterTab(Tab):
         self.book.open(FindPage.title)
         if booking:
             self.caller.move_patient(booking)
+        elif not self.caller.name.text():
+            self.caller.started.emit()
         self.caller.name.setFocus()
         self.caller.name.selectAll()
 

@@ -14,7 +14,7 @@ from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY
 from core.steps.fill import Wish
 from core.workspace.lines import Line
 from core.workspace.workspace import Workspace
-from desktop.widgets import words
+from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, row
 from desktop.widgets.document import Document
 from desktop.widgets.fields import DateField
@@ -38,6 +38,7 @@ class _NameField(QLineEdit):
 class CallerCard(Card):
     changed = Signal()
     entered = Signal()
+    started = Signal()  # on another call
 
     def __init__(self, document: Document) -> None:
         self._document = document
@@ -76,6 +77,7 @@ class CallerCard(Card):
             box.setToolTip(f"Whether {name} suits")
             box.clicked.connect(self.changed)
         document.replaced.connect(self.clear)
+        document.taken_in.connect(self._check_who_is_moving)
 
     def _want(self, key: str) -> Derived:
         def commit(value: Any, gesture: object) -> None:
@@ -119,11 +121,27 @@ class CallerCard(Card):
         for box in self._days:
             box.setChecked(True)
         self._form.refresh()
+        self.started.emit()
         self.changed.emit()
 
     def _retyped(self) -> None:
         self.moving = None
         self.changed.emit()
+
+    def _check_who_is_moving(self, before: Workspace) -> None:
+        if not (moving := self.moving):
+            return
+        was, now = (workspace.diary.find(moving.id) for workspace in (before, self._document.workspace))
+        if (
+            now
+            and was
+            and (now.date, now.clinician, now.line.time) == (was.date, was.clinician, was.line.time)
+        ):
+            self.moving = now.line
+            return
+        self.clear()
+        name = moving.name or moving.patient_id
+        dialogs.tell(self, f"Another desk has just moved or cancelled {name}. Look them up again.")
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Enter comes here from any of the fields. In a date it only ends the typing."""

@@ -4,6 +4,7 @@ import datetime
 from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QTimer
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView
 
 from core import clock
@@ -15,6 +16,7 @@ from core.steps.shape import Entry
 from core.workspace.identity import is_same_person
 from core.workspace.lines import Line
 from core.workspace.workspace import Workspace
+from desktop.tabs.roster.chosen_time import ChosenTime
 from desktop.tabs.roster.desk import Desk
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, button, row
@@ -51,8 +53,11 @@ class FindPage(Page[FindQuestion, Found]):
         super().__init__(document)
         caller = desk.caller
         self._caller, self._book_when_ready = caller, False
+        self._time, self._is_presenting = ChosenTime(), False
+        self._world: tuple[object, ...] = ()
         self.table = Grid("Times to offer", _offer_columns())
         self.booked = Grid("Booked already", _booked_columns(), most_rows=6)
+        self.booked.key = lambda entry: entry.line.id
         for grid in (self.table, self.booked):
             grid.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
             grid.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -73,9 +78,16 @@ class FindPage(Page[FindQuestion, Found]):
         self.lay_out(
             Card("Times to offer, best first", self.table, row(self.book_button, None)), self._booked_card
         )
-        caller.changed.connect(self.refresh)
+        self.table.view.selectionModel().selectionChanged.connect(self._picked)
+        self.table.view.clicked.connect(self._picked)
+        caller.started.connect(self._start_afresh)
+        caller.changed.connect(self._caller_changed)
         caller.entered.connect(self.book_button.click)
         caller.name.stepped.connect(self._step)
+        self._ticker = QTimer(self, interval=5000)
+        self._ticker.timeout.connect(self.refresh)
+        self._ticker.start()
+        self._time.wish_is(caller.wish(document.workspace))
 
     def question(self, workspace: Workspace) -> FindQuestion:
         moving, now = self._caller.moving, clock.now().replace(second=0, microsecond=0)
@@ -102,42 +114,81 @@ class FindPage(Page[FindQuestion, Found]):
         return Found(booking, find_offers(workspace, replace(question.wish, booking=booking)), booked)
 
     def present(self, question: FindQuestion, answer: Found) -> None:
-        self.table.show_rows(answer.offers)
-        self.table.select(0)
+        world, wish = (question.now, question.workspace.diary), replace(question.wish, booking=answer.booking)
+        self._show_offers(self._time.among(answer.offers, question.workspace, wish, world != self._world))
+        self._world = world
         self.booked.show_rows(answer.booked)
         self._booked_card.retitle("Booked already" if answer.booking.is_booking else "Need a new time")
         self._booked_card.setVisible(bool(answer.booked))
-        self.headline.state(*_in_words(question, answer))
         if self._book_when_ready:
             self._book_when_ready = False
             QTimer.singleShot(0, self, self.book_button.click)
+
+    def _show_offers(self, offers: list[Offer]) -> None:
+        self._is_presenting = True
+        self.table.show_rows(offers)
+        self.table.view.selectionModel().clear()
+        if self._time.offer and not self._time.has_gone:
+            self.table.select(offers.index(self._time.offer))
+        self._is_presenting = False
+        self._state()
+
+    def _state(self) -> None:
+        self.headline.state(*_in_words(self.answered, self.answer, self._time))
+
+    def _picked(self) -> None:
+        if not self._is_presenting and (rows := self.table.selected_rows()):
+            self._time.pick(self.table.model.rows[rows[0]])
+            self._state()
+
+    def _start_afresh(self) -> None:
+        self._time.start_afresh()
+        if self.is_current:
+            self.present(self.answered, self.answer)
+
+    def _caller_changed(self) -> None:
+        self._book_when_ready = False
+        self._time.wish_is(self._caller.wish(self.document.workspace))
+        self.refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not (event.spontaneous() or self._caller.name.text()):
+            self._start_afresh()
+        super().showEvent(event)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._book_when_ready = False
+        super().hideEvent(event)
 
     def refused(self, error: InputError) -> None:
         self._book_when_ready = False
 
     def book(self) -> None:
-        """An Enter that comes before the answer books the best time, once that is known."""
+        """Books the selected time, or says that it has gone. An Enter before the answer waits for it."""
         self.document.flushing.emit()
         if not self._caller.name.text().strip():
             self._caller.name.setFocus()
             dialogs.mention(self, "Type the patient's name or ID first.")
             return
+        self.document.catch_up()
         self.refresh()
         if self.worker.busy:
-            self._book_when_ready = True
+            self._book_when_ready = bool(self._caller.name.text())
             return
         self.require_current()
-        if not self.answer.offers:
+        if self._time.offer is None:
+            self._start_afresh()
+        if not (offer := self._time.offer):
             return
-        booking, offer = self.answer.booking, self.answer.offers[max(self.table.view.currentIndex().row(), 0)]
-        when = words.whereabouts(offer.session.date, offer.time, offer.session.clinician)
-        question = f"{when}. {offer.option.effect}."
-        if (
-            offer.option.kind == SQUEEZE
-            and dialogs.choose(self, question, ["Squeeze them in", "Cancel"]) == "Cancel"
-        ):
-            return
-        self.document.edit("Book a patient", book(self.document.workspace, booking, offer))
+        booking, when = self.answer.booking, _when(offer)
+        if self._time.has_gone:
+            self._start_afresh()
+            raise InputError(f"{when} has gone, so nothing was booked. Offer another time.")
+        if offer.option.kind == SQUEEZE or offer.shared_with:
+            agreed = "Squeeze them in" if offer.option.kind == SQUEEZE else "Book it"
+            if dialogs.choose(self, f"{when}. {offer.effect}.", [agreed, "Cancel"]) == "Cancel":
+                return
+        self.document.edit_bookings("Book a patient", book(self.document.workspace, booking, offer))
         dialogs.mention(self, f"Booked {booking.name or booking.patient_id}: {when}.")
         self._caller.clear()
         self._caller.name.setFocus()
@@ -146,38 +197,50 @@ class FindPage(Page[FindQuestion, Found]):
         self.table.select(
             min(max(self.table.view.currentIndex().row() + direction, 0), len(self.table.model.rows) - 1)
         )
+        self._picked()
 
     @property
     def _chosen(self) -> Entry:
         self.require_current()
-        rows = self.booked.selected_rows() or ([0] if len(self.answer.booked) == 1 else [])
+        rows = self.booked.rows_to_act_on([0] if len(self.answer.booked) == 1 else [])
         if not rows:
             raise InputError("Select the patient first.")
         return self.answer.booked[rows[0]]
 
     def _cancel(self) -> None:
         entry = self._chosen
-        self.document.set_value(
-            "Cancel an appointment", "diary", cancel(self.document.workspace.diary, entry)
+        workspace = self.document.workspace
+        self.document.edit_bookings(
+            "Cancel an appointment", replace(workspace, diary=cancel(workspace.diary, entry))
         )
         dialogs.mention(self, f"Cancelled {words.whereabouts(entry.date, entry.time, entry.clinician)}.")
 
 
-def _in_words(question: FindQuestion, answer: Found) -> tuple[str, str]:
-    if not answer.offers:
+def _when(offer: Offer) -> str:
+    return words.whereabouts(offer.session.date, offer.time, offer.session.clinician)
+
+
+def _in_words(question: FindQuestion, answer: Found, time: ChosenTime) -> tuple[str, str]:
+    """The headline, which names the time that Enter would book."""
+    if not (chosen := time.offer):
         return "No session suits.", "Try other dates, days or clinicians, or add a session in Week."
-    best, earliest = answer.offers[0], min(answer.offers, key=lambda each: each.when)
-    when = words.whereabouts(best.session.date, best.time, best.session.clinician)
+    if time.has_gone:
+        return f"{_when(chosen)} has gone.", "Choose another time with Up and Down."
+    earliest = min([chosen, *answer.offers], key=lambda offer: offer.when)
     notes = ["Their present appointment is freed when you book." if question.moving else ""]
-    if earliest is not best:
+    if earliest is not chosen:
         notes.append(
             f"The earliest is {words.short_date(earliest.session.date)} at {words.clock(earliest.time)}."
         )
     if own := question.workspace.own_figures(answer.booking):
         notes.append(f"Planned with their own record of {words.count(own.visits, 'visit')}.")
     notes.append("Up and Down choose another time, and Enter books it.")
-    start = "Nothing is free. The least harmful squeeze-in is" if best.option.kind == SQUEEZE else "Offer"
-    return f"{start} {when}.", " ".join(filter(None, notes))
+    start = "Offer"
+    if chosen.option.kind == SQUEEZE:
+        start = "Nothing is free. " + (
+            "The least harmful squeeze-in is" if answer.offers[:1] == [chosen] else "Squeeze in"
+        )
+    return f"{start} {_when(chosen)}.", " ".join(filter(None, notes))
 
 
 def _offer_columns() -> list[Column]:
@@ -186,7 +249,7 @@ def _offer_columns() -> list[Column]:
         Column("Time", lambda offer: offer.time, CLOCK),
         Column("Clinician", lambda offer: offer.session.clinician),
         Column("Likely\nwait (min)", _likely_wait, WHOLE),
-        Column("Effect on the session", lambda offer: offer.option.effect),
+        Column("Effect on the session", lambda offer: offer.effect),
     ]
 
 

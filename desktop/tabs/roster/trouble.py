@@ -36,6 +36,7 @@ class TroublePage(Page[TroubleQuestion, list[Trouble]]):
         self.table.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.table.view.selectionModel().currentRowChanged.connect(self._advise)
+        self.table.key = lambda trouble: trouble.session.id
         self.advice = Label()
         self.move_button = button(
             "Make these moves", "You then have to tell these patients", self._move, primary=True
@@ -69,7 +70,7 @@ class TroublePage(Page[TroubleQuestion, list[Trouble]]):
             f"{words.minutes(words.figure(worst.as_booked, 'mean_wait'))}.",
             f"Of the sessions of {when}, with the patients who are booked now, by waiting and overtime.",
         )
-        if not self.table.selected_rows():
+        if not (self.table.selected_rows() or self.table.selection_has_gone):
             self.table.select(0)
         self._advise()
 
@@ -98,8 +99,10 @@ class TroublePage(Page[TroubleQuestion, list[Trouble]]):
         )
 
     def _move(self) -> None:
+        self.document.catch_up()
         self.require_current()
-        self.document.edit("Move patients", with_remedy(self.document.workspace, self._chosen))
+        self.table.rows_to_act_on()
+        self.document.edit_bookings("Move patients", with_remedy(self.document.workspace, self._chosen))
         dialogs.mention(self, "Moved. Tell the patients, and enter the new times in your booking system.")
 
     def _open(self) -> None:

@@ -35,6 +35,7 @@ class UnplacedCard(Card):
         ]
         self.grid = Grid("Need a new time", columns, most_rows=5)
         self.grid.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.grid.key = lambda listed: listed.unplaced.line.id or listed.unplaced
         self.buttons = row(
             button("Find a time", "For the selected patient, or the first", self._rebook),
             button("Remove", "Take the selected patients off the roster", self._remove),
@@ -46,16 +47,20 @@ class UnplacedCard(Card):
         self._refresh()
 
     def _rebook(self) -> None:
-        booking = self.grid.model.rows[min(self.grid.selected_rows(), default=0)].unplaced.line
+        booking = self.grid.model.rows[min(self.grid.rows_to_act_on([0]))].unplaced.line
         self._find_a_time(booking if booking.is_booking else None)
 
     def _remove(self) -> None:
-        chosen = [self.grid.model.rows[k].unplaced for k in self.grid.selected_rows()]
+        chosen = [self.grid.model.rows[k].unplaced for k in self.grid.rows_to_act_on()]
         if not chosen:
             raise InputError("Select the patients to remove first.")
+        self.grid.view.clearSelection()
         diary = without_people(self._document.workspace.diary, {each.line.id for each in chosen} - {""})
-        diary = replace(diary, unplaced=tuple(each for each in diary.unplaced if each not in chosen))
-        self._document.set_value("Remove patients", "diary", diary)
+        diary = replace(
+            diary,
+            unplaced=tuple(each for each in diary.unplaced if each.line.is_booking or each not in chosen),
+        )
+        self._document.edit_bookings("Remove patients", replace(self._document.workspace, diary=diary))
 
     def _refresh(self) -> None:
         listed = self._document.workspace.diary.needing_a_time

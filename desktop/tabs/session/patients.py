@@ -46,6 +46,7 @@ class PatientsTable(Grid):
         self._answer: Comparison | None = None
         self._records: Sequence[str] = ()
         self.as_one_edit = document.as_one_edit
+        self.key = lambda shown: shown.line.id or shown.position
         self.all_columns = FlagField("All columns", lambda *_: self.refresh())
         self.all_columns.setToolTip(
             "Also each patient's own length, limits and ID, and more about their wait"
@@ -117,7 +118,8 @@ class PatientsTable(Grid):
         return self.attempt(add)
 
     def remove_rows(self) -> None:
-        doomed = self.selected_rows() or [len(self.model.rows) - 1]
+        doomed = self.rows_to_act_on([len(self.model.rows) - 1])
+        self.view.clearSelection()
         kept = sorted(
             (shown.position, shown.line) for k, shown in enumerate(self.model.rows) if k not in doomed
         )

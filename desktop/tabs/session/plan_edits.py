@@ -3,9 +3,11 @@
 from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
+from core.errors import InputError
 from core.session.comparison import Comparison
 from core.workspace.edits import session_list
 from core.workspace.sessions import DatedSession
+from core.workspace.workspace import Workspace
 from desktop.plots.timeline import Timeline
 from desktop.widgets import dialogs
 from desktop.widgets.page import Page
@@ -19,6 +21,9 @@ class PlanEdits(Generic[Compared]):
     def __init__(self, page: Page[Any, Compared], timeline: Timeline) -> None:
         self._page, self._timeline = page, timeline
         self._drag: DatedSession | None = None
+        self._before_the_drag = page.document.workspace
+        self._rows_have_shifted = False
+        page.document.taken_in.connect(self._note_other_desks)
         timeline.drag_started.connect(self.start_drag)
         timeline.moved.connect(self.drag_to)
         timeline.drag_ended.connect(self.end_drag)
@@ -32,6 +37,15 @@ class PlanEdits(Generic[Compared]):
     def _store(self, label: str, session: DatedSession, gesture: object = None) -> None:
         with self._page.without_pause():
             self._page.document.set_value(label, "session", session, gesture)
+
+    def _note_other_desks(self, before: Workspace) -> None:
+        self._rows_have_shifted |= before.session.names != self._session.names
+
+    def _check_the_selection(self) -> None:
+        """Refuses one key after another desk has changed the list, since the timeline selects by row."""
+        if self._rows_have_shifted:
+            self._rows_have_shifted = False
+            raise InputError("Another desk has changed this session. Check who is selected, and try again.")
 
     def keep(self) -> None:
         self._page.require_current()
@@ -61,6 +75,7 @@ class PlanEdits(Generic[Compared]):
 
     def toggle_pin(self, place: int) -> None:
         with dialogs.mentioning(self._page):
+            self._check_the_selection()
             self._page.require_current()
             self.pin(place, not self._session.lines[self._page.answer.shown.order[place]].pinned)
 
@@ -88,6 +103,7 @@ class PlanEdits(Generic[Compared]):
 
     def nudge(self, place: int, direction: int) -> None:
         with dialogs.mentioning(self._page):
+            self._check_the_selection()
             if place < len((timed := self._timed()).lines):
                 self._move(
                     timed,
@@ -97,6 +113,7 @@ class PlanEdits(Generic[Compared]):
 
     def start_drag(self) -> None:
         self._drag = self._timed() if self._page.is_current else None
+        self._before_the_drag, self._rows_have_shifted = self._page.document.workspace, False
 
     def drag_to(self, place: int, clock: float) -> None:
         if self._drag:
@@ -104,4 +121,6 @@ class PlanEdits(Generic[Compared]):
                 self._move(self._drag, place, clock, gesture=self._drag)
 
     def end_drag(self) -> None:
-        self._drag = None
+        if self._drag:
+            self._drag = None
+            self._page.document.write_bookings(self._before_the_drag)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from operator import attrgetter
 
 from PySide6.QtWidgets import QAbstractItemView
 
@@ -129,6 +130,7 @@ class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
             if goal.by == "costs"
             else Column("Targets", lambda plan: "Missed" if plan.miss else "Met"),
         ]
+        self.table.key = attrgetter("sessions")
         self.table.show_rows(answer, columns)
         if not self.table.selected_rows():
             self.table.select(0)

@@ -1,3 +1,4 @@
+import json
 import os
 import random
 import subprocess
@@ -11,13 +12,16 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QPushButton
 
-from core.files.session_file import load_workspace
+from core.files.locking import locked
+from core.files.session_file import encode, load_workspace
+from core.workspace.edits.blank_clinic import new_clinic
 from core.workspace.lines import Line, Unplaced
+from core.workspace.sessions import DatedSession
 from desktop.shell.crash_dialog import CrashReporter
 from desktop.shell.recovery import Autosave
 from desktop.widgets.document import Document
 from desktop.widgets.storage import data_folder
-from tests.support import FIXTURES, ROOT
+from tests.support import FIXTURES, ROOT, clinic, on
 
 
 def victim(*arguments):
@@ -48,6 +52,56 @@ def test_killed_while_editing_or_saving(qapp, tmp_path, seed):
     )
 
 
+def killed(seed, *arguments):
+    """Returns the number of the last round that the victim reported."""
+    with victim(*arguments) as process:
+        kept, started = int(process.stdout.readline()), time.monotonic()
+        kept = int(process.stdout.readline())
+        time.sleep(random.Random(seed).uniform(0, 1.5) * (time.monotonic() - started))
+        process.kill()
+        return max([kept, *map(int, process.stdout.read().split())])
+
+
+def names_in(path):
+    """It also checks that the victim's lock has gone with it."""
+    with locked(path, patience_seconds=30):
+        return [each.name for session in load_workspace(path).diary.sessions for each in session.bookings]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_killed_while_merging(tmp_path, seed):
+    (path := tmp_path / "work.slotwise").write_bytes(encode(new_clinic()))
+    kept, names = killed(seed, "merge", path), names_in(path)
+    assert all(names.count(f"{who} {k + 1}") == 1 for who in ("Caller", "Other") for k in range(kept))
+    assert load_workspace(path).waiting_list.requests_per_week >= kept
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_killed_while_importing(tmp_path, seed):
+    path, lists = tmp_path / "work.slotwise", {}
+    for name in ("Ann", "Bob"):
+        lists[name] = [f"{name} {letter}" for letter in "abcdefgh"]
+        rows = (f"2090-03-06,{9 + k}:00,{patient},Dr Ash" for k, patient in enumerate(lists[name]))
+        (tmp_path / f"{name}.csv").write_text("\n".join(["Date,Time,Patient,Clinician", *rows]))
+    killed(
+        seed,
+        "commands",
+        *(json.dumps(["import", str(tmp_path / f"{name}.csv"), str(path)]) for name in lists),
+    )
+    assert sorted(names_in(path)) in lists.values()
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_killed_while_drafting(tmp_path, seed):
+    booked = DatedSession("s", "Doctor", on(20_000), lines=(Line("Ann", "Visit", time=480, told=True),))
+    (path := tmp_path / "work.slotwise").write_bytes(encode(clinic(booked)))
+    (hours := tmp_path / "hours.csv").write_text("clinician,day,start,end\nDoctor,Tue,09:00,11:00")
+    draft = ["draft", str(hours), str(path), "--afresh", "--demand"]
+    killed(seed, "commands", json.dumps([*draft, "Visit=4"]), json.dumps([*draft, "Visit=6"]))
+    assert names_in(path) == ["Ann"]
+    assert [len(each.session.lines) for each in load_workspace(path).diary.pattern] in ([4], [6])
+
+
 def test_an_untitled_day_in_progress_is_offered_after_a_crash(launch, prompts):
     with victim("day") as process:
         process.stdout.readline()
@@ -68,20 +122,6 @@ def test_closing_during_a_solve_exits_cleanly():
     with victim("close") as process:
         output, errors = process.communicate(timeout=120)
     assert (process.returncode, output.strip()) == (0, "busy") and "Traceback" not in errors
-
-
-def test_someone_elses_change_is_noticed_before_it_is_overwritten(app, launch, tmp_path):
-    app.menu("Save", path := tmp_path / "shared.slotwise")
-    other = launch()
-    other.menu("Open…", path)
-    other.type("Slot size", "10")
-    other.menu("Save")
-    app.document.set_value("", "session.slot", 15)
-    app.menu("Save")
-    assert "someone else" in app.prompts.shown[-1] and load_workspace(path).session.slot == 10
-    app.prompts.answers.append("Save a copy…")
-    app.menu("Save", copy := tmp_path / "mine.slotwise")
-    assert (load_workspace(path).session.slot, load_workspace(copy).session.slot) == (10, 15)
 
 
 def test_a_failed_save_keeps_the_window_and_the_work(app, tmp_path):

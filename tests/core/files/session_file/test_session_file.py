@@ -77,6 +77,12 @@ def test_the_first_save_over_a_version_1_file_keeps_a_copy(tmp_path):
     assert session_file.save_bytes(path, data) is None and len(list(tmp_path.iterdir())) == 3
 
 
+def test_a_version_2_file_opens_whole():
+    path = FIXTURES / "version_2.slotwise"
+    old, new = (json.loads(data)["workspace"] for data in (path.read_bytes(), encode(load_workspace(path))))
+    assert leaves(old).items() <= leaves(new).items()
+
+
 def test_an_attribute_can_be_renamed_without_changing_a_key():
     @dataclass
     class Renamed:

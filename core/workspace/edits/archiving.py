@@ -1,0 +1,98 @@
+"""Taking the past out of a workspace, so that its file stays small."""
+
+import datetime
+from dataclasses import replace
+from typing import NamedTuple
+
+from core.clock import FIRST_DATE, ONE_DAY, today
+from core.workspace.diary import REMEMBERED, Diary
+from core.workspace.lines import SESSION_DELETED, Unplaced
+from core.workspace.pattern import PatternSession
+from core.workspace.workspace import Workspace
+
+
+class Archived(NamedTuple):
+    """`kept` goes on being used. `past` is a whole workspace too, with the dates that were taken out."""
+
+    kept: Workspace
+    past: Workspace
+    still_waiting: int  # patients who lost a time on those dates lately, and stay listed
+
+    @property
+    def sessions(self) -> int:
+        return len(self.past.diary.sessions)
+
+    @property
+    def bookings(self) -> int:
+        return sum(len(session.bookings) for session in self.past.diary.sessions)
+
+
+def archive(workspace: Workspace, before: datetime.date) -> Archived:
+    """Splits the workspace at a date. Someone who lost their time in the last five weeks stays listed."""
+    diary, live = workspace.diary, workspace.live
+    cold = min(before, today() - REMEMBERED)
+    past = _before(diary, before, cold)
+    displaced = (lost for session in past.sessions for lost in diary.displaced_from(session))
+    owed = [replace(lost, reason=SESSION_DELETED) for lost in displaced if not _is_before(lost, cold)]
+    kept = _since(diary, before, cold)
+    kept = replace(kept, unplaced=(*owed, *kept.unplaced))
+    without_day = replace(live, day=None, clock=None)
+    day_is_past = live.day is not None and live.day.session.date < before
+    shown = workspace if workspace.open_date >= before else replace(workspace, open_date=before, open_id="")
+    last = max((session.date for session in past.sessions), default=max(before - ONE_DAY, FIRST_DATE))
+    return Archived(
+        kept=replace(shown, diary=kept, live=without_day if day_is_past else live),
+        past=replace(
+            workspace, diary=past, live=live if day_is_past else without_day, open_date=last, open_id=""
+        ),
+        still_waiting=sum(_is_before(lost, before) for lost in kept.unplaced),
+    )
+
+
+def _before(diary: Diary, before: datetime.date, cold: datetime.date) -> Diary:
+    pattern = tuple(
+        replace(
+            series, repeat=replace(series.repeat, last=min(series.repeat.last or before, before - ONE_DAY))
+        )
+        for series in _skipping_moved(diary, before)
+        if (series.repeat.first or FIRST_DATE) < before
+    )
+    leave = tuple(spell for spell in diary.absences.leave if spell.first < before)
+    return replace(
+        diary,
+        pattern=pattern,
+        sessions=tuple(session for session in diary.sessions if session.date < before),
+        absences=replace(diary.absences, leave=leave),
+        unplaced=tuple(lost for lost in diary.unplaced if _is_before(lost, cold)),
+        removed=tuple(lost for lost in diary.removed if _is_before(lost, before)),
+    )
+
+
+def _since(diary: Diary, before: datetime.date, cold: datetime.date) -> Diary:
+    pattern = tuple(
+        replace(series, skipped=tuple(date for date in series.skipped if date >= before))
+        for series in _skipping_moved(diary, before)
+        if (series.repeat.last or before) >= before
+    )
+    leave = tuple(spell for spell in diary.absences.leave if spell.last >= before)
+    return Diary(
+        pattern=pattern,
+        sessions=tuple(session for session in diary.sessions if session.date >= before),
+        absences=replace(diary.absences, leave=leave),
+        unplaced=tuple(lost for lost in diary.unplaced if not _is_before(lost, cold)),
+        removed=tuple(lost for lost in diary.removed if not _is_before(lost, before)),
+        archived_before=max(before, diary.archived_before or before),
+    )
+
+
+def _skipping_moved(diary: Diary, before: datetime.date) -> list[PatternSession]:
+    """The pattern, less the dates whose session was moved across the split, or they would come back."""
+    moved: dict[str, list[datetime.date]] = {}
+    for session in diary.sessions:
+        if session.pattern_date and (session.pattern_date < before) != (session.date < before):
+            moved.setdefault(session.pattern_id, []).append(session.pattern_date)
+    return [replace(series, skipped=(*series.skipped, *moved.get(series.id, ()))) for series in diary.pattern]
+
+
+def _is_before(lost: Unplaced, date: datetime.date) -> bool:
+    return lost.date is not None and lost.date < date

@@ -1,0 +1,85 @@
+"""Deciding, booking by booking, which desk's version stands."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from core.workspace.edits.merging.conflicts import Conflict, changed_by_both
+from core.workspace.edits.merging.spots import Spot, promise
+from core.workspace.edits.merging.values import ValueMerger
+from core.workspace.identity import is_same_person
+from core.workspace.workspace import Workspace
+
+_CLEAR_AFTER = 0.75  # of a visit's length: another that starts sooner is on top of it
+
+
+class Decided(NamedTuple):
+    """The version of a booking that stands. It `is_new` if it was booked or moved since the base."""
+
+    spot: Spot
+    is_mine: bool
+    is_new: bool
+
+
+def decided(
+    base: Spot | None, mine: Spot | None, theirs: Spot | None, conflicts: list[Conflict]
+) -> Decided | None:
+    """The version that stands, or None if the booking is cancelled.
+
+    If both desks moved or cancelled it, theirs stands. To need a new time gives way to either.
+    """
+    was, my, their = promise(base), promise(mine), promise(theirs)
+    if my == their:
+        is_mine = bool(base and mine and mine.session and base.session and mine.session.id != base.session.id)
+    elif was in (my, their):
+        is_mine = their == was
+    else:
+        is_mine = their == ()
+        if () not in (my, their):
+            conflicts.append(_moved_by_both(mine, theirs))
+    if not (spot := mine if is_mine else theirs):
+        return None
+    if base and mine and theirs and not mine.line == base.line == theirs.line:
+        spot = _with_both_sides_details(spot, base, mine, theirs, conflicts)
+    return Decided(spot, is_mine, promise(spot) != was and my != their)
+
+
+def _moved_by_both(mine: Spot | None, theirs: Spot | None) -> Conflict:
+    if theirs:
+        return Conflict(f"Another desk has just moved {theirs.who} to {theirs.when}.", "That time stands.")
+    assert mine
+    cause = f"Another desk has just cancelled {mine.who}."
+    return Conflict(cause, "The cancellation stands.")
+
+
+def _with_both_sides_details(
+    spot: Spot, base: Spot, mine: Spot, theirs: Spot, conflicts: list[Conflict]
+) -> Spot:
+    """The winning spot, with a name, type or the like that either side has corrected."""
+    merger = ValueMerger()
+    was, my, their = (replace(version.line.untimed(), revision=0) for version in (base, mine, theirs))
+    details = merger.merged(was, my, their)
+    timing = spot.line
+    if promise(base) == promise(mine) == promise(theirs):
+        timing = (
+            theirs.line if mine.line == base.line else ValueMerger().merged(base.line, mine.line, theirs.line)
+        )
+    if merger.clashed:
+        conflicts.append(changed_by_both(f"the details of {spot.who}"))
+    revision = max(mine.line.revision, theirs.line.revision)
+    return spot._replace(
+        line=replace(details, time=timing.time, pinned=timing.pinned, told=timing.told, revision=revision)
+    )
+
+
+def rival_of(spot: Spot, others: list[Spot], workspace: Workspace) -> Spot | None:
+    """The first of `others`, new bookings of the same clinician and date, that has this one's time."""
+    for other in others:
+        if is_same_person(spot.line, other.line) and spot.fixed_time == other.fixed_time:
+            return other
+        if spot.fixed_time is None or other.fixed_time is None:
+            continue
+        first = spot.line if spot.fixed_time <= other.fixed_time else other.line
+        minutes = first.minutes or workspace.visit_type(first.type).mean
+        if abs(spot.fixed_time - other.fixed_time) < _CLEAR_AFTER * minutes:
+            return other
+    return None

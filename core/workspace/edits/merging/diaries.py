@@ -1,0 +1,197 @@
+"""Merging two diaries: first the sessions, then who is booked, and last where each of them now goes."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+from core.clock import today
+from core.workspace.diary import Diary
+from core.workspace.edits.merging.bookings import Decided, decided, rival_of
+from core.workspace.edits.merging.conflicts import Conflict
+from core.workspace.edits.merging.roster import MergedSession, merged_frame, merged_session
+from core.workspace.edits.merging.spots import Spot, differing_sessions, is_same_session, spots_in
+from core.workspace.edits.merging.values import ValueMerger
+from core.workspace.edits.places import balanced, with_patients
+from core.workspace.edits.session_list import with_free_places
+from core.workspace.identity import is_same_person
+from core.workspace.lines import SESSION_DELETED, SESSION_MOVED, TIME_TAKEN, Line, Unplaced
+from core.workspace.sessions import DatedSession
+from core.workspace.workspace import Workspace
+
+
+class DiaryMerge:
+    """`lengths` is a workspace that has the visit types of both sides. Calling `diary` fills `conflicts`."""
+
+    def __init__(self, base: Diary, mine: Diary, theirs: Diary, lengths: Workspace) -> None:
+        self._versions = self._base, self._mine, self._theirs = base, mine, theirs
+        self._lengths = lengths
+        self.conflicts: list[Conflict] = []
+        self._ids = dict.fromkeys([*differing_sessions(base, theirs), *differing_sessions(base, mine)])
+        frame = merged_frame(base, mine, theirs, self.conflicts)
+        merged = {key: merged_session(key, self._versions, frame, self.conflicts) for key in self._ids}
+        self._sessions = {key: result for key, result in merged.items() if result}
+        untouched = (session for session in theirs.sessions if session.id not in self._ids)
+        self._roster = replace(
+            frame, sessions=(*untouched, *(kept.session for kept in self._sessions.values()))
+        )
+        self._booked: dict[str, list[Line]] = defaultdict(list)
+        self._turned_away: dict[str, Counter[str]] = defaultdict(Counter)
+        self._waiting: list[Unplaced] = []
+
+    def diary(self) -> Diary:
+        base, mine, theirs = (spots_in(diary, self._ids) for diary in self._versions)
+        outcomes = [
+            decided(base.get(key), mine.get(key), theirs.get(key), self.conflicts) for key in theirs | mine
+        ]
+        standing = [outcome for outcome in outcomes if outcome]
+        their_new: dict[tuple, list[Spot]] = defaultdict(list)
+        for spot, is_mine, is_new in standing:
+            if is_new and not is_mine and spot.session:
+                their_new[spot.session.date, spot.session.clinician].append(spot)
+        for outcome in sorted(standing, key=lambda outcome: outcome.spot.session is None):
+            spot = outcome.spot
+            others = their_new[spot.within.date, spot.within.clinician] if outcome.is_mine else []
+            if isinstance(spot.within, Unplaced):
+                self._list_or_restore(outcome, replace(spot.within, line=spot.line))
+            elif outcome.is_new and (rival := rival_of(spot, others, self._lengths)):
+                self._give_way(spot, rival, was_booked=spot.line.id in base)
+            else:
+                self._house(outcome, spot.within)
+        return self._assembled()
+
+    def _give_way(self, spot: Spot, rival: Spot, was_booked: bool) -> None:
+        assert spot.session
+        before = self._base.with_id(spot.session.id)
+        if not before or spot.session.mix[spot.line.type] > before.mix[spot.line.type]:  # it took no place
+            self._turned_away[spot.session.id][spot.line.type] += 1
+        if was_booked or not is_same_person(spot.line, rival.line):  # or both desks entered the same visit
+            self._list(spot, f"Another desk has just given {rival.when} to {rival.who}.", TIME_TAKEN)
+
+    def _house(self, outcome: Decided, own: DatedSession) -> None:
+        spot = outcome.spot
+        home = self._home_of(outcome, own)
+        if home is None and own.date < today():  # a visit that is over needs no new time
+            home = self._sessions.setdefault(own.id, MergedSession(replace(own, lines=()))).session
+        if home is None:
+            reason = SESSION_MOVED if own.id in self._sessions else SESSION_DELETED
+            self._list(
+                spot, f"{spot.who} was booked on {spot.when}, but that session has been changed.", reason
+            )
+            return
+        self._book(home, spot.line)
+        if not outcome.is_new:
+            return
+        side = self._mine if outcome.is_mine else self._theirs
+        if _is_away(self._roster, home, spot.line) and not _is_away(side, own, spot.line):
+            cause = f"{spot.who} was booked on {spot.when}, but that is now leave."
+            self.conflicts.append(Conflict(cause, "They are listed under Need a new time."))
+        elif home.clinician != own.clinician:
+            cause = f"{spot.who} was booked on {spot.when}, but {home.clinician} now has that session."
+            self.conflicts.append(Conflict(cause, "Their time stands."))
+
+    def _home_of(self, outcome: Decided, own: DatedSession) -> DatedSession | None:
+        """The patient's own session if it still holds their time, or else the one that has replaced it."""
+        time, merged = outcome.spot.fixed_time, self._sessions.get(own.id)
+        if merged and (time is None or not outcome.is_new or _holds(merged.session, own, time)):
+            return merged.session
+        for session in self._roster.drawn_on(own.date):
+            overlaps = session.start < own.end and own.start < session.end
+            if (
+                session.clinician == own.clinician
+                and overlaps
+                and (time is None or _holds(session, own, time))
+            ):
+                return session
+        return None
+
+    def _list_or_restore(self, outcome: Decided, lost: Unplaced) -> None:
+        """If I have brought back the session that they lost, as an undo does, they have their time again."""
+        time = lost.line.time
+        if (
+            lost.date
+            and time is not None
+            and outcome.is_new
+            and lost.reason in (SESSION_DELETED, SESSION_MOVED)
+        ):
+            had_room = {old.id for old in self._base.drawn_on(lost.date) if old.is_open_at(time)}
+            for session in self._mine.drawn_on(lost.date):
+                home = self._roster.with_id(session.id)
+                is_back = home and home.id not in had_room and home.clinician == lost.clinician
+                is_free = all(other.time != time for other in (*session.bookings, *self._booked[session.id]))
+                if home and is_back and is_free and home.is_open_at(time) and not outcome.is_mine:
+                    self._book(home, lost.line)
+                    return
+        self._waiting.append(lost)
+
+    def _book(self, session: DatedSession, booking: Line) -> None:
+        if session.id not in self._sessions:
+            self._sessions[session.id] = MergedSession(session)
+            self._booked[session.id] += session.bookings
+        self._booked[session.id].append(booking)
+
+    def _list(self, spot: Spot, cause: str, reason: str) -> None:
+        self._waiting.append(Unplaced(spot.line, spot.within.date, spot.within.clinician, reason))
+        self.conflicts.append(Conflict(cause, f"{spot.who} is listed under Need a new time."))
+
+    def _assembled(self) -> Diary:
+        stored = {key: session for key, session in self._theirs.stored.items() if key in self._roster.stored}
+        for key, merged in self._sessions.items():
+            session = self._filled(merged)
+            if self._roster.is_as_in_the_pattern(session):
+                stored.pop(key, None)
+            elif not is_same_session(stored.get(key), session):
+                stored[key] = session
+        unplaced = (*self._waiting, *self._places_left_over())
+        return replace(
+            self._roster, sessions=tuple(stored.values()), unplaced=unplaced, removed=self._removed()
+        )
+
+    def _places_left_over(self) -> tuple[Unplaced, ...]:
+        """The unnamed places that a spread could not fit."""
+        base, mine, theirs = (
+            tuple(lost for lost in diary.unplaced if not lost.line.is_booking) for diary in self._versions
+        )
+        return ValueMerger().merged(base, mine, theirs)
+
+    def _removed(self) -> tuple[Unplaced, ...]:
+        base, mine, theirs = ({lost.line.id: lost for lost in diary.removed} for diary in self._versions)
+        removed = theirs | {key: lost for key, lost in mine.items() if lost != base.get(key)}
+        booked = {booking.id for bookings in self._booked.values() for booking in bookings}
+        return tuple(lost for key, lost in removed.items() if key not in booked)
+
+    def _filled(self, merged: MergedSession) -> DatedSession:
+        """The session with just the bookings that it was given."""
+        session, arriving = merged.session, {line.id: line for line in self._booked[merged.session.id]}
+        lines = []
+        for line in session.lines:
+            if line.id in arriving and arriving[line.id].time == line.time:
+                lines.append(arriving.pop(line.id))
+            else:
+                lines.append(self._place_left_by(line, session) if line.is_booking else line)
+        if not arriving and merged.mix is None and tuple(lines) == session.lines:
+            return replace(session, lines=tuple(lines))
+        newcomers = [
+            line if line.is_fixed or session.is_open_at(line.time or -1) else line.untimed()
+            for line in arriving.values()
+        ]
+        session = with_patients(self._lengths, replace(session, lines=tuple(lines)), newcomers)
+        if merged.mix is not None:
+            session = with_free_places(session, merged.mix - self._turned_away[session.id])
+        return balanced(self._lengths, session)
+
+    def _place_left_by(self, booking: Line, session: DatedSession) -> Line:
+        """It keeps its time if that is one of the template's."""
+        place, pattern = replace(booking.as_place(), time=booking.time), self._roster.pattern_of(session)
+        return place if pattern and place in pattern.session.lines else booking.as_place()
+
+
+def _holds(session: DatedSession, own: DatedSession, time: float) -> bool:
+    """Whether a patient who had this time in `own` can keep it in `session`."""
+    is_the_same = (session.start, session.end) == (own.start, own.end) and not own.is_open_at(time)
+    return session.date == own.date and (session.is_open_at(time) or is_the_same)
+
+
+def _is_away(diary: Diary, session: DatedSession, booking: Line) -> bool:
+    left = diary.after_leave(session)
+    return left is None or (
+        left is not session and booking.time is not None and not left.start <= booking.time < left.end
+    )

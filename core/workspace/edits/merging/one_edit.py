@@ -1,0 +1,140 @@
+"""Saving one booking, move or cancellation without the unsaved edits that came before it."""
+
+import datetime
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from core.workspace.diary import Diary
+from core.workspace.edits.merging.names import with_the_same_names, with_those_in_use
+from core.workspace.edits.merging.spots import Spot, differing_sessions, promise, spots_in
+from core.workspace.edits.merging.whole import merge
+from core.workspace.lines import Unplaced
+from core.workspace.sessions import DatedSession
+from core.workspace.workspace import Workspace
+
+
+class Picked(NamedTuple):
+    """`brought_along` names any unsaved changes beyond the booking's own day that had to come too."""
+
+    workspace: Workspace
+    brought_along: str = ""
+
+
+def changes_a_booking(before: Workspace, after: Workspace) -> bool:
+    """Whether anyone was booked, told, moved, renamed or cancelled."""
+    return bool(_changed_bookings(before.diary, after.diary))
+
+
+def with_only_this_edit(saved: Workspace, before: Workspace, after: Workspace) -> Picked:
+    """`saved`, with the change from `before` to `after`, and only such other changes as it needs."""
+    changed = _changed_bookings(before.diary, after.diary)
+    touched = [spot.session for spots in changed.values() for spot in spots if spot and spot.session]
+    for start in _ever_more_of(before, saved, touched):
+        merged, conflicts = merge(before, after, start.workspace)
+        if not conflicts and all(
+            _stands(key, spot, merged.diary, after.diary) for key, (_, spot) in changed.items()
+        ):
+            break
+    return start._replace(workspace=merged)
+
+
+def _changed_bookings(before: Diary, after: Diary) -> dict[str, tuple[Spot | None, Spot | None]]:
+    def summary(spot: Spot | None) -> tuple | None:
+        return spot and (promise(spot), spot.line.told, spot.line.name, spot.line.patient_id, spot.line.type)
+
+    ids = differing_sessions(before, after)
+    was, now = spots_in(before, ids), spots_in(after, ids)
+    return {
+        key: (was.get(key), now.get(key))
+        for key in was | now
+        if summary(was.get(key)) != summary(now.get(key))
+    }
+
+
+def _stands(booking_id: str, wanted: Spot | None, diary: Diary, after: Diary) -> bool:
+    """Whether the booking is where it should be, in the same session."""
+    ids = [wanted.session.id] if wanted and wanted.session else differing_sessions(after, diary)
+    return promise(spots_in(diary, ids).get(booking_id)) == promise(wanted)
+
+
+def _ever_more_of(before: Workspace, saved: Workspace, touched: list[DatedSession]) -> Iterator[Picked]:
+    """The saved workspace as it is, and then with ever more of the roster as it is in `before`."""
+    yield Picked(saved)
+    _, saved, _ = with_the_same_names(saved, saved, before)
+    days = {(session.date, session.clinician) for session in touched}
+    clinicians = {session.clinician for session in touched}
+    diary = _without_lifted_leave(saved.diary, before.diary, days)
+    if _repeat_alike(diary, before.diary, days) and (
+        one_day := _with_sessions_of(
+            before.diary, diary, lambda session: (session.date, session.clinician) in days
+        )
+    ):
+        yield Picked(_with_diary(saved, one_day, before))
+    if all_days := _with_sessions_of(before.diary, diary, lambda session: session.clinician in clinicians):
+        others = (series for series in diary.pattern if series.session.clinician not in clinicians)
+        theirs = (series for series in before.diary.pattern if series.session.clinician in clinicians)
+        pattern = tuple({series.id: series for series in (*others, *theirs)}.values())
+        what = f"the sessions of {', '.join(sorted(clinicians))}"
+        yield Picked(_with_diary(saved, replace(all_days, pattern=pattern), before), what)
+    yield Picked(_with_diary(saved, before.diary, before), "the roster")
+
+
+def _without_lifted_leave(saved: Diary, before: Diary, days: set[tuple[datetime.date, str]]) -> Diary:
+    in_the_way = [spell for date, clinician in days for spell in saved.absences.of(clinician, date)]
+    leave = (
+        spell for spell in saved.absences.leave if spell in before.absences.leave or spell not in in_the_way
+    )
+    return replace(saved, absences=replace(saved.absences, leave=tuple(leave)))
+
+
+def _repeat_alike(saved: Diary, before: Diary, days: set[tuple[datetime.date, str]]) -> bool:
+    """Whether the same series of the pattern run on these clinicians' days."""
+    was, now = (
+        {
+            session.id
+            for date, who in days
+            for session in diary.drawn_on(date)
+            if session.clinician == who and session.pattern_id
+        }
+        for diary in (saved, before)
+    )
+    return was == now
+
+
+def _with_sessions_of(before: Diary, saved: Diary, is_wanted: Callable[[DatedSession], bool]) -> Diary | None:
+    """The saved diary with the wanted sessions as they are in `before`.
+
+    None if that cannot be done alone, because a session or a patient has moved between them and the others.
+    """
+    old, new = (
+        {session.id: session for session in diary.sessions if is_wanted(session)} for diary in (saved, before)
+    )
+    if any(key in saved.stored for key in new.keys() - old.keys()) or any(
+        key in before.stored for key in old.keys() - new.keys()
+    ):
+        return None
+    differing = differing_sessions(saved, before)
+    was, now = spots_in(saved, differing), spots_in(before, differing)
+    unplaced = list(saved.unplaced)
+    for key in was.keys() & now.keys():
+        if _is_in(was[key], old) and isinstance(lost := now[key].within, Unplaced):
+            unplaced.append(lost)
+        elif _is_in(was[key], old) != _is_in(now[key], new):
+            return None
+    others = (session for session in saved.sessions if session.id not in old)
+    return replace(saved, sessions=(*others, *new.values()), unplaced=tuple(unplaced))
+
+
+def _is_in(spot: Spot, sessions: dict[str, DatedSession]) -> bool:
+    return spot.session is not None and spot.session.id in sessions
+
+
+def _with_diary(saved: Workspace, diary: Diary, source: Workspace) -> Workspace:
+    clinicians = diary.clinicians_in_use | {spell.clinician for spell in diary.absences.leave}
+    return replace(
+        saved,
+        diary=diary,
+        visit_types=with_those_in_use(saved.visit_types, diary.types_in_use, source.visit_types),
+        clinicians=with_those_in_use(saved.clinicians, clinicians, source.clinicians),
+    )

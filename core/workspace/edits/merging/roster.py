@@ -1,0 +1,124 @@
+"""Merging the pattern, leave and the sessions' hours and places: all of a diary but who is booked where."""
+
+from collections import Counter
+from dataclasses import fields, replace
+from typing import NamedTuple
+
+from core.clock import FIRST_DATE, ONE_DAY, Dates, today
+from core.errors import InputError
+from core.workspace.diary import Diary
+from core.workspace.edits.merging.conflicts import Conflict, changed_by_both
+from core.workspace.edits.merging.values import ValueMerger
+from core.workspace.pattern import PatternSession
+from core.workspace.sessions import DatedSession
+
+_LONGEST_GAP = 400 * ONE_DAY  # within which two series meet, if they ever do
+
+
+class MergedSession(NamedTuple):
+    """`session` still has one side's list. `mix` is what it should end with, if both changed it."""
+
+    session: DatedSession
+    mix: Counter[str] | None = None
+
+
+def merged_frame(base: Diary, mine: Diary, theirs: Diary, conflicts: list[Conflict]) -> Diary:
+    """A diary with the merged pattern and leave, and no dated sessions."""
+    merged = {}
+    for name, what in (("pattern", "a repeating session"), ("absences", "the public holidays")):
+        merger = ValueMerger()
+        merged[name] = merger.field(base, mine, theirs, name)
+        conflicts += [changed_by_both(what)] if merger.clashed else []
+    old = {pattern.id for pattern in base.pattern}
+    their_ids, my_ids = ({pattern.id for pattern in side.pattern} for side in (theirs, mine))
+    their_new = [pattern for pattern in theirs.pattern if pattern.id not in old | my_ids]
+    kept = []
+    for pattern in merged["pattern"]:
+        if pattern.id not in old | their_ids and any(_ever_meet(pattern, other) for other in their_new):
+            cause = f"Another desk has also set up a repeating session like {pattern.session.label}."
+            conflicts.append(Conflict(cause, "Theirs stands."))
+        else:
+            kept.append(pattern)
+    archived = max(filter(None, (mine.archived_before, theirs.archived_before)), default=None)
+    return Diary(tuple(kept), absences=merged["absences"], archived_before=archived)
+
+
+def merged_session(
+    session_id: str, versions: tuple[Diary, Diary, Diary], frame: Diary, conflicts: list[Conflict]
+) -> MergedSession | None:
+    """The session with both sides' changes, or None if either deleted it."""
+    base, mine, theirs = (diary.with_id(session_id) for diary in versions)
+    if mine and theirs:
+        return _with_both(base or replace(theirs, lines=theirs.emptied().lines), mine, theirs, conflicts)
+    session = mine or theirs
+    if session and base and _settings(session) != _settings(base):
+        cause = f"{session.label} was changed at one desk, and deleted or replaced at the other."
+        conflicts.append(Conflict(cause, "That change is gone.", overrules=session is theirs))
+    if not session or base:
+        return None
+    if session is mine and _is_doubled(session, versions, frame, conflicts):
+        return None
+    return MergedSession(session)
+
+
+def _with_both(
+    base: DatedSession, mine: DatedSession, theirs: DatedSession, conflicts: list[Conflict]
+) -> MergedSession:
+    merger = ValueMerger()
+    names = [field.name for field in fields(base) if field.name not in ("lines", "morning_lines")]
+    settings = {name: merger.field(base, mine, theirs, name) for name in names}
+    leading = (
+        theirs
+        if mine.lines == base.lines or (_is_reshaped(base, theirs) and not _is_reshaped(base, mine))
+        else mine
+    )
+    try:
+        session = replace(leading, **settings)
+    except InputError:  # such as my later start with their earlier end
+        session, merger.clashed = mine, True
+    if merger.clashed:
+        conflicts.append(changed_by_both(f"the session of {session.label}"))
+    if base.lines in (mine.lines, theirs.lines):
+        return MergedSession(session)
+    return MergedSession(session, mine.mix + theirs.mix - base.mix)
+
+
+def _is_reshaped(base: DatedSession, side: DatedSession) -> bool:
+    """Whether its places were given other times, and not merely taken or freed."""
+    times = {line.time for line in side.lines if not line.is_booking}
+    return not times <= {None, *(line.time for line in base.lines)} or (side.start, side.end) != (
+        base.start,
+        base.end,
+    )
+
+
+def _settings(session: DatedSession) -> DatedSession:
+    """The session without what bookings change."""
+    extras = replace(session.extras, held=())
+    return replace(session, lines=(), extras=extras, morning_lines=None, current=DatedSession.current)
+
+
+def _is_doubled(
+    session: DatedSession, versions: tuple[Diary, Diary, Diary], frame: Diary, conflicts: list[Conflict]
+) -> bool:
+    """Whether my new session gives way to one that they have added for the same clinician and hours."""
+    _, mine, theirs = versions
+    if mine.pattern_of(session) and not frame.pattern_of(session):
+        return True
+    for other in theirs.drawn_on(session.date):
+        if _overlap(session, other) and not any(diary.with_id(other.id) for diary in versions[:2]):
+            if (session.start, session.end) != (other.start, other.end):
+                conflicts.append(Conflict(f"Another desk has also added {other.label}.", "Theirs stands."))
+            return True
+    return False
+
+
+def _overlap(first: DatedSession, second: DatedSession) -> bool:
+    return first.clinician == second.clinician and first.start < second.end and second.start < first.end
+
+
+def _ever_meet(first: PatternSession, second: PatternSession) -> bool:
+    if first.session.day != second.session.day or not _overlap(first.session, second.session):
+        return False
+    since = max(first.repeat.first or FIRST_DATE, second.repeat.first or FIRST_DATE, today())
+    return any(first.falls_on(date) and second.falls_on(date) for date in Dates(since, since + _LONGEST_GAP))

@@ -1,0 +1,66 @@
+"""Where each booking is in one version of the diary."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from core.clock import clock_text, date_text
+from core.workspace.diary import Diary
+from core.workspace.lines import Line, Unplaced
+from core.workspace.sessions import DatedSession
+
+
+class Spot(NamedTuple):
+    """A booking, and the session that has it or else its entry among those who need a new time."""
+
+    line: Line
+    within: DatedSession | Unplaced
+
+    @property
+    def session(self) -> DatedSession | None:
+        return self.within if isinstance(self.within, DatedSession) else None
+
+    @property
+    def fixed_time(self) -> float | None:
+        return self.line.time if self.session and self.line.is_fixed else None
+
+    @property
+    def who(self) -> str:
+        return self.line.name or self.line.patient_id
+
+    @property
+    def when(self) -> str:
+        date, time = self.within.date, self.line.time
+        at = "" if time is None else f" at {clock_text(time)}"
+        return f"{date_text(date) if date else 'no date'}{at} with {self.within.clinician}"
+
+
+def promise(spot: Spot | None) -> tuple | None:
+    """What the patient can count on, to compare: None if cancelled, and empty if they need a new time."""
+    if spot is None:
+        return None
+    return (spot.session.date, spot.session.clinician, spot.fixed_time) if spot.session else ()
+
+
+def spots_in(diary: Diary, session_ids: Iterable[str]) -> dict[str, Spot]:
+    """The bookings of these sessions, and all that need a new time, by id."""
+    spots = {lost.line.id: Spot(lost.line, lost) for lost in diary.unplaced if lost.line.is_booking}
+    for session in filter(None, map(diary.stored.get, session_ids)):
+        spots |= {booking.id: Spot(booking, session) for booking in session.bookings}
+    return spots
+
+
+def differing_sessions(before: Diary, after: Diary) -> list[str]:
+    """The ids of the stored sessions that were added, changed or removed."""
+    if before.sessions is after.sessions:
+        return []
+    ids = after.stored | before.stored
+    return [key for key in ids if not is_same_session(before.stored.get(key), after.stored.get(key))]
+
+
+def is_same_session(first: DatedSession | None, second: DatedSession | None) -> bool:
+    """Equality that also looks at the bookings' ids."""
+    if first is second:
+        return True
+    if not (first and second) or first != second:
+        return False
+    return [booking.id for booking in first.bookings] == [booking.id for booking in second.bookings]

@@ -1,0 +1,63 @@
+"""How a command changes a session file: it takes the lock, reads the file, and saves it before letting go."""
+
+import datetime
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+from core.files.locking import locked
+from core.files.session_file import (
+    Opened,
+    encode,
+    fullness_warning,
+    open_bytes,
+    open_file,
+    read_session_bytes,
+    save_bytes,
+)
+from core.workspace.diary import ARCHIVE_ADVICE
+from core.workspace.workspace import Workspace
+from desktop.cli import common
+
+Result = TypeVar("Result")
+
+
+@contextmanager
+def editing(path: Path, week: datetime.date | None = None) -> Iterator[Opened]:
+    """Opens the file, and keeps other writers out until the block ends."""
+    if not path.is_file():
+        open_file(path)  # says why, and leaves no lock file behind
+    with locked(path):
+        yield open_file(path, week)
+
+
+def save(path: Path, workspace: Workspace) -> None:
+    """Writes the file, whose lock the caller holds."""
+    data = encode(workspace)
+    if copy := save_bytes(path, data):
+        common.print_notes([f"The older file is kept as {copy.name}."])
+    if warning := fullness_warning(workspace, len(data)):
+        common.print_notes([f"{warning} {ARCHIVE_ADVICE}"])
+
+
+def redone_if_changed(path: Path, work: Callable[[Opened | None], tuple[Workspace | None, Result]]) -> Result:
+    """Saves the workspace, if any, that slow `work` makes of the file. A new file is given as None.
+
+    Desks can go on booking while it runs. If one did, it is done again from their file, this time under the
+    lock.
+    """
+    data = _content(path)
+    workspace, result = work(None if data is None else open_bytes(data, path.name))
+    if workspace is None:
+        return result
+    with locked(path):
+        if (newer := _content(path)) != data:
+            workspace, result = work(None if newer is None else open_bytes(newer, path.name))
+        if workspace is not None:
+            save(path, workspace)
+    return result
+
+
+def _content(path: Path) -> bytes | None:
+    return read_session_bytes(path) if path.exists() else None

@@ -1,0 +1,137 @@
+"""Keeping the open work in step with its file, which other desks save too."""
+
+import contextlib
+from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtWidgets import QWidget
+
+from core.errors import InputError
+from core.files.session_file import encode
+from core.files.shared_file import Overtaken, SharedFile, Synced, Unreadable
+from core.workspace.edits.merging import Conflict
+from core.workspace.workspace import Workspace
+from desktop.widgets import dialogs
+from desktop.widgets.document import Document
+
+_LOOK_MS = 400
+_MOST_SHOWN = 6
+
+Stamp = tuple[int, int, int]
+
+
+class Sharing(QObject):
+    """Watches the file on a thread of its own, since a shared drive can be slow to answer."""
+
+    def __init__(self, window: QWidget, document: Document) -> None:
+        super().__init__(window)
+        self._window, self._document = window, document
+        self.file: SharedFile | None = None
+        self._stamp: Stamp | None = None
+        self._reader = ThreadPoolExecutor(1, "slotwise-watch")
+        self._looking: tuple[SharedFile, Future[tuple[Stamp | None, SharedFile]]] | None = None
+        self._timer = QTimer(self, interval=_LOOK_MS)
+        self._timer.timeout.connect(self._look)
+        self._timer.start()
+        document.keeper = self
+        document.conflicted.connect(lambda conflicts: dialogs.tell(window, in_words(conflicts)))
+
+    def watch(self, file: SharedFile | None) -> None:
+        self.file, self._stamp, self._looking = file, None, None
+        if file:  # encoding is quick the second time, which will be the first booking
+            self._reader.submit(encode, file.workspace, True)
+
+    def close(self) -> None:
+        self._timer.stop()
+        self._reader.shutdown(wait=False, cancel_futures=True)
+
+    def catch_up(self) -> None:
+        if conflicts := self.news():
+            self._document.conflicted.emit(conflicts)
+
+    def news(self) -> tuple[Conflict, ...]:
+        """Takes in what is on disk now, if it can be read, and returns the conflicts."""
+        with contextlib.suppress(InputError):
+            if self.file:
+                return self._take_in(self.file.reread())
+        return ()
+
+    def write_booking(self, before: Workspace, after: Workspace, may_refuse: bool) -> Synced | None:
+        if self.file is None:
+            return None
+        try:
+            synced = self.file.with_booking(before, after, may_refuse)
+        except Overtaken:
+            self.catch_up()
+            raise
+        except InputError as error:
+            self._failed(error, may_refuse)
+            return None
+        self.file = synced.file
+        return synced
+
+    def _failed(self, error: InputError, may_refuse: bool) -> None:
+        risk = "Until it is saved, other desks do not see this change, and could give the same time away."
+        if not may_refuse:
+            self._document.history.resetClean()
+            dialogs.tell(self._window, f"{error} {risk}")
+        elif dialogs.choose(self._window, f"{error} {risk}", ["Make it here only", "Cancel"]) == "Cancel":
+            raise InputError("Your change was not made.") from error
+
+    def is_saved(self, workspace: Workspace) -> bool:
+        return (
+            self.file is not None
+            and replace(self.file.workspace, open_date=workspace.open_date, open_id=workspace.open_id)
+            == workspace
+        )
+
+    def _look(self) -> None:
+        if self._looking and self._looking[1].done() and not dialogs.user_is_busy():
+            (known, found), self._looking = self._looking, None
+            if known is self.file:
+                self._stamp, newer = found.result()
+                with dialogs.reporting(self._window):
+                    if conflicts := self._take_in(newer):
+                        self._document.conflicted.emit(conflicts)
+        if self.file and not self._looking:
+            self._looking = self.file, self._reader.submit(_changed, self.file, self._stamp)
+
+    def _take_in(self, newer: SharedFile) -> tuple[Conflict, ...]:
+        if newer is self.file or self.file is None:
+            return ()
+        self.file, workspace, conflicts, _ = self.file.taken_in(self._document.workspace, newer)
+        self._document.take_in(workspace)
+        if conflicts:
+            self._document.history.resetClean()
+        return conflicts
+
+
+def _changed(file: SharedFile, seen: Stamp | None) -> tuple[Stamp | None, SharedFile]:
+    """The file's stamp, and the file read again if that is not the one last seen."""
+    stamp = _stamp_of(file.path)
+    if stamp is None or stamp == seen:
+        return seen, file
+    try:
+        return stamp, file.reread()
+    except Unreadable:  # the next booking or save says so
+        return stamp, file
+    except InputError:  # it is held for a moment, so look again
+        return seen, file
+
+
+def _stamp_of(path: Path) -> Stamp | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size, status.st_ino
+
+
+def in_words(conflicts: Sequence[Conflict]) -> str:
+    shown = [str(conflict) for conflict in conflicts[:_MOST_SHOWN]]
+    if more := len(conflicts) - len(shown):
+        shown.append(f"There are {more} more. Look under Need a new time, in the Roster tab.")
+    return "\n\n".join(shown)

@@ -1,0 +1,275 @@
+"""Two windows, and commands, on one file."""
+
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import Qt
+
+from core.files import shared_file
+from core.files.locking import locked
+from core.files.session_file import encode, kept_copies, load_workspace
+from core.people import Clinician
+from core.roster.absence import Leave
+from core.workspace.lines import Line
+from core.workspace.pattern import PatternSession
+from core.workspace.sessions import DatedSession
+from desktop.cli import main
+from desktop.widgets.dates_dialog import DatesDialog
+from tests.support import FIXTURES, clinic, on
+
+CLINIC = clinic(
+    pattern=[
+        PatternSession(DatedSession(name, name, on(day), 480, 600, lines=(Line(type="Visit"),) * 6))
+        for day, name in enumerate(("Ash", "Birch", "Cedar"))
+    ],
+    clinicians=tuple(map(Clinician, ("Ash", "Birch", "Cedar"))),
+)
+
+
+@pytest.fixture
+def path(tmp_path):
+    (path := tmp_path / "shared.slotwise").write_bytes(encode(CLINIC))
+    return path
+
+
+@pytest.fixture
+def desk(launch, path):
+    def open_desk(watching=True):
+        app = launch()
+        app.menu("Open…", path)
+        app.go("Roster", "Find a time")
+        if not watching:
+            app.window.files.sharing.close()
+        return app
+
+    return open_desk
+
+
+def booked(workspace):
+    return {
+        each.name: (session.date, each.time)
+        for session in workspace.diary.sessions
+        for each in session.bookings
+    }
+
+
+def type_name(app, name):
+    app.bot.keyClicks(app.tab.caller.name, name)
+    return app.settle()
+
+
+def enter(app):
+    app.bot.keyClick(app.tab.caller.name, Qt.Key.Key_Return)
+    app.settle()
+    app.settle()
+
+
+def call(app, name):
+    type_name(app, name)
+    enter(app)
+
+
+def command(*arguments):
+    assert main(list(map(str, arguments))) == 0
+
+
+def selected(app):
+    return app.page.table.model.rows[app.page.table.selected_rows()[0]].when
+
+
+@pytest.mark.parametrize("cause", ["minute", "night", "another desk"])
+def test_the_selected_offer_is_booked_whatever_refreshes_the_list(desk, path, set_clock, cause):
+    app = desk()
+    type_name(app, "Ann")
+    for _ in range(2):
+        app.bot.keyClick(app.tab.caller.name, Qt.Key.Key_Down)
+    chosen = selected(app)
+    assert chosen == app.page.answer.offers[2].when and chosen[0] > on(0)
+    if cause == "another desk":
+        command("book", path, "--name", "Bob")
+    else:
+        set_clock("2027-02-28 09:01" if cause == "minute" else "2027-03-01 12:00")
+    enter(app)
+    assert booked(load_workspace(path))["Ann"] == chosen
+
+
+def test_an_offer_that_has_passed_is_said_to_have_gone(desk, path, set_clock):
+    app = desk()
+    assert selected(app) == (on(0), 480)
+    set_clock("2027-03-01 08:01")
+    call(app, "Ann")
+    assert "has gone" in app.prompts.shown[-1] and not booked(load_workspace(path))
+
+
+def test_two_windows_cannot_both_give_away_one_time(desk, path):
+    first, second = desk(watching=False), desk(watching=False)
+    type_name(first, "Ann")
+    type_name(second, "Bob")
+    enter(first)
+    enter(second)
+    assert "08:00" in second.prompts.shown[-1] and "has gone" in second.prompts.shown[-1]
+    assert booked(load_workspace(path)) == {"Ann": (on(0), 480)}
+    enter(second)
+    assert len(set(booked(load_workspace(path)).values())) == 2
+    assert not first.document.modified and not second.document.modified
+
+
+def test_a_booking_is_written_without_other_edits_and_undo_spares_other_desks(desk, path):
+    app = desk()
+    app.document.set_value("", "costs.idle", 7)
+    app.document.set_value("", "session.room", "Blue")
+    call(app, "Ann")
+    saved = load_workspace(path)
+    assert list(booked(saved)) == ["Ann"] and (saved.costs.idle, saved.session.room) == (3, "")
+    command("book", path, "--name", "Bob")
+    app.bot.waitUntil(lambda: "Bob" in booked(app.workspace))
+    assert app.document.modified and (app.workspace.costs.idle, app.workspace.session.room) == (7, "Blue")
+    for _ in range(3):
+        app.menu("Undo")
+    assert list(booked(load_workspace(path))) == list(booked(app.workspace)) == ["Bob"]
+    assert app.workspace.costs.idle == 3 and not app.prompts.shown
+
+
+def test_a_move_in_the_session_tab_is_written_at_once(desk, path):
+    app = desk()
+    call(app, "Ann")
+    app.type_in_cell(app.go("Session", "Plan").table, 0, "Time", "08:05")
+    assert booked(load_workspace(path)) == {"Ann": (on(0), 485)} and not app.document.modified
+
+
+def test_cancel_never_passes_to_the_next_patient_in_the_list(desk, path):
+    for name in ("Ann Lee", "Bob Lee"):
+        command("book", path, "--name", name)
+    app = desk()
+    type_name(app, "Lee").booked.select(0)
+    command("cancel", path, "--name", "Ann Lee")
+    app.bot.waitUntil(lambda: len(app.page.booked.model.rows) == 1)
+    app.click("Cancel it")
+    assert "Select again" in app.prompts.shown[-1] and list(booked(load_workspace(path))) == ["Bob Lee"]
+
+
+def test_remove_follows_the_selected_leave(desk):
+    app = desk()
+    app.go("Roster", "Week")
+    early, late = (Leave("Ash", on(day), on(day)) for day in (7, 14))
+    app.document.set_value("", "diary.absences.leave", (early, late))
+    app.tab.leave.grid.select(0)
+    app.document.set_value("", "diary.absences.leave", (late, early))
+    app.tab.leave.grid.remove_rows()
+    assert app.workspace.diary.absences.leave == (late,)
+
+
+def test_a_setting_that_both_changed_is_shown_and_backed_up(desk, path):
+    first, second = desk(watching=False), desk(watching=False)
+    first.document.set_value("", "session.slot", 15)
+    second.document.set_value("", "session.slot", 10)
+    second.document.set_value("", "costs.idle", 7)
+    second.menu("Save")
+    first.menu("Save")
+    assert "also changed" in first.prompts.shown[-1] and load_workspace(path).session.slot == 10
+    first.menu("Save")
+    (backup,) = kept_copies(path)
+    assert (load_workspace(path).session.slot, load_workspace(path).costs.idle) == (15, 7)
+    assert load_workspace(backup).session.slot == 10
+
+
+def test_an_older_copy_in_the_files_place_drops_nobody(desk, path):
+    app = desk()
+    call(app, "Ann")
+    path.write_bytes(encode(CLINIC))
+    app.bot.waitUntil(lambda: bool(app.prompts.shown))
+    assert "lacks Ann" in app.prompts.shown[0] and app.document.modified
+    app.menu("Save")
+    assert booked(load_workspace(path)) == {"Ann": (on(0), 480)}
+
+
+def test_overwriting_a_damaged_file_keeps_a_backup(desk, path):
+    app = desk()
+    path.write_bytes(b"garbled")
+    app.prompts.answers.append("Overwrite")
+    app.menu("Save")
+    assert [each.read_bytes() for each in kept_copies(path)] == [b"garbled"] and load_workspace(path)
+
+
+def test_nothing_is_booked_while_the_file_cannot_be_written(desk, path, monkeypatch):
+    app = desk()
+    monkeypatch.setattr(shared_file, "_PATIENCE_SECONDS", 0.05)
+    with locked(path):
+        call(app, "Ann")
+    assert "still writing" in app.prompts.shown[0] and not booked(app.workspace)
+
+
+def test_recovered_work_merges_with_what_was_saved_since(desk, launch, path):
+    crashed = desk(watching=False)
+    crashed.document.set_value("", "costs.idle", 7)
+    crashed.window.files.autosave.sync().result()
+    crashed.window.files.autosave._lock.unlock()
+    command("book", path, "--name", "Bob")
+    app = launch()
+    app.prompts.answers.append("Recover it")
+    app.window.begin()
+    app.menu("Save")
+    assert list(booked(saved := load_workspace(path))) == ["Bob"] and saved.costs.idle == 7
+
+
+def test_a_booking_in_a_version_2_file_keeps_a_copy(desk, path):
+    path.write_bytes(old := (FIXTURES / "version_2.slotwise").read_bytes())
+    call(desk(), "Ann")
+    assert "Ann" in booked(load_workspace(path))
+    assert [(each.name, each.read_bytes()) for each in kept_copies(path)] == [
+        ("shared (version 2).slotwise", old)
+    ]
+
+
+@pytest.mark.parametrize("erase", [False, True])
+def test_archiving_is_offered_early_and_reaches_the_other_desk(
+    desk, launch, path, prompts, set_clock, monkeypatch, erase
+):
+    for name, day in (("Ann", 0), ("Bob", 210)):
+        command("book", path, "--name", name, "--date", on(day))
+    set_clock(f"{on(200)} 09:00")
+    other = desk()
+    monkeypatch.setattr("core.files.session_file.MOST_SESSIONS", 3)
+    monkeypatch.setattr(DatesDialog, "exec", lambda dialog: True)
+    prompts.answers += ["Archive…", *(["Erase for good"] * 2 if erase else ["Move to a file…"])]
+    app = launch()
+    prompts.files += [path, past := path.with_stem("past")]
+    app.menu("Open…")
+    assert "67% full" in prompts.shown[0] and not app.document.history.canUndo()
+    assert b"Ann" not in path.read_bytes() and not app.workspace.diary.on(on(7))
+    assert not past.exists() if erase else list(booked(load_workspace(past))) == ["Ann"]
+    other.bot.waitUntil(lambda: list(booked(other.workspace)) == ["Bob"])
+    assert not other.document.modified
+
+
+def test_live_starts_the_session_that_it_shows(desk, set_clock):
+    set_clock("2027-03-01 09:00")
+    app = desk()
+    page = app.go("Live")
+    set_clock("2027-03-02 07:30")
+    assert "Ash" in app.named("Session").currentText()
+    app.click("Start this day")
+    assert app.workspace.live.day.session.clinician == "Ash"
+    app.menu("Undo")
+    page._tick()
+    assert "Birch" in app.named("Session").currentText() and "Birch" in app.sentence
+    app.click("Start this day")
+    assert app.workspace.live.day.session.clinician == "Birch"
+
+
+def test_live_asks_which_advice_was_passed_on_if_it_changed_during_the_call(desk, set_clock):
+    set_clock("2027-03-01 08:00")
+    app = desk()
+    app.document.set_value("", "live", replace(app.workspace.live, notice=5, call_price=1))
+    page = app.go("Live")
+    app.click("Start this day")
+    app.settle().mark("Started")
+    shown = []
+    for minute in (31, 33, 35):
+        set_clock(f"2027-03-01 08:{minute}")
+        page._tick()
+        shown.append(tuple(app.settle().answer.ahead.moves))
+    earlier = next(each for each in reversed(shown) if each != shown[-1])
+    app.prompts.answers.append("The one before")
+    app.click("They have been told")
+    assert earlier and all(app.workspace.live.day.visits[k].asked == time for k, time in earlier)

@@ -1,0 +1,230 @@
+"""Two desks work on one file. A ledger of what each patient was told is checked against the file's JSON."""
+
+import contextlib
+import datetime
+import json
+import random
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+from PySide6.QtWidgets import QWidget
+
+from core import InputError, clock
+from core.clock import Dates
+from core.files.session_file import encode
+from core.people import Clinician, VisitType
+from core.roster.absence import PARTS, Leave
+from core.steps.fill import Wish, book, cancel, find_offers, search
+from core.workspace.edits import dated, repeating
+from core.workspace.edits.visit_types import set_visit_types
+from core.workspace.lines import Line
+from core.workspace.pattern import PatternSession
+from core.workspace.sessions import DatedSession
+from desktop.shell.file_actions import FileActions
+from desktop.widgets.document import Document
+from tests.support import clinic, on
+
+WAITING = "needs a new time"
+PLACES = Line(type="Short"), Line(type="Long"), Line(type="Short"), Line(type="Long")
+CLINIC = clinic(
+    pattern=[
+        PatternSession(DatedSession("ash", "Ash", on(0), 540, 630, lines=PLACES)),
+        PatternSession(DatedSession("birch", "Birch", on(1), 600, 960, 15, lines=PLACES * 2)),
+    ],
+    visit_types=(VisitType("Short", 15, 4), VisitType("Long", 30, 8)),
+    clinicians=(Clinician("Ash"), Clinician("Birch")),
+)
+
+
+def in_the_file(data):
+    diary = json.loads(data)["workspace"]["diary"]
+    found = [
+        (line["name"], (session["date"], session["clinician"], line["time"]))
+        for session in diary["sessions"]
+        for line in session["bookings"]
+        if line["name"]
+    ]
+    found += [(lost["booking"]["name"], WAITING) for lost in diary["unplaced"]]
+    assert len(dict(found)) == len(found), "someone is in the file twice"
+    return dict(found)
+
+
+class Desk:
+    """It hears of the other desk only when it writes or is told to look, so it often acts on old news."""
+
+    def __init__(self, office):
+        self.office, self.pick = office, office.random.choice
+        self.window, self.document = QWidget(), Document(CLINIC)
+        self.files = FileActions(self.window, self.document)
+        self.files.open(office.path)
+        self.done = []  # for each step of the undo history: the patient, and where they were before and after
+
+    @property
+    def workspace(self):
+        return self.document.workspace
+
+    def edit(self, workspace, patient=None, told=None):
+        steps, office = self.document.history.index(), self.office
+        as_seen = in_the_file(encode(self.workspace)).get(patient)
+        (self.document.edit_bookings if patient else self.document.edit)("Edit", workspace)
+        if self.document.history.index() > steps:
+            self.done[steps:] = [(patient, as_seen, told)]
+        if patient:
+            office.told[patient] = told
+
+    def book(self, booking=None):
+        booking = booking or Line(
+            f"Caller {next(self.office.numbers)}", self.pick(self.workspace.visit_types).name
+        )
+        if offers := find_offers(self.workspace, Wish(booking, last=clock.today() + datetime.timedelta(9))):
+            offer = self.pick([offers[0], *offers])
+            if not offer.shared_with:  # the page asks first
+                told = str(offer.session.date), offer.session.clinician, offer.time
+                self.edit(book(self.workspace, booking, offer), booking.name, told)
+
+    def someone(self):
+        return self.pick(search(self.workspace, bool, clock.today()) or [None])
+
+    def move(self):
+        if entry := self.someone():
+            self.book(entry.line)
+
+    def cancel(self):
+        if entry := self.someone():
+            self.edit(replace(self.workspace, diary=cancel(self.workspace.diary, entry)), entry.line.name)
+
+    def session(self):
+        sessions = self.workspace.diary.between(Dates(clock.today(), clock.today() + datetime.timedelta(9)))
+        return self.pick(sessions or [CLINIC.diary.pattern[0].on(on(700))])
+
+    def set_leave(self, leave):
+        diary = self.workspace.diary
+        self.edit(replace(self.workspace, diary=replace(diary, absences=diary.absences.with_leave(leave))))
+
+    def add_leave(self):
+        session = self.session()
+        spell = Leave(session.clinician, session.date, session.date, self.pick(PARTS))
+        self.set_leave([*self.workspace.diary.absences.leave, spell])
+
+    def remove_leave(self):
+        self.set_leave(self.workspace.diary.absences.leave[1:])
+
+    def change_the_roster(self):
+        diary, session = self.workspace.diary, self.session()
+        changed = self.pick(
+            [
+                replace(session, room=self.pick("ABC")),
+                replace(session, end=session.end + self.pick([-30, 30])),
+                session.moved(session.date, session.start + 30),
+                replace(session.emptied(), date=session.date + datetime.timedelta(2)),
+                None,
+            ]
+        )
+        diary = dated.change_this_date(diary, changed) if changed else dated.delete_dates(diary, [session])
+        if changed and changed.pattern_id and changed.id in diary.stored and self.pick([True, False]):
+            diary = repeating.change_from_now_on(diary, diary.stored[changed.id]).diary
+        self.edit(replace(self.workspace, diary=diary))
+
+    def rename_a_type(self):
+        first, *others = self.workspace.visit_types
+        self.edit(
+            set_visit_types(
+                self.workspace, [replace(first, name=f"Type {next(self.office.numbers)}"), *others]
+            )
+        )
+
+    def undo(self):
+        if self.document.history.canUndo():
+            patient, before, after = self.done[self.document.history.index() - 1]
+            self._step(self.document.history.undo, patient, after, before)
+
+    def redo(self):
+        if self.document.history.canRedo():
+            self._step(self.document.history.redo, *self.done[self.document.history.index()])
+
+    def _step(self, step, patient, start, end):
+        office, words = self.office, len(self.office.prompts.shown)
+        as_seen = in_the_file(encode(self.workspace)).get(patient)
+        step()
+        if not patient:
+            return
+        now = in_the_file(office.path.read_bytes()).get(patient)
+        is_undisturbed = office.told.get(patient) == start == as_seen and not office.changes_the_roster
+        if office.prompts.shown[words:] or not is_undisturbed:
+            assert now or not (end and office.told.get(patient)), "an undo dropped someone"
+            office.told[patient] = now
+        else:
+            office.told[patient] = end
+
+    def look(self):
+        self.document.catch_up()
+
+    def save(self):
+        assert self.files.save() and not self.document.modified
+
+    def reopen(self):
+        self.files.open(self.office.path)
+
+    def close(self):
+        self.files.sharing.close()
+        self.files.autosave.close()
+        self.window.deleteLater()
+
+
+class Office:
+    def __init__(self, path, seed, prompts, changes_the_roster):
+        self.path, self.random, self.prompts = path, random.Random(seed), prompts
+        self.changes_the_roster, self.told, self.numbers = changes_the_roster, {}, iter(range(1, 10_000))
+        path.write_bytes(encode(CLINIC))
+        prompts.guess = lambda buttons: (
+            self.random.choice(buttons[:2]) if "Don't save" in buttons else buttons[0]
+        )
+
+    def check(self):
+        found, told = (
+            in_the_file(self.path.read_bytes()),
+            {name: when for name, when in self.told.items() if when},
+        )
+        assert found.keys() == told.keys()
+        for name, when in told.items():
+            may_differ = when == WAITING or (self.changes_the_roster and found[name] == WAITING)
+            assert found[name] == when or may_differ, name
+        assert max(Counter(when for when in found.values() if when != WAITING).values(), default=1) == 1
+
+
+def work(office, set_clock, steps):
+    """Returns how often each action was done, and how often one was refused."""
+    desks, moment, counts = [Desk(office), Desk(office)], clock.now(), Counter()
+    actions = ["book"] * 6 + ["move", "cancel", "undo", "save"] * 2
+    actions += ["add_leave", "remove_leave", "redo", "look", "reopen"]
+    actions += ["change_the_roster"] * 4 + ["rename_a_type"] if office.changes_the_roster else []
+    with contextlib.closing(desks[0]), contextlib.closing(desks[1]):
+        for _ in range(steps):
+            moment += datetime.timedelta(minutes=office.random.choice([0, 1, 1, 20, 300]))
+            set_clock(moment.isoformat())
+            action = office.random.choice(actions)
+            try:
+                getattr(office.random.choice(desks), action)()
+                counts[action] += 1
+            except InputError:
+                counts["refused"] += 1
+            office.check()
+        for desk in (*desks, *desks):
+            desk.save()
+            office.check()
+        assert desks[0].workspace.diary.stored == desks[1].workspace.diary.stored
+    return counts
+
+
+@pytest.mark.parametrize("changes_the_roster", [False, True])
+def test_every_confirmed_booking_is_in_the_file_once_at_its_time(
+    qapp, prompts, tmp_path, set_clock, changes_the_roster
+):
+    counts = Counter()
+    for seed in range(12):
+        set_clock("2027-02-28 09:00")
+        counts += work(
+            Office(tmp_path / f"{seed}.slotwise", seed, prompts, changes_the_roster), set_clock, 60
+        )
+    assert counts["book"] > 100 and counts["refused"] > 10  # the desks did get in each other's way
