@@ -19,6 +19,7 @@ PAGES = (
     "Waiting list",
     "History",
     "Importing",
+    "Sharing",
     "Files and keys",
 )
 _PICTURE_WIDTH = 680

@@ -2,6 +2,8 @@
 
 import random
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 from dataclasses import replace
@@ -84,9 +86,30 @@ def in_the_window(path):
         "a later edit, and its autosave": meter.during(lambda: edit(room="Blue")),
         "leave over 2,000 patients, and its autosave": meter.during(add_leave),
     }
+    sharing = {"a booking, written at once": until_drawn(lambda: book_one(document))}
+    subprocess.run(
+        [sys.executable, "-m", "desktop", "book", path, "--name", "Other"], check=True, capture_output=True
+    )
+    merges, started = document.merges, time.perf_counter()
+
+    def wait_for_news():
+        while document.merges == merges:
+            app.processEvents()
+            time.sleep(0.005)
+        sharing["until another desk's booking shows"] = time.perf_counter() - started
+
+    holds["taking in another desk's booking"] = meter.during(wait_for_news)
     document.history.setClean()
     window.close()
-    return opening, statistics.median(turns), figures, holds
+    return opening, statistics.median(turns), figures, holds, sharing
+
+
+def book_one(document):
+    from core.workspace.lines import Line
+
+    session = document.workspace.session
+    caller = Line("Caller", "Return", time=session.end - 5, told=True)
+    document.set_value("", "session.lines", (*session.lines, caller))
 
 
 def large_roster():
@@ -98,12 +121,14 @@ def large_roster():
     people = sum(len(each.bookings) for each in workspace.diary.sessions)
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "large.slotwise").write_bytes(encode(workspace))
-        (opening, turn, figures, holds), peak = in_a_fresh_process(
+        (opening, turn, figures, holds, sharing), peak = in_a_fresh_process(
             "large_roster", "in_the_window", str(path), **private_window(folder)
         )
     report(f"Opening 4,000 sessions with {people:,} bookings", opening, "s", 3)
     report("  peak memory", peak, "MB", 500)
     report("  turning a week of 160 sessions", turn, "s", 0.1)
     report("  until all of them have their figures", figures, "s")
+    for name, seconds in sharing.items():
+        report(f"  {name}", seconds, "s")
     for name, held in holds.items():
         report(f"  GUI thread held: {name}", 1000 * held, "ms", 50)

@@ -130,7 +130,8 @@ class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
             if goal.by == "costs"
             else Column("Targets", lambda plan: "Missed" if plan.miss else "Met"),
         ]
-        self.table.key = attrgetter("sessions")
+        is_picked = self.table.view.currentIndex().row() > 0  # or else it follows the best, as that improves
+        self.table.key = attrgetter("sessions") if is_picked else None
         self.table.show_rows(answer, columns)
         if not self.table.selected_rows():
             self.table.select(0)

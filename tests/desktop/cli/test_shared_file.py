@@ -92,7 +92,8 @@ def test_archiving_splits_the_file_at_a_date(slotwise, path, tmp_path, set_clock
     slotwise("cancel --name Bob", path)
     before, line = times(path), f"archive --before {on(14)} --json"
     set_clock(f"{on(20)} 09:00")
-    assert slotwise(line, path, past := tmp_path / "past.slotwise") == {"sessions": 2, "bookings": 2}
+    past = tmp_path / "past.slotwise"
+    assert slotwise(line, path, past) == {"sessions": 2, "bookings": 2}
     assert times(past) | times(path) == before and list(times(path)) == ["Dot"]
     assert not any(name in path.read_text() for name in ("Ann", "Bob", "Cal"))
     running = [

@@ -39,7 +39,7 @@ def desk(launch, path):
         app.menu("Open…", path)
         app.go("Roster", "Find a time")
         if not watching:
-            app.window.files.sharing.close()
+            app.window.files.sharing._timer.stop()
         return app
 
     return open_desk
@@ -116,8 +116,8 @@ def test_two_windows_cannot_both_give_away_one_time(desk, path):
 
 def test_a_booking_is_written_without_other_edits_and_undo_spares_other_desks(desk, path):
     app = desk()
-    app.document.set_value("", "costs.idle", 7)
-    app.document.set_value("", "session.room", "Blue")
+    app.document.set_value("Edit", "costs.idle", 7)
+    app.document.set_value("Edit", "session.room", "Blue")
     call(app, "Ann")
     saved = load_workspace(path)
     assert list(booked(saved)) == ["Ann"] and (saved.costs.idle, saved.session.room) == (3, "")
@@ -152,18 +152,18 @@ def test_remove_follows_the_selected_leave(desk):
     app = desk()
     app.go("Roster", "Week")
     early, late = (Leave("Ash", on(day), on(day)) for day in (7, 14))
-    app.document.set_value("", "diary.absences.leave", (early, late))
+    app.document.set_value("Edit", "diary.absences.leave", (early, late))
     app.tab.leave.grid.select(0)
-    app.document.set_value("", "diary.absences.leave", (late, early))
+    app.document.set_value("Edit", "diary.absences.leave", (late, early))
     app.tab.leave.grid.remove_rows()
     assert app.workspace.diary.absences.leave == (late,)
 
 
 def test_a_setting_that_both_changed_is_shown_and_backed_up(desk, path):
     first, second = desk(watching=False), desk(watching=False)
-    first.document.set_value("", "session.slot", 15)
-    second.document.set_value("", "session.slot", 10)
-    second.document.set_value("", "costs.idle", 7)
+    first.document.set_value("Edit", "session.slot", 15)
+    second.document.set_value("Edit", "session.slot", 10)
+    second.document.set_value("Edit", "costs.idle", 7)
     second.menu("Save")
     first.menu("Save")
     assert "also changed" in first.prompts.shown[-1] and load_workspace(path).session.slot == 10
@@ -201,7 +201,7 @@ def test_nothing_is_booked_while_the_file_cannot_be_written(desk, path, monkeypa
 
 def test_recovered_work_merges_with_what_was_saved_since(desk, launch, path):
     crashed = desk(watching=False)
-    crashed.document.set_value("", "costs.idle", 7)
+    crashed.document.set_value("Edit", "costs.idle", 7)
     crashed.window.files.autosave.sync().result()
     crashed.window.files.autosave._lock.unlock()
     command("book", path, "--name", "Bob")
@@ -260,7 +260,7 @@ def test_live_starts_the_session_that_it_shows(desk, set_clock):
 def test_live_asks_which_advice_was_passed_on_if_it_changed_during_the_call(desk, set_clock):
     set_clock("2027-03-01 08:00")
     app = desk()
-    app.document.set_value("", "live", replace(app.workspace.live, notice=5, call_price=1))
+    app.document.set_value("Edit", "live", replace(app.workspace.live, notice=5, call_price=1))
     page = app.go("Live")
     app.click("Start this day")
     app.settle().mark("Started")
