@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from core.errors import InputError
 from core.files.locking import locked
-from core.files.session_file import decode, encode, read_session_bytes, save_bytes
+from core.files.session_file import encode, read_session_bytes, save_bytes
+from core.files.session_file.rereading import decode_again
 from core.workspace.edits import merging
 from core.workspace.edits.merging import Conflict, Merged
 from core.workspace.workspace import Workspace
@@ -57,7 +58,7 @@ class SharedFile:
         if (data := read_session_bytes(self.path)) == self.data:
             return self
         try:
-            workspace = decode(data, self.path.name)
+            workspace = decode_again(data, self.path.name, self.data, self.workspace)
         except InputError as error:
             raise Unreadable(str(error)) from error
         return replace(self, data=data, workspace=_sharing_with(self.workspace, workspace))

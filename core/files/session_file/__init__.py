@@ -25,7 +25,7 @@ SUFFIX = ".slotwise"
 FORMAT = "slotwise"
 VERSION = 3
 MOST_MEGABYTES = 50
-_HEAD = f'{{\n "format": "{FORMAT}",\n "version": {VERSION},'.encode()
+HEAD = f'{{\n "format": "{FORMAT}",\n "version": {VERSION},'.encode()
 _VALIDATOR = SchemaValidator(WORKSPACE.schema)
 
 # Entry v turns the "workspace" object of version v into that of version v + 1, and says what the user should
@@ -94,7 +94,7 @@ def kept_copies(path: Path) -> list[Path]:
 
 def _is_current(path: Path) -> bool:
     with contextlib.suppress(OSError), path.open("rb") as file:
-        return file.read(len(_HEAD)) == _HEAD
+        return file.read(len(HEAD)) == HEAD
     return False
 
 

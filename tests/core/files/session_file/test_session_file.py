@@ -12,6 +12,7 @@ from core import InputError
 from core.files import session_file
 from core.files.disk import write_atomically
 from core.files.session_file import decode, encode, entries, load_workspace
+from core.files.session_file.rereading import decode_again
 from core.steps.sync import day_sheets
 from core.workspace.diary import Diary
 from core.workspace.workspace import Workspace
@@ -119,6 +120,15 @@ def test_the_examples_are_in_the_current_format(path):
 def test_any_workspace_survives_save_and_load(workspace):
     opened = decode(data := encode(workspace), "file")
     assert opened == workspace and encode(opened) == data  # the bytes hold the ids, which == passes over
+
+
+@given(workspaces(), workspaces())
+def test_reading_again_gives_what_reading_afresh_does(known, other):
+    fewer = replace(known, diary=replace(known.diary, sessions=known.diary.sessions[:0:-1]))
+    for before, after in ((known, other), (known, fewer), (fewer, known)):
+        assert encode(decode_again(encode(after), "file", encode(before), before)) == encode(after)
+    again = decode_again(encode(fewer), "file", encode(known), known)
+    assert all(each is known.diary.stored[each.id] for each in again.diary.sessions)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
