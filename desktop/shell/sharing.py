@@ -14,7 +14,7 @@ from core.files.session_file import encode
 from core.files.shared_file import Overtaken, SharedFile, Synced, Unreadable
 from core.workspace.edits.merging import Conflict
 from core.workspace.workspace import Workspace
-from desktop.widgets import dialogs
+from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
 
 _LOOK_MS = 400
@@ -103,7 +103,12 @@ class Sharing(QObject):
         if newer is self.file or self.file is None:
             return ()
         self.file, workspace, conflicts, _ = self.file.taken_in(self._document.workspace, newer)
+        shown = self._document.workspace.session
         self._document.take_in(workspace)
+        if (now := self._document.workspace.session).label != shown.label and now.id != shown.id:
+            dialogs.mention(
+                self._window, f"{words.session_name(shown)} has gone, so another session is shown."
+            )
         if conflicts:
             self._document.history.resetClean()
         return conflicts

@@ -12,10 +12,11 @@ from typing import Any, Protocol
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from core.clock import Dates, check_date
+from core.clock import check_date
 from core.files.exports.calendar_log import CalendarLog
 from core.files.shared_file import Synced
 from core.workspace.edits.merging import Conflict, changes_a_booking, merge
+from core.workspace.edits.showing import showing_nearest, still_showing
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
@@ -96,9 +97,7 @@ class Document(QObject):
             return
         self.merges += 1
         self.show(
-            _still_showing(before.session, workspace)
-            if before.open_date == before.session.date
-            else workspace
+            still_showing(before.session, workspace) if before.open_date == before.session.date else workspace
         )
         self.taken_in.emit(before)
 
@@ -130,7 +129,7 @@ class Document(QObject):
     def open_date(self, date: datetime.date) -> None:
         check_date(date)
         self.flushing.emit()
-        self.show(_showing_nearest(self.workspace, date, self.workspace.session))
+        self.show(showing_nearest(self.workspace, date, self.workspace.session))
 
     def load(self, workspace: Workspace) -> None:
         self.workspace = workspace
@@ -179,31 +178,6 @@ def _replaced(whole: Any, path: list[str], value: Any) -> Any:
     if isinstance(whole, Workspace) and path[0] == "session":
         return whole.with_session(part)
     return replace(whole, **{path[0]: part})
-
-
-def _still_showing(session: DatedSession, workspace: Workspace) -> Workspace:
-    """The workspace with this session open, or else the one that is most like it."""
-    if workspace.session.id == session.id:
-        return workspace
-    same = workspace.diary.with_id(session.id)
-    if same and workspace.diary.after_leave(same):
-        return workspace.showing(same)
-    return _showing_nearest(workspace, session.date, session)
-
-
-def _showing_nearest(workspace: Workspace, date: datetime.date, like: DatedSession) -> Workspace:
-    week = workspace.diary.between(Dates.week_of(date))
-    if not week:
-        return replace(workspace, open_date=date, open_id="")
-
-    def distance(session: DatedSession) -> tuple[int, bool, float]:
-        return (
-            abs((session.date - date).days),
-            session.clinician != like.clinician,
-            abs(session.start - like.start),
-        )
-
-    return workspace.showing(min(week, key=distance))
 
 
 class _Edit(QUndoCommand):

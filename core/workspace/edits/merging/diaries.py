@@ -7,7 +7,7 @@ from core.clock import today
 from core.workspace.diary import Diary
 from core.workspace.edits.merging.bookings import Decided, decided, rival_of
 from core.workspace.edits.merging.conflicts import Conflict
-from core.workspace.edits.merging.roster import MergedSession, merged_frame, merged_session
+from core.workspace.edits.merging.roster import MergedSession, merged_frame, merged_session, overlap
 from core.workspace.edits.merging.spots import Spot, differing_sessions, is_same_session, spots_in
 from core.workspace.edits.merging.values import ValueMerger
 from core.workspace.edits.places import balanced, with_patients
@@ -91,36 +91,36 @@ class DiaryMerge:
     def _home_of(self, outcome: Decided, own: DatedSession) -> DatedSession | None:
         """The patient's own session if it still holds their time, or else the one that has replaced it."""
         time, merged = outcome.spot.fixed_time, self._sessions.get(own.id)
-        if merged and (time is None or not outcome.is_new or _holds(merged.session, own, time)):
+        if merged and (not outcome.is_new or _holds(merged.session, own, time)):
             return merged.session
-        for session in self._roster.drawn_on(own.date):
-            overlaps = session.start < own.end and own.start < session.end
-            if (
-                session.clinician == own.clinician
-                and overlaps
-                and (time is None or _holds(session, own, time))
-            ):
-                return session
-        return None
+        others = (session for session in self._roster.drawn_on(own.date) if overlap(session, own))
+        return next((session for session in others if _holds(session, own, time)), None)
 
     def _list_or_restore(self, outcome: Decided, lost: Unplaced) -> None:
-        """If I have brought back the session that they lost, as an undo does, they have their time again."""
-        time = lost.line.time
-        if (
-            lost.date
-            and time is not None
-            and outcome.is_new
-            and lost.reason in (SESSION_DELETED, SESSION_MOVED)
-        ):
-            had_room = {old.id for old in self._base.drawn_on(lost.date) if old.is_open_at(time)}
-            for session in self._mine.drawn_on(lost.date):
-                home = self._roster.with_id(session.id)
-                is_back = home and home.id not in had_room and home.clinician == lost.clinician
-                is_free = all(other.time != time for other in (*session.bookings, *self._booked[session.id]))
-                if home and is_back and is_free and home.is_open_at(time) and not outcome.is_mine:
-                    self._book(home, lost.line)
-                    return
-        self._waiting.append(lost)
+        lost_meanwhile = (
+            outcome.is_new and not outcome.is_mine and lost.reason in (SESSION_DELETED, SESSION_MOVED)
+        )
+        if lost_meanwhile and (home := self._brought_back(lost)):
+            self._book(home, lost.line)
+        else:
+            self._waiting.append(lost)
+
+    def _brought_back(self, lost: Unplaced) -> DatedSession | None:
+        """The session with this patient's old time free, if I have brought it back, as an undo does."""
+        if lost.date is None or (time := lost.line.time) is None:
+            return None
+        had_room = {session.id for session in self._base.drawn_on(lost.date) if session.is_open_at(time)}
+        for session in self._mine.drawn_on(lost.date):
+            home = self._roster.with_id(session.id)
+            if (
+                home
+                and home.id not in had_room
+                and home.clinician == lost.clinician
+                and home.is_open_at(time)
+            ):
+                is_taken = any(other.time == time for other in (*session.bookings, *self._booked[home.id]))
+                return None if is_taken else home
+        return None
 
     def _book(self, session: DatedSession, booking: Line) -> None:
         if session.id not in self._sessions:
@@ -184,14 +184,16 @@ class DiaryMerge:
         return place if pattern and place in pattern.session.lines else booking.as_place()
 
 
-def _holds(session: DatedSession, own: DatedSession, time: float) -> bool:
-    """Whether a patient who had this time in `own` can keep it in `session`."""
-    is_the_same = (session.start, session.end) == (own.start, own.end) and not own.is_open_at(time)
-    return session.date == own.date and (session.is_open_at(time) or is_the_same)
+def _holds(session: DatedSession, own: DatedSession, time: float | None) -> bool:
+    """Whether a patient who had this time, if any, in `own` can keep it in `session`."""
+    if time is None:
+        return True
+    was_squeezed_in = (session.start, session.end) == (own.start, own.end) and not own.is_open_at(time)
+    return session.date == own.date and (session.is_open_at(time) or was_squeezed_in)
 
 
 def _is_away(diary: Diary, session: DatedSession, booking: Line) -> bool:
-    left = diary.after_leave(session)
-    return left is None or (
-        left is not session and booking.time is not None and not left.start <= booking.time < left.end
-    )
+    """Whether leave takes this patient's time."""
+    if (left := diary.after_leave(session)) is None:
+        return True
+    return left is not session and booking.time is not None and not left.start <= booking.time < left.end

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from core.workspace.diary import Diary
+from core.workspace.edits.dated import without_people
 from core.workspace.edits.merging.names import with_the_same_names, with_those_in_use
 from core.workspace.edits.merging.spots import Spot, differing_sessions, promise, spots_in
 from core.workspace.edits.merging.whole import merge
@@ -30,13 +31,23 @@ def with_only_this_edit(saved: Workspace, before: Workspace, after: Workspace) -
     """`saved`, with the change from `before` to `after`, and only such other changes as it needs."""
     changed = _changed_bookings(before.diary, after.diary)
     touched = [spot.session for spots in changed.values() for spot in spots if spot and spot.session]
+    # For a patient whom an unsaved edit had moved already, only where they now end up matters.
+    if displaced := changed.keys() & _displaced(saved.diary, before.diary):
+        saved, before = (
+            replace(side, diary=without_people(side.diary, displaced)) for side in (saved, before)
+        )
     for start in _ever_more_of(before, saved, touched):
         merged, conflicts = merge(before, after, start.workspace)
-        if not conflicts and all(
-            _stands(key, spot, merged.diary, after.diary) for key, (_, spot) in changed.items()
-        ):
+        stand = (_stands(key, spot, merged.diary, after.diary) for key, (_, spot) in changed.items())
+        if not conflicts and all(stand):
             break
     return start._replace(workspace=merged)
+
+
+def _displaced(saved: Diary, before: Diary) -> set[str]:
+    return {
+        key for key, (was, now) in _changed_bookings(saved, before).items() if promise(was) != promise(now)
+    }
 
 
 def _changed_bookings(before: Diary, after: Diary) -> dict[str, tuple[Spot | None, Spot | None]]:
@@ -65,11 +76,10 @@ def _ever_more_of(before: Workspace, saved: Workspace, touched: list[DatedSessio
     days = {(session.date, session.clinician) for session in touched}
     clinicians = {session.clinician for session in touched}
     diary = _without_lifted_leave(saved.diary, before.diary, days)
-    if _repeat_alike(diary, before.diary, days) and (
-        one_day := _with_sessions_of(
-            before.diary, diary, lambda session: (session.date, session.clinician) in days
-        )
-    ):
+    one_day = _with_sessions_of(
+        before.diary, diary, lambda session: (session.date, session.clinician) in days
+    )
+    if one_day and _repeat_alike(diary, before.diary, days):
         yield Picked(_with_diary(saved, one_day, before))
     if all_days := _with_sessions_of(before.diary, diary, lambda session: session.clinician in clinicians):
         others = (series for series in diary.pattern if series.session.clinician not in clinicians)
@@ -110,9 +120,7 @@ def _with_sessions_of(before: Diary, saved: Diary, is_wanted: Callable[[DatedSes
     old, new = (
         {session.id: session for session in diary.sessions if is_wanted(session)} for diary in (saved, before)
     )
-    if any(key in saved.stored for key in new.keys() - old.keys()) or any(
-        key in before.stored for key in old.keys() - new.keys()
-    ):
+    if (old.keys() ^ new.keys()) & saved.stored.keys() & before.stored.keys():
         return None
     differing = differing_sessions(saved, before)
     was, now = spots_in(saved, differing), spots_in(before, differing)

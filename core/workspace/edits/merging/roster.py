@@ -106,19 +106,20 @@ def _is_doubled(
     if mine.pattern_of(session) and not frame.pattern_of(session):
         return True
     for other in theirs.drawn_on(session.date):
-        if _overlap(session, other) and not any(diary.with_id(other.id) for diary in versions[:2]):
+        if overlap(session, other) and not any(diary.with_id(other.id) for diary in versions[:2]):
             if (session.start, session.end) != (other.start, other.end):
                 conflicts.append(Conflict(f"Another desk has also added {other.label}.", "Theirs stands."))
             return True
     return False
 
 
-def _overlap(first: DatedSession, second: DatedSession) -> bool:
+def overlap(first: DatedSession, second: DatedSession) -> bool:
+    """Whether one clinician has both sessions, at hours that overlap. Their dates are not compared."""
     return first.clinician == second.clinician and first.start < second.end and second.start < first.end
 
 
 def _ever_meet(first: PatternSession, second: PatternSession) -> bool:
-    if first.session.day != second.session.day or not _overlap(first.session, second.session):
+    if first.session.day != second.session.day or not overlap(first.session, second.session):
         return False
     since = max(first.repeat.first or FIRST_DATE, second.repeat.first or FIRST_DATE, today())
     return any(first.falls_on(date) and second.falls_on(date) for date in Dates(since, since + _LONGEST_GAP))

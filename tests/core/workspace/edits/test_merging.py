@@ -122,3 +122,13 @@ def test_one_edit_brings_along_only_what_it_needs():
     saved, brought_along = with_only_this_edit(BASE, before, booking(before, "Ann", 480))
     assert told(saved) == {"Ann": ("Doctor", 480)} and len(saved.diary.on(on(7))) == 1
     assert not saved.diary.on(on(2)) and "Doctor" in brought_along
+
+
+def test_rebooking_a_patient_does_not_save_the_deletion_of_their_session():
+    saved = booking(booking(BASE, "Ann", 480), "Bob", 540)
+    before = with_diary(saved, dated.delete_dates(saved.diary, saved.diary.sessions))
+    ann = before.diary.unplaced[0].line
+    after = book(before, ann, offer_at(before, ann, on(14), "", 500))
+    written, brought_along = with_only_this_edit(saved, before, after)
+    assert told(written) == {"Ann": ("Doctor", 500), "Bob": ("Doctor", 540)} and not brought_along
+    assert waiting(merge(written, after, written).workspace) == ["Bob"]
