@@ -24,13 +24,14 @@ from desktop.plots.chart import Chart
 from desktop.tabs.live.advice import RecentAdvice, calls_in_words
 from desktop.tabs.live.choice import DayChoice
 from desktop.tabs.live.day_inputs import current_time
+from desktop.tabs.live.news import NewsBar
+from desktop.tabs.live.wording import headline_of
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, button, lead, row
 from desktop.widgets.document import Document
 from desktop.widgets.formats import Clock
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
-from desktop.widgets.headline import Figure
 from desktop.widgets.page import Page
 
 _MARKS = {"Arrived": "A", "Started": "S", "Finished": "F", "No-show": "N", "": "C"}
@@ -76,7 +77,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
     def __init__(self, document: Document, choice: DayChoice) -> None:
         super().__init__(document)
         self._choice, self._recent = choice, RecentAdvice()
-        document.replaced.connect(self._recent.forget)
+        self._advised: DatedSession | None = None
         self.table = Grid("Patients", most_rows=11)
         self.table.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -97,6 +98,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
             "How late each visit starts", "Booked time", "Minutes late", words.clock, lines_high=14
         )
         self.lay_out(
+            NewsBar(document),
             Card("Whom to call", advice),
             Card("Patients", row(*self.mark_buttons.values(), None), self.table),
             self.chart,
@@ -134,7 +136,8 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         day, ahead, running = answer.day, answer.ahead, question.day is not None
         for each in self.mark_buttons.values():
             each.setEnabled(running)
-        self._state(day, ahead, running)
+        is_by_hand = self.document.workspace.live.clock is not None
+        self.headline.state(*headline_of(day, ahead, running, is_by_hand))
         self._advise(day, ahead, running)
         rows = _rows_of(day)
         self.table.show_rows(rows, self._columns(day, ahead, running))
@@ -203,55 +206,10 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         ):
             drawing.points(name, [x for x, _ in points], [y for _, y in points], colour, shape)
 
-    def _state(self, day: Day, ahead: Forecast, running: bool) -> None:
-        seen = sum(visit.finished is not None for visit in day.visits)
-        waiting = sum(visit.status == "Arrived" for visit in day.visits)
-        detail = f"{words.session_name(day.session)}. It is {words.clock(ahead.now)}."
-        for pause, rest in zip(day.session.breaks, ahead.rests, strict=True):
-            if pause.start <= ahead.now and rest.started is None:
-                detail += f" The {words.clock(pause.start)} break is still to be taken."
-        wait, finish_margin = ahead.wait, ""
-        if ahead.margins:
-            detail += " Simulated; ± is the 95% margin."
-            finish_margin = f" {words.margin(ahead.margins.mean_finish)}"
-            wait = words.Estimate(
-                wait, max(ahead.margins.waits, default=0)
-            )  # no smaller than that of their mean
-        if not running:
-            sentence, detail = (
-                f"Ready to run {words.session_name(day.session)}.",
-                "Press “Start this day”, then mark patients as they come and go.",
-            )
-        elif day.over:
-            sentence = f"The day is done: {words.count(seen, 'patient')} seen by {words.clock(ahead.finish)}."
-            detail = "Export the day's record, and History can learn from it."
-        else:
-            pace = (
-                "on time"
-                if abs(ahead.behind) < 3
-                else f"{abs(ahead.behind):.0f} min {'late' if ahead.behind > 0 else 'early'}"
-            )
-            sentence = f"Running {pace}, likely to finish at {words.clock(ahead.finish)}."
-        figures = [
-            Figure("Seen", f"{seen} of {len(day.visits)}", f"{waiting} waiting"),
-            Figure(
-                "Likely finish",
-                words.clock(ahead.finish) + finish_margin,
-                f"9 in 10 by {words.clock(ahead.finish_90)}",
-            ),
-            Figure(
-                "Chance of overtime",
-                words.percent(words.figure(ahead, "overtime_probability")),
-                f"ends {words.clock(day.session.end)}",
-            ),
-            Figure("Wait for those to come", words.minutes(wait), "on average"),
-        ]
-        self.headline.state(sentence, detail, figures)
-
     def _advise(self, day: Day, ahead: Forecast, running: bool) -> None:
-        if (
-            not running or self.document.workspace.live.clock is not None
-        ):  # a clock set by hand waits for the call
+        is_another_list, self._advised = day.session != self._advised, day.session
+        is_by_hand = self.document.workspace.live.clock is not None  # that clock waits for the call
+        if is_another_list or is_by_hand or not running:
             self._recent.forget()
         self._recent.show(ahead.moves)
         versions = self._recent.versions
@@ -284,11 +242,11 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         if status in ("Finished", "No-show") and waiting:
             self.table.select(rows.index(_Row(min(waiting, key=lambda k: after.visits[k].arrived is None))))
 
-    def _retime(self, stage: str, position: int, clock: float | None) -> None:
+    def _retime(self, stage: str, position: int, time: float | None) -> None:
         if (day := self.document.workspace.live.day) is None:
             return
         number, is_break = _rows_of(day)[position]
-        changes: dict = {stage: clock}
+        changes: dict = {stage: time}
         if not is_break:
             day = with_visit(day, number, replace(day.visits[number], **changes))
         elif stage == "arrived":

@@ -1,0 +1,62 @@
+"""How the day is going, in words."""
+
+from core import clock
+from core.clock import DAY, today
+from core.live.replan import Forecast
+from core.steps.run import clock_on
+from core.workspace.day import Day
+from desktop.widgets import words
+from desktop.widgets.headline import Figure
+
+
+def headline_of(day: Day, ahead: Forecast, running: bool, is_by_hand: bool) -> tuple[str, str, list[Figure]]:
+    """The sentence, its detail and the figures. `is_by_hand` says that the user sets the clock."""
+    seen = sum(visit.finished is not None for visit in day.visits)
+    waiting = sum(visit.status == "Arrived" for visit in day.visits)
+    detail = f"{words.session_name(day.session)}. It is {words.clock(ahead.now)}."
+    for pause, rest in zip(day.session.breaks, ahead.rests, strict=True):
+        if pause.start <= ahead.now and rest.started is None:
+            detail += f" The {words.clock(pause.start)} break is still to be taken."
+    wait, finish_margin = ahead.wait, ""
+    if ahead.margins:
+        detail += " Simulated; ± is the 95% margin."
+        finish_margin = f" {words.margin(ahead.margins.mean_finish)}"
+        wait = words.Estimate(wait, max(ahead.margins.waits, default=0))  # no smaller than that of their mean
+    if not running:
+        sentence, detail = (
+            f"Ready to run {words.session_name(day.session)}.",
+            "Press “Start this day”, then mark patients as they come and go.",
+        )
+    elif _is_left_over(day) and not is_by_hand:
+        sentence = f"{words.session_name(day.session)} was never closed."
+        detail = "Export its record if History should learn from it. Then close the day, to start today's."
+    elif day.over:
+        sentence = f"The day is done: {words.count(seen, 'patient')} seen by {words.clock(ahead.finish)}."
+        detail = "Export the day's record, and History can learn from it."
+    else:
+        pace = (
+            "on time"
+            if abs(ahead.behind) < 3
+            else f"{abs(ahead.behind):.0f} min {'late' if ahead.behind > 0 else 'early'}"
+        )
+        sentence = f"Running {pace}, likely to finish at {words.clock(ahead.finish)}."
+    figures = [
+        Figure("Seen", f"{seen} of {len(day.visits)}", f"{waiting} waiting"),
+        Figure(
+            "Likely finish",
+            words.clock(ahead.finish) + finish_margin,
+            f"9 in 10 by {words.clock(ahead.finish_90)}",
+        ),
+        Figure(
+            "Chance of overtime",
+            words.percent(words.figure(ahead, "overtime_probability")),
+            f"ends {words.clock(day.session.end)}",
+        ),
+        Figure("Wait for those to come", words.minutes(wait), "on average"),
+    ]
+    return sentence, detail, figures
+
+
+def _is_left_over(day: Day) -> bool:
+    """Whether it is unfinished from an earlier date, and no night shift."""
+    return day.session.date < today() and clock_on(day, clock.now()) < DAY and not day.over
