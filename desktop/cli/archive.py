@@ -3,7 +3,6 @@
 import argparse
 from pathlib import Path
 
-from core.clock import today
 from core.errors import InputError
 from core.files.disk import write_atomically
 from core.files.session_file import SUFFIX, encode, kept_copies
@@ -22,8 +21,6 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     if bool(options.out) == options.erase:
         raise InputError("Give a file for the past, or else --erase.")
-    if options.erase and options.before > today():
-        raise InputError("Only the past can be erased. Give a date no later than today.")
     with saving.editing(options.file) as (workspace, note):
         if options.out and options.out.exists():
             raise InputError(
@@ -39,10 +36,6 @@ def run(options: argparse.Namespace) -> None:
                 options.out.unlink()
             raise
     notes = [note]
-    if coming := sum(
-        len(session.bookings) for session in archived.past.diary.sessions if session.date >= today()
-    ):
-        notes.append(f"Appointments that are still to come were archived too: {coming}.")
     if archived.still_waiting:
         notes.append(f"Patients who still need a new time stay in the file: {archived.still_waiting}.")
     if options.erase and (copies := kept_copies(options.file)):
@@ -54,4 +47,4 @@ def run(options: argparse.Namespace) -> None:
         common.print_json({"sessions": archived.sessions, "bookings": archived.bookings})
     else:
         done = f"Moved to {options.out}" if options.out else "Erased"
-        print(f"{done}: {archived.sessions} dated sessions, with {archived.bookings} bookings.")
+        print(f"{done}. Dated sessions: {archived.sessions}. Bookings: {archived.bookings}.")

@@ -28,8 +28,6 @@ def ask_and_archive(window: QWidget, document: Document, file: SharedFile | None
     )
     if before is None:
         return None
-    if before > today():
-        raise InputError("Only the past can be archived. Choose a date no later than today.")
     answer = dialogs.choose(
         window, _question(archive(document.workspace, before), before), [_MOVE, _ERASE, _CANCEL]
     )

@@ -4,6 +4,7 @@ Only the dates and the clinicians that the export has rows for are touched. Impo
 nothing.
 """
 
+import datetime
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -35,7 +36,7 @@ def import_listing(workspace: Workspace, listing: Listing, clinician: str = "") 
     """Brings the roster into line with an export's rows. `clinician` is for an export that names none."""
     if undated := next((row for row in listing.patients if row.date is None), None):
         raise InputError(f"Row {undated.row} has no date, so it has no place in the roster.")
-    before = workspace
+    before, (listing, archived) = workspace, _without_archived_dates(listing, workspace.diary.archived_before)
     workspace, listing = _with_clinicians(workspace, listing, clinician)
     workspace, lines = adopt_listed(workspace, listing.patients)
     ids = (
@@ -50,6 +51,8 @@ def import_listing(workspace: Workspace, listing: Listing, clinician: str = "") 
     reconciliation = Reconciliation(workspace, listing, rows)
     workspace = replace(workspace, diary=reconciliation.diary())
     notes = [*_news(before, workspace), *reconciliation.notes]
+    if archived:
+        notes.append(f"Left out, because their dates have been archived: {archived} of the patients.")
     if reconciliation.changes:
         dates = sorted({row.date for row in rows if row.date}) or [workspace.open_date]
         first = next((date for date in dates if date >= today()), dates[0])
@@ -57,6 +60,17 @@ def import_listing(workspace: Workspace, listing: Listing, clinician: str = "") 
         workspace = workspace.showing(sessions[0]) if sessions else replace(workspace, open_date=first)
     unchanged = len(rows) - sum(change.after is not None for change in reconciliation.changes)
     return Imported(workspace, tuple(reconciliation.changes), unchanged, tuple(notes))
+
+
+def _without_archived_dates(listing: Listing, since: datetime.date | None) -> tuple[Listing, int]:
+    """The rows from this date on, and the number of patients before it, who must not come back."""
+    if since is None:
+        return listing, 0
+    parts: dict = {
+        name: tuple(row for row in getattr(listing, name) if (row.date or since) >= since)
+        for name in ("patients", "empty_slots", "cancelled", "hidden")
+    }
+    return replace(listing, **parts), len(listing.patients) - len(parts["patients"])
 
 
 def _with_clinicians(workspace: Workspace, listing: Listing, default: str) -> tuple[Workspace, Listing]:

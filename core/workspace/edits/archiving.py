@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from core.clock import FIRST_DATE, ONE_DAY, today
+from core.errors import InputError
 from core.workspace.diary import REMEMBERED, Diary
 from core.workspace.lines import SESSION_DELETED, Unplaced
 from core.workspace.pattern import PatternSession
@@ -29,6 +30,8 @@ class Archived(NamedTuple):
 
 def archive(workspace: Workspace, before: datetime.date) -> Archived:
     """Splits the workspace at a date. Someone who lost their time in the last five weeks stays listed."""
+    if before > today():
+        raise InputError("Only the past can be archived. Choose a date no later than today.")
     diary, live = workspace.diary, workspace.live
     cold = min(before, today() - REMEMBERED)
     past = _before(diary, before, cold)

@@ -101,9 +101,12 @@ def test_archiving_splits_the_file_at_a_date(slotwise, path, tmp_path, set_clock
     ]
     assert running == [[0, 7], [14, 21]]
     assert "exists" in slotwise(line, path, past) and "exists" in slotwise(line, path, path)
-    assert "Only the past" in slotwise(f"archive --erase --before {on(80)}", path)
+    assert "Only the past" in slotwise(f"archive --before {on(80)}", path, tmp_path / "typo.slotwise")
     set_clock(f"{on(80)} 09:00")
     assert slotwise(f"archive --erase --json --before {on(80)}", path)["bookings"] == 1 and not times(path)
+    (export := tmp_path / "all.csv").write_text(f"Date,Time,Patient\n{on(70)},08:00,Dot\n{on(84)},08:00,Eve")
+    slotwise("import", export, path)
+    assert list(times(path)) == ["Eve"]
 
 
 def test_archiving_keeps_those_who_still_need_a_time(slotwise, path, tmp_path, set_clock):
