@@ -83,9 +83,10 @@ class SharedFile:
         picked, brought_along = merging.with_only_this_edit(self.workspace, before, after)
         with locked(self.path, _PATIENCE_SECONDS):
             disk = self.reread()
-            if may_refuse and disk is not self and not merging.changes_a_booking(before, after):
-                # To confirm someone's present time changes nothing here, so no merge would see a clash.
-                raise Overtaken("Another desk has just saved a change. Look again, and then repeat yours.")
+            if may_refuse and merging.is_blind_to(before, after, self.workspace.diary, disk.workspace.diary):
+                raise Overtaken(
+                    "Another desk has just booked there. Your change was not made, so look again."
+                )
             workspace, conflicts = self._merged(picked, disk)
             if conflicts and may_refuse:
                 raise Overtaken(f"{conflicts[0].cause} Your change was not made.")

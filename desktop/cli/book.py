@@ -6,6 +6,7 @@ from dataclasses import replace
 from core.clock import parse_clock, today
 from core.errors import InputError
 from core.steps.fill import Offer, Wish, book, find_offers, offer_at, the_one_booking
+from core.workspace.identity import is_same_person
 from core.workspace.workspace import Workspace
 from desktop.cli import common, offer, saving
 
@@ -27,6 +28,9 @@ def run(options: argparse.Namespace) -> None:
     when = common.whereabouts(chosen.session.date, chosen.time, chosen.session.clinician)
     notes = [note, "That date is over." if chosen.session.date < today() else ""]
     notes += [f"{other.name or other.patient_id} is also booked at {when}." for other in chosen.shared_with]
+    owed = (lost.line for lost in workspace.diary.needing_a_time if lost.line.id != wish.booking.id)
+    if any(is_same_person(wish.booking, line) for line in owed):
+        notes.append("This patient is still listed as needing a new time. To give them one, use --move.")
     common.print_notes(filter(None, notes))
     if options.json:
         common.print_json(offer.as_json(chosen))

@@ -19,6 +19,7 @@ from desktop.widgets.document import Document
 
 _LOOK_MS = 400
 _MOST_SHOWN = 6
+_AGAIN, _HERE_ONLY = "Try again", "Make it here only"
 
 Stamp = tuple[int, int, int]
 
@@ -60,26 +61,28 @@ class Sharing(QObject):
         return ()
 
     def write_booking(self, before: Workspace, after: Workspace, may_refuse: bool) -> Synced | None:
-        if self.file is None:
-            return None
-        try:
-            synced = self.file.with_booking(before, after, may_refuse)
-        except Overtaken:
-            self.catch_up()
-            raise
-        except InputError as error:
-            self._failed(error, may_refuse)
-            return None
-        self.file = synced.file
-        return synced
+        while self.file:
+            try:
+                synced = self.file.with_booking(before, after, may_refuse)
+            except Overtaken:
+                self.catch_up()
+                raise
+            except InputError as error:
+                if not self._should_try_again(error, may_refuse):
+                    break
+            else:
+                self.file = synced.file
+                return synced
+        return None
 
-    def _failed(self, error: InputError, may_refuse: bool) -> None:
-        risk = "Until it is saved, other desks do not see this change, and could give the same time away."
-        if not may_refuse:
-            self._document.history.resetClean()
-            dialogs.tell(self._window, f"{error} {risk}")
-        elif dialogs.choose(self._window, f"{error} {risk}", ["Make it here only", "Cancel"]) == "Cancel":
+    def _should_try_again(self, error: InputError, may_refuse: bool) -> bool:
+        question = f"{error}\n\nIf you make the change here only, other desks will not see it until you save."
+        buttons = [_AGAIN, _HERE_ONLY, "Cancel"] if may_refuse else [_AGAIN, _HERE_ONLY]
+        if (answer := dialogs.choose(self._window, question, buttons)) == "Cancel":
             raise InputError("Your change was not made.") from error
+        if answer == _HERE_ONLY:
+            self._document.history.resetClean()
+        return answer == _AGAIN
 
     def is_saved(self, workspace: Workspace) -> bool:
         return (
@@ -107,7 +110,7 @@ class Sharing(QObject):
         self._document.take_in(workspace)
         if (now := self._document.workspace.session).label != shown.label and now.id != shown.id:
             dialogs.mention(
-                self._window, f"{words.session_name(shown)} has gone, so another session is shown."
+                self._window, f"{words.session_name(shown)} is no longer there, so another session is shown."
             )
         if conflicts:
             self._document.history.resetClean()

@@ -64,7 +64,7 @@ class Document(QObject):
     def edit_bookings(self, label: str, workspace: Workspace, gesture: object = None) -> None:
         """Books, moves or cancels, and writes that to the file at once. Refuses if another desk came first.
 
-        With a `gesture`, nothing is written until the caller ends it with `write_bookings`.
+        With a `gesture`, nothing is written until the caller ends it with `end_gesture`.
         """
         before, was_saved, synced = self.workspace, not self.modified, None
         if self.keeper and gesture is None:
@@ -72,10 +72,16 @@ class Document(QObject):
         self.history.push(_Edit(self, label, workspace, self._group or gesture, is_booking=True))
         self._follow(synced, was_saved)
 
-    def write_bookings(self, before: Workspace, was_saved: bool = False) -> None:
-        """Writes the bookings that have changed since `before`, and are on show already."""
-        if self.keeper and changes_a_booking(before, self.workspace):
-            self._follow(self.keeper.write_booking(before, self.workspace, may_refuse=False), was_saved)
+    def end_gesture(self, gesture: object) -> None:
+        """Writes what a drag did to the bookings, or takes it back if another desk came first."""
+        edit = self.history.command(self.history.index() - 1)
+        if not (self.path and isinstance(edit, _Edit) and edit.gesture is gesture and edit.is_booking):
+            return
+        label, before, after = edit.text(), edit.before, edit.after
+        edit.setObsolete(True)
+        self.history.undo()  # which only drops an obsolete edit
+        self.show(before)
+        self.edit_bookings(label, after)
 
     def _follow(self, synced: Synced | None, was_saved: bool) -> None:
         if not (synced and self.keeper):
@@ -155,8 +161,8 @@ class Document(QObject):
         self.show(end)
 
         def finish() -> None:
-            if edit.is_booking:
-                self.write_bookings(before, was_saved)
+            if self.keeper and edit.is_booking and changes_a_booking(before, end):
+                self._follow(self.keeper.write_booking(before, end, may_refuse=False), was_saved)
             if self.keeper and self.keeper.is_saved(self.workspace):
                 self.history.setClean()
             self._report(conflicts)

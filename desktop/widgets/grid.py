@@ -24,6 +24,8 @@ from desktop.widgets.basics import Message, Stack
 from desktop.widgets.formats import TEXT
 from desktop.widgets.grid_model import CellEditors, Column, GridModel
 
+_GONE = "What you had selected has changed or gone. Select again."
+
 
 class Grid(Stack):
     """As tall as its rows, up to `most_rows`. Refusals are shown below it.
@@ -52,6 +54,8 @@ class Grid(Stack):
     def set_rows(self, rows: Sequence[Any], columns: Sequence[Column] | None = None) -> None:
         """As `show_rows`, but leaves the sizes for later."""
         selected, old = self.selected_rows(), self.model.rows
+        if self.view.indexWidget(self.view.currentIndex()):  # a cell can be open without being selected
+            selected = sorted({*selected, self.view.currentIndex().row()})
         if not (self.key and selected):
             self.model.show(rows, columns)
             return
@@ -70,6 +74,8 @@ class Grid(Stack):
         if not is_as_it_was:
             self.view.reselect(cells, (current.row(), current.column()), moved, typed)
             self.selection_has_gone = not moved
+            if typed and current.row() not in moved:
+                self.error.say(f"That row has changed, so “{typed}” was not entered.")
 
     def _selected_anew(self) -> None:
         self.selection_has_gone = False
@@ -78,7 +84,7 @@ class Grid(Stack):
         """The selected rows, or else `default`. Refuses, once, if what was selected has gone."""
         if self.selection_has_gone:
             self.selection_has_gone = False
-            raise InputError("What you had selected has changed or gone. Select again.")
+            raise InputError(_GONE)
         return self.selected_rows() or list(default)
 
     def cells(self) -> list[list[Cell]]:
@@ -244,7 +250,9 @@ class _View(QTableView):
         self._share_width()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.matches(QKeySequence.StandardKey.Copy):
+        if self._grid.selection_has_gone and event.text().isalnum():
+            self._grid.error.say(_GONE)
+        elif event.matches(QKeySequence.StandardKey.Copy):
             self._grid.copy()
         elif event.matches(QKeySequence.StandardKey.Paste):
             self._grid.paste()

@@ -11,6 +11,7 @@ from core import clock
 from core.booking.pricing import SQUEEZE
 from core.clock import LAST_DATE
 from core.errors import InputError
+from core.progress import Cancelled
 from core.steps.fill import Offer, Wish, book, cancel, find_offers, search
 from core.steps.shape import Entry
 from core.workspace.identity import is_same_person
@@ -147,7 +148,8 @@ class FindPage(Page[FindQuestion, Found]):
             self.present(self.answered, self.answer)
 
     def _caller_changed(self) -> None:
-        self._book_when_ready = False
+        self._book_when_ready = self.booked.selection_has_gone = False
+        self.booked.view.selectionModel().clear()
         self._time.wish_is(self._caller.wish(self.document.workspace))
         self.refresh()
 
@@ -183,15 +185,36 @@ class FindPage(Page[FindQuestion, Found]):
         booking, when = self.answer.booking, _when(offer)
         if self._time.has_gone:
             self._start_afresh()
-            raise InputError(f"{when} has gone, so nothing was booked. Offer another time.")
+            raise InputError(f"That time has gone: {when}. Nothing was booked, so offer another.")
         if offer.option.kind == SQUEEZE or offer.shared_with:
             agreed = "Squeeze them in" if offer.option.kind == SQUEEZE else "Book it"
             if dialogs.choose(self, f"{when}. {offer.effect}.", [agreed, "Cancel"]) == "Cancel":
                 return
+        booking = self._new_or_rebooked(booking)
         self.document.edit_bookings("Book a patient", book(self.document.workspace, booking, offer))
         dialogs.mention(self, f"Booked {booking.name or booking.patient_id}: {when}.")
         self._caller.clear()
         self._caller.name.setFocus()
+
+    def _new_or_rebooked(self, booking: Line) -> Line:
+        """The booking to make. If the caller needs a new time, it asks whether this is that one."""
+        owed = (
+            entry for entry in self.answer.booked if not entry.session and is_same_person(booking, entry.line)
+        )
+        if self.answered.moving or not (entry := next(owed, None)):
+            return booking
+        had = words.whereabouts(entry.date, entry.time, entry.clinician)
+        question = f"This patient needs a new time{had and ' in place of ' + had}. Is this it?"
+        answer = dialogs.choose(self, question, ["Yes", "No, it is another visit", "Cancel"])
+        if answer == "Cancel":
+            raise Cancelled
+        if answer != "Yes":
+            return booking
+        return (
+            entry.line
+            if entry.line.type == booking.type
+            else replace(entry.line, type=booking.type, minutes=None, sd=None)
+        )
 
     def _step(self, direction: int) -> None:
         self.table.select(
@@ -225,7 +248,7 @@ def _in_words(question: FindQuestion, answer: Found, time: ChosenTime) -> tuple[
     if not (chosen := time.offer):
         return "No session suits.", "Try other dates, days or clinicians, or add a session in Week."
     if time.has_gone:
-        return f"{_when(chosen)} has gone.", "Choose another time with Up and Down."
+        return f"That time has gone: {_when(chosen)}.", "Choose another time with Up and Down."
     earliest = min([chosen, *answer.offers], key=lambda offer: offer.when)
     notes = ["Their present appointment is freed when you book." if question.moving else ""]
     if earliest is not chosen:

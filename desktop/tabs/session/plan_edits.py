@@ -21,7 +21,6 @@ class PlanEdits(Generic[Compared]):
     def __init__(self, page: Page[Any, Compared], timeline: Timeline) -> None:
         self._page, self._timeline = page, timeline
         self._drag: DatedSession | None = None
-        self._before_the_drag = page.document.workspace
         self._rows_have_shifted = False
         page.document.taken_in.connect(self._note_other_desks)
         timeline.drag_started.connect(self.start_drag)
@@ -91,8 +90,12 @@ class PlanEdits(Generic[Compared]):
         moved = session_list.move_to(timed, place, clock)
         self._store("Move an appointment", moved, gesture)
         self._timeline.select(moved.lines.index(timed.lines[place].pinned_at(clock)))
+        others = (line for k, line in enumerate(timed.lines) if k != place and line.is_booking)
+        news = [f"{line.name or line.patient_id} has that time too." for line in others if line.time == clock]
         if timed.lines[place].told and timed.lines[place].time != clock:
-            dialogs.mention(self._page, f"{timed.names[place]} now has to be told the new time.")
+            news.append(f"{timed.names[place]} now has to be told the new time.")
+        if news:
+            dialogs.mention(self._page, " ".join(news))
 
     def type_time(self, place: int, clock: float | None) -> None:
         self._page.require_current()
@@ -113,7 +116,7 @@ class PlanEdits(Generic[Compared]):
 
     def start_drag(self) -> None:
         self._drag = self._timed() if self._page.is_current else None
-        self._before_the_drag, self._rows_have_shifted = self._page.document.workspace, False
+        self._rows_have_shifted = False
 
     def drag_to(self, place: int, clock: float) -> None:
         if self._drag:
@@ -121,6 +124,7 @@ class PlanEdits(Generic[Compared]):
                 self._move(self._drag, place, clock, gesture=self._drag)
 
     def end_drag(self) -> None:
-        if self._drag:
-            self._drag = None
-            self._page.document.write_bookings(self._before_the_drag)
+        drag, self._drag = self._drag, None
+        if drag:
+            with dialogs.reporting(self._page), self._page.without_pause():
+                self._page.document.end_gesture(drag)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QItemSelectionModel, Qt
 
 from core.files import shared_file
 from core.files.locking import locked
@@ -273,3 +273,80 @@ def test_live_asks_which_advice_was_passed_on_if_it_changed_during_the_call(desk
     app.prompts.answers.append("The one before")
     app.click("They have been told")
     assert earlier and all(app.workspace.live.day.visits[k].asked == time for k, time in earlier)
+
+
+def test_live_tells_of_later_bookings_and_of_a_day_left_open(desk, path, set_clock):
+    command("book", path, "--name", "Ann", "--date", on(0), "--time", "09:00")
+    set_clock("2027-03-01 08:00")
+    app = desk()
+    app.go("Live")
+    app.click("Start this day")
+    app.settle().mark("Started")
+    command("book", path, "--name", "Bob", "--date", on(0), "--time", "09:30")
+    command("cancel", path, "--name", "Ann")
+    app.document.catch_up()
+    app.click("Update the list")
+    day = app.workspace.live.day
+    assert "Ann" not in day.session.names and day.visits[day.session.names.index("Bob")].asked == 570
+    assert len(day.visits) == 5 and day.visits[0].started == 480
+    set_clock("2027-03-02 07:30")
+    app.page._tick()
+    assert "never closed" in app.sentence
+
+
+def test_two_names_typed_into_one_free_place(desk, path):
+    first, second = desk(watching=False), desk(watching=False)
+    for app, name in ((first, "Ann"), (second, "Bob")):
+        app.window.activateWindow()
+        app.bot.waitUntil(app.window.isActiveWindow)
+        app.type_in_cell(app.go("Session", "Plan").table, 2, "Patient", name)
+    assert "Another desk" in " ".join(second.problems())
+    assert [each.name for each in load_workspace(path).session.lines] == ["", "", "Ann", "", "", ""]
+
+
+def test_typing_never_renames_a_patient_who_has_come_to_stand_in_that_row(desk, path):
+    app = desk()
+    table = app.go("Session", "Plan").table
+    table.view.setFocus()
+    table.view.selectionModel().setCurrentIndex(
+        index := table.model.index(0, 2), QItemSelectionModel.SelectionFlag.NoUpdate
+    )
+    table.view.edit(index)
+    table.view.indexWidget(index).setText("Ann")
+    command("book", path, "--name", "Bob")
+    app.document.catch_up()
+    app.document.flushing.emit()
+    assert list(booked(load_workspace(path))) == ["Bob"] and "“Ann” was not entered" in " ".join(
+        app.problems()
+    )
+
+
+@pytest.mark.parametrize("is_taken", [False, True])
+def test_a_drag_is_written_when_it_ends_or_else_taken_back(desk, path, is_taken):
+    command("book", path, "--name", "Ann")
+    app = desk(watching=False)
+    edits = app.go("Session", "Plan").edits
+    edits.start_drag()
+    for time in (500, 530):
+        edits.drag_to(0, time)
+    if is_taken:
+        command("book", path, "--name", "Bob", "--date", on(0), "--time", "08:50")
+    edits.end_drag()
+    assert (
+        booked(load_workspace(path))["Ann"]
+        == booked(app.workspace)["Ann"]
+        == (on(0), 480 if is_taken else 530)
+    )
+    assert app.document.history.count() == (not is_taken) and not app.document.modified
+
+
+def test_a_caller_who_needs_a_new_time_is_not_doubled(desk, path):
+    command("book", path, "--name", "Ann")
+    app = desk()
+    app.go("Roster", "Week")
+    app.document.set_value("Edit", "diary.absences.leave", (Leave("Ash", on(0), on(0)),))
+    app.go("Roster", "Find a time")
+    app.prompts.answers.append("Yes")
+    call(app, "Ann")
+    assert not app.workspace.diary.needing_a_time and booked(load_workspace(path))["Ann"][0] > on(0)
+    assert path.read_text().count('"Ann"') == 1

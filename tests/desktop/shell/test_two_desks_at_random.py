@@ -25,7 +25,7 @@ from desktop.shell.file_actions import FileActions
 from desktop.widgets.document import Document
 from tests.support import clinic, on
 
-WAITING = "needs a new time"
+WAITING, ANY_TIME = "needs a new time", "not told a time"
 PLACES = Line(type="Short"), Line(type="Long"), Line(type="Short"), Line(type="Long")
 CLINIC = clinic(
     pattern=[
@@ -40,7 +40,7 @@ CLINIC = clinic(
 def in_the_file(data):
     diary = json.loads(data)["workspace"]["diary"]
     found = [
-        (line["name"], (session["date"], session["clinician"], line["time"]))
+        (line["name"], (session["date"], session["clinician"], line["time"]) if line["told"] else ANY_TIME)
         for session in diary["sessions"]
         for line in session["bookings"]
         if line["name"]
@@ -85,6 +85,14 @@ class Desk:
 
     def someone(self):
         return self.pick(search(self.workspace, bool, clock.today()) or [None])
+
+    def type_a_name(self):
+        """As in the Session tab's list. Their time follows the plan, unless the place has one."""
+        session = self.session()
+        if free := [k for k, line in enumerate(session.lines) if not line.is_booking and line.time is None]:
+            lines, name = list(session.lines), f"Typed {next(self.office.numbers)}"
+            lines[free[0]] = replace(lines[free[0]], name=name)
+            self.edit(self.workspace.with_session(replace(session, lines=tuple(lines))), name, ANY_TIME)
 
     def move(self):
         if entry := self.someone():
@@ -190,14 +198,20 @@ class Office:
         for name, when in told.items():
             may_differ = when == WAITING or (self.changes_the_roster and found[name] == WAITING)
             assert found[name] == when or may_differ, name
-        assert max(Counter(when for when in found.values() if when != WAITING).values(), default=1) == 1
+        assert (
+            max(
+                Counter(when for when in found.values() if when not in (WAITING, ANY_TIME)).values(),
+                default=1,
+            )
+            == 1
+        )
 
 
 def work(office, set_clock, steps):
     """Returns how often each action was done, and how often one was refused."""
     desks, moment, counts = [Desk(office), Desk(office)], clock.now(), Counter()
     actions = ["book"] * 6 + ["move", "cancel", "undo", "save"] * 2
-    actions += ["add_leave", "remove_leave", "redo", "look", "reopen"]
+    actions += ["add_leave", "remove_leave", "redo", "look", "reopen", "type_a_name"]
     actions += ["change_the_roster"] * 4 + ["rename_a_type"] if office.changes_the_roster else []
     with contextlib.closing(desks[0]), contextlib.closing(desks[1]):
         for _ in range(steps):

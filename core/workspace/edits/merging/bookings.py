@@ -76,10 +76,10 @@ def rival_of(spot: Spot, others: list[Spot], workspace: Workspace) -> Spot | Non
     for other in others:
         if is_same_person(spot.line, other.line) and spot.fixed_time == other.fixed_time:
             return other
-        if spot.fixed_time is None or other.fixed_time is None:
+        if spot.line.time is None or other.line.time is None:
             continue
-        first = spot.line if spot.fixed_time <= other.fixed_time else other.line
+        first = spot.line if spot.line.time <= other.line.time else other.line
         minutes = first.minutes or workspace.visit_type(first.type).mean
-        if abs(spot.fixed_time - other.fixed_time) < _CLEAR_AFTER * minutes:
+        if abs(spot.line.time - other.line.time) < _CLEAR_AFTER * minutes:
             return other
     return None

@@ -67,26 +67,37 @@ class DiaryMerge:
             self._list(spot, f"Another desk has just given {rival.when} to {rival.who}.", TIME_TAKEN)
 
     def _house(self, outcome: Decided, own: DatedSession) -> None:
-        spot = outcome.spot
-        home = self._home_of(outcome, own)
+        spot, home = outcome.spot, self._home_of(outcome, own)
         if home is None and own.date < today():  # a visit that is over needs no new time
             home = self._sessions.setdefault(own.id, MergedSession(replace(own, lines=()))).session
         if home is None:
-            reason = SESSION_MOVED if own.id in self._sessions else SESSION_DELETED
+            who = "another desk has" if outcome.is_mine else "you have"
+            reason = SESSION_MOVED if self._roster.with_id(own.id) else SESSION_DELETED
             self._list(
-                spot, f"{spot.who} was booked on {spot.when}, but that session has been changed.", reason
+                spot,
+                f"{spot.who} was booked on {spot.when}, but {who} moved or deleted that session.",
+                reason,
             )
             return
         self._book(home, spot.line)
-        if not outcome.is_new:
-            return
-        side = self._mine if outcome.is_mine else self._theirs
+        if outcome.is_new:
+            self._check_still_suits(outcome, own, home)
+
+    def _check_still_suits(self, outcome: Decided, own: DatedSession, home: DatedSession) -> None:
+        """Reports what the other side has done to the time of a new booking that stays in its session."""
+        spot, side = outcome.spot, self._mine if outcome.is_mine else self._theirs
+        start, time = f"{spot.who} was booked on {spot.when}, but", spot.fixed_time
         if _is_away(self._roster, home, spot.line) and not _is_away(side, own, spot.line):
-            cause = f"{spot.who} was booked on {spot.when}, but that is now leave."
-            self.conflicts.append(Conflict(cause, "They are listed under Need a new time."))
+            self.conflicts.append(
+                Conflict(f"{start} that is now leave.", "They are listed under Need a new time.")
+            )
         elif home.clinician != own.clinician:
-            cause = f"{spot.who} was booked on {spot.when}, but {home.clinician} now has that session."
-            self.conflicts.append(Conflict(cause, "Their time stands."))
+            self.conflicts.append(
+                Conflict(f"{start} {home.clinician} now has that session.", "Their time stands.")
+            )
+        elif time is not None and home.why_closed(time) and not own.why_closed(time):
+            cause = f"{start} that is now {home.why_closed(time)}."
+            self.conflicts.append(Conflict(cause, "They keep their time, so move one or the other."))
 
     def _home_of(self, outcome: Decided, own: DatedSession) -> DatedSession | None:
         """The patient's own session if it still holds their time, or else the one that has replaced it."""
@@ -188,8 +199,8 @@ def _holds(session: DatedSession, own: DatedSession, time: float | None) -> bool
     """Whether a patient who had this time, if any, in `own` can keep it in `session`."""
     if time is None:
         return True
-    was_squeezed_in = (session.start, session.end) == (own.start, own.end) and not own.is_open_at(time)
-    return session.date == own.date and (session.is_open_at(time) or was_squeezed_in)
+    has_the_same_hours = (session.start, session.end) == (own.start, own.end)
+    return session.date == own.date and (session.start <= time < session.end or has_the_same_hours)
 
 
 def _is_away(diary: Diary, session: DatedSession, booking: Line) -> bool:

@@ -27,6 +27,22 @@ def changes_a_booking(before: Workspace, after: Workspace) -> bool:
     return bool(_changed_bookings(before.diary, after.diary))
 
 
+def is_blind_to(before: Workspace, after: Workspace, known: Diary, newer: Diary) -> bool:
+    """Whether this edit counts on something that has changed from `known` to `newer`, unseen by any merge.
+
+    A name typed into a free place has no fixed time to compare, and to confirm a present time changes
+    nothing.
+    """
+    changed = _changed_bookings(before.diary, after.diary)
+    loose = {
+        now.session.id
+        for was, now in changed.values()
+        if now and now.session and now.fixed_time is None and not was
+    }
+    differing = differing_sessions(known, newer)
+    return bool(loose.intersection(differing) if changed else differing)
+
+
 def with_only_this_edit(saved: Workspace, before: Workspace, after: Workspace) -> Picked:
     """`saved`, with the change from `before` to `after`, and only such other changes as it needs."""
     changed = _changed_bookings(before.diary, after.diary)
@@ -64,9 +80,15 @@ def _changed_bookings(before: Diary, after: Diary) -> dict[str, tuple[Spot | Non
 
 
 def _stands(booking_id: str, wanted: Spot | None, diary: Diary, after: Diary) -> bool:
-    """Whether the booking is where it should be, in the same session."""
-    ids = [wanted.session.id] if wanted and wanted.session else differing_sessions(after, diary)
-    return promise(spots_in(diary, ids).get(booking_id)) == promise(wanted)
+    """Whether the booking is where it should be. Its clinician may still have the name that was saved."""
+    if not (wanted and wanted.session):
+        return promise(spots_in(diary, differing_sessions(after, diary)).get(booking_id)) == promise(wanted)
+    found = spots_in(diary, [wanted.session.id]).get(booking_id)
+    return bool(
+        found
+        and found.session
+        and (found.session.date, found.fixed_time) == (wanted.session.date, wanted.fixed_time)
+    )
 
 
 def _ever_more_of(before: Workspace, saved: Workspace, touched: list[DatedSession]) -> Iterator[Picked]:

@@ -37,14 +37,15 @@ def merge(base: Workspace, mine: Workspace, theirs: Workspace) -> Merged:
     """
     if theirs is base:
         return Merged(mine)
+    is_my_diary_new, is_their_diary_new = (side.diary is not base.diary for side in (mine, theirs))
     base, mine, theirs = with_the_same_names(base, mine, theirs)
     parts, conflicts = {}, []
     for name, what in _IN_WORDS.items():
         merger = ValueMerger()
         parts[name] = merger.field(base, mine, theirs, name)
         conflicts += [changed_by_both(what)] if merger.clashed else []
-    diary = theirs.diary if mine.diary is base.diary else mine.diary
-    if mine.diary is not base.diary and theirs.diary is not base.diary:
+    diary = mine.diary if is_my_diary_new else theirs.diary
+    if is_my_diary_new and is_their_diary_new:
         kinds = {
             kind.name.casefold(): kind
             for kind in (*mine.visit_types, *theirs.visit_types, *parts["visit_types"])

@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given
 
+from core.clinic import Break
 from core.people import Clinician, VisitType
 from core.roster.absence import Leave
 from core.steps.fill import book, offer_at
@@ -132,3 +133,17 @@ def test_rebooking_a_patient_does_not_save_the_deletion_of_their_session():
     written, brought_along = with_only_this_edit(saved, before, after)
     assert told(written) == {"Ann": ("Doctor", 500), "Bob": ("Doctor", 540)} and not brought_along
     assert waiting(merge(written, after, written).workspace) == ["Bob"]
+
+
+def test_a_new_break_is_a_conflict_that_moves_nobody():
+    (session,) = BASE.diary.on(on(7))
+    resting = BASE.with_session(replace(session, extras=replace(session.extras, breaks=(Break(540, 15),))))
+    merged, (conflict,) = merge(BASE, resting, booking(BASE, "Bob", 540))
+    assert told(merged) == {"Bob": ("Doctor", 540)} and "break" in conflict.cause
+
+
+def test_a_booking_does_not_save_a_renaming():
+    before = set_clinicians(BASE, [Clinician("Dr Ash"), Clinician("Nurse")])
+    saved, _ = with_only_this_edit(BASE, before, after := booking(before, "Ann", 480))
+    assert told(saved) == {"Ann": ("Doctor", 480)} and saved.clinicians == BASE.clinicians
+    assert told(merge(saved, after, booking(saved, "Bob", 540)).workspace)["Bob"] == ("Dr Ash", 540)
