@@ -144,7 +144,8 @@ class FindPage(Page[FindQuestion, Found]):
 
     def _start_afresh(self) -> None:
         self._time.start_afresh()
-        if self.is_current:
+        self.refresh()
+        if self.is_current and self.isVisible():
             self.present(self.answered, self.answer)
 
     def _caller_changed(self) -> None:
@@ -154,9 +155,9 @@ class FindPage(Page[FindQuestion, Found]):
         self.refresh()
 
     def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
         if not (event.spontaneous() or self._caller.name.text()):
             self._start_afresh()
-        super().showEvent(event)
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._book_when_ready = False

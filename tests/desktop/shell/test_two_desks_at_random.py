@@ -104,7 +104,7 @@ class Desk:
 
     def session(self):
         sessions = self.workspace.diary.between(Dates(clock.today(), clock.today() + datetime.timedelta(9)))
-        return self.pick(sessions or [CLINIC.diary.pattern[0].on(on(700))])
+        return self.pick(sessions or self.workspace.diary.nearest_to(on(70)))
 
     def set_leave(self, leave):
         diary = self.workspace.diary
