@@ -11,7 +11,7 @@ from core.errors import InputError, check_count, check_number, check_rate
 
 # Why someone needs a new time, other than for leave.
 DID_NOT_FIT, SESSION_MOVED, SESSION_DELETED = "Did not fit", "Session moved", "Session deleted"
-NOT_IN_THE_EXPORT, TIME_TAKEN = "Not in the export", "Time taken at another desk"
+NOT_IN_THE_EXPORT, TIME_TAKEN = "Not in the export", "Time was taken"
 
 
 def new_id() -> str:

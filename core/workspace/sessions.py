@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -188,6 +188,16 @@ class DatedSession:
 
     def is_open_at(self, clock: float) -> bool:
         return self.start <= clock < self.end and not self.why_closed(clock)
+
+    def opened_at(self, times: Collection[float]) -> "DatedSession":
+        """The session without the breaks and held slots that these times fall in."""
+
+        def is_unbooked(start: float, minutes: float) -> bool:
+            return not any(0 <= time - start < minutes for time in times)
+
+        breaks = tuple(pause for pause in self.extras.breaks if is_unbooked(pause.start, pause.minutes))
+        held = tuple(start for start in self.extras.held if is_unbooked(start, self.slot or 1))
+        return replace(self, extras=replace(self.extras, breaks=breaks, held=held))
 
     @property
     def breaks(self) -> list[Break]:

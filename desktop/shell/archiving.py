@@ -42,7 +42,7 @@ def ask_and_archive(window: QWidget, document: Document, file: SharedFile | None
         return archived.kept
 
     synced = file.saved(document.workspace, split)
-    news = f"The past is now in {out.name}." if out else "The past is erased."
+    news = f"The past is now in {out}." if out else "The past is erased."
     if not out and (copies := [copy.name for copy in session_file.kept_copies(file.path)]):
         dialogs.tell(window, f"{news} Copies beside the file may still hold it: {words.listed(copies)}.")
     dialogs.mention(window, news)
@@ -56,7 +56,8 @@ def _question(archived: Archived, before: datetime.date) -> str:
         words.count(archived.sessions, "dated session"),
         words.count(archived.bookings, "booking"),
     )
-    question = f"Before {words.date(before)}: {sessions}, with {bookings}. Archiving also saves your work."
+    question = f"Before {words.date(before)}: {sessions}, with {bookings}."
+    question += " Archiving saves your work, and cannot be undone."
     if archived.still_waiting:
         question += f" Still listed as needing a new time: {words.count(archived.still_waiting, 'patient')}."
     return question
@@ -64,7 +65,9 @@ def _question(archived: Archived, before: datetime.date) -> str:
 
 def _destination(window: QWidget, own: Path, before: datetime.date) -> Path | None:
     name = f"{own.stem} before {before}{session_file.SUFFIX}"
-    out = dialogs.pick_destination(window, "Archive", name, f"Slotwise session (*{session_file.SUFFIX})")
+    out = dialogs.pick_destination(
+        window, "Archive", name, f"Slotwise session (*{session_file.SUFFIX})", own.parent
+    )
     if out and out.resolve() == own.resolve():
         raise InputError("That is the file itself. Choose another name for its past.")
     return out

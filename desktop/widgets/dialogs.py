@@ -99,9 +99,12 @@ def pick_file(parent: QWidget, title: str, kinds: str) -> Path | None:
     return _remembered(name)
 
 
-def pick_destination(parent: QWidget, title: str, name: str, kinds: str) -> Path | None:
+def pick_destination(
+    parent: QWidget, title: str, name: str, kinds: str, folder: Path | None = None
+) -> Path | None:
     """`kinds` is a Qt filter. A name typed without one of its endings gets that of the chosen kind."""
-    suggestion = Path(setting("folder", str(Path.home()))) / re.sub(r'[\\/:*?"<>|]', "-", name)
+    folder = folder or Path(setting("folder", str(Path.home())))
+    suggestion = folder / re.sub(r'[\\/:*?"<>|]', "-", name)
     typed, kind = QFileDialog.getSaveFileName(parent, title, str(suggestion), kinds)
     if not (path := _remembered(typed)):
         return None

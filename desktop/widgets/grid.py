@@ -79,6 +79,8 @@ class Grid(Stack):
 
     def _selected_anew(self) -> None:
         self.selection_has_gone = False
+        if self.error.text() == _GONE:
+            self.error.say()
 
     def rows_to_act_on(self, default: Sequence[int] = ()) -> list[int]:
         """The selected rows, or else `default`. Refuses, once, if what was selected has gone."""

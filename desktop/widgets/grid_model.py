@@ -15,6 +15,7 @@ from PySide6.QtCore import (
 from PySide6.QtWidgets import QComboBox, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from core.errors import InputError
+from core.progress import Cancelled
 from desktop.widgets import words
 from desktop.widgets.formats import TEXT, Choice, Flag, Format, Number
 from desktop.widgets.theme import theme
@@ -85,6 +86,8 @@ class GridModel(QAbstractTableModel):
         try:
             if this.set:
                 this.set(row, this.format.read(text))
+        except Cancelled:  # the user, asked about the value, thought better of it
+            return False
         except InputError as error:
             self._refused = row, column
             self.dataChanged.emit(self.index(row, column), self.index(row, column))

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from core.live.visits import Visit
+from core.steps.shape import entries_of
 from core.workspace.day import Day
-from core.workspace.edits.places import rough_times
 from core.workspace.lines import Line
 from core.workspace.workspace import Workspace
 
@@ -29,27 +29,20 @@ def news_for(day: Day, workspace: Workspace) -> DayNews:
     )
     if not (session := next(alike, None)):
         return DayNews()
-    now = {
-        line.id: (line, time)
-        for line, time in zip(session.lines, rough_times(workspace, session), strict=True)
-        if line.is_booking
-    }
+    now = {booking.id: booking for booking in session.bookings}
 
     def has_gone(line: Line) -> bool:
-        if line.id not in now:
+        if not (booking := now.get(line.id)):
             return not _is_a_place(line)
-        return now[line.id][0].is_fixed and now[line.id][1] != line.time
+        return booking.name not in ("", line.name) or (booking.is_fixed and booking.time != line.time)
 
-    gone = tuple(
-        line
-        for line, visit in zip(started.lines, day.visits, strict=True)
-        if not visit.status and has_gone(line)
-    )
-    staying = {line.id for line in started.lines} - {line.id for line in gone}
+    unmarked = (line for line, visit in zip(started.lines, day.visits, strict=True) if not visit.status)
+    gone = tuple(filter(has_gone, unmarked))
+    new = now.keys() - ({line.id for line in started.lines} - {line.id for line in gone})
     booked = (
-        replace(line, time=time, name=line.name or line.patient_id)
-        for key, (line, time) in now.items()
-        if key not in staying
+        replace(entry.line, name=entry.line.name or entry.line.patient_id, time=entry.time or session.start)
+        for entry in (entries_of(workspace, session, with_places=False) if new else ())
+        if entry.line.id in new
     )
     return DayNews(tuple(booked), gone)
 

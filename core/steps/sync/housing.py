@@ -74,21 +74,11 @@ def _filled(workspace: Workspace, session: DatedSession, rows: list[Listed]) -> 
     The booking system is the record, so a break or a held slot gives way to a patient booked in it.
     """
     times = [row.line.time for row in rows if row.line.time is not None]
-
-    def is_unbooked(start: float, minutes: float) -> bool:
-        return not any(0 <= time - start < minutes for time in times)
-
-    extras = replace(
-        session.extras,
-        breaks=tuple(pause for pause in session.extras.breaks if is_unbooked(pause.start, pause.minutes)),
-        held=tuple(start for start in session.extras.held if is_unbooked(start, session.slot or 1)),
-    )
     rooms = {row.room for row in rows}
     has_told_times = any(row.line.told for row in rows)
     session = replace(
-        session,
+        session.opened_at(times),
         start=min([session.start, *times]),
-        extras=extras,
         room=session.room or (rooms.pop() if len(rooms) == 1 else ""),
         current=replace(session.current, kind=AS_BOOKED) if has_told_times else session.current,
     )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import itemgetter
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt, QTimer
@@ -61,12 +62,13 @@ class _Row(NamedTuple):
 
     number: int
     is_break: bool = False
+    booking_id: str = ""
 
 
 def _rows_of(day: Day) -> list[_Row]:
-    timed = [(each.start, _Row(k, is_break=True)) for k, each in enumerate(day.session.breaks)]
-    timed += [(each.time or 0, _Row(k)) for k, each in enumerate(day.session.lines)]
-    return [shown for _, shown in sorted(timed, key=lambda each: each[0])]
+    timed = [(pause.start, _Row(k, is_break=True)) for k, pause in enumerate(day.session.breaks)]
+    timed += [(line.time or 0, _Row(k, booking_id=line.id)) for k, line in enumerate(day.session.lines)]
+    return [shown for _, shown in sorted(timed, key=itemgetter(0))]
 
 
 class DayPage(Page[DayQuestion, DayAnswer]):
@@ -79,6 +81,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         self._choice, self._recent = choice, RecentAdvice()
         self._advised: DatedSession | None = None
         self.table = Grid("Patients", most_rows=11)
+        self.table.key = lambda shown: shown.booking_id or shown
         self.table.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.mark_buttons = {}
@@ -145,8 +148,11 @@ class DayPage(Page[DayQuestion, DayAnswer]):
             open_ones = (
                 k for k, visit in enumerate(day.visits) if visit.status not in ("Finished", "No-show")
             )
-            self.table.select(rows.index(_Row(next(open_ones, 0))))
+            self._select_visit(day, next(open_ones, 0))
         self._draw(day, ahead)
+
+    def _select_visit(self, day: Day, number: int) -> None:
+        self.table.select(_rows_of(day).index(_Row(number, booking_id=day.session.lines[number].id)))
 
     def _columns(self, day: Day, ahead: Forecast, running: bool) -> list[Column]:
         names, breaks = day.session.names, day.session.breaks
@@ -240,12 +246,12 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         self.document.set_value(f"Mark {status}" if status else "Clear marks", "live.day", after)
         waiting = [k for k, visit in enumerate(after.visits) if visit.status in ("Arrived", "")]
         if status in ("Finished", "No-show") and waiting:
-            self.table.select(rows.index(_Row(min(waiting, key=lambda k: after.visits[k].arrived is None))))
+            self._select_visit(after, min(waiting, key=lambda k: after.visits[k].arrived is None))
 
     def _retime(self, stage: str, position: int, time: float | None) -> None:
         if (day := self.document.workspace.live.day) is None:
             return
-        number, is_break = _rows_of(day)[position]
+        number, is_break, _ = _rows_of(day)[position]
         changes: dict = {stage: time}
         if not is_break:
             day = with_visit(day, number, replace(day.visits[number], **changes))

@@ -11,7 +11,6 @@ from core import clock
 from core.booking.pricing import SQUEEZE
 from core.clock import LAST_DATE
 from core.errors import InputError
-from core.progress import Cancelled
 from core.steps.fill import Offer, Wish, book, cancel, find_offers, search
 from core.steps.shape import Entry
 from core.workspace.identity import is_same_person
@@ -26,6 +25,7 @@ from desktop.widgets.formats import CLOCK, WHOLE
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.page import Page
+from desktop.widgets.who import new_or_rebooked
 
 
 @dataclass(frozen=True)
@@ -191,31 +191,12 @@ class FindPage(Page[FindQuestion, Found]):
             agreed = "Squeeze them in" if offer.option.kind == SQUEEZE else "Book it"
             if dialogs.choose(self, f"{when}. {offer.effect}.", [agreed, "Cancel"]) == "Cancel":
                 return
-        booking = self._new_or_rebooked(booking)
+        if not self.answered.moving:
+            booking = new_or_rebooked(self, self.document.workspace.diary, booking)
         self.document.edit_bookings("Book a patient", book(self.document.workspace, booking, offer))
         dialogs.mention(self, f"Booked {booking.name or booking.patient_id}: {when}.")
         self._caller.clear()
         self._caller.name.setFocus()
-
-    def _new_or_rebooked(self, booking: Line) -> Line:
-        """The booking to make. If the caller needs a new time, it asks whether this is that one."""
-        owed = (
-            entry for entry in self.answer.booked if not entry.session and is_same_person(booking, entry.line)
-        )
-        if self.answered.moving or not (entry := next(owed, None)):
-            return booking
-        had = words.whereabouts(entry.date, entry.time, entry.clinician)
-        question = f"This patient needs a new time{had and ' in place of ' + had}. Is this it?"
-        answer = dialogs.choose(self, question, ["Yes", "No, it is another visit", "Cancel"])
-        if answer == "Cancel":
-            raise Cancelled
-        if answer != "Yes":
-            return booking
-        return (
-            entry.line
-            if entry.line.type == booking.type
-            else replace(entry.line, type=booking.type, minutes=None, sd=None)
-        )
 
     def _step(self, direction: int) -> None:
         self.table.select(

@@ -10,6 +10,7 @@ from PySide6.QtGui import QGuiApplication
 from core.errors import InputError
 from core.session.comparison import Comparison
 from core.workspace.edits import session_list
+from core.workspace.edits.dated import without_people
 from core.workspace.edits.places import balanced
 from core.workspace.lines import Line
 from desktop.tabs.session.plan_edits import PlanEdits
@@ -20,6 +21,7 @@ from desktop.widgets.fields import FlagField
 from desktop.widgets.formats import CHANCE, CLOCK, FLAG, TENTHS, TEXT, WHOLE, Choice, Clock, Format, Number
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
+from desktop.widgets.who import new_or_rebooked, renamed_or_replaced
 
 _OWN_MINUTES = Number(1, optional=True)
 _OWN_RATE = Number(1, optional=True, scale=100, suffix="%")
@@ -53,7 +55,7 @@ class PatientsTable(Grid):
         )
         self.add(
             row(
-                button("Add", "Add a patient at the end", self._add_and_select),
+                button("Add", "Add a free place, where there is room", self._add_and_select),
                 button("Remove", "Remove the selected patients, or the last one", self.remove_rows),
                 button("Paste a list", "Replace the list with cells copied from Excel", self.paste_list),
                 None,
@@ -107,15 +109,15 @@ class PatientsTable(Grid):
             self.attempt(lambda: self.paste_list(append=True))
 
     def add_row(self) -> bool:
-        def add() -> None:
-            session = replace(
-                workspace.session,
-                lines=(*workspace.session.lines, Line(type=workspace.visit_types[0].name)),
-            )
-            self._document.set_value("Add a patient", "session", balanced(workspace, session))
+        return self.attempt(self._add)
 
+    def _add(self) -> int:
+        """Adds a free place wherever there is room, and returns its position in the list."""
         workspace = self._document.workspace
-        return self.attempt(add)
+        place = Line(type=workspace.visit_types[0].name)
+        session = balanced(workspace, replace(workspace.session, lines=(*workspace.session.lines, place)))
+        self._document.set_value("Add a patient", "session", session)
+        return next(position for position, line in enumerate(session.lines) if line is place)
 
     def remove_rows(self) -> None:
         doomed = self.rows_to_act_on([len(self.model.rows) - 1])
@@ -126,9 +128,26 @@ class PatientsTable(Grid):
         self._document.set_value("Remove patients", "session.lines", tuple(line for _, line in kept))
 
     def _add_and_select(self) -> None:
-        if self.add_row():
-            self.select(len(self.model.rows) - 1, 2)
+        def add() -> None:
+            position = self._add()
+            self.select([shown.position for shown in self.model.rows].index(position), 2)
             self.view.setFocus()
+
+        self.attempt(add)
+
+    def _rename(self, number: int, name: str) -> None:
+        workspace, position = self._document.workspace, self.model.rows[number].position
+        old = workspace.session.lines[position]
+        new = renamed_or_replaced(self, old, name)
+        if new.is_booking and new.id != old.id:
+            new = new_or_rebooked(self, workspace.diary, new)
+            workspace = replace(workspace, diary=without_people(workspace.diary, {new.id}))
+        lines = list(workspace.session.lines)
+        lines[position] = new
+        if new != old:
+            self._document.edit_bookings(
+                "Edit patients", workspace.with_session(replace(workspace.session, lines=tuple(lines)))
+            )
 
     def _shift(self, direction: int) -> None:
         number, rows = self.view.currentIndex().row(), self.model.rows
@@ -172,7 +191,14 @@ class PatientsTable(Grid):
                 "A pinned time stays when the rest is re-optimised",
                 edits.pin,
             ),
-            self._input("Patient", "name", TEXT, "A row without a name is a free place", lambda _: "(free)"),
+            Column(
+                "Patient",
+                lambda shown: shown.line.name,
+                TEXT,
+                "A row without a name is a free place",
+                self._rename,
+                lambda _: "(free)",
+            ),
             self._input("Type", "type", types, "The patient's visit type"),
         ]
         if session.bookings:

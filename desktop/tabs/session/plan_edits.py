@@ -101,8 +101,16 @@ class PlanEdits(Generic[Compared]):
         self._page.require_current()
         if clock is None:
             self.pin(place, False)
-        else:
-            self._move(self._timed(), place, clock)
+            return
+        timed = self._timed()
+        others = (
+            line for k, line in enumerate(timed.lines) if k != place and line.told and line.time == clock
+        )
+        if other := next(others, None):
+            question = f"{other.name or other.patient_id} has been told that time."
+            if dialogs.choose(self._page, question, ["Give it to both", "Cancel"]) == "Cancel":
+                return
+        self._move(timed, place, clock)
 
     def nudge(self, place: int, direction: int) -> None:
         with dialogs.mentioning(self._page):
@@ -125,6 +133,11 @@ class PlanEdits(Generic[Compared]):
 
     def end_drag(self) -> None:
         drag, self._drag = self._drag, None
-        if drag:
-            with dialogs.reporting(self._page), self._page.without_pause():
+        if not drag:
+            return
+        try:
+            with self._page.without_pause():
                 self._page.document.end_gesture(drag)
+        except InputError as error:
+            dialogs.mention(self._page, "")
+            dialogs.tell(self._page, str(error))

@@ -282,13 +282,18 @@ def test_live_tells_of_later_bookings_and_of_a_day_left_open(desk, path, set_clo
     app.go("Live")
     app.click("Start this day")
     app.settle().mark("Started")
-    command("book", path, "--name", "Bob", "--date", on(0), "--time", "09:30")
+    command("book", path, "--name", "Bob", "--date", on(0), "--time", "08:35")
     command("cancel", path, "--name", "Ann")
     app.document.catch_up()
+    app.settle().table.select(5)
+    last = app.workspace.live.day.session.names[5]
     app.click("Update the list")
     day = app.workspace.live.day
-    assert "Ann" not in day.session.names and day.visits[day.session.names.index("Bob")].asked == 570
+    assert day.session.names[app.settle().table.selected_rows()[0]] == last
+    assert "Ann" not in day.session.names and day.visits[day.session.names.index("Bob")].asked == 515
     assert len(day.visits) == 5 and day.visits[0].started == 480
+    app.type_in_cell(app.page.table, 0, "Started", "07:58")
+    assert app.workspace.live.day.visits[0].started == 478
     set_clock("2027-03-02 07:30")
     app.page._tick()
     assert "never closed" in app.sentence
@@ -350,3 +355,42 @@ def test_a_caller_who_needs_a_new_time_is_not_doubled(desk, path):
     call(app, "Ann")
     assert not app.workspace.diary.needing_a_time and booked(load_workspace(path))["Ann"][0] > on(0)
     assert path.read_text().count('"Ann"') == 1
+
+
+def test_add_selects_the_new_place_and_not_the_last_patient(desk, path):
+    command("book", path, "--name", "Ann", "--date", on(0), "--time", "09:55")
+    app = desk()
+    app.document.set_value("Edit", "session.lines", app.workspace.session.bookings)
+    table = app.go("Session", "Plan").table
+    table._add_and_select()
+    app.settle()
+    assert [each.line.name for each in table.model.rows] == ["", "Ann"] and table.selected_rows() == [0]
+
+
+@pytest.mark.parametrize(
+    ("typed", "answer", "booked_now", "cancelled"),
+    [
+        ("Mo Mosse", None, "Mo Mosse", []),
+        ("Pat Pike", "Cancel", "Mo Moss", []),
+        ("Pat Pike", "Yes, correct the name", "Pat Pike", []),
+        ("Pat Pike", "No, replace the patient", "Pat Pike", ["Mo Moss"]),
+    ],
+)
+def test_typing_over_a_told_patient_asks_who_is_meant(desk, path, typed, answer, booked_now, cancelled):
+    command("book", path, "--name", "Mo Moss")
+    app = desk()
+    app.prompts.answers += [answer] if answer else []
+    app.type_in_cell(app.go("Session", "Plan").table, 0, "Patient", typed)
+    saved = load_workspace(path)
+    assert booked(saved) == {booked_now: (on(0), 480)} and len(app.prompts.shown) == bool(answer)
+    assert [each.line.name for each in saved.diary.removed] == cancelled
+
+
+def test_typing_the_name_of_someone_who_needs_a_time_rebooks_them(desk, path):
+    command("book", path, "--name", "Ann", "--date", on(1))
+    app = desk()
+    app.document.open_date(on(0))
+    app.document.set_value("Edit", "diary.absences.leave", (Leave("Birch", on(1), on(1)),))
+    app.prompts.answers.append("Yes")
+    app.type_in_cell(app.go("Session", "Plan").table, 1, "Patient", "ann")
+    assert booked(load_workspace(path)) == {"Ann": (on(0), None)} and not app.workspace.diary.needing_a_time

@@ -96,8 +96,13 @@ class DiaryMerge:
                 Conflict(f"{start} {home.clinician} now has that session.", "Their time stands.")
             )
         elif time is not None and home.why_closed(time) and not own.why_closed(time):
-            cause = f"{start} that is now {home.why_closed(time)}."
-            self.conflicts.append(Conflict(cause, "They keep their time, so move one or the other."))
+            what = "break" if home.why_closed(time) == "in a break" else "held slot"
+            cause = f"{start} a {what} has been put there."
+            self.conflicts.append(
+                Conflict(cause, f"They keep their time, and the {what} is removed.", overrules=True)
+            )
+            merged = self._sessions[home.id]
+            self._sessions[home.id] = merged._replace(session=merged.session.opened_at([time]))
 
     def _home_of(self, outcome: Decided, own: DatedSession) -> DatedSession | None:
         """The patient's own session if it still holds their time, or else the one that has replaced it."""

@@ -140,6 +140,7 @@ def test_a_new_break_is_a_conflict_that_moves_nobody():
     resting = BASE.with_session(replace(session, extras=replace(session.extras, breaks=(Break(540, 15),))))
     merged, (conflict,) = merge(BASE, resting, booking(BASE, "Bob", 540))
     assert told(merged) == {"Bob": ("Doctor", 540)} and "break" in conflict.cause
+    assert not merged.diary.on(on(7))[0].breaks  # or the session could not be planned
 
 
 def test_a_booking_does_not_save_a_renaming():
