@@ -2,7 +2,7 @@
 
 import os
 
-VERSION = "1.1.0"
+VERSION = "1.2.0"
 
 # Our matrices are small: BLAS threads would only fight the window for the cores. Read when numpy loads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

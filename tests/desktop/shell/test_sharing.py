@@ -292,8 +292,8 @@ def test_live_tells_of_later_bookings_and_of_a_day_left_open(desk, path, set_clo
     assert day.session.names[app.settle().table.selected_rows()[0]] == last
     assert "Ann" not in day.session.names and day.visits[day.session.names.index("Bob")].asked == 515
     assert len(day.visits) == 5 and day.visits[0].started == 480
-    app.type_in_cell(app.page.table, 0, "Started", "07:58")
-    assert app.workspace.live.day.visits[0].started == 478
+    app.type_in_cell(app.page.table, 0, "Arrived", "07:58")
+    assert app.workspace.live.day.visits[0].arrived == 478
     set_clock("2027-03-02 07:30")
     app.page._tick()
     assert "never closed" in app.sentence
