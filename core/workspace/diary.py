@@ -86,6 +86,11 @@ class Diary:
     def pattern_of(self, session: DatedSession) -> PatternSession | None:
         return self._patterns.get(session.pattern_id)
 
+    def place_left_by(self, booking: Line, session: DatedSession) -> Line:
+        """The free place that a booking leaves. It keeps its time if that is one of the template's."""
+        place, pattern = replace(booking.as_place(), time=booking.time), self.pattern_of(session)
+        return place if pattern and place in pattern.session.lines else booking.as_place()
+
     def find(self, booking_id: str) -> Unplaced | None:
         """The booking with its date and clinician, whether it is in a session or needs a new time."""
         for session in self.sessions:
@@ -170,9 +175,8 @@ class Diary:
     def displaced_from(self, session: DatedSession) -> list[Unplaced]:
         """The patients of this session whose time is taken by leave. A visit that was over by then is not."""
         left, leave = self.after_leave(session), self.leave_of(session)
-        if left is session or session.date < min(
-            [today(), *(spell.entered for spell in leave if spell.entered)]
-        ):
+        known_since = min([today(), *(spell.entered for spell in leave if spell.entered)])
+        if left is session or session.date < known_since:
             return []
         staying = {booking.id for booking in left.bookings} if left else set()
         displaced = (booking for booking in session.bookings if booking.id not in staying)
@@ -198,9 +202,8 @@ class Diary:
         present = {booking.id for session in changed for booking in session.bookings}
         for session in changed:
             old = self.stored.get(session.id)
-            if (
-                old and self.after_leave(old) and self.after_leave(session) is session
-            ):  # only its half is left
+            # A half day that now stands alone no longer holds those whom the leave cut off.
+            if old and self.after_leave(old) and self.after_leave(session) is session:
                 cut_off = (lost for lost in self.displaced_from(old) if lost.line.id not in present)
                 unplaced += [replace(lost, reason=SESSION_MOVED) for lost in cut_off]
             if not self.is_as_in_the_pattern(session):

@@ -109,6 +109,11 @@ class Line:
         """What tells one person from another: their ID, or else their name."""
         return f"#{self.patient_id.casefold()}" if self.patient_id else self.name.casefold()
 
+    @property
+    def shown_name(self) -> str:
+        """What messages and lists call the patient. It is blank for a free place."""
+        return self.name or self.patient_id
+
     def as_place(self) -> "Line":
         """The free place that is left when the patient, and any stored time, is taken out."""
         if self.is_booking and self.type:  # a person's own figures leave with them

@@ -189,6 +189,10 @@ class DatedSession:
     def is_open_at(self, clock: float) -> bool:
         return self.start <= clock < self.end and not self.why_closed(clock)
 
+    def clashes_with(self, other: "DatedSession") -> bool:
+        """Whether one clinician has both sessions, at hours that overlap. Their dates are not compared."""
+        return self.clinician == other.clinician and self.start < other.end and other.start < self.end
+
     def opened_at(self, times: Collection[float]) -> "DatedSession":
         """The session without the breaks and held slots that these times fall in."""
 

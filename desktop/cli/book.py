@@ -27,7 +27,7 @@ def run(options: argparse.Namespace) -> None:
         saving.save(options.file, book(workspace, wish.booking, chosen))
     when = common.whereabouts(chosen.session.date, chosen.time, chosen.session.clinician)
     notes = [note, "That date is over." if chosen.session.date < today() else ""]
-    notes += [f"{other.name or other.patient_id} is also booked at {when}." for other in chosen.shared_with]
+    notes += [f"{other.shown_name} is also booked at {when}." for other in chosen.shared_with]
     owed = (lost.line for lost in workspace.diary.needing_a_time if lost.line.id != wish.booking.id)
     if any(is_same_person(wish.booking, line) for line in owed):
         notes.append("This patient is still listed as needing a new time. To give them one, use --move.")

@@ -25,6 +25,7 @@ SUFFIX = ".slotwise"
 FORMAT = "slotwise"
 VERSION = 3
 MOST_MEGABYTES = 50
+_MOST_MEGABYTES_TO_COPY = 1000  # a file that is too large to open is still worth a backup
 HEAD = f'{{\n "format": "{FORMAT}",\n "version": {VERSION},'.encode()
 _VALIDATOR = SchemaValidator(WORKSPACE.schema)
 
@@ -64,13 +65,9 @@ def save_bytes(path: Path, data: bytes, back_up: bool = False) -> Path | None:
 
 
 def _kept_copy(path: Path, back_up: bool) -> Path | None:
-    if not path.is_file():
+    if not path.is_file() or (not back_up and _is_current(path)):
         return None
-    old = (
-        read_bytes(path, 20 * MOST_MEGABYTES, "a file to replace")
-        if back_up or not _is_current(path)
-        else b""
-    )
+    old = read_bytes(path, _MOST_MEGABYTES_TO_COPY, "a file to replace")
     if version := _older_version(old):
         label = f"version {version}"
     elif back_up and old:
@@ -81,7 +78,7 @@ def _kept_copy(path: Path, back_up: bool) -> Path | None:
         copy = path.with_stem(f"{path.stem} ({label}{f', {number}' if number > 1 else ''})")
         if not copy.exists():
             write_atomically(copy, old, like=path)
-        if read_bytes(copy, 20 * MOST_MEGABYTES, "a copy") == old:
+        if read_bytes(copy, _MOST_MEGABYTES_TO_COPY, "a copy") == old:
             break
     return copy
 
@@ -99,6 +96,8 @@ def _is_current(path: Path) -> bool:
 
 
 def _older_version(data: bytes) -> int | None:
+    if data.startswith(HEAD):
+        return None
     with contextlib.suppress(InputError):
         version = _parse(data, "").get("version")
         return version if type(version) is int and version < VERSION else None

@@ -42,7 +42,7 @@ def the_one_booking(
         for entry in search(workspace, partial(is_same_person, who), date or today())
         if date in (None, entry.date) and time in (None, entry.time)
     ]
-    name = who.name or who.patient_id
+    name = who.shown_name
     if not found:
         raise InputError(f"{name} has no appointment {f'on {date}' if date else 'from today on'}.")
     if found[1:]:

@@ -146,8 +146,7 @@ def _taken_elsewhere(workspace: Workspace, session: DatedSession, booking: Line)
     return [
         Hours(patient.time - minutes, patient.time + workspace.patient(patient).length.mean)
         for other in workspace.diary.on(session.date)
-        if other.id != session.id and other.clinician == session.clinician
-        if other.start < session.end and session.start < other.end
+        if other.id != session.id and other.clashes_with(session)
         for patient in other.bookings
         if patient.time is not None
     ]

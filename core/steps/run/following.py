@@ -40,7 +40,7 @@ def news_for(day: Day, workspace: Workspace) -> DayNews:
     gone = tuple(filter(has_gone, unmarked))
     new = now.keys() - ({line.id for line in started.lines} - {line.id for line in gone})
     booked = (
-        replace(entry.line, name=entry.line.name or entry.line.patient_id, time=entry.time or session.start)
+        replace(entry.line, name=entry.line.shown_name, time=entry.time or session.start)
         for entry in (entries_of(workspace, session, with_places=False) if new else ())
         if entry.line.id in new
     )

@@ -39,7 +39,7 @@ def clashes(
                 uses.append(
                     Use(("patient", line.who), midnight + time, midnight + time + minutes, session.id)
                 )
-                names["patient", line.who] = line.name or line.patient_id
+                names["patient", line.who] = line.shown_name
     found: dict[str, list[str]] = {}
     for first, second in clashing(uses):
         if first.session != second.session:  # two slots in a row are one long visit

@@ -76,7 +76,7 @@ class Reconciliation:
             if entry and entry.is_at(row):
                 staying[entry] = line
                 continue
-            name = line.name or line.patient_id or line.type
+            name = line.shown_name or line.type
             self.changes.append(Change(MOVED if entry else ADDED, name, entry, row))
             arriving.setdefault((row.date, row.clinician), []).append(replace(row, line=line))
             leaving += [entry] if entry else []
@@ -100,9 +100,7 @@ class Reconciliation:
         seen = set(self._matched.values())
         absent = [entry for entry in self._entries if entry not in seen and entry.line.is_booking]
         gone = [entry for entry in absent if self._covers(entry) and (entry.session or entry.line.on_record)]
-        self.changes += [
-            Change(GONE, entry.line.name or entry.line.patient_id, entry, None) for entry in gone
-        ]
+        self.changes += [Change(GONE, entry.line.shown_name, entry, None) for entry in gone]
         if between := sum(entry.date not in self._dates and entry.session is not None for entry in absent):
             self.notes.append(
                 f"Left as they are, on dates for which the export has no rows: {between} of the patients."

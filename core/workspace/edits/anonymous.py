@@ -73,12 +73,10 @@ class _Copier:
     def _id(self, old: str) -> str:
         """A fresh id. One of a date of the pattern is still that of the pattern, with the date."""
         series, _, date = old.rpartition("@")
+        if not series:
+            return old and self._ids[old]
         try:
-            return (
-                f"{self._ids[series]}@{datetime.date.fromisoformat(date)}"
-                if series
-                else old and self._ids[old]
-            )
+            return f"{self._ids[series]}@{datetime.date.fromisoformat(date)}"
         except ValueError:
             return self._ids[old]
 

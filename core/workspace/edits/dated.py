@@ -84,15 +84,12 @@ def delete_dates(diary: Diary, sessions: Sequence[DatedSession]) -> Diary:
 def without_people(diary: Diary, ids: Collection[str]) -> Diary:
     """Takes out the bookings with these ids, wherever they are. Their places are free again."""
 
-    def left_by(booking: Line, session: DatedSession) -> Line:
-        pattern, place = diary.pattern_of(session), booking.as_place()
-        is_in_the_template = pattern and replace(place, time=booking.time) in pattern.session.lines
-        return replace(place, time=booking.time) if is_in_the_template else place
-
     freed = [
         replace(
             session,
-            lines=tuple(left_by(line, session) if line.id in ids else line for line in session.lines),
+            lines=tuple(
+                diary.place_left_by(line, session) if line.id in ids else line for line in session.lines
+            ),
         )
         for session in diary.sessions
         if any(booking.id in ids for booking in session.bookings)

@@ -140,7 +140,7 @@ class CallerCard(Card):
             self.moving = now.line
             return
         self.clear()
-        name = moving.name or moving.patient_id
+        name = moving.shown_name
         dialogs.tell(self, f"Another desk has just moved or cancelled {name}. Look them up again.")
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

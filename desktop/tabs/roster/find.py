@@ -194,7 +194,7 @@ class FindPage(Page[FindQuestion, Found]):
         if not self.answered.moving:
             booking = new_or_rebooked(self, self.document.workspace.diary, booking)
         self.document.edit_bookings("Book a patient", book(self.document.workspace, booking, offer))
-        dialogs.mention(self, f"Booked {booking.name or booking.patient_id}: {when}.")
+        dialogs.mention(self, f"Booked {booking.shown_name}: {when}.")
         self._caller.clear()
         self._caller.name.setFocus()
 

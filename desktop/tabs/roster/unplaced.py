@@ -76,7 +76,7 @@ class UnplacedCard(Card):
 
 
 def _who(listed: _Row) -> str:
-    return listed.unplaced.line.name or listed.unplaced.line.patient_id or f"{listed.number} unnamed"
+    return listed.unplaced.line.shown_name or f"{listed.number} unnamed"
 
 
 def _had(listed: _Row) -> str:

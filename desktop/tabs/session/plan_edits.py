@@ -91,7 +91,7 @@ class PlanEdits(Generic[Compared]):
         self._store("Move an appointment", moved, gesture)
         self._timeline.select(moved.lines.index(timed.lines[place].pinned_at(clock)))
         others = (line for k, line in enumerate(timed.lines) if k != place and line.is_booking)
-        news = [f"{line.name or line.patient_id} has that time too." for line in others if line.time == clock]
+        news = [f"{line.shown_name} has that time too." for line in others if line.time == clock]
         if timed.lines[place].told and timed.lines[place].time != clock:
             news.append(f"{timed.names[place]} now has to be told the new time.")
         if news:
@@ -107,7 +107,7 @@ class PlanEdits(Generic[Compared]):
             line for k, line in enumerate(timed.lines) if k != place and line.told and line.time == clock
         )
         if other := next(others, None):
-            question = f"{other.name or other.patient_id} has been told that time."
+            question = f"{other.shown_name} has been told that time."
             if dialogs.choose(self._page, question, ["Give it to both", "Cancel"]) == "Cancel":
                 return
         self._move(timed, place, clock)

@@ -7,7 +7,7 @@ from core.clock import today
 from core.workspace.diary import Diary
 from core.workspace.edits.merging.bookings import Decided, decided, rival_of
 from core.workspace.edits.merging.conflicts import Conflict
-from core.workspace.edits.merging.roster import MergedSession, merged_frame, merged_session, overlap
+from core.workspace.edits.merging.roster import MergedSession, merged_frame, merged_session
 from core.workspace.edits.merging.spots import Spot, differing_sessions, is_same_session, spots_in
 from core.workspace.edits.merging.values import ValueMerger
 from core.workspace.edits.places import balanced, with_patients
@@ -109,7 +109,7 @@ class DiaryMerge:
         time, merged = outcome.spot.fixed_time, self._sessions.get(own.id)
         if merged and (not outcome.is_new or _holds(merged.session, own, time)):
             return merged.session
-        others = (session for session in self._roster.drawn_on(own.date) if overlap(session, own))
+        others = (session for session in self._roster.drawn_on(own.date) if session.clashes_with(own))
         return next((session for session in others if _holds(session, own, time)), None)
 
     def _list_or_restore(self, outcome: Decided, lost: Unplaced) -> None:
@@ -182,7 +182,7 @@ class DiaryMerge:
             if line.id in arriving and arriving[line.id].time == line.time:
                 lines.append(arriving.pop(line.id))
             else:
-                lines.append(self._place_left_by(line, session) if line.is_booking else line)
+                lines.append(self._roster.place_left_by(line, session) if line.is_booking else line)
         if not arriving and merged.mix is None and tuple(lines) == session.lines:
             return replace(session, lines=tuple(lines))
         newcomers = [
@@ -193,11 +193,6 @@ class DiaryMerge:
         if merged.mix is not None:
             session = with_free_places(session, merged.mix - self._turned_away[session.id])
         return balanced(self._lengths, session)
-
-    def _place_left_by(self, booking: Line, session: DatedSession) -> Line:
-        """It keeps its time if that is one of the template's."""
-        place, pattern = replace(booking.as_place(), time=booking.time), self._roster.pattern_of(session)
-        return place if pattern and place in pattern.session.lines else booking.as_place()
 
 
 def _holds(session: DatedSession, own: DatedSession, time: float | None) -> bool:

@@ -86,10 +86,8 @@ def _with_both(
 def _is_reshaped(base: DatedSession, side: DatedSession) -> bool:
     """Whether its places were given other times, and not merely taken or freed."""
     times = {line.time for line in side.lines if not line.is_booking}
-    return not times <= {None, *(line.time for line in base.lines)} or (side.start, side.end) != (
-        base.start,
-        base.end,
-    )
+    has_new_times = not times <= {None, *(line.time for line in base.lines)}
+    return has_new_times or (side.start, side.end) != (base.start, base.end)
 
 
 def _settings(session: DatedSession) -> DatedSession:
@@ -106,20 +104,15 @@ def _is_doubled(
     if mine.pattern_of(session) and not frame.pattern_of(session):
         return True
     for other in theirs.drawn_on(session.date):
-        if overlap(session, other) and not any(diary.with_id(other.id) for diary in versions[:2]):
+        if session.clashes_with(other) and not any(diary.with_id(other.id) for diary in versions[:2]):
             if (session.start, session.end) != (other.start, other.end):
                 conflicts.append(Conflict(f"Another desk has also added {other.label}.", "Theirs stands."))
             return True
     return False
 
 
-def overlap(first: DatedSession, second: DatedSession) -> bool:
-    """Whether one clinician has both sessions, at hours that overlap. Their dates are not compared."""
-    return first.clinician == second.clinician and first.start < second.end and second.start < first.end
-
-
 def _ever_meet(first: PatternSession, second: PatternSession) -> bool:
-    if first.session.day != second.session.day or not overlap(first.session, second.session):
+    if first.session.day != second.session.day or not first.session.clashes_with(second.session):
         return False
     since = max(first.repeat.first or FIRST_DATE, second.repeat.first or FIRST_DATE, today())
     return any(first.falls_on(date) and second.falls_on(date) for date in Dates(since, since + _LONGEST_GAP))

@@ -25,7 +25,7 @@ class Spot(NamedTuple):
 
     @property
     def who(self) -> str:
-        return self.line.name or self.line.patient_id
+        return self.line.shown_name
 
     @property
     def when(self) -> str:
