@@ -117,6 +117,30 @@ def test_archiving_keeps_those_who_still_need_a_time(slotwise, path, tmp_path, s
     assert [each.line.name for each in load_workspace(path).diary.needing_a_time] == ["Ann"]
 
 
+def test_a_file_at_its_limit_says_so_and_can_still_be_archived(
+    slotwise, path, tmp_path, set_clock, monkeypatch, capsys
+):
+    monkeypatch.setattr("core.workspace.diary.MOST_SESSIONS", 3)
+    monkeypatch.setattr("core.files.session_file.MOST_SESSIONS", 3)
+    for name, day in (("Ann", 0), ("Bob", 7)):
+        slotwise(f"book --name {name} --date {on(day)}", path)
+    set_clock(f"{on(60)} 09:00")
+    assert main(["book", str(path), "--name", "Cal", "--date", str(on(63))]) == 0
+    assert "100% full" in capsys.readouterr().err
+    one_more = f"book --name Dot --date {on(70)}"
+    assert "slotwise archive" in slotwise(one_more, path)
+    slotwise(f"archive --before {on(60)}", path, tmp_path / "past.slotwise")
+    slotwise(one_more, path)
+    assert list(times(path)) == ["Cal", "Dot"]
+
+
+def test_a_draft_takes_a_region_that_is_a_town(slotwise, tmp_path):
+    (hours := tmp_path / "hours.csv").write_text("clinician,day,start,end\nDoctor,Tue,09:00,12:00")
+    (path := tmp_path / "town.slotwise").write_bytes(encode(clinic()))
+    slotwise("draft --demand Visit=8 --holidays DE-Augsburg", hours, path)
+    assert load_workspace(path).diary.absences.holidays == "DE-Augsburg"
+
+
 def test_a_calendar_that_takes_only_higher_sequences_always_ends_up_right(slotwise, path, tmp_path):
     calendar = {}
 

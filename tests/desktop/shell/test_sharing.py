@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import QItemSelectionModel, Qt
 
+from core.errors import TooLarge
 from core.files import shared_file
 from core.files.locking import locked
 from core.files.session_file import encode, kept_copies, load_workspace
@@ -14,6 +15,7 @@ from core.workspace.lines import Line
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from desktop.cli import main
+from desktop.tabs.roster.unplaced import UnplacedCard
 from desktop.widgets.dates_dialog import DatesDialog
 from tests.support import FIXTURES, clinic, on
 
@@ -189,6 +191,53 @@ def test_overwriting_a_damaged_file_keeps_a_backup(desk, path):
     app.prompts.answers.append("Overwrite")
     app.menu("Save")
     assert [each.read_bytes() for each in kept_copies(path)] == [b"garbled"] and load_workspace(path)
+
+
+def test_saving_as_another_file_keeps_a_backup_of_it(app, path):
+    before = path.read_bytes()
+    app.menu("Save as…", path)
+    assert path.read_bytes() != before and [copy.read_bytes() for copy in kept_copies(path)] == [before]
+
+
+def test_work_that_is_too_large_to_save_is_still_autosaved(desk, launch, path, monkeypatch):
+    crashed = desk(watching=False)
+    crashed.document.set_value("Edit", "costs.idle", 7)
+    with monkeypatch.context() as patch:
+        patch.setattr("core.files.session_file.MOST_MEGABYTES", 0)
+        with pytest.raises(TooLarge):
+            encode(crashed.workspace)
+        crashed.window.files.autosave.sync().result()
+    crashed.window.files.autosave._lock.unlock()
+    app = launch()
+    app.prompts.answers.append("Recover it")
+    app.window.begin()
+    assert app.workspace.costs.idle == 7
+
+
+def test_rebook_follows_the_selected_patient_when_another_desk_shortens_the_list(desk, path):
+    for name in ("Ann", "Bob", "Cal"):
+        command("book", path, "--name", name, "--date", on(0))
+    app = desk()
+    app.document.set_value("Edit", "diary.absences.leave", (Leave("Ash", on(0), on(0)),))
+    app.go("Roster", "Week")
+    grid = app.window.findChild(UnplacedCard).grid
+    names = [row.unplaced.line.name for row in grid.model.rows]
+    grid.select(1)
+    command("cancel", path, "--name", names[0])
+    app.bot.waitUntil(lambda: len(grid.model.rows) == 2)
+    assert [grid.model.rows[row].unplaced.line.name for row in grid.selected_rows()] == [names[1]]
+
+
+def test_a_window_left_open_overnight_counts_from_the_new_day(desk, set_clock):
+    app = desk()
+    app.go("Roster", "Months")
+    before = app.page.answer
+    set_clock("2027-03-16 07:00")
+    app.settle()
+    assert app.page.answer == before
+    app.window._calendar.timeout.emit()
+    app.settle()
+    assert app.page.answer != before
 
 
 def test_nothing_is_booked_while_the_file_cannot_be_written(desk, path, monkeypatch):
