@@ -12,6 +12,7 @@ from core.errors import InputError, check_count, check_limit, check_number, chec
 MOST_PATIENTS = 300
 LATEST_TIME = 1_000_000.0
 LONGEST_SLOT = 240.0
+LONGEST_BREAK = 600.0
 MOST_CLINICIANS = 20
 
 Minutes = TypeVar("Minutes", float, Floats)  # one figure, or one for each of many days or schedules
@@ -82,7 +83,7 @@ class Break:
 
     def __post_init__(self) -> None:
         check_number("The start of a break", self.start, 0, LATEST_TIME)
-        check_number("The length of a break", self.minutes, 1, 600, "minutes")
+        check_number("The length of a break", self.minutes, 1, LONGEST_BREAK, "minutes")
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import zoneinfo
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -76,6 +77,14 @@ def now() -> datetime.datetime:
 
 def today() -> datetime.date:
     return now().date()
+
+
+def zone_named(name: str) -> datetime.tzinfo | None:
+    """None, for a blank name, stands for this computer's time zone."""
+    try:
+        return zoneinfo.ZoneInfo(name) if name else None
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"“{name}” is not a time zone. Write it like Europe/Amsterdam.") from None
 
 
 def monday_of(date: datetime.date) -> datetime.date:

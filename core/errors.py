@@ -35,11 +35,16 @@ def check_choice(label: str, value: str, choices: tuple[str, ...]) -> None:
 
 
 class Ambiguous(InputError):
-    """The file can be read in two ways. `option` names the setting that decides between `choices`."""
+    """The file can be read in several ways. `option` names the setting that decides between `choices`.
 
-    def __init__(self, question: str, option: str, choices: tuple[str, ...]) -> None:
+    `labels`, if there are any, say each choice in a scheduler's words.
+    """
+
+    def __init__(
+        self, question: str, option: str, choices: tuple[str, ...], labels: tuple[str, ...] = ()
+    ) -> None:
         super().__init__(question)
-        self.option, self.choices = option, choices
+        self.option, self.choices, self.labels = option, choices, labels
 
 
 def check_limit(holder: str, count: int, most: int, things: str, remedy: str) -> None:

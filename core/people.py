@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+from core.clinic import MOST_PATIENTS
 from core.durations import Duration
 from core.errors import InputError, check_count, check_number, check_rate
 
@@ -20,7 +21,8 @@ class VisitType:
     """`recorded` summarises real lengths; the empirical shape uses them, scaled to `mean`.
 
     `slot` is how long the clinic's current booking gives such a visit, and `allowed_slots` are the lengths
-    that its booking system can give one.
+    that its booking system can give one. With several `seats` it is a class: those who share a time are seen
+    together.
     """
 
     name: str
@@ -31,6 +33,7 @@ class VisitType:
     recorded: tuple[float, ...] = ()
     slot: float | None = None
     allowed_slots: tuple[float, ...] = ()
+    seats: int = 1
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -40,6 +43,7 @@ class VisitType:
             check_number("A slot length", self.slot, 0, 720, "minutes")
         for slot in self.allowed_slots:
             check_number("An allowed slot length", slot, 1, 720, "minutes")
+        check_count("The number of seats", self.seats, 1, MOST_PATIENTS)
         _ = self.length
 
     @property
@@ -74,13 +78,17 @@ class Pace:
 
 @dataclass(frozen=True)
 class Clinician:
-    """`least` and `most` are the sessions a week that a draft may give them."""
+    """`least` and `most` are the sessions a week that a draft may give them.
+
+    `exported_as` is what the booking system calls them, if that is something else.
+    """
 
     name: str
     does_not_see: tuple[str, ...] = ()
     paces: tuple[Pace, ...] = ()
     least: int = 0
     most: int | None = None
+    exported_as: str = ""
 
     def __post_init__(self) -> None:
         if not self.name.strip():

@@ -24,7 +24,7 @@ from core.session.search.placement import place_and_time, quick_cost
 from core.session.search.simulated import StandIn
 
 CALLER = -1  # in an order of the session's list
-OWN_PLACE, GAP, HELD, OTHER_PLACE, SQUEEZE = "place", "gap", "held", "other", "squeeze"
+OWN_PLACE, GAP, HELD, OTHER_PLACE, SQUEEZE, SEAT = "place", "gap", "held", "other", "squeeze", "seat"
 FITS = 0.85  # of its average length: a shorter gap does not hold a visit
 _SIMULATED_DAYS = 400
 
@@ -44,6 +44,7 @@ class Filling:
     own: tuple[int, ...] = ()
     others: tuple[int, ...] = ()
     open_held: tuple[float, ...] = ()
+    openings: tuple[float, ...] = ()  # times to try that may be off the grid, such as the end of a slot
     is_typical: bool = False  # the caller is just what their own places expect
 
 
@@ -69,6 +70,7 @@ class Option:
             HELD: "Takes a held slot",
             OTHER_PLACE: "Takes another type's place",
             SQUEEZE: "SQUEEZE-IN",
+            SEAT: "Takes a seat in a class",
         }[self.kind]
         harms = ((self.waiting, "waiting for the others"), (self.overtime, "overtime"))
         added = " and ".join(f"{minutes:.0f} min of {what}" for minutes, what in harms if minutes >= 1.5)
@@ -107,7 +109,8 @@ class Pricer:
         own = [k for k in filling.own if accepts(self.times[k]) and self.times[k] < filling.frame.length]
         found = [self._in_place(k, accepts) for k in dict.fromkeys(own[:1] + own[len(own) // 2 :][:1])]
         found += [self.at(time) for time in filling.open_held if accepts(time)][:1]
-        if not own:
+        is_first_place_lost = bool(filling.openings) and own[:1] != list(filling.own[:1])
+        if not own or is_first_place_lost:
             found += [self.at(time) for time in self._holes(accepts)[:1]]
         return [each for each in found if each and each.kind != SQUEEZE]
 
@@ -155,6 +158,13 @@ class Pricer:
         ]
         return self._priced(frame, replace(filling.caller, time=time), order, kind)
 
+    def seated(self, beside: int, free_seat: int | None) -> Option:
+        """The caller in the class that has this position, and in its free place if it has one."""
+        order = [k for k in range(len(self.times)) if k != free_seat]
+        order.insert(min(beside, len(order)), CALLER)
+        wait, margin = self._before.waits[beside], self._before.margin(beside)
+        return Option(self.times[beside], SEAT, tuple(order), wait, 0.0, 0.0, 0.0, margin)
+
     def _in_place(self, place: int, accepts: Callable[[float], bool]) -> Option | None:
         filling, order = self._filling, [CALLER if k == place else k for k in range(len(self.times))]
         if filling.is_typical:
@@ -199,6 +209,7 @@ class Pricer:
         """Times at which nobody is likely to be with the clinician, nor due before the caller is done."""
         frame = self._filling.frame
         steps = np.arange(0, self._last + EPSILON, frame.slot or 5.0).tolist()
+        steps = sorted({*steps, *self._filling.openings})
         return [time for time in steps if accepts(time) and self._is_open(time) and self._is_clear(time)]
 
     def _is_clear(self, time: float) -> bool:

@@ -21,7 +21,7 @@ class Leave:
     """Dates on which a clinician is away or, with a blank `clinician`, the whole clinic is closed.
 
     `part` holds for each of the dates. Visits before the date on which it was `entered` had taken place
-    already.
+    already. Leave that was `imported` from the booking system goes again when an export no longer has it.
     """
 
     clinician: str
@@ -30,6 +30,7 @@ class Leave:
     part: str = WHOLE_DAY
     note: str = ""
     entered: datetime.date | None = field(default=None, compare=False)
+    imported: bool = False
 
     def __post_init__(self) -> None:
         check_date(self.first)
@@ -46,6 +47,12 @@ class Leave:
 class Hours(NamedTuple):
     start: float
     end: float
+
+    def overlaps(self, other: "Hours") -> bool:
+        return self.start < other.end - 1e-6 and other.start < self.end - 1e-6
+
+    def holds(self, time: float) -> bool:
+        return self.start - 1e-6 <= time < self.end - 1e-6
 
 
 @dataclass(frozen=True)

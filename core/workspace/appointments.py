@@ -67,7 +67,11 @@ class DaySheet:
         """Breaks and held slots, by clock time."""
         if self.session is None:
             return []
-        breaks = [Interruption(pause.start, f"Break, {pause.minutes:g} min") for pause in self.session.breaks]
+        notes = {max(block.start, self.session.start): "Blocked" for block in self.session.blocked}
+        breaks = [
+            Interruption(pause.start, f"{notes.get(pause.start, 'Break')}, {pause.minutes:g} min")
+            for pause in self.session.breaks
+        ]
         return sorted(
             breaks + [Interruption(time, "Held for a same-day request") for time in self.session.held]
         )

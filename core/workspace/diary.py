@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
+from operator import is_
 
 from core.clock import LAST_DATE, ONE_DAY, Dates, check_date, today
 from core.errors import InputError, check_limit
 from core.roster.absence import MIDDAY, Absences, Hours, Leave, hours_left
 from core.workspace.half_days import cut_to, rejoined
-from core.workspace.lines import SESSION_MOVED, Line, Unplaced
+from core.workspace.lines import CANCELLED_HERE, SESSION_MOVED, Line, Unplaced
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, in_time_order
 
@@ -87,9 +88,14 @@ class Diary:
         return self._patterns.get(session.pattern_id)
 
     def place_left_by(self, booking: Line, session: DatedSession) -> Line:
-        """The free place that a booking leaves. It keeps its time if that is one of the template's."""
+        """The free place that a booking leaves.
+
+        It keeps its time if that is one of the template's, or if it is a seat beside imported bookings.
+        """
         place, pattern = replace(booking.as_place(), time=booking.time), self.pattern_of(session)
-        return place if pattern and place in pattern.session.lines else booking.as_place()
+        others = (line for line in session.bookings if line.slot and line.id != booking.id)
+        is_a_seat = any((line.type, line.time) == (booking.type, booking.time) for line in others)
+        return place if is_a_seat or (pattern and place in pattern.session.lines) else booking.as_place()
 
     def find(self, booking_id: str) -> Unplaced | None:
         """The booking with its date and clinician, whether it is in a session or needs a new time."""
@@ -198,7 +204,7 @@ class Diary:
         were = {lost.line.id: lost for lost in self.removed}
         for session_id in (*gone, *(session.id for session in changed)):
             if old := stored.pop(session_id, None):
-                were |= {lost.line.id: lost for lost in unplaced_from(old, old.bookings, "Cancelled")}
+                were |= {lost.line.id: lost for lost in unplaced_from(old, old.bookings, CANCELLED_HERE)}
         present = {booking.id for session in changed for booking in session.bookings}
         for session in changed:
             old = self.stored.get(session.id)
@@ -232,6 +238,19 @@ class Diary:
     def with_each_session(self, change: Callable[[DatedSession], DatedSession]) -> "Diary":
         pattern = tuple(replace(repeating, session=change(repeating.session)) for repeating in self.pattern)
         return replace(self, pattern=pattern, sessions=tuple(map(change, self.sessions)))
+
+    def with_each_booking(self, change: Callable[[Line], Line]) -> "Diary":
+        """Applies `change` to each patient, wherever they are. It returns the very line for no change."""
+
+        def in_session(session: DatedSession) -> DatedSession:
+            lines = tuple(change(line) if line.is_booking else line for line in session.lines)
+            return session if all(map(is_, lines, session.lines)) else replace(session, lines=lines)
+
+        def listed(patients: tuple[Unplaced, ...]) -> tuple[Unplaced, ...]:
+            return tuple(replace(lost, line=change(lost.line)) for lost in patients)
+
+        sessions = tuple(map(in_session, self.sessions))
+        return replace(self, sessions=sessions, unplaced=listed(self.unplaced), removed=listed(self.removed))
 
 
 def unplaced_from(session: DatedSession, bookings: Iterable[Line], reason: str) -> list[Unplaced]:

@@ -1,6 +1,7 @@
 """Whether two names, or two bookings, are the same person."""
 
 import re
+import unicodedata
 
 from core.workspace.lines import Line
 
@@ -13,5 +14,8 @@ def is_same_person(first: Line, second: Line) -> bool:
 
 
 def name_key(name: str) -> str:
-    """A name without its case, punctuation or order, so that “QUILL, Ida” matches “Ida Quill”."""
-    return " ".join(sorted(re.findall(r"\w+", name.casefold()))) or name
+    """A name without its case, accents, punctuation or order, so that “MARSH, Zoe” matches “Zoë Marsh”."""
+    plain = name.casefold()
+    if not plain.isascii():
+        plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", plain))
+    return " ".join(sorted(re.findall(r"\w+", plain))) or name

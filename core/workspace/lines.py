@@ -1,17 +1,20 @@
 """A line of a session's list: a person's booking, or a place that is still free."""
 
 import datetime
+import re
 import secrets
 from dataclasses import dataclass, field, replace
 
 from core import clock
-from core.clock import LATEST_CLOCK, check_date
-from core.durations import Duration
+from core.clock import LATEST_CLOCK, check_date, clock_text, date_text
+from core.durations import LONGEST_VISIT, SHORTEST_VISIT, Duration
 from core.errors import InputError, check_count, check_number, check_rate
 
 # Why someone needs a new time, other than for leave.
 DID_NOT_FIT, SESSION_MOVED, SESSION_DELETED = "Did not fit", "Session moved", "Session deleted"
 NOT_IN_THE_EXPORT, TIME_TAKEN = "Not in the export", "Time was taken"
+# Why someone was removed, other than for not being in the export.
+CANCELLED_HERE, UNDONE = "Cancelled here", "Undone"
 
 
 def new_id() -> str:
@@ -46,6 +49,17 @@ class Whereabouts:
         check_date(self.date)
         check_number("A time, in minutes after midnight,", self.time, 0, LATEST_CLOCK)
 
+    @property
+    def in_words(self) -> str:
+        return f"{date_text(self.date)} at {clock_text(self.time)} with {self.clinician}"
+
+
+@dataclass(frozen=True)
+class PassedOn:
+    """A change that has gone to the booking system: the patient's new whereabouts, or None if cancelled."""
+
+    where: Whereabouts | None
+
 
 @dataclass(frozen=True)
 class Line:
@@ -53,8 +67,9 @@ class Line:
 
     `minutes`, `sd` and `no_show`, where set, replace those of the type. A `time` is one that the user set or
     accepted. Re-optimising clears it unless it is `pinned`, or the patient has been `told` it. A booking's
-    `id` survives every move; a free place has none. `on_record` is where the clinic's booking system has the
-    patient, as far as Slotwise knows.
+    `id` survives every move; a free place has none. `on_record` is where the last export of the clinic's
+    booking system had the patient, and `passed_on` a later change that no export has confirmed yet. `slot` is
+    the length that the system has booked.
     """
 
     name: str = ""
@@ -72,6 +87,8 @@ class Line:
     kept: tuple[Kept, ...] = ()
     on_record: Whereabouts | None = None
     revision: int = field(default=0, compare=False)  # rises each time that the booking moves
+    slot: float | None = None
+    passed_on: PassedOn | None = None
 
     def __post_init__(self) -> None:
         if self.sd is not None:
@@ -87,6 +104,8 @@ class Line:
                 check_number("A time, in minutes after midnight,", time, 0, LATEST_CLOCK)
         if self.not_before is not None and self.not_after is not None and self.not_before > self.not_after:
             raise InputError("The “not before” time is later than the “not after” time. Change either one.")
+        if self.slot is not None:
+            check_number("A booked length", self.slot, SHORTEST_VISIT, LONGEST_VISIT, "minutes")
         check_count("A booking's revision", self.revision, 0, 2**31 - 9)
         if self.pinned and self.time is None:
             raise InputError("A pinned appointment needs a time.")
@@ -113,6 +132,35 @@ class Line:
     def shown_name(self) -> str:
         """What messages and lists call the patient. It is blank for a free place."""
         return self.name or self.patient_id
+
+    @property
+    def kind_name(self) -> str:
+        """What an unnamed line is called, before its number."""
+        return self.type or ("Free place" if self.slot and not self.is_booking else "Patient")
+
+    @property
+    def has_made_up_name(self) -> bool:
+        """Exports and Live call a free place “Follow-up 3”, and a calendar without names just “Follow-up”."""
+        made_up = rf"{re.escape(self.type)}( \d+)?" if self.type else r"(Patient|Free place) \d+|Appointment"
+        return not self.patient_id and bool(re.fullmatch(made_up, self.name))
+
+    @property
+    def in_the_system(self) -> Whereabouts | None:
+        """Where the booking system has the patient, if it has taken what was passed on."""
+        return self.passed_on.where if self.passed_on else self.on_record
+
+    @property
+    def sent_to(self) -> Whereabouts | None:
+        return self.passed_on.where if self.passed_on else None
+
+    @property
+    def last_exported(self) -> Whereabouts | None:
+        """`on_record`, unless it was only passed on: format version 2 noted that there too."""
+        return None if self.passed_on and self.passed_on.where == self.on_record else self.on_record
+
+    def as_type(self, name: str) -> "Line":
+        """The line with another visit type, whose lengths it then follows."""
+        return self if name == self.type else replace(self, type=name, minutes=None, sd=None, slot=None)
 
     def as_place(self) -> "Line":
         """The free place that is left when the patient, and any stored time, is taken out."""

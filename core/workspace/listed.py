@@ -1,14 +1,22 @@
-"""A patient as a list or an export gives them, before they have a place in the workspace."""
+"""The rows of a list or an export, before they have a place in the workspace."""
 
 import datetime
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Self
 
-from core.workspace.lines import Line
+from core.workspace.lines import Line, Whereabouts
+
+CANCEL, KEEP = "cancel", "keep"
+TOGETHER, IN_TURN = "together", "in-turn"
 
 
 @dataclass(frozen=True)
 class Listed:
-    """One row of a list. `slot` is the length that was booked, and `row` its number in a spreadsheet."""
+    """One row of a list. `slot` is the length that was booked, and `row` its number in a spreadsheet.
+
+    A row of blocked time has a `note`. If it `is_leave` and has no length, it lasts the day.
+    """
 
     line: Line
     date: datetime.date | None = None
@@ -16,20 +24,30 @@ class Listed:
     room: str = ""
     slot: float | None = None
     row: int = 0
+    site: str = ""
+    note: str = ""
+    is_leave: bool = False
+
+    @property
+    def whereabouts(self) -> Whereabouts | None:
+        if self.date is None or self.line.time is None:
+            return None
+        return Whereabouts(self.date, self.clinician, round(self.line.time, 6))
 
 
 @dataclass(frozen=True)
 class Listing:
     """The rows of a list or an export, by kind.
 
-    Empty slots and cancelled rows show which dates the file covers. `hidden` patients were filtered out in
-    the spreadsheet, so they are left as they are.
+    Cancelled rows still show which dates the file covers. `hidden` patients were filtered out in the
+    spreadsheet, so they are left as they are.
     """
 
     patients: tuple[Listed, ...]
     empty_slots: tuple[Listed, ...] = ()
     cancelled: tuple[Listed, ...] = ()
     hidden: tuple[Listed, ...] = ()
+    blocked: tuple[Listed, ...] = ()
     has_types: bool = True
     is_from_slotwise: bool = False
 
@@ -45,3 +63,23 @@ class Listing:
     @property
     def is_dated(self) -> bool:
         return any(row.date for row in (*self.patients, *self.cancelled))
+
+    def with_each_kind(self, change: Callable[[tuple[Listed, ...]], Iterable[Listed]]) -> Self:
+        kinds = "patients", "empty_slots", "cancelled", "hidden", "blocked"
+        changed: dict = {kind: tuple(change(getattr(self, kind))) for kind in kinds}
+        return replace(self, **changed)
+
+
+@dataclass(frozen=True)
+class Answers:
+    """What the user has said about an export, where the roster and the export leave a doubt.
+
+    `clinician` is for an export that names none. `missing` is `CANCEL` or `KEEP`, for patients whom it lacks.
+    `same_clinician` gives the roster's name for one in the export, or "" for someone else. `seen` says of a
+    visit type whether those who share a time are seen `TOGETHER` or `IN_TURN`.
+    """
+
+    clinician: str = ""
+    missing: str = ""
+    same_clinician: dict[str, str] = field(default_factory=dict)
+    seen: dict[str, str] = field(default_factory=dict)

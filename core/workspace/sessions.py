@@ -18,7 +18,9 @@ from core.clock import (
     date_text,
 )
 from core.errors import InputError, check_count, check_number, check_rate
+from core.roster.absence import Hours
 from core.session.rules import AS_BOOKED, BY_TYPE, Rule
+from core.workspace.blocked import Blocked, as_breaks
 from core.workspace.lines import Line, new_id
 
 
@@ -69,8 +71,8 @@ class Extras:
     def conditions(self, start: float, end: float, slot: float) -> Conditions:
         """The solver's `Conditions` for a session of these hours, with times counted from its start.
 
-        Held slots and walk-ins are left out, because they need the visit types. `Workspace.problem` adds
-        them.
+        Held slots and walk-ins are left out, because they need the visit types, and so is blocked time.
+        `Workspace.problem` adds them.
         """
         limits = [] if self.last_booking is None else [self.last_booking - start]
         if not self.books_past_end:  # on a grid, a hair before the end is the slot before it
@@ -125,7 +127,7 @@ class DatedSession:
 
     `current` is how the clinic books it without Slotwise. If it stands for a date of the pattern,
     `pattern_id` and `pattern_date` say which, wherever it has been moved. `despite_closure` is for a session
-    that was knowingly put on a holiday or a closed day.
+    that was knowingly put on a holiday or a closed day. `blocked` comes from the booking system's export.
     """
 
     id: str = field(default_factory=new_id)
@@ -145,6 +147,8 @@ class DatedSession:
     despite_closure: bool = False
     locked: bool = False  # against drafts
     morning_lines: int | None = None  # see `half_days`
+    site: str = ""
+    blocked: tuple[Blocked, ...] = ()
 
     def __post_init__(self) -> None:
         check_date(self.date)
@@ -164,6 +168,15 @@ class DatedSession:
     def day(self) -> int:
         return self.date.weekday()
 
+    @property
+    def hours(self) -> Hours:
+        return Hours(self.start, self.end)
+
+    @property
+    def place(self) -> str:
+        """Its site and room, as far as it has them."""
+        return ", ".join(filter(None, (self.site, self.room)))
+
     @cached_property
     def bookings(self) -> tuple[Line, ...]:
         """The lines that hold a patient."""
@@ -179,7 +192,9 @@ class DatedSession:
         return ", ".join(f"{count} {kind or 'other'}" for kind, count in self.mix.items())
 
     def why_closed(self, clock: float) -> str:
-        """Says whether a break or a held slot takes this time. Blank if neither does."""
+        """Says whether blocked time, a break or a held slot takes this time. Blank if none does."""
+        if any(block.hours.holds(clock) for block in self.blocked):
+            return "blocked in the booking system"
         if any(pause.start <= clock < pause.start + pause.minutes for pause in self.breaks):
             return "in a break"
         if any(time <= clock < time + (self.slot or 1) for time in self.held):
@@ -194,24 +209,32 @@ class DatedSession:
         return self.clinician == other.clinician and self.start < other.end and other.start < self.end
 
     def opened_at(self, times: Collection[float]) -> "DatedSession":
-        """The session without the breaks and held slots that these times fall in."""
+        """The session without the breaks, held slots and blocked time that these times fall in."""
 
         def is_unbooked(start: float, minutes: float) -> bool:
             return not any(0 <= time - start < minutes for time in times)
 
         breaks = tuple(pause for pause in self.extras.breaks if is_unbooked(pause.start, pause.minutes))
         held = tuple(start for start in self.extras.held if is_unbooked(start, self.slot or 1))
-        return replace(self, extras=replace(self.extras, breaks=breaks, held=held))
+        blocked = tuple(block for block in self.blocked if not any(map(block.hours.holds, times)))
+        return replace(self, extras=replace(self.extras, breaks=breaks, held=held), blocked=blocked)
 
     @property
     def breaks(self) -> list[Break]:
-        """The breaks that fall in the session's hours."""
-        return self.extras.breaks_within(self.start, self.end)
+        """The breaks that fall in the session's hours, with blocked time among them."""
+        own = self.extras.breaks_within(self.start, self.end)
+        if not self.blocked:
+            return own
+        paused = [Hours(pause.start, pause.start + pause.minutes) for pause in own]
+        return list(as_breaks([*paused, *(block.hours for block in self.blocked)], self.hours))
 
     @property
     def held(self) -> list[float]:
-        """The times of the held slots that fall in the session's hours."""
-        return sorted({clock for clock in self.extras.held if self.start <= clock < self.end})
+        """The times of the held slots that fall in the session's hours, and not in blocked time."""
+        within = {clock for clock in self.extras.held if self.start <= clock < self.end}
+        return sorted(
+            clock for clock in within if not any(block.hours.holds(clock) for block in self.blocked)
+        )
 
     @property
     def names(self) -> list[str]:
@@ -220,7 +243,7 @@ class DatedSession:
         names = []
         for line in self.lines:
             seen[line.type] += 1
-            names.append(line.name or f"{line.type or 'Patient'} {seen[line.type]}")
+            names.append(line.name or f"{line.kind_name} {seen[line.type]}")
         return names
 
     def moved(self, date: datetime.date, start: float) -> "DatedSession":
@@ -242,9 +265,8 @@ class DatedSession:
             last_booking=along(self.extras.last_booking),
         )
         end = self.end + start - self.start
-        return replace(
-            self, date=date, start=start, end=end, lines=tuple(map(moved, self.lines)), extras=extras
-        )
+        lines, blocked = tuple(map(moved, self.lines)), self.blocked if date == self.date else ()
+        return replace(self, date=date, start=start, end=end, lines=lines, extras=extras, blocked=blocked)
 
     def emptied(self) -> "DatedSession":
         """A new session with the same hours and places, without the people, who cannot come twice."""
@@ -259,6 +281,7 @@ class DatedSession:
             pattern_date=None,
             despite_closure=False,
             morning_lines=None,
+            blocked=(),
         )
 
 

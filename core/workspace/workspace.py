@@ -4,9 +4,9 @@ import datetime
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from core.clinic import Costs, Patient, Session, Targets, WalkIns
+from core.clinic import Break, Costs, Patient, Session, Targets, WalkIns
 from core.clock import Dates, check_date, coming_monday
-from core.durations import Duration
+from core.durations import SHORTEST_VISIT, Duration
 from core.errors import InputError
 from core.history.factors import NO_RECORD, HistoryInputs, OwnFigures, expected_patient
 from core.interval.inputs import IntervalInputs
@@ -142,23 +142,27 @@ class Workspace:
             return Patient(length, line.no_show)
         return usual if length is usual.length else replace(usual, length=length)
 
+    def slot_of(self, line: Line) -> float:
+        """The minutes that the clinic's booking system gives this line."""
+        if line.slot is not None:
+            return line.slot
+        return self.visit_type(line.type).booked_for if line.minutes is None else likely_slot(line.minutes)
+
+    def is_class(self, line: Line) -> bool:
+        return bool(line.type) and self.visit_type(line.type).seats > 1
+
     def current_rule(self, session: DatedSession) -> Rule:
         """How the clinic would book this session without Slotwise."""
 
-        def slot(line: Line) -> float:
-            if line.minutes is not None:
-                return likely_slot(line.minutes)
-            return self.visit_type(line.type).booked_for
-
         if session.current.kind != AS_BOOKED:
-            return session.current.rule(map(slot, session.lines))
+            return session.current.rule(map(self.slot_of, session.lines))
         times, following = [], session.start
         for line in session.lines:  # whoever has no time follows the one before
-            record, time = line.on_record, following if line.time is None else line.time
+            record, time = line.in_the_system, following if line.time is None else line.time
             if record and (record.date, record.clinician) == (session.date, session.clinician):
                 time = record.time
             times.append(max(time - session.start, 0))
-            following = time + slot(line)
+            following = time + self.slot_of(line)
         return session.current.rule(times)
 
     def problem(self, session: DatedSession) -> Session:
@@ -186,6 +190,7 @@ class Workspace:
         same_day = self.visit_type(extras.held_type).length
         conditions = replace(
             extras.conditions(session.start, session.end, session.slot),
+            breaks=tuple(Break(pause.start - session.start, pause.minutes) for pause in session.breaks),
             held=tuple(
                 Patient(same_day, 1 - extras.held_use, "Held slot", offset(clock)) for clock in session.held
             ),
@@ -195,8 +200,22 @@ class Workspace:
                 if stream.per_hour
             ),
         )
-        length = session.end - session.start
+        length, patients = session.end - session.start, self._seen_together(session, patients)
         return Session(tuple(patients), length, session.slot, self.costs, conditions, session.wait_limit)
+
+    def _seen_together(self, session: DatedSession, patients: list[Patient]) -> list[Patient]:
+        """The patients, with each class as one visit: its last seat takes all the time, and always does."""
+        classes: dict[tuple[str, float], list[int]] = {}
+        for position, line in enumerate(session.lines):
+            if line.time is not None and self.is_class(line):
+                classes.setdefault((line.type, line.time), []).append(position)
+        patients = list(patients)
+        for *others, last in classes.values():
+            for position in others:
+                patients[position] = replace(patients[position], length=Duration(SHORTEST_VISIT), no_show=1.0)
+            if others:
+                patients[last] = replace(patients[last], no_show=0.0)
+        return patients
 
 
 def _check_names(what: str, names: list[str]) -> None:

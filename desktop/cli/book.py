@@ -45,7 +45,7 @@ def _wish(options: argparse.Namespace, workspace: Workspace) -> Wish:
     if not options.move:
         return wish
     booking = the_one_booking(workspace, wish.booking, None).line
-    return replace(wish, booking=replace(booking, type=wish.booking.type if options.type else booking.type))
+    return replace(wish, booking=booking.as_type(wish.booking.type) if options.type else booking)
 
 
 def _chosen(options: argparse.Namespace, workspace: Workspace, wish: Wish) -> Offer:

@@ -14,7 +14,7 @@ from typing import Any
 from core.clinic import Costs
 from core.clock import FIRST_DATE, LAST_DATE, clock_text
 from core.errors import Ambiguous, InputError
-from core.files.imports.settings import SPAN
+from core.files.imports.settings import COLUMN, SPAN
 
 
 def add_costs(parser: argparse.ArgumentParser, names: Sequence[str] = ("wait", "idle", "overtime")) -> None:
@@ -73,6 +73,9 @@ def _as_options(option: str, choice: str) -> str:
     if option == SPAN:
         start, end = map(shlex.quote, choice.split("\t"))
         return f"--start-column {start} --end-column {end}"
+    if option == COLUMN:
+        heading, _, role = choice.rpartition("=")
+        return f"--{role or 'ignore'}-column {shlex.quote(heading)}"
     return f"--{option.replace('_', '-')} {shlex.quote(choice)}"
 
 

@@ -64,7 +64,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--changes",
         action="store_true",
-        help="what changed since the last import or --changes; FILE notes it",
+        help="the changes to enter in the booking system; FILE notes that they were passed on",
     )
 
 
@@ -149,7 +149,7 @@ def _changes(options: argparse.Namespace, workspace: Workspace, dates: Dates, en
         )
         write_atomically(options.out, data)
         if changes:
-            saving.save(options.file, as_passed_on(workspace))
+            saving.save(options.file, as_passed_on(workspace, changes))
     return {"changes": len(changes)}
 
 

@@ -11,6 +11,7 @@ from core.clock import today
 from core.errors import InputError
 from core.files.imports.day_list import DayList, list_of
 from core.files.imports.layout import Layout, layout_of, read_export
+from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import interpret
 from core.files.session_file import Opened, load_workspace
 from core.files.tables.dates import date_question
@@ -19,6 +20,7 @@ from core.steps.learn import set_up_from
 from core.steps.sync import ADDED, GONE, MOVED, Imported, import_listing
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.edits.visit_types import with_types_of
+from core.workspace.listed import CANCEL, IN_TURN, KEEP, TOGETHER
 from core.workspace.workspace import Workspace
 from desktop.cli import common, reading, saving
 
@@ -38,26 +40,62 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="a column to store with each booking; repeatable",
     )
     add("--clinician", default="", metavar="NAME", help="whose patients they are, if the export does not say")
-    common.add_date(parser, "--date", "their date, if the export does not say")
+    common.add_date(parser, "--date", "their date, or a day of their week, if the export does not say")
     common.add_date(parser, "--from", "leave out earlier rows", dest="first")
     add(
         "--set-up",
         action="store_true",
         help="learn types and the pattern from past rows, and import the rest",
     )
+    add(
+        "--missing", choices=(KEEP, CANCEL), default="", help="what to do with patients whom the export lacks"
+    )
+    add(
+        "--same-clinician",
+        action="append",
+        default=[],
+        metavar="NEW=KNOWN",
+        help="a new name is that of a known clinician, or with NEW= of someone else; repeatable",
+    )
+    add(
+        "--seen",
+        action="append",
+        default=[],
+        metavar="TYPE=WAY",
+        help=f"patients who share a time are seen {TOGETHER} or {IN_TURN}; repeatable",
+    )
     add("--dry-run", action="store_true", help="only say what would change")
     reading.add_options(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    settings = replace(reading.settings_from(options), keep=tuple(options.keep))
+    settings = _settings(options)
     with common.naming_the_option():
         layout = layout_of(read_export(options.export, settings), settings, for_list=True)
         if layout.dates.example:
             raise date_question(layout.dates.example)
         note, listed, imported = saving.redone_if_changed(options.file, partial(_import, options, layout))
     common.print_notes(filter(None, [note, layout.in_words, *listed.notes, *imported.notes]))
+    common.print_notes(imported.conflicts)
     _report(imported, len(listed.left_out), options.json)
+
+
+def _settings(options: argparse.Namespace) -> ImportSettings:
+    settings = replace(
+        reading.settings_from(options),
+        keep=tuple(options.keep),
+        clinician=options.clinician,
+        missing=options.missing,
+    )
+    for text in options.seen:
+        if text.rpartition("=")[2] not in (TOGETHER, IN_TURN):
+            raise InputError(f"--seen takes TYPE={TOGETHER} or TYPE={IN_TURN}, not “{text}”.")
+        settings = settings.answered("seen", text)
+    for text in options.same_clinician:
+        if "=" not in text:
+            raise InputError(f"--same-clinician takes NEW=KNOWN, or NEW= for someone else, not “{text}”.")
+        settings = settings.answered("same_clinician", text)
+    return settings
 
 
 def _import(
@@ -76,7 +114,7 @@ def _import(
     )
     if np.isnan(layout.dates.days).all():
         listed = _on_one_date(listed, options)
-    imported = import_listing(workspace, listed, options.clinician)
+    imported = import_listing(workspace, listed, layout.settings)
     workspace = imported.workspace if opened else without_unused_defaults(imported.workspace)
     is_to_save = not options.dry_run and (not opened or workspace != before)
     return workspace if is_to_save else None, (note, listed, imported)
@@ -87,11 +125,7 @@ def _on_one_date(listed: DayList, options: argparse.Namespace) -> DayList:
         raise InputError(
             f"{options.export.name} has no dates. Give --date, or name their column with --date-column."
         )
-    parts = "patients", "empty_slots", "cancelled", "hidden"
-    dated: dict = {
-        name: tuple(replace(each, date=options.date) for each in getattr(listed, name)) for name in parts
-    }
-    return replace(listed, **dated)
+    return listed.with_each_kind(lambda rows: (replace(row, date=options.date) for row in rows))
 
 
 def _report(imported: Imported, left_out: int, as_json: bool) -> None:
@@ -101,6 +135,8 @@ def _report(imported: Imported, left_out: int, as_json: bool) -> None:
         "cancelled": imported.count(GONE),
         "unchanged": imported.unchanged,
         "left_out": left_out,
+        "to_enter": len(imported.to_enter),
+        "conflicts": len(imported.conflicts),
     }
     if as_json:
         common.print_json(counts)

@@ -10,6 +10,7 @@ from core.errors import InputError, check_number, check_rate
 from core.files.imports.day_list import read_day_list
 from core.files.session_file import load_workspace
 from core.people import TYPICAL_SPREAD
+from core.workspace.edits.day_list import with_own_lengths
 from core.workspace.identity import name_key
 from core.workspace.lines import Line
 from core.workspace.listed import Listed, Listing
@@ -54,7 +55,7 @@ def _chosen(listing: Listing, options: argparse.Namespace) -> Listing:
     if listing.patients and not picked(listing.patients):
         found = "; ".join(common.whereabouts(date, None, who) for date, who in listing.sessions[:8])
         raise InputError(f"The list has nobody for that date and clinician. It has: {found}.")
-    return replace(listing, patients=picked(listing.patients), empty_slots=picked(listing.empty_slots))
+    return listing.with_each_kind(picked)
 
 
 def hours_from(options: argparse.Namespace, listing: Listing, notes: list[str]) -> tuple[float, float | None]:
@@ -91,10 +92,10 @@ def session_from(
         check_number("--sd", options.sd, 0, 14_400, "minutes")
     types = load_workspace(options.types) if options.types else None
     patients = []
-    for number, row in enumerate(listing.patients, 1):
-        line = row.line
+    lines = with_own_lengths(types.visit_types if types else (), listing.patients)
+    for number, (row, line) in enumerate(zip(listing.patients, lines, strict=True), 1):
         early, late = (None if each is None else each - start for each in (line.not_before, line.not_after))
-        patient = _patient(options, row, types, notes)
+        patient = _patient(options, replace(row, line=line), types, notes)
         patients.append(
             replace(patient, name=line.name or f"Patient {number}", not_before=early, not_after=late)
         )

@@ -2,6 +2,7 @@
 
 import argparse
 
+from core.clock import zone_named
 from core.errors import InputError
 from core.files.imports.settings import MEANINGS, ROLES, ImportSettings
 
@@ -10,6 +11,19 @@ def add_options(parser: argparse.ArgumentParser, decimal_flag: str = "--decimal"
     add = parser.add_argument_group("how to read the file (each is guessed when absent)").add_argument
     for role, name in ROLES.items():
         add(f"--{role.replace('_', '-')}-column", metavar="NAME", help=f'{name}: its heading, or "" for none')
+    add(
+        "--ignore-column",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="one not to ask about; repeatable",
+    )
+    add(
+        "--timezone",
+        default="",
+        metavar="ZONE",
+        help="the clinic's, such as Europe/Paris (default: this computer's)",
+    )
     add("--unit", choices=("min", "s", "h"), default="", help="the unit of the lengths")
     add("--date-order", choices=("dmy", "mdy"), default="", help="for dates like 03/02/2026")
     add(
@@ -41,7 +55,11 @@ def settings_from(options: argparse.Namespace) -> ImportSettings:
         decimal=options.read_decimal,
         encoding=options.encoding,
         hidden_rows=options.hidden_rows,
+        ignore=tuple(options.ignore_column),
+        timezone=options.timezone,
+        date=str(getattr(options, "date", None) or ""),
     )
+    zone_named(options.timezone)
     for text in options.status:
         if text.rpartition("=")[2] not in MEANINGS:
             raise InputError(f"--status takes WORD=MEANING, with one of {', '.join(MEANINGS)}; not “{text}”.")

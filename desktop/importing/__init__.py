@@ -1,1 +1,1 @@
-"""The preview that every import of patients or visits goes through."""
+"""The preview that every import goes through."""

@@ -1,5 +1,6 @@
 """What each column and status word was taken for, for the user to correct."""
 
+import zoneinfo
 from dataclasses import replace
 from typing import Any
 
@@ -15,12 +16,13 @@ from core.files.imports.settings import (
     IGNORED,
     MEANINGS,
     MISSED,
-    ROLES,
     SPAN,
     ImportSettings,
 )
 from core.files.imports.statuses import MOST_STATUSES, status_words
+from core.files.imports.vocabulary import BLOCKED
 from core.files.tables.table import Column as FileColumn
+from desktop.importing.kinds import Kind
 from desktop.widgets.basics import Label, Message, Stack, row
 from desktop.widgets.fields import ChoiceField, FlagField
 from desktop.widgets.formats import FLAG, WHOLE, Choice
@@ -40,6 +42,7 @@ CHOICE_NAMES = {
     BOOKED: "Still to come",
     CANCELLED: "Cancelled",
     FREE: "Empty slot",
+    BLOCKED: "Blocked time",
     IGNORED: "Leave out",
     "utf-8": "Unicode (UTF-8)",
     "cp1252": "Western European",
@@ -54,14 +57,23 @@ CHOICE_NAMES = {
     "mac_roman": "Western European (old Mac)",
 }
 _ENCODINGS = list(CHOICE_NAMES)[list(CHOICE_NAMES).index("utf-8") :]
+_DOUBTS = {
+    "unit": ("Lengths are in", ["min", "s", "h"]),
+    "date_order": ("Dates are", ["dmy", "mdy"]),
+    "decimal": ("The decimal mark is", [".", ","]),
+    "encoding": ("Letters are", _ENCODINGS),
+}
 
 
-def answer_name(question: Ambiguous, choice: str) -> str:
-    """For a button."""
+def answer_name(question: Ambiguous, number: int) -> str:
+    """For the button of one of its choices."""
+    if question.labels:
+        return question.labels[number]
+    choice = question.choices[number]
     if question.option == SPAN or question.option.endswith("_column"):
         return choice.replace("\t", " to ") if choice.strip() else "None of these"
     key = choice.rpartition("=")[2] if question.option == "status" else choice
-    return choice if question.option == "clinician" else CHOICE_NAMES.get(key, key)
+    return CHOICE_NAMES.get(key, key)
 
 
 def _choice(blank: str, *keys: str) -> Choice:
@@ -71,15 +83,15 @@ def _choice(blank: str, *keys: str) -> Choice:
 class Corrections(Stack):
     corrected = Signal(object)  # with the new settings
 
-    def __init__(self, can_keep: bool) -> None:
+    def __init__(self, kind: Kind) -> None:
         self._settings, self._roles = ImportSettings(), dict[str, str]()
-        roles = Choice([("", "Not used"), *ROLES.items()])
+        roles = Choice([("", "Not used"), *kind.roles.items()])
         columns = [
             Column("Column", lambda column: column.heading[:24]),
             Column("Means", self.role_of, roles, "Double-click to correct", self._set_role),
             Column("For example", lambda column: next(filter(None, column.texts), "")[:16]),
         ]
-        if can_keep:
+        if kind.can_keep:
             tip = "Store it with each booking, and hand it back in exports"
             columns.insert(
                 2, Column("Keep", lambda column: column.heading in self._settings.keep, FLAG, tip, self._keep)
@@ -97,24 +109,29 @@ class Corrections(Stack):
         )
         self._hidden.setToolTip("Such as those that a filter leaves out")
         super().__init__(self.columns, self.statuses, self._hidden)
-        self._can_keep, self._fields = can_keep, dict[str, ChoiceField]()
-        self._add_choice("Lengths are in", "unit", "min", "s", "h")
-        self._add_choice("Dates are", "date_order", "dmy", "mdy")
-        self._add_choice("The decimal mark is", "decimal", ".", ",")
-        self._add_choice("Letters are", "encoding", *_ENCODINGS)
+        self._kind, self._fields = kind, dict[str, ChoiceField]()
+        for name in kind.doubts:
+            label, keys = _DOUBTS[name]
+            self._add_choice(label, name, _choice("As the file shows", *keys))
+        self._zone: Stack | None = None
 
-    def _add_choice(self, label: str, name: str, *keys: str) -> None:
-        choice = _choice("As the file shows", *keys)
+    def _add_choice(self, label: str, name: str, choice: Choice) -> Stack:
         field = self._fields[name] = ChoiceField(
             choice, lambda value, _: self._correct(**{name: value}), Message()
         )
         field.setMinimumContentsLength(20)
         field.setAccessibleName(label)
         field.setToolTip("Set this if the file leaves it in doubt")
-        self.add(row(Label(label, wrap=False), None, field))
+        self.add(line := Stack(row(Label(label, wrap=False), None, field)))
+        return line
 
     def display(self, settings: ImportSettings, layout: Layout | None = None) -> None:
         self._settings = settings
+        if layout and layout.has_zones and not self._zone:
+            zones = [(name, name.replace("_", " ")) for name in sorted(zoneinfo.available_timezones())]
+            self._zone = self._add_choice(
+                "The clinic is in", "timezone", Choice([("", "This computer's zone"), *zones])
+            )
         for name, field in self._fields.items():
             field.display(getattr(settings, name))
         self._hidden.display(settings.hidden_rows)
@@ -125,7 +142,7 @@ class Corrections(Stack):
                 status_words(status, settings) if status and len(status.texts) <= MOST_STATUSES else []
             )
             self.statuses.setVisible(status is not None)
-            self._hidden.setVisible(self._can_keep and bool(layout.table.hidden.any()))
+            self._hidden.setVisible(self._kind.can_keep and bool(layout.table.hidden.any()))
 
     def role_of(self, column: FileColumn) -> str:
         """A column that gives both the date and a time shows the time."""
@@ -140,7 +157,9 @@ class Corrections(Stack):
         """One correction fixes all the guesses, so that no other column changes its meaning unasked."""
         heading = self.columns.model.rows[line].heading
         others = {each: said for each, said in self._roles.items() if said != heading}
-        self._correct(columns=dict.fromkeys(ROLES, "") | others | ({role: heading} if role else {}))
+        self._correct(
+            columns=dict.fromkeys(self._kind.roles, "") | others | ({role: heading} if role else {})
+        )
 
     def _keep(self, line: int, keep: bool) -> None:
         heading = self.columns.model.rows[line].heading

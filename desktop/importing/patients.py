@@ -14,10 +14,11 @@ from core.files.tables.dates import date_question
 from core.history.learn import learn
 from core.steps.draft import spread_list
 from core.steps.learn import set_up_from
-from core.steps.sync import ADDED, GONE, MOVED, Change, import_listing
+from core.steps.sync import ADDED, GONE, MOVED, Amendment, Change, import_listing
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.edits.day_list import with_day_list
 from core.workspace.workspace import Workspace
+from desktop.importing.kinds import PATIENTS
 from desktop.importing.preview import Outcome, previewed
 from desktop.importing.source import Source
 from desktop.widgets import dialogs, words
@@ -33,7 +34,7 @@ def import_patients(
     """Those without dates are `spread` over the week, or replace the session's list, or `append` to it."""
     document.flushing.emit()
     importer = _Importer(document.workspace, document.is_stand_in and not document.modified, spread, append)
-    if outcome := previewed(parent, source, importer.outcome, for_list=True):
+    if outcome := previewed(parent, source, importer.outcome, PATIENTS):
         if outcome.offers.get(SET_UP):
             document.past_visits = source
         document.edit(f"Import {source.name}", outcome.result)
@@ -50,6 +51,8 @@ class _Importer:
     append: bool
 
     def outcome(self, layout: Layout, ticked: Mapping[str, bool]) -> Outcome[Workspace]:
+        if layout.question:
+            raise layout.question
         if np.isnan(layout.dates.days).all() or self.append:
             return self._undated(list_of(layout, self.workspace.visit_types[0].name))
         if layout.dates.example:
@@ -74,16 +77,17 @@ class _Importer:
                 f"The {past.sum():,} past rows teach the set-up, and are not put in the roster.",
             ]
         listed = list_of(layout, workspace.visit_types[0].name, ~past if offers.get(SET_UP) else None)
-        imported = import_listing(workspace, listed, layout.settings.clinician)
+        imported = import_listing(workspace, listed, layout.settings)
         workspace = (
             without_unused_defaults(imported.workspace) if offers.get(NEW_CLINIC) else imported.workspace
         )
         counts = ", ".join(f"{imported.count(kind):,} {kind.lower()}" for kind in (ADDED, MOVED, GONE))
         sentence = f"{start}Patients: {counts}, {imported.unchanged:,} unchanged."
+        if imported.to_enter:
+            sentence += f" {words.count(len(imported.to_enter), 'change')} made here still to enter."
         notes = list(dict.fromkeys([*notes, *listed.notes, *imported.notes]))
-        return Outcome(
-            workspace, sentence, notes, listed.left_out, list(map(_in_words, imported.changes)), offers
-        )
+        changes = [*map(_in_words, imported.changes), *map(_still_to_enter, imported.to_enter)]
+        return Outcome(workspace, sentence, notes, listed.left_out, changes, offers, imported.conflicts)
 
     def _undated(self, listed: DayList) -> Outcome[Workspace]:
         before, patients = self.workspace, words.count(len(listed.patients), "patient")
@@ -119,3 +123,10 @@ def _in_words(change: Change) -> tuple[str, str, str, str]:
         words.whereabouts(before.date, before.time, before.clinician) if before else "",
         words.whereabouts(after.date, after.line.time, after.clinician) if after else "",
     )
+
+
+def _still_to_enter(change: Amendment) -> tuple[str, str, str, str]:
+    before, after = (
+        words.whereabouts(where.date, where.time, where.clinician) if where else "" for where in change[1:]
+    )
+    return f"To enter: {change.kind}", change.booking.shown_name, before, after

@@ -6,15 +6,16 @@ from functools import partial
 from operator import attrgetter, itemgetter
 from typing import Generic, TypeVar
 
-from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QGridLayout, QPushButton, QVBoxLayout, QWidget
 
 from core.errors import Ambiguous, InputError
-from core.files.imports.layout import Layout, layout_of
+from core.files.imports.layout import Layout
 from core.files.imports.settings import ImportSettings
 from core.files.tables.table import RowNote
 from desktop.importing.corrections import Corrections, answer_name
+from desktop.importing.kinds import Kind
 from desktop.importing.source import Source, remember, remembered
-from desktop.widgets import dialogs
+from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, Message, Scroller, Stack, button, row
 from desktop.widgets.fields import FlagField
 from desktop.widgets.formats import WHOLE
@@ -23,7 +24,7 @@ from desktop.widgets.grid_model import Column
 from desktop.widgets.workers import Worker
 
 _PREVIEWED = 200
-_MOST_ANSWERS = 6
+_ANSWERS_A_ROW = 7
 Result = TypeVar("Result")
 
 
@@ -37,39 +38,38 @@ class Outcome(Generic[Result]):
     left_out: Sequence[RowNote]
     changes: Sequence[tuple[str, str, str, str]] = ()
     offers: Mapping[str, bool] = field(default_factory=dict)  # boxes to tick, as they stand
+    conflicts: Sequence[str] = ()
 
 
 Work = Callable[[Layout, Mapping[str, bool]], Outcome[Result]]  # runs on a worker; given the ticked boxes
 
 
-def previewed(parent: QWidget, source: Source, work: Work[Result], for_list: bool) -> Outcome[Result] | None:
+def previewed(parent: QWidget, source: Source, work: Work[Result], kind: Kind) -> Outcome[Result] | None:
     """None if the user cancels. Corrections are remembered for files with the same headings."""
     table = dialogs.wait_for(parent, f"Reading {source.name}…", source.table)
-    dialog = Preview(parent, source, work, for_list, remembered(table, for_list))
+    dialog = Preview(parent, source, work, kind, remembered(table, kind))
     accepted = dialog.exec()
     dialog.worker.cancel()
     dialog.deleteLater()
     if accepted:
-        remember(table, for_list, dialog.settings)
+        remember(table, kind, dialog.settings)
     return dialog.outcome if accepted else None
 
 
 class Preview(QDialog):
     def __init__(
-        self, parent: QWidget, source: Source, work: Work, for_list: bool, settings: ImportSettings
+        self, parent: QWidget, source: Source, work: Work, kind: Kind, settings: ImportSettings
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import {source.name}")
-        self._source, self._work, self._for_list, self.settings = source, work, for_list, settings
+        self._source, self._work, self._kind, self.settings = source, work, kind, settings
         self.outcome: Outcome | None = None
         self._question: Ambiguous | None = None
         self._ticked: dict[str, bool] = {}
         self.sentence, self.notice, self.notes = Label(scale=1.3, bold=True), Message("notice"), Message()
-        self._answers = [
-            button("", "Read the file this way", partial(self._answer, k)) for k in range(_MOST_ANSWERS)
-        ]
+        self._answers, self._answer_row = list[QPushButton](), QGridLayout()
         self._offers = [FlagField("", partial(self._tick, k)) for k in range(2)]
-        self.corrections = Corrections(can_keep=for_list)
+        self.corrections = Corrections(kind)
         self.corrections.corrected.connect(self._read)
         self.rows = Grid("First rows", most_rows=6)
         titles = enumerate(("What", "Who", "From", "To"))
@@ -100,7 +100,8 @@ class Preview(QDialog):
         layout = QVBoxLayout(self)
         layout.addWidget(self.sentence)
         layout.addWidget(self.notice)
-        layout.addLayout(row(*self._answers, None))
+        layout.addLayout(self._answer_row)
+        self._answer_row.setColumnStretch(_ANSWERS_A_ROW, 1)
         layout.addLayout(sides, 1)
         layout.addLayout(
             row(
@@ -111,7 +112,7 @@ class Preview(QDialog):
                 spacing=12,
             )
         )
-        for each in (*self._answers, *self._offers):
+        for each in self._offers:
             each.hide()
         room = self.screen().availableSize()
         self.resize(min(room.width() - 60, 1240), min(room.height() - 80, 660))
@@ -121,10 +122,10 @@ class Preview(QDialog):
         self.corrections.display(settings)
         self.sentence.setText("Reading…")
         self.import_button.setEnabled(False)
-        source, work, for_list, ticked = self._source, self._work, self._for_list, dict(self._ticked)
+        source, work, kind, ticked = self._source, self._work, self._kind, dict(self._ticked)
 
         def stages() -> Iterator[tuple[Layout, Outcome | None]]:
-            layout = layout_of(source.table(settings.encoding), settings, for_list)
+            layout = kind.lay_out(source.table(settings), settings)
             yield layout, None
             yield layout, work(layout, ticked)
 
@@ -143,6 +144,7 @@ class Preview(QDialog):
             self.outcome or Outcome(None, "Reading…", layout.notes, table.left_out, offers=self._ticked)
         )
         self._ask(None)
+        self.notice.say(words.first_few(self.outcome.conflicts if self.outcome else ()))
         self.import_button.setEnabled(self.outcome is not None)
 
     def _show_outcome(self, outcome: Outcome) -> None:
@@ -173,10 +175,15 @@ class Preview(QDialog):
         self._question = question
         self.notice.say()
         choices = question.choices if question and question.choices != ("NAME",) else ()
+        while len(self._answers) < len(choices):
+            self._answers.append(
+                button("", "Read the file this way", partial(self._answer, len(self._answers)))
+            )
+            self._answer_row.addWidget(self._answers[-1], *divmod(len(self._answers) - 1, _ANSWERS_A_ROW))
         for k, each in enumerate(self._answers):
             each.setVisible(k < len(choices))
             if question and k < len(choices):
-                each.setText(answer_name(question, choices[k]).replace("&", "&&"))
+                each.setText(answer_name(question, k).replace("&", "&&"))
 
     def _answer(self, number: int) -> None:
         if self._question:

@@ -12,15 +12,18 @@ from core.files.imports.day_list import pasted_table
 from core.files.imports.layout import read_export
 from core.files.imports.settings import ImportSettings
 from core.files.tables.table import Table
+from desktop.importing.kinds import Kind
 from desktop.widgets.storage import setting, settings
 
 
 class Source:
-    """Its table is read once for each encoding, by whichever worker first asks."""
+    """Its table is read once for each encoding and time zone, by whichever worker first asks."""
 
     def __init__(self, name: str, read: Callable[[ImportSettings], Table]) -> None:
         self.name = name
-        self._read = lru_cache(maxsize=1)(lambda encoding: read(ImportSettings(encoding=encoding)))
+        self._read = lru_cache(maxsize=1)(
+            lambda encoding, zone: read(ImportSettings(encoding=encoding, timezone=zone))
+        )
 
     @classmethod
     def of(cls, path: Path) -> "Source":
@@ -30,22 +33,28 @@ class Source:
     def pasted(cls, text: str) -> "Source":
         return cls("the pasted text", lambda _: pasted_table(text))
 
-    def table(self, encoding: str = "") -> Table:
-        return self._read(encoding)
+    def table(self, choices: ImportSettings | None = None) -> Table:
+        choices = choices or ImportSettings()
+        return self._read(choices.encoding, choices.timezone)
 
 
-def remembered(table: Table, for_list: bool) -> ImportSettings:
+def remembered(table: Table, kind: Kind) -> ImportSettings:
     choices = ImportSettings(drop_forgotten=True)
     with contextlib.suppress(ValueError, TypeError):
-        choices = replace(choices, **json.loads(setting(_key(table, for_list), "{}")))
-    return replace(choices, keep=tuple(choices.keep), clinician="")
+        choices = replace(choices, **json.loads(setting(_key(table, kind), "{}")))
+    return _lasting(replace(choices, keep=tuple(choices.keep), ignore=tuple(choices.ignore)))
 
 
-def remember(table: Table, for_list: bool, choices: ImportSettings) -> None:
-    settings().setValue(_key(table, for_list), json.dumps(asdict(choices)))
+def remember(table: Table, kind: Kind, choices: ImportSettings) -> None:
+    settings().setValue(_key(table, kind), json.dumps(asdict(_lasting(choices))))
 
 
-def _key(table: Table, for_list: bool) -> str:
+def _lasting(choices: ImportSettings) -> ImportSettings:
+    """Without the answers that hold for one file only."""
+    return replace(choices, clinician="", missing="", date="", same_clinician={})
+
+
+def _key(table: Table, kind: Kind) -> str:
     headings = "\n".join(column.heading for column in table.columns)
     digest = hashlib.sha256(headings.encode(errors="replace")).hexdigest()[:24]
-    return f"{'list' if for_list else 'log'}_choices/{digest}"
+    return f"{kind.name}_choices/{digest}"

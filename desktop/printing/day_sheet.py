@@ -84,7 +84,7 @@ def _paint_heading(painter: QPainter, sheet: DaySheet) -> None:
         f"{DAY_NAMES[sheet.date.weekday()]} {words.date(sheet.date)}",
         words.hours(sheet.session.start, sheet.session.end),
         words.count(len(sheet.appointments), "patient"),
-        sheet.session.room,
+        sheet.session.place,
     )
     write(painter, QRectF(0, 0, _WIDTH, 26), sheet.clinician, 19, bold=True)
     write(painter, QRectF(0, 26, _WIDTH, 18), "  ·  ".join(filter(None, facts)), 11, colour=_GREY)

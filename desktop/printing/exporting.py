@@ -7,10 +7,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from core.clock import Dates, today
-from core.errors import InputError
 from core.files.disk import write_atomically
 from core.files.exports.plain_tables import PlainTable
-from core.steps.sync import amendments, as_passed_on, day_sheets, left_out, sessions_to_export
+from core.steps.sync import Amendment, day_sheets, left_out, sessions_to_export
 from core.workspace.appointments import late_bookings
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -35,30 +34,25 @@ def export(parent: QWidget, document: Document, session: DatedSession) -> None:
 
 
 def export_dates(parent: QWidget, document: Document, dates: Dates) -> None:
-    """After a CSV or Excel export, the list of changes starts afresh for these dates."""
-    workspace = document.workspace
     name = (
         f"Week of {dates.first}" if dates == Dates.week_of(dates.first) else f"{dates.first} to {dates.last}"
     )
-    if _export(parent, document, dates, name) in (".csv", ".xlsx"):
-        document.edit(
-            "Note the export", dialogs.wait_for(parent, "Exporting…", lambda: as_passed_on(workspace, dates))
-        )
+    _export(parent, document, dates, name)
 
 
 def _export(
     parent: QWidget, document: Document, dates: Dates, name: str, only: DatedSession | None = None
-) -> str:
-    """Exports these dates, or `only` one session. Returns the ending of the file that was written, if any."""
+) -> None:
+    """Exports these dates, or `only` one session."""
     workspace = document.workspace
     sessions = [only] if only else sessions_to_export(workspace, dates)
     if not (path := _destination(parent, name, export_formats.FORMATS)):
-        return ""
+        return
     ending, decimal, names = export_formats.ending_of(path), words.decimal_mark(), _NAMES
     if ending in _CALENDARS and any(session.bookings for session in sessions):
         question = "Calendars often sync to the cloud. Should this one hold patients' names?"
         if (names := dialogs.choose(parent, question, [_NO_NAMES, _NAMES, "Cancel"])) == "Cancel":
-            return ""
+            return
     sheets = dialogs.wait_for(
         parent,
         "Planning the sessions…",
@@ -75,15 +69,14 @@ def _export(
         write_atomically(path, dialogs.wait_for(parent, "Exporting…", encode))
     news = " ".join(filter(None, [f"Exported {path.name}.", late_bookings(sheets), *warnings]))
     (dialogs.tell if any(warnings) else dialogs.mention)(parent, news)
-    return ending
 
 
 def export_tables(
     parent: QWidget, name: str, make: Callable[[str], Sequence[PlainTable]], landscape: bool = False
-) -> bool:
+) -> None:
     """`make` is given the file's ending, and runs on a worker."""
     if not (path := _destination(parent, name, export_formats.TABLE_FORMATS)):
-        return False
+        return
     ending, decimal = export_formats.ending_of(path, export_formats.TABLE_FORMATS), words.decimal_mark()
     write_atomically(
         path,
@@ -94,7 +87,6 @@ def export_tables(
         ),
     )
     dialogs.mention(parent, f"Exported {path.name}.")
-    return True
 
 
 def export_templates(parent: QWidget, workspace: Workspace, sessions: Sequence[DatedSession]) -> None:
@@ -115,15 +107,8 @@ def export_roster(parent: QWidget, workspace: Workspace, dates: Dates) -> None:
     )
 
 
-def export_changes(parent: QWidget, document: Document) -> None:
-    workspace = document.workspace
-    changes = dialogs.wait_for(parent, "Listing the changes…", lambda: amendments(workspace))
-    if not changes:
-        raise InputError("No booking has changed since the last import or export.")
-    if export_tables(parent, f"Changes {today()}", lambda _: [changes_table(changes)], landscape=True):
-        document.edit(
-            "Note the export", dialogs.wait_for(parent, "Exporting…", lambda: as_passed_on(workspace))
-        )
+def export_changes(parent: QWidget, changes: Sequence[Amendment]) -> None:
+    export_tables(parent, f"Changes {today()}", lambda _: [changes_table(changes)], landscape=True)
 
 
 def print_sheets(

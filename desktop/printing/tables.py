@@ -87,7 +87,7 @@ def roster_tables(
                     None,
                     (
                         f"{clock_text(each.start)}–{clock_text(each.end)}",
-                        each.room,
+                        each.place,
                         f"({len(each.lines)})",
                     ),
                 )

@@ -11,6 +11,7 @@ from core.steps.shape import sessions_for_templates
 from core.steps.sync import sessions_to_export
 from desktop import VERSION
 from desktop.printing import exporting
+from desktop.shell.changes_dialog import show_changes
 from desktop.shell.file_actions import FileActions
 from desktop.widgets import dialogs
 from desktop.widgets.book import Book
@@ -70,6 +71,7 @@ class Menus:
         for title in EXAMPLES:
             self._add(examples, title, partial(files.open_example, title))
         self._add(menu, "&Import an export or a list…", self.choose_import, "Ctrl+L", "Ctrl+I")
+        self._add(menu, "Changes to en&ter…", lambda: show_changes(window, self._document), "Ctrl+T")
         self._add(
             menu, "Open a visit &log…", lambda: self._tabs.open("History").source.choose(), "Ctrl+Shift+L"
         )
@@ -83,7 +85,6 @@ class Menus:
         more = menu.addMenu("Export &more")
         self._add(more, "The &week…", self._export_week, "Ctrl+Shift+E")
         self._add(more, "A range of &dates…", self._export_range)
-        self._add(more, "The &changes to enter…", lambda: exporting.export_changes(window, self._document))
         self._add(more, "The &roster as a grid…", self._export_roster)
         self._add(more, "All &templates…", self._export_templates)
         self._add(menu, "Print pre&view…", partial(self._print, preview=True))

@@ -18,7 +18,7 @@ from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, row
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import AMOUNT, PERCENT, TEXT, Choice, Number
+from desktop.widgets.formats import AMOUNT, PERCENT, TEXT, WHOLE, Choice, Number
 from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
 
@@ -46,7 +46,9 @@ def clinician_choice(document: Document, blank: str = "") -> Choice:
     return Choice(lambda: [*extra, *((each.name, each.name) for each in document.workspace.clinicians)])
 
 
-def visit_types_card(document: Document, extra: Sequence[Column] = (), folded: bool | None = True) -> Card:
+def visit_types_card(
+    document: Document, extra: Sequence[Column] = (), folded: bool | None = True, with_seats: bool = False
+) -> Card:
     def store(types: tuple[VisitType, ...]) -> None:
         document.edit("Edit visit types", set_visit_types(document.workspace, types))
 
@@ -60,6 +62,9 @@ def visit_types_card(document: Document, extra: Sequence[Column] = (), folded: b
         grid.put(line, replace(kind, sd=sd, shape=kind.shape if kind.shape == "gamma" else "lognormal"))
 
     grid = RecordGrid(document, "Visit types", "visit_types", new_type, store)
+    if with_seats:
+        tip = "More than 1 makes it a class: those who share a time are seen together"
+        extra = [*extra, grid.field("Seats", "seats", WHOLE, tip)]
     grid.set_columns(
         grid.field("Type", "name", TEXT, "The name of this kind of visit"),
         *extra,

@@ -150,3 +150,9 @@ def whereabouts(on: datetime.date | None, time: float | None, clinician: str) ->
 
 def plural(amount: float, one: str, several: str) -> str:
     return one if short(amount) == "1" else several
+
+
+def first_few(sentences: Sequence[str], most: int = 3) -> str:
+    """A line each, and the number of any others."""
+    rest = [f"And {len(sentences) - most:,} more."] if sentences[most:] else []
+    return "\n".join([*sentences[:most], *rest])

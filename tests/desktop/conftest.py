@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, QLocale
 from PySide6.QtWidgets import QApplication
 
 from desktop.importing.preview import Preview
+from desktop.shell.changes_dialog import ChangesDialog
 from desktop.shell.window import MainWindow
 from desktop.widgets import dialogs, workers
 from tests.desktop.driver import Driver, Prompts
@@ -23,6 +24,7 @@ def prompts(monkeypatch):
     monkeypatch.setattr(dialogs, "pick_file", script.pick)
     monkeypatch.setattr(dialogs, "pick_destination", script.pick)
     monkeypatch.setattr(Preview, "exec", lambda dialog: script.preview(dialog))
+    monkeypatch.setattr(ChangesDialog, "exec", lambda dialog: script.review(dialog))
     return script
 
 

@@ -46,6 +46,13 @@ class Prompts:
         QTest.qWait(5)
         return dialog.import_button.isEnabled()
 
+    def review(self, dialog):
+        """Each prepared step works the list of changes in turn."""
+        steps, self.steps = self.steps, []
+        for step in steps:
+            step(dialog)
+        self.shown.append(dialog.sentence.text())
+
     def pick(self, *_):
         return self.files.pop(0) if self.files else None
 

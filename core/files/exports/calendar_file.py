@@ -2,12 +2,11 @@
 
 import datetime
 import hashlib
-import zoneinfo
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from core.errors import InputError
+from core.clock import zone_named
 from core.files.exports.calendar_log import CalendarLog, Sent
 from core.workspace.appointments import DaySheet
 from core.workspace.lines import Unplaced, revision_now
@@ -51,7 +50,7 @@ def events_of(sheets: Sequence[DaySheet]) -> Iterator[Event]:
                 end=sheet.end_of(visit),
                 summary=visit.name or visit.type or "Appointment",
                 description="\n".join(about),
-                location=sheet.session.room,
+                location=sheet.session.place,
                 series=series,
                 sequence=visit.revision,
             )
@@ -91,7 +90,7 @@ def calendar_bytes(events: Sequence[Event], zone_name: str = "") -> bytes:
     """The .ics file. Clock times are those of the named zone, or this computer's, and are written as UTC."""
     import icalendar
 
-    zone, stamp = _zone(zone_name), datetime.datetime.now(datetime.UTC).replace(microsecond=0)
+    zone, stamp = zone_named(zone_name), datetime.datetime.now(datetime.UTC).replace(microsecond=0)
     calendar = icalendar.Calendar()
     calendar.add("prodid", "-//Slotwise//Slotwise//EN")
     calendar.add("version", "2.0")
@@ -124,10 +123,3 @@ def calendar_bytes(events: Sequence[Event], zone_name: str = "") -> bytes:
 def derived_id(session_id: str, date: datetime.date, who: str, number: int) -> str:
     """The UID of a free place, which has no id of its own. Version 1 made every UID this way."""
     return hashlib.sha256(f"{session_id}\n{date}\n{who}\n{number}".encode(errors="replace")).hexdigest()[:32]
-
-
-def _zone(name: str) -> datetime.tzinfo | None:
-    try:
-        return zoneinfo.ZoneInfo(name) if name else None
-    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(f"“{name}” is not a time zone. Write it like Europe/Amsterdam.") from None

@@ -75,6 +75,7 @@ def _row(sheet: DaySheet, appointment: Appointment) -> dict[str, Cell]:
         "patient_id": appointment.patient_id,
         "end": Verbatim(clock_text(sheet.end_of(appointment))),
         "room": sheet.session.room if sheet.session else "",
+        "site": sheet.session.site if sheet.session else "",
     }
     return own | {
         f"{each.heading} (kept)" if each.heading.casefold() in own else each.heading: each.text
@@ -103,7 +104,7 @@ def calendar_csv(sheets: Sequence[DaySheet]) -> bytes:
             ]
             about = ", ".join(filter(None, (each.type, sheet.clinician)))
             subject = each.name or each.type or "Appointment"
-            rows.append([subject, *when, Verbatim("False"), about, sheet.session.room, Verbatim("True")])
+            rows.append([subject, *when, Verbatim("False"), about, sheet.session.place, Verbatim("True")])
     return delimited(rows, ",", ".").encode("utf-8-sig", errors="replace")
 
 

@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from core.clock import parse_clock, parse_day
 from core.errors import InputError
+from core.files.imports.layout import Layout, layout_by_headings
+from core.files.imports.settings import ImportSettings
 from core.files.imports.vocabulary import yes_or_no
 from core.files.tables.dates import read_moments
 from core.files.tables.numbers import read_number
-from core.files.tables.table import Table, headings_of, parse_table, read_table, unused_columns
+from core.files.tables.table import Table, headings_of, parse_table, read_table, unused_columns, without_nulls
 from core.files.tables.text import key_of, role_by_pattern
 from core.people import Clinician
 from core.roster.availability import ANY, PREFERRED, UNWANTED, WISHES, Availability
@@ -25,6 +27,16 @@ _HEADINGS = {
     "most": r"(at )?(most|max|maximum)( sessions)?( (a|per) week)?",
     "least": r"(at )?(least|min|minimum)( sessions)?( (a|per) week)?",
     "wish": r"wish(es)?|preferences?|prefers?|preferred|unwanted",
+}
+ROLES = {
+    "clinician": "Clinician",
+    "day": "Day",
+    "start": "From",
+    "end": "To",
+    "sees": "Visit types",
+    "wish": "Wish",
+    "least": "Least a week",
+    "most": "Most a week",
 }
 _WISHES = {
     ANY: r"|any|no|neutral|ok",
@@ -42,19 +54,28 @@ class AvailabilityTable(NamedTuple):
 
 
 def read_availability(path: Path, types: Sequence[str]) -> AvailabilityTable:
-    return _interpret(read_table(path, _role_of), types)
+    settings = ImportSettings()
+    return availability_in(availability_layout(availability_table(path, settings), settings), types)
 
 
-def pasted_availability(text: str, types: Sequence[str]) -> AvailabilityTable:
-    return _interpret(parse_table(text.encode(errors="replace"), "the pasted text", _role_of), types)
+def availability_table(path: Path, settings: ImportSettings) -> Table:
+    return without_nulls(read_table(path, _role_of, settings.encoding))
+
+
+def pasted_availability(text: str) -> Table:
+    return parse_table(text.encode(errors="replace"), "the pasted text", _role_of)
+
+
+def availability_layout(table: Table, settings: ImportSettings) -> Layout:
+    return layout_by_headings(table, settings, _HEADINGS)
 
 
 def _role_of(heading: str) -> str | None:
     return role_by_pattern(heading, _HEADINGS)
 
 
-def _interpret(table: Table, types: Sequence[str]) -> AvailabilityTable:
-    columns = {role: each for each in reversed(table.columns) if (role := _role_of(each.heading))}
+def availability_in(layout: Layout, types: Sequence[str]) -> AvailabilityTable:
+    table, columns = layout.table, layout.columns
     if not columns.keys() >= {"clinician", "day", "start", "end"}:
         raise InputError(
             f"{table.name} needs the columns “clinician”, “day”, “start” and “end”. It has: "

@@ -4,21 +4,24 @@ import datetime
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from core.arrays import Flags, Floats
-from core.clock import check_date
+from core.clock import DAY, check_date
+from core.durations import LONGEST_VISIT
 from core.errors import Ambiguous, InputError, TooLarge
+from core.files.imports.grid_dates import WEEKDAY
 from core.files.imports.guess import column_named
 from core.files.imports.layout import Layout, layout_of, parse_export, read_export
+from core.files.imports.no_patients import ALL_DAY, kinds_of_rows, note_of
 from core.files.imports.settings import ATTENDED, CANCELLED, FREE, IGNORED, SPAN, ImportSettings
 from core.files.imports.statuses import NOT_KNOWN, row_meanings, status_question, status_words
-from core.files.imports.vocabulary import concepts_of, is_nobody
-from core.files.tables.dates import date_question, read_moments
+from core.files.imports.vocabulary import BLOCKED, LEAVE, concepts_of, is_nobody, is_remote
+from core.files.tables.dates import date_question
 from core.files.tables.numbers import is_blank, is_error, read_minutes, read_number, read_rates, unit_in
 from core.files.tables.table import RowNote, Table, headings_of, unused_columns
 from core.progress import checkpoint
@@ -31,7 +34,15 @@ _CLOCKS = {
     "not_after": "not_after",
 }  # with a line's attribute
 _FIGURES = {"duration": "minutes", "sd": "sd", "no_show": "no_show"}
-_WHY = {FREE: "an empty slot", CANCELLED: "cancelled", "hidden": "hidden in the workbook"}
+_HIDDEN = "hidden"
+_WHY = {
+    FREE: "an empty slot",
+    BLOCKED: "blocked time",
+    LEAVE: "leave",
+    CANCELLED: "cancelled",
+    ALL_DAY: "an all-day event",
+    _HIDDEN: "hidden in the workbook",
+}
 _MOST_LISTED = 150_000
 
 
@@ -79,33 +90,37 @@ def list_of(layout: Layout, default: str | float | None = None, rows: Flags | No
         )
     if layout.doubt and layout.doubt.option != SPAN:
         raise layout.doubt
+    if layout.question:
+        raise layout.question
     chosen = np.arange(len(table)) if rows is None else np.flatnonzero(rows)
     if len(chosen) > _MOST_LISTED:
         raise TooLarge(
             f"{table.name} lists {len(chosen):,} patients; the limit is {_MOST_LISTED:,}. Take fewer dates."
         )
     reader = _Reader(layout, default)
-    groups: dict[str, list[Listed]] = {"": [], FREE: [], CANCELLED: [], "hidden": []}
+    groups: dict[str, list[Listed]] = {group: [] for group in ("", *_WHY)}
     left_out = list(table.left_out)
     for row in chosen.tolist():
         if not row % 1000:
             checkpoint()
         group, number = reader.group_of(row), int(table.row_numbers[row])
         try:
-            groups[group].append(reader.listed(row, is_patient=not group))
+            groups[group].append(reader.listed(row, group))
         except InputError as error:
-            if not group:
+            if group in ("", BLOCKED, LEAVE):
                 raise InputError(f"{table.name}, row {number}: {error}") from error
         if group:
             left_out.append(RowNote(number, _WHY[group]))
-    notes = [*layout.notes, *reader.notes]
+    notes = [*layout.notes, *layout.clock_notes, *reader.notes]
     for why, count in Counter(each.reason for each in left_out[len(table.left_out) :]).items():
-        notes.append(f"Left out as {why}: {count:,} row{'s' * (count > 1)}.")
+        verb = "Taken" if why in map(_WHY.get, (FREE, BLOCKED, LEAVE)) else "Left out"
+        notes.append(f"{verb} as {why}: {count:,} row{'s' * (count > 1)}.")
     return DayList(
         patients=tuple(groups[""]),
         empty_slots=tuple(groups[FREE]),
         cancelled=tuple(groups[CANCELLED]),
-        hidden=tuple(groups["hidden"]),
+        hidden=tuple(groups[_HIDDEN]),
+        blocked=(*groups[BLOCKED], *groups[LEAVE]),
         has_types="type" in columns,
         is_from_slotwise=_is_from_slotwise(layout),
         layout=layout,
@@ -122,7 +137,7 @@ def _is_from_slotwise(layout: Layout) -> bool:
 
 
 def _unused(layout: Layout) -> list[str]:
-    used = {*layout.headings.values(), *layout.settings.keep}
+    used = {*layout.headings.values(), *layout.settings.keep, WEEKDAY}
     return unused_columns(
         layout.table,
         (
@@ -145,14 +160,7 @@ class _Reader:
         self._numbers = {role: self._read(role) for role in (*_CLOCKS, *_FIGURES) if role in self._columns}
         self._slots = layout.slots()
         self._kept = [column_named(layout.table, heading) for heading in layout.settings.keep]
-        named = [
-            self._columns[role]
-            for role in ("name", "first_name", "last_name", "patient")
-            if role in self._columns
-        ]
-        self._nobody = np.all([each.where(is_nobody) for each in named], axis=0)
-        if self._nobody.all() or "booked" not in self._columns:  # such a list has no slots to be empty
-            self._nobody = np.zeros(len(layout.table), bool)
+        self._kinds = kinds_of_rows(layout, self._meanings)
 
     def _statuses(self) -> np.ndarray:
         layout = self._layout
@@ -167,7 +175,7 @@ class _Reader:
     def _read(self, role: str) -> Floats:
         column, layout = self._columns[role], self._layout
         if role in _CLOCKS:
-            return read_moments(column, layout.settings.date_order).clocks
+            return layout.moments(role if role in layout.columns else "start").clocks
         if role == "no_show":
             return read_rates(column)
         unit = layout.settings.unit or unit_in(column.heading) or "min"
@@ -182,13 +190,15 @@ class _Reader:
     def group_of(self, row: int) -> str:
         """Blank for a patient."""
         if self._layout.table.hidden[row] and not self._layout.settings.hidden_rows:
-            return "hidden"
+            return _HIDDEN
         if self._meanings[row] in (CANCELLED, IGNORED):
             return CANCELLED
-        is_open = self._meanings[row] == FREE and not self._columns.keys() & {"name", "last_name"}
-        return FREE if is_open or self._nobody[row] else ""
+        return str(self._kinds[row])
 
-    def listed(self, row: int, is_patient: bool) -> Listed:
+    def listed(self, row: int, group: str) -> Listed:
+        if group in (BLOCKED, LEAVE):
+            return self._blocked(row, is_leave=group == LEAVE)
+        is_patient = not group
         if self._layout.table.overlong[row]:
             raise InputError(
                 "it has more cells than the header. Put quotes around text that holds the separator."
@@ -203,6 +213,10 @@ class _Reader:
         slot, visit_type = float(self._slots[row]) if self._slots[row] > 0 else None, self._text("type", row)
         if not slot and not is_blank(text := self._text("slot", row)) and read_number(text) != 0:
             raise InputError(f"“{text}” under “{self._columns['slot'].heading}” is not a length of time.")
+        if is_patient and slot and slot > LONGEST_VISIT:
+            raise InputError("its slot is over a day long. Check its end, or its length.")
+        if group == FREE and is_nobody(visit_type):
+            visit_type = ""
         if not visit_type and "minutes" not in given:
             if slot or not is_patient or not isinstance(self._default, str):
                 given["minutes"] = slot or (self._default if is_patient else 5.0)
@@ -216,8 +230,29 @@ class _Reader:
             kept=tuple(Kept(column.heading, column[row]) for column in self._kept),
             **given,
         )
-        who, room = self._text("clinician", row), self._text("room", row)
-        return Listed(line, self._date(row), who, room, slot, int(self._layout.table.row_numbers[row]))
+        return self._placed(line if group != FREE else replace(line, name="", patient_id=""), row, slot)
+
+    def _placed(self, line: Line, row: int, slot: float | None) -> Listed:
+        who, room, site = (self._text(role, row) for role in ("clinician", "room", "site"))
+        number = int(self._layout.table.row_numbers[row])
+        return Listed(line, self._date(row), who, room, slot, number, "" if is_remote(site) else site)
+
+    def _blocked(self, row: int, is_leave: bool) -> Listed:
+        """Its length runs to its last date. Whatever stands in for a time, such as “All day”, is none."""
+        layout, time = (
+            self._layout,
+            float(self._numbers["booked"][row]) if "booked" in self._numbers else math.nan,
+        )
+        minutes = float(self._slots[row])
+        if not minutes > 0 and "duration" in self._numbers:
+            minutes = float(self._numbers["duration"][row])
+        more_days = layout.moments("last_date").days[row] - layout.dates.days[row]
+        if more_days > 0 and not minutes >= DAY:
+            end = layout.moments("booked_end").clocks[row]
+            minutes = DAY * more_days + (DAY if math.isnan(end) else end) - np.nan_to_num(time)
+        line = Line(minutes=5.0, time=None if math.isnan(time) else time)
+        listed = self._placed(line, row, float(minutes) if minutes > 0 else None)
+        return replace(listed, note=note_of(layout, row), is_leave=is_leave)
 
     def _name(self, row: int) -> str:
         """“Nom” beside “Prénom” is a last name, and “Nombre” beside “Apellidos” a first."""

@@ -102,8 +102,7 @@ def _facts(text: str, sure: bool) -> dict[str, str]:
         elif concepts <= {"date", "appointment", "visit", "session"} and _is_only_a_date(value):
             facts["date"] = value
         elif not colon and (
-            has_title(value)
-            or (not sure and not re.search(r"\d", value) and not _is_a_part_of_the_day(value))
+            has_title(value) or (not sure and not re.search(r"\d", value) and not is_a_part_of_the_day(value))
         ):
             facts["clinician"] = value
     return facts
@@ -119,7 +118,7 @@ def _is_only_a_date(text: str) -> bool:
     return len(text) > 7 and ":" not in text and bool(read_date(text, "dmy") or read_date(text, "mdy"))
 
 
-def _is_a_part_of_the_day(text: str) -> bool:
+def is_a_part_of_the_day(text: str) -> bool:
     return bool(
         re.fullmatch(r"(morning|afternoon|evening|am|pm)( \w+)?", key_of(text))
         or _WEEKDAY.fullmatch(key_of(text))
@@ -133,7 +132,7 @@ def _names_clinicians(table: Table) -> bool:
     if from_slotwise or all(map(has_title, names)):
         return True
     periods = (
-        re.search(r"\d\d", name) or read_date(f"1 {name} 2000", "dmy") or _is_a_part_of_the_day(name)
+        re.search(r"\d\d", name) or read_date(f"1 {name} 2000", "dmy") or is_a_part_of_the_day(name)
         for name in names
     )
     return len(names) > 1 and not all(periods) and not any(map(_UNNAMED_SHEET.fullmatch, names))

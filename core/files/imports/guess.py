@@ -24,7 +24,9 @@ class Guess:
         self.profiles = [Profile(each, rows, settings.date_order) for each in table.columns]
         self.roles = {role: self._named(heading) for role, heading in settings.columns.items() if heading}
         self.notes: list[str] = []
-        self.doubt: Ambiguous | None = None
+        self.doubt: Ambiguous | None = None  # about the length of the visit
+        self.question: Ambiguous | None = None  # about a column that is left over
+        self.set_aside: list[Profile] = []
 
     def _named(self, heading: str) -> Profile:
         column = column_named(self.table, heading)
@@ -33,7 +35,9 @@ class Guess:
     @property
     def free(self) -> list[Profile]:
         """Those without a role. A date may also hold a time, and so stays free."""
-        taken = [each for role, each in self.roles.items() if role != "date"]
+        taken = [
+            each for role, each in self.roles.items() if role not in ("date", "last_date")
+        ] + self.set_aside
         return [each for each in self.profiles if each not in taken and not each.says("other")]
 
     def is_open(self, role: str) -> bool:
@@ -65,12 +69,17 @@ class Guess:
             {role: each.sample for role, each in self.roles.items()}, self.settings, self.size
         )
 
+    @property
+    def days(self) -> Ints:
+        """Equal for sampled rows of one date."""
+        days = self.roles["date"].moments.days if "date" in self.roles else np.zeros(self.size)
+        return np.nan_to_num(days).astype(np.int64)
+
     @cached_property
     def lists(self) -> Ints:
         """Equal for sampled rows of one clinician on one day, once those have their roles."""
-        days = np.nan_to_num(self.roles["date"].moments.days) if "date" in self.roles else np.zeros(self.size)
         who = self.codes("session", "clinician" if "clinician" in self.roles else "room")
-        return np.unique([days, who], axis=1, return_inverse=True)[1].ravel()
+        return np.unique([self.days, who], axis=1, return_inverse=True)[1].ravel()
 
 
 def column_named(table: Table, heading: str) -> Column:

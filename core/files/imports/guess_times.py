@@ -55,11 +55,30 @@ def guess_date(guess: Guess) -> None:
     guess.give_best("date", as_date)
     guess.give_best("date", lambda each: each.says_only("date") and bool(each.values) and not each.is_clock)
     guess.give_best(
+        "last_date",
+        lambda each: each in dated and each is not guess.roles.get("date") and _is_last_date(each),
+    )
+    guess.set_aside += [each for each in _stamps(guess) if _is_when_it_was_booked(each, guess)]
+    guess.give_best(
         "not_before", lambda each: each.says_only("earliest", "time", "start") and each.says("earliest")
     )
     guess.give_best(
         "not_after", lambda each: each.says_only("latest", "time", "start") and each.says("latest")
     )
+
+
+def _is_last_date(profile: Profile) -> bool:
+    return profile.says("end") and profile.says_only("end", "date") and not profile.is_clock
+
+
+def _is_when_it_was_booked(stamp: Profile, guess: Guess) -> bool:
+    """“Booked time” is not the appointment's if it is off the grid, or goes with a “Booked date”."""
+    others = [each for each in _stamps(guess) if each is not stamp and _hint(each) in (START, UNSAID)]
+    if not stamp.says("booked") or not any(each.on_grid and each.always_filled for each in others):
+        return False
+    made_on = guess.roles.get("booking_date")
+    is_its_time = made_on is not None and made_on.concepts - {"date"} == stamp.concepts - {"time"}
+    return is_its_time or not stamp.on_grid
 
 
 def _hint(profile: Profile) -> int:
@@ -105,6 +124,9 @@ def guess_booked(guess: Guess) -> None:
         return 2 * (like_a_slot and _is_no_start(profile, others, guess))
 
     guess.give_best("booked", as_booked)
+    if guess.for_list:  # under headings in another language, the first time that is on a grid
+        slots = (each for each in stamps if each.on_grid and each.always_filled)
+        guess.give("booked", next((each for each in slots if _hint(each) == UNSAID), None))
     if booked := guess.roles.get("booked"):
         guess.give_best("booked_end", lambda each: each in stamps and _ends_the_slot(booked, each, guess))
 

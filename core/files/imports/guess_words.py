@@ -11,6 +11,7 @@ from core.files.imports.vocabulary import (
     UNKNOWN,
     concepts_of,
     has_title,
+    is_a_status_word,
     is_visit_type,
     status_meaning,
     yes_or_no,
@@ -18,12 +19,16 @@ from core.files.imports.vocabulary import (
 from core.files.tables.text import key_of
 
 _OF_THE_BOOKING = "appointment", "visit", "booked"
-_MOST_KINDS = 300
+_MOST_KINDS, _MOST_SITES = 300, 20
 
 
 def guess_statuses(guess: Guess) -> None:
+    guess.give_best("missed", lambda each: each.says("missed") and _is_stamped(each))
     guess.give_best("no_show", lambda each: _is_rate(each, guess))
-    guess.give_best("cancelled", lambda each: each.says("cancelled") and _is_mark(each, may_be_a_date=True))
+    guess.give_best(
+        "cancelled", lambda each: each.says("cancelled") and (_is_stamped(each) or _is_mark(each))
+    )
+    guess.give_best("blocked", lambda each: each.says("blocked") and _is_mark(each))
     guess.give_best("reason", lambda each: each.says("cancelled") and not each.has_digits)
     guess.give_best("status", _as_status)
     guess.give_best("status", lambda each: _is_mark(each) and _asks_if_they_came(each))
@@ -44,10 +49,14 @@ def _is_rate(profile: Profile, guess: Guess) -> bool:
     return profile.says("rate") or (profile.has_digits and not _is_mark(profile))
 
 
-def _is_mark(profile: Profile, may_be_a_date: bool = False) -> bool:
-    if may_be_a_date and profile.is_dated:
-        return not profile.always_filled
+def _is_mark(profile: Profile) -> bool:
     return not profile.says("reason") and all(yes_or_no(text) is not None for text in profile.values)
+
+
+def _is_stamped(profile: Profile) -> bool:
+    """As `no_show_at` is: a moment on the rows where it happened."""
+    is_a_moment = profile.is_dated or (profile.is_clock and not profile.is_bare)
+    return is_a_moment and not profile.filled.all()
 
 
 def _asks_if_they_came(profile: Profile) -> bool:
@@ -68,7 +77,9 @@ def _as_status(profile: Profile) -> float:
     if known >= 0.8 and not (profile.says("name", "patient", "subject") and not profile.says("status")):
         return 2 + named + (MISSED in meanings) + (ATTENDED in meanings)
     is_a_place = key_of(profile.heading) in ("state", "estado") and not any(meanings)
-    return named and bool(profile.values) and not is_a_place
+    if profile.says("status") and any(map(is_a_status_word, profile.words)):
+        return 1.5
+    return named and bool(profile.values or profile.words) and not is_a_place
 
 
 def guess_unknown_status(guess: Guess) -> None:
@@ -94,6 +105,7 @@ def guess_people(guess: Guess) -> None:
     guess.give_best("clinician", _as_clinician)
     guess.give_best("type", _as_type)
     guess.give_best("room", _as_room)
+    guess.give_best("site", _as_site)
     guess.give_best(
         "session", lambda each: each.says("session") and each.says_only("session", "id", "name", "visit")
     )
@@ -155,6 +167,14 @@ def _as_room(profile: Profile) -> float:
     if profile.says("room") or key_of(profile.heading) == "or":
         return 2
     return profile.says("place") and profile.share_of(lambda text: "room" in concepts_of(text)) >= 0.6
+
+
+def _as_site(profile: Profile) -> float:
+    if _is_moment(profile) or not 0 < len(profile.values) <= _MOST_SITES:
+        return 0
+    if profile.says("place") and profile.says_only("place", "name", "id", *_OF_THE_BOOKING):
+        return 3 - profile.says("id")
+    return key_of(profile.heading) in ("clinic", "clinic name", "practice", "surgery", "office", "hospital")
 
 
 def _as_patient_id(profile: Profile) -> float:

@@ -4,28 +4,33 @@ Roles are decided from headings and values, and from all columns together. What 
 wins.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Flags, Floats
 from core.errors import Ambiguous, InputError
 from core.files.disk import read_bytes
+from core.files.imports.clocks import OnTheClock, in_utc, on_the_clock
+from core.files.imports.grid_dates import with_dates
+from core.files.imports.grids import with_grids_as_lists
 from core.files.imports.groups import filled_down, with_groups_as_columns
-from core.files.imports.guess import Guess
+from core.files.imports.guess import Guess, column_named
 from core.files.imports.guess_lengths import guess_lengths
 from core.files.imports.guess_times import guess_booked, guess_date, guess_visit
 from core.files.imports.guess_words import guess_people, guess_statuses, guess_unknown_status
+from core.files.imports.left_over import ask_about_left_overs
 from core.files.imports.settings import ROLES, ImportSettings
 from core.files.imports.spans import are_offsets, minutes_between, typical
-from core.files.imports.vocabulary import known_heading
+from core.files.imports.vocabulary import known_heading, status_key
 from core.files.tables.dates import Moments, read_moments
 from core.files.tables.numbers import read_minutes, read_number, unit_in
-from core.files.tables.sheets import MOST_MEGABYTES
-from core.files.tables.table import Column, Table, parse_table
-from core.files.tables.text import key_of
+from core.files.tables.sheets import MOST_MEGABYTES, sheets_of
+from core.files.tables.table import Column, Table, table_among, without_nulls
+from core.files.tables.text import key_of, role_by_pattern
 from core.progress import checkpoint
 
 _STEPS = (
@@ -36,19 +41,22 @@ _STEPS = (
     guess_visit,
     guess_lengths,
     guess_unknown_status,
+    ask_about_left_overs,
 )
+_CLOCKS = "booked", "booked_end", "arrival", "start", "end"
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`doubt` is a question about the visit's length, if the evidence did not decide."""
+    """Where the file does not decide, `doubt` asks about the visit's length, and `question` the rest."""
 
     table: Table
     settings: ImportSettings
     columns: dict[str, Column]
     notes: tuple[str, ...]
-    doubt: Ambiguous | None
-    by_offsets: bool  # the start and the end are counts from some origin, not clock times
+    doubt: Ambiguous | None = None
+    question: Ambiguous | None = None
+    by_offsets: bool = False  # the start and the end are counts from some origin, not clock times
 
     @property
     def headings(self) -> dict[str, str]:
@@ -60,6 +68,29 @@ class Layout:
         return f"Read {used.replace(' id', ' ID')}."
 
     def moments(self, role: str) -> Moments:
+        """A role's dates and times, on the clinic's clock."""
+        return self._on_the_clock.moments.get(role) or self._as_written(role)
+
+    @property
+    def clock_notes(self) -> list[str]:
+        return self._on_the_clock.notes
+
+    @property
+    def has_zones(self) -> bool:
+        return self.table.has_zones or any(in_utc(self.columns[role]).any() for role in self._clock_roles)
+
+    @property
+    def _clock_roles(self) -> list[str]:
+        counted = ("start", "end") if self.by_offsets else ()
+        return [role for role in _CLOCKS if role in self.columns and role not in counted]
+
+    @cached_property
+    def _on_the_clock(self) -> OnTheClock:
+        roles = self._clock_roles
+        written = {role: self._as_written(role) for role in ("date", *roles)}
+        return on_the_clock(self.columns, written, self.settings.timezone)
+
+    def _as_written(self, role: str) -> Moments:
         if role not in self._moments:
             nothing = np.full(len(self.table), np.nan)
             column = None if self.by_offsets and role in ("start", "end") else self.columns.get(role)
@@ -85,6 +116,17 @@ class Layout:
             return read_minutes(column, unit, self.settings.decimal, self.table.decimal).minutes
         return minutes_between(self.moments("booked"), self.moments("booked_end"))
 
+    @property
+    def measured(self) -> Flags:
+        """The rows whose visit has an end, and so took place."""
+        return np.isfinite(self.moments("end").clocks)
+
+    def said(self, meaning: str) -> Flags:
+        """The rows whose status the user has given this meaning."""
+        if not (status := self.columns.get("status")):
+            return np.zeros(len(self.table), bool)
+        return status.where(lambda text: self.settings.statuses.get(status_key(text)) == meaning)
+
 
 def read_export(path: Path, settings: ImportSettings) -> Table:
     return parse_export(read_bytes(path, MOST_MEGABYTES, "a table"), path.name, settings)
@@ -93,16 +135,19 @@ def read_export(path: Path, settings: ImportSettings) -> Table:
 def parse_export(data: bytes, name: str, settings: ImportSettings) -> Table:
     """Headings that the user has named help to find the header."""
     named = {key_of(heading) for heading in settings.columns.values() if heading}
-    table = parse_table(
-        data, name, lambda cell: cell if key_of(cell) in named else known_heading(cell), settings.encoding
+    table = table_among(
+        lambda: with_grids_as_lists(sheets_of(data, settings.encoding, settings.timezone)),
+        name,
+        lambda cell: cell if key_of(cell) in named else known_heading(cell),
     )
-    return with_groups_as_columns(table)
+    return with_groups_as_columns(without_nulls(table))
 
 
 def layout_of(table: Table, settings: ImportSettings, for_list: bool = False) -> Layout:
     """A list is of patients to plan for, and a log of visits to learn from."""
     if not len(table):
         raise InputError(f"{table.name} has a header but no {'patients' if for_list else 'visits'}.")
+    table, question = with_dates(table, settings.date)
     guess = Guess(table, settings, for_list)
     for step in _STEPS:
         checkpoint()
@@ -114,9 +159,17 @@ def layout_of(table: Table, settings: ImportSettings, for_list: bool = False) ->
         if role in columns and (filled := filled_down(columns[role], columns.get("booked"))):
             columns[role] = filled
             notes.append(f"A blank under “{filled.heading}” was taken to mean the same as above.")
-    if "booked" in roles and roles["booked"].share_of(lambda text: text.endswith(("Z", "UTC"))) > 0.5:
-        notes.append(
-            f"“{roles['booked'].heading}” is marked as UTC. Its times were taken as they are written."
-        )
     by_offsets = {"start", "end"} <= roles.keys() and are_offsets(roles["start"], roles["end"])
-    return Layout(table, settings, columns, tuple(notes), guess.doubt, by_offsets)
+    return Layout(table, settings, columns, tuple(notes), guess.doubt, question or guess.question, by_offsets)
+
+
+def layout_by_headings(table: Table, settings: ImportSettings, patterns: Mapping[str, str]) -> Layout:
+    """For a table whose headings alone give the roles, each by a pattern. What the user has named wins."""
+    found = {
+        role: each for each in reversed(table.columns) if (role := role_by_pattern(each.heading, patterns))
+    }
+    for role, heading in settings.columns.items():
+        found.pop(role, None)
+        if heading:
+            found[role] = column_named(table, heading)
+    return Layout(table, settings, found, table.notes)

@@ -11,8 +11,10 @@ import numpy as np
 
 from core.arrays import Floats
 from core.errors import InputError
+from core.files.imports.layout import Layout, layout_by_headings
+from core.files.imports.settings import ImportSettings
 from core.files.tables.dates import date_question, read_moments
-from core.files.tables.table import Column, headings_of, read_table, unused_columns
+from core.files.tables.table import Column, Table, headings_of, read_table, unused_columns, without_nulls
 from core.files.tables.text import key_of, role_by_pattern
 from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY, Leave
 
@@ -26,6 +28,7 @@ _HEADINGS = {
     "part": r"part( of (the )?day)?|half( day)?|am ?pm|session|period|when",
     "note": r"notes?|reason|type|comments?|description",
 }
+ROLES = {"clinician": "Clinician", "first": "From", "last": "To", "part": "Part of the day", "note": "Note"}
 _PARTS = {
     WHOLE_DAY: r"|(whole|all|full)( day)?|day|both|no",
     MORNING: r"a ?m|mornings?|matin|vormittags?|ochtend|manana",
@@ -40,15 +43,27 @@ class LeaveTable(NamedTuple):
 
 
 def read_leave(path: Path, clinicians: Sequence[str], date_order: str = "") -> LeaveTable:
+    settings = ImportSettings(date_order=date_order)
+    return leave_of(leave_layout(leave_table(path, settings), settings), clinicians)
+
+
+def leave_table(path: Path, settings: ImportSettings) -> Table:
+    return without_nulls(read_table(path, _role_of, settings.encoding))
+
+
+def leave_layout(table: Table, settings: ImportSettings) -> Layout:
+    return layout_by_headings(table, settings, _HEADINGS)
+
+
+def leave_of(layout: Layout, clinicians: Sequence[str]) -> LeaveTable:
     """Names are matched to `clinicians` whatever their letter case. Anyone else is an error."""
-    table = read_table(path, _role_of)
-    columns = {role: each for each in reversed(table.columns) if (role := _role_of(each.heading))}
+    table, columns = layout.table, layout.columns
     if not columns.keys() >= {"clinician", "first"}:
         raise InputError(
             f"{table.name} needs the columns “clinician”, “from” and “to”. It has: {headings_of(table)}."
         )
     ends = columns.get("last", columns["first"])
-    firsts, lasts = _days(columns["first"], ends, date_order)
+    firsts, lasts = _days(columns["first"], ends, layout.settings.date_order)
     known, leave = {key_of(name): name for name in clinicians}, []
     for row, number in enumerate(table.row_numbers.tolist()):
         cells = {role: column[row] for role, column in columns.items()}

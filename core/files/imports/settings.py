@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
-from core.files.imports.vocabulary import status_key
+from core.files.imports.vocabulary import BLOCKED, status_key
+from core.workspace.listed import Answers
 
 ROLES = {
     "name": "Patient's name",
@@ -12,8 +13,10 @@ ROLES = {
     "type": "Visit type",
     "clinician": "Clinician",
     "room": "Room",
+    "site": "Site",
     "session": "Session",
     "date": "Date",
+    "last_date": "Last date",
     "booked": "Booked time",
     "booked_end": "Booked end",
     "slot": "Booked length",
@@ -24,6 +27,7 @@ ROLES = {
     "status": "Status",
     "missed": "No-show mark",
     "cancelled": "Cancelled mark",
+    "blocked": "Blocked mark",
     "reason": "Reason for cancelling",
     "booking_date": "Date of booking",
     "booking_id": "Booking ID",
@@ -34,16 +38,17 @@ ROLES = {
 }
 ATTENDED, MISSED, CANCELLED, BOOKED, FREE = "attended", "no-show", "cancelled", "booked", "free"
 IGNORED = "ignored"  # neither came nor missed, and no patient of a list
-MEANINGS = ATTENDED, MISSED, CANCELLED, BOOKED, FREE, IGNORED
+MEANINGS = ATTENDED, MISSED, CANCELLED, BOOKED, FREE, BLOCKED, IGNORED
+COLUMN = "column"  # a question whose choices are a heading, "=", and a role or nothing
 SPAN = "span"  # a question whose choices are a start's heading, a tab, and an end's
 
 
 @dataclass(frozen=True)
-class ImportSettings:
+class ImportSettings(Answers):
     """`columns` maps a role to a heading, or to "" for none. `keep` are headings to store with each booking.
 
-    `clinician` is for a file that names none. Rows that a workbook hides count in a log, and in a list only
-    with `hidden_rows`.
+    `ignore` are headings not to ask about. Rows that a workbook hides count in a log, and in a list only with
+    `hidden_rows`. `date` is for a diary that has none, and `timezone` is the clinic's.
     """
 
     columns: dict[str, str] = field(default_factory=dict)
@@ -56,13 +61,26 @@ class ImportSettings:
     encoding: str = ""
     keep: tuple[str, ...] = ()
     hidden_rows: bool = False
-    clinician: str = ""
+    ignore: tuple[str, ...] = ()
+    timezone: str = ""
+    date: str = ""
 
     def answered(self, option: str, choice: str) -> "ImportSettings":
         """With one of the choices of an `Ambiguous` question."""
         if option == "status":
             word, _, meaning = choice.rpartition("=")
             return replace(self, statuses=self.statuses | {status_key(word): meaning})
+        if option == COLUMN:
+            heading, _, role = choice.rpartition("=")
+            if not role:
+                return replace(self, ignore=(*self.ignore, heading))
+            return replace(self, columns=self.columns | {role: heading})
+        if option == "seen":
+            kind, _, way = choice.rpartition("=")
+            return replace(self, seen=self.seen | {kind: way})
+        if option == "same_clinician":
+            theirs, _, ours = choice.rpartition("=")
+            return replace(self, same_clinician=self.same_clinician | {theirs: ours})
         if option == SPAN:
             start, _, end = choice.partition("\t")
             return replace(self, columns=self.columns | {"start": start, "end": end})

@@ -6,7 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from core.errors import Ambiguous, InputError
-from core.files.imports.settings import ATTENDED, BOOKED, CANCELLED, IGNORED, MISSED, ImportSettings
+from core.files.imports.settings import (
+    ATTENDED,
+    BLOCKED,
+    BOOKED,
+    CANCELLED,
+    IGNORED,
+    MEANINGS,
+    MISSED,
+    ImportSettings,
+)
 from core.files.imports.vocabulary import concepts_of, status_key, status_meaning, yes_or_no
 from core.files.tables.numbers import is_blank
 from core.files.tables.table import Column
@@ -67,23 +76,34 @@ def row_meanings(columns: Mapping[str, Column], settings: ImportSettings, rows: 
             [known[status_key(text)] or ("" if says_nothing(text) else NOT_KNOWN) for text in status.texts]
         )
     if cancelled := columns.get("cancelled"):
-        marked = cancelled.where(lambda text: not is_blank(text) and yes_or_no(text) is not False)
+        marked = cancelled.where(_is_marked)
         by_words = (
             status.where(lambda text: status_meaning(text) == MISSED) if status else np.zeros(rows, bool)
         )
         meanings[marked & ~by_words] = CANCELLED
     if missed := columns.get("missed"):
-        marked = missed.where(yes_or_no)
-        meanings[(meanings == MISSED) & ~marked & missed.where(bool)] = IGNORED
+        marked = missed.where(_is_marked)
+        # Someone who has neither arrived nor failed to is still to come.
+        undecided = status.where(lambda text: yes_or_no(text) is False) if status else np.zeros(rows, bool)
+        denied = (meanings == MISSED) & ~marked
+        meanings[denied & missed.where(bool)] = IGNORED
+        meanings[denied & undecided & missed.where(bool)] = BOOKED
         meanings[marked] = MISSED
+    if blocked := columns.get("blocked"):
+        meanings[blocked.where(_is_marked) & (meanings != CANCELLED)] = BLOCKED
     if reason := columns.get("reason"):
         meanings[reason.where(lambda text: status_meaning(text) == MISSED) & (meanings != ATTENDED)] = MISSED
     return meanings
+
+
+def _is_marked(text: str) -> bool:
+    """A yes, or a moment at which it happened."""
+    return bool(yes_or_no(text)) or (not is_blank(text) and yes_or_no(text) is None)
 
 
 def status_question(column: Column, settings: ImportSettings) -> Ambiguous:
     """About the commonest status that is not known."""
     words = status_words(column, settings)
     word = next(each.spelling for each in words if not each.meaning and not says_nothing(each.spelling))
-    choices = tuple(f"{word}={meaning}" for meaning in (ATTENDED, MISSED, BOOKED, IGNORED))
+    choices = tuple(f"{word}={meaning}" for meaning in MEANINGS)
     return Ambiguous(f"What does the status “{word}” under “{column.heading}” mean?", "status", choices)

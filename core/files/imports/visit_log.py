@@ -13,11 +13,12 @@ from core.arrays import Flags, Floats
 from core.clock import today
 from core.errors import InputError
 from core.files.imports.layout import Layout, layout_of, read_export
+from core.files.imports.no_patients import kinds_of_rows
 from core.files.imports.row_notes import Problems, RowNotes
 from core.files.imports.settings import ATTENDED, BOOKED, FREE, MISSED, ImportSettings
 from core.files.imports.spans import between_offsets, minutes_between
 from core.files.imports.statuses import NOT_KNOWN, row_meanings, status_question
-from core.files.imports.vocabulary import is_nobody
+from core.files.imports.vocabulary import BLOCKED
 from core.files.tables.dates import date_question
 from core.files.tables.numbers import Lengths, is_blank, read_minutes
 from core.files.tables.table import Column, Table
@@ -52,8 +53,8 @@ def read_log(path: Path, settings: ImportSettings) -> ImportedLog:
 
 
 def interpret(layout: Layout) -> ImportedLog:
-    if layout.doubt:
-        raise layout.doubt
+    if question := layout.doubt or layout.question:
+        raise question
     return _Reader(layout).read()
 
 
@@ -67,7 +68,7 @@ class _Reader:
         )
         self.stamped = {"start", "end"} <= self.columns.keys()
         self.is_measured = self.stamped or "duration" in self.columns
-        self.notes, self.problems = list(layout.notes), Problems(self.table)
+        self.notes, self.problems = [*layout.notes, *layout.clock_notes], Problems(self.table)
 
     def read(self) -> ImportedLog:
         table, problems, columns, layout = self.table, self.problems, self.columns, self.layout
@@ -141,12 +142,14 @@ class _Reader:
             if unknown.mean() > 0.1:  # leaving out this many would bend the no-show rate
                 raise status_question(self.columns["status"], self.settings)
             self.problems.add_each(unknown, self.columns["status"], "The status “{}” is not known.")
-        if name := self.columns.get("name") or self.columns.get("last_name"):
-            nobody = name.where(is_nobody)
-            if "booked" in self.columns and not nobody.all():
-                meanings[
-                    nobody & np.isin(meanings, ("", BOOKED)) & (name.where(bool) | (not self.is_measured))
-                ] = FREE
+        kinds = kinds_of_rows(self.layout, meanings)
+        has_no_length = (
+            self.columns["duration"].where(is_blank) if "duration" in self.columns else ~self.layout.measured
+        )
+        is_no_visit = (
+            (kinds != "") & (has_no_length | (kinds != FREE)) & np.isin(meanings, ("", BOOKED, ATTENDED))
+        )
+        meanings[is_no_visit] = np.where(kinds == FREE, FREE, BLOCKED)[is_no_visit]
         days = self.layout.dates.days
         to_come = days > max(today().toordinal(), np.nanmax(days[meanings == ATTENDED], initial=0))
         if to_come.any() and (days <= today().toordinal()).any():

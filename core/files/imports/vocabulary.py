@@ -8,7 +8,9 @@ from importlib.resources import files
 from core.files.tables.text import key_of, words_of
 
 UNKNOWN = "unknown"  # the concept of a word that is not in the vocabulary
+LEAVE, BLOCKED = "leave", "blocked"
 _LONGEST_PHRASE = 4  # words
+_CROSSED_OUT = re.compile(r"(?i)x+|[*/#█]{3,}")
 
 
 @cache
@@ -90,7 +92,8 @@ def status_meaning(text: str) -> str:
     if "attended" in found and {"not", "no", "non", "pas", "nicht", "niet"} & set(phrases):
         found.remove("attended")  # “not seen” may or may not be a no-show
     return next(
-        (each for each in ("no-show", "cancelled", "attended", "booked", "free") if each in found), ""
+        (each for each in ("no-show", "cancelled", "attended", "blocked", "booked", "free") if each in found),
+        "",
     )
 
 
@@ -113,8 +116,42 @@ def has_title(text: str) -> bool:
 
 
 def is_nobody(name: str) -> bool:
-    """What stands for a patient's name in an empty or blocked slot."""
-    return not key_of(name) or _listed(name, "nobody")
+    """What stands for a patient's name in an empty slot."""
+    return (not key_of(name) and not _CROSSED_OUT.fullmatch(name)) or _listed(name, "nobody")
+
+
+@lru_cache(maxsize=4096)
+def instead_of_a_patient(text: str, whole: bool = False) -> str:
+    """`LEAVE` or `BLOCKED`, for a cell such as “Annual leave” or “Lunch”, and otherwise blank.
+
+    A word that is also a surname counts only alone. With `whole`, so does any other.
+    """
+    if _CROSSED_OUT.fullmatch(text):
+        return BLOCKED
+    known = _section("instead_of_a_patient")
+    words = [word for word in key_of(text).split() if not word.isdecimal()]
+    kinds = [known.get(phrase, []) for phrase in _phrases(words, known)]
+    found = {kind for listed_under in kinds for kind in listed_under}
+    if all(kinds) or (not whole and "never_a_name" in found):
+        return next((kind for kind in (LEAVE, BLOCKED) if kind in found), "")
+    return ""
+
+
+def is_remote(place: str) -> bool:
+    """As in “Video call”, which is no site."""
+    return "://" in place or any(_listed(word, "remote") for word in key_of(place).split())
+
+
+def is_a_status_word(text: str) -> bool:
+    """Whether it plainly says cancelled, missed or attended. “Can walk” and “Moved house” do not."""
+    known = _section("statuses")
+    first, *rest = _phrases(key_of(text).split(), known) or [""]
+    is_plain = len(first) > 5 or (not rest and len(first) > 2)
+    return (
+        is_plain
+        and len(rest) < 4
+        and not {"no-show", "cancelled", "attended"}.isdisjoint(known.get(first, ()))
+    )
 
 
 def is_visit_type(text: str) -> bool:

@@ -25,10 +25,11 @@ from core.roster.absence import Absences, Leave
 from core.roster.availability import Availability, DraftInputs
 from core.roster.repeat import Repeat
 from core.waitlist.inputs import Backlog, CapacityGoal, CycleSession, ListTarget, WaitingListInputs
+from core.workspace.blocked import Blocked
 from core.workspace.day import Day
 from core.workspace.diary import Diary
 from core.workspace.inputs import Demand, LiveInputs, RosterInputs, TemplateOptions
-from core.workspace.lines import Kept, Line, Unplaced, Whereabouts
+from core.workspace.lines import Kept, Line, PassedOn, Unplaced, Whereabouts
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import Arrivals, CurrentBooking, DatedSession, Extras
 from core.workspace.workspace import Workspace
@@ -43,6 +44,7 @@ _VISIT_TYPE = record(
     recorded=many(NUMBER),
     slot=optional(NUMBER),
     allowed_slots=many(NUMBER),
+    seats=WHOLE,
 )
 _CLINICIAN = record(
     Clinician,
@@ -51,7 +53,9 @@ _CLINICIAN = record(
     paces=many(record(Pace, type=TEXT, factor=NUMBER)),
     least=WHOLE,
     most=optional(WHOLE),
+    exported_as=TEXT,
 )
+_WHEREABOUTS = optional(record(Whereabouts, date=DATE, clinician=TEXT, time=NUMBER))
 _LINE = record(
     Line,
     name=TEXT,
@@ -67,8 +71,10 @@ _LINE = record(
     told=FLAG,
     id=TEXT,
     kept=many(record(Kept, heading=TEXT, text=TEXT)),
-    on_record=optional(record(Whereabouts, date=DATE, clinician=TEXT, time=NUMBER)),
+    on_record=_WHEREABOUTS,
     revision=WHOLE,
+    slot=optional(NUMBER),
+    passed_on=optional(record(PassedOn, where=_WHEREABOUTS)),
 )
 _ARRIVALS = record(Arrivals, per_hour=NUMBER, type=TEXT, priority=FLAG)
 _EXTRAS = record(
@@ -109,9 +115,13 @@ _SESSION = record(
     despite_closure=FLAG,
     locked=FLAG,
     morning_lines=optional(WHOLE),
+    site=TEXT,
+    blocked=many(record(Blocked, start=NUMBER, end=NUMBER, note=TEXT)),
 )
 _REPEAT = record(Repeat, weeks=WHOLE, nth=optional(WHOLE), first=optional(DATE), last=optional(DATE))
-_LEAVE = record(Leave, clinician=TEXT, first=DATE, last=DATE, part=TEXT, note=TEXT, entered=optional(DATE))
+_LEAVE = record(
+    Leave, clinician=TEXT, first=DATE, last=DATE, part=TEXT, note=TEXT, entered=optional(DATE), imported=FLAG
+)
 _UNPLACED = record(Unplaced, booking=held_in("line", _LINE), date=optional(DATE), clinician=TEXT, reason=TEXT)
 _DIARY = record(
     Diary,

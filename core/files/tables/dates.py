@@ -109,7 +109,7 @@ def _read_date(text: str) -> _Days:
     numbers = re.findall(r"\d+", text)
     if len(numbers) == 1 and len(digits := numbers[0]) == 8:
         numbers = [digits[:4], digits[4:6], digits[6:]]
-    if len(numbers) == 2 and (month := _month_in(text)):
+    if len(numbers) == 2 and (month := month_in(text)):
         day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
         numbers = [year, month, day]
     elif len(numbers) != 3:
@@ -126,7 +126,8 @@ def _year_last(text: str, first: str, second: str, year: str) -> _Days:
     return _Days(day_first, day_first if dotted else month_first)
 
 
-def _month_in(text: str) -> str:
+def month_in(text: str) -> str:
+    """The number of the month that the text names, or blank."""
     for word in reversed(re.findall(r"[a-z]{3,}", words_of(text))):  # a weekday comes before the month
         for number, stems in enumerate(_MONTHS, 1):
             if word.startswith(tuple(stems.split())):

@@ -8,7 +8,7 @@ import io
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
@@ -34,6 +34,9 @@ _MARKUP = re.compile(
 _TOO_LONG = f"it has over {MOST_ROWS:,} rows, which is the limit. Export a shorter period."
 
 
+Merged = tuple[range, range]  # the rows and the columns of one merged cell
+
+
 @dataclass(frozen=True)
 class Sheet:
     """One way to read a file: a worksheet, or the text split at one separator. `size` is about its rows."""
@@ -44,9 +47,12 @@ class Sheet:
     decimal: str = ""  # the decimal mark, where the format settles it
     note: str = ""
     hidden: Collection[int] = ()  # rows, from 0
+    merged: Callable[[], Iterable[Merged]] = tuple
+    numbers: Sequence[int] = ()  # of the file's rows that these were made from, if they were rearranged
+    has_zones: bool = False
 
 
-def sheets_of(data: bytes, encoding: str = "") -> Iterator[Sheet]:
+def sheets_of(data: bytes, encoding: str = "", zone_name: str = "") -> Iterator[Sheet]:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         refuse_if_no_table(data)
         return _worksheets(data)
@@ -59,8 +65,8 @@ def sheets_of(data: bytes, encoding: str = "") -> Iterator[Sheet]:
             encoding = codecs.lookup(declared[1].decode()).name
     text = _lines(data, encoding or detect_encoding(data).encoding).read()
     if text.lstrip("\ufeff \r\n").upper().startswith("BEGIN:VCALENDAR"):
-        rows, note = calendar_rows(text)
-        return iter([Sheet(rows.__iter__, len(rows), note=note)])
+        rows, note = calendar_rows(text, zone_name)
+        return iter([Sheet(rows.__iter__, len(rows), note=note, has_zones=True)])
     if not (tables := tables_in(text)):
         raise InputError("it is a web page without a table. Export the table as CSV or xlsx instead.")
     return (Sheet(rows.__iter__, len(rows), f"Table {k}") for k, rows in enumerate(tables, 1))
@@ -131,7 +137,8 @@ def _worksheets(data: bytes) -> Iterator[Sheet]:
                 check_row_count(sheet.height - HEAD_ROWS)
                 looks = looks_of(data, tab.name)
                 rows = partial(_as_shown, sheet, looks) if looks.shown else sheet.iter_rows
-                yield Sheet(rows, sheet.height, tab.name, decimal=".", hidden=looks.hidden)
+                merged = partial(_merged_cells, sheet)
+                yield Sheet(rows, sheet.height, tab.name, decimal=".", hidden=looks.hidden, merged=merged)
     except (InputError, KeyboardInterrupt, GeneratorExit):
         raise
     except calamine.PasswordError as error:
@@ -142,6 +149,12 @@ def _worksheets(data: bytes) -> Iterator[Sheet]:
 
 def _as_shown(sheet: Any, looks: Looks) -> Iterator[list[Any]]:
     return looks.applied_to(sheet.iter_rows(), first_column=sheet.start[1])
+
+
+def _merged_cells(sheet: Any) -> Iterator[Merged]:
+    """Rows count from the sheet's top, and columns from the first that is used, as `iter_rows` gives them."""
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        yield range(top, bottom + 1), range(left - sheet.start[1], right - sheet.start[1] + 1)
 
 
 def _check_unpacked_size(data: bytes) -> None:

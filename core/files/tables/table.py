@@ -16,11 +16,12 @@ from core.arrays import Flags, Ints
 from core.errors import InputError
 from core.files.disk import read_bytes
 from core.files.tables.header import Header, Recogniser, find_header
-from core.files.tables.sheets import MOST_MEGABYTES, check_row_count, sheets_of
+from core.files.tables.sheets import MOST_MEGABYTES, Sheet, check_row_count, sheets_of
 from core.files.tables.text import all_clean, clean
 from core.progress import checkpoint
 
 _CHUNK = 2000
+_NULLS = frozenset(("NULL", "null", "(null)", "<null>", "[NULL]", "\\N", "#N/A", "N/A", "n/a"))
 _PLAIN_TOTALS = frozenset(("Total", "TOTAL", "Total:", "Totals", "Subtotal", "Totaal", "Summe", "Gesamt"))
 _TOTAL = re.compile(
     r"(?i)((grand |sub ?-?|sous-)?totals?|(sub)?totaal|totale|gesamt|(zwischen|gesamt)?summe)"
@@ -72,6 +73,7 @@ class Table:
     titles: tuple[str, ...] = ()
     sheets: Column | None = None
     left_out: tuple["RowNote", ...] = ()
+    has_zones: bool = False  # it is a calendar whose times were put on the clinic's clock
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -102,12 +104,16 @@ def read_table(path: Path, recognise: Recogniser, encoding: str = "") -> Table:
 
 
 def parse_table(data: bytes, name: str, recognise: Recogniser, encoding: str = "") -> Table:
+    return table_among(lambda: sheets_of(data, encoding), name, recognise)
+
+
+def table_among(sheets: Callable[[], Iterable[Sheet]], name: str, recognise: Recogniser) -> Table:
     """The header is the early row with the most headings that `recognise` knows.
 
     All sheets of a workbook that have that header are read, one after another.
     """
     try:
-        headers = list(filter(None, (find_header(sheet, recognise) for sheet in sheets_of(data, encoding))))
+        headers = list(filter(None, (find_header(sheet, recognise) for sheet in sheets())))
         if not headers:
             raise InputError("it is empty.")
         best = max(headers, key=lambda each: each.score)
@@ -163,13 +169,14 @@ def _collect(name: str, header: Header) -> Table:
     table = Table(
         name,
         columns,
-        row_numbers=positions + header.first_row + 1,
+        row_numbers=np.array(sheet.numbers[header.first_row :] or positions + header.first_row + 1),
         overlong=np.isin(positions, overlong),
         hidden=np.isin(positions + header.first_row, list(sheet.hidden)),
         decimal=sheet.decimal,
         notes=(sheet.note,) if sheet.note else (),
         titles=header.titles,
         sheets=Column("Sheet", [sheet.name], np.zeros(total, np.int32)) if sheet.name else None,
+        has_zones=sheet.has_zones,
     )
     is_data, passed_over = _data_rows(columns, total, header.rows)
     return table.without(passed_over, "a total, a note or a repeated header").without(~is_data[~passed_over])
@@ -248,6 +255,17 @@ def _data_rows(columns: list[Column], total: int, header_rows: list[list[str]]) 
 
 def headings_of(table: Table) -> str:
     return ", ".join(column.heading[:30] for column in table.columns[:30] if column.heading)
+
+
+def without_nulls(table: Table) -> Table:
+    """The table with a blank wherever a database wrote its word for nothing."""
+
+    def cleared(column: Column) -> Column:
+        if _NULLS.isdisjoint(column.texts):
+            return column
+        return replace(column, texts=["" if text in _NULLS else text for text in column.texts])
+
+    return replace(table, columns=list(map(cleared, table.columns)))
 
 
 def unused_columns(table: Table, used: Iterable[Column]) -> list[str]:

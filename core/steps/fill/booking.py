@@ -9,6 +9,7 @@ from core.steps.shape import Entry
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import without_people
 from core.workspace.lines import Line
+from core.workspace.taken import without_taken_places
 from core.workspace.workspace import Workspace
 
 
@@ -24,9 +25,8 @@ def book(workspace: Workspace, booking: Line, offer: Offer) -> Workspace:
         extras = replace(
             extras, held=tuple(time for time in extras.held if abs(time - offer.time) >= (session.slot or 1))
         )
-    diary = without_booking(workspace, booking).diary.with_sessions(
-        [replace(session, lines=lines, extras=extras)]
-    )
+    filled = without_taken_places(workspace, replace(session, lines=lines, extras=extras))
+    diary = without_booking(workspace, booking).diary.with_sessions([filled])
     return replace(workspace, diary=diary).showing(session)
 
 

@@ -11,6 +11,7 @@ from core.errors import InputError
 from core.progress import checkpoint
 from core.roster.absence import MIDDAY
 from core.steps.fill.pricing import offers_in, open_held_slots, without_booking
+from core.steps.fill.room import classes_with_a_seat
 from core.steps.fill.wish import Offer, Wish
 from core.workspace.edits.places import rough_times
 from core.workspace.sessions import DatedSession
@@ -103,14 +104,17 @@ def _openings_on(workspace: Workspace, date: datetime.date, wish: Wish, may_borr
     """The sessions of this date that seem to have room, earliest first. Nothing is solved."""
     openings = []
     for session in _sessions_for(workspace, date, wish):
-        free_types = {line.type for line in session.lines if not line.is_booking}
+        if classes := classes_with_a_seat(workspace, session, wish.booking):
+            openings.append(_Opening(classes[0], False, session))
+            continue
+        free_types = {line.type or wish.booking.type for line in session.lines if not line.is_booking}
         has_own_place = wish.booking.type in free_types
         borrows = bool(free_types) and not has_own_place and not open_held_slots(session)
         if borrows and not may_borrow:
             continue
         earliest = max(wish.earliest_on(date), session.start)
         if free_types or open_held_slots(session):
-            kinds = {wish.booking.type} if has_own_place else free_types
+            kinds = {wish.booking.type, ""} if has_own_place else free_types
             time = max(_first_place(workspace, session, kinds), earliest)
         else:
             time = _first_gap(workspace, session, wish.booking.type, earliest)

@@ -5,11 +5,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from core.booking.pricing import FITS, SQUEEZE, Filling, Pricer
+from core.booking.pricing import FITS, SEAT, SQUEEZE, Filling, Pricer
 from core.clock import clock_text, date_text
 from core.errors import InputError
 from core.roster.absence import Hours
 from core.session import memo
+from core.steps.fill.room import Room, classes_with_a_seat
 from core.steps.fill.wish import Offer, Wish, minutes_into
 from core.steps.shape import entries_of
 from core.workspace.edits.dated import without_people
@@ -17,6 +18,7 @@ from core.workspace.edits.places import balanced
 from core.workspace.identity import is_same_person
 from core.workspace.lines import Line
 from core.workspace.sessions import DatedSession
+from core.workspace.taken import taken_in
 from core.workspace.workspace import Workspace
 
 
@@ -27,17 +29,38 @@ def offers_in(workspace: Workspace, session: DatedSession, wish: Wish, squeeze: 
     clashing = _clashing_starts(workspace, session.date, booking) + _taken_elsewhere(
         workspace, session, booking
     )
+    room = Room(workspace, session, booking)
+
+    def suits(time: float) -> bool:
+        return earliest <= time <= latest and not any(start < time < end for start, end in clashing)
 
     def accepts(offset: float) -> bool:
         time = session.start + offset
-        return earliest <= time <= latest and not any(start < time < end for start, end in clashing)
+        return suits(time) and (room.can_squeeze_in(time) if squeeze else room.is_free(time))
 
     try:
         session, pricer = _pricer(workspace, session, booking)
     except InputError:  # a session that cannot be planned is marked in the calendar
         return []
+    if not squeeze and (classes := list(filter(suits, classes_with_a_seat(workspace, session, booking)))):
+        return [_seat(session, pricer, booking, time) for time in classes]
+    if workspace.is_class(booking) and not any(
+        line.type == booking.type and line.time is None for line in session.lines
+    ):
+        return []  # a class is not started for one caller
     options = pricer.squeezed(accepts) if squeeze else pricer.options(accepts)
-    return [Offer(session, option) for option in options]
+    offers = (Offer(session, option) for option in options)
+    return [offer if room.is_free(offer.time) else _as_a_squeeze_in(offer) for offer in offers]
+
+
+def _as_a_squeeze_in(offer: Offer) -> Offer:
+    return Offer(offer.session, replace(offer.option, kind=SQUEEZE))
+
+
+def _seat(session: DatedSession, pricer: Pricer, booking: Line, time: float) -> Offer:
+    seats = [k for k, line in enumerate(session.lines) if (line.type, line.time) == (booking.type, time)]
+    free = next((k for k in seats if not session.lines[k].is_booking), None)
+    return Offer(session, pricer.seated(seats[0], free))
 
 
 def offer_at(workspace: Workspace, booking: Line, date: datetime.date, clinician: str, time: float) -> Offer:
@@ -52,6 +75,8 @@ def offer_at(workspace: Workspace, booking: Line, date: datetime.date, clinician
     if any(start < time < end for start, end in _clashing_starts(workspace, date, booking)):
         raise InputError("The patient has another visit at that time.")
     session, pricer = _pricer(workspace, session, booking)
+    if time in classes_with_a_seat(workspace, session, booking):
+        return _seat(session, pricer, booking, time)
     if not (option := pricer.at(time - session.start)):
         raise InputError(f"With a patient at {clock_text(time)}, the rest of that session has no times.")
     offer = Offer(session, option)
@@ -59,9 +84,9 @@ def offer_at(workspace: Workspace, booking: Line, date: datetime.date, clinician
         not line.is_booking and abs(session.start + planned - time) < 0.5
         for line, planned in zip(session.lines, pricer.times, strict=True)
     )
-    return (
-        Offer(session, replace(option, kind=SQUEEZE)) if offer.shared_with and not is_planned_for else offer
-    )
+    if (offer.shared_with and not is_planned_for) or not Room(workspace, session, booking).is_free(time):
+        return _as_a_squeeze_in(offer)
+    return offer
 
 
 def still_open(workspace: Workspace, wish: Wish, chosen: Offer, offers: Sequence[Offer]) -> Offer | None:
@@ -82,6 +107,8 @@ def still_open(workspace: Workspace, wish: Wish, chosen: Offer, offers: Sequence
         return None
     known = {(booking.id, booking.time) for booking in chosen.session.bookings}
     newcomers = [booking for booking in offer.session.bookings if (booking.id, booking.time) not in known]
+    if offer.option.kind == SEAT:
+        return offer
     if any(booking in offer.shared_with for booking in newcomers):
         return None
     is_in_the_way = (
@@ -167,9 +194,10 @@ def _pricer(workspace: Workspace, session: DatedSession, booking: Line) -> tuple
         frame,
         patients,
         caller,
-        own=tuple(k for k, kind in free.items() if kind == booking.type),
-        others=tuple(k for k, kind in free.items() if kind != booking.type),
+        own=tuple(k for k, kind in free.items() if kind in (booking.type, "")),
+        others=tuple(k for k, kind in free.items() if kind not in (booking.type, "")),
         open_held=tuple(time - session.start for time in open_held_slots(session)),
-        is_typical=caller == typical,
+        openings=tuple(stretch.hours.end - session.start for stretch in taken_in(workspace, session)),
+        is_typical=caller == typical and "" not in free.values(),
     )
     return session, Pricer(filling)

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 
 from core import clock
-from core.booking.pricing import OTHER_PLACE, Option
+from core.booking.pricing import OTHER_PLACE, SEAT, Option
 from core.workspace.lines import Line, Whereabouts
 from core.workspace.sessions import DatedSession
 
@@ -59,7 +59,7 @@ class Offer:
             for line in self.session.bookings
             if line.time is not None and abs(line.time - self.time) < 0.5
         ]
-        return others if len(others) >= self.session.extras.clinicians else []
+        return others if len(others) >= self.session.extras.clinicians and self.option.kind != SEAT else []
 
     @property
     def effect(self) -> str:

@@ -1,6 +1,5 @@
 """Bringing a day that is being run up to date with what has been booked and cancelled since it started."""
 
-import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -33,7 +32,7 @@ def news_for(day: Day, workspace: Workspace) -> DayNews:
 
     def has_gone(line: Line) -> bool:
         if not (booking := now.get(line.id)):
-            return not _is_a_place(line)
+            return not line.has_made_up_name
         return booking.name not in ("", line.name) or (booking.is_fixed and booking.time != line.time)
 
     unmarked = (line for line, visit in zip(started.lines, day.visits, strict=True) if not visit.status)
@@ -60,7 +59,7 @@ def with_news(day: Day, news: DayNews) -> Day:
         free = [
             (line, visit)
             for line, visit in rows
-            if _is_a_place(line) and line.type == booking.type and not visit.status
+            if line.has_made_up_name and line.type == booking.type and not visit.status
         ]
         if free:
             rows.remove(min(free, key=lambda row: abs(row[1].asked - time)))
@@ -69,8 +68,3 @@ def with_news(day: Day, news: DayNews) -> Day:
         return replace(day, visits=tuple(replace(visit, missed=True) for visit in day.visits))
     lines, visits = zip(*sorted(rows, key=lambda row: row[0].time or 0), strict=True)
     return replace(day, session=replace(day.session, lines=lines), visits=visits)
-
-
-def _is_a_place(line: Line) -> bool:
-    """Starting the day gave each free place a name such as “Review 3”."""
-    return not line.patient_id and bool(re.fullmatch(rf"{re.escape(line.type or 'Patient')} \d+", line.name))

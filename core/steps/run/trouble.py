@@ -59,7 +59,9 @@ def worst_sessions(workspace: Workspace, dates: Dates) -> Iterator[list[Trouble]
     for k, trouble in enumerate(troubles):
         checkpoint(k / len(troubles))
         session = trouble.session
-        pinned = [position for position, line in enumerate(session.lines) if line.pinned]
+        pinned = [
+            position for position, line in enumerate(session.lines) if line.pinned or workspace.is_class(line)
+        ]
         with aside():
             remedy = remedy_for(workspace.problem(session).unpinned(), _times(session), pinned)
         troubles = [*troubles[:k], replace(trouble, remedy=remedy), *troubles[k + 1 :]]

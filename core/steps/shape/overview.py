@@ -27,7 +27,7 @@ def clashes(
         midnight = session.date.toordinal() * DAY
         needed: dict[Hashable, str] = {("clinician", session.clinician): session.clinician}
         if session.room:
-            needed["room", session.room.casefold()] = f"Room “{session.room}”"
+            needed["room", session.place.casefold()] = f"Room “{session.room}”"
         names |= needed
         uses += [Use(what, midnight + session.start, midnight + session.end, session.id) for what in needed]
         plan = solved.get(session.id, Solved()).plan

@@ -4,12 +4,13 @@ import contextlib
 import datetime
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from core.errors import InputError
 from core.progress import aside, checkpoint
 from core.roster.week import SessionQuestion, Solved, solve_sessions
 from core.session import memo
-from core.workspace.lines import Line
+from core.workspace.lines import Line, Whereabouts
 from core.workspace.listed import Listed
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -46,6 +47,12 @@ class Entry:
     time: float | None
     session: DatedSession | None = None
     position: int = 0
+
+    @cached_property
+    def whereabouts(self) -> Whereabouts | None:
+        if self.date is None or self.time is None:
+            return None
+        return Whereabouts(self.date, self.clinician, round(self.time, 6))
 
     def is_at(self, row: Listed) -> bool:
         same_time = row.line.time is None or (self.time is not None and abs(self.time - row.line.time) < 0.01)

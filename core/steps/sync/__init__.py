@@ -3,7 +3,7 @@
 `import_listing` takes its export in. `day_sheets` and `amendments` are what goes back out.
 """
 
-from core.steps.sync.changes import Amendment, amendments, as_passed_on, called_off
+from core.steps.sync.changes import Amendment, amendments, as_passed_on, called_off, dropped
 from core.steps.sync.importing import Imported, import_listing
 from core.steps.sync.reconciling import ADDED, GONE, MOVED, Change
 from core.steps.sync.sheets import day_sheets, left_out, sessions_to_export
@@ -19,6 +19,7 @@ __all__ = [
     "as_passed_on",
     "called_off",
     "day_sheets",
+    "dropped",
     "import_listing",
     "left_out",
     "sessions_to_export",

@@ -1,16 +1,22 @@
-"""What has changed since the booking system and Slotwise last agreed, at an import or an export."""
+"""The changes made in Slotwise that have yet to be entered in the booking system."""
 
-import datetime
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from core.clock import Dates, today
+from core.clock import today
+from core.errors import InputError
 from core.progress import checkpoint
 from core.steps.shape import entries_of
+from core.steps.sync.days import ExportedDay
+from core.steps.sync.housing import housed
 from core.workspace.diary import Diary
-from core.workspace.lines import Line, Unplaced, Whereabouts
+from core.workspace.edits.dated import without_people
+from core.workspace.identity import is_same_person
+from core.workspace.lines import Line, PassedOn, Unplaced, Whereabouts
+from core.workspace.listed import Listed
 from core.workspace.sessions import DatedSession
+from core.workspace.taken import hours_of, in_the_way, is_its_class, taken_in
 from core.workspace.workspace import Workspace
 
 
@@ -26,16 +32,22 @@ class Amendment(NamedTuple):
         return "new" if self.before is None else "cancelled" if self.after is None else "moved"
 
 
-def _present(
-    workspace: Workspace, dates: Callable[[datetime.date], bool]
-) -> Iterator[tuple[Line, Whereabouts]]:
-    """Yields each booking on the dates that pass the test, with where it is now."""
-    for date in sorted({session.date for session in workspace.diary.sessions if dates(session.date)}):
-        for session in workspace.diary.on(date):
+def _present(workspace: Workspace) -> Iterator[tuple[Line, Whereabouts]]:
+    """Yields each booking from today on that may not be where the system has it, with where it is now."""
+    since, diary = today(), workspace.diary
+    for date in sorted({session.date for session in diary.sessions if session.date >= since}):
+        for session in diary.on(date):
             checkpoint()
-            for entry in entries_of(workspace, session, with_places=False):
-                if entry.time is not None:
-                    yield entry.line, Whereabouts(date, session.clinician, round(entry.time, 6))
+            if not all(_is_entered(booking, session) for booking in session.bookings):
+                entries = entries_of(workspace, session, with_places=False)
+                yield from ((entry.line, entry.whereabouts) for entry in entries if entry.whereabouts)
+
+
+def _is_entered(booking: Line, session: DatedSession) -> bool:
+    there = booking.in_the_system
+    return bool(
+        there and (there.date, there.clinician, there.time) == (session.date, session.clinician, booking.time)
+    )
 
 
 def called_off(diary: Diary) -> list[Unplaced]:
@@ -45,41 +57,73 @@ def called_off(diary: Diary) -> list[Unplaced]:
 
 
 def amendments(workspace: Workspace) -> list[Amendment]:
-    """The bookings that are not where the booking system has them, from today on."""
-    since = today()
-    found = [Amendment(booking, booking.on_record, now) for booking, now in _present(workspace, since.__le__)]
-    found += [
-        Amendment(lost.line, record, None)
+    """The bookings that are not where the booking system has them, from today on.
+
+    Cancellations come first, and then moves, since they free the times that the others need.
+    """
+    cancelled = [
+        Amendment(lost.line, there, None)
         for lost in called_off(workspace.diary)
-        if (record := lost.line.on_record) and record.date >= since
+        if (there := lost.line.in_the_system) and there.date >= today()
     ]
-    return [amendment for amendment in found if amendment.before != amendment.after]
+    booked = [Amendment(line, line.in_the_system, now) for line, now in _present(workspace)]
+    booked = [change for change in booked if change.before != change.after]
+    return _netted([*cancelled, *sorted(booked, key=lambda change: change.before is None)])
 
 
-def as_passed_on(workspace: Workspace, dates: Dates | None = None) -> Workspace:
-    """Records that the booking system has these dates as they now stand, or else all from today on."""
-    covers = dates.__contains__ if dates else today().__le__
-    records: dict[str, Whereabouts | None] = {
-        lost.line.id: None for lost in called_off(workspace.diary) if lost.date and covers(lost.date)
-    }
-    records |= {booking.id: now for booking, now in _present(workspace, covers)}
+def _netted(changes: list[Amendment]) -> list[Amendment]:
+    """To cancel a patient and book them again at the same time changes nothing."""
+    cancelled = {change.before: change for change in changes if change.after is None}
+    for new in [change for change in changes if change.before is None]:
+        old = cancelled.get(new.after)
+        if (
+            old in changes
+            and old
+            and is_same_person(old.booking, new.booking)
+            and old.booking.type == new.booking.type
+        ):
+            changes = [change for change in changes if change is not old and change is not new]
+    return changes
 
-    def recorded(line: Line) -> Line:
-        record = records.get(line.id, line.on_record)
-        return line if record == line.on_record else replace(line, on_record=record)
 
-    def listed(patients: tuple[Unplaced, ...]) -> tuple[Unplaced, ...]:
-        return tuple(replace(lost, line=recorded(lost.line)) for lost in patients)
+def as_passed_on(workspace: Workspace, changes: Sequence[Amendment]) -> Workspace:
+    """Takes these changes off the list. One that the next export lacks comes back on it."""
+    sent = {change.booking.id: change.after for change in changes}
 
-    def with_records(session: DatedSession) -> DatedSession:
-        lines = tuple(map(recorded, session.lines))
-        return session if lines == session.lines else replace(session, lines=lines)
+    def noted(line: Line) -> Line:
+        if line.id not in sent:
+            return line
+        record, where = line.last_exported, sent[line.id]
+        return replace(line, on_record=record, passed_on=None if where == record else PassedOn(where))
 
-    diary = workspace.diary
-    sessions = tuple(map(with_records, diary.sessions))
-    return replace(
-        workspace,
-        diary=replace(
-            diary, sessions=sessions, unplaced=listed(diary.unplaced), removed=listed(diary.removed)
-        ),
-    )
+    return replace(workspace, diary=workspace.diary.with_each_booking(noted))
+
+
+def dropped(workspace: Workspace, changes: Sequence[Amendment]) -> Workspace:
+    """Puts these patients back as the booking system has them. Refuses if such a time has gone since."""
+    ids = {change.booking.id for change in changes}
+    workspace = replace(workspace, diary=without_people(workspace.diary, ids))
+    for booking, before, _ in changes:
+        if before:
+            workspace = _put_back(
+                workspace, replace(booking, time=before.time, told=True, pinned=False), before
+            )
+    return workspace
+
+
+def _put_back(workspace: Workspace, booking: Line, where: Whereabouts) -> Workspace:
+    diary, start = workspace.diary, f"{booking.shown_name} cannot go back to {where.in_words}"
+    sessions = [session for session in diary.on(where.date) if session.clinician == where.clinician]
+    for session in sessions:
+        met = in_the_way(
+            hours_of(workspace, booking, where.time), taken_in(workspace, session), session.extras.clinicians
+        )
+        for other in met:
+            is_new_there = other.booking is not None and not _is_entered(other.booking, session)
+            if other.booking and is_new_there and not is_its_class(workspace, booking, where.time, other):
+                raise InputError(f"{start}: {other.booking.shown_name} has been booked there since.")
+    row = Listed(booking, where.date, where.clinician)
+    diary = diary.with_sessions(housed(workspace, ExportedDay(where.date, where.clinician, [row]), [row]))
+    if any(lost.line.id == booking.id for lost in diary.needing_a_time):
+        raise InputError(f"{start}, which is now leave. Find them a new time, or change the leave.")
+    return replace(workspace, diary=diary)

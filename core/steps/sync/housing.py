@@ -1,4 +1,4 @@
-"""Putting an export's rows for one clinician and date in sessions, with new ones as needed."""
+"""Putting one clinician's rows of one date in sessions, which are added or grow as needed."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,10 +7,13 @@ from itertools import pairwise
 
 from core.clock import DAY
 from core.errors import TooLarge
+from core.roster.absence import Hours
 from core.roster.stretches import session_starts
 from core.session.rules import AS_BOOKED
+from core.steps.sync.days import ExportedDay
+from core.workspace.diary import Diary
 from core.workspace.edits.dated import empty_session
-from core.workspace.edits.places import places_in_the_gaps, with_patients
+from core.workspace.edits.places import with_patients
 from core.workspace.listed import Listed
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -18,54 +21,73 @@ from core.workspace.workspace import Workspace
 _REACH = 60  # minutes from a session's hours within which a booking belongs to it
 
 
-def housed(
-    workspace: Workspace, rows: list[Listed], sessions: list[DatedSession], empty_slots: Sequence[Listed]
-) -> list[DatedSession]:
-    """The sessions that take these rows, with the rows in them. `empty_slots` help to give new ones hours."""
+def sessions_of(diary: Diary, day: ExportedDay) -> list[DatedSession]:
+    """The clinician's whole sessions, those under their leave too: a new one would double them if it went."""
+    is_closed = bool(diary.absences.of("", day.date))
+    sessions = diary.on(day.date) if is_closed else diary.drawn_on(day.date)
+    return [diary.whole(session) for session in sessions if session.clinician == day.clinician]
+
+
+def housed(workspace: Workspace, day: ExportedDay, arriving: Sequence[Listed]) -> list[DatedSession]:
+    """The day's sessions, with the `arriving` rows in them, and hours that hold the empty slots too."""
+    sessions = sessions_of(workspace.diary, day)
     homes: dict[int | None, list[Listed]] = {}
-    for row in sorted(rows, key=lambda row: math.inf if row.line.time is None else row.line.time):
-        homes.setdefault(_nearest(sessions, row.line.time), []).append(row)
-    homeless = homes.get(None, [])
-    pairs = [(sessions[k], guests) for k, guests in homes.items() if k is not None]
-    pairs += _new_sessions(workspace, homeless, empty_slots) if homeless else ()
-    return [_filled(workspace, session, guests) for session, guests in pairs]
-
-
-def _nearest(sessions: list[DatedSession], time: float | None) -> int | None:
-    """The position of the session nearest to this time, if any is within reach."""
-    away = [
-        0 if time is None else max(session.start - time, time - session.end + 1, 0) for session in sessions
+    for row in sorted(
+        (*arriving, *day.empty_slots), key=lambda row: math.inf if row.line.time is None else row.line.time
+    ):
+        homes.setdefault(_nearest(sessions, row), []).append(row)
+    pairs = [(session, homes.get(k, [])) for k, session in enumerate(sessions)]
+    pairs += _new_sessions(workspace, day, homes[None]) if None in homes else ()
+    empty = set(map(id, day.empty_slots))
+    return [
+        _filled(workspace, _grown(workspace, session, rows), [row for row in rows if id(row) not in empty])
+        for session, rows in pairs
     ]
+
+
+def _nearest(sessions: list[DatedSession], row: Listed) -> int | None:
+    """The position of the session nearest to this row, if any is within reach. Another site's is not."""
+
+    def distance(session: DatedSession) -> float:
+        time = row.line.time
+        away = 0 if time is None else max(session.start - time, time - session.end + 1, 0)
+        is_elsewhere = row.site and session.site and row.site.casefold() != session.site.casefold()
+        return math.inf if away and is_elsewhere else away
+
+    away = list(map(distance, sessions))
     return away.index(min(away)) if away and min(away) <= _REACH else None
 
 
 def _new_sessions(
-    workspace: Workspace, rows: list[Listed], empty_slots: Sequence[Listed]
+    workspace: Workspace, day: ExportedDay, rows: list[Listed]
 ) -> Iterator[tuple[DatedSession, list[Listed]]]:
     """Yields a session for each run of rows, with those rows. Rows without a time go in the first."""
-    date, clinician = rows[0].date, rows[0].clinician
-    assert date
     untimed = [row for row in rows if row.line.time is None]
-    empty = [row for row in empty_slots if (row.date, row.clinician) == (date, clinician)]
-    timed = [row for row in (*rows, *empty) if row.line.time is not None]
+    timed = [row for row in rows if row.line.time is not None]
     if not timed:
-        end = 480 + 30 * math.ceil(sum(_slot(workspace, row) for row in untimed) / 30)
-        yield empty_session(workspace, clinician, date, 480.0, min(end, 2 * DAY)), untimed
+        end = 480 + 30 * math.ceil(sum(workspace.slot_of(row.line) or 5.0 for row in untimed) / 30)
+        yield empty_session(workspace, day.clinician, day.date, 480.0, min(end, 2 * DAY)), untimed
         return
-    timed.sort(key=lambda row: row.line.time or 0)
-    starts = [row.line.time or 0.0 for row in timed]
-    ends = [start + _slot(workspace, row) for start, row in zip(starts, timed, strict=True)]
-    is_closed = any(not leave.clinician for leave in workspace.diary.absences.on(date))
+    starts, ends = [row.line.time or 0.0 for row in timed], [_end_of(workspace, row) for row in timed]
+    is_closed = any(not leave.clinician for leave in workspace.diary.absences.on(day.date))
     for first, last in pairwise([*session_starts(starts, ends), len(timed)]):
-        if patients := [row for row in timed[first:last] if row not in empty] + untimed:
-            hours = min(starts[first], DAY - 1), min(max(ends[first:last]), 2 * DAY)
-            session = empty_session(workspace, clinician, date, *hours)
-            yield replace(session, despite_closure=is_closed), patients
-            untimed = []
+        hours = min(starts[first], DAY - 1), max(ends[first:last])
+        session = empty_session(workspace, day.clinician, day.date, *hours)
+        yield replace(session, despite_closure=is_closed), timed[first:last] + untimed
+        untimed = []
 
 
-def _slot(workspace: Workspace, row: Listed) -> float:
-    return row.slot or row.line.minutes or workspace.visit_type(row.line.type).booked_for or 5.0
+def _end_of(workspace: Workspace, row: Listed) -> float:
+    return min((row.line.time or 0.0) + (workspace.slot_of(row.line) or 5.0), 2 * DAY)
+
+
+def _grown(workspace: Workspace, session: DatedSession, rows: list[Listed]) -> DatedSession:
+    """The session with hours that hold these rows, and those of its patients whose slots are known."""
+    timed = [row for row in rows if row.line.time is not None]
+    ends = [line.time + line.slot for line in session.lines if line.slot and line.time is not None]
+    start = min([session.start, *(row.line.time or 0.0 for row in timed)])
+    end = min(max([session.end, *ends, *(_end_of(workspace, row) for row in timed)]), 2 * DAY)
+    return session if (start, end) == session.hours else replace(session, start=start, end=end)
 
 
 def _filled(workspace: Workspace, session: DatedSession, rows: list[Listed]) -> DatedSession:
@@ -73,16 +95,23 @@ def _filled(workspace: Workspace, session: DatedSession, rows: list[Listed]) -> 
 
     The booking system is the record, so a break or a held slot gives way to a patient booked in it.
     """
+    if not rows:
+        return session
     times = [row.line.time for row in rows if row.line.time is not None]
     rooms = {row.room for row in rows}
     has_told_times = any(row.line.told for row in rows)
+    slots = [
+        Hours(row.line.time, _end_of(workspace, row))
+        for row in rows
+        if row.line.told and row.line.time is not None
+    ]
+    times += [held for held in session.held if any(slot.holds(held) for slot in slots)]
     session = replace(
         session.opened_at(times),
-        start=min([session.start, *times]),
         room=session.room or (rooms.pop() if len(rooms) == 1 else ""),
         current=replace(session.current, kind=AS_BOOKED) if has_told_times else session.current,
     )
     try:
-        return places_in_the_gaps(workspace, with_patients(workspace, session, [row.line for row in rows]))
+        return with_patients(workspace, session, [row.line for row in rows])
     except TooLarge as error:
         raise TooLarge(f"{session.label}: {error} Is the clinician's column the right one?") from error

@@ -1,108 +1,181 @@
 """Bringing the roster into line with an export of the clinic's booking system.
 
-Only the dates and the clinicians that the export has rows for are touched. Importing it again changes
-nothing.
+Afterwards the roster is the export, plus the changes made here that have yet to be entered. Only the dates
+and the clinicians that the export has rows for are touched. Importing it again changes nothing.
 """
 
 import datetime
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from core.clock import today
-from core.errors import Ambiguous, InputError
+from core.clock import clock_text, today
+from core.durations import LONGEST_VISIT, SHORTEST_VISIT
+from core.errors import InputError
 from core.people import Clinician, VisitType
-from core.steps.sync.matching import without_made_up_name
-from core.steps.sync.reconciling import Change, Reconciliation
+from core.steps.shape import Entry
+from core.steps.sync.changes import Amendment, amendments
+from core.steps.sync.classes import with_classes, with_seats
+from core.steps.sync.clinicians import handed_over, with_clinicians
+from core.steps.sync.days import Coverage, days_of, with_implied_slots
+from core.steps.sync.leave import with_new_leave, without_lifted_leave
+from core.steps.sync.reconciling import MOVED, Change, Reconciliation
+from core.steps.sync.settling import Settling
+from core.workspace.diary import Diary
 from core.workspace.edits.day_list import adopt_listed
-from core.workspace.identity import name_key
-from core.workspace.listed import Listed, Listing
+from core.workspace.lines import Line
+from core.workspace.listed import Answers, Listed, Listing
 from core.workspace.workspace import Workspace
-
-_NO_CLINICIAN = "No clinician"
 
 
 @dataclass(frozen=True)
 class Imported:
+    """`to_enter` are the changes made here that the booking system still lacks."""
+
     workspace: Workspace
     changes: tuple[Change, ...]
     unchanged: int
     notes: tuple[str, ...]
+    to_enter: tuple[Amendment, ...]
+    conflicts: tuple[str, ...]
 
     def count(self, kind: str) -> int:
         return sum(change.kind == kind for change in self.changes)
 
 
-def import_listing(workspace: Workspace, listing: Listing, clinician: str = "") -> Imported:
-    """Brings the roster into line with an export's rows. `clinician` is for an export that names none."""
+def import_listing(workspace: Workspace, listing: Listing, answers: Answers | None = None) -> Imported:
+    """Brings the roster into line with an export. A doubt that `answers` leaves open is `Ambiguous`."""
     if undated := next((row for row in listing.patients if row.date is None), None):
         raise InputError(f"Row {undated.row} has no date, so it has no place in the roster.")
-    before, (listing, archived) = workspace, _without_archived_dates(listing, workspace.diary.archived_before)
-    workspace, listing = _with_clinicians(workspace, listing, clinician)
-    workspace, lines = adopt_listed(workspace, listing.patients)
-    ids = (
-        {booking.id for session in workspace.diary.sessions for booking in session.bookings}
-        if listing.is_from_slotwise
-        else set()
-    )
-    rows = [
-        replace(row, line=line if line.id in ids else without_made_up_name(line))
-        for row, line in zip(listing.patients, lines, strict=True)
-    ]
-    reconciliation = Reconciliation(workspace, listing, rows)
-    workspace = replace(workspace, diary=reconciliation.diary())
-    notes = [*_news(before, workspace), *reconciliation.notes]
+    answers, start = answers or Answers(), workspace
+    listing, archived = _without_archived_dates(listing, workspace.diary.archived_before)
+    workspace, listing, renamings = with_clinicians(workspace, listing, answers)
+    workspace, listing = _with_visit_types(workspace, listing, answers)
+    coverage, days = Coverage(listing), days_of(listing)
+    if not listing.is_from_slotwise:
+        workspace = replace(workspace, diary=without_lifted_leave(workspace.diary, days, coverage))
+    workspace, former = handed_over(workspace, listing)
+
+    reconciliation = Reconciliation(workspace, listing, coverage, answers.missing)
+    settling = Settling(replace(workspace, diary=reconciliation.diary()), workspace.diary, reconciliation)
+    settled = settling.diary(days)
+    diary = with_new_leave(settled, days.values())
+
+    changes = (*reconciliation.changes, *_with_a_locum(reconciliation, former))
+    workspace = replace(workspace, diary=diary)
+    workspace = _showing(workspace, listing) if changes else workspace
+    notes = [*renamings, *_news(start, workspace), *reconciliation.notes]
     if archived:
         notes.append(f"Left out, because their dates have been archived: {archived} of the patients.")
-    if reconciliation.changes:
-        dates = sorted({row.date for row in rows if row.date}) or [workspace.open_date]
-        first = next((date for date in dates if date >= today()), dates[0])
-        sessions = [session for session in workspace.diary.on(first) if session.bookings]
-        workspace = workspace.showing(sessions[0]) if sessions else replace(workspace, open_date=first)
-    unchanged = len(rows) - sum(change.after is not None for change in reconciliation.changes)
-    return Imported(workspace, tuple(reconciliation.changes), unchanged, tuple(notes))
+    return Imported(
+        workspace,
+        changes,
+        unchanged=len(listing.patients) - sum(change.after is not None for change in changes),
+        notes=tuple(notes),
+        to_enter=tuple(amendments(workspace)),
+        conflicts=(*reconciliation.conflicts, *settling.conflicts, *_under_new_leave(settled, diary)),
+    )
 
 
 def _without_archived_dates(listing: Listing, since: datetime.date | None) -> tuple[Listing, int]:
     """The rows from this date on, and the number of patients before it, who must not come back."""
     if since is None:
         return listing, 0
-    parts: dict = {
-        name: tuple(row for row in getattr(listing, name) if (row.date or since) >= since)
-        for name in ("patients", "empty_slots", "cancelled", "hidden")
-    }
-    return replace(listing, **parts), len(listing.patients) - len(parts["patients"])
+    kept = listing.with_each_kind(lambda rows: (row for row in rows if (row.date or since) >= since))
+    return kept, len(listing.patients) - len(kept.patients)
 
 
-def _with_clinicians(workspace: Workspace, listing: Listing, default: str) -> tuple[Workspace, Listing]:
-    """Adds the export's new clinicians to the workspace, and gives each row the workspace's spelling."""
-    known = {name_key(clinician.name): clinician for clinician in workspace.clinicians}
-    if any(row.clinician for row in listing.patients):
-        default = default or _NO_CLINICIAN
-    elif listing.patients and not default and len(known) > 1:
-        names = tuple(clinician.name for clinician in workspace.clinicians)
-        raise Ambiguous("The file names no clinician. Whose patients are these?", "clinician", names)
-    default = default or workspace.clinicians[0].name
+def _with_visit_types(workspace: Workspace, listing: Listing, answers: Answers) -> tuple[Workspace, Listing]:
+    """Adds the export's new types to the workspace, and makes each row's line as the roster will hold it."""
+    listing, seats = with_classes(workspace, with_implied_slots(listing), answers.seen)
+    rows = (*listing.patients, *listing.empty_slots)
+    workspace, lines = adopt_listed(workspace, rows)
+    adopted = [replace(row, line=_with_slot(line, row)) for row, line in zip(rows, lines, strict=True)]
+    patients, empty = adopted[: len(listing.patients)], adopted[len(listing.patients) :]
+    patients = list(
+        _as_places(workspace.diary, patients)
+        if listing.is_from_slotwise
+        else _named(workspace.diary, patients)
+    )
+    empty = [replace(row, line=_as_a_place(row)) for row in empty if row.line.time is not None]
+    return with_seats(workspace, seats), replace(listing, patients=tuple(patients), empty_slots=tuple(empty))
 
-    def named(rows: tuple[Listed, ...], add: bool = False) -> tuple[Listed, ...]:
-        names = {row.clinician: row.clinician or default for row in rows}
-        for said, name in names.items():
-            if add:
-                known.setdefault(name_key(name), Clinician(name))
-            names[said] = known.get(name_key(name), Clinician(name)).name
-        return tuple(replace(row, clinician=names[row.clinician]) for row in rows)
 
-    listing = replace(listing, patients=named(listing.patients, add=True))
-    others: dict = {name: named(getattr(listing, name)) for name in ("empty_slots", "cancelled", "hidden")}
-    return replace(workspace, clinicians=tuple(known.values())), replace(listing, **others)
+def _with_slot(line: Line, row: Listed) -> Line:
+    return replace(line, slot=min(max(row.slot, SHORTEST_VISIT), LONGEST_VISIT)) if row.slot else line
+
+
+def _as_a_place(row: Listed) -> Line:
+    line = row.line
+    return Line(
+        "",
+        line.type,
+        line.minutes if line.type else line.slot or 15.0,
+        time=line.time,
+        pinned=True,
+        slot=line.slot,
+    )
+
+
+def _as_places(diary: Diary, rows: list[Listed]) -> Iterator[Listed]:
+    """In Slotwise's own export, a row with a made-up name is a free place."""
+    ids = {booking.id for session in diary.sessions for booking in session.bookings}
+    for row in rows:
+        is_a_place = row.line.has_made_up_name and row.line.id not in ids
+        yield replace(row, line=replace(row.line, name="" if is_a_place else row.line.name, slot=None))
+
+
+def _named(diary: Diary, rows: list[Listed]) -> Iterator[Listed]:
+    """A booking without a name or an ID is whoever has its time here, or else gets a name to be known by."""
+    used: set[str] = set()
+    for row in rows:
+        if not row.line.is_booking and (where := row.whereabouts):
+            own = (session for session in diary.on(where.date) if session.clinician == where.clinician)
+            there = (line for session in own for line in session.bookings if line.time == where.time)
+            known = next((line for line in there if line.id not in used), None)
+            name = (
+                known.name if known else f"No name ({where.clinician}, {where.date} {clock_text(where.time)})"
+            )
+            used.add(known.id if known else "")
+            row = replace(
+                row, line=replace(row.line, name=name, patient_id=known.patient_id if known else "")
+            )
+        yield row
+
+
+def _with_a_locum(reconciliation: Reconciliation, former: dict[str, str]) -> Iterator[Change]:
+    for entry, row in reconciliation.in_place:
+        if entry.session and entry.session.id in former:
+            before = Entry(entry.line, entry.date, former[entry.session.id], entry.time)
+            yield Change(MOVED, entry.line.shown_name, before, row)
+
+
+def _under_new_leave(before: Diary, after: Diary) -> Iterator[str]:
+    if after is not before:
+        waiting = {lost.line.id for lost in before.needing_a_time}
+        for lost in after.needing_a_time:
+            if lost.line.id not in waiting:
+                yield (
+                    f"{lost.line.shown_name} is booked here with {lost.clinician}, who is away in the "
+                    "export. They need a new time."
+                )
+
+
+def _showing(workspace: Workspace, listing: Listing) -> Workspace:
+    dates = sorted({row.date for row in listing.patients if row.date}) or [workspace.open_date]
+    first = next((date for date in dates if date >= today()), dates[0])
+    sessions = [session for session in workspace.diary.on(first) if session.bookings]
+    return workspace.showing(sessions[0]) if sessions else replace(workspace, open_date=first)
 
 
 def _news(before: Workspace, after: Workspace) -> Iterator[str]:
     if types := after.visit_types[len(before.visit_types) :]:
         yield f"New visit types, whose lengths are guesses until History learns them: {_first_few(types)}."
+    if classes := [kind for kind in after.visit_types if kind.seats > 1 and kind not in before.visit_types]:
+        yield f"Taken as classes, whose patients are seen together: {_first_few(classes)}."
     if clinicians := after.clinicians[len(before.clinicians) :]:
         yield f"New clinicians: {_first_few(clinicians)}."
     if (lost := len(after.diary.needing_a_time) - len(before.diary.needing_a_time)) > 0:
-        yield f"Listed as needing a new time, because of leave or because the export lacks them: {lost}."
+        yield f"Listed under Need a new time: {lost} more."
 
 
 def _first_few(named: Sequence[VisitType | Clinician]) -> str:

@@ -1,72 +1,135 @@
 """Finding the rows of an export among the roster's lines."""
 
 import datetime
-import re
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
+from operator import attrgetter
 
 from core.progress import checkpoint
 from core.steps.shape import Entry
+from core.steps.sync.days import Coverage
 from core.workspace.identity import name_key
-from core.workspace.lines import Line
-from core.workspace.listed import Listed
+from core.workspace.lines import Line, Whereabouts
+from core.workspace.listed import Listed, Listing
 
 
-def without_made_up_name(line: Line) -> Line:
-    """The line as a free place, if its name is one that Slotwise made up for an export.
+class People:
+    """Tells whether a row of this export and a line of the roster are one person.
 
-    Exports call a free place “Follow-up 3”, and a calendar without names just “Follow-up”.
+    An ID wins over the spelling of a name, unless the export's IDs only number its rows.
     """
-    made_up = rf"{re.escape(line.type)}( \d+)?" if line.type else r"Patient \d+|Appointment"
-    return replace(line, name="") if re.fullmatch(made_up, line.name) else line
+
+    def __init__(self, listing: Listing) -> None:
+        rows = sorted((*listing.patients, *listing.cancelled, *listing.hidden), key=attrgetter("row"))
+        ids = [_id_of(row.line) for row in rows]
+        self._has_row_numbers = len(ids) > 1 and ids == [str(number) for number in range(1, len(ids) + 1)]
+
+    def agree(self, first: Line, second: Line) -> bool:
+        ids, has_names = (_id_of(first), _id_of(second)), bool(first.name and second.name)
+        if all(ids) and not (self._has_row_numbers and has_names):
+            return ids[0] == ids[1]
+        return has_names and name_key(first.name) == name_key(second.name)
+
+    def may_agree(self, first: Line, second: Line) -> bool:
+        """For two who have the very same time: “Cal Wren” is then “WREN, Cal John (Mr)”."""
+        if self.agree(first, second):
+            return True
+        shorter, longer = sorted((set(name_key(line.name).split()) for line in (first, second)), key=len)
+        return len(shorter) > 1 and shorter <= longer and not (_id_of(first) and _id_of(second))
 
 
-def match(rows: Sequence[Listed], entries: Sequence[Entry]) -> dict[int, Entry]:
-    """Pairs rows with the roster's entries, and returns each paired row's entry by the row's position.
+def _id_of(line: Line) -> str:
+    return line.patient_id.casefold().lstrip("0")
 
-    The surest pairs are made first, so that a second visit is not taken for a move.
-    """
-    matched: dict[int, Entry] = {}
-    taken: set[Entry] = set()
-    index: dict[object, list[Entry]] = {}
-    for entry in entries:
-        for key in _keys(entry.line, entry.date):
-            index.setdefault(key, []).append(entry)
-    tests: list[Callable[[Listed, Entry], bool]] = [
-        lambda row, entry: row.line.is_booking and row.line.id == entry.line.id,
-        lambda row, entry: entry.is_at(row) and _agree(row.line, entry.line),
-        lambda row, entry: row.line.is_booking and row.date == entry.date and _agree(row.line, entry.line),
-        lambda row, entry: row.line.is_booking and _agree(row.line, entry.line),
-    ]
-    candidates = [
-        [entry for key in _keys(row.line, row.date) for entry in index.get(key, ())] for row in rows
-    ]
-    for test in tests:
-        checkpoint()
-        for k, row in enumerate(rows):
-            if k not in matched:
-                found = next(
-                    (entry for entry in candidates[k] if entry not in taken and test(row, entry)), None
-                )
-                if found:
+
+class Matcher:
+    """Pairs rows with the roster's entries. `cancelled` are the entries of those cancelled here."""
+
+    def __init__(
+        self, entries: Sequence[Entry], cancelled: Collection[Entry], people: People, coverage: Coverage
+    ) -> None:
+        self._cancelled, self._people, self._coverage = cancelled, people, coverage
+        self._index: dict[object, list[Entry]] = {}
+        for entry in entries:
+            places = (entry.whereabouts, entry.line.on_record) if entry.line.is_booking else ()
+            for key in {*_keys(entry.line, entry.date), *filter(None, places)}:
+                self._index.setdefault(key, []).append(entry)
+
+    def match(self, rows: Sequence[Listed], only_in_place: bool = False) -> dict[int, Entry]:
+        """Each paired row's entry, by the row's position.
+
+        The surest pairs are made first, so that a second visit is not taken for a move.
+        """
+        tests = [self._is_the_same_booking, self._is_there_now, self._was_there, self._has_another_clinician]
+        tests += [] if only_in_place else [self._has_another_time, self._has_another_date]
+        matched: dict[int, Entry] = {}
+        taken: set[Entry] = set()
+        candidates = [self._candidates(row) for row in rows]
+        for test in tests:
+            checkpoint()
+            for k, row in enumerate(rows):
+                free = () if k in matched else (entry for entry in candidates[k] if entry not in taken)
+                if found := next((entry for entry in free if test(row, entry)), None):
                     matched[k] = found
                     taken.add(found)
-    return matched
+        return matched
+
+    def _candidates(self, row: Listed) -> list[Entry]:
+        keys = [*_keys(row.line, row.date), *([row.whereabouts] if row.line.is_booking else [])]
+        return list(dict.fromkeys(entry for key in keys for entry in self._index.get(key, ())))
+
+    def _is_the_same_booking(self, row: Listed, entry: Entry) -> bool:
+        return row.line.is_booking and row.line.id == entry.line.id
+
+    def _is_there_now(self, row: Listed, entry: Entry) -> bool:
+        if not row.line.is_booking:
+            return entry.is_at(row)
+        return (
+            entry not in self._cancelled and entry.is_at(row) and self._people.may_agree(row.line, entry.line)
+        )
+
+    def _was_there(self, row: Listed, entry: Entry) -> bool:
+        return (
+            row.line.is_booking
+            and row.whereabouts in places_of(entry)
+            and self._people.may_agree(row.line, entry.line)
+        )
+
+    def _has_another_clinician(self, row: Listed, entry: Entry) -> bool:
+        """Nobody is in two places at once, so this holds for clinicians outside the export too."""
+        times: list[tuple] = [(place.date, place.time) for place in places_of(entry)]
+        return (row.date, row.line.time) in times and self._people.agree(row.line, entry.line)
+
+    def _has_another_time(self, row: Listed, entry: Entry) -> bool:
+        if entry in self._cancelled or not self._people.agree(row.line, entry.line):
+            return False
+        if self._may_have_moved(entry):
+            return row.date in (entry.date, entry.line.on_record and entry.line.on_record.date)
+        is_alike = not (row.line.type and entry.line.type) or row.line.type == entry.line.type
+        return is_alike and (row.date, row.clinician) == (entry.date, entry.clinician)
+
+    def _has_another_date(self, row: Listed, entry: Entry) -> bool:
+        is_theirs = entry not in self._cancelled and self._people.agree(row.line, entry.line)
+        return is_theirs and self._may_have_moved(entry)
+
+    def _may_have_moved(self, entry: Entry) -> bool:
+        """Whether a row elsewhere can be this visit. For one that was only booked here, it is another."""
+        if not entry.session:
+            return True
+        if not self._coverage.has_site(entry.session.site):
+            return False
+        if record := entry.line.last_exported:
+            return self._coverage.reaches(record)
+        return not entry.line.told and self._coverage.spans(entry.date, entry.clinician)
+
+
+def places_of(entry: Entry) -> list[Whereabouts]:
+    """Everywhere that the booking system may have this patient."""
+    line = entry.line
+    return list(filter(None, (entry.whereabouts, line.on_record, line.sent_to)))
 
 
 def _keys(line: Line, date: datetime.date | None) -> list[object]:
     if not line.is_booking:
         return [(date, line.type)]
-    keys = {"id": line.id, "name": name_key(line.name), "patient": line.patient_id.casefold()}
+    keys = {"id": line.id, "name": name_key(line.name), "patient": _id_of(line)}
     return [key for key in keys.items() if key[1]]
-
-
-def _agree(first: Line, second: Line) -> bool:
-    """Whether the names and the IDs agree, as far as both lines have them.
-
-    An ID that is only a row number then never joins two people.
-    """
-    if first.name and second.name and name_key(first.name) != name_key(second.name):
-        return False
-    ids = first.patient_id.casefold().lstrip("0"), second.patient_id.casefold().lstrip("0")
-    return not all(ids) or ids[0] == ids[1]

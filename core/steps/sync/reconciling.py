@@ -1,19 +1,22 @@
-"""Working out the diary that agrees with an export's rows, and the changes that lead to it."""
+"""The three-way merge: the last export, which `on_record` holds, the new one, and what was done here since.
 
-import datetime
-from collections.abc import Collection, Iterable
+It decides where each patient stands. `housing` then finds sessions for those who arrive.
+"""
+
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from core.clock import Dates, today
 from core.progress import checkpoint
 from core.steps.shape import Entry, entries_of
-from core.steps.sync.housing import housed
-from core.steps.sync.matching import match
+from core.steps.sync.days import Coverage
+from core.steps.sync.matching import Matcher, People, places_of
+from core.steps.sync.missing import ask_if_filtered
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import without_people
-from core.workspace.lines import NOT_IN_THE_EXPORT, Line, Unplaced, Whereabouts
-from core.workspace.listed import Listed, Listing
+from core.workspace.identity import name_key
+from core.workspace.lines import CANCELLED_HERE, NOT_IN_THE_EXPORT, TIME_TAKEN, Line, Whereabouts
+from core.workspace.listed import KEEP, Listed, Listing
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
@@ -28,155 +31,285 @@ class Change(NamedTuple):
 
 
 class Reconciliation:
-    """Compares an export's rows with the roster. Calling `diary` also fills `changes` and `notes`."""
+    """Compares an export with the roster. `missing` is the user's answer about those whom it lacks."""
 
-    def __init__(self, workspace: Workspace, listing: Listing, rows: list[Listed]) -> None:
-        self._workspace, self._listing, self._rows = workspace, listing, rows
-        everything = (*rows, *listing.empty_slots, *listing.cancelled)
-        self._dates = {row.date for row in everything if row.date}
-        self._clinicians = {row.clinician for row in everything}
-        self._entries = self._entries_within_reach()
-        self._matched = match([*rows, *listing.hidden], self._entries)
+    def __init__(self, workspace: Workspace, listing: Listing, coverage: Coverage, missing: str) -> None:
+        self._workspace, self.listing, self.coverage, self._missing = workspace, listing, coverage, missing
+        self._people = People(listing)
         self.changes: list[Change] = []
+        self.conflicts: list[str] = []
         self.notes: list[str] = []
+        self.arriving: list[Listed] = []  # rows that are new at their time, each with its line as it will be
+        self.in_place: list[tuple[Entry, Listed]] = []
+        self.vacated: list[Listed] = []  # rows whose patient has been moved or cancelled here
+        self.lengthened: set[str] = set()  # the ids of those who stay, and now take longer
+        self._staying: dict[Entry, Line] = {}
+        self._leaving: list[Entry] = []
+        self._noted: dict[
+            str, Line
+        ] = {}  # lines that stay as they are here, with what the export says of them
+        self._settled: set[str] = set()  # the ids of cancellations that the booking system has
+        self._cancelled = self._cancelled_here()
+        self._entries = [*self._booked_and_waiting(), *self._cancelled]
+        self._compare()
 
-    def _covers(self, entry: Entry) -> bool:
-        return entry.date in self._dates and entry.clinician in self._clinicians
+    def _cancelled_here(self) -> dict[Entry, None]:
+        diary = self._workspace.diary
+        waiting = {lost.line.id for lost in diary.needing_a_time}
+        return dict.fromkeys(
+            Entry(lost.line, lost.date, lost.clinician, lost.line.time)
+            for lost in diary.removed
+            if lost.line.id not in waiting
+            and (lost.reason == CANCELLED_HERE or lost.line.in_the_system or lost.line.on_record)
+        )
 
-    def _entries_within_reach(self) -> list[Entry]:
-        """The roster's lines that a row could be.
+    def _booked_and_waiting(self) -> Iterator[Entry]:
+        """Yields the roster's lines that a row could be."""
+        diary, span, rows = self._workspace.diary, self.coverage.span, self.listing.patients
+        if span is None:
+            return
+        ids = {row.line.id for row in rows}
+        with_places = {(row.date, row.clinician) for row in rows if not row.line.is_booking}
 
-        A patient on a date between the export's may have moved from it, but is never cancelled.
-        """
-        workspace, diary = self._workspace, self._workspace.diary
-        if not self._dates:
-            return []
-        span, ids = Dates(min(self._dates), max(self._dates)), {row.line.id for row in self._rows}
-        with_places = {(row.date, row.clinician) for row in self._rows if not row.line.is_booking}
-        entries = []
-        for date in sorted(self._dates | {session.date for session in diary.sessions}):
+        def is_in_reach(line: Line) -> bool:
+            return line.id in ids or any(
+                place and place.date in span for place in (line.on_record, line.sent_to)
+            )
+
+        for date in sorted(self.coverage.dates | {session.date for session in diary.sessions}):
             for session in diary.on(date):
                 checkpoint()
-                if date in span and session.clinician in self._clinicians:
-                    entries += entries_of(workspace, session, (date, session.clinician) in with_places)
-                elif any(booking.id in ids for booking in session.bookings):
-                    entries += [
-                        entry for entry in entries_of(workspace, session, False) if entry.line.id in ids
-                    ]
-        waiting = (lost for lost in diary.needing_a_time if lost.line.is_booking)
-        return entries + [Entry(lost.line, lost.date, lost.clinician, lost.line.time) for lost in waiting]
+                if date in span:
+                    yield from entries_of(self._workspace, session, (date, session.clinician) in with_places)
+                elif any(map(is_in_reach, session.bookings)):
+                    yield from (
+                        each for each in entries_of(self._workspace, session, False) if is_in_reach(each.line)
+                    )
+        for lost in diary.needing_a_time:
+            if lost.line.is_booking:
+                yield Entry(lost.line, lost.date, lost.clinician, lost.line.time)
 
-    def diary(self) -> Diary:
-        staying: dict[Entry, Line] = {}
-        arriving: dict[tuple[datetime.date | None, str], list[Listed]] = {}
-        leaving = self._missing()
-        for k, row in enumerate(self._rows):
-            entry = self._matched.get(k)
-            line = self._updated(entry.line, row) if entry else self._recorded(row.line, row)
-            if entry and entry.is_at(row):
-                staying[entry] = line
-                continue
-            name = line.shown_name or line.type
-            self.changes.append(Change(MOVED if entry else ADDED, name, entry, row))
-            arriving.setdefault((row.date, row.clinician), []).append(replace(row, line=line))
-            leaving += [entry] if entry else []
-        sessions = self._without(leaving, staying, arriving.keys())
-        diary = without_people(
-            self._workspace.diary, {entry.line.id for entry in leaving if not entry.session}
-        )
-        for (date, clinician), rows in arriving.items():
-            checkpoint()
-            assert date
-            there = [
-                diary.whole(sessions.get(session.id, session))
-                for session in _able_to_take_rows(diary, date, clinician)
-            ]
-            filled = housed(self._workspace, rows, there, self._listing.empty_slots)
-            sessions |= {session.id: session for session in filled}
-        return self._stored(diary, sessions.values(), leaving)
+    def _compare(self) -> None:
+        rows = self.listing.patients
+        matcher = Matcher(self._entries, self._cancelled, self._people, self.coverage)
+        matched = matcher.match([*rows, *self.listing.hidden])
+        for k, row in enumerate(rows):
+            if entry := matched.get(k):
+                self._found(entry, row)
+            else:
+                self._arrive(_recorded(row.line, row), row, None)
+        seen = set(matched.values())
+        self._not_found([entry for entry in self._entries if entry.line.is_booking and entry not in seen])
 
-    def _missing(self) -> list[Entry]:
-        """Those whom the export should have, and has not."""
-        seen = set(self._matched.values())
-        absent = [entry for entry in self._entries if entry not in seen and entry.line.is_booking]
-        gone = [entry for entry in absent if self._covers(entry) and (entry.session or entry.line.on_record)]
-        self.changes += [Change(GONE, entry.line.shown_name, entry, None) for entry in gone]
-        if between := sum(entry.date not in self._dates and entry.session is not None for entry in absent):
-            self.notes.append(
-                f"Left as they are, on dates for which the export has no rows: {between} of the patients."
+    def _found(self, entry: Entry, row: Listed) -> None:
+        line = self._updated(entry.line, row)
+        if entry.session and entry.is_at(row):
+            self.in_place.append((entry, row))
+            self._staying[entry] = _recorded(line, row) if row.line.time is not None else line
+            if (line.slot or 0) > (entry.line.slot or self._workspace.slot_of(entry.line)):
+                self.lengthened.add(line.id)
+        elif self._stays_as_it_is_here(entry, row):
+            self._hold(entry, line, row)
+        else:
+            self._leaving.append(entry)
+            moved = _recorded(line, row)
+            if self.listing.is_from_slotwise:  # the booking system has yet to hear of it
+                moved = replace(moved, on_record=line.on_record, passed_on=line.passed_on)
+            self._arrive(moved, row, entry)
+
+    def _stays_as_it_is_here(self, entry: Entry, row: Listed) -> bool:
+        """Whether a change made here outweighs the row, which has the patient somewhere else."""
+        if entry in self._cancelled:
+            return True
+        if not entry.session:
+            is_listed_for = next(
+                lost.reason for lost in self._workspace.diary.needing_a_time if lost.line is entry.line
             )
-        return gone
+            has_it_after_all = entry.is_at(row) and is_listed_for in (NOT_IN_THE_EXPORT, TIME_TAKEN)
+            return not has_it_after_all and (entry.is_at(row) or row.whereabouts in places_of(entry))
+        is_with_a_locum = (entry.date, entry.time) == (row.date, row.line.time) and (
+            (record := entry.line.last_exported) is None
+            or (record.date, record.time) != (entry.date, entry.time)
+        )
+        return _is_changed_here(entry) and not is_with_a_locum and not self.listing.is_from_slotwise
 
-    def _recorded(self, line: Line, row: Listed) -> Line:
-        """The line at the row's time, told and on record if it is a patient's."""
-        time = row.line.time
-        if time is None or row.date is None or not line.is_booking:
-            return replace(line.untimed(), time=time)
-        return replace(line, time=time, told=True, on_record=Whereabouts(row.date, row.clinician, time))
+    def _hold(self, entry: Entry, line: Line, row: Listed) -> None:
+        if self.listing.is_from_slotwise or not (there := row.whereabouts):
+            return
+        self._noted[line.id] = replace(line, on_record=there, passed_on=None)
+        self.vacated.append(row)
+        is_expected = any((place.date, place.time) == (there.date, there.time) for place in places_of(entry))
+        if entry.session and entry.whereabouts and not is_expected:
+            self.conflicts.append(
+                f"{line.shown_name} was given {entry.whereabouts.in_words} here, but the export has them on "
+                f"{there.in_words}. The time given here stands."
+            )
+
+    def _arrive(self, line: Line, row: Listed, before: Entry | None) -> None:
+        self.changes.append(Change(MOVED if before else ADDED, line.shown_name or line.type, before, row))
+        self.arriving.append(replace(row, line=line))
 
     def _updated(self, line: Line, row: Listed) -> Line:
         """The roster's line with what the row adds or changes."""
-        new = row.line
-        kept = {cell.heading: cell for cell in (*line.kept, *new.kept)}
-        line = replace(line, patient_id=line.patient_id or new.patient_id, kept=tuple(kept.values()))
-        if self._listing.has_types and new.type and new.type != line.type:
-            line = replace(line, type=new.type, minutes=new.minutes, sd=new.sd)
-        return self._recorded(line, row)
+        new, is_theirs = row.line, not self.listing.is_from_slotwise
+        if new.kept or (new.patient_id and not line.patient_id):
+            kept = {cell.heading: cell for cell in (*line.kept, *new.kept)}
+            line = replace(line, patient_id=line.patient_id or new.patient_id, kept=tuple(kept.values()))
+        if is_theirs and new.name and new.name != line.name and name_key(new.name) != name_key(line.name):
+            line = replace(line, name=new.name)
+        if self.listing.has_types and new.type and new.type != line.type:
+            return replace(line, type=new.type, minutes=new.minutes, sd=new.sd, slot=new.slot)
+        if is_theirs and new.slot and new.slot != line.slot:
+            is_resized = new.slot != self._workspace.slot_of(line) and (
+                new.type == line.type or not line.type
+            )
+            minutes = new.minutes if is_resized and (new.minutes or line.slot) else line.minutes
+            return replace(line, slot=new.slot, minutes=minutes if line.type else minutes or new.slot)
+        return line
 
-    def _without(
-        self, leaving: list[Entry], staying: dict[Entry, Line], arriving: Collection[object]
-    ) -> dict[str, DatedSession]:
-        """The sessions that change when those `leaving` are taken out and those `staying` are updated.
+    def _not_found(self, absent: list[Entry]) -> None:
+        matcher = Matcher(absent, (), self._people, self.coverage)
+        cancelled_rows = self._fresh_cancellations()
+        called_off = {
+            entry: cancelled_rows[k] for k, entry in matcher.match(cancelled_rows, only_in_place=True).items()
+        }
+        expected = [entry for entry in self._entries if self._is_expected(entry)]
+        lacking = set(absent) - called_off.keys()
+        missing = [entry for entry in expected if entry in lacking]
+        if not self._missing:
+            ask_if_filtered(missing, expected, (*self.listing.patients, *self.listing.cancelled))
+        for entry in absent:
+            row = called_off.get(entry)
+            if row is None and self._missing == KEEP:
+                continue
+            if entry.session and ((row and entry.is_at(row)) or self._is_expected(entry)):
+                self.changes.append(Change(GONE, entry.line.shown_name, entry, None))
+                self._leaving.append(entry)
+                self._settled.add(entry.line.id)
+            elif not self.listing.is_from_slotwise:
+                self._note_the_absence(entry)
+        self._note_those_left(absent, len(missing))
 
-        Slotwise's own export tells nothing new of the times in a session that does not change otherwise.
-        """
-        disturbed = {entry.session.id for entry in leaving if entry.session}
+    def _fresh_cancellations(self) -> list[Listed]:
+        """The cancelled rows, less those of an earlier booking whose time the patient has again."""
+        diary, earlier = self._workspace.diary, dict[Whereabouts | None, list[Line]]()
+        waiting = {lost.line.id for lost in diary.unplaced}
+        for lost in diary.removed:
+            if lost.line.id not in waiting:
+                place = Entry(lost.line, lost.date, lost.clinician, lost.line.time).whereabouts
+                earlier.setdefault(place, []).append(lost.line)
+        return [
+            row
+            for row in self.listing.cancelled
+            if not any(self._people.agree(line, row.line) for line in earlier.get(row.whereabouts, ()))
+        ]
+
+    def _is_expected(self, entry: Entry) -> bool:
+        """Whether the export should have this patient where they are."""
+        if not (entry.session and entry.line.last_exported) or _is_changed_here(entry):
+            return False
+        return self.coverage.covers(entry.date, entry.clinician) and self.coverage.has_site(
+            entry.session.site
+        )
+
+    def _note_the_absence(self, entry: Entry) -> None:
+        """For someone who was changed here: the system no longer has them wherever the export looked."""
+        line, reaches = entry.line, self.coverage.reaches
+        if entry.session and not (_is_changed_here(entry) and self.coverage.has_site(entry.session.site)):
+            return
+        record, sent = line.last_exported, line.passed_on
+        has_left = reaches(record)
+        if sent and (reaches(sent.where) or (sent.where is None and (has_left or record is None))):
+            sent = None
+        self._noted[line.id] = replace(line, on_record=None if has_left else record, passed_on=sent)
+        if entry in self._cancelled and not sent and (has_left if record else reaches(entry.whereabouts)):
+            self._settled.add(line.id)
+        if entry.session and entry.whereabouts and has_left and reaches(entry.whereabouts):
+            self.conflicts.append(
+                f"{line.shown_name} was moved to {entry.whereabouts.in_words} here, but the export no longer "
+                "has them. The time given here stands."
+            )
+
+    def _note_those_left(self, absent: list[Entry], missing: int) -> None:
+        coverage = self.coverage
+        if missing and self._missing == KEEP:
+            self.notes.append(f"Kept, though the export lacks them: {missing} of the patients.")
+        between = sum(
+            bool(entry.session and entry.line.on_record) and coverage.spans(entry.date, entry.clinician)
+            for entry in absent
+            if not coverage.covers(entry.date, entry.clinician)
+        )
+        if between:
+            self.notes.append(
+                f"Left as they are, on dates for which the export has no rows: {between} of the patients."
+            )
+
+    def diary(self) -> Diary:
+        """The diary with those who stay brought up to date, and those who leave taken out."""
+        diary = self._workspace.diary.with_sessions(self._changed_sessions())
+        diary = without_people(diary, {entry.line.id for entry in self._leaving if not entry.session})
+        if not self._noted and not self._settled:
+            return diary
+
+        def noted(line: Line) -> Line:
+            if line.id in self._settled:
+                return replace(line, on_record=None, passed_on=None)
+            known = self._noted.get(line.id, line)
+            is_the_same = (known.on_record, known.passed_on, known.slot) == (
+                line.on_record,
+                line.passed_on,
+                line.slot,
+            )
+            return (
+                line
+                if is_the_same
+                else replace(line, on_record=known.on_record, passed_on=known.passed_on, slot=known.slot)
+            )
+
+        diary = diary.with_each_booking(noted)
+        removed = (
+            replace(lost, reason=NOT_IN_THE_EXPORT) if lost.line.id in self._settled else lost
+            for lost in diary.removed
+        )
+        return replace(diary, removed=tuple(removed))
+
+    def _changed_sessions(self) -> Iterator[DatedSession]:
+        """Slotwise's own export tells nothing new of the times in a session that is otherwise unchanged."""
+        diary, is_own = self._workspace.diary, self.listing.is_from_slotwise
+        disturbed = {entry.session.id for entry in self._leaving if entry.session}
+        filling = {(row.date, row.clinician) for row in self.arriving}
         lists: dict[str, dict[int, Line | None]] = {}
+        for entry, line in self._staying.items():
+            assert entry.session
+            if is_own:
+                is_timed = entry.session.id in disturbed or (entry.date, entry.clinician) in filling
+                line = replace(line, on_record=entry.line.on_record, passed_on=entry.line.passed_on)
+                line = line if is_timed else replace(entry.line, kept=line.kept)
+            lists.setdefault(entry.session.id, {})[entry.position] = line
+        for entry in self._leaving:
+            if session := entry.session:
+                left = diary.place_left_by(entry.line, session) if session.pattern_id else None
+                lists.setdefault(session.id, {})[entry.position] = left
         sessions = {entry.session.id: entry.session for entry in self._entries if entry.session}
-        for entry, updated in staying.items():
-            if session := entry.session:
-                changes_anyway = session.id in disturbed or (session.date, session.clinician) in arriving
-                timed = updated.time is not None and (changes_anyway or not self._listing.is_from_slotwise)
-                lists.setdefault(session.id, {})[entry.position] = (
-                    updated if timed else replace(entry.line, kept=updated.kept)
-                )
-        for entry in leaving:
-            if session := entry.session:
-                lists.setdefault(session.id, {})[entry.position] = (
-                    entry.line.as_place() if session.pattern_id else None
-                )
-        changed = {}
         for key, lines in lists.items():
             kept = [new for k, old in enumerate(sessions[key].lines) if (new := lines.get(k, old))]
             if all(line.time is not None for line in kept):
                 kept.sort(key=lambda line: line.time or 0)
             if tuple(kept) != sessions[key].lines:
-                changed[key] = replace(sessions[key], lines=tuple(kept))
-        return changed
-
-    def _stored(self, diary: Diary, sessions: Iterable[DatedSession], leaving: list[Entry]) -> Diary:
-        """The diary with these sessions in it.
-
-        Someone booked only in Slotwise may not have been entered yet, so they are listed, not lost.
-        """
-        called_off = set(match(self._listing.cancelled, leaving).values())
-        gone = (change.before for change in self.changes if change.kind == GONE and change.before)
-        unentered = [
-            Unplaced(entry.line, entry.date, entry.clinician, NOT_IN_THE_EXPORT)
-            for entry in gone
-            if not entry.line.on_record and entry not in called_off and (entry.date or today()) >= today()
-        ]
-        diary = diary.with_sessions(sessions)
-        known = {entry.line.id for entry in leaving}  # the booking system needs no word of these
-        removed = tuple(
-            replace(lost, line=replace(lost.line, on_record=None)) if lost.line.id in known else lost
-            for lost in diary.removed
-        )
-        return replace(diary, unplaced=(*diary.unplaced, *unentered), removed=removed)
+                yield replace(sessions[key], lines=tuple(kept))
 
 
-def _able_to_take_rows(diary: Diary, date: datetime.date, clinician: str) -> list[DatedSession]:
-    """The clinician's sessions, those under their leave too: a new one would double them if it went."""
-    is_closed = bool(diary.absences.of("", date))
-    sessions = diary.on(date) if is_closed else diary.drawn_on(date)
-    return [session for session in sessions if session.clinician == clinician]
+def _is_changed_here(entry: Entry) -> bool:
+    """Whether the patient was booked or moved since the last export. One who has no time yet was not."""
+    record = entry.line.last_exported
+    return entry.whereabouts != record if record else entry.line.told
+
+
+def _recorded(line: Line, row: Listed) -> Line:
+    """The line at the row's time, told and on record if it is a patient's."""
+    time, where = row.line.time, row.whereabouts
+    if where is None or not line.is_booking:
+        return replace(line.untimed(), time=time)
+    if (line.time, line.told, line.on_record, line.passed_on) == (time, True, where, None):
+        return line
+    return replace(line, time=time, told=True, on_record=where, passed_on=None)

@@ -1,6 +1,7 @@
 """The workspace's sessions as day sheets, ready to hand to an exporter. What is not yet solved is solved."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from core.clock import Dates
 from core.errors import InputError, check_limit
@@ -27,7 +28,11 @@ def left_out(workspace: Workspace, dates: Dates) -> str:
 
 def day_sheet(workspace: Workspace, session: DatedSession, schedule: Schedule) -> DaySheet:
     patients = workspace.problem(session).patients
-    slots = [0.0 if line.minutes else workspace.visit_type(line.type).booked_for for line in session.lines]
+    patients = tuple(  # the solver takes a class as one visit
+        replace(workspace.patient(line, session), name=patient.name) if workspace.is_class(line) else patient
+        for line, patient in zip(session.lines, patients, strict=True)
+    )
+    slots = [0.0 if line.minutes and not line.slot else workspace.slot_of(line) for line in session.lines]
     appointments = (
         Appointment.of(session.lines[index], patients[index], session.start + time, wait, slots[index])
         for index, time, wait in zip(schedule.order, schedule.times, schedule.waits, strict=True)

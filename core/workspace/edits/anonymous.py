@@ -25,6 +25,8 @@ _REASONS = {
     lines.SESSION_DELETED,
     lines.NOT_IN_THE_EXPORT,
     lines.TIME_TAKEN,
+    lines.CANCELLED_HERE,
+    lines.UNDONE,
 }
 
 
@@ -36,6 +38,7 @@ def without_names(workspace: Workspace) -> Workspace:
 class _Copier:
     def __init__(self, workspace: Workspace) -> None:
         self._clinician, self._patient, self._room = map(_numbering, ("Clinician", "Patient", "Room"))
+        self._site = _numbering("Site")
         self._ids: dict[str, str] = defaultdict(new_id)
         for clinician in workspace.clinicians:
             self._clinician(clinician.name)
@@ -64,6 +67,8 @@ class _Copier:
             return self._clinician(text)
         if isinstance(holder, DatedSession) and name == "room":
             return self._room(text.casefold())
+        if name == "site":
+            return self._site(text.casefold())
         if name in ("id", "pattern_id", "open_id"):
             return self._id(text)
         if name == "reason":

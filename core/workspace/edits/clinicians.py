@@ -8,7 +8,7 @@ from core.errors import InputError
 from core.people import Clinician
 from core.roster.absence import Leave
 from core.roster.availability import Availability
-from core.workspace.lines import Unplaced, Whereabouts
+from core.workspace.lines import Line, PassedOn, Unplaced, Whereabouts
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
@@ -30,20 +30,20 @@ def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Wor
     def theirs(record: Theirs) -> Theirs:
         return replace(record, clinician=renamed[record.clinician]) if record.clinician in renamed else record
 
-    def with_new_names(session: DatedSession) -> DatedSession:
-        if not any(
-            booking.on_record and booking.on_record.clinician in renamed for booking in session.bookings
-        ):
-            return theirs(session)
-        lines = (replace(line, on_record=line.on_record and theirs(line.on_record)) for line in session.lines)
-        return theirs(replace(session, lines=tuple(lines)))
+    def with_new_names(line: Line) -> Line:
+        record, sent = line.on_record, line.sent_to
+        if record and record.clinician in renamed:
+            line = replace(line, on_record=theirs(record))
+        return replace(line, passed_on=PassedOn(theirs(sent))) if sent and sent.clinician in renamed else line
 
     if renamed or set(old) - set(new):
         leave = tuple(spell for spell in map(theirs, diary.absences.leave) if spell.clinician in ("", *new))
+        diary = diary.with_each_booking(with_new_names)
         diary = replace(
-            diary.with_each_session(with_new_names),
+            diary.with_each_session(theirs),
             absences=replace(diary.absences, leave=leave),
             unplaced=tuple(map(theirs, diary.unplaced)),
+            removed=tuple(map(theirs, diary.removed)),
         )
     hours = tuple(
         offered for offered in map(theirs, workspace.draft.availability) if offered.clinician in new

@@ -38,14 +38,44 @@ def adopt_listed(workspace: Workspace, rows: Sequence[Listed]) -> tuple[Workspac
     A new type of which only the slot is known is taken to fill it.
     """
     known = {kind.name.casefold() for kind in workspace.visit_types}
+    new = (
+        (name, min(slot, 720)) for name, slot in _usual_slots(rows).values() if name.casefold() not in known
+    )
+    added = tuple(VisitType(name, slot, TYPICAL_SPREAD * slot, slot=slot) for name, slot in new)
+    workspace = replace(workspace, visit_types=(*workspace.visit_types, *added))
+    return adopt_types(workspace, with_own_lengths(workspace.visit_types, rows))
+
+
+def with_own_lengths(types: Sequence[VisitType], rows: Sequence[Listed]) -> list[Line]:
+    """The rows' lines. A visit that is booked for longer or shorter than its type is scaled to match.
+
+    If the whole list gives a type a somewhat different slot, that is only the clinic's habit.
+    """
+    kinds, usual = {kind.name.casefold(): kind for kind in types}, _usual_slots(rows)
+
+    def own(row: Listed) -> Line:
+        kind = kinds.get(row.line.type.casefold())
+        if not (kind and row.slot and kind.booked_for) or row.line.minutes is not None:
+            return row.line
+        habit = usual[kind.name.casefold()][1]
+        if row.slot == kind.booked_for or not 0.5 < habit / kind.booked_for < 2:
+            habit = kind.booked_for
+        return (
+            row.line
+            if row.slot == habit
+            else replace(row.line, minutes=min(kind.mean * row.slot / habit, 720))
+        )
+
+    return list(map(own, rows))
+
+
+def _usual_slots(rows: Sequence[Listed]) -> dict[str, tuple[str, float]]:
+    """Each type's name and commonest slot, by its name in lower case."""
     slots: dict[str, tuple[str, list[float]]] = {}
     for row in rows:
-        if row.slot and row.line.minutes is None and row.line.type.casefold() not in known:
-            slots.setdefault(row.line.type.casefold(), (row.line.type, []))[1].append(min(row.slot, 720))
-    usual = ((name, statistics.mode(lengths)) for name, lengths in slots.values())
-    added = tuple(VisitType(name, slot, TYPICAL_SPREAD * slot, slot=slot) for name, slot in usual)
-    workspace = replace(workspace, visit_types=(*workspace.visit_types, *added))
-    return adopt_types(workspace, [row.line for row in rows])
+        if row.slot and row.line.type and row.line.minutes is None:
+            slots.setdefault(row.line.type.casefold(), (row.line.type, []))[1].append(row.slot)
+    return {key: (name, min(statistics.multimode(lengths))) for key, (name, lengths) in slots.items()}
 
 
 def _repeats(own: float | None, usual: float) -> bool:

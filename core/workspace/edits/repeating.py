@@ -16,7 +16,7 @@ from core.workspace.lines import Line, new_id
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 
-_FOLLOWED = "clinician", "room", "locked", "slot", "current", "reorder", "wait_limit", "extras"
+_FOLLOWED = "clinician", "site", "room", "locked", "slot", "current", "reorder", "wait_limit", "extras"
 
 
 class Changed(NamedTuple):
@@ -42,7 +42,8 @@ def differs_from_pattern(diary: Diary, session: DatedSession) -> bool:
     extras = stored.extras
     if stored.bookings and set(extras.held) < set(usual.extras.held):  # a held slot was given to a caller
         extras = replace(extras, held=usual.extras.held)
-    plain = replace(stored, id=usual.id, despite_closure=False, morning_lines=None)
+    plain = replace(stored, id=usual.id, despite_closure=False, morning_lines=None, blocked=())
+    plain = plain if usual.site else replace(plain, site="")  # which an import has only named
     return replace(plain, lines=places, extras=extras, current=current) != usual
 
 
@@ -51,6 +52,7 @@ def back_to_pattern(diary: Diary, session: DatedSession) -> Changed:
     pattern, stored = diary.pattern_of(session), diary.stored[session.id]
     assert pattern and stored.pattern_date
     usual = replace(pattern.on(stored.pattern_date), id=stored.id, despite_closure=stored.despite_closure)
+    usual = replace(usual, blocked=stored.blocked if stored.date == usual.date else ())
     if stored.bookings:
         listed = with_free_places(stored.moved(usual.date, usual.start), usual.mix).lines
         usual = replace(usual, lines=listed)
@@ -114,7 +116,7 @@ def set_repeat(diary: Diary, session: DatedSession, repeat: Repeat | None) -> Ch
         return change_from_now_on(diary, session, replace(repeat, last=pattern.repeat.last))
     new = PatternSession(session.emptied(), replace(repeat, first=session.date))
     own = [replace(session, pattern_id=new.id, pattern_date=session.date)]
-    needed = session.bookings or session.despite_closure
+    needed = session.bookings or session.despite_closure or session.blocked
     diary = diary.with_pattern([new]).with_sessions(own if needed else [], gone=[session.id])
     return Changed(diary, diary.standing_for(new, session.date))
 
@@ -185,8 +187,9 @@ def _describing(repeat: Repeat, date: datetime.date) -> Repeat:
 def _places(session: DatedSession, usual: DatedSession) -> tuple[Line, ...]:
     """The session's template. Patients who took other places or were squeezed in do not change it."""
     free = Counter(line.type for line in session.lines if not line.is_booking)
-    only_booked = free <= usual.mix and len(session.lines) >= len(usual.lines)
-    return usual.lines if session.bookings and only_booked else session.emptied().lines
+    is_imported = session.blocked or any(line.slot for line in session.lines)  # which may have taken places
+    only_booked = session.bookings and free <= usual.mix and len(session.lines) >= len(usual.lines)
+    return usual.lines if only_booked or (is_imported and free <= usual.mix) else session.emptied().lines
 
 
 def _following(

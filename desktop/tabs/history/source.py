@@ -11,6 +11,7 @@ from PySide6.QtCore import Signal
 from core.files.imports.layout import Layout, layout_of
 from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import ImportedLog, interpret
+from desktop.importing.kinds import PATIENTS, VISITS
 from desktop.importing.preview import Outcome, previewed
 from desktop.importing.source import Source, remember, remembered
 from desktop.widgets import dialogs
@@ -28,9 +29,7 @@ class Reading:
 
     def log(self) -> ImportedLog:
         with self._lock:
-            self._log = self._log or interpret(
-                layout_of(self.source.table(self.choices.encoding), self.choices)
-            )
+            self._log = self._log or interpret(layout_of(self.source.table(self.choices), self.choices))
             return self._log
 
 
@@ -75,7 +74,7 @@ class LogSource(Card):
         """An export that was imported elsewhere takes the place of the invented log, once."""
         if isinstance(source, Source) and source is not self._offered and self.is_example:
             self._offered = source
-            self._use(Reading(source, remembered(source.table(), for_list=True)))
+            self._use(Reading(source, remembered(source.table(), PATIENTS)))
 
     def choose(self) -> None:
         if path := dialogs.pick_file(self, "Open a visit log", dialogs.TABLES):
@@ -85,7 +84,7 @@ class LogSource(Card):
         self._preview(Source.of(path))
 
     def _preview(self, source: Source) -> None:
-        if outcome := previewed(self, source, _outcome, for_list=False):
+        if outcome := previewed(self, source, _outcome, VISITS):
             self._use(Reading(source, outcome.result.layout.settings, outcome.result))
 
     def _use_the_example(self) -> None:
@@ -94,7 +93,7 @@ class LogSource(Card):
     def _set_flag(self, name: str, on: bool, gesture: object) -> None:
         changes: dict = {name: on}
         source, choices = self.reading.source, replace(self.reading.choices, **changes)
-        remember(source.table(choices.encoding), False, choices)
+        remember(source.table(choices), VISITS, choices)
         self._use(Reading(source, choices))
 
     def _use(self, reading: Reading) -> None:

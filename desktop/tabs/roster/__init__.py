@@ -35,7 +35,12 @@ class RosterTab(Tab):
         usual = Stack(
             unplaced, selected, drafting, self.leave, self.demand, clinicians_card(document), spacing=8
         )
-        cards = [self.caller, usual, visit_types_card(document), PrioritiesCard(document, folded=True)]
+        cards = [
+            self.caller,
+            usual,
+            visit_types_card(document, with_seats=True),
+            PrioritiesCard(document, folded=True),
+        ]
         pages = WeekPage, FindPage, DraftPage, TroublePage, MonthsPage
         super().__init__(document, cards, pages, Desk(self.edits, self.caller))
         self.show_with([WeekPage], selected, self.demand.spreading)

@@ -49,12 +49,13 @@ class Block:
         session = self.session
         when = f"{words.short_date(session.date)}, {words.hours(session.start, session.end)}"
         lines = [
-            ", ".join(filter(None, [session.clinician, when, session.room])),
+            ", ".join(filter(None, [session.clinician, when, session.place])),
             f"Repeats {repeat.in_words(session.pattern_date or session.date)}"
             if repeat
             else "This date only",
             f"{len(session.bookings)} of {words.count(len(session.lines), 'place')} booked",
         ]
+        lines += [f"Blocked {words.hours(*block.hours)} {block.note}".strip() for block in session.blocked]
         if self.plan:
             lines.append(
                 f"When full: average wait {words.minutes(words.figure(self.plan, 'mean_wait'))}; runs "

@@ -2,7 +2,6 @@
 
 import math
 import re
-from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
@@ -96,7 +95,7 @@ class CallerCard(Card):
         )
         kind = workspace.visit_type(wants["type"]).name
         if kind != booking.type and (booking.type or not self.moving):
-            booking = replace(booking, type=kind, minutes=None, sd=None)
+            booking = booking.as_type(kind)
         weekdays = frozenset(day for day, box in enumerate(self._days) if box.isChecked())
         clinician = (
             wants["clinician"]

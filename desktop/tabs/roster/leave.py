@@ -5,11 +5,9 @@ from dataclasses import replace
 from operator import attrgetter, itemgetter
 from pathlib import Path
 
-from core.errors import Ambiguous
-from core.files.imports.leave import read_leave
 from core.roster import public_holidays
 from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY, Leave
-from desktop.widgets import dialogs, words
+from desktop.widgets import dialogs
 from desktop.widgets.basics import Card, button
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
@@ -20,7 +18,6 @@ from desktop.widgets.shared_inputs import clinician_choice
 
 _PARTS = Choice([(WHOLE_DAY, "All day"), (MORNING, "Morning"), (AFTERNOON, "Afternoon")])
 _DATE = Date(weekday=False)
-_ORDERS = {"Day first": "dmy", "Month first": "mdy"}
 
 
 class LeaveCard(Card):
@@ -64,26 +61,17 @@ class LeaveCard(Card):
         super().__init__("Leave and holidays", grid, form)
 
     def open_table(self, path: Path) -> None:
-        names = [each.name for each in self._document.workspace.clinicians]
-        try:
-            table = read_leave(path, names)
-        except Ambiguous as question:
-            if (answer := dialogs.choose(self, str(question), [*_ORDERS, "Cancel"])) == "Cancel":
-                return
-            table = read_leave(path, names, _ORDERS[answer])
-        leave = tuple(dict.fromkeys((*self.grid.records, *table.leave)))
-        added = len(leave) - len(set(self.grid.records))
-        self._store(leave, "Add leave")
-        news = " ".join([f"Added {words.count(added, 'spell')} of leave.", *table.notes])
-        (dialogs.tell if table.notes else dialogs.mention)(self, news)
+        from desktop.importing.staff import import_leave
+
+        import_leave(self, self._document, path)
 
     def _choose(self) -> None:
         if path := dialogs.pick_file(self, "Open a table of leave", dialogs.TABLES):
             self.open_table(path)
 
-    def _store(self, leave: tuple[Leave, ...], label: str = "Edit leave") -> None:
+    def _store(self, leave: tuple[Leave, ...]) -> None:
         absences = self._document.workspace.diary.absences
-        self._document.set_value(label, "diary.absences", absences.with_leave(leave))
+        self._document.set_value("Edit leave", "diary.absences", absences.with_leave(leave))
 
     def _new_leave(self) -> Leave:
         workspace = self._document.workspace

@@ -7,6 +7,7 @@ from typing import Any
 
 from core.roster.repeat import LONGEST_CYCLE, Repeat, places_in_month
 from core.workspace.sessions import DatedSession
+from core.workspace.workspace import Workspace
 from desktop.tabs.roster.edits import SessionEdits
 from desktop.widgets.basics import Card, Label, Stack
 from desktop.widgets.document import Document
@@ -26,6 +27,8 @@ class SelectedCard(Card):
         starts = Derived(lambda: self._session.start, self._move_start)
         form.add("Starts", starts, CLOCK, "Moves the whole session, with its times and breaks")
         form.add("Ends", self._field("end"), CLOCK, "Work after this time counts as overtime")
+        tip = "Where it is held, if the clinic has several sites"
+        form.add("Site", self._field("site"), TEXT, tip, blank="none", when=_has_sites)
         form.add(
             "Room", self._field("room"), TEXT, "Two sessions in one room at once are flagged", blank="none"
         )
@@ -89,3 +92,7 @@ class SelectedCard(Card):
         selected = self._edits.selected is not None
         self._nothing.setVisible(not selected)
         self._details.setVisible(selected)
+
+
+def _has_sites(workspace: Workspace) -> bool:
+    return any(session.site for session in workspace.sessions_of_the_week)

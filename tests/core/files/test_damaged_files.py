@@ -8,7 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core import InputError, plan_session
-from core.files.imports.availability import pasted_availability
 from core.files.imports.day_list import list_of
 from core.files.imports.layout import layout_of, parse_export
 from core.files.imports.settings import ImportSettings
@@ -23,6 +22,7 @@ from core.steps.sync import import_listing
 from core.workspace.edits.day_list import with_day_list
 from core.workspace.workspace import Workspace
 from resources import EXAMPLE_LOG
+from tests.core.files.imports.test_availability import pasted
 from tests.core.files.session_file.test_session_file import VERSION_1, leaves
 from tests.core.steps.draft.drafts import TYPES, to_draft
 from tests.strategies import damaged
@@ -105,7 +105,7 @@ def test_exports_of_other_systems(data, path):
 @given(damaged((FIXTURES / "availability.csv").read_bytes()))
 def test_tables_of_availability(content):
     types, workspace = [each.name for each in TYPES], to_draft((), [Clinician("Doctor")], (9, 3, 1))
-    if table := result_or_clear_error(lambda: pasted_availability(content.decode(errors="replace"), types)):
+    if table := result_or_clear_error(lambda: pasted(content.decode(errors="replace"), types)):
         drafting = result_or_clear_error(
             lambda: with_availability(workspace, table.offered, table.clinicians)
         )

@@ -26,7 +26,10 @@ WEEK = [
 
 
 def counts(**changes):
-    return dict.fromkeys(("added", "moved", "cancelled", "unchanged", "left_out"), 0) | changes
+    return (
+        dict.fromkeys(("added", "moved", "cancelled", "unchanged", "left_out", "to_enter", "conflicts"), 0)
+        | changes
+    )
 
 
 @pytest.fixture
@@ -84,11 +87,12 @@ def test_sample_lists(slotwise, exported, tmp_path, name):
         ] == ["Eli Marsh", "Gus Pell"]
         return
     plan = slotwise("plan --mean 15 --json", EXPORTS / name)
-    assert exported("name") == plan["patients"] == expected["patients"]
+    places = ["Free place 5", "Free place 6"] if name == "day_empty_slots.csv" else []
+    assert plan["patients"] == expected["patients"] and exported("name") == expected["patients"] + places
     assert set(exported("date")) == {"2026-03-17"} and (plan["as_booked"] is not None) == (
         "booked" in expected
     )
-    assert exported("time") == expected.get("booked") or "booked" not in expected
+    assert exported("time")[: len(plan["patients"])] == expected.get("booked") or "booked" not in expected
 
 
 def test_as_booked_is_the_lists_own_times_with_the_types_lengths(slotwise):
@@ -138,7 +142,9 @@ def test_slotwises_own_export_changes_nothing_and_rebuilds_the_week(slotwise, tm
     rows = slotwise("export --timezone Asia/Tokyo --json", file, out := tmp_path / f"week.{ending}")[
         "appointments"
     ]
-    assert slotwise("import --json", out, file) == counts(unchanged=rows) and file.read_bytes() == data
+    booked_here = sum(len(session.bookings) for session in load_workspace(file).diary.sessions)
+    assert slotwise("import --json", out, file) == counts(unchanged=rows, to_enter=booked_here)
+    assert file.read_bytes() == data
     assert slotwise("import --json", out, new := tmp_path / "new.slotwise") == counts(added=rows)
     assert slotwise("import --json", out, new) == counts(unchanged=rows)
 
@@ -150,17 +156,14 @@ def test_rows_take_the_patterns_places_and_meet_breaks_leave_and_patients_booked
         "2027-03-02,10:35,Dr Ash,Omar Tarn,2,Follow-up,15,Booked,",
         "2027-03-10,09:00,Dr Rowan,Bea Lorne,3,New,30,Booked,",
     ]
-    assert bring(rows) == counts(added=3, cancelled=14)
+    assert bring(rows) == counts(added=3, to_enter=15)
     workspace = load_workspace(file)
     (tuesday,) = workspace.diary.on(on(1))
     assert (len(tuesday.lines), len(tuesday.bookings), tuesday.breaks) == (13, 1, [])
     plan = plan_session(workspace.problem(tuesday))
     assert plan.mean_wait < 10 and plan.overtime < 10
-    assert Counter(each.reason for each in workspace.diary.needing_a_time) == {
-        "Not in the export": 14,
-        "Course": 1,
-    }
-    assert bring(rows) == counts(unchanged=3)
+    assert Counter(each.reason for each in workspace.diary.needing_a_time) == {"Course": 1}
+    assert bring(rows) == counts(unchanged=3, to_enter=15)
 
 
 def test_doubts_are_named_and_nothing_is_written(bring, tmp_path):

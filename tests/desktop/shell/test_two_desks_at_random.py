@@ -1,8 +1,12 @@
-"""Two desks work on one file. A ledger of what each patient was told is checked against the file's JSON."""
+"""Two desks work on one file, with or without a booking system to keep in step with.
+
+A ledger of what each patient was told is checked against the file's JSON.
+"""
 
 import contextlib
 import datetime
 import json
+import os
 import random
 from collections import Counter
 from dataclasses import replace
@@ -16,6 +20,7 @@ from core.files.session_file import encode
 from core.people import Clinician, VisitType
 from core.roster.absence import PARTS, Leave
 from core.steps.fill import Wish, book, cancel, find_offers, search
+from core.steps.sync import amendments, as_passed_on, import_listing
 from core.workspace.edits import dated, repeating
 from core.workspace.edits.visit_types import set_visit_types
 from core.workspace.lines import Line
@@ -23,9 +28,12 @@ from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from desktop.shell.file_actions import FileActions
 from desktop.widgets.document import Document
+from tests.core.steps.sync.desk import listing
+from tests.desktop.shell.booking_system import SLOTS, BookingSystem, overlap
 from tests.support import clinic, on
 
-WAITING, ANY_TIME = "needs a new time", "not told a time"
+WAITING, ANY_TIME, UNSURE = "needs a new time", "not told a time", "undone or redone"
+SYSTEMS_ACTIONS = ["takes_a_change"] * 5 + ["books"] * 3 + ["moves", "cancels", "blocks"]
 PLACES = Line(type="Short"), Line(type="Long"), Line(type="Short"), Line(type="Long")
 CLINIC = clinic(
     pattern=[
@@ -50,6 +58,10 @@ def in_the_file(data):
     return dict(found)
 
 
+def as_told(where):
+    return where and (str(where.date), where.clinician, where.time)
+
+
 class Desk:
     """It hears of the other desk only when it writes or is told to look, so it often acts on old news."""
 
@@ -72,6 +84,7 @@ class Desk:
             self.done[steps:] = [(patient, as_seen, told)]
         if patient:
             office.told[patient] = told
+            office.note_a_change(patient, told)
 
     def book(self, booking=None):
         booking = booking or Line(
@@ -79,7 +92,9 @@ class Desk:
         )
         if offers := find_offers(self.workspace, Wish(booking, last=clock.today() + datetime.timedelta(9))):
             offer = self.pick([offers[0], *offers])
-            if not offer.shared_with:  # the page asks first
+            if not offer.shared_with and not (
+                self.office.system and offer.option.kind == "squeeze"
+            ):  # asked first
                 told = str(offer.session.date), offer.session.clinician, offer.time
                 self.edit(book(self.workspace, booking, offer), booking.name, told)
 
@@ -158,6 +173,7 @@ class Desk:
         if not patient:
             return
         now = in_the_file(office.path.read_bytes()).get(patient)
+        office.note_a_change(patient, UNSURE)
         is_undisturbed = office.told.get(patient) == start == as_seen and not office.changes_the_roster
         if office.prompts.shown[words:] or not is_undisturbed:
             assert now or not (end and office.told.get(patient)), "an undo dropped someone"
@@ -174,6 +190,31 @@ class Desk:
     def reopen(self):
         self.files.open(self.office.path)
 
+    def passes_changes_on(self):
+        """Some lists are marked as entered, and some only printed."""
+        self.look()
+        changes = amendments(self.workspace)
+        self.office.system.in_tray += [
+            (line.name, line.type, line.slot or SLOTS[line.type], as_told(after))
+            for line, _, after in changes
+        ]
+        if self.pick([True, False]):
+            self._edit_and_save(as_passed_on(self.workspace, changes))
+
+    def imports(self):
+        office, listed = self.office, listing(self.office.system.export(), missing="cancel")
+        self.save()
+        imported = import_listing(self.workspace, listed, listed.layout.settings)
+        self._edit_and_save(imported.workspace)
+        office.check_the_import(imported)
+        office.check_the_offers(self.workspace)
+        assert import_listing(self.workspace, listed, listed.layout.settings).workspace == self.workspace
+
+    def _edit_and_save(self, workspace):
+        self.document.edit("Edit", workspace)
+        self.save()
+        self.document.history.clear()
+
     def close(self):
         self.files.sharing.close()
         self.files.autosave.close()
@@ -181,9 +222,11 @@ class Desk:
 
 
 class Office:
-    def __init__(self, path, seed, prompts, changes_the_roster):
+    def __init__(self, path, seed, prompts, changes_the_roster, has_a_system=False):
         self.path, self.random, self.prompts = path, random.Random(seed), prompts
         self.changes_the_roster, self.told, self.numbers = changes_the_roster, {}, iter(range(1, 10_000))
+        self.system = BookingSystem(self.random) if has_a_system else None
+        self.exported, self.unconfirmed, self.seen = {}, {}, Counter()
         path.write_bytes(encode(CLINIC))
         prompts.guess = lambda buttons: (
             self.random.choice(buttons[:2]) if "Don't save" in buttons else buttons[0]
@@ -206,6 +249,67 @@ class Office:
             == 1
         )
 
+    def note_a_change(self, name, told):
+        self.unconfirmed[name] = told
+        if told and told == self.exported.get(name):  # they are back where the booking system had them
+            del self.unconfirmed[name]
+
+    def check_the_import(self, imported):
+        """The roster is the export plus the changes to enter, and those are just the ones not yet confirmed."""
+        found, today = in_the_file(self.path.read_bytes()), str(clock.today())
+        exported = {name: at for name, at in self.system.booked.items() if at[0] >= today}
+        changed = exported | {line.name: as_told(after) for line, _, after in imported.to_enter}
+        placed = {name: at for name, at in found.items() if at != WAITING and at[0] >= today}
+        assert placed == {name: at for name, at in changed.items() if at}
+        for name in {*found, *exported, *self.told}:
+            now, there, was = found.get(name), exported.get(name), self.told.get(name)
+            here = self.unconfirmed.get(name, there)
+            if (
+                here == UNSURE
+                or was == WAITING
+                or any(isinstance(at, tuple) and at[0] < today for at in (was, self.exported.get(name)))
+            ):
+                self.unconfirmed[name] = UNSURE
+            elif now == WAITING:
+                assert here != there and any(
+                    conflict.startswith(f"{name} ") for conflict in imported.conflicts
+                )
+                self.seen["lost their time"] += 1
+            elif here is None and now:  # cancelled here, and given another time there
+                assert now == there != self.exported.get(name)
+                here = there
+            else:
+                assert now == here, name
+                self.seen[
+                    "in force" if here != there else "confirmed" if name in self.unconfirmed else ""
+                ] += 1
+            if here == there:
+                self.unconfirmed.pop(name, None)
+        self.told, self.exported = found, exported
+
+    def check_the_offers(self, workspace):
+        lengths = {
+            line.name: line.slot or SLOTS[line.type]
+            for each in workspace.diary.sessions
+            for line in each.bookings
+        }
+        lengths |= {name: self.system.details[name][1] for name in self.exported}
+        taken = [
+            (at, lengths[name])
+            for name, at in self.told.items()
+            if at != WAITING and at[:2] in {where[:2] for where in self.exported.values()}
+        ]
+        for kind, minutes in SLOTS.items():
+            wish = Wish(
+                Line("Caller", kind),
+                last=clock.today() + datetime.timedelta(9),
+                not_before=self.random.choice([0, 570, 720]),
+            )
+            for offer in find_offers(workspace, wish):
+                others = self.system.blocked + ([] if offer.option.kind == "squeeze" else taken)
+                assert not any(overlap(as_told(offer.whereabouts), minutes, *other) for other in others)
+                self.seen["offers"] += 1
+
 
 def work(office, set_clock, steps):
     """Returns how often each action was done, and how often one was refused."""
@@ -213,11 +317,19 @@ def work(office, set_clock, steps):
     actions = ["book"] * 6 + ["move", "cancel", "undo", "save"] * 2
     actions += ["add_leave", "remove_leave", "redo", "look", "reopen", "type_a_name"]
     actions += ["change_the_roster"] * 4 + ["rename_a_type"] if office.changes_the_roster else []
+    if office.system:
+        actions.remove("type_a_name")  # whose time nobody could enter
+        actions = [action for action in actions if "leave" not in action] + [
+            "imports",
+            "passes_changes_on",
+        ] * 3
     with contextlib.closing(desks[0]), contextlib.closing(desks[1]):
         for _ in range(steps):
             moment += datetime.timedelta(minutes=office.random.choice([0, 1, 1, 20, 300]))
             set_clock(moment.isoformat())
             action = office.random.choice(actions)
+            if office.system:
+                getattr(office.system, office.random.choice(SYSTEMS_ACTIONS))()
             try:
                 getattr(office.random.choice(desks), action)()
                 counts[action] += 1
@@ -242,3 +354,17 @@ def test_every_confirmed_booking_is_in_the_file_once_at_its_time(
             Office(tmp_path / f"{seed}.slotwise", seed, prompts, changes_the_roster), set_clock, 60
         )
     assert counts["book"] > 100 and counts["refused"] > 10  # the desks did get in each other's way
+
+
+def test_after_every_import_the_roster_is_the_export_plus_the_changes_to_enter(
+    qapp, prompts, tmp_path, set_clock
+):
+    seen = Counter()
+    for seed in range(int(os.environ.get("S0", 0)), int(os.environ.get("S1", 14))):
+        set_clock("2027-02-28 09:00")
+        print("SEED", seed)
+        office = Office(tmp_path / f"{seed}.slotwise", seed, prompts, False, has_a_system=True)
+        work(office, set_clock, 70)
+        seen += office.seen
+    print(seen)
+    assert min(seen["in force"], seen["confirmed"], seen["lost their time"], seen["offers"]) > 10

@@ -54,7 +54,7 @@ def test_an_alternating_pattern_leave_undo_reopening_and_a_range_across_the_cloc
     again = launch()
     again.window.open_path(path)
     assert again.workspace == app.workspace and again.workspace.session.bookings[0].id == ada.id
-    monkeypatch.setattr(calendar_file, "_zone", lambda _: zoneinfo.ZoneInfo("Europe/London"))
+    monkeypatch.setattr(calendar_file, "zone_named", lambda _: zoneinfo.ZoneInfo("Europe/London"))
     for name in ("range.ics", "range.csv"):
         again.prompts.answers = ["Include names"]
         choose_dates(again, "2027-03-23", "29/3/2027")

@@ -2,7 +2,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from core.steps.fill import search
-from tests.desktop.driver import CTRL
+from tests.desktop.driver import CTRL, press
 from tests.support import on
 
 Key = Qt.Key
@@ -46,16 +46,18 @@ def test_a_caller_is_booked_moved_and_cancelled_from_the_keyboard(app):
 
 def test_those_who_lost_their_session_are_rebooked_from_the_list(app, tmp_path):
     app.go("Roster")
-    app.menu("The week…", tmp_path / "week.csv")
+    app.prompts.steps = [press("Mark as entered")]
+    app.menu("Changes to enter…")
     app.grid("Leave").add_row()
     first = app.workspace.diary.needing_a_time[0].line
     app.click("Find a time")
     app.settle()
     app.keys(Key.Key_Return)
     assert len(app.workspace.diary.needing_a_time) == 13 and app.workspace.session.bookings[0].id == first.id
-    app.menu("The changes to enter…", path := tmp_path / "changes.csv")
+    app.prompts.steps = [press("Export…")]
+    app.menu("Changes to enter…", path := tmp_path / "changes.csv")
     kinds = [line.split(",")[0] for line in path.read_text(encoding="utf-8-sig").splitlines()[1:]]
-    assert kinds == ["moved"] + ["cancelled"] * 13
+    assert kinds == ["cancelled"] * 13 + ["moved"]
     app.document.set_value("", "diary.absences.leave", ())
     assert len(app.workspace.diary.on(on(0))[0].bookings) == 13 and where(app, first.name) == [
         (on(0), first.type, True)

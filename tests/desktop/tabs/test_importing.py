@@ -73,7 +73,7 @@ def test_from_an_empty_file_and_one_export_to_next_weeks_csv_without_typing(app,
     assert sum(not each.told for each in app.workspace.session.bookings) == len(worst.remedy.moves)
 
     app.window.open_path(path)
-    assert f"{len(worst.remedy.moves)} moved" in app.prompts.shown[-1]
+    assert f"{len(worst.remedy.moves)} changes made here still to enter" in app.prompts.shown[-1]
     app.document.history.setIndex(0)
     assert app.workspace == before
 

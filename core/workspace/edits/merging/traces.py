@@ -9,7 +9,7 @@ from dataclasses import replace
 from core.clock import FIRST_DATE, today
 from core.workspace.diary import Diary
 from core.workspace.edits.merging.spots import Spot, differing_sessions, spots_in
-from core.workspace.lines import Unplaced
+from core.workspace.lines import UNDONE, Unplaced
 
 
 def vanished(before: Diary, after: Diary) -> list[Spot]:
@@ -28,9 +28,12 @@ def _taken_out(before: Diary, after: Diary) -> list[Spot]:
 
 
 def with_traces(before: Diary, after: Diary) -> Diary:
-    """`after`, with those whom an undo or a merge has taken out since `before` in its `removed`."""
+    """`after`, with those whom an undo or a merge has taken out since `before` in its `removed`.
+
+    To undo an import cancels nobody in the booking system, so they are no longer on record.
+    """
     traces = [
-        Unplaced(line, within.date, within.clinician, "Cancelled")
+        Unplaced(replace(line, on_record=None), within.date, within.clinician, UNDONE)
         for line, within in _taken_out(before, after)
     ]
     return replace(after, removed=(*after.removed, *traces)) if traces else after

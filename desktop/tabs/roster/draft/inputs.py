@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from operator import attrgetter
+from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtGui import QGuiApplication
@@ -10,15 +11,12 @@ from PySide6.QtGui import QGuiApplication
 from core.clock import DAY_NAMES
 from core.errors import InputError
 from core.files.imports.availability import (
-    AvailabilityTable,
-    pasted_availability,
-    read_availability,
     read_types,
 )
 from core.roster.availability import ANY, PREFERRED, UNWANTED, Availability
-from core.steps.draft import availability_of, with_availability
+from core.steps.draft import availability_of
 from core.workspace.workspace import Workspace
-from desktop.widgets import dialogs, words
+from desktop.widgets import dialogs
 from desktop.widgets.basics import Card, button
 from desktop.widgets.document import Document
 from desktop.widgets.document_grid import DocumentGrid
@@ -69,18 +67,17 @@ class AvailabilityCard(Card):
 
     def _choose(self) -> None:
         if path := dialogs.pick_file(self, "Open a table of availability", dialogs.TABLES):
-            self._adopt(read_availability(path, self._types))
+            self._adopt(path)
 
     def _paste(self) -> None:
         if not (text := QGuiApplication.clipboard().text()).strip():
             raise InputError("There is nothing to paste. Copy the table in Excel first, with its headings.")
-        self._adopt(pasted_availability(text, self._types))
+        self._adopt(text)
 
-    def _adopt(self, table: AvailabilityTable) -> None:
-        workspace = with_availability(self._document.workspace, table.offered, table.clinicians)
-        self._document.edit("Replace the availability", workspace)
-        news = " ".join([f"Read {words.count(len(table.offered), 'possible session')}.", *table.notes])
-        (dialogs.tell if table.notes else dialogs.mention)(self, news)
+    def _adopt(self, table: Path | str) -> None:
+        from desktop.importing.staff import import_availability
+
+        import_availability(self, self._document, table)
 
 
 class _AvailabilityGrid(RecordGrid):

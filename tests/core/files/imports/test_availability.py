@@ -1,7 +1,13 @@
 import pytest
 
 from core.errors import InputError
-from core.files.imports.availability import pasted_availability, read_availability
+from core.files.imports.availability import (
+    availability_in,
+    availability_layout,
+    pasted_availability,
+    read_availability,
+)
+from core.files.imports.settings import ImportSettings
 from core.roster.availability import Availability
 from tests.support import FIXTURES
 
@@ -9,8 +15,12 @@ TYPES = "Follow-up", "New", "Procedure"
 HEADER = "clinician\tday\tstart\tend\tsees\tmost\n"
 
 
+def pasted(text, types):
+    return availability_in(availability_layout(pasted_availability(text), ImportSettings()), types)
+
+
 def test_a_table_reads_the_same_however_it_is_written():
-    table = pasted_availability("Weekday;Doctor;To;From;Wish\nfriday;Dr Ash;4:30 PM;1:00 PM;Avoid\n", TYPES)
+    table = pasted("Weekday;Doctor;To;From;Wish\nfriday;Dr Ash;4:30 PM;1:00 PM;Avoid\n", TYPES)
     assert table.offered == (Availability("Dr Ash", 4, 780, 990, "unwanted"),)
     table = read_availability(FIXTURES / "availability.csv", TYPES)
     assert (
@@ -29,4 +39,4 @@ def test_a_table_reads_the_same_however_it_is_written():
 )
 def test_a_doubtful_table_is_refused_with_the_cause(text, cause):
     with pytest.raises(InputError, match=cause):
-        pasted_availability(text, TYPES)
+        pasted(text, TYPES)

@@ -212,9 +212,9 @@ def test_a_calendar_keeps_its_zones_clock_and_follows_repeats(tmp_path):
     )
     body = "".join(f"BEGIN:VEVENT\n{each}\nEND:VEVENT\n" for each in events)
     (path := tmp_path / "diary.ics").write_text(f"BEGIN:VCALENDAR\n{body}END:VCALENDAR\n")
-    listed = read_day_list(path)
+    listed = read_day_list(path, settings=ImportSettings(timezone="Europe/Paris"))
     assert [(each.date, each.line.time, each.slot) for each in listed.patients] == [
         (on(21), 540, 20),
         (on(28), 540, 20),
     ]
-    assert len(listed.cancelled) == 1 and "all-day events: 1" in " ".join(listed.notes)
+    assert len(listed.cancelled) == 1 and [row.note for row in listed.blocked] == ["Training"]

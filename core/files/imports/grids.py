@@ -1,0 +1,286 @@
+"""A diary with times down the side, and clinicians or days across the top, becomes a list: a row a cell."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import islice, pairwise, zip_longest
+from typing import NamedTuple
+
+from core.clock import DAY, clock_minutes, clock_text
+from core.errors import InputError
+from core.files.imports.grid_cells import Booking, booking_in, is_a_ditto, looks_like_a_diary
+from core.files.imports.grid_dates import WEEKDAY, Day, date_and_weekday, day_in
+from core.files.imports.vocabulary import UNKNOWN, concepts_of, has_title, is_nobody
+from core.files.tables.sheets import HEAD_ROWS, Sheet
+from core.files.tables.text import all_clean
+from core.progress import checkpoint
+
+_HEADER = ["Date", "Time", "Slot (min)", "Clinician", "Patient", "Patient ID", "Type", "Status", WEEKDAY]
+_NOTE = "This is a diary laid out as a grid. Each cell was read as a row, and an empty one as a free place."
+_MOST_ROWS = 20_000
+_DETAILS = {"patient", "name", "type", "reason", "service", "id", "record_number", "status", "note"}
+
+Cells = list[list[str]]
+
+
+class _Slot(NamedTuple):
+    row: int
+    start: float
+    minutes: float
+
+
+@dataclass(frozen=True)
+class _Lane:
+    """One clinician's day. `columns` are by what each holds: the "name", and any "type", "id" or "status"."""
+
+    clinician: str
+    day: Day
+    columns: dict[str, int]
+
+
+def with_grids_as_lists(sheets: Iterable[Sheet]) -> list[Sheet]:
+    """If any sheets are grids, one list of all their cells takes the place of every sheet."""
+    sheets = list(sheets)
+    numbered = [row for sheet in sheets if _starts_as_a_grid(sheet) for row in _Grid(sheet).rows()]
+    if not numbered:
+        return sheets
+    used = [k for k in range(len(_HEADER)) if k < 3 or any(row[k] for _, row in numbered)]
+    rows = [[row[k] for k in used] for row in (_HEADER, *(row for _, row in numbered))]
+    note = " ".join(dict.fromkeys(filter(None, [_NOTE, *(sheet.note for sheet in sheets)])))
+    return [Sheet(rows.__iter__, len(rows), note=note, numbers=[0, *(number for number, _ in numbered)])]
+
+
+def _starts_as_a_grid(sheet: Sheet) -> bool:
+    try:
+        return sheet.size <= _MOST_ROWS and any(_Grid(sheet, HEAD_ROWS).rows())
+    except InputError:  # the reader of tables says why
+        return False
+
+
+def _times_in(text: str) -> tuple[float, float | None] | None:
+    """The start and any end, as in “9:00” or “9:00 - 9:15 am”."""
+    parts = re.split(r" ?[-–] ?", text.removeprefix("1899-12-30 ").removeprefix("1899-12-31 "))
+    times = [clock_minutes(part) if len(part) > 2 else None for part in parts]
+    if len(times) > 2 or None in times or not 0 < (times[0] or 0) < DAY:
+        return None
+    return times[0] or 0.0, times[1] if times[1:] else None
+
+
+def _time_column(cells: Cells) -> int:
+    counts = (sum(bool(_times_in(row[k])) for row in cells if row[k:]) for k in range(3))
+    return next((k for k, count in enumerate(counts) if count >= 2), 0)
+
+
+class _Grid:
+    """A sheet may hold several blocks, each under its own titles and headings."""
+
+    def __init__(self, sheet: Sheet, most_rows: int | None = None) -> None:
+        self._name, rows = sheet.name, list(map(all_clean, islice(sheet.rows(), most_rows)))
+        width = max(map(len, rows), default=0)
+        self._cells = [row + [""] * (width - len(row)) for row in rows]
+        self._side = _time_column(self._cells[:HEAD_ROWS])
+        for merged_rows, columns in sheet.merged():
+            self._fill(merged_rows, columns)
+
+    def _fill(self, rows: range, columns: range) -> None:
+        """Each part of a merged cell says what the whole does."""
+        if rows[0] < len(self._cells) and 0 <= columns[0] < len(self._cells[0]):
+            text = self._cells[rows[0]][columns[0]]
+            for row in self._cells[rows[0] : rows[-1] + 1]:
+                row[columns[0] : columns[-1] + 1] = [text] * len(row[columns[0] : columns[-1] + 1])
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Yields a list's rows, each with its number in the sheet. Nothing, if the sheet is no grid."""
+        title, clinician, labels = day_in(self._name), self._name if has_title(self._name) else "", Cells()
+        was_a_grid = False
+        if any(map(_is_a_lists_header, self._cells[:HEAD_ROWS])):
+            return
+        for above, slots in self._blocks():
+            checkpoint()
+            headings = [
+                row for row in above if self._is_a_heading(row, is_last=row is above[-1] and not labels)
+            ]
+            titles = [text for row in above if row not in headings for text in dict.fromkeys(row) if text]
+            titles += [text for row in headings for text in row[: self._side + 1] if text]
+            near = title.dates[0] if title.dates else None
+            days = [day for text in titles if (day := day_in(text, near)).says_something]
+            title = _under(next((day for day in days if day.dates), days[0]), title) if days else title
+            clinician = next(filter(None, map(_clinician_in, titles)), clinician)
+            labels = headings[-3:] or labels
+            lanes = self._lanes(labels, title)
+            if not (lanes := self._diaries_among(lanes, slots)):
+                if was_a_grid:
+                    raise InputError(
+                        f"the diary cannot be followed from row {slots[0].row + 1}. Check its times."
+                    )
+                return
+            was_a_grid = True
+            for lane in lanes:
+                if len(lanes) == 1 or any(self._cells[slot.row][lane.columns["name"]] for slot in slots):
+                    yield from self._lane_rows(
+                        replace(lane, clinician=lane.clinician or clinician), slots, title
+                    )
+
+    def _blocks(self) -> Iterator[tuple[Cells, list[_Slot]]]:
+        """Yields each run of rising times, with the rows above it."""
+        above, timed, between = Cells(), list[tuple[int, float, float | None]](), Cells()
+        for number, row in enumerate(self._cells):
+            if not (times := row and _times_in(row[self._side])):
+                between += [row] if any(row) else []
+                continue
+            start = _in_the_afternoon(times[0], timed[-1][1] if timed else None)
+            beside = [text for text in row[: self._side] if day_in(text).says_something]
+            if beside and (not timed or start <= timed[-1][1]):  # the day stands beside its first time
+                between.append([" ".join(beside), *[""] * (len(row) - 1)])
+            is_headed_anew = any(map(self._has_labels, between))
+            if not timed or (between and (start <= timed[-1][1] or is_headed_anew)):
+                if timed:
+                    yield above, _slots(timed)
+                above, timed, start = between, [], _in_the_afternoon(times[0], None)
+            timed.append((number, start, times[1]))
+            between = []
+        if timed:
+            yield above, _slots(timed)
+
+    def _has_labels(self, row: list[str]) -> bool:
+        return any(has_title(text) or day_in(text).dates for text in row)
+
+    def _is_a_heading(self, row: list[str], is_last: bool) -> bool:
+        labels = set(filter(None, row[self._side + 1 :])) - {row[0]}
+        return len(labels) > 1 or (bool(labels) and (is_last or "time" in concepts_of(row[self._side])))
+
+    def _lanes(self, labels: Cells, title: Day) -> list[_Lane]:
+        """A blank in an upper row of headings continues the cell before it."""
+        lanes: list[_Lane] = []
+        near, upper = title.dates[0] if title.dates else None, [""] * len(labels)
+        day_labels = {text for row in labels for text in _days_among(row[self._side + 1 :])}
+        for k in range(self._side + 1, len(labels[0]) if labels else 0):
+            if not any(row[k] for row in labels):
+                continue
+            upper = [
+                row[k] or (old if row is not labels[-1] else "")
+                for row, old in zip(labels, upper, strict=True)
+            ]
+            texts = list(dict.fromkeys(filter(None, upper)))
+            detail = _detail(texts[-1]) if texts[1:] else ""
+            texts = texts[:-1] if detail else texts
+            days = [text for text in texts if text in day_labels]
+            who = " ".join(text for text in texts if text not in days)
+            lane = _Lane(who, day_in(" ".join(days), near), {detail or "name": k})
+            if detail and lanes and (lanes[-1].clinician, lanes[-1].day) == (lane.clinician, lane.day):
+                lanes[-1].columns.setdefault(detail, k)
+            else:
+                lanes.append(lane)
+        return [lane for lane in lanes if "name" in lane.columns]
+
+    def _diaries_among(self, lanes: list[_Lane], slots: list[_Slot]) -> list[_Lane]:
+        """None in a list, which has times down the side too, but headings such as “Patient” and “Type”."""
+        is_rising = all(earlier.start < later.start for earlier, later in pairwise(slots))
+        if not is_rising or any(re.search(r"\d:\d", lane.clinician) for lane in lanes):
+            return []
+        sure = [lane for lane in lanes if lane.day.says_something or _is_a_diarys_name(lane.clinician)]
+        possible = [lane for lane in lanes if lane in sure or not _is_a_lists_heading(lane.clinician)]
+        if sure and (possible == lanes or 2 * len(sure) >= len(lanes) > 2):
+            return possible
+        columns = [[self._cells[slot.row][lane.columns["name"]] for slot in slots] for lane in lanes]
+        return lanes if possible == lanes and len(lanes) > 1 and looks_like_a_diary(columns) else []
+
+    def _lane_rows(self, lane: _Lane, slots: list[_Slot], title: Day) -> Iterator[tuple[int, list[str]]]:
+        date, weekday = date_and_weekday(lane.day, title)
+        for slot, booking in _joined(list(self._bookings(lane, slots))):
+            when = [date, clock_text(slot.start), f"{slot.minutes:g}"]
+            yield slot.row + 1, [*when, lane.clinician, *booking, weekday]
+
+    def _bookings(self, lane: _Lane, slots: list[_Slot]) -> Iterator[tuple[_Slot, Booking]]:
+        """Time that has no row, as lunch may not, is blocked."""
+        booking = Booking()
+        for slot, following in zip_longest(slots, slots[1:]):
+            cells = {detail: self._cells[slot.row][k] for detail, k in lane.columns.items()}
+            booking = booking if is_a_ditto(cells["name"]) else booking_in(cells)
+            yield slot, booking
+            if following and following.start > (end := slot.start + slot.minutes):
+                yield _Slot(slot.row, end, following.start - end), Booking("Break")
+
+
+def _under(day: Day, title: Day) -> Day:
+    """A block headed only “Tuesday” lies in the week of the title before it."""
+    date, _ = date_and_weekday(day, title)
+    return day_in(date) if date and not day.dates else day
+
+
+def _days_among(headings: list[str]) -> list[str]:
+    """Only if most are days: “Mo” beside “Raj” is a clinician."""
+    days = [text for text in headings if day_in(text).says_something and not has_title(text)]
+    return days if 2 * len(days) > sum(map(bool, headings)) else []
+
+
+def _in_the_afternoon(time: float, before: float | None) -> float:
+    follows = before is not None and time < before < time + DAY / 2 <= before + 240
+    return time + DAY / 2 if time < 6 * 60 or follows else time
+
+
+def _slots(timed: list[tuple[int, float, float | None]]) -> list[_Slot]:
+    """A slot lasts until the next, unless that is so much later than usual that there is a pause between."""
+    gaps = [later[1] - earlier[1] for earlier, later in pairwise(timed)]
+    usual = min(Counter(gaps).most_common(), key=lambda pair: (-pair[1], pair[0]), default=(15.0, 0))[0]
+    slots = []
+    for (row, start, end), gap in zip(timed, [*gaps, usual], strict=True):
+        minutes = gap if gap <= 2 * usual and (gap < 45 or gap == usual) else usual
+        slots.append(_Slot(row, start, minutes if end is None else (end - start) % (DAY / 2) or minutes))
+    return slots
+
+
+def _joined(cells: list[tuple[_Slot, Booking]]) -> list[tuple[_Slot, Booking]]:
+    """The same name in slots that follow each other is one long visit."""
+    joined: list[tuple[_Slot, Booking]] = []
+    for slot, booking in cells:
+        if joined and joined[-1][1] == booking and not is_nobody(booking.name):
+            first = joined.pop()[0]
+            slot = first._replace(minutes=slot.start + slot.minutes - first.start)
+        joined.append((slot, booking))
+    return joined
+
+
+def _clinician_in(title: str) -> str:
+    parts = (
+        re.sub(r"(?i)['’]s (diary|list|week)$| diary$", "", part)
+        for part in re.split(r" [-–|·] |[;,:] ", title)
+    )
+    return next((part for part in parts if has_title(part) and not re.search(r"\d", part)), "")
+
+
+def _detail(heading: str) -> str:
+    """What a column under a clinician's name holds, if it is headed like a list's."""
+    concepts = concepts_of(heading)
+    if not concepts or not concepts <= _DETAILS | {"other", "visit", "appointment"} or has_title(heading):
+        return ""
+    named = ("id", {"id", "record_number"}), ("type", {"type", "reason", "service"}), ("status", {"status"})
+    return next(
+        (detail for detail, words in named if concepts & words), "other" if "other" in concepts else "name"
+    )
+
+
+def _is_a_diarys_name(label: str) -> bool:
+    """“Dr Ash” and “Room 2” are, but “Doctor name” is not."""
+    concepts = concepts_of(label)
+    is_numbered = bool(re.search(r" (\d+|[A-Z])$", label)) and bool(
+        concepts & {"room", "clinician", "preparation"}
+    )
+    return is_numbered or (has_title(label) and UNKNOWN in concepts)
+
+
+def _is_a_lists_heading(label: str) -> bool:
+    concepts = concepts_of(label)
+    return (
+        bool(concepts) and UNKNOWN not in concepts and not concepts <= {"clinician", "preparation", "diary"}
+    )
+
+
+def _is_a_lists_header(row: list[str]) -> bool:
+    """Under clinicians' names, “Patient” and “Type” would stand more than once."""
+    known = [text for text in row if text and _is_a_lists_heading(text)]
+    has_diaries = any(
+        _is_a_diarys_name(text) or day_in(text).says_something for text in row if text not in known
+    )
+    return len(known) == len(set(known)) > 2 and not has_diaries

@@ -1,0 +1,48 @@
+"""Where the booking system would take a caller: in time that is not taken, or in a class with a seat."""
+
+from collections import Counter
+
+from core.workspace.lines import Line
+from core.workspace.sessions import DatedSession
+from core.workspace.taken import Taken, hours_of, in_the_way, taken_in
+from core.workspace.workspace import Workspace
+
+
+class Room:
+    """The room for one caller in one session. The clinician's other sessions of that date count too."""
+
+    def __init__(self, workspace: Workspace, session: DatedSession, booking: Line) -> None:
+        self._workspace, self._session, self._booking = workspace, session, booking
+        own = (other for other in workspace.diary.on(session.date) if other.clinician == session.clinician)
+        self._taken = [stretch for other in own for stretch in taken_in(workspace, other)]
+
+    def is_free(self, time: float) -> bool:
+        return not self._in_the_way(time)
+
+    def can_squeeze_in(self, time: float) -> bool:
+        """A squeeze-in may share an ordinary visit's time. It stays out of long visits and blocked time."""
+        met, own = self._in_the_way(time), self._workspace.slot_of(self._booking)
+        is_shared = any(abs(stretch.hours.start - time) < 1e-6 for stretch in met)
+        return not met or (is_shared and all(self._is_ordinary(stretch, own) for stretch in met))
+
+    def _is_ordinary(self, stretch: Taken, own: float) -> bool:
+        booking, (start, end) = stretch.booking, stretch.hours
+        return booking is not None and not self._workspace.is_class(booking) and end - start < 2 * own
+
+    def _in_the_way(self, time: float) -> list[Taken]:
+        if not self._taken:
+            return []
+        hours = hours_of(self._workspace, self._booking, time)
+        return in_the_way(hours, self._taken, self._session.extras.clinicians)
+
+
+def classes_with_a_seat(workspace: Workspace, session: DatedSession, booking: Line) -> list[float]:
+    """The times of the session's classes of the caller's type that are not full."""
+    if not workspace.is_class(booking):
+        return []
+    seats = [line for line in session.lines if line.type == booking.type and line.time is not None]
+    booked, most = (
+        Counter(line.time for line in seats if line.is_booking),
+        workspace.visit_type(booking.type).seats,
+    )
+    return sorted({line.time or 0.0 for line in seats if booked[line.time] < most or not line.is_booking})

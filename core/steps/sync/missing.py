@@ -1,0 +1,40 @@
+"""The question to ask before cancelling many patients: the export may have been filtered."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from core.clock import date_text
+from core.errors import Ambiguous
+from core.steps.shape import Entry
+from core.workspace.listed import CANCEL, KEEP, Listed
+
+
+def ask_if_filtered(missing: Sequence[Entry], expected: Sequence[Entry], rows: Sequence[Listed]) -> None:
+    """`missing` are those of the `expected` whom the export lacks, without calling them cancelled."""
+    if doubt := _a_whole_type(missing, rows) or _much_of_a_day(missing, expected):
+        raise Ambiguous(
+            f"The export lacks {doubt}. Was it filtered, or were they cancelled?",
+            "missing",
+            (KEEP, CANCEL),
+            ("Filtered: keep them", f"Cancel the {len(missing):,} whom it lacks"),
+        )
+
+
+def _a_whole_type(missing: Sequence[Entry], rows: Sequence[Listed]) -> str:
+    types = {row.line.type.casefold() for row in rows}
+    lost = Counter(entry.line.type for entry in missing if entry.line.type.casefold() not in types)
+    return next(
+        (f"all {count:,} patients of “{kind}”" for kind, count in lost.most_common(1) if kind and count > 1),
+        "",
+    )
+
+
+def _much_of_a_day(missing: Sequence[Entry], expected: Sequence[Entry]) -> str:
+    lost, had = (
+        Counter((entry.date, entry.clinician) for entry in entries) for entries in (missing, expected)
+    )
+    for (date, clinician), count in lost.most_common():
+        share = count / had[date, clinician]
+        if date and ((count > 2 and share >= 0.4) or (count == 2 and share > 0.5)):
+            return f"{count} of the {had[date, clinician]} patients of {clinician} on {date_text(date)}"
+    return ""

@@ -1,0 +1,128 @@
+"""Bringing the sessions of an export's days into line with it, once it is known where each patient stands."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from core.clock import today
+from core.progress import checkpoint
+from core.steps.sync.days import DayKey, ExportedDay
+from core.steps.sync.free_places import with_empty_slots, with_places_that_fit
+from core.steps.sync.housing import housed
+from core.steps.sync.reconciling import Reconciliation
+from core.steps.sync.sites import at_their_sites
+from core.workspace.diary import Diary
+from core.workspace.lines import TIME_TAKEN, Line, Unplaced, Whereabouts
+from core.workspace.listed import Listed
+from core.workspace.sessions import DatedSession
+from core.workspace.taken import Taken, hours_of, in_the_way, is_its_class, taken_in
+from core.workspace.workspace import Workspace
+
+
+class Settling:
+    """`workspace` has the reconciled diary, and `before` the old. Calling `diary` fills `conflicts`."""
+
+    def __init__(self, workspace: Workspace, before: Diary, reconciliation: Reconciliation) -> None:
+        self._workspace, self._before = workspace, before
+        self._listing, self._coverage = reconciliation.listing, reconciliation.coverage
+        self._arriving, self._vacated = _by_day(reconciliation.arriving), _by_day(reconciliation.vacated)
+        self._fresh = {row.line.id for row in reconciliation.arriving} | reconciliation.lengthened
+        self._turned_out: list[Unplaced] = []
+        self.conflicts: list[str] = []
+
+    def diary(self, days: dict[DayKey, ExportedDay]) -> Diary:
+        diary, changed = self._workspace.diary, []
+        stored = ((session.date, session.clinician) for session in diary.sessions)
+        quiet = {key: ExportedDay(*key) for key in stored if key not in days and self._coverage.spans(*key)}
+        for day in (days | quiet).values():
+            checkpoint()
+            changed += [session for session in self._sessions(day) if session != diary.with_id(session.id)]
+        if not changed:
+            return diary
+        diary = diary.with_sessions(changed)
+        return replace(diary, unplaced=(*diary.unplaced, *self._turned_out))
+
+    def _sessions(self, day: ExportedDay) -> Iterator[DatedSession]:
+        workspace, key = self._workspace, (day.date, day.clinician)
+        lists_empty_slots, places = bool(self._listing.empty_slots), [row.line for row in day.empty_slots]
+        places += [_place_at(row) for row in self._vacated.get(key, ()) if lists_empty_slots]
+        for whole in housed(workspace, day, self._arriving.get(key, ())):
+            if not self._coverage.has_site(whole.site) and not any(
+                line.id in self._fresh for line in whole.bookings
+            ):
+                yield whole
+                continue
+            before = self._before.with_id(whole.id)
+            for session in at_their_sites(workspace, whole, day):
+                blocked = tuple(block for block in day.blocked if block.hours.overlaps(session.hours))
+                if blocked != session.blocked and not self._listing.is_from_slotwise:
+                    session = replace(session, blocked=blocked)
+                session = self._without_the_overtaken(session, before)
+                has_exported_places = any(line.slot for line in session.lines if not line.is_booking)
+                if day.empty_slots or (lists_empty_slots and (has_exported_places or day.patients)):
+                    yield with_empty_slots(workspace, session, places)
+                else:
+                    yield with_places_that_fit(
+                        workspace, session, before if session.id == whole.id else session
+                    )
+
+    def _without_the_overtaken(self, session: DatedSession, before: DatedSession | None) -> DatedSession:
+        """Someone who was booked here needs a new time if the export has just given theirs away."""
+        booked_here = [
+            line for line in session.bookings if _is_unconfirmed(line, session) and line.id not in self._fresh
+        ]
+        if not booked_here or session.date < today():
+            return session
+        workspace, lost = self._workspace, set()
+        taken = taken_in(workspace, session)
+        for line in booked_here:
+            time = line.time or 0.0
+            others = [
+                each
+                for each in taken
+                if each.booking is not line and not is_its_class(workspace, line, time, each)
+            ]
+            met = in_the_way(hours_of(workspace, line, time), others, session.extras.clinicians)
+            if rival := next((stretch for stretch in met if self._is_new(stretch, before)), None):
+                lost.add(line.id)
+                self._turned_out.append(Unplaced(line, session.date, session.clinician, TIME_TAKEN))
+                use = (
+                    f"has given that time to {rival.booking.shown_name}"
+                    if rival.booking
+                    else "has blocked that time"
+                )
+                when = Whereabouts(session.date, session.clinician, time).in_words
+                self.conflicts.append(
+                    f"{line.shown_name} was given {when} here, but the booking system {use}. "
+                    "They need a new time."
+                )
+        return (
+            replace(session, lines=tuple(line for line in session.lines if line.id not in lost))
+            if lost
+            else session
+        )
+
+    def _is_new(self, stretch: Taken, before: DatedSession | None) -> bool:
+        if stretch.booking:
+            return stretch.booking.id in self._fresh
+        return not before or all(block.hours != stretch.hours for block in before.blocked)
+
+
+def _is_unconfirmed(line: Line, session: DatedSession) -> bool:
+    record = line.last_exported
+    is_on_record = record and (record.date, record.clinician, record.time) == (
+        session.date,
+        session.clinician,
+        line.time,
+    )
+    return line.is_fixed and not is_on_record
+
+
+def _by_day(rows: list[Listed]) -> dict[tuple, list[Listed]]:
+    found: dict[tuple, list[Listed]] = {}
+    for row in rows:
+        found.setdefault((row.date, row.clinician), []).append(row)
+    return found
+
+
+def _place_at(row: Listed) -> Line:
+    return replace(row.line.as_place(), time=row.line.time, pinned=True, slot=row.line.slot)

@@ -1,0 +1,76 @@
+"""Importing tables of leave and of availability."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from core.clock import DAY_NAMES
+from core.files.imports.availability import availability_in, availability_table, pasted_availability
+from core.files.imports.layout import Layout
+from core.files.imports.leave import leave_of, leave_table
+from core.roster.absence import WHOLE_DAY, Leave
+from core.steps.draft import with_availability
+from core.workspace.workspace import Workspace
+from desktop.importing.kinds import AVAILABILITY, LEAVE, Kind
+from desktop.importing.preview import Outcome, Work, previewed
+from desktop.importing.source import Source
+from desktop.widgets import dialogs, words
+from desktop.widgets.document import Document
+
+
+def import_leave(parent: QWidget, document: Document, path: Path) -> None:
+    source = Source(path.name, partial(leave_table, path))
+    _import(parent, document, "Add leave", source, partial(_with_leave, document.workspace), LEAVE)
+
+
+def import_availability(parent: QWidget, document: Document, table: Path | str) -> None:
+    """`table` is a file, or text that was pasted."""
+    if isinstance(table, Path):
+        source = Source(table.name, partial(availability_table, table))
+    else:
+        source = Source("the pasted text", lambda _: pasted_availability(table))
+    work = partial(_with_hours, document.workspace)
+    _import(parent, document, "Replace the availability", source, work, AVAILABILITY)
+
+
+def _import(
+    parent: QWidget, document: Document, label: str, source: Source, work: Work[Workspace], kind: Kind
+) -> None:
+    if outcome := previewed(parent, source, work, kind):
+        document.edit(label, outcome.result)
+        dialogs.mention(parent, outcome.sentence)
+
+
+def _with_leave(workspace: Workspace, layout: Layout, ticked: Mapping[str, bool]) -> Outcome[Workspace]:
+    table, diary = leave_of(layout, [clinician.name for clinician in workspace.clinicians]), workspace.diary
+    new = [spell for spell in dict.fromkeys(table.leave) if spell not in diary.absences.leave]
+    after = replace(diary, absences=diary.absences.with_leave([*diary.absences.leave, *new]))
+    sentence = f"Adds {words.count(len(new), 'spell')} of leave."
+    if displaced := len(after.needing_a_time) - len(diary.needing_a_time):
+        sentence += f" {words.count(displaced, 'patient')} will need a new time."
+    changes = list(map(_in_words, new))
+    return Outcome(replace(workspace, diary=after), sentence, table.notes, layout.table.left_out, changes)
+
+
+def _in_words(spell: Leave) -> tuple[str, str, str, str]:
+    what = spell.reason + ("" if spell.part == WHOLE_DAY else f" ({spell.part})")
+    return (
+        what,
+        spell.clinician or "Whole clinic",
+        words.short_date(spell.first),
+        words.short_date(spell.last),
+    )
+
+
+def _with_hours(workspace: Workspace, layout: Layout, ticked: Mapping[str, bool]) -> Outcome[Workspace]:
+    table = availability_in(layout, [kind.name for kind in workspace.visit_types])
+    sentence = f"Replaces the availability with {words.count(len(table.offered), 'possible session')}."
+    changes = [
+        (DAY_NAMES[hours.day], hours.clinician, words.clock(hours.start), words.clock(hours.end))
+        for hours in table.offered
+    ]
+    after = with_availability(workspace, table.offered, table.clinicians)
+    return Outcome(after, sentence, table.notes, layout.table.left_out, changes)

@@ -1,0 +1,108 @@
+"""Diaries with times down the side."""
+
+import datetime
+import io
+
+import pytest
+import xlsxwriter
+
+from core.clock import clock_text
+from core.errors import Ambiguous
+from tests.core.steps.sync.desk import listing
+
+BODY = "\n9:00,Ida Quill,Omar Tarn\n9:15,,Bea Lorne\n9:30,Cal Wren,Lunch\n"
+
+
+def cells(rows):
+    return [
+        f"{row.date:%d} {row.clinician} {clock_text(row.line.time)} {row.slot:g} {row.line.name}".split()
+        for row in rows
+    ]
+
+
+@pytest.mark.parametrize(
+    ("head", "dates", "who"),
+    [
+        ("Monday 1 March 2027\nTime,Dr Ash,Nurse Cole", [1, 1], ["Dr Ash", "Nurse Cole"]),
+        ("1/3/2027 Monday,,\n,Mo,Raj", [1, 1], ["Mo", "Raj"]),
+        ("Mon 1 Mar,Room 1,Room 2", [1, 1], ["Room 1", "Room 2"]),
+        ("Dr Ash\nTime,Mon 1 Mar,Tue 2 Mar", [1, 2], ["Dr Ash"] * 2),
+        ("Time,2027-03-01,2027-03-02", [1, 2], [""] * 2),
+        ("Dr Ash - week commencing 1 March 2027\n,Monday,Wednesday", [1, 3], ["Dr Ash"] * 2),
+        ("Woche vom 01.03.2027\nZeit,Mo,Di", [1, 2], [""] * 2),
+        ("1-5 March 2027\n,Thu,Fri", [4, 5], [""] * 2),
+        (",Tue 2/3,\nTime,Dr Ash,Dr Yew", [2, 2], ["Dr Ash", "Dr Yew"]),
+    ],
+)
+def test_clinicians_or_days_across_the_top(head, dates, who):
+    listed = listing(head + BODY)
+    assert [(row.date, row.clinician, row.line.time, row.line.name) for row in listed.patients] == [
+        (datetime.date(2027, 3, dates[k]), who[k], time, name)
+        for k, time, name in (
+            (0, 540, "Ida Quill"),
+            (0, 570, "Cal Wren"),
+            (1, 540, "Omar Tarn"),
+            (1, 555, "Bea Lorne"),
+        )
+    ]
+    assert [row.line.time for row in (*listed.empty_slots, *listed.blocked)] == [555, 570]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Mon 1 March 2027\nTime,Dr Ash,Dr Yew{BODY}\nTue 2 March 2027\nTime,Dr Ash,Dr Yew{BODY}",
+        f"Week of 1 March 2027\nTime,Dr Ash,Dr Yew\nMonday{BODY}Tuesday{BODY}",
+        "Date,Time,Dr Ash,Dr Yew"
+        + "".join(f"\n{day}" + BODY.strip().replace("9:", ",9:") for day in ("2027-03-01", "2027-03-02")),
+    ],
+)
+def test_days_one_below_another(text):
+    assert [(row.date.day, row.clinician) for row in listing(text).patients[::2]] == [
+        (1, "Dr Ash"),
+        (1, "Dr Yew"),
+        (2, "Dr Ash"),
+        (2, "Dr Yew"),
+    ]
+
+
+def test_a_diary_without_a_date_is_a_question():
+    for head, what, dates in (("Time,Mon,Tue", "week", [8, 9]), ("Time,Dr Ash,Dr Yew", "day", [10, 10])):
+        with pytest.raises(Ambiguous, match=f"Which {what} is it"):
+            listing(head + BODY)
+        assert [row.date.day for row in listing(head + BODY, date="2027-03-10").patients[::2]] == dates
+
+
+def test_a_workbook_with_merged_cells_dittos_details_and_a_sheet_a_clinician():
+    with xlsxwriter.Workbook(data := io.BytesIO()) as book:
+        clock = book.add_format({"num_format": "h:mm"})
+        for name in ("Dr Ash", "Dr Yew"):
+            sheet = book.add_worksheet(name)
+            sheet.write_row("B3", ["Time", "Mon 1 Mar", "Tue 2 Mar"])
+            for k, time in enumerate(((11, 30), (11, 45), (12, 0), (1, 0), (1, 15))):
+                sheet.write_datetime(3 + k, 1, datetime.time(*time), clock)
+            sheet.merge_range("C4:C6", "Ida Quill (New)")
+            sheet.write_column("D4", ["Omar Tarn", '"', "Bea Lorne - cancelled", "Cal Wren / Dot Fenn"])
+    listed = listing(data.getvalue())
+    assert list(map(" ".join, cells(listed.patients[:3]))) == [
+        "01 Dr Ash 11:30 45 Ida Quill",
+        "02 Dr Ash 11:30 30 Omar Tarn",
+        "02 Dr Ash 13:00 15 Cal Wren / Dot Fenn",
+    ]
+    assert (len(listed.patients), listed.lines[0].type, listed.patients[0].row) == (6, "New", 4)
+    assert {(row.line.time, row.slot) for row in listed.blocked} == {(735, 45)} and len(listed.cancelled) == 2
+
+
+def test_columns_of_details_under_each_clinician():
+    text = "1 March 2027\n,Dr Ash,,Dr Yew,\nTime,Patient,Type,Patient,Type\n"
+    text += "9:00,Ida Quill,Scan,,\n9:20,,,Omar Tarn,Jab"
+    assert [(row.clinician, row.line.name, row.line.type, row.slot) for row in listing(text).patients] == [
+        ("Dr Ash", "Ida Quill", "Scan", 20),
+        ("Dr Yew", "Omar Tarn", "Jab", 20),
+    ]
+
+
+@pytest.mark.parametrize("header", ["Time,Patient,Doctor", "Čas,Pacient,Lékař", "Time,Name,Dr name"])
+def test_a_list_is_no_grid(header):
+    rows = (f"9:{k}0,{name} Fir,Dr Ash" for k, name in enumerate(["Ida", "Omar", "Bea", "Cal"]))
+    assert [row.clinician for row in listing("\n".join([header, *rows])).patients] == ["Dr Ash"] * 4

@@ -1,0 +1,227 @@
+"""The last export, the new one, and what was done here in between."""
+
+import json
+from dataclasses import replace
+
+import pytest
+
+from core.errors import Ambiguous, InputError
+from core.files.session_file import decode, encode
+from core.roster.absence import Leave
+from core.steps.sync import GONE, MOVED, amendments, dropped
+from core.workspace.edits.merging.traces import with_traces
+from tests.core.steps.sync.desk import Desk, weekly
+from tests.support import MONDAY, on
+
+IDA, OMAR, GUS = "09:00,Ida Quill", "09:15,Omar Tarn", "10:30,Gus Pell"
+TUESDAY = f"09:00,Eve Marsh,,,,{on(1)}", f"10:00,Rex Varn,,,,{on(1)}"
+
+
+@pytest.fixture(params=["one-off", "pattern"])
+def desk(request):
+    desk = Desk(weekly()) if request.param == "pattern" else Desk()
+    desk.bring(IDA, OMAR, GUS)
+    return desk
+
+
+def test_a_booking_stays_in_force_until_an_export_has_it(desk):
+    desk.book("Cal Wren", "09:30")
+    imported = desk.bring(IDA, OMAR, GUS)
+    assert (imported.changes, len(imported.to_enter), desk.to_enter) == ((), 1, ["new Cal Wren"])
+    assert "09:30 Cal Wren" in desk.roster() and "09:30" not in desk.offered()
+    assert desk.bring(IDA, OMAR, "09:30,WREN Cal (Mr)", GUS).unchanged == 4 and not desk.to_enter
+    assert desk.bring(IDA, OMAR, GUS).count(GONE) == 1 and not desk.waiting
+
+
+@pytest.mark.parametrize(
+    ("change", "listed", "entered"),
+    [
+        (lambda desk: desk.book("Cal Wren", "09:30"), "new Cal Wren", [IDA, OMAR, "09:30,Cal Wren", GUS]),
+        (lambda desk: desk.move("Ida Quill", "09:30"), "moved Ida Quill", [OMAR, "09:30,Ida Quill", GUS]),
+        (lambda desk: desk.cancel("Omar Tarn"), "cancelled Omar Tarn", [IDA, GUS]),
+    ],
+)
+def test_a_change_that_was_passed_on_comes_back_until_it_is_confirmed(desk, change, listed, entered):
+    change(desk)
+    roster = desk.roster()
+    desk.pass_on()
+    assert not desk.to_enter
+    desk.bring(*TUESDAY)  # which says nothing of Monday
+    assert not desk.to_enter
+    assert not desk.bring(IDA, OMAR, GUS).conflicts and (desk.to_enter, desk.roster()) == ([listed], roster)
+    assert not desk.bring(*entered).changes and (desk.to_enter, desk.roster()) == ([], roster)
+
+
+@pytest.mark.parametrize(
+    "rival", ["09:30,Dot Fenn", "09:40,Dot Fenn", "09:30,Meeting,30,-", "09:15,Omar Tarn,30"]
+)
+def test_a_time_that_the_export_gives_away_is_a_conflict(desk, rival):
+    desk.book("Cal Wren", "09:30")
+    (conflict,) = desk.bring(IDA, *([] if "Omar" in rival else [OMAR]), rival, GUS).conflicts
+    assert conflict.startswith("Cal Wren was given Mon 1 Mar 2027 at 09:30")
+    assert desk.waiting == ["Cal Wren"] and "09:30 Cal Wren" not in desk.roster()
+    desk.bring(IDA, OMAR, "09:30,Cal Wren", GUS)
+    assert not desk.waiting and "09:30 Cal Wren" in desk.roster()
+
+
+def test_a_squeeze_in_is_no_conflict(desk):
+    assert desk.book("Cal Wren", "09:05").option.kind == "squeeze"
+    assert not desk.bring(IDA, OMAR, GUS).conflicts and not desk.waiting
+
+
+def test_a_patient_whom_both_moved_keeps_the_time_given_here(desk):
+    desk.move("Ida Quill", "09:30")
+    (conflict,) = desk.bring(OMAR, "10:00,Ida Quill", GUS).conflicts
+    assert (
+        "at 10:00" in conflict and "09:30 Ida Quill" in desk.roster() and desk.to_enter == ["moved Ida Quill"]
+    )
+    desk.keep(dropped(desk.workspace, amendments(desk.workspace)))
+    assert desk.roster() == ["09:15 Omar Tarn", "10:00 Ida Quill", "10:30 Gus Pell"] and not desk.to_enter
+
+
+def test_one_who_was_moved_here_and_cancelled_there_is_a_conflict(desk):
+    desk.move("Ida Quill", "09:30")
+    assert len(desk.bring(f"{IDA},,,,,Cancelled", OMAR, GUS).conflicts) == 1
+    assert desk.to_enter == ["new Ida Quill"]
+
+
+def test_a_second_visit_is_not_taken_for_the_one_booked_here(desk):
+    desk.book("Cal Wren", "09:30")
+    desk.bring(IDA, OMAR, GUS, f"09:00,Cal Wren,,,,{on(1)}")
+    assert desk.roster(on(1)) == ["09:00 Cal Wren"] and desk.to_enter == ["new Cal Wren"]
+
+
+def test_one_who_cancelled_here_and_booked_again_there_has_the_new_time(desk):
+    desk.cancel("Omar Tarn")
+    desk.bring(IDA, "10:00,Omar Tarn", GUS)
+    assert "10:00 Omar Tarn" in desk.roster() and not desk.to_enter
+
+
+def test_a_booking_that_is_entered_after_it_was_cancelled_here_stays_cancelled(desk):
+    desk.book("Cal Wren", "09:30")
+    desk.cancel("Cal Wren")
+    desk.bring(IDA, OMAR, "09:30,Cal Wren", GUS)
+    assert desk.to_enter == ["cancelled Cal Wren"] and len(desk.roster()) == 3
+
+
+def test_an_old_cancelled_row_does_not_cancel_the_same_time_given_again(desk):
+    rows = IDA, f"{OMAR},,,,,Cancelled", GUS
+    desk.bring(*rows)
+    desk.book("Omar Tarn", "09:15")
+    desk.bring(*rows)
+    assert desk.to_enter == ["new Omar Tarn"]
+
+
+def test_one_whom_the_system_cancels_and_restores_is_back(desk):
+    desk.bring(IDA, GUS)
+    desk.bring(IDA, OMAR, GUS)
+    assert "09:15 Omar Tarn" in desk.roster() and not desk.to_enter
+
+
+def test_an_import_that_was_undone_cancels_nobody(desk):
+    before = desk.workspace
+    desk.bring(IDA, OMAR, "09:30,Cal Wren", GUS)
+    desk.keep(replace(before, diary=with_traces(desk.workspace.diary, before.diary)))
+    assert not desk.to_enter
+    desk.bring(IDA, OMAR, "09:30,Cal Wren", GUS)
+    assert "09:30 Cal Wren" in desk.roster()
+
+
+def test_those_whom_leave_displaces_stay_listed_when_the_system_cancels_them(desk):
+    diary = desk.workspace.diary
+    absences = diary.absences.with_leave([Leave("Dr Ash", MONDAY, MONDAY)])
+    desk.keep(replace(desk.workspace, diary=replace(diary, absences=absences)))
+    desk.bring(f"{IDA},,,,,Cancelled", f"09:30,Omar Tarn,,,,{on(1)}")
+    assert desk.waiting == ["Ida Quill", "Gus Pell"] and not desk.to_enter
+
+
+def test_dropping_puts_everyone_back_unless_their_time_has_gone(desk):
+    roster = desk.roster()
+    desk.cancel("Omar Tarn")
+    desk.move("Ida Quill", "09:45")
+    desk.book("Cal Wren", "09:15")
+    changes = amendments(desk.workspace)
+    with pytest.raises(InputError, match="Cal Wren has been booked there"):
+        dropped(desk.workspace, changes[:1])
+    desk.keep(dropped(desk.workspace, changes))
+    assert (desk.roster(), desk.to_enter) == (roster, [])
+
+
+def test_what_version_2_passed_on_is_not_lost_to_an_export_that_lacks_it():
+    desk = Desk(weekly())
+    desk.book("Cal Wren", "09:30")
+    content = json.loads(encode(desk.workspace)) | {"version": 2}
+    (line,) = (line for line in content["workspace"]["diary"]["sessions"][0]["bookings"] if line["name"])
+    line["on_record"] = {"date": str(MONDAY), "clinician": "Dr Ash", "time": 570.0}
+    del line["passed_on"]
+    desk.keep(decode(json.dumps(content).encode(), "old"))
+    assert not desk.to_enter
+    desk.bring(IDA, GUS)
+    assert desk.to_enter == ["new Cal Wren"]
+
+
+def test_an_id_wins_over_a_name_unless_it_only_numbers_the_rows():
+    desk = Desk()
+    desk.bring(f"{IDA},,,,,,0101", f"{OMAR},,,,,,102")
+    imported = desk.bring("09:30,Ida Fenn,,,,,,101", f"{OMAR},,,,,,777")
+    assert [change.kind for change in imported.changes] == [
+        MOVED,
+        "New",
+        GONE,
+    ] and "09:30 Ida Fenn" in desk.roster()
+    desk = Desk()
+    desk.bring(f"{IDA},,,,,,1", f"{OMAR},,,,,,2")
+    assert desk.bring("08:45,Cal Wren,,,,,,1", f"{IDA},,,,,,2", f"{OMAR},,,,,,3").unchanged == 2
+
+
+def test_a_locum_takes_the_session_with_its_places_and_those_booked_here():
+    desk = Desk(weekly())
+    desk.bring(IDA, OMAR, GUS)
+    desk.book("Cal Wren", "09:30")
+    rows = f"{IDA},,,Dr Yew", f"{OMAR},,,Dr Yew", "10:45,Gus Pell,,,Dr Yew"
+    with pytest.raises(Ambiguous, match="another name for Dr Ash"):
+        desk.bring(*rows)
+    assert desk.bring(*rows, same_clinician={"Dr Yew": ""}).count(MOVED) == 3
+    assert (desk.hours(), desk.hours(on(7))) == (["Dr Yew 09:00-11:00"], ["Dr Ash 09:00-11:00"])
+    assert len(desk.sessions()[0].lines) == 8 and desk.to_enter == ["new Cal Wren"]
+
+
+def test_another_name_for_a_clinician_is_followed_or_asked_and_remembered():
+    desk = Desk(weekly())
+    desk.bring(IDA, OMAR)
+    desk.bring(f"{IDA},,,ASH J", f"{OMAR},,,ASH J")
+    assert desk.hours() == desk.hours(on(7)) == ["ASH J 09:00-11:00"] and not desk.to_enter
+    with pytest.raises(Ambiguous, match="another name for ASH J"):
+        desk.bring(f"{GUS},,,Dr Jo Ash,{on(7)}")
+    desk.bring(f"{GUS},,,17,{on(7)}", same_clinician={"17": "ash j"})
+    desk.bring(f"{IDA},,,17,{on(14)}")
+    assert desk.roster(on(14)) == ["09:00 Ida Quill"] and len(desk.workspace.clinicians) == 1
+
+
+def test_another_clinicians_export_leaves_a_patients_other_visit_alone(desk):
+    desk.bring("10:00,Ida Quill,,,Nurse Ash")
+    assert desk.roster() == ["09:00 Ida Quill", "09:15 Omar Tarn", "10:30 Gus Pell", "10:00 Ida Quill"]
+
+
+DAY = [
+    f"{9 + k // 2:02}:{k % 2 * 30:02},Patient {name},,{'New' if k > 7 else ''}"
+    for k, name in enumerate("ABCDEFGHIJ")
+]
+
+
+@pytest.mark.parametrize(
+    ("left", "doubt"), [(DAY[:8], "all 2 patients of “New”"), (DAY[4:], "4 of the 10 patients")]
+)
+def test_an_export_that_may_be_filtered_is_a_question(left, doubt):
+    desk = Desk()
+    desk.bring(*DAY)
+    with pytest.raises(Ambiguous, match=doubt):
+        desk.bring(*left)
+    assert not desk.bring(*left, missing="keep").changes
+    assert desk.bring(*left, missing="cancel").count(GONE) == 10 - len(left)
+
+
+def test_a_few_missing_and_any_number_called_cancelled_are_no_question():
+    desk = Desk()
+    desk.bring(*DAY)
+    assert desk.bring(*(f"{row},,,Cancelled" for row in DAY[3:9]), DAY[9]).count(GONE) == 9
