@@ -11,7 +11,7 @@ from core.clock import LAST_DATE, ONE_DAY, Dates, check_date, today
 from core.errors import InputError, check_limit
 from core.roster.absence import MIDDAY, Absences, Hours, Leave, hours_left
 from core.workspace.half_days import cut_to, rejoined
-from core.workspace.lines import CANCELLED_HERE, SESSION_MOVED, Line, Unplaced
+from core.workspace.lines import CANCELLED_HERE, SESSION_MOVED, Line, Unplaced, Whereabouts
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, in_time_order
 
@@ -83,6 +83,10 @@ class Diary:
     @cached_property
     def clinicians_in_use(self) -> set[str]:
         return {session.clinician for session in self.templates_and_sessions}
+
+    @cached_property
+    def follows_a_booking_system(self) -> bool:
+        return any(session.is_imported for session in self.sessions)
 
     def pattern_of(self, session: DatedSession) -> PatternSession | None:
         return self._patterns.get(session.pattern_id)
@@ -267,6 +271,17 @@ def _revised(session: DatedSession, were: dict[str, Unplaced]) -> DatedSession:
 
     if not any(map(has_moved, session.bookings)):
         return session
-    return replace(
-        session, lines=tuple(line.revised() if has_moved(line) else line for line in session.lines)
+    lines = (
+        _remembering(line.revised(), were.get(line.id)) if has_moved(line) else line for line in session.lines
     )
+    return replace(session, lines=tuple(lines))
+
+
+def _remembering(booking: Line, was: Unplaced | None) -> Line:
+    """The booking with the time that it leaves, if that was given here: it may yet turn up in an export."""
+    if not (was and was.date and was.line.is_fixed and was.line.time is not None):
+        return booking
+    left = Whereabouts(was.date, was.clinician, was.line.time)
+    if left == was.line.last_exported or left in booking.earlier:
+        return booking
+    return replace(booking, earlier=(*booking.earlier[-4:], left))

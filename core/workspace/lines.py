@@ -89,6 +89,9 @@ class Line:
     revision: int = field(default=0, compare=False)  # rises each time that the booking moves
     slot: float | None = None
     passed_on: PassedOn | None = None
+    earlier: tuple[Whereabouts, ...] = field(
+        default=(), compare=False
+    )  # given here, and perhaps entered late
 
     def __post_init__(self) -> None:
         if self.sd is not None:

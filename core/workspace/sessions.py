@@ -183,6 +183,11 @@ class DatedSession:
         return tuple(line for line in self.lines if line.is_booking)
 
     @cached_property
+    def is_imported(self) -> bool:
+        """Whether an export of the booking system has had rows for it."""
+        return bool(self.blocked) or any(line.slot or line.last_exported for line in self.lines)
+
+    @cached_property
     def mix(self) -> Counter[str]:
         """The number of bookings and places of each visit type."""
         return Counter(line.type for line in self.lines)

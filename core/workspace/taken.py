@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from core.roster.absence import Hours
-from core.session.rules import AS_BOOKED
 from core.workspace.lines import Line
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -24,12 +23,12 @@ def hours_of(workspace: Workspace, line: Line, time: float) -> Hours:
 
 
 def taken_in(workspace: Workspace, session: DatedSession) -> list[Taken]:
-    """The session's blocked time and, if it follows a booking system, its bookings' slots.
+    """The session's blocked time and, if the clinic has a booking system, its bookings' slots.
 
-    In a session that Slotwise alone plans, visits have no slots: their times may be as close as is best.
+    Where Slotwise alone keeps the book, visits have no slots: their times may be as close as is best.
     """
     taken = [Taken(block.hours) for block in session.blocked]
-    if session.current.kind == AS_BOOKED or any(line.slot or line.last_exported for line in session.lines):
+    if session.is_imported or workspace.diary.follows_a_booking_system:
         timed = (booking for booking in session.bookings if booking.time is not None)
         taken += [Taken(hours_of(workspace, booking, booking.time or 0), booking) for booking in timed]
     return taken

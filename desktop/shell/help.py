@@ -19,6 +19,7 @@ PAGES = (
     "Waiting list",
     "History",
     "Importing",
+    "Keeping in step",
     "Sharing",
     "Files and keys",
 )

@@ -55,7 +55,7 @@ _CLINICIAN = record(
     most=optional(WHOLE),
     exported_as=TEXT,
 )
-_WHEREABOUTS = optional(record(Whereabouts, date=DATE, clinician=TEXT, time=NUMBER))
+_WHEREABOUTS = record(Whereabouts, date=DATE, clinician=TEXT, time=NUMBER)
 _LINE = record(
     Line,
     name=TEXT,
@@ -71,10 +71,11 @@ _LINE = record(
     told=FLAG,
     id=TEXT,
     kept=many(record(Kept, heading=TEXT, text=TEXT)),
-    on_record=_WHEREABOUTS,
+    on_record=optional(_WHEREABOUTS),
     revision=WHOLE,
     slot=optional(NUMBER),
-    passed_on=optional(record(PassedOn, where=_WHEREABOUTS)),
+    passed_on=optional(record(PassedOn, where=optional(_WHEREABOUTS))),
+    earlier=many(_WHEREABOUTS),
 )
 _ARRIVALS = record(Arrivals, per_hour=NUMBER, type=TEXT, priority=FLAG)
 _EXTRAS = record(

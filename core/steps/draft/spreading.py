@@ -68,7 +68,9 @@ def _spread(workspace: Workspace, patients: list[Line]) -> Workspace:
     queues: dict[Line, list[Line]] = {}  # patients who differ only in who they are
     for patient in patients:
         if not _took_a_timed_place(sessions, patient):
-            nameless = replace(patient, name="", patient_id="", kept=(), on_record=None, passed_on=None)
+            nameless = replace(
+                patient, name="", patient_id="", kept=(), on_record=None, passed_on=None, earlier=()
+            )
             queues.setdefault(nameless, []).append(patient)
     if queues:
         kinds, numbers = numbered(kind_of(workspace, session, list(queues)) for session in sessions)

@@ -10,7 +10,7 @@ from core.clock import clock_text, date_text
 from core.errors import InputError
 from core.roster.absence import Hours
 from core.session import memo
-from core.steps.fill.room import Room, classes_with_a_seat
+from core.steps.fill.room import Room, classes_with_a_seat, openings_of
 from core.steps.fill.wish import Offer, Wish, minutes_into
 from core.steps.shape import entries_of
 from core.workspace.edits.dated import without_people
@@ -18,7 +18,6 @@ from core.workspace.edits.places import balanced
 from core.workspace.identity import is_same_person
 from core.workspace.lines import Line
 from core.workspace.sessions import DatedSession
-from core.workspace.taken import taken_in
 from core.workspace.workspace import Workspace
 
 
@@ -36,7 +35,9 @@ def offers_in(workspace: Workspace, session: DatedSession, wish: Wish, squeeze: 
 
     def accepts(offset: float) -> bool:
         time = session.start + offset
-        return suits(time) and (room.can_squeeze_in(time) if squeeze else room.is_free(time))
+        return suits(time) and (
+            room.can_squeeze_in(time) if squeeze else room.is_free(time) and room.wastes_nothing(time)
+        )
 
     try:
         session, pricer = _pricer(workspace, session, booking)
@@ -197,7 +198,7 @@ def _pricer(workspace: Workspace, session: DatedSession, booking: Line) -> tuple
         own=tuple(k for k, kind in free.items() if kind in (booking.type, "")),
         others=tuple(k for k, kind in free.items() if kind not in (booking.type, "")),
         open_held=tuple(time - session.start for time in open_held_slots(session)),
-        openings=tuple(stretch.hours.end - session.start for stretch in taken_in(workspace, session)),
+        openings=tuple(time - session.start for time in openings_of(workspace, session)),
         is_typical=caller == typical and "" not in free.values(),
     )
     return session, Pricer(filling)

@@ -1,5 +1,6 @@
 """Where the booking system would take a caller: in time that is not taken, or in a class with a seat."""
 
+import math
 from collections import Counter
 
 from core.workspace.lines import Line
@@ -14,10 +15,20 @@ class Room:
     def __init__(self, workspace: Workspace, session: DatedSession, booking: Line) -> None:
         self._workspace, self._session, self._booking = workspace, session, booking
         own = (other for other in workspace.diary.on(session.date) if other.clinician == session.clinician)
+        self._openings = openings_of(workspace, session)
         self._taken = [stretch for other in own for stretch in taken_in(workspace, other)]
 
     def is_free(self, time: float) -> bool:
         return not self._in_the_way(time)
+
+    def wastes_nothing(self, time: float) -> bool:
+        """Whether whole slots can fill the time before this one, or it is a place's own."""
+        session, workspace = self._session, self._workspace
+        if not self._openings or time in (*session.held, *(line.time for line in session.lines)):
+            return True
+        since = max(start for start in self._openings if start <= time + 1e-6)
+        step = math.gcd(*(round(workspace.slot_of(line)) for line in (self._booking, *session.lines)))
+        return step < 1 or round(time - since, 3) % step == 0
 
     def can_squeeze_in(self, time: float) -> bool:
         """A squeeze-in may share an ordinary visit's time. It stays out of long visits and blocked time."""
@@ -46,3 +57,11 @@ def classes_with_a_seat(workspace: Workspace, session: DatedSession, booking: Li
         workspace.visit_type(booking.type).seats,
     )
     return sorted({line.time or 0.0 for line in seats if booked[line.time] < most or not line.is_booking})
+
+
+def openings_of(workspace: Workspace, session: DatedSession) -> list[float]:
+    """The times at which a stretch of free slots may begin. None, without a booking system."""
+    if not workspace.diary.follows_a_booking_system:
+        return []
+    ends = [stretch.hours.end for stretch in taken_in(workspace, session)]
+    return [session.start, *ends, *(pause.start + pause.minutes for pause in session.breaks)]

@@ -33,14 +33,24 @@ class Amendment(NamedTuple):
 
 
 def _present(workspace: Workspace) -> Iterator[tuple[Line, Whereabouts]]:
-    """Yields each booking from today on that may not be where the system has it, with where it is now."""
+    """Yields each booking that may not be where the system has it, with where it is now."""
     since, diary = today(), workspace.diary
-    for date in sorted({session.date for session in diary.sessions if session.date >= since}):
+
+    def matters(booking: Line, session: DatedSession) -> bool:
+        there = booking.in_the_system
+        return max(session.date, there.date if there else session.date) >= since and not _is_entered(
+            booking, session
+        )
+
+    unsettled = (
+        session for session in diary.sessions if any(matters(line, session) for line in session.bookings)
+    )
+    for date in sorted({session.date for session in unsettled}):
         for session in diary.on(date):
             checkpoint()
-            if not all(_is_entered(booking, session) for booking in session.bookings):
-                entries = entries_of(workspace, session, with_places=False)
-                yield from ((entry.line, entry.whereabouts) for entry in entries if entry.whereabouts)
+            for entry in entries_of(workspace, session, with_places=False):
+                if entry.whereabouts and matters(entry.line, session):
+                    yield entry.line, entry.whereabouts
 
 
 def _is_entered(booking: Line, session: DatedSession) -> bool:

@@ -125,7 +125,7 @@ class Matcher:
 def places_of(entry: Entry) -> list[Whereabouts]:
     """Everywhere that the booking system may have this patient."""
     line = entry.line
-    return list(filter(None, (entry.whereabouts, line.on_record, line.sent_to)))
+    return list(filter(None, (entry.whereabouts, line.on_record, line.sent_to, *line.earlier)))
 
 
 def _keys(line: Line, date: datetime.date | None) -> list[object]:

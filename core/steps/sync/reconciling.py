@@ -73,7 +73,7 @@ class Reconciliation:
 
         def is_in_reach(line: Line) -> bool:
             return line.id in ids or any(
-                place and place.date in span for place in (line.on_record, line.sent_to)
+                place and place.date in span for place in (line.on_record, line.sent_to, *line.earlier)
             )
 
         for date in sorted(self.coverage.dates | {session.date for session in diary.sessions}):
@@ -189,6 +189,7 @@ class Reconciliation:
             elif not self.listing.is_from_slotwise:
                 self._note_the_absence(entry)
         self._note_those_left(absent, len(missing))
+        self.conflicts += self._perhaps_booked_twice([entry for entry in absent if entry in lacking])
 
     def _fresh_cancellations(self) -> list[Listed]:
         """The cancelled rows, less those of an earlier booking whose time the patient has again."""
@@ -243,6 +244,29 @@ class Reconciliation:
             self.notes.append(
                 f"Left as they are, on dates for which the export has no rows: {between} of the patients."
             )
+
+    def _perhaps_booked_twice(self, absent: list[Entry]) -> Iterator[str]:
+        """A visit that was entered and then moved, between two exports, looks just like a second one."""
+        added = [change.after for change in self.changes if change.kind == ADDED and change.after]
+        for entry in absent:
+            line, here = entry.line, entry.whereabouts
+            if (
+                entry.session
+                and here
+                and line.told
+                and not line.last_exported
+                and self.coverage.reaches(here)
+            ):
+                theirs = (
+                    row.whereabouts
+                    for row in added
+                    if row.line.type == line.type and self._people.agree(row.line, line)
+                )
+                if there := next(filter(None, theirs), None):
+                    yield (
+                        f"{line.shown_name} was given {here.in_words} here, and the export has them on "
+                        f"{there.in_words}. Both stand: if it is one visit, drop the change made here."
+                    )
 
     def diary(self) -> Diary:
         """The diary with those who stay brought up to date, and those who leave taken out."""
@@ -312,4 +336,4 @@ def _recorded(line: Line, row: Listed) -> Line:
         return replace(line.untimed(), time=time)
     if (line.time, line.told, line.on_record, line.passed_on) == (time, True, where, None):
         return line
-    return replace(line, time=time, told=True, on_record=where, passed_on=None)
+    return replace(line, time=time, told=True, on_record=where, passed_on=None, earlier=())

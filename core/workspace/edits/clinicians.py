@@ -32,6 +32,8 @@ def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Wor
 
     def with_new_names(line: Line) -> Line:
         record, sent = line.on_record, line.sent_to
+        if line.earlier:
+            line = replace(line, earlier=tuple(map(theirs, line.earlier)))
         if record and record.clinician in renamed:
             line = replace(line, on_record=theirs(record))
         return replace(line, passed_on=PassedOn(theirs(sent))) if sent and sent.clinician in renamed else line

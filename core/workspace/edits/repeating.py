@@ -185,11 +185,12 @@ def _describing(repeat: Repeat, date: datetime.date) -> Repeat:
 
 
 def _places(session: DatedSession, usual: DatedSession) -> tuple[Line, ...]:
-    """The session's template. Patients who took other places or were squeezed in do not change it."""
+    """The session's template. Patients and blocked time that took its places do not change it."""
     free = Counter(line.type for line in session.lines if not line.is_booking)
-    is_imported = session.blocked or any(line.slot for line in session.lines)  # which may have taken places
     only_booked = session.bookings and free <= usual.mix and len(session.lines) >= len(usual.lines)
-    return usual.lines if only_booked or (is_imported and free <= usual.mix) else session.emptied().lines
+    return (
+        usual.lines if only_booked or (session.is_imported and free <= usual.mix) else session.emptied().lines
+    )
 
 
 def _following(

@@ -1,8 +1,7 @@
 """A clinic's booking system, for the desks to keep in step with. It shares no code with Slotwise."""
 
-import datetime
-
 from core import clock
+from tests.support import on
 
 SLOTS = {"Short": 15, "Long": 30}
 HOURS = {0: ("Ash", 540, 630), 1: ("Birch", 600, 960)}  # by weekday
@@ -14,10 +13,11 @@ class BookingSystem:
     def __init__(self, random):
         self.random, self.booked, self.details, self.blocked = random, {}, {}, []
         self.in_tray, self.cancelled, self.numbers = [], [], iter(range(1, 10_000))
+        self.shown = set()
         self.lists_empty_slots = random.random() < 0.3
 
     def days(self):
-        dates = (clock.today() + datetime.timedelta(k) for k in range(15))
+        dates = (on(k) for k in range(17))
         return [(str(date), *HOURS[date.weekday()]) for date in dates if date.weekday() in HOURS]
 
     def is_free(self, where, minutes, but=None):
@@ -25,7 +25,9 @@ class BookingSystem:
         return not any(overlap(where, minutes, *other) for other in (*taken, *self.blocked))
 
     def _some_time(self, minutes, but=None):
-        date, who, start, end = self.random.choice(self.days()[:3])
+        date, who, start, end = self.random.choice(
+            [day for day in self.days() if day[0] >= str(clock.today())][:3]
+        )
         where = date, who, self.random.randrange(start, end, 15)
         return where if self.is_free(where, minutes, but) else None
 
@@ -46,7 +48,10 @@ class BookingSystem:
             self.booked[name], self.details[name] = where, (kind, minutes)
 
     def moves(self):
-        if (name := self._someone()) and (where := self._some_time(self.details[name][1], but=name)):
+        """Only someone whom an export has shown: any other cannot be told from a second visit."""
+        if (name := self._someone()) in self.shown and (
+            where := self._some_time(self.details[name][1], but=name)
+        ):
             self.booked[name] = where
 
     def cancels(self):
@@ -80,10 +85,10 @@ class BookingSystem:
             slots = ((date, who, time) for time in range(start, end, 15) if self.lists_empty_slots)
             rows += [(at, 15, "", "", "Free") for at in slots if self.is_free(at, 15)]
         self.random.shuffle(rows)
+        self.shown = set(self.booked)
         lines = (
             f"{date},{who},{time // 60:02.0f}:{time % 60:02.0f},{minutes},{name},{kind},{status}"
             for (date, who, time), minutes, name, kind, status in rows
-            if date >= str(clock.today())
         )
         return "\n".join(["Date,Clinician,Time,Minutes,Patient,Type,Status", *lines])
 

@@ -160,7 +160,8 @@ class Desk:
     def undo(self):
         if self.document.history.canUndo():
             patient, before, after = self.done[self.document.history.index() - 1]
-            self._step(self.document.history.undo, patient, after, before)
+            if patient not in self.office.not_to_undo:
+                self._step(self.document.history.undo, patient, after, before)
 
     def redo(self):
         if self.document.history.canRedo():
@@ -194,6 +195,7 @@ class Desk:
         """Some lists are marked as entered, and some only printed."""
         self.look()
         changes = amendments(self.workspace)
+        self.office.not_to_undo |= {change.booking.name for change in changes if change.after}
         self.office.system.in_tray += [
             (line.name, line.type, line.slot or SLOTS[line.type], as_told(after))
             for line, _, after in changes
@@ -226,6 +228,9 @@ class Office:
         self.path, self.random, self.prompts = path, random.Random(seed), prompts
         self.changes_the_roster, self.told, self.numbers = changes_the_roster, {}, iter(range(1, 10_000))
         self.system = BookingSystem(self.random) if has_a_system else None
+        self.not_to_undo = (
+            set()
+        )  # an undo of what the system has acted on can rightly give someone two visits
         self.exported, self.unconfirmed, self.seen = {}, {}, Counter()
         path.write_bytes(encode(CLINIC))
         prompts.guess = lambda buttons: (
@@ -255,7 +260,7 @@ class Office:
             del self.unconfirmed[name]
 
     def check_the_import(self, imported):
-        """The roster is the export plus the changes to enter, and those are just the ones not yet confirmed."""
+        """The roster is the export plus the changes to enter, which are those not yet confirmed."""
         found, today = in_the_file(self.path.read_bytes()), str(clock.today())
         exported = {name: at for name, at in self.system.booked.items() if at[0] >= today}
         changed = exported | {line.name: as_told(after) for line, _, after in imported.to_enter}
@@ -267,7 +272,7 @@ class Office:
             if (
                 here == UNSURE
                 or was == WAITING
-                or any(isinstance(at, tuple) and at[0] < today for at in (was, self.exported.get(name)))
+                or any(isinstance(at, tuple) and at[0] < today for at in (now, was, self.exported.get(name)))
             ):
                 self.unconfirmed[name] = UNSURE
             elif now == WAITING:
@@ -277,6 +282,9 @@ class Office:
                 self.seen["lost their time"] += 1
             elif here is None and now:  # cancelled here, and given another time there
                 assert now == there != self.exported.get(name)
+                here = there
+                self.not_to_undo.add(name)
+            elif now is None and (name, here) in self.system.cancelled:  # entered, and then cancelled there
                 here = there
             else:
                 assert now == here, name
@@ -294,11 +302,8 @@ class Office:
             for line in each.bookings
         }
         lengths |= {name: self.system.details[name][1] for name in self.exported}
-        taken = [
-            (at, lengths[name])
-            for name, at in self.told.items()
-            if at != WAITING and at[:2] in {where[:2] for where in self.exported.values()}
-        ]
+        is_linked = self.exported or self.system.blocked or self.system.lists_empty_slots
+        taken = [(at, lengths[name]) for name, at in self.told.items() if at != WAITING and is_linked]
         for kind, minutes in SLOTS.items():
             wish = Wish(
                 Line("Caller", kind),

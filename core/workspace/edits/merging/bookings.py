@@ -56,7 +56,9 @@ def _with_both_sides_details(
 ) -> Spot:
     """The winning spot, with a name, type or the like that either side has corrected."""
     merger = ValueMerger()
-    was, my, their = (replace(version.line.untimed(), revision=0) for version in (base, mine, theirs))
+    was, my, their = (
+        replace(version.line.untimed(), revision=0, earlier=()) for version in (base, mine, theirs)
+    )
     details = merger.merged(was, my, their)
     timing = spot.line
     if promise(base) == promise(mine) == promise(theirs):
@@ -66,6 +68,7 @@ def _with_both_sides_details(
     if merger.clashed:
         conflicts.append(changed_by_both(f"the details of {spot.who}"))
     revision = max(mine.line.revision, theirs.line.revision)
+    details = replace(details, earlier=tuple(dict.fromkeys((*theirs.line.earlier, *mine.line.earlier))))
     return spot._replace(
         line=replace(details, time=timing.time, pinned=timing.pinned, told=timing.told, revision=revision)
     )

@@ -87,8 +87,17 @@ def test_one_who_was_moved_here_and_cancelled_there_is_a_conflict(desk):
 
 def test_a_second_visit_is_not_taken_for_the_one_booked_here(desk):
     desk.book("Cal Wren", "09:30")
-    desk.bring(IDA, OMAR, GUS, f"09:00,Cal Wren,,,,{on(1)}")
+    (conflict,) = desk.bring(IDA, OMAR, GUS, f"09:00,Cal Wren,,,,{on(1)}").conflicts
+    assert "Both stand" in conflict
     assert desk.roster(on(1)) == ["09:00 Cal Wren"] and desk.to_enter == ["new Cal Wren"]
+
+
+def test_a_time_that_is_entered_after_the_patient_was_moved_on_is_the_same_visit(desk):
+    desk.bring(*TUESDAY)
+    desk.book("Cal Wren", "09:30")
+    desk.move("Cal Wren", "09:30", on(1))
+    assert not desk.bring(IDA, OMAR, "09:30,Cal Wren", GUS).conflicts
+    assert desk.to_enter == ["moved Cal Wren"] and len(desk.roster()) == 3
 
 
 def test_one_who_cancelled_here_and_booked_again_there_has_the_new_time(desk):
