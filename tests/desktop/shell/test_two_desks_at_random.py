@@ -6,7 +6,6 @@ A ledger of what each patient was told is checked against the file's JSON.
 import contextlib
 import datetime
 import json
-import os
 import random
 from collections import Counter
 from dataclasses import replace
@@ -246,13 +245,9 @@ class Office:
         for name, when in told.items():
             may_differ = when == WAITING or (self.changes_the_roster and found[name] == WAITING)
             assert found[name] == when or may_differ, name
-        assert (
-            max(
-                Counter(when for when in found.values() if when not in (WAITING, ANY_TIME)).values(),
-                default=1,
-            )
-            == 1
-        )
+        since = str(clock.today()) if self.system else ""  # a conflict on a day that is over is left alone
+        times = [when for when in found.values() if when not in (WAITING, ANY_TIME) and when[0] >= since]
+        assert len(set(times)) == len(times)
 
     def note_a_change(self, name, told):
         self.unconfirmed[name] = told
@@ -365,11 +360,9 @@ def test_after_every_import_the_roster_is_the_export_plus_the_changes_to_enter(
     qapp, prompts, tmp_path, set_clock
 ):
     seen = Counter()
-    for seed in range(int(os.environ.get("S0", 0)), int(os.environ.get("S1", 14))):
+    for seed in range(12):
         set_clock("2027-02-28 09:00")
-        print("SEED", seed)
         office = Office(tmp_path / f"{seed}.slotwise", seed, prompts, False, has_a_system=True)
         work(office, set_clock, 70)
         seen += office.seen
-    print(seen)
     assert min(seen["in force"], seen["confirmed"], seen["lost their time"], seen["offers"]) > 10

@@ -13,7 +13,7 @@ from core.workspace.edits.merging.values import ValueMerger
 from core.workspace.edits.places import balanced, with_patients
 from core.workspace.edits.session_list import with_free_places
 from core.workspace.identity import is_same_person
-from core.workspace.lines import SESSION_DELETED, SESSION_MOVED, TIME_TAKEN, Line, Unplaced
+from core.workspace.lines import NOT_IN_THE_EXPORT, SESSION_DELETED, SESSION_MOVED, TIME_TAKEN, Line, Unplaced
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
@@ -171,6 +171,10 @@ class DiaryMerge:
     def _removed(self) -> tuple[Unplaced, ...]:
         base, mine, theirs = ({lost.line.id: lost for lost in diary.removed} for diary in self._versions)
         removed = theirs | {key: lost for key, lost in mine.items() if lost != base.get(key)}
+        for side, other in ((mine, self._theirs), (theirs, self._mine)):
+            was, now = (spots_in(diary, self._ids) for diary in (self._base, other))
+            for key in side.keys() & was.keys() & now.keys():
+                removed[key] = _with_news_of_the_system(side[key], was[key].line, now[key].line)
         booked = {booking.id for bookings in self._booked.values() for booking in bookings}
         return tuple(lost for key, lost in removed.items() if key not in booked)
 
@@ -193,6 +197,13 @@ class DiaryMerge:
         if merged.mix is not None:
             session = with_free_places(session, merged.mix - self._turned_away[session.id])
         return balanced(self._lengths, session)
+
+
+def _with_news_of_the_system(lost: Unplaced, was: Line, now: Line) -> Unplaced:
+    """One desk's cancellation, with where the other has since learned that the booking system has them."""
+    if (was.on_record, was.passed_on) == (now.on_record, now.passed_on) or lost.reason == NOT_IN_THE_EXPORT:
+        return lost
+    return replace(lost, line=replace(lost.line, on_record=now.on_record, passed_on=now.passed_on))
 
 
 def _holds(session: DatedSession, own: DatedSession, time: float | None) -> bool:
