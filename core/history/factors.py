@@ -6,7 +6,7 @@ from functools import cached_property
 
 from core.clinic import Patient, RecordedPatient
 from core.durations import LONGEST_VISIT, SHORTEST_VISIT
-from core.errors import check_count, check_number
+from core.errors import check_count, check_number, check_rate
 from core.people import VisitType
 
 
@@ -82,6 +82,12 @@ class HistoryInputs:
     patients: tuple[OwnFigures, ...] = field(default=(), repr=False)
     use_place: bool = True
     place_effect: PlaceEffect = field(default_factory=PlaceEffect)
+    cancellations: float = 0.0  # of all bookings
+    weeks_away: float = 0.0  # the share of repeating sessions that are not held
+
+    def __post_init__(self) -> None:
+        check_rate("The share of bookings that are cancelled", self.cancellations)
+        check_rate("The share of weeks away", self.weeks_away)
 
     @cached_property
     def by_id(self) -> dict[str, OwnFigures]:

@@ -53,6 +53,10 @@ class VisitLog:
     other_days: Floats | None = None
 
     stamps: Stamps = Stamps()
+    cancelled: Flags | None = None
+    open: Flags | None = None  # bookings that have no outcome yet
+    empty: Flags | None = None  # slots that nobody had
+    sites: Labels | None = None
 
     @property
     def positive_minutes(self) -> Floats:

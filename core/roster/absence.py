@@ -12,6 +12,7 @@ from core.roster.public_holidays import check_region, holiday_on
 
 PARTS = WHOLE_DAY, MORNING, AFTERNOON = "day", "morning", "afternoon"
 MIDDAY = 13 * 60.0
+LIKELY_LEAVE, LIKELY_CLOSED = "Likely leave", "Likely closed"  # the notes of what an export only suggests
 MOST_LEAVE = 10_000
 _WORTH_RUNNING = 120  # minutes: less than this on the other side of midday goes with the rest
 

@@ -1,7 +1,10 @@
 """Public holidays, from the `holidays` package. A region is a code such as NL or GB-ENG."""
 
+import contextlib
 import datetime
+import os
 import re
+import sys
 from functools import cache, lru_cache
 
 from core.errors import InputError
@@ -23,6 +26,22 @@ def region_named(text: str) -> str:
     known = parts_of(country.upper()) if country.upper() in countries() else {}
     part = next((code for code in known if code.casefold() == part.casefold()), part)
     return f"{country.upper()}{dash}{part}"
+
+
+def computers_region() -> str:
+    """The country that this computer is set to, or blank if that is none whose holidays are known."""
+    settings = [os.environ.get(name, "") for name in ("LC_ALL", "LC_TIME", "LANG")]
+    if sys.platform == "win32":
+        import winreg
+
+        for key, name in ((r"International\Geo", "Name"), ("International", "LocaleName")):
+            with (
+                contextlib.suppress(OSError),
+                winreg.OpenKey(winreg.HKEY_CURRENT_USER, rf"Control Panel\{key}") as entry,
+            ):
+                settings.append(f"_{winreg.QueryValueEx(entry, name)[0]}")
+    found = re.search(r"[_-]([A-Z]{2})\b", next(filter(None, settings), ""))
+    return found[1] if found and found[1] in countries() else ""
 
 
 @cache

@@ -38,6 +38,10 @@ class Repeat:
             return (date - anchor).days % (7 * self.weeks) == 0
         return self.nth in places_in_month(date)
 
+    @property
+    def times_a_week(self) -> float:
+        return 1 / self.weeks if self.nth is None else 12 / 52
+
     def in_words(self, anchor: datetime.date) -> str:
         if self.nth is None:
             return "every week" if self.weeks == 1 else f"every {self.weeks} weeks"

@@ -148,6 +148,7 @@ class DatedSession:
     locked: bool = False  # against drafts
     morning_lines: int | None = None  # see `half_days`
     site: str = ""
+    does_not_see: tuple[str, ...] = ()  # visit types, beyond those that its clinician does not
     blocked: tuple[Blocked, ...] = ()
 
     def __post_init__(self) -> None:
@@ -276,7 +277,8 @@ class DatedSession:
     def emptied(self) -> "DatedSession":
         """A new session with the same hours and places, without the people, who cannot come twice."""
         places = tuple(line.as_place() for line in self.lines) if self.bookings else self.lines
-        current = replace(self.current, kind=BY_TYPE) if self.current.kind == AS_BOOKED else self.current
+        has_no_times = self.current.kind == AS_BOOKED and any(place.time is None for place in places)
+        current = replace(self.current, kind=BY_TYPE) if has_no_times else self.current
         return replace(
             self,
             id=new_id(),

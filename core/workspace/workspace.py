@@ -105,6 +105,11 @@ class Workspace:
             (clinician for clinician in self.clinicians if clinician.name == name), self.clinicians[0]
         )
 
+    def takes(self, session: DatedSession, kind: str) -> bool:
+        """Whether this visit type may be booked in the session."""
+        is_unseen_here = kind in session.does_not_see and not session.mix[kind]
+        return not is_unseen_here and kind not in self.clinician(session.clinician).does_not_see
+
     def own_figures(self, line: Line) -> OwnFigures | None:
         """What the records say of this patient, less what is switched off or overridden in the list."""
         known = self.history.own_figures(line.patient_id)
@@ -158,6 +163,9 @@ class Workspace:
             return session.current.rule(map(self.slot_of, session.lines))
         times, following = [], session.start
         for line in session.lines:  # whoever has no time follows the one before
+            for pause in session.breaks:
+                if pause.start <= following < pause.start + pause.minutes:
+                    following = pause.start + pause.minutes
             record, time = line.in_the_system, following if line.time is None else line.time
             if record and (record.date, record.clinician) == (session.date, session.clinician):
                 time = record.time

@@ -19,6 +19,7 @@ COMMANDS = (
     "interval",
     "capacity",
     "learn",
+    "review",
     "backtest",
     "import",
     "export",

@@ -15,8 +15,8 @@ from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import interpret
 from core.files.session_file import Opened, load_workspace
 from core.files.tables.dates import date_question
-from core.history.learn import learn
-from core.steps.learn import set_up_from
+from core.roster.absence import WHOLE_DAY, Leave
+from core.steps.learn import Records, set_up_from
 from core.steps.sync import ADDED, GONE, MOVED, Imported, import_listing
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.edits.visit_types import with_types_of
@@ -108,7 +108,9 @@ def _import(
         workspace = with_types_of(workspace, load_workspace(options.types), is_new=not opened)
     if options.set_up:
         log = interpret(layout_of(layout.table, layout.settings))
-        workspace, first = set_up_from(workspace, log, learn(log)), first or today()
+        clinic = Records(log).clinic
+        workspace, first = set_up_from(workspace, clinic), first or today()
+        note = " ".join(filter(None, [note, *clinic.notes, *map(leave_in_words, clinic.leave)]))
     listed = list_of(
         layout, workspace.visit_types[0].name, first and ~(layout.dates.days < first.toordinal())
     )
@@ -126,6 +128,12 @@ def _on_one_date(listed: DayList, options: argparse.Namespace) -> DayList:
             f"{options.export.name} has no dates. Give --date, or name their column with --date-column."
         )
     return listed.with_each_kind(lambda rows: (replace(row, date=options.date) for row in rows))
+
+
+def leave_in_words(spell: Leave) -> str:
+    part = "" if spell.part == WHOLE_DAY else f" ({spell.part})"
+    when = str(spell.first) if spell.first == spell.last else f"{spell.first} to {spell.last}"
+    return f"{spell.note}, to confirm: {' '.join(filter(None, [spell.clinician, when]))}{part}."
 
 
 def _report(imported: Imported, left_out: int, as_json: bool) -> None:

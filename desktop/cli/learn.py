@@ -23,8 +23,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     reading.add_options(parser)
 
 
-def log_from(options: argparse.Namespace) -> ImportedLog:
-    settings = replace(reading.settings_from(options), drop_implausible=options.drop_implausible)
+def log_from(options: argparse.Namespace, drop_forgotten: bool = False) -> ImportedLog:
+    settings = replace(
+        reading.settings_from(options),
+        drop_implausible=options.drop_implausible,
+        drop_forgotten=drop_forgotten,
+    )
     with common.naming_the_option():
         return read_log(options.log, settings)
 

@@ -1,6 +1,5 @@
 """Importing patients. Those with dates go to their own sessions, and others to what is on show."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,17 +8,18 @@ from PySide6.QtWidgets import QWidget
 from core.clock import today
 from core.files.imports.day_list import DayList, list_of
 from core.files.imports.layout import Layout, layout_of
+from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import interpret
 from core.files.tables.dates import date_question
-from core.history.learn import learn
 from core.steps.draft import spread_list
-from core.steps.learn import set_up_from
+from core.steps.learn import LearnedClinic, Records, set_up_from
 from core.steps.sync import ADDED, GONE, MOVED, Amendment, Change, import_listing
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.edits.day_list import with_day_list
 from core.workspace.workspace import Workspace
 from desktop.importing.kinds import PATIENTS
-from desktop.importing.preview import Outcome, previewed
+from desktop.importing.learned_week import in_a_sentence
+from desktop.importing.preview import Choices, Outcome, previewed
 from desktop.importing.source import Source
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
@@ -29,18 +29,28 @@ _LEAST_TO_LEARN = 20  # visits
 
 
 def import_patients(
-    parent: QWidget, document: Document, source: Source, spread: bool = False, append: bool = False
+    parent: QWidget,
+    document: Document,
+    source: Source,
+    spread: bool = False,
+    append: bool = False,
+    set_up: ImportSettings | None = None,
 ) -> None:
-    """Those without dates are `spread` over the week, or replace the session's list, or `append` to it."""
+    """Those without dates are `spread` over the week, or replace the session's list, or `append` to it.
+
+    With `set_up`, which is how History has read the file, the clinic is learned even if it was set up before.
+    """
     document.flushing.emit()
-    importer = _Importer(document.workspace, document.is_stand_in and not document.modified, spread, append)
-    if outcome := previewed(parent, source, importer.outcome, PATIENTS):
-        if outcome.offers.get(SET_UP):
+    importer = _Importer(
+        document.workspace, document.is_stand_in and not document.modified, spread, append, bool(set_up)
+    )
+    if outcome := previewed(parent, source, importer.outcome, PATIENTS, set_up):
+        if outcome.clinic:
             document.past_visits = source
         document.edit(f"Import {source.name}", outcome.result)
         if outcome.offers.get(NEW_CLINIC):
             document.made_own.emit()
-        dialogs.mention(parent, outcome.sentence)
+        dialogs.mention(parent, f"Imported {source.name}.")
 
 
 @dataclass(frozen=True)
@@ -49,8 +59,10 @@ class _Importer:
     is_stand_in: bool
     spread: bool
     append: bool
+    set_up: bool
 
-    def outcome(self, layout: Layout, ticked: Mapping[str, bool]) -> Outcome[Workspace]:
+    def outcome(self, layout: Layout, choices: Choices) -> Outcome[Workspace]:
+        ticked, clinic = choices.ticked, None
         if layout.question:
             raise layout.question
         if np.isnan(layout.dates.days).all() or self.append:
@@ -60,22 +72,12 @@ class _Importer:
         offers = {NEW_CLINIC: ticked.get(NEW_CLINIC, True)} if self.is_stand_in else {}
         past = layout.dates.days < today().toordinal()
         if past.sum() >= _LEAST_TO_LEARN and np.ptp(layout.dates.days[past]) > 0:
-            offers[SET_UP] = ticked.get(SET_UP, self.is_stand_in)
+            offers[SET_UP] = ticked.get(SET_UP, self.is_stand_in or self.set_up)
         workspace, notes, start = Workspace() if offers.get(NEW_CLINIC) else self.workspace, [], ""
         if offers.get(SET_UP):
-            log = interpret(layout_of(layout.table, layout.settings))
-            before, workspace = workspace, set_up_from(workspace, log, learn(log))
-            repeating = len(
-                {each.id for each in workspace.diary.pattern} - {each.id for each in before.diary.pattern}
-            )
-            start = (
-                f"Learns {words.count(len(log.types.names), 'visit type')} and "
-                f"{words.count(repeating, 'repeating session')}. "
-            )
-            notes = [
-                *log.notes,
-                f"The {past.sum():,} past rows teach the set-up, and are not put in the roster.",
-            ]
+            clinic = choices.clinic or _learned(layout)
+            workspace, start = set_up_from(workspace, clinic), f"{in_a_sentence(clinic)} "
+            notes = [f"The {past.sum():,} past rows teach the set-up, and are not put in the roster."]
         listed = list_of(layout, workspace.visit_types[0].name, ~past if offers.get(SET_UP) else None)
         imported = import_listing(workspace, listed, layout.settings)
         workspace = (
@@ -87,7 +89,9 @@ class _Importer:
             sentence += f" {words.count(len(imported.to_enter), 'change')} made here still to enter."
         notes = list(dict.fromkeys([*notes, *listed.notes, *imported.notes]))
         changes = [*map(_in_words, imported.changes), *map(_still_to_enter, imported.to_enter)]
-        return Outcome(workspace, sentence, notes, listed.left_out, changes, offers, imported.conflicts)
+        return Outcome(
+            workspace, sentence, notes, listed.left_out, changes, offers, imported.conflicts, clinic
+        )
 
     def _undated(self, listed: DayList) -> Outcome[Workspace]:
         before, patients = self.workspace, words.count(len(listed.patients), "patient")
@@ -113,6 +117,10 @@ class _Importer:
         ]
         added_rows = [(ADDED, each.name, "", "") for each in listed.lines]
         return Outcome(after, sentence, notes, listed.left_out, [*added_rows, *removed])
+
+
+def _learned(layout: Layout) -> LearnedClinic:
+    return Records(interpret(layout_of(layout.table, layout.settings))).clinic
 
 
 def _in_words(change: Change) -> tuple[str, str, str, str]:

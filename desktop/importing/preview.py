@@ -6,14 +6,16 @@ from functools import partial
 from operator import attrgetter, itemgetter
 from typing import Generic, TypeVar
 
-from PySide6.QtWidgets import QDialog, QGridLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QGridLayout, QPushButton, QTabWidget, QVBoxLayout, QWidget
 
 from core.errors import Ambiguous, InputError
 from core.files.imports.layout import Layout
 from core.files.imports.settings import ImportSettings
 from core.files.tables.table import RowNote
+from core.steps.learn import LearnedClinic
 from desktop.importing.corrections import Corrections, answer_name
 from desktop.importing.kinds import Kind
+from desktop.importing.learned_week import LearnedWeek
 from desktop.importing.source import Source, remember, remembered
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, Message, Scroller, Stack, button, row
@@ -39,19 +41,31 @@ class Outcome(Generic[Result]):
     changes: Sequence[tuple[str, str, str, str]] = ()
     offers: Mapping[str, bool] = field(default_factory=dict)  # boxes to tick, as they stand
     conflicts: Sequence[str] = ()
+    clinic: LearnedClinic | None = None  # if it is to be set up
 
 
-Work = Callable[[Layout, Mapping[str, bool]], Outcome[Result]]  # runs on a worker; given the ticked boxes
+@dataclass(frozen=True)
+class Choices:
+    """The boxes that the user has ticked, and the learned clinic as they have corrected it."""
+
+    ticked: Mapping[str, bool]
+    clinic: LearnedClinic | None = None
 
 
-def previewed(parent: QWidget, source: Source, work: Work[Result], kind: Kind) -> Outcome[Result] | None:
+Work = Callable[[Layout, Choices], Outcome[Result]]  # runs on a worker
+
+
+def previewed(
+    parent: QWidget, source: Source, work: Work[Result], kind: Kind, settings: ImportSettings | None = None
+) -> Outcome[Result] | None:
     """None if the user cancels. Corrections are remembered for files with the same headings."""
     table = dialogs.wait_for(parent, f"Reading {source.name}…", source.table)
-    dialog = Preview(parent, source, work, kind, remembered(table, kind))
+    dialog = Preview(parent, source, work, kind, settings or remembered(table, kind))
     accepted = dialog.exec()
     dialog.worker.cancel()
     dialog.deleteLater()
     if accepted:
+        source.settings = dialog.settings
         remember(table, kind, dialog.settings)
     return dialog.outcome if accepted else None
 
@@ -69,6 +83,7 @@ class Preview(QDialog):
         self.sentence, self.notice, self.notes = Label(scale=1.3, bold=True), Message("notice"), Message()
         self._answers, self._answer_row = list[QPushButton](), QGridLayout()
         self._offers = [FlagField("", partial(self._tick, k)) for k in range(2)]
+        self._cannot_tell = Message()
         self.corrections = Corrections(kind)
         self.corrections.corrected.connect(self._read)
         self.rows = Grid("First rows", most_rows=6)
@@ -83,6 +98,8 @@ class Preview(QDialog):
         }
         self.import_button = button("Import", "Go ahead. You can undo it.", self.accept, primary=True)
         self.import_button.setDefault(True)
+        self.week = LearnedWeek()
+        self.week.corrected.connect(lambda clinic: self._read(self.settings, clinic))
         self._lay_out()
         self.worker = Worker(self)
         self.worker.produced.connect(self._receive)
@@ -97,12 +114,20 @@ class Preview(QDialog):
         sides = row(Scroller(left), Scroller(right))
         sides.setStretch(0, 2)
         sides.setStretch(1, 3)
+        self.week.column.addStretch(1)
+        self.pages = QTabWidget(tabBarAutoHide=True, documentMode=True)
+        self.pages.setObjectName("pages")
+        self.pages.addTab(Stack(sides), "The file")
+        self.pages.tabBar().setAccessibleName("Views")
+        self._week_page = Scroller(Stack(self._cannot_tell, self.week))
+        self._week_page.setParent(self)
+        self._week_page.hide()
         layout = QVBoxLayout(self)
         layout.addWidget(self.sentence)
         layout.addWidget(self.notice)
         layout.addLayout(self._answer_row)
         self._answer_row.setColumnStretch(_ANSWERS_A_ROW, 1)
-        layout.addLayout(sides, 1)
+        layout.addWidget(self.pages, 1)
         layout.addLayout(
             row(
                 *self._offers,
@@ -117,17 +142,22 @@ class Preview(QDialog):
         room = self.screen().availableSize()
         self.resize(min(room.width() - 60, 1240), min(room.height() - 80, 660))
 
-    def _read(self, settings: ImportSettings) -> None:
+    def _read(self, settings: ImportSettings, clinic: LearnedClinic | None = None) -> None:
         self.settings, self.outcome = settings, None
         self.corrections.display(settings)
         self.sentence.setText("Reading…")
         self.import_button.setEnabled(False)
-        source, work, kind, ticked = self._source, self._work, self._kind, dict(self._ticked)
+        source, work, kind, choices = (
+            self._source,
+            self._work,
+            self._kind,
+            Choices(dict(self._ticked), clinic),
+        )
 
         def stages() -> Iterator[tuple[Layout, Outcome | None]]:
             layout = kind.lay_out(source.table(settings), settings)
             yield layout, None
-            yield layout, work(layout, ticked)
+            yield layout, work(layout, choices)
 
         self.worker.start(stages)
 
@@ -143,6 +173,8 @@ class Preview(QDialog):
         self._show_outcome(
             self.outcome or Outcome(None, "Reading…", layout.notes, table.left_out, offers=self._ticked)
         )
+        if self.outcome:
+            self._show_week(self.outcome.clinic)
         self._ask(None)
         self.notice.say(words.first_few(self.outcome.conflicts if self.outcome else ()))
         self.import_button.setEnabled(self.outcome is not None)
@@ -161,7 +193,17 @@ class Preview(QDialog):
             self._cards[grid].retitle(f"{grid.view.accessibleName()} ({len(rows):,})")
             self._cards[grid].setVisible(bool(rows))
 
+    def _show_week(self, clinic: LearnedClinic | None) -> None:
+        if clinic is None:
+            self.pages.removeTab(self.pages.indexOf(self._week_page))
+            return
+        self.week.display(clinic)
+        self._cannot_tell.say(" ".join(clinic.notes))
+        if self.pages.indexOf(self._week_page) < 0:
+            self.pages.setCurrentIndex(self.pages.insertTab(0, self._week_page, "The clinic that it shows"))
+
     def _refuse(self, error: InputError) -> None:
+        self.pages.setCurrentIndex(self.pages.count() - 1)
         self._ask(error if isinstance(error, Ambiguous) else None)
         self.sentence.setText(
             "A question first." if self._question else "This cannot be imported as it was read."
@@ -191,4 +233,4 @@ class Preview(QDialog):
 
     def _tick(self, number: int, ticked: bool, gesture: object) -> None:
         self._ticked[list(self._ticked)[number]] = ticked
-        self._read(self.settings)
+        self._read(self.settings, self.outcome.clinic if self.outcome else None)

@@ -20,7 +20,7 @@ class Source:
     """Its table is read once for each encoding and time zone, by whichever worker first asks."""
 
     def __init__(self, name: str, read: Callable[[ImportSettings], Table]) -> None:
-        self.name = name
+        self.name, self.settings = name, ImportSettings()  # the settings are those that were last accepted
         self._read = lru_cache(maxsize=1)(
             lambda encoding, zone: read(ImportSettings(encoding=encoding, timezone=zone))
         )

@@ -1,6 +1,5 @@
 """Importing tables of leave and of availability."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,7 +14,7 @@ from core.roster.absence import WHOLE_DAY, Leave
 from core.steps.draft import with_availability
 from core.workspace.workspace import Workspace
 from desktop.importing.kinds import AVAILABILITY, LEAVE, Kind
-from desktop.importing.preview import Outcome, Work, previewed
+from desktop.importing.preview import Choices, Outcome, Work, previewed
 from desktop.importing.source import Source
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
@@ -44,7 +43,7 @@ def _import(
         dialogs.mention(parent, outcome.sentence)
 
 
-def _with_leave(workspace: Workspace, layout: Layout, ticked: Mapping[str, bool]) -> Outcome[Workspace]:
+def _with_leave(workspace: Workspace, layout: Layout, choices: Choices) -> Outcome[Workspace]:
     table, diary = leave_of(layout, [clinician.name for clinician in workspace.clinicians]), workspace.diary
     new = [spell for spell in dict.fromkeys(table.leave) if spell not in diary.absences.leave]
     after = replace(diary, absences=diary.absences.with_leave([*diary.absences.leave, *new]))
@@ -65,7 +64,7 @@ def _in_words(spell: Leave) -> tuple[str, str, str, str]:
     )
 
 
-def _with_hours(workspace: Workspace, layout: Layout, ticked: Mapping[str, bool]) -> Outcome[Workspace]:
+def _with_hours(workspace: Workspace, layout: Layout, choices: Choices) -> Outcome[Workspace]:
     table = availability_in(layout, [kind.name for kind in workspace.visit_types])
     sentence = f"Replaces the availability with {words.count(len(table.offered), 'possible session')}."
     changes = [

@@ -94,8 +94,9 @@ class Drawing:
         y: ArrayLike,
         colour: str,
         read_out: ReadOut | None = None,
+        low: ArrayLike = 0,
     ) -> None:
-        self.boxes(name, left, right, 0, y, colour)
+        self.boxes(name, left, right, low, y, colour)
         self.series.append(Series(name, np.add(left, right) / 2, np.asarray(y, float), read_out, pull=0.05))
 
     def boxes(

@@ -105,15 +105,17 @@ class Menus:
             self.import_patients(path)
 
     def import_patients(self, path: Path) -> None:
-        """Afterwards the tab that shows them is open."""
+        """Afterwards the tab that shows them is open, or How it runs if they set the clinic up."""
         from desktop.importing.patients import import_patients
         from desktop.importing.source import Source
 
         before, in_roster = self._document.workspace.diary, self._tabs.current_title == "Roster"
-        import_patients(self._window, self._document, Source.of(path), spread=in_roster)
+        import_patients(self._window, self._document, source := Source.of(path), spread=in_roster)
         after = self._document.workspace.diary
         changed = sum(before.stored.get(each.id) is not each for each in after.sessions)
-        if after is not before and not in_roster:
+        if self._document.past_visits is source:
+            self._document.page_wanted.emit("History", "How it runs")
+        elif after is not before and not in_roster:
             self._tabs.open("Session" if changed == 1 and after.pattern in (before.pattern, ()) else "Roster")
 
     def _export_week(self) -> None:

@@ -83,7 +83,8 @@ def pasted_table(text: str) -> Table:
 def list_of(layout: Layout, default: str | float | None = None, rows: Flags | None = None) -> DayList:
     """A row with neither a type nor a length gets the `default` type or minutes. `rows` picks some."""
     table, columns = layout.table, layout.columns
-    if not columns.keys() & {"name", "last_name", "first_name", "patient", "type", "duration"}:
+    has_rows = rows is None or rows.any()
+    if has_rows and not columns.keys() & {"name", "last_name", "first_name", "patient", "type", "duration"}:
         raise InputError(
             f"{table.name} needs a header with “name”, and “type” or “minutes”. It starts: "
             f"{headings_of(table)[:80]}"

@@ -4,7 +4,7 @@ Every row is used, understood as neither, or listed as skipped.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +15,10 @@ from core.errors import InputError
 from core.files.imports.layout import Layout, layout_of, read_export
 from core.files.imports.no_patients import kinds_of_rows
 from core.files.imports.row_notes import Problems, RowNotes
-from core.files.imports.settings import ATTENDED, BOOKED, FREE, MISSED, ImportSettings
+from core.files.imports.settings import ATTENDED, BOOKED, CANCELLED, FREE, MISSED, ImportSettings
 from core.files.imports.spans import between_offsets, minutes_between
 from core.files.imports.statuses import NOT_KNOWN, row_meanings, status_question
-from core.files.imports.vocabulary import BLOCKED
+from core.files.imports.vocabulary import BLOCKED, is_remote
 from core.files.tables.dates import date_question
 from core.files.tables.numbers import Lengths, is_blank, read_minutes
 from core.files.tables.table import Column, Table
@@ -125,6 +125,10 @@ class _Reader:
             date_question=date_question(doubt) if doubt else None,
             other_days=dated.other_days,
             stamps=stamps,
+            cancelled=(meanings == CANCELLED) & understood,
+            open=(meanings == BOOKED) & understood,
+            empty=(meanings == FREE) & understood,
+            sites=_labels(_without_remote(columns.get("site")), len(table)),
             layout=layout,
             lengths=lengths,
             skipped=problems.as_notes(),
@@ -232,6 +236,10 @@ def _labels(column: Column | None, rows: int) -> Labels:
         elif code >= 0 and count > names[code][0]:  # the commonest spelling is shown
             names[code] = count, text
     return Labels([name for _, name in names], column.spread(codes))
+
+
+def _without_remote(sites: Column | None) -> Column | None:
+    return sites and replace(sites, texts=["" if is_remote(text) else text for text in sites.texts])
 
 
 def _types(column: Column | None, booked: Flags) -> Labels:

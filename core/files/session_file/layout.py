@@ -117,6 +117,7 @@ _SESSION = record(
     locked=FLAG,
     morning_lines=optional(WHOLE),
     site=TEXT,
+    does_not_see=many(TEXT),
     blocked=many(record(Blocked, start=NUMBER, end=NUMBER, note=TEXT)),
 )
 _REPEAT = record(Repeat, weeks=WHOLE, nth=optional(WHOLE), first=optional(DATE), last=optional(DATE))
@@ -219,6 +220,8 @@ _HISTORY = record(
     patients=a_line_each(_OWN_FIGURES),
     use_place=FLAG,
     place_effect=record(PlaceEffect, slope=NUMBER, last=NUMBER),
+    cancellations=NUMBER,
+    weeks_away=NUMBER,
 )
 WORKSPACE = record(
     Workspace,

@@ -40,7 +40,7 @@ def kind_of(
     def added(line: Line) -> Floats:
         too_early = (line.not_before or 0) > min(session.end - 1, session.extras.last_booking or math.inf)
         too_late = line.not_after is not None and line.not_after < session.start
-        unseen = line.type in clinician.does_not_see or (only and line.type not in only)
+        unseen = not workspace.takes(session, line.type) or (only and line.type not in only)
         return np.full(4, math.nan) if too_early or too_late or unseen else load(line)
 
     def cost_of(mix: Mix) -> float:

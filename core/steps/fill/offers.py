@@ -72,7 +72,7 @@ def _sessions_for(workspace: Workspace, date: datetime.date, wish: Wish) -> list
         session
         for session in workspace.diary.on(date)
         if wish.clinician in ("", session.clinician)
-        and wish.booking.type not in workspace.clinician(session.clinician).does_not_see
+        and workspace.takes(session, wish.booking.type)
         and max(session.start, wish.earliest_on(date)) <= min(session.end, wish.not_after)
     ]
 

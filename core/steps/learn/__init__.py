@@ -1,9 +1,26 @@
 """Learn: how does the clinic run?
 
-`set_up_from` builds a whole clinic from its visit log. `with_lessons` takes in only the figures.
+`Records` learns a clinic from its visit log, and `set_up_from` puts that in the workspace. `with_lessons`
+takes in only the figures. `Review` says what happened, and checks the model against it.
 """
 
+from core.steps.learn.check import Check, Pair
+from core.steps.learn.clinic import LearnedClinic, Records
 from core.steps.learn.lessons import with_lessons
+from core.steps.learn.measures import Happened, Measure
+from core.steps.learn.review import MEASURES, Compared, Review
 from core.steps.learn.set_up import set_up_from
 
-__all__ = ["set_up_from", "with_lessons"]
+__all__ = [
+    "MEASURES",
+    "Check",
+    "Compared",
+    "Happened",
+    "LearnedClinic",
+    "Measure",
+    "Pair",
+    "Records",
+    "Review",
+    "set_up_from",
+    "with_lessons",
+]

@@ -1,131 +1,109 @@
-"""A clinic's whole set-up from its log: visit types, clinicians, slot lengths and the pattern."""
+"""Putting a learned clinic into the workspace: its visit types, clinicians, pattern, leave and holidays."""
 
-import datetime
-import math
-import statistics
-from collections import Counter
 from dataclasses import replace
-from itertools import groupby, pairwise
-from typing import NamedTuple
 
-import numpy as np
-
-from core.clinic import MOST_PATIENTS
-from core.clock import DAY, ONE_DAY, Dates, coming_monday, today
-from core.history.learn import Lessons
-from core.history.log import VisitLog
+from core.clock import coming_monday
 from core.people import Clinician
-from core.roster.repeat import Repeat, places_in_month
-from core.roster.stretches import session_starts
+from core.roster.absence import LIKELY_CLOSED, Leave
+from core.session.rules import AS_BOOKED, BY_TYPE, Rule
+from core.steps.learn.clinic import LearnedClinic
 from core.steps.learn.lessons import with_lessons
-from core.workspace.edits.places import spread_evenly
 from core.workspace.edits.repeating import stop_repeating
-from core.workspace.lines import new_id
+from core.workspace.identity import name_key
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
-_WEEKS_LOOKED_AT = 12
-_MOST_CLINICIANS = 100
 
+def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
+    """The workspace with the clinic's figures, and its pattern in place of those clinicians' own.
 
-class _Held(NamedTuple):
-    """A session that took place."""
-
-    date: datetime.date
-    start: float
-    end: float
-    mix: Counter[str]
-
-
-def set_up_from(workspace: Workspace, log: VisitLog, lessons: Lessons) -> Workspace:
-    """The workspace with the log's lessons, and a pattern of the sessions that it shows.
-
-    The pattern starts today, or after the log. It takes the place of those clinicians' own.
+    Dates that have patients stay as they are, and no leave is put over them.
     """
-    if log.date_question:
-        raise log.date_question
-    workspace = with_lessons(workspace, lessons, log.has_status, with_punctuality=False)
-    held = _sessions_held(workspace, log)
-    if not held:
+    workspace = with_lessons(workspace, clinic.lessons, clinic.has_status, with_punctuality=False)
+    history = workspace.history
+    history = replace(
+        history,
+        cancellations=history.cancellations if clinic.cancellations is None else clinic.cancellations,
+        weeks_away=history.weeks_away if clinic.weeks_away is None else clinic.weeks_away,
+    )
+    workspace = replace(workspace, history=history)
+    if not clinic.pattern:
         return workspace
-    dates = [session.date for sessions in held.values() for session in sessions]
-    covered = Dates(min(dates), max(dates))
-    since, diary = max(today(), covered.last + ONE_DAY), workspace.diary
-    clinicians = {clinician.name.casefold(): clinician for clinician in workspace.clinicians}
-    pattern = []
-    for (name, _, _), sessions in held.items():
-        if repeat := _rhythm([session.date for session in sessions], covered):
-            clinician = clinicians.setdefault(name.casefold(), Clinician(name)).name
-            pattern.append(PatternSession(_usual(clinician, sessions), replace(repeat, first=since)))
-    for old in workspace.diary.pattern:
-        if any(new.session.clinician == old.session.clinician for new in pattern):
-            diary = stop_repeating(diary, old, since).diary
-    return replace(
-        workspace,
-        clinicians=tuple(clinicians.values()),
-        diary=diary.with_pattern(pattern),
-        open_date=max(since, coming_monday()),
-    )
-
-
-def _sessions_held(workspace: Workspace, log: VisitLog) -> dict[tuple[str, int, int], list[_Held]]:
-    """The latest weeks' sessions, by clinician, day of the week and part of the day."""
-    times = np.where(np.isnan(log.booked), log.started, log.booked)
-    rows = np.flatnonzero((log.attended | log.missed) & np.isfinite(log.days + times) & (times < DAY))
-    if not rows.size or len(log.clinicians.names) > _MOST_CLINICIANS:
-        return {}
-    rows = rows[log.days[rows] > np.quantile(log.days[rows], 0.995, method="higher") - 7 * _WEEKS_LOOKED_AT]
-    rows = rows[np.lexsort((times[rows], log.days[rows], log.clinicians.codes[rows]))]
-    by_name = {kind.name.casefold(): kind for kind in workspace.visit_types}
-    types = [by_name.get(name.casefold(), workspace.visit_types[0]) for name in log.types.names]
-    names = [*log.clinicians.names, workspace.clinicians[0].name]
-    held: dict[tuple[str, int, int], list[_Held]] = {}
-    for (who, day), group in groupby(rows.tolist(), lambda row: (log.clinicians.codes[row], log.days[row])):
-        listed, date = list(group), datetime.date.fromordinal(int(day))
-        kinds = [types[code] for code in log.types.codes[listed]]
-        starts = times[listed].tolist()
-        ends = [start + (kind.booked_for or 5) for start, kind in zip(starts, kinds, strict=True)]
-        for first, last in pairwise([*session_starts(starts, ends), len(listed)]):
-            part = (starts[first] >= 12 * 60) + (starts[first] >= 17 * 60)
-            session = _Held(
-                date, starts[first], max(ends[first:last]), Counter(kind.name for kind in kinds[first:last])
-            )
-            held.setdefault((names[who], date.weekday(), part), []).append(session)
-    return held
-
-
-def _rhythm(dates: list[datetime.date], covered: Dates) -> Repeat | None:
-    """The rarest repeat that explains all but a few of the dates, if most of its own were held."""
-    chances = [date for date in covered if date.weekday() == dates[-1].weekday()]
-    repeats = [Repeat(weeks) for weeks in range(1, 5)] + [
-        Repeat(nth=nth) for nth in places_in_month(dates[-1])
+    workspace, names = _with_clinicians(workspace, clinic)
+    pattern = [
+        replace(series, session=_in_our_words(workspace, series.session, names)) for series in clinic.pattern
     ]
-
-    def misfit(repeat: Repeat) -> float:
-        due = {date for date in chances if repeat.falls_on(date, dates[-1])}
-        if len(due & set(dates)) < max(len(due) / 2, min(2, len(chances) - 1)):
-            return math.inf
-        return len(due - set(dates)) / 2 + len(set(dates) - due)  # leave explains a gap better than an extra
-
-    best = min(repeats, key=misfit)
-    return best if misfit(best) < math.inf else None
-
-
-def _usual(clinician: str, sessions: list[_Held]) -> DatedSession:
-    """The typical session among these: their median hours and size, and their overall mix."""
-    start = 5 * math.floor(statistics.median_low(session.start for session in sessions) / 5)
-    end = 15 * math.ceil(statistics.median_high(session.end for session in sessions) / 15)
-    total = sum((session.mix for session in sessions), Counter[str]())
-    size = min(statistics.median_high(session.mix.total() for session in sessions), MOST_PATIENTS)
-    mix: Counter[str] = Counter()
-    for _ in range(size):  # each place goes to the type that is furthest below its share
-        mix[max(total, key=lambda kind: total[kind] / (mix[kind] + 0.5))] += 1
-    return DatedSession(
-        new_id(),
-        clinician,
-        sessions[-1].date,
-        start,
-        min(max(end, start + 15), 2 * DAY),
-        lines=spread_evenly(mix),
+    since = min(series.repeat.first or coming_monday() for series in pattern)
+    diary, learned = workspace.diary, {series.session.clinician for series in pattern}
+    for old in workspace.diary.pattern:
+        if old.session.clinician in learned:
+            diary = stop_repeating(diary, old, since).diary
+    booked = [session for session in diary.sessions if session.date >= since]
+    diary = diary.with_pattern(_giving_way(series, booked) for series in pattern)
+    leave = [
+        spell for spell in clinic.leave if spell.clinician in names
+    ]  # the others' sessions were taken out
+    leave = [
+        spell if spell.note == LIKELY_CLOSED else replace(spell, clinician=names[spell.clinician])
+        for spell in leave
+    ]
+    leave = [
+        spell
+        for spell in leave
+        if spell not in diary.absences.leave and not _is_over_a_patient(spell, booked)
+    ]
+    absences = diary.absences.with_leave([*diary.absences.leave, *leave])
+    absences = absences if absences.holidays or booked else absences.with_holidays(clinic.holidays)
+    return replace(
+        workspace, diary=replace(diary, absences=absences), open_date=max(since, coming_monday()), open_id=""
     )
+
+
+def _with_clinicians(workspace: Workspace, clinic: LearnedClinic) -> tuple[Workspace, dict[str, str]]:
+    """Also returns the workspace's name for each of the log's clinicians."""
+    clinicians = {clinician.name: clinician for clinician in workspace.clinicians}
+    known = {
+        name_key(name): each.name
+        for each in workspace.clinicians
+        for name in (each.exported_as, each.name)
+        if name
+    }
+    names = {"": workspace.clinicians[0].name}
+    for name in dict.fromkeys(series.session.clinician for series in clinic.pattern):
+        ours = names[name] = known.setdefault(name_key(name), name) if name else names[""]
+        unseen = tuple(_type_named(workspace, kind) for kind in clinic.unseen.get(name, ()))
+        clinicians[ours] = replace(clinicians.get(ours) or Clinician(ours), does_not_see=unseen)
+    return replace(workspace, clinicians=tuple(clinicians.values())), names
+
+
+def _type_named(workspace: Workspace, name: str) -> str:
+    return next(kind.name for kind in workspace.visit_types if kind.name.casefold() == name.casefold())
+
+
+def _in_our_words(workspace: Workspace, session: DatedSession, names: dict[str, str]) -> DatedSession:
+    """With the workspace's names. A template of one slot after another is kept as that rule, not as times."""
+    session = replace(
+        session,
+        clinician=names[session.clinician],
+        lines=tuple(replace(place, type=_type_named(workspace, place.type)) for place in session.lines),
+        does_not_see=tuple(_type_named(workspace, kind) for kind in session.does_not_see),
+    )
+    if session.current.kind != AS_BOOKED or not session.lines:
+        return session
+    in_turn = Rule(BY_TYPE, slots=tuple(map(workspace.slot_of, session.lines))).times(
+        workspace.problem(session)
+    )
+    is_in_turn = in_turn == workspace.current_rule(session).slots
+    return replace(session, current=replace(session.current, kind=BY_TYPE)) if is_in_turn else session
+
+
+def _giving_way(series: PatternSession, booked: list[DatedSession]) -> PatternSession:
+    """Without the dates on which its clinician has a session at those hours already."""
+    dates = (each.date for each in booked if series.falls_on(each.date) and each.clashes_with(series.session))
+    return replace(series, skipped=tuple(sorted(set(dates))))
+
+
+def _is_over_a_patient(spell: Leave, sessions: list[DatedSession]) -> bool:
+    theirs = (session for session in sessions if spell.clinician in ("", session.clinician))
+    return any(session.bookings and spell.first <= session.date <= spell.last for session in theirs)

@@ -4,7 +4,7 @@
 """
 
 from core.steps.shape.overview import WeekSummary, clashes, summarise_weeks
-from core.steps.shape.plans import Entry, entries_of, solve_week
+from core.steps.shape.plans import Entry, current_week, entries_of, solve_week
 from core.steps.shape.templates import (
     Template,
     allowed_slots,
@@ -20,6 +20,7 @@ __all__ = [
     "WeekSummary",
     "allowed_slots",
     "clashes",
+    "current_week",
     "entries_of",
     "places_of",
     "sessions_for_templates",

@@ -22,10 +22,19 @@ _REACH = 60  # minutes from a session's hours within which a booking belongs to 
 
 
 def sessions_of(diary: Diary, day: ExportedDay) -> list[DatedSession]:
-    """The clinician's whole sessions, those under their leave too: a new one would double them if it went."""
-    is_closed = bool(diary.absences.of("", day.date))
-    sessions = diary.on(day.date) if is_closed else diary.drawn_on(day.date)
-    return [diary.whole(session) for session in sessions if session.clinician == day.clinician]
+    """The clinician's whole sessions, those under their leave too: a new one would double them if it went.
+
+    On a closed day, a session runs if the export has rows in it.
+    """
+    own = [session for session in diary.drawn_on(day.date) if session.clinician == day.clinician]
+    if not diary.absences.of("", day.date):
+        return own
+    times = [row.line.time or 0 for row in (*day.patients, *day.empty_slots)]
+    return [
+        session if diary.after_leave(session) else replace(session, despite_closure=True)
+        for session in own
+        if diary.after_leave(session) or (not session.bookings and any(map(session.hours.holds, times)))
+    ]
 
 
 def housed(workspace: Workspace, day: ExportedDay, arriving: Sequence[Listed]) -> list[DatedSession]:

@@ -16,7 +16,18 @@ from core.workspace.lines import Line, new_id
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 
-_FOLLOWED = "clinician", "site", "room", "locked", "slot", "current", "reorder", "wait_limit", "extras"
+_FOLLOWED = (
+    "clinician",
+    "site",
+    "does_not_see",
+    "room",
+    "locked",
+    "slot",
+    "current",
+    "reorder",
+    "wait_limit",
+    "extras",
+)
 
 
 class Changed(NamedTuple):

@@ -34,7 +34,8 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
             walk_ins=replace(session.extras.walk_ins, type=name(session.extras.walk_ins.type)),
             emergencies=replace(session.extras.emergencies, type=name(session.extras.emergencies.type)),
         )
-        return replace(session, lines=tuple(map(retyped, session.lines)), extras=extras)
+        unseen = tuple(filter(None, map(name, session.does_not_see)))
+        return replace(session, lines=tuple(map(retyped, session.lines)), extras=extras, does_not_see=unseen)
 
     def retyped_clinician(clinician: Clinician) -> Clinician:
         paces = tuple(replace(pace, type=name(pace.type)) for pace in clinician.paces if name(pace.type))

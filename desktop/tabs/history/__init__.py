@@ -3,6 +3,7 @@
 from desktop.tabs.history.backtest import BacktestPage
 from desktop.tabs.history.learned import LearnedPage
 from desktop.tabs.history.rows import RowsPage
+from desktop.tabs.history.runs import RunsPage
 from desktop.tabs.history.source import LogSource
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
@@ -20,11 +21,14 @@ class HistoryTab(Tab):
         document.changed.connect(lambda: self.source.offer(document.past_visits))
         cards = [
             self.source,
+            self.source.focus,
             _uses_card(document),
             PrioritiesCard(document, folded=True),
             visit_types_card(document),
         ]
-        super().__init__(document, cards, (LearnedPage, BacktestPage, RowsPage), self.source)
+        super().__init__(document, cards, (RunsPage, LearnedPage, BacktestPage, RowsPage), self.source)
+        self.show_with([RunsPage], self.source.focus)
+        self.show_with([LearnedPage, BacktestPage, RowsPage], *cards[2:])
 
 
 def _uses_card(document: Document) -> Card:

@@ -8,13 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtWidgets import QAbstractItemView
 
-from core.errors import InputError
 from core.files.imports.visit_log import MEASURED, ImportedLog
 from core.history.drift import Drift
 from core.history.fit import THIN, Fit, drift_in_words
 from core.history.learn import Lessons, learn
-from core.steps.learn import set_up_from, with_lessons
-from core.workspace.edits.blank_clinic import without_unused_defaults
+from core.steps.learn import with_lessons
 from core.workspace.workspace import Workspace
 from desktop.plots import axes
 from desktop.plots.chart import Chart
@@ -46,18 +44,13 @@ class _Line(NamedTuple):
 
 
 class LearnedPage(LogPage[LogQuestion, Learned]):
-    title = "What it says"
+    title = "Visit lengths"
     export_name = "Visit lengths"
 
     def __init__(self, document: Document, source: LogSource) -> None:
         super().__init__(document, source)
         self.apply_button = button(
             "Use these figures", "Put them in every tab. You can undo this.", self._apply, primary=True
-        )
-        set_up = button(
-            "Set up the clinic",
-            "Those figures, with its clinicians, slot lengths and weekly pattern",
-            self._set_up,
         )
         self.punctuality = FlagField("With patients' punctuality", lambda *_: None)
         self.punctuality.setChecked(True)
@@ -74,7 +67,7 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
         self.lay_out(
             self.warning,
             self.beside(self.chart, self.over_time),
-            Card("Visit types", lead(hint, self.punctuality, set_up, self.apply_button), self.table),
+            Card("Visit types", lead(hint, self.punctuality, self.apply_button), self.table),
         )
 
     def question(self, workspace: Workspace) -> LogQuestion:
@@ -132,28 +125,6 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
         dialogs.mention(
             self, f"Every tab now uses the figures for {words.count(len(lessons.types), 'visit type')}."
         )
-
-    def _set_up(self) -> None:
-        self.require_current()
-        afresh = self.document.is_stand_in and not self.document.modified
-        before = Workspace() if afresh else self.document.workspace
-        after = set_up_from(before, self.answer.log, self.answer.lessons)
-        after = without_unused_defaults(after) if afresh else after
-        added = [each.session for each in after.diary.pattern if each not in before.diary.pattern]
-        if not added:
-            raise InputError(
-                "The log shows no weekly pattern. That needs its dates, and booked or start times."
-            )
-        question = (
-            f"This sets up {words.count(len(added), 'repeating session')} for "
-            f"{words.listed(sorted({each.clinician for each in added})[:8])}, "
-            + ("as a new clinic." if afresh else "in place of their present pattern. No booking is moved.")
-        )
-        if dialogs.choose(self, question, ["Set it up", "Cancel"]) == "Set it up":
-            self.document.edit("Set up the clinic", after)
-            if afresh:
-                self.document.made_own.emit()
-            dialogs.mention(self, "The Roster tab now shows the clinic's pattern.")
 
 
 def _remarks(log: ImportedLog, lessons: Lessons) -> Iterator[str]:

@@ -1,7 +1,6 @@
 """The open visit log, and how to read it. It lives in memory only: the session file never holds it."""
 
 import threading
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -11,9 +10,11 @@ from PySide6.QtCore import Signal
 from core.files.imports.layout import Layout, layout_of
 from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import ImportedLog, interpret
-from desktop.importing.kinds import PATIENTS, VISITS
-from desktop.importing.preview import Outcome, previewed
-from desktop.importing.source import Source, remember, remembered
+from core.steps.learn import Review
+from desktop.importing.kinds import VISITS
+from desktop.importing.preview import Choices, Outcome, previewed
+from desktop.importing.source import Source, remember
+from desktop.tabs.history.focus import FocusCard
 from desktop.widgets import dialogs
 from desktop.widgets.basics import Card, Label, button, row
 from desktop.widgets.fields import FlagField
@@ -25,12 +26,19 @@ class Reading:
 
     def __init__(self, source: Source, choices: ImportSettings, log: ImportedLog | None = None) -> None:
         self.source, self.choices, self._log = source, choices, log
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
+        self._review: Review | None = None
 
     def log(self) -> ImportedLog:
         with self._lock:
             self._log = self._log or interpret(layout_of(self.source.table(self.choices), self.choices))
             return self._log
+
+    def review(self) -> Review:
+        with self._lock:
+            self._review = self._review or Review(self.log())
+            _ = self._review.check, self._review.records.clinic
+            return self._review
 
 
 @dataclass(frozen=True)
@@ -43,7 +51,7 @@ class LogSource(Card):
     reading: Reading
 
     def __init__(self) -> None:
-        self._name = Label()
+        self._name, self.focus = Label(), FocusCard()
         tip = "An export of past visits. You can also drop it on this tab."
         buttons = row(
             button("Open a visit log…", tip, self.choose, primary=True),
@@ -63,6 +71,7 @@ class LogSource(Card):
         for flag in self._flags.values():
             flag.setToolTip("They are listed under Rows")
         super().__init__("Your records", buttons, self._name, *self._flags.values())
+        self.focus.changed.connect(self.changed)
         self._example = self._offered = Source.of(EXAMPLE_LOG)
         self._use_the_example()
 
@@ -71,10 +80,10 @@ class LogSource(Card):
         return self.reading.source is self._example
 
     def offer(self, source: object) -> None:
-        """An export that was imported elsewhere takes the place of the invented log, once."""
-        if isinstance(source, Source) and source is not self._offered and self.is_example:
+        """An export that the clinic was set up from becomes the open log, once."""
+        if isinstance(source, Source) and source is not self._offered:
             self._offered = source
-            self._use(Reading(source, remembered(source.table(), PATIENTS)))
+            self._use(Reading(source, source.settings))
 
     def choose(self) -> None:
         if path := dialogs.pick_file(self, "Open a visit log", dialogs.TABLES):
@@ -97,6 +106,7 @@ class LogSource(Card):
         self._use(Reading(source, choices))
 
     def _use(self, reading: Reading) -> None:
+        self.focus.clear()
         self.reading = reading
         name = "An invented example log" if self.is_example else reading.source.name
         self._name.setText(f"{name}. It stays on this computer.")
@@ -105,7 +115,7 @@ class LogSource(Card):
         self.changed.emit()
 
 
-def _outcome(layout: Layout, ticked: Mapping[str, bool]) -> Outcome[ImportedLog]:
+def _outcome(layout: Layout, choices: Choices) -> Outcome[ImportedLog]:
     log = interpret(layout)
     if log.date_question:
         raise log.date_question

@@ -260,7 +260,7 @@ class Office:
         exported = {name: at for name, at in self.system.booked.items() if at[0] >= today}
         changed = exported | {line.name: as_told(after) for line, _, after in imported.to_enter}
         placed = {name: at for name, at in found.items() if at != WAITING and at[0] >= today}
-        assert placed == {name: at for name, at in changed.items() if at}
+        assert placed == {name: at for name, at in changed.items() if at and at[0] >= today}
         for name in {*found, *exported, *self.told}:
             now, there, was = found.get(name), exported.get(name), self.told.get(name)
             here = self.unconfirmed.get(name, there)

@@ -114,8 +114,9 @@ class DraftPage(Page[DraftQuestion, DraftAnswer]):
         rosters = (draft.workspace, draft.sessions), (question.workspace, draft.present)
         sides = [_Side(sessions, days_to_an_appointment(each, draft.dates)) for each, sessions in rosters]
         yield DraftAnswer(draft, *sides)
+        present = sides[1]
         for k, (workspace, sessions) in enumerate(rosters):
-            sides[k] = replace(sides[k], totals=_totals(workspace, sessions))
+            sides[k] = replace(sides[k], totals=_totals(workspace, sessions, current=sides[k] is present))
             yield DraftAnswer(draft, *sides)
 
     def present(self, question: DraftQuestion, answer: DraftAnswer) -> None:
@@ -169,9 +170,9 @@ class DraftPage(Page[DraftQuestion, DraftAnswer]):
         exporting.export_roster(self, self.answer.draft.workspace, self.answer.draft.dates)
 
 
-def _totals(workspace: Workspace, sessions: Sequence[DatedSession]) -> Totals:
+def _totals(workspace: Workspace, sessions: Sequence[DatedSession], current: bool) -> Totals:
     last = deque(solve_week(workspace, sessions), maxlen=1)
-    return totals([each for solved in last for each in solved.values()])
+    return totals([each for solved in last for each in solved.values()], current)
 
 
 def _sentence(answer: DraftAnswer) -> str:
@@ -208,7 +209,7 @@ def _figures(answer: DraftAnswer) -> list[Figure]:
 
     names = "Hours a week", "Average wait", "Overtime a week", "Sessions that run over"
     rows = zip(names, written(answer.new), written(answer.old), strict=True)
-    return [Figure(name, new, f"now: {old}") for name, new, old in rows]
+    return [Figure(name, new, f"current: {old}") for name, new, old in rows]
 
 
 def _type_columns(answer: DraftAnswer) -> list[Column]:
@@ -219,10 +220,10 @@ def _type_columns(answer: DraftAnswer) -> list[Column]:
     return [
         Column("Visit type", str),
         Column("Places\na week", lambda kind: answer.new.places(kind) / answer.weeks, TENTHS),
-        Column("Places\nnow", lambda kind: answer.old.places(kind) / answer.weeks, TENTHS),
+        Column("Current\nplaces", lambda kind: answer.old.places(kind) / answer.weeks, TENTHS),
         Column("Short\nin all", lambda kind: answer.draft.unmet.get(kind, 0), WHOLE),
         Column("Days to an\nappointment", partial(days, answer.new), TENTHS, tip),
-        Column("Days\nnow", partial(days, answer.old), TENTHS, tip),
+        Column("Current\ndays", partial(days, answer.old), TENTHS, tip),
     ]
 
 
@@ -232,7 +233,7 @@ def _clinician_columns(answer: DraftAnswer) -> list[Column]:
         Column("Clinician", str),
         Column("Sessions\na week", lambda name: sessions[name] / answer.weeks, TENTHS),
         Column("Hours\na week", lambda name: answer.new.hours(name) / answer.weeks, TENTHS),
-        Column("Hours\nnow", lambda name: answer.old.hours(name) / answer.weeks, TENTHS),
+        Column("Current\nhours", lambda name: answer.old.hours(name) / answer.weeks, TENTHS),
         Column("Unwanted\nsessions", lambda name: unwanted[name], WHOLE),
         Column("Share\nunwanted", lambda name: unwanted[name] / max(sessions[name], 1), CHANCE),
     ]
@@ -244,5 +245,5 @@ def _alteration_columns() -> list[Column]:
         Column("Change", lambda each: each.kind),
         Column("Room", lambda each: each.session.room),
         Column("Places", lambda each: each.after and each.after.mix_in_words),
-        Column("Now", lambda each: each.before and each.before.mix_in_words),
+        Column("Current", lambda each: each.before and each.before.mix_in_words),
     ]

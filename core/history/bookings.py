@@ -1,0 +1,105 @@
+"""A log goes in, and its rows come out as bookings: each with a clinician, a date, a time and a slot."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from core.clock import DAY
+from core.history.log import VisitLog
+from core.people import likely_slot
+
+KEPT, CANCELLED, OPEN, EMPTY = range(4)  # a kept booking was attended or missed
+WEEKS_LOOKED_AT = 104
+_UNKNOWN_SLOT = 15.0  # minutes
+_MOST_JOURNEYS = 2  # a day, on average; with more, the sites are rooms or patients' homes
+
+
+class Booking(NamedTuple):
+    """`day` is an ordinal. `clinician`, `type` and `site` are the log's codes, and −1 where it has none."""
+
+    clinician: int
+    day: int
+    time: float
+    type: int
+    slot: float
+    state: int
+    site: int
+    row: int
+    asked: float  # the date on which it was booked, or NaN
+
+    @property
+    def took_its_time(self) -> bool:
+        return self.state != CANCELLED
+
+
+def has_booked_times(log: VisitLog) -> bool:
+    return bool(np.isfinite(log.booked[log.attended | log.missed]).mean() > 0.5)
+
+
+def bookings_of(log: VisitLog, slots: Sequence[float | None], means: Sequence[float | None]) -> list[Booking]:
+    """The last two years' bookings and those to come, by clinician, date and time.
+
+    `slots` and `means` are by type, for rows without a slot. Without booked times, a visit's start stands in.
+    """
+    times, kept = log.booked if has_booked_times(log) else log.started, log.attended | log.missed
+    others = (
+        np.zeros_like(kept) if flags is None else flags for flags in (log.cancelled, log.open, log.empty)
+    )
+    states = np.select([kept, *others], [KEPT, CANCELLED, OPEN, EMPTY], -1)
+    usable = (states >= 0) & np.isfinite(log.days + times) & (times < DAY)
+    if not (usable & kept).any():
+        return []
+    latest = np.quantile(log.days[usable & kept], 0.999, method="higher")  # one later is a mistyped date
+    usable &= (log.days > latest - 7 * WEEKS_LOOKED_AT) & ((log.days <= latest + 35) | ~kept)
+    rows = np.flatnonzero(usable)
+    rows = rows[np.lexsort((times[rows], log.days[rows], log.clinicians.codes[rows]))]
+    usual = np.array(
+        [
+            slot or (likely_slot(mean) if mean else _UNKNOWN_SLOT)
+            for slot, mean in zip(slots, means, strict=True)
+        ]
+    )
+    lengths = np.where((log.slots > 0) & (log.slots <= 720), log.slots, usual[log.types.codes])
+    sites = log.sites.codes if log.sites else np.full(len(kept), -1)
+    columns = (
+        log.clinicians.codes,
+        np.nan_to_num(log.days).astype(int),
+        times.round(2),
+        log.types.codes,
+        lengths,
+        states,
+        sites,
+    )
+    bookings = list(
+        map(
+            Booking._make,
+            zip(
+                *(column[rows].tolist() for column in columns),
+                rows.tolist(),
+                log.requested[rows].tolist(),
+                strict=True,
+            ),
+        )
+    )
+    return _with_sites(bookings) if log.sites and log.sites.names else bookings
+
+
+def _with_sites(bookings: list[Booking]) -> list[Booking]:
+    days = [
+        list(_at_the_last_site(list(day))) for _, day in groupby(bookings, attrgetter("clinician", "day"))
+    ]
+    journeys = sum(first.site != second.site for day in days for first, second in pairwise(day))
+    if journeys > _MOST_JOURNEYS * len(days):
+        return [booking._replace(site=-1) for booking in bookings]
+    return [booking for day in days for booking in day]
+
+
+def _at_the_last_site(day: list[Booking]) -> Iterator[Booking]:
+    """A row without a site, such as a telephone call's, is where the clinician was."""
+    site = next((booking.site for booking in day if booking.site >= 0), -1)
+    for booking in day:
+        site = site if booking.site < 0 else booking.site
+        yield booking._replace(site=site)

@@ -1,0 +1,216 @@
+"""One repeating session's bookings go in, and its hours, breaks and places come out.
+
+An export shows bookings, not places. The places are the times and types that recur, cancelled ones included.
+If bookings keep taking the time of places that are not their own, the book is open.
+"""
+
+import math
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Ints
+from core.clinic import LONGEST_BREAK, MOST_PATIENTS, Break
+from core.clock import DAY
+from core.history.bookings import EMPTY, Booking
+
+LEAST_BREAK = 10.0  # minutes: a shorter gap is room between patients
+_FEW_DATES = 12  # with no more than these, a place may have been booked only once
+_RARE, _RARE_DOUBLE = 0.1, 0.3  # of the dates: less makes an extra patient, not a place
+_OPEN, _OPEN_FOR_A_TYPE, _A_REAL_TYPE = 0.25, 0.6, 0.04  # shares of the bookings
+
+
+class Key(NamedTuple):
+    """The `nth` booking of a type at one time, from 0."""
+
+    time: float
+    type: int
+    nth: int
+
+
+class Place(NamedTuple):
+    """In an open book it has no `time`, and only stands for its type's share."""
+
+    time: float | None
+    type: int
+    slot: float
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Times are on the clock."""
+
+    start: float
+    end: float
+    breaks: tuple[Break, ...]
+    places: tuple[Place, ...]
+
+    @property
+    def is_open(self) -> bool:
+        return any(place.time is None for place in self.places)
+
+
+def keys_by_date(bookings: Iterable[Booking], with_cancelled: bool = True) -> dict[int, set[Key]]:
+    """A cancelled booking shows that its place is there. Whoever took it afterwards is not a second one."""
+    dates: dict[int, set[Key]] = defaultdict(set)
+    for booking in sorted(bookings, key=lambda booking: not booking.took_its_time):
+        keys, key = dates[booking.day], Key(booking.time, booking.type, 0)
+        while booking.took_its_time and key in keys:
+            key = key._replace(nth=key.nth + 1)
+        if booking.took_its_time or with_cancelled:
+            keys.add(key)
+    return dict(sorted(dates.items()))
+
+
+def dates_booked_by_minute(bookings: Iterable[Booking]) -> Ints:
+    """For each minute of two days, the number of dates on which it lay in someone's slot."""
+    counts = np.zeros(2 * DAY, int)
+    for _, day in groupby(sorted(bookings, key=attrgetter("day")), attrgetter("day")):
+        busy = np.zeros(2 * DAY, bool)
+        for booking in day:
+            busy[int(booking.time) : math.ceil(booking.time + booking.slot)] = True
+        counts += busy
+    return counts
+
+
+def stretches(busy: np.ndarray) -> list[tuple[float, float]]:
+    """The start and end of each run of busy minutes."""
+    edges = np.flatnonzero(np.diff(busy.astype(int), prepend=0, append=0)).astype(float).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def shape_of(bookings: Sequence[Booking], last_held: int, has_booked_times: bool = True) -> Shape:
+    """Dates after `last_held` are still filling up, so they can show a place but never its absence."""
+    if not has_booked_times:
+        return _from_starts(bookings)
+    book = _Book(bookings, last_held)
+    places = book.recurring()
+    if not places or book.is_open(places):
+        return _open(bookings, book.dates)
+    return _of_places([Place(key.time, key.type, book.slots[key.time, key.type]) for key in sorted(places)])
+
+
+class _Book:
+    def __init__(self, bookings: Sequence[Booking], last_held: int) -> None:
+        every, self._taken = keys_by_date(bookings), keys_by_date(bookings, with_cancelled=False)
+        self.dates = sum(day <= last_held for day in every) or len(every)
+        self._counts = Counter(key for keys in every.values() for key in keys)
+        self._past_counts = Counter(key for day, keys in every.items() if day <= last_held for key in keys)
+        self._taken_on: dict[Key, set[int]] = defaultdict(set)
+        for day, keys in self._taken.items():
+            for key in keys:
+                self._taken_on[key].add(day)
+        slots = defaultdict(list)
+        for booking in bookings:
+            slots[booking.time, booking.type].append(booking.slot)
+        self.slots = {place: min(statistics.multimode(lengths)) for place, lengths in slots.items()}
+
+    def recurring(self) -> list[Key]:
+        """The commonest first. One that overlaps another must often be booked together with it."""
+        places: list[Key] = []
+        for key, count in sorted(self._counts.items(), key=lambda pair: (-pair[1], pair[0])):
+            if len(places) < MOST_PATIENTS and self._is_a_place(key, count, places):
+                places.append(key)
+        return places
+
+    def _is_a_place(self, key: Key, count: int, places: list[Key]) -> bool:
+        own = self._taken_on[key]
+        if rivals := [place for place in places if self._overlap(key, place)]:
+            is_together = all(len(own & self._taken_on[rival]) >= 0.6 * len(own) for rival in rivals)
+            fills_in_turn = self._counts[key._replace(nth=key.nth - 1)] < 0.8 * self.dates and key.nth > 0
+            least = _RARE if fills_in_turn else _RARE_DOUBLE
+            return is_together and len(own) >= max(least * self.dates, min(2, self.dates))
+        if count >= max(_RARE * self.dates, min(2, self.dates)):
+            return True
+        # Where its type is seldom asked for, or the dates are few, once is as much as a place may show.
+        emptiest = min((self._past_counts[place] for place in places if place.type == key.type), default=0)
+        is_adjoining = any(self._end(place) == key.time or self._end(key) == place.time for place in places)
+        return is_adjoining and emptiest <= self.dates * (0.75 if self.dates <= _FEW_DATES else 0.4)
+
+    def _end(self, key: Key) -> float:
+        return key.time + self.slots[key.time, key.type]
+
+    def _overlap(self, first: Key, second: Key) -> bool:
+        return first.time < self._end(second) - 1e-6 and second.time < self._end(first) - 1e-6
+
+    def is_open(self, places: list[Key]) -> bool:
+        """Whether many bookings, or most of some type's, are in the time of a place that is not theirs."""
+        known, booked, intruding = set(places), Counter[int](), Counter[int]()
+        rivals = {
+            key: [place for place in places if self._overlap(key, place)]
+            for key in self._taken_on.keys() - known
+        }
+        for keys in self._taken.values():
+            for key in keys:
+                booked[key.type] += 1
+                intruding[key.type] += key in rivals and not keys.issuperset(rivals[key])
+        real = (kind for kind, count in booked.items() if count >= max(_A_REAL_TYPE * booked.total(), 4))
+        has_a_homeless_type = any(intruding[kind] > _OPEN_FOR_A_TYPE * booked[kind] for kind in real)
+        return has_a_homeless_type or intruding.total() > _OPEN * booked.total()
+
+
+def _of_places(places: list[Place]) -> Shape:
+    """Those who share a time take their slots in turn, unless each slot is as long as the whole block."""
+    blocks = [
+        (time or 0.0, [place.slot for place in block]) for time, block in groupby(places, attrgetter("time"))
+    ]
+    shared = [
+        sum(slots) <= 1.25 * (later - time) for (time, slots), (later, _) in pairwise(blocks) if slots[1:]
+    ]
+    is_in_turn = 2 * sum(shared) >= len(shared)
+    busy = np.zeros(2 * DAY, bool)
+    for time, slots in blocks:
+        busy[int(time) : math.ceil(time + (sum(slots) if is_in_turn else max(slots)))] = True
+    return _within(stretches(busy), places)
+
+
+def _within(busy: list[tuple[float, float]], places: Iterable[Place]) -> Shape:
+    gaps = ((end, start - end) for (_, end), (start, _) in pairwise(busy))
+    breaks = tuple(
+        Break(start, min(minutes, LONGEST_BREAK)) for start, minutes in gaps if minutes >= LEAST_BREAK
+    )
+    return Shape(busy[0][0], busy[-1][1], breaks, tuple(places))
+
+
+def _open(bookings: Sequence[Booking], dates: int) -> Shape:
+    """Time that is hardly ever booked is no part of the session."""
+    counts = dates_booked_by_minute(bookings)
+    busy = stretches(counts >= min(1 if dates <= _FEW_DATES else max(2, _RARE * dates), counts.max()))
+    shape = _within(busy, ())
+    minutes = shape.end - shape.start - sum(pause.minutes for pause in shape.breaks)
+    return _within(busy, _filling(bookings, minutes))
+
+
+def _from_starts(bookings: Sequence[Booking]) -> Shape:
+    """With only the times at which visits began: the usual hours, and the usual number seen."""
+    days = [
+        list(day) for _, day in groupby(sorted(bookings, key=attrgetter("day", "time")), attrgetter("day"))
+    ]
+    start = 5.0 * math.floor(statistics.median_low(day[0].time for day in days) / 5)
+    end = 15.0 * math.ceil(statistics.median_high(day[-1].time + day[-1].slot for day in days) / 15)
+    minutes = statistics.median_high(sum(booking.slot for booking in day) for day in days)
+    return Shape(start, min(max(end, start + 15), 2 * DAY), (), tuple(_filling(bookings, minutes)))
+
+
+def _filling(bookings: Sequence[Booking], minutes: float) -> list[Place]:
+    """Places that fill these minutes, each for the type that is furthest below its share and still fits."""
+    named = [booking for booking in bookings if booking.state != EMPTY] or bookings
+    shares, places = Counter(booking.type for booking in named), list[Place]()
+    slots = {
+        kind: min(statistics.multimode(each.slot for each in named if each.type == kind)) for kind in shares
+    }
+    given = Counter[int]()
+    while len(places) < MOST_PATIENTS and (
+        fitting := [kind for kind in shares if slots[kind] <= minutes or not places]
+    ):
+        kind = max(fitting, key=lambda kind: shares[kind] / (given[kind] + 0.5))
+        places.append(Place(None, kind, slots[kind]))
+        given[kind] += 1
+        minutes -= slots[kind]
+    return places

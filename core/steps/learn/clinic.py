@@ -1,0 +1,161 @@
+"""A log goes in, and the clinic that it shows comes out, ready to be looked over and corrected."""
+
+import datetime
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from core.clock import ONE_DAY, date_text, today
+from core.history.bookings import bookings_of, has_booked_times
+from core.history.learn import Lessons, learn
+from core.history.log import VisitLog
+from core.roster.absence import Leave
+from core.roster.public_holidays import computers_region, holiday_on
+from core.session.rules import AS_BOOKED, BY_TYPE
+from core.steps.learn import habits
+from core.steps.learn.ahead import likely_leave
+from core.steps.learn.held import Held, sessions_held
+from core.steps.learn.series import Series, Weeks
+from core.workspace.edits.places import spread_evenly
+from core.workspace.lines import Line
+from core.workspace.pattern import PatternSession
+from core.workspace.sessions import CurrentBooking, DatedSession, Extras
+
+_MOST_CLINICIANS = 100
+
+
+@dataclass(frozen=True)
+class LearnedClinic:
+    """Types and clinicians have the log's names, and a blank clinician is the only one. None is unknown.
+
+    `unseen` gives the types that each clinician does not see. `leave` is likely, and for the user to confirm.
+    """
+
+    lessons: Lessons = field(compare=False)
+    has_status: bool
+    pattern: tuple[PatternSession, ...]
+    unseen: dict[str, tuple[str, ...]]
+    cancellations: float | None
+    weeks_away: float | None
+    holidays: str
+    leave: tuple[Leave, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def places_a_week(self) -> float:
+        return sum(len(series.session.lines) * series.repeat.times_a_week for series in self.pattern)
+
+
+class Records:
+    """A log, with its series of sessions and those that were held. All that is learned starts from here."""
+
+    def __init__(self, log: VisitLog) -> None:
+        if log.date_question:
+            raise log.date_question
+        self.log, self.lessons, self.has_booked_times = log, learn(log), has_booked_times(log)
+        means = [fit.mean for fit in self.lessons.types]
+        is_one_clinic = len(log.clinicians.names) <= _MOST_CLINICIANS
+        self.bookings = bookings_of(log, self.lessons.slots, means) if is_one_clinic else []
+        self.weeks = Weeks(self.bookings, self.has_booked_times)
+        self.names = [*log.clinicians.names, ""]  # by code, where −1 is nobody's
+        self.held: list[Held] = sessions_held(log, self.weeks)
+        timed = self.held if self.has_booked_times else []
+        self.late_starts, self.turnaround = habits.LateStarts(timed), habits.turnaround(timed)
+
+    @cached_property
+    def clinic(self) -> LearnedClinic:
+        going_on = sorted(
+            (series for series in self.weeks.series if series.goes_on),
+            key=lambda series: (self.names[series.clinician], series.anchor.weekday(), series.shape.start),
+        )
+        since = max(today(), datetime.date.fromordinal(max(self.weeks.last_held, 1)) + ONE_DAY)
+        region = computers_region()
+        leave = likely_leave(self.weeks, self.names)
+        return LearnedClinic(
+            self.lessons,
+            self.log.has_status,
+            tuple(
+                PatternSession(self.session_of(each), replace(each.repeat, first=since))
+                for each in going_on
+                if each.repeat
+            ),
+            {self.names[code]: self._type_names(kinds) for code, kinds in self._unseen.items()},
+            habits.cancellations(self.bookings, self.weeks.last_held),
+            habits.weeks_away(self.weeks),
+            region,
+            tuple(
+                spell for spell in leave if spell.first != spell.last or not holiday_on(region, spell.first)
+            ),
+            (*self._changes(going_on), *self._cannot_tell()),
+        )
+
+    def session_of(self, series: Series) -> DatedSession:
+        shape, types, sites = series.shape, self.log.types.names, self.log.sites
+        lines = tuple(Line(type=types[place.type], time=place.time) for place in shape.places)
+        arrivals, site = self.lessons.punctuality, series.bookings[0].site
+        unseen = set(habits.never_had(series.bookings, self._types)) - set(self._unseen[series.clinician])
+        return DatedSession(
+            clinician=self.names[series.clinician],
+            date=series.anchor,
+            start=shape.start,
+            end=shape.end,
+            slot=self._grid,
+            lines=spread_evenly(Counter(line.type for line in lines)) if shape.is_open else lines,
+            current=CurrentBooking(BY_TYPE if shape.is_open else AS_BOOKED),
+            extras=Extras(
+                breaks=shape.breaks,
+                late_start=self.late_starts.of(series),
+                turnaround=self.turnaround or 0.0,
+                arrival_offset=round(arrivals.mean, 1) if arrivals else 0.0,
+                arrival_sd=min(round(arrivals.sd, 1), 120) if arrivals else 0.0,
+            ),
+            site=sites.names[site] if sites and site >= 0 else "",
+            does_not_see=self._type_names(sorted(unseen)),
+        )
+
+    @cached_property
+    def _grid(self) -> float:
+        return habits.grid(self.weeks) if self.has_booked_times else 5.0
+
+    @cached_property
+    def _types(self) -> Counter[int]:
+        return habits.types_in(self.bookings)
+
+    @cached_property
+    def _unseen(self) -> dict[int, list[int]]:
+        codes = {series.clinician for series in self.weeks.series}
+        return {
+            code: sorted(
+                habits.never_had((each for each in self.bookings if each.clinician == code), self._types)
+            )
+            for code in sorted(codes)
+        }
+
+    def _type_names(self, kinds: list[int]) -> tuple[str, ...]:
+        return tuple(self.log.types.names[kind] for kind in kinds)
+
+    def _changes(self, going_on: list[Series]) -> Iterator[str]:
+        if changed := [min(series.by_date) for series in going_on if series.took_over]:
+            when = date_text(datetime.date.fromordinal(min(changed)))
+            count = "1 session" if len(changed) == 1 else f"{len(changed)} sessions"
+            yield f"The places of {count} changed, from {when} on. The latest are used."
+
+    def _cannot_tell(self) -> Iterator[str]:
+        log = self.log
+        if not self.bookings:
+            yield "Without dates, and booked or start times, the log cannot show the weekly pattern."
+            return
+        lacking = {
+            "the places and breaks (it has no booked times)": not self.has_booked_times,
+            "how long visits take": np.isnan(log.minutes).all(),
+            "late starts": self.late_starts.overall is None,
+            "the time between patients": self.turnaround is None,
+            "punctuality": self.lessons.punctuality is None,
+            "no-shows": not log.has_status,
+            "cancellations": habits.cancellations(self.bookings, self.weeks.last_held) is None,
+        }
+        if unknown := [what for what, is_lacking in lacking.items() if is_lacking]:
+            yield f"The log cannot tell {', '.join(unknown[:-1])}{' or ' * bool(unknown[1:])}{unknown[-1]}."

@@ -1,0 +1,91 @@
+"""What the sessions held show beyond their places: late starts, turnaround, who sees what, and weeks away."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from core.history.bookings import CANCELLED, EMPTY, KEPT, Booking
+from core.steps.learn.held import Held
+from core.steps.learn.series import Series, Weeks
+
+_LEAST_STARTS, _LEAST_GAPS = 5, 10
+_WOULD_HAVE_HAD = 5  # visits: by chance, fewer than 1 in 100 would then have had none
+_GRIDS = 60, 45, 30, 20, 15, 12, 10, 6, 5
+
+
+class LateStarts:
+    """The clinic's average, unless a clinician's or a session's own is clearly another."""
+
+    def __init__(self, held: Sequence[Held]) -> None:
+        self._known: dict[object, list[float]] = defaultdict(list)
+        for session in held:
+            for key in (
+                (None, session.series.clinician, session.series) if math.isfinite(session.late_start) else ()
+            ):
+                self._known[key].append(session.late_start)
+        self.overall = float(np.mean(self._known[None])) if len(self._known[None]) >= _LEAST_STARTS else None
+
+    def of(self, series: Series) -> float:
+        if self.overall is None:
+            return 0.0
+        late = self.overall
+        for own in (self._known[series.clinician], self._known[series]):
+            if len(own) >= _LEAST_STARTS and abs(np.mean(own) - late) > 3 * np.std(own, ddof=1) / math.sqrt(
+                len(own)
+            ):
+                late = float(np.mean(own))
+        return round(late, 1)
+
+
+def turnaround(held: Iterable[Held]) -> float | None:
+    gaps = np.concatenate([np.empty(0), *(session.turnarounds for session in held)])
+    return round(max(float(gaps.mean()), 0.0), 1) if len(gaps) >= _LEAST_GAPS else None
+
+
+def never_had(own: Iterable[Booking], others: Counter[int]) -> list[int]:
+    """The types that these bookings lack, though by their share of the `others` there would be several."""
+    had = types_in(own)
+    rest = others - had
+    return [
+        kind
+        for kind, count in rest.items()
+        if not had[kind] and had.total() * count >= _WOULD_HAVE_HAD * rest.total()
+    ]
+
+
+def types_in(bookings: Iterable[Booking]) -> Counter[int]:
+    return Counter(booking.type for booking in bookings if booking.state != EMPTY)
+
+
+def cancellations(bookings: Iterable[Booking], last_held: int) -> float | None:
+    """None if the export leaves cancelled bookings out."""
+    states = Counter(booking.state for booking in bookings if booking.day <= last_held)
+    return round(states[CANCELLED] / (states[CANCELLED] + states[KEPT]), 3) if states[CANCELLED] else None
+
+
+def weeks_away(weeks: Weeks) -> float | None:
+    """The share of repeating sessions' dates on which nobody was booked."""
+    due = missed = 0
+    for series in weeks.series:
+        first, last = min(series.by_date), weeks.last_held if series.goes_on else max(series.by_date)
+        first = weeks.first_held if first - weeks.first_held <= 28 and not series.took_over else first
+        dates = series.due(first, min(last, weeks.last_held))
+        due += len(dates)
+        missed += sum(not any(each.took_its_time for each in series.by_date.get(day, ())) for day in dates)
+    return round(missed / due, 3) if due and weeks.last_held - weeks.first_held >= 28 else None
+
+
+def grid(weeks: Weeks) -> float:
+    """The longest step on which nearly every booking and break lies, from its session's start."""
+    offsets = np.array(
+        [
+            time - series.shape.start
+            for series in weeks.series
+            if series.goes_on
+            for time in (*(booking.time for booking in series.bookings), series.shape.end)
+        ]
+    )
+    fits = (step for step in _GRIDS if offsets.size and np.mean(offsets % step == 0) >= 0.97)
+    return float(next(fits, 1 if offsets.size else 5))

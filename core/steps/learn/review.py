@@ -1,0 +1,135 @@
+"""How the clinic runs: what its records say happened, beside what the model makes of the same sessions."""
+
+import datetime
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from core.clock import date_text, today
+from core.errors import InputError
+from core.history.bookings import OPEN
+from core.history.log import VisitLog
+from core.roster.absence import Absences
+from core.steps.learn.ahead import third_next_free
+from core.steps.learn.check import Check, checked
+from core.steps.learn.clinic import Records
+from core.steps.learn.held import Held, waits_of
+from core.steps.learn.measures import Happened, Measure
+from core.steps.learn.replay import Replay, replayed
+
+MEASURES = {
+    "mean_wait": "wait",
+    "overtime": "overtime",
+    "late_start": "late_start",
+    "no_shows": "no_shows",
+    "left_empty": "left_empty",
+    "seen_a_week": "seen_a_week",
+    "days_to_appointment": "days_to_an_appointment",
+}
+
+
+class Compared(NamedTuple):
+    """One of `MEASURES`, before a date and from it on."""
+
+    name: str
+    before: Measure
+    after: Measure
+
+    @property
+    def change(self) -> Measure:
+        return self.after.change_from(self.before)
+
+
+class Review:
+    """Each part is worked out when it is first asked for. Clinicians and types go by the log's codes."""
+
+    def __init__(self, log: VisitLog) -> None:
+        self.log, self.records, self.waits = log, Records(log), waits_of(log)
+        if not self.records.held:
+            raise InputError("To show how the clinic runs, the log needs dates, and booked or start times.")
+
+    @property
+    def dates(self) -> tuple[datetime.date, datetime.date]:
+        held = self.records.held
+        return datetime.date.fromordinal(held[0].day), datetime.date.fromordinal(held[-1].day)
+
+    @cached_property
+    def replay(self) -> Replay | None:
+        """None without booked times or measured lengths."""
+        can_be_played = self.records.has_booked_times and np.isfinite(self.log.minutes).any()
+        return replayed(self.records) if can_be_played else None
+
+    @cached_property
+    def check(self) -> Check:
+        return checked(self.records, self.replay, self.waits) if self.replay else Check(None, None, ())
+
+    @property
+    def modelled(self) -> dict[str, float | None]:
+        """Wait, overtime and the number seen a week: for the sessions that were checked, or else all."""
+        if not (replay := self.replay):
+            return dict.fromkeys(("mean_wait", "overtime", "seen_a_week"))
+        wait, overtime = self.check.wait, self.check.overtime
+        return {
+            "mean_wait": wait.modelled if wait else float(replay.waiting.sum() / max(replay.seen.sum(), 1)),
+            "overtime": overtime.modelled if overtime else float(replay.overtime.mean()),
+            "seen_a_week": float(replay.seen.sum(axis=0).mean()) / self.happened().weeks,
+        }
+
+    def modelled_overtime(self, clinician: int | None, kind: int | None) -> float | None:
+        if clinician is None and kind is None:
+            return self.modelled["overtime"]
+        chosen = set(self.happened(clinician, kind).sessions)
+        if not (self.replay and chosen):
+            return None
+        return float(self.replay.overtime[[session in chosen for session in self.replay.sessions]].mean())
+
+    def happened(self, clinician: int | None = None, kind: int | None = None) -> Happened:
+        return self._among(self.records.held, clinician, kind)
+
+    def _among(self, held: Sequence[Held], clinician: int | None, kind: int | None) -> Happened:
+        first, last = held[0].day, held[-1].day
+        weekdays = {session.day % 7 for session in held}
+        weeks = sum(day % 7 in weekdays for day in range(first, last + 1)) / len(weekdays)
+        sessions = [session for session in held if clinician in (None, session.series.clinician)]
+        if kind is not None:
+            sessions = [session for session in sessions if kind in self._types_of[session.series]]
+        return Happened(sessions, self.waits, weeks, self.records.has_booked_times, kind)
+
+    @cached_property
+    def _types_of(self) -> dict:
+        return {series: {booking.type for booking in series.bookings} for series in self.records.weeks.series}
+
+    def compared(
+        self, since: datetime.date, clinician: int | None = None, kind: int | None = None
+    ) -> list[Compared]:
+        held, (first, last) = self.records.held, self.dates
+        if not first < since <= last:
+            raise InputError(
+                f"The records run from {date_text(first)} to {date_text(last)}. "
+                "Choose a date between those to compare."
+            )
+        sides = [
+            [session for session in held if (session.day >= since.toordinal()) == is_after]
+            for is_after in (False, True)
+        ]
+        before, after = (self._among(side, clinician, kind) for side in sides)
+        pairs = ((name, getattr(before, part), getattr(after, part)) for name, part in MEASURES.items())
+        return [Compared(*pair) for pair in pairs if all(pair)]
+
+    def third_next_free(self, kind: int, clinician: int | None = None) -> int | None:
+        """In days from today. None if the export has no bookings to come, or there is no such place."""
+        records = self.records
+        if not self.has_bookings_to_come:
+            return None
+        absences = Absences(records.clinic.leave, records.clinic.holidays)
+        series = [
+            each for each in records.weeks.series if each.goes_on and clinician in (None, each.clinician)
+        ]
+        return third_next_free(series, kind, absences, records.names)
+
+    @cached_property
+    def has_bookings_to_come(self) -> bool:
+        now = today().toordinal()
+        return any(booking.state == OPEN and booking.day >= now for booking in self.records.bookings)

@@ -1,0 +1,266 @@
+"""The clinic that an export shows, for the user to look over and correct before it is set up."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import Signal
+
+from core.clock import ONE_DAY
+from core.errors import check_rate
+from core.files.imports.availability import read_types
+from core.roster import public_holidays
+from core.roster.absence import WHOLE_DAY, Leave
+from core.roster.repeat import LONGEST_CYCLE, Repeat, places_in_month
+from core.steps.learn import LearnedClinic
+from core.workspace.pattern import PatternSession
+from core.workspace.sessions import DatedSession
+from desktop.importing import week_text
+from desktop.widgets import words
+from desktop.widgets.basics import Card, Label, Stack
+from desktop.widgets.formats import CLOCK, FLAG, PERCENT, TEXT, WEEKDAY, Choice, Date, Number
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
+
+_MINUTES = Number(1)
+_EXTRAS = {
+    "Between\npatients": ("turnaround", "Minutes from one visit's end to the next one's start"),
+    "Patients\narrive": ("arrival_offset", "Minutes after their time, on average. Negative is early."),
+    "Give or\ntake": ("arrival_sd", "The standard deviation of arrivals, in minutes"),
+}
+
+
+class _Row(NamedTuple):
+    """A session or a spell of leave, which the user may untick."""
+
+    item: Any
+    is_kept: bool = True
+
+
+class LearnedWeek(Stack):
+    corrected = Signal(object)  # with the clinic as it now stands
+
+    def __init__(self) -> None:
+        self._clinic: LearnedClinic | None = None
+        self._sessions, self._leave = list[_Row](), list[_Row]()
+        self.sessions = Grid("The week", self._session_columns(), most_rows=9)
+        self.leave = Grid("Likely leave", self._leave_columns(), most_rows=4)
+        self.habits = Grid("The whole clinic", self._habit_columns(), most_rows=1)
+        self.unseen = Grid(
+            "Who sees what",
+            [
+                Column("Clinician", lambda name: name or "The clinician"),
+                Column(
+                    "Does not see", self._unseen_text, TEXT, "Visit types, with ; between", self._set_unseen
+                ),
+            ],
+            most_rows=4,
+        )
+        hint = "These dates are empty while their neighbours are booked. Untick any on which the clinic runs."
+        self._leave_card = Card("Likely leave and closures", Label(hint, "muted"), self.leave)
+        super().__init__(
+            self._leave_card,
+            Card("The week: double-click to correct", self.sessions),
+            Card("The whole clinic", self.habits),
+            Card("Who sees what", self.unseen),
+            spacing=8,
+        )
+
+    def display(self, clinic: LearnedClinic) -> None:
+        if clinic is not self._clinic:
+            self._clinic = clinic
+            self._sessions, self._leave = list(map(_Row, clinic.pattern)), list(map(_Row, clinic.leave))
+        self.sessions.show_rows(self._sessions)
+        self.leave.show_rows(self._leave)
+        self._leave_card.setVisible(bool(self._leave))
+        self.habits.show_rows([clinic] if clinic.pattern else [])
+        self.unseen.show_rows(list(clinic.unseen))
+
+    def _correct(self, **changes: Any) -> None:
+        assert self._clinic
+        pattern, leave = (
+            tuple(row.item for row in rows if row.is_kept) for rows in (self._sessions, self._leave)
+        )
+        self._clinic = replace(self._clinic, pattern=pattern, leave=leave, **changes)
+        self.display(self._clinic)
+        self.corrected.emit(self._clinic)
+
+    def _put(self, rows: list[_Row], line: int, **changes: Any) -> None:
+        rows[line] = rows[line]._replace(**changes)
+        self._correct()
+
+    @property
+    def _types(self) -> list[str]:
+        return [fit.name for fit in self._clinic.lessons.types] if self._clinic else []
+
+    def _session_columns(self) -> list[Column]:
+        def column(
+            title: str,
+            get: Callable[[DatedSession], Any],
+            form: Any,
+            change: Callable[[DatedSession, Any], DatedSession],
+            tip: str = "",
+        ) -> Column:
+            def set_value(line: int, value: Any) -> None:
+                series = self._sessions[line].item
+                self._put(self._sessions, line, item=replace(series, session=change(series.session, value)))
+
+            return Column(title, lambda row: get(row.item.session), form, tip, set_value)
+
+        def with_unseen(session: DatedSession, text: str) -> DatedSession:
+            return replace(session, does_not_see=read_types(text, self._types))
+
+        return [
+            Column(
+                "Use",
+                attrgetter("is_kept"),
+                FLAG,
+                "Untick a session that no longer runs",
+                lambda line, on: self._put(self._sessions, line, is_kept=on),
+            ),
+            Column("Clinician", lambda row: row.item.session.clinician),
+            column(
+                "Day",
+                attrgetter("day"),
+                WEEKDAY,
+                lambda old, day: replace(old, date=old.date + (day - old.day) * ONE_DAY),
+            ),
+            Column("Repeats", lambda row: _repeat_key(row.item.repeat), _REPEATS, "", self._set_repeat),
+            column(
+                "From",
+                attrgetter("start"),
+                CLOCK,
+                lambda old, start: week_text.checked(replace(old, start=start)),
+            ),
+            column("To", attrgetter("end"), CLOCK, lambda old, end: week_text.checked(replace(old, end=end))),
+            column("Breaks", week_text.breaks_text, TEXT, week_text.with_breaks),
+            column(
+                "Starts\nlate",
+                attrgetter("extras.late_start"),
+                _MINUTES,
+                partial(_with_extra, "late_start"),
+                "Minutes, on average",
+            ),
+            column("Never\nhas", lambda old: "; ".join(old.does_not_see), TEXT, with_unseen),
+            column(
+                "Places",
+                week_text.places_text,
+                TEXT,
+                lambda old, text: week_text.with_places(old, text, self._types),
+            ),
+        ]
+
+    def _set_repeat(self, line: int, key: tuple[int, bool]) -> None:
+        series: PatternSession = self._sessions[line].item
+        weeks, is_monthly = key
+        nth = places_in_month(series.session.date)[0] if is_monthly else None
+        self._put(
+            self._sessions, line, item=replace(series, repeat=replace(series.repeat, weeks=weeks, nth=nth))
+        )
+
+    def _leave_columns(self) -> list[Column]:
+        def set_date(name: str, line: int, date: Any) -> None:
+            self._put(self._leave, line, item=replace(self._leave[line].item, **{name: date}))
+
+        return [
+            Column(
+                "Away",
+                attrgetter("is_kept"),
+                FLAG,
+                "Untick it if they work then",
+                lambda line, on: self._put(self._leave, line, is_kept=on),
+            ),
+            Column("Who", lambda row: _who(row.item)),
+            Column("From", attrgetter("item.first"), Date(), "", partial(set_date, "first")),
+            Column("To", attrgetter("item.last"), Date(), "", partial(set_date, "last")),
+        ]
+
+    def _habit_columns(self) -> list[Column]:
+        def everywhere(change: Callable[[DatedSession, Any], DatedSession], _: int, value: Any) -> None:
+            self._sessions[:] = [
+                row._replace(item=replace(row.item, session=change(row.item.session, value)))
+                for row in self._sessions
+            ]
+            self._correct()
+
+        def set_share(name: str, _: int, share: float) -> None:
+            check_rate("A share", share)
+            self._correct(**{name: share})
+
+        def of_the_first(path: str) -> Callable[[LearnedClinic], Any]:
+            return lambda clinic: attrgetter(path)(clinic.pattern[0].session)
+
+        countries = [("", "None"), *sorted(public_holidays.countries().items(), key=lambda pair: pair[1])]
+        return [
+            Column(
+                "Grid\n(min)",
+                of_the_first("slot"),
+                _MINUTES,
+                "Times are multiples of this",
+                partial(everywhere, lambda old, slot: replace(old, slot=slot)),
+            ),
+            *(
+                Column(
+                    title,
+                    of_the_first(f"extras.{name}"),
+                    _MINUTES,
+                    tip,
+                    partial(everywhere, partial(_with_extra, name)),
+                )
+                for title, (name, tip) in _EXTRAS.items()
+            ),
+            Column(
+                "Cancel",
+                attrgetter("cancellations"),
+                PERCENT,
+                "The share of bookings that are cancelled",
+                partial(set_share, "cancellations"),
+            ),
+            Column(
+                "Weeks\naway",
+                attrgetter("weeks_away"),
+                PERCENT,
+                "The share of sessions that are not held",
+                partial(set_share, "weeks_away"),
+            ),
+            Column(
+                "Public holidays",
+                attrgetter("holidays"),
+                Choice(countries),
+                "The clinic is closed on them",
+                lambda _, region: self._correct(holidays=region),
+            ),
+        ]
+
+    def _unseen_text(self, name: str) -> str:
+        return "; ".join(self._clinic.unseen[name]) if self._clinic else ""
+
+    def _set_unseen(self, line: int, text: str) -> None:
+        assert self._clinic
+        name = list(self._clinic.unseen)[line]
+        self._correct(unseen=self._clinic.unseen | {name: read_types(text, self._types)})
+
+
+_REPEATS = Choice(
+    [((weeks, False), "Weekly" if weeks == 1 else f"{weeks} weeks") for weeks in range(1, LONGEST_CYCLE + 1)]
+    + [((1, True), "Monthly")]
+)
+
+
+def _repeat_key(repeat: Repeat) -> tuple[int, bool]:
+    return repeat.weeks, repeat.nth is not None
+
+
+def _with_extra(name: str, session: DatedSession, value: Any) -> DatedSession:
+    return replace(session, extras=replace(session.extras, **{name: value}))
+
+
+def _who(spell: Leave) -> str:
+    return (spell.clinician or "Whole clinic") + ("" if spell.part == WHOLE_DAY else f" ({spell.part})")
+
+
+def in_a_sentence(clinic: LearnedClinic) -> str:
+    sessions = words.count(len(clinic.pattern), "repeating session")
+    return f"Learns {sessions}, with {words.count(clinic.places_a_week, 'place')} a week."

@@ -1,0 +1,363 @@
+"""How it runs: what the records say happened, and whether the model matches it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from operator import attrgetter
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from core.errors import InputError
+from core.steps.learn import MEASURES, Compared, Happened, Measure, Pair, Review
+from core.workspace.workspace import Workspace
+from desktop.importing.patients import import_patients
+from desktop.plots import axes
+from desktop.plots.chart import Chart
+from desktop.tabs.history import pictures
+from desktop.tabs.history.focus import Focus
+from desktop.tabs.history.log_page import LogPage
+from desktop.tabs.history.source import LogSource, Reading
+from desktop.widgets import words
+from desktop.widgets.basics import Card, Label, Message, button
+from desktop.widgets.document import Document
+from desktop.widgets.formats import CHANCE, TENTHS, WHOLE
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
+from desktop.widgets.headline import Figure
+
+_NAMES = {
+    "mean_wait": "Average wait (min)",
+    "overtime": "Overtime a session (min)",
+    "late_start": "Late start (min)",
+    "no_shows": "No-shows (%)",
+    "left_empty": "Places left empty (%)",
+    "seen_a_week": "Seen a week",
+    "days_to_appointment": "Days to an appointment",
+}
+_SHARES = "no_shows", "left_empty"
+_NO_BLAME = (
+    "Waiting follows from how a session is booked and when it starts. It does not measure how well anyone "
+    "works: compare each wait with the model's, which is what such sessions give."
+)
+
+
+@dataclass(frozen=True)
+class RunsQuestion:
+    reading: Reading
+    focus: Focus
+
+
+class _Line(NamedTuple):
+    """`measures` are by the names in `MEASURES`. The model's wait includes the part `from_late_starts`."""
+
+    name: str
+    measures: dict[str, Measure | None]
+    modelled: float | None
+    from_late_starts: float | None
+    third_next_free: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    review: Review
+    lines: list[_Line]  # all that is in focus, and then each clinician and type
+    sessions: int
+    bars: list[pictures.Bars]
+    compared: list[Compared]
+    why_not_compared: str
+
+
+class RunsPage(LogPage[RunsQuestion, Runs]):
+    title = "How it runs"
+
+    def __init__(self, document: Document, source: LogSource) -> None:
+        super().__init__(document, source)
+        self.set_up = button(
+            "Set up the clinic…", "Its week, visit types and bookings. You see them first.", self._set_up
+        )
+        self.headline.top.insertWidget(1, self.set_up)
+        self.warning, self._not_compared = Message("notice"), Message("notice")
+        self.changes = Grid("Before and since", _change_columns(), most_rows=7)
+        self._changes_card = Card(
+            "",
+            self.changes,
+            Label("± is the 95% margin. A change may have other causes, such as the season.", "muted"),
+        )
+        chart = partial(Chart, lines_high=15)
+        self.charts = [
+            chart("Waiting through the day", "Booked time", "Wait (min)", x_text=words.clock),
+            chart("Where the waiting comes from", "", "Wait (min)"),
+            chart("Overtime", "Minutes past the end", "Sessions", y_text=axes.percent),
+            chart("Late starts", "Minutes late", "Sessions", y_text=axes.percent),
+            chart("Places that went unused", "", "Of all places", y_text=axes.percent),
+            chart("No-shows by how far ahead they booked", "Days ahead", "No-shows", y_text=axes.percent),
+            chart("Days to an appointment", "", "Days"),
+        ]
+        self._gallery = QGridLayout()
+        self._gallery.setSpacing(8)
+        self.table = Grid("By clinician and visit type", _columns(), most_rows=16)
+        table = Card("By clinician and visit type", Label(_NO_BLAME, "muted"), self.table)
+        self.lay_out(self.warning, self._not_compared, self._changes_card, self._gallery, table)
+        self._arrange(list(self.charts))
+
+    def question(self, workspace: Workspace) -> RunsQuestion:
+        return RunsQuestion(self.source.reading, self.source.focus.chosen)
+
+    @staticmethod
+    def solve(question: RunsQuestion) -> Runs:
+        review, focus = question.reading.review(), question.focus
+        log, whole = review.log, review.happened(focus.clinician, focus.kind)
+        people = {
+            name: (code, focus.kind)
+            for code, name in enumerate(log.clinicians.names)
+            if focus.clinician in (None, code)
+        }
+        kinds = {
+            name: (focus.clinician, code)
+            for code, name in enumerate(log.types.names)
+            if focus.kind in (None, code)
+        }
+        by_person, by_kind = (
+            {name: part for name, codes in named.items() if (part := review.happened(*codes)).rows.size}
+            for named in (people, kinds)
+        )
+        free = {name: review.third_next_free(code, focus.clinician) for name, (_, code) in kinds.items()}
+        lines = [
+            _line(
+                review,
+                "All",
+                whole,
+                free.get(log.types.names[focus.kind]) if focus.kind is not None else None,
+            )
+        ]
+        lines += [
+            _line(
+                review,
+                name,
+                part,
+                None if focus.kind is None else review.third_next_free(focus.kind, people[name][0]),
+            )
+            for name, part in by_person.items()
+            if len(by_person) > 1
+        ]
+        lines += [
+            _line(review, name, part, free[name])
+            for name, part in by_kind.items()
+            if len(by_kind) > 1 or focus.kind is None
+        ]
+        bars = [
+            pictures.wait_by_time(review, whole),
+            pictures.wait_by_cause(review, by_person if len(by_person) > 1 else by_kind),
+            pictures.spread_of(whole.of_sessions("overtime"), "late")
+            if whole.overtime
+            else pictures.Bars([]),
+            pictures.spread_of(whole.of_sessions("late_start"), "late"),
+            pictures.unused_places(by_kind),
+            pictures.no_shows_by_lead(review, whole),
+            pictures.days_to_an_appointment(by_kind, free),
+        ]
+        try:
+            compared, why_not = (
+                review.compared(focus.since, focus.clinician, focus.kind) if focus.since else [],
+                "",
+            )
+        except InputError as error:
+            compared, why_not = [], str(error)
+        return Runs(review, lines, len(whole.sessions), bars, compared, why_not)
+
+    def present(self, question: RunsQuestion, answer: Runs) -> None:
+        review, whole = answer.review, answer.lines[0]
+        self.source.focus.offer(review.log.clinicians.names, review.log.types.names)
+        self.set_up.setVisible(self.document.past_visits is not question.reading.source)
+        self.headline.state(
+            _sentence(whole), " ".join(self._details(answer)), _figures(answer, question.focus)
+        )
+        self.warning.say(_disagreement(review))
+        self._not_compared.say(answer.why_not_compared)
+        self.changes.show_rows(answer.compared)
+        self._changes_card.setVisible(bool(answer.compared))
+        if since := question.focus.since:
+            self._changes_card.retitle(f"Before and since {words.date(since)}")
+        for chart, bars in zip(self.charts, answer.bars, strict=True):
+            pictures.draw(chart, bars)
+        self._arrange(
+            [chart for chart, bars in zip(self.charts, answer.bars, strict=True) if not bars.is_empty]
+        )
+        self.table.show_rows(answer.lines)
+
+    def _arrange(self, charts: list[QWidget]) -> None:
+        for chart in self.charts:
+            self._gallery.removeWidget(chart)
+        for k, shown in enumerate(charts):
+            is_alone = k == len(charts) - 1 and not k % 2
+            self._gallery.addWidget(shown, k // 2, k % 2, 1, 1 + is_alone)
+
+    def _details(self, answer: Runs) -> list[str]:
+        review = answer.review
+        first, last = (words.date(date, "d MMM yyyy") for date in review.dates)
+        verdicts = {
+            True: "The model matches the records.",
+            False: "",
+            None: "The model cannot be checked against this log.",
+        }
+        return [
+            "These are invented records." if self.source.is_example else "",
+            f"{answer.sessions:,} {words.plural(answer.sessions, 'session', 'sessions')}, {first} to {last}.",
+            verdicts[review.check.agrees],
+            *review.records.clinic.notes,
+        ]
+
+    def _set_up(self) -> None:
+        self.require_current()
+        if not self.answer.review.records.clinic.pattern:
+            raise InputError(
+                "The log shows no session that repeats up to its end, so there is no week to set up."
+            )
+        reading = self.source.reading
+        import_patients(self, self.document, reading.source, set_up=reading.choices)
+        self.set_up.setVisible(self.document.past_visits is not reading.source)
+
+
+def _line(review: Review, name: str, part: Happened, third_next_free: int | None) -> _Line:
+    replay = review.replay
+    modelled, on_time = (
+        (part.by_booking(waits) for waits in (replay.waits, replay.waits_on_time)) if replay else (None, None)
+    )
+    late = modelled.value - on_time.value if modelled and on_time else None
+    measures = {key: getattr(part, attribute) for key, attribute in MEASURES.items()}
+    return _Line(name, measures, modelled.value if modelled else None, late, third_next_free)
+
+
+def _sentence(whole: _Line) -> str:
+    wait, overtime, seen = (whole.measures[name] for name in ("mean_wait", "overtime", "seen_a_week"))
+    if wait and overtime:
+        waited, over = words.minutes(wait.value), words.minutes(overtime.value)
+        return f"Patients wait {waited}, and sessions run {over} over."
+    if wait:
+        return f"Patients wait {words.minutes(wait.value)}."
+    return (
+        f"{words.short(seen.value)} are seen a week. The log cannot show waiting."
+        if seen
+        else "Nobody was booked."
+    )
+
+
+def _figures(answer: Runs, focus: Focus) -> list[Figure]:
+    whole, is_all = answer.lines[0], focus.clinician is None and focus.kind is None
+    overtime = answer.review.modelled_overtime(focus.clinician, focus.kind)
+    wait = answer.review.modelled["mean_wait"] if is_all else whole.modelled
+
+    def figure(label: str, name: str, written: Callable[[float], str], note: str, needs: str) -> Figure:
+        measure = whole.measures[name]
+        return Figure(label, written(measure.value), note) if measure else Figure(label, "–", needs)
+
+    empty, late = whole.measures["left_empty"], whole.from_late_starts
+    return [
+        figure(
+            "Average wait",
+            "mean_wait",
+            words.minutes,
+            "" if wait is None else f"model: {words.minutes(wait)}",
+            "needs start times",
+        ),
+        figure(
+            "Overtime a session",
+            "overtime",
+            words.minutes,
+            "" if overtime is None else f"model: {words.minutes(overtime)}",
+            "needs end times",
+        ),
+        figure(
+            "Sessions start late by",
+            "late_start",
+            words.minutes,
+            "" if late is None else f"{words.minutes(late)} of the wait",
+            "needs start times",
+        ),
+        figure(
+            "Seen a week",
+            "seen_a_week",
+            words.short,
+            f"{words.percent(empty.value)} of places empty" if empty else "",
+            "",
+        ),
+    ]
+
+
+def _disagreement(review: Review) -> str:
+    check = review.check
+    pairs: dict[str, Pair | None] = {"a wait of": check.wait, "overtime of": check.overtime}
+    apart = [
+        f"{what} {words.minutes(pair.modelled)} where they show {words.short(pair.observed)}"
+        for what, pair in pairs.items()
+        if pair and not pair.agrees
+    ]
+    start = (
+        f"The model does not match the records: it gives {words.listed(apart)}. Take its advice with care."
+    )
+    return " ".join([start, *check.reasons]) if apart else ""
+
+
+def _value(name: str, line: _Line) -> float | None:
+    measure = line.measures[name]
+    return measure.value if measure else None
+
+
+def _columns() -> list[Column]:
+    return [
+        Column("", attrgetter("name")),
+        Column("Seen a\nweek", partial(_value, "seen_a_week"), WHOLE),
+        Column("Wait\n(min)", partial(_value, "mean_wait"), TENTHS),
+        Column("Model's\nwait", attrgetter("modelled"), TENTHS, "For the same sessions, as they were booked"),
+        Column(
+            "From late\nstarts",
+            attrgetter("from_late_starts"),
+            TENTHS,
+            "The part of the model's wait that a punctual start would remove",
+        ),
+        Column(
+            "Overtime\n(min)",
+            partial(_value, "overtime"),
+            TENTHS,
+            "A session. For a visit type, in the sessions that have it.",
+        ),
+        Column(
+            "Starts\nlate",
+            partial(_value, "late_start"),
+            TENTHS,
+            "Minutes, on days when a patient was there in time",
+        ),
+        Column(
+            "Left\nempty", partial(_value, "left_empty"), CHANCE, "Places that nobody had booked on the day"
+        ),
+        Column("No-\nshows", partial(_value, "no_shows"), CHANCE),
+        Column(
+            "Days\nahead", partial(_value, "days_to_appointment"), TENTHS, "From booking to the appointment"
+        ),
+        Column(
+            "3rd free\n(days)", attrgetter("third_next_free"), WHOLE, "From today to the third free place"
+        ),
+    ]
+
+
+def _change_columns() -> list[Column]:
+    def side(name: str, compared: Compared) -> float:
+        measure, scale = getattr(compared, name), 100 if compared.name in _SHARES else 1
+        return (
+            scale * measure.value
+            if measure.margin is None
+            else words.Estimate(scale * measure.value, scale * measure.margin)
+        )
+
+    def verdict(compared: Compared) -> str:
+        change = compared.change
+        if change.margin is None:
+            return "Too few to tell"
+        return ("Up" if change.value > 0 else "Down") if change.is_clear_of_zero else "May be chance"
+
+    sides = (
+        Column(title, partial(side, name), TENTHS)
+        for title, name in (("Before", "before"), ("Since", "after"), ("Change", "change"))
+    )
+    return [Column("", lambda compared: _NAMES[compared.name]), *sides, Column("Is it real?", verdict)]
