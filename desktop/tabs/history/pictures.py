@@ -1,6 +1,7 @@
 """The pictures of How it runs. Each is worked out on a worker as bars, and then drawn."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -15,8 +16,9 @@ from desktop.plots.histograms import round_edges
 from desktop.widgets import words
 
 _LEAST_IN_A_BAR = 5  # bookings
-_LEADS = {"Same day": 0, "1–3": 1, "4–7": 4, "8–14": 8, "15–28": 15, "Over 28": 29}
+_LEADS = {"0": 0, "1–3": 1, "4–7": 4, "8–14": 8, "15–28": 15, "Over 28": 29}
 _MOST_NAMED = 8
+_LETTERS_ACROSS = 52
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,10 +137,7 @@ def draw(chart: Chart, bars: Bars) -> None:
     if bars.is_empty:
         return
     drawing, middles = chart.draw(), np.array(bars.middles or range(len(bars.names)), float)
-    room = max(46 // max(len(bars.names), 1), 5)
-    chart.x_axis.marks = [
-        (k, name if len(name) <= room else _shortened(name)[:room]) for k, name in enumerate(bars.names)
-    ]
+    chart.x_axis.marks = list(enumerate(_labels(bars.names)))
     floor, half = np.zeros(len(middles)), (0.3 if bars.names else 0.44) * bars.width
 
     def read_out(layer: Layer, shown: np.ndarray, k: int) -> str:
@@ -171,9 +170,13 @@ def draw(chart: Chart, bars: Bars) -> None:
         drawing.x_limits = -0.6, len(bars.names) - 0.4
 
 
-def _shortened(name: str) -> str:
-    """A clinician's surname says more than their title."""
-    first, _, rest = name.partition(" ")
-    return (
-        rest if rest and first.rstrip(".").casefold() in ("dr", "nurse", "mr", "ms", "mrs", "prof") else name
-    )
+def _labels(names: Sequence[str]) -> list[str]:
+    """Short enough to stand side by side. A clinician's surname says more than their title."""
+    room = max(_LETTERS_ACROSS // max(len(names), 1), 5)
+    if (
+        sum(map(len, names)) <= _LETTERS_ACROSS - 2 * len(names)
+        and max(map(len, names), default=0) <= room + 4
+    ):
+        return list(names)
+    untitled = [re.sub(r"(?i)^(dr|nurse|mrs?|ms|prof)\.? +", "", name) for name in names]
+    return [name if len(name) <= room else name[: room - 1] + "…" for name in untitled]

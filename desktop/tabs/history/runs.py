@@ -171,7 +171,7 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
         self.source.focus.offer(review.log.clinicians.names, review.log.types.names)
         self.set_up.setVisible(self.document.past_visits is not question.reading.source)
         self.headline.state(
-            _sentence(whole), " ".join(self._details(answer)), _figures(answer, question.focus)
+            _sentence(whole), " ".join(filter(None, self._details(answer))), _figures(answer, question.focus)
         )
         self.warning.say(_disagreement(review))
         self._not_compared.say(answer.why_not_compared)
