@@ -23,3 +23,14 @@ def set_clock(monkeypatch):
 
     set_to("2027-02-28 09:00")
     return set_to
+
+
+@pytest.fixture(autouse=True)
+def set_region(monkeypatch):
+    """The computer has no region, and so no holidays, unless a test gives it one."""
+
+    def set_to(locale):
+        monkeypatch.setenv("LC_ALL", locale)
+
+    set_to("C.UTF-8")
+    return set_to

@@ -30,6 +30,7 @@ class Appointment:
     kept: tuple[Kept, ...] = ()
     slot: float = 0.0  # how long the booking system gives it, if that is known
     revision: int = 0  # none while its time follows the plan
+    has_own_slot: bool = False  # as an export gave it
 
     @classmethod
     def of(cls, line: Line, patient: Patient, time: float, wait: float, slot: float = 0.0) -> "Appointment":
@@ -47,6 +48,7 @@ class Appointment:
             line.kept,
             slot,
             0 if line.time is None else line.revision,
+            bool(line.slot and line.is_booking),
         )
 
 
@@ -80,6 +82,8 @@ class DaySheet:
         """When the appointment ends: with its slot, or sooner if something else is booked by then."""
         starts = [booked.time for booked in self.appointments] + [pause.time for pause in self.interruptions]
         end = appointment.time + (appointment.slot or likely_slot(appointment.minutes))
+        if appointment.has_own_slot:
+            return end
         return min([end, *(start for start in starts if start > appointment.time + 1e-6)])
 
     def without_names(self) -> "DaySheet":

@@ -94,12 +94,13 @@ class Diary:
     def place_left_by(self, booking: Line, session: DatedSession) -> Line:
         """The free place that a booking leaves.
 
-        It keeps its time if that is one of the template's, or if it is a seat beside imported bookings.
+        It keeps its time if that is one of the template's or, without one, an export's slot. So does a seat.
         """
         place, pattern = replace(booking.as_place(), time=booking.time), self.pattern_of(session)
         others = (line for line in session.bookings if line.slot and line.id != booking.id)
         is_a_seat = any((line.type, line.time) == (booking.type, booking.time) for line in others)
-        return place if is_a_seat or (pattern and place in pattern.session.lines) else booking.as_place()
+        is_a_slot = place in pattern.session.lines if pattern else bool(booking.slot and booking.on_record)
+        return place if is_a_seat or is_a_slot else booking.as_place()
 
     def find(self, booking_id: str) -> Unplaced | None:
         """The booking with its date and clinician, whether it is in a session or needs a new time."""

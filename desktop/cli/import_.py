@@ -163,4 +163,9 @@ def _report(imported: Imported, left_out: int, as_json: bool) -> None:
     if rows:
         common.print_table([("Change", "Patient", "From", "To"), *rows], left=range(4))
         print("…\n" if len(imported.changes) > _LISTED else "")
-    print(", ".join(f"{count} {name.replace('_', ' ')}" for name, count in counts.items()) + ".")
+    print(
+        ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in counts.items()).replace(
+            " 1 conflicts", " 1 conflict"
+        )
+        + "."
+    )

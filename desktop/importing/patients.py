@@ -135,6 +135,12 @@ def _in_words(change: Change) -> tuple[str, str, str, str]:
 
 def _still_to_enter(change: Amendment) -> tuple[str, str, str, str]:
     before, after = (
-        words.whereabouts(where.date, where.time, where.clinician) if where else "" for where in change[1:]
+        words.whereabouts(where.date, where.time, where.clinician) if where else ""
+        for where in (change.before, change.after)
     )
-    return f"To enter: {change.kind}", change.booking.shown_name, before, after
+    return (
+        f"To enter: {'to rebook' if change.needs_a_time else change.kind}",
+        change.booking.shown_name,
+        before,
+        after,
+    )

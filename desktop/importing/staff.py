@@ -40,7 +40,7 @@ def _import(
 ) -> None:
     if outcome := previewed(parent, source, work, kind):
         document.edit(label, outcome.result)
-        dialogs.mention(parent, outcome.sentence)
+        dialogs.mention(parent, f"Imported {source.name}.")
 
 
 def _with_leave(workspace: Workspace, layout: Layout, choices: Choices) -> Outcome[Workspace]:

@@ -41,7 +41,8 @@ def changes_table(changes: Sequence[Amendment]) -> PlainTable:
     for change in changes:
         booking, texts = change.booking, {cell.heading: cell.text for cell in change.booking.kept}
         who: list[Cell] = [change.kind, booking.name, booking.patient_id, booking.type]
-        rows.append([*who, *cells(change.after), *cells(change.before), *map(texts.get, kept)])
+        note = "Needs a new time" if change.needs_a_time else None
+        rows.append([*who, *cells(change.after), *cells(change.before), note, *map(texts.get, kept)])
     header = (
         "change",
         "name",
@@ -53,6 +54,7 @@ def changes_table(changes: Sequence[Amendment]) -> PlainTable:
         "was_date",
         "was_time",
         "was_clinician",
+        "note",
     )
     return PlainTable("Changes to enter in the booking system", (*header, *kept), rows)
 

@@ -17,8 +17,7 @@ from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 
 _HOW = (
-    "Enter them in your booking system, from the top. Each leaves this list when an export that you import "
-    "has it."
+    "Work from the top, in your booking system. Each leaves this list when an export that you import has it."
 )
 
 
@@ -35,12 +34,15 @@ class ChangesDialog(QDialog):
         self._document, self._changes = document, list[Amendment]()
         self.sentence = Label(scale=1.3, bold=True)
         columns = [
-            Column("Change", lambda change: change.kind.title()),
+            Column("Change", lambda change: "To rebook" if change.needs_a_time else change.kind.title()),
             Column("Patient", lambda change: change.booking.name),
             Column("ID", lambda change: change.booking.patient_id),
             Column("Visit type", lambda change: change.booking.type),
             Column("The booking system has", lambda change: _in_words(change.before)),
-            Column("It should have", lambda change: _in_words(change.after)),
+            Column(
+                "It should have",
+                lambda change: "A new time: see Roster" if change.needs_a_time else _in_words(change.after),
+            ),
         ]
         self.grid = Grid("Changes to enter", columns, most_rows=14)
         self.grid.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)

@@ -17,10 +17,10 @@ from core.errors import Ambiguous, InputError, TooLarge
 from core.files.imports.grid_dates import WEEKDAY
 from core.files.imports.guess import column_named
 from core.files.imports.layout import Layout, layout_of, parse_export, read_export
-from core.files.imports.no_patients import ALL_DAY, kinds_of_rows, note_of
+from core.files.imports.no_patients import ALL_DAY, CONTINUED, kinds_of_rows, note_of
 from core.files.imports.settings import ATTENDED, CANCELLED, FREE, IGNORED, SPAN, ImportSettings
 from core.files.imports.statuses import NOT_KNOWN, row_meanings, status_question, status_words
-from core.files.imports.vocabulary import BLOCKED, LEAVE, concepts_of, is_nobody, is_remote
+from core.files.imports.vocabulary import BLOCKED, LEAVE, concepts_of, is_everyone, is_nobody, is_remote
 from core.files.tables.dates import date_question
 from core.files.tables.numbers import is_blank, is_error, read_minutes, read_number, read_rates, unit_in
 from core.files.tables.table import RowNote, Table, headings_of, unused_columns
@@ -40,6 +40,7 @@ _WHY = {
     BLOCKED: "blocked time",
     LEAVE: "leave",
     CANCELLED: "cancelled",
+    CONTINUED: "more of the row above",
     ALL_DAY: "an all-day event",
     _HIDDEN: "hidden in the workbook",
 }
@@ -100,13 +101,16 @@ def list_of(layout: Layout, default: str | float | None = None, rows: Flags | No
         )
     reader = _Reader(layout, default)
     groups: dict[str, list[Listed]] = {group: [] for group in ("", *_WHY)}
-    left_out = list(table.left_out)
+    left_out, above = list(table.left_out), groups[""]
     for row in chosen.tolist():
         if not row % 1000:
             checkpoint()
         group, number = reader.group_of(row), int(table.row_numbers[row])
         try:
-            groups[group].append(reader.listed(row, group))
+            if group == CONTINUED:
+                above[-1:] = [reader.lengthened(last, row) for last in above[-1:]]
+            else:
+                (above := groups[group]).append(reader.listed(row, group))
         except InputError as error:
             if group in ("", BLOCKED, LEAVE):
                 raise InputError(f"{table.name}, row {number}: {error}") from error
@@ -114,7 +118,7 @@ def list_of(layout: Layout, default: str | float | None = None, rows: Flags | No
             left_out.append(RowNote(number, _WHY[group]))
     notes = [*layout.notes, *layout.clock_notes, *reader.notes]
     for why, count in Counter(each.reason for each in left_out[len(table.left_out) :]).items():
-        verb = "Taken" if why in map(_WHY.get, (FREE, BLOCKED, LEAVE)) else "Left out"
+        verb = "Taken" if why in map(_WHY.get, (FREE, BLOCKED, LEAVE, CONTINUED)) else "Left out"
         notes.append(f"{verb} as {why}: {count:,} row{'s' * (count > 1)}.")
     return DayList(
         patients=tuple(groups[""]),
@@ -233,6 +237,13 @@ class _Reader:
         )
         return self._placed(line if group != FREE else replace(line, name="", patient_id=""), row, slot)
 
+    def lengthened(self, above: Listed, row: int) -> Listed:
+        """To the end of this row's slot, which without a length is as long as the one before."""
+        times = self._numbers["booked"]
+        slot = self._slots[row] if self._slots[row] > 0 else times[row] - times[row - 1]
+        minutes = float(times[row] + slot - (above.line.time or 0))
+        return replace(above, slot=minutes) if 0 < minutes <= LONGEST_VISIT else above
+
     def _placed(self, line: Line, row: int, slot: float | None) -> Listed:
         who, room, site = (self._text(role, row) for role in ("clinician", "room", "site"))
         number = int(self._layout.table.row_numbers[row])
@@ -253,7 +264,8 @@ class _Reader:
             minutes = DAY * more_days + (DAY if math.isnan(end) else end) - np.nan_to_num(time)
         line = Line(minutes=5.0, time=None if math.isnan(time) else time)
         listed = self._placed(line, row, float(minutes) if minutes > 0 else None)
-        return replace(listed, note=note_of(layout, row), is_leave=is_leave)
+        clinician = "" if is_everyone(listed.clinician) else listed.clinician
+        return replace(listed, clinician=clinician, note=note_of(layout, row), is_leave=is_leave)
 
     def _name(self, row: int) -> str:
         """“Nom” beside “Prénom” is a last name, and “Nombre” beside “Apellidos” a first."""

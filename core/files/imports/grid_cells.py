@@ -2,12 +2,19 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
-from core.files.imports.vocabulary import instead_of_a_patient, is_a_status_word, is_nobody, is_visit_type
+from core.files.imports.vocabulary import (
+    instead_of_a_patient,
+    is_a_ditto,
+    is_a_status_word,
+    is_nobody,
+    is_visit_type,
+)
 
-_DITTO = re.compile(r"""(?i)["“”″〃↓⬇|^]+|''|ditto|\(?cont(inued|'?d)?\.?\)?""")
 _PARTS = re.compile(r" [-–/] | ?[(\[] ?| ?[)\]] ?")
+_LENGTH = re.compile(r"(?i)(\d+(?:\.\d+)?) ?(?:(h|hrs?|hours?)|mins?|minutes)")
 _PERSON = re.compile(r"[^\W\d]+(?:(?:[-'’.]|[ ,.]+)[^\W\d]+){1,4}\.?")
 
 
@@ -16,33 +23,53 @@ class Booking(NamedTuple):
     patient_id: str = ""
     type: str = ""
     status: str = ""
-
-
-def is_a_ditto(text: str) -> bool:
-    return bool(_DITTO.fullmatch(text))
+    minutes: float = 0.0  # if the cell says how long it is
 
 
 def booking_in(cells: Mapping[str, str]) -> Booking:
-    """`cells` are by what their columns hold. What follows a name may be its visit type or a status."""
+    """`cells` are by what their columns hold. What follows a name may be its visit type, status or length."""
     name, *rest = [part for part in _PARTS.split(cells["name"]) if part] or [""]
     if instead_of_a_patient(name) or is_nobody(name):
         return Booking(cells["name"])
     kind, status = next(filter(is_visit_type, rest), ""), next(filter(is_a_status_word, rest), "")
     if is_a_status_word(name) and not rest:  # “Cancelled”, typed over the name
         return Booking()
-    if not set(rest) <= {kind, status}:  # such as a second patient, who must not be lost
+    length = next(filter(None, map(_LENGTH.fullmatch, rest)), None)
+    minutes = float(length[1]) * (60 if length[2] else 1) if length else 0.0
+    if not set(rest) <= {
+        kind,
+        status,
+        length and length[0],
+    }:  # such as a second patient, who must not be lost
         name = cells["name"]
-    return Booking(name, cells.get("id", ""), cells.get("type") or kind, cells.get("status") or status)
+    return Booking(
+        name, cells.get("id", ""), cells.get("type") or kind, cells.get("status") or status, minutes
+    )
+
+
+def is_a_person(text: str) -> bool:
+    """Whether it starts with a name of two words or more, whatever notes and numbers follow."""
+    name = re.split(r" ?[(\[\d]| [-–/] ", text.lstrip("0123456789:. "))[0]
+    return bool(_PERSON.fullmatch(name)) and not is_visit_type(name) and not instead_of_a_patient(name)
 
 
 def looks_like_a_diary(columns: Sequence[Sequence[str]]) -> bool:
-    """Whether each column holds people's names that hardly repeat, among empty and blocked slots."""
-    filled = 0
+    """Whether each column holds people who hardly repeat, among empty and blocked slots.
+
+    A list's columns may hold single words that hardly repeat too, but those are filled on the same rows.
+    """
+    filled, everyone = [], []
     for column in columns:
-        names = [booking_in({"name": text}).name for text in column if not is_a_ditto(text)]
-        people = [name for name in names if not is_nobody(name) and not instead_of_a_patient(name)]
-        are_names = sum(bool(_PERSON.fullmatch(name)) and not is_visit_type(name) for name in people)
-        if are_names < 0.7 * len(people) or len(set(people)) < 0.6 * len(people):
+        people = {
+            row: text
+            for row, text in enumerate(column)
+            if not (is_a_ditto(text) or is_nobody(text) or instead_of_a_patient(text))
+        }
+        if len(set(people.values())) < 0.6 * len(people):
             return False
-        filled += len(set(people)) > 1
-    return filled > 1
+        everyone += [list(people.values())]
+        filled += [set(people)] if len(set(people.values())) > 1 else []
+    are_full_names = all(sum(map(is_a_person, people)) >= 0.7 * len(people) for people in everyone)
+    are_words = all(text[0].isupper() and not is_visit_type(text) for people in everyone for text in people)
+    go_their_own_ways = all(first - second and second - first for first, second in pairwise(filled))
+    return len(filled) > 1 and (are_full_names or (are_words and go_their_own_ways))

@@ -1,17 +1,34 @@
 """A diary with times down the side, and clinicians or days across the top, becomes a list: a row a cell."""
 
+import math
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice, pairwise, zip_longest
-from typing import NamedTuple
 
-from core.clock import DAY, clock_minutes, clock_text
+from core.clock import clock_text
 from core.errors import InputError
-from core.files.imports.grid_cells import Booking, booking_in, is_a_ditto, looks_like_a_diary
+from core.files.imports.grid_cells import Booking, booking_in, is_a_person, looks_like_a_diary
 from core.files.imports.grid_dates import WEEKDAY, Day, date_and_weekday, day_in
-from core.files.imports.vocabulary import UNKNOWN, concepts_of, has_title, is_nobody
+from core.files.imports.grid_times import (
+    Cells,
+    Slot,
+    in_the_afternoon,
+    slots_of,
+    spell_out_times,
+    time_columns,
+    times_in,
+)
+from core.files.imports.groups import is_unnamed
+from core.files.imports.vocabulary import (
+    LEAVE,
+    UNKNOWN,
+    concepts_of,
+    has_title,
+    instead_of_a_patient,
+    is_a_ditto,
+    is_nobody,
+)
 from core.files.tables.sheets import HEAD_ROWS, Sheet
 from core.files.tables.text import all_clean
 from core.progress import checkpoint
@@ -19,15 +36,8 @@ from core.progress import checkpoint
 _HEADER = ["Date", "Time", "Slot (min)", "Clinician", "Patient", "Patient ID", "Type", "Status", WEEKDAY]
 _NOTE = "This is a diary laid out as a grid. Each cell was read as a row, and an empty one as a free place."
 _MOST_ROWS = 20_000
+_PAUSE = "Break"
 _DETAILS = {"patient", "name", "type", "reason", "service", "id", "record_number", "status", "note"}
-
-Cells = list[list[str]]
-
-
-class _Slot(NamedTuple):
-    row: int
-    start: float
-    minutes: float
 
 
 @dataclass(frozen=True)
@@ -42,8 +52,12 @@ class _Lane:
 def with_grids_as_lists(sheets: Iterable[Sheet]) -> list[Sheet]:
     """If any sheets are grids, one list of all their cells takes the place of every sheet."""
     sheets = list(sheets)
-    numbered = [row for sheet in sheets if _starts_as_a_grid(sheet) for row in _Grid(sheet).rows()]
-    if not numbered:
+    diaries = list(filter(_starts_as_a_grid, sheets))
+    are_clinicians = len(diaries) > 1 and not any(
+        is_unnamed(sheet.name) or day_in(sheet.name).says_something for sheet in diaries
+    )
+    grids = [grid for sheet in diaries for grid in _grids_of(sheet, is_a_clinicians=are_clinicians)]
+    if not (numbered := [row for grid in grids for row in grid.rows()]):
         return sheets
     used = [k for k in range(len(_HEADER)) if k < 3 or any(row[k] for _, row in numbered)]
     rows = [[row[k] for k in used] for row in (_HEADER, *(row for _, row in numbered))]
@@ -53,50 +67,56 @@ def with_grids_as_lists(sheets: Iterable[Sheet]) -> list[Sheet]:
 
 def _starts_as_a_grid(sheet: Sheet) -> bool:
     try:
-        return sheet.size <= _MOST_ROWS and any(_Grid(sheet, HEAD_ROWS).rows())
+        return sheet.size <= _MOST_ROWS and any(_grids_of(sheet, HEAD_ROWS)[0].rows())
     except InputError:  # the reader of tables says why
         return False
 
 
-def _times_in(text: str) -> tuple[float, float | None] | None:
-    """The start and any end, as in “9:00” or “9:00 - 9:15 am”."""
-    parts = re.split(r" ?[-–] ?", text.removeprefix("1899-12-30 ").removeprefix("1899-12-31 "))
-    times = [clock_minutes(part) if len(part) > 2 else None for part in parts]
-    if len(times) > 2 or None in times or not 0 < (times[0] or 0) < DAY:
-        return None
-    return times[0] or 0.0, times[1] if times[1:] else None
+def _grids_of(sheet: Sheet, most_rows: int | None = None, is_a_clinicians: bool = False) -> list["_Grid"]:
+    """One, unless blocks stand side by side. A title over the first is then over them all."""
+    rows = list(map(all_clean, islice(sheet.rows(), most_rows)))
+    width = max(map(len, rows), default=0)
+    cells = [row + [""] * (width - len(row)) for row in rows]
+    for merged_rows, columns in sheet.merged():
+        _fill(cells, merged_rows, columns)
+    spell_out_times(cells)
+    side, *more = time_columns(cells[:HEAD_ROWS])
+    clinician = sheet.name if is_a_clinicians or has_title(sheet.name) else ""
+    top = next((r for r, row in enumerate(cells) if row and times_in(row[side])), 0)
+    grids = []
+    for first, end in pairwise([0, *more, width]):
+        own = [
+            row[first:end] if r >= top or any(row[first:end]) else row[: end - first]
+            for r, row in enumerate(cells)
+        ]
+        grids.append(_Grid(own, 0 if first else side, day_in(sheet.name), clinician))
+    return grids
 
 
-def _time_column(cells: Cells) -> int:
-    counts = (sum(bool(_times_in(row[k])) for row in cells if row[k:]) for k in range(3))
-    return next((k for k, count in enumerate(counts) if count >= 2), 0)
+def _fill(cells: Cells, rows: range, columns: range) -> None:
+    """Each part of a merged cell says what the whole does."""
+    if rows[0] < len(cells) and 0 <= columns[0] < len(cells[0]):
+        text = cells[rows[0]][columns[0]]
+        for row in cells[rows[0] : rows[-1] + 1]:
+            row[columns[0] : columns[-1] + 1] = [text] * len(row[columns[0] : columns[-1] + 1])
 
 
 class _Grid:
     """A sheet may hold several blocks, each under its own titles and headings."""
 
-    def __init__(self, sheet: Sheet, most_rows: int | None = None) -> None:
-        self._name, rows = sheet.name, list(map(all_clean, islice(sheet.rows(), most_rows)))
-        width = max(map(len, rows), default=0)
-        self._cells = [row + [""] * (width - len(row)) for row in rows]
-        self._side = _time_column(self._cells[:HEAD_ROWS])
-        for merged_rows, columns in sheet.merged():
-            self._fill(merged_rows, columns)
-
-    def _fill(self, rows: range, columns: range) -> None:
-        """Each part of a merged cell says what the whole does."""
-        if rows[0] < len(self._cells) and 0 <= columns[0] < len(self._cells[0]):
-            text = self._cells[rows[0]][columns[0]]
-            for row in self._cells[rows[0] : rows[-1] + 1]:
-                row[columns[0] : columns[-1] + 1] = [text] * len(row[columns[0] : columns[-1] + 1])
+    def __init__(self, cells: Cells, side: int, title: Day, clinician: str) -> None:
+        self._cells, self._side, self._title, self._clinician = cells, side, title, clinician
+        self._headings: Cells = []
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Yields a list's rows, each with its number in the sheet. Nothing, if the sheet is no grid."""
-        title, clinician, labels = day_in(self._name), self._name if has_title(self._name) else "", Cells()
+        title, clinician, labels = self._title, self._clinician, Cells()
         was_a_grid = False
         if any(map(_is_a_lists_header, self._cells[:HEAD_ROWS])):
             return
-        for above, slots in self._blocks():
+        blocks = list(self._blocks())
+        self._headings = [row for above, _ in blocks for row in above]
+        for above, slots in blocks:
             checkpoint()
             headings = [
                 row for row in above if self._is_a_heading(row, is_last=row is above[-1] and not labels)
@@ -122,26 +142,26 @@ class _Grid:
                         replace(lane, clinician=lane.clinician or clinician), slots, title
                     )
 
-    def _blocks(self) -> Iterator[tuple[Cells, list[_Slot]]]:
+    def _blocks(self) -> Iterator[tuple[Cells, list[Slot]]]:
         """Yields each run of rising times, with the rows above it."""
         above, timed, between = Cells(), list[tuple[int, float, float | None]](), Cells()
         for number, row in enumerate(self._cells):
-            if not (times := row and _times_in(row[self._side])):
+            if not (times := row and times_in(row[self._side])):
                 between += [row] if any(row) else []
                 continue
-            start = _in_the_afternoon(times[0], timed[-1][1] if timed else None)
+            start = in_the_afternoon(times[0], timed[-1][1] if timed else None)
             beside = [text for text in row[: self._side] if day_in(text).says_something]
             if beside and (not timed or start <= timed[-1][1]):  # the day stands beside its first time
                 between.append([" ".join(beside), *[""] * (len(row) - 1)])
             is_headed_anew = any(map(self._has_labels, between))
             if not timed or (between and (start <= timed[-1][1] or is_headed_anew)):
                 if timed:
-                    yield above, _slots(timed)
-                above, timed, start = between, [], _in_the_afternoon(times[0], None)
+                    yield above, slots_of(timed)
+                above, timed, start = between, [], in_the_afternoon(times[0], None)
             timed.append((number, start, times[1]))
             between = []
         if timed:
-            yield above, _slots(timed)
+            yield above, slots_of(timed)
 
     def _has_labels(self, row: list[str]) -> bool:
         return any(has_title(text) or day_in(text).dates for text in row)
@@ -172,9 +192,9 @@ class _Grid:
                 lanes[-1].columns.setdefault(detail, k)
             else:
                 lanes.append(lane)
-        return [lane for lane in lanes if "name" in lane.columns]
+        return [lane for lane in lanes if "name" in lane.columns and not _is_for_remarks(lane.clinician)]
 
-    def _diaries_among(self, lanes: list[_Lane], slots: list[_Slot]) -> list[_Lane]:
+    def _diaries_among(self, lanes: list[_Lane], slots: list[Slot]) -> list[_Lane]:
         """None in a list, which has times down the side too, but headings such as “Patient” and “Type”."""
         is_rising = all(earlier.start < later.start for earlier, later in pairwise(slots))
         if not is_rising or any(re.search(r"\d:\d", lane.clinician) for lane in lanes):
@@ -186,13 +206,30 @@ class _Grid:
         columns = [[self._cells[slot.row][lane.columns["name"]] for slot in slots] for lane in lanes]
         return lanes if possible == lanes and len(lanes) > 1 and looks_like_a_diary(columns) else []
 
-    def _lane_rows(self, lane: _Lane, slots: list[_Slot], title: Day) -> Iterator[tuple[int, list[str]]]:
+    def _lane_rows(self, lane: _Lane, slots: list[Slot], title: Day) -> Iterator[tuple[int, list[str]]]:
         date, weekday = date_and_weekday(lane.day, title)
-        for slot, booking in _joined(list(self._bookings(lane, slots))):
-            when = [date, clock_text(slot.start), f"{slot.minutes:g}"]
-            yield slot.row + 1, [*when, lane.clinician, *booking, weekday]
+        cells = _joined(_carried_on(list(self._bookings(lane, slots))))
+        for slot, booking in sorted([*cells, *self._squeezed_in(lane, slots)]):
+            when = [date, clock_text(slot.start), f"{booking.minutes or slot.minutes:g}"]
+            yield slot.row + 1, [*when, lane.clinician, *booking[:4], weekday]
 
-    def _bookings(self, lane: _Lane, slots: list[_Slot]) -> Iterator[tuple[_Slot, Booking]]:
+    def _squeezed_in(self, lane: _Lane, slots: list[Slot]) -> Iterator[tuple[Slot, Booking]]:
+        """Someone on a row without a time, just under a slot, shares that slot."""
+        for slot in slots:
+            for number, row in islice(enumerate(self._cells), slot.row + 1, None):
+                if not any(row) or times_in(row[self._side]) or self._starts_a_block(number):
+                    break
+                if is_a_person(row[lane.columns["name"]]):
+                    cells = {detail: row[k] for detail, k in lane.columns.items()}
+                    yield slot._replace(row=number), booking_in(cells)
+
+    def _starts_a_block(self, number: int) -> bool:
+        row, label = self._cells[number], self._cells[number][self._side]
+        return (
+            self._has_labels(row) or row in self._headings or bool(label and "extra" not in label.casefold())
+        )
+
+    def _bookings(self, lane: _Lane, slots: list[Slot]) -> Iterator[tuple[Slot, Booking]]:
         """Time that has no row, as lunch may not, is blocked."""
         booking = Booking()
         for slot, following in zip_longest(slots, slots[1:]):
@@ -200,7 +237,7 @@ class _Grid:
             booking = booking if is_a_ditto(cells["name"]) else booking_in(cells)
             yield slot, booking
             if following and following.start > (end := slot.start + slot.minutes):
-                yield _Slot(slot.row, end, following.start - end), Booking("Break")
+                yield Slot(slot.row, end, following.start - end), Booking(_PAUSE)
 
 
 def _under(day: Day, title: Day) -> Day:
@@ -215,25 +252,24 @@ def _days_among(headings: list[str]) -> list[str]:
     return days if 2 * len(days) > sum(map(bool, headings)) else []
 
 
-def _in_the_afternoon(time: float, before: float | None) -> float:
-    follows = before is not None and time < before < time + DAY / 2 <= before + 240
-    return time + DAY / 2 if time < 6 * 60 or follows else time
+def _carried_on(cells: list[tuple[Slot, Booking]]) -> Iterator[tuple[Slot, Booking]]:
+    """“Off” holds for the empty cells under it, as “Course” does if it is all that the day has.
+
+    So does a visit that says how long it is, for that long.
+    """
+    last, until = Booking(), 0.0
+    is_all_there_is = not any(booking.name for slot, booking in cells[1:] if booking.name != _PAUSE)
+    for slot, booking in cells:
+        if booking.name and booking.name != _PAUSE:
+            why = instead_of_a_patient(booking.name)
+            goes_on = why == LEAVE or (why and is_all_there_is)
+            last, until = booking, math.inf if goes_on else slot.start + booking.minutes
+        yield slot, last if slot.start < until and booking.name in ("", _PAUSE) else booking
 
 
-def _slots(timed: list[tuple[int, float, float | None]]) -> list[_Slot]:
-    """A slot lasts until the next, unless that is so much later than usual that there is a pause between."""
-    gaps = [later[1] - earlier[1] for earlier, later in pairwise(timed)]
-    usual = min(Counter(gaps).most_common(), key=lambda pair: (-pair[1], pair[0]), default=(15.0, 0))[0]
-    slots = []
-    for (row, start, end), gap in zip(timed, [*gaps, usual], strict=True):
-        minutes = gap if gap <= 2 * usual and (gap < 45 or gap == usual) else usual
-        slots.append(_Slot(row, start, minutes if end is None else (end - start) % (DAY / 2) or minutes))
-    return slots
-
-
-def _joined(cells: list[tuple[_Slot, Booking]]) -> list[tuple[_Slot, Booking]]:
+def _joined(cells: Iterable[tuple[Slot, Booking]]) -> list[tuple[Slot, Booking]]:
     """The same name in slots that follow each other is one long visit."""
-    joined: list[tuple[_Slot, Booking]] = []
+    joined: list[tuple[Slot, Booking]] = []
     for slot, booking in cells:
         if joined and joined[-1][1] == booking and not is_nobody(booking.name):
             first = joined.pop()[0]
@@ -259,6 +295,10 @@ def _detail(heading: str) -> str:
     return next(
         (detail for detail, words in named if concepts & words), "other" if "other" in concepts else "name"
     )
+
+
+def _is_for_remarks(label: str) -> bool:
+    return concepts_of(label) == {"note", "other"}
 
 
 def _is_a_diarys_name(label: str) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.clock import clock_minutes
-from core.files.imports.vocabulary import UNKNOWN, concepts_of, has_title
+from core.files.imports.vocabulary import UNKNOWN, concepts_of, has_title, is_a_ditto
 from core.files.tables.dates import read_date
 from core.files.tables.table import Column, Table
 from core.files.tables.text import key_of
@@ -17,7 +17,7 @@ _WEEKDAY = re.compile(
     r"|\w+(tag|dag)|mittwoch|lunes|martes|miercoles|jueves|viernes|sabado|domingo"
 )
 _UNNAMED_SHEET = re.compile(
-    r"(?i)(sheet|page|table|data|feuil|feuille|tabelle|blad|hoja|week|export|report)?[\W\d]*"
+    r"(?i)(sheet|page|table|data|feuil|feuille|tabelle|blad|hoja|week|export|report|diary)?[\W\d]*"
 )
 
 
@@ -125,6 +125,10 @@ def is_a_part_of_the_day(text: str) -> bool:
     )
 
 
+def is_unnamed(sheet: str) -> bool:
+    return bool(_UNNAMED_SHEET.fullmatch(sheet))
+
+
 def _names_clinicians(table: Table) -> bool:
     assert table.sheets
     names = table.sheets.texts
@@ -135,7 +139,7 @@ def _names_clinicians(table: Table) -> bool:
         re.search(r"\d\d", name) or read_date(f"1 {name} 2000", "dmy") or is_a_part_of_the_day(name)
         for name in names
     )
-    return len(names) > 1 and not all(periods) and not any(map(_UNNAMED_SHEET.fullmatch, names))
+    return len(names) > 1 and not all(periods) and not any(map(is_unnamed, names))
 
 
 def filled_down(column: Column, times: Column | None) -> Column | None:
@@ -146,3 +150,12 @@ def filled_down(column: Column, times: Column | None) -> Column | None:
         return None
     latest = np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0))
     return replace(column, codes=column.codes[latest])
+
+
+def without_dittos(column: Column) -> Column:
+    """With what stands above each ditto mark in its place."""
+    is_ditto = column.where(is_a_ditto)
+    if not is_ditto.any():
+        return column
+    above = np.maximum.accumulate(np.where(is_ditto, 0, np.arange(len(is_ditto))))
+    return replace(column, codes=column.codes[above])

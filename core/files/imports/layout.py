@@ -17,12 +17,13 @@ from core.files.disk import read_bytes
 from core.files.imports.clocks import OnTheClock, in_utc, on_the_clock
 from core.files.imports.grid_dates import with_dates
 from core.files.imports.grids import with_grids_as_lists
-from core.files.imports.groups import filled_down, with_groups_as_columns
+from core.files.imports.groups import filled_down, with_groups_as_columns, without_dittos
 from core.files.imports.guess import Guess, column_named
 from core.files.imports.guess_lengths import guess_lengths
 from core.files.imports.guess_times import guess_booked, guess_date, guess_visit
 from core.files.imports.guess_words import guess_people, guess_statuses, guess_unknown_status
 from core.files.imports.left_over import ask_about_left_overs
+from core.files.imports.ranges import with_ranges_parted
 from core.files.imports.settings import ROLES, ImportSettings
 from core.files.imports.spans import are_offsets, minutes_between, typical
 from core.files.imports.vocabulary import known_heading, status_key
@@ -140,7 +141,7 @@ def parse_export(data: bytes, name: str, settings: ImportSettings) -> Table:
         name,
         lambda cell: cell if key_of(cell) in named else known_heading(cell),
     )
-    return with_groups_as_columns(without_nulls(table))
+    return with_ranges_parted(with_groups_as_columns(without_nulls(table)))
 
 
 def layout_of(table: Table, settings: ImportSettings, for_list: bool = False) -> Layout:
@@ -155,6 +156,8 @@ def layout_of(table: Table, settings: ImportSettings, for_list: bool = False) ->
     roles = guess.roles
     columns = {role: roles[role].column for role in ROLES if role in roles}
     notes = [*table.notes, *guess.notes]
+    for role in columns.keys() & {"date", "clinician", "type", "site"}:
+        columns[role] = without_dittos(columns[role])
     for role in ("date", "clinician"):
         if role in columns and (filled := filled_down(columns[role], columns.get("booked"))):
             columns[role] = filled

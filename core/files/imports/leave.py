@@ -19,21 +19,30 @@ from core.files.tables.text import key_of, role_by_pattern
 from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY, Leave
 
 _HEADINGS = {
-    "clinician": r"(clinician|doctor|provider|staff|employee|who|person)( name)?|name|arzt|arts|medecin"
-    r"|medico|nom|naam",
+    "clinician": r"(clinician|doctor|provider|practitioner|staff|team|employee|who|person)( name| member)?"
+    r"|name|arzt|arts|medecin|medico|nom|naam",
     "first": r"from( date)?|start( date)?|first( day| date)?|date( from)?|begin|von|van|du|debut|desde|datum"
     r"|fecha",
     "last": r"(to|until|till|through)( date)?|end( date)?|last( day| date)?|date to|bis|tot|t m|au|fin|hasta"
     r"|ende?",
     "part": r"part( of (the )?day)?|half( day)?|am ?pm|session|period|when",
     "note": r"notes?|reason|type|comments?|description",
+    "status": r"(approval |request )?status|approved|approval|decision|state|statut|estado|genehmigt",
 }
-ROLES = {"clinician": "Clinician", "first": "From", "last": "To", "part": "Part of the day", "note": "Note"}
+ROLES = {
+    "clinician": "Clinician",
+    "first": "From",
+    "last": "To",
+    "part": "Part of the day",
+    "note": "Note",
+    "status": "Status",
+}
 _PARTS = {
     WHOLE_DAY: r"|(whole|all|full)( day)?|day|both|no",
     MORNING: r"a ?m|mornings?|matin|vormittags?|ochtend|manana",
     AFTERNOON: r"p ?m|afternoons?|apres midi|nachmittags?|middag|tarde",
 }
+_NOT_TAKEN = r"no?|false|not approved|declined|rejected|refused|denied|cancell?ed|withdrawn|abgelehnt"
 _EVERYONE = r"(the )?(whole )?clinic|all( staff)?|everyone|closed"
 
 
@@ -58,15 +67,19 @@ def leave_layout(table: Table, settings: ImportSettings) -> Layout:
 def leave_of(layout: Layout, clinicians: Sequence[str]) -> LeaveTable:
     """Names are matched to `clinicians` whatever their letter case. Anyone else is an error."""
     table, columns = layout.table, layout.columns
-    if not columns.keys() >= {"clinician", "first"}:
+    if lacking := [f"“{ROLES[role].lower()}”" for role in ("clinician", "first") if role not in columns]:
         raise InputError(
-            f"{table.name} needs the columns “clinician”, “from” and “to”. It has: {headings_of(table)}."
+            f"{table.name} needs a column {' and one '.join(lacking)}. It has: {headings_of(table)}."
         )
     ends = columns.get("last", columns["first"])
     firsts, lasts = _days(columns["first"], ends, layout.settings.date_order)
     known, leave = {key_of(name): name for name in clinicians}, []
+    declined = 0
     for row, number in enumerate(table.row_numbers.tolist()):
         cells = {role: column[row] for role, column in columns.items()}
+        if re.fullmatch(_NOT_TAKEN, key_of(cells.get("status", ""))):
+            declined += 1
+            continue
         try:
             if table.overlong[row]:
                 raise InputError("it has more cells than the header.")
@@ -78,7 +91,8 @@ def leave_of(layout: Layout, clinicians: Sequence[str]) -> LeaveTable:
             raise InputError(f"{table.name}, row {number}: {error}") from error
     if not leave:
         raise InputError(f"{table.name} has a header but no leave.")
-    return LeaveTable(tuple(leave), (*table.notes, *unused_columns(table, columns.values())))
+    notes = [f"Left out as declined or cancelled: {declined} of the rows."] if declined else []
+    return LeaveTable(tuple(leave), (*table.notes, *notes, *unused_columns(table, columns.values())))
 
 
 def _role_of(heading: str) -> str | None:

@@ -61,7 +61,9 @@ def _likely_roles(profile: Profile, guess: Guess) -> list[str]:
     likely = [role for role in is_open if _looks_like(role, profile, guess)]
     if "clinician" in is_open and _parts_overlaps(profile, guess):
         likely.insert(0, "clinician")
-    return list(dict.fromkeys([*likely, *is_open])) if likely else []
+    is_a_tick = all(yes_or_no(text) is not None for text in profile.words)
+    marks = [role for role in ("cancelled", "missed") if is_a_tick and guess.is_open(role)]
+    return list(dict.fromkeys([*likely, *marks, *is_open])) if likely else []
 
 
 def _holds_a_missing_status(profile: Profile, guess: Guess) -> bool:
@@ -143,6 +145,8 @@ def _parts_overlaps(profile: Profile, guess: Guess) -> bool:
     is_named_like_staff = profile.says("clinician", "diary", "preparation")
     if not profile.always_filled or count < 2 or (count > guess.size / 2 and not is_named_like_staff):
         return False
+    if profile.is_bare and not guess.for_list and "booked" not in guess.roles:
+        return False  # numbered rooms, whose visits a log parts without them
     lists = guess.days if "room" in guess.roles and guess.for_list else guess.lists
     together = _overlapping(guess, lists)
     return together >= 0.15 and _overlapping(guess, lists * (codes.max() + 1) + codes) < together / 5

@@ -6,15 +6,23 @@ from core.arrays import Flags
 from core.clock import DAY
 from core.files.imports.layout import Layout
 from core.files.imports.settings import ATTENDED, BOOKED, FREE, MISSED
-from core.files.imports.vocabulary import BLOCKED, LEAVE, concepts_of, instead_of_a_patient, is_nobody
+from core.files.imports.vocabulary import (
+    BLOCKED,
+    LEAVE,
+    concepts_of,
+    instead_of_a_patient,
+    is_a_ditto,
+    is_everyone,
+    is_nobody,
+)
 from core.files.tables.table import Column
 
-ALL_DAY = "all-day"
+ALL_DAY, CONTINUED = "all-day", "ditto"
 _NAMES = "name", "first_name", "last_name"
 
 
 def kinds_of_rows(layout: Layout, meanings: np.ndarray) -> np.ndarray:
-    """`FREE`, `BLOCKED`, `LEAVE` or `ALL_DAY` for each row, or blank for a patient's."""
+    """`FREE`, `BLOCKED`, `LEAVE`, `ALL_DAY` or `CONTINUED` for each row, or blank for a patient's."""
     columns, rows = layout.columns, len(layout.table)
     kinds = np.full(rows, "", f"U{len(BLOCKED)}")
     if not columns.keys() & {"booked", "start"}:  # a list without times has no slots
@@ -46,7 +54,11 @@ def kinds_of_rows(layout: Layout, meanings: np.ndarray) -> np.ndarray:
             [np.ones(rows, bool), *(_is_no_name(each) for each in names if each is not column)], axis=0
         )
         _mark(kinds, _instead(column), ~has_id & others)
+    if (clinician := columns.get("clinician")) and not (is_shared := clinician.where(is_everyone)).all():
+        kinds[is_shared & ~has_id & (kinds != LEAVE)] = BLOCKED
     kinds[took_place] = ""
+    for column in names:
+        kinds[column.where(is_a_ditto)] = CONTINUED
     is_all_day = (layout.moments("booked").clocks == 0) & (layout.slots() >= DAY - 1)
     kinds[is_all_day & ~np.isin(kinds, (BLOCKED, LEAVE))] = ALL_DAY
     return kinds

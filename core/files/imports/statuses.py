@@ -16,7 +16,14 @@ from core.files.imports.settings import (
     MISSED,
     ImportSettings,
 )
-from core.files.imports.vocabulary import concepts_of, status_key, status_meaning, yes_or_no
+from core.files.imports.vocabulary import (
+    concepts_of,
+    is_a_status_word,
+    is_marked_cancelled,
+    status_key,
+    status_meaning,
+    yes_or_no,
+)
 from core.files.tables.numbers import is_blank
 from core.files.tables.table import Column
 from core.files.tables.text import key_of
@@ -72,9 +79,12 @@ def row_meanings(columns: Mapping[str, Column], settings: ImportSettings, rows: 
                 f"“{status.heading}” has too many different values to be the status. Choose another column."
             )
         known = {status_key(word.spelling): word.meaning for word in status_words(status, settings)}
-        meanings[:] = status.spread(
-            [known[status_key(text)] or ("" if says_nothing(text) else NOT_KNOWN) for text in status.texts]
-        )
+        are_remarks = "note" in concepts_of(status.heading)
+        says_no_status = (lambda text: not is_a_status_word(text)) if are_remarks else says_nothing
+        meanings[:] = status.spread([known[status_key(text)] or NOT_KNOWN for text in status.texts])
+        meanings[status.where(says_no_status) & (are_remarks | (meanings == NOT_KNOWN))] = ""
+    if name := columns.get("name"):
+        meanings[name.where(is_marked_cancelled)] = CANCELLED
     if cancelled := columns.get("cancelled"):
         marked = cancelled.where(_is_marked)
         by_words = (

@@ -10,6 +10,7 @@ from core.files.tables.text import key_of, words_of
 UNKNOWN = "unknown"  # the concept of a word that is not in the vocabulary
 LEAVE, BLOCKED = "leave", "blocked"
 _LONGEST_PHRASE = 4  # words
+_DITTO = re.compile(r"""(?i)["“”″〃↓⬇|^]+|''|ditto|\(?cont(inued|'?d)?\.?\)?""")
 _CROSSED_OUT = re.compile(r"(?i)x+|[*/#█]{3,}")
 
 
@@ -115,6 +116,14 @@ def has_title(text: str) -> bool:
     )
 
 
+def is_a_ditto(text: str) -> bool:
+    return bool(_DITTO.fullmatch(text))
+
+
+def is_everyone(clinician: str) -> bool:
+    return _listed(clinician, "everyone")
+
+
 def is_nobody(name: str) -> bool:
     """What stands for a patient's name in an empty slot."""
     return (not key_of(name) and not _CROSSED_OUT.fullmatch(name)) or _listed(name, "nobody")
@@ -149,8 +158,16 @@ def is_a_status_word(text: str) -> bool:
     is_plain = len(first) > 5 or (not rest and len(first) > 2)
     return (
         is_plain
-        and len(rest) < 4
+        and sum(not word.isdecimal() for word in rest) < 4
         and not {"no-show", "cancelled", "attended"}.isdisjoint(known.get(first, ()))
+    )
+
+
+def is_marked_cancelled(name: str) -> bool:
+    """As in “Cancelled: Ida Quill” or “Ida Quill (cancelled)”."""
+    parts = list(filter(None, re.split(r": ?| [-–] | ?[(\[*]+| ?[)\]*]+ ?", name)))
+    return len(parts) > 1 and any(
+        len(part) > 5 and is_a_status_word(part) and status_meaning(part) == "cancelled" for part in parts
     )
 
 

@@ -21,11 +21,15 @@ from core.workspace.workspace import Workspace
 
 
 class Amendment(NamedTuple):
-    """A change to pass on. `before` is None for a new booking, and `after` for a cancelled one."""
+    """A change to pass on. `before` is None for a new booking, and `after` for a cancelled one.
+
+    Someone who `needs_a_time` has lost this one, and is still to be given another.
+    """
 
     booking: Line
     before: Whereabouts | None
     after: Whereabouts | None
+    needs_a_time: bool = False
 
     @property
     def kind(self) -> str:
@@ -71,8 +75,9 @@ def amendments(workspace: Workspace) -> list[Amendment]:
 
     Cancellations come first, and then moves, since they free the times that the others need.
     """
+    waiting = {lost.line.id for lost in workspace.diary.needing_a_time}
     cancelled = [
-        Amendment(lost.line, there, None)
+        Amendment(lost.line, there, None, lost.line.id in waiting)
         for lost in called_off(workspace.diary)
         if (there := lost.line.in_the_system) and there.date >= today()
     ]
@@ -113,7 +118,7 @@ def dropped(workspace: Workspace, changes: Sequence[Amendment]) -> Workspace:
     """Puts these patients back as the booking system has them. Refuses if such a time has gone since."""
     ids = {change.booking.id for change in changes}
     workspace = replace(workspace, diary=without_people(workspace.diary, ids))
-    for booking, before, _ in changes:
+    for booking, before, *_ in changes:
         if before:
             workspace = _put_back(
                 workspace, replace(booking, time=before.time, told=True, pinned=False), before

@@ -5,13 +5,15 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
+from core.clock import date_text
 from core.errors import Ambiguous, InputError
 from core.people import Clinician
 from core.steps.sync.matching import People
+from core.workspace.diary import Diary
 from core.workspace.edits.clinicians import set_clinicians
-from core.workspace.identity import name_key
+from core.workspace.identity import is_same_person, name_key
 from core.workspace.lines import Line
-from core.workspace.listed import Answers, Listed, Listing
+from core.workspace.listed import CANCEL, KEEP, Answers, Listed, Listing
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
@@ -142,31 +144,30 @@ def _are_alike(first: str, second: str) -> bool:
 
 
 class _Rows:
-    """The export's patients, by date and time."""
+    """The export's patients, by date and time, and by date and type."""
 
     def __init__(self, listing: Listing) -> None:
-        self._people, self._at = (
-            People(listing),
-            dict[tuple[datetime.date | None, float | None], list[Listed]](),
-        )
+        self._people = People(listing)
+        self._at: dict[tuple[datetime.date | None, float | str | None], list[Listed]] = {}
         self.days = {(row.date, row.clinician) for row in listing.patients}
         for row in listing.patients:
-            self._at.setdefault((row.date, row.line.time), []).append(row)
+            for key in (row.line.time, row.line.type):
+                self._at.setdefault((row.date, key), []).append(row)
 
-    def taker_of(self, session: DatedSession) -> str:
-        """The clinician who has most of this session's patients, at the same times."""
+    def taker_of(self, session: DatedSession, at_any_time: bool = False) -> str:
+        """The clinician who has most of this session's patients at their times, or else for their visits."""
         known = [line for line in session.bookings if line.on_record and line.on_record.date == session.date]
-        takers = Counter(taker for line in known for taker in self._takers(line))
+        takers = Counter(taker for line in known for taker in self._takers(line, at_any_time))
         name, count = max(takers.items(), key=lambda pair: pair[1], default=("", 0))
         return name if 2 * count >= len(known) else ""
 
-    def _takers(self, line: Line) -> set[str]:
+    def _takers(self, line: Line, at_any_time: bool) -> set[str]:
         assert line.on_record
-        rows = self._at.get((line.on_record.date, line.on_record.time), ())
+        rows = self._at.get((line.on_record.date, line.type if at_any_time else line.on_record.time), ())
         return {row.clinician for row in rows if self._people.agree(row.line, line)}
 
 
-def handed_over(workspace: Workspace, listing: Listing) -> tuple[Workspace, dict[str, str]]:
+def handed_over(workspace: Workspace, listing: Listing, missing: str) -> tuple[Workspace, dict[str, str]]:
     """Gives each session whose list someone else has taken to them. Also returns who had each, by its id.
 
     One patient who goes to a colleague is only a move.
@@ -175,11 +176,9 @@ def handed_over(workspace: Workspace, listing: Listing) -> tuple[Workspace, dict
     for date in {date for date, _ in rows.days if date}:
         for session in diary.on(date):
             is_a_list = len(session.bookings) > 1 or not session.pattern_id
-            if (
-                (date, session.clinician) in rows.days
-                or not is_a_list
-                or not (taker := rows.taker_of(session))
-            ):
+            if (date, session.clinician) in rows.days or not is_a_list:
+                continue
+            if not (taker := rows.taker_of(session) or _at_other_times(diary, rows, session, missing)):
                 continue
             theirs = _given_to(diary.whole(session), taker)
             others = (*diary.drawn_on(date), *(other for other in changed if other.date == date))
@@ -187,6 +186,23 @@ def handed_over(workspace: Workspace, listing: Listing) -> tuple[Workspace, dict
                 changed.append(theirs)
                 former[session.id] = session.clinician
     return replace(workspace, diary=diary.with_sessions(changed)) if changed else workspace, former
+
+
+def _at_other_times(diary: Diary, rows: _Rows, session: DatedSession, missing: str) -> str:
+    """Who has taken this list and changed its times. The user decides: those may be second visits."""
+    taker = rows.taker_of(session, at_any_time=True)
+    theirs = (line for other in diary.on(session.date) if other.clinician == taker for line in other.bookings)
+    if not taker or any(is_same_person(line, own) for line in theirs for own in session.bookings):
+        return ""
+    if not missing:
+        raise Ambiguous(
+            f"The export has {session.clinician}'s patients of {date_text(session.date)} with {taker}, "
+            "at other times. Are those visits moved, or second ones?",
+            "missing",
+            (CANCEL, KEEP),
+            (f"Moved: {taker} has the list", "Second visits: keep both"),
+        )
+    return taker if missing == CANCEL else ""
 
 
 def _given_to(session: DatedSession, clinician: str) -> DatedSession:

@@ -53,7 +53,7 @@ def import_listing(workspace: Workspace, listing: Listing, answers: Answers | No
     coverage, days = Coverage(listing), days_of(listing)
     if not listing.is_from_slotwise:
         workspace = replace(workspace, diary=without_lifted_leave(workspace.diary, days, coverage))
-    workspace, former = handed_over(workspace, listing)
+    workspace, former = handed_over(workspace, listing, answers.missing)
 
     reconciliation = Reconciliation(workspace, listing, coverage, answers.missing)
     settling = Settling(replace(workspace, diary=reconciliation.diary()), workspace.diary, reconciliation)
@@ -175,7 +175,7 @@ def _news(before: Workspace, after: Workspace) -> Iterator[str]:
     if clinicians := after.clinicians[len(before.clinicians) :]:
         yield f"New clinicians: {_first_few(clinicians)}."
     if (lost := len(after.diary.needing_a_time) - len(before.diary.needing_a_time)) > 0:
-        yield f"Listed under Need a new time: {lost} more."
+        yield f"Added to the list Need a new time: {lost} of the patients."
 
 
 def _first_few(named: Sequence[VisitType | Clinician]) -> str:

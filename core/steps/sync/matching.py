@@ -26,8 +26,10 @@ class People:
     def agree(self, first: Line, second: Line) -> bool:
         ids, has_names = (_id_of(first), _id_of(second)), bool(first.name and second.name)
         if all(ids) and not (self._has_row_numbers and has_names):
-            return ids[0] == ids[1]
-        return has_names and name_key(first.name) == name_key(second.name)
+            return ids[0] == ids[1] or (
+                _are_namesakes(first, second) and _digits(ids[0]) == _digits(ids[1]) != ""
+            )
+        return _are_namesakes(first, second)
 
     def may_agree(self, first: Line, second: Line) -> bool:
         """For two who have the very same time: “Cal Wren” is then “WREN, Cal John (Mr)”."""
@@ -35,6 +37,15 @@ class People:
             return True
         shorter, longer = sorted((set(name_key(line.name).split()) for line in (first, second)), key=len)
         return len(shorter) > 1 and shorter <= longer and not (_id_of(first) and _id_of(second))
+
+
+def _are_namesakes(first: Line, second: Line) -> bool:
+    return bool(first.name and second.name) and name_key(first.name) == name_key(second.name)
+
+
+def _digits(patient_id: str) -> str:
+    """What is left of “C-0101” when another report writes it as 101."""
+    return "".join(filter(str.isdecimal, patient_id)).lstrip("0")
 
 
 def _id_of(line: Line) -> str:

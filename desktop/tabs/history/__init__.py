@@ -1,4 +1,4 @@
-"""History: what do our own records say, and would this have helped?"""
+"""History: how does the clinic run, and would this have helped?"""
 
 from desktop.tabs.history.backtest import BacktestPage
 from desktop.tabs.history.learned import LearnedPage
@@ -29,6 +29,11 @@ class HistoryTab(Tab):
         super().__init__(document, cards, (RunsPage, LearnedPage, BacktestPage, RowsPage), self.source)
         self.show_with([RunsPage], self.source.focus)
         self.show_with([LearnedPage, BacktestPage, RowsPage], *cards[2:])
+        self.source.opened_without_times.connect(self._leave_how_it_runs)
+
+    def _leave_how_it_runs(self) -> None:
+        if isinstance(self.page, RunsPage):
+            self.open(LearnedPage.title)
 
 
 def _uses_card(document: Document) -> Card:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import Signal
 
 from core.files.imports.layout import Layout, layout_of
@@ -48,6 +49,7 @@ class LogQuestion:
 
 class LogSource(Card):
     changed = Signal()
+    opened_without_times = Signal()  # a log that can only teach lengths
     reading: Reading
 
     def __init__(self) -> None:
@@ -94,7 +96,10 @@ class LogSource(Card):
 
     def _preview(self, source: Source) -> None:
         if outcome := previewed(self, source, _outcome, VISITS):
-            self._use(Reading(source, outcome.result.layout.settings, outcome.result))
+            log = outcome.result
+            self._use(Reading(source, log.layout.settings, log))
+            if np.isnan(log.days + np.fmin(log.booked, log.started)).all():
+                self.opened_without_times.emit()
 
     def _use_the_example(self) -> None:
         self._use(Reading(self._example, ImportSettings(drop_forgotten=True)))

@@ -64,8 +64,9 @@ def _paint_leave(painter: QPainter, box: QRectF, font: QFont, reason: str) -> No
 def paint_block(painter: QPainter, box: QRectF, font: QFont, block: Block, selected: bool) -> None:
     session, colour = block.session, block.colour
     painter.setPen(QPen(theme.colour("text"), 2) if selected else QPen(theme.colour(colour), 1))
-    painter.setBrush(theme.colour(colour, 0.16))
-    painter.drawRoundedRect(box, 4, 4)
+    for brush in (theme.colour("card"), theme.colour(colour, 0.16)):  # opaque, over a holiday's name
+        painter.setBrush(brush)
+        painter.drawRoundedRect(box, 4, 4)
     inside = box.adjusted(4, 2, -4, -4)
     bar = QRectF(inside.left(), inside.bottom() - 4, max(inside.width(), 0), 4)
     painter.fillRect(bar, theme.colour(colour, 0.25))

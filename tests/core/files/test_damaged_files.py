@@ -16,7 +16,7 @@ from core.files.session_file import decode, encode
 from core.history.learn import learn
 from core.people import Clinician
 from core.steps.draft import with_availability
-from core.steps.learn import set_up_from, with_lessons
+from core.steps.learn import Records, set_up_from, with_lessons
 from core.steps.shape import summarise_weeks
 from core.steps.sync import import_listing
 from core.workspace.edits.day_list import with_day_list
@@ -95,7 +95,7 @@ def test_logs(path, data):
 def test_exports_of_other_systems(data, path):
     content = data.draw(damaged(path.read_bytes()))
     if log := result_or_clear_error(lambda: interpret(laid_out(content))):
-        result_or_clear_error(lambda: set_up_from(Workspace(), log, learn(log)))
+        result_or_clear_error(lambda: set_up_from(Workspace(), Records(log).clinic))
     listed = result_or_clear_error(lambda: list_of(laid_out(content, for_list=True), "Visit"))
     if listed and (once := result_or_clear_error(lambda: import_listing(Workspace(), listed))):
         assert not import_listing(decode(encode(once.workspace), "file"), listed).changes

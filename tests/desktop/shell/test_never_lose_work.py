@@ -86,7 +86,10 @@ def test_killed_while_importing(tmp_path, seed):
     killed(
         seed,
         "commands",
-        *(json.dumps(["import", str(tmp_path / f"{name}.csv"), str(path)]) for name in lists),
+        *(
+            json.dumps(["import", str(tmp_path / f"{name}.csv"), str(path), "--missing", "cancel"])
+            for name in lists
+        ),
     )
     assert sorted(names_in(path)) in lists.values()
 

@@ -49,8 +49,7 @@ def press(app, text):
 def test_the_six_steps(app, tmp_path):
     app.prompts.files.append(write_export(tmp_path / "export.csv"))
     press(app, "Use your own export…")
-    app.keys(Key.Key_6, CTRL)
-    assert "Review" in app.sentence and not app.tab.source.is_example
+    assert app.sentence.startswith("Patients wait") and not app.tab.source.is_example
 
     app.keys(Key.Key_5, CTRL)
     tab_to(app, "Views")

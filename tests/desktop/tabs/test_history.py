@@ -9,7 +9,7 @@ from tests.support import FIXTURES
 
 def test_learning_is_one_undoable_click_and_the_plan_shows_it(app, tmp_path):
     before = app.workspace
-    app.go("History")
+    app.go("History", "Visit lengths")
     app.click("With patients' punctuality")
     app.click("Use these figures")
     assert (
@@ -23,7 +23,7 @@ def test_learning_is_one_undoable_click_and_the_plan_shows_it(app, tmp_path):
     app.click("All columns")
     app.type_in_cell(app.grid("Patients"), 0, "ID", learned.history.patients[0].patient_id)
     assert "Own record of" in app.settle().timeline.describe(0)
-    app.go("History")
+    app.go("History", "Visit lengths")
     app.click("A returning patient's own visit length")
 
     assert "Own record" not in app.go("Session").timeline.describe(0)

@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 
 from core.clock import Dates, clock_text
+from desktop.widgets import words
 from resources import EXAMPLE_LOG
 from tests.desktop.driver import press
 from tests.support import on
@@ -37,9 +38,11 @@ def test_from_an_empty_file_and_one_export_to_next_weeks_csv_without_typing(app,
     before = app.workspace
     app.prompts.steps = [lambda dialog: dialog.corrections.columns.model.enter(9, 2, "yes")]
     app.window.open_path(path := clinic_export(tmp_path / "export.csv"))
-    assert "Learns 2 visit types and 2 repeating sessions. Patients: 24 new" in app.prompts.shown[-1]
+    assert "Learns 2 repeating sessions, with 18 places a week. Patients: 24 new" in app.prompts.shown[-1]
     workspace = app.workspace
-    assert app.window.tab_title == "Roster" and "24 booked" in app.sentence
+    assert app.page.title == "How it runs"
+    app.go("Roster")
+    assert "24 booked" in app.sentence
     assert [(each.name, round(each.mean / 3), each.slot) for each in workspace.visit_types] == [
         ("New", 10, 20),
         ("Review", 3, 10),
@@ -48,9 +51,9 @@ def test_from_an_empty_file_and_one_export_to_next_weeks_csv_without_typing(app,
         (each.date, each.start, each.end, len(each.lines))
         for each in workspace.diary.between(Dates(on(7), on(20)))
     ] == [
-        (on(7), 540, 705, 12),
-        (on(14), 540, 705, 12),
-        (on(17), 810, 975, 12),
+        (on(7), 540, 700, 12),
+        (on(14), 540, 700, 12),
+        (on(17), 810, 970, 12),
     ]
     rows = app.export(tmp_path / "week.csv")
     assert [(row["time"], row["Phone"]) for row in rows[:2]] == [
@@ -73,7 +76,9 @@ def test_from_an_empty_file_and_one_export_to_next_weeks_csv_without_typing(app,
     assert sum(not each.told for each in app.workspace.session.bookings) == len(worst.remedy.moves)
 
     app.window.open_path(path)
-    assert f"{len(worst.remedy.moves)} changes made here still to enter" in app.prompts.shown[-1]
+    assert (
+        f"{words.count(len(worst.remedy.moves), 'change')} made here still to enter" in app.prompts.shown[-1]
+    )
     app.document.history.setIndex(0)
     assert app.workspace == before
 
@@ -101,9 +106,8 @@ def test_history_sets_up_the_clinic_from_a_log_of_slots_alone(app, tmp_path):
     (path := tmp_path / "slots.csv").write_text("\n".join(";".join(row[:7]) for row in rows))
     app.go("History")
     app.window.open_path(path)
-    assert "cannot teach" in app.sentence
-    app.prompts.answers.append("Set it up")
-    app.click("Set up the clinic")
+    assert "cannot show waiting" in app.sentence
+    app.click("Set up the clinic…")
     assert [(each.session.clinician, each.repeat.weeks) for each in app.workspace.diary.pattern] == [
         ("Dr Ash", 1),
         ("Dr Yew", 2),

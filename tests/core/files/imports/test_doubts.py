@@ -175,3 +175,56 @@ def test_a_rule_without_bound_is_refused_before_any_event_is_made(rule, monkeypa
     monkeypatch.setattr("recurring_ical_events.of", None)
     with pytest.raises(InputError, match="“Tick” repeats many times a day"):
         listing(calendar(f"SUMMARY:Tick\nDTSTART:20270301T090000\nRRULE:{rule}"))
+
+
+def names_of(listed):
+    return [row.line.name for row in listed.patients]
+
+
+def test_a_status_that_only_speaks_of_cancelling_cancels_nobody():
+    assert len(listing(table("Status", "Not cancelled|Booked from cancellation list")).patients) == 6
+    for doubtful in ("Cancellation requested", "Rescheduled - confirmed"):
+        with pytest.raises(Ambiguous, match=doubtful):
+            listing(table("Status", f"Booked|{doubtful}"))
+
+
+@pytest.mark.parametrize("name", ["Canceled: Omar Tarn", "Omar Tarn (cancelled)", "Omar Tarn - CANCELLED"])
+def test_a_cancellation_written_into_the_name(name):
+    listed = listing(table("Type", "Review").replace("Omar Tarn", name))
+    assert len(listed.patients) == 5 and [row.line.time for row in listed.cancelled] == [555]
+
+
+def test_notes_that_are_taken_as_the_status_need_no_word_explained():
+    text = table("Notes", "bring x-ray|CANCELLED by phone 18/12|can walk|||")
+    with pytest.raises(Ambiguous, match="Notes"):
+        listing(text)
+    assert names_of(listing(text, columns={"status": "Notes"})) == [NAMES[0], *NAMES[2:]]
+
+
+def test_an_unknown_tick_may_be_the_cancelled_mark():
+    with pytest.raises(Ambiguous) as asked:
+        listing(table("Avbokad", "|Ja||||"))
+    assert "Avbokad=cancelled" in asked.value.choices
+
+
+@pytest.mark.parametrize("dash", ["-", " - ", " – ", " to "])
+def test_a_range_is_a_time_and_a_slot(dash):
+    times = [text.replace("-", dash) for text in ("9:00-9:30", "9:30-10:30", "12:30-1:00", "1:00-1:15") * 2][
+        :6
+    ]
+    rows = listing(table("Type", "Review", times)).patients[:4]
+    assert [(row.line.time, row.slot) for row in rows] == [(540, 30), (570, 60), (750, 30), (780, 15)]
+
+
+def test_ditto_marks_in_a_list():
+    text = table("Clinician", "Dr Ash|ditto|ditto|Dr Yew|ditto|ditto").replace("Omar Tarn", "(cont.)")
+    listed = listing(text)
+    assert [(row.clinician, row.slot) for row in listed.patients[:2]] == [("Dr Ash", 30), ("Dr Ash", None)]
+    assert listed.patients[-1].clinician == "Dr Yew" and not listed.empty_slots
+
+
+def test_a_row_for_all_clinicians_is_everyones_blocked_time():
+    listed = listing(
+        table("Clinician", "Dr Ash|All|Dr Yew|Dr Ash|Dr Yew|Dr Ash").replace("Omar Tarn", "Fire drill")
+    )
+    assert [(row.clinician, row.line.time) for row in listed.blocked] == [("", 555)]

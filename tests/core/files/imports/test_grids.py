@@ -106,3 +106,66 @@ def test_columns_of_details_under_each_clinician():
 def test_a_list_is_no_grid(header):
     rows = (f"9:{k}0,{name} Fir,Dr Ash" for k, name in enumerate(["Ida", "Omar", "Bea", "Cal"]))
     assert [row.clinician for row in listing("\n".join([header, *rows])).patients] == ["Dr Ash"] * 4
+
+
+def brief(rows):
+    return [
+        f"{row.clinician} {clock_text(row.line.time)} {row.slot:g} {row.line.name or row.note}"
+        for row in rows
+    ]
+
+
+def diary(*rows, head="Time,Mair,Rhys"):
+    return listing("\n".join(["Monday 1 March 2027", head, *rows]))
+
+
+@pytest.mark.parametrize(
+    "names", [("Ida Quill 07700 900101", "Cal Wren (NP)", "Omar Tarn", "Bea Lorne"), "QWTL"]
+)
+def test_notes_and_lone_surnames_under_untitled_names_are_still_a_diary(names):
+    first, second, third, fourth = (name if name[1:] else name + "ill" for name in names)
+    listed = diary(f"9:00,{first},{third}", f"9:30,{second},", f"10:00,,{fourth}")
+    assert [row.clinician for row in listed.patients] == ["Mair", "Mair", "Rhys", "Rhys"]
+
+
+def test_off_holds_for_the_cells_under_it_and_so_does_a_stated_length():
+    listed = diary(
+        "9:00,Ida Quill (1 hr),Omar Tarn,Course,ring lab",
+        "9:30,,Bea Lorne,,",
+        "10:00,,Off from here,,",
+        "10:30,Cal Wren,,,",
+        head="Time,Mair,Rhys,Carys,Notes",
+    )
+    assert brief(listed.patients)[:2] == ["Mair 09:00 60 Ida Quill", "Mair 10:30 30 Cal Wren"]
+    assert sorted(brief(listed.blocked)) == ["Carys 09:00 120 Course", "Rhys 10:00 60 Off from here"]
+    assert brief(listed.empty_slots) == ["Mair 10:00 30 "]
+
+
+def test_someone_on_a_row_without_a_time_shares_the_slot_above():
+    listed = diary("9:00,Ida Quill,Omar Tarn", ",Dot Fenn,", "9:30,Cal Wren,Bea Lorne", "Extras,,Eli Marsh")
+    assert {"Mair 09:00 30 Dot Fenn", "Rhys 09:30 30 Eli Marsh"} < set(brief(listed.patients))
+
+
+@pytest.mark.parametrize("times", [("9", "9.3", "10"), ("9:00", ":30", "10:00")])
+def test_times_as_people_shorten_them(times):
+    rows = map(",".join, zip(times, ("Ida Quill,Omar Tarn", "Cal Wren,", ",Bea Lorne"), strict=True))
+    assert [row.line.time for row in diary(*rows).patients] == [540, 570, 540, 600]
+
+
+def test_blocks_side_by_side_share_the_title():
+    listed = diary(
+        "9:00,Ida Quill,Omar Tarn,,14:00,Dot Fenn,Gus Pell",
+        "9:30,Cal Wren,Bea Lorne,,14:30,Flo Reed,Eli Marsh",
+        head="Time,Mair,Rhys,,Time,Mair,Rhys",
+    )
+    assert brief(listed.patients)[-1] == "Rhys 14:30 30 Eli Marsh" and len(listed.patients) == 8
+    assert {row.date for row in listed.patients} == {datetime.date(2027, 3, 1)}
+
+
+def test_a_sheet_each_names_clinicians_without_titles():
+    with xlsxwriter.Workbook(data := io.BytesIO()) as workbook:
+        for name in ("Mair", "Rhys"):
+            sheet = workbook.add_worksheet(name)
+            for k, row in enumerate(("Time,Mon 1 Mar,Tue 2 Mar" + BODY).splitlines()):
+                sheet.write_row(k, 0, row.split(","))
+    assert [row.clinician for row in listing(data.getvalue()).patients] == ["Mair"] * 4 + ["Rhys"] * 4

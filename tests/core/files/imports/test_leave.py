@@ -42,3 +42,8 @@ def test_dates_that_read_both_ways_are_asked_about(tmp_path):
 def test_a_bad_row_is_named(tmp_path, row, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path, f"clinician,from,to\n{row}\n")
+
+
+def test_declined_leave_is_left_out(tmp_path):
+    text = "Staff member,First day,Approved\nDr Ash,2027-03-01,Declined\nDr Ash,2027-03-02,Yes\n"
+    assert read(tmp_path, text) == (Leave("Dr Ash", on(1), on(1)),)

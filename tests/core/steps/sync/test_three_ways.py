@@ -234,3 +234,39 @@ def test_a_few_missing_and_any_number_called_cancelled_are_no_question():
     desk = Desk()
     desk.bring(*DAY)
     assert desk.bring(*(f"{row},,,Cancelled" for row in DAY[3:9]), DAY[9]).count(GONE) == 9
+
+
+@pytest.mark.parametrize(("answer", "patients"), [("cancel", 2), ("keep", 4)])
+def test_a_locum_at_other_times_is_a_question(desk, answer, patients):
+    desk.bring(IDA, OMAR)
+    rows = "08:30,Ida Quill,,,Dr Yew", "08:45,Omar Tarn,,,Dr Yew"
+    with pytest.raises(Ambiguous, match="moved, or second ones"):
+        desk.bring(*rows)
+    desk.bring(*rows, missing=answer)
+    assert not desk.bring(*rows).changes and len(desk.roster()) == patients and not desk.to_enter
+
+
+def test_the_same_patients_with_a_nurse_for_another_visit_are_no_question(desk):
+    desk.bring(IDA, OMAR)
+    desk.bring("08:00,Ida Quill,30,New,Nurse Cole", "08:30,Omar Tarn,30,New,Nurse Cole")
+    assert len(desk.roster()) == 4
+
+
+def test_ids_written_another_way_are_the_same_patients(desk):
+    desk.bring("09:00,Ida Quill,,,,,,C101", "09:15,Omar Tarn,,,,,,C102")
+    assert desk.bring("09:00,Ida Quill,,,,,,101", "09:15,Omar Tarn,,,,,,102").unchanged == 2
+
+
+def test_a_move_that_lost_its_time_is_not_passed_on_as_a_plain_cancellation():
+    desk = Desk(weekly())
+    desk.bring(IDA, OMAR)
+    desk.move("Ida Quill", "10:00")
+    (change,) = desk.bring(IDA, OMAR, "10:00,Cal Wren").to_enter
+    assert change.needs_a_time and desk.waiting == ["Ida Quill"]
+
+
+def test_a_cancelled_slot_keeps_its_time_beside_a_long_visit():
+    desk = Desk()
+    desk.bring(IDA, "09:15,Omar Tarn,60", "11:00,Cal Wren")
+    desk.cancel("Cal Wren")
+    assert [line.time for line in desk.sessions()[0].lines] == [540, 555, 660]
