@@ -29,6 +29,7 @@ class Booking(NamedTuple):
     site: int
     row: int
     asked: float  # the date on which it was booked, or NaN
+    started: float  # or NaN
 
     @property
     def took_its_time(self) -> bool:
@@ -80,6 +81,7 @@ def bookings_of(log: VisitLog, slots: Sequence[float | None], means: Sequence[fl
                 *(column[rows].tolist() for column in columns),
                 rows.tolist(),
                 log.requested[rows].tolist(),
+                log.started[rows].tolist(),
                 strict=True,
             ),
         )

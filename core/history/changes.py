@@ -13,6 +13,7 @@ import scipy
 from core.arrays import Flags, Floats
 
 _BY_CHANCE, _ENOUGH = 4.0, 6.0
+_BY_CHANCE_LATELY = 2.5  # less, as there are few dates to choose from
 _LEAST_DATES = 2  # in each set
 
 
@@ -23,6 +24,18 @@ def first_after_a_change(dates: Sequence[Collection[Hashable]]) -> int | None:
     if not splits.size or not booked.size:
         return None
     evidence = _evidence(booked.cumsum(axis=0)[splits - 1], booked.sum(axis=0), splits[:, None], len(dates))
+    return int(splits[evidence.argmax()]) if evidence.max() >= _ENOUGH else None
+
+
+def first_with_new_places(dates: Sequence[Collection[Hashable]], earliest: int) -> int | None:
+    """The same from position `earliest` on. These dates are still filling, so only new places count."""
+    booked = _table(dates)
+    splits = np.arange(max(earliest, _LEAST_DATES), len(dates) - _LEAST_DATES + 1)
+    if not splits.size or not booked.size:
+        return None
+    before, total = booked.cumsum(axis=0)[splits - 1], booked.sum(axis=0)
+    only_new = np.where(before == total, -1, before)
+    evidence = _evidence(only_new, total, splits[:, None], len(dates), _BY_CHANCE_LATELY)
     return int(splits[evidence.argmax()]) if evidence.max() >= _ENOUGH else None
 
 
@@ -43,11 +56,13 @@ def _table(dates: Sequence[Collection[Hashable]]) -> Flags:
     )
 
 
-def _evidence(in_first: np.ndarray, total: np.ndarray, size: np.ndarray, dates: int) -> Floats:
+def _evidence(
+    in_first: np.ndarray, total: np.ndarray, size: np.ndarray, dates: int, most: float = _BY_CHANCE
+) -> Floats:
     """For each way of parting the dates, a row of `in_first` and of `size`."""
     own_set = np.where(in_first == total, size, np.where(in_first == 0, dates - size, dates))
     surprise = _log_choose(dates, total) - _log_choose(own_set, total)
-    by_chance = np.minimum(_BY_CHANCE, 0.7 * _log_choose(dates, size))
+    by_chance = np.minimum(most, 0.7 * _log_choose(dates, size))
     return np.maximum(surprise - by_chance, 0).sum(axis=1)
 
 

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Flags, Floats
+from core.arrays import Flags, Floats, Ints
 from core.history.log import VisitLog
 from core.history.people import paces
 from core.progress import checkpoint
 
 _LEAST_DAYS, _LEAST_SPAN, _LEAST_VISITS = 16, 42, 100
-_LEAST_SINCE = 6  # days with visits since a step or a bend
+_LEAST_SINCE, _LEAST_VISITS_SINCE = 6, 50  # days with visits, and visits, on each side of a step or a bend
 _EVIDENCE = 8.0  # by how much Schwarz's criterion must favour a change
 _LEAST_CHANGE = 0.04  # of the recent level from the overall one
 
@@ -38,6 +38,10 @@ class Drift:
     @property
     def recent(self) -> float:
         return float(self.levels[-1])
+
+    def pace_on(self, day: float) -> float:
+        """That day's level, against the recent one."""
+        return float(np.interp(day, self.days, self.levels)) / self.recent
 
 
 class Levelled(NamedTuple):
@@ -74,7 +78,7 @@ def drift_of(days: Floats, minutes: Floats) -> Drift | None:
     # One forgotten check-out must not pass for a change.
     capped = np.minimum(minutes, 3 * np.quantile(minutes, 0.95))
     means, weights = np.bincount(day_of, capped) / counts, np.sqrt(counts)
-    constant, *others = (_fit(columns, chosen, means, weights) for columns, chosen in _shapes(dates))
+    constant, *others = (_fit(columns, chosen, means, weights) for columns, chosen in _shapes(dates, counts))
     best = min(others, key=lambda fit: fit.criterion)
     unclear = best.criterion > constant.criterion - _EVIDENCE or best.levels.min() <= 0
     if unclear or abs(best.levels[-1] - constant.levels[-1]) < _LEAST_CHANGE * constant.levels[-1]:
@@ -88,7 +92,7 @@ class _Fitted(NamedTuple):
     margin: float
 
 
-def _shapes(dates: Floats) -> Iterator[tuple[list[Floats], int]]:
+def _shapes(dates: Floats, counts: Ints) -> Iterator[tuple[list[Floats], int]]:
     """The columns of each regression beside its constant, and the number of moments that it has chosen."""
     place = np.arange(len(dates))
     # A mistyped year must not stretch the time axis.
@@ -97,6 +101,8 @@ def _shapes(dates: Floats) -> Iterator[tuple[list[Floats], int]]:
     yield [], 0
     yield [time], 0
     for first in np.unique(np.linspace(_LEAST_SINCE, len(dates) - _LEAST_SINCE, 24).astype(int)):
+        if min(counts[:first].sum(), counts[first:].sum()) < _LEAST_VISITS_SINCE:
+            continue
         yield [1.0 * (place >= first)], 1
         yield [np.minimum(time, time[first])], 1
         yield [np.maximum(time, time[first])], 1

@@ -23,6 +23,7 @@ from core.progress import checkpoint
 _LEAST_ARRIVALS = 10
 _LEAST_DAYS = 12
 _LEAST_GAPS = 3
+_A_COMMON_GAP = 0.4  # of the commonest one's count
 _LONGEST_CLOSURE = 35  # days
 _MOST_CLINICIANS = 100
 
@@ -121,17 +122,21 @@ def learn(log: VisitLog) -> Lessons:
 
 
 def usual_slots(log: VisitLog) -> tuple[float | None, ...]:
-    """The commonest booked length of each type, or else the commonest gap to the next booking."""
-    slots, least = log.slots, 1
+    """The commonest booked length of each type, or else its shortest common gap to the next booking.
+
+    A longer gap has a break or an empty place in it.
+    """
+    slots, least, share = log.slots, 1, 1.0
     if not (slots > 0).any():
         order = np.lexsort((log.booked, log.sessions.codes, np.nan_to_num(log.days), log.clinicians.codes))
-        slots, least = np.full(len(order), np.nan), _LEAST_GAPS
+        slots, least, share = np.full(len(order), np.nan), _LEAST_GAPS, _A_COMMON_GAP
         slots[order[:-1]] = np.diff(log.booked[order])
 
     def commonest(kind: int) -> float | None:
         own = slots[(log.types.codes == kind) & (log.attended | log.missed) & (slots > 0) & (slots <= 720)]
         values, counts = np.unique(own.round(1), return_counts=True)
-        return float(values[counts.argmax()]) if counts.max(initial=0) >= least else None
+        common = values[counts >= max(share * counts.max(initial=0), least)]
+        return float(common[0]) if common.size else None
 
     return tuple(map(commonest, range(len(log.types.names))))
 

@@ -14,6 +14,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from core.arrays import Ints
 from core.clinic import LONGEST_BREAK, MOST_PATIENTS, Break
@@ -23,6 +24,7 @@ from core.history.bookings import EMPTY, Booking
 LEAST_BREAK = 10.0  # minutes: a shorter gap is room between patients
 _FEW_DATES = 12  # with no more than these, a place may have been booked only once
 _RARE, _RARE_DOUBLE = 0.1, 0.3  # of the dates: less makes an extra patient, not a place
+_USUAL_DOUBLE, _IN_BLOCKS, _BY_CHANCE = 0.55, 0.35, 0.001  # of the dates, doubles a place, and a chance
 _OPEN, _OPEN_FOR_A_TYPE, _A_REAL_TYPE = 0.25, 0.6, 0.04  # shares of the bookings
 
 
@@ -68,6 +70,11 @@ def keys_by_date(bookings: Iterable[Booking], with_cancelled: bool = True) -> di
     return dict(sorted(dates.items()))
 
 
+def keys_of(shape: Shape) -> set[Key]:
+    counts = Counter((place.time or 0.0, place.type) for place in shape.places)
+    return {Key(time, kind, nth) for (time, kind), count in counts.items() for nth in range(count)}
+
+
 def dates_booked_by_minute(bookings: Iterable[Booking]) -> Ints:
     """For each minute of two days, the number of dates on which it lay in someone's slot."""
     counts = np.zeros(2 * DAY, int)
@@ -93,7 +100,8 @@ def shape_of(bookings: Sequence[Booking], last_held: int, has_booked_times: bool
     places = book.recurring()
     if not places or book.is_open(places):
         return _open(bookings, book.dates)
-    return _of_places([Place(key.time, key.type, book.slots[key.time, key.type]) for key in sorted(places)])
+    places.sort(key=lambda key: (key.time, book.usual_start(key), key.type))
+    return _of_places([Place(key.time, key.type, book.slots[key.time, key.type]) for key in places])
 
 
 class _Book:
@@ -106,10 +114,16 @@ class _Book:
         for day, keys in self._taken.items():
             for key in keys:
                 self._taken_on[key].add(day)
-        slots = defaultdict(list)
+        slots, self._starts = defaultdict(list), defaultdict(list)
         for booking in bookings:
             slots[booking.time, booking.type].append(booking.slot)
+            if math.isfinite(booking.started):
+                self._starts[booking.time, booking.type].append(booking.started)
         self.slots = {place: min(statistics.multimode(lengths)) for place, lengths in slots.items()}
+
+    def usual_start(self, key: Key) -> float:
+        """Those who share a time are listed in the order in which they are seen."""
+        return statistics.fmean(self._starts.get((key.time, key.type), [key.time]))
 
     def recurring(self) -> list[Key]:
         """The commonest first. One that overlaps another must often be booked together with it."""
@@ -117,7 +131,31 @@ class _Book:
         for key, count in sorted(self._counts.items(), key=lambda pair: (-pair[1], pair[0])):
             if len(places) < MOST_PATIENTS and self._is_a_place(key, count, places):
                 places.append(key)
-        return places
+        return self._without_extras(places)
+
+    def _without_extras(self, places: list[Key]) -> list[Key]:
+        """Where extra patients are fitted in at random, some time gets several by chance."""
+        singles: list[Key] = []
+        for key in places:
+            if not any(self._overlap(key, single) for single in singles):
+                singles.append(key)
+        on_top = {
+            key: len(days) / self.dates
+            for key, days in self._taken_on.items()
+            if key not in singles and any(self._overlap(key, single) for single in singles)
+        }
+        usual = [share for share in on_top.values() if share >= _USUAL_DOUBLE]
+        rate = (sum(on_top.values()) - sum(usual)) / max(len(singles), 1)
+        if len(usual) > 1 or rate >= _IN_BLOCKS:
+            return places
+        return [
+            key
+            for key in places
+            if key not in on_top
+            or on_top[key] >= _USUAL_DOUBLE
+            or scipy.special.bdtrc(min(len(self._taken_on[key]), self.dates) - 1, self.dates, rate)
+            < _BY_CHANCE
+        ]
 
     def _is_a_place(self, key: Key, count: int, places: list[Key]) -> bool:
         own = self._taken_on[key]

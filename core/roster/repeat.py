@@ -40,7 +40,7 @@ class Repeat:
 
     @property
     def times_a_week(self) -> float:
-        return 1 / self.weeks if self.nth is None else 12 / 52
+        return 1 / self.weeks if self.nth is None else (4 if self.nth == 5 else 12) / 52
 
     def in_words(self, anchor: datetime.date) -> str:
         if self.nth is None:

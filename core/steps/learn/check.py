@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats
-from core.history.fit import drift_in_words
 from core.steps.learn.clinic import Records
 from core.steps.learn.replay import Replay
 
@@ -43,17 +42,16 @@ class Check:
 
 
 def checked(records: Records, replay: Replay, waits: Floats) -> Check:
-    sessions = replay.sessions
-    stamped = np.array([session.is_stamped for session in sessions], bool)
-    own = np.concatenate([np.empty(0), *(waits[session.rows] for session in sessions if session.is_stamped)])
-    wait = overtime = None
-    if np.isfinite(own).any():
+    sessions, wait, overtime = replay.sessions, None, None
+    if (known := np.isfinite(waits + replay.waits)).any():
+        stamped = np.array([known[session.rows].any() for session in sessions], bool)
         runs = replay.waiting[stamped].sum(axis=0) / np.maximum(replay.seen[stamped].sum(axis=0), 1)
-        wait = Pair(float(np.nanmean(own)), float(runs.mean()), float(runs.std()))
+        wait = Pair(float(waits[known].mean()), float(replay.waits[known].mean()), float(runs.std()))
         overtimes = np.array([session.overtime for session in sessions])
-        if (known := np.isfinite(overtimes) & stamped).any():
-            runs = replay.overtime[known].mean(axis=0)
-            overtime = Pair(float(overtimes[known].mean()), float(runs.mean()), float(runs.std()))
+        ended = np.isfinite(overtimes)
+        if (ended & stamped).any():
+            runs = replay.overtime[ended].mean(axis=0)
+            overtime = Pair(float(overtimes[ended].mean()), float(runs.mean()), float(runs.std()))
     apart = [pair for pair in (wait, overtime) if pair and not pair.agrees]
     if not apart:
         return Check(wait, overtime, ())
@@ -90,4 +88,3 @@ def _reasons(records: Records, is_worse: bool) -> Iterator[str]:
     starts = np.array([session.late_start for session in held if math.isfinite(session.late_start)])
     if is_worse and starts.size > 10 and starts.std() > max(10, starts.mean()):
         yield f"Late starts vary a lot, up to {starts.max():.0f} min, and the model uses their average."
-    yield from (drift_in_words(fit) for fit in records.lessons.types if fit.drift)

@@ -8,14 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
-from core.clock import ONE_DAY, date_text, today
+from core.clock import today
 from core.history.bookings import bookings_of, has_booked_times
 from core.history.learn import Lessons, learn
 from core.history.log import VisitLog
+from core.people import VisitType
 from core.roster.absence import Leave
 from core.roster.public_holidays import computers_region, holiday_on
 from core.session.rules import AS_BOOKED, BY_TYPE
-from core.steps.learn import habits
+from core.steps.learn import habits, notes
 from core.steps.learn.ahead import likely_leave
 from core.steps.learn.held import Held, sessions_held
 from core.steps.learn.series import Series, Weeks
@@ -25,6 +26,7 @@ from core.workspace.pattern import PatternSession
 from core.workspace.sessions import CurrentBooking, DatedSession, Extras
 
 _MOST_CLINICIANS = 100
+_LATELY = 91  # days
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class LearnedClinic:
     """Types and clinicians have the log's names, and a blank clinician is the only one. None is unknown.
 
     `unseen` gives the types that each clinician does not see. `leave` is likely, and for the user to confirm.
+    The `stopped` sessions ran until lately. The user may put them back.
     """
 
     lessons: Lessons = field(compare=False)
@@ -43,6 +46,8 @@ class LearnedClinic:
     holidays: str
     leave: tuple[Leave, ...]
     notes: tuple[str, ...]
+    stopped: tuple[PatternSession, ...] = ()
+    visit_types: tuple[VisitType, ...] = ()  # those that the user has corrected
 
     @property
     def places_a_week(self) -> float:
@@ -67,29 +72,45 @@ class Records:
 
     @cached_property
     def clinic(self) -> LearnedClinic:
-        going_on = sorted(
-            (series for series in self.weeks.series if series.goes_on),
-            key=lambda series: (self.names[series.clinician], series.anchor.weekday(), series.shape.start),
+        weeks, region = self.weeks, computers_region()
+        in_order = sorted(
+            weeks.series,
+            key=lambda each: (self.names[each.clinician], each.anchor.weekday(), each.shape.start),
         )
-        since = max(today(), datetime.date.fromordinal(max(self.weeks.last_held, 1)) + ONE_DAY)
-        region = computers_region()
-        leave = likely_leave(self.weeks, self.names)
+        stopped = [
+            each for each in in_order if each.has_stopped and max(each.by_date) > weeks.last_held - _LATELY
+        ]
+        leave = [
+            spell
+            for spell in likely_leave(weeks, self.names)
+            if spell.first != spell.last or not holiday_on(region, spell.first)
+        ]
         return LearnedClinic(
             self.lessons,
             self.log.has_status,
-            tuple(
-                PatternSession(self.session_of(each), replace(each.repeat, first=since))
-                for each in going_on
-                if each.repeat
-            ),
+            tuple(self._repeating(each) for each in in_order if each.goes_on),
             {self.names[code]: self._type_names(kinds) for code, kinds in self._unseen.items()},
-            habits.cancellations(self.bookings, self.weeks.last_held),
-            habits.weeks_away(self.weeks),
+            habits.cancellations(self.bookings, weeks.last_held),
+            habits.weeks_away(weeks),
             region,
-            tuple(
-                spell for spell in leave if spell.first != spell.last or not holiday_on(region, spell.first)
+            tuple(leave),
+            (
+                *notes.changes(weeks, self.late_starts),
+                *notes.leavers(stopped, weeks, leave, self.names),
+                *notes.extras(self.held if self.has_booked_times else ()),
+                *self._doubts(),
             ),
-            (*self._changes(going_on), *self._cannot_tell()),
+            tuple(map(self._repeating, stopped)),
+        )
+
+    def _repeating(self, series: Series) -> PatternSession:
+        """From today or the log's end, or from its own first date if it has yet to begin."""
+        assert series.repeat
+        first = max(
+            today().toordinal(), self.weeks.last_held + 1, 0 if series.took_over else min(series.by_date)
+        )
+        return PatternSession(
+            self.session_of(series), replace(series.repeat, first=datetime.date.fromordinal(first))
         )
 
     def session_of(self, series: Series) -> DatedSession:
@@ -107,7 +128,7 @@ class Records:
             current=CurrentBooking(BY_TYPE if shape.is_open else AS_BOOKED),
             extras=Extras(
                 breaks=shape.breaks,
-                late_start=self.late_starts.of(series),
+                late_start=self.late_starts.on(series),
                 turnaround=self.turnaround or 0.0,
                 arrival_offset=round(arrivals.mean, 1) if arrivals else 0.0,
                 arrival_sd=min(round(arrivals.sd, 1), 120) if arrivals else 0.0,
@@ -137,13 +158,7 @@ class Records:
     def _type_names(self, kinds: list[int]) -> tuple[str, ...]:
         return tuple(self.log.types.names[kind] for kind in kinds)
 
-    def _changes(self, going_on: list[Series]) -> Iterator[str]:
-        if changed := [min(series.by_date) for series in going_on if series.took_over]:
-            when = date_text(datetime.date.fromordinal(min(changed)))
-            count = "1 session" if len(changed) == 1 else f"{len(changed)} sessions"
-            yield f"The places of {count} changed, from {when} on. The latest are used."
-
-    def _cannot_tell(self) -> Iterator[str]:
+    def _doubts(self) -> Iterator[str]:
         log = self.log
         if not self.bookings:
             yield "Without dates, and booked or start times, the log cannot show the weekly pattern."
@@ -157,5 +172,4 @@ class Records:
             "no-shows": not log.has_status,
             "cancellations": habits.cancellations(self.bookings, self.weeks.last_held) is None,
         }
-        if unknown := [what for what, is_lacking in lacking.items() if is_lacking]:
-            yield f"The log cannot tell {', '.join(unknown[:-1])}{' or ' * bool(unknown[1:])}{unknown[-1]}."
+        yield from notes.doubts(log, self.lessons, [what for what, is_so in lacking.items() if is_so])

@@ -6,37 +6,60 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from core.arrays import Floats
 from core.history.bookings import CANCELLED, EMPTY, KEPT, Booking
 from core.steps.learn.held import Held
 from core.steps.learn.series import Series, Weeks
 
 _LEAST_STARTS, _LEAST_GAPS = 5, 10
+_LEAST_EACH_SIDE, _LEAST_STEP, _CLEAR_STEP = 10, 2.0, 4.5  # sessions, minutes and standard errors
 _WOULD_HAVE_HAD = 5  # visits: by chance, fewer than 1 in 100 would then have had none
 _GRIDS = 60, 45, 30, 20, 15, 12, 10, 6, 5
 
 
 class LateStarts:
-    """The clinic's average, unless a clinician's or a session's own is clearly another."""
+    """The clinic's average, unless a clinician's or a session's own is clearly another.
+
+    If it has clearly stepped up or down, on the day `since`, each side has its own figures.
+    """
 
     def __init__(self, held: Sequence[Held]) -> None:
-        self._known: dict[object, list[float]] = defaultdict(list)
-        for session in held:
-            for key in (
-                (None, session.series.clinician, session.series) if math.isfinite(session.late_start) else ()
-            ):
-                self._known[key].append(session.late_start)
-        self.overall = float(np.mean(self._known[None])) if len(self._known[None]) >= _LEAST_STARTS else None
+        known = [session for session in held if math.isfinite(session.late_start)]
+        self.since = _day_of_a_step(known)
+        self._known: dict[tuple[bool, object], list[float]] = defaultdict(list)
+        for session in known:
+            for key in (None, session.series.clinician, session.series):
+                self._known[session.day >= self.since, key].append(session.late_start)
+        self.earlier, self.overall = (
+            float(np.mean(own)) if len(own := self._known[is_recent, None]) >= _LEAST_STARTS else None
+            for is_recent in (False, True)
+        )
 
-    def of(self, series: Series) -> float:
-        if self.overall is None:
-            return 0.0
-        late = self.overall
-        for own in (self._known[series.clinician], self._known[series]):
-            if len(own) >= _LEAST_STARTS and abs(np.mean(own) - late) > 3 * np.std(own, ddof=1) / math.sqrt(
-                len(own)
-            ):
+    def on(self, series: Series, day: float = math.inf) -> float:
+        is_recent = day >= self.since
+        late = (self.overall if is_recent else self.earlier) or 0.0
+        for own in (self._known[is_recent, series.clinician], self._known[is_recent, series]):
+            if len(own) >= _LEAST_STARTS and abs(np.mean(own) - late) > 3 * _standard_error(own):
                 late = float(np.mean(own))
         return round(late, 1)
+
+
+def _standard_error(values: Sequence[float] | Floats) -> float:
+    return float(np.std(values, ddof=1)) / math.sqrt(len(values))
+
+
+def _day_of_a_step(known: Sequence[Held]) -> int:
+    """The Monday from which late starts are most clearly another size, or 0."""
+    days, lates = np.array([each.day for each in known], int), np.array([each.late_start for each in known])
+    steps = {0: _CLEAR_STEP}
+    for monday in np.unique(days - (days - 1) % 7).tolist():
+        before, since = lates[days < monday], lates[days >= monday]
+        if min(len(before), len(since)) >= _LEAST_EACH_SIDE:
+            step = abs(before.mean() - since.mean())
+            spread = math.sqrt((len(before) * before.var() + len(since) * since.var()) / len(lates))
+            error = max(spread, 0.1) * math.sqrt(1 / len(before) + 1 / len(since))
+            steps[monday] = step / error if step >= _LEAST_STEP else 0
+    return max(steps, key=steps.__getitem__)
 
 
 def turnaround(held: Iterable[Held]) -> float | None:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,13 @@ from core.steps.learn.series import Series, Weeks
 
 _LONGEST_WAIT = 480  # minutes: more is a wrong stamp
 _LONGEST_TURNAROUND = 20  # minutes: more is other work
+
+
+class Use(NamedTuple):
+    """Each `empty` place's type and how much of it was empty, and the patients who had no place."""
+
+    empty: list[tuple[int, float]]
+    extras: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,38 +39,42 @@ class Held:
         return came[np.argsort(self.log.started[came], kind="stable")]
 
     @cached_property
-    def is_stamped(self) -> bool:
-        return bool(np.isfinite(self.log.started[self.seen]).sum() >= 0.8 * len(self.seen))
+    def _unstamped(self) -> Floats:
+        """The booked times of those who came, but whose visit lacks its start."""
+        return self.log.booked[self.seen[np.isnan(self.log.started[self.seen])]]
 
     @cached_property
     def overtime(self) -> float:
-        ends = self.log.started[self.seen] + self.log.minutes[self.seen]
+        """Only if the last visit's end is known."""
+        ends, booked = self.log.started[self.seen] + self.log.minutes[self.seen], self.log.booked[self.seen]
         if not ends.size:
             return 0.0
-        known = ends[np.isfinite(ends)]
-        return (
-            max(float(known.max()) - self.series.shape.end, 0.0)
-            if known.size >= 0.8 * ends.size
-            else math.nan
-        )
+        if np.isnan(ends[booked >= np.fmax.reduce(booked)]).any() or np.isnan(ends).all():
+            return math.nan
+        return max(float(np.nanmax(ends)) - self.series.shape.end, 0.0)
 
     @cached_property
     def late_start(self) -> float:
         """Only if someone was there in time: otherwise the clinician may have been waiting for them."""
         log, start = self.log, self.series.shape.start
         there = np.where(np.isnan(log.arrival[self.seen]), log.booked[self.seen], log.arrival[self.seen])
-        if not ((there <= start) & (log.booked[self.seen] <= start)).any() or not self.is_stamped:
+        if (
+            not ((there <= start) & (log.booked[self.seen] <= start)).any()
+            or (self._unstamped <= start).any()
+        ):
             return math.nan
         late = float(log.started[self.seen[0]]) - start
         return max(late, 0.0) if late <= 240 else math.nan
 
     @cached_property
     def gaps(self) -> Floats:
-        """From a visit's end to the next start, if that patient was there and due, and no break was."""
+        """From a visit's end to the next start, if that patient was there and due, with nothing between."""
         log, earlier, later = self.log, self.seen[:-1], self.seen[1:]
         ended = log.started[earlier] + log.minutes[earlier]
         gaps = log.started[later] - ended
         is_waiting = np.fmax(log.arrival[later], log.booked[later]) <= ended
+        for time in self._unstamped:
+            is_waiting &= (time < log.booked[earlier]) | (time > log.booked[later])
         for pause in self.series.shape.breaks:
             is_waiting &= ~((log.started[later] >= pause.start) & (gaps >= 0.6 * pause.minutes))
         return gaps[is_waiting & np.isfinite(gaps)]
@@ -70,6 +82,29 @@ class Held:
     @property
     def turnarounds(self) -> Floats:
         return self.gaps[np.abs(self.gaps) <= _LONGEST_TURNAROUND]
+
+    @cached_property
+    def use(self) -> Use:
+        shape = self.series.shape
+        kept = [booking for booking in self.series.by_date[self.day] if booking.state == KEPT]
+        if shape.is_open:
+            free = max(
+                1 - sum(booking.slot for booking in kept) / sum(place.slot for place in shape.places), 0
+            )
+            return Use([(place.type, free) for place in shape.places], 0)
+        free_places, others = [(place.time or 0.0, place.type) for place in shape.places], []
+        for booking in kept:
+            if (booking.time, booking.type) in free_places:
+                free_places.remove((booking.time, booking.type))
+            else:
+                others.append(booking)
+        extras = 0
+        for booking in others:  # in another type's place, or else on top
+            taken = {time: kind for time, kind in free_places if 0 <= time - booking.time < booking.slot}
+            extras += not taken
+            for place in taken.items():
+                free_places.remove(place)
+        return Use([(kind, 1.0) for _, kind in free_places], extras)
 
 
 def sessions_held(log: VisitLog, weeks: Weeks) -> list[Held]:

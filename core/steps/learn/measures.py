@@ -81,6 +81,11 @@ class Happened:
         rows, positions = self._listed
         return average(values[rows][among], positions[among])
 
+    def like_the_wait(self, values: Floats) -> Measure | None:
+        """The average of the model's waits over the visits whose own is known, or else over all."""
+        known = np.isfinite(self.waits[self.rows])
+        return self.by_booking(values, known if known.any() else slice(None))
+
     def of_sessions(self, name: str) -> Floats:
         return np.array(
             [getattr(session, name) if self.has_booked_times else math.nan for session in self.sessions],
@@ -149,6 +154,9 @@ class Happened:
         """The share of the places that nobody had booked on the day."""
         if not self.has_booked_times or not self.places.any():
             return None
-        booked = np.bincount(self._listed[1], minlength=len(self.sessions))
-        empty = np.where(self.places > 0, np.maximum(self.places - booked, 0), math.nan)
+        counts = [
+            sum(part for kind, part in session.use.empty if self.kind in (None, kind))
+            for session in self.sessions
+        ]
+        empty = np.where(self.places > 0, counts, math.nan)
         return average(empty, np.arange(len(empty)), self.places)

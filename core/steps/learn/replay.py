@@ -5,6 +5,7 @@ It is the Session tab's simulation, for thousands of different sessions at once.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -70,21 +71,22 @@ class _Player:
         self._paces = {clinician.name: clinician for clinician in workspace.clinicians}
 
     def _jobs_of(self, session: Held) -> list[tuple[float, int, float, float]]:
-        log, history, shape = self._records.log, self._workspace.history, session.series.shape
-        clinician, count = self._paces.get(self._records.names[session.series.clinician]), len(session.rows)
+        records, history, shape = self._records, self._workspace.history, session.series.shape
+        log, count = records.log, len(session.rows)
+        clinician = self._paces.get(records.names[session.series.clinician])
+        turns: dict[tuple, int] = {(place.time, place.type): k for k, place in enumerate(shape.places)}
+        rows = sorted(
+            session.rows.tolist(),
+            key=lambda row: (log.booked[row], turns.get((log.booked[row], log.types.codes[row]), len(turns))),
+        )
         jobs = [(pause.start - shape.start, -1, pause.minutes, 1.0) for pause in shape.breaks]
-        for place, row in enumerate(session.rows.tolist()):
-            kind = self._types[log.types.codes[row]]
+        for place, row in enumerate(rows):
+            kind, drift = self._types[log.types.codes[row]], records.lessons.types[log.types.codes[row]].drift
             pace = history.session_pace(clinician.pace(kind.name) if clinician else 1.0, count)
-            jobs.append(
-                (
-                    log.booked[row] - shape.start,
-                    row,
-                    pace * history.place_pace(place, count),
-                    1 - kind.no_show,
-                )
-            )
-        return [(_EARLY, -1, self._records.late_starts.of(session.series), 1.0), *sorted(jobs)]
+            pace *= history.place_pace(place, count) * (drift.pace_on(session.day) if drift else 1.0)
+            jobs.append((log.booked[row] - shape.start, row, pace, 1 - kind.no_show))
+        late = records.late_starts.on(session.series, session.day)
+        return [(_EARLY, -1, late, 1.0), *sorted(jobs, key=itemgetter(0))]
 
     def _jobs(self, sessions: list[Held]) -> _Jobs:
         lists = list(map(self._jobs_of, sessions))
@@ -113,7 +115,7 @@ class _Player:
             waits = seen * np.maximum(starts - np.maximum(there, times), 0)
             means = waits.reshape(shape).sum(axis=2) / np.maximum(seen.reshape(shape).sum(axis=2), 1)
             averages[jobs.rows[jobs.rows >= 0]] = means[jobs.rows >= 0]
-            return waits, (seen * (starts + lengths)).max(axis=0)
+            return waits, (seen * (starts + scales * drawn)).max(axis=0)
 
         waits_with(0.0, by_row[1])
         waits, finishes = waits_with(lengths[:1], by_row[0])

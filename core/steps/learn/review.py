@@ -1,6 +1,7 @@
 """How the clinic runs: what its records say happened, beside what the model makes of the same sessions."""
 
 import datetime
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -80,7 +81,8 @@ class Review:
     def modelled_overtime(self, clinician: int | None, kind: int | None) -> float | None:
         if clinician is None and kind is None:
             return self.modelled["overtime"]
-        chosen = set(self.happened(clinician, kind).sessions)
+        sessions = self.happened(clinician, kind).sessions
+        chosen = {session for session in sessions if math.isfinite(session.overtime)} or set(sessions)
         if not (self.replay and chosen):
             return None
         return float(self.replay.overtime[[session in chosen for session in self.replay.sessions]].mean())

@@ -1,40 +1,42 @@
 """A log's bookings, parted into series of sessions: who, on which day, when, and how often."""
 
 import datetime
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby, pairwise
+from itertools import groupby
 from operator import attrgetter
 
 import numpy as np
 
-from core.history.bookings import KEPT, Booking
-from core.history.changes import differ, first_after_a_change
-from core.history.templates import Shape, dates_booked_by_minute, keys_by_date, shape_of, stretches
+from core.history.alike import completed, models_among
+from core.history.bookings import KEPT, OPEN, Booking
+from core.history.changes import differ, first_after_a_change, first_with_new_places
+from core.history.day_parts import Part, parts_of_the_day
+from core.history.templates import Shape, keys_by_date, shape_of
 from core.progress import checkpoint
-from core.roster.repeat import Repeat, places_in_month
+from core.roster.repeat import Repeat
+from core.steps.learn.rhythm import Attendance, due, week_of
 
-_LONGEST_LUNCH, _LEAST_PARTING, _REACH = 60, 30, 60  # minutes
-_TOGETHER = 0.7  # of the dates: two stretches that are held together so often are one session
-_AWAY = 0.15  # how little a missed date tells against a rhythm, if the clinician was away all that week
-_MISSED_TO_END, _WEEKS_TO_LEAVE = 3, 7
+_LATELY = 3  # dates held: a change since then may show only together with the bookings to come
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
     """Sessions of one shape. `repeat` is None if they keep no rhythm.
 
-    It `goes_on` unless it has stopped, or another shape has taken over. It `took_over` if it is such a one.
+    It `goes_on` unless it `has_stopped`, or another shape has taken over. It `took_over` if it is such a one.
+    Its bookings are at other times from `changes_on`, which is too far ahead to show the new places.
     """
 
     bookings: Sequence[Booking]
     shape: Shape
     repeat: Repeat | None
     goes_on: bool
+    has_stopped: bool
     took_over: bool
+    changes_on: int | None
 
     @property
     def clinician(self) -> int:
@@ -54,7 +56,17 @@ class Series:
 
     def due(self, first: int, last: int) -> list[int]:
         """Its dates from `first` to `last`, as ordinals."""
-        return _due(self.repeat, self.anchor.toordinal(), first, last) if self.repeat else []
+        return due(self.repeat, self.anchor.toordinal(), first, last) if self.repeat else []
+
+
+@dataclass(frozen=True)
+class _Era:
+    """One clinician's weekday at one site, while its template stayed the same. `later` is under the next."""
+
+    parts: list[Part]
+    earlier: list[Booking]
+    later: list[Booking]
+    is_latest: bool
 
 
 class Weeks:
@@ -64,114 +76,93 @@ class Weeks:
         self._has_booked_times = has_booked_times
         held = [booking.day for booking in bookings if booking.state == KEPT]
         self.first_held, self.last_held = min(held, default=0), max(held, default=0)
-        self._at_work = {(booking.clinician, _week(booking.day)) for booking in bookings}
+        coming = sorted(booking.day for booking in bookings if booking.state == OPEN)
+        self.booked_until = max(coming[len(coming) * 3 // 4] if coming else 0, self.last_held)
+        self._at_work: dict[int, set[int]] = defaultdict(set)
         days: dict[tuple[int, int, int], list[Booking]] = defaultdict(list)
         for booking in bookings:
+            self._at_work[booking.clinician].add(week_of(booking.day))
             days[booking.clinician, booking.day % 7, booking.site].append(booking)
-        self.series = [series for own in days.values() for series in self._of_a_weekday(own)]
+        eras = [era for own in days.values() for era in self._eras(own)]
+        models = models_among(part.shape for era in eras for part in era.parts)
+        self.series = [
+            series
+            for era in eras
+            for part in completed(era.parts, models, self.last_held)
+            for series in self._series_of(part, era)
+        ]
 
-    def _of_a_weekday(self, bookings: list[Booking]) -> Iterator[Series]:
+    def _eras(self, bookings: list[Booking]) -> Iterator[_Era]:
         checkpoint()
-        eras = list(self._eras(bookings))
-        for era in eras:
-            for part in _parts_of_the_day(era):
-                for alike in self._by_week(part):
-                    days = sorted({booking.day for booking in alike})
-                    repeat, shape = (
-                        self._rhythm(days, alike[0].clinician),
-                        shape_of(alike, self.last_held, self._has_booked_times),
-                    )
-                    goes_on = (
-                        era is eras[-1]
-                        and repeat is not None
-                        and not self._has_stopped(repeat, days, alike[0].clinician)
-                    )
-                    yield Series(alike, shape, repeat, goes_on, took_over=era is not eras[0])
+        *older, latest = self._between_changes(bookings)
+        dates, later = keys_by_date(latest), list[Booking]()
+        past = sum(day <= self.last_held for day in dates)
+        if self._has_booked_times and (change := first_with_new_places(list(dates.values()), past - _LATELY)):
+            before, since = _parted(latest, list(dates)[change])
+            older, latest, later = ([*older, before], since, []) if change <= past else (older, before, since)
+        for k, era in enumerate([*older, latest]):
+            parts = [alike for part in parts_of_the_day(era, self._shape_of) for alike in self._by_week(part)]
+            yield _Era(parts, older[k - 1] if k else [], later if era is latest else [], era is latest)
 
-    def _past(self, bookings: list[Booking]) -> dict:
+    def _shape_of(self, bookings: Sequence[Booking]) -> Shape:
+        return shape_of(bookings, self.last_held, self._has_booked_times)
+
+    def _past(self, bookings: Sequence[Booking]) -> dict:
         return keys_by_date(booking for booking in bookings if booking.day <= self.last_held)
 
-    def _eras(self, bookings: list[Booking]) -> Iterator[list[Booking]]:
+    def _between_changes(self, bookings: list[Booking]) -> Iterator[list[Booking]]:
         past = self._past(bookings)
         if not self._has_booked_times or (change := first_after_a_change(list(past.values()))) is None:
             yield bookings
             return
-        since = list(past)[change]
-        yield from self._eras([booking for booking in bookings if booking.day < since])
-        yield from self._eras([booking for booking in bookings if booking.day >= since])
+        for side in _parted(bookings, list(past)[change]):
+            yield from self._between_changes(side)
 
-    def _by_week(self, bookings: list[Booking]) -> list[list[Booking]]:
+    def _by_week(self, part: Part) -> list[Part]:
         """Two series, if odd and even weeks have different places."""
-        past = self._past(bookings)
-        if not differ(list(past.values()), np.array([_week(day) % 2 == 0 for day in past], bool)):
-            return [bookings]
-        return [[booking for booking in bookings if _week(booking.day) % 2 == odd] for odd in (0, 1)]
+        past = self._past(part.bookings)
+        if not differ(list(past.values()), np.array([week_of(day) % 2 == 0 for day in past], bool)):
+            return [part]
+        sides = ([booking for booking in part.bookings if week_of(booking.day) % 2 == odd] for odd in (0, 1))
+        return [Part(side, self._shape_of(side)) for side in sides]
 
-    def _rhythm(self, days: list[int], clinician: int) -> Repeat | None:
-        """The repeat that best explains the dates, if at least half of its own were held."""
-        span = _week(self.last_held) - _week(self.first_held) + 1
-        if len(days) < (3 if span >= 8 else 2 if span > 2 else 1):
-            return None
-        last, held = min(days[-1], max(self.last_held, days[0])), set(days)
-        options = [(Repeat(weeks), anchor) for weeks in range(1, 5) for anchor in days[-min(weeks, 2) :]]
-        options += [
-            (Repeat(nth=nth), days[-1]) for nth in places_in_month(datetime.date.fromordinal(days[-1]))
-        ]
-
-        def misfit(option: tuple[Repeat, int]) -> float:
-            due = set(_due(*option, days[0], days[-1]))
-            missed = [day for day in due - held if day <= last]
-            if 2 * len(missed) > sum(day <= last for day in due):
-                return math.inf
-            return len(held - due) + sum(1 if self._was_at_work(clinician, day) else _AWAY for day in missed)
-
-        best = min(options, key=misfit)
-        return best[0] if misfit(best) < 0.6 * len(days) else None
-
-    def _has_stopped(self, repeat: Repeat, days: list[int], clinician: int) -> bool:
-        missed = _due(repeat, days[-1], days[-1] + 1, self.last_held)
-        has_left = len(missed) > 1 and self.last_held - days[-1] >= 7 * _WEEKS_TO_LEAVE
-        return has_left or sum(self._was_at_work(clinician, day) for day in missed) >= _MISSED_TO_END
-
-    def _was_at_work(self, clinician: int, day: int) -> bool:
-        return (clinician, _week(day)) in self._at_work
+    def _series_of(self, part: Part, era: _Era) -> Iterator[Series]:
+        shape, at_work = part.shape, self._at_work[part.bookings[0].clinician]
+        attendance = Attendance(at_work, self.first_held, self.last_held, self.booked_until)
+        earlier, later = (
+            [booking for booking in others if shape.start <= booking.time < shape.end]
+            for others in (era.earlier, era.later)
+        )
+        bookings = [*part.bookings, *later]
+        days = sorted({booking.day for booking in bookings})
+        # A new template's first few dates are too few to show a rhythm, so it keeps the old one's.
+        repeats = attendance.repeats(days) or (
+            attendance.repeats(sorted({*days, *(booking.day for booking in earlier)})) if days[1:] else ()
+        )
+        is_current = era.is_latest and bool(repeats)
+        has_stopped = is_current and attendance.has_stopped(repeats, days[-1])
+        for repeat, own in _by_repeat(bookings, repeats).items():
+            yield Series(
+                own,
+                shape,
+                repeat,
+                goes_on=is_current and not has_stopped,
+                has_stopped=has_stopped,
+                took_over=bool(era.earlier),
+                changes_on=later[0].day if later else None,
+            )
 
 
-def _week(day: int) -> int:
-    return (day - 1) // 7
+def _parted(bookings: list[Booking], day: int) -> tuple[list[Booking], list[Booking]]:
+    return [each for each in bookings if each.day < day], [each for each in bookings if each.day >= day]
 
 
-def _due(repeat: Repeat, anchor: int, first: int, last: int) -> list[int]:
-    date = datetime.date.fromordinal
-    return [
-        day
-        for day in range(first + (anchor - first) % 7, last + 1, 7)
-        if repeat.falls_on(date(day), date(anchor))
-    ]
-
-
-def _parts_of_the_day(bookings: list[Booking]) -> list[list[Booking]]:
-    """A pause of up to an hour is a break, if the work on both sides of it is on the same dates."""
-    counts, dates = dates_booked_by_minute(bookings), len({booking.day for booking in bookings})
-    busy = stretches(counts >= min(max(2, 0.08 * dates) if dates > 4 else 1, counts.max()))
-    parts = [busy[0]]
-    for (_, paused), (start, end) in pairwise(busy):
-        if start - paused < _LEAST_PARTING or (
-            start - paused <= _LONGEST_LUNCH and _go_together(bookings, parts[-1][0], start)
-        ):
-            parts[-1] = parts[-1][0], end
-        else:
-            parts.append((start, end))
-    found: dict[int, list[Booking]] = defaultdict(list)
+def _by_repeat(bookings: list[Booking], repeats: Sequence[Repeat]) -> dict[Repeat | None, list[Booking]]:
+    """A date that is no repeat's goes with the first."""
+    if not repeats[1:]:
+        return {repeats[0] if repeats else None: bookings}
+    found: dict[Repeat | None, list[Booking]] = defaultdict(list)
     for booking in bookings:
-        away = [max(start - booking.time - booking.slot, booking.time - end + 1, 0) for start, end in parts]
-        stray = -1 - int(booking.time // (6 * 60))
-        found[away.index(min(away)) if min(away) <= _REACH else stray].append(booking)
-    return list(found.values())
-
-
-def _go_together(bookings: list[Booking], start: float, resumed: float) -> bool:
-    kept = [booking for booking in bookings if booking.state == KEPT]
-    before = {booking.day for booking in kept if start <= booking.time < resumed}
-    after = {booking.day for booking in kept if booking.time >= resumed}
-    return len(before & after) >= _TOGETHER * len(before | after)
+        date = datetime.date.fromordinal(booking.day)
+        found[next((each for each in repeats if each.falls_on(date, date)), repeats[0])].append(booking)
+    return found

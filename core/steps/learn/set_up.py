@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from core.clock import coming_monday
-from core.people import Clinician
+from core.people import Clinician, VisitType
 from core.roster.absence import LIKELY_CLOSED, Leave
 from core.session.rules import AS_BOOKED, BY_TYPE, Rule
 from core.steps.learn.clinic import LearnedClinic
@@ -21,13 +21,15 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     Dates that have patients stay as they are, and no leave is put over them.
     """
     workspace = with_lessons(workspace, clinic.lessons, clinic.has_status, with_punctuality=False)
+    corrected = {kind.name.casefold(): kind for kind in clinic.visit_types}
+    types = tuple(_as_corrected(kind, corrected.get(kind.name.casefold())) for kind in workspace.visit_types)
     history = workspace.history
     history = replace(
         history,
         cancellations=history.cancellations if clinic.cancellations is None else clinic.cancellations,
         weeks_away=history.weeks_away if clinic.weeks_away is None else clinic.weeks_away,
     )
-    workspace = replace(workspace, history=history)
+    workspace = replace(workspace, visit_types=types, history=history)
     if not clinic.pattern:
         return workspace
     workspace, names = _with_clinicians(workspace, clinic)
@@ -41,9 +43,7 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
             diary = stop_repeating(diary, old, since).diary
     booked = [session for session in diary.sessions if session.date >= since]
     diary = diary.with_pattern(_giving_way(series, booked) for series in pattern)
-    leave = [
-        spell for spell in clinic.leave if spell.clinician in names
-    ]  # the others' sessions were taken out
+    leave = [spell for spell in clinic.leave if spell.clinician in names]  # others were unticked
     leave = [
         spell if spell.note == LIKELY_CLOSED else replace(spell, clinician=names[spell.clinician])
         for spell in leave
@@ -58,6 +58,12 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     return replace(
         workspace, diary=replace(diary, absences=absences), open_date=max(since, coming_monday()), open_id=""
     )
+
+
+def _as_corrected(kind: VisitType, corrected: VisitType | None) -> VisitType:
+    if corrected is None:
+        return kind
+    return replace(corrected, name=kind.name, allowed_slots=kind.allowed_slots, seats=kind.seats)
 
 
 def _with_clinicians(workspace: Workspace, clinic: LearnedClinic) -> tuple[Workspace, dict[str, str]]:

@@ -1,0 +1,97 @@
+"""What a scheduler should know about a learned clinic: what changed, what was guessed and what is unknown."""
+
+import datetime
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from core.clock import date_text
+from core.history.learn import Lessons
+from core.history.log import VisitLog
+from core.roster.absence import LIKELY_LEAVE, Leave
+from core.steps.learn.habits import LateStarts
+from core.steps.learn.held import Held
+from core.steps.learn.series import Series, Weeks
+
+_FEW_DATES = 4
+_MANY_EXTRAS = 0.25  # a session
+_LONG_SILENCE = 14  # days
+_MOST_NAMED = 4
+
+
+def _on(day: int) -> str:
+    return date_text(datetime.date.fromordinal(day))
+
+
+def _listed(items: Iterable[str], joiner: str = "and") -> str:
+    *rest, last = items
+    return f"{', '.join(rest)} {joiner} {last}" if rest else last
+
+
+def _people(names: Iterable[str]) -> str:
+    named = [name or "the clinician" for name in dict.fromkeys(names)]
+    others = len(named) - _MOST_NAMED
+    return _listed([*named[:_MOST_NAMED], f"{others} others"] if others > 1 else named)
+
+
+def _sessions(count: int) -> str:
+    return "1 session" if count == 1 else f"{count} sessions"
+
+
+def changes(weeks: Weeks, late_starts: LateStarts) -> Iterator[str]:
+    going_on = [series for series in weeks.series if series.goes_on]
+    if changed := [series for series in going_on if series.took_over]:
+        when = _on(min(min(series.by_date) for series in changed))
+        is_early = any(sum(day <= weeks.last_held for day in each.by_date) < _FEW_DATES for each in changed)
+        doubt = ", but few of their dates have passed, so some may be missing" * is_early
+        yield f"The places of {_sessions(len(changed))} changed, from {when} on. The latest are used{doubt}."
+    if to_change := [series.changes_on for series in going_on if series.changes_on]:
+        yield (
+            f"From {_on(min(to_change))}, the bookings of {_sessions(len(to_change))} are at other times. "
+            "The current places are used: set up again once the new ones are in use."
+        )
+    if late_starts.since:
+        yield (
+            f"Sessions started {late_starts.earlier:.0f} min late until {_on(late_starts.since)}, and "
+            f"{late_starts.overall:.0f} min since. The latest is used."
+        )
+
+
+def leavers(
+    stopped: Sequence[Series], weeks: Weeks, leave: Sequence[Leave], names: list[str]
+) -> Iterator[str]:
+    if stopped:
+        who = _people(names[series.clinician] for series in stopped)
+        yield f"{_sessions(len(stopped))} of {who} stopped lately, and will not be set up unless ticked."
+    last_booked = dict.fromkeys(names, 0)
+    for series in weeks.series:
+        name = names[series.clinician]
+        last_booked[name] = max(last_booked[name], *series.by_date)
+    for spell in leave:
+        last = last_booked[spell.clinician]
+        is_long = spell.last.toordinal() - last >= _LONG_SILENCE
+        if spell.note == LIKELY_LEAVE and last < spell.first.toordinal() and is_long:
+            who = _people([spell.clinician])
+            yield f"Nobody is booked with {who} after {_on(last)}. If they are leaving, untick their sessions."
+
+
+def extras(held: Sequence[Held]) -> Iterator[str]:
+    counts = [session.use.extras for session in held if session.series.goes_on]
+    if counts and np.mean(counts) >= _MANY_EXTRAS:
+        yield (
+            f"About {np.mean(counts):.1f} extra patients a session are fitted in beyond its places. "
+            "Figures for the current week leave them out."
+        )
+
+
+def doubts(log: VisitLog, lessons: Lessons, unknown: Sequence[str]) -> Iterator[str]:
+    if unknown:
+        yield f"The log cannot tell {_listed(unknown, 'or')}."
+    if not (log.slots > 0).any() and any(lessons.slots):
+        yield "Slot lengths are taken from the gaps between bookings."
+    stamped, seen = (
+        set(log.clinicians.codes[rows].tolist()) for rows in (np.isfinite(log.started), log.attended)
+    )
+    if stamped and (lacking := sorted(seen - stamped - {-1})):
+        who = _people(log.clinicians.names[code] for code in lacking)
+        yield f"There are no start times for {who}, so the waits leave their patients out."
