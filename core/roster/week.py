@@ -5,6 +5,7 @@ Sessions that were solved before come from memory.
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import repeat
 
 from core.clinic import Session
 from core.errors import InputError
@@ -72,18 +73,22 @@ def _solve(question: SessionQuestion) -> Solved:
     return Solved(plan, current, sum(each.show_rate for each in problem.patients))
 
 
-def totals(week: Iterable[Solved], current: bool = False) -> Totals:
-    pairs = [(each.seen, schedule) for each in week if (schedule := each.current if current else each.plan)]
-    seen, schedules = sum(count for count, _ in pairs), [schedule for _, schedule in pairs]
-    margins = None
-    if added := combined_margins((1, each.margins) for each in schedules):
-        wait = sum(count * each.margins.mean_wait for count, each in pairs if each.margins) / (seen or 1)
+def totals(week: Iterable[Solved], current: bool = False, times: Iterable[float] | None = None) -> Totals:
+    """`times` says how often each session runs in a week, if not once."""
+    held = [
+        (often, often * each.seen, schedule)
+        for each, often in zip(week, repeat(1.0) if times is None else times, strict=False)
+        if (schedule := each.current if current else each.plan)
+    ]
+    seen, margins = sum(count for _, count, _ in held), None
+    if added := combined_margins((often, each.margins) for often, _, each in held):
+        wait = sum(count * each.margins.mean_wait for _, count, each in held if each.margins) / (seen or 1)
         margins = Totals(wait, added.idle, added.overtime, added.overtime_probability, added.cost)
     return Totals(
         margins=margins,
-        mean_wait=sum(count * schedule.mean_wait for count, schedule in pairs) / seen if seen else 0.0,
-        idle=sum(each.idle for each in schedules),
-        overtime=sum(each.overtime for each in schedules),
-        late_sessions=sum(each.overtime_probability for each in schedules),
-        cost=sum(each.cost for each in schedules),
+        mean_wait=sum(count * each.mean_wait for _, count, each in held) / seen if seen else 0.0,
+        idle=sum(often * each.idle for often, _, each in held),
+        overtime=sum(often * each.overtime for often, _, each in held),
+        late_sessions=sum(often * each.overtime_probability for often, _, each in held),
+        cost=sum(often * each.cost for often, _, each in held),
     )

@@ -6,29 +6,33 @@ from functools import partial
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QHBoxLayout
 
 from core.clock import ONE_DAY
 from core.errors import check_rate
 from core.files.imports.availability import read_types
 from core.roster import public_holidays
 from core.roster.absence import WHOLE_DAY, Leave
-from core.roster.repeat import LONGEST_CYCLE, Repeat, places_in_month
 from core.steps.learn import LearnedClinic
-from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
-from desktop.importing import week_text
+from desktop.importing import repeats, week_text
+from desktop.importing.places import PlacesCard, Strip, is_open, legend_of
+from desktop.plots.legend import Legend
 from desktop.widgets import words
-from desktop.widgets.basics import Card, Label, Stack
-from desktop.widgets.formats import CLOCK, FLAG, PERCENT, TEXT, WEEKDAY, Choice, Date, Number
+from desktop.widgets.basics import Card, Label, Stack, row
+from desktop.widgets.formats import CLOCK, FLAG, PERCENT, TEXT, WEEKDAY, WHOLE, Choice, Date, Number
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 
 _MINUTES = Number(1)
 _EXTRAS = {
-    "Between\npatients": ("turnaround", "Minutes from one visit's end to the next one's start"),
-    "Patients\narrive": ("arrival_offset", "Minutes after their time, on average. Negative is early."),
-    "Give or\ntake": ("arrival_sd", "The standard deviation of arrivals, in minutes"),
+    "Between\npatients (min)": ("turnaround", "Minutes from one visit's end to the next one's start"),
+    "Arrive after\ntheir time (min)": (
+        "arrival_offset",
+        "Minutes after their time, on average. Negative is early.",
+    ),
+    "Give or\ntake (min)": ("arrival_sd", "The standard deviation of arrivals, in minutes"),
 }
 
 
@@ -45,8 +49,13 @@ class LearnedWeek(Stack):
     def __init__(self) -> None:
         self._clinic: LearnedClinic | None = None
         self._sessions, self._leave = list[_Row](), list[_Row]()
-        self.sessions = Grid("The week", self._session_columns(), most_rows=9)
-        self.leave = Grid("Likely leave", self._leave_columns(), most_rows=4)
+        self.sessions = Grid("The week", self._session_columns(), most_rows=11)
+        self.places, self._legend = PlacesCard(lambda: self._types, self._set_selected), Legend()
+        strip = Strip(self.sessions, lambda line: self._sessions[line].item.session, self._slots)
+        self.sessions.view.setItemDelegateForColumn(len(self.sessions.model.columns) - 1, strip)
+        self.sessions.view.selectionModel().currentRowChanged.connect(self._show_places)
+        self.types = Grid("Visit types", self._type_columns(), most_rows=12)
+        self.leave = Grid("Likely leave", self._leave_columns(), most_rows=12)
         self.habits = Grid("The whole clinic", self._habit_columns(), most_rows=1)
         self.unseen = Grid(
             "Who sees what",
@@ -56,32 +65,56 @@ class LearnedWeek(Stack):
                     "Does not see", self._unseen_text, TEXT, "Visit types, with ; between", self._set_unseen
                 ),
             ],
-            most_rows=4,
+            most_rows=12,
         )
         hint = "These dates are empty while their neighbours are booked. Untick any on which the clinic runs."
         self._leave_card = Card("Likely leave and closures", Label(hint, "muted"), self.leave)
-        super().__init__(
-            self._leave_card,
-            Card("The week: double-click to correct", self.sessions),
-            Card("The whole clinic", self.habits),
-            Card("Who sees what", self.unseen),
-            spacing=8,
+        self.places.setFixedWidth(240)
+        week = _side_by_side(
+            Card("The week: double-click to correct", self._legend, self.sessions), self.places
         )
+        people = _side_by_side(Card("Visit types", self.types), Card("Who sees what", self.unseen))
+        super().__init__(self._leave_card, week, Card("The whole clinic", self.habits), people, spacing=8)
 
     def display(self, clinic: LearnedClinic) -> None:
         if clinic is not self._clinic:
             self._clinic = clinic
-            self._sessions, self._leave = list(map(_Row, clinic.pattern)), list(map(_Row, clinic.leave))
+            self._sessions = [*map(_Row, clinic.pattern), *(_Row(each, False) for each in clinic.stopped)]
+            self._leave = list(map(_Row, clinic.leave))
         self.sessions.show_rows(self._sessions)
         self.leave.show_rows(self._leave)
         self._leave_card.setVisible(bool(self._leave))
         self.habits.show_rows([clinic] if clinic.pattern else [])
         self.unseen.show_rows(list(clinic.unseen))
+        self.types.show_rows(clinic.visit_types)
+        self._legend.display(legend_of(self._types))
+        self._show_places()
+
+    @property
+    def _selected(self) -> int:
+        return min(max(self.sessions.view.currentIndex().row(), 0), len(self._sessions) - 1)
+
+    def _show_places(self) -> None:
+        self.places.setVisible(bool(self._sessions))
+        if self._sessions:
+            session = self._sessions[self._selected].item.session
+            self.places.display(
+                session, f"{WEEKDAY.show(session.day)} {CLOCK.show(session.start)} {session.clinician}"
+            )
+
+    def _set_selected(self, session: DatedSession) -> None:
+        self._set_session(self._selected, session)
+
+    def _set_session(self, line: int, session: DatedSession) -> None:
+        self._put(self._sessions, line, item=replace(self._sessions[line].item, session=session))
+
+    def _slots(self) -> dict[str, float]:
+        return {kind.name: kind.booked_for for kind in self._clinic.visit_types} if self._clinic else {}
 
     def _correct(self, **changes: Any) -> None:
         assert self._clinic
         pattern, leave = (
-            tuple(row.item for row in rows if row.is_kept) for rows in (self._sessions, self._leave)
+            tuple(each.item for each in rows if each.is_kept) for rows in (self._sessions, self._leave)
         )
         self._clinic = replace(self._clinic, pattern=pattern, leave=leave, **changes)
         self.display(self._clinic)
@@ -93,7 +126,7 @@ class LearnedWeek(Stack):
 
     @property
     def _types(self) -> list[str]:
-        return [fit.name for fit in self._clinic.lessons.types] if self._clinic else []
+        return list(self._slots())
 
     def _session_columns(self) -> list[Column]:
         def column(
@@ -104,10 +137,9 @@ class LearnedWeek(Stack):
             tip: str = "",
         ) -> Column:
             def set_value(line: int, value: Any) -> None:
-                series = self._sessions[line].item
-                self._put(self._sessions, line, item=replace(series, session=change(series.session, value)))
+                self._set_session(line, change(self._sessions[line].item.session, value))
 
-            return Column(title, lambda row: get(row.item.session), form, tip, set_value)
+            return Column(title, lambda each: get(each.item.session), form, tip, set_value)
 
         def with_unseen(session: DatedSession, text: str) -> DatedSession:
             return replace(session, does_not_see=read_types(text, self._types))
@@ -120,45 +152,61 @@ class LearnedWeek(Stack):
                 "Untick a session that no longer runs",
                 lambda line, on: self._put(self._sessions, line, is_kept=on),
             ),
-            Column("Clinician", lambda row: row.item.session.clinician),
+            Column("Clinician", lambda each: each.item.session.clinician),
             column(
                 "Day",
                 attrgetter("day"),
                 WEEKDAY,
                 lambda old, day: replace(old, date=old.date + (day - old.day) * ONE_DAY),
             ),
-            Column("Repeats", lambda row: _repeat_key(row.item.repeat), _REPEATS, "", self._set_repeat),
+            Column(
+                "Repeats",
+                lambda each: repeats.key_of(each.item),
+                Choice(_repeats),
+                _WHICH_WEEKS,
+                self._set_repeat,
+            ),
             column(
                 "From",
                 attrgetter("start"),
                 CLOCK,
-                lambda old, start: week_text.checked(replace(old, start=start)),
+                week_text.with_start,
             ),
             column("To", attrgetter("end"), CLOCK, lambda old, end: week_text.checked(replace(old, end=end))),
             column("Breaks", week_text.breaks_text, TEXT, week_text.with_breaks),
             column(
-                "Starts\nlate",
+                "Starts late\n(min)",
                 attrgetter("extras.late_start"),
                 _MINUTES,
                 partial(_with_extra, "late_start"),
                 "Minutes, on average",
             ),
             column("Never\nhas", lambda old: "; ".join(old.does_not_see), TEXT, with_unseen),
-            column(
-                "Places",
-                week_text.places_text,
-                TEXT,
-                lambda old, text: week_text.with_places(old, text, self._types),
+            Column("Places", lambda each: len(each.item.session.lines), WHOLE),
+            Column(
+                "Through the session",
+                lambda each: "Open book" if is_open(each.item.session) else "Fixed times",
             ),
         ]
 
-    def _set_repeat(self, line: int, key: tuple[int, bool]) -> None:
-        series: PatternSession = self._sessions[line].item
-        weeks, is_monthly = key
-        nth = places_in_month(series.session.date)[0] if is_monthly else None
-        self._put(
-            self._sessions, line, item=replace(series, repeat=replace(series.repeat, weeks=weeks, nth=nth))
-        )
+    def _set_repeat(self, line: int, key: repeats.Key) -> None:
+        self._put(self._sessions, line, item=repeats.with_key(self._sessions[line].item, key))
+
+    def _type_columns(self) -> list[Column]:
+        def set_value(name: str, line: int, value: float) -> None:
+            assert self._clinic
+            types, changes = list(self._clinic.visit_types), dict[str, Any]({name: value})
+            if name == "mean":  # the spread keeps its proportion
+                changes["sd"] = round(types[line].sd * value / types[line].mean, 2)
+            types[line] = replace(types[line], **changes)
+            self._correct(corrected_types=self._clinic.corrected_types | {types[line].name: types[line]})
+
+        return [
+            Column("Visit type", attrgetter("name")),
+            Column("Slot (min)", attrgetter("booked_for"), _MINUTES, "As booked", partial(set_value, "slot")),
+            Column("Takes (min)", attrgetter("mean"), _MINUTES, "On average", partial(set_value, "mean")),
+            Column("No-shows", attrgetter("no_show"), PERCENT, "", partial(set_value, "no_show")),
+        ]
 
     def _leave_columns(self) -> list[Column]:
         def set_date(name: str, line: int, date: Any) -> None:
@@ -172,7 +220,7 @@ class LearnedWeek(Stack):
                 "Untick it if they work then",
                 lambda line, on: self._put(self._leave, line, is_kept=on),
             ),
-            Column("Who", lambda row: _who(row.item)),
+            Column("Who", lambda each: _who(each.item)),
             Column("From", attrgetter("item.first"), Date(), "", partial(set_date, "first")),
             Column("To", attrgetter("item.last"), Date(), "", partial(set_date, "last")),
         ]
@@ -180,8 +228,8 @@ class LearnedWeek(Stack):
     def _habit_columns(self) -> list[Column]:
         def everywhere(change: Callable[[DatedSession, Any], DatedSession], _: int, value: Any) -> None:
             self._sessions[:] = [
-                row._replace(item=replace(row.item, session=change(row.item.session, value)))
-                for row in self._sessions
+                each._replace(item=replace(each.item, session=change(each.item.session, value)))
+                for each in self._sessions
             ]
             self._correct()
 
@@ -212,7 +260,7 @@ class LearnedWeek(Stack):
                 for title, (name, tip) in _EXTRAS.items()
             ),
             Column(
-                "Cancel",
+                "Bookings\ncancelled",
                 attrgetter("cancellations"),
                 PERCENT,
                 "The share of bookings that are cancelled",
@@ -243,14 +291,11 @@ class LearnedWeek(Stack):
         self._correct(unseen=self._clinic.unseen | {name: read_types(text, self._types)})
 
 
-_REPEATS = Choice(
-    [((weeks, False), "Weekly" if weeks == 1 else f"{weeks} weeks") for weeks in range(1, LONGEST_CYCLE + 1)]
-    + [((1, True), "Monthly")]
-)
-
-
-def _repeat_key(repeat: Repeat) -> tuple[int, bool]:
-    return repeat.weeks, repeat.nth is not None
+def _side_by_side(*cards: Card) -> QHBoxLayout:
+    layout = row(*cards, spacing=8)
+    for card in cards:
+        layout.setAlignment(card, Qt.AlignmentFlag.AlignTop)
+    return layout
 
 
 def _with_extra(name: str, session: DatedSession, value: Any) -> DatedSession:

@@ -200,7 +200,7 @@ class Preview(QDialog):
         self.week.display(clinic)
         self._cannot_tell.say(" ".join(clinic.notes))
         if self.pages.indexOf(self._week_page) < 0:
-            self.pages.setCurrentIndex(self.pages.insertTab(0, self._week_page, "The clinic that it shows"))
+            self.pages.setCurrentIndex(self.pages.insertTab(0, self._week_page, "Your clinic"))
 
     def _refuse(self, error: InputError) -> None:
         self.pages.setCurrentIndex(self.pages.count() - 1)

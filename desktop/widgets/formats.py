@@ -97,10 +97,11 @@ class Clock(Format):
 
 @dataclass
 class Date(Format):
-    """Typed in any usual way. Without a year, it is the nearest such date from two months ago on."""
+    """Typed in any usual way. Without a year, it is the first such date from `days_back` ago on."""
 
     optional: bool = False
     weekday: bool = True
+    days_back: int = 61
 
     def _show(self, value: datetime.date) -> str:
         return date_text(value) if self.weekday else f"{words.day_and_month(value)} {value.year}"
@@ -108,7 +109,7 @@ class Date(Format):
     def _read(self, text: str) -> datetime.date:
         if text.casefold() == "today":
             return today()
-        since, order = today() - 61 * ONE_DAY, words.date_order()
+        since, order = today() - self.days_back * ONE_DAY, words.date_order()
         date = read_date(text, order)
         if date is None:
             with_year = (read_date(f"{text} {since.year + later}", order) for later in (0, 1))

@@ -3,7 +3,7 @@
 `draft_roster` chooses the sessions. `spread_demand` and `spread_list` fill those that are there already.
 """
 
-from core.steps.draft.availability import availability_of, first_date, with_availability
+from core.steps.draft.availability import availability_of, first_date, running_pattern, with_availability
 from core.steps.draft.roster import Draft, draft_roster
 from core.steps.draft.spreading import spread_demand, spread_list
 
@@ -12,6 +12,7 @@ __all__ = [
     "availability_of",
     "draft_roster",
     "first_date",
+    "running_pattern",
     "spread_demand",
     "spread_list",
     "with_availability",

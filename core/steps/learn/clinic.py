@@ -19,6 +19,7 @@ from core.session.rules import AS_BOOKED, BY_TYPE
 from core.steps.learn import habits, notes
 from core.steps.learn.ahead import likely_leave
 from core.steps.learn.held import Held, sessions_held
+from core.steps.learn.lessons import learned_type
 from core.steps.learn.series import Series, Weeks
 from core.workspace.edits.places import spread_evenly
 from core.workspace.lines import Line
@@ -47,7 +48,12 @@ class LearnedClinic:
     leave: tuple[Leave, ...]
     notes: tuple[str, ...]
     stopped: tuple[PatternSession, ...] = ()
-    visit_types: tuple[VisitType, ...] = ()  # those that the user has corrected
+    corrected_types: dict[str, VisitType] = field(default_factory=dict)
+
+    @cached_property
+    def visit_types(self) -> list[VisitType]:
+        pairs = zip(self.lessons.types, self.lessons.slots, strict=True)
+        return [self.corrected_types.get(fit.name) or learned_type(fit, slot) for fit, slot in pairs]
 
     @property
     def places_a_week(self) -> float:

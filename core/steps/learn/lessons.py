@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from core.history.fit import Fit
 from core.history.learn import Lessons, Punctuality, visit_type_of
 from core.people import TYPICAL_SPREAD, Clinician, Pace, VisitType
 from core.workspace.inputs import Demand
@@ -14,15 +15,13 @@ def with_lessons(
 ) -> Workspace:
     """The workspace with the log's visit types, paces, own records and demand.
 
-    Types and clinicians are matched by name, or added. Without statuses, no-show rates are kept. A new type
-    whose length was not measured is taken to fill its slot.
+    Types and clinicians are matched by name, or added. Without statuses, no-show rates are kept.
     """
     types = {kind.name.casefold(): kind for kind in workspace.visit_types}
     for fit, slot in zip(lessons.types, lessons.slots, strict=True):
         old = types.get(fit.name.casefold())
         no_show = old.no_show if old and not has_status else round(fit.no_show, 4)
-        guessed = VisitType(fit.name, slot or 15.0, TYPICAL_SPREAD * (slot or 15.0))
-        learned = visit_type_of(fit) or old or guessed
+        learned = old if old and fit.mean is None else learned_type(fit, slot)
         types[fit.name.casefold()] = replace(
             learned,
             name=(old or fit).name,
@@ -47,6 +46,12 @@ def with_lessons(
     if with_punctuality and lessons.punctuality:
         workspace = _with_punctuality(workspace, lessons.punctuality)
     return workspace
+
+
+def learned_type(fit: Fit, slot: float | None) -> VisitType:
+    """If its length was not measured, it is taken to fill its slot."""
+    guessed = VisitType(fit.name, slot or 15.0, TYPICAL_SPREAD * (slot or 15.0))
+    return replace(visit_type_of(fit) or guessed, no_show=round(fit.no_show, 4), slot=slot)
 
 
 def _with_paces(

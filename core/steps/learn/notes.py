@@ -71,8 +71,8 @@ def leavers(
         last = last_booked[spell.clinician]
         is_long = spell.last.toordinal() - last >= _LONG_SILENCE
         if spell.note == LIKELY_LEAVE and last < spell.first.toordinal() and is_long:
-            who = _people([spell.clinician])
-            yield f"Nobody is booked with {who} after {_on(last)}. If they are leaving, untick their sessions."
+            who = spell.clinician or "The clinician"
+            yield f"{who} has no bookings after {_on(last)}. If they are leaving, untick their sessions."
 
 
 def extras(held: Sequence[Held]) -> Iterator[str]:

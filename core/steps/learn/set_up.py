@@ -20,8 +20,9 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
 
     Dates that have patients stay as they are, and no leave is put over them.
     """
+    known = {clinician.name for clinician in workspace.clinicians}
     workspace = with_lessons(workspace, clinic.lessons, clinic.has_status, with_punctuality=False)
-    corrected = {kind.name.casefold(): kind for kind in clinic.visit_types}
+    corrected = {name.casefold(): kind for name, kind in clinic.corrected_types.items()}
     types = tuple(_as_corrected(kind, corrected.get(kind.name.casefold())) for kind in workspace.visit_types)
     history = workspace.history
     history = replace(
@@ -32,7 +33,7 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     workspace = replace(workspace, visit_types=types, history=history)
     if not clinic.pattern:
         return workspace
-    workspace, names = _with_clinicians(workspace, clinic)
+    workspace, names = _with_clinicians(workspace, clinic, known)
     pattern = [
         replace(series, session=_in_our_words(workspace, series.session, names)) for series in clinic.pattern
     ]
@@ -66,8 +67,10 @@ def _as_corrected(kind: VisitType, corrected: VisitType | None) -> VisitType:
     return replace(corrected, name=kind.name, allowed_slots=kind.allowed_slots, seats=kind.seats)
 
 
-def _with_clinicians(workspace: Workspace, clinic: LearnedClinic) -> tuple[Workspace, dict[str, str]]:
-    """Also returns the workspace's name for each of the log's clinicians."""
+def _with_clinicians(
+    workspace: Workspace, clinic: LearnedClinic, before: set[str]
+) -> tuple[Workspace, dict[str, str]]:
+    """Without those who have only been in the log's past. Also returns our name for each of the others."""
     clinicians = {clinician.name: clinician for clinician in workspace.clinicians}
     known = {
         name_key(name): each.name
@@ -78,9 +81,15 @@ def _with_clinicians(workspace: Workspace, clinic: LearnedClinic) -> tuple[Works
     names = {"": workspace.clinicians[0].name}
     for name in dict.fromkeys(series.session.clinician for series in clinic.pattern):
         ours = names[name] = known.setdefault(name_key(name), name) if name else names[""]
-        unseen = tuple(_type_named(workspace, kind) for kind in clinic.unseen.get(name, ()))
+        seen = {
+            kind for each in clinic.pattern if each.session.clinician == name for kind in each.session.mix
+        }
+        unseen = tuple(
+            _type_named(workspace, kind) for kind in clinic.unseen.get(name, ()) if kind not in seen
+        )
         clinicians[ours] = replace(clinicians.get(ours) or Clinician(ours), does_not_see=unseen)
-    return replace(workspace, clinicians=tuple(clinicians.values())), names
+    kept = tuple(each for name, each in clinicians.items() if name in {*before, *names.values()})
+    return replace(workspace, clinicians=kept), names
 
 
 def _type_named(workspace: Workspace, name: str) -> str:

@@ -39,7 +39,9 @@ class FocusCard(Card):
             "kind": ChoiceField(
                 Choice(lambda: self._options["kind"]), lambda code, _: self._set(kind=code), error
             ),
-            "since": DateField(Date(optional=True), lambda date, _: self._set(since=date), error),
+            "since": DateField(
+                Date(optional=True, days_back=364), lambda date, _: self._set(since=date), error
+            ),
         }
         labels = (
             ("Clinician", "Only their sessions"),

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFontMetrics
 
 from core.arrays import Floats
 from core.steps.learn import Happened, Review
@@ -18,7 +20,7 @@ from desktop.widgets import words
 _LEAST_IN_A_BAR = 5  # bookings
 _LEADS = {"0": 0, "1–3": 1, "4–7": 4, "8–14": 8, "15–28": 15, "Over 28": 29}
 _MOST_NAMED = 8
-_LETTERS_ACROSS = 52
+_PLOT_WIDTH = 360  # pixels, of half a page in the smallest window
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +73,7 @@ def wait_by_cause(review: Review, parts: dict[str, Happened]) -> Bars:
     parts = _largest(parts)
 
     def mean_of(values: Floats) -> Floats:
-        measures = (part.by_booking(values) for part in parts.values())
+        measures = (part.like_the_wait(values) for part in parts.values())
         return np.array([measure.value if measure else math.nan for measure in measures])
 
     layers = [Layer("Records", "text", mean_of(review.waits), True)]
@@ -137,7 +139,7 @@ def draw(chart: Chart, bars: Bars) -> None:
     if bars.is_empty:
         return
     drawing, middles = chart.draw(), np.array(bars.middles or range(len(bars.names)), float)
-    chart.x_axis.marks = list(enumerate(_labels(bars.names)))
+    chart.x_axis.marks = list(enumerate(_labels(bars.names, _PLOT_WIDTH, chart.fontMetrics())))
     floor, half = np.zeros(len(middles)), (0.3 if bars.names else 0.44) * bars.width
 
     def read_out(layer: Layer, shown: np.ndarray, k: int) -> str:
@@ -170,13 +172,10 @@ def draw(chart: Chart, bars: Bars) -> None:
         drawing.x_limits = -0.6, len(bars.names) - 0.4
 
 
-def _labels(names: Sequence[str]) -> list[str]:
+def _labels(names: Sequence[str], width: int, metrics: QFontMetrics) -> list[str]:
     """Short enough to stand side by side. A clinician's surname says more than their title."""
-    room = max(_LETTERS_ACROSS // max(len(names), 1), 5)
-    if (
-        sum(map(len, names)) <= _LETTERS_ACROSS - 2 * len(names)
-        and max(map(len, names), default=0) <= room + 4
-    ):
+    room = width // max(len(names), 1) - 6
+    if all(metrics.horizontalAdvance(name) <= room for name in names):
         return list(names)
-    untitled = [re.sub(r"(?i)^(dr|nurse|mrs?|ms|prof)\.? +", "", name) for name in names]
-    return [name if len(name) <= room else name[: room - 1] + "…" for name in untitled]
+    untitled = (re.sub(r"(?i)^(dr|nurse|mrs?|ms|prof)\.? +", "", name) for name in names)
+    return [metrics.elidedText(name, Qt.TextElideMode.ElideRight, room) for name in untitled]

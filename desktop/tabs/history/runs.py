@@ -36,6 +36,9 @@ _NAMES = {
     "days_to_appointment": "Days to an appointment",
 }
 _SHARES = "no_shows", "left_empty"
+_INVENTED = (
+    "These are invented records, not your clinic's. Drop your own export here, or press Open a visit log."
+)
 _NO_BLAME = (
     "Waiting follows from how a session is booked and when it starts. It does not measure how well anyone "
     "works: compare each wait with the model's, which is what such sessions give."
@@ -169,11 +172,12 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
     def present(self, question: RunsQuestion, answer: Runs) -> None:
         review, whole = answer.review, answer.lines[0]
         self.source.focus.offer(review.log.clinicians.names, review.log.types.names)
-        self.set_up.setVisible(self.document.past_visits is not question.reading.source)
+        is_example = self.source.is_example
+        self.set_up.setVisible(not is_example and self.document.past_visits is not question.reading.source)
         self.headline.state(
             _sentence(whole), " ".join(filter(None, self._details(answer))), _figures(answer, question.focus)
         )
-        self.warning.say(_disagreement(review))
+        self.warning.say(" ".join(filter(None, [_INVENTED * is_example, _disagreement(review)])))
         self._not_compared.say(answer.why_not_compared)
         self.changes.show_rows(answer.compared)
         self._changes_card.setVisible(bool(answer.compared))
@@ -202,7 +206,6 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
             None: "The model cannot be checked against this log.",
         }
         return [
-            "These are invented records." if self.source.is_example else "",
             f"{answer.sessions:,} {words.plural(answer.sessions, 'session', 'sessions')}, {first} to {last}.",
             verdicts[review.check.agrees],
             *review.records.clinic.notes,
@@ -222,7 +225,9 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
 def _line(review: Review, name: str, part: Happened, third_next_free: int | None) -> _Line:
     replay = review.replay
     modelled, on_time = (
-        (part.by_booking(waits) for waits in (replay.waits, replay.waits_on_time)) if replay else (None, None)
+        (part.like_the_wait(waits) for waits in (replay.waits, replay.waits_on_time))
+        if replay
+        else (None, None)
     )
     late = modelled.value - on_time.value if modelled and on_time else None
     measures = {key: getattr(part, attribute) for key, attribute in MEASURES.items()}
@@ -244,9 +249,9 @@ def _sentence(whole: _Line) -> str:
 
 
 def _figures(answer: Runs, focus: Focus) -> list[Figure]:
-    whole, is_all = answer.lines[0], focus.clinician is None and focus.kind is None
+    whole = answer.lines[0]
     overtime = answer.review.modelled_overtime(focus.clinician, focus.kind)
-    wait = answer.review.modelled["mean_wait"] if is_all else whole.modelled
+    wait = whole.modelled
 
     def figure(label: str, name: str, written: Callable[[float], str], note: str, needs: str) -> Figure:
         measure = whole.measures[name]

@@ -106,7 +106,11 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
                     "Wait for an appointment", wait, f"{words.short(figures.mean_list)} people on the list"
                 ),
                 Figure("Places used", words.percent(figures.load)),
-                Figure("Wait in the room", words.minutes(figures.room_wait)),
+                Figure(
+                    "Wait in the room",
+                    words.minutes(figures.room_wait),
+                    "were this type by itself" * inputs.follows_roster,
+                ),
                 Figure(
                     "Sessions that run over",
                     words.percent(figures.overtime_probability),

@@ -1,4 +1,4 @@
-"""A week of the draft, with the present roster under each clinician's sessions. It is only for looking at."""
+"""A week of the draft, with the current roster under each clinician's sessions. It is only for looking at."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from desktop.tabs.roster.block import Block
 from desktop.tabs.roster.geometry import Geometry
 from desktop.widgets import words
 
-DRAFTED, UNALTERED, PRESENT = "Draft: new or altered", "Draft: as it is now", "Present roster"
+DRAFTED, UNALTERED, PRESENT = "Draft: new or altered", "Draft: as it is now", "Current roster"
 COLOURS = {DRAFTED: "wait", UNALTERED: "accent", PRESENT: "grey"}
 
 
@@ -39,7 +39,7 @@ class DraftCalendar(QWidget):
         self.blocks: Sequence[_DraftBlock] = ()
         self.places: Geometry | None = None
         self.setMouseTracking(True)
-        self.setAccessibleName("The draft beside the present roster")
+        self.setAccessibleName("The draft beside the current roster")
 
     def display(self, draft: Draft, week: Dates) -> None:
         altered = {each.after.id for each in draft.altered if each.after}

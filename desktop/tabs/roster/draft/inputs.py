@@ -97,7 +97,7 @@ def rules_card(document: Document) -> Card:
     tip = "In minutes of one patient's waiting. A higher cost gives fewer, fuller sessions."
     form.add("An open hour costs as much as", "draft.hour_cost", AMOUNT, tip, "min wait")
     tip = "For drafting again after a change, such as new leave"
-    form.add("Alter the present roster as little as possible", "draft.keep_close", FLAG, tip)
+    form.add("Alter the current roster as little as possible", "draft.keep_close", FLAG, tip)
     return Card("The draft", form)
 
 

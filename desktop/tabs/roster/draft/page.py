@@ -1,14 +1,14 @@
-"""The draft beside the present roster, and the click that applies it."""
+"""The draft beside the current roster, and the click that applies it."""
 
 import math
 from collections import Counter, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 from core.clock import ONE_DAY, ONE_WEEK, Dates, monday_of
 from core.roster.week import Totals, totals
-from core.steps.draft import Draft, draft_roster, first_date
+from core.steps.draft import Draft, draft_roster, first_date, running_pattern
 from core.steps.shape import solve_week
 from core.steps.size import days_to_an_appointment
 from core.workspace.sessions import DatedSession
@@ -36,19 +36,27 @@ class DraftQuestion:
 
 @dataclass(frozen=True)
 class _Side:
-    """The draft or the present roster. Its `totals` come last."""
+    """The draft or the current roster. Its `totals` come last.
+
+    `shares` say how often the sessions of a pattern run in a week, by id.
+    """
 
     sessions: Sequence[DatedSession]
+    shares: dict[str, float]
     days: dict[str, float]
     totals: Totals | None = None
 
-    def hours(self, clinician: str | None = None) -> float:
-        return (
-            sum(each.end - each.start for each in self.sessions if clinician in (None, each.clinician)) / 60
-        )
+    def count(
+        self, clinician: str | None = None, size: Callable[[DatedSession], float] = lambda _: 1
+    ) -> float:
+        theirs = (each for each in self.sessions if clinician in (None, each.clinician))
+        return sum(self.shares.get(each.id, 1) * size(each) for each in theirs)
 
-    def places(self, kind: str) -> int:
-        return sum(each.mix[kind] for each in self.sessions)
+    def hours(self, clinician: str | None = None) -> float:
+        return self.count(clinician, lambda each: each.end - each.start) / 60
+
+    def places(self, kind: str) -> float:
+        return self.count(size=lambda each: each.mix[kind])
 
 
 @dataclass(frozen=True)
@@ -112,11 +120,14 @@ class DraftPage(Page[DraftQuestion, DraftAnswer]):
     def solve(question: DraftQuestion) -> Iterator[DraftAnswer]:
         draft = draft_roster(question.workspace)
         rosters = (draft.workspace, draft.sessions), (question.workspace, draft.present)
-        sides = [_Side(sessions, days_to_an_appointment(each, draft.dates)) for each, sessions in rosters]
+        sides = [
+            _Side(sessions, _shares(each), days_to_an_appointment(each, draft.dates))
+            for each, sessions in rosters
+        ]
         yield DraftAnswer(draft, *sides)
         present = sides[1]
-        for k, (workspace, sessions) in enumerate(rosters):
-            sides[k] = replace(sides[k], totals=_totals(workspace, sessions, current=sides[k] is present))
+        for k, (workspace, _) in enumerate(rosters):
+            sides[k] = replace(sides[k], totals=_totals(workspace, sides[k], current=sides[k] is present))
             yield DraftAnswer(draft, *sides)
 
     def present(self, question: DraftQuestion, answer: DraftAnswer) -> None:
@@ -170,9 +181,14 @@ class DraftPage(Page[DraftQuestion, DraftAnswer]):
         exporting.export_roster(self, self.answer.draft.workspace, self.answer.draft.dates)
 
 
-def _totals(workspace: Workspace, sessions: Sequence[DatedSession], current: bool) -> Totals:
-    last = deque(solve_week(workspace, sessions), maxlen=1)
-    return totals([each for solved in last for each in solved.values()], current)
+def _shares(workspace: Workspace) -> dict[str, float]:
+    pattern = () if workspace.draft.weeks else running_pattern(workspace, first_date(workspace))
+    return {series.id: series.repeat.times_a_week for series in pattern}
+
+
+def _totals(workspace: Workspace, side: _Side, current: bool) -> Totals:
+    solved = deque(solve_week(workspace, side.sessions), maxlen=1).pop()
+    return totals(solved.values(), current, [side.shares.get(key, 1) for key in solved])
 
 
 def _sentence(answer: DraftAnswer) -> str:
@@ -199,7 +215,7 @@ def _figures(answer: DraftAnswer) -> list[Figure]:
         hours = words.short(side.hours() / answer.weeks)
         if not (known := side.totals):
             return [hours, "…", "…", "…"]
-        late = words.figure(known, "late_sessions", per=max(len(side.sessions), 1))
+        late = words.figure(known, "late_sessions", per=side.count() or 1)
         return [
             hours,
             words.minutes(words.figure(known, "mean_wait")),
@@ -231,7 +247,7 @@ def _clinician_columns(answer: DraftAnswer) -> list[Column]:
     sessions, unwanted = Counter(each.clinician for each in answer.new.sessions), answer.draft.unwanted
     return [
         Column("Clinician", str),
-        Column("Sessions\na week", lambda name: sessions[name] / answer.weeks, TENTHS),
+        Column("Sessions\na week", lambda name: answer.new.count(name) / answer.weeks, TENTHS),
         Column("Hours\na week", lambda name: answer.new.hours(name) / answer.weeks, TENTHS),
         Column("Current\nhours", lambda name: answer.old.hours(name) / answer.weeks, TENTHS),
         Column("Unwanted\nsessions", lambda name: unwanted[name], WHOLE),
