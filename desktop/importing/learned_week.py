@@ -162,8 +162,8 @@ class LearnedWeek(Stack):
             Column(
                 "Repeats",
                 lambda each: repeats.key_of(each.item),
-                Choice(_repeats),
-                _WHICH_WEEKS,
+                Choice(repeats.options),
+                repeats.TIP,
                 self._set_repeat,
             ),
             column(

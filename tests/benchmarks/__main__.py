@@ -18,6 +18,7 @@ GROUPS = {
     "offers": booking.offers,
     "drafts": drafts.drafts,
     "logs": logs.large_logs,
+    "learning": logs.learning_a_clinic,
     "orders": solvers.orders,
 }
 

@@ -1,4 +1,4 @@
-"""Loading ten years of a large clinic."""
+"""Loading ten years of a large clinic, and learning one from half a year."""
 
 import csv
 import datetime
@@ -12,7 +12,10 @@ import xlsxwriter
 from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import read_log
 from core.history.learn import learn
+from core.steps.learn import Review, set_up_from
+from core.workspace.workspace import Workspace
 from tests.benchmarks.measure import in_a_fresh_process, report
+from tests.clinics.exports import PRACTICE, exported, written
 
 ROWS = 500_000
 HEADER = ["Patient ID", "Clinician", "Type", "Status", "Booked time", "Start", "End"]
@@ -62,3 +65,23 @@ def large_logs():
             taken, memory = in_a_fresh_process("logs", "load", str(path))
             report(f"Reading and learning 500,000 rows, {path.suffix[1:]}", taken, "s", 10)
             report("  peak memory", memory, "MB", 500)
+
+
+def reviewed(path):
+    started = time.perf_counter()
+    review = Review(read_log(Path(path), ImportSettings()))
+    workspace = set_up_from(Workspace(), review.records.clinic)
+    assert review.check.agrees and len(workspace.diary.pattern) == 5 * len(PRACTICE["sessions"])
+    return time.perf_counter() - started
+
+
+def learning_a_clinic():
+    """Five practices side by side."""
+    rows = [
+        row | {"Clinician": f"{row['Clinician']} {k}", "Patient ID": f"{k}{row['Patient ID']}"}
+        for k in range(1, 6)
+        for row in exported(PRACTICE, seed=k, today=datetime.date.today())[0]
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        taken, _ = in_a_fresh_process("logs", "reviewed", str(written(rows, Path(folder, "export.csv"))))
+    report(f"Learning and checking half a year of 20 clinicians, {len(rows):,} rows", taken, "s", 10)

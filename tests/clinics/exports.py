@@ -2,17 +2,19 @@
 
 import csv
 import datetime
+import functools
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
+from core.files.imports.settings import ImportSettings
+from core.files.imports.visit_log import read_log
 from tests.clinics import world
 from tests.support import MONDAY
 
-PRACTICE, HOSPITAL, PHYSIO = (
-    world.CLINICS[name] | {"dates": "%Y-%m-%d"} for name in ("practice", "hospital", "physio")
-)
+CLINICS = {name: clinic | {"dates": "%Y-%m-%d"} for name, clinic in world.CLINICS.items()}
+PRACTICE, HOSPITAL, PHYSIO = (CLINICS[name] for name in ("practice", "hospital", "physio"))
 
 
 def exported(clinic, pattern=None, weeks=26, seed=1, today=MONDAY):
@@ -34,6 +36,19 @@ def written(rows, path, without=()):
     return path
 
 
+def log_of(rows, without=()):
+    with tempfile.TemporaryDirectory() as folder:
+        return read_log(
+            written(rows, Path(folder, "export.csv"), without), ImportSettings(drop_forgotten=True)
+        )
+
+
+@functools.cache
+def usual_export(name, weeks=26, seed=1):
+    """Shared between tests, so not to be changed."""
+    return exported(CLINICS[name], weeks=weeks, seed=seed)
+
+
 def date_of(row):
     return datetime.date.fromisoformat(row["Date"])
 
@@ -53,6 +68,26 @@ def session(clinician, day, start, places, types, breaks=(), end=None):
         "end": end or world.clock(time),
         "breaks": [list(pause) for pause in breaks],
         "places": timed,
+    }
+
+
+def reversed_places(clinic):
+    """Another template for each session: its places backwards, and no break."""
+    return [
+        session(
+            each["clinician"],
+            each["day"],
+            each["start"],
+            [kind for _, kind in each["places"]][::-1],
+            clinic["types"],
+        )
+        for each in clinic["sessions"]
+    ]
+
+
+def with_demand(clinic, times):
+    return clinic | {
+        "types": {name: kind | {"weekly": times * kind["weekly"]} for name, kind in clinic["types"].items()}
     }
 
 
