@@ -9,7 +9,7 @@ import tempfile
 from PySide6.QtCore import QLocale, Qt, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from desktop.shell.app import Application, share_the_interpreter
 from desktop.shell.window import MainWindow
@@ -36,7 +36,12 @@ def shoot(window: MainWindow, name: str) -> None:
 
 def shoot_the_preview() -> None:
     if preview := Application.activeModalWidget():
-        save(preview, "importing")
+        pages = preview.findChild(QTabWidget)
+        assert pages
+        for number, name in enumerate(("set-up", "importing")):
+            pages.setCurrentIndex(number)
+            QTest.qWait(400)
+            save(preview, name)
         preview.close()
 
 
@@ -88,7 +93,7 @@ def main() -> None:
     shoot(window, "waiting-list")
     window.tabs.open("Roster").open("Draft")
     shoot(window, "draft")
-    QTimer.singleShot(2500, shoot_the_preview)
+    QTimer.singleShot(4000, shoot_the_preview)
     window.menus.import_patients(EXAMPLE_LOG)
     window.close()
 

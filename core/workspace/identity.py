@@ -2,8 +2,12 @@
 
 import re
 import unicodedata
+from difflib import get_close_matches
 
 from core.workspace.lines import Line
+
+_DOCTOR = {"dr", "dra", "doctor", "docteur", "doktor", "dott", "prof", "md", "gp", "mr", "mrs", "ms", "miss"}
+_NURSE = {"nurse", "sister", "rn", "np"}
 
 
 def is_same_person(first: Line, second: Line) -> bool:
@@ -19,3 +23,23 @@ def name_key(name: str) -> str:
     if not plain.isascii():
         plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", plain))
     return " ".join(sorted(re.findall(r"\w+", plain))) or name
+
+
+def have_nothing_in_common(first: str, second: str) -> bool:
+    """Whether two names are too far apart to be spellings of one."""
+    words = [name_key(name).split() for name in (first, second)]
+    return all(words) and not any(get_close_matches(word, words[1], cutoff=0.7) for word in words[0])
+
+
+def may_be_one_clinician(first: str, second: str) -> bool:
+    """“Dr Ash” and “J Ash” are like “Ash, Jo”. “Nurse Ash” is not like “Dr Ash”, nor “Raj Ash” “Jo Ash”."""
+    words = [set(name_key(name).split()) for name in (first, second)]
+    if any(one & _DOCTOR and other & _NURSE for one, other in (words, words[::-1])):
+        return False
+    shorter, longer = sorted(
+        (each - _DOCTOR - _NURSE for each in words), key=lambda each: (len(each), len("".join(each)))
+    )
+    is_in_longer = (
+        word in longer or (len(word) == 1 and any(each[0] == word for each in longer)) for word in shorter
+    )
+    return any(len(word) > 1 and not word.isdecimal() for word in shorter & longer) and all(is_in_longer)

@@ -69,7 +69,7 @@ class Line:
     accepted. Re-optimising clears it unless it is `pinned`, or the patient has been `told` it. A booking's
     `id` survives every move; a free place has none. `on_record` is where the last export of the clinic's
     booking system had the patient, and `passed_on` a later change that no export has confirmed yet. `slot` is
-    the length that the system has booked.
+    the length that the system has booked, and `reference` its own number for this appointment.
     """
 
     name: str = ""
@@ -89,9 +89,8 @@ class Line:
     revision: int = field(default=0, compare=False)  # rises each time that the booking moves
     slot: float | None = None
     passed_on: PassedOn | None = None
-    earlier: tuple[Whereabouts, ...] = field(
-        default=(), compare=False
-    )  # given here, and perhaps entered late
+    earlier: tuple[Whereabouts, ...] = field(default=(), compare=False)  # given here; may be entered late
+    reference: str = ""
 
     def __post_init__(self) -> None:
         if self.sd is not None:

@@ -41,6 +41,7 @@ class Listing:
 
     Cancelled rows still show which dates the file covers. `hidden` patients were filtered out in the
     spreadsheet, so they are left as they are.
+    IDs headed only “ID” may be the rows', not the patients'.
     """
 
     patients: tuple[Listed, ...]
@@ -49,6 +50,7 @@ class Listing:
     hidden: tuple[Listed, ...] = ()
     blocked: tuple[Listed, ...] = ()
     has_types: bool = True
+    has_bare_ids: bool = False
     is_from_slotwise: bool = False
 
     @property

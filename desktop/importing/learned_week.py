@@ -18,12 +18,12 @@ from core.steps.learn import LearnedClinic
 from core.workspace.sessions import DatedSession
 from desktop.importing import repeats, week_text
 from desktop.importing.places import PlacesCard, Strip, is_open, legend_of
-from desktop.plots.legend import Legend
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Stack, row
 from desktop.widgets.formats import CLOCK, FLAG, PERCENT, TEXT, WEEKDAY, WHOLE, Choice, Date, Number
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
+from desktop.widgets.legend import Legend
 
 _MINUTES = Number(1)
 _EXTRAS = {

@@ -17,11 +17,11 @@ from core.workspace.edits.places import spread_evenly
 from core.workspace.lines import Line
 from core.workspace.sessions import DatedSession
 from desktop.importing.week_text import checked
-from desktop.plots.legend import Entry
 from desktop.widgets.basics import Card, button, row
 from desktop.widgets.formats import CLOCK, WHOLE, Choice
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column, Index
+from desktop.widgets.legend import Entry
 from desktop.widgets.theme import theme
 
 _COLOURS = "accent", "wait", "good", "other", "late", "grey"

@@ -13,9 +13,9 @@ from PySide6.QtWidgets import QSizePolicy, QToolTip
 from core.files.disk import write_atomically
 from desktop.plots.axes import Axis, plain
 from desktop.plots.drawing import Drawing, Series
-from desktop.plots.legend import Legend
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, row
+from desktop.widgets.legend import Legend
 from desktop.widgets.theme import theme
 
 _HOVER_PIXELS = 45

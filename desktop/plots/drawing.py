@@ -12,7 +12,7 @@ from PySide6.QtGui import QGuiApplication, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from core.arrays import Floats
-from desktop.plots.legend import Entry
+from desktop.widgets.legend import Entry
 from desktop.widgets.theme import theme
 
 ReadOut = Callable[[int], str]

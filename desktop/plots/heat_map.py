@@ -10,7 +10,7 @@ from PySide6.QtGui import QPainter
 from core.arrays import Floats
 from desktop.plots.chart import Chart
 from desktop.plots.drawing import Series
-from desktop.plots.legend import Entry
+from desktop.widgets.legend import Entry
 from desktop.widgets.theme import theme
 
 _PALEST = 0.08

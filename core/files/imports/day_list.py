@@ -17,7 +17,7 @@ from core.errors import Ambiguous, InputError, TooLarge
 from core.files.imports.grid_dates import WEEKDAY
 from core.files.imports.guess import column_named
 from core.files.imports.layout import Layout, layout_of, parse_export, read_export
-from core.files.imports.no_patients import ALL_DAY, CONTINUED, kinds_of_rows, note_of
+from core.files.imports.no_patients import ALL_DAY, CONTINUED, ids_are_the_patients, kinds_of_rows, note_of
 from core.files.imports.settings import ATTENDED, CANCELLED, FREE, IGNORED, SPAN, ImportSettings
 from core.files.imports.statuses import NOT_KNOWN, row_meanings, status_question, status_words
 from core.files.imports.vocabulary import BLOCKED, LEAVE, concepts_of, is_everyone, is_nobody, is_remote
@@ -101,7 +101,7 @@ def list_of(layout: Layout, default: str | float | None = None, rows: Flags | No
         )
     reader = _Reader(layout, default)
     groups: dict[str, list[Listed]] = {group: [] for group in ("", *_WHY)}
-    left_out, above = list(table.left_out), groups[""]
+    left_out, above, counts = list(table.left_out), groups[""], Counter[str]()
     for row in chosen.tolist():
         if not row % 1000:
             checkpoint()
@@ -115,9 +115,11 @@ def list_of(layout: Layout, default: str | float | None = None, rows: Flags | No
             if group in ("", BLOCKED, LEAVE):
                 raise InputError(f"{table.name}, row {number}: {error}") from error
         if group:
-            left_out.append(RowNote(number, _WHY[group]))
+            counts[_WHY[group]] += 1
+            note = above[-1].note if group in (BLOCKED, LEAVE) else ""
+            left_out.append(RowNote(number, _WHY[group] + (f": {note}" if note else "")))
     notes = [*layout.notes, *layout.clock_notes, *reader.notes]
-    for why, count in Counter(each.reason for each in left_out[len(table.left_out) :]).items():
+    for why, count in counts.items():
         verb = "Taken" if why in map(_WHY.get, (FREE, BLOCKED, LEAVE, CONTINUED)) else "Left out"
         notes.append(f"{verb} as {why}: {count:,} row{'s' * (count > 1)}.")
     return DayList(
@@ -127,6 +129,7 @@ def list_of(layout: Layout, default: str | float | None = None, rows: Flags | No
         hidden=tuple(groups[_HIDDEN]),
         blocked=(*groups[BLOCKED], *groups[LEAVE]),
         has_types="type" in columns,
+        has_bare_ids="patient" in columns and not ids_are_the_patients(layout),
         is_from_slotwise=_is_from_slotwise(layout),
         layout=layout,
         left_out=tuple(sorted(left_out)),
@@ -166,6 +169,9 @@ class _Reader:
         self._slots = layout.slots()
         self._kept = [column_named(layout.table, heading) for heading in layout.settings.keep]
         self._kinds = kinds_of_rows(layout, self._meanings)
+        # A “Booking ID” may be a whole course's, as a calendar's is.
+        ids = layout.columns.get("booking_id")
+        self._has_references = ids is not None and "appointment" in concepts_of(ids.heading)
 
     def _statuses(self) -> np.ndarray:
         layout = self._layout
@@ -232,6 +238,7 @@ class _Reader:
             visit_type,
             patient_id=self._text("patient", row),
             id=self._own_id(row),
+            reference=self._text("booking_id", row) if is_patient and self._has_references else "",
             kept=tuple(Kept(column.heading, column[row]) for column in self._kept),
             **given,
         )

@@ -53,6 +53,11 @@ def is_a_person(text: str) -> bool:
     return bool(_PERSON.fullmatch(name)) and not is_visit_type(name) and not instead_of_a_patient(name)
 
 
+def could_fill_a_slot(text: str) -> bool:
+    is_a_surname = text.istitle() and text.isalpha() and not is_visit_type(text)
+    return is_a_person(text) or is_a_surname or is_a_ditto(text) or bool(instead_of_a_patient(text))
+
+
 def looks_like_a_diary(columns: Sequence[Sequence[str]]) -> bool:
     """Whether each column holds people who hardly repeat, among empty and blocked slots.
 

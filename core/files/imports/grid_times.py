@@ -5,7 +5,8 @@ from collections import Counter
 from itertools import pairwise
 from typing import NamedTuple
 
-from core.clock import DAY, clock_minutes
+from core.clock import DAY, clock_minutes, clock_text
+from core.files.imports.grid_cells import could_fill_a_slot
 from core.files.imports.vocabulary import concepts_of
 
 Cells = list[list[str]]
@@ -41,6 +42,32 @@ def spell_out_times(cells: Cells) -> None:
                 row[k] = f"{match[1]}:{(match[2] or '').ljust(2, '0')}"
             row[k] = hour + row[k] if re.fullmatch(r":\d\d", row[k]) else row[k]
             hour = row[k].partition(":")[0] if times_in(row[k]) else hour
+
+
+def with_times_between(cells: Cells, side: int) -> Cells:
+    """Where only the hours are labelled, the rows between them divide their hour evenly."""
+    labelled = [
+        (r, times[0])
+        for r, row in enumerate(cells)
+        if row and (times := times_in(row[side])) and not (r and cells[r - 1][side] == row[side])
+    ]
+    steps = Counter((later - r, (then - time) % (DAY / 2)) for (r, time), (later, then) in pairwise(labelled))
+    (rows, minutes), count = steps.most_common(1)[0] if steps else ((1, 0.0), 0)
+    if rows == 1 or count <= max(steps.total() / 2, 1) or minutes not in (30, 60) or minutes % (5 * rows):
+        return cells
+    between = {
+        r + k: time + k * minutes / rows
+        for r, time in labelled
+        for k in range(1, rows)
+        if all(row[side] in ("", cells[r][side]) for row in cells[r + 1 : r + k + 1]) and r + k < len(cells)
+    }
+    texts = [text for r in between for text in cells[r][side + 1 :] if text]
+    if not texts or sum(map(could_fill_a_slot, texts)) < 0.7 * len(texts):  # phone numbers, or visit types
+        return cells
+    return [
+        [*row[:side], clock_text(between[r]), *row[side + 1 :]] if r in between else row
+        for r, row in enumerate(cells)
+    ]
 
 
 def time_columns(cells: Cells) -> list[int]:

@@ -18,6 +18,7 @@ from core.files.imports.grid_times import (
     spell_out_times,
     time_columns,
     times_in,
+    with_times_between,
 )
 from core.files.imports.groups import is_unnamed
 from core.files.imports.vocabulary import (
@@ -35,6 +36,7 @@ from core.progress import checkpoint
 
 _HEADER = ["Date", "Time", "Slot (min)", "Clinician", "Patient", "Patient ID", "Type", "Status", WEEKDAY]
 _NOTE = "This is a diary laid out as a grid. Each cell was read as a row, and an empty one as a free place."
+_BETWEEN = "Rows without a time were spaced evenly between those that have one."
 _MOST_ROWS = 20_000
 _PAUSE = "Break"
 _DETAILS = {"patient", "name", "type", "reason", "service", "id", "record_number", "status", "note"}
@@ -61,7 +63,11 @@ def with_grids_as_lists(sheets: Iterable[Sheet]) -> list[Sheet]:
         return sheets
     used = [k for k in range(len(_HEADER)) if k < 3 or any(row[k] for _, row in numbered)]
     rows = [[row[k] for k in used] for row in (_HEADER, *(row for _, row in numbered))]
-    note = " ".join(dict.fromkeys(filter(None, [_NOTE, *(sheet.note for sheet in sheets)])))
+    note = " ".join(
+        dict.fromkeys(
+            filter(None, [_NOTE, *(grid.note for grid in grids), *(sheet.note for sheet in sheets)])
+        )
+    )
     return [Sheet(rows.__iter__, len(rows), note=note, numbers=[0, *(number for number, _ in numbered)])]
 
 
@@ -105,7 +111,9 @@ class _Grid:
     """A sheet may hold several blocks, each under its own titles and headings."""
 
     def __init__(self, cells: Cells, side: int, title: Day, clinician: str) -> None:
-        self._cells, self._side, self._title, self._clinician = cells, side, title, clinician
+        self._side, self._title, self._clinician = side, title, clinician
+        self._cells = with_times_between(cells, side)
+        self.note = _BETWEEN if self._cells is not cells else ""
         self._headings: Cells = []
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:

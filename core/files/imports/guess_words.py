@@ -25,8 +25,12 @@ _MOST_KINDS, _MOST_SITES = 300, 20
 def guess_statuses(guess: Guess) -> None:
     guess.give_best("missed", lambda each: each.says("missed") and _is_stamped(each))
     guess.give_best("no_show", lambda each: _is_rate(each, guess))
+    guess.give_best("cancelled", _is_a_cancelled_mark)
     guess.give_best(
-        "cancelled", lambda each: each.says("cancelled") and (_is_stamped(each) or _is_mark(each))
+        "deleted",
+        lambda each: (
+            _is_a_cancelled_mark(each) and each.says_only("cancelled", "date", "time", "appointment")
+        ),
     )
     guess.give_best("blocked", lambda each: each.says("blocked") and _is_mark(each))
     guess.give_best("reason", lambda each: each.says("cancelled") and not each.has_digits)
@@ -35,6 +39,10 @@ def guess_statuses(guess: Guess) -> None:
     role = "status" if guess.is_open("status") else "missed"
     guess.give_best(role, lambda each: _is_mark(each) and each.says("missed"))
     guess.give_best("reason", lambda each: _as_status(each) > 0 and each.share_of(_means_missed) > 0)
+
+
+def _is_a_cancelled_mark(profile: Profile) -> bool:
+    return profile.says("cancelled") and (_is_stamped(profile) or _is_mark(profile))
 
 
 def _means_missed(text: str) -> bool:

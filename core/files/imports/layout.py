@@ -27,7 +27,7 @@ from core.files.imports.ranges import with_ranges_parted
 from core.files.imports.settings import ROLES, ImportSettings
 from core.files.imports.spans import are_offsets, minutes_between, typical
 from core.files.imports.vocabulary import known_heading, status_key
-from core.files.tables.dates import Moments, read_moments
+from core.files.tables.dates import Moments, order_shown_by, read_moments
 from core.files.tables.numbers import read_minutes, read_number, unit_in
 from core.files.tables.sheets import MOST_MEGABYTES, sheets_of
 from core.files.tables.table import Column, Table, table_among, without_nulls
@@ -96,9 +96,20 @@ class Layout:
             nothing = np.full(len(self.table), np.nan)
             column = None if self.by_offsets and role in ("start", "end") else self.columns.get(role)
             same = (self._moments[each] for each in self._moments if self.columns.get(each) is column)
-            found = next(same, None) or (column and read_moments(column, self.settings.date_order))
+            found = next(same, None) or (column and self._read(column))
             self._moments[role] = found or Moments(nothing, nothing)
         return self._moments[role]
+
+    def _read(self, column: Column) -> Moments:
+        """One date in any of the file's columns settles day or month first for all."""
+        moments = read_moments(column, self.settings.date_order)
+        if moments.example and "/" in moments.example:
+            others = (
+                self.columns[role] for role in ("date", "booking_date", *_CLOCKS) if role in self.columns
+            )
+            if len(orders := set(filter(None, map(order_shown_by, others)))) == 1:
+                return read_moments(column, orders.pop())
+        return moments
 
     @cached_property
     def _moments(self) -> dict[str, Moments]:

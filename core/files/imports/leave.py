@@ -17,6 +17,7 @@ from core.files.tables.dates import date_question, read_moments
 from core.files.tables.table import Column, Table, headings_of, read_table, unused_columns, without_nulls
 from core.files.tables.text import key_of, role_by_pattern
 from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY, Leave
+from core.workspace.identity import may_be_one_clinician
 
 _HEADINGS = {
     "clinician": r"(clinician|doctor|provider|practitioner|staff|team|employee|who|person)( name| member)?"
@@ -65,7 +66,7 @@ def leave_layout(table: Table, settings: ImportSettings) -> Layout:
 
 
 def leave_of(layout: Layout, clinicians: Sequence[str]) -> LeaveTable:
-    """Names are matched to `clinicians` whatever their letter case. Anyone else is an error."""
+    """Names are matched to `clinicians` whatever their case, and by a part that only one of them has."""
     table, columns = layout.table, layout.columns
     if lacking := [f"“{ROLES[role].lower()}”" for role in ("clinician", "first") if role not in columns]:
         raise InputError(
@@ -74,7 +75,7 @@ def leave_of(layout: Layout, clinicians: Sequence[str]) -> LeaveTable:
     ends = columns.get("last", columns["first"])
     firsts, lasts = _days(columns["first"], ends, layout.settings.date_order)
     known, leave = {key_of(name): name for name in clinicians}, []
-    declined = 0
+    declined, notes = 0, []
     for row, number in enumerate(table.row_numbers.tolist()):
         cells = {role: column[row] for role, column in columns.items()}
         if re.fullmatch(_NOT_TAKEN, key_of(cells.get("status", ""))):
@@ -86,13 +87,17 @@ def leave_of(layout: Layout, clinicians: Sequence[str]) -> LeaveTable:
             first = _date(firsts[row], cells["first"])
             last = _date(lasts[row], ends[row]) if ends[row] else first
             who, part = _clinician(cells["clinician"], known), _part(cells.get("part", ""))
+            if who and key_of(who) != key_of(cells["clinician"]):
+                notes.append(f"“{cells['clinician']}” was taken for {who}.")
             leave.append(Leave(who, first, last, part, cells.get("note", "")))
         except InputError as error:
             raise InputError(f"{table.name}, row {number}: {error}") from error
     if not leave:
         raise InputError(f"{table.name} has a header but no leave.")
-    notes = [f"Left out as declined or cancelled: {declined} of the rows."] if declined else []
-    return LeaveTable(tuple(leave), (*table.notes, *notes, *unused_columns(table, columns.values())))
+    notes += [f"Left out as declined or cancelled: {declined} of the rows."] if declined else []
+    return LeaveTable(
+        tuple(leave), (*table.notes, *dict.fromkeys(notes), *unused_columns(table, columns.values()))
+    )
 
 
 def _role_of(heading: str) -> str | None:
@@ -119,6 +124,11 @@ def _clinician(name: str, known: dict[str, str]) -> str:
         return known[key_of(name)]
     if re.fullmatch(_EVERYONE, key_of(name)):
         return ""
+    alike = [each for each in known.values() if may_be_one_clinician(name, each)]
+    if alike[1:]:
+        raise InputError(f"“{name}” could be {' or '.join(alike)}. Write the whole name.")
+    if alike:
+        return alike[0]
     raise InputError(
         f"“{name}” is not one of the clinicians. Add them first, or write “Whole clinic” for a closed day."
     )

@@ -27,9 +27,22 @@ def ask_about_left_overs(guess: Guess) -> None:
     for profile in guess.profiles:
         if profile in used or not (profile.heading and profile.words) or key_of(profile.heading) in ignored:
             continue
+        if (
+            guess.for_list
+            and profile.says("archived")
+            and not profile.says("patient")
+            and _is_on_some(profile)
+        ):
+            guess.question = _question(profile, ["deleted"])
+            return
         if not (profile.is_clock or profile.is_dated) and (roles := _likely_roles(profile, guess)):
             guess.question = _question(profile, roles)
             return
+
+
+def _is_on_some(profile: Profile) -> bool:
+    marked = profile.sample.where(lambda text: text and yes_or_no(text) is not False)
+    return bool(marked.any() and not marked.all())
 
 
 def _question(profile: Profile, roles: list[str]) -> Ambiguous:

@@ -1,5 +1,7 @@
 """Rows that hold no patient: empty slots, blocked time, leave, and a calendar's all-day events."""
 
+import re
+
 import numpy as np
 
 from core.arrays import Flags
@@ -18,6 +20,7 @@ from core.files.imports.vocabulary import (
 from core.files.tables.table import Column
 
 ALL_DAY, CONTINUED = "all-day", "ditto"
+_PARTICLES = {"al", "bin", "da", "de", "del", "den", "der", "di", "dos", "du", "la", "le", "van", "von", "y"}
 _NAMES = "name", "first_name", "last_name"
 
 
@@ -28,7 +31,7 @@ def kinds_of_rows(layout: Layout, meanings: np.ndarray) -> np.ndarray:
     if not columns.keys() & {"booked", "start"}:  # a list without times has no slots
         return kinds
     names = [columns[role] for role in _NAMES if role in columns]
-    has_id = ~columns["patient"].where(_is_no_id) if _ids_are_the_patients(layout) else np.zeros(rows, bool)
+    has_id = ~columns["patient"].where(_is_no_id) if ids_are_the_patients(layout) else np.zeros(rows, bool)
     who = [*names, *filter(None, [columns.get("patient")])]
     is_nameless = np.all(
         [column.where(is_nobody) for column in names or who] or [np.ones(rows, bool)], axis=0
@@ -53,7 +56,9 @@ def kinds_of_rows(layout: Layout, meanings: np.ndarray) -> np.ndarray:
         others = np.all(
             [np.ones(rows, bool), *(_is_no_name(each) for each in names if each is not column)], axis=0
         )
-        _mark(kinds, _instead(column), ~has_id & others)
+        _mark(kinds, _instead(column), ~has_id & others & ~_has_such_a_surname(column, kind))
+    if name := columns.get("name"):
+        kinds[(kinds == "") & _are_reminders(layout, name, kinds == "")] = BLOCKED
     if (clinician := columns.get("clinician")) and not (is_shared := clinician.where(is_everyone)).all():
         kinds[is_shared & ~has_id & (kinds != LEAVE)] = BLOCKED
     kinds[took_place] = ""
@@ -64,11 +69,39 @@ def kinds_of_rows(layout: Layout, meanings: np.ndarray) -> np.ndarray:
     return kinds
 
 
+def _has_such_a_surname(names: Column, types: Column | None) -> Flags:
+    """As “Tim Lunch” has, if he has a visit type, and rows that only say “Lunch” have none."""
+    plainly = _instead(names, whole=True) != ""
+    is_typed = types.where(bool) & (_instead(types) == "") if types else np.zeros_like(plainly)
+    return is_typed & ~plainly & names.where(_is_a_full_name) & (not (is_typed & plainly).any())
+
+
+def _are_reminders(layout: Layout, names: Column, patients: Flags) -> Flags:
+    """Such as “School run”: unlike the other names, and without the type, ID or status that they have."""
+    filled = [
+        layout.columns[role].where(bool) for role in ("type", "patient", "status") if role in layout.columns
+    ]
+    usual = [each for each in filled if patients.any() and each[patients].mean() >= 0.6]
+    is_a_name = names.where(_is_a_full_name)
+    if not usual or is_a_name[patients & np.any(usual, axis=0)].mean() < 0.9:
+        return np.zeros_like(patients)
+    is_unlike = names.where(lambda text: text.isupper() if " " not in text else not _is_a_full_name(text))
+    return is_unlike & names.where(lambda text: text[:1].isupper()) & ~np.any(filled, axis=0)
+
+
+def _is_a_full_name(text: str) -> bool:
+    words = [
+        word for word in re.findall(r"[^\W\d][\w'’-]*", text.partition("(")[0]) if word not in _PARTICLES
+    ]
+    return len(words) > 1 and not any(word.islower() for word in words)
+
+
 def note_of(layout: Layout, row: int) -> str:
     """What a row of blocked time calls itself."""
     roles = (role for role in (*_NAMES, "type", "status") if role in layout.columns)
     cells = [column[row] for column in (*map(layout.columns.__getitem__, roles), *_remarks(layout))]
-    return next(filter(instead_of_a_patient, cells), "")[:60]
+    name = layout.columns["name"][row] if "name" in layout.columns else ""
+    return next(filter(instead_of_a_patient, cells), "" if _is_a_full_name(name) else name)[:60]
 
 
 def _mark(kinds: np.ndarray, found: np.ndarray, among: Flags) -> None:
@@ -88,7 +121,7 @@ def _is_no_id(text: str) -> bool:
     return not text.strip("0-–?") or is_nobody(text) or bool(instead_of_a_patient(text))
 
 
-def _ids_are_the_patients(layout: Layout) -> bool:
+def ids_are_the_patients(layout: Layout) -> bool:
     """A bare “ID” may be the row's, and then lunch has one too."""
     ids = layout.columns.get("patient")
     return ids is not None and (concepts_of(ids.heading) != {"id"} or not layout.columns.keys() & set(_NAMES))

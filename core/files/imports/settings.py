@@ -27,6 +27,7 @@ ROLES = {
     "status": "Status",
     "missed": "No-show mark",
     "cancelled": "Cancelled mark",
+    "deleted": "Deleted mark",
     "blocked": "Blocked mark",
     "reason": "Reason for cancelling",
     "booking_date": "Date of booking",

@@ -85,7 +85,7 @@ def row_meanings(columns: Mapping[str, Column], settings: ImportSettings, rows: 
         meanings[status.where(says_no_status) & (are_remarks | (meanings == NOT_KNOWN))] = ""
     if name := columns.get("name"):
         meanings[name.where(is_marked_cancelled)] = CANCELLED
-    if cancelled := columns.get("cancelled"):
+    for cancelled in filter(None, map(columns.get, ("cancelled", "deleted"))):
         marked = cancelled.where(_is_marked)
         by_words = (
             status.where(lambda text: status_meaning(text) == MISSED) if status else np.zeros(rows, bool)

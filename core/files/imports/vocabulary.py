@@ -11,6 +11,7 @@ UNKNOWN = "unknown"  # the concept of a word that is not in the vocabulary
 LEAVE, BLOCKED = "leave", "blocked"
 _LONGEST_PHRASE = 4  # words
 _DITTO = re.compile(r"""(?i)["“”″〃↓⬇|^]+|''|ditto|\(?cont(inued|'?d)?\.?\)?""")
+_ENDS_CANCELLED = re.compile(r"(?i)\w (?<!not )\(?(cancell?ed|canx|canc|cxl)\W*$")
 _CROSSED_OUT = re.compile(r"(?i)x+|[*/#█]{3,}")
 
 
@@ -137,6 +138,8 @@ def instead_of_a_patient(text: str, whole: bool = False) -> str:
     """
     if _CROSSED_OUT.fullmatch(text):
         return BLOCKED
+    if text == "Al":  # not “AL”
+        return ""
     known = _section("instead_of_a_patient")
     words = [word for word in key_of(text).split() if not word.isdecimal()]
     kinds = [known.get(phrase, []) for phrase in _phrases(words, known)]
@@ -164,10 +167,13 @@ def is_a_status_word(text: str) -> bool:
 
 
 def is_marked_cancelled(name: str) -> bool:
-    """As in “Cancelled: Ida Quill” or “Ida Quill (cancelled)”."""
+    """As in “Cancelled: Ida Quill”, “Ida Quill (cancelled)” or “Ida Quill CANX”."""
     parts = list(filter(None, re.split(r": ?| [-–] | ?[(\[*]+| ?[)\]*]+ ?", name)))
-    return len(parts) > 1 and any(
-        len(part) > 5 and is_a_status_word(part) and status_meaning(part) == "cancelled" for part in parts
+    return bool(_ENDS_CANCELLED.search(name)) or (
+        len(parts) > 1
+        and any(
+            len(part) > 5 and is_a_status_word(part) and status_meaning(part) == "cancelled" for part in parts
+        )
     )
 
 

@@ -76,6 +76,7 @@ _LINE = record(
     slot=optional(NUMBER),
     passed_on=optional(record(PassedOn, where=optional(_WHEREABOUTS))),
     earlier=many(_WHEREABOUTS),
+    reference=TEXT,
 )
 _ARRIVALS = record(Arrivals, per_hour=NUMBER, type=TEXT, priority=FLAG)
 _EXTRAS = record(

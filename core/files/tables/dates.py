@@ -78,6 +78,15 @@ def read_moments(column: Column, date_order: str = "") -> Moments:
     return Moments(column.spread(day_first), column.spread(clocks), column.spread(month_first), example)
 
 
+def order_shown_by(column: Column) -> str:
+    """“dmy” or “mdy” if dates such as 15/12/2026 show which, and otherwise blank."""
+    pairs = (re.match(r"(\d\d?)/(\d\d?)/\d", text) for text in column.texts)
+    orders = {
+        order for pair in pairs if pair for order, day in (("dmy", 1), ("mdy", 2)) if int(pair[day]) > 12
+    }
+    return orders.pop() if len(orders) == 1 else ""
+
+
 def read_date(text: str, date_order: str) -> datetime.date | None:
     day = read_moments(Column("", [text], np.zeros(1, np.int32)), date_order).days[0]
     return None if math.isnan(day) else datetime.date.fromordinal(int(day))

@@ -34,6 +34,7 @@ _MARKUP = re.compile(
 _TOO_LONG = f"it has over {MOST_ROWS:,} rows, which is the limit. Export a shorter period."
 
 
+_STRUCK = "Struck-through text was read like any other: write “cancelled” where that is meant."
 Merged = tuple[range, range]  # the rows and the columns of one merged cell
 
 
@@ -138,7 +139,10 @@ def _worksheets(data: bytes) -> Iterator[Sheet]:
                 looks = looks_of(data, tab.name)
                 rows = partial(_as_shown, sheet, looks) if looks.shown else sheet.iter_rows
                 merged = partial(_merged_cells, sheet)
-                yield Sheet(rows, sheet.height, tab.name, decimal=".", hidden=looks.hidden, merged=merged)
+                note = _STRUCK if looks.has_strikes else ""
+                yield Sheet(
+                    rows, sheet.height, tab.name, decimal=".", note=note, hidden=looks.hidden, merged=merged
+                )
     except (InputError, KeyboardInterrupt, GeneratorExit):
         raise
     except calamine.PasswordError as error:

@@ -1,4 +1,4 @@
-"""What an xlsx sheet shows that its values do not: hidden rows, errors, and zeros in front of numbers."""
+"""What an xlsx sheet shows that its values do not: hidden rows, errors, zeros in front, strikes."""
 
 import html
 import io
@@ -23,6 +23,7 @@ class Looks:
 
     hidden: set[int] = field(default_factory=set)
     shown: dict[int, dict[int, str | int]] = field(default_factory=dict)
+    has_strikes: bool = False
 
     def applied_to(self, rows: Iterator[list[Any]], first_column: int) -> Iterator[list[Any]]:
         for number, row in enumerate(rows):
@@ -43,9 +44,11 @@ def looks_of(data: bytes, sheet_name: str) -> Looks:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if not (part := _part_of(archive, sheet_name)):
             return looks
-        widths = _padded_styles(archive)
+        widths, struck = _padded_styles(archive), _struck_styles(archive)
+        strikes = re.compile(rb'<c\b[^>]*\bs="(?:%b)"[^>]*(?<!/)>' % b"|".join(struck))
         padded = re.compile(rb'<c\b(?=[^>]*\bs="(%b)")[^>]*\br="([A-Z]+)(\d+)"' % b"|".join(widths))
         for xml in _whole_rows(archive, part):
+            looks.has_strikes |= bool(struck and strikes.search(xml))
             if b"hidden=" in xml:
                 looks.hidden.update(int(row) - 1 for row in _ROW_HIDDEN.findall(xml))
             for style, column, row in padded.findall(xml) if widths else ():
@@ -103,3 +106,12 @@ def _padded_styles(archive: zipfile.ZipFile) -> dict[bytes, int]:
     }
     styles = enumerate(_tags(archive, "xl/styles.xml", "xf", within="cellXfs"))
     return {b"%d" % k: formats[each.get("numFmtId")] for k, each in styles if each.get("numFmtId") in formats}
+
+
+def _struck_styles(archive: zipfile.ZipFile) -> list[bytes]:
+    """The numbers of the styles whose font is struck through."""
+    xml = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
+    fonts = re.split(rb"<font\b", xml.partition(b"</fonts>")[0])[1:]
+    struck = {str(k) for k, font in enumerate(fonts) if re.search(rb'<strike(?! val="[0f])', font)}
+    styles = _tags(archive, "xl/styles.xml", "xf", "cellXfs")
+    return [b"%d" % k for k, style in enumerate(styles) if style.get("fontId") in struck]

@@ -11,15 +11,13 @@ from core.people import Clinician
 from core.steps.sync.matching import People
 from core.workspace.diary import Diary
 from core.workspace.edits.clinicians import set_clinicians
-from core.workspace.identity import is_same_person, name_key
+from core.workspace.identity import is_same_person, may_be_one_clinician, name_key
 from core.workspace.lines import Line
 from core.workspace.listed import CANCEL, KEEP, Answers, Listed, Listing
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 _NO_CLINICIAN = "No clinician"
-_DOCTOR = {"dr", "dra", "doctor", "docteur", "doktor", "dott", "prof", "md", "gp", "mr", "mrs", "ms", "miss"}
-_NURSE = {"nurse", "sister", "rn", "np"}
 
 
 def with_clinicians(
@@ -114,7 +112,7 @@ def _former_name(workspace: Workspace, listing: Listing, name: str, absent: list
     dates = {row.date for row in listing.patients if row.clinician == name and row.date}
     theirs = (session for date in dates for session in diary.on(date) if session.clinician in absent)
     handed_over = {session.clinician for session in theirs if rows.taker_of(session) == name}
-    alike = [old for old in absent if _are_alike(old, name)]
+    alike = [old for old in absent if may_be_one_clinician(old, name)]
     if len(both := handed_over.intersection(alike)) == 1:
         return both.pop()
     # To take a new name for a locum does harm only where the old one has other sessions still to be filled.
@@ -127,20 +125,6 @@ def _former_name(workspace: Workspace, listing: Listing, name: str, absent: list
             (*(f"It is {old}" for old in suspects), "Someone else, such as a locum"),
         )
     return ""
-
-
-def _are_alike(first: str, second: str) -> bool:
-    """“Dr Ash” and “J Ash” are like “Ash, Jo”. “Nurse Ash” is not like “Dr Ash”, nor “Raj Ash” “Jo Ash”."""
-    words = [set(name_key(name).split()) for name in (first, second)]
-    if any(one & _DOCTOR and other & _NURSE for one, other in (words, words[::-1])):
-        return False
-    shorter, longer = sorted(
-        (each - _DOCTOR - _NURSE for each in words), key=lambda each: (len(each), len("".join(each)))
-    )
-    is_in_longer = (
-        word in longer or (len(word) == 1 and any(each[0] == word for each in longer)) for word in shorter
-    )
-    return any(len(word) > 1 and not word.isdecimal() for word in shorter & longer) and all(is_in_longer)
 
 
 class _Rows:

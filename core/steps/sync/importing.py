@@ -175,7 +175,7 @@ def _news(before: Workspace, after: Workspace) -> Iterator[str]:
     if clinicians := after.clinicians[len(before.clinicians) :]:
         yield f"New clinicians: {_first_few(clinicians)}."
     if (lost := len(after.diary.needing_a_time) - len(before.diary.needing_a_time)) > 0:
-        yield f"Added to the list Need a new time: {lost} of the patients."
+        yield f"{lost:,} more {'patient needs' if lost == 1 else 'patients need'} a new time."
 
 
 def _first_few(named: Sequence[VisitType | Clinician]) -> str:

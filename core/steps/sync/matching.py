@@ -4,10 +4,11 @@ import datetime
 from collections.abc import Collection, Sequence
 from operator import attrgetter
 
+from core.clock import today
 from core.progress import checkpoint
 from core.steps.shape import Entry
 from core.steps.sync.days import Coverage
-from core.workspace.identity import name_key
+from core.workspace.identity import have_nothing_in_common, name_key
 from core.workspace.lines import Line, Whereabouts
 from core.workspace.listed import Listed, Listing
 
@@ -15,16 +16,19 @@ from core.workspace.listed import Listed, Listing
 class People:
     """Tells whether a row of this export and a line of the roster are one person.
 
-    An ID wins over the spelling of a name, unless the export's IDs only number its rows.
+    An ID wins over the spelling of a name, unless the export's IDs may only number its rows.
     """
 
     def __init__(self, listing: Listing) -> None:
         rows = sorted((*listing.patients, *listing.cancelled, *listing.hidden), key=attrgetter("row"))
         ids = [_id_of(row.line) for row in rows]
         self._has_row_numbers = len(ids) > 1 and ids == [str(number) for number in range(1, len(ids) + 1)]
+        self._has_bare_ids = listing.has_bare_ids
 
     def agree(self, first: Line, second: Line) -> bool:
         ids, has_names = (_id_of(first), _id_of(second)), bool(first.name and second.name)
+        if self._has_bare_ids and ids[0] == ids[1] and are_strangers(first, second):
+            return False
         if all(ids) and not (self._has_row_numbers and has_names):
             return ids[0] == ids[1] or (
                 _are_namesakes(first, second) and _digits(ids[0]) == _digits(ids[1]) != ""
@@ -36,7 +40,12 @@ class People:
         if self.agree(first, second):
             return True
         shorter, longer = sorted((set(name_key(line.name).split()) for line in (first, second)), key=len)
-        return len(shorter) > 1 and shorter <= longer and not (_id_of(first) and _id_of(second))
+        are_told_apart = _id_of(first) and _id_of(second) and not self._has_bare_ids
+        return len(shorter) > 1 and shorter <= longer and not are_told_apart
+
+
+def are_strangers(first: Line, second: Line) -> bool:
+    return first.name != second.name and have_nothing_in_common(first.name, second.name)
 
 
 def _are_namesakes(first: Line, second: Line) -> bool:
@@ -71,7 +80,9 @@ class Matcher:
         The surest pairs are made first, so that a second visit is not taken for a move.
         """
         tests = [self._is_the_same_booking, self._is_there_now, self._was_there, self._has_another_clinician]
-        tests += [] if only_in_place else [self._has_another_time, self._has_another_date]
+        tests += (
+            [] if only_in_place else [self._has_its_reference, self._has_another_time, self._has_another_date]
+        )
         matched: dict[int, Entry] = {}
         taken: set[Entry] = set()
         candidates = [self._candidates(row) for row in rows]
@@ -109,6 +120,12 @@ class Matcher:
         """Nobody is in two places at once, so this holds for clinicians outside the export too."""
         times: list[tuple] = [(place.date, place.time) for place in places_of(entry)]
         return (row.date, row.line.time) in times and self._people.agree(row.line, entry.line)
+
+    def _has_its_reference(self, row: Listed, entry: Entry) -> bool:
+        """So a move is known even from a date that the export does not reach."""
+        is_to_come = entry.date is not None and entry.date >= today() and entry not in self._cancelled
+        is_the_same = bool(row.line.reference) and row.line.reference == entry.line.reference
+        return is_the_same and is_to_come and self._people.agree(row.line, entry.line)
 
     def _has_another_time(self, row: Listed, entry: Entry) -> bool:
         if entry in self._cancelled or not self._people.agree(row.line, entry.line):

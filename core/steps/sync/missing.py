@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from core.clock import date_text
+from core.clock import clock_text, date_text
 from core.errors import Ambiguous
 from core.steps.shape import Entry
 from core.workspace.listed import CANCEL, KEEP, Listed
@@ -11,9 +11,11 @@ from core.workspace.listed import CANCEL, KEEP, Listed
 
 def ask_if_filtered(missing: Sequence[Entry], expected: Sequence[Entry], rows: Sequence[Listed]) -> None:
     """`missing` are those of the `expected` whom the export lacks, without calling them cancelled."""
-    if doubt := _a_whole_type(missing, rows) or _much_of_a_day(missing, expected):
+    doubt = _a_whole_type(missing, rows) or _much_of_a_day(missing, expected) or _other_hours(missing, rows)
+    if doubt:
         raise Ambiguous(
-            f"The export lacks {doubt}. Was it filtered, or were they cancelled?",
+            f"The export lacks {doubt}. In all it lacks {len(missing):,}, such as "
+            f"{missing[0].line.shown_name}. Was it filtered, or were they cancelled?",
             "missing",
             (KEEP, CANCEL),
             ("Filtered: keep them", f"Cancel the {len(missing):,} whom it lacks"),
@@ -37,4 +39,20 @@ def _much_of_a_day(missing: Sequence[Entry], expected: Sequence[Entry]) -> str:
         share = count / had[date, clinician]
         if date and ((count > 2 and share >= 0.4) or (count == 2 and share > 0.5)):
             return f"{count} of the {had[date, clinician]} patients of {clinician} on {date_text(date)}"
+    return ""
+
+
+def _other_hours(missing: Sequence[Entry], rows: Sequence[Listed]) -> str:
+    """As when only the mornings were exported: from several lists, or a whole session."""
+    if not (times := [row.line.time for row in rows if row.line.time is not None]):
+        return ""
+    first, last = min(times), max(times)
+    sides = {
+        f"before {clock_text(first)}": [entry for entry in missing if (entry.time or first) < first],
+        f"after {clock_text(last)}": [entry for entry in missing if (entry.time or last) > last],
+    }
+    for side, lost in sides.items():
+        sessions = {entry.session.id: len(entry.session.bookings) for entry in lost if entry.session}
+        if len(lost) > 2 and (len(sessions) > 1 or len(lost) == sum(sessions.values())):
+            return f"all {len(lost):,} patients {side}"
     return ""

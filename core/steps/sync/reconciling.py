@@ -3,14 +3,14 @@
 It decides where each patient stands. `housing` then finds sessions for those who arrive.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from core.progress import checkpoint
 from core.steps.shape import Entry, entries_of
 from core.steps.sync.days import Coverage
-from core.steps.sync.matching import Matcher, People, places_of
+from core.steps.sync.matching import Matcher, People, are_strangers, places_of
 from core.steps.sync.missing import ask_if_filtered
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import without_people
@@ -45,9 +45,7 @@ class Reconciliation:
         self.lengthened: set[str] = set()  # the ids of those who stay, and now take longer
         self._staying: dict[Entry, Line] = {}
         self._leaving: list[Entry] = []
-        self._noted: dict[
-            str, Line
-        ] = {}  # lines that stay as they are here, with what the export says of them
+        self._noted: dict[str, Line] = {}  # those who stay as they are here, with what the export says
         self._settled: set[str] = set()  # the ids of cancellations that the booking system has
         self._cancelled = self._cancelled_here()
         self._entries = [*self._booked_and_waiting(), *self._cancelled]
@@ -68,12 +66,16 @@ class Reconciliation:
         diary, span, rows = self._workspace.diary, self.coverage.span, self.listing.patients
         if span is None:
             return
-        ids = {row.line.id for row in rows}
+        ids, references = {row.line.id for row in rows}, _references(rows)
         with_places = {(row.date, row.clinician) for row in rows if not row.line.is_booking}
 
         def is_in_reach(line: Line) -> bool:
-            return line.id in ids or any(
-                place and place.date in span for place in (line.on_record, line.sent_to, *line.earlier)
+            return (
+                line.id in ids
+                or line.reference in references
+                or any(
+                    place and place.date in span for place in (line.on_record, line.sent_to, *line.earlier)
+                )
             )
 
         for date in sorted(self.coverage.dates | {session.date for session in diary.sessions}):
@@ -155,7 +157,13 @@ class Reconciliation:
         if new.kept or (new.patient_id and not line.patient_id):
             kept = {cell.heading: cell for cell in (*line.kept, *new.kept)}
             line = replace(line, patient_id=line.patient_id or new.patient_id, kept=tuple(kept.values()))
+        if is_theirs and self.listing.has_bare_ids and new.patient_id not in ("", line.patient_id):
+            line = replace(line, patient_id=new.patient_id)
+        if new.reference not in ("", line.reference):
+            line = replace(line, reference=new.reference)
         if is_theirs and new.name and new.name != line.name and name_key(new.name) != name_key(line.name):
+            if new.patient_id and are_strangers(line, new):
+                self.notes.append(f"ID {new.patient_id} was {line.name}, and is now {new.name}.")
             line = replace(line, name=new.name)
         if self.listing.has_types and new.type and new.type != line.type:
             return replace(line, type=new.type, minutes=new.minutes, sd=new.sd, slot=new.slot)
@@ -321,6 +329,12 @@ class Reconciliation:
                 kept.sort(key=lambda line: line.time or 0)
             if tuple(kept) != sessions[key].lines:
                 yield replace(sessions[key], lines=tuple(kept))
+
+
+def _references(rows: Sequence[Listed]) -> set[str]:
+    """Only if each is one row's."""
+    references = [row.line.reference for row in rows if row.line.reference]
+    return set(references) if len(set(references)) == len(references) else set()
 
 
 def _is_changed_here(entry: Entry) -> bool:

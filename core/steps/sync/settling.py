@@ -11,6 +11,7 @@ from core.steps.sync.housing import housed
 from core.steps.sync.reconciling import Reconciliation
 from core.steps.sync.sites import at_their_sites
 from core.workspace.diary import Diary
+from core.workspace.identity import name_key
 from core.workspace.lines import TIME_TAKEN, Line, Unplaced, Whereabouts
 from core.workspace.listed import Listed
 from core.workspace.sessions import DatedSession
@@ -86,7 +87,7 @@ class Settling:
                 lost.add(line.id)
                 self._turned_out.append(Unplaced(line, session.date, session.clinician, TIME_TAKEN))
                 use = (
-                    f"has given that time to {rival.booking.shown_name}"
+                    f"has given that time to {_told_from(line, rival.booking)}"
                     if rival.booking
                     else "has blocked that time"
                 )
@@ -105,6 +106,12 @@ class Settling:
         if stretch.booking:
             return stretch.booking.id in self._fresh
         return not before or all(block.hours != stretch.hours for block in before.blocked)
+
+
+def _told_from(ours: Line, theirs: Line) -> str:
+    if name_key(ours.name) != name_key(theirs.name) or not (ours.patient_id and theirs.patient_id):
+        return theirs.shown_name
+    return f"someone of that name with the ID {theirs.patient_id}, not {ours.patient_id}"
 
 
 def _is_unconfirmed(line: Line, session: DatedSession) -> bool:

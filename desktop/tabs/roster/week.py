@@ -9,7 +9,6 @@ from core.roster.week import Totals, totals
 from core.steps.shape import clashes, solve_week
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
-from desktop.plots.legend import Entry, Legend
 from desktop.printing import exporting
 from desktop.tabs.roster.block import Block
 from desktop.tabs.roster.calendar import KEYS, Calendar
@@ -22,6 +21,7 @@ from desktop.widgets.formats import CHANCE, DATE, TENTHS, WHOLE, Format
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
+from desktop.widgets.legend import Entry, Legend
 from desktop.widgets.page import Page
 
 _KINDS = ("Usually on time", "accent"), ("Usually runs over", "wait"), ("Needs attention", "error")

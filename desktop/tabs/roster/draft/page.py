@@ -13,7 +13,6 @@ from core.steps.shape import solve_week
 from core.steps.size import days_to_an_appointment
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
-from desktop.plots.legend import Entry, Legend
 from desktop.printing import exporting
 from desktop.tabs.roster.desk import Desk
 from desktop.tabs.roster.draft.calendar import COLOURS, DraftCalendar
@@ -24,6 +23,7 @@ from desktop.widgets.formats import CHANCE, TENTHS, WHOLE
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
+from desktop.widgets.legend import Entry, Legend
 from desktop.widgets.page import Page
 
 _MOST_PROBLEMS = 3  # above the calendar; the rest are listed below it

@@ -188,7 +188,9 @@ def test_a_status_that_only_speaks_of_cancelling_cancels_nobody():
             listing(table("Status", f"Booked|{doubtful}"))
 
 
-@pytest.mark.parametrize("name", ["Canceled: Omar Tarn", "Omar Tarn (cancelled)", "Omar Tarn - CANCELLED"])
+@pytest.mark.parametrize(
+    "name", ["Canceled: Omar Tarn", "Omar Tarn (cancelled)", "Omar Tarn - CANCELLED", "Omar Tarn CANX"]
+)
 def test_a_cancellation_written_into_the_name(name):
     listed = listing(table("Type", "Review").replace("Omar Tarn", name))
     assert len(listed.patients) == 5 and [row.line.time for row in listed.cancelled] == [555]
@@ -228,3 +230,49 @@ def test_a_row_for_all_clinicians_is_everyones_blocked_time():
         table("Clinician", "Dr Ash|All|Dr Yew|Dr Ash|Dr Yew|Dr Ash").replace("Omar Tarn", "Fire drill")
     )
     assert [(row.clinician, row.line.time) for row in listed.blocked] == [("", 555)]
+
+
+@pytest.mark.parametrize(
+    ("headings", "values"),
+    [
+        ("Void", "|Y||||"),
+        ("Removed", "no|yes|no|no|no|no"),
+        ("cancelled_at,deleted_at", ",|,2027-02-10 03:11|,|,|,|,"),
+    ],
+)
+def test_a_deleted_booking_is_no_patient(headings, values):
+    assert names_of(listing(table(headings, values))) == [NAMES[0], *NAMES[2:]]
+
+
+def test_archived_may_mean_deleted():
+    text = table("archived_at", "|2027-02-10||||")
+    with pytest.raises(Ambiguous) as asked:
+        listing(text)
+    assert asked.value.choices == ("archived_at=deleted", "archived_at=")
+    assert len(listing(text, columns={"deleted": "archived_at"}).patients) == 5
+
+
+@pytest.mark.parametrize("name", ["Tim Lunch", "Al", "Jan van Loon"])
+def test_a_name_with_a_visit_type_is_a_patient(name):
+    assert name in names_of(listing(table("Type", "Review").replace("Omar Tarn", name)))
+
+
+@pytest.mark.parametrize(
+    ("text", "is_blocked"),
+    [
+        ("School run", True),
+        ("PRZERWA", True),
+        ("Practice Mtg", True),
+        ("Jan van Loon", False),
+        ("Tarn", False),
+    ],
+)
+def test_a_row_without_the_type_that_patients_have_is_blocked_time_unless_it_is_a_name(text, is_blocked):
+    listed = listing(table("Type", "Review||Review|New|New|Review").replace("Omar Tarn", text))
+    assert [note.reason for note in listed.left_out] == [f"blocked time: {text}"] * is_blocked
+
+
+@pytest.mark.parametrize(("booked_on", "month"), [("15/02/2027", 3), ("02/15/2027", 4)])
+def test_the_date_of_booking_settles_day_or_month_first(booked_on, month):
+    listed = listing(table("Booked on", booked_on).replace(str(on(0)), "04/03/2027"))
+    assert listed.date_question is None and {row.date.month for row in listed.patients} == {month}

@@ -169,3 +169,51 @@ def test_a_sheet_each_names_clinicians_without_titles():
             for k, row in enumerate(("Time,Mon 1 Mar,Tue 2 Mar" + BODY).splitlines()):
                 sheet.write_row(k, 0, row.split(","))
     assert [row.clinician for row in listing(data.getvalue()).patients] == ["Mair"] * 4 + ["Rhys"] * 4
+
+
+@pytest.mark.parametrize("half", ["", "same"], ids=["blank", "merged"])
+def test_rows_between_labelled_hours_divide_them(half):
+    hours = {
+        "12:00": ("Ida Quill,Omar Tarn", ",Bea Lorne"),
+        "1:00": ("Cal Wren,", "Dot Fenn,Eli Marsh"),
+        "2:00": (",", "Gus Pell,"),
+    }
+    listed = diary(
+        *(
+            f"{time if half or not k else ''},{row}"
+            for time, rows in hours.items()
+            for k, row in enumerate(rows)
+        )
+    )
+    assert brief(listed.patients)[:5] == [
+        "Mair 12:00 30 Ida Quill",
+        "Mair 13:00 30 Cal Wren",
+        "Mair 13:30 30 Dot Fenn",
+        "Mair 14:30 30 Gus Pell",
+        "Rhys 12:00 30 Omar Tarn",
+    ]
+    assert len(listed.patients) == 7 and "spaced evenly" in listed.notes[0]
+
+
+def test_phone_numbers_under_the_names_are_no_half_hours():
+    listed = diary(
+        "9:00,Ida Quill,Omar Tarn",
+        ",07700 900101,07700 900102",
+        "10:00,Cal Wren,Bea Lorne",
+        ",07700 900103,",
+        "11:00,Dot Fenn,",
+    )
+    assert [row.slot for row in listed.patients] == [60] * 5
+
+
+def test_struck_through_text_is_mentioned():
+    def notes(look):
+        with xlsxwriter.Workbook(data := io.BytesIO()) as workbook:
+            sheet, style = workbook.add_worksheet("1 March 2027"), workbook.add_format(look)
+            for k, row in enumerate(("Time,Dr Ash,Dr Yew" + BODY).splitlines()):
+                sheet.write_row(k, 0, row.split(","), style if k == 1 else None)
+        return " ".join(listing(data.getvalue()).notes)
+
+    assert "Struck-through" in notes({"font_strikeout": True}) and "Struck-through" not in notes(
+        {"bold": True}
+    )

@@ -47,3 +47,11 @@ def test_a_bad_row_is_named(tmp_path, row, cause):
 def test_declined_leave_is_left_out(tmp_path):
     text = "Staff member,First day,Approved\nDr Ash,2027-03-01,Declined\nDr Ash,2027-03-02,Yes\n"
     assert read(tmp_path, text) == (Leave("Dr Ash", on(1), on(1)),)
+
+
+def test_a_part_of_a_name_is_enough_if_it_is_one_clinicians(tmp_path):
+    (path := tmp_path / "leave.csv").write_text("Who,From\nHelen,2027-03-01\n", encoding="utf-8")
+    table = read_leave(path, ["Helen Marsh", "Raj Patel"])
+    assert table == ((Leave("Helen Marsh", on(0), on(0)),), ("“Helen” was taken for Helen Marsh.",))
+    with pytest.raises(InputError, match="could be Helen Marsh or Helen Tarn"):
+        read_leave(path, ["Helen Marsh", "Helen Tarn"])

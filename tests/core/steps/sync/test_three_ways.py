@@ -270,3 +270,52 @@ def test_a_cancelled_slot_keeps_its_time_beside_a_long_visit():
     desk.bring(IDA, "09:15,Omar Tarn,60", "11:00,Cal Wren")
     desk.cancel("Cal Wren")
     assert [line.time for line in desk.sessions()[0].lines] == [540, 555, 660]
+
+
+def test_an_export_of_only_the_mornings_is_a_question():
+    desk, names = (
+        Desk(),
+        [f"{first} {last}" for first in ("Ida", "Cal", "Bea") for last in ("Quill", "Wren", "Tarn")],
+    )
+    rows = [f"{time},{names.pop()},,,,{on(day)}" for time in ("09:00", "10:00", "14:00") for day in range(3)]
+    desk.bring(*rows)
+    with pytest.raises(Ambiguous, match="all 3 patients after 10:00"):
+        desk.bring(*rows[:6])
+
+
+def numbered(heading, *rows):
+    return "\n".join([f"{heading},Date,Time,Patient,Clinician", *(f"{row},Dr Ash" for row in rows)])
+
+
+def test_a_bare_id_does_not_make_a_stranger_the_same_patient():
+    desk, ida = Desk(weekly()), f"5001,{MONDAY},09:00,Ida Quill"
+    desk.read(numbered("ID", ida, f"5002,{MONDAY},09:15,Omar Tarn"))
+    imported = desk.read(numbered("ID", ida, f"5002,{MONDAY},09:15,Bea Lorne"))
+    assert {(change.kind, change.name) for change in imported.changes} == {
+        ("New", "Bea Lorne"),
+        (GONE, "Omar Tarn"),
+    }
+    desk.move("Bea Lorne", "10:00")
+    imported = desk.read(numbered("ID", ida, f"5009,{MONDAY},10:00,Bea Lorne"))
+    assert not (imported.conflicts or imported.to_enter or desk.waiting) and len(desk.roster()) == 2
+
+
+def test_a_patients_id_with_quite_another_name_is_mentioned():
+    desk = Desk()
+    desk.bring("09:00,Ida Quill,,,,,,P7")
+    assert not desk.bring("09:00,Ida Fenn,,,,,,P7").notes
+    assert desk.bring("09:00,Omar Tarn,,,,,,P7").notes == ("ID P7 was Ida Fenn, and is now Omar Tarn.",)
+
+
+def test_a_namesake_with_another_id_who_has_the_time_is_told_apart():
+    desk = Desk(weekly())
+    desk.book("Cal Wren", "10:00", patient_id="P8")
+    assert "with the ID P9, not P8" in desk.bring(IDA, "10:00,Cal Wren,,,,,,P9").conflicts[0]
+
+
+@pytest.mark.parametrize(("heading", "visits"), [("Appointment ID", 3), ("Booking ID", 4)])
+def test_an_appointments_own_number_shows_a_move_between_exports_of_single_days(heading, visits):
+    desk = Desk(weekly())
+    desk.read(numbered(heading, f"A1,{MONDAY},09:00,Ida Quill", f"A2,{MONDAY},09:15,Omar Tarn"))
+    desk.read(numbered(heading, f"A2,{on(1)},11:00,Omar Tarn", f"A3,{on(1)},11:15,Cal Wren"))
+    assert sum(len(each.bookings) for each in desk.workspace.diary.sessions) == visits and not desk.to_enter
