@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from core.arrays import Ints
-from core.errors import Ambiguous
+from core.errors import Ambiguous, InputError
+from core.files.imports.grid_cells import is_a_person
 from core.files.imports.groups import is_a_part_of_the_day
 from core.files.imports.guess import Guess
 from core.files.imports.profile import Profile, share
@@ -27,6 +28,7 @@ def ask_about_left_overs(guess: Guess) -> None:
     for profile in guess.profiles:
         if profile in used or not (profile.heading and profile.words) or key_of(profile.heading) in ignored:
             continue
+        _refuse_a_second_diary(profile, guess)
         if (
             guess.for_list
             and profile.says("archived")
@@ -38,6 +40,18 @@ def ask_about_left_overs(guess: Guess) -> None:
         if not (profile.is_clock or profile.is_dated) and (roles := _likely_roles(profile, guess)):
             guess.question = _question(profile, roles)
             return
+
+
+def _refuse_a_second_diary(profile: Profile, guess: Guess) -> None:
+    """To read only one of a diary's columns, as a list, would lose the other's patients."""
+    names = guess.roles.get("name")
+    if not (guess.for_list and names and names.says(UNKNOWN)) or "name" in guess.settings.columns:
+        return
+    if (profile.sample.where(is_a_person) & ~names.filled).sum() > 1 and profile.share_of(is_a_person) >= 0.7:
+        raise InputError(
+            f"“{names.heading}” and “{profile.heading}” both hold people, as in a diary, but its times "
+            "cannot be followed. Give each row a later time than the one above."
+        )
 
 
 def _is_on_some(profile: Profile) -> bool:

@@ -7,7 +7,7 @@ import pytest
 import xlsxwriter
 
 from core.clock import clock_text
-from core.errors import Ambiguous
+from core.errors import Ambiguous, InputError
 from tests.core.steps.sync.desk import listing
 
 BODY = "\n9:00,Ida Quill,Omar Tarn\n9:15,,Bea Lorne\n9:30,Cal Wren,Lunch\n"
@@ -217,3 +217,15 @@ def test_struck_through_text_is_mentioned():
     assert "Struck-through" in notes({"font_strikeout": True}) and "Struck-through" not in notes(
         {"bold": True}
     )
+
+
+def test_a_diary_that_cannot_be_followed_is_not_read_as_one_column():
+    rows = (
+        "9:00,Ida Quill,Omar Tarn",
+        "9:00,,Bea Lorne",
+        "9:30,Cal Wren,",
+        "10:00,,Gus Pell",
+        "10:30,Dot Fenn,",
+    )
+    with pytest.raises(InputError, match="“Mair” and “Rhys” both hold people"):
+        diary(*rows)
