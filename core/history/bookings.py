@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.clock import DAY
+from core.history.learn import days_covered
 from core.history.log import VisitLog
 from core.people import likely_slot
 
@@ -55,6 +56,8 @@ def bookings_of(log: VisitLog, slots: Sequence[float | None], means: Sequence[fl
         return []
     latest = np.quantile(log.days[usable & kept], 0.999, method="higher")  # one later is a mistyped date
     usable &= (log.days > latest - 7 * WEEKS_LOOKED_AT) & ((log.days <= latest + 35) | ~kept)
+    if (covered := days_covered(np.unique(log.days[usable & kept]).astype(int))).size > 1:
+        usable &= np.isin(log.days, covered) | (log.days > covered[-1])  # not a lone date far from the rest
     rows = np.flatnonzero(usable)
     rows = rows[np.lexsort((times[rows], log.days[rows], log.clinicians.codes[rows]))]
     usual = np.array(

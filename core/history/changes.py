@@ -13,38 +13,46 @@ import scipy
 from core.arrays import Flags, Floats
 
 _BY_CHANCE, _ENOUGH = 4.0, 6.0
-_BY_CHANCE_LATELY = 2.5  # less, as there are few dates to choose from
+_BY_CHANCE_IF_FEW = 2.5  # less, where there are few dates or places to choose from
+_A_QUIET_SPELL = 5  # dates
 _LEAST_DATES = 2  # in each set
 
 
 def first_after_a_change(dates: Sequence[Collection[Hashable]]) -> int | None:
     """The position of the first date under another template, if any. Each date is its booked places."""
-    booked = _table(dates)
-    splits = np.arange(_LEAST_DATES, len(dates) - _LEAST_DATES + 1)
-    if not splits.size or not booked.size:
-        return None
-    evidence = _evidence(booked.cumsum(axis=0)[splits - 1], booked.sum(axis=0), splits[:, None], len(dates))
-    return int(splits[evidence.argmax()]) if evidence.max() >= _ENOUGH else None
+    return _best_split(dates, _LEAST_DATES, _A_QUIET_SPELL, _BY_CHANCE)
 
 
 def first_with_new_places(dates: Sequence[Collection[Hashable]], earliest: int) -> int | None:
     """The same from position `earliest` on. These dates are still filling, so only new places count."""
-    booked = _table(dates)
-    splits = np.arange(max(earliest, _LEAST_DATES), len(dates) - _LEAST_DATES + 1)
+    return _best_split(dates, max(earliest, _LEAST_DATES), len(dates), _BY_CHANCE_IF_FEW)
+
+
+def _best_split(
+    dates: Sequence[Collection[Hashable]], earliest: int, quiet: int, by_chance: float
+) -> int | None:
+    """A place's absence from no more than the last `quiet` dates says nothing."""
+    booked, splits = _table(dates), np.arange(earliest, len(dates) - _LEAST_DATES + 1)[:, None]
     if not splits.size or not booked.size:
         return None
-    before, total = booked.cumsum(axis=0)[splits - 1], booked.sum(axis=0)
-    only_new = np.where(before == total, -1, before)
-    evidence = _evidence(only_new, total, splits[:, None], len(dates), _BY_CHANCE_LATELY)
-    return int(splits[evidence.argmax()]) if evidence.max() >= _ENOUGH else None
+    before, total = booked.cumsum(axis=0)[splits[:, 0] - 1], booked.sum(axis=0)
+    before = np.where((before == total) & (len(dates) - splits <= quiet), -1, before)
+    evidence = _evidence(before, total, splits, len(dates), by_chance)
+    return int(splits[evidence.argmax(), 0]) if evidence.max() >= _ENOUGH else None
 
 
 def differ(dates: Sequence[Collection[Hashable]], is_in_first: Flags) -> bool:
+    """For a small set, such as one week of the month, a single place must show it: busy days book several."""
     booked, size = _table(dates), int(is_in_first.sum())
     if min(size, len(dates) - size) <= _LEAST_DATES or not booked.size:
         return False
-    in_first = booked[is_in_first].sum(axis=0, keepdims=True)
-    return bool(_evidence(in_first, booked.sum(axis=0), np.array([[size]]), len(dates))[0] >= _ENOUGH)
+    in_first, total = booked[is_in_first].sum(axis=0), booked.sum(axis=0)
+    if 3 * size > len(dates):
+        return bool(
+            _evidence(in_first[None], total, np.array([[size]]), len(dates), _BY_CHANCE)[0] >= _ENOUGH
+        )
+    singly = _evidence(in_first[:, None], total[:, None], np.array([[size]]), len(dates), _BY_CHANCE_IF_FEW)
+    return bool(singly.max() >= _ENOUGH)
 
 
 def _table(dates: Sequence[Collection[Hashable]]) -> Flags:
@@ -56,9 +64,7 @@ def _table(dates: Sequence[Collection[Hashable]]) -> Flags:
     )
 
 
-def _evidence(
-    in_first: np.ndarray, total: np.ndarray, size: np.ndarray, dates: int, most: float = _BY_CHANCE
-) -> Floats:
+def _evidence(in_first: np.ndarray, total: np.ndarray, size: np.ndarray, dates: int, most: float) -> Floats:
     """For each way of parting the dates, a row of `in_first` and of `size`."""
     own_set = np.where(in_first == total, size, np.where(in_first == 0, dates - size, dates))
     surprise = _log_choose(dates, total) - _log_choose(own_set, total)

@@ -24,7 +24,7 @@ _LEAST_ARRIVALS = 10
 _LEAST_DAYS = 12
 _LEAST_GAPS = 3
 _A_COMMON_GAP = 0.4  # of the commonest one's count
-_LONGEST_CLOSURE = 35  # days
+_LONGEST_CLOSURE = 27  # days
 _MOST_CLINICIANS = 100
 
 
@@ -160,7 +160,7 @@ def weekly_demand(log: VisitLog) -> tuple[float, ...] | None:
     rows = (log.attended | log.missed) & np.isfinite(days)
     if log.date_question or not rows.any():
         return None
-    covered = _days_covered(np.unique(days[rows]).astype(int))
+    covered = days_covered(np.unique(days[rows]).astype(int))
     if len(covered) < _LEAST_DAYS:
         return None
     rows &= np.isin(days, covered)
@@ -168,7 +168,7 @@ def weekly_demand(log: VisitLog) -> tuple[float, ...] | None:
     return tuple(np.bincount(log.types.codes[rows], 1 / weeks, len(log.types.names)).tolist())
 
 
-def _days_covered(busy: Ints) -> Ints:
+def days_covered(busy: Ints) -> Ints:
     """A long silence is a gap in the export, and a lone day beyond one is a mistyped date."""
     if len(busy) < 2:
         return busy

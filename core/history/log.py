@@ -59,6 +59,11 @@ class VisitLog:
     sites: Labels | None = None
 
     @property
+    def has_no_shows(self) -> bool:
+        """A long log without any was exported without them."""
+        return self.has_status and bool(self.missed.any() or self.attended.sum() < 200)
+
+    @property
     def positive_minutes(self) -> Floats:
         """For taking logarithms: a visit recorded as 0 took some part of a stamp."""
         return np.where(self.minutes == 0, self.stamps.step / 2, self.minutes)

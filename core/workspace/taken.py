@@ -45,13 +45,13 @@ def in_the_way(hours: Hours, taken: Iterable[Taken], clinicians: int = 1) -> lis
 
 
 def without_taken_places(workspace: Workspace, session: DatedSession) -> DatedSession:
-    """The session without the free places whose stored time is taken. A class keeps its free seats."""
+    """The session without the free places whose stored time is taken. A class or a block keeps its own."""
     taken = taken_in(workspace, session)
 
     def is_covered(line: Line) -> bool:
         if line.is_booking or line.time is None:
             return False
-        others = (stretch for stretch in taken if not is_its_class(workspace, line, line.time or 0, stretch))
+        others = not_shared_with(workspace, session, line, line.time, taken)
         return bool(in_the_way(Hours(line.time, line.time + 1), others, session.extras.clinicians))
 
     if not (taken and any(map(is_covered, session.lines))):
@@ -59,7 +59,24 @@ def without_taken_places(workspace: Workspace, session: DatedSession) -> DatedSe
     return replace(session, lines=tuple(line for line in session.lines if not is_covered(line)))
 
 
-def is_its_class(workspace: Workspace, line: Line, time: float, other: Taken) -> bool:
-    """Whether this line, at this time, would be seen together with the other booking."""
-    is_alike = other.booking is not None and (other.booking.type, other.booking.time) == (line.type, time)
-    return is_alike and workspace.is_class(line)
+def not_shared_with(
+    workspace: Workspace, session: DatedSession, line: Line, time: float, taken: Iterable[Taken]
+) -> list[Taken]:
+    """What is taken, less those with whom this line may share this time.
+
+    They are its class, or a block of the template that has a place left.
+    """
+    taken = [stretch for stretch in taken if stretch.booking is not line]
+    alongside = [stretch.booking for stretch in taken if stretch.booking and stretch.booking.time == time]
+    if alongside and not _is_a_block_with_room(workspace, session, [line, *alongside], time):
+        alongside = [other for other in alongside if other.type == line.type and workspace.is_class(line)]
+    return [stretch for stretch in taken if not any(stretch.booking is other for other in alongside)]
+
+
+def _is_a_block_with_room(
+    workspace: Workspace, session: DatedSession, lines: list[Line], time: float
+) -> bool:
+    pattern = workspace.diary.pattern_of(session)
+    places = [place for place in pattern.session.lines if place.time == time] if pattern else []
+    minutes, room = (sum(map(workspace.slot_of, each)) for each in (lines, places))
+    return len(lines) <= len(places) and minutes <= room

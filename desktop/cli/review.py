@@ -58,10 +58,9 @@ def run(options: argparse.Namespace) -> None:
 def _saved(review: Review, layout: Layout, opened: Opened | None) -> tuple[Workspace, list[str]]:
     workspace = set_up_from(opened.workspace if opened else Workspace(), review.records.clinic)
     notes = [opened.note] if opened and opened.note else []
-    if (to_come := layout.dates.days >= today().toordinal()).any():
-        rows = list_of(
-            layout_of(layout.table, layout.settings, for_list=True), workspace.visit_types[0].name, to_come
-        )
+    if (layout.dates.days >= today().toordinal()).any():
+        layout = layout_of(layout.table, layout.settings, for_list=True)
+        rows = list_of(layout, workspace.visit_types[0].name, layout.dates.days >= today().toordinal())
         imported = import_listing(workspace, rows, layout.settings)
         workspace, notes = imported.workspace, [*notes, *imported.notes, *imported.conflicts]
     return workspace if opened else without_unused_defaults(workspace), notes

@@ -137,7 +137,8 @@ class LearnedWeek(Stack):
             tip: str = "",
         ) -> Column:
             def set_value(line: int, value: Any) -> None:
-                self._set_session(line, change(self._sessions[line].item.session, value))
+                before = self._sessions[line].item.session
+                self._set_session(line, week_text.filling_its_hours(before, change(before, value)))
 
             return Column(title, lambda each: get(each.item.session), form, tip, set_value)
 

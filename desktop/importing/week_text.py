@@ -1,11 +1,14 @@
 """A session's breaks and hours, as they are typed over in the preview."""
 
+import math
 import re
+from collections import Counter
 from dataclasses import replace
 
-from core.clinic import Break
+from core.clinic import MOST_PATIENTS, Break
 from core.clock import clock_text, parse_clock
 from core.errors import InputError
+from core.workspace.edits.places import spread_evenly
 from core.workspace.sessions import DatedSession
 
 
@@ -37,6 +40,21 @@ def with_start(session: DatedSession, start: float) -> DatedSession:
         lines=tuple(replace(place, time=(place.time or 0) + shift) for place in session.lines),
         extras=replace(session.extras, breaks=breaks),
     )
+
+
+def filling_its_hours(before: DatedSession, after: DatedSession) -> DatedSession:
+    """An open book's places grow or shrink with its hours, keeping their mix."""
+    share = _open_minutes(after) / max(_open_minutes(before), 1)
+    if share == 1 or all(place.time is not None for place in after.lines):
+        return after
+    count = min(max(math.floor(share * len(after.lines) + 1e-6), 1), MOST_PATIENTS)
+    kept = sorted(place.type for place in after.lines)
+    mix = Counter(kept[int((k + 0.5) * len(kept) / count)] for k in range(count))
+    return replace(after, lines=spread_evenly(mix))
+
+
+def _open_minutes(session: DatedSession) -> float:
+    return session.end - session.start - sum(pause.minutes for pause in session.breaks)
 
 
 def checked(session: DatedSession) -> DatedSession:

@@ -4,8 +4,9 @@ Roles are decided from headings and values, and from all columns together. What 
 wins.
 """
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -44,6 +45,7 @@ _STEPS = (
     guess_unknown_status,
     ask_about_left_overs,
 )
+_REAL_ID = re.compile("[1-9]")
 _CLOCKS = "booked", "booked_end", "arrival", "start", "end"
 
 
@@ -98,7 +100,15 @@ class Layout:
             same = (self._moments[each] for each in self._moments if self.columns.get(each) is column)
             found = next(same, None) or (column and self._read(column))
             self._moments[role] = found or Moments(nothing, nothing)
+            if found and role in ("arrival", "start", "end") and (found.clocks == 0).any():
+                self._moments[role] = self._without_false_midnights(found)
         return self._moments[role]
+
+    def _without_false_midnights(self, stamps: Moments) -> Moments:
+        """Some systems write 00:00 where nothing was stamped."""
+        booked = self._as_written("booked").clocks
+        is_false = (stamps.clocks == 0) & (booked > 3 * 60) & (booked < 20 * 60)
+        return replace(stamps, clocks=np.where(is_false, np.nan, stamps.clocks))
 
     def _read(self, column: Column) -> Moments:
         """One date in any of the file's columns settles day or month first for all."""
@@ -173,8 +183,27 @@ def layout_of(table: Table, settings: ImportSettings, for_list: bool = False) ->
         if role in columns and (filled := filled_down(columns[role], columns.get("booked"))):
             columns[role] = filled
             notes.append(f"A blank under “{filled.heading}” was taken to mean the same as above.")
+    if (repeated := _repeated_rows(table, columns)).any():
+        return layout_of(table.without(repeated, "a copy of an earlier row"), settings, for_list)
     by_offsets = {"start", "end"} <= roles.keys() and are_offsets(roles["start"], roles["end"])
     return Layout(table, settings, columns, tuple(notes), guess.doubt, question or guess.question, by_offsets)
+
+
+def _repeated_rows(table: Table, columns: Mapping[str, Column]) -> Flags:
+    """As when overlapping exports are pasted together. Only rows with a patient's ID and a time can tell."""
+    repeated = np.zeros(len(table), bool)
+    if not {"patient", "booked"} <= columns.keys():
+        return repeated
+    rows = np.flatnonzero(
+        columns["patient"].where(_REAL_ID.search) & columns["booked"].where(bool) & ~table.hidden
+    )
+    groups = np.zeros(len(rows), np.int64)
+    for column in (columns["patient"], *columns.values(), *table.columns):
+        pairs = groups * len(column.texts) + column.codes[rows]
+        _, groups, sizes = np.unique(pairs, return_inverse=True, return_counts=True)
+        rows, groups = rows[sizes[groups] > 1], groups[sizes[groups] > 1]
+    repeated[np.delete(rows, np.unique(groups, return_index=True)[1])] = True
+    return repeated
 
 
 def layout_by_headings(table: Table, settings: ImportSettings, patterns: Mapping[str, str]) -> Layout:

@@ -33,10 +33,7 @@ def kinds_of_rows(layout: Layout, meanings: np.ndarray) -> np.ndarray:
     names = [columns[role] for role in _NAMES if role in columns]
     has_id = ~columns["patient"].where(_is_no_id) if ids_are_the_patients(layout) else np.zeros(rows, bool)
     who = [*names, *filter(None, [columns.get("patient")])]
-    is_nameless = np.all(
-        [column.where(is_nobody) for column in names or who] or [np.ones(rows, bool)], axis=0
-    )
-    is_nameless &= ~has_id
+    is_nameless = np.all([~has_id, *(column.among(~has_id, is_nobody) for column in names or who)], axis=0)
     has_people = any(column.where(bool).any() for column in who)
     took_place = np.isin(meanings, (ATTENDED, MISSED)) & layout.measured
     if has_people:
@@ -50,14 +47,13 @@ def kinds_of_rows(layout: Layout, meanings: np.ndarray) -> np.ndarray:
         by_type = _instead(kind, whole=True)
         is_its_word_for_a_visit = ((by_type != "") & ~is_nameless).mean() > 0.5  # as “Meeting” may be
         _mark(kinds, by_type, ~has_id & (is_nameless | (not is_its_word_for_a_visit)))
-    for column in _remarks(layout):
+    for column in _remarks(layout) if is_nameless.any() else ():
         _mark(kinds, _instead(column), is_nameless & has_people)
     for column in names:
-        others = np.all(
-            [np.ones(rows, bool), *(_is_no_name(each) for each in names if each is not column)], axis=0
-        )
-        _mark(kinds, _instead(column), ~has_id & others & ~_has_such_a_surname(column, kind))
-    if name := columns.get("name"):
+        if column.among(~has_id, instead_of_a_patient).any():
+            others = np.all([~has_id, *(_is_no_name(each) for each in names if each is not column)], axis=0)
+            _mark(kinds, _instead(column), others & ~_has_such_a_surname(column, kind))
+    if (name := columns.get("name")) and not has_id[kinds == ""].all():
         kinds[(kinds == "") & _are_reminders(layout, name, kinds == "")] = BLOCKED
     if (clinician := columns.get("clinician")) and not (is_shared := clinician.where(is_everyone)).all():
         kinds[is_shared & ~has_id & (kinds != LEAVE)] = BLOCKED
@@ -118,6 +114,8 @@ def _is_no_name(column: Column) -> Flags:
 
 
 def _is_no_id(text: str) -> bool:
+    if text[-1:].isdecimal() and " " not in text:  # as nearly all are, and there may be a million
+        return not text.strip("0-–?")
     return not text.strip("0-–?") or is_nobody(text) or bool(instead_of_a_patient(text))
 
 

@@ -51,6 +51,12 @@ class Column:
     def where(self, test: Callable[[str], object]) -> Flags:
         return self.spread(np.fromiter(map(bool, map(test, self.texts)), bool, len(self.texts)))
 
+    def among(self, rows: Flags, test: Callable[[str], object]) -> Flags:
+        """As `where`, but false outside these rows, whose texts are not tested."""
+        found = np.zeros(len(rows), bool)
+        found[rows] = self.only(rows).where(test)
+        return found
+
     def only(self, rows: Flags) -> "Column":
         used, codes = np.unique(self.codes[rows], return_inverse=True)
         return Column(self.heading, [self.texts[code] for code in used.tolist()], codes.astype(np.int32))

@@ -47,16 +47,20 @@ def all_clean(cells: list[Any]) -> list[str]:
     return texts
 
 
+_WORD = re.compile(r"[^\W_]+")
+
+
 def words_of(text: str) -> str:
     """Lower-case words without accents or punctuation: `No-show_Rate` and `noShowRate` read alike."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", plain))
+    return key_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
 
 
 def key_of(text: str) -> str:
     """What all spellings of one heading or status word share, whatever their letter case."""
-    return words_of(text.lower())
+    plain = text.casefold()
+    if not plain.isascii():
+        plain = "".join(c for c in unicodedata.normalize("NFKD", plain) if not unicodedata.combining(c))
+    return " ".join(_WORD.findall(plain))
 
 
 def role_by_pattern(text: str, patterns: Mapping[str, str]) -> str | None:

@@ -5,7 +5,7 @@ from collections import Counter
 
 from core.workspace.lines import Line
 from core.workspace.sessions import DatedSession
-from core.workspace.taken import Taken, hours_of, in_the_way, taken_in
+from core.workspace.taken import Taken, hours_of, in_the_way, not_shared_with, taken_in
 from core.workspace.workspace import Workspace
 
 
@@ -44,7 +44,8 @@ class Room:
         if not self._taken:
             return []
         hours = hours_of(self._workspace, self._booking, time)
-        return in_the_way(hours, self._taken, self._session.extras.clinicians)
+        others = not_shared_with(self._workspace, self._session, self._booking, time, self._taken)
+        return in_the_way(hours, others, self._session.extras.clinicians)
 
 
 def classes_with_a_seat(workspace: Workspace, session: DatedSession, booking: Line) -> list[float]:

@@ -23,6 +23,7 @@ from core.roster.absence import (
     Leave,
     hours_left,
 )
+from core.steps.learn.rhythm import week_of
 from core.steps.learn.series import Series, Weeks
 
 _WOULD_HAVE = 4.0  # bookings that an empty stretch would have had, from which it is unlikely to be chance
@@ -30,7 +31,7 @@ _LOOKED_AHEAD = 366  # days
 
 
 class _Due(NamedTuple):
-    """A session to come. `expected` is about how many rows it would have, if it runs."""
+    """A session to come. `rows` are not cancelled. `expected` is about how many it would have, if it runs."""
 
     day: int
     series: Series
@@ -65,18 +66,26 @@ def _coming(weeks: Weeks) -> Iterator[_Due]:
     for series in going_on:
         others = [other for other in going_on if other.clinician != series.clinician]
         for day in series.due(max(now, min(days)), min(max(days), now + _LOOKED_AHEAD)):
+            least, most = _usual_by_now(series, day - exported, weeks.last_held)
+            rows = series.by_date.get(day, [])
+            live = sum(booking.took_its_time for booking in rows)
             expected = max(
-                _usual_by_now(series, day - exported, weeks.last_held),
-                _by_its_neighbours(series, others, day),
+                least, min(_by_its_neighbours(series, others, day), most), 0 if live else len(rows)
             )
-            yield _Due(day, series, len(series.by_date.get(day, ())), expected)
+            yield _Due(day, series, live, expected)
 
 
-def _usual_by_now(series: Series, days_to_go: float, last_held: int) -> float:
-    """The bookings that this session has had so many days ahead, in all but its quietest weeks."""
+def _usual_by_now(series: Series, days_to_go: float, last_held: int) -> tuple[float, float]:
+    """The bookings that this session has had so many days ahead: in all but its quietest weeks, and at most.
+
+    The most is known only for one that is booked at short notice, such as a duty doctor's.
+    """
     past = [(day, rows) for day, rows in series.by_date.items() if day <= last_held][-26:]
+    if len(past) <= 3 or not any(booking.asked > 0 for _, rows in past for booking in rows):
+        return 0.0, math.inf
     counts = [sum(booking.asked <= day - days_to_go for booking in rows) for day, rows in past]
-    return float(np.quantile(counts, 0.1, method="lower")) if len(counts) > 3 else 0.0
+    is_booked_ahead = max(series.by_date) > last_held + 7
+    return float(np.quantile(counts, 0.1, method="lower")), math.inf if is_booked_ahead else max(counts)
 
 
 def _by_its_neighbours(series: Series, others: list[Series], day: int) -> float:
@@ -109,11 +118,11 @@ def _closed_days(due: list[_Due]) -> set[int]:
     by_day: dict[int, list[_Due]] = defaultdict(list)
     for session in due:
         by_day[session.day].append(session)
-    at_work = {(session.series.clinician, (session.day - 1) // 7) for session in due if session.rows}
-    everyone = {session.series.clinician for session in due}
+    at_work = {(session.series.clinician, week_of(session.day)) for session in due if session.rows}
+    everyone = {session.series.clinician for session in due if session.rows or session.expected >= 1}
 
     def is_closed(sessions: list[_Due]) -> bool:
-        who, week = {session.series.clinician for session in sessions}, (sessions[0].day - 1) // 7
+        who, week = {session.series.clinician for session in sessions} & everyone, week_of(sessions[0].day)
         is_common = len(who) > 1 and (who == everyone or all((each, week) in at_work for each in who))
         return (
             is_common
@@ -131,7 +140,7 @@ def _away(name: str, sessions: list[_Due]) -> Iterator[Leave]:
         while (
             run
             and not run[-1].expected
-            and (run[-1].day - 1) // 7 not in {(each.day - 1) // 7 for each in run if each.expected >= 1}
+            and week_of(run[-1].day) not in {week_of(each.day) for each in run if each.expected >= 1}
         ):
             run.pop()  # the book has not reached these yet
         if not is_empty or sum(session.expected for session in run) < _WOULD_HAVE:

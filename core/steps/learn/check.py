@@ -85,6 +85,8 @@ def _reasons(records: Records, is_worse: bool) -> Iterator[str]:
         yield "Nobody is seen before their time, while in the model a free clinician sees early patients."
     if is_worse and records.lessons.punctuality is None:
         yield "The log has no arrival times, so a patient who came late counts as having waited."
+    if len(log.types.names) == 1 and len(np.unique(log.slots[log.slots > 0])) > 1:
+        yield "The log has no visit types, so the model takes long slots and short ones for the same visit."
     starts = np.array([session.late_start for session in held if math.isfinite(session.late_start)])
     if is_worse and starts.size > 10 and starts.std() > max(10, starts.mean()):
         yield f"Late starts vary a lot, up to {starts.max():.0f} min, and the model uses their average."

@@ -101,7 +101,8 @@ class Records:
             region,
             tuple(leave),
             (
-                *notes.changes(weeks, self.late_starts),
+                *notes.changes(weeks, self.late_starts, self.names),
+                *notes.holes(weeks, self.bookings),
                 *notes.leavers(stopped, weeks, leave, self.names),
                 *notes.extras(self.held if self.has_booked_times else ()),
                 *self._doubts(),
@@ -175,7 +176,9 @@ class Records:
             "late starts": self.late_starts.overall is None,
             "the time between patients": self.turnaround is None,
             "punctuality": self.lessons.punctuality is None,
-            "no-shows": not log.has_status,
+            "no-shows (their places count as empty)": not log.has_no_shows
+            and not np.isnan(log.minutes).all(),
+            "no-shows": not log.has_no_shows and np.isnan(log.minutes).all(),
             "cancellations": habits.cancellations(self.bookings, self.weeks.last_held) is None,
         }
         yield from notes.doubts(log, self.lessons, [what for what, is_so in lacking.items() if is_so])

@@ -94,7 +94,7 @@ def weeks_away(weeks: Weeks) -> float | None:
     for series in weeks.series:
         first, last = min(series.by_date), weeks.last_held if series.goes_on else max(series.by_date)
         first = weeks.first_held if first - weeks.first_held <= 28 and not series.took_over else first
-        dates = series.due(first, min(last, weeks.last_held))
+        dates = set(series.due(first, min(last, weeks.last_held))) - weeks.gaps
         due += len(dates)
         missed += sum(not any(each.took_its_time for each in series.by_date.get(day, ())) for day in dates)
     return round(missed / due, 3) if due and weeks.last_held - weeks.first_held >= 28 else None

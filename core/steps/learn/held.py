@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.history.bookings import KEPT
+from core.history.bookings import KEPT, OPEN
 from core.history.log import VisitLog
 from core.steps.learn.series import Series, Weeks
 
@@ -86,7 +86,7 @@ class Held:
     @cached_property
     def use(self) -> Use:
         shape = self.series.shape
-        kept = [booking for booking in self.series.by_date[self.day] if booking.state == KEPT]
+        kept = [booking for booking in self.series.by_date[self.day] if booking.state in (KEPT, OPEN)]
         if shape.is_open:
             free = max(
                 1 - sum(booking.slot for booking in kept) / sum(place.slot for place in shape.places), 0

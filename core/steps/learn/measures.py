@@ -61,7 +61,8 @@ class Happened:
     waits: Floats
     weeks: float
     has_booked_times: bool
-    kind: int | None = None
+    kind: int | None
+    gaps: set[int]  # dates that the export leaves out
 
     @cached_property
     def _listed(self) -> tuple[Ints, Ints]:
@@ -110,7 +111,7 @@ class Happened:
 
     @property
     def no_shows(self) -> Measure | None:
-        if not self.sessions or not (log := self.sessions[0].log).has_status:
+        if not self.sessions or not (log := self.sessions[0].log).has_no_shows:
             return None
         return self.by_booking(log.missed.astype(float))
 
@@ -138,6 +139,8 @@ class Happened:
             return None
         came = self.sessions[0].log.attended[self.rows]
         weekly = np.bincount(self._weeks_of_rows - self._weeks_of_rows.min(), came).astype(float)
+        weeks = self._weeks_of_rows.min() + np.arange(len(weekly))
+        weekly = weekly[~np.isin(7 * weeks + 4, list(self.gaps))]  # by their Thursdays
         margin = (average(weekly, np.arange(len(weekly))) or Measure(0)).margin
         return Measure(float(came.sum()) / self.weeks, margin)
 

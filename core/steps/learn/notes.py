@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from core.clock import date_text
+from core.clock import DAY_NAMES, clock_text, date_text
+from core.history.bookings import OPEN, Booking
 from core.history.learn import Lessons
 from core.history.log import VisitLog
 from core.roster.absence import LIKELY_LEAVE, Leave
@@ -28,23 +29,52 @@ def _listed(items: Iterable[str], joiner: str = "and") -> str:
     return f"{', '.join(rest)} {joiner} {last}" if rest else last
 
 
-def _people(names: Iterable[str]) -> str:
-    named = [name or "the clinician" for name in dict.fromkeys(names)]
+def _first_few(items: Iterable[str]) -> str:
+    named = list(dict.fromkeys(items))
     others = len(named) - _MOST_NAMED
     return _listed([*named[:_MOST_NAMED], f"{others} others"] if others > 1 else named)
+
+
+def _people(names: Iterable[str]) -> str:
+    return _first_few(name or "the clinician" for name in names)
 
 
 def _sessions(count: int) -> str:
     return "1 session" if count == 1 else f"{count} sessions"
 
 
-def changes(weeks: Weeks, late_starts: LateStarts) -> Iterator[str]:
+def _has_changed(series: Series, weeks: Weeks) -> bool:
+    """Another session of its weekday may be all that did."""
+    first = min(series.by_date)
+    former = [
+        other
+        for other in weeks.series
+        if (other.clinician, other.anchor.weekday()) == (series.clinician, series.anchor.weekday())
+        and max(other.by_date) < first
+        and other.shape.start < series.shape.end
+        and series.shape.start < other.shape.end
+    ]
+    return not former or max(former, key=lambda other: max(other.by_date)).shape != series.shape
+
+
+def _named(series: Series, names: list[str]) -> str:
+    when = f"{DAY_NAMES[series.anchor.weekday()][:3]} {clock_text(series.shape.start)}"
+    return f"{names[series.clinician]} {when} from {_on(min(series.by_date))[4:]}".strip()
+
+
+def changes(weeks: Weeks, late_starts: LateStarts, names: list[str]) -> Iterator[str]:
     going_on = [series for series in weeks.series if series.goes_on]
-    if changed := [series for series in going_on if series.took_over]:
-        when = _on(min(min(series.by_date) for series in changed))
+    if changed := [series for series in going_on if series.took_over and _has_changed(series, weeks)]:
+        which = _first_few(_named(series, names) for series in changed)
         is_early = any(sum(day <= weeks.last_held for day in each.by_date) < _FEW_DATES for each in changed)
         doubt = ", but few of their dates have passed, so some may be missing" * is_early
-        yield f"The places of {_sessions(len(changed))} changed, from {when} on. The latest are used{doubt}."
+        yield f"The places of {_sessions(len(changed))} changed: {which}. The latest are used{doubt}."
+    if weeks.perhaps_cut:
+        which = _first_few(
+            f"{names[clinician]} {_on(cut.since)[:3]} {clock_text(cut.start)}-{clock_text(cut.end)}".strip()
+            for clinician, cut in weeks.perhaps_cut
+        )
+        yield f"Not booked lately, though they used to be: {which}. If those times have gone, take them out."
     if to_change := [series.changes_on for series in going_on if series.changes_on]:
         yield (
             f"From {_on(min(to_change))}, the bookings of {_sessions(len(to_change))} are at other times. "
@@ -73,6 +103,16 @@ def leavers(
         if spell.note == LIKELY_LEAVE and last < spell.first.toordinal() and is_long:
             who = spell.clinician or "The clinician"
             yield f"{who} has no bookings after {_on(last)}. If they are leaving, untick their sessions."
+
+
+def holes(weeks: Weeks, bookings: Sequence[Booking]) -> Iterator[str]:
+    if weeks.gaps:
+        yield (
+            f"The log has no visits for {len(weeks.gaps)} days from {_on(min(weeks.gaps))}. "
+            "Weekly figures leave them out."
+        )
+    if unclosed := sum(booking.state == OPEN and booking.day < weeks.last_held for booking in bookings):
+        yield f"Past bookings without an outcome count as neither seen nor missed: {unclosed:,}."
 
 
 def extras(held: Sequence[Held]) -> Iterator[str]:

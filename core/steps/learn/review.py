@@ -93,11 +93,14 @@ class Review:
     def _among(self, held: Sequence[Held], clinician: int | None, kind: int | None) -> Happened:
         first, last = held[0].day, held[-1].day
         weekdays = {session.day % 7 for session in held}
-        weeks = sum(day % 7 in weekdays for day in range(first, last + 1)) / len(weekdays)
+        days = set(range(first, last + 1)) - self.records.weeks.gaps
+        weeks = sum(day % 7 in weekdays for day in days) / len(weekdays) or 1
         sessions = [session for session in held if clinician in (None, session.series.clinician)]
         if kind is not None:
             sessions = [session for session in sessions if kind in self._types_of[session.series]]
-        return Happened(sessions, self.waits, weeks, self.records.has_booked_times, kind)
+        return Happened(
+            sessions, self.waits, weeks, self.records.has_booked_times, kind, self.records.weeks.gaps
+        )
 
     @cached_property
     def _types_of(self) -> dict:

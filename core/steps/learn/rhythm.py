@@ -9,6 +9,7 @@ from core.roster.repeat import Repeat, places_in_month
 
 _AWAY = 0.15  # how little a missed date tells against a rhythm, if the clinician was away all that week
 _CLEARLY_BETTER = 2.5  # misfits, which several weeks of the month must save over a plainer rhythm
+_LEAST_LATELY, _WELL_OUT = 5, 4  # dates
 _MISSED_TO_END, _WEEKS_TO_LEAVE = 3, 7
 
 _Option = tuple[tuple[Repeat, ...], int]  # and the anchor
@@ -32,6 +33,7 @@ class Attendance:
     """The `weeks` in which one clinician had any booking. Colleagues are well booked until `booked_until`."""
 
     weeks: set[int]
+    gaps: set[int]
     first_held: int
     last_held: int
     booked_until: int
@@ -49,22 +51,42 @@ class Attendance:
         several = self._weeks_of_the_month(days), days[-1]
         if self._misfit(several, days) + _CLEARLY_BETTER <= self._misfit(best, days):
             best = several
+        if newer := self._lately(options, best, days):
+            return newer
         return best[0] if self._misfit(best, days) < 0.6 * len(days) else ()
+
+    def _lately(self, options: Sequence[_Option], usual: _Option, days: Sequence[int]) -> tuple[Repeat, ...]:
+        """Another rhythm that the latest dates keep, where the usual one would be well out."""
+
+        def errors(option: _Option, dates: Sequence[int]) -> int:
+            own = {day for repeat in option[0] for day in due(repeat, option[1], dates[0], dates[-1])}
+            return len((own ^ set(dates)) - self.gaps)
+
+        for count in range(_LEAST_LATELY, min(len(days), 4 * _LEAST_LATELY) + 1):
+            latest = days[-count:]
+            if (out := errors(usual, latest)) >= _WELL_OUT:
+                best = min(options, key=lambda option: errors(option, latest))
+                if out - 2 * errors(best, latest) >= _WELL_OUT:
+                    return best[0]
+        return ()
 
     def _weeks_of_the_month(self, days: Sequence[int]) -> tuple[Repeat, ...]:
         """Such as the first and third Thursday, or all but the second."""
         last, held = self._last_judged(days), set(days)
-        repeats = []
+        repeats: list[Repeat] = []
         for repeat in (Repeat(nth=nth) for nth in range(1, 6)):
             dates = [day for day in due(repeat, days[-1], days[0], days[-1]) if day <= last or day in held]
-            if sum(1 if day in held else -self._weight(day) for day in dates) > 0.25 * len(dates):
+            is_untried = not dates and len(repeats) > 2  # a short log may have no fifth week
+            if is_untried or sum(1 if day in held else -self._weight(day) for day in dates) > 0.25 * len(
+                dates
+            ):
                 repeats.append(repeat)
         return tuple(repeats)
 
     def _misfit(self, option: _Option, days: Sequence[int]) -> float:
         (repeats, anchor), last, held = option, self._last_judged(days), set(days)
         dates = {day for repeat in repeats for day in due(repeat, anchor, days[0], days[-1])}
-        missed = [day for day in dates - held if day <= last]
+        missed = [day for day in dates - held - self.gaps if day <= last]
         if 2 * len(missed) > sum(day <= last for day in dates):
             return math.inf
         return len(held - dates) + sum(map(self._weight, missed))

@@ -2,9 +2,9 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby
 from operator import attrgetter
 
@@ -14,11 +14,14 @@ from core.history.alike import completed, models_among
 from core.history.bookings import KEPT, OPEN, Booking
 from core.history.changes import differ, first_after_a_change, first_with_new_places
 from core.history.day_parts import Part, parts_of_the_day
+from core.history.learn import days_covered
+from core.history.shorter import BookedTime, Unbooked
 from core.history.templates import Shape, keys_by_date, shape_of
 from core.progress import checkpoint
-from core.roster.repeat import Repeat
+from core.roster.repeat import Repeat, places_in_month
 from core.steps.learn.rhythm import Attendance, due, week_of
 
+_RECENT = 5  # dates, which say in which weeks a session runs now
 _LATELY = 3  # dates held: a change since then may show only together with the bookings to come
 
 
@@ -52,7 +55,8 @@ class Series:
 
     def _fit(self, day: int) -> int:
         weeks = self.repeat.weeks if self.repeat else 1
-        return 0 if weeks == 1 else sum((other - day) % (7 * weeks) == 0 for other in self.by_date)
+        recent = list(self.by_date)[-_RECENT:]
+        return 0 if weeks == 1 else sum((other - day) % (7 * weeks) == 0 for other in recent)
 
     def due(self, first: int, last: int) -> list[int]:
         """Its dates from `first` to `last`, as ordinals."""
@@ -70,12 +74,17 @@ class _Era:
 
 
 class Weeks:
-    """All the series of a log. `last_held` is the last date on which anyone came or failed to."""
+    """All the series of a log. `last_held` is the last date on which anyone came or failed to.
+
+    `gaps` are the dates that the export leaves out.
+    """
 
     def __init__(self, bookings: Sequence[Booking], has_booked_times: bool) -> None:
         self._has_booked_times = has_booked_times
         held = [booking.day for booking in bookings if booking.state == KEPT]
         self.first_held, self.last_held = min(held, default=0), max(held, default=0)
+        covered = set(days_covered(np.unique(np.array(held, int))).tolist())
+        self.gaps = set(range(self.first_held, self.last_held)) - covered
         coming = sorted(booking.day for booking in bookings if booking.state == OPEN)
         self.booked_until = max(coming[len(coming) * 3 // 4] if coming else 0, self.last_held)
         self._at_work: dict[int, set[int]] = defaultdict(set)
@@ -83,18 +92,26 @@ class Weeks:
         for booking in bookings:
             self._at_work[booking.clinician].add(week_of(booking.day))
             days[booking.clinician, booking.day % 7, booking.site].append(booking)
+        self.perhaps_cut: list[tuple[int, Unbooked]] = []  # with the clinician
         eras = [era for own in days.values() for era in self._eras(own)]
         models = models_among(part.shape for era in eras for part in era.parts)
         self.series = [
             series
             for era in eras
-            for part in completed(era.parts, models, self.last_held)
+            for part in _each_shape_once(completed(era.parts, models, self.last_held))
             for series in self._series_of(part, era)
         ]
 
     def _eras(self, bookings: list[Booking]) -> Iterator[_Era]:
         checkpoint()
         *older, latest = self._between_changes(bookings)
+        cut = BookedTime(latest, self.last_held).unbooked_lately() if self._has_booked_times else None
+        is_as_before = cut and older and not any(cut.start <= each.time < cut.end for each in older[-1])
+        if cut and (cut.is_sure or is_as_before):
+            before, latest = _parted(latest, cut.since)
+            older.append(before)
+        elif cut:
+            self.perhaps_cut.append((latest[0].clinician, cut))
         dates, later = keys_by_date(latest), list[Booking]()
         past = sum(day <= self.last_held for day in dates)
         if self._has_booked_times and (change := first_with_new_places(list(dates.values()), past - _LATELY)):
@@ -119,16 +136,23 @@ class Weeks:
             yield from self._between_changes(side)
 
     def _by_week(self, part: Part) -> list[Part]:
-        """Two series, if odd and even weeks have different places."""
+        """Two series, if odd and even weeks have different places, or one week of the month has its own."""
         past = self._past(part.bookings)
-        if not differ(list(past.values()), np.array([week_of(day) % 2 == 0 for day in past], bool)):
-            return [part]
-        sides = ([booking for booking in part.bookings if week_of(booking.day) % 2 == odd] for odd in (0, 1))
-        return [Part(side, self._shape_of(side)) for side in sides]
+        hours, dates = BookedTime(part.bookings, self.last_held), list(past.values())
+        for is_one in _KINDS_OF_WEEK if self._has_booked_times else ():
+            if differ(dates, np.array(list(map(is_one, past)), bool)) or (
+                is_one is _is_even
+                and hours.differs_on(np.array(list(map(is_one, hours.days.tolist())), bool))
+            ):
+                sides = (
+                    [each for each in part.bookings if is_one(each.day) == side] for side in (True, False)
+                )
+                return [Part(side, self._shape_of(side)) for side in sides]
+        return [part]
 
     def _series_of(self, part: Part, era: _Era) -> Iterator[Series]:
         shape, at_work = part.shape, self._at_work[part.bookings[0].clinician]
-        attendance = Attendance(at_work, self.first_held, self.last_held, self.booked_until)
+        attendance = Attendance(at_work, self.gaps, self.first_held, self.last_held, self.booked_until)
         earlier, later = (
             [booking for booking in others if shape.start <= booking.time < shape.end]
             for others in (era.earlier, era.later)
@@ -151,6 +175,25 @@ class Weeks:
                 took_over=bool(era.earlier),
                 changes_on=later[0].day if later else None,
             )
+
+
+def _each_shape_once(parts: list[Part]) -> list[Part]:
+    """Weeks that only seemed to differ are one series again."""
+    alike: dict[Shape, list[Booking]] = defaultdict(list)
+    for part in parts:
+        alike[part.shape] += part.bookings
+    return [Part(sorted(own, key=attrgetter("day", "time")), shape) for shape, own in alike.items()]
+
+
+def _is_even(day: int) -> bool:
+    return week_of(day) % 2 == 0
+
+
+def _is_nth(nth: int, day: int) -> bool:
+    return nth in places_in_month(datetime.date.fromordinal(day))
+
+
+_KINDS_OF_WEEK: list[Callable[[int], bool]] = [_is_even, *(partial(_is_nth, nth) for nth in range(1, 5))]
 
 
 def _parted(bookings: list[Booking], day: int) -> tuple[list[Booking], list[Booking]]:

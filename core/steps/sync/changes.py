@@ -16,7 +16,7 @@ from core.workspace.identity import is_same_person
 from core.workspace.lines import Line, PassedOn, Unplaced, Whereabouts
 from core.workspace.listed import Listed
 from core.workspace.sessions import DatedSession
-from core.workspace.taken import hours_of, in_the_way, is_its_class, taken_in
+from core.workspace.taken import hours_of, in_the_way, not_shared_with, taken_in
 from core.workspace.workspace import Workspace
 
 
@@ -131,11 +131,13 @@ def _put_back(workspace: Workspace, booking: Line, where: Whereabouts) -> Worksp
     sessions = [session for session in diary.on(where.date) if session.clinician == where.clinician]
     for session in sessions:
         met = in_the_way(
-            hours_of(workspace, booking, where.time), taken_in(workspace, session), session.extras.clinicians
+            hours_of(workspace, booking, where.time),
+            not_shared_with(workspace, session, booking, where.time, taken_in(workspace, session)),
+            session.extras.clinicians,
         )
         for other in met:
             is_new_there = other.booking is not None and not _is_entered(other.booking, session)
-            if other.booking and is_new_there and not is_its_class(workspace, booking, where.time, other):
+            if other.booking and is_new_there:
                 raise InputError(f"{start}: {other.booking.shown_name} has been booked there since.")
     row = Listed(booking, where.date, where.clinician)
     diary = diary.with_sessions(housed(workspace, ExportedDay(where.date, where.clinician, [row]), [row]))

@@ -15,7 +15,7 @@ from core.workspace.identity import name_key
 from core.workspace.lines import TIME_TAKEN, Line, Unplaced, Whereabouts
 from core.workspace.listed import Listed
 from core.workspace.sessions import DatedSession
-from core.workspace.taken import Taken, hours_of, in_the_way, is_its_class, taken_in
+from core.workspace.taken import Taken, hours_of, in_the_way, not_shared_with, taken_in
 from core.workspace.workspace import Workspace
 
 
@@ -77,11 +77,7 @@ class Settling:
         taken = taken_in(workspace, session)
         for line in booked_here:
             time = line.time or 0.0
-            others = [
-                each
-                for each in taken
-                if each.booking is not line and not is_its_class(workspace, line, time, each)
-            ]
+            others = not_shared_with(workspace, session, line, time, taken)
             met = in_the_way(hours_of(workspace, line, time), others, session.extras.clinicians)
             if rival := next((stretch for stretch in met if self._is_new(stretch, before)), None):
                 lost.add(line.id)

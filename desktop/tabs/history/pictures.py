@@ -104,7 +104,7 @@ def spread_of(minutes: Floats, colour: str) -> Bars:
 
 
 def no_shows_by_lead(review: Review, happened: Happened) -> Bars:
-    if not review.log.has_status:
+    if not review.log.has_no_shows:
         return Bars([])
     days = np.nan_to_num(happened.days_ahead, nan=-1)
     groups = np.searchsorted(list(_LEADS.values()), days, "right") - 1

@@ -299,7 +299,8 @@ def _disagreement(review: Review) -> str:
         if pair and not pair.agrees
     ]
     start = (
-        f"The model does not match the records: it gives {words.listed(apart)}. Take its advice with care."
+        f"The model does not match the records: for the whole clinic it gives {words.listed(apart)}. "
+        "Take its advice with care."
     )
     return " ".join([start, *check.reasons]) if apart else ""
 

@@ -195,9 +195,9 @@ class PatientsTable(Grid):
                 "Patient",
                 lambda shown: shown.line.name,
                 TEXT,
-                "A row without a name is a free place",
+                "A row without a name or an ID is a free place",
                 self._rename,
-                lambda _: "(free)",
+                lambda shown: shown.line.patient_id or "(free)",
             ),
             self._input("Type", "type", types, "The patient's visit type"),
         ]

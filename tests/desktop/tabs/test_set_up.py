@@ -109,3 +109,14 @@ def test_current_means_the_same_in_week_draft_and_the_command(app, tmp_path):
     assert current_wait(app) == in_week
     assert old.totals.mean_wait == pytest.approx(current_week(app.workspace).mean_wait)
     assert old.places("Assessment") == 19
+
+
+def test_an_open_books_places_follow_its_hours(app, tmp_path):
+    set_up(
+        app,
+        tmp_path,
+        open_book(HOSPITAL, weeks=8),
+        lambda dialog: enter(dialog.week.sessions, 0, "To", "10:30"),
+    )
+    session = app.workspace.diary.pattern[0].session
+    assert 70 <= sum(map(app.workspace.slot_of, session.lines)) <= 100 and len(session.mix) == 2

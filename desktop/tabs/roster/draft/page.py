@@ -232,14 +232,15 @@ def _type_columns(answer: DraftAnswer) -> list[Column]:
     def days(side: _Side, kind: str) -> float | None:
         return side.days[kind] if math.isfinite(side.days[kind]) else None
 
-    tip = f"For a request in week {answer.weeks if answer.weeks > 1 else 13}, counting today's waiting list"
+    week = answer.weeks if answer.weeks > 1 else 13
+    tip = "Days to an appointment for a request then, counting today's bookings and list, leave and holidays"
     return [
         Column("Visit type", str),
         Column("Places\na week", lambda kind: answer.new.places(kind) / answer.weeks, TENTHS),
         Column("Current\nplaces", lambda kind: answer.old.places(kind) / answer.weeks, TENTHS),
         Column("Short\nin all", lambda kind: answer.draft.unmet.get(kind, 0), WHOLE),
-        Column("Days to an\nappointment", partial(days, answer.new), TENTHS, tip),
-        Column("Current\ndays", partial(days, answer.old), TENTHS, tip),
+        Column(f"Days to wait\nin week {week}", partial(days, answer.new), TENTHS, tip),
+        Column(f"Current, in\nweek {week}", partial(days, answer.old), TENTHS, tip),
     ]
 
 

@@ -304,3 +304,97 @@ def test_a_clinic_that_now_starts_on_time_is_set_up_so():
     clinic = learned(rows)
     assert all(series.session.extras.late_start < 2 for series in clinic.pattern)
     assert "late until Mon 4 Jan 2027, and 1 min since" in clinic.notes[0]
+
+
+@pytest.mark.parametrize(
+    "is_gone",
+    [lambda row: row["Time"] >= "11:00", lambda row: "10:00" <= row["Time"] < "10:45"],
+    ids=["end", "break"],
+)
+def test_an_open_book_whose_hours_were_cut(is_gone):
+    def is_kept(row):
+        ends = row | {"Time": world.clock(world.minutes(row["Time"]) + int(row["Slot (min)"]) - 1)}
+        return not (
+            is_of(row, "Dr Brandt", 1) and date_of(row) >= on(-63) and (is_gone(row) or is_gone(ends))
+        )
+
+    clinic = learned(list(filter(is_kept, open_book(HOSPITAL))))
+    cut = next(each.session for each in clinic.pattern if each.session.day == 1)
+    assert not any(
+        cut.is_open_at(time) for time in range(540, 730, 10) if is_gone({"Time": world.clock(time)})
+    )
+    assert "1 session changed: Dr Brandt Tue 09:00 from 29 Dec 2026" in clinic.notes[0]
+
+
+def test_places_that_were_added_for_a_month_are_gone_again():
+    def is_kept(row):
+        return not (is_of(row, "Dr Brandt") and row["Time"] >= "11:10") or on(-56) <= date_of(row) < on(-21)
+
+    clinic = learned(list(filter(is_kept, exported(with_demand(HOSPITAL, 1.2) | {"weeks_away": 0})[0])))
+    assert Counter(len(series.session.lines) for series in clinic.pattern) == {15: 4, 9: 2}
+
+
+def test_a_place_on_the_first_tuesday_of_the_month():
+    rows = exported(with_demand(HOSPITAL, 1.2) | {"weeks_away": 0})[0]
+    rows = [
+        row
+        for row in rows
+        if not (is_of(row, "Dr Brandt", 1) and row["Time"] == "12:00") or date_of(row).day <= 7
+    ]
+    diary = set_up_from(Workspace(), learned(rows)).diary
+    assert [len(diary.on(on(days))[0].lines) for days in (1, 8, 15, 22, 29, 36)] == [15, 14, 14, 14, 14, 15]
+
+
+def test_a_weekly_session_that_became_fortnightly():
+    def is_kept(row):
+        return not is_of(row, "Sam Reed") or date_of(row) < on(-77) or (date_of(row) - MONDAY).days // 7 % 2
+
+    clinic = learned(list(filter(is_kept, exported(PHYSIO | {"weeks_away": 0})[0])))
+    assert dates_of(clinic, "Sam Reed", 0, on(70), on(97)) == [on(77), on(91)]
+
+
+def test_a_week_whose_bookings_were_all_cancelled_is_likely_leave():
+    rows = exported(HOSPITAL | {"weeks_away": 0})[0]
+    rows = [
+        row | {"Status": "Cancelled"} if is_of(row, "Dr Sato") and MONDAY <= date_of(row) < on(7) else row
+        for row in rows
+    ]
+    assert [(spell.clinician, spell.first, spell.last) for spell in learned(rows).leave] == [
+        ("Dr Sato", on(2), on(4))
+    ]
+
+
+def test_someone_who_is_only_booked_on_the_day_is_not_away():
+    rows = exported(with_demand(PHYSIO, 1.2) | {"weeks_away": 0})[0]
+    duty = [
+        row | {"Clinician": "Dr Duty", "Date booked": row["Date"]}
+        for row in rows
+        if is_of(row, "Sam Reed") and date_of(row) < MONDAY
+    ]
+    assert not [spell for spell in learned([*rows, *duty]).leave if spell.clinician == "Dr Duty"]
+
+
+def test_overlapping_exports_that_were_pasted_together():
+    rows = usual_export("hospital", 8, 12)[0]
+    log = log_of([*rows, *rows[:400]])
+    assert (
+        week_of(Records(log).clinic) == in_order(HOSPITAL["sessions"])
+        and "a copy of an earlier row" in log.notes[0]
+    )
+
+
+def test_hours_that_may_only_have_been_quiet_are_kept_and_named():
+    rows = exported(with_demand(HOSPITAL, 1.2) | {"weeks_away": 0}, weeks=8)[0]
+    clinic = learned(
+        [
+            row
+            for row in rows
+            if not (is_of(row, "Dr Brandt", 1) and row["Time"] >= "11:20" and date_of(row) >= on(-21))
+        ]
+    )
+    assert clinic.places_a_week == 90 and "used to be: Dr Brandt Tue 11:20-12:10" in clinic.notes[0]
+
+
+@pytest.mark.parametrize("seed", [106, 116])
+def test_a_quiet_spell_is_no_change_of_hours(seed):
+    assert week_of(learned(usual_export("practice", 26, seed)[0])) == in_order(PRACTICE["sessions"])

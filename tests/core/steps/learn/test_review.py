@@ -114,3 +114,40 @@ def test_a_clinician_without_stamps_is_left_out_of_both_waits():
         review.modelled["mean_wait"]
     )
     assert_agrees(review)
+
+
+def test_a_stray_date_or_a_missing_month_does_not_lower_the_weekly_figures():
+    rows, truth = exported(PRACTICE | {"weeks_away": 0})
+    stray = next(row for row in rows if row["Status"] == "Completed") | {"Date": "2025-09-01"}
+    review = Review(log_of([stray, *(row for row in rows if not on(-91) <= date_of(row) < on(-63))]))
+    seen, clinic = review.happened().seen_a_week, review.records.clinic
+    assert seen.value == pytest.approx(truth["seen_a_week"], rel=0.02) and seen.margin < 5
+    assert (
+        clinic.weeks_away == 0 and clinic.places_a_week == 197 and "no visits for 30 days" in clinic.notes[0]
+    )
+
+
+def test_midnight_for_a_missing_stamp_is_no_stamp():
+    def with_lacking(text):
+        lacking = dict.fromkeys(("Arrived", "Started", "Finished"), text)
+        rows = usual_export("hospital")[0]
+        return Review(
+            log_of([row | lacking if k % 7 == 0 or not row["Started"] else row for k, row in enumerate(rows)])
+        )
+
+    blank, midnight = with_lacking("").happened(), with_lacking("00:00").happened()
+    assert (midnight.late_start, midnight.wait, midnight.overtime) == (
+        blank.late_start,
+        blank.wait,
+        blank.overtime,
+    )
+
+
+def test_no_shows_that_were_never_recorded_are_named():
+    rows = usual_export("hospital")[0]
+    whole = Review(log_of(rows)).happened()
+    review = Review(
+        log_of([row | {"Status": "Booked"} if row["Status"] == "No-show" else row for row in rows])
+    )
+    assert review.happened().left_empty.value == pytest.approx(whole.left_empty.value, abs=0.002)
+    assert review.happened().no_shows is None and "without an outcome" in review.records.clinic.notes[0]

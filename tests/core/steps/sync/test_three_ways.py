@@ -5,11 +5,14 @@ from dataclasses import replace
 
 import pytest
 
+from core.booking.pricing import SQUEEZE
 from core.errors import Ambiguous, InputError
 from core.files.session_file import decode, encode
 from core.roster.absence import Leave
+from core.steps.fill import Wish, find_offers
 from core.steps.sync import GONE, MOVED, amendments, dropped
 from core.workspace.edits.merging.traces import with_traces
+from core.workspace.lines import Line
 from tests.core.steps.sync.desk import Desk, weekly
 from tests.support import MONDAY, on
 
@@ -319,3 +322,15 @@ def test_an_appointments_own_number_shows_a_move_between_exports_of_single_days(
     desk.read(numbered(heading, f"A1,{MONDAY},09:00,Ida Quill", f"A2,{MONDAY},09:15,Omar Tarn"))
     desk.read(numbered(heading, f"A2,{on(1)},11:00,Omar Tarn", f"A3,{on(1)},11:15,Cal Wren"))
     assert sum(len(each.bookings) for each in desk.workspace.diary.sessions) == visits and not desk.to_enter
+
+
+def test_a_block_keeps_its_free_places_and_offers_them_until_it_is_full():
+    desk = Desk(weekly(*["09:00"] * 3, *["10:00"] * 3))
+    rows = IDA, "09:00,Omar Tarn", *(f"10:00,{name}" for name in ("Bea Lorne", "Dot Fenn", "Eli Marsh"))
+    desk.bring(*rows)
+    wish = Wish(Line("Cal Wren", "Review"), first=MONDAY, last=MONDAY)
+    (offer,) = find_offers(desk.workspace, wish)
+    assert offer.time == 540 and offer.option.kind != SQUEEZE
+    desk.book("Cal Wren", "09:00")
+    assert not desk.bring(*rows).conflicts and len(desk.sessions()[0].lines) == 6
+    assert "Gus Pell" in desk.bring(*rows, "09:00,Gus Pell").conflicts[0] and desk.waiting == ["Cal Wren"]
