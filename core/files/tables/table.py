@@ -239,11 +239,11 @@ def _data_rows(columns: list[Column], total: int, header_rows: list[list[str]]) 
         checkpoint()
         if (first := filled == 0).any():
             # A label starts with a letter, which spares the patterns most cells.
-            labelled |= first & column.where(lambda text: text[:1].isalpha() and _TOTAL.fullmatch(text))
-            summary |= first & column.where(
-                lambda text: (text[:1].isalpha() or text[-1:] == "s") and _SUMMARY.fullmatch(text)
+            labelled |= column.among(first, lambda text: text[:1].isalpha() and _TOTAL.fullmatch(text))
+            summary |= column.among(
+                first, lambda text: (text[:1].isalpha() or text[-1:] == "s") and _SUMMARY.fullmatch(text)
             )
-            comment |= first & column.where(lambda text: text.startswith(("# ", "---", "```")))
+            comment |= column.among(first, lambda text: text.startswith(("# ", "---", "```")))
         summary |= column.where(_PLAIN_TOTALS.__contains__)
         filled += column.where(bool)
 
