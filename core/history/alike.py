@@ -41,6 +41,16 @@ def completed(parts: Sequence[Part], models: Sequence[Shape], last_held: int) ->
     return list(parts)
 
 
+def unless_only_quiet(part: Part, before: Sequence[Part]) -> Part:
+    """A few scattered places that are left of the template before are a quiet spell, and no new one."""
+    shape = part.shape
+    for old in (each.shape for each in before if not each.shape.is_open):
+        is_scattered = len(shape.breaks) > len(old.breaks) and 2 * len(shape.places) <= len(old.places)
+        if is_scattered and keys_of(shape) <= keys_of(old):
+            return Part(part.bookings, old)
+    return part
+
+
 def _as_one(pieces: Sequence[Part], models: Sequence[Shape], last_held: int) -> Part | None:
     """With the first of the `models` that has all their places and more, if chance explains the rest."""
     shapes = [piece.shape for piece in pieces]

@@ -9,6 +9,7 @@ from core.clock import DAY_NAMES, clock_text, date_text
 from core.history.bookings import OPEN, Booking
 from core.history.learn import Lessons
 from core.history.log import VisitLog
+from core.history.templates import keys_of
 from core.roster.absence import LIKELY_LEAVE, Leave
 from core.steps.learn.habits import LateStarts
 from core.steps.learn.held import Held
@@ -16,7 +17,7 @@ from core.steps.learn.series import Series, Weeks
 
 _FEW_DATES = 4
 _MANY_EXTRAS = 0.25  # a session
-_LONG_SILENCE = 14  # days
+_LONG_SILENCE = 21  # days
 _MOST_NAMED = 4
 
 
@@ -54,7 +55,11 @@ def _has_changed(series: Series, weeks: Weeks) -> bool:
         and other.shape.start < series.shape.end
         and series.shape.start < other.shape.end
     ]
-    return not former or max(former, key=lambda other: max(other.by_date)).shape != series.shape
+    if not former:
+        return True
+    last = max(former, key=lambda other: max(other.by_date))
+    was_only_quiet = len(last.by_date) <= _FEW_DATES and keys_of(last.shape) <= keys_of(series.shape)
+    return last.shape != series.shape and not was_only_quiet
 
 
 def _named(series: Series, names: list[str]) -> str:

@@ -10,7 +10,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from core.history.alike import completed, models_among
+from core.history.alike import completed, models_among, unless_only_quiet
 from core.history.bookings import KEPT, OPEN, Booking
 from core.history.changes import differ, first_after_a_change, first_with_new_places
 from core.history.day_parts import Part, parts_of_the_day
@@ -117,8 +117,10 @@ class Weeks:
         if self._has_booked_times and (change := first_with_new_places(list(dates.values()), past - _LATELY)):
             before, since = _parted(latest, list(dates)[change])
             older, latest, later = ([*older, before], since, []) if change <= past else (older, before, since)
+        parts: list[Part] = []
         for k, era in enumerate([*older, latest]):
-            parts = [alike for part in parts_of_the_day(era, self._shape_of) for alike in self._by_week(part)]
+            found = [unless_only_quiet(part, parts) for part in parts_of_the_day(era, self._shape_of)]
+            parts = [alike for part in found for alike in self._by_week(part)]
             yield _Era(parts, older[k - 1] if k else [], later if era is latest else [], era is latest)
 
     def _shape_of(self, bookings: Sequence[Booking]) -> Shape:

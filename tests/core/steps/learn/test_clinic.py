@@ -395,6 +395,6 @@ def test_hours_that_may_only_have_been_quiet_are_kept_and_named():
     assert clinic.places_a_week == 90 and "used to be: Dr Brandt Tue 11:20-12:10" in clinic.notes[0]
 
 
-@pytest.mark.parametrize("seed", [106, 116])
+@pytest.mark.parametrize("seed", [106, 116, 326])
 def test_a_quiet_spell_is_no_change_of_hours(seed):
     assert week_of(learned(usual_export("practice", 26, seed)[0])) == in_order(PRACTICE["sessions"])
