@@ -7,12 +7,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from operator import attrgetter
 
 import scipy
 
 from core.clock import DAY
-from core.history.bookings import Booking
+from core.history.bookings import Booking, in_time_order
 from core.history.day_parts import Part
 from core.history.templates import Key, Shape, keys_by_date, keys_of
 
@@ -60,7 +59,7 @@ def _as_one(pieces: Sequence[Part], models: Sequence[Shape], last_held: int) -> 
         return None
     if not (models := [model for model in models if len(model.places) > sum(len(s.places) for s in shapes)]):
         return None
-    bookings = sorted((each for piece in pieces for each in piece.bookings), key=attrgetter("day", "time"))
+    bookings = in_time_order(each for piece in pieces for each in piece.bookings)
     book = _Book(bookings, {key for shape in shapes for key in keys_of(shape)}, last_held)
     for model in models:
         fitting = [moved for moved in book.alignments(model) if book.fits(moved) and _joins(moved, shapes)]

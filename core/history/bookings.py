@@ -1,6 +1,6 @@
 """A log goes in, and its rows come out as bookings: each with a clinician, a date, a time and a slot."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from operator import attrgetter
 from typing import NamedTuple
@@ -35,6 +35,10 @@ class Booking(NamedTuple):
     @property
     def took_its_time(self) -> bool:
         return self.state != CANCELLED
+
+
+def in_time_order(bookings: Iterable[Booking]) -> list[Booking]:
+    return sorted(bookings, key=attrgetter("day", "time"))
 
 
 def has_booked_times(log: VisitLog) -> bool:

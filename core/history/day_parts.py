@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
-from core.history.bookings import KEPT, Booking
+from core.history.bookings import KEPT, Booking, in_time_order
 from core.history.templates import Shape, dates_booked_by_minute, stretches
 
 _LONGEST_LUNCH, _LEAST_PARTING, _REACH = 60, 30, 60  # minutes
@@ -27,7 +27,7 @@ def parts_of_the_day(
     for own in _between_pauses(bookings):
         part = Part(own, shape_of(own))
         if parts and _is_more_of(parts[-1], part):
-            both = sorted([*parts.pop().bookings, *own], key=attrgetter("day", "time"))
+            both = in_time_order([*parts.pop().bookings, *own])
             part = Part(both, shape_of(both))
         parts.append(part)
     return parts

@@ -19,7 +19,7 @@ import scipy
 from core.arrays import Ints
 from core.clinic import LONGEST_BREAK, MOST_PATIENTS, Break
 from core.clock import DAY
-from core.history.bookings import EMPTY, Booking
+from core.history.bookings import EMPTY, Booking, in_time_order
 
 LEAST_BREAK = 10.0  # minutes: a shorter gap is room between patients
 _FEW_DATES = 12  # with no more than these, a place may have been booked only once
@@ -56,6 +56,10 @@ class Shape:
     @property
     def is_open(self) -> bool:
         return any(place.time is None for place in self.places)
+
+    @property
+    def working_minutes(self) -> float:
+        return self.end - self.start - sum(pause.minutes for pause in self.breaks)
 
 
 def keys_by_date(bookings: Iterable[Booking], with_cancelled: bool = True) -> dict[int, set[Key]]:
@@ -220,16 +224,12 @@ def _open(bookings: Sequence[Booking], dates: int) -> Shape:
     """Time that is hardly ever booked is no part of the session."""
     counts = dates_booked_by_minute(bookings)
     busy = stretches(counts >= min(1 if dates <= _FEW_DATES else max(2, _RARE * dates), counts.max()))
-    shape = _within(busy, ())
-    minutes = shape.end - shape.start - sum(pause.minutes for pause in shape.breaks)
-    return _within(busy, _filling(bookings, minutes))
+    return _within(busy, _filling(bookings, _within(busy, ()).working_minutes))
 
 
 def _from_starts(bookings: Sequence[Booking]) -> Shape:
     """With only the times at which visits began: the usual hours, and the usual number seen."""
-    days = [
-        list(day) for _, day in groupby(sorted(bookings, key=attrgetter("day", "time")), attrgetter("day"))
-    ]
+    days = [list(day) for _, day in groupby(in_time_order(bookings), attrgetter("day"))]
     start = 5.0 * math.floor(statistics.median_low(day[0].time for day in days) / 5)
     end = 15.0 * math.ceil(statistics.median_high(day[-1].time + day[-1].slot for day in days) / 15)
     minutes = statistics.median_high(sum(booking.slot for booking in day) for day in days)

@@ -188,6 +188,11 @@ class DatedSession:
         """Whether an export of the booking system has had rows for it."""
         return bool(self.blocked) or any(line.slot or line.last_exported for line in self.lines)
 
+    @property
+    def is_open_book(self) -> bool:
+        """Whether it has lines without a time of their own, unlike a template."""
+        return any(line.time is None for line in self.lines)
+
     @cached_property
     def mix(self) -> Counter[str]:
         """The number of bookings and places of each visit type."""
@@ -233,6 +238,10 @@ class DatedSession:
             return own
         paused = [Hours(pause.start, pause.start + pause.minutes) for pause in own]
         return list(as_breaks([*paused, *(block.hours for block in self.blocked)], self.hours))
+
+    @property
+    def working_minutes(self) -> float:
+        return self.end - self.start - sum(pause.minutes for pause in self.breaks)
 
     @property
     def held(self) -> list[float]:

@@ -80,10 +80,9 @@ def _current(review: Review, workspace: Workspace) -> dict[str, object]:
 
 def _session(workspace: Workspace, series: PatternSession) -> dict[str, object]:
     session, rule = series.session, workspace.current_rule(series.session)
-    is_open = any(place.time is None for place in session.lines)
     times = (
         [session.start + time for time in rule.times(workspace.problem(session))]
-        if is_open
+        if session.is_open_book
         else [place.time or 0 for place in session.lines]
     )
     entry: dict[str, object] = {
@@ -96,7 +95,7 @@ def _session(workspace: Workspace, series: PatternSession) -> dict[str, object]:
     }
     if series.repeat.weeks > 1 or series.repeat.nth:
         entry["repeats"] = series.repeat.in_words(session.date)
-    return entry | {"open": True} if is_open else entry
+    return entry | {"open": True} if session.is_open_book else entry
 
 
 def _as_json(review: Review, workspace: Workspace, compared: list[Compared] | None) -> dict[str, object]:

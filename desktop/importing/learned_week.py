@@ -17,7 +17,7 @@ from core.roster.absence import WHOLE_DAY, Leave
 from core.steps.learn import LearnedClinic
 from core.workspace.sessions import DatedSession
 from desktop.importing import repeats, week_text
-from desktop.importing.places import PlacesCard, Strip, is_open, legend_of
+from desktop.importing.places import PlacesCard, Strip, legend_of
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Stack, row
 from desktop.widgets.formats import CLOCK, FLAG, PERCENT, TEXT, WEEKDAY, WHOLE, Choice, Date, Number
@@ -186,7 +186,7 @@ class LearnedWeek(Stack):
             Column("Places", lambda each: len(each.item.session.lines), WHOLE),
             Column(
                 "Through the session",
-                lambda each: "Open book" if is_open(each.item.session) else "Fixed times",
+                lambda each: "Open book" if each.item.session.is_open_book else "Fixed times",
             ),
         ]
 

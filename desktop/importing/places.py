@@ -27,10 +27,6 @@ from desktop.widgets.theme import theme
 _COLOURS = "accent", "wait", "good", "other", "late", "grey"
 
 
-def is_open(session: DatedSession) -> bool:
-    return any(place.time is None for place in session.lines)
-
-
 def legend_of(types: Sequence[str]) -> list[Entry]:
     """Past the sixth type the colours come round again, paler."""
     return [
@@ -53,7 +49,7 @@ class Strip(QStyledItemDelegate):
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         session, slots = self._session_in(index.row()), self._slots()
-        if is_open(session):
+        if session.is_open_book:
             super().paint(painter, option, index)
             return
         box, entries = (
@@ -89,7 +85,7 @@ class PlacesCard(Card):
     def display(self, session: DatedSession, name: str) -> None:
         self._session = session
         self.retitle(name)
-        title, form = ("Places", WHOLE) if is_open(session) else ("Time", CLOCK)
+        title, form = ("Places", WHOLE) if session.is_open_book else ("Time", CLOCK)
         types = Choice(lambda: [(kind, kind) for kind in self._types()])
         columns = [
             Column(
@@ -112,7 +108,7 @@ class PlacesCard(Card):
     @property
     def _rows(self) -> list[tuple[Any, str]]:
         assert self._session
-        if is_open(self._session):
+        if self._session.is_open_book:
             return [(count, kind) for kind, count in self._session.mix.items()]
         return [(place.time, place.type) for place in self._session.lines]
 
@@ -122,7 +118,7 @@ class PlacesCard(Card):
     def _add(self) -> None:
         assert self._session
         rows = self._rows
-        if is_open(self._session):
+        if self._session.is_open_book:
             self._use([*rows, (1, min(self._types(), key=self._session.mix.__getitem__))])
         else:
             self._use([*rows, rows[(self.grid.selected_rows() or [-1])[-1]]])
@@ -134,7 +130,7 @@ class PlacesCard(Card):
     def _use(self, rows: list[tuple[Any, str]]) -> None:
         assert self._session
         session, mix = self._session, Counter[str]()
-        if is_open(session):
+        if session.is_open_book:
             for count, kind in rows:
                 check_count("The number of places", count, 0, MOST_PATIENTS)
                 mix[kind] += int(count)

@@ -31,30 +31,18 @@ def with_start(session: DatedSession, start: float) -> DatedSession:
     """A later start than the first place's moves the whole session."""
     if all(place.time is None or place.time >= start for place in session.lines):
         return checked(replace(session, start=start))
-    shift = start - session.start
-    breaks = tuple(replace(pause, start=pause.start + shift) for pause in session.breaks)
-    return replace(
-        session,
-        start=start,
-        end=session.end + shift,
-        lines=tuple(replace(place, time=(place.time or 0) + shift) for place in session.lines),
-        extras=replace(session.extras, breaks=breaks),
-    )
+    return session.moved(session.date, start)
 
 
 def filling_its_hours(before: DatedSession, after: DatedSession) -> DatedSession:
     """An open book's places grow or shrink with its hours, keeping their mix."""
-    share = _open_minutes(after) / max(_open_minutes(before), 1)
-    if share == 1 or all(place.time is not None for place in after.lines):
+    share = after.working_minutes / max(before.working_minutes, 1)
+    if share == 1 or not after.is_open_book:
         return after
     count = min(max(math.floor(share * len(after.lines) + 1e-6), 1), MOST_PATIENTS)
     kept = sorted(place.type for place in after.lines)
     mix = Counter(kept[int((k + 0.5) * len(kept) / count)] for k in range(count))
     return replace(after, lines=spread_evenly(mix))
-
-
-def _open_minutes(session: DatedSession) -> float:
-    return session.end - session.start - sum(pause.minutes for pause in session.breaks)
 
 
 def checked(session: DatedSession) -> DatedSession:

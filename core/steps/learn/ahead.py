@@ -184,8 +184,8 @@ def third_next_free(
             if hours_left(Hours(shape.start, shape.end), absences.of(names[one.clinician], _date(day))):
                 booked = [booking for booking in one.by_date.get(day, ()) if booking.state == OPEN]
                 if shape.is_open:
-                    minutes = shape.end - shape.start - sum(pause.minutes for pause in shape.breaks)
-                    free[day] += max(int((minutes - sum(each.slot for each in booked)) // slots[0]), 0)
+                    left = shape.working_minutes - sum(each.slot for each in booked)
+                    free[day] += max(int(left // slots[0]), 0)
                 else:
                     places = Counter(place.time for place in shape.places if place.type == kind)
                     free[day] += (places - Counter(booking.time for booking in booked)).total()

@@ -170,15 +170,15 @@ class Records:
         if not self.bookings:
             yield "Without dates, and booked or start times, the log cannot show the weekly pattern."
             return
+        has_lengths = not np.isnan(log.minutes).all()
+        no_shows = "no-shows (their places count as empty)" if has_lengths else "no-shows"
         lacking = {
             "the places and breaks (it has no booked times)": not self.has_booked_times,
-            "how long visits take": np.isnan(log.minutes).all(),
+            "how long visits take": not has_lengths,
             "late starts": self.late_starts.overall is None,
             "the time between patients": self.turnaround is None,
             "punctuality": self.lessons.punctuality is None,
-            "no-shows (their places count as empty)": not log.has_no_shows
-            and not np.isnan(log.minutes).all(),
-            "no-shows": not log.has_no_shows and np.isnan(log.minutes).all(),
+            no_shows: not log.has_no_shows,
             "cancellations": habits.cancellations(self.bookings, self.weeks.last_held) is None,
         }
         yield from notes.doubts(log, self.lessons, [what for what, is_so in lacking.items() if is_so])

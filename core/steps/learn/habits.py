@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from core.arrays import Floats
 from core.history.bookings import CANCELLED, EMPTY, KEPT, Booking
 from core.steps.learn.held import Held
 from core.steps.learn.series import Series, Weeks
@@ -44,7 +43,7 @@ class LateStarts:
         return round(late, 1)
 
 
-def _standard_error(values: Sequence[float] | Floats) -> float:
+def _standard_error(values: Sequence[float]) -> float:
     return float(np.std(values, ddof=1)) / math.sqrt(len(values))
 
 

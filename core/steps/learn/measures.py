@@ -11,6 +11,7 @@ import scipy
 
 from core.arrays import Floats, Ints
 from core.steps.learn.held import Held
+from core.steps.learn.rhythm import week_of
 
 _LEAST_GROUPS = 3  # for a margin
 
@@ -126,7 +127,7 @@ class Happened:
 
     @cached_property
     def _weeks_of_rows(self) -> Ints:
-        return np.array([(session.day - 1) // 7 for session in self.sessions], int)[self._listed[1]]
+        return np.array([week_of(session.day) for session in self.sessions], int)[self._listed[1]]
 
     @property
     def days_to_an_appointment(self) -> Measure | None:

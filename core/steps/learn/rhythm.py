@@ -46,7 +46,8 @@ class Attendance:
         options: list[_Option] = [
             ((Repeat(weeks),), anchor) for weeks in range(1, 5) for anchor in days[-min(weeks, 2) :]
         ]
-        options += [((Repeat(nth=nth),), days[-1]) for nth in _nths(days[-1])]
+        nths = places_in_month(datetime.date.fromordinal(days[-1]))
+        options += [((Repeat(nth=nth),), days[-1]) for nth in nths]
         best = min(options, key=lambda option: self._misfit(option, days))
         several = self._weeks_of_the_month(days), days[-1]
         if self._misfit(several, days) + _CLEARLY_BETTER <= self._misfit(best, days):
@@ -77,9 +78,8 @@ class Attendance:
         for repeat in (Repeat(nth=nth) for nth in range(1, 6)):
             dates = [day for day in due(repeat, days[-1], days[0], days[-1]) if day <= last or day in held]
             is_untried = not dates and len(repeats) > 2  # a short log may have no fifth week
-            if is_untried or sum(1 if day in held else -self._weight(day) for day in dates) > 0.25 * len(
-                dates
-            ):
+            support = sum(1 if day in held else -self._weight(day) for day in dates)
+            if is_untried or support > 0.25 * len(dates):
                 repeats.append(repeat)
         return tuple(repeats)
 
@@ -105,7 +105,3 @@ class Attendance:
         silent_until = self.booked_until if is_gone else self.last_held
         has_left = len(missed) > 1 and silent_until - last >= 7 * _WEEKS_TO_LEAVE
         return has_left or sum(week_of(day) in self.weeks for day in missed) >= _MISSED_TO_END
-
-
-def _nths(day: int) -> list[int]:
-    return places_in_month(datetime.date.fromordinal(day))

@@ -1,17 +1,18 @@
 """A log's bookings, parted into series of sessions: who, on which day, when, and how often."""
 
 import datetime
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from itertools import groupby
+from itertools import groupby, pairwise
 from operator import attrgetter
 
 import numpy as np
 
+from core.arrays import Flags
 from core.history.alike import completed, models_among, unless_only_quiet
-from core.history.bookings import KEPT, OPEN, Booking
+from core.history.bookings import KEPT, OPEN, Booking, in_time_order
 from core.history.changes import differ, first_after_a_change, first_with_new_places
 from core.history.day_parts import Part, parts_of_the_day
 from core.history.learn import days_covered
@@ -23,6 +24,8 @@ from core.steps.learn.rhythm import Attendance, due, week_of
 
 _RECENT = 5  # dates, which say in which weeks a session runs now
 _LATELY = 3  # dates held: a change since then may show only together with the bookings to come
+
+_Spells = list[list[Booking]]  # one weekday's bookings under each of its templates, in order
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +54,10 @@ class Series:
 
     @cached_property
     def anchor(self) -> datetime.date:
-        return datetime.date.fromordinal(max(self.by_date, key=lambda day: (self._fit(day), day)))
-
-    def _fit(self, day: int) -> int:
-        weeks = self.repeat.weeks if self.repeat else 1
-        recent = list(self.by_date)[-_RECENT:]
-        return 0 if weeks == 1 else sum((other - day) % (7 * weeks) == 0 for other in recent)
+        """The latest date that is most in step with the recent ones."""
+        cycle, recent = 7 * (self.repeat.weeks if self.repeat else 1), list(self.by_date)[-_RECENT:]
+        in_step = Counter(day % cycle for day in recent)
+        return datetime.date.fromordinal(max(self.by_date, key=lambda day: (in_step[day % cycle], day)))
 
     def due(self, first: int, last: int) -> list[int]:
         """Its dates from `first` to `last`, as ordinals."""
@@ -67,10 +68,12 @@ class Series:
 class _Era:
     """One clinician's weekday at one site, while its template stayed the same. `later` is under the next."""
 
+    clinician: int
     parts: list[Part]
     earlier: list[Booking]
-    later: list[Booking]
-    is_latest: bool
+    later: list[Booking] = field(default_factory=list)
+    is_latest: bool = False
+    perhaps_cut: Unbooked | None = None
 
 
 class Weeks:
@@ -92,8 +95,8 @@ class Weeks:
         for booking in bookings:
             self._at_work[booking.clinician].add(week_of(booking.day))
             days[booking.clinician, booking.day % 7, booking.site].append(booking)
-        self.perhaps_cut: list[tuple[int, Unbooked]] = []  # with the clinician
         eras = [era for own in days.values() for era in self._eras(own)]
+        self.perhaps_cut = [(era.clinician, era.perhaps_cut) for era in eras if era.perhaps_cut]
         models = models_among(part.shape for era in eras for part in era.parts)
         self.series = [
             series
@@ -102,26 +105,37 @@ class Weeks:
             for series in self._series_of(part, era)
         ]
 
-    def _eras(self, bookings: list[Booking]) -> Iterator[_Era]:
+    def _eras(self, bookings: list[Booking]) -> list[_Era]:
         checkpoint()
-        *older, latest = self._between_changes(bookings)
-        cut = BookedTime(latest, self.last_held).unbooked_lately() if self._has_booked_times else None
-        is_as_before = cut and older and not any(cut.start <= each.time < cut.end for each in older[-1])
-        if cut and (cut.is_sure or is_as_before):
-            before, latest = _parted(latest, cut.since)
-            older.append(before)
-        elif cut:
-            self.perhaps_cut.append((latest[0].clinician, cut))
-        dates, later = keys_by_date(latest), list[Booking]()
+        spells, later, perhaps_cut = [bookings], list[Booking](), None
+        if self._has_booked_times:
+            spells, perhaps_cut = self._parted_at_a_cut(list(self._between_changes(bookings)))
+            spells, later = self._parted_at_new_places(spells)
+        eras, parts = list[_Era](), list[Part]()
+        for earlier, spell in pairwise([[], *spells]):
+            parts = [unless_only_quiet(part, parts) for part in parts_of_the_day(spell, self._shape_of)]
+            if self._has_booked_times:
+                parts = [alike for part in parts for alike in self._by_week(part)]
+            eras.append(_Era(bookings[0].clinician, parts, earlier))
+        return [*eras[:-1], replace(eras[-1], later=later, is_latest=True, perhaps_cut=perhaps_cut)]
+
+    def _parted_at_a_cut(self, spells: _Spells) -> tuple[_Spells, Unbooked | None]:
+        """Hours that were lately cut start a spell. A cut that is in doubt is returned instead."""
+        *older, latest = spells
+        if not (cut := BookedTime(latest, self.last_held).unbooked_lately()):
+            return spells, None
+        is_as_before = older and not any(cut.start <= each.time < cut.end for each in older[-1])
+        return ([*older, *_parted(latest, cut.since)], None) if cut.is_sure or is_as_before else (spells, cut)
+
+    def _parted_at_new_places(self, spells: _Spells) -> tuple[_Spells, list[Booking]]:
+        """New places that are in use start a spell. Bookings of those that start later are set apart."""
+        *older, latest = spells
+        dates = keys_by_date(latest)
         past = sum(day <= self.last_held for day in dates)
-        if self._has_booked_times and (change := first_with_new_places(list(dates.values()), past - _LATELY)):
-            before, since = _parted(latest, list(dates)[change])
-            older, latest, later = ([*older, before], since, []) if change <= past else (older, before, since)
-        parts: list[Part] = []
-        for k, era in enumerate([*older, latest]):
-            found = [unless_only_quiet(part, parts) for part in parts_of_the_day(era, self._shape_of)]
-            parts = [alike for part in found for alike in self._by_week(part)]
-            yield _Era(parts, older[k - 1] if k else [], later if era is latest else [], era is latest)
+        if not (change := first_with_new_places(list(dates.values()), past - _LATELY)):
+            return spells, []
+        before, since = _parted(latest, list(dates)[change])
+        return ([*older, before, since], []) if change <= past else ([*older, before], since)
 
     def _shape_of(self, bookings: Sequence[Booking]) -> Shape:
         return shape_of(bookings, self.last_held, self._has_booked_times)
@@ -131,7 +145,7 @@ class Weeks:
 
     def _between_changes(self, bookings: list[Booking]) -> Iterator[list[Booking]]:
         past = self._past(bookings)
-        if not self._has_booked_times or (change := first_after_a_change(list(past.values()))) is None:
+        if (change := first_after_a_change(list(past.values()))) is None:
             yield bookings
             return
         for side in _parted(bookings, list(past)[change]):
@@ -139,18 +153,17 @@ class Weeks:
 
     def _by_week(self, part: Part) -> list[Part]:
         """Two series, if odd and even weeks have different places, or one week of the month has its own."""
-        past = self._past(part.bookings)
-        hours, dates = BookedTime(part.bookings, self.last_held), list(past.values())
-        for is_one in _KINDS_OF_WEEK if self._has_booked_times else ():
-            if differ(dates, np.array(list(map(is_one, past)), bool)) or (
-                is_one is _is_even
-                and hours.differs_on(np.array(list(map(is_one, hours.days.tolist())), bool))
-            ):
-                sides = (
-                    [each for each in part.bookings if is_one(each.day) == side] for side in (True, False)
-                )
-                return [Part(side, self._shape_of(side)) for side in sides]
+        past, hours = self._past(part.bookings), BookedTime(part.bookings, self.last_held)
+        if hours.differs_on(_among(hours.days.tolist(), _is_even)):
+            return self._in_two(part, _is_even)
+        for is_one in _KINDS_OF_WEEK:
+            if differ(list(past.values()), _among(past, is_one)):
+                return self._in_two(part, is_one)
         return [part]
+
+    def _in_two(self, part: Part, is_one: Callable[[int], bool]) -> list[Part]:
+        sides = ([each for each in part.bookings if is_one(each.day) == side] for side in (True, False))
+        return [Part(side, self._shape_of(side)) for side in sides]
 
     def _series_of(self, part: Part, era: _Era) -> Iterator[Series]:
         shape, at_work = part.shape, self._at_work[part.bookings[0].clinician]
@@ -184,7 +197,7 @@ def _each_shape_once(parts: list[Part]) -> list[Part]:
     alike: dict[Shape, list[Booking]] = defaultdict(list)
     for part in parts:
         alike[part.shape] += part.bookings
-    return [Part(sorted(own, key=attrgetter("day", "time")), shape) for shape, own in alike.items()]
+    return [Part(in_time_order(own), shape) for shape, own in alike.items()]
 
 
 def _is_even(day: int) -> bool:
@@ -196,6 +209,10 @@ def _is_nth(nth: int, day: int) -> bool:
 
 
 _KINDS_OF_WEEK: list[Callable[[int], bool]] = [_is_even, *(partial(_is_nth, nth) for nth in range(1, 5))]
+
+
+def _among(days: Iterable[int], is_one: Callable[[int], bool]) -> Flags:
+    return np.array(list(map(is_one, days)), bool)
 
 
 def _parted(bookings: list[Booking], day: int) -> tuple[list[Booking], list[Booking]]:

@@ -81,7 +81,7 @@ class PlanEdits(Generic[Compared]):
     def _timed(self) -> DatedSession:
         """The session with the shown times stored. Once they are, edits need not wait for an answer."""
         session = self._session
-        if all(each.time is not None for each in session.lines):
+        if not session.is_open_book:
             return replace(session, lines=tuple(sorted(session.lines, key=lambda each: each.time or 0)))
         self._page.require_current()
         return session_list.keep_times(self._session, self._page.answer.shown)
