@@ -150,6 +150,12 @@ class Matcher:
         return not entry.line.told and self._coverage.spans(entry.date, entry.clinician)
 
 
+def references_in(rows: Sequence[Listed]) -> set[str]:
+    """Only if each is one row's."""
+    references = [row.line.reference for row in rows if row.line.reference]
+    return set(references) if len(set(references)) == len(references) else set()
+
+
 def places_of(entry: Entry) -> list[Whereabouts]:
     """Everywhere that the booking system may have this patient."""
     line = entry.line

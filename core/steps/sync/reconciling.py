@@ -3,21 +3,20 @@
 It decides where each patient stands. `housing` then finds sessions for those who arrive.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from core.progress import checkpoint
-from core.steps.shape import Entry, entries_of
+from core.steps.shape import Entry
 from core.steps.sync.days import Coverage
 from core.steps.sync.matching import Matcher, People, are_strangers, places_of
 from core.steps.sync.missing import ask_if_filtered
+from core.steps.sync.reach import booked_and_waiting, cancelled_here
+from core.steps.sync.verdicts import Verdicts
 from core.workspace.diary import Diary
-from core.workspace.edits.dated import without_people
 from core.workspace.identity import name_key
-from core.workspace.lines import CANCELLED_HERE, NOT_IN_THE_EXPORT, TIME_TAKEN, Line, Whereabouts
+from core.workspace.lines import NOT_IN_THE_EXPORT, TIME_TAKEN, Line, Whereabouts
 from core.workspace.listed import KEEP, Listed, Listing
-from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 ADDED, MOVED, GONE = "New", "Moved", "Cancelled"
@@ -43,53 +42,10 @@ class Reconciliation:
         self.in_place: list[tuple[Entry, Listed]] = []
         self.vacated: list[Listed] = []  # rows whose patient has been moved or cancelled here
         self.lengthened: set[str] = set()  # the ids of those who stay, and now take longer
-        self._staying: dict[Entry, Line] = {}
-        self._leaving: list[Entry] = []
-        self._noted: dict[str, Line] = {}  # those who stay as they are here, with what the export says
-        self._settled: set[str] = set()  # the ids of cancellations that the booking system has
-        self._cancelled = self._cancelled_here()
-        self._entries = [*self._booked_and_waiting(), *self._cancelled]
+        self._verdicts = Verdicts()
+        self._cancelled = cancelled_here(workspace.diary)
+        self._entries = [*booked_and_waiting(workspace, listing, coverage), *self._cancelled]
         self._compare()
-
-    def _cancelled_here(self) -> dict[Entry, None]:
-        diary = self._workspace.diary
-        waiting = {lost.line.id for lost in diary.needing_a_time}
-        return dict.fromkeys(
-            Entry(lost.line, lost.date, lost.clinician, lost.line.time)
-            for lost in diary.removed
-            if lost.line.id not in waiting
-            and (lost.reason == CANCELLED_HERE or lost.line.in_the_system or lost.line.on_record)
-        )
-
-    def _booked_and_waiting(self) -> Iterator[Entry]:
-        """Yields the roster's lines that a row could be."""
-        diary, span, rows = self._workspace.diary, self.coverage.span, self.listing.patients
-        if span is None:
-            return
-        ids, references = {row.line.id for row in rows}, _references(rows)
-        with_places = {(row.date, row.clinician) for row in rows if not row.line.is_booking}
-
-        def is_in_reach(line: Line) -> bool:
-            return (
-                line.id in ids
-                or line.reference in references
-                or any(
-                    place and place.date in span for place in (line.on_record, line.sent_to, *line.earlier)
-                )
-            )
-
-        for date in sorted(self.coverage.dates | {session.date for session in diary.sessions}):
-            for session in diary.on(date):
-                checkpoint()
-                if date in span:
-                    yield from entries_of(self._workspace, session, (date, session.clinician) in with_places)
-                elif any(map(is_in_reach, session.bookings)):
-                    yield from (
-                        each for each in entries_of(self._workspace, session, False) if is_in_reach(each.line)
-                    )
-        for lost in diary.needing_a_time:
-            if lost.line.is_booking:
-                yield Entry(lost.line, lost.date, lost.clinician, lost.line.time)
 
     def _compare(self) -> None:
         rows = self.listing.patients
@@ -107,13 +63,13 @@ class Reconciliation:
         line = self._updated(entry.line, row)
         if entry.session and entry.is_at(row):
             self.in_place.append((entry, row))
-            self._staying[entry] = _recorded(line, row) if row.line.time is not None else line
+            self._verdicts.staying[entry] = _recorded(line, row) if row.line.time is not None else line
             if (line.slot or 0) > (entry.line.slot or self._workspace.slot_of(entry.line)):
                 self.lengthened.add(line.id)
         elif self._stays_as_it_is_here(entry, row):
             self._hold(entry, line, row)
         else:
-            self._leaving.append(entry)
+            self._verdicts.leaving.append(entry)
             moved = _recorded(line, row)
             if self.listing.is_from_slotwise:  # the booking system has yet to hear of it
                 moved = replace(moved, on_record=line.on_record, passed_on=line.passed_on)
@@ -138,7 +94,7 @@ class Reconciliation:
     def _hold(self, entry: Entry, line: Line, row: Listed) -> None:
         if self.listing.is_from_slotwise or not (there := row.whereabouts):
             return
-        self._noted[line.id] = replace(line, on_record=there, passed_on=None)
+        self._verdicts.noted[line.id] = replace(line, on_record=there, passed_on=None)
         self.vacated.append(row)
         is_expected = any((place.date, place.time) == (there.date, there.time) for place in places_of(entry))
         if entry.session and entry.whereabouts and not is_expected:
@@ -192,8 +148,8 @@ class Reconciliation:
                 continue
             if entry.session and ((row and entry.is_at(row)) or self._is_expected(entry)):
                 self.changes.append(Change(GONE, entry.line.shown_name, entry, None))
-                self._leaving.append(entry)
-                self._settled.add(entry.line.id)
+                self._verdicts.leaving.append(entry)
+                self._verdicts.settled.add(entry.line.id)
             elif not self.listing.is_from_slotwise:
                 self._note_the_absence(entry)
         self._note_those_left(absent, len(missing))
@@ -230,9 +186,9 @@ class Reconciliation:
         has_left = reaches(record)
         if sent and (reaches(sent.where) or (sent.where is None and (has_left or record is None))):
             sent = None
-        self._noted[line.id] = replace(line, on_record=None if has_left else record, passed_on=sent)
+        self._verdicts.noted[line.id] = replace(line, on_record=None if has_left else record, passed_on=sent)
         if entry in self._cancelled and not sent and (has_left if record else reaches(entry.whereabouts)):
-            self._settled.add(line.id)
+            self._verdicts.settled.add(line.id)
         if entry.session and entry.whereabouts and has_left and reaches(entry.whereabouts):
             self.conflicts.append(
                 f"{line.shown_name} was moved to {entry.whereabouts.in_words} here, but the export no longer "
@@ -278,63 +234,8 @@ class Reconciliation:
 
     def diary(self) -> Diary:
         """The diary with those who stay brought up to date, and those who leave taken out."""
-        diary = self._workspace.diary.with_sessions(self._changed_sessions())
-        diary = without_people(diary, {entry.line.id for entry in self._leaving if not entry.session})
-        if not self._noted and not self._settled:
-            return diary
-
-        def noted(line: Line) -> Line:
-            if line.id in self._settled:
-                return replace(line, on_record=None, passed_on=None)
-            known = self._noted.get(line.id, line)
-            is_the_same = (known.on_record, known.passed_on, known.slot) == (
-                line.on_record,
-                line.passed_on,
-                line.slot,
-            )
-            return (
-                line
-                if is_the_same
-                else replace(line, on_record=known.on_record, passed_on=known.passed_on, slot=known.slot)
-            )
-
-        diary = diary.with_each_booking(noted)
-        removed = (
-            replace(lost, reason=NOT_IN_THE_EXPORT) if lost.line.id in self._settled else lost
-            for lost in diary.removed
-        )
-        return replace(diary, removed=tuple(removed))
-
-    def _changed_sessions(self) -> Iterator[DatedSession]:
-        """Slotwise's own export tells nothing new of the times in a session that is otherwise unchanged."""
-        diary, is_own = self._workspace.diary, self.listing.is_from_slotwise
-        disturbed = {entry.session.id for entry in self._leaving if entry.session}
         filling = {(row.date, row.clinician) for row in self.arriving}
-        lists: dict[str, dict[int, Line | None]] = {}
-        for entry, line in self._staying.items():
-            assert entry.session
-            if is_own:
-                is_timed = entry.session.id in disturbed or (entry.date, entry.clinician) in filling
-                line = replace(line, on_record=entry.line.on_record, passed_on=entry.line.passed_on)
-                line = line if is_timed else replace(entry.line, kept=line.kept)
-            lists.setdefault(entry.session.id, {})[entry.position] = line
-        for entry in self._leaving:
-            if session := entry.session:
-                left = diary.place_left_by(entry.line, session) if session.pattern_id else None
-                lists.setdefault(session.id, {})[entry.position] = left
-        sessions = {entry.session.id: entry.session for entry in self._entries if entry.session}
-        for key, lines in lists.items():
-            kept = [new for k, old in enumerate(sessions[key].lines) if (new := lines.get(k, old))]
-            if all(line.time is not None for line in kept):
-                kept.sort(key=lambda line: line.time or 0)
-            if tuple(kept) != sessions[key].lines:
-                yield replace(sessions[key], lines=tuple(kept))
-
-
-def _references(rows: Sequence[Listed]) -> set[str]:
-    """Only if each is one row's."""
-    references = [row.line.reference for row in rows if row.line.reference]
-    return set(references) if len(set(references)) == len(references) else set()
+        return self._verdicts.applied_to(self._workspace.diary, self.listing.is_from_slotwise, filling)
 
 
 def _is_changed_here(entry: Entry) -> bool:
