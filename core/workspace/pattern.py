@@ -3,9 +3,12 @@
 import datetime
 from dataclasses import dataclass, field, replace
 
+from core.clock import FIRST_DATE, ONE_DAY, Dates, today
 from core.errors import InputError
 from core.roster.repeat import Repeat
 from core.workspace.sessions import DatedSession
+
+_LONGEST_GAP = 400 * ONE_DAY  # within which two series meet, if they ever do
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,15 @@ class PatternSession:
 
     def falls_on(self, date: datetime.date) -> bool:
         return self.repeat.falls_on(date, self.session.date) and date not in self.skipped
+
+    def ever_meets(self, other: "PatternSession") -> bool:
+        """Whether its clinician would have both at once, on some date to come."""
+        if self.session.day != other.session.day or not self.session.clashes_with(other.session):
+            return False
+        since = max(self.repeat.first or FIRST_DATE, other.repeat.first or FIRST_DATE, today())
+        return any(
+            self.falls_on(date) and other.falls_on(date) for date in Dates(since, since + _LONGEST_GAP)
+        )
 
     def on(self, date: datetime.date) -> DatedSession:
         """The session that the template gives on this date. Its id is the same every time."""

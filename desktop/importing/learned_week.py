@@ -10,16 +10,17 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout
 
 from core.clock import ONE_DAY
-from core.errors import check_rate
+from core.errors import InputError, check_rate
 from core.files.imports.availability import read_types
 from core.roster import public_holidays
 from core.roster.absence import WHOLE_DAY, Leave
 from core.steps.learn import LearnedClinic
+from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from desktop.importing import repeats, week_text
 from desktop.importing.places import PlacesCard, Strip, legend_of
 from desktop.widgets import words
-from desktop.widgets.basics import Card, Label, Stack, row
+from desktop.widgets.basics import Card, Label, Stack, button, row
 from desktop.widgets.formats import CLOCK, FLAG, PERCENT, TEXT, WEEKDAY, WHOLE, Choice, Date, Number
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
@@ -70,8 +71,12 @@ class LearnedWeek(Stack):
         hint = "These dates are empty while their neighbours are booked. Untick any on which the clinic runs."
         self._leave_card = Card("Likely leave and closures", Label(hint, "muted"), self.leave)
         self.places.setFixedWidth(240)
+        add = button(
+            "Add a session", "Copy the selected one to a free day", lambda: self.sessions.attempt(self._add)
+        )
         week = _side_by_side(
-            Card("The week: double-click to correct", self._legend, self.sessions), self.places
+            Card("The week: double-click to correct", self._legend, self.sessions, row(add, None)),
+            self.places,
         )
         people = _side_by_side(Card("Visit types", self.types), Card("Who sees what", self.unseen))
         super().__init__(self._leave_card, week, Card("The whole clinic", self.habits), people, spacing=8)
@@ -106,7 +111,29 @@ class LearnedWeek(Stack):
         self._set_session(self._selected, session)
 
     def _set_session(self, line: int, session: DatedSession) -> None:
-        self._put(self._sessions, line, item=replace(self._sessions[line].item, session=session))
+        self._set_row(line, item=replace(self._sessions[line].item, session=session))
+
+    def _set_row(self, line: int, **changes: Any) -> None:
+        before = self._sessions[line]
+        if (other := self._clash(before._replace(**changes))) and not self._clash(before):
+            hours = f"{CLOCK.show(other.start)} to {CLOCK.show(other.end)}"
+            raise InputError(f"{other.clinician or 'The clinician'} has a session from {hours} that day.")
+        self._put(self._sessions, line, **changes)
+
+    def _clash(self, new: _Row) -> DatedSession | None:
+        others = (each.item for each in self._sessions if each.is_kept and each.item.id != new.item.id)
+        return next((other.session for other in others if new.is_kept and other.ever_meets(new.item)), None)
+
+    def _add(self) -> None:
+        if not self._sessions:
+            raise InputError("There is no session to copy. Add one afterwards, in Roster.")
+        line = self._selected
+        model: PatternSession = self._sessions[line].item
+        copies = [_Row(replace(model, session=_on_day(model.session.emptied(), day))) for day in range(7)]
+        free = [each for each in copies if not self._clash(each)]
+        self._sessions.insert(line + 1, free[0] if free else copies[0]._replace(is_kept=False))
+        self._correct()
+        self.sessions.select(line + 1)
 
     def _slots(self) -> dict[str, float]:
         return {kind.name: kind.booked_for for kind in self._clinic.visit_types} if self._clinic else {}
@@ -127,6 +154,10 @@ class LearnedWeek(Stack):
     @property
     def _types(self) -> list[str]:
         return list(self._slots())
+
+    @property
+    def _clinicians(self) -> list[str]:
+        return list(self._clinic.unseen) if self._clinic else []
 
     def _session_columns(self) -> list[Column]:
         def column(
@@ -151,15 +182,15 @@ class LearnedWeek(Stack):
                 attrgetter("is_kept"),
                 FLAG,
                 "Untick a session that no longer runs",
-                lambda line, on: self._put(self._sessions, line, is_kept=on),
+                lambda line, on: self._set_row(line, is_kept=on),
             ),
-            Column("Clinician", lambda each: each.item.session.clinician),
             column(
-                "Day",
-                attrgetter("day"),
-                WEEKDAY,
-                lambda old, day: replace(old, date=old.date + (day - old.day) * ONE_DAY),
+                "Clinician",
+                attrgetter("clinician"),
+                Choice(lambda: [(name, name) for name in self._clinicians]),
+                lambda old, name: replace(old, clinician=name),
             ),
+            column("Day", attrgetter("day"), WEEKDAY, _on_day),
             Column(
                 "Repeats",
                 lambda each: repeats.key_of(each.item),
@@ -191,7 +222,7 @@ class LearnedWeek(Stack):
         ]
 
     def _set_repeat(self, line: int, key: repeats.Key) -> None:
-        self._put(self._sessions, line, item=repeats.with_key(self._sessions[line].item, key))
+        self._set_row(line, item=repeats.with_key(self._sessions[line].item, key))
 
     def _type_columns(self) -> list[Column]:
         def set_value(name: str, line: int, value: float) -> None:
@@ -297,6 +328,10 @@ def _side_by_side(*cards: Card) -> QHBoxLayout:
     for card in cards:
         layout.setAlignment(card, Qt.AlignmentFlag.AlignTop)
     return layout
+
+
+def _on_day(session: DatedSession, day: int) -> DatedSession:
+    return replace(session, date=session.date + (day - session.day) * ONE_DAY)
 
 
 def _with_extra(name: str, session: DatedSession, value: Any) -> DatedSession:

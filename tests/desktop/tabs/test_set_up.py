@@ -5,6 +5,7 @@ import re
 import pytest
 from PySide6.QtWidgets import QAbstractButton, QLabel
 
+from core.clock import DAY_NAMES
 from core.steps.shape import current_week
 from tests.clinics.exports import HOSPITAL, date_of, open_book, usual_export, written
 from tests.support import on
@@ -69,6 +70,24 @@ def test_each_part_of_the_learned_week_can_be_corrected(app, tmp_path):
     assert [fortnightly.falls_on(on(days)) for days in (3, 10, 17)] == [True, False, True]
     assert (later.session.lines[0].time, later.session.end, len(others)) == (570, 760, 2)
     assert app.workspace.visit_types[0].mean == 30 and later.session.extras.turnaround == 3
+
+
+def test_a_missing_session_can_be_added_but_not_on_top_of_another(app, tmp_path):
+    def refused(dialog):
+        taken = dialog.week.sessions.model.rows[0].item.session
+        assert not enter(dialog.week.sessions, 1, "Day", DAY_NAMES[taken.day][:3])
+        assert f"{taken.clinician} has a session from" in dialog.week.sessions.error.text()
+
+    steps = [
+        lambda dialog: click(dialog.week, "Add a session"),
+        refused,
+        lambda dialog: enter(dialog.week.sessions, 1, "Day", "Sat"),
+        lambda dialog: enter(dialog.week.sessions, 1, "Clinician", "Dr Sato"),
+    ]
+    set_up(app, tmp_path, usual_export("hospital")[0], *steps)
+    (added,), model = app.workspace.diary.on(on(5)), app.workspace.diary.pattern[0].session
+    assert (added.clinician, added.hours, added.mix) == ("Dr Sato", model.hours, model.mix)
+    assert len({series.id for series in app.workspace.diary.pattern}) == len(HOSPITAL["sessions"]) + 1
 
 
 def test_an_open_book_is_corrected_by_its_numbers(app, tmp_path):

@@ -4,15 +4,11 @@ from collections import Counter
 from dataclasses import fields, replace
 from typing import NamedTuple
 
-from core.clock import FIRST_DATE, ONE_DAY, Dates, today
 from core.errors import InputError
 from core.workspace.diary import Diary
 from core.workspace.edits.merging.conflicts import Conflict, changed_by_both
 from core.workspace.edits.merging.values import ValueMerger
-from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
-
-_LONGEST_GAP = 400 * ONE_DAY  # within which two series meet, if they ever do
 
 
 class MergedSession(NamedTuple):
@@ -34,7 +30,7 @@ def merged_frame(base: Diary, mine: Diary, theirs: Diary, conflicts: list[Confli
     their_new = [pattern for pattern in theirs.pattern if pattern.id not in old | my_ids]
     kept = []
     for pattern in merged["pattern"]:
-        if pattern.id not in old | their_ids and any(_ever_meet(pattern, other) for other in their_new):
+        if pattern.id not in old | their_ids and any(pattern.ever_meets(other) for other in their_new):
             cause = f"Another desk has also set up a repeating session like {pattern.session.label}."
             conflicts.append(Conflict(cause, "Theirs stands."))
         else:
@@ -109,10 +105,3 @@ def _is_doubled(
                 conflicts.append(Conflict(f"Another desk has also added {other.label}.", "Theirs stands."))
             return True
     return False
-
-
-def _ever_meet(first: PatternSession, second: PatternSession) -> bool:
-    if first.session.day != second.session.day or not first.session.clashes_with(second.session):
-        return False
-    since = max(first.repeat.first or FIRST_DATE, second.repeat.first or FIRST_DATE, today())
-    return any(first.falls_on(date) and second.falls_on(date) for date in Dates(since, since + _LONGEST_GAP))
