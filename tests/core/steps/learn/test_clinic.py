@@ -98,6 +98,20 @@ def test_habits_and_the_wait_when_full_are_near_the_truth(name):
     assert week.overtime == pytest.approx(full["overtime"], abs=1, rel=0.15)
 
 
+@pytest.mark.parametrize(("slots", "grid"), [((20, 10), 10), ((30, 15), 15), ((25, 10), 5), ((24, 12), 12)])
+def test_the_grid_is_the_step_that_all_times_share(slots, grid):
+    types = {
+        name: HOSPITAL["types"][name] | {"slot": slot}
+        for name, slot in zip(("New", "Follow-up"), slots, strict=True)
+    }
+    pattern = [
+        session(each["clinician"], each["day"], each["start"], ["New", "Follow-up", "Follow-up"] * 3, types)
+        for each in HOSPITAL["sessions"]
+    ]
+    clinic = learned(exported(HOSPITAL | {"types": types}, pattern, weeks=8)[0])
+    assert {series.session.slot for series in clinic.pattern} == {grid}
+
+
 def test_who_sees_what():
     workspace = set_up_from(Workspace(), learned(usual_export("practice")[0]))
     assert set(workspace.clinician("Nurse Adeyemi").does_not_see) == {"New patient", "Minor procedure"}

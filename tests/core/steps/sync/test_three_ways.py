@@ -324,6 +324,17 @@ def test_an_appointments_own_number_shows_a_move_between_exports_of_single_days(
     assert sum(len(each.bookings) for each in desk.workspace.diary.sessions) == visits and not desk.to_enter
 
 
+def test_a_number_that_a_course_shares_moves_nobody():
+    def course(*visits):
+        rows = (f"A1,{on(day)},09:00,Ida Quill,{clinician}" for day, clinician in visits)
+        return "\n".join(["Appointment ID,Date,Time,Patient,Clinician", *rows])
+
+    desk = Desk()
+    desk.read(course((0, "Dr Ash"), (1, "Dr Birch")))
+    imported = desk.read(course((0, "Dr Ash"), (3, "Dr Ash")))
+    assert [change.kind for change in imported.changes] == ["New"]
+
+
 def test_a_block_keeps_its_free_places_and_offers_them_until_it_is_full():
     desk = Desk(weekly(*["09:00"] * 3, *["10:00"] * 3))
     rows = IDA, "09:00,Omar Tarn", *(f"10:00,{name}" for name in ("Bea Lorne", "Dot Fenn", "Eli Marsh"))
