@@ -134,12 +134,14 @@ def _values(parts: dict[str, Happened], name: str) -> Floats:
     return np.array([measure.value if measure else math.nan for measure in measures])
 
 
-def draw(chart: Chart, bars: Bars) -> None:
+def draw(chart: Chart, bars: Bars, is_wide: bool) -> None:
     chart.setVisible(not bars.is_empty)
     if bars.is_empty:
         return
     drawing, middles = chart.draw(), np.array(bars.middles or range(len(bars.names)), float)
-    chart.x_axis.marks = list(enumerate(_labels(bars.names, _PLOT_WIDTH, chart.fontMetrics())))
+    chart.x_axis.marks = list(
+        enumerate(_labels(bars.names, _PLOT_WIDTH * (1 + is_wide), chart.fontMetrics()))
+    )
     floor, half = np.zeros(len(middles)), (0.3 if bars.names else 0.44) * bars.width
 
     def read_out(layer: Layer, shown: np.ndarray, k: int) -> str:

@@ -6,7 +6,7 @@ from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QGridLayout
 
 from core.errors import InputError
 from core.steps.learn import MEASURES, Compared, Happened, Measure, Pair, Review
@@ -183,19 +183,18 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
         self._changes_card.setVisible(bool(answer.compared))
         if since := question.focus.since:
             self._changes_card.retitle(f"Before and since {words.date(since)}")
-        for chart, bars in zip(self.charts, answer.bars, strict=True):
-            pictures.draw(chart, bars)
-        self._arrange(
-            [chart for chart, bars in zip(self.charts, answer.bars, strict=True) if not bars.is_empty]
-        )
+        drawn = dict(zip(self.charts, answer.bars, strict=True))
+        shown = [chart for chart, bars in drawn.items() if not bars.is_empty]
+        for chart, bars in drawn.items():
+            pictures.draw(chart, bars, is_wide=chart is _odd_one(shown))
+        self._arrange(shown)
         self.table.show_rows(answer.lines)
 
-    def _arrange(self, charts: list[QWidget]) -> None:
+    def _arrange(self, charts: list[Chart]) -> None:
         for chart in self.charts:
             self._gallery.removeWidget(chart)
         for k, shown in enumerate(charts):
-            is_alone = k == len(charts) - 1 and not k % 2
-            self._gallery.addWidget(shown, k // 2, k % 2, 1, 1 + is_alone)
+            self._gallery.addWidget(shown, k // 2, k % 2, 1, 1 + (shown is _odd_one(charts)))
 
     def _details(self, answer: Runs) -> list[str]:
         review = answer.review
@@ -220,6 +219,11 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
         reading = self.source.reading
         import_patients(self, self.document, reading.source, set_up=reading.choices)
         self.set_up.setVisible(self.document.past_visits is not reading.source)
+
+
+def _odd_one(charts: list[Chart]) -> Chart | None:
+    """The last, if it has a row to itself."""
+    return charts[-1] if len(charts) % 2 else None
 
 
 def _line(review: Review, name: str, part: Happened, third_next_free: int | None) -> _Line:
@@ -315,9 +319,14 @@ def _columns() -> list[Column]:
         Column("", attrgetter("name")),
         Column("Seen a\nweek", partial(_value, "seen_a_week"), WHOLE),
         Column("Wait\n(min)", partial(_value, "mean_wait"), TENTHS),
-        Column("Model's\nwait", attrgetter("modelled"), TENTHS, "For the same sessions, as they were booked"),
         Column(
-            "From late\nstarts",
+            "Model's\nwait (min)",
+            attrgetter("modelled"),
+            TENTHS,
+            "For the same sessions, as they were booked",
+        ),
+        Column(
+            "From late\nstarts (min)",
             attrgetter("from_late_starts"),
             TENTHS,
             "The part of the model's wait that a punctual start would remove",
@@ -329,10 +338,10 @@ def _columns() -> list[Column]:
             "A session. For a visit type, in the sessions that have it.",
         ),
         Column(
-            "Starts\nlate",
+            "Starts\nlate (min)",
             partial(_value, "late_start"),
             TENTHS,
-            "Minutes, on days when a patient was there in time",
+            "On days when a patient was there in time",
         ),
         Column(
             "Left\nempty", partial(_value, "left_empty"), CHANCE, "Places that nobody had booked on the day"

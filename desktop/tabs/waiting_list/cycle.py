@@ -109,7 +109,7 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
                 Figure(
                     "Wait in the room",
                     words.minutes(figures.room_wait),
-                    "were this type by itself" * inputs.follows_roster,
+                    "counting only this type" * inputs.follows_roster,
                 ),
                 Figure(
                     "Sessions that run over",
