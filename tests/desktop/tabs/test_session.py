@@ -292,6 +292,14 @@ def test_with_own_no_show_records_on_both_groups_waits_are_shown(app):
     assert "records show more no-shows (3) wait" in app.settle().headline.detail.text()
 
 
+def test_a_patient_with_only_an_id_is_not_called_a_free_place(app):
+    first, second = (replace(each, name="") for each in app.workspace.session.lines[:2])
+    app.document.set_value("", "session.lines", (replace(first, patient_id="P7"), second))
+    model = app.settle().table.model
+    name = [column.title for column in model.columns].index("Patient")
+    assert [model.text(row, name) for row in (0, 1)] == ["P7", "(free)"]
+
+
 def test_the_times_are_in_view_and_the_table_stays_editable_without_an_answer(app):
     page = app.settle()
     assert app.tab.book.titles == ["Plan", "Template", "What if"]
