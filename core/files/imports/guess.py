@@ -26,7 +26,10 @@ class Guess:
         self.notes: list[str] = []
         self.doubt: Ambiguous | None = None  # about the length of the visit
         self.question: Ambiguous | None = None  # about a column that is left over
-        self.set_aside: list[Profile] = []
+        ignored = set(map(key_of, settings.ignore))
+        self.ignored = [each for each in self.profiles if key_of(each.heading) in ignored]
+        # To say that a room is no clinician leaves it a room.
+        self.set_aside = [each for each in self.ignored if not each.says("room", "place")]
 
     def _named(self, heading: str) -> Profile:
         column = column_named(self.table, heading)

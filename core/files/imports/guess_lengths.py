@@ -40,6 +40,8 @@ def _score(profile: Profile) -> float:
         return 0
     if profile.says("wait", "spread", "arrival", "preparation", "room", "id", "rate", *EDGES):
         return 0
+    if profile.says("clinician") and profile.values and not profile.has_digits:  # “Second clinician”
+        return 0
     if profile.says("length", "unit"):
         score = 3.0
     elif profile.says("time") and profile.has_digits:

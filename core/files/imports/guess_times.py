@@ -32,7 +32,8 @@ def guess_date(guess: Guess) -> None:
     latest = max((typical(each.moments.days) for each in dated), default=0)
 
     def is_earlier(profile: Profile) -> bool:
-        return any(share(profile.moments.days < each.moments.days) > 0.3 for each in dated)
+        starts = (each for each in dated if not each.says("end"))  # an all-day event ends on the next
+        return any(share(profile.moments.days < each.moments.days) > 0.3 for each in starts)
 
     def as_booking_date(profile: Profile) -> float:
         if profile not in dated:

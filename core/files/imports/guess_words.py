@@ -1,112 +1,20 @@
-"""Which columns hold words: the status, the patient, the clinician, the room and the visit type."""
+"""Which columns hold words: the patient, the clinician, the room and the visit type."""
 
 import re
 
 import numpy as np
 
 from core.files.imports.guess import Guess
-from core.files.imports.profile import Profile
-from core.files.imports.settings import ATTENDED, CANCELLED, MISSED
+from core.files.imports.profile import OF_THE_BOOKING, Profile
 from core.files.imports.vocabulary import (
     UNKNOWN,
     concepts_of,
     has_title,
-    is_a_status_word,
     is_visit_type,
-    status_meaning,
-    yes_or_no,
 )
 from core.files.tables.text import key_of
 
-_OF_THE_BOOKING = "appointment", "visit", "booked"
 _MOST_KINDS, _MOST_SITES = 300, 20
-
-
-def guess_statuses(guess: Guess) -> None:
-    guess.give_best("missed", lambda each: each.says("missed") and _is_stamped(each))
-    guess.give_best("no_show", lambda each: _is_rate(each, guess))
-    guess.give_best("cancelled", _is_a_cancelled_mark)
-    guess.give_best(
-        "deleted",
-        lambda each: (
-            _is_a_cancelled_mark(each) and each.says_only("cancelled", "date", "time", "appointment")
-        ),
-    )
-    guess.give_best("blocked", lambda each: each.says("blocked") and _is_mark(each))
-    guess.give_best("reason", lambda each: each.says("cancelled") and not each.has_digits)
-    guess.give_best("status", _as_status)
-    guess.give_best("status", lambda each: _is_mark(each) and _asks_if_they_came(each))
-    role = "status" if guess.is_open("status") else "missed"
-    guess.give_best(role, lambda each: _is_mark(each) and each.says("missed"))
-    guess.give_best("reason", lambda each: _as_status(each) > 0 and each.share_of(_means_missed) > 0)
-
-
-def _is_a_cancelled_mark(profile: Profile) -> bool:
-    return profile.says("cancelled") and (_is_stamped(profile) or _is_mark(profile))
-
-
-def _means_missed(text: str) -> bool:
-    return status_meaning(text) == MISSED
-
-
-def _is_rate(profile: Profile, guess: Guess) -> bool:
-    if not profile.says_only("missed", "rate", "expected"):
-        return False
-    if guess.for_list and not any(each.is_dated for each in guess.profiles):
-        return profile.has_digits or not profile.values
-    return profile.says("rate") or (profile.has_digits and not _is_mark(profile))
-
-
-def _is_mark(profile: Profile) -> bool:
-    return not profile.says("reason") and all(yes_or_no(text) is not None for text in profile.values)
-
-
-def _is_stamped(profile: Profile) -> bool:
-    """As `no_show_at` is: a moment on the rows where it happened."""
-    is_a_moment = profile.is_dated or (profile.is_clock and not profile.is_bare)
-    return is_a_moment and not profile.filled.all()
-
-
-def _asks_if_they_came(profile: Profile) -> bool:
-    return (
-        bool(profile.values)
-        and not profile.says("missed")
-        and (profile.says("attended") or status_meaning(profile.heading) == ATTENDED)
-    )
-
-
-def _as_status(profile: Profile) -> float:
-    """A column of status words is a status, whatever its heading."""
-    named = profile.says("status") and profile.says_only("status", "name", "id", "patient", *_OF_THE_BOOKING)
-    if len(profile.values) > 60 and not named:
-        return 0
-    meanings = set(map(status_meaning, profile.values))
-    known = profile.share_of(status_meaning) if meanings & {MISSED, CANCELLED, ATTENDED} else 0
-    if known >= 0.8 and not (profile.says("name", "patient", "subject") and not profile.says("status")):
-        return 2 + named + (MISSED in meanings) + (ATTENDED in meanings)
-    is_a_place = key_of(profile.heading) in ("state", "estado") and not any(meanings)
-    if profile.says("status") and any(map(is_a_status_word, profile.words)):
-        return 1.5
-    return named and bool(profile.values or profile.words) and not is_a_place
-
-
-def guess_unknown_status(guess: Guess) -> None:
-    """In another language: a few words that tell exactly which rows have a measured visit."""
-    measured = guess.roles.get("end") or guess.roles.get("duration")
-    if measured is None or measured.filled.all() or measured.filled.sum() < 4:
-        return
-
-    def tells(profile: Profile) -> bool:
-        codes = profile.sample.codes
-        apart = not set(codes[measured.filled]) & set(codes[~measured.filled])
-        return (
-            apart
-            and profile.always_filled
-            and len(profile.values) <= min(8, guess.size / 3)
-            and not profile.has_digits
-        )
-
-    guess.give_best("status", lambda each: each.says_only(UNKNOWN) and tells(each))
 
 
 def guess_people(guess: Guess) -> None:
@@ -121,7 +29,7 @@ def guess_people(guess: Guess) -> None:
         "booking_id",
         lambda each: (
             each.says("id")
-            and each.says(*_OF_THE_BOOKING)
+            and each.says(*OF_THE_BOOKING)
             and len(each.values) > each.filled.sum() / 2
             and not each.says("type", "patient")
         ),
@@ -147,7 +55,7 @@ def _as_clinician(profile: Profile) -> float:
         return 0
     if profile.says("clinician"):
         return 4 - profile.has_digits * profile.says("id") - 1.5 * profile.says(UNKNOWN, "first")
-    return profile.says("diary") and profile.says_only("diary", "name", *_OF_THE_BOOKING)
+    return profile.says("diary") and profile.says_only("diary", "name", *OF_THE_BOOKING)
 
 
 def _as_type(profile: Profile) -> float:
@@ -156,8 +64,8 @@ def _as_type(profile: Profile) -> float:
     if not profile.values:
         return profile.says_only("type") / 2
     if profile.says("type"):
-        score = 4 + profile.says(*_OF_THE_BOOKING) - 1.5 * profile.says("patient") - profile.says("id") / 2
-        return score - 3.5 * (profile.says(UNKNOWN) and not profile.says(*_OF_THE_BOOKING))
+        score = 4 + profile.says(*OF_THE_BOOKING) - 1.5 * profile.says("patient") - profile.says("id") / 2
+        return score - 3.5 * (profile.says(UNKNOWN) and not profile.says(*OF_THE_BOOKING))
     repeats = len(profile.values) <= min(_MOST_KINDS, max(profile.filled.sum() / 3, 8))
     if profile.says("service", "reason") and repeats and not profile.says(UNKNOWN):
         return 2 + profile.says("service") - profile.says("id") / 2
@@ -180,7 +88,7 @@ def _as_room(profile: Profile) -> float:
 def _as_site(profile: Profile) -> float:
     if _is_moment(profile) or not 0 < len(profile.values) <= _MOST_SITES:
         return 0
-    if profile.says("place") and profile.says_only("place", "name", "id", *_OF_THE_BOOKING):
+    if profile.says("place") and profile.says_only("place", "name", "id", *OF_THE_BOOKING):
         return 3 - profile.says("id")
     return key_of(profile.heading) in ("clinic", "clinic name", "practice", "surgery", "office", "hospital")
 

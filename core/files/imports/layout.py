@@ -21,8 +21,9 @@ from core.files.imports.grids import with_grids_as_lists
 from core.files.imports.groups import filled_down, with_groups_as_columns, without_dittos
 from core.files.imports.guess import Guess, column_named
 from core.files.imports.guess_lengths import guess_lengths
+from core.files.imports.guess_statuses import guess_statuses, guess_unknown_status
 from core.files.imports.guess_times import guess_booked, guess_date, guess_visit
-from core.files.imports.guess_words import guess_people, guess_statuses, guess_unknown_status
+from core.files.imports.guess_words import guess_people
 from core.files.imports.left_over import ask_about_left_overs
 from core.files.imports.ranges import with_ranges_parted
 from core.files.imports.settings import ROLES, ImportSettings

@@ -13,6 +13,7 @@ from core.files.imports.profile import Profile, share
 from core.files.imports.settings import CANCELLED, COLUMN, MISSED, ROLES
 from core.files.imports.slots import gaps_to_the_next
 from core.files.imports.spans import minutes_between
+from core.files.imports.statuses import is_marked
 from core.files.imports.vocabulary import UNKNOWN, is_a_status_word, status_meaning, yes_or_no
 from core.files.tables.dates import read_date
 from core.files.tables.numbers import read_number
@@ -23,20 +24,16 @@ _SEXES = {"m", "f", "w", "v", "k", "h", "male", "female", "man", "woman", "mr", 
 
 
 def ask_about_left_overs(guess: Guess) -> None:
-    ignored = set(map(key_of, guess.settings.ignore))
     used = [each for role, each in guess.roles.items() if role not in ("room", "site")]
     for profile in guess.profiles:
-        if profile in used or not (profile.heading and profile.words) or key_of(profile.heading) in ignored:
+        if profile in used or profile in guess.ignored or not profile.heading:
+            continue
+        if roles := _as_a_mark(profile, guess):
+            guess.question = _question(profile, roles)
+            return
+        if not profile.words:
             continue
         _refuse_a_second_diary(profile, guess)
-        if (
-            guess.for_list
-            and profile.says("archived")
-            and not profile.says("patient")
-            and _is_on_some(profile)
-        ):
-            guess.question = _question(profile, ["deleted"])
-            return
         if not (profile.is_clock or profile.is_dated) and (roles := _likely_roles(profile, guess)):
             guess.question = _question(profile, roles)
             return
@@ -54,15 +51,34 @@ def _refuse_a_second_diary(profile: Profile, guess: Guess) -> None:
         )
 
 
-def _is_on_some(profile: Profile) -> bool:
-    marked = profile.sample.where(lambda text: text and yes_or_no(text) is not False)
-    return bool(marked.any() and not marked.all())
+def _as_a_mark(profile: Profile, guess: Guess) -> list[str]:
+    """The roles to offer for a column that may mark rows as cancelled or missed, but does not plainly."""
+    if profile.says("other", "rate") or _are_all_measured(guess):
+        return []
+    marked = profile.sample.where(is_marked)
+    is_on_some = marked.any() and not marked.all()
+    if profile.says("archived"):
+        return ["deleted"] if is_on_some and guess.for_list and not profile.says("patient") else []
+    if np.isin(guess.meanings[marked], (CANCELLED, MISSED)).all():
+        return []
+    is_untold = not guess.roles.keys() & {"status", "cancelled"} and guess.is_open("status")
+    if profile.says("standing"):
+        return ["status"] if is_on_some and is_untold and not profile.says("patient") else []
+    named = [role for role in ("cancelled", "missed") if profile.says(role) and guess.is_open(role)]
+    if named and not is_on_some:  # a yes and a no in words that are not known
+        return ["status"] if is_untold and len(profile.words) == 2 else []
+    if named:
+        is_a_count = profile.is_bare and not all(yes_or_no(text) is not None for text in profile.values)
+        return [] if is_a_count and "missed" in named else named
+    is_a_stamp = profile.says(UNKNOWN) and profile.says_only(UNKNOWN, "date", "time") and profile.is_dated
+    may_call_off = status_meaning(profile.heading) in ("", CANCELLED) and share(marked) < 0.5
+    marks = [role for role in ("cancelled", "missed") if guess.is_open(role)]
+    return marks if is_untold and is_a_stamp and may_call_off else []
 
 
 def _question(profile: Profile, roles: list[str]) -> Ambiguous:
-    examples = ", ".join(f"“{text[:24]}”" for text in profile.words[:3]) + (
-        ", …" if profile.words[3:] else ""
-    )
+    words = profile.words or profile.values
+    examples = ", ".join(f"“{text[:24]}”" for text in words[:3]) + (", …" if words[3:] else "")
     return Ambiguous(
         f"What is the column “{profile.heading}”? It holds {examples}.",
         COLUMN,

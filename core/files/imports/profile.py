@@ -16,6 +16,7 @@ from core.files.tables.numbers import is_blank, read_number
 from core.files.tables.table import Column, Table
 
 EDGES = frozenset({"start", "end", "arrival", "departure", "earliest", "latest"})
+OF_THE_BOOKING = "appointment", "visit", "booked"
 _BLOCKS, _BLOCK_ROWS = 4, 500  # runs of rows, so that neighbours can be compared
 _BARE = re.compile(r"-?[\d.,]+([eE][-+]?\d+)?")
 

@@ -48,8 +48,8 @@ SPAN = "span"  # a question whose choices are a start's heading, a tab, and an e
 class ImportSettings(Answers):
     """`columns` maps a role to a heading, or to "" for none. `keep` are headings to store with each booking.
 
-    `ignore` are headings not to ask about. Rows that a workbook hides count in a log, and in a list only with
-    `hidden_rows`. `date` is for a diary that has none, and `timezone` is the clinic's.
+    `ignore` are headings not to use or ask about. Rows that a workbook hides count in a log, and in a list
+    only with `hidden_rows`. `date` is for a diary that has none, and `timezone` is the clinic's.
     """
 
     columns: dict[str, str] = field(default_factory=dict)

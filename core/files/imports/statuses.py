@@ -1,5 +1,6 @@
 """What became of each booking, from a column of status words, marks, and a reason for cancelling."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from core.files.imports.vocabulary import (
     concepts_of,
     is_a_status_word,
     is_marked_cancelled,
+    is_plainly,
     status_key,
     status_meaning,
     yes_or_no,
@@ -30,6 +32,7 @@ from core.files.tables.text import key_of
 
 NOT_KNOWN = "not known"
 MOST_STATUSES = 500
+_NEVER = re.compile(r"(1899-12-3[01]|19[07]0-01-01|0?1[./]0?1[./]19[07]0|3[01][./]12[./]1899)([ T][0:.]+Z?)?")
 
 
 class StatusWord(NamedTuple):
@@ -86,13 +89,13 @@ def row_meanings(columns: Mapping[str, Column], settings: ImportSettings, rows: 
     if name := columns.get("name"):
         meanings[name.where(is_marked_cancelled)] = CANCELLED
     for cancelled in filter(None, map(columns.get, ("cancelled", "deleted"))):
-        marked = cancelled.where(_is_marked)
+        marked = cancelled.where(is_marked)
         by_words = (
             status.where(lambda text: status_meaning(text) == MISSED) if status else np.zeros(rows, bool)
         )
         meanings[marked & ~by_words] = CANCELLED
     if missed := columns.get("missed"):
-        marked = missed.where(_is_marked)
+        marked = missed.where(is_marked)
         # Someone who has neither arrived nor failed to is still to come.
         undecided = status.where(lambda text: yes_or_no(text) is False) if status else np.zeros(rows, bool)
         denied = (meanings == MISSED) & ~marked
@@ -100,15 +103,19 @@ def row_meanings(columns: Mapping[str, Column], settings: ImportSettings, rows: 
         meanings[denied & undecided & missed.where(bool)] = BOOKED
         meanings[marked] = MISSED
     if blocked := columns.get("blocked"):
-        meanings[blocked.where(_is_marked) & (meanings != CANCELLED)] = BLOCKED
+        meanings[blocked.where(is_marked) & (meanings != CANCELLED)] = BLOCKED
     if reason := columns.get("reason"):
+        given = reason.where(is_marked)
+        if is_plainly(reason.heading, "cancelled") and "cancelled" not in columns and not given.all():
+            meanings[given & (meanings == "")] = CANCELLED
         meanings[reason.where(lambda text: status_meaning(text) == MISSED) & (meanings != ATTENDED)] = MISSED
     return meanings
 
 
-def _is_marked(text: str) -> bool:
-    """A yes, or a moment at which it happened."""
-    return bool(yes_or_no(text)) or (not is_blank(text) and yes_or_no(text) is None)
+def is_marked(text: str) -> bool:
+    """A yes, or a moment at which it happened. A database may write its first day for never."""
+    answer = yes_or_no(text)
+    return not (is_blank(text) or _NEVER.fullmatch(text)) if answer is None else answer
 
 
 def status_question(column: Column, settings: ImportSettings) -> Ambiguous:

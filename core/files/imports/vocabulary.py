@@ -73,6 +73,12 @@ def _pieces(word: str) -> list[str]:
     return [word]
 
 
+def is_plainly(heading: str, mark: str) -> bool:
+    """“Is cancelled” says who is, and “Cancellation offered” need not. `mark` is "cancelled" or "missed"."""
+    concepts = concepts_of(heading)
+    return mark in concepts and concepts.isdisjoint({UNKNOWN, "created", "standing", "other"})
+
+
 def known_heading(cell: str) -> frozenset[str] | None:
     """For finding the header row: what the cell speaks of, if most of it is known."""
     concepts = concepts_of(cell)
@@ -104,6 +110,7 @@ def _listed(text: str, kind: str) -> bool:
 
 
 def yes_or_no(text: str) -> bool | None:
+    text = text.removesuffix(".0")
     if text in ("✓", "✔", "☑") or _listed(text, "yes"):
         return True
     return False if text in ("✗", "✘", "☐") or _listed(text, "no") else None

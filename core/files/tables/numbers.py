@@ -24,7 +24,7 @@ _COLONS = re.compile(
     r"(?:(?:1899-12-3[01]|1900-01-0[01])[ T])?(\d{1,4}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?(?: ?AM)?"
 )
 _PART = re.compile(r"([-+]?[\d.,]*\d)\s*([a-z]+|['′\"″])?\.?\s*")
-NO_DATES = "0000-00-00", "0001-01-01"  # what databases write for none
+NO_DATES = "0000-00-00", "0001-01-01", "1753-01-01", "9999-12-31"  # what databases write for none
 _NOTHING = {"", "na", "n a", "null", "none", "nan", "nil", "unknown"}
 
 
