@@ -17,7 +17,8 @@ ONE_DAY, ONE_WEEK = datetime.timedelta(days=1), datetime.timedelta(weeks=1)
 FIRST_DATE, LAST_DATE = datetime.date(1900, 1, 1), datetime.date(2999, 12, 29)  # a Monday and a Sunday
 
 _CLOCK = re.compile(
-    r"(\d{1,3})(?:\s*[:.h]\s*(\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?\s*(?:m\.?)?|h|uhr|hrs)?",
+    r"(\d{1,3})(?:\s*[:.hu]\s*(\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?)?"
+    r"\s*(?:([ap])\.?\s*(?:m\.?)?|h|uhr|hrs|u|uur)?",
     re.IGNORECASE,
 )
 
@@ -25,6 +26,8 @@ _CLOCK = re.compile(
 def clock_minutes(text: str) -> float | None:
     """Read 8:30, 08:30:15, 8.30, 8h30, 0830 or 8:30 pm. Hours from 24 on are past midnight."""
     text = text.strip()
+    if text.casefold() in ("noon", "12 noon", "midday"):
+        return DAY / 2
     if text.isdecimal() and len(text) in (3, 4):
         text = f"{text[:-2]}:{text[-2:]}"
     if not (match := _CLOCK.fullmatch(text)):

@@ -7,26 +7,20 @@ from typing import NamedTuple
 
 from core.clock import DAY_NAMES, ONE_DAY, ONE_WEEK, date_text, monday_of, today
 from core.errors import Ambiguous
+from core.files.imports.groups import without_print_stamps
+from core.files.imports.weekdays import WEEKDAYS
 from core.files.tables.dates import month_in, read_date
 from core.files.tables.table import Column, Table
 from core.files.tables.text import key_of
 
 WEEKDAY = "Day of the week, without a date"  # the heading of a grid's column that awaits `with_dates`
-_WEEKDAYS = (
-    "monday mon mo lundi lun montag maandag ma lunes lunedi segunda",
-    "tuesday tue tues tu mardi dienstag di dinsdag martes martedi terca",
-    "wednesday wed weds we mercredi mer mittwoch mi woensdag wo miercoles mercoledi quarta",
-    "thursday thu thur thurs th jeudi jeu donnerstag do donderdag jueves giovedi quinta",
-    "friday fri fr vendredi ven freitag vrijdag vr viernes venerdi sexta",
-    "saturday sat sa samedi samstag zaterdag za sabado sabato",
-    "sunday sun su dimanche dim sonntag so zondag zo domingo domenica",
-)
 _NUMERIC = re.compile(r"\d{4}-\d\d?-\d\d?|\d\d?[./-]\d\d?[./-](?:\d{4}|\d\d)\b")
 _DAY_THEN_MONTH = re.compile(
     r"(?<!\d)(?P<day>\d\d?)(?:st|nd|rd|th)?\.?[ -](?:de |of )?(?P<month>[^\W\d]{3,})"
 )
 _MONTH_THEN_DAY = re.compile(r"(?P<month>[^\W\d]{3,})\.? (?P<day>\d\d?)(?![\d:/.])")
 _RANGE = re.compile(r"(?<![\d./-])(\d\d?)(?:st|nd|rd|th)? ?[-–] ?\d\d?(?:st|nd|rd|th)?(?= [^\W\d])")
+_WEEK_ENDING = re.compile(r"(?i)\b(w(ee)?k\.? end(ing|ed|s)|w/e)\b")
 _ANY_DAY = "any"
 
 
@@ -45,28 +39,31 @@ class Day(NamedTuple):
 
 def day_in(label: str, near: datetime.date | None = None) -> Day:
     """A date without its year is the one nearest to `near`, or to today, that falls on its weekday."""
+    label = without_print_stamps(label)
     words = key_of(label).split()
-    is_alone = sum(not word[0].isdigit() and not month_in(word) for word in words) == 1
-    found = (
-        k
-        for word in words
-        for k, names in enumerate(_WEEKDAYS)
-        if word in names.split() and (is_alone or word[5:])
-    )
-    weekday = next(found, None)
+    is_alone = sum(not word[0].isdigit() and not _month(word) for word in words) == 1
+    weekday = next((WEEKDAYS[word] for word in words if word in WEEKDAYS and (is_alone or word[5:])), None)
     if written := _NUMERIC.search(label):
         dates = [date for order in ("dmy", "mdy") if (date := read_date(written[0], order))]
     else:
         written, dates = None, _without_a_year(label, weekday, near or today())
     dates = list(dict.fromkeys([date for date in dates if date.weekday() == weekday] or dates))
+    if dates and _WEEK_ENDING.search(label):
+        last = min(dates, key=lambda date: (date.weekday() < 4, abs(date - today())))
+        return Day((monday_of(last),))
     number = re.search(r"(?<![\d:])\d\d?(?![\d:])", label)
     return Day(tuple(dates), written[0] if written else "", weekday, int(number[0]) if number else None)
+
+
+def _month(word: str) -> str:
+    """“Mardi” only starts like one."""
+    return "" if key_of(word) in WEEKDAYS else month_in(word)
 
 
 def _without_a_year(label: str, weekday: int | None, near: datetime.date) -> list[datetime.date]:
     label = _RANGE.sub(r"\1", label)  # “18–22 January” starts on the 18th
     matches = (match for order in (_DAY_THEN_MONTH, _MONTH_THEN_DAY) for match in order.finditer(label))
-    named = (match for match in matches if month_in(match["month"]))
+    named = (match for match in matches if _month(match["month"]))
     if match := next(named, None):
         readings = [(match["day"], month_in(match["month"]))]
     elif match := re.search(r"(?<![\d:])(\d\d?)[./](\d\d?)\b(?!:)", label):

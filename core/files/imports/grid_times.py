@@ -21,7 +21,7 @@ class Slot(NamedTuple):
 def times_in(text: str) -> tuple[float, float | None] | None:
     """The start and any end, as in “9:00” or “9:00 - 9:15 am”."""
     parts = re.split(r" ?[-–] ?", text.removeprefix("1899-12-30 ").removeprefix("1899-12-31 "))
-    times = [clock_minutes(part) if len(part) > 2 else None for part in parts]
+    times = [None if len(part) < 3 and part.isdecimal() else clock_minutes(part) for part in parts]
     if len(times) > 2 or None in times or not 0 < (times[0] or 0) < DAY:
         return None
     return times[0] or 0.0, times[1] if times[1:] else None

@@ -30,6 +30,7 @@ from core.files.imports.vocabulary import (
     is_a_ditto,
     is_nobody,
 )
+from core.files.imports.weekdays import with_tuesday_spelled_out
 from core.files.tables.sheets import HEAD_ROWS, Sheet
 from core.files.tables.text import all_clean
 from core.progress import checkpoint
@@ -40,6 +41,10 @@ _BETWEEN = "Rows without a time were spaced evenly between those that have one."
 _MOST_ROWS = 20_000
 _PAUSE = "Break"
 _DETAILS = {"patient", "name", "type", "reason", "service", "id", "record_number", "status", "note"}
+
+
+class _UnreadTime(InputError):
+    """The sheet is a diary, but one of its times cannot be read."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +79,8 @@ def with_grids_as_lists(sheets: Iterable[Sheet]) -> list[Sheet]:
 def _starts_as_a_grid(sheet: Sheet) -> bool:
     try:
         return sheet.size <= _MOST_ROWS and any(_grids_of(sheet, HEAD_ROWS)[0].rows())
+    except _UnreadTime:
+        raise
     except InputError:  # the reader of tables says why
         return False
 
@@ -82,7 +89,7 @@ def _grids_of(sheet: Sheet, most_rows: int | None = None, is_a_clinicians: bool 
     """One, unless blocks stand side by side. A title over the first is then over them all."""
     rows = list(map(all_clean, islice(sheet.rows(), most_rows)))
     width = max(map(len, rows), default=0)
-    cells = [row + [""] * (width - len(row)) for row in rows]
+    cells = [with_tuesday_spelled_out(row) + [""] * (width - len(row)) for row in rows]
     for merged_rows, columns in sheet.merged():
         _fill(cells, merged_rows, columns)
     spell_out_times(cells)
@@ -95,7 +102,7 @@ def _grids_of(sheet: Sheet, most_rows: int | None = None, is_a_clinicians: bool 
             row[first:end] if r >= top or any(row[first:end]) else row[: end - first]
             for r, row in enumerate(cells)
         ]
-        grids.append(_Grid(own, 0 if first else side, day_in(sheet.name), clinician))
+        grids.append(_Grid(own, 0 if first else side, day_in(sheet.name), clinician, bool(more)))
     return grids
 
 
@@ -110,8 +117,9 @@ def _fill(cells: Cells, rows: range, columns: range) -> None:
 class _Grid:
     """A sheet may hold several blocks, each under its own titles and headings."""
 
-    def __init__(self, cells: Cells, side: int, title: Day, clinician: str) -> None:
+    def __init__(self, cells: Cells, side: int, title: Day, clinician: str, has_neighbours: bool) -> None:
         self._side, self._title, self._clinician = side, title, clinician
+        self._has_neighbours = has_neighbours
         self._cells = with_times_between(cells, side)
         self.note = _BETWEEN if self._cells is not cells else ""
         self._headings: Cells = []
@@ -144,6 +152,7 @@ class _Grid:
                     )
                 return
             was_a_grid = True
+            self._refuse_unread_times(lanes, slots)
             for lane in lanes:
                 if len(lanes) == 1 or any(self._cells[slot.row][lane.columns["name"]] for slot in slots):
                     yield from self._lane_rows(
@@ -212,7 +221,21 @@ class _Grid:
         if sure and (possible == lanes or 2 * len(sure) >= len(lanes) > 2):
             return possible
         columns = [[self._cells[slot.row][lane.columns["name"]] for slot in slots] for lane in lanes]
-        return lanes if possible == lanes and len(lanes) > 1 and looks_like_a_diary(columns) else []
+        if possible != lanes or not (lanes[1:] or self._has_neighbours):
+            return []
+        # Beside a heading that is known, those that are not are people's names.
+        is_headed = any(concepts_of(row[self._side]) == {"time"} for row in self._headings)
+        is_people = len(lanes) == 1 and is_headed and any(map(is_a_person, columns[0]))
+        return lanes if is_people or looks_like_a_diary(columns, one_will_do=is_headed) else []
+
+    def _refuse_unread_times(self, lanes: list[_Lane], slots: list[Slot]) -> None:
+        """A row of patients under a label such as “10.3O” must not be passed over."""
+        for slot, following in pairwise(slots):
+            for number in range(slot.row + 1, following.row):
+                row = self._cells[number]
+                is_like_a_time = re.match(r"\W*\d", row[self._side]) and self._starts_a_block(number)
+                if is_like_a_time and any(is_a_person(row[lane.columns["name"]]) for lane in lanes):
+                    raise _UnreadTime(f"“{row[self._side]}” in row {number + 1} is not a time of day.")
 
     def _lane_rows(self, lane: _Lane, slots: list[Slot], title: Day) -> Iterator[tuple[int, list[str]]]:
         date, weekday = date_and_weekday(lane.day, title)
@@ -229,7 +252,7 @@ class _Grid:
                     break
                 if is_a_person(row[lane.columns["name"]]):
                     cells = {detail: row[k] for detail, k in lane.columns.items()}
-                    yield slot._replace(row=number), booking_in(cells)
+                    yield slot._replace(row=number), booking_in(cells, slot.start, slot.minutes)
 
     def _starts_a_block(self, number: int) -> bool:
         row, label = self._cells[number], self._cells[number][self._side]
@@ -239,10 +262,11 @@ class _Grid:
 
     def _bookings(self, lane: _Lane, slots: list[Slot]) -> Iterator[tuple[Slot, Booking]]:
         """Time that has no row, as lunch may not, is blocked."""
-        booking = Booking()
+        booking, above = Booking(), dict[str, str]()
         for slot, following in zip_longest(slots, slots[1:]):
             cells = {detail: self._cells[slot.row][k] for detail, k in lane.columns.items()}
-            booking = booking if is_a_ditto(cells["name"]) else booking_in(cells)
+            if not (is_a_ditto(cells["name"]) or cells == above):
+                booking, above = booking_in(cells, slot.start, slot.minutes), cells
             yield slot, booking
             if following and following.start > (end := slot.start + slot.minutes):
                 yield Slot(slot.row, end, following.start - end), Booking(_PAUSE)
@@ -270,7 +294,7 @@ def _carried_on(cells: list[tuple[Slot, Booking]]) -> Iterator[tuple[Slot, Booki
     for slot, booking in cells:
         if booking.name and booking.name != _PAUSE:
             why = instead_of_a_patient(booking.name)
-            goes_on = why == LEAVE or (why and is_all_there_is)
+            goes_on = not booking.minutes and (why == LEAVE or (why and is_all_there_is))
             last, until = booking, math.inf if goes_on else slot.start + booking.minutes
         yield slot, last if slot.start < until and booking.name in ("", _PAUSE) else booking
 

@@ -16,6 +16,10 @@ _WEEKDAY = re.compile(
     r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|(lun|mar|mercre|jeu|vendre|same)di|dimanche"
     r"|\w+(tag|dag)|mittwoch|lunes|martes|miercoles|jueves|viernes|sabado|domingo"
 )
+_PRINT_STAMP = re.compile(
+    r"(?i)\b(printed|generated|exported|last updated|run (on|at|date)|print date|imprimé|édité|gedruckt"
+    r"|afgedrukt|impreso)\b.*?\d.*?(?= [-–|·] |; |$)|^page \d+( ?(of|/) ?\d+)?$"
+)
 _UNNAMED_SHEET = re.compile(
     r"(?i)(sheet|page|table|data|feuil|feuille|tabelle|blad|hoja|week|export|report|diary)?[\W\d]*"
 )
@@ -65,7 +69,7 @@ def _captions(table: Table) -> dict[int, dict[str, str]]:
     lone = [row for row in sparse if filled[row] == 1]
     # Rows of one cell that each lead a run of full rows, from the top, are headings whatever they say.
     leading = usual >= 3 and len(lone) > 1 and lone[0] == 0 and bool((np.diff([*lone, len(table)]) > 1).all())
-    found = {}
+    found: dict[int, dict[str, str]] = {}
     for row in sparse:
         cells = [text for column in table.columns if (text := column[row])]
         if len(cells) == 2 and not cells[0].endswith(":"):
@@ -76,13 +80,20 @@ def _captions(table: Table) -> dict[int, dict[str, str]]:
             facts = facts if len(facts) == 2 or labelled else {}
         else:
             facts = _facts(" ".join(cells), sure=not leading)
-        if facts or (
+        if not any(map(without_print_stamps, cells)):
+            found[row] = {}
+        elif facts or (
             len(cells) == 1
             and clock_minutes(cells[0]) is None
             and (leading or re.search(r"\D:( |$)", cells[0]))
         ):
             found[row] = facts
     return found
+
+
+def without_print_stamps(text: str) -> str:
+    """When a report was printed, and on which page, says nothing of its rows."""
+    return _PRINT_STAMP.sub("", text)
 
 
 def _facts(text: str, sure: bool) -> dict[str, str]:

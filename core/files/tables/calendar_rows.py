@@ -3,6 +3,7 @@
 import contextlib
 import datetime
 import math
+import re
 import statistics
 import time
 from itertools import islice
@@ -62,7 +63,9 @@ def calendar_rows(text: str, zone_name: str = "") -> tuple[list[list[str]], str]
     if any(_is_converted(event.decoded("DTSTART"), zone) for event in written):
         notes.append(f"Times in another zone were converted to {zone or 'this computer’s time zone'}.")
     used = [k for k in range(len(_HEADER)) if k < 3 or any(row[k] for row in rows)]
-    return [[row[k] for k in used] for row in (_HEADER, *rows)], " ".join(notes)
+    name = re.sub(r"(?i)(['’]s)? (calendar|diary)$", "", str(calendar.get("X-WR-CALNAME", "")))
+    titles = [[name], [""]] if name and not ours else []
+    return [*titles, *([row[k] for k in used] for row in (_HEADER, *rows))], " ".join(notes)
 
 
 def _own_zone(calendar: Any, events: list[Any]) -> datetime.tzinfo | None:

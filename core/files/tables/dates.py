@@ -121,7 +121,7 @@ def _read_date(text: str) -> _Days:
     if len(numbers) == 2 and (month := month_in(text)):
         day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
         numbers = [year, month, day]
-    elif len(numbers) != 3:
+    elif len(numbers) != 3 or month_in(re.sub(r"^\D+|\D+$", "", text)):  # “11-13 Jan 2027” is no date
         return _NO_DATE
     elif len(numbers[0]) != 4:
         return _year_last(text, *numbers)

@@ -229,3 +229,68 @@ def test_a_diary_that_cannot_be_followed_is_not_read_as_one_column():
     )
     with pytest.raises(InputError, match="“Mair” and “Rhys” both hold people"):
         diary(*rows)
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "Semaine du 1 mars 2027\nHeure,Lundi,Mardi",
+        "Semaine du 1 février 2027\nHeure,Lundi 1,Mardi 2",
+        "Semaine du 1 février 2027\nHeure,Lun 1,Mar 2",
+        "Vecka 9: 2027-03-01\nTid,Måndag,Tisdag",
+        "Week ending 7 March 2027\nTime,Mon,Tue",
+        "w/e 5/3/2027\nTime,Mon,Tue",
+        "Printed 17 February 2027 - Week of 1 March 2027\nTime,Mon,Tue",
+    ],
+)
+def test_monday_and_tuesday_however_the_week_is_headed(head):
+    month = 2 if "février" in head else 3
+    days = {(row.date, row.clinician) for row in listing(head + BODY).patients}
+    assert days == {(datetime.date(2027, month, day), "") for day in (1, 2)}
+
+
+def dr_ashs_day(times, names):
+    rows = (f"{time},{name},Omar Tarn" for time, name in zip(times.split(), names.split("|"), strict=True))
+    return "\n".join(["1 March 2027,,", "Time,Dr Ash,Dr Yew", *rows])
+
+
+def with_dr_ash(rows):
+    return [(row.line.time, row.slot, row.line.name) for row in rows if row.clinician == "Dr Ash"]
+
+
+@pytest.mark.parametrize(
+    ("times", "first"), [("9h 9h30 10h", 540), ("9u 9u30 10u", 540), ("11:30 Noon 12:30", 690)]
+)
+def test_every_way_to_label_a_row_keeps_its_patients(times, first):
+    listed = listing(dr_ashs_day(times, "Ida Quill|Bea Lorne|Cal Wren"))
+    assert [time for time, _, _ in with_dr_ash(listed.patients)] == [first, first + 30, first + 60]
+
+
+def test_patients_beside_a_time_that_cannot_be_read_are_not_passed_over():
+    with pytest.raises(InputError, match="3O” in row 4 is not a time"):
+        listing(dr_ashs_day("9:00 9.3O 10:00 10:30", "Ida Quill|Bea Lorne|Cal Wren|"))
+
+
+@pytest.mark.parametrize(
+    "length", ["60 mins", "(60)", "- double", "9-10", "until 10", "(1 hr)", "9:00–10:00"]
+)
+def test_a_length_beside_a_name_takes_the_slots_under_it(length):
+    listed = listing(dr_ashs_day("9:00 9:30 10:00", f"Ida Quill {length}||"))
+    assert with_dr_ash(listed.patients) == [(540, 60, "Ida Quill")]
+    assert with_dr_ash(listed.empty_slots) == [(600, 30, "")]
+
+
+@pytest.mark.parametrize("name", ["Ida Quill (45)", "Ida Quill 12-03", "Ida Quill 07700 900123"])
+def test_other_numbers_beside_a_name_are_no_length(name):
+    assert with_dr_ash(listing(dr_ashs_day("9:00 9:30", f"{name}|")).patients) == [(540, 30, name)]
+
+
+@pytest.mark.parametrize(
+    ("text", "who"),
+    [
+        ("Time,Nora,Olav\n9:00,Ida Quill ✓,\n9:30,,\n10:00,Bea Lorne,", ["Nora", "Nora"]),
+        ("Time,Nora,Time,Olav\n9:00,Ida Quill,13:00,\n9:30,,13:20,Bea Lorne", ["Nora", "Olav"]),
+    ],
+)
+def test_first_names_head_a_diary_even_if_one_list_is_empty_or_has_its_own_times(text, who):
+    assert [row.clinician for row in listing("1 March 2027\n" + text).patients] == who
