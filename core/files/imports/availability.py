@@ -2,15 +2,17 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from core.clock import parse_clock, parse_day
+from core.clock import parse_clock
 from core.errors import InputError
-from core.files.imports.layout import Layout, layout_by_headings
+from core.files.imports.clocks import DAWN, NOON
+from core.files.imports.layout import CLINICIAN_HEADING, Layout, layout_by_headings
 from core.files.imports.settings import ImportSettings
 from core.files.imports.vocabulary import yes_or_no
+from core.files.imports.weekdays import weekdays_in
 from core.files.tables.dates import read_moments
 from core.files.tables.numbers import read_number
 from core.files.tables.table import Table, headings_of, parse_table, read_table, unused_columns, without_nulls
@@ -19,14 +21,15 @@ from core.people import Clinician
 from core.roster.availability import ANY, PREFERRED, UNWANTED, WISHES, Availability
 
 _HEADINGS = {
-    "clinician": r"(clinician|doctor|provider|staff|who)( name)?|name|arzt|arts|medecin|medico",
-    "day": r"(week ?)?day( of (the )?week)?|jour|tag|dag|dia",
+    "clinician": CLINICIAN_HEADING,
+    "day": r"(week ?)?days?( of (the )?week)?|jour|(wochen)?tag|(week)?dag|dia",
     "start": r"starts?( time)?|from|begin|von|van|debut|inicio",
     "end": r"ends?( time)?|to|until|bis|tot|fin|ende",
     "sees": r"sees|(visit )?types?|does",
     "most": r"(at )?(most|max|maximum)( sessions)?( (a|per) week)?",
     "least": r"(at )?(least|min|minimum)( sessions)?( (a|per) week)?",
     "wish": r"wish(es)?|preferences?|prefers?|preferred|unwanted",
+    "available": r"(is )?available|availability|status|works|working|active",
 }
 ROLES = {
     "clinician": "Clinician",
@@ -35,6 +38,7 @@ ROLES = {
     "end": "To",
     "sees": "Visit types",
     "wish": "Wish",
+    "available": "Available",
     "least": "Least a week",
     "most": "Most a week",
 }
@@ -42,6 +46,12 @@ _WISHES = {
     ANY: r"|any|no|neutral|ok",
     PREFERRED: r"prefer(s|red)?|wanted|likes?",
     UNWANTED: r"unwanted|avoid|dislikes?|rather not",
+}
+
+
+_AVAILABLE = {
+    "yes": r"|available|active|working|open",
+    "no": r"unavailable|not available|inactive|off|not working",
 }
 
 
@@ -83,22 +93,23 @@ def availability_in(layout: Layout, types: Sequence[str]) -> AvailabilityTable:
         )
     clocks = [read_moments(columns[role]).clocks for role in ("start", "end")]
     offered, names, limits = [], dict[str, str](), dict[tuple[str, str], int]()
+    left_out = 0
     for row, number in enumerate(table.row_numbers.tolist()):
         cells = {role: column[row] for role, column in columns.items()}
         try:
             if table.overlong[row]:
                 raise InputError("it has more cells than the header.")
+            if not _is_available(cells.get("available", "")):
+                left_out += 1
+                continue
             name = names.setdefault(cells["clinician"].casefold(), Clinician(cells["clinician"]).name)
             start, end = (
                 parse_clock(cells[role]) if math.isnan(each[row]) else float(each[row])
                 for role, each in zip(("start", "end"), clocks, strict=True)
             )
             wish = _wish(cells["wish"], columns["wish"].heading) if "wish" in cells else ANY
-            offered.append(
-                Availability(
-                    name, parse_day(cells["day"]), start, end, wish, read_types(cells.get("sees", ""), types)
-                )
-            )
+            hours, sees = _by_day(start, end, cells), read_types(cells.get("sees", ""), types)
+            offered += [Availability(name, day, *hours, wish, sees) for day in weekdays_in(cells["day"])]
             for role in ("least", "most"):
                 if text := cells.get(role):
                     if (count := read_number(text)) not in range(51):
@@ -118,9 +129,25 @@ def availability_in(layout: Layout, types: Sequence[str]) -> AvailabilityTable:
         Clinician(name, least=limits.get((name, "least"), 0), most=limits.get((name, "most")))
         for name in names.values()
     )
-    return AvailabilityTable(
-        tuple(offered), tuple(clinicians), (*table.notes, *unused_columns(table, columns.values()))
-    )
+    notes = [f"Left out as not available: {left_out} of the rows."] if left_out else []
+    notes += unused_columns(table, columns.values())
+    return AvailabilityTable(tuple(offered), tuple(clinicians), (*table.notes, *notes))
+
+
+def _is_available(text: str) -> bool:
+    if (answer := yes_or_no(text)) is not None:
+        return answer
+    if (word := role_by_pattern(text, _AVAILABLE)) is None:
+        raise InputError(f"“{text}” does not say whether they are available. Write yes or no.")
+    return word == "yes"
+
+
+def _by_day(start: float, end: float, cells: Mapping[str, str]) -> tuple[float, float]:
+    """1:30 to 5:00 is an afternoon, and 9:00 to 5:00 a day, unless they are written as 01:30 or with “am”."""
+    is_open = {role: not re.search(r"(?i)^0\d|a\.?m", cells[role]) for role in ("start", "end")}
+    if 60 <= start < DAWN and end < NOON and is_open["start"]:
+        start += NOON
+    return start, end + NOON * (is_open["end"] and end < start < end + NOON)
 
 
 def _wish(text: str, heading: str) -> str:

@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,16 @@ from core.durations import LONGEST_VISIT
 from core.errors import Ambiguous, InputError, TooLarge
 from core.files.imports.grid_dates import WEEKDAY
 from core.files.imports.guess import column_named
+from core.files.imports.joint_visits import with_joint_visits
 from core.files.imports.layout import Layout, layout_of, parse_export, read_export
-from core.files.imports.no_patients import ALL_DAY, CONTINUED, ids_are_the_patients, kinds_of_rows, note_of
+from core.files.imports.no_patients import (
+    ALL_DAY,
+    CONTINUED,
+    ids_are_the_patients,
+    kinds_of_rows,
+    note_of,
+    wording_of,
+)
 from core.files.imports.settings import ATTENDED, CANCELLED, FREE, IGNORED, SPAN, ImportSettings
 from core.files.imports.statuses import NOT_KNOWN, row_meanings, status_question, status_words
 from core.files.imports.vocabulary import BLOCKED, LEAVE, concepts_of, is_everyone, is_nobody, is_remote
@@ -102,6 +111,7 @@ def list_of(layout: Layout, default: str | float | None = None, rows: Flags | No
     reader = _Reader(layout, default)
     groups: dict[str, list[Listed]] = {group: [] for group in ("", *_WHY)}
     left_out, above, counts = list(table.left_out), groups[""], Counter[str]()
+    wordings: dict[str, dict[str, None]] = {}
     for row in chosen.tolist():
         if not row % 1000:
             checkpoint()
@@ -116,18 +126,22 @@ def list_of(layout: Layout, default: str | float | None = None, rows: Flags | No
                 raise InputError(f"{table.name}, row {number}: {error}") from error
         if group:
             counts[_WHY[group]] += 1
-            note = above[-1].note if group in (BLOCKED, LEAVE) else ""
+            note = wording_of(layout, row) if group in (BLOCKED, LEAVE) else ""
+            wordings.setdefault(_WHY[group], {})[note] = None
             left_out.append(RowNote(number, _WHY[group] + (f": {note}" if note else "")))
     notes = [*layout.notes, *layout.clock_notes, *reader.notes]
     for why, count in counts.items():
         verb = "Taken" if why in map(_WHY.get, (FREE, BLOCKED, LEAVE, CONTINUED)) else "Left out"
-        notes.append(f"{verb} as {why}: {count:,} row{'s' * (count > 1)}.")
+        notes.append(f"{verb} as {why}: {count:,} row{'s' * (count > 1)}{_such_as(wordings[why])}.")
+    patients, joining = with_joint_visits(groups[""], groups[FREE])
+    if joining:
+        notes.append("A visit with two clinicians is booked with the first, and blocks the other's time.")
     return DayList(
-        patients=tuple(groups[""]),
+        patients=tuple(patients),
         empty_slots=tuple(groups[FREE]),
         cancelled=tuple(groups[CANCELLED]),
         hidden=tuple(groups[_HIDDEN]),
-        blocked=(*groups[BLOCKED], *groups[LEAVE]),
+        blocked=(*groups[BLOCKED], *groups[LEAVE], *joining),
         has_types="type" in columns,
         has_bare_ids="patient" in columns and not ids_are_the_patients(layout),
         is_from_slotwise=_is_from_slotwise(layout),
@@ -136,6 +150,11 @@ def list_of(layout: Layout, default: str | float | None = None, rows: Flags | No
         notes=(*notes, *_unused(layout)),
         date_question=date_question(layout.dates.example) if layout.dates.example else None,
     )
+
+
+def _such_as(wordings: Iterable[str]) -> str:
+    said = [f"“{text}”" for text in wordings if text]
+    return f" ({', '.join(said[:6])}{', …' if said[6:] else ''})" if said else ""
 
 
 def _is_from_slotwise(layout: Layout) -> bool:

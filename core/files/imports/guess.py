@@ -24,6 +24,7 @@ class Guess:
         self.profiles = [Profile(each, rows, settings.date_order) for each in table.columns]
         self.roles = {role: self._named(heading) for role, heading in settings.columns.items() if heading}
         self.notes: list[str] = []
+        self.slot_unit = 1  # minutes
         self.doubt: Ambiguous | None = None  # about the length of the visit
         self.question: Ambiguous | None = None  # about a column that is left over
         ignored = set(map(key_of, settings.ignore))

@@ -9,10 +9,10 @@ from core.errors import Ambiguous
 from core.files.imports.guess import Guess
 from core.files.imports.profile import EDGES, Profile, round_share, share
 from core.files.imports.settings import MISSED, SPAN
-from core.files.imports.slots import look_booked
+from core.files.imports.slots import look_booked, unit_that_fills
 from core.files.imports.spans import minutes_between
 from core.files.imports.vocabulary import UNKNOWN
-from core.files.tables.numbers import read_minutes, read_number
+from core.files.tables.numbers import read_minutes, read_number, unit_in
 from core.files.tables.table import headings_of
 
 
@@ -28,6 +28,7 @@ def guess_lengths(guess: Guess) -> None:
         _choose_duration(
             guess, [each for each in named if each not in booked and not _includes_waiting(each, guess)]
         )
+    _slot_by_the_gaps(guess)
     if not guess.for_list:
         _by_values_alone(guess)
     if "duration" in guess.roles and guess.doubt and guess.doubt.option == SPAN:
@@ -111,6 +112,25 @@ def _choose_duration(guess: Guess, candidates: list[Profile]) -> None:
         guess.doubt = Ambiguous("Which column holds the length of the visit?", "duration_column", headings)
     elif best and (_score(best[0]) >= 2 or not {"start", "end"} <= guess.roles.keys()):
         guess.give("duration", best[0])
+
+
+def _slot_by_the_gaps(guess: Guess) -> None:
+    """Numbers under any heading that reach to the next booked time, as minutes or as counts of slots."""
+    if "booked" not in guess.roles or "booked_end" in guess.roles:
+        return
+    unsaid = [
+        each for each in guess.free if each.says_only(UNKNOWN, "id", "booked") and guess.is_open("slot")
+    ]
+    for profile in [guess.roles["slot"]] if "slot" in guess.roles else unsaid:
+        if not profile.is_bare or unit_in(profile.heading):
+            continue
+        numbers = profile.sample.spread([read_number(text) for text in profile.sample.texts])
+        unit = unit_that_fills(numbers, guess.roles["booked"].clocks, guess)
+        if unit > 1 or (unit and guess.for_list):
+            guess.give("slot", profile)
+            guess.slot_unit = unit
+            guess.notes += [f"“{profile.heading}” was taken to count slots of {unit} minutes."] * (unit > 1)
+            return
 
 
 def _by_values_alone(guess: Guess) -> None:

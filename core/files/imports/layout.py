@@ -46,6 +46,10 @@ _STEPS = (
     guess_unknown_status,
     ask_about_left_overs,
 )
+CLINICIAN_HEADING = (  # in a table of leave or of availability
+    r"(clinician|doctor|provider|practitioner|therapist|staff|team|employee|who|person)( name| member)?|name"
+    r"|arzt|behandler|mitarbeiter(in)?|arts|behandelaar|medewerker|naam|medecin|praticien|nom|medico|nombre"
+)
 _REAL_ID = re.compile("[1-9]")
 _CLOCKS = "booked", "booked_end", "arrival", "start", "end"
 
@@ -61,6 +65,7 @@ class Layout:
     doubt: Ambiguous | None = None
     question: Ambiguous | None = None
     by_offsets: bool = False  # the start and the end are counts from some origin, not clock times
+    slot_unit: int = 1  # minutes, where the booked length is a count of slots
 
     @property
     def headings(self) -> dict[str, str]:
@@ -81,7 +86,9 @@ class Layout:
 
     @property
     def has_zones(self) -> bool:
-        return self.table.has_zones or any(in_utc(self.columns[role]).any() for role in self._clock_roles)
+        return self.table.has_zones or any(
+            in_utc(self.columns[role], self.table).any() for role in self._clock_roles
+        )
 
     @property
     def _clock_roles(self) -> list[str]:
@@ -92,7 +99,7 @@ class Layout:
     def _on_the_clock(self) -> OnTheClock:
         roles = self._clock_roles
         written = {role: self._as_written(role) for role in ("date", *roles)}
-        return on_the_clock(self.columns, written, self.settings.timezone)
+        return on_the_clock(self.table, self.columns, written, self.settings.timezone)
 
     def _as_written(self, role: str) -> Moments:
         if role not in self._moments:
@@ -136,7 +143,9 @@ class Layout:
         if column := self.columns.get("slot"):
             numbers = np.array([read_number(text) for text in column.texts])
             unit = unit_in(column.heading) or ("min" if 1 <= typical(numbers) < 300 else "")
-            return read_minutes(column, unit, self.settings.decimal, self.table.decimal).minutes
+            return (
+                read_minutes(column, unit, self.settings.decimal, self.table.decimal).minutes * self.slot_unit
+            )
         return minutes_between(self.moments("booked"), self.moments("booked_end"))
 
     @property
@@ -187,7 +196,8 @@ def layout_of(table: Table, settings: ImportSettings, for_list: bool = False) ->
     if (repeated := _repeated_rows(table, columns)).any():
         return layout_of(table.without(repeated, "a copy of an earlier row"), settings, for_list)
     by_offsets = {"start", "end"} <= roles.keys() and are_offsets(roles["start"], roles["end"])
-    return Layout(table, settings, columns, tuple(notes), guess.doubt, question or guess.question, by_offsets)
+    question = question or guess.question
+    return Layout(table, settings, columns, tuple(notes), guess.doubt, question, by_offsets, guess.slot_unit)
 
 
 def _repeated_rows(table: Table, columns: Mapping[str, Column]) -> Flags:

@@ -7,15 +7,18 @@ import numpy as np
 from core.arrays import Flags
 from core.clock import DAY
 from core.files.imports.layout import Layout
-from core.files.imports.settings import ATTENDED, BOOKED, FREE, MISSED
+from core.files.imports.settings import ATTENDED, BOOKED, CANCELLED, FREE, MISSED
 from core.files.imports.vocabulary import (
     BLOCKED,
     LEAVE,
     concepts_of,
     instead_of_a_patient,
     is_a_ditto,
+    is_also_a_surname,
     is_everyone,
     is_nobody,
+    is_visit_type,
+    status_meaning,
 )
 from core.files.tables.table import Column
 
@@ -57,12 +60,44 @@ def kinds_of_rows(layout: Layout, meanings: np.ndarray) -> np.ndarray:
         kinds[(kinds == "") & _are_reminders(layout, name, kinds == "")] = BLOCKED
     if (clinician := columns.get("clinician")) and not (is_shared := clinician.where(is_everyone)).all():
         kinds[is_shared & ~has_id & (kinds != LEAVE)] = BLOCKED
+    kinds[_are_other_work(layout, (kinds == FREE) & (meanings != FREE), kinds)] = BLOCKED
+    if [role for role in _NAMES if role in columns] == ["last_name"]:
+        kinds[_are_surnames(columns["last_name"], kind) & np.isin(meanings, ("", BOOKED))] = ""
     kinds[took_place] = ""
     for column in names:
         kinds[column.where(is_a_ditto)] = CONTINUED
     is_all_day = (layout.moments("booked").clocks == 0) & (layout.slots() >= DAY - 1)
     kinds[is_all_day & ~np.isin(kinds, (BLOCKED, LEAVE))] = ALL_DAY
     return kinds
+
+
+def _are_other_work(layout: Layout, nameless: Flags, kinds: np.ndarray) -> Flags:
+    """Such as “Care home round”: a remark, or a type that no patient has where empty slots have none."""
+    found = np.zeros_like(nameless)
+    if not nameless.any():
+        return found
+    columns = _remarks(layout)
+    if kind := layout.columns.get("type"):
+        is_a_patients = np.isin(kind.codes, kind.codes[kinds == ""]) & kind.where(bool)
+        columns += [] if (is_a_patients & (kinds == FREE)).any() else [kind]
+    for column in columns:
+        codes = column.codes
+        twice_running = codes[1:][(codes[1:] == codes[:-1]) & nameless[1:]]  # as empty slots' words are
+        found |= column.among(nameless & ~np.isin(codes, twice_running), _names_other_work)
+    return found
+
+
+def _names_other_work(text: str) -> bool:
+    concepts = concepts_of(text)
+    is_a_slot = is_visit_type(text) or concepts == {"visit"} or concepts & {"booked", "appointment"}
+    return not (is_nobody(text) or is_a_slot or status_meaning(text) in (FREE, CANCELLED))
+
+
+def _are_surnames(names: Column, types: Column | None) -> Flags:
+    """Such as “Frei”, in a list of surnames. An empty slot's word would stand there more than once."""
+    is_once = np.bincount(names.codes)[names.codes] == 1
+    is_a_visit = types.where(bool) & (_instead(types) == "") if types else np.ones_like(is_once)
+    return names.where(is_also_a_surname) & is_once & is_a_visit
 
 
 def _has_such_a_surname(names: Column, types: Column | None) -> Flags:
@@ -97,7 +132,15 @@ def note_of(layout: Layout, row: int) -> str:
     roles = (role for role in (*_NAMES, "type", "status") if role in layout.columns)
     cells = [column[row] for column in (*map(layout.columns.__getitem__, roles), *_remarks(layout))]
     name = layout.columns["name"][row] if "name" in layout.columns else ""
-    return next(filter(instead_of_a_patient, cells), "" if _is_a_full_name(name) else name)[:60]
+    otherwise = name or (layout.columns["type"][row] if "type" in layout.columns else "")
+    return next(filter(instead_of_a_patient, cells), "" if _is_a_full_name(name) else otherwise)[:60]
+
+
+def wording_of(layout: Layout, row: int) -> str:
+    """As `note_of`, but with any name, so that a patient who was taken for a meeting can be seen."""
+    names = " ".join(filter(None, (layout.columns[role][row] for role in _NAMES if role in layout.columns)))
+    note = note_of(layout, row)
+    return ": ".join(filter(None, ["" if note in names else note, names]))[:60]
 
 
 def _mark(kinds: np.ndarray, found: np.ndarray, among: Flags) -> None:

@@ -12,6 +12,9 @@ LEAVE, BLOCKED = "leave", "blocked"
 _LONGEST_PHRASE = 4  # words
 _DITTO = re.compile(r"""(?i)["“”″〃↓⬇|^]+|''|ditto|\(?cont(inued|'?d)?\.?\)?""")
 _ENDS_CANCELLED = re.compile(r"(?i)\w (?<!not )\(?(cancell?ed|canx|canc|cxl)\W*$")
+_BOOKED_ONLINE = re.compile(
+    r"(?i)(?:\w [-–] |: )\d+[ -]?min(ute)?s? meeting$|^\d+[ -]?min(ute)?s? meeting \w"
+)
 _CROSSED_OUT = re.compile(r"(?i)x+|[*/#█]{3,}")
 
 
@@ -145,7 +148,7 @@ def instead_of_a_patient(text: str, whole: bool = False) -> str:
     """
     if _CROSSED_OUT.fullmatch(text):
         return BLOCKED
-    if text == "Al":  # not “AL”
+    if text == "Al" or _BOOKED_ONLINE.search(text):  # not “AL”
         return ""
     known = _section("instead_of_a_patient")
     words = [word for word in key_of(text).split() if not word.isdecimal()]
@@ -154,6 +157,10 @@ def instead_of_a_patient(text: str, whole: bool = False) -> str:
     if all(kinds) or (not whole and "never_a_name" in found):
         return next((kind for kind in (LEAVE, BLOCKED) if kind in found), "")
     return ""
+
+
+def is_also_a_surname(text: str) -> bool:
+    return text.istitle() and _listed(text, "surnames")
 
 
 def is_remote(place: str) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 
-from core.errors import InputError
+from core.clock import parse_day
 from core.files.tables.text import key_of
 
 _NAMES = (
@@ -36,7 +36,5 @@ def weekdays_in(text: str) -> list[int]:
 
 def _weekday(text: str) -> int:
     word = key_of(text)
-    for spelling in (word, word.removesuffix("s"), word + "di"):
-        if spelling in WEEKDAYS:
-            return WEEKDAYS[spelling]
-    raise InputError(f"“{text.strip()}” is not a day of the week. Write it like Mon or Thursday.")
+    known = (WEEKDAYS[each] for each in (word, word.removesuffix("s"), word + "di") if each in WEEKDAYS)
+    return parse_day(text.strip()) if (day := next(known, None)) is None else day

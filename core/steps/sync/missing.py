@@ -8,11 +8,13 @@ from core.errors import Ambiguous
 from core.steps.shape import Entry
 from core.workspace.listed import CANCEL, KEEP, Listed
 
+_MANY = 4  # patients in a row, who seldom all cancel
+
 
 def ask_if_filtered(missing: Sequence[Entry], expected: Sequence[Entry], rows: Sequence[Listed]) -> None:
     """`missing` are those of the `expected` whom the export lacks, without calling them cancelled."""
     doubt = _a_whole_type(missing, rows) or _much_of_a_day(missing, expected) or _other_hours(missing, rows)
-    if doubt:
+    if doubt := doubt or _cut_short(missing, rows):
         raise Ambiguous(
             f"The export lacks {doubt}. In all it lacks {len(missing):,}, such as "
             f"{missing[0].line.shown_name}. Was it filtered, or were they cancelled?",
@@ -56,3 +58,28 @@ def _other_hours(missing: Sequence[Entry], rows: Sequence[Listed]) -> str:
         if len(lost) > 2 and (len(sessions) > 1 or len(lost) == sum(sessions.values())):
             return f"all {len(lost):,} patients {side}"
     return ""
+
+
+def _cut_short(missing: Sequence[Entry], rows: Sequence[Listed]) -> str:
+    """As when an export runs from noon on its first day, or stops after so many rows."""
+    timed = [(row.date, row.line.time, row) for row in rows if row.date and row.line.time is not None]
+    if not timed or len(missing) < _MANY:
+        return ""
+    first_date, first, _ = min(timed, key=lambda each: each[:2])
+    last_date, last, _ = max(timed, key=lambda each: each[:2])
+    final_date, final, final_row = max(timed, key=lambda each: each[2].row)
+    ends = {
+        f"before {clock_text(first)} on {date_text(first_date)}": (
+            entry.date == first_date and (entry.time or first) < first for entry in missing
+        ),
+        f"after {clock_text(last)} on {date_text(last_date)}": (
+            entry.date == last_date and (entry.time or last) > last for entry in missing
+        ),
+        f"of {final_row.clinician} after its last row": (
+            (entry.date, entry.clinician) == (final_date, final_row.clinician)
+            and (entry.time or final) > final
+            for entry in missing
+        ),
+    }
+    counts = ((sum(beyond), end) for end, beyond in ends.items())
+    return next((f"{count:,} patients {end}" for count, end in counts if count >= _MANY), "")

@@ -40,3 +40,18 @@ def test_a_table_reads_the_same_however_it_is_written():
 def test_a_doubtful_table_is_refused_with_the_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         pasted(text, TYPES)
+
+
+@pytest.mark.parametrize(
+    ("cells", "hours"),
+    [
+        ("Mon;1:30;5:00;", [(0, 810, 1020)]),
+        ("Mon;9:00;5:00;", [(0, 540, 1020)]),
+        ("Mon;01:30;05:00;", [(0, 90, 300)]),
+        ("Mardi;9h;12h;Oui", [(1, 540, 720)]),
+        ("Mon-Tue, Fri;9:00;12:00;Available", [(day, 540, 720) for day in (0, 1, 4)]),
+    ],
+)
+def test_days_and_hours_as_people_write_them_and_only_where_they_are_available(cells, hours):
+    text = f"Praticien;Days;From;To;Available\nDr Ash;{cells}\nDr Ash;Thu;9:00;12:00;No"
+    assert [(each.day, each.start, each.end) for each in pasted(text, TYPES).offered] == hours

@@ -55,3 +55,41 @@ def test_a_part_of_a_name_is_enough_if_it_is_one_clinicians(tmp_path):
     assert table == ((Leave("Helen Marsh", on(0), on(0)),), ("“Helen” was taken for Helen Marsh.",))
     with pytest.raises(InputError, match="could be Helen Marsh or Helen Tarn"):
         read_leave(path, ["Helen Marsh", "Helen Tarn"])
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("Dates", "4-8 Mar 2027"),
+        ("Date", "2027-03-04 to 2027-03-08"),
+        ("From,Until (incl)", "2027-03-04,2027-03-08"),
+        ("First day off,Back on", "2027-03-04,2027-03-09"),
+        ("From,Days", "2027-03-04,3"),
+        ("From,To,Days", "2027-03-04,2027-03-08,2"),
+        ("Date,Leave from,Leave to", "2027-01-01,2027-03-04,2027-03-08"),
+        ("From,To", "2027-03-04 00:00,2027-03-08 23:59"),
+        ("Du,Au,Statut", "04.03.2027,08.03.2027,Validé\nDr Ash,15.03.2027,15.03.2027,Refusé"),
+        ("From,To,cancelled_at", "2027-03-04,2027-03-08,NULL\nDr Ash,2027-03-15,,2027-02-01 10:00"),
+    ],
+)
+def test_thursday_to_monday_however_it_is_written(tmp_path, headings, cells):
+    assert read(tmp_path, f"Praticien,{headings}\nDr Ash,{cells}") == (Leave("Dr Ash", on(3), on(7)),)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "parts"),
+    [
+        ("Date,Start time,End time", "2027-03-01,09:00,10:00", [(0, 0, "morning")]),
+        ("Date,From,To", "2027-03-01,2:00,5:00", [(0, 0, "afternoon")]),
+        ("From,To", "2027-03-01 14:00,2027-03-02 12:00", [(0, 0, "afternoon"), (1, 1, "morning")]),
+    ],
+)
+def test_times_of_day_make_half_days(tmp_path, headings, cells, parts):
+    expected = tuple(Leave("Dr Ash", on(first), on(last), part) for first, last, part in parts)
+    assert read(tmp_path, f"Name,{headings}\nDr Ash,{cells}") == expected
+
+
+def test_later_dates_under_an_unknown_heading_are_not_passed_over(tmp_path):
+    with pytest.raises(InputError, match=r"“Slutt” in leave.csv may be the end"):
+        read(tmp_path, "Name,From,Slutt\nDr Ash,2027-03-01,2027-03-05")
+    assert read(tmp_path, "Name,From,Søkt\nDr Ash,2027-03-01,2027-01-05") == (Leave("Dr Ash", on(0), on(0)),)

@@ -140,3 +140,10 @@ def test_a_block_booking_is_a_queue_and_a_doubt_is_a_question(desk):
         kind = desk.workspace.visit_type("Knee school")
         assert (kind.seats, kind.mean) == (seats, minutes)
         desk.bring(*rows)  # the file remembers
+
+
+def test_a_joint_visit_takes_the_time_of_both_clinicians(desk):
+    with_dr_yew = "09:00,Bea Lorne,,,Dr Yew", "09:30,Cal Wren,,,Dr Yew"
+    desk.bring(IDA, "09:15,Omar Tarn,,,Dr Ash & Dr Yew", "09:30,Gus Pell", *with_dr_yew)
+    assert desk.entry("Omar Tarn").clinician == "Dr Ash" and "09:15" not in desk.offered()
+    assert [session.clinician for session in desk.sessions()] == ["Dr Ash", "Dr Yew"]

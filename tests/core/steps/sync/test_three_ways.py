@@ -345,3 +345,20 @@ def test_a_block_keeps_its_free_places_and_offers_them_until_it_is_full():
     desk.book("Cal Wren", "09:00")
     assert not desk.bring(*rows).conflicts and len(desk.sessions()[0].lines) == 6
     assert "Gus Pell" in desk.bring(*rows, "09:00,Gus Pell").conflicts[0] and desk.waiting == ["Cal Wren"]
+
+
+@pytest.mark.parametrize(
+    ("kept", "doubt"),
+    [(slice(4, None), "4 patients before 10:00 on Mon"), (slice(-4), "4 patients after 10:45")],
+)
+def test_an_export_that_starts_or_stops_within_a_day_is_a_question(kept, doubt):
+    rows = [
+        f"{9 + k // 4:02}:{k % 4 * 15:02},Patient {name}{day},,,,{on(day)}"
+        for day in (0, 1)
+        for k, name in enumerate("ABCDEFGHIJKL")
+    ]
+    desk = Desk()
+    desk.bring(*rows)
+    with pytest.raises(Ambiguous, match=doubt):
+        desk.bring(*rows[kept])
+    assert not desk.bring(*rows[kept], missing="keep").changes

@@ -1,0 +1,95 @@
+"""Which rows are patients, and how long and when they are, where other cells have a say."""
+
+import pytest
+
+from tests.core.files.imports.test_doubts import calendar, table, times_of
+from tests.core.steps.sync.desk import listing
+from tests.support import on
+
+
+def day(header, *rows):
+    return listing("\n".join([f"Date,Time,{header}", *(f"{on(0)},{row}" for row in rows)]))
+
+
+def clocks(rows):
+    return [row.line.time for row in rows]
+
+
+@pytest.mark.parametrize("cells", ["Case conference,", ",Dentist - back at 10"])
+def test_a_row_without_a_name_that_says_what_goes_on_is_blocked_time(cells):
+    listed = day(
+        "Patient,Type,Comment", "09:00,Ida Quill,Review,", f"09:30,,{cells}", "10:00,,,", "10:30,,,Free"
+    )
+    assert (clocks(listed.blocked), clocks(listed.empty_slots)) == ([570], [600, 630])
+
+
+def test_where_empty_slots_have_types_one_that_nobody_has_booked_is_still_free():
+    listed = day("Patient,Type", "09:00,Ida Quill,Smear", "09:30,,Smear", "10:00,,Urgent")
+    assert clocks(listed.empty_slots) == [570, 600]
+
+
+def test_a_word_that_runs_down_the_empty_slots_leaves_them_free():
+    listed = day("Patient,Type", "09:00,Ida Quill,Smear", "09:30,,Same day", "10:00,,Same day")
+    assert clocks(listed.empty_slots) == [570, 600]
+
+
+def test_a_surname_is_a_patient_unless_it_repeats_as_an_empty_slots_word_would():
+    assert len(day("Surname", "09:00,Berg", "09:30,Frei", "10:00,Block").patients) == 3
+    assert len(day("Nachname", "09:00,Berg", "09:30,Frei", "10:00,Frei").empty_slots) == 2
+
+
+def test_the_notes_say_who_or_what_was_taken_as_blocked_time():
+    rows = "09:00,Ida Quill,Review", "09:30,Omar Tarn,Training", "10:00,Lunch,", "10:30,Bea Lorne,Review"
+    listed = day("Patient,Type", *rows)
+    assert "Taken as blocked time: 2 rows (“Training: Omar Tarn”, “Lunch”)." in listed.notes
+    assert [row.note for row in listed.blocked] == ["Training", "Lunch"]
+
+
+def test_a_print_stamp_between_pages_is_no_slot():
+    text = (
+        "1 March 2027\nTime,Patient,Type\n09:00,Ida Quill,New\nPrinted 23/02/2027 17:02,,\n10:00,Cal Wren,New"
+    )
+    assert (clocks(listing(text).patients), listing(text).empty_slots) == ([540, 600], ())
+
+
+@pytest.mark.parametrize(
+    ("heading", "values"),
+    [("Längd", "15|60|15|15|30|15"), ("Units", "1|4|1|1|2|1"), ("Slots", "1|4|1|1|2|1")],
+)
+def test_numbers_that_reach_to_the_next_booking_are_lengths(heading, values):
+    listed = listing(table(heading, values, ("09:00", "09:15", "10:15", "10:30", "10:45", "11:15")))
+    assert [row.slot for row in listed.patients] == [15, 60, 15, 15, 30, 15]
+
+
+@pytest.mark.parametrize("values", ["1", "1|2|1|3|1|1", "15|35|15|60|15|45"])
+def test_other_numbers_are_not(values):
+    assert {row.slot for row in listing(table("Poeng", values)).patients} == {None}
+
+
+@pytest.mark.parametrize(
+    ("heading", "values", "times", "expected"),
+    [
+        (
+            "AM/PM",
+            "AM|AM|PM|PM|PM|PM",
+            "9:00 12:15 11:50 12:30 7:00 7:30",
+            "09:00 12:15 11:50 12:30 19:00 19:30",
+        ),
+        ("Time zone", "UTC", "8:00 8:30 9:00 9:30 10:00 10:30", "09:00 09:30 10:00 10:30 11:00 11:30"),
+        ("Notes", "", "11:30 12:00 1:30 6:30 7:00 7:30", "11:30 12:00 13:30 18:30 19:00 19:30"),
+        ("Notes", "", "11:30 1:30 8:30 12:00 9:00 7:30", "11:30 13:30 08:30 12:00 09:00 07:30"),
+    ],
+)
+def test_another_column_or_the_order_of_the_rows_says_which_clock(heading, values, times, expected):
+    listed = listing(table(heading, values, times.split()), timezone="Europe/Oslo")
+    assert times_of(listed) == [f"01 {time}" for time in expected.split()]
+
+
+def test_a_calendar_keeps_its_times_however_many_events_last_all_day_and_names_its_clinician():
+    text = calendar(
+        "SUMMARY:Ida Quill - 30 Minute Meeting\nDTSTART:20270301T090000\nDURATION:PT30M",
+        *(f"SUMMARY:Annual leave\nDTSTART;VALUE=DATE:2027030{k}" for k in (2, 3, 4)),
+    ).replace("BEGIN:VEVENT", "X-WR-CALNAME:Dr Yew's calendar\nBEGIN:VEVENT", 1)
+    listed = listing(text)
+    assert (times_of(listed), listed.patients[0].clinician) == (["01 09:00"], "Dr Yew")
+    assert [row.date for row in listed.blocked] == [on(1), on(2), on(3)]
