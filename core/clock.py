@@ -26,8 +26,6 @@ _CLOCK = re.compile(
 def clock_minutes(text: str) -> float | None:
     """Read 8:30, 08:30:15, 8.30, 8h30, 0830 or 8:30 pm. Hours from 24 on are past midnight."""
     text = text.strip()
-    if text.casefold() in ("noon", "12 noon", "midday"):
-        return DAY / 2
     if text.isdecimal() and len(text) in (3, 4):
         text = f"{text[:-2]}:{text[-2:]}"
     if not (match := _CLOCK.fullmatch(text)):

@@ -20,6 +20,7 @@ class Slot(NamedTuple):
 
 def times_in(text: str) -> tuple[float, float | None] | None:
     """The start and any end, as in “9:00” or “9:00 - 9:15 am”."""
+    text = re.sub(r"(?i)^(12 ?)?(noon|midday)\b", "12:00", text)
     parts = re.split(r" ?[-–] ?", text.removeprefix("1899-12-30 ").removeprefix("1899-12-31 "))
     times = [None if len(part) < 3 and part.isdecimal() else clock_minutes(part) for part in parts]
     if len(times) > 2 or None in times or not 0 < (times[0] or 0) < DAY:
