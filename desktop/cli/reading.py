@@ -16,7 +16,7 @@ def add_options(parser: argparse.ArgumentParser, decimal_flag: str = "--decimal"
         action="append",
         default=[],
         metavar="NAME",
-        help="one not to ask about; repeatable",
+        help="one not to use or ask about; repeatable",
     )
     add(
         "--timezone",
