@@ -16,6 +16,7 @@ from core.files.imports.settings import (
     IGNORED,
     MEANINGS,
     MISSED,
+    ROLES,
     SPAN,
     ImportSettings,
 )
@@ -136,7 +137,8 @@ class Corrections(Stack):
             field.display(getattr(settings, name))
         self._hidden.display(settings.hidden_rows)
         if layout:
-            self._roles, status = layout.headings, layout.columns.get("status")
+            self._roles = layout.headings
+            status = layout.columns.get("status") if self._kind.roles is ROLES else None  # of a booking
             self.columns.show_rows([column for column in layout.table.columns if column.heading])
             self.statuses.show_rows(
                 status_words(status, settings) if status and len(status.texts) <= MOST_STATUSES else []

@@ -24,7 +24,7 @@ _HEADINGS = {
     "clinician": CLINICIAN_HEADING,
     "day": r"(week ?)?days?( of (the )?week)?|jour|(wochen)?tag|(week)?dag|dia",
     "start": r"starts?( time)?|from|begin|von|van|debut|inicio",
-    "end": r"ends?( time)?|to|until|bis|tot|fin|ende",
+    "end": r"(ends?|finish(es)?)( time)?|to|until|bis|tot|fin|ende",
     "sees": r"sees|(visit )?types?|does",
     "most": r"(at )?(most|max|maximum)( sessions)?( (a|per) week)?",
     "least": r"(at )?(least|min|minimum)( sessions)?( (a|per) week)?",

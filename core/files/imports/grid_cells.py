@@ -35,6 +35,7 @@ class Booking(NamedTuple):
 def booking_in(cells: Mapping[str, str], start: float, slot: float) -> Booking:
     """`cells` are by what their columns hold. What follows a name may be its visit type, status or length."""
     text, minutes = _without_its_length(cells["name"], start, slot)
+    text = "Not available" if text.upper() == "N/A" else text
     name, *rest = [part for part in _PARTS.split(text) if part] or [""]
     if instead_of_a_patient(name) or is_nobody(name):
         return Booking(text, minutes=minutes)
@@ -87,7 +88,9 @@ def looks_like_a_diary(columns: Sequence[Sequence[str]], one_will_do: bool) -> b
             for row, text in enumerate(column)
             if not (is_a_ditto(text) or is_nobody(text) or instead_of_a_patient(text))
         }
-        if len(set(people.values())) < 0.6 * len(people):
+        # Where there are gaps, a name in rows that follow each other is one long visit.
+        visits = [row for row in people if all(column) or people.get(row - 1) != people[row]]
+        if len(set(people.values())) < 0.6 * len(visits):
             return False
         everyone += [list(people.values())]
         filled += [set(people)] if len(set(people.values())) > 1 else []

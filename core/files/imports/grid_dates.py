@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from core.clock import DAY_NAMES, ONE_DAY, ONE_WEEK, date_text, monday_of, today
 from core.errors import Ambiguous
-from core.files.imports.groups import without_print_stamps
+from core.files.imports.groups import holds, without_print_stamps
 from core.files.imports.weekdays import WEEKDAYS
 from core.files.tables.dates import month_in, read_date
 from core.files.tables.table import Column, Table
@@ -92,6 +92,23 @@ def date_and_weekday(day: Day, title: Day) -> tuple[str, str]:
     if not day.dates:
         return "", _ANY_DAY if day.weekday is None else DAY_NAMES[day.weekday]
     return day.text if day.dates[1:] else str(day.dates[0]), ""
+
+
+def with_the_sheets_days(table: Table) -> Table:
+    """A list that has a sheet for each day gets its dates from their names or titles."""
+    if not table.sheets or not table.sheets.texts[1:] or any(holds("date", each) for each in table.columns):
+        return table
+    cells = []
+    for name in table.sheets.texts:
+        titles = (day for text in table.sheet_titles.get(name, ()) if (day := day_in(text)).dates)
+        day, title = day_in(name), next(titles, Day())
+        if not (day.says_something or title.dates):
+            return table
+        cells.append(date_and_weekday(day, title))
+    dates, weekdays = map(list, zip(*cells, strict=True))
+    added = Column("Date", dates, table.sheets.codes), Column(WEEKDAY, weekdays, table.sheets.codes)
+    notes = (*table.notes, "The date was taken from each sheet's name or title.")
+    return replace(table, columns=[*table.columns, *added], notes=notes)
 
 
 def with_dates(table: Table, given: str) -> tuple[Table, Ambiguous | None]:

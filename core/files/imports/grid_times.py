@@ -10,6 +10,7 @@ from core.files.imports.grid_cells import could_fill_a_slot
 from core.files.imports.vocabulary import concepts_of
 
 Cells = list[list[str]]
+Timed = tuple[int, float, float | None]  # a row, its start and any end
 
 
 class Slot(NamedTuple):
@@ -90,7 +91,19 @@ def in_the_afternoon(time: float, before: float | None) -> float:
     return time + DAY / 2 if time < 6 * 60 or follows else time
 
 
-def slots_of(timed: list[tuple[int, float, float | None]]) -> list[Slot]:
+def slots_and_extras(timed: list[Timed]) -> tuple[list[Slot], list[Slot]]:
+    """A few rows whose times are no later than one above them are patients who were squeezed in."""
+    rising, extras = timed[:1], list[Timed]()
+    for each in timed[1:]:
+        (rising if each[1] > rising[-1][1] else extras).append(each)
+    if 5 * len(extras) > len(timed):
+        return _slots_of(timed), []
+    slots = _slots_of(rising)
+    shortest = min(slot.minutes for slot in slots)
+    return slots, [Slot(row, start, shortest) for row, start, _ in extras]
+
+
+def _slots_of(timed: list[Timed]) -> list[Slot]:
     """A slot lasts until the next, unless that is so much later than usual that there is a pause between."""
     gaps = [later[1] - earlier[1] for earlier, later in pairwise(timed)]
     usual = min(Counter(gaps).most_common(), key=lambda pair: (-pair[1], pair[0]), default=(15.0, 0))[0]

@@ -1,20 +1,21 @@
 """A diary with times down the side, and clinicians or days across the top, becomes a list: a row a cell."""
 
-import math
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from itertools import islice, pairwise, zip_longest
+from dataclasses import replace
+from itertools import islice, pairwise
 
 from core.clock import clock_text
 from core.errors import InputError
-from core.files.imports.grid_cells import Booking, booking_in, is_a_person, looks_like_a_diary
+from core.files.imports.grid_cells import is_a_person, looks_like_a_diary
 from core.files.imports.grid_dates import WEEKDAY, Day, date_and_weekday, day_in
+from core.files.imports.grid_lanes import Lane
 from core.files.imports.grid_times import (
     Cells,
     Slot,
+    Timed,
     in_the_afternoon,
-    slots_of,
+    slots_and_extras,
     spell_out_times,
     time_columns,
     times_in,
@@ -22,13 +23,9 @@ from core.files.imports.grid_times import (
 )
 from core.files.imports.groups import is_unnamed
 from core.files.imports.vocabulary import (
-    LEAVE,
     UNKNOWN,
     concepts_of,
     has_title,
-    instead_of_a_patient,
-    is_a_ditto,
-    is_nobody,
 )
 from core.files.imports.weekdays import with_tuesday_spelled_out
 from core.files.tables.sheets import HEAD_ROWS, Sheet
@@ -39,7 +36,6 @@ _HEADER = ["Date", "Time", "Slot (min)", "Clinician", "Patient", "Patient ID", "
 _NOTE = "This is a diary laid out as a grid. Each cell was read as a row, and an empty one as a free place."
 _BETWEEN = "Rows without a time were spaced evenly between those that have one."
 _MOST_ROWS = 20_000
-_PAUSE = "Break"
 _DETAILS = {"patient", "name", "type", "reason", "service", "id", "record_number", "status", "note"}
 
 
@@ -47,33 +43,42 @@ class _UnreadTime(InputError):
     """The sheet is a diary, but one of its times cannot be read."""
 
 
-@dataclass(frozen=True)
-class _Lane:
-    """One clinician's day. `columns` are by what each holds: the "name", and any "type", "id" or "status"."""
-
-    clinician: str
-    day: Day
-    columns: dict[str, int]
-
-
 def with_grids_as_lists(sheets: Iterable[Sheet]) -> list[Sheet]:
     """If any sheets are grids, one list of all their cells takes the place of every sheet."""
     sheets = list(sheets)
     diaries = list(filter(_starts_as_a_grid, sheets))
+    if not diaries:
+        return sheets
     are_clinicians = len(diaries) > 1 and not any(
         is_unnamed(sheet.name) or day_in(sheet.name).says_something for sheet in diaries
     )
-    grids = [grid for sheet in diaries for grid in _grids_of(sheet, is_a_clinicians=are_clinicians)]
-    if not (numbered := [row for grid in grids for row in grid.rows()]):
+    grids, numbered, unread = list[_Grid](), list[tuple[int, list[str]]](), list[Sheet]()
+    for sheet in sheets:
+        own = _grids_of(sheet, is_a_clinicians=are_clinicians) if sheet in diaries else []
+        found = [row for grid in own for row in grid.rows()]
+        grids, numbered, unread = grids + own, numbered + found, unread + [sheet] * (not found)
+    if not numbered:
         return sheets
     used = [k for k in range(len(_HEADER)) if k < 3 or any(row[k] for _, row in numbered)]
     rows = [[row[k] for k in used] for row in (_HEADER, *(row for _, row in numbered))]
-    note = " ".join(
-        dict.fromkeys(
-            filter(None, [_NOTE, *(grid.note for grid in grids), *(sheet.note for sheet in sheets)])
-        )
-    )
+    notes = [_NOTE, *(grid.note for grid in grids), *(sheet.note for sheet in sheets), _passed_over(unread)]
+    note = " ".join(dict.fromkeys(filter(None, notes)))
     return [Sheet(rows.__iter__, len(rows), note=note, numbers=[0, *(number for number, _ in numbered)])]
+
+
+def _passed_over(sheets: list[Sheet]) -> str:
+    """A note that names them. One that has patients beside times, like the others, must not be lost."""
+    names = []
+    for sheet in (each for each in sheets if each.name):
+        rows = list(map(all_clean, islice(sheet.rows(), HEAD_ROWS)))
+        booked = [row for row in rows if any(map(times_in, row[:3])) and any(map(is_a_person, row))]
+        if booked[1:] and not any(map(_is_a_lists_header, rows)):
+            raise InputError(
+                f"the sheet “{sheet.name}” cannot be followed like the others. Check that its times are in "
+                "order, and that each column has a heading."
+            )
+        names += [f"“{sheet.name}”"] if any(map(any, rows)) else []
+    return f"Sheets not read: {', '.join(names[:12])}." if names else ""
 
 
 def _starts_as_a_grid(sheet: Sheet) -> bool:
@@ -131,8 +136,8 @@ class _Grid:
         if any(map(_is_a_lists_header, self._cells[:HEAD_ROWS])):
             return
         blocks = list(self._blocks())
-        self._headings = [row for above, _ in blocks for row in above]
-        for above, slots in blocks:
+        self._headings = [row for above, _, _ in blocks for row in above]
+        for above, slots, extras in blocks:
             checkpoint()
             headings = [
                 row for row in above if self._is_a_heading(row, is_last=row is above[-1] and not labels)
@@ -154,14 +159,14 @@ class _Grid:
             was_a_grid = True
             self._refuse_unread_times(lanes, slots)
             for lane in lanes:
-                if len(lanes) == 1 or any(self._cells[slot.row][lane.columns["name"]] for slot in slots):
-                    yield from self._lane_rows(
-                        replace(lane, clinician=lane.clinician or clinician), slots, title
-                    )
+                names = (self._cells[slot.row][lane.columns["name"]] for slot in (*slots, *extras))
+                if len(lanes) == 1 or any(names):
+                    named = replace(lane, clinician=lane.clinician or clinician)
+                    yield from self._lane_rows(named, slots, extras, title)
 
-    def _blocks(self) -> Iterator[tuple[Cells, list[Slot]]]:
-        """Yields each run of rising times, with the rows above it."""
-        above, timed, between = Cells(), list[tuple[int, float, float | None]](), Cells()
+    def _blocks(self) -> Iterator[tuple[Cells, list[Slot], list[Slot]]]:
+        """Yields each run of rising times, after the rows above it, and with any extra rows among it."""
+        above, timed, between = Cells(), list[Timed](), Cells()
         for number, row in enumerate(self._cells):
             if not (times := row and times_in(row[self._side])):
                 between += [row] if any(row) else []
@@ -173,12 +178,12 @@ class _Grid:
             is_headed_anew = any(map(self._has_labels, between))
             if not timed or (between and (start <= timed[-1][1] or is_headed_anew)):
                 if timed:
-                    yield above, slots_of(timed)
+                    yield above, *slots_and_extras(timed)
                 above, timed, start = between, [], in_the_afternoon(times[0], None)
             timed.append((number, start, times[1]))
             between = []
         if timed:
-            yield above, slots_of(timed)
+            yield above, *slots_and_extras(timed)
 
     def _has_labels(self, row: list[str]) -> bool:
         return any(has_title(text) or day_in(text).dates for text in row)
@@ -187,9 +192,9 @@ class _Grid:
         labels = set(filter(None, row[self._side + 1 :])) - {row[0]}
         return len(labels) > 1 or (bool(labels) and (is_last or "time" in concepts_of(row[self._side])))
 
-    def _lanes(self, labels: Cells, title: Day) -> list[_Lane]:
+    def _lanes(self, labels: Cells, title: Day) -> list[Lane]:
         """A blank in an upper row of headings continues the cell before it."""
-        lanes: list[_Lane] = []
+        lanes: list[Lane] = []
         near, upper = title.dates[0] if title.dates else None, [""] * len(labels)
         day_labels = {text for row in labels for text in _days_among(row[self._side + 1 :])}
         for k in range(self._side + 1, len(labels[0]) if labels else 0):
@@ -204,14 +209,14 @@ class _Grid:
             texts = texts[:-1] if detail else texts
             days = [text for text in texts if text in day_labels]
             who = " ".join(text for text in texts if text not in days)
-            lane = _Lane(who, day_in(" ".join(days), near), {detail or "name": k})
+            lane = Lane(who, day_in(" ".join(days), near), {detail or "name": k})
             if detail and lanes and (lanes[-1].clinician, lanes[-1].day) == (lane.clinician, lane.day):
                 lanes[-1].columns.setdefault(detail, k)
             else:
                 lanes.append(lane)
         return [lane for lane in lanes if "name" in lane.columns and not _is_for_remarks(lane.clinician)]
 
-    def _diaries_among(self, lanes: list[_Lane], slots: list[Slot]) -> list[_Lane]:
+    def _diaries_among(self, lanes: list[Lane], slots: list[Slot]) -> list[Lane]:
         """None in a list, which has times down the side too, but headings such as “Patient” and “Type”."""
         is_rising = all(earlier.start < later.start for earlier, later in pairwise(slots))
         if not is_rising or any(re.search(r"\d:\d", lane.clinician) for lane in lanes):
@@ -228,48 +233,40 @@ class _Grid:
         is_people = len(lanes) == 1 and is_headed and any(map(is_a_person, columns[0]))
         return lanes if is_people or looks_like_a_diary(columns, one_will_do=is_headed) else []
 
-    def _refuse_unread_times(self, lanes: list[_Lane], slots: list[Slot]) -> None:
+    def _refuse_unread_times(self, lanes: list[Lane], slots: list[Slot]) -> None:
         """A row of patients under a label such as “10.3O” must not be passed over."""
         for slot, following in pairwise(slots):
             for number in range(slot.row + 1, following.row):
                 row = self._cells[number]
-                is_like_a_time = re.match(r"\W*\d", row[self._side]) and self._starts_a_block(number)
+                is_like_a_time = re.match(r"\W*\d", row[self._side]) and not times_in(row[self._side])
                 if is_like_a_time and any(is_a_person(row[lane.columns["name"]]) for lane in lanes):
                     raise _UnreadTime(f"“{row[self._side]}” in row {number + 1} is not a time of day.")
 
-    def _lane_rows(self, lane: _Lane, slots: list[Slot], title: Day) -> Iterator[tuple[int, list[str]]]:
+    def _lane_rows(
+        self, lane: Lane, slots: list[Slot], extras: list[Slot], title: Day
+    ) -> Iterator[tuple[int, list[str]]]:
         date, weekday = date_and_weekday(lane.day, title)
-        cells = _joined(_carried_on(list(self._bookings(lane, slots))))
-        for slot, booking in sorted([*cells, *self._squeezed_in(lane, slots)]):
+        for slot, booking in lane.bookings(self._cells, slots, [*extras, *self._squeezed_in(lane, slots)]):
             when = [date, clock_text(slot.start), f"{booking.minutes or slot.minutes:g}"]
-            yield slot.row + 1, [*when, lane.clinician, *booking[:4], weekday]
+            yield slot.row + 1, [*when, lane.name, *booking[:4], weekday]
 
-    def _squeezed_in(self, lane: _Lane, slots: list[Slot]) -> Iterator[tuple[Slot, Booking]]:
-        """Someone on a row without a time, just under a slot, shares that slot."""
+    def _squeezed_in(self, lane: Lane, slots: list[Slot]) -> Iterator[Slot]:
+        """Someone on a row without a time, just under a slot or under “Extras”, shares that slot."""
         for slot in slots:
             for number, row in islice(enumerate(self._cells), slot.row + 1, None):
+                if not any(row) and any(map(self._is_for_extras, self._cells[number : number + 3])):
+                    continue
                 if not any(row) or times_in(row[self._side]) or self._starts_a_block(number):
                     break
                 if is_a_person(row[lane.columns["name"]]):
-                    cells = {detail: row[k] for detail, k in lane.columns.items()}
-                    yield slot._replace(row=number), booking_in(cells, slot.start, slot.minutes)
+                    yield slot._replace(row=number)
+
+    def _is_for_extras(self, row: list[str]) -> bool:
+        return "extra" in row[self._side].casefold()
 
     def _starts_a_block(self, number: int) -> bool:
         row, label = self._cells[number], self._cells[number][self._side]
-        return (
-            self._has_labels(row) or row in self._headings or bool(label and "extra" not in label.casefold())
-        )
-
-    def _bookings(self, lane: _Lane, slots: list[Slot]) -> Iterator[tuple[Slot, Booking]]:
-        """Time that has no row, as lunch may not, is blocked."""
-        booking, above = Booking(), dict[str, str]()
-        for slot, following in zip_longest(slots, slots[1:]):
-            cells = {detail: self._cells[slot.row][k] for detail, k in lane.columns.items()}
-            if not (is_a_ditto(cells["name"]) or cells == above):
-                booking, above = booking_in(cells, slot.start, slot.minutes), cells
-            yield slot, booking
-            if following and following.start > (end := slot.start + slot.minutes):
-                yield Slot(slot.row, end, following.start - end), Booking(_PAUSE)
+        return self._has_labels(row) or row in self._headings or bool(label and not self._is_for_extras(row))
 
 
 def _under(day: Day, title: Day) -> Day:
@@ -282,32 +279,6 @@ def _days_among(headings: list[str]) -> list[str]:
     """Only if most are days: “Mo” beside “Raj” is a clinician."""
     days = [text for text in headings if day_in(text).says_something and not has_title(text)]
     return days if 2 * len(days) > sum(map(bool, headings)) else []
-
-
-def _carried_on(cells: list[tuple[Slot, Booking]]) -> Iterator[tuple[Slot, Booking]]:
-    """“Off” holds for the empty cells under it, as “Course” does if it is all that the day has.
-
-    So does a visit that says how long it is, for that long.
-    """
-    last, until = Booking(), 0.0
-    is_all_there_is = not any(booking.name for slot, booking in cells[1:] if booking.name != _PAUSE)
-    for slot, booking in cells:
-        if booking.name and booking.name != _PAUSE:
-            why = instead_of_a_patient(booking.name)
-            goes_on = not booking.minutes and (why == LEAVE or (why and is_all_there_is))
-            last, until = booking, math.inf if goes_on else slot.start + booking.minutes
-        yield slot, last if slot.start < until and booking.name in ("", _PAUSE) else booking
-
-
-def _joined(cells: Iterable[tuple[Slot, Booking]]) -> list[tuple[Slot, Booking]]:
-    """The same name in slots that follow each other is one long visit."""
-    joined: list[tuple[Slot, Booking]] = []
-    for slot, booking in cells:
-        if joined and joined[-1][1] == booking and not is_nobody(booking.name):
-            first = joined.pop()[0]
-            slot = first._replace(minutes=slot.start + slot.minutes - first.start)
-        joined.append((slot, booking))
-    return joined
 
 
 def _clinician_in(title: str) -> str:

@@ -38,7 +38,7 @@ def with_groups_as_columns(table: Table) -> Table:
         said["clinician"] = {row: table.sheets[row] for row in firsts}
     added, notes = [], list(table.notes)
     for role, texts in said.items():
-        if not any(_holds(role, column) for column in table.columns):
+        if not any(holds(role, column) for column in table.columns):
             starts = sorted(texts)
             codes = np.searchsorted(starts, np.arange(len(table)), "right").astype(np.int32)
             added.append(Column(_GROUP_HEADINGS[role], ["", *map(texts.__getitem__, starts)], codes))
@@ -47,7 +47,7 @@ def with_groups_as_columns(table: Table) -> Table:
     return table.without(np.isin(np.arange(len(table)), list(captions)), "a group heading")
 
 
-def _holds(role: str, column: Column) -> bool:
+def holds(role: str, column: Column) -> bool:
     concepts = concepts_of(column.heading)
     if role == "date":
         samples = (text for text in column.texts[:20] if len(text) > 5 and not text.isdecimal())

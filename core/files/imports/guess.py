@@ -51,6 +51,10 @@ class Guess:
         if profile and self.is_open(role):
             self.roles[role] = profile
 
+    def replace(self, role: str, profile: Profile) -> None:
+        self.roles[role] = profile
+        vars(self).pop("lists", None)
+
     def give_best(self, role: str, score: Callable[[Profile], float]) -> None:
         """To the first free column with the highest score, if that is above 0."""
         if self.is_open(role):

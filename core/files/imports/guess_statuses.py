@@ -4,7 +4,7 @@ import numpy as np
 
 from core.files.imports.guess import Guess
 from core.files.imports.profile import OF_THE_BOOKING, Profile, share
-from core.files.imports.settings import ATTENDED, CANCELLED, MISSED
+from core.files.imports.settings import ATTENDED, BOOKED, CANCELLED, FREE, MISSED
 from core.files.imports.statuses import is_marked
 from core.files.imports.vocabulary import UNKNOWN, is_a_status_word, is_plainly, status_meaning, yes_or_no
 from core.files.tables.text import key_of
@@ -84,7 +84,8 @@ def _as_status(profile: Profile) -> float:
     if len(profile.values) > 60 and not named:
         return 0
     meanings = set(map(status_meaning, profile.values))
-    known = profile.share_of(status_meaning) if meanings & {MISSED, CANCELLED, ATTENDED} else 0
+    tells = meanings & {MISSED, CANCELLED, ATTENDED} or meanings >= {BOOKED, FREE}
+    known = profile.share_of(status_meaning) if tells else 0
     if known >= 0.8 and not (profile.says("name", "patient", "subject") and not profile.says("status")):
         return 2 + named + (MISSED in meanings) + (ATTENDED in meanings)
     is_a_place = key_of(profile.heading) in ("state", "estado") and not any(meanings)

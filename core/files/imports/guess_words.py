@@ -6,6 +6,7 @@ import numpy as np
 
 from core.files.imports.guess import Guess
 from core.files.imports.profile import OF_THE_BOOKING, Profile
+from core.files.imports.settings import CANCELLED
 from core.files.imports.vocabulary import (
     UNKNOWN,
     concepts_of,
@@ -14,6 +15,7 @@ from core.files.imports.vocabulary import (
 )
 from core.files.tables.text import key_of
 
+_SEES_THEM = re.compile("seen by|clinician|rendering|treating|performing")
 _MOST_KINDS, _MOST_SITES = 300, 20
 
 
@@ -46,6 +48,29 @@ def guess_people(guess: Guess) -> None:
         guess.give_best("name", _looks_like_names)
 
 
+def guess_whose_list(guess: Guess) -> None:
+    """Of two columns of clinicians, the one whose people are not booked twice at once."""
+    chosen, booked = guess.roles.get("clinician"), guess.roles.get("booked")
+    if not chosen or not booked or "clinician" in guess.settings.columns:
+        return
+    rivals = [
+        each
+        for each in guess.free
+        if _as_clinician(each) >= 1
+        and len(each.values) <= 2 * len(chosen.values) + 2
+        and (each.says("clinician") or set(each.values) & set(chosen.values))
+    ]
+
+    def clashes(profile: Profile) -> float:
+        rows = np.isfinite(booked.clocks) & (guess.meanings != CANCELLED)
+        places = np.array([guess.days, booked.clocks, profile.sample.codes])[:, rows]
+        return 1 - np.unique(places, axis=1).shape[1] / rows.sum() if rows.any() else 0.0
+
+    best = min(rivals, key=clashes, default=None)
+    if best and best.always_filled and clashes(best) < clashes(chosen) / 4 and clashes(chosen) >= 0.05:
+        guess.replace("clinician", best)
+
+
 def _is_moment(profile: Profile) -> bool:
     return profile.is_clock or profile.is_dated or profile.sounds_like_a_length
 
@@ -53,8 +78,13 @@ def _is_moment(profile: Profile) -> bool:
 def _as_clinician(profile: Profile) -> float:
     if not profile.values or _is_moment(profile) or profile.says("type", "time", "status", "patient"):
         return 0
+    if profile.says("own"):
+        return profile.says("clinician") / 2
     if profile.says("clinician"):
-        return 4 - profile.has_digits * profile.says("id") - 1.5 * profile.says(UNKNOWN, "first")
+        # A consultant may only be in charge.
+        sees_them = profile.always_filled and bool(_SEES_THEM.search(key_of(profile.heading)))
+        doubt = profile.has_digits * profile.says("id") + 1.5 * profile.says(UNKNOWN, "first")
+        return 4 + sees_them / 2 - doubt
     return profile.says("diary") and profile.says_only("diary", "name", *OF_THE_BOOKING)
 
 
@@ -63,6 +93,8 @@ def _as_type(profile: Profile) -> float:
         return 0
     if not profile.values:
         return profile.says_only("type") / 2
+    if key_of(profile.heading) == "category":  # a “Service” says more
+        return 2.5
     if profile.says("type"):
         score = 4 + profile.says(*OF_THE_BOOKING) - 1.5 * profile.says("patient") - profile.says("id") / 2
         return score - 3.5 * (profile.says(UNKNOWN) and not profile.says(*OF_THE_BOOKING))

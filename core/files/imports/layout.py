@@ -16,19 +16,20 @@ from core.arrays import Flags, Floats
 from core.errors import Ambiguous, InputError
 from core.files.disk import read_bytes
 from core.files.imports.clocks import OnTheClock, in_utc, on_the_clock
-from core.files.imports.grid_dates import with_dates
+from core.files.imports.grid_dates import with_dates, with_the_sheets_days
 from core.files.imports.grids import with_grids_as_lists
 from core.files.imports.groups import filled_down, with_groups_as_columns, without_dittos
 from core.files.imports.guess import Guess, column_named
 from core.files.imports.guess_lengths import guess_lengths
 from core.files.imports.guess_statuses import guess_statuses, guess_unknown_status
 from core.files.imports.guess_times import guess_booked, guess_date, guess_visit
-from core.files.imports.guess_words import guess_people
+from core.files.imports.guess_words import guess_people, guess_whose_list
 from core.files.imports.left_over import ask_about_left_overs
 from core.files.imports.ranges import with_ranges_parted
 from core.files.imports.settings import ROLES, ImportSettings
 from core.files.imports.spans import are_offsets, minutes_between, typical
 from core.files.imports.vocabulary import known_heading, status_key
+from core.files.imports.weekdays import WEEKDAYS
 from core.files.tables.dates import Moments, order_shown_by, read_moments
 from core.files.tables.numbers import read_minutes, read_number, unit_in
 from core.files.tables.sheets import MOST_MEGABYTES, sheets_of
@@ -41,6 +42,7 @@ _STEPS = (
     guess_people,
     guess_date,
     guess_booked,
+    guess_whose_list,
     guess_visit,
     guess_lengths,
     guess_unknown_status,
@@ -48,7 +50,8 @@ _STEPS = (
 )
 CLINICIAN_HEADING = (  # in a table of leave or of availability
     r"(clinician|doctor|provider|practitioner|therapist|staff|team|employee|who|person)( name| member)?|name"
-    r"|arzt|behandler|mitarbeiter(in)?|arts|behandelaar|medewerker|naam|medecin|praticien|nom|medico|nombre"
+    r"|arzt|behandler|mitarbeiter(in)?|arts|behandelaar|medewerker|naam|medecin|praticien|nom|medico"
+    r"|nombre|salarie"
 )
 _REAL_ID = re.compile("[1-9]")
 _CLOCKS = "booked", "booked_end", "arrival", "start", "end"
@@ -119,13 +122,14 @@ class Layout:
         return replace(stamps, clocks=np.where(is_false, np.nan, stamps.clocks))
 
     def _read(self, column: Column) -> Moments:
-        """One date in any of the file's columns settles day or month first for all."""
+        """One date in any of the file's columns, or a column of weekdays, settles day or month first."""
         moments = read_moments(column, self.settings.date_order)
         if moments.example and "/" in moments.example:
             others = (
                 self.columns[role] for role in ("date", "booking_date", *_CLOCKS) if role in self.columns
             )
-            if len(orders := set(filter(None, map(order_shown_by, others)))) == 1:
+            orders = set(filter(None, map(order_shown_by, others))) or _orders_beside(moments, self.table)
+            if len(orders) == 1:
                 return read_moments(column, orders.pop())
         return moments
 
@@ -160,6 +164,16 @@ class Layout:
         return status.where(lambda text: self.settings.statuses.get(status_key(text)) == meaning)
 
 
+def _orders_beside(moments: Moments, table: Table) -> set[str]:
+    """What the columns without a role show, such as dates of birth."""
+    for column in table.columns:
+        if len(column.texts) < 9 and all(key_of(text) in WEEKDAYS for text in column.texts):
+            weekdays = column.spread([WEEKDAYS[key_of(text)] for text in column.texts])
+            readings = {"dmy": moments.days, "mdy": np.asarray(moments.other_days)}
+            return {order for order, days in readings.items() if ((days - 1) % 7 == weekdays).all()}
+    return set(filter(None, map(order_shown_by, table.columns)))
+
+
 def read_export(path: Path, settings: ImportSettings) -> Table:
     return parse_export(read_bytes(path, MOST_MEGABYTES, "a table"), path.name, settings)
 
@@ -172,7 +186,7 @@ def parse_export(data: bytes, name: str, settings: ImportSettings) -> Table:
         name,
         lambda cell: cell if key_of(cell) in named else known_heading(cell),
     )
-    return with_ranges_parted(with_groups_as_columns(without_nulls(table)))
+    return with_ranges_parted(with_the_sheets_days(with_groups_as_columns(without_nulls(table))))
 
 
 def layout_of(table: Table, settings: ImportSettings, for_list: bool = False) -> Layout:

@@ -1,20 +1,25 @@
 """A table of who is away: a row a spell, with a clinician and its first and last dates."""
 
+import datetime
 import re
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from core.clock import date_text
 from core.errors import InputError
 from core.files.imports.layout import CLINICIAN_HEADING, Layout, layout_by_headings
 from core.files.imports.settings import ImportSettings
-from core.files.imports.spells import Spells
+from core.files.imports.spells import Spell, Spells
 from core.files.imports.statuses import is_marked
 from core.files.imports.vocabulary import yes_or_no
 from core.files.tables.dates import read_moments
+from core.files.tables.numbers import read_number
 from core.files.tables.table import Column, Table, headings_of, read_table, unused_columns, without_nulls
 from core.files.tables.text import key_of, role_by_pattern
 from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY, Leave
@@ -30,9 +35,13 @@ _HEADINGS = {
     r"|date to)( incl| inclusive)?|bis|tot|t m|au|(date de )?fin|hasta|ende",
     "back": r"(back|returns?|returning)( on| date| to work| at work)?|first day back|retour|zuruck|terug",
     "date": _LEAVE + r"dates?|datum|fecha",
-    "days": r"(number of |no of |total |working )?days|tage|jours|dagen|dias",
+    "days": r"(number of |no of |total |working )?days|duration( in)? days|tage|jours|dagen|dias",
     "start": r"(start|from) time|time from",
     "end": r"(end|to) time|time to",
+    "first_part": r"(start|from|first day) (half( day)?|am ?pm|part|period|session)",
+    "last_part": r"(end|to|last day) (half( day)?|am ?pm|part|period|session)",
+    "first_name": r"first name|forename|given name|prenom|vorname|voornaam",
+    "last_name": r"last name|surname|family name|nachname|achternaam",
     "part": r"part( of (the )?day)?|half( day)?|am ?pm|session|period|when",
     "note": r"notes?|reason|(leave |absence )?type|comments?|description",
     "status": r"(approval |request )?status|approved|approval|decision|state|statut|estado|genehmigt",
@@ -47,6 +56,10 @@ ROLES = {
     "start": "From (time)",
     "end": "To (time)",
     "part": "Part of the day",
+    "first_part": "Part of the first day",
+    "last_part": "Part of the last day",
+    "first_name": "First name",
+    "last_name": "Last name",
     "note": "Note",
     "status": "Status",
     "cancelled": "Cancelled mark",
@@ -60,6 +73,7 @@ _NOT_TAKEN = (
     r"not approved|declined|rejected|refused|denied|cancell?ed|withdrawn|deleted|abgelehnt|storniert|refusee?"
     r"|annulee?|afgewezen|geannuleerd|rechazad[oa]|denegad[oa]"
 )
+_OF_ALL_STAFF = r"department|dept|job( title)?|role|position|(employee|staff|payroll) (id|no|number)"
 _EVERYONE = r"(the )?(whole )?clinic|all( staff)?|everyone|closed"
 
 
@@ -81,6 +95,8 @@ def leave_layout(table: Table, settings: ImportSettings) -> Layout:
     """A plain “Date” is the first day only if no other column is: it may be that of the request."""
     layout = layout_by_headings(table, settings, _HEADINGS)
     columns = dict(layout.columns)
+    if "clinician" not in columns and "last_name" in columns:
+        columns["clinician"] = columns.pop("last_name")
     if (date := columns.pop("date", None)) and "first" not in settings.columns:
         if "first" in columns and _holds_only_times(columns["first"]):
             columns["start"] = columns.pop("first")
@@ -101,35 +117,72 @@ def leave_of(layout: Layout, clinicians: Sequence[str]) -> LeaveTable:
         raise InputError(
             f"{table.name} needs a column {' and one '.join(lacking)}. It has: {headings_of(table)}."
         )
-    spells = Spells(layout)
-    known, leave = {key_of(name): name for name in clinicians}, []
-    declined, notes = 0, []
+    reader, leave = _Reader(layout, clinicians), list[Leave]()
     for row, number in enumerate(table.row_numbers.tolist()):
-        cells = {role: column[row] for role, column in columns.items()}
-        if _is_not_taken(cells):
-            declined += 1
-            continue
         try:
-            if table.overlong[row]:
-                raise InputError("it has more cells than the header.")
-            spell = spells.of_row(row)
-            who, part = _clinician(cells["clinician"], known), _part(cells.get("part", ""))
-            if who and key_of(who) != key_of(cells["clinician"]):
-                notes.append(f"“{cells['clinician']}” was taken for {who}.")
-            parts = [(spell.first, spell.last, part)] if part != WHOLE_DAY else spell.parts()
-            leave += [Leave(who, *each, cells.get("note", "")) for each in parts]
-            if spell.hours:
-                notes.append(f"Leave comes in half days, so {spell.hours} was taken as the {leave[-1].part}.")
+            leave += reader.leave_in(row)
         except InputError as error:
             raise InputError(f"{table.name}, row {number}: {error}") from error
+    if not leave and reader.strangers:
+        raise InputError(f"Nobody in {table.name} is one of the clinicians. Add them first.")
     if not leave:
         raise InputError(f"{table.name} has a header but no leave.")
-    if "days" in columns and not columns.keys() & {"last", "back"}:
-        notes.append(f"“{columns['days'].heading}” was taken to count Mondays to Fridays.")
-    notes += [f"Left out as declined or cancelled: {declined} of the rows."] if declined else []
-    return LeaveTable(
-        tuple(leave), (*table.notes, *dict.fromkeys(notes), *unused_columns(table, columns.values()))
-    )
+    return LeaveTable(tuple(leave), (*table.notes, *reader.notes(), *unused_columns(table, columns.values())))
+
+
+class _Reader:
+    def __init__(self, layout: Layout, clinicians: Sequence[str]) -> None:
+        self._layout, self._spells = layout, Spells(layout)
+        self._known = {key_of(name): name for name in clinicians}
+        headings = (key_of(column.heading) for column in layout.table.columns)
+        self._is_of_all_staff = any(re.fullmatch(_OF_ALL_STAFF, heading) for heading in headings)
+        self._declined, self._remarks, self.strangers = 0, list[str](), list[str]()
+
+    def leave_in(self, row: int) -> list[Leave]:
+        cells = defaultdict(str, {role: column[row] for role, column in self._layout.columns.items()})
+        if _is_not_taken(cells):
+            self._declined += 1
+            return []
+        if self._layout.table.overlong[row]:
+            raise InputError("it has more cells than the header.")
+        name = cells["clinician"]
+        name = name if cells["first_name"] in name else f"{cells['first_name']} {name}"
+        if self._is_of_all_staff and _is_a_stranger(name, self._known):
+            self.strangers.append(f"“{name}”")
+            return []
+        spell = self._spells.of_row(row).within(_part(cells["first_part"]), _part(cells["last_part"]))
+        who = _clinician(name, self._known)
+        if who and key_of(who) != key_of(name):
+            self._remarks.append(f"“{name}” was taken for {who}.")
+        return [Leave(who, *part, cells["note"]) for part in self._parts(spell, cells)]
+
+    def _parts(
+        self, spell: Spell, cells: Mapping[str, str]
+    ) -> list[tuple[datetime.date, datetime.date, str]]:
+        parts, half = list(spell.parts()), _part(cells["part"])
+        if read_number(cells["days"]) == 0.5 and parts[0][2] == half == WHOLE_DAY:
+            half = _part_named_in(cells["note"])
+            if half == WHOLE_DAY:
+                self._remarks.append(
+                    f"Half a day on {date_text(spell.first)} does not say which, so it is all."
+                )
+        if half != WHOLE_DAY:
+            return [(spell.first, spell.last, half)]
+        if spell.hours:
+            self._remarks.append(
+                f"Leave comes in half days, so {spell.hours} was taken as the {parts[0][2]}."
+            )
+        return parts
+
+    def notes(self) -> Iterator[str]:
+        yield from dict.fromkeys(self._remarks)
+        columns = self._layout.columns
+        if "days" in columns and not columns.keys() & {"last", "back"}:
+            yield f"“{columns['days'].heading}” was taken to count Mondays to Fridays."
+        if self.strangers:
+            yield f"Left out, because they are not clinicians: {', '.join(dict.fromkeys(self.strangers))}."
+        if self._declined:
+            yield f"Left out as declined or cancelled: {self._declined} of the rows."
 
 
 def _role_of(heading: str) -> str | None:
@@ -137,9 +190,24 @@ def _role_of(heading: str) -> str | None:
 
 
 def _is_not_taken(cells: Mapping[str, str]) -> bool:
-    status = cells.get("status", "")
+    status = cells["status"]
     is_refused = yes_or_no(status) is False or re.fullmatch(_NOT_TAKEN, key_of(status))
-    return bool(is_refused) or is_marked(cells.get("cancelled", ""))
+    return bool(is_refused) or is_marked(cells["cancelled"])
+
+
+def _is_a_stranger(name: str, known: dict[str, str]) -> bool:
+    """A name that may be a clinician's, misspelt, is not."""
+    is_known = any(may_be_one_clinician(name, each) for each in known.values())
+    words = {word for key in known for word in key.split() if word[3:]}
+    is_close = any(get_close_matches(word, words, cutoff=0.8) for word in key_of(name).split()[-1:])
+    return bool(name) and not (
+        is_known or is_close or key_of(name) in known or re.fullmatch(_EVERYONE, key_of(name))
+    )
+
+
+def _part_named_in(note: str) -> str:
+    named = [part for part in (MORNING, AFTERNOON) if re.search(rf"\b({_PARTS[part]})\b", key_of(note))]
+    return named[0] if len(named) == 1 else WHOLE_DAY
 
 
 def _clinician(name: str, known: dict[str, str]) -> str:

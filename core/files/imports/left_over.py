@@ -114,6 +114,8 @@ def _holds_a_missing_status(profile: Profile, guess: Guess) -> bool:
     if "status" in guess.settings.columns or (profile.says("other") and not profile.says("note")):
         return False
     calls_off = profile.sample.where(_is_called_off)
+    if "status" in guess.roles:  # as a portal, a reminder or a claim may be
+        calls_off &= ~profile.sample.where(lambda text: key_of(text) == "declined")
     if not calls_off.any():  # they may be outside the sample
         return guess.is_open("status") and any(map(_is_called_off, profile.words))
     return share(np.isin(guess.meanings[calls_off], (CANCELLED, MISSED))) < 0.5
@@ -141,6 +143,8 @@ def _looks_like(role: str, profile: Profile, guess: Guess) -> bool:
     if not profile.says(UNKNOWN) or profile.is_bare or profile.share_of(lambda text: len(text) > 40) > 0.2:
         return False
     if role == "status":
+        if profile.says("type") or ("cancelled" in guess.roles and "missed" in guess.roles):
+            return False
         return not _are_all_measured(guess) and not _is_an_english_tick(profile, guess)
     if all(yes_or_no(text) is not None for text in profile.words) or not profile.always_filled:
         return False

@@ -1,7 +1,5 @@
 """Rows that hold no patient: empty slots, blocked time, leave, and a calendar's all-day events."""
 
-import re
-
 import numpy as np
 
 from core.arrays import Flags
@@ -14,16 +12,19 @@ from core.files.imports.vocabulary import (
     concepts_of,
     instead_of_a_patient,
     is_a_ditto,
+    is_a_full_name,
     is_also_a_surname,
     is_everyone,
     is_nobody,
+    is_remote,
     is_visit_type,
+    mentions_other_work,
     status_meaning,
+    yes_or_no,
 )
 from core.files.tables.table import Column
 
 ALL_DAY, CONTINUED = "all-day", "ditto"
-_PARTICLES = {"al", "bin", "da", "de", "del", "den", "der", "di", "dos", "du", "la", "le", "van", "von", "y"}
 _NAMES = "name", "first_name", "last_name"
 
 
@@ -42,7 +43,10 @@ def kinds_of_rows(layout: Layout, meanings: np.ndarray) -> np.ndarray:
     if has_people:
         is_blank = np.all([~column.where(bool) for column in names or who], axis=0)
         kinds[is_nameless] = FREE
-        kinds[is_nameless & is_blank & np.isin(meanings, (BOOKED, ATTENDED, MISSED))] = ""
+        is_taken = np.isin(meanings, (BOOKED, ATTENDED, MISSED))
+        if status := columns.get("status"):  # an empty slot is no no-show either
+            is_taken &= ~status.where(lambda text: not text or yes_or_no(text) is False)
+        kinds[is_nameless & is_blank & is_taken] = ""
     said_free = layout.said(FREE)
     kinds[(meanings == FREE) & (is_nameless | said_free)] = FREE
     kinds[meanings == BLOCKED] = BLOCKED
@@ -56,8 +60,9 @@ def kinds_of_rows(layout: Layout, meanings: np.ndarray) -> np.ndarray:
         if column.among(~has_id, instead_of_a_patient).any():
             others = np.all([~has_id, *(_is_no_name(each) for each in names if each is not column)], axis=0)
             _mark(kinds, _instead(column), others & ~_has_such_a_surname(column, kind))
+    is_all_day = (layout.moments("booked").clocks == 0) & (layout.slots() >= DAY - 1)
     if (name := columns.get("name")) and not has_id[kinds == ""].all():
-        kinds[(kinds == "") & _are_reminders(layout, name, kinds == "")] = BLOCKED
+        kinds[(kinds == "") & ~is_all_day & _are_reminders(layout, name, kinds == "")] = BLOCKED
     if (clinician := columns.get("clinician")) and not (is_shared := clinician.where(is_everyone)).all():
         kinds[is_shared & ~has_id & (kinds != LEAVE)] = BLOCKED
     kinds[_are_other_work(layout, (kinds == FREE) & (meanings != FREE), kinds)] = BLOCKED
@@ -66,36 +71,42 @@ def kinds_of_rows(layout: Layout, meanings: np.ndarray) -> np.ndarray:
     kinds[took_place] = ""
     for column in names:
         kinds[column.where(is_a_ditto)] = CONTINUED
-    is_all_day = (layout.moments("booked").clocks == 0) & (layout.slots() >= DAY - 1)
     kinds[is_all_day & ~np.isin(kinds, (BLOCKED, LEAVE))] = ALL_DAY
     return kinds
 
 
 def _are_other_work(layout: Layout, nameless: Flags, kinds: np.ndarray) -> Flags:
-    """Such as “Care home round”: a remark, or a type that no patient has where empty slots have none."""
-    found = np.zeros_like(nameless)
+    """Rows whose type no patient has, and whose type or remark is not the kind that empty slots have."""
+    found, kind = np.zeros_like(nameless), layout.columns.get("type")
     if not nameless.any():
         return found
-    columns = _remarks(layout)
-    if kind := layout.columns.get("type"):
+    if kind:
         is_a_patients = np.isin(kind.codes, kind.codes[kinds == ""]) & kind.where(bool)
-        columns += [] if (is_a_patients & (kinds == FREE)).any() else [kind]
-    for column in columns:
-        codes = column.codes
-        twice_running = codes[1:][(codes[1:] == codes[:-1]) & nameless[1:]]  # as empty slots' words are
-        found |= column.among(nameless & ~np.isin(codes, twice_running), _names_other_work)
+        slots_have_types, nameless = (is_a_patients & nameless).any(), nameless & ~is_a_patients
+        found |= kind.among(nameless, mentions_other_work)
+        twice_running = kind.codes[1:][(np.diff(kind.codes) == 0) & nameless[1:]]
+        if not slots_have_types:
+            found |= kind.among(nameless & ~np.isin(kind.codes, twice_running), _is_no_kind_of_slot)
+    for column in _remarks(layout):
+        if "booked" not in concepts_of(column.heading):  # “Slot notes”
+            found |= column.among(nameless & _stands_once(column), _is_no_kind_of_slot)
     return found
 
 
-def _names_other_work(text: str) -> bool:
+def _is_no_kind_of_slot(text: str) -> bool:
     concepts = concepts_of(text)
-    is_a_slot = is_visit_type(text) or concepts == {"visit"} or concepts & {"booked", "appointment"}
+    is_a_slot = concepts == {"visit"} or concepts & {"booked", "appointment"} or "only" in text.lower()
+    is_a_slot = is_a_slot or is_visit_type(text) or (is_remote(text) and " " not in text)
     return not (is_nobody(text) or is_a_slot or status_meaning(text) in (FREE, CANCELLED))
+
+
+def _stands_once(column: Column) -> Flags:
+    return np.bincount(column.codes)[column.codes] == 1
 
 
 def _are_surnames(names: Column, types: Column | None) -> Flags:
     """Such as “Frei”, in a list of surnames. An empty slot's word would stand there more than once."""
-    is_once = np.bincount(names.codes)[names.codes] == 1
+    is_once = _stands_once(names)
     is_a_visit = types.where(bool) & (_instead(types) == "") if types else np.ones_like(is_once)
     return names.where(is_also_a_surname) & is_once & is_a_visit
 
@@ -104,7 +115,7 @@ def _has_such_a_surname(names: Column, types: Column | None) -> Flags:
     """As “Tim Lunch” has, if he has a visit type, and rows that only say “Lunch” have none."""
     plainly = _instead(names, whole=True) != ""
     is_typed = types.where(bool) & (_instead(types) == "") if types else np.zeros_like(plainly)
-    return is_typed & ~plainly & names.where(_is_a_full_name) & (not (is_typed & plainly).any())
+    return is_typed & ~plainly & names.where(is_a_full_name) & (not (is_typed & plainly).any())
 
 
 def _are_reminders(layout: Layout, names: Column, patients: Flags) -> Flags:
@@ -113,18 +124,11 @@ def _are_reminders(layout: Layout, names: Column, patients: Flags) -> Flags:
         layout.columns[role].where(bool) for role in ("type", "patient", "status") if role in layout.columns
     ]
     usual = [each for each in filled if patients.any() and each[patients].mean() >= 0.6]
-    is_a_name = names.where(_is_a_full_name)
+    is_a_name = names.where(is_a_full_name)
     if not usual or is_a_name[patients & np.any(usual, axis=0)].mean() < 0.9:
         return np.zeros_like(patients)
-    is_unlike = names.where(lambda text: text.isupper() if " " not in text else not _is_a_full_name(text))
+    is_unlike = names.where(lambda text: text.isupper() if " " not in text else not is_a_full_name(text))
     return is_unlike & names.where(lambda text: text[:1].isupper()) & ~np.any(filled, axis=0)
-
-
-def _is_a_full_name(text: str) -> bool:
-    words = [
-        word for word in re.findall(r"[^\W\d][\w'’-]*", text.partition("(")[0]) if word not in _PARTICLES
-    ]
-    return len(words) > 1 and not any(word.islower() for word in words)
 
 
 def note_of(layout: Layout, row: int) -> str:
@@ -133,13 +137,13 @@ def note_of(layout: Layout, row: int) -> str:
     cells = [column[row] for column in (*map(layout.columns.__getitem__, roles), *_remarks(layout))]
     name = layout.columns["name"][row] if "name" in layout.columns else ""
     otherwise = name or (layout.columns["type"][row] if "type" in layout.columns else "")
-    return next(filter(instead_of_a_patient, cells), "" if _is_a_full_name(name) else otherwise)[:60]
+    return next(filter(instead_of_a_patient, cells), "" if is_a_full_name(name) else otherwise)[:60]
 
 
 def wording_of(layout: Layout, row: int) -> str:
     """As `note_of`, but with any name, so that a patient who was taken for a meeting can be seen."""
     names = " ".join(filter(None, (layout.columns[role][row] for role in _NAMES if role in layout.columns)))
-    note = note_of(layout, row)
+    note = note_of(layout, row) or next(filter(None, (column[row] for column in _remarks(layout))), "")
     return ": ".join(filter(None, ["" if note in names else note, names]))[:60]
 
 

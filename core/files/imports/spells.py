@@ -33,6 +33,10 @@ class Spell(NamedTuple):
     start: float
     end: float
 
+    def within(self, first_part: str, last_part: str) -> "Spell":
+        start = MIDDAY if first_part == AFTERNOON else self.start
+        return self._replace(start=start, end=MIDDAY if last_part == MORNING else self.end)
+
     def parts(self) -> Iterator[tuple[datetime.date, datetime.date, str]]:
         """Yields the whole days, and any half day at either end."""
         starts_late, ends_early = self.start >= NOON, 0 < self.end <= MIDDAY

@@ -15,6 +15,8 @@ _ENDS_CANCELLED = re.compile(r"(?i)\w (?<!not )\(?(cancell?ed|canx|canc|cxl)\W*$
 _BOOKED_ONLINE = re.compile(
     r"(?i)(?:\w [-–] |: )\d+[ -]?min(ute)?s? meeting$|^\d+[ -]?min(ute)?s? meeting \w"
 )
+_PARTICLES = {"al", "bin", "da", "de", "del", "den", "der", "di", "dos", "du", "la", "le", "van", "von", "y"}
+_OF_ANOTHER_VISIT = re.compile(r"(?i)\b(last(?! min)|instead|rebooked|previous|previously|twice)\b")
 _CROSSED_OUT = re.compile(r"(?i)x+|[*/#█]{3,}")
 
 
@@ -127,6 +129,12 @@ def has_title(text: str) -> bool:
     )
 
 
+def is_a_full_name(text: str) -> bool:
+    words = re.findall(r"[^\W\d][\w'’-]*", text.partition("(")[0])
+    words = [word for word in words if word not in _PARTICLES]
+    return len(words) > 1 and not any(word.islower() for word in words)
+
+
 def is_a_ditto(text: str) -> bool:
     return bool(_DITTO.fullmatch(text))
 
@@ -150,13 +158,31 @@ def instead_of_a_patient(text: str, whole: bool = False) -> str:
         return BLOCKED
     if text == "Al" or _BOOKED_ONLINE.search(text):  # not “AL”
         return ""
+    kinds = _kinds_of_phrases(text)
+    found = {kind for listed_under in kinds for kind in listed_under}
+    if not all(kinds) and (whole or "never_a_name" not in found):
+        return ""
+    if LEAVE in found:
+        return LEAVE
+    return BLOCKED if BLOCKED in found and not _is_a_name_with_a_remark(text) else ""
+
+
+def _kinds_of_phrases(text: str) -> list[list[str]]:
     known = _section("instead_of_a_patient")
     words = [word for word in key_of(text).split() if not word.isdecimal()]
-    kinds = [known.get(phrase, []) for phrase in _phrases(words, known)]
-    found = {kind for listed_under in kinds for kind in listed_under}
-    if all(kinds) or (not whole and "never_a_name" in found):
-        return next((kind for kind in (LEAVE, BLOCKED) if kind in found), "")
-    return ""
+    return [known.get(phrase, []) for phrase in _phrases(words, known)]
+
+
+def _is_a_name_with_a_remark(text: str) -> bool:
+    """As “Rob Gee - blocked ear” is. “Rob Gee - training” may be a colleague."""
+    name, remark, *_ = *re.split(r" [-–/] | ?\(|: ", text, maxsplit=1), ""
+    is_a_patient = is_a_full_name(name) and not has_title(name) and not mentions_other_work(name)
+    return is_a_patient and not all(_kinds_of_phrases(remark))
+
+
+def mentions_other_work(text: str) -> bool:
+    """As “Comfort break” does, but also “Nerve block”."""
+    return any(LEAVE in kinds or BLOCKED in kinds for kinds in _kinds_of_phrases(text))
 
 
 def is_also_a_surname(text: str) -> bool:
@@ -175,6 +201,7 @@ def is_a_status_word(text: str) -> bool:
     is_plain = len(first) > 5 or (not rest and len(first) > 2)
     return (
         is_plain
+        and not (rest and _OF_ANOTHER_VISIT.search(text.partition(" ")[2]))
         and sum(not word.isdecimal() for word in rest) < 4
         and not {"no-show", "cancelled", "attended"}.isdisjoint(known.get(first, ()))
     )

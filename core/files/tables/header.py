@@ -48,6 +48,25 @@ class Header:
     def keys(self) -> list[str]:
         return list(map(key_of, self.headings))
 
+    def places_in(self, other: "Header") -> list[int | None]:
+        """Where the other has each of these columns: under the same heading, or renamed in the same place."""
+        theirs = other.keys
+        renamed = {k for k, key in enumerate(theirs) if key not in self.keys}
+        moved = {key: k for k, key in enumerate(theirs)}
+        return [
+            k if theirs[k : k + 1] == [key] else moved.get(key, k if k in renamed else None)
+            for k, key in enumerate(self.keys)
+        ]
+
+    def is_like(self, other: "Header") -> bool:
+        """Whether it has the same columns, but for their order, a few names, and any more at the end."""
+        narrow, wide = sorted((self, other), key=lambda each: len(each.keys))
+        shared = len(set(narrow.keys) & set(wide.keys))
+        is_close = (
+            shared >= max(3, 0.6 * len(wide.keys)) and None not in wide.places_in(narrow)[: len(narrow.keys)]
+        )
+        return self.keys == other.keys or is_close
+
 
 class _Candidate(NamedTuple):
     plausible: bool

@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -78,6 +78,7 @@ class Table:
     notes: tuple[str, ...]
     titles: tuple[str, ...] = ()
     sheets: Column | None = None
+    sheet_titles: dict[str, tuple[str, ...]] = field(default_factory=dict)
     left_out: tuple["RowNote", ...] = ()
     has_zones: bool = False  # it is a calendar whose times were put on the clinic's clock
 
@@ -116,22 +117,25 @@ def parse_table(data: bytes, name: str, recognise: Recogniser, encoding: str = "
 def table_among(sheets: Callable[[], Iterable[Sheet]], name: str, recognise: Recogniser) -> Table:
     """The header is the early row with the most headings that `recognise` knows.
 
-    All sheets of a workbook that have that header are read, one after another.
+    All sheets of a workbook that have that header, or nearly, are read, one after another.
     """
     try:
         headers = list(filter(None, (find_header(sheet, recognise) for sheet in sheets())))
         if not headers:
             raise InputError("it is empty.")
         best = max(headers, key=lambda each: each.score)
-        alike = [each for each in headers if each is best or (each.sheet.name and each.keys == best.keys)]
+        alike = [each for each in headers if each is best or (each.sheet.name and best.is_like(each))]
         with _without_garbage_collection():
-            table = _joined([_collect(name, each) for each in alike])
+            widest = max((best, *alike), key=lambda each: len(each.headings))
+            table = _joined([_arranged(_collect(name, each), each, widest) for each in alike])
         check_row_count(len(table))
     except InputError as error:
         raise InputError(f"Cannot read {name}: {error}") from error
     if table.sheets and len(headers) > 1:
         read = ", ".join(f"“{each}”" for each in table.sheets.texts[:12])
         note = f"The sheets {read} were read." if table.sheets.texts[1:] else f"The sheet {read} was read."
+        others = [f"“{each.sheet.name}”" for each in headers if each.sheet.name not in table.sheets.texts]
+        note += f" Not read: {', '.join(others[:12])}." if others else ""
         return replace(table, notes=(*table.notes, note))
     return table
 
@@ -188,6 +192,16 @@ def _collect(name: str, header: Header) -> Table:
     return table.without(passed_over, "a total, a note or a repeated header").without(~is_data[~passed_over])
 
 
+def _arranged(table: Table, header: Header, model: Header) -> Table:
+    """The table with the model's columns, in their order."""
+    if header.keys == model.keys:
+        return table
+    blank = Column("", [""], np.zeros(len(table), np.int32))
+    columns = (blank if k is None else table.columns[k] for k in model.places_in(header))
+    headed = (replace(column, heading=text) for column, text in zip(columns, model.headings, strict=True))
+    return replace(table, columns=list(headed))
+
+
 def _as_typed(texts: list[str]) -> list[str]:
     """A workbook stores a typed 10:00 as 10:00:00, which would read as hours even in a column of lengths."""
     times = [text for text in texts[:3000] if ":" in text]
@@ -226,6 +240,9 @@ def _joined(tables: list[Table]) -> Table:
         hidden=np.concatenate([each.hidden for each in tables]),
         notes=tuple(dict.fromkeys(note for each in tables for note in each.notes)),
         titles=tables[0].titles if len({each.titles for each in tables}) == 1 else (),
+        sheet_titles={
+            each.sheets.texts[0]: each.titles for each in tables if each.sheets and each.sheets.texts
+        },
         sheets=stacked([each.sheets for each in tables if each.sheets]),
         left_out=tuple(note for each in tables for note in each.left_out),
     )

@@ -8,6 +8,7 @@ import xlsxwriter
 
 from core.clock import clock_text
 from core.errors import Ambiguous, InputError
+from tests.core.files.imports.books import workbook
 from tests.core.steps.sync.desk import listing
 
 BODY = "\n9:00,Ida Quill,Omar Tarn\n9:15,,Bea Lorne\n9:30,Cal Wren,Lunch\n"
@@ -227,8 +228,9 @@ def test_a_diary_that_cannot_be_followed_is_not_read_as_one_column():
         "10:00,,Gus Pell",
         "10:30,Dot Fenn,",
     )
+    assert len(diary(*rows).patients) == 6
     with pytest.raises(InputError, match="“Mair” and “Rhys” both hold people"):
-        diary(*rows)
+        diary(*rows[::-1])
 
 
 @pytest.mark.parametrize(
@@ -294,3 +296,60 @@ def test_other_numbers_beside_a_name_are_no_length(name):
 )
 def test_first_names_head_a_diary_even_if_one_list_is_empty_or_has_its_own_times(text, who):
     assert [row.clinician for row in listing("1 March 2027\n" + text).patients] == who
+
+
+MORNING = [[f"{9 + k // 4}:{k % 4 * 15:02}", "", ""] for k in range(8)]
+
+
+def morning(**cells):
+    """Dr Ash's cells are given by row, as `r0`. Dr Yew has two patients."""
+    rows = [[time, cells.get(f"r{k}", ""), ""] for k, (time, _, _) in enumerate(MORNING)]
+    rows[0][2], rows[5][2] = "Omar Tarn", "Bea Lorne"
+    return [["Time", "Dr Ash", "Dr Yew"], *rows]
+
+
+@pytest.mark.parametrize(
+    ("place", "more", "time"),
+    [
+        (3, [["9:15", "Eli Marsh", ""]], 555),
+        (9, [["9:40", "Eli Marsh", ""]], 580),
+        (9, [["", "", ""], ["Extras", "Eli Marsh", ""]], 645),
+    ],
+)
+def test_a_patient_squeezed_into_one_sheet_is_kept_and_so_is_the_sheet(place, more, time):
+    usual = morning(r1="Ida Quill")
+    listed = listing(workbook({"1 Mar 2027": usual, "2 Mar 2027": [*usual[:place], *more, *usual[place:]]}))
+    assert len(listed.patients) == 7 and (time, 15, "Eli Marsh") in with_dr_ash(listed.patients)
+
+
+def test_a_sheet_of_patients_that_cannot_be_followed_is_refused_and_any_other_is_named():
+    header, *rows = morning(r1="Ida Quill")
+    with pytest.raises(InputError, match="sheet “2 Mar 2027” cannot be followed"):
+        listing(workbook({"1 Mar 2027": [header, *rows], "2 Mar 2027": [header, *rows[::-1]]}))
+    listed = listing(workbook({"1 Mar 2027": [header, *rows], "Fees": [["Review", "40"]]}))
+    assert "Sheets not read: “Fees”." in listed.notes[0]
+
+
+def test_long_visits_under_first_names_are_a_diary():
+    rows = morning(**{f"r{k}": "Ida Quill" if k < 3 else "Cal Wren" for k in range(6)})
+    listed = listing(workbook({"1 Mar 2027": [["Time", "Sue", "Ian"], *rows[1:]]}))
+    assert [row.slot for row in listed.patients if row.clinician == "Sue"] == [45, 45]
+
+
+@pytest.mark.parametrize("words", ["Not in", "At branch surgery"])
+def test_words_that_are_all_a_day_has_take_the_day(words):
+    listed = listing(workbook({"1 Mar 2027": morning(r0=words)}))
+    assert with_dr_ash(listed.blocked) == [(540, 120, "")]
+    assert not with_dr_ash([*listed.patients, *listed.empty_slots])
+
+
+def test_pm_only_beside_a_clinician_is_no_part_of_the_name_and_leaves_no_morning_free():
+    listed = listing(
+        "1 March 2027\nTime,Dr Ash (pm only),Dr Yew\n12:30,,Omar Tarn\n13:00,,\n13:30,Ida Quill,"
+    )
+    assert with_dr_ash(listed.empty_slots) == [(780, 30, "")]
+
+
+@pytest.mark.parametrize("remark", ["- blocked ear", "(lunch hr)", "- cancelled last wk"])
+def test_a_remark_beside_a_name_loses_no_patient(remark):
+    assert len(listing(workbook({"1 Mar 2027": morning(r1=f"Ida Quill {remark}")})).patients) == 3

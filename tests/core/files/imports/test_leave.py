@@ -93,3 +93,18 @@ def test_later_dates_under_an_unknown_heading_are_not_passed_over(tmp_path):
     with pytest.raises(InputError, match=r"“Slutt” in leave.csv may be the end"):
         read(tmp_path, "Name,From,Slutt\nDr Ash,2027-03-01,2027-03-05")
     assert read(tmp_path, "Name,From,Søkt\nDr Ash,2027-03-01,2027-01-05") == (Leave("Dr Ash", on(0), on(0)),)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"), [("Start half,End half", "PM,PM"), ("Duration (days),Notes", "0.5,pm only")]
+)
+def test_half_a_day_in_a_staff_systems_export(tmp_path, headings, cells):
+    (spell,) = read(tmp_path, f"First name,Surname,From,To,{headings}\nJo,Ash,2027-03-01,2027-03-01,{cells}")
+    assert (spell.clinician, spell.part) == ("Dr Ash", "afternoon")
+
+
+def test_a_table_of_all_staff_may_hold_others_but_not_a_misspelt_clinician(tmp_path):
+    text = "Name,Department,From\nDr Ash,Clinic,2027-03-01\n{},Office,2027-03-02"
+    assert read(tmp_path, text.format("Pat Desk")) == (Leave("Dr Ash", on(0), on(0)),)
+    with pytest.raises(InputError, match="“Dr Rowen” is not one of the clinicians"):
+        read(tmp_path, text.format("Dr Rowen"))

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.core.files.imports.books import workbook
 from tests.core.files.imports.test_doubts import calendar, table, times_of
 from tests.core.steps.sync.desk import listing
 from tests.support import on
@@ -93,3 +94,72 @@ def test_a_calendar_keeps_its_times_however_many_events_last_all_day_and_names_i
     listed = listing(text)
     assert (times_of(listed), listed.patients[0].clinician) == (["01 09:00"], "Dr Yew")
     assert [row.date for row in listed.blocked] == [on(1), on(2), on(3)]
+
+
+@pytest.mark.parametrize("no", ["No", ""])
+def test_an_empty_slot_that_is_no_no_show_is_still_empty(no):
+    listed = day("Patient,DNA", "09:00,Ida Quill,No", f"09:30,,{no}", "10:00,Cal Wren,Yes")
+    assert (clocks(listed.patients), clocks(listed.empty_slots)) == ([540, 600], [570])
+
+
+def test_a_note_on_an_empty_slot_of_a_patients_type_leaves_it_free_and_a_break_is_blocked():
+    rows = "09:00,Ida Quill,Routine,", "09:30,,Routine,Bloods", "10:00,,Comfort break,"
+    listed = day("Patient,Type,Notes", *rows)
+    assert (clocks(listed.empty_slots), clocks(listed.blocked)) == ([570], [600])
+
+
+@pytest.mark.parametrize(
+    ("own", "diary"), [("Médecin traitant", "Agenda"), ("Consultant", "Seen by"), ("Doctor", "Diary")]
+)
+def test_the_clinician_is_the_one_who_sees_them_and_not_their_own(own, diary):
+    rows = (
+        f"{time},Patient {time[1]}{who},Dr {'Ash' if time < '11' else 'Yew'},Dr {who}"
+        for time in ("09:00", "10:00", "11:00")
+        for who in ("Ash", "Yew")
+    )
+    assert day(f"Patient,{own},{diary}", *rows).layout.headings["clinician"] == diary
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("DOB", "27/10/1999"), ("Weekday", "Mon")])
+def test_another_column_settles_day_or_month_first(heading, cell):
+    listed = listing(f"Date,Time,Patient,{heading}\n01/03/2027,09:00,Ida Quill,{cell}")
+    assert (listed.patients[0].date, listed.date_question) == (on(0), None)
+
+
+HEADER = ["Date", "Time", "Patient", "Type", "Phone"]
+IDA, OMAR = ([str(on(0)), "09:00", name, "New", "555"] for name in ("Ida Quill", "Omar Tarn"))
+
+
+@pytest.mark.parametrize(
+    "second",
+    [
+        [[*HEADER, "Notes"], [*OMAR, "Stairs"]],
+        [["Date", "Time", "Name", "Type", "Tel"], OMAR],
+        [HEADER[::-1], OMAR[::-1]],
+    ],
+)
+def test_a_sheet_whose_headings_differ_a_little_is_read_and_one_that_is_not_is_named(second):
+    waiting = [["Date", "Patient", "Type", "Phone"], [str(on(0)), "Cal Wren", "New", "555"]]
+    listed = listing(workbook({"Dr Ash": [HEADER, IDA], "Dr Yew": second, "Waiting": waiting}))
+    assert [(row.clinician, row.line.name, row.line.time) for row in listed.patients] == [
+        ("Dr Ash", "Ida Quill", 540),
+        ("Dr Yew", "Omar Tarn", 540),
+    ]
+    assert "Not read: “Waiting”." in listed.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("names", "titles"),
+    [(("Mon 1 Mar", "Tue 2 Mar"), ("", "")), (("1", "2"), ("1 March 2027", "2 March 2027"))],
+)
+def test_a_list_with_a_sheet_a_day_has_their_dates(names, titles):
+    rows = zip(names, titles, (IDA, OMAR), strict=True)
+    listed = listing(workbook({name: [[title], HEADER[1:], row[1:]] for name, title, row in rows}))
+    assert [row.date for row in listed.patients] == [on(0), on(1)]
+
+
+def test_an_all_day_reminder_blocks_nothing():
+    visits = (
+        f"SUMMARY:Ida Quill\nSTATUS:CONFIRMED\nDTSTART:2027030{k}T090000\nDURATION:PT30M" for k in (1, 2)
+    )
+    assert not listing(calendar(*visits, "SUMMARY:Bins out\nDTSTART;VALUE=DATE:20270301")).blocked
