@@ -16,8 +16,9 @@ _NAMES = (
     "sunday sun su dimanche dim sonntag so zondag zo domingo domenica sondag søndag niedziela",
 )
 WEEKDAYS = {name: day for day, names in enumerate(_NAMES) for name in names.split()}
-_MAR = re.compile(r"(?i)^mar\b")
-_BESIDE_MAR = re.compile(r"(?i)(lun|mer|mi[eé])\b")
+_AS_A_DAY = r"(?=\.?(?: \d|$))"  # and not as a first name
+_MAR = re.compile(rf"(?i)^mar{_AS_A_DAY}")
+_BESIDE_MAR = re.compile(rf"(?i)(lun|mer|mi[eé]){_AS_A_DAY}")
 
 
 def with_tuesday_spelled_out(row: list[str]) -> list[str]:

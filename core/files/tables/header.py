@@ -15,6 +15,9 @@ from core.progress import checkpoint
 Recogniser = Callable[[str], object]  # what a heading speaks of, or None
 
 _UNIT = re.compile(r"(?i)|[(\[][^\d]{1,12}[)\]]|mins?|minutes|s|secs?|seconds|%|-")
+_SET_APART = re.compile(
+    r"(?i)cancel|wait|no.?show|\bdna|delet|archiv|annul|attente|stornier|warte|wacht|espera"
+)
 _DIGIT = re.compile(r"\d")
 
 
@@ -59,13 +62,19 @@ class Header:
         ]
 
     def is_like(self, other: "Header") -> bool:
-        """Whether it has the same columns, but for their order, a few names, and any more at the end."""
+        """Whether it has the same columns, but for their order, a few names, and any more at the end.
+
+        A sheet with a name such as “Cancellations” is only like one with the very same.
+        """
+        if self.keys == other.keys:
+            return True
+        if _SET_APART.search(f"{self.sheet.name} {other.sheet.name}"):
+            return False
         narrow, wide = sorted((self, other), key=lambda each: len(each.keys))
         shared = len(set(narrow.keys) & set(wide.keys))
-        is_close = (
+        return (
             shared >= max(3, 0.6 * len(wide.keys)) and None not in wide.places_in(narrow)[: len(narrow.keys)]
         )
-        return self.keys == other.keys or is_close
 
 
 class _Candidate(NamedTuple):

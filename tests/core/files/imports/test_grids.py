@@ -353,3 +353,8 @@ def test_pm_only_beside_a_clinician_is_no_part_of_the_name_and_leaves_no_morning
 @pytest.mark.parametrize("remark", ["- blocked ear", "(lunch hr)", "- cancelled last wk"])
 def test_a_remark_beside_a_name_loses_no_patient(remark):
     assert len(listing(workbook({"1 Mar 2027": morning(r1=f"Ida Quill {remark}")})).patients) == 3
+
+
+def test_first_names_that_are_also_short_weekdays_stay_as_they_are():
+    listed = listing("1 March 2027\nTime,Dr Ash,Dr Yew\n9:00,Mar Lopez,Mie Sato\n9:30,,")
+    assert [row.line.name for row in listed.patients] == ["Mar Lopez", "Mie Sato"]

@@ -37,7 +37,13 @@ def test_a_mark_cancels_its_own_row_alone(heading, yes, no):
 
 @pytest.mark.parametrize(
     "heading",
-    ["On cancellation list", "Cancellation policy accepted", "Wants cancellation", "Cancellation fee"],
+    [
+        "On cancellation list",
+        "Cancellation policy accepted",
+        "Wants cancellation",
+        "Cancellation fee",
+        "Referral valid",
+    ],
 )
 def test_a_heading_that_only_mentions_cancelling_cancels_nobody(heading):
     assert len(listing(table(heading, on_the_third("Yes", "No"))).patients) == 6

@@ -163,3 +163,17 @@ def test_an_all_day_reminder_blocks_nothing():
         f"SUMMARY:Ida Quill\nSTATUS:CONFIRMED\nDTSTART:2027030{k}T090000\nDURATION:PT30M" for k in (1, 2)
     )
     assert not listing(calendar(*visits, "SUMMARY:Bins out\nDTSTART;VALUE=DATE:20270301")).blocked
+
+
+@pytest.mark.parametrize("heading", ["Details", "Patient Details' Full Name"])
+def test_names_under_a_heading_that_says_details(heading):
+    listed = day(heading, "09:00,Ida Quill", "09:30,Omar Tarn", "10:00,Cal Wren")
+    assert [row.line.name for row in listed.patients] == ["Ida Quill", "Omar Tarn", "Cal Wren"]
+
+
+def test_a_sheet_of_cancellations_with_nearly_the_same_headings_books_nobody():
+    listed = listing(
+        workbook({"Booked": [HEADER, IDA, IDA], "Cancellations": [[*HEADER, "Why"], [*OMAR, "Ill"]]})
+    )
+    assert {row.line.name for row in listed.patients} == {"Ida Quill"}
+    assert "Not read: “Cancellations”." in listed.notes[0]
