@@ -3,9 +3,8 @@
 import datetime
 import math
 import re
-from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +32,7 @@ from core.files.imports.vocabulary import BLOCKED, LEAVE, concepts_of, is_everyo
 from core.files.tables.dates import date_question
 from core.files.tables.numbers import is_blank, is_error, read_minutes, read_number, read_rates, unit_in
 from core.files.tables.table import RowNote, Table, headings_of, unused_columns
+from core.files.tables.text import first_few
 from core.progress import checkpoint
 from core.workspace.lines import Kept, Line
 from core.workspace.listed import Listed, Listing
@@ -110,8 +110,8 @@ def list_of(layout: Layout, default: str | float | None = None, rows: Flags | No
         )
     reader = _Reader(layout, default)
     groups: dict[str, list[Listed]] = {group: [] for group in ("", *_WHY)}
-    left_out, above, counts = list(table.left_out), groups[""], Counter[str]()
-    wordings: dict[str, dict[str, None]] = {}
+    left_out, above = list(table.left_out), groups[""]
+    wordings: dict[str, list[str]] = {}  # of the rows that are no patient's, by group
     for row in chosen.tolist():
         if not row % 1000:
             checkpoint()
@@ -125,14 +125,11 @@ def list_of(layout: Layout, default: str | float | None = None, rows: Flags | No
             if group in ("", BLOCKED, LEAVE):
                 raise InputError(f"{table.name}, row {number}: {error}") from error
         if group:
-            counts[_WHY[group]] += 1
-            note = wording_of(layout, row) if group in (BLOCKED, LEAVE) else ""
-            wordings.setdefault(_WHY[group], {})[note] = None
+            note = wording_of(layout, row, above[-1].note) if group in (BLOCKED, LEAVE) else ""
+            wordings.setdefault(group, []).append(note)
             left_out.append(RowNote(number, _WHY[group] + (f": {note}" if note else "")))
     notes = [*layout.notes, *layout.clock_notes, *reader.notes]
-    for why, count in counts.items():
-        verb = "Taken" if why in map(_WHY.get, (FREE, BLOCKED, LEAVE, CONTINUED)) else "Left out"
-        notes.append(f"{verb} as {why}: {count:,} row{'s' * (count > 1)}{_such_as(wordings[why])}.")
+    notes += starmap(_what_became_of, wordings.items())
     patients, joining = with_joint_visits(groups[""], groups[FREE])
     if joining:
         notes.append("A visit with two clinicians is booked with the first, and blocks the other's time.")
@@ -152,9 +149,10 @@ def list_of(layout: Layout, default: str | float | None = None, rows: Flags | No
     )
 
 
-def _such_as(wordings: Iterable[str]) -> str:
-    said = [f"“{text}”" for text in wordings if text]
-    return f" ({', '.join(said[:6])}{', …' if said[6:] else ''})" if said else ""
+def _what_became_of(group: str, wordings: list[str]) -> str:
+    verb = "Taken" if group in (FREE, BLOCKED, LEAVE, CONTINUED) else "Left out"
+    count, said = len(wordings), first_few(list(dict.fromkeys(filter(None, wordings))), 6)
+    return f"{verb} as {_WHY[group]}: {count:,} row{'s' * (count > 1)}" + (f" ({said})." if said else ".")
 
 
 def _is_from_slotwise(layout: Layout) -> bool:

@@ -89,7 +89,8 @@ def looks_like_a_diary(columns: Sequence[Sequence[str]], one_will_do: bool) -> b
             if not (is_a_ditto(text) or is_nobody(text) or instead_of_a_patient(text))
         }
         # Where there are gaps, a name in rows that follow each other is one long visit.
-        visits = [row for row in people if all(column) or people.get(row - 1) != people[row]]
+        is_full = all(column)
+        visits = [row for row in people if is_full or people.get(row - 1) != people[row]]
         if len(set(people.values())) < 0.6 * len(visits):
             return False
         everyone += [list(people.values())]

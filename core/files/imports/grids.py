@@ -22,11 +22,7 @@ from core.files.imports.grid_times import (
     with_times_between,
 )
 from core.files.imports.groups import is_unnamed
-from core.files.imports.vocabulary import (
-    UNKNOWN,
-    concepts_of,
-    has_title,
-)
+from core.files.imports.vocabulary import UNKNOWN, concepts_of, has_title
 from core.files.imports.weekdays import with_tuesday_spelled_out
 from core.files.tables.sheets import HEAD_ROWS, Sheet
 from core.files.tables.text import all_clean
@@ -56,7 +52,10 @@ def with_grids_as_lists(sheets: Iterable[Sheet]) -> list[Sheet]:
     for sheet in sheets:
         own = _grids_of(sheet, is_a_clinicians=are_clinicians) if sheet in diaries else []
         found = [row for grid in own for row in grid.rows()]
-        grids, numbered, unread = grids + own, numbered + found, unread + [sheet] * (not found)
+        grids += own
+        numbered += found
+        if not found:
+            unread.append(sheet)
     if not numbered:
         return sheets
     used = [k for k in range(len(_HEADER)) if k < 3 or any(row[k] for _, row in numbered)]

@@ -12,7 +12,7 @@ from core.files.imports.settings import MISSED, SPAN
 from core.files.imports.slots import look_booked, unit_that_fills
 from core.files.imports.spans import minutes_between
 from core.files.imports.vocabulary import UNKNOWN
-from core.files.tables.numbers import read_minutes, read_number, unit_in
+from core.files.tables.numbers import read_minutes, unit_in
 from core.files.tables.table import headings_of
 
 
@@ -67,7 +67,7 @@ def _score(profile: Profile) -> float:
 def _minutes(profile: Profile, guess: Guess) -> Floats:
     with contextlib.suppress(Ambiguous):
         return read_minutes(profile.sample, "", guess.settings.decimal, guess.table.decimal).minutes
-    return profile.sample.spread([read_number(text) for text in profile.sample.texts])
+    return profile.numbers
 
 
 def _is_slot(profile: Profile, guess: Guess) -> bool:
@@ -124,12 +124,12 @@ def _slot_by_the_gaps(guess: Guess) -> None:
     for profile in [guess.roles["slot"]] if "slot" in guess.roles else unsaid:
         if not profile.is_bare or unit_in(profile.heading):
             continue
-        numbers = profile.sample.spread([read_number(text) for text in profile.sample.texts])
-        unit = unit_that_fills(numbers, guess.roles["booked"].clocks, guess)
+        unit = unit_that_fills(profile.numbers, guess.roles["booked"].clocks, guess)
         if unit > 1 or (unit and guess.for_list):
             guess.give("slot", profile)
             guess.slot_unit = unit
-            guess.notes += [f"“{profile.heading}” was taken to count slots of {unit} minutes."] * (unit > 1)
+            if unit > 1:
+                guess.notes.append(f"“{profile.heading}” was taken to count slots of {unit} minutes.")
             return
 
 

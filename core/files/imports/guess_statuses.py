@@ -40,7 +40,7 @@ def _as_reason(profile: Profile) -> float:
     if not profile.says("cancelled") or profile.has_digits:
         return 0
     names_no_shows = profile.share_of(_means_missed) > 0
-    is_on_some = is_plainly(profile.heading, "cancelled") and not profile.sample.where(is_marked).all()
+    is_on_some = is_plainly(profile.heading, "cancelled") and not profile.marked.all()
     return (profile.says("reason") or is_on_some) + 2 * names_no_shows
 
 
@@ -63,7 +63,7 @@ def _is_mark(profile: Profile) -> bool:
 
 def _is_stamped(profile: Profile) -> bool:
     """As `no_show_at` is: a moment on the rows where it happened."""
-    marked = profile.sample.where(is_marked)
+    marked = profile.marked
     is_dated = share(np.isfinite(profile.moments.days[marked])) >= 0.6
     return (is_dated or (profile.is_clock and not profile.is_bare)) and not (
         marked.all() or profile.says("created")

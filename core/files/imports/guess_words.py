@@ -7,12 +7,7 @@ import numpy as np
 from core.files.imports.guess import Guess
 from core.files.imports.profile import OF_THE_BOOKING, Profile
 from core.files.imports.settings import CANCELLED
-from core.files.imports.vocabulary import (
-    UNKNOWN,
-    concepts_of,
-    has_title,
-    is_visit_type,
-)
+from core.files.imports.vocabulary import UNKNOWN, concepts_of, has_title, is_visit_type
 from core.files.tables.text import key_of
 
 _SEES_THEM = re.compile("seen by|clinician|rendering|treating|performing")

@@ -13,11 +13,9 @@ from core.files.imports.profile import Profile, share
 from core.files.imports.settings import CANCELLED, COLUMN, MISSED, ROLES
 from core.files.imports.slots import gaps_to_the_next
 from core.files.imports.spans import minutes_between
-from core.files.imports.statuses import is_marked
 from core.files.imports.vocabulary import UNKNOWN, is_a_status_word, status_meaning, yes_or_no
 from core.files.tables.dates import read_date
-from core.files.tables.numbers import read_number
-from core.files.tables.text import key_of
+from core.files.tables.text import first_few, key_of
 
 _FEW = 15  # different values
 _SEXES = {"m", "f", "w", "v", "k", "h", "male", "female", "man", "woman", "mr", "mrs", "ms", "miss"}
@@ -55,7 +53,7 @@ def _as_a_mark(profile: Profile, guess: Guess) -> list[str]:
     """The roles to offer for a column that may mark rows as cancelled or missed, but does not plainly."""
     if profile.says("other", "rate") or _are_all_measured(guess):
         return []
-    marked = profile.sample.where(is_marked)
+    marked = profile.marked
     is_on_some = marked.any() and not marked.all()
     if profile.says("archived"):
         return ["deleted"] if is_on_some and guess.for_list and not profile.says("patient") else []
@@ -77,8 +75,7 @@ def _as_a_mark(profile: Profile, guess: Guess) -> list[str]:
 
 
 def _question(profile: Profile, roles: list[str]) -> Ambiguous:
-    words = profile.words or profile.values
-    examples = ", ".join(f"“{text[:24]}”" for text in words[:3]) + (", …" if words[3:] else "")
+    examples = first_few([text[:24] for text in profile.words or profile.values], 3)
     return Ambiguous(
         f"What is the column “{profile.heading}”? It holds {examples}.",
         COLUMN,
@@ -176,7 +173,7 @@ def _is_an_english_tick(profile: Profile, guess: Guess) -> bool:
 def _goes_with_the_length(profile: Profile, guess: Guess) -> bool:
     """Whether its values explain over a third of the differences between visits' lengths."""
     if lengths := guess.roles.get("duration") or guess.roles.get("slot"):
-        minutes = lengths.sample.spread([read_number(text) for text in lengths.sample.texts])
+        minutes = lengths.numbers
     elif {"start", "end"} <= guess.roles.keys():
         minutes = minutes_between(guess.roles["start"].moments, guess.roles["end"].moments)
     else:
@@ -208,6 +205,6 @@ def _overlapping(guess: Guess, lists: Ints) -> float:
     if last := roles.get("booked_end" if "booked" in roles else "end"):
         minutes = np.fmax(minutes_between(first.moments, last.moments) - 2, 1)
     elif slot := roles.get("slot"):
-        minutes = np.fmax(slot.sample.spread([read_number(text) for text in slot.sample.texts]), 1)
+        minutes = np.fmax(slot.numbers, 1)
     starts = np.where(guess.meanings == CANCELLED, np.nan, first.clocks)
     return float((gaps_to_the_next(starts, starts + minutes, lists) < 0).sum() / guess.size)

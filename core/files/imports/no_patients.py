@@ -140,10 +140,10 @@ def note_of(layout: Layout, row: int) -> str:
     return next(filter(instead_of_a_patient, cells), "" if is_a_full_name(name) else otherwise)[:60]
 
 
-def wording_of(layout: Layout, row: int) -> str:
-    """As `note_of`, but with any name, so that a patient who was taken for a meeting can be seen."""
+def wording_of(layout: Layout, row: int, note: str) -> str:
+    """The row's `note` with any name, so that a patient who was taken for a meeting can be seen."""
     names = " ".join(filter(None, (layout.columns[role][row] for role in _NAMES if role in layout.columns)))
-    note = note_of(layout, row) or next(filter(None, (column[row] for column in _remarks(layout))), "")
+    note = note or next(filter(None, (column[row] for column in _remarks(layout))), "")
     return ": ".join(filter(None, ["" if note in names else note, names]))[:60]
 
 

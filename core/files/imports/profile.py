@@ -9,7 +9,7 @@ import numpy as np
 
 from core.arrays import Flags, Floats
 from core.clock import DAY, FIRST_DATE
-from core.files.imports.statuses import says_nothing
+from core.files.imports.statuses import is_marked, says_nothing
 from core.files.imports.vocabulary import concepts_of
 from core.files.tables.dates import Moments, read_moments
 from core.files.tables.numbers import is_blank, read_number
@@ -61,6 +61,14 @@ class Profile:
         """All that the whole column says, symbols too. Empty if that is over 60 things."""
         said = [text for text in self.column.texts[:200] if not says_nothing(text)]
         return list(dict.fromkeys(said)) if len(said) <= 60 else []
+
+    @cached_property
+    def marked(self) -> Flags:
+        return self.sample.where(is_marked)
+
+    @cached_property
+    def numbers(self) -> Floats:
+        return self.sample.spread([read_number(text) for text in self.sample.texts])
 
     @cached_property
     def has_digits(self) -> bool:

@@ -36,8 +36,8 @@ def look_booked(minutes: Floats, guess: Guess, starts: Floats | None) -> bool:
 
 def unit_that_fills(numbers: Floats, starts: Floats, guess: Guess) -> int:
     """The minutes that each must count for, if rows of different lengths end as the next starts. Else 0."""
-    starts = np.where(guess.meanings == CANCELLED, np.nan, starts)
-    gaps = gaps_to_the_next(starts, starts + 0 * numbers, guess.lists)
+    starts = np.where((guess.meanings == CANCELLED) | ~np.isfinite(numbers), np.nan, starts)
+    gaps = gaps_to_the_next(starts, starts, guess.lists)
     for unit in (1, 5, 10, 15, 20, 30) if len(gaps) >= _LEAST_ROWS - 1 else ():
         spare = gaps_to_the_next(starts, starts + unit * numbers, guess.lists)
         if share(spare == 0) >= 0.5 and share(spare < 0) <= 0.05 and len(set(gaps[spare == 0])) > 1:

@@ -44,12 +44,12 @@ class Spell(NamedTuple):
             yield self.first, self.last, AFTERNOON if starts_late else MORNING if ends_early else WHOLE_DAY
             return
         first, last = self.first + starts_late * ONE_DAY, self.last - ends_early * ONE_DAY
-        parts = [
-            (self.first, self.first, AFTERNOON) if starts_late else None,
-            (first, last, WHOLE_DAY) if first <= last else None,
-            (self.last, self.last, MORNING) if ends_early else None,
-        ]
-        yield from filter(None, parts)
+        if starts_late:
+            yield self.first, self.first, AFTERNOON
+        if first <= last:
+            yield first, last, WHOLE_DAY
+        if ends_early:
+            yield self.last, self.last, MORNING
 
     @property
     def hours(self) -> str:
@@ -82,10 +82,8 @@ class Spells:
         """To pass over it would leave only each spell's first day."""
         layout = self._layout
         for column in layout.table.columns:
-            if column not in layout.columns.values() and not concepts_of(column.heading) & {
-                "created",
-                "other",
-            }:
+            is_explained = concepts_of(column.heading) & {"created", "other"}
+            if column not in layout.columns.values() and not is_explained:
                 later = read_moments(column, layout.settings.date_order).days - self._days[0]
                 if (later > 0).any() and not (later < 0).any() and not column.texts[0].isdecimal():
                     raise InputError(
@@ -98,8 +96,8 @@ class Spells:
         start, end = self._clocks[:, row].tolist()
         if self._lasts[row]:
             last = _date(self._days[1][row], self._lasts[row])
-            last -= ONE_DAY * (self._end_is_a_return and last > first and not end >= NOON)
-            end = math.nan if self._end_is_a_return and not end >= NOON else end
+            if self._end_is_a_return and not end >= NOON:  # back for the whole of that day
+                last, end = last - ONE_DAY if last > first else last, math.nan
         elif (days := self._layout.columns.get("days")) and days[row]:
             last = _after_working_days(first, days[row])
         return Spell(first, last, start, end)
@@ -115,9 +113,8 @@ def _parted(column: Column) -> tuple[Column, Column]:
         return first, last
 
     pairs = list(map(ends, column.texts))
-    return replace(column, texts=[pair[0] for pair in pairs]), replace(
-        column, texts=[pair[1] for pair in pairs]
-    )
+    firsts, lasts = [first for first, _ in pairs], [last for _, last in pairs]
+    return replace(column, texts=firsts), replace(column, texts=lasts)
 
 
 def _date(day: float, text: str) -> datetime.date:
@@ -130,5 +127,6 @@ def _after_working_days(first: datetime.date, text: str) -> datetime.date:
     if math.isnan(count := read_number(text)):
         raise InputError(f"“{text}” is not a number of days.")
     check_number("The number of days", count, 0, 1000)
-    last = np.busday_offset(first, max(math.ceil(count) - 1, 0), "forward")
-    return first if count <= 1 else datetime.date.fromisoformat(str(last))
+    if count <= 1:
+        return first
+    return datetime.date.fromisoformat(str(np.busday_offset(first, math.ceil(count) - 1, "forward")))

@@ -47,7 +47,7 @@ class Header:
             headings.pop()
         return headings
 
-    @property
+    @cached_property
     def keys(self) -> list[str]:
         return list(map(key_of, self.headings))
 

@@ -3,7 +3,7 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from core.files.tables.sheets import cell_text
@@ -61,6 +61,11 @@ def key_of(text: str) -> str:
     if not plain.isascii():
         plain = "".join(c for c in unicodedata.normalize("NFKD", plain) if not unicodedata.combining(c))
     return " ".join(_WORD.findall(plain))
+
+
+def first_few(texts: Sequence[str], most: int) -> str:
+    """In quotes, as a message names them."""
+    return ", ".join(f"“{text}”" for text in texts[:most]) + (", …" if texts[most:] else "")
 
 
 def role_by_pattern(text: str, patterns: Mapping[str, str]) -> str | None:

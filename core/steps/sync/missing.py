@@ -13,8 +13,13 @@ _MANY = 4  # patients in a row, who seldom all cancel
 
 def ask_if_filtered(missing: Sequence[Entry], expected: Sequence[Entry], rows: Sequence[Listed]) -> None:
     """`missing` are those of the `expected` whom the export lacks, without calling them cancelled."""
-    doubt = _a_whole_type(missing, rows) or _much_of_a_day(missing, expected) or _other_hours(missing, rows)
-    if doubt := doubt or _cut_short(missing, rows):
+    doubt = (
+        _a_whole_type(missing, rows)
+        or _much_of_a_day(missing, expected)
+        or _other_hours(missing, rows)
+        or _cut_short(missing, rows)
+    )
+    if doubt:
         raise Ambiguous(
             f"The export lacks {doubt}. In all it lacks {len(missing):,}, such as "
             f"{missing[0].line.shown_name}. Was it filtered, or were they cancelled?",

@@ -1,14 +1,15 @@
 import io
 
-import xlsxwriter
+import openpyxl
 
 
-def workbook(sheets):
-    """The bytes of an xlsx file with these rows, by sheet name."""
-    data = io.BytesIO()
-    with xlsxwriter.Workbook(data) as book:
-        for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            for number, row in enumerate(rows):
-                sheet.write_row(number, 0, row)
+def workbook(sheets, adjust=lambda book: None):
+    """The bytes of an xlsx file with these rows, by sheet name, after an empty first sheet."""
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    adjust(book)
+    book.save(data := io.BytesIO())
     return data.getvalue()

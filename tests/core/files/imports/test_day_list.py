@@ -1,6 +1,5 @@
 import codecs
 
-import openpyxl
 import pytest
 
 from core import InputError
@@ -9,6 +8,7 @@ from core.files.imports.layout import layout_of
 from core.files.imports.settings import ImportSettings
 from core.files.tables import encodings
 from core.workspace.lines import Line
+from tests.core.files.imports.books import workbook
 from tests.support import FIXTURES, MONDAY, on
 
 CLEAN = (FIXTURES / "day_list.csv").read_text(encoding="utf-8")
@@ -118,14 +118,8 @@ def test_an_old_code_page_is_the_systems_unless_the_words_say_otherwise(tmp_path
     assert name("Kovač", "cp1250") == "Kovač"
 
 
-def workbook(tmp_path, sheets, adjust=lambda book: None):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    adjust(book)
-    book.save(path := tmp_path / "list.xlsx")
+def saved(tmp_path, *book):
+    (path := tmp_path / "list.xlsx").write_bytes(workbook(*book))
     return path
 
 
@@ -141,13 +135,13 @@ def test_a_workbook_reads_as_it_looks(tmp_path):
         [None, "Bo", 4, 10],
         [None, "Cy", 5, 10],
     ]
-    listed = read_day_list(path := workbook(tmp_path, {"List": rows}, adjust))
+    listed = read_day_list(path := saved(tmp_path, {"List": rows}, adjust))
     assert [(each.name, each.patient_id) for each in listed.lines] == [("Ada", "000003"), ("Cy", "5")]
     assert listed.left_out == ((4, "hidden in the workbook"),)
     assert len(read_day_list(path, settings=ImportSettings(hidden_rows=True)).lines) == 3
     rows[4][3] = "#REF!"
     with pytest.raises(InputError, match=r"row 5: .* error #REF!"):
-        read_day_list(workbook(tmp_path, {"List": rows}))
+        read_day_list(saved(tmp_path, {"List": rows}))
 
 
 def test_a_sheet_a_clinician_but_not_their_summary(tmp_path):
@@ -158,13 +152,13 @@ def test_a_sheet_a_clinician_but_not_their_summary(tmp_path):
         "Rowan": [header, *rowan],
         "Notes": [["Hello"]],
     }
-    listed = read_day_list(workbook(tmp_path, sheets))
+    listed = read_day_list(saved(tmp_path, sheets))
     assert [(each.line.name, each.clinician) for each in listed.patients] == [
         ("Ada", "Ash"),
         ("Bo", "Rowan"),
         ("Cy", "Rowan"),
     ]
-    months = read_day_list(workbook(tmp_path, {"March": sheets["Ash"], "April": sheets["Rowan"]}))
+    months = read_day_list(saved(tmp_path, {"March": sheets["Ash"], "April": sheets["Rowan"]}))
     assert len(months.patients) == 3 and months.sessions == [(None, "")]
 
 
