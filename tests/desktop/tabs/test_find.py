@@ -55,7 +55,9 @@ def test_those_who_lost_their_session_are_rebooked_from_the_list(app, tmp_path):
     app.keys(Key.Key_Return)
     assert len(app.workspace.diary.needing_a_time) == 13 and app.workspace.session.bookings[0].id == first.id
     app.prompts.steps = [press("Export…")]
+    before = app.workspace, app.document.history.count()
     app.menu("Changes to enter…", path := tmp_path / "changes.csv")
+    assert (app.workspace, app.document.history.count()) == before
     kinds = [line.split(",")[0] for line in path.read_text(encoding="utf-8-sig").splitlines()[1:]]
     assert kinds == ["cancelled"] * 13 + ["moved"]
     app.document.set_value("", "diary.absences.leave", ())
