@@ -257,7 +257,9 @@ def _figures(session: Session) -> _Figures:
         lineup, times = StandIn(session).best(jobs)
         plan = simulated_schedule(lineup, times, Days(session, _SIMULATED_DAYS, CHOICE_SEED))
         return _Figures(plan.times, plan.waits, plan.overtime, plan.cost, plan.margins)
-    lineup, times = place_and_time(session, jobs)
+    pins = [job.earliest for job in jobs if job.pinned]
+    is_settled = len(pins) == len(jobs) and pins == sorted(pins) and not reserved_jobs(session)
+    lineup, times = lineup_at(session, pins) if is_settled else place_and_time(session, jobs)
     idles = search_lattice(lineup, session.slot, points_per_spread=12).forward(times).idles
     waits, places = np.maximum(lineup.waits(times, idles), 0), lineup.patient_positions
     return _Figures(

@@ -7,21 +7,15 @@ the free best times, and changes one length, or two that are near each other, fo
 import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product
-from typing import NamedTuple
 
 from core.clinic import Session
 from core.errors import InputError
-from core.people import likely_slot
 from core.progress import checkpoint
-from core.session.engines.lineup import EPSILON, Job, lineup_at, reserved_jobs
+from core.session.engines.lineup import EPSILON, lineup_at
+from core.session.search.layouts import TOO_LONG, Slots, closed_stretches, in_turn
 from core.session.search.placement import quick_cost
 
 _NEAR = 4  # places
-
-
-class Slots(NamedTuple):
-    times: tuple[float, ...]
-    lengths: tuple[float, ...]
 
 
 def best_slots(session: Session, allowed: Sequence[Sequence[float]], free_times: Sequence[float]) -> Slots:
@@ -41,29 +35,12 @@ def best_slots(session: Session, allowed: Sequence[Sequence[float]], free_times:
     while cost(better := min(_neighbours(lengths, allowed), key=cost)) < cost(lengths) - EPSILON:
         lengths = better
     if cost(lengths) >= 1e6:
-        raise InputError(
-            "Even the shortest allowed slots do not fit before the end. Allow shorter ones, or take "
-            "out a place."
-        )
+        raise InputError(TOO_LONG)
     return Slots(times_of(session, lengths), lengths)
 
 
 def times_of(session: Session, lengths: Sequence[float]) -> tuple[float, ...]:
-    """With several clinicians, each slot goes to whichever is free first."""
-    closed = [(job.earliest, job.earliest + _room_for(job)) for job in reserved_jobs(session)]
-    free, times = [0.0] * session.conditions.clinicians, [0.0]
-    for length in lengths:
-        time = max(min(free), times[-1])
-        for start, end in closed:
-            if time < end - EPSILON and time + length > start + EPSILON:
-                time = end
-        free[free.index(min(free))] = time + length
-        times.append(time)
-    return tuple(times[1:])
-
-
-def _room_for(job: Job) -> float:
-    return job.reserves if job.is_break else max(likely_slot(job.length.mean), job.reserves)
+    return in_turn(lengths, closed_stretches(session), session.conditions.clinicians)
 
 
 def _nearest(

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from core.clinic import Patient, RecordedPatient
 from core.durations import LONGEST_VISIT, SHORTEST_VISIT
@@ -84,10 +84,12 @@ class HistoryInputs:
     place_effect: PlaceEffect = field(default_factory=PlaceEffect)
     cancellations: float = 0.0  # of all bookings
     weeks_away: float = 0.0  # the share of repeating sessions that are not held
+    rebooks: float = 0.0  # the share of no-shows who book again
 
     def __post_init__(self) -> None:
         check_rate("The share of bookings that are cancelled", self.cancellations)
         check_rate("The share of weeks away", self.weeks_away)
+        check_rate("The share of no-shows who book again", self.rebooks)
 
     @cached_property
     def by_id(self) -> dict[str, OwnFigures]:
@@ -111,6 +113,7 @@ class HistoryInputs:
         return self.place_effect.factor(place, count) if self.use_place else 1.0
 
 
+@lru_cache(maxsize=4096)
 def expected_patient(kind: VisitType, own: OwnFigures, pace: float) -> Patient:
     mean = min(max(own.length * pace * kind.mean, 2 * SHORTEST_VISIT), LONGEST_VISIT - 1)
     length = kind.lasting(mean, own.spread)

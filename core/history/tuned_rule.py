@@ -11,7 +11,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, Ints
 from core.clinic import Costs
 from core.history.hours import PastSession
 from core.history.log import VisitLog
@@ -20,6 +20,7 @@ from core.progress import checkpoint
 from core.session.engines.lineup import EPSILON
 
 _MOST_TUNED_TYPES = 12  # the commonest; the rest keep their mean length
+_EXPONENTS = 0.0, -0.1, -0.2, -0.3, -0.4, -0.5
 _STRIDES = (-4, -2, -1, 1, 2, 4)
 
 
@@ -27,19 +28,27 @@ _STRIDES = (-4, -2, -1, 1, 2, 4)
 class TunedRule:
     """`slots` and `ranks` go by the type's code.
 
-    Types are booked in order of rank; equal ranks keep theirs.
+    Types are booked in order of rank; equal ranks keep theirs. In a session of n patients, each slot is
+    (n / `usual`) ** `exponent` times as long.
     """
 
     slots: tuple[float, ...]
     head_start: float
     ranks: tuple[int, ...]
+    usual: float = 1.0
+    exponent: float = 0.0
 
     def ordered(self, log: VisitLog, session: PastSession) -> PastSession:
         ranks = np.array(self.ranks)[log.types.codes[session.rows]]
         return replace(session, rows=session.rows[ranks.argsort(kind="stable")])
 
     def times(self, log: VisitLog, replayer: Replayer, slot: float) -> Floats:
-        return _times(np.array([[*self.slots, self.head_start]], float), log, replayer, slot)[0]
+        settings = np.array([[*self.slots, self.head_start]], float)
+        return _times(settings, log, replayer, slot, self.scales(replayer))[0]
+
+    def scales(self, replayer: Replayer) -> Floats:
+        """A row for each session."""
+        return (replayer.listed.sum(axis=1, keepdims=True) / self.usual) ** self.exponent
 
 
 def tune(
@@ -53,10 +62,8 @@ def tune(
         for each in lengths
     ]
     means, sds = np.array([(np.mean(each), np.std(each)) for each in lengths]).T
-    counts = np.bincount(log.types.codes[rows], minlength=types)
-    tuned = [kind for kind in np.argsort(-counts)[:_MOST_TUNED_TYPES].tolist() if counts[kind]]
-
-    unit = 1.0 if np.median(means[tuned]) >= 6 else 0.25
+    tuned = _commonest_types(log, rows)
+    unit = _unit(means[tuned])
     start = np.append(np.maximum(np.round(means / unit), 1) * unit, 0.0)
     found = []
     for ranks in _orders(means, sds) if reorder else [(0,) * types]:
@@ -65,6 +72,35 @@ def tune(
         settings, cost = _descend(start, unit * _moves(tuned, types), log, replayer, slot)
         found.append((cost, TunedRule(tuple(settings[:-1].tolist()), float(settings[-1]), ranks)))
     return min(found, key=lambda each: each[0])[1]
+
+
+def with_size(
+    rule: TunedRule, log: VisitLog, sessions: Sequence[PastSession], costs: Costs, slot: float
+) -> TunedRule:
+    """The rule for someone who knows each session's final size, tuned again with an exponent."""
+    replayer = Replayer(log, [rule.ordered(log, each) for each in sessions], costs)
+    sizes, tuned = replayer.listed.sum(axis=1), _commonest_types(log, replayer.rows[replayer.listed])
+    if not np.ptp(sizes):
+        return rule
+    moves = _unit(np.array(rule.slots)[tuned]) * _moves(tuned, len(rule.slots))
+    best, least = rule, math.inf
+    for exponent in _EXPONENTS:
+        trial = replace(best, usual=float(sizes.mean()), exponent=exponent)
+        start = np.array([*trial.slots, trial.head_start])
+        settings, cost = _descend(start, moves, log, replayer, slot, trial.scales(replayer))
+        if cost < least:
+            best = replace(trial, slots=tuple(settings[:-1].tolist()), head_start=float(settings[-1]))
+            least = cost
+    return best
+
+
+def _commonest_types(log: VisitLog, rows: Ints) -> list[int]:
+    counts = np.bincount(log.types.codes[rows], minlength=len(log.types.names))
+    return [kind for kind in np.argsort(-counts)[:_MOST_TUNED_TYPES].tolist() if counts[kind]]
+
+
+def _unit(lengths: Floats) -> float:
+    return 1.0 if np.median(lengths) >= 6 else 0.25
 
 
 def _orders(means: Floats, sds: Floats) -> list[tuple[int, ...]]:
@@ -87,13 +123,18 @@ def _moves(tuned: list[int], types: int) -> Floats:
 
 
 def _descend(
-    settings: Floats, moves: Floats, log: VisitLog, replayer: Replayer, slot: float
+    settings: Floats,
+    moves: Floats,
+    log: VisitLog,
+    replayer: Replayer,
+    slot: float,
+    scales: Floats | float = 1.0,
 ) -> tuple[Floats, float]:
     least = math.inf
     while True:
         checkpoint()
         options = np.maximum(settings + moves, 0)
-        costs = replayer.play(_times(options, log, replayer, slot)).cost.mean(axis=1)
+        costs = replayer.play(_times(options, log, replayer, slot, scales)).cost.mean(axis=1)
         if costs.min() >= least - 1e-9:
             return settings, least
         # Of equally good rules, the one nearest to the last is kept.
@@ -101,9 +142,11 @@ def _descend(
         settings, least = options[best], float(costs[best])
 
 
-def _times(settings: Floats, log: VisitLog, replayer: Replayer, slot: float) -> Floats:
+def _times(
+    settings: Floats, log: VisitLog, replayer: Replayer, slot: float, scales: Floats | float
+) -> Floats:
     """For each row of settings, each session's times. The pattern stops for a break and then goes on."""
-    slots = settings[:, log.types.codes[replayer.rows]]
+    slots = settings[:, log.types.codes[replayer.rows]] * scales
     times = np.maximum(slots.cumsum(axis=-1) - slots - settings[:, -1, None, None], 0)
     breaks = list(zip(replayer.break_starts[..., None], replayer.break_minutes[..., None], strict=True))
     for start, minutes in breaks:

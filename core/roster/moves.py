@@ -1,7 +1,8 @@
-"""A booked session goes in, and the one or two moves that help it most come out.
+"""A booked session goes in, and the one or two moves that are worth a call come out.
 
-Each move is the best of a fixed set of shifts of one patient, by the exact engine. The second follows the
-first.
+A move must clearly lower the wait or the overtime, and raise neither. A fixed set of shifts of each patient
+is tried on the same simulated days, and the best few are checked by the session's own engine. The second
+move follows the first.
 """
 
 import math
@@ -9,15 +10,19 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from core.clinic import Session
-from core.progress import checkpoint
-from core.session.engines.lineup import lineup_at, reserved_jobs
+from core.session.engines.lineup import reserved_jobs
+from core.session.engines.simulator import SEARCH_SEED, queue_size
 from core.session.plan import evaluate_in_any_order
 from core.session.schedule import Schedule
-from core.session.search.placement import quick_cost
+from core.session.search.trial import Trial
 
 _SHIFTS = (5, 10, 15, 20, 30, 45, 60, 90, 120)  # minutes, either way
-_WORTH_A_CALL = 0.02  # of the session's cost
+_WAIT_WORTH_A_CALL, _OVERTIME_WORTH_A_CALL = 0.5, 2.0  # minutes
+_UNSEEN = 0.04  # minutes: less than shows
+_CHECKED = 4
 
 
 class Move(NamedTuple):
@@ -37,22 +42,39 @@ class Remedy:
 def remedy_for(session: Session, times: Sequence[float], fixed: Collection[int] = ()) -> Remedy:
     """`times` are in list order. The patients in `fixed` may not be moved."""
     before, moved, moves = evaluate_in_any_order(session, times), list(times), list[Move]()
-    cost = _cost(session, moved)
+    trial, after = Trial(session, int(np.clip(1e5 / queue_size(session) ** 2, 40, 400)), SEARCH_SEED), before
     for _ in range(2):
         movable = [
             k for k in range(len(times)) if k not in fixed and all(k != each.patient for each in moves)
         ]
-        costs = {}
-        for move in (Move(k, time) for k in movable for time in _times_to_try(session, moved, k)):
-            checkpoint()
-            costs[move] = _cost(session, [*moved[: move.patient], move.time, *moved[move.patient + 1 :]])
-        best = min(costs, key=costs.__getitem__, default=None)
-        if best is None or costs[best] > (1 - _WORTH_A_CALL) * cost:
+        for move in _most_promising(session, trial, moved, movable):
+            tried = evaluate_in_any_order(session, _after(moved, move))
+            if _worth(after.mean_wait - tried.mean_wait, after.overtime - tried.overtime) >= 1:
+                moves, moved, after = [*moves, move], _after(moved, move), tried
+                break
+        else:
             break
-        moves.append(best)
-        moved[best.patient], cost = best.time, costs[best]
-    after = evaluate_in_any_order(session, moved) if moves else None
-    return Remedy(before, tuple(moves), after) if after and after.cost < before.cost else Remedy(before)
+    return Remedy(before, tuple(moves), after) if moves else Remedy(before)
+
+
+def _after(times: list[float], move: Move) -> list[float]:
+    return [*times[: move.patient], move.time, *times[move.patient + 1 :]]
+
+
+def _worth(wait_saved: float, overtime_saved: float) -> float:
+    """From 1 up, it is worth a call."""
+    if min(wait_saved, overtime_saved) < -_UNSEEN:
+        return 0.0
+    return wait_saved / _WAIT_WORTH_A_CALL + overtime_saved / _OVERTIME_WORTH_A_CALL
+
+
+def _most_promising(session: Session, trial: Trial, times: list[float], movable: list[int]) -> list[Move]:
+    moves = [Move(k, time) for k in movable for time in sorted(_times_to_try(session, times, k))]
+    waits, overtimes = trial.play([times, *(_after(times, move) for move in moves)])
+    worth = {
+        move: _worth(waits[0] - waits[k], overtimes[0] - overtimes[k]) for k, move in enumerate(moves, 1)
+    }
+    return sorted((move for move in moves if worth[move] >= 1), key=lambda move: -worth[move])[:_CHECKED]
 
 
 def _times_to_try(session: Session, times: list[float], patient: int) -> set[float]:
@@ -71,8 +93,3 @@ def _times_to_try(session: Session, times: list[float], patient: int) -> set[flo
         and time not in times
         and not any(start <= time < end for start, end in closed)
     }
-
-
-def _cost(session: Session, times: list[float]) -> float:
-    order = sorted(range(len(times)), key=times.__getitem__)
-    return quick_cost(*lineup_at(session.in_order(order), sorted(times)))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from core.clinic import Session
 from core.errors import InputError
 from core.session import memo
+from core.session.as_run import SessionAsRun
 from core.session.plan import provable
 from core.session.rules import Rule, classic_rules
 from core.session.schedule import Schedule
@@ -51,7 +52,9 @@ def compare(session: Session, current: Rule, reorder: bool = False) -> Iterator[
     except InputError:  # pins can make a session solvable that has no best times without them
         best, equal = shown, None
     rules = tuple((rule, memo.by_rule(free, rule)) for rule in classic_rules(free))
-    yield (result := replace(result, best=min(shown, best, key=_cost), equal=equal, rules=rules))
+    if not isinstance(session, SessionAsRun):
+        best = min(shown, best, key=_cost)
+    yield (result := replace(result, best=best, equal=equal, rules=rules))
     if open_to_proof:
         shown = memo.proven(session, reorder)
         yield replace(result, shown=shown, best=min(shown, best, key=_cost), proving=False)

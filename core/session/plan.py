@@ -16,6 +16,7 @@ from core.arrays import Floats, load_scipy
 from core.clinic import LATEST_TIME, Session
 from core.errors import InputError, check_number
 from core.progress import checkpoint, stage
+from core.session.as_run import SessionAsRun
 from core.session.engines.exact import exact_schedule
 from core.session.engines.lattice import Lattice
 from core.session.engines.lineup import (
@@ -110,6 +111,8 @@ def is_proven_best(session: Session, schedule: Schedule, seconds: float | None =
 
 def provable(session: Session) -> bool:
     """A proof needs a slot grid and the exact engine. It cannot cover who precedes a break or held slot."""
+    if isinstance(session, SessionAsRun):  # the proof is of the least weighted cost
+        return False
     return bool(session.slot) and not (session.conditions.need_simulation or reserved_jobs(session))
 
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from core.clinic import MOST_PATIENTS
 from core.clock import DAY, LATEST_CLOCK
-from core.errors import check_count, check_number
+from core.errors import check_choice, check_count, check_number
 from core.live.day import CallRules
+from core.session.as_run import AS_NOW, OVERLAPS
 from core.workspace.day import Day
 
 
@@ -14,19 +15,45 @@ class TemplateOptions:
     """What a template must keep to.
 
     `spread` keeps the types spread through the session. `allowed_only` keeps to their allowed slots.
+    Slot lengths are multiples of `step`, or else of the session's slot size.
     """
 
     spread: bool = False
     allowed_only: bool = False
+    step: float | None = None
+    overlap: str = AS_NOW
+
+    def __post_init__(self) -> None:
+        check_number("The step of slot lengths", 5 if self.step is None else self.step, 1, 60, "minutes")
+        check_choice("The rule for overlaps", self.overlap, OVERLAPS)
 
 
 @dataclass(frozen=True)
 class Demand:
+    """A visit type's `patients` a week, and its `target` for days to an appointment.
+
+    `lead` is what its patients' own wishes add to the queue's days, as when a review is due in a month. In a
+    shortage, a type of higher `priority` is served first.
+    """
+
     type: str
-    patients: int
+    patients: float
+    target: float | None = None
+    lead: float = 0.0
+    priority: int = 0
 
     def __post_init__(self) -> None:
-        check_count("The number of patients in a week", self.patients, 0, 20_000)
+        check_number(
+            "The target for days to an appointment", 1 if self.target is None else self.target, 1, 2000
+        )
+        check_number("The days that patients choose to book ahead", self.lead, -2000, 2000)
+        check_count("The priority", self.priority, 0, 9)
+        check_number("The number of patients in a week", self.patients, 0, 20_000)
+
+    @property
+    def places(self) -> int:
+        """One for each patient."""
+        return round(self.patients)
 
 
 @dataclass(frozen=True)

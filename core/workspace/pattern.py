@@ -1,14 +1,16 @@
 """A session that repeats."""
 
 import datetime
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from core.clock import FIRST_DATE, ONE_DAY, Dates, today
+from core.clock import FIRST_DATE, LAST_DATE, ONE_DAY, Dates, today
 from core.errors import InputError
 from core.roster.repeat import Repeat
 from core.workspace.sessions import DatedSession
 
 _LONGEST_GAP = 400 * ONE_DAY  # within which two series meet, if they ever do
+_LONGEST_HANDOVER = 63 * ONE_DAY  # from a series' last date to its successor's first
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,11 @@ class PatternSession:
     def falls_on(self, date: datetime.date) -> bool:
         return self.repeat.falls_on(date, self.session.date) and date not in self.skipped
 
+    def next_date(self, since: datetime.date) -> datetime.date | None:
+        """Its first date on or after this one."""
+        since = max(since, self.repeat.first or since)
+        return next(filter(self.falls_on, Dates(since, min(since + _LONGEST_GAP, LAST_DATE))), None)
+
     def ever_meets(self, other: "PatternSession") -> bool:
         """Whether its clinician would have both at once, on some date to come."""
         if self.session.day != other.session.day or not self.session.clashes_with(other.session):
@@ -45,3 +52,21 @@ class PatternSession:
     def on(self, date: datetime.date) -> DatedSession:
         """The session that the template gives on this date. Its id is the same every time."""
         return replace(self.session, id=f"{self.id}@{date}", date=date, pattern_id=self.id, pattern_date=date)
+
+
+def standing(pattern: Iterable[PatternSession], since: datetime.date) -> list[PatternSession]:
+    """The series that run on or after this date, less those that another is due to take over from."""
+    running = [series for series in pattern if (series.repeat.last or since) >= since]
+
+    def takes_over(later: PatternSession, series: PatternSession) -> bool:
+        first, last = later.repeat.first, series.repeat.last
+        follows = bool(first and last and last < first <= last + _LONGEST_HANDOVER)
+        return (
+            follows and later.session.day == series.session.day and later.session.clashes_with(series.session)
+        )
+
+    return [
+        series
+        for series in running
+        if not (series.repeat.last and any(takes_over(other, series) for other in running))
+    ]

@@ -17,9 +17,14 @@ class Taken(NamedTuple):
     booking: Line | None = None
 
 
-def hours_of(workspace: Workspace, line: Line, time: float) -> Hours:
-    """The slot that this line would fill at this time."""
-    return Hours(time, time + max(workspace.slot_of(line), 1))
+def hours_of(workspace: Workspace, line: Line, time: float, session: DatedSession | None = None) -> Hours:
+    """The slot that this line would fill at this time. The session's template may give it a shorter one."""
+    end = time + max(workspace.slot_of(line), 1)
+    pattern = workspace.diary.pattern_of(session) if session and line.slot is None else None
+    if pattern and any((place.type, place.time) == (line.type, time) for place in pattern.session.lines):
+        later = (place.time for place in pattern.session.lines if place.time and place.time > time)
+        end = min([end, *later]) if pattern.session.extras.clinicians == 1 else end
+    return Hours(time, end)
 
 
 def taken_in(workspace: Workspace, session: DatedSession) -> list[Taken]:
@@ -30,7 +35,9 @@ def taken_in(workspace: Workspace, session: DatedSession) -> list[Taken]:
     taken = [Taken(block.hours) for block in session.blocked]
     if session.is_imported or workspace.diary.follows_a_booking_system:
         timed = (booking for booking in session.bookings if booking.time is not None)
-        taken += [Taken(hours_of(workspace, booking, booking.time or 0), booking) for booking in timed]
+        taken += [
+            Taken(hours_of(workspace, booking, booking.time or 0, session), booking) for booking in timed
+        ]
     return taken
 
 

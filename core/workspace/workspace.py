@@ -12,6 +12,7 @@ from core.history.factors import NO_RECORD, HistoryInputs, OwnFigures, expected_
 from core.interval.inputs import IntervalInputs
 from core.people import TYPICAL_SPREAD, Clinician, VisitType, likely_slot
 from core.roster.availability import DraftInputs
+from core.session.as_run import Place, SessionAsRun
 from core.session.rules import AS_BOOKED, Rule
 from core.waitlist.inputs import WaitingListInputs
 from core.workspace.diary import Diary
@@ -24,7 +25,11 @@ _NO_TYPE = VisitType("None", 10, 10 * TYPICAL_SPREAD)  # gives its shape to a pa
 
 @dataclass(frozen=True)
 class Workspace:
-    """Everything that a session file holds. `open_date` and `open_id` say which session is on show."""
+    """Everything that a session file holds. `open_date` and `open_id` say which session is on show.
+
+    With `own_priorities`, plans have the least weighted `costs`. Without, they have the shortest waits that
+    need no more overtime than the current booking.
+    """
 
     visit_types: tuple[VisitType, ...] = (VisitType("Visit"),)
     costs: Costs = field(default_factory=Costs)
@@ -40,6 +45,7 @@ class Workspace:
     history: HistoryInputs = field(default_factory=HistoryInputs)
     template: TemplateOptions = field(default_factory=TemplateOptions)
     draft: DraftInputs = field(default_factory=DraftInputs)
+    own_priorities: bool = True
 
     def __post_init__(self) -> None:
         _check_names("visit type", [kind.name for kind in self.visit_types])
@@ -79,10 +85,8 @@ class Workspace:
 
     def roster_only(self) -> "Workspace":
         """A copy with only what the figures of the week on show depend on. The rest is at its default."""
-        needed = {
-            name: getattr(self, name) for name in ("visit_types", "costs", "clinicians", "diary", "history")
-        }
-        return Workspace(open_date=self.week.first, **needed)
+        needed = "visit_types", "costs", "own_priorities", "template", "clinicians", "diary", "history"
+        return Workspace(open_date=self.week.first, **{name: getattr(self, name) for name in needed})
 
     def with_session(self, session: DatedSession) -> "Workspace":
         """Stores `session` in place of the one that has its id, and shows it."""
@@ -153,6 +157,11 @@ class Workspace:
             return line.slot
         return self.visit_type(line.type).booked_for if line.minutes is None else likely_slot(line.minutes)
 
+    def allowed_slots(self, line: Line) -> tuple[float, ...]:
+        """The slot lengths that this line may have: those listed, or its own and 5 minutes either way."""
+        listed = self.visit_type(line.type).allowed_slots if line.type else ()
+        return listed or tuple(slot for step in (-5, 0, 5) if (slot := (self.slot_of(line) or 5) + step) > 0)
+
     def is_class(self, line: Line) -> bool:
         return bool(line.type) and self.visit_type(line.type).seats > 1
 
@@ -209,7 +218,34 @@ class Workspace:
             ),
         )
         length, patients = session.end - session.start, self._seen_together(session, patients)
-        return Session(tuple(patients), length, session.slot, self.costs, conditions, session.wait_limit)
+        problem = Session(tuple(patients), length, session.slot, self.costs, conditions, session.wait_limit)
+        return problem if self.own_priorities else self._as_run(session, problem)
+
+    def _as_run(self, session: DatedSession, problem: Session) -> SessionAsRun:
+        """The clinician is paid to the end, so nothing is gained by packing patients in early."""
+        rule, options = self.current_rule(session), self.template
+        times = rule.slots if rule.kind == AS_BOOKED else rule.times(problem)
+        places = tuple(
+            Place(
+                line.type,
+                time,
+                rule.every if rule.kind == "interval" else self.slot_of(line),
+                self.allowed_slots(line) if options.allowed_only else (),
+            )
+            for line, time in zip(session.lines, times, strict=True)
+        )
+        return SessionAsRun(
+            problem.patients,
+            problem.length,
+            problem.slot,
+            Costs(),
+            replace(problem.conditions, stays_to_end=True),
+            problem.wait_limit,
+            places=places,
+            step=options.step or max(session.slot, 1 if session.slot else 5),
+            overlap=options.overlap,
+            spread=options.spread,
+        )
 
     def _seen_together(self, session: DatedSession, patients: list[Patient]) -> list[Patient]:
         """The patients, with each class as one visit: its last seat takes all the time, and always does."""

@@ -135,7 +135,13 @@ _DIARY = record(
     removed=a_line_each(_UNPLACED),
     archived_before=optional(DATE),
 )
-_ROSTER = record(RosterInputs, demand=many(record(Demand, type=TEXT, patients=WHOLE)), most_load=NUMBER)
+_ROSTER = record(
+    RosterInputs,
+    demand=many(
+        record(Demand, type=TEXT, patients=NUMBER, target=optional(NUMBER), lead=NUMBER, priority=WHOLE)
+    ),
+    most_load=NUMBER,
+)
 _VISIT = record(
     Visit,
     asked=NUMBER,
@@ -223,6 +229,7 @@ _HISTORY = record(
     place_effect=record(PlaceEffect, slope=NUMBER, last=NUMBER),
     cancellations=NUMBER,
     weeks_away=NUMBER,
+    rebooks=NUMBER,
 )
 WORKSPACE = record(
     Workspace,
@@ -240,6 +247,7 @@ WORKSPACE = record(
     interval=_INTERVAL,
     waiting_list=_WAITING_LIST,
     history=_HISTORY,
-    template=record(TemplateOptions, spread=FLAG, allowed_only=FLAG),
+    template=record(TemplateOptions, spread=FLAG, allowed_only=FLAG, step=optional(NUMBER), overlap=TEXT),
     draft=_DRAFT,
+    own_priorities=FLAG,
 )

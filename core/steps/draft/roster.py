@@ -101,7 +101,7 @@ class _Run:
         number_of = dict(zip(different, numbers, strict=True))
         self._kinds = [[number_of[_traits(option)] for option in week.options] for week in weeks]
         self._drafter = Drafter(kinds, workspace.costs) if kinds else None
-        wanted = Counter({demand.type: demand.patients for demand in workspace.roster.demand})
+        wanted = Counter({demand.type: demand.places for demand in workspace.roster.demand})
         left = (wanted - sum((session.mix for session in week.staying), Counter[str]()) for week in weeks)
         self._demand = np.array([[week[place.type] for place in self._places] for week in left])
         self.unmet = self._demand.copy()

@@ -29,7 +29,7 @@ def spread_demand(workspace: Workspace) -> Workspace:
     counted = Counter(line.type for session in workspace.sessions_of_the_week for line in _staying(session))
     counted.update(line.type for line in waiting)
     for demand in workspace.roster.demand:
-        waiting += [Line(type=demand.type)] * (demand.patients - counted[demand.type])
+        waiting += [Line(type=demand.type)] * (demand.places - counted[demand.type])
     if not any(demand.patients for demand in workspace.roster.demand) and not waiting:
         raise InputError("Enter the week's demand for at least one visit type first.")
     return _spread(workspace, waiting)

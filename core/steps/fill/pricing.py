@@ -15,6 +15,7 @@ from core.steps.fill.wish import Offer, Wish, minutes_into
 from core.steps.shape import entries_of
 from core.workspace.edits.dated import without_people
 from core.workspace.edits.places import balanced
+from core.workspace.edits.session_list import keep_times
 from core.workspace.identity import is_same_person
 from core.workspace.lines import Line
 from core.workspace.sessions import DatedSession
@@ -182,7 +183,9 @@ def _taken_elsewhere(workspace: Workspace, session: DatedSession, booking: Line)
 
 def _pricer(workspace: Workspace, session: DatedSession, booking: Line) -> tuple[DatedSession, Pricer]:
     """The session with its list in the order in which it is priced, and the pricer for this caller."""
-    if session.reorder and session.lines:
+    if not workspace.own_priorities and session.is_open_book and not session.bookings:
+        session = keep_times(session, memo.planned(workspace.problem(session), session.reorder))
+    elif session.reorder and session.lines:
         order = memo.planned(workspace.problem(session), reorder=True).order
         session = replace(session, lines=tuple(session.lines[k] for k in order))
     session = balanced(workspace, session)

@@ -43,7 +43,7 @@ class Room:
     def _in_the_way(self, time: float) -> list[Taken]:
         if not self._taken:
             return []
-        hours = hours_of(self._workspace, self._booking, time)
+        hours = hours_of(self._workspace, self._booking, time, self._session)
         others = not_shared_with(self._workspace, self._session, self._booking, time, self._taken)
         return in_the_way(hours, others, self._session.extras.clinicians)
 

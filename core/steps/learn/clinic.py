@@ -49,6 +49,7 @@ class LearnedClinic:
     notes: tuple[str, ...]
     stopped: tuple[PatternSession, ...] = ()
     corrected_types: dict[str, VisitType] = field(default_factory=dict)
+    days_ahead: dict[str, float] = field(default_factory=dict)
 
     @cached_property
     def visit_types(self) -> list[VisitType]:
@@ -108,6 +109,9 @@ class Records:
                 *self._doubts(),
             ),
             tuple(map(self._repeating, stopped)),
+            days_ahead={
+                self.log.types.names[kind]: days for kind, days in habits.days_ahead(self.bookings).items()
+            },
         )
 
     def _repeating(self, series: Series) -> PatternSession:

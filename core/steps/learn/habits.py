@@ -87,6 +87,15 @@ def cancellations(bookings: Iterable[Booking], last_held: int) -> float | None:
     return round(states[CANCELLED] / (states[CANCELLED] + states[KEPT]), 3) if states[CANCELLED] else None
 
 
+def days_ahead(bookings: Iterable[Booking]) -> dict[int, float]:
+    """By type: the average days from booking to the appointment, where the log has enough of them."""
+    days: dict[int, list[float]] = defaultdict(list)
+    for booking in bookings:
+        if booking.state == KEPT and 0 <= booking.day - booking.asked < 1500:
+            days[booking.type].append(booking.day - booking.asked)
+    return {kind: float(np.mean(own)) for kind, own in days.items() if len(own) >= _LEAST_GAPS}
+
+
 def weeks_away(weeks: Weeks) -> float | None:
     """The share of repeating sessions' dates on which nobody was booked."""
     due = missed = 0

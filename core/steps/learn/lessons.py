@@ -75,8 +75,11 @@ def _with_paces(
 def _with_demand(workspace: Workspace, lessons: Lessons, names: dict[str, str]) -> Workspace:
     if not lessons.weekly:
         return workspace
+    known = {wanted.type: wanted for wanted in workspace.roster.demand}
     demand = tuple(
-        Demand(names[fit.name], min(round(weekly), 20_000))
+        replace(
+            known.get(names[fit.name], Demand(names[fit.name], 0)), patients=min(round(weekly, 1), 20_000)
+        )
         for fit, weekly in zip(lessons.types, lessons.weekly, strict=True)
     )
     by_type = {wanted.type: weekly for wanted, weekly in zip(demand, lessons.weekly, strict=True)}

@@ -46,8 +46,8 @@ class Compared(NamedTuple):
 class Review:
     """Each part is worked out when it is first asked for. Clinicians and types go by the log's codes."""
 
-    def __init__(self, log: VisitLog) -> None:
-        self.log, self.records, self.waits = log, Records(log), waits_of(log)
+    def __init__(self, log: VisitLog, records: Records | None = None) -> None:
+        self.log, self.records, self.waits = log, records or Records(log), waits_of(log)
         if not self.records.held:
             raise InputError("To show how the clinic runs, the log needs dates, and booked or start times.")
 

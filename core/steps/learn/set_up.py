@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+from core.clinic import Costs
 from core.clock import coming_monday
 from core.people import Clinician, VisitType
 from core.roster.absence import LIKELY_CLOSED, Leave
 from core.session.rules import AS_BOOKED, BY_TYPE, Rule
 from core.steps.learn.clinic import LearnedClinic
 from core.steps.learn.lessons import with_lessons
+from core.workspace.access import with_days_as_observed
 from core.workspace.edits.repeating import stop_repeating
 from core.workspace.identity import name_key
 from core.workspace.pattern import PatternSession
@@ -18,7 +20,8 @@ from core.workspace.workspace import Workspace
 def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     """The workspace with the clinic's figures, and its pattern in place of those clinicians' own.
 
-    Dates that have patients stay as they are, and no leave is put over them.
+    Dates that have patients stay as they are, and no leave is put over them. The aim becomes shorter waits
+    with nothing worse, unless the user has set priorities.
     """
     known = {clinician.name for clinician in workspace.clinicians}
     workspace = with_lessons(workspace, clinic.lessons, clinic.has_status, with_punctuality=False)
@@ -33,6 +36,11 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     workspace = replace(workspace, visit_types=types, history=history)
     if not clinic.pattern:
         return workspace
+    workspace = replace(
+        workspace,
+        own_priorities=workspace.own_priorities and workspace.costs != Costs(),
+        template=replace(workspace.template, step=workspace.template.step or 5.0),
+    )
     workspace, names = _with_clinicians(workspace, clinic, known)
     pattern = [
         replace(series, session=_in_our_words(workspace, series.session, names)) for series in clinic.pattern
@@ -56,9 +64,23 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     ]
     absences = diary.absences.with_leave([*diary.absences.leave, *leave])
     absences = absences if absences.holidays or booked else absences.with_holidays(clinic.holidays)
-    return replace(
+    workspace = replace(
         workspace, diary=replace(diary, absences=absences), open_date=max(since, coming_monday()), open_id=""
     )
+    observed = {_type_named(workspace, kind): days for kind, days in clinic.days_ahead.items()}
+    return with_days_as_observed(workspace, observed)
+
+
+def is_clinic_of(workspace: Workspace, clinic: LearnedClinic) -> bool:
+    """Whether the workspace has this clinic already: sessions of one of its clinicians, with its types."""
+    types = {kind.name.casefold() for kind in clinic.visit_types}
+    names = {name_key(series.session.clinician) for series in clinic.pattern}
+    for session in (series.session for series in workspace.diary.pattern):
+        ours = {name_key(session.clinician), name_key(workspace.clinician(session.clinician).exported_as)}
+        is_theirs = "" in names or (ours - {""}) & names
+        if is_theirs and any(kind.casefold() in types for kind in session.mix):
+            return True
+    return False
 
 
 def _as_corrected(kind: VisitType, corrected: VisitType | None) -> VisitType:

@@ -1,34 +1,63 @@
-"""Which coming sessions will run worst as they are booked now, and the moves that would help each."""
+"""Which coming sessions will run clearly worse than usual once they fill, and the moves that would help."""
 
 import contextlib
-from collections.abc import Iterator
+import statistics
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from operator import itemgetter
+from typing import NamedTuple
 
 from core.clock import ONE_DAY, ONE_WEEK, Dates, today
 from core.errors import InputError
 from core.progress import aside, checkpoint
 from core.roster.moves import Remedy, remedy_for
-from core.session.plan import evaluate_in_any_order
+from core.session import memo
 from core.session.schedule import Schedule
+from core.steps.shape import as_it_runs, when_full
 from core.workspace.edits.places import rough_times
+from core.workspace.edits.session_list import keep_times
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 WEEKS_AHEAD = 2
 _LISTED = 8
+_CLEAR_WAIT, _CLEAR_OVERTIME, _CLEAR_SHARE = 4.0, 10.0, 0.2  # minutes, and of the usual figure
+_LEAST_TO_COMPARE = 3  # sessions
+
+
+class Usual(NamedTuple):
+    mean_wait: float = 0.0
+    overtime: float = 0.0
 
 
 @dataclass(frozen=True)
 class Trouble:
-    """A session that will run badly as it is booked, and what would help.
+    """A session, with its patients and its places still to fill each at their time, and what would help.
 
-    `session` holds only its patients, each at their time. `remedy` is None until it has been looked for.
+    `remedy` is None until it has been looked for.
     """
 
     session: DatedSession
     as_booked: Schedule
+    usual: Usual
     remedy: Remedy | None = None
+
+    @property
+    def excess(self) -> float:
+        """From 1 up, the wait or the overtime is clearly worse than usual."""
+        (wait, overtime), figures = self.usual, self.as_booked
+        return max(
+            (figures.mean_wait - wait) / max(_CLEAR_WAIT, _CLEAR_SHARE * wait),
+            (figures.overtime - overtime) / max(_CLEAR_OVERTIME, _CLEAR_SHARE * overtime),
+        )
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Of the `checked` sessions that have patients, the `troubles`, worst first."""
+
+    checked: int
+    troubles: tuple[Trouble, ...]
 
 
 def coming_dates(workspace: Workspace) -> Dates:
@@ -37,35 +66,55 @@ def coming_dates(workspace: Workspace) -> Dates:
     return Dates(today() if today() in week else week.first, week.first + WEEKS_AHEAD * ONE_WEEK - ONE_DAY)
 
 
-def worst_sessions(workspace: Workspace, dates: Dates) -> Iterator[list[Trouble]]:
-    """Yields the worst sessions by waiting and overtime, and the list again as each remedy is found.
-
-    Idle time does not count in the ranking: a session that is still filling up has plenty.
-    """
-    troubles, costs = [], workspace.costs
+def worst_sessions(workspace: Workspace, dates: Dates) -> Iterator[Outlook]:
+    """Yields the outlook, and again as each remedy is found."""
+    played = []
     for session in workspace.diary.between(dates):
         checkpoint()
-        booked = replace(
-            session, lines=tuple(booking for booking in session.bookings if booking.time is not None)
-        )
-        if len(booked.lines) > 1:
+        if any(booking.time is not None for booking in session.bookings):
             with contextlib.suppress(InputError), aside():
-                as_booked = evaluate_in_any_order(workspace.problem(booked).unpinned(), _times(booked))
-                troubles.append(Trouble(booked, as_booked))
-    troubles.sort(
-        key=lambda trouble: -costs.of(sum(trouble.as_booked.waits), 0.0, trouble.as_booked.overtime)
-    )
-    yield (troubles := troubles[:_LISTED])
+                full = _with_every_time(workspace, session)
+                played.append((full, when_full(workspace, full)))
+    with aside():
+        by_series, overall = _usual(workspace, dates, [figures for _, figures in played])
+    found = (Trouble(full, figures, by_series.get(full.pattern_id, overall)) for full, figures in played)
+    troubles = sorted((each for each in found if each.excess >= 1), key=lambda each: -each.excess)[:_LISTED]
+    yield Outlook(len(played), tuple(troubles))
     for k, trouble in enumerate(troubles):
         checkpoint(k / len(troubles))
         session = trouble.session
-        pinned = [
-            position for position, line in enumerate(session.lines) if line.pinned or workspace.is_class(line)
+        fixed = [
+            position
+            for position, line in enumerate(session.lines)
+            if line.pinned or workspace.is_class(line) or not line.is_booking
         ]
         with aside():
-            remedy = remedy_for(workspace.problem(session).unpinned(), _times(session), pinned)
-        troubles = [*troubles[:k], replace(trouble, remedy=remedy), *troubles[k + 1 :]]
-        yield troubles
+            remedy = remedy_for(workspace.problem(session).unpinned(), _times(session), fixed)
+        troubles[k] = replace(trouble, remedy=remedy)
+        yield Outlook(len(played), tuple(troubles))
+
+
+def _with_every_time(workspace: Workspace, session: DatedSession) -> DatedSession:
+    """Places whose date is past will not fill."""
+    lines = session.lines if session.date >= today() else session.bookings
+    session = replace(session, lines=tuple(lines), reorder=False)
+    if any(line.time is None for line in session.lines):
+        session = keep_times(session, memo.planned(workspace.problem(session)))
+    return replace(session, lines=tuple(sorted(session.lines, key=lambda line: line.time or 0)))
+
+
+def _usual(workspace: Workspace, dates: Dates, booked: Sequence[Schedule]) -> tuple[dict[str, Usual], Usual]:
+    """Each series' template when it is full, and the clinic's middle figures for any other session."""
+    by_series = {}
+    for series in workspace.diary.pattern:
+        checkpoint()
+        if series.session.lines and series.next_date(dates.first):
+            with contextlib.suppress(InputError):
+                figures = when_full(workspace, as_it_runs(workspace, series.session))
+                by_series[series.id] = Usual(figures.mean_wait, figures.overtime)
+    others = [Usual(each.mean_wait, each.overtime) for each in booked if len(booked) >= _LEAST_TO_COMPARE]
+    known = list(by_series.values()) or others or [Usual()]
+    return by_series, Usual(*map(statistics.median, zip(*known, strict=True)))
 
 
 def _times(session: DatedSession) -> list[float]:

@@ -1,31 +1,40 @@
 """Shape: at what times are the places?
 
-`template_of` gives one session's template. `solve_week` plans dated sessions as they stand.
+`template_of` gives one session's template. `solve_week` plans dated sessions as they stand, and
+`running` says how a whole pattern runs.
 """
 
 from core.steps.shape.overview import WeekSummary, clashes, summarise_weeks
-from core.steps.shape.plans import Entry, current_week, entries_of, solve_week
+from core.steps.shape.plans import Entry, entries_of, solve_week
+from core.steps.shape.running import Running, running
 from core.steps.shape.templates import (
     Template,
-    allowed_slots,
+    as_it_runs,
     places_of,
+    rows_of,
     sessions_for_templates,
+    start_of_template,
     template_of,
+    when_full,
     with_template,
 )
 
 __all__ = [
     "Entry",
+    "Running",
     "Template",
     "WeekSummary",
-    "allowed_slots",
+    "as_it_runs",
     "clashes",
-    "current_week",
     "entries_of",
     "places_of",
+    "rows_of",
+    "running",
     "sessions_for_templates",
     "solve_week",
+    "start_of_template",
     "summarise_weeks",
     "template_of",
+    "when_full",
     "with_template",
 ]

@@ -5,9 +5,7 @@ import datetime
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
-from core.clock import today
 from core.errors import InputError
 from core.progress import aside, checkpoint
 from core.roster.week import SessionQuestion, Solved, solve_sessions
@@ -37,26 +35,6 @@ def solve_week(workspace: Workspace, sessions: Iterable[DatedSession]) -> Iterat
             settled[session.id] = Solved(problem=str(error))
     for solved in solve_sessions(questions):
         yield settled | solved
-
-
-class CurrentWeek(NamedTuple):
-    """The average wait of a patient, and the overtime of a session."""
-
-    mean_wait: float
-    overtime: float
-
-
-def current_week(workspace: Workspace) -> CurrentWeek | None:
-    """The pattern as the clinic books it now, with every place taken. None if it has no places."""
-    waiting = seen = overtime = sessions = 0.0
-    for series in workspace.diary.pattern:
-        if series.session.lines and (series.repeat.last or today()) >= today():
-            problem, weight = workspace.problem(series.session), series.repeat.times_a_week
-            schedule = memo.by_rule(problem.unpinned(), workspace.current_rule(series.session))
-            coming = weight * sum(patient.show_rate for patient in problem.patients)
-            waiting, seen = waiting + coming * schedule.mean_wait, seen + coming
-            overtime, sessions = overtime + weight * schedule.overtime, sessions + weight
-    return CurrentWeek(waiting / (seen or 1), overtime / sessions) if sessions else None
 
 
 @dataclass(frozen=True, eq=False)

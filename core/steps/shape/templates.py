@@ -1,5 +1,6 @@
 """A session's template: its typed places at their best times, as a booking system takes them."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -9,12 +10,22 @@ from core.clock import Dates
 from core.errors import InputError
 from core.people import likely_slot
 from core.session import memo
+from core.session.as_run import SessionAsRun
 from core.session.plan import evaluate_times
+from core.session.rules import AS_BOOKED, Rule
 from core.session.schedule import Schedule
+from core.workspace.diary import Diary
 from core.workspace.edits.places import spread_evenly
-from core.workspace.edits.repeating import Changed, change_from_now_on, differs_from_pattern
+from core.workspace.edits.repeating import (
+    Changed,
+    change_from_now_on,
+    differs_from_pattern,
+    first_clear_date,
+    from_date_on,
+)
 from core.workspace.edits.session_list import keep_times
 from core.workspace.lines import Line
+from core.workspace.pattern import PatternSession, standing
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
@@ -31,13 +42,15 @@ class TemplateRow(NamedTuple):
 class Template:
     """A session's places at their best times.
 
-    `session` has the places in order, with their times stored. `free` is the plan without the user's options.
+    `session` has the places in order, with their times stored. `current` is how they run as the clinic books
+    them now, and `is_new` whether that is any different.
     """
 
     session: DatedSession
     rows: tuple[TemplateRow, ...]
     schedule: Schedule
-    free: Schedule
+    current: Schedule
+    is_new: bool
 
 
 def places_of(workspace: Workspace, session: DatedSession) -> DatedSession:
@@ -54,9 +67,7 @@ def places_of(workspace: Workspace, session: DatedSession) -> DatedSession:
 
 def sessions_for_templates(workspace: Workspace, dates: Dates) -> list[DatedSession]:
     """Each session of the pattern that has not ended by these dates, once; or else the sessions on them."""
-    running = [
-        pattern for pattern in workspace.diary.pattern if (pattern.repeat.last or dates.first) >= dates.first
-    ]
+    running = standing(workspace.diary.pattern, dates.first)
     sessions = [
         replace(pattern.session, pattern_id=pattern.id, pattern_date=pattern.session.date)
         for pattern in running
@@ -70,9 +81,55 @@ def sessions_for_templates(workspace: Workspace, dates: Dates) -> list[DatedSess
     )
 
 
+def as_it_runs(workspace: Workspace, session: DatedSession) -> DatedSession:
+    """The session with each line at the time that it has now: its stored one, or the current booking's."""
+    if session.is_open_book:
+        problem = workspace.problem(session)
+        if any(line.is_fixed for line in session.lines):
+            session = keep_times(session, memo.planned(problem, session.reorder))
+        else:
+            times = memo.by_rule(problem.unpinned(), workspace.current_rule(session)).times
+            lines = (
+                replace(line, time=session.start + time)
+                for line, time in zip(session.lines, times, strict=True)
+            )
+            session = replace(session, lines=tuple(lines))
+    in_order = tuple(sorted(session.lines, key=lambda line: line.time or 0))
+    return replace(session, lines=in_order, current=replace(session.current, kind=AS_BOOKED))
+
+
+def when_full(workspace: Workspace, session: DatedSession) -> Schedule:
+    """The figures of a session whose lines all have times, in order, with every place taken."""
+    times = tuple(max((line.time or 0) - session.start, 0) for line in session.lines)
+    problem = workspace.problem(replace(session, reorder=False))
+    return memo.by_rule(problem.unpinned(), Rule(AS_BOOKED, slots=times))
+
+
 def template_of(workspace: Workspace, session: DatedSession) -> Template:
     """The best times for a session of free places, such as `places_of` gives, under the user's options."""
-    options, free = workspace.template, memo.planned(workspace.problem(session), session.reorder)
+    if workspace.own_priorities:
+        return _with_least_cost(workspace, session)
+    now = as_it_runs(workspace, session)
+    current, problem = when_full(workspace, now), workspace.problem(replace(now, reorder=True))
+    patients = tuple(
+        patient if line.pinned or workspace.is_class(line) else replace(patient, time=None)
+        for line, patient in zip(now.lines, problem.patients, strict=True)
+    )
+    problem = replace(problem, patients=patients)
+    assert isinstance(problem, SessionAsRun)
+    if not (problem.can_be_compared and (slots := memo.new_slots(problem, reorder=True))):
+        return Template(now, rows_of(workspace, now), current, current, is_new=False)
+    order = sorted(range(len(now.lines)), key=slots.times.__getitem__)
+    lines = tuple(replace(now.lines[k], time=round(now.start + slots.times[k], 6)) for k in order)
+    new = replace(now, lines=lines)
+    rows = _rows(workspace, new, [slots.lengths[k] for k in order])
+    return Template(new, rows, when_full(workspace, new), current, is_new=True)
+
+
+def _with_least_cost(workspace: Workspace, session: DatedSession) -> Template:
+    options, problem = workspace.template, workspace.problem(session)
+    current = memo.by_rule(problem.unpinned(), workspace.current_rule(session))
+    free = memo.planned(problem, session.reorder)
     places = tuple(session.lines[k] for k in free.order)
     if options.spread and all(place.type for place in places):
         places = spread_evenly(session.mix)
@@ -87,22 +144,30 @@ def template_of(workspace: Workspace, session: DatedSession) -> Template:
     )
     lengths = None
     if options.allowed_only:
-        times, lengths = best_slots(
-            problem, [allowed_slots(workspace, place) for place in places], schedule.times
-        )
+        times, lengths = best_slots(problem, list(map(workspace.allowed_slots, places)), schedule.times)
         schedule = evaluate_times(problem, times)
     session = keep_times(session, schedule)
-    return Template(session, _rows(workspace, session, lengths), schedule, free)
+    return Template(session, _rows(workspace, session, lengths), schedule, current, is_new=True)
 
 
 def _usual_slot(workspace: Workspace, place: Line) -> float:
     return likely_slot(place.minutes) if place.minutes else workspace.visit_type(place.type).booked_for or 5.0
 
 
-def allowed_slots(workspace: Workspace, place: Line) -> tuple[float, ...]:
-    """The slot lengths that this place may have: those listed, or its own and 5 minutes either way."""
-    listed = workspace.visit_type(place.type).allowed_slots if place.type else ()
-    return listed or tuple(slot for step in (-5, 0, 5) if (slot := _usual_slot(workspace, place) + step) > 0)
+def rows_of(workspace: Workspace, session: DatedSession) -> tuple[TemplateRow, ...]:
+    """The rows of a session whose lines all have times. A slot has its usual length, if there is room."""
+    starts = sorted(
+        {
+            *(line.time or 0 for line in session.lines),
+            *(pause.start for pause in session.breaks),
+            *session.held,
+        }
+    )
+    lengths = []
+    for line in session.lines:
+        later = [start - (line.time or 0) for start in starts if start > (line.time or 0)]
+        lengths.append(min([_usual_slot(workspace, line), *later[: session.extras.clinicians == 1]]))
+    return _rows(workspace, session, lengths)
 
 
 def _rows(
@@ -121,18 +186,25 @@ def _rows(
     rows = [TemplateRow(pause.start, pause.start + pause.minutes, "Break") for pause in session.breaks]
     for k, (time, what, usual) in enumerate(lines):
         following = next((start for start in starts if start > time), time + usual)
-        rows.append(TemplateRow(time, time + lengths[k] if lengths and k < len(lengths) else following, what))
+        length = lengths[k] if lengths and k < len(lengths) else 0
+        rows.append(TemplateRow(time, time + length if length else following, what))
     return tuple(sorted(rows, key=lambda row: row.start))
 
 
+def start_of_template(diary: Diary, pattern: PatternSession, since: datetime.date) -> datetime.date | None:
+    """The series' first date, from this one on, on which it can take a new template."""
+    return pattern.next_date(first_clear_date(diary, [pattern], since))
+
+
 def with_template(workspace: Workspace, template: Template) -> Changed:
-    """Stores the template's times from its date on. Dates that have patients keep their own lists."""
+    """Stores the template's times from the first date on which that moves nobody."""
     diary, session = workspace.diary, template.session
     pattern = diary.pattern_of(session)
     if pattern is None:
         if workspace.session.bookings:
             raise InputError("Patients are booked in this session, and its template would move them.")
         return Changed(diary.with_sessions([session]), session)
-    if not workspace.session.bookings:
-        diary = diary.with_sessions([session])
-    return change_from_now_on(diary, session)
+    since = first_clear_date(diary, [pattern], session.pattern_date or session.date)
+    if since > (session.pattern_date or session.date):
+        return from_date_on(diary, pattern, session, since)
+    return change_from_now_on(diary.with_sessions([session]), session)

@@ -131,7 +131,7 @@ def _put_back(workspace: Workspace, booking: Line, where: Whereabouts) -> Worksp
     sessions = [session for session in diary.on(where.date) if session.clinician == where.clinician]
     for session in sessions:
         met = in_the_way(
-            hours_of(workspace, booking, where.time),
+            hours_of(workspace, booking, where.time, session),
             not_shared_with(workspace, session, booking, where.time, taken_in(workspace, session)),
             session.extras.clinicians,
         )

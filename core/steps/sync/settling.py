@@ -78,7 +78,7 @@ class Settling:
         for line in booked_here:
             time = line.time or 0.0
             others = not_shared_with(workspace, session, line, time, taken)
-            met = in_the_way(hours_of(workspace, line, time), others, session.extras.clinicians)
+            met = in_the_way(hours_of(workspace, line, time, session), others, session.extras.clinicians)
             if rival := next((stretch for stretch in met if self._is_new(stretch, before)), None):
                 lost.add(line.id)
                 self._turned_out.append(Unplaced(line, session.date, session.clinician, TIME_TAKEN))

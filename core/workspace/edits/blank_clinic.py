@@ -16,7 +16,7 @@ def new_clinic() -> Workspace:
     session = DatedSession(
         clinician=blank.clinicians[0].name, lines=(Line(type=blank.visit_types[0].name),) * 12
     )
-    return replace(blank, diary=Diary((PatternSession(session),)))
+    return replace(blank, diary=Diary((PatternSession(session),)), own_priorities=False)
 
 
 def unused_name(stem: str, taken: Iterable[str]) -> str:

@@ -2,6 +2,7 @@
 
 import datetime
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from core.workspace.lines import Line, new_id
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 
+_STRAY_SHARE = 0.02  # of the bookings to come: those far ahead, which should not hold up a new template
 _FOLLOWED = (
     "clinician",
     "site",
@@ -104,6 +106,31 @@ def change_from_now_on(diary: Diary, changed: DatedSession, repeat: Repeat | Non
     diary = _stopped_before(diary, old, since).with_pattern([new])
     diary = diary.with_sessions(carried_over, gone=[session.id for session in stored])
     return Changed(diary, diary.standing_for(new, changed.date), left_alone)
+
+
+def first_clear_date(diary: Diary, pattern: Iterable[PatternSession], since: datetime.date) -> datetime.date:
+    """The first date, from this one on, by which these series' bookings are over, but for a stray few."""
+    dates = sorted(
+        session.date
+        for series in pattern
+        for session in _stored_since(diary, series, since)
+        for _ in session.bookings
+    )
+    return dates[-1 - int(_STRAY_SHARE * len(dates))] + ONE_DAY if dates else since
+
+
+def from_date_on(
+    diary: Diary, series: PatternSession, template: DatedSession, since: datetime.date
+) -> Changed:
+    """The series with another template, from its first date on or after this one.
+
+    A later date that has patients keeps its own list.
+    """
+    if (date := series.next_date(since)) is None:
+        raise InputError("These sessions are booked up to their last date, so there is none to change.")
+    dated = series.on(date)
+    changed = replace(template, id=dated.id, date=date, pattern_id=series.id, pattern_date=date)
+    return change_from_now_on(diary, changed)
 
 
 def _nearest_date(pattern: PatternSession, date: datetime.date) -> datetime.date | None:

@@ -1,0 +1,258 @@
+"""A template as a booking system holds it: an order of places, and a slot length for each.
+
+Slots follow one another, and start again after a break, a held slot or a pinned patient.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, islice, pairwise, permutations
+from typing import NamedTuple
+
+from core.clinic import Session
+from core.people import likely_slot
+from core.session.as_run import ALLOWED, AS_NOW, NEVER, Place, SessionAsRun
+from core.session.engines.lineup import EPSILON, reserved_jobs
+
+Stretch = tuple[float, float]
+_SHORTEST_SHARE = 0.7  # of a visit's average length: a shorter slot is an overlap in all but name
+TOO_LONG = (
+    "Even the shortest allowed slots do not fit before the end. Allow shorter ones, or take out a place."
+)
+_NEAR = 3  # places
+_MOST_PERMUTED = 4  # kinds
+
+
+class Slots(NamedTuple):
+    """A start and a length for each patient, in list order."""
+
+    times: tuple[float, ...]
+    lengths: tuple[float, ...]
+
+
+def closed_stretches(session: Session) -> list[Stretch]:
+    """The breaks and held slots, by time."""
+    return [
+        (job.earliest, job.earliest + max(job.reserves, 0 if job.is_break else likely_slot(job.length.mean)))
+        for job in reserved_jobs(session)
+    ]
+
+
+def in_turn(lengths: Iterable[float], closed: Sequence[Stretch], clinicians: int = 1) -> tuple[float, ...]:
+    """The start of each slot. With several clinicians, it goes to whichever is free first."""
+    free, times = [0.0] * clinicians, [0.0]
+    for length in lengths:
+        time = max(first := min(free), times[-1])
+        for start, end in closed:
+            if time < end - EPSILON and time + max(length, 1e-3) > start + EPSILON:
+                time = end
+        free[free.index(first)] = time + length
+        times.append(time)
+    return tuple(times[1:])
+
+
+class Layout(NamedTuple):
+    """The kind of each place, the slot length of each kind, and the minutes that each place has beyond it."""
+
+    order: tuple[int, ...]
+    lengths: tuple[float, ...]
+    extras: tuple[float, ...]
+
+    @property
+    def runs(self) -> int:
+        return sum(1 for _ in groupby(self.order))
+
+
+class Layouts:
+    """The layouts of one session's places. Those of one type and slot are an interchangeable kind."""
+
+    def __init__(self, session: SessionAsRun, reorder: bool) -> None:
+        self._session, self._reorder, patients = session, reorder, session.patients
+        places = session.places
+        movable = [k for k, patient in enumerate(patients) if patient.time is None]
+        members: dict[Place, list[int]] = {}
+        for k in sorted(movable, key=lambda k: places[k].time) if reorder else movable:
+            members.setdefault(places[k]._replace(time=0.0), []).append(k)
+        self._kinds, self._members = list(members), list(members.values())
+        self._typical = [patients[each[0]].length for each in self._members]
+        pinned = ((place.time, place.time + place.slot) for k, place in enumerate(places) if k not in movable)
+        self._closed = sorted([*closed_stretches(session), *pinned])
+        self._end = max(session.length, *(place.time + place.slot for place in places))
+        self.present = self._present_layout(movable)
+        self._overlaps_now = any(
+            extra < -self._kinds[kind].slot / 2 for kind, extra in self._placed(self.present)
+        )
+        self._may_overlap = session.overlap == ALLOWED or (session.overlap == AS_NOW and self._overlaps_now)
+        self._options = list(map(self._lengths_for, range(len(self._kinds))))
+
+    def _present_layout(self, movable: list[int]) -> Layout:
+        session = self._session
+        kind_of = {k: kind for kind, members in enumerate(self._members) for k in members}
+        listed = sorted(movable, key=lambda k: session.places[k].time) if self._reorder else movable
+        times, extras = [session.places[k].time for k in listed], []
+        for position, k in enumerate(listed):
+            place, following = session.places[k], times[position + session.conditions.clinicians :][:1]
+            stops = [*following, *(start for start, _ in self._closed if start > place.time)]
+            gap = min(stops) - place.time if following else place.slot
+            extras.append(round(max(gap, 0) - place.slot, 6))
+        return Layout(
+            tuple(kind_of[k] for k in listed), tuple(kind.slot for kind in self._kinds), tuple(extras)
+        )
+
+    @staticmethod
+    def _placed(layout: Layout) -> Iterator[tuple[int, float]]:
+        return zip(layout.order, layout.extras, strict=True)
+
+    def _lengths_for(self, kind: int) -> list[float]:
+        place, step, mean = self._kinds[kind], self._session.step, self._typical[kind].mean
+        if place.allowed:
+            return sorted(place.allowed)
+        shortest = max(math.ceil(min(_SHORTEST_SHARE * mean, place.slot) / step - EPSILON), 1)
+        longest = math.ceil(2 * max(mean, place.slot) / step)
+        # The clinic's system evidently takes its present slots, unless the user has set another step.
+        now = (place.slot + extra for other, extra in self._placed(self.present) if other == kind)
+        own = [length for length in (place.slot, *now) if step == 5 and length >= max(place.slot / 2, 1)]
+        return sorted({*own, *(step * count for count in range(shortest, longest + 1))})
+
+    @property
+    def present_breaks_a_rule(self) -> bool:
+        """Whether the user has stated a rule that the current times do not keep."""
+        session = self._session
+        if session.overlap == NEVER and self._overlaps_now:
+            return True
+        for kind, extra in self._placed(self.present):
+            place = self._kinds[kind]
+            if place.allowed and place.slot + extra not in place.allowed:
+                return True
+        openings = [0.0, *(end for _, end in self._closed)]
+        offsets = (time - max(each for each in openings if each <= time) for time in session.current_times)
+        return session.step != 5 and not all(_is_multiple(offset, session.step) for offset in offsets)
+
+    def slots(self, layout: Layout) -> Slots | None:
+        """None if the layout breaks a rule, or does not fit in the hours."""
+        session, lengths = self._session, []
+        for kind, extra in self._placed(layout):
+            lengths.append(length := layout.lengths[kind] + extra)
+            if not self._is_allowed(kind, length):
+                return None
+        starts = in_turn(lengths, self._closed, session.conditions.clinicians)
+        last = session.conditions.last_booking
+        if starts[-1] + max(lengths[-1], 1) > self._end + EPSILON or (last is not None and starts[-1] > last):
+            return None
+        times, sizes = list(session.current_times), [place.slot for place in session.places]
+        members = list(map(iter, self._members))
+        for kind, start, length in zip(layout.order, starts, lengths, strict=True):
+            times[k := next(members[kind])], sizes[k] = start, length
+        if not self._reorder and any(later < earlier for earlier, later in pairwise(times)):
+            return None
+        return Slots(tuple(times), tuple(sizes)) if session.allows(tuple(times)) else None
+
+    def _is_allowed(self, kind: int, length: float) -> bool:
+        options = self._options[kind]
+        if length in options:
+            return True
+        is_on_the_grid = length >= 0 and _is_multiple(length, self._session.step)
+        return is_on_the_grid and self._may_overlap and length < options[0] and not self._kinds[kind].allowed
+
+    def plainness(self, layout: Layout) -> int:
+        """0 for the present slots, 1 for another length for each type, and 2 for a length for each place."""
+        if any(layout.extras) and layout.extras != self.present.extras:
+            return 2
+        return int(layout.lengths != self.present.lengths)
+
+    def starting_points(self) -> Iterator[Layout]:
+        """Each obvious order, in the present slots and in the nearest allowed ones."""
+        present, level = self.present, (0.0,) * len(self.present.order)
+        nearest, below = (
+            tuple(
+                min(options, key=lambda option: abs(option - slot) + bias * (option > slot))
+                for options, slot in zip(self._options, present.lengths, strict=True)
+            )
+            for bias in (0.1, 1000)
+        )
+        shortest = tuple(options[0] for options in self._options)
+        for order in self._obvious_orders():
+            yield present._replace(order=order)
+            fitting = (Layout(order, lengths, level) for lengths in (nearest, below, shortest))
+            yield from islice(filter(self.slots, fitting), 1)
+
+    def _obvious_orders(self) -> list[tuple[int, ...]]:
+        if not self._reorder:
+            return [self.present.order]
+        counts = Counter(self.present.order)
+        shares = sorted(((k + 0.5) / count, kind) for kind, count in counts.items() for k in range(count))
+        orders = [self.present.order, tuple(kind for _, kind in shares)]
+        if self._session.spread:
+            return orders
+        by_spread = sorted(counts, key=lambda kind: self._typical[kind].sd)
+        ways = permutations(by_spread) if len(counts) <= _MOST_PERMUTED else [by_spread, by_spread[::-1]]
+        return orders + [tuple(kind for kind in way for _ in range(counts[kind])) for way in ways]
+
+    def stretched(self, layout: Layout) -> Iterator[Layout]:
+        """With ever more of the session's spare time shared evenly among the places."""
+        step, count = self._session.step, len(layout.order)
+        used = sum(layout.lengths[kind] for kind in layout.order) / self._session.conditions.clinicians
+        spare = self._end - used - sum(end - start for start, end in self._closed)
+        most = int(spare * self._session.conditions.clinicians // step) if count > 1 else 0
+        for steps in sorted({math.ceil(most * part / 8) for part in range(1, 9)}):
+            given = [math.floor(steps * k / (count - 1) + 0.5) for k in range(count)] if steps > 0 else []
+            if given:
+                yield layout._replace(extras=(*(step * (b - a) for a, b in pairwise(given)), 0.0))
+
+    def neighbours(self, layout: Layout, plainness: int) -> Iterator[Layout]:
+        """The layouts that are one change away, and no less plain than this."""
+        if self._reorder and not self._session.spread:
+            yield from (layout._replace(order=order) for order in _one_place_moved(layout.order))
+        if plainness >= 1:
+            yield from self._with_other_lengths(layout)
+        if plainness >= 2:
+            yield from self._with_other_extras(layout)
+
+    def _nearby(self, kind: int, length: float) -> list[float]:
+        options = self._options[kind]
+        shorter = [option for option in options if option < length][-1:]
+        if not shorter and self._may_overlap:
+            shorter = [length - self._session.step]
+        return [*shorter, *[option for option in options if option > length][:1]]
+
+    def _with_other_lengths(self, layout: Layout) -> Iterator[Layout]:
+        changes = [
+            (kind, other)
+            for kind, length in enumerate(layout.lengths)
+            for other in self._nearby(kind, length)
+        ]
+        for lengths in _singly_and_in_pairs(layout.lengths, changes, len(layout.lengths)):
+            yield layout._replace(lengths=lengths)
+
+    def _with_other_extras(self, layout: Layout) -> Iterator[Layout]:
+        changes = [
+            (position, other - layout.lengths[kind])
+            for position, (kind, extra) in enumerate(self._placed(layout))
+            for other in self._nearby(kind, layout.lengths[kind] + extra)
+        ]
+        for extras in _singly_and_in_pairs(layout.extras, changes, _NEAR):
+            yield layout._replace(extras=extras)
+
+
+def _is_multiple(minutes: float, step: float) -> bool:
+    return abs(math.remainder(minutes, step)) < 1e-6
+
+
+def _singly_and_in_pairs(
+    values: tuple[float, ...], changes: list[tuple[int, float]], reach: int
+) -> Iterator[tuple[float, ...]]:
+    """A pair makes one value larger and one smaller, within `reach` positions."""
+    for i, value in changes:
+        yield (single := (*values[:i], value, *values[i + 1 :]))
+        for j, other in changes:
+            if 0 < j - i <= reach and (value - values[i]) * (other - values[j]) < 0:
+                yield (*single[:j], other, *single[j + 1 :])
+
+
+def _one_place_moved(order: tuple[int, ...]) -> list[tuple[int, ...]]:
+    moved = []
+    for i, kind in enumerate(order):
+        if not i or order[i - 1] != kind:
+            rest = order[:i] + order[i + 1 :]
+            moved += [(*rest[:j], kind, *rest[j:]) for j in range(len(order))]
+    return list(dict.fromkeys(moved))

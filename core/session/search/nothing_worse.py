@@ -1,0 +1,124 @@
+"""A session as it is booked now goes in, and slots with shorter waits and no more overtime come out.
+
+Layouts are tried on the same simulated days: first orders of the present slots, then a new length for each
+type, then one for each place. The best of each are played on fresh days, and the plainest of those that are
+about as good is taken. The present times stay unless it saves enough to be worth retyping.
+"""
+
+import random
+from collections.abc import Iterable
+
+import numpy as np
+
+from core.errors import InputError
+from core.session.as_run import SessionAsRun
+from core.session.engines.simulator import CHOICE_SEED, SEARCH_SEED, queue_size
+from core.session.search.layouts import TOO_LONG, Layout, Layouts, Slots
+from core.session.search.trial import Trial
+
+WORTH_RETYPING = 1.0  # minutes of waiting a patient
+_AS_GOOD_MINUTES, _AS_GOOD_SHARE = 0.5, 0.04
+_SAME_OVERTIME = 0.04  # minutes: less than shows
+SAME_SHARE = 0.02  # of the overtime: by about this much, even a new order of the same slots moves it
+_OVERTIME_PRICE = 1.5  # minutes of everyone's wait, for a minute over the limit
+_SEARCH_WORK, _CHOICE_WORK = 6e7, 3e7  # jobs squared, times days, times layouts
+_TRIED_AT_ONCE, _FINALISTS = 40, 6
+
+
+def nothing_worse(session: SessionAsRun, reorder: bool) -> Slots | None:
+    """None if the current times are best kept. If they break a rule of the user's, they never are."""
+    layouts, size = Layouts(session, reorder), queue_size(session) + 2
+    search = _Search(session, layouts, size)
+    if layouts.present_breaks_a_rule:
+        for layout in sorted(search.finalists(), key=search.scores.__getitem__)[:1]:
+            return layouts.slots(layout)
+        raise InputError(TOO_LONG)
+    if search.current_wait < WORTH_RETYPING:
+        return None
+    finalists = search.finalists()
+    slots = [each for layout in finalists if (each := layouts.slots(layout))]
+    days = int(np.clip(_CHOICE_WORK / (size**2 * (len(slots) + 1)), 300, 5000))
+    waits, overtimes = Trial(session, days, CHOICE_SEED).play(
+        [session.current_times, *(each.times for each in slots)]
+    )
+    fair = [
+        k
+        for k, layout in enumerate(finalists)
+        if overtimes[k + 1] <= _most_overtime(overtimes[0], layouts.plainness(layout)) + _SAME_OVERTIME
+    ]
+    if not fair:
+        return None
+    least = min(waits[k + 1] for k in fair)
+    as_good = [k for k in fair if waits[k + 1] <= least + max(_AS_GOOD_MINUTES, _AS_GOOD_SHARE * least)]
+    best = min(as_good, key=lambda k: (layouts.plainness(finalists[k]), finalists[k].runs, waits[k + 1]))
+    return slots[best] if waits[0] - waits[best + 1] >= WORTH_RETYPING else None
+
+
+def spread_out(session: SessionAsRun, most_overtime: float) -> tuple[float, ...]:
+    """The current times, with as much of the spare time among them as shortens waits within this overtime."""
+    layouts = Layouts(session, reorder=False)
+    stretched = filter(None, map(layouts.slots, layouts.stretched(layouts.present)))
+    sets = [session.current_times, *(slots.times for slots in stretched)]
+    if not sets[1:]:
+        return sets[0]
+    days = int(np.clip(4e5 / queue_size(session) ** 2, 100, 1000))
+    waits, overtimes = Trial(session, days, SEARCH_SEED).play(sets)
+    return sets[int(np.lexsort((waits, np.maximum(overtimes - most_overtime, 0)))[0])]
+
+
+def _most_overtime(current: float, plainness: int) -> float:
+    return current if plainness else current * (1 + SAME_SHARE)
+
+
+class _Search:
+    def __init__(self, session: SessionAsRun, layouts: Layouts, size: float) -> None:
+        days = int(np.clip(1.2e5 / size**2, 60, 400))
+        self._layouts, self._trial = layouts, Trial(session, days, SEARCH_SEED)
+        self._budget = max(int(_SEARCH_WORK / (size**2 * days) / 3), 6)
+        waits, overtimes = self._trial.play([session.current_times])
+        self.current_wait, self._overtime = float(waits[0]), float(overtimes[0])
+        self.scores: dict[Layout, float] = {}
+        self._random = random.Random(SEARCH_SEED)
+
+    def finalists(self) -> list[Layout]:
+        """The best few of each plainness, and of the obvious orders."""
+        obvious = list(dict.fromkeys(self._layouts.starting_points()))
+        self._try(obvious, self._budget)
+        chosen = self._best(obvious, _FINALISTS // 2)
+        for plainness in range(3):
+            if plainness == 2:
+                for start in self._best(self._up_to(1), 1) + self._best(obvious, 1):
+                    self._try(self._layouts.stretched(start), self._budget)
+            self._descend(plainness)
+            tier = (layout for layout in self.scores if self._layouts.plainness(layout) == plainness)
+            chosen += self._best(tier, _FINALISTS)
+        return list(dict.fromkeys(chosen))
+
+    def _up_to(self, plainness: int) -> list[Layout]:
+        return [layout for layout in self.scores if self._layouts.plainness(layout) <= plainness]
+
+    def _best(self, layouts: Iterable[Layout], count: int) -> list[Layout]:
+        return sorted(filter(self.scores.__contains__, layouts), key=self.scores.__getitem__)[:count]
+
+    def _descend(self, plainness: int) -> None:
+        left = self._budget
+        while left > 0:
+            start = (self._best(self._up_to(plainness), 1) or [self._layouts.present])[0]
+            near = list(self._layouts.neighbours(start, plainness))
+            self._random.shuffle(near)
+            near.sort(key=lambda layout: layout.lengths == start.lengths)  # these are few, and matter most
+            if not (tried := self._try(near, min(left, _TRIED_AT_ONCE))):
+                return
+            left -= tried
+
+    def _try(self, layouts: Iterable[Layout], most: int) -> int:
+        """Scores up to `most` of these that are new and keep the rules. Returns how many."""
+        new: dict[Layout, tuple[float, ...]] = {}
+        for layout in layouts:
+            if len(new) < most and layout not in self.scores and (slots := self._layouts.slots(layout)):
+                new[layout] = slots.times
+        waits, overtimes = self._trial.play(list(new.values()))
+        limits = [_most_overtime(self._overtime, self._layouts.plainness(layout)) for layout in new]
+        scores = waits + _OVERTIME_PRICE * np.maximum(overtimes - limits, 0)
+        self.scores.update(zip(new, scores.tolist(), strict=True))
+        return len(new)

@@ -1,0 +1,135 @@
+"""The changes that are worth a thought, each with how the clinic would run after it, and making one."""
+
+import datetime
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from core.clock import ONE_DAY, coming_monday, monday_of, today
+from core.errors import InputError
+from core.progress import checkpoint
+from core.session.search.nothing_worse import SAME_SHARE, WORTH_RETYPING
+from core.steps.advise.ideas import Idea, Ideas, on_time
+from core.steps.shape import Running, running
+from core.workspace.access import AccessModel
+from core.workspace.diary import Diary
+from core.workspace.edits.repeating import first_clear_date, from_date_on
+from core.workspace.sessions import DatedSession
+from core.workspace.workspace import Workspace
+
+_SLIGHT = 0.25  # minutes or days
+_CLEAR_OVERTIME, _CLEAR_DAYS = 2.0, 1.0
+_MOST_LISTED = 8
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One change, in the clinic's words. Its `price` names what it makes worse.
+
+    New templates can be used from `since`, which is None if there are none.
+    """
+
+    idea: Idea
+    after: Running
+    price: tuple[str, ...]
+    since: datetime.date | None
+
+    @property
+    def change(self) -> str:
+        return self.idea.change
+
+    @property
+    def is_free(self) -> bool:
+        return not self.price
+
+
+@dataclass(frozen=True)
+class Advice:
+    """`advised` is the pattern with its best templates, which may be those that it has."""
+
+    current: Running
+    advised: Running | None = None
+    choices: tuple[Choice, ...] = ()
+
+    @property
+    def best(self) -> Choice | None:
+        """Of those that cost nothing."""
+        return next((choice for choice in self.choices if choice.is_free), None)
+
+    @property
+    def has_new_templates(self) -> bool:
+        return self.advised is not None and self.advised.pattern != self.current.pattern
+
+
+def advise(workspace: Workspace) -> Iterator[Advice]:
+    """Ever fuller advice. Whatever the file's priorities, a free change leaves nothing worse."""
+    workspace = replace(workspace, own_priorities=False)
+    model = AccessModel(workspace)
+    current = running(workspace, model.present, model)
+    if not current.pattern:
+        raise InputError("There is no repeating session with places, so there is nothing to advise on.")
+    yield (advice := Advice(current))
+    ideas = Ideas(workspace, current)
+    for number, idea in enumerate(ideas.all()):
+        checkpoint(number / 12)
+        after = running(replace(workspace, visit_types=idea.types), idea.pattern, model)
+        if not number:
+            advice = replace(advice, advised=after)
+        if _gain(current, after) > 0 or (not number and advice.has_new_templates):
+            since = _start_of(workspace.diary, current, after)
+            choices = *advice.choices, Choice(idea, after, _price(current, after), since)
+            ranked = sorted(choices, key=lambda each: (not each.is_free, -_gain(current, each.after)))
+            advice = replace(advice, choices=tuple(ranked[:_MOST_LISTED]))
+        yield advice
+
+
+def _gain(before: Running, after: Running) -> float:
+    """Only for the ranking: the sum of the clear gains, each in units of the least that is worth a change."""
+    days = (before.access[kind].days - after.access[kind].days for kind in before.access)
+    gains = (
+        (before.mean_wait - after.mean_wait) / WORTH_RETYPING,
+        (before.overtime - after.overtime) / _CLEAR_OVERTIME,
+        max((gain for gain in days if gain > 0), default=0) / _CLEAR_DAYS,
+    )
+    return sum(gain for gain in gains if gain >= 1)
+
+
+def _price(before: Running, after: Running) -> tuple[str, ...]:
+    def rises(old: float, new: float) -> bool:
+        return new > old + max(_SLIGHT, SAME_SHARE * old)
+
+    is_worse = {
+        "hours": after.hours > before.hours + 1e-6,
+        "places": after.places < before.places - 1e-6,
+        "waits": rises(before.mean_wait, after.mean_wait),
+        "overtime": rises(before.overtime, after.overtime),
+        "days": any(rises(access.days, after.access[kind].days) for kind, access in before.access.items()),
+    }
+    return tuple(name for name, is_so in is_worse.items() if is_so)
+
+
+def _template(session: DatedSession) -> object:
+    return session.lines, session.end
+
+
+def _start_of(diary: Diary, before: Running, after: Running) -> datetime.date | None:
+    """The first Monday on which the changed sessions are clear of bookings."""
+    pairs = zip(before.pattern, after.pattern, strict=True)
+    changed = [old for old, new in pairs if _template(old.session) != _template(new.session)]
+    if not changed:
+        return None
+    clear = first_clear_date(diary, changed, max(coming_monday(), today() + ONE_DAY))
+    firsts = (monday_of(series.repeat.first or clear) for series in changed)
+    return max(monday_of(clear + 6 * ONE_DAY), min(firsts))
+
+
+def with_choice(workspace: Workspace, advice: Advice, choice: Choice) -> Workspace:
+    """The workspace with the change made. Nobody is moved: a date that has patients keeps its own list."""
+    diary = workspace.diary
+    for old, new in zip(advice.current.pattern, choice.after.pattern, strict=True):
+        if choice.since and _template(old.session) != _template(new.session):
+            series = next(each for each in diary.pattern if each.id == old.id)
+            if series.next_date(choice.since):
+                diary = from_date_on(diary, series, new.session, choice.since).diary
+    if choice.idea.starts_on_time:
+        diary = diary.with_each_session(on_time)
+    return replace(workspace, diary=diary, visit_types=choice.idea.types)

@@ -1,0 +1,232 @@
+"""The changes that a clinic could make, each as the pattern that it would give. Nothing is judged here."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from core.people import VisitType
+from core.progress import aside, checkpoint
+from core.steps.shape import Running, template_of, when_full
+from core.steps.shape.relaying import (
+    Slot,
+    can_be_relaid,
+    loosened,
+    one_after_another,
+    slots_of,
+    with_another,
+    without_one,
+)
+from core.workspace.lines import Line
+from core.workspace.pattern import PatternSession
+from core.workspace.sessions import DatedSession
+from core.workspace.workspace import Workspace
+
+_LATE = 1.0  # minutes
+_TIGHT, _ROOMY = 2.5, 4.0  # minutes between a type's slot and the time that its visits take
+_SHARE_MOVED = 0.08  # of a type's places: enough to show in its days
+_SAFE_LOAD = 0.97
+
+
+class Idea(NamedTuple):
+    """`pattern` has the present series, in their order."""
+
+    change: str
+    pattern: tuple[PatternSession, ...]
+    types: tuple[VisitType, ...]
+    starts_on_time: bool = False
+
+
+def on_time(session: DatedSession) -> DatedSession:
+    return replace(session, extras=replace(session.extras, late_start=0.0))
+
+
+def _sessions(count: int) -> str:
+    return "1 session" if count == 1 else f"{count} sessions"
+
+
+class Ideas:
+    def __init__(self, workspace: Workspace, current: Running) -> None:
+        self._workspace, self._current = workspace, current
+        self._sessions = [series.session for series in current.pattern]
+        self._figures = {session.id: when_full(workspace, session) for session in self._sessions}
+        movable = (session for session in self._sessions if can_be_relaid(workspace, session))
+        self._worst_first = sorted(movable, key=lambda session: -self._figures[session.id].mean_wait)
+        offered = [kind for kind in current.waits if not workspace.is_class(Line(type=kind))]
+        self._kinds = sorted(offered, key=lambda kind: (self._load(kind), -self._places(kind)))
+
+    def all(self) -> Iterator[Idea]:
+        """New templates come first, even if they are the present ones."""
+        templates = self._templates(self._sessions)
+        yield self._idea(f"New templates for {_sessions(len(templates))}", templates)
+        if any(session.extras.late_start >= _LATE for session in self._sessions):
+            punctual = list(map(on_time, self._sessions))
+            yield self._idea("Start on time", punctual)._replace(starts_on_time=True)
+            if templates:
+                both = [*punctual, *map(on_time, templates)]
+                yield self._idea("New templates, and start on time", both)._replace(starts_on_time=True)
+        if self._kinds and self._worst_first:
+            ways = self._between_sessions, self._slot_lengths, self._fewer, self._more, self._between_types
+            for way in (*ways, self._later_end):
+                yield from (idea for idea in way() if idea.pattern != self._current.pattern)
+
+    def _idea(self, change: str, changed: Iterable[DatedSession], workspace: Workspace | None = None) -> Idea:
+        by_id = {session.id: session for session in changed}
+        pattern = (replace(each, session=by_id.get(each.id, each.session)) for each in self._current.pattern)
+        return Idea(change, tuple(pattern), (workspace or self._workspace).visit_types)
+
+    def _templates(self, sessions: Iterable[DatedSession]) -> list[DatedSession]:
+        found = []
+        for session in sessions:
+            checkpoint()
+            with aside():
+                found.append(template_of(self._workspace, session))
+        return [template.session for template in found if template.is_new]
+
+    def _load(self, kind: str) -> float:
+        return self._current.access[kind].load if kind in self._current.access else 0.0
+
+    def _places(self, kind: str) -> float:
+        return sum(each.session.mix[kind] * each.repeat.times_a_week for each in self._current.pattern)
+
+    def _spare(self, kind: str) -> int:
+        """The places a week that could go before its list starts to grow."""
+        return math.floor(self._places(kind) * (1 - self._load(kind) / _SAFE_LOAD))
+
+    def _place(self, kind: str) -> Slot:
+        return Slot(Line(type=kind), self._workspace.slot_of(Line(type=kind)))
+
+    def _relaid(
+        self,
+        session: DatedSession,
+        change: Callable[[list[Slot]], list[Slot]],
+        workspace: Workspace | None = None,
+    ) -> DatedSession | None:
+        """None if it would run into the clinician's next session."""
+        workspace = workspace or self._workspace
+        new = one_after_another(workspace, session, change(slots_of(self._workspace, session)))
+        others = (other for other in self._sessions if other.id != new.id and other.day == new.day)
+        if any(new.clashes_with(other) and other.start >= self._end_of(new) for other in others):
+            return None
+        return loosened(workspace, new, self._figures[session.id].overtime)
+
+    def _end_of(self, session: DatedSession) -> float:
+        return next(each.end for each in self._sessions if each.id == session.id)
+
+    def _later_by(self, changed: Iterable[DatedSession]) -> str:
+        minutes = {round(session.end - self._end_of(session)) for session in changed}
+        if not any(minutes):
+            return ""
+        return f", ending {'up to ' * (len(minutes) > 1)}{max(minutes)} min later"
+
+    def _slot_lengths(self) -> Iterator[Idea]:
+        """For the types whose slots are furthest from the time that their visits take."""
+        workspace = self._workspace
+        turnaround = max(session.extras.turnaround for session in self._sessions)
+        step = workspace.template.step or 5.0
+        types = [workspace.visit_type(name) for name in self._kinds]
+        lacking = {kind: kind.mean + turnaround - kind.booked_for for kind in types}
+        tight, roomy = max(lacking, key=lacking.__getitem__), min(lacking, key=lacking.__getitem__)
+        lengths = {
+            kind.name: kind.booked_for + sign * step * max(round(abs(lacking[kind]) / step - 0.2), 1)
+            for kind, sign, least in ((tight, 1, _TIGHT), (roomy, -1, _ROOMY))
+            if sign * lacking[kind] >= least and kind.booked_for + sign * step > 0
+        }
+        yield from (self._with_lengths({name: length}) for name, length in lengths.items())
+        if len(lengths) > 1:
+            yield self._with_lengths(lengths)
+
+    def _with_lengths(self, lengths: Mapping[str, float]) -> Idea:
+        old = self._workspace
+        types = tuple(replace(kind, slot=lengths.get(kind.name, kind.slot)) for kind in old.visit_types)
+        workspace = replace(old, visit_types=types)
+
+        def resized(slots: list[Slot]) -> list[Slot]:
+            return [Slot(place, minutes and lengths.get(place.type, minutes)) for place, minutes in slots]
+
+        having = (session for session in self._worst_first if session.mix.keys() & lengths.keys())
+        changed = list(filter(None, (self._relaid(session, resized, workspace) for session in having)))
+        what = " and ".join(
+            f"“{name}” {length:g} min instead of {old.visit_type(name).booked_for:g}"
+            for name, length in lengths.items()
+        )
+        return self._idea(f"Give {what}{self._later_by(changed)}", changed, workspace)
+
+    def _fewer(self) -> Iterator[Idea]:
+        kind = max(self._kinds, key=lambda kind: self._spare(kind) * self._place(kind).minutes)
+        having = [session for session in self._worst_first if session.mix[kind] and session.lines[1:]]
+        chosen = having[: max(self._spare(kind), 1)]
+        changed = list(
+            filter(None, (self._relaid(each, lambda slots: without_one(slots, kind)) for each in chosen))
+        )
+        yield self._idea(f"One “{kind}” place fewer in {_sessions(len(changed))}", changed)
+
+    def _slowest(self) -> str:
+        """The type whose list is fullest."""
+        return self._kinds[-1]
+
+    def _to_take_more(self, kind: str, least_of_another: tuple[str, int] = ("", 0)) -> list[DatedSession]:
+        other, least = least_of_another
+        able = [each for each in reversed(self._worst_first) if each.mix[kind] and each.mix[other] >= least]
+        return able[: math.ceil(_SHARE_MOVED * self._places(kind))]
+
+    def _more(self) -> Iterator[Idea]:
+        new = self._place(kind := self._slowest())
+        relaid = (
+            self._relaid(each, lambda slots: with_another(slots, new)) for each in self._to_take_more(kind)
+        )
+        changed = list(filter(None, relaid))
+        yield self._idea(
+            f"One “{kind}” place more in {_sessions(len(changed))}{self._later_by(changed)}", changed
+        )
+
+    def _between_types(self) -> Iterator[Idea]:
+        new = self._place(kind := self._slowest())
+        for other in self._kinds[:-1]:
+            given = math.ceil(new.minutes / max(self._place(other).minutes, 1))
+            chosen = self._to_take_more(kind, (other, given))[: max(self._spare(other) // given, 0)]
+
+            def traded(slots: list[Slot], other: str = other, given: int = given) -> list[Slot]:
+                slots = with_another(slots, new)
+                for _ in range(given):
+                    slots = without_one(slots, other)
+                return slots
+
+            if changed := list(filter(None, (self._relaid(session, traded) for session in chosen))):
+                where = f"{_sessions(len(changed))}{self._later_by(changed)}"
+                yield self._idea(f"Turn {given} “{other}” into 1 “{kind}” in {where}", changed)
+                return
+
+    def _between_sessions(self) -> Iterator[Idea]:
+        """From the sessions that run worst to the best ones, where those have the time."""
+        left, changed = list(self._worst_first), list[DatedSession]()
+        while len(left) > 1:
+            giver = left.pop(0)
+            if pair := next(filter(None, (self._moved(giver, taker) for taker in reversed(left))), None):
+                changed += pair
+                left = [session for session in left if session.id != pair[1].id]
+        moved = len(changed) // 2
+        what = "a place from the busiest session to a quieter one"
+        yield self._idea(
+            f"Move {what if moved == 1 else f'{moved} places from busy sessions to quieter ones'}", changed
+        )
+
+    def _moved(self, giver: DatedSession, taker: DatedSession) -> tuple[DatedSession, DatedSession] | None:
+        figures, often = self._figures, {each.id: each.repeat.times_a_week for each in self._current.pattern}
+        is_quieter = figures[giver.id].mean_wait > 1.5 * figures[taker.id].mean_wait + 1
+        shared = [kind for kind in self._kinds if giver.mix[kind] and taker.mix[kind]]
+        if not (is_quieter and shared and giver.lines[1:] and often[giver.id] == often[taker.id]):
+            return None
+        new = self._place(kind := max(shared, key=giver.mix.__getitem__))
+        fuller = self._relaid(taker, lambda slots: with_another(slots, new))
+        if not fuller or fuller.end > taker.end:
+            return None
+        lighter = self._relaid(giver, lambda slots: without_one(slots, kind))
+        return (lighter, fuller) if lighter else None
+
+    def _later_end(self) -> Iterator[Idea]:
+        minutes = 15 * min(max(round(self._current.overtime / 15), 1), 2)
+        late = (each for each in self._worst_first if self._figures[each.id].overtime >= 1)
+        longer = (replace(each, end=each.end + minutes) for each in late if each.end + minutes <= 1440)
+        changed = list(filter(None, (self._relaid(session, list) for session in longer)))
+        yield self._idea(f"End {_sessions(len(changed))} {minutes} min later, with the same places", changed)

@@ -1,0 +1,72 @@
+"""Laying a session's places out again, once some are added, taken out or given other slots."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from core.clock import LATEST_CLOCK
+from core.session.as_run import SessionAsRun
+from core.session.rules import AS_BOOKED
+from core.session.search.layouts import closed_stretches, in_turn
+from core.session.search.nothing_worse import spread_out
+from core.workspace.lines import Line
+from core.workspace.sessions import DatedSession
+from core.workspace.workspace import Workspace
+
+
+class Slot(NamedTuple):
+    place: Line
+    minutes: float
+
+
+def can_be_relaid(workspace: Workspace, session: DatedSession) -> bool:
+    """Pins, classes and limits on a place's time are the user's own arrangements."""
+    return not any(
+        line.is_fixed or workspace.is_class(line) or (line.not_before, line.not_after) != (None, None)
+        for line in session.lines
+    )
+
+
+def slots_of(workspace: Workspace, session: DatedSession) -> list[Slot]:
+    """Of a session whose lines have times, in order. A slot is cut short by the next."""
+    times, step = [line.time or 0.0 for line in session.lines], session.extras.clinicians
+    return [
+        Slot(line, min([workspace.slot_of(line), *(later - times[k] for later in times[k + step :][:1])]))
+        for k, line in enumerate(session.lines)
+    ]
+
+
+def with_another(slots: Sequence[Slot], new: Slot) -> list[Slot]:
+    """It goes after the last of its type, or else at the end."""
+    after = max(
+        (k + 1 for k, slot in enumerate(slots) if slot.place.type == new.place.type), default=len(slots)
+    )
+    return [*slots[:after], new, *slots[after:]]
+
+
+def without_one(slots: Sequence[Slot], kind: str) -> list[Slot]:
+    """The last of this type goes."""
+    last = max(k for k, slot in enumerate(slots) if slot.place.type == kind)
+    return [*slots[:last], *slots[last + 1 :]]
+
+
+def one_after_another(workspace: Workspace, session: DatedSession, slots: Sequence[Slot]) -> DatedSession:
+    """The session with these slots, around its breaks and held slots. It ends later if they need that."""
+    frame = workspace.problem(replace(session, lines=(slots[0].place.untimed(),)))
+    times = in_turn((slot.minutes for slot in slots), closed_stretches(frame), session.extras.clinicians)
+    lines = tuple(
+        replace(slot.place, time=session.start + time) for slot, time in zip(slots, times, strict=True)
+    )
+    end = min(max(session.end, session.start + times[-1] + slots[-1].minutes), LATEST_CLOCK)
+    return replace(session, lines=lines, end=end, current=replace(session.current, kind=AS_BOOKED))
+
+
+def loosened(workspace: Workspace, session: DatedSession, most_overtime: float) -> DatedSession:
+    """The session with its spare time shared among the places, as far as this overtime allows."""
+    problem = replace(workspace, own_priorities=False).problem(session).unpinned()
+    assert isinstance(problem, SessionAsRun)
+    times = spread_out(problem, most_overtime)
+    lines = (
+        replace(line, time=session.start + time) for line, time in zip(session.lines, times, strict=True)
+    )
+    return replace(session, lines=tuple(lines))
