@@ -13,7 +13,6 @@ from core.files.session_file import open_file
 from core.steps.shape import sessions_for_templates
 from core.steps.sync import amendments, as_passed_on, day_sheets, left_out, sessions_to_export
 from core.workspace.appointments import late_bookings
-from core.workspace.inputs import TemplateOptions
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.cli import common, saving
@@ -128,8 +127,10 @@ def _templates(
         name = common.one_of(name, types, "visit type")
         types[name] = replace(types[name], allowed_slots=tuple(common.numbers_in("--slot-lengths", lengths)))
     saved = workspace.template
-    wanted = TemplateOptions(
-        saved.spread or options.spread_types, saved.allowed_only or bool(options.slot_lengths)
+    wanted = replace(
+        saved,
+        spread=saved.spread or options.spread_types,
+        allowed_only=saved.allowed_only or bool(options.slot_lengths),
     )
     workspace = replace(workspace, visit_types=tuple(types.values()), template=wanted)
     sessions = _chosen(options, sessions_for_templates(workspace, dates))

@@ -102,7 +102,7 @@ def _import(
     options: argparse.Namespace, layout: Layout, opened: Opened | None
 ) -> tuple[Workspace | None, tuple[str, DayList, Imported]]:
     """The workspace to save, if it has changed, and what to report."""
-    before, note = opened or Opened(Workspace())
+    before, note = opened or Opened(Workspace(own_priorities=False))
     workspace, first = before, options.first
     if options.types:
         workspace = with_types_of(workspace, load_workspace(options.types), is_new=not opened)

@@ -1,20 +1,21 @@
-"""Say how the clinic runs, from an export of its booking system, and whether the model matches it."""
+"""Say how the clinic runs, from an export of its booking system, and what it should change."""
 
 import argparse
 from functools import partial
 from pathlib import Path
 
-from core.clock import clock_text, date_text, today
-from core.files.imports.day_list import list_of
-from core.files.imports.layout import Layout, layout_of
+from core.clock import clock_text, date_text
+from core.errors import InputError
+from core.files.disk import write_atomically
+from core.files.imports.layout import Layout
 from core.files.session_file import Opened
-from core.steps.learn import MEASURES, Compared, Measure, Review, set_up_from
-from core.steps.shape import current_week
-from core.steps.sync import import_listing
-from core.workspace.edits.blank_clinic import without_unused_defaults
+from core.steps.advise import Advice, Evidence, advise, evidence_from
+from core.steps.learn import MEASURES, Compared, Measure, Review
+from core.steps.shape import Running
 from core.workspace.pattern import PatternSession
 from core.workspace.workspace import Workspace
-from desktop.cli import common, import_, learn, saving
+from desktop.cli import common, export, import_, learn, saving
+from desktop.importing.set_up import with_clinic
 
 _NAMES = {
     "mean_wait": ("Average wait (min)", ".1f"),
@@ -35,10 +36,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="set the clinic up in this session file, with its bookings to come",
     )
+    parser.add_argument("--report", type=Path, metavar="PDF", help="write a report for the partners' meeting")
     common.add_date(parser, "--since", "compare before this date with from it on")
 
 
 def run(options: argparse.Namespace) -> None:
+    if options.report and options.report.suffix.lower() != ".pdf":
+        raise InputError("--report writes a PDF, so its name must end in .pdf.")
     log = learn.log_from(options, drop_forgotten=True)
     with common.naming_the_option():
         review = Review(log)
@@ -48,34 +52,75 @@ def run(options: argparse.Namespace) -> None:
     clinic = review.records.clinic
     learn.print_log_notes(log)
     common.print_notes([*clinic.notes, *map(import_.leave_in_words, clinic.leave)])
-    workspace = set_up_from(Workspace(), clinic)
+    workspace, _ = with_clinic(None, clinic, log.layout)
+    advice = _advice(review, workspace)
+    evidence = evidence_from(review.records) if advice and (options.report or not options.json) else None
+    if options.report:
+        _write_report(options.report, workspace, review, advice, evidence)
     if options.json:
-        common.print_json(_as_json(review, workspace, compared))
-    else:
-        _print(review, workspace, compared)
+        common.print_json(_as_json(review, compared) | _advice_as_json(review, workspace, advice))
+        return
+    _print(review, compared)
+    if advice:
+        _print_advice(advice, evidence)
 
 
 def _saved(review: Review, layout: Layout, opened: Opened | None) -> tuple[Workspace, list[str]]:
-    workspace = set_up_from(opened.workspace if opened else Workspace(), review.records.clinic)
-    notes = [opened.note] if opened and opened.note else []
-    if (layout.dates.days >= today().toordinal()).any():
-        layout = layout_of(layout.table, layout.settings, for_list=True)
-        rows = list_of(layout, workspace.visit_types[0].name, layout.dates.days >= today().toordinal())
-        imported = import_listing(workspace, rows, layout.settings)
-        workspace, notes = imported.workspace, [*notes, *imported.notes, *imported.conflicts]
-    return workspace if opened else without_unused_defaults(workspace), notes
+    workspace, notes = with_clinic(opened.workspace if opened else None, review.records.clinic, layout)
+    return workspace, [opened.note, *notes] if opened and opened.note else notes
 
 
-def _current(review: Review, workspace: Workspace) -> dict[str, object]:
-    """The pattern when it is full. Its figures need measured lengths."""
-    week = current_week(workspace) if review.records.lessons.visits else None
-    places = review.records.clinic.places_a_week
-    return {
-        "places": int(places) if places == int(places) else round(places, 2),
-        "mean_wait": week and week.mean_wait,
-        "overtime": week and week.overtime,
-        "pattern": [_session(workspace, series) for series in workspace.diary.pattern],
-    }
+def _advice(review: Review, workspace: Workspace) -> Advice | None:
+    """It needs measured lengths, and a pattern."""
+    if not (review.records.lessons.visits and review.records.clinic.places_a_week):
+        return None
+    *_, advice = advise(workspace)
+    return advice
+
+
+def _write_report(
+    path: Path, workspace: Workspace, review: Review, advice: Advice | None, evidence: Evidence | None
+) -> None:
+    if advice is None:
+        raise InputError("A report needs the lengths that visits took, and sessions that repeat.")
+    export.start_qt_for(".pdf")
+    from desktop.printing.report import Report, report_pdf
+
+    write_atomically(path, report_pdf(Report(workspace, advice, review, evidence)))
+
+
+def _count(places: float) -> float:
+    return int(places) if places == int(places) else round(places, 2)
+
+
+def _figures(week: Running) -> dict[str, object]:
+    return {"places": _count(week.places), "mean_wait": week.mean_wait, "overtime": week.overtime}
+
+
+def _days(week: Running) -> dict[str, float | None]:
+    return {kind: None if access.grows else access.days for kind, access in week.access.items()}
+
+
+def _advice_as_json(review: Review, workspace: Workspace, advice: Advice | None) -> dict[str, object]:
+    pattern = [_session(workspace, series) for series in workspace.diary.pattern]
+    if not (advice and advice.advised):
+        places = _count(review.records.clinic.places_a_week)
+        unknown = {"places": places, "mean_wait": None, "overtime": None, "pattern": pattern}
+        return {"current": unknown, "advised": unknown, "choices": []}
+
+    def described(week: Running) -> dict[str, object]:
+        new = {
+            each.id: _session(workspace, each) for each in week.pattern if each not in advice.current.pattern
+        }
+        sessions = [new.get(each.id, old) for each, old in zip(workspace.diary.pattern, pattern, strict=True)]
+        return _figures(week) | {"days_to_appointment": _days(week), "pattern": sessions}
+
+    choices = [
+        {"change": each.change, "price": each.price, "from": each.since and each.since.isoformat()}
+        | described(each.after)
+        for each in advice.choices
+    ]
+    return {"current": described(advice.current), "advised": described(advice.advised), "choices": choices}
 
 
 def _session(workspace: Workspace, series: PatternSession) -> dict[str, object]:
@@ -98,7 +143,7 @@ def _session(workspace: Workspace, series: PatternSession) -> dict[str, object]:
     return entry | {"open": True} if session.is_open_book else entry
 
 
-def _as_json(review: Review, workspace: Workspace, compared: list[Compared] | None) -> dict[str, object]:
+def _as_json(review: Review, compared: list[Compared] | None) -> dict[str, object]:
     happened, types = review.happened(), enumerate(review.log.types.names)
     measures = {name: getattr(happened, part) for name, part in MEASURES.items()}
     observed: dict[str, object] = {name: measure and measure.value for name, measure in measures.items()}
@@ -112,7 +157,6 @@ def _as_json(review: Review, workspace: Workspace, compared: list[Compared] | No
         "modelled": review.modelled,
         "agrees": review.check.agrees,
         "reasons": review.check.reasons,
-        "current": _current(review, workspace),
         "since": since,
     }
 
@@ -126,7 +170,7 @@ def _written(name: str, measure: Measure | None, sign: str = "") -> str:
     )
 
 
-def _print(review: Review, workspace: Workspace, compared: list[Compared] | None) -> None:
+def _print(review: Review, compared: list[Compared] | None) -> None:
     happened, modelled, (first, last) = review.happened(), review.modelled, review.dates
     print(
         f"{len(happened.sessions):,} sessions, {date_text(first)} to {date_text(last)}. "
@@ -143,14 +187,8 @@ def _print(review: Review, workspace: Workspace, compared: list[Compared] | None
         None: "The model cannot be checked: that needs each visit's booked time, start and length.",
     }
     print("", " ".join([verdicts[review.check.agrees], *review.check.reasons]), sep="\n")
-    current = _current(review, workspace)
-    when_full = (
-        f" When all are booked, the wait is {current['mean_wait']:.1f} min." if current["mean_wait"] else ""
-    )
-    print(
-        f"The week has {current['places']} places in {len(workspace.diary.pattern)} repeating sessions."
-        + when_full
-    )
+    clinic = review.records.clinic
+    print(f"The week has {_count(clinic.places_a_week)} places in {len(clinic.pattern)} repeating sessions.")
     if compared:
         changes = [
             (
@@ -164,3 +202,19 @@ def _print(review: Review, workspace: Workspace, compared: list[Compared] | None
         ]
         print()
         common.print_table([("", "Before", "Since", "Change", ""), *changes], left=(0, 4))
+
+
+def _print_advice(advice: Advice, evidence: Evidence | None) -> None:
+    def row(name: str, week: Running, price: str) -> tuple[object, ...]:
+        days = "" if week.days is None else f"{week.days:.1f}"
+        return name, f"{week.mean_wait:.1f}", f"{week.overtime:.1f}", f"{week.places:g}", days, price
+
+    rows = [row(each.change, each.after, ", ".join(each.price) or "none") for each in advice.choices]
+    print("" if advice.best else "\nKeep what you have: no change is free.\n")
+    header = "When full", "Wait", "Overtime", "Places", "Days", "Price"
+    common.print_table([header, row("As now", advice.current, ""), *rows], left=(0, 5))
+    if evidence:
+        print()
+        ways = [(way.name, *(_written("mean_wait", each) for each in way[1:])) for way in evidence.ways]
+        common.print_table([(f"{evidence.sessions} past sessions", "Wait", "Overtime"), *ways])
+        print(f"The rule: {evidence.rule}." + " These records shaped the advice." * (not evidence.is_unseen))

@@ -73,7 +73,11 @@ class _Importer:
         past = layout.dates.days < today().toordinal()
         if past.sum() >= _LEAST_TO_LEARN and np.ptp(layout.dates.days[past]) > 0:
             offers[SET_UP] = ticked.get(SET_UP, self.is_stand_in or self.set_up)
-        workspace, notes, start = Workspace() if offers.get(NEW_CLINIC) else self.workspace, [], ""
+        workspace, notes, start = (
+            Workspace(own_priorities=False) if offers.get(NEW_CLINIC) else self.workspace,
+            [],
+            "",
+        )
         if offers.get(SET_UP):
             clinic = choices.clinic or _learned(layout)
             workspace, start = set_up_from(workspace, clinic), f"{in_a_sentence(clinic)} "

@@ -15,7 +15,7 @@ from core.whatif.priorities import PRIORITIES, at_priority, priority_of
 from core.workspace.edits.blank_clinic import unused_name
 from core.workspace.edits.visit_types import set_visit_types
 from desktop.widgets import words
-from desktop.widgets.basics import Card, Label, row
+from desktop.widgets.basics import Card, Label, Stack, row
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
 from desktop.widgets.formats import AMOUNT, PERCENT, TEXT, WHOLE, Choice, Number
@@ -113,7 +113,16 @@ class PrioritiesCard(Card):
             "A minute of overtime is worth", self._worth("overtime"), AMOUNT, tip.format("overtime"), unit
         )
         ends = Label("Patients first", "muted", wrap=False), Label("Doctor first", "muted", wrap=False)
-        super().__init__("Priorities", row(ends[0], self.slider, ends[1]), form, folded=folded)
+        aim = Form(document)
+        aim.add(
+            "Aim",
+            "own_priorities",
+            Choice([(False, "Shorter waits, nothing worse"), (True, "My own priorities")]),
+            "By default Slotwise keeps your hours, breaks and places, and allows no more overtime than now. "
+            "With your own priorities it trades waiting against idle time and overtime.",
+        )
+        self._own = Stack(row(ends[0], self.slider, ends[1]), form)
+        super().__init__("Priorities", aim, self._own, folded=folded)
         document.changed.connect(self._refresh)
         self._refresh()
 
@@ -139,6 +148,7 @@ class PrioritiesCard(Card):
         self._document.set_value("Change priorities", "costs", costs, self._gesture)
 
     def _refresh(self) -> None:
+        self._own.show_if(self._document.workspace.own_priorities)
         priority = min(max(priority_of(self._document.workspace.costs), 1e-3), 1e3)
         self.slider.setValue(
             min(range(len(PRIORITIES)), key=lambda k: abs(math.log(PRIORITIES[k] / priority)))

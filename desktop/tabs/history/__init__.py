@@ -1,6 +1,6 @@
-"""History: how does the clinic run, and would this have helped?"""
+"""History: how does the clinic run, and what should it change?"""
 
-from desktop.tabs.history.backtest import BacktestPage
+from desktop.tabs.history.changes import ChangesPage
 from desktop.tabs.history.learned import LearnedPage
 from desktop.tabs.history.rows import RowsPage
 from desktop.tabs.history.runs import RunsPage
@@ -9,7 +9,7 @@ from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
 from desktop.widgets.form import Form
 from desktop.widgets.formats import FLAG
-from desktop.widgets.shared_inputs import PrioritiesCard, visit_types_card
+from desktop.widgets.shared_inputs import visit_types_card
 from desktop.widgets.tab import Tab
 
 
@@ -23,12 +23,11 @@ class HistoryTab(Tab):
             self.source,
             self.source.focus,
             _uses_card(document),
-            PrioritiesCard(document, folded=True),
             visit_types_card(document),
         ]
-        super().__init__(document, cards, (RunsPage, LearnedPage, BacktestPage, RowsPage), self.source)
+        super().__init__(document, cards, (RunsPage, ChangesPage, LearnedPage, RowsPage), self.source)
         self.show_with([RunsPage], self.source.focus)
-        self.show_with([LearnedPage, BacktestPage, RowsPage], *cards[2:])
+        self.show_with([LearnedPage, RowsPage], *cards[2:])
         self.source.opened_without_times.connect(self._leave_how_it_runs)
 
     def _leave_how_it_runs(self) -> None:

@@ -1,158 +1,223 @@
-"""What Slotwise would have gained, or lost, on the clinic's own past sessions."""
+"""What to change: a ranked list with each change's effects, and how the advice does on the records."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
-import numpy as np
+from PySide6.QtWidgets import QAbstractItemView
 
-from core.clinic import Costs
-from core.history.backtest import MEASURES, RULES, Backtest, backtest
-from core.history.factors import Crowding, HistoryInputs, PlaceEffect
+from core.errors import InputError
+from core.files.disk import write_atomically
+from core.progress import aside
+from core.steps.advise import Advice, Choice, Evidence, Way, advise, evidence_from, with_choice
+from core.steps.learn import Records, Review, is_clinic_of
+from core.steps.shape import Running
 from core.workspace.workspace import Workspace
-from desktop.plots.chart import Chart
+from desktop.importing.set_up import with_clinic
+from desktop.printing import advice_text
+from desktop.printing.report import Report, report_pdf
 from desktop.tabs.history.log_page import LogPage
 from desktop.tabs.history.source import LogSource, Reading
-from desktop.widgets import words
-from desktop.widgets.basics import Card
+from desktop.widgets import dialogs, words
+from desktop.widgets.basics import Card, Label, Message, button, lead
 from desktop.widgets.document import Document
-from desktop.widgets.fields import FlagField
-from desktop.widgets.formats import WHOLE
+from desktop.widgets.formats import TENTHS, WHOLE
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
 
-_WAYS = {
-    "template": "Template",
-    "one_at_a_time": "One at a time",
-    "choosy_callers": "Choosy callers",
-    "slotwise": "Whole list known",
-    "tuned_rule_in_order": "Tuned rule",
-    "tuned_rule": "Tuned, sorted",
-    "booked": "As booked",
-    "mean_spaced": "Average apart",
-    "bailey_welch": "Two at the start",
-    "every_10": "Every 10 min",
-    "every_15": "Every 15 min",
-}
-_NOTES = {
-    "template": "filled in calling order",
-    "one_at_a_time": "nobody is moved",
-    "choosy_callers": "half take half the day",
-    "slotwise": "everyone can be moved",
-}
-_MEASURES = {"waiting": "Total waiting", "idle": "Doctor idle", "overtime": "Overtime", "cost": "Cost"}
-
 
 @dataclass(frozen=True)
-class BacktestQuestion:
-    reading: Reading
-    costs: Costs
-    slot: float
-    uses: HistoryInputs
-    reorder: bool
+class ChangesQuestion:
+    """`workspace` is None for a stand-in, and `reading` for the example log beside a file of the user's."""
+
+    workspace: Workspace | None
+    reading: Reading | None
 
 
-class BacktestPage(LogPage[BacktestQuestion, Backtest]):
-    title = "Would it have helped?"
-    export_name = "Backtest"
-    pause_seconds = 0.3
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """`workspace` is the open one, with the log's clinic set up in it if it lacks that."""
+
+    workspace: Workspace
+    review: Review | None
+    advice: Advice | None
+    evidence: Evidence | None = None
+    is_whole: bool = False  # the list is complete
+
+
+class _Row(NamedTuple):
+    change: str
+    week: Running
+    choice: Choice | None = None
+
+
+class ChangesPage(LogPage[ChangesQuestion, Changes]):
+    title = "What to change"
 
     def __init__(self, document: Document, source: LogSource) -> None:
         super().__init__(document, source)
-        self.reorder = FlagField("Let Slotwise choose the order", lambda *_: self.refresh())
+        self.report_button = button(
+            "Save as a report…", "A PDF for the partners' meeting. It names no patient.", self._save_report
+        )
+        self.headline.top.insertWidget(1, self.report_button)
+        self.warning, self.effects = Message("notice"), Label()
+        self.table = Grid("Changes", _columns())
+        self.table.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.table.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.table.view.selectionModel().selectionChanged.connect(self._explain)
+        self.table.key = lambda row: row.change
+        self.try_button = button("Try it", "Make this change. Ctrl+Z takes it back.", self._try, primary=True)
+        self._list = Card(
+            "Those that cost nothing come first", self.table, lead(self.effects, self.try_button)
+        )
+        self.evidence, self._about_evidence = Grid("Evidence", _evidence_columns()), Label(style="muted")
+        self._evidence_card = Card("Would it have helped?", self.evidence, self._about_evidence)
+        self.lay_out(self.warning, self._list, self._evidence_card)
 
-        self.reorder.setToolTip(
-            "The tuned rule may then sort by type too. Otherwise the log's order is kept."
-        )
-        self.chart = Chart(
-            "Cost of a session, with its 95% interval", "", "Cost (min of waiting)", lines_high=16
-        )
-        self.table = Grid("Each way of booking")
-        self.chart.body.add(self.reorder)
-        self.lay_out(self.chart, Card("Minutes a session (± is the 95% margin)", self.table))
-
-    def question(self, workspace: Workspace) -> BacktestQuestion:
-        uses = replace(
-            workspace.history,
-            patients=(),
-            crowding=Crowding(),
-            place_effect=PlaceEffect(),
-            save_patients=False,
-        )
-        return BacktestQuestion(
-            self.source.reading, workspace.costs, workspace.session.slot, uses, self.reorder.isChecked()
+    def question(self, workspace: Workspace) -> ChangesQuestion:
+        is_stand_in = self.document.is_stand_in and not self.document.modified
+        is_from_the_log = self.document.past_visits is self.source.reading.source
+        has_no_log = self.source.is_example and not (is_stand_in or is_from_the_log)
+        return ChangesQuestion(
+            None if is_stand_in else workspace, None if has_no_log else self.source.reading
         )
 
     @staticmethod
-    def solve(question: BacktestQuestion) -> Iterator[Backtest]:
-        return backtest(
-            question.reading.log(), question.costs, question.slot, question.uses, question.reorder
-        )
+    def solve(question: ChangesQuestion) -> Iterator[Changes]:
+        workspace, review = question.workspace or Workspace(), None
+        records = question.reading.records() if question.reading else None
+        if question.reading and records and records.clinic.pattern and records.lessons.visits:
+            review = question.reading.review()
+            if not is_clinic_of(workspace, records.clinic):
+                workspace, _ = with_clinic(question.workspace, records.clinic, question.reading.log().layout)
+        answer = Changes(workspace, review, None)
+        if review or not records:
+            for advice in advise(workspace):
+                yield (answer := replace(answer, advice=advice))
+        yield (answer := replace(answer, is_whole=True))
+        with aside():
+            evidence = evidence_from(records, workspace) if records else None
+        if not (answer.advice or evidence):
+            raise InputError(_too_little(records))
+        yield replace(answer, evidence=evidence)
 
-    def present(self, question: BacktestQuestion, answer: Backtest) -> None:
-
-        ways = [way for way in _WAYS if way in answer.ways and (question.reorder or way != "tuned_rule")]
+    def present(self, question: ChangesQuestion, answer: Changes) -> None:
+        advice, evidence = answer.advice, answer.evidence
         self._state(answer)
-        self.notice.say(answer.warning)
-        self._draw(answer, [way for way in ways if way not in RULES])
+        invented = "These are invented records, not your clinic's." * self._is_invented(question)
+        at_odds = advice_text.disagreement(answer.review.check) if answer.review else ""
+        self.warning.say(f"{invented} {at_odds}".strip())
+        self._list.setVisible(bool(advice))
+        self.report_button.setEnabled(bool(advice) and self.is_current)
+        if advice:
+            chosen = self.table.selected_rows()
+            follows_the_top = chosen in ([], [1]) and not self.table.selection_has_gone
+            self.table.show_rows(
+                [
+                    _Row("As now", advice.current),
+                    *(_Row(each.change, each.after, each) for each in advice.choices),
+                ]
+            )
+            if advice.choices and (follows_the_top or len(advice.choices) == 1):
+                self.table.select(1)
+            self._explain()
+        self._evidence_card.setVisible(bool(evidence))
+        if evidence:
+            self.evidence.show_rows(evidence.ways)
+            self._about_evidence.setText(advice_text.about_evidence(evidence))
 
-        def measured(measure: str) -> list[Column]:
-            return [
-                Column(_MEASURES[measure], lambda way: answer.mean(way, measure).value, WHOLE),
-                Column(f"± {measure}", lambda way: answer.mean(way, measure).margin, WHOLE),
-            ]
+    def _is_invented(self, question: ChangesQuestion) -> bool:
+        return question.reading is not None and self.source.is_example
 
-        self.table.show_rows(
-            ways,
+    def _state(self, answer: Changes) -> None:
+        if not (advice := answer.advice):
+            self.headline.state(
+                "The log shows no repeating sessions to advise on.",
+                "Slotwise can still book its past sessions again, and compare the result.",
+            )
+            return
+        now, after = advice.current, advice.best.after if advice.best else advice.current
+
+        def figure(name: str, before: float | None, then: float | None, unit: str = "") -> Figure:
+            if before is None or then is None:
+                return Figure(name, "–", "needs the demand")
+            was, will_be = words.short(before), words.short(then)
+            return Figure(name, will_be + unit, "as now" if was == will_be else f"now {was}{unit}")
+
+        self.headline.state(
+            advice_text.verdict(advice) if answer.is_whole else "Trying changes…",
+            advice_text.about_the_list(advice) if answer.is_whole else "",
             [
-                Column("Way of booking", _WAYS.get),
-                *(column for each in MEASURES for column in measured(each)),
+                figure("Average wait", now.mean_wait, after.mean_wait, " min"),
+                figure("Overtime a session", now.overtime, after.overtime, " min"),
+                figure("Places a week", now.places, after.places),
+                figure("Days to an appointment", now.days, after.days),
             ],
         )
 
-    def _draw(self, answer: Backtest, ways: list[str]) -> None:
-        self.chart.x_axis.marks = [(k, _WAYS[way]) for k, way in enumerate(ways)]
-        drawing, places = self.chart.draw(), np.arange(len(ways))
-        means, margins = np.nan_to_num(np.array([answer.mean(way, "cost") for way in ways], float)).T
-        for part, colour in ((np.s_[:4], "accent"), (np.s_[4:], "grey")):
-            drawing.bars("", places[part] - 0.3, places[part] + 0.3, means[part], colour)
-        drawing.boxes(
-            "", places - 0.007, places + 0.007, np.maximum(means - margins, 0), means + margins, "text"
-        )
+    @property
+    def _chosen(self) -> Choice | None:
+        return next((self.table.model.rows[k].choice for k in self.table.selected_rows()), None)
 
-    def _state(self, answer: Backtest) -> None:
-        savings = {way: answer.saving("tuned_rule_in_order", by=way) for way in _NOTES}
-        saving, margin = savings["one_at_a_time"]
-        if len(answer.replays) < answer.planned:
-            sentence = f"Replayed {len(answer.replays)} of {answer.planned} sessions…"
-        elif margin is None or abs(saving) <= margin:
-            sentence = "These records show no clear difference from a tuned slot length for each type."
+    def _explain(self) -> None:
+        choice, advice = self._chosen, self.answer.advice
+        self.try_button.setEnabled(bool(choice) and self.is_current)
+        if choice and advice:
+            self.effects.setText(advice_text.effects(advice.current, choice))
         else:
-            sentence = (
-                f"Booking one caller at a time would have done {words.percent(abs(saving))} "
-                f"{'better' if saving > 0 else 'worse'} than a tuned slot length for each type."
-            )
-        detail = (
-            f"It learned from the first {answer.learned_on} sessions, then booked {answer.planned} of "
-            "the later "
-            f"{answer.later} knowing only what came before each. The figures are the cost saved "
-            "against the rule "
-            f"that served those first sessions best: {words.localised(answer.tuned_in_words)}."
-        )
-        if "booked" in answer.ways:
-            detail += (
-                " One at a time, against the times that you booked: "
-                f"{_share(*answer.saving('booked', 'one_at_a_time'))}."
-            )
-        if self.source.is_example:
-            detail = f"These are invented records. {detail}"
-        savings["slotwise"] = answer.saving("tuned_rule")
-        self.headline.state(
-            sentence,
-            detail,
-            [Figure(_WAYS[way], _share(*savings[way]), note) for way, note in _NOTES.items()],
-        )
+            self.effects.setText("Select a change to see what it does." * (len(self.table.model.rows) > 1))
+
+    def _try(self) -> None:
+        self.document.catch_up()
+        self.require_current()
+        answer, question = self.answer, self.answered
+        if not (answer.advice and (choice := self._chosen)):
+            raise InputError("Select a change first.")
+        if question.reading and answer.review:
+            self.document.past_visits = question.reading.source
+        self.document.edit(f"Try: {choice.change}", with_choice(answer.workspace, answer.advice, choice))
+        if question.workspace is None:
+            self.document.made_own.emit()
+        where = f" The Roster has it from {words.date(choice.since)}." if choice.since else ""
+        dialogs.mention(self, f"Tried: {choice.change}.{where} Ctrl+Z takes it back.")
+
+    def _save_report(self) -> None:
+        self.require_current()
+        answer = self.answer
+        assert answer.advice
+        is_invented = self._is_invented(self.answered)
+        report = Report(answer.workspace, answer.advice, answer.review, answer.evidence, is_invented)
+        if path := dialogs.pick_destination(self, "Save as a report", "What to change.pdf", "PDF (*.pdf)"):
+            write_atomically(path, dialogs.wait_for(self, "Writing the report…", partial(report_pdf, report)))
+            dialogs.mention(self, f"Saved {path.name}.")
 
 
-def _share(share: float, margin: float | None) -> str:
-    return f"{words.number(100 * share, 0)}%" + ("" if margin is None else f" {words.margin(100 * margin)}")
+def _too_little(records: Records | None) -> str:
+    if records and not records.lessons.visits:
+        return "Advice needs the lengths that visits really took, and this log has none."
+    return "Advice needs a log of several sessions, with their dates."
+
+
+def _columns() -> list[Column]:
+    return [
+        Column("Change", lambda row: row.change),
+        Column("Wait\n(min)", lambda row: row.week.mean_wait, TENTHS),
+        Column("Overtime\n(min)", lambda row: row.week.overtime, TENTHS, "A session"),
+        Column("Places\na week", lambda row: row.week.places, WHOLE),
+        Column("Days to an\nappointment", lambda row: row.week.days, TENTHS, "Over all visit types"),
+        Column("Price", lambda row: row.choice and (", ".join(row.choice.price) or "none").capitalize()),
+    ]
+
+
+def _evidence_columns() -> list[Column]:
+    def estimate(name: str, way: Way) -> float:
+        measure = getattr(way, name)
+        return measure.value if measure.margin is None else words.Estimate(*measure)
+
+    return [
+        Column("", lambda way: way.name),
+        Column("Wait (min)", partial(estimate, "wait"), TENTHS),
+        Column("Overtime a session (min)", partial(estimate, "overtime"), TENTHS),
+    ]

@@ -9,11 +9,12 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QGridLayout
 
 from core.errors import InputError
-from core.steps.learn import MEASURES, Compared, Happened, Measure, Pair, Review
+from core.steps.learn import MEASURES, Compared, Happened, Measure, Review
 from core.workspace.workspace import Workspace
 from desktop.importing.patients import import_patients
 from desktop.plots import axes
 from desktop.plots.chart import Chart
+from desktop.printing.advice_text import disagreement
 from desktop.tabs.history import pictures
 from desktop.tabs.history.focus import Focus
 from desktop.tabs.history.log_page import LogPage
@@ -177,7 +178,7 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
         self.headline.state(
             _sentence(whole), " ".join(filter(None, self._details(answer))), _figures(answer, question.focus)
         )
-        self.warning.say(" ".join(filter(None, [_INVENTED * is_example, _disagreement(review)])))
+        self.warning.say(" ".join(filter(None, [_INVENTED * is_example, disagreement(review.check)])))
         self._not_compared.say(answer.why_not_compared)
         self.changes.show_rows(answer.compared)
         self._changes_card.setVisible(bool(answer.compared))
@@ -292,21 +293,6 @@ def _figures(answer: Runs, focus: Focus) -> list[Figure]:
             "",
         ),
     ]
-
-
-def _disagreement(review: Review) -> str:
-    check = review.check
-    pairs: dict[str, Pair | None] = {"a wait of": check.wait, "overtime of": check.overtime}
-    apart = [
-        f"{what} {words.minutes(pair.modelled)} where they show {words.short(pair.observed)}"
-        for what, pair in pairs.items()
-        if pair and not pair.agrees
-    ]
-    start = (
-        f"The model does not match the records: for the whole clinic it gives {words.listed(apart)}. "
-        "Take its advice with care."
-    )
-    return " ".join([start, *check.reasons]) if apart else ""
 
 
 def _value(name: str, line: _Line) -> float | None:

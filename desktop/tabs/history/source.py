@@ -11,7 +11,7 @@ from PySide6.QtCore import Signal
 from core.files.imports.layout import Layout, layout_of
 from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import ImportedLog, interpret
-from core.steps.learn import Review
+from core.steps.learn import Records, Review
 from desktop.importing.kinds import VISITS
 from desktop.importing.preview import Choices, Outcome, previewed
 from desktop.importing.source import Source, remember
@@ -28,6 +28,7 @@ class Reading:
     def __init__(self, source: Source, choices: ImportSettings, log: ImportedLog | None = None) -> None:
         self.source, self.choices, self._log = source, choices, log
         self._lock = threading.RLock()
+        self._records: Records | None = None
         self._review: Review | None = None
 
     def log(self) -> ImportedLog:
@@ -35,10 +36,16 @@ class Reading:
             self._log = self._log or interpret(layout_of(self.source.table(self.choices), self.choices))
             return self._log
 
+    def records(self) -> Records:
+        with self._lock:
+            self._records = self._records or Records(self.log())
+            _ = self._records.clinic
+            return self._records
+
     def review(self) -> Review:
         with self._lock:
-            self._review = self._review or Review(self.log())
-            _ = self._review.check, self._review.records.clinic
+            self._review = self._review or Review(self.log(), self.records())
+            _ = self._review.check
             return self._review
 
 

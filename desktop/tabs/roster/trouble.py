@@ -1,4 +1,4 @@
-"""The coming sessions that will run worst, and what to do about each."""
+"""The coming sessions that will run clearly worse than usual, and what to do about each."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -7,13 +7,14 @@ from PySide6.QtWidgets import QAbstractItemView
 
 from core.clock import Dates
 from core.errors import InputError
-from core.steps.run import Trouble, coming_dates, with_remedy, worst_sessions
+from core.steps.run import Outlook, Trouble, coming_dates, with_remedy, worst_sessions
 from core.workspace.workspace import Workspace
 from desktop.tabs.roster.desk import Desk
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, button, lead
 from desktop.widgets.document import Document
 from desktop.widgets.formats import TENTHS, WHOLE
+from desktop.widgets.gains import better_and_worse, shifts
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.page import Page
@@ -25,7 +26,7 @@ class TroubleQuestion:
     dates: Dates
 
 
-class TroublePage(Page[TroubleQuestion, list[Trouble]]):
+class TroublePage(Page[TroubleQuestion, Outlook]):
     title = "Trouble ahead"
     first_result_stands = True
 
@@ -51,24 +52,32 @@ class TroublePage(Page[TroubleQuestion, list[Trouble]]):
         return TroubleQuestion(workspace.roster_only(), coming_dates(workspace))
 
     @staticmethod
-    def solve(question: TroubleQuestion) -> Iterator[list[Trouble]]:
+    def solve(question: TroubleQuestion) -> Iterator[Outlook]:
         return worst_sessions(question.workspace, question.dates)
 
-    def present(self, question: TroubleQuestion, answer: list[Trouble]) -> None:
-        when = words.dates(question.dates.first, question.dates.last)
-        self.body.setVisible(bool(answer))
-        self.table.show_rows(answer)
-        if not answer:
+    def present(self, question: TroubleQuestion, answer: Outlook) -> None:
+        when, troubles = words.dates(question.dates.first, question.dates.last), answer.troubles
+        self.body.setVisible(bool(troubles))
+        self.table.show_rows(troubles)
+        checked = (
+            f"Checked {words.count(answer.checked, 'session')} of {when}, with the patients who are booked "
+            "and the places still to fill."
+        )
+        if not answer.checked:
             self.headline.state(
                 f"No session of {when} has patients with times yet.",
                 "Import your booking system's export from the File menu, or book some patients.",
             )
             return
-        worst = answer[0]
+        if not troubles:
+            self.headline.state("No session will run clearly worse than usual.", checked)
+            return
+        worst = troubles[0]
+        wait, overtime = (words.figure(worst.as_booked, name) for name in ("mean_wait", "overtime"))
         self.headline.state(
-            f"{words.session_name(worst.session)} will run worst: an average wait of "
-            f"{words.minutes(words.figure(worst.as_booked, 'mean_wait'))}.",
-            f"Of the sessions of {when}, with the patients who are booked now, by waiting and overtime.",
+            f"{words.session_name(worst.session)} will run worse than usual.",
+            f"Patients will wait {words.minutes(wait)}, and it will run {words.minutes(overtime)} over. "
+            f"{checked}",
         )
         if not (self.table.selected_rows() or self.table.selection_has_gone):
             self.table.select(0)
@@ -86,17 +95,17 @@ class TroublePage(Page[TroubleQuestion, list[Trouble]]):
         session, remedy = self._chosen.session, self._chosen.remedy
         self.move_button.setEnabled(bool(remedy and remedy.moves))
         if not (remedy and remedy.after):
-            self.advice.setText("No one move is worth a call." if remedy else "Looking…")
+            self.advice.setText(
+                "No move would help without making something worse." if remedy else "Looking…"
+            )
             return
         moves = [
             f"{session.names[k]} from {words.clock(session.lines[k].time or 0)} to "
             f"{words.clock(session.start + time)}"
             for k, time in remedy.moves
         ]
-        saved = words.percent(1 - remedy.after.cost / remedy.before.cost)
-        self.advice.setText(
-            f"Move {words.listed(moves)}. Weighing waiting, idle time and overtime, that is {saved} better."
-        )
+        effect = better_and_worse(shifts(remedy.before, remedy.after)[:2])
+        self.advice.setText(f"Move {words.listed(moves)}. {effect}")
 
     def _move(self) -> None:
         self.document.catch_up()
@@ -118,9 +127,12 @@ def _columns() -> list[Column]:
 
     return [
         Column("Session", lambda each: words.session_name(each.session)),
-        Column("Patients", lambda each: len(each.session.lines), WHOLE),
+        Column("Patients", lambda each: len(each.session.bookings), WHOLE),
+        Column("Still\nto fill", lambda each: len(each.session.lines) - len(each.session.bookings), WHOLE),
         Column("Average\nwait (min)", lambda each: words.figure(each.as_booked, "mean_wait"), TENTHS),
+        Column("Usual\nwait (min)", lambda each: each.usual.mean_wait, TENTHS),
         Column("Overtime\n(min)", lambda each: words.figure(each.as_booked, "overtime"), TENTHS),
+        Column("Usual over-\ntime (min)", lambda each: each.usual.overtime, TENTHS),
         Column("Moves", lambda each: each.remedy and len(each.remedy.moves), WHOLE),
         Column("Wait after\nthem (min)", after("mean_wait"), TENTHS),
         Column("Overtime\nafter (min)", after("overtime"), TENTHS),

@@ -18,6 +18,7 @@ from desktop.widgets.basics import Card, Label, Message, button, row
 from desktop.widgets.document import Document
 from desktop.widgets.fields import DateField, FlagField
 from desktop.widgets.formats import CHANCE, DATE, TENTHS, WHOLE, Format
+from desktop.widgets.gains import better_and_worse, shifts
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
@@ -143,11 +144,8 @@ def _notes(blocks: list[Block], ours: Totals, current: Totals) -> Iterator[str]:
     if clashing[2:]:
         yield f"There are {len(clashing)} such clashes."
 
-    if current.cost > 1e-9 and abs(gain := 1 - ours.cost / current.cost) >= 0.005:
-        yield (
-            f"Weighing waiting, idle time and overtime, the week is {words.percent(abs(gain))} "
-            f"{'better' if gain > 0 else 'worse'} than with your current booking."
-        )
+    if change := better_and_worse(shifts(current, ours)):
+        yield f"Against your current booking — {change}"
     if late := sum(bool(b.plan and b.plan.booked_from(b.session.end - b.session.start)) for b in blocks):
         yield f"{words.count(late, 'session')} booked past the end."
     if stuck := sum(bool(each.solved and each.solved.problem) for each in blocks):

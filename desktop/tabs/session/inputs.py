@@ -42,6 +42,7 @@ def hours_card(document: Document) -> Card:
         "session.extras.stays_to_end",
         FLAG,
         "Time after the last patient is then idle too, so patients are spread over the whole session",
+        when=attrgetter("own_priorities"),
     )
     form.add(
         "Let Slotwise choose the order",

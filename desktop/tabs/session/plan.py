@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QBoxLayout
 
 from core.clinic import Session
 from core.errors import InputError
+from core.session.as_run import SessionAsRun
 from core.session.comparison import Comparison, compare
 from core.session.rules import Rule
 from core.session.schedule import Schedule
@@ -27,7 +28,6 @@ from desktop.tabs.session.plan_edits import PlanEdits
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Message, Stack, button, row
 from desktop.widgets.document import Document
-from desktop.widgets.formats import CHANCE
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.page import Page
@@ -171,11 +171,15 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         draw_overtime(self.overtime.draw(), finishes, answer.session.length)
 
         costs = answer.session.costs
-        self.details.setText(
+        aim = (
             f"Cost = {axes.plain(costs.wait)} × total waiting + {axes.plain(costs.idle)} × idle + "
             f"{axes.plain(costs.overtime)} × overtime = "
-            f"{words.number(shown.cost, 2)}{words.margin_of(words.figure(shown, 'cost'))}. The session "
-            "finishes at "
+            f"{words.number(shown.cost, 2)}{words.margin_of(words.figure(shown, 'cost'))}."
+        )
+        if isinstance(answer.session, SessionAsRun):
+            aim = "The aim is the shortest waits with no more overtime than your current booking."
+        self.details.setText(
+            f"{aim} The session finishes at "
             f"{words.clock(session.start + shown.mean_finish)}"
             f"{words.margin_of(words.figure(shown, 'mean_finish'))} on average, and by "
             f"{words.clock(session.start + shown.finish.quantile(0.9))} on 9 days in 10."
@@ -227,12 +231,6 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         columns = [
             Column("Way of booking", lambda way: way.label),
             *wording.figure_columns(lambda way: way.schedule),
-            Column(
-                "Cost over\nthe best",
-                lambda way: answer.excess(way.schedule),
-                CHANCE,
-                "Weighed by your priorities",
-            ),
         ]
         self.comparison.show_rows([way for way in ways if way.schedule], columns)
 

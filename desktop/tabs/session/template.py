@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from operator import attrgetter
 
 from core.errors import InputError
-from core.steps.shape import Template, allowed_slots, places_of, template_of, with_template
+from core.session.as_run import ALLOWED, AS_NOW, NEVER
+from core.steps.shape import Template, places_of, start_of_template, template_of, with_template
 from core.workspace.diary import Diary
 from core.workspace.lines import Line
 from core.workspace.sessions import DatedSession
@@ -17,7 +18,8 @@ from desktop.widgets.basics import Card, Stack, button, row
 from desktop.widgets.document import Document
 from desktop.widgets.document_grid import DocumentGrid
 from desktop.widgets.form import Form
-from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, Format
+from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, Choice, Format, Number
+from desktop.widgets.gains import better_and_worse, shifts
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.page import Page
@@ -42,6 +44,10 @@ class TemplateQuestion:
     session: DatedSession
 
 
+def _leaves_nothing_worse(workspace: Workspace) -> bool:
+    return not workspace.own_priorities
+
+
 class TemplatePage(Page[TemplateQuestion, Template]):
     title = "Template"
 
@@ -60,6 +66,22 @@ class TemplatePage(Page[TemplateQuestion, Template]):
             FLAG,
             "They then never overlap",
         )
+        form.add(
+            "Slot lengths are multiples of",
+            "template.step",
+            Number(0, optional=True),
+            "The step that your booking system takes. Blank: the session's slot size.",
+            "min",
+            blank="slot size",
+            when=_leaves_nothing_worse,
+        )
+        form.add(
+            "Overlaps",
+            "template.overlap",
+            Choice([(AS_NOW, "Only if we have them now"), (NEVER, "Never"), (ALLOWED, "Allowed")]),
+            "Whether a patient may be booked before the last one's slot is over",
+            when=_leaves_nothing_worse,
+        )
         tip = (
             "The lengths that your booking system can give this type. Blank: its slot, and 5 minutes "
             "either way."
@@ -70,7 +92,7 @@ class TemplatePage(Page[TemplateQuestion, Template]):
             _Lengths(),
             tip,
             self._allow,
-            lambda kind: allowed_slots(document.workspace, Line(type=kind.name)),
+            lambda kind: document.workspace.allowed_slots(Line(type=kind.name)),
         )
         self.allowed = DocumentGrid(
             document,
@@ -78,7 +100,7 @@ class TemplatePage(Page[TemplateQuestion, Template]):
             attrgetter("visit_types"),
             [Column("Visit type", attrgetter("name")), allowed],
         )
-        use = button(
+        self.use_button = button(
             "Use it from now on", "Store these times in the pattern. Callers are offered them.", self._use
         )
         columns = [
@@ -88,12 +110,12 @@ class TemplatePage(Page[TemplateQuestion, Template]):
             Column("Type", lambda line: line.what),
         ]
         self.table = Grid("Template", columns, most_rows=40)
-        options = Stack(Card("Options", form, self.allowed, row(use, None)))
+        options = Stack(Card("Options", form, self.allowed, row(self.use_button, None)))
         options.column.addStretch(1)
         self.lay_out(self.beside(Card("Places", self.table), options))
 
     def question(self, workspace: Workspace) -> TemplateQuestion:
-        needed = replace(workspace.roster_only(), diary=Diary(), template=workspace.template)
+        needed = replace(workspace.roster_only(), diary=Diary())
         return TemplateQuestion(needed, places_of(workspace, workspace.session))
 
     @staticmethod
@@ -101,21 +123,29 @@ class TemplatePage(Page[TemplateQuestion, Template]):
         return template_of(question.workspace, question.session)
 
     def present(self, question: TemplateQuestion, answer: Template) -> None:
-        extra = answer.schedule.cost / answer.free.cost - 1 if answer.free.cost > 1e-9 else 0.0
-        detail = "Export it, to type or load into your booking system."
-        if abs(extra) >= 0.005:
+        wait = wording.with_margin(answer.schedule, "mean_wait")
+        if answer.is_new:
+            sentence = f"{words.count(len(answer.session.lines), 'place')}, with an average wait of {wait}."
+            change = better_and_worse(shifts(answer.current, answer.schedule))
             detail = (
-                f"With these options it is {words.percent(abs(extra))} "
-                f"{'worse' if extra > 0 else 'better'} than without. {detail}"
+                f"{change} {self._when_it_can_start()} Export it, to type or load into your booking system."
             )
+        else:
+            sentence = f"Keep what you have: the average wait is {wait}."
+            detail = "No other order or slot lengths save a minute of waiting without more overtime."
         self.headline.state(
-            f"{words.count(len(answer.session.lines), 'place')}, with an average wait of "
-            f"{wording.with_margin(answer.schedule, 'mean_wait')}.",
-            detail,
-            wording.figures(answer.schedule, answer.free, "no options"),
+            sentence, " ".join(detail.split()), wording.figures(answer.schedule, answer.current)
         )
+        self.use_button.setVisible(answer.is_new or question.session.is_open_book)
         self.table.show_rows(answer.rows)
         self.allowed.setVisible(question.workspace.template.allowed_only)
+
+    def _when_it_can_start(self) -> str:
+        diary, session = self.document.workspace.diary, self.document.workspace.session
+        if not (pattern := diary.pattern_of(session)):
+            return ""
+        date = start_of_template(diary, pattern, session.pattern_date or session.date)
+        return f"It can start on {words.short_date(date)}, and moves nobody." if date else ""
 
     def refused(self, error: InputError) -> None:
         self.body.show()
@@ -128,10 +158,9 @@ class TemplatePage(Page[TemplateQuestion, Template]):
 
     def _use(self) -> None:
         self.require_current()
-        store_change(
-            self, self.document, "Use the template", with_template(self.document.workspace, self.answer)
-        )
-        dialogs.mention(self, "Sessions that have no patients yet now use this template.")
+        changed = with_template(self.document.workspace, self.answer)
+        store_change(self, self.document, "Use the template", changed)
+        dialogs.mention(self, f"This template is used from {words.short_date(changed.session.date)}.")
 
     def export(self) -> None:
         self.document.flushing.emit()

@@ -148,7 +148,9 @@ class TradeOffPage(WhatIfPage[TradeOffQuestion, Study]):
             if isinstance(point, TradeOff):
                 workspace = self.document.workspace
                 released = workspace.with_session(session_list.release(workspace.session))
-                self.document.edit("Adopt a priority", replace(released, costs=point.costs))
+                self.document.edit(
+                    "Adopt a priority", replace(released, costs=point.costs, own_priorities=True)
+                )
             elif isinstance(point, Schedule):
                 self.adopt_times(point)
 

@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from core.session.as_run import SessionAsRun
 from core.session.comparison import NEAR_BEST, Comparison
 from core.session.schedule import Schedule
 from core.whatif.fairness import group_waits
 from desktop.widgets import words
 from desktop.widgets.formats import CHANCE, TENTHS
+from desktop.widgets.gains import better_and_worse, shifts
 from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
 
@@ -92,33 +94,24 @@ def explanation(result: Comparison, still_working: bool) -> str:
 def _against_best(result: Comparison) -> str:
     if not result.pinned or result.best is None:
         return ""
-    subject = "These times cost" if result.pinned == len(result.shown.times) else "The times you fixed cost"
-    extra, share = result.shown.cost - result.best.cost, result.excess(result.shown)
-    if extra <= 1e-6 * result.best.cost + 1e-9:
-        return "The times you fixed cost nothing: Slotwise finds none better."
-    worth = f"as much as {words.minutes(extra / (result.session.costs.wait or 1))} of waiting"
-    return (
-        f"{subject} {words.short(100 * share)}% more than the best, {worth}."
-        if share
-        else f"{subject} {worth}."
-    )
+    if not (change := better_and_worse(shifts(result.shown, result.best))):
+        return "Slotwise finds no better times than those you fixed."
+    return f"If every time could move — {change}"
 
 
 def _against_current(result: Comparison) -> str:
-    shown, current = result.shown, result.current
-    if (excess := result.excess(current)) is not None and -1e-6 <= excess <= NEAR_BEST:
-        return (
-            f"Your current booking is already within {NEAR_BEST:.0%} of the best, so there is little to gain."
-        )
-    if current.cost <= 1e-9 or abs(gain := 1 - shown.cost / current.cost) < 0.005:
-        return ""
-    limits = ""
-    if gain < 0 and not result.pinned and not shown.margins:
-        limits = " Your current booking ignores the limits that you set."
-    verdict = f"{words.percent(abs(gain))} {'better' if gain > 0 else 'worse'}"
-    return (
-        f"Weighing waiting, idle time and overtime, this is {verdict} than with your current booking.{limits}"
-    )
+    change = better_and_worse(shifts(result.current, result.shown))
+    if result.pinned:
+        return f"Against your current booking — {change}" if change else ""
+    if isinstance(result.session, SessionAsRun) and sorted(result.current.times) == list(result.shown.times):
+        return change or "Keep what you have: no other times save a minute of waiting without more overtime."
+    if isinstance(result.session, SessionAsRun):
+        return change
+    if (excess := result.excess(result.current)) is not None and -1e-6 <= excess <= NEAR_BEST:
+        return "Your current booking is about as good, so there is little to gain."
+    if result.shown.cost > result.current.cost and not result.shown.margins:
+        return f"{change} Your current booking ignores the limits that you set."
+    return change
 
 
 def _certainty(result: Comparison, still_working: bool) -> str:

@@ -9,7 +9,6 @@ from core.clinic import Break, Conditions, Costs, Patient, Session
 from core.clock import clock_text
 from core.durations import Duration
 from core.errors import Ambiguous, InputError
-from core.history.backtest import backtest
 from core.history.factors import HistoryInputs
 from core.history.hours import ClinicHours
 from core.history.learn import learn
@@ -18,6 +17,7 @@ from core.history.sessions import sessions_of
 from core.history.tuned_rule import tune
 from core.session import memo
 from core.session.rules import Rule
+from core.steps.backtest import backtest
 from tests.core.history.logs import invented, log_of
 from tests.support import FIXTURES, alike, draw
 

@@ -1,0 +1,87 @@
+"""The sentences about advice that the window and the report share."""
+
+from core.steps.advise import Advice, Choice, Evidence
+from core.steps.learn import Check, Pair
+from core.steps.shape import Running
+from desktop.widgets import words
+from desktop.widgets.gains import Shift, better_and_worse
+
+
+def verdict(advice: Advice) -> str:
+    best, now = advice.best, advice.current
+    if best is None:
+        return "Keep what you have."
+    if Shift("", now.mean_wait, best.after.mean_wait).gain <= 0:
+        return f"{best.change}: it makes nothing worse."
+    before, after = words.short(now.mean_wait), words.minutes(best.after.mean_wait)
+    return f"{best.change}: the wait falls from {before} to {after}."
+
+
+def about_the_list(advice: Advice) -> str:
+    if advice.best:
+        start = "That keeps the same hours, breaks and places."
+    else:
+        start = "No change of times would save a minute of waiting without making something worse."
+    priced = " Each of the other changes has a price." * any(not each.is_free for each in advice.choices)
+    return f"{start}{priced} The figures are for a usual week with every place taken."
+
+
+def effects(before: Running, choice: Choice) -> str:
+    """What gets better and what gets worse, and when it can start."""
+    after = choice.after
+    changes = [
+        Shift("the wait", before.mean_wait, after.mean_wait),
+        Shift("overtime a session", before.overtime, after.overtime),
+        Shift("places a week", before.places, after.places, "", more_is_better=True),
+        Shift("hours a week", before.hours, after.hours, "", least=0.01),
+    ]
+    changes += [
+        Shift(f"days to a “{kind}”", access.days, after.access[kind].days, "")
+        for kind, access in before.access.items()
+        if not (access.grows or after.access[kind].grows)
+    ]
+    sentences = [better_and_worse(changes)]
+    longer = [
+        Shift(f"“{kind}”", wait, after.waits[kind]).in_words
+        for kind, wait in before.waits.items()
+        if after.waits.get(kind, 0) >= wait + 1 and after.mean_wait <= before.mean_wait
+    ]
+    if longer:
+        sentences[0] = sentences[0].removesuffix(" Nothing gets worse.")
+        sentences.append(f"Though the average falls, some wait longer: {words.listed(longer)}.")
+    sentences += [
+        f"The list for “{kind}” would {'stop' if access.grows else 'start'} growing."
+        for kind, access in before.access.items()
+        if access.grows != after.access[kind].grows
+    ]
+    if choice.since:
+        sentences.append(f"It can start on {words.date(choice.since)}. Nobody who is booked is moved.")
+    return " ".join(filter(None, sentences))
+
+
+def about_evidence(evidence: Evidence) -> str:
+    known = (
+        "Each was booked knowing only what came before it."
+        if evidence.is_unseen
+        else "Only the booked times differ, so sessions start as late as they did. These same records "
+        "shaped the advice."
+    )
+    return (
+        f"{words.count(evidence.sessions, 'past session')}, played again with the visits' real lengths. "
+        f"{known} The simple rule: {words.localised(evidence.rule)}."
+    )
+
+
+def disagreement(check: Check) -> str:
+    """Blank unless the model is at odds with the records."""
+    pairs: dict[str, Pair | None] = {"a wait of": check.wait, "overtime of": check.overtime}
+    apart = [
+        f"{what} {words.minutes(pair.modelled)} where they show {words.short(pair.observed)}"
+        for what, pair in pairs.items()
+        if pair and not pair.agrees
+    ]
+    start = (
+        f"The model does not match the records: for the whole clinic it gives {words.listed(apart)}. "
+        "Take its advice with care."
+    )
+    return " ".join([start, *check.reasons]) if apart else ""

@@ -1,0 +1,247 @@
+"""The report for the partners' meeting: two or three pages, about sessions and never about patients."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from html import escape
+from itertools import groupby
+
+from PySide6.QtCore import QRectF, QSizeF
+from PySide6.QtGui import (
+    QAbstractTextDocumentLayout,
+    QColor,
+    QFont,
+    QPagedPaintDevice,
+    QPainter,
+    QPalette,
+    QTextDocument,
+)
+
+from core.clock import DAY_NAMES, today
+from core.steps.advise import Advice, Evidence
+from core.steps.learn import Measure, Review
+from core.steps.shape import Running, rows_of
+from core.workspace.sessions import DatedSession
+from core.workspace.workspace import Workspace
+from desktop.printing import advice_text, day_sheet
+from desktop.widgets import words
+
+_WIDTH, _FOOT, _MOST_PAGES = 700.0, 26.0, 3  # pixels, on a page scaled to this width
+_STYLE = """
+h1 { font-size: 26px; } h2 { color: #1f5fa8; margin-top: 18px; margin-bottom: 4px; }
+p { margin-top: 5px; margin-bottom: 5px; } .muted { color: #555555; }
+table { border-collapse: collapse; }
+td, th { padding: 3px 6px; border-bottom: 1px solid #cccccc; }
+"""
+
+
+@dataclass(frozen=True)
+class Report:
+    """`review` is None if the advice is on a clinic whose records are not open."""
+
+    workspace: Workspace
+    advice: Advice
+    review: Review | None
+    evidence: Evidence | None
+    is_invented: bool = False
+
+
+def report_pdf(report: Report) -> bytes:
+    return day_sheet.painted_pdf("How the clinic runs, and what to change", partial(_paint, report))
+
+
+def _paint(report: Report, device: QPagedPaintDevice) -> None:
+    scale = device.width() / _WIDTH
+    height = device.height() / scale - _FOOT
+    start, templates = _opening(report) + _changes(report), _templates(report)
+    for shown in range(len(templates), -1, -1):
+        document = _laid_out(start + _to_enter(report, templates, shown), height)
+        if document.pageCount() <= _MOST_PAGES:
+            break
+    context = QAbstractTextDocumentLayout.PaintContext()
+    context.palette.setColor(QPalette.ColorRole.Text, QColor("#111111"))  # whatever the window's theme
+    painter = QPainter(device)
+    painter.scale(scale, scale)
+    for page in range(document.pageCount()):
+        if page:
+            device.newPage()
+        painter.save()
+        painter.translate(0, -page * height)
+        context.clip = QRectF(0, page * height, _WIDTH, height)
+        painter.setClipRect(context.clip)
+        document.documentLayout().draw(painter, context)
+        painter.restore()
+        foot = f"Slotwise, {words.date(today())}.   Page {page + 1} of {document.pageCount()}"
+        day_sheet.write(painter, QRectF(0, height + 10, _WIDTH, 16), foot, 10)
+    painter.end()
+
+
+def _laid_out(html: str, height: float) -> QTextDocument:
+    font, document = QFont(), QTextDocument()
+    font.setPixelSize(12)
+    font.setFeature(QFont.Tag("liga"), 0)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    document.setDefaultFont(font)
+    document.setUseDesignMetrics(True)
+    document.setDefaultStyleSheet(_STYLE)
+    document.setHtml(html)
+    document.setPageSize(QSizeF(_WIDTH, height))
+    return document
+
+
+def _paragraph(text: str, style: str = "") -> str:
+    return f'<p class="{style}">{escape(text)}</p>'
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    def line(tag: str, cells: Sequence[str]) -> str:
+        parts = (
+            f'<{tag} align="{"right" if k else "left"}">{escape(cell)}</{tag}>'
+            for k, cell in enumerate(cells)
+        )
+        return f"<tr>{''.join(parts)}</tr>"
+
+    return f'<table width="100%">{line("th", header)}{"".join(line("td", row) for row in rows)}</table>'
+
+
+def _figure(measure: Measure | None, scale: float = 1) -> str:
+    if measure is None:
+        return "–"
+    margin = "" if measure.margin is None else f" ± {words.number(scale * measure.margin)}"
+    return words.number(scale * measure.value) + margin
+
+
+def _opening(report: Report) -> str:
+    parts = ["<h1>How the clinic runs, and what to change</h1>"]
+    if report.is_invented:
+        parts.append(_paragraph("This clinic and its records are invented.", "muted"))
+    now = report.advice.current
+    parts += [
+        f"<h3>{escape(advice_text.verdict(report.advice))}</h3><h2>How it runs</h2>",
+        _paragraph(
+            f"A usual week has {words.count(now.places, 'place')} in {words.count(now.sessions, 'session')}. "
+            f"With every place taken, patients wait {words.minutes(now.mean_wait)}, and a session runs "
+            f"{words.minutes(now.overtime)} over."
+        ),
+    ]
+    return "".join(parts) + (_records(report.review) if report.review else _NO_RECORDS)
+
+
+_NO_RECORDS = _paragraph("No records were open, so the model has not been checked against them.")
+
+
+def _records(review: Review) -> str:
+    happened, modelled, check = review.happened(), review.modelled, review.check
+    rows = [
+        ("Average wait (min)", _figure(happened.wait), modelled["mean_wait"]),
+        ("Overtime a session (min)", _figure(happened.overtime), modelled["overtime"]),
+        ("Seen a week", _figure(happened.seen_a_week), modelled["seen_a_week"]),
+        ("Sessions start late by (min)", _figure(happened.late_start), None),
+        ("No-shows (%)", _figure(happened.no_shows, 100), None),
+        ("Places left empty (%)", _figure(happened.left_empty, 100), None),
+        ("Days to an appointment", _figure(happened.days_to_an_appointment), None),
+    ]
+    verdicts = {
+        True: "Yes. Given the same bookings, it has about the same waits and overtime as the records.",
+        False: advice_text.disagreement(check),
+        None: "It cannot be checked: that needs each visit's booked time, start and length.",
+    }
+    sessions = words.count(len(happened.sessions), "session")
+    return (
+        _table(
+            ("", "The records", "The model"),
+            ((name, seen, "" if model is None else words.number(model)) for name, seen, model in rows),
+        )
+        + _paragraph(f"{sessions}, {words.dates(*review.dates)}. ± is the 95% margin.", "muted")
+        + "<h2>Does the model match it?</h2>"
+        + _paragraph(verdicts[check.agrees])
+    )
+
+
+def _changes(report: Report) -> str:
+    advice, evidence = report.advice, report.evidence
+
+    def row(name: str, week: Running) -> list[str]:
+        days = "–" if week.days is None else words.number(week.days)
+        return [
+            name,
+            *map(words.number, (week.mean_wait, week.overtime)),
+            words.number(week.places, trim=True),
+            days,
+        ]
+
+    numbered = list(enumerate(advice.choices, 1))
+    parts = [
+        "<h2>What to change</h2>",
+        _paragraph(advice_text.about_the_list(advice)),
+        _table(
+            ("", "Wait (min)", "Overtime (min)", "Places a week", "Days to an appointment"),
+            [
+                row("As now", advice.current),
+                *(row(f"{k}. {each.change}", each.after) for k, each in numbered),
+            ],
+        ),
+        *(
+            f"<p><b>{k}. {escape(each.change)}.</b> {escape(advice_text.effects(advice.current, each))}</p>"
+            for k, each in numbered
+        ),
+    ]
+    if evidence:
+        parts += [
+            "<h2>Would it have helped?</h2>",
+            _table(
+                ("", "Wait (min)", "Overtime (min)"),
+                ((way.name, _figure(way.wait), _figure(way.overtime)) for way in evidence.ways),
+            ),
+            _paragraph(advice_text.about_evidence(evidence), "muted"),
+        ]
+    return "".join(parts)
+
+
+def _templates(report: Report) -> list[str]:
+    """The new ones, or else the present ones. Sessions with the very same rows share one."""
+    advice = report.advice
+    series = (advice.advised or advice.current).pattern
+    new = [each for each in series if each not in advice.current.pattern]
+    alike: dict[tuple[tuple[str, str, str], ...], list[str]] = defaultdict(list)
+    for each in new or series:
+        session = each.session
+        repeats = f" ({each.repeat.in_words(session.date)})" * (each.repeat.times_a_week < 1)
+        alike[_blocks(report.workspace, session)].append(
+            f"{session.clinician}, {DAY_NAMES[session.day]} {words.hours(session.start, session.end)}{repeats}"
+        )
+    return [
+        f"<p><b>{escape('; '.join(names))}</b><br>"
+        + escape("  ·  ".join(f"{start} {what}, {each}" for start, what, each in blocks))
+        + "</p>"
+        for blocks, names in alike.items()
+    ]
+
+
+def _blocks(workspace: Workspace, session: DatedSession) -> tuple[tuple[str, str, str], ...]:
+    """Each unbroken run of like slots: its start, what it holds, and its slot length."""
+    rows, blocks = rows_of(workspace, session), []
+    gaps, last_end = 0, None
+    keys = []
+    for row in rows:
+        gaps += row.start != last_end
+        keys.append((row.what, row.end - row.start, gaps))
+        last_end = row.end
+    for (what, minutes, _), run in groupby(zip(keys, rows, strict=True), key=lambda pair: pair[0]):
+        starts = [row.start for _, row in run]
+        count = f"{len(starts)} × " * (len(starts) > 1)
+        blocks.append((words.clock(starts[0]), f"{count}{what}", f"{words.number(minutes, trim=True)} min"))
+    return tuple(blocks)
+
+
+def _to_enter(report: Report, templates: list[str], shown: int) -> str:
+    advice = report.advice
+    if advice.has_new_templates:
+        heading, note = "The templates to enter", "Any other session keeps the template that it has."
+    else:
+        heading, note = "The templates", "These are the ones in this file. No other is worth entering."
+    left_out = len(templates) - shown
+    more = f" There is no room here for {left_out} more: export them from Slotwise's Roster." * (left_out > 0)
+    on_a_new_page = ' style="page-break-before: always"' * (len(advice.choices) < 4)
+    return f"<h2{on_a_new_page}>{heading}</h2>{_paragraph(note + more, 'muted')}{''.join(templates[:shown])}"

@@ -1,0 +1,64 @@
+"""What a change makes better and what it makes worse, in the clinic's units."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, Protocol
+
+from core.session.search.nothing_worse import SAME_SHARE
+from desktop.widgets import words
+
+_LEAST = 0.25  # minutes, days or places: a smaller difference is not worth a word
+
+
+class Shift(NamedTuple):
+    """A figure before and after. Less is better, unless `more_is_better`."""
+
+    name: str
+    before: float
+    after: float
+    unit: str = " min"
+    more_is_better: bool = False
+    least: float | None = None  # the smallest difference that counts
+
+    @property
+    def gain(self) -> float:
+        gain = (self.after - self.before) * (1 if self.more_is_better else -1)
+        least = _LEAST if self.more_is_better else max(_LEAST, SAME_SHARE * abs(self.before))
+        return gain if abs(gain) >= (self.least or least) else 0.0
+
+    @property
+    def in_words(self) -> str:
+        before, after = words.short(self.before), words.short(self.after)
+        if before == after:
+            before, after = words.number(self.before), words.number(self.after)
+        return f"{self.name} from {before} to {after}{self.unit}"
+
+
+class Figures(Protocol):
+    @property
+    def mean_wait(self) -> float: ...
+    @property
+    def idle(self) -> float: ...
+    @property
+    def overtime(self) -> float: ...
+
+
+def shifts(before: Figures, after: Figures) -> list[Shift]:
+    """Idle time is left out where it only mirrors the overtime, as when the clinician stays to the end."""
+    found = [
+        Shift("the wait", before.mean_wait, after.mean_wait),
+        Shift("overtime", before.overtime, after.overtime),
+    ]
+    mirrors = abs((after.idle - before.idle) - (after.overtime - before.overtime)) < 2 * _LEAST
+    return found if mirrors else [*found, Shift("idle time", before.idle, after.idle)]
+
+
+def better_and_worse(changes: Iterable[Shift]) -> str:
+    """Blank if nothing changes by enough to show."""
+    changes = list(changes)
+    better, worse = (
+        words.listed([each.in_words for each in changes if each.gain * sign > 0]) for sign in (1, -1)
+    )
+    if not (better or worse):
+        return ""
+    gains = f"Better: {better}" if better else "Nothing gets better"
+    return f"{gains}. Worse: {worse}." if worse else f"{gains}. Nothing gets worse."
