@@ -21,7 +21,7 @@ from core.session.search.trial import Trial
 
 _SHIFTS = (5, 10, 15, 20, 30, 45, 60, 90, 120)  # minutes, either way
 _WAIT_WORTH_A_CALL, _OVERTIME_WORTH_A_CALL = 0.5, 2.0  # minutes
-_UNSEEN = 0.04  # minutes: less than shows
+_UNSEEN = 0.05  # minutes: less than shows
 _CHECKED = 4
 
 

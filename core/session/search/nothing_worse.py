@@ -18,11 +18,11 @@ from core.session.search.trial import Trial
 
 WORTH_RETYPING = 1.0  # minutes of waiting a patient
 _AS_GOOD_MINUTES, _AS_GOOD_SHARE = 0.5, 0.04
-_SAME_OVERTIME = 0.04  # minutes: less than shows
+SAME_MINUTES = 0.25  # of overtime: a smaller rise counts as none
 SAME_SHARE = 0.02  # of the overtime: by about this much, even a new order of the same slots moves it
-_OVERTIME_PRICE = 1.5  # minutes of everyone's wait, for a minute over the limit
+_LENIENT, _STRICT = 1.5, 15.0  # minutes of everyone's wait, for a minute over the limit
 _SEARCH_WORK, _CHOICE_WORK = 6e7, 3e7  # jobs squared, times days, times layouts
-_TRIED_AT_ONCE, _FINALISTS = 40, 6
+_TRIED_AT_ONCE, _FINALISTS = 40, 3
 
 
 def nothing_worse(session: SessionAsRun, reorder: bool) -> Slots | None:
@@ -30,7 +30,7 @@ def nothing_worse(session: SessionAsRun, reorder: bool) -> Slots | None:
     layouts, size = Layouts(session, reorder), queue_size(session) + 2
     search = _Search(session, layouts, size)
     if layouts.present_breaks_a_rule:
-        for layout in sorted(search.finalists(), key=search.scores.__getitem__)[:1]:
+        for layout in sorted(search.finalists(), key=search.score)[:1]:
             return layouts.slots(layout)
         raise InputError(TOO_LONG)
     if search.current_wait < WORTH_RETYPING:
@@ -44,7 +44,7 @@ def nothing_worse(session: SessionAsRun, reorder: bool) -> Slots | None:
     fair = [
         k
         for k, layout in enumerate(finalists)
-        if overtimes[k + 1] <= _most_overtime(overtimes[0], layouts.plainness(layout)) + _SAME_OVERTIME
+        if overtimes[k + 1] <= _most_overtime(overtimes[0], layouts.plainness(layout))
     ]
     if not fair:
         return None
@@ -67,7 +67,7 @@ def spread_out(session: SessionAsRun, most_overtime: float) -> tuple[float, ...]
 
 
 def _most_overtime(current: float, plainness: int) -> float:
-    return current if plainness else current * (1 + SAME_SHARE)
+    return current + max(SAME_MINUTES, 0 if plainness else SAME_SHARE * current)
 
 
 class _Search:
@@ -77,33 +77,46 @@ class _Search:
         self._budget = max(int(_SEARCH_WORK / (size**2 * days) / 3), 6)
         waits, overtimes = self._trial.play([session.current_times])
         self.current_wait, self._overtime = float(waits[0]), float(overtimes[0])
-        self.scores: dict[Layout, float] = {}
+        self._tried: dict[Layout, tuple[float, float]] = {}  # the wait, and the overtime beyond the limit
         self._random = random.Random(SEARCH_SEED)
 
     def finalists(self) -> list[Layout]:
-        """The best few of each plainness, and of the obvious orders."""
+        """The best few of each plainness, and of the obvious orders.
+
+        Fresh days will judge their overtime a little differently, so some are well inside the limit.
+        """
         obvious = list(dict.fromkeys(self._layouts.starting_points()))
         self._try(obvious, self._budget)
-        chosen = self._best(obvious, _FINALISTS // 2)
+        chosen = self._best(obvious, _FINALISTS, _LENIENT)
         for plainness in range(3):
             if plainness == 2:
                 for start in self._best(self._up_to(1), 1) + self._best(obvious, 1):
                     self._try(self._layouts.stretched(start), self._budget)
-            self._descend(plainness)
-            tier = (layout for layout in self.scores if self._layouts.plainness(layout) == plainness)
-            chosen += self._best(tier, _FINALISTS)
+            for price in (_LENIENT, _STRICT):  # the first can cross layouts that are just over the limit
+                self._descend(plainness, price)
+            tier = [layout for layout in self._tried if self._layouts.plainness(layout) == plainness]
+            chosen += self._best(tier, _FINALISTS) + self._best(tier, 1, _LENIENT)
+            for margin in (1, 2):
+                chosen += self._best(tier, 2, margin=margin * SAME_MINUTES)
         return list(dict.fromkeys(chosen))
 
     def _up_to(self, plainness: int) -> list[Layout]:
-        return [layout for layout in self.scores if self._layouts.plainness(layout) <= plainness]
+        return [layout for layout in self._tried if self._layouts.plainness(layout) <= plainness]
 
-    def _best(self, layouts: Iterable[Layout], count: int) -> list[Layout]:
-        return sorted(filter(self.scores.__contains__, layouts), key=self.scores.__getitem__)[:count]
+    def score(self, layout: Layout, price: float = _STRICT, margin: float = 0.0) -> float:
+        wait, excess = self._tried[layout]
+        return wait + price * max(excess + margin, 0)
 
-    def _descend(self, plainness: int) -> None:
-        left = self._budget
+    def _best(
+        self, layouts: Iterable[Layout], count: int, price: float = _STRICT, margin: float = 0.0
+    ) -> list[Layout]:
+        tried = filter(self._tried.__contains__, layouts)
+        return sorted(tried, key=lambda layout: self.score(layout, price, margin))[:count]
+
+    def _descend(self, plainness: int, price: float) -> None:
+        left = self._budget // 2 + 1
         while left > 0:
-            start = (self._best(self._up_to(plainness), 1) or [self._layouts.present])[0]
+            start = (self._best(self._up_to(plainness), 1, price) or [self._layouts.present])[0]
             near = list(self._layouts.neighbours(start, plainness))
             self._random.shuffle(near)
             near.sort(key=lambda layout: layout.lengths == start.lengths)  # these are few, and matter most
@@ -115,10 +128,10 @@ class _Search:
         """Scores up to `most` of these that are new and keep the rules. Returns how many."""
         new: dict[Layout, tuple[float, ...]] = {}
         for layout in layouts:
-            if len(new) < most and layout not in self.scores and (slots := self._layouts.slots(layout)):
+            if len(new) < most and layout not in self._tried and (slots := self._layouts.slots(layout)):
                 new[layout] = slots.times
         waits, overtimes = self._trial.play(list(new.values()))
         limits = [_most_overtime(self._overtime, self._layouts.plainness(layout)) for layout in new]
-        scores = waits + _OVERTIME_PRICE * np.maximum(overtimes - limits, 0)
-        self.scores.update(zip(new, scores.tolist(), strict=True))
+        figures = zip(waits.tolist(), (overtimes - limits).tolist(), strict=True)
+        self._tried.update(zip(new, figures, strict=True))
         return len(new)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from core.clock import ONE_DAY, coming_monday, monday_of, today
 from core.errors import InputError
 from core.progress import checkpoint
-from core.session.search.nothing_worse import SAME_SHARE, WORTH_RETYPING
+from core.session.search.nothing_worse import SAME_MINUTES, SAME_SHARE, WORTH_RETYPING
 from core.steps.advise.ideas import Idea, Ideas, on_time
 from core.steps.shape import Running, running
 from core.workspace.access import AccessModel
@@ -16,7 +16,6 @@ from core.workspace.edits.repeating import first_clear_date, from_date_on
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
-_SLIGHT = 0.25  # minutes or days
 _CLEAR_OVERTIME, _CLEAR_DAYS = 2.0, 1.0
 _MOST_LISTED = 8
 
@@ -95,7 +94,7 @@ def _gain(before: Running, after: Running) -> float:
 
 def _price(before: Running, after: Running) -> tuple[str, ...]:
     def rises(old: float, new: float) -> bool:
-        return new > old + max(_SLIGHT, SAME_SHARE * old)
+        return new > old + max(SAME_MINUTES, SAME_SHARE * old)
 
     is_worse = {
         "hours": after.hours > before.hours + 1e-6,

@@ -9,6 +9,7 @@ from core.steps.shape.plans import Entry, entries_of, solve_week
 from core.steps.shape.running import Running, running
 from core.steps.shape.templates import (
     Template,
+    TemplateRow,
     as_it_runs,
     places_of,
     rows_of,
@@ -23,6 +24,7 @@ __all__ = [
     "Entry",
     "Running",
     "Template",
+    "TemplateRow",
     "WeekSummary",
     "as_it_runs",
     "clashes",

@@ -1,6 +1,7 @@
 """A session's template: its typed places at their best times, as a booking system takes them."""
 
 import datetime
+import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -43,7 +44,7 @@ class Template:
     """A session's places at their best times.
 
     `session` has the places in order, with their times stored. `current` is how they run as the clinic books
-    them now, and `is_new` whether that is any different.
+    them now, and `is_new` whether that is any different. `current_types` go with its waits.
     """
 
     session: DatedSession
@@ -51,6 +52,22 @@ class Template:
     schedule: Schedule
     current: Schedule
     is_new: bool
+    current_types: tuple[str, ...] = ()
+
+    @property
+    def waits_by_type(self) -> dict[str, tuple[float, float]]:
+        """Now, and with the template."""
+
+        def mean(kind: str, kinds: Sequence[str], schedule: Schedule) -> float:
+            return statistics.fmean(
+                wait for each, wait in zip(kinds, schedule.waits, strict=True) if each == kind
+            )
+
+        kinds = [line.type for line in self.session.lines]
+        return {
+            kind: (mean(kind, self.current_types, self.current), mean(kind, kinds, self.schedule))
+            for kind in dict.fromkeys(filter(None, self.current_types))
+        }
 
 
 def places_of(workspace: Workspace, session: DatedSession) -> DatedSession:
@@ -123,7 +140,8 @@ def template_of(workspace: Workspace, session: DatedSession) -> Template:
     lines = tuple(replace(now.lines[k], time=round(now.start + slots.times[k], 6)) for k in order)
     new = replace(now, lines=lines)
     rows = _rows(workspace, new, [slots.lengths[k] for k in order])
-    return Template(new, rows, when_full(workspace, new), current, is_new=True)
+    types = tuple(line.type for line in now.lines)
+    return Template(new, rows, when_full(workspace, new), current, is_new=True, current_types=types)
 
 
 def _with_least_cost(workspace: Workspace, session: DatedSession) -> Template:

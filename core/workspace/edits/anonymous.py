@@ -18,7 +18,8 @@ from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 _VISIT_TYPES = {"type", "held_type", "does_not_see", "only"}
-_CHOICES = {"shape", "kind", "part", "holidays", "goal", "by", "booking", "wish"}  # from fixed lists of words
+# From fixed lists of words.
+_CHOICES = {"shape", "kind", "part", "holidays", "goal", "by", "booking", "wish", "overlap"}
 _REASONS = {
     lines.DID_NOT_FIT,
     lines.SESSION_MOVED,
