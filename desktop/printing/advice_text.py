@@ -13,13 +13,12 @@ def verdict(advice: Advice) -> str:
         return "Keep what you have."
     if Shift("", now.mean_wait, best.after.mean_wait).gain <= 0:
         return f"{best.change}: it makes nothing worse."
-    before, after = words.short(now.mean_wait), words.minutes(best.after.mean_wait)
-    return f"{best.change}: the wait falls from {before} to {after}."
+    return f"{best.change}: {words.minutes(now.mean_wait - best.after.mean_wait)} less waiting."
 
 
 def about_the_list(advice: Advice) -> str:
     if advice.best:
-        start = "That keeps the same hours, breaks and places."
+        start = f"“{advice.best.change}” keeps your hours, breaks and places."
     else:
         start = "No change of times would save a minute of waiting without making something worse."
     priced = " Each of the other changes has a price." * any(not each.is_free for each in advice.choices)
@@ -40,15 +39,8 @@ def effects(before: Running, choice: Choice) -> str:
         for kind, access in before.access.items()
         if not (access.grows or after.access[kind].grows)
     ]
-    sentences = [better_and_worse(changes)]
-    longer = [
-        Shift(f"“{kind}”", wait, after.waits[kind]).in_words
-        for kind, wait in before.waits.items()
-        if after.waits.get(kind, 0) >= wait + 1 and after.mean_wait <= before.mean_wait
-    ]
-    if longer:
-        sentences[0] = sentences[0].removesuffix(" Nothing gets worse.")
-        sentences.append(f"Though the average falls, some wait longer: {words.listed(longer)}.")
+    by_type = [Shift(f"“{kind}”", wait, after.waits.get(kind, 0)) for kind, wait in before.waits.items()]
+    sentences = [better_and_worse(changes, by_type if after.mean_wait <= before.mean_wait else ())]
     sentences += [
         f"The list for “{kind}” would {'stop' if access.grows else 'start'} growing."
         for kind, access in before.access.items()

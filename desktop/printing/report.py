@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from html import escape
-from itertools import groupby
 
 from PySide6.QtCore import QRectF, QSizeF
 from PySide6.QtGui import (
@@ -21,17 +20,18 @@ from PySide6.QtGui import (
 from core.clock import DAY_NAMES, today
 from core.steps.advise import Advice, Evidence
 from core.steps.learn import Measure, Review
-from core.steps.shape import Running, rows_of
+from core.steps.shape import Running, TemplateRow, rows_of
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.printing import advice_text, day_sheet
 from desktop.widgets import words
 
 _WIDTH, _FOOT, _MOST_PAGES = 700.0, 26.0, 3  # pixels, on a page scaled to this width
+_TEXT, _FIGURE = 'align="left" width="48%"', 'align="right"'
 _STYLE = """
 h1 { font-size: 26px; } h2 { color: #1f5fa8; margin-top: 18px; margin-bottom: 4px; }
 p { margin-top: 5px; margin-bottom: 5px; } .muted { color: #555555; }
-table { border-collapse: collapse; }
+table { border-collapse: collapse; margin-top: 6px; margin-bottom: 6px; }
 td, th { padding: 3px 6px; border-bottom: 1px solid #cccccc; }
 """
 
@@ -96,10 +96,7 @@ def _paragraph(text: str, style: str = "") -> str:
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     def line(tag: str, cells: Sequence[str]) -> str:
-        parts = (
-            f'<{tag} align="{"right" if k else "left"}">{escape(cell)}</{tag}>'
-            for k, cell in enumerate(cells)
-        )
+        parts = (f"<{tag} {_FIGURE if k else _TEXT}>{escape(cell)}</{tag}>" for k, cell in enumerate(cells))
         return f"<tr>{''.join(parts)}</tr>"
 
     return f'<table width="100%">{line("th", header)}{"".join(line("td", row) for row in rows)}</table>'
@@ -204,35 +201,34 @@ def _templates(report: Report) -> list[str]:
     advice = report.advice
     series = (advice.advised or advice.current).pattern
     new = [each for each in series if each not in advice.current.pattern]
-    alike: dict[tuple[tuple[str, str, str], ...], list[str]] = defaultdict(list)
+    alike: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for each in new or series:
         session = each.session
         repeats = f" ({each.repeat.in_words(session.date)})" * (each.repeat.times_a_week < 1)
-        alike[_blocks(report.workspace, session)].append(
-            f"{session.clinician}, {DAY_NAMES[session.day]} {words.hours(session.start, session.end)}{repeats}"
-        )
+        when = f"{DAY_NAMES[session.day][:3]} {words.hours(session.start, session.end)}{repeats}"
+        alike[_blocks(report.workspace, session)].append(f"{session.clinician}, {when}")
     return [
-        f"<p><b>{escape('; '.join(names))}</b><br>"
-        + escape("  ·  ".join(f"{start} {what}, {each}" for start, what, each in blocks))
-        + "</p>"
+        '<td width="33%"><b>{}</b><br>{}</td>'.format(
+            *("<br>".join(map(escape, lines)) for lines in (names, blocks))
+        )
         for blocks, names in alike.items()
     ]
 
 
-def _blocks(workspace: Workspace, session: DatedSession) -> tuple[tuple[str, str, str], ...]:
-    """Each unbroken run of like slots: its start, what it holds, and its slot length."""
-    rows, blocks = rows_of(workspace, session), []
-    gaps, last_end = 0, None
-    keys = []
-    for row in rows:
-        gaps += row.start != last_end
-        keys.append((row.what, row.end - row.start, gaps))
-        last_end = row.end
-    for (what, minutes, _), run in groupby(zip(keys, rows, strict=True), key=lambda pair: pair[0]):
-        starts = [row.start for _, row in run]
-        count = f"{len(starts)} × " * (len(starts) > 1)
-        blocks.append((words.clock(starts[0]), f"{count}{what}", f"{words.number(minutes, trim=True)} min"))
-    return tuple(blocks)
+def _blocks(workspace: Workspace, session: DatedSession) -> tuple[str, ...]:
+    """A line for each unbroken run of like slots."""
+    runs: list[list[TemplateRow]] = []
+    for row in rows_of(workspace, session):
+        last = runs[-1][-1] if runs else None
+        if last and row == TemplateRow(last.end, 2 * last.end - last.start, last.what):
+            runs[-1].append(row)
+        else:
+            runs.append([row])
+    return tuple(
+        f"{words.clock(first.start)} – {first.what}, {f'{len(others) + 1} × ' * bool(others)}"
+        f"{words.number(first.end - first.start, trim=True)} min"
+        for first, *others in runs
+    )
 
 
 def _to_enter(report: Report, templates: list[str], shown: int) -> str:
@@ -243,5 +239,7 @@ def _to_enter(report: Report, templates: list[str], shown: int) -> str:
         heading, note = "The templates", "These are the ones in this file. No other is worth entering."
     left_out = len(templates) - shown
     more = f" There is no room here for {left_out} more: export them from Slotwise's Roster." * (left_out > 0)
+    rows = "".join(f"<tr>{''.join(templates[:shown][k : k + 3])}</tr>" for k in range(0, shown, 3))
     on_a_new_page = ' style="page-break-before: always"' * (len(advice.choices) < 4)
-    return f"<h2{on_a_new_page}>{heading}</h2>{_paragraph(note + more, 'muted')}{''.join(templates[:shown])}"
+    start = f"<h2{on_a_new_page}>{heading}</h2>{_paragraph(note + more, 'muted')}"
+    return f'{start}<table width="100%">{rows}</table>'

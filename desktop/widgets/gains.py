@@ -52,13 +52,12 @@ def shifts(before: Figures, after: Figures) -> list[Shift]:
     return found if mirrors else [*found, Shift("idle time", before.idle, after.idle)]
 
 
-def better_and_worse(changes: Iterable[Shift]) -> str:
-    """Blank if nothing changes by enough to show."""
+def better_and_worse(changes: Iterable[Shift], by_type: Iterable[Shift] = ()) -> str:
+    """Blank if nothing changes by enough to show. `by_type` are the waits that an average could hide."""
     changes = list(changes)
-    better, worse = (
-        words.listed([each.in_words for each in changes if each.gain * sign > 0]) for sign in (1, -1)
-    )
+    better, worse = ([each.in_words for each in changes if each.gain * sign > 0] for sign in (1, -1))
+    worse += [f"the wait of {each.in_words}" for each in by_type if each.after >= each.before + 1]
     if not (better or worse):
         return ""
-    gains = f"Better: {better}" if better else "Nothing gets better"
-    return f"{gains}. Worse: {worse}." if worse else f"{gains}. Nothing gets worse."
+    gains = f"Better: {words.listed(better)}" if better else "Nothing gets better"
+    return f"{gains}. Worse: {words.listed(worse)}." if worse else f"{gains}. Nothing gets worse."

@@ -5,7 +5,7 @@ import platform
 import sys
 
 import desktop  # noqa: F401 - limits BLAS threads before numpy loads, as the app does
-from tests.benchmarks import booking, drafts, large_roster, live, logs, solvers, window
+from tests.benchmarks import advice, booking, drafts, large_roster, live, logs, solvers, window
 
 GROUPS = {
     "baseline": solvers.against_the_baseline,
@@ -19,6 +19,7 @@ GROUPS = {
     "drafts": drafts.drafts,
     "logs": logs.large_logs,
     "learning": logs.learning_a_clinic,
+    "advice": advice.advice,
     "orders": solvers.orders,
 }
 

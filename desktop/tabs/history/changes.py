@@ -74,6 +74,7 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
         )
         self.evidence, self._about_evidence = Grid("Evidence", _evidence_columns()), Label(style="muted")
         self._evidence_card = Card("Would it have helped?", self.evidence, self._about_evidence)
+        document.history.cleanChanged.connect(self.refresh)  # a stand-in stops being one after its edit
         self.lay_out(self.warning, self._list, self._evidence_card)
 
     def question(self, workspace: Workspace) -> ChangesQuestion:

@@ -20,7 +20,7 @@ from desktop.widgets.grid_model import Column
 
 class _DemandRow(NamedTuple):
     type: str
-    wanted: int
+    wanted: float
     places: int
 
 

@@ -19,7 +19,7 @@ from desktop.widgets.document import Document
 from desktop.widgets.document_grid import DocumentGrid
 from desktop.widgets.form import Form
 from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, Choice, Format, Number
-from desktop.widgets.gains import better_and_worse, shifts
+from desktop.widgets.gains import Shift, better_and_worse, shifts
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.page import Page
@@ -126,10 +126,9 @@ class TemplatePage(Page[TemplateQuestion, Template]):
         wait = wording.with_margin(answer.schedule, "mean_wait")
         if answer.is_new:
             sentence = f"{words.count(len(answer.session.lines), 'place')}, with an average wait of {wait}."
-            change = better_and_worse(shifts(answer.current, answer.schedule))
-            detail = (
-                f"{change} {self._when_it_can_start()} Export it, to type or load into your booking system."
-            )
+            by_type = (Shift(f"“{kind}”", *waits) for kind, waits in answer.waits_by_type.items())
+            change = better_and_worse(shifts(answer.current, answer.schedule), by_type)
+            detail = f"{change} {self._when_it_can_start()}"
         else:
             sentence = f"Keep what you have: the average wait is {wait}."
             detail = "No other order or slot lengths save a minute of waiting without more overtime."

@@ -134,12 +134,13 @@ def test_backtest(slotwise, tmp_path):
     assert result["sessions"] == 2 and list(result["costs"]) == [
         "slotwise",
         "tuned_rule",
+        "sized_rule",
         "mean_spaced",
         "bailey_welch",
         "every_10",
         "every_15",
     ]
-    assert "Slotwise saves" in slotwise(line, path)
+    assert "Cost saved against" in slotwise(line, path)
     assert "session or date column" in slotwise("backtest", path)
 
 

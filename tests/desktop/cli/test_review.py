@@ -1,3 +1,4 @@
+import pypdf
 import pytest
 
 from core.files.session_file import load_workspace
@@ -46,3 +47,13 @@ def test_the_saved_clinic_has_the_bookings_to_come_and_saving_again_adds_nothing
         assert len(diary.pattern) == 6 and {len(session.lines) for session in diary.sessions} == {15}
         booked = [line.patient_id for session in diary.sessions for line in session.bookings]
         assert sorted(booked) == sorted(row["Patient ID"] for row in coming)
+
+
+def test_the_advised_pattern_and_the_report(slotwise, export, tmp_path):
+    answer = slotwise("review --json --report", report := tmp_path / "report.pdf", export)
+    played = world.when_full(HOSPITAL, answer["advised"]["pattern"], 4000)
+    assert played["places"] == answer["advised"]["places"] == 90 and played["mean_wait"] <= 22
+    assert answer["advised"]["mean_wait"] == pytest.approx(played["mean_wait"], rel=0.15)
+    assert answer["choices"][0]["price"] == [] and answer["choices"][-1]["price"]
+    assert 2 <= len(pypdf.PdfReader(report).pages) <= 3
+    assert "must end in .pdf" in slotwise("review --report", tmp_path / "report.doc", export)

@@ -2,7 +2,6 @@ import datetime
 
 import numpy as np
 
-from resources import EXAMPLE_LOG
 from tests.desktop.driver import press
 from tests.support import FIXTURES
 
@@ -48,17 +47,6 @@ def test_a_doubt_is_asked_and_corrections_are_remembered(app, launch, tmp_path):
     assert again.sentence == "“A” takes 2 min."
     again.window.open_path(FIXTURES / "log_workbook.xlsx")
     assert again.sentence.startswith("“Contrôle” takes 11 min")
-
-
-def test_the_backtest_page(app, tmp_path):
-    (path := tmp_path / "short.csv").write_text("\n".join(EXAMPLE_LOG.read_text().splitlines()[:120]))
-    app.go("History")
-    app.window.open_path(path)
-    app.go("History", "Would it have helped?")
-    rows = app.export(tmp_path / "backtest.csv")
-    assert [row["Way of booking"] for row in rows[:2]] == ["Template", "One at a time"] and float(
-        rows[0]["± cost"]
-    ) > 0
 
 
 def test_drift_and_forgotten_check_outs_are_shown_and_allowed_for(app, tmp_path):

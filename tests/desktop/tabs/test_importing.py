@@ -4,7 +4,6 @@ from dataclasses import replace
 import pytest
 
 from core.clock import Dates, clock_text
-from desktop.widgets import words
 from resources import EXAMPLE_LOG
 from tests.desktop.driver import press
 from tests.support import on
@@ -62,23 +61,27 @@ def test_from_an_empty_file_and_one_export_to_next_weeks_csv_without_typing(app,
     ]
 
     answer = app.go("Session").answer
-    assert answer.current.times == answer.shown.times and answer.best.cost < answer.current.cost
-    page = app.go("Roster", "Trouble ahead")
-    worst = page.answer[0]
-    assert len(page.answer) == 2 and page.advice.text().startswith("Move P. Fir")
+    assert answer.current.times == answer.shown.times
+    assert app.go("Roster", "Trouble ahead").answer.checked == 2 and "No session will" in app.sentence
+    session = app.workspace.session
+    lines = (
+        *session.lines[:2],
+        *(replace(line, time=session.start + 25) for line in session.lines[2:6]),
+        *session.lines[6:],
+    )
+    app.document.edit("Squeeze in", app.workspace.with_session(replace(session, lines=lines)))
+    page = app.settle()
+    (worst,) = page.answer.troubles
+    assert page.advice.text().startswith("Move ") and page.advice.text().endswith("Nothing gets worse.")
     app.click("Make these moves")
     app.settle()
     app.document.open_session(worst.session)
     answer = app.go("Session").answer
-    assert (answer.current.cost, answer.shown.cost) == pytest.approx(
-        (worst.as_booked.cost, worst.remedy.after.cost)
-    )
+    assert answer.shown.mean_wait == pytest.approx(worst.remedy.after.mean_wait)
     assert sum(not each.told for each in app.workspace.session.bookings) == len(worst.remedy.moves)
 
     app.window.open_path(path)
-    assert (
-        f"{words.count(len(worst.remedy.moves), 'change')} made here still to enter" in app.prompts.shown[-1]
-    )
+    assert "changes made here still to enter" in app.prompts.shown[-1]
     app.document.history.setIndex(0)
     assert app.workspace == before
 
@@ -113,7 +116,7 @@ def test_history_sets_up_the_clinic_from_a_log_of_slots_alone(app, tmp_path):
         ("Dr Yew", 2),
     ]
     assert [(each.mean, each.slot) for each in app.workspace.visit_types] == [(20, 20), (10, 10)]
-    assert "has none" in app.go("History", "Would it have helped?").notice.text()
+    assert "has none" in app.go("History", "What to change").notice.text()
 
 
 def test_an_export_of_only_past_visits_sets_the_clinic_up(app):

@@ -40,7 +40,7 @@ def test_from_a_day_list_to_a_csv(app, launch, tmp_path):
     path = [timeline.pixel_of(480 + minutes, 5) for minutes in (103, 93, 83)]
     app.drag(timeline.plot.viewport(), *path)
     assert times(app) == [*best[:5], 80, *best[6:]]
-    assert "more than the best" in app.page.headline.detail.text()
+    assert "If every time could move — Better: the wait from" in app.page.headline.detail.text()
     app.keys(Qt.Key.Key_Z, CTRL)  # the whole drag is one step
     assert times(app) == best
     app.keys(Qt.Key.Key_Y, CTRL)
@@ -125,8 +125,10 @@ def test_a_good_enough_way_of_booking_is_acknowledged(app):
     app.type_in_cell(app.grid("Visit types"), 0, "Places", "0")
     assert "has no places" in app.settle().notice.text()
     app.type_in_cell(app.grid("Visit types"), 0, "Places", "6")
+    assert "Nothing gets worse" in app.settle().headline.detail.text()
+    app.choose("Aim", "My own priorities")
     app.type("A minute of doctor idle time is worth", "2")
-    assert "already within 2%" in app.settle().headline.detail.text()
+    assert "about as good" in app.settle().headline.detail.text()
 
 
 def test_lists_paste_from_and_copy_to_a_spreadsheet(app):
@@ -265,6 +267,7 @@ def test_each_what_if_answers_and_exports(app, tmp_path, page, phrase, rows):
 
 def test_the_plan_says_when_it_ends_early_or_books_past_the_end(app):
     app.menu("New")
+    app.choose("Aim", "My own priorities")
     assert "2 more would fit" in app.settle().headline.detail.text()
     packed = times(app)[-1]
     app.click("The clinician stays to the end")

@@ -6,8 +6,8 @@ import pytest
 from PySide6.QtWidgets import QAbstractButton, QLabel
 
 from core.clock import DAY_NAMES
-from core.steps.shape import current_week
 from tests.clinics.exports import HOSPITAL, date_of, open_book, usual_export, written
+from tests.clinics.patterns import current_week
 from tests.support import on
 
 

@@ -89,7 +89,7 @@ TWO_TYPES = ("Short", 10, 4), ("Long", 25, 10)
 @pytest.mark.parametrize("reorder", [False, True])
 def test_a_slot_length_for_each_type_leaves_little_to_gain(reorder):
     result = replayed(clinic(160, None, TWO_TYPES, count=10), reorder)
-    assert result.saving("mean_spaced").value > 0.2 and result.best_rule == "tuned_rule"
+    assert result.saving("mean_spaced").value > 0.2 and result.best_rule in ("tuned_rule", "sized_rule")
     assert abs(result.saving("tuned_rule").value) < 0.06
     assert any(result.tuned.ranks) == reorder
 

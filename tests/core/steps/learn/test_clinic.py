@@ -9,7 +9,6 @@ import pytest
 from core.clock import Dates, clock_text
 from core.roster.absence import LIKELY_CLOSED
 from core.steps.learn import Records, set_up_from
-from core.steps.shape import current_week
 from core.workspace.workspace import Workspace
 from tests.clinics import world
 from tests.clinics.exports import (
@@ -27,6 +26,7 @@ from tests.clinics.exports import (
     usual_export,
     with_demand,
 )
+from tests.clinics.patterns import current_week
 from tests.support import MONDAY, on
 
 STAMPS = "Arrived", "Started", "Finished"

@@ -5,7 +5,7 @@ from core.files.session_file import decode, encode
 from core.workspace.edits.anonymous import without_names
 from tests.support import FIXTURES
 
-FIXED_WORDS = {"shape", "kind", "part", "holidays", "goal", "by", "booking", "wish"}
+FIXED_WORDS = {"shape", "kind", "part", "holidays", "goal", "by", "booking", "wish", "overlap"}
 VISIT_TYPES = {"type", "held_type", "does_not_see", "only"}
 
 

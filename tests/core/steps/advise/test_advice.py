@@ -1,0 +1,178 @@
+"""The advice is learned from an export, and then played in the clinic that wrote it."""
+
+import functools
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+from core.clock import ONE_WEEK, Dates
+from core.files.session_file import decode, encode
+from core.roster.absence import Leave
+from core.steps.advise import advise, evidence_from, with_choice
+from core.steps.learn import Records
+from core.workspace.sessions import Arrivals
+from desktop.importing.set_up import with_clinic
+from tests.clinics import world
+from tests.clinics.exports import CLINICS, HOSPITAL, PRACTICE, exported, log_of, session, usual_export
+from tests.clinics.patterns import current_week, learned, to_play
+from tests.support import MONDAY
+
+
+@functools.cache
+def advised(name):
+    log = log_of(usual_export(name)[0])
+    workspace, _ = with_clinic(None, Records(log).clinic, log.layout)
+    *_, advice = advise(workspace)
+    return workspace, advice
+
+
+def choice_of(advice, start):
+    return next(each for each in advice.choices if each.change.startswith(start))
+
+
+def frame(pattern):
+    """What advice may not change: hours, breaks, and the places of each type."""
+    return sorted(
+        (
+            each["clinician"],
+            each["day"],
+            each["start"],
+            each["end"],
+            each["breaks"],
+            sorted(kind for _, kind in each["places"]),
+        )
+        for each in pattern
+    )
+
+
+def test_the_hospitals_wait_falls_as_promised_in_the_same_hours_and_places():
+    workspace, advice = advised("hospital")
+    pattern = to_play(workspace, advice.advised.pattern)
+    before, after = (world.when_full(HOSPITAL, each) for each in (HOSPITAL["sessions"], pattern))
+    assert after["mean_wait"] <= 22 < 29 < before["mean_wait"]
+    assert after["overtime"] <= 1.02 * before["overtime"]
+    assert advice.advised.mean_wait == pytest.approx(after["mean_wait"], rel=0.15)
+    assert advice.advised.overtime == pytest.approx(after["overtime"], rel=0.15)
+    assert frame(pattern) == frame(HOSPITAL["sessions"])
+    for each in pattern:
+        times = [world.minutes(time) for time, _ in each["places"]]
+        gaps = {
+            (kind, later - time)
+            for (_, kind), time, later in zip(each["places"], times, times[1:], strict=False)
+        }
+        assert gaps == {("New", 20), ("Follow-up", 10)}
+
+
+def test_new_templates_and_a_punctual_start_come_first_and_halve_the_wait():
+    workspace, advice = advised("hospital")
+    assert advice.best.change == "New templates, and start on time"
+    free = [each.is_free for each in advice.choices]
+    assert free == sorted(free, reverse=True) and not all(free)
+    played = world.when_full(HOSPITAL | {"late_start": [0, 0]}, to_play(workspace, advice.best.after.pattern))
+    assert played["mean_wait"] < 29.4 / 2
+    assert advice.best.after.mean_wait == pytest.approx(played["mean_wait"], rel=0.15)
+
+
+@pytest.mark.parametrize("name", ["practice", "physio"])
+def test_a_clinic_that_runs_well_keeps_what_it_has(name):
+    _, advice = advised(name)
+    assert not advice.has_new_templates and advice.best is None
+
+
+@pytest.mark.parametrize("name", CLINICS)
+def test_every_change_runs_as_promised_and_is_what_trying_it_gives(name):
+    workspace, advice = advised(name)
+    for choice in advice.choices:
+        truth = CLINICS[name] | ({"late_start": [0, 0]} if choice.idea.starts_on_time else {})
+        tried = with_choice(workspace, advice, choice)
+        played, week = world.when_full(truth, to_play(tried), 3000), current_week(tried)
+        assert (week.mean_wait, week.places) == pytest.approx((choice.after.mean_wait, choice.after.places))
+        assert played["places"] == choice.after.places
+        assert choice.after.mean_wait == pytest.approx(played["mean_wait"], rel=0.15, abs=1)
+        assert choice.after.overtime == pytest.approx(played["overtime"], rel=0.15, abs=1)
+
+
+def test_trying_a_change_moves_nobody_even_under_leave_and_survives_reopening():
+    workspace, advice = advised("hospital")
+    leave = Leave("Dr Sato", MONDAY + ONE_WEEK, MONDAY + 2 * ONE_WEEK)
+    workspace = replace(
+        workspace, diary=replace(workspace.diary, absences=workspace.diary.absences.with_leave([leave]))
+    )
+
+    def booked(workspace):
+        return {
+            (line.id, each.date, each.clinician, line.time)
+            for each in workspace.diary.sessions
+            for line in each.bookings
+        }
+
+    for choice in advice.choices:
+        tried = with_choice(workspace, advice, choice)
+        assert booked(tried) == booked(workspace) != set()
+        year = Dates(MONDAY, MONDAY + 20 * ONE_WEEK)
+        before, after = (
+            Counter((each.date, each.clinician) for each in both.diary.between(year))
+            for both in (workspace, tried)
+        )
+        assert before == after
+    reopened = decode(encode(tried := with_choice(workspace, advice, advice.best)), "tried")
+    assert reopened.diary.pattern == tried.diary.pattern and advice.best.since > MONDAY
+    *_, again = advise(reopened)
+    assert again.best is None
+
+
+def test_slots_that_are_too_short_for_one_type_and_too_long_for_another_are_mended():
+    types = {
+        "Long": {"slot": 20, "mean": 29, "sd": 7, "no_show": 0.05, "weekly": 18},
+        "Short": {"slot": 20, "mean": 9, "sd": 3, "no_show": 0.05, "weekly": 22},
+    }
+    places = ["Long"] * 4 + ["Short"] * 5
+    sessions = [session("Dr A", day, "09:00", places, types, [("10:40", 15)]) for day in range(5)]
+    clinic = PRACTICE | {"types": types, "sessions": sessions}
+    workspace = learned(exported(clinic)[0])
+    *_, advice = advise(workspace)
+    pattern = to_play(workspace, advice.advised.pattern)
+    before, after = (world.when_full(clinic, each, 5000) for each in (sessions, pattern))
+    assert after["mean_wait"] < 0.5 * before["mean_wait"] and after["overtime"] <= before["overtime"] + 0.5
+    assert frame(pattern) == frame(sessions)
+    assert not any(
+        "10:40" <= time < "10:55" or time[-1] not in "05" for each in pattern for time, _ in each["places"]
+    )
+
+
+def test_pins_held_slots_and_walk_ins_are_kept_and_allowed_for():
+    workspace, plain = advised("hospital")
+
+    def busier(each):
+        if each.bookings:
+            return each
+        lines = (each.lines[0].pinned_at(each.start), *each.lines[1:])
+        extras = replace(each.extras, held=(each.end,), walk_ins=Arrivals(0.3, "Follow-up"))
+        return replace(each, lines=lines, end=each.end + 15, extras=extras)
+
+    *_, advice = advise(replace(workspace, diary=workspace.diary.with_each_session(busier)))
+    assert advice.has_new_templates and advice.current.mean_wait != plain.current.mean_wait
+    for choice in advice.choices:
+        for series in choice.after.pattern:
+            first, (held,) = series.session.lines[0], series.session.held
+            assert (first.type, first.time, first.pinned) == ("New", series.session.start, True)
+            assert not any(held <= line.time < held + 10 for line in series.session.lines)
+
+
+def test_the_evidence_repeats_the_records_and_shows_the_gain():
+    rows, truth = usual_export("hospital")
+    evidence = evidence_from(Records(log_of(rows)))
+    booked, as_advised, rule = evidence.ways
+    assert booked.wait.value == pytest.approx(truth["mean_wait"], abs=booked.wait.margin)
+    assert as_advised.wait.value < 0.8 * booked.wait.value and as_advised.wait.value <= 1.05 * rule.wait.value
+    assert not evidence.is_unseen
+
+
+def test_a_log_without_booked_times_is_backtested_instead():
+    rows, _ = usual_export("physio", weeks=8)
+    evidence = evidence_from(Records(log_of(rows, without=["Time", "Slot (min)"])))
+    assert evidence.is_unseen and [way.name for way in evidence.ways] == [
+        "As advised",
+        "The best simple rule",
+    ]

@@ -1,0 +1,69 @@
+"""What to change, in the window."""
+
+import pypdf
+import pytest
+
+from tests.clinics.exports import usual_export, written
+from tests.clinics.patterns import current_week
+
+
+def opened(app, tmp_path, name, rows=None):
+    app.go("History")
+    app.window.open_path(written(rows or usual_export(name)[0], tmp_path / f"{name}.csv"))
+    return app.go("History", "What to change")
+
+
+def pages_of(path):
+    return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(path).pages]
+
+
+def test_one_click_tries_a_change_and_one_undo_takes_it_back(app, tmp_path):
+    before, page = app.workspace, opened(app, tmp_path, "hospital")
+    assert app.sentence.startswith("New templates, and start on time: 1")
+    assert "Nobody who is booked is moved" in page.effects.text()
+    assert [way.name for way in page.evidence.model.rows] == [
+        "As booked",
+        "As advised",
+        "The best simple rule",
+    ]
+    promised = page.answer.advice.best.after.mean_wait
+    app.click("Try it")
+    assert current_week(app.workspace).mean_wait == pytest.approx(promised)
+    assert any(session.bookings for session in app.workspace.diary.sessions)
+    assert app.sentence == "Keep what you have."
+    app.document.history.undo()
+    assert app.workspace == before and app.sentence.startswith("New templates")
+
+
+def test_a_change_with_a_price_names_it(app, tmp_path):
+    page = opened(app, tmp_path, "hospital")
+    rows = app.export(tmp_path / "changes.csv")
+    page.table.select(number := next(k for k, row in enumerate(rows) if row["Change"].startswith("End ")))
+    assert rows[number]["Price"] == "Hours" and "Worse: hours a week from 19 to 22" in page.effects.text()
+
+
+def test_the_report_has_two_or_three_pages_and_no_patient(app, tmp_path):
+    rows = [
+        row | {"Clinician": row["Clinician"].replace("Sato", "<b>Sato & Co")}
+        for row in usual_export("hospital")[0]
+    ]
+    opened(app, tmp_path, "hospital", rows)
+    app.prompts.files.append(path := tmp_path / "report.pdf")
+    app.click("Save as a report…")
+    text = " ".join(pages := pages_of(path))
+    assert 2 <= len(pages) <= 3 and "Patient 1" not in text and "Dr <b>Sato & Co" in text
+    for part in (
+        "How it runs",
+        "Does the model match",
+        "What to change",
+        "The templates to enter",
+        "Follow-up, 11 × 10 min",
+    ):
+        assert part in text
+
+
+def test_without_a_log_of_its_own_a_file_is_advised_as_it_stands(app):
+    app.document.set_value("", "roster.most_load", 0.9)
+    page = app.go("History", "What to change")
+    assert page.answer.workspace == app.workspace and page.answer.evidence is None
+    assert page.answer.advice.current.places == current_week(app.workspace).places
