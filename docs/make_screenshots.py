@@ -80,7 +80,9 @@ def main() -> None:
     for tab in ("Interval", "History"):
         window.tabs.open(tab)
         shoot(window, tab.lower())
-    document.history.setClean()
+    document.history.setIndex(0)
+    window.tabs.current.open("What to change")
+    shoot(window, "changes")
     window.files.open_example("Multi-doctor week")
     window.tabs.open("Roster")
     shoot(window, "roster")
