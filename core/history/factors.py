@@ -85,6 +85,7 @@ class HistoryInputs:
     cancellations: float = 0.0  # of all bookings
     weeks_away: float = 0.0  # the share of repeating sessions that are not held
     rebooks: float = 0.0  # the share of no-shows who book again
+    requests_are_learned: bool = False  # as the log's bookings, less those rebookings
 
     def __post_init__(self) -> None:
         check_rate("The share of bookings that are cancelled", self.cancellations)

@@ -4,7 +4,7 @@ Those are each type's length and no-show rate, the clinicians' paces, returning 
 punctuality and weekly demand. `fit.py` and `people.py` hold the methods.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from core.history.factors import Crowding, OwnFigures, PlaceEffect
 from core.history.fit import Fit, fit_visits
 from core.history.log import VisitLog
 from core.history.people import LEAST_FOR_A_PACE, crowded_by, crowding, paces, place_effect, returning
+from core.history.returns import FollowUps, Returns
 from core.history.sessions import sessions_of
 from core.people import TYPICAL_SPREAD, VisitType
 from core.progress import checkpoint
@@ -56,6 +57,9 @@ class Lessons:
     weekly: tuple[float, ...] | None
     slots: tuple[float | None, ...]
     place_effect: PlaceEffect
+    rebooks: float | None = None
+    follow_ups: dict[int, FollowUps] = field(default_factory=dict)
+    growing: tuple[int, ...] = ()  # the types whose demand is clearly more than was held
 
     @property
     def visits(self) -> int:
@@ -109,15 +113,20 @@ def learn(log: VisitLog) -> Lessons:
     effect = crowding(log, sessions, pace)
     own = returning(log, everything, pace, crowded_by(effect, sessions, len(everything)))
     patients = own.figures(np.arange(len(log.patients.names)))
+    weekly, returns = weekly_demand(log), Returns(log)
+    growing = returns.growing() if weekly else {}
     return Lessons(
         fit_levelled(recent, everything),
         tuple(by_clinician),
         patients,
         effect,
         punctuality(log),
-        weekly_demand(log),
+        weekly and tuple(max(held, growing.get(kind, 0)) for kind, held in enumerate(weekly)),
         usual_slots(log),
         place_effect(log, sessions, pace),
+        returns.rebooks() if weekly else None,
+        returns.follow_ups() if weekly else {},
+        tuple(growing),
     )
 
 

@@ -2,6 +2,7 @@
 
 The list's whole distribution is carried forward from session to session, so it need not be in balance. A
 request that finds q people ahead is seen in the first session by which q + 1 more places have opened.
+Those ahead who leave, and urgent requests that overtake it, count at their expected numbers.
 """
 
 import bisect
@@ -9,20 +10,18 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from core.arrays import Floats, Ints
 from core.clock import DAY, WEEK
 from core.errors import check_count, check_number
 from core.progress import checkpoint
 from core.waitlist.inputs import ListTarget
+from core.waitlist.listed import Listed
 
-_TAIL = 1e-12
 _LONGEST_STRETCH, _MOST_STARTS = DAY / 2, 14
 _BAND = (0.05, 0.95)
 
@@ -45,6 +44,25 @@ class Places:
     def pairs(self) -> Iterator[tuple[float, int]]:
         return zip(self.times.tolist(), self.counts.tolist(), strict=True)
 
+    def with_extra(self, extra: int, weeks: int) -> "Places":
+        """With this many more in each of the first weeks, spread over the weekdays."""
+        more = (
+            (k * WEEK + day * DAY + 540.0, (extra + 4 - day) // 5) for k in range(weeks) for day in range(5)
+        )
+        return Places.of([*self.pairs(), *more])
+
+
+class Flow(NamedTuple):
+    """What moves a list besides its usual requests. The first three are shares."""
+
+    returning: float = 0.0  # of those given a place: they miss it, and join the end of the list
+    leaving: float = 0.0  # of the list, unseen, in a week
+    urgent: float = 0.0  # of the requests: they go first
+    more: tuple[float, ...] = ()  # further requests in each week
+
+
+_PLAIN = Flow()
+
 
 class Band(NamedTuple):
     """The mean, and the range of 90%."""
@@ -56,75 +74,106 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True)
 class WeekAhead:
-    """The list on Monday at 00:00, and the days that the week's requests wait; infinite if no places come."""
+    """The list on Monday at 00:00, and the days, perhaps infinite, that the week's routine requests wait."""
 
     listed: Band
     wait: Band
     within: float  # the share of them seen within the limit
+    recent: float  # the share of the list that has waited less than the limit
+    given: float  # the places that are taken in the week
 
 
-class _List(NamedTuple):
-    """The chance of `least`, `least` + 1, … people."""
+class _Course:
+    """The list after each session, up to a week's end."""
 
-    least: int
-    mass: Floats
+    def __init__(self, backlog: int, per_week: float, places: Places, flow: Flow, weeks: int) -> None:
+        self._backlog, self._per_week, self._flow, self._times = backlog, per_week, flow, places.times
+        self._decay = -math.log1p(-flow.leaving) / WEEK
+        self._more = np.cumsum([0, *flow.more])
+        # Later places count for more: by then, fewer of those ahead are left to take them.
+        self._worth = np.exp(self._decay * places.times)
+        self._opened = np.append(0, (places.counts * self._worth).cumsum())
+        self._for_routine = self._opened[1:] - self._urgent(places.times)
+        self._after, self.given = [(0.0, Listed(backlog, np.ones(1)))], np.zeros(weeks)
+        for time, count in places.pairs():
+            if time >= weeks * WEEK:
+                break
+            checkpoint()
+            before = self._later(*self._after[-1], time)
+            self.given[int(time // WEEK)] += np.minimum(before.sizes, count) @ before.mass
+            self._after.append((time, before.served(count, flow.returning)))
 
-    @property
-    def sizes(self) -> Ints:
-        return self.least + np.arange(len(self.mass))
+    def _later(self, then: float, listed: Listed, now: float) -> Listed:
+        asked, staying = self._per_week * (now - then) / WEEK, math.exp(-self._decay * (now - then))
+        if self._flow.more:
+            asked += np.diff(np.interp([then / WEEK, now / WEEK], range(len(self._more)), self._more))[0]
+        return listed.thinned(1 - staying).joined(asked * math.sqrt(staying))
 
-    def joined(self, expected: float) -> "_List":
-        if not expected:
-            return self
-        first, arrivals = _poisson(round(expected, 9))
-        mass = np.convolve(self.mass, arrivals)
-        kept = np.flatnonzero(mass > _TAIL)
-        return _List(self.least + first + int(kept[0]), mass[kept[0] : kept[-1] + 1])
+    def _urgent(self, moments: Floats) -> Floats:
+        """The urgent requests up to each, weighed as the places are."""
+        spans = np.expm1(self._decay * moments) / self._decay if self._decay else moments
+        return self._flow.urgent * self._per_week * spans / WEEK
 
-    def served(self, places: int) -> "_List":
-        if (emptied := places - self.least) <= 0:
-            return _List(-emptied, self.mass)
-        return _List(0, np.append(self.mass[: emptied + 1].sum(), self.mass[emptied + 1 :]))
+    def at(self, moment: float) -> Listed:
+        return self._later(*self._after[self._times.searchsorted(moment)], moment)
 
+    def _reach(self, moment: float) -> tuple[int, Floats]:
+        """The next session, and the routine places that will have opened by it and by each later one."""
+        session = int(self._times.searchsorted(moment))
+        so_far = self._opened[session] - self._urgent(np.array(moment))
+        return session, self._for_routine[session:] - so_far
 
-@lru_cache(maxsize=512)
-def _poisson(mean: float) -> tuple[int, Floats]:
-    reach = 8 * math.sqrt(mean) + 12
-    counts = np.arange(max(int(mean - reach), 0), int(mean + reach))
-    return int(counts[0]), np.exp(counts * math.log(mean) - mean - scipy.special.gammaln(counts + 1))
+    def waits(self, moment: float) -> tuple[Floats, Floats]:
+        """The days that a routine request at this moment may wait, and the chance that it is seen then."""
+        ahead, (session, reach) = self.at(moment), self._reach(moment)
+        beyond_its_own = np.maximum.accumulate(reach - self._worth[session:] / 2)
+        turns = beyond_its_own.searchsorted(ahead.sizes * math.exp(self._decay * moment))
+        minutes = np.append(self._times[session:], np.inf)[turns] - moment
+        return minutes / DAY, ahead.mass * np.exp(-self._decay * np.nan_to_num(minutes, posinf=0))
+
+    def waiting_since(self, then: float, now: float) -> float:
+        """The mean number on the list who were on it then. Today's came at the usual rate."""
+        if then < 0:
+            joined_since = -then / WEEK * self._per_week * (1 - self._flow.urgent)
+            listed, then = Listed(max(round(self._backlog - joined_since), 0), np.ones(1)), 0.0
+        else:
+            listed = self.at(then)
+        session, reach = self._reach(then)
+        seen = reach[: self._times.searchsorted(now) - session].max(initial=0)
+        left = np.maximum(listed.sizes * math.exp(self._decay * then) - seen, 0)
+        return float(left @ listed.mass) * math.exp(-self._decay * now)
 
 
 def project(
-    backlog: int, per_week: float, places: Places, weeks: int, limit_days: float = 0.0, first: int = 0
+    backlog: int,
+    per_week: float,
+    places: Places,
+    weeks: int,
+    limit_days: float = 0.0,
+    first: int = 0,
+    flow: Flow = _PLAIN,
 ) -> list[WeekAhead]:
     """Weeks `first` to `weeks`. `places` should run on well past them, for the sake of their waits."""
     check_count("The number waiting", backlog, 0, 1_000_000)
     check_number("The number of requests a week", per_week, 0, 100_000)
-    opened, starts = np.append(0, places.counts.cumsum()), np.append(places.times, np.inf)
-    waiting, now, session, found = _List(backlog, np.ones(1)), 0.0, 0, []
-
-    def at(moment: float) -> _List:
-        nonlocal waiting, now, session
-        while starts[session] < moment:
-            waiting = waiting.joined(per_week * (starts[session] - now) / WEEK).served(
-                int(places.counts[session])
-            )
-            now, session = float(starts[session]), session + 1
-        return waiting.joined(per_week * (moment - now) / WEEK)
-
+    course, found = _Course(backlog, per_week, places, flow, weeks + 1), []
     for week in range(first, weeks + 1):
         checkpoint()
-        listed, days, chances = at(week * WEEK), [], []
-        for moment, share in _moments(week, places.times):
-            ahead = at(moment)
-            days.append((starts[opened.searchsorted(opened[session] + ahead.sizes + 1) - 1] - moment) / DAY)
-            chances.append(ahead.mass * share)
-        waits, shares = np.concatenate(days), np.concatenate(chances)
+        asked = [(course.waits(moment), share) for moment, share in _moments(week, places.times)]
+        waits = np.concatenate([days for (days, _), _ in asked])
+        shares = np.concatenate([chances * share for (_, chances), share in asked])
+        shares, listed = shares / shares.sum(), course.at(week * WEEK)
+        size, older = (
+            _band(listed.sizes, listed.mass),
+            course.waiting_since(week * WEEK - limit_days * DAY, week * WEEK),
+        )
         found.append(
             WeekAhead(
-                _band(listed.sizes, listed.mass),
+                size,
                 _band(waits, shares),
                 float(shares[waits <= limit_days].sum()),
+                max(1 - older / size.mean, 0.0) if size.mean > 1e-6 else 1.0,
+                float(course.given[week]),
             )
         )
     return found
@@ -155,6 +204,8 @@ def places_needed(backlog: int, target: float, per_week: float, weeks: int) -> f
 def meets(target: ListTarget, week: WeekAhead) -> bool:
     if target.by == "list":
         return week.listed.mean <= target.size + 1e-6
+    if target.by == "recent":
+        return week.recent >= target.share
     return week.within >= target.share if target.by == "share" else week.wait.mean <= target.days
 
 
@@ -169,20 +220,18 @@ def reached_in(target: ListTarget, weeks: Sequence[WeekAhead]) -> int | None:
     return next(lasting, None) if any(met[-4:]) else None
 
 
-def extra_places(backlog: int, per_week: float, places: Places, target: ListTarget, week: int) -> int | None:
+def extra_places(
+    backlog: int, per_week: float, places: Places, target: ListTarget, week: int, flow: Flow
+) -> int | None:
     """The fewest more places a week, up to and in that week, with which it meets the target, if any do."""
 
     def is_enough(extra: int) -> bool:
-        more = (
-            (k * WEEK + day * DAY + 540.0, (extra + 4 - day) // 5)
-            for k in range(week + 1)
-            for day in range(5)
-        )
         (outcome,) = project(
-            backlog, per_week, Places.of([*places.pairs(), *more]), week, target.days, first=week
+            backlog, per_week, places.with_extra(extra, week + 1), week, target.days, week, flow
         )
         return meets(target, outcome)
 
-    most = math.ceil(2 * (per_week + backlog / max(week, 1))) + 20
+    needed = per_week + (backlog + sum(flow.more)) / max(week, 1)
+    most = math.ceil(2 * needed / (1 - flow.returning)) + 20
     extra = bisect.bisect_left(range(most + 1), True, key=is_enough)
     return extra if extra <= most else None

@@ -61,20 +61,37 @@ class CapacityGoal:
 
 @dataclass(frozen=True)
 class Backlog:
-    """Of one visit type: those who have no appointment yet, and its requests a week if they are its own."""
+    """Of one visit type: those who have no appointment yet, and its requests a week if they are its own.
+
+    A share `leaving` of the list goes unseen each week, and a share `urgent` of the requests go first.
+    Each visit brings `follow_ups` requests for the type `followed_by`, after `follow_up_weeks`.
+    """
 
     type: str
     waiting: int = 0
     requests: float | None = None
+    leaving: float = 0.0
+    urgent: float = 0.0
+    follow_ups: float = 0.0
+    followed_by: str = ""
+    follow_up_weeks: int = 0
 
     def __post_init__(self) -> None:
+        check_number("The share who leave the list in a week, in percent,", 100 * self.leaving, 0, 50)
+        check_number("The share of urgent requests, in percent,", 100 * self.urgent, 0, 90)
+        check_number("The number of follow-ups", self.follow_ups, 0, 100)
+        check_count("The number of weeks until a follow-up is asked for", self.follow_up_weeks, 0, 156)
         check_count("The number waiting", self.waiting, 0, 1_000_000)
         check_number("The number of requests a week", self.requests or 0, 0, 100_000)
 
 
 @dataclass(frozen=True)
 class ListTarget:
-    """A `share` seen within `days`, a "mean" wait of `days`, or a "list" of `size`, by `date`."""
+    """What to reach by `date`.
+
+    That is a "share" of new requests seen within `days`, or their "mean" wait; a `share` of the list that is
+    more "recent" than `days`; or a "list" of `size`.
+    """
 
     by: str = "share"
     share: float = 0.92
@@ -83,7 +100,7 @@ class ListTarget:
     date: datetime.date | None = None
 
     def __post_init__(self) -> None:
-        check_choice("The kind of target", self.by, ("share", "mean", "list"))
+        check_choice("The kind of target", self.by, ("share", "mean", "recent", "list"))
         _check_share(self.share, self.days)
         check_count("The target for the list", self.size, 0, 1_000_000)
         check_date(self.date)

@@ -1,7 +1,8 @@
 """The days to an appointment that a pattern gives each visit type in the long run."""
 
+import bisect
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from core.clock import ONE_DAY, ONE_WEEK, Dates, coming_monday
@@ -11,7 +12,12 @@ from core.workspace.pattern import PatternSession, standing
 from core.workspace.workspace import Workspace
 
 _TOO_LATE_TO_FILL = 0.1  # of the cancellations
-_STEADY_LOAD = 0.92
+_STEADY_LOAD, _AMPLE_LOAD = 0.92, 0.4
+
+
+def returning(workspace: Workspace, kind: str) -> float:
+    """The share of this type's bookings that are missed, and then made again."""
+    return min(workspace.visit_type(kind).no_show * workspace.history.rebooks, 0.9)
 
 
 class AccessModel:
@@ -23,11 +29,11 @@ class AccessModel:
         self.demand = {wanted.type: wanted for wanted in workspace.roster.demand if wanted.patients}
         self.weeks_away = max(workspace.history.weeks_away, _share_on_leave(workspace, self.present))
         self.filled = 1 - _TOO_LATE_TO_FILL * workspace.history.cancellations
+        self._targets: dict[str, float] = {}
 
     def bookings(self, kind: str) -> float:
         """A week: the requests, and the no-shows who book again."""
-        again = self._workspace.visit_type(kind).no_show * self._workspace.history.rebooks
-        return self.demand[kind].patients / (1 - min(again, 0.9))
+        return self.demand[kind].patients / (1 - returning(self._workspace, kind))
 
     def queue(self, kind: str, pattern: Iterable[PatternSession], bookings: float | None = None) -> Access:
         """For someone who takes the first free place."""
@@ -44,14 +50,36 @@ class AccessModel:
 
     def target(self, kind: str) -> float:
         """As entered, or else what the present pattern gives: with fewer requests, if its list is growing."""
-        if (entered := self.demand[kind].target) is not None:
-            return entered
+        if kind not in self._targets:
+            self._targets[kind] = self.demand[kind].target or self._present_target(kind)
+        return self._targets[kind]
+
+    def _present_target(self, kind: str) -> float:
         found = self.queue(kind, self.present)
         if math.isinf(found.load):
             return 7 + max(self.demand[kind].lead, 0)
         if found.grows:
             found = self.queue(kind, self.present, self.bookings(kind) * _STEADY_LOAD / found.load)
         return math.ceil(10 * self._with_lead(kind, found.days)) / 10
+
+    def lacking(self, kind: str, pattern: Sequence[PatternSession]) -> int:
+        """The further places a week, spread over the weekdays, that would meet the type's target.
+
+        If none would, it is the number after which more hardly help.
+        """
+        supplies = [self._supply(series, kind) for series in pattern if series.session.mix[kind]]
+        bookings, target = self.bookings(kind), self.target(kind)
+        names = [each.name for each in self._workspace.clinicians if kind not in each.does_not_see] or [""]
+
+        def is_enough(extra: int) -> bool:
+            more = (Supply(names[day % len(names)], day, extra * self.filled / 5) for day in range(5))
+            found = access(bookings, [*supplies, *more], self.weeks_away)
+            return self._with_lead(kind, found.days) <= target or found.load < _AMPLE_LOAD
+
+        if is_enough(0):
+            return 0
+        most = math.ceil(bookings / (_AMPLE_LOAD * self.filled * (1 - self.weeks_away))) + 1
+        return bisect.bisect_left(range(most), True, key=is_enough)
 
     def _with_lead(self, kind: str, days: float) -> float:
         return max(days + self.demand[kind].lead, 1 + (days - 1) / 4)
@@ -78,8 +106,13 @@ def _share_on_leave(workspace: Workspace, pattern: Sequence[PatternSession]) -> 
     return min(lost / (52 * sum(series.repeat.times_a_week for series in pattern)), 0.9)
 
 
-def with_days_as_observed(workspace: Workspace, observed: dict[str, float]) -> Workspace:
-    """Gives each type the lead with which the model has the log's days, and those days as its target."""
+def with_days_as_observed(
+    workspace: Workspace, observed: dict[str, float], growing: Collection[str]
+) -> Workspace:
+    """Gives each type the lead with which the model has the log's days, and those days as its target.
+
+    Unless the log shows its list `growing`, the present pattern meets that target, however full it seems.
+    """
 
     def with_demand(demand: Iterable[Demand]) -> Workspace:
         return replace(workspace, roster=replace(workspace.roster, demand=tuple(demand)))
@@ -87,11 +120,14 @@ def with_days_as_observed(workspace: Workspace, observed: dict[str, float]) -> W
     model, led = AccessModel(workspace), []
     for wanted in workspace.roster.demand:
         lead = 0.0
-        if wanted.patients and wanted.type in observed:
-            queue = model.queue(wanted.type, model.present)
-            lead = round(observed[wanted.type] - queue.days, 1) if not queue.grows else 0.0
+        if wanted.patients and wanted.type in observed and wanted.type not in growing:
+            days = model.queue(wanted.type, model.present).days
+            lead = round(observed[wanted.type] - days, 1) if math.isfinite(days) else 0.0
         led.append(replace(wanted, lead=lead, target=None))
     model = AccessModel(with_demand(led))
-    return with_demand(
-        replace(each, target=model.target(each.type)) if each.patients else each for each in led
-    )
+
+    def target(kind: str) -> float:
+        days = model.of(kind, model.present).days
+        return model.target(kind) if kind in growing or days > 2000 else math.ceil(10 * days) / 10
+
+    return with_demand(replace(each, target=target(each.type)) if each.patients else each for each in led)

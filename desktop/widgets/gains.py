@@ -1,6 +1,6 @@
 """What a change makes better and what it makes worse, in the clinic's units."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple, Protocol
 
 from core.session.search.nothing_worse import SAME_SHARE
@@ -52,11 +52,20 @@ def shifts(before: Figures, after: Figures) -> list[Shift]:
     return found if mirrors else [*found, Shift("idle time", before.idle, after.idle)]
 
 
-def better_and_worse(changes: Iterable[Shift], by_type: Iterable[Shift] = ()) -> str:
-    """Blank if nothing changes by enough to show. `by_type` are the waits that an average could hide."""
+def better_and_worse(
+    changes: Iterable[Shift], by_type: Iterable[Shift] = (), growth: Mapping[str, bool] | None = None
+) -> str:
+    """Blank if nothing changes by enough to show.
+
+    `by_type` are the waits that an average could hide. `growth` has the lists that start, or stop, growing.
+    """
     changes = list(changes)
     better, worse = ([each.in_words for each in changes if each.gain * sign > 0] for sign in (1, -1))
     worse += [f"the wait of {each.in_words}" for each in by_type if each.after >= each.before + 1]
+    for kind, starts in (growth or {}).items():
+        (worse if starts else better).append(
+            f"the list for “{kind}” {'starts' if starts else 'stops'} growing"
+        )
     if not (better or worse):
         return ""
     gains = f"Better: {words.listed(better)}" if better else "Nothing gets better"

@@ -13,12 +13,13 @@ from core.people import VisitType
 from core.session.rules import RULES, Rule
 from core.whatif.priorities import PRIORITIES, at_priority, priority_of
 from core.workspace.edits.blank_clinic import unused_name
+from core.workspace.edits.requests import with_rebooks
 from core.workspace.edits.visit_types import set_visit_types
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Stack, row
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import AMOUNT, PERCENT, TEXT, WHOLE, Choice, Number
+from desktop.widgets.formats import AMOUNT, PERCENT, RATE, TEXT, WHOLE, Choice, Number
 from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
 
@@ -158,3 +159,13 @@ class PrioritiesCard(Card):
 class _Slider(QSlider):
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # scrolling past it must not change it
+
+
+def add_rebooks(document: Document, form: Form) -> None:
+    def commit(share: float, gesture: object) -> None:
+        document.edit("Change who books again", with_rebooks(document.workspace, share), gesture)
+
+    tip = "They take another place. Requests learned from a log fall by as many, so none counts twice."
+    form.add(
+        "No-shows who book again", Derived(lambda: document.workspace.history.rebooks, commit), RATE, tip, "%"
+    )

@@ -29,6 +29,7 @@ _HEADINGS = {
     "most": r"(at )?(most|max|maximum)( sessions)?( (a|per) week)?",
     "least": r"(at )?(least|min|minimum)( sessions)?( (a|per) week)?",
     "wish": r"wish(es)?|preferences?|prefers?|preferred|unwanted",
+    "site": r"sites?|locations?|branch|surgery|where",
     "available": r"(is )?available|availability|status|works|working|active",
 }
 ROLES = {
@@ -38,6 +39,7 @@ ROLES = {
     "end": "To",
     "sees": "Visit types",
     "wish": "Wish",
+    "site": "Site",
     "available": "Available",
     "least": "Least a week",
     "most": "Most a week",
@@ -109,7 +111,10 @@ def availability_in(layout: Layout, types: Sequence[str]) -> AvailabilityTable:
             )
             wish = _wish(cells["wish"], columns["wish"].heading) if "wish" in cells else ANY
             hours, sees = _by_day(start, end, cells), read_types(cells.get("sees", ""), types)
-            offered += [Availability(name, day, *hours, wish, sees) for day in weekdays_in(cells["day"])]
+            site = cells.get("site", "")
+            offered += [
+                Availability(name, day, *hours, wish, sees, site) for day in weekdays_in(cells["day"])
+            ]
             for role in ("least", "most"):
                 if text := cells.get(role):
                     if (count := read_number(text)) not in range(51):

@@ -199,11 +199,23 @@ _WAITING_LIST = record(
     openings=many(_CYCLE_SESSION),
     goal=_CAPACITY_GOAL,
     follows_roster=FLAG,
-    backlogs=many(record(Backlog, type=TEXT, waiting=WHOLE, requests=optional(NUMBER))),
+    backlogs=many(
+        record(
+            Backlog,
+            type=TEXT,
+            waiting=WHOLE,
+            requests=optional(NUMBER),
+            leaving=NUMBER,
+            urgent=NUMBER,
+            follow_ups=NUMBER,
+            followed_by=TEXT,
+            follow_up_weeks=WHOLE,
+        )
+    ),
     target=record(ListTarget, by=TEXT, share=NUMBER, days=NUMBER, size=WHOLE, date=optional(DATE)),
 )
 _AVAILABILITY = record(
-    Availability, clinician=TEXT, day=WHOLE, start=NUMBER, end=NUMBER, wish=TEXT, only=many(TEXT)
+    Availability, clinician=TEXT, day=WHOLE, start=NUMBER, end=NUMBER, wish=TEXT, only=many(TEXT), site=TEXT
 )
 _DRAFT = record(
     DraftInputs,
@@ -214,6 +226,10 @@ _DRAFT = record(
     first=optional(DATE),
     weeks=optional(WHOLE),
     keep_close=FLAG,
+    by=TEXT,
+    hours=optional(NUMBER),
+    rest=NUMBER,
+    travel=NUMBER,
 )
 _OWN_FIGURES = record(OwnFigures, patient_id=TEXT, visits=WHOLE, length=NUMBER, spread=NUMBER, no_show=NUMBER)
 _HISTORY = record(
@@ -230,6 +246,7 @@ _HISTORY = record(
     cancellations=NUMBER,
     weeks_away=NUMBER,
     rebooks=NUMBER,
+    requests_are_learned=FLAG,
 )
 WORKSPACE = record(
     Workspace,

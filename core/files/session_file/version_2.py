@@ -4,6 +4,7 @@ import datetime
 from typing import Any
 
 from core.clock import today
+from core.roster.availability import PLACES
 from core.session.rules import AS_BOOKED
 
 
@@ -11,6 +12,8 @@ def upgrade(body: dict[str, Any], week: datetime.date | None) -> str:
     _date_the_leave(body["diary"].get("absences", {}))
     for session in body["diary"].get("sessions", []):
         _note_what_was_passed_on(session)
+    if body.get("draft", {}).get("availability"):  # it has been drafted for, with the demand as places
+        body["draft"].setdefault("by", PLACES)
     return ""
 
 

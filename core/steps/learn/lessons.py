@@ -5,6 +5,8 @@ from dataclasses import replace
 from core.history.fit import Fit
 from core.history.learn import Lessons, Punctuality, visit_type_of
 from core.people import TYPICAL_SPREAD, Clinician, Pace, VisitType
+from core.waitlist.inputs import Backlog
+from core.workspace.edits.requests import with_rebooks
 from core.workspace.inputs import Demand
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -87,13 +89,23 @@ def _with_demand(workspace: Workspace, lessons: Lessons, names: dict[str, str]) 
     kind = kind if kind in by_type else demand[0].type
     # The roster's places are counted by type. A cycle of its own takes everyone.
     weekly = by_type[kind] if workspace.waiting_list.follows_roster else sum(lessons.weekly)
-    return replace(
+    backlogs = {backlog.type: backlog for backlog in workspace.waiting_list.backlogs}
+    for first, (other, count, weeks) in lessons.follow_ups.items():
+        name, later = (names[lessons.types[code].name] for code in (first, other))
+        backlog = backlogs.get(name, Backlog(name))
+        backlogs[name] = replace(backlog, follow_ups=count, followed_by=later, follow_up_weeks=weeks)
+    as_booked = replace(
         workspace,
         roster=replace(workspace.roster, demand=demand),
         waiting_list=replace(
-            workspace.waiting_list, type=kind, requests_per_week=min(round(weekly, 1), 100_000)
+            workspace.waiting_list,
+            type=kind,
+            requests_per_week=min(round(weekly, 1), 100_000),
+            backlogs=tuple(backlogs.values()),
         ),
+        history=replace(workspace.history, rebooks=0.0, requests_are_learned=True),
     )
+    return with_rebooks(as_booked, workspace.history.rebooks if lessons.rebooks is None else lessons.rebooks)
 
 
 def _with_punctuality(workspace: Workspace, arrivals: Punctuality) -> Workspace:

@@ -6,6 +6,7 @@ from core.clinic import Costs
 from core.clock import coming_monday
 from core.people import Clinician, VisitType
 from core.roster.absence import LIKELY_CLOSED, Leave
+from core.roster.availability import ACCESS
 from core.session.rules import AS_BOOKED, BY_TYPE, Rule
 from core.steps.learn.clinic import LearnedClinic
 from core.steps.learn.lessons import with_lessons
@@ -39,6 +40,7 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     workspace = replace(
         workspace,
         own_priorities=workspace.own_priorities and workspace.costs != Costs(),
+        draft=replace(workspace.draft, by=ACCESS),
         template=replace(workspace.template, step=workspace.template.step or 5.0),
     )
     workspace, names = _with_clinicians(workspace, clinic, known)
@@ -68,7 +70,8 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
         workspace, diary=replace(diary, absences=absences), open_date=max(since, coming_monday()), open_id=""
     )
     observed = {_type_named(workspace, kind): days for kind, days in clinic.days_ahead.items()}
-    return with_days_as_observed(workspace, observed)
+    growing = {_type_named(workspace, clinic.lessons.types[code].name) for code in clinic.lessons.growing}
+    return with_days_as_observed(workspace, observed, growing)
 
 
 def is_clinic_of(workspace: Workspace, clinic: LearnedClinic) -> bool:

@@ -5,25 +5,30 @@
 
 from core.steps.size.backlog import (
     Clearing,
-    as_demand,
     backlog_behind,
     backlog_of,
     clear_the_list,
     days_to_an_appointment,
+    extras_needed,
+    to_be_drafted,
+    types_on_target,
     usual_requests,
     weeks_until_due,
 )
-from core.steps.size.cycle import cycle_of, from_capacity_plan
+from core.steps.size.cycle import cycle_of, from_capacity_plan, with_rebookings
 
 __all__ = [
     "Clearing",
-    "as_demand",
     "backlog_behind",
     "backlog_of",
     "clear_the_list",
     "cycle_of",
     "days_to_an_appointment",
+    "extras_needed",
     "from_capacity_plan",
+    "to_be_drafted",
+    "types_on_target",
     "usual_requests",
     "weeks_until_due",
+    "with_rebookings",
 ]

@@ -4,16 +4,18 @@ import datetime
 import math
 import statistics
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from core.arrays import Floats
 from core.clock import DAY, ONE_DAY, ONE_WEEK, WEEK, Dates, monday_of
 from core.errors import InputError
 from core.progress import checkpoint
-from core.roster.availability import MOST_DRAFTED_WEEKS
-from core.waitlist.clearing import Places, WeekAhead, extra_places, meets, project, reached_in
+from core.roster.availability import THE_LIST
+from core.waitlist.clearing import Flow, Places, WeekAhead, extra_places, meets, project, reached_in
 from core.waitlist.inputs import Backlog, ListTarget
-from core.workspace.inputs import Demand
+from core.workspace.access import returning
 from core.workspace.workspace import Workspace
 
 _LEAST_WEEKS, _MOST_WEEKS = 52, 156
@@ -32,7 +34,8 @@ class Clearing:
     type: str
     backlog: int
     requests: float
-    places: float  # a week, in the long run
+    places: float  # a week, until the target's date
+    grows: bool  # in the long run
     weeks: list[WeekAhead]
     reached: int | None
     extra: int | None
@@ -100,36 +103,108 @@ def free_places(workspace: Workspace, monday: datetime.date, weeks: int) -> dict
     return {kind: continued(counts) for kind, counts in pairs.items()}
 
 
+class _List:
+    """One visit type's list, under the roster's free places."""
+
+    def __init__(self, workspace: Workspace, kind: str, places: Places, due: int) -> None:
+        self.backlog, self.requests = backlog_of(workspace, kind), requests_for(workspace, kind)
+        self.places, self._due, self._target = places, due, workspace.waiting_list.target
+        self.flow, self._no_show = flow_of(workspace, kind), workspace.visit_type(kind).no_show
+
+    def weeks(
+        self, last: int, more: tuple[float, ...] = (), extra: int = 0, first: int = 0
+    ) -> list[WeekAhead]:
+        places, flow = self.places.with_extra(extra, self._due + 1), self.flow._replace(more=more)
+        return project(self.backlog.waiting, self.requests, places, last, self._target.days, first, flow)
+
+    def extra(self, more: tuple[float, ...] = ()) -> int | None:
+        if meets(self._target, self.weeks(self._due, more, first=self._due)[0]):
+            return 0
+        flow = self.flow._replace(more=more)
+        return extra_places(self.backlog.waiting, self.requests, self.places, self._target, self._due, flow)
+
+    def follow_ups(self, last: int, extra: int) -> Floats:
+        """Each week's, from visits beyond the usual. The usual ones' are among the requests already."""
+        given = np.array([week.given for week in self.weeks(last, extra=extra)])
+        beyond = np.maximum.accumulate(
+            np.append(0, (given - self.requests / (1 - self.flow.returning)).cumsum())
+        )
+        weekly = np.diff(beyond) * (1 - self._no_show) * self.backlog.follow_ups
+        return np.append(np.zeros(self.backlog.follow_up_weeks), weekly)[: last + 1]
+
+    def places_a_week(self, first: int, weeks: int) -> float:
+        week = self.places.times // WEEK - first
+        return float(self.places.counts[(week >= 0) & (week < weeks)].sum() / weeks)
+
+
+def flow_of(workspace: Workspace, kind: str) -> Flow:
+    backlog = backlog_of(workspace, kind)
+    return Flow(returning(workspace, kind), backlog.leaving, backlog.urgent)
+
+
+def _lists(workspace: Workspace, monday: datetime.date) -> tuple[dict[str, _List], int, int]:
+    """With the weeks until the target is due, and those to look ahead."""
+    due = weeks_until_due(workspace.waiting_list.target, monday)
+    horizon = max(due, _LEAST_WEEKS)
+    places = free_places(workspace, monday, horizon + _USUAL_WEEKS)
+    return {kind: _List(workspace, kind, own, due) for kind, own in places.items()}, due, horizon
+
+
+def _follow_ups(kind: str, lists: dict[str, _List], last: int, with_extras: bool) -> tuple[float, ...]:
+    firsts = (each for each in lists.values() if each.backlog.follow_ups and each.backlog.followed_by == kind)
+    brought = [each.follow_ups(last, (each.extra() or 0) if with_extras else 0) for each in firsts]
+    return tuple(np.sum(brought, axis=0).tolist()) if brought else ()
+
+
+def extras_needed(workspace: Workspace, monday: datetime.date) -> dict[str, int | None]:
+    """By type: the further places a week that reach the target by its date, or None if none do."""
+    lists, due, _ = _lists(workspace, monday)
+    return _extras(lists, due)
+
+
+def _extras(lists: dict[str, _List], due: int) -> dict[str, int | None]:
+    extras = {}
+    for kind, each in lists.items():
+        more = _follow_ups(kind, lists, due, with_extras=True)
+        if each.backlog.waiting or each.requests or any(more):
+            extras[kind] = each.extra(more)
+    if not extras:
+        raise InputError("Enter the requests a week, or the number waiting, for a visit type.")
+    return extras
+
+
+def types_on_target(workspace: Workspace, monday: datetime.date) -> set[str]:
+    lists, due, _ = _lists(workspace, monday)
+    target = workspace.waiting_list.target
+    return {
+        kind
+        for kind, each in lists.items()
+        if meets(target, each.weeks(due, _follow_ups(kind, lists, due, with_extras=False), first=due)[0])
+    }
+
+
 def clear_the_list(workspace: Workspace, monday: datetime.date) -> list[Clearing]:
     """Projects the list of each visit type that has requests or a backlog, from this Monday."""
-    target = workspace.waiting_list.target
-    due = weeks_until_due(target, monday)
-    horizon = max(due, _LEAST_WEEKS)
+    lists, due, horizon = _lists(workspace, monday)
     lengths = [session.end - session.start for session in workspace.diary.templates_and_sessions] or [240.0]
     found = []
-    for kind, places in free_places(workspace, monday, horizon + _USUAL_WEEKS).items():
-        backlog, requests = backlog_of(workspace, kind).waiting, requests_for(workspace, kind)
-        if backlog or requests:
-            weeks = project(backlog, requests, places, horizon, target.days)
-            usual = places.counts[
-                (places.times // WEEK >= horizon) & (places.times // WEEK < horizon + _USUAL_WEEKS)
-            ]
-            extra = 0 if meets(target, weeks[due]) else extra_places(backlog, requests, places, target, due)
-            size = max(math.floor(0.9 * statistics.median(lengths) / workspace.visit_type(kind).mean), 1)
-            found.append(
-                Clearing(
-                    kind,
-                    backlog,
-                    requests,
-                    usual.sum() / _USUAL_WEEKS,
-                    weeks,
-                    reached_in(target, weeks),
-                    extra,
-                    size,
-                )
+    for kind, extra in _extras(lists, due).items():
+        each, slot = lists[kind], workspace.visit_type(kind).booked_for
+        weeks = each.weeks(horizon, _follow_ups(kind, lists, horizon, with_extras=False))
+        taken_off = each.places_a_week(horizon, _USUAL_WEEKS) * (1 - each.flow.returning)
+        found.append(
+            Clearing(
+                kind,
+                each.backlog.waiting,
+                each.requests,
+                each.places_a_week(0, due + 1),
+                taken_off <= each.requests and not each.flow.leaving,
+                weeks,
+                reached_in(workspace.waiting_list.target, weeks),
+                extra,
+                max(math.floor(statistics.median(lengths) / max(slot, 1)), 1),
             )
-    if not found:
-        raise InputError("Enter the requests a week, or the number waiting, for a visit type.")
+        )
     return found
 
 
@@ -143,26 +218,13 @@ def days_to_an_appointment(workspace: Workspace, dates: Dates) -> dict[str, floa
     for kind, places in free_places(workspace, monday, weeks).items():
         backlog = backlog_of(workspace, kind)
         requests = demand.get(kind, 0) if backlog.requests is None else backlog.requests
-        days[kind] = project(backlog.waiting, requests, places, weeks - 1, first=weeks - 1)[0].wait.mean
+        (week,) = project(
+            backlog.waiting, requests, places, weeks - 1, 0, weeks - 1, flow_of(workspace, kind)
+        )
+        days[kind] = week.wait.mean
     return days
 
 
-def as_demand(workspace: Workspace, clearings: Sequence[Clearing], monday: datetime.date) -> Workspace:
-    """Sets the draft to ask for the places that reach the target, in dated weeks up to its date."""
-    demand = {wanted.type: wanted.patients for wanted in workspace.roster.demand}
-    demand |= {
-        clearing.type: min(math.ceil(clearing.places) + (clearing.extra or 0), 20_000)
-        for clearing in clearings
-    }
-    # Requests that only followed the demand are written down, or they would rise with it.
-    backlogs = {backlog.type: backlog for backlog in workspace.waiting_list.backlogs}
-    backlogs |= {
-        clearing.type: Backlog(clearing.type, clearing.backlog, clearing.requests) for clearing in clearings
-    }
-    weeks = min(weeks_until_due(workspace.waiting_list.target, monday) + 1, MOST_DRAFTED_WEEKS)
-    return replace(
-        workspace,
-        roster=replace(workspace.roster, demand=tuple(Demand(*wanted) for wanted in demand.items())),
-        waiting_list=replace(workspace.waiting_list, backlogs=tuple(backlogs.values())),
-        draft=replace(workspace.draft, first=monday, weeks=weeks),
-    )
+def to_be_drafted(workspace: Workspace) -> Workspace:
+    """Sets the draft to add what reaches the target, from the coming Monday."""
+    return replace(workspace, draft=replace(workspace.draft, by=THE_LIST, first=None))

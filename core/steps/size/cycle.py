@@ -8,6 +8,7 @@ from core.clock import LAST_DATE, ONE_DAY, coming_monday
 from core.errors import InputError
 from core.roster.repeat import LONGEST_CYCLE, Repeat
 from core.waitlist.inputs import CycleSession, WaitingListInputs
+from core.workspace.access import returning
 from core.workspace.edits.dated import empty_session
 from core.workspace.edits.repeating import stop_repeating
 from core.workspace.lines import Line
@@ -48,6 +49,12 @@ def cycle_of(workspace: Workspace) -> WaitingListInputs:
         return CycleSession(session.day, session.start, session.start + minutes, session.mix[kind], week)
 
     return replace(inputs, weeks=weeks, sessions=tuple(for_the_type(*pair) for pair in dated))
+
+
+def with_rebookings(workspace: Workspace, inputs: WaitingListInputs) -> WaitingListInputs:
+    """For the long run, where a no-show who books again is one more request."""
+    requests = inputs.requests_per_week / (1 - returning(workspace, inputs.type))
+    return replace(inputs, requests_per_week=min(requests, 100_000))
 
 
 def from_capacity_plan(workspace: Workspace, plan: Sequence[CycleSession], clinician: str) -> Workspace:

@@ -17,7 +17,7 @@ from core.workspace.lines import Kept, Line, new_id
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
-_VISIT_TYPES = {"type", "held_type", "does_not_see", "only"}
+_VISIT_TYPES = {"type", "held_type", "does_not_see", "only", "followed_by"}
 # From fixed lists of words.
 _CHOICES = {"shape", "kind", "part", "holidays", "goal", "by", "booking", "wish", "overlap"}
 _REASONS = {

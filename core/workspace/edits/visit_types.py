@@ -57,7 +57,11 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
     )
     waiting = workspace.waiting_list
     backlogs = tuple(
-        replace(backlog, type=name(backlog.type)) for backlog in waiting.backlogs if name(backlog.type)
+        replace(
+            backlog, type=name(backlog.type), followed_by=backlog.followed_by and name(backlog.followed_by)
+        )
+        for backlog in waiting.backlogs
+        if name(backlog.type)
     )
     day = live.day and replace(live.day, session=retyped_session(live.day.session))
     return replace(

@@ -1,7 +1,7 @@
 """Waiting list: how many sessions a week keep the list short?"""
 
 from desktop.tabs.waiting_list import inputs
-from desktop.tabs.waiting_list.backlog import BacklogCard, target_card
+from desktop.tabs.waiting_list.backlog import BacklogCard, flows_card, target_card
 from desktop.tabs.waiting_list.clearing import ClearingPage
 from desktop.tabs.waiting_list.cycle import CyclePage
 from desktop.tabs.waiting_list.planner import PlannerPage
@@ -14,7 +14,7 @@ class WaitingListTab(Tab):
     def __init__(self, document: Document) -> None:
         demand, cycle = inputs.demand_card(document), inputs.cycle_card(document)
         planning = inputs.goal_card(document), inputs.openings_card(document)
-        clearing = BacklogCard(document), target_card(document)
+        clearing = BacklogCard(document), target_card(document), flows_card(document)
         room = visit_types_card(document), PrioritiesCard(document, folded=True)
         super().__init__(
             document, [demand, cycle, *planning, *clearing, *room], (CyclePage, ClearingPage, PlannerPage)

@@ -9,7 +9,7 @@ import numpy as np
 
 from core.clock import ONE_WEEK, coming_monday
 from core.files.exports.csv_file import Cell, Verbatim
-from core.steps.size import Clearing, as_demand, clear_the_list, weeks_until_due
+from core.steps.size import Clearing, clear_the_list, to_be_drafted, weeks_until_due
 from core.waitlist.clearing import Band
 from core.waitlist.inputs import ListTarget
 from core.workspace.workspace import Workspace
@@ -51,7 +51,7 @@ class ClearingPage(Page[ClearingQuestion, list[Clearing]]):
         )
         self.table = Grid("Each visit type")
         self.table.view.selectionModel().currentRowChanged.connect(self._show_selected)
-        tip = "Make the places that reach the target the roster's demand, and draft up to its date"
+        tip = "Keep the present sessions, and add those that reach the target by its date"
         self.draft_button = button("Draft a roster for this", tip, self._to_draft)
         actions = lead(Label("Select a visit type to see its own list above.", "muted"), self.draft_button)
         self.lay_out(self.beside(self.sizes, self.waits), Card("Each visit type", actions, self.table))
@@ -75,7 +75,7 @@ class ClearingPage(Page[ClearingQuestion, list[Clearing]]):
             Column("Visit type", lambda each: each.type),
             Column("Waiting\ntoday", lambda each: each.backlog, WHOLE),
             Column("Requests\na week", lambda each: each.requests, TENTHS),
-            Column("Places\na week", lambda each: each.places, TENTHS),
+            Column("Places\na week", lambda each: each.places, TENTHS, "Free ones, until the target's date"),
             Column("Target reached", self._reached),
             Column("Extra places\na week", lambda each: each.extra, WHOLE, "To reach the target by its date"),
             Column(
@@ -92,11 +92,7 @@ class ClearingPage(Page[ClearingQuestion, list[Clearing]]):
 
     def _reached(self, clearing: Clearing) -> str:
         if clearing.reached is None:
-            return (
-                "Never"
-                if clearing.places <= clearing.requests
-                else f"After {self.answered.date(len(clearing.weeks) - 1)}"
-            )
+            return "Never" if clearing.grows else f"After {self.answered.date(len(clearing.weeks) - 1)}"
         return self.answered.date(clearing.reached) if clearing.reached else "Already"
 
     def _show_selected(self) -> None:
@@ -111,11 +107,16 @@ class ClearingPage(Page[ClearingQuestion, list[Clearing]]):
             Figure(
                 f"Seen within {words.count(target.days, 'day')}",
                 words.percent(then.within),
-                f"of requests on {due}",
+                "of those who ask then",
             ),
-            Figure("Places a week", words.short(shown.places), f"for {words.short(shown.requests)} requests"),
+            Figure(
+                f"Waited under {words.count(target.days, 'day')}",
+                words.percent(then.recent),
+                f"of the list then; today {words.percent(shown.weeks[0].recent)}",
+            ),
         ]
-        self.headline.state(_sentence(question, shown), _remedy(question, shown), figures)
+        detail = f"{_remedy(question, shown)} {_whom_it_counts(question, shown)}"
+        self.headline.state(_sentence(question, shown), detail.strip(), figures)
         self.sizes.retitle(f"On the list: {shown.type}")
         self.waits.retitle(f"Days to an appointment: {shown.type}")
         self._draw(
@@ -151,13 +152,14 @@ class ClearingPage(Page[ClearingQuestion, list[Clearing]]):
                 "Days, low",
                 "Days, high",
                 "Seen in time (%)",
+                "List under the limit (%)",
             ]
         ]
         for clearing in self.answer:
             for week, each in enumerate(clearing.weeks):
                 figures = (
                     round(x, 1) if math.isfinite(x) else None
-                    for x in (*each.listed, *each.wait, 100 * each.within)
+                    for x in (*each.listed, *each.wait, 100 * each.within, 100 * each.recent)
                 )
                 rows.append([clearing.type, Verbatim(self.answered.monday + week * ONE_WEEK), *figures])
         return rows
@@ -165,9 +167,7 @@ class ClearingPage(Page[ClearingQuestion, list[Clearing]]):
     def _to_draft(self) -> None:
         self.document.flushing.emit()
         self.require_current()
-        self.document.edit(
-            "Draft for the list", as_demand(self.document.workspace, self.answer, self.answered.monday)
-        )
+        self.document.edit("Draft for the list", to_be_drafted(self.document.workspace))
         self.document.page_wanted.emit("Roster", "Draft")
 
 
@@ -178,11 +178,23 @@ def _days(days: float) -> str:
 def _sentence(question: ClearingQuestion, clearing: Clearing) -> str:
     if clearing.reached is not None:
         when = f"is reached on {question.date(clearing.reached)}" if clearing.reached else "is met already"
-    elif clearing.places <= clearing.requests:
+    elif clearing.grows:
         when = "is never reached with this roster"
     else:
         when = f"is not reached by {question.date(len(clearing.weeks) - 1)}"
-    return f"{clearing.type}: the target {when}."
+    whom = " for new requests" * (question.target.by in ("share", "mean"))
+    return f"{clearing.type}: the target{whom} {when}."
+
+
+def _whom_it_counts(question: ClearingQuestion, clearing: Clearing) -> str:
+    if question.target.by not in ("share", "mean") or not clearing.reached:
+        return ""
+    recent = words.percent(clearing.weeks[clearing.reached].recent)
+    limit = words.count(question.target.days, "day")
+    return (
+        f"It counts routine requests made from {question.date(clearing.reached)}. Those seen that day "
+        f"asked earlier, and {recent} of the list will have waited under {limit}."
+    )
 
 
 def _remedy(question: ClearingQuestion, clearing: Clearing) -> str:

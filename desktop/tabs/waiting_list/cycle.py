@@ -8,7 +8,7 @@ import numpy as np
 
 from core.clock import DAY, DAY_NAMES
 from core.distribution import Distribution
-from core.steps.size import backlog_behind, cycle_of
+from core.steps.size import backlog_behind, cycle_of, with_rebookings
 from core.waitlist import days
 from core.waitlist.cycle import start_of
 from core.waitlist.figures import ListFigures, SessionFigures, overtime_distribution
@@ -76,7 +76,8 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
         )
 
     def question(self, workspace: Workspace) -> CycleQuestion:
-        inputs = replace(cycle_of(workspace), openings=(), goal=CapacityGoal())  # those are the planner's
+        inputs = with_rebookings(workspace, cycle_of(workspace))
+        inputs = replace(inputs, openings=(), goal=CapacityGoal())  # those are the planner's
         intake = intake_of(inputs, workspace.visit_type(inputs.type), workspace.costs)
         return CycleQuestion(inputs, intake, backlog_behind(workspace))
 

@@ -12,7 +12,7 @@ from desktop.widgets.form import Form
 from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, RATE, WEEKDAY, WHOLE, Choice
 from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
-from desktop.widgets.shared_inputs import RULE_NAMES, type_choice
+from desktop.widgets.shared_inputs import RULE_NAMES, add_rebooks, type_choice
 
 _BOOKING = Choice(
     [("optimal", "Slotwise's best times"), *(RULE_NAMES | {"interval": "Evenly over the session"}).items()]
@@ -25,11 +25,12 @@ def demand_card(document: Document) -> Card:
         "Requests",
         "waiting_list.requests_per_week",
         AMOUNT,
-        "People who ask for an appointment, on average",
+        "People who ask for an appointment, on average. No-shows who book again are added for you.",
         "a week",
     )
     form.add("Visit type", "waiting_list.type", type_choice(document), "Its length and no-show rate are used")
     form.add("Booked as", "waiting_list.booking", _BOOKING, "How the times inside a session are set")
+    add_rebooks(document, form)
     return Card("Demand", form)
 
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractItemView
 
 from core.clock import DAY_NAMES
 from core.files.exports.csv_file import Cell
-from core.steps.size import backlog_behind, from_capacity_plan
+from core.steps.size import backlog_behind, from_capacity_plan, with_rebookings
 from core.waitlist.inputs import CapacityGoal, CycleSession
 from core.waitlist.planner import CapacityPlan, Planner
 from core.waitlist.room import Intake
@@ -61,7 +61,7 @@ class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
         )
 
     def question(self, workspace: Workspace) -> PlannerQuestion:
-        inputs = workspace.waiting_list
+        inputs = with_rebookings(workspace, workspace.waiting_list)
         intake = intake_of(inputs, workspace.visit_type(inputs.type), workspace.costs)
         return PlannerQuestion(
             inputs.openings, inputs.requests_per_week, intake, inputs.goal, backlog_behind(workspace)
