@@ -8,6 +8,7 @@ from core.errors import check_choice, check_count, check_limit, check_number
 from core.roster.absence import MIDDAY
 
 WISHES = ANY, PREFERRED, UNWANTED = "", "preferred", "unwanted"
+AIMS = ACCESS, THE_LIST, PLACES = "access", "list", "places"
 HALF_DAYS = 14  # of a week: Monday morning, Monday afternoon, and so on
 MOST_DRAFTED_WEEKS = 53
 
@@ -22,6 +23,7 @@ class Availability:
     end: float
     wish: str = ANY
     only: tuple[str, ...] = ()
+    site: str = ""
 
     def __post_init__(self) -> None:
         check_count("The day of the week", self.day, 0, 6)
@@ -33,7 +35,11 @@ class Availability:
 class DraftInputs:
     """With no `weeks`, the draft is a weekly pattern. `cover` is the least number of sessions each half day.
 
-    With `keep_close`, it alters the present roster as little as it can.
+    `by` is what it is to meet. For each type's target for `ACCESS`, or the target for `THE_LIST`, the present
+    sessions stay and the availability is what may be added; `hours` asks for that many a week. With `PLACES`
+    the demand is exact, the sessions are chosen from the availability, and `keep_close` alters few of them.
+
+    `rest` is the least hours between two days' work, and `travel` the minutes between two sites.
     """
 
     availability: tuple[Availability, ...] = ()
@@ -43,8 +49,16 @@ class DraftInputs:
     first: datetime.date | None = None
     weeks: int | None = None
     keep_close: bool = False
+    by: str = ACCESS
+    hours: float | None = None
+    rest: float = 11.0
+    travel: float = 30.0
 
     def __post_init__(self) -> None:
+        check_choice("What a draft is to meet", self.by, AIMS)
+        check_number("The number of hours a week", 1 if self.hours is None else self.hours, 1, 10_000)
+        check_number("The rest between two days", self.rest, 0, 24, "hours")
+        check_number("The time to travel between sites", self.travel, 0, 720, "minutes")
         check_limit(
             "A draft", len(self.availability), 1000, "possible sessions a week", "Draft each team apart."
         )

@@ -19,7 +19,7 @@ from core.session.plan import evaluate_in_any_order
 from core.session.schedule import Schedule
 from core.session.search.trial import Trial
 
-_SHIFTS = (5, 10, 15, 20, 30, 45, 60, 90, 120)  # minutes, either way
+_SHIFTS = (5, 10, 15, 20, 30, 45, 60, 75, 90, 105, 120)  # minutes, either way
 _WAIT_WORTH_A_CALL, _OVERTIME_WORTH_A_CALL = 0.5, 2.0  # minutes
 _UNSEEN = 0.05  # minutes: less than shows
 _CHECKED = 4

@@ -1,11 +1,13 @@
-"""Draft a roster from when each clinician could work, and the week's demand."""
+"""Draft a roster: from a session file as the window does, or from a table of availability."""
 
 import argparse
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from core.clinic import Costs
 from core.clock import clock_text, parse_day
@@ -13,14 +15,16 @@ from core.errors import InputError
 from core.files.disk import write_atomically
 from core.files.imports.availability import read_availability
 from core.files.imports.leave import read_leave
-from core.files.session_file import Opened, load_workspace
-from core.roster.availability import HALF_DAYS
+from core.files.session_file import Opened, load_workspace, open_file
+from core.roster.availability import ACCESS, HALF_DAYS, PLACES
 from core.roster.public_holidays import region_named
-from core.steps.draft import Draft, draft_roster, with_availability
+from core.steps.draft import Draft, compared, draft_roster, with_availability
+from core.steps.shape import template_of
+from core.workspace.edits.requests import with_demand
 from core.workspace.edits.visit_types import with_types_of
 from core.workspace.inputs import Demand
 from core.workspace.workspace import Workspace
-from desktop.cli import common, saving
+from desktop.cli import common, patterns, saving
 from desktop.cli.export import start_qt_for
 from desktop.printing import export_formats
 from desktop.printing.tables import roster_tables
@@ -32,7 +36,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "availability",
         type=Path,
         metavar="AVAILABILITY",
-        help="a table: clinician, day, start, end, sees, most a week",
+        help="a .slotwise file; or a table: clinician, day, start, end, sees, most a week",
     )
     add(
         "out",
@@ -41,7 +45,22 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="the session file to create or draft again in; or a .csv, .xlsx or .pdf grid",
     )
     add("--types", type=Path, metavar="FILE", help="a session file that defines the visit types")
-    add("--demand", action="append", default=[], metavar="TYPE=N", help="places a week; repeatable")
+    add("--demand", action="append", default=[], metavar="TYPE=N", help="exact places a week; repeatable")
+    add("--requests", action="append", default=[], metavar="TYPE=N", help="requests a week; repeatable")
+    add(
+        "--target",
+        action="append",
+        default=[],
+        metavar="TYPE=DAYS",
+        help="days to an appointment; repeatable",
+    )
+    add("--priority", action="append", default=[], metavar="TYPE=N", help="0 to 9, in a shortage; repeatable")
+    add(
+        "--free-hours", type=Path, metavar="TABLE", help="the availability, when drafting from a session file"
+    )
+    add("--hours", type=float, help="ask for this many a week, fewer or more than now")
+    add("--rest", type=float, metavar="HOURS", help="the least between two days' work (default 11)")
+    add("--travel", type=float, metavar="MIN", help="the time between two sites (default 30)")
     add("--rooms", type=int, metavar="N", help="the most sessions at once (default: no limit)")
     add("--hour-cost", type=float, help="of an open hour, in the unit of the other costs (default 180)")
     add(
@@ -60,48 +79,110 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     common.add_costs(parser)
 
 
+class _Drafted(NamedTuple):
+    """`workspace` is the one that was drafted for."""
+
+    workspace: Workspace
+    draft: Draft
+    notes: list[str]
+    is_new: bool
+
+
 def run(options: argparse.Namespace) -> None:
     if (ending := options.out.suffix.lower()) in export_formats.TABLE_FORMATS:
-        _, (draft, notes, is_new) = _draft(options, None)
+        _, result = _draft(options, None)
         start_qt_for(ending)
-        grids = roster_tables(draft.workspace, draft.dates, ending)
+        grids = roster_tables(result.draft.workspace, result.draft.dates, ending)
         write_atomically(options.out, export_formats.encode_tables(grids, ending, ".", landscape=True))
     else:
-        draft, notes, is_new = saving.redone_if_changed(options.out, partial(_draft, options))
-    common.print_notes(filter(None, [*notes, *draft.notes, *draft.problems]))
-    _report(draft, is_new, options.json)
+        result = saving.redone_if_changed(options.out, partial(_draft, options))
+    common.print_notes(filter(None, [*result.notes, *result.draft.notes, *result.draft.problems]))
+    _report(result, options.json)
 
 
-def _draft(
-    options: argparse.Namespace, opened: Opened | None
-) -> tuple[Workspace, tuple[Draft, list[str], bool]]:
-    """The workspace to save, and the draft with its notes and whether the file is new."""
+def _is_from_a_file(options: argparse.Namespace) -> bool:
+    return bool(options.availability.suffix.lower() == ".slotwise")
+
+
+def _draft(options: argparse.Namespace, opened: Opened | None) -> tuple[Workspace, _Drafted]:
+    """`opened` is OUT. Also returns the workspace to save there."""
+    if _is_from_a_file(options):
+        opened = _source(options, opened)
     (workspace, note), is_new = opened or Opened(Workspace()), opened is None
     if options.types:
         workspace = with_types_of(workspace, load_workspace(options.types), is_new)
-    table = read_availability(options.availability, [kind.name for kind in workspace.visit_types])
-    workspace = with_availability(workspace, table.offered, table.clinicians)
-    if is_new:
-        workspace = replace(
-            workspace, clinicians=tuple(workspace.clinician(listed.name) for listed in table.clinicians)
-        )
-    workspace, notes = _with_options(workspace, options, is_new)
+    notes = [note]
+    if path := options.free_hours if _is_from_a_file(options) else options.availability:
+        table = read_availability(path, [kind.name for kind in workspace.visit_types])
+        workspace, notes = with_availability(workspace, table.offered, table.clinicians), [note, *table.notes]
+        if is_new:
+            listed = tuple(workspace.clinician(each.name) for each in table.clinicians)
+            workspace = replace(workspace, clinicians=listed)
+    workspace, more_notes = _with_options(_with_demand(workspace, options), options, is_new)
     draft = draft_roster(workspace)
-    return draft.workspace, (draft, [note, *table.notes, *notes], is_new)
+    return draft.workspace, _Drafted(workspace, draft, [*notes, *more_notes], is_new)
+
+
+def _source(options: argparse.Namespace, out: Opened | None) -> Opened:
+    """The file to draft from. OUT is replaced, so it may hold no patient of its own."""
+    if out and options.availability.exists() and options.out.samefile(options.availability):
+        return out
+    source = open_file(options.availability)
+    if out and not _patients(out.workspace) <= _patients(source.workspace):
+        raise InputError(
+            f"{options.out.name} has patients that {options.availability.name} does not. They would be "
+            "lost, so choose another name."
+        )
+    return source
+
+
+def _patients(workspace: Workspace) -> set[str]:
+    booked = (line for session in workspace.diary.sessions for line in session.bookings)
+    return {
+        line.id for line in (*booked, *(lost.line for lost in workspace.diary.unplaced)) if line.is_booking
+    }
+
+
+def _with_demand(workspace: Workspace, options: argparse.Namespace) -> Workspace:
+    """And with the aim that goes with it. A table means exact places, unless the file has targets."""
+    types = [each.name for each in workspace.visit_types]
+
+    def by_type(option: str, example: str, is_whole: bool) -> dict[str, float]:
+        found = {}
+        for text in getattr(options, option):
+            name, _, number = text.rpartition("=")
+            if not (name and re.fullmatch(r" *\d+ *" if is_whole else r" *\d+(\.\d+)? *", number)):
+                kind = "a whole number" if is_whole else "a number"
+                raise InputError(f"--{option} takes a type and {kind}, like New={example}, not “{text}”.")
+            found[common.one_of(name, types, "visit type")] = int(number) if is_whole else float(number)
+        return found
+
+    is_for_access = options.requests or options.target or options.hours
+    if options.demand and is_for_access:
+        raise InputError(
+            "--demand gives exact places, so it does not go with --requests, --target or --hours."
+        )
+    keeps_its_aim = _is_from_a_file(options) or any(each.target for each in workspace.roster.demand)
+    by = ACCESS if is_for_access else workspace.draft.by if keeps_its_aim and not options.demand else PLACES
+    places = tuple(Demand(*each) for each in by_type("demand", "27", is_whole=True).items())
+    workspace = replace(
+        workspace,
+        roster=replace(workspace.roster, demand=places or workspace.roster.demand),
+        draft=replace(workspace.draft, by=by),
+    )
+    for option, name, example in (
+        ("requests", "patients", "27"),
+        ("target", "target", "7"),
+        ("priority", "priority", "1"),
+    ):
+        for kind, value in by_type(option, example, is_whole=option == "priority").items():
+            workspace = with_demand(workspace, kind, **{name: value})
+    return workspace
 
 
 def _with_options(
     workspace: Workspace, options: argparse.Namespace, is_new: bool
 ) -> tuple[Workspace, Sequence[str]]:
-    types, demand = [each.name for each in workspace.visit_types], {}
-    for text in options.demand:
-        name, _, count = text.rpartition("=")
-        if not (name and count.strip().isdecimal()):
-            raise InputError(f"--demand takes a type and a whole number, like New=27, not “{text}”.")
-        demand[common.one_of(name, types, "visit type")] = int(count)
-    roster = replace(
-        workspace.roster, demand=tuple(Demand(*each) for each in demand.items()) or workspace.roster.demand
-    )
     absences, old, notes = workspace.diary.absences, workspace.draft, tuple[str, ...]()
     if options.away:
         with common.naming_the_option():
@@ -111,19 +192,22 @@ def _with_options(
         absences = absences.with_leave(dict.fromkeys((*absences.leave, *leave)))
     if options.holidays is not None:
         absences = absences.with_holidays(region_named(options.holidays))
+    if not _is_from_a_file(options):
+        old = replace(old, first=None, weeks=None, keep_close=not is_new)
+    given = {
+        name: getattr(options, name)
+        for name in ("rooms", "hour_cost", "first", "weeks", "hours", "rest", "travel")
+    }
     draft = replace(
-        old,
-        rooms=old.rooms if options.rooms is None else options.rooms,
-        hour_cost=old.hour_cost if options.hour_cost is None else options.hour_cost,
+        replace(old, weeks=old.weeks or (1 if options.away or options.holidays else None)),
+        **{name: value for name, value in given.items() if value is not None},
         cover=_cover(options.cover) if options.cover else old.cover,
-        first=options.first,
-        weeks=1 if options.weeks is None and (options.away or options.holidays) else options.weeks,
-        keep_close=not (is_new or options.afresh),
+        keep_close=old.keep_close and not options.afresh,
     )
     costs = common.costs_from(options)
     costs = costs if is_new or costs != Costs() else workspace.costs
     return replace(
-        workspace, costs=costs, roster=roster, draft=draft, diary=replace(workspace.diary, absences=absences)
+        workspace, costs=costs, draft=draft, diary=replace(workspace.diary, absences=absences)
     ), notes
 
 
@@ -137,7 +221,34 @@ def _cover(texts: list[str]) -> tuple[int, ...]:
     return tuple(cover)
 
 
-def _report(draft: Draft, is_new: bool, as_json: bool) -> None:
+def _pattern(draft: Draft) -> list[dict[str, object]]:
+    """A draft of places chose them for their best times. In any other they have times already."""
+    workspace, pattern = draft.workspace, [series for series in draft.pattern if series.session.lines]
+    if workspace.draft.by == PLACES:
+        workspace = replace(workspace, own_priorities=True)
+        pattern = [replace(each, session=template_of(workspace, each.session).session) for each in pattern]
+    return [patterns.as_json(workspace, series) for series in pattern]
+
+
+def _figures(workspace: Workspace, draft: Draft) -> dict[str, dict[str, Any]]:
+    *_, both = compared(workspace, draft)
+    return {
+        name: {
+            "hours": side.hours() / both.weeks,
+            "mean_wait": side.totals.mean_wait,
+            "overtime": side.totals.overtime / (side.count() or 1),
+            "days_to_appointment": {
+                kind: None if math.isinf(days) else days for kind, days in side.days.items()
+            },
+        }
+        for name, side in (("current", both.old), ("drafted", both.new))
+        if side.totals
+    }
+
+
+def _report(result: _Drafted, as_json: bool) -> None:
+    workspace, draft, _, is_new = result
+    sides = {} if workspace.draft.by == PLACES else _figures(workspace, draft)
     sessions = [
         {
             "date": str(each.date),
@@ -151,10 +262,29 @@ def _report(draft: Draft, is_new: bool, as_json: bool) -> None:
     ]
     if as_json:
         figures = {"unmet": draft.unmet, "cost": draft.cost, "bound": draft.bound, "problems": draft.problems}
-        common.print_json({"sessions": sessions, **figures, "altered": len(draft.altered)})
+        common.print_json(
+            {
+                "sessions": sessions,
+                **figures,
+                "altered": len(draft.altered),
+                "pattern": _pattern(draft),
+                **sides,
+            }
+        )
         return
     rows = [(each.label, clock_text(each.end), each.room, each.mix_in_words) for each in draft.sessions]
     common.print_table([("Session", "Until", "Room", "Places"), *rows], left=range(4))
-    print(f"\nCost {draft.cost:,.0f}. The best draft might cost {draft.bound:,.0f}.")
+    print()
+    if draft.cost is not None:
+        print(f"Cost {draft.cost:,.0f}. The best draft might cost {draft.bound:,.0f}.")
+    for name, side in sides.items():
+        days = ", ".join(
+            f"{kind} {'growing' if each is None else f'{each:.1f}'}"
+            for kind, each in side["days_to_appointment"].items()
+        )
+        print(
+            f"{name.capitalize()}: {side['hours']:.1f} hours a week, wait {side['mean_wait']:.1f} min, "
+            f"overtime {side['overtime']:.1f} min. Days to an appointment: {days}."
+        )
     for each in () if is_new else draft.altered:
         print(f"{each.kind}: {each.session.label}")

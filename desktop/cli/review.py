@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from core.clock import clock_text, date_text
+from core.clock import date_text
 from core.errors import InputError
 from core.files.disk import write_atomically
 from core.files.imports.layout import Layout
@@ -12,9 +12,8 @@ from core.files.session_file import Opened
 from core.steps.advise import Advice, Evidence, advise, evidence_from
 from core.steps.learn import MEASURES, Compared, Measure, Review
 from core.steps.shape import Running
-from core.workspace.pattern import PatternSession
 from core.workspace.workspace import Workspace
-from desktop.cli import common, export, import_, learn, saving
+from desktop.cli import common, export, import_, learn, patterns, saving
 from desktop.importing.set_up import with_clinic
 
 _NAMES = {
@@ -102,7 +101,7 @@ def _days(week: Running) -> dict[str, float | None]:
 
 
 def _advice_as_json(review: Review, workspace: Workspace, advice: Advice | None) -> dict[str, object]:
-    pattern = [_session(workspace, series) for series in workspace.diary.pattern]
+    pattern = [patterns.as_json(workspace, series) for series in workspace.diary.pattern]
     if not (advice and advice.advised):
         places = _count(review.records.clinic.places_a_week)
         unknown = {"places": places, "mean_wait": None, "overtime": None, "pattern": pattern}
@@ -110,7 +109,9 @@ def _advice_as_json(review: Review, workspace: Workspace, advice: Advice | None)
 
     def described(week: Running) -> dict[str, object]:
         new = {
-            each.id: _session(workspace, each) for each in week.pattern if each not in advice.current.pattern
+            each.id: patterns.as_json(workspace, each)
+            for each in week.pattern
+            if each not in advice.current.pattern
         }
         sessions = [new.get(each.id, old) for each, old in zip(workspace.diary.pattern, pattern, strict=True)]
         return _figures(week) | {"days_to_appointment": _days(week), "pattern": sessions}
@@ -121,26 +122,6 @@ def _advice_as_json(review: Review, workspace: Workspace, advice: Advice | None)
         for each in advice.choices
     ]
     return {"current": described(advice.current), "advised": described(advice.advised), "choices": choices}
-
-
-def _session(workspace: Workspace, series: PatternSession) -> dict[str, object]:
-    session, rule = series.session, workspace.current_rule(series.session)
-    times = (
-        [session.start + time for time in rule.times(workspace.problem(session))]
-        if session.is_open_book
-        else [place.time or 0 for place in session.lines]
-    )
-    entry: dict[str, object] = {
-        "clinician": session.clinician,
-        "day": session.day,
-        "start": clock_text(session.start),
-        "end": clock_text(session.end),
-        "breaks": [[clock_text(pause.start), round(pause.minutes)] for pause in session.breaks],
-        "places": [[clock_text(time), place.type] for time, place in zip(times, session.lines, strict=True)],
-    }
-    if series.repeat.weeks > 1 or series.repeat.nth:
-        entry["repeats"] = series.repeat.in_words(session.date)
-    return entry | {"open": True} if session.is_open_book else entry
 
 
 def _as_json(review: Review, compared: list[Compared] | None) -> dict[str, object]:

@@ -35,17 +35,17 @@ def effects(before: Running, choice: Choice) -> str:
         Shift("hours a week", before.hours, after.hours, "", least=0.01),
     ]
     changes += [
-        Shift(f"days to a “{kind}”", access.days, after.access[kind].days, "")
+        Shift(f"days to “{kind}”", access.days, after.access[kind].days, "")
         for kind, access in before.access.items()
         if not (access.grows or after.access[kind].grows)
     ]
     by_type = [Shift(f"“{kind}”", wait, after.waits.get(kind, 0)) for kind, wait in before.waits.items()]
-    sentences = [better_and_worse(changes, by_type if after.mean_wait <= before.mean_wait else ())]
-    sentences += [
-        f"The list for “{kind}” would {'stop' if access.grows else 'start'} growing."
+    growth = {
+        kind: not access.grows
         for kind, access in before.access.items()
         if access.grows != after.access[kind].grows
-    ]
+    }
+    sentences = [better_and_worse(changes, by_type if after.mean_wait <= before.mean_wait else (), growth)]
     if choice.since:
         sentences.append(f"It can start on {words.date(choice.since)}. Nobody who is booked is moved.")
     return " ".join(filter(None, sentences))

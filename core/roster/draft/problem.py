@@ -35,6 +35,7 @@ class Candidate:
     penalty: float = 0.0
     present: Mix | None = None
     bonus: float = 0.0
+    day: int = 0
 
 
 @dataclass(frozen=True)
@@ -57,10 +58,14 @@ class Rising:
 
 @dataclass(frozen=True)
 class Week:
+    """If it has `evenness`, the sessions are shared out at those prices, and the types over the days."""
+
     candidates: tuple[Candidate, ...]
     demand: Mix
     limits: tuple[Limit, ...] = ()
     rising: tuple[Rising, ...] = ()
+    evenness: tuple[Rising, ...] = ()
+    settled: float = 0.0  # the cost of sessions beside these: a gap is a share of the whole
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 A binary opens each candidate. Alike sessions are counted together: an integer says how many get each mix.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from core.arrays import Flags, Floats, Ints
 from core.progress import checkpoint
 from core.roster.draft.linear import Linear
+from core.roster.draft.packing import add_rules
 from core.roster.draft.prices import Prices
 from core.roster.draft.problem import Week
 
@@ -96,8 +97,8 @@ class Programme:
         model.add(demand_rows, unmet, 1)
         to_be_trimmed = model.variables([self._shortfall / 40] * types, 0, np.inf)
         model.add(demand_rows, to_be_trimmed, -1)
-        broken = _add_rules(model, week, sessions, 10 * self._shortfall)
-        offset = self._shortfall * self.unavoidable
+        broken = add_rules(model, week, sessions, 10 * self._shortfall)
+        offset = self._shortfall * self.unavoidable - week.settled
         model.variables([-offset], 1, 1)
         if (solved := model.solve(gap) if whole else model.relax()) is None:
             self.was_cut_short = True
@@ -117,40 +118,3 @@ class Programme:
             duals[demand_rows],
             duals[kind_rows],
         )
-
-    def packed(self) -> Columns:
-        """Mixes that place as many as can be, whatever they cost."""
-        week, prices, model = self._week, self._prices, Linear()
-        count, types = len(week.candidates), len(week.demand)
-        sessions = model.variables(np.zeros(count), [each.must_open for each in week.candidates], 1, True)
-        most = prices.sees[self._kinds] * np.array(week.demand)
-        places = model.variables(-np.ones(most.size), 0, most.ravel(), True).reshape(count, types)
-        model.add(np.tile(model.rows([-np.inf] * types, week.demand), count), places.ravel(), 1)
-        for each, limit in (
-            (prices.adds[self._kinds, :, 1], prices.spare),
-            (np.ones(most.shape), prices.most_places),
-        ):
-            rows = model.rows([-np.inf] * count, [0] * count)
-            model.add(rows.repeat(types), places.ravel(), each.ravel())
-            model.add(rows, sessions, -limit[self._kinds])
-        _add_rules(model, replace(week, rising=()), sessions, 10.0)
-        solved = model.solve(1e-3 if count > 30 else 0.0)
-        mixes = np.rint(solved.values[places]).astype(int) if solved else np.zeros(most.shape, int)
-        return Columns(self._kinds, mixes).only(prices.fit(self._kinds, mixes))
-
-
-def _add_rules(model: Linear, week: Week, sessions: Ints, price: float) -> Ints:
-    """Returns the variables that count the sessions by which a least number is missed."""
-    broken = []
-    for limit in week.limits:
-        members = sessions[list(limit.members)]
-        if limit.most is not None:
-            model.add(model.rows([-np.inf], [limit.most]), members, 1)
-        if limit.least:
-            broken.append(model.variables([price], 0, np.inf)[0])
-            model.add(model.rows([-np.inf], [-limit.least]), np.append(members, broken[-1]), -1)
-    for each in week.rising:
-        row, steps = model.rows([0], [0]), each.first + each.step * np.arange(len(each.members))
-        model.add(row, sessions[list(each.members)], 1)
-        model.add(row, model.variables(steps, 0, 1), -1)
-    return np.array(broken, int)

@@ -12,6 +12,8 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.clinic import Costs
 from core.errors import InputError
+from core.roster.draft.evening import evened
+from core.roster.draft.packing import most_places
 from core.roster.draft.prices import Prices
 from core.roster.draft.problem import Drafted, Kind, Mix, Week
 from core.roster.draft.programme import Choice, Columns, Programme
@@ -81,6 +83,8 @@ class _Search:
         relaxed = self._generate(opened)
         self.useful = self._pool.only(relaxed.counts > 1e-6)
         mixes, objective = self._whole_mixes(relaxed, opened)
+        if self._week.evenness:
+            mixes, objective = self._evened(mixes, objective)
         chosen = self._as_columns(mixes)
         # When HiGHS is stopped early, what it has may be no more than "open nothing".
         if self._programme.was_cut_short and chosen.mixes.sum() < _LEAST_PLACED * placeable - 1e-6:
@@ -96,6 +100,11 @@ class _Search:
             cost,
             min(max(objective - floor.bound + floor.penalties, 0), cost),
         )
+
+    def _evened(self, mixes: list[Mix | None], objective: float) -> tuple[list[Mix | None], float]:
+        even = evened(self._week, self._prices, mixes)
+        self._prices.learn(*self._as_columns(even))
+        return (even, self._objective(even)) if np.isfinite(self._objective(even)) else (mixes, objective)
 
     def _whole_mixes(self, relaxed: Choice, opened: Floats) -> tuple[list[Mix | None], float]:
         """The best that was found, with its objective less the penalties."""
@@ -142,7 +151,8 @@ class _Search:
 
     def _with_packing(self, columns: Columns) -> tuple[Columns, Choice | None]:
         """So that nobody is left out for want of the right mix. Failing all else, the packing itself."""
-        packed = self._programme.packed().joined(self._empty())
+        packed = Columns(self._kinds, most_places(self._week, self._prices))
+        packed = packed.only(self._prices.fit(*packed)).joined(self._empty())
         tries = [
             (each, self._programme.solve(each, "mixes", gap=3e-3))
             for each in (columns.joined(packed), packed)

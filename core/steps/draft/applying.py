@@ -5,17 +5,17 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
+from core.roster.availability import PLACES
 from core.roster.repeat import Repeat
-from core.steps.draft.availability import availability_of
-from core.steps.draft.week import DraftWeek, minutes_of, overlap
+from core.steps.draft.availability import availability_of, running_pattern
+from core.steps.draft.proposal import ProposedWeek
+from core.steps.draft.week import minutes_of, overlap
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import delete_dates
-from core.workspace.edits.repeating import stop_repeating
+from core.workspace.edits.repeating import first_clear_date, from_date_on, stop_repeating
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
-
-ByOption = list[DatedSession | None]  # for each of a week's options, the session if it was opened
 
 
 class Alteration(NamedTuple):
@@ -26,23 +26,34 @@ class Alteration(NamedTuple):
     def kind(self) -> str:
         if not (self.before and self.after):
             return "Opened" if self.after else "Closed"
-        return "Other room" if self.before.mix == self.after.mix else "Other places"
+        if self.before.clinician != self.after.clinician:
+            return f"Goes to {self.after.clinician}"
+        if self.before.mix != self.after.mix:
+            return "Other places"
+        return "Other types" if self.before.does_not_see != self.after.does_not_see else "Other room"
 
     @property
     def session(self) -> DatedSession:
         return next(filter(None, self))
 
 
-def with_rooms(workspace: Workspace, weeks: list[DraftWeek], opened: list[ByOption]) -> list[ByOption]:
+def with_rooms(workspace: Workspace, weeks: list[ProposedWeek]) -> list[ProposedWeek]:
     """Gives each opened session a room: its present one if that is free, or its clinician's last, or any."""
     if not workspace.draft.rooms:
-        return opened
+        return weeks
     rooms = _room_names(workspace, workspace.draft.rooms)
     usual: dict[str, str] = {}
-    given = {}
-    for week, sessions in zip(weeks, opened, strict=True):
-        taken = list(week.staying)
-        drafted = sorted(filter(None, sessions), key=lambda new: (new.date, new.start, not new.room))
+    given: dict[str, DatedSession] = {}
+    for week in weeks:
+        unchanged = (
+            [] if workspace.draft.by == PLACES else [each for each in week.drafted if each in week.replaced]
+        )
+        given |= {session.id: session for session in unchanged}
+        taken = [*week.staying, *unchanged]
+        drafted = sorted(
+            (each for each in week.drafted if each not in unchanged),
+            key=lambda new: (new.date, new.start, not new.room),
+        )
         for session in drafted:
             busy = {other.room for other in taken if overlap(other, session)}
             claimed = {other.room for other in drafted if other is not session and overlap(other, session)}
@@ -54,7 +65,7 @@ def with_rooms(workspace: Workspace, weeks: list[DraftWeek], opened: list[ByOpti
             usual[session.clinician] = room = min(ranks, key=ranks.__getitem__, default="")
             taken.append(replace(session, room=room))
             given[session.id] = taken[-1]
-    return [[session and given[session.id] for session in sessions] for sessions in opened]
+    return [replace(week, drafted=[given[session.id] for session in week.drafted]) for week in weeks]
 
 
 def _room_names(workspace: Workspace, count: int) -> list[str]:
@@ -64,9 +75,9 @@ def _room_names(workspace: Workspace, count: int) -> list[str]:
     return list(dict.fromkeys([*(room for room, _ in used.most_common()), *numbered]))[:count]
 
 
-def alterations(week: DraftWeek, opened: ByOption) -> list[Alteration]:
+def alterations(week: ProposedWeek) -> list[Alteration]:
     """What the draft opens, closes or changes in this week, in order of time."""
-    after = {session.id: session for session in opened if session}
+    after = {session.id: session for session in week.drafted}
     found = [Alteration(before, after.pop(before.id, None)) for before in week.replaced]
     found += [Alteration(None, session) for session in after.values()]
     return sorted(
@@ -75,28 +86,38 @@ def alterations(week: DraftWeek, opened: ByOption) -> list[Alteration]:
     )
 
 
-def applied(workspace: Workspace, weeks: list[DraftWeek], opened: list[ByOption]) -> Workspace:
+def applied(
+    workspace: Workspace, altered: list[Alteration], since: datetime.date, is_dated: bool
+) -> Workspace:
     """The workspace with the draft in its roster. From then on, drafting again keeps close to it."""
-    altered = [alteration for pair in zip(weeks, opened, strict=True) for alteration in alterations(*pair)]
-    if workspace.draft.weeks:
+    if is_dated:
         diary = delete_dates(workspace.diary, [before for before, after in altered if before and not after])
         diary = diary.with_sessions(after for _, after in altered if after)
     else:
-        diary = _as_pattern(workspace, altered, weeks[0].dates.first)
+        diary = _as_pattern(workspace, altered, since)
     inputs = replace(workspace.draft, availability=availability_of(workspace), keep_close=True)
-    return replace(workspace, diary=diary, draft=inputs, open_date=weeks[0].dates.first, open_id="")
+    return replace(workspace, diary=diary, draft=inputs, open_date=since, open_id="")
 
 
 def _as_pattern(workspace: Workspace, altered: list[Alteration], since: datetime.date) -> Diary:
     """The diary with the altered sessions as its pattern from this date.
 
-    A date that has patients, or is locked, stays. The new pattern gives way to it.
+    A date that has patients, or is locked, stays, and the new pattern gives way to it. A series that gets
+    another template keeps its rhythm, and changes once its bookings are over.
     """
-    diary = workspace.diary
-    for pattern in workspace.diary.pattern:
-        if any(before and before.id == pattern.id for before, _ in altered):
-            diary = stop_repeating(diary, pattern, since).diary
-    new = [PatternSession(after.emptied(), Repeat(first=since)) for _, after in altered if after]
+    diary, new = workspace.diary, []
+    standing = {series.id: series for series in running_pattern(workspace, since)}
+    for before, after in altered:
+        if before and after and workspace.draft.by != PLACES:
+            series = standing[before.id]
+            start = first_clear_date(diary, [series], since)
+            diary = from_date_on(diary, series, after, start).diary if series.next_date(start) else diary
+            continue
+        for series in workspace.diary.pattern:
+            is_beside = before and series.session.day == before.day and series.session.clashes_with(before)
+            if before and (series.id == before.id or (is_beside and series.id not in standing)):
+                diary = stop_repeating(diary, series, since).diary
+        new += [PatternSession(after.emptied(), Repeat(first=since))] if after else []
     diary = diary.with_pattern(new)
     for date in sorted({session.date for session in diary.sessions if session.date >= since}):
         for pattern in new:

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from core.clock import coming_monday
 from core.people import Clinician
-from core.roster.availability import Availability
-from core.workspace.pattern import PatternSession
+from core.roster.availability import PLACES, Availability
+from core.workspace.pattern import PatternSession, standing
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 
@@ -40,11 +41,14 @@ def with_availability(
 
 
 def availability_of(workspace: Workspace) -> tuple[Availability, ...]:
-    """When each clinician could work: as entered, or else the hours of the present pattern."""
+    """When each clinician could work. A draft of places falls back on the hours of the present pattern."""
+    if workspace.draft.by != PLACES:
+        return workspace.draft.availability
     hours = (pattern.session for pattern in running_pattern(workspace, first_date(workspace)))
     return workspace.draft.availability or tuple(
         dict.fromkeys(
-            Availability(session.clinician, session.day, session.start, session.end) for session in hours
+            Availability(session.clinician, session.day, session.start, session.end, site=session.site)
+            for session in hours
         )
     )
 
@@ -54,4 +58,11 @@ def first_date(workspace: Workspace) -> datetime.date:
 
 
 def running_pattern(workspace: Workspace, since: datetime.date) -> list[PatternSession]:
-    return [pattern for pattern in workspace.diary.pattern if (pattern.repeat.last or since) >= since]
+    return standing(workspace.diary.pattern, since)
+
+
+def limited(workspace: Workspace, session: DatedSession, offered: Availability) -> DatedSession:
+    """The session at the site, and for the types, that these hours are offered for. Other limits stay."""
+    others = tuple(kind.name for kind in workspace.visit_types if kind.name not in offered.only)
+    unseen = others if offered.only else session.does_not_see
+    return replace(session, site=offered.site or session.site, does_not_see=unseen)

@@ -1,7 +1,7 @@
 """A session and some kinds of patient, as the drafting model takes them."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -25,11 +25,10 @@ def kind_of(
     session: DatedSession,
     patients: Sequence[Line],
     hour_cost: float = 0.0,
-    only: Collection[str] = (),
 ) -> Kind:
     """The session as the drafting model sees it: its room, and what each of `patients` would add.
 
-    A mix counts each of `patients`, on top of those whom the session has. `only` limits the visit types.
+    A mix counts each of `patients`, on top of those whom the session has.
     """
 
     def load(line: Line) -> Floats:
@@ -40,7 +39,7 @@ def kind_of(
     def added(line: Line) -> Floats:
         too_early = (line.not_before or 0) > min(session.end - 1, session.extras.last_booking or math.inf)
         too_late = line.not_after is not None and line.not_after < session.start
-        unseen = not workspace.takes(session, line.type) or (only and line.type not in only)
+        unseen = not workspace.takes(session, line.type)
         return np.full(4, math.nan) if too_early or too_late or unseen else load(line)
 
     def cost_of(mix: Mix) -> float:
@@ -51,7 +50,15 @@ def kind_of(
     has_limits = any(patient.not_before or patient.not_after for patient in patients)
     at_midnight = session if has_limits or session.lines else session.moved(session.date, 0)
     family = replace(
-        at_midnight, id="", clinician="", date=FIRST_DATE, room="", pattern_id="", pattern_date=None
+        at_midnight,
+        id="",
+        clinician="",
+        date=FIRST_DATE,
+        room="",
+        site="",
+        does_not_see=(),
+        pattern_id="",
+        pattern_date=None,
     )
     return Kind(
         minutes=minutes,

@@ -1,31 +1,40 @@
-"""Why a draft cannot do all that was asked, and what would fix it, in the clinic's words."""
+"""Why a draft cannot do all that was asked, in the clinic's words."""
 
 import datetime
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cache, partial
 
-from core.clock import date_text
+from core.clock import Dates, date_text
 from core.errors import InputError
-from core.roster.availability import Availability, half_day_name
-from core.steps.draft.applying import ByOption
+from core.roster.availability import ACCESS, PLACES, THE_LIST, half_day_name
 from core.steps.draft.availability import availability_of
-from core.steps.draft.week import DraftWeek, covering, least_for, overlap
-from core.workspace.sessions import DatedSession
+from core.steps.draft.proposal import ProposedWeek
+from core.steps.draft.remedies import Remedies
+from core.steps.draft.rules import covering, is_at_most, may_hold, rooms_are_full, too_close
+from core.steps.draft.week import least_for
 from core.workspace.workspace import Workspace
 
 
 def check_rules(workspace: Workspace) -> None:
     """Refuses inputs from which no week can be drafted, such as rules that contradict each other."""
-    inputs, offered = workspace.draft, availability_of(workspace)
-    if not offered:
+    inputs, offered, pattern = workspace.draft, availability_of(workspace), workspace.diary.pattern
+    if not (offered or workspace.diary.templates_and_sessions) or (inputs.by == PLACES and not offered):
         raise InputError("Say when each clinician could work, under Availability.")
-    if not any(demand.patients for demand in workspace.roster.demand):
+    if inputs.by != THE_LIST and not any(demand.patients for demand in workspace.roster.demand):
         raise InputError("Enter the week's demand for at least one visit type.")
+    hours = {(each.clinician, each.day, each.start, each.end) for each in offered}
+    if inputs.by != PLACES:
+        hours |= {
+            (each.clinician, each.day, each.start, each.end) for each in (one.session for one in pattern)
+        }
+    could_work = Counter(name for name, *_ in hours)
     for clinician in workspace.clinicians:
         rule = f"{clinician.name} must have at least {clinician.least} sessions a week"
         if clinician.most is not None and clinician.least > clinician.most:
             raise InputError(f"{rule}, and at most {clinician.most}.")
-        if 0 < (count := sum(hours.clinician == clinician.name for hours in offered)) < clinician.least:
-            raise InputError(f"{rule}, but could work only {count}.")
+        if 0 < could_work[clinician.name] < clinician.least:
+            raise InputError(f"{rule}, but could work only {could_work[clinician.name]}.")
     for half, least in enumerate(inputs.cover):
         if least > (inputs.rooms or least):
             raise InputError(
@@ -35,19 +44,20 @@ def check_rules(workspace: Workspace) -> None:
 
 
 def problems_of(
-    workspace: Workspace,
-    weeks: Sequence[DraftWeek],
-    opened: Sequence[ByOption],
-    unmet: Sequence[Mapping[str, int]],
+    workspace: Workspace, weeks: Sequence[ProposedWeek], short_in: Callable[[Dates, Workspace], Counter[str]]
 ) -> Iterator[str]:
-    """Yields each shortage and each missed rule once, with the weeks that have it."""
-    short: dict[tuple[str, str], dict[datetime.date, int]] = {}
+    """Yields each shortage and each missed rule once, with the weeks that have it.
+
+    `short_in` gives what a week would lack with other inputs. Remedies are tried in a shortage's first week.
+    """
+    is_exact = workspace.draft.by == PLACES
+    short: dict[tuple[str, str], list[int]] = {}
     missed: dict[str, list[datetime.date]] = {}
-    for week, sessions, lacking in zip(weeks, opened, unmet, strict=True):
-        for name, count in lacking.items():
-            why = _why_short(workspace, week, sessions, name)
-            short.setdefault((name, why), {})[week.dates.first] = count
-        for text in _missed_rules(workspace, week, sessions):
+    fullest = max(weeks, key=lambda week: len(week.sessions))
+    for number, week in enumerate(weeks):
+        for kind in week.unmet if is_exact or week is fullest else ():
+            short.setdefault((kind, _why_short(workspace, week, kind)), []).append(number)
+        for text in _missed_rules(workspace, week) if workspace.draft.by != THE_LIST else ():
             missed.setdefault(text, []).append(week.dates.first)
 
     def when(dates: Collection[datetime.date]) -> str:
@@ -57,96 +67,99 @@ def problems_of(
             return f" (in {len(dates)} of the weeks from {date_text(min(dates))} to {date_text(max(dates))})"
         return f" (week{'s' * (len(dates) > 1)} of {', '.join(f'{date.day} {date:%b}' for date in dates)})"
 
-    for (name, why), counts in short.items():
-        count = sum(counts.values())
-        yield f"{count} {name} place{'s' * (count > 1)} short{when(counts)}: {why}"
+    @cache
+    def remedies(number: int) -> Remedies:
+        return Remedies(workspace, weeks[number].sessions, partial(short_in, weeks[number].dates))
+
+    tried: set[str] = set()
+    for (kind, why), numbers in sorted(short.items(), key=lambda pair: -len(pair[1])):
+        count = sum(weeks[number].unmet[kind] for number in numbers)
+        period = when([weeks[number].dates.first for number in numbers]) if is_exact else ""
+        remedy = "" if kind in tried else f" {remedies(numbers[0]).in_words(kind)}"
+        tried.add(kind)
+        places = f"{count} {kind} place{'s' * (count > 1)}{' a week' * (not is_exact)}"
+        yield f"{places} short{period}: {why}.{remedy}"
     for text, dates in missed.items():
         yield text + when(dates)
 
 
-def _missed_rules(workspace: Workspace, week: DraftWeek, opened: ByOption) -> Iterator[str]:
-    running = [*week.staying, *filter(None, opened)]
+def _missed_rules(workspace: Workspace, week: ProposedWeek) -> Iterator[str]:
+    running, offered = week.sessions, [each for each in availability_of(workspace) if each not in week.absent]
     for clinician in workspace.clinicians:
         has = sum(session.clinician == clinician.name for session in running)
-        if has < least_for(clinician, week) and any(
-            option.offered.clinician == clinician.name for option in week.options
+        if has < least_for(clinician, week.absent) and any(
+            each.clinician == clinician.name for each in offered
         ):
-            yield (
-                f"{clinician.name} gets {has} of their least {clinician.least} sessions: the rooms "
-                "are full at "
-                "their other times, or those overlap. Add a room or another time, or lower their least."
-            )
+            why = _limit_of(workspace, week, clinician.name, "")
+            yield f"{clinician.name} gets {has} of their least {clinician.least} sessions, and {why}."
     for half, least in enumerate(workspace.draft.cover):
         date = next(day for day in week.dates if day.weekday() == half // 2)
         is_closed = workspace.draft.weeks and workspace.diary.absences.of("", date)
         if (has := len(covering(running, half))) < least and not is_closed:
-            could = {
-                week.options[k].offered.clinician
-                for k in covering([option.session for option in week.options], half)
-            }
-            why = (
-                "nobody else is available then"
-                if len(could) <= has
-                else "the others are at their most sessions"
-            )
-            yield (
-                f"{half_day_name(half)} has {has} of its least {least} sessions: {why}. Change that, or "
-                "lower the cover."
-            )
+            could = {offered[k].clinician for k in covering(offered, half)}
+            could -= {running[k].clinician for k in covering(running, half)}
+            whys = [f"{name} {_limit_of(workspace, week, name, '')}" for name in sorted(could)[:2]]
+            why = "; ".join(whys) or "nobody else is available then"
+            yield f"{half_day_name(half)} has {has} of its least {least} sessions: {why}."
 
 
-def _why_short(workspace: Workspace, week: DraftWeek, opened: ByOption, kind: str) -> str:
-    """Says what stops this week from holding more of a visit type, and what might help."""
-
-    def sees(offered: Availability) -> bool:
-        is_allowed_then = not offered.only or kind in offered.only
-        return is_allowed_then and kind not in workspace.clinician(offered.clinician).does_not_see
-
-    names = list(dict.fromkeys(hours.clinician for hours in filter(sees, availability_of(workspace))))
+def _why_short(workspace: Workspace, week: ProposedWeek, kind: str) -> str:
+    if workspace.visit_type(kind).seats > 1 and workspace.draft.by != PLACES:
+        return "a draft adds no classes"
+    names = [each.clinician for each in availability_of(workspace) if may_hold(workspace, each, kind)]
+    names = list(dict.fromkeys([*names, *(each.clinician for each in week.sessions if each.mix[kind])]))
     if not names:
-        return f"nobody who is available sees them. Let someone see {kind}."
-    running = [*week.staying, *filter(None, opened)]
-    unused = [option for option, session in zip(week.options, opened, strict=True) if not session]
-    limits, rooms = {}, workspace.draft.rooms
-    for name in names:
-        theirs = [
-            option.session for option in unused if option.offered.clinician == name and sees(option.offered)
-        ]
-        has, most = sum(session.clinician == name for session in running), workspace.clinician(name).most
-        free = [
-            session
-            for session in theirs
-            if not any(other.clinician == name and overlap(session, other) for other in running)
-        ]
-        if _rooms_are_full(free, running, rooms):
-            limits[name] = "has no free room at their other times", "add a room"
-        elif free and most is not None and has >= most:
-            limits[name] = f"is at {has} session{'s' * (has != 1)}", f"allow {name} another session"
-        elif any(hours.clinician == name for hours in week.absent):
-            limits[name] = "is away for some or all of the week", f"find cover for {name}"
-        elif free:
-            limits[name] = "has no other session long enough", f"give {name} longer hours"
-        else:
-            limits[name] = "works every session that they could", f"give {name} more hours"
-    fixes = list(dict.fromkeys(fix for _, fix in limits.values()))[:2]
-    if _rooms_are_full([option.session for option in unused], running, rooms):
-        fixes = list(dict.fromkeys(["add a room", *fixes]))
-    if len(names) < len({hours.clinician for hours in availability_of(workspace)}):
-        fixes.append(f"let someone else see {kind}")
+        return "nobody who is available sees them"
+    if workspace.draft.by == ACCESS and workspace.draft.hours:
+        return f"you asked for {workspace.draft.hours:g} hours a week"
+    if workspace.draft.by != PLACES and not availability_of(workspace):
+        return "no free hours are entered under Availability"
+    limits = {name: _limit_of(workspace, week, name, kind) for name in names}
     if len(names) == 1:
-        why = f"only {names[0]} does them, and {limits[names[0]][0]}"
-    else:
-        why = "; ".join(f"{name} {limit}" for name, (limit, _) in list(limits.items())[:4]) + (
-            "; and so on" if names[4:] else ""
+        return f"only {names[0]} does them, and {limits[names[0]]}"
+    if len(set(limits.values())) == 1:
+        return f"each clinician who does them {limits[names[0]]}"
+    return "; ".join(
+        [*(f"{name} {limit}" for name, limit in list(limits.items())[:4]), *["and so on"] * (len(names) > 4)]
+    )
+
+
+def _limit_of(workspace: Workspace, week: ProposedWeek, name: str, kind: str) -> str:
+    """What stops this clinician from having another session, for this type or for any."""
+    running = week.sessions
+    theirs = [
+        each
+        for each in availability_of(workspace)
+        if each.clinician == name and (not kind or may_hold(workspace, each, kind))
+    ]
+    unused = [
+        each
+        for each in theirs
+        if each not in week.absent
+        and not any(
+            other.clinician == name
+            and other.day == each.day
+            and other.start < each.end
+            and each.start < other.end
+            for other in running
         )
-    remedy = ", or ".join(fixes)
-    return f"{why}. {remedy[0].upper()}{remedy[1:]}."
-
-
-def _rooms_are_full(
-    unused: Sequence[DatedSession], running: Sequence[DatedSession], rooms: int | None
-) -> bool:
-    """Whether there are unused sessions, and every one finds the rooms full."""
-    if not (unused and rooms):
-        return False
-    return all(sum(overlap(session, other) for other in running) >= rooms for session in unused)
+    ]
+    free = [each for each in unused if not any(too_close(workspace, each, other) for other in running)]
+    if unused and is_at_most(workspace, name, running):
+        count = sum(session.clinician == name for session in running)
+        return f"is at {count} session{'s' * (count != 1)}"
+    if free and all(rooms_are_full(workspace, each, running) for each in free):
+        return "has no free room at their other times"
+    if any(each.clinician == name for each in week.absent):
+        return "is away for some or all of the week"
+    if free:
+        return (
+            "has no more of the hours asked for"
+            if workspace.draft.hours and workspace.draft.by != PLACES
+            else "has no other session long enough"
+        )
+    return (
+        "needs time to rest or travel before their other hours"
+        if unused
+        else "works every session that they could"
+    )

@@ -1,24 +1,27 @@
 """One week of a draft as the drafting model takes it: its candidates, what stays, and the rules."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
 from core.clock import DAY, Dates
 from core.people import Clinician
 from core.roster.absence import Hours, hours_left
-from core.roster.availability import PREFERRED, UNWANTED, Availability, covers
+from core.roster.availability import PREFERRED, UNWANTED, Availability
 from core.roster.draft.problem import Candidate, Limit, Mix, Rising, Week
-from core.steps.draft.availability import availability_of, running_pattern
+from core.steps.draft.availability import availability_of, limited, running_pattern
+from core.steps.draft.rules import contracts, covering, too_close
 from core.workspace.edits.dated import empty_session
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 # In minutes of waiting.
 _PREFERRED, _UNWANTED = 30.0, 60.0
-_OPENING_OR_CLOSING, _ANOTHER_MIX = 1500.0, 150.0
+_OPENING_OR_CLOSING, _ANOTHER_MIX = 1500.0, 400.0
+_UNEVEN_SHARES, _UNEVEN_DAYS = 60.0, 20.0
 
 
 class Option(NamedTuple):
@@ -43,9 +46,9 @@ class DraftWeek:
     absent: list[Availability]  # what leave and holidays take away
 
 
-def week_to_draft(workspace: Workspace, dates: Dates) -> DraftWeek:
+def week_to_draft(workspace: Workspace, dates: Dates, is_dated: bool) -> DraftWeek:
     """The choices of these dates. For a pattern it is a usual week, without leave or dated sessions."""
-    diary, is_dated, offered = workspace.diary, workspace.draft.weeks is not None, availability_of(workspace)
+    diary, offered = workspace.diary, availability_of(workspace)
     date_of = {date.weekday(): date for date in dates}
     present = (
         diary.between(dates)
@@ -79,9 +82,8 @@ def week_to_draft(workspace: Workspace, dates: Dates) -> DraftWeek:
         session = (
             replace(old, lines=()) if old else empty_session(workspace, availability.clinician, date, *hours)
         )
-        if not any(
-            other.clinician == availability.clinician and overlap(session, other) for other in staying
-        ):
+        session = limited(workspace, session, availability)
+        if not any(too_close(workspace, session, other) for other in staying):
             options.append(Option(session, availability, old))
     return DraftWeek(dates, options, staying, replaced, absent)
 
@@ -103,32 +105,38 @@ def at_once(sessions: Sequence[DatedSession], moment: float) -> list[int]:
 
 
 def problem_of(
-    workspace: Workspace, week: DraftWeek, kinds: Sequence[int], demand: Mix, unwanted: Counter[str]
+    workspace: Workspace,
+    week: DraftWeek,
+    kinds: Sequence[int],
+    demand: Mix,
+    unwanted: Counter[str],
+    close_to: Mapping[int, Counter[str]] | None = None,
 ) -> Week:
     """The week as the drafting model's question.
 
-    `unwanted` counts each clinician's unwanted sessions in the weeks before.
+    `unwanted` counts each clinician's unwanted sessions in the weeks before. `close_to` has the sessions to
+    keep if it can, as mixes by option.
     """
     names = [visit_type.name for visit_type in workspace.visit_types]
     unit = max(workspace.costs.wait, workspace.costs.idle / 3)
     candidates = []
-    for (_, offered, present), kind in zip(week.options, kinds, strict=True):
-        candidate = Candidate(kind, penalty=-unit * _PREFERRED * (offered.wish == PREFERRED))
-        if workspace.draft.keep_close:
-            candidate = replace(
-                candidate, penalty=candidate.penalty + unit * _OPENING_OR_CLOSING * (-1 if present else 1)
-            )
-            allowed = set(offered.only or names) - set(workspace.clinician(offered.clinician).does_not_see)
-            if present and present.mix.keys() <= allowed:
-                candidate = replace(
-                    candidate, present=tuple(present.mix[name] for name in names), bonus=unit * _ANOTHER_MIX
-                )
+    for k, ((session, offered, _), kind) in enumerate(zip(week.options, kinds, strict=True)):
+        candidate = Candidate(kind, penalty=-unit * _PREFERRED * (offered.wish == PREFERRED), day=session.day)
+        if close_to is not None:
+            change = unit * _OPENING_OR_CLOSING * (-1 if k in close_to else 1)
+            candidate = replace(candidate, penalty=candidate.penalty + change)
+            if k in close_to and all(
+                workspace.takes(session, name) and name in names for name in close_to[k]
+            ):
+                mix = tuple(close_to[k][name] for name in names)
+                candidate = replace(candidate, present=mix, bonus=unit * _ANOTHER_MIX)
         candidates.append(candidate)
     return Week(
         tuple(candidates),
         demand,
         tuple(dict.fromkeys(_limits(workspace, week))),
         tuple(_fairness(workspace, week, unwanted, unit)),
+        tuple(_evenness(workspace, week, unit)),
     )
 
 
@@ -139,9 +147,11 @@ def _limits(workspace: Workspace, week: DraftWeek) -> Iterator[Limit]:
         fixed = sum(session.clinician == clinician.name for session in week.staying)
         most = None if clinician.most is None else max(clinician.most - fixed, 0)
         if theirs:
-            yield Limit(theirs, max(least_for(clinician, week) - fixed, 0), most)
+            yield Limit(theirs, max(least_for(clinician, week.absent) - fixed, 0), most)
         yield from (
-            Limit(pair, most=1) for pair in combinations(theirs, 2) if overlap(*(sessions[k] for k in pair))
+            Limit(pair, most=1)
+            for pair in combinations(theirs, 2)
+            if too_close(workspace, sessions[pair[0]], sessions[pair[1]])
         )
     for moment in (
         sorted({minutes_of(session).start for session in (*sessions, *week.staying)}) if inputs.rooms else ()
@@ -154,18 +164,26 @@ def _limits(workspace: Workspace, week: DraftWeek) -> Iterator[Limit]:
             yield Limit(tuple(members), least - fixed)
 
 
-def least_for(clinician: Clinician, week: DraftWeek) -> int:
+def least_for(clinician: Clinician, absent: Sequence[Availability]) -> int:
     """The clinician's least sessions this week. Leave excuses one for each that it takes away."""
-    return max(clinician.least - sum(hours.clinician == clinician.name for hours in week.absent), 0)
+    return max(clinician.least - sum(hours.clinician == clinician.name for hours in absent), 0)
 
 
-def covering(sessions: Sequence[DatedSession], half: int) -> list[int]:
-    """The positions of the sessions that cover this half day. Monday morning is 0."""
-    return [
-        k
-        for k, session in enumerate(sessions)
-        if session.day == half // 2 and covers(session.start, session.end, bool(half % 2))
-    ]
+def _evenness(workspace: Workspace, week: DraftWeek, unit: float) -> Iterator[Rising]:
+    """Each further session of a day costs more. So does a clinician's, the smaller their contract."""
+
+    def rising(is_member: Callable[[DatedSession], bool], step: float) -> Iterator[Rising]:
+        if members := tuple(k for k, option in enumerate(week.options) if is_member(option.session)):
+            yield Rising(members, unit * step * (0.5 + sum(map(is_member, week.staying))), unit * step)
+
+    for name, share in contracts(workspace).items():
+        yield from rising(partial(_has, "clinician", name), _UNEVEN_SHARES / share)
+    for day in range(7):
+        yield from rising(partial(_has, "day", day), _UNEVEN_DAYS)
+
+
+def _has(attribute: str, value: object, session: DatedSession) -> bool:
+    return bool(getattr(session, attribute) == value)
 
 
 def _fairness(workspace: Workspace, week: DraftWeek, before: Counter[str], unit: float) -> Iterator[Rising]:

@@ -71,6 +71,8 @@ def offer_at(workspace: Workspace, booking: Line, date: datetime.date, clinician
     session = _session_at(workspace, date, clinician, time)
     if booking.type in workspace.clinician(session.clinician).does_not_see:
         raise InputError(f"{session.clinician} does not see “{booking.type}”.")
+    if not workspace.takes(session, booking.type):
+        raise InputError(f"That session is not for “{booking.type}”. Choose another.")
     is_given_out = any(0 <= time - held < (session.slot or 1) for held in open_held_slots(session))
     if (reason := session.why_closed(time)) and not is_given_out:
         raise InputError(f"{clock_text(time)} is {reason}. Choose another time.")

@@ -8,7 +8,7 @@ from desktop.tabs.roster.caller import CallerCard
 from desktop.tabs.roster.clinicians import clinicians_card
 from desktop.tabs.roster.demand import DemandCard
 from desktop.tabs.roster.desk import Desk
-from desktop.tabs.roster.draft.inputs import AvailabilityCard, CoverCard, rules_card
+from desktop.tabs.roster.draft.inputs import AvailabilityCard, LimitsCard, rules_card
 from desktop.tabs.roster.draft.page import DraftPage
 from desktop.tabs.roster.edits import SessionEdits
 from desktop.tabs.roster.find import FindPage
@@ -31,9 +31,9 @@ class RosterTab(Tab):
         selected = SelectedCard(document, self.edits)
         self.caller, unplaced = CallerCard(document), UnplacedCard(document, self.find_a_time)
         self.availability = AvailabilityCard(document)
-        drafting = Stack(rules_card(document), self.availability, CoverCard(document), spacing=8)
+        rules, drafting = rules_card(document), Stack(self.availability, LimitsCard(document), spacing=8)
         usual = Stack(
-            unplaced, selected, drafting, self.leave, self.demand, clinicians_card(document), spacing=8
+            unplaced, selected, rules, self.demand, drafting, self.leave, clinicians_card(document), spacing=8
         )
         cards = [
             self.caller,
@@ -45,7 +45,7 @@ class RosterTab(Tab):
         super().__init__(document, cards, pages, Desk(self.edits, self.caller))
         self.show_with([WeekPage], selected, self.demand.spreading)
         self.show_with([WeekPage, DraftPage], self.demand)
-        self.show_with([DraftPage], drafting)
+        self.show_with([DraftPage], rules, drafting)
         self.show_with([WeekPage, DraftPage, TroublePage, MonthsPage], usual)
         self.show_with([FindPage], self.caller)
         self.edits.setParent(self)

@@ -7,6 +7,8 @@ import pytest
 
 from core.clock import date_text
 from core.files.session_file import encode, load_workspace
+from core.steps.draft import draft_roster
+from tests.clinics.exports import HOSPITAL, usual_export, written
 from tests.core.steps.draft.drafts import ROSTER_VALUES, reference_week
 
 
@@ -48,3 +50,17 @@ def test_capacity_gives_the_reference_backlogs(slotwise):
     assert relief["places_needed"] == pytest.approx(
         ROSTER_VALUES["backlog_relief"]["places_needed"], abs=0.005
     )
+
+
+def test_a_session_file_drafts_as_the_window_does_and_loses_nobody(slotwise, tmp_path):
+    path, out = tmp_path / "clinic.slotwise", tmp_path / "drafted.slotwise"
+    slotwise("review --save", path, written(usual_export("hospital")[0], tmp_path / "export.csv"))
+    same = slotwise("draft --json", path, out)
+    assert sorted(same["pattern"], key=str) == sorted(HOSPITAL["sessions"], key=str)
+    assert same["drafted"] == same["current"] and not (same["altered"] or same["unmet"])
+    (free := tmp_path / "free.csv").write_text("Clinician,Day,Start,End\nDr Sato,Mon-Tue,13:30,16:40\n")
+    more = slotwise("draft --json --requests New=25 --free-hours", free, path, path)
+    assert len(more["pattern"]) == len(draft_roster(load_workspace(path)).pattern) > 6 and not more["unmet"]
+    slotwise("book --name Ada --type New", out)
+    assert "would be lost" in slotwise("draft", path, out)
+    assert "does not go with" in slotwise("draft --demand New=3 --hours 9", path, path)

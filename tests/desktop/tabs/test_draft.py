@@ -4,6 +4,8 @@ from PySide6.QtGui import QGuiApplication
 from core.files.session_file import load_workspace
 from core.people import Clinician
 from core.waitlist.inputs import Backlog
+from tests.clinics.exports import usual_export
+from tests.clinics.patterns import learned
 from tests.core.steps.draft.drafts import TYPES, to_draft
 
 TABLE = "Clinician\tDay\tStart\tEnd\tMost\n" + "".join(
@@ -41,20 +43,34 @@ def test_too_much_demand_is_explained_and_typing_the_remedy_mends_it(drafting):
     assert app.sentence == "3 sessions a week meet the demand."
 
 
-def test_a_backlog_becomes_the_demand_of_a_draft(drafting, tmp_path):
+def test_drafting_for_a_backlog_keeps_the_sessions_and_reaches_its_target(drafting, tmp_path):
     app = drafting
     app.settle()
     app.click("Apply")
     app.document.set_value("", "waiting_list.backlogs", (Backlog("Follow-up", 0, 10),))
     app.go("Waiting list", "Clearing the list")
-    app.type_in_cell(app.grid("Today's list"), 0, "Waiting today", "100")
+    app.type_in_cell(app.grid("Today's list"), 0, "Waiting today", "50")
     app.type("By", "2027-05-03")
-    assert app.sentence == "Follow-up: the target is never reached with this roster."
-    assert app.export(tmp_path / "list.csv")[0]["On the list"] == "100"
-    extra = app.page.answer[0].extra
+    assert app.sentence == "Follow-up: the target for new requests is never reached with this roster."
+    assert app.export(tmp_path / "list.csv")[0]["On the list"] == "50"
     app.click("Draft a roster for this")
-    assert app.workspace.roster.demand[0].patients == 10 + extra
+    assert "no room for more" in app.sentence and "Allow Dr Ash another session" in app.page.problems.text()
     app.type_in_cell(app.grid("Clinicians"), 0, "Most", "3")
-    app.settle()
+    assert app.sentence.endswith("it meets the list's target.")
+    assert {each.kind for each in app.page.answer.draft.altered} == {"Opened"}
     app.click("Apply")
     assert app.go("Waiting list", "Clearing the list").answer[0].weeks[9].within >= 0.9
+
+
+def test_more_requests_and_fewer_hours_are_answered_with_both_sides(app):
+    app.document.load(before := learned(usual_export("hospital")[0]))
+    app.go("Roster", "Draft")
+    assert app.sentence == "Keep what you have: it meets every target."
+    app.type("Hours a week", "16")
+    assert app.sentence == "With 1 session fewer a week, it falls short."
+    assert "Better: hours a week from 19 to 16" in app.page.headline.detail.text()
+    assert "starts growing" in app.page.headline.detail.text()
+    app.type("Hours a week", "")
+    app.type_in_cell(app.grid("Demand"), 0, "Requests", "24")
+    assert app.workspace.roster.demand[0].target == before.roster.demand[0].target
+    assert "falls short" in app.sentence and " work on " in app.page.problems.text()

@@ -43,7 +43,7 @@ class DraftCalendar(QWidget):
 
     def display(self, draft: Draft, week: Dates) -> None:
         altered = {each.after.id for each in draft.altered if each.after}
-        self._workspace = replace(draft.workspace, open_date=week.first)
+        self._workspace, self._is_dated = replace(draft.workspace, open_date=week.first), draft.is_dated
         self.blocks = [
             *(
                 _DraftBlock(each, kind=DRAFTED if each.id in altered else UNALTERED)
@@ -73,9 +73,9 @@ class DraftCalendar(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         if not self.places:
             return
-        painter, is_dated = QPainter(self), self._workspace.draft.weeks is not None
+        painter = QPainter(self)
         painting.paint_frame(painter, self.places, self.font())
-        absences = self._workspace.diary.absences if is_dated else Absences()
+        absences = self._workspace.diary.absences if self._is_dated else Absences()
         painting.paint_absences(painter, self.places, self.font(), absences, QRectF(event.rect()))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for each in self.blocks:

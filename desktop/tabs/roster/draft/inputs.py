@@ -1,5 +1,6 @@
 """What a draft may choose from, and the rules that it keeps."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from operator import attrgetter
@@ -13,11 +14,11 @@ from core.errors import InputError
 from core.files.imports.availability import (
     read_types,
 )
-from core.roster.availability import ANY, PREFERRED, UNWANTED, Availability
+from core.roster.availability import ACCESS, ANY, PLACES, PREFERRED, THE_LIST, UNWANTED, Availability
 from core.steps.draft import availability_of
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs
-from desktop.widgets.basics import Card, button
+from desktop.widgets.basics import Card, Label, button
 from desktop.widgets.document import Document
 from desktop.widgets.document_grid import DocumentGrid
 from desktop.widgets.form import Form
@@ -47,11 +48,18 @@ class AvailabilityCard(Card):
                 "Visit types, if not all that they see",
                 self._set_only,
             ),
+            grid.field("Site", "site", TEXT, "If you have several: time is left to travel between them"),
         )
-        columns = "The columns are clinician, day, start and end, and if you like sees, wish, least and most."
+        columns = "Columns: clinician, day, start and end, and if you like sees, wish, site, least and most."
         grid.buttons.insertWidget(2, button("Open a table…", columns, self._choose))
         grid.buttons.insertWidget(3, button("Paste a table", columns, self._paste))
-        super().__init__("Availability", grid)
+        self._note = Label("Hours that could be added. Present sessions stay, and need no row.", "muted")
+        super().__init__("Availability", self._note, grid)
+        document.changed.connect(self._show_the_note)
+        self._show_the_note()
+
+    def _show_the_note(self) -> None:
+        self._note.setHidden(self._document.workspace.draft.by == PLACES)
 
     @property
     def _types(self) -> list[str]:
@@ -81,7 +89,7 @@ class AvailabilityCard(Card):
 
 
 class _AvailabilityGrid(RecordGrid):
-    """It starts from the hours of the present pattern."""
+    """For a draft of places, it starts from the hours of the present pattern."""
 
     @property
     def records(self) -> tuple[Availability, ...]:
@@ -89,19 +97,30 @@ class _AvailabilityGrid(RecordGrid):
 
 
 def rules_card(document: Document) -> Card:
+    def by(*aims: str) -> Callable[[Workspace], bool]:
+        return lambda workspace: workspace.draft.by in aims
+
     form = Form(document)
+    aims = [
+        (ACCESS, "Days to an appointment"),
+        (THE_LIST, "The waiting list's target"),
+        (PLACES, "Exact places, afresh"),
+    ]
+    tip = "The first two keep the present sessions. The last chooses sessions from the availability."
+    form.add("Draft for", "draft.by", Choice(aims), tip)
     form.add("Draft from", "draft.first", Date(optional=True), "The first date", blank="the coming Monday")
-    tip = "Dated weeks make up for leave and holidays nearby. Blank gives one week that repeats."
-    form.add("For", "draft.weeks", _OPTIONAL, tip, "weeks", blank="a pattern")
-    form.add("Rooms", "draft.rooms", _OPTIONAL, "The most sessions at one time", blank="no limit")
+    tip = "Dated weeks depart from the pattern for leave, holidays and turns. Blank: one week that repeats."
+    form.add("For", "draft.weeks", _OPTIONAL, tip, "weeks", blank="a pattern", when=by(ACCESS, PLACES))
+    tip = "Ask for fewer or more than now, and see what that does to the days, waits and overtime"
+    form.add("Hours a week", "draft.hours", Number(1, optional=True), tip, blank="as needed", when=by(ACCESS))
     tip = "In minutes of one patient's waiting. A higher cost gives fewer, fuller sessions."
-    form.add("An open hour costs as much as", "draft.hour_cost", AMOUNT, tip, "min wait")
+    form.add("An open hour costs as much as", "draft.hour_cost", AMOUNT, tip, "min wait", when=by(PLACES))
     tip = "For drafting again after a change, such as new leave"
-    form.add("Alter the current roster as little as possible", "draft.keep_close", FLAG, tip)
+    form.add("Alter the current roster as little as possible", "draft.keep_close", FLAG, tip, when=by(PLACES))
     return Card("The draft", form)
 
 
-class CoverCard(Card):
+class LimitsCard(Card):
     def __init__(self, document: Document) -> None:
         self._document = document
         columns = [Column("", attrgetter("name"))]
@@ -111,7 +130,12 @@ class CoverCard(Card):
             for day, name in enumerate(DAY_NAMES)
         ]
         self.grid = DocumentGrid(document, "Least cover", _cover_rows, columns)
-        super().__init__("Least cover", self.grid, folded=not any(document.workspace.draft.cover))
+        form, inputs = Form(document), document.workspace.draft
+        form.add("Rooms", "draft.rooms", _OPTIONAL, "The most sessions at one time", blank="no limit")
+        form.add("Rest between days", "draft.rest", AMOUNT, "The least, for each clinician", "hours")
+        form.add("Travel between sites", "draft.travel", AMOUNT, "Between one clinician's sessions", "min")
+        parts = form, Label("The fewest sessions at once", "muted"), self.grid
+        super().__init__("Rooms, rest and cover", *parts, folded=not (inputs.rooms or any(inputs.cover)))
 
     def _set(self, day: int, line: int, least: int) -> None:
         cover = list(self._document.workspace.draft.cover)

@@ -1,17 +1,14 @@
 """The draft beside the current roster, and the click that applies it."""
 
 import math
-from collections import Counter, deque
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
 from core.clock import ONE_DAY, ONE_WEEK, Dates, monday_of
-from core.roster.week import Totals, totals
-from core.steps.draft import Draft, draft_roster, first_date, running_pattern
-from core.steps.shape import solve_week
-from core.steps.size import days_to_an_appointment
-from core.workspace.sessions import DatedSession
+from core.roster.availability import ACCESS, PLACES, THE_LIST
+from core.steps.draft import Alteration, Compared, Side, compared, draft_roster, first_date
 from core.workspace.workspace import Workspace
 from desktop.printing import exporting
 from desktop.tabs.roster.desk import Desk
@@ -19,7 +16,8 @@ from desktop.tabs.roster.draft.calendar import COLOURS, DraftCalendar
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Message, button, lead
 from desktop.widgets.document import Document
-from desktop.widgets.formats import CHANCE, TENTHS, WHOLE
+from desktop.widgets.formats import AMOUNT, CHANCE, TENTHS, WHOLE
+from desktop.widgets.gains import Shift, better_and_worse
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
@@ -34,43 +32,7 @@ class DraftQuestion:
     workspace: Workspace
 
 
-@dataclass(frozen=True)
-class _Side:
-    """The draft or the current roster. Its `totals` come last.
-
-    `shares` say how often the sessions of a pattern run in a week, by id.
-    """
-
-    sessions: Sequence[DatedSession]
-    shares: dict[str, float]
-    days: dict[str, float]
-    totals: Totals | None = None
-
-    def count(
-        self, clinician: str | None = None, size: Callable[[DatedSession], float] = lambda _: 1
-    ) -> float:
-        theirs = (each for each in self.sessions if clinician in (None, each.clinician))
-        return sum(self.shares.get(each.id, 1) * size(each) for each in theirs)
-
-    def hours(self, clinician: str | None = None) -> float:
-        return self.count(clinician, lambda each: each.end - each.start) / 60
-
-    def places(self, kind: str) -> float:
-        return self.count(size=lambda each: each.mix[kind])
-
-
-@dataclass(frozen=True)
-class DraftAnswer:
-    draft: Draft
-    new: _Side
-    old: _Side
-
-    @property
-    def weeks(self) -> int:
-        return len(self.draft.dates) // 7
-
-
-class DraftPage(Page[DraftQuestion, DraftAnswer]):
+class DraftPage(Page[DraftQuestion, Compared]):
     title = "Draft"
     first_result_stands = True
     pause_seconds = 0.4
@@ -93,14 +55,14 @@ class DraftPage(Page[DraftQuestion, DraftAnswer]):
             each.setAccessibleName(name)
         self._card = Card("", lead(legend, *self._turners), self.calendar)
         self.types, self.clinicians = Grid("Each visit type"), Grid("Each clinician", most_rows=12)
-        self.table = Grid("Alterations", _alteration_columns(), most_rows=12)
+        self.table = Grid("Alterations", _alteration_columns(), most_rows=5)
         self._altered = Card("", self.table)
         self.lay_out(
             self.problems,
-            self._card,
             Card("Each visit type", self.types),
-            Card("Each clinician", self.clinicians),
             self._altered,
+            self._card,
+            Card("Each clinician", self.clinicians),
             self.details,
         )
 
@@ -117,22 +79,12 @@ class DraftPage(Page[DraftQuestion, DraftAnswer]):
         )
 
     @staticmethod
-    def solve(question: DraftQuestion) -> Iterator[DraftAnswer]:
-        draft = draft_roster(question.workspace)
-        rosters = (draft.workspace, draft.sessions), (question.workspace, draft.present)
-        sides = [
-            _Side(sessions, _shares(each), days_to_an_appointment(each, draft.dates))
-            for each, sessions in rosters
-        ]
-        yield DraftAnswer(draft, *sides)
-        present = sides[1]
-        for k, (workspace, _) in enumerate(rosters):
-            sides[k] = replace(sides[k], totals=_totals(workspace, sides[k], current=sides[k] is present))
-            yield DraftAnswer(draft, *sides)
+    def solve(question: DraftQuestion) -> Iterator[Compared]:
+        return compared(question.workspace, draft_roster(question.workspace))
 
-    def present(self, question: DraftQuestion, answer: DraftAnswer) -> None:
+    def present(self, question: DraftQuestion, answer: Compared) -> None:
         draft = answer.draft
-        self.headline.state(_sentence(answer), _detail(draft), _figures(answer))
+        self.headline.state(_sentence(answer), _detail(answer), _figures(answer))
         more = len(draft.problems) - _MOST_PROBLEMS
         self.problems.say(
             "\n".join([*draft.problems[:_MOST_PROBLEMS], *[f"{more} more are listed below."] * (more > 0)])
@@ -150,7 +102,7 @@ class DraftPage(Page[DraftQuestion, DraftAnswer]):
 
     def _turn(self, weeks: int) -> None:
         draft = self.answer.draft
-        first, is_dated = monday_of(draft.dates.first), draft.workspace.draft.weeks is not None
+        first, is_dated = monday_of(draft.dates.first), draft.is_dated
         last = (draft.dates.last - first).days // 7
         self._weeks_on = min(max(self._weeks_on + weeks, 0), last)
         monday = first + self._weeks_on * ONE_WEEK
@@ -181,70 +133,101 @@ class DraftPage(Page[DraftQuestion, DraftAnswer]):
         exporting.export_roster(self, self.answer.draft.workspace, self.answer.draft.dates)
 
 
-def _shares(workspace: Workspace) -> dict[str, float]:
-    pattern = () if workspace.draft.weeks else running_pattern(workspace, first_date(workspace))
-    return {series.id: series.repeat.times_a_week for series in pattern}
-
-
-def _totals(workspace: Workspace, side: _Side, current: bool) -> Totals:
-    solved = deque(solve_week(workspace, side.sessions), maxlen=1).pop()
-    return totals(solved.values(), current, [side.shares.get(key, 1) for key in solved])
-
-
-def _sentence(answer: DraftAnswer) -> str:
-    sessions = words.count(len(answer.new.sessions), "session")
-    period = f"in {answer.weeks} weeks" if answer.weeks > 1 else "a week"
-    if short := sum(answer.draft.unmet.values()):
-        return f"{sessions} {period}, but {words.count(short, 'place')} short."
-    return f"{sessions} {period} {words.plural(len(answer.new.sessions), 'meets', 'meet')} the demand."
-
-
-def _detail(draft: Draft) -> str:
-    altered = (
-        f"It alters {words.count(len(draft.altered), 'session')}." if draft.altered else "It alters nothing."
+def _sentence(answer: Compared) -> str:
+    draft, by = answer.draft, answer.draft.workspace.draft.by
+    if by == PLACES:
+        sessions = words.count(len(draft.sessions), "session")
+        period = f"in {answer.weeks} weeks" if answer.weeks > 1 else "a week"
+        if short := sum(draft.unmet.values()):
+            return f"{sessions} {period}, but {words.count(short, 'place')} short."
+        return f"{sessions} {period} {words.plural(len(draft.sessions), 'meets', 'meet')} the demand."
+    target = "every target" if by == ACCESS else "the list's target"
+    is_met = not (draft.unmet or (by == THE_LIST and draft.notes))
+    if not draft.altered:
+        return (
+            f"Keep what you have: it meets {target}."
+            if is_met
+            else "The roster falls short, and has no room for more."
+        )
+    more = len(draft.sessions) - len(draft.present)
+    change = (
+        f"{words.count(abs(more), 'session')} {'more' if more > 0 else 'fewer'}"
+        + (f" in {answer.weeks} weeks" if draft.is_dated and answer.weeks > 1 else " a week")
+        if more
+        else f"{words.count(len(draft.altered), 'session')} changed"
     )
-    gap = math.ceil(1000 * (1 - draft.bound / draft.cost)) / 10 if draft.cost > 0 else 0
-    return (
-        f"{altered} Weighing open hours, waiting and overtime, it is within about "
-        f"{words.short(max(gap, 0.1))}% of the best that keeps your rules."
-    )
+    return f"With {change}, it {f'meets {target}' if is_met else 'falls short'}."
 
 
-def _figures(answer: DraftAnswer) -> list[Figure]:
-    def written(side: _Side) -> list[str]:
-        hours = words.short(side.hours() / answer.weeks)
-        if not (known := side.totals):
-            return [hours, "…", "…", "…"]
-        late = words.figure(known, "late_sessions", per=side.count() or 1)
-        return [
-            hours,
-            words.minutes(words.figure(known, "mean_wait")),
-            words.minutes(words.figure(known, "overtime", per=answer.weeks)),
-            words.percent(late),
+def _detail(answer: Compared) -> str:
+    new, old = answer.new, answer.old
+    if not answer.draft.altered:
+        return "It alters nothing."
+    changes = [Shift("hours a week", old.hours() / answer.weeks, new.hours() / answer.weeks, "", least=0.05)]
+    known = [kind for kind in new.days if math.isfinite(new.days[kind] + old.days[kind])]
+    changes += [Shift(f"days to “{kind}”", old.days[kind], new.days[kind], "") for kind in known]
+    if new.totals and old.totals:
+        overtimes = (side.totals.overtime / (side.count() or 1) for side in (old, new) if side.totals)
+        changes += [
+            Shift("the wait", old.totals.mean_wait, new.totals.mean_wait),
+            Shift("overtime a session", next(overtimes), next(overtimes)),
         ]
+    growth = {
+        kind: math.isinf(days)
+        for kind, days in new.days.items()
+        if math.isinf(days) != math.isinf(old.days[kind])
+    }
+    return better_and_worse(changes, growth=growth) or "Nothing gets better or worse."
 
-    names = "Hours a week", "Average wait", "Overtime a week", "Sessions that run over"
+
+def _figures(answer: Compared) -> list[Figure]:
+    requests = {each.type: each.patients for each in answer.draft.workspace.roster.demand if each.patients}
+
+    def written(side: Side) -> list[str]:
+        days = sum(side.days[kind] * count for kind, count in requests.items()) / (
+            sum(requests.values()) or math.nan
+        )
+        known = [words.short(side.hours() / answer.weeks), _days(days) or "–"]
+        if not side.totals:
+            return [*known, "…", "…"]
+        overtime = words.figure(side.totals, "overtime", per=side.count() or 1)
+        return [*known, words.minutes(words.figure(side.totals, "mean_wait")), words.minutes(overtime)]
+
+    names = "Hours a week", "Days to an appointment", "Average wait", "Overtime a session"
     rows = zip(names, written(answer.new), written(answer.old), strict=True)
     return [Figure(name, new, f"current: {old}") for name, new, old in rows]
 
 
-def _type_columns(answer: DraftAnswer) -> list[Column]:
-    def days(side: _Side, kind: str) -> float | None:
-        return side.days[kind] if math.isfinite(side.days[kind]) else None
+def _days(days: float) -> str:
+    return "" if math.isnan(days) else "growing" if math.isinf(days) else words.short(days)
 
-    week = answer.weeks if answer.weeks > 1 else 13
-    tip = "Days to an appointment for a request then, counting today's bookings and list, leave and holidays"
+
+def _type_columns(answer: Compared) -> list[Column]:
+    def days(side: Side, kind: str) -> float | None:
+        return side.days[kind] if math.isfinite(side.days.get(kind, math.nan)) else None
+
+    if answer.targets:
+        tip = "In the long run, after leave, cancellations and rebookings. Blank: the list keeps growing."
+        titles, last = (
+            ("Days to an\nappointment", "Current\ndays"),
+            [Column("Target\n(days)", answer.targets.get, TENTHS)],
+        )
+    else:
+        week = answer.weeks if answer.weeks > 1 else 13
+        tip = "For a request then, counting today's bookings and list, leave and holidays"
+        titles, last = (f"Days to wait\nin week {week}", f"Current, in\nweek {week}"), []
     return [
         Column("Visit type", str),
         Column("Places\na week", lambda kind: answer.new.places(kind) / answer.weeks, TENTHS),
         Column("Current\nplaces", lambda kind: answer.old.places(kind) / answer.weeks, TENTHS),
-        Column("Short\nin all", lambda kind: answer.draft.unmet.get(kind, 0), WHOLE),
-        Column(f"Days to wait\nin week {week}", partial(days, answer.new), TENTHS, tip),
-        Column(f"Current, in\nweek {week}", partial(days, answer.old), TENTHS, tip),
+        Column("Short\na week", lambda kind: answer.draft.unmet.get(kind, 0) / answer.weeks, AMOUNT),
+        Column(titles[0], partial(days, answer.new), TENTHS, tip),
+        Column(titles[1], partial(days, answer.old), TENTHS, tip),
+        *last,
     ]
 
 
-def _clinician_columns(answer: DraftAnswer) -> list[Column]:
+def _clinician_columns(answer: Compared) -> list[Column]:
     sessions, unwanted = Counter(each.clinician for each in answer.new.sessions), answer.draft.unwanted
     return [
         Column("Clinician", str),
@@ -261,6 +244,15 @@ def _alteration_columns() -> list[Column]:
         Column("Session", lambda each: words.session_name(each.session)),
         Column("Change", lambda each: each.kind),
         Column("Room", lambda each: each.session.room),
-        Column("Places", lambda each: each.after and each.after.mix_in_words),
-        Column("Current", lambda each: each.before and each.before.mix_in_words),
+        Column("Places", _places_altered),
     ]
+
+
+def _places_altered(alteration: Alteration) -> str:
+    before, after = alteration
+    if not (before and after) or before.mix == after.mix:
+        return alteration.session.mix_in_words
+    more = {kind: after.mix[kind] - before.mix[kind] for kind in after.mix | before.mix}
+    return ", ".join(
+        f"{abs(count)} {'more' if count > 0 else 'fewer'} {kind}" for kind, count in more.items() if count
+    )

@@ -21,7 +21,7 @@ TYPES = (
 
 def to_draft(offered, clinicians, demand, types=TYPES, leave=(), holidays="", **inputs):
     roster = RosterInputs(tuple(Demand(kind.name, count) for kind, count in zip(types, demand, strict=True)))
-    draft = DraftInputs(tuple(offered), first=MONDAY, **inputs)
+    draft = DraftInputs(tuple(offered), first=MONDAY, **{"by": "places"} | inputs)
     return clinic(
         leave=leave,
         holidays=holidays,

@@ -70,7 +70,9 @@ def test_the_reference_week_is_reached_and_its_cost_is_that_of_its_plans():
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_small_draft_and_a_small_spread_match_enumeration(seed):
+def test_a_small_draft_and_a_small_spread_match_enumeration(seed, monkeypatch):
+    """Before it is evened out, which has a price."""
+    monkeypatch.setattr("core.roster.draft.search.evened", lambda week, prices, mixes: mixes)
     draw = random.Random(seed)
     offered = [Availability("Dr Ash", day, 480, 480 + draw.choice([60, 75, 90, 120])) for day in range(4)]
     demand, hour_cost = (draw.randint(3, 8), draw.randint(1, 4)), draw.choice([20, 180])
@@ -157,7 +159,7 @@ def test_a_shortfall_says_why_and_what_would_fix_it():
     assert draft.unmet == {"Procedure": 6}
     assert draft.problems == (
         "6 Procedure places short: only Dr Ash does them, and is at 2 sessions. Allow Dr Ash another "
-        "session, or let someone else see Procedure.",
+        "session (3 more a week), or let Dr Birch see Procedure (2 more a week).",
     )
     crowded = draft_roster(
         to_draft(mornings(ASH, [0]) + mornings(BIRCH, [0]), [ASH, BIRCH], (12, 0), TWO, rooms=1)

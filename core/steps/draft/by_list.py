@@ -1,0 +1,112 @@
+"""Drafting for the waiting list's target: present sessions stay, and extra ones run for as long as needed."""
+
+import bisect
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from core.clock import Dates, coming_monday
+from core.progress import aside, checkpoint
+from core.steps.draft.availability import availability_of, running_pattern
+from core.steps.draft.fitting import standard_of
+from core.steps.draft.on_dates import DatedWeeks
+from core.steps.draft.opening import Opener
+from core.steps.draft.proposal import Proposal, ProposedWeek
+from core.steps.draft.turns import Turns
+from core.steps.size import extras_needed, types_on_target, weeks_until_due
+from core.workspace.pattern import PatternSession
+from core.workspace.sessions import DatedSession
+from core.workspace.workspace import Workspace
+
+_ROUNDS = 5
+
+
+def draft_for_the_list(workspace: Workspace, weeks: Sequence[Dates]) -> Proposal:
+    extras = _Extras(workspace, weeks)
+    lacking = extras.lacking(extras.weeks())
+    for number in range(_ROUNDS):
+        checkpoint(0.6 * number / _ROUNDS)
+        if not (lacking and extras.open_weekly(lacking)):
+            break
+        lacking = extras.lacking(extras.weeks())
+    proposed = extras.weeks() if lacking else extras.no_longer_than_needed()
+    for _ in range(_ROUNDS):
+        if not lacking or (more := extras.with_odd_ones(proposed, lacking)) == proposed:
+            break
+        proposed, lacking = more, extras.lacking(more)
+    pattern = [*running_pattern(workspace, weeks[0].first), *map(PatternSession, extras.weekly)]
+    return Proposal([replace(week, unmet=lacking) for week in proposed], pattern, extras.notes)
+
+
+def list_short(workspace: Workspace, weeks: Sequence[Dates], needed: Counter[str]) -> Counter[str]:
+    """Quickly: what is still short of these places a week, once every extra session is open."""
+    extras = _Extras(workspace, weeks)
+    extras.open_weekly(needed)
+    return needed - sum((session.mix for session in extras.weekly), Counter[str]())
+
+
+class _Extras:
+    def __init__(self, workspace: Workspace, weeks: Sequence[Dates]) -> None:
+        self._workspace, self._first, self._monday = workspace, weeks[0], coming_monday()
+        dated = workspace.diary.between(Dates(weeks[0].first, weeks[-1].last))
+        hours = [(each.clinician, each.day, each.start, each.end) for each in dated]
+        often, latest = Counter(hours), dict(zip(hours, dated, strict=True))
+        self._usual = [session.emptied() for key, session in latest.items() if 3 * often[key] >= len(weeks)]
+        like = [series.session for series in running_pattern(workspace, weeks[0].first)] or self._usual
+        with aside():
+            self._opener = Opener(workspace, like, standard_of(workspace, like))
+        self._dated = DatedWeeks(workspace, weeks, self._opener)
+        self._present = self._dated.as_they_are()
+        self.weekly: list[DatedSession] = []
+        self.notes: tuple[str, ...] = ()
+
+    def weeks(self, until: int | None = None) -> list[ProposedWeek]:
+        """With the weekly extras in the first so many."""
+        turns = Turns(self._workspace, availability_of(self._workspace))
+        extra = [
+            self._dated.with_turns(self._dated.with_extras(week, self.weekly), turns)
+            for week in self._present[:until]
+        ]
+        return [*extra, *self._present[len(extra) :]]
+
+    def _applied(self, weeks: Sequence[ProposedWeek]) -> Workspace:
+        diary = self._workspace.diary.with_sessions(session for week in weeks for session in week.drafted)
+        return replace(self._workspace, diary=diary)
+
+    def lacking(self, weeks: Sequence[ProposedWeek]) -> Counter[str]:
+        """The further places in each of the drafted weeks that would reach the target."""
+        with aside():
+            needed = extras_needed(self._applied(weeks), self._monday)
+        hopeless = (kind for kind, extra in needed.items() if extra is None)
+        self.notes = tuple(f"No number of {kind} places reaches the target by its date." for kind in hopeless)
+        scale = (weeks_until_due(self._workspace.waiting_list.target, self._monday) + 1) / len(weeks)
+        return Counter({kind: math.ceil(extra * max(scale, 1)) for kind, extra in needed.items() if extra})
+
+    def open_weekly(self, lacking: Counter[str]) -> bool:
+        count = len(self.weekly)
+        while lacking and (session := self._opener.open(self._first, [*self._usual, *self.weekly], lacking)):
+            self.weekly.append(session)
+            lacking = lacking - session.mix
+        return len(self.weekly) > count
+
+    def no_longer_than_needed(self) -> list[ProposedWeek]:
+        def on_target(until: int | None) -> set[str]:
+            with aside():
+                return types_on_target(self._applied(self.weeks(until)), self._monday)
+
+        if not self.weekly:
+            return self._present
+        reached = on_target(None)
+        return self.weeks(
+            bisect.bisect_left(range(len(self._present)), True, key=lambda k: on_target(k) >= reached)
+        )
+
+    def with_odd_ones(self, weeks: Sequence[ProposedWeek], lacking: Counter[str]) -> list[ProposedWeek]:
+        """With sessions in hours that are free only in some weeks, as when leave frees a room."""
+        left, fuller = Counter({kind: count * len(weeks) for kind, count in lacking.items()}), []
+        for week in weeks:
+            while left and (more := self._dated.with_one_more(week, left)) is not week:
+                week, left = more, left - more.drafted[-1].mix
+            fuller.append(week)
+        return fuller

@@ -1,0 +1,89 @@
+"""A draft beside the present roster: their hours, places, days to an appointment, waits and overtime."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from core.progress import aside
+from core.roster.availability import ACCESS, PLACES
+from core.roster.week import Totals, totals
+from core.steps.draft.availability import running_pattern
+from core.steps.draft.roster import Draft
+from core.steps.shape import solve_week
+from core.steps.size import days_to_an_appointment
+from core.workspace.access import AccessModel
+from core.workspace.pattern import PatternSession
+from core.workspace.sessions import DatedSession
+from core.workspace.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Side:
+    """The draft or the present roster. `shares` say how often a pattern's sessions run in a week, by id.
+
+    `days` are infinite for a list that grows without end. The `totals` come last.
+    """
+
+    sessions: Sequence[DatedSession]
+    shares: dict[str, float]
+    days: dict[str, float]
+    totals: Totals | None = None
+
+    def count(
+        self, clinician: str | None = None, size: Callable[[DatedSession], float] = lambda _: 1
+    ) -> float:
+        theirs = (each for each in self.sessions if clinician in (None, each.clinician))
+        return sum(self.shares.get(each.id, 1) * size(each) for each in theirs)
+
+    def hours(self, clinician: str | None = None) -> float:
+        return self.count(clinician, lambda each: each.end - each.start) / 60
+
+    def places(self, kind: str) -> float:
+        return self.count(size=lambda each: each.mix[kind])
+
+
+@dataclass(frozen=True)
+class Compared:
+    """A draft for access has `targets`, and days for the long run. Others have their last week's."""
+
+    draft: Draft
+    new: Side
+    old: Side
+    targets: dict[str, float]
+
+    @property
+    def weeks(self) -> int:
+        return len(self.draft.dates) // 7
+
+
+def compared(workspace: Workspace, draft: Draft) -> Iterator[Compared]:
+    """First without the waits and overtime, and then with each side's."""
+    model, is_for_access = AccessModel(workspace), workspace.draft.by == ACCESS
+    targets = {kind: model.target(kind) for kind in model.demand if is_for_access}
+
+    def days(roster: Workspace, pattern: Sequence[PatternSession]) -> dict[str, float]:
+        if not is_for_access:
+            return days_to_an_appointment(roster, draft.dates)
+        return {
+            kind: float("inf") if access.grows and access.days > targets[kind] else access.days
+            for kind, access in model.by_type(pattern).items()
+        }
+
+    def side(roster: Workspace, sessions: Sequence[DatedSession], pattern: Sequence[PatternSession]) -> Side:
+        shares = {series.id: series.repeat.times_a_week for series in pattern if not draft.is_dated}
+        return Side(sessions, shares, days(roster, pattern))
+
+    old = side(workspace, draft.present, running_pattern(workspace, draft.dates.first))
+    yield (answer := Compared(draft, side(draft.workspace, draft.sessions, draft.pattern), old, targets))
+    yield (
+        answer := replace(answer, new=_with_totals(draft.workspace, answer.new, workspace.draft.by != PLACES))
+    )
+    yield replace(answer, old=_with_totals(workspace, old, as_booked_now=True))
+
+
+def _with_totals(workspace: Workspace, side: Side, as_booked_now: bool) -> Side:
+    with aside():
+        solved = deque(solve_week(workspace, side.sessions), maxlen=1).pop()
+    return replace(
+        side, totals=totals(solved.values(), as_booked_now, [side.shares.get(key, 1) for key in solved])
+    )

@@ -1,0 +1,130 @@
+"""The default draft, learned from an export and played in the clinic that wrote it."""
+
+import functools
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from core.clock import ONE_WEEK, Dates
+from core.files.session_file import decode, encode
+from core.roster.absence import Leave
+from core.roster.availability import Availability
+from core.steps.draft import compared, draft_roster
+from core.workspace.edits.requests import with_demand
+from tests.clinics import world
+from tests.clinics.exports import CLINICS, HOSPITAL, PRACTICE, exported, usual_export
+from tests.clinics.patterns import learned, to_play
+from tests.core.steps.advise.test_advice import advised
+from tests.support import MONDAY
+
+FREE = (
+    Availability("Dr Haddad", 1, 810, 1000),
+    Availability("Dr Brandt", 0, 810, 1000),
+    Availability("Dr Sato", 3, 540, 730),
+)
+BUSIER = HOSPITAL | {"types": HOSPITAL["types"] | {"New": HOSPITAL["types"]["New"] | {"weekly": 1.25 * 21.7}}}
+
+
+def with_rules(workspace, **rules):
+    return replace(workspace, draft=replace(workspace.draft, **rules))
+
+
+def with_more_new_patients(workspace, **rules):
+    (new,) = (each for each in workspace.roster.demand if each.type == "New")
+    return with_rules(
+        with_demand(workspace, "New", patients=1.25 * new.patients), **{"availability": FREE} | rules
+    )
+
+
+def rehearsed(clinic, pattern):
+    runs = [world.rehearse(clinic, pattern, 156, seed) for seed in (1, 2)]
+    figures = {key: np.mean([run[key] for run in runs]) for key in ("mean_wait", "overtime")}
+    return figures | {
+        kind: np.mean([run["days_to_appointment"][kind] for run in runs]) for kind in clinic["types"]
+    }
+
+
+@functools.cache
+def hospital_now():
+    return rehearsed(HOSPITAL, HOSPITAL["sessions"])
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("name", CLINICS)
+def test_the_default_draft_is_the_roster_that_the_clinic_has(name, seed):
+    draft = draft_roster(learned(usual_export(name, seed=seed)[0]))
+    assert not (draft.altered or draft.problems)
+    assert sorted(to_play(draft.workspace), key=str) == sorted(CLINICS[name]["sessions"], key=str)
+
+
+def test_a_quarter_more_new_patients_get_the_sessions_that_meet_the_target():
+    draft = draft_roster(with_more_new_patients(learned(usual_export("hospital")[0])))
+    pattern, now = to_play(draft.workspace), hospital_now()
+    assert not draft.unmet and len(pattern) in (7, 8)
+    assert rehearsed(BUSIER, HOSPITAL["sessions"])["New"] > 4 * now["New"]
+    for name, figure in rehearsed(BUSIER, pattern).items():
+        assert figure <= 1.03 * now[name], name
+    assert world.when_full(BUSIER, pattern, 4000)["overtime"] <= 39.2
+    assert all(len({kind for _, kind in each["places"]}) == 2 for each in pattern)
+
+
+def test_a_list_that_the_log_shows_growing_gets_more_places_unasked():
+    draft = draft_roster(with_rules(learned(exported(BUSIER)[0]), availability=FREE))
+    assert rehearsed(BUSIER, to_play(draft.workspace))["New"] < 2 * hospital_now()["New"]
+
+
+def test_without_free_hours_no_type_gets_worse_unless_another_has_priority():
+    workspace = with_more_new_patients(learned(usual_export("hospital")[0]), availability=())
+    draft = draft_roster(workspace)
+    assert draft.unmet.keys() == {"New"} and not draft.altered and " work on " in draft.problems[0]
+    first = draft_roster(with_demand(workspace, "New", priority=1))
+    assert first.unmet.keys() == {"Follow-up"} and {each.kind for each in first.altered} == {"Other places"}
+    assert world.when_full(HOSPITAL, to_play(first.workspace), 4000)["overtime"] <= 39.5
+
+
+@pytest.mark.parametrize("hours", [45, 61])
+def test_asking_for_other_hours_shows_what_they_do(hours):
+    free = tuple(Availability("Dr Marsh", day, 540, 735) for day in (1, 3, 4))
+    workspace = with_rules(learned(usual_export("practice")[0]), hours=hours, availability=free)
+    *_, both = compared(workspace, draft := draft_roster(workspace))
+    assert hours - 3.25 < both.new.hours() <= hours and bool(draft.unmet) == (hours < 54)
+    assert all(each["breaks"] for each in to_play(draft.workspace) if each["start"] < "12:00")
+    now, then = (rehearsed(PRACTICE, each) for each in (PRACTICE["sessions"], to_play(draft.workspace)))
+    assert (
+        (then["Review"] > now["Review"])
+        == (both.new.days["Review"] > both.old.days["Review"])
+        == (hours < 54)
+    )
+    played = world.when_full(PRACTICE, to_play(draft.workspace), 3000)
+    assert (
+        both.new.totals.mean_wait == pytest.approx(played["mean_wait"], rel=0.15) and played["overtime"] < 3.6
+    )
+
+
+@pytest.mark.parametrize("weeks", [None, 8])
+@pytest.mark.parametrize("rules", [{}, {"availability": ()}, {"hours": 13}])
+def test_no_draft_moves_a_patient_or_books_over_leave_and_drafting_again_alters_nothing(weeks, rules):
+    workspace = with_demand(
+        with_more_new_patients(advised("hospital")[0], weeks=weeks, **rules), "New", priority=1
+    )
+    leave = Leave("Dr Brandt", MONDAY + 5 * ONE_WEEK, MONDAY + 7 * ONE_WEEK)
+    absences = workspace.diary.absences.with_leave([leave])
+    workspace = replace(workspace, diary=replace(workspace.diary, absences=absences))
+    drafted = decode(encode(draft_roster(workspace).workspace), "drafted")
+
+    def booked(diary):
+        return {
+            (line.id, each.date, each.clinician, line.time)
+            for each in diary.sessions
+            for line in each.bookings
+        }
+
+    assert booked(drafted.diary) == booked(workspace.diary) and drafted.diary != workspace.diary
+    assert drafted.diary.needing_a_time == workspace.diary.needing_a_time
+    sessions = drafted.diary.between(Dates(MONDAY, MONDAY + 12 * ONE_WEEK))
+    assert max(Counter((each.date, each.clinician, each.start) for each in sessions).values()) == 1
+    assert not any(absences.of(each.clinician, each.date) for each in sessions)
+    if not rules:
+        assert not draft_roster(drafted).altered
