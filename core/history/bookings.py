@@ -1,5 +1,6 @@
 """A log goes in, and its rows come out as bookings: each with a clinician, a date, a time and a slot."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from operator import attrgetter
@@ -15,6 +16,7 @@ from core.people import likely_slot
 KEPT, CANCELLED, OPEN, EMPTY = range(4)  # a kept booking was attended or missed
 WEEKS_LOOKED_AT = 104
 _UNKNOWN_SLOT = 15.0  # minutes
+_STRAY_SHARE, _MOST_STRAYS = 0.1, 3  # in three weeks: of a usual week's bookings, and in number
 _MOST_JOURNEYS = 2  # a day, on average; with more, the sites are rooms or patients' homes
 
 
@@ -39,6 +41,22 @@ class Booking(NamedTuple):
 
 def in_time_order(bookings: Iterable[Booking]) -> list[Booking]:
     return sorted(bookings, key=attrgetter("day", "time"))
+
+
+def without_strays(bookings: list[Booking]) -> list[Booking]:
+    """Less the few that lie far beyond where the book has been filled, such as recalls.
+
+    The empty dates before them are neither leave nor a rhythm.
+    """
+    held, coming = (
+        Counter(each.day // 7 for each in bookings if each.state == state) for state in (KEPT, OPEN)
+    )
+    if not (held and coming):
+        return bookings
+    least = max(_STRAY_SHARE * held.total() / len(held), _MOST_STRAYS + 1)
+    filled = (week for week in coming if coming[week - 1] + coming[week] + coming[week + 1] >= least)
+    last = max([*filled, *held]) + 2
+    return [each for each in bookings if each.day // 7 <= last]
 
 
 def has_booked_times(log: VisitLog) -> bool:

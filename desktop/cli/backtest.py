@@ -101,7 +101,8 @@ def run(options: argparse.Namespace) -> None:
         for way in (*WORKFLOWS, "slotwise")
     ]
     common.print_table([("Cost saved against", *rivals), *savings])
-    print("± is the 95% margin.")
+    print("± is the 95% margin. A lower cost can come with more waiting: see the first table.")
+    print("Everyone is punctual here, unlike in `review`.")
 
 
 def _write_plans(options: argparse.Namespace, result: Backtest, row_numbers: Ints) -> None:

@@ -188,7 +188,14 @@ def _print(review: Review, compared: list[Compared] | None) -> None:
 def _print_advice(advice: Advice, evidence: Evidence | None) -> None:
     def row(name: str, week: Running, price: str) -> tuple[object, ...]:
         days = "" if week.days is None else f"{week.days:.1f}"
-        return name, f"{week.mean_wait:.1f}", f"{week.overtime:.1f}", f"{week.places:g}", days, price
+        return (
+            name,
+            f"{week.mean_wait:.1f}",
+            f"{week.overtime:.1f}",
+            f"{round(week.places, 1):g}",
+            days,
+            price,
+        )
 
     rows = [row(each.change, each.after, ", ".join(each.price) or "none") for each in advice.choices]
     print("" if advice.best else "\nKeep what you have: no change is free.\n")

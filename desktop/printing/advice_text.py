@@ -1,5 +1,6 @@
 """The sentences about advice that the window and the report share."""
 
+from core.clock import DAY_NAMES
 from core.steps.advise import Advice, Choice, Evidence
 from core.steps.learn import Check, Pair
 from core.steps.shape import Running
@@ -20,9 +21,12 @@ def about_the_list(advice: Advice) -> str:
     if advice.best:
         start = f"“{advice.best.change}” keeps your hours, breaks and places."
     else:
-        start = "No change of times would save a minute of waiting without making something worse."
-    priced = " Each of the other changes has a price." * any(not each.is_free for each in advice.choices)
+        start = "Slotwise found no times that save a minute of waiting without making something worse."
+    priced = " Where a change has a price, it is named." * any(not each.is_free for each in advice.choices)
     return f"{start}{priced} The figures are for a usual week with every place taken."
+
+
+TRIED = "This file has changes that the records do not show yet, and “As now” includes them."
 
 
 def effects(before: Running, choice: Choice) -> str:
@@ -30,7 +34,7 @@ def effects(before: Running, choice: Choice) -> str:
     after = choice.after
     changes = [
         Shift("the wait", before.mean_wait, after.mean_wait),
-        Shift("overtime a session", before.overtime, after.overtime),
+        Shift("overtime a session", before.overtime, after.overtime, margin=before.overtime_margin),
         Shift("places a week", before.places, after.places, "", more_is_better=True),
         Shift("hours a week", before.hours, after.hours, "", least=0.01),
     ]
@@ -46,9 +50,41 @@ def effects(before: Running, choice: Choice) -> str:
         if access.grows != after.access[kind].grows
     }
     sentences = [better_and_worse(changes, by_type if after.mean_wait <= before.mean_wait else (), growth)]
+    if choice.idea.starts_on_time:
+        sentences.append(_who_starts_late(before))
     if choice.since:
-        sentences.append(f"It can start on {words.date(choice.since)}. Nobody who is booked is moved.")
+        pairs = zip(before.pattern, after.pattern, strict=True)
+        changed = [
+            new.session
+            for old, new in pairs
+            if (old.session.lines, old.session.end) != (new.session.lines, new.session.end)
+        ]
+        names = [
+            f"{each.clinician} on {DAY_NAMES[each.day][:3]} at {words.clock(each.start)}" for each in changed
+        ]
+        which = "Every session" if 1 < len(names) == len(before.pattern) else _first_few(names)
+        sentences.append(
+            f"{which} can change from {words.date(choice.since)}. Nobody who is booked is moved."
+        )
     return " ".join(filter(None, sentences))
+
+
+def _first_few(names: list[str]) -> str:
+    return words.listed(names if len(names) <= 4 else [*names[:3], f"{len(names) - 3} more"])
+
+
+def _who_starts_late(week: Running) -> str:
+    sessions = sorted((series.session for series in week.pattern), key=lambda each: each.extras.late_start)
+    late = {
+        each.clinician: words.minutes(each.extras.late_start)
+        for each in sessions
+        if each.extras.late_start >= 1
+    }
+    if len(late) == len({each.clinician for each in sessions}) and len(set(late.values())) == 1:
+        return f"Sessions now start {next(iter(late.values()))} late."
+    return (
+        f"Late starts now: {_first_few([f'{name} {minutes}' for name, minutes in reversed(late.items())])}."
+    )
 
 
 def about_evidence(evidence: Evidence) -> str:

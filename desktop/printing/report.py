@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from html import escape
 
 from PySide6.QtCore import QRectF, QSizeF
@@ -17,9 +17,9 @@ from PySide6.QtGui import (
     QTextDocument,
 )
 
-from core.clock import DAY_NAMES, today
+from core.clock import DAY_NAMES, coming_monday, today
 from core.steps.advise import Advice, Evidence
-from core.steps.learn import Measure, Review
+from core.steps.learn import Measure, Review, unlike_the_records
 from core.steps.shape import Running, TemplateRow, rows_of
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -27,7 +27,8 @@ from desktop.printing import advice_text, day_sheet
 from desktop.widgets import words
 
 _WIDTH, _FOOT, _MOST_PAGES = 700.0, 26.0, 3  # pixels, on a page scaled to this width
-_TEXT, _FIGURE = 'align="left" width="48%"', 'align="right"'
+_TEXT, _FIGURE = 'align="left" width="40%"', 'align="right"'
+_NEW_PAGE = 'style="page-break-before: always"'
 _STYLE = """
 h1 { font-size: 26px; } h2 { color: #1f5fa8; margin-top: 18px; margin-bottom: 4px; }
 p { margin-top: 5px; margin-bottom: 5px; } .muted { color: #555555; }
@@ -45,6 +46,14 @@ class Report:
     review: Review | None
     evidence: Evidence | None
     is_invented: bool = False
+
+    @cached_property
+    def tried(self) -> set[str]:
+        """The ids of the series that the file has changed already."""
+        pattern = self.advice.current.pattern
+        if self.review:
+            return unlike_the_records(pattern, self.review.records.clinic)
+        return {series.id for series in pattern if (series.repeat.first or today()) > coming_monday()}
 
 
 def report_pdf(report: Report) -> bytes:
@@ -113,6 +122,8 @@ def _opening(report: Report) -> str:
     parts = ["<h1>How the clinic runs, and what to change</h1>"]
     if report.is_invented:
         parts.append(_paragraph("This clinic and its records are invented.", "muted"))
+    if report.tried:
+        parts.append(_paragraph(advice_text.TRIED, "muted"))
     now = report.advice.current
     parts += [
         f"<h3>{escape(advice_text.verdict(report.advice))}</h3><h2>How it runs</h2>",
@@ -159,13 +170,14 @@ def _records(review: Review) -> str:
 def _changes(report: Report) -> str:
     advice, evidence = report.advice, report.evidence
 
-    def row(name: str, week: Running) -> list[str]:
+    def row(name: str, week: Running, price: str = "") -> list[str]:
         days = "–" if week.days is None else words.number(week.days)
         return [
             name,
             *map(words.number, (week.mean_wait, week.overtime)),
             words.number(week.places, trim=True),
             days,
+            price,
         ]
 
     numbered = list(enumerate(advice.choices, 1))
@@ -173,12 +185,16 @@ def _changes(report: Report) -> str:
         "<h2>What to change</h2>",
         _paragraph(advice_text.about_the_list(advice)),
         _table(
-            ("", "Wait (min)", "Overtime (min)", "Places a week", "Days to an appointment"),
+            ("", "Wait (min)", "Overtime (min)", "Places a week", "Days to be seen", "Price"),
             [
                 row("As now", advice.current),
-                *(row(f"{k}. {each.change}", each.after) for k, each in numbered),
+                *(
+                    row(f"{k}. {each.change}", each.after, ", ".join(each.price) or "none")
+                    for k, each in numbered
+                ),
             ],
         ),
+        f"<h2 {_NEW_PAGE}>What each change does</h2>" * bool(numbered),
         *(
             f"<p><b>{k}. {escape(each.change)}.</b> {escape(advice_text.effects(advice.current, each))}</p>"
             for k, each in numbered
@@ -200,7 +216,7 @@ def _templates(report: Report) -> list[str]:
     """The new ones, or else the present ones. Sessions with the very same rows share one."""
     advice = report.advice
     series = (advice.advised or advice.current).pattern
-    new = [each for each in series if each not in advice.current.pattern]
+    new = [each for each in series if each not in advice.current.pattern or each.id in report.tried]
     alike: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for each in new or series:
         session = each.session
@@ -233,13 +249,13 @@ def _blocks(workspace: Workspace, session: DatedSession) -> tuple[str, ...]:
 
 def _to_enter(report: Report, templates: list[str], shown: int) -> str:
     advice = report.advice
-    if advice.has_new_templates:
+    if advice.has_new_templates or report.tried:
         heading, note = "The templates to enter", "Any other session keeps the template that it has."
     else:
         heading, note = "The templates", "These are the ones in this file. No other is worth entering."
     left_out = len(templates) - shown
     more = f" There is no room here for {left_out} more: export them from Slotwise's Roster." * (left_out > 0)
     rows = "".join(f"<tr>{''.join(templates[:shown][k : k + 3])}</tr>" for k in range(0, shown, 3))
-    on_a_new_page = ' style="page-break-before: always"' * (len(advice.choices) < 4)
+    on_a_new_page = f" {_NEW_PAGE}" * (not advice.choices)
     start = f"<h2{on_a_new_page}>{heading}</h2>{_paragraph(note + more, 'muted')}"
     return f'{start}<table width="100%">{rows}</table>'

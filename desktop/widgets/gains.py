@@ -18,12 +18,13 @@ class Shift(NamedTuple):
     unit: str = " min"
     more_is_better: bool = False
     least: float | None = None  # the smallest difference that counts
+    margin: float = 0.0  # of a simulated figure: a rise must be beyond it too
 
     @property
     def gain(self) -> float:
         gain = (self.after - self.before) * (1 if self.more_is_better else -1)
         least = _LEAST if self.more_is_better else max(_LEAST, SAME_SHARE * abs(self.before))
-        return gain if abs(gain) >= (self.least or least) else 0.0
+        return gain if abs(gain) >= (self.least or least) + self.margin * (gain < 0) else 0.0
 
     @property
     def in_words(self) -> str:
@@ -44,9 +45,10 @@ class Figures(Protocol):
 
 def shifts(before: Figures, after: Figures) -> list[Shift]:
     """Idle time is left out where it only mirrors the overtime, as when the clinician stays to the end."""
+    margin = getattr(words.figure(before, "overtime"), "margin", 0.0)
     found = [
         Shift("the wait", before.mean_wait, after.mean_wait),
-        Shift("overtime", before.overtime, after.overtime),
+        Shift("overtime", before.overtime, after.overtime, margin=margin),
     ]
     mirrors = abs((after.idle - before.idle) - (after.overtime - before.overtime)) < 2 * _LEAST
     return found if mirrors else [*found, Shift("idle time", before.idle, after.idle)]

@@ -6,21 +6,21 @@ Slots follow one another, and start again after a break, a held slot or a pinned
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby, islice, pairwise, permutations
+from itertools import combinations, groupby, islice, pairwise, permutations, product
 from typing import NamedTuple
 
 from core.clinic import Session
 from core.people import likely_slot
 from core.session.as_run import ALLOWED, AS_NOW, NEVER, Place, SessionAsRun
 from core.session.engines.lineup import EPSILON, reserved_jobs
+from core.session.search.tiling import Stretch, tiling
 
-Stretch = tuple[float, float]
 _SHORTEST_SHARE = 0.7  # of a visit's average length: a shorter slot is an overlap in all but name
 TOO_LONG = (
     "Even the shortest allowed slots do not fit before the end. Allow shorter ones, or take out a place."
 )
 _NEAR = 3  # places
-_MOST_PERMUTED = 4  # kinds
+_MOST_PERMUTED, _MOST_COMBINED = 4, 81  # kinds, and sets of lengths
 
 
 class Slots(NamedTuple):
@@ -171,12 +171,56 @@ class Layouts:
             for bias in (0.1, 1000)
         )
         shortest = tuple(options[0] for options in self._options)
-        for order in self._obvious_orders():
+        for order in self.obvious_orders():
             yield present._replace(order=order)
             fitting = (Layout(order, lengths, level) for lengths in (nearest, below, shortest))
-            yield from islice(filter(self.slots, fitting), 1)
+            yield from islice(filter(self.slots, map(self.made_to_fit, fitting)), 1)
 
-    def _obvious_orders(self) -> list[tuple[int, ...]]:
+    def with_lengths_by_type(self, order: tuple[int, ...]) -> Iterator[Layout]:
+        """This order, with each kind's slot as it is or near the length of its visits."""
+        choices = [
+            dict.fromkeys(
+                [
+                    min(options, key=lambda option: abs(option - slot)),
+                    *sorted(options, key=lambda option: abs(option - length.mean))[:2],
+                ]
+            )
+            for options, slot, length in zip(self._options, self.present.lengths, self._typical, strict=True)
+        ]
+        for lengths in islice(product(*choices), _MOST_COMBINED):
+            yield Layout(order, lengths, (0.0,) * len(order))
+
+    def made_to_fit(self, layout: Layout) -> Layout:
+        """If time lost before the breaks makes it too long: with places moved to fill that time."""
+        if not (self._closed and self._reorder) or self.slots(layout):
+            return layout
+        lengths = [layout.lengths[kind] + extra for kind, extra in self._placed(layout)]
+        order = tiling(lengths, self._closed)
+        return layout._replace(
+            order=tuple(layout.order[k] for k in order), extras=tuple(layout.extras[k] for k in order)
+        )
+
+    def squeezed(self, layout: Layout) -> Layout:
+        """With the roomiest slots shortened, one at a time, until it fits or none can be."""
+        for _ in layout.order:
+            if self.slots(fitting := self.made_to_fit(layout)):
+                return fitting
+            shorter = [
+                (option / self._typical[kind].mean, position, option - layout.lengths[kind])
+                for position, (kind, extra) in enumerate(self._placed(layout))
+                for option in [each for each in self._options[kind] if each < layout.lengths[kind] + extra][
+                    -1:
+                ]
+            ]
+            if not shorter:
+                break
+            _, position, extra = max(shorter)
+            layout = layout._replace(
+                extras=(*layout.extras[:position], extra, *layout.extras[position + 1 :])
+            )
+        return layout
+
+    def obvious_orders(self) -> list[tuple[int, ...]]:
         if not self._reorder:
             return [self.present.order]
         counts = Counter(self.present.order)
@@ -203,6 +247,7 @@ class Layouts:
         """The layouts that are one change away, and no less plain than this."""
         if self._reorder and not self._session.spread:
             yield from (layout._replace(order=order) for order in _one_place_moved(layout.order))
+            yield from _two_swapped(layout)
         if plainness >= 1:
             yield from self._with_other_lengths(layout)
         if plainness >= 2:
@@ -247,6 +292,16 @@ def _singly_and_in_pairs(
         for j, other in changes:
             if 0 < j - i <= reach and (value - values[i]) * (other - values[j]) < 0:
                 yield (*single[:j], other, *single[j + 1 :])
+
+
+def _two_swapped(layout: Layout) -> Iterator[Layout]:
+    for i, j in combinations(range(len(layout.order)), 2):
+        if layout.order[i] != layout.order[j] and (
+            j + 1 == len(layout.order) or layout.order[j] != layout.order[j + 1]
+        ):
+            order, extras = list(layout.order), list(layout.extras)
+            order[i], order[j], extras[i], extras[j] = order[j], order[i], extras[j], extras[i]
+            yield Layout(tuple(order), layout.lengths, tuple(extras))
 
 
 def _one_place_moved(order: tuple[int, ...]) -> list[tuple[int, ...]]:

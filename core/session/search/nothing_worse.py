@@ -7,6 +7,7 @@ about as good is taken. The present times stay unless it saves enough to be wort
 
 import random
 from collections.abc import Iterable
+from itertools import chain
 
 import numpy as np
 
@@ -17,12 +18,12 @@ from core.session.search.layouts import TOO_LONG, Layout, Layouts, Slots
 from core.session.search.trial import Trial
 
 WORTH_RETYPING = 1.0  # minutes of waiting a patient
-_AS_GOOD_MINUTES, _AS_GOOD_SHARE = 0.5, 0.04
+_AS_GOOD_MINUTES, _AS_GOOD_SHARE = 0.75, 0.08
 SAME_MINUTES = 0.25  # of overtime: a smaller rise counts as none
 SAME_SHARE = 0.02  # of the overtime: by about this much, even a new order of the same slots moves it
 _LENIENT, _STRICT = 1.5, 15.0  # minutes of everyone's wait, for a minute over the limit
 _SEARCH_WORK, _CHOICE_WORK = 6e7, 3e7  # jobs squared, times days, times layouts
-_TRIED_AT_ONCE, _FINALISTS = 40, 3
+_TRIED_AT_ONCE, _FINALISTS, _ORDERS = 40, 3, 8
 
 
 def nothing_worse(session: SessionAsRun, reorder: bool) -> Slots | None:
@@ -88,8 +89,18 @@ class _Search:
         obvious = list(dict.fromkeys(self._layouts.starting_points()))
         self._try(obvious, self._budget)
         chosen = self._best(obvious, _FINALISTS, _LENIENT)
+        orders = list(dict.fromkeys([*(each.order for each in chosen), *self._layouts.obvious_orders()]))[
+            :_ORDERS
+        ]
         for plainness in range(3):
+            if plainness == 1:
+                by_type = [*chain(*map(self._layouts.with_lengths_by_type, orders))]
+                self._random.shuffle(by_type)
+                self._try(by_type, self._budget)
             if plainness == 2:
+                level = (0.0,) * len(self._layouts.present.order)
+                plain = (Layout(order, self._layouts.present.lengths, level) for order in orders)
+                self._try(map(self._layouts.squeezed, plain), self._budget)
                 for start in self._best(self._up_to(1), 1) + self._best(obvious, 1):
                     self._try(self._layouts.stretched(start), self._budget)
             for price in (_LENIENT, _STRICT):  # the first can cross layouts that are just over the limit
@@ -127,8 +138,10 @@ class _Search:
     def _try(self, layouts: Iterable[Layout], most: int) -> int:
         """Scores up to `most` of these that are new and keep the rules. Returns how many."""
         new: dict[Layout, tuple[float, ...]] = {}
-        for layout in layouts:
-            if len(new) < most and layout not in self._tried and (slots := self._layouts.slots(layout)):
+        for layout in map(self._layouts.made_to_fit, layouts):
+            if len(new) >= most:
+                break
+            if layout not in self._tried and (slots := self._layouts.slots(layout)):
                 new[layout] = slots.times
         waits, overtimes = self._trial.play(list(new.values()))
         limits = [_most_overtime(self._overtime, self._layouts.plainness(layout)) for layout in new]

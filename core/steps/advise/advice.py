@@ -100,7 +100,7 @@ def _price(before: Running, after: Running) -> tuple[str, ...]:
         "hours": after.hours > before.hours + 1e-6,
         "places": after.places < before.places - 1e-6,
         "waits": rises(before.mean_wait, after.mean_wait),
-        "overtime": rises(before.overtime, after.overtime),
+        "overtime": rises(before.overtime + before.overtime_margin, after.overtime),
         "days": any(rises(access.days, after.access[kind].days) for kind, access in before.access.items()),
     }
     return tuple(name for name, is_so in is_worse.items() if is_so)

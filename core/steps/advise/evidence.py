@@ -18,6 +18,7 @@ from core.errors import InputError
 from core.history.factors import HistoryInputs
 from core.history.log import VisitLog
 from core.history.sessions import usual_minutes
+from core.people import VisitType
 from core.progress import aside, checkpoint
 from core.session.engines.queue import NEVER, serve
 from core.session.search.layouts import in_turn
@@ -64,14 +65,16 @@ class _Rule(NamedTuple):
 
 
 def evidence_from(records: Records, workspace: Workspace | None = None) -> Evidence | None:
-    """None if the log has no lengths, or too few sessions. `workspace` gives the system's rules."""
+    """None if the log has no lengths, or too few sessions with templates. `workspace` gives the rules."""
     held = [
         session
         for session in records.held
         if session.series.goes_on and session.series.shape.places and not session.series.shape.is_open
     ]
-    if not (records.has_booked_times and records.lessons.visits and len(held) >= _LEAST_SESSIONS):
+    if not records.has_booked_times:
         return _backtested(records.log, workspace.costs if workspace else Costs())
+    if not (records.lessons.visits and len(held) >= _LEAST_SESSIONS):
+        return None
     learned = set_up_from(Workspace(), records.clinic)
     ways = _Templates(records, held, replace(learned, template=workspace.template) if workspace else learned)
     earlier = _Sessions(records, evenly_spaced(held[: len(held) // 2], _MOST_TUNED_ON), ways.series)
@@ -130,15 +133,11 @@ class _Templates:
         return times
 
     def rules(self) -> Iterator[_Rule]:
-        """The commonest types' slots as they are, or 5 minutes either way."""
+        """The commonest types' slots as they are, 5 minutes either way, or about as long as the visits."""
         kinds = [place.type for series in self.series for place in series.shape.places]
         tuned = sorted(set(kinds), key=kinds.count, reverse=True)[:_TUNED_TYPES]
         options = [
-            [
-                kind.booked_for + step
-                for step in ((0, -5, 5) if code in tuned else (0,))
-                if not step or kind.booked_for + step > 0
-            ]
+            _slots_to_try(kind) if code in tuned else [kind.booked_for]
             for code, kind in enumerate(self._types)
         ]
         for steady_first, head_start, slots in product((False, True), (0.0, 5.0, 10.0), product(*options)):
@@ -169,7 +168,7 @@ class _Templates:
         if kinds[1:]:
             parts.append("in that order" if rule.steady_first else "in your order")
         if rule.head_start:
-            parts.append(f"with a head start of {rule.head_start:g} min")
+            parts.append(f"with all times after the first {rule.head_start:g} min earlier")
         return ", ".join(parts)
 
 
@@ -214,6 +213,12 @@ class _Sessions:
         waiting = (is_visit * np.maximum(starts - np.maximum(there, times), 0)).sum(axis=0)
         finishes = (is_visit * (starts + minutes)).max(axis=0).reshape(len(ways), -1)
         return waiting.reshape(len(ways), -1), np.maximum(finishes - self._ends, 0)
+
+
+def _slots_to_try(kind: VisitType) -> list[float]:
+    near_its_mean = 5.0 * max(kind.mean // 5, 1)
+    others = kind.booked_for - 5, kind.booked_for + 5, near_its_mean, near_its_mean + 5
+    return list(dict.fromkeys([kind.booked_for, *(slot for slot in others if slot >= 0.7 * kind.mean)]))
 
 
 def _best_rule(earlier: _Sessions, ways: _Templates) -> _Rule:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from core.clock import DAY_NAMES
+from core.errors import InputError
 from core.people import VisitType
 from core.progress import aside, checkpoint
 from core.steps.shape import Running, template_of, when_full
@@ -79,8 +81,12 @@ class Ideas:
         found = []
         for session in sessions:
             checkpoint()
-            with aside():
-                found.append(template_of(self._workspace, session))
+            try:
+                with aside():
+                    found.append(template_of(self._workspace, session))
+            except InputError as error:
+                where = f"{session.clinician}, {DAY_NAMES[session.day]}"
+                raise InputError(f"{where}: {error} The options are under Session > Template.") from error
         return [template.session for template in found if template.is_new]
 
     def _load(self, kind: str) -> float:
@@ -142,7 +148,10 @@ class Ideas:
         workspace = replace(old, visit_types=types)
 
         def resized(slots: list[Slot]) -> list[Slot]:
-            return [Slot(place, minutes and lengths.get(place.type, minutes)) for place, minutes in slots]
+            more = {name: length - old.visit_type(name).booked_for for name, length in lengths.items()}
+            return [
+                Slot(place, minutes and max(minutes + more.get(place.type, 0), 1)) for place, minutes in slots
+            ]
 
         having = (session for session in self._worst_first if session.mix.keys() & lengths.keys())
         changed = list(filter(None, (self._relaid(session, resized, workspace) for session in having)))
@@ -228,5 +237,6 @@ class Ideas:
         minutes = 15 * min(max(round(self._current.overtime / 15), 1), 2)
         late = (each for each in self._worst_first if self._figures[each.id].overtime >= 1)
         longer = (replace(each, end=each.end + minutes) for each in late if each.end + minutes <= 1440)
-        changed = list(filter(None, (self._relaid(session, list) for session in longer)))
+        relaid = ((session, self._relaid(session, list)) for session in longer)
+        changed = [new for old, new in relaid if new and new.lines != old.lines]
         yield self._idea(f"End {_sessions(len(changed))} {minutes} min later, with the same places", changed)

@@ -9,13 +9,15 @@ from functools import cached_property
 import numpy as np
 
 from core.clock import today
-from core.history.bookings import bookings_of, has_booked_times
+from core.history.bookings import bookings_of, has_booked_times, without_strays
 from core.history.learn import Lessons, learn
 from core.history.log import VisitLog
+from core.history.templates import Shape
 from core.people import VisitType
 from core.roster.absence import Leave
 from core.roster.public_holidays import computers_region, holiday_on
 from core.session.rules import AS_BOOKED, BY_TYPE
+from core.session.search.tiling import tiling
 from core.steps.learn import habits, notes
 from core.steps.learn.ahead import likely_leave
 from core.steps.learn.held import Held, sessions_held
@@ -70,7 +72,7 @@ class Records:
         self.log, self.lessons, self.has_booked_times = log, learn(log), has_booked_times(log)
         means = [fit.mean for fit in self.lessons.types]
         is_one_clinic = len(log.clinicians.names) <= _MOST_CLINICIANS
-        self.bookings = bookings_of(log, self.lessons.slots, means) if is_one_clinic else []
+        self.bookings = without_strays(bookings_of(log, self.lessons.slots, means)) if is_one_clinic else []
         self.weeks = Weeks(self.bookings, self.has_booked_times)
         self.names = [*log.clinicians.names, ""]  # by code, where −1 is nobody's
         self.held: list[Held] = sessions_held(log, self.weeks)
@@ -135,7 +137,7 @@ class Records:
             start=shape.start,
             end=shape.end,
             slot=self._grid,
-            lines=spread_evenly(Counter(line.type for line in lines)) if shape.is_open else lines,
+            lines=self._filling(shape) if shape.is_open else lines,
             current=CurrentBooking(BY_TYPE if shape.is_open else AS_BOOKED),
             extras=Extras(
                 breaks=shape.breaks,
@@ -147,6 +149,15 @@ class Records:
             site=sites.names[site] if sites and site >= 0 else "",
             does_not_see=self._type_names(sorted(unseen)),
         )
+
+    def _filling(self, shape: Shape) -> tuple[Line, ...]:
+        """An open book's places: the types spread, and if it can be so, no slot running into a break."""
+        slots = {self.log.types.names[place.type]: place.slot for place in shape.places}
+        lines = spread_evenly(Counter(self.log.types.names[place.type] for place in shape.places))
+        closed = [
+            (pause.start - shape.start, pause.start + pause.minutes - shape.start) for pause in shape.breaks
+        ]
+        return tuple(lines[k] for k in tiling([slots[line.type] for line in lines], closed))
 
     @cached_property
     def _grid(self) -> float:

@@ -63,6 +63,7 @@ class Attendance:
             own = {day for repeat in option[0] for day in due(repeat, option[1], dates[0], dates[-1])}
             return len((own ^ set(dates)) - self.gaps)
 
+        days = [day for day in days if day <= self.booked_until]  # later ones may only be unbooked so far
         for count in range(_LEAST_LATELY, min(len(days), 4 * _LEAST_LATELY) + 1):
             latest = days[-count:]
             if (out := errors(usual, latest)) >= _WELL_OUT:

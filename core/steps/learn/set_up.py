@@ -1,5 +1,6 @@
 """Putting a learned clinic into the workspace: its visit types, clinicians, pattern, leave and holidays."""
 
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 
 from core.clinic import Costs
@@ -84,6 +85,26 @@ def is_clinic_of(workspace: Workspace, clinic: LearnedClinic) -> bool:
         if is_theirs and any(kind.casefold() in types for kind in session.mix):
             return True
     return False
+
+
+def unlike_the_records(pattern: Iterable[PatternSession], clinic: LearnedClinic) -> set[str]:
+    """The ids of the series, whose places have times, with a template or a late start that the log lacks."""
+
+    def traits(session: DatedSession) -> Hashable:
+        places = tuple((line.time, line.type.casefold()) for line in session.lines)
+        return session.day, session.end, session.extras.late_start, places
+
+    learned = [series.session for series in clinic.pattern]
+    known = set(map(traits, learned))
+    open_books = {
+        (each.day, each.start, each.end, each.extras.late_start) for each in learned if each.is_open_book
+    }
+    return {
+        series.id
+        for series in pattern
+        if traits(ours := series.session) not in known
+        and (ours.day, ours.start, ours.end, ours.extras.late_start) not in open_books
+    }
 
 
 def _as_corrected(kind: VisitType, corrected: VisitType | None) -> VisitType:

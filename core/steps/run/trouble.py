@@ -61,9 +61,10 @@ class Outlook:
 
 
 def coming_dates(workspace: Workspace) -> Dates:
-    """The dates to check: from the week on show, but not before today unless that week is over."""
-    week = workspace.week
-    return Dates(today() if today() in week else week.first, week.first + WEEKS_AHEAD * ONE_WEEK - ONE_DAY)
+    """Two weeks from the Monday on show, or if that is this week's or the next, from today."""
+    monday, span = workspace.week.first, WEEKS_AHEAD * ONE_WEEK - ONE_DAY
+    first = today() if abs(monday - today()) < ONE_WEEK else monday
+    return Dates(first, max(first, monday) + span)
 
 
 def worst_sessions(workspace: Workspace, dates: Dates) -> Iterator[Outlook]:

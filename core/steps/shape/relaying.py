@@ -28,26 +28,33 @@ def can_be_relaid(workspace: Workspace, session: DatedSession) -> bool:
 
 
 def slots_of(workspace: Workspace, session: DatedSession) -> list[Slot]:
-    """Of a session whose lines have times, in order. A slot is cut short by the next."""
+    """Of a session whose lines have times, in order. A slot is cut short by the next.
+
+    Of places that share a time, the last has all their minutes.
+    """
     times, step = [line.time or 0.0 for line in session.lines], session.extras.clinicians
-    return [
-        Slot(line, min([workspace.slot_of(line), *(later - times[k] for later in times[k + step :][:1])]))
-        for k, line in enumerate(session.lines)
-    ]
+    slots = []
+    for k, line in enumerate(session.lines):
+        sharing = [each for each in session.lines if each.time == line.time] if step == 1 else [line]
+        until = times[k + step :][:1] or [max(session.end, times[k] + 1)]
+        slots.append(Slot(line, min(sum(map(workspace.slot_of, sharing)), until[0] - times[k])))
+    return slots
 
 
 def with_another(slots: Sequence[Slot], new: Slot) -> list[Slot]:
-    """It goes after the last of its type, or else at the end."""
-    after = max(
-        (k + 1 for k, slot in enumerate(slots) if slot.place.type == new.place.type), default=len(slots)
-    )
+    """It goes after the last of its type and any that share that time, or else at the end."""
+    last = max((k for k, slot in enumerate(slots) if slot.place.type == new.place.type), default=len(slots))
+    after = next((k + 1 for k in range(last, len(slots)) if slots[k].minutes), len(slots))
     return [*slots[:after], new, *slots[after:]]
 
 
 def without_one(slots: Sequence[Slot], kind: str) -> list[Slot]:
-    """The last of this type goes."""
-    last = max(k for k, slot in enumerate(slots) if slot.place.type == kind)
-    return [*slots[:last], *slots[last + 1 :]]
+    """The last of this type goes. One that shared its time keeps the minutes."""
+    last, left = max(k for k, slot in enumerate(slots) if slot.place.type == kind), list(slots)
+    gone = left.pop(last)
+    if last and not left[last - 1].minutes:
+        left[last - 1] = left[last - 1]._replace(minutes=gone.minutes)
+    return left
 
 
 def one_after_another(workspace: Workspace, session: DatedSession, slots: Sequence[Slot]) -> DatedSession:

@@ -38,6 +38,11 @@ class Running:
         """Of one session."""
         return self.totals.overtime / (self.sessions or 1)
 
+    @property
+    def overtime_margin(self) -> float:
+        """At 95%, if it was simulated."""
+        return (self.totals.margins.overtime if self.totals.margins else 0.0) / (self.sessions or 1)
+
 
 def running(workspace: Workspace, pattern: Iterable[PatternSession], model: AccessModel) -> Running:
     timed, solved = [], []

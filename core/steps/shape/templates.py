@@ -1,6 +1,7 @@
 """A session's template: its typed places at their best times, as a booking system takes them."""
 
 import datetime
+import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -139,9 +140,10 @@ def template_of(workspace: Workspace, session: DatedSession) -> Template:
     order = sorted(range(len(now.lines)), key=slots.times.__getitem__)
     lines = tuple(replace(now.lines[k], time=round(now.start + slots.times[k], 6)) for k in order)
     new = replace(now, lines=lines)
-    rows = _rows(workspace, new, [slots.lengths[k] for k in order])
     types = tuple(line.type for line in now.lines)
-    return Template(new, rows, when_full(workspace, new), current, is_new=True, current_types=types)
+    return Template(
+        new, rows_of(workspace, new), when_full(workspace, new), current, is_new=True, current_types=types
+    )
 
 
 def _with_least_cost(workspace: Workspace, session: DatedSession) -> Template:
@@ -173,19 +175,36 @@ def _usual_slot(workspace: Workspace, place: Line) -> float:
 
 
 def rows_of(workspace: Workspace, session: DatedSession) -> tuple[TemplateRow, ...]:
-    """The rows of a session whose lines all have times. A slot has its usual length, if there is room."""
-    starts = sorted(
-        {
-            *(line.time or 0 for line in session.lines),
-            *(pause.start for pause in session.breaks),
-            *session.held,
-        }
-    )
-    lengths = []
-    for line in session.lines:
-        later = [start - (line.time or 0) for start in starts if start > (line.time or 0)]
-        lengths.append(min([_usual_slot(workspace, line), *later[: session.extras.clinicians == 1]]))
-    return _rows(workspace, session, lengths)
+    """The rows of a session whose lines all have times.
+
+    A slot runs to the next place. Before a break or the end it is like others of its type, if it has room.
+    """
+    times, options = [line.time or 0.0 for line in session.lines], workspace.template
+    stops = [*(pause.start for pause in session.breaks), *session.held, session.end]
+    is_one_list = session.extras.clinicians == 1
+    nexts = [
+        min((each for each in (*(times * is_one_list), *stops) if each > time), default=math.inf)
+        for time in times
+    ]
+    inner = {
+        k: nexts[k] - times[k]
+        for k, line in enumerate(session.lines)
+        if nexts[k] in times
+        and nexts[k] not in stops
+        and nexts[k] - times[k]
+        <= 2 * max(_usual_slot(workspace, line), workspace.patient(line, session).length.mean)
+    }
+
+    def outer(k: int, line: Line) -> float:
+        alike = [length for j, length in inner.items() if session.lines[j].type == line.type]
+        length = min(statistics.mode(alike or [_usual_slot(workspace, line)]), nexts[k] - times[k])
+        if options.allowed_only:
+            allowed = workspace.allowed_slots(line)
+            return max((each for each in allowed if each <= length), default=min(allowed))
+        step = options.step or 5
+        return length if step == 5 else length // step * step or length
+
+    return _rows(workspace, session, [inner.get(k) or outer(k, line) for k, line in enumerate(session.lines)])
 
 
 def _rows(

@@ -11,7 +11,7 @@ from core.errors import InputError
 from core.files.disk import write_atomically
 from core.progress import aside
 from core.steps.advise import Advice, Choice, Evidence, Way, advise, evidence_from, with_choice
-from core.steps.learn import Records, Review, is_clinic_of
+from core.steps.learn import Records, Review, is_clinic_of, unlike_the_records
 from core.steps.shape import Running
 from core.workspace.workspace import Workspace
 from desktop.importing.set_up import with_clinic
@@ -26,6 +26,8 @@ from desktop.widgets.formats import TENTHS, WHOLE
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
+
+_NO_LOG = "This is advice on the open file. Open its export here to check that against the records."
 
 
 @dataclass(frozen=True)
@@ -109,7 +111,13 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
         self._state(answer)
         invented = "These are invented records, not your clinic's." * self._is_invented(question)
         at_odds = advice_text.disagreement(answer.review.check) if answer.review else ""
-        self.warning.say(f"{invented} {at_odds}".strip())
+        is_tried = (
+            advice
+            and answer.review
+            and unlike_the_records(advice.current.pattern, answer.review.records.clinic)
+        )
+        notes = invented, _NO_LOG * (question.reading is None), advice_text.TRIED * bool(is_tried), at_odds
+        self.warning.say(" ".join(filter(None, notes)))
         self._list.setVisible(bool(advice))
         self.report_button.setEnabled(bool(advice) and self.is_current)
         if advice:
@@ -128,6 +136,10 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
         if evidence:
             self.evidence.show_rows(evidence.ways)
             self._about_evidence.setText(advice_text.about_evidence(evidence))
+
+    def refused(self, error: InputError) -> None:
+        self.headline.state("")
+        self.report_button.setEnabled(False)
 
     def _is_invented(self, question: ChangesQuestion) -> bool:
         return question.reading is not None and self.source.is_example
@@ -181,7 +193,7 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
         self.document.edit(f"Try: {choice.change}", with_choice(answer.workspace, answer.advice, choice))
         if question.workspace is None:
             self.document.made_own.emit()
-        where = f" The Roster has it from {words.date(choice.since)}." if choice.since else ""
+        where = f" The Roster has the new times from {words.date(choice.since)}." if choice.since else ""
         dialogs.mention(self, f"Tried: {choice.change}.{where} Ctrl+Z takes it back.")
 
     def _save_report(self) -> None:

@@ -131,7 +131,7 @@ class TemplatePage(Page[TemplateQuestion, Template]):
             detail = f"{change} {self._when_it_can_start()}"
         else:
             sentence = f"Keep what you have: the average wait is {wait}."
-            detail = "No other order or slot lengths save a minute of waiting without more overtime."
+            detail = "Slotwise found no order or slots that save a minute of waiting without more overtime."
         self.headline.state(
             sentence, " ".join(detail.split()), wording.figures(answer.schedule, answer.current)
         )

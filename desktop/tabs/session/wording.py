@@ -104,7 +104,7 @@ def _against_current(result: Comparison) -> str:
     if result.pinned:
         return f"Against your current booking — {change}" if change else ""
     if isinstance(result.session, SessionAsRun) and sorted(result.current.times) == list(result.shown.times):
-        return change or "Keep what you have: no other times save a minute of waiting without more overtime."
+        return change or "Keep what you have: no times found save a minute of waiting without more overtime."
     if isinstance(result.session, SessionAsRun):
         return change
     if (excess := result.excess(result.current)) is not None and -1e-6 <= excess <= NEAR_BEST:

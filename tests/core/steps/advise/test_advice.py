@@ -1,6 +1,7 @@
 """The advice is learned from an export, and then played in the clinic that wrote it."""
 
 import functools
+import itertools
 from collections import Counter
 from dataclasses import replace
 
@@ -14,7 +15,17 @@ from core.steps.learn import Records
 from core.workspace.sessions import Arrivals
 from desktop.importing.set_up import with_clinic
 from tests.clinics import world
-from tests.clinics.exports import CLINICS, HOSPITAL, PRACTICE, exported, log_of, session, usual_export
+from tests.clinics.exports import (
+    CLINICS,
+    HOSPITAL,
+    PRACTICE,
+    date_of,
+    exported,
+    log_of,
+    open_book,
+    session,
+    usual_export,
+)
 from tests.clinics.patterns import current_week, learned, to_play
 from tests.support import MONDAY
 
@@ -176,3 +187,24 @@ def test_a_log_without_booked_times_is_backtested_instead():
         "As advised",
         "The best simple rule",
     ]
+
+
+def test_a_recall_far_ahead_changes_neither_the_week_nor_the_leave():
+    rows, _ = usual_export("hospital")
+    last = next(row for row in reversed(rows) if row["Status"] == "Booked")
+    recalls = [
+        last | {"Date": str(date_of(last) + weeks * ONE_WEEK), "Patient ID": f"R{weeks}"}
+        for weeks in (13, 22, 26)
+    ]
+    plain, recalled = learned(rows), learned([*rows, *recalls])
+    assert to_play(recalled) == to_play(plain) and current_week(recalled).places == 90
+    assert recalled.diary.absences.leave == plain.diary.absences.leave
+
+
+def test_an_open_book_runs_no_slot_into_its_break_and_has_no_template_to_replay():
+    rows = open_book(CLINICS["physio"])
+    workspace = learned(rows)
+    for each in to_play(workspace):
+        for (time, kind), (pause, _) in itertools.product(each["places"], each["breaks"]):
+            assert not 0 < world.minutes(pause) - world.minutes(time) < workspace.visit_type(kind).slot
+    assert evidence_from(Records(log_of(rows))) is None

@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import pytest
 
-from core.clinic import Costs
+from core.clinic import Break, Costs
 from core.people import VisitType
 from core.session.as_run import ALLOWED, NEVER
 from core.steps.learn import Records, set_up_from
 from core.steps.shape import template_of, when_full
+from core.steps.shape.relaying import one_after_another, slots_of, without_one
 from core.workspace.edits.blank_clinic import new_clinic
 from core.workspace.inputs import TemplateOptions
 from core.workspace.lines import Line
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Extras
 from core.workspace.workspace import Workspace
 from tests.clinics.exports import log_of, usual_export
 
@@ -77,3 +78,28 @@ def test_the_aim_is_the_default_for_new_clinics_and_own_priorities_are_kept():
     clinic = Records(log_of(usual_export("physio", weeks=8)[0])).clinic
     assert not new_clinic().own_priorities and not set_up_from(Workspace(), clinic).own_priorities
     assert set_up_from(Workspace(costs=Costs(1, 9, 9)), clinic).own_priorities
+
+
+def test_a_full_session_with_a_break_is_still_reordered_and_its_rows_are_the_same_once_adopted():
+    types = (
+        VisitType("Long", 27, 13, slot=25),
+        VisitType("Mid", 20, 8, slot=20),
+        VisitType("Short", 9, 3, slot=10),
+    )
+    clinic, kinds = (
+        replace(CLINIC, visit_types=types),
+        "Long Long Mid Mid Short Short Short Short Mid Short Short",
+    )
+    session = replace(listed(kinds.split(), 190), extras=Extras(breaks=(Break(640, 20),), late_start=10))
+    template = template_of(clinic, session)
+    assert template.schedule.mean_wait < template.current.mean_wait - 3
+    assert all(row.end <= later.start for row, later in itertools.pairwise(template.rows))
+    assert template.rows[-1].end <= 730 and template_of(clinic, template.session).rows == template.rows
+
+
+def test_laying_a_double_booking_out_again_keeps_its_times():
+    session = listed(["Long", "Short", "Short", "Long", "Long"], 100, [540, 540, 560, 580, 580])
+    slots = slots_of(CLINIC, session)
+    assert one_after_another(CLINIC, session, slots).lines == session.lines
+    fewer = one_after_another(CLINIC, session, without_one(without_one(slots, "Short"), "Short"))
+    assert [line.time for line in fewer.lines] == [540, 560, 560]
