@@ -5,7 +5,7 @@
 """
 
 from core.steps.draft.applying import Alteration
-from core.steps.draft.availability import availability_of, first_date, with_availability
+from core.steps.draft.availability import another_row, availability_of, first_date, with_availability
 from core.steps.draft.comparing import Compared, Side, compared
 from core.steps.draft.roster import Draft, draft_roster
 from core.steps.draft.spreading import spread_demand, spread_list
@@ -15,6 +15,7 @@ __all__ = [
     "Compared",
     "Draft",
     "Side",
+    "another_row",
     "availability_of",
     "compared",
     "draft_roster",

@@ -1,15 +1,20 @@
 """When each clinician could work, and the date from which a draft starts."""
 
 import datetime
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 from core.clock import coming_monday
 from core.people import Clinician
 from core.roster.availability import PLACES, Availability
+from core.steps.draft.rules import Shift, rooms_are_full, too_close
 from core.workspace.pattern import PatternSession, standing
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
+
+_HALF_DAYS = (480.0, 720.0), (810.0, 1020.0)
 
 
 def with_availability(
@@ -51,6 +56,25 @@ def availability_of(workspace: Workspace) -> tuple[Availability, ...]:
             for session in hours
         )
     )
+
+
+def free_hours(
+    workspace: Workspace, name: str, sessions: Sequence[DatedSession], offered: Sequence[Availability]
+) -> Availability | None:
+    """The first of the clinic's usual hours that they neither work nor offer, best with a room free."""
+    shifts: list[Shift] = [*sessions, *offered]
+    usual = [hours for hours, _ in Counter((each.start, each.end) for each in shifts).most_common(3)]
+    offers = (Availability(name, day, *hours) for hours, day in product([*usual, *_HALF_DAYS], range(5)))
+    free = (new for new in offers if not any(too_close(workspace, new, other) for other in shifts))
+    return min(free, key=lambda each: rooms_are_full(workspace, each, sessions), default=None)
+
+
+def another_row(workspace: Workspace) -> Availability:
+    """For the table of availability: more hours of the clinician in its last row."""
+    offered, pattern = availability_of(workspace), running_pattern(workspace, first_date(workspace))
+    name = offered[-1].clinician if offered else workspace.clinicians[0].name
+    sessions = [series.session for series in pattern]
+    return free_hours(workspace, name, sessions, offered) or Availability(name, 5, *_HALF_DAYS[0])
 
 
 def first_date(workspace: Workspace) -> datetime.date:

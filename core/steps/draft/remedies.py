@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 from core.clock import DAY_NAMES, clock_text
 from core.errors import InputError
 from core.progress import aside, checkpoint
-from core.roster.availability import Availability
-from core.steps.draft.availability import availability_of
-from core.steps.draft.rules import Shift, is_at_most, may_hold, rooms_are_full, too_close
+from core.steps.draft.availability import availability_of, free_hours
+from core.steps.draft.rules import is_at_most, may_hold, too_close
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
@@ -101,21 +100,9 @@ class Remedies:
         return _for_clinician(f"allow {name} another session", name, most=most)
 
     def _more_hours(self, name: str, kind: str) -> Remedy | None:
-        """At the clinic's usual hours, when they have none and a room is free."""
-        workspace = self._workspace
-        shifts: list[Shift] = [*self._sessions, *self._offered]
-        usual = [hours for hours, _ in Counter((each.start, each.end) for each in shifts).most_common(3)]
-        theirs: list[Shift] = [
-            *self._sessions,
-            *(each for each in self._offered if may_hold(workspace, each, kind)),
-        ]
-        offers = [
-            Availability(name, day, *hours) for hours, day in product([*usual, (810.0, 1020.0)], range(5))
-        ]
-        free = [new for new in offers if not any(too_close(workspace, new, other) for other in theirs)]
-        if not free:
+        offered = [each for each in self._offered if may_hold(self._workspace, each, kind)]
+        if not (new := free_hours(self._workspace, name, self._sessions, offered)):
             return None
-        new = min(free, key=lambda each: rooms_are_full(workspace, each, self._sessions))
         words = f"let {name} work on {DAY_NAMES[new.day]} {clock_text(new.start)}–{clock_text(new.end)}"
         return Remedy(words, lambda old: _with_rules(old, availability=(*old.draft.availability, new)))
 

@@ -61,6 +61,9 @@ def test_the_six_steps(app, tmp_path):
     assert app.settle().answer[0].backlog == 60
     assert [(each.type, each.requests) for each in app.settle().answer] == [("Review", 12), ("New", 6)]
     press(app, "Draft a roster for this")
+    assert "no free hours" in app.page.problems.text()
+    tab_to(app, "Availability")
+    press(app, "Add")
     press(app, "Apply")
 
     tab_to(app, "Week calendar")

@@ -179,7 +179,7 @@ class Monkey:
 
     def book_a_caller(self):
         self.app.menu("Find a time")
-        self.app.tab.caller.name.setText(f"Caller {self.random.randrange(3)}")
+        self.app.bot.keyClicks(self.app.tab.caller.name, f"Caller {self.random.randrange(3)}")
         self.app.settle()
         self.app.keys(Qt.Key.Key_Return)
 

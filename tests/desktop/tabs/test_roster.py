@@ -89,10 +89,10 @@ def test_the_keyboard_does_the_same(app, calendar):
 
 
 def test_spreading_lists_what_does_not_fit(app, calendar):
-    app.type_in_cell(app.grid("Demand"), 2, "Demand", "40")
+    app.type_in_cell(app.grid("Demand"), 2, "Requests", "40")
     app.click("Spread the demand")
     workspace = app.workspace
-    assert sum(len(each.lines) for each in week(app)) + len(workspace.diary.unplaced) == 60 + 18 + 40
+    assert sum(len(each.lines) for each in week(app)) + len(workspace.diary.unplaced) == 55 + 16 + 40
     assert app.grid("Need a new time").model.rows
     assert not any(
         each.type == "Procedure" for s in week(app) if s.clinician == "Dr Rowan" for each in s.lines

@@ -15,7 +15,7 @@ from core.files.imports.availability import (
     read_types,
 )
 from core.roster.availability import ACCESS, ANY, PLACES, PREFERRED, THE_LIST, UNWANTED, Availability
-from core.steps.draft import availability_of
+from core.steps.draft import another_row, availability_of
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs
 from desktop.widgets.basics import Card, Label, button
@@ -66,9 +66,7 @@ class AvailabilityCard(Card):
         return [each.name for each in self._document.workspace.visit_types]
 
     def _next_row(self) -> Availability:
-        if not self.grid.records:
-            return Availability(self._document.workspace.clinicians[0].name, 0, 480, 720)
-        return replace(self.grid.records[-1], day=(self.grid.records[-1].day + 1) % 7)
+        return another_row(self._document.workspace)
 
     def _set_only(self, line: int, text: str) -> None:
         self.grid.put(line, replace(self.grid.records[line], only=read_types(text, self._types)))

@@ -6,7 +6,7 @@ from core.workspace.edits.anonymous import without_names
 from tests.support import FIXTURES
 
 FIXED_WORDS = {"shape", "kind", "part", "holidays", "goal", "by", "booking", "wish", "overlap"}
-VISIT_TYPES = {"type", "held_type", "does_not_see", "only"}
+VISIT_TYPES = {"type", "held_type", "does_not_see", "only", "followed_by"}
 
 
 def marked(value, key=""):
