@@ -40,6 +40,11 @@ class Access(NamedTuple):
 
 def access(requests: float, supplies: Iterable[Supply], weeks_away: float = 0.0) -> Access:
     """`requests` are a week's, and `weeks_away` is a share."""
+    return _access(requests, tuple(supplies), weeks_away)
+
+
+@lru_cache(maxsize=2048)
+def _access(requests: float, supplies: tuple[Supply, ...], weeks_away: float) -> Access:
     places, weekly = np.zeros((_YEARS, _WEEKS, 7)), 0.0
     for supply in supplies:
         held = np.s_[:, supply.week % supply.every :: supply.every]

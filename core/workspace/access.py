@@ -12,7 +12,7 @@ from core.workspace.pattern import PatternSession, standing
 from core.workspace.workspace import Workspace
 
 _TOO_LATE_TO_FILL = 0.1  # of the cancellations
-_STEADY_LOAD, _AMPLE_LOAD = 0.92, 0.4
+_FULLEST_LOAD, _STEADY_LOAD, _AMPLE_LOAD = 0.98, 0.92, 0.5
 
 
 def returning(workspace: Workspace, kind: str) -> float:
@@ -27,7 +27,9 @@ class AccessModel:
         self._workspace = workspace
         self.present = standing(workspace.diary.pattern, coming_monday())
         self.demand = {wanted.type: wanted for wanted in workspace.roster.demand if wanted.patients}
-        self.weeks_away = max(workspace.history.weeks_away, _share_on_leave(workspace, self.present))
+        entered = _share_on_leave(workspace, self.present)
+        self.weeks_away = max(workspace.history.weeks_away, entered)
+        self.leave_to_come = self.weeks_away - entered  # the share of sessions that unentered leave will take
         self.filled = 1 - _TOO_LATE_TO_FILL * workspace.history.cancellations
         self._targets: dict[str, float] = {}
 
@@ -43,7 +45,7 @@ class AccessModel:
     def of(self, kind: str, pattern: Iterable[PatternSession]) -> Access:
         """With the days that this type's patients choose to book ahead."""
         found = self.queue(kind, pattern)
-        return found._replace(days=self._with_lead(kind, found.days))
+        return found._replace(days=self.with_lead(kind, found.days))
 
     def by_type(self, pattern: Sequence[PatternSession]) -> dict[str, Access]:
         return {kind: self.of(kind, pattern) for kind in self.demand}
@@ -58,30 +60,45 @@ class AccessModel:
         found = self.queue(kind, self.present)
         if math.isinf(found.load):
             return 7 + max(self.demand[kind].lead, 0)
-        if found.grows:
+        if found.load > _FULLEST_LOAD:
             found = self.queue(kind, self.present, self.bookings(kind) * _STEADY_LOAD / found.load)
-        return math.ceil(10 * self._with_lead(kind, found.days)) / 10
+        return math.ceil(10 * self.with_lead(kind, found.days)) / 10
+
+    def fewest_days(self, kind: str) -> float:
+        """With ample places on every weekday."""
+        return self.with_lead(kind, self._with_more(kind, (), self._ample(kind)).days)
 
     def lacking(self, kind: str, pattern: Sequence[PatternSession]) -> int:
         """The further places a week, spread over the weekdays, that would meet the type's target.
 
-        If none would, it is the number after which more hardly help.
+        If none could, it is those that come within a day of the best.
         """
         supplies = [self._supply(series, kind) for series in pattern if series.session.mix[kind]]
-        bookings, target = self.bookings(kind), self.target(kind)
-        names = [each.name for each in self._workspace.clinicians if kind not in each.does_not_see] or [""]
+        target, fewest = self.target(kind), self.fewest_days(kind)
+        fullest = _FULLEST_LOAD
+        if self._workspace.history.requests_are_learned and self.of(kind, self.present).days <= target:
+            fullest = max(fullest, self.queue(kind, self.present).load)  # the log shows that it copes
 
         def is_enough(extra: int) -> bool:
-            more = (Supply(names[day % len(names)], day, extra * self.filled / 5) for day in range(5))
-            found = access(bookings, [*supplies, *more], self.weeks_away)
-            return self._with_lead(kind, found.days) <= target or found.load < _AMPLE_LOAD
+            found = self._with_more(kind, supplies, extra)
+            is_soon = self.with_lead(kind, found.days) <= (target if target >= fewest else fewest + 1)
+            return (is_soon and found.load <= fullest + 1e-9) or found.load < _AMPLE_LOAD
 
-        if is_enough(0):
-            return 0
-        most = math.ceil(bookings / (_AMPLE_LOAD * self.filled * (1 - self.weeks_away))) + 1
-        return bisect.bisect_left(range(most), True, key=is_enough)
+        return 0 if is_enough(0) else bisect.bisect_left(range(self._ample(kind)), True, key=is_enough)
 
-    def _with_lead(self, kind: str, days: float) -> float:
+    def _ample(self, kind: str) -> int:
+        return (
+            math.ceil(self.bookings(kind) / (_AMPLE_LOAD * self.filled * max(1 - self.weeks_away, 0.05))) + 1
+        )
+
+    def _with_more(self, kind: str, supplies: Sequence[Supply], extra: int) -> Access:
+        names = [each.name for each in self._workspace.clinicians if kind not in each.does_not_see] or [""]
+        more = (Supply(names[day % len(names)], day, extra * self.filled / 5) for day in range(5))
+        return access(self.bookings(kind), [*supplies, *more], self.weeks_away)
+
+    def with_lead(self, kind: str, days: float) -> float:
+        if kind not in self.demand:
+            return days
         return max(days + self.demand[kind].lead, 1 + (days - 1) / 4)
 
     def _supply(self, series: PatternSession, kind: str) -> Supply:

@@ -1,16 +1,15 @@
 """Draft a roster: from a session file as the window does, or from a table of availability."""
 
 import argparse
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from core.clinic import Costs
-from core.clock import clock_text, parse_day
+from core.clock import parse_day
 from core.errors import InputError
 from core.files.disk import write_atomically
 from core.files.imports.availability import read_availability
@@ -18,13 +17,12 @@ from core.files.imports.leave import read_leave
 from core.files.session_file import Opened, load_workspace, open_file
 from core.roster.availability import ACCESS, HALF_DAYS, PLACES
 from core.roster.public_holidays import region_named
-from core.steps.draft import Draft, compared, draft_roster, with_availability
-from core.steps.shape import template_of
+from core.steps.draft import Draft, draft_roster, drafted_by, with_availability
 from core.workspace.edits.requests import with_demand
 from core.workspace.edits.visit_types import with_types_of
 from core.workspace.inputs import Demand
 from core.workspace.workspace import Workspace
-from desktop.cli import common, patterns, saving
+from desktop.cli import common, draft_report, saving
 from desktop.cli.export import start_qt_for
 from desktop.printing import export_formats
 from desktop.printing.tables import roster_tables
@@ -96,8 +94,10 @@ def run(options: argparse.Namespace) -> None:
         write_atomically(options.out, export_formats.encode_tables(grids, ending, ".", landscape=True))
     else:
         result = saving.redone_if_changed(options.out, partial(_draft, options))
-    common.print_notes(filter(None, [*result.notes, *result.draft.notes, *result.draft.problems]))
-    _report(result, options.json)
+    common.print_notes(
+        filter(None, [*result.notes, *result.draft.notes, *result.draft.cautions, *result.draft.problems])
+    )
+    draft_report.report(result.workspace, result.draft, result.is_new, options.json)
 
 
 def _is_from_a_file(options: argparse.Namespace) -> bool:
@@ -111,15 +111,20 @@ def _draft(options: argparse.Namespace, opened: Opened | None) -> tuple[Workspac
     (workspace, note), is_new = opened or Opened(Workspace()), opened is None
     if options.types:
         workspace = with_types_of(workspace, load_workspace(options.types), is_new)
-    notes = [note]
+    notes, before = [note], workspace
+    workspace = drafted_by(workspace, _aim(workspace, options))
     if path := options.free_hours if _is_from_a_file(options) else options.availability:
         table = read_availability(path, [kind.name for kind in workspace.visit_types])
         workspace, notes = with_availability(workspace, table.offered, table.clinicians), [note, *table.notes]
         if is_new:
             listed = tuple(workspace.clinician(each.name) for each in table.clinicians)
             workspace = replace(workspace, clinicians=listed)
+        elif new := workspace.clinicians[len(before.clinicians) :]:
+            notes.append(f"New in this file: {', '.join(each.name for each in new)}.")
     workspace, more_notes = _with_options(_with_demand(workspace, options), options, is_new)
     draft = draft_roster(workspace)
+    if (displaced := len(draft.workspace.diary.needing_a_time) - len(before.diary.needing_a_time)) > 0:
+        notes.append(f"Booked patients who need a new time because of this leave: {displaced}.")
     return draft.workspace, _Drafted(workspace, draft, [*notes, *more_notes], is_new)
 
 
@@ -143,8 +148,18 @@ def _patients(workspace: Workspace) -> set[str]:
     }
 
 
+def _aim(workspace: Workspace, options: argparse.Namespace) -> str:
+    """A table means exact places, unless the file has targets."""
+    is_for_access = options.requests or options.target or options.hours
+    if options.demand and is_for_access:
+        raise InputError(
+            "--demand gives exact places, so it does not go with --requests, --target or --hours."
+        )
+    keeps_its_aim = _is_from_a_file(options) or any(each.target for each in workspace.roster.demand)
+    return ACCESS if is_for_access else workspace.draft.by if keeps_its_aim and not options.demand else PLACES
+
+
 def _with_demand(workspace: Workspace, options: argparse.Namespace) -> Workspace:
-    """And with the aim that goes with it. A table means exact places, unless the file has targets."""
     types = [each.name for each in workspace.visit_types]
 
     def by_type(option: str, example: str, is_whole: bool) -> dict[str, float]:
@@ -157,25 +172,16 @@ def _with_demand(workspace: Workspace, options: argparse.Namespace) -> Workspace
             found[common.one_of(name, types, "visit type")] = int(number) if is_whole else float(number)
         return found
 
-    is_for_access = options.requests or options.target or options.hours
-    if options.demand and is_for_access:
-        raise InputError(
-            "--demand gives exact places, so it does not go with --requests, --target or --hours."
-        )
-    keeps_its_aim = _is_from_a_file(options) or any(each.target for each in workspace.roster.demand)
-    by = ACCESS if is_for_access else workspace.draft.by if keeps_its_aim and not options.demand else PLACES
     places = tuple(Demand(*each) for each in by_type("demand", "27", is_whole=True).items())
-    workspace = replace(
-        workspace,
-        roster=replace(workspace.roster, demand=places or workspace.roster.demand),
-        draft=replace(workspace.draft, by=by),
-    )
-    for option, name, example in (
-        ("requests", "patients", "27"),
-        ("target", "target", "7"),
-        ("priority", "priority", "1"),
-    ):
-        for kind, value in by_type(option, example, is_whole=option == "priority").items():
+    workspace = replace(workspace, roster=replace(workspace.roster, demand=places or workspace.roster.demand))
+    changes = {
+        "patients": by_type("requests", "27", is_whole=False),
+        "target": by_type("target", "7", is_whole=False),
+        "priority": by_type("priority", "1", is_whole=True),
+    }
+    # Requests come twice, so that a type's own stand after first visits have changed their follow-ups'.
+    for name in ("patients", *changes):
+        for kind, value in changes[name].items():
             workspace = with_demand(workspace, kind, **{name: value})
     return workspace
 
@@ -219,72 +225,3 @@ def _cover(texts: list[str]) -> tuple[int, ...]:
         for half in [2 * parse_day(match[1]) + (match[2].lower() == "p")] if match[1] else range(10):
             cover[half] = int(match[3])
     return tuple(cover)
-
-
-def _pattern(draft: Draft) -> list[dict[str, object]]:
-    """A draft of places chose them for their best times. In any other they have times already."""
-    workspace, pattern = draft.workspace, [series for series in draft.pattern if series.session.lines]
-    if workspace.draft.by == PLACES:
-        workspace = replace(workspace, own_priorities=True)
-        pattern = [replace(each, session=template_of(workspace, each.session).session) for each in pattern]
-    return [patterns.as_json(workspace, series) for series in pattern]
-
-
-def _figures(workspace: Workspace, draft: Draft) -> dict[str, dict[str, Any]]:
-    *_, both = compared(workspace, draft)
-    return {
-        name: {
-            "hours": side.hours() / both.weeks,
-            "mean_wait": side.totals.mean_wait,
-            "overtime": side.totals.overtime / (side.count() or 1),
-            "days_to_appointment": {
-                kind: None if math.isinf(days) else days for kind, days in side.days.items()
-            },
-        }
-        for name, side in (("current", both.old), ("drafted", both.new))
-        if side.totals
-    }
-
-
-def _report(result: _Drafted, as_json: bool) -> None:
-    workspace, draft, _, is_new = result
-    sides = {} if workspace.draft.by == PLACES else _figures(workspace, draft)
-    sessions = [
-        {
-            "date": str(each.date),
-            "clinician": each.clinician,
-            "start": clock_text(each.start),
-            "end": clock_text(each.end),
-            "room": each.room,
-            "places": dict(each.mix),
-        }
-        for each in draft.sessions
-    ]
-    if as_json:
-        figures = {"unmet": draft.unmet, "cost": draft.cost, "bound": draft.bound, "problems": draft.problems}
-        common.print_json(
-            {
-                "sessions": sessions,
-                **figures,
-                "altered": len(draft.altered),
-                "pattern": _pattern(draft),
-                **sides,
-            }
-        )
-        return
-    rows = [(each.label, clock_text(each.end), each.room, each.mix_in_words) for each in draft.sessions]
-    common.print_table([("Session", "Until", "Room", "Places"), *rows], left=range(4))
-    print()
-    if draft.cost is not None:
-        print(f"Cost {draft.cost:,.0f}. The best draft might cost {draft.bound:,.0f}.")
-    for name, side in sides.items():
-        days = ", ".join(
-            f"{kind} {'growing' if each is None else f'{each:.1f}'}"
-            for kind, each in side["days_to_appointment"].items()
-        )
-        print(
-            f"{name.capitalize()}: {side['hours']:.1f} hours a week, wait {side['mean_wait']:.1f} min, "
-            f"overtime {side['overtime']:.1f} min. Days to an appointment: {days}."
-        )
-    for each in () if is_new else draft.altered:
-        print(f"{each.kind}: {each.session.label}")

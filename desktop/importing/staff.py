@@ -72,4 +72,6 @@ def _with_hours(workspace: Workspace, layout: Layout, choices: Choices) -> Outco
         for hours in table.offered
     ]
     after = with_availability(workspace, table.offered, table.clinicians)
+    if new := [each.name for each in after.clinicians[len(workspace.clinicians) :]]:
+        sentence += f" New {words.plural(len(new), 'clinician', 'clinicians')}: {words.listed(new)}."
     return Outcome(after, sentence, table.notes, layout.table.left_out, changes)

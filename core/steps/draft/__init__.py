@@ -5,7 +5,13 @@
 """
 
 from core.steps.draft.applying import Alteration
-from core.steps.draft.availability import another_row, availability_of, first_date, with_availability
+from core.steps.draft.availability import (
+    another_row,
+    availability_of,
+    drafted_by,
+    first_date,
+    with_availability,
+)
 from core.steps.draft.comparing import Compared, Side, compared
 from core.steps.draft.roster import Draft, draft_roster
 from core.steps.draft.spreading import spread_demand, spread_list
@@ -19,6 +25,7 @@ __all__ = [
     "availability_of",
     "compared",
     "draft_roster",
+    "drafted_by",
     "first_date",
     "spread_demand",
     "spread_list",

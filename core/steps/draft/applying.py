@@ -99,19 +99,31 @@ def applied(
     return replace(workspace, diary=diary, draft=inputs, open_date=since, open_id="")
 
 
+def template_starts(
+    workspace: Workspace, altered: list[Alteration], since: datetime.date
+) -> dict[str, datetime.date]:
+    """For each series that only gets another template, by id: its first date after its bookings, if any."""
+    changed = {after.id for before, after in altered if before and after and workspace.draft.by != PLACES}
+    dates = {
+        series.id: series.next_date(first_clear_date(workspace.diary, [series], since))
+        for series in workspace.diary.pattern
+        if series.id in changed
+    }
+    return {key: date for key, date in dates.items() if date}
+
+
 def _as_pattern(workspace: Workspace, altered: list[Alteration], since: datetime.date) -> Diary:
     """The diary with the altered sessions as its pattern from this date.
 
     A date that has patients, or is locked, stays, and the new pattern gives way to it. A series that gets
     another template keeps its rhythm, and changes once its bookings are over.
     """
-    diary, new = workspace.diary, []
+    diary, new, starts = workspace.diary, [], template_starts(workspace, altered, since)
     standing = {series.id: series for series in running_pattern(workspace, since)}
     for before, after in altered:
         if before and after and workspace.draft.by != PLACES:
-            series = standing[before.id]
-            start = first_clear_date(diary, [series], since)
-            diary = from_date_on(diary, series, after, start).diary if series.next_date(start) else diary
+            if after.id in starts:
+                diary = from_date_on(diary, standing[after.id], after, starts[after.id]).diary
             continue
         for series in workspace.diary.pattern:
             is_beside = before and series.session.day == before.day and series.session.clashes_with(before)

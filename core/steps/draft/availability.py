@@ -22,7 +22,8 @@ def with_availability(
 ) -> Workspace:
     """The workspace with a table's availability in place of its own.
 
-    `limits` are the table's clinicians. Each sees the visit types that any of their rows names.
+    `limits` are the table's clinicians. Each sees the visit types that any of their rows names. Where the
+    table only adds to someone's present sessions, they keep their types and any limit that it does not state.
     """
     clinicians = {clinician.name.casefold(): clinician for clinician in workspace.clinicians}
     types, rows = [kind.name for kind in workspace.visit_types], []
@@ -30,6 +31,11 @@ def with_availability(
         old = clinicians.get(limit.name.casefold(), limit)
         theirs = [hours for hours in offered if hours.clinician == limit.name]
         seen = {kind for hours in theirs for kind in hours.only or set(types) - set(old.does_not_see)}
+        if workspace.draft.by != PLACES and old.name in workspace.diary.clinicians_in_use:
+            seen |= set(types) - set(old.does_not_see)
+            limit = replace(
+                limit, least=limit.least or old.least, most=old.most if limit.most is None else limit.most
+            )
         unseen = tuple(name for name in types if name not in seen)
         clinicians[limit.name.casefold()] = replace(
             old, does_not_see=unseen, least=limit.least, most=limit.most
@@ -47,15 +53,31 @@ def with_availability(
 
 def availability_of(workspace: Workspace) -> tuple[Availability, ...]:
     """When each clinician could work. A draft of places falls back on the hours of the present pattern."""
-    if workspace.draft.by != PLACES:
-        return workspace.draft.availability
-    hours = (pattern.session for pattern in running_pattern(workspace, first_date(workspace)))
-    return workspace.draft.availability or tuple(
+    entered = workspace.draft.availability
+    return entered if entered or workspace.draft.by != PLACES else _present_hours(workspace)
+
+
+def _present_hours(workspace: Workspace) -> tuple[Availability, ...]:
+    sessions = (series.session for series in running_pattern(workspace, first_date(workspace)))
+    return tuple(
         dict.fromkeys(
-            Availability(session.clinician, session.day, session.start, session.end, site=session.site)
-            for session in hours
+            Availability(each.clinician, each.day, each.start, each.end, site=each.site) for each in sessions
         )
     )
+
+
+def drafted_by(workspace: Workspace, aim: str) -> Workspace:
+    """Exact places are chosen from all the hours, so the present ones join any that were only extra."""
+    offered = workspace.draft.availability
+    if offered and aim == PLACES != workspace.draft.by:
+        listed = {(each.clinician, each.day, each.start, each.end) for each in offered}
+        present = (
+            each
+            for each in _present_hours(workspace)
+            if (each.clinician, each.day, each.start, each.end) not in listed
+        )
+        offered = (*present, *offered)
+    return replace(workspace, draft=replace(workspace.draft, by=aim, availability=offered))
 
 
 def free_hours(

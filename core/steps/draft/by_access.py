@@ -5,8 +5,9 @@ still short goes by priority. It is shared in proportion only after a cut, or in
 type gets worse unasked. Sessions close only if the user asks for fewer, by hours or by a clinician's most.
 """
 
+import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -27,21 +28,33 @@ from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 _MOST_STEPS = 150
+_ROUNDING = 0.5  # hours: asking for the present ones, as they are shown, closes nothing
+_BUSY_LOAD, _BEARABLE_LOSS = (
+    0.85,
+    0.25,
+)  # and the weeks of a type's places that leave may take beyond the usual
 
 
 def draft_access(workspace: Workspace, weeks: Sequence[Dates]) -> Proposal:
     drafting = _Drafting(workspace, weeks[0])
     drafting.run()
     before, after = drafting.present, drafting.pattern
+    lacking = +drafting.lacking
     if workspace.draft.weeks:
-        proposed = DatedWeeks(workspace, weeks, drafting.opener).following(before, after)
+        dated = DatedWeeks(workspace, weeks, drafting.opener)
+        proposed = dated.following(before, after)
+        if not workspace.draft.hours:
+            proposed = dated.made_up(proposed, drafting.lost_to_leave(proposed))
+            lost = drafting.lost_to_leave(proposed)
+            lacking += Counter({kind: math.ceil(count / len(weeks)) for kind, count in lost.items()})
     else:
         same = [series for series in before if series in after]
         old, new = (
             in_week([each for each in side if each not in same], weeks[0]) for side in (before, after)
         )
         proposed = [ProposedWeek(weeks[0], in_week(same, weeks[0]), old, new)]
-    return Proposal([replace(week, unmet=+drafting.lacking) for week in proposed], after)
+    proposed = [replace(week, unmet=lacking) for week in proposed]
+    return Proposal(proposed, after, cautions=tuple(drafting.cautions()), misses=tuple(drafting.misses()))
 
 
 def access_short(workspace: Workspace, dates: Dates) -> Counter[str]:
@@ -84,6 +97,39 @@ class _Drafting:
             if not (+self.lacking and self._trade(by_priority=True, in_proportion=is_cut)):
                 break
         self._count()
+
+    def lost_to_leave(self, weeks: Sequence[ProposedWeek]) -> Counter[str]:
+        """The places that these weeks lack, because they have more leave than the targets allow for."""
+        model, lost = self._model, Counter[str]()
+        for kind in model.demand:
+            weekly = sum(each.session.mix[kind] * each.repeat.times_a_week for each in self.pattern)
+            needed = min(weekly * (1 - model.weeks_away), model.bookings(kind) / _BUSY_LOAD) * len(weeks)
+            short = needed - sum(session.mix[kind] for week in weeks for session in week.sessions)
+            lost[kind] = math.floor(short) * (short > _BEARABLE_LOSS * weekly)
+        return +lost
+
+    def cautions(self) -> Iterator[str]:
+        if not self._model.weeks_away:
+            yield "No leave is allowed for. Enter some, or the share of sessions that are usually away."
+        asked, drafted = self._workspace.draft.hours, hours_of(self.pattern)
+        longest = max((each.session.end - each.session.start for each in self.pattern), default=0) / 60
+        if asked and (drafted > asked + _ROUNDING or drafted < asked - longest):
+            why = (
+                "locked sessions, least sessions or cover"
+                if drafted > asked
+                else "the free hours and the rules"
+            )
+            yield f"It has {drafted:.1f} hours a week, not {asked:g}, because of {why}."
+
+    def misses(self) -> Iterator[str]:
+        model = self._model
+        for kind, access in model.by_type(self.pattern).items():
+            if not self.lacking[kind] and access.days > model.target(kind) + 0.05:
+                fewest = model.fewest_days(kind)
+                why = "it has places enough, but on too few days"
+                if fewest > model.target(kind):
+                    why = f"people book ahead, so with any number of places it is about {fewest:.1f}"
+                yield f"{kind} takes {access.days:.1f} days, not {model.target(kind):g}: {why}."
 
     def _count(self) -> None:
         self.lacking = Counter({kind: self._model.lacking(kind, self.pattern) for kind in self._model.demand})
@@ -141,7 +187,7 @@ class _Drafting:
             while clinician.most is not None and self._count_of(clinician.name) > clinician.most:
                 if not self._close(theirs):
                     break
-        while (asked := self._workspace.draft.hours) and hours_of(self.pattern) > asked + 1e-6:
+        while (asked := self._workspace.draft.hours) and hours_of(self.pattern) > asked + _ROUNDING:
             if not self._close(self._is_beyond_the_least):
                 break
 

@@ -36,7 +36,7 @@ def draft_for_the_list(workspace: Workspace, weeks: Sequence[Dates]) -> Proposal
             break
         proposed, lacking = more, extras.lacking(more)
     pattern = [*running_pattern(workspace, weeks[0].first), *map(PatternSession, extras.weekly)]
-    return Proposal([replace(week, unmet=lacking) for week in proposed], pattern, extras.notes)
+    return Proposal([replace(week, unmet=lacking) for week in proposed], pattern, misses=extras.misses)
 
 
 def list_short(workspace: Workspace, weeks: Sequence[Dates], needed: Counter[str]) -> Counter[str]:
@@ -59,7 +59,7 @@ class _Extras:
         self._dated = DatedWeeks(workspace, weeks, self._opener)
         self._present = self._dated.as_they_are()
         self.weekly: list[DatedSession] = []
-        self.notes: tuple[str, ...] = ()
+        self.misses: tuple[str, ...] = ()
 
     def weeks(self, until: int | None = None) -> list[ProposedWeek]:
         """With the weekly extras in the first so many."""
@@ -79,7 +79,9 @@ class _Extras:
         with aside():
             needed = extras_needed(self._applied(weeks), self._monday)
         hopeless = (kind for kind, extra in needed.items() if extra is None)
-        self.notes = tuple(f"No number of {kind} places reaches the target by its date." for kind in hopeless)
+        self.misses = tuple(
+            f"No number of {kind} places reaches the target by its date." for kind in hopeless
+        )
         scale = (weeks_until_due(self._workspace.waiting_list.target, self._monday) + 1) / len(weeks)
         return Counter({kind: math.ceil(extra * max(scale, 1)) for kind, extra in needed.items() if extra})
 
@@ -104,9 +106,6 @@ class _Extras:
 
     def with_odd_ones(self, weeks: Sequence[ProposedWeek], lacking: Counter[str]) -> list[ProposedWeek]:
         """With sessions in hours that are free only in some weeks, as when leave frees a room."""
-        left, fuller = Counter({kind: count * len(weeks) for kind, count in lacking.items()}), []
-        for week in weeks:
-            while left and (more := self._dated.with_one_more(week, left)) is not week:
-                week, left = more, left - more.drafted[-1].mix
-            fuller.append(week)
-        return fuller
+        return self._dated.made_up(
+            weeks, Counter({kind: count * len(weeks) for kind, count in lacking.items()})
+        )

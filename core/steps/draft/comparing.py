@@ -44,7 +44,7 @@ class Side:
 
 @dataclass(frozen=True)
 class Compared:
-    """A draft for access has `targets`, and days for the long run. Others have their last week's."""
+    """A pattern for access has `targets`, and days for the long run. Others have their last week's."""
 
     draft: Draft
     new: Side
@@ -58,12 +58,17 @@ class Compared:
 
 def compared(workspace: Workspace, draft: Draft) -> Iterator[Compared]:
     """First without the waits and overtime, and then with each side's."""
-    model, is_for_access = AccessModel(workspace), workspace.draft.by == ACCESS
+    model, is_for_access = AccessModel(workspace), workspace.draft.by == ACCESS and not draft.is_dated
     targets = {kind: model.target(kind) for kind in model.demand if is_for_access}
 
     def days(roster: Workspace, pattern: Sequence[PatternSession]) -> dict[str, float]:
         if not is_for_access:
-            return days_to_an_appointment(roster, draft.dates)
+            queues = days_to_an_appointment(roster, draft.dates)
+            return (
+                {kind: model.with_lead(kind, days) for kind, days in queues.items()}
+                if workspace.draft.by == ACCESS
+                else queues
+            )
         return {
             kind: float("inf") if access.grows and access.days > targets[kind] else access.days
             for kind, access in model.by_type(pattern).items()

@@ -108,6 +108,17 @@ class DatedWeeks:
         session = self._opener.open(week.dates, week.sessions, lacking, is_eligible)
         return replace(week, drafted=[*week.drafted, session]) if session else week
 
+    def made_up(self, weeks: Sequence[ProposedWeek], lacking: Counter[str]) -> list[ProposedWeek]:
+        """With odd sessions for these places in all, each in the week that has fewest and can take one."""
+        fuller, may_take_more = list(weeks), set(range(len(weeks)))
+        while lacking and may_take_more:
+            k = min(sorted(may_take_more), key=lambda k: sum(len(each.lines) for each in fuller[k].sessions))
+            if (more := self.with_one_more(fuller[k], lacking)) is fuller[k]:
+                may_take_more.remove(k)
+            else:
+                fuller[k], lacking = more, lacking - more.drafted[-1].mix
+        return fuller
+
     def _could_work(self, week: Dates, half: int | None, offered: Availability) -> bool:
         return self._is_there(offered, week) and (half is None or bool(covering([offered], half)))
 

@@ -20,6 +20,7 @@ from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 _MOST_OF_ONE_TYPE, _MOST_OVER_ITS_SHARE = 0.65, 0.15  # of a session's time
+_RATHER_THAN_ANOTHER = 0.9  # what one type may take, if that saves opening a second session for it
 
 Lacking = Mapping[str, int]  # places, by type
 
@@ -174,6 +175,8 @@ class Opener:
         def is_needed(kind: str) -> bool:
             most = max(_MOST_OF_ONE_TYPE, shares[kind] + _MOST_OVER_ITS_SHARE) if usual.keys() - {kind} else 1
             count = chosen.count(kind)
+            if lacking[kind] * self._slots[kind] <= _RATHER_THAN_ANOTHER * room:
+                most = 1
             return count < lacking[kind] and (not count or (count + 1) * self._slots[kind] <= most * room)
 
         add({kind: urgency[kind] for kind in kinds if kind in urgency}, is_needed, by_priority=True)

@@ -38,3 +38,5 @@ class Proposal:
     notes: tuple[str, ...] = ()
     cost: float | None = None
     gap: float = 0.0
+    cautions: tuple[str, ...] = ()
+    misses: tuple[str, ...] = ()  # targets that are not met, though no places are short

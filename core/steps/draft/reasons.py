@@ -83,6 +83,13 @@ def problems_of(
         yield text + when(dates)
 
 
+def dropped_types(weeks: Sequence[ProposedWeek]) -> Iterator[str]:
+    had = dict.fromkeys(kind for week in weeks for session in week.replaced for kind in session.mix if kind)
+    has = {kind for week in weeks for session in week.sessions for kind in session.mix}
+    if gone := [kind for kind in had if kind not in has]:
+        yield f"The present roster has places for {', '.join(gone)}, and the draft has none."
+
+
 def _missed_rules(workspace: Workspace, week: ProposedWeek) -> Iterator[str]:
     running, offered = week.sessions, [each for each in availability_of(workspace) if each not in week.absent]
     for clinician in workspace.clinicians:

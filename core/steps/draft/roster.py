@@ -1,5 +1,6 @@
 """Drafting the roster: a weekly pattern or some dated weeks, for access, for the list or for exact places."""
 
+import datetime
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,13 +8,13 @@ from functools import partial
 
 from core.clock import ONE_DAY, ONE_WEEK, Dates, check_date, coming_monday
 from core.roster.availability import ACCESS, MOST_DRAFTED_WEEKS, PLACES, THE_LIST
-from core.steps.draft.applying import Alteration, alterations, applied, with_rooms
+from core.steps.draft.applying import Alteration, alterations, applied, template_starts, with_rooms
 from core.steps.draft.availability import availability_of, first_date
 from core.steps.draft.by_access import access_short, draft_access
 from core.steps.draft.by_list import draft_for_the_list, list_short
 from core.steps.draft.by_places import draft_places, places_short
 from core.steps.draft.proposal import Proposal
-from core.steps.draft.reasons import check_rules, problems_of
+from core.steps.draft.reasons import check_rules, dropped_types, problems_of
 from core.steps.draft.turns import Turns
 from core.steps.size import weeks_until_due
 from core.workspace.pattern import PatternSession
@@ -42,9 +43,12 @@ class Draft:
     bound: float | None
     unmet: dict[str, int]
     problems: tuple[str, ...]
+    cautions: tuple[str, ...]
     notes: tuple[str, ...]
     altered: tuple[Alteration, ...]
     unwanted: Counter[str]
+    falls_short: bool
+    starts: dict[str, datetime.date]  # of a pattern's changed templates, by session id
 
 
 def draft_roster(workspace: Workspace) -> Draft:
@@ -57,7 +61,7 @@ def draft_roster(workspace: Workspace) -> Draft:
     check_date(dates.last)
     starts = [Dates(start, start + 6 * ONE_DAY) for start in list(dates)[::7]]
     proposal = _WAYS[workspace.draft.by](workspace, starts)
-    problems = tuple(problems_of(workspace, proposal.weeks, partial(_short, proposal, starts)))
+    problems = (*problems_of(workspace, proposal.weeks, partial(_short, proposal, starts)), *proposal.misses)
     weeks, turns = with_rooms(workspace, proposal.weeks), Turns(workspace, availability_of(workspace))
     altered = [alteration for week in weeks for alteration in alterations(week)]
     sessions = in_time_order([session for week in weeks for session in week.sessions])
@@ -75,9 +79,12 @@ def draft_roster(workspace: Workspace) -> Draft:
         bound=None if proposal.cost is None else proposal.cost - proposal.gap,
         unmet=dict(sum((week.unmet for week in weeks), Counter[str]())),
         problems=problems,
+        cautions=(*proposal.cautions, *dropped_types(weeks)),
         notes=proposal.notes,
         altered=tuple(altered),
         unwanted=turns.had,
+        falls_short=bool(proposal.misses) or any(week.unmet for week in weeks),
+        starts={} if count else template_starts(workspace, altered, first),
     )
 
 

@@ -23,12 +23,19 @@ def too_close(
     """Whether one clinician has both, without the time to rest or to travel between them."""
     if one.clinician != other.clinician:
         return False
-    inputs, sites = workspace.draft, {each.site.casefold() for each in (one, other)}
+    inputs = workspace.draft
+    sites = {_site(workspace, each).casefold() for each in (one, other) if one.site or other.site}
     travel = inputs.travel if len(sites - {""}) > 1 else 0.0
     return any(
         _gap(one, other, weeks) < max(travel, 60 * inputs.rest * (one.day != other.day or weeks != 0))
         for weeks in weeks_later
     )
+
+
+def _site(workspace: Workspace, shift: Shift) -> str:
+    """Its own, or else the one that the availability gives for those hours."""
+    theirs = (each for each in workspace.draft.availability if each.clinician == shift.clinician)
+    return shift.site or next((each.site for each in theirs if _gap(shift, each, 0) < 0), "")
 
 
 def rooms_are_full(workspace: Workspace, new: Shift, others: Sequence[Shift]) -> bool:

@@ -5,6 +5,7 @@ import math
 import statistics
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -15,12 +16,13 @@ from core.progress import checkpoint
 from core.roster.availability import THE_LIST
 from core.waitlist.clearing import Flow, Places, WeekAhead, extra_places, meets, project, reached_in
 from core.waitlist.inputs import Backlog, ListTarget
-from core.workspace.access import returning
+from core.workspace.access import AccessModel, returning
 from core.workspace.workspace import Workspace
 
 _LEAST_WEEKS, _MOST_WEEKS = 52, 156
 _USUAL_WEEKS = 8  # at the roster's end, which then stand for the years after it
 _YEARS_AFTER = 4
+_KNOWN_WEEKS = 2  # for which all leave is taken to be entered
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,11 @@ def weeks_until_due(target: ListTarget, monday: datetime.date) -> int:
 
 
 def free_places(workspace: Workspace, monday: datetime.date, weeks: int) -> dict[str, Places]:
-    """Each visit type's free places from this Monday on. After `weeks`, the last few weeks repeat."""
+    """Each visit type's free places from this Monday on. After `weeks`, the last few weeks repeat.
+
+    Beyond the next few weeks, the clinic's usual leave that has not been entered takes its share of each.
+    """
+    kept = 1 - AccessModel(workspace).leave_to_come
     pairs: dict[str, Counter[float]] = {kind.name: Counter() for kind in workspace.visit_types}
     for date in Dates(monday, monday + weeks * ONE_WEEK - ONE_DAY):
         checkpoint()
@@ -98,7 +104,11 @@ def free_places(workspace: Workspace, monday: datetime.date, weeks: int) -> dict
             for k in range(1, _YEARS_AFTER * 52 * WEEK // period + 1)
             for time, count in usual
         )
-        return Places.of([*counts.items(), *later])
+        places = Places.of([*counts.items(), *later])
+        held = np.rint(np.cumsum(places.counts * np.where(places.times < _KNOWN_WEEKS * WEEK, 1, kept)))
+        return Places.of(
+            zip(places.times.tolist(), np.diff(held, prepend=0).astype(int).tolist(), strict=True)
+        )
 
     return {kind: continued(counts) for kind, counts in pairs.items()}
 
@@ -106,22 +116,30 @@ def free_places(workspace: Workspace, monday: datetime.date, weeks: int) -> dict
 class _List:
     """One visit type's list, under the roster's free places."""
 
-    def __init__(self, workspace: Workspace, kind: str, places: Places, due: int) -> None:
+    def __init__(self, workspace: Workspace, kind: str, places: Places, due: int, booked: Floats) -> None:
+        """`booked` counts each week's patients who have an appointment already. Some of them will rebook."""
         self.backlog, self.requests = backlog_of(workspace, kind), requests_for(workspace, kind)
         self.places, self._due, self._target = places, due, workspace.waiting_list.target
         self.flow, self._no_show = flow_of(workspace, kind), workspace.visit_type(kind).no_show
+        self._rebooking, self._kept = booked * self.flow.returning, 1 - AccessModel(workspace).leave_to_come
+
+    def _flow(self, more: tuple[float, ...]) -> Flow:
+        weekly = (sum(week) for week in zip_longest(more, self._rebooking.tolist(), fillvalue=0.0))
+        return self.flow._replace(more=tuple(weekly) if more or self._rebooking.any() else ())
 
     def weeks(
         self, last: int, more: tuple[float, ...] = (), extra: int = 0, first: int = 0
     ) -> list[WeekAhead]:
-        places, flow = self.places.with_extra(extra, self._due + 1), self.flow._replace(more=more)
+        places, flow = self.places.with_extra(round(extra * self._kept), self._due + 1), self._flow(more)
         return project(self.backlog.waiting, self.requests, places, last, self._target.days, first, flow)
 
     def extra(self, more: tuple[float, ...] = ()) -> int | None:
         if meets(self._target, self.weeks(self._due, more, first=self._due)[0]):
             return 0
-        flow = self.flow._replace(more=more)
-        return extra_places(self.backlog.waiting, self.requests, self.places, self._target, self._due, flow)
+        held = extra_places(
+            self.backlog.waiting, self.requests, self.places, self._target, self._due, self._flow(more)
+        )
+        return held and math.ceil(held / max(self._kept, 0.05))
 
     def follow_ups(self, last: int, extra: int) -> Floats:
         """Each week's, from visits beyond the usual. The usual ones' are among the requests already."""
@@ -147,7 +165,16 @@ def _lists(workspace: Workspace, monday: datetime.date) -> tuple[dict[str, _List
     due = weeks_until_due(workspace.waiting_list.target, monday)
     horizon = max(due, _LEAST_WEEKS)
     places = free_places(workspace, monday, horizon + _USUAL_WEEKS)
-    return {kind: _List(workspace, kind, own, due) for kind, own in places.items()}, due, horizon
+    coming = [each for each in workspace.diary.sessions if 0 <= (each.date - monday).days < 7 * horizon]
+    booked = {kind: np.zeros(horizon) for kind in (*places, "")}
+    for session in coming:
+        for line in session.bookings:
+            booked[line.type][(session.date - monday).days // 7] += 1
+    return (
+        {kind: _List(workspace, kind, own, due, booked[kind]) for kind, own in places.items()},
+        due,
+        horizon,
+    )
 
 
 def _follow_ups(kind: str, lists: dict[str, _List], last: int, with_extras: bool) -> tuple[float, ...]:

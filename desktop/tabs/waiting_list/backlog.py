@@ -48,7 +48,7 @@ class BacklogCard(Card):
             ),
         ]
         self.grid = DocumentGrid(document, "Today's list", _backlogs, columns, most_rows=10)
-        note = Label("They get the roster's free places, less leave and holidays.", "muted")
+        note = Label("They get the roster's free places, less holidays and usual leave.", "muted")
         super().__init__("Today's list", self.grid, note)
 
 

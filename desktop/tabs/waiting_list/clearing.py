@@ -91,6 +91,8 @@ class ClearingPage(Page[ClearingQuestion, list[Clearing]]):
         return self.answered.date(week) if self.has_answer else ""
 
     def _reached(self, clearing: Clearing) -> str:
+        if clearing.reached is None and clearing.extra == 0:
+            return "Only for a while"
         if clearing.reached is None:
             return "Never" if clearing.grows else f"After {self.answered.date(len(clearing.weeks) - 1)}"
         return self.answered.date(clearing.reached) if clearing.reached else "Already"
@@ -178,6 +180,8 @@ def _days(days: float) -> str:
 def _sentence(question: ClearingQuestion, clearing: Clearing) -> str:
     if clearing.reached is not None:
         when = f"is reached on {question.date(clearing.reached)}" if clearing.reached else "is met already"
+    elif clearing.extra == 0:
+        when = f"is met on {question.date(question.due)}, but not for long"
     elif clearing.grows:
         when = "is never reached with this roster"
     else:

@@ -98,6 +98,8 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
         detail = f"There are {words.short(places)} places a week for {requests} requests."
         if figures.load > 0.95:
             detail += " That is close to full, where a little more demand makes the list much longer."
+        if self.document.workspace.history.weeks_away:
+            detail += " Leave is left out here; “Clearing the list” counts it."
         detail += once_cleared(question.backlog)
         self.headline.state(
             f"An appointment takes {wait} on average; {within} are seen within {target}.",

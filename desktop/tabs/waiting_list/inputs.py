@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from core.steps.size import cycle_of
 from core.waitlist.inputs import CycleSession
+from core.workspace.edits.requests import with_listed_type
 from core.workspace.workspace import Workspace
 from desktop.widgets.basics import Card, button
 from desktop.widgets.document import Document
-from desktop.widgets.form import Form
+from desktop.widgets.form import Derived, Form
 from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, RATE, WEEKDAY, WHOLE, Choice
 from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
@@ -28,7 +29,11 @@ def demand_card(document: Document) -> Card:
         "People who ask for an appointment, on average. No-shows who book again are added for you.",
         "a week",
     )
-    form.add("Visit type", "waiting_list.type", type_choice(document), "Its length and no-show rate are used")
+    listed_type = Derived(
+        lambda: document.workspace.waiting_list.type,
+        lambda kind, _: document.edit("Change “Visit type”", with_listed_type(document.workspace, kind)),
+    )
+    form.add("Visit type", listed_type, type_choice(document), "Its length and no-show rate are used")
     form.add("Booked as", "waiting_list.booking", _BOOKING, "How the times inside a session are set")
     add_rebooks(document, form)
     return Card("Demand", form)

@@ -6,7 +6,7 @@ import pytest
 from core.history.learn import learn
 from core.steps.learn import with_lessons
 from core.workspace.access import AccessModel
-from core.workspace.edits.requests import with_rebooks
+from core.workspace.edits.requests import with_demand, with_listed_type, with_rebooks
 from core.workspace.workspace import Workspace
 from tests.core.history.logs import log_of
 
@@ -49,3 +49,11 @@ def test_a_share_entered_by_hand_is_taken_out_of_learned_requests():
     entered = AccessModel(with_rebooks(learned, 0.8))
     assert lessons.rebooks is None and entered.demand["New"].patients == pytest.approx(30, rel=0.03)
     assert entered.bookings("New") == pytest.approx(AccessModel(learned).bookings("New"), abs=0.1)
+
+
+def test_requests_follow_their_type_and_first_visits_bring_follow_ups():
+    workspace = with_lessons(Workspace(), learn(records(0.8)), has_status=True)
+    before = {each.type: each.patients for each in workspace.roster.demand}
+    after = AccessModel(with_demand(workspace, "New", patients=before["New"] + 10)).demand
+    assert after["Review"].patients == pytest.approx(before["Review"] + 10 * 0.6, abs=0.4)
+    assert with_listed_type(workspace, "Review").waiting_list.requests_per_week == before["Review"]

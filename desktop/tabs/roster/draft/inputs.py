@@ -15,14 +15,14 @@ from core.files.imports.availability import (
     read_types,
 )
 from core.roster.availability import ACCESS, ANY, PLACES, PREFERRED, THE_LIST, UNWANTED, Availability
-from core.steps.draft import another_row, availability_of
+from core.steps.draft import another_row, availability_of, drafted_by
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs
 from desktop.widgets.basics import Card, Label, button
 from desktop.widgets.document import Document
 from desktop.widgets.document_grid import DocumentGrid
-from desktop.widgets.form import Form
-from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, TEXT, WEEKDAY, WHOLE, Choice, Date, Number
+from desktop.widgets.form import Derived, Form
+from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, RATE, TEXT, WEEKDAY, WHOLE, Choice, Date, Number
 from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
 from desktop.widgets.shared_inputs import clinician_choice
@@ -105,7 +105,11 @@ def rules_card(document: Document) -> Card:
         (PLACES, "Exact places, afresh"),
     ]
     tip = "The first two keep the present sessions. The last chooses sessions from the availability."
-    form.add("Draft for", "draft.by", Choice(aims), tip)
+    aim = Derived(
+        lambda: document.workspace.draft.by,
+        lambda chosen, _: document.edit("Change “Draft for”", drafted_by(document.workspace, chosen)),
+    )
+    form.add("Draft for", aim, Choice(aims), tip)
     form.add("Draft from", "draft.first", Date(optional=True), "The first date", blank="the coming Monday")
     tip = "Dated weeks depart from the pattern for leave, holidays and turns. Blank: one week that repeats."
     form.add("For", "draft.weeks", _OPTIONAL, tip, "weeks", blank="a pattern", when=by(ACCESS, PLACES))
@@ -132,8 +136,12 @@ class LimitsCard(Card):
         form.add("Rooms", "draft.rooms", _OPTIONAL, "The most sessions at one time", blank="no limit")
         form.add("Rest between days", "draft.rest", AMOUNT, "The least, for each clinician", "hours")
         form.add("Travel between sites", "draft.travel", AMOUNT, "Between one clinician's sessions", "min")
+        tip = "The share of sessions that leave and holidays take in a year, entered or not"
+        form.add("Usually away", "history.weeks_away", RATE, tip, "%")
         parts = form, Label("The fewest sessions at once", "muted"), self.grid
-        super().__init__("Rooms, rest and cover", *parts, folded=not (inputs.rooms or any(inputs.cover)))
+        super().__init__(
+            "Rooms, rest, leave and cover", *parts, folded=not (inputs.rooms or any(inputs.cover))
+        )
 
     def _set(self, day: int, line: int, least: int) -> None:
         cover = list(self._document.workspace.draft.cover)

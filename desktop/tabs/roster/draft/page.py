@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from core.clock import ONE_DAY, ONE_WEEK, Dates, monday_of
-from core.roster.availability import ACCESS, PLACES, THE_LIST
-from core.steps.draft import Alteration, Compared, Side, compared, draft_roster, first_date
+from core.files.exports.csv_file import Cell
+from core.roster.availability import ACCESS, PLACES
+from core.steps.draft import Alteration, Compared, Draft, Side, compared, draft_roster, first_date
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.printing import exporting
 from desktop.tabs.roster.desk import Desk
@@ -16,7 +18,7 @@ from desktop.tabs.roster.draft.calendar import COLOURS, DraftCalendar
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Message, button, lead
 from desktop.widgets.document import Document
-from desktop.widgets.formats import AMOUNT, CHANCE, TENTHS, WHOLE
+from desktop.widgets.formats import AMOUNT, CHANCE, TENTHS, WHOLE, Number
 from desktop.widgets.gains import Shift, better_and_worse
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
@@ -25,6 +27,17 @@ from desktop.widgets.legend import Entry, Legend
 from desktop.widgets.page import Page
 
 _MOST_PROBLEMS = 3  # above the calendar; the rest are listed below it
+
+
+class _Days(Number):
+    def _show(self, value: float) -> str:
+        return super()._show(value) if math.isfinite(value) else "growing"
+
+    def _cell(self, value: float) -> Cell:
+        return super()._cell(value) if math.isfinite(value) else "growing"
+
+
+_DAYS = _Days(1, trim=False)
 
 
 @dataclass(frozen=True)
@@ -55,7 +68,7 @@ class DraftPage(Page[DraftQuestion, Compared]):
             each.setAccessibleName(name)
         self._card = Card("", lead(legend, *self._turners), self.calendar)
         self.types, self.clinicians = Grid("Each visit type"), Grid("Each clinician", most_rows=12)
-        self.table = Grid("Alterations", _alteration_columns(), most_rows=5)
+        self.table = Grid("Alterations", most_rows=5)
         self._altered = Card("", self.table)
         self.lay_out(
             self.problems,
@@ -85,16 +98,17 @@ class DraftPage(Page[DraftQuestion, Compared]):
     def present(self, question: DraftQuestion, answer: Compared) -> None:
         draft = answer.draft
         self.headline.state(_sentence(answer), _detail(answer), _figures(answer))
-        more = len(draft.problems) - _MOST_PROBLEMS
+        said = [*draft.problems, *draft.cautions]
+        more = len(said) - _MOST_PROBLEMS
         self.problems.say(
-            "\n".join([*draft.problems[:_MOST_PROBLEMS], *[f"{more} more are listed below."] * (more > 0)])
+            "\n".join([*said[:_MOST_PROBLEMS], *[f"{more} more are listed below."] * (more > 0)])
         )
-        self.details.setText("\n".join([*draft.problems[_MOST_PROBLEMS:], *draft.notes]))
+        self.details.setText("\n".join([*said[_MOST_PROBLEMS:], *draft.notes]))
         self.types.show_rows([each.name for each in draft.workspace.visit_types], _type_columns(answer))
         self.clinicians.show_rows(
             [each.name for each in draft.workspace.clinicians], _clinician_columns(answer)
         )
-        self.table.show_rows(draft.altered)
+        self.table.show_rows(draft.altered, _alteration_columns(draft))
         self._altered.retitle(f"What it alters ({len(draft.altered)})")
         self._altered.setVisible(bool(draft.altered))
         self.apply_button.setEnabled(bool(draft.altered))
@@ -142,12 +156,12 @@ def _sentence(answer: Compared) -> str:
             return f"{sessions} {period}, but {words.count(short, 'place')} short."
         return f"{sessions} {period} {words.plural(len(draft.sessions), 'meets', 'meet')} the demand."
     target = "every target" if by == ACCESS else "the list's target"
-    is_met = not (draft.unmet or (by == THE_LIST and draft.notes))
+    is_met = not draft.falls_short
     if not draft.altered:
         return (
             f"Keep what you have: it meets {target}."
             if is_met
-            else "The roster falls short, and has no room for more."
+            else f"The roster falls short{', and has no room for more' * bool(draft.unmet)}."
         )
     more = len(draft.sessions) - len(draft.present)
     change = (
@@ -187,7 +201,7 @@ def _figures(answer: Compared) -> list[Figure]:
         days = sum(side.days[kind] * count for kind, count in requests.items()) / (
             sum(requests.values()) or math.nan
         )
-        known = [words.short(side.hours() / answer.weeks), _days(days) or "–"]
+        known = [words.number(side.hours() / answer.weeks, trim=True), _days(days) or "–"]
         if not side.totals:
             return [*known, "…", "…"]
         overtime = words.figure(side.totals, "overtime", per=side.count() or 1)
@@ -204,10 +218,10 @@ def _days(days: float) -> str:
 
 def _type_columns(answer: Compared) -> list[Column]:
     def days(side: Side, kind: str) -> float | None:
-        return side.days[kind] if math.isfinite(side.days.get(kind, math.nan)) else None
+        return side.days.get(kind)
 
     if answer.targets:
-        tip = "In the long run, after leave, cancellations and rebookings. Blank: the list keeps growing."
+        tip = "In the long run, after leave, cancellations and rebookings."
         titles, last = (
             ("Days to an\nappointment", "Current\ndays"),
             [Column("Target\n(days)", answer.targets.get, TENTHS)],
@@ -221,8 +235,8 @@ def _type_columns(answer: Compared) -> list[Column]:
         Column("Places\na week", lambda kind: answer.new.places(kind) / answer.weeks, TENTHS),
         Column("Current\nplaces", lambda kind: answer.old.places(kind) / answer.weeks, TENTHS),
         Column("Short\na week", lambda kind: answer.draft.unmet.get(kind, 0) / answer.weeks, AMOUNT),
-        Column(titles[0], partial(days, answer.new), TENTHS, tip),
-        Column(titles[1], partial(days, answer.old), TENTHS, tip),
+        Column(titles[0], partial(days, answer.new), _DAYS, tip),
+        Column(titles[1], partial(days, answer.old), _DAYS, tip),
         *last,
     ]
 
@@ -239,9 +253,15 @@ def _clinician_columns(answer: Compared) -> list[Column]:
     ]
 
 
-def _alteration_columns() -> list[Column]:
+def _alteration_columns(draft: Draft) -> list[Column]:
+    def when(session: DatedSession) -> str:
+        if draft.is_dated:
+            return words.session_name(session)
+        start = words.day_and_month(draft.starts.get(session.id, session.date))
+        return f"{session.clinician}, {words.day_hours(session)}, from {start}"
+
     return [
-        Column("Session", lambda each: words.session_name(each.session)),
+        Column("Session", lambda each: when(each.session)),
         Column("Change", lambda each: each.kind),
         Column("Room", lambda each: each.session.room),
         Column("Places", _places_altered),

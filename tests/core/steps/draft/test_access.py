@@ -9,14 +9,16 @@ import pytest
 
 from core.clock import ONE_WEEK, Dates
 from core.files.session_file import decode, encode
+from core.people import Clinician
 from core.roster.absence import Leave
 from core.roster.availability import Availability
-from core.steps.draft import compared, draft_roster
+from core.steps.draft import availability_of, compared, draft_roster, drafted_by, with_availability
 from core.workspace.edits.requests import with_demand
 from tests.clinics import world
 from tests.clinics.exports import CLINICS, HOSPITAL, PRACTICE, exported, usual_export
 from tests.clinics.patterns import learned, to_play
 from tests.core.steps.advise.test_advice import advised
+from tests.core.steps.draft.drafts import to_draft
 from tests.support import MONDAY
 
 FREE = (
@@ -128,3 +130,35 @@ def test_no_draft_moves_a_patient_or_books_over_leave_and_drafting_again_alters_
     assert not any(absences.of(each.clinician, each.date) for each in sessions)
     if not rules:
         assert not draft_roster(drafted).altered
+
+
+def test_free_hours_for_one_type_take_nothing_from_the_present_sessions():
+    workspace = learned(usual_export("hospital")[0])
+    rows = [Availability("Dr Sato", 0, 540, 730, only=("New",))]
+    after = with_availability(workspace, rows, [Clinician("Dr Sato")])
+    assert after.clinicians == workspace.clinicians and after.draft.availability == tuple(rows)
+    assert len(availability_of(drafted_by(after, "places"))) == 7
+
+
+def test_leave_beyond_the_usual_is_made_up_in_free_hours_or_said_to_be_short():
+    workspace = with_rules(learned(usual_export("hospital")[0]), weeks=8)
+    absences = workspace.diary.absences.with_leave([Leave("Dr Sato", MONDAY, MONDAY + 8 * ONE_WEEK)])
+    workspace = replace(workspace, diary=replace(workspace.diary, absences=absences))
+    assert draft_roster(workspace).falls_short
+    draft = draft_roster(with_rules(workspace, availability=FREE))
+    assert not draft.falls_short and sum(each.mix["New"] for each in draft.sessions) >= 8 * 20
+
+
+def test_a_target_that_no_places_can_meet_is_said_and_not_chased():
+    workspace = with_demand(
+        with_rules(learned(usual_export("hospital")[0]), availability=FREE), "Follow-up", target=3
+    )
+    draft = draft_roster(workspace)
+    assert draft.falls_short and "people book ahead" in draft.problems[0] and len(draft.altered) < len(FREE)
+
+
+def test_a_large_first_roster_has_more_places_than_requests():
+    doctors = [Clinician(f"Dr {k}") for k in range(8)]
+    offered = [Availability(each.name, day, 480, 720) for each in doctors for day in range(5)]
+    draft = draft_roster(to_draft(offered, doctors, (420, 0, 0), by="access"))
+    assert sum(len(each.lines) for each in draft.sessions) > 428 and not draft_roster(draft.workspace).altered

@@ -142,3 +142,17 @@ def test_drafting_for_the_list_adds_to_the_weeks_being_drafted_and_takes_nothing
     assert before.places == 65 and before.extra and {each.kind for each in draft.altered} == {"Opened"}
     assert after.weeks[26].within >= 0.92 > before.weeks[26].within and not draft.unmet
     assert 65 < after.places <= 65 + before.extra + 2 and not draft_roster(draft.workspace).altered
+
+
+def test_usual_leave_that_is_not_entered_and_booked_patients_who_rebook_count():
+    workspace = with_a_list(30, 900, 0, ListTarget("list", size=50))
+    away = replace(workspace, history=replace(workspace.history, weeks_away=0.1))
+    assert clear_the_list(away, MONDAY)[0].weeks[12].listed.mean == 900 - 2 * 30 - 10 * 27
+    patients = tuple(Line(f"P{k}", "New") for k in range(20))
+    booked = replace(
+        workspace,
+        visit_types=(VisitType("New", 10, 3, 0.1),),
+        history=replace(workspace.history, rebooks=1.0),
+        diary=workspace.diary.with_sessions([DatedSession("b", "Doctor", on(0), lines=patients)]),
+    )
+    assert clear_the_list(booked, MONDAY)[0].weeks[2].listed.mean == pytest.approx(900 + 2 - 2 * 27)
