@@ -44,9 +44,11 @@ def around_the_present(week: Week, drafter: Drafter, may_open: bool) -> Drafted 
             if (members := among_the_free(each.members))
         )
 
+    # What any change costs is the same for all of these, and would only make the search slow.
+    common = max((week.candidates[k].penalty for k in free), default=0.0)
     rest = drafter.draft(
         Week(
-            tuple(week.candidates[k] for k in free),
+            tuple(replace(week.candidates[k], penalty=week.candidates[k].penalty - common) for k in free),
             tuple(left.tolist()),
             tuple(
                 replace(each, members=members) for each in limits if (members := among_the_free(each.members))

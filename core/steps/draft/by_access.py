@@ -35,9 +35,10 @@ _BUSY_LOAD, _BEARABLE_LOSS = (
 )  # and the weeks of a type's places that leave may take beyond the usual
 
 
-def draft_access(workspace: Workspace, weeks: Sequence[Dates]) -> Proposal:
+def draft_access(workspace: Workspace, weeks: Sequence[Dates], is_trial: bool = False) -> Proposal:
+    """A trial is quicker, as it does not share out a shortage."""
     drafting = _Drafting(workspace, weeks[0])
-    drafting.run()
+    drafting.run(is_trial)
     before, after = drafting.present, drafting.pattern
     lacking = +drafting.lacking
     if workspace.draft.weeks:
@@ -57,13 +58,6 @@ def draft_access(workspace: Workspace, weeks: Sequence[Dates]) -> Proposal:
     return Proposal(proposed, after, cautions=tuple(drafting.cautions()), misses=tuple(drafting.misses()))
 
 
-def access_short(workspace: Workspace, dates: Dates) -> Counter[str]:
-    """Quickly, without sharing out the shortage."""
-    drafting = _Drafting(workspace, dates)
-    drafting.run(is_trial=True)
-    return +drafting.lacking
-
-
 def hours_of(pattern: Sequence[PatternSession]) -> float:
     """A week."""
     return sum((each.session.end - each.session.start) * each.repeat.times_a_week for each in pattern) / 60
@@ -79,7 +73,7 @@ class _Drafting:
             self.opener = Opener(workspace, sessions, standard_of(workspace, sessions))
         self._trader, self.lacking = Trader(workspace, self._model), Counter[str]()
 
-    def run(self, is_trial: bool = False) -> None:
+    def run(self, is_trial: bool) -> None:
         self._close_what_is_too_much()
         is_cut = len(self.pattern) < len(self.present) or not self.present
         self._count()

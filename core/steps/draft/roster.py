@@ -10,7 +10,7 @@ from core.clock import ONE_DAY, ONE_WEEK, Dates, check_date, coming_monday
 from core.roster.availability import ACCESS, MOST_DRAFTED_WEEKS, PLACES, THE_LIST
 from core.steps.draft.applying import Alteration, alterations, applied, template_starts, with_rooms
 from core.steps.draft.availability import availability_of, first_date
-from core.steps.draft.by_access import access_short, draft_access
+from core.steps.draft.by_access import draft_access
 from core.steps.draft.by_list import draft_for_the_list, list_short
 from core.steps.draft.by_places import draft_places, places_short
 from core.steps.draft.proposal import Proposal
@@ -93,6 +93,6 @@ def _short(proposal: Proposal, weeks: Sequence[Dates], week: Dates, changed: Wor
     if changed.draft.by == PLACES:
         return places_short(changed, week)
     if changed.draft.by == ACCESS:
-        return access_short(changed, weeks[0])
+        return draft_access(changed, weeks, is_trial=True).weeks[0].unmet
     diary = changed.diary.with_sessions(session for each in proposal.weeks for session in each.drafted)
     return list_short(replace(changed, diary=diary), weeks, proposal.weeks[0].unmet)
