@@ -6,7 +6,7 @@ xvfb-run -s "-screen 0 1400x800x24" .venv/bin/python -m docs.make_screenshots
 import os
 import tempfile
 
-from PySide6.QtCore import QLocale, Qt, QTimer
+from PySide6.QtCore import QEventLoop, QLocale, Qt, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QTabWidget, QWidget
@@ -16,11 +16,18 @@ from desktop.shell.window import MainWindow
 from resources import EXAMPLE_LOG, HELP
 
 
+def wait(milliseconds: int) -> None:
+    """Unlike QTest.qWait, this lets a worker thread run at full speed."""
+    loop = QEventLoop()
+    QTimer.singleShot(milliseconds, loop.quit)
+    loop.exec()
+
+
 def settle(window: MainWindow) -> None:
-    QTest.qWait(50)
+    wait(50)
     while window.tabs.current.page.worker.busy:
-        QTest.qWait(10)
-    QTest.qWait(400)
+        wait(20)
+    wait(400)
 
 
 def save(widget: QWidget, name: str) -> None:

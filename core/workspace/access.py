@@ -57,12 +57,16 @@ class AccessModel:
         return self._targets[kind]
 
     def _present_target(self, kind: str) -> float:
-        found = self.queue(kind, self.present)
-        if math.isinf(found.load):
+        if math.isinf(days := self.steady(kind).days):
             return 7 + max(self.demand[kind].lead, 0)
-        if found.load > _FULLEST_LOAD:
-            found = self.queue(kind, self.present, self.bookings(kind) * _STEADY_LOAD / found.load)
-        return math.ceil(10 * self.with_lead(kind, found.days)) / 10
+        return min(math.ceil(10 * self.with_lead(kind, days)) / 10, 2000)
+
+    def steady(self, kind: str) -> Access:
+        """The present pattern's queue: with fewer requests, if it is too full to keep up."""
+        found = self.queue(kind, self.present)
+        if _FULLEST_LOAD < found.load < math.inf:
+            return self.queue(kind, self.present, self.bookings(kind) * _STEADY_LOAD / found.load)
+        return found
 
     def fewest_days(self, kind: str) -> float:
         """With ample places on every weekday."""
@@ -137,8 +141,13 @@ def with_days_as_observed(
     model, led = AccessModel(workspace), []
     for wanted in workspace.roster.demand:
         lead = 0.0
-        if wanted.patients and wanted.type in observed and wanted.type not in growing:
-            days = model.queue(wanted.type, model.present).days
+        if wanted.patients and wanted.type in observed:
+            queue = (
+                model.steady(wanted.type)
+                if wanted.type in growing
+                else model.queue(wanted.type, model.present)
+            )
+            days = min(queue.days, observed[wanted.type]) if wanted.type in growing else queue.days
             lead = round(observed[wanted.type] - days, 1) if math.isfinite(days) else 0.0
         led.append(replace(wanted, lead=lead, target=None))
     model = AccessModel(with_demand(led))

@@ -21,6 +21,7 @@ WORTH_RETYPING = 1.0  # minutes of waiting a patient
 _AS_GOOD_MINUTES, _AS_GOOD_SHARE = 0.75, 0.08
 SAME_MINUTES = 0.25  # of overtime: a smaller rise counts as none
 SAME_SHARE = 0.02  # of the overtime: by about this much, even a new order of the same slots moves it
+_LARGE_GAIN = 6.0  # minutes of everyone's wait, for a minute of overtime
 _LENIENT, _STRICT = 1.5, 15.0  # minutes of everyone's wait, for a minute over the limit
 _SEARCH_WORK, _CHOICE_WORK = 6e7, 3e7  # jobs squared, times days, times layouts
 _TRIED_AT_ONCE, _FINALISTS, _ORDERS = 40, 3, 8
@@ -45,7 +46,8 @@ def nothing_worse(session: SessionAsRun, reorder: bool) -> Slots | None:
     fair = [
         k
         for k, layout in enumerate(finalists)
-        if overtimes[k + 1] <= _most_overtime(overtimes[0], layouts.plainness(layout))
+        if overtimes[k + 1]
+        <= _most_overtime(overtimes[0], layouts.plainness(layout), waits[0] - waits[k + 1])
     ]
     if not fair:
         return None
@@ -67,8 +69,10 @@ def spread_out(session: SessionAsRun, most_overtime: float) -> tuple[float, ...]
     return sets[int(np.lexsort((waits, np.maximum(overtimes - most_overtime, 0)))[0])]
 
 
-def _most_overtime(current: float, plainness: int) -> float:
-    return current + max(SAME_MINUTES, 0 if plainness else SAME_SHARE * current)
+def _most_overtime(current: float, plainness: int, wait_saved: float = 0.0) -> float:
+    """What a new order does to overtime is hard to learn, and must not veto a large gain."""
+    for_an_order = np.clip(wait_saved / _LARGE_GAIN, SAME_SHARE * current, 2 * SAME_SHARE * current)
+    return current + max(SAME_MINUTES, 0 if plainness else float(for_an_order))
 
 
 class _Search:

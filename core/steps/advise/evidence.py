@@ -65,12 +65,8 @@ class _Rule(NamedTuple):
 
 
 def evidence_from(records: Records, workspace: Workspace | None = None) -> Evidence | None:
-    """None if the log has no lengths, or too few sessions with templates. `workspace` gives the rules."""
-    held = [
-        session
-        for session in records.held
-        if session.series.goes_on and session.series.shape.places and not session.series.shape.is_open
-    ]
+    """None if the log has no lengths, or too few sessions. `workspace` gives the rules."""
+    held = [each for each in records.held if each.series.goes_on and each.series.shape.places]
     if not records.has_booked_times:
         return _backtested(records.log, workspace.costs if workspace else Costs())
     if not (records.lessons.visits and len(held) >= _LEAST_SESSIONS):
@@ -110,13 +106,16 @@ def _way(name: str, waiting: Floats, overtime: Floats, seen: Floats) -> Way:
 
 
 class _Templates:
-    """Ways of timing every place of every series. Each is one row, with the places in their present order."""
+    """Ways of timing every place of every series. Each is one row, with the places in their present order.
+
+    NaN leaves the place's patient at the time that they were really booked.
+    """
 
     def __init__(self, records: Records, held: Sequence[Held], workspace: Workspace) -> None:
         self._records, self._workspace = records, workspace
         self.series = list(dict.fromkeys(session.series for session in held))
         self._types = records.clinic.visit_types
-        self.booked = np.array([place.time for each in self.series for place in each.shape.places], float)
+        self.booked = np.full(sum(len(each.shape.places) for each in self.series), np.nan)
 
     def advised(self) -> list[float]:
         """The first place of a type takes the new template's first of that type, and so on."""
@@ -127,9 +126,12 @@ class _Templates:
             session = self._records.session_of(series)
             lines = tuple(replace(line, type=ours[line.type.casefold()]) for line in session.lines)
             with aside():
-                new = list(template_of(self._workspace, replace(session, lines=lines)).session.lines)
-            for line in lines:
-                times.append(new.pop([place.type for place in new].index(line.type)).time or 0.0)
+                template = template_of(self._workspace, replace(session, lines=lines))
+            new = list(template.session.lines)
+            for place in series.shape.places:
+                kind = ours[self._types[place.type].name.casefold()]
+                time = new.pop([line.type for line in new].index(kind)).time or 0.0
+                times.append(time if template.is_new else np.nan)
         return times
 
     def rules(self) -> Iterator[_Rule]:
@@ -191,12 +193,9 @@ class _Sessions:
         late = np.nan_to_num(session.late_start, nan=records.late_starts.on(session.series, session.day))
         jobs: list[tuple[float, ...]] = [(-1, _EARLY, 0, shape.start + float(late), 0)]
         jobs += [(-1, pause.start, 0, pause.minutes, 0) for pause in shape.breaks]
-        free: list[tuple | None] = [(place.time, place.type) for place in shape.places]
+        places = _places_taken(log, session)
         for row in session.rows[log.attended[session.rows]].tolist():
-            place, key = -1, (log.booked[row], log.types.codes[row])
-            if key in free:
-                place = first_place + free.index(key)
-                free[free.index(key)] = None
+            place = first_place + places[row] if row in places else -1
             lateness = np.clip(np.nan_to_num(log.arrival[row] - log.booked[row]), -120, 120)
             minutes = self._usual[row] if np.isnan(log.minutes[row]) else log.minutes[row]
             jobs.append((place, log.booked[row], lateness, minutes, 1))
@@ -204,7 +203,8 @@ class _Sessions:
 
     def play(self, ways: Floats) -> tuple[Floats, Floats]:
         """Each session's total waiting and overtime, with a row for each way."""
-        times = np.hstack([np.where(self._places < 0, self._times, way[self._places]) for way in ways])
+        times = np.hstack([np.where(self._places < 0, np.nan, way[self._places]) for way in ways])
+        times = np.where(np.isnan(times), np.tile(self._times, len(ways)), times)
         lateness, minutes, is_visit = (
             np.tile(each, len(ways)) for each in (self._lateness, self._minutes, self._is_visit)
         )
@@ -213,6 +213,24 @@ class _Sessions:
         waiting = (is_visit * np.maximum(starts - np.maximum(there, times), 0)).sum(axis=0)
         finishes = (is_visit * (starts + minutes)).max(axis=0).reshape(len(ways), -1)
         return waiting.reshape(len(ways), -1), np.maximum(finishes - self._ends, 0)
+
+
+def _places_taken(log: VisitLog, session: Held) -> dict[int, int]:
+    """By row. In an open book, each takes the next place of their type, or failing that the last of any."""
+    shape, rows = session.series.shape, session.rows[(log.attended | log.missed)[session.rows]]
+    free, taken = dict(enumerate(shape.places)), {}
+    in_order = rows[np.argsort(log.booked[rows], kind="stable")].tolist()
+    for row in in_order:
+        own = (
+            k
+            for k, place in free.items()
+            if place.type == log.types.codes[row] and (shape.is_open or place.time == log.booked[row])
+        )
+        if (k := next(own, None)) is not None:
+            taken[row] = k
+            del free[k]
+    others = [row for row in in_order if row not in taken and shape.is_open]
+    return taken | dict(zip(reversed(others), reversed(free), strict=False))
 
 
 def _slots_to_try(kind: VisitType) -> list[float]:

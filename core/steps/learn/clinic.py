@@ -112,7 +112,8 @@ class Records:
             ),
             tuple(map(self._repeating, stopped)),
             days_ahead={
-                self.log.types.names[kind]: days for kind, days in habits.days_ahead(self.bookings).items()
+                self.log.types.names[kind]: days
+                for kind, days in habits.days_ahead(self.bookings, self.lessons.growing).items()
             },
         )
 

@@ -2,11 +2,11 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
-from core.history.bookings import CANCELLED, EMPTY, KEPT, Booking
+from core.history.bookings import CANCELLED, EMPTY, KEPT, Booking, in_time_order
 from core.steps.learn.held import Held
 from core.steps.learn.series import Series, Weeks
 
@@ -87,13 +87,17 @@ def cancellations(bookings: Iterable[Booking], last_held: int) -> float | None:
     return round(states[CANCELLED] / (states[CANCELLED] + states[KEPT]), 3) if states[CANCELLED] else None
 
 
-def days_ahead(bookings: Iterable[Booking]) -> dict[int, float]:
-    """By type: the average days from booking to the appointment, where the log has enough of them."""
+def days_ahead(bookings: Iterable[Booking], growing: Collection[int]) -> dict[int, float]:
+    """By type: the average days from booking to the appointment, where the log has enough of them.
+
+    For a list that is `growing`, it is that of the log's first quarter.
+    """
     days: dict[int, list[float]] = defaultdict(list)
-    for booking in bookings:
+    for booking in in_time_order(bookings):
         if booking.state == KEPT and 0 <= booking.day - booking.asked < 1500:
             days[booking.type].append(booking.day - booking.asked)
-    return {kind: float(np.mean(own)) for kind, own in days.items() if len(own) >= _LEAST_GAPS}
+    counted = {kind: own[: len(own) // 4] if kind in growing else own for kind, own in days.items()}
+    return {kind: float(np.mean(own)) for kind, own in counted.items() if len(own) >= _LEAST_GAPS}
 
 
 def weeks_away(weeks: Weeks) -> float | None:

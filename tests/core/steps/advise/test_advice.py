@@ -201,10 +201,11 @@ def test_a_recall_far_ahead_changes_neither_the_week_nor_the_leave():
     assert recalled.diary.absences.leave == plain.diary.absences.leave
 
 
-def test_an_open_book_runs_no_slot_into_its_break_and_has_no_template_to_replay():
+def test_an_open_book_runs_no_slot_into_its_break_and_is_replayed_as_booked_if_it_is_kept():
     rows = open_book(CLINICS["physio"])
     workspace = learned(rows)
     for each in to_play(workspace):
         for (time, kind), (pause, _) in itertools.product(each["places"], each["breaks"]):
             assert not 0 < world.minutes(pause) - world.minutes(time) < workspace.visit_type(kind).slot
-    assert evidence_from(Records(log_of(rows))) is None
+    booked, as_advised, _ = evidence_from(Records(log_of(rows))).ways
+    assert booked[1:] == as_advised[1:] and 0 < booked.wait.value < 3
