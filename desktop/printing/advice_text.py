@@ -94,9 +94,14 @@ def about_evidence(evidence: Evidence) -> str:
         else "Only the booked times differ, so sessions start as late as they did. These same records "
         "shaped the advice."
     )
+    booked, advised = (way.overtime.value for way in evidence.ways[:2])
+    caution = ""
+    if not evidence.is_unseen and advised >= booked + max(2, 0.1 * booked):
+        more = words.minutes(advised - booked)
+        caution = f"As advised, these days run {more} further over, as they can if middle places stay empty. "
     return (
-        f"{words.count(evidence.sessions, 'past session')}, played again with the visits' real lengths. "
-        f"{known} The simple rule: {words.localised(evidence.rule)}."
+        f"{caution}{words.count(evidence.sessions, 'past session')}, played again with the visits' real "
+        f"lengths. {known} The simple rule: {words.localised(evidence.rule)}."
     )
 
 

@@ -76,7 +76,7 @@ class Backtest:
         if any(rule.ranks):
             parts.append("in that order")
         if rule.head_start:
-            parts.append(f"with a head start of {rule.head_start:g} min")
+            parts.append(f"with all times after the first {rule.head_start:g} min earlier")
         if rule.exponent:
             parts.append("shorter in fuller sessions" if rule.exponent < 0 else "longer in fuller sessions")
         return ", ".join(parts)

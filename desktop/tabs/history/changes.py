@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractItemView
 
 from core.errors import InputError
 from core.files.disk import write_atomically
+from core.files.exports.csv_file import Cell
 from core.progress import aside
 from core.steps.advise import Advice, Choice, Evidence, Way, advise, evidence_from, with_choice
 from core.steps.learn import Records, Review, is_clinic_of, unlike_the_records
@@ -132,10 +133,15 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
             if advice.choices and (follows_the_top or len(advice.choices) == 1):
                 self.table.select(1)
             self._explain()
+        else:
+            self.table.show_rows([])
         self._evidence_card.setVisible(bool(evidence))
         if evidence:
             self.evidence.show_rows(evidence.ways)
             self._about_evidence.setText(advice_text.about_evidence(evidence))
+
+    def export_cells(self) -> list[list[Cell]]:
+        return (self.table if self.answer.advice else self.evidence).cells_with_margins()
 
     def refused(self, error: InputError) -> None:
         self.headline.state("")

@@ -29,7 +29,7 @@ from resources import EXAMPLES, HELP
 from tests.desktop.driver import CTRL
 from tests.support import FIXTURES
 
-SLOW_PAGES = {"Would it have helped?", "Capacity planner", "How many to book", "Draft"}
+SLOW_PAGES = {"What to change", "Capacity planner", "How many to book", "Draft"}
 TEXTS = [
     "",
     "0",

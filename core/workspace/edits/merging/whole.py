@@ -12,6 +12,7 @@ from core.workspace.workspace import Workspace
 _IN_WORDS = {
     "visit_types": "the same visit type",
     "clinicians": "the same clinician",
+    "own_priorities": "the aim",
     "costs": "the priorities",
     "targets": "the targets",
     "roster": "the week's demand",

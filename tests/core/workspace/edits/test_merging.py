@@ -148,3 +148,8 @@ def test_a_booking_does_not_save_a_renaming():
     saved, _ = with_only_this_edit(BASE, before, after := booking(before, "Ann", 480))
     assert told(saved) == {"Ann": ("Doctor", 480)} and saved.clinicians == BASE.clinicians
     assert told(merge(saved, after, booking(saved, "Bob", 540)).workspace)["Bob"] == ("Dr Ash", 540)
+
+
+def test_another_desks_change_of_aim_is_taken_in():
+    theirs = replace(BASE, own_priorities=False)
+    assert not merge(BASE, booking(BASE, "Ada", 480), theirs).workspace.own_priorities
