@@ -116,6 +116,10 @@ class Dates:
     def week_of(cls, date: datetime.date) -> "Dates":
         return cls(monday_of(date), monday_of(date) + 6 * ONE_DAY)
 
+    def date_of(self, day: int) -> datetime.date:
+        """The first that falls on this day of the week. Monday is 0."""
+        return next(date for date in self if date.weekday() == day)
+
     def __contains__(self, date: datetime.date) -> bool:
         return self.first <= date <= self.last
 

@@ -7,15 +7,21 @@ the free best times, and changes one length, or two that are near each other, fo
 import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product
+from typing import NamedTuple
 
 from core.clinic import Session
 from core.errors import InputError
 from core.progress import checkpoint
 from core.session.engines.lineup import EPSILON, lineup_at
-from core.session.search.layouts import TOO_LONG, Slots, closed_stretches, in_turn
+from core.session.search.layouts import TOO_LONG, closed_stretches, in_turn
 from core.session.search.placement import quick_cost
 
 _NEAR = 4  # places
+
+
+class Slots(NamedTuple):
+    times: tuple[float, ...]
+    lengths: tuple[float, ...]
 
 
 def best_slots(session: Session, allowed: Sequence[Sequence[float]], free_times: Sequence[float]) -> Slots:

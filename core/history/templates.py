@@ -61,6 +61,11 @@ class Shape:
     def working_minutes(self) -> float:
         return self.end - self.start - sum(pause.minutes for pause in self.breaks)
 
+    @property
+    def closed(self) -> list[tuple[float, float]]:
+        """Each break's start and end, in minutes after the session's start."""
+        return [(pause.start - self.start, pause.start - self.start + pause.minutes) for pause in self.breaks]
+
 
 def keys_by_date(bookings: Iterable[Booking], with_cancelled: bool = True) -> dict[int, set[Key]]:
     """A cancelled booking shows that its place is there. Whoever took it afterwards is not a second one."""

@@ -157,3 +157,15 @@ def _times(
             inside = (start <= times) & (times < start + minutes)
             times = np.where(inside, np.ceil((start + minutes) / slot - EPSILON) * slot, times)
     return times
+
+
+def rule_in_words(slots: Sequence[tuple[str, float]], order: str, head_start: float) -> str:
+    """`slots` are each type's name and minutes."""
+    parts = [f"“{name}” {minutes:g} min" for name, minutes in slots[:4]]
+    if slots[4:]:
+        parts.append("and so on")
+    if order:
+        parts.append(order)
+    if head_start:
+        parts.append(f"with all times after the first {head_start:g} min earlier")
+    return ", ".join(parts)

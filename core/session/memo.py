@@ -13,7 +13,6 @@ from core.session.as_run import SessionAsRun
 from core.session.plan import evaluate_in_any_order, evaluate_times, plan_session, prove_schedule
 from core.session.rules import AS_BOOKED, Rule
 from core.session.schedule import Schedule
-from core.session.search.layouts import Slots
 from core.session.search.nothing_worse import nothing_worse
 
 _CAPACITY = 1200  # several weeks of a large clinic
@@ -34,17 +33,17 @@ def planned(session: Session, reorder: bool = False) -> Schedule:
 def _plan(session: Session, reorder: bool) -> Schedule:
     if not (isinstance(session, SessionAsRun) and session.can_be_compared):
         return plan_session(session, reorder=reorder)
-    times = slots.times if (slots := new_slots(session, reorder)) else session.current_times
+    times = new_times(session, reorder) or session.current_times
     order = tuple(sorted(range(len(times)), key=times.__getitem__))
     return replace(evaluate_times(session.in_order(order), sorted(times)), order=order)
 
 
-def new_slots(session: SessionAsRun, reorder: bool) -> Slots | None:
-    """Slots with shorter waits and no more overtime, or None if the current ones are best kept."""
-    return _new_slots(_nameless(session), reorder)
+def new_times(session: SessionAsRun, reorder: bool) -> tuple[float, ...] | None:
+    """Times with shorter waits and no more overtime, or None if the current ones are best kept."""
+    return _new_times(_nameless(session), reorder)
 
 
-_new_slots = lru_cache(maxsize=_CAPACITY)(nothing_worse)
+_new_times = lru_cache(maxsize=_CAPACITY)(nothing_worse)
 
 
 def proven(session: Session, reorder: bool = False) -> Schedule:
@@ -74,7 +73,7 @@ def forget() -> None:
     with _lock:
         _plans.clear()
     _by_rule.cache_clear()
-    _new_slots.cache_clear()
+    _new_times.cache_clear()
     equally_spaced.cache_clear()
 
 

@@ -70,3 +70,11 @@ def standing(pattern: Iterable[PatternSession], since: datetime.date) -> list[Pa
         for series in running
         if not (series.repeat.last and any(takes_over(other, series) for other in running))
     ]
+
+
+def hours_a_week(pattern: Iterable[PatternSession]) -> float:
+    return sum((each.session.end - each.session.start) * each.repeat.times_a_week for each in pattern) / 60
+
+
+def places_a_week(pattern: Iterable[PatternSession], kind: str) -> float:
+    return sum(each.session.mix[kind] * each.repeat.times_a_week for each in pattern)

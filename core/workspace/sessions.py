@@ -283,6 +283,13 @@ class DatedSession:
         lines, blocked = tuple(map(moved, self.lines)), self.blocked if date == self.date else ()
         return replace(self, date=date, start=start, end=end, lines=lines, extras=extras, blocked=blocked)
 
+    def timed(self, minutes: Iterable[float]) -> "DatedSession":
+        """With its lines this long after its start."""
+        lines = (
+            replace(line, time=self.start + time) for line, time in zip(self.lines, minutes, strict=True)
+        )
+        return replace(self, lines=tuple(lines))
+
     def emptied(self) -> "DatedSession":
         """A new session with the same hours and places, without the people, who cannot come twice."""
         places = tuple(line.as_place() for line in self.lines) if self.bookings else self.lines

@@ -53,12 +53,7 @@ def effects(before: Running, choice: Choice) -> str:
     if choice.idea.starts_on_time:
         sentences.append(_who_starts_late(before))
     if choice.since:
-        pairs = zip(before.pattern, after.pattern, strict=True)
-        changed = [
-            new.session
-            for old, new in pairs
-            if (old.session.lines, old.session.end) != (new.session.lines, new.session.end)
-        ]
+        changed = [series.session for series in after.retemplated_since(before)]
         names = [
             f"{each.clinician} on {DAY_NAMES[each.day][:3]} at {words.clock(each.start)}" for each in changed
         ]

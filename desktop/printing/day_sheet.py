@@ -111,15 +111,20 @@ def _paint_row(painter: QPainter, y: float, cells: list[str]) -> None:
     painter.drawLine(QLineF(0, y + _ROW, _WIDTH, y + _ROW))
 
 
+def paper_font() -> QFont:
+    font = QFont()
+    font.setFeature(QFont.Tag("liga"), 0)  # a name with “fi” joined could not be searched for
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    return font
+
+
 def write(
     painter: QPainter, box: QRectF, text: str, size: int, *, bold: bool = False, colour: QColor = _INK
 ) -> None:
     """Long text shrinks and then wraps, so that no name is cut."""
     box = box.adjusted(3, 0, -3, 0)
-    font = QFont()
+    font = paper_font()
     font.setBold(bold)
-    font.setFeature(QFont.Tag("liga"), 0)  # a name with “fi” joined could not be searched for
-    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     flags = (
         Qt.AlignmentFlag.AlignVCenter
         | Qt.AlignmentFlag.AlignLeft

@@ -10,7 +10,6 @@ from PySide6.QtCore import QRectF, QSizeF
 from PySide6.QtGui import (
     QAbstractTextDocumentLayout,
     QColor,
-    QFont,
     QPagedPaintDevice,
     QPainter,
     QPalette,
@@ -87,10 +86,8 @@ def _paint(report: Report, device: QPagedPaintDevice) -> None:
 
 
 def _laid_out(html: str, height: float) -> QTextDocument:
-    font, document = QFont(), QTextDocument()
+    font, document = day_sheet.paper_font(), QTextDocument()
     font.setPixelSize(12)
-    font.setFeature(QFont.Tag("liga"), 0)
-    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     document.setDefaultFont(font)
     document.setUseDesignMetrics(True)
     document.setDefaultStyleSheet(_STYLE)

@@ -23,13 +23,6 @@ _NEAR = 3  # places
 _MOST_PERMUTED, _MOST_COMBINED = 4, 81  # kinds, and sets of lengths
 
 
-class Slots(NamedTuple):
-    """A start and a length for each patient, in list order."""
-
-    times: tuple[float, ...]
-    lengths: tuple[float, ...]
-
-
 def closed_stretches(session: Session) -> list[Stretch]:
     """The breaks and held slots, by time."""
     return [
@@ -128,8 +121,8 @@ class Layouts:
         offsets = (time - max(each for each in openings if each <= time) for time in session.current_times)
         return session.step != 5 and not all(_is_multiple(offset, session.step) for offset in offsets)
 
-    def slots(self, layout: Layout) -> Slots | None:
-        """None if the layout breaks a rule, or does not fit in the hours."""
+    def times(self, layout: Layout) -> tuple[float, ...] | None:
+        """In list order. None if the layout breaks a rule, or does not fit in the hours."""
         session, lengths = self._session, []
         for kind, extra in self._placed(layout):
             lengths.append(length := layout.lengths[kind] + extra)
@@ -139,13 +132,13 @@ class Layouts:
         last = session.conditions.last_booking
         if starts[-1] + max(lengths[-1], 1) > self._end + EPSILON or (last is not None and starts[-1] > last):
             return None
-        times, sizes = list(session.current_times), [place.slot for place in session.places]
+        times = list(session.current_times)
         members = list(map(iter, self._members))
-        for kind, start, length in zip(layout.order, starts, lengths, strict=True):
-            times[k := next(members[kind])], sizes[k] = start, length
+        for kind, start in zip(layout.order, starts, strict=True):
+            times[next(members[kind])] = start
         if not self._reorder and any(later < earlier for earlier, later in pairwise(times)):
             return None
-        return Slots(tuple(times), tuple(sizes)) if session.allows(tuple(times)) else None
+        return tuple(times) if session.allows(tuple(times)) else None
 
     def _is_allowed(self, kind: int, length: float) -> bool:
         options = self._options[kind]
@@ -174,7 +167,7 @@ class Layouts:
         for order in self.obvious_orders():
             yield present._replace(order=order)
             fitting = (Layout(order, lengths, level) for lengths in (nearest, below, shortest))
-            yield from islice(filter(self.slots, map(self.made_to_fit, fitting)), 1)
+            yield from islice(filter(self.times, map(self.made_to_fit, fitting)), 1)
 
     def with_lengths_by_type(self, order: tuple[int, ...]) -> Iterator[Layout]:
         """This order, with each kind's slot as it is or near the length of its visits."""
@@ -192,7 +185,7 @@ class Layouts:
 
     def made_to_fit(self, layout: Layout) -> Layout:
         """If time lost before the breaks makes it too long: with places moved to fill that time."""
-        if not (self._closed and self._reorder) or self.slots(layout):
+        if not (self._closed and self._reorder) or self.times(layout):
             return layout
         lengths = [layout.lengths[kind] + extra for kind, extra in self._placed(layout)]
         order = tiling(lengths, self._closed)
@@ -203,7 +196,7 @@ class Layouts:
     def squeezed(self, layout: Layout) -> Layout:
         """With the roomiest slots shortened, one at a time, until it fits or none can be."""
         for _ in layout.order:
-            if self.slots(fitting := self.made_to_fit(layout)):
+            if self.times(fitting := self.made_to_fit(layout)):
                 return fitting
             shorter = [
                 (option / self._typical[kind].mean, position, option - layout.lengths[kind])

@@ -14,7 +14,7 @@ import numpy as np
 from core.errors import InputError
 from core.session.as_run import SessionAsRun
 from core.session.engines.simulator import CHOICE_SEED, SEARCH_SEED, queue_size
-from core.session.search.layouts import TOO_LONG, Layout, Layouts, Slots
+from core.session.search.layouts import TOO_LONG, Layout, Layouts
 from core.session.search.trial import Trial
 
 WORTH_RETYPING = 1.0  # minutes of waiting a patient
@@ -27,22 +27,20 @@ _SEARCH_WORK, _CHOICE_WORK = 6e7, 3e7  # jobs squared, times days, times layouts
 _TRIED_AT_ONCE, _FINALISTS, _ORDERS = 40, 3, 8
 
 
-def nothing_worse(session: SessionAsRun, reorder: bool) -> Slots | None:
+def nothing_worse(session: SessionAsRun, reorder: bool) -> tuple[float, ...] | None:
     """None if the current times are best kept. If they break a rule of the user's, they never are."""
     layouts, size = Layouts(session, reorder), queue_size(session) + 2
     search = _Search(session, layouts, size)
     if layouts.present_breaks_a_rule:
         for layout in sorted(search.finalists(), key=search.score)[:1]:
-            return layouts.slots(layout)
+            return layouts.times(layout)
         raise InputError(TOO_LONG)
     if search.current_wait < WORTH_RETYPING:
         return None
     finalists = search.finalists()
-    slots = [each for layout in finalists if (each := layouts.slots(layout))]
-    days = int(np.clip(_CHOICE_WORK / (size**2 * (len(slots) + 1)), 300, 5000))
-    waits, overtimes = Trial(session, days, CHOICE_SEED).play(
-        [session.current_times, *(each.times for each in slots)]
-    )
+    times = [each for layout in finalists if (each := layouts.times(layout))]
+    days = int(np.clip(_CHOICE_WORK / (size**2 * (len(times) + 1)), 300, 5000))
+    waits, overtimes = Trial(session, days, CHOICE_SEED).play([session.current_times, *times])
     fair = [
         k
         for k, layout in enumerate(finalists)
@@ -54,14 +52,14 @@ def nothing_worse(session: SessionAsRun, reorder: bool) -> Slots | None:
     least = min(waits[k + 1] for k in fair)
     as_good = [k for k in fair if waits[k + 1] <= least + max(_AS_GOOD_MINUTES, _AS_GOOD_SHARE * least)]
     best = min(as_good, key=lambda k: (layouts.plainness(finalists[k]), finalists[k].runs, waits[k + 1]))
-    return slots[best] if waits[0] - waits[best + 1] >= WORTH_RETYPING else None
+    return times[best] if waits[0] - waits[best + 1] >= WORTH_RETYPING else None
 
 
 def spread_out(session: SessionAsRun, most_overtime: float) -> tuple[float, ...]:
     """The current times, with as much of the spare time among them as shortens waits within this overtime."""
     layouts = Layouts(session, reorder=False)
-    stretched = filter(None, map(layouts.slots, layouts.stretched(layouts.present)))
-    sets = [session.current_times, *(slots.times for slots in stretched)]
+    stretched = filter(None, map(layouts.times, layouts.stretched(layouts.present)))
+    sets = [session.current_times, *stretched]
     if not sets[1:]:
         return sets[0]
     days = int(np.clip(4e5 / queue_size(session) ** 2, 100, 1000))
@@ -145,8 +143,8 @@ class _Search:
         for layout in map(self._layouts.made_to_fit, layouts):
             if len(new) >= most:
                 break
-            if layout not in self._tried and (slots := self._layouts.slots(layout)):
-                new[layout] = slots.times
+            if layout not in self._tried and (times := self._layouts.times(layout)):
+                new[layout] = times
         waits, overtimes = self._trial.play(list(new.values()))
         limits = [_most_overtime(self._overtime, self._layouts.plainness(layout)) for layout in new]
         figures = zip(waits.tolist(), (overtimes - limits).tolist(), strict=True)

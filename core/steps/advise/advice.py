@@ -13,7 +13,6 @@ from core.steps.shape import Running, running
 from core.workspace.access import AccessModel
 from core.workspace.diary import Diary
 from core.workspace.edits.repeating import first_clear_date, from_date_on
-from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 _CLEAR_OVERTIME, _CLEAR_DAYS = 2.0, 1.0
@@ -106,14 +105,9 @@ def _price(before: Running, after: Running) -> tuple[str, ...]:
     return tuple(name for name, is_so in is_worse.items() if is_so)
 
 
-def _template(session: DatedSession) -> object:
-    return session.lines, session.end
-
-
 def _start_of(diary: Diary, before: Running, after: Running) -> datetime.date | None:
     """The first Monday on which the changed sessions are clear of bookings."""
-    pairs = zip(before.pattern, after.pattern, strict=True)
-    changed = [old for old, new in pairs if _template(old.session) != _template(new.session)]
+    changed = after.retemplated_since(before)
     if not changed:
         return None
     clear = first_clear_date(diary, changed, max(coming_monday(), today() + ONE_DAY))
@@ -124,11 +118,10 @@ def _start_of(diary: Diary, before: Running, after: Running) -> datetime.date | 
 def with_choice(workspace: Workspace, advice: Advice, choice: Choice) -> Workspace:
     """The workspace with the change made. Nobody is moved: a date that has patients keeps its own list."""
     diary = workspace.diary
-    for old, new in zip(advice.current.pattern, choice.after.pattern, strict=True):
-        if choice.since and _template(old.session) != _template(new.session):
-            series = next(each for each in diary.pattern if each.id == old.id)
-            if series.next_date(choice.since):
-                diary = from_date_on(diary, series, new.session, choice.since).diary
+    for new in choice.after.retemplated_since(advice.current):
+        series = next(each for each in diary.pattern if each.id == new.id)
+        if choice.since and series.next_date(choice.since):
+            diary = from_date_on(diary, series, new.session, choice.since).diary
     if choice.idea.starts_on_time:
         diary = diary.with_each_session(on_time)
     return replace(workspace, diary=diary, visit_types=choice.idea.types)

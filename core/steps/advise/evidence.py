@@ -18,6 +18,7 @@ from core.errors import InputError
 from core.history.factors import HistoryInputs
 from core.history.log import VisitLog
 from core.history.sessions import usual_minutes
+from core.history.tuned_rule import rule_in_words
 from core.people import VisitType
 from core.progress import aside, checkpoint
 from core.session.engines.queue import NEVER, serve
@@ -153,25 +154,16 @@ class _Templates:
             order = np.argsort([self._types[kind].sd * rule.steady_first for kind in kinds], kind="stable")
             lengths = [rule.slots[kinds[k]] for k in order]
             lengths[0] = max(lengths[0] - rule.head_start, 0)
-            closed = [
-                (pause.start - shape.start, pause.start - shape.start + pause.minutes)
-                for pause in shape.breaks
-            ]
-            times = np.minimum(shape.start + np.array(in_turn(lengths, closed)), shape.end - 5)
+            times = np.minimum(shape.start + np.array(in_turn(lengths, shape.closed)), shape.end - 5)
             rows.append(times[order.argsort()])
         return np.concatenate(rows)
 
     def in_words(self, rule: _Rule) -> str:
         used = {place.type for series in self.series for place in series.shape.places}
         kinds = sorted(used, key=lambda kind: (self._types[kind].sd * rule.steady_first, kind))
-        parts = [f"“{self._types[kind].name}” {rule.slots[kind]:g} min" for kind in kinds[:4]]
-        if kinds[4:]:
-            parts.append("and so on")
-        if kinds[1:]:
-            parts.append("in that order" if rule.steady_first else "in your order")
-        if rule.head_start:
-            parts.append(f"with all times after the first {rule.head_start:g} min earlier")
-        return ", ".join(parts)
+        order = "in that order" if rule.steady_first else "in your order"
+        slots = [(self._types[kind].name, rule.slots[kind]) for kind in kinds]
+        return rule_in_words(slots, order if kinds[1:] else "", rule.head_start)
 
 
 class _Sessions:

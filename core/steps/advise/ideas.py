@@ -3,9 +3,10 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
-from core.clock import DAY_NAMES
+from core.clock import DAY, DAY_NAMES
 from core.errors import InputError
 from core.people import VisitType
 from core.progress import aside, checkpoint
@@ -13,6 +14,7 @@ from core.steps.shape import Running, template_of, when_full
 from core.steps.shape.relaying import (
     Slot,
     can_be_relaid,
+    exchanged,
     loosened,
     one_after_another,
     slots_of,
@@ -20,7 +22,7 @@ from core.steps.shape.relaying import (
     without_one,
 )
 from core.workspace.lines import Line
-from core.workspace.pattern import PatternSession
+from core.workspace.pattern import PatternSession, places_a_week
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
@@ -93,7 +95,7 @@ class Ideas:
         return self._current.access[kind].load if kind in self._current.access else 0.0
 
     def _places(self, kind: str) -> float:
-        return sum(each.session.mix[kind] * each.repeat.times_a_week for each in self._current.pattern)
+        return places_a_week(self._current.pattern, kind)
 
     def _spare(self, kind: str) -> int:
         """The places a week that could go before its list starts to grow."""
@@ -194,13 +196,7 @@ class Ideas:
         for other in self._kinds[:-1]:
             given = math.ceil(new.minutes / max(self._place(other).minutes, 1))
             chosen = self._to_take_more(kind, (other, given))[: max(self._spare(other) // given, 0)]
-
-            def traded(slots: list[Slot], other: str = other, given: int = given) -> list[Slot]:
-                slots = with_another(slots, new)
-                for _ in range(given):
-                    slots = without_one(slots, other)
-                return slots
-
+            traded = partial(exchanged, new=new, kind=other, count=given)
             if changed := list(filter(None, (self._relaid(session, traded) for session in chosen))):
                 where = f"{_sessions(len(changed))}{self._later_by(changed)}"
                 yield self._idea(f"Turn {given} “{other}” into 1 “{kind}” in {where}", changed)
@@ -236,7 +232,7 @@ class Ideas:
     def _later_end(self) -> Iterator[Idea]:
         minutes = 15 * min(max(round(self._current.overtime / 15), 1), 2)
         late = (each for each in self._worst_first if self._figures[each.id].overtime >= 1)
-        longer = (replace(each, end=each.end + minutes) for each in late if each.end + minutes <= 1440)
+        longer = (replace(each, end=each.end + minutes) for each in late if each.end + minutes <= DAY)
         relaid = ((session, self._relaid(session, list)) for session in longer)
         changed = [new for old, new in relaid if new and new.lines != old.lines]
         yield self._idea(f"End {_sessions(len(changed))} {minutes} min later, with the same places", changed)

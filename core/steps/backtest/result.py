@@ -9,7 +9,7 @@ import scipy
 
 from core.arrays import Floats
 from core.history.replay import Measures
-from core.history.tuned_rule import TunedRule
+from core.history.tuned_rule import TunedRule, rule_in_words
 from core.session.rules import Rule
 
 RULES = {
@@ -70,16 +70,9 @@ class Backtest:
 
     def in_words(self, rule: TunedRule) -> str:
         kinds = sorted(range(len(self.type_names)), key=rule.ranks.__getitem__)
-        parts = [f"“{self.type_names[kind]}” {rule.slots[kind]:g} min" for kind in kinds[:4]]
-        if len(kinds) > 4:
-            parts.append("and so on")
-        if any(rule.ranks):
-            parts.append("in that order")
-        if rule.head_start:
-            parts.append(f"with all times after the first {rule.head_start:g} min earlier")
-        if rule.exponent:
-            parts.append("shorter in fuller sessions" if rule.exponent < 0 else "longer in fuller sessions")
-        return ", ".join(parts)
+        slots = [(self.type_names[kind], rule.slots[kind]) for kind in kinds]
+        words = rule_in_words(slots, "in that order" if any(rule.ranks) else "", rule.head_start)
+        return f"{words}, shorter in fuller sessions" if rule.exponent else words
 
     @property
     def warning(self) -> str:

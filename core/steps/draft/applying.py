@@ -10,9 +10,10 @@ from core.roster.repeat import Repeat
 from core.steps.draft.availability import availability_of, running_pattern
 from core.steps.draft.proposal import ProposedWeek
 from core.steps.draft.week import minutes_of, overlap
+from core.steps.shape import start_of_template
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import delete_dates
-from core.workspace.edits.repeating import first_clear_date, from_date_on, stop_repeating
+from core.workspace.edits.repeating import from_date_on, stop_repeating
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -105,7 +106,7 @@ def template_starts(
     """For each series that only gets another template, by id: its first date after its bookings, if any."""
     changed = {after.id for before, after in altered if before and after and workspace.draft.by != PLACES}
     dates = {
-        series.id: series.next_date(first_clear_date(workspace.diary, [series], since))
+        series.id: start_of_template(workspace.diary, series, since)
         for series in workspace.diary.pattern
         if series.id in changed
     }

@@ -9,7 +9,7 @@ from itertools import product
 from core.clock import coming_monday
 from core.people import Clinician
 from core.roster.availability import PLACES, Availability
-from core.steps.draft.rules import Shift, rooms_are_full, too_close
+from core.steps.draft.rules import Shift, rooms_are_full, too_close, weekly_hours
 from core.workspace.pattern import PatternSession, standing
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -70,12 +70,8 @@ def drafted_by(workspace: Workspace, aim: str) -> Workspace:
     """Exact places are chosen from all the hours, so the present ones join any that were only extra."""
     offered = workspace.draft.availability
     if offered and aim == PLACES != workspace.draft.by:
-        listed = {(each.clinician, each.day, each.start, each.end) for each in offered}
-        present = (
-            each
-            for each in _present_hours(workspace)
-            if (each.clinician, each.day, each.start, each.end) not in listed
-        )
+        listed = set(map(weekly_hours, offered))
+        present = (each for each in _present_hours(workspace) if weekly_hours(each) not in listed)
         offered = (*present, *offered)
     return replace(workspace, draft=replace(workspace.draft, by=aim, availability=offered))
 

@@ -23,16 +23,14 @@ from core.steps.draft.proposal import Proposal, ProposedWeek
 from core.steps.draft.rules import covering
 from core.steps.draft.trading import Pattern, Trader
 from core.workspace.access import AccessModel
-from core.workspace.pattern import PatternSession
+from core.workspace.pattern import PatternSession, hours_a_week, places_a_week
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 _MOST_STEPS = 150
 _ROUNDING = 0.5  # hours: asking for the present ones, as they are shown, closes nothing
-_BUSY_LOAD, _BEARABLE_LOSS = (
-    0.85,
-    0.25,
-)  # and the weeks of a type's places that leave may take beyond the usual
+_BUSY_LOAD = 0.85
+_BEARABLE_LOSS = 0.25  # weeks of a type's places that leave may take beyond the usual
 
 
 def draft_access(workspace: Workspace, weeks: Sequence[Dates], is_trial: bool = False) -> Proposal:
@@ -56,11 +54,6 @@ def draft_access(workspace: Workspace, weeks: Sequence[Dates], is_trial: bool = 
         proposed = [ProposedWeek(weeks[0], in_week(same, weeks[0]), old, new)]
     proposed = [replace(week, unmet=lacking) for week in proposed]
     return Proposal(proposed, after, cautions=tuple(drafting.cautions()), misses=tuple(drafting.misses()))
-
-
-def hours_of(pattern: Sequence[PatternSession]) -> float:
-    """A week."""
-    return sum((each.session.end - each.session.start) * each.repeat.times_a_week for each in pattern) / 60
 
 
 class _Drafting:
@@ -96,7 +89,7 @@ class _Drafting:
         """The places that these weeks lack, because they have more leave than the targets allow for."""
         model, lost = self._model, Counter[str]()
         for kind in model.demand:
-            weekly = sum(each.session.mix[kind] * each.repeat.times_a_week for each in self.pattern)
+            weekly = places_a_week(self.pattern, kind)
             needed = min(weekly * (1 - model.weeks_away), model.bookings(kind) / _BUSY_LOAD) * len(weeks)
             short = needed - sum(session.mix[kind] for week in weeks for session in week.sessions)
             lost[kind] = math.floor(short) * (short > _BEARABLE_LOSS * weekly)
@@ -105,7 +98,7 @@ class _Drafting:
     def cautions(self) -> Iterator[str]:
         if not self._model.weeks_away:
             yield "No leave is allowed for. Enter some, or the share of sessions that are usually away."
-        asked, drafted = self._workspace.draft.hours, hours_of(self.pattern)
+        asked, drafted = self._workspace.draft.hours, hours_a_week(self.pattern)
         longest = max((each.session.end - each.session.start for each in self.pattern), default=0) / 60
         if asked and (drafted > asked + _ROUNDING or drafted < asked - longest):
             why = (
@@ -140,7 +133,7 @@ class _Drafting:
     def _open(
         self, lacking: dict[str, int], is_eligible: Callable[[Availability], bool] = lambda _: True
     ) -> bool:
-        asked, now = self._workspace.draft.hours, hours_of(self.pattern)
+        asked, now = self._workspace.draft.hours, hours_a_week(self.pattern)
 
         def may_open(offered: Availability) -> bool:
             return is_eligible(offered) and (
@@ -181,7 +174,7 @@ class _Drafting:
             while clinician.most is not None and self._count_of(clinician.name) > clinician.most:
                 if not self._close(theirs):
                     break
-        while (asked := self._workspace.draft.hours) and hours_of(self.pattern) > asked + _ROUNDING:
+        while (asked := self._workspace.draft.hours) and hours_a_week(self.pattern) > asked + _ROUNDING:
             if not self._close(self._is_beyond_the_least):
                 break
 
@@ -205,10 +198,7 @@ class _Drafting:
 
         def harm(series: PatternSession) -> tuple[float, ...]:
             session, rest = series.session, [each for each in self.pattern if each is not series]
-            places = {
-                kind: sum(each.session.mix[kind] * each.repeat.times_a_week for each in rest)
-                for kind in self._model.demand
-            }
+            places = {kind: places_a_week(rest, kind) for kind in self._model.demand}
             loads = [self._model.bookings(kind) / max(count, 0.01) for kind, count in places.items()]
             return (
                 (session.clinician, session.day, session.start) not in unwanted,

@@ -13,6 +13,7 @@ from core.steps.draft.fitting import standard_of
 from core.steps.draft.on_dates import DatedWeeks
 from core.steps.draft.opening import Opener
 from core.steps.draft.proposal import Proposal, ProposedWeek
+from core.steps.draft.rules import weekly_hours
 from core.steps.draft.turns import Turns
 from core.steps.size import extras_needed, types_on_target, weeks_until_due
 from core.workspace.pattern import PatternSession
@@ -50,7 +51,7 @@ class _Extras:
     def __init__(self, workspace: Workspace, weeks: Sequence[Dates]) -> None:
         self._workspace, self._first, self._monday = workspace, weeks[0], coming_monday()
         dated = workspace.diary.between(Dates(weeks[0].first, weeks[-1].last))
-        hours = [(each.clinician, each.day, each.start, each.end) for each in dated]
+        hours = list(map(weekly_hours, dated))
         often, latest = Counter(hours), dict(zip(hours, dated, strict=True))
         self._usual = [session.emptied() for key, session in latest.items() if 3 * often[key] >= len(weeks)]
         like = [series.session for series in running_pattern(workspace, weeks[0].first)] or self._usual

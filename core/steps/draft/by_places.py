@@ -18,7 +18,7 @@ from core.roster.draft.search import Drafter
 from core.steps.draft.availability import availability_of
 from core.steps.draft.kinds import kind_of, numbered, real_cost, with_newcomers
 from core.steps.draft.proposal import Proposal, ProposedWeek
-from core.steps.draft.rules import too_close
+from core.steps.draft.rules import too_close, weekly_hours
 from core.steps.draft.turns import Turns
 from core.steps.draft.week import DraftWeek, Option, problem_of, week_to_draft
 from core.workspace.lines import Line
@@ -179,11 +179,10 @@ class _Run:
         self.unmet = [np.array(each.unmet) for each in self.drafted]
 
     def _usual(self, week: DraftWeek, turns: Turns) -> Wanted:
-        date_of = {date.weekday(): date for date in week.dates}
-        options = {_hours(option.session): k for k, option in enumerate(week.options)}
-        sessions = [replace(session, date=date_of[session.day]) for session in self._pattern]
+        options = {weekly_hours(option.session): k for k, option in enumerate(week.options)}
+        sessions = [replace(session, date=week.dates.date_of(session.day)) for session in self._pattern]
         sessions = turns.taken(sessions, may_move=lambda session: not session.locked)
-        return {options[_hours(each)]: each.mix for each in sessions if _hours(each) in options}
+        return {options[weekly_hours(each)]: each.mix for each in sessions if weekly_hours(each) in options}
 
     def _solved(self, number: int, demand: Ints, is_fair: bool = True) -> Drafted:
         week, wanted = self._weeks[number], self._wanted[number]
@@ -216,10 +215,6 @@ class _Run:
                 self.unmet[number] -= extra
                 weeks = (date_text(self._weeks[k].dates.first) for k in (number, other))
                 yield "{} places of the week of {} are made up in that of {}.".format(extra.sum(), *weeks)
-
-
-def _hours(session: DatedSession) -> Hashable:
-    return session.clinician, session.day, session.start, session.end
 
 
 def _traits(option: Option) -> Hashable:

@@ -1,6 +1,5 @@
 """A change to the pattern, made in some dated weeks, which depart from it for leave, holidays and turns."""
 
-import datetime
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,11 +22,7 @@ from core.workspace.workspace import Workspace
 
 
 def in_week(pattern: Sequence[PatternSession], week: Dates) -> list[DatedSession]:
-    return [replace(series.session, date=_date_of(series.session, week)) for series in pattern]
-
-
-def _date_of(shift: Shift, week: Dates) -> datetime.date:
-    return next(date for date in week if date.weekday() == shift.day)
+    return [replace(series.session, date=week.date_of(series.session.day)) for series in pattern]
 
 
 class DatedWeeks:
@@ -84,13 +79,13 @@ class DatedWeeks:
 
     def _is_there(self, shift: Shift, week: Dates) -> bool:
         hours, absences = Hours(shift.start, shift.end), self._workspace.diary.absences
-        return hours_left(hours, absences.of(shift.clinician, _date_of(shift, week))) == hours
+        return hours_left(hours, absences.of(shift.clinician, week.date_of(shift.day))) == hours
 
     def with_extras(self, week: ProposedWeek, extras: Sequence[DatedSession]) -> ProposedWeek:
         """With each of these that leave, holidays and the week's other sessions allow."""
         for extra in extras:
             if self._is_there(extra, week.dates) and has_room_for(self._workspace, extra, week.sessions):
-                dated = replace(extra, id=new_id(), date=_date_of(extra, week.dates))
+                dated = replace(extra, id=new_id(), date=week.dates.date_of(extra.day))
                 week = replace(week, drafted=[*week.drafted, dated])
         return week
 

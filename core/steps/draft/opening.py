@@ -105,10 +105,7 @@ class Opener:
 
     def _frame(self, offered: Availability, week: Dates) -> DatedSession:
         """With the breaks and habits of the clinician's most similar session, or else the clinic's."""
-        date, minutes = (
-            next(date for date in week if date.weekday() == offered.day),
-            offered.end - offered.start,
-        )
+        date, minutes = week.date_of(offered.day), offered.end - offered.start
         session = empty_session(self._workspace, offered.clinician, date, offered.start, offered.end)
         like = min(
             self._present,

@@ -11,7 +11,7 @@ from core.roster.availability import ACCESS, PLACES, THE_LIST, half_day_name
 from core.steps.draft.availability import availability_of
 from core.steps.draft.proposal import ProposedWeek
 from core.steps.draft.remedies import Remedies
-from core.steps.draft.rules import covering, is_at_most, may_hold, rooms_are_full, too_close
+from core.steps.draft.rules import covering, is_at_most, may_hold, rooms_are_full, too_close, weekly_hours
 from core.steps.draft.week import least_for
 from core.workspace.workspace import Workspace
 
@@ -23,11 +23,9 @@ def check_rules(workspace: Workspace) -> None:
         raise InputError("Say when each clinician could work, under Availability.")
     if inputs.by != THE_LIST and not any(demand.patients for demand in workspace.roster.demand):
         raise InputError("Enter the week's demand for at least one visit type.")
-    hours = {(each.clinician, each.day, each.start, each.end) for each in offered}
+    hours = set(map(weekly_hours, offered))
     if inputs.by != PLACES:
-        hours |= {
-            (each.clinician, each.day, each.start, each.end) for each in (one.session for one in pattern)
-        }
+        hours |= {weekly_hours(series.session) for series in pattern}
     could_work = Counter(name for name, *_ in hours)
     for clinician in workspace.clinicians:
         rule = f"{clinician.name} must have at least {clinician.least} sessions a week"
@@ -100,7 +98,7 @@ def _missed_rules(workspace: Workspace, week: ProposedWeek) -> Iterator[str]:
             why = _limit_of(workspace, week, clinician.name, "")
             yield f"{clinician.name} gets {has} of their least {clinician.least} sessions, and {why}."
     for half, least in enumerate(workspace.draft.cover):
-        date = next(day for day in week.dates if day.weekday() == half // 2)
+        date = week.dates.date_of(half // 2)
         is_closed = workspace.draft.weeks and workspace.diary.absences.of("", date)
         if (has := len(covering(running, half))) < least and not is_closed:
             could = {offered[k].clinician for k in covering(offered, half)}

@@ -81,7 +81,7 @@ class Remedies:
         if rooms := inputs.rooms:
             yield Remedy(_ROOM, lambda old: _with_rules(old, rooms=rooms + 1))
         at_most = [name for name in able if is_at_most(workspace, name, self._sessions)]
-        with_hours_left = (name for name in at_most if sum(each.clinician == name for each in self._offered))
+        with_hours_left = (name for name in at_most if any(each.clinician == name for each in self._offered))
         yield from map(self._another_session, islice(with_hours_left, _CLINICIANS_TRIED))
         if any(
             too_close(workspace, one, other) and one.day != other.day

@@ -11,6 +11,11 @@ from core.workspace.workspace import Workspace
 Shift = DatedSession | Availability
 
 
+def weekly_hours(shift: Shift) -> tuple[str, int, float, float]:
+    """Whose it is and when in the week, by which a session and an offer are matched."""
+    return shift.clinician, shift.day, shift.start, shift.end
+
+
 def _gap(one: Shift, other: Shift, weeks_later: int) -> float:
     """The minutes between them, which are negative if they overlap."""
     apart = (other.day - one.day) * DAY + weeks_later * WEEK

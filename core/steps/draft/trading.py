@@ -10,7 +10,7 @@ from itertools import product
 from core.progress import aside, checkpoint
 from core.steps.draft.fitting import fitted, standard_of
 from core.steps.shape import as_it_runs
-from core.steps.shape.relaying import Slot, can_be_relaid, slots_of, with_another, without_one
+from core.steps.shape.relaying import Slot, can_be_relaid, exchanged, slots_of
 from core.workspace.access import AccessModel
 from core.workspace.lines import Line
 from core.workspace.pattern import PatternSession
@@ -82,9 +82,7 @@ class Trader:
                 continue
             checkpoint()
             session = as_it_runs(workspace, series.session)
-            slots = with_another(slots_of(workspace, session), new)
-            for _ in range(given):
-                slots = without_one(slots, giver)
+            slots = exchanged(slots_of(workspace, session), new, giver, given)
             unlaid = replace(session, lines=tuple(slot.place for slot in slots))
             if giver and self._short(giver, _with(pattern, replace(series, session=unlaid))) > most_short:
                 if (refusals := refusals + 1) >= _MOST_REFUSALS:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from core.roster.availability import UNWANTED, Availability
-from core.steps.draft.rules import contracts, has_room_for, may_hold
+from core.steps.draft.rules import contracts, has_room_for, may_hold, weekly_hours
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
@@ -15,7 +15,7 @@ class Turns:
 
     def __init__(self, workspace: Workspace, offered: Sequence[Availability]) -> None:
         self._workspace, self._contracts, self.had = workspace, contracts(workspace), Counter[str]()
-        self._offered = {(each.clinician, each.day, each.start, each.end): each for each in offered}
+        self._offered = {weekly_hours(each): each for each in offered}
 
     def _offer(self, name: str, session: DatedSession) -> Availability | None:
         return self._offered.get((name, session.day, session.start, session.end))

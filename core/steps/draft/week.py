@@ -49,12 +49,11 @@ class DraftWeek:
 def week_to_draft(workspace: Workspace, dates: Dates, is_dated: bool) -> DraftWeek:
     """The choices of these dates. For a pattern it is a usual week, without leave or dated sessions."""
     diary, offered = workspace.diary, availability_of(workspace)
-    date_of = {date.weekday(): date for date in dates}
     present = (
         diary.between(dates)
         if is_dated
         else [
-            replace(pattern.session, date=date_of[pattern.session.day])
+            replace(pattern.session, date=dates.date_of(pattern.session.day))
             for pattern in running_pattern(workspace, dates.first)
         ]
     )
@@ -70,7 +69,7 @@ def week_to_draft(workspace: Workspace, dates: Dates, is_dated: bool) -> DraftWe
     }
     options, absent = [], []
     for availability in dict.fromkeys(offered):
-        date = date_of[availability.day]
+        date = dates.date_of(availability.day)
         hours = hours_left(
             Hours(availability.start, availability.end),
             diary.absences.of(availability.clinician, date) if is_dated else (),

@@ -155,10 +155,7 @@ class Records:
         """An open book's places: the types spread, and if it can be so, no slot running into a break."""
         slots = {self.log.types.names[place.type]: place.slot for place in shape.places}
         lines = spread_evenly(Counter(self.log.types.names[place.type] for place in shape.places))
-        closed = [
-            (pause.start - shape.start, pause.start + pause.minutes - shape.start) for pause in shape.breaks
-        ]
-        return tuple(lines[k] for k in tiling([slots[line.type] for line in lines], closed))
+        return tuple(lines[k] for k in tiling([slots[line.type] for line in lines], shape.closed))
 
     @cached_property
     def _grid(self) -> float:

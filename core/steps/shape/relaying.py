@@ -57,23 +57,27 @@ def without_one(slots: Sequence[Slot], kind: str) -> list[Slot]:
     return left
 
 
+def exchanged(slots: Sequence[Slot], new: Slot, kind: str, count: int) -> list[Slot]:
+    """With the new one, in place of so many of this type."""
+    left = with_another(slots, new)
+    for _ in range(count):
+        left = without_one(left, kind)
+    return left
+
+
 def one_after_another(workspace: Workspace, session: DatedSession, slots: Sequence[Slot]) -> DatedSession:
     """The session with these slots, around its breaks and held slots. It ends later if they need that."""
     frame = workspace.problem(replace(session, lines=(slots[0].place.untimed(),)))
     times = in_turn((slot.minutes for slot in slots), closed_stretches(frame), session.extras.clinicians)
-    lines = tuple(
-        replace(slot.place, time=session.start + time) for slot, time in zip(slots, times, strict=True)
-    )
+    lines = tuple(slot.place for slot in slots)
     end = min(max(session.end, session.start + times[-1] + slots[-1].minutes), LATEST_CLOCK)
-    return replace(session, lines=lines, end=end, current=replace(session.current, kind=AS_BOOKED))
+    return replace(session, lines=lines, end=end, current=replace(session.current, kind=AS_BOOKED)).timed(
+        times
+    )
 
 
 def loosened(workspace: Workspace, session: DatedSession, most_overtime: float) -> DatedSession:
     """The session with its spare time shared among the places, as far as this overtime allows."""
     problem = replace(workspace, own_priorities=False).problem(session).unpinned()
     assert isinstance(problem, SessionAsRun)
-    times = spread_out(problem, most_overtime)
-    lines = (
-        replace(line, time=session.start + time) for line, time in zip(session.lines, times, strict=True)
-    )
-    return replace(session, lines=tuple(lines))
+    return session.timed(spread_out(problem, most_overtime))

@@ -9,7 +9,7 @@ from core.roster.week import Solved, Totals, totals
 from core.steps.shape.templates import as_it_runs, when_full
 from core.waitlist.access import Access
 from core.workspace.access import AccessModel
-from core.workspace.pattern import PatternSession
+from core.workspace.pattern import PatternSession, hours_a_week
 from core.workspace.workspace import Workspace
 
 
@@ -43,6 +43,14 @@ class Running:
         """At 95%, if it was simulated."""
         return (self.totals.margins.overtime if self.totals.margins else 0.0) / (self.sessions or 1)
 
+    def retemplated_since(self, before: "Running") -> list[PatternSession]:
+        """Of the same series: those whose places or end differ from what they were."""
+        return [
+            new
+            for old, new in zip(before.pattern, self.pattern, strict=True)
+            if (old.session.lines, old.session.end) != (new.session.lines, new.session.end)
+        ]
+
 
 def running(workspace: Workspace, pattern: Iterable[PatternSession], model: AccessModel) -> Running:
     timed, solved = [], []
@@ -66,7 +74,7 @@ def running(workspace: Workspace, pattern: Iterable[PatternSession], model: Acce
     return Running(
         pattern=tuple(timed),
         places=sum(len(each.session.lines) * each.repeat.times_a_week for each in timed),
-        hours=sum((each.session.end - each.session.start) * each.repeat.times_a_week for each in timed) / 60,
+        hours=hours_a_week(timed),
         sessions=sum(often),
         totals=totals(solved, times=often),
         waits={kind: waiting[kind] / count for kind, count in coming.items() if kind and count},

@@ -106,12 +106,7 @@ def as_it_runs(workspace: Workspace, session: DatedSession) -> DatedSession:
         if any(line.is_fixed for line in session.lines):
             session = keep_times(session, memo.planned(problem, session.reorder))
         else:
-            times = memo.by_rule(problem.unpinned(), workspace.current_rule(session)).times
-            lines = (
-                replace(line, time=session.start + time)
-                for line, time in zip(session.lines, times, strict=True)
-            )
-            session = replace(session, lines=tuple(lines))
+            session = session.timed(memo.by_rule(problem.unpinned(), workspace.current_rule(session)).times)
     in_order = tuple(sorted(session.lines, key=lambda line: line.time or 0))
     return replace(session, lines=in_order, current=replace(session.current, kind=AS_BOOKED))
 
@@ -135,10 +130,10 @@ def template_of(workspace: Workspace, session: DatedSession) -> Template:
     )
     problem = replace(problem, patients=patients)
     assert isinstance(problem, SessionAsRun)
-    if not (problem.can_be_compared and (slots := memo.new_slots(problem, reorder=True))):
+    if not (problem.can_be_compared and (times := memo.new_times(problem, reorder=True))):
         return Template(now, rows_of(workspace, now), current, current, is_new=False)
-    order = sorted(range(len(now.lines)), key=slots.times.__getitem__)
-    lines = tuple(replace(now.lines[k], time=round(now.start + slots.times[k], 6)) for k in order)
+    order = sorted(range(len(now.lines)), key=times.__getitem__)
+    lines = tuple(replace(now.lines[k], time=round(now.start + times[k], 6)) for k in order)
     new = replace(now, lines=lines)
     types = tuple(line.type for line in now.lines)
     return Template(

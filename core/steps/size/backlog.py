@@ -116,12 +116,17 @@ def free_places(workspace: Workspace, monday: datetime.date, weeks: int) -> dict
 class _List:
     """One visit type's list, under the roster's free places."""
 
-    def __init__(self, workspace: Workspace, kind: str, places: Places, due: int, booked: Floats) -> None:
-        """`booked` counts each week's patients who have an appointment already. Some of them will rebook."""
+    def __init__(
+        self, workspace: Workspace, kind: str, places: Places, due: int, booked: Floats, kept: float
+    ) -> None:
+        """`booked` counts each week's patients who have an appointment already. Some of them will rebook.
+
+        `kept` is the share of places that leave not yet entered will spare.
+        """
         self.backlog, self.requests = backlog_of(workspace, kind), requests_for(workspace, kind)
         self.places, self._due, self._target = places, due, workspace.waiting_list.target
         self.flow, self._no_show = flow_of(workspace, kind), workspace.visit_type(kind).no_show
-        self._rebooking, self._kept = booked * self.flow.returning, 1 - AccessModel(workspace).leave_to_come
+        self._rebooking, self._kept = booked * self.flow.returning, kept
 
     def _flow(self, more: tuple[float, ...]) -> Flow:
         weekly = (sum(week) for week in zip_longest(more, self._rebooking.tolist(), fillvalue=0.0))
@@ -165,13 +170,14 @@ def _lists(workspace: Workspace, monday: datetime.date) -> tuple[dict[str, _List
     due = weeks_until_due(workspace.waiting_list.target, monday)
     horizon = max(due, _LEAST_WEEKS)
     places = free_places(workspace, monday, horizon + _USUAL_WEEKS)
+    kept = 1 - AccessModel(workspace).leave_to_come
     coming = [each for each in workspace.diary.sessions if 0 <= (each.date - monday).days < 7 * horizon]
     booked = {kind: np.zeros(horizon) for kind in (*places, "")}
     for session in coming:
         for line in session.bookings:
             booked[line.type][(session.date - monday).days // 7] += 1
     return (
-        {kind: _List(workspace, kind, own, due, booked[kind]) for kind, own in places.items()},
+        {kind: _List(workspace, kind, own, due, booked[kind], kept) for kind, own in places.items()},
         due,
         horizon,
     )

@@ -103,10 +103,9 @@ def _against_current(result: Comparison) -> str:
     change = better_and_worse(shifts(result.current, result.shown))
     if result.pinned:
         return f"Against your current booking — {change}" if change else ""
-    if isinstance(result.session, SessionAsRun) and sorted(result.current.times) == list(result.shown.times):
-        return change or "Keep what you have: no times found save a minute of waiting without more overtime."
     if isinstance(result.session, SessionAsRun):
-        return change
+        keep = "Keep what you have: no times found save a minute of waiting without more overtime."
+        return change or (keep if sorted(result.current.times) == list(result.shown.times) else "")
     if (excess := result.excess(result.current)) is not None and -1e-6 <= excess <= NEAR_BEST:
         return "Your current booking is about as good, so there is little to gain."
     if result.shown.cost > result.current.cost and not result.shown.margins:
