@@ -84,6 +84,11 @@ def test_a_version_2_file_opens_whole():
     assert leaves(old).items() <= leaves(new).items()
 
 
+def test_a_version_2_file_keeps_its_priorities_and_still_drafts_exact_places():
+    opened = load_workspace(FIXTURES / "version_2.slotwise")
+    assert opened.own_priorities and opened.draft.by == "places"
+
+
 def test_an_attribute_can_be_renamed_without_changing_a_key():
     @dataclass
     class Renamed:

@@ -152,6 +152,21 @@ def test_slots_that_are_too_short_for_one_type_and_too_long_for_another_are_mend
     )
 
 
+def test_places_move_from_tight_sessions_to_roomy_ones_at_no_price():
+    types = {"Visit": {"slot": 15, "mean": 15, "sd": 6, "no_show": 0.05, "weekly": 36}}
+    roomy = {"Visit": types["Visit"] | {"slot": 20}}
+    sessions = [session("Dr A", day, "09:00", ["Visit"] * 12, types) for day in (0, 2)]
+    sessions += [session("Dr A", day, "09:00", ["Visit"] * 9, roomy) for day in (1, 3)]
+    clinic = PRACTICE | {"types": types, "sessions": sessions}
+    workspace = learned(exported(clinic)[0])
+    *_, advice = advise(workspace)
+    choice = choice_of(advice, "Move 2 places")
+    pattern = to_play(workspace, choice.after.pattern)
+    before, after = (world.when_full(clinic, each, 5000) for each in (sessions, pattern))
+    assert choice.is_free and sorted(len(each["places"]) for each in pattern) == [10, 10, 11, 11]
+    assert after["mean_wait"] < before["mean_wait"] and after["overtime"] < before["overtime"] - 2
+
+
 def test_pins_held_slots_and_walk_ins_are_kept_and_allowed_for():
     workspace, plain = advised("hospital")
 
