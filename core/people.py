@@ -1,7 +1,8 @@
 """Visit types and clinicians."""
 
+import hashlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from core.clinic import MOST_PATIENTS
@@ -16,13 +17,18 @@ def likely_slot(minutes: float) -> float:
     return max(5.0 * math.floor(minutes / 5 + 0.5), 5.0)
 
 
+def patient_key(patient_id: str) -> str:
+    """Recognises a patient's ID without holding it."""
+    return hashlib.blake2s(patient_id.casefold().encode(errors="replace"), digest_size=5).hexdigest()
+
+
 @dataclass(frozen=True)
 class VisitType:
     """`recorded` summarises real lengths; the empirical shape uses them, scaled to `mean`.
 
     `slot` is how long the clinic's current booking gives such a visit, and `allowed_slots` are the lengths
     that its booking system can give one. With several `seats` it is a class: those who share a time are seen
-    together.
+    together. Patients are asked to come `early` minutes before their time with the clinician.
     """
 
     name: str
@@ -34,6 +40,7 @@ class VisitType:
     slot: float | None = None
     allowed_slots: tuple[float, ...] = ()
     seats: int = 1
+    early: float = 0.0
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -44,6 +51,7 @@ class VisitType:
         for slot in self.allowed_slots:
             check_number("An allowed slot length", slot, 1, 720, "minutes")
         check_count("The number of seats", self.seats, 1, MOST_PATIENTS)
+        check_number("The time to come early", self.early, 0, 240, "minutes")
         _ = self.length
 
     @property
@@ -80,7 +88,8 @@ class Pace:
 class Clinician:
     """`least` and `most` are the sessions a week that a draft may give them.
 
-    `exported_as` is what the booking system calls them, if that is something else.
+    `exported_as` is what the booking system calls them, if that is something else. `regulars` are the
+    `patient_key`s of those who saw them most in a log, with spaces between.
     """
 
     name: str
@@ -89,6 +98,7 @@ class Clinician:
     least: int = 0
     most: int | None = None
     exported_as: str = ""
+    regulars: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
         if not self.name.strip():

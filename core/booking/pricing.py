@@ -8,25 +8,29 @@ were.
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
+from core.booking.option import (
+    CALLER,
+    GAP,
+    HELD,
+    NOBODY,
+    OTHER_PLACE,
+    OWN_PLACE,
+    SEAT,
+    SQUEEZE,
+    Option,
+    figures_of,
+    option_between,
+)
 from core.clinic import Patient, Session
 from core.errors import InputError
-from core.session.engines.lineup import EPSILON, lineup_at, patient_jobs, reserved_jobs
-from core.session.engines.simulator import CHOICE_SEED, Days, simulated_schedule
-from core.session.schedule import Margins
-from core.session.search.grid import search_lattice
-from core.session.search.placement import place_and_time, quick_cost
-from core.session.search.simulated import StandIn
+from core.session.engines.lineup import EPSILON, lineup_at, reserved_jobs
+from core.session.search.placement import quick_cost
 
-CALLER = -1  # in an order of the session's list
-OWN_PLACE, GAP, HELD, OTHER_PLACE, SQUEEZE, SEAT = "place", "gap", "held", "other", "squeeze", "seat"
 FITS = 0.85  # of its average length: a shorter gap does not hold a visit
-_SIMULATED_DAYS = 400
 
 
 @dataclass(frozen=True)
@@ -44,64 +48,19 @@ class Filling:
     own: tuple[int, ...] = ()
     others: tuple[int, ...] = ()
     open_held: tuple[float, ...] = ()
-    openings: tuple[float, ...] = ()  # times to try that may be off the grid, such as the end of a slot
     is_typical: bool = False  # the caller is just what their own places expect
-
-
-@dataclass(frozen=True)
-class Option:
-    """`order` is the session's list afterwards. `waiting` and `overtime` are the minutes that it adds."""
-
-    time: float
-    kind: str
-    order: tuple[int, ...]
-    wait: float
-    price: float
-    waiting: float
-    overtime: float
-    wait_margin: float = 0.0  # if it is simulated
-
-    @property
-    def effect(self) -> str:
-        """In plain words."""
-        start = {
-            OWN_PLACE: "Takes a free place",
-            GAP: "Fills a gap",
-            HELD: "Takes a held slot",
-            OTHER_PLACE: "Takes another type's place",
-            SQUEEZE: "SQUEEZE-IN",
-            SEAT: "Takes a seat in a class",
-        }[self.kind]
-        harms = ((self.waiting, "waiting for the others"), (self.overtime, "overtime"))
-        added = " and ".join(f"{minutes:.0f} min of {what}" for minutes, what in harms if minutes >= 1.5)
-        return f"{start}: adds {added}" if added else start
-
-
-class _Figures(NamedTuple):
-    times: tuple[float, ...]
-    waits: tuple[float, ...]
-    overtime: float
-    cost: float
-    margins: Margins | None = None
-
-    def margin(self, place: int) -> float:
-        return self.margins.waits[place] if self.margins else 0.0
 
 
 class Pricer:
     def __init__(self, filling: Filling) -> None:
         self._filling, frame = filling, filling.frame
-        self._before = (
-            _figures(replace(frame, patients=filling.patients))
-            if filling.patients
-            else _Figures((), (), 0, 0)
-        )
+        self.before = figures_of(replace(frame, patients=filling.patients)) if filling.patients else NOBODY
         last = math.inf if frame.conditions.last_booking is None else frame.conditions.last_booking
         self._last = min(last, frame.length - 1e-3)
 
     @property
     def times(self) -> tuple[float, ...]:
-        return self._before.times
+        return self.before.times
 
     def options(self, accepts: Callable[[float], bool]) -> list[Option]:
         """The earliest time that the caller accepts, and in their own type's places one more for choice."""
@@ -109,8 +68,7 @@ class Pricer:
         own = [k for k in filling.own if accepts(self.times[k]) and self.times[k] < filling.frame.length]
         found = [self._in_place(k, accepts) for k in dict.fromkeys(own[:1] + own[len(own) // 2 :][:1])]
         found += [self.at(time) for time in filling.open_held if accepts(time)][:1]
-        is_first_place_lost = bool(filling.openings) and own[:1] != list(filling.own[:1])
-        if not own or is_first_place_lost:
+        if not own:
             found += [self.at(time) for time in self._holes(accepts)[:1]]
         return [each for each in found if each and each.kind != SQUEEZE]
 
@@ -162,22 +120,13 @@ class Pricer:
         """The caller in the class that has this position, and in its free place if it has one."""
         order = [k for k in range(len(self.times)) if k != free_seat]
         order.insert(min(beside, len(order)), CALLER)
-        wait, margin = self._before.waits[beside], self._before.margin(beside)
+        wait, margin = self.before.waits[beside], self.before.margin(beside)
         return Option(self.times[beside], SEAT, tuple(order), wait, 0.0, 0.0, 0.0, margin)
 
     def _in_place(self, place: int, accepts: Callable[[float], bool]) -> Option | None:
         filling, order = self._filling, [CALLER if k == place else k for k in range(len(self.times))]
         if filling.is_typical:
-            return Option(
-                self.times[place],
-                OWN_PLACE,
-                tuple(order),
-                self._before.waits[place],
-                0.0,
-                0.0,
-                0.0,
-                self._before.margin(place),
-            )
+            return option_between(self.before, self.before, order, OWN_PLACE)
         option = self._priced(
             filling.frame, replace(filling.caller, time=filling.patients[place].time), order, OWN_PLACE
         )
@@ -186,30 +135,15 @@ class Pricer:
     def _priced(self, frame: Session, caller: Patient, order: list[int], kind: str) -> Option | None:
         patients = tuple(caller if k == CALLER else self._filling.patients[k] for k in order)
         try:
-            after, before = _figures(replace(frame, patients=patients)), self._before
+            after = figures_of(replace(frame, patients=patients))
         except InputError:
             return None
-        place = order.index(CALLER)
-        waiting = sum(
-            wait - before.waits[k] for k, wait in zip(order, after.waits, strict=True) if k != CALLER
-        )
-        price, overtime = after.cost - before.cost, after.overtime - before.overtime
-        return Option(
-            after.times[place],
-            kind,
-            tuple(order),
-            after.waits[place],
-            price,
-            waiting,
-            overtime,
-            after.margin(place),
-        )
+        return option_between(self.before, after, order, kind)
 
     def _holes(self, accepts: Callable[[float], bool]) -> list[float]:
         """Times at which nobody is likely to be with the clinician, nor due before the caller is done."""
         frame = self._filling.frame
         steps = np.arange(0, self._last + EPSILON, frame.slot or 5.0).tolist()
-        steps = sorted({*steps, *self._filling.openings})
         return [time for time in steps if accepts(time) and self._is_open(time) and self._is_clear(time)]
 
     def _is_clear(self, time: float) -> bool:
@@ -247,24 +181,3 @@ class Pricer:
     def _on_grid(self, time: float) -> float:
         step = self._filling.frame.slot or 1.0
         return math.floor(time / step + EPSILON) * step
-
-
-@lru_cache(maxsize=256)
-def _figures(session: Session) -> _Figures:
-    """Quicker and rougher than a plan: a session that needs simulation gets its stand-in's times."""
-    jobs = patient_jobs(session)
-    if session.conditions.need_simulation:
-        lineup, times = StandIn(session).best(jobs)
-        plan = simulated_schedule(lineup, times, Days(session, _SIMULATED_DAYS, CHOICE_SEED))
-        return _Figures(plan.times, plan.waits, plan.overtime, plan.cost, plan.margins)
-    pins = [job.earliest for job in jobs if job.pinned]
-    is_settled = len(pins) == len(jobs) and pins == sorted(pins) and not reserved_jobs(session)
-    lineup, times = lineup_at(session, pins) if is_settled else place_and_time(session, jobs)
-    idles = search_lattice(lineup, session.slot, points_per_spread=12).forward(times).idles
-    waits, places = np.maximum(lineup.waits(times, idles), 0), lineup.patient_positions
-    return _Figures(
-        tuple(times[places].tolist()),
-        tuple(waits[places].tolist()),
-        float(waits[-1]),
-        float(lineup.cost(times, idles)),
-    )

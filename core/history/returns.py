@@ -7,6 +7,7 @@ import numpy as np
 
 from core.arrays import Flags
 from core.history.log import VisitLog
+from core.people import patient_key
 
 _REBOOKED_WITHIN, _FOLLOWED_WITHIN, _RUN_IN = 56, 84, 42  # days
 _LEAST_CASES, _CLEAR = 20, 2.5  # rows, and standard errors
@@ -19,6 +20,21 @@ class FollowUps(NamedTuple):
     type: int
     visits: float
     weeks: int
+
+
+def regulars(log: VisitLog) -> dict[str, str]:
+    """Each clinician's `Clinician.regulars`: those who saw them most or, of two as often, last."""
+    if len(log.clinicians.names) < 2:
+        return {}
+    rows = np.flatnonzero(log.attended & (log.patients.codes >= 0) & (log.clinicians.codes >= 0))
+    rows = rows[np.argsort(np.nan_to_num(log.days[rows]), kind="stable")][::-1]
+    pairs = log.patients.codes[rows].astype(np.int64) * len(log.clinicians.names) + log.clinicians.codes[rows]
+    pairs, since, visits = np.unique(pairs, return_index=True, return_counts=True)
+    patients, clinicians = np.divmod(pairs[np.lexsort((-since, visits))], len(log.clinicians.names))
+    keys = defaultdict(list)
+    for patient, clinician in dict(zip(patients.tolist(), clinicians.tolist(), strict=True)).items():
+        keys[log.clinicians.names[clinician]].append(patient_key(log.patients.names[patient]))
+    return {name: " ".join(sorted(own)) for name, own in keys.items()}
 
 
 class Returns:

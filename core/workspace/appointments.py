@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from core.clinic import Patient
+from core.clock import clock_text
 from core.people import likely_slot
 from core.workspace.lines import Kept, Line
 from core.workspace.sessions import DatedSession
@@ -31,9 +32,20 @@ class Appointment:
     slot: float = 0.0  # how long the booking system gives it, if that is known
     revision: int = 0  # none while its time follows the plan
     has_own_slot: bool = False  # as an export gave it
+    early: float = 0.0  # the minutes before `time` at which the patient is to come
+
+    @property
+    def come_at(self) -> float:
+        return max(self.time - self.early, 0)
+
+    @property
+    def early_in_words(self) -> str:
+        return f"Come at {clock_text(self.come_at)}" if self.early else ""
 
     @classmethod
-    def of(cls, line: Line, patient: Patient, time: float, wait: float, slot: float = 0.0) -> "Appointment":
+    def of(
+        cls, line: Line, patient: Patient, time: float, wait: float, slot: float = 0.0, early: float = 0.0
+    ) -> "Appointment":
         length = patient.length
         return cls(
             time,
@@ -49,6 +61,7 @@ class Appointment:
             slot,
             0 if line.time is None else line.revision,
             bool(line.slot and line.is_booking),
+            early,
         )
 
 

@@ -100,7 +100,23 @@ class Diary:
         others = (line for line in session.bookings if line.slot and line.id != booking.id)
         is_a_seat = any((line.type, line.time) == (booking.type, booking.time) for line in others)
         is_a_slot = place in pattern.session.lines if pattern else bool(booking.slot and booking.on_record)
-        return place if is_a_seat or is_a_slot else booking.as_place()
+        if is_a_seat or is_a_slot or session.has_set_places is not None:
+            return place
+        return next(iter(self.places_under(booking, session)), booking.as_place())
+
+    def places_under(self, booking: Line, session: DatedSession) -> list[Line]:
+        """The template's places that this booking has taken, though they were not meant for it."""
+        pattern, time = self.pattern_of(session), booking.time
+        if not pattern or time is None or session.has_set_places is not None:
+            return []
+        places = pattern.session.lines
+        times = [line.time for line in session.lines if line.time is not None and line.id != booking.id]
+        if time in times or any((place.type, place.time) == (booking.type, time) for place in places):
+            return []
+        if all(place.time != time for place in places):
+            return []
+        until = min([session.end, *(each for each in times if each > time)])
+        return [place for place in places if place.time is not None and time <= place.time < until]
 
     def find(self, booking_id: str) -> Unplaced | None:
         """The booking with its date and clinician, whether it is in a session or needs a new time."""

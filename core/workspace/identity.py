@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from difflib import get_close_matches
+from functools import lru_cache
 
 from core.workspace.lines import Line
 
@@ -17,6 +18,7 @@ def is_same_person(first: Line, second: Line) -> bool:
     return bool(first.name) and name_key(first.name) == name_key(second.name)
 
 
+@lru_cache(maxsize=2**17)
 def name_key(name: str) -> str:
     """A name without its case, accents, punctuation or order, so that “MARSH, Zoe” matches “Zoë Marsh”."""
     plain = name.casefold()

@@ -170,6 +170,12 @@ class Line:
             return Line(type=self.type)
         return Line("", self.type, self.minutes, self.sd, self.no_show)
 
+    def as_another_visit(self) -> "Line":
+        """A new booking for the same patient and visit type, of which no booking system knows."""
+        return replace(
+            self.untimed(), id=new_id(), on_record=None, passed_on=None, earlier=(), reference="", revision=0
+        )
+
     def pinned_at(self, time: float) -> "Line":
         """The line pinned at this time. A patient who is moved by it has yet to be told."""
         return replace(self, time=time, pinned=True, told=self.told and self.time == time)

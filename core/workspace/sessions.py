@@ -128,6 +128,8 @@ class DatedSession:
     `current` is how the clinic books it without Slotwise. If it stands for a date of the pattern,
     `pattern_id` and `pattern_date` say which, wherever it has been moved. `despite_closure` is for a session
     that was knowingly put on a holiday or a closed day. `blocked` comes from the booking system's export.
+    It `has_set_places` if an export listed its empty slots, and not if its free places only fill an open
+    book. Otherwise that is None, and its lines and pattern show which it is.
     """
 
     id: str = field(default_factory=new_id)
@@ -150,6 +152,7 @@ class DatedSession:
     site: str = ""
     does_not_see: tuple[str, ...] = ()  # visit types, beyond those that its clinician does not
     blocked: tuple[Blocked, ...] = ()
+    has_set_places: bool | None = None
 
     def __post_init__(self) -> None:
         check_date(self.date)
@@ -293,6 +296,8 @@ class DatedSession:
     def emptied(self) -> "DatedSession":
         """A new session with the same hours and places, without the people, who cannot come twice."""
         places = tuple(line.as_place() for line in self.lines) if self.bookings else self.lines
+        if self.has_set_places is False:
+            places = tuple(place.untimed() for place in places)
         has_no_times = self.current.kind == AS_BOOKED and any(place.time is None for place in places)
         current = replace(self.current, kind=BY_TYPE) if has_no_times else self.current
         return replace(
@@ -305,6 +310,7 @@ class DatedSession:
             despite_closure=False,
             morning_lines=None,
             blocked=(),
+            has_set_places=None,
         )
 
 

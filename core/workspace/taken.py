@@ -20,20 +20,28 @@ class Taken(NamedTuple):
 def hours_of(workspace: Workspace, line: Line, time: float, session: DatedSession | None = None) -> Hours:
     """The slot that this line would fill at this time. The session's template may give it a shorter one."""
     end = time + max(workspace.slot_of(line), 1)
-    pattern = workspace.diary.pattern_of(session) if session and line.slot is None else None
-    if pattern and any((place.type, place.time) == (line.type, time) for place in pattern.session.lines):
-        later = (place.time for place in pattern.session.lines if place.time and place.time > time)
-        end = min([end, *later]) if pattern.session.extras.clinicians == 1 else end
+    if session and line.slot is None and session.extras.clinicians == 1:
+        places = _template_of(workspace, session)
+        if any(place.time == time and place.type == line.type for place in places):
+            end = min([end, *(place.time for place in places if place.time and place.time > time)])
     return Hours(time, end)
 
 
-def taken_in(workspace: Workspace, session: DatedSession) -> list[Taken]:
-    """The session's blocked time and, if the clinic has a booking system, its bookings' slots.
+def _template_of(workspace: Workspace, session: DatedSession) -> tuple[Line, ...]:
+    """Its pattern's places or, if its times were all planned here, its own list."""
+    if not session.is_imported and session.has_set_places is None and not session.is_open_book:
+        return session.lines
+    pattern = workspace.diary.pattern_of(session)
+    return pattern.session.lines if pattern else ()
 
-    Where Slotwise alone keeps the book, visits have no slots: their times may be as close as is best.
+
+def taken_in(workspace: Workspace, session: DatedSession) -> list[Taken]:
+    """The session's blocked time and, if the clinic keeps slots, those of its bookings.
+
+    Where times float, visits have no slots: their times may be as close as is best.
     """
     taken = [Taken(block.hours) for block in session.blocked]
-    if session.is_imported or workspace.diary.follows_a_booking_system:
+    if workspace.keeps_slots or (session.is_imported and not workspace.floats):
         timed = (booking for booking in session.bookings if booking.time is not None)
         taken += [
             Taken(hours_of(workspace, booking, booking.time or 0, session), booking) for booking in timed
@@ -83,7 +91,6 @@ def not_shared_with(
 def _is_a_block_with_room(
     workspace: Workspace, session: DatedSession, lines: list[Line], time: float
 ) -> bool:
-    pattern = workspace.diary.pattern_of(session)
-    places = [place for place in pattern.session.lines if place.time == time] if pattern else []
+    places = [place for place in _template_of(workspace, session) if place.time == time]
     minutes, room = (sum(map(workspace.slot_of, each)) for each in (lines, places))
     return len(lines) <= len(places) and minutes <= room

@@ -19,6 +19,7 @@ from core.workspace.diary import Diary
 from core.workspace.inputs import LiveInputs, RosterInputs, TemplateOptions
 from core.workspace.lines import Line
 from core.workspace.sessions import DatedSession
+from core.workspace.standby import Standby
 
 _NO_TYPE = VisitType("None", 10, 10 * TYPICAL_SPREAD)  # gives its shape to a patient who has only minutes
 
@@ -28,7 +29,8 @@ class Workspace:
     """Everything that a session file holds. `open_date` and `open_id` say which session is on show.
 
     With `own_priorities`, plans have the least weighted `costs`. Without, they have the shortest waits that
-    need no more overtime than the current booking.
+    need no more overtime than the current booking. `floats` says whether free times are planned afresh for
+    each caller, or keep to slots. Until the user says, it is None: see `keeps_slots`.
     """
 
     visit_types: tuple[VisitType, ...] = (VisitType("Visit"),)
@@ -46,6 +48,8 @@ class Workspace:
     template: TemplateOptions = field(default_factory=TemplateOptions)
     draft: DraftInputs = field(default_factory=DraftInputs)
     own_priorities: bool = True
+    floats: bool | None = None
+    standby: tuple[Standby, ...] = ()
 
     def __post_init__(self) -> None:
         _check_names("visit type", [kind.name for kind in self.visit_types])
@@ -73,6 +77,11 @@ class Workspace:
         return next((session for session in nearest if session.id == self.open_id), nearest[0])
 
     @property
+    def keeps_slots(self) -> bool:
+        """Whether a visit takes a whole slot. Unless the user has said, it does once there are imports."""
+        return self.diary.follows_a_booking_system if self.floats is None else not self.floats
+
+    @property
     def week(self) -> Dates:
         return Dates.week_of(self.open_date)
 
@@ -86,7 +95,9 @@ class Workspace:
     def roster_only(self) -> "Workspace":
         """A copy with only what the figures of the week on show depend on. The rest is at its default."""
         needed = "visit_types", "costs", "own_priorities", "template", "clinicians", "diary", "history"
-        return Workspace(open_date=self.week.first, **{name: getattr(self, name) for name in needed})
+        return Workspace(
+            open_date=self.week.first, floats=self.floats, **{name: getattr(self, name) for name in needed}
+        )
 
     def with_session(self, session: DatedSession) -> "Workspace":
         """Stores `session` in place of the one that has its id, and shows it."""
@@ -161,6 +172,10 @@ class Workspace:
         """The slot lengths that this line may have: those listed, or its own and 5 minutes either way."""
         listed = self.visit_type(line.type).allowed_slots if line.type else ()
         return listed or tuple(slot for step in (-5, 0, 5) if (slot := (self.slot_of(line) or 5) + step) > 0)
+
+    def early(self, line: Line) -> float:
+        """The minutes before their time at which this patient is asked to come."""
+        return self.visit_type(line.type).early if line.type else 0.0
 
     def is_class(self, line: Line) -> bool:
         return bool(line.type) and self.visit_type(line.type).seats > 1

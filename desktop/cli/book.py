@@ -3,9 +3,21 @@
 import argparse
 from dataclasses import replace
 
-from core.clock import parse_clock, today
+from core.clock import clock_text, parse_clock, today
 from core.errors import InputError
-from core.steps.fill import Offer, Wish, book, find_offers, offer_at, the_one_booking
+from core.steps.fill import (
+    Offer,
+    Wish,
+    book,
+    continued,
+    days_between,
+    find_offers,
+    offer_at,
+    on_standby,
+    the_one_booking,
+    visits_after,
+    without_bookings,
+)
 from core.workspace.identity import is_same_person
 from core.workspace.workspace import Workspace
 from desktop.cli import common, offer, saving
@@ -16,15 +28,23 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     common.add_date(parser, "--date", "the date of the appointment")
     parser.add_argument("--time", metavar="HH:MM", help="its time; it needs --date")
     parser.add_argument("--move", action="store_true", help="move their one coming appointment, and add none")
+    common.add_date(parser, "--was", "with --move: the date of the appointment, if they have several")
+    parser.add_argument(
+        "--onward", action="store_true", help="with --move: their later visits of that type too"
+    )
+    parser.add_argument("--sooner", action="store_true", help="name them when an earlier time is freed")
 
 
 def run(options: argparse.Namespace) -> None:
     if options.time and not options.date:
         raise InputError("--time needs --date.")
+    if (options.was or options.onward) and not options.move:
+        raise InputError("--was and --onward need --move.")
     with saving.editing(options.file) as (workspace, note):
         wish = _wish(options, workspace)
         chosen = _chosen(options, workspace, wish)
-        saving.save(options.file, book(workspace, wish.booking, chosen))
+        booked = book(workspace, wish.booking, chosen, wish.moved_too)
+        saving.save(options.file, on_standby(booked, wish) if options.sooner else booked)
     when = common.whereabouts(chosen.session.date, chosen.time, chosen.session.clinician)
     notes = [note, "That date is over." if chosen.session.date < today() else ""]
     notes += [f"{other.shown_name} is also booked at {when}." for other in chosen.shared_with]
@@ -33,9 +53,13 @@ def run(options: argparse.Namespace) -> None:
         notes.append("This patient is still listed as needing a new time. To give them one, use --move.")
     common.print_notes(filter(None, notes))
     if options.json:
-        common.print_json(offer.as_json(chosen))
+        common.print_json(offer.as_json(chosen, workspace, wish.booking))
+    elif chosen.later:
+        print(f"Booked {len(chosen.visits)} visits.")
+        offer.print_offers(chosen.visits)
     else:
-        print(f"Booked {when}. {chosen.effect}.")
+        early = f", to come at {clock_text(chosen.come_at)}" if chosen.early else ""
+        print(f"Booked {when}{early}. {chosen.effect}.")
 
 
 def _wish(options: argparse.Namespace, workspace: Workspace) -> Wish:
@@ -44,13 +68,24 @@ def _wish(options: argparse.Namespace, workspace: Workspace) -> Wish:
         raise InputError("Give --name or --patient-id.")
     if not options.move:
         return wish
-    booking = the_one_booking(workspace, wish.booking, None).line
-    return replace(wish, booking=booking.as_type(wish.booking.type) if options.type else booking)
+    entry = the_one_booking(workspace, wish.booking, options.was)
+    series = [entry, *(visits_after(workspace, entry) if options.onward else ())]
+    booking, *later = (each.line.as_type(wish.booking.type) if options.type else each.line for each in series)
+    if not later:
+        return replace(wish, booking=booking)
+    visits, every = len(series) if wish.visits == 1 else wish.visits, options.every or days_between(series)
+    return replace(
+        wish, booking=booking, first=entry.date, visits=visits, every=every, moved_too=tuple(later)
+    )
 
 
 def _chosen(options: argparse.Namespace, workspace: Workspace, wish: Wish) -> Offer:
     if options.time:
-        return offer_at(workspace, wish.booking, options.date, wish.clinician, parse_clock(options.time))
-    if offers := find_offers(workspace, replace(wish, first=options.date, last=options.date)):
+        workspace = without_bookings(workspace, [wish.booking, *wish.moved_too])
+        first = offer_at(workspace, wish.booking, options.date, wish.clinician, parse_clock(options.time))
+        return continued(workspace, replace(wish, first=None), first) if wish.visits > 1 else first
+    if offers := find_offers(
+        workspace, replace(wish, first=options.date or wish.first, last=options.date), 1
+    ):
         return offers[0]
     raise InputError("No session suits. Try another date, or another clinician.")

@@ -2,14 +2,15 @@
 
 import argparse
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from core.booking.pricing import SQUEEZE
 from core.clock import clock_text, date_text, parse_clock, parse_day
 from core.files.session_file import load_workspace
 from core.steps.fill import Offer, Wish, find_offers
 from core.workspace.lines import Line
+from core.workspace.taken import hours_of
 from core.workspace.workspace import Workspace
 from desktop.cli import common
 
@@ -17,7 +18,7 @@ from desktop.cli import common
 def add_options(parser: argparse.ArgumentParser) -> None:
     add_caller(parser)
     common.add_date(parser, "--from", "the first date that suits (default: today)", dest="first")
-    common.add_date(parser, "--to", "the last (default: 12 weeks on)", dest="last")
+    common.add_date(parser, "--to", "the last (default: a year on)", dest="last")
     add = parser.add_argument
     add("--not-before", default="00:00", metavar="HH:MM", help="the earliest time of day that suits")
     add("--not-after", metavar="HH:MM", help="the latest")
@@ -33,6 +34,8 @@ def add_caller(parser: argparse.ArgumentParser) -> None:
         "--patient-id", default="", metavar="ID", help="links them to their own record and their other visits"
     )
     add("--clinician", default="", metavar="NAME", help="default: anyone")
+    add("--visits", type=int, default=1, metavar="N", help="a series of so many, with one clinician")
+    add("--every", type=int, metavar="DAYS", help="the days between them (default: 7)")
 
 
 def wish_from(options: argparse.Namespace, workspace: Workspace) -> Wish:
@@ -41,17 +44,31 @@ def wish_from(options: argparse.Namespace, workspace: Workspace) -> Wish:
     )
     kind = common.one_of(options.type, types, "visit type") if options.type else types[0]
     clinician = options.clinician and common.one_of(options.clinician, clinicians, "clinician")
-    return Wish(Line(options.name.strip(), kind, patient_id=options.patient_id.strip()), clinician=clinician)
+    booking = Line(options.name.strip(), kind, patient_id=options.patient_id.strip())
+    return Wish(
+        booking,
+        clinician=clinician,
+        visits=options.visits,
+        every=7 if options.every is None else options.every,
+    )
 
 
-def as_json(offer: Offer) -> dict[str, object]:
+def as_json(offer: Offer, workspace: Workspace, booking: Line) -> dict[str, object]:
+    visits = [_visit_as_json(visit, workspace, booking) for visit in offer.visits]
+    return visits[0] | {"series": visits}
+
+
+def _visit_as_json(offer: Offer, workspace: Workspace, booking: Line) -> dict[str, object]:
+    hours = hours_of(workspace, replace(booking, slot=offer.slot), offer.time, offer.session)
     return {
         "date": str(offer.session.date),
         "clinician": offer.session.clinician,
         "time": clock_text(offer.time),
         "added_cost": offer.option.price,
         "wait": offer.option.wait,
-        "squeeze_in": offer.option.kind == SQUEEZE,
+        "squeeze_in": offer.is_a_squeeze_in,
+        "come_at": clock_text(offer.come_at),
+        "slot": hours.end - hours.start,
     }
 
 
@@ -67,20 +84,25 @@ def run(options: argparse.Namespace) -> None:
     )
     offers = find_offers(workspace, wish)
     if options.json:
-        common.print_json({"offers": list(map(as_json, offers))})
+        common.print_json({"offers": [as_json(each, workspace, wish.booking) for each in offers]})
     elif offers:
-        rows = [
-            (
-                date_text(each.session.date),
-                clock_text(each.time),
-                each.session.clinician,
-                each.option.wait,
-                each.effect,
-            )
-            for each in offers
-        ]
-        common.print_table(
-            [("Date", "Time", "Clinician", "Likely wait", "Effect on the session"), *rows], left=(0, 1, 2, 4)
-        )
+        for group in [each.visits for each in offers] if wish.visits > 1 else [tuple(offers)]:
+            print_offers(group)
     else:
         print("No session suits. Try other dates, or another clinician.")
+
+
+def print_offers(offers: Sequence[Offer]) -> None:
+    rows = [
+        (
+            date_text(each.session.date),
+            clock_text(each.time) + (f" (come at {clock_text(each.come_at)})" if each.early else ""),
+            each.session.clinician,
+            each.option.wait,
+            each.effect,
+        )
+        for each in offers
+    ]
+    common.print_table(
+        [("Date", "Time", "Clinician", "Likely wait", "Effect on the session"), *rows], left=(0, 1, 2, 4)
+    )

@@ -22,6 +22,16 @@ _COLUMNS = (
     ("Arrived", 47),
     ("Seen", 47),
 )
+_WITH_COME_AT = (
+    ("Time", 52),
+    ("Come at", 52),
+    ("Patient", 140),
+    ("Visit", 92),
+    ("Expected wait", 76),
+    ("Arrived", 46),
+    ("Seen", 42),
+)
+Columns = Sequence[tuple[str, int]]
 _INK, _GREY, RULE, _SHADE = map(QColor, ("#111111", "#555555", "#bbbbbb", "#eeeeee"))
 
 
@@ -55,30 +65,34 @@ def paint(sheets: Sequence[DaySheet], device: QPagedPaintDevice) -> None:
         per_page = max(int((height - _TOP - _FOOT) / _ROW), 1)
         for index, sheet in enumerate(sheets):
             checkpoint(index / len(sheets))
-            rows = _rows(sheet)
+            columns = _WITH_COME_AT if any(each.early for each in sheet.appointments) else _COLUMNS
+            rows = _rows(sheet, columns)
             starts = range(0, len(rows), per_page)
             for number, start in enumerate(starts, 1):
                 if index or start:
                     device.newPage()
-                _paint_heading(painter, sheet)
+                _paint_heading(painter, sheet, columns)
                 for line, cells in enumerate(rows[start : start + per_page]):
-                    _paint_row(painter, _TOP + line * _ROW, cells)
+                    _paint_row(painter, _TOP + line * _ROW, cells, columns)
                 foot = f"Waits are averages over many days, not promises.   Page {number} of {len(starts)}"
                 write(painter, QRectF(0, height - 14, _WIDTH, 14), foot, 8, colour=_GREY)
     finally:
         painter.end()
 
 
-def _rows(sheet: DaySheet) -> list[list[str]]:
+def _rows(sheet: DaySheet, columns: Columns) -> list[list[str]]:
     rows = [(time, [words.clock(time), text]) for time, text in sheet.interruptions]
     for each in sheet.appointments:
         name = f"{each.name} ({each.patient_id})" if each.patient_id else each.name
         visit = each.type or words.minutes(each.minutes)
-        rows.append((each.time, [words.clock(each.time), name, visit, f"{each.wait:.0f} min"]))
+        cells = [words.clock(each.time), name, visit, f"{each.wait:.0f} min"]
+        if columns is _WITH_COME_AT:
+            cells.insert(1, words.clock(each.come_at) if each.early else "")
+        rows.append((each.time, cells))
     return [cells for _, cells in sorted(rows, key=lambda row: row[0])]
 
 
-def _paint_heading(painter: QPainter, sheet: DaySheet) -> None:
+def _paint_heading(painter: QPainter, sheet: DaySheet, columns: Columns) -> None:
     assert sheet.date and sheet.session
     facts = (
         f"{DAY_NAMES[sheet.date.weekday()]} {words.date(sheet.date)}",
@@ -89,20 +103,21 @@ def _paint_heading(painter: QPainter, sheet: DaySheet) -> None:
     write(painter, QRectF(0, 0, _WIDTH, 26), sheet.clinician, 19, bold=True)
     write(painter, QRectF(0, 26, _WIDTH, 18), "  ·  ".join(filter(None, facts)), 11, colour=_GREY)
     x = 0.0
-    for title, width in _COLUMNS:
+    for title, width in columns:
         write(painter, QRectF(x, _TOP - _ROW, width, _ROW), title, 9, bold=True)
         x += width
     painter.setPen(QPen(_INK, 0.9))
     painter.drawLine(QLineF(0, _TOP, _WIDTH, _TOP))
 
 
-def _paint_row(painter: QPainter, y: float, cells: list[str]) -> None:
+def _paint_row(painter: QPainter, y: float, cells: list[str], columns: Columns) -> None:
     if interruption := len(cells) == 2:
         painter.fillRect(QRectF(0, y + 0.5, _WIDTH, _ROW - 0.5), _SHADE)
     x = 0.0
-    for column, (_, width) in enumerate(_COLUMNS):
+    for column, (_, width) in enumerate(columns):
         if column < len(cells):
-            write(painter, QRectF(x, y, width, _ROW), cells[column], 10, bold=not column and not interruption)
+            room = _WIDTH - x if interruption and column else width
+            write(painter, QRectF(x, y, room, _ROW), cells[column], 10, bold=not column and not interruption)
         elif not interruption:
             painter.setPen(QPen(_GREY, 0.5))
             painter.drawRect(QRectF(x + 10, y + 5.5, 10, 10))

@@ -1,7 +1,7 @@
 """Templates, changes and the roster as plain tables."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -37,12 +37,26 @@ def changes_table(changes: Sequence[Amendment]) -> PlainTable:
         return [Verbatim(where.date), clock_cell(where.time), where.clinician] if where else [None] * 3
 
     kept = list(dict.fromkeys(cell.heading for each in changes for cell in each.booking.kept))
+    extra: dict[str, Callable[[Amendment], Cell]] = {
+        "come_at": lambda change: clock_cell(change.come_at),
+        "length": lambda change: change.slot,
+    }
+    extra = {name: get for name, get in extra.items() if any(map(get, changes))}
     rows = []
     for change in changes:
         booking, texts = change.booking, {cell.heading: cell.text for cell in change.booking.kept}
         who: list[Cell] = [change.kind, booking.name, booking.patient_id, booking.type]
         note = "Needs a new time" if change.needs_a_time else None
-        rows.append([*who, *cells(change.after), *cells(change.before), note, *map(texts.get, kept)])
+        rows.append(
+            [
+                *who,
+                *cells(change.after),
+                *cells(change.before),
+                note,
+                *map(texts.get, kept),
+                *(get(change) for get in extra.values()),
+            ]
+        )
     header = (
         "change",
         "name",
@@ -56,7 +70,7 @@ def changes_table(changes: Sequence[Amendment]) -> PlainTable:
         "was_clinician",
         "note",
     )
-    return PlainTable("Changes to enter in the booking system", (*header, *kept), rows)
+    return PlainTable("Changes to enter in the booking system", (*header, *kept, *extra), rows)
 
 
 def template_tables(workspace: Workspace, sessions: Sequence[DatedSession]) -> list[PlainTable]:

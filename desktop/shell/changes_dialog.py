@@ -39,10 +39,7 @@ class ChangesDialog(QDialog):
             Column("ID", lambda change: change.booking.patient_id),
             Column("Visit type", lambda change: change.booking.type),
             Column("The booking system has", lambda change: _in_words(change.before)),
-            Column(
-                "It should have",
-                lambda change: "A new time: see Roster" if change.needs_a_time else _in_words(change.after),
-            ),
+            Column("It should have", _wanted),
         ]
         self.grid = Grid("Changes to enter", columns, most_rows=14)
         self.grid.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -107,3 +104,11 @@ class ChangesDialog(QDialog):
 
 def _in_words(where: Whereabouts | None) -> str:
     return words.whereabouts(where.date, where.time, where.clinician) if where else "Nothing"
+
+
+def _wanted(change: Amendment) -> str:
+    if change.needs_a_time:
+        return "A new time: see Roster"
+    length = f", for {words.minutes(change.slot)}" if change.slot else ""
+    early = "" if change.come_at is None else f", to come at {words.clock(change.come_at)}"
+    return _in_words(change.after) + length + early

@@ -107,6 +107,11 @@ class Grid(Stack):
                     cells.insert(k + 1, cell)
         return table
 
+    def select_one_row(self) -> None:
+        """Makes a click or an arrow key select a whole row, and only one."""
+        self.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+
     def selected_rows(self) -> list[int]:
         return sorted({index.row() for index in self.view.selectedIndexes()})
 

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 
-from core.booking import pricing
+from core.booking import option, sketch
 from core.session import memo
 from core.session.engines import kernels
 from core.waitlist import room
@@ -23,7 +23,9 @@ def forget():
         kernels.spectrum,
         room.room,
         room._played,
-        pricing._figures,
+        option._figures,
+        sketch._draws,
+        sketch._quantiles,
     ):
         cached.cache_clear()
 

@@ -66,6 +66,7 @@ def _row(sheet: DaySheet, appointment: Appointment) -> dict[str, Cell]:
         "date": Verbatim(sheet.date or ""),
         "clinician": sheet.clinician,
         "time": Verbatim(clock_text(appointment.time)),
+        "come_at": Verbatim(clock_text(appointment.come_at) if appointment.early else ""),
         "name": appointment.name,
         "type": appointment.type,
         "expected_wait": round(appointment.wait, 1),
@@ -102,7 +103,7 @@ def calendar_csv(sheets: Sequence[DaySheet]) -> bytes:
                 for moment in moments
                 for text in (moment.date().isoformat(), _twelve_hour(moment))
             ]
-            about = ", ".join(filter(None, (each.type, sheet.clinician)))
+            about = ", ".join(filter(None, (each.type, sheet.clinician, each.early_in_words)))
             subject = each.name or each.type or "Appointment"
             rows.append([subject, *when, Verbatim("False"), about, sheet.session.place, Verbatim("True")])
     return delimited(rows, ",", ".").encode("utf-8-sig", errors="replace")

@@ -32,6 +32,7 @@ from core.workspace.inputs import Demand, LiveInputs, RosterInputs, TemplateOpti
 from core.workspace.lines import Kept, Line, PassedOn, Unplaced, Whereabouts
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import Arrivals, CurrentBooking, DatedSession, Extras
+from core.workspace.standby import Standby
 from core.workspace.workspace import Workspace
 
 _VISIT_TYPE = record(
@@ -45,6 +46,7 @@ _VISIT_TYPE = record(
     slot=optional(NUMBER),
     allowed_slots=many(NUMBER),
     seats=WHOLE,
+    early=NUMBER,
 )
 _CLINICIAN = record(
     Clinician,
@@ -54,6 +56,7 @@ _CLINICIAN = record(
     least=WHOLE,
     most=optional(WHOLE),
     exported_as=TEXT,
+    regulars=TEXT,
 )
 _WHEREABOUTS = record(Whereabouts, date=DATE, clinician=TEXT, time=NUMBER)
 _LINE = record(
@@ -120,6 +123,7 @@ _SESSION = record(
     site=TEXT,
     does_not_see=many(TEXT),
     blocked=many(record(Blocked, start=NUMBER, end=NUMBER, note=TEXT)),
+    has_set_places=optional(FLAG),
 )
 _REPEAT = record(Repeat, weeks=WHOLE, nth=optional(WHOLE), first=optional(DATE), last=optional(DATE))
 _LEAVE = record(
@@ -248,6 +252,18 @@ _HISTORY = record(
     rebooks=NUMBER,
     requests_are_learned=FLAG,
 )
+_STANDBY = record(
+    Standby,
+    patient=_LINE,
+    asked=DATE,
+    due=optional(DATE),
+    first=optional(DATE),
+    weekdays=many(WHOLE),
+    not_before=NUMBER,
+    not_after=optional(NUMBER),
+    clinician=TEXT,
+    declined=many(DATE),
+)
 WORKSPACE = record(
     Workspace,
     visit_types=many(_VISIT_TYPE),
@@ -267,4 +283,6 @@ WORKSPACE = record(
     template=record(TemplateOptions, spread=FLAG, allowed_only=FLAG, step=optional(NUMBER), overlap=TEXT),
     draft=_DRAFT,
     own_priorities=FLAG,
+    floats=optional(FLAG),
+    standby=a_line_each(_STANDBY),
 )

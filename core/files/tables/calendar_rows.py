@@ -113,7 +113,7 @@ def _row(event: Any, ours: bool, zone: datetime.tzinfo | None) -> list[str]:
     description, categories = str(event.get("DESCRIPTION", "")), event.get("CATEGORIES")
     kind = str(categories.cats[0]) if getattr(categories, "cats", None) else ""
     clinician = ""
-    if ours:  # its description is the type, if any, the clinician, and the expected wait
+    if ours:  # its description ends with the type, if any, the clinician, and the expected wait
         *_, kind, clinician, _ = ["", "", *description.split("\n")]
         description = ""
     status, place, identity = (str(event.get(key, "")) for key in ("STATUS", "LOCATION", "UID"))

@@ -12,14 +12,14 @@ def tiling(lengths: Sequence[float], closed: Sequence[Stretch]) -> list[int]:
     """The slots' positions in their new order. `closed` are in order of time, in minutes from the start."""
     left, order, opens = list(range(len(lengths))), list[int](), 0.0
     for start, end in closed:
-        chosen = _fullest(tuple(lengths[k] for k in left), round(start - opens, 6))
+        chosen = fullest(tuple(lengths[k] for k in left), round(start - opens, 6))
         order += [left[k] for k in chosen]
         left, opens = [each for k, each in enumerate(left) if k not in chosen], max(opens, end)
     return order + left
 
 
 @lru_cache(maxsize=4096)
-def _fullest(lengths: tuple[float, ...], room: float) -> tuple[int, ...]:
+def fullest(lengths: tuple[float, ...], room: float) -> tuple[int, ...]:
     """Of the sets that use most of the room, the one that reaches least far down the list."""
     ways: dict[float, tuple[int, ...]] = {0.0: ()}
     for k, length in enumerate(lengths):

@@ -15,7 +15,6 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Ints
-from core.booking.pricing import SQUEEZE
 from core.clinic import Costs
 from core.clock import DAY, ONE_WEEK, coming_monday
 from core.history.factors import HistoryInputs
@@ -140,7 +139,7 @@ class Desk:
         for row in self._callers:
             wish = Wish(self._booking(row), session.date, session.date)
             offer = self._in_their_half(workspace, wish, row) if are_choosy else None
-            offer = offer or next(iter(find_offers(workspace, wish)), None)
+            offer = offer or next(iter(find_offers(workspace, wish, 1)), None)
             if offer:
                 workspace = book(workspace, wish.booking, offer)
         booked = workspace.diary.sessions[0].bookings
@@ -162,4 +161,4 @@ class Desk:
         )
         if not any(line.time is None or wish.not_before <= line.time <= wish.not_after for line in free):
             return None
-        return next((each for each in find_offers(workspace, wish) if each.option.kind != SQUEEZE), None)
+        return next((each for each in find_offers(workspace, wish, 1) if not each.is_a_squeeze_in), None)

@@ -1,9 +1,10 @@
 """Looking up patients who are booked already, or who need a new time."""
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import chain
+from itertools import chain, pairwise
+from statistics import median_low
 
 from core.clock import clock_text, today
 from core.errors import InputError
@@ -51,3 +52,29 @@ def the_one_booking(
             f"{name} has {len(found)} appointments: {listed}. Say which, by its date, time or patient ID."
         )
     return found[0]
+
+
+def visits_after(workspace: Workspace, entry: Entry) -> list[Entry]:
+    """The rest of a series: the patient's later bookings of the same type, wherever they were made."""
+    return [each for each in _series_of(workspace, entry) if _date_of(each) > _date_of(entry)]
+
+
+def visits_before(workspace: Workspace, entry: Entry) -> list[Entry]:
+    return [each for each in _series_of(workspace, entry) if _date_of(each) < _date_of(entry)]
+
+
+def _series_of(workspace: Workspace, entry: Entry) -> list[Entry]:
+    def is_theirs(line: Line) -> bool:
+        return line.type == entry.line.type and is_same_person(line, entry.line)
+
+    return sorted(search(workspace, is_theirs, today()), key=_date_of)
+
+
+def _date_of(entry: Entry) -> datetime.date:
+    return entry.date or today()
+
+
+def days_between(visits: Sequence[Entry]) -> int:
+    """The usual gap of a series."""
+    dates = sorted({each.date for each in visits if each.date})
+    return min(median_low([(later - earlier).days for earlier, later in pairwise(dates)] or [7]), 366)

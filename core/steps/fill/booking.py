@@ -1,40 +1,49 @@
 """Booking a caller at an offered time, and cancelling a booking."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from core.booking.pricing import CALLER, HELD
-from core.steps.fill.pricing import without_booking
+from core.booking.option import CALLER, HELD
+from core.steps.fill.room import without_held_slot
 from core.steps.fill.wish import Offer
 from core.steps.shape import Entry
-from core.workspace.diary import Diary
 from core.workspace.edits.dated import without_people
 from core.workspace.lines import Line
+from core.workspace.sessions import DatedSession
 from core.workspace.taken import without_taken_places
 from core.workspace.workspace import Workspace
 
 
-def book(workspace: Workspace, booking: Line, offer: Offer) -> Workspace:
-    """Books the caller at the offered time, as told. A booking with the same id is moved.
+def book(workspace: Workspace, booking: Line, offer: Offer, moved_too: Sequence[Line] = ()) -> Workspace:
+    """Books the caller at each of the offer's times, as told. A booking with the same id is moved.
 
-    The times of the session's free places follow from its list, so they move around the caller.
+    So are those `moved_too`, which become the later visits of a series.
     """
-    session, told = offer.session, replace(booking, time=offer.time, pinned=False, told=True)
+    lines = [booking, *moved_too, *(booking.as_another_visit() for _ in offer.later)]
+    filled = [_filled(workspace, line, visit) for line, visit in zip(lines, offer.visits, strict=False)]
+    diary = without_bookings(workspace, [booking, *moved_too]).diary.with_sessions(filled)
+    return replace(workspace, diary=diary).showing(offer.session)
+
+
+def _filled(workspace: Workspace, booking: Line, offer: Offer) -> DatedSession:
+    session = without_held_slot(offer.session, offer.time) if offer.option.kind == HELD else offer.session
+    told = replace(booking, time=offer.time, pinned=False, told=True, slot=offer.slot)
     lines = tuple(told if k == CALLER else session.lines[k] for k in offer.option.order)
-    extras = session.extras
-    if offer.option.kind == HELD:
-        extras = replace(
-            extras, held=tuple(time for time in extras.held if abs(time - offer.time) >= (session.slot or 1))
-        )
-    filled = without_taken_places(workspace, replace(session, lines=lines, extras=extras))
-    diary = without_booking(workspace, booking).diary.with_sessions([filled])
-    return replace(workspace, diary=diary).showing(session)
+    return without_taken_places(workspace, replace(session, lines=lines))
 
 
-def cancel(diary: Diary, entry: Entry) -> Diary:
-    """Cancels a booking. The time that it was planned at is remembered, for the calendar's cancellation."""
-    diary = without_people(diary, {entry.line.id})
+def without_bookings(workspace: Workspace, bookings: Iterable[Line]) -> Workspace:
+    diary = without_people(workspace.diary, {booking.id for booking in bookings})
+    return workspace if diary is workspace.diary else replace(workspace, diary=diary)
+
+
+def cancel(workspace: Workspace, *entries: Entry) -> Workspace:
+    """Cancels bookings. The times that they were planned at are remembered, for the calendar."""
+    times = {entry.line.id: entry.time for entry in entries}
+    diary = without_people(workspace.diary, times)
     removed = (
-        replace(lost, line=replace(lost.line, time=entry.time)) if lost.line.id == entry.line.id else lost
+        replace(lost, line=replace(lost.line, time=times[lost.line.id])) if lost.line.id in times else lost
         for lost in diary.removed
     )
-    return replace(diary, removed=tuple(removed))
+    standby = tuple(each for each in workspace.standby if each.id not in times)
+    return replace(workspace, diary=replace(diary, removed=tuple(removed)), standby=standby)

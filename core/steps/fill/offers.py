@@ -1,158 +1,87 @@
-"""Times for the patient on the phone: which sessions to look at, and which few times to offer."""
+"""Times for the patient on the phone: which dates to look at, and which few times to offer."""
 
-import datetime
-import math
-from itertools import islice
-from typing import NamedTuple
+import contextlib
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, groupby, islice
 
-from core.booking.pricing import FITS
-from core.clock import LAST_DATE, ONE_WEEK, Dates, today
 from core.errors import InputError
-from core.progress import checkpoint
-from core.roster.absence import MIDDAY
-from core.steps.fill.pricing import offers_in, open_held_slots, without_booking
-from core.steps.fill.room import classes_with_a_seat
+from core.steps.fill.booking import without_bookings
+from core.steps.fill.openings import Opening, openings_on, sessions_for, squeeze_in
+from core.steps.fill.returning import usual_clinician
+from core.steps.fill.series import find_series
 from core.steps.fill.wish import Offer, Wish
-from core.workspace.edits.places import rough_times
-from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
-_WEEKS_AHEAD = 12
-_DAY_PRICE = 2.0  # minutes of waiting that one more day until the appointment weighs as much as
-_OTHER_PLACE_PRICE = 30.0  # likewise, for taking a place that was meant for another type
-_SESSIONS_PRICED, _OFFERED = 4, 5
+_HALF_DAYS, _MOST_BORROWED, _MOST_SERIES = 4, 2, 3
+_NO_GAIN = 0.3  # minutes of waiting, for which nobody is given a later time
 
 
-class _Opening(NamedTuple):
-    """About when a session could first take the caller, and whether in another type's place."""
+def find_offers(workspace: Workspace, wish: Wish, most: int = 5) -> list[Offer]:
+    """A few times or series, and always the earliest. Squeeze-ins come only if nothing is free.
 
-    time: float
-    borrows: bool
-    session: DatedSession
-
-
-def find_offers(workspace: Workspace, wish: Wish) -> list[Offer]:
-    """A few times for the caller, best first and always with the earliest.
-
-    Squeeze-ins come only if nothing is free.
+    The first is the best of the first date that has room: with their usual clinician, if they have one.
     """
-    workspace = without_booking(workspace, wish.booking)
-    first = max(wish.first or today(), today())
-    last = min(wish.last or first + _WEEKS_AHEAD * ONE_WEEK, first + 106 * ONE_WEEK, LAST_DATE)
-    if last < first:
-        raise InputError("Those dates are over. Choose dates from today on.")
-    dates = Dates(first, last)
-    offers = _free_times(workspace, dates, wish) or _squeeze_ins(workspace, dates, wish)
-    return _best_few(offers, workspace.costs.wait or 1.0)
+    usual = "" if wish.clinician else usual_clinician(workspace, wish.booking)
+    workspace = without_bookings(workspace, [wish.booking, *wish.moved_too])
+    if wish.visits > 1:
+        return find_series(workspace, wish, usual, min(most, _MOST_SERIES))
+    theirs = _best_free(workspace, replace(wish, clinician=usual)) if usual else []
+    openings = [*theirs, *_in_order(_free_times(workspace, wish, min(most, _HALF_DAYS)))]
+    distinct: dict[tuple[str, float], Opening] = {}
+    for opening in openings or _squeeze_ins(workspace, wish):
+        distinct.setdefault((opening.session.id, opening.time), opening)
+    return list(islice(_priced(distinct.values()), most))
 
 
-def _free_times(workspace: Workspace, dates: Dates, wish: Wish) -> list[Offer]:
-    """Offers from the first dates, until enough sessions have room without borrowing a place."""
-    offers: list[Offer] = []
-    for date in dates:
-        checkpoint()
-        offers += _offers_on(workspace, date, wish, offers)
-        if len({offer.session.id for offer in offers if not offer.borrows}) >= _SESSIONS_PRICED:
+def first_free(workspace: Workspace, wish: Wish) -> Offer | None:
+    """The best time of the first date that has room, without squeezing or borrowing."""
+    return next(_priced(_best_free(workspace, wish)), None)
+
+
+def _best_free(workspace: Workspace, wish: Wish) -> list[Opening]:
+    return [opening for opening in _in_order(_free_times(workspace, wish, 1))[:1] if not opening.borrows]
+
+
+def _priced(openings: Iterable[Opening]) -> Iterator[Offer]:
+    for opening in openings:
+        with contextlib.suppress(InputError):  # a session that cannot be planned is marked in the calendar
+            yield opening.priced()
+
+
+def _free_times(workspace: Workspace, wish: Wish, half_days: int) -> list[Opening]:
+    """From the first dates, until so many half days have room without borrowing a place."""
+    found: list[Opening] = []
+    for date in wish.dates:
+        is_early = all(each.borrows for each in found) and len(found) < _MOST_BORROWED
+        found += openings_on(workspace, date, wish, may_borrow=is_early)
+        if len({each.half_day for each in found if not each.borrows}) >= half_days:
             break
-    return offers
+    return found
 
 
-def _squeeze_ins(workspace: Workspace, dates: Dates, wish: Wish) -> list[Offer]:
+def _squeeze_ins(workspace: Workspace, wish: Wish) -> list[Opening]:
     """The least harmful time in each of the first few sessions that can take one."""
-    sessions = (session for date in dates for session in _sessions_for(workspace, date, wish))
-    offers = (offer for session in sessions for offer in offers_in(workspace, session, wish, squeeze=True))
-    return list(islice(offers, _SESSIONS_PRICED))
+    sessions = (session for date in wish.dates for session in sessions_for(workspace, date, wish))
+    found = filter(None, (squeeze_in(workspace, session, wish) for session in sessions))
+    return sorted(
+        islice(found, 2 * _HALF_DAYS if workspace.keeps_slots else _HALF_DAYS),
+        key=lambda each: (not each.borrows, each.score),
+    )
 
 
-def _sessions_for(workspace: Workspace, date: datetime.date, wish: Wish) -> list[DatedSession]:
-    """The sessions of this date whose clinician and hours suit the caller."""
-    if date.weekday() not in wish.weekdays:
+def _in_order(openings: list[Opening]) -> list[Opening]:
+    """The first date's best, the earliest, each half day's best, and then the rest."""
+    if not openings:
         return []
-    return [
-        session
-        for session in workspace.diary.on(date)
-        if wish.clinician in ("", session.clinician)
-        and workspace.takes(session, wish.booking.type)
-        and max(session.start, wish.earliest_on(date)) <= min(session.end, wish.not_after)
-    ]
+    by_time = sorted(openings, key=lambda opening: opening.when)
+    proper = [opening for opening in by_time if not opening.borrows] or by_time
+    first_date = [opening for opening in proper if opening.session.date == proper[0].session.date]
+    halves = (list(half) for _, half in groupby(proper, lambda opening: opening.half_day))
+    return list(chain([_best_of(first_date), by_time[0]], map(_best_of, halves), by_time))
 
 
-def _offers_on(workspace: Workspace, date: datetime.date, wish: Wish, so_far: list[Offer]) -> list[Offer]:
-    """This date's offers. Pricing is slow, so only some of its sessions are priced.
-
-    They are the one with the earliest room in each half of the day, and any that may have the earliest time
-    of all.
-    """
-    offers: list[Offer] = []
-    for opening in _openings_on(workspace, date, wish, may_borrow=_wants_more_borrowed(so_far)):
-        in_this_half = [offer for offer in offers if (offer.time < MIDDAY) == (opening.time < MIDDAY)]
-        has_as_good = any(opening.borrows or not offer.borrows for offer in in_this_half)
-        may_be_earliest = not so_far and all(opening.time < offer.time for offer in offers)
-        if may_be_earliest or not has_as_good:
-            offers += offers_in(workspace, opening.session, wish)
-    return offers
-
-
-def _wants_more_borrowed(offers: list[Offer]) -> bool:
-    """Whether to look at more places of other types: one is enough beside a proper offer, and three alone."""
-    borrowed = sum(offer.borrows for offer in offers)
-    has_proper_offer = borrowed < len(offers)
-    return borrowed < (1 if has_proper_offer else 3)
-
-
-def _openings_on(workspace: Workspace, date: datetime.date, wish: Wish, may_borrow: bool) -> list[_Opening]:
-    """The sessions of this date that seem to have room, earliest first. Nothing is solved."""
-    openings = []
-    for session in _sessions_for(workspace, date, wish):
-        if classes := classes_with_a_seat(workspace, session, wish.booking):
-            openings.append(_Opening(classes[0], False, session))
-            continue
-        free_types = {line.type or wish.booking.type for line in session.lines if not line.is_booking}
-        has_own_place = wish.booking.type in free_types
-        borrows = bool(free_types) and not has_own_place and not open_held_slots(session)
-        if borrows and not may_borrow:
-            continue
-        earliest = max(wish.earliest_on(date), session.start)
-        if free_types or open_held_slots(session):
-            kinds = {wish.booking.type, ""} if has_own_place else free_types
-            time = max(_first_place(workspace, session, kinds), earliest)
-        else:
-            time = _first_gap(workspace, session, wish.booking.type, earliest)
-        if time < math.inf:
-            openings.append(_Opening(time, borrows, session))
-    return sorted(openings, key=lambda opening: (opening.time, opening.borrows))
-
-
-def _first_place(workspace: Workspace, session: DatedSession, kinds: set[str]) -> float:
-    """About when the first free place of these visit types is, or the first open held slot."""
-    timed = zip(rough_times(workspace, session), session.lines, strict=True)
-    places = [time for time, line in timed if not line.is_booking and line.type in kinds]
-    return min([*places, *open_held_slots(session)])
-
-
-def _first_gap(workspace: Workspace, session: DatedSession, kind: str, earliest: float) -> float:
-    """About when a visit of this type first fits between the bookings, or infinity."""
-    needed = FITS * workspace.visit_type(kind).mean
-    for time, booking in zip(rough_times(workspace, session), session.lines, strict=True):
-        if time - earliest >= needed:
-            break
-        earliest = max(earliest, time + FITS * (booking.minutes or workspace.visit_type(booking.type).mean))
-    fits = earliest + needed <= session.end or session.extras.clinicians > 1
-    return earliest if fits else math.inf
-
-
-def _best_few(offers: list[Offer], wait_cost: float) -> list[Offer]:
-    """The offers to show: the best and the earliest, and each half day's best before any second one."""
-    if not offers:
-        return []
-    earliest = min(offers, key=lambda offer: offer.when)
-
-    def score(offer: Offer) -> tuple[float, float]:
-        days = (offer.session.date - earliest.session.date).days
-        extra = _DAY_PRICE * days + _OTHER_PLACE_PRICE * offer.borrows
-        return round(offer.option.price / wait_cost + extra, 1), offer.time
-
-    ranked = sorted(offers, key=score)
-    best_of_half = {(offer.session.date, offer.time < MIDDAY): offer for offer in reversed(ranked)}
-    chosen = dict.fromkeys([ranked[0], earliest, *sorted(best_of_half.values(), key=score), *ranked])
-    return sorted(list(chosen)[:_OFFERED], key=score)
+def _best_of(openings: list[Opening]) -> Opening:
+    """Of those in order of time: the first that is about as good as any."""
+    least = min(opening.score for opening in openings)
+    return next(opening for opening in openings if opening.score <= least + _NO_GAIN)

@@ -5,14 +5,22 @@ import math
 from dataclasses import dataclass
 
 from core import clock
-from core.booking.pricing import OTHER_PLACE, SEAT, Option
+from core.booking.option import OTHER_PLACE, SEAT, SQUEEZE, Option
+from core.clock import LAST_DATE, ONE_WEEK, Dates
+from core.errors import InputError, check_count
 from core.workspace.lines import Line, Whereabouts
 from core.workspace.sessions import DatedSession
+
+MOST_VISITS = 52
 
 
 @dataclass(frozen=True)
 class Wish:
-    """What a caller asks for. If they are booked already, `booking` keeps its id, and is moved."""
+    """What a caller asks for. If they are booked already, `booking` keeps its id, and is moved.
+
+    A series has so many `visits`, `every` so many days, and `last` is then the latest date for its first. Its
+    later visits take the place of those `moved_too`.
+    """
 
     booking: Line
     first: datetime.date | None = None
@@ -21,6 +29,23 @@ class Wish:
     not_before: float = 0.0
     not_after: float = math.inf
     clinician: str = ""
+    declined: frozenset[datetime.date] = frozenset()
+    visits: int = 1
+    every: int = 7
+    moved_too: tuple[Line, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_count("The number of visits", self.visits, 1, MOST_VISITS)
+        check_count("The days between visits", self.every, 1, 366)
+
+    @property
+    def dates(self) -> Dates:
+        """Those to search: a year of them, unless there is a `last`."""
+        first = max(self.first or clock.today(), clock.today())
+        last = min(self.last or first + 52 * ONE_WEEK, first + 106 * ONE_WEEK, LAST_DATE)
+        if last < first:
+            raise InputError("Those dates are over. Choose dates from today on.")
+        return Dates(first, last)
 
     def earliest_on(self, date: datetime.date) -> float:
         """The first time of this date that suits the caller and has not passed."""
@@ -34,14 +59,33 @@ class Wish:
 
 @dataclass(frozen=True)
 class Offer:
-    """A time in a session. `session` has its list in the order that `option` refers to."""
+    """A time in a session. `session` has its list in the order that `option` refers to.
+
+    The patient is to come `early` by so many minutes. `slot` is the length to book, if not their type's.
+    A series has its `later` visits.
+    """
 
     session: DatedSession
     option: Option
+    early: float = 0.0
+    slot: float | None = None
+    later: tuple["Offer", ...] = ()
+
+    @property
+    def visits(self) -> tuple["Offer", ...]:
+        return self, *self.later
 
     @property
     def time(self) -> float:
         return round(self.session.start + self.option.time, 6)
+
+    @property
+    def come_at(self) -> float:
+        return max(self.time - self.early, 0)
+
+    @property
+    def is_a_squeeze_in(self) -> bool:
+        return self.option.kind == SQUEEZE
 
     @property
     def when(self) -> tuple[datetime.date, float]:
@@ -64,7 +108,8 @@ class Offer:
     @property
     def effect(self) -> str:
         """What booking it does to the session, in plain words."""
-        return self.option.effect + (", at the same time as another patient" if self.shared_with else "")
+        shared = ", at the same time as another patient" if self.shared_with else ""
+        return self.option.effect + shared + (f". Book {self.slot:g} min" if self.slot else "")
 
     @property
     def borrows(self) -> bool:

@@ -12,6 +12,7 @@ from core.clock import today
 from core.history.bookings import bookings_of, has_booked_times, without_strays
 from core.history.learn import Lessons, learn
 from core.history.log import VisitLog
+from core.history.returns import regulars
 from core.history.templates import Shape
 from core.people import VisitType
 from core.roster.absence import Leave
@@ -52,6 +53,7 @@ class LearnedClinic:
     stopped: tuple[PatternSession, ...] = ()
     corrected_types: dict[str, VisitType] = field(default_factory=dict)
     days_ahead: dict[str, float] = field(default_factory=dict)
+    regulars: dict[str, str] = field(default_factory=dict, repr=False)
 
     @cached_property
     def visit_types(self) -> list[VisitType]:
@@ -115,6 +117,7 @@ class Records:
                 self.log.types.names[kind]: days
                 for kind, days in habits.days_ahead(self.bookings, self.lessons.growing).items()
             },
+            regulars=regulars(self.log),
         )
 
     def _repeating(self, series: Series) -> PatternSession:

@@ -30,6 +30,7 @@ def with_lessons(
             no_show=no_show,
             allowed_slots=old.allowed_slots if old else (),
             seats=old.seats if old else 1,
+            early=old.early if old else 0.0,
             slot=slot or (old.slot if old else None),
         )
     names = {fit.name: types[fit.name.casefold()].name for fit in lessons.types}

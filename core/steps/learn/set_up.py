@@ -41,6 +41,7 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     workspace = replace(
         workspace,
         own_priorities=workspace.own_priorities and workspace.costs != Costs(),
+        floats=bool(workspace.floats),
         draft=replace(workspace.draft, by=ACCESS),
         template=replace(workspace.template, step=workspace.template.step or 5.0),
     )
@@ -110,7 +111,9 @@ def unlike_the_records(pattern: Iterable[PatternSession], clinic: LearnedClinic)
 def _as_corrected(kind: VisitType, corrected: VisitType | None) -> VisitType:
     if corrected is None:
         return kind
-    return replace(corrected, name=kind.name, allowed_slots=kind.allowed_slots, seats=kind.seats)
+    return replace(
+        corrected, name=kind.name, allowed_slots=kind.allowed_slots, seats=kind.seats, early=kind.early
+    )
 
 
 def _with_clinicians(
@@ -133,7 +136,8 @@ def _with_clinicians(
         unseen = tuple(
             _type_named(workspace, kind) for kind in clinic.unseen.get(name, ()) if kind not in seen
         )
-        clinicians[ours] = replace(clinicians.get(ours) or Clinician(ours), does_not_see=unseen)
+        clinician = clinicians.get(ours) or Clinician(ours)
+        clinicians[ours] = replace(clinician, does_not_see=unseen, regulars=clinic.regulars.get(name, ""))
     kept = tuple(each for name, each in clinicians.items() if name in {*before, *names.values()})
     return replace(workspace, clinicians=kept), names
 

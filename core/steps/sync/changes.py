@@ -23,13 +23,20 @@ from core.workspace.workspace import Workspace
 class Amendment(NamedTuple):
     """A change to pass on. `before` is None for a new booking, and `after` for a cancelled one.
 
-    Someone who `needs_a_time` has lost this one, and is still to be given another.
+    Someone who `needs_a_time` has lost this one, and is still to be given another. The patient is to come
+    `early` by so many minutes, and `slot` is the length to book if it is not their type's.
     """
 
     booking: Line
     before: Whereabouts | None
     after: Whereabouts | None
     needs_a_time: bool = False
+    early: float = 0.0
+    slot: float | None = None
+
+    @property
+    def come_at(self) -> float | None:
+        return max(self.after.time - self.early, 0) if self.after and self.early else None
 
     @property
     def kind(self) -> str:
@@ -81,9 +88,16 @@ def amendments(workspace: Workspace) -> list[Amendment]:
         for lost in called_off(workspace.diary)
         if (there := lost.line.in_the_system) and there.date >= today()
     ]
-    booked = [Amendment(line, line.in_the_system, now) for line, now in _present(workspace)]
+    booked = [
+        Amendment(line, line.in_the_system, now, False, workspace.early(line), _unusual_slot(workspace, line))
+        for line, now in _present(workspace)
+    ]
     booked = [change for change in booked if change.before != change.after]
     return _netted([*cancelled, *sorted(booked, key=lambda change: change.before is None)])
+
+
+def _unusual_slot(workspace: Workspace, booking: Line) -> float | None:
+    return booking.slot if booking.slot != workspace.visit_type(booking.type).booked_for else None
 
 
 def _netted(changes: list[Amendment]) -> list[Amendment]:

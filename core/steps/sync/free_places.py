@@ -17,6 +17,7 @@ from core.workspace.workspace import Workspace
 
 def with_empty_slots(workspace: Workspace, session: DatedSession, places: Sequence[Line]) -> DatedSession:
     """The session with just these free places, as far as they lie in its hours and are not taken."""
+    session = replace(session, has_set_places=True)
     own = [place for place in places if session.hours.holds(place.time or 0)]
     if own:
         session = replace(session, current=replace(session.current, kind=AS_BOOKED))

@@ -12,6 +12,9 @@ from core.clock import clock_text, today
 from core.durations import LONGEST_VISIT, SHORTEST_VISIT
 from core.errors import InputError
 from core.people import Clinician, VisitType
+from core.steps.fill import (
+    who_would_fit,
+)
 from core.steps.shape import Entry
 from core.steps.sync.changes import Amendment, amendments
 from core.steps.sync.classes import with_classes, with_seats
@@ -64,6 +67,9 @@ def import_listing(workspace: Workspace, listing: Listing, answers: Answers | No
     workspace = replace(workspace, diary=diary)
     workspace = _showing(workspace, listing) if changes else workspace
     notes = [*renamings, *_news(start, workspace), *reconciliation.notes]
+    if changes and (fitting := who_would_fit(start, workspace)):
+        names = ", ".join(each.standby.patient.shown_name for each in fitting[:8])
+        notes.append(f"Waiting under Find a time, and would now fit sooner: {names}.")
     if archived:
         notes.append(f"Left out, because their dates have been archived: {archived} of the patients.")
     return Imported(

@@ -34,7 +34,14 @@ def day_sheet(workspace: Workspace, session: DatedSession, schedule: Schedule) -
     )
     slots = [0.0 if line.minutes and not line.slot else workspace.slot_of(line) for line in session.lines]
     appointments = (
-        Appointment.of(session.lines[index], patients[index], session.start + time, wait, slots[index])
+        Appointment.of(
+            session.lines[index],
+            patients[index],
+            session.start + time,
+            wait,
+            slots[index],
+            workspace.early(session.lines[index]),
+        )
         for index, time, wait in zip(schedule.order, schedule.times, schedule.waits, strict=True)
     )
     return DaySheet(tuple(appointments), session)

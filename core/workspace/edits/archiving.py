@@ -9,6 +9,7 @@ from core.errors import InputError
 from core.workspace.diary import REMEMBERED, Diary
 from core.workspace.lines import SESSION_DELETED, Unplaced
 from core.workspace.pattern import PatternSession
+from core.workspace.standby import unsettled
 from core.workspace.workspace import Workspace
 
 
@@ -44,9 +45,19 @@ def archive(workspace: Workspace, before: datetime.date) -> Archived:
     shown = workspace if workspace.open_date >= before else replace(workspace, open_date=before, open_id="")
     last = max((session.date for session in past.sessions), default=max(before - ONE_DAY, FIRST_DATE))
     return Archived(
-        kept=replace(shown, diary=kept, live=without_day if day_is_past else live),
+        kept=replace(
+            shown,
+            diary=kept,
+            standby=unsettled(diary, workspace.standby),
+            live=without_day if day_is_past else live,
+        ),
         past=replace(
-            workspace, diary=past, live=live if day_is_past else without_day, open_date=last, open_id=""
+            workspace,
+            diary=past,
+            standby=(),
+            live=live if day_is_past else without_day,
+            open_date=last,
+            open_id="",
         ),
         still_waiting=sum(_is_before(lost, before) for lost in kept.unplaced),
     )

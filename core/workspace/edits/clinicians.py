@@ -10,9 +10,10 @@ from core.roster.absence import Leave
 from core.roster.availability import Availability
 from core.workspace.lines import Line, PassedOn, Unplaced, Whereabouts
 from core.workspace.sessions import DatedSession
+from core.workspace.standby import Standby
 from core.workspace.workspace import Workspace
 
-Theirs = TypeVar("Theirs", DatedSession, Leave, Unplaced, Whereabouts, Availability)
+Theirs = TypeVar("Theirs", DatedSession, Leave, Unplaced, Whereabouts, Availability, Standby)
 
 
 def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Workspace:
@@ -50,8 +51,13 @@ def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Wor
     hours = tuple(
         offered for offered in map(theirs, workspace.draft.availability) if offered.clinician in new
     )
+    standby = (
+        each if each.clinician in new else replace(each, clinician="")
+        for each in map(theirs, workspace.standby)
+    )
     return replace(
         workspace,
+        standby=tuple(standby),
         clinicians=tuple(clinicians),
         diary=diary,
         draft=replace(workspace.draft, availability=hours),

@@ -84,11 +84,16 @@ def delete_dates(diary: Diary, sessions: Sequence[DatedSession]) -> Diary:
 def without_people(diary: Diary, ids: Collection[str]) -> Diary:
     """Takes out the bookings with these ids, wherever they are. Their places are free again."""
 
+    def left_by(line: Line, session: DatedSession) -> list[Line]:
+        return diary.places_under(line, session) or [diary.place_left_by(line, session)]
+
     freed = [
         replace(
             session,
             lines=tuple(
-                diary.place_left_by(line, session) if line.id in ids else line for line in session.lines
+                each
+                for line in session.lines
+                for each in (left_by(line, session) if line.id in ids else [line])
             ),
         )
         for session in diary.sessions

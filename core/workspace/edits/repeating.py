@@ -55,7 +55,9 @@ def differs_from_pattern(diary: Diary, session: DatedSession) -> bool:
     extras = stored.extras
     if stored.bookings and set(extras.held) < set(usual.extras.held):  # a held slot was given to a caller
         extras = replace(extras, held=usual.extras.held)
-    plain = replace(stored, id=usual.id, despite_closure=False, morning_lines=None, blocked=())
+    plain = replace(
+        stored, id=usual.id, despite_closure=False, morning_lines=None, blocked=(), has_set_places=None
+    )
     plain = plain if usual.site else replace(plain, site="")  # which an import has only named
     return replace(plain, lines=places, extras=extras, current=current) != usual
 

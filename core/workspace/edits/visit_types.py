@@ -18,7 +18,7 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
     removed = set() if renamed else set(old) - set(new)
     if not removed and all(before == after for before, after in renamed.items()):
         return replace(workspace, visit_types=tuple(types))
-    if needed := removed & workspace.types_in_use:
+    if needed := removed & {*workspace.types_in_use, *(each.patient.type for each in workspace.standby)}:
         raise InputError(f"Patients are booked as “{min(needed)}”. Remove them or change their type first.")
 
     def name(of: str) -> str:
@@ -69,6 +69,7 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
         visit_types=tuple(types),
         clinicians=tuple(map(retyped_clinician, workspace.clinicians)),
         diary=replace(workspace.diary.with_each_session(retyped_session), unplaced=unplaced, removed=gone),
+        standby=tuple(replace(each, patient=retyped(each.patient)) for each in workspace.standby),
         draft=replace(workspace.draft, availability=tuple(hours)),
         roster=replace(roster, demand=demand),
         live=replace(live, type=name(live.type), day=day),

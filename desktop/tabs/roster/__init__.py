@@ -4,6 +4,7 @@ import datetime
 
 from core.workspace.lines import Line
 from core.workspace.sessions import DatedSession
+from desktop.tabs.roster.booking_rules import booking_rules_card
 from desktop.tabs.roster.caller import CallerCard
 from desktop.tabs.roster.clinicians import clinicians_card
 from desktop.tabs.roster.demand import DemandCard
@@ -30,6 +31,7 @@ class RosterTab(Tab):
         self.demand, self.leave = DemandCard(document), LeaveCard(document)
         selected = SelectedCard(document, self.edits)
         self.caller, unplaced = CallerCard(document), UnplacedCard(document, self.find_a_time)
+        booking_rules = booking_rules_card(document)
         self.availability = AvailabilityCard(document)
         rules, drafting = rules_card(document), Stack(self.availability, LimitsCard(document), spacing=8)
         usual = Stack(
@@ -37,6 +39,7 @@ class RosterTab(Tab):
         )
         cards = [
             self.caller,
+            booking_rules,
             usual,
             visit_types_card(document, with_seats=True),
             PrioritiesCard(document, folded=True),
@@ -47,7 +50,7 @@ class RosterTab(Tab):
         self.show_with([WeekPage, DraftPage], self.demand)
         self.show_with([DraftPage], rules, drafting)
         self.show_with([WeekPage, DraftPage, TroublePage, MonthsPage], usual)
-        self.show_with([FindPage], self.caller)
+        self.show_with([FindPage], self.caller, booking_rules)
         self.edits.setParent(self)
         self.edits.opened.connect(lambda: document.page_wanted.emit("Session", "Plan"))
         self.edits.week_wanted.connect(self._show_week)

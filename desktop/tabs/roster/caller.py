@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
@@ -10,18 +12,20 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from core.clock import DAY_NAMES
 from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY
-from core.steps.fill import Wish
+from core.steps.fill import Wish, days_between
+from core.steps.shape import Entry
 from core.workspace.lines import Line
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
-from desktop.widgets.basics import Card, row
+from desktop.widgets.basics import Card, button, row
 from desktop.widgets.document import Document
 from desktop.widgets.fields import DateField
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import Choice, Date
+from desktop.widgets.formats import WHOLE, Choice, Date
 from desktop.widgets.shared_inputs import clinician_choice, type_choice
 
 _PARTS = {WHOLE_DAY: (0.0, math.inf), MORNING: (0.0, 719.0), AFTERNOON: (720.0, math.inf)}
+_NO_WISHES = {"clinician": "", "first": None, "last": None, "part": WHOLE_DAY, "visits": 1, "every": 7}
 
 
 class _NameField(QLineEdit):
@@ -38,17 +42,13 @@ class CallerCard(Card):
     changed = Signal()
     entered = Signal()
     started = Signal()  # on another call
+    due_back = Signal()
 
     def __init__(self, document: Document) -> None:
         self._document = document
         self.moving: Line | None = None
-        self._wants: dict[str, Any] = {
-            "type": "",
-            "clinician": "",
-            "first": None,
-            "last": None,
-            "part": WHOLE_DAY,
-        }
+        self._moved_too: tuple[Line, ...] = ()
+        self._wants: dict[str, Any] = {"type": "", **_NO_WISHES}
         self.name = _NameField(placeholderText="Name, ID, or both")
         self.name.setAccessibleName("Name or ID")
         self.name.setToolTip(
@@ -66,11 +66,26 @@ class CallerCard(Card):
         parts = Choice([(WHOLE_DAY, "Any time"), (MORNING, "Morning"), (AFTERNOON, "Afternoon")])
         form.add("Time of day", self._want("part"), parts, "Mornings end at 12:00")
         form.add("From", self._want("first"), Date(optional=True), "The first date that suits", blank="today")
-        form.add(
-            "To", self._want("last"), Date(optional=True), "The last date that suits", blank="12 weeks on"
-        )
+        form.add("To", self._want("last"), Date(optional=True), "The last date that suits", blank="any date")
         self._days = [QCheckBox(name[:2]) for name in DAY_NAMES]
-        super().__init__("The caller", self.name, form, row(*self._days))
+        self._series = series = Form(document)
+        series.add("Visits", self._want("visits"), WHOLE, "More than 1 books a series with one clinician")
+        series.add(
+            "One every",
+            self._want("every"),
+            WHOLE,
+            "7 for a visit a week",
+            "days",
+            when=lambda _: self._wants["visits"] > 1,
+        )
+        self.sooner = QCheckBox("Sooner, if something comes up")
+        self.sooner.setToolTip(words.tooltip("Books them now, and names them when an earlier time is freed"))
+        due_back = button(
+            "Not now: due back", "Lists them, without a time, as due back by the To date", self.due_back.emit
+        )
+        super().__init__(
+            "The caller", self.name, form, row(*self._days), series, row(self.sooner, None, due_back)
+        )
         for box, name in zip(self._days, DAY_NAMES, strict=True):
             box.setChecked(True)
             box.setToolTip(f"Whether {name} suits")
@@ -80,8 +95,10 @@ class CallerCard(Card):
 
     def _want(self, key: str) -> Derived:
         def commit(value: Any, gesture: object) -> None:
+            if key in ("visits", "every"):
+                replace(self.wish(self._document.workspace), **{key: value})  # which checks it
             self._wants[key] = value
-            self._form.refresh()
+            self._refresh()
             self.changed.emit()
 
         return Derived(lambda: self._wants[key], commit)
@@ -102,45 +119,61 @@ class CallerCard(Card):
             if any(each.name == wants["clinician"] for each in workspace.clinicians)
             else ""
         )
-        return Wish(booking, wants["first"], wants["last"], weekdays, *_PARTS[wants["part"]], clinician)
+        wish = Wish(booking, wants["first"], wants["last"], weekdays, *_PARTS[wants["part"]], clinician)
+        moved_too = tuple(line.as_type(booking.type) for line in self._moved_too)
+        return replace(wish, visits=wants["visits"], every=wants["every"], moved_too=moved_too)
 
-    def move_patient(self, booking: Line) -> None:
+    def _refresh(self) -> None:
+        self._form.refresh()
+        self._series.refresh()
+
+    def move_patient(self, booking: Line, series: Sequence[Entry] = ()) -> None:
+        """A `series` starts with this booking, and moves as one."""
         self.clear()
         self.moving, self._wants["type"] = booking, booking.type
+        if series:
+            self._moved_too = tuple(entry.line for entry in series[1:])
+            self._wants |= {"visits": len(series), "every": days_between(series), "first": series[0].date}
+        self.sooner.setChecked(any(each.id == booking.id for each in self._document.workspace.standby))
         self.name.setText(f"{booking.name} {booking.patient_id}".strip())
-        self._form.refresh()
+        self._refresh()
         self.name.setFocus()
         self.changed.emit()
 
     def clear(self) -> None:
         """For the next caller. The visit type stays."""
-        self.moving = None
+        self.moving, self._moved_too = None, ()
         self.name.clear()
-        self._wants |= {"clinician": "", "first": None, "last": None, "part": WHOLE_DAY}
+        self._wants |= _NO_WISHES
+        self.sooner.setChecked(False)
         for box in self._days:
             box.setChecked(True)
-        self._form.refresh()
+        self._refresh()
         self.started.emit()
         self.changed.emit()
 
     def _retyped(self) -> None:
-        self.moving = None
+        self.moving, self._moved_too = None, ()
         self.changed.emit()
 
     def _check_who_is_moving(self, before: Workspace) -> None:
         if not (moving := self.moving):
             return
-        was, now = (workspace.diary.find(moving.id) for workspace in (before, self._document.workspace))
-        if (
-            now
-            and was
-            and (now.date, now.clinician, now.line.time) == (was.date, was.clinician, was.line.time)
-        ):
-            self.moving = now.line
-            return
-        self.clear()
-        name = moving.shown_name
-        dialogs.tell(self, f"Another desk has just moved or cancelled {name}. Look them up again.")
+        lines = []
+        for line in (moving, *self._moved_too):
+            was, now = (workspace.diary.find(line.id) for workspace in (before, self._document.workspace))
+            if not (now and was) or (now.date, now.clinician, now.line.time) != (
+                was.date,
+                was.clinician,
+                was.line.time,
+            ):
+                self.clear()
+                dialogs.tell(
+                    self, f"Another desk has just moved or cancelled {moving.shown_name}. Look them up again."
+                )
+                return
+            lines.append(now.line)
+        self.moving, self._moved_too = lines[0], tuple(lines[1:])
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Enter comes here from any of the fields. In a date it only ends the typing."""

@@ -30,7 +30,7 @@ class ChosenTime:
 
     def wish_is(self, wish: Wish) -> None:
         """Asking for other times starts afresh. Typing the name does not."""
-        nameless = replace(wish, booking=Line(type=wish.booking.type, minutes=1))
+        nameless = replace(wish, booking=Line(type=wish.booking.type, minutes=1), moved_too=())
         if nameless != self._wish:
             self.start_afresh()
         self._wish, self._touched = nameless, clock.now()

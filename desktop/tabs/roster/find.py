@@ -5,25 +5,33 @@ from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QAbstractItemView
 
 from core import clock
-from core.booking.pricing import SQUEEZE
 from core.clock import LAST_DATE
 from core.errors import InputError
-from core.steps.fill import Offer, Wish, book, cancel, find_offers, search
+from core.steps.fill import (
+    Offer,
+    Wish,
+    book,
+    find_offers,
+    off_standby,
+    on_standby,
+    search,
+    usual_clinician,
+)
 from core.steps.shape import Entry
 from core.workspace.identity import is_same_person
 from core.workspace.lines import Line
 from core.workspace.workspace import Workspace
+from desktop.tabs.roster.booked import BookedCard
 from desktop.tabs.roster.chosen_time import ChosenTime
 from desktop.tabs.roster.desk import Desk
+from desktop.tabs.roster.offer_text import later_visits, offer_columns, offer_in_words
+from desktop.tabs.roster.standby import StandbyCard
 from desktop.widgets import dialogs, words
-from desktop.widgets.basics import Card, button, row
+from desktop.widgets.basics import Card, Message, button, row
 from desktop.widgets.document import Document
-from desktop.widgets.formats import CLOCK, WHOLE
 from desktop.widgets.grid import Grid
-from desktop.widgets.grid_model import Column
 from desktop.widgets.page import Page
 from desktop.widgets.who import new_or_rebooked
 
@@ -43,6 +51,7 @@ class Found:
     booking: Line
     offers: list[Offer]
     booked: list[Entry]
+    usual_clinician: str
 
 
 class FindPage(Page[FindQuestion, Found]):
@@ -56,29 +65,17 @@ class FindPage(Page[FindQuestion, Found]):
         self._caller, self._book_when_ready = caller, False
         self._time, self._is_presenting = ChosenTime(), False
         self._world: tuple[object, ...] = ()
-        self.table = Grid("Times to offer", _offer_columns())
-        self.booked = Grid("Booked already", _booked_columns(), most_rows=6)
-        self.booked.key = lambda entry: entry.line.id
-        for grid in (self.table, self.booked):
-            grid.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-            grid.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.table = Grid("Times to offer", offer_columns((), 7))
+        self.table.select_one_row()
         self.book_button = button(
             "Book it", "The patient then counts as told (Enter)", self.book, primary=True
         )
         self.table.view.activated.connect(self.book_button.click)
-        buttons = row(
-            button(
-                "Move…",
-                "Find the selected patient another time",
-                lambda: caller.move_patient(self._chosen.line),
-            ),
-            button("Cancel it", "Free the selected patient's place", self._cancel),
-            None,
-        )
-        self._booked_card = Card("", self.booked, buttons)
-        self.lay_out(
-            Card("Times to offer, best first", self.table, row(self.book_button, None)), self._booked_card
-        )
+        self._later = Message("")
+        self.booked, self.waiting = BookedCard(document, caller, self.require_current), StandbyCard(document)
+        offers = Card("Times to offer, best first", self.table, self._later, row(self.book_button, None))
+        self.lay_out(offers, self.booked, self.waiting)
+        caller.due_back.connect(self._list_as_due_back)
         self.table.view.selectionModel().selectionChanged.connect(self._picked)
         self.table.view.clicked.connect(self._picked)
         caller.started.connect(self._start_afresh)
@@ -89,6 +86,11 @@ class FindPage(Page[FindQuestion, Found]):
         self._ticker.timeout.connect(self.refresh)
         self._ticker.start()
         self._time.wish_is(caller.wish(document.workspace))
+
+    def refresh(self) -> None:
+        super().refresh()
+        if self.isVisible():
+            self.waiting.refresh()
 
     def question(self, workspace: Workspace) -> FindQuestion:
         moving, now = self._caller.moving, clock.now().replace(second=0, microsecond=0)
@@ -112,22 +114,23 @@ class FindPage(Page[FindQuestion, Found]):
         if len(known) == 1 and not question.moving:
             ((name, patient_id),) = known
             booking = replace(booking, name=booking.name or name, patient_id=booking.patient_id or patient_id)
-        return Found(booking, find_offers(workspace, replace(question.wish, booking=booking)), booked)
+        usual = "" if question.wish.clinician else usual_clinician(workspace, booking)
+        return Found(booking, find_offers(workspace, replace(question.wish, booking=booking)), booked, usual)
 
     def present(self, question: FindQuestion, answer: Found) -> None:
         world, wish = (question.now, question.workspace.diary), replace(question.wish, booking=answer.booking)
         self._show_offers(self._time.among(answer.offers, question.workspace, wish, world != self._world))
         self._world = world
-        self.booked.show_rows(answer.booked)
-        self._booked_card.retitle("Booked already" if answer.booking.is_booking else "Need a new time")
-        self._booked_card.setVisible(bool(answer.booked))
+        self.booked.grid.show_rows(answer.booked)
+        self.booked.retitle("Booked already" if answer.booking.is_booking else "Need a new time")
+        self.booked.setVisible(bool(answer.booked))
         if self._book_when_ready:
             self._book_when_ready = False
             QTimer.singleShot(0, self, self.book_button.click)
 
     def _show_offers(self, offers: list[Offer]) -> None:
         self._is_presenting = True
-        self.table.show_rows(offers)
+        self.table.show_rows(offers, offer_columns(offers, self.answered.wish.every))
         self.table.view.selectionModel().clear()
         if self._time.offer and not self._time.has_gone:
             self.table.select(offers.index(self._time.offer))
@@ -136,6 +139,7 @@ class FindPage(Page[FindQuestion, Found]):
 
     def _state(self) -> None:
         self.headline.state(*_in_words(self.answered, self.answer, self._time))
+        self._later.say(later_visits(self._time.offer) if self._time.offer else "")
 
     def _picked(self) -> None:
         if not self._is_presenting and (rows := self.table.selected_rows()):
@@ -149,8 +153,8 @@ class FindPage(Page[FindQuestion, Found]):
             self.present(self.answered, self.answer)
 
     def _caller_changed(self) -> None:
-        self._book_when_ready = self.booked.selection_has_gone = False
-        self.booked.view.selectionModel().clear()
+        self._book_when_ready = self.booked.grid.selection_has_gone = False
+        self.booked.grid.view.selectionModel().clear()
         self._time.wish_is(self._caller.wish(self.document.workspace))
         self.refresh()
 
@@ -183,20 +187,47 @@ class FindPage(Page[FindQuestion, Found]):
             self._start_afresh()
         if not (offer := self._time.offer):
             return
-        booking, when = self.answer.booking, _when(offer)
+        booking, when = self.answer.booking, offer_in_words(offer)
         if self._time.has_gone:
             self._start_afresh()
             raise InputError(f"That time has gone: {when}. Nothing was booked, so offer another.")
-        if offer.option.kind == SQUEEZE or offer.shared_with:
-            agreed = "Squeeze them in" if offer.option.kind == SQUEEZE else "Book it"
+        if offer.is_a_squeeze_in or offer.shared_with:
+            agreed = "Squeeze them in" if offer.is_a_squeeze_in else "Book it"
             if dialogs.choose(self, f"{when}. {offer.effect}.", [agreed, "Cancel"]) == "Cancel":
                 return
         if not self.answered.moving:
             booking = new_or_rebooked(self, self.document.workspace.diary, booking)
-        self.document.edit_bookings("Book a patient", book(self.document.workspace, booking, offer))
+        self.document.edit_bookings("Book a patient", self._with_booked(booking, offer))
         dialogs.mention(self, f"Booked {booking.shown_name}: {when}.")
         self._caller.clear()
         self._caller.name.setFocus()
+
+    def _with_booked(self, booking: Line, offer: Offer) -> Workspace:
+        wish = replace(self.answered.wish, booking=booking)
+        workspace = book(self.document.workspace, booking, offer, wish.moved_too)
+        if not self._caller.sooner.isChecked():
+            return off_standby(workspace, booking.id)
+        passed_over = (
+            each.session.date for each in self.answer.offers if each.session.date < offer.session.date
+        )
+        return on_standby(workspace, wish, declined=passed_over)
+
+    def _list_as_due_back(self) -> None:
+        with dialogs.reporting(self):
+            self.document.flushing.emit()
+            wish = self._caller.wish(self.document.workspace)
+            if not (wish.booking.is_booking and wish.last):
+                raise InputError(
+                    "Type the patient's name or ID, and under To the date that they are due back by."
+                )
+            self.document.edit_bookings(
+                "List as due back", on_standby(self.document.workspace, wish, wish.last)
+            )
+            dialogs.mention(
+                self, f"{wish.booking.shown_name} is listed as due back by {words.date(wish.last)}."
+            )
+            self._caller.clear()
+            self._caller.name.setFocus()
 
     def _step(self, direction: int) -> None:
         self.table.select(
@@ -204,35 +235,24 @@ class FindPage(Page[FindQuestion, Found]):
         )
         self._picked()
 
-    @property
-    def _chosen(self) -> Entry:
-        self.require_current()
-        rows = self.booked.rows_to_act_on([0] if len(self.answer.booked) == 1 else [])
-        if not rows:
-            raise InputError("Select the patient first.")
-        return self.answer.booked[rows[0]]
-
-    def _cancel(self) -> None:
-        entry = self._chosen
-        workspace = self.document.workspace
-        self.document.edit_bookings(
-            "Cancel an appointment", replace(workspace, diary=cancel(workspace.diary, entry))
-        )
-        dialogs.mention(self, f"Cancelled {words.whereabouts(entry.date, entry.time, entry.clinician)}.")
-
-
-def _when(offer: Offer) -> str:
-    return words.whereabouts(offer.session.date, offer.time, offer.session.clinician)
-
 
 def _in_words(question: FindQuestion, answer: Found, time: ChosenTime) -> tuple[str, str]:
     """The headline, which names the time that Enter would book."""
     if not (chosen := time.offer):
+        if question.wish.visits > 1:
+            return "No clinician has room for that series.", "Try fewer visits, or other days or times."
         return "No session suits.", "Try other dates, days or clinicians, or add a session in Week."
     if time.has_gone:
-        return f"That time has gone: {_when(chosen)}.", "Choose another time with Up and Down."
+        return f"That time has gone: {offer_in_words(chosen)}.", "Choose another time with Up and Down."
     earliest = min([chosen, *answer.offers], key=lambda offer: offer.when)
-    notes = ["Their present appointment is freed when you book." if question.moving else ""]
+    notes = []
+    if question.moving:
+        count = len(question.wish.moved_too) + 1
+        freed = "present appointment is" if count == 1 else f"{count} present appointments are"
+        notes.append(f"Their {freed} freed when you book.")
+    if usual := answer.usual_clinician:
+        is_offered = any(offer.session.clinician == usual for offer in answer.offers)
+        notes.append(f"They usually see {usual}{'' if is_offered else ', who has nothing that suits'}.")
     if earliest is not chosen:
         notes.append(
             f"The earliest is {words.short_date(earliest.session.date)} at {words.clock(earliest.time)}."
@@ -241,38 +261,8 @@ def _in_words(question: FindQuestion, answer: Found, time: ChosenTime) -> tuple[
         notes.append(f"Planned with their own record of {words.count(own.visits, 'visit')}.")
     notes.append("Up and Down choose another time, and Enter books it.")
     start = "Offer"
-    if chosen.option.kind == SQUEEZE:
+    if chosen.is_a_squeeze_in:
         start = "Nothing is free. " + (
             "The least harmful squeeze-in is" if answer.offers[:1] == [chosen] else "Squeeze in"
         )
-    return f"{start} {_when(chosen)}.", " ".join(filter(None, notes))
-
-
-def _offer_columns() -> list[Column]:
-    return [
-        Column("Date", lambda offer: words.short_date(offer.session.date)),
-        Column("Time", lambda offer: offer.time, CLOCK),
-        Column("Clinician", lambda offer: offer.session.clinician),
-        Column("Likely\nwait (min)", _likely_wait, WHOLE),
-        Column("Effect on the session", lambda offer: offer.effect),
-    ]
-
-
-def _booked_columns() -> list[Column]:
-    return [
-        Column("Patient", lambda entry: entry.line.name),
-        Column("ID", lambda entry: entry.line.patient_id),
-        Column("Visit type", lambda entry: entry.line.type),
-        Column("When", lambda entry: words.whereabouts(entry.date, entry.time, entry.clinician)),
-        Column(
-            "Status",
-            lambda entry: (
-                "Needs a new time" if not entry.session else "Told" if entry.line.told else "Not told yet"
-            ),
-        ),
-    ]
-
-
-def _likely_wait(offer: Offer) -> float:
-    wait, margin = offer.option.wait, offer.option.wait_margin
-    return words.Estimate(wait, margin) if margin else wait
+    return f"{start} {offer_in_words(chosen)}.", " ".join(filter(None, notes))

@@ -114,7 +114,7 @@ class Desk:
 
     def cancel(self):
         if entry := self.someone():
-            self.edit(replace(self.workspace, diary=cancel(self.workspace.diary, entry)), entry.line.name)
+            self.edit(cancel(self.workspace, entry), entry.line.name)
 
     def session(self):
         sessions = self.workspace.diary.between(Dates(clock.today(), clock.today() + datetime.timedelta(9)))

@@ -89,7 +89,14 @@ def _is_reshaped(base: DatedSession, side: DatedSession) -> bool:
 def _settings(session: DatedSession) -> DatedSession:
     """The session without what bookings change."""
     extras = replace(session.extras, held=())
-    return replace(session, lines=(), extras=extras, morning_lines=None, current=DatedSession.current)
+    return replace(
+        session,
+        lines=(),
+        extras=extras,
+        morning_lines=None,
+        current=DatedSession.current,
+        has_set_places=None,
+    )
 
 
 def _is_doubled(

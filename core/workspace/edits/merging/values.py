@@ -18,6 +18,7 @@ from core.workspace.day import Day
 from core.workspace.inputs import Demand
 from core.workspace.lines import Unplaced
 from core.workspace.pattern import PatternSession
+from core.workspace.standby import Standby
 
 _KEYS: dict[type, Callable[[Any], Hashable]] = {
     VisitType: lambda kind: kind.name.casefold(),
@@ -26,6 +27,7 @@ _KEYS: dict[type, Callable[[Any], Hashable]] = {
     Backlog: attrgetter("type"),
     Pace: attrgetter("type"),
     PatternSession: attrgetter("id"),
+    Standby: attrgetter("id"),
 }
 _UNORDERED = Leave, Availability, Break, Unplaced, datetime.date, str
 _BY_POSITION = Visit, Rest, int

@@ -22,6 +22,8 @@ _IN_WORDS = {
     "history": "what History has taught",
     "template": "the options of templates",
     "draft": "the draft's rules",
+    "floats": "whether times may float",
+    "standby": "what a waiting patient asked for",
 }
 
 

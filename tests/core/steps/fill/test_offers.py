@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from core import Break, InputError, plan_session
-from core.booking import pricing
+from core.booking import option
 from core.history.factors import HistoryInputs, OwnFigures
 from core.people import Clinician, VisitType
 from core.roster.absence import Leave
@@ -91,20 +91,18 @@ def test_a_cancellation_is_offered_with_or_without_its_place():
     for number, place in enumerate(MORNING.lines):
         workspace, _ = ring(workspace, f"P{number}", place.type)
     offers = find_offers(workspace, Wish(Line("X", "Long")))
-    assert offers and pricing.OWN_PLACE not in {each.option.kind for each in offers}
+    assert offers and option.OWN_PLACE not in {each.option.kind for each in offers}
     gone = workspace.session.lines[2]
     freed = replace(workspace, diary=without_people(workspace.diary, {gone.id}))
     bare = freed.with_session(replace(freed.session, lines=freed.session.bookings))
     for each in (freed, bare):
         offer = find_offers(each, Wish(Line("X", "Short")))[0]
-        assert abs(offer.time - gone.time) <= 5 and (offer.option.kind == pricing.OWN_PLACE) == (
-            each is freed
-        )
+        assert abs(offer.time - gone.time) <= 5 and (offer.option.kind == option.OWN_PLACE) == (each is freed)
 
 
 def test_another_types_places_are_taken_before_anyone_is_turned_away():
     workspace, offer = ring(one_session(lines=(SHORT,) * 18), "Ada", "Long")
-    assert offer.option.kind == pricing.OTHER_PLACE and workspace.session.mix == {"Short": 16, "Long": 1}
+    assert offer.option.kind == option.OTHER_PLACE and workspace.session.mix == {"Short": 16, "Long": 1}
 
 
 def test_the_past_leave_holidays_clashes_and_the_callers_wishes(set_clock):
@@ -144,10 +142,10 @@ def test_a_held_slot_opens_at_its_time_and_is_then_gone(set_clock):
         Line(f"P{k}", "Short", time=time, told=True) for k, time in enumerate((480, 490, 515, 525))
     )
     workspace = one_session(end=535, lines=people, extras=Extras(held=(500,), held_opens=2))
-    assert find_offers(workspace, Wish(Line("X", "Short")))[0].option.kind == pricing.SQUEEZE
+    assert find_offers(workspace, Wish(Line("X", "Short")))[0].option.kind == option.SQUEEZE
     set_clock("2027-03-01 06:30")
     workspace, offer = ring(workspace, "X")
-    assert (offer.time, offer.option.kind, workspace.session.held) == (500, pricing.HELD, [])
+    assert (offer.time, offer.option.kind, workspace.session.held) == (500, option.HELD, [])
 
 
 def test_a_stored_template_is_offered_as_it_stands_and_a_cancelled_place_keeps_its_time():

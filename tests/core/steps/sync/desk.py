@@ -1,7 +1,5 @@
 """A desk that imports exports and books callers. Its file is saved and opened again after every step."""
 
-from dataclasses import replace
-
 from core.clock import clock_text, parse_clock
 from core.files.imports.day_list import list_of
 from core.files.imports.layout import layout_of, parse_export
@@ -77,7 +75,7 @@ class Desk:
         return offer
 
     def cancel(self, name):
-        self.keep(replace(self.workspace, diary=cancel(self.workspace.diary, self.entry(name))))
+        self.keep(cancel(self.workspace, self.entry(name)))
 
     def pass_on(self):
         self.keep(as_passed_on(self.workspace, amendments(self.workspace)))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from core.booking.pricing import SQUEEZE
+from core.booking.option import SQUEEZE
 from core.errors import Ambiguous, InputError
 from core.files.session_file import decode, encode
 from core.roster.absence import Leave

@@ -1,0 +1,72 @@
+"""Which of a session's free slots a caller had best take. Scores are in minutes of waiting."""
+
+from collections.abc import Sequence
+
+from core.booking.option import GAP
+from core.booking.sketch import Sketch, Trial, Visit
+from core.clinic import Costs
+from core.durations import Duration
+from core.steps.fill.slots import Slots
+from core.workspace.open_book import fillable
+
+# Chosen on the benchmark of callers. Tighter packing shortens the days to an appointment, but adds waiting.
+_AS_RUN = Costs(wait=1, idle=0, overtime=4)
+_FILLED = 0.3  # the weight of a place that is still free, where the clinician is paid to the end
+_DEAD_MINUTE, _LAST_LONG_GAP = 0.06, 6.0
+
+
+def scores(slots: Slots, times: Sequence[float]) -> dict[float, float]:
+    """For those of these times that are worth a look. In an open book, they are the ends of each gap."""
+    waste = {time: _waste(slots, time) for time in _outermost(slots, times)}
+    added = _added_costs(slots, list(waste))
+    return {time: lost + cost for (time, lost), cost in zip(waste.items(), added, strict=True)}
+
+
+def _outermost(slots: Slots, times: Sequence[float]) -> list[float]:
+    gaps = [time for time in times if slots.free.get(time) == GAP]
+    kept = set(times) - set(gaps)
+    for stretch in slots.stretches if gaps else ():
+        if within := list(filter(stretch.holds, gaps)):
+            kept |= {min(within), max(within)}
+    return sorted(kept)
+
+
+def _waste(slots: Slots, time: float) -> float:
+    """For minutes that no visit would fit, and for spoiling the session's last gap for a long one."""
+    if slots.free.get(time) != GAP:
+        return 0.0
+    hours, lengths = slots.hours_at(time), frozenset(round(each) or 1 for each in slots.lengths)
+    start, end = next(each for each in slots.stretches if each.holds(time) and hours.end <= each.end + 1e-6)
+    whole, left = round(end - start), (round(time - start), round(end - hours.end))
+
+    def dead(minutes: int) -> int:
+        return minutes - fillable(lengths, minutes)[-1]
+
+    longest = max(lengths)
+    holding_one = [each for each in slots.stretches if each.end - each.start >= longest - 1e-6]
+    lost = holding_one == [(start, end)] and max(*left, hours.end - time) < longest
+    return _DEAD_MINUTE * (sum(map(dead, left)) - dead(whole)) + _LAST_LONG_GAP * lost
+
+
+def _added_costs(slots: Slots, times: list[float]) -> list[float]:
+    workspace, session = slots.workspace, slots.session
+    if session.extras.clinicians > 1 or workspace.is_class(slots.booking):
+        return [0.0] * len(times)
+    costs, filled = (workspace.costs, 1.0) if workspace.own_priorities else (_AS_RUN, _FILLED)
+    visits, classes = [], set()
+    for line in session.lines:
+        patient, time = workspace.patient(line, session), (line.time or 0) - session.start
+        chance = patient.show_rate * (1 if line.is_booking else filled)
+        if workspace.is_class(line):
+            chance = float(time not in classes)
+            classes.add(time)
+        visits.append(Visit(time, patient.length, chance))
+    visits += [
+        Visit(pause.start - session.start, Duration(pause.minutes), is_a_pause=True)
+        for pause in session.breaks
+    ]
+    extras, caller = session.extras, workspace.patient(slots.booking, session)
+    sketch = Sketch(visits, session.end - session.start, extras.late_start, extras.turnaround, costs)
+    trials = [Trial(time - session.start, slots.taken_by(time)) for time in times]
+    added = sketch.added_costs(Visit(0, caller.length, caller.show_rate), trials)
+    return [cost / (costs.wait or 1) for cost in added]
