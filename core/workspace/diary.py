@@ -1,6 +1,7 @@
 """Which sessions there are on each date: the pattern, what was changed or added, less what falls away."""
 
 import datetime
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -87,6 +88,23 @@ class Diary:
     @cached_property
     def follows_a_booking_system(self) -> bool:
         return any(session.is_imported for session in self.sessions)
+
+    @cached_property
+    def without_a_pattern(self) -> dict[str, list[DatedSession]]:
+        """Each clinician's one-off sessions that have patients."""
+        found: dict[str, list[DatedSession]] = {}
+        for session in self.sessions:
+            if session.bookings and not session.pattern_id:
+                found.setdefault(session.clinician, []).append(session)
+        return found
+
+    @cached_property
+    def booked_by_clinician(self) -> dict[str, Counter[str]]:
+        """The number of bookings of each visit type."""
+        found: dict[str, Counter[str]] = defaultdict(Counter)
+        for session in self.sessions:
+            found[session.clinician].update(line.type for line in session.bookings)
+        return found
 
     def pattern_of(self, session: DatedSession) -> PatternSession | None:
         return self._patterns.get(session.pattern_id)

@@ -12,6 +12,7 @@ from core.errors import InputError
 from core.progress import checkpoint
 from core.roster.absence import MIDDAY
 from core.steps.fill.floating import Floating
+from core.steps.fill.other_weeks import OtherWeeks
 from core.steps.fill.ranking import scores
 from core.steps.fill.room import classes_with_a_seat, open_held_slots, suiting
 from core.steps.fill.slots import Slots, books_in_slots
@@ -78,7 +79,7 @@ def _ranked(slots: Slots, times: list[float]) -> list[Opening]:
 
 def squeeze_in(workspace: Workspace, session: DatedSession, wish: Wish) -> Opening | None:
     """The least harmful time. In a book of slots, one that overlaps nobody comes before one that does."""
-    if workspace.is_class(wish.booking):
+    if workspace.is_class(wish.booking) or OtherWeeks(workspace, session).never_has(wish.booking.type):
         return None
     suits = suiting(workspace, session, wish)
     if books_in_slots(workspace, session):

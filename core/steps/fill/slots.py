@@ -16,6 +16,7 @@ from core.booking.option import (
     option_between,
 )
 from core.roster.absence import Hours
+from core.steps.fill.other_weeks import OtherWeeks
 from core.steps.fill.room import Room, classes_with_a_seat, open_held_slots, without_held_slot
 from core.steps.fill.wish import Offer
 from core.workspace.blocked import outside
@@ -44,6 +45,8 @@ class Slots:
     """`session` is as the book has it: every line has a time, in order. `booking` has the caller's slot."""
 
     def __init__(self, workspace: Workspace, session: DatedSession, booking: Line) -> None:
+        self._other_weeks = OtherWeeks(workspace, session)
+        session = self._other_weeks.with_their_template()
         self.workspace, self.is_open = workspace, not has_template(workspace, session)
         self._kept = [
             line
@@ -52,7 +55,7 @@ class Slots:
         ]
         kept = set(map(id, self._kept))
         self._loose = [line for line in session.lines if id(line) not in kept]
-        self._as_stored = replace(session, has_set_places=False) if self.is_open else session
+        self._as_stored = replace(session, has_set_places=False) if self.is_open and self._loose else session
         self.booking = self._sized(booking)
 
     @cached_property
@@ -101,7 +104,8 @@ class Slots:
             found = {}
         if has_a_loose_place or (self.is_open and not workspace.is_class(booking)):
             slot = max(workspace.slot_of(booking), 1)
-            for stretch in self.stretches:
+            closed = self._other_weeks.never_booked(booking.type)
+            for stretch in (part for whole in self.stretches for part in outside(whole, closed)):
                 found |= dict.fromkeys(starts_in(session, stretch, slot, self.lengths), GAP)
         places = [line for line in self._kept if not line.is_booking and line.type in (booking.type, "")]
         found |= {_time_of(place): OWN_PLACE for place in places if self._holds_the_caller(place, places)}

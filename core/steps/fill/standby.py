@@ -28,7 +28,7 @@ class Waiting(NamedTuple):
 
 
 def who_is_waiting(workspace: Workspace) -> list[Waiting]:
-    """Those who would fit come first, and of them whoever has waited longest."""
+    """Those who would fit come first: the longest wait for a sooner time, and then the soonest due."""
     found, booked = [], bookings_of(workspace.diary, workspace.standby)
     for standby in workspace.standby:
         has = booked.get(standby.id)
@@ -36,7 +36,10 @@ def who_is_waiting(workspace: Workspace) -> list[Waiting]:
             found.append(Waiting(standby, None, _offer(workspace, standby, standby.patient, None)))
         elif not standby.due and has and has.date and has.date > today():
             found.append(Waiting(standby, has, _offer(workspace, standby, has.line, has.date - ONE_DAY)))
-    return sorted(found, key=lambda each: (each.offer is None, each.standby.asked))
+    return sorted(
+        found,
+        key=lambda each: (each.offer is None, each.standby.due or datetime.date.min, each.standby.asked),
+    )
 
 
 def _offer(workspace: Workspace, standby: Standby, booking: Line, last: datetime.date | None) -> Offer | None:

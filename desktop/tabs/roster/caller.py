@@ -81,7 +81,9 @@ class CallerCard(Card):
         self.sooner = QCheckBox("Sooner, if something comes up")
         self.sooner.setToolTip(words.tooltip("Books them now, and names them when an earlier time is freed"))
         due_back = button(
-            "Not now: due back", "Lists them, without a time, as due back by the To date", self.due_back.emit
+            "Not now: due back",
+            "Lists them, without a time, as due back by the To date",
+            lambda: self.due_back.emit(),
         )
         super().__init__(
             "The caller", self.name, form, row(*self._days), series, row(self.sooner, None, due_back)
