@@ -68,8 +68,8 @@ class Sketch(NamedTuple):
         for column in times[lists].argsort(axis=1, kind="stable").T:
             next_up = lists[rows, column]
             there = came[next_up] * present[rows, column, None]
-            delay = there * (free - times[next_up, None])
-            waiting += np.maximum(delay, 0) * waits[next_up, None]
+            delay = present[rows, column, None] * (free - times[next_up, None])
+            waiting += there * np.maximum(delay, 0) * waits[next_up, None]
             idle += (gap := np.maximum(-delay, 0))
             free += gap + there * lengths[next_up]
         return self.costs.of(waiting, idle, np.maximum(free - self.length, 0)).mean(axis=1)

@@ -75,6 +75,13 @@ def fillable(slots: frozenset[int], most: int) -> tuple[int, ...]:
     return tuple(sorted(found))
 
 
+def are_laid_out(workspace: Workspace, places: list[Line], stretches: list[Hours]) -> bool:
+    """Whether each place has a whole slot of its own in these stretches."""
+    slots = sorted(hours_of(workspace, place, place.time) for place in places if place.time is not None)
+    is_free = all(any(start <= slot.start and slot.end <= end for start, end in stretches) for slot in slots)
+    return len(slots) == len(places) and is_free and not any(map(Hours.overlaps, slots, slots[1:]))
+
+
 def laid_out(workspace: Workspace, session: DatedSession, places: list[Line], kept: list[Line]) -> list[Line]:
     """As many of the places as fit around the `kept` lines, one slot after another, with their times."""
     left, laid, slots = list(places), [], set(map(workspace.slot_of, places))

@@ -58,7 +58,7 @@ class Standby:
 def bookings_of(diary: Diary, standby: Sequence[Standby]) -> dict[str, Unplaced]:
     """By each entry's id: the booking to bring forward, or the visit for which they were due back.
 
-    A booking that has lost its time does not count. Its patient is listed as needing a new one.
+    One that has lost its time cannot be brought forward. Its patient is listed as needing a new one.
     """
     sooner, found = {each.id for each in standby if not each.due}, dict[str, Unplaced]()
     due: dict[str, list[Standby]] = {}
@@ -72,7 +72,7 @@ def bookings_of(diary: Diary, standby: Sequence[Standby]) -> dict[str, Unplaced]
                 found[line.id] = Unplaced(line, session.date, session.clinician)
             for each in (each for key in _keys(line) for each in due.get(key, ())) if due else ():
                 is_that_visit = line.type == each.patient.type and session.date >= each.counts_from
-                if is_that_visit and line.id not in lost and is_same_person(line, each.patient):
+                if is_that_visit and is_same_person(line, each.patient):
                     found[each.id] = Unplaced(line, session.date, session.clinician)
     return found
 

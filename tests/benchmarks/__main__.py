@@ -5,7 +5,7 @@ import platform
 import sys
 
 import desktop  # noqa: F401 - limits BLAS threads before numpy loads, as the app does
-from tests.benchmarks import advice, booking, drafts, large_roster, live, logs, solvers, window
+from tests.benchmarks import advice, booking, callers, drafts, large_roster, live, logs, solvers, window
 
 GROUPS = {
     "baseline": solvers.against_the_baseline,
@@ -16,6 +16,7 @@ GROUPS = {
     "window": window.the_window,
     "roster": large_roster.large_roster,
     "offers": booking.offers,
+    "callers": callers.first_offer_against_first_free,
     "drafts": drafts.drafts,
     "logs": logs.large_logs,
     "learning": logs.learning_a_clinic,
@@ -23,7 +24,7 @@ GROUPS = {
     "orders": solvers.orders,
 }
 
-chosen = sys.argv[1:] or [name for name in GROUPS if name not in ("calls", "orders")]
+chosen = sys.argv[1:] or [name for name in GROUPS if name not in ("calls", "callers", "orders")]
 if not GROUPS.keys() >= set(chosen):
     sys.exit(f"The groups are: {', '.join(GROUPS)}")
 print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")

@@ -41,3 +41,20 @@ def offers():
         )
 
     report("A booking at a named time, priced again", seconds(book_at_a_named_time), "s", 0.1)
+
+    slotted = replace(workspace, floats=False)
+    report(
+        "Offers in that clinic, as an open book of slots",
+        seconds(lambda: find_offers(slotted, Wish(caller))),
+        "s",
+        0.3,
+    )
+    for name, clinic in (("where times float", workspace), ("in slots", slotted)):
+        series = Wish(caller, visits=6)
+        assert len(find_offers(clinic, series)[0].visits) == 6
+        report(
+            f"A series of six, {name}",
+            seconds(lambda clinic=clinic, wish=series: find_offers(clinic, wish)),
+            "s",
+            1,
+        )

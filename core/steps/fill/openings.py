@@ -60,14 +60,49 @@ def openings_on(
     found, floating = [], []
     for session in sessions_for(workspace, date, wish):
         if books_in_slots(workspace, session):
-            slots, times = free_slots(workspace, session, wish)
+            slots, times = _free_slots(workspace, session, wish)
             found += _ranked(slots, times)
         else:
             floating.append(session)
     return found + _in_floating_sessions(workspace, floating, wish, may_borrow)
 
 
-def free_slots(workspace: Workspace, session: DatedSession, wish: Wish) -> tuple[Slots, list[float]]:
+def every_opening(workspace: Workspace, session: DatedSession, wish: Wish) -> list[Opening]:
+    """Unranked, and without planning anything: where times float, they are guesses until priced."""
+    if books_in_slots(workspace, session):
+        slots, times = _free_slots(workspace, session, wish)
+        return [Opening(session, time, 0.0, partial(slots.offer, time)) for time in times]
+    suits, timed = (
+        suiting(workspace, session, wish),
+        zip(rough_times(workspace, session), session.lines, strict=True),
+    )
+    times = [time for time, line in timed if not line.is_booking and line.type in (wish.booking.type, "")]
+    first, borrows = _first_room(workspace, session, wish)
+    times = times or ([] if borrows or first == math.inf else [first])
+    return [
+        Opening(session, time, 0.0, partial(_nearest, workspace, session, wish, time))
+        for time in filter(suits, times)
+    ]
+
+
+def _nearest(workspace: Workspace, session: DatedSession, wish: Wish, guess: float) -> Offer:
+    """A floating session names only its first few times, so it is asked for ever wider hours."""
+    floating, suits = Floating(workspace, session, wish.booking), suiting(workspace, session, wish)
+
+    def is_within(reach: float, time: float) -> bool:
+        return abs(time - guess) <= reach and suits(time)
+
+    for reach in (10, 30, math.inf):
+        if offers := [
+            each
+            for each in floating.offers(partial(is_within, reach))
+            if not each.borrows and not each.is_a_squeeze_in
+        ]:
+            return min(offers, key=lambda offer: abs(offer.time - guess))
+    raise InputError(f"{session.label} has no time that suits.")
+
+
+def _free_slots(workspace: Workspace, session: DatedSession, wish: Wish) -> tuple[Slots, list[float]]:
     slots = Slots(workspace, session, wish.booking)
     return slots, list(filter(suiting(workspace, session, wish), slots.free)) if slots.free else []
 
@@ -94,7 +129,7 @@ def squeeze_in(workspace: Workspace, session: DatedSession, wish: Wish) -> Openi
     return None
 
 
-def floating_openings(workspace: Workspace, session: DatedSession, wish: Wish) -> list[Opening]:
+def _floating_openings(workspace: Workspace, session: DatedSession, wish: Wish) -> list[Opening]:
     try:
         offers = Floating(workspace, session, wish.booking).offers(suiting(workspace, session, wish))
     except InputError:  # a session that cannot be planned is marked in the calendar
@@ -112,17 +147,17 @@ def _in_floating_sessions(
 ) -> list[Opening]:
     """Planning is slow, so only the session with the earliest room in each half of the day is planned."""
     found: list[Opening] = []
-    guesses = ((*first_room(workspace, session, wish), k) for k, session in enumerate(sessions))
+    guesses = ((*_first_room(workspace, session, wish), k) for k, session in enumerate(sessions))
     for time, borrows, k in sorted(guesses):
         in_this_half = [each for each in found if (each.time < MIDDAY) == (time < MIDDAY)]
         has_as_good = any(borrows or not each.borrows for each in in_this_half)
         may_be_earliest = may_borrow and all(time < each.time for each in found)
         if time < math.inf and (may_borrow or not borrows) and (may_be_earliest or not has_as_good):
-            found += floating_openings(workspace, sessions[k], wish)
+            found += _floating_openings(workspace, sessions[k], wish)
     return found
 
 
-def first_room(workspace: Workspace, session: DatedSession, wish: Wish) -> tuple[float, bool]:
+def _first_room(workspace: Workspace, session: DatedSession, wish: Wish) -> tuple[float, bool]:
     """About when a floating session could first take the caller, and whether in another type's place."""
     if classes := classes_with_a_seat(workspace, session, wish.booking):
         return classes[0], False

@@ -12,7 +12,7 @@ from core.workspace.open_book import fillable
 # Chosen on the benchmark of callers. Tighter packing shortens the days to an appointment, but adds waiting.
 _AS_RUN = Costs(wait=1, idle=0, overtime=4)
 _FILLED = 0.3  # the weight of a place that is still free, where the clinician is paid to the end
-_DEAD_MINUTE, _LAST_LONG_GAP = 0.06, 6.0
+_DEAD_MINUTE, _LAST_LONG_GAP = 0.06, 20.0
 
 
 def scores(slots: Slots, times: Sequence[float]) -> dict[float, float]:

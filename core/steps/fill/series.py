@@ -7,13 +7,12 @@ import contextlib
 import datetime
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 from core.clock import LAST_DATE, ONE_DAY
 from core.errors import InputError
-from core.steps.fill.openings import Opening, floating_openings, free_slots, openings_on, sessions_for
+from core.steps.fill.openings import Opening, every_opening, sessions_for
 from core.steps.fill.slots import books_in_slots
 from core.steps.fill.wish import Offer, Wish
 from core.workspace.workspace import Workspace
@@ -40,7 +39,9 @@ def find_series(workspace: Workspace, wish: Wish, usual: str, most: int) -> list
     distinct: dict[tuple[str, datetime.date], _Series] = {}
     for series in (*theirs, *search.best(wish.clinician, most)):
         distinct.setdefault((series.visits[0].session.clinician, series.visits[0].session.date), series)
-    return list(islice((offer for series in distinct.values() for offer in _priced(series)), most))
+    is_quick = all(books_in_slots(workspace, series.visits[0].session) for series in distinct.values())
+    offers = (offer for series in distinct.values() for offer in _priced(series))
+    return list(islice(offers, most if is_quick else min(most, 2)))
 
 
 def continued(workspace: Workspace, wish: Wish, first: Offer) -> Offer:
@@ -81,12 +82,9 @@ class _Search:
         return [*ranked[:1], *found[:1], *ranked[1:]]
 
     def _starts(self, date: datetime.date, clinician: str) -> list[Opening]:
-        wish = replace(self._wish, clinician=clinician)
-        sessions = sessions_for(self._workspace, date, wish)
-        if all(books_in_slots(self._workspace, session) for session in sessions):
-            names = dict.fromkeys(session.clinician for session in sessions)
-            return [opening for name in names for opening in self._slots_on(date, name)]
-        return [opening for opening in openings_on(self._workspace, date, wish) if not opening.borrows]
+        sessions = sessions_for(self._workspace, date, replace(self._wish, clinician=clinician))
+        names = dict.fromkeys(session.clinician for session in sessions)
+        return [opening for name in names for opening in self._on(date, name)]
 
     def starting_with(self, first: Opening) -> _Series | None:
         visits, flaws, every = [first], 0.0, self._wish.every * ONE_DAY
@@ -108,41 +106,19 @@ class _Search:
         """The time most like the first visit's: on this date, or else on the nearest that has any."""
         reach, clinician = min((self._wish.every - 1) // 2, 7), first.session.clinician
         for shift in sorted(range(reach, -reach - 1, -1), key=abs):
-            date = due + shift * ONE_DAY
-            openings = self._slots_on(date, clinician) + self._floating_on(date, clinician, first.time)
-            if openings:
+            if openings := self._on(due + shift * ONE_DAY, clinician):
                 return min(openings, key=lambda opening: abs(opening.time - first.time))
         return None
 
-    def _slots_on(self, date: datetime.date, clinician: str) -> list[Opening]:
+    def _on(self, date: datetime.date, clinician: str) -> list[Opening]:
         if (date, clinician) not in self._known:
-            workspace, found = self._workspace, list[Opening]()
-            for session in sessions_for(workspace, date, replace(self._wish, clinician=clinician)):
-                if books_in_slots(workspace, session):
-                    slots, times = free_slots(workspace, session, self._wish)
-                    found += [Opening(session, time, 0.0, partial(slots.offer, time)) for time in times]
-            self._known[date, clinician] = found
+            sessions = sessions_for(self._workspace, date, replace(self._wish, clinician=clinician))
+            self._known[date, clinician] = [
+                opening
+                for session in sessions
+                for opening in every_opening(self._workspace, session, self._wish)
+            ]
         return self._known[date, clinician]
-
-    def _floating_on(self, date: datetime.date, clinician: str, time: float) -> list[Opening]:
-        """Such a session names only its first few times, so it is asked for ever wider hours."""
-        workspace, wish = self._workspace, replace(self._wish, clinician=clinician)
-        sessions = [
-            each for each in sessions_for(workspace, date, wish) if not books_in_slots(workspace, each)
-        ]
-        for reach in (10, _NEAR, 24 * 60) if sessions else ():
-            hours = replace(
-                wish,
-                not_before=max(wish.not_before, time - reach - workspace.early(wish.booking)),
-                not_after=min(wish.not_after, time + reach),
-            )
-            near = (
-                each for each in sessions if each.start <= hours.not_after and hours.not_before < each.end
-            )
-            openings = (each for session in near for each in floating_openings(workspace, session, hours))
-            if found := [opening for opening in openings if not opening.borrows]:
-                return found
-        return []
 
 
 def _score(series: _Series) -> tuple[float, float]:

@@ -22,6 +22,7 @@ from core.steps.fill.wish import Offer
 from core.workspace.blocked import outside
 from core.workspace.lines import Line
 from core.workspace.open_book import (
+    are_laid_out,
     free_stretches,
     has_template,
     keeps_its_time,
@@ -64,7 +65,8 @@ class Slots:
 
     @cached_property
     def session(self) -> DatedSession:
-        laid = laid_out(self.workspace, self._as_stored, self._loose, self._kept)
+        is_laid = are_laid_out(self.workspace, self._loose, self.stretches)
+        laid = self._loose if is_laid else laid_out(self.workspace, self._as_stored, self._loose, self._kept)
         return replace(self._as_stored, lines=tuple(sorted([*self._kept, *laid], key=_time_of)))
 
     def _sized(self, booking: Line) -> Line:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from core.clock import DAY_NAMES
@@ -19,7 +19,7 @@ from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, button, row
 from desktop.widgets.document import Document
-from desktop.widgets.fields import DateField
+from desktop.widgets.fields import LineField
 from desktop.widgets.form import Derived, Form
 from desktop.widgets.formats import WHOLE, Choice, Date
 from desktop.widgets.shared_inputs import clinician_choice, type_choice
@@ -30,6 +30,14 @@ _NO_WISHES = {"clinician": "", "first": None, "last": None, "part": WHOLE_DAY, "
 
 class _NameField(QLineEdit):
     stepped = Signal(int)
+
+    def event(self, event: QEvent) -> bool:
+        """While it is empty, Ctrl+Z undoes the last booking and not the typing."""
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and not self.text():
+            standard = QKeySequence.StandardKey
+            if event.matches(standard.Undo) or event.matches(standard.Redo):
+                return False
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if direction := {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}.get(Qt.Key(event.key())):
@@ -178,9 +186,9 @@ class CallerCard(Card):
         self.moving, self._moved_too = lines[0], tuple(lines[1:])
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Enter comes here from any of the fields. In a date it only ends the typing."""
+        """Enter comes here from any of the fields. In a date or a number it only ends the typing."""
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            if isinstance(self.focusWidget(), DateField):
+            if isinstance(self.focusWidget(), LineField):
                 self.name.setFocus()
             else:
                 self.entered.emit()

@@ -1,13 +1,17 @@
 import csv
 import io
 import itertools
+from dataclasses import replace
 
 import openpyxl
 import pypdf
 import pytest
 import vobject
 
+from core.files.session_file import encode
 from resources import EXAMPLES
+from tests.core.steps.fill.books import TYPES, put, slotted
+from tests.support import on
 
 
 @pytest.fixture
@@ -126,3 +130,43 @@ def test_the_backtests_plans_can_be_replayed_by_anyone(slotwise, tmp_path):
                 cost += max(free - time, 0) + 3 * max(time - free, 0)
                 free = max(free, time) + lengths[row]
         assert len(rows) == 24 and cost / 4 == pytest.approx(expected)
+
+
+def test_a_series_is_booked_moved_and_cancelled_and_its_place_goes_to_who_asked(slotwise, tmp_path):
+    (file := tmp_path / "slots.slotwise").write_bytes(encode(slotted(days=(0, 2))))
+    booked = slotwise(
+        "book --name Ann --type Long --visits 4 --every 14 --date 2027-03-01 --time 09:00 --json", file
+    )
+    assert [(each["date"], each["time"], each["slot"]) for each in booked["series"]] == [
+        (str(on(14 * k)), "09:00", 30) for k in range(4)
+    ]
+    moved = slotwise("book --name Ann --move --was 2027-03-29 --onward --date 2027-03-31 --json", file)
+    assert [each["date"] for each in moved["series"]] == [str(on(30)), str(on(44))]
+    assert slotwise("cancel --name Ann --date 2027-03-15 --onward --json", file)["visits"] == 3
+    for name in ("Bob", "Cy", "Di", "Eve --sooner"):
+        slotwise(f"book --type Long --name {name}", file)
+    (fits,) = slotwise("cancel --name Ann --json", file)["would_fit"]
+    assert (fits["name"], fits["date"], fits["time"]) == ("Eve", "2027-03-01", "09:00")
+    assert "number of visits" in slotwise("book --name Ann --visits 0", file)
+
+
+@pytest.mark.parametrize("ending", [".csv", ".xlsx", ".ics", ".pdf", ".calendar.csv"])
+def test_exports_give_the_time_to_come_and_read_back_at_the_clinicians(slotwise, tmp_path, ending):
+    workspace = slotted(visit_types=(replace(TYPES[0], early=12), TYPES[1]))
+    (file := tmp_path / "slots.slotwise").write_bytes(encode(put(workspace, "Bob Reed", "Long", 540)))
+    assert slotwise("book --name 'Ann Lee' --date 2027-03-01 --time 09:30 --json", file)["come_at"] == "09:18"
+    slotwise("export --from 2027-03-01 --to 2027-03-01", file, path := tmp_path / f"out{ending}")
+    if ending == ".xlsx":
+        text = str([str(cell) for row in openpyxl.load_workbook(path).active.values for cell in row])
+    else:
+        text = (
+            pypdf.PdfReader(path).pages[0].extract_text()
+            if ending == ".pdf"
+            else path.read_text(encoding="utf-8")
+        )
+    assert "9:18" in text
+    if ending in (".csv", ".xlsx", ".ics"):
+        result = slotwise("import --json", path, file)
+        assert (result["added"], result["moved"], result["cancelled"]) == (0, 0, 0)
+    slotwise("export --changes", file, path := tmp_path / "changes.csv")
+    assert {row["name"]: row["come_at"] for row in rows_of(path)} == {"Ann Lee": "09:18", "Bob Reed": ""}

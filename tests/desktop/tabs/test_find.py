@@ -1,7 +1,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
+from core.files.session_file import encode, load_workspace
 from core.steps.fill import search
+from tests.core.steps.fill.books import filled, slotted
 from tests.desktop.driver import CTRL, press
 from tests.support import on
 
@@ -88,3 +90,53 @@ def test_a_template_is_stored_in_the_pattern_and_leaves_booked_dates_alone(app, 
     assert [each.time for each in app.workspace.diary.on(on(7))[0].lines] == [
         row.start for row in page.answer.rows
     ]
+
+
+def type_name(app, name):
+    app.keys(Key.Key_B, CTRL)
+    app.bot.keyClicks(QApplication.focusWidget(), name)
+    return app.settle()
+
+
+def test_a_series_is_one_undo_step_and_is_moved_or_cancelled_from_a_date_on(app):
+    app.document.load(slotted(days=(0, 2)))
+    type_name(app, "Ida Quill")
+    app.type("Visits", "4")
+    assert app.settle().headline.sentence.text().startswith("Offer 4 visits")
+    app.keys(Key.Key_Return)
+    assert [date for date, *_ in where(app, "Ida Quill")] == [on(0), on(7), on(14), on(21)]
+    app.keys(Key.Key_Z, CTRL)
+    assert where(app, "Ida Quill") == []
+    app.keys(Key.Key_Y, CTRL)
+
+    type_name(app, "Ida Quill").booked.grid.select(2)
+    app.prompts.answers.append("Move all 2")
+    app.click("Move…")
+    app.click("Mo")
+    app.settle()
+    app.click("Book it")
+    assert [date for date, *_ in where(app, "Ida Quill")] == [on(0), on(7), on(16), on(23)]
+    for answer, left in (("Cancel this one", [0, 16, 23]), ("Cancel all 2", [0])):
+        type_name(app, "Ida Quill").booked.grid.select(1)
+        app.prompts.answers.append(answer)
+        app.click("Cancel it")
+        assert [date for date, *_ in where(app, "Ida Quill")] == list(map(on, left))
+
+
+def test_one_key_gives_a_freed_place_to_whoever_asked_and_the_file_has_it_at_once(app, tmp_path):
+    (path := tmp_path / "clinic.slotwise").write_bytes(encode(filled(slotted())))
+    app.window.open_path(path)
+    type_name(app, "Ida Quill")
+    app.click("Sooner, if something comes up")
+    app.click("Book it")
+    type_name(app, "Jo Reed")
+    app.type("To", "30 Jun")
+    app.click("Not now: due back")
+    assert [each.patient.name for each in load_workspace(path).standby] == ["Ida Quill", "Jo Reed"]
+    page = type_name(app, "P0A585")
+    app.click("Cancel it")
+    app.bot.waitUntil(lambda: [bool(each.offer) for each in page.waiting.grid.model.rows] == [True, True])
+    app.keys(Key.Key_F8)
+    assert where(app, "Ida Quill") == [(on(0), "Short", True)] and len(load_workspace(path).standby) == 1
+    app.keys(Key.Key_Z, CTRL)
+    assert where(app, "Ida Quill") == [(on(7), "Short", True)] and len(app.workspace.standby) == 2

@@ -1,0 +1,241 @@
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from core import Break, Costs, Duration, Patient, Session, evaluate_times, plan_session
+from core.booking.sketch import Sketch, Trial, Visit
+from core.files.session_file import decode, encode
+from core.history.factors import HistoryInputs, OwnFigures
+from core.steps.fill import Wish, book, find_offers, offer_at
+from core.steps.sync import amendments, import_listing
+from core.workspace.lines import Line
+from core.workspace.listed import Listed, Listing
+from core.workspace.sessions import DatedSession, Extras
+from core.workspace.workspace import Workspace
+from tests.clinics import world
+from tests.clinics.callers import FirstFree, callers, figures
+from tests.clinics.desk import FirstOffer
+from tests.clinics.exports import CLINICS, date_of, usual_export
+from tests.clinics.patterns import learned
+from tests.core.steps.fill.books import MORNING, OPEN, TYPES, cancelled, filled, put, ring, slotted
+from tests.support import MONDAY, clinic, on
+
+
+def times_for(workspace, kind, **wishes):
+    return [
+        (each.time, each.is_a_squeeze_in)
+        for each in find_offers(workspace, Wish(Line("X", kind), last=MONDAY, **wishes))
+    ]
+
+
+def test_a_template_gives_its_own_places_and_anything_else_is_a_squeeze_in():
+    workspace = slotted()
+    assert sorted(times_for(workspace, "Long")) == [(540, False), (630, False)]
+    workspace = put(put(workspace, "A", "Long", 540), "B", "Long", 630)
+    assert times_for(workspace, "Long") == [(570, True)]  # over two short places, and not into the break
+    assert not find_offers(workspace, Wish(Line("X", "Long")))[0].is_a_squeeze_in
+    for time in (570, 575, 630):
+        assert offer_at(workspace, Line("X", "Short"), MONDAY, "A", time).is_a_squeeze_in == (time != 570)
+
+
+@pytest.mark.parametrize("floats", [False, None])
+def test_a_cancelled_squeeze_in_gives_back_the_places_that_it_took(floats):
+    workspace = slotted(floats=floats)
+    squeezed = put(workspace, "A", "Long", 570)
+    assert times_for(squeezed, "Short") == [(615, False)]
+    assert cancelled(squeezed, "A").diary.on(MONDAY) == workspace.diary.on(MONDAY)
+
+
+def test_only_the_empty_slots_of_an_export_that_lists_them_are_offered():
+    def row(name, time):
+        return Listed(Line(name, "Short", time=time, told=bool(name)), MONDAY, "A", slot=15)
+
+    listing = Listing((row("Ann", 540), row("Bob", 630)), empty_slots=(row("", 570),))
+    workspace = import_listing(clinic(visit_types=TYPES), listing).workspace
+    workspace, offer = ring(decode(encode(workspace), ""), "Cy")
+    assert (offer.time, offer.is_a_squeeze_in) == (570, False)
+    assert all(is_squeezed for _, is_squeezed in times_for(workspace, "Short"))
+    assert times_for(cancelled(workspace, "Cy"), "Short") == [(570, False)]
+
+
+@pytest.mark.parametrize("name", CLINICS)
+def test_the_coming_bookings_alone_show_the_template(name):
+    truth = CLINICS[name]
+    rows = [row for row in usual_export(name)[0] if row["Status"] != "Cancelled" and date_of(row) >= on(-21)]
+    listed = (
+        Listed(
+            Line(row["Patient"], row["Type"], time=world.minutes(row["Time"]), told=True),
+            date_of(row),
+            row["Clinician"],
+            slot=float(row["Slot (min)"]),
+        )
+        for row in rows
+    )
+    workspace = import_listing(Workspace(), Listing(tuple(listed))).workspace
+    places = {
+        (each["clinician"], each["day"], world.minutes(time), kind)
+        for each in truth["sessions"]
+        for time, kind in each["places"]
+    }
+    offered = [
+        (offer.session.clinician, offer.session.day, offer.time, kind)
+        for kind in truth["types"]
+        for offer in find_offers(workspace, Wish(Line("X", kind)))
+        if not offer.is_a_squeeze_in
+    ]
+    assert len(offered) >= 10 and set(offered) <= places
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_open_book_takes_whole_slots_until_it_is_full_and_quotes_what_happens(seed, set_clock):
+    set_clock("2027-02-01 09:00")
+    draw = random.Random(seed)
+    workspace = slotted(replace(OPEN, end=720, extras=Extras(breaks=(Break(600, 15),), held=(675,))))
+    for number in range(30):
+        if number % 4 == 3 and workspace.session.bookings:
+            workspace = cancelled(workspace, draw.choice(workspace.session.bookings).name)
+            continue
+        wish, before = (
+            Wish(Line(f"P{number}", draw.choice(["Short", "Long"])), MONDAY, MONDAY),
+            workspace.diary.on(MONDAY)[0],
+        )
+        taken = {600, 675} | {
+            line.time + k for line in before.bookings for k in range(0, int(workspace.slot_of(line)), 15)
+        }
+        slot = int(workspace.slot_of(wish.booking))
+        free = [time for time in range(540, 721 - slot, 15) if not taken & set(range(time, time + slot, 15))]
+        offers = [each for each in find_offers(workspace, wish) if not each.is_a_squeeze_in]
+        assert {each.time for each in offers} <= set(free) and min(
+            (each.time for each in offers), default=0
+        ) == min(free, default=0)
+        if offers:
+            workspace = book(workspace, wish.booking, offer := draw.choice(offers))
+            plan = plan_session(workspace.problem(workspace.session))
+            assert offer.option.wait == pytest.approx(
+                plan.waits[plan.times.index(offer.option.time)], abs=0.1
+            )
+            if before.bookings and not before.is_open_book and number % 4:
+                assert offer.option.price == pytest.approx(
+                    plan.cost - plan_session(workspace.problem(before)).cost, abs=0.5
+                )
+
+
+def test_a_short_visit_leaves_the_last_long_gap():
+    workspace = slotted(OPEN)
+    for name, kind, time in (("A", "Long", 570), ("B", "Short", 615), ("C", "Short", 645)):
+        workspace = put(workspace, name, kind, time)
+    assert times_for(workspace, "Short")[:2] == [(630, False), (540, False)]
+
+
+def test_an_open_book_sizes_the_slot_by_the_patients_own_record_and_says_so():
+    history = HistoryInputs(patients=(OwnFigures("7", 9, length=1.9), OwnFigures("8", 9, length=1.2)))
+    workspace = slotted(OPEN, history=history)
+    slow, usual = (Line("", "Short", patient_id=each) for each in "78")
+    offer = find_offers(workspace, Wish(slow))[0]
+    assert (offer.slot, find_offers(workspace, Wish(usual))[0].slot) == (
+        30,
+        None,
+    ) and "30 min" in offer.effect
+    workspace = book(workspace, slow, offer)
+    assert offer_at(workspace, usual, MONDAY, "A", offer.time + 15).is_a_squeeze_in
+    assert [change.slot for change in amendments(workspace)] == [30]
+    assert find_offers(slotted(history=history), Wish(slow))[0].slot is None
+
+
+def test_times_leave_the_template_only_if_they_may_float():
+    loose = replace(
+        MORNING,
+        end=720,
+        extras=Extras(),
+        lines=tuple(Line(type="Short", time=540 + 40 * k) for k in range(4)),
+    )
+    for floats in (False, None, True):
+        workspace = slotted(loose, floats=floats, own_priorities=True)
+        for name in "ABCD":
+            workspace, _ = ring(workspace, name, last=MONDAY)
+        assert (workspace.session.bookings[-1].time == 660) != bool(floats)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_where_times_float_every_quote_is_the_change_in_the_plans_cost(seed):
+    draw, kinds = random.Random(seed), ["Short"] * 9 + ["Long"] * 3
+    workspace = clinic(
+        DatedSession("m", "Doctor", MONDAY, 480, 700, lines=tuple(Line(type=kind) for kind in kinds)),
+        visit_types=TYPES,
+    )
+    for number, kind in enumerate(draw.sample(kinds, 9)):
+        before = plan_session(workspace.problem(workspace.session)).cost
+        line = Line(f"P{number}", kind)
+        if number % 3:
+            offer = draw.choice(find_offers(workspace, Wish(line)))
+        else:
+            offer = offer_at(workspace, line, MONDAY, "", draw.randrange(480, 690, 5))
+        workspace = book(workspace, line, offer)
+        after = plan_session(workspace.problem(workspace.session)).cost
+        assert offer.option.price == pytest.approx(after - before, abs=0.005 * after + 0.5)
+
+
+def test_the_sketch_agrees_with_the_exact_engine(monkeypatch):
+    monkeypatch.setattr("core.booking.sketch._DAYS", 40_000)
+    length, costs, times = Duration(14.01, 6), Costs(), [0, 15, 30, 60]
+
+    def exact(times):
+        return evaluate_times(Session((Patient(length, 0.1),) * len(times), 75, 5, costs), sorted(times)).cost
+
+    sketch = Sketch([Visit(time, length, 0.9) for time in times], 75, 0, 0, costs)
+    added = sketch.added_costs(Visit(0, length, 0.9), [Trial(5), Trial(45), Trial(15, (1,))])
+    assert added[:2] == pytest.approx([exact([*times, time]) - exact(times) for time in (5, 45)], abs=0.7)
+    assert added[2] == 0
+
+
+@pytest.mark.parametrize(("name", "is_open"), [("hospital", False), ("physio", False), ("physio", True)])
+def test_the_first_offer_can_be_entered_and_beats_the_first_free_slot(name, is_open, set_clock):
+    truth = CLINICS[name]
+    is_away, rung = world.leave(truth, 7), callers(truth, 14, 7)
+    desks = (
+        FirstFree(truth, is_open, is_away),
+        FirstOffer(truth, is_open, is_away, lambda moment: set_clock(str(moment))),
+    )
+    before, after = (
+        sums[::2] / sums[1::2] for sums in (figures(desk, rung, 14, 3).sum(axis=0) for desk in desks)
+    )
+    assert np.all(after <= before) and np.any(after < 0.98 * before)
+
+
+def test_coming_early_is_kept_clear_of_the_clock_the_callers_hours_and_their_other_visits(set_clock):
+    workspace = slotted(visit_types=(replace(TYPES[0], early=20), TYPES[1]))
+    offer = find_offers(workspace, Wish(Line("X", "Short"), last=MONDAY, not_before=570))[0]
+    assert (offer.time, offer.come_at) == (615, 595)
+    assert times_for(put(workspace, "X", "Long", 540), "Short") == [(615, False)]
+    set_clock("2027-03-01 09:20")
+    assert sorted(times_for(workspace, "Short")) == [(585, False), (615, False)]
+
+
+def test_the_usual_clinician_comes_first_and_the_earliest_is_still_listed():
+    workspace = filled(slotted(who="AB"), who="B")
+    known = put(workspace, "Ann Lee", "Long", 540, day=21, who="B")
+    first, second = find_offers(known, Wish(Line("LEE, Ann", "Short")))[:2]
+    assert [(each.session.clinician, each.session.date) for each in (first, second)] == [
+        ("B", on(7)),
+        ("A", on(0)),
+    ]
+    assert ring(known, "Ann Lee", clinician="A")[1].session.clinician == "A"
+    assert ring(known, "Bob Lee")[1].session.date == on(0)
+
+
+def test_the_log_knows_the_usual_clinician_after_reopening_though_the_file_has_no_ids():
+    rows = [dict(row) for row in usual_export("hospital")[0]]
+    for number, who in enumerate(sorted({row["Clinician"] for row in rows})):
+        done = [row for row in rows if row["Status"] == "Completed"]
+        for row in [each for each in done if each["Clinician"] == who][:2] + [
+            each for each in done if each["Clinician"] != who
+        ][-1 - number :][:1]:
+            row["Patient ID"] = f"ID-{who}"
+    data = encode(learned(rows))
+    workspace = decode(data, "")
+    assert b"ID-" not in data
+    for each in workspace.clinicians:
+        wish = Wish(Line("", "Follow-up", patient_id=f"id-{each.name}"))
+        assert find_offers(workspace, wish)[0].session.clinician == each.name
