@@ -48,6 +48,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="ZONE",
         help="for calendars, such as Europe/Paris (default: this computer's)",
     )
+    add(
+        "--plain",
+        action="store_true",
+        help="CSV for loading into another system, as the ending .plain.csv gives",
+    )
     common.add_decimal(parser)
     add = parser.add_argument_group("instead of appointments").add_argument
     add("--template", action="store_true", help="the pattern's places, with start, end, length and type")
@@ -78,6 +83,10 @@ def run(options: argparse.Namespace) -> None:
     ending = export_formats.ending_of(
         options.out, export_formats.TABLE_FORMATS if instead else export_formats.FORMATS
     )
+    if options.plain:
+        if ending not in (".csv", export_formats.PLAIN_CSV):
+            raise InputError("--plain is for a file that ends in .csv.")
+        ending = export_formats.PLAIN_CSV
     workspace, note = open_file(options.file, options.week)
     dates = Dates.week_of(options.week or workspace.open_date)
     if options.first:

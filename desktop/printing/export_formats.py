@@ -4,13 +4,18 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from core.errors import InputError
-from core.files.exports.csv_file import appointments_csv, calendar_csv
-from core.files.exports.plain_tables import PlainTable, tables_csv, tables_xlsx
+from core.files.exports.csv_file import appointment_rows, appointments_csv, calendar_csv, plain_csv_bytes
+from core.files.exports.plain_tables import PlainTable, all_rows, tables_csv, tables_xlsx
 from core.files.exports.workbook import appointments_xlsx
 from core.workspace.appointments import DaySheet
 
-CALENDAR_CSV = ".calendar.csv"
-TABLE_FORMATS = {".csv": "CSV", ".xlsx": "Excel workbook", ".pdf": "PDF"}
+CALENDAR_CSV, PLAIN_CSV = ".calendar.csv", ".plain.csv"
+TABLE_FORMATS = {
+    ".csv": "CSV for Excel",
+    ".xlsx": "Excel workbook",
+    ".pdf": "PDF",
+    PLAIN_CSV: "CSV for other systems",
+}
 FORMATS = TABLE_FORMATS | {".ics": "Calendar", CALENDAR_CSV: "CSV for Outlook or Google Calendar"}
 
 
@@ -29,6 +34,8 @@ def encode(sheets: Sequence[DaySheet], ending: str, decimal: str) -> bytes:
         from desktop.printing.day_sheet import pdf_bytes
 
         return pdf_bytes(sheets)
+    if ending == PLAIN_CSV:
+        return plain_csv_bytes(appointment_rows(sheets))
     return calendar_csv(sheets) if ending == CALENDAR_CSV else appointments_csv(sheets, decimal)
 
 
@@ -37,4 +44,6 @@ def encode_tables(tables: Sequence[PlainTable], ending: str, decimal: str, lands
         from desktop.printing.table_pages import tables_pdf
 
         return tables_pdf(tables, landscape)
+    if ending == PLAIN_CSV:
+        return plain_csv_bytes(all_rows(tables))
     return tables_xlsx(tables) if ending == ".xlsx" else tables_csv(tables, decimal)

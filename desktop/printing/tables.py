@@ -16,6 +16,7 @@ from core.steps.sync import Amendment
 from core.workspace.lines import Whereabouts
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
+from desktop.printing.export_formats import PLAIN_CSV
 
 
 def clock_cell(time: float | None) -> Cell:
@@ -122,7 +123,9 @@ def roster_tables(
         if days := [each for each in stretch if each.weekday() < 5 or diary.on(each)]:
             rows = [[each.name, *(cell(each.name, date) for date in days)] for each in workspace.clinicians]
             title = f"Roster from {date_text(days[0])}, with each session's places"
-            tables.append(PlainTable(title, ["Clinician", *map(date_text, days)], rows))
+            tables.append(
+                PlainTable(title, ["Clinician", *map(str if ending == PLAIN_CSV else date_text, days)], rows)
+            )
     if not tables:
         raise InputError("There are no sessions on these dates.")
     return tables

@@ -1,9 +1,10 @@
-"""CSV that Excel opens correctly with a double click."""
+"""CSV that Excel opens correctly with a double click, and plain CSV for other systems."""
 
 import contextlib
 import csv
 import datetime
 import io
+import re
 import sys
 from collections.abc import Iterable, Sequence
 
@@ -17,11 +18,25 @@ class Verbatim(str):
 
 
 Cell = str | float | None
+_ONLY_A_NUMBER = re.compile(r"[+-]?[0-9 ()./-]*(?: ?(?:x|ext\.?) ?[0-9]+)?")  # such as a phone number
+# A spreadsheet may split a row at other signs than the comma, so a formula can also start after one.
+_FORMULA_STARTS = re.compile(r"(?:^|(?<=[;\t\r\n]))(?=[\s\"]*[=+\-@＝＋－＠])")
 
 
 def csv_bytes(rows: Iterable[Sequence[Cell]], decimal: str = ".") -> bytes:
     """Excel needs the BOM to see UTF-8."""
     return delimited(rows, list_separator(decimal), decimal).encode("utf-8-sig", errors="replace")
+
+
+def plain_csv_bytes(rows: Iterable[Sequence[Cell]]) -> bytes:
+    """RFC 4180 in any locale. Only text that a spreadsheet could run gets an apostrophe."""
+
+    def plain(cell: Cell) -> Cell:
+        if not isinstance(cell, str):
+            return cell
+        return Verbatim(cell if _ONLY_A_NUMBER.fullmatch(cell) else _FORMULA_STARTS.sub("'", cell))
+
+    return delimited((list(map(plain, row)) for row in rows), ",", ".").encode(errors="replace")
 
 
 def list_separator(decimal: str) -> str:
@@ -54,11 +69,15 @@ def _cell(cell: Cell, decimal: str) -> str:
 
 
 def appointments_csv(sheets: Sequence[DaySheet], decimal: str = ".") -> bytes:
+    return csv_bytes(appointment_rows(sheets), decimal)
+
+
+def appointment_rows(sheets: Sequence[DaySheet]) -> list[Sequence[Cell]]:
     """A column that would be empty is left out, but for the name."""
     rows = [_row(sheet, each) for sheet in sheets for each in sheet.appointments]
     names = dict.fromkeys(name for row in rows for name in row)
     header = [name for name in names if name == "name" or any(row.get(name, "") != "" for row in rows)]
-    return csv_bytes([header, *([row.get(name) for name in header] for row in rows)], decimal)
+    return [header, *([row.get(name) for name in header] for row in rows)]
 
 
 def _row(sheet: DaySheet, appointment: Appointment) -> dict[str, Cell]:

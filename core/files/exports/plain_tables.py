@@ -20,13 +20,13 @@ class PlainTable:
 
 
 def tables_csv(tables: Sequence[PlainTable], decimal: str) -> bytes:
-    return csv_bytes(_all_rows(tables), decimal)
+    return csv_bytes(all_rows(tables), decimal)
 
 
 def tables_xlsx(tables: Sequence[PlainTable]) -> bytes:
     import xlsxwriter
 
-    output, rows = io.BytesIO(), _all_rows(tables)
+    output, rows = io.BytesIO(), all_rows(tables)
     book = xlsxwriter.Workbook(output, {"in_memory": True})
     page, bold = book.add_worksheet(), book.add_format({"bold": True, "bottom": 1})
     text, clock, day = (
@@ -55,7 +55,7 @@ def tables_xlsx(tables: Sequence[PlainTable]) -> bytes:
     return output.getvalue()
 
 
-def _all_rows(tables: Sequence[PlainTable]) -> list[Sequence[Cell]]:
+def all_rows(tables: Sequence[PlainTable]) -> list[Sequence[Cell]]:
     """A header is written again only where it changes."""
     rows: list[Sequence[Cell]] = []
     for before, table in zip([None, *tables], tables, strict=False):

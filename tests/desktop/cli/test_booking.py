@@ -9,6 +9,8 @@ import pytest
 import vobject
 
 from core.files.session_file import encode
+from core.steps.fill import book, offer_at
+from core.workspace.lines import Kept, Line
 from resources import EXAMPLES
 from tests.core.steps.fill.books import TYPES, put, slotted
 from tests.support import on
@@ -170,3 +172,29 @@ def test_exports_give_the_time_to_come_and_read_back_at_the_clinicians(slotwise,
         assert (result["added"], result["moved"], result["cancelled"]) == (0, 0, 0)
     slotwise("export --changes", file, path := tmp_path / "changes.csv")
     assert {row["name"]: row["come_at"] for row in rows_of(path)} == {"Ann Lee": "09:18", "Bob Reed": ""}
+
+
+@pytest.mark.parametrize(("options", "name"), [("--plain", "out.csv"), ("--changes", "out.plain.csv")])
+def test_plain_csv_has_values_as_they_are_and_no_formula(slotwise, tmp_path, options, name):
+    harmless = ["007", "+44 20 7946 0000", "(020) 7946-0000", "1E5", "MAR-01", "O'Neil, Zoë", "TRUE"]
+    formulas = ["=1+1", "@SUM(A1)", "+cmd|' /C calc'!A0", "-2+A1", " =A1", "x;=A1", "x\n=A1"]
+    kept = tuple(Kept(f"k{k}", text) for k, text in enumerate([*harmless, *formulas]))
+    line, workspace = Line("=Ann", "Short", patient_id="0042", kept=kept), slotted()
+    (file := tmp_path / "slots.slotwise").write_bytes(
+        encode(book(workspace, line, offer_at(workspace, line, on(0), "A", 570)))
+    )
+    slotwise(f"export --week 2027-03-01 --decimal , {options}", file, path := tmp_path / name)
+    with path.open(encoding="utf-8", newline="") as written:
+        (row,) = (row for row in csv.DictReader(written) if row["patient_id"])
+    assert (row["name"], row["patient_id"], row["date"], row["time"]) == (
+        "'=Ann",
+        "0042",
+        "2027-03-01",
+        "09:30",
+    )
+    assert [row[cell.heading] for cell in kept] == [
+        *harmless,
+        *(f"'{each}" for each in formulas[:5]),
+        "x;'=A1",
+        "x\n'=A1",
+    ]
