@@ -91,6 +91,12 @@ class DaySheet:
             breaks + [Interruption(time, "Held for a same-day request") for time in self.session.held]
         )
 
+    def is_free(self, appointment: Appointment) -> bool:
+        """In a one-off session that names nobody, every line stands for a patient."""
+        return not appointment.booking_id and bool(
+            self.session and (self.session.bookings or self.session.pattern_id)
+        )
+
     def end_of(self, appointment: Appointment) -> float:
         """When the appointment ends: with its slot, or sooner if something else is booked by then."""
         starts = [booked.time for booked in self.appointments] + [pause.time for pause in self.interruptions]

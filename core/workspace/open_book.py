@@ -1,6 +1,7 @@
 """An open book: any visit type at any free time, in whole slots. Its places only stand for callers."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
@@ -24,6 +25,31 @@ def has_template(workspace: Workspace, session: DatedSession) -> bool:
         return not is_released
     has_places = len(session.bookings) < len(session.lines)
     return has_places and not session.is_open_book and not session.is_imported
+
+
+def in_its_template(workspace: Workspace, session: DatedSession) -> DatedSession:
+    """The session with free places that have lost their times back in its pattern's, or else gone.
+
+    One that was added for this date stays without a time. One under a break or a held slot goes.
+    """
+    pattern = workspace.diary.pattern_of(session)
+    lines = [
+        line
+        for line in session.lines
+        if line.is_booking or line.time is None or not session.why_closed(line.time)
+    ]
+    loose = Counter(line.type for line in lines if line.time is None)
+    if pattern and loose and session.has_set_places is None and not pattern.session.is_open_book:
+        lines, added = [line for line in lines if line.time is not None], session.mix - pattern.session.mix
+        taken = [hours_of(workspace, line, line.time or 0, session) for line in lines]
+        for place in pattern.session.lines:
+            hours = hours_of(workspace, place, place.time or 0, session)
+            if loose[place.type] and session.is_open_at(hours.start) and not any(map(hours.overlaps, taken)):
+                loose[place.type] -= 1
+                lines.append(place)
+        lines.sort(key=lambda line: line.time or 0)
+        lines += [Line(type=kind) for kind in (loose & added).elements() if kind]
+    return session if tuple(lines) == session.lines else replace(session, lines=tuple(lines))
 
 
 def keeps_its_time(workspace: Workspace, line: Line) -> bool:

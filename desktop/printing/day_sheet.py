@@ -85,7 +85,13 @@ def _rows(sheet: DaySheet, columns: Columns) -> list[list[str]]:
     for each in sheet.appointments:
         name = f"{each.name} ({each.patient_id})" if each.patient_id else each.name
         visit = each.type or words.minutes(each.minutes)
-        cells = [words.clock(each.time), name, visit, f"{each.wait:.0f} min"]
+        is_free = sheet.is_free(each)
+        cells = [
+            words.clock(each.time),
+            "" if is_free else name,
+            visit,
+            "free" if is_free else f"{each.wait:.0f} min",
+        ]
         if columns is _WITH_COME_AT:
             cells.insert(1, words.clock(each.come_at) if each.early else "")
         rows.append((each.time, cells))
@@ -94,10 +100,12 @@ def _rows(sheet: DaySheet, columns: Columns) -> list[list[str]]:
 
 def _paint_heading(painter: QPainter, sheet: DaySheet, columns: Columns) -> None:
     assert sheet.date and sheet.session
+    free = sum(map(sheet.is_free, sheet.appointments))
     facts = (
         f"{DAY_NAMES[sheet.date.weekday()]} {words.date(sheet.date)}",
         words.hours(sheet.session.start, sheet.session.end),
-        words.count(len(sheet.appointments), "patient"),
+        words.count(len(sheet.appointments) - free, "patient"),
+        words.count(free, "free place") if free else "",
         sheet.session.place,
     )
     write(painter, QRectF(0, 0, _WIDTH, 26), sheet.clinician, 19, bold=True)

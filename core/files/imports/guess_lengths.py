@@ -78,7 +78,10 @@ def _is_slot(profile: Profile, guess: Guess) -> bool:
     minutes, booked = _minutes(profile, guess), guess.roles.get("booked")
     is_round = round_share(minutes) >= 0.9 and profile.always_filled
     if guess.for_list:
-        return is_round and booked is not None
+        is_an_export = profile.always_filled and guess.roles.keys() & {"status", "start", "booking_id"}
+        return booked is not None and bool(
+            is_round or (is_an_export and look_booked(minutes, guess, booked.clocks))
+        )
     if is_round and (profile.says("appointment") or _differs_from_the_pair(minutes, guess)):
         return True
     return look_booked(minutes, guess, booked.clocks if booked else None)

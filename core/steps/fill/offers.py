@@ -7,6 +7,7 @@ from itertools import chain, groupby, islice
 
 from core.errors import InputError
 from core.steps.fill.booking import without_bookings
+from core.steps.fill.moving import as_a_move
 from core.steps.fill.openings import Opening, openings_on, sessions_for, squeeze_in
 from core.steps.fill.returning import usual_clinician
 from core.steps.fill.series import find_series
@@ -23,6 +24,8 @@ def find_offers(workspace: Workspace, wish: Wish, most: int = 5) -> list[Offer]:
     The first is the best of the first date that has room: with their usual clinician, if they have one.
     """
     usual = "" if wish.clinician else usual_clinician(workspace, wish.booking)
+    if workspace.diary.find(wish.booking.id):
+        wish = as_a_move(workspace, wish)
     workspace = without_bookings(workspace, [wish.booking, *wish.moved_too])
     if wish.visits > 1:
         return find_series(workspace, wish, usual, min(most, _MOST_SERIES))

@@ -39,7 +39,19 @@ class OtherWeeks:
         others = [each for each in workspace.diary.on(session.date) if each.clinician == session.clinician]
         closed = [each.hours for each in others if each.id != session.id]
         closed += [hours_of(workspace, line, line.time or 0) for line in session.bookings]
-        free = [(hours, place) for hours, place in places if not any(map(hours.overlaps, closed))]
+
+        def is_ours(time: float) -> bool:
+            """A day with few bookings may have come in as several sessions."""
+            return (
+                min(others, key=lambda each: max(each.start - time, time - each.end), default=session).id
+                == session.id
+            )
+
+        free = [
+            (hours, place)
+            for hours, place in places
+            if is_ours(hours.start) and not any(map(hours.overlaps, closed))
+        ]
         lines = (*session.bookings, *(place for _, place in free))
         return replace(
             session,

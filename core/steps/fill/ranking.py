@@ -10,7 +10,7 @@ from core.steps.fill.slots import Slots
 from core.workspace.open_book import fillable
 
 # Chosen on the benchmark of callers. Tighter packing shortens the days to an appointment, but adds waiting.
-_AS_RUN = Costs(wait=1, idle=0, overtime=4)
+_AS_RUN = Costs(wait=1, idle=0, overtime=8)
 _FILLED = 0.3  # the weight of a place that is still free, where the clinician is paid to the end
 _DEAD_MINUTE, _LAST_LONG_GAP = 0.06, 20.0
 
@@ -32,7 +32,7 @@ def _outermost(slots: Slots, times: Sequence[float]) -> list[float]:
 
 
 def _waste(slots: Slots, time: float) -> float:
-    """For minutes that no visit would fit, and for spoiling the session's last gap for a long one."""
+    """For minutes that no visit would fit, and for spoiling the session's last gap for a longer one."""
     if slots.free.get(time) != GAP:
         return 0.0
     hours, lengths = slots.hours_at(time), frozenset(round(each) or 1 for each in slots.lengths)
@@ -42,9 +42,8 @@ def _waste(slots: Slots, time: float) -> float:
     def dead(minutes: int) -> int:
         return minutes - fillable(lengths, minutes)[-1]
 
-    longest = max(lengths)
-    holding_one = [each for each in slots.stretches if each.end - each.start >= longest - 1e-6]
-    lost = holding_one == [(start, end)] and max(*left, hours.end - time) < longest
+    others = [round(each.end - each.start) for each in slots.stretches if each != (start, end)]
+    lost = any(max(*left, *others, hours.end - time) < length <= whole for length in lengths)
     return _DEAD_MINUTE * (sum(map(dead, left)) - dead(whole)) + _LAST_LONG_GAP * lost
 
 

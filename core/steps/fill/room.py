@@ -114,4 +114,10 @@ def suiting(workspace: Workspace, session: DatedSession, wish: Wish) -> Callable
     clashing = clashing_starts(workspace, session.date, booking) + taken_elsewhere(
         workspace, session, booking
     )
-    return lambda time: earliest <= time <= latest and not any(start < time < end for start, end in clashing)
+    was = wish.not_at
+    present = was.time if was and (was.date, was.clinician) == (session.date, session.clinician) else None
+    return lambda time: (
+        earliest <= time <= latest
+        and time != present
+        and not any(start < time < end for start, end in clashing)
+    )

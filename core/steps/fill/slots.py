@@ -25,6 +25,7 @@ from core.workspace.open_book import (
     are_laid_out,
     free_stretches,
     has_template,
+    in_its_template,
     keeps_its_time,
     laid_out,
     on_grid,
@@ -49,6 +50,7 @@ class Slots:
         self._other_weeks = OtherWeeks(workspace, session)
         session = self._other_weeks.with_their_template()
         self.workspace, self.is_open = workspace, not has_template(workspace, session)
+        session = session if self.is_open else in_its_template(workspace, session)
         self._kept = [
             line
             for line in session.lines
@@ -72,8 +74,10 @@ class Slots:
     def _sized(self, booking: Line) -> Line:
         """In an open book, the slot length nearest to what the patient's own record calls for."""
         workspace, usual = self.workspace, self.workspace.visit_type(booking.type).booked_for
+        if booking.type and booking.slot == usual:
+            booking = replace(booking, slot=None)
         if not self.is_open:
-            return replace(booking, slot=None) if booking.type and booking.slot == usual else booking
+            return booking
         own = workspace.own_figures(booking)
         if not own or booking.slot or not booking.type or workspace.is_class(booking) or not usual:
             return booking

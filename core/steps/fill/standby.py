@@ -64,6 +64,14 @@ def on_standby(
         raise InputError("Give a date after today by which they are due back.")
     if due and first and due < first:
         raise InputError("They are due back before the first date that suits. Change either one.")
+    if (
+        not due
+        and first
+        and (booked := workspace.diary.find(patient.id))
+        and booked.date
+        and booked.date <= first
+    ):
+        first = None  # nothing from then on could be sooner
     if due:
         first = first or max(due - max((due - today()) / 4, 7 * ONE_DAY), today() + ONE_DAY)
         patient = patient.as_another_visit()

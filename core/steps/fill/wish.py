@@ -19,7 +19,7 @@ class Wish:
     """What a caller asks for. If they are booked already, `booking` keeps its id, and is moved.
 
     A series has so many `visits`, `every` so many days, and `last` is then the latest date for its first. Its
-    later visits take the place of those `moved_too`.
+    later visits take the place of those `moved_too`. `not_at` is the time that they are moving from.
     """
 
     booking: Line
@@ -33,6 +33,7 @@ class Wish:
     visits: int = 1
     every: int = 7
     moved_too: tuple[Line, ...] = ()
+    not_at: Whereabouts | None = None
 
     def __post_init__(self) -> None:
         check_count("The number of visits", self.visits, 1, MOST_VISITS)

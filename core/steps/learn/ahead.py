@@ -63,9 +63,11 @@ def _coming(weeks: Weeks) -> Iterator[_Due]:
         return
     now, days = today().toordinal(), [booking.day for booking in open_now]
     exported = min(max((booking.asked for booking in open_now if booking.asked > 0), default=math.inf), now)
+    # An export that runs from the recent past into the future has every date between, but perhaps today.
+    first = max(now, min(*days, now + 1) if weeks.last_held >= now - 7 else min(days))
     for series in going_on:
         others = [other for other in going_on if other.clinician != series.clinician]
-        for day in series.due(max(now, min(days)), min(max(days), now + _LOOKED_AHEAD)):
+        for day in series.due(first, min(max(days), now + _LOOKED_AHEAD)):
             least, most = _usual_by_now(series, day - exported, weeks.last_held)
             rows = series.by_date.get(day, [])
             live = sum(booking.took_its_time for booking in rows)

@@ -8,6 +8,7 @@ from operator import itemgetter
 
 import numpy as np
 
+from core.workspace.diary import Diary
 from core.workspace.lines import Line
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -156,3 +157,24 @@ def spread_evenly(mix: Mapping[str, int]) -> tuple[Line, ...]:
     """Free places, with each type spaced through the session."""
     shares = [((k + 0.5) / count, kind) for kind, count in mix.items() for k in range(count)]
     return tuple(Line(type=kind) for _, kind in sorted(shares))
+
+
+def around_what_is_closed(diary: Diary, before: DatedSession, session: DatedSession) -> DatedSession:
+    """After a change of breaks or held slots: free places under one go, and the template's come back."""
+
+    def is_closed(line: Line, within: DatedSession) -> bool:
+        return not (line.is_booking or line.pinned or line.time is None) and bool(
+            within.why_closed(line.time)
+        )
+
+    lines = [line for line in session.lines if not is_closed(line, session)]
+    pattern, times = diary.pattern_of(session), {line.time for line in lines}
+    reopened = [
+        place
+        for place in (pattern.session.lines if pattern else ())
+        if is_closed(place, before) and not is_closed(place, session) and place.time not in times
+    ]
+    for place in reopened:
+        later = (k for k, line in enumerate(lines) if (line.time or 0) > (place.time or 0))
+        lines.insert(next(later, len(lines)), place)
+    return replace(session, lines=tuple(lines))

@@ -64,7 +64,12 @@ class CallerCard(Card):
         )
         self.name.textEdited.connect(self._retyped)
         self._form = form = Form(document)
-        form.add("Visit type", self._want("type"), type_choice(document), "What the visit is for")
+        form.add(
+            "Visit type",
+            Derived(lambda: self._type_in(document.workspace), self._want("type").commit),
+            type_choice(document),
+            "What the visit is for",
+        )
         form.add(
             "Clinician",
             self._want("clinician"),
@@ -113,6 +118,14 @@ class CallerCard(Card):
 
         return Derived(lambda: self._wants[key], commit)
 
+    def _type_in(self, workspace: Workspace) -> str:
+        """Until one is chosen, the one that is asked for most."""
+        commonest = max(workspace.roster.demand, key=lambda demand: demand.patients, default=None)
+        is_chosen = any(kind.name == self._wants["type"] for kind in workspace.visit_types)
+        return workspace.visit_type(
+            commonest.type if commonest and not is_chosen else self._wants["type"]
+        ).name
+
     def wish(self, workspace: Workspace) -> Wish:
         """A word with a digit in it is the patient's ID."""
         wants, parts = self._wants, self.name.text().split()
@@ -120,7 +133,7 @@ class CallerCard(Card):
         booking = self.moving or Line(
             " ".join(each for each in parts if each not in ids), minutes=1, patient_id=" ".join(ids)
         )
-        kind = workspace.visit_type(wants["type"]).name
+        kind = self._type_in(workspace)
         if kind != booking.type and (booking.type or not self.moving):
             booking = booking.as_type(kind)
         weekdays = frozenset(day for day, box in enumerate(self._days) if box.isChecked())
@@ -186,11 +199,17 @@ class CallerCard(Card):
         self.moving, self._moved_too = lines[0], tuple(lines[1:])
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Enter comes here from any of the fields. In a date or a number it only ends the typing."""
+        """Enter comes here from any of the fields. In a date or a number it only ends the typing.
+
+        Escape starts afresh.
+        """
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             if isinstance(self.focusWidget(), LineField):
                 self.name.setFocus()
             else:
                 self.entered.emit()
+        elif event.key() == Qt.Key.Key_Escape:
+            self.clear()
+            self.name.setFocus()
         else:
             super().keyPressEvent(event)

@@ -20,7 +20,7 @@ from core.steps.fill import (
     usual_clinician,
 )
 from core.steps.shape import Entry
-from core.workspace.identity import is_same_person
+from core.workspace.identity import is_same_person, name_key
 from core.workspace.lines import Line
 from core.workspace.workspace import Workspace
 from desktop.tabs.roster.booked import BookedCard
@@ -100,20 +100,9 @@ class FindPage(Page[FindQuestion, Found]):
 
     @staticmethod
     def solve(question: FindQuestion) -> Found:
-        workspace, booking = question.workspace, question.wish.booking
-        typed = f"{booking.name} {booking.patient_id}".casefold().split()
-
-        def matches(other: Line) -> bool:
-            text = f"{other.name} {other.patient_id}".casefold()
-            return all(word in text for word in typed)
-
-        booked = search(workspace, matches, question.now.date() if len("".join(typed)) > 1 else LAST_DATE)
-        known = {
-            (each.line.name, each.line.patient_id) for each in booked if is_same_person(booking, each.line)
-        }
-        if len(known) == 1 and not question.moving:
-            ((name, patient_id),) = known
-            booking = replace(booking, name=booking.name or name, patient_id=booking.patient_id or patient_id)
+        workspace, typed = question.workspace, question.wish.booking
+        booking, booked = _looked_up(workspace, typed, question.now.date())
+        booking = typed if question.moving else booking
         usual = "" if question.wish.clinician else usual_clinician(workspace, booking)
         return Found(booking, find_offers(workspace, replace(question.wish, booking=booking)), booked, usual)
 
@@ -216,6 +205,7 @@ class FindPage(Page[FindQuestion, Found]):
         with dialogs.reporting(self):
             self.document.flushing.emit()
             wish = self._caller.wish(self.document.workspace)
+            wish = replace(wish, booking=_looked_up(self.document.workspace, wish.booking, clock.today())[0])
             if not (wish.booking.is_booking and wish.last):
                 raise InputError(
                     "Type the patient's name or ID, and under To the date that they are due back by."
@@ -234,6 +224,22 @@ class FindPage(Page[FindQuestion, Found]):
             min(max(self.table.view.currentIndex().row() + direction, 0), len(self.table.model.rows) - 1)
         )
         self._picked()
+
+
+def _looked_up(workspace: Workspace, typed: Line, since: datetime.date) -> tuple[Line, list[Entry]]:
+    """The caller with any name or ID that the book has for them, and the bookings that match the typing."""
+    parts = name_key(f"{typed.name} {typed.patient_id}").split()
+
+    def matches(other: Line) -> bool:
+        text = name_key(f"{other.name} {other.patient_id}")
+        return all(part in text for part in parts)
+
+    booked = search(workspace, matches, since if len("".join(parts)) > 1 else LAST_DATE)
+    known = {(each.line.name, each.line.patient_id) for each in booked if is_same_person(typed, each.line)}
+    if len(known) != 1:
+        return typed, booked
+    ((name, patient_id),) = known
+    return replace(typed, name=typed.name or name, patient_id=typed.patient_id or patient_id), booked
 
 
 def _in_words(question: FindQuestion, answer: Found, time: ChosenTime) -> tuple[str, str]:

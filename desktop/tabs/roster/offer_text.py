@@ -12,6 +12,7 @@ from desktop.widgets.grid_model import Column
 def offer_in_words(offer: Offer) -> str:
     when = words.whereabouts(offer.session.date, offer.time, offer.session.clinician)
     when += f", to come at {words.clock(offer.come_at)}" if offer.early else ""
+    when += f", for {words.minutes(offer.slot)}" if offer.slot else ""
     return f"{len(offer.visits)} visits from {when}" if offer.later else when
 
 

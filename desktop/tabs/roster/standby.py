@@ -126,7 +126,9 @@ class StandbyCard(Card):
 def _now(waiting: Waiting) -> str:
     if due := waiting.standby.due:
         return f"{'Was due' if due < clock.today() else 'Due'} by {words.short_date(due)}"
-    return f"Has {words.short_date(waiting.has.date)}" if waiting.has and waiting.has.date else ""
+    first = waiting.standby.first
+    limit = f"; not before {words.day_and_month(first)}" if first and first > clock.today() else ""
+    return f"Has {words.short_date(waiting.has.date)}{limit}" if waiting.has and waiting.has.date else ""
 
 
 def _could_have(waiting: Waiting) -> str:

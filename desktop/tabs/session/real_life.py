@@ -1,13 +1,17 @@
 """Breaks, latecomers, walk-ins and the rest: folded away until needed."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
+from functools import partial
+from typing import Any
 
 from core.clinic import Break
 from core.clock import parse_clock
+from core.workspace.edits.places import around_what_is_closed
+from core.workspace.open_book import has_template
 from core.workspace.sessions import Extras
 from desktop.widgets.basics import Card, Label
 from desktop.widgets.document import Document
-from desktop.widgets.form import Form
+from desktop.widgets.form import Derived, Form
 from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, RATE, WHOLE, Clock, Format, Number
 from desktop.widgets.record_grid import RecordGrid
 from desktop.widgets.shared_inputs import type_choice
@@ -28,7 +32,14 @@ class _Clocks(Format):
 class RealLifeCard(Card):
     def __init__(self, document: Document) -> None:
         self._document = document
-        breaks = RecordGrid(document, "Breaks", _EXTRAS + "breaks", self._new_break, most_rows=4)
+        breaks = RecordGrid(
+            document,
+            "Breaks",
+            _EXTRAS + "breaks",
+            self._new_break,
+            partial(self._close, "breaks"),
+            most_rows=4,
+        )
         breaks.set_columns(
             breaks.field("Break at", "start", CLOCK, "Nobody is booked during a break"),
             breaks.field(
@@ -82,7 +93,7 @@ class RealLifeCard(Card):
         )
         form.add(
             "Hold for same-day requests",
-            _EXTRAS + "held",
+            Derived(lambda: self._document.workspace.session.extras.held, partial(self._close, "held")),
             _Clocks(),
             "Times to keep free, such as 10:00, 11:30",
             blank="none",
@@ -153,6 +164,13 @@ class RealLifeCard(Card):
             "No visit is ever interrupted",
             when=any_come,
         )
+
+    def _close(self, name: str, times: Any, gesture: object = None) -> None:
+        workspace = self._document.workspace
+        session = replace(workspace.session, extras=replace(workspace.session.extras, **{name: times}))
+        if has_template(workspace, workspace.session):
+            session = around_what_is_closed(workspace.diary, workspace.session, session)
+        self._document.set_value("Change breaks or held slots", "session", session, gesture)
 
     def _new_break(self) -> Break:
         session = self._document.workspace.session

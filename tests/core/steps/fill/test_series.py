@@ -92,3 +92,13 @@ def test_a_chosen_series_has_gone_if_any_of_its_times_has():
     booked = book(busier, wish.booking, still_open(busier, wish, offer, ()))
     assert len(visits_of(booked, "Bob")) == 1 and len(visits_of(booked, "Ann")) == 4
     assert still_open(put(workspace, "Bob", "Short", offer.time, day=14), wish, offer, ()) is None
+
+
+def test_a_move_offers_neither_the_present_time_nor_the_day_of_another_visit():
+    workspace, _ = ring(slotted(days=(0, 2, 4)), "Ann", visits=4)
+    first, _, third, fourth = visits_of(workspace, "Ann")
+    offers = find_offers(workspace, Wish(third.line))
+    assert offers[0].session.date == on(11) and third.whereabouts not in [each.whereabouts for each in offers]
+    assert {on(7), on(14)}.isdisjoint(each.session.date for each in find_offers(workspace, Wish(first.line)))
+    both = Wish(third.line, third.date, visits=2, moved_too=(fourth.line,))
+    assert find_offers(workspace, both)[0].whereabouts != third.whereabouts

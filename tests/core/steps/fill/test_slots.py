@@ -6,10 +6,12 @@ import pytest
 
 from core import Break, Costs, Duration, Patient, Session, evaluate_times, plan_session
 from core.booking.sketch import Sketch, Trial, Visit
+from core.files.imports.day_list import read_day_list
 from core.files.session_file import decode, encode
 from core.history.factors import HistoryInputs, OwnFigures
 from core.steps.fill import Wish, book, find_offers, offer_at
 from core.steps.sync import amendments, import_listing
+from core.workspace.edits.places import around_what_is_closed
 from core.workspace.lines import Line
 from core.workspace.listed import Listed, Listing
 from core.workspace.sessions import DatedSession, Extras
@@ -239,3 +241,38 @@ def test_the_log_knows_the_usual_clinician_after_reopening_though_the_file_has_n
     for each in workspace.clinicians:
         wish = Wish(Line("", "Follow-up", patient_id=f"id-{each.name}"))
         assert find_offers(workspace, wish)[0].session.clinician == each.name
+
+
+def test_holding_a_place_of_the_template_takes_only_that_place_until_it_is_let_go():
+    workspace = put(slotted(), "Ann", "Long", 540)
+    before = workspace.session
+    held = around_what_is_closed(
+        workspace.diary, before, replace(before, extras=replace(before.extras, held=(585,)))
+    )
+    assert sorted(
+        times_for(workspace.with_session(replace(held, extras=replace(held.extras, held_opens=0))), "Short")
+    ) == [(570, False), (615, False)]
+    assert around_what_is_closed(workspace.diary, held, replace(held, extras=before.extras)) == before
+
+
+def test_after_floating_a_session_has_only_its_templates_places_again():
+    roomy = replace(MORNING, end=720)
+    workspace = put(slotted(roomy), "Ann", "Short", 570)
+    loose = tuple(line if line.is_booking else line.untimed() for line in workspace.session.lines)
+    workspace = workspace.with_session(replace(workspace.session, lines=loose))
+    assert sorted(times_for(workspace, "Short")) == [(585, False), (615, False)]
+
+
+def test_an_exports_lengths_of_12_minutes_are_its_slots(tmp_path):
+    rows = [
+        f"{on(7 * week)},{time},{minutes},A,Short,P{week}{time[3:]},Booked"
+        for week in range(4)
+        for time, minutes in (
+            [("09:00", 24), ("09:36", 12)] if week == 0 else [(f"09:{12 * k:02}", 12) for k in range(4)]
+        )
+    ]
+    (path := tmp_path / "export.csv").write_text(
+        "\n".join(["Date,Time,Duration,Clinician,Type,Patient,Status", *rows])
+    )
+    workspace = import_listing(Workspace(), read_day_list(path)).workspace
+    assert times_for(workspace, "Short") == [(564, False)]
