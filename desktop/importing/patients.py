@@ -11,8 +11,9 @@ from core.files.imports.layout import Layout, layout_of
 from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import interpret
 from core.files.tables.dates import date_question
+from core.files.tables.table import RowNote
 from core.steps.draft import spread_list
-from core.steps.learn import LearnedClinic, Records, set_up_from
+from core.steps.learn import Records, set_up_from
 from core.steps.sync import ADDED, GONE, MOVED, Amendment, Change, import_listing
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.edits.day_list import with_day_list
@@ -20,6 +21,7 @@ from core.workspace.workspace import Workspace
 from desktop.importing.kinds import PATIENTS
 from desktop.importing.learned_week import in_a_sentence
 from desktop.importing.preview import Choices, Outcome, previewed
+from desktop.importing.rows import flagged_rows, skipped_rows
 from desktop.importing.source import Source
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
@@ -78,8 +80,12 @@ class _Importer:
             [],
             "",
         )
+        skipped, flagged = list[RowNote](), list[RowNote]()
         if offers.get(SET_UP):
-            clinic = choices.clinic or _learned(layout)
+            log = interpret(layout_of(layout.table, layout.settings))
+            clinic, flagged = choices.clinic or Records(log).clinic, flagged_rows(log)
+            past_rows = set(layout.table.row_numbers[past].tolist())
+            skipped = [note for note in skipped_rows(log) if note.row in past_rows]
             workspace, start = set_up_from(workspace, clinic), f"{in_a_sentence(clinic)} "
             notes = [f"The {past.sum():,} past rows teach the set-up, and are not put in the roster."]
         listed = list_of(layout, workspace.visit_types[0].name, ~past if offers.get(SET_UP) else None)
@@ -93,8 +99,9 @@ class _Importer:
             sentence += f" {words.count(len(imported.to_enter), 'change')} made here still to enter."
         notes = list(dict.fromkeys([*notes, *listed.notes, *imported.notes]))
         changes = [*map(_in_words, imported.changes), *map(_still_to_enter, imported.to_enter)]
+        left_out = sorted({note.row: note for note in (*skipped, *listed.left_out)}.values())
         return Outcome(
-            workspace, sentence, notes, listed.left_out, changes, offers, imported.conflicts, clinic
+            workspace, sentence, notes, left_out, changes, offers, imported.conflicts, clinic, flagged
         )
 
     def _undated(self, listed: DayList) -> Outcome[Workspace]:
@@ -121,10 +128,6 @@ class _Importer:
         ]
         added_rows = [(ADDED, each.name, "", "") for each in listed.lines]
         return Outcome(after, sentence, notes, listed.left_out, [*added_rows, *removed])
-
-
-def _learned(layout: Layout) -> LearnedClinic:
-    return Records(interpret(layout_of(layout.table, layout.settings))).clinic
 
 
 def _in_words(change: Change) -> tuple[str, str, str, str]:

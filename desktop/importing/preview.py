@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from operator import attrgetter, itemgetter
+from operator import itemgetter
 from typing import Generic, TypeVar
 
 from PySide6.QtWidgets import QDialog, QGridLayout, QPushButton, QTabWidget, QVBoxLayout, QWidget
@@ -16,6 +16,7 @@ from core.steps.learn import LearnedClinic
 from desktop.importing.corrections import Corrections, answer_name
 from desktop.importing.kinds import Kind
 from desktop.importing.learned_week import LearnedWeek
+from desktop.importing.rows import RowsCard
 from desktop.importing.source import Source, remember, remembered
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, Message, Scroller, Stack, button, row
@@ -42,6 +43,7 @@ class Outcome(Generic[Result]):
     offers: Mapping[str, bool] = field(default_factory=dict)  # boxes to tick, as they stand
     conflicts: Sequence[str] = ()
     clinic: LearnedClinic | None = None  # if it is to be set up
+    flagged: Sequence[RowNote] = ()
 
 
 @dataclass(frozen=True)
@@ -91,11 +93,8 @@ class Preview(QDialog):
         self.changes = Grid(
             "What will change", [Column(title, itemgetter(k)) for k, title in titles], most_rows=7
         )
-        columns = [Column("Row", attrgetter("row"), WHOLE), Column("Why", attrgetter("reason"))]
-        self.left_out = Grid("Left out", columns, most_rows=4)
-        self._cards = {
-            grid: Card(grid.view.accessibleName(), grid) for grid in (self.changes, self.rows, self.left_out)
-        }
+        self._changes_card = Card("", self.changes)
+        self.left_out, self.flagged = RowsCard("Left out"), RowsCard("Doubtful, but counted")
         self.import_button = button("Import", "Go ahead. You can undo it.", self.accept, primary=True)
         self.import_button.setDefault(True)
         self.week = LearnedWeek()
@@ -108,7 +107,14 @@ class Preview(QDialog):
 
     def _lay_out(self) -> None:
         left = Stack(Card("What each column was taken for", self.corrections))
-        right = Stack(self.notes, *self._cards.values(), spacing=8)
+        right = Stack(
+            self.notes,
+            self._changes_card,
+            Card("First rows", self.rows),
+            self.left_out,
+            self.flagged,
+            spacing=8,
+        )
         for side in (left, right):
             side.column.addStretch(1)
         sides = row(Scroller(left), Scroller(right))
@@ -188,10 +194,11 @@ class Preview(QDialog):
         for box, (text, ticked) in zip(self._offers, self._ticked.items(), strict=False):
             box.setText(text)
             box.display(ticked)
-        for grid, rows in ((self.changes, outcome.changes), (self.left_out, outcome.left_out)):
-            grid.show_rows(rows)
-            self._cards[grid].retitle(f"{grid.view.accessibleName()} ({len(rows):,})")
-            self._cards[grid].setVisible(bool(rows))
+        self.changes.show_rows(outcome.changes)
+        self._changes_card.retitle(f"What will change ({len(outcome.changes):,})")
+        self._changes_card.setVisible(bool(outcome.changes))
+        self.left_out.show_rows(outcome.left_out)
+        self.flagged.show_rows(outcome.flagged)
 
     def _show_week(self, clinic: LearnedClinic | None) -> None:
         if clinic is None:

@@ -1,12 +1,22 @@
 """Tabs whose contents are built when first opened."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QLayout, QMainWindow, QScrollArea, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import (
+    QLayout,
+    QMainWindow,
+    QMenu,
+    QScrollArea,
+    QSplitter,
+    QTabWidget,
+    QToolButton,
+    QWidget,
+)
 
 from desktop.widgets.basics import Stack
 
@@ -35,8 +45,26 @@ class Book(QTabWidget):
         return self.titles[self.currentIndex()]
 
     def open(self, title: str) -> Any:
-        self.setCurrentIndex(self.titles.index(title))
+        index = self.titles.index(title)
+        if not self.isTabVisible(index):
+            self.setTabVisible(index, True)
+        self.setCurrentIndex(index)
         return self.current
+
+    def put_under_more(self, titles: Sequence[str]) -> None:
+        """These have no tab until they are chosen from a menu."""
+        if not titles:
+            return
+        more = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        more.setText("More ▾")
+        more.setObjectName("more")
+        more.setAccessibleName("More")
+        more.setToolTip("Pages that fewer clinics need")
+        more.setMenu(menu := QMenu(more))
+        for title in titles:
+            self.setTabVisible(self.titles.index(title), False)
+            menu.addAction(title, partial(self.open, title))
+        self.setCornerWidget(more)
 
     def _build(self, index: int) -> QWidget:
         if index not in self.built:

@@ -104,7 +104,10 @@ class Date(Format):
     days_back: int = 61
 
     def _show(self, value: datetime.date) -> str:
-        return date_text(value) if self.weekday else f"{words.day_and_month(value)} {value.year}"
+        if self.weekday:
+            return date_text(value)
+        is_year_plain = -self.days_back <= (value - today()).days < 365 - self.days_back
+        return words.day_and_month(value) + ("" if is_year_plain else f" {value.year}")
 
     def _read(self, text: str) -> datetime.date:
         if text.casefold() == "today":
@@ -131,6 +134,16 @@ class Flag(Format):
         return text.lower() in ("yes", "y", "true", "1", "x")
 
 
+class _Days(Number):
+    """Days to an appointment, which are infinite for a list that keeps growing."""
+
+    def _show(self, value: float) -> str:
+        return super()._show(value) if math.isfinite(value) else "growing"
+
+    def _cell(self, value: float) -> Cell:
+        return super()._cell(value) if math.isfinite(value) else "growing"
+
+
 class Choice(Format):
     """One of some (value, label) pairs, which may depend on the workspace."""
 
@@ -153,6 +166,7 @@ CLOCK = Clock()
 DATE = Date()
 AMOUNT = Number()
 WHOLE = Number(0)
+DAYS = _Days(1, trim=False)
 TENTHS = Number(1, trim=False)
 RATE = Number(1, scale=100, step=0.01)  # its unit stands beside the field
 PERCENT = Number(1, scale=100, suffix="%")

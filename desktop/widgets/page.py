@@ -68,7 +68,7 @@ class Page(QWidget, Generic[Question, Answer]):
         self.headline.setContentsMargins(0, 0, 11, 0)
         self.details = Label()
         self.details.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        layout = QVBoxLayout(self)
+        self.column = layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 8, 2, 0)
         layout.setSpacing(8)
         self.remedies = row(None)  # for buttons that go with the notice

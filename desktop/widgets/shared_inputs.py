@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QSlider
+from PySide6.QtWidgets import QCheckBox, QSlider
 
 from core.clinic import Costs
 from core.people import VisitType
@@ -47,9 +47,7 @@ def clinician_choice(document: Document, blank: str = "") -> Choice:
     return Choice(lambda: [*extra, *((each.name, each.name) for each in document.workspace.clinicians)])
 
 
-def visit_types_card(
-    document: Document, extra: Sequence[Column] = (), folded: bool | None = True, with_seats: bool = False
-) -> Card:
+def visit_types_card(document: Document, extra: Sequence[Column] = (), folded: bool | None = True) -> Card:
     def store(types: tuple[VisitType, ...]) -> None:
         document.edit("Edit visit types", set_visit_types(document.workspace, types))
 
@@ -63,10 +61,7 @@ def visit_types_card(
         grid.put(line, replace(kind, sd=sd, shape=kind.shape if kind.shape == "gamma" else "lognormal"))
 
     grid = RecordGrid(document, "Visit types", "visit_types", new_type, store)
-    if with_seats:
-        tip = "More than 1 makes it a class: those who share a time are seen together"
-        extra = [*extra, grid.field("Seats", "seats", WHOLE, tip)]
-    grid.set_columns(
+    everyday = [
         grid.field("Type", "name", TEXT, "The name of this kind of visit"),
         *extra,
         grid.field("Min", "mean", MINUTES, "The average length of the visit, in minutes"),
@@ -78,6 +73,8 @@ def visit_types_card(
             set_spread,
         ),
         grid.field("No-show", "no_show", PERCENT, "The share of booked patients who do not come"),
+    ]
+    rare = [
         grid.field(
             "Shape",
             "shape",
@@ -85,13 +82,22 @@ def visit_types_card(
             "How lengths vary. Typical (lognormal) suits most clinics. Erratic is exponential, Exact never "
             "varies, and Recorded uses lengths learned in History.",
         ),
-    )
+        grid.field(
+            "Seats", "seats", WHOLE, "More than 1 makes it a class: those who share a time are seen together"
+        ),
+    ]
+    more = QCheckBox("More columns")
+    more.setToolTip(words.tooltip("How lengths vary, and a class's seats"))
+    more.toggled.connect(lambda is_on: grid.set_columns(*everyday, *(rare if is_on else ())))
+    grid.buttons.addWidget(more)
+    grid.set_columns(*everyday)
     return Card("Visit types", grid, folded=folded)
 
 
 class PrioritiesCard(Card):
-    def __init__(self, document: Document, folded: bool | None = None) -> None:
-        self._document = document
+    def __init__(self, document: Document, folded: bool | None = None, has_an_aim: bool = True) -> None:
+        """Without an aim, the answers always go by the priorities."""
+        self._document, self._has_an_aim = document, has_an_aim
         self._gesture = object()
         self.slider = _Slider(Qt.Orientation.Horizontal)
         self.slider.setMaximum(len(PRIORITIES) - 1)
@@ -124,6 +130,7 @@ class PrioritiesCard(Card):
         )
         self._own = Stack(row(ends[0], self.slider, ends[1]), form)
         super().__init__("Priorities", aim, self._own, folded=folded)
+        aim.setVisible(has_an_aim)
         document.changed.connect(self._refresh)
         self._refresh()
 
@@ -149,7 +156,7 @@ class PrioritiesCard(Card):
         self._document.set_value("Change priorities", "costs", costs, self._gesture)
 
     def _refresh(self) -> None:
-        self._own.show_if(self._document.workspace.own_priorities)
+        self._own.show_if(self._document.workspace.own_priorities or not self._has_an_aim)
         priority = min(max(priority_of(self._document.workspace.costs), 1e-3), 1e3)
         self.slider.setValue(
             min(range(len(PRIORITIES)), key=lambda k: abs(math.log(PRIORITIES[k] / priority)))

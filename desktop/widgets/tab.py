@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QApplication, QSplitter, QWidget
 
 from core.workspace.sessions import DatedSession
@@ -15,21 +15,27 @@ from desktop.widgets.page_group import GroupedPages, PageGroup
 
 
 class Tab(QSplitter):
+    turned = Signal()  # to another page
+
     def __init__(
         self,
         document: Document,
         inputs: Sequence[QWidget],
         pages: Sequence[type[Page] | PageGroup],
         *context: object,
+        further: Sequence[type[Page]] = (),
     ) -> None:
-        """Each page is built from the document and the `context`."""
+        """Each page is built from the document and the `context`. Those `further` in are under More."""
         super().__init__()
         self.document = document
         column = Stack(*inputs, spacing=8)
         column.column.addStretch(1)
         column.column.setContentsMargins(10, 8, 0, 8)
         self.inputs = Scroller(column)
-        self.book = Book([(page.title, partial(page, document, *context)) for page in pages])
+        pages = [*pages, *further]
+        self.book = Book([(page.title, partial(self._build, page, context)) for page in pages])
+        self.book.currentChanged.connect(lambda: self.turned.emit())
+        self.book.put_under_more([page.title for page in further])
         self._leaf_of = {
             page.title: leaf.title
             for leaf in pages
@@ -45,6 +51,20 @@ class Tab(QSplitter):
         self.setChildrenCollapsible(False)
         self.setStretchFactor(1, 1)
         self.setSizes([width, 2 * width])
+
+    def _build(self, leaf: type[Page] | PageGroup, context: Sequence[object]) -> QWidget:
+        built = leaf(self.document, *context)
+        if isinstance(built, GroupedPages):
+            built.book.currentChanged.connect(lambda: self.turned.emit())
+        return built
+
+    @property
+    def page_title(self) -> str:
+        """Unlike `page`, it builds nothing."""
+        leaf = self.book.built.get(self.book.currentIndex())
+        if isinstance(leaf, GroupedPages):
+            return leaf.book.current_title
+        return next(page for page, own in self._leaf_of.items() if own == self.book.current_title)
 
     @property
     def page(self) -> Page:
@@ -64,9 +84,9 @@ class Tab(QSplitter):
 
         def update() -> None:
             for card in cards:
-                card.setVisible(any(self.book.current_title == page.title for page in pages))
+                card.setVisible(any(self.page_title == page.title for page in pages))
 
-        self.book.currentChanged.connect(update)
+        self.turned.connect(update)
         update()
 
     def switch_side(self) -> None:

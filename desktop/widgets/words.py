@@ -129,6 +129,11 @@ def localised(message: str) -> str:
     )
 
 
+def currency() -> str:
+    """The locale's sign for money. Amounts are never converted."""
+    return QLocale().currencySymbol() or "money"
+
+
 def tooltip(text: str) -> str:
     """Qt takes a tooltip for HTML if it looks like it, so make it HTML that shows exactly `text`."""
     return "<p>" + html.escape(text).replace("\n", "<br>") + "</p>" if text else ""

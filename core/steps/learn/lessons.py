@@ -86,8 +86,9 @@ def _with_demand(workspace: Workspace, lessons: Lessons, names: dict[str, str]) 
         for fit, weekly in zip(lessons.types, lessons.weekly, strict=True)
     )
     by_type = {wanted.type: weekly for wanted, weekly in zip(demand, lessons.weekly, strict=True)}
-    kind = workspace.visit_type(workspace.waiting_list.type).name
-    kind = kind if kind in by_type else demand[0].type
+    busiest = max(by_type, key=lambda name: by_type[name] * workspace.visit_type(name).mean)
+    kind = workspace.waiting_list.type if workspace.waiting_list.type in by_type else busiest
+    interval, live = workspace.interval, workspace.live
     # The roster's places are counted by type. A cycle of its own takes everyone.
     weekly = by_type[kind] if workspace.waiting_list.follows_roster else sum(lessons.weekly)
     backlogs = {backlog.type: backlog for backlog in workspace.waiting_list.backlogs}
@@ -98,6 +99,8 @@ def _with_demand(workspace: Workspace, lessons: Lessons, names: dict[str, str]) 
     as_booked = replace(
         workspace,
         roster=replace(workspace.roster, demand=demand),
+        interval=interval if interval.type in by_type else replace(interval, type=busiest),
+        live=live if live.type in by_type else replace(live, type=busiest),
         waiting_list=replace(
             workspace.waiting_list,
             type=kind,

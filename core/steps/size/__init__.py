@@ -16,9 +16,12 @@ from core.steps.size.backlog import (
     weeks_until_due,
 )
 from core.steps.size.cycle import cycle_of, from_capacity_plan, with_rebookings
+from core.steps.size.overview import Glance, at_a_glance
 
 __all__ = [
     "Clearing",
+    "Glance",
+    "at_a_glance",
     "backlog_behind",
     "backlog_of",
     "clear_the_list",

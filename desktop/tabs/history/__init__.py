@@ -2,32 +2,28 @@
 
 from desktop.tabs.history.changes import ChangesPage
 from desktop.tabs.history.learned import LearnedPage
-from desktop.tabs.history.rows import RowsPage
 from desktop.tabs.history.runs import RunsPage
 from desktop.tabs.history.source import LogSource
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
 from desktop.widgets.form import Form
 from desktop.widgets.formats import FLAG
-from desktop.widgets.shared_inputs import visit_types_card
 from desktop.widgets.tab import Tab
 
 
 class HistoryTab(Tab):
     def __init__(self, document: Document) -> None:
         self.source = LogSource()
-
         self.source.offer(document.past_visits)
         document.changed.connect(lambda: self.source.offer(document.past_visits))
         cards = [
             self.source,
             self.source.focus,
             _uses_card(document),
-            visit_types_card(document),
         ]
-        super().__init__(document, cards, (RunsPage, ChangesPage, LearnedPage, RowsPage), self.source)
+        super().__init__(document, cards, (RunsPage, ChangesPage, LearnedPage), self.source)
         self.show_with([RunsPage], self.source.focus)
-        self.show_with([LearnedPage, RowsPage], *cards[2:])
+        self.show_with([LearnedPage], cards[2])
         self.source.opened_without_times.connect(self._leave_how_it_runs)
 
     def _leave_how_it_runs(self) -> None:
@@ -59,4 +55,4 @@ def _uses_card(document: Document) -> Card:
         ),
     ):
         form.add(label, f"history.{name}", FLAG, tip)
-    return Card("What plans may use", form)
+    return Card("What plans may use", form, folded=True)

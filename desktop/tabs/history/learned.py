@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtWidgets import QAbstractItemView
+from PySide6.QtWidgets import QAbstractItemView, QCheckBox
 
 from core.files.imports.visit_log import MEASURED, ImportedLog
 from core.history.drift import Drift
@@ -20,7 +20,7 @@ from desktop.plots.histograms import round_edges
 from desktop.tabs.history.log_page import LogPage
 from desktop.tabs.history.source import LogQuestion, LogSource
 from desktop.widgets import dialogs, words
-from desktop.widgets.basics import Card, Label, Message, button, lead
+from desktop.widgets.basics import Card, Message, button, lead
 from desktop.widgets.document import Document
 from desktop.widgets.fields import FlagField
 from desktop.widgets.formats import PERCENT, TENTHS, WHOLE
@@ -63,11 +63,14 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
         self.table = Grid("Visit types", most_rows=12)
         self.table.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.view.selectionModel().currentRowChanged.connect(self._draw)
-        hint = Label("Select a row to see its lengths. ± is the 95% margin.", "muted")
+        self._in_detail = QCheckBox("Margins and fitted curves")
+        self._in_detail.setToolTip("± is the 95% margin")
+        self._in_detail.toggled.connect(lambda: self.present(self.answered, self.answer))
+        self._listed: Learned | None = None
         self.lay_out(
             self.warning,
             self.beside(self.chart, self.over_time),
-            Card("Visit types", lead(hint, self.punctuality, self.apply_button), self.table),
+            Card("Visit types", lead(self._in_detail, self.punctuality, self.apply_button), self.table),
         )
 
     def question(self, workspace: Workspace) -> LogQuestion:
@@ -80,8 +83,6 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
 
     def present(self, question: LogQuestion, answer: Learned) -> None:
         log, lessons = answer.log, answer.lessons
-
-        self._state(log, lessons)
         thin = [fit.name for fit in lessons.types if fit.thin and log.lengths == MEASURED]
         self.chart.setVisible(log.lengths == MEASURED)
         self.warning.say(
@@ -90,16 +91,20 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
         self.punctuality.setVisible(lessons.punctuality is not None)
         lines = [_Line("", fit) for fit in lessons.types]
         lines += [_Line(each.clinician, each.fit) for each in lessons.by_clinician]
-        self.table.show_rows(lines, _columns(log.has_status, lessons))
-        if not self.table.selected_rows():
-            self.table.select(0)
+        self.table.show_rows(lines, _columns(log.has_status, lessons, self._in_detail.isChecked()))
+        if answer is not self._listed or not self.table.selected_rows():
+            minutes = [fit.visits * (fit.mean or 0) for fit in lessons.types]
+            self.table.select(minutes.index(max(minutes)))
+        self._listed = answer
         self._draw()
 
-    def _state(self, log: ImportedLog, lessons: Lessons) -> None:
-        commonest = max(lessons.types, key=lambda fit: fit.visits)
-        spread = f", give or take {words.short(commonest.sd)}" if commonest.sd else ""
+    def _state(self, log: ImportedLog, lessons: Lessons, line: _Line) -> None:
+        fit, who = line.fit, f" with {line.clinician}" if line.clinician else ""
+        spread = f", give or take {words.short(fit.sd)}" if fit.sd else ""
         notes = ["These are invented records."] if self.source.is_example else []
-        sentence = f"“{commonest.name}” takes {words.minutes(commonest.mean or 0)}{spread}."
+        sentence = f"“{fit.name}” takes {words.minutes(fit.mean or 0)}{who}{spread}."
+        if fit.mean is None:
+            sentence = f"No “{fit.name}” visit has a length."
         self.headline.state(
             sentence if log.lengths == MEASURED else "This log cannot teach how long visits really take.",
             " ".join([*notes, *_remarks(log, lessons), *log.notes]),
@@ -110,7 +115,8 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
         lines = self.table.model.rows
         clinician, fit = lines[min(max(self.table.view.currentIndex().row(), 0), len(lines) - 1)]
         self.chart.retitle(", ".join(filter(None, (fit.name, clinician))))
-        _draw_fit(self.chart, fit)
+        self._state(self.answer.log, self.answer.lessons, _Line(clinician, fit))
+        _draw_fit(self.chart, fit, self._in_detail.isChecked())
         self.over_time.setVisible(fit.drift is not None)
         if fit.drift and fit.mean:
             _draw_drift(self.over_time, fit.drift, fit.mean)
@@ -143,7 +149,7 @@ def _remarks(log: ImportedLog, lessons: Lessons) -> Iterator[str]:
     if counted := np.isin(log.flagged.rows, log.skipped.rows, invert=True).sum():
         yield (
             f"{words.count(counted, 'length')} {words.plural(counted, 'looks', 'look')} implausible: see "
-            "Rows."
+            "How it was read."
         )
 
 
@@ -163,7 +169,7 @@ def _figures(log: ImportedLog, lessons: Lessons) -> list[Figure]:
     return [used, no_shows, arrive, demand]
 
 
-def _columns(has_status: bool, lessons: Lessons) -> list[Column]:
+def _columns(has_status: bool, lessons: Lessons, in_detail: bool) -> list[Column]:
     slots = {fit.name: slot for fit, slot in zip(lessons.types, lessons.slots, strict=True)}
 
     def no_show_range(line: _Line) -> str:
@@ -179,19 +185,22 @@ def _columns(has_status: bool, lessons: Lessons) -> list[Column]:
         Column("Visits", lambda line: line.fit.visits, WHOLE),
         Column("Booked\nfor (min)", lambda line: slots[line.fit.name], WHOLE),
         Column("Average\n(min)", lambda line: line.fit.mean, TENTHS),
-        Column("Average\n±", lambda line: line.fit.mean_margin, TENTHS),
-        Column("Spread\n(min)", lambda line: line.fit.sd, TENTHS, "The standard deviation"),
-        Column("Spread\n±", lambda line: line.fit.sd_margin, TENTHS),
+        Column("Give or\ntake (min)", lambda line: line.fit.sd, TENTHS, "The standard deviation"),
         Column("No-show", lambda line: line.fit.no_show if has_status else None, PERCENT),
-        Column("Likely\nbetween", no_show_range),
-        Column("Best fit", shape),
     ]
+    if in_detail:
+        columns += [
+            Column("No-shows\nlikely between", no_show_range),
+            Column("Average\n±", lambda line: line.fit.mean_margin, TENTHS),
+            Column("Give or\ntake ±", lambda line: line.fit.sd_margin, TENTHS),
+            Column("Best fit", shape),
+        ]
     if lessons.by_clinician:
         columns.insert(1, Column("Clinician", lambda line: line.clinician or "All"))
     return columns
 
 
-def _draw_fit(chart: Chart, fit: Fit) -> None:
+def _draw_fit(chart: Chart, fit: Fit, in_detail: bool) -> None:
     drawing = chart.draw()
     if not fit.visits:
         return
@@ -207,7 +216,7 @@ def _draw_fit(chart: Chart, fit: Fit) -> None:
         "accent",
     )
     middles = np.linspace(width / 2, edges[-1], 120)
-    for rank, curve in enumerate(fit.curves):
+    for rank, curve in enumerate(fit.curves if in_detail else ()):
         shares = curve.survival(middles - width / 2) - curve.survival(middles + width / 2)
         drawing.line(
             SHAPE_NAMES[curve.shape] + ("" if rank else " (best fit)"),

@@ -14,6 +14,7 @@ from core.files.imports.visit_log import ImportedLog, interpret
 from core.steps.learn import Records, Review
 from desktop.importing.kinds import VISITS
 from desktop.importing.preview import Choices, Outcome, previewed
+from desktop.importing.rows import flagged_rows, skipped_rows
 from desktop.importing.source import Source, remember
 from desktop.tabs.history.focus import FocusCard
 from desktop.widgets import dialogs
@@ -65,7 +66,9 @@ class LogSource(Card):
         buttons = row(
             button("Open a visit log…", tip, self.choose, primary=True),
             button(
-                "Columns…", "See and correct how the log was read", lambda: self._preview(self.reading.source)
+                "How it was read…",
+                "Its columns, and the rows that were skipped or flagged",
+                lambda: self._preview(self.reading.source),
             ),
             button("Example", "An invented log", self._use_the_example),
             None,
@@ -78,7 +81,7 @@ class LogSource(Card):
             )
         }
         for flag in self._flags.values():
-            flag.setToolTip("They are listed under Rows")
+            flag.setToolTip("They are listed under How it was read")
         super().__init__("Your records", buttons, self._name, *self._flags.values())
         self.focus.changed.connect(self.changed)
         self._example = self._offered = Source.of(EXAMPLE_LOG)
@@ -132,4 +135,4 @@ def _outcome(layout: Layout, choices: Choices) -> Outcome[ImportedLog]:
     if log.date_question:
         raise log.date_question
     sentence = f"{log.attended.sum():,} visits and {log.missed.sum():,} no-shows to learn from."
-    return Outcome(log, sentence, log.notes, sorted([*layout.table.left_out, *log.skipped.listed(10_000)]))
+    return Outcome(log, sentence, log.notes, skipped_rows(log), flagged=flagged_rows(log))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from core.workspace.workspace import Workspace
 from desktop.tabs.interval.answer import IntervalPage
+from desktop.widgets import words
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
 from desktop.widgets.form import Form
@@ -26,7 +27,7 @@ class IntervalTab(Tab):
             _goal_card(document),
             _clinic_card(document),
             visit_types_card(document),
-            PrioritiesCard(document, folded=True),
+            PrioritiesCard(document, folded=True, has_an_aim=False),
         ]
         super().__init__(document, cards, [IntervalPage])
 
@@ -36,6 +37,7 @@ def _goal_card(document: Document) -> Card:
         return lambda workspace: workspace.interval.goal == goal
 
     form = Form(document)
+    form.add("Visit type", "interval.type", type_choice(document), "Its length and no-show rate are used")
     form.add("Show", "interval.goal", _GOALS, "How the interval is chosen")
     form.add(
         "A slot every", "interval.every", AMOUNT, "The interval to evaluate", "min", when=goal_is("given")
@@ -55,19 +57,27 @@ def _goal_card(document: Document) -> Card:
         "The target for the wait before the visit",
         "min",
     )
-    form.add("A visit earns", "interval.revenue", AMOUNT, "Revenue a visit, in your own currency")
+    form.add(
+        "A visit earns",
+        "interval.revenue",
+        AMOUNT,
+        "Revenue a visit",
+        words.currency(),
+        when=goal_is("profit"),
+    )
     form.add(
         "A patient's hour here costs",
         "interval.hourly_cost",
         AMOUNT,
         "What you would pay to spare a patient an hour in the clinic",
+        words.currency(),
+        when=goal_is("profit"),
     )
     return Card("The interval", form)
 
 
 def _clinic_card(document: Document) -> Card:
     form = Form(document)
-    form.add("Visit type", "interval.type", type_choice(document), "Its length and no-show rate are used")
     form.add(
         "Slot size", "session.slot", AMOUNT, "Shared with the Session tab. 0 allows any whole minute.", "min"
     )
@@ -87,4 +97,4 @@ def _clinic_card(document: Document) -> Card:
         "Otherwise visits are taken as erratic (exponential), as they must be for several doctors",
         when=lambda workspace: workspace.interval.doctors == 1,
     )
-    return Card("The clinic", form)
+    return Card("Slots, doctors and session size", form, folded=True)

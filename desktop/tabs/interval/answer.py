@@ -15,7 +15,7 @@ from core.workspace.workspace import Workspace
 from desktop.plots import axes
 from desktop.plots.chart import Chart
 from desktop.widgets import words
-from desktop.widgets.basics import Card, Stack
+from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
 from desktop.widgets.formats import Number
 from desktop.widgets.grid import Grid
@@ -45,16 +45,18 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.waits = Chart("The long run: waiting", "Interval (min)", "Average wait (min)", lines_high=11)
-        self.profit = Chart("The long run: profit", "Interval (min)", "Profit an hour", lines_high=11)
+        self.waits = Chart("The long run: waiting", "Interval (min)", "Average wait (min)", lines_high=22)
+        self.profit = Chart(
+            "The long run: profit", "Interval (min)", f"Profit an hour ({words.currency()})", lines_high=22
+        )
         self.spread = Chart(
             "The long run: how long patients wait",
             "Wait (min)",
             "Seen by then",
             y_text=axes.percent,
-            lines_high=11,
+            lines_high=14,
         )
-        self.session = Chart("Waiting over your session", "Patient number", "Wait (min)", lines_high=11)
+        self.session = Chart("Waiting over your session", "Patient number", "Wait (min)", lines_high=22)
         self.found = Chart(
             "Patients found on arrival",
             "Already in the clinic",
@@ -71,11 +73,9 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
         ]
         self.table = Grid("All figures", columns)
         self.lay_out(
-            self.first_screen(
-                Stack(self.beside(self.session, self.waits), self.beside(self.spread, self.profit), spacing=8)
-            ),
-            self.beside(self.found, self.versus),
-            Card("All figures", self.table),
+            self.beside(self.session, self.waits, self.profit),
+            Card("More pictures", self.beside(self.spread, self.found), self.versus, folded=True),
+            Card("All figures", self.table, folded=True),
             Card("Details", self.details, folded=True),
         )
 
@@ -98,6 +98,7 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
         inputs, figures = question.inputs, answer.figures
         self._state(answer)
         self._draw_curves(answer)
+        self.profit.setVisible(inputs.goal == "profit")
         drawing = self.spread.draw()
         drawing.line("", answer.waits, answer.shares_within, "accent")
         drawing.rule("Target wait", "late", x=inputs.target_wait)
@@ -150,7 +151,8 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
             "given": f"With {who} every {interval}, the average wait is {wait}.",
         }[inputs.goal]
         detail = (
-            f"That is for a session of {question.patients}. A clinic that never closes, booking every "
+            f"That is for {question.patients} “{kind.name}” visits in a row. "
+            f"A clinic that never closes, booking every "
             f"{words.number(answer.figures.every, 1, trim=True)} min, has an average wait of "
             f"{words.minutes(answer.figures.mean_wait)}."
         )
@@ -167,8 +169,10 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
                 words.minutes(booked.session.length),
                 f"and {words.minutes(words.figure(booked.schedule, 'overtime'))} over",
             ),
-            Figure("Profit an hour", words.short(booked.hourly_profit(inputs)), "less patients' time"),
         ]
+        if inputs.goal == "profit":
+            profit = f"{words.short(booked.hourly_profit(inputs))} {words.currency()}"
+            figures.append(Figure("Profit an hour", profit, "less patients' time"))
         self.headline.state(sentence, detail, figures)
 
     def _draw_curves(self, answer: IntervalStudy) -> None:
@@ -208,7 +212,11 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
             _Line("Average number in the clinic", figures.mean_present, "patients"),
             _Line("Average spell of work without a pause", figures.busy_spell, "min"),
             _Line("Average pause", figures.idle_spell, "min"),
-            _Line("Profit", self._hourly_profit(figures), "an hour"),
+            _Line(
+                "Profit",
+                self._hourly_profit(figures) if self.answered.inputs.goal == "profit" else None,
+                f"{words.currency()} an hour",
+            ),
             _Line("Average wait with no appointments", figures.without_appointments, "min"),
             _Line("Average wait if visits were erratic", answer.if_exponential, "min"),
         ]

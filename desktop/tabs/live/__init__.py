@@ -21,10 +21,11 @@ class LiveTab(Tab):
         about = Label("For patients who wait nearby and come when called, with no fixed times.", "muted")
         self.choice = DayChoice(document)
         self.day_card, calling = DayCard(document, self.choice), Card("Calling patients in", about, form)
-        cards = [self.day_card, calling, PrioritiesCard(document), visit_types_card(document, folded=False)]
-        super().__init__(document, cards, (DayPage, CallingPage), self.choice)
-        self.show_with([DayPage], self.day_card)
-        self.show_with([CallingPage], calling)
+        aim, priorities = PrioritiesCard(document, folded=True), PrioritiesCard(document, has_an_aim=False)
+        cards = [self.day_card, calling, visit_types_card(document), aim, priorities]
+        super().__init__(document, cards, [DayPage], self.choice, further=[CallingPage])
+        self.show_with([DayPage], self.day_card, aim)
+        self.show_with([CallingPage], calling, priorities)
 
     def sessions_on_show(self) -> list[DatedSession]:
         day = self.document.workspace.live.day

@@ -6,7 +6,7 @@ from core.workspace.lines import Line
 from core.workspace.sessions import DatedSession
 from desktop.tabs.roster.booking_rules import booking_rules_card
 from desktop.tabs.roster.caller import CallerCard
-from desktop.tabs.roster.clinicians import clinicians_card
+from desktop.tabs.roster.clinicians import ClinicianCard
 from desktop.tabs.roster.demand import DemandCard
 from desktop.tabs.roster.desk import Desk
 from desktop.tabs.roster.draft.inputs import AvailabilityCard, LimitsCard, rules_card
@@ -33,24 +33,40 @@ class RosterTab(Tab):
         self.caller, unplaced = CallerCard(document), UnplacedCard(document, self.find_a_time)
         booking_rules = booking_rules_card(document)
         self.availability = AvailabilityCard(document)
-        rules, drafting = rules_card(document), Stack(self.availability, LimitsCard(document), spacing=8)
-        usual = Stack(
-            unplaced, selected, rules, self.demand, drafting, self.leave, clinicians_card(document), spacing=8
+        rules, drafting = (
+            rules_card(document),
+            Stack(self.availability, LimitsCard(document), self.demand.spreading, spacing=8),
         )
+        pages = WeekPage, FindPage, DraftPage, TroublePage, MonthsPage
+        staff, types, priorities = (
+            ClinicianCard(document),
+            visit_types_card(document),
+            PrioritiesCard(document, folded=True),
+        )
+        leave, waiting = self.leave, Stack(unplaced)
         cards = [
             self.caller,
             booking_rules,
-            usual,
-            visit_types_card(document, with_seats=True),
-            PrioritiesCard(document, folded=True),
+            waiting,
+            selected,
+            rules,
+            self.demand,
+            drafting,
+            leave,
+            staff,
+            types,
+            priorities,
         ]
-        pages = WeekPage, FindPage, DraftPage, TroublePage, MonthsPage
         super().__init__(document, cards, pages, Desk(self.edits, self.caller))
-        self.show_with([WeekPage], selected, self.demand.spreading)
-        self.show_with([WeekPage, DraftPage], self.demand)
-        self.show_with([DraftPage], rules, drafting)
-        self.show_with([WeekPage, DraftPage, TroublePage, MonthsPage], usual)
+        self.show_with([WeekPage], selected)
         self.show_with([FindPage], self.caller, booking_rules)
+        self.show_with([DraftPage], rules, self.demand, drafting)
+        self.show_with([WeekPage, DraftPage], staff, priorities)
+        self.show_with([WeekPage, DraftPage, TroublePage], types)
+        self.show_with([WeekPage, DraftPage, MonthsPage], leave)
+        self.show_with([WeekPage, TroublePage, MonthsPage], waiting)
+        self.turned.connect(lambda: staff.show_limits(self.page_title == DraftPage.title))
+        self.demand.spread_over.connect(self._show_week)
         self.edits.setParent(self)
         self.edits.opened.connect(lambda: document.page_wanted.emit("Session", "Plan"))
         self.edits.week_wanted.connect(self._show_week)

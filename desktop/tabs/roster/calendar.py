@@ -21,8 +21,9 @@ from desktop.widgets import dialogs, words
 from desktop.widgets.basics import announce
 from desktop.widgets.document import Document
 
+MEANING = "A block shows places booked out of all, and the average wait when full."
 KEYS = (
-    "A block shows places booked out of all, and the average wait when full. Drag to move, drag an edge to "
+    "Drag to move, drag an edge to "
     "resize, Ctrl-drag to copy, double-click to open or add. Keys: arrows select; Page Up and Down turn the "
     "week; Ctrl+arrows change day or clinician; Alt+←/→ move, Shift+←/→ resize."
 )

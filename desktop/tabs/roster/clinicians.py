@@ -12,37 +12,48 @@ from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
 
 
-def clinicians_card(document: Document) -> Card:
-    def store(clinicians: tuple[Clinician, ...]) -> None:
-        document.edit("Edit clinicians", set_clinicians(document.workspace, clinicians))
+class ClinicianCard(Card):
+    def __init__(self, document: Document) -> None:
+        self._document, self._has_limits = document, False
+        self.grid = RecordGrid(document, "Clinicians", "clinicians", self._newcomer, self._store)
+        super().__init__("Clinicians, and what each sees", self.grid, folded=True)
+        document.changed.connect(self._list_types)
+        self._list_types()
 
-    def newcomer() -> Clinician:
-        return Clinician(unused_name("Clinician", (each.name for each in document.workspace.clinicians)))
+    def show_limits(self, wanted: bool) -> None:
+        """Only a draft keeps to them."""
+        self._has_limits = wanted
+        self._list_types()
 
-    def sees(kind: str) -> Column:
-        def set_sees(line: int, yes: bool) -> None:
-            others = tuple(each for each in grid.records[line].does_not_see if each != kind)
-            grid.put(line, replace(grid.records[line], does_not_see=others if yes else (*others, kind)))
+    def _store(self, clinicians: tuple[Clinician, ...]) -> None:
+        self._document.edit("Edit clinicians", set_clinicians(self._document.workspace, clinicians))
 
-        return Column(
-            kind,
-            lambda each: kind not in each.does_not_see,
-            FLAG,
-            "Whether this clinician takes such visits",
-            set_sees,
+    def _newcomer(self) -> Clinician:
+        return Clinician(
+            unused_name("Clinician", (each.name for each in self._document.workspace.clinicians))
         )
 
-    def list_types() -> None:
-        grid.set_columns(
-            grid.field("Name", "name", TEXT, "The clinician's name"),
-            *(sees(each.name) for each in document.workspace.visit_types),
+    def _sees(self, kind: str) -> Column:
+        def set_sees(line: int, yes: bool) -> None:
+            clinician = self.grid.records[line]
+            others = tuple(each for each in clinician.does_not_see if each != kind)
+            self.grid.put(line, replace(clinician, does_not_see=others if yes else (*others, kind)))
+
+        tip = "Whether this clinician takes such visits"
+        return Column(
+            kind.replace(" ", "\n", 1), lambda each: kind not in each.does_not_see, FLAG, tip, set_sees
+        )
+
+    def _list_types(self) -> None:
+        grid = self.grid
+        limits = (
             grid.field("Least", "least", WHOLE, "The fewest sessions a week that a draft gives them"),
             grid.field(
                 "Most", "most", Number(0, optional=True), "The most sessions a week. Blank: no limit."
             ),
         )
-
-    grid = RecordGrid(document, "Clinicians", "clinicians", newcomer, store)
-    document.changed.connect(list_types)
-    list_types()
-    return Card("Clinicians, and what each sees", grid)
+        grid.set_columns(
+            grid.field("Name", "name", TEXT, "The clinician's name"),
+            *(self._sees(each.name) for each in self._document.workspace.visit_types),
+            *(limits if self._has_limits else ()),
+        )

@@ -1,19 +1,19 @@
 """The week's demand, and spreading it over the sessions."""
 
-from collections import Counter
 from functools import partial
 from operator import attrgetter
-from typing import NamedTuple
+
+from PySide6.QtCore import Signal
 
 from core.roster.availability import PLACES
-from core.steps.draft import spread_demand
+from core.steps.draft import first_date, spread_demand
 from core.workspace.edits.requests import with_demand
 from core.workspace.inputs import Demand
 from core.workspace.workspace import Workspace
 from desktop.importing.patients import import_patients
 from desktop.importing.source import Source
 from desktop.widgets import dialogs, words
-from desktop.widgets.basics import Card, Stack, button, row
+from desktop.widgets.basics import Card, button, row
 from desktop.widgets.document import Document
 from desktop.widgets.document_grid import DocumentGrid
 from desktop.widgets.form import Form
@@ -21,19 +21,14 @@ from desktop.widgets.formats import AMOUNT, RATE, WHOLE, Format, Number
 from desktop.widgets.grid_model import Column
 
 
-class _DemandRow(NamedTuple):
-    demand: Demand
-    places: int
-
-
-def _demand_rows(workspace: Workspace) -> list[_DemandRow]:
+def _demand_rows(workspace: Workspace) -> list[Demand]:
     wanted = {demand.type: demand for demand in workspace.roster.demand}
-    places = Counter(line.type for session in workspace.sessions_of_the_week for line in session.lines)
-    names = (kind.name for kind in workspace.visit_types)
-    return [_DemandRow(wanted.get(name, Demand(name, 0)), places[name]) for name in names]
+    return [wanted.get(kind.name, Demand(kind.name, 0)) for kind in workspace.visit_types]
 
 
 class DemandCard(Card):
+    spread_over = Signal(object)  # with a date of the week
+
     def __init__(self, document: Document) -> None:
         self._document = document
         self.grid = DocumentGrid(document, "Demand", _demand_rows, self._columns())
@@ -47,30 +42,38 @@ class DemandCard(Card):
             "Expected work as a share of its time. Over 100% plans for overtime.",
             "%",
         )
-        self.spread_button = button(
-            "Spread the demand",
-            "Share it over this week's sessions. Named patients stay where they are.",
-            self.spread,
+        spread = button(
+            "Spread the demand…", "Share it over the sessions that the draft's first week has", self._spread
         )
-        from_list = button(
-            "Spread a list…", "Share out a list of patients who have no date yet", self._choose_list
-        )
-        self.spreading = Stack(row(self.spread_button, from_list, None))
-        super().__init__("The week's demand", self.grid, form, self.spreading)
+        from_list = button("Spread a list…", "Share out patients who have no date yet", self._choose_list)
+        self.spreading = Card("Fill the present sessions instead", row(spread, from_list, None), folded=True)
+        super().__init__("The week's demand", self.grid, form)
 
-    def spread(self) -> None:
+    def _in_the_first_week(self) -> Workspace:
         self._document.flushing.emit()
-        before = self._document.workspace
+        self._document.open_date(first_date(self._document.workspace))
+        return self._document.workspace
+
+    def _spread(self) -> None:
+        before = self._in_the_first_week()
         after = dialogs.wait_for(self, "Spreading the patients…", lambda: spread_demand(before))
-        self._document.edit("Spread the demand", after)
-        left = len(after.diary.unplaced)
-        dialogs.mention(
-            self, f"{words.count(left, 'patient')} did not fit." if left else "Everyone has a place."
-        )
+        was, now = (sum(len(each.lines) for each in side.sessions_of_the_week) for side in (before, after))
+        week = words.dates(before.week.first, before.week.last)
+        question = f"{week} would have {words.count(now, 'place')}, instead of {was}."
+        if left := len(after.diary.unplaced):
+            question += f" {words.count(left, 'patient')} would not fit."
+        if before.draft.by != PLACES:
+            question += " One place for each request leaves none to spare for a busy week."
+        if dialogs.choose(self, question, ["Spread it", "Cancel"]) != "Cancel":
+            self._document.edit("Spread the demand", after)
+            self.spread_over.emit(before.open_date)
 
     def _choose_list(self) -> None:
         if path := dialogs.pick_file(self, "Open a list of patients", dialogs.TABLES):
+            before = self._in_the_first_week()
             import_patients(self, self._document, Source.of(path), spread=True)
+            if self._document.workspace is not before:
+                self.spread_over.emit(self._document.workspace.open_date)
 
     def _follow_the_aim(self) -> None:
         if self._by != (workspace := self._document.workspace).draft.by:
@@ -79,7 +82,7 @@ class DemandCard(Card):
 
     def _columns(self) -> list[Column]:
         def column(title: str, name: str, form: Format, tip: str) -> Column:
-            return Column(title, attrgetter(f"demand.{name}"), form, tip, partial(self._set, name))
+            return Column(title, attrgetter(name), form, tip, partial(self._set, name))
 
         if self._document.workspace.draft.by == PLACES:
             wanted = [column("Demand", "patients", AMOUNT, "The exact places to draft each week")]
@@ -94,7 +97,7 @@ class DemandCard(Card):
                 ),
             ]
         return [
-            Column("Visit type", attrgetter("demand.type")),
+            Column("Visit type", attrgetter("type")),
             *wanted,
             column(
                 "Priority",
@@ -102,9 +105,8 @@ class DemandCard(Card):
                 WHOLE,
                 "0 to 9. In a shortage, higher is served first and equals share.",
             ),
-            Column("Places", attrgetter("places"), WHOLE, "In the week on show, booked or free"),
         ]
 
     def _set(self, name: str, line: int, value: float | None) -> None:
-        kind = self.grid.model.rows[line].demand.type
+        kind = self.grid.model.rows[line].type
         self._document.edit("Change the demand", with_demand(self._document.workspace, kind, **{name: value}))

@@ -11,7 +11,7 @@ from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.printing import exporting
 from desktop.tabs.roster.block import Block
-from desktop.tabs.roster.calendar import KEYS, Calendar
+from desktop.tabs.roster.calendar import MEANING, Calendar
 from desktop.tabs.roster.desk import Desk
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Message, button, row
@@ -67,7 +67,7 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
         )
         legend = Legend()
         legend.display([Entry(name, colour, "block", 0.45) for name, colour in _KINDS])
-        self.card = Card("", tools, error, calendar, legend, Label(KEYS, "muted"))
+        self.card = Card("", tools, error, calendar, legend, Label(MEANING, "muted"))
         self.table = Grid("Sessions", _columns(), most_rows=16)
         self.lay_out(self.card, Card("Sessions", self.table))
         document.changed.connect(self._show_date)

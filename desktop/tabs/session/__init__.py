@@ -28,12 +28,24 @@ _WHAT_IF = PageGroup(
 
 class SessionTab(Tab):
     def __init__(self, document: Document) -> None:
-
+        self._order, current = inputs.order_form(document), inputs.current_card(document)
+        priorities = PrioritiesCard(document)
+        limit = inputs.limit_card(document)
         cards = [
-            inputs.hours_card(document),
+            inputs.hours_card(document, self._order),
             inputs.counts_card(document),
-            PrioritiesCard(document),
-            inputs.current_card(document),
+            priorities,
+            current,
             RealLifeCard(document),
+            limit,
         ]
         super().__init__(document, cards, [PlanPage, TemplatePage, _WHAT_IF])
+        self.show_with([PlanPage, TemplatePage, TradeOffPage], current)
+        self.show_with([PlanPage], limit)
+        for signal in (self.turned, document.changed):
+            signal.connect(self._show_the_order)
+
+    def _show_the_order(self) -> None:
+        """A template that leaves nothing worse has an option of its own for the order."""
+        is_own_template = self.page_title == TemplatePage.title and self.document.workspace.own_priorities
+        self._order.setVisible(self.page_title == PlanPage.title or is_own_template)

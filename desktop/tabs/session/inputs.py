@@ -20,7 +20,7 @@ from desktop.widgets.session_choice import session_picker
 from desktop.widgets.shared_inputs import RULE_NAMES, visit_types_card
 
 
-def hours_card(document: Document) -> Card:
+def hours_card(document: Document, order: Form) -> Card:
     def set_start(start: float, gesture: object) -> None:
         session = session_list.starting_at(document.workspace.session, start)
         document.set_value("Change “Starts”", "session", session, gesture)
@@ -44,13 +44,18 @@ def hours_card(document: Document) -> Card:
         "Time after the last patient is then idle too, so patients are spread over the whole session",
         when=attrgetter("own_priorities"),
     )
+    return Card("Hours", form, order, PatternBar(document))
+
+
+def order_form(document: Document) -> Form:
+    form = Form(document)
     form.add(
         "Let Slotwise choose the order",
         "session.reorder",
         FLAG,
         "Predictable visits usually go first. Pins and “not before” and “not after” times are kept.",
     )
-    return Card("Hours", form, PatternBar(document))
+    return form
 
 
 def counts_card(document: Document) -> Card:
@@ -94,6 +99,10 @@ def current_card(document: Document) -> Card:
         "patients",
         when=lambda workspace: workspace.session.current.kind == "blocks",
     )
+    return Card("Current booking", form, _SlotLengths(document), folded=True)
+
+
+def limit_card(document: Document) -> Card:
     limit = Form(document)
     limit.add(
         "A wait is too long over",
@@ -102,7 +111,7 @@ def current_card(document: Document) -> Card:
         "The table shows each patient's chance of this",
         "min",
     )
-    return Card("Current booking", form, _SlotLengths(document), limit)
+    return Card("Long waits", limit, folded=True)
 
 
 class _SlotLengths(DocumentGrid):

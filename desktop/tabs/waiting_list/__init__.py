@@ -15,9 +15,12 @@ class WaitingListTab(Tab):
         demand, cycle = inputs.demand_card(document), inputs.cycle_card(document)
         planning = inputs.goal_card(document), inputs.openings_card(document)
         clearing = BacklogCard(document), target_card(document), flows_card(document)
-        room = visit_types_card(document), PrioritiesCard(document, folded=True)
+        room = visit_types_card(document), PrioritiesCard(document, folded=True, has_an_aim=False)
         super().__init__(
-            document, [demand, cycle, *planning, *clearing, *room], (CyclePage, ClearingPage, PlannerPage)
+            document,
+            [demand, cycle, *planning, *clearing, *room],
+            (CyclePage, ClearingPage),
+            further=[PlannerPage],
         )
         self.show_with([CyclePage, PlannerPage], demand, *room)
         self.show_with([CyclePage], cycle)

@@ -20,8 +20,9 @@ from desktop.plots import axes
 from desktop.plots.chart import Chart
 from desktop.plots.histograms import draw_histograms, draw_overtime, round_edges
 from desktop.tabs.waiting_list.backlog import once_cleared
+from desktop.tabs.waiting_list.glance import GlanceCard
 from desktop.widgets import words
-from desktop.widgets.basics import Card, Label, Stack
+from desktop.widgets.basics import Card, Label, row
 from desktop.widgets.document import Document
 from desktop.widgets.formats import CHANCE, TENTHS, WHOLE
 from desktop.widgets.grid import Grid
@@ -54,26 +55,27 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.days = Chart("", "Days", "Share of patients", y_text=axes.percent, lines_high=11)
-        self.cliff = Chart("If demand changes", "Requests a week", "Average days", lines_high=11)
+        self.days = Chart("", "Days", "Share of patients", y_text=axes.percent, lines_high=15)
+        self.cliff = Chart("If demand changes", "Requests a week", "Average days", lines_high=15)
         self.size_chart = Chart("The list over the cycle", "", "On the list", lines_high=11)
         self.overtime = Chart("", "Overtime (min)", "Share of sessions", y_text=axes.percent, lines_high=11)
         self.table = Grid("Each session", most_rows=14)
         self.table.view.selectionModel().currentRowChanged.connect(
             lambda: self._draw_distributions(self.answer)
         )
+        self.glance = GlanceCard(document)
+        self.column.insertLayout(0, top := row(self.glance))
+        top.setContentsMargins(0, 0, 11, 0)
+        hint = Label("Select a session to see its own waits and overtime above.", "muted")
         self.lay_out(
-            self.first_screen(
-                Stack(
-                    self.beside(self.days, self.cliff), self.beside(self.size_chart, self.overtime), spacing=8
-                )
-            ),
-            Card(
-                "Each session",
-                Label("Select a session to see its own waits and overtime above.", "muted"),
-                self.table,
-            ),
+            self.beside(self.days, self.cliff),
+            Card("Each session", self.beside(self.size_chart, self.overtime), hint, self.table, folded=True),
         )
+
+    def refresh(self) -> None:
+        super().refresh()
+        if self.isVisible():
+            self.glance.refresh()
 
     def question(self, workspace: Workspace) -> CycleQuestion:
         inputs = with_rebookings(workspace, cycle_of(workspace))
@@ -99,15 +101,18 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
         if figures.load > 0.95:
             detail += " That is close to full, where a little more demand makes the list much longer."
         if self.document.workspace.history.weeks_away:
-            detail += " Leave is left out here; “Clearing the list” counts it."
+            detail += " That is without leave, and if everyone takes the first place."
         detail += once_cleared(question.backlog)
+        workspace = self.document.workspace
+        sentence = f"An appointment takes {wait} on average; {within} are seen within {target}."
+        if inputs.follows_roster and len(workspace.visit_types) > 1:
+            sentence = f"The queue for “{workspace.visit_type(inputs.type).name}” takes {wait} on average."
+            detail = f"{within[0].upper()}{within[1:]} are seen within {target}. {detail}"
         self.headline.state(
-            f"An appointment takes {wait} on average; {within} are seen within {target}.",
+            sentence,
             detail,
             [
-                Figure(
-                    "Wait for an appointment", wait, f"{words.short(figures.mean_list)} people on the list"
-                ),
+                Figure("Wait in the queue", wait, f"{words.short(figures.mean_list)} people on the list"),
                 Figure("Places used", words.percent(figures.load)),
                 Figure(
                     "Wait in the room",
@@ -180,7 +185,7 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
         ):
             which = f": {self._name(sessions[index].session)}"
             sessions, shares = sessions[index : index + 1], answer.waits[index] / answer.waits[index].sum()
-        self.days.retitle(f"Days to an appointment{which}")
+        self.days.retitle(f"Days in the queue{which}")
         self.overtime.retitle(f"How far sessions run over{which}")
         waits = Distribution(days.STEP / DAY / 2, days.STEP / DAY, shares)
         edges, drawing = round_edges(0, waits.quantile(0.998), most=16, least_width=0.5), self.days.draw()

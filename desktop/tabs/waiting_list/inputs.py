@@ -7,6 +7,7 @@ from core.steps.size import cycle_of
 from core.waitlist.inputs import CycleSession
 from core.workspace.edits.requests import with_listed_type
 from core.workspace.workspace import Workspace
+from desktop.widgets import words
 from desktop.widgets.basics import Card, button
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
@@ -144,5 +145,12 @@ def goal_card(document: Document) -> Card:
         ("An hour of overtime costs", "overtime_hour_cost"),
         ("A patient's day on the list costs", "list_day_cost"),
     ):
-        form.add(label, path + name, AMOUNT, "In your own currency", when=by("costs"))
+        form.add(
+            label,
+            path + name,
+            AMOUNT,
+            "Only their sizes against each other matter",
+            words.currency(),
+            when=by("costs"),
+        )
     return Card("The goal", form)

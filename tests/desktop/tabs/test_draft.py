@@ -39,6 +39,7 @@ def test_too_much_demand_is_explained_and_typing_the_remedy_mends_it(drafting):
     app = drafting
     app.type_in_cell(app.grid("Demand"), 0, "Demand", "21")
     assert "short" in app.sentence and "Allow Dr Ash another session" in app.page.problems.text()
+    app.unfold()
     app.type_in_cell(app.grid("Clinicians"), 0, "Most", "3")
     assert app.sentence == "3 sessions a week meet the demand."
 
@@ -55,6 +56,7 @@ def test_drafting_for_a_backlog_keeps_the_sessions_and_reaches_its_target(drafti
     assert app.export(tmp_path / "list.csv")[0]["On the list"] == "50"
     app.click("Draft a roster for this")
     assert "no room for more" in app.sentence and "Allow Dr Ash another session" in app.page.problems.text()
+    app.unfold()
     app.type_in_cell(app.grid("Clinicians"), 0, "Most", "3")
     assert app.sentence.endswith("it meets the list's target.")
     assert {each.kind for each in app.page.answer.draft.altered} == {"Opened"}

@@ -23,6 +23,7 @@ def test_learning_is_one_undoable_click_and_the_plan_shows_it(app, tmp_path):
     app.type_in_cell(app.grid("Patients"), 0, "ID", learned.history.patients[0].patient_id)
     assert "Own record of" in app.settle().timeline.describe(0)
     app.go("History", "Visit lengths")
+    app.unfold()
     app.click("A returning patient's own visit length")
 
     assert "Own record" not in app.go("Session").timeline.describe(0)
@@ -39,12 +40,17 @@ def test_a_doubt_is_asked_and_corrections_are_remembered(app, launch, tmp_path):
     assert "minutes or seconds" in app.prompts.shown[0]
     assert [(fit.name, fit.mean) for fit in app.settle().answer.lessons.types] == [("A", 2), ("B", 3)]
     assert app.page.warning.isVisible()
-    app.go("History", "Rows")
-    assert [row["Row"] for row in app.export(tmp_path / "skipped.csv")] == ["4"]
+    app.prompts.steps = [press("Export…")]
+    app.prompts.files.append(skipped := tmp_path / "skipped.csv")
+    app.click("How it was read…")
+    assert [line.split(",")[0] for line in skipped.read_text(encoding="utf-8-sig").splitlines()] == [
+        "Row",
+        "4",
+    ]
     again = launch()
     again.go("History")
     again.window.open_path(path)
-    assert again.sentence == "“A” takes 2 min."
+    assert again.sentence == "“B” takes 3 min."
     again.window.open_path(FIXTURES / "log_workbook.xlsx")
     assert again.sentence.startswith("“Contrôle” takes 11 min")
 

@@ -4,6 +4,7 @@ def test_the_interval_tab(app, tmp_path):
     app.choose("Show", "One that I type in")
     app.type("A slot every", "10")
     assert "overloaded" in app.settle().notice.text()
+    app.unfold()
     app.type("Doctors on one queue", "2")
     assert "erratic" in app.settle().headline.detail.text()
     assert {row["Figure"]: row["Value"] for row in app.export(tmp_path / "interval.csv")}[

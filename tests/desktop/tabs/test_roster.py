@@ -89,8 +89,12 @@ def test_the_keyboard_does_the_same(app, calendar):
 
 
 def test_spreading_lists_what_does_not_fit(app, calendar):
+    app.tab.open("Draft")
+    app.unfold()
     app.type_in_cell(app.grid("Demand"), 2, "Requests", "40")
-    app.click("Spread the demand")
+    app.prompts.answers.append("Spread it")
+    app.click("Spread the demand…")
+    assert app.tab.page_title == "Week" and "would not fit" in app.prompts.shown[-1]
     workspace = app.workspace
     assert sum(len(each.lines) for each in week(app)) + len(workspace.diary.unplaced) == 55 + 16 + 40
     assert app.grid("Need a new time").model.rows

@@ -259,6 +259,7 @@ def test_each_what_if_answers_and_exports(app, tmp_path, page, phrase, rows):
     app.document.set_value(
         "", "session", replace(app.workspace.session, lines=app.workspace.session.lines[:6], end=600)
     )
+    app.unfold()
     app.choose("You book", "At a fixed interval")
     app.go("Session", page)
     assert phrase in app.sentence
@@ -280,6 +281,7 @@ def test_the_plan_says_when_it_ends_early_or_books_past_the_end(app):
 
 
 def test_the_current_booking_has_a_slot_length_for_each_type(app):
+    app.unfold()
     app.type_in_cell(app.grid("Slot lengths"), 1, "Slot (min)", "20")
     slots = {"Follow-up": 10, "New": 20, "Procedure": 30}
     gaps = np.diff(app.settle().answer.current.times).tolist()

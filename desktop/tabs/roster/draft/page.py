@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from core.clock import ONE_DAY, ONE_WEEK, Dates, monday_of
-from core.files.exports.csv_file import Cell
 from core.roster.availability import ACCESS, PLACES
 from core.steps.draft import Alteration, Compared, Draft, Side, compared, draft_roster, first_date
 from core.workspace.sessions import DatedSession
@@ -18,7 +17,7 @@ from desktop.tabs.roster.draft.calendar import COLOURS, DraftCalendar
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Message, button, lead
 from desktop.widgets.document import Document
-from desktop.widgets.formats import AMOUNT, CHANCE, TENTHS, WHOLE, Number
+from desktop.widgets.formats import AMOUNT, CHANCE, DAYS, TENTHS, WHOLE
 from desktop.widgets.gains import Shift, better_and_worse
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
@@ -27,17 +26,6 @@ from desktop.widgets.legend import Entry, Legend
 from desktop.widgets.page import Page
 
 _MOST_PROBLEMS = 3  # above the calendar; the rest are listed below it
-
-
-class _Days(Number):
-    def _show(self, value: float) -> str:
-        return super()._show(value) if math.isfinite(value) else "growing"
-
-    def _cell(self, value: float) -> Cell:
-        return super()._cell(value) if math.isfinite(value) else "growing"
-
-
-_DAYS = _Days(1, trim=False)
 
 
 @dataclass(frozen=True)
@@ -235,8 +223,8 @@ def _type_columns(answer: Compared) -> list[Column]:
         Column("Places\na week", lambda kind: answer.new.places(kind) / answer.weeks, TENTHS),
         Column("Current\nplaces", lambda kind: answer.old.places(kind) / answer.weeks, TENTHS),
         Column("Short\na week", lambda kind: answer.draft.unmet.get(kind, 0) / answer.weeks, AMOUNT),
-        Column(titles[0], partial(days, answer.new), _DAYS, tip),
-        Column(titles[1], partial(days, answer.old), _DAYS, tip),
+        Column(titles[0], partial(days, answer.new), DAYS, tip),
+        Column(titles[1], partial(days, answer.old), DAYS, tip),
         *last,
     ]
 
