@@ -230,7 +230,9 @@ class Diary:
     @cached_property
     def needing_a_time(self) -> list[Unplaced]:
         """The patients whose time is taken by leave, by date, and then those in `unplaced`."""
-        with_leave = (session for session in self.sessions if self.absences.on(session.date))
+        with_leave = (
+            session for session in self.sessions if self.absences.on(session.date) and self.leave_of(session)
+        )
         displaced = [lost for session in in_time_order(with_leave) for lost in self.displaced_from(session)]
         return [*displaced, *self.unplaced]
 

@@ -16,6 +16,7 @@ from desktop.plots.drawing import Drawing, Series
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, row
 from desktop.widgets.legend import Legend
+from desktop.widgets.right_of_way import going_first
 from desktop.widgets.theme import theme
 
 _HOVER_PIXELS = 45
@@ -119,7 +120,8 @@ class Chart(Card):
         if time.monotonic() - Chart._last_drawn < _TURN_SECONDS and self.isVisible():
             self._redraw.start()
         else:
-            self._render()
+            with going_first():
+                self._render()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._render()

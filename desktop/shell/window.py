@@ -4,7 +4,7 @@ from functools import cached_property, partial
 from importlib import import_module
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QTimer
+from PySide6.QtCore import QByteArray, QEvent, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QWidget
 
@@ -17,6 +17,7 @@ from desktop.widgets import dialogs, workers
 from desktop.widgets.basics import Label, Stack, button, row
 from desktop.widgets.book import Book
 from desktop.widgets.document import Document
+from desktop.widgets.right_of_way import going_first
 from desktop.widgets.storage import setting, settings
 from desktop.widgets.theme import theme
 from resources import EXAMPLES, ICON
@@ -121,6 +122,12 @@ class MainWindow(QMainWindow):
         QTimer.singleShot(
             0, self, partial(self.open_path, path)
         )  # a dialog must not hold up the drag's source
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.UpdateRequest:
+            return super().event(event)
+        with going_first():  # all of the window's painting happens here
+            return super().event(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.files.may_leave():

@@ -19,6 +19,7 @@ from core.workspace.edits.merging import Conflict, changes_a_booking, merge
 from core.workspace.edits.showing import showing_nearest, still_showing
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
+from desktop.widgets.right_of_way import going_first
 
 
 class Keeper(Protocol):
@@ -147,7 +148,8 @@ class Document(QObject):
 
     def show(self, workspace: Workspace) -> None:
         self.workspace = workspace
-        self.changed.emit()
+        with going_first():
+            self.changed.emit()
 
     @property
     def modified(self) -> bool:

@@ -230,8 +230,10 @@ class Page(QWidget, Generic[Question, Answer]):
         worker = self.worker
         slow = worker.busy and worker.seconds > 0.5
         if slow:
+            self._progress.setUpdatesEnabled(False)  # or it repaints the whole page before returning
             self._progress.setMaximum(0 if worker.share_done is None else 100)
             self._progress.setValue(round(100 * (worker.share_done or 0)))
+            self._progress.setUpdatesEnabled(True)
             self._stop.setText("Stop")
         self._progress.setVisible(slow)
         self._stop.setVisible(slow)

@@ -13,6 +13,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from core.arrays import load_scipy
 from core.errors import InputError
 from core.progress import Cancelled, watched_by
+from desktop.widgets.right_of_way import give_way, going_first
 
 _POLL_MS = 15
 _REDRAW_SECONDS = 0.12  # partial results are shown no more often than this
@@ -48,6 +49,7 @@ class _Job:
             _running.discard(self)
 
     def _check(self, done: float | None) -> None:
+        give_way()
         if self.cancelled:
             raise Cancelled
         if done is not None:
@@ -147,7 +149,8 @@ class Worker(QObject):
             return
         if results > self._shown and (finished or time.monotonic() - self._shown_at > _REDRAW_SECONDS):
             self._shown, self._shown_at = results, time.monotonic()
-            self.produced.emit(job.result)
+            with going_first():
+                self.produced.emit(job.result)
         if not finished:
             self.progressed.emit()
             return

@@ -90,15 +90,10 @@ def in_the_window(path):
     subprocess.run(
         [sys.executable, "-m", "desktop", "book", path, "--name", "Other"], check=True, capture_output=True
     )
-    merges, started = document.merges, time.perf_counter()
-
-    def wait_for_news():
-        while document.merges == merges:
-            app.processEvents()
-            time.sleep(0.005)
-        sharing["until another desk's booking shows"] = time.perf_counter() - started
-
-    holds["taking in another desk's booking"] = meter.during(wait_for_news)
+    started, shown = time.perf_counter(), []
+    document.taken_in.connect(lambda: shown.append(time.perf_counter() - started))
+    holds["taking in another desk's booking"] = meter.during(lambda: None)
+    sharing["until another desk's booking shows"] = shown[0]
     document.history.setClean()
     window.close()
     return opening, statistics.median(turns), figures, holds, sharing

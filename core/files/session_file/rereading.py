@@ -26,7 +26,7 @@ def decode_again(data: bytes, name: str, known_data: bytes, known: Workspace) ->
     """As `decode`, given what the file held before. Unchanged sessions are the very same objects."""
     old, new = _parts(known_data), _parts(data)
     if old and new and len(old.sessions) == len(known.diary.sessions):
-        sessions = dict(zip(old.sessions, known.diary.sessions, strict=True))
+        sessions = {line: known.diary.sessions[k] for k, line in enumerate(old.sessions)}
         changed = [line for line in new.sessions if line not in sessions]
         with contextlib.suppress(InputError):  # reading all of it gives the right place for the error
             read = decode(new.before + _BETWEEN.join(changed) + new.after, name)
@@ -41,8 +41,16 @@ def decode_again(data: bytes, name: str, known_data: bytes, known: Workspace) ->
 def _parts(data: bytes) -> _Parts | None:
     """None if the file is not laid out as this release writes it, or has no dated sessions."""
     diary = data.find(_DIARY) if data.startswith(HEAD) else -1
-    start, diary_end = data.find(_SESSIONS, diary), data.find(b"\n  }", diary)
-    if not 0 <= diary < start < diary_end or (end := data.find(_END, start)) < 0:
+    start = data.find(_SESSIONS, diary)
+    if not 0 <= diary < start or data.find(b"\n  }", diary, start) >= 0:
         return None
     start += len(_SESSIONS)
-    return _Parts(data[:start], data[start:end].split(_BETWEEN), data[end:])
+    sessions, at = [], start
+    while (end := data.find(b"\n", at)) >= 0:  # a line at a time, so that the window's thread gets its turns
+        if data.startswith(_END, end):
+            return _Parts(data[:start], [*sessions, data[at:end]], data[end:])
+        if not data.startswith(_BETWEEN, end - 1):
+            break
+        sessions.append(data[at : end - 1])
+        at = end + 1
+    return None
