@@ -45,7 +45,7 @@ def _parts(data: bytes) -> _Parts | None:
     if not 0 <= diary < start or data.find(b"\n  }", diary, start) >= 0:
         return None
     start += len(_SESSIONS)
-    sessions, at = [], start
+    sessions, at = list[bytes](), start
     while (end := data.find(b"\n", at)) >= 0:  # a line at a time, so that the window's thread gets its turns
         if data.startswith(_END, end):
             return _Parts(data[:start], [*sessions, data[at:end]], data[end:])
