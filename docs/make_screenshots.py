@@ -3,17 +3,23 @@
 xvfb-run -s "-screen 0 1400x800x24" .venv/bin/python -m docs.make_screenshots
 """
 
+import datetime
 import os
 import tempfile
+from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QLocale, Qt, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
+from core import clock
+from core.clock import ONE_WEEK
+from desktop.importing.preview import Preview
 from desktop.shell.app import Application, share_the_interpreter
 from desktop.shell.window import MainWindow
-from resources import EXAMPLE_LOG, HELP
+from resources import HELP
+from tests.clinics.exports import HOSPITAL, date_of, exported, written
 
 
 def wait(milliseconds: int) -> None:
@@ -41,18 +47,49 @@ def shoot(window: MainWindow, name: str) -> None:
     save(window, name)
 
 
-def shoot_the_preview() -> None:
-    if preview := Application.activeModalWidget():
-        pages = preview.findChild(QTabWidget)
-        assert pages
-        for number, name in enumerate(("set-up", "importing")):
-            pages.setCurrentIndex(number)
-            QTest.qWait(400)
+def import_and_shoot(window: MainWindow, path: Path, name: str) -> None:
+    def accept() -> None:
+        preview = Application.activeModalWidget()
+        if isinstance(preview, Preview) and preview.outcome:
+            wait(400)
             save(preview, name)
-        preview.close()
+            preview.accept()
+        else:
+            QTimer.singleShot(200, accept)
+
+    accept()
+    window.open_path(path)
 
 
-def main() -> None:
+def the_tutorial(window: MainWindow, folder: Path) -> None:
+    """The invented hospital, from its export to its week."""
+    rows, _ = exported(HOSPITAL, today=clock.today())
+    import_and_shoot(window, written(rows, folder / "hospital.csv"), "set-up")
+    for tab, page, name in (
+        ("History", "How it runs", "history"),
+        ("History", "What to change", "changes"),
+        ("Roster", "Draft", "draft"),
+        ("Waiting list", "These sessions", "waiting-list"),
+    ):
+        window.tabs.open(tab).open(page)
+        shoot(window, name)
+    roster = window.tabs.open("Roster")
+    roster.find_a_time()
+    QTest.keyClicks(roster.caller.name, "R. Larch 4711")
+    shoot(window, "find")
+    roster.page.book()
+    coming = [row for row in rows if date_of(row) > clock.today()]
+    next(row for row in coming if row["Status"] == "Booked")["Status"] = "Cancelled"
+    import_and_shoot(window, written(coming, folder / "tomorrow.csv"), "importing")
+    roster.open("Week")
+    window.document.open_date(clock.today() + ONE_WEEK)
+    shoot(window, "roster")
+
+
+def main(folder: Path) -> None:
+    clock.now = lambda: datetime.datetime(
+        2027, 3, 1, 7, 30
+    )  # so that the pictures do not change with the day
     QLocale.setDefault(QLocale("en_GB"))
     share_the_interpreter(Application())
     window = MainWindow()
@@ -72,42 +109,27 @@ def main() -> None:
     live = window.tabs.open("Live")
     live.day_card.start()
     settle(window)
-    for clock, patient, status in (
+    for time, patient, status in (
         (480, 0, "Started"),
         (489, 1, "Arrived"),
         (503, 1, "Started"),
         (512, 2, "Arrived"),
     ):
-        document.set_value("", "live.clock", clock)
+        document.set_value("", "live.clock", time)
         live.page.table.select(patient)
         live.page.mark(status)
     document.set_value("", "live.clock", 530)
     shoot(window, "live")
 
-    for tab in ("Interval", "History"):
-        window.tabs.open(tab)
-        shoot(window, tab.lower())
+    window.tabs.open("Interval")
+    shoot(window, "interval")
     document.history.setIndex(0)
-    window.tabs.current.open("What to change")
-    shoot(window, "changes")
-    window.files.open_example("Multi-doctor week")
-    window.tabs.open("Roster")
-    shoot(window, "roster")
-    window.tabs.current.find_a_time()
-    window.tabs.current.caller.name.setText("R. Larch")
-    shoot(window, "find")
-
-    window.files.open_example("Clinic with a backlog")
-    window.tabs.open("Waiting list").open("Clearing the list")
-    shoot(window, "waiting-list")
-    window.tabs.open("Roster").open("Draft")
-    shoot(window, "draft")
-    QTimer.singleShot(4000, shoot_the_preview)
-    window.menus.import_patients(EXAMPLE_LOG)
+    the_tutorial(window, folder)
+    document.history.setClean()
     window.close()
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.environ["SLOTWISE_DATA"] = folder
-        main()
+        main(Path(folder))

@@ -197,7 +197,7 @@ def _print_advice(advice: Advice, evidence: Evidence | None) -> None:
             price,
         )
 
-    rows = [row(each.change, each.after, ", ".join(each.price) or "none") for each in advice.choices]
+    rows = [row(each.change, each.after, each.price_in_words) for each in advice.choices]
     print("" if advice.best else "\nKeep what you have: no change is free.\n")
     header = "When full", "Wait", "Overtime", "Places", "Days", "Price"
     common.print_table([header, row("As now", advice.current, ""), *rows], left=(0, 5))

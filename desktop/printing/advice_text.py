@@ -14,7 +14,11 @@ def verdict(advice: Advice) -> str:
         return "Keep what you have."
     if Shift("", now.mean_wait, best.after.mean_wait).gain <= 0:
         return f"{best.change}: it makes nothing worse."
-    return f"{best.change}: {words.minutes(now.mean_wait - best.after.mean_wait)} less waiting."
+    # From the figures as they are shown beside it, so that the sum adds up.
+    was, will_be = (round(wait, 0 if wait >= 10 else 1) for wait in (now.mean_wait, best.after.mean_wait))
+    return (
+        f"{best.change}: {words.minutes(was - will_be or now.mean_wait - best.after.mean_wait)} less waiting."
+    )
 
 
 def about_the_list(advice: Advice) -> str:

@@ -32,6 +32,7 @@ _WITH_COME_AT = (
     ("Seen", 42),
 )
 Columns = Sequence[tuple[str, int]]
+_ABOUT_WAITS = "Waits are averages with every place taken, not promises."
 _INK, _GREY, RULE, _SHADE = map(QColor, ("#111111", "#555555", "#bbbbbb", "#eeeeee"))
 
 
@@ -74,7 +75,7 @@ def paint(sheets: Sequence[DaySheet], device: QPagedPaintDevice) -> None:
                 _paint_heading(painter, sheet, columns)
                 for line, cells in enumerate(rows[start : start + per_page]):
                     _paint_row(painter, _TOP + line * _ROW, cells, columns)
-                foot = f"Waits are averages over many days, not promises.   Page {number} of {len(starts)}"
+                foot = f"{_ABOUT_WAITS}   Page {number} of {len(starts)}"
                 write(painter, QRectF(0, height - 14, _WIDTH, 14), foot, 8, colour=_GREY)
     finally:
         painter.end()

@@ -185,10 +185,7 @@ def _changes(report: Report) -> str:
             ("", "Wait (min)", "Overtime (min)", "Places a week", "Days to be seen", "Price"),
             [
                 row("As now", advice.current),
-                *(
-                    row(f"{k}. {each.change}", each.after, ", ".join(each.price) or "none")
-                    for k, each in numbered
-                ),
+                *(row(f"{k}. {each.change}", each.after, each.price_in_words) for k, each in numbered),
             ],
         ),
         f"<h2 {_NEW_PAGE}>What each change does</h2>" * bool(numbered),

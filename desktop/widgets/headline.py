@@ -53,6 +53,8 @@ class _Tile(QFrame):
             layout.addWidget(label)
 
     def display(self, figure: Figure) -> None:
+        if figure.note == f"current: {figure.value}":
+            figure = figure._replace(note="as now")
         for label, text in zip(self._labels, figure, strict=True):
             label.setText(text)
         self.setAccessibleName(", ".join(figure))

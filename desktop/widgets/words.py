@@ -129,6 +129,11 @@ def localised(message: str) -> str:
     )
 
 
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves names alone."""
+    return text[:1].upper() + text[1:]
+
+
 def currency() -> str:
     """The locale's sign for money. Amounts are never converted."""
     return QLocale().currencySymbol() or "money"

@@ -23,13 +23,15 @@ _MOST_LISTED = 8
 class Choice:
     """One change, in the clinic's words. Its `price` names what it makes worse.
 
-    New templates can be used from `since`, which is None if there are none.
+    New templates can be used from `since`, which is None if there are none. The types that it is `slower_for`
+    wait clearly longer, whatever the average does.
     """
 
     idea: Idea
     after: Running
     price: tuple[str, ...]
     since: datetime.date | None
+    slower_for: tuple[str, ...] = ()
 
     @property
     def change(self) -> str:
@@ -38,6 +40,11 @@ class Choice:
     @property
     def is_free(self) -> bool:
         return not self.price
+
+    @property
+    def price_in_words(self) -> str:
+        slower = [] if "waits" in self.price else [f"“{kind}” waits" for kind in self.slower_for]
+        return ", ".join([*self.price, *slower]) or "none"
 
 
 @dataclass(frozen=True)
@@ -74,7 +81,10 @@ def advise(workspace: Workspace) -> Iterator[Advice]:
             advice = replace(advice, advised=after)
         if _gain(current, after) > 0 or (not number and advice.has_new_templates):
             since = _start_of(workspace.diary, current, after)
-            choices = *advice.choices, Choice(idea, after, _price(current, after), since)
+            choices = (
+                *advice.choices,
+                Choice(idea, after, _price(current, after), since, _slower_for(current, after)),
+            )
             ranked = sorted(choices, key=lambda each: (not each.is_free, -_gain(current, each.after)))
             advice = replace(advice, choices=tuple(ranked[:_MOST_LISTED]))
         yield advice
@@ -103,6 +113,14 @@ def _price(before: Running, after: Running) -> tuple[str, ...]:
         "days": any(rises(access.days, after.access[kind].days) for kind, access in before.access.items()),
     }
     return tuple(name for name, is_so in is_worse.items() if is_so)
+
+
+def _slower_for(before: Running, after: Running) -> tuple[str, ...]:
+    return tuple(
+        kind
+        for kind, wait in before.waits.items()
+        if after.waits.get(kind, 0) >= wait + max(WORTH_RETYPING, 0.1 * wait)
+    )
 
 
 def _start_of(diary: Diary, before: Running, after: Running) -> datetime.date | None:

@@ -226,7 +226,7 @@ def _columns() -> list[Column]:
         Column("Overtime\n(min)", lambda row: row.week.overtime, TENTHS, "A session"),
         Column("Places\na week", lambda row: row.week.places, WHOLE),
         Column("Days to an\nappointment", lambda row: row.week.days, TENTHS, "Over all visit types"),
-        Column("Price", lambda row: row.choice and (", ".join(row.choice.price) or "none").capitalize()),
+        Column("Price", lambda row: row.choice and words.capitalised(row.choice.price_in_words)),
     ]
 
 

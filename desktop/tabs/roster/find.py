@@ -263,6 +263,8 @@ def _in_words(question: FindQuestion, answer: Found, time: ChosenTime) -> tuple[
         notes.append(
             f"The earliest is {words.short_date(earliest.session.date)} at {words.clock(earliest.time)}."
         )
+    if closed := question.workspace.diary.absences.of("", chosen.session.date):
+        notes.append(f"That is {closed[0].reason}, but this session runs.")
     if own := question.workspace.own_figures(answer.booking):
         notes.append(f"Planned with their own record of {words.count(own.visits, 'visit')}.")
     notes.append("Up and Down choose another time, and Enter books it.")

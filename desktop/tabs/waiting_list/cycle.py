@@ -107,7 +107,7 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
         sentence = f"An appointment takes {wait} on average; {within} are seen within {target}."
         if inputs.follows_roster and len(workspace.visit_types) > 1:
             sentence = f"The queue for “{workspace.visit_type(inputs.type).name}” takes {wait} on average."
-            detail = f"{within[0].upper()}{within[1:]} are seen within {target}. {detail}"
+            detail = f"{words.capitalised(within)} are seen within {target}. {detail}"
         self.headline.state(
             sentence,
             detail,
