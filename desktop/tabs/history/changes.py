@@ -73,7 +73,7 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
         self.table.key = lambda row: row.change
         self.try_button = button("Try it", "Make this change. Ctrl+Z takes it back.", self._try, primary=True)
         self._list = Card(
-            "Those that cost nothing come first", self.table, lead(self.effects, self.try_button)
+            "What you could change, cheapest first", self.table, lead(self.effects, self.try_button)
         )
         self.evidence, self._about_evidence = Grid("Evidence", _evidence_columns()), Label(style="muted")
         self._evidence_card = Card("Would it have helped?", self.evidence, self._about_evidence)

@@ -95,37 +95,29 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
         inputs, figures = self.answered.inputs, answer.figures
         wait, target = words.count(figures.list_wait / DAY, "day"), words.count(inputs.target_days, "day")
         within = words.percent(answer.share_within(inputs.target_days) or 0)
-        places = inputs.requests_per_week / figures.load
-        requests = words.short(inputs.requests_per_week)
-        detail = f"There are {words.short(places)} places a week for {requests} requests."
+        places, workspace = inputs.requests_per_week / figures.load, self.document.workspace
+        notes = [
+            f"There are {words.short(places)} places a week for {words.short(inputs.requests_per_week)} requests."
+        ]
         if figures.load > 0.95:
-            detail += " That is close to full, where a little more demand makes the list much longer."
-        if self.document.workspace.history.weeks_away:
-            detail += " That is without leave, and if everyone takes the first place."
-        detail += once_cleared(question.backlog)
-        workspace = self.document.workspace
-        sentence = f"An appointment takes {wait} on average; {within} are seen within {target}."
+            notes.append("That is close to full, where a little more demand makes the list much longer.")
+        tiles = [
+            Figure("Wait in the queue", wait, f"{words.short(figures.mean_list)} people on the list"),
+            Figure("Places used", words.percent(figures.load)),
+        ]
         if inputs.follows_roster and len(workspace.visit_types) > 1:
             sentence = f"The queue for “{workspace.visit_type(inputs.type).name}” takes {wait} on average."
-            detail = f"{words.capitalised(within)} are seen within {target}. {detail}"
-        self.headline.state(
-            sentence,
-            detail,
-            [
-                Figure("Wait in the queue", wait, f"{words.short(figures.mean_list)} people on the list"),
-                Figure("Places used", words.percent(figures.load)),
-                Figure(
-                    "Wait in the room",
-                    words.minutes(figures.room_wait),
-                    "counting only this type" * inputs.follows_roster,
-                ),
-                Figure(
-                    "Sessions that run over",
-                    words.percent(figures.overtime_probability),
-                    f"average overtime {words.minutes(figures.overtime)}",
-                ),
-            ],
-        )
+            tiles.append(Figure(f"Through it within {target}", within))
+        else:  # in sessions that types share, one type's own wait and overtime would mislead
+            sentence = f"An appointment takes {wait} on average; {within} are seen within {target}."
+            overtime = f"average overtime {words.minutes(figures.overtime)}"
+            tiles.append(Figure("Wait in the room", words.minutes(figures.room_wait)))
+            tiles.append(
+                Figure("Sessions that run over", words.percent(figures.overtime_probability), overtime)
+            )
+        if workspace.history.weeks_away:
+            notes.append("That is without leave, and if everyone takes the first place.")
+        self.headline.state(sentence, " ".join(notes) + once_cleared(question.backlog), tiles)
         self._fill_table(answer)
         self._draw_distributions(answer)
         self._draw_size(answer)
