@@ -104,7 +104,7 @@ class Slots:
         workspace, session, booking = self.workspace, self._as_stored, self.booking
         if seats := classes_with_a_seat(workspace, session, booking):
             return dict.fromkeys(seats, SEAT)
-        found = dict.fromkeys(open_held_slots(session), HELD)
+        found = dict.fromkeys(filter(self._fits_when_released, open_held_slots(session)), HELD)
         has_a_loose_place = any(place.type in (booking.type, "") for place in self._loose)
         if workspace.is_class(booking):  # a class is not started for one caller
             found = {}
@@ -116,6 +116,10 @@ class Slots:
         places = [line for line in self._kept if not line.is_booking and line.type in (booking.type, "")]
         found |= {_time_of(place): OWN_PLACE for place in places if self._holds_the_caller(place, places)}
         return {time: found[time] for time in sorted(found) if self.room.is_free(time)}
+
+    def _fits_when_released(self, held: float) -> bool:
+        stretches = free_stretches(self.workspace, without_held_slot(self._as_stored, held), self._kept)
+        return not any(outside(self.hours_at(held), stretches))
 
     def _holds_the_caller(self, place: Line, places: list[Line]) -> bool:
         """A slot for any type, or one that is too short, needs the ones after it too."""

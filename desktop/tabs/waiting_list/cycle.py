@@ -96,9 +96,8 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
         wait, target = words.count(figures.list_wait / DAY, "day"), words.count(inputs.target_days, "day")
         within = words.percent(answer.share_within(inputs.target_days) or 0)
         places, workspace = inputs.requests_per_week / figures.load, self.document.workspace
-        notes = [
-            f"There are {words.short(places)} places a week for {words.short(inputs.requests_per_week)} requests."
-        ]
+        requests = words.short(inputs.requests_per_week)
+        notes = [f"There are {words.short(places)} places a week for {requests} requests."]
         if figures.load > 0.95:
             notes.append("That is close to full, where a little more demand makes the list much longer.")
         tiles = [

@@ -83,6 +83,8 @@ def rival_of(spot: Spot, others: list[Spot], workspace: Workspace) -> Spot | Non
             continue
         first = spot.line if spot.line.time <= other.line.time else other.line
         minutes = first.minutes or workspace.visit_type(first.type).mean
-        if abs(spot.line.time - other.line.time) < _CLEAR_AFTER * minutes:
+        has_a_slot = first.slot or (spot.session and spot.session.has_set_places is False)
+        clear_after = workspace.slot_of(first) if has_a_slot else _CLEAR_AFTER * minutes
+        if abs(spot.line.time - other.line.time) < clear_after:
             return other
     return None

@@ -11,6 +11,7 @@ from core.files.session_file import decode, encode
 from core.history.factors import HistoryInputs, OwnFigures
 from core.steps.fill import Wish, book, find_offers, offer_at
 from core.steps.sync import amendments, import_listing
+from core.workspace.edits.merging import merge
 from core.workspace.edits.places import around_what_is_closed
 from core.workspace.lines import Line
 from core.workspace.listed import Listed, Listing
@@ -276,3 +277,18 @@ def test_an_exports_lengths_of_12_minutes_are_its_slots(tmp_path):
     )
     workspace = import_listing(Workspace(), read_day_list(path)).workspace
     assert times_for(workspace, "Short") == [(564, False)]
+
+
+def test_two_desks_share_an_open_book_without_overlapping_slots():
+    base = slotted(OPEN, visit_types=(TYPES[0], replace(TYPES[1], mean=18)))
+    mine = put(base, "Ann", "Long", 540)
+    assert merge(base, mine, put(base, "Bob", "Short", 555)).conflicts
+    merged, conflicts = merge(base, mine, put(base, "Bob", "Short", 570))
+    assert not conflicts and {time for time, _ in times_for(merged, "Short")} == {585, 615, 645}
+    assert {"Ann", "Bob", "Cy"} == {line.name for line in ring(merged, "Cy")[0].diary.on(MONDAY)[0].bookings}
+
+
+def test_a_held_slot_goes_only_to_a_visit_that_fits_it():
+    workspace = slotted(replace(MORNING, end=675, extras=replace(MORNING.extras, held=(660,))))
+    assert times_for(workspace, "Short", not_before=650) == [(660, False)]
+    assert times_for(workspace, "Long", not_before=650) == []
