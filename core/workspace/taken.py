@@ -28,11 +28,14 @@ def hours_of(workspace: Workspace, line: Line, time: float, session: DatedSessio
 
 
 def _template_of(workspace: Workspace, session: DatedSession) -> tuple[Line, ...]:
-    """Its pattern's places or, if its times were all planned here, its own list."""
-    if not session.is_imported and session.has_set_places is None and not session.is_open_book:
-        return session.lines
+    """Its pattern's places or, if its own were given other times here, its own list."""
     pattern = workspace.diary.pattern_of(session)
-    return pattern.session.lines if pattern else ()
+    usual = pattern.session.lines if pattern else ()
+    if session.is_imported or session.has_set_places is not None or session.is_open_book:
+        return usual
+    times = {place.time for place in usual}
+    is_retimed = any(not line.is_booking and line.time not in times for line in session.lines)
+    return session.lines if is_retimed else usual
 
 
 def taken_in(workspace: Workspace, session: DatedSession) -> list[Taken]:
