@@ -14,7 +14,7 @@ from tests.clinics.callers import FirstFree, callers, figures
 from tests.clinics.desk import FirstOffer
 from tests.clinics.exports import CLINICS
 
-WEEKS, WARM_UP, SEEDS = 26, 4, range(501, 505)
+WEEKS, WARM_UP, SEEDS = 26, 4, range(601, 605)
 MEASURES = "Wait (min)", "Overtime a session (min)", "Days to an appointment"
 
 
