@@ -3,10 +3,11 @@
 import datetime
 import math
 import re
-from array import array
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache
-from typing import NamedTuple
+from itertools import count
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from core.files.tables.table import Column
 from core.files.tables.text import words_of
 from core.progress import checkpoint
 
+_Item = TypeVar("_Item")
+_STRETCH = 500
 _EXCEL_EPOCH = datetime.date(1899, 12, 30).toordinal()
 _MONTHS = (
     "jan ene gen", "feb fev", "mar maa mrt mrz", "apr avr abr", "may mai mei mag", "jun juin giu",
@@ -54,20 +57,7 @@ _NO_DATE = _Days(math.nan, math.nan)
 
 def read_moments(column: Column, date_order: str = "") -> Moments:
     """`date_order` is "dmy" or "mdy", or blank to go by the values."""
-    date_in, clock_in = cache(_read_date), cache(_read_clock)
-    parts = array("d")
-    for index, text in enumerate(column.texts):
-        if not index % 4096:
-            checkpoint()
-        date, _, clock = text.replace("T", " ", 1).partition(" ") if text[:1].isdigit() else ("", "", "")
-        days, minutes = date_in(date), clock_in(clock)
-        if math.isnan(minutes) or (math.isnan(days.day_first) and math.isnan(days.month_first)):
-            days, minutes = _read_slowly(text)
-        if text.startswith(NO_DATES):
-            days, minutes = _NO_DATE, math.nan
-        parts.extend(days)
-        parts.append(minutes)
-    day_first, month_first, clocks = np.array(parts).reshape(-1, 3).T
+    day_first, month_first, clocks = _read_all(column.texts)
     readable = np.isfinite(day_first).sum(), np.isfinite(month_first).sum()
     if date_order == "mdy" or (not date_order and readable[1] > readable[0]):
         return Moments(column.spread(month_first), column.spread(clocks))
@@ -76,6 +66,39 @@ def read_moments(column: Column, date_order: str = "") -> Moments:
         return Moments(column.spread(day_first), column.spread(clocks))
     example = column.texts[differing[0]]
     return Moments(column.spread(day_first), column.spread(clocks), column.spread(month_first), example)
+
+
+def _read_all(texts: list[str]) -> tuple[Floats, Floats, Floats]:
+    """Each text's day, read day first and month first, and its clock minutes.
+
+    A million stamps have only a few thousand dates and clock times between them, and each is read once.
+    """
+    dates: dict[str, int] = defaultdict(count().__next__)
+    clocks: dict[str, int] = defaultdict(count().__next__)
+    date_codes, clock_codes = np.empty((2, len(texts)), np.int32)
+    for start in range(0, len(texts), _STRETCH):
+        checkpoint()
+        stretch = slice(start, start + _STRETCH)
+        parted = [text.replace("T", " ", 1).partition(" ") for text in texts[stretch]]
+        date_codes[stretch] = [dates[date] for date, _, _ in parted]
+        clock_codes[stretch] = [clocks[clock] for _, _, clock in parted]
+    known_days = np.array(
+        [_read_date(date) if date[:1].isdigit() else _NO_DATE for date in _with_checkpoints(dates)], float
+    ).reshape(-1, 2)
+    known_minutes = np.array(list(map(_read_clock, _with_checkpoints(clocks))), float)
+    days, minutes = known_days[date_codes], known_minutes[clock_codes]
+    for index in _with_checkpoints(np.flatnonzero(np.isnan(minutes) | np.isnan(days).all(axis=1)).tolist()):
+        days[index], minutes[index] = _read_slowly(texts[index])
+    is_none = np.array([date.startswith(NO_DATES) for date in dates], bool)[date_codes]
+    days[is_none], minutes[is_none] = math.nan, math.nan
+    return days[:, 0], days[:, 1], minutes
+
+
+def _with_checkpoints(items: Iterable[_Item]) -> Iterator[_Item]:
+    for index, item in enumerate(items):
+        if not index % _STRETCH:
+            checkpoint()
+        yield item
 
 
 def order_shown_by(column: Column) -> str:

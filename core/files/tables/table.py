@@ -20,7 +20,7 @@ from core.files.tables.sheets import MOST_MEGABYTES, Sheet, check_row_count, she
 from core.files.tables.text import all_clean, clean
 from core.progress import checkpoint
 
-_CHUNK = 2000
+_CHUNK = 500
 _NULLS = frozenset(("NULL", "null", "(null)", "<null>", "[NULL]", "\\N", "#N/A", "N/A", "n/a"))
 _PLAIN_TOTALS = frozenset(("Total", "TOTAL", "Total:", "Totals", "Subtotal", "Totaal", "Summe", "Gesamt"))
 _TOTAL = re.compile(
@@ -58,8 +58,10 @@ class Column:
         return found
 
     def only(self, rows: Flags) -> "Column":
-        used, codes = np.unique(self.codes[rows], return_inverse=True)
-        return Column(self.heading, [self.texts[code] for code in used.tolist()], codes.astype(np.int32))
+        codes, is_used = self.codes[rows], np.zeros(len(self.texts), bool)
+        is_used[codes] = True
+        texts = [self.texts[code] for code in np.flatnonzero(is_used).tolist()]
+        return Column(self.heading, texts, (is_used.cumsum(dtype=np.int32) - 1)[codes])
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,11 +154,28 @@ def _without_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
+class _Cells:
+    """A column as it is read. Each cell is noted as the first row that held its value."""
+
+    def __init__(self) -> None:
+        # With one key that is not text, a dict keeps its keys' hashes, which makes a large one much quicker.
+        self._first_rows: dict[object, int] = {object(): -1}
+        self._parts: list[Ints] = [np.empty(0, np.int32)]
+
+    def add(self, cells: Sequence[object], rows: list[int]) -> None:
+        self._parts.append(np.fromiter(map(self._first_rows.setdefault, cells, rows), np.int32, len(cells)))
+
+    def coded(self) -> tuple[list[object], Ints]:
+        """The different values in the order in which they came, and each row's place among them."""
+        firsts = np.concatenate(self._parts)
+        places = np.cumsum(firsts == np.arange(len(firsts)), dtype=np.int32) - 1
+        return list(islice(self._first_rows, 1, None)), places[firsts]
+
+
 def _collect(name: str, header: Header) -> Table:
     sheet, headings = header.sheet, header.headings
     rows, width = islice(sheet.rows(), header.first_row, None), len(headings)
-    indexes: list[dict[str, int]] = [defaultdict(count().__next__) for _ in headings]
-    codes: list[list[Ints]] = [[np.empty(0, np.int32)] for _ in headings]
+    found = [_Cells() for _ in headings]
     overlong, total = [], 0
     while chunk := list(islice(rows, _CHUNK)):
         checkpoint(min(total / max(sheet.size, 1), 1))
@@ -165,16 +184,16 @@ def _collect(name: str, header: Header) -> Table:
                 if not sheet.name and any(map(clean, row[width:])):
                     overlong.append(total + offset)
                 chunk[offset] = (row + [""] * width)[:width]
-        for index, parts, cells in zip(indexes, codes, zip(*chunk, strict=True), strict=True):
-            parts.append(np.fromiter(map(index.__getitem__, cells), np.int32, len(cells)))
+        numbers = list(range(total, total + len(chunk)))  # shared by the columns, to save memory
+        for own, cells in zip(found, zip(*chunk, strict=True), strict=True):
+            own.add(cells, numbers)
         total += len(chunk)
     columns = []
     for heading in headings:
         checkpoint()
-        texts = all_clean(list(indexes.pop(0)))
-        columns.append(
-            Column(heading, _as_typed(texts) if sheet.name else texts, np.concatenate(codes.pop(0)))
-        )
+        values, codes = found.pop(0).coded()
+        texts = all_clean(values)
+        columns.append(Column(heading, _as_typed(texts) if sheet.name else texts, codes))
     positions = np.arange(total)
     table = Table(
         name,
@@ -261,14 +280,18 @@ def _data_rows(columns: list[Column], total: int, header_rows: list[list[str]]) 
                 first, lambda text: (text[:1].isalpha() or text[-1:] == "s") and _SUMMARY.fullmatch(text)
             )
             comment |= column.among(first, lambda text: text.startswith(("# ", "---", "```")))
-        summary |= column.where(_PLAIN_TOTALS.__contains__)
+        if not _PLAIN_TOTALS.isdisjoint(column.texts):
+            summary |= column.where(_PLAIN_TOTALS.__contains__)
         filled += column.where(bool)
 
     named = sum(bool(column.heading) for column in columns)
     other = labelled | (summary & (filled < named)) | comment
     for header in header_rows:
-        repeats = [column.where(cell.__eq__) for column, cell in zip(columns, header, strict=False) if cell]
-        other |= np.logical_and.reduce(repeats)
+        repeats = np.ones(total, bool)
+        for column, cell in zip(columns, header, strict=False):
+            if cell and repeats.any():
+                repeats &= column.where(cell.__eq__)
+        other |= repeats
     if named > 1 and (full := np.flatnonzero((filled > 1) & ~other)).size:
         # Lone cells below the table, set off by a blank row or a total, are a footer.
         below = np.arange(total) > full[-1]

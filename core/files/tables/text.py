@@ -39,8 +39,11 @@ def all_clean(cells: list[Any]) -> list[str]:
     for start in range(0, len(cells), _STRETCH):
         checkpoint()
         stretch = cells[start : start + _STRETCH]
-        plain = set(map(type, stretch)) <= {str, datetime.datetime}
-        stretch = list(map(str if plain else cell_text, stretch))
+        kinds = set(map(type, stretch))
+        if kinds == {datetime.datetime}:
+            texts += [cell.isoformat(" ") for cell in stretch]
+            continue
+        stretch = stretch if kinds == {str} else list(map(cell_text, stretch))
         joined = "|".join(["", *stretch, ""])
         untidy = any(sign in joined for sign in ("  ", " |", "| ", "|'", "|="))
         texts += map(clean, stretch) if untidy or not (joined.isascii() and joined.isprintable()) else stretch
