@@ -5,10 +5,11 @@ lanes, and a long pause after the last visit's end starts a new session.
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.arrays import Flags, Floats, Ints
 from core.errors import InputError
 from core.history.log import VisitLog
 from core.progress import checkpoint
@@ -52,34 +53,54 @@ def _grouped(log: VisitLog, days: Floats) -> list[Ints]:
         name = np.array(list(map(int, log.sessions.names)))[name]  # numbered sessions go by number
     keys = np.array([log.clinicians.codes[rows], name, np.nan_to_num(days[rows])])
     order = np.lexsort((np.nan_to_num(log.booked[rows], nan=np.inf), *keys))
-    groups = np.split(rows[order], np.flatnonzero(np.diff(keys[:, order]).any(axis=0)) + 1)
+    groups = _cut(rows[order], np.flatnonzero(np.diff(keys[:, order]).any(axis=0)) + 1)
     usual = usual_minutes(log)
-    lists = [each for group in groups for each in _side_by_side(log, group, usual)]
-    return lists if named else [each for one in lists for each in _between_pauses(log, one, usual)]
+    lists = _side_by_side(log, groups, usual)
+    if named:
+        return lists
+    return [
+        each
+        for one, is_unbroken in zip(lists, _plainly_unbroken(log, lists).tolist(), strict=True)
+        for each in ([one] if is_unbroken else _between_pauses(log, one, usual))
+    ]
 
 
-def _side_by_side(log: VisitLog, rows: Ints, usual: Floats) -> list[Ints]:
+def _cut(rows: Ints, places: Ints) -> list[Ints]:
+    """As `np.split`, which takes several times as long over many short pieces."""
+    return [rows[start:end] for start, end in pairwise([0, *places.tolist(), len(rows)])]
+
+
+def _end_to_end(lists: list[Ints]) -> tuple[Ints, Ints]:
+    """All their rows, and the number of the list that each is from."""
+    return np.concatenate(lists), np.arange(len(lists)).repeat(list(map(len, lists)))
+
+
+def _side_by_side(log: VisitLog, groups: list[Ints], usual: Floats) -> list[Ints]:
     """One clinician may use several rooms, so rooms part a list only if one person cannot have done it."""
-    checkpoint()
-    overlapping = _overlaps(log, rows)
-    if not overlapping and not (log.rooms.names and is_overfull(log, rows, usual)):
-        return [rows]
-    rooms = log.rooms.codes[rows]
-    if len(np.unique(rooms)) > 1:
-        return [each for room in np.unique(rooms) for each in _side_by_side(log, rows[rooms == room], usual)]
-    return _lanes(log, rows, usual) if overlapping else [rows]
+    lists = []
+    for rows, overlapping in zip(groups, _overlapping(log, groups).tolist(), strict=True):
+        checkpoint()
+        rooms = log.rooms.codes[rows]
+        in_several = bool(log.rooms.names) and (rooms != rooms[0]).any()
+        if in_several and (overlapping or is_overfull(log, rows, usual)):
+            lists += _side_by_side(log, [rows[rooms == room] for room in np.unique(rooms)], usual)
+        else:
+            lists += _lanes(log, rows) if overlapping else [rows]
+    return lists
 
 
-def _overlaps(log: VisitLog, rows: Ints) -> bool:
+def _overlapping(log: VisitLog, groups: list[Ints]) -> Flags:
+    """For each group, whether so many visits overlap the one before that two people must be at work."""
+    rows, group = _end_to_end(groups)
+    timed = np.isfinite(log.started[rows] + log.minutes[rows])
+    rows, group = rows[timed], group[timed]
+    same = np.diff(group) == 0
+    rows = np.concatenate([own[log.started[own].argsort()] for own in _cut(rows, np.flatnonzero(~same) + 1)])
     starts, minutes = log.started[rows], log.minutes[rows]
-    timed = np.flatnonzero(np.isfinite(starts + minutes))
-    if len(timed) < 2:
-        return False
-    timed = timed[starts[timed].argsort()]
-    starts, minutes = starts[timed], minutes[timed]
     overlap = starts[:-1] + minutes[:-1] - starts[1:]
-    clear = overlap > np.maximum(_OVERLAP * minutes[:-1], log.stamps.step + 1)
-    return bool(clear.sum() >= max(_PARALLEL * len(clear), min(2, len(clear))))
+    is_clear = same & (overlap > np.maximum(_OVERLAP * minutes[:-1], log.stamps.step + 1))
+    pairs, clear = (np.bincount(group[1:][each], minlength=len(groups)) for each in (same, is_clear))
+    return (pairs > 0) & (clear >= np.maximum(_PARALLEL * pairs, np.minimum(2, pairs)))
 
 
 def is_overfull(log: VisitLog, rows: Ints, usual: Floats) -> bool:
@@ -88,19 +109,27 @@ def is_overfull(log: VisitLog, rows: Ints, usual: Floats) -> bool:
     return bool(usual[rows].sum() > OVERFULL * hours and np.ptp(log.booked[rows]) > 0)
 
 
-def _lanes(log: VisitLog, rows: Ints, usual: Floats) -> list[Ints]:
+def _lanes(log: VisitLog, rows: Ints) -> list[Ints]:
     """Each visit follows on in the lane that has been free longest, or opens another."""
-    starts = _filled(np.where(np.isnan(log.started[rows]), log.booked[rows], log.started[rows]))
+    started = log.started[rows]
+    starts = _filled(np.where(np.isnan(started), log.booked[rows], started))
     ends: list[float] = []
     lanes = np.zeros(len(rows), int)
-    finishes = (log.started[rows] + (1 - _OVERLAP) * log.minutes[rows]).tolist()
+    finishes = (started + (1 - _OVERLAP) * log.minutes[rows]).tolist()
     for start, k in sorted(zip(starts.tolist(), range(len(rows)), strict=True)):
-        seen = math.isfinite(finishes[k])
-        if not ends or (seen and min(ends) > start):
-            ends.append(-math.inf)
-        lanes[k] = lane = ends.index(min(ends))
-        ends[lane] = finishes[k] if seen else max(ends[lane], start)
+        seen, earliest = math.isfinite(finishes[k]), min(ends) if ends else math.inf
+        if not ends or (seen and earliest > start):
+            ends.append(earliest := -math.inf)
+        lanes[k] = lane = ends.index(earliest)
+        ends[lane] = finishes[k] if seen else max(earliest, start)
     return [rows[lanes == lane] for lane in range(len(ends))]
+
+
+def _plainly_unbroken(log: VisitLog, lists: list[Ints]) -> Flags:
+    """For each list, whether its booked times are too close together to leave room for a pause."""
+    rows, number = _end_to_end(lists)
+    is_open = (np.diff(number) == 0) & ~(np.diff(log.booked[rows]) < _PAUSE)  # as is an unknown gap
+    return np.bincount(number[1:][is_open], minlength=len(lists)) == 0
 
 
 def _between_pauses(log: VisitLog, rows: Ints, usual: Floats) -> list[Ints]:
@@ -112,12 +141,14 @@ def _between_pauses(log: VisitLog, rows: Ints, usual: Floats) -> list[Ints]:
     # Only the visit just before counts at its own length, so that one forgotten check-out joins nothing up.
     ends = np.maximum(np.fmax.accumulate(times + usual[rows]), times + np.fmax(log.minutes[rows], 0))
     pauses = np.flatnonzero(times[1:] - ends[:-1] >= _PAUSE)
-    return np.split(rows, pauses + 1) if pauses.size else [rows]
+    return _cut(rows, pauses + 1)
 
 
 def _filled(times: Floats) -> Floats:
     """A row without a time, such as a no-show's, takes that of the row before it, or else of the first."""
     known = np.isfinite(times)
+    if known.all():
+        return times
     if not known.any():
         return np.zeros(len(times))
     return times[np.maximum.accumulate(np.where(known, np.arange(len(times)), known.argmax()))]

@@ -9,6 +9,7 @@ from core.clock import clock_text
 from core.durations import Duration
 from core.history.fit import fit_visits
 from core.history.learn import fit_types, learn, weekly_demand
+from core.history.sessions import sessions_of
 from tests.core.history.logs import invented, log_of
 from tests.support import draw
 
@@ -152,3 +153,17 @@ def test_no_drift_is_invented_from_slow_days_or_a_slow_newcomer():
     joined = (THROUGH > 0.6) & (np.arange(len(YEAR)) % 2 == 0)
     minutes = np.where(joined, 1.5, 1) * draw(Duration(15, 6), random, len(YEAR))
     assert fit_types(dated(YEAR, minutes, np.where(joined, "B", "A").tolist()))[0].drift is None
+
+
+def test_a_long_log_keeps_each_rows_own_stamps_and_parts_only_the_days_that_need_it():
+    first, lines, expected = datetime.datetime(2020, 1, 1, 8), ["Patient ID,Booked time,Start,End"], []
+    together = (0, 1, 20, 21), [[0, 2], [1, 3]]
+    with_a_pause = (0, 20, 200, 220), [[0, 1], [2, 3]]
+    plain = (0, 20, 40, 60), [[0, 1, 2, 3]]
+    for day, (minutes, parts) in enumerate([together, with_a_pause, plain] * 150):
+        for start in (first + datetime.timedelta(days=day, minutes=each) for each in minutes):
+            lines.append(f"P{len(lines)},{start},{start},{start + datetime.timedelta(seconds=600 + day)}")
+        expected += [[4 * day + row for row in part] for part in parts]
+    log, days = log_of("\n".join(lines)), np.arange(450).repeat(4)
+    assert log.minutes == pytest.approx(10 + days / 60) and (log.days == first.toordinal() + days).all()
+    assert [rows.tolist() for rows in sessions_of(log)] == expected
