@@ -7,7 +7,6 @@ Those ahead who leave, and urgent requests that overtake it, count at their expe
 
 import bisect
 import math
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -35,21 +34,24 @@ class Places:
 
     @classmethod
     def of(cls, pairs: Iterable[tuple[float, int]]) -> "Places":
-        totals: Counter[float] = Counter()
-        for time, count in pairs:
-            totals[time] += count
-        times = sorted(time for time, count in totals.items() if count)
-        return cls(np.array(times, float), np.array([totals[time] for time in times], int))
+        times, counts = np.array(list(pairs), float).reshape(-1, 2).T
+        return cls.summed(times, counts)
+
+    @classmethod
+    def summed(cls, times: Floats, counts: Floats | Ints) -> "Places":
+        """From times in any order, which may repeat or have no places."""
+        different, which = np.unique(times, return_inverse=True)
+        totals = np.bincount(which, counts, len(different)).astype(int)
+        return cls(different[totals != 0], totals[totals != 0])
 
     def pairs(self) -> Iterator[tuple[float, int]]:
         return zip(self.times.tolist(), self.counts.tolist(), strict=True)
 
     def with_extra(self, extra: int, weeks: int) -> "Places":
         """With this many more in each of the first weeks, spread over the weekdays."""
-        more = (
-            (k * WEEK + day * DAY + 540.0, (extra + 4 - day) // 5) for k in range(weeks) for day in range(5)
-        )
-        return Places.of([*self.pairs(), *more])
+        week, day = np.divmod(np.arange(5 * weeks), 5)
+        times, counts = week * WEEK + day * DAY + 540.0, (extra + 4 - day) // 5
+        return Places.summed(np.append(self.times, times), np.append(self.counts, counts))
 
 
 class Flow(NamedTuple):
@@ -94,14 +96,21 @@ class _Course:
         self._worth = np.exp(self._decay * places.times)
         self._opened = np.append(0, (places.counts * self._worth).cumsum())
         self._for_routine = self._opened[1:] - self._urgent(places.times)
-        self._after, self.given = [(0.0, Listed(backlog, np.ones(1)))], np.zeros(weeks)
+        self._counts, self._before = places.counts, list[Listed]()
+        self._after = [(0.0, Listed(backlog, np.ones(1)))]
         for time, count in places.pairs():
             if time >= weeks * WEEK:
                 break
             checkpoint()
-            before = self._later(*self._after[-1], time)
-            self.given[int(time // WEEK)] += np.minimum(before.sizes, count) @ before.mass
+            self._before.append(before := self._later(*self._after[-1], time))
             self._after.append((time, before.served(count, flow.returning)))
+
+    def given(self, week: int) -> float:
+        """The places that are taken in this week."""
+        total = 0.0
+        for k in range(*self._times.searchsorted([week * WEEK, (week + 1) * WEEK])):
+            total += float(np.minimum(self._before[k].sizes, self._counts[k]) @ self._before[k].mass)
+        return total
 
     def _later(self, then: float, listed: Listed, now: float) -> Listed:
         asked, staying = self._per_week * (now - then) / WEEK, math.exp(-self._decay * (now - then))
@@ -129,7 +138,9 @@ class _Course:
         beyond_its_own = np.maximum.accumulate(reach - self._worth[session:] / 2)
         turns = beyond_its_own.searchsorted(ahead.sizes * math.exp(self._decay * moment))
         minutes = np.append(self._times[session:], np.inf)[turns] - moment
-        return minutes / DAY, ahead.mass * np.exp(-self._decay * np.nan_to_num(minutes, posinf=0))
+        if not self._decay:
+            return minutes / DAY, ahead.mass
+        return minutes / DAY, ahead.mass * np.exp(-self._decay * np.where(np.isinf(minutes), 0, minutes))
 
     def waiting_since(self, then: float, now: float) -> float:
         """The mean number on the list who were on it then. Today's came at the usual rate."""
@@ -173,7 +184,7 @@ def project(
                 _band(waits, shares),
                 float(shares[waits <= limit_days].sum()),
                 max(1 - older / size.mean, 0.0) if size.mean > 1e-6 else 1.0,
-                float(course.given[week]),
+                course.given(week),
             )
         )
     return found

@@ -41,6 +41,8 @@ class Listed(NamedTuple):
     def served(self, places: int, returning: float = 0.0) -> "Listed":
         """A share `returning` of those who are given a place miss it, and join the list again."""
         emptied = max(places - self.least, 0)
+        if not (emptied or returning):
+            return Listed(self.least - places, self.mass)
         if not returning:
             rest = np.append(self.mass[: emptied + 1].sum(), self.mass[emptied + 1 :])
             return Listed(max(self.least - places, 0), rest)
@@ -59,7 +61,9 @@ class Listed(NamedTuple):
 
 
 def _trimmed(least: int, mass: Floats) -> Listed:
-    kept = np.flatnonzero(mass >= min(_TAIL, mass.max()))
+    (kept,) = (mass >= _TAIL).nonzero()
+    if not kept.size:
+        (kept,) = (mass == mass.max()).nonzero()
     return Listed(least + int(kept[0]), mass[kept[0] : kept[-1] + 1])
 
 

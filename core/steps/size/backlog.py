@@ -98,17 +98,14 @@ def free_places(workspace: Workspace, monday: datetime.date, weeks: int) -> dict
     period = min(_USUAL_WEEKS, weeks) * WEEK
 
     def continued(counts: Counter[float]) -> Places:
-        usual = [(time, count) for time, count in counts.items() if time >= weeks * WEEK - period]
-        later = (
-            (time + k * period, count)
-            for k in range(1, _YEARS_AFTER * 52 * WEEK // period + 1)
-            for time, count in usual
+        first = Places.of(counts.items())
+        usual, repeats = first.times >= weeks * WEEK - period, _YEARS_AFTER * 52 * WEEK // period
+        later = first.times[usual] + period * np.arange(1, repeats + 1)[:, None]
+        places = Places.summed(
+            np.append(first.times, later), np.append(first.counts, np.tile(first.counts[usual], repeats))
         )
-        places = Places.of([*counts.items(), *later])
         held = np.rint(np.cumsum(places.counts * np.where(places.times < _KNOWN_WEEKS * WEEK, 1, kept)))
-        return Places.of(
-            zip(places.times.tolist(), np.diff(held, prepend=0).astype(int).tolist(), strict=True)
-        )
+        return Places.summed(places.times, np.diff(held, prepend=0))
 
     return {kind: continued(counts) for kind, counts in pairs.items()}
 
