@@ -4,9 +4,11 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from core.progress import aside
+from core.errors import InputError
+from core.progress import aside, checkpoint
 from core.roster.availability import ACCESS, PLACES
-from core.roster.week import Totals, totals
+from core.roster.week import Solved, Totals, totals
+from core.session import memo
 from core.steps.draft.availability import running_pattern
 from core.steps.draft.roster import Draft
 from core.steps.shape import solve_week
@@ -88,7 +90,23 @@ def compared(workspace: Workspace, draft: Draft) -> Iterator[Compared]:
 
 def _with_totals(workspace: Workspace, side: Side, as_booked_now: bool) -> Side:
     with aside():
-        solved = deque(solve_week(workspace, side.sessions), maxlen=1).pop()
+        if as_booked_now:
+            solved = {session.id: _as_booked(workspace, session) for session in side.sessions}
+        else:
+            solved = deque(solve_week(workspace, side.sessions), maxlen=1).pop()
     return replace(
         side, totals=totals(solved.values(), as_booked_now, [side.shares.get(key, 1) for key in solved])
     )
+
+
+def _as_booked(workspace: Workspace, session: DatedSession) -> Solved:
+    """Without a plan, which takes far longer to find than these figures."""
+    checkpoint()
+    if not session.lines:
+        return Solved()
+    try:
+        problem = workspace.problem(session)
+        current = memo.by_rule(problem.unpinned(), workspace.current_rule(session))
+    except InputError as error:
+        return Solved(problem=str(error))
+    return Solved(current=current, seen=sum(each.show_rate for each in problem.patients))

@@ -12,7 +12,10 @@ from core.files.session_file import decode, encode
 from core.people import Clinician
 from core.roster.absence import Leave
 from core.roster.availability import Availability
+from core.roster.week import totals
+from core.session import memo
 from core.steps.draft import availability_of, compared, draft_roster, drafted_by, with_availability
+from core.steps.shape import solve_week
 from core.workspace.edits.requests import with_demand
 from tests.clinics import world
 from tests.clinics.exports import CLINICS, HOSPITAL, PRACTICE, exported, usual_export
@@ -162,3 +165,14 @@ def test_a_large_first_roster_has_more_places_than_requests():
     offered = [Availability(each.name, day, 480, 720) for each in doctors for day in range(5)]
     draft = draft_roster(to_draft(offered, doctors, (420, 0, 0), by="access"))
     assert sum(len(each.lines) for each in draft.sessions) > 428 and not draft_roster(draft.workspace).altered
+
+
+def test_a_comparison_gives_the_current_figures_without_planning_any_session(monkeypatch):
+    workspace = learned(usual_export("physio")[0])
+    draft = draft_roster(workspace)
+    *_, solved = solve_week(workspace, draft.present)
+    monkeypatch.delattr(memo, "planned")
+    *_, both = compared(workspace, draft)
+    expected = totals(solved.values(), current=True, times=[both.old.shares[key] for key in solved])
+    assert both.old.totals.mean_wait == pytest.approx(expected.mean_wait)
+    assert both.old.totals.overtime == pytest.approx(expected.overtime)
