@@ -172,7 +172,8 @@ def weekly_demand(log: VisitLog) -> tuple[float, ...] | None:
     covered = days_covered(np.unique(days[rows]).astype(int))
     if len(covered) < _LEAST_DAYS:
         return None
-    rows &= np.isin(days, covered)
+    # Mistyped years can make hundreds of thousands of days seem covered, which are slow to sort.
+    rows[rows] = np.isin(days[rows].astype(int), covered, kind="table")
     weeks = np.bincount(covered % 7, minlength=7)[days[rows].astype(int) % 7]
     return tuple(np.bincount(log.types.codes[rows], 1 / weeks, len(log.types.names)).tolist())
 
