@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count
 from typing import NamedTuple, TypeVar
 
@@ -137,6 +138,7 @@ def _read_slowly(text: str) -> tuple[_Days, float]:
     return (_read_date(text), math.nan) if minutes is None else (_NO_DATE, minutes)
 
 
+@lru_cache(maxsize=8192)  # a file's columns have the same dates
 def _read_date(text: str) -> _Days:
     numbers = re.findall(r"\d+", text)
     if len(numbers) == 1 and len(digits := numbers[0]) == 8:

@@ -4,6 +4,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from core.files.tables.sheets import cell_text
@@ -53,11 +54,13 @@ def all_clean(cells: list[Any]) -> list[str]:
 _WORD = re.compile(r"[^\W_]+")
 
 
+@lru_cache(maxsize=4096)  # every guess at a column's role asks about the same texts
 def words_of(text: str) -> str:
     """Lower-case words without accents or punctuation: `No-show_Rate` and `noShowRate` read alike."""
     return key_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
 
 
+@lru_cache(maxsize=4096)
 def key_of(text: str) -> str:
     """What all spellings of one heading or status word share, whatever their letter case."""
     plain = text.casefold()
