@@ -80,9 +80,8 @@ def simulated(backlog, requests, pairs, flow, week, limit, random):
     listed = [person(time, False) for time in earlier]
     coming, waits, then = [person(time, random.random() < flow.urgent) for time in asked], [], None
     for time, places in sorted([*pairs, (week * WEEK, 0)]):
-        listed = sorted(
-            each for each in [*listed, *(one for one in coming if now <= one[1] < time)] if each[2] > time
-        )
+        joining = coming[slice(*asked.searchsorted([now, time]))]
+        listed = sorted(each for each in [*listed, *joining] if each[2] > time)
         if not places:
             then = len(listed), sum(time - each[1] < limit * DAY for each in listed)
         seen, listed, now = listed[:places], listed[places:], time
