@@ -85,16 +85,18 @@ def free_places(workspace: Workspace, monday: datetime.date, weeks: int) -> dict
     """
     kept = 1 - AccessModel(workspace).leave_to_come
     pairs: dict[str, Counter[float]] = {kind.name: Counter() for kind in workspace.visit_types}
+    # By the identity of the lines, which a pattern's sessions share and the diary keeps alive.
+    counted: dict[int, Counter[str]] = {}
     for date in Dates(monday, monday + weeks * ONE_WEEK - ONE_DAY):
         checkpoint()
+        midnight = (date - monday).days * DAY
         for session in workspace.diary.on(date):
-            free = (
-                session.mix - Counter(booking.type for booking in session.bookings)
-                if session.bookings
-                else session.mix
-            )
-            for kind in free.keys() - {""}:
-                pairs[kind][(date - monday).days * DAY + session.start] += free[kind]
+            if (key := id(session.lines)) not in counted:
+                counted[key] = Counter(
+                    line.type for line in session.lines if line.type and not line.is_booking
+                )
+            for kind, free in counted[key].items():
+                pairs[kind][midnight + session.start] += free
     period = min(_USUAL_WEEKS, weeks) * WEEK
 
     def continued(counts: Counter[float]) -> Places:
