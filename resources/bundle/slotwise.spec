@@ -3,7 +3,7 @@ import re
 import sys
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_submodules
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
 ROOT = Path(SPECPATH).parent.parent
 sys.path.insert(0, str(ROOT))
@@ -22,6 +22,8 @@ analysis = Analysis(
         (str(ROOT / "resources" / "style.qss"), "resources"),
         (str(ROOT / "core" / "files" / "imports" / "vocabulary.toml"), "core/files/imports"),
         (str(ROOT / "build" / "THIRD-PARTY-LICENCES.txt"), "."),
+        # Without these, each holiday is named in its country's language, whatever the user's.
+        *collect_data_files("holidays", includes=["locale/**/*.mo"]),
     ],
     # These are imported by name.
     hiddenimports=TABS + list(MODULES.values()) + collect_submodules("holidays.countries"),
