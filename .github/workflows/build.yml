@@ -28,14 +28,14 @@ jobs:
         if: runner.os != 'Linux'
         run: python run.py test
 
-      - name: Install Inno Setup
+      - name: Install NSIS
         if: runner.os == 'Windows'
-        run: choco install innosetup --no-progress
+        run: choco install nsis --no-progress
       - name: Build the app
         run: python run.py bundle
       - name: Drive the built app
         if: runner.os == 'Linux'
-        run: sudo apt-get install -y xdotool openbox && python run.py test tests/bundle_check.py
+        run: sudo apt-get install -y xdotool openbox && python run.py test -n0 tests/bundle_check.py
 
       # Archives keep the executable bits and links, which uploads lose.
       - name: Pack

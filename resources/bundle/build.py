@@ -9,7 +9,7 @@ import tomllib
 from importlib import metadata
 from pathlib import Path
 
-from desktop import VERSION
+from resources.bundle.installer import NO_NSIS, find_makensis, make_installer
 
 HERE = Path(__file__).parent
 ROOT = HERE.parent.parent
@@ -105,10 +105,10 @@ def main() -> int:
         text += system_licences(app)
     (app / notices.name).write_text(text, encoding="utf-8")
     if sys.platform == "win32":
-        if inno := shutil.which("iscc"):
-            subprocess.run([inno, f"/DVersion={VERSION}", HERE / "installer.iss"], check=True)
+        if makensis := find_makensis():
+            make_installer(makensis, app)
         else:
-            print("Inno Setup (iscc) is not on the PATH, so no installer was made.")
+            print(NO_NSIS)
     megabytes = sum(each.lstat().st_size for each in app.rglob("*") if not each.is_dir()) / 1e6
     print(f"Built {app}: {megabytes:.0f} MB unpacked; the limit is {MOST_MEGABYTES}.")
     return int(megabytes > MOST_MEGABYTES)
