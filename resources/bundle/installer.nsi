@@ -9,6 +9,7 @@
 
 !include LogicLib.nsh
 !include MUI2.nsh
+!include WordFunc.nsh
 
 !define CLASSES "Software\Classes"
 !define KIND "Slotwise.Session"
@@ -95,6 +96,20 @@ Var Before ; the folder of the version that is installed already, or blank
 !macro AnnounceAssociations
   System::Call "shell32::SHChangeNotify(i 0x08000000, i 0, p 0, p 0)"
 !macroend
+
+; Left to itself, NSIS passes over a /D= that it cannot use, and installs in the usual folder.
+Function .onInit
+  System::Call "kernel32::GetCommandLineW() w .r0" ; $CMDLINE has lost its /D=
+  ClearErrors
+  ${WordFind} $0 "/D=" "E+1}" $1
+  ${IfNot} ${Errors}
+    StrCpy $2 $INSTDIR
+    StrCpy $INSTDIR $1 ; which tidies it in the same way
+    ${If} $INSTDIR != $2
+      !insertmacro Refuse ${FAILED} "Slotwise cannot be installed in $1. Give a full path, without quotes."
+    ${EndIf}
+  ${EndIf}
+FunctionEnd
 
 Section
   ReadRegStr $Before HKCU "${ENTRY}" InstallLocation
