@@ -1,6 +1,7 @@
 """Add Slotwise to the applications menu, and make it open .slotwise files."""
 
 import argparse
+import contextlib
 import os
 import plistlib
 import shlex
@@ -113,16 +114,16 @@ def _macos(command: list[str], remove: bool) -> Path:
 def _windows(command: list[str], remove: bool) -> Path:
     link = Path(os.environ["APPDATA"]) / "Microsoft/Windows/Start Menu/Programs/Slotwise.lnk"
     classes, icon = r"HKCU\Software\Classes", str(ICON.with_suffix(".ico"))
+    opener = subprocess.list2cmdline(command) + ' "%1"'
     if remove:
         link.unlink(missing_ok=True)
-        for key in (".slotwise", "Slotwise.Session"):
-            subprocess.run(["reg", "delete", rf"{classes}\{key}", "/f"], capture_output=True, check=False)
+        _drop_association(opener)
         return link
     for key, value in (
         (".slotwise", "Slotwise.Session"),
         ("Slotwise.Session", "Slotwise session"),
         (r"Slotwise.Session\DefaultIcon", icon),
-        (r"Slotwise.Session\shell\open\command", subprocess.list2cmdline(command) + ' "%1"'),
+        (r"Slotwise.Session\shell\open\command", opener),
     ):
         subprocess.run(
             ["reg", "add", rf"{classes}\{key}", "/ve", "/d", value, "/f"], capture_output=True, check=True
@@ -137,3 +138,25 @@ def _windows(command: list[str], remove: bool) -> Path:
         ["powershell", "-NoProfile", "-Command", _WINDOWS_LINK], env=os.environ | parts, check=True
     )
     return link
+
+
+def _drop_association(opener: str) -> None:
+    """Only what is still this copy's: another copy may have taken the command, or a program the ending."""
+    classes = r"HKCU\Software\Classes"
+    taken_by = _class_value(r"Slotwise.Session\shell\open\command")
+    if taken_by.replace('"', "").casefold() != opener.replace('"', "").casefold():
+        return
+    doomed = [[rf"{classes}\Slotwise.Session"]]
+    if _class_value(".slotwise") == "Slotwise.Session":
+        doomed.append([rf"{classes}\.slotwise", "/ve"])
+    for each in doomed:
+        subprocess.run(["reg", "delete", *each, "/f"], capture_output=True, check=True)
+
+
+def _class_value(key: str) -> str:
+    if sys.platform == "win32":
+        import winreg
+
+        with contextlib.suppress(OSError):
+            return winreg.QueryValue(winreg.HKEY_CURRENT_USER, rf"Software\Classes\{key}")
+    return ""
