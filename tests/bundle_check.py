@@ -1,14 +1,16 @@
-"""Drives the built Linux app from outside, under Xvfb, with no Python on the PATH.
+"""Drives the built app from outside, under Xvfb, with no Python on the PATH.
 
-python run.py bundle && python run.py test tests/bundle_check.py
+python run.py bundle && python run.py test -n0 tests/bundle_check.py
 
-It needs xvfb, xdotool and openbox, and is not part of the usual tests.
+It is not part of the usual tests. docs/installing.md says what it needs, and how to check the Windows app.
 """
 
+import datetime
 import json
 import os
 import shutil
 import subprocess
+import sys
 import time
 
 import pypdf
@@ -16,75 +18,50 @@ import pytest
 
 from core.files.session_file import load_workspace
 from resources import EXAMPLES
+from tests.bundle_desktop import BUNDLE, IS_WINDOWS, desktop_in, output_of, wait_for
+from tests.clinics.exports import HOSPITAL, exported, written
 from tests.support import FIXTURES, ROOT
 
-
-def wait_for(condition, seconds=40):
-    deadline = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.1)
-    return result
-
-
-class Desktop:
-    def __init__(self, display, home):
-        self.home, self.processes = home, []
-        self.environment = {"DISPLAY": display, "HOME": str(home), "PATH": "/nonexistent", "LANG": "C.UTF-8"}
-
-    def start(self, *command):
-        self.processes.append(process := subprocess.Popen(command, env=self.environment, cwd=self.home))
-        return process
-
-    def xdotool(self, *words):
-        command = [shutil.which("xdotool"), *map(str, words)]
-        return subprocess.run(command, env=self.environment, capture_output=True, text=True).stdout.strip()
-
-    def wait_for_window(self, title):
-        wait_for(lambda: title in self.xdotool("getactivewindow", "getwindowname"))
-        time.sleep(0.5)
-
-    def pick(self, dialog, path):
-        self.wait_for_window(dialog)
-        self.xdotool("type", "--delay", 2, path)
-        self.xdotool("key", "Return")
-        self.wait_for_window("– Slotwise")
-
-    def import_(self, dialog, path):
-        self.wait_for_window(dialog)
-        self.xdotool("type", "--delay", 2, path)
-        self.xdotool("key", "Return")
-        self.wait_for_window(f"Import {path.name}")
-        time.sleep(3)  # for the preview
-        self.xdotool("key", "Return")
-        self.wait_for_window("– Slotwise")
-
-    def export(self, keys, name):
-        time.sleep(3)  # for the answer
-        self.xdotool("key", keys)
-        self.pick("Export", path := self.home / name)
-        wait_for(path.exists)
-        return path
+WORKER = "--multiprocessing-fork"
 
 
 @pytest.fixture
 def desktop(tmp_path):
-    reading, writing = os.pipe()
-    server = subprocess.Popen(
-        ["Xvfb", "-displayfd", str(writing), "-noreset", "-screen", "0", "1366x768x24"], pass_fds=[writing]
-    )
-    screen = Desktop(f":{int(os.read(reading, 16))}", tmp_path)
-    screen.start(shutil.which("openbox"))
-    yield screen
-    for process in (*screen.processes, server):
-        process.terminate()
-        process.wait()
+    with desktop_in(tmp_path) as screen:
+        yield screen
 
 
-@pytest.fixture
-def app(tmp_path):
+@pytest.fixture(scope="module")
+def app(tmp_path_factory):
     """A copy away from the checkout, so that nothing can be borrowed from it."""
-    return shutil.copytree(ROOT / "dist/Slotwise", tmp_path / "Slotwise", symlinks=True) / "Slotwise"
+    folder = shutil.copytree(BUNDLE, tmp_path_factory.mktemp("app") / "Slotwise", symlinks=True)
+    yield folder / ("Slotwise.exe" if IS_WINDOWS else "Slotwise")
+    shutil.rmtree(folder)
+
+
+@pytest.fixture(scope="module")
+def log(tmp_path_factory):
+    """Half a year up to this week, because the built app goes by the real date."""
+    today = datetime.date.today()
+    rows, _ = exported(HOSPITAL, today=today - datetime.timedelta(today.weekday()))
+    return written(rows, tmp_path_factory.mktemp("log") / "clinic.csv")
+
+
+def in_the_checkout(*words, **variables):
+    command = [sys.executable, "-m", "desktop", *words]
+    environment = {"LANG": "C.UTF-8", **variables}
+    return subprocess.run(command, env=environment, cwd=ROOT, capture_output=True, check=True).stdout
+
+
+def text_of(pdf):
+    return " ".join(word for page in pypdf.PdfReader(pdf).pages for word in page.extract_text().split())
+
+
+def assert_is_a_report(pdf):
+    text = text_of(pdf)
+    for words in ("How it runs", "What to change", "Would it have helped?", *HOSPITAL["types"]):
+        assert words in text
+    assert "invented" not in text  # as a report on the example log says
 
 
 def test_it_opens_the_example_and_every_tab_answers(desktop, app):
@@ -109,9 +86,7 @@ def test_it_opens_the_example_and_every_tab_answers(desktop, app):
 def test_it_opens_a_file_imports_a_workbook_and_exports(desktop, app):
     desktop.start(app, shutil.copy(EXAMPLES["Specialist with many no-shows"], desktop.home / "mine.slotwise"))
     desktop.wait_for_window("mine")
-    assert "Dr Hawthorn" in pypdf.PdfReader(desktop.export("ctrl+shift+e", "week.pdf")).pages[
-        0
-    ].extract_text().replace("\t", " ")
+    assert "Dr Hawthorn" in text_of(desktop.export("ctrl+shift+e", "week.pdf"))
     assert b"BEGIN:VEVENT" in desktop.export("ctrl+shift+e", "week.ics").read_bytes()
     assert desktop.export("ctrl+shift+e", "week.xlsx").read_bytes().startswith(b"PK")
     desktop.xdotool("key", "ctrl+shift+l")
@@ -129,29 +104,66 @@ def test_it_imports_an_export_books_a_caller_and_drafts(desktop, app):
     desktop.import_("Import patients", export)
     for keys in (["key", "ctrl+b"], ["type", "Bo"], ["key", "Return"], ["key", "ctrl+s"]):
         desktop.xdotool(*keys)
-        time.sleep(3)
+        time.sleep(4)
     wait_for(
         lambda: (
             {"Ada", "Bo"}
             <= {one.name for each in load_workspace(path).diary.sessions for one in each.bookings}
         )
     )
-    command = [
-        app,
-        "draft",
-        FIXTURES / "availability.csv",
-        path,
-        "--demand",
-        "New=9",
-        "--holidays",
-        "NL",
-        "--json",
-    ]
-    assert json.loads(subprocess.run(command, env={}, capture_output=True, check=True).stdout)["sessions"]
+    draft = ["draft", FIXTURES / "availability.csv", path, "--demand", "New=9", "--holidays", "NL", "--json"]
+    assert json.loads(desktop.run(app, *draft))["sessions"]
 
 
-def test_its_command_line_works(app):
-    command = [app, "plan", "--patients", "5", "--mean", "15", "--sd", "7", "--json"]
-    assert json.loads(subprocess.run(command, env={}, capture_output=True, check=True).stdout)[
-        "proven_optimal"
-    ]
+def test_its_window_reviews_a_clinic_and_saves_the_report(desktop, app, log):
+    desktop.start(app)
+    desktop.wait_for_window("Family practice")
+    desktop.xdotool("key", "ctrl+shift+l")
+    desktop.import_("Open a visit log", log)
+    desktop.xdotool("key", "F6", "F6", "Right")  # to the pages' bar, and What to change
+    assert "As now" in desktop.export("ctrl+e", "changes.csv").read_text(encoding="utf-8")
+    desktop.xdotool("key", "Tab")
+    assert_is_a_report(desktop.export("space", "report.pdf", "Save as a report"))
+
+
+def test_its_command_line_plans(desktop, app):
+    plan = desktop.run(app, "plan", "--patients", "5", "--mean", "15", "--sd", "7", "--json")
+    assert json.loads(plan)["proven_optimal"]
+
+
+def test_its_command_line_reviews_as_the_checkout_does(desktop, app, log):
+    found = json.loads(desktop.run(app, "review", log, "--report", pdf := desktop.home / "a.pdf", "--json"))
+    expected = json.loads(in_the_checkout("review", log, "--json"))
+    assert found["advised"]["mean_wait"] < found["current"]["mean_wait"]
+    for side in ("current", "advised"):
+        assert found[side]["mean_wait"] == pytest.approx(expected[side]["mean_wait"], rel=0.01)
+    assert_is_a_report(pdf)
+
+
+def test_its_backtest_shares_the_work_among_processes(desktop, app, log):
+    if len(os.sched_getaffinity(0)) < 2:
+        pytest.skip("on one core there is no pool")
+    words = ["backtest", log, "--max-sessions", "32", "--json"]  # up to 30 are replayed in one process
+    process = desktop.start(app, *words)
+    wait_for(lambda: len(desktop.running(WORKER)) >= 2 or process.poll() is not None)
+    workers = desktop.running(WORKER)
+    found, expected = json.loads(output_of(process)), json.loads(in_the_checkout(*words))
+    assert len(workers) >= 2 and not desktop.running(WORKER)
+    assert found["sessions"] == 32
+    for table in ("costs", "workflow_costs"):
+        assert found[table] == pytest.approx(expected[table], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("region", "language", "name"),
+    [("DE", "en_US", "Christmas Day"), ("DE", "C", "Erster Weihnachtstag"), ("BE", "fr", "Noël")],
+)
+def test_it_names_holidays_as_the_checkout_does(desktop, app, region, language, name):
+    found, expected = desktop.home / "found.csv", desktop.home / "expected.csv"
+    draft = ["draft", FIXTURES / "availability.csv"]
+    options = ["--types", EXAMPLES["Clinic with a backlog"], "--demand", "New=9", "--holidays", region]
+    options += ["--from", "2037-12-21", "--weeks", "1"]
+    desktop.run(app, *draft, found, *options, LANGUAGE=language)
+    in_the_checkout(*draft, expected, *options, LANGUAGE=language)
+    for grid in (expected, found):
+        assert name in grid.read_text(encoding="utf-8")
