@@ -115,9 +115,13 @@ class Desktop:
         self.ask_for(dialog, *keys.split())
         self.pick(dialog, path := self.home / name)
         wait_for(path.exists)
-        # When Wine's file dialog closes, no window gets the keyboard.
-        self.xdotool("search", "--onlyvisible", "--name", ". Slotwise$", "windowactivate")
-        self.wait_for_window("– Slotwise")
+
+        def has_the_keyboard():  # when Wine's file dialog closes, no window gets it
+            self.xdotool("search", "--onlyvisible", "--name", ". Slotwise$", "windowactivate")
+            time.sleep(1.5)
+            return self.title.endswith("– Slotwise")
+
+        wait_for(has_the_keyboard)
         return path
 
 
