@@ -22,9 +22,14 @@ PYTHON = VENV / (
     "Scripts/pythonw.exe" if WINDOWLESS else "Scripts/python.exe" if os.name == "nt" else "bin/python"
 )
 
+# One more than the cores, since window tests spend part of their time waiting.
+TEST_PROCESSES = str(min((os.cpu_count() or 1) + 1, 4))
 # Task name: the dependency group it needs, and the modules it runs.
 TASKS = {
-    "test": ("dev", [["desktop.shell.system_check"], ["pytest", "-n", "auto", "--maxprocesses", "4"]]),
+    "test": (
+        "dev",
+        [["desktop.shell.system_check"], ["pytest", "-n", TEST_PROCESSES, "--dist", "worksteal"]],
+    ),
     "lint": ("dev", [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["tests.layers"]]),
     "benchmark": ("dev", [["tests.benchmarks"]]),
     "bundle": ("bundle", [["resources.bundle.build"]]),

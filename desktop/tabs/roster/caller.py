@@ -99,7 +99,7 @@ class CallerCard(Card):
             lambda: self.due_back.emit(),
         )
         super().__init__(
-            "The caller", self.name, form, row(*self._days), series, row(self.sooner, None, due_back)
+            "The caller", self.name, form, row(*self._days), series, self.sooner, row(due_back, None)
         )
         for box, name in zip(self._days, DAY_NAMES, strict=True):
             box.setChecked(True)

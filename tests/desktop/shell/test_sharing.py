@@ -143,9 +143,9 @@ def test_cancel_never_passes_to_the_next_patient_in_the_list(desk, path):
     for name in ("Ann Lee", "Bob Lee"):
         command("book", path, "--name", name)
     app = desk()
-    type_name(app, "Lee").booked.select(0)
+    type_name(app, "Lee").booked.grid.select(0)
     command("cancel", path, "--name", "Ann Lee")
-    app.bot.waitUntil(lambda: len(app.page.booked.model.rows) == 1)
+    app.bot.waitUntil(lambda: len(app.page.booked.grid.model.rows) == 1)
     app.click("Cancel it")
     assert "Select again" in app.prompts.shown[-1] and list(booked(load_workspace(path))) == ["Bob Lee"]
 

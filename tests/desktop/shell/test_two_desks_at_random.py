@@ -258,7 +258,7 @@ class Office:
         """The roster is the export plus the changes to enter, which are those not yet confirmed."""
         found, today = in_the_file(self.path.read_bytes()), str(clock.today())
         exported = {name: at for name, at in self.system.booked.items() if at[0] >= today}
-        changed = exported | {line.name: as_told(after) for line, _, after, _ in imported.to_enter}
+        changed = exported | {line.name: as_told(after) for line, _, after, *_ in imported.to_enter}
         placed = {name: at for name, at in found.items() if at != WAITING and at[0] >= today}
         assert placed == {name: at for name, at in changed.items() if at and at[0] >= today}
         for name in {*found, *exported, *self.told}:

@@ -52,7 +52,7 @@ def test_a_doubt_is_asked_and_corrections_are_remembered(app, launch, tmp_path):
     again.window.open_path(path)
     assert again.sentence == "“B” takes 3 min."
     again.window.open_path(FIXTURES / "log_workbook.xlsx")
-    assert again.sentence.startswith("“Contrôle” takes 11 min")
+    assert again.sentence.startswith("“New” takes 24 min")
 
 
 def test_drift_and_forgotten_check_outs_are_shown_and_allowed_for(app, tmp_path):

@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from PySide6.QtWidgets import QAbstractButton, QLabel
+from PySide6.QtWidgets import QAbstractButton
 
 from core.clock import DAY_NAMES
 from tests.clinics.exports import HOSPITAL, date_of, open_book, usual_export, written
@@ -27,8 +27,8 @@ def set_up(app, tmp_path, rows, *steps):
 
 
 def current_wait(app):
-    labels = (each.text() for each in app.settle().headline.findChildren(QLabel))
-    return next(float(found[1]) for text in labels if (found := re.match(r"current: ([\d.]+).* min", text)))
+    note = next(each.note for each in app.settle().headline.figures if each.name == "Average wait")
+    return float(re.match(r"current: ([\d.]+).* min", note)[1])
 
 
 def test_a_first_import_lands_on_what_happened_and_can_be_undone(app, tmp_path):

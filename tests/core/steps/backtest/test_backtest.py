@@ -78,8 +78,8 @@ def clinic(days, times_of, kinds=(("Visit", 15, 6),), count=14, seed=0):
     return "\n".join(lines)
 
 
-def replayed(text, reorder=False):
-    *_, result = backtest(log_of(text), Costs(), 5, HistoryInputs(), reorder)
+def replayed(text, reorder=False, **options):
+    *_, result = backtest(log_of(text), Costs(), 5, HistoryInputs(), reorder, **options)
     return result
 
 
@@ -88,7 +88,7 @@ TWO_TYPES = ("Short", 10, 4), ("Long", 25, 10)
 
 @pytest.mark.parametrize("reorder", [False, True])
 def test_a_slot_length_for_each_type_leaves_little_to_gain(reorder):
-    result = replayed(clinic(160, None, TWO_TYPES, count=10), reorder)
+    result = replayed(clinic(160, None, TWO_TYPES, count=10), reorder, ways=["slotwise"])
     assert result.saving("mean_spaced").value > 0.2 and result.best_rule in ("tuned_rule", "sized_rule")
     assert abs(result.saving("tuned_rule").value) < 0.06
     assert any(result.tuned.ranks) == reorder
@@ -100,7 +100,8 @@ def test_a_log_booked_at_the_best_times_is_not_beaten(kinds, length):
     def best(patients):
         return memo.planned(Session(patients, length, conditions=Conditions(breaks=(Break(120, 30),)))).times
 
-    saving = replayed(clinic(120, best, kinds, count=14 if len(kinds) == 1 else 12)).saving("booked")
+    rows = clinic(120, best, kinds, count=14 if len(kinds) == 1 else 12)
+    saving = replayed(rows, ways=["slotwise"]).saving("booked")
     assert abs(saving.value) < 0.05
 
 

@@ -1,0 +1,73 @@
+import threading
+
+from PySide6.QtWidgets import QLineEdit, QToolButton
+
+from desktop.widgets.right_of_way import give_way, going_first
+from tests.clinics.exports import usual_export
+from tests.clinics.patterns import learned
+
+
+def fields(app):
+    app.unfold()
+    return {each.accessibleName() for each in app.visible(QLineEdit)}
+
+
+def test_tabs_open_on_the_type_that_takes_most_time_and_the_list_shows_them_all(app):
+    rows = sorted(usual_export("practice", 8)[0], key=lambda row: row["Type"] != "Telephone")
+    app.window.tabs.open("Interval")
+    app.document.load(learned(rows))
+    assert app.workspace.visit_types[0].name == "Telephone"
+    assert "“Review”" in app.settle().headline.detail.text()
+    page = app.go("Waiting list")
+    app.bot.waitUntil(page.glance.isVisible)
+    table = {each.type: each.places for each in page.glance.grid.model.rows}
+    assert (
+        table == {"Telephone": 51, "Review": 122, "New patient": 20, "Minor procedure": 4}
+        and "“Review”" in app.sentence
+    )
+    page.glance.grid.select(0)
+    assert "“Telephone”" in app.sentence
+
+
+def test_visit_lengths_has_its_headline_and_its_chart_on_one_type(app):
+    page = app.go("History", "Visit lengths")
+    for row in (1, 2):
+        page.table.select(row)
+        assert f"“{page.chart.title}”" in page.headline.sentence.text()
+    assert [entry.name for entry in page.chart.drawing.legend] == ["Your visits"]
+    app.click("Margins and fitted curves")
+    assert len(page.chart.drawing.legend) == 4
+
+
+def test_inputs_show_only_where_they_count(app):
+    app.go("Interval")
+    assert "A visit earns" not in fields(app)
+    app.choose("Show", "The most profitable")
+    assert "A visit earns" in fields(app) and "£" in app.settle().headline.figures[-1].value
+    for page, is_shown in (("Plan", True), ("No-shows", False), ("Template", False)):
+        app.window.tabs.open("Session").open(page)
+        assert ("A wait is too long over" in fields(app)) == is_shown
+
+
+def test_a_specialist_page_is_under_more(app):
+    app.go("Live")
+    assert not app.tab.book.isTabVisible(1)
+    (action,) = app.named("More", QToolButton).menu().actions()
+    action.trigger()
+    assert app.page.title == "Call the next patient" and app.tab.book.isTabVisible(1)
+
+
+def test_a_worker_waits_for_the_window_but_not_for_ever(monkeypatch):
+    worker = threading.Thread(target=give_way)
+    with going_first():
+        worker.start()
+        worker.join(30)
+        assert not worker.is_alive()
+    monkeypatch.setattr("desktop.widgets.right_of_way._LONGEST_PAUSE", 60)
+    worker = threading.Thread(target=give_way)
+    with going_first():
+        worker.start()
+        worker.join(0.05)
+        assert worker.is_alive()
+    worker.join(30)
+    assert not worker.is_alive()
