@@ -1,17 +1,23 @@
 import datetime
+import gc
 import os
 
 import pytest
 from hypothesis import settings
 
 import desktop  # noqa: F401 - limits BLAS threads before numpy loads
+from tests.support import trials
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 if os.name == "nt":  # off screen, Qt finds no fonts by itself
     os.environ.setdefault("QT_QPA_FONTDIR", os.path.join(os.environ["WINDIR"], "Fonts"))
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=trials(60))
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every collection of garbage walks all the imported modules again
 
 
 @pytest.fixture(autouse=True)

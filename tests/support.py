@@ -3,6 +3,7 @@
 import datetime
 import json
 import math
+import os
 from pathlib import Path
 
 import numpy as np
@@ -81,3 +82,8 @@ def assert_mean_of(samples, expected, slack=0.0):
     """`expected` is within four standard errors of the samples' mean."""
     error = 4 * np.std(samples) / math.sqrt(len(samples))
     assert abs(np.mean(samples) - expected) <= error + slack + 1e-9, (np.mean(samples), expected, error)
+
+
+def trials(count):
+    """How many of a slow test's random cases to run: a third, or all with SLOTWISE_ALL_TRIALS=1."""
+    return count if os.environ.get("SLOTWISE_ALL_TRIALS") else math.ceil(count / 3)

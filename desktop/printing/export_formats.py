@@ -35,7 +35,7 @@ def encode(sheets: Sequence[DaySheet], ending: str, decimal: str) -> bytes:
 
         return pdf_bytes(sheets)
     if ending == PLAIN_CSV:
-        return plain_csv_bytes(appointment_rows(sheets))
+        return plain_csv_bytes(appointment_rows(sheets, is_plain=True))
     return calendar_csv(sheets) if ending == CALENDAR_CSV else appointments_csv(sheets, decimal)
 
 

@@ -17,7 +17,7 @@ from PySide6.QtGui import (
 )
 
 from core.clock import DAY_NAMES, coming_monday, today
-from core.steps.advise import Advice, Evidence
+from core.steps.advise import Advice, Choice, Evidence
 from core.steps.learn import Measure, Review, unlike_the_records
 from core.steps.shape import Running, TemplateRow, rows_of
 from core.workspace.sessions import DatedSession
@@ -45,6 +45,18 @@ class Report:
     review: Review | None
     evidence: Evidence | None
     is_invented: bool = False
+
+    @property
+    def choice(self) -> Choice | None:
+        """The first free change that has new templates."""
+        return next((each for each in self.advice.choices if each.is_free and each.since), None)
+
+    @cached_property
+    def retemplated(self) -> set[str]:
+        """Of those `tried`, the ones with other places: a punctual start needs no template."""
+        if not self.review:
+            return self.tried
+        return unlike_the_records(self.advice.current.pattern, self.review.records.clinic, by_start=False)
 
     @cached_property
     def tried(self) -> set[str]:
@@ -185,7 +197,7 @@ def _changes(report: Report) -> str:
             ("", "Wait (min)", "Overtime (min)", "Places a week", "Days to be seen", "Price"),
             [
                 row("As now", advice.current),
-                *(row(f"{k}. {each.change}", each.after, each.price_in_words) for k, each in numbered),
+                *(row(f"{k}. {each.change}", each.after, _price(each)) for k, each in numbered),
             ],
         ),
         f"<h2 {_NEW_PAGE}>What each change does</h2>" * bool(numbered),
@@ -206,11 +218,17 @@ def _changes(report: Report) -> str:
     return "".join(parts)
 
 
+def _price(choice: Choice) -> str:
+    """A type's name may be too long for the column. The next page names it."""
+    return ", ".join(choice.price) or ("some wait longer" if choice.slower_for else "none")
+
+
 def _templates(report: Report) -> list[str]:
     """The new ones, or else the present ones. Sessions with the very same rows share one."""
     advice = report.advice
-    series = (advice.advised or advice.current).pattern
-    new = [each for each in series if each not in advice.current.pattern or each.id in report.tried]
+    week = report.choice.after if report.choice else advice.current
+    series, changed = week.pattern, week.retemplated_since(advice.current)
+    new = [each for each in series if each in changed or each.id in report.retemplated]
     alike: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for each in new or series:
         session = each.session
@@ -243,8 +261,10 @@ def _blocks(workspace: Workspace, session: DatedSession) -> tuple[str, ...]:
 
 def _to_enter(report: Report, templates: list[str], shown: int) -> str:
     advice = report.advice
-    if advice.has_new_templates or report.tried:
+    if report.choice or report.retemplated:
         heading, note = "The templates to enter", "Any other session keeps the template that it has."
+        if report.choice:
+            note = f"These are for “{report.choice.change}”. {note}"
     else:
         heading, note = "The templates", "These are the ones in this file. No other is worth entering."
     left_out = len(templates) - shown

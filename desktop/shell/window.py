@@ -9,6 +9,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QWidget
 
 from core.clock import today
+from core.progress import Cancelled
 from core.workspace.workspace import Workspace
 from desktop.shell.file_actions import FileActions
 from desktop.shell.help import HelpWindow
@@ -94,10 +95,19 @@ class MainWindow(QMainWindow):
         with dialogs.reporting(self):
             if path.suffix.lower() not in dialogs.TABLE_ENDINGS:
                 self.files.open(path)
-            elif self.tab_title == "History":
+            elif self.tab_title == "History" and self._is_only_a_log(path):
                 self.tabs.current.source.open(path)
             else:
                 self.menus.import_patients(path)
+
+    def _is_only_a_log(self, path: Path) -> bool:
+        """In a clinic that follows its exports, it may as well be today's."""
+        if not self.document.workspace.diary.follows_a_booking_system:
+            return True
+        answers = "Update the roster", "Only look at its past visits", "Cancel"
+        if (answer := dialogs.choose(self, f"What is {path.name} for?", answers)) == "Cancel":
+            raise Cancelled
+        return answer != answers[0]
 
     def _build_tab(self, package: str, name: str) -> QWidget:
         return getattr(import_module(f"desktop.tabs.{package}"), name)(self.document)

@@ -134,6 +134,10 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def money(amount: float) -> str:
+    return QLocale().toCurrencyString(float(amount), QLocale().currencySymbol(), 0)
+
+
 def currency() -> str:
     """The locale's sign for money. Amounts are never converted."""
     return QLocale().currencySymbol() or "money"

@@ -72,9 +72,10 @@ def appointments_csv(sheets: Sequence[DaySheet], decimal: str = ".") -> bytes:
     return csv_bytes(appointment_rows(sheets), decimal)
 
 
-def appointment_rows(sheets: Sequence[DaySheet]) -> list[Sequence[Cell]]:
+def appointment_rows(sheets: Sequence[DaySheet], is_plain: bool = False) -> list[Sequence[Cell]]:
     """A column that would be empty is left out, but for the name."""
-    rows = [_row(sheet, each) for sheet in sheets for each in sheet.appointments]
+    row_of = _plain_row if is_plain else _row
+    rows = [row_of(sheet, each) for sheet in sheets for each in sheet.appointments]
     names = dict.fromkeys(name for row in rows for name in row)
     header = [name for name in names if name == "name" or any(row.get(name, "") != "" for row in rows)]
     return [header, *([row.get(name) for name in header] for row in rows)]
@@ -101,6 +102,17 @@ def _row(sheet: DaySheet, appointment: Appointment) -> dict[str, Cell]:
         f"{each.heading} (kept)" if each.heading.casefold() in own else each.heading: each.text
         for each in appointment.kept
     }
+
+
+def _plain_row(sheet: DaySheet, appointment: Appointment) -> dict[str, Cell]:
+    """Another system must not take a free place for a patient, and needs the length that is booked."""
+    row, is_free = _row(sheet, appointment), sheet.is_free(appointment)
+    own: dict[str, Cell] = {
+        "slot": sheet.end_of(appointment) - appointment.time,
+        "status": "free" if is_free else "booked",
+    }
+    kept = {f"{name} (kept)" if name.casefold() in own else name: cell for name, cell in row.items()}
+    return kept | own | ({"name": ""} if is_free else {})
 
 
 def calendar_csv(sheets: Sequence[DaySheet]) -> bytes:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Flags, Floats
-from core.clock import DAY, check_date
+from core.clock import DAY, check_date, today
 from core.durations import LONGEST_VISIT
 from core.errors import Ambiguous, InputError, TooLarge
 from core.files.imports.grid_dates import WEEKDAY
@@ -26,7 +26,7 @@ from core.files.imports.no_patients import (
     note_of,
     wording_of,
 )
-from core.files.imports.settings import ATTENDED, CANCELLED, FREE, IGNORED, SPAN, ImportSettings
+from core.files.imports.settings import ATTENDED, CANCELLED, FREE, IGNORED, MISSED, SPAN, ImportSettings
 from core.files.imports.statuses import NOT_KNOWN, row_meanings, status_question, status_words
 from core.files.imports.vocabulary import BLOCKED, LEAVE, concepts_of, is_everyone, is_nobody, is_remote
 from core.files.tables.dates import date_question
@@ -122,7 +122,9 @@ def list_of(layout: Layout, default: str | float | None = None, rows: Flags | No
             else:
                 (above := groups[group]).append(reader.listed(row, group))
         except InputError as error:
-            if group in ("", BLOCKED, LEAVE):
+            if not group and reader.is_over(row):
+                left_out.append(RowNote(number, f"a past visit that cannot be read: {error}"))
+            elif group in ("", BLOCKED, LEAVE):
                 raise InputError(f"{table.name}, row {number}: {error}") from error
         if group:
             note = wording_of(layout, row, above[-1].note) if group in (BLOCKED, LEAVE) else ""
@@ -183,7 +185,7 @@ class _Reader:
         if (self._meanings == ATTENDED).any() and "sd" not in self._columns:
             self._columns.pop("duration", None)  # what a visit took is not what to expect of it
         self._numbers = {role: self._read(role) for role in (*_CLOCKS, *_FIGURES) if role in self._columns}
-        self._slots = layout.slots()
+        self._slots, self._has_dates = layout.slots(), bool(np.isfinite(layout.dates.days).any())
         self._kept = [column_named(layout.table, heading) for heading in layout.settings.keep]
         self._kinds = kinds_of_rows(layout, self._meanings)
         # A “Booking ID” may be a whole course's, as a calendar's is.
@@ -222,6 +224,11 @@ class _Reader:
         if self._meanings[row] in (CANCELLED, IGNORED):
             return CANCELLED
         return str(self._kinds[row])
+
+    def is_over(self, row: int) -> bool:
+        """Whether leaving it out can lose nobody their appointment."""
+        day = self._layout.dates.days[row]
+        return self._meanings[row] in (ATTENDED, MISSED) and not day >= today().toordinal()
 
     def listed(self, row: int, group: str) -> Listed:
         if group in (BLOCKED, LEAVE):
@@ -309,6 +316,8 @@ class _Reader:
         if not math.isnan(day := self._layout.dates.days[row]):
             check_date(date := datetime.date.fromordinal(int(day)))
             return date
-        if np.isfinite(self._layout.dates.days[:1]).any() and not is_blank(text := self._text("date", row)):
+        if self._has_dates and not is_blank(text := self._text("date", row)):
             raise InputError(f"“{text}” under “{self._columns['date'].heading}” is not a date.")
+        if self._has_dates and self.is_over(row):
+            raise InputError("it has no date.")
         return None

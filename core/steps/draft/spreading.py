@@ -16,6 +16,7 @@ from core.workspace.edits.dated import without_people
 from core.workspace.edits.day_list import adopt_listed
 from core.workspace.lines import Line, Unplaced
 from core.workspace.listed import Listed
+from core.workspace.open_book import has_template
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
@@ -25,6 +26,11 @@ def spread_demand(workspace: Workspace) -> Workspace:
 
     Lines that stay, and named patients not yet placed, count towards the demand for their type.
     """
+    week = workspace.sessions_of_the_week
+    if week and all(_has_set_places(workspace, session) for session in week):
+        raise InputError(
+            "That week's sessions have templates, so their places are set. Draft can change them."
+        )
     waiting = [unplaced.line.untimed() for unplaced in _waiting(workspace)]
     counted = Counter(line.type for session in workspace.sessions_of_the_week for line in _staying(session))
     counted.update(line.type for line in waiting)
@@ -57,6 +63,10 @@ def _waiting(workspace: Workspace) -> list[Unplaced]:
     return [unplaced for unplaced in listed if unplaced.date is None or unplaced.date in workspace.week]
 
 
+def _has_set_places(workspace: Workspace, session: DatedSession) -> bool:
+    return workspace.keeps_slots and has_template(workspace, session)
+
+
 def _staying(session: DatedSession) -> tuple[Line, ...]:
     return tuple(line for line in session.lines if line.is_booking or line.time is not None)
 
@@ -72,12 +82,17 @@ def _spread(workspace: Workspace, patients: list[Line]) -> Workspace:
                 patient, name="", patient_id="", kept=(), on_record=None, passed_on=None, earlier=()
             )
             queues.setdefault(nameless, []).append(patient)
-    if queues:
-        kinds, numbers = numbered(kind_of(workspace, session, list(queues)) for session in sessions)
+    roomy = [
+        k
+        for k, session in enumerate(workspace.sessions_of_the_week)
+        if not _has_set_places(workspace, session)
+    ]
+    if queues and roomy:
+        kinds, numbers = numbered(kind_of(workspace, sessions[k], list(queues)) for k in roomy)
         week = Week(
             tuple(Candidate(number, must_open=True) for number in numbers), tuple(map(len, queues.values()))
         )
-        for k, mix in enumerate(Drafter(kinds, workspace.costs).draft(week).mixes):
+        for k, mix in zip(roomy, Drafter(kinds, workspace.costs).draft(week).mixes, strict=True):
             newcomers = [
                 queue.pop(0)
                 for queue, count in zip(queues.values(), mix or (), strict=True)

@@ -88,23 +88,23 @@ def is_clinic_of(workspace: Workspace, clinic: LearnedClinic) -> bool:
     return False
 
 
-def unlike_the_records(pattern: Iterable[PatternSession], clinic: LearnedClinic) -> set[str]:
+def unlike_the_records(
+    pattern: Iterable[PatternSession], clinic: LearnedClinic, by_start: bool = True
+) -> set[str]:
     """The ids of the series, whose places have times, with a template or a late start that the log lacks."""
 
+    def hours(session: DatedSession) -> Hashable:
+        return session.day, session.start, session.end, by_start and session.extras.late_start
+
     def traits(session: DatedSession) -> Hashable:
-        places = tuple((line.time, line.type.casefold()) for line in session.lines)
-        return session.day, session.end, session.extras.late_start, places
+        return hours(session), tuple((line.time, line.type.casefold()) for line in session.lines)
 
     learned = [series.session for series in clinic.pattern]
-    known = set(map(traits, learned))
-    open_books = {
-        (each.day, each.start, each.end, each.extras.late_start) for each in learned if each.is_open_book
-    }
+    known, open_books = set(map(traits, learned)), {hours(each) for each in learned if each.is_open_book}
     return {
         series.id
         for series in pattern
-        if traits(ours := series.session) not in known
-        and (ours.day, ours.start, ours.end, ours.extras.late_start) not in open_books
+        if traits(series.session) not in known and hours(series.session) not in open_books
     }
 
 

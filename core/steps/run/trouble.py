@@ -78,7 +78,17 @@ def worst_sessions(workspace: Workspace, dates: Dates) -> Iterator[Outlook]:
                 played.append((full, when_full(workspace, full)))
     with aside():
         by_series, overall = _usual(workspace, dates, [figures for _, figures in played])
-    found = (Trouble(full, figures, by_series.get(full.pattern_id, overall)) for full, figures in played)
+
+    def usual_for(session: DatedSession) -> Usual:
+        """A booked date outlives its series when the template changes or is learned again."""
+        alike = (
+            each.id
+            for each in workspace.diary.pattern
+            if each.session.day == session.day and each.session.clashes_with(session)
+        )
+        return next((by_series[key] for key in (session.pattern_id, *alike) if key in by_series), overall)
+
+    found = (Trouble(full, figures, usual_for(full)) for full, figures in played)
     troubles = sorted((each for each in found if each.excess >= 1), key=lambda each: -each.excess)[:_LISTED]
     yield Outlook(len(played), tuple(troubles))
     for k, trouble in enumerate(troubles):
@@ -109,7 +119,7 @@ def _usual(workspace: Workspace, dates: Dates, booked: Sequence[Schedule]) -> tu
     by_series = {}
     for series in workspace.diary.pattern:
         checkpoint()
-        if series.session.lines and series.next_date(dates.first):
+        if series.session.lines and (series.repeat.last or dates.first) >= dates.first:
             with contextlib.suppress(InputError):
                 figures = when_full(workspace, as_it_runs(workspace, series.session))
                 by_series[series.id] = Usual(figures.mean_wait, figures.overtime)

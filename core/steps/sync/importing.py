@@ -8,7 +8,7 @@ import datetime
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from core.clock import clock_text, today
+from core.clock import ONE_WEEK, clock_text, today
 from core.durations import LONGEST_VISIT, SHORTEST_VISIT
 from core.errors import InputError
 from core.people import Clinician, VisitType
@@ -28,6 +28,8 @@ from core.workspace.edits.day_list import adopt_listed
 from core.workspace.lines import Line
 from core.workspace.listed import Answers, Listed, Listing
 from core.workspace.workspace import Workspace
+
+_LEAST_HISTORY = 20  # visits
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ def import_listing(workspace: Workspace, listing: Listing, answers: Answers | No
         raise InputError(f"Row {undated.row} has no date, so it has no place in the roster.")
     answers, start = answers or Answers(), workspace
     listing, archived = _without_archived_dates(listing, workspace.diary.archived_before)
+    listing, learned_from = _without_the_learned_past(listing, workspace)
     workspace, listing, renamings = with_clinicians(workspace, listing, answers)
     workspace, listing = _with_visit_types(workspace, listing, answers)
     coverage, days = Coverage(listing), days_of(listing)
@@ -70,6 +73,10 @@ def import_listing(workspace: Workspace, listing: Listing, answers: Answers | No
     if changes and (fitting := who_would_fit(start, workspace)):
         names = ", ".join(each.standby.patient.shown_name for each in fitting[:8])
         notes.append(f"Waiting under Find a time, and would now fit sooner: {names}.")
+    if learned_from:
+        notes.append(
+            f"Left out, because they are from before the roster began: {learned_from:,} past visits."
+        )
     if archived:
         notes.append(f"Left out, because their dates have been archived: {archived} of the patients.")
     return Imported(
@@ -88,6 +95,17 @@ def _without_archived_dates(listing: Listing, since: datetime.date | None) -> tu
         return listing, 0
     kept = listing.with_each_kind(lambda rows: (row for row in rows if (row.date or since) >= since))
     return kept, len(listing.patients) - len(kept.patients)
+
+
+def _without_the_learned_past(listing: Listing, workspace: Workspace) -> tuple[Listing, int]:
+    """A clinic that was set up from an export does not want that export's months of history in its roster."""
+    firsts = [series.repeat.first for series in workspace.diary.pattern]
+    if not firsts or None in firsts:
+        return listing, 0
+    began = min([today(), *filter(None, firsts), *(session.date for session in workspace.diary.sessions)])
+    earlier = [row.date for row in listing.patients if row.date and row.date < began]
+    is_history = len(earlier) >= _LEAST_HISTORY and max(earlier) - min(earlier) > ONE_WEEK
+    return _without_archived_dates(listing, began if is_history else None)
 
 
 def _with_visit_types(workspace: Workspace, listing: Listing, answers: Answers) -> tuple[Workspace, Listing]:

@@ -171,7 +171,7 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
             ),
         ]
         if inputs.goal == "profit":
-            profit = f"{words.short(booked.hourly_profit(inputs))} {words.currency()}"
+            profit = words.money(booked.hourly_profit(inputs))
             figures.append(Figure("Profit an hour", profit, "less patients' time"))
         self.headline.state(sentence, detail, figures)
 

@@ -5,7 +5,7 @@ from operator import attrgetter
 
 from PySide6.QtCore import Signal
 
-from core.roster.availability import PLACES
+from core.roster.availability import ACCESS, PLACES
 from core.steps.draft import first_date, spread_demand
 from core.workspace.edits.requests import with_demand
 from core.workspace.inputs import Demand
@@ -96,6 +96,7 @@ class DemandCard(Card):
                     "The average days to an appointment. Blank: what the present roster gives.",
                 ),
             ]
+            wanted = wanted if self._document.workspace.draft.by == ACCESS else wanted[:1]
         return [
             Column("Visit type", attrgetter("type")),
             *wanted,

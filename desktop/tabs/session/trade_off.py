@@ -105,6 +105,8 @@ class TradeOffPage(WhatIfPage[TradeOffQuestion, Study]):
             "Each point on the curve is the best plan for one priority. Anything above the curve wastes "
             "somebody's time."
         )
+        if fixed := sum(patient.time is not None for patient in question.problem.patients):
+            detail = f"Told and pinned patients ({fixed}) keep their times here. Template moves them all."
         self.headline.state(sentence, detail, wording.figures(same or answer.usual, current))
 
         curve = [

@@ -5,6 +5,7 @@ from desktop.tabs.waiting_list.backlog import BacklogCard, flows_card, target_ca
 from desktop.tabs.waiting_list.clearing import ClearingPage
 from desktop.tabs.waiting_list.cycle import CyclePage
 from desktop.tabs.waiting_list.planner import PlannerPage
+from desktop.widgets.basics import Stack
 from desktop.widgets.document import Document
 from desktop.widgets.shared_inputs import PrioritiesCard, visit_types_card
 from desktop.widgets.tab import Tab
@@ -15,7 +16,14 @@ class WaitingListTab(Tab):
         demand, cycle = inputs.demand_card(document), inputs.cycle_card(document)
         planning = inputs.goal_card(document), inputs.openings_card(document)
         clearing = BacklogCard(document), target_card(document), flows_card(document)
-        room = visit_types_card(document), PrioritiesCard(document, folded=True, has_an_aim=False)
+        priorities = Stack(PrioritiesCard(document, folded=True, has_an_aim=False))
+        room = visit_types_card(document), Stack(priorities)
+
+        def show_priorities() -> None:
+            priorities.show_if(document.workspace.waiting_list.booking == "optimal")
+
+        document.changed.connect(show_priorities)
+        show_priorities()
         super().__init__(
             document,
             [demand, cycle, *planning, *clearing, *room],

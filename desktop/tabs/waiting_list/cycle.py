@@ -36,6 +36,8 @@ class CycleQuestion:
     inputs: WaitingListInputs
     intake: Intake
     backlog: int
+    one_of_several: str  # the visit type's name, if it shares its sessions with others
+    has_leave: bool
 
 
 class _Line(NamedTuple):
@@ -81,7 +83,11 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
         inputs = with_rebookings(workspace, cycle_of(workspace))
         inputs = replace(inputs, openings=(), goal=CapacityGoal())  # those are the planner's
         intake = intake_of(inputs, workspace.visit_type(inputs.type), workspace.costs)
-        return CycleQuestion(inputs, intake, backlog_behind(workspace))
+        is_shared = inputs.follows_roster and len(workspace.visit_types) > 1
+        name = workspace.visit_type(inputs.type).name if is_shared else ""
+        return CycleQuestion(
+            inputs, intake, backlog_behind(workspace), name, bool(workspace.history.weeks_away)
+        )
 
     @staticmethod
     def solve(question: CycleQuestion) -> Iterator[ListStudy]:
@@ -95,7 +101,7 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
         inputs, figures = self.answered.inputs, answer.figures
         wait, target = words.count(figures.list_wait / DAY, "day"), words.count(inputs.target_days, "day")
         within = words.percent(answer.share_within(inputs.target_days) or 0)
-        places, workspace = inputs.requests_per_week / figures.load, self.document.workspace
+        places = inputs.requests_per_week / figures.load
         requests = words.short(inputs.requests_per_week)
         notes = [f"There are {words.short(places)} places a week for {requests} requests."]
         if figures.load > 0.95:
@@ -104,8 +110,8 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
             Figure("Wait in the queue", wait, f"{words.short(figures.mean_list)} people on the list"),
             Figure("Places used", words.percent(figures.load)),
         ]
-        if inputs.follows_roster and len(workspace.visit_types) > 1:
-            sentence = f"The queue for “{workspace.visit_type(inputs.type).name}” takes {wait} on average."
+        if question.one_of_several:
+            sentence = f"Of the days to “{question.one_of_several}”, the queue alone is {wait}."
             tiles.append(Figure(f"Through it within {target}", within))
         else:  # in sessions that types share, one type's own wait and overtime would mislead
             sentence = f"An appointment takes {wait} on average; {within} are seen within {target}."
@@ -114,7 +120,7 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
             tiles.append(
                 Figure("Sessions that run over", words.percent(figures.overtime_probability), overtime)
             )
-        if workspace.history.weeks_away:
+        if question.has_leave:
             notes.append("That is without leave, and if everyone takes the first place.")
         self.headline.state(sentence, " ".join(notes) + once_cleared(question.backlog), tiles)
         self._fill_table(answer)

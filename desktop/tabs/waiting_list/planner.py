@@ -33,6 +33,7 @@ class PlannerQuestion:
     intake: Intake
     goal: CapacityGoal
     backlog: int
+    type: str
 
 
 class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
@@ -62,9 +63,15 @@ class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
 
     def question(self, workspace: Workspace) -> PlannerQuestion:
         inputs = with_rebookings(workspace, workspace.waiting_list)
-        intake = intake_of(inputs, workspace.visit_type(inputs.type), workspace.costs)
+        kind = workspace.visit_type(inputs.type)
+        intake = intake_of(inputs, kind, workspace.costs)
         return PlannerQuestion(
-            inputs.openings, inputs.requests_per_week, intake, inputs.goal, backlog_behind(workspace)
+            inputs.openings,
+            inputs.requests_per_week,
+            intake,
+            inputs.goal,
+            backlog_behind(workspace),
+            kind.name,
         )
 
     @staticmethod
@@ -90,11 +97,11 @@ class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
             Figure(
                 "Places",
                 str(sum(each.places for each in best.sessions)),
-                f"for {words.short(question.per_week)} requests a week",
+                f"for {words.short(question.per_week)} “{question.type}” a week",
             ),
             Figure("Wait for an appointment", words.count(best.mean_days, "day"), in_time),
             Figure("Chance of overtime", words.percent(best.overtime_chance), "in the fullest session"),
-            Figure("Weekly cost", words.short(best.cost))
+            Figure("Weekly cost", words.money(best.cost))
             if goal.by == "costs"
             else Figure("Open hours", words.short(best.hours), "a week"),
         ]

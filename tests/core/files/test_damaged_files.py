@@ -26,7 +26,7 @@ from tests.core.files.imports.test_availability import pasted
 from tests.core.files.session_file.test_session_file import VERSION_1, leaves
 from tests.core.steps.draft.drafts import TYPES, to_draft
 from tests.strategies import damaged
-from tests.support import FIXTURES
+from tests.support import FIXTURES, trials
 
 VERSION_2 = FIXTURES / "version_2.slotwise"
 SAVED = [json.loads(each.read_bytes()) for each in (VERSION_1, VERSION_2)]
@@ -44,14 +44,14 @@ def result_or_clear_error(work):
         return None
 
 
-@settings(max_examples=200)
+@settings(max_examples=trials(200))
 @given(damaged(VERSION_1.read_bytes()) | damaged(VERSION_2.read_bytes()))
 def test_session_files_with_damaged_bytes(data):
     if workspace := result_or_clear_error(lambda: decode(data, "file")):
         assert decode(encode(workspace), "file").diary == workspace.diary
 
 
-@settings(max_examples=800)
+@settings(max_examples=trials(800))
 @given(
     st.sampled_from(sorted(leaves(SAVED))),
     st.sampled_from([None, -1, 0, 0.5, 7, 1e9, 1e308, 10**400, math.nan, "", "x", True, [], {}]),
@@ -69,7 +69,7 @@ def test_session_files_with_a_wrong_value(path, value):
 
 
 @pytest.mark.parametrize("name", ["day_list.csv", "day_list_european_excel.csv"])
-@settings(max_examples=200)
+@settings(max_examples=trials(200))
 @given(data=st.data())
 def test_day_lists(name, data):
     content = data.draw(damaged((FIXTURES / name).read_bytes()))
@@ -80,7 +80,7 @@ def test_day_lists(name, data):
 @pytest.mark.parametrize(
     "path", [*sorted(FIXTURES.glob("log_*.[ctx]*")), EXAMPLE_LOG], ids=lambda path: path.name
 )
-@settings(max_examples=120)
+@settings(max_examples=trials(120))
 @given(data=st.data())
 def test_logs(path, data):
     content = data.draw(damaged(path.read_bytes()[:6000]))
@@ -90,7 +90,7 @@ def test_logs(path, data):
         assert encode(with_lessons(Workspace(), lessons, log.has_status))
 
 
-@settings(max_examples=600)
+@settings(max_examples=trials(600))
 @given(st.data(), st.sampled_from(sorted(FIXTURES.glob("exports/*_*"))))
 def test_exports_of_other_systems(data, path):
     content = data.draw(damaged(path.read_bytes()))
@@ -101,7 +101,7 @@ def test_exports_of_other_systems(data, path):
         assert not import_listing(decode(encode(once.workspace), "file"), listed).changes
 
 
-@settings(max_examples=200)
+@settings(max_examples=trials(200))
 @given(damaged((FIXTURES / "availability.csv").read_bytes()))
 def test_tables_of_availability(content):
     types, workspace = [each.name for each in TYPES], to_draft((), [Clinician("Doctor")], (9, 3, 1))

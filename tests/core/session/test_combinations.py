@@ -15,7 +15,7 @@ from core.session.plan import plan_session
 from core.session.schedule import Margins
 from core.session.search.placement import can_place
 from tests.core.session.event_simulator import many_days
-from tests.support import assert_mean_of, random_patients
+from tests.support import assert_mean_of, random_patients, trials
 
 
 def random_combination(seed, simulated=True):
@@ -109,7 +109,7 @@ def assert_keeps_the_limits(session, times):
         assert is_open(session, patient, time) and not too_many_share(session, times[:count])
 
 
-@pytest.mark.parametrize("seed", range(70))
+@pytest.mark.parametrize("seed", range(trials(70)))
 def test_the_figures_agree_with_an_event_by_event_simulation(seed):
     session = random_combination(seed)
     if not can_be_booked(session):
@@ -138,7 +138,7 @@ def test_only_what_is_infeasible_is_refused(batch):
     assert 20 < refused < 250
 
 
-@pytest.mark.parametrize("seed", range(200, 240))
+@pytest.mark.parametrize("seed", range(200, 200 + trials(40)))
 def test_choosing_the_order_refuses_only_if_no_order_will_do(seed):
     session = random_combination(seed, simulated=False)
     session = replace(session, patients=session.patients[:5][::-1])

@@ -11,7 +11,7 @@ from core.session.engines.lineup import lineup_at
 from core.session.engines.simulator import Days
 from core.session.plan import evaluate_times, plan_session, prove_schedule
 from core.session.rules import Rule
-from tests.support import alike, random_session
+from tests.support import alike, random_session, trials
 
 MORNING = Session(alike(16, 15.1, 6.04), 240)
 WALK_INS = (WalkIns(1, Duration(10, 4)),)
@@ -87,7 +87,7 @@ def test_an_order_is_found_where_times_are_scarce():
     assert plan.times == (0, 5, 10, 15, 20) and plan.order[0] == 1
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(trials(6)))
 def test_simulated_times_around_a_break_match_enumeration(seed):
     conditions = Conditions(
         breaks=(Break(30, 20),), arrival_offset=[8, -6][seed % 2], arrival_sd=10, walk_ins=WALK_INS

@@ -14,7 +14,7 @@ from core.waitlist.planner import Planner, lengths_of
 from core.waitlist.room import Intake, room
 from core.waitlist.study import study_list
 from desktop.cli.capacity import _session
-from tests.support import REFERENCE, assert_mean_of
+from tests.support import REFERENCE, assert_mean_of, trials
 
 PUBLISHED, DESCRIBED = REFERENCE["waiting_list_published"], REFERENCE["waiting_list_as_described"]
 GAMMA = Intake(Duration(30, 600**0.5, "gamma"))
@@ -119,7 +119,7 @@ def test_overload_says_how_many_places_are_missing(requests, more):
         solve_cycle([CycleSession(0, 480, 600, 12)], 1, requests)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(trials(10)))
 def test_the_planner_matches_enumeration(seed):
     random = np.random.default_rng(seed)
     openings = [

@@ -152,7 +152,7 @@ def test_a_series_is_booked_moved_and_cancelled_and_its_place_goes_to_who_asked(
     assert "number of visits" in slotwise("book --name Ann --visits 0", file)
 
 
-@pytest.mark.parametrize("ending", [".csv", ".xlsx", ".ics", ".pdf", ".calendar.csv"])
+@pytest.mark.parametrize("ending", [".csv", ".plain.csv", ".xlsx", ".ics", ".pdf", ".calendar.csv"])
 def test_exports_give_the_time_to_come_and_read_back_at_the_clinicians(slotwise, tmp_path, ending):
     workspace = slotted(visit_types=(replace(TYPES[0], early=12), TYPES[1]))
     (file := tmp_path / "slots.slotwise").write_bytes(encode(put(workspace, "Bob Reed", "Long", 540)))
@@ -167,7 +167,7 @@ def test_exports_give_the_time_to_come_and_read_back_at_the_clinicians(slotwise,
             else path.read_text(encoding="utf-8")
         )
     assert "9:18" in text
-    if ending in (".csv", ".xlsx", ".ics"):
+    if ending in (".csv", ".plain.csv", ".xlsx", ".ics"):
         result = slotwise("import --json", path, file)
         assert (result["added"], result["moved"], result["cancelled"]) == (0, 0, 0)
     slotwise("export --changes", file, path := tmp_path / "changes.csv")

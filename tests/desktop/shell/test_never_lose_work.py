@@ -21,7 +21,7 @@ from desktop.shell.crash_dialog import CrashReporter
 from desktop.shell.recovery import Autosave
 from desktop.widgets.document import Document
 from desktop.widgets.storage import data_folder
-from tests.support import FIXTURES, ROOT, clinic, on
+from tests.support import FIXTURES, ROOT, clinic, on, trials
 
 
 def victim(*arguments):
@@ -29,7 +29,7 @@ def victim(*arguments):
     return subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(trials(16)))
 def test_killed_while_editing_or_saving(qapp, tmp_path, seed):
     path = tmp_path / "work.slotwise"
     with victim("save" if seed % 2 else "edit", path) as process:

@@ -29,7 +29,7 @@ from desktop.shell.file_actions import FileActions
 from desktop.widgets.document import Document
 from tests.core.steps.sync.desk import listing
 from tests.desktop.shell.booking_system import SLOTS, BookingSystem, overlap
-from tests.support import clinic, on
+from tests.support import clinic, on, trials
 
 WAITING, ANY_TIME, UNSURE = "needs a new time", "not told a time", "undone or redone"
 SYSTEMS_ACTIONS = ["takes_a_change"] * 5 + ["books"] * 3 + ["moves", "cancels", "blocks"]
@@ -197,7 +197,7 @@ class Desk:
         self.office.not_to_undo |= {change.booking.name for change in changes if change.after}
         self.office.system.in_tray += [
             (line.name, line.type, line.slot or SLOTS[line.type], as_told(after))
-            for line, _, after, _ in changes
+            for line, _, after, *_ in changes
         ]
         if self.pick([True, False]):
             self._edit_and_save(as_passed_on(self.workspace, changes))
@@ -311,6 +311,9 @@ class Office:
                 self.seen["offers"] += 1
 
 
+OFFICES = trials(12)
+
+
 def work(office, set_clock, steps):
     """Returns how often each action was done, and how often one was refused."""
     desks, moment, counts = [Desk(office), Desk(office)], clock.now(), Counter()
@@ -348,21 +351,21 @@ def test_every_confirmed_booking_is_in_the_file_once_at_its_time(
     qapp, prompts, tmp_path, set_clock, changes_the_roster
 ):
     counts = Counter()
-    for seed in range(12):
+    for seed in range(OFFICES):
         set_clock("2027-02-28 09:00")
         counts += work(
             Office(tmp_path / f"{seed}.slotwise", seed, prompts, changes_the_roster), set_clock, 60
         )
-    assert counts["book"] > 100 and counts["refused"] > 10  # the desks did get in each other's way
+    assert counts["book"] > 9 * OFFICES and counts["refused"] >= OFFICES  # they did get in each other's way
 
 
 def test_after_every_import_the_roster_is_the_export_plus_the_changes_to_enter(
     qapp, prompts, tmp_path, set_clock
 ):
     seen = Counter()
-    for seed in range(12):
+    for seed in range(OFFICES):
         set_clock("2027-02-28 09:00")
         office = Office(tmp_path / f"{seed}.slotwise", seed, prompts, False, has_a_system=True)
         work(office, set_clock, 70)
         seen += office.seen
-    assert min(seen["in force"], seen["confirmed"], seen["lost their time"], seen["offers"]) > 10
+    assert min(seen["in force"], seen["confirmed"], seen["lost their time"], seen["offers"]) >= OFFICES

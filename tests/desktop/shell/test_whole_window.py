@@ -27,7 +27,7 @@ from desktop.widgets.grid import Grid
 from desktop.widgets.theme import DARK, LIGHT, theme
 from resources import EXAMPLES, HELP
 from tests.desktop.driver import CTRL
-from tests.support import FIXTURES
+from tests.support import FIXTURES, trials
 
 SLOW_PAGES = {"What to change", "Capacity planner", "How many to book", "Draft"}
 TEXTS = [
@@ -226,7 +226,7 @@ class Monkey:
         assert shown == (page.headline.sentence.text(), page.table.cells())
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(trials(4)))
 def test_random_actions_raise_nothing_and_leave_the_answer_matching(app, seed, monkeypatch):
     prove = memo.prove_schedule
     monkeypatch.setattr(memo, "prove_schedule", lambda session, schedule: prove(session, schedule, seconds=1))

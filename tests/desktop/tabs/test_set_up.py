@@ -5,7 +5,9 @@ import re
 import pytest
 from PySide6.QtWidgets import QAbstractButton
 
+from core import InputError
 from core.clock import DAY_NAMES
+from core.steps.draft import spread_demand
 from tests.clinics.exports import HOSPITAL, date_of, open_book, usual_export, written
 from tests.clinics.patterns import current_week
 from tests.support import on
@@ -139,3 +141,20 @@ def test_an_open_books_places_follow_its_hours(app, tmp_path):
     )
     session = app.workspace.diary.pattern[0].session
     assert 70 <= sum(map(app.workspace.slot_of, session.lines)) <= 100 and len(session.mix) == 2
+
+
+def test_the_next_export_may_hold_the_past_again_and_a_past_row_that_cannot_be_read(app, tmp_path):
+    rows = [dict(row) for row in usual_export("hospital", 8)[0]]
+    next(row for row in rows if row["Status"] == "Completed")["Date"] = "2026-11-31"
+    rows = [{name.replace("Patient ID", "Hospital No"): text for name, text in row.items()} for row in rows]
+    set_up(app, tmp_path, rows)
+    before = app.workspace.diary
+    booked = [line for session in before.sessions for line in session.bookings]
+    assert booked and [line for line in booked if not line.patient_id] == []
+    next(row for row in reversed(rows) if row["Status"] == "Booked")["Status"] = "Cancelled"
+    app.prompts.answers.append("Update the roster")
+    app.window.open_path(written(rows, tmp_path / "next.csv"))
+    assert "0 new, 0 moved, 1 cancelled" in app.prompts.shown[-1]
+    assert min(session.date for session in app.workspace.diary.sessions) >= on(-1)
+    with pytest.raises(InputError, match="have templates"):
+        spread_demand(app.workspace)

@@ -8,7 +8,7 @@ from core import Break, Conditions, InputError, Session, evaluate_times, plan_se
 from core.session.engines.lineup import patient_jobs
 from core.session.plan import solve
 from core.session.search.placement import quick_cost
-from tests.support import alike, random_session
+from tests.support import alike, random_session, trials
 
 
 @pytest.mark.parametrize(("seed", "slot"), [(1, 5), (2, 10), (3, 0)])
@@ -21,7 +21,7 @@ def test_seven_patients_are_within_half_a_percent_of_all_orders(seed, slot):
     assert plan_session(session, reorder=True).cost <= 1.005 * best.cost
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(trials(3)))
 def test_never_worse_than_the_given_order_or_smallest_variance_first(seed):
     session = random_session(seed, 14)
     chosen = plan_session(session, reorder=True)

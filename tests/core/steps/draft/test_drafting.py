@@ -22,7 +22,7 @@ from core.workspace.inputs import Demand, RosterInputs
 from core.workspace.lines import Line
 from core.workspace.sessions import DatedSession, Extras
 from tests.core.steps.draft.drafts import ROSTER_VALUES, TYPES, reference_week, to_draft
-from tests.support import clinic, on
+from tests.support import clinic, on, trials
 
 TWO = TYPES[:2]
 ASH, BIRCH = Clinician("Dr Ash"), Clinician("Dr Birch")
@@ -69,7 +69,7 @@ def test_the_reference_week_is_reached_and_its_cost_is_that_of_its_plans():
     )
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(trials(6)))
 def test_a_small_draft_and_a_small_spread_match_enumeration(seed, monkeypatch):
     """Before it is evened out, which has a price."""
     monkeypatch.setattr("core.roster.draft.search.evened", lambda week, prices, mixes: mixes)
@@ -95,7 +95,7 @@ def test_nobody_is_left_out_when_only_one_packing_holds_them_all():
     assert placed(spread.sessions_of_the_week) == {"A": 3, "B": 4} and not spread.diary.unplaced
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(trials(12)))
 def test_every_rule_is_kept_or_its_breach_is_listed(seed):
     draw = random.Random(seed)
     clinicians = [
