@@ -33,10 +33,12 @@ def read_bytes(path: Path, most_megabytes: int, what: str) -> bytes:
     raise InputError(f"{path.name} is too large: {what} can be at most {most_megabytes} MB.")
 
 
-def write_atomically(path: Path, data: bytes, *, private: bool = False, like: Path | None = None) -> None:
+def write_atomically(
+    path: Path, data: bytes | list[bytes], *, private: bool = False, like: Path | None = None
+) -> None:
     """Afterwards the file holds either all of `data` or, if this raises, exactly what it held before.
 
-    It keeps its permissions, or takes those of the file that it is `like`.
+    It keeps its permissions, or takes those of the file that it is `like`. Large data may come in parts.
     """
     path = Path(os.path.realpath(path))  # write through a link, not over it
     draft = path.parent / f".{uuid.uuid4().hex[:12]}{_DRAFT_ENDING}"
@@ -47,7 +49,7 @@ def write_atomically(path: Path, data: bytes, *, private: bool = False, like: Pa
         with open(os.open(draft, flags, 0o600 if private or mode is not None else 0o666), "wb") as file:
             if mode is not None and not private:
                 copy_permissions(like or path, draft)
-            file.write(data)
+            file.writelines([data] if isinstance(data, bytes) else data)
             file.flush()
             os.fsync(file.fileno())
         _patiently(lambda: os.replace(draft, path))

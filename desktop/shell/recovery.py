@@ -105,7 +105,7 @@ class Autosave(QObject):
                 self._lock.tryLock(0)
             work, base = encode(workspace, any_size=True), origin.data if origin else b""
             head = json.dumps([str(origin.path) if origin else "", len(work)]).encode()
-            write_atomically(self._file, b"".join([head, b"\n", work, base]), private=True)
+            write_atomically(self._file, [head, b"\n", work, base], private=True)
         except (OSError, InputError) as error:
             if workspace is not None:
                 self.failed.emit(f"Autosave is not working, so save often. {error}")

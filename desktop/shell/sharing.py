@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QWidget
@@ -24,6 +25,15 @@ _AGAIN, _HERE_ONLY = "Try again", "Make it here only"
 Stamp = tuple[int, int, int]
 
 
+class _Found(NamedTuple):
+    """The file as it is now and, if it has changed, what the `work` of that moment becomes with it."""
+
+    stamp: Stamp | None
+    file: SharedFile
+    work: Workspace
+    synced: Synced | None = None
+
+
 class Sharing(QObject):
     """Watches the file on a thread of its own, since a shared drive can be slow to answer."""
 
@@ -33,7 +43,7 @@ class Sharing(QObject):
         self.file: SharedFile | None = None
         self._stamp: Stamp | None = None
         self._reader = ThreadPoolExecutor(1, "slotwise-watch")
-        self._looking: tuple[SharedFile, Future[tuple[Stamp | None, SharedFile]]] | None = None
+        self._looking: tuple[SharedFile, Future[_Found]] | None = None
         self._timer = QTimer(self, interval=_LOOK_MS)
         self._timer.timeout.connect(self._look)
         self._timer.start()
@@ -95,17 +105,22 @@ class Sharing(QObject):
         if self._looking and self._looking[1].done() and not dialogs.user_is_busy():
             (known, found), self._looking = self._looking, None
             if known is self.file:
-                self._stamp, newer = found.result()
+                self._stamp, newer, work, synced = found.result()
                 with dialogs.reporting(self._window):
-                    if conflicts := self._take_in(newer):
+                    if conflicts := self._take_in(
+                        newer, synced if work is self._document.workspace else None
+                    ):
                         self._document.conflicted.emit(conflicts)
         if self.file and not self._looking:
-            self._looking = self.file, self._reader.submit(_changed, self.file, self._stamp)
+            self._looking = (
+                self.file,
+                self._reader.submit(_found, self.file, self._stamp, self._document.workspace),
+            )
 
-    def _take_in(self, newer: SharedFile) -> tuple[Conflict, ...]:
+    def _take_in(self, newer: SharedFile, synced: Synced | None = None) -> tuple[Conflict, ...]:
         if newer is self.file or self.file is None:
             return ()
-        self.file, workspace, conflicts, _ = self.file.taken_in(self._document.workspace, newer)
+        self.file, workspace, conflicts, _ = synced or self.file.taken_in(self._document.workspace, newer)
         shown = self._document.workspace.session
         self._document.take_in(workspace)
         if (now := self._document.workspace.session).label != shown.label and now.id != shown.id:
@@ -115,6 +130,17 @@ class Sharing(QObject):
         if conflicts:
             self._document.history.resetClean()
         return conflicts
+
+
+def _found(file: SharedFile, seen: Stamp | None, work: Workspace) -> _Found:
+    """Merging a large file takes longer than the window may be held, so it is done here if it can be."""
+    stamp, newer = _changed(file, seen)
+    if newer is not file:
+        with contextlib.suppress(InputError):  # the window tries again, and says why
+            synced = file.taken_in(work, newer)
+            _ = synced.workspace.diary.needing_a_time
+            return _Found(stamp, newer, work, synced)
+    return _Found(stamp, newer, work)
 
 
 def _changed(file: SharedFile, seen: Stamp | None) -> tuple[Stamp | None, SharedFile]:

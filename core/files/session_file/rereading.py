@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from core.errors import InputError
 from core.files.session_file import HEAD, decode
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 _DIARY, _SESSIONS, _END = b'\n  "diary": {', b'\n   "sessions": [\n', b"\n   ]"
@@ -18,7 +19,7 @@ _BETWEEN = b",\n"
 
 class _Parts(NamedTuple):
     before: bytes
-    sessions: list[bytes]
+    sessions: list[slice]  # copies of a large file's lines would double its memory
     after: bytes
 
 
@@ -26,15 +27,20 @@ def decode_again(data: bytes, name: str, known_data: bytes, known: Workspace) ->
     """As `decode`, given what the file held before. Unchanged sessions are the very same objects."""
     old, new = _parts(known_data), _parts(data)
     if old and new and len(old.sessions) == len(known.diary.sessions):
-        sessions = {line: known.diary.sessions[k] for k, line in enumerate(old.sessions)}
-        changed = [line for line in new.sessions if line not in sessions]
+        position = {hash(known_data[line]): k for k, line in enumerate(old.sessions)}
+
+        def as_it_was(line: bytes) -> DatedSession | None:
+            k = position.get(hash(line))
+            return None if k is None or known_data[old.sessions[k]] != line else known.diary.sessions[k]
+
+        kept = [as_it_was(data[line]) for line in new.sessions]
+        changed = [data[line] for line, session in zip(new.sessions, kept, strict=True) if session is None]
         with contextlib.suppress(InputError):  # reading all of it gives the right place for the error
             read = decode(new.before + _BETWEEN.join(changed) + new.after, name)
             if len(read.diary.sessions) == len(changed):
-                sessions |= zip(changed, read.diary.sessions, strict=True)
-                return replace(
-                    read, diary=replace(read.diary, sessions=tuple(sessions[line] for line in new.sessions))
-                )
+                fresh = iter(read.diary.sessions)
+                sessions = tuple(session or next(fresh) for session in kept)
+                return replace(read, diary=replace(read.diary, sessions=sessions))
     return decode(data, name)
 
 
@@ -45,12 +51,12 @@ def _parts(data: bytes) -> _Parts | None:
     if not 0 <= diary < start or data.find(b"\n  }", diary, start) >= 0:
         return None
     start += len(_SESSIONS)
-    sessions, at = list[bytes](), start
+    sessions, at = list[slice](), start
     while (end := data.find(b"\n", at)) >= 0:  # a line at a time, so that the window's thread gets its turns
         if data.startswith(_END, end):
-            return _Parts(data[:start], [*sessions, data[at:end]], data[end:])
+            return _Parts(data[:start], [*sessions, slice(at, end)], data[end:])
         if not data.startswith(_BETWEEN, end - 1):
             break
-        sessions.append(data[at : end - 1])
+        sessions.append(slice(at, end - 1))
         at = end + 1
     return None
