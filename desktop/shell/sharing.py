@@ -13,10 +13,12 @@ from PySide6.QtWidgets import QWidget
 from core.errors import InputError
 from core.files.session_file import encode
 from core.files.shared_file import Overtaken, SharedFile, Synced, Unreadable
+from core.progress import watched_by
 from core.workspace.edits.merging import Conflict
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
+from desktop.widgets.right_of_way import give_way
 
 _LOOK_MS = 400
 _MOST_SHOWN = 6
@@ -134,8 +136,10 @@ class Sharing(QObject):
 
 def _found(file: SharedFile, seen: Stamp | None, work: Workspace) -> _Found:
     """Merging a large file takes longer than the window may be held, so it is done here if it can be."""
-    stamp, newer = _changed(file, seen)
+    with watched_by(lambda _: give_way()):
+        stamp, newer = _changed(file, seen)
     if newer is not file:
+        give_way()
         with contextlib.suppress(InputError):  # the window tries again, and says why
             synced = file.taken_in(work, newer)
             _ = synced.workspace.diary.needing_a_time

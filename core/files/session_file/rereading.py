@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from core.errors import InputError
 from core.files.session_file import HEAD, decode
+from core.progress import checkpoint
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
@@ -27,9 +28,13 @@ def decode_again(data: bytes, name: str, known_data: bytes, known: Workspace) ->
     """As `decode`, given what the file held before. Unchanged sessions are the very same objects."""
     old, new = _parts(known_data), _parts(data)
     if old and new and len(old.sessions) == len(known.diary.sessions):
-        position = {hash(known_data[line]): k for k, line in enumerate(old.sessions)}
+        position = {}
+        for k, line in enumerate(old.sessions):
+            checkpoint()
+            position[hash(known_data[line])] = k
 
         def as_it_was(line: bytes) -> DatedSession | None:
+            checkpoint()
             k = position.get(hash(line))
             return None if k is None or known_data[old.sessions[k]] != line else known.diary.sessions[k]
 
@@ -53,6 +58,7 @@ def _parts(data: bytes) -> _Parts | None:
     start += len(_SESSIONS)
     sessions, at = list[slice](), start
     while (end := data.find(b"\n", at)) >= 0:  # a line at a time, so that the window's thread gets its turns
+        checkpoint()
         if data.startswith(_END, end):
             return _Parts(data[:start], [*sessions, slice(at, end)], data[end:])
         if not data.startswith(_BETWEEN, end - 1):
