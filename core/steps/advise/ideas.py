@@ -10,6 +10,7 @@ from core.clock import DAY, DAY_NAMES
 from core.errors import InputError
 from core.people import VisitType
 from core.progress import aside, checkpoint
+from core.session.search.nothing_worse import WORTH_RETYPING
 from core.steps.shape import Running, template_of, when_full
 from core.steps.shape.relaying import (
     Slot,
@@ -66,13 +67,24 @@ class Ideas:
         if any(session.extras.late_start >= _LATE for session in self._sessions):
             punctual = list(map(on_time, self._sessions))
             yield self._idea("Start on time", punctual)._replace(starts_on_time=True)
-            if templates:
-                both = [*punctual, *map(on_time, templates)]
+            if both := self._for_a_punctual_start(punctual, templates):
                 yield self._idea("New templates, and start on time", both)._replace(starts_on_time=True)
         if self._kinds and self._worst_first:
             ways = self._between_sessions, self._slot_lengths, self._fewer, self._more, self._between_types
             for way in (*ways, self._later_end):
                 yield from (idea for idea in way() if idea.pattern != self._current.pattern)
+
+    def _for_a_punctual_start(
+        self, punctual: list[DatedSession], made_for_now: list[DatedSession]
+    ) -> list[DatedSession]:
+        """Empty if no template would change. One that was made for a late start has to be clearly better."""
+        present = {session.id: session for session in punctual}
+        best = present | {session.id: session for session in self._templates(punctual)}
+        for session in map(on_time, made_for_now):
+            own, other = (when_full(self._workspace, each).mean_wait for each in (session, best[session.id]))
+            if own <= other - WORTH_RETYPING:
+                best[session.id] = session
+        return list(best.values()) if best != present else []
 
     def _idea(self, change: str, changed: Iterable[DatedSession], workspace: Workspace | None = None) -> Idea:
         by_id = {session.id: session for session in changed}

@@ -8,7 +8,8 @@ from tests.support import FIXTURES
 
 
 @pytest.fixture
-def slotwise(capsys, monkeypatch):
+def slotwise(capsys, monkeypatch, qapp):
+    """Without `qapp`, a PDF would start an application that later tests' windows cannot use."""
     monkeypatch.chdir(FIXTURES)
 
     def run(line, *paths):
