@@ -52,13 +52,13 @@ def against_the_baseline():
         # Turn and turn about, so that a busy spell on the machine falls on both alike.
         turns = [
             (seconds(lambda n=count: baseline.solve(n, 15, 0.5), 1), seconds(lambda s=session: solve(s), 21))
-            for _ in range(7)
+            for _ in range(11)
         ]
         theirs, ours = np.median(turns, axis=0)
         our_cost = baseline.cost(np.diff(plan_session(session).times), *baseline.prepare(count, 15, 0.5))
         report(f"{count} patients, any time: the baseline", theirs, "s")
         report(f"{count} patients, any time: Slotwise", 1000 * ours, "ms")
-        report("  times faster", theirs / ours, "×", factor, at_least=True)
+        report("  times faster", np.median([one / other for one, other in turns]), "×", factor, at_least=True)
         report(
             "  cost over the baseline's optimum, priced by the baseline",
             100 * (our_cost / their_cost - 1),

@@ -12,9 +12,6 @@ from core.clock import ONE_WEEK, clock_text, today
 from core.durations import LONGEST_VISIT, SHORTEST_VISIT
 from core.errors import InputError
 from core.people import Clinician, VisitType
-from core.steps.fill import (
-    who_would_fit,
-)
 from core.steps.shape import Entry
 from core.steps.sync.changes import Amendment, amendments
 from core.steps.sync.classes import with_classes, with_seats
@@ -70,9 +67,7 @@ def import_listing(workspace: Workspace, listing: Listing, answers: Answers | No
     workspace = replace(workspace, diary=diary)
     workspace = _showing(workspace, listing) if changes else workspace
     notes = [*renamings, *_news(start, workspace), *reconciliation.notes]
-    if changes and (fitting := who_would_fit(start, workspace)):
-        names = ", ".join(each.standby.patient.shown_name for each in fitting[:8])
-        notes.append(f"Waiting under Find a time, and would now fit sooner: {names}.")
+    notes += _who_would_now_fit(start, workspace) if changes and workspace.standby else []
     if learned_from:
         notes.append(
             f"Left out, because they are from before the roster began: {learned_from:,} past visits."
@@ -87,6 +82,13 @@ def import_listing(workspace: Workspace, listing: Listing, answers: Answers | No
         to_enter=tuple(amendments(workspace)),
         conflicts=(*reconciliation.conflicts, *settling.conflicts, *_under_new_leave(settled, diary)),
     )
+
+
+def _who_would_now_fit(before: Workspace, after: Workspace) -> list[str]:
+    from core.steps.fill import who_would_fit  # late, since the window loads this module as it starts
+
+    names = ", ".join(each.standby.patient.shown_name for each in who_would_fit(before, after)[:8])
+    return [f"Waiting under Find a time, and would now fit sooner: {names}."] if names else []
 
 
 def _without_archived_dates(listing: Listing, since: datetime.date | None) -> tuple[Listing, int]:

@@ -7,13 +7,15 @@ from core.files.session_file import decode, encode
 from core.people import Clinician
 from core.roster.absence import Leave
 from core.steps.fill import Wish, declining, given_the_offer, on_standby, who_is_waiting, who_would_fit
+from core.steps.sync import import_listing
 from core.workspace.edits.anonymous import without_names
 from core.workspace.edits.archiving import archive
 from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.edits.merging import merge
 from core.workspace.edits.visit_types import set_visit_types
 from core.workspace.lines import Line
-from tests.core.steps.fill.books import TYPES, cancelled, filled, put, ring, slotted, visits_of
+from core.workspace.listed import Listed, Listing
+from tests.core.steps.fill.books import PLACES, TYPES, cancelled, filled, put, ring, slotted, visits_of
 from tests.support import on
 
 
@@ -87,3 +89,14 @@ def test_the_list_follows_renamings_and_other_desks_and_has_no_names_in_a_copy(b
     )
     assert {name for name, _ in fitting(renamed)} == {"Eve", "Fay"}
     assert b"Fay" not in encode(without_names(renamed)) and len(fitting(without_names(renamed))) == 2
+
+
+def test_an_import_names_who_would_fit_the_place_that_it_frees():
+    def export(*cancelled):
+        rows = [Listed(Line(f"P{time}", kind, time=time, told=True), on(7), "A") for time, kind in PLACES]
+        gone = tuple(row for row in rows if row.line.time in cancelled)
+        return Listing(tuple(row for row in rows if row not in gone), cancelled=gone)
+
+    workspace = wanting_sooner(import_listing(filled(slotted()), export()).workspace, "Cy")
+    assert "would now fit sooner: Cy." in " ".join(import_listing(workspace, export(585)).notes)
+    assert "would now fit" not in " ".join(import_listing(workspace, export(540)).notes)
