@@ -32,10 +32,10 @@ class Kernel:
     @cached_property
     def _shifted(self) -> Floats:
         """Row k is the mass moved k points on."""
-        padded = np.concatenate(
-            [np.zeros(_MATRIX_POINTS - 1), self.mass, np.zeros(_MATRIX_POINTS - self.mass.size)]
-        )
-        return np.lib.stride_tricks.sliding_window_view(padded, _MATRIX_POINTS)[::-1].copy()
+        rows = np.zeros((_MATRIX_POINTS, _MATRIX_POINTS + 1))
+        rows[:, : self.mass.size] = self.mass
+        # Cut one point shorter, each row starts one point later. What wraps round is never used.
+        return rows.ravel()[: _MATRIX_POINTS**2].reshape(_MATRIX_POINTS, -1)
 
     def add_to(self, mass: Floats) -> Floats:
         """The distribution of (a variable with this `mass`, or one for each row) + the job."""
@@ -76,7 +76,8 @@ def discretise(
     points = min(math.ceil(longest / step) + 2, most_points)
     excess = length.excess(step * np.arange(points) - turnaround)
     beyond = show_rate * (excess[:-1] - excess[1:]) / step
-    return Kernel(-np.diff(beyond, prepend=1.0, append=0.0))
+    beyond = np.concatenate(([1.0], beyond, [0.0]))
+    return Kernel(beyond[:-1] - beyond[1:])
 
 
 @lru_cache(maxsize=512)

@@ -8,6 +8,8 @@ on the low end of each distribution alone, so a long tail can be cut short witho
 
 import math
 from dataclasses import dataclass
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +19,7 @@ from core.session.engines.kernels import Kernel, discretise, dividing_step, narr
 from core.session.engines.lineup import EPSILON, Lineup
 
 _MOST_POINTS = 30_000
+_VISIT = attrgetter("length", "show_rate", "turnaround")
 # The weights of three neighbouring shifts, as polynomials in the gap's distance from the middle one.
 _LINE = np.array([[0, 1.0, 0], [0, -1.0, 1]])
 _SPLINE = np.array([[0.125, 0.75, 0.125], [-0.5, 0, 0.5], [0.5, -1, 0.5]])
@@ -82,17 +85,12 @@ class Lattice:
     def kernels(self, points: int) -> list[Kernel]:
         most = 1 << points.bit_length()
         if most not in self._kernels:
-            self._kernels[most] = [
-                discretise(
-                    narrowed(job.length, self.step) if self.smooth else job.length,
-                    job.show_rate,
-                    job.turnaround,
-                    self.step,
-                    most,
-                    self.tail,
-                )
-                for job in self.lineup.jobs
-            ]
+            kernels = []
+            for (length, show_rate, turnaround), alike in groupby(self.lineup.jobs, _VISIT):
+                length = narrowed(length, self.step) if self.smooth else length
+                kernel = discretise(length, show_rate, turnaround, self.step, most, self.tail)
+                kernels += [kernel for _ in alike]
+            self._kernels[most] = kernels
         return self._kernels[most]
 
     def points_ahead(self, times: Floats, beyond: float = 0.0) -> list[int]:
@@ -117,18 +115,19 @@ class Lattice:
 
     def backward(self, sweep: Sweep) -> Adjoint:
         shifts, weights, slopes = sweep.mixes
-        weights, slopes = weights[:, ::-1].copy(), slopes[:, ::-1].copy()
+        weights = weights[:, ::-1].copy()
         idle_weights = (self.step * self.lineup.idle_weights).tolist()
-        gradient, values = [], [np.zeros(len(sweep.waits[-1]))]
+        by_shift, values = [], [np.zeros(len(sweep.waits[-1]))]
         for i in reversed(range(self.lineup.size)):
             end, shift = sweep.ends[i], shifts[i]
             offsets = np.arange(-shift, len(end) + 2 - shift)
             unfolded = values[-1].take(offsets, mode="clip")
             if shift > 0:
                 unfolded[:shift] -= idle_weights[i] * offsets[:shift]
-            gradient.append(end.dot(np.correlate(unfolded, slopes[i])))
+            by_shift.append(np.correlate(unfolded, end))
             values.append(sweep.kernels[i].expect(np.correlate(unfolded, weights[i])))
-        return Adjoint(np.array(gradient[::-1]) - self.lineup.backlog_weights, values[::-1])
+        gradient = (np.array(by_shift)[::-1, ::-1] * slopes).sum(axis=1)
+        return Adjoint(gradient - self.lineup.backlog_weights, values[::-1])
 
     def cost(self, times: Floats) -> float:
         return float(self.lineup.cost(times, self.forward(times).idles))

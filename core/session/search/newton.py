@@ -72,20 +72,21 @@ def hessian(lattice: Lattice, times: Floats) -> Floats:
     lineup, step = lattice.lineup, lattice.step
     sweep, _, values = lattice.both_ways(times)
     shifts = np.round(lineup.gaps(times) / step).astype(int).tolist()
-    edges = np.zeros((lineup.size + 1, lineup.size + 1))
+    edges, delay_costs = np.zeros((lineup.size + 1, lineup.size + 1)), np.zeros(lineup.size + 1)
     spells, first = np.ones((1, 1)), 0  # row r: the wait, jointly with the spell having begun at first + r
     for i, shift in enumerate(shifts):
-        ends = sweep.kernels[i].add_to(spells)
+        ends, over = sweep.kernels[i].add_to(spells), max(shift, 0) + 1
         if 0 <= shift < ends.shape[1] - 1:
-            delay_cost = lineup.idle_weights[i] + (values[i + 1][:2][-1] - values[i + 1][0]) / step
-            edges[first : i + 1, i + 1] = np.maximum(ends[:, max(shift, 1)] * delay_cost / step, 0)
-        busy = ends[:, max(shift, 0) + 1 :][:, : len(sweep.waits[i + 1])]
+            delay_costs[i + 1] = lineup.idle_weights[i] + (values[i + 1][:2][-1] - values[i + 1][0]) / step
+            edges[first : i + 1, i + 1] = ends[:, max(shift, 1)]
+        busy = ends[:, over : over + len(sweep.waits[i + 1])]
         spells = np.zeros((len(busy) + 1, busy.shape[1] + 1))
         spells[:-1, 1:] = busy
-        spells[-1, 0] = ends[:, : max(shift, 0) + 1].sum()
+        spells[-1, 0] = ends[:, :over].sum()
         while len(spells) > 8 and spells[0].sum() < 1e-3:
             spells[1] += spells[0]
             spells, first = spells[1:], first + 1
+    edges = np.maximum(edges * delay_costs / step, 0)
     edges += edges.T
     return (np.diag(edges.sum(axis=1)) - edges)[:-1, :-1]
 
@@ -161,8 +162,9 @@ class _Newton:
     def _bounded_step(self, curvature: Floats, gradient: Floats, times: Floats) -> Floats:
         """Minimise the quadratic model within the bounds, as a least-distance problem solved by NNLS."""
         ridge = 1e-10 * np.trace(curvature) * np.eye(len(curvature))
-        factor = scipy.linalg.cholesky(curvature + ridge, lower=True, check_finite=False)
-        move = -scipy.linalg.cho_solve((factor, True), gradient, check_finite=False)
+        factor, move, failed = scipy.linalg.lapack.dposv(curvature + ridge, -gradient, lower=True)
+        if failed:
+            raise np.linalg.LinAlgError
         rows = self.rows[:, self.free]
         shortfall = np.minimum(self.floors - self.rows @ times, 0) - rows @ move
         if shortfall.max() <= EPSILON:

@@ -35,8 +35,9 @@ def place_and_time(session: Session, patients: Sequence[Job]) -> Timed:
 
 def first_placement(session: Session, patients: Sequence[Job]) -> Lineup:
     """A lineup that keeps every limit. It is refused only if there is none in this order."""
-    Lineup(session, patients).check_feasible()
-    lineup = _where_likely(session, patients) or _as_late_as_possible(session, patients)
+    alone = Lineup(session, patients)
+    alone.check_feasible()
+    lineup = _where_likely(alone) or _as_late_as_possible(alone)
     if not lineup.feasible:
         raise InputError(
             "A break or held slot leaves no room for a pinned or limited appointment, or for everyone "
@@ -45,12 +46,12 @@ def first_placement(session: Session, patients: Sequence[Job]) -> Lineup:
     return lineup
 
 
-def _where_likely(session: Session, patients: Sequence[Job]) -> Lineup | None:
+def _where_likely(lineup: Lineup) -> Lineup | None:
     """Each break or held slot goes nearest to where the clinic will have got to.
 
     That can trap a later one.
     """
-    lineup, start = Lineup(session, patients), 0
+    session, start = lineup.session, 0
     for job in reserved_jobs(session):
         order = lineup.order
         likely = _number_before(job.earliest - job.reserves / 1e6, lineup, first_guess(lineup))
@@ -63,9 +64,9 @@ def _where_likely(session: Session, patients: Sequence[Job]) -> Lineup | None:
     return lineup
 
 
-def _as_late_as_possible(session: Session, patients: Sequence[Job]) -> Lineup:
+def _as_late_as_possible(lineup: Lineup) -> Lineup:
     """Whoever can be booked before a break is. That leaves later patients the most room."""
-    lineup, start = Lineup(session, patients), 0
+    session, start = lineup.session, 0
     for job in reserved_jobs(session):
         place = max(_number_before(job.earliest - 1e-6, lineup, lineup.bounds.low), start)
         lineup, start = Lineup(session, (*lineup.order[:place], job, *lineup.order[place:])), place + 1
