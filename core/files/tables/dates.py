@@ -5,14 +5,15 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import count
+from itertools import compress, count
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, Ints
 from core.clock import DAY, clock_minutes
 from core.errors import Ambiguous
 from core.files.tables.numbers import NO_DATES
@@ -23,6 +24,8 @@ from core.progress import checkpoint
 _Item = TypeVar("_Item")
 _STRETCH = 500
 _EXCEL_EPOCH = datetime.date(1899, 12, 30).toordinal()
+_UNIX_EPOCH = datetime.date(1970, 1, 1).toordinal()
+_ISO_STAMPS = re.compile(r"(?a)(?:20\d\d-\d\d-\d\d[ T]\d\d:\d\d:\d\d)+")
 _MONTHS = (
     "jan ene gen", "feb fev", "mar maa mrt mrz", "apr avr abr", "may mai mei mag", "jun juin giu",
     "jul juil lug", "aug aou ago", "sep set", "oct okt ott out", "nov", "dec dez dic",
@@ -69,11 +72,30 @@ def read_moments(column: Column, date_order: str = "") -> Moments:
     return Moments(column.spread(day_first), column.spread(clocks), column.spread(month_first), example)
 
 
-def _read_all(texts: list[str]) -> tuple[Floats, Floats, Floats]:
-    """Each text's day, read day first and month first, and its clock minutes.
+def _read_all(texts: list[str]) -> Floats:
+    """Three rows: each text's day, read day first and month first, and its clock minutes."""
+    found, is_left = np.empty((3, len(texts))), np.ones(len(texts), bool)
+    for start in range(0, len(texts), _STRETCH):
+        checkpoint()
+        stretch = slice(start, start + _STRETCH)
+        if (stamps := _iso_stamps(texts[stretch])) is not None:
+            days, seconds = np.divmod(stamps, DAY * 60)
+            found[:2, stretch], found[2, stretch] = days + _UNIX_EPOCH, seconds // 60 + seconds % 60 / 60
+            is_left[stretch] = False
+    found[:, is_left] = _read_any(list(compress(texts, is_left.tolist())))
+    return found
 
-    A million stamps have only a few thousand dates and clock times between them, and each is read once.
-    """
+
+def _iso_stamps(texts: list[str]) -> Ints | None:
+    """Seconds since 1970, if all are written as workbooks and databases do. numpy reads those far faster."""
+    if _ISO_STAMPS.fullmatch("".join(texts)) and set(map(len, texts)) == {19}:
+        with suppress(ValueError):  # such as 30 February
+            return np.array(texts, "datetime64[s]").astype(np.int64)
+    return None
+
+
+def _read_any(texts: list[str]) -> tuple[Floats, Floats, Floats]:
+    """A million stamps have only a few thousand dates and clock times between them, and each is read once."""
     dates: dict[str, int] = defaultdict(count().__next__)
     clocks: dict[str, int] = defaultdict(count().__next__)
     date_codes, clock_codes = np.empty((2, len(texts)), np.int32)
@@ -132,7 +154,7 @@ def _read_slowly(text: str) -> tuple[_Days, float]:
         return _Days(day, day), round(rest * DAY * 60) / 60 if not text.isdecimal() else math.nan
     if re.fullmatch(r"1\d{9}(\d{3})?", text):  # Unix time
         whole, seconds = divmod(int(text[:10]), DAY * 60)
-        day = whole + datetime.date(1970, 1, 1).toordinal()
+        day = whole + _UNIX_EPOCH
         return _Days(day, day), seconds / 60
     minutes = clock_minutes(text) if len(text) > 2 else None
     return (_read_date(text), math.nan) if minutes is None else (_NO_DATE, minutes)
