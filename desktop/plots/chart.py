@@ -1,6 +1,5 @@
 """A titled plot with a legend, hover read-outs, and copy and save as image."""
 
-import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -16,11 +15,10 @@ from desktop.plots.drawing import Drawing, Series
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, row
 from desktop.widgets.legend import Legend
-from desktop.widgets.right_of_way import going_first
+from desktop.widgets.right_of_way import going_first, has_had_a_breather
 from desktop.widgets.theme import theme
 
 _HOVER_PIXELS = 45
-_TURN_SECONDS = 0.03
 
 
 class Hover(NamedTuple):
@@ -32,7 +30,6 @@ class Chart(Card):
     """`draw` returns a fresh `Drawing` to fill in; it goes on screen once control returns to Qt."""
 
     picked = Signal(object)  # the tag of a clicked point
-    _last_drawn = 0.0
 
     def __init__(
         self,
@@ -116,8 +113,8 @@ class Chart(Card):
             self._redraw.start()
 
     def _take_turn(self) -> None:
-        """Charts are drawn one at a time, so that a page never holds the GUI thread for long."""
-        if time.monotonic() - Chart._last_drawn < _TURN_SECONDS and self.isVisible():
+        """Charts are drawn one at a time and between repaints, so that no hold of the GUI thread is long."""
+        if self.isVisible() and not has_had_a_breather():
             self._redraw.start()
         else:
             with going_first():
@@ -146,7 +143,6 @@ class Chart(Card):
         self.legend.display(self.drawing.legend)
         self.frame_data()
         self.summarise()
-        Chart._last_drawn = time.monotonic()
 
     def summarise(self) -> None:
         """In a sentence, for screen readers."""

@@ -10,14 +10,15 @@ from contextlib import contextmanager
 from time import monotonic
 
 _LONGEST_PAUSE = 0.15  # seconds: the GUI thread may have gone on to a dialog that waits for a worker
+_BREATHER = 0.004  # seconds
 _is_clear = threading.Event()
-_until = 0.0
+_until = _ended = 0.0
 
 
 @contextmanager
 def going_first() -> Iterator[None]:
     """For the GUI thread's longer jobs."""
-    global _until
+    global _until, _ended
     if monotonic() < _until:  # within another
         yield
         return
@@ -26,8 +27,13 @@ def going_first() -> Iterator[None]:
     try:
         yield
     finally:
-        _until = 0.0
+        _until, _ended = 0.0, monotonic()
         _is_clear.set()
+
+
+def has_had_a_breather() -> bool:
+    """Whether the GUI thread has been free for input since its last long job."""
+    return monotonic() - _ended > _BREATHER
 
 
 def give_way() -> None:
