@@ -40,5 +40,5 @@ class RowsCard(Card):
         self.setVisible(bool(notes))
 
     def _export(self) -> None:
-        if path := dialogs.pick_destination(self, "Export", f"{self._name}.csv", "CSV (*.csv)"):
+        if path := dialogs.pick_destination(self, "Export", f"{self._name}.csv", dialogs.CSV):
             write_atomically(path, csv_bytes(self.grid.cells(), words.decimal_mark()))

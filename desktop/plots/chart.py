@@ -96,7 +96,7 @@ class Chart(Card):
         QGuiApplication.clipboard().setPixmap(self.grab())
 
     def save(self) -> None:
-        if path := dialogs.pick_destination(self, "Save image", f"{self.title}.png", "PNG image (*.png)"):
+        if path := dialogs.pick_destination(self, "Save image", f"{self.title}.png", {".png": "PNG image"}):
             buffer = QBuffer()
             self.grab().save(buffer, "PNG")
             with dialogs.reporting(self):

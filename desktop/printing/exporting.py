@@ -1,8 +1,7 @@
 """Exporting and printing sessions from the window. Anything not yet solved is solved first."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
@@ -23,11 +22,6 @@ _CALENDARS = ".ics", export_formats.CALENDAR_CSV
 _NO_NAMES, _NAMES = "Leave names out", "Include names"
 
 
-def _destination(parent: QWidget, name: str, formats: Mapping[str, str]) -> Path | None:
-    kinds = ";;".join(f"{title} (*{ending})" for ending, title in formats.items())
-    return dialogs.pick_destination(parent, "Export", name, kinds)
-
-
 def export(parent: QWidget, document: Document, session: DatedSession) -> None:
     name = f"{session.date} {session.clinician}".replace(".", "")
     _export(parent, document, Dates(session.date, session.date), name, session)
@@ -46,7 +40,7 @@ def _export(
     """Exports these dates, or `only` one session."""
     workspace = document.workspace
     sessions = [only] if only else sessions_to_export(workspace, dates)
-    if not (path := _destination(parent, name, export_formats.FORMATS)):
+    if not (path := dialogs.pick_destination(parent, "Export", name, export_formats.FORMATS)):
         return
     ending, decimal, names = export_formats.ending_of(path), words.decimal_mark(), _NAMES
     if ending in _CALENDARS and any(session.bookings for session in sessions):
@@ -75,7 +69,7 @@ def export_tables(
     parent: QWidget, name: str, make: Callable[[str], Sequence[PlainTable]], landscape: bool = False
 ) -> None:
     """`make` is given the file's ending, and runs on a worker."""
-    if not (path := _destination(parent, name, export_formats.TABLE_FORMATS)):
+    if not (path := dialogs.pick_destination(parent, "Export", name, export_formats.TABLE_FORMATS)):
         return
     ending, decimal = export_formats.ending_of(path, export_formats.TABLE_FORMATS), words.decimal_mark()
     write_atomically(

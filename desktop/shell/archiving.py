@@ -66,7 +66,7 @@ def _question(archived: Archived, before: datetime.date) -> str:
 def _destination(window: QWidget, own: Path, before: datetime.date) -> Path | None:
     name = f"{own.stem} before {before}{session_file.SUFFIX}"
     out = dialogs.pick_destination(
-        window, "Archive", name, f"Slotwise session (*{session_file.SUFFIX})", own.parent
+        window, "Archive", name, {session_file.SUFFIX: "Slotwise session"}, own.parent
     )
     if out and out.resolve() == own.resolve():
         raise InputError("That is the file itself. Choose another name for its past.")

@@ -26,7 +26,8 @@ from desktop.widgets.document import Document
 from desktop.widgets.storage import setting, settings
 from resources import EXAMPLES
 
-_KINDS = f"Slotwise session (*{session_file.SUFFIX})"
+_KINDS = {session_file.SUFFIX: "Slotwise session"}
+_TO_OPEN = f"Slotwise session (*{session_file.SUFFIX});;All files (*)"
 _MOST_RECENT = 8
 _INVENTED = " (invented example)"
 
@@ -68,7 +69,7 @@ class FileActions(QObject):
             self._show(example, None, title + _INVENTED)
 
     def open(self, path: Path | None = None) -> None:
-        if not (path := path or dialogs.pick_file(self._window, "Open", f"{_KINDS};;All files (*)")):
+        if not (path := path or dialogs.pick_file(self._window, "Open", _TO_OPEN)):
             return
         data = session_file.read_session_bytes(path)
         opened = session_file.open_bytes(data, path.name)  # first, so that a bad file changes nothing

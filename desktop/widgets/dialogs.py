@@ -1,7 +1,7 @@
 """Every modal question and message. Their text is plain, because it often holds the user's own."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,7 @@ from desktop.widgets.workers import Worker
 
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".ics", ".htm", ".html")
 TABLES = f"Tables (*{' *'.join(TABLE_ENDINGS)});;All files (*)"
+CSV = {".csv": "CSV"}
 
 _actions_under_way = 0
 
@@ -100,20 +101,20 @@ def pick_file(parent: QWidget, title: str, kinds: str) -> Path | None:
 
 
 def pick_destination(
-    parent: QWidget, title: str, name: str, kinds: str, folder: Path | None = None
+    parent: QWidget, title: str, name: str, kinds: Mapping[str, str], folder: Path | None = None
 ) -> Path | None:
-    """`kinds` is a Qt filter. A name typed without one of its endings gets that of the chosen kind."""
+    """`kinds` has a title for each ending. A name typed without one of them gets that of the chosen kind."""
     folder = folder or Path(setting("folder", str(Path.home())))
     suggestion = folder / re.sub(r'[\\/:*?"<>|]', "-", name)
-    typed, kind = QFileDialog.getSaveFileName(parent, title, str(suggestion), kinds)
+    # A system's dialog garbles a double ending, such as .plain.csv, as the user goes down its list of kinds.
+    endings = {f"{label} (*.{ending.rpartition('.')[2]})": ending for ending, label in kinds.items()}
+    typed, kind = QFileDialog.getSaveFileName(parent, title, str(suggestion), ";;".join(endings))
     if not (path := _remembered(typed)):
         return None
-    endings, chosen = (re.findall(r"\*(\.[\w.]+)", each) for each in (kinds, kind or kinds))
-    if path.name.lower().endswith(chosen[0]) or (
-        path.suffix.lower() in endings and chosen[0].count(".") == 1
-    ):
+    chosen, is_known = endings.get(kind, next(iter(kinds))), path.suffix.lower() in kinds
+    if path.name.lower().endswith(chosen) or (is_known and chosen.count(".") == 1):
         return path
-    path = path.with_name((path.stem if path.suffix.lower() in endings else path.name) + chosen[0])
+    path = path.with_name((path.stem if is_known else path.name) + chosen)
     if (
         path.exists()
         and choose(parent, f"{path.name} exists. Replace it?", ["Replace", "Cancel"]) != "Replace"

@@ -188,9 +188,8 @@ class Page(QWidget, Generic[Question, Answer]):
         self.document.flushing.emit()
         self.require_current()
         data = csv_bytes(self.export_cells(), words.decimal_mark())
-        if path := dialogs.pick_destination(
-            self, "Export", f"{self.export_name or self.title}.csv", "CSV (*.csv)"
-        ):
+        name = f"{self.export_name or self.title}.csv"
+        if path := dialogs.pick_destination(self, "Export", name, dialogs.CSV):
             write_atomically(path, data)
             dialogs.mention(self, f"Exported {path.name}.")
 

@@ -208,7 +208,7 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
         assert answer.advice
         is_invented = self._is_invented(self.answered)
         report = Report(answer.workspace, answer.advice, answer.review, answer.evidence, is_invented)
-        if path := dialogs.pick_destination(self, "Save as a report", "What to change.pdf", "PDF (*.pdf)"):
+        if path := dialogs.pick_destination(self, "Save as a report", "What to change.pdf", {".pdf": "PDF"}):
             write_atomically(path, dialogs.wait_for(self, "Writing the report…", partial(report_pdf, report)))
             dialogs.mention(self, f"Saved {path.name}.")
 
