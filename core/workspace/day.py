@@ -6,6 +6,7 @@ from core.clinic import Session
 from core.errors import InputError
 from core.live.day import DayUnderWay
 from core.live.visits import Rest, Visit
+from core.workspace.lines import Line
 from core.workspace.sessions import DatedSession
 
 
@@ -30,10 +31,14 @@ class Day:
     def over(self) -> bool:
         return all(visit.missed or visit.finished is not None for visit in self.visits)
 
+    def is_free(self, line: Line) -> bool:
+        """On a day that names nobody, every line stands for a patient."""
+        return line.has_made_up_name and not all(each.has_made_up_name for each in self.session.lines)
+
     def under_way(self, planned: Session) -> DayUnderWay:
-        """The Live model's question, given this day's session as the solver takes it."""
+        """The Live model's question. Those who keep their `planned` time are never rung."""
         patients = tuple(
-            patient if line.pinned else replace(patient, time=None)
+            patient if line.pinned or self.is_free(line) else replace(patient, time=None)
             for patient, line in zip(planned.patients, self.session.lines, strict=True)
         )
         return DayUnderWay(replace(planned, patients=patients), self.session.start, self.visits, self.rests)

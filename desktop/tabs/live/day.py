@@ -171,7 +171,9 @@ class DayPage(Page[DayQuestion, DayAnswer]):
             return day.rests[shown.number] if shown.is_break else day.visits[shown.number]
 
         def unmarked(shown: _Row) -> str:
-            return _UNMARKED_BREAK[ahead.rests[shown.number].status] if shown.is_break else "Not here yet"
+            if shown.is_break:
+                return _UNMARKED_BREAK[ahead.rests[shown.number].status]
+            return "Free place" if day.is_free(day.session.lines[shown.number]) else "Not here yet"
 
         def recorded(title: str, stage: str) -> Column:
             edit = partial(self._retime, stage) if running else None

@@ -63,6 +63,14 @@ def test_nobody_is_rung_twice_unless_that_is_asked_for():
     assert 4 in dict(look(day, planned, 503, ring_twice=True).moves)
 
 
+def test_a_free_place_among_named_patients_is_not_rung():
+    day, planned = running(0)
+    lines = [line if k == 4 else replace(line, name=f"Ada {k}") for k, line in enumerate(day.session.lines)]
+    day = mark(replace(day, session=replace(day.session, lines=tuple(lines))), 0, "Started", 500)
+    rung = {patient for now in range(500, 540, 5) for patient, _ in look(day, planned, now).moves}
+    assert rung and 4 not in rung
+
+
 def test_calls_keep_to_pins_breaks_held_slots_and_the_end():
     extras = Extras(breaks=(Break(560, 15),), held=(580,), most_sharing=1)
     day, planned = running(4, times=[0, 15, 30, 45, 60, 75, 95, 110], extras=extras)
