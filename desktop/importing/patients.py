@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from core.clock import today
-from core.files.imports.day_list import DayList, list_of
+from core.files.imports.day_list import DayList, list_of, unused_in
 from core.files.imports.layout import Layout, layout_of
 from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import interpret
@@ -80,10 +80,12 @@ class _Importer:
             [],
             "",
         )
-        skipped, flagged = list[RowNote](), list[RowNote]()
+        skipped, flagged, doubts = list[RowNote](), list[RowNote](), list[str]()
         if offers.get(SET_UP):
-            log = interpret(layout_of(layout.table, layout.settings))
+            log = interpret(as_a_log := layout_of(layout.table, layout.settings))
             clinic, flagged = choices.clinic or Records(log).clinic, flagged_rows(log)
+            unused = unused_in(layout, as_a_log)
+            doubts = [*clinic.notes, *(f"{note} Check them under “The file”." for note in unused)]
             past_rows = set(layout.table.row_numbers[past].tolist())
             skipped = [note for note in skipped_rows(log) if note.row in past_rows]
             workspace, start = set_up_from(workspace, clinic), f"{in_a_sentence(clinic)} "
@@ -101,7 +103,7 @@ class _Importer:
         changes = [*map(_in_words, imported.changes), *map(_still_to_enter, imported.to_enter)]
         left_out = sorted({note.row: note for note in (*skipped, *listed.left_out)}.values())
         return Outcome(
-            workspace, sentence, notes, left_out, changes, offers, imported.conflicts, clinic, flagged
+            workspace, sentence, notes, left_out, changes, offers, imported.conflicts, clinic, flagged, doubts
         )
 
     def _undated(self, listed: DayList) -> Outcome[Workspace]:

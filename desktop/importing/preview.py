@@ -44,6 +44,7 @@ class Outcome(Generic[Result]):
     conflicts: Sequence[str] = ()
     clinic: LearnedClinic | None = None  # if it is to be set up
     flagged: Sequence[RowNote] = ()
+    about_the_clinic: Sequence[str] = ()  # notes for its page, which hides the others
 
 
 @dataclass(frozen=True)
@@ -180,7 +181,7 @@ class Preview(QDialog):
             self.outcome or Outcome(None, "Reading…", layout.notes, table.left_out, offers=self._ticked)
         )
         if self.outcome:
-            self._show_week(self.outcome.clinic)
+            self._show_week(self.outcome)
         self._ask(None)
         self.notice.say(words.first_few(self.outcome.conflicts if self.outcome else ()))
         self.import_button.setEnabled(self.outcome is not None)
@@ -200,12 +201,12 @@ class Preview(QDialog):
         self.left_out.show_rows(outcome.left_out)
         self.flagged.show_rows(outcome.flagged)
 
-    def _show_week(self, clinic: LearnedClinic | None) -> None:
-        if clinic is None:
+    def _show_week(self, outcome: Outcome) -> None:
+        if outcome.clinic is None:
             self.pages.removeTab(self.pages.indexOf(self._week_page))
             return
-        self.week.display(clinic)
-        self._cannot_tell.say(" ".join(clinic.notes))
+        self.week.display(outcome.clinic)
+        self._cannot_tell.say(" ".join(outcome.about_the_clinic))
         if self.pages.indexOf(self._week_page) < 0:
             self.pages.setCurrentIndex(self.pages.insertTab(0, self._week_page, "Your clinic"))
 

@@ -146,7 +146,7 @@ def list_of(layout: Layout, default: str | float | None = None, rows: Flags | No
         is_from_slotwise=_is_from_slotwise(layout),
         layout=layout,
         left_out=tuple(sorted(left_out)),
-        notes=(*notes, *_unused(layout)),
+        notes=(*notes, *unused_in(layout)),
         date_question=date_question(layout.dates.example) if layout.dates.example else None,
     )
 
@@ -163,8 +163,10 @@ def _is_from_slotwise(layout: Layout) -> bool:
     return has_waits or bool(ids and ids[0].endswith("@slotwise"))
 
 
-def _unused(layout: Layout) -> list[str]:
-    used = {*layout.headings.values(), *layout.settings.keep, WEEKDAY}
+def unused_in(layout: Layout, *others: Layout) -> list[str]:
+    """A note on the columns that none of these readings of one table uses."""
+    used = {heading for each in (layout, *others) for heading in each.headings.values()}
+    used |= {*layout.settings.keep, WEEKDAY}
     return unused_columns(
         layout.table,
         (

@@ -315,9 +315,13 @@ def without_nulls(table: Table) -> Table:
 
 
 def unused_columns(table: Table, used: Iterable[Column]) -> list[str]:
-    """A note that names them, if there are any."""
+    """A note that names those with anything in them, if there are any."""
     taken = list(used)
-    unused = [f"“{each.heading}”" for each in table.columns if each.heading and each not in taken]
+    unused = [
+        f"“{each.heading}”"
+        for each in table.columns
+        if each.heading and each not in taken and any(each.texts)
+    ]
     return [f"Columns not used: {', '.join(unused)}."] if unused else []
 
 

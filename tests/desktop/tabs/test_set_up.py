@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from PySide6.QtWidgets import QAbstractButton
+from PySide6.QtWidgets import QAbstractButton, QLabel
 
 from core import InputError
 from core.clock import DAY_NAMES
@@ -158,3 +158,17 @@ def test_the_next_export_may_hold_the_past_again_and_a_past_row_that_cannot_be_r
     assert min(session.date for session in app.workspace.diary.sessions) >= on(-1)
     with pytest.raises(InputError, match="have templates"):
         spread_demand(app.workspace)
+
+
+def test_the_learned_week_names_a_column_that_was_not_used(app, tmp_path, monkeypatch):
+    rows = [row | {"Zed": "x", "Blank": ""} for row in usual_export("physio", 8)[0]]
+    said = []
+
+    def look(dialog):
+        app.bot.waitUntil(lambda: dialog.outcome is not None, timeout=60_000)
+        said.extend(each.text() for each in dialog.pages.widget(0).findChildren(QLabel))
+        return False
+
+    monkeypatch.setattr(app.prompts, "preview", look)
+    app.window.open_path(written(rows, tmp_path / "export.csv"))
+    assert any("Columns not used: “Zed”." in text for text in said)
