@@ -13,7 +13,7 @@ from core.workspace.appointments import DaySheet
 from desktop.widgets import words
 
 # Lengths are in points, on a page scaled to this width.
-_WIDTH, _ROW, _TOP, _FOOT = 500.0, 21.0, 78.0, 24.0
+_WIDTH, _ROW, _SMALL_PRINT, _TOP, _FOOT = 500.0, 21.0, 9.0, 78.0, 24.0
 _COLUMNS = (
     ("Time", 58),
     ("Patient", 162),
@@ -85,11 +85,12 @@ def _rows(sheet: DaySheet, columns: Columns) -> list[list[str]]:
     rows = [(time, [words.clock(time), text]) for time, text in sheet.interruptions]
     for each in sheet.appointments:
         name = f"{each.name} ({each.patient_id})" if each.patient_id else each.name
+        kept = "  ·  ".join(filter(None, (cell.text for cell in each.kept)))
         visit = each.type or words.minutes(each.minutes)
         is_free = sheet.is_free(each)
         cells = [
             words.clock(each.time),
-            "" if is_free else name,
+            "" if is_free else f"{name}\n{kept}",
             visit,
             "free" if is_free else f"{each.wait:.0f} min",
         ]
@@ -126,7 +127,11 @@ def _paint_row(painter: QPainter, y: float, cells: list[str], columns: Columns) 
     for column, (_, width) in enumerate(columns):
         if column < len(cells):
             room = _WIDTH - x if interruption and column else width
-            write(painter, QRectF(x, y, room, _ROW), cells[column], 10, bold=not column and not interruption)
+            text, _, small_print = cells[column].partition("\n")
+            height = _ROW - _SMALL_PRINT * bool(small_print)
+            write(painter, QRectF(x, y, room, height), text, 10, bold=not column and not interruption)
+            if small_print:
+                write(painter, QRectF(x, y + height - 1, room, _SMALL_PRINT), small_print, 8, colour=_GREY)
         elif not interruption:
             painter.setPen(QPen(_GREY, 0.5))
             painter.drawRect(QRectF(x + 10, y + 5.5, 10, 10))

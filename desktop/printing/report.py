@@ -123,7 +123,7 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 def _figure(measure: Measure | None, scale: float = 1) -> str:
     if measure is None:
         return "–"
-    margin = "" if measure.margin is None else f" ± {words.number(scale * measure.margin)}"
+    margin = "" if measure.margin is None else f" {words.margin(scale * measure.margin)}"
     return words.number(scale * measure.value) + margin
 
 

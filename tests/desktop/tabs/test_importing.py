@@ -1,9 +1,11 @@
 import random
 from dataclasses import replace
 
+import pypdf
 import pytest
 
 from core.clock import Dates, clock_text
+from core.workspace.lines import Kept, Line
 from resources import EXAMPLE_LOG
 from tests.desktop.driver import press
 from tests.support import on
@@ -123,3 +125,12 @@ def test_an_export_of_only_past_visits_sets_the_clinic_up(app):
     app.menu("Import an export or a list…", EXAMPLE_LOG)
     assert [each.name for each in app.workspace.clinicians] == ["Dr Ash", "Dr Rowan"]
     assert app.workspace.diary.pattern and not app.window.invitation.isVisible()
+
+
+def test_a_kept_phone_number_is_on_the_day_sheet(app, tmp_path):
+    line = Line(type=app.workspace.visit_types[0].name, name="Ada", kept=(Kept("Phone", "07700 900123"),))
+    app.document.set_value("", "session.lines", (line,))
+    app.settle()
+    app.prompts.files.append(path := tmp_path / "day.pdf")
+    app.click("Export…")
+    assert "Ada 07700 900123" in " ".join(pypdf.PdfReader(path).pages[0].extract_text().split())
