@@ -130,7 +130,7 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
                     *(_Row(each.change, each.after, each) for each in advice.choices),
                 ]
             )
-            if advice.choices and (follows_the_top or len(advice.choices) == 1):
+            if advice.best and (follows_the_top or len(advice.choices) == 1):
                 self.table.select(1)
             self._explain()
         else:

@@ -30,7 +30,7 @@ def test_one_click_tries_a_change_and_one_undo_takes_it_back(app, tmp_path):
     app.click("Try it")
     assert current_week(app.workspace).mean_wait == pytest.approx(promised)
     assert any(session.bookings for session in app.workspace.diary.sessions)
-    assert app.sentence == "Keep what you have."
+    assert app.sentence == "Keep what you have." and not page.try_button.isEnabled()
     app.prompts.files.append(path := tmp_path / "tried.pdf")
     app.click("Save as a report…")
     assert all(part in " ".join(pages_of(path)) for part in ("“As now” includes", "Follow-up, 11 × 10 min"))
