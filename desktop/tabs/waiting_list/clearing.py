@@ -117,8 +117,11 @@ class ClearingPage(Page[ClearingQuestion, list[Clearing]]):
                 f"of the list then; today {words.percent(shown.weeks[0].recent)}",
             ),
         ]
-        detail = f"{_remedy(question, shown)} {_whom_it_counts(question, shown)}"
-        self.headline.state(_sentence(question, shown), detail.strip(), figures)
+        if target == ListTarget() and not any(each.backlog for each in self.answer):
+            self.headline.state(*_before_anything_is_entered(question, shown), figures)
+        else:
+            detail = f"{_remedy(question, shown)} {_whom_it_counts(question, shown)}"
+            self.headline.state(_sentence(question, shown), detail.strip(), figures)
         self.sizes.retitle(f"On the list: {shown.type}")
         self.waits.retitle(f"Days to an appointment: {shown.type}")
         self._draw(
@@ -175,6 +178,16 @@ class ClearingPage(Page[ClearingQuestion, list[Clearing]]):
 
 def _days(days: float) -> str:
     return words.count(days, "day") if math.isfinite(days) else "for years"
+
+
+def _before_anything_is_entered(question: ClearingQuestion, clearing: Clearing) -> tuple[str, str]:
+    """A target that the clinic never set is no reason to add sessions."""
+    target = question.target
+    return (
+        f"{clearing.type}: a request today waits {_days(clearing.weeks[0].wait.mean)}.",
+        "Enter who is waiting today, and your own target. The table goes by an example until then: "
+        f"{words.percent(target.share)} seen within {words.count(target.days, 'day')}.",
+    )
 
 
 def _sentence(question: ClearingQuestion, clearing: Clearing) -> str:

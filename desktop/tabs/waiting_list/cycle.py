@@ -111,7 +111,7 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
             Figure("Places used", words.percent(figures.load)),
         ]
         if question.one_of_several:
-            sentence = f"Of the days to “{question.one_of_several}”, the queue alone is {wait}."
+            sentence = f"The first free “{question.one_of_several}” place is {wait} away, on average."
             tiles.append(Figure(f"Through it within {target}", within))
         else:  # in sessions that types share, one type's own wait and overtime would mislead
             sentence = f"An appointment takes {wait} on average; {within} are seen within {target}."
@@ -121,7 +121,7 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
                 Figure("Sessions that run over", words.percent(figures.overtime_probability), overtime)
             )
         if question.has_leave:
-            notes.append("That is without leave, and if everyone takes the first place.")
+            notes.append("Leave, and patients who ask for a later date, add to that.")
         self.headline.state(sentence, " ".join(notes) + once_cleared(question.backlog), tiles)
         self._fill_table(answer)
         self._draw_distributions(answer)

@@ -84,9 +84,8 @@ class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
 
     def present(self, question: PlannerQuestion, answer: list[CapacityPlan]) -> None:
         best, goal = answer[0], question.goal
-        size = (
-            f"{words.count(len(best.sessions), 'session')} a week, {words.count(best.hours, 'hour')} in all"
-        )
+        hours = words.number(best.hours, trim=True)
+        size = f"{words.count(len(best.sessions), 'session')} a week, {hours} hours in all"
         sentence = (
             f"These hours cannot meet the targets. The nearest is {size}." if best.miss else f"Run {size}."
         )
@@ -103,7 +102,7 @@ class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
             Figure("Chance of overtime", words.percent(best.overtime_chance), "in the fullest session"),
             Figure("Weekly cost", words.money(best.cost))
             if goal.by == "costs"
-            else Figure("Open hours", words.short(best.hours), "a week"),
+            else Figure("Open hours", hours, "a week"),
         ]
         self.headline.state(
             sentence,
