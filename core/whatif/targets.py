@@ -63,13 +63,18 @@ def meet_targets(session: Session, targets: Targets, under: PlanUnder | None = N
     return Attempt(nearest, max(_misses(nearest, targets)) <= 0)
 
 
+def pull_both_ways(targets: Targets) -> bool:
+    """Whether there is one for waiting and one for finishing, which leaves the priorities no part to play."""
+    return targets.on_time is not None and (targets.mean_wait, targets.worst_wait) != (None, None)
+
+
 def balance_targets(session: Session, targets: Targets) -> Attempt:
     """Quickly, the times that leave waiting and finishing equally far from their targets.
 
     Unlike the cheapest times, these get steadily worse as a session fills, so that sizes can be compared.
     """
     under = Sketcher(session).under
-    if targets.on_time is None or (targets.mean_wait is None and targets.worst_wait is None):
+    if not pull_both_ways(targets):
         return meet_targets(session, targets, under)
 
     def miss(schedule: Schedule) -> float:

@@ -95,7 +95,13 @@ def visit_types_card(document: Document, extra: Sequence[Column] = (), folded: b
 
 
 class PrioritiesCard(Card):
-    def __init__(self, document: Document, folded: bool | None = None, has_an_aim: bool = True) -> None:
+    def __init__(
+        self,
+        document: Document,
+        folded: bool | None = None,
+        has_an_aim: bool = True,
+        has_overtime: bool = True,
+    ) -> None:
         """Without an aim, the answers always go by the priorities."""
         self._document, self._has_an_aim = document, has_an_aim
         self._gesture = object()
@@ -116,9 +122,10 @@ class PrioritiesCard(Card):
             tip.format("idle time"),
             unit,
         )
-        form.add(
-            "A minute of overtime is worth", self._worth("overtime"), AMOUNT, tip.format("overtime"), unit
-        )
+        if has_overtime:
+            form.add(
+                "A minute of overtime is worth", self._worth("overtime"), AMOUNT, tip.format("overtime"), unit
+            )
         ends = Label("Patients first", "muted", wrap=False), Label("Doctor first", "muted", wrap=False)
         aim = Form(document)
         aim.add(

@@ -81,10 +81,15 @@ class Tab(QSplitter):
 
     def show_with(self, pages: Sequence[type[Page]], *cards: QWidget) -> None:
         """These inputs show only with these pages."""
+        self._show_on({page.title for page in pages}, cards)
 
+    def hide_with(self, page: type[Page], *cards: QWidget) -> None:
+        self._show_on(self._leaf_of.keys() - {page.title}, cards)
+
+    def _show_on(self, titles: set[str], cards: Sequence[QWidget]) -> None:
         def update() -> None:
             for card in cards:
-                card.setVisible(any(self.page_title == page.title for page in pages))
+                card.setVisible(self.page_title in titles)
 
         self.turned.connect(update)
         update()

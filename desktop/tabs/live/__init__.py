@@ -21,7 +21,8 @@ class LiveTab(Tab):
         about = Label("For patients who wait nearby and come when called, with no fixed times.", "muted")
         self.choice = DayChoice(document)
         self.day_card, calling = DayCard(document, self.choice), Card("Calling patients in", about, form)
-        aim, priorities = PrioritiesCard(document, folded=True), PrioritiesCard(document, has_an_aim=False)
+        aim = PrioritiesCard(document, folded=True)
+        priorities = PrioritiesCard(document, has_an_aim=False, has_overtime=False)
         cards = [self.day_card, calling, visit_types_card(document), aim, priorities]
         super().__init__(document, cards, [DayPage], self.choice, further=[CallingPage])
         self.show_with([DayPage], self.day_card, aim)

@@ -148,14 +148,13 @@ class CallingPage(Page[CallingQuestion, LiveStudy]):
         real = answer.real
         if real.saving > real.saving_margin:
             sentence = (
-                f"Calling patients live would save {words.percent(real.saving)} against the best fixed times."
+                f"Calling patients live would save {words.percent(real.saving)} of waiting and idle time."
             )
         else:
             sentence = "With your visit lengths, calling by this table does not beat fixed times."
         detail = (
-            f"The table assumes erratic visits, for which it saves {words.percent(answer.saving)}. "
-            "Both ways were "
-            "also played on the same simulated days with your own visit lengths; ± is the 95% margin."
+            "That is against the best fixed times, weighed by your priorities. The table assumes erratic "
+            "visits, so both ways were also simulated with your own lengths; ± is the 95% margin."
         )
         figures = [
             Figure("Saving, erratic visits", words.percent(answer.saving), "exact"),

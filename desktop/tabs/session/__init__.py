@@ -1,5 +1,6 @@
 """Session: at what times do I book these patients?"""
 
+from core.whatif.targets import pull_both_ways
 from desktop.tabs.session import inputs
 from desktop.tabs.session.how_many import HowManyPage
 from desktop.tabs.session.no_shows import NoShowsPage
@@ -29,12 +30,12 @@ _WHAT_IF = PageGroup(
 class SessionTab(Tab):
     def __init__(self, document: Document) -> None:
         self._order, current = inputs.order_form(document), inputs.current_card(document)
-        priorities = PrioritiesCard(document)
-        limit = inputs.limit_card(document)
+        self._priorities = PrioritiesCard(document)
+        slot, limit = inputs.slot_form(document), inputs.limit_card(document)
         cards = [
-            inputs.hours_card(document, self._order),
+            inputs.hours_card(document, slot, self._order),
             inputs.counts_card(document),
-            priorities,
+            self._priorities,
             current,
             RealLifeCard(document),
             limit,
@@ -42,10 +43,13 @@ class SessionTab(Tab):
         super().__init__(document, cards, [PlanPage, TemplatePage, _WHAT_IF])
         self.show_with([PlanPage, TemplatePage, TradeOffPage], current)
         self.show_with([PlanPage], limit)
+        self.hide_with(PatternsPage, slot)
         for signal in (self.turned, document.changed):
-            signal.connect(self._show_the_order)
+            signal.connect(self._show_what_counts)
 
-    def _show_the_order(self) -> None:
-        """A template that leaves nothing worse has an option of its own for the order."""
-        is_own_template = self.page_title == TemplatePage.title and self.document.workspace.own_priorities
-        self._order.setVisible(self.page_title == PlanPage.title or is_own_template)
+    def _show_what_counts(self) -> None:
+        page, workspace = self.page_title, self.document.workspace
+        # A template that leaves nothing worse has an option of its own for the order.
+        is_own_template = page == TemplatePage.title and workspace.own_priorities
+        self._order.setVisible(page == PlanPage.title or is_own_template)
+        self._priorities.setHidden(page == HowManyPage.title and pull_both_ways(workspace.targets))

@@ -20,7 +20,7 @@ from desktop.widgets.session_choice import session_picker
 from desktop.widgets.shared_inputs import RULE_NAMES, visit_types_card
 
 
-def hours_card(document: Document, order: Form) -> Card:
+def hours_card(document: Document, slot: Form, order: Form) -> Card:
     def set_start(start: float, gesture: object) -> None:
         session = session_list.starting_at(document.workspace.session, start)
         document.set_value("Change “Starts”", "session", session, gesture)
@@ -30,6 +30,19 @@ def hours_card(document: Document, order: Form) -> Card:
     starts = Derived(lambda: document.workspace.session.start, set_start)
     form.add("Starts", starts, CLOCK, "When the first patient can be booked")
     form.add("Ends", "session.end", CLOCK, "Work after this time counts as overtime")
+    ending = Form(document)
+    ending.add(
+        "The clinician stays to the end",
+        "session.extras.stays_to_end",
+        FLAG,
+        "Time after the last patient is then idle too, so patients are spread over the whole session",
+        when=attrgetter("own_priorities"),
+    )
+    return Card("Hours", form, slot, ending, order, PatternBar(document))
+
+
+def slot_form(document: Document) -> Form:
+    form = Form(document)
     form.add(
         "Slot size",
         "session.slot",
@@ -37,14 +50,7 @@ def hours_card(document: Document, order: Form) -> Card:
         "Times are this many minutes apart or a multiple. 0 allows any time.",
         "min",
     )
-    form.add(
-        "The clinician stays to the end",
-        "session.extras.stays_to_end",
-        FLAG,
-        "Time after the last patient is then idle too, so patients are spread over the whole session",
-        when=attrgetter("own_priorities"),
-    )
-    return Card("Hours", form, order, PatternBar(document))
+    return form
 
 
 def order_form(document: Document) -> Form:

@@ -37,7 +37,10 @@ class NoShowsPage(WhatIfPage[WhatIfQuestion, NoShowPrice]):
             Column("Doctor idle (min)", lambda case: words.figure(case.outlook, "idle"), TENTHS),
             Column("Overtime (min)", lambda case: words.figure(case.outlook, "overtime"), TENTHS),
             Column(
-                "Cost", lambda case: words.figure(case.outlook, "cost"), TENTHS, "Weighed by your priorities"
+                "Cost (min of waiting)",
+                lambda case: words.figure(case.outlook, "cost"),
+                TENTHS,
+                "Weighed by your priorities",
             ),
         ]
         self.table = Grid("The price of no-shows", columns)

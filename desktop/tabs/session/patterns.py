@@ -151,10 +151,10 @@ def _columns(varied: str, written: Written) -> list[Column]:
         ),
         Column("Average\nwait (min)", lambda s: s.free.mean_wait, TENTHS),
         Column("Longest\nwait (min)", lambda s: max(s.free.waits), TENTHS),
-        Column("Cost", lambda s: s.free.cost, TENTHS),
+        Column("Cost\n(min)", lambda s: s.free.cost, TENTHS),
         Column("Equal\ngap (min)", lambda s: s.equal_gap, TENTHS),
         Column("Equal: average\nwait (min)", lambda s: s.equal.mean_wait, TENTHS),
         Column("Equal: longest\nwait (min)", lambda s: max(s.equal.waits), TENTHS),
-        Column("Equal:\ncost", lambda s: s.equal.cost, TENTHS),
+        Column("Equal:\ncost (min)", lambda s: s.equal.cost, TENTHS),
         Column("Free gaps (min)", lambda s: "  ".join(map(words.short, s.gaps))),
     ]

@@ -62,10 +62,9 @@ class TargetsPage(WhatIfPage[TargetsQuestion, TargetsAnswer]):
         problem, targets, start = question.problem, question.targets, question.start
         attempt, usual, schedule = answer.attempt, answer.usual, answer.attempt.schedule
         if not attempt.met:
-            sentence, lead = (
-                "These targets cannot all be met with this many patients.",
-                "The nearest plan found gives",
-            )
+            fixed = sum(patient.time is not None for patient in problem.patients)
+            why = f"around the {fixed} told or pinned" if fixed else "with this many patients"
+            sentence, lead = f"These targets cannot all be met {why}.", "The nearest plan found gives"
         elif schedule.times == usual.times:
             sentence, lead = "The plan for your priorities already meets the targets.", "It gives"
         else:

@@ -47,6 +47,22 @@ def test_inputs_show_only_where_they_count(app):
     for page, is_shown in (("Plan", True), ("No-shows", False), ("Template", False)):
         app.window.tabs.open("Session").open(page)
         assert ("A wait is too long over" in fields(app)) == is_shown
+    for page, name, is_shown in (
+        ("Patterns", "Slot size", False),
+        ("Targets", "Slot size", True),
+        ("How many to book", "A minute of overtime is worth", False),
+        ("Targets", "A minute of overtime is worth", True),
+    ):
+        app.window.tabs.open("Session").open(page)
+        assert (name in fields(app)) == is_shown
+
+
+def test_a_list_is_not_judged_by_a_target_that_nobody_set(app):
+    app.document.load(learned(usual_export("practice", 8)[0]))
+    page = app.go("Waiting list", "Clearing the list")
+    assert "target" not in app.sentence and "example" in page.headline.detail.text()
+    app.type("Within", "14")
+    assert "the target" in app.sentence
 
 
 def test_a_specialist_page_is_under_more(app):

@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QCheckBox
 
 from core.clock import DAY_NAMES
 from core.errors import InputError
-from core.files.imports.availability import (
-    read_types,
-)
+from core.files.imports.availability import read_types
 from core.roster.availability import ACCESS, ANY, PLACES, PREFERRED, THE_LIST, UNWANTED, Availability
 from core.steps.draft import another_row, availability_of, drafted_by
 from core.workspace.workspace import Workspace
@@ -35,11 +34,13 @@ class AvailabilityCard(Card):
     def __init__(self, document: Document) -> None:
         self._document = document
         self.grid = grid = _AvailabilityGrid(document, "Availability", "draft.availability", self._next_row)
-        grid.set_columns(
+        self._everyday = (
             grid.field("Who", "clinician", clinician_choice(document), "Who could work then"),
             grid.field("Day", "day", WEEKDAY, "The day of the week"),
             grid.field("From", "start", CLOCK, "When the session would start"),
             grid.field("To", "end", CLOCK, "When it would end"),
+        )
+        self._rare = (
             grid.field("Wish", "wish", _WISHES, "Unwanted sessions are avoided, and shared out evenly"),
             Column(
                 "Only",
@@ -54,12 +55,23 @@ class AvailabilityCard(Card):
         grid.buttons.insertWidget(2, button("Open a table…", columns, self._choose))
         grid.buttons.insertWidget(3, button("Paste a table", columns, self._paste))
         self._note = Label("Hours that could be added. Present sessions stay, and need no row.", "muted")
-        super().__init__("Availability", self._note, grid)
-        document.changed.connect(self._show_the_note)
-        self._show_the_note()
+        self._more = QCheckBox("Show wishes, limits to visit types, and sites")
+        self._more.setToolTip("Those that a row has are always shown")
+        self._more.toggled.connect(self._refresh)
+        super().__init__("Availability", self._note, grid, self._more)
+        document.changed.connect(self._refresh)
+        self._refresh()
 
-    def _show_the_note(self) -> None:
+    def _refresh(self) -> None:
         self._note.setHidden(self._document.workspace.draft.by == PLACES)
+        rows = self.grid.records
+        rare = (
+            column
+            for column in self._rare
+            if self._more.isChecked() or any(column.get(each) not in ("", ANY) for each in rows)
+        )
+        if (columns := [*self._everyday, *rare]) != list(self.grid.model.columns):
+            self.grid.set_columns(*columns)
 
     @property
     def _types(self) -> list[str]:
