@@ -1,5 +1,6 @@
 """The nouns of one clinic session. Times are minutes after the session's start."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -137,6 +138,10 @@ class Conditions:
             raise InputError("Two breaks overlap. Move or shorten one.")
         if any(start <= (slot.time or 0) < end for slot in self.held for start, end in pauses):
             raise InputError("A held slot is inside a break. Move either one.")
+
+    @property
+    def latest_time(self) -> float:
+        return math.inf if self.last_booking is None else self.last_booking
 
     @property
     def has_walk_ins(self) -> bool:

@@ -55,7 +55,7 @@ class Pricer:
     def __init__(self, filling: Filling) -> None:
         self._filling, frame = filling, filling.frame
         self.before = figures_of(replace(frame, patients=filling.patients)) if filling.patients else NOBODY
-        last = math.inf if frame.conditions.last_booking is None else frame.conditions.last_booking
+        last = frame.conditions.latest_time
         self._last = min(last, frame.length - 1e-3)
 
     @property

@@ -4,7 +4,6 @@ Slots follow one another with no overlap, and start again after a break or a hel
 the free best times, and changes one length, or two that are near each other, for as long as that helps.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product
 from typing import NamedTuple
@@ -31,7 +30,7 @@ def best_slots(session: Session, allowed: Sequence[Sequence[float]], free_times:
         times = times_of(session, lengths)
         if times not in costs:
             checkpoint()
-            last = math.inf if session.conditions.last_booking is None else session.conditions.last_booking
+            last = session.conditions.latest_time
             costs[times] = quick_cost(*lineup_at(session, times)) + 1e6 * sum(
                 max(each - last, 0) for each in times
             )

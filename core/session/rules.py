@@ -81,7 +81,7 @@ def classic_rules(session: Session) -> list[Rule]:
 
 def _made_bookable(session: Session, wanted: list[float]) -> tuple[float, ...]:
     slot, tick, conditions = session.slot, session.tick, session.conditions
-    last = math.inf if conditions.last_booking is None else conditions.last_booking
+    last = conditions.latest_time
     cap = conditions.most_sharing or len(wanted)
     reserved = [(job.earliest, job.earliest + job.reserves) for job in reserved_jobs(session)]
 

@@ -85,9 +85,7 @@ def starts_in(session: DatedSession, stretch: Hours, slot: float, slots: Iterabl
     steps = frozenset(
         round(on_grid(session, session.start + each, slots) - session.start) or 1 for each in slots
     )
-    last = min(
-        stretch.end - slot, math.inf if session.extras.last_booking is None else session.extras.last_booking
-    )
+    last = min(stretch.end - slot, session.extras.latest_time)
     return [first + minutes for minutes in fillable(steps, math.floor(last - first + 1e-6))]
 
 
@@ -120,10 +118,7 @@ def laid_out(workspace: Workspace, session: DatedSession, places: list[Line], ke
         ]
         chosen = fullest(tuple(lengths), max(round(end - time, 6), 0))
         for k in chosen:
-            if (
-                time <= (math.inf if session.extras.last_booking is None else session.extras.last_booking)
-                and time < end
-            ):
+            if time <= session.extras.latest_time and time < end:
                 place = left[k]
                 laid.append(replace(place, time=time, not_before=None, not_after=None))
             time += lengths[k]

@@ -68,6 +68,10 @@ class Extras:
             check_number("A time, in minutes after midnight,", clock, 0, LATEST_CLOCK)
         self.conditions(0, math.inf, 0)
 
+    @property
+    def latest_time(self) -> float:
+        return math.inf if self.last_booking is None else self.last_booking
+
     def conditions(self, start: float, end: float, slot: float) -> Conditions:
         """The solver's `Conditions` for a session of these hours, with times counted from its start.
 

@@ -20,6 +20,16 @@ _TYPING_PAUSE_MS = 350
 _UP_OR_DOWN = {Qt.Key.Key_Up: 1, Qt.Key.Key_Down: -1}
 
 
+def asks_for_undo_keys(event: QEvent) -> bool:
+    """Whether Qt is asking a field if it wants Undo or Redo for itself."""
+    standard = QKeySequence.StandardKey
+    return (
+        event.type() == QEvent.Type.ShortcutOverride
+        and isinstance(event, QKeyEvent)
+        and (event.matches(standard.Undo) or event.matches(standard.Redo))
+    )
+
+
 class LineField(QLineEdit):
     """Hands in at each pause in typing, or `when_finished` only on Enter or on leaving."""
 
@@ -85,11 +95,9 @@ class LineField(QLineEdit):
             self.style().polish(self)
 
     def event(self, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
-            standard = QKeySequence.StandardKey
-            if (event.matches(standard.Undo) or event.matches(standard.Redo)) and not self.property("bad"):
-                self.flush()
-                return False  # the document's undo, not the field's own
+        if asks_for_undo_keys(event) and not self.property("bad"):
+            self.flush()
+            return False  # the document's undo, not the field's own
         return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

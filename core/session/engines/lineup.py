@@ -51,7 +51,7 @@ class Job:
 
 
 def patient_jobs(session: Session) -> list[Job]:
-    last = math.inf if session.conditions.last_booking is None else session.conditions.last_booking
+    last = session.conditions.latest_time
     jobs = []
     for index, patient in enumerate(session.patients):
         earliest = max(patient.not_before or 0.0, 0.0)

@@ -37,7 +37,7 @@ def kind_of(
         return np.array([job.show_rate, job.work / clinicians, job.variance / clinicians**2, 1])
 
     def added(line: Line) -> Floats:
-        too_early = (line.not_before or 0) > min(session.end - 1, session.extras.last_booking or math.inf)
+        too_early = (line.not_before or 0) > min(session.end - 1, session.extras.latest_time)
         too_late = line.not_after is not None and line.not_after < session.start
         unseen = not workspace.takes(session, line.type)
         return np.full(4, math.nan) if too_early or too_late or unseen else load(line)

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from core.booking.option import NOBODY, SQUEEZE, Option, figures_of
+from core.booking.option import SQUEEZE, Option
 from core.booking.pricing import Filling, Pricer
 from core.session import memo
-from core.steps.fill.room import Room, classes_with_a_seat, open_held_slots
+from core.steps.fill.room import Room, classes_with_a_seat, figures_in, open_held_slots
 from core.steps.fill.wish import Offer
 from core.workspace.edits.places import balanced
 from core.workspace.edits.session_list import keep_times
@@ -22,12 +22,10 @@ class Floating:
         self._workspace, self._booking = workspace, booking
         self._room = Room(workspace, session, booking)
         present = _as_planned(workspace, session)
-        self._session = min(dict.fromkeys([present, *_rearranged(workspace, present)]), key=self._cost)
-        self._before = figures_of(workspace.problem(present)) if present.lines else NOBODY
+        ways = dict.fromkeys([present, *_rearranged(workspace, present)])
+        self._session = min(ways, key=lambda way: figures_in(workspace, way).cost)
+        self._before = figures_in(workspace, present)
         self._pricer = Pricer(self._filling())
-
-    def _cost(self, session: DatedSession) -> float:
-        return figures_of(self._workspace.problem(session)).cost if session.lines else 0.0
 
     def offers(self, suits: Callable[[float], bool]) -> list[Offer]:
         """A few free times that suit the caller."""

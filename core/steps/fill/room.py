@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
+from core.booking.option import NOBODY, Figures, figures_of
 from core.roster.absence import Hours
 from core.steps.fill.wish import Wish, minutes_into
 from core.steps.shape import entries_of
@@ -121,3 +122,8 @@ def suiting(workspace: Workspace, session: DatedSession, wish: Wish) -> Callable
         and time != present
         and not any(start < time < end for start, end in clashing)
     )
+
+
+def figures_in(workspace: Workspace, session: DatedSession) -> Figures:
+    """An empty session has them too."""
+    return figures_of(workspace.problem(session)) if session.lines else NOBODY

@@ -8,6 +8,7 @@ import datetime
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
+from operator import attrgetter
 from typing import NamedTuple
 
 from core.clock import LAST_DATE, ONE_DAY
@@ -21,6 +22,7 @@ from core.workspace.workspace import Workspace
 _ANOTHER_DAY, _SKIPPED_TURN, _MINUTE_OFF, _FAR_OFF = 21.0, 21.0, 1 / 15, 14.0
 _NEAR = 60  # minutes
 _LONGEST_PAUSE, _LOOKED_AHEAD = 35, 42  # days
+_SCORE = attrgetter("score")
 
 
 class _Series(NamedTuple):
@@ -77,8 +79,8 @@ class _Search:
             by_clinician: dict[str, list[_Series]] = {}
             for series in filter(None, map(self.starting_with, self._starts(date, clinician))):
                 by_clinician.setdefault(series.visits[0].session.clinician, []).append(series)
-            found += sorted((min(own, key=_score) for own in by_clinician.values()), key=_score)
-        ranked = sorted(found, key=_score)
+            found += sorted((min(own, key=_SCORE) for own in by_clinician.values()), key=_SCORE)
+        ranked = sorted(found, key=_SCORE)
         return [*ranked[:1], *found[:1], *ranked[1:]]
 
     def _starts(self, date: datetime.date, clinician: str) -> list[Opening]:
@@ -119,7 +121,3 @@ class _Search:
                 for opening in every_opening(self._workspace, session, self._wish)
             ]
         return self._known[date, clinician]
-
-
-def _score(series: _Series) -> tuple[float, float]:
-    return series.score

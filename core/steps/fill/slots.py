@@ -7,17 +7,15 @@ from core.booking.option import (
     CALLER,
     GAP,
     HELD,
-    NOBODY,
     OWN_PLACE,
     SEAT,
     SQUEEZE,
     Figures,
-    figures_of,
     option_between,
 )
 from core.roster.absence import Hours
 from core.steps.fill.other_weeks import OtherWeeks
-from core.steps.fill.room import Room, classes_with_a_seat, open_held_slots, without_held_slot
+from core.steps.fill.room import Room, classes_with_a_seat, figures_in, open_held_slots, without_held_slot
 from core.steps.fill.wish import Offer
 from core.workspace.blocked import outside
 from core.workspace.lines import Line
@@ -178,7 +176,7 @@ class Slots:
         listed = sorted([*others, (CALLER, caller)], key=lambda pair: _time_of(pair[1]))
         session = without_held_slot(session, time) if kind == HELD else session
         after = replace(session, lines=tuple(line for _, line in listed))
-        option = option_between(self._before, self._figures(after), [k for k, _ in listed], kind)
+        option = option_between(self._before, figures_in(self.workspace, after), [k for k, _ in listed], kind)
         rest = tuple(line for k, line in listed if k != CALLER)
         order = list(range(len(rest)))
         order.insert(after.lines.index(caller), CALLER)
@@ -207,10 +205,7 @@ class Slots:
 
     @cached_property
     def _before(self) -> Figures:
-        return self._figures(self.session)
-
-    def _figures(self, session: DatedSession) -> Figures:
-        return figures_of(self.workspace.problem(session)) if session.lines else NOBODY
+        return figures_in(self.workspace, self.session)
 
 
 def _time_of(line: Line) -> float:

@@ -27,7 +27,7 @@ def rough_times(workspace: Workspace, session: DatedSession) -> list[float]:
     anchors = [*known, (work[-1], finish)]
     if not session.lines or session.lines[0].time is None:
         anchors.insert(0, (0.0, session.start))
-    latest = min(session.end - 1, session.extras.last_booking or math.inf)
+    latest = min(session.end - 1, session.extras.latest_time)
     guesses = np.minimum(np.interp(work[:-1], *zip(*anchors, strict=True)), latest).tolist()
     return [
         guess if line.time is None else line.time for line, guess in zip(session.lines, guesses, strict=True)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from core.clock import DAY_NAMES
@@ -19,7 +19,7 @@ from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, button, row
 from desktop.widgets.document import Document
-from desktop.widgets.fields import LineField
+from desktop.widgets.fields import LineField, asks_for_undo_keys
 from desktop.widgets.form import Derived, Form
 from desktop.widgets.formats import WHOLE, Choice, Date
 from desktop.widgets.shared_inputs import clinician_choice, type_choice
@@ -33,10 +33,8 @@ class _NameField(QLineEdit):
 
     def event(self, event: QEvent) -> bool:
         """While it is empty, Ctrl+Z undoes the last booking and not the typing."""
-        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and not self.text():
-            standard = QKeySequence.StandardKey
-            if event.matches(standard.Undo) or event.matches(standard.Redo):
-                return False
+        if asks_for_undo_keys(event) and not self.text():
+            return False
         return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
