@@ -1,8 +1,11 @@
 """What to change, in the window."""
 
+from dataclasses import replace
+
 import pypdf
 import pytest
 
+from desktop.printing.report import Report, report_pdf
 from tests.clinics.exports import usual_export, written
 from tests.clinics.patterns import current_week
 
@@ -63,6 +66,15 @@ def test_the_report_has_two_or_three_pages_and_no_patient(app, tmp_path):
         "Follow-up, 11 × 10 min",
     ):
         assert part in text
+
+
+def test_the_report_gives_the_templates_of_the_change_that_it_advises(app, tmp_path):
+    """Those that suit a punctual start need not be the ones that are best with late starts."""
+    answer = opened(app, tmp_path, "hospital").answer
+    advice = replace(answer.advice, advised=answer.advice.current)
+    (path := tmp_path / "report.pdf").write_bytes(report_pdf(Report(answer.workspace, advice, None, None)))
+    templates = pages_of(path)[-1].partition(f"These are for “{advice.best.change}”")[2]
+    assert "09:00 – Follow-up, 11 × 10 min" in templates and "09:00 – New" not in templates
 
 
 def test_without_a_log_of_its_own_a_file_is_advised_as_it_stands(app):
