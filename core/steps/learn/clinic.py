@@ -121,10 +121,11 @@ class Records:
         )
 
     def _repeating(self, series: Series) -> PatternSession:
-        """From today or the log's end, or from its own first date if it has yet to begin."""
+        """From today, though some of today's visits may be over. A later log or series starts later."""
         assert series.repeat
+        first, last_held = today().toordinal(), self.weeks.last_held
         first = max(
-            today().toordinal(), self.weeks.last_held + 1, 0 if series.took_over else min(series.by_date)
+            last_held + 1 if last_held > first else first, 0 if series.took_over else min(series.by_date)
         )
         return PatternSession(
             self.session_of(series), replace(series.repeat, first=datetime.date.fromordinal(first))

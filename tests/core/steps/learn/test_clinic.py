@@ -10,6 +10,7 @@ from core.clock import Dates, clock_text
 from core.roster.absence import LIKELY_CLOSED
 from core.steps.learn import Records, set_up_from
 from core.workspace.workspace import Workspace
+from desktop.importing.set_up import with_clinic
 from tests.clinics import world
 from tests.clinics.exports import (
     CLINICS,
@@ -412,3 +413,22 @@ def test_hours_that_may_only_have_been_quiet_are_kept_and_named():
 @pytest.mark.parametrize("seed", [106, 116, 326])
 def test_a_quiet_spell_is_no_change_of_hours(seed):
     assert week_of(learned(usual_export("practice", 26, seed)[0])) == in_order(PRACTICE["sessions"])
+
+
+def test_a_day_that_is_half_over_at_the_first_export_keeps_its_template(set_clock):
+    set_clock(f"{MONDAY} 09:55")
+    rows = usual_export("practice", 8)[0]
+    first = next(row for row in rows if date_of(row) == MONDAY and row["Status"] == "Booked")
+    seen = next(row for row in rows if row["Started"] and row["Time"] == first["Time"])
+    begun = first | {name: seen[name] for name in ("Status", "Arrived", "Started", "Finished")}
+    sessions = []
+    for export in (rows, [begun if row is first else row for row in rows]):
+        log = log_of(export)
+        diary = with_clinic(None, Records(log).clinic, log.layout)[0].diary
+        sessions.append(
+            [
+                (each.end, each.breaks, [(line.time, line.name) for line in each.lines])
+                for each in diary.on(MONDAY)
+            ]
+        )
+    assert sessions[1] == sessions[0] and any(breaks for _, breaks, _ in sessions[1])
