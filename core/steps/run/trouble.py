@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from operator import itemgetter
 from typing import NamedTuple
 
-from core.clock import ONE_DAY, ONE_WEEK, Dates, today
+from core.clock import LAST_DATE, ONE_DAY, ONE_WEEK, Dates, today
 from core.errors import InputError
 from core.progress import aside, checkpoint
 from core.roster.moves import Remedy, remedy_for
@@ -61,10 +61,12 @@ class Outlook:
 
 
 def coming_dates(workspace: Workspace) -> Dates:
-    """Two weeks from the Monday on show, or if that is this week's or the next, from today."""
-    monday, span = workspace.week.first, WEEKS_AHEAD * ONE_WEEK - ONE_DAY
-    first = today() if abs(monday - today()) < ONE_WEEK else monday
-    return Dates(first, max(first, monday) + span)
+    """Two weeks from today or, if nobody is booked in those, from the first date on which someone is."""
+    span = WEEKS_AHEAD * ONE_WEEK - ONE_DAY
+    booked = (each.date for each in workspace.diary.sessions if each.date >= today() and each.bookings)
+    first = min(booked, default=today())
+    first = today() if first <= today() + span else first
+    return Dates(first, min(first, LAST_DATE - span) + span)
 
 
 def worst_sessions(workspace: Workspace, dates: Dates) -> Iterator[Outlook]:

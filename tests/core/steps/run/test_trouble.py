@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from core.clock import ONE_WEEK, Dates
-from core.steps.run import with_remedy, worst_sessions
+from core.clock import ONE_WEEK, Dates, today
+from core.steps.run import coming_dates, with_remedy, worst_sessions
 from core.steps.shape import as_it_runs
 from core.workspace.lines import Line
 from tests.clinics import world
@@ -53,3 +53,9 @@ def test_the_places_still_to_fill_count_and_the_moves_make_nothing_worse(booked)
     assert trouble.as_booked.mean_wait == pytest.approx(before["mean_wait"], rel=0.15)
     assert trouble.remedy.moves and all(trouble.session.lines[k].is_booking for k, _ in trouble.remedy.moves)
     assert after["mean_wait"] < before["mean_wait"] - 1 and after["overtime"] < before["overtime"] + 0.5
+
+
+def test_the_coming_weeks_are_checked_whatever_week_is_on_show():
+    workspace = advised("hospital")[0]
+    dates = coming_dates(replace(workspace, open_date=MONDAY + 6 * ONE_WEEK))
+    assert (dates.first, len(dates)) == (today(), 14)
