@@ -7,7 +7,7 @@ from core.steps.fill.booked import days_between, search, the_one_booking, visits
 from core.steps.fill.booking import book, cancel, without_bookings
 from core.steps.fill.named_time import offer_at, still_open
 from core.steps.fill.offers import find_offers
-from core.steps.fill.returning import usual_clinician
+from core.steps.fill.returning import looked_up, usual_clinician
 from core.steps.fill.series import continued
 from core.steps.fill.standby import (
     Waiting,
@@ -31,6 +31,7 @@ __all__ = [
     "declining",
     "find_offers",
     "given_the_offer",
+    "looked_up",
     "off_standby",
     "offer_at",
     "on_standby",

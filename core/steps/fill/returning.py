@@ -1,11 +1,38 @@
-"""Whom a returning patient usually sees."""
+"""What the book knows of a returning patient: their other bookings, their details, and whom they see."""
 
+import datetime
+import re
 from collections import Counter
+from dataclasses import replace
 
+from core.clock import LAST_DATE
 from core.people import patient_key
-from core.workspace.identity import is_same_person
+from core.steps.fill.booked import search
+from core.steps.shape import Entry
+from core.workspace.identity import is_same_person, name_key
 from core.workspace.lines import Line
 from core.workspace.workspace import Workspace
+
+# Other kept columns, such as a reason for coming, may hold for one visit only.
+_CONTACT = re.compile(r"(?i)phone|fon|mobi|\btel|\bcell|e-?mail")
+
+
+def looked_up(workspace: Workspace, typed: Line, since: datetime.date) -> tuple[Line, list[Entry]]:
+    """The caller with any name, ID and phone that the book has, and the bookings that match the typing."""
+    parts = name_key(f"{typed.name} {typed.patient_id}").split()
+
+    def matches(other: Line) -> bool:
+        text = name_key(f"{other.name} {other.patient_id}")
+        return all(part in text for part in parts)
+
+    booked = search(workspace, matches, since if len("".join(parts)) > 1 else LAST_DATE)
+    theirs = [each.line for each in booked if is_same_person(typed, each.line)]
+    if len({(line.name, line.patient_id) for line in theirs}) != 1:
+        return typed, booked
+    known = max(theirs, key=lambda line: len(line.kept))
+    contacts = tuple(cell for cell in known.kept if _CONTACT.search(cell.heading))
+    name, patient_id = typed.name or known.name, typed.patient_id or known.patient_id
+    return replace(typed, name=name, patient_id=patient_id, kept=typed.kept or contacts), booked
 
 
 def usual_clinician(workspace: Workspace, booking: Line) -> str:
@@ -17,11 +44,13 @@ def usual_clinician(workspace: Workspace, booking: Line) -> str:
     if booking.patient_id and (known := [name for name, each in able.items() if key in each.regulars]):
         return known[0]
     seen = [
-        (session.date, session.clinician)
+        (session.date, session.clinician, other.patient_id.casefold())
         for session in workspace.diary.sessions
         if session.clinician in able
         for other in session.bookings
         if other.id != booking.id and is_same_person(booking, other)
     ]
-    latest_first = Counter(clinician for _, clinician in sorted(seen, reverse=True))
+    if len({patient_id for *_, patient_id in seen} - {""}) > 1:  # several patients share the name
+        return ""
+    latest_first = Counter(clinician for _, clinician, _ in sorted(seen, reverse=True))
     return max(latest_first, key=latest_first.__getitem__, default="")

@@ -7,20 +7,20 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 
 from core import clock
-from core.clock import LAST_DATE
 from core.errors import InputError
+from core.files.tables.text import first_few
 from core.steps.fill import (
     Offer,
     Wish,
     book,
     find_offers,
+    looked_up,
     off_standby,
     on_standby,
-    search,
     usual_clinician,
 )
 from core.steps.shape import Entry
-from core.workspace.identity import is_same_person, name_key
+from core.workspace.identity import is_same_person
 from core.workspace.lines import Line
 from core.workspace.workspace import Workspace
 from desktop.tabs.roster.booked import BookedCard
@@ -53,6 +53,12 @@ class Found:
     booked: list[Entry]
     usual_clinician: str
 
+    @property
+    def namesakes(self) -> list[str]:
+        """The IDs of those who are booked under the caller's name, if no ID says which is meant."""
+        theirs = (each.line.patient_id for each in self.booked if is_same_person(self.booking, each.line))
+        return [] if self.booking.patient_id else sorted(set(theirs) - {""})
+
 
 class FindPage(Page[FindQuestion, Found]):
     title = "Find a time"
@@ -63,7 +69,7 @@ class FindPage(Page[FindQuestion, Found]):
         super().__init__(document)
         caller = desk.caller
         self._caller, self._book_when_ready = caller, False
-        self._time, self._is_presenting = ChosenTime(), False
+        self._time, self._is_presenting, self._is_booking = ChosenTime(), False, False
         self._world: tuple[object, ...] = ()
         self.table = Grid("Times to offer", offer_columns((), 7))
         self.table.select_one_row()
@@ -88,6 +94,8 @@ class FindPage(Page[FindQuestion, Found]):
         self._time.wish_is(caller.wish(document.workspace))
 
     def refresh(self) -> None:
+        if self._is_booking:  # behind a message, the caller's own booking would show as a time that has gone
+            return
         super().refresh()
         if self.isVisible():
             self.waiting.refresh()
@@ -101,7 +109,7 @@ class FindPage(Page[FindQuestion, Found]):
     @staticmethod
     def solve(question: FindQuestion) -> Found:
         workspace, typed = question.workspace, question.wish.booking
-        booking, booked = _looked_up(workspace, typed, question.now.date())
+        booking, booked = looked_up(workspace, typed, question.now.date())
         booking = typed if question.moving else booking
         usual = "" if question.wish.clinician else usual_clinician(workspace, booking)
         return Found(booking, find_offers(workspace, replace(question.wish, booking=booking)), booked, usual)
@@ -185,8 +193,20 @@ class FindPage(Page[FindQuestion, Found]):
             if dialogs.choose(self, f"{when}. {offer.effect}.", [agreed, "Cancel"]) == "Cancel":
                 return
         if not self.answered.moving:
+            if ids := self.answer.namesakes:
+                question = f"{_several(ids)} Book this one without an ID?"
+                if (
+                    dialogs.choose(self, question, ["Type the ID", "Book without", "Cancel"])
+                    != "Book without"
+                ):
+                    return
             booking = new_or_rebooked(self, self.document.workspace.diary, booking)
-        self.document.edit_bookings("Book a patient", self._with_booked(booking, offer))
+        self._is_booking = True
+        try:
+            self.document.edit_bookings("Book a patient", self._with_booked(booking, offer))
+        finally:
+            self._is_booking = False
+            self.refresh()
         dialogs.mention(self, f"Booked {booking.shown_name}: {when}.")
         self._caller.clear()
         self._caller.name.setFocus()
@@ -205,7 +225,7 @@ class FindPage(Page[FindQuestion, Found]):
         with dialogs.reporting(self):
             self.document.flushing.emit()
             wish = self._caller.wish(self.document.workspace)
-            wish = replace(wish, booking=_looked_up(self.document.workspace, wish.booking, clock.today())[0])
+            wish = replace(wish, booking=looked_up(self.document.workspace, wish.booking, clock.today())[0])
             if not (wish.booking.is_booking and wish.last):
                 raise InputError(
                     "Type the patient's name or ID, and under To the date that they are due back by."
@@ -226,20 +246,8 @@ class FindPage(Page[FindQuestion, Found]):
         self._picked()
 
 
-def _looked_up(workspace: Workspace, typed: Line, since: datetime.date) -> tuple[Line, list[Entry]]:
-    """The caller with any name or ID that the book has for them, and the bookings that match the typing."""
-    parts = name_key(f"{typed.name} {typed.patient_id}").split()
-
-    def matches(other: Line) -> bool:
-        text = name_key(f"{other.name} {other.patient_id}")
-        return all(part in text for part in parts)
-
-    booked = search(workspace, matches, since if len("".join(parts)) > 1 else LAST_DATE)
-    known = {(each.line.name, each.line.patient_id) for each in booked if is_same_person(typed, each.line)}
-    if len(known) != 1:
-        return typed, booked
-    ((name, patient_id),) = known
-    return replace(typed, name=typed.name or name, patient_id=typed.patient_id or patient_id), booked
+def _several(ids: list[str]) -> str:
+    return f"This name is booked already, with the {words.plural(len(ids), 'ID', 'IDs')} {first_few(ids, 5)}."
 
 
 def _in_words(question: FindQuestion, answer: Found, time: ChosenTime) -> tuple[str, str]:
@@ -256,6 +264,8 @@ def _in_words(question: FindQuestion, answer: Found, time: ChosenTime) -> tuple[
         count = len(question.wish.moved_too) + 1
         freed = "present appointment is" if count == 1 else f"{count} present appointments are"
         notes.append(f"Their {freed} freed when you book.")
+    if answer.namesakes and not question.moving:
+        notes.append(f"{_several(answer.namesakes)} Type theirs too.")
     if usual := answer.usual_clinician:
         is_offered = any(offer.session.clinician == usual for offer in answer.offers)
         notes.append(f"They usually see {usual}{'' if is_offered else ', who has nothing that suits'}.")

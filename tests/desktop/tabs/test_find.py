@@ -2,7 +2,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from core.files.session_file import encode, load_workspace
-from core.steps.fill import search
+from core.steps.fill import book, offer_at, search
+from core.workspace.lines import Kept, Line
+from desktop.widgets import dialogs
 from tests.core.steps.fill.books import filled, slotted
 from tests.desktop.driver import CTRL, press
 from tests.support import on
@@ -140,3 +142,39 @@ def test_one_key_gives_a_freed_place_to_whoever_asked_and_the_file_has_it_at_onc
     assert where(app, "Ida Quill") == [(on(0), "Short", True)] and len(load_workspace(path).standby) == 1
     app.keys(Key.Key_Z, CTRL)
     assert where(app, "Ida Quill") == [(on(7), "Short", True)] and len(app.workspace.standby) == 2
+
+
+def test_a_shared_name_is_not_taken_for_one_patient_and_an_id_brings_the_phone_number(app):
+    workspace = slotted(days=(0, 1), who="AB")
+    for time, patient_id in ((570, "11"), (585, "22")):
+        line = Line(
+            "Eli Iqbal", "Short", patient_id=patient_id, kept=(Kept("Mobile", patient_id), Kept("Why", "x"))
+        )
+        workspace = book(workspace, line, offer_at(workspace, line, on(1), "B", time))
+    app.document.load(workspace)
+    app.keys(Key.Key_B, CTRL)
+    app.bot.keyClicks(app.tab.caller.name, "Eli Iqbal")
+    assert "“11”, “22”" in (detail := app.settle().headline.detail.text()) and "usually" not in detail
+    app.prompts.answers.append("Type the ID")
+    app.click("Book it")
+    assert app.workspace == workspace
+    app.bot.keyClicks(app.tab.caller.name, " 22")
+    assert app.settle().answer.booking.kept == (Kept("Mobile", "22"),)
+
+
+def test_a_booking_that_brings_a_message_is_not_called_gone(app, tmp_path, monkeypatch):
+    app.document.load(slotted(days=(1,)))
+    app.menu("Save as…", tmp_path / "clinic.slotwise")
+    app.document.edit("Draft", slotted(days=(0, 1, 2)))
+    app.keys(Key.Key_B, CTRL)
+    app.bot.keyClicks(app.tab.caller.name, "Ada")
+    app.settle()
+    behind = []
+
+    def read_slowly(*_):
+        app.bot.waitUntil(lambda: not app.page.worker.busy)
+        behind.append(app.page.headline.sentence.text())
+
+    monkeypatch.setattr(dialogs, "choose", read_slowly)
+    app.click("Book it")
+    assert where(app, "Ada") and behind and not any("gone" in text for text in (*behind, app.sentence))
