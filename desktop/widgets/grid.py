@@ -41,6 +41,7 @@ class Grid(Stack):
         super().__init__(self.view, self.error)
         self.most_rows = most_rows
         self.key: Callable[[Any], object] | None = None
+        self.may_be_cut: Sequence[str] = ()  # titles of columns whose text gives way, to spare a scroll bar
         self.selection_has_gone = False
         self.as_one_edit: Callable[[], AbstractContextManager[None]] = nullcontext
         self.view.setAccessibleName(name)
@@ -243,14 +244,26 @@ class _View(QTableView):
         model, grid = self._model, self._grid
         scrolls = len(model.rows) > grid.most_rows
         room = self.width() - 2 * self.frameWidth() - scrolls * self.verticalScrollBar().sizeHint().width()
-        spare = max(room - sum(self._wanted), 0) // max(len(self._wanted), 1)
-        for k, width in enumerate(self._wanted):
+        widths = self._squeezed_into(room)
+        spare = max(room - sum(widths), 0) // max(len(widths), 1)
+        for k, width in enumerate(widths):
             self.setColumnWidth(k, width + spare)
-        self.horizontalHeader().setStretchLastSection(room >= sum(self._wanted))
+        self.horizontalHeader().setStretchLastSection(room >= sum(widths))
         lines = min(max(len(model.rows), 1), grid.most_rows)
-        bar = self.horizontalScrollBar().sizeHint().height() * (room < sum(self._wanted))
+        bar = self.horizontalScrollBar().sizeHint().height() * (room < sum(widths))
         chrome = self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth() + bar
         self.setFixedHeight(chrome + lines * self.verticalHeader().defaultSectionSize())
+
+    def _squeezed_into(self, room: int) -> list[int]:
+        """The widths with the widest of those that may be cut narrowed, if that makes them fit."""
+        widths, least = list(self._wanted), 12 * self.fontMetrics().horizontalAdvance("0")
+        titles = (column.title for column in self._model.columns[: len(widths)])
+        soft = [k for k, title in enumerate(titles) if title in self._grid.may_be_cut]
+        if sum(widths) - room > sum(max(widths[k] - least, 0) for k in soft):
+            return widths
+        for _ in range(sum(widths) - room):
+            widths[max(soft, key=widths.__getitem__)] -= 1
+        return widths
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

@@ -47,6 +47,7 @@ class PatientsTable(Grid):
         self._document, self._edits = document, edits
         self._answer: Comparison | None = None
         self._records: Sequence[str] = ()
+        self.may_be_cut = ("Patient", "Type")
         self.as_one_edit = document.as_one_edit
         self.key = lambda shown: shown.line.id or shown.position
         self.all_columns = FlagField("All columns", lambda *_: self.refresh())
