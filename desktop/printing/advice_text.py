@@ -1,7 +1,7 @@
 """The sentences about advice that the window and the report share."""
 
 from core.clock import DAY_NAMES
-from core.steps.advise import Advice, Choice, Evidence
+from core.steps.advise import Advice, Choice, Evidence, slower_with
 from core.steps.learn import Check, Pair
 from core.steps.shape import Running
 from desktop.widgets import words
@@ -33,9 +33,8 @@ def about_the_list(advice: Advice) -> str:
 TRIED = "This file has changes that the records do not show yet, and “As now” includes them."
 
 
-def effects(before: Running, choice: Choice) -> str:
-    """What gets better and what gets worse, and when it can start."""
-    after = choice.after
+def gains(before: Running, after: Running) -> str:
+    """What gets better and what gets worse."""
     changes = [
         Shift("the wait", before.mean_wait, after.mean_wait),
         Shift("overtime a session", before.overtime, after.overtime, margin=before.overtime_margin),
@@ -45,15 +44,31 @@ def effects(before: Running, choice: Choice) -> str:
     changes += [
         Shift(f"days to “{kind}”", access.days, after.access[kind].days, "")
         for kind, access in before.access.items()
-        if not (access.grows or after.access[kind].grows)
+        if kind in after.access and not (access.grows or after.access[kind].grows)
     ]
     by_type = [Shift(f"“{kind}”", wait, after.waits.get(kind, 0)) for kind, wait in before.waits.items()]
+    named = {kind for kind, wait in before.waits.items() if after.waits.get(kind, 0) >= wait + 1}
+    by_type += [
+        Shift(f"“{kind}” with {name}", before.own_waits[name, kind], after.own_waits[name, kind])
+        for name, kind in slower_with(before, after)
+        if kind not in named
+    ][:3]
     growth = {
         kind: not access.grows
         for kind, access in before.access.items()
-        if access.grows != after.access[kind].grows
+        if kind in after.access and access.grows != after.access[kind].grows
     }
-    sentences = [better_and_worse(changes, by_type if after.mean_wait <= before.mean_wait else (), growth)]
+    return better_and_worse(changes, by_type if after.mean_wait <= before.mean_wait else (), growth)
+
+
+def effects(before: Running, choice: Choice) -> str:
+    """The gains, what the change takes, and when it can start."""
+    after = choice.after
+    sentences = [gains(before, after)]
+    sentences += [
+        f"Some “{kind}” slots are {words.minutes(now)} instead of {words.short(was)}."
+        for kind, was, now in choice.shortened
+    ]
     if choice.idea.starts_on_time:
         sentences.append(_who_starts_late(before))
     if choice.since:

@@ -17,8 +17,8 @@ from PySide6.QtGui import (
 )
 
 from core.clock import DAY_NAMES, coming_monday, today
-from core.steps.advise import Advice, Choice, Evidence
-from core.steps.learn import Measure, Review, unlike_the_records
+from core.steps.advise import Advice, Choice, Evidence, advise
+from core.steps.learn import Measure, Review, set_up_from, unlike_the_records
 from core.steps.shape import Running, TemplateRow, rows_of
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -50,6 +50,13 @@ class Report:
     def choice(self) -> Choice | None:
         """The first free change that has new templates."""
         return next((each for each in self.advice.choices if each.is_free and each.since), None)
+
+    @cached_property
+    def recorded(self) -> Running | None:
+        """The clinic as its records show it, if the file has changed that."""
+        if not (self.review and self.tried):
+            return None
+        return next(advise(set_up_from(Workspace(), self.review.records.clinic))).current
 
     @cached_property
     def retemplated(self) -> set[str]:
@@ -131,11 +138,15 @@ def _opening(report: Report) -> str:
     parts = ["<h1>How the clinic runs, and what to change</h1>"]
     if report.is_invented:
         parts.append(_paragraph("This clinic and its records are invented.", "muted"))
+    if report.recorded:
+        parts.append(_what_was_tried(report, report.recorded))
+    else:
+        parts.append(f"<h3>{escape(advice_text.verdict(report.advice))}</h3>")
     if report.tried:
         parts.append(_paragraph(advice_text.TRIED, "muted"))
-    now = report.advice.current
+    now = report.recorded or report.advice.current
     parts += [
-        f"<h3>{escape(advice_text.verdict(report.advice))}</h3><h2>How it runs</h2>",
+        "<h2>How it runs</h2>",
         _paragraph(
             f"A usual week has {words.count(now.places, 'place')} in {words.count(now.sessions, 'session')}. "
             f"With every place taken, patients wait {words.minutes(now.mean_wait)}, and a session runs "
@@ -143,6 +154,17 @@ def _opening(report: Report) -> str:
         ),
     ]
     return "".join(parts) + (_records(report.review) if report.review else _NO_RECORDS)
+
+
+def _what_was_tried(report: Report, recorded: Running) -> str:
+    tried, count = report.advice.current, len(report.retemplated)
+    was_late, is_late = (
+        any(series.session.extras.late_start for series in week.pattern) for week in (recorded, tried)
+    )
+    changes = [f"new templates for {words.count(count, 'session')}"] * bool(count)
+    changes += ["starting on time"] * (was_late and not is_late)
+    heading = f"Proposed: {words.listed(changes) or 'other start times'}."
+    return f"<h3>{escape(heading)}</h3>{_paragraph(advice_text.gains(recorded, tried))}"
 
 
 _NO_RECORDS = _paragraph("No records were open, so the model has not been checked against them.")
@@ -191,7 +213,7 @@ def _changes(report: Report) -> str:
 
     numbered = list(enumerate(advice.choices, 1))
     parts = [
-        "<h2>What to change</h2>",
+        f"<h2>What {'else ' * bool(report.recorded)}to change</h2>",
         _paragraph(advice_text.about_the_list(advice)),
         _table(
             ("", "Wait (min)", "Overtime (min)", "Places a week", "Days to be seen", "Price"),
@@ -234,6 +256,8 @@ def _templates(report: Report) -> list[str]:
         session = each.session
         repeats = f" ({each.repeat.in_words(session.date)})" * (each.repeat.times_a_week < 1)
         when = f"{DAY_NAMES[session.day][:3]} {words.hours(session.start, session.end)}{repeats}"
+        since = report.choice.since if report.choice and each in changed else each.repeat.first
+        when += f", from {words.day_and_month(since)}" if new and since else ""
         alike[_blocks(report.workspace, session)].append(f"{session.clinician}, {when}")
     return [
         '<td width="33%"><b>{}</b><br>{}</td>'.format(

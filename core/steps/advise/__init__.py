@@ -4,7 +4,7 @@
 the clinic's own records.
 """
 
-from core.steps.advise.advice import Advice, Choice, advise, with_choice
+from core.steps.advise.advice import Advice, Choice, advise, slower_with, with_choice
 from core.steps.advise.evidence import Evidence, Way, evidence_from
 
-__all__ = ["Advice", "Choice", "Evidence", "Way", "advise", "evidence_from", "with_choice"]
+__all__ = ["Advice", "Choice", "Evidence", "Way", "advise", "evidence_from", "slower_with", "with_choice"]

@@ -3,20 +3,30 @@
 import datetime
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
 from core.clock import ONE_DAY, coming_monday, monday_of, today
 from core.errors import InputError
 from core.progress import checkpoint
+from core.session.rules import AS_BOOKED, BY_TYPE
 from core.session.search.nothing_worse import SAME_MINUTES, SAME_SHARE, WORTH_RETYPING
 from core.steps.advise.ideas import Idea, Ideas, on_time
-from core.steps.shape import Running, running
+from core.steps.shape import Running, rows_of, running
 from core.workspace.access import AccessModel
 from core.workspace.diary import Diary
 from core.workspace.edits.repeating import first_clear_date, from_date_on
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 _CLEAR_OVERTIME, _CLEAR_DAYS = 2.0, 1.0
 _MOST_LISTED = 8
+
+
+class ShorterSlot(NamedTuple):
+    type: str
+    before: float
+    after: float
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,7 @@ class Choice:
     price: tuple[str, ...]
     since: datetime.date | None
     slower_for: tuple[str, ...] = ()
+    shortened: tuple[ShorterSlot, ...] = ()
 
     @property
     def change(self) -> str:
@@ -81,11 +92,11 @@ def advise(workspace: Workspace) -> Iterator[Advice]:
             advice = replace(advice, advised=after)
         if _gain(current, after) > 0 or (not number and advice.has_new_templates):
             since = _start_of(workspace.diary, current, after)
-            choices = (
-                *advice.choices,
-                Choice(idea, after, _price(current, after), since, _slower_for(current, after)),
+            shortened = _shortened(workspace, current, after) if idea.types == workspace.visit_types else ()
+            choice = Choice(
+                idea, after, _price(current, after), since, _slower_for(current, after), shortened
             )
-            ranked = sorted(choices, key=lambda each: (not each.is_free, -_gain(current, each.after)))
+            ranked = sorted((*advice.choices, choice), key=partial(_rank, current))
             advice = replace(advice, choices=tuple(ranked[:_MOST_LISTED]))
         yield advice
 
@@ -116,11 +127,41 @@ def _price(before: Running, after: Running) -> tuple[str, ...]:
 
 
 def _slower_for(before: Running, after: Running) -> tuple[str, ...]:
+    with_someone = {kind for _, kind in slower_with(before, after)}
     return tuple(
         kind
         for kind, wait in before.waits.items()
-        if after.waits.get(kind, 0) >= wait + max(WORTH_RETYPING, 0.1 * wait)
+        if kind in with_someone or after.waits.get(kind, 0) >= wait + max(WORTH_RETYPING, 0.1 * wait)
     )
+
+
+def slower_with(before: Running, after: Running) -> list[tuple[str, str]]:
+    """The clinicians and visit types whose patients wait clearly longer, which a type's average can hide."""
+    return [
+        key
+        for key, wait in before.own_waits.items()
+        if after.own_waits.get(key, 0) >= wait + max(2 * WORTH_RETYPING, 0.1 * wait)
+    ]
+
+
+def _shortened(workspace: Workspace, before: Running, after: Running) -> tuple[ShorterSlot, ...]:
+    """The visit types whose shortest slot becomes shorter."""
+
+    def shortest(week: Running) -> dict[str, float]:
+        rows = (row for series in week.pattern for row in rows_of(workspace, series.session))
+        return {row.what: row.end - row.start for row in sorted(rows, key=lambda row: row.start - row.end)}
+
+    old, new = shortest(before), shortest(after)
+    return tuple(
+        ShorterSlot(kind, old[kind], new[kind])
+        for kind in before.waits
+        if kind in old and 0 < new.get(kind, 0) < old[kind] - 0.5
+    )
+
+
+def _rank(current: Running, choice: Choice) -> tuple[bool, float]:
+    """A free change with new templates must gain enough over one without to be worth the retyping."""
+    return not choice.is_free, (choice.is_free and bool(choice.since)) - _gain(current, choice.after)
 
 
 def _start_of(diary: Diary, before: Running, after: Running) -> datetime.date | None:
@@ -136,6 +177,8 @@ def _start_of(diary: Diary, before: Running, after: Running) -> datetime.date | 
 def with_choice(workspace: Workspace, advice: Advice, choice: Choice) -> Workspace:
     """The workspace with the change made. Nobody is moved: a date that has patients keeps its own list."""
     diary = workspace.diary
+    if choice.idea.types != workspace.visit_types:
+        diary = diary.with_each_session(_with_its_own_times_as_current)
     for new in choice.after.retemplated_since(advice.current):
         series = next(each for each in diary.pattern if each.id == new.id)
         if choice.since and series.next_date(choice.since):
@@ -143,3 +186,10 @@ def with_choice(workspace: Workspace, advice: Advice, choice: Choice) -> Workspa
     if choice.idea.starts_on_time:
         diary = diary.with_each_session(on_time)
     return replace(workspace, diary=diary, visit_types=choice.idea.types)
+
+
+def _with_its_own_times_as_current(session: DatedSession) -> DatedSession:
+    """Or a type's new slot length would rewrite how a session that stays is said to be booked."""
+    if session.current.kind != BY_TYPE or any(line.time is None for line in session.lines):
+        return session
+    return replace(session, current=replace(session.current, kind=AS_BOOKED))

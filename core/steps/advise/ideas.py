@@ -153,7 +153,8 @@ class Ideas:
             if sign * lacking[kind] >= least and kind.booked_for + sign * step > 0
         }
         yield from (self._with_lengths({name: length}) for name, length in lengths.items())
-        if len(lengths) > 1:
+        # The minutes that one type gives up help only another in the same session.
+        if len(lengths) > 1 and any(session.mix.keys() >= lengths.keys() for session in self._worst_first):
             yield self._with_lengths(lengths)
 
     def _with_lengths(self, lengths: Mapping[str, float]) -> Idea:

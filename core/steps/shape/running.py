@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
 
 from core.progress import aside, checkpoint
 from core.roster.week import Solved, Totals, totals
@@ -12,12 +13,15 @@ from core.workspace.access import AccessModel
 from core.workspace.pattern import PatternSession, hours_a_week
 from core.workspace.workspace import Workspace
 
+Key = TypeVar("Key")
+
 
 @dataclass(frozen=True)
 class Running:
     """A usual week with every place taken. Each place of `pattern` has its time.
 
-    `places`, `hours` and `sessions` are a week's. `waits` and `access` are by visit type.
+    `places`, `hours` and `sessions` are a week's. `waits` and `access` are by visit type, and `own_waits` by
+    clinician and visit type.
     """
 
     pattern: tuple[PatternSession, ...]
@@ -26,6 +30,7 @@ class Running:
     sessions: float
     totals: Totals
     waits: dict[str, float]
+    own_waits: dict[tuple[str, str], float]
     access: dict[str, Access]
     days: float | None  # to an appointment, over all requests
 
@@ -52,10 +57,23 @@ class Running:
         ]
 
 
+class _Averages(Generic[Key]):
+    def __init__(self) -> None:
+        self._totals: dict[Key, float] = defaultdict(float)
+        self._weights: dict[Key, float] = defaultdict(float)
+
+    def add(self, key: Key, value: float, weight: float) -> None:
+        self._totals[key] += weight * value
+        self._weights[key] += weight
+
+    @property
+    def means(self) -> dict[Key, float]:
+        return {key: total / self._weights[key] for key, total in self._totals.items()}
+
+
 def running(workspace: Workspace, pattern: Iterable[PatternSession], model: AccessModel) -> Running:
     timed, solved = [], []
-    waiting: dict[str, float] = defaultdict(float)
-    coming: dict[str, float] = defaultdict(float)
+    by_type, by_clinician = _Averages[str](), _Averages[tuple[str, str]]()
     for series in pattern:
         checkpoint()
         if not series.session.lines:
@@ -65,19 +83,21 @@ def running(workspace: Workspace, pattern: Iterable[PatternSession], model: Acce
             schedule = when_full(workspace, session)
         shows = [patient.show_rate for patient in workspace.problem(session).patients]
         for line, show, wait in zip(session.lines, shows, schedule.waits, strict=True):
-            waiting[line.type] += series.repeat.times_a_week * show * wait
-            coming[line.type] += series.repeat.times_a_week * show
+            if line.type and (coming := series.repeat.times_a_week * show):
+                by_type.add(line.type, wait, coming)
+                by_clinician.add((session.clinician, line.type), wait, coming)
         timed.append(replace(series, session=session))
         solved.append(Solved(schedule, seen=sum(shows)))
     often, access = [series.repeat.times_a_week for series in timed], model.by_type(timed)
-    offered = {kind: model.demand[kind].patients for kind in access if coming.get(kind)}
+    offered = {kind: model.demand[kind].patients for kind in access if kind in by_type.means}
     return Running(
         pattern=tuple(timed),
         places=sum(len(each.session.lines) * each.repeat.times_a_week for each in timed),
         hours=hours_a_week(timed),
         sessions=sum(often),
         totals=totals(solved, times=often),
-        waits={kind: waiting[kind] / count for kind, count in coming.items() if kind and count},
+        waits=by_type.means,
+        own_waits=by_clinician.means,
         access=access,
         days=sum(access[kind].days * count for kind, count in offered.items()) / sum(offered.values())
         if offered

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from core.clock import LAST_DATE, ONE_DAY, coming_monday
+from core.clock import ONE_DAY, coming_monday
 from core.errors import InputError
 from core.roster.repeat import LONGEST_CYCLE, Repeat
 from core.waitlist.inputs import CycleSession, WaitingListInputs
@@ -12,7 +12,7 @@ from core.workspace.access import returning
 from core.workspace.edits.dated import empty_session
 from core.workspace.edits.repeating import stop_repeating
 from core.workspace.lines import Line
-from core.workspace.pattern import PatternSession
+from core.workspace.pattern import PatternSession, standing
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
@@ -27,9 +27,7 @@ def cycle_of(workspace: Workspace) -> WaitingListInputs:
         return inputs
     kind = workspace.visit_type(inputs.type).name
     pattern = [
-        repeating
-        for repeating in workspace.diary.pattern
-        if repeating.session.mix[kind] and (repeating.repeat.last or LAST_DATE) >= monday + 6 * ONE_DAY
+        each for each in standing(workspace.diary.pattern, monday + 6 * ONE_DAY) if each.session.mix[kind]
     ]
     every = [repeating.repeat.weeks if repeating.repeat.nth is None else 4 for repeating in pattern]
     weeks = math.lcm(*every) if math.lcm(*every) <= LONGEST_CYCLE else max(every)

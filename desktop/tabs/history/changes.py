@@ -70,11 +70,10 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
         self.table.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.table.view.selectionModel().selectionChanged.connect(self._explain)
+        self.table.may_be_cut = ("Change", "Price")
         self.table.key = lambda row: row.change
         self.try_button = button("Try it", "Make this change. Ctrl+Z takes it back.", self._try, primary=True)
-        self._list = Card(
-            "What you could change, cheapest first", self.table, lead(self.effects, self.try_button)
-        )
+        self._list = Card("What you could change", self.table, lead(self.effects, self.try_button))
         self.evidence, self._about_evidence = Grid("Evidence", _evidence_columns()), Label(style="muted")
         self._evidence_card = Card("Would it have helped?", self.evidence, self._about_evidence)
         document.history.cleanChanged.connect(self.refresh)  # a stand-in stops being one after its edit

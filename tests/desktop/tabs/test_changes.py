@@ -36,7 +36,10 @@ def test_one_click_tries_a_change_and_one_undo_takes_it_back(app, tmp_path):
     assert app.sentence == "Keep what you have." and not page.try_button.isEnabled()
     app.prompts.files.append(path := tmp_path / "tried.pdf")
     app.click("Save as a report…")
-    assert all(part in " ".join(pages_of(path)) for part in ("“As now” includes", "Follow-up, 11 × 10 min"))
+    text = " ".join(pages_of(path))
+    assert "Proposed: new templates for 6 sessions and starting on time. Better: the wait from" in text
+    assert all(part in text for part in ("“As now” includes", "Follow-up, 11 × 10 min", ", from "))
+    assert "Keep what you have" not in text
     app.document.history.undo()
     assert app.workspace == before and app.sentence.startswith("New templates")
 

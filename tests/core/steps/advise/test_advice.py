@@ -9,11 +9,18 @@ import pytest
 
 from core.clock import ONE_WEEK, Dates
 from core.files.session_file import decode, encode
+from core.people import VisitType
 from core.roster.absence import Leave
+from core.session import memo
 from core.steps.advise import advise, evidence_from, with_choice
+from core.steps.fill import Wish, find_offers
 from core.steps.learn import Records
-from core.workspace.sessions import Arrivals
+from core.steps.size import cycle_of
+from core.workspace.lines import Line
+from core.workspace.pattern import PatternSession
+from core.workspace.sessions import Arrivals, Extras
 from desktop.importing.set_up import with_clinic
+from desktop.printing.advice_text import effects, gains
 from tests.clinics import world
 from tests.clinics.exports import (
     CLINICS,
@@ -27,7 +34,8 @@ from tests.clinics.exports import (
     usual_export,
 )
 from tests.clinics.patterns import current_week, learned, to_play
-from tests.support import MONDAY
+from tests.core.steps.fill.books import MORNING, slotted
+from tests.support import MONDAY, on
 
 
 @functools.cache
@@ -224,3 +232,60 @@ def test_an_open_book_runs_no_slot_into_its_break_and_is_replayed_as_booked_if_i
             assert not 0 < world.minutes(pause) - world.minutes(time) < workspace.visit_type(kind).slot
     booked, as_advised, _ = evidence_from(Records(log_of(rows))).ways
     assert booked[1:] == as_advised[1:] and 0 < booked.wait.value < 3
+
+
+def test_a_change_that_starts_later_is_counted_once_on_the_waiting_list():
+    workspace, advice = advised("hospital")
+    tried = with_choice(workspace, advice, advice.best)
+    assert len(tried.diary.pattern) == 2 * len(workspace.diary.pattern)
+    assert sum(each.places for each in cycle_of(tried).sessions) == 66
+
+
+def test_a_new_slot_length_leaves_the_weeks_before_it_as_they_are_booked():
+    workspace, advice = advised("hospital")
+    choice = choice_of(advice, "Give")
+    tried = with_choice(workspace, advice, choice)
+
+    def before_it_starts(clinic):
+        sessions = clinic.diary.between(Dates(MONDAY, choice.since - ONE_WEEK))
+        offers = find_offers(clinic, Wish(Line("Ada", "New")))
+        currents = [
+            memo.by_rule(clinic.problem(each).unpinned(), clinic.current_rule(each)).times
+            for each in sessions
+        ]
+        return currents, [offer.when for offer in offers]
+
+    assert before_it_starts(tried) == before_it_starts(workspace)
+
+
+def test_a_type_that_waits_longer_with_one_clinician_is_named_though_its_average_holds():
+    now = advised("hospital")[1].current
+    after = replace(now, own_waits=now.own_waits | {("Dr Sato", "New"): now.own_waits["Dr Sato", "New"] + 4})
+    assert "Worse: the wait of “New” with Dr Sato" in gains(now, after) and not gains(now, now)
+
+
+MISFITS = VisitType("Short", 20, 2, slot=15), VisitType("Long", 16, 2, slot=30)
+SHORTS = tuple(Line(type="Short", time=540 + 15 * k) for k in range(6))
+LONGS = tuple(Line(type="Long", time=630 + 30 * k) for k in range(3))
+TIGHT = replace(MORNING, end=720, lines=SHORTS + LONGS, extras=Extras(late_start=8))
+
+
+def test_a_template_that_cuts_a_slot_says_so():
+    *_, advice = advise(slotted(TIGHT, visit_types=MISFITS))
+    assert choice_of(advice, "Start on time").shortened == ()
+    both = choice_of(advice, "New templates, and")
+    lengths = {
+        b.time - a.time
+        for a, b in itertools.pairwise(both.after.pattern[0].session.lines)
+        if a.type == "Long"
+    }
+    assert f"Some “Long” slots are {min(lengths):g} min instead of 30." in effects(advice.current, both)
+
+
+def test_a_punctual_start_comes_before_templates_that_add_under_a_minute_to_it():
+    easy = replace(TIGHT, lines=tuple(Line(type="Long", time=540 + 30 * k) for k in range(6)))
+    clinic = slotted(easy, days=range(5), who="ABCD", visit_types=MISFITS)
+    diary = clinic.diary.with_pattern([PatternSession(replace(TIGHT, id="tight", date=on(5)))])
+    *_, advice = advise(replace(clinic, diary=diary))
+    alone, both = (choice_of(advice, start) for start in ("Start on time", "New templates, and"))
+    assert 0 < alone.after.mean_wait - both.after.mean_wait < 1 and advice.best is alone
