@@ -111,12 +111,13 @@ class _Drafting:
     def misses(self) -> Iterator[str]:
         model = self._model
         for kind, access in model.by_type(self.pattern).items():
-            if not self.lacking[kind] and access.days > model.target(kind) + 0.05:
-                fewest = model.fewest_days(kind)
-                why = "it has places enough, but on too few days"
-                if fewest > model.target(kind):
-                    why = f"people book ahead, so with any number of places it is about {fewest:.1f}"
-                yield f"{kind} takes {access.days:.1f} days, not {model.target(kind):g}: {why}."
+            if access.days <= model.target(kind) + 0.05:
+                continue
+            takes = f"{kind} takes {access.days:.1f} days, not {model.target(kind):g}"
+            if (fewest := model.fewest_days(kind)) > model.target(kind):
+                yield f"{takes}: people book ahead, so with any number of places it is about {fewest:.1f}."
+            elif not self.lacking[kind]:
+                yield f"{takes}: it has places enough, but on too few days."
 
     def _count(self) -> None:
         self.lacking = Counter({kind: self._model.lacking(kind, self.pattern) for kind in self._model.demand})

@@ -39,4 +39,4 @@ class Proposal:
     cost: float | None = None
     gap: float = 0.0
     cautions: tuple[str, ...] = ()
-    misses: tuple[str, ...] = ()  # targets that are not met, though no places are short
+    misses: tuple[str, ...] = ()  # targets that more places would not meet

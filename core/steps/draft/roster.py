@@ -61,7 +61,7 @@ def draft_roster(workspace: Workspace) -> Draft:
     check_date(dates.last)
     starts = [Dates(start, start + 6 * ONE_DAY) for start in list(dates)[::7]]
     proposal = _WAYS[workspace.draft.by](workspace, starts)
-    problems = (*problems_of(workspace, proposal.weeks, partial(_short, proposal, starts)), *proposal.misses)
+    problems = (*proposal.misses, *problems_of(workspace, proposal.weeks, partial(_short, proposal, starts)))
     weeks, turns = with_rooms(workspace, proposal.weeks), Turns(workspace, availability_of(workspace))
     altered = [alteration for week in weeks for alteration in alterations(week)]
     sessions = in_time_order([session for week in weeks for session in week.sessions])

@@ -29,7 +29,8 @@ def spread_demand(workspace: Workspace) -> Workspace:
     week = workspace.sessions_of_the_week
     if week and all(_has_set_places(workspace, session) for session in week):
         raise InputError(
-            "That week's sessions have templates, so their places are set. Draft can change them."
+            "That week's sessions have templates, so their places are set. To change them, enter the "
+            "requests and apply the draft."
         )
     waiting = [unplaced.line.untimed() for unplaced in _waiting(workspace)]
     counted = Counter(line.type for session in workspace.sessions_of_the_week for line in _staying(session))
