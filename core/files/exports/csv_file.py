@@ -112,7 +112,8 @@ def _plain_row(sheet: DaySheet, appointment: Appointment) -> dict[str, Cell]:
         "status": "free" if is_free else "booked",
     }
     kept = {f"{name} (kept)" if name.casefold() in own else name: cell for name, cell in row.items()}
-    return kept | own | ({"name": ""} if is_free else {})
+    when = {name: kept[name] for name in ("date", "clinician", "time", "end")}
+    return when | own | kept | ({"name": ""} if is_free else {})
 
 
 def calendar_csv(sheets: Sequence[DaySheet]) -> bytes:

@@ -200,8 +200,10 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
     def _details(self, answer: Runs) -> list[str]:
         review = answer.review
         first, last = (words.date(date, "d MMM yyyy") for date in review.dates)
+        focus = self.answered.focus
+        is_a_part = (focus.clinician, focus.kind) != (None, None)
         verdicts = {
-            True: "The model matches the records.",
+            True: f"The model matches the records{' of the whole clinic' * is_a_part}.",
             False: "",
             None: "The model cannot be checked against this log.",
         }

@@ -23,11 +23,13 @@ _GOALS = Choice(
 
 class IntervalTab(Tab):
     def __init__(self, document: Document) -> None:
+        priorities = PrioritiesCard(document, folded=True, has_an_aim=False)
+        priorities.retitle("Priorities, for All figures")
         cards = [
             _goal_card(document),
             _clinic_card(document),
             visit_types_card(document),
-            PrioritiesCard(document, folded=True, has_an_aim=False),
+            priorities,
         ]
         super().__init__(document, cards, [IntervalPage])
 

@@ -17,7 +17,7 @@ class WaitingListTab(Tab):
         planning = inputs.goal_card(document), inputs.openings_card(document)
         clearing = BacklogCard(document), target_card(document), flows_card(document)
         priorities = Stack(PrioritiesCard(document, folded=True, has_an_aim=False))
-        room = visit_types_card(document), Stack(priorities)
+        room = visit_types_card(document), inputs.booking_card(document), Stack(priorities)
 
         def show_priorities() -> None:
             priorities.show_if(document.workspace.waiting_list.booking == "optimal")

@@ -53,7 +53,10 @@ class ClearingPage(Page[ClearingQuestion, list[Clearing]]):
         self.table.view.selectionModel().currentRowChanged.connect(self._show_selected)
         tip = "Keep the present sessions, and add those that reach the target by its date"
         self.draft_button = button("Draft a roster for this", tip, self._to_draft)
-        actions = lead(Label("Select a visit type to see its own list above.", "muted"), self.draft_button)
+        hint = (
+            "Select one to see its list above. Free places are those that leave and bookings have not taken."
+        )
+        actions = lead(Label(hint, "muted"), self.draft_button)
         self.lay_out(self.beside(self.sizes, self.waits), Card("Each visit type", actions, self.table))
 
     def question(self, workspace: Workspace) -> ClearingQuestion:
@@ -75,7 +78,7 @@ class ClearingPage(Page[ClearingQuestion, list[Clearing]]):
             Column("Visit type", lambda each: each.type),
             Column("Waiting\ntoday", lambda each: each.backlog, WHOLE),
             Column("Requests\na week", lambda each: each.requests, TENTHS),
-            Column("Places\na week", lambda each: each.places, TENTHS, "Free ones, until the target's date"),
+            Column("Free places\na week", lambda each: each.places, TENTHS, "Until the target's date"),
             Column("Target reached", self._reached),
             Column("Extra places\na week", lambda each: each.extra, WHOLE, "To reach the target by its date"),
             Column(

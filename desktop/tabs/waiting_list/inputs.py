@@ -35,9 +35,14 @@ def demand_card(document: Document) -> Card:
         lambda kind, _: document.edit("Change “Visit type”", with_listed_type(document.workspace, kind)),
     )
     form.add("Visit type", listed_type, type_choice(document), "Its length and no-show rate are used")
-    form.add("Booked as", "waiting_list.booking", _BOOKING, "How the times inside a session are set")
     add_rebooks(document, form)
     return Card("Demand", form)
+
+
+def booking_card(document: Document) -> Card:
+    form = Form(document)
+    form.add("Booked as", "waiting_list.booking", _BOOKING, "How the times inside a session are set")
+    return Card("Waiting in the room, and overtime", form, folded=True)
 
 
 def _hours_grid(document: Document, name: str, path: str) -> tuple[RecordGrid, list[Column]]:

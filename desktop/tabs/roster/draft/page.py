@@ -127,7 +127,10 @@ class DraftPage(Page[DraftQuestion, Compared]):
             replace(workspace, diary=drafted.diary, draft=inputs, open_date=drafted.open_date, open_id=""),
         )
         self._edits.week_wanted.emit(drafted.open_date)
-        dialogs.mention(self, "The draft is now the roster.")
+        dialogs.mention(
+            self,
+            "The draft is now the roster. Enter it in your booking system before you book callers into it.",
+        )
 
     def export(self) -> None:
         self.document.flushing.emit()
