@@ -111,7 +111,7 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
             Figure("Places used", words.percent(figures.load)),
         ]
         if question.one_of_several:
-            sentence = f"The first free “{question.one_of_several}” place is {wait} away, on average."
+            sentence = f"If all took the first free place, “{question.one_of_several}” would take {wait}."
             tiles.append(Figure(f"Through it within {target}", within))
         else:  # in sessions that types share, one type's own wait and overtime would mislead
             sentence = f"An appointment takes {wait} on average; {within} are seen within {target}."
