@@ -97,6 +97,15 @@ class DaySheet:
             self.session and (self.session.bookings or self.session.pattern_id)
         )
 
+    def title_of(self, appointment: Appointment) -> str:
+        """For a calendar, in which a free place must not look like a patient."""
+        if self.is_free(appointment):
+            return f"Free: {appointment.type or 'Appointment'}"
+        return appointment.name or appointment.type or "Appointment"
+
+    def status_of(self, appointment: Appointment) -> str:
+        return "free" if self.is_free(appointment) else "booked"
+
     def end_of(self, appointment: Appointment) -> float:
         """When the appointment ends: with its slot, or sooner if something else is booked by then."""
         starts = [booked.time for booked in self.appointments] + [pause.time for pause in self.interruptions]

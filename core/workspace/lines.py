@@ -142,9 +142,12 @@ class Line:
 
     @property
     def has_made_up_name(self) -> bool:
-        """Exports and Live call a free place “Follow-up 3”, and a calendar without names just “Follow-up”."""
+        """Exports and Live call a free place “Follow-up 3”, and calendars “Free: Follow-up”.
+
+        A calendar without names calls a patient just “Follow-up”.
+        """
         made_up = rf"{re.escape(self.type)}( \d+)?" if self.type else r"(Patient|Free place) \d+|Appointment"
-        return not self.patient_id and bool(re.fullmatch(made_up, self.name))
+        return not self.patient_id and bool(re.fullmatch(f"(?:Free: )?(?:{made_up})", self.name))
 
     @property
     def in_the_system(self) -> Whereabouts | None:

@@ -51,7 +51,7 @@ def events_of(sheets: Sequence[DaySheet]) -> Iterator[Event]:
                 date=sheet.date,
                 start=visit.time,
                 end=sheet.end_of(visit),
-                summary=visit.name or visit.type or "Appointment",
+                summary=sheet.title_of(visit),
                 description="\n".join(about),
                 location=sheet.session.place,
                 series=series,

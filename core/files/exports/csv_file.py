@@ -73,10 +73,12 @@ def appointments_csv(sheets: Sequence[DaySheet], decimal: str = ".") -> bytes:
 
 
 def appointment_rows(sheets: Sequence[DaySheet], is_plain: bool = False) -> list[Sequence[Cell]]:
-    """A column that would be empty is left out, but for the name."""
+    """An empty column is left out, but for the name. For Excel, so is the status if no place is free."""
     row_of = _plain_row if is_plain else _row
     rows = [row_of(sheet, each) for sheet in sheets for each in sheet.appointments]
     names = dict.fromkeys(name for row in rows for name in row)
+    if not is_plain and all(row["status"] == "booked" for row in rows):
+        names.pop("status", None)
     header = [name for name in names if name == "name" or any(row.get(name, "") != "" for row in rows)]
     return [header, *([row.get(name) for name in header] for row in rows)]
 
@@ -97,6 +99,7 @@ def _row(sheet: DaySheet, appointment: Appointment) -> dict[str, Cell]:
         "end": Verbatim(clock_text(sheet.end_of(appointment))),
         "room": sheet.session.room if sheet.session else "",
         "site": sheet.session.site if sheet.session else "",
+        "status": sheet.status_of(appointment),
     }
     return own | {
         f"{each.heading} (kept)" if each.heading.casefold() in own else each.heading: each.text
@@ -106,14 +109,11 @@ def _row(sheet: DaySheet, appointment: Appointment) -> dict[str, Cell]:
 
 def _plain_row(sheet: DaySheet, appointment: Appointment) -> dict[str, Cell]:
     """Another system must not take a free place for a patient, and needs the length that is booked."""
-    row, is_free = _row(sheet, appointment), sheet.is_free(appointment)
-    own: dict[str, Cell] = {
-        "slot": sheet.end_of(appointment) - appointment.time,
-        "status": "free" if is_free else "booked",
-    }
-    kept = {f"{name} (kept)" if name.casefold() in own else name: cell for name, cell in row.items()}
-    when = {name: kept[name] for name in ("date", "clinician", "time", "end")}
-    return when | own | kept | ({"name": ""} if is_free else {})
+    cells = _row(sheet, appointment).items()
+    row = {f"{name} (kept)" if name.casefold() == "slot" else name: cell for name, cell in cells}
+    first = {name: row[name] for name in ("date", "clinician", "time", "end", "status")}
+    first["slot"] = sheet.end_of(appointment) - appointment.time
+    return first | row | ({"name": ""} if sheet.is_free(appointment) else {})
 
 
 def calendar_csv(sheets: Sequence[DaySheet]) -> bytes:
@@ -136,7 +136,7 @@ def calendar_csv(sheets: Sequence[DaySheet]) -> bytes:
                 for text in (moment.date().isoformat(), _twelve_hour(moment))
             ]
             about = ", ".join(filter(None, (each.type, sheet.clinician, each.early_in_words)))
-            subject = each.name or each.type or "Appointment"
+            subject = sheet.title_of(each)
             rows.append([subject, *when, Verbatim("False"), about, sheet.session.place, Verbatim("True")])
     return delimited(rows, ",", ".").encode("utf-8-sig", errors="replace")
 

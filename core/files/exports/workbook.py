@@ -18,7 +18,7 @@ _COLUMNS = (
     ("Patient ID", 14, "@"),
     ("Clinician", 18, "@"),
 )
-_COME_AT = "Come at", 9, "hh:mm"
+_COME_AT, _STATUS = ("Come at", 9, "hh:mm"), ("Status", 9, "@")
 
 
 def appointments_xlsx(sheets: Sequence[DaySheet]) -> bytes:
@@ -31,7 +31,9 @@ def appointments_xlsx(sheets: Sequence[DaySheet]) -> bytes:
         dict.fromkeys(cell.heading for sheet in sheets for each in sheet.appointments for cell in each.kept)
     )
     is_anyone_early = any(each.early for sheet in sheets for each in sheet.appointments)
-    own = (*_COLUMNS, _COME_AT) if is_anyone_early else _COLUMNS
+    own: tuple[tuple[str, int, str], ...] = (*_COLUMNS, _COME_AT) if is_anyone_early else _COLUMNS
+    if has_status := any(sheet.is_free(each) for sheet in sheets for each in sheet.appointments):
+        own = (*own, _STATUS)
     columns = [*own, *((title, 18, "@") for title in kept)]
     formats = [book.add_format({"num_format": pattern, "align": "left"}) for *_, pattern in columns]
     past_midnight = book.add_format({"num_format": "[h]:mm", "align": "left"})
@@ -42,19 +44,18 @@ def appointments_xlsx(sheets: Sequence[DaySheet]) -> bytes:
             page.set_column(column, column, width, formats[column])
             page.write_string(0, column, title, heading)
         rows = [
-            (sheet.date, each)
-            for sheet in sheets
-            if sheet.clinician == clinician
-            for each in sheet.appointments
+            (sheet, each) for sheet in sheets if sheet.clinician == clinician for each in sheet.appointments
         ]
-        for row, (date, each) in enumerate(rows, 1):
-            page.write_datetime(row, 0, date, formats[0])
+        for row, (sheet, each) in enumerate(rows, 1):
+            page.write_datetime(row, 0, sheet.date, formats[0])
             page.write_number(row, 1, each.time / DAY, formats[1] if each.time < DAY else past_midnight)
             if each.early:
                 page.write_number(row, len(_COLUMNS), each.come_at / DAY, formats[1])
             for column, number in ((4, round(each.wait, 1)), (5, each.minutes)):
                 page.write_number(row, column, number, formats[column])
             texts = {2: each.name, 3: each.type, 6: each.patient_id, 7: clinician}
+            if has_status:
+                texts[len(own) - 1] = sheet.status_of(each)
             texts |= {len(own) + kept.index(cell.heading): cell.text for cell in each.kept}
             for column, text in texts.items():
                 if text:  # written as a string, it is never taken for a formula or a link

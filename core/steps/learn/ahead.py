@@ -25,6 +25,7 @@ from core.roster.absence import (
 )
 from core.steps.learn.rhythm import week_of
 from core.steps.learn.series import Series, Weeks
+from core.workspace.blocked import outside
 
 _WOULD_HAVE = 4.0  # bookings that an empty stretch would have had, from which it is unlikely to be chance
 _LOOKED_AHEAD = 366  # days
@@ -186,8 +187,10 @@ def third_next_free(
             if hours_left(Hours(shape.start, shape.end), absences.of(names[one.clinician], _date(day))):
                 booked = [booking for booking in one.by_date.get(day, ()) if booking.state == OPEN]
                 if shape.is_open:
-                    left = shape.working_minutes - sum(each.slot for each in booked)
-                    free[day] += max(int(left // slots[0]), 0)
+                    taken = [Hours(each.time, each.time + each.slot) for each in booked]
+                    taken += [Hours(pause.start, pause.start + pause.minutes) for pause in shape.breaks]
+                    gaps = outside(Hours(shape.start, shape.end), taken)
+                    free[day] += sum(int((gap.end - gap.start) // slots[0]) for gap in gaps)
                 else:
                     places = Counter(place.time for place in shape.places if place.type == kind)
                     free[day] += (places - Counter(booking.time for booking in booked)).total()

@@ -12,6 +12,7 @@ from core.clock import ONE_WEEK, clock_text, today
 from core.durations import LONGEST_VISIT, SHORTEST_VISIT
 from core.errors import InputError
 from core.people import Clinician, VisitType
+from core.steps.fill import as_offered
 from core.steps.shape import Entry
 from core.steps.sync.changes import Amendment, amendments
 from core.steps.sync.classes import with_classes, with_seats
@@ -118,9 +119,7 @@ def _with_visit_types(workspace: Workspace, listing: Listing, answers: Answers) 
     adopted = [replace(row, line=_with_slot(line, row)) for row, line in zip(rows, lines, strict=True)]
     patients, empty = adopted[: len(listing.patients)], adopted[len(listing.patients) :]
     patients = list(
-        _as_places(workspace.diary, patients)
-        if listing.is_from_slotwise
-        else _named(workspace.diary, patients)
+        _as_places(workspace, patients) if listing.is_from_slotwise else _named(workspace.diary, patients)
     )
     empty = [replace(row, line=_as_a_place(row)) for row in empty if row.line.time is not None]
     return with_seats(workspace, seats), replace(listing, patients=tuple(patients), empty_slots=tuple(empty))
@@ -142,11 +141,23 @@ def _as_a_place(row: Listed) -> Line:
     )
 
 
-def _as_places(diary: Diary, rows: list[Listed]) -> Iterator[Listed]:
-    """In Slotwise's own export, a row with a made-up name is a free place."""
-    ids = {booking.id for session in diary.sessions for booking in session.bookings}
+def _as_places(workspace: Workspace, rows: list[Listed]) -> Iterator[Listed]:
+    """In Slotwise's own export, a row with a made-up name is a free place.
+
+    Those that the export laid out between the bookings are in the roster already, without those times.
+    """
+    sessions, dates = workspace.diary.sessions, {row.date for row in rows}
+    ids = {booking.id for session in sessions for booking in session.bookings}
+    laid_out = {
+        (session.date, session.clinician, line.time, line.type)
+        for session in sessions
+        if session.date in dates
+        for line in set(as_offered(workspace, session).lines) - set(session.lines)
+    }
     for row in rows:
         is_a_place = row.line.has_made_up_name and row.line.id not in ids
+        if is_a_place and (row.date, row.clinician, row.line.time, row.line.type) in laid_out:
+            continue
         yield replace(row, line=replace(row.line, name="" if is_a_place else row.line.name, slot=None))
 
 

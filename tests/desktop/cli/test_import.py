@@ -2,15 +2,18 @@ import csv
 import io
 import json
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
 from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import read_log
-from core.files.session_file import load_workspace
+from core.files.session_file import encode, load_workspace
 from core.history.sessions import sessions_of
 from core.session.plan import plan_session
+from core.workspace.lines import Line
 from resources import EXAMPLES
+from tests.core.steps.fill.books import OPEN, slotted
 from tests.support import FIXTURES, on
 
 EXPORTS = FIXTURES / "exports"
@@ -171,3 +174,16 @@ def test_doubts_are_named_and_nothing_is_written(bring, tmp_path):
     assert "--status Q=" in bring([WEEK[0], WEEK[1].replace("Booked", "Q")])
     assert "row 3: “soon”" in bring([WEEK[0], WEEK[1].replace("09:30", "soon"), *WEEK[2:]])
     assert not (tmp_path / "clinic.slotwise").exists()
+
+
+@pytest.mark.parametrize("ending", [".csv", ".xlsx", ".ics"])
+def test_an_open_books_own_export_reads_back_without_a_change(slotwise, tmp_path, ending):
+    workspace = slotted(OPEN)
+    session = workspace.diary.on(on(0))[0]
+    patients = Line("Ada", "Short", time=550, told=True), Line("Bo", "Short", time=635, told=True)
+    workspace = workspace.with_session(replace(session, lines=(patients[0], *session.lines, patients[1])))
+    (path := tmp_path / "open.slotwise").write_bytes(encode(workspace))
+    slotwise("export --week 2027-03-01", path, out := tmp_path / f"week{ending}")
+    found = slotwise("import --json", out, path)
+    assert (found["added"], found["moved"], found["cancelled"]) == (0, 0, 0)
+    assert load_workspace(path).diary.on(on(0))[0].mix == workspace.diary.on(on(0))[0].mix

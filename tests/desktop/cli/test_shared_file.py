@@ -152,7 +152,7 @@ def test_a_calendar_that_takes_only_higher_sequences_always_ends_up_right(slotwi
                 calendar[event.uid.value] = int(event.sequence.value), event
         return sorted(each.summary.value for _, each in calendar.values() if not hasattr(each, "status"))
 
-    assert update() == [f"Visit {k + 1}" for k in range(6)]
+    assert update() == ["Free: Visit"] * 6
     slotwise("book --name Ann", path)
     booked = update()
     assert len(booked) == 6 and "Ann" in booked

@@ -1,3 +1,4 @@
+import itertools
 import random
 from dataclasses import replace
 
@@ -6,11 +7,12 @@ import pytest
 
 from core import Break, Costs, Duration, Patient, Session, evaluate_times, plan_session
 from core.booking.sketch import Sketch, Trial, Visit
+from core.files.exports.calendar_file import events_of
 from core.files.imports.day_list import read_day_list
 from core.files.session_file import decode, encode
 from core.history.factors import HistoryInputs, OwnFigures
 from core.steps.fill import Wish, book, find_offers, offer_at
-from core.steps.sync import amendments, import_listing
+from core.steps.sync import amendments, day_sheets, import_listing
 from core.workspace.edits.merging import merge
 from core.workspace.edits.places import around_what_is_closed
 from core.workspace.lines import Line
@@ -292,3 +294,20 @@ def test_a_held_slot_goes_only_to_a_visit_that_fits_it():
     workspace = slotted(replace(MORNING, end=675, extras=replace(MORNING.extras, held=(660,))))
     assert times_for(workspace, "Short", not_before=650) == [(660, False)]
     assert times_for(workspace, "Long", not_before=650) == []
+
+
+@pytest.mark.parametrize("session", [MORNING, OPEN])
+def test_a_sheet_has_no_free_place_that_overlaps_a_patient_or_the_end(session):
+    workspace = slotted(session)
+    dated = workspace.diary.on(on(0))[0]
+    patients = Line("Ada", "Short", time=550, told=True), Line("Bo", "Short", time=635, told=True)
+    lines = sorted((*dated.lines, *patients), key=lambda line: line.time or 0)
+    workspace = workspace.with_session(dated := replace(dated, lines=tuple(lines)))
+    (sheet,) = day_sheets(workspace, [dated])
+    slots = sorted([(600, 615), *((each.time, each.time + each.slot) for each in sheet.appointments)])
+    assert sum(map(sheet.is_free, sheet.appointments)) >= 2 and slots[-1][1] <= 660
+    assert all(end <= start for (_, end), (start, _) in itertools.pairwise(slots))
+    titles = [event.summary for event in events_of([sheet.without_names()])]
+    assert titles.count("Short") == 2 and all(
+        title.startswith("Free: ") for title in titles if title != "Short"
+    )
