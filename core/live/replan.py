@@ -16,6 +16,8 @@ from core.session.engines.exact import exact_schedule
 from core.session.engines.simulator import reporting_days, simulated_schedule
 from core.session.schedule import Margins, Schedule
 
+_HARDLY_EVER = 0.05
+
 
 @dataclass(frozen=True)
 class Forecast:
@@ -51,6 +53,7 @@ def forecast(day: DayUnderWay, now: float, rules: CallRules) -> Forecast:
     moved = replace(day, visits=with_calls(day.visits, moves))
     after = _expected(moved, remainder_of(moved, now)) if moves else expected
     schedule = expected.schedule
+    upcoming = [k for k in upcoming if k not in _given_up_on(left)] or upcoming
     # With unpunctual patients, running late is judged against when they usually come.
     usually = max(day.planned.conditions.arrival_offset, 0)
     return Forecast(
@@ -66,6 +69,12 @@ def forecast(day: DayUnderWay, now: float, rules: CallRules) -> Forecast:
         moves=moves,
         margins=schedule.margins,
     )
+
+
+def _given_up_on(left: Remainder) -> set[int | None]:
+    """Those who are so overdue that too few simulated days have them for a start to be told."""
+    overdue = (job for job in left.timed.lineup.jobs if (job.least_lateness or 0) > 0)
+    return {job.patient for job in overdue if job.show_rate < _HARDLY_EVER}
 
 
 class _Expected(NamedTuple):

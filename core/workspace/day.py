@@ -35,10 +35,19 @@ class Day:
         """On a day that names nobody, every line stands for a patient."""
         return line.has_made_up_name and not all(each.has_made_up_name for each in self.session.lines)
 
-    def under_way(self, planned: Session) -> DayUnderWay:
-        """The Live model's question. Those who keep their `planned` time are never rung."""
+    def under_way(self, planned: Session, now: float = 0.0) -> DayUnderWay:
+        """The Live model's question. Those who keep their `planned` time are never rung.
+
+        A free place whose time is before `now` has stayed empty.
+        """
+        visits = tuple(
+            replace(visit, missed=True)
+            if not visit.status and visit.asked < now and self.is_free(line)
+            else visit
+            for visit, line in zip(self.visits, self.session.lines, strict=True)
+        )
         patients = tuple(
             patient if line.pinned or self.is_free(line) else replace(patient, time=None)
             for patient, line in zip(planned.patients, self.session.lines, strict=True)
         )
-        return DayUnderWay(replace(planned, patients=patients), self.session.start, self.visits, self.rests)
+        return DayUnderWay(replace(planned, patients=patients), self.session.start, visits, self.rests)

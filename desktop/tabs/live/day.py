@@ -133,7 +133,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
             schedule = memo.planned(planned, question.session.reorder)
             day = begin_day(question.session, schedule)
             planned = planned.in_order(schedule.order)
-        return DayAnswer(day, forecast(day.under_way(planned), question.now, question.rules))
+        return DayAnswer(day, forecast(day.under_way(planned, question.now), question.now, question.rules))
 
     def present(self, question: DayQuestion, answer: DayAnswer) -> None:
         day, ahead, running = answer.day, answer.ahead, question.day is not None
@@ -173,7 +173,9 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         def unmarked(shown: _Row) -> str:
             if shown.is_break:
                 return _UNMARKED_BREAK[ahead.rests[shown.number].status]
-            return "Free place" if day.is_free(day.session.lines[shown.number]) else "Not here yet"
+            if day.is_free(day.session.lines[shown.number]):
+                return "Free place"
+            return "Not here yet" if shown.number in ahead.starts else "Probably not coming"
 
         def recorded(title: str, stage: str) -> Column:
             edit = partial(self._retime, stage) if running else None

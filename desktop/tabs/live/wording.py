@@ -20,7 +20,7 @@ def headline_of(day: Day, ahead: Forecast, running: bool, is_by_hand: bool) -> t
     wait, finish_margin = ahead.wait, ""
     if ahead.margins:
         detail += " Simulated; ± is the 95% margin."
-        finish_margin = f" {words.margin(ahead.margins.mean_finish)} min"
+        finish_margin = f" ({words.margin(ahead.margins.mean_finish)} min)"
         wait = words.Estimate(wait, max(ahead.margins.waits, default=0))  # no smaller than that of their mean
     if not running:
         sentence, detail = (
@@ -43,8 +43,8 @@ def headline_of(day: Day, ahead: Forecast, running: bool, is_by_hand: bool) -> t
     figures = [
         Figure("Seen", f"{seen} of {len(day.visits)}", f"{waiting} waiting"),
         Figure(
-            "Likely finish",
-            words.clock(ahead.finish) + finish_margin,
+            f"Likely finish{finish_margin}",
+            words.clock(ahead.finish),
             f"9 in 10 by {words.clock(ahead.finish_90)}",
         ),
         Figure(

@@ -171,3 +171,13 @@ def test_a_latecomer_is_expected_as_late_as_is_still_likely():
     day = mark(mark(day, 0, "Started", 480), 0, "Finished", 495)
     still_out = stats.truncnorm((12 - 8) / 10, np.inf, loc=495 + 8, scale=10)
     assert look(day, planned, now=507).starts[1] == pytest.approx(still_out.mean(), abs=0.2)
+
+
+def test_an_empty_place_that_has_passed_and_a_likely_no_show_do_not_say_how_late_it_runs():
+    day, planned = running(0, extras=Extras(books_past_end=True, arrival_offset=-8, arrival_sd=5))
+    planned = replace(planned, patients=tuple(replace(each, no_show=0.1) for each in planned.patients))
+    lines = [line if k == 2 else replace(line, name=f"Ada {k}") for k, line in enumerate(day.session.lines)]
+    day = mark(replace(day, session=replace(day.session, lines=tuple(lines))), 0, "Started", 515)
+    ahead = forecast(day.under_way(planned, 515), 515, CallRules())
+    assert not {1, 2} & ahead.starts.keys()
+    assert ahead.behind == pytest.approx(530 - 525, abs=0.5)
