@@ -161,8 +161,8 @@ def _times(
 
 def rule_in_words(slots: Sequence[tuple[str, float]], order: str, head_start: float) -> str:
     """`slots` are each type's name and minutes."""
-    parts = [f"“{name}” {minutes:g} min" for name, minutes in slots[:4]]
-    if slots[4:]:
+    parts = [f"“{name}” {minutes:g} min" for name, minutes in slots[:12]]
+    if slots[12:]:
         parts.append("and so on")
     if order:
         parts.append(order)

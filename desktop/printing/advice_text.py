@@ -1,9 +1,15 @@
 """The sentences about advice that the window and the report share."""
 
-from core.clock import DAY_NAMES
+import datetime
+from collections import Counter
+from collections.abc import Collection
+
+from core.clock import DAY_NAMES, ONE_WEEK
 from core.steps.advise import Advice, Choice, Evidence, slower_with
 from core.steps.learn import Check, Pair
 from core.steps.shape import Running
+from core.workspace.pattern import PatternSession
+from core.workspace.sessions import DatedSession
 from desktop.widgets import words
 from desktop.widgets.gains import Shift, better_and_worse
 
@@ -31,6 +37,29 @@ def about_the_list(advice: Advice) -> str:
 
 
 TRIED = "This file has changes that the records do not show yet, and “As now” includes them."
+ON_TIME = "starting on time"
+
+
+def differences(recorded: Running, tried: Running, retemplated: Collection[str]) -> list[str]:
+    """What a file has changed, in a few words each. `retemplated` are ids of its series."""
+
+    def counterpart(session: DatedSession) -> DatedSession | None:
+        same_day = (each.session for each in recorded.pattern if each.session.day == session.day)
+        return next((each for each in same_day if each.clashes_with(session)), None)
+
+    kinds = Counter[str]()
+    for session in (series.session for series in tried.pattern if series.id in retemplated):
+        if not (old := counterpart(session)):
+            kinds["adding {}"] += 1
+        elif (old.start, old.end) != (session.start, session.end):
+            kinds["other hours for {}"] += 1
+        else:
+            kinds["new templates for {}" if old.mix == session.mix else "other places in {}"] += 1
+    changes = [kind.format(words.count(count, "session")) for kind, count in sorted(kinds.items())]
+    was_late, is_late = (
+        any(series.session.extras.late_start for series in week.pattern) for week in (recorded, tried)
+    )
+    return [*changes, ON_TIME] if was_late and not is_late else changes
 
 
 def gains(before: Running, after: Running) -> str:
@@ -70,12 +99,9 @@ def effects(before: Running, choice: Choice) -> str:
         for kind, was, now in choice.shortened
     ]
     if choice.idea.starts_on_time:
-        sentences.append(_who_starts_late(before))
+        sentences.append(who_starts_late(before))
     if choice.since:
-        changed = [series.session for series in after.retemplated_since(before)]
-        names = [
-            f"{each.clinician} on {DAY_NAMES[each.day][:3]} at {words.clock(each.start)}" for each in changed
-        ]
+        names = [_named(series, choice.since) for series in after.retemplated_since(before)]
         which = "Every session" if 1 < len(names) == len(before.pattern) else _first_few(names)
         sentences.append(
             f"{which} can change from {words.date(choice.since)}. Nobody who is booked is moved."
@@ -83,11 +109,19 @@ def effects(before: Running, choice: Choice) -> str:
     return " ".join(filter(None, sentences))
 
 
+def _named(series: PatternSession, since: datetime.date) -> str:
+    session, first = series.session, series.repeat.first
+    later = (
+        f" (once it starts, on {words.day_and_month(first)})" if first and first >= since + ONE_WEEK else ""
+    )
+    return f"{session.clinician} on {DAY_NAMES[session.day][:3]} at {words.clock(session.start)}{later}"
+
+
 def _first_few(names: list[str]) -> str:
     return words.listed(names if len(names) <= 4 else [*names[:3], f"{len(names) - 3} more"])
 
 
-def _who_starts_late(week: Running) -> str:
+def who_starts_late(week: Running) -> str:
     sessions = sorted((series.session for series in week.pattern), key=lambda each: each.extras.late_start)
     late = {
         each.clinician: words.minutes(each.extras.late_start)

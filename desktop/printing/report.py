@@ -48,7 +48,9 @@ class Report:
 
     @property
     def choice(self) -> Choice | None:
-        """The first free change that has new templates."""
+        """The first free change that has new templates, unless the file has new ones of its own to enter."""
+        if self.retemplated:
+            return None
         return next((each for each in self.advice.choices if each.is_free and each.since), None)
 
     @cached_property
@@ -148,7 +150,8 @@ def _opening(report: Report) -> str:
     parts += [
         "<h2>How it runs</h2>",
         _paragraph(
-            f"A usual week has {words.count(now.places, 'place')} in {words.count(now.sessions, 'session')}. "
+            f"A usual week has {words.number(now.places, trim=True)} places in "
+            f"{words.count(now.sessions, 'session')}. "
             f"With every place taken, patients wait {words.minutes(now.mean_wait)}, and a session runs "
             f"{words.minutes(now.overtime)} over."
         ),
@@ -157,14 +160,11 @@ def _opening(report: Report) -> str:
 
 
 def _what_was_tried(report: Report, recorded: Running) -> str:
-    tried, count = report.advice.current, len(report.retemplated)
-    was_late, is_late = (
-        any(series.session.extras.late_start for series in week.pattern) for week in (recorded, tried)
-    )
-    changes = [f"new templates for {words.count(count, 'session')}"] * bool(count)
-    changes += ["starting on time"] * (was_late and not is_late)
+    tried = report.advice.current
+    changes = advice_text.differences(recorded, tried, report.retemplated)
     heading = f"Proposed: {words.listed(changes) or 'other start times'}."
-    return f"<h3>{escape(heading)}</h3>{_paragraph(advice_text.gains(recorded, tried))}"
+    late = advice_text.who_starts_late(recorded) if advice_text.ON_TIME in changes else ""
+    return f"<h3>{escape(heading)}</h3>{_paragraph(f'{advice_text.gains(recorded, tried)} {late}')}"
 
 
 _NO_RECORDS = _paragraph("No records were open, so the model has not been checked against them.")
@@ -242,7 +242,8 @@ def _changes(report: Report) -> str:
 
 def _price(choice: Choice) -> str:
     """A type's name may be too long for the column. The next page names it."""
-    return ", ".join(choice.price) or ("some wait longer" if choice.slower_for else "none")
+    is_slower = choice.slower_for and "waits" not in choice.price
+    return ", ".join([*choice.price, "some wait longer"] if is_slower else choice.price) or "none"
 
 
 def _templates(report: Report) -> list[str]:
@@ -256,7 +257,7 @@ def _templates(report: Report) -> list[str]:
         session = each.session
         repeats = f" ({each.repeat.in_words(session.date)})" * (each.repeat.times_a_week < 1)
         when = f"{DAY_NAMES[session.day][:3]} {words.hours(session.start, session.end)}{repeats}"
-        since = report.choice.since if report.choice and each in changed else each.repeat.first
+        since = each.next_date(report.choice.since if report.choice and report.choice.since else today())
         when += f", from {words.day_and_month(since)}" if new and since else ""
         alike[_blocks(report.workspace, session)].append(f"{session.clinician}, {when}")
     return [

@@ -248,4 +248,4 @@ class Ideas:
         longer = (replace(each, end=each.end + minutes) for each in late if each.end + minutes <= DAY)
         relaid = ((session, self._relaid(session, list)) for session in longer)
         changed = [new for old, new in relaid if new and new.lines != old.lines]
-        yield self._idea(f"End {_sessions(len(changed))} {minutes} min later, with the same places", changed)
+        yield self._idea(f"End {_sessions(len(changed))} {minutes} min later, and spread the places", changed)

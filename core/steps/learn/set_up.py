@@ -99,12 +99,18 @@ def unlike_the_records(
     def traits(session: DatedSession) -> Hashable:
         return hours(session), tuple((line.time, line.type.casefold()) for line in session.lines)
 
+    def as_an_open_book(session: DatedSession) -> Hashable:
+        return hours(session), tuple(sorted(line.type.casefold() for line in session.lines))
+
     learned = [series.session for series in clinic.pattern]
-    known, open_books = set(map(traits, learned)), {hours(each) for each in learned if each.is_open_book}
+    known, open_books = (
+        set(map(traits, learned)),
+        {as_an_open_book(each) for each in learned if each.is_open_book},
+    )
     return {
         series.id
         for series in pattern
-        if traits(series.session) not in known and hours(series.session) not in open_books
+        if traits(series.session) not in known and as_an_open_book(series.session) not in open_books
     }
 
 

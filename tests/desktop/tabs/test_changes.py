@@ -5,9 +5,11 @@ from dataclasses import replace
 import pypdf
 import pytest
 
+from core.workspace.pattern import PatternSession
 from desktop.printing.report import Report, report_pdf
 from tests.clinics.exports import usual_export, written
 from tests.clinics.patterns import current_week
+from tests.support import on
 
 
 def opened(app, tmp_path, name, rows=None):
@@ -85,3 +87,18 @@ def test_without_a_log_of_its_own_a_file_is_advised_as_it_stands(app):
     page = app.go("History", "What to change")
     assert page.answer.workspace == app.workspace and page.answer.evidence is None
     assert page.answer.advice.current.places == current_week(app.workspace).places
+
+
+def test_the_report_names_a_change_of_hours_and_a_new_session_and_gives_their_templates(app, tmp_path):
+    page = opened(app, tmp_path, "hospital")
+    page.table.select(next(k for k, row in enumerate(page.table.model.rows) if row.change.startswith("End ")))
+    app.click("Try it")
+    series = app.workspace.diary.pattern[0]
+    extra = PatternSession(replace(series.session, id="extra", date=on(5)))
+    app.document.edit("Draft", replace(app.workspace, diary=app.workspace.diary.with_pattern([extra])))
+    app.settle()
+    app.prompts.files.append(path := tmp_path / "report.pdf")
+    app.click("Save as a report…")
+    text = " ".join(pages_of(path))
+    assert "Proposed: adding 1 session and other hours for 6 sessions." in text
+    assert "Sat 09:00" in text and "These are for" not in text
