@@ -5,6 +5,7 @@ from dataclasses import replace
 from operator import attrgetter, itemgetter
 from pathlib import Path
 
+from core.clock import ONE_DAY
 from core.roster import public_holidays
 from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY, Leave
 from desktop.widgets import dialogs
@@ -74,8 +75,12 @@ class LeaveCard(Card):
         self._document.set_value("Edit leave", "diary.absences", absences.with_leave(leave))
 
     def _new_leave(self) -> Leave:
+        """On the first date without their patients, since it counts before the real one is typed."""
         workspace = self._document.workspace
-        return Leave(workspace.session.clinician, workspace.open_date, workspace.open_date)
+        clinician, date = workspace.session.clinician, workspace.open_date
+        while any(each.bookings and each.clinician == clinician for each in workspace.diary.on(date)):
+            date += ONE_DAY
+        return Leave(clinician, date, date)
 
     def _set_first(self, line: int, first: datetime.date) -> None:
         """A single day stays a single day."""

@@ -53,6 +53,7 @@ def test_those_who_lost_their_session_are_rebooked_from_the_list(app, tmp_path):
     app.prompts.steps = [press("Mark as entered")]
     app.menu("Changes to enter…")
     app.grid("Leave").add_row()
+    app.type_in_cell(app.grid("Leave"), 0, "From", on(0).isoformat())
     first = app.workspace.diary.needing_a_time[0].line
     app.click("Find a time")
     app.settle()
