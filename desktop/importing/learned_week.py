@@ -51,6 +51,7 @@ class LearnedWeek(Stack):
         self._clinic: LearnedClinic | None = None
         self._sessions, self._leave = list[_Row](), list[_Row]()
         self.sessions = Grid("The week", self._session_columns(), most_rows=11)
+        self.sessions.may_be_cut = ("Never\nhas", "Clinician")
         self.places, self._legend = PlacesCard(lambda: self._types, self._set_selected), Legend()
         strip = Strip(self.sessions, lambda line: self._sessions[line].item.session, self._slots)
         self.sessions.view.setItemDelegateForColumn(len(self.sessions.model.columns) - 1, strip)

@@ -24,7 +24,7 @@ class Key(NamedTuple):
 def options() -> list[tuple[Key, str]]:
     monday = monday_of(today())
     cycles = [
-        (Key(weeks, turn), f"{weeks}-weekly, {words.day_and_month(monday + turn * ONE_WEEK)}")
+        (Key(weeks, turn), f"{weeks}-weekly, wk of {words.day_and_month(monday + turn * ONE_WEEK)}")
         for weeks in range(2, 5)
         for turn in range(weeks)
     ]

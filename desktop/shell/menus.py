@@ -159,6 +159,8 @@ class Menus:
                 action.setText(f"{verb} {text[:1].lower()}{text[1:]}".strip())
                 action.setEnabled(bool(text))
 
+        for action in (undo, redo):  # or the status bar would still say “Booked”
+            action.triggered.connect(self._window.statusBar().clearMessage)
         history.indexChanged.connect(relabel)
         relabel()
         menu.addSeparator()

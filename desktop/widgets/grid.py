@@ -256,7 +256,7 @@ class _View(QTableView):
 
     def _squeezed_into(self, room: int) -> list[int]:
         """The widths with the widest of those that may be cut narrowed, if that makes them fit."""
-        widths, least = list(self._wanted), 12 * self.fontMetrics().horizontalAdvance("0")
+        widths, least = list(self._wanted), 9 * self.fontMetrics().horizontalAdvance("0")
         titles = (column.title for column in self._model.columns[: len(widths)])
         soft = [k for k, title in enumerate(titles) if title in self._grid.may_be_cut]
         if sum(widths) - room > sum(max(widths[k] - least, 0) for k in soft):

@@ -129,7 +129,10 @@ def from_date_on(
     A later date that has patients keeps its own list.
     """
     if (date := series.next_date(since)) is None:
-        raise InputError("These sessions are booked up to their last date, so there is none to change.")
+        raise InputError(
+            "These sessions are booked until they end or another template takes over, so there is none to "
+            "change. Open a later date to see what follows."
+        )
     dated = series.on(date)
     changed = replace(template, id=dated.id, date=date, pattern_id=series.id, pattern_date=date)
     return change_from_now_on(diary, changed)

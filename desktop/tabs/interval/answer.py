@@ -178,7 +178,7 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
     def _draw_curves(self, answer: IntervalStudy) -> None:
         curve, chosen = answer.curve, answer.figures
         intervals = [each.every for each in curve]
-        name = {"target": "Shortest on target", "profit": "Most profitable", "given": "Yours"}[
+        name = {"target": "Shortest on target", "profit": "Best in the long run", "given": "Yours"}[
             self.answered.inputs.goal
         ]
         drawing = self.waits.draw()
@@ -194,7 +194,7 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
             0 < (best := int(np.argmax(profits or [0]))) < len(curve) - 1
             and curve[best].every != chosen.every
         ):
-            drawing.points("Most profitable", intervals[best], profits[best], "good", "diamond")
+            drawing.points("Best in the long run", intervals[best], profits[best], "good", "diamond")
         drawing.points(name, chosen.every, self._hourly_profit(chosen), "late", "ring")
 
     def _lines(self, answer: IntervalStudy) -> list[_Line]:

@@ -207,7 +207,9 @@ class FindPage(Page[FindQuestion, Found]):
         finally:
             self._is_booking = False
             self.refresh()
-        dialogs.mention(self, f"Booked {booking.shown_name}: {when}.")
+        dialogs.mention(
+            self, f"Booked {', '.join(filter(None, (booking.shown_name, booking.type)))}: {when}."
+        )
         self._caller.clear()
         self._caller.name.setFocus()
 
@@ -277,7 +279,8 @@ def _in_words(question: FindQuestion, answer: Found, time: ChosenTime) -> tuple[
         notes.append(f"That is {closed[0].reason}, but this session runs.")
     if own := question.workspace.own_figures(answer.booking):
         notes.append(f"Planned with their own record of {words.count(own.visits, 'visit')}.")
-    notes.append("Up and Down choose another time, and Enter books it.")
+    kind = f" as “{answer.booking.type}”" if answer.booking.type else ""
+    notes.append(f"Enter books it{kind}. In the name's box, Up and Down choose another time.")
     start = "Offer"
     if chosen.is_a_squeeze_in:
         start = "Nothing is free. " + (

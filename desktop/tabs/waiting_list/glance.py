@@ -29,7 +29,7 @@ class GlanceCard(Card):
             ),
             Column("Days to an appointment, all told", lambda each: each.days, DAYS, tip),
         ]
-        self.grid = Grid("All visit types", columns, most_rows=5)
+        self.grid = Grid("All visit types", columns, most_rows=7)
         self.grid.select_one_row()
         self.grid.view.selectionModel().selectionChanged.connect(self._choose)
         super().__init__("All visit types: select one to see its queue", self.grid)

@@ -59,7 +59,7 @@ def test_each_part_of_the_learned_week_can_be_corrected(app, tmp_path):
         lambda dialog: enter(dialog.week.places.grid, 15, "Time", "12:10"),
         lambda dialog: enter(dialog.week.places.grid, 15, "Visit type", "New"),
         refused,
-        lambda dialog: enter(dialog.week.sessions, 1, "Repeats", "2-weekly, 1 Mar"),
+        lambda dialog: enter(dialog.week.sessions, 1, "Repeats", "2-weekly, wk of 1 Mar"),
         lambda dialog: enter(dialog.week.sessions, 2, "From", "09:30"),
         lambda dialog: enter(dialog.week.sessions, 5, "Use", "no"),
         lambda dialog: enter(dialog.week.types, 0, "Takes (min)", "30"),
@@ -123,7 +123,9 @@ def test_likely_leave_can_be_unticked(app, tmp_path):
 
 def test_current_means_the_same_in_week_draft_and_the_command(app, tmp_path):
     rows = [row for row in usual_export("physio", 8, 12)[0] if date_of(row) < on(0)]
-    set_up(app, tmp_path, rows, lambda dialog: enter(dialog.week.sessions, 0, "Repeats", "2-weekly, 1 Mar"))
+    set_up(
+        app, tmp_path, rows, lambda dialog: enter(dialog.week.sessions, 0, "Repeats", "2-weekly, wk of 1 Mar")
+    )
     app.go("Roster", "Week")
     in_week = current_wait(app)
     old = app.go("Roster", "Draft").answer.old
