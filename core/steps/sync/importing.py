@@ -12,7 +12,6 @@ from core.clock import ONE_WEEK, clock_text, today
 from core.durations import LONGEST_VISIT, SHORTEST_VISIT
 from core.errors import InputError
 from core.people import Clinician, VisitType
-from core.steps.fill import as_offered
 from core.steps.shape import Entry
 from core.steps.sync.changes import Amendment, amendments
 from core.steps.sync.classes import with_classes, with_seats
@@ -146,6 +145,8 @@ def _as_places(workspace: Workspace, rows: list[Listed]) -> Iterator[Listed]:
 
     Those that the export laid out between the bookings are in the roster already, without those times.
     """
+    from core.steps.fill import as_offered  # late, since the window loads this module as it starts
+
     sessions, dates = workspace.diary.sessions, {row.date for row in rows}
     ids = {booking.id for session in sessions for booking in session.bookings}
     laid_out = {

@@ -8,7 +8,6 @@ from core.errors import InputError, check_limit
 from core.progress import aside, checkpoint
 from core.session import memo
 from core.session.schedule import Schedule
-from core.steps.fill import as_offered
 from core.workspace.appointments import Appointment, DaySheet
 from core.workspace.sessions import DatedSession, in_time_order
 from core.workspace.workspace import Workspace
@@ -52,6 +51,8 @@ def day_sheets(
     workspace: Workspace, sessions: Sequence[DatedSession], may_be_none: bool = False
 ) -> list[DaySheet]:
     """Sheets for those of the sessions that have patients, by date and time."""
+    from core.steps.fill import as_offered  # late, since the window loads this module as it starts
+
     booked = in_time_order(as_offered(workspace, session) for session in sessions if session.lines)
     if not booked and not may_be_none:
         raise InputError("There are no places or bookings on these dates, so there is nothing to export.")
