@@ -53,7 +53,8 @@ def forecast(day: DayUnderWay, now: float, rules: CallRules) -> Forecast:
     moved = replace(day, visits=with_calls(day.visits, moves))
     after = _expected(moved, remainder_of(moved, now)) if moves else expected
     schedule = expected.schedule
-    upcoming = [k for k in upcoming if k not in _given_up_on(left)] or upcoming
+    given_up = _given_up_on(left)
+    upcoming = [k for k in upcoming if k not in given_up] or upcoming
     # With unpunctual patients, running late is judged against when they usually come.
     usually = max(day.planned.conditions.arrival_offset, 0)
     return Forecast(
