@@ -114,6 +114,8 @@ class _Drafting:
             if access.days <= model.target(kind) + 0.05:
                 continue
             takes = f"{kind} takes {access.days:.1f} days, not {model.target(kind):g}"
+            if math.isinf(access.days):
+                takes = f"{kind} takes ever longer, not {model.target(kind):g} days"
             if (fewest := model.fewest_days(kind)) > model.target(kind):
                 yield f"{takes}: people book ahead, so with any number of places it is about {fewest:.1f}."
             elif not self.lacking[kind]:

@@ -11,17 +11,19 @@ from core.clock import ONE_WEEK, Dates
 from core.files.session_file import decode, encode
 from core.people import Clinician
 from core.roster.absence import Leave
-from core.roster.availability import Availability
+from core.roster.availability import ACCESS, Availability
 from core.roster.week import totals
 from core.session import memo
 from core.steps.draft import availability_of, compared, draft_roster, drafted_by, with_availability
 from core.steps.shape import solve_week
 from core.workspace.edits.requests import with_demand
+from core.workspace.inputs import Demand, RosterInputs
 from tests.clinics import world
 from tests.clinics.exports import CLINICS, HOSPITAL, PRACTICE, exported, usual_export
 from tests.clinics.patterns import learned, to_play
 from tests.core.steps.advise.test_advice import advised
 from tests.core.steps.draft.drafts import to_draft
+from tests.core.steps.fill.books import MORNING, slotted
 from tests.support import MONDAY
 
 FREE = (
@@ -176,3 +178,12 @@ def test_a_comparison_gives_the_current_figures_without_planning_any_session(mon
     expected = totals(solved.values(), current=True, times=[both.old.shares[key] for key in solved])
     assert both.old.totals.mean_wait == pytest.approx(expected.mean_wait)
     assert both.old.totals.overtime == pytest.approx(expected.overtime)
+
+
+def test_a_target_out_of_reach_is_said_first_even_for_a_type_without_places():
+    workspace = slotted(replace(MORNING, lines=MORNING.lines[1:4]))
+    demand = Demand("Short", 1), Demand("Long", 2, target=5, lead=20)
+    draft = draft_roster(
+        replace(workspace, roster=RosterInputs(demand), draft=replace(workspace.draft, by=ACCESS))
+    )
+    assert draft.problems[0].startswith("Long takes ever longer, not 5 days: people book ahead")
