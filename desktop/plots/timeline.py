@@ -101,7 +101,7 @@ class Timeline(Chart):
         drawing.points("Current", [x for x, _ in compared], [k for _, k in compared], "grey", "ring", size=7)
         pinned = np.array([row.pinned for row in rows])
         drawing.points("Booked time", booked[~pinned], y[~pinned], "text", size=7)
-        drawing.points("Told or pinned", booked[pinned], y[pinned], "text", "diamond", size=13)
+        drawing.points("Fixed", booked[pinned], y[pinned], "text", "diamond", size=13)
 
     def frame_data(self) -> None:
         first = self._bar.value()
@@ -153,7 +153,7 @@ class Timeline(Chart):
     def describe(self, index: int) -> str:
         row = self.rows[index]
         lines = [
-            f"{row.name}, booked at {words.clock(row.booked)}" + (", told or pinned" if row.pinned else ""),
+            f"{row.name}, booked at {words.clock(row.booked)}" + (", fixed" if row.pinned else ""),
             f"Likely wait {words.minutes(row.wait)}; 9 in 10 under {words.minutes(row.wait_90)}",
             f"Likely visit {words.minutes(row.visit)}",
             row.note,
