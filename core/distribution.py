@@ -49,6 +49,12 @@ class Distribution:
     def chance_over(self, limit: float) -> float:
         return float(self.chances_over(np.array([limit]))[0])
 
+    def at_least(self, least: float) -> "Distribution":
+        """Return the distribution with every value below `least` raised to it, to within one step."""
+        first = int(np.clip(math.floor((least - self.origin) / self.step + 1e-9), 0, len(self.mass) - 1))
+        mass = np.append(self.mass[: first + 1].sum(), self.mass[first + 1 :])
+        return Distribution(self.origin + first * self.step, self.step, mass)
+
     def delayed_beyond(self, limit: float, delay: float) -> "Distribution":
         """With `delay` added to every value that is over `limit`."""
         first = int(self.values.searchsorted(limit + 1e-9))

@@ -94,11 +94,11 @@ def _figures(session: Session) -> Figures:
     pins = [job.earliest for job in jobs if job.pinned]
     is_settled = len(pins) == len(jobs) and pins == sorted(pins) and not reserved_jobs(session)
     lineup, times = lineup_at(session, pins) if is_settled else place_and_time(session, jobs)
-    idles = search_lattice(lineup, session.slot, points_per_spread=12).forward(times).idles
-    waits, places = np.maximum(lineup.waits(times, idles), 0), lineup.patient_positions
+    sweep = search_lattice(lineup, session.slot, points_per_spread=12).forward(times)
+    waits, places = np.maximum(lineup.waits(times, sweep.idles), 0), lineup.patient_positions
     return Figures(
         tuple(times[places].tolist()),
         tuple(waits[places].tolist()),
-        float(waits[-1]),
-        float(lineup.cost(times, idles)),
+        max(lineup.overtime(times, sweep.idles, sweep.late_turnaround), 0.0),
+        float(lineup.cost(times, sweep.idles, sweep.late_turnaround)),
     )

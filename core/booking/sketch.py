@@ -12,6 +12,7 @@ import numpy as np
 from core.arrays import Flags, Floats, Ints
 from core.clinic import Costs
 from core.durations import Duration
+from core.session.engines.simulator import without_last_turnaround
 
 _DAYS = 400
 
@@ -65,6 +66,8 @@ class Sketch(NamedTuple):
         lengths = lengths + self.turnaround * waits[:, None]
         rows, free = np.arange(len(lists)), np.full((len(lists), _DAYS), float(self.late_start))
         waiting, idle = np.zeros_like(free), np.zeros_like(free)
+        pause_minutes = np.array([visit.length.mean if visit.is_a_pause else 0.0 for visit in everyone])
+        free_if_nobody_comes = np.full(len(lists), float(self.late_start))
         for column in times[lists].argsort(axis=1, kind="stable").T:
             next_up = lists[rows, column]
             there = came[next_up] * present[rows, column, None]
@@ -72,7 +75,10 @@ class Sketch(NamedTuple):
             waiting += there * np.maximum(delay, 0) * waits[next_up, None]
             idle += (gap := np.maximum(-delay, 0))
             free += gap + there * lengths[next_up]
-        return self.costs.of(waiting, idle, np.maximum(free - self.length, 0)).mean(axis=1)
+            after = np.maximum(free_if_nobody_comes, times[next_up]) + pause_minutes[next_up]
+            free_if_nobody_comes = np.where(present[rows, column], after, free_if_nobody_comes)
+        finish = without_last_turnaround(free, free_if_nobody_comes[:, None], self.turnaround)
+        return self.costs.of(waiting, idle, np.maximum(finish - self.length, 0)).mean(axis=1)
 
 
 @lru_cache(maxsize=2048)

@@ -36,7 +36,8 @@ class Schedule:
 
     Each per-patient tuple is in booking order, and `order` gives those patients' places in the session's
     list. A patient's figures assume that they come. `margins` is set only if the figures are simulated.
-    The day finishes with its last visit, or with a break after it if that runs over.
+    The day finishes with its last visit, without the turnaround after it. It lasts at least until the
+    booked time of a no-show, and includes a break after the last visit if that runs over.
     `proven_optimal` means that no times on the slot grid cost less in this order; if a proof was cut short,
     `optimality_gap` is the largest share of the cost that other times could save.
     """

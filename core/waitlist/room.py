@@ -88,7 +88,7 @@ def _played(intake: Intake, places: int, length: float) -> _Played:
         lineup, times = lineup_at(session, rule.times(session))
     lattice = Lattice.precise(lineup, times)
     sweep = lattice.forward(times, beyond=overrun(lineup) + DAY)
-    waits = lineup.waits(times, sweep.idles)[:-1]
+    waits = lineup.waits(times, sweep.idles)
     finishes = [
         Distribution(float(time), lattice.step, end) for time, end in zip(times, sweep.ends, strict=True)
     ]

@@ -61,4 +61,4 @@ def costs_of(lattice: Lattice, schedules: Floats) -> Floats:
         waits, idle = advance(kernel.add_to(waits)[branch[heads]], steps[heads, i], widths[i + 1])
         branch = parted[:, i].cumsum() - 1
         idles[:, i] = idle[branch]
-    return lineup.cost(schedules, step * idles)
+    return lineup.cost(schedules, step * idles, lineup.late_turnaround(schedules, waits[branch], step))

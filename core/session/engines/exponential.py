@@ -49,7 +49,7 @@ class Exponential:
             present = value[0] + np.convolve(value - value[0], departures[i][: i + 2])[: i + 2] - backlog
             show_rate = lineup.jobs[i].show_rate
             to_go = (1 - show_rate) * present[:-1] + show_rate * present[1:]
-        return float(lineup.cost(times, idles)), lineup.time_gradient(gradient)
+        return float(lineup.cost(times, idles, late_turnaround=0.0)), lineup.time_gradient(gradient)
 
     def _forward(self, times: Floats) -> _Forward:
         gaps = np.maximum(self.lineup.gaps(times), 0)

@@ -48,11 +48,12 @@ class Passes(NamedTuple):
 
 @dataclass(frozen=True)
 class Sweep:
-    """One forward pass. `waits` has one more entry than there are jobs: the overtime."""
+    """One forward pass. `waits` has one more entry than there are jobs: the work left at the end."""
 
     waits: list[Floats]
     ends: list[Floats]  # wait + visit
     idles: Floats
+    late_turnaround: float  # see `Lineup`
     kernels: list[Kernel]
     mixes: Mixes
 
@@ -111,13 +112,15 @@ class Lattice:
             waits.append(wait)
             ends.append(end)
             idles.append(idle)
-        return Sweep(waits, ends, self.step * np.array(idles), kernels, mixes)
+        late_turnaround = float(self.lineup.late_turnaround(times, wait, self.step))
+        return Sweep(waits, ends, self.step * np.array(idles), late_turnaround, kernels, mixes)
 
-    def backward(self, sweep: Sweep) -> Adjoint:
+    def backward(self, times: Floats, sweep: Sweep) -> Adjoint:
         shifts, weights, slopes = sweep.mixes
         weights = weights[:, ::-1].copy()
         idle_weights = (self.step * self.lineup.idle_weights).tolist()
-        by_shift, values = [], [np.zeros(len(sweep.waits[-1]))]
+        final_values, final_slope = self._late_turnaround_costs(times, sweep.waits[-1])
+        by_shift, values = [], [final_values]
         for i in reversed(range(self.lineup.size)):
             end, shift = sweep.ends[i], shifts[i]
             offsets = np.arange(-shift, len(end) + 2 - shift)
@@ -127,20 +130,34 @@ class Lattice:
             by_shift.append(np.correlate(unfolded, end))
             values.append(sweep.kernels[i].expect(np.correlate(unfolded, weights[i])))
         gradient = (np.array(by_shift)[::-1, ::-1] * slopes).sum(axis=1)
+        gradient[-1] += final_slope
         return Adjoint(gradient - self.lineup.backlog_weights, values[::-1])
 
+    def _late_turnaround_costs(self, times: Floats, backlog: Floats) -> tuple[Floats, float]:
+        """Return what the late turnaround adds to the cost at each final backlog, and to the last slope."""
+        lineup, price = self.lineup, self.lineup.session.costs.overtime
+        if not lineup.turnaround:
+            return np.zeros(len(backlog)), 0.0
+        minutes = lineup.late_turnaround_by_backlog(times, len(backlog), self.step)
+        # Once the last booking is after the end, a longer last gap also means less certain overtime.
+        sets_certain_overtime = times[-1] > lineup.end and times[-1] >= lineup.earliest_finish(times)
+        slope = -price * float(backlog[minutes < lineup.turnaround].sum()) if sets_certain_overtime else 0.0
+        return -price * minutes, slope
+
     def cost(self, times: Floats) -> float:
-        return float(self.lineup.cost(times, self.forward(times).idles))
+        sweep = self.forward(times)
+        return float(self.lineup.cost(times, sweep.idles, sweep.late_turnaround))
 
     def cost_and_gradient(self, times: Floats) -> tuple[float, Floats]:
         sweep, gradient, _ = self.both_ways(times)
-        return float(self.lineup.cost(times, sweep.idles)), self.lineup.time_gradient(gradient)
+        cost = float(self.lineup.cost(times, sweep.idles, sweep.late_turnaround))
+        return cost, self.lineup.time_gradient(gradient)
 
     def both_ways(self, times: Floats) -> Passes:
         """`forward` and `backward`. The last pair is kept: a Hessian is wanted where a gradient was."""
         if self._last is None or self._last_times != times.tobytes():
             sweep = self.forward(times)
-            self._last, self._last_times = Passes(sweep, *self.backward(sweep)), times.tobytes()
+            self._last, self._last_times = Passes(sweep, *self.backward(times, sweep)), times.tobytes()
         return self._last
 
     def mixes(self, times: Floats) -> Mixes:
@@ -171,7 +188,12 @@ class Lattice:
 
 
 def horizon(lineup: Lineup, times: Floats) -> float:
-    return max(float(times.max()), lineup.session.length)
+    """Return the minute up to which the lattice has to tell one amount of work from another."""
+    last = max(float(times.max()), lineup.session.length)
+    if not lineup.turnaround:
+        return last
+    # The late turnaround is read off the work left at the end, just beyond the certain overtime.
+    return last + float(lineup.certain_overtime(times)) + lineup.turnaround
 
 
 def overrun(lineup: Lineup) -> float:

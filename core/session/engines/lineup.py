@@ -109,6 +109,10 @@ class Lineup:
     Breaks that nobody follows are `closing`, and not among the `jobs`. Waiting for them is not idle time, but
     they are still owed, so overtime starts that much sooner: at `end`. If they were simply dropped, the
     best times would crowd everyone in before them.
+
+    A job's work includes the turnaround after its visit, because the next patient has to wait for that.
+    Overtime ends with the last visit, though, so it leaves out the *late turnaround*: the part of the last
+    visit's turnaround that would otherwise count as overtime.
     """
 
     def __init__(self, session: Session, order: Sequence[Job]) -> None:
@@ -128,8 +132,11 @@ class Lineup:
         self.attendance = np.array([job.show_rate * job.waits * job.weight for job in jobs], float)
         self.patient_positions = [i for i, job in enumerate(jobs) if job.patient is not None]
 
-        # Overtime is the wait of an imaginary job at the session's end. Each wait is the sum, over earlier
-        # jobs, of work − gap + idle, so the cost is linear in those with the weights below.
+        self.turnaround = next((job.turnaround for job in reversed(jobs) if job.waits), 0.0)
+
+        # Overtime is the wait of an imaginary job at the session's end, less the late turnaround. Each wait
+        # is the sum, over earlier jobs, of work − gap + idle, so the cost is linear in those with the weights
+        # below.
         costs = session.costs
         wait_costs = np.append(costs.wait * self.attendance[1:], costs.overtime)
         self.backlog_weights = np.cumsum(wait_costs[::-1])[::-1]
@@ -145,18 +152,64 @@ class Lineup:
         return gaps
 
     def waits(self, times: Floats, idles: Floats) -> Floats:
-        """Each job's expected wait and then the overtime, given the expected idle time in each gap."""
-        return np.append(0, np.cumsum(self.work - self.gaps(times) + idles))
+        """Return each job's expected wait, given the expected idle time in each gap."""
+        return np.append(0, self._backlogs(times, idles)[:-1])
+
+    def overtime(self, times: Floats, idles: Floats, late_turnaround: float) -> float:
+        """Return the expected minutes from the session's end until the last visit ends."""
+        return float(self._backlogs(times, idles)[-1]) - late_turnaround
+
+    def _backlogs(self, times: Floats, idles: Floats) -> Floats:
+        """Return the expected work that is still to do at the end of each gap."""
+        return np.cumsum(self.work - self.gaps(times) + idles)
+
+    def earliest_finish(self, times: Floats) -> Floats:
+        """Return when the day would finish if nobody came. Rows of times give a figure each.
+
+        The clinician learns of a no-show only at the booked time, and still takes the breaks before it.
+        """
+        return np.maximum(times.max(axis=-1), self._pauses_end)
+
+    @cached_property
+    def _pauses_end(self) -> float:
+        """Return when the late start and the breaks among the jobs are over, if no visit delays them."""
+        end = 0.0
+        for job in self.jobs:
+            if not job.waits:
+                end = max(end, job.earliest) + job.length.mean
+        return end
+
+    def certain_overtime(self, times: Floats) -> Floats:
+        """Return the overtime that there is even if nobody comes. Rows of times give a figure each."""
+        return np.maximum(self.earliest_finish(times) - self.end, 0)
+
+    def late_turnaround_by_backlog(self, times: Floats, points: int, step: float) -> Floats:
+        """Return the late turnaround if 0, 1, 2, … steps of work are left at the session's end.
+
+        Whatever is left beyond the certain overtime is due to visits, and so ends with a turnaround.
+        """
+        certain = self.certain_overtime(times)[..., None]
+        return np.minimum(step * np.arange(points) - certain, self.turnaround)
+
+    def late_turnaround(self, times: Floats, backlog: Floats, step: float) -> Floats:
+        """Return the expected late turnaround. Rows of times, each with its `backlog`, give a figure each.
+
+        `backlog` holds the chances that 0, 1, 2, … steps of work are left at the session's end.
+        """
+        if not self.turnaround:
+            return np.zeros(times.shape[:-1])
+        return (backlog * self.late_turnaround_by_backlog(times, backlog.shape[-1], step)).sum(axis=-1)
 
     def idle(self, times: Floats, idles: Floats) -> Floats:
         """The idle time that counts, given that in each gap. Rows of times give a figure each."""
         counted = idles if self.session.conditions.stays_to_end else idles[..., :-1]
         return times[..., 0] + counted.sum(axis=-1)
 
-    def cost(self, times: Floats, idles: Floats) -> Floats:
-        """The cost, given the expected idle time in each gap. Rows of times give a cost each."""
-        backlog = (self.work - self.gaps(times)) @ self.backlog_weights
-        return backlog + idles @ self.idle_weights + self.session.costs.idle * times[..., 0]
+    def cost(self, times: Floats, idles: Floats, late_turnaround: Floats | float) -> Floats:
+        """Return the cost, given the expected idle time in each gap. Rows of times give a cost each."""
+        costs = self.session.costs
+        backlog = (self.work - self.gaps(times)) @ self.backlog_weights - costs.overtime * late_turnaround
+        return backlog + idles @ self.idle_weights + costs.idle * times[..., 0]
 
     def time_gradient(self, gap_gradient: Floats) -> Floats:
         gradient = -gap_gradient

@@ -103,17 +103,30 @@ class Days:
         queueing = np.maximum(served.starts - queue.arrivals, 0) * visits
         walk_in_waiting = queueing.sum(axis=0) - queueing[booked].sum(axis=0)
 
-        last_visit = ((served.starts + queue.lengths) * visits).max(axis=0)
+        # A turnaround is work, so the clinicians are not idle during it, even after the last visit.
+        patients_done = ((served.starts + queue.lengths) * visits).max(axis=0)
         pause_lengths = queue.lengths[queue.pauses, None]
-        all_done = np.maximum(last_visit, (served.pauses + pause_lengths).max(axis=(0, 1), initial=0))
-        overtime = np.maximum(all_done - self.session.length, 0)
-        present_until = self.session.length + overtime if conditions.stays_to_end else last_visit
+        all_done = np.maximum(patients_done, (served.pauses + pause_lengths).max(axis=(0, 1), initial=0))
+        present_until = patients_done
+        if conditions.stays_to_end:
+            present_until = self.session.length + np.maximum(all_done - self.session.length, 0)
         paused = np.clip(present_until - served.pauses, 0, pause_lengths).sum(axis=(0, 1))
         worked = (queue.lengths * visits).sum(axis=0)
         idle = np.maximum(conditions.clinicians * present_until - worked - paused, 0)
 
         waiting = np.array([job.weight for job in lineup.jobs]) @ (waits * queue.came) + walk_in_waiting
-        finish = np.where(overtime > 1e-3, all_done, last_visit)
+        last_visit, with_breaks = patients_done, all_done
+        if turnaround := conditions.turnaround:
+            no_shows = visits[booked] & (queue.came == 0)
+            last_no_show = np.where(no_shows, queue.arrivals[booked], -1.0).max(axis=0)
+            last_visit = without_last_turnaround(
+                patients_done, _finish_without_visits(queue, last_no_show, last_no_show), turnaround
+            )
+            with_breaks = without_last_turnaround(
+                all_done, _finish_without_visits(queue, last_no_show, NEVER), turnaround
+            )
+        overtime = np.maximum(with_breaks - self.session.length, 0)
+        finish = np.where(overtime > 1e-3, with_breaks, last_visit)
         cost = self.session.costs.of(waiting, idle, overtime)
         return Outcome(waits, queue.came, walk_in_waiting, idle, finish, overtime, cost)
 
@@ -154,6 +167,23 @@ class Days:
             pauses=[first + k for k, job in enumerate(jobs) if not job.waits],
             came=np.tile(came[: lineup.size], len(sets)),
         )
+
+
+def without_last_turnaround(work_ends: Floats, earliest_finish: Floats, turnaround: float) -> Floats:
+    """Return when each day finishes, given when its work ends and when it would finish without any visit.
+
+    Work that ends later than it would without visits does so because of one, and holds its turnaround.
+    """
+    return work_ends - np.clip(work_ends - earliest_finish, 0, turnaround)
+
+
+def _finish_without_visits(queue: _Queue, last_no_show: Floats, pauses_until: Floats | float) -> Floats:
+    """Return when each day's last no-show is known of, and the pauses due by `pauses_until` are over."""
+    pauses_end = np.zeros(len(last_no_show))
+    for row in queue.pauses:
+        taken = np.maximum(pauses_end, queue.arrivals[row]) + queue.lengths[row]
+        pauses_end = np.where(queue.arrivals[row] <= pauses_until, taken, pauses_end)
+    return np.maximum(pauses_end, last_no_show)
 
 
 def _at_least(lateness: Floats, least: float, conditions: Conditions) -> Floats:

@@ -63,7 +63,7 @@ def _best_move(lattice: Lattice, times: Floats, slot: float) -> _Move:
     lineup, step = lattice.lineup, lattice.step
     low, high = lineup.bounds
     sweep = lattice.forward(times, slot, spare=int(2 * slot / step) + 2)
-    _, values = lattice.backward(sweep)
+    _, values = lattice.backward(times, sweep)
     options = times[:, None] + slot * np.array([0.0, -1.0, 1.0])
     open_options = (options > low[:, None] - EPSILON) & (options < high[:, None] + EPSILON)
     open_options[:, 0] = True
@@ -90,5 +90,6 @@ def _best_move(lattice: Lattice, times: Floats, slot: float) -> _Move:
         kept = (ranks + len(paths) * np.arange(len(targets))[:, None]).ravel()
         paths, waits, spent = paths[parents[kept]], waits[kept], spent[kept]
         paths[:, i + 1] = booked[kept]
+    spent -= lineup.session.costs.overtime * lineup.late_turnaround(paths, waits, step)
     best = int(spent.argmin())
     return _Move(float(spent[0]), paths[best], float(spent[best]))

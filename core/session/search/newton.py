@@ -72,6 +72,9 @@ def hessian(lattice: Lattice, times: Floats) -> Floats:
     lineup, step = lattice.lineup, lattice.step
     sweep, _, values = lattice.both_ways(times)
     shifts = np.round(lineup.gaps(times) / step).astype(int).tolist()
+    # Overtime bends the cost one turnaround after the session's end. For a model of the curvature, it is
+    # near enough to put that bend at the end itself.
+    values = [*values[:-1], np.zeros(1)]
     edges, delay_costs = np.zeros((lineup.size + 1, lineup.size + 1)), np.zeros(lineup.size + 1)
     spells, first = np.ones((1, 1)), 0  # row r: the wait, jointly with the spell having begun at first + r
     for i, shift in enumerate(shifts):

@@ -183,7 +183,8 @@ class _Search:
         idles *= self.step
         backlog = np.cumsum(lineup.work[orders] - gaps + idles, axis=1)
         waiting = (lineup.attendance[orders[:, 1:]] * backlog[:, :-1]).sum(axis=1)
-        return costs.of(waiting, lineup.idle(times, idles), backlog[:, -1])
+        overtime = backlog[:, -1] - lineup.late_turnaround(times, waits, self.step)
+        return costs.of(waiting, lineup.idle(times, idles), overtime)
 
 
 def _neighbours(size: int, fixed: int, seed: int) -> Ints:

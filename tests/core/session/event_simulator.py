@@ -53,7 +53,9 @@ def one_day(session, times, random):
     people, team = people_of(session, times, random), range(conditions.clinicians)
     breaks = [breaks_of(session, times) for _ in team]
     busy = [[(0, conditions.late_start)] for _ in team]
-    now = waiting = booked_waiting = seen = last_visit = 0
+    # When each clinician could go home, if they left out the turnaround after their last visit.
+    could_leave = [conditions.late_start for _ in team]
+    now = waiting = booked_waiting = seen = patients_done = 0
     while people or any(breaks):
         for k in sorted(team, key=lambda k: busy[k][-1][1]):
             present = [each for each in people + breaks[k][:1] if each.arrives <= now]
@@ -62,9 +64,12 @@ def one_day(session, times, random):
                 busy[k].append((now, now + chosen.takes))
                 if chosen in breaks[k]:
                     breaks[k].remove(chosen)
+                    could_leave[k] = max(could_leave[k], chosen.arrives) + chosen.takes
                     break
                 people.remove(chosen)
-                last_visit = max(last_visit, now + chosen.takes)
+                patients_done = max(patients_done, now + chosen.takes)
+                visit_ends = now + chosen.takes - conditions.turnaround
+                could_leave[k] = visit_ends if chosen.came else max(could_leave[k], chosen.arrives)
                 wait = max(now - chosen.waits_from, 0) * chosen.came
                 waiting, booked_waiting = waiting + wait, booked_waiting + wait * chosen.booked
                 seen += chosen.booked
@@ -72,8 +77,9 @@ def one_day(session, times, random):
         else:
             events = [each.arrives for each in people + sum(breaks, [])] + [own[-1][1] for own in busy]  # noqa: RUF017
             now = min(time for time in events if time > now)
-    overtime = max(max(own[-1][1] for own in busy) - session.length, 0)
-    leaves = session.length + overtime if conditions.stays_to_end else last_visit
+    overtime = max(max(could_leave) - session.length, 0)
+    all_done = max(own[-1][1] for own in busy)
+    leaves = max(session.length, all_done) if conditions.stays_to_end else patients_done
     idle = sum(leaves - sum(max(min(end, leaves) - start, 0) for start, end in own) for own in busy)
     costs = session.costs
     return (

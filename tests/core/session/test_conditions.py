@@ -33,8 +33,8 @@ WALK_INS = WalkIns(1.5, Duration(8, shape="exponential"))
 def test_fixed_visits_around_a_break_and_a_late_start_by_hand():
     conditions = Conditions(breaks=(Break(30, 15),), late_start=5, turnaround=2)
     schedule = evaluate_times(Session(alike(3, 12, 0), 60, conditions=conditions), [0, 20, 45])
-    # Seen 5–19 and 20–34; the break is 34–49; the last is seen 49–63.
-    assert (*schedule.waits, schedule.idle, schedule.overtime) == pytest.approx((5, 0, 4, 1, 3))
+    # Busy 5–19 and 20–34; the break is 34–49; the last is seen 49–61, and their turnaround is no overtime.
+    assert (*schedule.waits, schedule.idle, schedule.overtime) == pytest.approx((5, 0, 4, 1, 1))
 
 
 def test_a_break_after_the_last_patient_is_not_worked():
