@@ -11,11 +11,10 @@ import numpy as np
 from core.clock import DAY
 from core.history.learn import days_covered
 from core.history.log import VisitLog
-from core.people import likely_slot
+from core.history.slots import slot_minutes
 
 KEPT, CANCELLED, OPEN, EMPTY = range(4)  # a kept booking was attended or missed
 WEEKS_LOOKED_AT = 104
-_UNKNOWN_SLOT = 15.0  # minutes
 _STRAY_SHARE, _MOST_STRAYS = 0.1, 3  # in three weeks: of a usual week's bookings, and in number
 _MOST_JOURNEYS = 2  # a day, on average; with more, the sites are rooms or patients' homes
 
@@ -82,13 +81,7 @@ def bookings_of(log: VisitLog, slots: Sequence[float | None], means: Sequence[fl
         usable &= np.isin(log.days, covered) | (log.days > covered[-1])  # not a lone date far from the rest
     rows = np.flatnonzero(usable)
     rows = rows[np.lexsort((times[rows], log.days[rows], log.clinicians.codes[rows]))]
-    usual = np.array(
-        [
-            slot or (likely_slot(mean) if mean else _UNKNOWN_SLOT)
-            for slot, mean in zip(slots, means, strict=True)
-        ]
-    )
-    lengths = np.where((log.slots > 0) & (log.slots <= 720), log.slots, usual[log.types.codes])
+    lengths = slot_minutes(log, slots, means)
     sites = log.sites.codes if log.sites else np.full(len(kept), -1)
     columns = (
         log.clinicians.codes,

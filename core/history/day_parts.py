@@ -1,17 +1,25 @@
-"""One clinician's bookings on one weekday go in, and come out parted into the day's sessions."""
+"""Parting one clinician's bookings on one weekday into the day's sessions.
 
+The rule is that of `core.pauses`. It is applied to the time that is usually booked, over all the dates, so
+that neither an empty place nor a rare extra patient changes the sessions.
+"""
+
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
-from core.history.bookings import KEPT, Booking, in_time_order
+from core.history.bookings import Booking, in_time_order
 from core.history.templates import Shape, dates_booked_by_minute, stretches
+from core.pauses import block_minutes, session_starts
 
-_LONGEST_LUNCH, _LEAST_PARTING, _REACH = 60, 30, 60  # minutes
-_FEW_BOOKINGS = 2  # a date
-_TOGETHER = 0.7  # of the dates: two stretches that are held together so often are one session
+_USUALLY_BOOKED = 0.08  # of the dates: time that is booked less often holds only extra patients
+_FEW_DATES = 4  # with no more dates than these, a single booking has to count as usual
+_REACH = 60  # minutes from a session's usual hours within which an extra patient belongs to it
+
+_Hours = tuple[float, float]
 
 
 class Part(NamedTuple):
@@ -22,56 +30,59 @@ class Part(NamedTuple):
 def parts_of_the_day(
     bookings: Sequence[Booking], shape_of: Callable[[Sequence[Booking]], Shape]
 ) -> list[Part]:
-    """In order. Seldom-booked places can leave a false gap, which shows once each side has its shape."""
+    """Return the day's sessions in order.
+
+    Seldom-booked places can leave a false pause, which shows once each side has its shape. So the rule is
+    asked again about the hours of each two neighbours.
+    """
     parts: list[Part] = []
     for own in _between_pauses(bookings):
         part = Part(own, shape_of(own))
-        if parts and _is_more_of(parts[-1], part):
+        if parts and _are_one_session(parts[-1].shape, part.shape):
             both = in_time_order([*parts.pop().bookings, *own])
             part = Part(both, shape_of(both))
         parts.append(part)
     return parts
 
 
-def _is_more_of(first: Part, second: Part) -> bool:
-    dates, later_dates = ({booking.day for booking in part.bookings} for part in (first, second))
-    is_a_tail = later_dates <= dates and len(second.bookings) <= _FEW_BOOKINGS * len(later_dates)
-    gap = second.shape.start - first.shape.end
-    return gap < _LEAST_PARTING or (gap <= _LONGEST_LUNCH and is_a_tail)
+def _are_one_session(first: Shape, second: Shape) -> bool:
+    return len(_sessions_among(sorted([(first.start, first.end), (second.start, second.end)]))) == 1
 
 
 def _between_pauses(bookings: Sequence[Booking]) -> list[list[Booking]]:
-    """A pause of up to an hour is a break, if the work on both sides of it is on the same dates."""
-    counts, dates = dates_booked_by_minute(_in_turn(bookings)), len({booking.day for booking in bookings})
-    busy = stretches(counts >= min(max(2, 0.08 * dates) if dates > 4 else 1, counts.max()))
-    parts = [busy[0]]
-    for (_, paused), (start, end) in pairwise(busy):
-        if start - paused < _LEAST_PARTING or (
-            start - paused <= _LONGEST_LUNCH and _go_together(bookings, parts[-1][0], start)
-        ):
-            parts[-1] = parts[-1][0], end
-        else:
-            parts.append((start, end))
-    found: dict[int, list[Booking]] = defaultdict(list)
+    """Return the bookings of each session. Those far from the usual hours form sessions of their own."""
+    counts = dates_booked_by_minute(_in_turn(bookings))
+    dates = len({booking.day for booking in bookings})
+    least = max(2, _USUALLY_BOOKED * dates) if dates > _FEW_DATES else 1
+    usual = _sessions_among(stretches(counts >= min(least, counts.max())))
+    found: dict[_Hours, list[Booking]] = defaultdict(list)
+    strays = []
     for booking in bookings:
-        away = [max(start - booking.time - booking.slot, booking.time - end + 1, 0) for start, end in parts]
-        stray = -1 - int(booking.time // (6 * 60))
-        found[away.index(min(away)) if min(away) <= _REACH else stray].append(booking)
+        away = [max(start - booking.time - booking.slot, booking.time - end + 1, 0) for start, end in usual]
+        if min(away) <= _REACH:
+            found[usual[away.index(min(away))]].append(booking)
+        else:
+            strays.append(booking)
+    if strays:
+        rare = _sessions_among(stretches(dates_booked_by_minute(_in_turn(strays)) > 0))
+        starts = [start for start, _ in rare]
+        for booking in strays:
+            found[rare[bisect_right(starts, booking.time) - 1]].append(booking)
     return sorted(found.values(), key=lambda part: min(booking.time for booking in part))
 
 
+def _sessions_among(busy: Sequence[_Hours]) -> list[_Hours]:
+    """Return the hours of the sessions that these stretches of booked time make up. They are in order."""
+    starts, ends = [start for start, _ in busy], [end for _, end in busy]
+    firsts = session_starts(starts, ends)
+    return [(starts[first], max(ends[first:last])) for first, last in pairwise([*firsts, len(busy)])]
+
+
 def _in_turn(bookings: Sequence[Booking]) -> Iterator[Booking]:
-    """A block that shares one time lasts for its slots together, up to an hour."""
+    """Yield the bookings, and for each block that shares one time, one more that lasts as long as it does."""
     for _, same in groupby(bookings, attrgetter("day", "time")):
         block = list(same)
-        minutes = min(sum(booking.slot for booking in block if booking.took_its_time), _LONGEST_LUNCH)
         yield from block
         if len(block) > 1:
-            yield block[0]._replace(slot=minutes)
-
-
-def _go_together(bookings: Sequence[Booking], start: float, resumed: float) -> bool:
-    kept = [booking for booking in bookings if booking.state == KEPT] or bookings
-    before = {booking.day for booking in kept if start <= booking.time < resumed}
-    after = {booking.day for booking in kept if booking.time >= resumed}
-    return len(before & after) >= _TOGETHER * len(before | after)
+            slots = [booking.slot for booking in block if booking.took_its_time]
+            yield block[0]._replace(slot=block_minutes(slots))

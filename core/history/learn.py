@@ -18,13 +18,12 @@ from core.history.log import VisitLog
 from core.history.people import LEAST_FOR_A_PACE, crowded_by, crowding, paces, place_effect, returning
 from core.history.returns import FollowUps, Returns
 from core.history.sessions import sessions_of
+from core.history.slots import usual_slots
 from core.people import TYPICAL_SPREAD, VisitType
 from core.progress import checkpoint
 
 _LEAST_ARRIVALS = 10
 _LEAST_DAYS = 12
-_LEAST_GAPS = 3
-_A_COMMON_GAP = 0.4  # of the commonest one's count
 _LONGEST_CLOSURE = 27  # days
 _MOST_CLINICIANS = 100
 
@@ -128,26 +127,6 @@ def learn(log: VisitLog) -> Lessons:
         returns.follow_ups() if weekly else {},
         tuple(growing),
     )
-
-
-def usual_slots(log: VisitLog) -> tuple[float | None, ...]:
-    """The commonest booked length of each type, or else its shortest common gap to the next booking.
-
-    A longer gap has a break or an empty place in it.
-    """
-    slots, least, share = log.slots, 1, 1.0
-    if not (slots > 0).any():
-        order = np.lexsort((log.booked, log.sessions.codes, np.nan_to_num(log.days), log.clinicians.codes))
-        slots, least, share = np.full(len(order), np.nan), _LEAST_GAPS, _A_COMMON_GAP
-        slots[order[:-1]] = np.diff(log.booked[order])
-
-    def commonest(kind: int) -> float | None:
-        own = slots[(log.types.codes == kind) & (log.attended | log.missed) & (slots > 0) & (slots <= 720)]
-        values, counts = np.unique(own.round(1), return_counts=True)
-        common = values[counts >= max(share * counts.max(initial=0), least)]
-        return float(common[0]) if common.size else None
-
-    return tuple(map(commonest, range(len(log.types.names))))
 
 
 def punctuality(log: VisitLog) -> Punctuality | None:

@@ -1,7 +1,7 @@
 """A log goes in, and its rows come out grouped into sessions: one clinician's unbroken stretch of work.
 
 Rows are grouped by date, session and clinician. Visits that overlap are then parted by room, or else into
-lanes, and a long pause after the last visit's end starts a new session.
+lanes. Unless the log names its sessions, `core.pauses` says which pauses start a new one.
 """
 
 import math
@@ -12,9 +12,10 @@ import numpy as np
 from core.arrays import Flags, Floats, Ints
 from core.errors import InputError
 from core.history.log import VisitLog
+from core.history.slots import slot_minutes, usual_slots
+from core.pauses import SHORTEST_PAUSE, session_starts
 from core.progress import checkpoint
 
-_PAUSE = 75  # minutes with no visit that part one day's sessions
 _OVERLAP = 0.25  # of a visit: a smaller overlap is sloppy stamping
 _PARALLEL = 0.3  # the share of visits that overlap the one before, from which two people must be at work
 OVERFULL = 1.6  # work over booked hours, from which the same holds
@@ -36,10 +37,15 @@ def sessions_of(log: VisitLog) -> list[Ints]:
 
 def usual_minutes(log: VisitLog) -> Floats:
     """For each row, the mean length of its type."""
+    return _minutes_by_type(log)[log.types.codes]
+
+
+def _minutes_by_type(log: VisitLog) -> Floats:
+    """Return each type's mean length, or that of all visits if none of the type was timed."""
     timed, types = np.isfinite(log.minutes), len(log.types.names)
     totals, counts = (np.bincount(log.types.codes[timed], each, types) for each in (log.minutes[timed], None))
     overall = totals.sum() / max(counts.sum(), 1)
-    return np.where(counts > 0, totals / np.maximum(counts, 1), overall)[log.types.codes]
+    return np.where(counts > 0, totals / np.maximum(counts, 1), overall)
 
 
 def _grouped(log: VisitLog, days: Floats) -> list[Ints]:
@@ -58,10 +64,11 @@ def _grouped(log: VisitLog, days: Floats) -> list[Ints]:
     lists = _side_by_side(log, groups, usual)
     if named:
         return lists
+    slots = slot_minutes(log, usual_slots(log), _minutes_by_type(log).tolist())
     return [
         each
         for one, is_unbroken in zip(lists, _plainly_unbroken(log, lists).tolist(), strict=True)
-        for each in ([one] if is_unbroken else _between_pauses(log, one, usual))
+        for each in ([one] if is_unbroken else _between_pauses(log, one, slots))
     ]
 
 
@@ -128,20 +135,25 @@ def _lanes(log: VisitLog, rows: Ints) -> list[Ints]:
 def _plainly_unbroken(log: VisitLog, lists: list[Ints]) -> Flags:
     """For each list, whether its booked times are too close together to leave room for a pause."""
     rows, number = _end_to_end(lists)
-    is_open = (np.diff(number) == 0) & ~(np.diff(log.booked[rows]) < _PAUSE)  # as is an unknown gap
+    is_open = (np.diff(number) == 0) & ~(np.diff(log.booked[rows]) < SHORTEST_PAUSE)  # as is an unknown gap
     return np.bincount(number[1:][is_open], minlength=len(lists)) == 0
 
 
-def _between_pauses(log: VisitLog, rows: Ints, usual: Floats) -> list[Ints]:
-    times = log.booked[rows]
-    if np.isnan(times).all():
-        times = _filled(log.started[rows])
-        order = times.argsort(kind="stable")
-        rows, times = rows[order], times[order]
-    # Only the visit just before counts at its own length, so that one forgotten check-out joins nothing up.
-    ends = np.maximum(np.fmax.accumulate(times + usual[rows]), times + np.fmax(log.minutes[rows], 0))
-    pauses = np.flatnonzero(times[1:] - ends[:-1] >= _PAUSE)
-    return _cut(rows, pauses + 1)
+def _between_pauses(log: VisitLog, rows: Ints, slots: Floats) -> list[Ints]:
+    """Return one list's rows parted into sessions, by their booked times or else by when visits began."""
+    starts = log.booked[rows]
+    if np.isnan(starts).all():
+        starts = _filled(log.started[rows])
+        order = starts.argsort(kind="stable")
+        rows, starts = rows[order], starts[order]
+        # A long visit is no pause. It counts only until the next begins, so that one forgotten check-out
+        # does not join up the rest of the day.
+        lasted = np.minimum(log.minutes[rows], np.diff(starts, append=np.inf))
+        ends = starts + np.fmax(slots[rows], lasted)
+    else:
+        is_timed = np.isfinite(starts)  # the others are last, and stay with the last session
+        starts, ends = starts[is_timed], (starts + slots[rows])[is_timed]
+    return _cut(rows, np.array(session_starts(starts.tolist(), ends.tolist())[1:], int))
 
 
 def _filled(times: Floats) -> Floats:

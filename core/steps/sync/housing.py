@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from core.clock import DAY
 from core.errors import TooLarge
+from core.pauses import session_starts
 from core.roster.absence import Hours
-from core.roster.stretches import session_starts
 from core.session.rules import AS_BOOKED
 from core.steps.sync.days import ExportedDay
 from core.workspace.diary import Diary

@@ -158,7 +158,7 @@ def test_no_drift_is_invented_from_slow_days_or_a_slow_newcomer():
 def test_a_long_log_keeps_each_rows_own_stamps_and_parts_only_the_days_that_need_it():
     first, lines, expected = datetime.datetime(2020, 1, 1, 8), ["Patient ID,Booked time,Start,End"], []
     together = (0, 1, 20, 21), [[0, 2], [1, 3]]
-    with_a_pause = (0, 20, 200, 220), [[0, 1], [2, 3]]
+    with_a_pause = (0, 20, 300, 320), [[0, 1], [2, 3]]
     plain = (0, 20, 40, 60), [[0, 1, 2, 3]]
     for day, (minutes, parts) in enumerate([together, with_a_pause, plain] * 150):
         for start in (first + datetime.timedelta(days=day, minutes=each) for each in minutes):

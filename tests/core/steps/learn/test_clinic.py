@@ -142,9 +142,9 @@ def test_blocks_are_listed_in_the_order_in_which_they_are_seen():
     assert week_of(learned(exported(HOSPITAL, pattern)[0])) == in_order(pattern)
 
 
-def test_a_day_with_lunch_in_it_is_one_session():
+def test_a_day_with_a_short_lunch_in_it_is_one_session():
     day = session(
-        "Sam Reed", 0, "09:00", ["Assessment", *["Treatment"] * 8], PHYSIO["types"], [("11:45", 60)]
+        "Sam Reed", 0, "09:00", ["Assessment", *["Treatment"] * 8], PHYSIO["types"], [("11:45", 30)]
     )
     assert week_of(learned(exported(with_demand(PHYSIO, 0.15), [day], 12)[0])) == [day]
 
