@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import scipy
@@ -26,6 +26,9 @@ _FEW_DATES = 12  # with no more than these, a place may have been booked only on
 _RARE, _RARE_DOUBLE = 0.1, 0.3  # of the dates: less makes an extra patient, not a place
 _USUAL_DOUBLE, _IN_BLOCKS, _BY_CHANCE = 0.55, 0.35, 0.001  # of the dates, doubles a place, and a chance
 _OPEN, _OPEN_FOR_A_TYPE, _A_REAL_TYPE = 0.25, 0.6, 0.04  # shares of the bookings
+
+
+Kind = TypeVar("Kind", int, str)  # A visit type's code in a log, or its name.
 
 
 class Key(NamedTuple):
@@ -101,11 +104,30 @@ def stretches(busy: np.ndarray) -> list[tuple[float, float]]:
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
-def shape_of(bookings: Sequence[Booking], last_held: int, has_booked_times: bool = True) -> Shape:
-    """Dates after `last_held` are still filling up, so they can show a place but never its absence."""
+def types_never_had(own: Counter[Kind], everyones: Counter[Kind], least_expected: float) -> list[Kind]:
+    """Return the visit types that `own` lacks, though at the others' rate it would have `least_expected`.
+
+    Both count bookings by type, and `everyones` includes `own`.
+    """
+    others = everyones - own
+    return [
+        kind
+        for kind, count in others.items()
+        if not own[kind] and own.total() * count >= least_expected * others.total()
+    ]
+
+
+def shape_of(
+    bookings: Sequence[Booking], last_held: int, has_booked_times: bool = True, once_is_enough: bool = False
+) -> Shape:
+    """Return the hours, breaks and places that one repeating session's bookings show.
+
+    Dates after `last_held` are still filling up, so they can show a place but never its absence. With
+    `once_is_enough`, a time and type that was booked only once is a place, if it overlaps no other place.
+    """
     if not has_booked_times:
         return _from_starts(bookings)
-    book = _Book(bookings, last_held)
+    book = _Book(bookings, last_held, once_is_enough)
     places = book.recurring()
     if not places or book.is_open(places):
         return _open(bookings, book.dates)
@@ -114,7 +136,8 @@ def shape_of(bookings: Sequence[Booking], last_held: int, has_booked_times: bool
 
 
 class _Book:
-    def __init__(self, bookings: Sequence[Booking], last_held: int) -> None:
+    def __init__(self, bookings: Sequence[Booking], last_held: int, once_is_enough: bool) -> None:
+        self._once_is_enough = once_is_enough
         every, self._taken = keys_by_date(bookings), keys_by_date(bookings, with_cancelled=False)
         self.dates = sum(day <= last_held for day in every) or len(every)
         self._counts = Counter(key for keys in every.values() for key in keys)
@@ -173,7 +196,7 @@ class _Book:
             fills_in_turn = self._counts[key._replace(nth=key.nth - 1)] < 0.8 * self.dates and key.nth > 0
             least = _RARE if fills_in_turn else _RARE_DOUBLE
             return is_together and len(own) >= max(least * self.dates, min(2, self.dates))
-        if count >= max(_RARE * self.dates, min(2, self.dates)):
+        if self._once_is_enough or count >= max(_RARE * self.dates, min(2, self.dates)):
             return True
         # Where its type is seldom asked for, or the dates are few, once is as much as a place may show.
         emptiest = min((self._past_counts[place] for place in places if place.type == key.type), default=0)

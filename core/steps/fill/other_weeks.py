@@ -1,35 +1,44 @@
 """What the other weeks show of an imported session that has no pattern: its template, or its breaks.
 
-A list of bookings says nothing of the time between them, but the same weekday of other weeks does.
+A list of bookings says nothing of the time between them, but the same weekday of other weeks does. This
+module chooses those weeks and applies what `core.history` learns from them.
 """
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 
+from core.history.bookings import OPEN, Booking
+from core.history.few_weeks import BOOKINGS_THAT_RULE_OUT_CHANCE, certain_places, certainly_closed
+from core.history.templates import types_never_had
 from core.roster.absence import Hours
-from core.workspace.blocked import outside
 from core.workspace.lines import Line
 from core.workspace.sessions import DatedSession
 from core.workspace.taken import hours_of
 from core.workspace.workspace import Workspace
 
-_LEAST_WEEKS, _MOST_WEEKS = 3, 12
-_IN_PLACES = 0.9  # of the bookings, in a book that has a template
-_WOULD_HAVE_HAD = 4.0  # bookings, from which having none is no chance
+# Only this many of the nearest weeks are read, because a template may have been different long ago.
+_MOST_WEEKS = 12
+# Breaks are read from any weekday, so more sessions are near enough in time.
+_MOST_SESSIONS_FOR_BREAKS = 24
+# The code that a `Booking` has for a clinician, a site, a row or a type that is not given.
+_NOT_GIVEN = -1
 
 
 class OtherWeeks:
+    """The clinician's other imported sessions, as evidence of this session's places and breaks."""
+
     def __init__(self, workspace: Workspace, session: DatedSession) -> None:
         self._workspace, self._session = workspace, session
         is_unknown = session.is_imported and not session.pattern_id and not session.has_set_places
         self._theirs = workspace.diary.without_a_pattern.get(session.clinician, []) if is_unknown else []
-        alike = (
+        at_these_hours = (
             other
             for other in self._theirs
-            if (other.day, other.site) == (session.day, session.site) and other.hours.overlaps(session.hours)
+            if other.site == session.site and other.hours.overlaps(session.hours)
         )
-        self._alike = sorted(alike, key=lambda other: abs(other.date - session.date))[:_MOST_WEEKS]
+        self._nearest_first = sorted(at_these_hours, key=lambda other: abs(other.date - session.date))
 
     def with_their_template(self) -> DatedSession:
         """The session with the places that it has free, if there is a template. Its hours may grow."""
@@ -62,46 +71,47 @@ class OtherWeeks:
         )
 
     def _places(self) -> list[tuple[Hours, Line]]:
-        booked = [
-            line for other in self._alike for line in other.bookings if line.type and line.time is not None
-        ]
-        seen = Counter((line.time or 0.0, line.type) for line in booked)
-        is_enough = len({other.date for other in self._alike}) >= _LEAST_WEEKS and len(booked) >= 1.5 * len(
-            seen
-        )
-        if not is_enough or any(map(self._workspace.is_class, booked)):
+        """Return the template's places with their slots, or none if the same weekday shows no template."""
+        workspace = self._workspace
+        weeks = [other for other in self._nearest_first if other.day == self._session.day][:_MOST_WEEKS]
+        if any(workspace.is_class(line) for other in weeks for line in other.bookings):
             return []
-        places: list[tuple[Hours, Line]] = []
-        for (time, kind), _ in seen.most_common():
-            hours = hours_of(self._workspace, place := Line(type=kind, time=time), time)
-            if not any(hours.overlaps(other) for other, _ in places):
-                places.append((hours, place))
-        in_places = sum(seen[hours.start, place.type] for hours, place in places)
-        return places if in_places >= _IN_PLACES * len(booked) else []
+        typed = [booking for booking in self._bookings_in(weeks) if booking.type != _NOT_GIVEN]
+        return [
+            (Hours(time, time + slot), Line(type=workspace.visit_types[kind].name, time=time))
+            for time, kind, slot in certain_places(typed)
+            if time is not None
+        ]
 
     def never_booked(self, kind: str) -> list[Hours]:
-        """Time that would have had bookings if it were open. All of it, for a type that is never seen."""
-        session = self._session
+        """Return the time that would have had bookings if it were open: all of it, for a type never seen."""
+        hours = self._session.hours
         if self.never_has(kind):
-            return [session.hours]
-        others = [
-            other
-            for other in self._theirs
-            if other.hours.overlaps(session.hours) and other.site == session.site
-        ]
-        others = sorted(others, key=lambda other: abs(other.date - session.date))[: 2 * _MOST_WEEKS]
-        taken = [
-            hours_of(self._workspace, line, line.time or 0) for other in others for line in other.bookings
-        ]
-        filled = sum(end - start for start, end in taken) / (
-            sum(each.end - each.start for each in others) or 1
-        )
-        evidence = -math.log(max(1 - filled, 0.2))  # of each session that has left a time empty
+            return [hours]
+        others = self._nearest_first[:_MOST_SESSIONS_FOR_BREAKS]
+        closed = certainly_closed(hours, self._bookings_in(others), [other.hours for other in others])
+        return [Hours(start, end) for start, end in closed]
+
+    def _bookings_in(self, sessions: Iterable[DatedSession]) -> list[Booking]:
+        """Return these sessions' bookings as a log has them, with each type's position as its code."""
+        workspace = self._workspace
+        codes = {kind.name: code for code, kind in enumerate(workspace.visit_types)}
         return [
-            gap
-            for gap in outside(session.hours, taken)
-            if evidence * sum(each.start <= gap.start and gap.end <= each.end for each in others)
-            >= _WOULD_HAVE_HAD
+            Booking(
+                clinician=_NOT_GIVEN,
+                day=session.date.toordinal(),
+                time=line.time,
+                type=codes.get(line.type, _NOT_GIVEN),
+                slot=max(workspace.slot_of(line), 1),
+                state=OPEN,
+                site=_NOT_GIVEN,
+                row=_NOT_GIVEN,
+                asked=math.nan,
+                started=math.nan,
+            )
+            for session in sessions
+            for line in session.bookings
+            if line.time is not None
         ]
 
     def never_has(self, kind: str) -> bool:
@@ -110,5 +120,4 @@ class OtherWeeks:
             return False
         booked = self._workspace.diary.booked_by_clinician
         own, everyones = booked[self._session.clinician], sum(booked.values(), Counter[str]())
-        rest = everyones - own
-        return not own[kind] and own.total() * rest[kind] >= _WOULD_HAVE_HAD * max(rest.total(), 1)
+        return kind in types_never_had(own, everyones, BOOKINGS_THAT_RULE_OUT_CHANCE)

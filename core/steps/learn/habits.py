@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 import numpy as np
 
 from core.history.bookings import CANCELLED, EMPTY, KEPT, Booking, in_time_order
+from core.history.templates import types_never_had
 from core.steps.learn.held import Held
 from core.steps.learn.series import Series, Weeks
 
@@ -68,13 +69,7 @@ def turnaround(held: Iterable[Held]) -> float | None:
 
 def never_had(own: Iterable[Booking], others: Counter[int]) -> list[int]:
     """The types that these bookings lack, though by their share of the `others` there would be several."""
-    had = types_in(own)
-    rest = others - had
-    return [
-        kind
-        for kind, count in rest.items()
-        if not had[kind] and had.total() * count >= _WOULD_HAVE_HAD * rest.total()
-    ]
+    return types_never_had(types_in(own), others, _WOULD_HAVE_HAD)
 
 
 def types_in(bookings: Iterable[Booking]) -> Counter[int]:
