@@ -7,12 +7,11 @@
 from core.steps.shape.overview import WeekSummary, clashes, summarise_weeks
 from core.steps.shape.plans import Entry, entries_of, solve_week
 from core.steps.shape.running import Running, running
+from core.steps.shape.template_rows import TemplateRow, rows_of
 from core.steps.shape.templates import (
     Template,
-    TemplateRow,
     as_it_runs,
     places_of,
-    rows_of,
     sessions_for_templates,
     start_of_template,
     template_of,

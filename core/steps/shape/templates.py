@@ -1,21 +1,22 @@
 """A session's template: its typed places at their best times, as a booking system takes them."""
 
 import datetime
-import math
 import statistics
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from core.booking.slot_lengths import best_slots
 from core.clock import Dates
 from core.errors import InputError
-from core.people import likely_slot
 from core.session import memo
 from core.session.as_run import SessionAsRun
 from core.session.plan import evaluate_times
 from core.session.rules import AS_BOOKED, Rule
 from core.session.schedule import Schedule
+from core.session.search.nothing_worse import SAME_MINUTES, WORTH_RETYPING
+from core.steps.shape.slot_rules import TemplateFitter
+from core.steps.shape.template_rows import TemplateRow, rows_of
 from core.workspace.diary import Diary
 from core.workspace.edits.places import spread_evenly
 from core.workspace.edits.repeating import (
@@ -32,20 +33,14 @@ from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 
-class TemplateRow(NamedTuple):
-    """A place, a break or a held slot, on the clock."""
-
-    start: float
-    end: float
-    what: str
-
-
 @dataclass(frozen=True)
 class Template:
     """A session's places at their best times.
 
     `session` has the places in order, with their times stored. `current` is how they run as the clinic books
-    them now, and `is_new` whether that is any different. `current_types` go with its waits.
+    them now, and `is_new` whether that is any different. `current_types` go with its waits. Unless
+    `current_can_be_entered`, the template is new because some place has no whole slot now, even if it
+    gains nothing.
     """
 
     session: DatedSession
@@ -54,6 +49,7 @@ class Template:
     current: Schedule
     is_new: bool
     current_types: tuple[str, ...] = ()
+    current_can_be_entered: bool = True
 
     @property
     def waits_by_type(self) -> dict[str, tuple[float, float]]:
@@ -103,12 +99,17 @@ def as_it_runs(workspace: Workspace, session: DatedSession) -> DatedSession:
     """The session with each line at the time that it has now: its stored one, or the current booking's."""
     if session.is_open_book:
         problem = workspace.problem(session)
-        if any(line.is_fixed for line in session.lines):
+        # A booking rule knows nothing of pins, and would give each seat of a class a time of its own.
+        if any(line.is_fixed or _is_a_timed_seat(workspace, line) for line in session.lines):
             session = keep_times(session, memo.planned(problem, session.reorder))
         else:
             session = session.timed(memo.by_rule(problem.unpinned(), workspace.current_rule(session)).times)
     in_order = tuple(sorted(session.lines, key=lambda line: line.time or 0))
     return replace(session, lines=in_order, current=replace(session.current, kind=AS_BOOKED))
+
+
+def _is_a_timed_seat(workspace: Workspace, place: Line) -> bool:
+    return place.time is not None and workspace.is_class(place)
 
 
 def when_full(workspace: Workspace, session: DatedSession) -> Schedule:
@@ -119,11 +120,41 @@ def when_full(workspace: Workspace, session: DatedSession) -> Schedule:
 
 
 def template_of(workspace: Workspace, session: DatedSession) -> Template:
-    """The best times for a session of free places, such as `places_of` gives, under the user's options."""
+    """Return the best template for a session of free places, such as `places_of` gives.
+
+    It keeps to the user's aim and options, and can be typed into a booking system as it is written.
+    """
     if workspace.own_priorities:
         return _with_least_cost(workspace, session)
+    return _with_nothing_worse(workspace, session)
+
+
+def _with_nothing_worse(workspace: Workspace, session: DatedSession) -> Template:
+    """Return the template with the shortest waits that needs no more overtime than the current booking."""
     now = as_it_runs(workspace, session)
-    current, problem = when_full(workspace, now), workspace.problem(replace(now, reorder=True))
+    current, fitter = when_full(workspace, now), TemplateFitter(workspace, session)
+    found = _with_shorter_waits(workspace, now)
+    new = fitter.fitted(found, current.overtime)
+    schedule = when_full(workspace, new)
+    can_be_kept = fitter.accepts(now)
+    if new != found and can_be_kept and not _is_worth_retyping(current, schedule):
+        new = now  # The gain came from a slot that could not be entered.
+    if new == now:
+        return Template(now, rows_of(workspace, now), current, current, is_new=False)
+    return Template(
+        new,
+        rows_of(workspace, new),
+        schedule,
+        current,
+        is_new=True,
+        current_types=tuple(line.type for line in now.lines),
+        current_can_be_entered=can_be_kept,
+    )
+
+
+def _with_shorter_waits(workspace: Workspace, now: DatedSession) -> DatedSession:
+    """Return the session in the order and slots that the search finds, or as it is if those gain nothing."""
+    problem = workspace.problem(replace(now, reorder=True))
     patients = tuple(
         patient if line.pinned or workspace.is_class(line) else replace(patient, time=None)
         for line, patient in zip(now.lines, problem.patients, strict=True)
@@ -131,96 +162,49 @@ def template_of(workspace: Workspace, session: DatedSession) -> Template:
     problem = replace(problem, patients=patients)
     assert isinstance(problem, SessionAsRun)
     if not (problem.can_be_compared and (times := memo.new_times(problem, reorder=True))):
-        return Template(now, rows_of(workspace, now), current, current, is_new=False)
+        return now
     order = sorted(range(len(now.lines)), key=times.__getitem__)
     lines = tuple(replace(now.lines[k], time=round(now.start + times[k], 6)) for k in order)
-    new = replace(now, lines=lines)
-    types = tuple(line.type for line in now.lines)
-    return Template(
-        new, rows_of(workspace, new), when_full(workspace, new), current, is_new=True, current_types=types
-    )
+    return replace(now, lines=lines)
+
+
+def _is_worth_retyping(current: Schedule, new: Schedule) -> bool:
+    saves_waiting = current.mean_wait - new.mean_wait >= WORTH_RETYPING
+    return saves_waiting and new.overtime <= current.overtime + SAME_MINUTES
 
 
 def _with_least_cost(workspace: Workspace, session: DatedSession) -> Template:
+    """Return the template that costs least by the user's own priorities."""
     options, problem = workspace.template, workspace.problem(session)
     current = memo.by_rule(problem.unpinned(), workspace.current_rule(session))
-    free = memo.planned(problem, session.reorder)
-    places = tuple(session.lines[k] for k in free.order)
-    if options.spread and all(place.type for place in places):
-        places = spread_evenly(session.mix)
+    plan, planned, lengths = memo.planned(problem, session.reorder), session, None
     if options.spread or options.allowed_only:
-        places = tuple(place.untimed() for place in places)
-    session = replace(session, lines=places, reorder=False)
-    problem = workspace.problem(session)
-    schedule = (
-        memo.planned(problem)
-        if options.spread or options.allowed_only
-        else replace(free, order=tuple(range(len(places))))
-    )
-    lengths = None
-    if options.allowed_only:
-        times, lengths = best_slots(problem, list(map(workspace.allowed_slots, places)), schedule.times)
-        schedule = evaluate_times(problem, times)
-    session = keep_times(session, schedule)
-    return Template(session, _rows(workspace, session, lengths), schedule, current, is_new=True)
+        places = _freed(workspace, session, plan.order)
+        planned = replace(session, lines=places, reorder=False)
+        problem = workspace.problem(planned)
+        plan = memo.planned(problem)
+        # That search knows nothing of fixed times, so around a class the slots are left to the fitter.
+        if options.allowed_only and all(place.time is None for place in places):
+            times, lengths = best_slots(problem, list(map(workspace.allowed_slots, places)), plan.times)
+            plan = evaluate_times(problem, times)
+    found = replace(keep_times(planned, plan), reorder=False)
+    new = TemplateFitter(workspace, session).fitted(found, current.overtime)
+    rows = rows_of(workspace, new, lengths if new == found else None)
+    return Template(new, rows, when_full(workspace, new), current, is_new=True)
 
 
-def _usual_slot(workspace: Workspace, place: Line) -> float:
-    return likely_slot(place.minutes) if place.minutes else workspace.visit_type(place.type).booked_for or 5.0
+def _freed(workspace: Workspace, session: DatedSession, order: Sequence[int]) -> tuple[Line, ...]:
+    """Return the places in this order without their times, or with the types spread out if the user asks.
 
-
-def rows_of(workspace: Workspace, session: DatedSession) -> tuple[TemplateRow, ...]:
-    """The rows of a session whose lines all have times.
-
-    A slot runs to the next place. Before a break or the end it is like others of its type, if it has room.
+    A class keeps its time, because only that makes its seats one visit.
     """
-    times, options = [line.time or 0.0 for line in session.lines], workspace.template
-    stops = [*(pause.start for pause in session.breaks), *session.held, session.end]
-    is_one_list = session.extras.clinicians == 1
-    nexts = [
-        min((each for each in (*(times * is_one_list), *stops) if each > time), default=math.inf)
-        for time in times
-    ]
-    inner = {
-        k: nexts[k] - times[k]
-        for k, line in enumerate(session.lines)
-        if nexts[k] in times
-        and nexts[k] not in stops
-        and nexts[k] - times[k]
-        <= 2 * max(_usual_slot(workspace, line), workspace.patient(line, session).length.mean)
-    }
-
-    def outer(k: int, line: Line) -> float:
-        alike = [length for j, length in inner.items() if session.lines[j].type == line.type]
-        length = min(statistics.mode(alike or [_usual_slot(workspace, line)]), nexts[k] - times[k])
-        if options.allowed_only:
-            allowed = workspace.allowed_slots(line)
-            return max((each for each in allowed if each <= length), default=min(allowed))
-        step = options.step or 5
-        return length if step == 5 else length // step * step or length
-
-    return _rows(workspace, session, [inner.get(k) or outer(k, line) for k, line in enumerate(session.lines)])
-
-
-def _rows(
-    workspace: Workspace, session: DatedSession, lengths: Sequence[float] | None
-) -> tuple[TemplateRow, ...]:
-    """The template's places, breaks and held slots, in order of time.
-
-    Without `lengths`, a slot runs to whatever comes next, and the last has its type's usual length.
-    """
-    lines = [
-        (place.time or 0.0, place.type or "Visit", _usual_slot(workspace, place)) for place in session.lines
-    ]
-    held = likely_slot(workspace.visit_type(session.extras.held_type).mean)
-    lines += [(time, "Held for a same-day request", held) for time in session.held]
-    starts = sorted({*(time for time, _, _ in lines), *(pause.start for pause in session.breaks)})
-    rows = [TemplateRow(pause.start, pause.start + pause.minutes, "Break") for pause in session.breaks]
-    for k, (time, what, usual) in enumerate(lines):
-        following = next((start for start in starts if start > time), time + usual)
-        length = lengths[k] if lengths and k < len(lengths) else 0
-        rows.append(TemplateRow(time, time + length if length else following, what))
-    return tuple(sorted(rows, key=lambda row: row.start))
+    places = [session.lines[k] for k in order]
+    others = [place.untimed() for place in places if not _is_a_timed_seat(workspace, place)]
+    if workspace.template.spread and all(place.type for place in others):
+        counts = Counter(place.type for place in others)
+        others = list(spread_evenly({kind: counts[kind] for kind in session.mix if counts[kind]}))
+    following = iter(others)
+    return tuple(place if _is_a_timed_seat(workspace, place) else next(following) for place in places)
 
 
 def start_of_template(diary: Diary, pattern: PatternSession, since: datetime.date) -> datetime.date | None:

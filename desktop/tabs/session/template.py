@@ -128,7 +128,8 @@ class TemplatePage(Page[TemplateQuestion, Template]):
             sentence = f"{words.count(len(answer.session.lines), 'place')}, with an average wait of {wait}."
             by_type = (Shift(f"“{kind}”", *waits) for kind, waits in answer.waits_by_type.items())
             change = better_and_worse(shifts(answer.current, answer.schedule), by_type)
-            detail = f"{change} {self._when_it_can_start()}"
+            reason = "" if answer.current_can_be_entered else "Some places do not get a whole slot now."
+            detail = f"{reason} {change} {self._when_it_can_start()}"
         else:
             sentence = f"Keep what you have: the average wait is {wait}."
             detail = "Slotwise found no order or slots that save a minute of waiting without more overtime."
