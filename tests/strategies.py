@@ -16,11 +16,14 @@ from core.session.rules import RULES
 from core.waitlist.inputs import CycleSession, WaitingListInputs
 from core.workspace.day import Day
 from core.workspace.diary import Diary
+from core.workspace.extras import Arrivals, CurrentBooking, Extras
 from core.workspace.inputs import Demand, LiveInputs, RosterInputs
-from core.workspace.lines import Line, Unplaced
+from core.workspace.lines import Booking, Overrides, Place
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import Arrivals, CurrentBooking, DatedSession, Extras
-from core.workspace.workspace import Workspace
+from core.workspace.sessions import DatedSession, Mode, Status
+from core.workspace.system_record import SystemRecord, Whereabouts
+from core.workspace.unplaced import Reason, Unplaced
+from core.workspace.workspace import View, Workspace
 
 text = st.text(max_size=12)
 names = st.lists(text.filter(str.strip), min_size=1, max_size=3, unique_by=str.casefold)
@@ -40,17 +43,17 @@ def workspaces(draw):
     type_names, clinician_names = draw(names), draw(names)
     kind = st.sampled_from(type_names)
 
+    overrides = st.builds(Overrides, maybe(st.floats(10, 90)), maybe(minutes), maybe(rate), maybe(clock))
+    date = st.dates(datetime.date(2000, 1, 1), datetime.date(2100, 1, 1))
+    where = st.builds(Whereabouts, date, text, clock)
+    system = st.builds(SystemRecord, maybe(where), st.booleans(), reference=text)
+
+    def places(time):
+        return st.builds(Place, type=kind, time=time, overrides=overrides)
+
     def bookings(time):
         return st.builds(
-            Line,
-            text,
-            kind,
-            maybe(st.floats(10, 90)),
-            maybe(minutes),
-            maybe(rate),
-            text,
-            time,
-            not_before=maybe(clock),
+            Booking, name=text, patient_id=text, type=kind, time=time, overrides=overrides, system=system
         )
 
     arrivals = st.builds(Arrivals, st.floats(0, 30), kind, st.booleans())
@@ -72,9 +75,7 @@ def workspaces(draw):
         small,
     )
 
-    date = st.dates(datetime.date(2000, 1, 1), datetime.date(2100, 1, 1))
-
-    def sessions(listed):
+    def sessions(listed, modes=(Mode.FLOATING,)):
         rule = st.builds(CurrentBooking, st.sampled_from(RULES), minutes, small)
         hours = date, st.floats(0, 700), st.floats(701, 2000)
         return st.builds(
@@ -90,6 +91,8 @@ def workspaces(draw):
             extras,
             text,
             despite_closure=st.booleans(),
+            mode=st.sampled_from(modes),
+            status=st.sampled_from(Status),
         )
 
     repeat = st.builds(Repeat, small, maybe(st.sampled_from([1, 5, LAST])), maybe(date))
@@ -98,10 +101,13 @@ def workspaces(draw):
     )
     diary = st.builds(
         Diary,
-        some(st.builds(PatternSession, sessions(some(st.builds(Line, type=kind))), repeat, some(date))),
-        some(sessions(some(bookings(maybe(clock))))),
+        some(st.builds(PatternSession, sessions(some(st.builds(Place, type=kind))), repeat, some(date))),
+        some(
+            sessions(some(bookings(maybe(clock)) | places(maybe(clock))))
+            | sessions(some(bookings(clock) | places(clock)), list(Mode))
+        ),
         st.builds(Absences, some(leave), st.sampled_from(["", "NL", "GB-SCT"])),
-        some(st.builds(Unplaced, bookings(maybe(clock)), maybe(date), text, text)),
+        some(st.builds(Unplaced, bookings(maybe(clock)), maybe(date), text, st.sampled_from(Reason), text)),
     )
     visit = st.builds(Visit, clock, st.floats(0, 5), maybe(st.floats(5, 9)))
     day = st.builds(Day, sessions(st.tuples(bookings(clock))), st.tuples(visit))
@@ -120,7 +126,7 @@ def workspaces(draw):
         draw(st.builds(Targets, maybe(minutes), maybe(minutes), maybe(st.floats(0.1, 0.9)))),
         tuple(Clinician(name, draw(some(kind)), draw(some(pace))) for name in clinician_names),
         draw(diary),
-        draw(date),
+        draw(st.builds(View, date, text)),
         draw(text),
         draw(st.builds(RosterInputs, some(st.builds(Demand, kind, small)))),
         draw(st.builds(LiveInputs, kind, small, minutes, maybe(clock), maybe(day))),

@@ -11,7 +11,9 @@ import numpy as np
 from core import Costs, Duration, Patient, Session
 from core.roster.absence import Absences
 from core.workspace.diary import Diary
-from core.workspace.workspace import Workspace
+from core.workspace.lines import Booking
+from core.workspace.showing import showing
+from core.workspace.workspace import View, Workspace
 
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -28,8 +30,13 @@ def on(days):
 def clinic(*sessions, pattern=(), leave=(), holidays="", **fields):
     """A workspace that shows the first of these sessions, or else the week of `MONDAY`."""
     diary = Diary(tuple(pattern), sessions, Absences(tuple(leave), holidays))
-    workspace = Workspace(diary=diary, open_date=MONDAY, **fields)
-    return workspace.showing(sessions[0]) if sessions else workspace
+    workspace = Workspace(view=View(MONDAY), diary=diary, **fields)
+    return showing(workspace, sessions[0]) if sessions else workspace
+
+
+def name_of(line):
+    """A booking's name, or a blank for a free place."""
+    return line.name if isinstance(line, Booking) else ""
 
 
 def alike(count, mean=15, sd=7, no_show=0.0, shape="lognormal"):

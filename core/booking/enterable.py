@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from core.progress import checkpoint
 from core.session.engines.lineup import EPSILON
-from core.session.search.tiling import Stretch
+from core.session.tiling import Stretch
 
 Times = tuple[float, ...]
 

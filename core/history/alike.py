@@ -11,7 +11,7 @@ from itertools import pairwise
 import scipy
 
 from core.clock import DAY
-from core.history.bookings import Booking, in_time_order
+from core.history.bookings import LoggedBooking, in_time_order
 from core.history.day_parts import Part
 from core.history.templates import Key, Shape, keys_by_date, keys_of
 
@@ -76,7 +76,7 @@ def _joins(model: Shape, shapes: Sequence[Shape]) -> bool:
 
 
 class _Book:
-    def __init__(self, bookings: Sequence[Booking], places: set[Key], last_held: int) -> None:
+    def __init__(self, bookings: Sequence[LoggedBooking], places: set[Key], last_held: int) -> None:
         dates = keys_by_date(bookings)
         past = [keys for day, keys in dates.items() if day <= last_held] or list(dates.values())[:1]
         self.places, self._dates = places, len(past)

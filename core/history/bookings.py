@@ -19,7 +19,7 @@ _STRAY_SHARE, _MOST_STRAYS = 0.1, 3  # in three weeks: of a usual week's booking
 _MOST_JOURNEYS = 2  # a day, on average; with more, the sites are rooms or patients' homes
 
 
-class Booking(NamedTuple):
+class LoggedBooking(NamedTuple):
     """`day` is an ordinal. `clinician`, `type` and `site` are the log's codes, and −1 where it has none."""
 
     clinician: int
@@ -38,11 +38,11 @@ class Booking(NamedTuple):
         return self.state != CANCELLED
 
 
-def in_time_order(bookings: Iterable[Booking]) -> list[Booking]:
+def in_time_order(bookings: Iterable[LoggedBooking]) -> list[LoggedBooking]:
     return sorted(bookings, key=attrgetter("day", "time"))
 
 
-def without_strays(bookings: list[Booking]) -> list[Booking]:
+def without_strays(bookings: list[LoggedBooking]) -> list[LoggedBooking]:
     """Less the few that lie far beyond where the book has been filled, such as recalls.
 
     The empty dates before them are neither leave nor a rhythm.
@@ -62,7 +62,9 @@ def has_booked_times(log: VisitLog) -> bool:
     return bool(np.isfinite(log.booked[log.attended | log.missed]).mean() > 0.5)
 
 
-def bookings_of(log: VisitLog, slots: Sequence[float | None], means: Sequence[float | None]) -> list[Booking]:
+def bookings_of(
+    log: VisitLog, slots: Sequence[float | None], means: Sequence[float | None]
+) -> list[LoggedBooking]:
     """The last two years' bookings and those to come, by clinician, date and time.
 
     `slots` and `means` are by type, for rows without a slot. Without booked times, a visit's start stands in.
@@ -94,7 +96,7 @@ def bookings_of(log: VisitLog, slots: Sequence[float | None], means: Sequence[fl
     )
     bookings = list(
         map(
-            Booking._make,
+            LoggedBooking._make,
             zip(
                 *(column[rows].tolist() for column in columns),
                 rows.tolist(),
@@ -107,7 +109,7 @@ def bookings_of(log: VisitLog, slots: Sequence[float | None], means: Sequence[fl
     return _with_sites(bookings) if log.sites and log.sites.names else bookings
 
 
-def _with_sites(bookings: list[Booking]) -> list[Booking]:
+def _with_sites(bookings: list[LoggedBooking]) -> list[LoggedBooking]:
     days = [
         list(_at_the_last_site(list(day))) for _, day in groupby(bookings, attrgetter("clinician", "day"))
     ]
@@ -117,7 +119,7 @@ def _with_sites(bookings: list[Booking]) -> list[Booking]:
     return [booking for day in days for booking in day]
 
 
-def _at_the_last_site(day: list[Booking]) -> Iterator[Booking]:
+def _at_the_last_site(day: list[LoggedBooking]) -> Iterator[LoggedBooking]:
     """A row without a site, such as a telephone call's, is where the clinician was."""
     site = next((booking.site for booking in day if booking.site >= 0), -1)
     for booking in day:

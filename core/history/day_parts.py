@@ -11,7 +11,7 @@ from itertools import groupby, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
-from core.history.bookings import Booking, in_time_order
+from core.history.bookings import LoggedBooking, in_time_order
 from core.history.templates import Shape, dates_booked_by_minute, stretches
 from core.pauses import block_minutes, session_starts
 
@@ -23,12 +23,12 @@ _Hours = tuple[float, float]
 
 
 class Part(NamedTuple):
-    bookings: Sequence[Booking]
+    bookings: Sequence[LoggedBooking]
     shape: Shape
 
 
 def parts_of_the_day(
-    bookings: Sequence[Booking], shape_of: Callable[[Sequence[Booking]], Shape]
+    bookings: Sequence[LoggedBooking], shape_of: Callable[[Sequence[LoggedBooking]], Shape]
 ) -> list[Part]:
     """Return the day's sessions in order.
 
@@ -49,13 +49,13 @@ def _are_one_session(first: Shape, second: Shape) -> bool:
     return len(_sessions_among(sorted([(first.start, first.end), (second.start, second.end)]))) == 1
 
 
-def _between_pauses(bookings: Sequence[Booking]) -> list[list[Booking]]:
+def _between_pauses(bookings: Sequence[LoggedBooking]) -> list[list[LoggedBooking]]:
     """Return the bookings of each session. Those far from the usual hours form sessions of their own."""
     counts = dates_booked_by_minute(_in_turn(bookings))
     dates = len({booking.day for booking in bookings})
     least = max(2, _USUALLY_BOOKED * dates) if dates > _FEW_DATES else 1
     usual = _sessions_among(stretches(counts >= min(least, counts.max())))
-    found: dict[_Hours, list[Booking]] = defaultdict(list)
+    found: dict[_Hours, list[LoggedBooking]] = defaultdict(list)
     strays = []
     for booking in bookings:
         away = [max(start - booking.time - booking.slot, booking.time - end + 1, 0) for start, end in usual]
@@ -78,7 +78,7 @@ def _sessions_among(busy: Sequence[_Hours]) -> list[_Hours]:
     return [(starts[first], max(ends[first:last])) for first, last in pairwise([*firsts, len(busy)])]
 
 
-def _in_turn(bookings: Sequence[Booking]) -> Iterator[Booking]:
+def _in_turn(bookings: Sequence[LoggedBooking]) -> Iterator[LoggedBooking]:
     """Yield the bookings, and for each block that shares one time, one more that lasts as long as it does."""
     for _, same in groupby(bookings, attrgetter("day", "time")):
         block = list(same)

@@ -8,7 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from core.history.bookings import Booking
+from core.history.bookings import LoggedBooking
 from core.history.templates import Place, dates_booked_by_minute, shape_of, stretches
 
 Stretch = tuple[float, float]
@@ -27,7 +27,7 @@ _LEAST_CHANCE_OF_STAYING_EMPTY = 0.2
 _NO_DATE_HELD = 0
 
 
-def certain_places(bookings: Sequence[Booking]) -> tuple[Place, ...]:
+def certain_places(bookings: Sequence[LoggedBooking]) -> tuple[Place, ...]:
     """Return the places of one weekly session, or none if its bookings do not clearly follow a template.
 
     Of places that share a time, only the commonest is returned, because without a pattern nobody is offered a
@@ -50,7 +50,7 @@ def certain_places(bookings: Sequence[Booking]) -> tuple[Place, ...]:
 
 
 def certainly_closed(
-    hours: Stretch, bookings: Sequence[Booking], sessions: Sequence[Stretch]
+    hours: Stretch, bookings: Sequence[LoggedBooking], sessions: Sequence[Stretch]
 ) -> list[Stretch]:
     """Return the parts of these hours that would have had bookings by now if they were open.
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from core.arrays import Flags
 from core.clock import DAY
-from core.history.bookings import Booking
+from core.history.bookings import LoggedBooking
 from core.history.templates import stretches
 
 _STEP = 5  # minutes
@@ -44,7 +44,7 @@ class Unbooked(NamedTuple):
 class BookedTime:
     """Which minutes were booked on each of the `days`. Those after `last_held` are still filling."""
 
-    def __init__(self, bookings: Sequence[Booking], last_held: int) -> None:
+    def __init__(self, bookings: Sequence[LoggedBooking], last_held: int) -> None:
         live = [booking for booking in bookings if booking.took_its_time]
         self.days = np.array(sorted({booking.day for booking in live}), int)
         self._is_past, rows = self.days <= last_held, {day: k for k, day in enumerate(self.days.tolist())}

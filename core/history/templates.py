@@ -19,7 +19,7 @@ import scipy
 from core.arrays import Ints
 from core.clinic import LONGEST_BREAK, MOST_PATIENTS, Break
 from core.clock import DAY
-from core.history.bookings import EMPTY, Booking, in_time_order
+from core.history.bookings import EMPTY, LoggedBooking, in_time_order
 
 LEAST_BREAK = 10.0  # minutes: a shorter gap is room between patients
 _FEW_DATES = 12  # with no more than these, a place may have been booked only once
@@ -70,7 +70,7 @@ class Shape:
         return [(pause.start - self.start, pause.start - self.start + pause.minutes) for pause in self.breaks]
 
 
-def keys_by_date(bookings: Iterable[Booking], with_cancelled: bool = True) -> dict[int, set[Key]]:
+def keys_by_date(bookings: Iterable[LoggedBooking], with_cancelled: bool = True) -> dict[int, set[Key]]:
     """A cancelled booking shows that its place is there. Whoever took it afterwards is not a second one."""
     dates: dict[int, set[Key]] = defaultdict(set)
     for booking in sorted(bookings, key=lambda booking: not booking.took_its_time):
@@ -87,7 +87,7 @@ def keys_of(shape: Shape) -> set[Key]:
     return {Key(time, kind, nth) for (time, kind), count in counts.items() for nth in range(count)}
 
 
-def dates_booked_by_minute(bookings: Iterable[Booking]) -> Ints:
+def dates_booked_by_minute(bookings: Iterable[LoggedBooking]) -> Ints:
     """For each minute of two days, the number of dates on which it lay in someone's slot."""
     counts = np.zeros(2 * DAY, int)
     for _, day in groupby(sorted(bookings, key=attrgetter("day")), attrgetter("day")):
@@ -118,7 +118,10 @@ def types_never_had(own: Counter[Kind], everyones: Counter[Kind], least_expected
 
 
 def shape_of(
-    bookings: Sequence[Booking], last_held: int, has_booked_times: bool = True, once_is_enough: bool = False
+    bookings: Sequence[LoggedBooking],
+    last_held: int,
+    has_booked_times: bool = True,
+    once_is_enough: bool = False,
 ) -> Shape:
     """Return the hours, breaks and places that one repeating session's bookings show.
 
@@ -136,7 +139,7 @@ def shape_of(
 
 
 class _Book:
-    def __init__(self, bookings: Sequence[Booking], last_held: int, once_is_enough: bool) -> None:
+    def __init__(self, bookings: Sequence[LoggedBooking], last_held: int, once_is_enough: bool) -> None:
         self._once_is_enough = once_is_enough
         every, self._taken = keys_by_date(bookings), keys_by_date(bookings, with_cancelled=False)
         self.dates = sum(day <= last_held for day in every) or len(every)
@@ -248,14 +251,14 @@ def _within(busy: list[tuple[float, float]], places: Iterable[Place]) -> Shape:
     return Shape(busy[0][0], busy[-1][1], breaks, tuple(places))
 
 
-def _open(bookings: Sequence[Booking], dates: int) -> Shape:
+def _open(bookings: Sequence[LoggedBooking], dates: int) -> Shape:
     """Time that is hardly ever booked is no part of the session."""
     counts = dates_booked_by_minute(bookings)
     busy = stretches(counts >= min(1 if dates <= _FEW_DATES else max(2, _RARE * dates), counts.max()))
     return _within(busy, _filling(bookings, _within(busy, ()).working_minutes))
 
 
-def _from_starts(bookings: Sequence[Booking]) -> Shape:
+def _from_starts(bookings: Sequence[LoggedBooking]) -> Shape:
     """With only the times at which visits began: the usual hours, and the usual number seen."""
     days = [list(day) for _, day in groupby(in_time_order(bookings), attrgetter("day"))]
     start = 5.0 * math.floor(statistics.median_low(day[0].time for day in days) / 5)
@@ -264,7 +267,7 @@ def _from_starts(bookings: Sequence[Booking]) -> Shape:
     return Shape(start, min(max(end, start + 15), 2 * DAY), (), tuple(_filling(bookings, minutes)))
 
 
-def _filling(bookings: Sequence[Booking], minutes: float) -> list[Place]:
+def _filling(bookings: Sequence[LoggedBooking], minutes: float) -> list[Place]:
     """Places that fill these minutes, each for the type that is furthest below its share and still fits."""
     named = [booking for booking in bookings if booking.state != EMPTY] or bookings
     shares, places = Counter(booking.type for booking in named), list[Place]()

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from core.clinic import Patient
 from core.clock import clock_text
 from core.people import likely_slot
-from core.workspace.lines import Kept, Line
+from core.workspace.lines import Line, Place
 from core.workspace.sessions import DatedSession
+from core.workspace.system_record import Kept
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Appointment:
     revision: int = 0  # none while its time follows the plan
     has_own_slot: bool = False  # as an export gave it
     early: float = 0.0  # the minutes before `time` at which the patient is to come
+    is_free: bool = False  # a place that nobody has booked
 
     @property
     def come_at(self) -> float:
@@ -47,21 +49,18 @@ class Appointment:
         cls, line: Line, patient: Patient, time: float, wait: float, slot: float = 0.0, early: float = 0.0
     ) -> "Appointment":
         length = patient.length
-        return cls(
-            time,
-            patient.name,
-            line.type,
-            wait,
-            length.mean,
-            length.sd,
-            patient.no_show,
-            line.patient_id,
-            line.id,
-            line.kept,
-            slot,
-            0 if line.time is None else line.revision,
-            bool(line.slot and line.is_booking),
-            early,
+        visit = cls(time, patient.name, line.type, wait, length.mean, length.sd, patient.no_show)
+        if isinstance(line, Place):
+            return replace(visit, slot=slot, early=early, is_free=True)
+        return replace(
+            visit,
+            patient_id=line.patient_id,
+            booking_id=line.id,
+            kept=line.system.kept,
+            slot=slot,
+            revision=0 if line.time is None else line.revision,
+            has_own_slot=bool(line.slot),
+            early=early,
         )
 
 
@@ -91,20 +90,14 @@ class DaySheet:
             breaks + [Interruption(time, "Held for a same-day request") for time in self.session.held]
         )
 
-    def is_free(self, appointment: Appointment) -> bool:
-        """In a one-off session that names nobody, every line stands for a patient."""
-        return not appointment.booking_id and bool(
-            self.session and (self.session.bookings or self.session.pattern_id)
-        )
-
     def title_of(self, appointment: Appointment) -> str:
         """For a calendar, in which a free place must not look like a patient."""
-        if self.is_free(appointment):
+        if appointment.is_free:
             return f"Free: {appointment.type or 'Appointment'}"
         return appointment.name or appointment.type or "Appointment"
 
     def status_of(self, appointment: Appointment) -> str:
-        return "free" if self.is_free(appointment) else "booked"
+        return "free" if appointment.is_free else "booked"
 
     def end_of(self, appointment: Appointment) -> float:
         """When the appointment ends: with its slot, or sooner if something else is booked by then."""

@@ -2,7 +2,7 @@
 
 import datetime
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
@@ -12,9 +12,11 @@ from core.clock import LAST_DATE, ONE_DAY, Dates, check_date, today
 from core.errors import InputError, check_limit
 from core.roster.absence import MIDDAY, Absences, Hours, Leave, hours_left
 from core.workspace.half_days import cut_to, rejoined
-from core.workspace.lines import CANCELLED_HERE, SESSION_MOVED, Line, Unplaced, Whereabouts
+from core.workspace.lines import Booking, Place
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import DatedSession, in_time_order
+from core.workspace.sessions import DatedSession, Mode, Placed, Status, in_time_order
+from core.workspace.system_record import Whereabouts
+from core.workspace.unplaced import Reason, Removed, Unplaced
 
 MOST_SESSIONS = 10_000
 MOST_BOOKINGS = 120_000
@@ -29,16 +31,18 @@ class Diary:
     """The pattern, the dated sessions that depart from it, leave, and the patients who have no session.
 
     `sessions` are the one-offs, and those dates of the pattern that were changed or have bookings. A session
-    under leave stays here with its patients, so that it comes back whole if the leave goes. `removed` are the
-    patients who were taken out of a session lately, for calendars and the list of changes.
+    that is cancelled or under leave stays here with its patients, so that it can come back whole. `removed`
+    are the patients who were taken out of a session lately, for calendars and the list of changes.
+    `places_left_over` are those that did not fit when a week's demand was last spread over its sessions.
     """
 
     pattern: tuple[PatternSession, ...] = ()
     sessions: tuple[DatedSession, ...] = ()
     absences: Absences = field(default_factory=Absences)
     unplaced: tuple[Unplaced, ...] = ()
-    removed: tuple[Unplaced, ...] = ()
+    removed: tuple[Removed, ...] = ()
     archived_before: datetime.date | None = None  # the pattern gives no sessions before it
+    places_left_over: tuple[Place, ...] = ()
 
     def __post_init__(self) -> None:
         check_limit("A file", len(self.sessions), MOST_SESSIONS, "dated sessions", ARCHIVE_ADVICE)
@@ -78,16 +82,27 @@ class Diary:
 
     @cached_property
     def types_in_use(self) -> set[str]:
-        unplaced = (lost.line.type for lost in self.unplaced)
-        return set(unplaced).union(*(session.mix for session in self.templates_and_sessions))
+        sessions = self.templates_and_sessions
+        set_aside = (place for session in sessions for place in session.set_aside)
+        others = (*set_aside, *self.places_left_over, *(lost.booking for lost in self.unplaced))
+        return {line.type for line in others}.union(*(session.mix for session in sessions))
 
     @cached_property
     def clinicians_in_use(self) -> set[str]:
         return {session.clinician for session in self.templates_and_sessions}
 
+    @property
+    def has_imports(self) -> bool:
+        return any(session.imported for session in self.sessions)
+
     @cached_property
-    def follows_a_booking_system(self) -> bool:
-        return any(session.is_imported for session in self.sessions)
+    def mode_for_new_sessions(self) -> tuple[Mode, bool]:
+        """The mode that a new, empty session starts with, and whether the user has chosen it."""
+        sessions = [each for each in self.templates_and_sessions if not each.imported or each.date >= today()]
+        if sessions and all(each.mode is Mode.FLOATING and each.mode_is_chosen for each in sessions):
+            return Mode.FLOATING, True
+        keeps_to_slots = self.has_imports or any(each.mode is Mode.OPEN_BOOK for each in sessions)
+        return (Mode.OPEN_BOOK if keeps_to_slots else Mode.FLOATING), False
 
     @cached_property
     def without_a_pattern(self) -> dict[str, list[DatedSession]]:
@@ -109,40 +124,37 @@ class Diary:
     def pattern_of(self, session: DatedSession) -> PatternSession | None:
         return self._patterns.get(session.pattern_id)
 
-    def place_left_by(self, booking: Line, session: DatedSession) -> Line:
-        """The free place that a booking leaves.
+    def place_left_by(self, booking: Booking, session: DatedSession) -> Place | None:
+        """Return the place to put in the list when this booking leaves it, if it had used one up."""
+        place, pattern = booking.as_place(), self.pattern_of(session)
+        if session.mode is Mode.TEMPLATE:  # its place is only set aside, and comes back by itself
+            return None
+        if session.mode is Mode.OPEN_BOOK:
+            usual = pattern.session.full_mix if pattern else Counter()
+            is_an_extra = bool(usual) and session.full_mix[booking.type] > usual[booking.type]
+            is_on_a_pin = any(each.pinned and each.time == booking.time for each in session.set_aside)
+            return None if is_an_extra or is_on_a_pin else place
+        others = (each for each in session.bookings if each.slot and each.id != booking.id)
+        is_a_seat = any((each.type, each.time) == (booking.type, booking.time) for each in others)
+        is_in_the_pattern = pattern is not None and place in pattern.session.lines
+        is_a_kept_time = bool(session.places) and session.has_every_time
+        return place if is_a_seat or is_in_the_pattern or is_a_kept_time else place.untimed()
 
-        It keeps its time if that is one of the template's or, without one, an export's slot. So does a seat.
-        """
-        place, pattern = replace(booking.as_place(), time=booking.time), self.pattern_of(session)
-        others = (line for line in session.bookings if line.slot and line.id != booking.id)
-        is_a_seat = any((line.type, line.time) == (booking.type, booking.time) for line in others)
-        is_a_slot = place in pattern.session.lines if pattern else bool(booking.slot and booking.on_record)
-        if is_a_seat or is_a_slot or session.has_set_places is not None:
-            return place
-        return next(iter(self.places_under(booking, session)), booking.as_place())
+    def without_bookings(self, session: DatedSession, ids: Collection[str]) -> DatedSession:
+        """Return the session without the bookings that have these ids. Their places are free again."""
+        for booking in (each for each in session.bookings if each.id in ids):
+            left = self.place_left_by(booking, session)
+            lines = (left if line is booking else line for line in session.lines)
+            session = replace(session, lines=tuple(filter(None, lines)))
+        return session
 
-    def places_under(self, booking: Line, session: DatedSession) -> list[Line]:
-        """The template's places that this booking has taken, though they were not meant for it."""
-        pattern, time = self.pattern_of(session), booking.time
-        if not pattern or time is None or session.has_set_places is not None:
-            return []
-        places = pattern.session.lines
-        times = [line.time for line in session.lines if line.time is not None and line.id != booking.id]
-        if time in times or any((place.type, place.time) == (booking.type, time) for place in places):
-            return []
-        if all(place.time != time for place in places):
-            return []
-        until = min([session.end, *(each for each in times if each > time)])
-        return [place for place in places if place.time is not None and time <= place.time < until]
-
-    def find(self, booking_id: str) -> Unplaced | None:
+    def find(self, booking_id: str) -> Placed | Unplaced | None:
         """The booking with its date and clinician, whether it is in a session or needs a new time."""
         for session in self.sessions:
             for booking in session.bookings:
                 if booking.id == booking_id:
-                    return Unplaced(booking, session.date, session.clinician)
-        return next((lost for lost in self.unplaced if lost.line.id == booking_id), None)
+                    return Placed(booking, session)
+        return next((lost for lost in self.unplaced if lost.booking.id == booking_id), None)
 
     def standing_for(self, pattern: PatternSession, date: datetime.date) -> DatedSession:
         """The session that this date of the pattern has become: the stored one, or else the template."""
@@ -154,14 +166,14 @@ class Diary:
         A half that was given another date or clinician, or whose cut end was moved, stands alone.
         """
         drawn = self.with_id(session.id) if self.absences.on(session.date) else None
-        half = drawn and self.after_leave(drawn)
+        half = drawn and self.running_part(drawn)
         if not (drawn and half) or half is drawn:
             return session
         cut_end = session.end if half.end == MIDDAY else session.start
         if (session.date, session.clinician, cut_end) != (half.date, half.clinician, MIDDAY):
             return session
         whole = rejoined(drawn, Hours(half.start, half.end), session)
-        left = self.after_leave(whole)
+        left = self.running_part(whole)
         return whole if left and (left.start, left.end) == (session.start, session.end) else session
 
     def drawn_on(self, date: datetime.date) -> list[DatedSession]:
@@ -188,8 +200,13 @@ class Diary:
     def on(self, date: datetime.date) -> list[DatedSession]:
         """The sessions that run on this date, as leave has cut them, in order of time."""
         if date not in self._running:
-            self._running[date] = in_time_order(filter(None, map(self.after_leave, self.drawn_on(date))))
+            self._running[date] = in_time_order(filter(None, map(self.running_part, self.drawn_on(date))))
         return self._running[date]
+
+    def listed_on(self, date: datetime.date) -> list[DatedSession]:
+        """The sessions that run on this date, and those that are cancelled, in order of time."""
+        cancelled = [each for each in self._by_date.get(date, ()) if each.status is Status.CANCELLED]
+        return in_time_order([*self.on(date), *cancelled]) if cancelled else self.on(date)
 
     def between(self, dates: Dates) -> list[DatedSession]:
         return [session for date in dates for session in self.on(date)]
@@ -210,30 +227,41 @@ class Diary:
     def leave_of(self, session: DatedSession) -> list[Leave]:
         return self.absences.of(session.clinician, session.date, session.despite_closure)
 
-    def after_leave(self, session: DatedSession) -> DatedSession | None:
-        """What is left of a session: all of it, the half that a half day spares, or nothing."""
+    def running_part(self, session: DatedSession) -> DatedSession | None:
+        """Return what runs of a session: all of it, the half that a half day's leave spares, or nothing."""
+        if session.status is Status.CANCELLED:
+            return None
         if not self.absences.on(session.date):
             return session
         hours = hours_left(Hours(session.start, session.end), self.leave_of(session))
         return hours and (session if hours == (session.start, session.end) else cut_to(session, hours))
 
     def displaced_from(self, session: DatedSession) -> list[Unplaced]:
-        """The patients of this session whose time is taken by leave. A visit that was over by then is not."""
-        left, leave = self.after_leave(session), self.leave_of(session)
+        """Return the patients who have lost their time in this session, to leave or because it is cancelled.
+
+        Someone who was seen all the same has not, and nor has a visit that was over when leave was entered.
+        """
+        unseen = [booking for booking in session.bookings if not booking.system.attended]
+        if session.status is Status.CANCELLED:
+            return unplaced_from(session, unseen, Reason.SESSION_CANCELLED)
+        left, leave = self.running_part(session), self.leave_of(session)
         known_since = min([today(), *(spell.entered for spell in leave if spell.entered)])
         if left is session or session.date < known_since:
             return []
         staying = {booking.id for booking in left.bookings} if left else set()
-        displaced = (booking for booking in session.bookings if booking.id not in staying)
-        return unplaced_from(session, displaced, leave[0].reason)
+        displaced = (booking for booking in unseen if booking.id not in staying)
+        return unplaced_from(session, displaced, Reason.LEAVE, leave[0].reason)
 
     @cached_property
     def needing_a_time(self) -> list[Unplaced]:
-        """The patients whose time is taken by leave, by date, and then those in `unplaced`."""
-        with_leave = (
-            session for session in self.sessions if self.absences.on(session.date) and self.leave_of(session)
+        """The patients who were displaced from their sessions, by date, and then those in `unplaced`."""
+        disturbed = (
+            session
+            for session in self.sessions
+            if session.status is Status.CANCELLED
+            or (self.absences.on(session.date) and self.leave_of(session))
         )
-        displaced = [lost for session in in_time_order(with_leave) for lost in self.displaced_from(session)]
+        displaced = [lost for session in in_time_order(disturbed) for lost in self.displaced_from(session)]
         return [*displaced, *self.unplaced]
 
     def with_sessions(self, changed: Iterable[DatedSession], gone: Iterable[str] = ()) -> "Diary":
@@ -242,17 +270,17 @@ class Diary:
         A date that is just as the pattern has it is not stored. A patient who is left out goes to `removed`.
         """
         changed, stored, unplaced = list(map(self._to_store, changed)), dict(self.stored), list(self.unplaced)
-        were = {lost.line.id: lost for lost in self.removed}
+        were = {lost.booking.id: lost for lost in self.removed}
         for session_id in (*gone, *(session.id for session in changed)):
             if old := stored.pop(session_id, None):
-                were |= {lost.line.id: lost for lost in unplaced_from(old, old.bookings, CANCELLED_HERE)}
+                were |= {booking.id: Removed(booking, old.date, old.clinician) for booking in old.bookings}
         present = {booking.id for session in changed for booking in session.bookings}
         for session in changed:
             old = self.stored.get(session.id)
             # A half day that now stands alone no longer holds those whom the leave cut off.
-            if old and self.after_leave(old) and self.after_leave(session) is session:
-                cut_off = (lost for lost in self.displaced_from(old) if lost.line.id not in present)
-                unplaced += [replace(lost, reason=SESSION_MOVED) for lost in cut_off]
+            if old and self.running_part(old) and self.running_part(session) is session:
+                cut_off = (lost for lost in self.displaced_from(old) if lost.booking.id not in present)
+                unplaced += [replace(lost, reason=Reason.SESSION_MOVED, note="") for lost in cut_off]
             if not self.is_as_in_the_pattern(session):
                 stored[session.id] = _revised(session, were)
         since = today() - REMEMBERED
@@ -262,7 +290,7 @@ class Diary:
         return replace(self, sessions=sessions, unplaced=tuple(unplaced), removed=tuple(removed))
 
     def _to_store(self, session: DatedSession) -> DatedSession:
-        if session.morning_lines is not None and self.after_leave(session) is session:
+        if session.morning_lines is not None and self.running_part(session) is session:
             return replace(session, morning_lines=None)
         return self.whole(session)
 
@@ -280,45 +308,50 @@ class Diary:
         pattern = tuple(replace(repeating, session=change(repeating.session)) for repeating in self.pattern)
         return replace(self, pattern=pattern, sessions=tuple(map(change, self.sessions)))
 
-    def with_each_booking(self, change: Callable[[Line], Line]) -> "Diary":
-        """Applies `change` to each patient, wherever they are. It returns the very line for no change."""
+    def with_each_booking(self, change: Callable[[Booking], Booking]) -> "Diary":
+        """Applies `change` to each patient, wherever they are. It returns the very booking for no change."""
 
         def in_session(session: DatedSession) -> DatedSession:
-            lines = tuple(change(line) if line.is_booking else line for line in session.lines)
+            lines = tuple(change(line) if isinstance(line, Booking) else line for line in session.lines)
             return session if all(map(is_, lines, session.lines)) else replace(session, lines=lines)
 
-        def listed(patients: tuple[Unplaced, ...]) -> tuple[Unplaced, ...]:
-            return tuple(replace(lost, line=change(lost.line)) for lost in patients)
-
-        sessions = tuple(map(in_session, self.sessions))
-        return replace(self, sessions=sessions, unplaced=listed(self.unplaced), removed=listed(self.removed))
-
-
-def unplaced_from(session: DatedSession, bookings: Iterable[Line], reason: str) -> list[Unplaced]:
-    return [Unplaced(booking, session.date, session.clinician, reason) for booking in bookings]
+        return replace(
+            self,
+            sessions=tuple(map(in_session, self.sessions)),
+            unplaced=tuple(replace(lost, booking=change(lost.booking)) for lost in self.unplaced),
+            removed=tuple(replace(lost, booking=change(lost.booking)) for lost in self.removed),
+        )
 
 
-def _revised(session: DatedSession, were: dict[str, Unplaced]) -> DatedSession:
+def unplaced_from(
+    session: DatedSession, bookings: Iterable[Booking], reason: Reason, note: str = ""
+) -> list[Unplaced]:
+    return [Unplaced(booking, session.date, session.clinician, reason, note) for booking in bookings]
+
+
+def _revised(session: DatedSession, were: dict[str, Removed]) -> DatedSession:
     """The session with a higher revision for each booking that is new, or not where it was."""
 
-    def has_moved(line: Line) -> bool:
-        was = were.get(line.id)
-        here = session.date, session.clinician, line.time
-        return line.is_booking and (was is None or (was.date, was.clinician, was.line.time) != here)
+    def has_moved(booking: Booking) -> bool:
+        was, here = were.get(booking.id), (session.date, session.clinician, booking.time)
+        return was is None or (was.date, was.clinician, was.booking.time) != here
 
     if not any(map(has_moved, session.bookings)):
         return session
     lines = (
-        _remembering(line.revised(), were.get(line.id)) if has_moved(line) else line for line in session.lines
+        _remembering(line.revised(), were.get(line.id))
+        if isinstance(line, Booking) and has_moved(line)
+        else line
+        for line in session.lines
     )
     return replace(session, lines=tuple(lines))
 
 
-def _remembering(booking: Line, was: Unplaced | None) -> Line:
+def _remembering(booking: Booking, was: Removed | None) -> Booking:
     """The booking with the time that it leaves, if that was given here: it may yet turn up in an export."""
-    if not (was and was.date and was.line.is_fixed and was.line.time is not None):
+    if not (was and was.date and was.booking.is_fixed and was.booking.time is not None):
         return booking
-    left = Whereabouts(was.date, was.clinician, was.line.time)
-    if left == was.line.last_exported or left in booking.earlier:
+    left = Whereabouts(was.date, was.clinician, was.booking.time)
+    if left == was.booking.system.exported or left in booking.system.earlier:
         return booking
-    return replace(booking, earlier=(*booking.earlier[-4:], left))
+    return booking.with_system(earlier=(*booking.system.earlier[-4:], left))

@@ -7,8 +7,10 @@ that proportion wrong.
 
 from dataclasses import replace
 
+from core.errors import InputError
 from core.roster.absence import MIDDAY, Hours
-from core.workspace.sessions import DatedSession
+from core.workspace.lines import Booking, Place
+from core.workspace.sessions import DatedSession, Mode
 
 
 def cut_to(session: DatedSession, hours: Hours) -> DatedSession:
@@ -17,7 +19,16 @@ def cut_to(session: DatedSession, hours: Hours) -> DatedSession:
     extras = session.extras
     if extras.last_booking is not None and extras.last_booking < hours.start:
         extras = replace(extras, last_booking=hours.start)
-    return replace(session, start=hours.start, end=hours.end, lines=lines, extras=extras, morning_lines=None)
+    set_aside = tuple(place for place in session.set_aside if _belongs_to(hours, place))
+    return replace(
+        session,
+        start=hours.start,
+        end=hours.end,
+        lines=lines,
+        set_aside=set_aside,
+        extras=extras,
+        morning_lines=None,
+    )
 
 
 def rejoined(whole: DatedSession, hours: Hours, half: DatedSession) -> DatedSession:
@@ -26,11 +37,15 @@ def rejoined(whole: DatedSession, hours: Hours, half: DatedSession) -> DatedSess
     A patient who has moved into that half leaves a free place in the other.
     """
     moved = {booking.id for booking in half.bookings}
-    rest = tuple(
-        line.as_place() if line.id in moved else line
-        for line, runs in zip(whole.lines, _running(whole, hours), strict=True)
-        if not runs
+    others = (line for line, runs in zip(whole.lines, _running(whole, hours), strict=True) if not runs)
+    left = (
+        _place_left(line, half) if isinstance(line, Booking) and line.id in moved else line for line in others
     )
+    rest = tuple(filter(None, left))
+    set_aside = (*half.set_aside, *(place for place in whole.set_aside if not _belongs_to(hours, place)))
+    if half.mode is not whole.mode:
+        raise InputError("Half of this session is under leave. To change its mode, change the leave first.")
+    half = replace(half, set_aside=set_aside)
     if hours.end == MIDDAY:
         session, morning = replace(half, end=whole.end, lines=half.lines + rest), len(half.lines)
     else:
@@ -38,6 +53,17 @@ def rejoined(whole: DatedSession, hours: Hours, half: DatedSession) -> DatedSess
     if half.extras.last_booking == cut_to(whole, hours).extras.last_booking:
         session = replace(session, extras=replace(half.extras, last_booking=whole.extras.last_booking))
     return session if _morning_lines(session) == morning else replace(session, morning_lines=morning)
+
+
+def _place_left(booking: Booking, session: DatedSession) -> Place | None:
+    if session.mode is Mode.TEMPLATE:  # its place is only set aside
+        return None
+    return booking.as_place() if session.mode is Mode.OPEN_BOOK else booking.as_place().untimed()
+
+
+def _belongs_to(hours: Hours, place: Place) -> bool:
+    """Return whether a place that is set aside goes with this half. One without a time goes with either."""
+    return place.time is None or (place.time < MIDDAY) == (hours.end == MIDDAY)
 
 
 def _running(session: DatedSession, hours: Hours) -> list[bool]:

@@ -5,13 +5,13 @@ import unicodedata
 from difflib import get_close_matches
 from functools import lru_cache
 
-from core.workspace.lines import Line
+from core.workspace.lines import Booking
 
 _DOCTOR = {"dr", "dra", "doctor", "docteur", "doktor", "dott", "prof", "md", "gp", "mr", "mrs", "ms", "miss"}
 _NURSE = {"nurse", "sister", "rn", "np"}
 
 
-def is_same_person(first: Line, second: Line) -> bool:
+def is_same_person(first: Booking, second: Booking) -> bool:
     """Whether two bookings are for one patient: by ID where both have one, and otherwise by name."""
     if first.patient_id and second.patient_id:
         return first.patient_id.casefold() == second.patient_id.casefold()

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from core.workspace.lines import Line, Whereabouts
+from core.workspace.lines import Booking, Line
+from core.workspace.system_record import Whereabouts
 
 CANCEL, KEEP = "cancel", "keep"
 TOGETHER, IN_TURN = "together", "in-turn"
@@ -15,7 +16,8 @@ TOGETHER, IN_TURN = "together", "in-turn"
 class Listed:
     """One row of a list. `slot` is the length that was booked, and `row` its number in a spreadsheet.
 
-    A row of blocked time has a `note`. If it `is_leave` and has no length, it lasts the day.
+    A row of blocked time has a `note`. If it `is_leave` and has no length, it lasts the day. A cancelled
+    row says whether it was `cancelled_by_clinic`, rather than by the patient or by nobody that it names.
     """
 
     line: Line
@@ -27,12 +29,18 @@ class Listed:
     site: str = ""
     note: str = ""
     is_leave: bool = False
+    cancelled_by_clinic: bool = False
 
     @property
     def whereabouts(self) -> Whereabouts | None:
         if self.date is None or self.line.time is None:
             return None
         return Whereabouts(self.date, self.clinician, round(self.line.time, 6))
+
+    @property
+    def reference(self) -> str:
+        """The booking system's number for the appointment, if the row gives one."""
+        return self.line.system.reference if isinstance(self.line, Booking) else ""
 
 
 @dataclass(frozen=True)

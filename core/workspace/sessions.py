@@ -1,125 +1,53 @@
 """A session in the appointment book."""
 
 import datetime
-import math
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
+from enum import Enum, StrEnum, auto
 from functools import cached_property
+from typing import NamedTuple, cast
 
-from core.clinic import MOST_PATIENTS, Break, Conditions, check_patient_count, check_slot
-from core.clock import (
-    DAY,
-    LATEST_CLOCK,
-    check_date,
-    check_hours,
-    clock_text,
-    coming_monday,
-    date_text,
-)
-from core.errors import InputError, check_count, check_number, check_rate
+from core.clinic import MOST_PATIENTS, Break, check_patient_count, check_slot
+from core.clock import DAY, check_date, check_hours, clock_text, coming_monday, date_text
+from core.errors import InputError, check_count, check_number
 from core.roster.absence import Hours
-from core.session.rules import AS_BOOKED, BY_TYPE, Rule
+from core.session.rules import AS_BOOKED, BY_TYPE
 from core.workspace.blocked import Blocked, as_breaks
-from core.workspace.lines import Line, new_id
+from core.workspace.extras import CurrentBooking, Extras
+from core.workspace.lines import Booking, Line, Place, TimedLine, by_time, has_time, new_id
 
 
-@dataclass(frozen=True)
-class Arrivals:
-    """Walk-ins or emergencies. A blank `type` means the first visit type."""
+class Mode(StrEnum):
+    """How a session gives out its times."""
 
-    per_hour: float = 0.0
-    type: str = ""
-    priority: bool = False
-
-    def __post_init__(self) -> None:
-        check_number("The number an hour", self.per_hour, 0, 30)
+    TEMPLATE = auto()  # patients go in set places, and nowhere else
+    OPEN_BOOK = auto()  # any visit type at any free time, in whole slots; its places only stand for callers
+    FLOATING = auto()  # Slotwise plans every time that is not stored, and again around each booking
 
 
-@dataclass(frozen=True)
-class Extras:
-    """What else shapes a session: breaks, held slots, walk-ins and so on. Times are on the clock.
+class Status(StrEnum):
+    """Whether a session is going ahead."""
 
-    A held slot is used with chance `held_use` for a visit of `held_type`. It is offered to callers from
-    `held_opens` hours before the session starts.
-    """
+    OPEN = auto()
+    NEEDS_COVER = auto()  # its patients keep their times, but nobody else is offered one
+    CANCELLED = auto()  # its patients need a new time, until it is opened again
 
-    breaks: tuple[Break, ...] = ()
-    late_start: float = 0.0
-    turnaround: float = 0.0
-    last_booking: float | None = None
-    most_sharing: int | None = None
-    held: tuple[float, ...] = ()
-    held_type: str = ""
-    held_use: float = 0.8
-    walk_ins: Arrivals = Arrivals()
-    emergencies: Arrivals = Arrivals(priority=True)
-    arrival_offset: float = 0.0
-    arrival_sd: float = 0.0
-    clinicians: int = 1
-    stays_to_end: bool = False
-    books_past_end: bool = False
-    held_opens: float = 24.0
 
-    def __post_init__(self) -> None:
-        check_rate("The chance that a held slot is used", self.held_use)
-        check_number("The time before a held slot opens", self.held_opens, 0, 24 * 366, "hours")
-        for clock in (*self.held, self.last_booking or 0):
-            check_number("A time, in minutes after midnight,", clock, 0, LATEST_CLOCK)
-        self.conditions(0, math.inf, 0)
+class Closure(Enum):
+    """What keeps a time within a session's hours from being booked."""
+
+    BLOCKED = auto()
+    BREAK = auto()
+    HELD_SLOT = auto()
 
     @property
-    def latest_time(self) -> float:
-        return math.inf if self.last_booking is None else self.last_booking
-
-    def conditions(self, start: float, end: float, slot: float) -> Conditions:
-        """The solver's `Conditions` for a session of these hours, with times counted from its start.
-
-        Held slots and walk-ins are left out, because they need the visit types, and so is blocked time.
-        `Workspace.problem` adds them.
-        """
-        limits = [] if self.last_booking is None else [self.last_booking - start]
-        if not self.books_past_end:  # on a grid, a hair before the end is the slot before it
-            limits.append(max(end - start - (1e-3 if slot else 1), 0))
-        return Conditions(
-            breaks=tuple(
-                Break(pause.start - start, pause.minutes) for pause in self.breaks_within(start, end)
-            ),
-            late_start=self.late_start,
-            turnaround=self.turnaround,
-            last_booking=min(limits, default=None),
-            most_sharing=self.most_sharing,
-            arrival_offset=self.arrival_offset,
-            arrival_sd=self.arrival_sd,
-            clinicians=self.clinicians,
-            stays_to_end=self.stays_to_end,
-        )
-
-    def breaks_within(self, start: float, end: float) -> list[Break]:
-        """The breaks in these hours, in order. One that is under way at the start keeps its remainder."""
-        breaks = []
-        for pause in sorted(self.breaks, key=lambda pause: pause.start):
-            left = pause.minutes - max(start - pause.start, 0)
-            if pause.start < end and left >= 1:
-                breaks.append(Break(max(pause.start, start), left))
-        return breaks
-
-
-@dataclass(frozen=True)
-class CurrentBooking:
-    """How the clinic books without Slotwise: a `Rule`, less the slot lengths, which visit types hold."""
-
-    kind: str = BY_TYPE
-    every: float = 15.0
-    block: int = 2
-
-    def __post_init__(self) -> None:
-        self.rule(())
-
-    def rule(self, slots: Iterable[float]) -> Rule:
-        return Rule(
-            self.kind, self.every, self.block, tuple(slots) if self.kind in (BY_TYPE, AS_BOOKED) else ()
-        )
+    def in_words(self) -> str:
+        return {
+            Closure.BLOCKED: "blocked in the booking system",
+            Closure.BREAK: "in a break",
+            Closure.HELD_SLOT: "held for a same-day request",
+        }[self]
 
 
 @dataclass(frozen=True)
@@ -127,13 +55,18 @@ class DatedSession:
     """One clinician's hours on one date, with its list of bookings and free places.
 
     This is what the user sees and edits. The solver's `core.Session` has no date, clinician or clock, only
-    visit lengths and minutes from the start; `Workspace.problem` turns one into the other.
+    visit lengths and minutes from the start; `solver_inputs.solver_session` turns one into the other.
+
+    `lines` are its bookings and free places, in order. Unless the session is floating, each has a time.
+    Places that cannot be booked at present, such as those under a booking or a break, are `set_aside` until
+    they can be; `free_time` decides which those are. An import leaves alone a mode that the user has chosen.
 
     `current` is how the clinic books it without Slotwise. If it stands for a date of the pattern,
     `pattern_id` and `pattern_date` say which, wherever it has been moved. `despite_closure` is for a session
-    that was knowingly put on a holiday or a closed day. `blocked` comes from the booking system's export.
-    It `has_set_places` if an export listed its empty slots, and not if its free places only fill an open
-    book. Otherwise that is None, and its lines and pattern show which it is.
+    that was knowingly put on a holiday or a closed day.
+
+    It is `imported` once an export of the booking system has had rows for it. Such an export also gives its
+    `blocked` time, and says whether the clinic has cancelled it there (`cancelled_in_system`).
     """
 
     id: str = field(default_factory=new_id)
@@ -143,7 +76,7 @@ class DatedSession:
     end: float = 720.0
     slot: float = 5.0
     lines: tuple[Line, ...] = ()
-    current: CurrentBooking = CurrentBooking()
+    current: CurrentBooking = field(default_factory=CurrentBooking)
     reorder: bool = False
     wait_limit: float = 20.0
     extras: Extras = field(default_factory=Extras)
@@ -156,7 +89,12 @@ class DatedSession:
     site: str = ""
     does_not_see: tuple[str, ...] = ()  # visit types, beyond those that its clinician does not
     blocked: tuple[Blocked, ...] = ()
-    has_set_places: bool | None = None
+    mode: Mode = Mode.FLOATING
+    mode_is_chosen: bool = False
+    status: Status = Status.OPEN
+    set_aside: tuple[Place, ...] = ()
+    imported: bool = False
+    cancelled_in_system: bool = False
 
     def __post_init__(self) -> None:
         check_date(self.date)
@@ -167,6 +105,10 @@ class DatedSession:
         check_number("The wait limit", self.wait_limit, 0, DAY, "minutes")
         check_patient_count(len(self.lines) or 1)
         check_count("The number of lines before midday", self.morning_lines or 0, 0, MOST_PATIENTS)
+        check_count("The number of places set aside", len(self.set_aside), 0, 10 * MOST_PATIENTS)
+        needing_a_time = (*self.lines, *self.set_aside) if self.mode is Mode.TEMPLATE else self.lines
+        if self.mode is not Mode.FLOATING and any(line.time is None for line in needing_a_time):
+            raise InputError("Only in a floating session can a place or a patient be without a time.")
 
     @property
     def label(self) -> str:
@@ -181,46 +123,71 @@ class DatedSession:
         return Hours(self.start, self.end)
 
     @property
-    def place(self) -> str:
+    def location(self) -> str:
         """Its site and room, as far as it has them."""
         return ", ".join(filter(None, (self.site, self.room)))
 
     @cached_property
-    def bookings(self) -> tuple[Line, ...]:
-        """The lines that hold a patient."""
-        return tuple(line for line in self.lines if line.is_booking)
-
-    @cached_property
-    def is_imported(self) -> bool:
-        """Whether an export of the booking system has had rows for it."""
-        return bool(self.blocked) or any(line.slot or line.last_exported for line in self.lines)
+    def bookings(self) -> tuple[Booking, ...]:
+        return tuple(line for line in self.lines if isinstance(line, Booking))
 
     @property
-    def is_open_book(self) -> bool:
-        """Whether it has lines without a time of their own, unlike a template."""
-        return any(line.time is None for line in self.lines)
+    def places(self) -> tuple[Place, ...]:
+        """The places that are free."""
+        return tuple(line for line in self.lines if isinstance(line, Place))
+
+    @property
+    def all_places(self) -> tuple[Place, ...]:
+        """The free places, and those that are set aside. In a template, that is the whole template."""
+        return self.places + self.set_aside
+
+    @property
+    def has_every_time(self) -> bool:
+        """Whether no time is left for Slotwise to plan."""
+        return all(line.time is not None for line in self.lines)
+
+    @property
+    def timed_lines(self) -> tuple[TimedLine, ...]:
+        """The lines that have a time. Unless the session is floating, that is all of them."""
+        return tuple(filter(has_time, self.lines))
+
+    @property
+    def timed_bookings(self) -> tuple[Booking[float], ...]:
+        return tuple(line for line in self.timed_lines if isinstance(line, Booking))
+
+    @property
+    def template(self) -> tuple[Place[float], ...]:
+        """All of its places that have a time, free or not, in order of time."""
+        return cast("tuple[Place[float], ...]", by_time(filter(has_time, self.all_places)))
 
     @cached_property
     def mix(self) -> Counter[str]:
-        """The number of bookings and places of each visit type."""
+        """The number of bookings and free places of each visit type."""
         return Counter(line.type for line in self.lines)
+
+    @property
+    def full_mix(self) -> Counter[str]:
+        """The number of visits of each type that it is meant for, whatever has taken their time since."""
+        if self.mode is Mode.TEMPLATE:
+            return Counter(place.type for place in self.all_places)
+        return self.mix + Counter(place.type for place in self.set_aside)
 
     @property
     def mix_in_words(self) -> str:
         return ", ".join(f"{count} {kind or 'other'}" for kind, count in self.mix.items())
 
-    def why_closed(self, clock: float) -> str:
-        """Says whether blocked time, a break or a held slot takes this time. Blank if none does."""
+    def closure_at(self, clock: float) -> Closure | None:
+        """Return what takes this time, if blocked time, a break or a held slot does."""
         if any(block.hours.holds(clock) for block in self.blocked):
-            return "blocked in the booking system"
+            return Closure.BLOCKED
         if any(pause.start <= clock < pause.start + pause.minutes for pause in self.breaks):
-            return "in a break"
+            return Closure.BREAK
         if any(time <= clock < time + (self.slot or 1) for time in self.held):
-            return "held for a same-day request"
-        return ""
+            return Closure.HELD_SLOT
+        return None
 
     def is_open_at(self, clock: float) -> bool:
-        return self.start <= clock < self.end and not self.why_closed(clock)
+        return self.start <= clock < self.end and not self.closure_at(clock)
 
     def clashes_with(self, other: "DatedSession") -> bool:
         """Whether one clinician has both sessions, at hours that overlap. Their dates are not compared."""
@@ -260,62 +227,112 @@ class DatedSession:
 
     @property
     def names(self) -> list[str]:
-        """What to call each patient. Unnamed ones are numbered within their visit type."""
+        """What to call each line. Places, and patients without a name, are numbered within their type."""
         seen: Counter[str] = Counter()
         names = []
         for line in self.lines:
             seen[line.type] += 1
-            names.append(line.name or f"{line.kind_name} {seen[line.type]}")
+            kind = line.type or ("Free place" if line.slot and isinstance(line, Place) else "Patient")
+            name = line.name if isinstance(line, Booking) else ""
+            names.append(name or f"{kind} {seen[line.type]}")
         return names
 
     def moved(self, date: datetime.date, start: float) -> "DatedSession":
-        """The session on another date or at another hour. Its times move along, but for told ones."""
+        """Return the session on another date or at another hour. Its times move along, but for told ones."""
+
+        def later(clock: float) -> float:
+            return max(clock + start - self.start, 0)
 
         def along(clock: float | None) -> float | None:
-            return None if clock is None else max(clock + start - self.start, 0)
+            return None if clock is None else later(clock)
 
-        def moved(line: Line) -> Line:
-            if line.is_booking:
-                return line if line.told else replace(line, time=along(line.time))
-            limits = along(line.not_before), along(line.not_after)
-            return replace(line, time=along(line.time), not_before=limits[0], not_after=limits[1])
+        def moved_place(place: Place) -> Place:
+            limits = place.overrides
+            return replace(place, time=along(place.time)).with_overrides(
+                not_before=along(limits.not_before), not_after=along(limits.not_after)
+            )
+
+        def moved_line(line: Line) -> Line:
+            if isinstance(line, Place):
+                return moved_place(line)
+            return line if line.told else replace(line, time=along(line.time))
 
         extras = replace(
             self.extras,
-            breaks=tuple(replace(pause, start=along(pause.start) or 0) for pause in self.extras.breaks),
-            held=tuple(along(time) or 0 for time in self.extras.held),
+            breaks=tuple(replace(pause, start=later(pause.start)) for pause in self.extras.breaks),
+            held=tuple(map(later, self.extras.held)),
             last_booking=along(self.extras.last_booking),
         )
-        end = self.end + start - self.start
-        lines, blocked = tuple(map(moved, self.lines)), self.blocked if date == self.date else ()
-        return replace(self, date=date, start=start, end=end, lines=lines, extras=extras, blocked=blocked)
+        return replace(
+            self,
+            date=date,
+            start=start,
+            end=self.end + start - self.start,
+            lines=tuple(map(moved_line, self.lines)),
+            set_aside=tuple(map(moved_place, self.set_aside)),
+            extras=extras,
+            blocked=self.blocked if date == self.date else (),
+        )
 
     def timed(self, minutes: Iterable[float]) -> "DatedSession":
-        """With its lines this long after its start."""
+        """Return the session with its lines this long after its start."""
         lines = (
             replace(line, time=self.start + time) for line, time in zip(self.lines, minutes, strict=True)
         )
         return replace(self, lines=tuple(lines))
 
+    def with_template(self, places: Iterable[Line]) -> "DatedSession":
+        """Return the session as a template of just these places, each of which has a time."""
+        return replace(self, mode=Mode.TEMPLATE, lines=tuple(places), set_aside=())
+
+    def floating(self, lines: Iterable[Line]) -> "DatedSession":
+        """Return the session as a floating one with just these lines."""
+        return replace(self, mode=Mode.FLOATING, lines=tuple(lines), set_aside=())
+
     def emptied(self) -> "DatedSession":
-        """A new session with the same hours and places, without the people, who cannot come twice."""
-        places = tuple(line.as_place() for line in self.lines) if self.bookings else self.lines
-        if self.has_set_places is False:
-            places = tuple(place.untimed() for place in places)
-        has_no_times = self.current.kind == AS_BOOKED and any(place.time is None for place in places)
-        current = replace(self.current, kind=BY_TYPE) if has_no_times else self.current
+        """Return a new session with the same hours and places, without the people, who cannot come twice."""
         return replace(
-            self,
+            self._with_every_place_free(),
             id=new_id(),
-            current=current,
-            lines=places,
             pattern_id="",
             pattern_date=None,
             despite_closure=False,
             morning_lines=None,
             blocked=(),
-            has_set_places=None,
+            status=Status.OPEN,
+            imported=False,
+            cancelled_in_system=False,
         )
+
+    def _with_every_place_free(self) -> "DatedSession":
+        if self.mode is Mode.TEMPLATE:
+            return self.with_template(self.template)
+        places = [line.as_place() if isinstance(line, Booking) else line for line in self.lines]
+        if self.mode is Mode.OPEN_BOOK:
+            return replace(self, lines=tuple(places))
+        if not self.bookings:
+            return self.floating((*places, *self.set_aside))
+        current = replace(self.current, kind=BY_TYPE) if self.current.kind == AS_BOOKED else self.current
+        without_limits = (
+            place.untimed().with_overrides(not_before=None, not_after=None)
+            for place in (*places, *self.set_aside)
+        )
+        return replace(self.floating(without_limits), current=current)
+
+
+class Placed(NamedTuple):
+    """A booking, with the session that holds it."""
+
+    booking: Booking
+    session: DatedSession
+
+    @property
+    def date(self) -> datetime.date:
+        return self.session.date
+
+    @property
+    def clinician(self) -> str:
+        return self.session.clinician
 
 
 def in_time_order(sessions: Iterable[DatedSession]) -> list[DatedSession]:

@@ -8,7 +8,8 @@ from core.clock import LATEST_CLOCK, ONE_DAY, check_date, today
 from core.errors import InputError, check_count, check_number
 from core.workspace.diary import Diary
 from core.workspace.identity import is_same_person, name_key
-from core.workspace.lines import Line, Unplaced
+from core.workspace.lines import Booking
+from core.workspace.sessions import Placed
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Standby:
     They `asked` on that date, and can come from `first` on. The rest is as in a caller's `Wish`.
     """
 
-    patient: Line
+    patient: Booking
     asked: datetime.date
     due: datetime.date | None = None
     first: datetime.date | None = None
@@ -29,7 +30,7 @@ class Standby:
     declined: tuple[datetime.date, ...] = ()
 
     def __post_init__(self) -> None:
-        if not self.patient.is_booking:
+        if not self.patient.is_named:
             raise InputError("Type the patient's name or ID first.")
         for date in (self.asked, self.due, self.first, *self.declined):
             check_date(date)
@@ -48,46 +49,46 @@ class Standby:
         halfway = self.asked + ONE_DAY + ((self.due or self.asked) - self.asked) // 2
         return min(self.first or halfway, halfway)
 
-    def is_for(self, patient: Line, due: datetime.date | None) -> bool:
+    def is_for(self, patient: Booking, due: datetime.date | None) -> bool:
         """Whether listing this patient would repeat this entry."""
         if due and self.due:
             return patient.type == self.patient.type and is_same_person(patient, self.patient)
         return patient.id == self.id
 
 
-def bookings_of(diary: Diary, standby: Sequence[Standby]) -> dict[str, Unplaced]:
+def bookings_of(diary: Diary, standby: Sequence[Standby]) -> dict[str, Placed]:
     """By each entry's id: the booking to bring forward, or the visit for which they were due back.
 
     One that has lost its time cannot be brought forward. Its patient is listed as needing a new one.
     """
-    sooner, found = {each.id for each in standby if not each.due}, dict[str, Unplaced]()
+    sooner, found = {each.id for each in standby if not each.due}, dict[str, Placed]()
     due: dict[str, list[Standby]] = {}
     for each in standby:
         for key in _keys(each.patient) if each.due else ():
             due.setdefault(key, []).append(each)
-    lost = {each.line.id for each in diary.needing_a_time} if standby else set()
+    lost = {each.booking.id for each in diary.needing_a_time} if standby else set()
     for session in diary.sessions if standby else ():
         for line in session.bookings:
             if line.id in sooner and line.id not in lost:
-                found[line.id] = Unplaced(line, session.date, session.clinician)
+                found[line.id] = Placed(line, session)
             for each in (each for key in _keys(line) for each in due.get(key, ())) if due else ():
                 is_that_visit = line.type == each.patient.type and session.date >= each.counts_from
                 if is_that_visit and is_same_person(line, each.patient):
-                    found[each.id] = Unplaced(line, session.date, session.clinician)
+                    found[each.id] = Placed(line, session)
     return found
 
 
-def _keys(line: Line) -> list[str]:
+def _keys(line: Booking) -> list[str]:
     return [key for key in (line.patient_id.casefold(), line.name and name_key(line.name)) if key]
 
 
 def unsettled(diary: Diary, standby: Sequence[Standby]) -> tuple[Standby, ...]:
     """Without those whose visit is over, or who wanted a booking sooner that has since been cancelled."""
-    booked, lost = bookings_of(diary, standby), {each.line.id for each in diary.needing_a_time}
+    booked, lost = bookings_of(diary, standby), {each.booking.id for each in diary.needing_a_time}
 
     def is_open(entry: Standby) -> bool:
         if entry.id in booked:
-            return (booked[entry.id].date or today()) >= today()
+            return booked[entry.id].date >= today()
         return entry.due is not None or entry.id in lost
 
     return tuple(filter(is_open, standby))

@@ -48,7 +48,7 @@ def run(options: argparse.Namespace) -> None:
     when = common.whereabouts(chosen.session.date, chosen.time, chosen.session.clinician)
     notes = [note, "That date is over." if chosen.session.date < today() else ""]
     notes += [f"{other.shown_name} is also booked at {when}." for other in chosen.shared_with]
-    owed = (lost.line for lost in workspace.diary.needing_a_time if lost.line.id != wish.booking.id)
+    owed = (lost.booking for lost in workspace.diary.needing_a_time if lost.booking.id != wish.booking.id)
     if any(is_same_person(wish.booking, line) for line in owed):
         notes.append("This patient is still listed as needing a new time. To give them one, use --move.")
     common.print_notes(filter(None, notes))
@@ -64,13 +64,15 @@ def run(options: argparse.Namespace) -> None:
 
 def _wish(options: argparse.Namespace, workspace: Workspace) -> Wish:
     wish = offer.wish_from(options, workspace)
-    if not wish.booking.is_booking:
+    if not wish.booking.is_named:
         raise InputError("Give --name or --patient-id.")
     if not options.move:
         return wish
     entry = the_one_booking(workspace, wish.booking, options.was)
     series = [entry, *(visits_after(workspace, entry) if options.onward else ())]
-    booking, *later = (each.line.as_type(wish.booking.type) if options.type else each.line for each in series)
+    booking, *later = (
+        each.booking.as_type(wish.booking.type) if options.type else each.booking for each in series
+    )
     if not later:
         return replace(wish, booking=booking)
     visits, every = len(series) if wish.visits == 1 else wish.visits, options.every or days_between(series)

@@ -11,7 +11,7 @@ from core.steps.fill import (
     visits_after,
     who_would_fit,
 )
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Overrides
 from desktop.cli import common, offer, saving
 
 
@@ -26,8 +26,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    who = Line(options.name.strip(), minutes=1, patient_id=options.patient_id.strip())
-    if not who.is_booking:
+    who = Booking(
+        name=options.name.strip(), patient_id=options.patient_id.strip(), overrides=Overrides(minutes=1)
+    )
+    if not who.is_named:
         raise InputError("Give --name or --patient-id.")
     asked = parse_clock(options.time) if options.time else None
     with saving.editing(options.file) as (workspace, note):

@@ -143,9 +143,7 @@ def _source(options: argparse.Namespace, out: Opened | None) -> Opened:
 
 def _patients(workspace: Workspace) -> set[str]:
     booked = (line for session in workspace.diary.sessions for line in session.bookings)
-    return {
-        line.id for line in (*booked, *(lost.line for lost in workspace.diary.unplaced)) if line.is_booking
-    }
+    return {booking.id for booking in (*booked, *(lost.booking for lost in workspace.diary.unplaced))}
 
 
 def _aim(workspace: Workspace, options: argparse.Namespace) -> str:

@@ -88,7 +88,7 @@ def run(options: argparse.Namespace) -> None:
             raise InputError("--plain is for a file that ends in .csv.")
         ending = export_formats.PLAIN_CSV
     workspace, note = open_file(options.file, options.week)
-    dates = Dates.week_of(options.week or workspace.open_date)
+    dates = Dates.week_of(options.week or workspace.view.date)
     if options.first:
         dates = Dates(options.first, options.last or options.first)
         common.print_notes([note] if note else [])

@@ -8,7 +8,8 @@ import numpy as np
 
 from core.files.imports.visit_log import ImportedLog, read_log
 from core.history.fit import drift_in_words
-from core.history.learn import fit_types, punctuality, usual_slots, weekly_demand
+from core.history.learn import fit_types, punctuality, weekly_demand
+from core.history.slots import usual_slots
 from desktop.cli import common, reading
 
 _LISTED_IN_JSON = 1000

@@ -9,8 +9,8 @@ from pathlib import Path
 from core.clock import clock_text, date_text, parse_clock, parse_day
 from core.files.session_file import load_workspace
 from core.steps.fill import Offer, Wish, find_offers
-from core.workspace.lines import Line
-from core.workspace.taken import hours_of
+from core.workspace.free_time import FreeTime
+from core.workspace.lines import Booking
 from core.workspace.workspace import Workspace
 from desktop.cli import common
 
@@ -44,7 +44,7 @@ def wish_from(options: argparse.Namespace, workspace: Workspace) -> Wish:
     )
     kind = common.one_of(options.type, types, "visit type") if options.type else types[0]
     clinician = options.clinician and common.one_of(options.clinician, clinicians, "clinician")
-    booking = Line(options.name.strip(), kind, patient_id=options.patient_id.strip())
+    booking = Booking(name=options.name.strip(), type=kind, patient_id=options.patient_id.strip())
     return Wish(
         booking,
         clinician=clinician,
@@ -53,13 +53,13 @@ def wish_from(options: argparse.Namespace, workspace: Workspace) -> Wish:
     )
 
 
-def as_json(offer: Offer, workspace: Workspace, booking: Line) -> dict[str, object]:
+def as_json(offer: Offer, workspace: Workspace, booking: Booking) -> dict[str, object]:
     visits = [_visit_as_json(visit, workspace, booking) for visit in offer.visits]
     return visits[0] | {"series": visits}
 
 
-def _visit_as_json(offer: Offer, workspace: Workspace, booking: Line) -> dict[str, object]:
-    hours = hours_of(workspace, replace(booking, slot=offer.slot), offer.time, offer.session)
+def _visit_as_json(offer: Offer, workspace: Workspace, booking: Booking) -> dict[str, object]:
+    hours = FreeTime(workspace, offer.session).hours_of(replace(booking, slot=offer.slot), offer.time)
     return {
         "date": str(offer.session.date),
         "clinician": offer.session.clinician,

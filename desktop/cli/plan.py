@@ -23,6 +23,7 @@ from core.session.schedule import Schedule
 from core.whatif.fairness import group_waits
 from core.whatif.how_many import room_for_more
 from core.workspace.appointments import Appointment, DaySheet
+from core.workspace.lines import Booking
 from core.workspace.listed import Listing
 from desktop.cli import common, reading
 from desktop.cli.common import numbers_in
@@ -93,7 +94,9 @@ def run(options: argparse.Namespace) -> None:
     check_number("--proof-seconds", options.proof_seconds or 0, 0, 1e6)
     listing, notes = listing_from(options)
     start, end = hours_from(options, listing, notes)
-    session, lines = session_from(options, listing, start, end, notes), listing.lines
+    session = session_from(options, listing, start, end, notes)
+    # This command plans a list of patients, whether or not the list names them.
+    lines = [line if isinstance(line, Booking) else line.booked_for() for line in listing.lines]
     as_booked = _as_booked(session, listing, start)
     schedule = _schedule(options, session)
     appointments = tuple(

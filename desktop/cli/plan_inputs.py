@@ -12,8 +12,9 @@ from core.files.session_file import load_workspace
 from core.people import TYPICAL_SPREAD
 from core.workspace.edits.day_list import with_own_lengths
 from core.workspace.identity import name_key
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Overrides, Place
 from core.workspace.listed import Listed, Listing
+from core.workspace.solver_inputs import solver_patient
 from core.workspace.workspace import Workspace
 from desktop.cli import common, reading
 from desktop.cli.common import numbers_in
@@ -27,7 +28,7 @@ def listing_from(options: argparse.Namespace) -> tuple[Listing, list[str]]:
         if count is None or options.mean is None:
             raise InputError("Give a day list, or --patients and --mean.")
         check_patient_count(count)
-        return Listing((Listed(Line(minutes=options.mean)),) * count), []
+        return Listing((Listed(Place(overrides=Overrides(minutes=options.mean))),) * count), []
     if options.patients is not None:
         raise InputError("Give a day list or --patients, not both.")
     with common.naming_the_option():
@@ -94,10 +95,18 @@ def session_from(
     patients = []
     lines = with_own_lengths(types.visit_types if types else (), listing.patients)
     for number, (row, line) in enumerate(zip(listing.patients, lines, strict=True), 1):
-        early, late = (None if each is None else each - start for each in (line.not_before, line.not_after))
+        early, late = (
+            None if each is None else each - start
+            for each in (line.overrides.not_before, line.overrides.not_after)
+        )
         patient = _patient(options, replace(row, line=line), types, notes)
         patients.append(
-            replace(patient, name=line.name or f"Patient {number}", not_before=early, not_after=late)
+            replace(
+                patient,
+                name=(line.name if isinstance(line, Booking) else "") or f"Patient {number}",
+                not_before=early,
+                not_after=late,
+            )
         )
     conditions = _conditions(options, start, patients)
     length = _expected_length(patients, conditions) if end is None else end - start
@@ -123,21 +132,21 @@ def _patient(options: argparse.Namespace, row: Listed, types: Workspace | None, 
     line = row.line
     known = {each.name.casefold(): each.name for each in types.visit_types} if types else {}
     if types and line.type.casefold() in known:
-        return types.patient(replace(line, type=known[line.type.casefold()]))
-    if row.slot and line.minutes in (None, row.slot):
+        return solver_patient(types, replace(line, type=known[line.type.casefold()]))
+    if row.slot and line.overrides.minutes in (None, row.slot):
         notes.append(
             "The list gives only slots, so each visit is taken to fill its own. --types gives real lengths."
         )
-    mean = row.slot or options.mean if line.minutes is None else line.minutes
+    mean = row.slot or options.mean if line.overrides.minutes is None else line.overrides.minutes
     if mean is None:
         raise InputError(
             f"The visit type “{line.type}” has no length. Add a minutes column, or give --mean or --types."
         )
-    sd = options.sd if line.sd is None else line.sd
+    sd = options.sd if line.overrides.sd is None else line.overrides.sd
     if sd is None and options.dist != "exponential":
         notes.append(f"Where no sd is given, {TYPICAL_SPREAD:g} times the mean is assumed.")
     length = Duration(mean, TYPICAL_SPREAD * max(mean, 0) if sd is None else sd, options.dist)
-    return Patient(length, options.no_show if line.no_show is None else line.no_show)
+    return Patient(length, options.no_show if line.overrides.no_show is None else line.overrides.no_show)
 
 
 def _conditions(options: argparse.Namespace, start: float, patients: list[Patient]) -> Conditions:

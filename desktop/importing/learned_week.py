@@ -16,7 +16,7 @@ from core.roster import public_holidays
 from core.roster.absence import WHOLE_DAY, Leave
 from core.steps.learn import LearnedClinic
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Mode
 from desktop.importing import repeats, week_text
 from desktop.importing.places import PlacesCard, Strip, legend_of
 from desktop.widgets import words
@@ -215,10 +215,10 @@ class LearnedWeek(Stack):
                 "Minutes, on average",
             ),
             column("Never\nhas", lambda old: "; ".join(old.does_not_see), TEXT, with_unseen),
-            Column("Places", lambda each: len(each.item.session.lines), WHOLE),
+            Column("Places", lambda each: len(each.item.session.all_places), WHOLE),
             Column(
                 "Through the session",
-                lambda each: "Open book" if each.item.session.is_open_book else "Fixed times",
+                lambda each: "Open book" if each.item.session.mode is Mode.OPEN_BOOK else "Fixed times",
             ),
         ]
 

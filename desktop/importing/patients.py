@@ -17,6 +17,8 @@ from core.steps.learn import Records, set_up_from
 from core.steps.sync import ADDED, GONE, MOVED, Amendment, Change, import_listing
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.edits.day_list import with_day_list
+from core.workspace.lines import Booking
+from core.workspace.showing import shown_session, shown_week
 from core.workspace.workspace import Workspace
 from desktop.importing.kinds import PATIENTS
 from desktop.importing.learned_week import in_a_sentence
@@ -111,12 +113,15 @@ class _Importer:
         notes = list(listed.notes)
         if self.spread:
             after = spread_list(before, listed.patients)
-            sentence = f"Spreads {patients} over {words.dates(before.week.first, before.week.last)}"
-            sentence += f"; {len(after.diary.unplaced)} do not fit." if after.diary.unplaced else "."
+            sentence = (
+                f"Spreads {patients} over {words.dates(shown_week(before).first, shown_week(before).last)}"
+            )
+            left = len(after.diary.unplaced) + len(after.diary.places_left_over)
+            sentence += f"; {left} do not fit." if left else "."
             notes.append("The file has no dates, so its times and clinicians are not used.")
         else:
             after = with_day_list(before, listed.patients, self.append)
-            sentence = f"Puts {patients} in {words.session_name(before.session)}"
+            sentence = f"Puts {patients} in {words.session_name(shown_session(before))}"
             sentence += "." if self.append else ", in place of its list."
             if len(listed.sessions) > 1:
                 notes.append("The file names several clinicians but no date. All go into this one session.")
@@ -124,11 +129,15 @@ class _Importer:
             notes.append(
                 f"New visit types: {words.listed(added[:12])}. Check their lengths under Visit types."
             )
-        staying = {each.id for each in after.session.bookings}
+        staying = {each.id for each in shown_session(after).bookings}
         removed = [
-            ("Removed", each.name, "", "") for each in before.session.bookings if each.id not in staying
+            ("Removed", each.name, "", "")
+            for each in shown_session(before).bookings
+            if each.id not in staying
         ]
-        added_rows = [(ADDED, each.name, "", "") for each in listed.lines]
+        added_rows = [
+            (ADDED, each.name if isinstance(each, Booking) else "", "", "") for each in listed.lines
+        ]
         return Outcome(after, sentence, notes, listed.left_out, [*added_rows, *removed])
 
 

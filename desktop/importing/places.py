@@ -13,9 +13,9 @@ from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from core.clinic import MOST_PATIENTS
 from core.errors import InputError, check_count
-from core.workspace.edits.places import spread_evenly
-from core.workspace.lines import Line
-from core.workspace.sessions import DatedSession
+from core.workspace.lines import Place
+from core.workspace.ordering import spread_evenly
+from core.workspace.sessions import DatedSession, Mode
 from desktop.importing.week_text import checked
 from desktop.widgets.basics import Card, button, row
 from desktop.widgets.formats import CLOCK, WHOLE, Choice
@@ -49,7 +49,7 @@ class Strip(QStyledItemDelegate):
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         session, slots = self._session_in(index.row()), self._slots()
-        if session.is_open_book:
+        if session.mode is Mode.OPEN_BOOK:
             super().paint(painter, option, index)
             return
         box, entries = (
@@ -85,7 +85,7 @@ class PlacesCard(Card):
     def display(self, session: DatedSession, name: str) -> None:
         self._session = session
         self.retitle(name)
-        title, form = ("Places", WHOLE) if session.is_open_book else ("Time", CLOCK)
+        title, form = ("Places", WHOLE) if session.mode is Mode.OPEN_BOOK else ("Time", CLOCK)
         types = Choice(lambda: [(kind, kind) for kind in self._types()])
         columns = [
             Column(
@@ -108,8 +108,8 @@ class PlacesCard(Card):
     @property
     def _rows(self) -> list[tuple[Any, str]]:
         assert self._session
-        if self._session.is_open_book:
-            return [(count, kind) for kind, count in self._session.mix.items()]
+        if self._session.mode is Mode.OPEN_BOOK:
+            return [(count, kind) for kind, count in self._session.full_mix.items()]
         return [(place.time, place.type) for place in self._session.lines]
 
     def _put(self, line: int, first: float, kind: str) -> None:
@@ -118,8 +118,8 @@ class PlacesCard(Card):
     def _add(self) -> None:
         assert self._session
         rows = self._rows
-        if self._session.is_open_book:
-            self._use([*rows, (1, min(self._types(), key=self._session.mix.__getitem__))])
+        if self._session.mode is Mode.OPEN_BOOK:
+            self._use([*rows, (1, min(self._types(), key=self._session.full_mix.__getitem__))])
         else:
             self._use([*rows, rows[(self.grid.selected_rows() or [-1])[-1]]])
 
@@ -130,14 +130,16 @@ class PlacesCard(Card):
     def _use(self, rows: list[tuple[Any, str]]) -> None:
         assert self._session
         session, mix = self._session, Counter[str]()
-        if session.is_open_book:
+        if session.mode is Mode.OPEN_BOOK:
             for count, kind in rows:
                 check_count("The number of places", count, 0, MOST_PATIENTS)
                 mix[kind] += int(count)
-            lines = spread_evenly(+mix)
+            session = replace(session, lines=(), set_aside=spread_evenly(+mix))
         else:
-            lines = tuple(Line(type=kind, time=time) for time, kind in sorted(rows, key=itemgetter(0)))
-        if not lines:
+            session = session.with_template(
+                Place(type=kind, time=time) for time, kind in sorted(rows, key=itemgetter(0))
+            )
+        if not session.all_places:
             raise InputError("A session needs a place. To leave it out, untick it.")
-        unseen = tuple(kind for kind in session.does_not_see if all(kind != each.type for each in lines))
-        self._store(checked(replace(session, lines=lines, does_not_see=unseen)))
+        unseen = tuple(kind for kind in session.does_not_see if not session.full_mix[kind])
+        self._store(checked(replace(session, does_not_see=unseen)))

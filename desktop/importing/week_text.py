@@ -8,8 +8,8 @@ from dataclasses import replace
 from core.clinic import MOST_PATIENTS, Break
 from core.clock import clock_text, parse_clock
 from core.errors import InputError
-from core.workspace.edits.places import spread_evenly
-from core.workspace.sessions import DatedSession
+from core.workspace.ordering import spread_evenly
+from core.workspace.sessions import DatedSession, Mode
 
 
 def breaks_text(session: DatedSession) -> str:
@@ -37,18 +37,19 @@ def with_start(session: DatedSession, start: float) -> DatedSession:
 def filling_its_hours(before: DatedSession, after: DatedSession) -> DatedSession:
     """An open book's places grow or shrink with its hours, keeping their mix."""
     share = after.working_minutes / max(before.working_minutes, 1)
-    if share == 1 or not after.is_open_book:
+    if share == 1 or after.mode is not Mode.OPEN_BOOK:
         return after
-    count = min(max(math.floor(share * len(after.lines) + 1e-6), 1), MOST_PATIENTS)
-    kept = sorted(place.type for place in after.lines)
+    count = min(max(math.floor(share * len(after.all_places) + 1e-6), 1), MOST_PATIENTS)
+    kept = sorted(place.type for place in after.all_places)
     mix = Counter(kept[int((k + 0.5) * len(kept) / count)] for k in range(count))
-    return replace(after, lines=spread_evenly(mix))
+    return replace(after, lines=(), set_aside=spread_evenly(mix))
 
 
 def checked(session: DatedSession) -> DatedSession:
     """Refuses a place that is outside the session's hours, or in a break."""
     for place in session.lines:
         if place.time is not None and not session.is_open_at(place.time):
-            where = session.why_closed(place.time) or "outside the session's hours"
+            closure = session.closure_at(place.time)
+            where = closure.in_words if closure else "outside the session's hours"
             raise InputError(f"The place at {clock_text(place.time)} would be {where}. Move it first.")
     return session

@@ -87,7 +87,7 @@ def _rows(sheet: DaySheet, columns: Columns) -> list[list[str]]:
         name = f"{each.name} ({each.patient_id})" if each.patient_id else each.name
         kept = "  ·  ".join(filter(None, (cell.text for cell in each.kept)))
         visit = each.type or words.minutes(each.minutes)
-        is_free = sheet.is_free(each)
+        is_free = each.is_free
         cells = [
             words.clock(each.time),
             "" if is_free else f"{name}\n{kept}",
@@ -102,13 +102,13 @@ def _rows(sheet: DaySheet, columns: Columns) -> list[list[str]]:
 
 def _paint_heading(painter: QPainter, sheet: DaySheet, columns: Columns) -> None:
     assert sheet.date and sheet.session
-    free = sum(map(sheet.is_free, sheet.appointments))
+    free = sum(each.is_free for each in sheet.appointments)
     facts = (
         f"{DAY_NAMES[sheet.date.weekday()]} {words.date(sheet.date)}",
         words.hours(sheet.session.start, sheet.session.end),
         words.count(len(sheet.appointments) - free, "patient"),
         words.count(free, "free place") if free else "",
-        sheet.session.place,
+        sheet.session.location,
     )
     write(painter, QRectF(0, 0, _WIDTH, 26), sheet.clinician, 19, bold=True)
     write(painter, QRectF(0, 26, _WIDTH, 18), "  ·  ".join(filter(None, facts)), 11, colour=_GREY)

@@ -13,10 +13,11 @@ from core.progress import aside, checkpoint
 from core.roster.absence import WHOLE_DAY
 from core.steps.shape import Template, template_of
 from core.steps.sync import Amendment
-from core.workspace.lines import Whereabouts
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
+from core.workspace.system_record import Whereabouts
 from core.workspace.workspace import Workspace
 from desktop.printing.export_formats import PLAIN_CSV
+from desktop.widgets import words
 
 
 def clock_cell(time: float | None) -> Cell:
@@ -37,7 +38,7 @@ def changes_table(changes: Sequence[Amendment]) -> PlainTable:
     def cells(where: Whereabouts | None) -> list[Cell]:
         return [Verbatim(where.date), clock_cell(where.time), where.clinician] if where else [None] * 3
 
-    kept = list(dict.fromkeys(cell.heading for each in changes for cell in each.booking.kept))
+    kept = list(dict.fromkeys(cell.heading for each in changes for cell in each.booking.system.kept))
     extra: dict[str, Callable[[Amendment], Cell]] = {
         "come_at": lambda change: clock_cell(change.come_at),
         "length": lambda change: change.slot,
@@ -45,7 +46,7 @@ def changes_table(changes: Sequence[Amendment]) -> PlainTable:
     extra = {name: get for name, get in extra.items() if any(map(get, changes))}
     rows = []
     for change in changes:
-        booking, texts = change.booking, {cell.heading: cell.text for cell in change.booking.kept}
+        booking, texts = change.booking, {cell.heading: cell.text for cell in change.booking.system.kept}
         who: list[Cell] = [change.kind, booking.name, booking.patient_id, booking.type]
         note = "Needs a new time" if change.needs_a_time else None
         rows.append(
@@ -104,12 +105,12 @@ def roster_tables(
                     None,
                     (
                         f"{clock_text(each.start)}–{clock_text(each.end)}",
-                        each.place,
-                        f"({len(each.lines)})",
+                        each.location,
+                        f"({len(each.lines) if each.status is Status.OPEN else words.STATUSES[each.status].lower()})",
                     ),
                 )
             )
-            for each in diary.on(date)
+            for each in diary.listed_on(date)
             if each.clinician == clinician
         ]
         away = (

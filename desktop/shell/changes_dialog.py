@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QAbstractItemView, QDialog, QVBoxLayout, QWidget
 
 from core.errors import InputError
 from core.steps.sync import Amendment, amendments, as_passed_on, dropped
-from core.workspace.lines import Whereabouts
+from core.workspace.system_record import Whereabouts
 from core.workspace.workspace import Workspace
 from desktop.printing import exporting
 from desktop.widgets import dialogs, words

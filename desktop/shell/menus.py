@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QMenu
 
 from core.steps.shape import sessions_for_templates
 from core.steps.sync import sessions_to_export
+from core.workspace.showing import shown_week
 from desktop import VERSION
 from desktop.printing import exporting
 from desktop.shell.changes_dialog import show_changes
@@ -119,20 +120,22 @@ class Menus:
             self._tabs.open("Session" if changed == 1 and after.pattern in (before.pattern, ()) else "Roster")
 
     def _export_week(self) -> None:
-        exporting.export_dates(self._window, self._document, self._document.workspace.week)
+        exporting.export_dates(self._window, self._document, shown_week(self._document.workspace))
 
     def _export_roster(self) -> None:
         workspace = self._document.workspace
-        if dates := ask_for_dates(self._window, "Export the roster", workspace.week):
+        if dates := ask_for_dates(self._window, "Export the roster", shown_week(workspace)):
             exporting.export_roster(self._window, workspace, dates)
 
     def _export_templates(self) -> None:
         workspace = self._document.workspace
-        exporting.export_templates(self._window, workspace, sessions_for_templates(workspace, workspace.week))
+        exporting.export_templates(
+            self._window, workspace, sessions_for_templates(workspace, shown_week(workspace))
+        )
 
     def _export_range(self) -> None:
         workspace = self._document.workspace
-        if dates := ask_for_dates(self._window, "Export", workspace.week):
+        if dates := ask_for_dates(self._window, "Export", shown_week(workspace)):
             exporting.export_dates(self._window, self._document, dates)
 
     def _print(self, preview: bool) -> None:
@@ -141,7 +144,7 @@ class Menus:
 
     def _print_range(self) -> None:
         workspace = self._document.workspace
-        if dates := ask_for_dates(self._window, "Print", workspace.week):
+        if dates := ask_for_dates(self._window, "Print", shown_week(workspace)):
             exporting.print_sheets(
                 self._window, workspace, sessions_to_export(workspace, dates), preview=True
             )

@@ -15,7 +15,7 @@ from core.files.session_file import encode
 from core.files.shared_file import Overtaken, SharedFile, Synced, Unreadable
 from core.progress import watched_by
 from core.workspace.edits.merging import Conflict
-from core.workspace.workspace import Workspace
+from core.workspace.workspace import View, Workspace
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
 from desktop.widgets.right_of_way import give_way
@@ -99,7 +99,7 @@ class Sharing(QObject):
     def is_saved(self, workspace: Workspace) -> bool:
         return (
             self.file is not None
-            and replace(self.file.workspace, open_date=workspace.open_date, open_id=workspace.open_id)
+            and replace(self.file.workspace, view=View(workspace.view.date, workspace.view.session_id))
             == workspace
         )
 
@@ -123,9 +123,9 @@ class Sharing(QObject):
         if newer is self.file or self.file is None:
             return ()
         self.file, workspace, conflicts, _ = synced or self.file.taken_in(self._document.workspace, newer)
-        shown = self._document.workspace.session
+        shown = self._document.session
         self._document.take_in(workspace)
-        if (now := self._document.workspace.session).label != shown.label and now.id != shown.id:
+        if (now := self._document.session).label != shown.label and now.id != shown.id:
             dialogs.mention(
                 self._window, f"{words.session_name(shown)} is no longer there, so another session is shown."
             )

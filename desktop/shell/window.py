@@ -102,7 +102,7 @@ class MainWindow(QMainWindow):
 
     def _is_only_a_log(self, path: Path) -> bool:
         """In a clinic that follows its exports, it may as well be today's."""
-        if not self.document.workspace.diary.follows_a_booking_system:
+        if not self.document.workspace.diary.has_imports:
             return True
         answers = "Update the roster", "Only look at its past visits", "Cancel"
         if (answer := dialogs.choose(self, f"What is {path.name} for?", answers)) == "Cancel":

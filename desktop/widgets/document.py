@@ -16,8 +16,8 @@ from core.clock import check_date
 from core.files.exports.calendar_log import CalendarLog
 from core.files.shared_file import Synced
 from core.workspace.edits.merging import Conflict, changes_a_booking, merge
-from core.workspace.edits.showing import showing_nearest, still_showing
 from core.workspace.sessions import DatedSession
+from core.workspace.showing import showing, showing_nearest, shown_session, still_showing, with_session
 from core.workspace.workspace import Workspace
 from desktop.widgets.right_of_way import going_first
 
@@ -56,6 +56,11 @@ class Document(QObject):
         self._group: object = None
         self._after_undo: Callable[[], None] | None = None
         self.history.indexChanged.connect(self._finish_undo)
+
+    @property
+    def session(self) -> DatedSession:
+        """The session that is open."""
+        return shown_session(self.workspace)
 
     def edit(self, label: str, workspace: Workspace, gesture: object = None) -> None:
         """Successive edits with the same `gesture`, such as one drag, undo as one."""
@@ -104,17 +109,24 @@ class Document(QObject):
             return
         self.merges += 1
         self.show(
-            still_showing(before.session, workspace) if before.open_date == before.session.date else workspace
+            still_showing(shown_session(before), workspace)
+            if before.view.date == shown_session(before).date
+            else workspace
         )
         self.taken_in.emit(before)
 
     def value(self, path: str) -> Any:
-        """The part of the workspace at a dotted path, such as "session.extras.late_start"."""
-        return reduce(getattr, path.split("."), self.workspace)
+        """The part of the workspace at a dotted path. One that starts with "session" is in the open session."""
+        first, *rest = path.split(".")
+        return reduce(getattr, rest, self.session if first == "session" else getattr(self.workspace, first))
 
     def set_value(self, label: str, path: str, value: object, gesture: object = None) -> None:
-        workspace = _replaced(self.workspace, path.split("."), value)
-        is_booking = path in ("session", "session.lines") and changes_a_booking(self.workspace, workspace)
+        first, *rest = path.split(".")
+        if first == "session":
+            workspace = with_session(self.workspace, _replaced(self.session, rest, value))
+        else:
+            workspace = _replaced(self.workspace, [first, *rest], value)
+        is_booking = path == "session" and changes_a_booking(self.workspace, workspace)
         (self.edit_bookings if is_booking else self.edit)(label, workspace, gesture)
 
     def setter(self, label: str, path: str) -> Callable[[Any], None]:
@@ -131,12 +143,12 @@ class Document(QObject):
     def open_session(self, session: DatedSession) -> None:
         """Looking at another session or date is no edit."""
         self.flushing.emit()
-        self.show(self.workspace.showing(session))
+        self.show(showing(self.workspace, session))
 
     def open_date(self, date: datetime.date) -> None:
         check_date(date)
         self.flushing.emit()
-        self.show(showing_nearest(self.workspace, date, self.workspace.session))
+        self.show(showing_nearest(self.workspace, date, shown_session(self.workspace)))
 
     def load(self, workspace: Workspace) -> None:
         self.workspace = workspace
@@ -182,10 +194,9 @@ class Document(QObject):
 
 
 def _replaced(whole: Any, path: list[str], value: Any) -> Any:
-    part = _replaced(getattr(whole, path[0]), path[1:], value) if path[1:] else value
-    if isinstance(whole, Workspace) and path[0] == "session":
-        return whole.with_session(part)
-    return replace(whole, **{path[0]: part})
+    if not path:
+        return value
+    return replace(whole, **{path[0]: _replaced(getattr(whole, path[0]), path[1:], value)})
 
 
 class _Edit(QUndoCommand):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QWidget
 
 from core.workspace.edits.repeating import Changed, back_to_pattern, change_from_now_on, differs_from_pattern
+from core.workspace.showing import showing, shown_session
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Label, Stack, button, row
 from desktop.widgets.document import Document
@@ -12,7 +13,7 @@ from desktop.widgets.document import Document
 
 def store_change(widget: QWidget, document: Document, label: str, changed: Changed) -> None:
     workspace = replace(document.workspace, diary=changed.diary)
-    document.edit(label, workspace.showing(changed.session))
+    document.edit(label, showing(workspace, changed.session))
     if changed.left_alone:
         dates = words.count(changed.left_alone, "date")
         dialogs.tell(
@@ -34,7 +35,7 @@ class PatternBar(Stack):
 
     def _refresh(self) -> None:
         workspace = self._document.workspace
-        session = workspace.session
+        session = shown_session(workspace)
         differs = differs_from_pattern(workspace.diary, session)
         self._notice.setText(
             f"This session repeats. Your changes are for {words.short_date(session.date)} only."
@@ -44,10 +45,10 @@ class PatternBar(Stack):
     def _spread(self) -> None:
         self._document.flushing.emit()
         workspace = self._document.workspace
-        changed = change_from_now_on(workspace.diary, workspace.diary.stored[workspace.session.id])
+        changed = change_from_now_on(workspace.diary, workspace.diary.stored[shown_session(workspace).id])
         store_change(self, self._document, "Change from now on", changed)
 
     def _reset(self) -> None:
         workspace = self._document.workspace
-        changed = back_to_pattern(workspace.diary, workspace.session)
+        changed = back_to_pattern(workspace.diary, shown_session(workspace))
         store_change(self, self._document, "Go back to the pattern", changed)

@@ -105,4 +105,4 @@ class Tab(QSplitter):
 
     def sessions_on_show(self) -> list[DatedSession]:
         """What Print prints."""
-        return [self.document.workspace.session]
+        return [self.document.session]

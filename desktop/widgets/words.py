@@ -12,7 +12,8 @@ from PySide6.QtCore import QDate, QLocale
 from core.clock import DAY, DAY_NAMES, MONTH_NAMES, clock_text
 from core.session.schedule import Schedule
 from core.waitlist.inputs import CycleSession
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
+from core.workspace.unplaced import Reason, Unplaced
 
 
 class Estimate(float):
@@ -170,3 +171,20 @@ def first_few(sentences: Sequence[str], most: int = 3) -> str:
     """A line each, and the number of any others."""
     rest = [f"And {len(sentences) - most:,} more."] if sentences[most:] else []
     return "\n".join([*sentences[:most], *rest])
+
+
+STATUSES = {Status.OPEN: "Open", Status.NEEDS_COVER: "Needs cover", Status.CANCELLED: "Cancelled"}
+_REASONS = {
+    Reason.DID_NOT_FIT: "Did not fit",
+    Reason.SESSION_MOVED: "Session moved",
+    Reason.SESSION_DELETED: "Session deleted",
+    Reason.SESSION_CANCELLED: "Session cancelled",
+    Reason.LEAVE: "Away",
+    Reason.TIME_TAKEN: "Time was taken",
+    Reason.NOT_IN_THE_EXPORT: "Not in the export",
+}
+
+
+def why_unplaced(lost: Unplaced) -> str:
+    """Return why a patient needs a new time."""
+    return lost.note or _REASONS[lost.reason]

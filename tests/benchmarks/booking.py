@@ -6,7 +6,8 @@ from core.arrays import load_scipy
 from core.clock import ONE_DAY, ONE_WEEK
 from core.history.factors import HistoryInputs, OwnFigures
 from core.steps.fill import Wish, book, find_offers, offer_at
-from core.workspace.lines import Line
+from core.workspace.lines import Booking
+from core.workspace.modes import in_slots
 from tests.benchmarks.large_roster import large_clinic
 from tests.benchmarks.measure import report, seconds
 
@@ -18,8 +19,8 @@ def offers():
     full = workspace.diary.with_each_session(
         lambda each: replace(each, lines=each.bookings, end=each.start + 195)
     )
-    last = workspace.open_date + 8 * ONE_WEEK - ONE_DAY
-    caller = Line("Ida Quill", "New")
+    last = workspace.view.date + 8 * ONE_WEEK - ONE_DAY
+    caller = Booking(name="Ida Quill", type="New")
     for name, clinic, wish in (
         ("Offers over 8 weeks of 10 clinicians", workspace, Wish(caller, last=last)),
         ("  for a caller with their own record", workspace, Wish(replace(caller, patient_id="7"), last=last)),
@@ -42,7 +43,7 @@ def offers():
 
     report("A booking at a named time, priced again", seconds(book_at_a_named_time), "s", 0.1)
 
-    slotted = replace(workspace, floats=False)
+    slotted = replace(workspace, diary=workspace.diary.with_each_session(in_slots))
     report(
         "Offers in that clinic, as an open book of slots",
         seconds(lambda: find_offers(slotted, Wish(caller))),

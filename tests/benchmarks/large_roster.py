@@ -9,19 +9,21 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from core.workspace.lines import Booking, Place
+from core.workspace.workspace import View
+
 
 def large_clinic(weeks=26, clinicians=20):
     """Of 20 clinicians, 4,000 sessions and 50,000 named bookings at told times, in this week and after."""
     from core.clock import ONE_DAY, monday_of, today
     from core.people import Clinician, VisitType
     from core.workspace.diary import Diary
-    from core.workspace.lines import Line
     from core.workspace.pattern import PatternSession
     from core.workspace.sessions import DatedSession
     from core.workspace.workspace import Workspace
 
     monday, pick, names = monday_of(today()), random.Random(1), [f"Dr {k + 1}" for k in range(clinicians)]
-    places = (Line(type="Return"),) * 11 + (Line(type="New"),) * 4
+    places = (Place(type="Return"),) * 11 + (Place(type="New"),) * 4
     pattern = [
         PatternSession(
             DatedSession(f"{name} {k}", name, monday + k // 2 * ONE_DAY, start, start + 240, lines=places)
@@ -36,7 +38,12 @@ def large_clinic(weeks=26, clinicians=20):
             taken = pick.sample(range(15), pick.choice([12, 13]))
             kinds = pick.sample(places, 15)
             bookings = tuple(
-                Line(f"Patient {pick.randrange(10**7)}", place.type, time=session.start + 15 * k, told=True)
+                Booking(
+                    name=f"Patient {pick.randrange(10**7)}",
+                    type=place.type,
+                    time=session.start + 15 * k,
+                    told=True,
+                )
                 if k in taken
                 else place
                 for k, place in enumerate(kinds)
@@ -44,7 +51,7 @@ def large_clinic(weeks=26, clinicians=20):
             sessions.append(replace(session, lines=bookings))
     types = VisitType("Return", 12, 5, 0.1), VisitType("New", 22, 8, 0.1)
     diary = Diary(tuple(pattern), tuple(sessions[:4000]))
-    return Workspace(types, clinicians=tuple(map(Clinician, names)), diary=diary, open_date=monday)
+    return Workspace(types, view=View(monday), clinicians=tuple(map(Clinician, names)), diary=diary)
 
 
 def in_the_window(path):
@@ -64,10 +71,10 @@ def in_the_window(path):
         return time.perf_counter() - started
 
     def edit(**changes):
-        document.set_value("", "session", replace(document.workspace.session, **changes))
+        document.set_value("", "session", replace(document.session, **changes))
 
     def add_leave():
-        date = document.workspace.open_date
+        date = document.workspace.view.date
         document.set_value(
             "", "diary.absences.leave", (Leave("Dr 2", date, date.replace(year=date.year + 1)),)
         )
@@ -80,9 +87,7 @@ def in_the_window(path):
     figures = time.perf_counter() - started - meter.quiet_seconds
     meter.quiet_seconds = 3  # long enough for autosave
     holds = {
-        "the first edit, and its autosave": meter.during(
-            lambda: edit(end=document.workspace.session.end + 15)
-        ),
+        "the first edit, and its autosave": meter.during(lambda: edit(end=document.session.end + 15)),
         "a later edit, and its autosave": meter.during(lambda: edit(room="Blue")),
         "leave over 2,000 patients, and its autosave": meter.during(add_leave),
     }
@@ -100,10 +105,9 @@ def in_the_window(path):
 
 
 def book_one(document):
-    from core.workspace.lines import Line
 
-    session = document.workspace.session
-    caller = Line("Caller", "Return", time=session.end - 5, told=True)
+    session = document.session
+    caller = Booking(name="Caller", type="Return", time=session.end - 5, told=True)
     document.set_value("", "session.lines", (*session.lines, caller))
 
 

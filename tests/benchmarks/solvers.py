@@ -32,8 +32,9 @@ from core.waitlist.planner import Planner
 from core.waitlist.room import Intake
 from core.waitlist.study import intake_of
 from core.whatif.how_many import loads
-from core.workspace.lines import Line
+from core.workspace.lines import Place
 from core.workspace.sessions import DatedSession
+from core.workspace.solver_inputs import solver_session
 from resources import EXAMPLES
 from tests.benchmarks import baseline
 from tests.benchmarks.measure import in_a_fresh_process, report, seconds
@@ -108,12 +109,14 @@ def other_models():
     report("Call-next policy, 50 patients", seconds(lambda: call_policy(50, 15, Costs())), "s", 1)
     random = np.random.default_rng(2)
     types = (VisitType("A", 12, 5, 0.1), VisitType("B", 22, 8, 0.1), VisitType("C", 30, 10, 0.05))
-    lists = (tuple(Line(type=kind) for kind in random.choice(list("AAABC"), 20).tolist()) for _ in range(100))
+    lists = (
+        tuple(Place(type=kind) for kind in random.choice(list("AAABC"), 20).tolist()) for _ in range(100)
+    )
     week = clinic(
         *(DatedSession(clinician="Doctor", end=840, lines=each) for each in lists), visit_types=types
     )
-    day = begin_day(week.session, plan_session(week.problem(week.session)))
-    late, planned = mark(day, 0, "Started", 500), week.problem(day.session)
+    day = begin_day(week.session, plan_session(solver_session(week, week.session)))
+    late, planned = mark(day, 0, "Started", 500), solver_session(week, day.session)
     report(
         "Re-plan of 20 patients",
         seconds(lambda: forecast(late.under_way(planned), 505, CallRules())),
@@ -151,7 +154,7 @@ def studies():
         intake = intake_of(inputs, example.visit_type(inputs.type), example.costs)
         planner = partial(Planner, inputs.openings, inputs.requests_per_week, intake, inputs.goal)
         report(f"Capacity planner: {name}", seconds(lambda make=planner: list(make().search()), 3), "s", 3)
-        problem = example.problem(example.session)
+        problem = solver_session(example, example.session)
         unpunctual = replace(problem, conditions=replace(problem.conditions, arrival_offset=-4, arrival_sd=8))
         study = partial(loads, unpunctual, example.targets)
         report("  How many to book, with punctuality on", seconds(lambda run=study: list(run()), 3), "s", 3)

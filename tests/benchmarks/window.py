@@ -7,6 +7,9 @@ import sys
 import tempfile
 import time
 
+from core.workspace.lines import Place
+from core.workspace.showing import shown_week
+
 
 def open_window():
     import desktop.cli  # noqa: F401 - as a real launch does
@@ -71,21 +74,22 @@ def longest_holds():
     from dataclasses import replace
 
     from core.workspace.diary import Diary
+    from core.workspace.extras import Arrivals, Extras
     from core.workspace.inputs import RosterInputs
-    from core.workspace.lines import Line
-    from core.workspace.sessions import Arrivals, DatedSession, Extras
+    from core.workspace.sessions import DatedSession
     from tests.core.steps.draft.drafts import reference_week
 
     _, window = open_window()
     document, hold_during = window.document, HoldMeter(window).during
 
     def book(count, **changes):
-        session = replace(document.workspace.session, lines=mix(count), end=480 + 14 * count, **changes)
+        session = replace(document.session, lines=mix(count), end=480 + 14 * count, **changes)
         return lambda: document.set_value("", "session", session)
 
     def mix(count, shift=0):
         return tuple(
-            Line(type="New" if (k + shift) % 5 == 0 or k == shift // 5 else "Follow-up") for k in range(count)
+            Place(type="New" if (k + shift) % 5 == 0 or k == shift // 5 else "Follow-up")
+            for k in range(count)
         )
 
     hold_during(lambda: None)
@@ -99,7 +103,7 @@ def longest_holds():
     document.load(replace(document.workspace, diary=Diary()))
     window.tabs.open("Roster")
     hold_during(lambda: None)
-    days = list(document.workspace.week)
+    days = list(shown_week(document.workspace))
     week = tuple(
         DatedSession(clinician="Dr Ash", date=days[k % 5], end=780, lines=mix(20, k)) for k in range(100)
     )

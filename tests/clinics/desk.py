@@ -7,7 +7,7 @@ from core import clock
 from core.roster.absence import Absences, Leave
 from core.steps.fill import Wish, book, find_offers
 from core.workspace.edits.dated import without_people
-from core.workspace.lines import Line
+from core.workspace.lines import Booking
 from tests.clinics import world
 from tests.clinics.callers import FirstFree, Visit, date_of
 from tests.clinics.exports import exported, open_book
@@ -32,7 +32,9 @@ class FirstOffer(FirstFree):
         self.workspace = replace(workspace, diary=replace(workspace.diary, absences=Absences(leave)))
 
     def wish(self, caller):
-        line = self._lines.setdefault(caller.number, Line(f"Caller {caller.number}", caller.type))
+        line = self._lines.setdefault(
+            caller.number, Booking(name=f"Caller {caller.number}", type=caller.type)
+        )
         return Wish(line, date_of(caller.first), weekdays=caller.weekdays, not_after=caller.latest)
 
     def ring(self, caller):

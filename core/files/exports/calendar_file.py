@@ -9,7 +9,8 @@ from typing import NamedTuple
 from core.clock import zone_named
 from core.files.exports.calendar_log import CalendarLog, Sent
 from core.workspace.appointments import DaySheet
-from core.workspace.lines import Unplaced, revision_now
+from core.workspace.lines import revision_now
+from core.workspace.unplaced import Removed, Unplaced
 
 
 class Event(NamedTuple):
@@ -53,13 +54,13 @@ def events_of(sheets: Sequence[DaySheet]) -> Iterator[Event]:
                 end=sheet.end_of(visit),
                 summary=sheet.title_of(visit),
                 description="\n".join(about),
-                location=sheet.session.place,
+                location=sheet.session.location,
                 series=series,
                 sequence=visit.revision,
             )
 
 
-def cancellations(lost: Sequence[Unplaced], withdrawn: Mapping[str, Sent]) -> list[Event]:
+def cancellations(lost: Sequence[Unplaced | Removed], withdrawn: Mapping[str, Sent]) -> list[Event]:
     """A cancelled event for each patient who has lost their time, and each earlier event that has gone."""
     events = {
         uid: Event(
@@ -69,7 +70,8 @@ def cancellations(lost: Sequence[Unplaced], withdrawn: Mapping[str, Sent]) -> li
     }
     for patient in lost:
         assert patient.date
-        booking, time = patient.line, patient.line.time or 0.0
+        booking = patient.booking
+        time = 0.0 if booking.time is None else booking.time  # a calendar finds the event by its id alone
         about = f"{booking.type}\n{patient.clinician}\nCancelled"
         event = Event(booking.id, patient.date, time, time + 5, "Cancelled", about, is_cancelled=True)
         events[booking.id] = event._replace(sequence=booking.revision + 1)

@@ -113,7 +113,7 @@ def _plain_row(sheet: DaySheet, appointment: Appointment) -> dict[str, Cell]:
     row = {f"{name} (kept)" if name.casefold() == "slot" else name: cell for name, cell in cells}
     first = {name: row[name] for name in ("date", "clinician", "time", "end", "status")}
     first["slot"] = sheet.end_of(appointment) - appointment.time
-    return first | row | ({"name": ""} if sheet.is_free(appointment) else {})
+    return first | row | ({"name": ""} if appointment.is_free else {})
 
 
 def calendar_csv(sheets: Sequence[DaySheet]) -> bytes:
@@ -137,7 +137,7 @@ def calendar_csv(sheets: Sequence[DaySheet]) -> bytes:
             ]
             about = ", ".join(filter(None, (each.type, sheet.clinician, each.early_in_words)))
             subject = sheet.title_of(each)
-            rows.append([subject, *when, Verbatim("False"), about, sheet.session.place, Verbatim("True")])
+            rows.append([subject, *when, Verbatim("False"), about, sheet.session.location, Verbatim("True")])
     return delimited(rows, ",", ".").encode("utf-8-sig", errors="replace")
 
 

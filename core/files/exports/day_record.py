@@ -3,6 +3,7 @@
 from core.clock import clock_text
 from core.files.exports.csv_file import Cell, Verbatim
 from core.workspace.day import Day
+from core.workspace.lines import Booking, Place
 
 
 def visit_log(day: Day) -> list[list[Cell]]:
@@ -26,10 +27,12 @@ def visit_log(day: Day) -> list[list[Cell]]:
             "minutes",
         ]
     ]
-    for line, visit in zip(day.session.lines, day.visits, strict=True):
+    for line, name, visit in zip(day.session.lines, day.session.names, day.visits, strict=True):
+        if isinstance(line, Place) and visit.arrived is None:  # nobody had it
+            continue
         status = {"Finished": "attended", "No-show": "no-show"}.get(visit.status, "booked")
         minutes = None if visit.finished is None else round(visit.finished - (visit.started or 0), 2)
         times = map(clock, (visit.asked, visit.arrived, visit.started, visit.finished))
-        who = day.session.clinician, line.name, line.patient_id, line.type
+        who = day.session.clinician, name, line.patient_id if isinstance(line, Booking) else "", line.type
         rows.append([Verbatim(day.session.date), *who, status, *times, minutes])
     return rows

@@ -32,7 +32,7 @@ def appointments_xlsx(sheets: Sequence[DaySheet]) -> bytes:
     )
     is_anyone_early = any(each.early for sheet in sheets for each in sheet.appointments)
     own: tuple[tuple[str, int, str], ...] = (*_COLUMNS, _COME_AT) if is_anyone_early else _COLUMNS
-    if has_status := any(sheet.is_free(each) for sheet in sheets for each in sheet.appointments):
+    if has_status := any(each.is_free for sheet in sheets for each in sheet.appointments):
         own = (*own, _STATUS)
     columns = [*own, *((title, 18, "@") for title in kept)]
     formats = [book.add_format({"num_format": pattern, "align": "left"}) for *_, pattern in columns]

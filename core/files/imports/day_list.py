@@ -28,20 +28,29 @@ from core.files.imports.no_patients import (
 )
 from core.files.imports.settings import ATTENDED, CANCELLED, FREE, IGNORED, MISSED, SPAN, ImportSettings
 from core.files.imports.statuses import NOT_KNOWN, row_meanings, status_question, status_words
-from core.files.imports.vocabulary import BLOCKED, LEAVE, concepts_of, is_everyone, is_nobody, is_remote
+from core.files.imports.vocabulary import (
+    BLOCKED,
+    LEAVE,
+    concepts_of,
+    is_cancelled_by_the_clinic,
+    is_everyone,
+    is_nobody,
+    is_remote,
+)
 from core.files.tables.dates import date_question
 from core.files.tables.numbers import is_blank, is_error, read_minutes, read_number, read_rates, unit_in
 from core.files.tables.table import RowNote, Table, headings_of, unused_columns
 from core.files.tables.text import first_few
 from core.progress import checkpoint
-from core.workspace.lines import Kept, Line
+from core.workspace.lines import NO_OVERRIDES, Booking, Line, Overrides, Place
 from core.workspace.listed import Listed, Listing
+from core.workspace.system_record import Kept, SystemRecord
 
 _CLOCKS = {
     "booked": "time",
     "not_before": "not_before",
     "not_after": "not_after",
-}  # with a line's attribute
+}  # with the name of a line's time, or of one of its overrides
 _FIGURES = {"duration": "minutes", "sd": "sd", "no_show": "no_show"}
 _HIDDEN = "hidden"
 _WHY = {
@@ -259,22 +268,48 @@ class _Reader:
                 given["minutes"] = slot or (self._default if is_patient else 5.0)
             else:
                 visit_type = self._default
-        line = Line(
-            self._name(row),
-            visit_type,
-            patient_id=self._text("patient", row),
-            id=self._own_id(row),
-            reference=self._text("booking_id", row) if is_patient and self._has_references else "",
-            kept=tuple(Kept(column.heading, column[row]) for column in self._kept),
-            **given,
+        time = given.pop("time", None)
+        place = Place(type=visit_type, time=time, overrides=Overrides(**given) if given else NO_OVERRIDES)
+        listed = self._placed(place if group == FREE else self._patient_in(place, row, is_patient), row, slot)
+        return (
+            replace(listed, cancelled_by_clinic=self._is_the_clinics_doing(row))
+            if group == CANCELLED
+            else listed
         )
-        return self._placed(line if group != FREE else replace(line, name="", patient_id=""), row, slot)
+
+    def _patient_in(self, place: Place, row: int, is_coming: bool) -> Line:
+        """Return the row's booking, or just the place if nothing in the row stands for a person."""
+        name, patient_id = self._name(row), self._text("patient", row)
+        reference = self._text("booking_id", row) if is_coming and self._has_references else ""
+        kept = tuple(Kept(column.heading, column[row]) for column in self._kept)
+        if not (name or patient_id or reference or any(cell.text for cell in kept)):
+            return place
+        attended = self._meanings[row] == ATTENDED and self.is_due(row)
+        return Booking(
+            name=name,
+            patient_id=patient_id,
+            id=self._own_id(row),
+            type=place.type,
+            time=place.time,
+            overrides=place.overrides,
+            system=SystemRecord(attended=bool(attended), reference=reference, kept=kept),
+        )
+
+    def is_due(self, row: int) -> bool:
+        """Return whether the row's date has come."""
+        return bool(self._layout.dates.days[row] <= today().toordinal())
+
+    def _is_the_clinics_doing(self, row: int) -> bool:
+        columns = (self._columns.get(role) for role in ("status", "reason", "cancelled"))
+        return any(is_cancelled_by_the_clinic(column[row]) for column in columns if column)
 
     def lengthened(self, above: Listed, row: int) -> Listed:
         """To the end of this row's slot, which without a length is as long as the one before."""
         times = self._numbers["booked"]
         slot = self._slots[row] if self._slots[row] > 0 else times[row] - times[row - 1]
-        minutes = float(times[row] + slot - (above.line.time or 0))
+        if above.line.time is None:
+            return above
+        minutes = float(times[row] + slot - above.line.time)
         return replace(above, slot=minutes) if 0 < minutes <= LONGEST_VISIT else above
 
     def _placed(self, line: Line, row: int, slot: float | None) -> Listed:
@@ -295,7 +330,7 @@ class _Reader:
         if more_days > 0 and not minutes >= DAY:
             end = layout.moments("booked_end").clocks[row]
             minutes = DAY * more_days + (DAY if math.isnan(end) else end) - np.nan_to_num(time)
-        line = Line(minutes=5.0, time=None if math.isnan(time) else time)
+        line = Place(time=None if math.isnan(time) else time, overrides=Overrides(minutes=5.0))
         listed = self._placed(line, row, float(minutes) if minutes > 0 else None)
         clinician = "" if is_everyone(listed.clinician) else listed.clinician
         return replace(listed, clinician=clinician, note=note_of(layout, row), is_leave=is_leave)

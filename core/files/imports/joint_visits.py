@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from core.workspace.lines import Line
+from core.workspace.lines import Overrides, Place
 from core.workspace.listed import Listed
 
 _BETWEEN = re.compile(r" ?[;,&+/] ?| and ")
@@ -18,7 +18,12 @@ def with_joint_visits(patients: list[Listed], empty: Sequence[Listed]) -> tuple[
     if not teams:
         return patients, []
     blocked = [
-        replace(row, line=Line(minutes=5.0, time=row.line.time), clinician=other, note="Joint visit")
+        replace(
+            row,
+            line=Place(time=row.line.time, overrides=Overrides(minutes=5.0)),
+            clinician=other,
+            note="Joint visit",
+        )
         for row in patients
         if row.clinician in teams and row.line.time is not None
         for other in teams[row.clinician][1:]

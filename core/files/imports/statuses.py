@@ -7,17 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from core.errors import Ambiguous, InputError
-from core.files.imports.settings import (
-    ATTENDED,
-    BLOCKED,
-    BOOKED,
-    CANCELLED,
-    IGNORED,
-    MEANINGS,
-    MISSED,
-    ImportSettings,
-)
+from core.files.imports.settings import ATTENDED, BOOKED, CANCELLED, IGNORED, MEANINGS, MISSED, ImportSettings
 from core.files.imports.vocabulary import (
+    BLOCKED,
     concepts_of,
     is_a_status_word,
     is_marked_cancelled,

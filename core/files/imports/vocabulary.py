@@ -110,6 +110,19 @@ def status_meaning(text: str) -> str:
     )
 
 
+@lru_cache(maxsize=4096)
+def is_cancelled_by_the_clinic(text: str) -> bool:
+    """Return whether a status or a reason puts a cancellation down to the clinic.
+
+    “Cancelled by Hospital” and “Provider sick” do. “Admitted to hospital” and “Hospital admission” do not.
+    """
+    known, statuses = _section("cancellers"), _section("statuses")
+    words = [word for word in key_of(text).split() if not word.isdecimal()]
+    meanings = [known.get(word, statuses.get(word, [UNKNOWN])) for word in words]
+    telling = [each for each in meanings if "filler" not in each and "cancelled" not in each]
+    return bool(telling) and "clinic" in telling[0] and not any("patient" in each for each in telling)
+
+
 def _listed(text: str, kind: str) -> bool:
     return kind in _section("cells").get(key_of(text).replace(" ", ""), ())
 

@@ -15,15 +15,16 @@ from pydantic_core import SchemaValidator, ValidationError
 from core import clock
 from core.errors import InputError, TooLarge
 from core.files.disk import MEGABYTE, read_bytes, write_atomically
-from core.files.session_file import version_1, version_2
+from core.files.session_file import version_1, version_2, version_3
 from core.files.session_file.entries import json_parts
 from core.files.session_file.layout import WORKSPACE
 from core.workspace.diary import ARCHIVE_ADVICE, MOST_BOOKINGS, MOST_SESSIONS, REMEMBERED
+from core.workspace.other_weeks import with_usual_templates
 from core.workspace.workspace import Workspace
 
 SUFFIX = ".slotwise"
 FORMAT = "slotwise"
-VERSION = 3
+VERSION = 4
 MOST_MEGABYTES = 50
 _MOST_MEGABYTES_TO_COPY = 1000  # a file that is too large to open is still worth a backup
 HEAD = f'{{\n "format": "{FORMAT}",\n "version": {VERSION},'.encode()
@@ -34,6 +35,7 @@ _VALIDATOR = SchemaValidator(WORKSPACE.schema)
 MIGRATIONS: dict[int, Callable[[Any, datetime.date | None], str]] = {
     1: version_1.upgrade,
     2: version_2.upgrade,
+    3: version_3.upgrade,
 }
 
 
@@ -156,7 +158,7 @@ def open_bytes(data: bytes, name: str, week: datetime.date | None = None) -> Ope
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
         raise InputError(f"{name} is damaged: a part of it is missing or of the wrong kind.") from error
     try:
-        return Opened(_VALIDATOR.validate_json(json.dumps(body), strict=True), " ".join(filter(None, notes)))
+        workspace = _VALIDATOR.validate_json(json.dumps(body), strict=True)
     except ValidationError as error:
         first = error.errors()[0]
         if isinstance(cause := first.get("ctx", {}).get("error"), TooLarge):
@@ -170,6 +172,9 @@ def open_bytes(data: bytes, name: str, week: datetime.date | None = None) -> Ope
         raise InputError(f"{name} is damaged{where and ' at ' + where}: {reason.rstrip('.')}.") from error
     except OverflowError as error:
         raise InputError(f"{name} is damaged: it holds a number that is far too large.") from error
+    if version <= 3:  # which read a template from other weeks at every offer, and never stored it
+        workspace = replace(workspace, diary=with_usual_templates(workspace, workspace.diary))
+    return Opened(workspace, " ".join(filter(None, notes)))
 
 
 def _parse(data: bytes, name: str) -> dict[str, Any]:

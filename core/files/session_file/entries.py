@@ -4,6 +4,8 @@ import datetime
 import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import MISSING, dataclass, fields, replace
+from enum import StrEnum
+from functools import lru_cache
 from typing import Any
 
 from pydantic_core import CoreSchema
@@ -34,6 +36,49 @@ def optional(entry: Entry) -> Entry:
     return Entry(
         schemas.nullable_schema(entry.schema), lambda value: None if value is None else entry.write(value)
     )
+
+
+def choice(options: type[StrEnum]) -> Entry:
+    """One of an enum's members, written as its value."""
+    return Entry(schemas.enum_schema(options, list(options), sub_type="str"), str)
+
+
+def null_for(usual: Any, entry: Entry) -> Entry:
+    """A record that is written as null when it is the `usual` one, as it is for most places and bookings."""
+    schema = schemas.no_info_after_validator_function(
+        lambda value: usual if value is None else value, schemas.nullable_schema(entry.schema)
+    )
+    # Not by `==`, which passes over some fields.
+    blank = entry.write(usual)
+    return Entry(
+        schema, lambda value: None if value is usual or (written := entry.write(value)) == blank else written
+    )
+
+
+def shared(entry: Entry) -> Entry:
+    """For a value that a file repeats very often. Equal ones are then one object in memory."""
+    first_equal = lru_cache(maxsize=4096)(_as_it_is)
+    return replace(entry, schema=schemas.no_info_after_validator_function(first_equal, entry.schema))
+
+
+def either(**entries: tuple[type, Entry]) -> Entry:
+    """A value of one of several classes: an object with one key, the name that its class has here."""
+    keys = {
+        name: schemas.typed_dict_field(entry.schema, required=False) for name, (_, entry) in entries.items()
+    }
+    writers = {holder: (name, entry.write) for name, (holder, entry) in entries.items()}
+
+    def the_one(values: dict[str, Any]) -> Any:
+        if len(values) != 1:
+            raise ValueError(f"It needs just one of {' and '.join(entries)}")
+        return next(iter(values.values()))
+
+    def write(value: Any) -> dict[str, Any]:
+        name, write_it = writers[type(value)]
+        return {name: write_it(value)}
+
+    checked = schemas.typed_dict_schema(keys, extra_behavior="forbid")
+    return Entry(schemas.no_info_after_validator_function(the_one, checked), write)
 
 
 def many(entry: Entry) -> Entry:

@@ -12,10 +12,13 @@ from core.files.session_file.entries import (
     TEXT,
     WHOLE,
     a_line_each,
-    held_in,
+    choice,
+    either,
     many,
+    null_for,
     optional,
     record,
+    shared,
 )
 from core.history.factors import Crowding, HistoryInputs, OwnFigures, PlaceEffect
 from core.interval.inputs import IntervalInputs
@@ -28,12 +31,15 @@ from core.waitlist.inputs import Backlog, CapacityGoal, CycleSession, ListTarget
 from core.workspace.blocked import Blocked
 from core.workspace.day import Day
 from core.workspace.diary import Diary
+from core.workspace.extras import Arrivals, CurrentBooking, Extras
 from core.workspace.inputs import Demand, LiveInputs, RosterInputs, TemplateOptions
-from core.workspace.lines import Kept, Line, PassedOn, Unplaced, Whereabouts
+from core.workspace.lines import NO_OVERRIDES, Booking, Overrides, Place
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import Arrivals, CurrentBooking, DatedSession, Extras
+from core.workspace.sessions import DatedSession, Mode, Status
 from core.workspace.standby import Standby
-from core.workspace.workspace import Workspace
+from core.workspace.system_record import NOT_IN_THE_SYSTEM, Kept, PassedOn, SystemRecord, Whereabouts
+from core.workspace.unplaced import Reason, Removal, Removed, Unplaced
+from core.workspace.workspace import View, Workspace
 
 _VISIT_TYPE = record(
     VisitType,
@@ -59,27 +65,40 @@ _CLINICIAN = record(
     regulars=TEXT,
 )
 _WHEREABOUTS = record(Whereabouts, date=DATE, clinician=TEXT, time=NUMBER)
-_LINE = record(
-    Line,
-    name=TEXT,
-    type=TEXT,
+_OVERRIDES = record(
+    Overrides,
     minutes=optional(NUMBER),
     sd=optional(NUMBER),
     no_show=optional(NUMBER),
-    patient_id=TEXT,
-    time=optional(NUMBER),
-    pinned=FLAG,
     not_before=optional(NUMBER),
     not_after=optional(NUMBER),
-    told=FLAG,
-    id=TEXT,
-    kept=many(record(Kept, heading=TEXT, text=TEXT)),
-    on_record=optional(_WHEREABOUTS),
-    revision=WHOLE,
-    slot=optional(NUMBER),
+)
+_SYSTEM_RECORD = record(
+    SystemRecord,
+    exported=optional(_WHEREABOUTS),
+    attended=FLAG,
     passed_on=optional(record(PassedOn, where=optional(_WHEREABOUTS))),
     earlier=many(_WHEREABOUTS),
     reference=TEXT,
+    kept=many(record(Kept, heading=TEXT, text=TEXT)),
+)
+_TYPE_AND_TIME = {
+    "type": TEXT,
+    "time": optional(NUMBER),
+    "slot": optional(NUMBER),
+    "pinned": FLAG,
+    "overrides": null_for(NO_OVERRIDES, _OVERRIDES),
+}
+_PLACE = shared(record(Place, **_TYPE_AND_TIME))
+_BOOKING = record(
+    Booking,
+    name=TEXT,
+    patient_id=TEXT,
+    **_TYPE_AND_TIME,
+    told=FLAG,
+    id=TEXT,
+    revision=WHOLE,
+    system=null_for(NOT_IN_THE_SYSTEM, _SYSTEM_RECORD),
 )
 _ARRIVALS = record(Arrivals, per_hour=NUMBER, type=TEXT, priority=FLAG)
 _EXTRAS = record(
@@ -109,7 +128,11 @@ _SESSION = record(
     start=NUMBER,
     end=NUMBER,
     slot=NUMBER,
-    bookings=held_in("lines", many(_LINE)),
+    lines=many(either(place=(Place, _PLACE), booking=(Booking, _BOOKING))),
+    set_aside=many(_PLACE),
+    mode=choice(Mode),
+    mode_is_chosen=FLAG,
+    status=choice(Status),
     current=record(CurrentBooking, kind=TEXT, every=NUMBER, block=WHOLE),
     reorder=FLAG,
     wait_limit=NUMBER,
@@ -123,21 +146,26 @@ _SESSION = record(
     site=TEXT,
     does_not_see=many(TEXT),
     blocked=many(record(Blocked, start=NUMBER, end=NUMBER, note=TEXT)),
-    has_set_places=optional(FLAG),
+    imported=FLAG,
+    cancelled_in_system=FLAG,
 )
 _REPEAT = record(Repeat, weeks=WHOLE, nth=optional(WHOLE), first=optional(DATE), last=optional(DATE))
 _LEAVE = record(
     Leave, clinician=TEXT, first=DATE, last=DATE, part=TEXT, note=TEXT, entered=optional(DATE), imported=FLAG
 )
-_UNPLACED = record(Unplaced, booking=held_in("line", _LINE), date=optional(DATE), clinician=TEXT, reason=TEXT)
+_UNPLACED = record(
+    Unplaced, booking=_BOOKING, date=optional(DATE), clinician=TEXT, reason=choice(Reason), note=TEXT
+)
+_REMOVED = record(Removed, booking=_BOOKING, date=optional(DATE), clinician=TEXT, reason=choice(Removal))
 _DIARY = record(
     Diary,
     pattern=a_line_each(record(PatternSession, session=_SESSION, repeat=_REPEAT, skipped=many(DATE))),
     sessions=a_line_each(_SESSION),
     absences=record(Absences, leave=many(_LEAVE), holidays=TEXT, holidays_entered=optional(DATE)),
     unplaced=many(_UNPLACED),
-    removed=a_line_each(_UNPLACED),
+    removed=a_line_each(_REMOVED),
     archived_before=optional(DATE),
+    places_left_over=many(_PLACE),
 )
 _ROSTER = record(
     RosterInputs,
@@ -162,7 +190,7 @@ _LIVE = record(
     patients=WHOLE,
     notice=NUMBER,
     clock=optional(NUMBER),
-    day=optional(record(Day, session=_SESSION, visits=many(_VISIT), rests=many(_REST))),
+    day=optional(record(Day, session=_SESSION, visits=many(_VISIT), rests=many(_REST), stand_ins=many(TEXT))),
     call_price=NUMBER,
     ring_twice=FLAG,
 )
@@ -254,7 +282,7 @@ _HISTORY = record(
 )
 _STANDBY = record(
     Standby,
-    patient=_LINE,
+    patient=_BOOKING,
     asked=DATE,
     due=optional(DATE),
     first=optional(DATE),
@@ -273,8 +301,7 @@ WORKSPACE = record(
     ),
     clinicians=many(_CLINICIAN),
     diary=_DIARY,
-    open_date=DATE,
-    open_id=TEXT,
+    view=record(View, date=DATE, session_id=TEXT),
     roster=_ROSTER,
     live=_LIVE,
     interval=_INTERVAL,
@@ -283,6 +310,5 @@ WORKSPACE = record(
     template=record(TemplateOptions, spread=FLAG, allowed_only=FLAG, step=optional(NUMBER), overlap=TEXT),
     draft=_DRAFT,
     own_priorities=FLAG,
-    floats=optional(FLAG),
     standby=a_line_each(_STANDBY),
 )

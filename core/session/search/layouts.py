@@ -13,7 +13,7 @@ from core.clinic import Session
 from core.people import likely_slot
 from core.session.as_run import ALLOWED, AS_NOW, NEVER, Place, SessionAsRun
 from core.session.engines.lineup import EPSILON, reserved_jobs
-from core.session.search.tiling import Stretch, tiling
+from core.session.tiling import Stretch, tiling
 
 _SHORTEST_SHARE = 0.7  # of a visit's average length: a shorter slot is an overlap in all but name
 TOO_LONG = (

@@ -16,7 +16,7 @@ from core.steps.shape import Running, rows_of, running
 from core.workspace.access import AccessModel
 from core.workspace.diary import Diary
 from core.workspace.edits.repeating import first_clear_date, from_date_on
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Mode
 from core.workspace.workspace import Workspace
 
 _CLEAR_OVERTIME, _CLEAR_DAYS = 2.0, 1.0
@@ -190,6 +190,6 @@ def with_choice(workspace: Workspace, advice: Advice, choice: Choice) -> Workspa
 
 def _with_its_own_times_as_current(session: DatedSession) -> DatedSession:
     """Or a type's new slot length would rewrite how a session that stays is said to be booked."""
-    if session.current.kind != BY_TYPE or any(line.time is None for line in session.lines):
+    if session.current.kind != BY_TYPE or session.mode is Mode.OPEN_BOOK or not session.has_every_time:
         return session
     return replace(session, current=replace(session.current, kind=AS_BOOKED))

@@ -125,13 +125,13 @@ class _Templates:
         for series in self.series:
             checkpoint()
             session = self._records.session_of(series)
-            lines = tuple(replace(line, type=ours[line.type.casefold()]) for line in session.lines)
+            lines = tuple(replace(line, type=ours[line.type.casefold()]) for line in session.all_places)
             with aside():
-                template = template_of(self._workspace, replace(session, lines=lines))
-            new = list(template.session.lines)
+                template = template_of(self._workspace, session.floating(lines))
+            new = list(template.session.timed_lines)
             for place in series.shape.places:
                 kind = ours[self._types[place.type].name.casefold()]
-                time = new.pop([line.type for line in new].index(kind)).time or 0.0
+                time = new.pop([line.type for line in new].index(kind)).time
                 times.append(time if template.is_new else np.nan)
         return times
 

@@ -22,7 +22,7 @@ from core.steps.shape.relaying import (
     with_another,
     without_one,
 )
-from core.workspace.lines import Line
+from core.workspace.lines import Place
 from core.workspace.pattern import PatternSession, places_a_week
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -57,7 +57,7 @@ class Ideas:
         self._figures = {session.id: when_full(workspace, session) for session in self._sessions}
         movable = (session for session in self._sessions if can_be_relaid(workspace, session))
         self._worst_first = sorted(movable, key=lambda session: -self._figures[session.id].mean_wait)
-        offered = [kind for kind in current.waits if not workspace.is_class(Line(type=kind))]
+        offered = [kind for kind in current.waits if not workspace.is_class(Place(type=kind))]
         self._kinds = sorted(offered, key=lambda kind: (self._load(kind), -self._places(kind)))
 
     def all(self) -> Iterator[Idea]:
@@ -114,7 +114,7 @@ class Ideas:
         return math.floor(self._places(kind) * (1 - self._load(kind) / _SAFE_LOAD))
 
     def _place(self, kind: str) -> Slot:
-        return Slot(Line(type=kind), self._workspace.slot_of(Line(type=kind)))
+        return Slot(Place(type=kind), self._workspace.slot_of(Place(type=kind)))
 
     def _relaid(
         self,

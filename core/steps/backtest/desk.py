@@ -28,9 +28,12 @@ from core.steps.fill import Offer, Wish, book, find_offers
 from core.steps.learn import with_lessons
 from core.steps.shape import template_of
 from core.workspace.diary import Diary
-from core.workspace.edits.places import spread_evenly
-from core.workspace.lines import Line
-from core.workspace.sessions import DatedSession, Extras
+from core.workspace.extras import Extras
+from core.workspace.lines import Booking, Line, Place
+from core.workspace.modes import as_template
+from core.workspace.ordering import spread_evenly
+from core.workspace.sessions import DatedSession
+from core.workspace.solver_inputs import solver_patient, solver_session
 from core.workspace.workspace import Workspace
 
 _CHOOSY = 0.25  # the share of callers who accept only the first half of the session, and likewise the second
@@ -94,14 +97,14 @@ class Desk:
             return self._in_the_template()
         return self._one_at_a_time(are_choosy=way == "choosy_callers")
 
-    def _booking(self, row: int) -> Line:
+    def _booking(self, row: int) -> Booking:
         log, who = self._log, self._log.patients.codes[row]
         kind = self._types[log.types.names[log.types.codes[row]].casefold()]
-        return Line(name=str(row), type=kind, patient_id=log.patients.names[who] if who >= 0 else "")
+        return Booking(name=str(row), type=kind, patient_id=log.patients.names[who] if who >= 0 else "")
 
     def _ordered(self, lines: Iterable[Line]) -> DatedSession:
         def variance(line: Line) -> float:
-            patient = self._clinic.patient(line, self._blank, crowded=False)
+            patient = solver_patient(self._clinic, line, self._blank, crowded=False)
             return Job(patient.length, patient.show_rate).variance
 
         return replace(
@@ -111,8 +114,8 @@ class Desk:
     def _as_a_whole_list(self) -> Plan:
         session = self._ordered(map(self._booking, self._rows.tolist()))
         workspace = self._placeless if self._manner.reorder else self._clinic
-        plan = memo.planned(workspace.problem(session), session.reorder)
-        return Plan(tuple(int(session.lines[k].name) for k in plan.order), plan.times)
+        plan = memo.planned(solver_session(workspace, session), session.reorder)
+        return Plan(tuple(int(session.bookings[k].name) for k in plan.order), plan.times)
 
     @cached_property
     def _workspace(self) -> Workspace:
@@ -121,20 +124,20 @@ class Desk:
     @cached_property
     def _template(self) -> DatedSession:
         places = spread_evenly(Counter(sorted(self._booking(row).type for row in self._callers)))
-        return template_of(self._workspace, self._ordered(places)).session
+        return as_template(template_of(self._workspace, self._ordered(places)).session)
 
     def _in_the_template(self) -> Plan:
-        free, told = list(self._template.lines), list[tuple[int, int, int, float]]()
+        free, told = list(self._template.timed_lines), list[tuple[int, int, int, float]]()
         for row in self._callers:
             place = free.pop([place.type for place in free].index(self._booking(row).type))
-            told.append((self._template.lines.index(place), len(told), row, place.time or 0.0))
+            told.append((self._template.lines.index(place), len(told), row, place.time))
         return Plan(*zip(*(entry[2:] for entry in sorted(told)), strict=True))
 
     def _one_at_a_time(self, are_choosy: bool) -> Plan:
         """Each caller takes the first time that Find a time lists."""
         session = self._template
         if self._manner.is_thorough:
-            session = replace(session, lines=tuple(place.untimed() for place in session.lines))
+            session = session.floating(place.untimed() for place in session.lines)
         workspace = replace(self._workspace, diary=Diary(sessions=(session,)))
         for row in self._callers:
             wish = Wish(self._booking(row), session.date, session.date)
@@ -142,8 +145,8 @@ class Desk:
             offer = offer or next(iter(find_offers(workspace, wish, 1)), None)
             if offer:
                 workspace = book(workspace, wish.booking, offer)
-        booked = workspace.diary.sessions[0].bookings
-        told = {int(line.name): line.time or 0.0 for line in booked}
+        booked = workspace.diary.sessions[0].timed_bookings
+        told = {int(line.name): line.time for line in booked}
         last = max(told.values(), default=0.0)  # for anyone to whom nothing could be offered
         told |= {row: last for row in self._callers if row not in told}
         return Plan(*zip(*sorted(told.items(), key=lambda pair: pair[1]), strict=True))
@@ -157,7 +160,7 @@ class Desk:
         free = (
             line
             for line in workspace.diary.sessions[0].lines
-            if not line.is_booking and line.type == wish.booking.type
+            if isinstance(line, Place) and line.type == wish.booking.type
         )
         if not any(line.time is None or wish.not_before <= line.time <= wish.not_after for line in free):
             return None

@@ -10,13 +10,13 @@ from core.roster.repeat import Repeat
 from core.steps.draft.availability import availability_of, running_pattern
 from core.steps.draft.proposal import ProposedWeek
 from core.steps.draft.week import minutes_of, overlap
-from core.steps.shape import start_of_template
+from core.steps.shape import start_of_template, with_mode
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import delete_dates
 from core.workspace.edits.repeating import from_date_on, stop_repeating
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import DatedSession
-from core.workspace.workspace import Workspace
+from core.workspace.sessions import DatedSession, Mode
+from core.workspace.workspace import View, Workspace
 
 
 class Alteration(NamedTuple):
@@ -91,13 +91,23 @@ def applied(
     workspace: Workspace, altered: list[Alteration], since: datetime.date, is_dated: bool
 ) -> Workspace:
     """The workspace with the draft in its roster. From then on, drafting again keeps close to it."""
+    altered = [_in_the_clinics_mode(workspace, alteration) for alteration in altered]
     if is_dated:
         diary = delete_dates(workspace.diary, [before for before, after in altered if before and not after])
         diary = diary.with_sessions(after for _, after in altered if after)
     else:
         diary = _as_pattern(workspace, altered, since)
     inputs = replace(workspace.draft, availability=availability_of(workspace), keep_close=True)
-    return replace(workspace, diary=diary, draft=inputs, open_date=since, open_id="")
+    return replace(workspace, view=View(since), diary=diary, draft=inputs)
+
+
+def _in_the_clinics_mode(workspace: Workspace, alteration: Alteration) -> Alteration:
+    """A drafted list floats. It takes the mode of the session that it replaces, or else that of new ones."""
+    before, after = alteration
+    if after is None or after.mode is not Mode.FLOATING:
+        return alteration
+    mode = before.mode if before else workspace.diary.mode_for_new_sessions[0]
+    return Alteration(before, with_mode(workspace, after, mode))
 
 
 def template_starts(

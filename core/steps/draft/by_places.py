@@ -21,7 +21,8 @@ from core.steps.draft.proposal import Proposal, ProposedWeek
 from core.steps.draft.rules import too_close, weekly_hours
 from core.steps.draft.turns import Turns
 from core.steps.draft.week import DraftWeek, Option, problem_of, week_to_draft
-from core.workspace.lines import Line
+from core.workspace.edits.session_list import with_places_of
+from core.workspace.lines import Place
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -90,7 +91,7 @@ class _Solver:
 
     def __init__(self, workspace: Workspace, weeks: list[DraftWeek]) -> None:
         self._workspace, self._names = workspace, [kind.name for kind in workspace.visit_types]
-        self._places = [Line(type=name) for name in self._names]
+        self._places = [Place(type=name) for name in self._names]
         different = {_traits(option): option for week in reversed(weeks) for option in week.options}
         kinds, numbers = numbered(map(self._kind_of, different.values()))
         self._number_of = dict(zip(different, numbers, strict=True))
@@ -151,7 +152,7 @@ class _Solver:
         def filled(option: Option, mix: Mix) -> DatedSession:
             places = [place for place, count in zip(self._places, mix, strict=True) for _ in range(count)]
             if option.present and option.present.mix == Counter(place.type for place in places):
-                return replace(option.session, lines=option.present.lines)
+                return with_places_of(option.session, option.present)
             return with_newcomers(self._workspace, option.session, places)
 
         pairs = zip(week.options, drafted.mixes, strict=True)

@@ -16,6 +16,7 @@ from core.steps.size import days_to_an_appointment
 from core.workspace.access import AccessModel
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
+from core.workspace.solver_inputs import current_rule, solver_session
 from core.workspace.workspace import Workspace
 
 
@@ -105,8 +106,8 @@ def _as_booked(workspace: Workspace, session: DatedSession) -> Solved:
     if not session.lines:
         return Solved()
     try:
-        problem = workspace.problem(session)
-        current = memo.by_rule(problem.unpinned(), workspace.current_rule(session))
+        problem = solver_session(workspace, session)
+        current = memo.by_rule(problem.unpinned(), current_rule(workspace, session))
     except InputError as error:
         return Solved(problem=str(error))
     return Solved(current=current, seen=sum(each.show_rate for each in problem.patients))

@@ -14,9 +14,10 @@ from core.roster.draft.problem import Kind, Mix
 from core.session.engines.lineup import Job
 from core.session.plan import solve
 from core.session.search.placement import quick_cost
-from core.workspace.edits.places import balanced
 from core.workspace.lines import Line
+from core.workspace.ordering import balanced
 from core.workspace.sessions import DatedSession
+from core.workspace.solver_inputs import solver_patient, solver_session
 from core.workspace.workspace import Workspace
 
 
@@ -32,13 +33,16 @@ def kind_of(
     """
 
     def load(line: Line) -> Floats:
-        patient, clinicians = workspace.patient(line, session, crowded=False), session.extras.clinicians
+        patient, clinicians = (
+            solver_patient(workspace, line, session, crowded=False),
+            session.extras.clinicians,
+        )
         job = Job(patient.length, patient.show_rate, session.extras.turnaround)
         return np.array([job.show_rate, job.work / clinicians, job.variance / clinicians**2, 1])
 
     def added(line: Line) -> Floats:
-        too_early = (line.not_before or 0) > min(session.end - 1, session.extras.latest_time)
-        too_late = line.not_after is not None and line.not_after < session.start
+        too_early = (line.overrides.not_before or 0) > min(session.end - 1, session.extras.latest_time)
+        too_late = line.overrides.not_after is not None and line.overrides.not_after < session.start
         unseen = not workspace.takes(session, line.type)
         return np.full(4, math.nan) if too_early or too_late or unseen else load(line)
 
@@ -47,7 +51,7 @@ def kind_of(
         return real_cost(workspace, with_newcomers(workspace, session, newcomers))
 
     clinician, minutes = workspace.clinician(session.clinician), _free_minutes(workspace, session)
-    has_limits = any(patient.not_before or patient.not_after for patient in patients)
+    has_limits = any(patient.overrides.not_before or patient.overrides.not_after for patient in patients)
     at_midnight = session if has_limits or session.lines else session.moved(session.date, 0)
     family = replace(
         at_midnight,
@@ -59,6 +63,8 @@ def kind_of(
         does_not_see=(),
         pattern_id="",
         pattern_date=None,
+        mode_is_chosen=False,
+        imported=False,
     )
     return Kind(
         minutes=minutes,
@@ -91,11 +97,17 @@ def with_newcomers(workspace: Workspace, session: DatedSession, newcomers: Seque
     Limits on time are kept by ordering on the deadline.
     """
     spreads = {
-        newcomer: workspace.patient(newcomer, session, crowded=False).length.sd for newcomer in set(newcomers)
+        newcomer: solver_patient(workspace, newcomer, session, crowded=False).length.sd
+        for newcomer in set(newcomers)
     }
     lines = [*session.lines, *sorted(newcomers, key=spreads.__getitem__)]
-    if any(newcomer.not_before or newcomer.not_after for newcomer in newcomers):
-        lines.sort(key=lambda line: (line.time or line.not_after or math.inf, line.not_before or 0))
+    if any(newcomer.overrides.not_before or newcomer.overrides.not_after for newcomer in newcomers):
+        lines.sort(
+            key=lambda line: (
+                line.time or line.overrides.not_after or math.inf,
+                line.overrides.not_before or 0,
+            )
+        )
     return balanced(workspace, replace(session, lines=tuple(lines)))
 
 
@@ -104,7 +116,7 @@ def real_cost(workspace: Workspace, session: DatedSession) -> float:
     if not session.lines:
         return 0.0
     try:
-        problem = workspace.problem(session)
+        problem = solver_session(workspace, session)
         with aside():
             return math.nan if problem.conditions.need_simulation else quick_cost(*solve(problem))
     except InputError:

@@ -15,9 +15,10 @@ from core.steps.draft.proposal import ProposedWeek
 from core.steps.draft.rules import Shift, covering, has_room_for
 from core.steps.draft.turns import Turns
 from core.workspace.edits.repeating import differs_from_pattern
+from core.workspace.edits.session_list import with_places_of
 from core.workspace.lines import new_id
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
 
@@ -47,6 +48,7 @@ class DatedWeeks:
                     session.bookings
                     or session.locked
                     or session.blocked
+                    or session.status is not Status.OPEN
                     or differs_from_pattern(diary, session)
                 )
                 and self._is_there(old[session.pattern_id], week)
@@ -56,7 +58,7 @@ class DatedWeeks:
                 session
                 if new[session.pattern_id] == old[session.pattern_id]
                 else replace(
-                    session, lines=new[session.pattern_id].lines, current=new[session.pattern_id].current
+                    with_places_of(session, new[session.pattern_id]), current=new[session.pattern_id].current
                 )
                 for session in replaced
                 if session.pattern_id in new

@@ -14,8 +14,8 @@ from core.steps.draft.fitting import Standard, fitted
 from core.steps.draft.rules import contracts, has_room_for, may_hold
 from core.steps.shape.relaying import Slot
 from core.workspace.edits.dated import empty_session
-from core.workspace.edits.places import spread_evenly
-from core.workspace.lines import Line
+from core.workspace.lines import Place
+from core.workspace.ordering import spread_evenly
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
@@ -117,7 +117,7 @@ class Opener:
             default=None,
         )
         if like:
-            moved = replace(like, lines=(), end=like.start + min(like.end - like.start, minutes)).moved(
+            moved = replace(like.floating(()), end=like.start + min(like.end - like.start, minutes)).moved(
                 date, offered.start
             )
             breaks = tuple(
@@ -186,6 +186,6 @@ class Opener:
         places = (
             spread_evenly(Counter(kinds))
             if workspace.template.spread
-            else (Line(type=kind) for kind in steadiest_first)
+            else (Place(type=kind) for kind in steadiest_first)
         )
         return [Slot(place, self._slots[place.type]) for place in places]

@@ -12,12 +12,17 @@ from core.errors import InputError
 from core.roster.draft.problem import Candidate, Week
 from core.roster.draft.search import Drafter
 from core.steps.draft.kinds import kind_of, numbered, with_newcomers
+from core.workspace.edits.adding import with_patients
 from core.workspace.edits.dated import without_people
 from core.workspace.edits.day_list import adopt_listed
-from core.workspace.lines import Line, Unplaced
+from core.workspace.edits.session_list import with_line
+from core.workspace.free_time import is_stand_in
+from core.workspace.lines import Booking, Line, Place, id_of
 from core.workspace.listed import Listed
-from core.workspace.open_book import has_template
-from core.workspace.sessions import DatedSession
+from core.workspace.modes import as_open_book
+from core.workspace.sessions import DatedSession, Mode, Status
+from core.workspace.showing import sessions_of_the_week, shown_week
+from core.workspace.unplaced import Unplaced
 from core.workspace.workspace import Workspace
 
 
@@ -26,17 +31,19 @@ def spread_demand(workspace: Workspace) -> Workspace:
 
     Lines that stay, and named patients not yet placed, count towards the demand for their type.
     """
-    week = workspace.sessions_of_the_week
-    if week and all(_has_set_places(workspace, session) for session in week):
+    week = sessions_of_the_week(workspace)
+    if week and all(not _takes_more(session) for session in week):
         raise InputError(
             "That week's sessions have templates, so their places are set. To change them, enter the "
             "requests and apply the draft."
         )
-    waiting = [unplaced.line.untimed() for unplaced in _waiting(workspace)]
-    counted = Counter(line.type for session in workspace.sessions_of_the_week for line in _staying(session))
+    waiting: list[Line] = [unplaced.booking.untimed() for unplaced in _waiting(workspace)]
+    counted = Counter(
+        line.type for session in sessions_of_the_week(workspace) for line in _staying(workspace, session)
+    )
     counted.update(line.type for line in waiting)
     for demand in workspace.roster.demand:
-        waiting += [Line(type=demand.type)] * (demand.places - counted[demand.type])
+        waiting += [Place(type=demand.type)] * (demand.places - counted[demand.type])
     if not any(demand.patients for demand in workspace.roster.demand) and not waiting:
         raise InputError("Enter the week's demand for at least one visit type first.")
     return _spread(workspace, waiting)
@@ -45,85 +52,97 @@ def spread_demand(workspace: Workspace) -> Workspace:
 def spread_list(workspace: Workspace, listed: Sequence[Listed]) -> Workspace:
     """Shares a list of patients over the week's sessions. Those who are booked already stay so."""
     workspace, lines = adopt_listed(workspace, listed)
-    waiting = [unplaced.line.untimed() for unplaced in _waiting(workspace)]
-    present = [
-        *waiting,
-        *(line for session in workspace.sessions_of_the_week for line in session.lines if line.is_booking),
-    ]
-    already = Counter((line.name, line.patient_id, line.type) for line in present)
+    owed = [unplaced.booking.untimed() for unplaced in _waiting(workspace)]
+    present = [*owed, *(each for session in sessions_of_the_week(workspace) for each in session.bookings)]
+    already, waiting = Counter((each.name, each.patient_id, each.type) for each in present), list[Line](owed)
     for newcomer in lines:
-        already[key := (newcomer.name, newcomer.patient_id, newcomer.type)] -= 1
-        if already[key] < 0:
+        if isinstance(newcomer, Booking) and already[newcomer.name, newcomer.patient_id, newcomer.type]:
+            already[newcomer.name, newcomer.patient_id, newcomer.type] -= 1
+        else:
             waiting.append(newcomer.untimed())
     return _spread(workspace, waiting)
 
 
 def _waiting(workspace: Workspace) -> list[Unplaced]:
     """The people who need a time, but for those who lost one in another week."""
-    listed = (unplaced for unplaced in workspace.diary.needing_a_time if unplaced.line.is_booking)
-    return [unplaced for unplaced in listed if unplaced.date is None or unplaced.date in workspace.week]
+    listed = workspace.diary.needing_a_time
+    return [
+        unplaced for unplaced in listed if unplaced.date is None or unplaced.date in shown_week(workspace)
+    ]
 
 
-def _has_set_places(workspace: Workspace, session: DatedSession) -> bool:
-    return workspace.keeps_slots and has_template(workspace, session)
+def _takes_more(session: DatedSession) -> bool:
+    return session.mode is not Mode.TEMPLATE and session.status is Status.OPEN
 
 
-def _staying(session: DatedSession) -> tuple[Line, ...]:
-    return tuple(line for line in session.lines if line.is_booking or line.time is not None)
+def _staying(workspace: Workspace, session: DatedSession) -> tuple[Line, ...]:
+    """Return the patients, and the places that have a time of their own."""
+    return tuple(
+        line
+        for line in session.lines
+        if isinstance(line, Booking) or (line.time is not None and not is_stand_in(workspace, session, line))
+    )
 
 
 def _spread(workspace: Workspace, patients: list[Line]) -> Workspace:
-    if not workspace.sessions_of_the_week:
+    week = sessions_of_the_week(workspace)
+    if not week:
         raise InputError("This week has no sessions to spread patients over.")
-    sessions = [replace(session, lines=_staying(session)) for session in workspace.sessions_of_the_week]
+    sessions = [
+        session.floating(_staying(workspace, session)) if _takes_more(session) else session
+        for session in week
+    ]
     queues: dict[Line, list[Line]] = {}  # patients who differ only in who they are
     for patient in patients:
-        if not _took_a_timed_place(sessions, patient):
-            nameless = replace(
-                patient, name="", patient_id="", kept=(), on_record=None, passed_on=None, earlier=()
-            )
+        if not (isinstance(patient, Booking) and _took_a_timed_place(workspace, sessions, patient)):
+            nameless = Place(type=patient.type, slot=patient.slot, overrides=patient.overrides)
             queues.setdefault(nameless, []).append(patient)
-    roomy = [
-        k
-        for k, session in enumerate(workspace.sessions_of_the_week)
-        if not _has_set_places(workspace, session)
-    ]
+    roomy = [k for k, session in enumerate(week) if _takes_more(session)]
     if queues and roomy:
         kinds, numbers = numbered(kind_of(workspace, sessions[k], list(queues)) for k in roomy)
-        week = Week(
+        problem = Week(
             tuple(Candidate(number, must_open=True) for number in numbers), tuple(map(len, queues.values()))
         )
-        for k, mix in zip(roomy, Drafter(kinds, workspace.costs).draft(week).mixes, strict=True):
+        for k, mix in zip(roomy, Drafter(kinds, workspace.costs).draft(problem).mixes, strict=True):
             newcomers = [
                 queue.pop(0)
                 for queue, count in zip(queues.values(), mix or (), strict=True)
                 for _ in range(count)
             ]
             sessions[k] = with_newcomers(workspace, sessions[k], newcomers)
+    for k in roomy:
+        if week[k].mode is Mode.OPEN_BOOK:
+            sessions[k] = _as_an_open_book(workspace, sessions[k])
     left_over = [patient for queue in queues.values() for patient in queue]
-    diary = without_people(
-        workspace.diary, {patient.id for patient in patients} - {patient.id for patient in left_over}
-    )
-    listed = {unplaced.line.id for unplaced in diary.needing_a_time if unplaced.line.is_booking}
-    still_listed = (unplaced for unplaced in diary.unplaced if unplaced.line.is_booking)
+    diary = without_people(workspace.diary, set(map(id_of, patients)) - set(map(id_of, left_over)))
+    listed = {unplaced.booking.id for unplaced in diary.needing_a_time}
+    unlisted = (each for each in left_over if isinstance(each, Booking) and each.id not in listed)
     diary = replace(
         diary,
-        unplaced=(*still_listed, *(Unplaced(patient) for patient in left_over if patient.id not in listed)),
+        unplaced=(*diary.unplaced, *map(Unplaced, unlisted)),
+        places_left_over=tuple(each for each in left_over if isinstance(each, Place)),
     )
     return replace(workspace, diary=diary.with_sessions(sessions))
 
 
-def _took_a_timed_place(sessions: list[DatedSession], patient: Line) -> bool:
-    """Puts a named patient in the first free place of their type that has a stored time, if one suits.
+def _as_an_open_book(workspace: Workspace, session: DatedSession) -> DatedSession:
+    """Return the session as the open book that it was, with its newcomers in whole slots."""
+    newcomers = [booking for booking in session.bookings if booking.time is None]
+    others = (line for line in session.lines if isinstance(line, Place) or line.time is not None)
+    standing_in = (booking.as_place() for booking in newcomers)
+    return with_patients(workspace, as_open_book(session.floating((*standing_in, *others))), newcomers)
+
+
+def _took_a_timed_place(workspace: Workspace, sessions: list[DatedSession], patient: Booking) -> bool:
+    """Put a patient in the first free place of their type that has a stored time, if one suits.
 
     Such a place stays in its session anyway. It changes `sessions`, and returns whether it did.
     """
-    for k, session in enumerate(sessions) if patient.is_booking else ():
+    earliest, latest = patient.overrides.not_before or 0, patient.overrides.not_after or math.inf
+    for k, session in enumerate(sessions):
         for position, place in enumerate(session.lines):
-            suits = (patient.not_before or 0) <= (place.time or 0) <= (patient.not_after or math.inf)
-            if suits and not place.is_booking and place.type == patient.type:
-                lines = list(session.lines)
-                lines[position] = replace(patient, time=place.time)
-                sessions[k] = replace(session, lines=tuple(lines))
+            is_alike = isinstance(place, Place) and place.type == patient.type
+            if is_alike and place.time is not None and earliest <= place.time <= latest:
+                sessions[k] = with_line(workspace, session, position, patient.at(place.time))
                 return True
     return False

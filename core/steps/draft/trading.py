@@ -12,7 +12,7 @@ from core.steps.draft.fitting import fitted, standard_of
 from core.steps.shape import as_it_runs
 from core.steps.shape.relaying import Slot, can_be_relaid, exchanged, slots_of
 from core.workspace.access import AccessModel
-from core.workspace.lines import Line
+from core.workspace.lines import Place
 from core.workspace.pattern import PatternSession
 from core.workspace.workspace import Workspace
 
@@ -61,7 +61,7 @@ class Trader:
         return None
 
     def _trades(self, pattern: Pattern, kind: str, giver: str, most_short: float) -> Iterator[Pattern]:
-        workspace, new = self._workspace, Slot(Line(type=kind), self._workspace.slot_of(Line(type=kind)))
+        workspace, new = self._workspace, Slot(Place(type=kind), self._workspace.slot_of(Place(type=kind)))
         even = math.ceil(new.minutes / max(workspace.visit_type(giver).booked_for, 1))
         by_day, refusals = Counter[int](), 0
         for series in pattern:
@@ -83,7 +83,7 @@ class Trader:
             checkpoint()
             session = as_it_runs(workspace, series.session)
             slots = exchanged(slots_of(workspace, session), new, giver, given)
-            unlaid = replace(session, lines=tuple(slot.place for slot in slots))
+            unlaid = session.floating(slot.place for slot in slots)
             if giver and self._short(giver, _with(pattern, replace(series, session=unlaid))) > most_short:
                 if (refusals := refusals + 1) >= _MOST_REFUSALS:
                     return

@@ -15,7 +15,7 @@ from core.roster.draft.problem import Candidate, Limit, Mix, Rising, Week
 from core.steps.draft.availability import availability_of, limited, running_pattern
 from core.steps.draft.rules import contracts, covering, too_close
 from core.workspace.edits.dated import empty_session
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
 # In minutes of waiting.
@@ -61,7 +61,10 @@ def week_to_draft(workspace: Workspace, dates: Dates, is_dated: bool) -> DraftWe
     staying = [
         session
         for session in present
-        if session.locked or session.bookings or session.clinician not in drafted
+        if session.locked
+        or session.bookings
+        or session.status is not Status.OPEN
+        or session.clinician not in drafted
     ]
     replaced = [session for session in present if session not in staying]
     by_hours = {
@@ -78,10 +81,8 @@ def week_to_draft(workspace: Workspace, dates: Dates, is_dated: bool) -> DraftWe
             absent.append(availability)
             continue
         old = by_hours.pop((availability.clinician, date, *hours), None)
-        session = (
-            replace(old, lines=()) if old else empty_session(workspace, availability.clinician, date, *hours)
-        )
-        session = limited(workspace, session, availability)
+        session = old or empty_session(workspace, availability.clinician, date, *hours)
+        session = limited(workspace, session.floating(()), availability)  # a draft plans its own times
         if not any(too_close(workspace, session, other) for other in staying):
             options.append(Option(session, availability, old))
     return DraftWeek(dates, options, staying, replaced, absent)

@@ -6,7 +6,6 @@
 from core.steps.fill.booked import days_between, search, the_one_booking, visits_after, visits_before
 from core.steps.fill.booking import book, cancel, without_bookings
 from core.steps.fill.named_time import offer_at, still_open
-from core.steps.fill.offered import as_offered
 from core.steps.fill.offers import find_offers
 from core.steps.fill.returning import looked_up, usual_clinician
 from core.steps.fill.series import continued
@@ -25,7 +24,6 @@ __all__ = [
     "Offer",
     "Waiting",
     "Wish",
-    "as_offered",
     "book",
     "cancel",
     "continued",

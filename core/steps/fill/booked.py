@@ -9,19 +9,18 @@ from statistics import median_low
 from core.clock import clock_text, today
 from core.errors import InputError
 from core.progress import checkpoint
-from core.steps.shape import Entry, entries_of
+from core.steps.shape import Entry, booked_in
 from core.workspace.identity import is_same_person
-from core.workspace.lines import Line
+from core.workspace.lines import Booking
 from core.workspace.workspace import Workspace
 
 _MOST_FOUND = 200
 
 
-def search(workspace: Workspace, wanted: Callable[[Line], bool], since: datetime.date) -> list[Entry]:
+def search(workspace: Workspace, wanted: Callable[[Booking], bool], since: datetime.date) -> list[Entry]:
     """The `wanted` patients who need a new time, and then their bookings from this date on."""
     diary = workspace.diary
-    found = [Entry(lost.line, lost.date, lost.clinician, lost.line.time) for lost in diary.needing_a_time]
-    found = [entry for entry in found if entry.line.is_booking and wanted(entry.line)]
+    found = [Entry.of(lost) for lost in diary.needing_a_time if wanted(lost.booking)]
     dates = {
         session.date
         for session in diary.sessions
@@ -30,12 +29,12 @@ def search(workspace: Workspace, wanted: Callable[[Line], bool], since: datetime
     for session in chain.from_iterable(map(diary.on, sorted(dates))):
         checkpoint()
         if any(map(wanted, session.bookings)) and len(found) < _MOST_FOUND:
-            found += [entry for entry in entries_of(workspace, session, False) if wanted(entry.line)]
+            found += [entry for entry in booked_in(workspace, session) if wanted(entry.booking)]
     return found
 
 
 def the_one_booking(
-    workspace: Workspace, who: Line, date: datetime.date | None, time: float | None = None
+    workspace: Workspace, who: Booking, date: datetime.date | None, time: float | None = None
 ) -> Entry:
     """This patient's booking on this date, or else from today on. Having none, or several, is an error."""
     found = [
@@ -47,11 +46,15 @@ def the_one_booking(
     if not found:
         raise InputError(f"{name} has no appointment {f'on {date}' if date else 'from today on'}.")
     if found[1:]:
-        listed = ", ".join(f"{entry.date} {clock_text(entry.time or 0)}" for entry in found[:6])
+        listed = ", ".join(map(_date_and_time, found[:6]))
         raise InputError(
             f"{name} has {len(found)} appointments: {listed}. Say which, by its date, time or patient ID."
         )
     return found[0]
+
+
+def _date_and_time(entry: Entry) -> str:
+    return f"{entry.date}" if entry.time is None else f"{entry.date} {clock_text(entry.time)}"
 
 
 def visits_after(workspace: Workspace, entry: Entry) -> list[Entry]:
@@ -64,8 +67,8 @@ def visits_before(workspace: Workspace, entry: Entry) -> list[Entry]:
 
 
 def _series_of(workspace: Workspace, entry: Entry) -> list[Entry]:
-    def is_theirs(line: Line) -> bool:
-        return line.type == entry.line.type and is_same_person(line, entry.line)
+    def is_theirs(line: Booking) -> bool:
+        return line.type == entry.booking.type and is_same_person(line, entry.booking)
 
     return sorted(search(workspace, is_theirs, today()), key=_date_of)
 

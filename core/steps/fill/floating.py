@@ -6,21 +6,22 @@ from dataclasses import replace
 from core.booking.option import SQUEEZE, Option
 from core.booking.pricing import Filling, Pricer
 from core.session import memo
-from core.steps.fill.room import Room, classes_with_a_seat, figures_in, open_held_slots
+from core.steps.fill.suitable_times import classes_with_a_seat, figures_in, free_time_in, open_held_slots
 from core.steps.fill.wish import Offer
-from core.workspace.edits.places import balanced
 from core.workspace.edits.session_list import keep_times
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Overrides, Place
+from core.workspace.ordering import balanced
 from core.workspace.sessions import DatedSession
+from core.workspace.solver_inputs import solver_patient, solver_session
 from core.workspace.workspace import Workspace
 
 
 class Floating:
     """Raises InputError if the session cannot be planned."""
 
-    def __init__(self, workspace: Workspace, session: DatedSession, booking: Line) -> None:
+    def __init__(self, workspace: Workspace, session: DatedSession, booking: Booking) -> None:
         self._workspace, self._booking = workspace, booking
-        self._room = Room(workspace, session, booking)
+        self._free_time = free_time_in(workspace, session)
         present = _as_planned(workspace, session)
         ways = dict.fromkeys([present, *_rearranged(workspace, present)])
         self._session = min(ways, key=lambda way: figures_in(workspace, way).cost)
@@ -38,7 +39,7 @@ class Floating:
             return []  # a class is not started for one caller
 
         def accepts(offset: float) -> bool:
-            return suits(time := session.start + offset) and self._room.is_free(time)
+            return suits(time := session.start + offset) and self._free_time.is_free(self._booking, time)
 
         return list(map(self._offer, self._pricer.options(accepts)))
 
@@ -46,7 +47,9 @@ class Floating:
         """The least harmful time, if there is any."""
 
         def accepts(offset: float) -> bool:
-            return suits(time := self._session.start + offset) and self._room.can_squeeze_in(time)
+            return suits(time := self._session.start + offset) and self._free_time.can_squeeze_in(
+                self._booking, time
+            )
 
         return list(map(self._offer, self._pricer.squeezed(accepts)))
 
@@ -59,7 +62,7 @@ class Floating:
             return None
         offer = self._offer(option)
         is_planned_for = any(
-            not line.is_booking and abs(session.start + planned - time) < 0.5
+            isinstance(line, Place) and abs(session.start + planned - time) < 0.5
             for line, planned in zip(session.lines, self._pricer.times, strict=True)
         )
         return (
@@ -71,7 +74,9 @@ class Floating:
         before, start = self._before, self._pricer.before
         option = replace(
             option,
-            kind=option.kind if self._room.is_free(round(self._session.start + option.time, 6)) else SQUEEZE,
+            kind=option.kind
+            if self._free_time.is_free(self._booking, round(self._session.start + option.time, 6))
+            else SQUEEZE,
             price=option.price + start.cost - before.cost,
             waiting=option.waiting + sum(start.waits) - sum(before.waits),
             overtime=option.overtime + start.overtime - before.overtime,
@@ -81,15 +86,19 @@ class Floating:
     def _seat(self, time: float) -> Offer:
         lines = self._session.lines
         seats = [k for k, line in enumerate(lines) if (line.type, line.time) == (self._booking.type, time)]
-        free = next((k for k in seats if not lines[k].is_booking), None)
+        free = next((k for k in seats if isinstance(lines[k], Place)), None)
         return self._offer(self._pricer.seated(seats[0], free))
 
     def _filling(self) -> Filling:
         workspace, session, booking = self._workspace, self._session, self._booking
-        frame = workspace.problem(replace(session, lines=session.lines or (booking.untimed(),)))
-        free = {k: line.type for k, line in enumerate(session.lines) if not line.is_booking}
-        caller = workspace.patient(booking, session)
-        typical = workspace.patient(Line(type=booking.type, minutes=None if booking.type else 1), session)
+        frame = solver_session(workspace, replace(session, lines=session.lines or (booking.untimed(),)))
+        free = {k: line.type for k, line in enumerate(session.lines) if isinstance(line, Place)}
+        caller = solver_patient(workspace, booking, session)
+        typical = solver_patient(
+            workspace,
+            Place(type=booking.type, overrides=Overrides(minutes=None if booking.type else 1)),
+            session,
+        )
         return Filling(
             frame,
             frame.patients[: len(session.lines)],
@@ -103,10 +112,10 @@ class Floating:
 
 def _as_planned(workspace: Workspace, session: DatedSession) -> DatedSession:
     """With its list in the order of its plan. A plan that leaves nothing worse holds only as a whole."""
-    if not (workspace.own_priorities or workspace.floats or session.bookings) and session.is_open_book:
-        return keep_times(session, memo.planned(workspace.problem(session), session.reorder))
+    if not (workspace.own_priorities or session.bookings or session.has_every_time):
+        return keep_times(session, memo.planned(solver_session(workspace, session), session.reorder))
     if session.reorder and session.lines:
-        order = memo.planned(workspace.problem(session), reorder=True).order
+        order = memo.planned(solver_session(workspace, session), reorder=True).order
         return replace(session, lines=tuple(session.lines[k] for k in order))
     return session
 
@@ -114,9 +123,9 @@ def _as_planned(workspace: Workspace, session: DatedSession) -> DatedSession:
 def _rearranged(workspace: Workspace, session: DatedSession) -> Iterator[DatedSession]:
     """Other ways to keep its free places: in stretches with more room, or without their stored times."""
     yield balanced(workspace, session)
-    if workspace.floats:
+    if workspace.own_priorities:
         lines = (
-            line if line.is_booking or workspace.is_class(line) or line.pinned else line.untimed()
+            line if isinstance(line, Booking) or workspace.is_class(line) or line.pinned else line.untimed()
             for line in session.lines
         )
         yield replace(session, lines=tuple(lines))

@@ -15,9 +15,9 @@ def as_a_move(workspace: Workspace, wish: Wish) -> Wish:
         return wish
     entry, moving = found[0], {line.id for line in wish.moved_too}
     earlier, later = visits_before(workspace, entry), visits_after(workspace, entry)
-    staying = [each for each in (*earlier, *later) if each.line.id not in moving]
-    series = [entry, *(each for each in later if each.line.id in moving)]
-    is_as_before = wish.booking.type == entry.line.type and wish.visits == len(series)
+    staying = [each for each in (*earlier, *later) if each.booking.id not in moving]
+    series = [entry, *(each for each in later if each.booking.id in moving)]
+    is_as_before = wish.booking.type == entry.booking.type and wish.visits == len(series)
     if entry.session and is_as_before and (wish.visits == 1 or wish.every == days_between(series)):
         wish = replace(wish, not_at=entry.whereabouts)
     if earlier and earlier[-1].date and not (wish.first or wish.last):

@@ -10,28 +10,33 @@ from core.clock import clock_text, date_text
 from core.errors import InputError
 from core.steps.fill.booking import without_bookings
 from core.steps.fill.floating import Floating
-from core.steps.fill.room import clashing_starts, open_held_slots
-from core.steps.fill.slots import Slots, books_in_slots
+from core.steps.fill.slots import Slots
+from core.steps.fill.suitable_times import clashing_starts, open_held_slots
 from core.steps.fill.wish import Offer, Wish
-from core.workspace.lines import Line
-from core.workspace.sessions import DatedSession
+from core.workspace.lines import Booking
+from core.workspace.sessions import DatedSession, Mode, Status
+from core.workspace.solver_inputs import solver_patient
 from core.workspace.workspace import Workspace
 
 
-def offer_at(workspace: Workspace, booking: Line, date: datetime.date, clinician: str, time: float) -> Offer:
+def offer_at(
+    workspace: Workspace, booking: Booking, date: datetime.date, clinician: str, time: float
+) -> Offer:
     """The offer of a time that the user names. It may be a squeeze-in, but not a break, leave or a clash."""
     workspace = without_bookings(workspace, [booking])
     session = _session_at(workspace, date, clinician, time)
+    if session.status is Status.NEEDS_COVER:
+        raise InputError("That session needs cover, so it takes no more patients. Choose another.")
     if booking.type in workspace.clinician(session.clinician).does_not_see:
         raise InputError(f"{session.clinician} does not see “{booking.type}”.")
     if not workspace.takes(session, booking.type):
         raise InputError(f"That session is not for “{booking.type}”. Choose another.")
     is_given_out = any(0 <= time - held < (session.slot or 1) for held in open_held_slots(session))
-    if (reason := session.why_closed(time)) and not is_given_out:
-        raise InputError(f"{clock_text(time)} is {reason}. Choose another time.")
+    if (closure := session.closure_at(time)) and not is_given_out:
+        raise InputError(f"{clock_text(time)} is {closure.in_words}. Choose another time.")
     if any(start < time < end for start, end in clashing_starts(workspace, date, booking)):
         raise InputError("The patient has another visit at that time.")
-    if books_in_slots(workspace, session):
+    if session.mode is not Mode.FLOATING:
         return Slots(workspace, session, booking).offer(time)
     if not (offer := Floating(workspace, session, booking).at(time)):
         raise InputError(f"With a patient at {clock_text(time)}, the rest of that session has no times.")
@@ -73,11 +78,11 @@ def _series_still_open(workspace: Workspace, wish: Wish, chosen: Offer) -> Offer
     return replace(open_now[0], later=tuple(open_now[1:])) if len(open_now) == len(visits) else None
 
 
-def _overlap(workspace: Workspace, first: Line, second: Line) -> bool:
+def _overlap(workspace: Workspace, first: Booking, second: Booking) -> bool:
     if first.time is None or second.time is None:
         return False
     earlier = first if first.time <= second.time else second
-    return abs(first.time - second.time) < FITS * workspace.patient(earlier).length.mean
+    return abs(first.time - second.time) < FITS * solver_patient(workspace, earlier).length.mean
 
 
 def _session_at(workspace: Workspace, date: datetime.date, clinician: str, time: float) -> DatedSession:
@@ -92,4 +97,7 @@ def _session_at(workspace: Workspace, date: datetime.date, clinician: str, time:
     away = workspace.diary.absences.of(clinician, date)
     why = "Several clinicians work" if running else f"{clinician or 'The clinic'} has no session"
     leave = f" ({away[0].reason})" if away else ""
+    listed = (each for each in workspace.diary.listed_on(date) if clinician in ("", each.clinician))
+    if not (away or running) and any(each.hours.holds(time) for each in listed):
+        leave = " (it is cancelled)"
     raise InputError(f"{why} at {clock_text(time)} on {date_text(date)}{leave}.")

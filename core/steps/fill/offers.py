@@ -12,6 +12,7 @@ from core.steps.fill.openings import Opening, openings_on, sessions_for, squeeze
 from core.steps.fill.returning import usual_clinician
 from core.steps.fill.series import find_series
 from core.steps.fill.wish import Offer, Wish
+from core.workspace.sessions import Mode
 from core.workspace.workspace import Workspace
 
 _HALF_DAYS, _MOST_BORROWED, _MOST_SERIES = 4, 2, 3
@@ -66,11 +67,13 @@ def _free_times(workspace: Workspace, wish: Wish, half_days: int) -> list[Openin
 def _squeeze_ins(workspace: Workspace, wish: Wish) -> list[Opening]:
     """The least harmful time in each of the first few sessions that can take one."""
     sessions = (session for date in wish.dates for session in sessions_for(workspace, date, wish))
-    found = filter(None, (squeeze_in(workspace, session, wish) for session in sessions))
-    return sorted(
-        islice(found, 2 * _HALF_DAYS if workspace.keeps_slots else _HALF_DAYS),
-        key=lambda each: (not each.borrows, each.score),
-    )
+    found: list[Opening] = []
+    for opening in filter(None, (squeeze_in(workspace, session, wish) for session in sessions)):
+        found.append(opening)
+        floating = sum(each.session.mode is Mode.FLOATING for each in found)  # these are slow to price
+        if floating >= _HALF_DAYS or len(found) >= 2 * _HALF_DAYS:
+            break
+    return sorted(found, key=lambda each: (not each.borrows, each.score))
 
 
 def _in_order(openings: list[Opening]) -> list[Opening]:

@@ -12,13 +12,14 @@ from core.errors import InputError
 from core.progress import checkpoint
 from core.roster.absence import MIDDAY
 from core.steps.fill.floating import Floating
-from core.steps.fill.other_weeks import OtherWeeks
 from core.steps.fill.ranking import scores
-from core.steps.fill.room import classes_with_a_seat, open_held_slots, suiting
-from core.steps.fill.slots import Slots, books_in_slots
+from core.steps.fill.slots import Slots
+from core.steps.fill.suitable_times import classes_with_a_seat, open_held_slots, suiting
 from core.steps.fill.wish import Offer, Wish
-from core.workspace.edits.places import rough_times
-from core.workspace.sessions import DatedSession
+from core.workspace.lines import Place
+from core.workspace.ordering import rough_times
+from core.workspace.other_weeks import OtherWeeks
+from core.workspace.sessions import DatedSession, Mode, Status
 from core.workspace.workspace import Workspace
 
 
@@ -48,7 +49,8 @@ def sessions_for(workspace: Workspace, date: datetime.date, wish: Wish) -> list[
     return [
         session
         for session in workspace.diary.on(date)
-        if wish.clinician in ("", session.clinician)
+        if session.status is Status.OPEN
+        and wish.clinician in ("", session.clinician)
         and workspace.takes(session, wish.booking.type)
         and max(session.start, wish.earliest_on(date)) <= min(session.end, wish.not_after)
     ]
@@ -59,7 +61,7 @@ def openings_on(
 ) -> list[Opening]:
     found, floating = [], []
     for session in sessions_for(workspace, date, wish):
-        if books_in_slots(workspace, session):
+        if session.mode is not Mode.FLOATING:
             slots, times = _free_slots(workspace, session, wish)
             found += _ranked(slots, times)
         else:
@@ -69,14 +71,14 @@ def openings_on(
 
 def every_opening(workspace: Workspace, session: DatedSession, wish: Wish) -> list[Opening]:
     """Unranked, and without planning anything: where times float, they are guesses until priced."""
-    if books_in_slots(workspace, session):
+    if session.mode is not Mode.FLOATING:
         slots, times = _free_slots(workspace, session, wish)
         return [Opening(session, time, 0.0, partial(slots.offer, time)) for time in times]
     suits, timed = (
         suiting(workspace, session, wish),
         zip(rough_times(workspace, session), session.lines, strict=True),
     )
-    times = [time for time, line in timed if not line.is_booking and line.type in (wish.booking.type, "")]
+    times = [time for time, line in timed if isinstance(line, Place) and line.type in (wish.booking.type, "")]
     first, borrows = _first_room(workspace, session, wish)
     times = times or ([] if borrows or first == math.inf else [first])
     return [
@@ -117,7 +119,7 @@ def squeeze_in(workspace: Workspace, session: DatedSession, wish: Wish) -> Openi
     if workspace.is_class(wish.booking) or OtherWeeks(workspace, session).never_has(wish.booking.type):
         return None
     suits = suiting(workspace, session, wish)
-    if books_in_slots(workspace, session):
+    if session.mode is not Mode.FLOATING:
         slots = Slots(workspace, session, wish.booking)
         times = list(filter(suits, slots.squeeze_in_times()))
         clear = list(filter(slots.is_clear, times))
@@ -163,14 +165,14 @@ def _first_room(workspace: Workspace, session: DatedSession, wish: Wish) -> tupl
         return classes[0], False
     kind, earliest = wish.booking.type, max(wish.earliest_on(session.date), session.start)
     free_types, held = (
-        {line.type or kind for line in session.lines if not line.is_booking},
+        {line.type or kind for line in session.lines if isinstance(line, Place)},
         open_held_slots(session),
     )
     if not (free_types or held):
         return _first_gap(workspace, session, kind, earliest), False
     kinds = {kind, ""} if kind in free_types else free_types
     timed = zip(rough_times(workspace, session), session.lines, strict=True)
-    places = [time for time, line in timed if not line.is_booking and line.type in kinds]
+    places = [time for time, line in timed if isinstance(line, Place) and line.type in kinds]
     return max(min([*places, *held]), earliest), kind not in free_types and not held
 
 
@@ -180,6 +182,8 @@ def _first_gap(workspace: Workspace, session: DatedSession, kind: str, earliest:
     for time, booking in zip(rough_times(workspace, session), session.lines, strict=True):
         if time - earliest >= needed:
             break
-        earliest = max(earliest, time + FITS * (booking.minutes or workspace.visit_type(booking.type).mean))
+        earliest = max(
+            earliest, time + FITS * (booking.overrides.minutes or workspace.visit_type(booking.type).mean)
+        )
     fits = earliest + needed <= session.end or session.extras.clinicians > 1
     return earliest if fits else math.inf

@@ -7,7 +7,9 @@ from core.booking.sketch import Sketch, Trial, Visit
 from core.clinic import Costs
 from core.durations import Duration
 from core.steps.fill.slots import Slots
-from core.workspace.open_book import fillable
+from core.workspace.lines import Booking
+from core.workspace.slot_grid import fillable
+from core.workspace.solver_inputs import solver_patient
 
 # Chosen on the benchmark of callers. Tighter packing shortens the days to an appointment, but adds waiting.
 _AS_RUN = Costs(wait=1, idle=0, overtime=8)
@@ -53,9 +55,9 @@ def _added_costs(slots: Slots, times: list[float]) -> list[float]:
         return [0.0] * len(times)
     costs, filled = (workspace.costs, 1.0) if workspace.own_priorities else (_AS_RUN, _FILLED)
     visits, classes = [], set()
-    for line in session.lines:
-        patient, time = workspace.patient(line, session), (line.time or 0) - session.start
-        chance = patient.show_rate * (1 if line.is_booking else filled)
+    for line in session.timed_lines:
+        patient, time = solver_patient(workspace, line, session), line.time - session.start
+        chance = patient.show_rate * (1 if isinstance(line, Booking) else filled)
         if workspace.is_class(line):
             chance = float(time not in classes)
             classes.add(time)
@@ -64,7 +66,7 @@ def _added_costs(slots: Slots, times: list[float]) -> list[float]:
         Visit(pause.start - session.start, Duration(pause.minutes), is_a_pause=True)
         for pause in session.breaks
     ]
-    extras, caller = session.extras, workspace.patient(slots.booking, session)
+    extras, caller = session.extras, solver_patient(workspace, slots.booking, session)
     sketch = Sketch(visits, session.end - session.start, extras.late_start, extras.turnaround, costs)
     trials = [Trial(time - session.start, slots.taken_by(time)) for time in times]
     added = sketch.added_costs(Visit(0, caller.length, caller.show_rate), trials)

@@ -10,35 +10,36 @@ from core.people import patient_key
 from core.steps.fill.booked import search
 from core.steps.shape import Entry
 from core.workspace.identity import is_same_person, name_key
-from core.workspace.lines import Line
+from core.workspace.lines import Booking
 from core.workspace.workspace import Workspace
 
 # Other kept columns, such as a reason for coming, may hold for one visit only.
 _CONTACT = re.compile(r"(?i)phone|fon|mobi|\btel|\bcell|e-?mail")
 
 
-def looked_up(workspace: Workspace, typed: Line, since: datetime.date) -> tuple[Line, list[Entry]]:
+def looked_up(workspace: Workspace, typed: Booking, since: datetime.date) -> tuple[Booking, list[Entry]]:
     """The caller with any name, ID and phone that the book has, and the bookings that match the typing."""
     parts = name_key(f"{typed.name} {typed.patient_id}").split()
 
-    def matches(other: Line) -> bool:
+    def matches(other: Booking) -> bool:
         text = name_key(f"{other.name} {other.patient_id}")
         return all(part in text for part in parts)
 
     booked = search(workspace, matches, since if len("".join(parts)) > 1 else LAST_DATE)
-    theirs = [each.line for each in booked if is_same_person(typed, each.line)]
+    theirs = [each.booking for each in booked if is_same_person(typed, each.booking)]
     if len({(line.name, line.patient_id) for line in theirs}) != 1:
         return typed, booked
-    known = max(theirs, key=lambda line: len(line.kept))
-    contacts = tuple(cell for cell in known.kept if _CONTACT.search(cell.heading))
+    known = max(theirs, key=lambda line: len(line.system.kept))
+    contacts = tuple(cell for cell in known.system.kept if _CONTACT.search(cell.heading))
     name, patient_id = typed.name or known.name, typed.patient_id or known.patient_id
-    return replace(typed, name=name, patient_id=patient_id, kept=typed.kept or contacts), booked
+    caller = replace(typed, name=name, patient_id=patient_id)
+    return caller.with_system(kept=typed.system.kept or contacts), booked
 
 
-def usual_clinician(workspace: Workspace, booking: Line) -> str:
+def usual_clinician(workspace: Workspace, booking: Booking) -> str:
     """As the log showed, or else as the book does, of those who see this visit type. Blank if unknown."""
     able = {each.name: each for each in workspace.clinicians if booking.type not in each.does_not_see}
-    if len(able) < 2 or not booking.is_booking:
+    if len(able) < 2 or not booking.is_named:
         return ""
     key = patient_key(booking.patient_id)
     if booking.patient_id and (known := [name for name, each in able.items() if key in each.regulars]):

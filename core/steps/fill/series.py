@@ -14,8 +14,8 @@ from typing import NamedTuple
 from core.clock import LAST_DATE, ONE_DAY
 from core.errors import InputError
 from core.steps.fill.openings import Opening, every_opening, sessions_for
-from core.steps.fill.slots import books_in_slots
 from core.steps.fill.wish import Offer, Wish
+from core.workspace.sessions import Mode
 from core.workspace.workspace import Workspace
 
 # What each flaw weighs, in days until the first visit.
@@ -41,7 +41,7 @@ def find_series(workspace: Workspace, wish: Wish, usual: str, most: int) -> list
     distinct: dict[tuple[str, datetime.date], _Series] = {}
     for series in (*theirs, *search.best(wish.clinician, most)):
         distinct.setdefault((series.visits[0].session.clinician, series.visits[0].session.date), series)
-    is_quick = all(books_in_slots(workspace, series.visits[0].session) for series in distinct.values())
+    is_quick = all(series.visits[0].session.mode is not Mode.FLOATING for series in distinct.values())
     offers = (offer for series in distinct.values() for offer in _priced(series))
     return list(islice(offers, most if is_quick else min(most, 2)))
 

@@ -12,8 +12,10 @@ from core.steps.fill.booking import book
 from core.steps.fill.named_time import still_open
 from core.steps.fill.offers import first_free
 from core.steps.fill.wish import Offer, Wish, minutes_into
-from core.workspace.lines import Line, Unplaced
+from core.workspace.lines import Booking, Overrides
+from core.workspace.sessions import Placed
 from core.workspace.standby import Standby, bookings_of, unsettled
+from core.workspace.system_record import SystemRecord
 from core.workspace.workspace import Workspace
 
 _NOTICE = 60  # minutes, for a time today
@@ -23,7 +25,7 @@ class Waiting(NamedTuple):
     """`has` is their present appointment, and `offer` a free time that would suit them."""
 
     standby: Standby
-    has: Unplaced | None
+    has: Placed | None
     offer: Offer | None
 
 
@@ -34,15 +36,17 @@ def who_is_waiting(workspace: Workspace) -> list[Waiting]:
         has = booked.get(standby.id)
         if standby.due and not has:
             found.append(Waiting(standby, None, _offer(workspace, standby, standby.patient, None)))
-        elif not standby.due and has and has.date and has.date > today():
-            found.append(Waiting(standby, has, _offer(workspace, standby, has.line, has.date - ONE_DAY)))
+        elif not standby.due and has and has.date > today():
+            found.append(Waiting(standby, has, _offer(workspace, standby, has.booking, has.date - ONE_DAY)))
     return sorted(
         found,
         key=lambda each: (each.offer is None, each.standby.due or datetime.date.min, each.standby.asked),
     )
 
 
-def _offer(workspace: Workspace, standby: Standby, booking: Line, last: datetime.date | None) -> Offer | None:
+def _offer(
+    workspace: Workspace, standby: Standby, booking: Booking, last: datetime.date | None
+) -> Offer | None:
     if last and standby.first and last < standby.first:
         return None
     latest = math.inf if standby.not_after is None else standby.not_after
@@ -78,13 +82,13 @@ def on_standby(
     others = [each for each in unsettled(workspace.diary, workspace.standby) if not each.is_for(patient, due)]
     asked = min((each.asked for each in workspace.standby if each.id == patient.id), default=today())
     standby = Standby(
-        Line(
-            patient.name,
-            patient.type,
-            patient.minutes,
+        Booking(
+            name=patient.name,
+            type=patient.type,
             patient_id=patient.patient_id,
             id=patient.id,
-            kept=patient.kept if due else (),
+            overrides=Overrides(minutes=patient.overrides.minutes),
+            system=SystemRecord(kept=patient.system.kept if due else ()),
         ),
         asked,
         due,
@@ -117,12 +121,17 @@ def given_the_offer(workspace: Workspace, waiting: Waiting) -> Workspace:
     if not waiting.offer:
         raise InputError(f"Nothing that suits {name} is free yet.")
     has = bookings_of(workspace.diary, [standby]).get(standby.id)
-    booking = has.line if has else standby.patient.as_another_visit()
-    is_waiting = standby in workspace.standby and has == waiting.has
+    booking = has.booking if has else standby.patient.as_another_visit()
+    is_waiting = standby in workspace.standby and _booked_as(has) == _booked_as(waiting.has)
     if not (is_waiting and (offer := still_open(workspace, Wish(booking), waiting.offer, ()))):
         raise InputError(f"That time, or the booking of {name}, has just changed. Look at the list again.")
     workspace = book(workspace, booking, offer)
     return off_standby(workspace, standby.id) if has else workspace
+
+
+def _booked_as(placed: Placed | None) -> tuple[Booking, datetime.date, str] | None:
+    """Return a booking with its date and clinician. What else its session holds is no change to it."""
+    return None if placed is None else (placed.booking, placed.date, placed.clinician)
 
 
 def who_would_fit(before: Workspace, after: Workspace) -> list[Waiting]:

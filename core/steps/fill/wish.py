@@ -8,8 +8,9 @@ from core import clock
 from core.booking.option import OTHER_PLACE, SEAT, SQUEEZE, Option
 from core.clock import LAST_DATE, ONE_WEEK, Dates
 from core.errors import InputError, check_count
-from core.workspace.lines import Line, Whereabouts
+from core.workspace.lines import Booking
 from core.workspace.sessions import DatedSession
+from core.workspace.system_record import Whereabouts
 
 MOST_VISITS = 52
 
@@ -22,7 +23,7 @@ class Wish:
     later visits take the place of those `moved_too`. `not_at` is the time that they are moving from.
     """
 
-    booking: Line
+    booking: Booking
     first: datetime.date | None = None
     last: datetime.date | None = None
     weekdays: frozenset[int] = frozenset(range(7))
@@ -32,7 +33,7 @@ class Wish:
     declined: frozenset[datetime.date] = frozenset()
     visits: int = 1
     every: int = 7
-    moved_too: tuple[Line, ...] = ()
+    moved_too: tuple[Booking, ...] = ()
     not_at: Whereabouts | None = None
 
     def __post_init__(self) -> None:
@@ -50,7 +51,7 @@ class Wish:
 
     def earliest_on(self, date: datetime.date) -> float:
         """The first time of this date that suits the caller and has not passed."""
-        return max(self.not_before, self.booking.not_before or 0, minutes_into(date))
+        return max(self.not_before, self.booking.overrides.not_before or 0, minutes_into(date))
 
     def suits(self, session: DatedSession, time: float) -> bool:
         is_in_range = (self.first or session.date) <= session.date <= (self.last or session.date)
@@ -97,7 +98,7 @@ class Offer:
         return Whereabouts(self.session.date, self.session.clinician, self.time)
 
     @property
-    def shared_with(self) -> list[Line]:
+    def shared_with(self) -> list[Booking]:
         """The patients who have this very time already, if they take up all of the session's clinicians."""
         others = [
             line

@@ -18,16 +18,17 @@ from core.people import VisitType
 from core.roster.absence import Leave
 from core.roster.public_holidays import computers_region, holiday_on
 from core.session.rules import AS_BOOKED, BY_TYPE
-from core.session.search.tiling import tiling
+from core.session.tiling import tiling
 from core.steps.learn import habits, notes
 from core.steps.learn.ahead import likely_leave
 from core.steps.learn.held import Held, sessions_held
 from core.steps.learn.lessons import learned_type
 from core.steps.learn.series import Series, Weeks
-from core.workspace.edits.places import spread_evenly
-from core.workspace.lines import Line
+from core.workspace.extras import CurrentBooking, Extras
+from core.workspace.lines import Place
+from core.workspace.ordering import spread_evenly
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import CurrentBooking, DatedSession, Extras
+from core.workspace.sessions import DatedSession, Mode
 
 _MOST_CLINICIANS = 100
 _LATELY = 91  # days
@@ -62,7 +63,7 @@ class LearnedClinic:
 
     @property
     def places_a_week(self) -> float:
-        return sum(len(series.session.lines) * series.repeat.times_a_week for series in self.pattern)
+        return sum(len(series.session.all_places) * series.repeat.times_a_week for series in self.pattern)
 
 
 class Records:
@@ -133,7 +134,7 @@ class Records:
 
     def session_of(self, series: Series) -> DatedSession:
         shape, types, sites = series.shape, self.log.types.names, self.log.sites
-        lines = tuple(Line(type=types[place.type], time=place.time) for place in shape.places)
+        lines = tuple(Place(type=types[place.type], time=place.time) for place in shape.places)
         arrivals, site = self.lessons.punctuality, series.bookings[0].site
         unseen = set(habits.never_had(series.bookings, self._types)) - set(self._unseen[series.clinician])
         return DatedSession(
@@ -142,7 +143,9 @@ class Records:
             start=shape.start,
             end=shape.end,
             slot=self._grid,
-            lines=self._filling(shape) if shape.is_open else lines,
+            mode=Mode.OPEN_BOOK if shape.is_open else Mode.TEMPLATE,
+            lines=() if shape.is_open else lines,
+            set_aside=self._filling(shape) if shape.is_open else (),  # for the workspace to lay out
             current=CurrentBooking(BY_TYPE if shape.is_open else AS_BOOKED),
             extras=Extras(
                 breaks=shape.breaks,
@@ -155,7 +158,7 @@ class Records:
             does_not_see=self._type_names(sorted(unseen)),
         )
 
-    def _filling(self, shape: Shape) -> tuple[Line, ...]:
+    def _filling(self, shape: Shape) -> tuple[Place, ...]:
         """An open book's places: the types spread, and if it can be so, no slot running into a break."""
         slots = {self.log.types.names[place.type]: place.slot for place in shape.places}
         lines = spread_evenly(Counter(self.log.types.names[place.type] for place in shape.places))

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
-from core.history.bookings import CANCELLED, EMPTY, KEPT, Booking, in_time_order
+from core.history.bookings import CANCELLED, EMPTY, KEPT, LoggedBooking, in_time_order
 from core.history.templates import types_never_had
 from core.steps.learn.held import Held
 from core.steps.learn.series import Series, Weeks
@@ -67,22 +67,22 @@ def turnaround(held: Iterable[Held]) -> float | None:
     return round(max(float(gaps.mean()), 0.0), 1) if len(gaps) >= _LEAST_GAPS else None
 
 
-def never_had(own: Iterable[Booking], others: Counter[int]) -> list[int]:
+def never_had(own: Iterable[LoggedBooking], others: Counter[int]) -> list[int]:
     """The types that these bookings lack, though by their share of the `others` there would be several."""
     return types_never_had(types_in(own), others, _WOULD_HAVE_HAD)
 
 
-def types_in(bookings: Iterable[Booking]) -> Counter[int]:
+def types_in(bookings: Iterable[LoggedBooking]) -> Counter[int]:
     return Counter(booking.type for booking in bookings if booking.state != EMPTY)
 
 
-def cancellations(bookings: Iterable[Booking], last_held: int) -> float | None:
+def cancellations(bookings: Iterable[LoggedBooking], last_held: int) -> float | None:
     """None if the export leaves cancelled bookings out."""
     states = Counter(booking.state for booking in bookings if booking.day <= last_held)
     return round(states[CANCELLED] / (states[CANCELLED] + states[KEPT]), 3) if states[CANCELLED] else None
 
 
-def days_ahead(bookings: Iterable[Booking], growing: Collection[int]) -> dict[int, float]:
+def days_ahead(bookings: Iterable[LoggedBooking], growing: Collection[int]) -> dict[int, float]:
     """By type: the average days from booking to the appointment, where the log has enough of them.
 
     For a list that is `growing`, it is that of the log's first quarter.

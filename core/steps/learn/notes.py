@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from core.clock import DAY_NAMES, clock_text, date_text
-from core.history.bookings import OPEN, Booking
+from core.history.bookings import OPEN, LoggedBooking
 from core.history.learn import Lessons
 from core.history.log import VisitLog
 from core.history.templates import keys_of
@@ -110,7 +110,7 @@ def leavers(
             yield f"{who} has no bookings after {_on(last)}. If they are leaving, untick their sessions."
 
 
-def holes(weeks: Weeks, bookings: Sequence[Booking]) -> Iterator[str]:
+def holes(weeks: Weeks, bookings: Sequence[LoggedBooking]) -> Iterator[str]:
     if weeks.gaps:
         yield (
             f"The log has no visits for {len(weeks.gaps)} days from {_on(min(weeks.gaps))}. "

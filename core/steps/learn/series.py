@@ -12,7 +12,7 @@ import numpy as np
 
 from core.arrays import Flags
 from core.history.alike import completed, models_among, unless_only_quiet
-from core.history.bookings import KEPT, OPEN, Booking, in_time_order
+from core.history.bookings import KEPT, OPEN, LoggedBooking, in_time_order
 from core.history.changes import differ, first_after_a_change, first_with_new_places
 from core.history.day_parts import Part, parts_of_the_day
 from core.history.learn import days_covered
@@ -25,7 +25,7 @@ from core.steps.learn.rhythm import Attendance, due, week_of
 _RECENT = 5  # dates, which say in which weeks a session runs now
 _LATELY = 3  # dates held: a change since then may show only together with the bookings to come
 
-_Spells = list[list[Booking]]  # one weekday's bookings under each of its templates, in order
+_Spells = list[list[LoggedBooking]]  # one weekday's bookings under each of its templates, in order
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class Series:
     Its bookings are at other times from `changes_on`, which is too far ahead to show the new places.
     """
 
-    bookings: Sequence[Booking]
+    bookings: Sequence[LoggedBooking]
     shape: Shape
     repeat: Repeat | None
     goes_on: bool
@@ -49,7 +49,7 @@ class Series:
         return self.bookings[0].clinician
 
     @cached_property
-    def by_date(self) -> dict[int, list[Booking]]:
+    def by_date(self) -> dict[int, list[LoggedBooking]]:
         return {day: list(own) for day, own in groupby(self.bookings, attrgetter("day"))}
 
     @cached_property
@@ -70,8 +70,8 @@ class _Era:
 
     clinician: int
     parts: list[Part]
-    earlier: list[Booking]
-    later: list[Booking] = field(default_factory=list)
+    earlier: list[LoggedBooking]
+    later: list[LoggedBooking] = field(default_factory=list)
     is_latest: bool = False
     perhaps_cut: Unbooked | None = None
 
@@ -82,7 +82,7 @@ class Weeks:
     `gaps` are the dates that the export leaves out.
     """
 
-    def __init__(self, bookings: Sequence[Booking], has_booked_times: bool) -> None:
+    def __init__(self, bookings: Sequence[LoggedBooking], has_booked_times: bool) -> None:
         self._has_booked_times = has_booked_times
         held = [booking.day for booking in bookings if booking.state == KEPT]
         self.first_held, self.last_held = min(held, default=0), max(held, default=0)
@@ -91,7 +91,7 @@ class Weeks:
         coming = sorted(booking.day for booking in bookings if booking.state == OPEN)
         self.booked_until = max(coming[len(coming) * 3 // 4] if coming else 0, self.last_held)
         self._at_work: dict[int, set[int]] = defaultdict(set)
-        days: dict[tuple[int, int, int], list[Booking]] = defaultdict(list)
+        days: dict[tuple[int, int, int], list[LoggedBooking]] = defaultdict(list)
         for booking in bookings:
             self._at_work[booking.clinician].add(week_of(booking.day))
             days[booking.clinician, booking.day % 7, booking.site].append(booking)
@@ -105,9 +105,9 @@ class Weeks:
             for series in self._series_of(part, era)
         ]
 
-    def _eras(self, bookings: list[Booking]) -> list[_Era]:
+    def _eras(self, bookings: list[LoggedBooking]) -> list[_Era]:
         checkpoint()
-        spells, later, perhaps_cut = [bookings], list[Booking](), None
+        spells, later, perhaps_cut = [bookings], list[LoggedBooking](), None
         if self._has_booked_times:
             spells, perhaps_cut = self._parted_at_a_cut(list(self._between_changes(bookings)))
             spells, later = self._parted_at_new_places(spells)
@@ -127,7 +127,7 @@ class Weeks:
         is_as_before = older and not any(cut.start <= each.time < cut.end for each in older[-1])
         return ([*older, *_parted(latest, cut.since)], None) if cut.is_sure or is_as_before else (spells, cut)
 
-    def _parted_at_new_places(self, spells: _Spells) -> tuple[_Spells, list[Booking]]:
+    def _parted_at_new_places(self, spells: _Spells) -> tuple[_Spells, list[LoggedBooking]]:
         """New places that are in use start a spell. Bookings of those that start later are set apart."""
         *older, latest = spells
         dates = keys_by_date(latest)
@@ -137,13 +137,13 @@ class Weeks:
         before, since = _parted(latest, list(dates)[change])
         return ([*older, before, since], []) if change <= past else ([*older, before], since)
 
-    def _shape_of(self, bookings: Sequence[Booking]) -> Shape:
+    def _shape_of(self, bookings: Sequence[LoggedBooking]) -> Shape:
         return shape_of(bookings, self.last_held, self._has_booked_times)
 
-    def _past(self, bookings: Sequence[Booking]) -> dict:
+    def _past(self, bookings: Sequence[LoggedBooking]) -> dict:
         return keys_by_date(booking for booking in bookings if booking.day <= self.last_held)
 
-    def _between_changes(self, bookings: list[Booking]) -> Iterator[list[Booking]]:
+    def _between_changes(self, bookings: list[LoggedBooking]) -> Iterator[list[LoggedBooking]]:
         past = self._past(bookings)
         if (change := first_after_a_change(list(past.values()))) is None:
             yield bookings
@@ -194,7 +194,7 @@ class Weeks:
 
 def _each_shape_once(parts: list[Part]) -> list[Part]:
     """Weeks that only seemed to differ are one series again."""
-    alike: dict[Shape, list[Booking]] = defaultdict(list)
+    alike: dict[Shape, list[LoggedBooking]] = defaultdict(list)
     for part in parts:
         alike[part.shape] += part.bookings
     return [Part(in_time_order(own), shape) for shape, own in alike.items()]
@@ -215,15 +215,17 @@ def _among(days: Iterable[int], is_one: Callable[[int], bool]) -> Flags:
     return np.array(list(map(is_one, days)), bool)
 
 
-def _parted(bookings: list[Booking], day: int) -> tuple[list[Booking], list[Booking]]:
+def _parted(bookings: list[LoggedBooking], day: int) -> tuple[list[LoggedBooking], list[LoggedBooking]]:
     return [each for each in bookings if each.day < day], [each for each in bookings if each.day >= day]
 
 
-def _by_repeat(bookings: list[Booking], repeats: Sequence[Repeat]) -> dict[Repeat | None, list[Booking]]:
+def _by_repeat(
+    bookings: list[LoggedBooking], repeats: Sequence[Repeat]
+) -> dict[Repeat | None, list[LoggedBooking]]:
     """A date that is no repeat's goes with the first."""
     if not repeats[1:]:
         return {repeats[0] if repeats else None: bookings}
-    found: dict[Repeat | None, list[Booking]] = defaultdict(list)
+    found: dict[Repeat | None, list[LoggedBooking]] = defaultdict(list)
     for booking in bookings:
         date = datetime.date.fromordinal(booking.day)
         found[next((each for each in repeats if each.falls_on(date, date)), repeats[0])].append(booking)

@@ -15,8 +15,9 @@ from core.workspace.access import with_days_as_observed
 from core.workspace.edits.repeating import stop_repeating
 from core.workspace.identity import name_key
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import DatedSession
-from core.workspace.workspace import Workspace
+from core.workspace.sessions import DatedSession, Mode
+from core.workspace.solver_inputs import current_rule, solver_session
+from core.workspace.workspace import View, Workspace
 
 
 def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
@@ -41,7 +42,6 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     workspace = replace(
         workspace,
         own_priorities=workspace.own_priorities and workspace.costs != Costs(),
-        floats=bool(workspace.floats),
         draft=replace(workspace.draft, by=ACCESS),
         template=replace(workspace.template, step=workspace.template.step or 5.0),
     )
@@ -49,6 +49,8 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     pattern = [
         replace(series, session=_in_our_words(workspace, series.session, names)) for series in clinic.pattern
     ]
+    if workspace.diary.mode_for_new_sessions == (Mode.FLOATING, True):
+        pattern = [replace(series, session=_floating(series.session)) for series in pattern]
     since = min(series.repeat.first or coming_monday() for series in pattern)
     diary, learned = workspace.diary, {series.session.clinician for series in pattern}
     for old in workspace.diary.pattern:
@@ -69,7 +71,7 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     absences = diary.absences.with_leave([*diary.absences.leave, *leave])
     absences = absences if absences.holidays or booked else absences.with_holidays(clinic.holidays)
     workspace = replace(
-        workspace, diary=replace(diary, absences=absences), open_date=max(since, coming_monday()), open_id=""
+        workspace, view=View(max(since, coming_monday())), diary=replace(diary, absences=absences)
     )
     observed = {_type_named(workspace, kind): days for kind, days in clinic.days_ahead.items()}
     growing = {_type_named(workspace, clinic.lessons.types[code].name) for code in clinic.lessons.growing}
@@ -83,7 +85,7 @@ def is_clinic_of(workspace: Workspace, clinic: LearnedClinic) -> bool:
     for session in (series.session for series in workspace.diary.pattern):
         ours = {name_key(session.clinician), name_key(workspace.clinician(session.clinician).exported_as)}
         is_theirs = "" in names or (ours - {""}) & names
-        if is_theirs and any(kind.casefold() in types for kind in session.mix):
+        if is_theirs and any(kind.casefold() in types for kind in session.full_mix):
             return True
     return False
 
@@ -100,12 +102,12 @@ def unlike_the_records(
         return hours(session), tuple((line.time, line.type.casefold()) for line in session.lines)
 
     def as_an_open_book(session: DatedSession) -> Hashable:
-        return hours(session), tuple(sorted(line.type.casefold() for line in session.lines))
+        return hours(session), tuple(sorted(place.type.casefold() for place in session.all_places))
 
     learned = [series.session for series in clinic.pattern]
     known, open_books = (
         set(map(traits, learned)),
-        {as_an_open_book(each) for each in learned if each.is_open_book},
+        {as_an_open_book(each) for each in learned if each.mode is Mode.OPEN_BOOK},
     )
     return {
         series.id
@@ -137,7 +139,10 @@ def _with_clinicians(
     for name in dict.fromkeys(series.session.clinician for series in clinic.pattern):
         ours = names[name] = known.setdefault(name_key(name), name) if name else names[""]
         seen = {
-            kind for each in clinic.pattern if each.session.clinician == name for kind in each.session.mix
+            kind
+            for each in clinic.pattern
+            if each.session.clinician == name
+            for kind in each.session.full_mix
         }
         unseen = tuple(
             _type_named(workspace, kind) for kind in clinic.unseen.get(name, ()) if kind not in seen
@@ -158,15 +163,23 @@ def _in_our_words(workspace: Workspace, session: DatedSession, names: dict[str, 
         session,
         clinician=names[session.clinician],
         lines=tuple(replace(place, type=_type_named(workspace, place.type)) for place in session.lines),
+        set_aside=tuple(
+            replace(place, type=_type_named(workspace, place.type)) for place in session.set_aside
+        ),
         does_not_see=tuple(_type_named(workspace, kind) for kind in session.does_not_see),
     )
     if session.current.kind != AS_BOOKED or not session.lines:
         return session
     in_turn = Rule(BY_TYPE, slots=tuple(map(workspace.slot_of, session.lines))).times(
-        workspace.problem(session)
+        solver_session(workspace, session)
     )
-    is_in_turn = in_turn == workspace.current_rule(session).slots
+    is_in_turn = in_turn == current_rule(workspace, session).slots
     return replace(session, current=replace(session.current, kind=BY_TYPE)) if is_in_turn else session
+
+
+def _floating(session: DatedSession) -> DatedSession:
+    """Return a learned session for a clinic that has chosen to let all of its times float."""
+    return replace(session.floating(session.all_places), mode_is_chosen=True)
 
 
 def _giving_way(series: PatternSession, booked: list[DatedSession]) -> PatternSession:

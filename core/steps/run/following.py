@@ -1,20 +1,24 @@
 """Bringing a day that is being run up to date with what has been booked and cancelled since it started."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 from core.live.visits import Visit
-from core.steps.shape import entries_of
+from core.steps.shape import booked_in
 from core.workspace.day import Day
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Line, Place, id_of
+from core.workspace.sessions import Mode
 from core.workspace.workspace import Workspace
 
 
 class DayNews(NamedTuple):
     """Patients to add to the day, each with a time, and to take out of it. One who was moved is in both."""
 
-    booked: tuple[Line, ...] = ()
-    gone: tuple[Line, ...] = ()
+    booked: tuple[Booking[float], ...] = ()
+    gone: tuple[Booking[float], ...] = ()
+    free: tuple[Place[float], ...] | None = None  # the places that are free now, if those are others
 
 
 def news_for(day: Day, workspace: Workspace) -> DayNews:
@@ -30,41 +34,54 @@ def news_for(day: Day, workspace: Workspace) -> DayNews:
         return DayNews()
     now = {booking.id: booking for booking in session.bookings}
 
-    def has_gone(line: Line) -> bool:
-        if not (booking := now.get(line.id)):
-            return not line.has_made_up_name
-        return booking.name not in ("", line.name) or (booking.is_fixed and booking.time != line.time)
+    def has_gone(listed: Booking) -> bool:
+        if not (booking := now.get(listed.id)):
+            return listed.id not in day.stand_ins
+        return booking.name not in ("", listed.name) or (booking.is_fixed and booking.time != listed.time)
 
-    unmarked = (line for line, visit in zip(started.lines, day.visits, strict=True) if not visit.status)
-    gone = tuple(filter(has_gone, unmarked))
-    new = now.keys() - ({line.id for line in started.lines} - {line.id for line in gone})
-    booked = (
-        replace(entry.line, name=entry.line.shown_name, time=entry.time or session.start)
-        for entry in (entries_of(workspace, session, with_places=False) if new else ())
-        if entry.line.id in new
+    unmarked = [line for line, visit in zip(started.timed_lines, day.visits, strict=True) if not visit.status]
+    gone = tuple(line for line in unmarked if isinstance(line, Booking) and has_gone(line))
+    new = now.keys() - ({booking.id for booking in started.bookings} - {booking.id for booking in gone})
+    booked = tuple(
+        replace(entry.booking, name=entry.booking.shown_name).at(
+            session.start if entry.time is None else entry.time
+        )
+        for entry in (booked_in(workspace, session) if new else ())
+        if entry.booking.id in new
     )
-    return DayNews(tuple(booked), gone)
+    has_set_times = session.mode is not Mode.FLOATING and not day.stand_ins
+    free = tuple(line for line in session.timed_lines if isinstance(line, Place))
+    is_same = _kinds_and_times(free) == _kinds_and_times(started.places)
+    return DayNews(booked, gone, free if has_set_times and not is_same else None)
+
+
+def _kinds_and_times(places: Iterable[Line]) -> Counter[tuple[str, float | None]]:
+    return Counter((place.type, place.time) for place in places)
 
 
 def with_news(day: Day, news: DayNews) -> Day:
-    """The day with those patients added and taken out. A newcomer takes a free place of their type."""
-    gone = {line.id for line in news.gone}
-    rows = [
-        (line, visit)
-        for line, visit in zip(day.session.lines, day.visits, strict=True)
-        if line.id not in gone
-    ]
+    """Return the day with those patients added and taken out, and with the places that are free now."""
+    gone = {booking.id for booking in news.gone}
+    rows = [row for row in zip(day.session.timed_lines, day.visits, strict=True) if id_of(row[0]) not in gone]
+
+    def is_unused(line: Line, visit: Visit) -> bool:
+        return not visit.status and (isinstance(line, Place) or line.id in day.stand_ins)
+
+    if news.free is not None:
+        rows = [row for row in rows if not is_unused(*row)]
+        used = _kinds_and_times(line for line, _ in rows if isinstance(line, Place))
+        for place in news.free:
+            used[place.type, place.time] -= 1
+            if used[place.type, place.time] < 0:  # a place that was marked on the day is listed already
+                rows.append((place, Visit(place.time)))
+    elif day.session.mode is Mode.FLOATING:
+        rows += [(each.as_place(), Visit(each.time)) for each in news.gone]
     for booking in news.booked:
-        time = booking.time or 0.0
-        free = [
-            (line, visit)
-            for line, visit in rows
-            if line.has_made_up_name and line.type == booking.type and not visit.status
-        ]
-        if free:
-            rows.remove(min(free, key=lambda row: abs(row[1].asked - time)))
-        rows.append((booking, Visit(time)))
+        free = [row for row in rows if is_unused(*row) and row[0].type == booking.type]
+        if free and news.free is None and (day.stand_ins or day.session.mode is Mode.FLOATING):
+            rows.remove(min(free, key=lambda row: abs(row[1].asked - booking.time)))
+        rows.append((booking, Visit(booking.time)))
     if not rows:  # a day cannot be empty
         return replace(day, visits=tuple(replace(visit, missed=True) for visit in day.visits))
-    lines, visits = zip(*sorted(rows, key=lambda row: row[0].time or 0), strict=True)
+    lines, visits = zip(*sorted(rows, key=lambda row: row[0].time), strict=True)
     return replace(day, session=replace(day.session, lines=lines), visits=visits)

@@ -11,14 +11,26 @@ from core.live.visits import Rest, Visit, marked, with_a_clinician_free
 from core.session.schedule import Schedule
 from core.workspace.day import Day
 from core.workspace.edits.session_list import keep_times
+from core.workspace.lines import Booking, Line
 from core.workspace.sessions import DatedSession
 
 
-def begin_day(session: DatedSession, schedule: Schedule) -> Day:
-    """A day with nothing marked yet, in which every line has a name and the schedule's time."""
-    named = tuple(replace(line, name=name) for line, name in zip(session.lines, session.names, strict=True))
-    planned = keep_times(replace(session, lines=named), schedule)
-    return Day(planned, tuple(Visit(line.time or 0.0) for line in planned.lines))
+def begin_day(session: DatedSession, schedule: Schedule, is_full: bool = False) -> Day:
+    """Return a day with nothing marked yet, in which every line has the schedule's time.
+
+    A clinic that keeps no names here runs it as if it `is_full`: each free place is then taken for a patient.
+    """
+
+    def on_the_day(line: Line, name: str) -> Line:
+        if isinstance(line, Booking):
+            return replace(line, name=name)
+        return line.booked_for(name) if is_full else line
+
+    lines = tuple(map(on_the_day, session.lines, session.names))
+    planned = keep_times(replace(session, lines=lines, set_aside=()), schedule)
+    stand_ins = {each.id for each in planned.bookings} - {each.id for each in session.bookings}
+    visits = tuple(Visit(line.time) for line in planned.timed_lines)
+    return Day(planned, visits, stand_ins=tuple(sorted(stand_ins)))
 
 
 def mark(day: Day, index: int, status: str, now: float) -> Day:

@@ -14,9 +14,11 @@ from core.roster.moves import Remedy, remedy_for
 from core.session import memo
 from core.session.schedule import Schedule
 from core.steps.shape import as_it_runs, when_full
-from core.workspace.edits.places import rough_times
 from core.workspace.edits.session_list import keep_times
+from core.workspace.lines import Booking, Place, by_time, id_of
+from core.workspace.ordering import rough_times
 from core.workspace.sessions import DatedSession
+from core.workspace.solver_inputs import solver_session
 from core.workspace.workspace import Workspace
 
 WEEKS_AHEAD = 2
@@ -74,7 +76,7 @@ def worst_sessions(workspace: Workspace, dates: Dates) -> Iterator[Outlook]:
     played = []
     for session in workspace.diary.between(dates):
         checkpoint()
-        if any(booking.time is not None for booking in session.bookings):
+        if session.timed_bookings:
             with contextlib.suppress(InputError), aside():
                 full = _with_every_time(workspace, session)
                 played.append((full, when_full(workspace, full)))
@@ -99,10 +101,10 @@ def worst_sessions(workspace: Workspace, dates: Dates) -> Iterator[Outlook]:
         fixed = [
             position
             for position, line in enumerate(session.lines)
-            if line.pinned or workspace.is_class(line) or not line.is_booking
+            if line.pinned or workspace.is_class(line) or isinstance(line, Place)
         ]
         with aside():
-            remedy = remedy_for(workspace.problem(session).unpinned(), _times(session), fixed)
+            remedy = remedy_for(solver_session(workspace, session).unpinned(), _times(session), fixed)
         troubles[k] = replace(trouble, remedy=remedy)
         yield Outlook(len(played), tuple(troubles))
 
@@ -111,9 +113,9 @@ def _with_every_time(workspace: Workspace, session: DatedSession) -> DatedSessio
     """Places whose date is past will not fill."""
     lines = session.lines if session.date >= today() else session.bookings
     session = replace(session, lines=tuple(lines), reorder=False)
-    if any(line.time is None for line in session.lines):
-        session = keep_times(session, memo.planned(workspace.problem(session)))
-    return replace(session, lines=tuple(sorted(session.lines, key=lambda line: line.time or 0)))
+    if not session.has_every_time:
+        session = keep_times(session, memo.planned(solver_session(workspace, session)))
+    return replace(session, lines=by_time(session.timed_lines))
 
 
 def _usual(workspace: Workspace, dates: Dates, booked: Sequence[Schedule]) -> tuple[dict[str, Usual], Usual]:
@@ -131,16 +133,18 @@ def _usual(workspace: Workspace, dates: Dates, booked: Sequence[Schedule]) -> tu
 
 
 def _times(session: DatedSession) -> list[float]:
-    return [max((line.time or 0) - session.start, 0) for line in session.lines]
+    return [max(line.time - session.start, 0) for line in session.timed_lines]
 
 
 def with_remedy(workspace: Workspace, trouble: Trouble) -> Workspace:
     """Makes the remedy's moves. Those who are moved have yet to be told."""
     booked, moves = trouble.session, trouble.remedy.moves if trouble.remedy else ()
     session = next(running for running in workspace.diary.on(booked.date) if running.id == booked.id)
-    moved = {booked.lines[k].id: booked.start + time for k, time in moves}
+    moved = {id_of(booked.lines[k]): booked.start + time for k, time in moves}
     timed = [
-        (moved[line.id], line.pinned_at(moved[line.id])) if line.id in moved else (time, line)
+        (moved[line.id], line.pinned_at(moved[line.id]))
+        if isinstance(line, Booking) and line.id in moved
+        else (time, line)
         for time, line in zip(rough_times(workspace, session), session.lines, strict=True)
     ]
     lines = tuple(line for _, line in sorted(timed, key=itemgetter(0)))

@@ -4,8 +4,9 @@
 `running` says how a whole pattern runs.
 """
 
+from core.steps.shape.mode_change import with_chosen_mode, with_mode, with_one_mode
 from core.steps.shape.overview import WeekSummary, clashes, summarise_weeks
-from core.steps.shape.plans import Entry, entries_of, solve_week
+from core.steps.shape.plans import Entry, booked_in, planned_times, solve_week
 from core.steps.shape.running import Running, running
 from core.steps.shape.template_rows import TemplateRow, rows_of
 from core.steps.shape.templates import (
@@ -26,9 +27,10 @@ __all__ = [
     "TemplateRow",
     "WeekSummary",
     "as_it_runs",
+    "booked_in",
     "clashes",
-    "entries_of",
     "places_of",
+    "planned_times",
     "rows_of",
     "running",
     "sessions_for_templates",
@@ -37,5 +39,8 @@ __all__ = [
     "summarise_weeks",
     "template_of",
     "when_full",
+    "with_chosen_mode",
+    "with_mode",
+    "with_one_mode",
     "with_template",
 ]

@@ -10,6 +10,7 @@ from core.progress import checkpoint
 from core.roster.absence import Leave
 from core.roster.clashes import Use, clashing
 from core.roster.week import Solved
+from core.workspace.lines import Booking
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
@@ -27,15 +28,15 @@ def clashes(
         midnight = session.date.toordinal() * DAY
         needed: dict[Hashable, str] = {("clinician", session.clinician): session.clinician}
         if session.room:
-            needed["room", session.place.casefold()] = f"Room “{session.room}”"
+            needed["room", session.location.casefold()] = f"Room “{session.room}”"
         names |= needed
         uses += [Use(what, midnight + session.start, midnight + session.end, session.id) for what in needed]
         plan = solved.get(session.id, Solved()).plan
         planned = dict(zip(plan.order, plan.times, strict=True)) if plan else {}
         for index, line in enumerate(session.lines):
             time = session.start + planned[index] if index in planned else line.time
-            if line.is_booking and time is not None:
-                minutes = line.minutes or workspace.visit_type(line.type).mean
+            if isinstance(line, Booking) and time is not None:
+                minutes = line.overrides.minutes or workspace.visit_type(line.type).mean
                 uses.append(
                     Use(("patient", line.who), midnight + time, midnight + time + minutes, session.id)
                 )

@@ -10,9 +10,12 @@ from core.errors import InputError
 from core.progress import aside, checkpoint
 from core.roster.week import SessionQuestion, Solved, solve_sessions
 from core.session import memo
-from core.workspace.lines import Line, Whereabouts
+from core.workspace.lines import Booking
 from core.workspace.listed import Listed
 from core.workspace.sessions import DatedSession
+from core.workspace.solver_inputs import current_rule, solver_session
+from core.workspace.system_record import Whereabouts
+from core.workspace.unplaced import Removed, Unplaced
 from core.workspace.workspace import Workspace
 
 
@@ -29,7 +32,7 @@ def solve_week(workspace: Workspace, sessions: Iterable[DatedSession]) -> Iterat
             continue
         try:
             questions[session.id] = SessionQuestion(
-                workspace.problem(session), workspace.current_rule(session), session.reorder
+                solver_session(workspace, session), current_rule(workspace, session), session.reorder
             )
         except InputError as error:
             settled[session.id] = Solved(problem=str(error))
@@ -39,14 +42,20 @@ def solve_week(workspace: Workspace, sessions: Iterable[DatedSession]) -> Iterat
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """A line of the roster, with its stored or planned `time`. Without a `session`, it needs a new time."""
+    """A booking with its date, clinician and stored or planned `time`.
 
-    line: Line
+    Without a `session`, it has lost that time.
+    """
+
+    booking: Booking
     date: datetime.date | None
     clinician: str
     time: float | None
     session: DatedSession | None = None
-    position: int = 0
+
+    @classmethod
+    def of(cls, lost: Unplaced | Removed) -> "Entry":
+        return cls(lost.booking, lost.date, lost.clinician, lost.booking.time)
 
     @cached_property
     def whereabouts(self) -> Whereabouts | None:
@@ -59,15 +68,23 @@ class Entry:
         return same_time and (self.date, self.clinician) == (row.date, row.clinician)
 
 
-def entries_of(workspace: Workspace, session: DatedSession, with_places: bool) -> list[Entry]:
-    """The session's bookings, and its free places if wanted, each at its stored or planned time."""
-    lines = [(k, line) for k, line in enumerate(session.lines) if with_places or line.is_booking]
-    planned: dict[int, float] = {}
-    if any(line.time is None for _, line in lines):
+def planned_times(workspace: Workspace, session: DatedSession) -> list[float | None]:
+    """Return each line's stored time, or else its planned one. That is None if there can be no plan."""
+    times = [line.time for line in session.lines]
+    if not session.has_every_time:
         with contextlib.suppress(InputError), aside():
-            plan = memo.planned(workspace.problem(session), session.reorder)
-            planned = {k: session.start + time for k, time in zip(plan.order, plan.times, strict=True)}
+            plan = memo.planned(solver_session(workspace, session), session.reorder)
+            for position, time in zip(plan.order, plan.times, strict=True):
+                times[position] = session.start + time
+    return times
+
+
+def booked_in(workspace: Workspace, session: DatedSession) -> list[Entry]:
+    """Return the session's bookings, each at its stored or planned time."""
+    has_to_plan = any(booking.time is None for booking in session.bookings)
+    times = planned_times(workspace, session) if has_to_plan else [line.time for line in session.lines]
     return [
-        Entry(line, session.date, session.clinician, planned.get(k, line.time), session, k)
-        for k, line in lines
+        Entry(line, session.date, session.clinician, time, session)
+        for line, time in zip(session.lines, times, strict=True)
+        if isinstance(line, Booking)
     ]

@@ -11,6 +11,7 @@ from core.session.search.layouts import closed_stretches, in_turn
 from core.session.search.nothing_worse import spread_out
 from core.workspace.lines import Line
 from core.workspace.sessions import DatedSession
+from core.workspace.solver_inputs import solver_session
 from core.workspace.workspace import Workspace
 
 
@@ -22,8 +23,7 @@ class Slot(NamedTuple):
 def can_be_relaid(workspace: Workspace, session: DatedSession) -> bool:
     """Pins, classes and limits on a place's time are the user's own arrangements."""
     return not any(
-        line.is_fixed or workspace.is_class(line) or (line.not_before, line.not_after) != (None, None)
-        for line in session.lines
+        line.is_fixed or workspace.is_class(line) or line.overrides.limits_the_time for line in session.lines
     )
 
 
@@ -32,7 +32,7 @@ def slots_of(workspace: Workspace, session: DatedSession) -> list[Slot]:
 
     Of places that share a time, the last has all their minutes.
     """
-    times, step = [line.time or 0.0 for line in session.lines], session.extras.clinicians
+    times, step = [line.time for line in session.timed_lines], session.extras.clinicians
     slots = []
     for k, line in enumerate(session.lines):
         sharing = [each for each in session.lines if each.time == line.time] if step == 1 else [line]
@@ -67,17 +67,15 @@ def exchanged(slots: Sequence[Slot], new: Slot, kind: str, count: int) -> list[S
 
 def one_after_another(workspace: Workspace, session: DatedSession, slots: Sequence[Slot]) -> DatedSession:
     """The session with these slots, around its breaks and held slots. It ends later if they need that."""
-    frame = workspace.problem(replace(session, lines=(slots[0].place.untimed(),)))
+    frame = solver_session(workspace, session.floating([slots[0].place.untimed()]))
     times = in_turn((slot.minutes for slot in slots), closed_stretches(frame), session.extras.clinicians)
-    lines = tuple(slot.place for slot in slots)
+    places = (slot.place.at(session.start + time) for slot, time in zip(slots, times, strict=True))
     end = min(max(session.end, session.start + times[-1] + slots[-1].minutes), LATEST_CLOCK)
-    return replace(session, lines=lines, end=end, current=replace(session.current, kind=AS_BOOKED)).timed(
-        times
-    )
+    return replace(session.with_template(places), end=end, current=replace(session.current, kind=AS_BOOKED))
 
 
 def loosened(workspace: Workspace, session: DatedSession, most_overtime: float) -> DatedSession:
     """The session with its spare time shared among the places, as far as this overtime allows."""
-    problem = replace(workspace, own_priorities=False).problem(session).unpinned()
+    problem = solver_session(replace(workspace, own_priorities=False), session).unpinned()
     assert isinstance(problem, SessionAsRun)
     return session.timed(spread_out(problem, most_overtime))

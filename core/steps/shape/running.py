@@ -11,6 +11,7 @@ from core.steps.shape.templates import as_it_runs, when_full
 from core.waitlist.access import Access
 from core.workspace.access import AccessModel
 from core.workspace.pattern import PatternSession, hours_a_week
+from core.workspace.solver_inputs import solver_session
 from core.workspace.workspace import Workspace
 
 Key = TypeVar("Key")
@@ -81,7 +82,7 @@ def running(workspace: Workspace, pattern: Iterable[PatternSession], model: Acce
         with aside():
             session = as_it_runs(workspace, series.session)
             schedule = when_full(workspace, session)
-        shows = [patient.show_rate for patient in workspace.problem(session).patients]
+        shows = [patient.show_rate for patient in solver_session(workspace, session).patients]
         for line, show, wait in zip(session.lines, shows, schedule.waits, strict=True):
             if line.type and (coming := series.repeat.times_a_week * show):
                 by_type.add(line.type, wait, coming)

@@ -17,6 +17,7 @@ from core.session.search.placement import quick_cost
 from core.session.search.trial import Trial
 from core.workspace.lines import Line
 from core.workspace.sessions import DatedSession
+from core.workspace.solver_inputs import current_rule, solver_patient, solver_session
 from core.workspace.workspace import Workspace
 
 HELD_SLOT = "Held for a same-day request"
@@ -47,13 +48,14 @@ def times_of(session: DatedSession) -> list[float]:
 
 def slot_need(workspace: Workspace, session: DatedSession, place: Line) -> SlotNeed:
     """Return the usual and the shortest slot of this place, before any limits on its time."""
-    usual = likely_slot(place.minutes) if place.minutes else workspace.visit_type(place.type).booked_for
+    minutes = place.overrides.minutes
+    usual = likely_slot(minutes) if minutes else workspace.visit_type(place.type).booked_for
     usual = usual or _DEFAULT_MINUTES
     if workspace.template.allowed_only:
         shortest = before_a_stop = min(workspace.allowed_slots(place))
     else:
         # A clinic whose slots are shorter than its visits has shown that its system takes such slots.
-        length = min(usual, place.slot or usual, workspace.patient(place, session).length.mean)
+        length = min(usual, place.slot or usual, solver_patient(workspace, place, session).length.mean)
         shortest, before_a_stop = _SHORTEST_SHARE * length, _SHORTEST_SHARE_BEFORE_A_STOP * length
     return SlotNeed(place.type or "Visit", usual, shortest, before_a_stop)
 
@@ -88,11 +90,11 @@ class TemplateFitter:
     def _overlaps_now(self) -> bool:
         """Return whether the clinic now books anyone before the slot of the one before is half over."""
         workspace, given = self._workspace, self._given
-        if given.is_open_book:
+        if not given.has_every_time:
             if given.current.kind == BY_TYPE:
                 return False
-            rule = workspace.current_rule(given)
-            times = list(rule.slots or rule.times(workspace.problem(given)))
+            rule = current_rule(workspace, given)
+            times = list(rule.slots or rule.times(solver_session(workspace, given)))
         else:
             times = times_of(given)
         places = sorted(zip(times, given.lines, strict=True), key=lambda pair: pair[0])
@@ -173,10 +175,10 @@ class TemplateFitter:
         is_a_class = is_stored and self._workspace.is_class(place)
         if place.is_fixed or is_a_class:
             return replace(need, fixed_time=time, stands_alone=is_a_class)
-        if place.not_before is not None:
-            need = replace(need, earliest=max(place.not_before - session.start, 0))
-        if place.not_after is not None:
-            latest = min(latest, place.not_after - session.start)
+        if place.overrides.not_before is not None:
+            need = replace(need, earliest=max(place.overrides.not_before - session.start, 0))
+        if place.overrides.not_after is not None:
+            latest = min(latest, place.overrides.not_after - session.start)
         return replace(need, latest=latest)
 
     def _grid(self, session: DatedSession, break_ends: Sequence[float], last: float) -> tuple[float, ...]:
@@ -205,7 +207,7 @@ class TemplateFitter:
 
     def _score(self, session: DatedSession, overtime_now: float) -> Callable[[Times], float]:
         """Return the function that says how bad some times are for the user's aim."""
-        problem = self._workspace.problem(replace(session, reorder=self._may_reorder)).unconstrained()
+        problem = solver_session(self._workspace, replace(session, reorder=self._may_reorder)).unconstrained()
         if self._workspace.own_priorities:
             return _weighted_cost(problem)
         trial = Trial(problem, _SEARCH_DAYS, SEARCH_SEED)

@@ -10,6 +10,7 @@ from core.booking.enterable import SlotNeed
 from core.session.engines.lineup import EPSILON
 from core.steps.shape.slot_rules import held_slot_need, slot_need, times_of
 from core.workspace.sessions import DatedSession
+from core.workspace.solver_inputs import solver_patient
 from core.workspace.workspace import Workspace
 
 BREAK = "Break"
@@ -79,7 +80,7 @@ def _drafts(workspace: Workspace, session: DatedSession, lengths: Sequence[float
             classes[place.type, time].seats += 1
             continue
         need = slot_need(workspace, session, place)
-        longest = _LONGEST_STRETCH * max(need.usual, workspace.patient(place, session).length.mean)
+        longest = _LONGEST_STRETCH * max(need.usual, solver_patient(workspace, place, session).length.mean)
         allowed = workspace.allowed_slots(place) if workspace.template.allowed_only else ()
         slots.append(_SlotDraft(time, need, longest, allowed, lengths[index] if lengths else 0.0))
         if workspace.is_class(place):

@@ -18,7 +18,6 @@ from core.session.search.nothing_worse import SAME_MINUTES, WORTH_RETYPING
 from core.steps.shape.slot_rules import TemplateFitter
 from core.steps.shape.template_rows import TemplateRow, rows_of
 from core.workspace.diary import Diary
-from core.workspace.edits.places import spread_evenly
 from core.workspace.edits.repeating import (
     Changed,
     change_from_now_on,
@@ -26,10 +25,14 @@ from core.workspace.edits.repeating import (
     first_clear_date,
     from_date_on,
 )
-from core.workspace.edits.session_list import keep_times
-from core.workspace.lines import Line
+from core.workspace.edits.session_list import keep_times, with_places_of
+from core.workspace.free_time import is_stand_in, with_free_places
+from core.workspace.lines import Line, by_time
+from core.workspace.ordering import spread_evenly
 from core.workspace.pattern import PatternSession, standing
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Mode, Status
+from core.workspace.showing import shown_session
+from core.workspace.solver_inputs import current_rule, solver_session
 from core.workspace.workspace import Workspace
 
 
@@ -68,15 +71,14 @@ class Template:
 
 
 def places_of(workspace: Workspace, session: DatedSession) -> DatedSession:
-    """The session with only places: its pattern's, unless this date has been changed.
-
-    Stored times stay only if nobody is booked.
-    """
+    """Return the session with only places: its pattern's, unless this date has been changed."""
     pattern = workspace.diary.pattern_of(session)
     if pattern and session.pattern_date and not differs_from_pattern(workspace.diary, session):
         return replace(pattern.on(session.pattern_date), id=session.id)
     whole = workspace.diary.whole(session)
-    return replace(whole, lines=whole.emptied().lines)
+    return with_free_places(
+        workspace, replace(with_places_of(whole.floating(()), whole.emptied()), status=Status.OPEN)
+    )
 
 
 def sessions_for_templates(workspace: Workspace, dates: Dates) -> list[DatedSession]:
@@ -97,14 +99,14 @@ def sessions_for_templates(workspace: Workspace, dates: Dates) -> list[DatedSess
 
 def as_it_runs(workspace: Workspace, session: DatedSession) -> DatedSession:
     """The session with each line at the time that it has now: its stored one, or the current booking's."""
-    if session.is_open_book:
-        problem = workspace.problem(session)
+    if not session.has_every_time:
+        problem = solver_session(workspace, session)
         # A booking rule knows nothing of pins, and would give each seat of a class a time of its own.
         if any(line.is_fixed or _is_a_timed_seat(workspace, line) for line in session.lines):
             session = keep_times(session, memo.planned(problem, session.reorder))
         else:
-            session = session.timed(memo.by_rule(problem.unpinned(), workspace.current_rule(session)).times)
-    in_order = tuple(sorted(session.lines, key=lambda line: line.time or 0))
+            session = session.timed(memo.by_rule(problem.unpinned(), current_rule(workspace, session)).times)
+    in_order = by_time(session.timed_lines)
     return replace(session, lines=in_order, current=replace(session.current, kind=AS_BOOKED))
 
 
@@ -114,8 +116,8 @@ def _is_a_timed_seat(workspace: Workspace, place: Line) -> bool:
 
 def when_full(workspace: Workspace, session: DatedSession) -> Schedule:
     """The figures of a session whose lines all have times, in order, with every place taken."""
-    times = tuple(max((line.time or 0) - session.start, 0) for line in session.lines)
-    problem = workspace.problem(replace(session, reorder=False))
+    times = tuple(max(line.time - session.start, 0) for line in session.timed_lines)
+    problem = solver_session(workspace, replace(session, reorder=False))
     return memo.by_rule(problem.unpinned(), Rule(AS_BOOKED, slots=times))
 
 
@@ -125,14 +127,26 @@ def template_of(workspace: Workspace, session: DatedSession) -> Template:
     It keeps to the user's aim and options, and can be typed into a booking system as it is written.
     """
     if workspace.own_priorities:
-        return _with_least_cost(workspace, session)
+        return _with_least_cost(workspace, _without_stand_in_times(workspace, session))
     return _with_nothing_worse(workspace, session)
+
+
+def _without_stand_in_times(workspace: Workspace, session: DatedSession) -> DatedSession:
+    """An open book's places stand where they happened to fit, and a template need not keep to that."""
+    if session.mode is not Mode.OPEN_BOOK:
+        return session
+    return session.floating(
+        line.untimed() if is_stand_in(workspace, session, line) else line for line in session.lines
+    )
 
 
 def _with_nothing_worse(workspace: Workspace, session: DatedSession) -> Template:
     """Return the template with the shortest waits that needs no more overtime than the current booking."""
     now = as_it_runs(workspace, session)
-    current, fitter = when_full(workspace, now), TemplateFitter(workspace, session)
+    current, fitter = (
+        when_full(workspace, now),
+        TemplateFitter(workspace, _without_stand_in_times(workspace, session)),
+    )
     found = _with_shorter_waits(workspace, now)
     new = fitter.fitted(found, current.overtime)
     schedule = when_full(workspace, new)
@@ -142,7 +156,7 @@ def _with_nothing_worse(workspace: Workspace, session: DatedSession) -> Template
     if new == now:
         return Template(now, rows_of(workspace, now), current, current, is_new=False)
     return Template(
-        new,
+        new.with_template(new.lines),
         rows_of(workspace, new),
         schedule,
         current,
@@ -154,7 +168,7 @@ def _with_nothing_worse(workspace: Workspace, session: DatedSession) -> Template
 
 def _with_shorter_waits(workspace: Workspace, now: DatedSession) -> DatedSession:
     """Return the session in the order and slots that the search finds, or as it is if those gain nothing."""
-    problem = workspace.problem(replace(now, reorder=True))
+    problem = solver_session(workspace, replace(now, reorder=True))
     patients = tuple(
         patient if line.pinned or workspace.is_class(line) else replace(patient, time=None)
         for line, patient in zip(now.lines, problem.patients, strict=True)
@@ -175,13 +189,13 @@ def _is_worth_retyping(current: Schedule, new: Schedule) -> bool:
 
 def _with_least_cost(workspace: Workspace, session: DatedSession) -> Template:
     """Return the template that costs least by the user's own priorities."""
-    options, problem = workspace.template, workspace.problem(session)
-    current = memo.by_rule(problem.unpinned(), workspace.current_rule(session))
+    options, problem = workspace.template, solver_session(workspace, session)
+    current = memo.by_rule(problem.unpinned(), current_rule(workspace, session))
     plan, planned, lengths = memo.planned(problem, session.reorder), session, None
     if options.spread or options.allowed_only:
         places = _freed(workspace, session, plan.order)
         planned = replace(session, lines=places, reorder=False)
-        problem = workspace.problem(planned)
+        problem = solver_session(workspace, planned)
         plan = memo.planned(problem)
         # That search knows nothing of fixed times, so around a class the slots are left to the fitter.
         if options.allowed_only and all(place.time is None for place in places):
@@ -190,7 +204,7 @@ def _with_least_cost(workspace: Workspace, session: DatedSession) -> Template:
     found = replace(keep_times(planned, plan), reorder=False)
     new = TemplateFitter(workspace, session).fitted(found, current.overtime)
     rows = rows_of(workspace, new, lengths if new == found else None)
-    return Template(new, rows, when_full(workspace, new), current, is_new=True)
+    return Template(new.with_template(new.lines), rows, when_full(workspace, new), current, is_new=True)
 
 
 def _freed(workspace: Workspace, session: DatedSession, order: Sequence[int]) -> tuple[Line, ...]:
@@ -214,10 +228,10 @@ def start_of_template(diary: Diary, pattern: PatternSession, since: datetime.dat
 
 def with_template(workspace: Workspace, template: Template) -> Changed:
     """Stores the template's times from the first date on which that moves nobody."""
-    diary, session = workspace.diary, template.session
+    diary, session = workspace.diary, template.session.with_template(template.session.lines)
     pattern = diary.pattern_of(session)
     if pattern is None:
-        if workspace.session.bookings:
+        if shown_session(workspace).bookings:
             raise InputError("Patients are booked in this session, and its template would move them.")
         return Changed(diary.with_sessions([session]), session)
     since = first_clear_date(diary, [pattern], session.pattern_date or session.date)

@@ -17,6 +17,7 @@ from core.roster.availability import PLACES, THE_LIST
 from core.waitlist.clearing import Flow, Places, WeekAhead, extra_places, meets, project, reached_in
 from core.waitlist.inputs import Backlog, ListTarget
 from core.workspace.access import AccessModel, returning
+from core.workspace.lines import Place
 from core.workspace.workspace import Workspace
 
 _LEAST_WEEKS, _MOST_WEEKS = 52, 156
@@ -93,7 +94,7 @@ def free_places(workspace: Workspace, monday: datetime.date, weeks: int) -> dict
         for session in workspace.diary.on(date):
             if (key := id(session.lines)) not in counted:
                 counted[key] = Counter(
-                    line.type for line in session.lines if line.type and not line.is_booking
+                    line.type for line in session.lines if line.type and isinstance(line, Place)
                 )
             for kind, free in counted[key].items():
                 pairs[kind][midnight + session.start] += free

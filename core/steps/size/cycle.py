@@ -11,9 +11,10 @@ from core.waitlist.inputs import CycleSession, WaitingListInputs
 from core.workspace.access import returning
 from core.workspace.edits.dated import empty_session
 from core.workspace.edits.repeating import stop_repeating
-from core.workspace.lines import Line
+from core.workspace.lines import Place
 from core.workspace.pattern import PatternSession, standing
 from core.workspace.sessions import DatedSession
+from core.workspace.showing import sessions_of_the_week, shown_week
 from core.workspace.workspace import Workspace
 
 
@@ -22,7 +23,7 @@ def cycle_of(workspace: Workspace) -> WaitingListInputs:
 
     A session counts with that type's share of its time. A monthly one counts as every fourth week.
     """
-    inputs, monday = workspace.waiting_list, max(workspace.week.first, coming_monday())
+    inputs, monday = workspace.waiting_list, max(shown_week(workspace).first, coming_monday())
     if not inputs.follows_roster:
         return inputs
     kind = workspace.visit_type(inputs.type).name
@@ -35,7 +36,7 @@ def cycle_of(workspace: Workspace) -> WaitingListInputs:
         (repeating.session, week)
         for repeating, step in zip(pattern, every, strict=True)
         for week in range((repeating.session.date - monday).days // 7 % step, weeks, step)
-    ] or [(session, 0) for session in workspace.sessions_of_the_week if session.mix[kind]]
+    ] or [(session, 0) for session in sessions_of_the_week(workspace) if session.mix[kind]]
     if not dated:
         raise InputError(
             f"The roster has no places for “{kind}”. Add some, or give this tab sessions of its own."
@@ -57,11 +58,11 @@ def with_rebookings(workspace: Workspace, inputs: WaitingListInputs) -> WaitingL
 
 def from_capacity_plan(workspace: Workspace, plan: Sequence[CycleSession], clinician: str) -> Workspace:
     """Makes the plan that clinician's pattern, from the week on show. Dates with bookings stay."""
-    diary, monday = workspace.diary, workspace.week.first
+    diary, monday = workspace.diary, shown_week(workspace).first
     for pattern in workspace.diary.pattern:
         if pattern.session.clinician == clinician:
             diary = stop_repeating(diary, pattern, monday).diary
-    place, weekly = Line(type=workspace.visit_type(workspace.waiting_list.type).name), []
+    place, weekly = Place(type=workspace.visit_type(workspace.waiting_list.type).name), []
     for planned in plan:
         session = empty_session(
             workspace, clinician, monday + planned.day * ONE_DAY, planned.start, planned.end

@@ -7,16 +7,18 @@ from typing import NamedTuple
 from core.clock import today
 from core.errors import InputError
 from core.progress import checkpoint
-from core.steps.shape import entries_of
+from core.steps.shape import booked_in
 from core.steps.sync.days import ExportedDay
 from core.steps.sync.housing import housed
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import without_people
+from core.workspace.free_time import FreeTime
 from core.workspace.identity import is_same_person
-from core.workspace.lines import Line, PassedOn, Unplaced, Whereabouts
+from core.workspace.lines import Booking
 from core.workspace.listed import Listed
 from core.workspace.sessions import DatedSession
-from core.workspace.taken import hours_of, in_the_way, not_shared_with, taken_in
+from core.workspace.system_record import PassedOn, Whereabouts
+from core.workspace.unplaced import Removed, Unplaced
 from core.workspace.workspace import Workspace
 
 
@@ -27,7 +29,7 @@ class Amendment(NamedTuple):
     `early` by so many minutes, and `slot` is the length to book if it is not their type's.
     """
 
-    booking: Line
+    booking: Booking
     before: Whereabouts | None
     after: Whereabouts | None
     needs_a_time: bool = False
@@ -43,12 +45,12 @@ class Amendment(NamedTuple):
         return "new" if self.before is None else "cancelled" if self.after is None else "moved"
 
 
-def _present(workspace: Workspace) -> Iterator[tuple[Line, Whereabouts]]:
+def _present(workspace: Workspace) -> Iterator[tuple[Booking, Whereabouts]]:
     """Yields each booking that may not be where the system has it, with where it is now."""
     since, diary = today(), workspace.diary
 
-    def matters(booking: Line, session: DatedSession) -> bool:
-        there = booking.in_the_system
+    def matters(booking: Booking, session: DatedSession) -> bool:
+        there = booking.system.where
         return max(session.date, there.date if there else session.date) >= since and not _is_entered(
             booking, session
         )
@@ -59,22 +61,22 @@ def _present(workspace: Workspace) -> Iterator[tuple[Line, Whereabouts]]:
     for date in sorted({session.date for session in unsettled}):
         for session in diary.on(date):
             checkpoint()
-            for entry in entries_of(workspace, session, with_places=False):
-                if entry.whereabouts and matters(entry.line, session):
-                    yield entry.line, entry.whereabouts
+            for entry in booked_in(workspace, session):
+                if entry.whereabouts and matters(entry.booking, session):
+                    yield entry.booking, entry.whereabouts
 
 
-def _is_entered(booking: Line, session: DatedSession) -> bool:
-    there = booking.in_the_system
+def _is_entered(booking: Booking, session: DatedSession) -> bool:
+    there = booking.system.where
     return bool(
         there and (there.date, there.clinician, there.time) == (session.date, session.clinician, booking.time)
     )
 
 
-def called_off(diary: Diary) -> list[Unplaced]:
+def called_off(diary: Diary) -> list[Unplaced | Removed]:
     """Those who had a time and now have none: cancelled, or needing a new one."""
-    listed = (*diary.removed, *diary.needing_a_time)
-    return list({lost.line.id: lost for lost in listed if lost.line.is_booking and lost.date}.values())
+    listed: tuple[Unplaced | Removed, ...] = (*diary.removed, *diary.needing_a_time)
+    return list({lost.booking.id: lost for lost in listed if lost.date}.values())
 
 
 def amendments(workspace: Workspace) -> list[Amendment]:
@@ -82,21 +84,21 @@ def amendments(workspace: Workspace) -> list[Amendment]:
 
     Cancellations come first, and then moves, since they free the times that the others need.
     """
-    waiting = {lost.line.id for lost in workspace.diary.needing_a_time}
+    waiting = {lost.booking.id for lost in workspace.diary.needing_a_time}
     cancelled = [
-        Amendment(lost.line, there, None, lost.line.id in waiting)
+        Amendment(lost.booking, there, None, lost.booking.id in waiting)
         for lost in called_off(workspace.diary)
-        if (there := lost.line.in_the_system) and there.date >= today()
+        if (there := lost.booking.system.where) and there.date >= today()
     ]
     booked = [
-        Amendment(line, line.in_the_system, now, False, workspace.early(line), _unusual_slot(workspace, line))
+        Amendment(line, line.system.where, now, False, workspace.early(line), _unusual_slot(workspace, line))
         for line, now in _present(workspace)
     ]
     booked = [change for change in booked if change.before != change.after]
     return _netted([*cancelled, *sorted(booked, key=lambda change: change.before is None)])
 
 
-def _unusual_slot(workspace: Workspace, booking: Line) -> float | None:
+def _unusual_slot(workspace: Workspace, booking: Booking) -> float | None:
     return booking.slot if booking.slot != workspace.visit_type(booking.type).booked_for else None
 
 
@@ -119,11 +121,11 @@ def as_passed_on(workspace: Workspace, changes: Sequence[Amendment]) -> Workspac
     """Takes these changes off the list. One that the next export lacks comes back on it."""
     sent = {change.booking.id: change.after for change in changes}
 
-    def noted(line: Line) -> Line:
+    def noted(line: Booking) -> Booking:
         if line.id not in sent:
             return line
-        record, where = line.last_exported, sent[line.id]
-        return replace(line, on_record=record, passed_on=None if where == record else PassedOn(where))
+        record, where = line.system.exported, sent[line.id]
+        return line.with_system(passed_on=None if where == record else PassedOn(where))
 
     return replace(workspace, diary=workspace.diary.with_each_booking(noted))
 
@@ -140,21 +142,16 @@ def dropped(workspace: Workspace, changes: Sequence[Amendment]) -> Workspace:
     return workspace
 
 
-def _put_back(workspace: Workspace, booking: Line, where: Whereabouts) -> Workspace:
+def _put_back(workspace: Workspace, booking: Booking, where: Whereabouts) -> Workspace:
     diary, start = workspace.diary, f"{booking.shown_name} cannot go back to {where.in_words}"
     sessions = [session for session in diary.on(where.date) if session.clinician == where.clinician]
     for session in sessions:
-        met = in_the_way(
-            hours_of(workspace, booking, where.time, session),
-            not_shared_with(workspace, session, booking, where.time, taken_in(workspace, session)),
-            session.extras.clinicians,
-        )
-        for other in met:
+        for other in FreeTime(workspace, session).in_the_way(booking, where.time):
             is_new_there = other.booking is not None and not _is_entered(other.booking, session)
             if other.booking and is_new_there:
                 raise InputError(f"{start}: {other.booking.shown_name} has been booked there since.")
     row = Listed(booking, where.date, where.clinician)
     diary = diary.with_sessions(housed(workspace, ExportedDay(where.date, where.clinician, [row]), [row]))
-    if any(lost.line.id == booking.id for lost in diary.needing_a_time):
-        raise InputError(f"{start}, which is now leave. Find them a new time, or change the leave.")
+    if any(lost.booking.id == booking.id for lost in diary.needing_a_time):
+        raise InputError(f"{start}, which is now leave or cancelled. Find them a new time, or change that.")
     return replace(workspace, diary=diary)

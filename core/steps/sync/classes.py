@@ -3,12 +3,13 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import pairwise
+from itertools import zip_longest
 from typing import NamedTuple
 
 from core.clock import clock_text
 from core.errors import Ambiguous
 from core.workspace.identity import name_key
+from core.workspace.lines import Booking
 from core.workspace.listed import IN_TURN, TOGETHER, Listed, Listing
 from core.workspace.workspace import Workspace
 
@@ -24,6 +25,7 @@ class _Crowd(NamedTuple):
     """Rows of one type at one time. `room` is the minutes until the clinician's next row, if there is one."""
 
     rows: list[Listed]
+    time: float
     slot: float
     room: float | None
 
@@ -73,14 +75,15 @@ def _crowds(workspace: Workspace, listing: Listing) -> dict[str, list[_Crowd]]:
     known = {kind.name.casefold(): kind.booked_for for kind in workspace.visit_types}
     found: dict[str, list[_Crowd]] = {}
     for times in lists.values():
-        for time, following in pairwise([*sorted(times), None]):
-            rows = times[time or 0.0]
+        in_order = sorted(times)
+        for time, following in zip_longest(in_order, in_order[1:]):
+            rows = times[time]
             for key in {row.line.type.casefold() for row in rows} if rows[1:] else ():
                 alike = [row for row in rows if row.line.type.casefold() == key]
-                room = following and following - (time or 0.0)
-                if alike[1:] and any(row.line.is_booking for row in alike):
+                room = following and following - time
+                if alike[1:] and any(isinstance(row.line, Booking) for row in alike):
                     found.setdefault(key, []).append(
-                        _Crowd(alike, alike[0].slot or known.get(key, 15.0), room)
+                        _Crowd(alike, time, alike[0].slot or known.get(key, 15.0), room)
                     )
     return found
 
@@ -103,7 +106,7 @@ def _how_they_are_seen(workspace: Workspace, name: str, crowds: list[_Crowd], ro
         return IN_TURN
     first = doubtful[0].rows[0]
     raise Ambiguous(
-        f"{len(doubtful[0].rows)} patients have {first.clinician} at {clock_text(first.line.time or 0)}"
+        f"{len(doubtful[0].rows)} patients have {first.clinician} at {clock_text(doubtful[0].time)}"
         f"{f', for “{name}”' if is_typed else ''}. Are they seen together, or one after another?",
         "seen",
         (f"{name}={TOGETHER}", f"{name}={IN_TURN}"),
@@ -112,9 +115,11 @@ def _how_they_are_seen(workspace: Workspace, name: str, crowds: list[_Crowd], ro
 
 
 def _in_a_class(row: Listed) -> Listed:
-    return replace(row, line=replace(row.line, type=UNTYPED, minutes=None))
+    return replace(row, line=replace(row.line, type=UNTYPED).with_overrides(minutes=None))
 
 
 def _with_its_share(row: Listed, crowd: _Crowd) -> Listed:
     """The slot is then the whole block's."""
-    return replace(row, line=replace(row.line, minutes=crowd.slot / len(crowd.rows))) if row.slot else row
+    return (
+        replace(row, line=row.line.with_overrides(minutes=crowd.slot / len(crowd.rows))) if row.slot else row
+    )

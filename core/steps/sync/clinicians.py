@@ -12,9 +12,9 @@ from core.steps.sync.matching import People
 from core.workspace.diary import Diary
 from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.identity import is_same_person, may_be_one_clinician, name_key
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Line, Place
 from core.workspace.listed import CANCEL, KEEP, Answers, Listed, Listing
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
 _NO_CLINICIAN = "No clinician"
@@ -140,15 +140,21 @@ class _Rows:
 
     def taker_of(self, session: DatedSession, at_any_time: bool = False) -> str:
         """The clinician who has most of this session's patients at their times, or else for their visits."""
-        known = [line for line in session.bookings if line.on_record and line.on_record.date == session.date]
+        known = [
+            line
+            for line in session.bookings
+            if line.system.exported and line.system.exported.date == session.date
+        ]
         takers = Counter(taker for line in known for taker in self._takers(line, at_any_time))
         name, count = max(takers.items(), key=lambda pair: pair[1], default=("", 0))
         return name if 2 * count >= len(known) else ""
 
-    def _takers(self, line: Line, at_any_time: bool) -> set[str]:
-        assert line.on_record
-        rows = self._at.get((line.on_record.date, line.type if at_any_time else line.on_record.time), ())
-        return {row.clinician for row in rows if self._people.agree(row.line, line)}
+    def _takers(self, line: Booking, at_any_time: bool) -> set[str]:
+        assert line.system.exported
+        rows = self._at.get(
+            (line.system.exported.date, line.type if at_any_time else line.system.exported.time), ()
+        )
+        return {row.clinician for row in rows if self._people.is_row_of(row, line)}
 
 
 def handed_over(workspace: Workspace, listing: Listing, missing: str) -> tuple[Workspace, dict[str, str]]:
@@ -191,8 +197,9 @@ def _at_other_times(diary: Diary, rows: _Rows, session: DatedSession, missing: s
 
 def _given_to(session: DatedSession, clinician: str) -> DatedSession:
     def given(line: Line) -> Line:
-        record = line.on_record
-        is_here = record and (record.date, record.clinician) == (session.date, session.clinician)
-        return replace(line, on_record=replace(record, clinician=clinician)) if record and is_here else line
+        if isinstance(line, Place) or not (record := line.system.exported):
+            return line
+        is_here = (record.date, record.clinician) == (session.date, session.clinician)
+        return line.with_system(exported=replace(record, clinician=clinician)) if is_here else line
 
-    return replace(session, clinician=clinician, lines=tuple(map(given, session.lines)))
+    return replace(session, clinician=clinician, lines=tuple(map(given, session.lines)), status=Status.OPEN)

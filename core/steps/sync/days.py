@@ -9,8 +9,8 @@ from itertools import pairwise
 from core.clock import DAY, LAST_DATE, ONE_DAY, Dates
 from core.roster.absence import Hours
 from core.workspace.blocked import Blocked, joined, outside
-from core.workspace.lines import Line, Whereabouts
 from core.workspace.listed import Listed, Listing
+from core.workspace.system_record import Whereabouts
 
 _LAST_BLOCK = 60.0  # minutes, for blocked time that has no length and no row after it
 _LONGEST_UNSAID = 60.0  # minutes from a row to the next that still count as its slot
@@ -30,6 +30,11 @@ class ExportedDay:
     empty_slots: list[Listed] = field(default_factory=list)
     blocked: list[Blocked] = field(default_factory=list)
     away: str | None = None
+
+    @property
+    def times(self) -> list[float]:
+        """The times of its patients and empty slots."""
+        return [row.line.time for row in (*self.patients, *self.empty_slots) if row.line.time is not None]
 
 
 class Coverage:
@@ -72,7 +77,7 @@ def with_implied_slots(listing: Listing) -> Listing:
     usual = Counter(gap for gap in gaps.values() if gap <= _LONGEST_UNSAID).most_common(1)
 
     def with_slot(row: Listed) -> Listed:
-        gap = gaps.get(((row.date, row.clinician), row.line.time or 0.0), DAY)
+        gap = DAY if row.line.time is None else gaps.get(((row.date, row.clinician), row.line.time), DAY)
         slot = gap if gap <= _LONGEST_UNSAID else usual[0][0] if usual else None
         return row if row.slot else replace(row, slot=slot)
 
@@ -116,7 +121,7 @@ def _blocks(row: Listed, starts: list[float]) -> Iterator[tuple[datetime.date, B
     """Yields the row's blocked time on each of its dates. Without a length it lasts until the next row."""
     if row.date is None or (row.line.time is None and not row.is_leave and (starts or row.slot)):
         return
-    start = row.line.time or 0.0
+    start = 0.0 if row.line.time is None else row.line.time  # without a time, it takes the whole day
     last = DAY if row.is_leave or row.line.time is None else start + _LAST_BLOCK
     end = start + row.slot if row.slot else next((time for time in starts if time > start), last)
     if row.line.time is None:
@@ -135,10 +140,10 @@ def _settle_blocks(day: ExportedDay) -> None:
     if is_long and not day.patients and not day.empty_slots:
         day.away, day.blocked = max(day.blocked, key=lambda block: block.end - block.start).note, []
         return
-    booked = [_hours(row.line, row.slot) for row in day.patients if row.line.time is not None]
+    booked = [
+        Hours(row.line.time, row.line.time + (row.slot or 5.0))
+        for row in day.patients
+        if row.line.time is not None
+    ]
     parts = (Blocked(*part, block.note) for block in day.blocked for part in outside(block.hours, booked))
     day.blocked = sorted(set(parts), key=lambda block: (block.hours, block.note))
-
-
-def _hours(line: Line, slot: float | None) -> Hours:
-    return Hours(line.time or 0.0, (line.time or 0.0) + (slot or 5.0))

@@ -1,7 +1,7 @@
 """Putting one clinician's rows of one date in sessions, which are added or grow as needed."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -12,10 +12,12 @@ from core.roster.absence import Hours
 from core.session.rules import AS_BOOKED
 from core.steps.sync.days import ExportedDay
 from core.workspace.diary import Diary
+from core.workspace.edits.adding import with_patients
 from core.workspace.edits.dated import empty_session
-from core.workspace.edits.places import with_patients
+from core.workspace.lines import has_time, is_told
 from core.workspace.listed import Listed
-from core.workspace.sessions import DatedSession
+from core.workspace.modes import in_slots
+from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
 _REACH = 60  # minutes from a session's hours within which a booking belongs to it
@@ -29,11 +31,12 @@ def sessions_of(diary: Diary, day: ExportedDay) -> list[DatedSession]:
     own = [session for session in diary.drawn_on(day.date) if session.clinician == day.clinician]
     if not diary.absences.of("", day.date):
         return own
-    times = [row.line.time or 0 for row in (*day.patients, *day.empty_slots)]
     return [
-        session if diary.after_leave(session) else replace(session, despite_closure=True)
+        session
+        if diary.running_part(session) or session.status is Status.CANCELLED
+        else replace(session, despite_closure=True)
         for session in own
-        if diary.after_leave(session) or (not session.bookings and any(map(session.hours.holds, times)))
+        if diary.running_part(session) or (not session.bookings and any(map(session.hours.holds, day.times)))
     ]
 
 
@@ -45,13 +48,17 @@ def housed(workspace: Workspace, day: ExportedDay, arriving: Sequence[Listed]) -
         (*arriving, *day.empty_slots), key=lambda row: math.inf if row.line.time is None else row.line.time
     ):
         homes.setdefault(_nearest(sessions, row), []).append(row)
-    pairs = [(session, homes.get(k, [])) for k, session in enumerate(sessions)]
-    pairs += _new_sessions(workspace, day, homes[None]) if None in homes else ()
     empty = set(map(id, day.empty_slots))
-    return [
-        _filled(workspace, _grown(workspace, session, rows), [row for row in rows if id(row) not in empty])
-        for session, rows in pairs
-    ]
+
+    def with_rows(session: DatedSession, rows: list[Listed]) -> DatedSession:
+        patients = [row for row in rows if id(row) not in empty]
+        return _filled(workspace, _grown(workspace, session, rows), patients)
+
+    found = [with_rows(session, homes.get(k, [])) for k, session in enumerate(sessions)]
+    for session, rows in _new_sessions(workspace, day, homes[None]) if None in homes else ():
+        filled = with_rows(session.floating(()), rows)
+        found.append(filled if session.mode_is_chosen else in_slots(filled))
+    return found
 
 
 def _nearest(sessions: list[DatedSession], row: Listed) -> int | None:
@@ -77,7 +84,7 @@ def _new_sessions(
         end = 480 + 30 * math.ceil(sum(workspace.slot_of(row.line) or 5.0 for row in untimed) / 30)
         yield empty_session(workspace, day.clinician, day.date, 480.0, min(end, 2 * DAY)), untimed
         return
-    starts, ends = [row.line.time or 0.0 for row in timed], [_end_of(workspace, row) for row in timed]
+    starts, ends = zip(*_slots_of(workspace, timed), strict=True)
     is_closed = any(not leave.clinician for leave in workspace.diary.absences.on(day.date))
     for first, last in pairwise([*session_starts(starts, ends), len(timed)]):
         hours = min(starts[first], DAY - 1), max(ends[first:last])
@@ -86,16 +93,18 @@ def _new_sessions(
         untimed = []
 
 
-def _end_of(workspace: Workspace, row: Listed) -> float:
-    return min((row.line.time or 0.0) + (workspace.slot_of(row.line) or 5.0), 2 * DAY)
+def _slots_of(workspace: Workspace, rows: Iterable[Listed]) -> list[Hours]:
+    """Return the hours of those rows that have a time."""
+    timed = filter(has_time, (row.line for row in rows))
+    return [Hours(line.time, min(line.time + (workspace.slot_of(line) or 5.0), 2 * DAY)) for line in timed]
 
 
 def _grown(workspace: Workspace, session: DatedSession, rows: list[Listed]) -> DatedSession:
     """The session with hours that hold these rows, and those of its patients whose slots are known."""
-    timed = [row for row in rows if row.line.time is not None]
+    slots = _slots_of(workspace, rows)
     ends = [line.time + line.slot for line in session.lines if line.slot and line.time is not None]
-    start = min([session.start, *(row.line.time or 0.0 for row in timed)])
-    end = min(max([session.end, *ends, *(_end_of(workspace, row) for row in timed)]), 2 * DAY)
+    start = min([session.start, *(slot.start for slot in slots)])
+    end = min(max([session.end, *ends, *(slot.end for slot in slots)]), 2 * DAY)
     return session if (start, end) == session.hours else replace(session, start=start, end=end)
 
 
@@ -108,17 +117,12 @@ def _filled(workspace: Workspace, session: DatedSession, rows: list[Listed]) -> 
         return session
     times = [row.line.time for row in rows if row.line.time is not None]
     rooms = {row.room for row in rows}
-    has_told_times = any(row.line.told for row in rows)
-    slots = [
-        Hours(row.line.time, _end_of(workspace, row))
-        for row in rows
-        if row.line.told and row.line.time is not None
-    ]
+    slots = _slots_of(workspace, (row for row in rows if is_told(row.line)))
     times += [held for held in session.held if any(slot.holds(held) for slot in slots)]
     session = replace(
         session.opened_at(times),
         room=session.room or (rooms.pop() if len(rooms) == 1 else ""),
-        current=replace(session.current, kind=AS_BOOKED) if has_told_times else session.current,
+        current=replace(session.current, kind=AS_BOOKED) if slots else session.current,
     )
     try:
         return with_patients(workspace, session, [row.line for row in rows])

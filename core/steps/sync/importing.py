@@ -5,6 +5,7 @@ and the clinicians that the export has rows for are touched. Importing it again 
 """
 
 import datetime
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -13,18 +14,22 @@ from core.durations import LONGEST_VISIT, SHORTEST_VISIT
 from core.errors import InputError
 from core.people import Clinician, VisitType
 from core.steps.shape import Entry
+from core.steps.sync.cancelled_sessions import with_cancelled_sessions
 from core.steps.sync.changes import Amendment, amendments
 from core.steps.sync.classes import with_classes, with_seats
 from core.steps.sync.clinicians import handed_over, with_clinicians
 from core.steps.sync.days import Coverage, days_of, with_implied_slots
 from core.steps.sync.leave import with_new_leave, without_lifted_leave
 from core.steps.sync.reconciling import MOVED, Change, Reconciliation
+from core.steps.sync.session_modes import keeping_to_slots
 from core.steps.sync.settling import Settling
 from core.workspace.diary import Diary
 from core.workspace.edits.day_list import adopt_listed
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Line, Overrides, Place
 from core.workspace.listed import Answers, Listed, Listing
-from core.workspace.workspace import Workspace
+from core.workspace.other_weeks import with_usual_templates
+from core.workspace.showing import showing
+from core.workspace.workspace import View, Workspace
 
 _LEAST_HISTORY = 20  # visits
 
@@ -59,14 +64,21 @@ def import_listing(workspace: Workspace, listing: Listing, answers: Answers | No
     workspace, former = handed_over(workspace, listing, answers.missing)
 
     reconciliation = Reconciliation(workspace, listing, coverage, answers.missing)
-    settling = Settling(replace(workspace, diary=reconciliation.diary()), workspace.diary, reconciliation)
-    settled = settling.diary(days)
+    reconciled = reconciliation.diary()
+    has_times = any(row.whereabouts for row in (*listing.patients, *listing.empty_slots, *listing.blocked))
+    slotted = keeping_to_slots(reconciled) if has_times and not listing.is_from_slotwise else reconciled
+    settling = Settling(replace(workspace, diary=slotted), workspace.diary, reconciliation)
+    settled, on_sessions = with_cancelled_sessions(settling.diary(days), listing)
+    if has_times and not listing.is_from_slotwise:
+        settled = with_usual_templates(workspace, settled)
     diary = with_new_leave(settled, days.values())
 
     changes = (*reconciliation.changes, *_with_a_locum(reconciliation, former))
     workspace = replace(workspace, diary=diary)
     workspace = _showing(workspace, listing) if changes else workspace
-    notes = [*renamings, *_news(start, workspace), *reconciliation.notes]
+    notes = [*renamings, *_news(start, workspace), *on_sessions, *reconciliation.notes]
+    if slotted is not reconciled:
+        notes.append("Sessions whose times floated now keep to slots, which the booking system can take.")
     notes += _who_would_now_fit(start, workspace) if changes and workspace.standby else []
     if learned_from:
         notes.append(
@@ -128,45 +140,39 @@ def _with_slot(line: Line, row: Listed) -> Line:
     return replace(line, slot=min(max(row.slot, SHORTEST_VISIT), LONGEST_VISIT)) if row.slot else line
 
 
-def _as_a_place(row: Listed) -> Line:
+def _as_a_place(row: Listed) -> Place:
     line = row.line
-    return Line(
-        "",
-        line.type,
-        line.minutes if line.type else line.slot or 15.0,
-        time=line.time,
-        pinned=True,
-        slot=line.slot,
-    )
+    own = Overrides(line.overrides.minutes if line.type else line.slot or 15.0)
+    return Place(type=line.type, time=line.time, slot=line.slot, pinned=True, overrides=own)
 
 
 def _as_places(workspace: Workspace, rows: list[Listed]) -> Iterator[Listed]:
-    """In Slotwise's own export, a row with a made-up name is a free place.
-
-    Those that the export laid out between the bookings are in the roster already, without those times.
-    """
-    from core.steps.fill import as_offered  # late, since the window loads this module as it starts
-
-    sessions, dates = workspace.diary.sessions, {row.date for row in rows}
-    ids = {booking.id for session in sessions for booking in session.bookings}
-    laid_out = {
-        (session.date, session.clinician, line.time, line.type)
-        for session in sessions
-        if session.date in dates
-        for line in set(as_offered(workspace, session).lines) - set(session.lines)
-    }
+    """Yield the rows of Slotwise's own export, in which a row with a made-up name is a free place."""
+    ids = {booking.id for session in workspace.diary.sessions for booking in session.bookings}
     for row in rows:
-        is_a_place = row.line.has_made_up_name and row.line.id not in ids
-        if is_a_place and (row.date, row.clinician, row.line.time, row.line.type) in laid_out:
-            continue
-        yield replace(row, line=replace(row.line, name="" if is_a_place else row.line.name, slot=None))
+        line = replace(row.line, slot=None)
+        if isinstance(line, Booking) and _has_a_made_up_name(line) and line.id not in ids:
+            line = Place(type=line.type, time=line.time, overrides=line.overrides)
+        yield replace(row, line=line)
+
+
+def _has_a_made_up_name(booking: Booking) -> bool:
+    """Exports call a free place “Follow-up 3”, and calendars “Free: Follow-up”.
+
+    A calendar without names calls a patient just “Follow-up”.
+    """
+    made_up = (
+        rf"{re.escape(booking.type)}( \d+)?" if booking.type else r"(Patient|Free place) \d+|Appointment"
+    )
+    return not booking.patient_id and bool(re.fullmatch(f"(?:Free: )?(?:{made_up})", booking.name))
 
 
 def _named(diary: Diary, rows: list[Listed]) -> Iterator[Listed]:
     """A booking without a name or an ID is whoever has its time here, or else gets a name to be known by."""
     used: set[str] = set()
     for row in rows:
-        if not row.line.is_booking and (where := row.whereabouts):
+        is_named = isinstance(row.line, Booking) and row.line.is_named
+        if not is_named and (where := row.whereabouts):
             own = (session for session in diary.on(where.date) if session.clinician == where.clinician)
             there = (line for session in own for line in session.bookings if line.time == where.time)
             known = next((line for line in there if line.id not in used), None)
@@ -174,35 +180,34 @@ def _named(diary: Diary, rows: list[Listed]) -> Iterator[Listed]:
                 known.name if known else f"No name ({where.clinician}, {where.date} {clock_text(where.time)})"
             )
             used.add(known.id if known else "")
-            row = replace(
-                row, line=replace(row.line, name=name, patient_id=known.patient_id if known else "")
-            )
+            booking = row.line if isinstance(row.line, Booking) else row.line.booked_for()
+            row = replace(row, line=replace(booking, name=name, patient_id=known.patient_id if known else ""))
         yield row
 
 
 def _with_a_locum(reconciliation: Reconciliation, former: dict[str, str]) -> Iterator[Change]:
     for entry, row in reconciliation.in_place:
         if entry.session and entry.session.id in former:
-            before = Entry(entry.line, entry.date, former[entry.session.id], entry.time)
-            yield Change(MOVED, entry.line.shown_name, before, row)
+            before = Entry(entry.booking, entry.date, former[entry.session.id], entry.time)
+            yield Change(MOVED, entry.booking.shown_name, before, row)
 
 
 def _under_new_leave(before: Diary, after: Diary) -> Iterator[str]:
     if after is not before:
-        waiting = {lost.line.id for lost in before.needing_a_time}
+        waiting = {lost.booking.id for lost in before.needing_a_time}
         for lost in after.needing_a_time:
-            if lost.line.id not in waiting:
+            if lost.booking.id not in waiting:
                 yield (
-                    f"{lost.line.shown_name} is booked here with {lost.clinician}, who is away in the "
+                    f"{lost.booking.shown_name} is booked here with {lost.clinician}, who is away in the "
                     "export. They need a new time."
                 )
 
 
 def _showing(workspace: Workspace, listing: Listing) -> Workspace:
-    dates = sorted({row.date for row in listing.patients if row.date}) or [workspace.open_date]
+    dates = sorted({row.date for row in listing.patients if row.date}) or [workspace.view.date]
     first = next((date for date in dates if date >= today()), dates[0])
     sessions = [session for session in workspace.diary.on(first) if session.bookings]
-    return workspace.showing(sessions[0]) if sessions else replace(workspace, open_date=first)
+    return showing(workspace, sessions[0]) if sessions else replace(workspace, view=View(first))
 
 
 def _news(before: Workspace, after: Workspace) -> Iterator[str]:

@@ -14,7 +14,7 @@ def without_lifted_leave(diary: Diary, days: dict[DayKey, ExportedDay], coverage
     times: dict[DayKey, list[float]] = {}
     for day in days.values() if diary.absences.leave else ():
         for key in ((day.date, day.clinician), (day.date, "")):
-            times.setdefault(key, []).extend(row.line.time or 0 for row in (*day.patients, *day.empty_slots))
+            times.setdefault(key, []).extend(day.times or [0.0] * len(day.patients))
 
     def stands(spell: Leave) -> bool:
         key = spell.first, spell.clinician

@@ -1,6 +1,5 @@
-"""Finding the rows of an export among the roster's lines."""
+"""Finding the rows of an export among the roster's bookings."""
 
-import datetime
 from collections.abc import Collection, Sequence
 from operator import attrgetter
 
@@ -9,23 +8,27 @@ from core.progress import checkpoint
 from core.steps.shape import Entry
 from core.steps.sync.days import Coverage
 from core.workspace.identity import have_nothing_in_common, name_key
-from core.workspace.lines import Line, Whereabouts
+from core.workspace.lines import Booking
 from core.workspace.listed import Listed, Listing
+from core.workspace.system_record import Whereabouts
 
 
 class People:
-    """Tells whether a row of this export and a line of the roster are one person.
+    """Tells whether a row of this export and a booking of the roster are one person.
 
     An ID wins over the spelling of a name, unless the export's IDs may only number its rows.
     """
 
     def __init__(self, listing: Listing) -> None:
         rows = sorted((*listing.patients, *listing.cancelled, *listing.hidden), key=attrgetter("row"))
-        ids = [_id_of(row.line) for row in rows]
+        ids = [_id_of(row.line) if isinstance(row.line, Booking) else "" for row in rows]
         self._has_row_numbers = len(ids) > 1 and ids == [str(number) for number in range(1, len(ids) + 1)]
         self._has_bare_ids = listing.has_bare_ids
 
-    def agree(self, first: Line, second: Line) -> bool:
+    def is_row_of(self, row: Listed, booking: Booking) -> bool:
+        return isinstance(row.line, Booking) and self.agree(row.line, booking)
+
+    def agree(self, first: Booking, second: Booking) -> bool:
         ids, has_names = (_id_of(first), _id_of(second)), bool(first.name and second.name)
         if self._has_bare_ids and ids[0] == ids[1] and are_strangers(first, second):
             return False
@@ -35,7 +38,7 @@ class People:
             )
         return _are_namesakes(first, second)
 
-    def may_agree(self, first: Line, second: Line) -> bool:
+    def may_agree(self, first: Booking, second: Booking) -> bool:
         """For two who have the very same time: “Cal Wren” is then “WREN, Cal John (Mr)”."""
         if self.agree(first, second):
             return True
@@ -44,11 +47,11 @@ class People:
         return len(shorter) > 1 and shorter <= longer and not are_told_apart
 
 
-def are_strangers(first: Line, second: Line) -> bool:
+def are_strangers(first: Booking, second: Booking) -> bool:
     return first.name != second.name and have_nothing_in_common(first.name, second.name)
 
 
-def _are_namesakes(first: Line, second: Line) -> bool:
+def _are_namesakes(first: Booking, second: Booking) -> bool:
     return bool(first.name and second.name) and name_key(first.name) == name_key(second.name)
 
 
@@ -57,7 +60,7 @@ def _digits(patient_id: str) -> str:
     return "".join(filter(str.isdecimal, patient_id)).lstrip("0")
 
 
-def _id_of(line: Line) -> str:
+def _id_of(line: Booking) -> str:
     return line.patient_id.casefold().lstrip("0")
 
 
@@ -70,8 +73,8 @@ class Matcher:
         self._cancelled, self._people, self._coverage = cancelled, people, coverage
         self._index: dict[object, list[Entry]] = {}
         for entry in entries:
-            places = (entry.whereabouts, entry.line.on_record) if entry.line.is_booking else ()
-            for key in {*_keys(entry.line, entry.date), *filter(None, places)}:
+            places = (entry.whereabouts, entry.booking.system.exported)
+            for key in {*_keys(entry.booking), *filter(None, places)}:
                 self._index.setdefault(key, []).append(entry)
 
     def match(self, rows: Sequence[Listed], only_in_place: bool = False) -> dict[int, Entry]:
@@ -96,47 +99,45 @@ class Matcher:
         return matched
 
     def _candidates(self, row: Listed) -> list[Entry]:
-        keys = [*_keys(row.line, row.date), *([row.whereabouts] if row.line.is_booking else [])]
+        keys = [*_keys(row.line), row.whereabouts] if isinstance(row.line, Booking) else []
         return list(dict.fromkeys(entry for key in keys for entry in self._index.get(key, ())))
 
     def _is_the_same_booking(self, row: Listed, entry: Entry) -> bool:
-        return row.line.is_booking and row.line.id == entry.line.id
+        return isinstance(row.line, Booking) and row.line.id == entry.booking.id
 
     def _is_there_now(self, row: Listed, entry: Entry) -> bool:
-        if not row.line.is_booking:
-            return entry.is_at(row)
-        return (
-            entry not in self._cancelled and entry.is_at(row) and self._people.may_agree(row.line, entry.line)
-        )
+        return entry not in self._cancelled and entry.is_at(row) and self._may_be(row, entry)
+
+    def _may_be(self, row: Listed, entry: Entry) -> bool:
+        return isinstance(row.line, Booking) and self._people.may_agree(row.line, entry.booking)
 
     def _was_there(self, row: Listed, entry: Entry) -> bool:
-        return (
-            row.line.is_booking
-            and row.whereabouts in places_of(entry)
-            and self._people.may_agree(row.line, entry.line)
-        )
+        return row.whereabouts in known_whereabouts(entry) and self._may_be(row, entry)
 
     def _has_another_clinician(self, row: Listed, entry: Entry) -> bool:
         """Nobody is in two places at once, so this holds for clinicians outside the export too."""
-        times: list[tuple] = [(place.date, place.time) for place in places_of(entry)]
-        return (row.date, row.line.time) in times and self._people.agree(row.line, entry.line)
+        times: list[tuple] = [(place.date, place.time) for place in known_whereabouts(entry)]
+        return (row.date, row.line.time) in times and self._people.is_row_of(row, entry.booking)
 
     def _has_its_reference(self, row: Listed, entry: Entry) -> bool:
         """So a move is known even from a date that the export does not reach."""
         is_to_come = entry.date is not None and entry.date >= today() and entry not in self._cancelled
-        is_the_same = bool(row.line.reference) and row.line.reference == entry.line.reference
-        return is_the_same and is_to_come and self._people.agree(row.line, entry.line)
+        is_the_same = bool(row.reference) and row.reference == entry.booking.system.reference
+        return is_the_same and is_to_come and self._people.is_row_of(row, entry.booking)
 
     def _has_another_time(self, row: Listed, entry: Entry) -> bool:
-        if entry in self._cancelled or not self._people.agree(row.line, entry.line):
+        if entry in self._cancelled or not self._people.is_row_of(row, entry.booking):
             return False
         if self._may_have_moved(entry):
-            return row.date in (entry.date, entry.line.on_record and entry.line.on_record.date)
-        is_alike = not (row.line.type and entry.line.type) or row.line.type == entry.line.type
+            return row.date in (
+                entry.date,
+                entry.booking.system.exported and entry.booking.system.exported.date,
+            )
+        is_alike = not (row.line.type and entry.booking.type) or row.line.type == entry.booking.type
         return is_alike and (row.date, row.clinician) == (entry.date, entry.clinician)
 
     def _has_another_date(self, row: Listed, entry: Entry) -> bool:
-        is_theirs = entry not in self._cancelled and self._people.agree(row.line, entry.line)
+        is_theirs = entry not in self._cancelled and self._people.is_row_of(row, entry.booking)
         return is_theirs and self._may_have_moved(entry)
 
     def _may_have_moved(self, entry: Entry) -> bool:
@@ -145,25 +146,25 @@ class Matcher:
             return True
         if not self._coverage.has_site(entry.session.site):
             return False
-        if record := entry.line.last_exported:
+        if record := entry.booking.system.exported:
             return self._coverage.reaches(record)
-        return not entry.line.told and self._coverage.spans(entry.date, entry.clinician)
+        return not entry.booking.told and self._coverage.spans(entry.date, entry.clinician)
 
 
 def references_in(rows: Sequence[Listed]) -> set[str]:
-    """Only if each is one row's."""
-    references = [row.line.reference for row in rows if row.line.reference]
+    """Return the rows' appointment numbers, unless some are shared and so cannot tell visits apart."""
+    references = [row.reference for row in rows if row.reference]
     return set(references) if len(set(references)) == len(references) else set()
 
 
-def places_of(entry: Entry) -> list[Whereabouts]:
+def known_whereabouts(entry: Entry) -> list[Whereabouts]:
     """Everywhere that the booking system may have this patient."""
-    line = entry.line
-    return list(filter(None, (entry.whereabouts, line.on_record, line.sent_to, *line.earlier)))
+    line = entry.booking
+    return list(
+        filter(None, (entry.whereabouts, line.system.exported, line.system.sent_to, *line.system.earlier))
+    )
 
 
-def _keys(line: Line, date: datetime.date | None) -> list[object]:
-    if not line.is_booking:
-        return [(date, line.type)]
+def _keys(line: Booking) -> list[object]:
     keys = {"id": line.id, "name": name_key(line.name), "patient": _id_of(line)}
     return [key for key in keys.items() if key[1]]

@@ -22,7 +22,7 @@ def ask_if_filtered(missing: Sequence[Entry], expected: Sequence[Entry], rows: S
     if doubt:
         raise Ambiguous(
             f"The export lacks {doubt}. In all it lacks {len(missing):,}, such as "
-            f"{missing[0].line.shown_name}. Was it filtered, or were they cancelled?",
+            f"{missing[0].booking.shown_name}. Was it filtered, or were they cancelled?",
             "missing",
             (KEEP, CANCEL),
             ("Filtered: keep them", f"Cancel the {len(missing):,} whom it lacks"),
@@ -31,7 +31,7 @@ def ask_if_filtered(missing: Sequence[Entry], expected: Sequence[Entry], rows: S
 
 def _a_whole_type(missing: Sequence[Entry], rows: Sequence[Listed]) -> str:
     types = {row.line.type.casefold() for row in rows}
-    lost = Counter(entry.line.type for entry in missing if entry.line.type.casefold() not in types)
+    lost = Counter(entry.booking.type for entry in missing if entry.booking.type.casefold() not in types)
     return next(
         (f"all {count:,} patients of “{kind}”" for kind, count in lost.most_common(1) if kind and count > 1),
         "",

@@ -1,4 +1,4 @@
-"""The three-way merge: the last export, which `on_record` holds, the new one, and what was done here since.
+"""The three-way merge: the last export, which each booking's `system` record holds, the new one, and what was done here since.
 
 It decides where each patient stands. `housing` then finds sessions for those who arrive.
 """
@@ -7,16 +7,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from core.steps.shape import Entry
+from core.steps.shape import Entry, planned_times
 from core.steps.sync.days import Coverage
-from core.steps.sync.matching import Matcher, People, are_strangers, places_of
+from core.steps.sync.matching import Matcher, People, are_strangers, known_whereabouts
 from core.steps.sync.missing import ask_if_filtered
 from core.steps.sync.reach import booked_and_waiting, cancelled_here
 from core.steps.sync.verdicts import Verdicts
 from core.workspace.diary import Diary
 from core.workspace.identity import name_key
-from core.workspace.lines import NOT_IN_THE_EXPORT, TIME_TAKEN, Line, Whereabouts
+from core.workspace.lines import Booking, Line, Place
 from core.workspace.listed import KEEP, Listed, Listing
+from core.workspace.system_record import Whereabouts
+from core.workspace.unplaced import Reason
 from core.workspace.workspace import Workspace
 
 ADDED, MOVED, GONE = "New", "Moved", "Cancelled"
@@ -43,6 +45,8 @@ class Reconciliation:
         self.vacated: list[Listed] = []  # rows whose patient has been moved or cancelled here
         self.lengthened: set[str] = set()  # the ids of those who stay, and now take longer
         self._verdicts = Verdicts()
+        self._planned: dict[str, list[float | None]] = {}  # the times of sessions' lines, by session id
+        self._reasons = {lost.booking.id: lost.reason for lost in workspace.diary.needing_a_time}
         self._cancelled = cancelled_here(workspace.diary)
         self._entries = [*booked_and_waiting(workspace, listing, coverage), *self._cancelled]
         self._compare()
@@ -52,51 +56,73 @@ class Reconciliation:
         matcher = Matcher(self._entries, self._cancelled, self._people, self.coverage)
         matched = matcher.match([*rows, *self.listing.hidden])
         for k, row in enumerate(rows):
-            if entry := matched.get(k):
-                self._found(entry, row)
+            if isinstance(row.line, Place):
+                if not self._found_its_place(row):
+                    self._arrive(row.line, row, None)
+            elif entry := matched.get(k):
+                self._found(entry, row, row.line)
             else:
                 self._arrive(_recorded(row.line, row), row, None)
         seen = set(matched.values())
-        self._not_found([entry for entry in self._entries if entry.line.is_booking and entry not in seen])
+        self._not_found([entry for entry in self._entries if entry not in seen])
 
-    def _found(self, entry: Entry, row: Listed) -> None:
-        line = self._updated(entry.line, row)
+    def _found_its_place(self, row: Listed) -> bool:
+        """Pair a row that names nobody with a free place of that type and time. Return whether there is one."""
+        workspace, wanted = self._workspace, row.line.time
+        sessions = workspace.diary.on(row.date) if row.date else []
+        for session in (each for each in sessions if each.clinician == row.clinician):
+            if session.id not in self._planned:
+                self._planned[session.id] = planned_times(workspace, session)
+            found = self._verdicts.places.setdefault(session.id, {})
+            for position, (line, time) in enumerate(
+                zip(session.lines, self._planned[session.id], strict=True)
+            ):
+                is_alike = isinstance(line, Place) and line.type == row.line.type and position not in found
+                if is_alike and time is not None and (wanted is None or abs(time - wanted) < 0.01):
+                    found[position] = time
+                    return True
+        return False
+
+    def _found(self, entry: Entry, row: Listed, listed: Booking) -> None:
+        line = self._updated(entry.booking, listed)
         if entry.session and entry.is_at(row):
             self.in_place.append((entry, row))
             self._verdicts.staying[entry] = _recorded(line, row) if row.line.time is not None else line
-            if (line.slot or 0) > (entry.line.slot or self._workspace.slot_of(entry.line)):
+            if (line.slot or 0) > (entry.booking.slot or self._workspace.slot_of(entry.booking)):
                 self.lengthened.add(line.id)
-        elif self._stays_as_it_is_here(entry, row):
+        elif self._stays_as_it_is_here(entry, row, listed.system.attended):
             self._hold(entry, line, row)
         else:
             self._verdicts.leaving.append(entry)
             moved = _recorded(line, row)
             if self.listing.is_from_slotwise:  # the booking system has yet to hear of it
-                moved = replace(moved, on_record=line.on_record, passed_on=line.passed_on)
+                moved = moved.with_system(exported=line.system.exported, passed_on=line.system.passed_on)
             self._arrive(moved, row, entry)
 
-    def _stays_as_it_is_here(self, entry: Entry, row: Listed) -> bool:
+    def _stays_as_it_is_here(self, entry: Entry, row: Listed, attended: bool) -> bool:
         """Whether a change made here outweighs the row, which has the patient somewhere else."""
         if entry in self._cancelled:
             return True
         if not entry.session:
-            is_listed_for = next(
-                lost.reason for lost in self._workspace.diary.needing_a_time if lost.line is entry.line
-            )
-            has_it_after_all = entry.is_at(row) and is_listed_for in (NOT_IN_THE_EXPORT, TIME_TAKEN)
-            return not has_it_after_all and (entry.is_at(row) or row.whereabouts in places_of(entry))
+            reason = self._reasons.get(entry.booking.id)
+            if attended:  # they need no new time, and go back in the book unless they are still in a session
+                return entry.is_at(row) and reason in (None, Reason.LEAVE, Reason.SESSION_CANCELLED)
+            has_it_after_all = entry.is_at(row) and reason in (Reason.NOT_IN_THE_EXPORT, Reason.TIME_TAKEN)
+            return not has_it_after_all and (entry.is_at(row) or row.whereabouts in known_whereabouts(entry))
         is_with_a_locum = (entry.date, entry.time) == (row.date, row.line.time) and (
-            (record := entry.line.last_exported) is None
+            (record := entry.booking.system.exported) is None
             or (record.date, record.time) != (entry.date, entry.time)
         )
         return _is_changed_here(entry) and not is_with_a_locum and not self.listing.is_from_slotwise
 
-    def _hold(self, entry: Entry, line: Line, row: Listed) -> None:
+    def _hold(self, entry: Entry, line: Booking, row: Listed) -> None:
         if self.listing.is_from_slotwise or not (there := row.whereabouts):
             return
-        self._verdicts.noted[line.id] = replace(line, on_record=there, passed_on=None)
+        self._verdicts.noted[line.id] = line.with_system(exported=there, passed_on=None)
         self.vacated.append(row)
-        is_expected = any((place.date, place.time) == (there.date, there.time) for place in places_of(entry))
+        is_expected = any(
+            (place.date, place.time) == (there.date, there.time) for place in known_whereabouts(entry)
+        )
         if entry.session and entry.whereabouts and not is_expected:
             self.conflicts.append(
                 f"{line.shown_name} was given {entry.whereabouts.in_words} here, but the export has them on "
@@ -104,31 +130,40 @@ class Reconciliation:
             )
 
     def _arrive(self, line: Line, row: Listed, before: Entry | None) -> None:
-        self.changes.append(Change(MOVED if before else ADDED, line.shown_name or line.type, before, row))
+        name = line.shown_name if isinstance(line, Booking) else ""
+        self.changes.append(Change(MOVED if before else ADDED, name or line.type, before, row))
         self.arriving.append(replace(row, line=line))
 
-    def _updated(self, line: Line, row: Listed) -> Line:
-        """The roster's line with what the row adds or changes."""
-        new, is_theirs = row.line, not self.listing.is_from_slotwise
-        if new.kept or (new.patient_id and not line.patient_id):
-            kept = {cell.heading: cell for cell in (*line.kept, *new.kept)}
-            line = replace(line, patient_id=line.patient_id or new.patient_id, kept=tuple(kept.values()))
-        if is_theirs and self.listing.has_bare_ids and new.patient_id not in ("", line.patient_id):
+    def _updated(self, line: Booking, new: Booking) -> Booking:
+        """Return the roster's booking with what the export's row adds or changes."""
+        is_theirs, known, news = not self.listing.is_from_slotwise, line.system, new.system
+        if news.kept:
+            kept = {cell.heading: cell for cell in (*known.kept, *news.kept)}
+            line = line.with_system(kept=tuple(kept.values()))
+        may_change_the_id = not line.patient_id or (is_theirs and self.listing.has_bare_ids)
+        if may_change_the_id and new.patient_id not in ("", line.patient_id):
             line = replace(line, patient_id=new.patient_id)
-        if new.reference not in ("", line.reference):
-            line = replace(line, reference=new.reference)
+        if news.reference not in ("", known.reference):
+            line = line.with_system(reference=news.reference)
+        if news.attended and not known.attended:
+            line = line.with_system(attended=True)
         if is_theirs and new.name and new.name != line.name and name_key(new.name) != name_key(line.name):
             if new.patient_id and are_strangers(line, new):
                 self.notes.append(f"ID {new.patient_id} was {line.name}, and is now {new.name}.")
             line = replace(line, name=new.name)
+        own, given = line.overrides, new.overrides
         if self.listing.has_types and new.type and new.type != line.type:
-            return replace(line, type=new.type, minutes=new.minutes, sd=new.sd, slot=new.slot)
+            return replace(line, type=new.type, slot=new.slot).with_overrides(
+                minutes=given.minutes, sd=given.sd
+            )
         if is_theirs and new.slot and new.slot != line.slot:
             is_resized = new.slot != self._workspace.slot_of(line) and (
                 new.type == line.type or not line.type
             )
-            minutes = new.minutes if is_resized and (new.minutes or line.slot) else line.minutes
-            return replace(line, slot=new.slot, minutes=minutes if line.type else minutes or new.slot)
+            minutes = given.minutes if is_resized and (given.minutes or line.slot) else own.minutes
+            return replace(line, slot=new.slot).with_overrides(
+                minutes=minutes if line.type else minutes or new.slot
+            )
         return line
 
     def _not_found(self, absent: list[Entry]) -> None:
@@ -147,9 +182,9 @@ class Reconciliation:
             if row is None and self._missing == KEEP:
                 continue
             if entry.session and ((row and entry.is_at(row)) or self._is_expected(entry)):
-                self.changes.append(Change(GONE, entry.line.shown_name, entry, None))
+                self.changes.append(Change(GONE, entry.booking.shown_name, entry, None))
                 self._verdicts.leaving.append(entry)
-                self._verdicts.settled.add(entry.line.id)
+                self._verdicts.settled.add(entry.booking.id)
             elif not self.listing.is_from_slotwise:
                 self._note_the_absence(entry)
         self._note_those_left(absent, len(missing))
@@ -157,21 +192,21 @@ class Reconciliation:
 
     def _fresh_cancellations(self) -> list[Listed]:
         """The cancelled rows, less those of an earlier booking whose time the patient has again."""
-        diary, earlier = self._workspace.diary, dict[Whereabouts | None, list[Line]]()
-        waiting = {lost.line.id for lost in diary.unplaced}
+        diary, earlier = self._workspace.diary, dict[Whereabouts | None, list[Booking]]()
+        waiting = {lost.booking.id for lost in diary.unplaced}
         for lost in diary.removed:
-            if lost.line.id not in waiting:
-                place = Entry(lost.line, lost.date, lost.clinician, lost.line.time).whereabouts
-                earlier.setdefault(place, []).append(lost.line)
+            if lost.booking.id not in waiting:
+                place = Entry.of(lost).whereabouts
+                earlier.setdefault(place, []).append(lost.booking)
         return [
             row
             for row in self.listing.cancelled
-            if not any(self._people.agree(line, row.line) for line in earlier.get(row.whereabouts, ()))
+            if not any(self._people.is_row_of(row, line) for line in earlier.get(row.whereabouts, ()))
         ]
 
     def _is_expected(self, entry: Entry) -> bool:
         """Whether the export should have this patient where they are."""
-        if not (entry.session and entry.line.last_exported) or _is_changed_here(entry):
+        if not (entry.session and entry.booking.system.exported) or _is_changed_here(entry):
             return False
         return self.coverage.covers(entry.date, entry.clinician) and self.coverage.has_site(
             entry.session.site
@@ -179,14 +214,16 @@ class Reconciliation:
 
     def _note_the_absence(self, entry: Entry) -> None:
         """For someone who was changed here: the system no longer has them wherever the export looked."""
-        line, reaches = entry.line, self.coverage.reaches
+        line, reaches = entry.booking, self.coverage.reaches
         if entry.session and not (_is_changed_here(entry) and self.coverage.has_site(entry.session.site)):
             return
-        record, sent = line.last_exported, line.passed_on
+        record, sent = line.system.exported, line.system.passed_on
         has_left = reaches(record)
         if sent and (reaches(sent.where) or (sent.where is None and (has_left or record is None))):
             sent = None
-        self._verdicts.noted[line.id] = replace(line, on_record=None if has_left else record, passed_on=sent)
+        self._verdicts.noted[line.id] = line.with_system(
+            exported=None if has_left else record, passed_on=sent
+        )
         if entry in self._cancelled and not sent and (has_left if record else reaches(entry.whereabouts)):
             self._verdicts.settled.add(line.id)
         if entry.session and entry.whereabouts and has_left and reaches(entry.whereabouts):
@@ -200,7 +237,8 @@ class Reconciliation:
         if missing and self._missing == KEEP:
             self.notes.append(f"Kept, though the export lacks them: {missing} of the patients.")
         between = sum(
-            bool(entry.session and entry.line.on_record) and coverage.spans(entry.date, entry.clinician)
+            bool(entry.session and entry.booking.system.exported)
+            and coverage.spans(entry.date, entry.clinician)
             for entry in absent
             if not coverage.covers(entry.date, entry.clinician)
         )
@@ -213,18 +251,18 @@ class Reconciliation:
         """A visit that was entered and then moved, between two exports, looks just like a second one."""
         added = [change.after for change in self.changes if change.kind == ADDED and change.after]
         for entry in absent:
-            line, here = entry.line, entry.whereabouts
+            line, here = entry.booking, entry.whereabouts
             if (
                 entry.session
                 and here
                 and line.told
-                and not line.last_exported
+                and not line.system.exported
                 and self.coverage.reaches(here)
             ):
                 theirs = (
                     row.whereabouts
                     for row in added
-                    if row.line.type == line.type and self._people.agree(row.line, line)
+                    if row.line.type == line.type and self._people.is_row_of(row, line)
                 )
                 if there := next(filter(None, theirs), None):
                     yield (
@@ -240,15 +278,17 @@ class Reconciliation:
 
 def _is_changed_here(entry: Entry) -> bool:
     """Whether the patient was booked or moved since the last export. One who has no time yet was not."""
-    record = entry.line.last_exported
-    return entry.whereabouts != record if record else entry.line.told
+    record = entry.booking.system.exported
+    return entry.whereabouts != record if record else entry.booking.told
 
 
-def _recorded(line: Line, row: Listed) -> Line:
-    """The line at the row's time, told and on record if it is a patient's."""
-    time, where = row.line.time, row.whereabouts
-    if where is None or not line.is_booking:
-        return replace(line.untimed(), time=time)
-    if (line.time, line.told, line.on_record, line.passed_on) == (time, True, where, None):
-        return line
-    return replace(line, time=time, told=True, on_record=where, passed_on=None, earlier=())
+def _recorded(booking: Booking, row: Listed) -> Booking:
+    """Return the booking at the row's time, told and on record there."""
+    time, where, known = row.line.time, row.whereabouts, booking.system
+    if where is None:
+        return replace(booking.untimed(), time=time)
+    if (booking.time, booking.told, known.exported, known.passed_on) == (time, True, where, None):
+        return booking
+    attended = isinstance(row.line, Booking) and row.line.system.attended
+    told = replace(booking, time=time, told=True)
+    return told.with_system(exported=where, attended=attended, passed_on=None, earlier=())

@@ -6,16 +6,19 @@ from dataclasses import replace
 from core.clock import today
 from core.progress import checkpoint
 from core.steps.sync.days import DayKey, ExportedDay
-from core.steps.sync.free_places import with_empty_slots, with_places_that_fit
 from core.steps.sync.housing import housed
 from core.steps.sync.reconciling import Reconciliation
+from core.steps.sync.session_modes import with_empty_slots
 from core.steps.sync.sites import at_their_sites
 from core.workspace.diary import Diary
+from core.workspace.free_time import FreeTime, Taken, with_free_places
 from core.workspace.identity import name_key
-from core.workspace.lines import TIME_TAKEN, Line, Unplaced, Whereabouts
+from core.workspace.lines import Booking, Place, has_time, id_of
 from core.workspace.listed import Listed
+from core.workspace.ordering import places_in_the_gaps
 from core.workspace.sessions import DatedSession
-from core.workspace.taken import Taken, hours_of, in_the_way, not_shared_with, taken_in
+from core.workspace.system_record import Whereabouts
+from core.workspace.unplaced import Reason, Unplaced
 from core.workspace.workspace import Workspace
 
 
@@ -26,7 +29,7 @@ class Settling:
         self._workspace, self._before = workspace, before
         self._listing, self._coverage = reconciliation.listing, reconciliation.coverage
         self._arriving, self._vacated = _by_day(reconciliation.arriving), _by_day(reconciliation.vacated)
-        self._fresh = {row.line.id for row in reconciliation.arriving} | reconciliation.lengthened
+        self._fresh = {id_of(row.line) for row in reconciliation.arriving} | reconciliation.lengthened
         self._turned_out: list[Unplaced] = []
         self.conflicts: list[str] = []
 
@@ -44,8 +47,12 @@ class Settling:
 
     def _sessions(self, day: ExportedDay) -> Iterator[DatedSession]:
         workspace, key = self._workspace, (day.date, day.clinician)
-        lists_empty_slots, places = bool(self._listing.empty_slots), [row.line for row in day.empty_slots]
-        places += [_place_at(row) for row in self._vacated.get(key, ()) if lists_empty_slots]
+        lists_empty_slots = bool(self._listing.empty_slots)
+        free = [row.line for row in day.empty_slots]
+        free += [
+            _place_at(row) for row in self._vacated.get(key, ()) if lists_empty_slots and row.whereabouts
+        ]
+        places = list(filter(has_time, free))
         for whole in housed(workspace, day, self._arriving.get(key, ())):
             if not self._coverage.has_site(whole.site) and not any(
                 line.id in self._fresh for line in whole.bookings
@@ -58,42 +65,43 @@ class Settling:
                 if blocked != session.blocked and not self._listing.is_from_slotwise:
                     session = replace(session, blocked=blocked)
                 session = self._without_the_overtaken(session, before)
-                has_exported_places = any(line.slot for line in session.lines if not line.is_booking)
+                has_exported_places = any(place.slot for place in session.places)
                 if day.empty_slots or (lists_empty_slots and (has_exported_places or day.patients)):
-                    yield with_empty_slots(workspace, session, places)
-                else:
-                    yield with_places_that_fit(
-                        workspace, session, before if session.id == whole.id else session
-                    )
+                    session = with_empty_slots(workspace, session, places)
+                elif session != before:
+                    session = places_in_the_gaps(workspace, session)
+                has_rows = session.blocked or any(map(session.hours.holds, day.times))
+                if has_rows and not self._listing.is_from_slotwise:
+                    session = replace(session, imported=True)
+                yield with_free_places(workspace, session)
 
     def _without_the_overtaken(self, session: DatedSession, before: DatedSession | None) -> DatedSession:
         """Someone who was booked here needs a new time if the export has just given theirs away."""
         booked_here = [
-            line for line in session.bookings if _is_unconfirmed(line, session) and line.id not in self._fresh
+            line
+            for line in session.timed_bookings
+            if _is_unconfirmed(line, session) and line.id not in self._fresh
         ]
         if not booked_here or session.date < today():
             return session
-        workspace, lost = self._workspace, set()
-        taken = taken_in(workspace, session)
+        free_time, lost = FreeTime(self._workspace, session), set()
         for line in booked_here:
-            time = line.time or 0.0
-            others = not_shared_with(workspace, session, line, time, taken)
-            met = in_the_way(hours_of(workspace, line, time, session), others, session.extras.clinicians)
+            met = free_time.in_the_way(line, line.time)
             if rival := next((stretch for stretch in met if self._is_new(stretch, before)), None):
                 lost.add(line.id)
-                self._turned_out.append(Unplaced(line, session.date, session.clinician, TIME_TAKEN))
+                self._turned_out.append(Unplaced(line, session.date, session.clinician, Reason.TIME_TAKEN))
                 use = (
                     f"has given that time to {_told_from(line, rival.booking)}"
                     if rival.booking
                     else "has blocked that time"
                 )
-                when = Whereabouts(session.date, session.clinician, time).in_words
+                when = Whereabouts(session.date, session.clinician, line.time).in_words
                 self.conflicts.append(
                     f"{line.shown_name} was given {when} here, but the booking system {use}. "
                     "They need a new time."
                 )
         return (
-            replace(session, lines=tuple(line for line in session.lines if line.id not in lost))
+            replace(session, lines=tuple(line for line in session.lines if id_of(line) not in lost))
             if lost
             else session
         )
@@ -104,14 +112,14 @@ class Settling:
         return not before or all(block.hours != stretch.hours for block in before.blocked)
 
 
-def _told_from(ours: Line, theirs: Line) -> str:
+def _told_from(ours: Booking, theirs: Booking) -> str:
     if name_key(ours.name) != name_key(theirs.name) or not (ours.patient_id and theirs.patient_id):
         return theirs.shown_name
     return f"someone of that name with the ID {theirs.patient_id}, not {ours.patient_id}"
 
 
-def _is_unconfirmed(line: Line, session: DatedSession) -> bool:
-    record = line.last_exported
+def _is_unconfirmed(line: Booking, session: DatedSession) -> bool:
+    record = line.system.exported
     is_on_record = record and (record.date, record.clinician, record.time) == (
         session.date,
         session.clinician,
@@ -127,5 +135,6 @@ def _by_day(rows: list[Listed]) -> dict[tuple, list[Listed]]:
     return found
 
 
-def _place_at(row: Listed) -> Line:
-    return replace(row.line.as_place(), time=row.line.time, pinned=True, slot=row.line.slot)
+def _place_at(row: Listed) -> Place:
+    place = row.line.as_place() if isinstance(row.line, Booking) else row.line
+    return replace(place, pinned=True, slot=row.line.slot)

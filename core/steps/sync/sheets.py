@@ -10,6 +10,7 @@ from core.session import memo
 from core.session.schedule import Schedule
 from core.workspace.appointments import Appointment, DaySheet
 from core.workspace.sessions import DatedSession, in_time_order
+from core.workspace.solver_inputs import solver_patient, solver_session
 from core.workspace.workspace import Workspace
 
 LONGEST_EXPORT = 732  # days
@@ -27,12 +28,16 @@ def left_out(workspace: Workspace, dates: Dates) -> str:
 
 
 def day_sheet(workspace: Workspace, session: DatedSession, schedule: Schedule) -> DaySheet:
-    patients = workspace.problem(session).patients
+    patients = solver_session(workspace, session).patients
     patients = tuple(  # the solver takes a class as one visit
-        replace(workspace.patient(line, session), name=patient.name) if workspace.is_class(line) else patient
+        replace(solver_patient(workspace, line, session), name=patient.name)
+        if workspace.is_class(line)
+        else patient
         for line, patient in zip(session.lines, patients, strict=True)
     )
-    slots = [0.0 if line.minutes and not line.slot else workspace.slot_of(line) for line in session.lines]
+    slots = [
+        0.0 if line.overrides.minutes and not line.slot else workspace.slot_of(line) for line in session.lines
+    ]
     appointments = (
         Appointment.of(
             session.lines[index],
@@ -51,9 +56,7 @@ def day_sheets(
     workspace: Workspace, sessions: Sequence[DatedSession], may_be_none: bool = False
 ) -> list[DaySheet]:
     """Sheets for those of the sessions that have patients, by date and time."""
-    from core.steps.fill import as_offered  # late, since the window loads this module as it starts
-
-    booked = in_time_order(as_offered(workspace, session) for session in sessions if session.lines)
+    booked = in_time_order(session for session in sessions if session.lines)
     if not booked and not may_be_none:
         raise InputError("There are no places or bookings on these dates, so there is nothing to export.")
     sheets: list[DaySheet] = []
@@ -61,7 +64,7 @@ def day_sheets(
         checkpoint(len(sheets) / len(booked))
         try:
             with aside():
-                schedule = memo.planned(workspace.problem(session), session.reorder)
+                schedule = memo.planned(solver_session(workspace, session), session.reorder)
         except InputError as error:
             raise InputError(f"{session.label}: {error}") from error
         sheets.append(day_sheet(workspace, session, schedule))

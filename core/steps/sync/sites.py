@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from core.clock import DAY
 from core.steps.sync.days import ExportedDay
-from core.workspace.edits.places import rough_times
-from core.workspace.lines import new_id
+from core.workspace.free_time import slot_at
+from core.workspace.lines import Booking, new_id
+from core.workspace.ordering import rough_times
 from core.workspace.sessions import DatedSession
-from core.workspace.taken import hours_of
 from core.workspace.workspace import Workspace
 
 _MOST_STAYS = 3  # in one session; with more, the places are rooms or patients' homes
@@ -40,16 +40,23 @@ def at_their_sites(workspace: Workspace, session: DatedSession, day: ExportedDay
     for k, stay in enumerate(stays):
         start, limit = stay.start if k else session.start, stays[k + 1].start if stays[k + 1 :] else 2 * DAY
         own = [(time, line) for time, line in timed if (start if k else 0) <= time < limit]
-        ends = (hours_of(workspace, line, time).end for time, line in own if line.is_booking)
+        ends = (slot_at(workspace, line, time).end for time, line in own if isinstance(line, Booking))
         end = min(max([stay.end, *ends]), limit) if stays[k + 1 :] else session.end
-        lines = tuple(line for time, line in own if time < end or line.is_booking)
-        part = replace(session, start=start, end=end, lines=lines, site=stay.site, morning_lines=None)
+        lines = tuple(line for time, line in own if time < end or isinstance(line, Booking))
+        aside = tuple(
+            each for each in session.set_aside if each.time is not None and start <= each.time < end
+        )
+        part = replace(
+            session, start=start, end=end, lines=lines, set_aside=aside, site=stay.site, morning_lines=None
+        )
         yield replace(part, id=new_id(), pattern_id="", pattern_date=None, room="") if k else part
 
 
 def _stays(workspace: Workspace, session: DatedSession, day: ExportedDay) -> list[_Stay]:
-    rows = (row for row in (*day.patients, *day.empty_slots) if row.site and row.line.time is not None)
-    timed = sorted((hours_of(workspace, row.line, row.line.time or 0), row.site) for row in rows)
+    rows = (row for row in (*day.patients, *day.empty_slots) if row.site)
+    timed = sorted(
+        (slot_at(workspace, row.line, row.line.time), row.site) for row in rows if row.line.time is not None
+    )
     within = [(hours, site) for hours, site in timed if session.hours.holds(hours.start)]
     runs = (list(run) for _, run in groupby(within, key=lambda pair: pair[1].casefold()))
     return [_Stay(run[0][1], run[0][0].start, max(hours.end for hours, _ in run)) for run in runs]

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 from core.steps.shape import Entry
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import without_people
-from core.workspace.lines import NOT_IN_THE_EXPORT, Line
+from core.workspace.lines import Booking, Line, Place, by_time, id_of
 from core.workspace.sessions import DatedSession
+from core.workspace.unplaced import Removal
 
 Days = Collection[tuple[datetime.date | None, str]]  # each with its clinician
 
@@ -17,57 +18,77 @@ Days = Collection[tuple[datetime.date | None, str]]  # each with its clinician
 class Verdicts:
     """`noted` stay as they are here, with what the export says. `settled` are cancelled in the system too.
 
-    Both are by the line's id.
+    Both are by the booking's id. `places` are the free places that Slotwise's own export still has, as their
+    times by position, for each session's id.
     """
 
-    staying: dict[Entry, Line] = field(default_factory=dict)
+    staying: dict[Entry, Booking] = field(default_factory=dict)
     leaving: list[Entry] = field(default_factory=list)
-    noted: dict[str, Line] = field(default_factory=dict)
+    noted: dict[str, Booking] = field(default_factory=dict)
     settled: set[str] = field(default_factory=set)
+    places: dict[str, dict[int, float]] = field(default_factory=dict)
 
     def applied_to(self, diary: Diary, is_own: bool, filling: Days) -> Diary:
         """`is_own` says that the export is Slotwise's. `filling` has the days that gain someone."""
         diary = diary.with_sessions(self._changed_sessions(diary, is_own, filling))
-        diary = without_people(diary, {entry.line.id for entry in self.leaving if not entry.session})
+        diary = without_people(diary, {entry.booking.id for entry in self.leaving if not entry.session})
         if not self.noted and not self.settled:
             return diary
 
         diary = diary.with_each_booking(self._as_noted)
         removed = (
-            replace(lost, reason=NOT_IN_THE_EXPORT) if lost.line.id in self.settled else lost
+            replace(lost, reason=Removal.NOT_IN_THE_EXPORT) if lost.booking.id in self.settled else lost
             for lost in diary.removed
         )
         return replace(diary, removed=tuple(removed))
 
-    def _as_noted(self, line: Line) -> Line:
-        if line.id in self.settled:
-            return replace(line, on_record=None, passed_on=None)
-        known = self.noted.get(line.id, line)
-        if (known.on_record, known.passed_on, known.slot) == (line.on_record, line.passed_on, line.slot):
-            return line
-        return replace(line, on_record=known.on_record, passed_on=known.passed_on, slot=known.slot)
+    def _as_noted(self, booking: Booking) -> Booking:
+        if booking.id in self.settled:
+            return booking.with_system(exported=None, passed_on=None)
+        known = self.noted.get(booking.id)
+        if known is None:
+            return booking
+        news = known.system
+        noted = booking.with_system(exported=news.exported, attended=news.attended, passed_on=news.passed_on)
+        noted = replace(noted, slot=known.slot)
+        return booking if noted == booking else noted
 
     def _changed_sessions(self, diary: Diary, is_own: bool, filling: Days) -> Iterator[DatedSession]:
-        """Slotwise's own export tells nothing new of the times in a session that is otherwise unchanged."""
-        disturbed = {entry.session.id for entry in self.leaving if entry.session}
-        lists: dict[str, dict[int, Line | None]] = {}
-        for entry, line in self.staying.items():
-            assert entry.session
-            if is_own:
-                is_timed = entry.session.id in disturbed or (entry.date, entry.clinician) in filling
-                line = replace(line, on_record=entry.line.on_record, passed_on=entry.line.passed_on)
-                line = line if is_timed else replace(entry.line, kept=line.kept)
-            lists.setdefault(entry.session.id, {})[entry.position] = line
-        for entry in self.leaving:
-            if session := entry.session:
-                left = diary.place_left_by(entry.line, session) if session.pattern_id else None
-                lists.setdefault(session.id, {})[entry.position] = left
-        sessions = {
-            entry.session.id: entry.session for entry in (*self.staying, *self.leaving) if entry.session
-        }
-        for key, lines in lists.items():
-            kept = [new for k, old in enumerate(sessions[key].lines) if (new := lines.get(k, old))]
-            if all(line.time is not None for line in kept):
-                kept.sort(key=lambda line: line.time or 0)
-            if tuple(kept) != sessions[key].lines:
-                yield replace(sessions[key], lines=tuple(kept))
+        staying = {entry.booking.id: booking for entry, booking in self.staying.items()}
+        leaving = {entry.booking.id for entry in self.leaving if entry.session}
+        sessions = {each.session.id: each.session for each in (*self.staying, *self.leaving) if each.session}
+        for date, clinician in filling if self.places else ():
+            own = (each for each in (diary.on(date) if date else ()) if each.clinician == clinician)
+            sessions |= {session.id: session for session in own}
+        for session in sessions.values():
+            is_disturbed = any(booking.id in leaving for booking in session.bookings)
+            # Slotwise's own export tells nothing new of the times in a session that is otherwise unchanged.
+            takes_the_times = is_disturbed or (session.date, session.clinician) in filling
+            times = self.places.get(session.id, {}) if takes_the_times else {}
+            lines: list[Line] = []
+            for position, line in enumerate(session.lines):
+                if isinstance(line, Place):
+                    lines.append(line.at(times[position]) if position in times else line)
+                elif is_own and line.id in staying:
+                    lines.append(_from_own_export(line, staying[line.id], takes_the_times))
+                else:
+                    lines.append(staying.get(line.id, line))
+            changed = _without_those_leaving(diary, replace(session, lines=tuple(lines)), leaving)
+            if changed.has_every_time:
+                changed = replace(changed, lines=by_time(changed.timed_lines))
+            if changed != session:
+                yield changed
+
+
+def _from_own_export(booking: Booking, row: Booking, takes_the_time: bool) -> Booking:
+    """Return the booking after Slotwise's own export, which says nothing of what the booking system has."""
+    if takes_the_time:
+        return row.with_system(exported=booking.system.exported, passed_on=booking.system.passed_on)
+    return booking.with_system(kept=row.system.kept)
+
+
+def _without_those_leaving(diary: Diary, session: DatedSession, leaving: set[str]) -> DatedSession:
+    """A session that has no pattern never had places for them, unless it is a template and kept them."""
+    if session.pattern_id:
+        return diary.without_bookings(session, leaving)
+    return replace(session, lines=tuple(line for line in session.lines if id_of(line) not in leaving))

@@ -8,27 +8,20 @@ import datetime
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import fields, replace
+from enum import Enum
 from typing import Any
 
 from core.history.factors import OwnFigures
 from core.people import Clinician, VisitType
-from core.workspace import lines
-from core.workspace.lines import Kept, Line, new_id
+from core.workspace.lines import Booking, new_id
 from core.workspace.sessions import DatedSession
+from core.workspace.system_record import Kept
+from core.workspace.unplaced import Unplaced
 from core.workspace.workspace import Workspace
 
 _VISIT_TYPES = {"type", "held_type", "does_not_see", "only", "followed_by"}
 # From fixed lists of words.
 _CHOICES = {"shape", "kind", "part", "holidays", "goal", "by", "booking", "wish", "overlap"}
-_REASONS = {
-    lines.DID_NOT_FIT,
-    lines.SESSION_MOVED,
-    lines.SESSION_DELETED,
-    lines.NOT_IN_THE_EXPORT,
-    lines.TIME_TAKEN,
-    lines.CANCELLED_HERE,
-    lines.UNDONE,
-}
 
 
 def without_names(workspace: Workspace) -> Workspace:
@@ -46,7 +39,7 @@ class _Copier:
 
     def copy(self, part: Any, holder: object = None, name: str = "") -> Any:
         """A clean copy of `part`, which is in the field of `holder` that has this name."""
-        if part is None or isinstance(part, int | float | datetime.date):
+        if part is None or isinstance(part, int | float | datetime.date | Enum):
             return part
         if isinstance(part, str):
             return self._text(part, holder, name)
@@ -60,7 +53,7 @@ class _Copier:
         return replace(part, **values)
 
     def _text(self, text: str, holder: object, name: str) -> str:
-        if isinstance(holder, Line) and name == "name":
+        if isinstance(holder, Booking) and name == "name":
             return self._patient(holder.who)
         if name in _VISIT_TYPES or name in _CHOICES or (isinstance(holder, VisitType) and name == "name"):
             return text
@@ -70,10 +63,10 @@ class _Copier:
             return self._room(text.casefold())
         if name == "site":
             return self._site(text.casefold())
-        if name in ("id", "pattern_id", "open_id"):
+        if name in ("id", "pattern_id", "session_id", "stand_ins"):
             return self._id(text)
-        if name == "reason":
-            return text if text in _REASONS else "Away"
+        if isinstance(holder, Unplaced) and name == "note":
+            return text and "Away"
         return ""
 
     def _id(self, old: str) -> str:

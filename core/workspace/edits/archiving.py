@@ -7,10 +7,10 @@ from typing import NamedTuple
 from core.clock import FIRST_DATE, ONE_DAY, today
 from core.errors import InputError
 from core.workspace.diary import REMEMBERED, Diary
-from core.workspace.lines import SESSION_DELETED, Unplaced
 from core.workspace.pattern import PatternSession
 from core.workspace.standby import unsettled
-from core.workspace.workspace import Workspace
+from core.workspace.unplaced import Reason, Removed, Unplaced
+from core.workspace.workspace import View, Workspace
 
 
 class Archived(NamedTuple):
@@ -37,12 +37,16 @@ def archive(workspace: Workspace, before: datetime.date) -> Archived:
     cold = min(before, today() - REMEMBERED)
     past = _before(diary, before, cold)
     displaced = (lost for session in past.sessions for lost in diary.displaced_from(session))
-    owed = [replace(lost, reason=SESSION_DELETED) for lost in displaced if not _is_before(lost, cold)]
+    owed = [
+        replace(lost, reason=Reason.SESSION_DELETED, note="")
+        for lost in displaced
+        if not _is_before(lost, cold)
+    ]
     kept = _since(diary, before, cold)
     kept = replace(kept, unplaced=(*owed, *kept.unplaced))
     without_day = replace(live, day=None, clock=None)
     day_is_past = live.day is not None and live.day.session.date < before
-    shown = workspace if workspace.open_date >= before else replace(workspace, open_date=before, open_id="")
+    shown = workspace if workspace.view.date >= before else replace(workspace, view=View(before))
     last = max((session.date for session in past.sessions), default=max(before - ONE_DAY, FIRST_DATE))
     return Archived(
         kept=replace(
@@ -52,12 +56,7 @@ def archive(workspace: Workspace, before: datetime.date) -> Archived:
             live=without_day if day_is_past else live,
         ),
         past=replace(
-            workspace,
-            diary=past,
-            standby=(),
-            live=live if day_is_past else without_day,
-            open_date=last,
-            open_id="",
+            workspace, view=View(last), diary=past, standby=(), live=live if day_is_past else without_day
         ),
         still_waiting=sum(_is_before(lost, before) for lost in kept.unplaced),
     )
@@ -77,6 +76,7 @@ def _before(diary: Diary, before: datetime.date, cold: datetime.date) -> Diary:
         pattern=pattern,
         sessions=tuple(session for session in diary.sessions if session.date < before),
         absences=replace(diary.absences, leave=leave),
+        places_left_over=(),
         unplaced=tuple(lost for lost in diary.unplaced if _is_before(lost, cold)),
         removed=tuple(lost for lost in diary.removed if _is_before(lost, before)),
     )
@@ -96,6 +96,7 @@ def _since(diary: Diary, before: datetime.date, cold: datetime.date) -> Diary:
         unplaced=tuple(lost for lost in diary.unplaced if not _is_before(lost, cold)),
         removed=tuple(lost for lost in diary.removed if not _is_before(lost, before)),
         archived_before=max(before, diary.archived_before or before),
+        places_left_over=diary.places_left_over,
     )
 
 
@@ -108,5 +109,5 @@ def _skipping_moved(diary: Diary, before: datetime.date) -> list[PatternSession]
     return [replace(series, skipped=(*series.skipped, *moved.get(series.id, ()))) for series in diary.pattern]
 
 
-def _is_before(lost: Unplaced, date: datetime.date) -> bool:
+def _is_before(lost: Unplaced | Removed, date: datetime.date) -> bool:
     return lost.date is not None and lost.date < date

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from core.workspace.diary import Diary
-from core.workspace.lines import Line
+from core.workspace.lines import Place
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -14,7 +14,7 @@ def new_clinic() -> Workspace:
     """One weekly session with a few places, so that there is an answer to start from."""
     blank = Workspace()
     session = DatedSession(
-        clinician=blank.clinicians[0].name, lines=(Line(type=blank.visit_types[0].name),) * 12
+        clinician=blank.clinicians[0].name, lines=(Place(type=blank.visit_types[0].name),) * 12
     )
     return replace(blank, diary=Diary((PatternSession(session),)), own_priorities=False)
 

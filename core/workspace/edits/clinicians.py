@@ -8,12 +8,14 @@ from core.errors import InputError
 from core.people import Clinician
 from core.roster.absence import Leave
 from core.roster.availability import Availability
-from core.workspace.lines import Line, PassedOn, Unplaced, Whereabouts
+from core.workspace.lines import Booking
 from core.workspace.sessions import DatedSession
 from core.workspace.standby import Standby
+from core.workspace.system_record import PassedOn, Whereabouts
+from core.workspace.unplaced import Removed, Unplaced
 from core.workspace.workspace import Workspace
 
-Theirs = TypeVar("Theirs", DatedSession, Leave, Unplaced, Whereabouts, Availability, Standby)
+Theirs = TypeVar("Theirs", DatedSession, Leave, Unplaced, Removed, Whereabouts, Availability, Standby)
 
 
 def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Workspace:
@@ -31,13 +33,17 @@ def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Wor
     def theirs(record: Theirs) -> Theirs:
         return replace(record, clinician=renamed[record.clinician]) if record.clinician in renamed else record
 
-    def with_new_names(line: Line) -> Line:
-        record, sent = line.on_record, line.sent_to
-        if line.earlier:
-            line = replace(line, earlier=tuple(map(theirs, line.earlier)))
-        if record and record.clinician in renamed:
-            line = replace(line, on_record=theirs(record))
-        return replace(line, passed_on=PassedOn(theirs(sent))) if sent and sent.clinician in renamed else line
+    def with_new_names(booking: Booking) -> Booking:
+        known = booking.system
+        if not any(
+            each and each.clinician in renamed for each in (known.exported, known.sent_to, *known.earlier)
+        ):
+            return booking
+        return booking.with_system(
+            exported=known.exported and theirs(known.exported),
+            passed_on=PassedOn(theirs(known.sent_to)) if known.sent_to else known.passed_on,
+            earlier=tuple(map(theirs, known.earlier)),
+        )
 
     if renamed or set(old) - set(new):
         leave = tuple(spell for spell in map(theirs, diary.absences.leave) if spell.clinician in ("", *new))

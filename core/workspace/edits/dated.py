@@ -12,8 +12,11 @@ from core.errors import InputError
 from core.roster.absence import Absences, Hours, hours_left
 from core.session.rules import AS_BOOKED
 from core.workspace.diary import Diary, unplaced_from
-from core.workspace.lines import SESSION_DELETED, SESSION_MOVED, Line, new_id
-from core.workspace.sessions import CurrentBooking, DatedSession
+from core.workspace.extras import CurrentBooking
+from core.workspace.lines import Booking, by_time, is_told, new_id
+from core.workspace.sessions import DatedSession, Mode, Status
+from core.workspace.showing import shown_session
+from core.workspace.unplaced import Reason
 from core.workspace.workspace import Workspace
 
 
@@ -21,36 +24,55 @@ def empty_session(
     workspace: Workspace, clinician: str, date: datetime.date, start: float, end: float
 ) -> DatedSession:
     """A new session without places. It takes its grid and way of booking from the open session."""
-    like = workspace.session
+    like = shown_session(workspace)
     current = CurrentBooking() if like.current.kind == AS_BOOKED else like.current
-    return DatedSession(
-        new_id(), clinician, date, start, end, like.slot, current=current, wait_limit=like.wait_limit
-    )
+    session = DatedSession(new_id(), clinician, date, start, end, like.slot, current=current)
+    mode, is_chosen = workspace.diary.mode_for_new_sessions
+    return replace(session, wait_limit=like.wait_limit, mode=mode, mode_is_chosen=is_chosen)
 
 
 def change_this_date(diary: Diary, changed: DatedSession) -> Diary:
     """Add a session, or change one. A told patient keeps their time if it can, and else needs a new one."""
     changed = _able_to_run(diary, changed)
     before = diary.stored.get(changed.id)
+    if before and before.status is Status.NEEDS_COVER and changed.clinician != before.clinician:
+        changed = replace(changed, status=Status.OPEN)  # it has found its cover
     if before is None or max(before.date, changed.date) < today():
         return diary.with_sessions([changed])
     if before.date < today() and changed.bookings:
         raise InputError("That session is over, and its visits cannot move ahead. Copy it instead.")
 
-    def is_stranded(line: Line) -> bool:
-        if not line.told or line.time is None:
-            return False
-        return changed.date != before.date or (
-            before.is_open_at(line.time) and not changed.is_open_at(line.time)
-        )
+    def is_stranded(booking: Booking[float]) -> bool:
+        has_lost_the_time = before.is_open_at(booking.time) and not changed.is_open_at(booking.time)
+        return booking.told and (changed.date != before.date or has_lost_the_time)
 
-    stranded = unplaced_from(before, filter(is_stranded, changed.bookings), SESSION_MOVED)
-    lines = tuple(line.as_place() if is_stranded(line) else line for line in changed.lines)
-    if changed.start != before.start and any(line.told for line in lines):
-        # Times that moved along could now stand on the wrong side of those that did not.
-        lines = tuple(line if line.told else line.untimed() for line in lines)
-    diary = diary.with_sessions([replace(changed, lines=lines)])
+    stranded = unplaced_from(
+        before, [each for each in changed.timed_bookings if is_stranded(each)], Reason.SESSION_MOVED
+    )
+    ids = {lost.booking.id for lost in stranded}
+    if changed.mode is Mode.FLOATING:
+        lines = [
+            line.as_place().untimed() if is_told(line) and line.id in ids else line for line in changed.lines
+        ]
+        if changed.start != before.start and any(map(is_told, lines)):
+            # Times that moved along could now stand on the wrong side of those that did not.
+            lines = [line if is_told(line) else line.untimed() for line in lines]
+        changed = replace(changed, lines=tuple(lines))
+    else:
+        changed = diary.without_bookings(changed, ids)
+        changed = replace(changed, lines=by_time(changed.timed_lines))
+    diary = diary.with_sessions([changed])
     return replace(diary, unplaced=(*diary.unplaced, *stranded))
+
+
+def with_status(diary: Diary, session: DatedSession, status: Status) -> Diary:
+    """Cancel a session on its date, mark it as needing cover, or open it again. Its patients stay in it."""
+    whole = diary.whole(session)
+    if status is Status.CANCELLED and whole.date < today() and whole.bookings:
+        raise InputError("That session is over, and has visits. Only one that is to come can be cancelled.")
+    # Leave is set aside for the moment, so that it does not cut the session for good.
+    changed = replace(diary, absences=Absences()).with_sessions([replace(whole, status=status)])
+    return replace(changed, absences=diary.absences)
 
 
 def _able_to_run(diary: Diary, session: DatedSession) -> DatedSession:
@@ -70,9 +92,11 @@ def delete_dates(diary: Diary, sessions: Sequence[DatedSession]) -> Diary:
     for session in sessions:
         whole = diary.stored.get(session.id, session)
         if whole.date >= today():
-            unplaced += unplaced_from(whole, whole.bookings, SESSION_DELETED)
+            unplaced += unplaced_from(whole, whole.bookings, Reason.SESSION_DELETED)
         else:  # those whom leave displaced are still owed a time
-            unplaced += [replace(lost, reason=SESSION_DELETED) for lost in diary.displaced_from(whole)]
+            unplaced += [
+                replace(lost, reason=Reason.SESSION_DELETED, note="") for lost in diary.displaced_from(whole)
+            ]
         pattern, date = diary.pattern_of(session), session.pattern_date
         if pattern and date and pattern.falls_on(date):
             diary = diary.with_pattern([replace(pattern, skipped=(*pattern.skipped, date))])
@@ -84,23 +108,13 @@ def delete_dates(diary: Diary, sessions: Sequence[DatedSession]) -> Diary:
 def without_people(diary: Diary, ids: Collection[str]) -> Diary:
     """Takes out the bookings with these ids, wherever they are. Their places are free again."""
 
-    def left_by(line: Line, session: DatedSession) -> list[Line]:
-        return diary.places_under(line, session) or [diary.place_left_by(line, session)]
-
     freed = [
-        replace(
-            session,
-            lines=tuple(
-                each
-                for line in session.lines
-                for each in (left_by(line, session) if line.id in ids else [line])
-            ),
-        )
+        diary.without_bookings(session, ids)
         for session in diary.sessions
         if any(booking.id in ids for booking in session.bookings)
     ]
-    if not freed and all(lost.line.id not in ids for lost in diary.unplaced):
+    if not freed and all(lost.booking.id not in ids for lost in diary.unplaced):
         return diary
     # Leave is set aside for the moment, so that it does not cut these sessions for good.
     diary = replace(replace(diary, absences=Absences()).with_sessions(freed), absences=diary.absences)
-    return replace(diary, unplaced=tuple(lost for lost in diary.unplaced if lost.line.id not in ids))
+    return replace(diary, unplaced=tuple(lost for lost in diary.unplaced if lost.booking.id not in ids))

@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from core.people import TYPICAL_SPREAD, VisitType
-from core.workspace.edits.places import balanced
-from core.workspace.lines import Line
+from core.workspace.edits.adding import with_added
+from core.workspace.lines import Line, Place, by_time, has_time
 from core.workspace.listed import Listed
+from core.workspace.modes import as_template
+from core.workspace.sessions import Mode
+from core.workspace.showing import shown_session, with_session
 from core.workspace.workspace import Workspace
 
 
@@ -20,14 +23,16 @@ def adopt_types(workspace: Workspace, lines: Sequence[Line]) -> tuple[Workspace,
     matched = []
     for line in lines:
         if line.type:
-            mean = min(max(line.minutes or 15.0, 0.1), 720)
-            sd = TYPICAL_SPREAD * mean if line.sd is None else min(line.sd, 10 * mean)
-            kind = types.setdefault(line.type.casefold(), VisitType(line.type, mean, sd, line.no_show or 0))
+            mean = min(max(line.overrides.minutes or 15.0, 0.1), 720)
+            sd = TYPICAL_SPREAD * mean if line.overrides.sd is None else min(line.overrides.sd, 10 * mean)
+            kind = types.setdefault(
+                line.type.casefold(), VisitType(line.type, mean, sd, line.overrides.no_show or 0)
+            )
             line = replace(line, type=kind.name)
-            if _repeats(line.minutes, kind.mean) and _repeats(line.sd, kind.length.sd):
-                line = replace(line, minutes=None, sd=None)
-            if _repeats(line.no_show, kind.no_show):
-                line = replace(line, no_show=None)
+            if _repeats(line.overrides.minutes, kind.mean) and _repeats(line.overrides.sd, kind.length.sd):
+                line = line.with_overrides(minutes=None, sd=None)
+            if _repeats(line.overrides.no_show, kind.no_show):
+                line = line.with_overrides(no_show=None)
         matched.append(line)
     return replace(workspace, visit_types=tuple(types.values())), tuple(matched)
 
@@ -55,7 +60,7 @@ def with_own_lengths(types: Sequence[VisitType], rows: Sequence[Listed]) -> list
 
     def own(row: Listed) -> Line:
         kind = kinds.get(row.line.type.casefold())
-        if not (kind and row.slot and kind.booked_for) or row.line.minutes is not None:
+        if not (kind and row.slot and kind.booked_for) or row.line.overrides.minutes is not None:
             return row.line
         habit = usual[kind.name.casefold()][1]
         if row.slot == kind.booked_for or not 0.5 < habit / kind.booked_for < 2:
@@ -63,7 +68,7 @@ def with_own_lengths(types: Sequence[VisitType], rows: Sequence[Listed]) -> list
         return (
             row.line
             if row.slot == habit
-            else replace(row.line, minutes=min(kind.mean * row.slot / habit, 720))
+            else row.line.with_overrides(minutes=min(kind.mean * row.slot / habit, 720))
         )
 
     return list(map(own, rows))
@@ -73,7 +78,7 @@ def _usual_slots(rows: Sequence[Listed]) -> dict[str, tuple[str, float]]:
     """Each type's name and commonest slot, by its name in lower case."""
     slots: dict[str, tuple[str, list[float]]] = {}
     for row in rows:
-        if row.slot and row.line.type and row.line.minutes is None:
+        if row.slot and row.line.type and row.line.overrides.minutes is None:
             slots.setdefault(row.line.type.casefold(), (row.line.type, []))[1].append(row.slot)
     return {key: (name, min(statistics.multimode(lengths))) for key, (name, lengths) in slots.items()}
 
@@ -83,12 +88,24 @@ def _repeats(own: float | None, usual: float) -> bool:
 
 
 def with_day_list(workspace: Workspace, rows: Sequence[Listed], append: bool = False) -> Workspace:
-    """Put a list in the open session. Its times are kept only if they all fall in or soon after it."""
-    workspace, matched = adopt_listed(workspace, rows)
-    session = workspace.session
-    fit = all(line.time is not None and session.start <= line.time <= session.end + 240 for line in matched)
-    if append or not fit:
-        matched = tuple(line.untimed() for line in matched)
-    matched = tuple(sorted(matched, key=lambda line: line.time or 0))
-    lines = (session.lines if append else ()) + matched
-    return workspace.with_session(balanced(workspace, replace(session, lines=lines)))
+    """Put a list in the open session. Its times are kept only if they all fall in or soon after it.
+
+    A list that takes the place of the session's own decides its mode. Without times it floats, and with free
+    places at set times it is a template.
+    """
+    workspace, lines = adopt_listed(workspace, rows)
+    session = shown_session(workspace)
+    timed = by_time(
+        line for line in lines if has_time(line) and session.start <= line.time <= session.end + 240
+    )
+    if append:
+        session = with_added(workspace, session, [line.untimed() for line in lines])
+    elif len(timed) < len(lines):
+        session = session.floating(line.untimed() for line in lines)
+    elif session.mode is Mode.OPEN_BOOK:
+        session = replace(session, lines=timed, set_aside=())
+    else:
+        has_set_places = any(isinstance(line, Place) for line in timed) and not session.mode_is_chosen
+        is_a_template = has_set_places or session.mode is Mode.TEMPLATE
+        session = as_template(session.floating(timed)) if is_a_template else session.floating(timed)
+    return with_session(workspace, session)

@@ -5,15 +5,16 @@ from dataclasses import replace
 
 from core.clock import coming_monday
 from core.workspace.diary import Diary
-from core.workspace.lines import new_id
+from core.workspace.lines import Booking, new_id
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
-from core.workspace.workspace import Workspace
+from core.workspace.showing import shown_week
+from core.workspace.workspace import View, Workspace
 
 
 def as_of_today(example: Workspace) -> Workspace:
     """The example moved so that its week on show is the coming one, with a fresh id for everything."""
-    shift, diary = coming_monday() - example.week.first, example.diary
+    shift, diary = coming_monday() - shown_week(example).first, example.diary
     ids = {session.id: new_id() for session in diary.templates_and_sessions}
 
     def later(date: datetime.date | None) -> datetime.date | None:
@@ -24,7 +25,9 @@ def as_of_today(example: Workspace) -> Workspace:
             session,
             id=ids[session.id],
             date=session.date + shift,
-            lines=tuple(replace(line, id="") for line in session.lines),
+            lines=tuple(
+                replace(line, id="") if isinstance(line, Booking) else line for line in session.lines
+            ),
             pattern_id=ids.get(session.pattern_id, ""),
             pattern_date=later(session.pattern_date),
         )
@@ -44,9 +47,8 @@ def as_of_today(example: Workspace) -> Workspace:
     target = replace(example.waiting_list.target, date=later(example.waiting_list.target.date))
     return replace(
         example,
+        view=View(example.view.date + shift, ids.get(example.view.session_id, "")),
         diary=diary,
         draft=replace(example.draft, first=later(example.draft.first)),
         waiting_list=replace(example.waiting_list, target=target),
-        open_date=example.open_date + shift,
-        open_id=ids.get(example.open_id, ""),
     )

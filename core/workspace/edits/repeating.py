@@ -12,10 +12,10 @@ from core.roster.repeat import Repeat, places_in_month
 from core.session.rules import AS_BOOKED
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import delete_dates
-from core.workspace.edits.session_list import with_free_places
-from core.workspace.lines import Line, new_id
+from core.workspace.edits.session_list import with_mix, with_places_of
+from core.workspace.lines import Booking, new_id
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Mode, Status
 
 _STRAY_SHARE = 0.02  # of the bookings to come: those far ahead, which should not hold up a new template
 _FOLLOWED = (
@@ -29,6 +29,7 @@ _FOLLOWED = (
     "reorder",
     "wait_limit",
     "extras",
+    "mode_is_chosen",
 )
 
 
@@ -50,16 +51,21 @@ def differs_from_pattern(diary: Diary, session: DatedSession) -> bool:
     if not (pattern and stored and stored.pattern_date):
         return False
     usual = pattern.on(stored.pattern_date)
-    places = _places(stored, usual)
     current = usual.current if stored.current.kind == AS_BOOKED else stored.current
     extras = stored.extras
     if stored.bookings and set(extras.held) < set(usual.extras.held):  # a held slot was given to a caller
         extras = replace(extras, held=usual.extras.held)
     plain = replace(
-        stored, id=usual.id, despite_closure=False, morning_lines=None, blocked=(), has_set_places=None
+        stored.emptied(),
+        id=usual.id,
+        pattern_id=usual.pattern_id,
+        pattern_date=usual.pattern_date,
+        mode_is_chosen=usual.mode_is_chosen,
+        site=stored.site if usual.site else "",  # which an import has only named
+        extras=extras,
+        current=current,
     )
-    plain = plain if usual.site else replace(plain, site="")  # which an import has only named
-    return replace(plain, lines=places, extras=extras, current=current) != usual
+    return not _has_the_places_of(stored, usual) or with_places_of(plain, usual) != usual
 
 
 def back_to_pattern(diary: Diary, session: DatedSession) -> Changed:
@@ -67,10 +73,12 @@ def back_to_pattern(diary: Diary, session: DatedSession) -> Changed:
     pattern, stored = diary.pattern_of(session), diary.stored[session.id]
     assert pattern and stored.pattern_date
     usual = replace(pattern.on(stored.pattern_date), id=stored.id, despite_closure=stored.despite_closure)
-    usual = replace(usual, blocked=stored.blocked if stored.date == usual.date else ())
+    usual = replace(usual, status=stored.status, imported=stored.imported)
+    if stored.date == usual.date:
+        usual = replace(usual, blocked=stored.blocked, cancelled_in_system=stored.cancelled_in_system)
     if stored.bookings:
-        listed = with_free_places(stored.moved(usual.date, usual.start), usual.mix).lines
-        usual = replace(usual, lines=listed)
+        listed = with_places_of(stored.moved(usual.date, usual.start), usual)
+        usual = replace(usual, mode=listed.mode, lines=listed.lines, set_aside=listed.set_aside)
         if _disturbs(stored, usual):
             raise InputError("That would move patients who are booked. Move or cancel them first.")
     return Changed(diary.with_sessions([usual]), usual)
@@ -81,7 +89,9 @@ def change_from_now_on(diary: Diary, changed: DatedSession, repeat: Repeat | Non
     old, since = diary.pattern_of(changed), changed.pattern_date
     assert old and since
     usual = old.session.moved(changed.date, changed.start)
-    template = replace(changed.emptied(), lines=_places(changed, usual))
+    template = changed.emptied()
+    if _has_the_places_of(changed, usual):
+        template = replace(with_places_of(template, usual), mode_is_chosen=changed.mode_is_chosen)
     repeat = repeat or _describing(old.repeat, changed.date)
     last = repeat.last and max(repeat.last, changed.date)
     new = PatternSession(template, replace(repeat, first=changed.date, last=last))
@@ -159,7 +169,9 @@ def set_repeat(diary: Diary, session: DatedSession, repeat: Repeat | None) -> Ch
         return change_from_now_on(diary, session, replace(repeat, last=pattern.repeat.last))
     new = PatternSession(session.emptied(), replace(repeat, first=session.date))
     own = [replace(session, pattern_id=new.id, pattern_date=session.date)]
-    needed = session.bookings or session.despite_closure or session.blocked
+    needed = (
+        session.bookings or session.despite_closure or session.blocked or session.status is not Status.OPEN
+    )
     diary = diary.with_pattern([new]).with_sessions(own if needed else [], gone=[session.id])
     return Changed(diary, diary.standing_for(new, session.date))
 
@@ -227,13 +239,17 @@ def _describing(repeat: Repeat, date: datetime.date) -> Repeat:
     return repeat if repeat.nth is None or repeat.nth in places else replace(repeat, nth=places[0])
 
 
-def _places(session: DatedSession, usual: DatedSession) -> tuple[Line, ...]:
-    """The session's template. Patients and blocked time that took its places do not change it."""
-    free = Counter(line.type for line in session.lines if not line.is_booking)
-    only_booked = session.bookings and free <= usual.mix and len(session.lines) >= len(usual.lines)
-    return (
-        usual.lines if only_booked or (session.is_imported and free <= usual.mix) else session.emptied().lines
-    )
+def _has_the_places_of(session: DatedSession, usual: DatedSession) -> bool:
+    """Return whether the session still has these places. Patients and blocked time that took some count."""
+    if session.mode is not usual.mode:
+        return False
+    if session.mode is Mode.TEMPLATE:
+        return Counter(session.all_places) == Counter(usual.all_places)
+    if session.mode is Mode.FLOATING and not (session.bookings or session.set_aside):
+        return session.lines == usual.lines
+    unbooked = Counter(place.type for place in session.all_places)
+    has_as_many = session.full_mix.total() >= usual.full_mix.total()
+    return unbooked <= usual.full_mix and (has_as_many or session.imported)
 
 
 def _following(
@@ -245,19 +261,23 @@ def _following(
         changes |= {"start": new.start, "end": new.end}
     if date != session.pattern_date:
         changes["date"] = date
-    lines = session.lines
-    if not session.bookings and (new.lines != old.lines or "start" in changes):
-        lines = new.lines
-    elif new.mix != old.mix:
-        lines = with_free_places(session, new.mix).lines
-    if session.bookings and "start" in changes:
-        lines = tuple(line if line.is_booking else line.untimed() for line in lines)
-    return replace(session, lines=lines, **changes)
+    is_floating = session.mode is Mode.FLOATING and new.mode is Mode.FLOATING
+    if is_floating and session.bookings:
+        session = with_mix(session, new.full_mix) if new.full_mix != old.full_mix else session
+        if "start" in changes:
+            lines = (line if isinstance(line, Booking) else line.untimed() for line in session.lines)
+            session = replace(session, lines=tuple(lines))
+    elif "start" in changes or not _has_the_places_of(new, old):
+        # A template's new times are for dates that nobody has booked yet: patients would be left between them.
+        is_only_retimed = new.mode is old.mode and new.full_mix == old.full_mix and "start" not in changes
+        if not (session.bookings and is_only_retimed):
+            session = with_places_of(session, new)
+    return replace(session, **changes)
 
 
 def _disturbs(session: DatedSession, following: DatedSession) -> bool:
     """Whether changing `session` to `following` would take a patient from their time or clinician."""
     if session.bookings and (session.date, session.clinician) != (following.date, following.clinician):
         return True
-    times = [booking.time for booking in session.bookings if booking.time is not None]
+    times = [booking.time for booking in session.timed_bookings]
     return any(session.is_open_at(time) and not following.is_open_at(time) for time in times)

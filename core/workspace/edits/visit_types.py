@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from core.errors import InputError
 from core.people import Clinician, VisitType
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Line, Place
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
+
+AnyLine = TypeVar("AnyLine", Place, Booking, Line)
 
 
 def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspace:
@@ -24,7 +27,7 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
     def name(of: str) -> str:
         return "" if of in removed else renamed.get(of, of)
 
-    def retyped(line: Line) -> Line:
+    def retyped(line: AnyLine) -> AnyLine:
         return line if name(line.type) == line.type else replace(line, type=name(line.type))
 
     def retyped_session(session: DatedSession) -> DatedSession:
@@ -35,7 +38,8 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
             emergencies=replace(session.extras.emergencies, type=name(session.extras.emergencies.type)),
         )
         unseen = tuple(filter(None, map(name, session.does_not_see)))
-        return replace(session, lines=tuple(map(retyped, session.lines)), extras=extras, does_not_see=unseen)
+        lines, set_aside = tuple(map(retyped, session.lines)), tuple(map(retyped, session.set_aside))
+        return replace(session, lines=lines, set_aside=set_aside, extras=extras, does_not_see=unseen)
 
     def retyped_clinician(clinician: Clinician) -> Clinician:
         paces = tuple(replace(pace, type=name(pace.type)) for pace in clinician.paces if name(pace.type))
@@ -45,11 +49,11 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
 
     live, roster = workspace.live, workspace.roster
     demand = tuple(replace(wanted, type=name(wanted.type)) for wanted in roster.demand if name(wanted.type))
-    unplaced = tuple(replace(lost, line=retyped(lost.line)) for lost in workspace.diary.unplaced)
+    unplaced = tuple(replace(lost, booking=retyped(lost.booking)) for lost in workspace.diary.unplaced)
     gone = tuple(
-        replace(lost, line=retyped(lost.line))
+        replace(lost, booking=retyped(lost.booking))
         for lost in workspace.diary.removed
-        if lost.line.type not in removed
+        if lost.booking.type not in removed
     )
     hours = (
         replace(offered, only=tuple(filter(None, map(name, offered.only))))
@@ -68,7 +72,12 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
         workspace,
         visit_types=tuple(types),
         clinicians=tuple(map(retyped_clinician, workspace.clinicians)),
-        diary=replace(workspace.diary.with_each_session(retyped_session), unplaced=unplaced, removed=gone),
+        diary=replace(
+            workspace.diary.with_each_session(retyped_session),
+            unplaced=unplaced,
+            removed=gone,
+            places_left_over=tuple(map(retyped, workspace.diary.places_left_over)),
+        ),
         standby=tuple(replace(each, patient=retyped(each.patient)) for each in workspace.standby),
         draft=replace(workspace.draft, availability=tuple(hours)),
         roster=replace(roster, demand=demand),

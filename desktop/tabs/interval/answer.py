@@ -11,6 +11,7 @@ from core.interval.clinic import IntervalFigures
 from core.interval.inputs import IntervalInputs
 from core.interval.study import IntervalStudy, study_interval
 from core.people import VisitType
+from core.workspace.showing import shown_session
 from core.workspace.workspace import Workspace
 from desktop.plots import axes
 from desktop.plots.chart import Chart
@@ -84,8 +85,8 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
             workspace.interval,
             workspace.visit_type(workspace.interval.type),
             workspace.costs,
-            workspace.session.slot or 1.0,
-            workspace.interval.session_patients or len(workspace.session.lines) or 16,
+            shown_session(workspace).slot or 1.0,
+            workspace.interval.session_patients or len(shown_session(workspace).lines) or 16,
         )
 
     @staticmethod

@@ -2,6 +2,7 @@
 
 from core import clock
 from core.workspace.sessions import DatedSession
+from core.workspace.showing import shown_session
 from desktop.widgets.document import Document
 
 
@@ -21,7 +22,7 @@ class DayChoice:
         for session in workspace.diary.on(self._chosen.date) if self._chosen else ():
             if self._chosen and session.id == self._chosen.id:
                 return session
-        sessions = workspace.diary.nearest_to(now.date()) or [workspace.session]
+        sessions = workspace.diary.nearest_to(now.date()) or [shown_session(workspace)]
         if sessions[0].date != now.date():
             return sessions[0]
         return next(

@@ -19,7 +19,9 @@ from core.live.visits import Rest, Visit
 from core.session import memo
 from core.steps.run import begin_day, mark, mark_break, with_moves, with_rest, with_visit
 from core.workspace.day import Day
+from core.workspace.lines import Place, id_of
 from core.workspace.sessions import DatedSession
+from core.workspace.solver_inputs import solver_session
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
 from desktop.tabs.live.advice import RecentAdvice, calls_in_words
@@ -67,7 +69,7 @@ class _Row(NamedTuple):
 
 def _rows_of(day: Day) -> list[_Row]:
     timed = [(pause.start, _Row(k, is_break=True)) for k, pause in enumerate(day.session.breaks)]
-    timed += [(line.time or 0, _Row(k, booking_id=line.id)) for k, line in enumerate(day.session.lines)]
+    timed += [(line.time, _Row(k, booking_id=id_of(line))) for k, line in enumerate(day.session.timed_lines)]
     return [shown for _, shown in sorted(timed, key=itemgetter(0))]
 
 
@@ -122,9 +124,11 @@ class DayPage(Page[DayQuestion, DayAnswer]):
     def question(self, workspace: Workspace) -> DayQuestion:
         if (day := workspace.live.day) is None:
             session = self._choice.session
-            return DayQuestion(None, session, workspace.problem(session), session.start, CallRules())
+            return DayQuestion(None, session, solver_session(workspace, session), session.start, CallRules())
         now = float(int(current_time(workspace)))
-        return DayQuestion(day, day.session, workspace.problem(day.session), now, workspace.live.call_rules)
+        return DayQuestion(
+            day, day.session, solver_session(workspace, day.session), now, workspace.live.call_rules
+        )
 
     @staticmethod
     def solve(question: DayQuestion) -> DayAnswer:
@@ -152,7 +156,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         self._draw(day, ahead)
 
     def _select_visit(self, day: Day, number: int) -> None:
-        self.table.select(_rows_of(day).index(_Row(number, booking_id=day.session.lines[number].id)))
+        self.table.select(_rows_of(day).index(_Row(number, booking_id=id_of(day.session.lines[number]))))
 
     def _columns(self, day: Day, ahead: Forecast, running: bool) -> list[Column]:
         names, breaks = day.session.names, day.session.breaks
@@ -173,7 +177,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         def unmarked(shown: _Row) -> str:
             if shown.is_break:
                 return _UNMARKED_BREAK[ahead.rests[shown.number].status]
-            if day.is_free(day.session.lines[shown.number]):
+            if isinstance(day.session.lines[shown.number], Place):
                 return "Free place"
             return "Not here yet" if shown.number in ahead.starts else "Probably not coming"
 

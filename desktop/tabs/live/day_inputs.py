@@ -6,6 +6,7 @@ from dataclasses import replace
 from core import clock
 from core.session import memo
 from core.steps.run import begin_day, clock_on
+from core.workspace.solver_inputs import solver_session
 from core.workspace.workspace import Workspace
 from desktop.tabs.live.choice import DayChoice
 from desktop.widgets import dialogs
@@ -69,17 +70,24 @@ class DayCard(Card):
             "Start this day", "Run the chosen session at its planned times", self.start, primary=True
         )
         self.end_button = button("Close the day…", "Clear the day's record, to start another", self.end)
-        super().__init__("The day", form, row(self.start_button, self.end_button, None))
+        self.start_full_button = button(
+            "Start as if full",
+            "Take each free place for a patient, if you keep no names in Slotwise",
+            lambda: self.start(is_full=True),
+        )
+        super().__init__(
+            "The day", form, row(self.start_button, self.start_full_button, self.end_button, None)
+        )
         document.changed.connect(self._refresh)
         self._refresh()
 
-    def start(self) -> None:
+    def start(self, is_full: bool = False) -> None:
         workspace, session = self._document.workspace, self._choice.session
-        problem = workspace.problem(session)
+        problem = solver_session(workspace, session)
         schedule = dialogs.wait_for(
             self, "Planning the session…", lambda: memo.planned(problem, session.reorder)
         )
-        live = replace(workspace.live, day=begin_day(session, schedule))
+        live = replace(workspace.live, day=begin_day(session, schedule, is_full))
         since_midnight = clock.now() - datetime.datetime.combine(session.date, datetime.time())
         if not session.start - 180 <= since_midnight.total_seconds() / 60 <= session.end + 60:
             live = replace(live, clock=session.start)
@@ -100,4 +108,5 @@ class DayCard(Card):
     def _refresh(self) -> None:
         running = self._document.workspace.live.day is not None
         self.start_button.setVisible(not running)
+        self.start_full_button.setVisible(not running and bool(self._choice.session.places))
         self.end_button.setVisible(running)

@@ -22,10 +22,12 @@ class NewsBar(Stack):
         return news_for(day, workspace) if day and not day.over else DayNews()
 
     def _refresh(self) -> None:
-        booked, gone = self._news()
+        booked, gone, free = self._news()
         moved = {line.id for line in booked}
-        parts = [f"{line.name} is booked at {words.clock(line.time or 0)}" for line in booked]
+        parts = [f"{line.name} is booked at {words.clock(line.time)}" for line in booked]
         parts += [f"{line.name} is no longer coming" for line in gone if line.id not in moved]
+        if free is not None and not parts:
+            parts = ["the free places have changed"]
         if parts[4:]:
             parts[4:] = [f"{len(parts) - 4} more"]
         self._notice.setText(f"Since the day was started: {words.listed(parts)}." if parts else "")

@@ -5,6 +5,7 @@ from core.clock import DAY, today
 from core.live.replan import Forecast
 from core.steps.run import clock_on
 from core.workspace.day import Day
+from core.workspace.lines import Place
 from desktop.widgets import words
 from desktop.widgets.headline import Figure
 
@@ -40,8 +41,11 @@ def headline_of(day: Day, ahead: Forecast, running: bool, is_by_hand: bool) -> t
             else f"{abs(ahead.behind):.0f} min {'late' if ahead.behind > 0 else 'early'}"
         )
         sentence = f"Running {pace}, likely to finish at {words.clock(ahead.finish)}."
+    marks = zip(day.session.lines, day.visits, strict=True)
+    free = sum(isinstance(line, Place) and visit.arrived is None for line, visit in marks)
+    also_free = f", {words.count(free, 'place')} free" if free else ""
     figures = [
-        Figure("Seen", f"{seen} of {len(day.visits)}", f"{waiting} waiting"),
+        Figure("Seen", f"{seen} of {len(day.visits) - free}", f"{waiting} waiting{also_free}"),
         Figure(
             f"Likely finish{finish_margin}",
             words.clock(ahead.finish),

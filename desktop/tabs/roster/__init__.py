@@ -2,8 +2,9 @@
 
 import datetime
 
-from core.workspace.lines import Line
+from core.workspace.lines import Booking
 from core.workspace.sessions import DatedSession
+from core.workspace.showing import sessions_of_the_week
 from desktop.tabs.roster.booking_rules import booking_rules_card
 from desktop.tabs.roster.caller import CallerCard
 from desktop.tabs.roster.clinicians import ClinicianCard
@@ -71,7 +72,7 @@ class RosterTab(Tab):
         self.edits.opened.connect(lambda: document.page_wanted.emit("Session", "Plan"))
         self.edits.week_wanted.connect(self._show_week)
 
-    def find_a_time(self, booking: Line | None = None) -> None:
+    def find_a_time(self, booking: Booking | None = None) -> None:
         """For the next caller, or for someone who needs a new time."""
         self.book.open(FindPage.title)
         if booking:
@@ -86,4 +87,4 @@ class RosterTab(Tab):
         self.book.open(WeekPage.title)
 
     def sessions_on_show(self) -> list[DatedSession]:
-        return self.document.workspace.sessions_of_the_week
+        return sessions_of_the_week(self.document.workspace)

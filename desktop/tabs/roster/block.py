@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from core.roster.repeat import Repeat
 from core.roster.week import Solved
 from core.session.schedule import Schedule
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
 from desktop.widgets import words
+from desktop.widgets.mode_field import MODE_NAMES
 
 _RISKY = 0.5  # chance of overtime from which a block is marked
 
@@ -34,7 +35,9 @@ class Block:
 
     @property
     def colour(self) -> str:
-        if self.troubles:
+        if self.session.status is Status.CANCELLED:
+            return "grey"
+        if self.troubles or self.session.status is Status.NEEDS_COVER:
             return "error"
         if self.plan and self.plan.overtime_probability >= _RISKY:
             return "wait"
@@ -42,6 +45,10 @@ class Block:
 
     @property
     def lines(self) -> tuple[str, str]:
+        if self.session.status is Status.CANCELLED:
+            return "Off", "cancelled"
+        if self.session.status is Status.NEEDS_COVER:
+            return "Cover?", f"{len(self.session.bookings)} booked"
         wait = f"{self.plan.mean_wait:.0f} min" if self.plan else "" if self.solved else "…"
         return f"{len(self.session.bookings)}/{len(self.session.lines)}", "⚠" if self.troubles else wait
 
@@ -49,11 +56,13 @@ class Block:
         session = self.session
         when = f"{words.short_date(session.date)}, {words.hours(session.start, session.end)}"
         lines = [
-            ", ".join(filter(None, [session.clinician, when, session.place])),
+            ", ".join(filter(None, [session.clinician, when, session.location])),
             f"Repeats {repeat.in_words(session.pattern_date or session.date)}"
             if repeat
             else "This date only",
-            f"{len(session.bookings)} of {words.count(len(session.lines), 'place')} booked",
+            f"{MODE_NAMES[session.mode]}, {len(session.bookings)} of {words.count(len(session.lines), 'place')} booked"
+            if session.status is Status.OPEN
+            else f"{words.STATUSES[session.status]}, with {words.count(len(session.bookings), 'patient')}",
         ]
         lines += [f"Blocked {words.hours(*block.hours)} {block.note}".strip() for block in session.blocked]
         if self.plan:

@@ -25,14 +25,14 @@ class BookedCard(Card):
     def __init__(self, document: Document, caller: CallerCard, require_current: Callable[[], None]) -> None:
         self._document, self._caller, self._require_current = document, caller, require_current
         columns = [
-            Column("Patient", lambda entry: entry.line.name),
-            Column("ID", lambda entry: entry.line.patient_id),
-            Column("Visit type", lambda entry: entry.line.type),
+            Column("Patient", lambda entry: entry.booking.name),
+            Column("ID", lambda entry: entry.booking.patient_id),
+            Column("Visit type", lambda entry: entry.booking.type),
             Column("When", _when),
             Column("Status", _status),
         ]
         self.grid = Grid("Booked already", columns, most_rows=6)
-        self.grid.key = lambda entry: entry.line.id
+        self.grid.key = lambda entry: entry.booking.id
         self.grid.select_one_row()
         buttons = row(
             button("Move…", "Find the selected patient another time", self._move),
@@ -57,7 +57,7 @@ class BookedCard(Card):
         if not (later := visits_after(self._document.workspace, entry)):
             return [entry]
         question = (
-            f"{entry.line.shown_name} has {words.count(len(later), 'more visit')} after {_when(entry)}."
+            f"{entry.booking.shown_name} has {words.count(len(later), 'more visit')} after {_when(entry)}."
         )
         one, every = f"{verb} this one", f"{verb} all {len(later) + 1}"
         if (answer := dialogs.choose(self, question, [one, every, "Back"])) == "Back":
@@ -66,7 +66,7 @@ class BookedCard(Card):
 
     def _move(self) -> None:
         visits = self._visits_meant("Move")
-        self._caller.move_patient(visits[0].line, visits if visits[1:] else ())
+        self._caller.move_patient(visits[0].booking, visits if visits[1:] else ())
 
     def _cancel(self) -> None:
         visits, workspace = self._visits_meant("Cancel"), self._document.workspace
@@ -78,11 +78,11 @@ class BookedCard(Card):
         entry, workspace = self._chosen, self._document.workspace
         if not (entry.session and entry.date and entry.date > today()):
             raise InputError("Only an appointment after today can be brought forward.")
-        wish = replace(self._caller.wish(workspace), booking=entry.line)
+        wish = replace(self._caller.wish(workspace), booking=entry.booking)
         earlier = [each.date + ONE_DAY for each in visits_before(workspace, entry) if each.date]
         wish = replace(wish, first=max([*earlier, wish.first or today()]))
         self._document.edit_bookings("List for a sooner time", on_standby(workspace, wish))
-        dialogs.mention(self, f"{entry.line.shown_name} is listed for a sooner time.")
+        dialogs.mention(self, f"{entry.booking.shown_name} is listed for a sooner time.")
 
 
 def _when(entry: Entry) -> str:
@@ -90,4 +90,4 @@ def _when(entry: Entry) -> str:
 
 
 def _status(entry: Entry) -> str:
-    return "Needs a new time" if not entry.session else "Told" if entry.line.told else "Not told yet"
+    return "Needs a new time" if not entry.session else "Told" if entry.booking.told else "Not told yet"

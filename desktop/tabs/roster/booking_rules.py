@@ -2,37 +2,41 @@
 
 from dataclasses import replace
 
-from core.workspace.open_book import has_template
+from core.clock import today
+from core.steps.shape import with_one_mode
+from core.workspace.sessions import Mode
+from desktop.widgets import dialogs
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
 from desktop.widgets.document_grid import DocumentGrid
 from desktop.widgets.form import Derived, Form
 from desktop.widgets.formats import WHOLE, Choice
 from desktop.widgets.grid_model import Column
+from desktop.widgets.mode_field import MODE_NAMES, MODE_TIP
 
 
 def booking_rules_card(document: Document) -> Card:
-    def floats() -> bool:
-        workspace = document.workspace
-        if workspace.floats is not None:
-            return workspace.floats
-        pattern = workspace.diary.pattern
-        return not (
-            workspace.keeps_slots
-            or (pattern and all(has_template(workspace, each.session) for each in pattern))
-        )
+    def common_mode() -> Mode | None:
+        diary = document.workspace.diary
+        coming = (session for session in diary.sessions if session.date >= today())
+        series = (each.session for each in diary.pattern if (each.repeat.last or today()) >= today())
+        modes = {session.mode for session in (*series, *coming)}
+        return modes.pop() if len(modes) == 1 else None
 
-    def set_floats(value: bool, gesture: object) -> None:
-        document.edit("Change how times are given", replace(document.workspace, floats=value))
+    def modes() -> list[tuple[Mode | None, str]]:
+        mixed = [] if common_mode() else [(None, "As each session has it")]
+        return [*mixed, *MODE_NAMES.items()]
+
+    def set_mode(mode: Mode | None, gesture: object) -> None:
+        workspace = document.workspace
+        if mode is not None:
+            changed = dialogs.wait_for(
+                form, "Planning the sessions…", lambda: with_one_mode(workspace, Mode(mode))
+            )
+            document.edit("Change how times are given", changed)
 
     form = Form(document)
-    form.add(
-        "Times",
-        Derived(floats, set_floats),
-        Choice([(False, "Keep to our slots"), (True, "May float")]),
-        "Slots can be entered in a booking system as they are. Floating times are planned afresh for each "
-        "caller, and suit a book that is kept here alone.",
-    )
+    form.add("Times in all sessions", Derived(common_mode, set_mode), Choice(modes), MODE_TIP)
 
     def set_early(row: int, minutes: float) -> None:
         kinds = list(document.workspace.visit_types)

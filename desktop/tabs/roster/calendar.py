@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from core.clock import DAY, ONE_DAY, ONE_WEEK, today
 from core.roster.week import Solved
 from core.workspace.sessions import DatedSession
+from core.workspace.showing import listed_in_the_week
 from desktop.tabs.roster import painting
 from desktop.tabs.roster.block import Block
 from desktop.tabs.roster.edits import SessionEdits
@@ -85,7 +86,7 @@ class Calendar(QWidget):
 
     @property
     def _sessions(self) -> list[DatedSession]:
-        return self._document.workspace.sessions_of_the_week
+        return listed_in_the_week(self._document.workspace)
 
     def box(self, session: DatedSession, lane: int | None = None) -> QRectF:
         lane = self.places.lanes[session.id] if lane is None else lane
@@ -116,7 +117,7 @@ class Calendar(QWidget):
         self._edits.paste()
 
     def turn(self, weeks: int) -> None:
-        self._document.open_date(self._document.workspace.open_date + weeks * ONE_WEEK)
+        self._document.open_date(self._document.workspace.view.date + weeks * ONE_WEEK)
 
     def _hit(self, point: QPointF) -> _Hit | None:
         for session in reversed(self._sessions):
@@ -130,7 +131,7 @@ class Calendar(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton and (hit := self._hit(event.position())):
             self._document.open_session(hit.session)
-            self._drag = _Drag(self._document.workspace.session, hit.part, event.position())
+            self._drag = _Drag(self._document.session, hit.part, event.position())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if drag := self._drag:

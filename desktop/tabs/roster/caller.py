@@ -14,7 +14,7 @@ from core.clock import DAY_NAMES
 from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY
 from core.steps.fill import Wish, days_between
 from core.steps.shape import Entry
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Overrides
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, button, row
@@ -52,8 +52,8 @@ class CallerCard(Card):
 
     def __init__(self, document: Document) -> None:
         self._document = document
-        self.moving: Line | None = None
-        self._moved_too: tuple[Line, ...] = ()
+        self.moving: Booking | None = None
+        self._moved_too: tuple[Booking, ...] = ()
         self._wants: dict[str, Any] = {"type": "", **_NO_WISHES}
         self.name = _NameField(placeholderText="Name, ID, or both")
         self.name.setAccessibleName("Name or ID")
@@ -128,8 +128,10 @@ class CallerCard(Card):
         """A word with a digit in it is the patient's ID."""
         wants, parts = self._wants, self.name.text().split()
         ids = [each for each in parts if re.search(r"\d", each)]
-        booking = self.moving or Line(
-            " ".join(each for each in parts if each not in ids), minutes=1, patient_id=" ".join(ids)
+        booking = self.moving or Booking(
+            name=" ".join(each for each in parts if each not in ids),
+            patient_id=" ".join(ids),
+            overrides=Overrides(minutes=1),
         )
         kind = self._type_in(workspace)
         if kind != booking.type and (booking.type or not self.moving):
@@ -148,12 +150,12 @@ class CallerCard(Card):
         self._form.refresh()
         self._series.refresh()
 
-    def move_patient(self, booking: Line, series: Sequence[Entry] = ()) -> None:
+    def move_patient(self, booking: Booking, series: Sequence[Entry] = ()) -> None:
         """A `series` starts with this booking, and moves as one."""
         self.clear()
         self.moving, self._wants["type"] = booking, booking.type
         if series:
-            self._moved_too = tuple(entry.line for entry in series[1:])
+            self._moved_too = tuple(entry.booking for entry in series[1:])
             self._wants |= {"visits": len(series), "every": days_between(series), "first": series[0].date}
         self.sooner.setChecked(any(each.id == booking.id for each in self._document.workspace.standby))
         self.name.setText(f"{booking.name} {booking.patient_id}".strip())
@@ -183,17 +185,17 @@ class CallerCard(Card):
         lines = []
         for line in (moving, *self._moved_too):
             was, now = (workspace.diary.find(line.id) for workspace in (before, self._document.workspace))
-            if not (now and was) or (now.date, now.clinician, now.line.time) != (
+            if not (now and was) or (now.date, now.clinician, now.booking.time) != (
                 was.date,
                 was.clinician,
-                was.line.time,
+                was.booking.time,
             ):
                 self.clear()
                 dialogs.tell(
                     self, f"Another desk has just moved or cancelled {moving.shown_name}. Look them up again."
                 )
                 return
-            lines.append(now.line)
+            lines.append(now.booking)
         self.moving, self._moved_too = lines[0], tuple(lines[1:])
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

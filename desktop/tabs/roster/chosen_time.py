@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from core import clock
 from core.steps.fill import Offer, Wish, still_open
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Overrides
 from core.workspace.workspace import Workspace
 
 _A_CALL = datetime.timedelta(minutes=5)
@@ -30,7 +30,9 @@ class ChosenTime:
 
     def wish_is(self, wish: Wish) -> None:
         """Asking for other times starts afresh. Typing the name does not."""
-        nameless = replace(wish, booking=Line(type=wish.booking.type, minutes=1), moved_too=())
+        nameless = replace(
+            wish, booking=Booking(type=wish.booking.type, overrides=Overrides(minutes=1)), moved_too=()
+        )
         if nameless != self._wish:
             self.start_afresh()
         self._wish, self._touched = nameless, clock.now()
@@ -42,7 +44,7 @@ class ChosenTime:
 
         `world_has_changed` says that the clock or the bookings have, and not only the caller's name.
         """
-        is_idle = not (wish.booking.is_booking or self._is_picked) and clock.now() - self._touched > _A_CALL
+        is_idle = not (wish.booking.is_named or self._is_picked) and clock.now() - self._touched > _A_CALL
         if is_idle or not self.offer or not (self._is_picked or self._is_held or world_has_changed):
             self.offer, self.has_gone, self._is_held = next(iter(offers), None), False, False
             return offers

@@ -9,6 +9,7 @@ from core.roster.availability import ACCESS, PLACES
 from core.steps.draft import first_date, spread_demand
 from core.workspace.edits.requests import with_demand
 from core.workspace.inputs import Demand
+from core.workspace.showing import sessions_of_the_week, shown_week
 from core.workspace.workspace import Workspace
 from desktop.importing.patients import import_patients
 from desktop.importing.source import Source
@@ -57,23 +58,23 @@ class DemandCard(Card):
     def _spread(self) -> None:
         before = self._in_the_first_week()
         after = dialogs.wait_for(self, "Spreading the patients…", lambda: spread_demand(before))
-        was, now = (sum(len(each.lines) for each in side.sessions_of_the_week) for side in (before, after))
-        week = words.dates(before.week.first, before.week.last)
+        was, now = (sum(len(each.lines) for each in sessions_of_the_week(side)) for side in (before, after))
+        week = words.dates(shown_week(before).first, shown_week(before).last)
         question = f"{week} would have {words.count(now, 'place')}, instead of {was}."
-        if left := len(after.diary.unplaced):
+        if left := len(after.diary.unplaced) + len(after.diary.places_left_over):
             question += f" {words.count(left, 'patient')} would not fit."
         if before.draft.by != PLACES:
             question += " One place for each request leaves none to spare for a busy week."
         if dialogs.choose(self, question, ["Spread it", "Cancel"]) != "Cancel":
             self._document.edit("Spread the demand", after)
-            self.spread_over.emit(before.open_date)
+            self.spread_over.emit(before.view.date)
 
     def _choose_list(self) -> None:
         if path := dialogs.pick_file(self, "Open a list of patients", dialogs.TABLES):
             before = self._in_the_first_week()
             import_patients(self, self._document, Source.of(path), spread=True)
             if self._document.workspace is not before:
-                self.spread_over.emit(self._document.workspace.open_date)
+                self.spread_over.emit(self._document.workspace.view.date)
 
     def _follow_the_aim(self) -> None:
         if self._by != (workspace := self._document.workspace).draft.by:

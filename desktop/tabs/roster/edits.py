@@ -12,7 +12,8 @@ from core.roster.repeat import Repeat
 from core.workspace.diary import Diary
 from core.workspace.edits import dated, repeating
 from core.workspace.edits.repeating import Changed
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
+from core.workspace.showing import shown_session, shown_week
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
@@ -35,7 +36,11 @@ class SessionEdits(QObject):
     def selected(self) -> DatedSession | None:
         """The open session, if it is in the week on show."""
         workspace = self._document.workspace
-        return workspace.session if workspace.session in workspace.diary.on(workspace.open_date) else None
+        return (
+            shown_session(workspace)
+            if shown_session(workspace) in workspace.diary.listed_on(workspace.view.date)
+            else None
+        )
 
     def _required(self) -> DatedSession:
         if self.selected is None:
@@ -67,6 +72,12 @@ class SessionEdits(QObject):
         store_change(self._widget, self._document, label, result)
         self._nudged_from_now_on = self._document.workspace if nudge and reach == FROM_NOW_ON else None
 
+    def set_status(self, status: Status) -> None:
+        diary, session = self._document.workspace.diary, self._required()
+        changed = dated.with_status(diary, session, status)
+        if status is not session.status and self._may_displace(diary, changed):
+            store_change(self._widget, self._document, "Change a session's status", Changed(changed, session))
+
     def set_repeat(self, repeat: Repeat | None) -> None:
         changed = repeating.set_repeat(self._document.workspace.diary, self._required(), repeat)
         store_change(self._widget, self._document, "Change how it repeats", changed)
@@ -83,7 +94,7 @@ class SessionEdits(QObject):
         """After the selected session if the day has room, and otherwise on the next day."""
         workspace, like = self._document.workspace, self.selected
         if like is None:
-            self.add_at(workspace.clinicians[0].name, workspace.open_date, 480.0)
+            self.add_at(workspace.clinicians[0].name, workspace.view.date, 480.0)
         elif like.end <= 14 * 60:
             self.add_at(like.clinician, like.date, like.end + 60)
         else:
@@ -106,7 +117,7 @@ class SessionEdits(QObject):
             if beside:
                 copy = replace(copy, date=beside.date + ONE_DAY, clinician=beside.clinician)
             else:
-                copy = replace(copy, date=self._document.workspace.week.first + copy.day * ONE_DAY)
+                copy = replace(copy, date=shown_week(self._document.workspace).first + copy.day * ONE_DAY)
             self.add(copy, "Copy a session")
 
     def duplicate(self) -> None:

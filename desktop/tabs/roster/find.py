@@ -21,7 +21,9 @@ from core.steps.fill import (
 )
 from core.steps.shape import Entry
 from core.workspace.identity import is_same_person
-from core.workspace.lines import Line
+from core.workspace.lines import Booking
+from core.workspace.showing import roster_only
+from core.workspace.solver_inputs import own_figures
 from core.workspace.workspace import Workspace
 from desktop.tabs.roster.booked import BookedCard
 from desktop.tabs.roster.chosen_time import ChosenTime
@@ -48,7 +50,7 @@ class FindQuestion:
 class Found:
     """`booking` is the caller's, with the ID of their other visits if they have one."""
 
-    booking: Line
+    booking: Booking
     offers: list[Offer]
     booked: list[Entry]
     usual_clinician: str
@@ -56,7 +58,9 @@ class Found:
     @property
     def namesakes(self) -> list[str]:
         """The IDs of those who are booked under the caller's name, if no ID says which is meant."""
-        theirs = (each.line.patient_id for each in self.booked if is_same_person(self.booking, each.line))
+        theirs = (
+            each.booking.patient_id for each in self.booked if is_same_person(self.booking, each.booking)
+        )
         return [] if self.booking.patient_id else sorted(set(theirs) - {""})
 
 
@@ -103,7 +107,7 @@ class FindPage(Page[FindQuestion, Found]):
     def question(self, workspace: Workspace) -> FindQuestion:
         moving, now = self._caller.moving, clock.now().replace(second=0, microsecond=0)
         return FindQuestion(
-            workspace.roster_only(), self._caller.wish(workspace), moving.id if moving else "", now
+            roster_only(workspace), self._caller.wish(workspace), moving.id if moving else "", now
         )
 
     @staticmethod
@@ -119,7 +123,7 @@ class FindPage(Page[FindQuestion, Found]):
         self._show_offers(self._time.among(answer.offers, question.workspace, wish, world != self._world))
         self._world = world
         self.booked.grid.show_rows(answer.booked)
-        self.booked.retitle("Booked already" if answer.booking.is_booking else "Need a new time")
+        self.booked.retitle("Booked already" if answer.booking.is_named else "Need a new time")
         self.booked.setVisible(bool(answer.booked))
         if self._book_when_ready:
             self._book_when_ready = False
@@ -213,7 +217,7 @@ class FindPage(Page[FindQuestion, Found]):
         self._caller.clear()
         self._caller.name.setFocus()
 
-    def _with_booked(self, booking: Line, offer: Offer) -> Workspace:
+    def _with_booked(self, booking: Booking, offer: Offer) -> Workspace:
         wish = replace(self.answered.wish, booking=booking)
         workspace = book(self.document.workspace, booking, offer, wish.moved_too)
         if not self._caller.sooner.isChecked():
@@ -228,7 +232,7 @@ class FindPage(Page[FindQuestion, Found]):
             self.document.flushing.emit()
             wish = self._caller.wish(self.document.workspace)
             wish = replace(wish, booking=looked_up(self.document.workspace, wish.booking, clock.today())[0])
-            if not (wish.booking.is_booking and wish.last):
+            if not (wish.booking.is_named and wish.last):
                 raise InputError(
                     "Type the patient's name or ID, and under To the date that they are due back by."
                 )
@@ -277,7 +281,7 @@ def _in_words(question: FindQuestion, answer: Found, time: ChosenTime) -> tuple[
         )
     if closed := question.workspace.diary.absences.of("", chosen.session.date):
         notes.append(f"That is {closed[0].reason}, but this session runs.")
-    if own := question.workspace.own_figures(answer.booking):
+    if own := own_figures(question.workspace, answer.booking):
         notes.append(f"Planned with their own record of {words.count(own.visits, 'visit')}.")
     kind = f" as “{answer.booking.type}”" if answer.booking.type else ""
     notes.append(f"Enter books it{kind}. In the name's box, Up and Down choose another time.")

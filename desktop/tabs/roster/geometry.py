@@ -11,6 +11,7 @@ from PySide6.QtCore import QPointF, QRectF
 from core.clock import DAY, ONE_DAY
 from core.roster.absence import AFTERNOON, MIDDAY, MORNING
 from core.workspace.sessions import DatedSession
+from core.workspace.showing import shown_week
 from core.workspace.workspace import Workspace
 
 SNAP = 15  # minutes
@@ -35,7 +36,7 @@ class Geometry:
         weekend: bool = False,
         below: Sequence[DatedSession] = (),
     ) -> None:
-        sessions, self.monday = [*above, *below], workspace.week.first
+        sessions, self.monday = [*above, *below], shown_week(workspace).first
         self.clinicians = [each.name for each in workspace.clinicians]
         self.days = 7 if weekend else max([4, *(each.day for each in sessions)]) + 1
         self.first = 60 * math.floor(min([480, *(each.start for each in sessions)]) / 60)

@@ -8,6 +8,7 @@ from pathlib import Path
 from core.clock import ONE_DAY
 from core.roster import public_holidays
 from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY, Leave
+from core.workspace.showing import shown_session
 from desktop.widgets import dialogs
 from desktop.widgets.basics import Card, button
 from desktop.widgets.document import Document
@@ -77,7 +78,7 @@ class LeaveCard(Card):
     def _new_leave(self) -> Leave:
         """On the first date without their patients, since it counts before the real one is typed."""
         workspace = self._document.workspace
-        clinician, date = workspace.session.clinician, workspace.open_date
+        clinician, date = shown_session(workspace).clinician, workspace.view.date
         while any(each.bookings and each.clinician == clinician for each in workspace.diary.on(date)):
             date += ONE_DAY
         return Leave(clinician, date, date)

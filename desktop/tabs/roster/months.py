@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QAbstractItemView
 from core.clock import LAST_DATE, ONE_WEEK, date_text, monday_of, today
 from core.roster.absence import WHOLE_DAY, Leave
 from core.steps.shape import WeekSummary, summarise_weeks
-from core.workspace.workspace import Workspace
+from core.workspace.showing import roster_only, shown_week
+from core.workspace.workspace import View, Workspace
 from desktop.plots.chart import Chart
 from desktop.tabs.roster.desk import Desk
 from desktop.widgets import words
@@ -46,13 +47,13 @@ class MonthsPage(Page[MonthsQuestion, list[WeekSummary]]):
 
     def question(self, workspace: Workspace) -> MonthsQuestion:
         first = monday_of(today())
-        if not first <= workspace.open_date < first + _WEEKS * ONE_WEEK:
-            first = min(workspace.week.first, monday_of(LAST_DATE) - _WEEKS * ONE_WEEK)
-        return MonthsQuestion(replace(workspace.roster_only(), open_date=first))
+        if not first <= workspace.view.date < first + _WEEKS * ONE_WEEK:
+            first = min(shown_week(workspace).first, monday_of(LAST_DATE) - _WEEKS * ONE_WEEK)
+        return MonthsQuestion(replace(roster_only(workspace), view=View(first)))
 
     @staticmethod
     def solve(question: MonthsQuestion) -> list[WeekSummary]:
-        return summarise_weeks(question.workspace, question.workspace.open_date, _WEEKS)
+        return summarise_weeks(question.workspace, question.workspace.view.date, _WEEKS)
 
     def present(self, question: MonthsQuestion, answer: list[WeekSummary]) -> None:
         places, booked = [each.places for each in answer], [each.booked for each in answer]

@@ -6,13 +6,16 @@ from functools import partial
 from typing import Any
 
 from core.roster.repeat import LONGEST_CYCLE, Repeat, places_in_month
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
+from core.workspace.showing import sessions_of_the_week
 from core.workspace.workspace import Workspace
 from desktop.tabs.roster.edits import SessionEdits
+from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Stack
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
 from desktop.widgets.formats import CLOCK, DATE, FLAG, TEXT, Choice, Date
+from desktop.widgets.mode_field import add_mode_field
 from desktop.widgets.repeating import PatternBar
 from desktop.widgets.shared_inputs import clinician_choice
 
@@ -31,6 +34,13 @@ class SelectedCard(Card):
         form.add("Site", self._field("site"), TEXT, tip, blank="none", when=_has_sites)
         form.add(
             "Room", self._field("room"), TEXT, "Two sessions in one room at once are flagged", blank="none"
+        )
+        add_mode_field(form, document, partial(edits.change, "Change how times are given"))
+        form.add(
+            "Status",
+            Derived(lambda: self._session.status, lambda status, _: edits.set_status(Status(status))),
+            Choice(list(words.STATUSES.items())),
+            "For this date. While it needs cover, its patients keep their times but nobody else is offered one.",
         )
         form.add("Locked", self._field("locked"), FLAG, "A draft leaves this session as it is")
         repeats = Derived(self._rhythm, lambda repeat, _: edits.set_repeat(repeat))
@@ -51,7 +61,7 @@ class SelectedCard(Card):
 
     @property
     def _session(self) -> DatedSession:
-        return self._document.workspace.session
+        return self._document.session
 
     @property
     def _repeat(self) -> Repeat | None:
@@ -95,4 +105,4 @@ class SelectedCard(Card):
 
 
 def _has_sites(workspace: Workspace) -> bool:
-    return any(session.site for session in workspace.sessions_of_the_week)
+    return any(session.site for session in sessions_of_the_week(workspace))

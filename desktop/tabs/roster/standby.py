@@ -62,7 +62,6 @@ class StandbyCard(Card):
             workspace.diary,
             workspace.visit_types,
             workspace.clinicians,
-            workspace.floats,
             now.date(),
             now.hour,
             now.minute // 10,

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QAbstractItemView
 from core.clock import Dates
 from core.errors import InputError
 from core.steps.run import Outlook, Trouble, coming_dates, with_remedy, worst_sessions
+from core.workspace.showing import roster_only
 from core.workspace.workspace import Workspace
 from desktop.tabs.roster.desk import Desk
 from desktop.widgets import dialogs, words
@@ -49,7 +50,7 @@ class TroublePage(Page[TroubleQuestion, Outlook]):
         )
 
     def question(self, workspace: Workspace) -> TroubleQuestion:
-        return TroubleQuestion(workspace.roster_only(), coming_dates(workspace))
+        return TroubleQuestion(roster_only(workspace), coming_dates(workspace))
 
     @staticmethod
     def solve(question: TroubleQuestion) -> Iterator[Outlook]:
@@ -100,7 +101,7 @@ class TroublePage(Page[TroubleQuestion, Outlook]):
             )
             return
         moves = [
-            f"{session.names[k]} from {words.clock(session.lines[k].time or 0)} to "
+            f"{session.names[k]} from {words.clock(session.timed_lines[k].time)} to "
             f"{words.clock(session.start + time)}"
             for k, time in remedy.moves
         ]

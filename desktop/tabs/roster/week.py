@@ -7,7 +7,8 @@ from functools import partial
 from core.clock import ONE_DAY, Dates, today
 from core.roster.week import Totals, totals
 from core.steps.shape import clashes, solve_week
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
+from core.workspace.showing import roster_only, sessions_of_the_week, shown_week
 from core.workspace.workspace import Workspace
 from desktop.printing import exporting
 from desktop.tabs.roster.block import Block
@@ -75,18 +76,18 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
 
     def _show_date(self) -> None:
         workspace = self.document.workspace
-        self.date.display(workspace.open_date)
+        self.date.display(workspace.view.date)
         self.card.retitle(
-            f"{words.dates(workspace.week.first, workspace.week.last)} {workspace.week.last.year}"
+            f"{words.dates(shown_week(workspace).first, shown_week(workspace).last)} {shown_week(workspace).last.year}"
         )
 
     def question(self, workspace: Workspace) -> WeekQuestion:
-        return WeekQuestion(workspace.roster_only())
+        return WeekQuestion(roster_only(workspace))
 
     @staticmethod
     def solve(question: WeekQuestion) -> Iterator[dict[str, Block]]:
-        workspace, week = question.workspace, question.workspace.week
-        sessions, found = workspace.sessions_of_the_week, None
+        workspace, week = question.workspace, shown_week(question.workspace)
+        sessions, found = sessions_of_the_week(workspace), None
         around = workspace.diary.between(Dates(week.first - ONE_DAY, week.last + ONE_DAY))  # for night shifts
         for solved in solve_week(workspace, sessions):
             if found is None or len(solved) == len(sessions):
@@ -122,7 +123,7 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
 
     def export(self) -> None:
         self.document.flushing.emit()
-        exporting.export_dates(self, self.document, self.document.workspace.week)
+        exporting.export_dates(self, self.document, shown_week(self.document.workspace))
 
 
 def _sentence(blocks: list[Block], ours: Totals) -> str:
@@ -144,6 +145,8 @@ def _notes(blocks: list[Block], ours: Totals, current: Totals) -> Iterator[str]:
     if clashing[2:]:
         yield f"There are {len(clashing)} such clashes."
 
+    if uncovered := sum(each.session.status is Status.NEEDS_COVER for each in blocks):
+        yield f"{words.count(uncovered, 'session')} {words.plural(uncovered, 'needs', 'need')} cover."
     if change := better_and_worse(shifts(current, ours)):
         yield f"Against your current booking — {change}"
     if late := sum(bool(b.plan and b.plan.booked_from(b.session.end - b.session.start)) for b in blocks):

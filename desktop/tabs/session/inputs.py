@@ -8,13 +8,14 @@ from core.errors import check_count
 from core.people import VisitType
 from core.session.rules import AS_BOOKED, BY_TYPE, Rule
 from core.workspace.edits import session_list
-from core.workspace.edits.places import balanced
+from core.workspace.showing import shown_session
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
 from desktop.widgets.document_grid import DocumentGrid
 from desktop.widgets.form import Derived, Form
 from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, WHOLE, Choice, Number
 from desktop.widgets.grid_model import Column
+from desktop.widgets.mode_field import add_mode_field
 from desktop.widgets.repeating import PatternBar
 from desktop.widgets.session_choice import session_picker
 from desktop.widgets.shared_inputs import RULE_NAMES, visit_types_card
@@ -22,14 +23,17 @@ from desktop.widgets.shared_inputs import RULE_NAMES, visit_types_card
 
 def hours_card(document: Document, slot: Form, order: Form) -> Card:
     def set_start(start: float, gesture: object) -> None:
-        session = session_list.starting_at(document.workspace.session, start)
+        session = session_list.starting_at(document.session, start)
         document.set_value("Change “Starts”", "session", session, gesture)
 
     form = Form(document)
-    session_picker(form, document, lambda: document.workspace.session, document.open_session)
-    starts = Derived(lambda: document.workspace.session.start, set_start)
+    session_picker(form, document, lambda: document.session, document.open_session)
+    starts = Derived(lambda: document.session.start, set_start)
     form.add("Starts", starts, CLOCK, "When the first patient can be booked")
     form.add("Ends", "session.end", CLOCK, "Work after this time counts as overtime")
+    add_mode_field(
+        form, document, lambda session: document.set_value("Change how times are given", "session", session)
+    )
     ending = Form(document)
     ending.add(
         "The clinician stays to the end",
@@ -66,13 +70,15 @@ def order_form(document: Document) -> Form:
 
 def counts_card(document: Document) -> Card:
     def booked(kind: VisitType) -> int:
-        return sum(line.type == kind.name for line in document.workspace.session.lines)
+        return sum(line.type == kind.name for line in document.session.lines)
 
     def set_booked(line: int, count: int) -> None:
         check_count("The number of places", count, 0, MOST_PATIENTS)
         workspace = document.workspace
-        session = session_list.set_count(workspace.session, workspace.visit_types[line].name, count)
-        document.set_value("Change the number of places", "session", balanced(workspace, session))
+        session = session_list.set_count(
+            workspace, shown_session(workspace), workspace.visit_types[line].name, count
+        )
+        document.set_value("Change the number of places", "session", session)
 
     tip = "How many places of this type the session has, booked or free"
     return visit_types_card(document, [Column("Places", booked, WHOLE, tip, set_booked)], folded=None)
@@ -95,7 +101,7 @@ def current_card(document: Document) -> Card:
         AMOUNT,
         "The interval between appointments in your current booking",
         "min",
-        when=lambda workspace: workspace.session.current.kind == "interval",
+        when=lambda workspace: shown_session(workspace).current.kind == "interval",
     )
     form.add(
         "In each block",
@@ -103,7 +109,7 @@ def current_card(document: Document) -> Card:
         WHOLE,
         "How many patients are given the same time",
         "patients",
-        when=lambda workspace: workspace.session.current.kind == "blocks",
+        when=lambda workspace: shown_session(workspace).current.kind == "blocks",
     )
     return Card("Current booking", form, _SlotLengths(document), folded=True)
 
@@ -141,4 +147,4 @@ class _SlotLengths(DocumentGrid):
 
     def refresh(self) -> None:
         super().refresh()
-        self.show_if(self.document.workspace.session.current.kind == BY_TYPE)
+        self.show_if(self.document.session.current.kind == BY_TYPE)

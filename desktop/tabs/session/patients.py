@@ -10,9 +10,12 @@ from PySide6.QtGui import QGuiApplication
 from core.errors import InputError
 from core.session.comparison import Comparison
 from core.workspace.edits import session_list
+from core.workspace.edits.adding import with_added
 from core.workspace.edits.dated import without_people
-from core.workspace.edits.places import balanced
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Line, Place, id_of, is_told
+from core.workspace.sessions import DatedSession
+from core.workspace.showing import shown_session, with_session
+from core.workspace.solver_inputs import solver_patient
 from desktop.tabs.session.plan_edits import PlanEdits
 from desktop.widgets import words
 from desktop.widgets.basics import Stack, button, row
@@ -21,7 +24,7 @@ from desktop.widgets.fields import FlagField
 from desktop.widgets.formats import CHANCE, CLOCK, FLAG, TENTHS, TEXT, WHOLE, Choice, Clock, Format, Number
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
-from desktop.widgets.who import new_or_rebooked, renamed_or_replaced
+from desktop.widgets.who import new_or_rebooked, renamed_or_replaced, with_identity
 
 _OWN_MINUTES = Number(1, optional=True)
 _OWN_RATE = Number(1, optional=True, scale=100, suffix="%")
@@ -49,7 +52,7 @@ class PatientsTable(Grid):
         self._records: Sequence[str] = ()
         self.may_be_cut = ("Patient", "Type")
         self.as_one_edit = document.as_one_edit
-        self.key = lambda shown: shown.line.id or shown.position
+        self.key = lambda shown: id_of(shown.line) or shown.position
         self.all_columns = FlagField("All columns", lambda *_: self.refresh())
         self.all_columns.setToolTip(
             "Also each patient's own length, limits and ID, and more about their wait"
@@ -81,7 +84,7 @@ class PatientsTable(Grid):
         self.refresh()
 
     def refresh(self) -> None:
-        lines = self._document.workspace.session.lines
+        lines = self._document.session.lines
         order = self._answer.shown.order if self._answer else ()
         positions = [
             *(position for position in order if position < len(lines)),
@@ -114,19 +117,19 @@ class PatientsTable(Grid):
 
     def _add(self) -> int:
         """Adds a free place wherever there is room, and returns its position in the list."""
-        workspace = self._document.workspace
-        place = Line(type=workspace.visit_types[0].name)
-        session = balanced(workspace, replace(workspace.session, lines=(*workspace.session.lines, place)))
+        workspace, before = self._document.workspace, self._document.session
+        session = with_added(workspace, before, [Place(type=workspace.visit_types[0].name)])
         self._document.set_value("Add a patient", "session", session)
-        return next(position for position, line in enumerate(session.lines) if line is place)
+        known = set(map(id, before.lines))
+        return max(position for position, line in enumerate(session.lines) if id(line) not in known)
 
     def remove_rows(self) -> None:
         doomed = self.rows_to_act_on([len(self.model.rows) - 1])
         self.view.clearSelection()
-        kept = sorted(
-            (shown.position, shown.line) for k, shown in enumerate(self.model.rows) if k not in doomed
+        positions = {shown.position for k, shown in enumerate(self.model.rows) if k in doomed}
+        self._document.set_value(
+            "Remove patients", "session", session_list.without_lines(self._document.session, positions)
         )
-        self._document.set_value("Remove patients", "session.lines", tuple(line for _, line in kept))
 
     def _add_and_select(self) -> None:
         def add() -> None:
@@ -138,39 +141,42 @@ class PatientsTable(Grid):
 
     def _rename(self, number: int, name: str) -> None:
         workspace, position = self._document.workspace, self.model.rows[number].position
-        old = workspace.session.lines[position]
+        old = shown_session(workspace).lines[position]
         new = renamed_or_replaced(self, old, name)
-        if new.is_booking and new.id != old.id:
+        if isinstance(new, Booking) and new.id != id_of(old):
             new = new_or_rebooked(self, workspace.diary, new)
             workspace = replace(workspace, diary=without_people(workspace.diary, {new.id}))
-        lines = list(workspace.session.lines)
-        lines[position] = new
         if new != old:
-            self._document.edit_bookings(
-                "Edit patients", workspace.with_session(replace(workspace.session, lines=tuple(lines)))
-            )
+            session = shown_session(workspace)
+            position = _position_of(old, position, session)
+            changed = session_list.with_line(workspace, session, position, new)
+            self._document.edit_bookings("Edit patients", with_session(workspace, changed))
+
+    def _change(self, number: int, change: Callable[[Line], Line]) -> None:
+        session, position = self._document.session, self.model.rows[number].position
+        changed = session_list.with_line(
+            self._document.workspace, session, position, change(session.lines[position])
+        )
+        self._document.set_value("Edit patients", "session", changed)
 
     def _shift(self, direction: int) -> None:
         number, rows = self.view.currentIndex().row(), self.model.rows
         if number >= 0 and 0 <= number + direction < len(rows):
             session = session_list.swap(
-                self._document.workspace.session, rows[number].position, rows[number + direction].position
+                self._document.session, rows[number].position, rows[number + direction].position
             )
             self._document.set_value("Change the order", "session", session)
             self.select(number + direction)
 
-    def _input(
+    def _override(
         self, title: str, name: str, form: Format, tip: str, hint: Callable[[Any], Any] | None = None
     ) -> Column:
-        def store(number: int, value: Any) -> None:
-            lines, position = (
-                list(self._document.workspace.session.lines),
-                self.model.rows[number].position,
-            )
-            lines[position] = replace(lines[position], **{name: value})
-            self._document.set_value("Edit patients", "session.lines", tuple(lines))
+        """Return the column for one of a line's `Overrides`."""
 
-        return Column(title, lambda shown: getattr(shown.line, name), form, tip, store, hint)
+        def store(number: int, value: float | None) -> None:
+            self._change(number, lambda line: line.with_overrides(**{name: value}))
+
+        return Column(title, lambda shown: getattr(shown.line.overrides, name), form, tip, store, hint)
 
     def _figure(self, read: Callable[[Comparison, int], Any]) -> Callable[[_Row], Any]:
         return lambda shown: (
@@ -178,7 +184,7 @@ class PatientsTable(Grid):
         )
 
     def _columns(self) -> list[Column]:
-        session, edits = self._document.workspace.session, self._edits
+        session, edits = self._document.session, self._edits
         types = Choice(
             [*((each.name, each.name) for each in self._document.workspace.visit_types), ("", "–")]
         )
@@ -194,17 +200,23 @@ class PatientsTable(Grid):
             ),
             Column(
                 "Patient",
-                lambda shown: shown.line.name,
+                lambda shown: shown.line.name if isinstance(shown.line, Booking) else "",
                 TEXT,
                 "A row without a name or an ID is a free place",
                 self._rename,
-                lambda shown: shown.line.patient_id or "(free)",
+                lambda shown: shown.line.patient_id if isinstance(shown.line, Booking) else "(free)",
             ),
-            self._input("Type", "type", types, "The patient's visit type"),
+            Column(
+                "Type",
+                lambda shown: shown.line.type,
+                types,
+                "The patient's visit type",
+                lambda number, kind: self._change(number, lambda line: replace(line, type=kind)),
+            ),
         ]
         if session.bookings:
             tip = "The patient knows this time, so Slotwise never moves it"
-            columns.append(Column("Told", lambda shown: shown.line.told, FLAG, tip, edits.tell))
+            columns.append(Column("Told", lambda shown: is_told(shown.line), FLAG, tip, edits.tell))
         return [
             *columns,
             Column("Wait\n(min)", self._figure(_wait), TENTHS, "Minutes, on average over many days"),
@@ -212,36 +224,40 @@ class PatientsTable(Grid):
 
     def _more_columns(self) -> list[Column]:
         def usual(shown: _Row) -> Any:
-            return workspace.patient(shown.line, workspace.session)
+            return solver_patient(workspace, shown.line, shown_session(workspace))
 
         workspace, figure = self._document.workspace, self._figure
-        start, follows = workspace.session.start, "Blank follows the type."
+        start, follows = shown_session(workspace).start, "Blank follows the type."
         columns = [
-            self._input(
+            self._override(
                 "Min",
                 "minutes",
                 _OWN_MINUTES,
                 f"Their average length. {follows}",
                 lambda shown: usual(shown).length.mean,
             ),
-            self._input(
+            self._override(
                 "± min",
                 "sd",
                 _OWN_MINUTES,
                 f"Their give or take. {follows}",
                 lambda shown: usual(shown).length.sd,
             ),
-            self._input(
+            self._override(
                 "No-\nshow",
                 "no_show",
                 _OWN_RATE,
                 f"Their chance of not coming. {follows}",
                 lambda shown: usual(shown).no_show,
             ),
-            self._input("Not\nbefore", "not_before", _TIME, "The earliest time that suits the patient"),
-            self._input("Not\nafter", "not_after", _TIME, "The latest time that suits the patient"),
-            self._input(
-                "ID", "patient_id", TEXT, "Links the patient to their own record, learned in History"
+            self._override("Not\nbefore", "not_before", _TIME, "The earliest time that suits the patient"),
+            self._override("Not\nafter", "not_after", _TIME, "The latest time that suits the patient"),
+            Column(
+                "ID",
+                lambda shown: shown.line.patient_id if isinstance(shown.line, Booking) else "",
+                TEXT,
+                "Links the patient to their own record, learned in History",
+                lambda number, text: self._change(number, partial(with_identity, patient_id=text)),
             ),
             Column(
                 "9 in 10\n(min)",
@@ -250,7 +266,7 @@ class PatientsTable(Grid):
                 "Nine in ten wait less than this",
             ),
             Column(
-                f"Over\n{words.minutes(workspace.session.wait_limit)}",
+                f"Over\n{words.minutes(shown_session(workspace).wait_limit)}",
                 figure(lambda answer, k: words.figure_at(answer.shown, k, "chances_over_limit")),
                 CHANCE,
                 "The chance of so long a wait",
@@ -279,3 +295,10 @@ def _wait(answer: Comparison, place: int, current: bool = False) -> float:
         if current
         else words.figure_at(answer.shown, place)
     )
+
+
+def _position_of(line: Line, position: int, session: DatedSession) -> int:
+    """Return where a line is now, in case taking a patient out of the same session has shifted it."""
+    if session.lines[position : position + 1] == (line,) or line not in session.lines:
+        return position
+    return session.lines.index(line)

@@ -15,7 +15,10 @@ from core.session.rules import Rule
 from core.session.schedule import Schedule
 from core.whatif.how_many import room_for_more
 from core.workspace.edits import session_list
-from core.workspace.sessions import DatedSession
+from core.workspace.lines import is_told
+from core.workspace.sessions import DatedSession, Mode
+from core.workspace.showing import shown_session
+from core.workspace.solver_inputs import current_rule, own_figures, solver_session
 from core.workspace.workspace import Workspace
 from desktop.plots import axes
 from desktop.plots.chart import Chart
@@ -60,15 +63,19 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.session = document.workspace.session  # the one that the answer belongs to
+        self.session = document.session  # the one that the answer belongs to
         self._drawn: object = None
         self.timeline = Timeline("The day, patient by patient")
         self.edits = PlanEdits(self, self.timeline)
         self.keep_button = button(
-            "Keep these times", "Store the times, so that later changes do not move them", self.edits.keep
+            "Keep these times",
+            "Make these times the session's template, so that later changes do not move them",
+            self.edits.keep,
         )
         self.release_button = button(
-            "Re-optimise the rest", "Find the best times around the pinned ones", self.edits.release
+            "Re-optimise the rest",
+            "Let the times float again, and find the best ones around those that are pinned",
+            self.edits.release,
         )
         self.unpin_button = button(
             "Unpin all", "Let Slotwise choose every time again", lambda: self.edits.release(True)
@@ -108,10 +115,12 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         self.remedies.insertWidget(0, self._rescue)
 
     def question(self, workspace: Workspace) -> PlanQuestion:
-        known = map(workspace.own_figures, workspace.session.lines)
+        known = (own_figures(workspace, line) for line in shown_session(workspace).lines)
         records = tuple(f"Own record of {words.count(own.visits, 'visit')}" if own else "" for own in known)
-        session = workspace.session
-        return PlanQuestion(workspace.problem(session), session, workspace.current_rule(session), records)
+        session = shown_session(workspace)
+        return PlanQuestion(
+            solver_session(workspace, session), session, current_rule(workspace, session), records
+        )
 
     @staticmethod
     def solve(question: PlanQuestion) -> Iterator[PlanAnswer]:
@@ -139,7 +148,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
             self.timeline.hide()
             self._more.hide()
         self._rescue.setVisible(
-            any(each.time is not None and not each.told for each in self.document.workspace.session.lines)
+            any(each.time is not None and not is_told(each) for each in self.document.session.lines)
         )
 
     def present(self, question: PlanQuestion, answer: PlanAnswer) -> None:
@@ -160,7 +169,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
 
     def _show_times(self, answer: Comparison) -> None:
         session, shown, current = self.session, answer.shown, answer.current
-        self.keep_button.setVisible(answer.pinned < len(session.lines))
+        self.keep_button.setVisible(session.mode is Mode.FLOATING)
         self.told_button.setVisible(not all(each.told for each in session.bookings))
         self.release_button.setVisible(session_list.has_kept_times(session))
         self.unpin_button.setVisible(any(line.pinned for line in session.lines))

@@ -6,7 +6,10 @@ from typing import Any, Generic, TypeVar
 from core.errors import InputError
 from core.session.comparison import Comparison
 from core.workspace.edits import session_list
+from core.workspace.lines import Booking, by_time, is_told
+from core.workspace.modes import as_template
 from core.workspace.sessions import DatedSession
+from core.workspace.showing import shown_session
 from core.workspace.workspace import Workspace
 from desktop.plots.timeline import Timeline
 from desktop.widgets import dialogs
@@ -31,14 +34,14 @@ class PlanEdits(Generic[Compared]):
 
     @property
     def _session(self) -> DatedSession:
-        return self._page.document.workspace.session
+        return self._page.document.session
 
     def _store(self, label: str, session: DatedSession, gesture: object = None) -> None:
         with self._page.without_pause():
             self._page.document.set_value(label, "session", session, gesture)
 
     def _note_other_desks(self, before: Workspace) -> None:
-        self._rows_have_shifted |= before.session.names != self._session.names
+        self._rows_have_shifted |= shown_session(before).names != self._session.names
 
     def _check_the_selection(self) -> None:
         """Refuses one key after another desk has changed the list, since the timeline selects by row."""
@@ -48,7 +51,8 @@ class PlanEdits(Generic[Compared]):
 
     def keep(self) -> None:
         self._page.require_current()
-        self._store("Keep these times", session_list.keep_times(self._session, self._page.answer.shown))
+        kept = session_list.keep_times(self._session, self._page.answer.shown)
+        self._store("Keep these times", replace(as_template(kept), mode_is_chosen=True))
 
     def release(self, pins_too: bool = False) -> None:
         self._store("Re-optimise", session_list.release(self._session, pins_too))
@@ -69,7 +73,9 @@ class PlanEdits(Generic[Compared]):
     def tell_all(self) -> None:
         self._page.require_current()
         session, shown = self._session, self._page.answer.shown
-        named = [place for place, index in enumerate(shown.order) if session.lines[index].is_booking]
+        named = [
+            place for place, index in enumerate(shown.order) if isinstance(session.lines[index], Booking)
+        ]
         self._store("Mark as told", session_list.set_told(session, shown, named, True))
 
     def toggle_pin(self, place: int) -> None:
@@ -81,18 +87,19 @@ class PlanEdits(Generic[Compared]):
     def _timed(self) -> DatedSession:
         """The session with the shown times stored. Once they are, edits need not wait for an answer."""
         session = self._session
-        if not session.is_open_book:
-            return replace(session, lines=tuple(sorted(session.lines, key=lambda each: each.time or 0)))
+        if session.has_every_time:
+            return replace(session, lines=by_time(session.timed_lines))
         self._page.require_current()
         return session_list.keep_times(self._session, self._page.answer.shown)
 
     def _move(self, timed: DatedSession, place: int, clock: float, gesture: object = None) -> None:
-        moved = session_list.move_to(timed, place, clock)
+        moved = session_list.move_to(self._page.document.workspace, timed, place, clock)
         self._store("Move an appointment", moved, gesture)
-        self._timeline.select(moved.lines.index(timed.lines[place].pinned_at(clock)))
-        others = (line for k, line in enumerate(timed.lines) if k != place and line.is_booking)
+        if (line := timed.lines[place].pinned_at(clock)) in self._session.lines:
+            self._timeline.select(self._session.lines.index(line))
+        others = (line for k, line in enumerate(timed.lines) if k != place and isinstance(line, Booking))
         news = [f"{line.shown_name} has that time too." for line in others if line.time == clock]
-        if timed.lines[place].told and timed.lines[place].time != clock:
+        if is_told(timed.lines[place]) and timed.lines[place].time != clock:
             news.append(f"{timed.names[place]} now has to be told the new time.")
         if news:
             dialogs.mention(self._page, " ".join(news))
@@ -104,7 +111,7 @@ class PlanEdits(Generic[Compared]):
             return
         timed = self._timed()
         others = (
-            line for k, line in enumerate(timed.lines) if k != place and line.told and line.time == clock
+            line for k, line in enumerate(timed.lines) if k != place and is_told(line) and line.time == clock
         )
         if other := next(others, None):
             question = f"{other.shown_name} has been told that time."
@@ -119,7 +126,7 @@ class PlanEdits(Generic[Compared]):
                 self._move(
                     timed,
                     place,
-                    session_list.next_open_time(timed, timed.lines[place].time or 0, direction),
+                    session_list.next_open_time(timed, timed.timed_lines[place].time, direction),
                 )
 
     def start_drag(self) -> None:

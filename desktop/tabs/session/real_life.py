@@ -6,9 +6,8 @@ from typing import Any
 
 from core.clinic import Break
 from core.clock import parse_clock
-from core.workspace.edits.places import around_what_is_closed
-from core.workspace.open_book import has_template
-from core.workspace.sessions import Extras
+from core.workspace.extras import Extras
+from core.workspace.showing import shown_session
 from desktop.widgets.basics import Card, Label
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
@@ -93,7 +92,7 @@ class RealLifeCard(Card):
         )
         form.add(
             "Hold for same-day requests",
-            Derived(lambda: self._document.workspace.session.extras.held, partial(self._close, "held")),
+            Derived(lambda: self._document.session.extras.held, partial(self._close, "held")),
             _Clocks(),
             "Times to keep free, such as 10:00, 11:30",
             blank="none",
@@ -116,7 +115,12 @@ class RealLifeCard(Card):
             ),
         ):
             form.add(
-                label, _EXTRAS + name, kind, tip, unit, when=lambda workspace: workspace.session.extras.held
+                label,
+                _EXTRAS + name,
+                kind,
+                tip,
+                unit,
+                when=lambda workspace: shown_session(workspace).extras.held,
             )
         return form
 
@@ -167,18 +171,18 @@ class RealLifeCard(Card):
 
     def _close(self, name: str, times: Any, gesture: object = None) -> None:
         workspace = self._document.workspace
-        session = replace(workspace.session, extras=replace(workspace.session.extras, **{name: times}))
-        if has_template(workspace, workspace.session):
-            session = around_what_is_closed(workspace.diary, workspace.session, session)
+        session = replace(
+            shown_session(workspace), extras=replace(shown_session(workspace).extras, **{name: times})
+        )
         self._document.set_value("Change breaks or held slots", "session", session, gesture)
 
     def _new_break(self) -> Break:
-        session = self._document.workspace.session
+        session = self._document.session
         after = max([session.start, *(each.start + each.minutes for each in session.extras.breaks)])
         return Break(after + max(15 * round((session.end - after) / 30), 15), 15)
 
     def _refresh(self) -> None:
-        extras = self._document.workspace.session.extras
+        extras = self._document.session.extras
         plain = Extras(stays_to_end=extras.stays_to_end)  # which is set under Hours
         used = sum(getattr(extras, each.name) != getattr(plain, each.name) for each in fields(Extras))
         self.retitle("Breaks, walk-ins and more" + (f" ({used} set)" if used else ""))

@@ -8,6 +8,7 @@ from core.clinic import Session, Targets
 from core.session.schedule import Schedule
 from core.whatif.priorities import best_under
 from core.whatif.targets import Attempt, meet_targets
+from core.workspace.showing import shown_session
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
 from desktop.tabs.session import wording
@@ -51,7 +52,7 @@ class TargetsPage(WhatIfPage[TargetsQuestion, TargetsAnswer]):
         self.lay_out(self.beside(card, self.chart), Card("Times", self.table))
 
     def question(self, workspace: Workspace) -> TargetsQuestion:
-        return TargetsQuestion(self.problem(workspace), workspace.targets, workspace.session.start)
+        return TargetsQuestion(self.problem(workspace), workspace.targets, shown_session(workspace).start)
 
     @staticmethod
     def solve(question: TargetsQuestion) -> TargetsAnswer:

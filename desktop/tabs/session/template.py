@@ -8,8 +8,9 @@ from core.errors import InputError
 from core.session.as_run import ALLOWED, AS_NOW, NEVER
 from core.steps.shape import Template, places_of, start_of_template, template_of, with_template
 from core.workspace.diary import Diary
-from core.workspace.lines import Line
-from core.workspace.sessions import DatedSession
+from core.workspace.lines import Place
+from core.workspace.sessions import DatedSession, Mode
+from core.workspace.showing import roster_only, shown_session
 from core.workspace.workspace import Workspace
 from desktop.printing import exporting
 from desktop.tabs.session import wording
@@ -92,7 +93,7 @@ class TemplatePage(Page[TemplateQuestion, Template]):
             _Lengths(),
             tip,
             self._allow,
-            lambda kind: document.workspace.allowed_slots(Line(type=kind.name)),
+            lambda kind: document.workspace.allowed_slots(Place(type=kind.name)),
         )
         self.allowed = DocumentGrid(
             document,
@@ -115,8 +116,8 @@ class TemplatePage(Page[TemplateQuestion, Template]):
         self.lay_out(self.beside(Card("Places", self.table), options))
 
     def question(self, workspace: Workspace) -> TemplateQuestion:
-        needed = replace(workspace.roster_only(), diary=Diary())
-        return TemplateQuestion(needed, places_of(workspace, workspace.session))
+        needed = replace(roster_only(workspace), diary=Diary())
+        return TemplateQuestion(needed, places_of(workspace, shown_session(workspace)))
 
     @staticmethod
     def solve(question: TemplateQuestion) -> Template:
@@ -136,12 +137,12 @@ class TemplatePage(Page[TemplateQuestion, Template]):
         self.headline.state(
             sentence, " ".join(detail.split()), wording.figures(answer.schedule, answer.current)
         )
-        self.use_button.setVisible(answer.is_new or question.session.is_open_book)
+        self.use_button.setVisible(answer.is_new or question.session.mode is not Mode.TEMPLATE)
         self.table.show_rows(answer.rows)
         self.allowed.setVisible(question.workspace.template.allowed_only)
 
     def _when_it_can_start(self) -> str:
-        diary, session = self.document.workspace.diary, self.document.workspace.session
+        diary, session = self.document.workspace.diary, self.document.session
         if not (pattern := diary.pattern_of(session)):
             return ""
         date = start_of_template(diary, pattern, session.pattern_date or session.date)

@@ -10,6 +10,8 @@ from core.session.rules import Rule, classic_rules
 from core.session.schedule import Schedule
 from core.whatif.priorities import TradeOff, best_under, same_finish, trade_off
 from core.workspace.edits import session_list
+from core.workspace.showing import shown_session, with_session
+from core.workspace.solver_inputs import current_rule
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
 from desktop.tabs.session import wording
@@ -76,7 +78,7 @@ class TradeOffPage(WhatIfPage[TradeOffQuestion, Study]):
         )
 
     def question(self, workspace: Workspace) -> TradeOffQuestion:
-        return TradeOffQuestion(self.problem(workspace), workspace.current_rule(workspace.session))
+        return TradeOffQuestion(self.problem(workspace), current_rule(workspace, shown_session(workspace)))
 
     @staticmethod
     def solve(question: TradeOffQuestion) -> Iterator[Study]:
@@ -149,7 +151,7 @@ class TradeOffPage(WhatIfPage[TradeOffQuestion, Study]):
         with dialogs.reporting(self):
             if isinstance(point, TradeOff):
                 workspace = self.document.workspace
-                released = workspace.with_session(session_list.release(workspace.session))
+                released = with_session(workspace, session_list.release(shown_session(workspace)))
                 self.document.edit(
                     "Adopt a priority", replace(released, costs=point.costs, own_priorities=True)
                 )

@@ -7,6 +7,8 @@ from typing import TypeVar
 from core.clinic import Session
 from core.session.schedule import Schedule
 from core.workspace.edits import session_list
+from core.workspace.showing import shown_session
+from core.workspace.solver_inputs import solver_session
 from core.workspace.workspace import Workspace
 from desktop.tabs.session import wording
 from desktop.widgets import dialogs, words
@@ -31,11 +33,11 @@ class WhatIfPage(Page[Question, Answer]):
 
     @staticmethod
     def problem(workspace: Workspace) -> Session:
-        return workspace.problem(session_list.release(workspace.session))
+        return solver_session(workspace, session_list.release(shown_session(workspace)))
 
     def adopt_times(self, schedule: Schedule) -> None:
         self.require_current()
-        kept = session_list.keep_times(self.document.workspace.session, schedule)
+        kept = session_list.keep_times(self.document.session, schedule)
         self.document.set_value("Use these times", "session", kept)
         dialogs.mention(self, "These times are now kept in the plan.")
 

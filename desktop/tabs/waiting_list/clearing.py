@@ -12,7 +12,8 @@ from core.files.exports.csv_file import Cell, Verbatim
 from core.steps.size import Clearing, clear_the_list, to_be_drafted, weeks_until_due
 from core.waitlist.clearing import Band
 from core.waitlist.inputs import ListTarget
-from core.workspace.workspace import Workspace
+from core.workspace.showing import roster_only
+from core.workspace.workspace import View, Workspace
 from desktop.plots.chart import Chart
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, button, lead
@@ -62,8 +63,8 @@ class ClearingPage(Page[ClearingQuestion, list[Clearing]]):
     def question(self, workspace: Workspace) -> ClearingQuestion:
         monday = coming_monday()
         needed = replace(
-            workspace.roster_only(),
-            open_date=monday,
+            roster_only(workspace),
+            view=View(monday),
             roster=workspace.roster,
             waiting_list=workspace.waiting_list,
         )

@@ -6,6 +6,7 @@ from functools import partial
 
 from core.steps.size import Glance, at_a_glance
 from core.workspace.edits.requests import with_listed_type
+from core.workspace.showing import roster_only
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
 from desktop.widgets.formats import CHANCE, DAYS, TENTHS
@@ -40,7 +41,7 @@ class GlanceCard(Card):
     def refresh(self) -> None:
         workspace = self._document.workspace
         asked = (
-            replace(workspace.roster_only(), roster=workspace.roster),
+            replace(roster_only(workspace), roster=workspace.roster),
             workspace.waiting_list.follows_roster,
         )
         if asked != self._asked:

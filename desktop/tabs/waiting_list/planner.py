@@ -13,6 +13,7 @@ from core.waitlist.inputs import CapacityGoal, CycleSession
 from core.waitlist.planner import CapacityPlan, Planner
 from core.waitlist.room import Intake
 from core.waitlist.study import intake_of
+from core.workspace.showing import shown_session
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
 from desktop.tabs.waiting_list.backlog import once_cleared
@@ -164,7 +165,7 @@ class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
     def _to_roster(self) -> None:
         self.require_current()
         workspace = self.document.workspace
-        name = workspace.session.clinician
+        name = shown_session(workspace).clinician
         question = (
             f"Replace the sessions of {name} with this plan? For another clinician, first select a "
             "session of theirs in the Roster tab."

@@ -20,6 +20,8 @@ from core.steps.learn import Records, set_up_from, with_lessons
 from core.steps.shape import summarise_weeks
 from core.steps.sync import import_listing
 from core.workspace.edits.day_list import with_day_list
+from core.workspace.showing import shown_session, shown_week
+from core.workspace.solver_inputs import solver_session
 from core.workspace.workspace import Workspace
 from resources import EXAMPLE_LOG
 from tests.core.files.imports.test_availability import pasted
@@ -63,8 +65,10 @@ def test_session_files_with_a_wrong_value(path, value):
         part = part[key]
     part[last] = value
     if workspace := result_or_clear_error(lambda: decode(json.dumps(content[parents[0]]).encode(), "file")):
-        assert len(summarise_weeks(workspace, workspace.week.first, 2)) == 2
-        schedule = result_or_clear_error(lambda: plan_session(workspace.problem(workspace.session)))
+        assert len(summarise_weeks(workspace, shown_week(workspace).first, 2)) == 2
+        schedule = result_or_clear_error(
+            lambda: plan_session(solver_session(workspace, shown_session(workspace)))
+        )
         assert schedule is None or math.isfinite(schedule.cost)
 
 

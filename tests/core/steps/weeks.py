@@ -3,6 +3,7 @@ from core.roster.week import totals
 from core.steps.shape import solve_week
 from core.workspace.inputs import Demand, RosterInputs
 from core.workspace.sessions import DatedSession
+from core.workspace.showing import sessions_of_the_week
 from tests.support import clinic, on
 
 TYPES = VisitType("Short", 10, 3, 0.1), VisitType("Long", 30, 14)
@@ -24,5 +25,5 @@ def week(lengths, short=0, long=0):
 
 
 def cost(workspace):
-    *_, solved = solve_week(workspace, workspace.sessions_of_the_week)
+    *_, solved = solve_week(workspace, sessions_of_the_week(workspace))
     return totals(solved.values()).cost

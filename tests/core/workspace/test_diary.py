@@ -15,20 +15,20 @@ from core.steps.shape import summarise_weeks
 from core.workspace.diary import Diary
 from core.workspace.edits import dated, repeating
 from core.workspace.edits.examples import as_of_today
-from core.workspace.lines import Line, new_id
+from core.workspace.lines import Booking, Place, new_id
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from resources import EXAMPLES
 from tests.support import MONDAY, clinic, on
 
-PLACES = (Line(type="Visit"),) * 4
+PLACES = (Place(type="Visit"),) * 4
 WEEKLY = PatternSession(DatedSession("p", "Doctor", MONDAY, 480, 720, lines=PLACES))
 YEAR = Dates(on(-14), on(350))
 
 
 def booked(diary, date, *times):
     (session,) = diary.on(date)
-    people = tuple(Line(f"{date} {time}", "Visit", time=time, told=True) for time in times)
+    people = tuple(Booking(name=f"{date} {time}", type="Visit", time=time, told=True) for time in times)
     return diary.with_sessions([replace(session, lines=people + session.lines[len(people) :])])
 
 
@@ -115,7 +115,7 @@ def random_edit(diary, session, pick):
     )
     action = pick(["book", "book", "once", "onward", "repeat", "bounds", "leave", "delete", "back"])
     if action == "book":
-        person = Line(new_id(), "Visit", time=session.end - pick([10, 50]), told=True)
+        person = Booking(name=new_id(), type="Visit", time=session.end - pick([10, 50]), told=True)
         return diary.with_sessions([replace(session, lines=(*session.lines, person))])
     if action == "leave":
         leave = Leave(session.clinician, session.date, session.date, pick(PARTS))
@@ -170,7 +170,7 @@ def test_an_example_opens_in_the_coming_week_with_fresh_ids(set_clock):
     stored = load_workspace(EXAMPLES["Family practice"])
     one, other = as_of_today(stored), as_of_today(stored)
     assert str(one.session.date) == "2031-06-16" and one.session.names == stored.session.names
-    assert one.diary.absences.leave[0].first - one.open_date == stored.diary.absences.leave[0].first - MONDAY
+    assert one.diary.absences.leave[0].first - one.view.date == stored.diary.absences.leave[0].first - MONDAY
     ids = [each.id for w in (stored, one, other) for each in (*w.session.bookings, *w.diary.pattern)]
     assert len(set(ids)) == len(ids)
 

@@ -8,13 +8,14 @@ from core.steps.fill import Wish, book, find_offers
 from core.steps.sync import import_listing
 from core.workspace.edits import dated, repeating
 from core.workspace.edits.session_list import set_count
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Place
 from core.workspace.listed import Listed, Listing
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
+from core.workspace.showing import shown_session, with_session
 from tests.support import clinic, on
 
-PLACES = (Line(type="Visit"),) * 24
+PLACES = (Place(type="Visit"),) * 24
 LONG_DAY = DatedSession("p", "Doctor", on(0), 540, 1005, lines=PLACES)
 
 
@@ -24,7 +25,7 @@ def with_leave(workspace, *parts):
 
 
 def book_one(workspace, name, **wishes):
-    caller = Line(name, "Visit")
+    caller = Booking(name=name, type="Visit")
     return book(workspace, caller, find_offers(workspace, Wish(caller, last=on(0), **wishes))[0])
 
 
@@ -51,17 +52,17 @@ def test_a_booking_under_half_a_days_leave_leaves_the_other_half_whole(part, rep
 @pytest.mark.parametrize("part", ["morning", "afternoon"])
 def test_the_half_that_runs_is_always_just_as_it_was_edited(part):
     workspace, pick = with_leave(clinic(LONG_DAY), part), random.Random(1)
-    hidden = len(PLACES) - len(workspace.session.lines)
+    hidden = len(PLACES) - len(shown_session(workspace).lines)
     for _ in range(20):
-        edited = set_count(workspace.session, "Visit", pick.randrange(20))
-        workspace = workspace.with_session(edited)
-        assert workspace.session == edited
+        edited = set_count(shown_session(workspace), "Visit", pick.randrange(20))
+        workspace = with_session(workspace, edited)
+        assert shown_session(workspace) == edited
         assert len(with_leave(workspace).session.lines) == len(edited.lines) + hidden
 
 
 @pytest.mark.parametrize("part", ["day", "afternoon"])
 def test_an_import_under_leave_doubles_no_session(part):
-    row = Listed(Line("Ann", "Visit", time=960), on(0), "Doctor")
+    row = Listed(Booking(name="Ann", type="Visit", time=960), on(0), "Doctor")
     imported = import_listing(with_leave(clinic(LONG_DAY), part), Listing((row,))).workspace
     assert [each.line.name for each in imported.diary.needing_a_time] == ["Ann"]
     assert told(with_leave(imported)) == {"Ann": 960} and len(with_leave(imported).diary.on(on(0))) == 1

@@ -10,7 +10,8 @@ import vobject
 
 from core.files.session_file import encode
 from core.steps.fill import book, offer_at
-from core.workspace.lines import Kept, Line
+from core.workspace.lines import Booking
+from core.workspace.system_record import Kept, SystemRecord
 from resources import EXAMPLES
 from tests.core.steps.fill.books import TYPES, put, slotted
 from tests.support import on
@@ -179,7 +180,10 @@ def test_plain_csv_has_values_as_they_are_and_no_formula(slotwise, tmp_path, opt
     harmless = ["007", "+44 20 7946 0000", "(020) 7946-0000", "1E5", "MAR-01", "O'Neil, Zoë", "TRUE"]
     formulas = ["=1+1", "@SUM(A1)", "+cmd|' /C calc'!A0", "-2+A1", " =A1", "x;=A1", "x\n=A1"]
     kept = tuple(Kept(f"k{k}", text) for k, text in enumerate([*harmless, *formulas]))
-    line, workspace = Line("=Ann", "Short", patient_id="0042", kept=kept), slotted()
+    line, workspace = (
+        Booking(name="=Ann", type="Short", patient_id="0042", system=SystemRecord(kept=kept)),
+        slotted(),
+    )
     (file := tmp_path / "slots.slotwise").write_bytes(
         encode(book(workspace, line, offer_at(workspace, line, on(0), "A", 570)))
     )

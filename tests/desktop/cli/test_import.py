@@ -11,7 +11,9 @@ from core.files.imports.visit_log import read_log
 from core.files.session_file import encode, load_workspace
 from core.history.sessions import sessions_of
 from core.session.plan import plan_session
-from core.workspace.lines import Line
+from core.workspace.lines import Booking
+from core.workspace.showing import with_session
+from core.workspace.solver_inputs import solver_session
 from resources import EXAMPLES
 from tests.core.steps.fill.books import OPEN, slotted
 from tests.support import FIXTURES, on
@@ -163,7 +165,7 @@ def test_rows_take_the_patterns_places_and_meet_breaks_leave_and_patients_booked
     workspace = load_workspace(file)
     (tuesday,) = workspace.diary.on(on(1))
     assert (len(tuesday.lines), len(tuesday.bookings), tuesday.breaks) == (13, 1, [])
-    plan = plan_session(workspace.problem(tuesday))
+    plan = plan_session(solver_session(workspace, tuesday))
     assert plan.mean_wait < 10 and plan.overtime < 10
     assert Counter(each.reason for each in workspace.diary.needing_a_time) == {"Course": 1}
     assert bring(rows) == counts(unchanged=3, to_enter=15)
@@ -180,8 +182,11 @@ def test_doubts_are_named_and_nothing_is_written(bring, tmp_path):
 def test_an_open_books_own_export_reads_back_without_a_change(slotwise, tmp_path, ending):
     workspace = slotted(OPEN)
     session = workspace.diary.on(on(0))[0]
-    patients = Line("Ada", "Short", time=550, told=True), Line("Bo", "Short", time=635, told=True)
-    workspace = workspace.with_session(replace(session, lines=(patients[0], *session.lines, patients[1])))
+    patients = (
+        Booking(name="Ada", type="Short", time=550, told=True),
+        Booking(name="Bo", type="Short", time=635, told=True),
+    )
+    workspace = with_session(workspace, replace(session, lines=(patients[0], *session.lines, patients[1])))
     (path := tmp_path / "open.slotwise").write_bytes(encode(workspace))
     slotwise("export --week 2027-03-01", path, out := tmp_path / f"week{ending}")
     found = slotwise("import --json", out, path)

@@ -12,13 +12,13 @@ import vobject
 
 from core.files.session_file import encode, load_workspace
 from core.roster.absence import Absences, Leave
-from core.workspace.lines import Line
+from core.workspace.lines import Place
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from desktop.cli import import_, main
 from tests.support import ROOT, clinic, on
 
-WEEKLY = PatternSession(DatedSession("p", "Doctor", on(0), 480, 600, lines=(Line(type="Visit"),) * 6))
+WEEKLY = PatternSession(DatedSession("p", "Doctor", on(0), 480, 600, lines=(Place(type="Visit"),) * 6))
 
 
 @pytest.fixture

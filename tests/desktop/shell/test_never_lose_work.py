@@ -15,8 +15,10 @@ from PySide6.QtWidgets import QPushButton
 from core.files.locking import locked
 from core.files.session_file import encode, load_workspace
 from core.workspace.edits.blank_clinic import new_clinic
-from core.workspace.lines import Line, Unplaced
+from core.workspace.lines import Booking
 from core.workspace.sessions import DatedSession
+from core.workspace.showing import shown_session
+from core.workspace.unplaced import Unplaced
 from desktop.shell.crash_dialog import CrashReporter
 from desktop.shell.recovery import Autosave
 from desktop.widgets.document import Document
@@ -96,7 +98,9 @@ def test_killed_while_importing(tmp_path, seed):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_killed_while_drafting(tmp_path, seed):
-    booked = DatedSession("s", "Doctor", on(20_000), lines=(Line("Ann", "Visit", time=480, told=True),))
+    booked = DatedSession(
+        "s", "Doctor", on(20_000), lines=(Booking(name="Ann", type="Visit", time=480, told=True),)
+    )
     (path := tmp_path / "work.slotwise").write_bytes(encode(clinic(booked)))
     (hours := tmp_path / "hours.csv").write_text("clinician,day,start,end\nDoctor,Tue,09:00,11:00")
     draft = ["draft", str(hours), str(path), "--afresh", "--demand"]
@@ -133,7 +137,9 @@ def test_a_failed_save_keeps_the_window_and_the_work(app, tmp_path):
     app.prompts.files.append(tmp_path / "missing" / "work.slotwise")
     assert not app.window.close()
     assert (
-        "still open" in app.prompts.shown[-1] and app.document.modified and app.workspace.session.slot == 10
+        "still open" in app.prompts.shown[-1]
+        and app.document.modified
+        and shown_session(app.workspace).slot == 10
     )
 
 
@@ -166,7 +172,7 @@ def test_a_bad_file_changes_nothing_and_a_dropped_one_opens(app, tmp_path):
 
 def test_an_unexpected_error_shows_details_without_patient_text(app, monkeypatch):
     def broken(*_):
-        raise KeyError(app.workspace.session.lines[0].name)
+        raise KeyError(shown_session(app.workspace).lines[0].name)
 
     reporter = CrashReporter(app.window)
     monkeypatch.setattr(sys, "excepthook", reporter.report)
@@ -177,13 +183,15 @@ def test_an_unexpected_error_shows_details_without_patient_text(app, monkeypatch
     details = QGuiApplication.clipboard().text()
     assert "KeyError" in details and "in broken" in details
     assert "Alder" not in details and str(Path.home()) not in details
-    assert app.workspace.session.slot == 10 and "work is safe" in app.page.notice.text()
+    assert shown_session(app.workspace).slot == 10 and "work is safe" in app.page.notice.text()
 
 
 def test_a_copy_without_names_has_none_and_plans_the_same(app, tmp_path):
     source = load_workspace(FIXTURES / "version_2.slotwise")
     gone = Unplaced(
-        Line("Gone Away", source.visit_types[0].name, patient_id="X-991"), source.open_date, "Dr Left"
+        Booking(name="Gone Away", type=source.visit_types[0].name, patient_id="X-991"),
+        source.view.date,
+        "Dr Left",
     )
     app.document.load(source := replace(source, diary=replace(source.diary, removed=(gone,))))
     app.menu("Save a copy without names…", path := tmp_path / "copy.slotwise")

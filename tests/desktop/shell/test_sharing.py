@@ -11,9 +11,10 @@ from core.files.locking import locked
 from core.files.session_file import encode, kept_copies, load_workspace
 from core.people import Clinician
 from core.roster.absence import Leave
-from core.workspace.lines import Line
+from core.workspace.lines import Place
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
+from core.workspace.showing import shown_session
 from desktop.cli import main
 from desktop.tabs.roster.unplaced import UnplacedCard
 from desktop.widgets.dates_dialog import DatesDialog
@@ -21,7 +22,7 @@ from tests.support import FIXTURES, clinic, on
 
 CLINIC = clinic(
     pattern=[
-        PatternSession(DatedSession(name, name, on(day), 480, 600, lines=(Line(type="Visit"),) * 6))
+        PatternSession(DatedSession(name, name, on(day), 480, 600, lines=(Place(type="Visit"),) * 6))
         for day, name in enumerate(("Ash", "Birch", "Cedar"))
     ],
     clinicians=tuple(map(Clinician, ("Ash", "Birch", "Cedar"))),
@@ -125,7 +126,10 @@ def test_a_booking_is_written_without_other_edits_and_undo_spares_other_desks(de
     assert list(booked(saved)) == ["Ann"] and (saved.costs.idle, saved.session.room) == (3, "")
     command("book", path, "--name", "Bob")
     app.bot.waitUntil(lambda: "Bob" in booked(app.workspace))
-    assert app.document.modified and (app.workspace.costs.idle, app.workspace.session.room) == (7, "Blue")
+    assert app.document.modified and (app.workspace.costs.idle, shown_session(app.workspace).room) == (
+        7,
+        "Blue",
+    )
     for _ in range(3):
         app.menu("Undo")
     assert list(booked(load_workspace(path))) == list(booked(app.workspace)) == ["Bob"]
@@ -409,7 +413,7 @@ def test_a_caller_who_needs_a_new_time_is_not_doubled(desk, path):
 def test_add_selects_the_new_place_and_not_the_last_patient(desk, path):
     command("book", path, "--name", "Ann", "--date", on(0), "--time", "09:55")
     app = desk()
-    app.document.set_value("Edit", "session.lines", app.workspace.session.bookings)
+    app.document.set_value("Edit", "session.lines", shown_session(app.workspace).bookings)
     table = app.go("Session", "Plan").table
     table._add_and_select()
     app.settle()

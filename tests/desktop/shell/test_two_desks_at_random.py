@@ -22,9 +22,10 @@ from core.steps.fill import Wish, book, cancel, find_offers, search
 from core.steps.sync import amendments, as_passed_on, import_listing
 from core.workspace.edits import dated, repeating
 from core.workspace.edits.visit_types import set_visit_types
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Place
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
+from core.workspace.showing import with_session
 from desktop.shell.file_actions import FileActions
 from desktop.widgets.document import Document
 from tests.core.steps.sync.desk import listing
@@ -33,7 +34,7 @@ from tests.support import clinic, on, trials
 
 WAITING, ANY_TIME, UNSURE = "needs a new time", "not told a time", "undone or redone"
 SYSTEMS_ACTIONS = ["takes_a_change"] * 5 + ["books"] * 3 + ["moves", "cancels", "blocks"]
-PLACES = Line(type="Short"), Line(type="Long"), Line(type="Short"), Line(type="Long")
+PLACES = Place(type="Short"), Place(type="Long"), Place(type="Short"), Place(type="Long")
 CLINIC = clinic(
     pattern=[
         PatternSession(DatedSession("ash", "Ash", on(0), 540, 630, lines=PLACES)),
@@ -86,8 +87,8 @@ class Desk:
             office.note_a_change(patient, told)
 
     def book(self, booking=None):
-        booking = booking or Line(
-            f"Caller {next(self.office.numbers)}", self.pick(self.workspace.visit_types).name
+        booking = booking or Booking(
+            name=f"Caller {next(self.office.numbers)}", type=self.pick(self.workspace.visit_types).name
         )
         if offers := find_offers(self.workspace, Wish(booking, last=clock.today() + datetime.timedelta(9))):
             offer = self.pick([offers[0], *offers])
@@ -103,10 +104,12 @@ class Desk:
     def type_a_name(self):
         """As in the Session tab's list. Their time follows the plan, unless the place has one."""
         session = self.session()
-        if free := [k for k, line in enumerate(session.lines) if not line.is_booking and line.time is None]:
+        if free := [
+            k for k, line in enumerate(session.lines) if isinstance(line, Place) and line.time is None
+        ]:
             lines, name = list(session.lines), f"Typed {next(self.office.numbers)}"
             lines[free[0]] = replace(lines[free[0]], name=name)
-            self.edit(self.workspace.with_session(replace(session, lines=tuple(lines))), name, ANY_TIME)
+            self.edit(with_session(self.workspace, replace(session, lines=tuple(lines))), name, ANY_TIME)
 
     def move(self):
         if entry := self.someone():
@@ -301,7 +304,7 @@ class Office:
         taken = [(at, lengths[name]) for name, at in self.told.items() if at != WAITING and is_linked]
         for kind, minutes in SLOTS.items():
             wish = Wish(
-                Line("Caller", kind),
+                Booking(name="Caller", type=kind),
                 last=clock.today() + datetime.timedelta(9),
                 not_before=self.random.choice([0, 570, 720]),
             )

@@ -16,7 +16,8 @@ from core.files.session_file import load_workspace
 from core.steps.fill import Wish, book, find_offers
 from core.steps.run import begin_day, mark
 from core.workspace.edits.examples import as_of_today
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Place
+from core.workspace.solver_inputs import solver_session
 from desktop.cli import main
 from desktop.shell.file_actions import FileActions
 from desktop.widgets import dialogs
@@ -27,7 +28,7 @@ from resources import EXAMPLES
 def edit_forever(saving, path):
     dialogs.pick_destination = lambda *_: path
     for number in itertools.count(1):
-        caller = Line(f"Caller {number}", "New")
+        caller = Booking(name=f"Caller {number}", type="New")
         document.edit("", book(document.workspace, caller, find_offers(document.workspace, Wish(caller))[0]))
         document.set_value("", "waiting_list.requests_per_week", number)
         if files.save() if saving else files.autosave.sync().result():
@@ -40,7 +41,7 @@ def merge_forever(path):
     for number in itertools.count(1):
         with contextlib.redirect_stdout(io.StringIO()):
             main(["book", str(path), "--name", f"Other {number}"])
-        caller = Line(f"Caller {number}", "Visit")
+        caller = Booking(name=f"Caller {number}", type="Visit")
         offer = find_offers(document.workspace, Wish(caller, first=today() + 20 * ONE_WEEK))[0]
         document.edit_bookings("", book(document.workspace, caller, offer))
         document.set_value("", "waiting_list.requests_per_week", number)
@@ -58,8 +59,8 @@ def repeat_commands(*commands):
 
 def run_a_day():
     """Nothing but the autosave timer writes it."""
-    session = document.workspace.session
-    day = begin_day(session, plan_session(document.workspace.problem(session)))
+    session = document.session
+    day = begin_day(session, plan_session(solver_session(document.workspace, session)))
     document.set_value("", "live.day", mark(day, 0, "Started", 481))
     timer = QTimer(interval=20)
     timer.timeout.connect(lambda: files.autosave._file.exists() and print("kept", flush=True))
@@ -81,7 +82,7 @@ def close_while_solving():
             window.document.history.setClean()
             window.close()
 
-        window.document.set_value("", "session.lines", (Line(type="New"),) * 300)
+        window.document.set_value("", "session.lines", (Place(type="New"),) * 300)
         close()
 
     application.MainWindow.begin = begin

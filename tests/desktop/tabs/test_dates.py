@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QCalendarWidget, QLineEdit
 
 from core.clock import Dates
 from core.files.exports import calendar_file
+from core.workspace.showing import shown_session, shown_week
 from desktop.widgets.formats import DATE
 from tests.support import FIXTURES, on
 
@@ -42,7 +43,7 @@ def test_an_alternating_pattern_leave_undo_reopening_and_a_range_across_the_cloc
     app.type_in_cell(app.grid("Patients"), 0, "Patient", "Ada")
     app.settle()
     app.click("All told")
-    (ada,) = app.workspace.session.bookings
+    (ada,) = shown_session(app.workspace).bookings
     app.go("Roster")
     app.grid("Leave").add_row()
     assert not app.workspace.diary.needing_a_time
@@ -50,12 +51,12 @@ def test_an_alternating_pattern_leave_undo_reopening_and_a_range_across_the_cloc
     assert app.sentence == "There are no sessions in this week."
     assert app.grid("Need a new time").cells()[1] == ["Ada", "Visit", "23 Mar 08:00", "Away"]
     app.menu("Undo")
-    assert app.workspace.session.bookings == (ada,) and not app.workspace.diary.needing_a_time
+    assert shown_session(app.workspace).bookings == (ada,) and not app.workspace.diary.needing_a_time
 
     app.menu("Save", path := tmp_path / "clinic.slotwise")
     again = launch()
     again.window.open_path(path)
-    assert again.workspace == app.workspace and again.workspace.session.bookings[0].id == ada.id
+    assert again.workspace == app.workspace and shown_session(again.workspace).bookings[0].id == ada.id
     monkeypatch.setattr(calendar_file, "zone_named", lambda _: zoneinfo.ZoneInfo("Europe/London"))
     for name in ("range.ics", "range.csv"):
         again.prompts.answers = ["Include names"]
@@ -75,12 +76,12 @@ def test_an_alternating_pattern_leave_undo_reopening_and_a_range_across_the_cloc
 def test_turning_weeks_is_no_edit(app):
     page = app.go("Roster")
     app.click("›")
-    assert app.workspace.week.first == on(7) and "in 5 sessions" in app.sentence
+    assert shown_week(app.workspace).first == on(7) and "in 5 sessions" in app.sentence
     app.click("Today")
-    assert app.workspace.week.first == on(-7)
+    assert shown_week(app.workspace).first == on(-7)
     app.bot.keyClick(page.date, Qt.Key.Key_Down, Qt.KeyboardModifier.AltModifier)
     page.date.findChild(QCalendarWidget).clicked.emit(QDate(2027, 5, 4))
-    assert app.workspace.session.date == on(64) and not app.document.modified
+    assert shown_session(app.workspace).date == on(64) and not app.document.modified
 
 
 def test_the_months_show_who_is_away_and_open_a_week(app, tmp_path):
@@ -98,7 +99,7 @@ def test_the_months_show_who_is_away_and_open_a_week(app, tmp_path):
         "Dr Rowan 12–16 Apr",
     )
     page.table.view.activated.emit(page.table.model.index(7, 0))
-    assert app.page.title == "Week" and app.workspace.week.first == on(42)
+    assert app.page.title == "Week" and shown_week(app.workspace).first == on(42)
 
 
 def test_a_cancelled_question_changes_nothing(app):

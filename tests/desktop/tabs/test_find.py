@@ -3,7 +3,9 @@ from PySide6.QtWidgets import QApplication
 
 from core.files.session_file import encode, load_workspace
 from core.steps.fill import book, offer_at, search
-from core.workspace.lines import Kept, Line
+from core.workspace.lines import Booking
+from core.workspace.showing import shown_session
+from core.workspace.system_record import Kept, SystemRecord
 from desktop.widgets import dialogs
 from tests.core.steps.fill.books import filled, slotted
 from tests.desktop.driver import CTRL, press
@@ -58,7 +60,10 @@ def test_those_who_lost_their_session_are_rebooked_from_the_list(app, tmp_path):
     app.click("Find a time")
     app.settle()
     app.keys(Key.Key_Return)
-    assert len(app.workspace.diary.needing_a_time) == 13 and app.workspace.session.bookings[0].id == first.id
+    assert (
+        len(app.workspace.diary.needing_a_time) == 13
+        and shown_session(app.workspace).bookings[0].id == first.id
+    )
     app.prompts.steps = [press("Export…")]
     before = app.workspace, app.document.history.count()
     app.menu("Changes to enter…", path := tmp_path / "changes.csv")
@@ -79,7 +84,7 @@ def test_a_calendar_has_no_names_unless_asked(app, tmp_path):
 
 
 def test_a_template_is_stored_in_the_pattern_and_leaves_booked_dates_alone(app, tmp_path):
-    before = app.workspace.session.lines
+    before = shown_session(app.workspace).lines
     page = app.go("Session", "Template")
     app.click("Only slot lengths that our system allows")
     app.settle()
@@ -148,8 +153,11 @@ def test_one_key_gives_a_freed_place_to_whoever_asked_and_the_file_has_it_at_onc
 def test_a_shared_name_is_not_taken_for_one_patient_and_an_id_brings_the_phone_number(app):
     workspace = slotted(days=(0, 1), who="AB")
     for time, patient_id in ((570, "11"), (585, "22")):
-        line = Line(
-            "Eli Iqbal", "Short", patient_id=patient_id, kept=(Kept("Mobile", patient_id), Kept("Why", "x"))
+        line = Booking(
+            name="Eli Iqbal",
+            type="Short",
+            patient_id=patient_id,
+            system=SystemRecord(kept=(Kept("Mobile", patient_id), Kept("Why", "x"))),
         )
         workspace = book(workspace, line, offer_at(workspace, line, on(1), "B", time))
     app.document.load(workspace)

@@ -2,7 +2,7 @@ import threading
 
 from PySide6.QtWidgets import QLineEdit, QToolButton
 
-from core.workspace.lines import Line
+from core.workspace.lines import Booking
 from desktop.widgets.right_of_way import give_way, going_first
 from tests.clinics.exports import usual_export
 from tests.clinics.patterns import learned
@@ -92,7 +92,9 @@ def test_a_worker_waits_for_the_window_but_not_for_ever(monkeypatch):
 
 def test_long_names_give_way_to_the_waits_at_1366_pixels(app):
     kind = app.workspace.visit_types[0].name
-    app.document.set_value("", "session.lines", (Line("VANDERBERG-SMITH, Alexandra Wilhelmina Mary", kind),))
+    app.document.set_value(
+        "", "session.lines", (Booking(name="VANDERBERG-SMITH, Alexandra Wilhelmina Mary", type=kind),)
+    )
     view = app.settle().table.view
     app.bot.wait(300)
     assert view.horizontalHeader().length() <= view.viewport().width()

@@ -5,7 +5,9 @@ import pypdf
 import pytest
 
 from core.clock import Dates, clock_text
-from core.workspace.lines import Kept, Line
+from core.workspace.lines import Booking
+from core.workspace.showing import shown_session, with_session
+from core.workspace.system_record import Kept, SystemRecord
 from resources import EXAMPLE_LOG
 from tests.desktop.driver import press
 from tests.support import on
@@ -65,13 +67,13 @@ def test_from_an_empty_file_and_one_export_to_next_weeks_csv_without_typing(app,
     answer = app.go("Session").answer
     assert answer.current.times == answer.shown.times
     assert app.go("Roster", "Trouble ahead").answer.checked == 2 and "No session will" in app.sentence
-    session = app.workspace.session
+    session = shown_session(app.workspace)
     lines = (
         *session.lines[:2],
         *(replace(line, time=session.start + 25) for line in session.lines[2:6]),
         *session.lines[6:],
     )
-    app.document.edit("Squeeze in", app.workspace.with_session(replace(session, lines=lines)))
+    app.document.edit("Squeeze in", with_session(app.workspace, replace(session, lines=lines)))
     page = app.settle()
     (worst,) = page.answer.troubles
     assert page.advice.text().startswith("Move ") and page.advice.text().endswith("Nothing gets worse.")
@@ -80,7 +82,7 @@ def test_from_an_empty_file_and_one_export_to_next_weeks_csv_without_typing(app,
     app.document.open_session(worst.session)
     answer = app.go("Session").answer
     assert answer.shown.mean_wait == pytest.approx(worst.remedy.after.mean_wait)
-    assert sum(not each.told for each in app.workspace.session.bookings) == len(worst.remedy.moves)
+    assert sum(not each.told for each in shown_session(app.workspace).bookings) == len(worst.remedy.moves)
 
     app.window.open_path(path)
     assert "changes made here still to enter" in app.prompts.shown[-1]
@@ -99,7 +101,7 @@ def test_the_preview_asks_and_remembers_and_a_cancel_changes_nothing(app, tmp_pa
         lambda dialog: dialog.corrections.corrected.emit(replace(dialog.settings, encoding="cp1250")),
     ]
     app.window.open_path(path)
-    session = app.workspace.session
+    session = shown_session(app.workspace)
     assert (session.date, session.clinician, session.names) == (on(3), "Dr Rowan", ["Kovač"])
     app.prompts.steps = [press("Dr Rowan")]
     app.window.open_path(path)
@@ -128,7 +130,11 @@ def test_an_export_of_only_past_visits_sets_the_clinic_up(app):
 
 
 def test_a_kept_phone_number_is_on_the_day_sheet(app, tmp_path):
-    line = Line(type=app.workspace.visit_types[0].name, name="Ada", kept=(Kept("Phone", "07700 900123"),))
+    line = Booking(
+        type=app.workspace.visit_types[0].name,
+        name="Ada",
+        system=SystemRecord(kept=(Kept("Phone", "07700 900123"),)),
+    )
     app.document.set_value("", "session.lines", (line,))
     app.settle()
     app.prompts.files.append(path := tmp_path / "day.pdf")

@@ -3,7 +3,8 @@ import pytest
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtPrintSupport import QPrintPreviewDialog, QPrintPreviewWidget
 
-from core.workspace.lines import Line
+from core.workspace.lines import Booking
+from core.workspace.showing import sessions_of_the_week, shown_session
 from tests.desktop.driver import CTRL, LEFT, NO_KEY
 from tests.support import on
 
@@ -24,20 +25,22 @@ def middle(calendar, *place):
 
 
 def week(app):
-    return app.workspace.sessions_of_the_week
+    return sessions_of_the_week(app.workspace)
 
 
 def test_the_mouse_moves_resizes_copies_adds_and_opens(app, calendar):
     original = app.workspace
     app.prompts.answers.append("This date")
     app.drag(
-        calendar, middle(calendar, *where(app.workspace.session)), middle(calendar, "Dr Rowan", 1, 540, 780)
+        calendar,
+        middle(calendar, *where(shown_session(app.workspace))),
+        middle(calendar, "Dr Rowan", 1, 540, 780),
     )
-    assert where(app.workspace.session) == ("Dr Rowan", 1, 540, 780)
-    box = calendar.box(app.workspace.session)
+    assert where(shown_session(app.workspace)) == ("Dr Rowan", 1, 540, 780)
+    box = calendar.box(shown_session(app.workspace))
     edge = QPoint(int(box.right()) - 1, int(box.center().y()))
     app.drag(calendar, edge, edge + QPoint(round(60 / calendar.places.minutes(1)), 0))
-    assert app.workspace.session.end == 840
+    assert shown_session(app.workspace).end == 840
     app.drag(
         calendar,
         middle(calendar, "Dr Rowan", 1, 540, 840),
@@ -47,7 +50,7 @@ def test_the_mouse_moves_resizes_copies_adds_and_opens(app, calendar):
     detail = app.settle().headline.detail.text()
     assert len(week(app)) == 7 and "Dr Rowan is needed in two" in detail and "Room “Room 1” is" in detail
     app.bot.mouseDClick(calendar, LEFT, pos=middle(calendar, "Dr Ash", 4, 600, 660))
-    assert where(app.workspace.session) == ("Dr Ash", 4, 600, 780)
+    assert where(shown_session(app.workspace)) == ("Dr Ash", 4, 600, 780)
     assert app.workspace.diary.pattern == original.diary.pattern and len(app.prompts.shown) == 1
     for _ in range(4):
         app.document.history.undo()
@@ -59,7 +62,7 @@ def test_the_mouse_moves_resizes_copies_adds_and_opens(app, calendar):
 def test_the_keyboard_does_the_same(app, calendar):
     calendar.setFocus()
     app.keys(Key.Key_Right)
-    assert not app.document.modified and app.workspace.session == week(app)[2]
+    assert not app.document.modified and shown_session(app.workspace) == week(app)[2]
     app.prompts.answers.append("From now on")
     for key, modifier in (
         (Key.Key_Right, CTRL),
@@ -69,8 +72,8 @@ def test_the_keyboard_does_the_same(app, calendar):
     ):
         app.keys(key, modifier)
     assert (
-        where(app.workspace.session) == ("Dr Rowan", 2, 525, 750)
-        and app.workspace.session.extras.breaks[0].start == 645
+        where(shown_session(app.workspace)) == ("Dr Rowan", 2, 525, 750)
+        and shown_session(app.workspace).extras.breaks[0].start == 645
     )
     assert len(app.prompts.shown) == 1
     assert ("Dr Rowan", 2, 525, 750) in map(where, app.workspace.diary.on(on(72)))
@@ -110,7 +113,9 @@ def test_the_pdf_holds_every_name_as_text(app, tmp_path):
         "Иванова",
         "A name that is much too long to fit in its column on one line",
     ]
-    app.document.set_value("", "session.lines", tuple(Line(name, "Follow-up") for name in names * 10))
+    app.document.set_value(
+        "", "session.lines", tuple(Booking(name=name, type="Follow-up") for name in names * 10)
+    )
     app.menu("The week…", path := tmp_path / "week.pdf")
     pages = [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(path).pages]
     assert len(pages) == 7 and "Page 2 of 2" in pages[1] and "Break, 15 min" in pages[3]

@@ -11,6 +11,7 @@ from core import plan_session
 from core.clock import clock_text
 from core.history.factors import OwnFigures
 from core.session import memo
+from core.workspace.showing import shown_session
 from desktop.widgets import words
 from tests.desktop.driver import CTRL, LEFT
 from tests.support import FIXTURES
@@ -70,7 +71,7 @@ def test_the_timeline_works_by_keyboard(app):
         app.keys(key)
     assert times(app) == [0, before[1] + 10, *before[2:]]
     app.keys(Qt.Key.Key_P)
-    assert not any(each.pinned for each in app.workspace.session.lines)
+    assert not any(each.pinned for each in shown_session(app.workspace).lines)
 
 
 def test_a_bad_value_is_marked_at_its_field_and_changes_nothing(app):
@@ -159,20 +160,23 @@ def test_lists_paste_from_and_copy_to_a_spreadsheet(app):
     patients.select(1, [each.title for each in patients.model.columns].index("Min"))
     QGuiApplication.clipboard().setText("20\t4\n30\t5\n")
     patients.paste()
-    assert [(each.minutes, each.sd) for each in app.workspace.session.lines] == [
+    assert [(each.minutes, each.sd) for each in shown_session(app.workspace).lines] == [
         (None, None),
         (20, 4),
         (30, 5),
     ]
     app.document.history.undo()
-    assert len(app.workspace.session.lines) == 2
+    assert len(shown_session(app.workspace).lines) == 2
 
 
 def test_a_decimal_comma_locale(app, launch, tmp_path):
     QLocale.setDefault(QLocale("de_DE"))
     app = launch()
     app.type("Slot size", "2,5")
-    assert app.workspace.session.slot == 2.5 and app.named("A minute of overtime is worth").text() == "4,5"
+    assert (
+        shown_session(app.workspace).slot == 2.5
+        and app.named("A minute of overtime is worth").text() == "4,5"
+    )
     assert "," in app.settle().headline.figures[0].value
     assert app.export(tmp_path / "de.csv", separator=";")[0]["sd"] == "4,5"
     QLocale.setDefault(QLocale("en_US"))
@@ -183,7 +187,7 @@ def test_real_life_additions_are_simulated_with_a_margin(app):
     app.unfold()
     app.grid("Breaks").add_row()
     app.type("Walk-ins", "1")
-    pause = app.workspace.session.extras.breaks[0]
+    pause = shown_session(app.workspace).extras.breaks[0]
     assert not any(pause.start <= 480 + time < pause.start + pause.minutes for time in times(app))
     assert (
         "±" in app.page.headline.figures[0].value and "Best possible" not in app.page.headline.detail.text()
@@ -257,7 +261,9 @@ def test_targets_become_the_plan(app):
 )
 def test_each_what_if_answers_and_exports(app, tmp_path, page, phrase, rows):
     app.document.set_value(
-        "", "session", replace(app.workspace.session, lines=app.workspace.session.lines[:6], end=600)
+        "",
+        "session",
+        replace(shown_session(app.workspace), lines=shown_session(app.workspace).lines[:6], end=600),
     )
     app.unfold()
     app.choose("You book", "At a fixed interval")
@@ -285,11 +291,11 @@ def test_the_current_booking_has_a_slot_length_for_each_type(app):
     app.type_in_cell(app.grid("Slot lengths"), 1, "Slot (min)", "20")
     slots = {"Follow-up": 10, "New": 20, "Procedure": 30}
     gaps = np.diff(app.settle().answer.current.times).tolist()
-    assert gaps == [slots[each.type] for each in app.workspace.session.lines[:-1]]
+    assert gaps == [slots[each.type] for each in shown_session(app.workspace).lines[:-1]]
 
 
 def test_with_own_no_show_records_on_both_groups_waits_are_shown(app):
-    bookings = [replace(each, patient_id=str(k)) for k, each in enumerate(app.workspace.session.lines)]
+    bookings = [replace(each, patient_id=str(k)) for k, each in enumerate(shown_session(app.workspace).lines)]
     app.document.set_value("", "session.lines", tuple(bookings))
     app.document.set_value("", "history.patients", tuple(OwnFigures(str(k), 9, no_show=5) for k in (1, 4, 5)))
     assert "no-shows" not in app.settle().headline.detail.text()
@@ -298,7 +304,7 @@ def test_with_own_no_show_records_on_both_groups_waits_are_shown(app):
 
 
 def test_a_patient_with_only_an_id_is_not_called_a_free_place(app):
-    first, second = (replace(each, name="") for each in app.workspace.session.lines[:2])
+    first, second = (replace(each, name="") for each in shown_session(app.workspace).lines[:2])
     app.document.set_value("", "session.lines", (replace(first, patient_id="P7"), second))
     model = app.settle().table.model
     name = [column.title for column in model.columns].index("Patient")
@@ -324,13 +330,13 @@ def test_with_the_order_chosen_an_edit_reaches_the_patient_in_that_row(app):
     order = app.settle().answer.shown.order
     row = next(k for k, each in enumerate(order) if each != k)
     app.type_in_cell(app.page.table, row, "Patient", "Zed")
-    assert app.workspace.session.lines[order[row]].name == "Zed"
+    assert shown_session(app.workspace).lines[order[row]].name == "Zed"
 
 
 def test_the_selected_patient_is_described_and_simulated_figures_have_margins(app, tmp_path):
     app.settle().timeline.select(1)
-    assert app.page.timeline.accessibleDescription().startswith(app.workspace.session.lines[1].name)
-    app.document.set_value("", "session.lines", app.workspace.session.lines[:5])
+    assert app.page.timeline.accessibleDescription().startswith(shown_session(app.workspace).lines[1].name)
+    app.document.set_value("", "session.lines", shown_session(app.workspace).lines[:5])
     app.document.set_value("", "session.extras.walk_ins.per_hour", 1.0)
     assert all("±" in app.settle().comparison.model.text(0, column) for column in range(1, 6))
     assert all("±" in each.value for each in app.go("Session", "No-shows").headline.figures)

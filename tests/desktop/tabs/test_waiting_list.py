@@ -1,10 +1,11 @@
 from core.clock import Dates
+from core.workspace.showing import sessions_of_the_week
 from tests.support import on
 
 
 def test_the_waiting_list_and_its_planner(app, tmp_path):
     app.go("Waiting list")
-    assert len(app.export(tmp_path / "list.csv")) == 1 + len(app.workspace.sessions_of_the_week)
+    assert len(app.export(tmp_path / "list.csv")) == 1 + len(sessions_of_the_week(app.workspace))
     app.click("Use the roster's sessions")
     app.type("Requests", "40")
     app.settle()

@@ -7,6 +7,7 @@ from core.workspace.edits.merging.conflicts import Conflict, changed_by_both
 from core.workspace.edits.merging.spots import Spot, promise
 from core.workspace.edits.merging.values import ValueMerger
 from core.workspace.identity import is_same_person
+from core.workspace.sessions import Mode
 from core.workspace.workspace import Workspace
 
 _CLEAR_AFTER = 0.75  # of a visit's length: another that starts sooner is on top of it
@@ -38,7 +39,7 @@ def decided(
             conflicts.append(_moved_by_both(mine, theirs))
     if not (spot := mine if is_mine else theirs):
         return None
-    if base and mine and theirs and not mine.line == base.line == theirs.line:
+    if base and mine and theirs and not mine.booking == base.booking == theirs.booking:
         spot = _with_both_sides_details(spot, base, mine, theirs, conflicts)
     return Decided(spot, is_mine, promise(spot) != was and my != their)
 
@@ -57,34 +58,39 @@ def _with_both_sides_details(
     """The winning spot, with a name, type or the like that either side has corrected."""
     merger = ValueMerger()
     was, my, their = (
-        replace(version.line.untimed(), revision=0, earlier=()) for version in (base, mine, theirs)
+        replace(version.booking.untimed(), revision=0).with_system(earlier=())
+        for version in (base, mine, theirs)
     )
     details = merger.merged(was, my, their)
-    timing = spot.line
+    timing = spot.booking
     if promise(base) == promise(mine) == promise(theirs):
         timing = (
-            theirs.line if mine.line == base.line else ValueMerger().merged(base.line, mine.line, theirs.line)
+            theirs.booking
+            if mine.booking == base.booking
+            else ValueMerger().merged(base.booking, mine.booking, theirs.booking)
         )
     if merger.clashed:
         conflicts.append(changed_by_both(f"the details of {spot.who}"))
-    revision = max(mine.line.revision, theirs.line.revision)
-    details = replace(details, earlier=tuple(dict.fromkeys((*theirs.line.earlier, *mine.line.earlier))))
+    revision = max(mine.booking.revision, theirs.booking.revision)
+    details = details.with_system(
+        earlier=tuple(dict.fromkeys((*theirs.booking.system.earlier, *mine.booking.system.earlier)))
+    )
     return spot._replace(
-        line=replace(details, time=timing.time, pinned=timing.pinned, told=timing.told, revision=revision)
+        booking=replace(details, time=timing.time, pinned=timing.pinned, told=timing.told, revision=revision)
     )
 
 
 def rival_of(spot: Spot, others: list[Spot], workspace: Workspace) -> Spot | None:
     """The first of `others`, new bookings of the same clinician and date, that has this one's time."""
     for other in others:
-        if is_same_person(spot.line, other.line) and spot.fixed_time == other.fixed_time:
+        if is_same_person(spot.booking, other.booking) and spot.fixed_time == other.fixed_time:
             return other
-        if spot.line.time is None or other.line.time is None:
+        if spot.booking.time is None or other.booking.time is None:
             continue
-        first = spot.line if spot.line.time <= other.line.time else other.line
-        minutes = first.minutes or workspace.visit_type(first.type).mean
-        has_a_slot = first.slot or (spot.session and spot.session.has_set_places is False)
+        first = spot.booking if spot.booking.time <= other.booking.time else other.booking
+        minutes = first.overrides.minutes or workspace.visit_type(first.type).mean
+        has_a_slot = first.slot or (spot.session and spot.session.mode is Mode.OPEN_BOOK)
         clear_after = workspace.slot_of(first) if has_a_slot else _CLEAR_AFTER * minutes
-        if abs(spot.line.time - other.line.time) < clear_after:
+        if abs(spot.booking.time - other.booking.time) < clear_after:
             return other
     return None

@@ -5,16 +5,18 @@ from dataclasses import replace
 
 from core.clock import today
 from core.workspace.diary import Diary
+from core.workspace.edits.adding import with_patients
 from core.workspace.edits.merging.bookings import Decided, decided, rival_of
 from core.workspace.edits.merging.conflicts import Conflict
 from core.workspace.edits.merging.roster import MergedSession, merged_frame, merged_session
 from core.workspace.edits.merging.spots import Spot, differing_sessions, is_same_session, spots_in
 from core.workspace.edits.merging.values import ValueMerger
-from core.workspace.edits.places import balanced, with_patients
-from core.workspace.edits.session_list import with_free_places
+from core.workspace.edits.session_list import with_mix
 from core.workspace.identity import is_same_person
-from core.workspace.lines import NOT_IN_THE_EXPORT, SESSION_DELETED, SESSION_MOVED, TIME_TAKEN, Line, Unplaced
-from core.workspace.sessions import DatedSession
+from core.workspace.lines import Booking, id_of
+from core.workspace.ordering import balanced
+from core.workspace.sessions import Closure, DatedSession, Status
+from core.workspace.unplaced import Reason, Removal, Removed, Unplaced
 from core.workspace.workspace import Workspace
 
 
@@ -33,7 +35,7 @@ class DiaryMerge:
         self._roster = replace(
             frame, sessions=(*untouched, *(kept.session for kept in self._sessions.values()))
         )
-        self._booked: dict[str, list[Line]] = defaultdict(list)
+        self._booked: dict[str, list[Booking]] = defaultdict(list)
         self._turned_away: dict[str, Counter[str]] = defaultdict(Counter)
         self._waiting: list[Unplaced] = []
 
@@ -51,9 +53,9 @@ class DiaryMerge:
             spot = outcome.spot
             others = their_new[spot.within.date, spot.within.clinician] if outcome.is_mine else []
             if isinstance(spot.within, Unplaced):
-                self._list_or_restore(outcome, replace(spot.within, line=spot.line))
+                self._list_or_restore(outcome, replace(spot.within, booking=spot.booking))
             elif outcome.is_new and (rival := rival_of(spot, others, self._lengths)):
-                self._give_way(spot, rival, was_booked=spot.line.id in base)
+                self._give_way(spot, rival, was_booked=spot.booking.id in base)
             else:
                 self._house(outcome, spot.within)
         return self._assembled()
@@ -61,25 +63,31 @@ class DiaryMerge:
     def _give_way(self, spot: Spot, rival: Spot, was_booked: bool) -> None:
         assert spot.session
         before = self._base.with_id(spot.session.id)
-        if not before or spot.session.mix[spot.line.type] > before.mix[spot.line.type]:  # it took no place
-            self._turned_away[spot.session.id][spot.line.type] += 1
-        if was_booked or not is_same_person(spot.line, rival.line):  # or both desks entered the same visit
-            self._list(spot, f"Another desk has just given {rival.when} to {rival.who}.", TIME_TAKEN)
+        if (
+            not before or spot.session.mix[spot.booking.type] > before.mix[spot.booking.type]
+        ):  # it took no place
+            self._turned_away[spot.session.id][spot.booking.type] += 1
+        if was_booked or not is_same_person(
+            spot.booking, rival.booking
+        ):  # or both desks entered the same visit
+            self._list(spot, f"Another desk has just given {rival.when} to {rival.who}.", Reason.TIME_TAKEN)
 
     def _house(self, outcome: Decided, own: DatedSession) -> None:
         spot, home = outcome.spot, self._home_of(outcome, own)
         if home is None and own.date < today():  # a visit that is over needs no new time
-            home = self._sessions.setdefault(own.id, MergedSession(replace(own, lines=()))).session
+            home = self._sessions.setdefault(
+                own.id, MergedSession(replace(own, lines=(), set_aside=()))
+            ).session
         if home is None:
             who = "another desk has" if outcome.is_mine else "you have"
-            reason = SESSION_MOVED if self._roster.with_id(own.id) else SESSION_DELETED
+            reason = Reason.SESSION_MOVED if self._roster.with_id(own.id) else Reason.SESSION_DELETED
             self._list(
                 spot,
                 f"{spot.who} was booked on {spot.when}, but {who} moved or deleted that session.",
                 reason,
             )
             return
-        self._book(home, spot.line)
+        self._book(home, spot.booking)
         if outcome.is_new:
             self._check_still_suits(outcome, own, home)
 
@@ -87,16 +95,15 @@ class DiaryMerge:
         """Reports what the other side has done to the time of a new booking that stays in its session."""
         spot, side = outcome.spot, self._mine if outcome.is_mine else self._theirs
         start, time = f"{spot.who} was booked on {spot.when}, but", spot.fixed_time
-        if _is_away(self._roster, home, spot.line) and not _is_away(side, own, spot.line):
-            self.conflicts.append(
-                Conflict(f"{start} that is now leave.", "They are listed under Need a new time.")
-            )
+        if _is_away(self._roster, home, spot.booking) and not _is_away(side, own, spot.booking):
+            why = "that session is now cancelled" if home.status is Status.CANCELLED else "that is now leave"
+            self.conflicts.append(Conflict(f"{start} {why}.", "They are listed under Need a new time."))
         elif home.clinician != own.clinician:
             self.conflicts.append(
                 Conflict(f"{start} {home.clinician} now has that session.", "Their time stands.")
             )
-        elif time is not None and home.why_closed(time) and not own.why_closed(time):
-            what = "break" if home.why_closed(time) == "in a break" else "held slot"
+        elif time is not None and home.closure_at(time) and not own.closure_at(time):
+            what = "break" if home.closure_at(time) is Closure.BREAK else "held slot"
             cause = f"{start} a {what} has been put there."
             self.conflicts.append(
                 Conflict(cause, f"They keep their time, and the {what} is removed.", overrules=True)
@@ -114,16 +121,18 @@ class DiaryMerge:
 
     def _list_or_restore(self, outcome: Decided, lost: Unplaced) -> None:
         lost_meanwhile = (
-            outcome.is_new and not outcome.is_mine and lost.reason in (SESSION_DELETED, SESSION_MOVED)
+            outcome.is_new
+            and not outcome.is_mine
+            and lost.reason in (Reason.SESSION_DELETED, Reason.SESSION_MOVED)
         )
         if lost_meanwhile and (home := self._brought_back(lost)):
-            self._book(home, lost.line)
+            self._book(home, lost.booking)
         else:
             self._waiting.append(lost)
 
     def _brought_back(self, lost: Unplaced) -> DatedSession | None:
         """The session with this patient's old time free, if I have brought it back, as an undo does."""
-        if lost.date is None or (time := lost.line.time) is None:
+        if lost.date is None or (time := lost.booking.time) is None:
             return None
         had_room = {session.id for session in self._base.drawn_on(lost.date) if session.is_open_at(time)}
         for session in self._mine.drawn_on(lost.date):
@@ -138,14 +147,14 @@ class DiaryMerge:
                 return None if is_taken else home
         return None
 
-    def _book(self, session: DatedSession, booking: Line) -> None:
+    def _book(self, session: DatedSession, booking: Booking) -> None:
         if session.id not in self._sessions:
             self._sessions[session.id] = MergedSession(session)
             self._booked[session.id] += session.bookings
         self._booked[session.id].append(booking)
 
-    def _list(self, spot: Spot, cause: str, reason: str) -> None:
-        self._waiting.append(Unplaced(spot.line, spot.within.date, spot.within.clinician, reason))
+    def _list(self, spot: Spot, cause: str, reason: Reason) -> None:
+        self._waiting.append(Unplaced(spot.booking, spot.within.date, spot.within.clinician, reason))
         self.conflicts.append(Conflict(cause, f"{spot.who} is listed under Need a new time."))
 
     def _assembled(self) -> Diary:
@@ -156,54 +165,57 @@ class DiaryMerge:
                 stored.pop(key, None)
             elif not is_same_session(stored.get(key), session):
                 stored[key] = session
-        unplaced = (*self._waiting, *self._places_left_over())
+        left_over = ValueMerger().field(*self._versions, "places_left_over")
         return replace(
-            self._roster, sessions=tuple(stored.values()), unplaced=unplaced, removed=self._removed()
+            self._roster,
+            sessions=tuple(stored.values()),
+            unplaced=tuple(self._waiting),
+            removed=self._removed(),
+            places_left_over=left_over,
         )
 
-    def _places_left_over(self) -> tuple[Unplaced, ...]:
-        """The unnamed places that a spread could not fit."""
-        base, mine, theirs = (
-            tuple(lost for lost in diary.unplaced if not lost.line.is_booking) for diary in self._versions
-        )
-        return ValueMerger().merged(base, mine, theirs)
-
-    def _removed(self) -> tuple[Unplaced, ...]:
-        base, mine, theirs = ({lost.line.id: lost for lost in diary.removed} for diary in self._versions)
+    def _removed(self) -> tuple[Removed, ...]:
+        base, mine, theirs = ({lost.booking.id: lost for lost in diary.removed} for diary in self._versions)
         removed = theirs | {key: lost for key, lost in mine.items() if lost != base.get(key)}
         for side, other in ((mine, self._theirs), (theirs, self._mine)):
             was, now = (spots_in(diary, self._ids) for diary in (self._base, other))
             for key in side.keys() & was.keys() & now.keys():
-                removed[key] = _with_news_of_the_system(side[key], was[key].line, now[key].line)
+                removed[key] = _with_news_of_the_system(side[key], was[key].booking, now[key].booking)
         booked = {booking.id for bookings in self._booked.values() for booking in bookings}
         return tuple(lost for key, lost in removed.items() if key not in booked)
 
     def _filled(self, merged: MergedSession) -> DatedSession:
         """The session with just the bookings that it was given."""
-        session, arriving = merged.session, {line.id: line for line in self._booked[merged.session.id]}
-        lines = []
-        for line in session.lines:
-            if line.id in arriving and arriving[line.id].time == line.time:
-                lines.append(arriving.pop(line.id))
-            else:
-                lines.append(self._roster.place_left_by(line, session) if line.is_booking else line)
-        if not arriving and merged.mix is None and tuple(lines) == session.lines:
-            return replace(session, lines=tuple(lines))
+        session, arriving = merged.session, {each.id: each for each in self._booked[merged.session.id]}
+        staying = {
+            each.id: arriving.pop(each.id)
+            for each in session.bookings
+            if each.id in arriving and arriving[each.id].time == each.time
+        }
+        leaving = {each.id for each in session.bookings} - staying.keys()
+        lines = tuple(staying.get(id_of(line), line) for line in session.lines)
+        session = self._roster.without_bookings(replace(session, lines=lines), leaving)
+        if not (arriving or leaving) and merged.mix is None:
+            return session
         newcomers = [
-            line if line.is_fixed or session.is_open_at(line.time or -1) else line.untimed()
-            for line in arriving.values()
+            each
+            if each.is_fixed or (each.time is not None and session.is_open_at(each.time))
+            else each.untimed()
+            for each in arriving.values()
         ]
-        session = with_patients(self._lengths, replace(session, lines=tuple(lines)), newcomers)
+        session = with_patients(self._lengths, session, newcomers)
         if merged.mix is not None:
-            session = with_free_places(session, merged.mix - self._turned_away[session.id])
+            session = with_mix(session, merged.mix - self._turned_away[session.id])
         return balanced(self._lengths, session)
 
 
-def _with_news_of_the_system(lost: Unplaced, was: Line, now: Line) -> Unplaced:
+def _with_news_of_the_system(lost: Removed, was: Booking, now: Booking) -> Removed:
     """One desk's cancellation, with where the other has since learned that the booking system has them."""
-    if (was.on_record, was.passed_on) == (now.on_record, now.passed_on) or lost.reason == NOT_IN_THE_EXPORT:
+    before, after = was.system, now.system
+    has_news = (before.exported, before.passed_on) != (after.exported, after.passed_on)
+    if not has_news or lost.reason is Removal.NOT_IN_THE_EXPORT:
         return lost
-    return replace(lost, line=replace(lost.line, on_record=now.on_record, passed_on=now.passed_on))
+    return replace(lost, booking=lost.booking.with_system(exported=after.exported, passed_on=after.passed_on))
 
 
 def _holds(session: DatedSession, own: DatedSession, time: float | None) -> bool:
@@ -214,8 +226,8 @@ def _holds(session: DatedSession, own: DatedSession, time: float | None) -> bool
     return session.date == own.date and (session.start <= time < session.end or has_the_same_hours)
 
 
-def _is_away(diary: Diary, session: DatedSession, booking: Line) -> bool:
-    """Whether leave takes this patient's time."""
-    if (left := diary.after_leave(session)) is None:
+def _is_away(diary: Diary, session: DatedSession, booking: Booking) -> bool:
+    """Whether leave, or the cancelling of the session, takes this patient's time."""
+    if (left := diary.running_part(session)) is None:
         return True
     return left is not session and booking.time is not None and not left.start <= booking.time < left.end

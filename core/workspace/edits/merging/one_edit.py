@@ -10,8 +10,8 @@ from core.workspace.edits.dated import without_people
 from core.workspace.edits.merging.names import with_the_same_names, with_those_in_use
 from core.workspace.edits.merging.spots import Spot, differing_sessions, promise, spots_in
 from core.workspace.edits.merging.whole import merge
-from core.workspace.lines import Unplaced
 from core.workspace.sessions import DatedSession
+from core.workspace.unplaced import Unplaced
 from core.workspace.workspace import Workspace
 
 
@@ -68,7 +68,13 @@ def _displaced(saved: Diary, before: Diary) -> set[str]:
 
 def _changed_bookings(before: Diary, after: Diary) -> dict[str, tuple[Spot | None, Spot | None]]:
     def summary(spot: Spot | None) -> tuple | None:
-        return spot and (promise(spot), spot.line.told, spot.line.name, spot.line.patient_id, spot.line.type)
+        return spot and (
+            promise(spot),
+            spot.booking.told,
+            spot.booking.name,
+            spot.booking.patient_id,
+            spot.booking.type,
+        )
 
     ids = differing_sessions(before, after)
     was, now = spots_in(before, ids), spots_in(after, ids)

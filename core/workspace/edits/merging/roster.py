@@ -7,8 +7,11 @@ from typing import NamedTuple
 from core.errors import InputError
 from core.workspace.diary import Diary
 from core.workspace.edits.merging.conflicts import Conflict, changed_by_both
-from core.workspace.edits.merging.values import ValueMerger
-from core.workspace.sessions import DatedSession
+from core.workspace.edits.merging.values import ValueMerger, as_sets
+from core.workspace.extras import CurrentBooking
+from core.workspace.sessions import DatedSession, Mode
+
+_OF_THE_LIST = "mode", "lines", "set_aside", "morning_lines"  # these come from one side, together
 
 
 class MergedSession(NamedTuple):
@@ -45,7 +48,7 @@ def merged_session(
     """The session with both sides' changes, or None if either deleted it."""
     base, mine, theirs = (diary.with_id(session_id) for diary in versions)
     if mine and theirs:
-        return _with_both(base or replace(theirs, lines=theirs.emptied().lines), mine, theirs, conflicts)
+        return _with_both(base or _without_people(theirs), mine, theirs, conflicts)
     session = mine or theirs
     if session and base and _settings(session) != _settings(base):
         cause = f"{session.label} was changed at one desk, and deleted or replaced at the other."
@@ -57,33 +60,59 @@ def merged_session(
     return MergedSession(session)
 
 
+def _without_people(session: DatedSession) -> DatedSession:
+    emptied = session.emptied()
+    return replace(session, lines=emptied.lines, set_aside=emptied.set_aside)
+
+
 def _with_both(
     base: DatedSession, mine: DatedSession, theirs: DatedSession, conflicts: list[Conflict]
 ) -> MergedSession:
     merger = ValueMerger()
-    names = [field.name for field in fields(base) if field.name not in ("lines", "morning_lines")]
+    names = [field.name for field in fields(base) if field.name not in _OF_THE_LIST]
     settings = {name: merger.field(base, mine, theirs, name) for name in names}
-    leading = (
-        theirs
-        if mine.lines == base.lines or (_is_reshaped(base, theirs) and not _is_reshaped(base, mine))
-        else mine
-    )
+    is_my_list_new, is_their_list_new = (_list_of(side) != _list_of(base) for side in (mine, theirs))
+    have_i_reshaped, have_they_reshaped = _is_reshaped(base, mine), _is_reshaped(base, theirs)
+    leading = theirs if not is_my_list_new or (have_they_reshaped and not have_i_reshaped) else mine
+    if mine.mode is base.mode and theirs.mode is not base.mode:
+        leading = theirs
     try:
         session = replace(leading, **settings)
     except InputError:  # such as my later start with their earlier end
         session, merger.clashed = mine, True
-    if merger.clashed:
+    mix = None
+    if is_my_list_new and is_their_list_new and session.mode is not Mode.TEMPLATE:
+        mix = mine.full_mix + theirs.full_mix - base.full_mix
+    elif base.mode is mine.mode is theirs.mode is Mode.TEMPLATE:
+        session = _with_both_templates(session, (base, mine, theirs), merger)
+    if merger.clashed or (base.mode not in (mine.mode, theirs.mode) and mine.mode is not theirs.mode):
         conflicts.append(changed_by_both(f"the session of {session.label}"))
-    if base.lines in (mine.lines, theirs.lines):
-        return MergedSession(session)
-    return MergedSession(session, mine.mix + theirs.mix - base.mix)
+    return MergedSession(session, mix)
+
+
+def _with_both_templates(
+    session: DatedSession, versions: tuple[DatedSession, DatedSession, DatedSession], merger: ValueMerger
+) -> DatedSession:
+    """Return the session with the places that either side added or removed. If both moved some, mine stand."""
+    was, my, their = (Counter(version.all_places) for version in versions)
+    if was not in (my, their) and my != their and all(side - was and was - side for side in (my, their)):
+        merger.clashed, places = True, versions[1].all_places
+    else:
+        places = as_sets(*(version.all_places for version in versions))
+    if Counter(places) == Counter(session.all_places):
+        return session
+    return replace(session, lines=session.bookings, set_aside=places)
+
+
+def _list_of(session: DatedSession) -> tuple:
+    return session.mode, session.lines, session.set_aside
 
 
 def _is_reshaped(base: DatedSession, side: DatedSession) -> bool:
     """Whether its places were given other times, and not merely taken or freed."""
-    times = {line.time for line in side.lines if not line.is_booking}
-    has_new_times = not times <= {None, *(line.time for line in base.lines)}
-    return has_new_times or (side.start, side.end) != (base.start, base.end)
+    times = {place.time for place in side.places if side.mode is not Mode.OPEN_BOOK or place.pinned}
+    has_new_times = not times <= {None, *(line.time for line in (*base.lines, *base.set_aside))}
+    return has_new_times or side.mode is not base.mode or (side.start, side.end) != (base.start, base.end)
 
 
 def _settings(session: DatedSession) -> DatedSession:
@@ -94,8 +123,9 @@ def _settings(session: DatedSession) -> DatedSession:
         lines=(),
         extras=extras,
         morning_lines=None,
-        current=DatedSession.current,
-        has_set_places=None,
+        current=CurrentBooking(),
+        set_aside=(),
+        imported=False,
     )
 
 

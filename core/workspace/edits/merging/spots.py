@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 from core.clock import clock_text, date_text
 from core.workspace.diary import Diary
-from core.workspace.lines import Line, Unplaced
+from core.workspace.lines import Booking
 from core.workspace.sessions import DatedSession
+from core.workspace.unplaced import Unplaced
 
 
 class Spot(NamedTuple):
     """A booking, and the session that has it or else its entry among those who need a new time."""
 
-    line: Line
+    booking: Booking
     within: DatedSession | Unplaced
 
     @property
@@ -21,15 +22,15 @@ class Spot(NamedTuple):
 
     @property
     def fixed_time(self) -> float | None:
-        return self.line.time if self.session and self.line.is_fixed else None
+        return self.booking.time if self.session and self.booking.is_fixed else None
 
     @property
     def who(self) -> str:
-        return self.line.shown_name
+        return self.booking.shown_name
 
     @property
     def when(self) -> str:
-        date, time = self.within.date, self.line.time
+        date, time = self.within.date, self.booking.time
         at = "" if time is None else f" at {clock_text(time)}"
         return f"{date_text(date) if date else 'no date'}{at} with {self.within.clinician}"
 
@@ -43,7 +44,7 @@ def promise(spot: Spot | None) -> tuple | None:
 
 def spots_in(diary: Diary, session_ids: Iterable[str]) -> dict[str, Spot]:
     """The bookings of these sessions, and all that need a new time, by id."""
-    spots = {lost.line.id: Spot(lost.line, lost) for lost in diary.unplaced if lost.line.is_booking}
+    spots = {lost.booking.id: Spot(lost.booking, lost) for lost in diary.unplaced}
     for session in filter(None, map(diary.stored.get, session_ids)):
         spots |= {booking.id: Spot(booking, session) for booking in session.bookings}
     return spots

@@ -9,20 +9,20 @@ from dataclasses import replace
 from core.clock import FIRST_DATE, today
 from core.workspace.diary import Diary
 from core.workspace.edits.merging.spots import Spot, differing_sessions, spots_in
-from core.workspace.lines import UNDONE, Unplaced
+from core.workspace.unplaced import Removal, Removed
 
 
 def vanished(before: Diary, after: Diary) -> list[Spot]:
     """The coming bookings of `before` of which `after` has no trace."""
-    listed = {lost.line.id for lost in after.unplaced}
-    return [spot for spot in _taken_out(before, after) if spot.line.id not in listed]
+    listed = {lost.booking.id for lost in after.unplaced}
+    return [spot for spot in _taken_out(before, after) if spot.booking.id not in listed]
 
 
 def _taken_out(before: Diary, after: Diary) -> list[Spot]:
     """The coming bookings of `before` that are in no session of `after`, nor in its `removed`."""
     ids, since = differing_sessions(before, after), max(today(), after.archived_before or FIRST_DATE)
     known = {key for key, spot in spots_in(after, ids).items() if spot.session}
-    known |= {lost.line.id for lost in after.removed}
+    known |= {lost.booking.id for lost in after.removed}
     spots = (spot for key, spot in spots_in(before, ids).items() if key not in known)
     return [spot for spot in spots if spot.session and spot.session.date >= since]
 
@@ -33,8 +33,8 @@ def with_traces(before: Diary, after: Diary) -> Diary:
     To undo an import cancels nobody in the booking system, so they are no longer on record.
     """
     traces = [
-        Unplaced(replace(line, on_record=None), within.date, within.clinician, UNDONE)
-        for line, within in _taken_out(before, after)
+        Removed(booking.with_system(exported=None), within.date, within.clinician, Removal.UNDONE)
+        for booking, within in _taken_out(before, after)
     ]
     return replace(after, removed=(*after.removed, *traces)) if traces else after
 
@@ -42,10 +42,9 @@ def with_traces(before: Diary, after: Diary) -> Diary:
 def without_vanished(before: Diary, after: Diary) -> Diary:
     """`before` as if what has vanished had never been in it, so that a merge puts it back."""
     lost = vanished(before, after)
-    ids, sessions = {spot.line.id for spot in lost}, dict(before.stored)
+    ids, sessions = {spot.booking.id for spot in lost}, dict(before.stored)
     for key in {spot.session.id for spot in lost if spot.session}:
-        lines = tuple(line.as_place() if line.id in ids else line for line in sessions[key].lines)
-        sessions[key] = replace(sessions[key], lines=lines)
+        sessions[key] = before.without_bookings(sessions[key], ids)
         if not after.with_id(key):
             del sessions[key]
     return replace(before, sessions=tuple(sessions.values()))

@@ -16,7 +16,7 @@ from core.roster.availability import Availability
 from core.waitlist.inputs import Backlog
 from core.workspace.day import Day
 from core.workspace.inputs import Demand
-from core.workspace.lines import Unplaced
+from core.workspace.lines import Place
 from core.workspace.pattern import PatternSession
 from core.workspace.standby import Standby
 
@@ -29,7 +29,7 @@ _KEYS: dict[type, Callable[[Any], Hashable]] = {
     PatternSession: attrgetter("id"),
     Standby: attrgetter("id"),
 }
-_UNORDERED = Leave, Availability, Break, Unplaced, datetime.date, str
+_UNORDERED = Leave, Availability, Break, Place, datetime.date, str
 _BY_POSITION = Visit, Rest, int
 
 
@@ -63,7 +63,7 @@ class ValueMerger:
         if kind in _KEYS:
             return self._by_key(base, mine, theirs, _KEYS[kind])
         if kind in _UNORDERED or name == "held":
-            return _as_sets(base, mine, theirs)
+            return as_sets(base, mine, theirs)
         if kind in _BY_POSITION and len(base) == len(mine) == len(theirs):
             return tuple(map(self.merged, base, mine, theirs))
         return self._clash(mine)
@@ -86,7 +86,7 @@ class ValueMerger:
         return mine
 
 
-def _as_sets(base: tuple, mine: tuple, theirs: tuple) -> tuple:
+def as_sets(base: tuple, mine: tuple, theirs: tuple) -> tuple:
     """Theirs, with what I removed taken out and what I added put in, unless they did the same."""
     was, my, their = Counter(base), Counter(mine), Counter(theirs)
     removed, added = (was - my) - (was - their), (my - was) - (their - was)

@@ -22,7 +22,6 @@ _IN_WORDS = {
     "history": "what History has taught",
     "template": "the options of templates",
     "draft": "the draft's rules",
-    "floats": "whether times may float",
     "standby": "what a waiting patient asked for",
 }
 

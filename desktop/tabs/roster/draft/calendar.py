@@ -11,6 +11,7 @@ from core.clock import Dates
 from core.roster.absence import Absences
 from core.steps.draft import Draft
 from core.workspace.sessions import DatedSession
+from core.workspace.workspace import View
 from desktop.tabs.roster import painting
 from desktop.tabs.roster.block import Block
 from desktop.tabs.roster.geometry import Geometry
@@ -43,7 +44,7 @@ class DraftCalendar(QWidget):
 
     def display(self, draft: Draft, week: Dates) -> None:
         altered = {each.after.id for each in draft.altered if each.after}
-        self._workspace, self._is_dated = replace(draft.workspace, open_date=week.first), draft.is_dated
+        self._workspace, self._is_dated = replace(draft.workspace, view=View(week.first)), draft.is_dated
         self.blocks = [
             *(
                 _DraftBlock(each, kind=DRAFTED if each.id in altered else UNALTERED)

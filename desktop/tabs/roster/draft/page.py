@@ -10,7 +10,8 @@ from core.clock import ONE_DAY, ONE_WEEK, Dates, monday_of
 from core.roster.availability import ACCESS, PLACES
 from core.steps.draft import Alteration, Compared, Draft, Side, compared, draft_roster, first_date
 from core.workspace.sessions import DatedSession
-from core.workspace.workspace import Workspace
+from core.workspace.showing import roster_only
+from core.workspace.workspace import View, Workspace
 from desktop.printing import exporting
 from desktop.tabs.roster.desk import Desk
 from desktop.tabs.roster.draft.calendar import COLOURS, DraftCalendar
@@ -71,8 +72,8 @@ class DraftPage(Page[DraftQuestion, Compared]):
         first = first_date(workspace)
         return DraftQuestion(
             replace(
-                workspace.roster_only(),
-                open_date=first,
+                roster_only(workspace),
+                view=View(first),
                 draft=replace(workspace.draft, first=first),
                 roster=workspace.roster,
                 waiting_list=workspace.waiting_list,
@@ -124,9 +125,9 @@ class DraftPage(Page[DraftQuestion, Compared]):
         inputs = replace(drafted.draft, first=workspace.draft.first)
         self.document.edit(
             "Apply the draft",
-            replace(workspace, diary=drafted.diary, draft=inputs, open_date=drafted.open_date, open_id=""),
+            replace(workspace, view=View(drafted.view.date), diary=drafted.diary, draft=inputs),
         )
-        self._edits.week_wanted.emit(drafted.open_date)
+        self._edits.week_wanted.emit(drafted.view.date)
         dialogs.mention(
             self,
             "The draft is now the roster. Enter it in your booking system before you book callers into it.",

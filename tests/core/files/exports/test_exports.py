@@ -13,8 +13,9 @@ from core.files.exports.workbook import appointments_xlsx
 from core.files.imports.day_list import read_day_list
 from core.people import Clinician
 from core.steps.sync import day_sheets, import_listing
-from core.workspace.lines import Line
+from core.workspace.lines import Booking
 from core.workspace.sessions import DatedSession
+from core.workspace.showing import sessions_of_the_week, with_session
 from core.workspace.workspace import Workspace
 from tests.support import clinic, on
 
@@ -35,11 +36,15 @@ NAMES = [
 ]
 DOCTORS = "=Dr A/B: a name too long for an Excel sheet", "=dr a/b: a name too long for an Excel tab"
 WEEK = clinic(  # Europe's clocks go forward on that Sunday, 28 March
-    DatedSession("a", DOCTORS[0], on(26), 480, 720, lines=tuple(Line(name, "Visit") for name in NAMES)),
-    DatedSession("b", DOCTORS[1], on(27), 480, 540, lines=(Line("Ada", "Visit", patient_id="0042"),)),
+    DatedSession(
+        "a", DOCTORS[0], on(26), 480, 720, lines=tuple(Booking(name=name, type="Visit") for name in NAMES)
+    ),
+    DatedSession(
+        "b", DOCTORS[1], on(27), 480, 540, lines=(Booking(name="Ada", type="Visit", patient_id="0042"),)
+    ),
     clinicians=tuple(map(Clinician, DOCTORS)),
 )
-SHEETS = day_sheets(WEEK, WEEK.sessions_of_the_week)
+SHEETS = day_sheets(WEEK, sessions_of_the_week(WEEK))
 
 
 @pytest.mark.parametrize(("decimal", "separator"), [(".", ","), (",", ";")])
@@ -53,7 +58,7 @@ def test_csv_is_safe_for_excel_and_reads_back(tmp_path, decimal, separator):
     (path := tmp_path / "week.csv").write_bytes(data)
     listed = read_day_list(path)
     again = import_listing(Workspace(), listed).workspace
-    assert appointments_csv(day_sheets(again, again.sessions_of_the_week), decimal) == data
+    assert appointments_csv(day_sheets(again, sessions_of_the_week(again)), decimal) == data
     assert import_listing(WEEK, listed).workspace == WEEK
 
 
@@ -84,10 +89,10 @@ def test_calendar_times_follow_the_clock_change():
 
 
 def test_calendar_uids_are_distinct_and_survive_a_new_plan():
-    changed = WEEK.with_session(replace(WEEK.session.moved(on(25), 600), lines=WEEK.session.lines[::-1]))
+    changed = with_session(WEEK, replace(WEEK.session.moved(on(25), 600), lines=WEEK.session.lines[::-1]))
     before, after = (
         {each.uid.value: each.summary.value for each in events(sheets)}
-        for sheets in (SHEETS, day_sheets(changed, changed.sessions_of_the_week))
+        for sheets in (SHEETS, day_sheets(changed, sessions_of_the_week(changed)))
     )
     assert before == after and len(before) == len(NAMES) + 1
 

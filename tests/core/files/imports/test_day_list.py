@@ -7,7 +7,7 @@ from core.files.imports.day_list import list_of, pasted_table, read_day_list
 from core.files.imports.layout import layout_of
 from core.files.imports.settings import ImportSettings
 from core.files.tables import encodings
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Overrides
 from tests.core.files.imports.books import workbook
 from tests.support import FIXTURES, MONDAY, on
 
@@ -25,7 +25,7 @@ def pasted(text, default):
 
 
 def test_both_lists_read_the_same():
-    assert EXPECTED[2] == Line("Patiënt C", minutes=25, sd=10, no_show=0.15)
+    assert EXPECTED[2] == Booking(name="Patiënt C", overrides=Overrides(minutes=25, sd=10, no_show=0.15))
     assert read_day_list(FIXTURES / "day_list_european_excel.csv").lines == EXPECTED
 
 
@@ -91,16 +91,20 @@ def test_bad_lists_name_the_cause(tmp_path, data, cause):
 
 
 def test_pasted_cells_need_no_header():
-    assert pasted("Smith, Ada\t12,5\t4\t10%\r\n", "Visit").lines == (Line("Smith, Ada", "", 12.5, 4, 0.1),)
+    assert pasted("Smith, Ada\t12,5\t4\t10%\r\n", "Visit").lines == (
+        Booking(name="Smith, Ada", overrides=Overrides(minutes=12.5, sd=4, no_show=0.1)),
+    )
     assert pasted("Ada\tNew\nBo\t\n", "Visit").lines == (
-        Line("Ada", "New"),
-        Line("Bo", "Visit"),
+        Booking(name="Ada", type="New"),
+        Booking(name="Bo", type="Visit"),
     )
     assert [each.name for each in pasted("Smith, Ada\nBo\n", "Visit").lines] == [
         "Smith, Ada",
         "Bo",
     ]
-    assert pasted("Minutes\tName\n9\tAda\n", "Visit").lines == (Line("Ada", minutes=9),)
+    assert pasted("Minutes\tName\n9\tAda\n", "Visit").lines == (
+        Booking(name="Ada", overrides=Overrides(minutes=9)),
+    )
 
 
 def test_an_old_code_page_is_the_systems_unless_the_words_say_otherwise(tmp_path, monkeypatch):

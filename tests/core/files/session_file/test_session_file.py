@@ -15,6 +15,7 @@ from core.files.session_file import decode, encode, entries, load_workspace
 from core.files.session_file.rereading import decode_again
 from core.steps.sync import day_sheets
 from core.workspace.diary import Diary
+from core.workspace.showing import sessions_of_the_week, shown_session, shown_week
 from core.workspace.workspace import Workspace
 from resources import EXAMPLES
 from tests.strategies import workspaces
@@ -38,19 +39,19 @@ def test_a_version_1_file_opens_whole_with_its_times():
     new = json.loads(encode(workspace))["workspace"]
     week, unplaced, day = old["roster"].pop("week"), old["roster"].pop("unplaced"), old["live"]["day"]
     assert (
-        datetime.date.fromisoformat(week) in workspace.week
-        and workspace.session.day == 4
+        datetime.date.fromisoformat(week) in shown_week(workspace)
+        and shown_session(workspace).day == 4
         and "week of Mon 1 Mar 2027" in note
     )
     assert leaves(unplaced).items() <= leaves([each["booking"] for each in new["diary"]["unplaced"]]).items()
     assert day.pop("date") == new["live"]["day"]["session"]["date"]
     del day["session"]["day"], old["open_session"]
-    for before, after in zip(old.pop("sessions"), workspace.sessions_of_the_week, strict=True):
+    for before, after in zip(old.pop("sessions"), sessions_of_the_week(workspace), strict=True):
         assert (before.pop("id"), before.pop("day")) == (after.pattern_id, after.day)
         alone = json.loads(encode(replace(workspace, diary=Diary(sessions=(after,)))))
         assert leaves(before).items() <= leaves(alone["workspace"]["diary"]["sessions"][0]).items()
     assert leaves(old).items() <= leaves(new).items()
-    (sheet,) = day_sheets(workspace, workspace.sessions_of_the_week[:1])
+    (sheet,) = day_sheets(workspace, sessions_of_the_week(workspace)[:1])
     assert [(each.name, each.time) for each in sheet.appointments] == [
         ("Zoë", 480),
         ("=Sum", 497),
@@ -113,7 +114,7 @@ def test_a_file_with_only_the_session_tabs_keys_opens():
     for session in content["workspace"]["sessions"]:
         del session["extras"]
     opened = decode(json.dumps(content).encode(), "old")
-    assert opened.session.lines == load_workspace(VERSION_1).sessions_of_the_week[0].lines
+    assert opened.session.lines == sessions_of_the_week(load_workspace(VERSION_1))[0].lines
 
 
 @pytest.mark.parametrize("path", EXAMPLES.values())

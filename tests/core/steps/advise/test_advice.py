@@ -16,9 +16,10 @@ from core.steps.advise import advise, evidence_from, with_choice
 from core.steps.fill import Wish, find_offers
 from core.steps.learn import Records
 from core.steps.size import cycle_of
-from core.workspace.lines import Line
+from core.workspace.extras import Arrivals, Extras
+from core.workspace.lines import Booking, Place
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import Arrivals, Extras
+from core.workspace.solver_inputs import current_rule, solver_session
 from desktop.importing.set_up import with_clinic
 from desktop.printing.advice_text import effects, gains
 from tests.clinics import world
@@ -248,9 +249,9 @@ def test_a_new_slot_length_leaves_the_weeks_before_it_as_they_are_booked():
 
     def before_it_starts(clinic):
         sessions = clinic.diary.between(Dates(MONDAY, choice.since - ONE_WEEK))
-        offers = find_offers(clinic, Wish(Line("Ada", "New")))
+        offers = find_offers(clinic, Wish(Booking(name="Ada", type="New")))
         currents = [
-            memo.by_rule(clinic.problem(each).unpinned(), clinic.current_rule(each)).times
+            memo.by_rule(solver_session(clinic, each).unpinned(), current_rule(clinic, each)).times
             for each in sessions
         ]
         return currents, [offer.when for offer in offers]
@@ -265,8 +266,8 @@ def test_a_type_that_waits_longer_with_one_clinician_is_named_though_its_average
 
 
 MISFITS = VisitType("Short", 20, 2, slot=15), VisitType("Long", 16, 2, slot=30)
-SHORTS = tuple(Line(type="Short", time=540 + 15 * k) for k in range(6))
-LONGS = tuple(Line(type="Long", time=630 + 30 * k) for k in range(3))
+SHORTS = tuple(Place(type="Short", time=540 + 15 * k) for k in range(6))
+LONGS = tuple(Place(type="Long", time=630 + 30 * k) for k in range(3))
 TIGHT = replace(MORNING, end=720, lines=SHORTS + LONGS, extras=Extras(late_start=8))
 
 
@@ -283,7 +284,7 @@ def test_a_template_that_cuts_a_slot_says_so():
 
 
 def test_a_punctual_start_comes_before_templates_that_add_under_a_minute_to_it():
-    easy = replace(TIGHT, lines=tuple(Line(type="Long", time=540 + 30 * k) for k in range(6)))
+    easy = replace(TIGHT, lines=tuple(Place(type="Long", time=540 + 30 * k) for k in range(6)))
     clinic = slotted(easy, days=range(5), who="ABCD", visit_types=MISFITS)
     diary = clinic.diary.with_pattern([PatternSession(replace(TIGHT, id="tight", date=on(5)))])
     *_, advice = advise(replace(clinic, diary=diary))

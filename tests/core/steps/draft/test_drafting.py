@@ -18,9 +18,11 @@ from core.steps.draft.week import overlap
 from core.steps.shape import solve_week
 from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.edits.dated import empty_session
+from core.workspace.extras import Extras
 from core.workspace.inputs import Demand, RosterInputs
-from core.workspace.lines import Line
-from core.workspace.sessions import DatedSession, Extras
+from core.workspace.lines import Booking, Place
+from core.workspace.sessions import DatedSession
+from core.workspace.showing import sessions_of_the_week
 from tests.core.steps.draft.drafts import ROSTER_VALUES, TYPES, reference_week, to_draft
 from tests.support import clinic, on, trials
 
@@ -40,7 +42,7 @@ def least_cost(workspace, sessions, demand, opening=None):
     """By enumeration. With no `opening` cost an hour, every session is open."""
 
     def price(session, mix):
-        places = [Line(type=kind.name) for kind, count in zip(TWO, mix, strict=True) for _ in range(count)]
+        places = [Place(type=kind.name) for kind, count in zip(TWO, mix, strict=True) for _ in range(count)]
         minutes = session.end - session.start
         work = sum(count * kind.mean * (1 - kind.no_show) for kind, count in zip(TWO, mix, strict=True))
         if work > minutes * workspace.roster.most_load:
@@ -62,7 +64,7 @@ def test_the_reference_week_is_reached_and_its_cost_is_that_of_its_plans():
     reference, draft = ROSTER_VALUES["draft"], draft_roster(reference_week())
     assert draft.cost == pytest.approx(reference["cost"], rel=0.005) and draft.bound <= reference["cost"]
     assert placed(draft.sessions) == reference["demand"] and not draft.problems
-    *_, solved = solve_week(draft.workspace, draft.workspace.sessions_of_the_week)
+    *_, solved = solve_week(draft.workspace, sessions_of_the_week(draft.workspace))
     hours = sum(each.end - each.start for each in draft.sessions) / 60
     assert sum(each.plan.cost for each in solved.values()) + 180 * hours == pytest.approx(
         draft.cost, rel=0.002
@@ -81,7 +83,7 @@ def test_a_small_draft_and_a_small_spread_match_enumeration(seed, monkeypatch):
     draft, best = draft_roster(workspace), least_cost(workspace, sessions, demand, hour_cost)
     assert draft.cost == pytest.approx(best, rel=0.005) and draft.bound <= best + 1e-6
     spread = spread_demand(replace(workspace, diary=workspace.diary.with_sessions(sessions[:3])))
-    cost = sum(real_cost(spread, each) for each in spread.sessions_of_the_week)
+    cost = sum(real_cost(spread, each) for each in sessions_of_the_week(spread))
     assert cost == pytest.approx(least_cost(workspace, sessions[:3], demand), rel=0.01)
 
 
@@ -92,7 +94,7 @@ def test_nobody_is_left_out_when_only_one_packing_holds_them_all():
     )
     roster = RosterInputs((Demand("A", 3), Demand("B", 4)), most_load=1.0)
     spread = spread_demand(clinic(*sessions, visit_types=types, roster=roster))
-    assert placed(spread.sessions_of_the_week) == {"A": 3, "B": 4} and not spread.diary.unplaced
+    assert placed(sessions_of_the_week(spread)) == {"A": 3, "B": 4} and not spread.diary.unplaced
 
 
 @pytest.mark.parametrize("seed", range(trials(12)))
@@ -193,7 +195,7 @@ def test_leave_is_made_up_for_nearby_and_drafting_again_alters_little():
 
 @pytest.mark.parametrize("weeks", [None, 1])
 def test_locked_sessions_and_told_patients_stay(weeks):
-    told = Line("Ada", "New", time=490.0, told=True)
+    told = Booking(name="Ada", type="New", time=490.0, told=True)
     staying = (
         DatedSession(
             "told", "Dr Ash", on(0), 480, 570, lines=(told,), extras=Extras(breaks=(Break(520, 10),))

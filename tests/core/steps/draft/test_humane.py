@@ -13,7 +13,7 @@ from core.roster.availability import Availability
 from core.steps.draft import draft_roster
 from core.steps.fill import Wish, find_offers, offer_at
 from core.workspace.edits.requests import with_demand
-from core.workspace.lines import Line
+from core.workspace.lines import Booking
 from tests.core.steps.draft.drafts import TYPES, to_draft
 from tests.support import MONDAY, on
 
@@ -117,7 +117,7 @@ def test_only_a_remedy_that_helps_is_offered(by):
 def test_a_session_for_some_types_stays_so(by):
     offered = [Availability("Dr Ash", 0, 480, 720, only=("Follow-up",)), Availability("Dr Ash", 2, 480, 720)]
     drafted = draft_roster(to_draft(offered, [ASH], (22, 0, 2), by=by)).workspace
-    procedure = Line("Ada", "Procedure")
+    procedure = Booking(name="Ada", type="Procedure")
     assert {each.session.day for each in find_offers(drafted, Wish(procedure, MONDAY, on(20)))} == {2}
     with pytest.raises(InputError, match="not for “Procedure”"):
         offer_at(drafted, procedure, MONDAY, "Dr Ash", 600)

@@ -5,9 +5,11 @@ from dataclasses import replace
 from core import Break
 from core.people import Clinician, VisitType
 from core.steps.fill import Wish, book, cancel, find_offers, offer_at, search
-from core.workspace.lines import Line
+from core.workspace.extras import Extras
+from core.workspace.lines import Booking, Place
+from core.workspace.modes import as_open_book
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import DatedSession, Extras
+from core.workspace.sessions import DatedSession, Mode
 from tests.support import MONDAY, clinic, on
 
 TYPES = VisitType("Short", 13, 5, 0.1, slot=15), VisitType("Long", 27, 9, 0.1, slot=30)
@@ -18,10 +20,12 @@ MORNING = DatedSession(
     MONDAY,
     540,
     660,
-    lines=tuple(Line(type=kind, time=time) for time, kind in PLACES),
+    lines=tuple(Place(type=kind, time=time) for time, kind in PLACES),
     extras=Extras(breaks=(Break(600, 15),)),
+    mode=Mode.TEMPLATE,
 )
-OPEN = replace(MORNING, lines=tuple(place.untimed() for place in MORNING.lines))
+FLOATING = MORNING.floating(place.untimed() for place in MORNING.lines)
+OPEN = as_open_book(FLOATING)
 
 
 def slotted(session=MORNING, days=(0,), who="A", leave=(), **changes):
@@ -31,17 +35,17 @@ def slotted(session=MORNING, days=(0,), who="A", leave=(), **changes):
         for day in days
     ]
     workspace = clinic(pattern=pattern, leave=leave, visit_types=TYPES, clinicians=tuple(map(Clinician, who)))
-    return replace(workspace, **{"floats": False, "own_priorities": False, **changes})
+    return replace(workspace, **{"own_priorities": False, **changes})
 
 
 def ring(workspace, name, kind="Short", **wishes):
-    wish = Wish(Line(name, kind), **wishes)
+    wish = Wish(Booking(name=name, type=kind), **wishes)
     offer = find_offers(workspace, wish)[0]
     return book(workspace, wish.booking, offer), offer
 
 
 def put(workspace, name, kind, time, day=0, who="A", patient_id=""):
-    line = Line(name, kind, patient_id=patient_id)
+    line = Booking(name=name, type=kind, patient_id=patient_id)
     return book(workspace, line, offer_at(workspace, line, on(day), who, time))
 
 

@@ -13,15 +13,18 @@ from core.steps.shape import places_of, template_of, with_template
 from core.workspace.edits.dated import without_people
 from core.workspace.edits.day_list import with_day_list
 from core.workspace.edits.repeating import differs_from_pattern
+from core.workspace.extras import Extras
 from core.workspace.inputs import TemplateOptions
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Place
 from core.workspace.listed import Listed
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import DatedSession, Extras
+from core.workspace.sessions import DatedSession
+from core.workspace.showing import shown_session, with_session
+from core.workspace.solver_inputs import solver_session
 from tests.support import MONDAY, clinic, on
 
 TYPES = VisitType("Short", 12, 4.5, 0.08), VisitType("Long", 25, 9, 0.1)
-SHORT, LONG = Line(type="Short"), Line(type="Long")
+SHORT, LONG = Place(type="Short"), Place(type="Long")
 MORNING = DatedSession("m", "Doctor", MONDAY, 480, 720, lines=(SHORT,) * 11 + (LONG,) * 3)
 
 
@@ -30,13 +33,13 @@ def one_session(**changes):
 
 
 def ring(workspace, name, kind="Short", choose=lambda offers: offers[0], **wish):
-    caller = Line(name, kind)
+    caller = Booking(name=name, type=kind)
     offer = choose(find_offers(workspace, Wish(caller, **wish)))
     return book(workspace, caller, offer), offer
 
 
 def plan(workspace):
-    return plan_session(workspace.problem(workspace.session))
+    return plan_session(solver_session(workspace, shown_session(workspace)))
 
 
 def told(workspace):
@@ -60,14 +63,14 @@ def test_callers_who_take_any_offer_fill_a_session_nearly_as_well_as_a_plan_and_
             lambda offers: draw.choice([each for each in offers if each.option.kind == "place"]),
         )
         assert told(workspace) == before | {f"P{number}": offer.when}
-    assert len(workspace.session.bookings) == len(workspace.session.lines) == 14
+    assert len(shown_session(workspace).bookings) == len(shown_session(workspace).lines) == 14
     assert plan(workspace).cost <= 1.02 * best
 
 
 def test_the_price_is_the_rise_in_the_plans_cost():
     history = HistoryInputs(patients=(OwnFigures("7", 9, length=1.8),))
     workspace = replace(one_session(), history=history)
-    caller = Line("Ada", "Short", patient_id="7")
+    caller = Booking(name="Ada", type="Short", patient_id="7")
     for offer in find_offers(workspace, Wish(caller)):
         after = plan(book(workspace, caller, offer))
         assert offer.option.price == pytest.approx(after.cost - plan(workspace).cost, abs=0.5)
@@ -77,11 +80,13 @@ def test_the_price_is_the_rise_in_the_plans_cost():
 
 
 def test_ten_added_after_a_pin_at_eleven_go_before_it():
-    pinned = Line("Pin", "Short", time=660, pinned=True)
+    pinned = Booking(name="Pin", type="Short", time=660, pinned=True)
     workspace = one_session(lines=(pinned, *[SHORT] * 10))
-    assert find_offers(workspace, Wish(Line("A", "Short")))[0].time == 480
+    assert find_offers(workspace, Wish(Booking(name="A", type="Short")))[0].time == 480
     listed = with_day_list(
-        one_session(lines=(pinned,)), [Listed(Line(f"P{k}", "Short")) for k in range(10)], append=True
+        one_session(lines=(pinned,)),
+        [Listed(Booking(name=f"P{k}", type="Short")) for k in range(10)],
+        append=True,
     )
     assert plan(listed).times[-1] == 180
 
@@ -90,19 +95,22 @@ def test_a_cancellation_is_offered_with_or_without_its_place():
     workspace = one_session(end=680)  # with time to spare, the end of the day would be the better offer
     for number, place in enumerate(MORNING.lines):
         workspace, _ = ring(workspace, f"P{number}", place.type)
-    offers = find_offers(workspace, Wish(Line("X", "Long")))
+    offers = find_offers(workspace, Wish(Booking(name="X", type="Long")))
     assert offers and option.OWN_PLACE not in {each.option.kind for each in offers}
-    gone = workspace.session.lines[2]
+    gone = shown_session(workspace).lines[2]
     freed = replace(workspace, diary=without_people(workspace.diary, {gone.id}))
-    bare = freed.with_session(replace(freed.session, lines=freed.session.bookings))
+    bare = with_session(freed, replace(freed.session, lines=freed.session.bookings))
     for each in (freed, bare):
-        offer = find_offers(each, Wish(Line("X", "Short")))[0]
+        offer = find_offers(each, Wish(Booking(name="X", type="Short")))[0]
         assert abs(offer.time - gone.time) <= 5 and (offer.option.kind == option.OWN_PLACE) == (each is freed)
 
 
 def test_another_types_places_are_taken_before_anyone_is_turned_away():
     workspace, offer = ring(one_session(lines=(SHORT,) * 18), "Ada", "Long")
-    assert offer.option.kind == option.OTHER_PLACE and workspace.session.mix == {"Short": 16, "Long": 1}
+    assert offer.option.kind == option.OTHER_PLACE and shown_session(workspace).mix == {
+        "Short": 16,
+        "Long": 1,
+    }
 
 
 def test_the_past_leave_holidays_clashes_and_the_callers_wishes(set_clock):
@@ -120,32 +128,36 @@ def test_the_past_leave_holidays_clashes_and_the_callers_wishes(set_clock):
         clinicians=clinicians,
     )
     set_clock("2027-03-22 11:02")
-    assert min(each.when for each in find_offers(workspace, Wish(Line("X", "Short")))) >= (on(21), 662)
-    long_ones = find_offers(workspace, Wish(Line("X", "Long"), first=on(22)))
+    assert min(each.when for each in find_offers(workspace, Wish(Booking(name="X", type="Short")))) >= (
+        on(21),
+        662,
+    )
+    long_ones = find_offers(workspace, Wish(Booking(name="X", type="Long"), first=on(22)))
     assert min(each.session.date for each in long_ones) == on(29) and {
         each.session.clinician for each in long_ones
     } == {"A"}
     wish = {"first": on(30), "weekdays": frozenset([3]), "not_before": 600, "not_after": 640}
     workspace, first = ring(workspace, "Ada Fir", clinician="A", **wish)
-    offers = find_offers(workspace, Wish(Line("FIR, Ada", "Short"), **wish))
+    offers = find_offers(workspace, Wish(Booking(name="FIR, Ada", type="Short"), **wish))
     assert all(each.session.day == 3 and 600 <= each.time <= 640 for each in (first, *offers))
     assert all(
         abs(each.time - first.time) >= 12 for each in offers if each.session.date == first.session.date
     )
     for time, date, cause in ((first.time, on(31), "another visit"), (500, on(23), r"no session.*Away")):
         with pytest.raises(InputError, match=cause):
-            offer_at(workspace, Line("Ada Fir", "Short"), date, "A", time)
+            offer_at(workspace, Booking(name="Ada Fir", type="Short"), date, "A", time)
 
 
 def test_a_held_slot_opens_at_its_time_and_is_then_gone(set_clock):
     people = tuple(
-        Line(f"P{k}", "Short", time=time, told=True) for k, time in enumerate((480, 490, 515, 525))
+        Booking(name=f"P{k}", type="Short", time=time, told=True)
+        for k, time in enumerate((480, 490, 515, 525))
     )
     workspace = one_session(end=535, lines=people, extras=Extras(held=(500,), held_opens=2))
-    assert find_offers(workspace, Wish(Line("X", "Short")))[0].option.kind == option.SQUEEZE
+    assert find_offers(workspace, Wish(Booking(name="X", type="Short")))[0].option.kind == option.SQUEEZE
     set_clock("2027-03-01 06:30")
     workspace, offer = ring(workspace, "X")
-    assert (offer.time, offer.option.kind, workspace.session.held) == (500, option.HELD, [])
+    assert (offer.time, offer.option.kind, shown_session(workspace).held) == (500, option.HELD, [])
 
 
 def test_a_stored_template_is_offered_as_it_stands_and_a_cancelled_place_keeps_its_time():
@@ -154,7 +166,7 @@ def test_a_stored_template_is_offered_as_it_stands_and_a_cancelled_place_keeps_i
         visit_types=tuple(replace(each, allowed_slots=(15, 20)) for each in TYPES),
     )
     workspace = replace(workspace, template=TemplateOptions(spread=True, allowed_only=True))
-    template = template_of(workspace, places_of(workspace, workspace.session))
+    template = template_of(workspace, places_of(workspace, shown_session(workspace)))
     assert {row.end - row.start for row in template.rows} <= {15, 20}
     assert [k for k, row in enumerate(template.rows) if row.what == "Long"] == [2, 6, 11]
     workspace = replace(workspace, diary=with_template(workspace, template).diary)

@@ -13,8 +13,8 @@ from core.steps.fill import (
     still_open,
     visits_after,
 )
-from core.workspace.lines import Line
-from tests.core.steps.fill.books import OPEN, filled, put, ring, slotted, visits_of
+from core.workspace.lines import Booking
+from tests.core.steps.fill.books import FLOATING, OPEN, filled, put, ring, slotted, visits_of
 from tests.support import MONDAY, on
 
 
@@ -23,7 +23,7 @@ def days(offer):
 
 
 @pytest.mark.parametrize(
-    "workspace", [slotted(who="AB"), slotted(OPEN, who="AB"), slotted(OPEN, who="AB", floats=True)]
+    "workspace", [slotted(who="AB"), slotted(OPEN, who="AB"), slotted(FLOATING, who="AB")]
 )
 def test_six_visits_are_a_week_apart_with_one_clinician_at_one_time(workspace):
     workspace, offer = ring(workspace, "Ann", visits=6)
@@ -52,17 +52,19 @@ def test_leave_moves_a_visit_a_day_or_skips_a_turn_and_an_even_series_is_preferr
         29,
         35,
     ]
-    offers = find_offers(filled(slotted(), day=7), Wish(Line("Ann", "Short"), visits=3))
+    offers = find_offers(filled(slotted(), day=7), Wish(Booking(name="Ann", type="Short"), visits=3))
     assert [days(offer) for offer in offers[:2]] == [[14, 21, 28], [0, 14, 21]]
 
 
 def test_a_daily_series_passes_over_the_weekend_and_one_without_room_is_not_offered():
     assert days(ring(slotted(days=range(5)), "Ann", visits=7, every=1)[1]) == [0, 1, 2, 3, 4, 7, 8]
     gone = slotted(leave=[Leave("A", on(10), on(900))])
-    assert find_offers(gone, Wish(Line("Ann", "Short"), visits=3)) == []
+    assert find_offers(gone, Wish(Booking(name="Ann", type="Short"), visits=3)) == []
     with pytest.raises(InputError, match="later visits"):
         continued(
-            gone, wish := Wish(Line("Ann", "Short"), visits=3), offer_at(gone, wish.booking, MONDAY, "A", 570)
+            gone,
+            wish := Wish(Booking(name="Ann", type="Short"), visits=3),
+            offer_at(gone, wish.booking, MONDAY, "A", 570),
         )
 
 
@@ -86,7 +88,7 @@ def test_a_series_is_moved_and_cancelled_from_a_date_on():
 
 
 def test_a_chosen_series_has_gone_if_any_of_its_times_has():
-    workspace, wish = slotted(), Wish(Line("Ann", "Short"), visits=4)
+    workspace, wish = slotted(), Wish(Booking(name="Ann", type="Short"), visits=4)
     offer = find_offers(workspace, wish)[0]
     busier = put(workspace, "Bob", "Long", 540, day=14)
     booked = book(busier, wish.booking, still_open(busier, wish, offer, ()))

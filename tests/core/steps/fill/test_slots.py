@@ -14,10 +14,12 @@ from core.history.factors import HistoryInputs, OwnFigures
 from core.steps.fill import Wish, book, find_offers, offer_at
 from core.steps.sync import amendments, day_sheets, import_listing
 from core.workspace.edits.merging import merge
-from core.workspace.edits.places import around_what_is_closed
-from core.workspace.lines import Line
+from core.workspace.extras import Extras
+from core.workspace.lines import Booking, Place
 from core.workspace.listed import Listed, Listing
-from core.workspace.sessions import DatedSession, Extras
+from core.workspace.sessions import DatedSession
+from core.workspace.showing import shown_session, with_session
+from core.workspace.solver_inputs import solver_session
 from core.workspace.workspace import Workspace
 from tests.clinics import world
 from tests.clinics.callers import FirstFree, callers, figures
@@ -31,7 +33,7 @@ from tests.support import MONDAY, clinic, on
 def times_for(workspace, kind, **wishes):
     return [
         (each.time, each.is_a_squeeze_in)
-        for each in find_offers(workspace, Wish(Line("X", kind), last=MONDAY, **wishes))
+        for each in find_offers(workspace, Wish(Booking(name="X", type=kind), last=MONDAY, **wishes))
     ]
 
 
@@ -40,14 +42,15 @@ def test_a_template_gives_its_own_places_and_anything_else_is_a_squeeze_in():
     assert sorted(times_for(workspace, "Long")) == [(540, False), (630, False)]
     workspace = put(put(workspace, "A", "Long", 540), "B", "Long", 630)
     assert times_for(workspace, "Long") == [(570, True)]  # over two short places, and not into the break
-    assert not find_offers(workspace, Wish(Line("X", "Long")))[0].is_a_squeeze_in
+    assert not find_offers(workspace, Wish(Booking(name="X", type="Long")))[0].is_a_squeeze_in
     for time in (570, 575, 630):
-        assert offer_at(workspace, Line("X", "Short"), MONDAY, "A", time).is_a_squeeze_in == (time != 570)
+        assert offer_at(workspace, Booking(name="X", type="Short"), MONDAY, "A", time).is_a_squeeze_in == (
+            time != 570
+        )
 
 
-@pytest.mark.parametrize("floats", [False, None])
-def test_a_cancelled_squeeze_in_gives_back_the_places_that_it_took(floats):
-    workspace = slotted(floats=floats)
+def test_a_cancelled_squeeze_in_gives_back_the_places_that_it_took():
+    workspace = slotted()
     squeezed = put(workspace, "A", "Long", 570)
     assert times_for(squeezed, "Short") == [(615, False)]
     assert cancelled(squeezed, "A").diary.on(MONDAY) == workspace.diary.on(MONDAY)
@@ -55,7 +58,7 @@ def test_a_cancelled_squeeze_in_gives_back_the_places_that_it_took(floats):
 
 def test_only_the_empty_slots_of_an_export_that_lists_them_are_offered():
     def row(name, time):
-        return Listed(Line(name, "Short", time=time, told=bool(name)), MONDAY, "A", slot=15)
+        return Listed(Booking(name=name, type="Short", time=time, told=bool(name)), MONDAY, "A", slot=15)
 
     listing = Listing((row("Ann", 540), row("Bob", 630)), empty_slots=(row("", 570),))
     workspace = import_listing(clinic(visit_types=TYPES), listing).workspace
@@ -71,7 +74,7 @@ def test_the_coming_bookings_alone_show_the_template(name):
     rows = [row for row in usual_export(name)[0] if row["Status"] != "Cancelled" and date_of(row) >= on(-21)]
     listed = (
         Listed(
-            Line(row["Patient"], row["Type"], time=world.minutes(row["Time"]), told=True),
+            Booking(name=row["Patient"], type=row["Type"], time=world.minutes(row["Time"]), told=True),
             date_of(row),
             row["Clinician"],
             slot=float(row["Slot (min)"]),
@@ -87,7 +90,7 @@ def test_the_coming_bookings_alone_show_the_template(name):
     offered = [
         (offer.session.clinician, offer.session.day, offer.time, kind)
         for kind in truth["types"]
-        for offer in find_offers(workspace, Wish(Line("X", kind)))
+        for offer in find_offers(workspace, Wish(Booking(name="X", type=kind)))
         if not offer.is_a_squeeze_in
     ]
     assert len(offered) >= 10 and set(offered) <= places
@@ -99,11 +102,11 @@ def test_an_open_book_takes_whole_slots_until_it_is_full_and_quotes_what_happens
     draw = random.Random(seed)
     workspace = slotted(replace(OPEN, end=720, extras=Extras(breaks=(Break(600, 15),), held=(675,))))
     for number in range(30):
-        if number % 4 == 3 and workspace.session.bookings:
-            workspace = cancelled(workspace, draw.choice(workspace.session.bookings).name)
+        if number % 4 == 3 and shown_session(workspace).bookings:
+            workspace = cancelled(workspace, draw.choice(shown_session(workspace).bookings).name)
             continue
         wish, before = (
-            Wish(Line(f"P{number}", draw.choice(["Short", "Long"])), MONDAY, MONDAY),
+            Wish(Booking(name=f"P{number}", type=draw.choice(["Short", "Long"])), MONDAY, MONDAY),
             workspace.diary.on(MONDAY)[0],
         )
         taken = {600, 675} | {
@@ -117,13 +120,13 @@ def test_an_open_book_takes_whole_slots_until_it_is_full_and_quotes_what_happens
         ) == min(free, default=0)
         if offers:
             workspace = book(workspace, wish.booking, offer := draw.choice(offers))
-            plan = plan_session(workspace.problem(workspace.session))
+            plan = plan_session(solver_session(workspace, shown_session(workspace)))
             assert offer.option.wait == pytest.approx(
                 plan.waits[plan.times.index(offer.option.time)], abs=0.1
             )
             if before.bookings and not before.is_open_book and number % 4:
                 assert offer.option.price == pytest.approx(
-                    plan.cost - plan_session(workspace.problem(before)).cost, abs=0.5
+                    plan.cost - plan_session(solver_session(workspace, before)).cost, abs=0.5
                 )
 
 
@@ -137,7 +140,7 @@ def test_a_short_visit_leaves_the_last_long_gap():
 def test_an_open_book_sizes_the_slot_by_the_patients_own_record_and_says_so():
     history = HistoryInputs(patients=(OwnFigures("7", 9, length=1.9), OwnFigures("8", 9, length=1.2)))
     workspace = slotted(OPEN, history=history)
-    slow, usual = (Line("", "Short", patient_id=each) for each in "78")
+    slow, usual = (Booking(type="Short", patient_id=each) for each in "78")
     offer = find_offers(workspace, Wish(slow))[0]
     assert (offer.slot, find_offers(workspace, Wish(usual))[0].slot) == (
         30,
@@ -154,31 +157,31 @@ def test_times_leave_the_template_only_if_they_may_float():
         MORNING,
         end=720,
         extras=Extras(),
-        lines=tuple(Line(type="Short", time=540 + 40 * k) for k in range(4)),
+        lines=tuple(Place(type="Short", time=540 + 40 * k) for k in range(4)),
     )
     for floats in (False, None, True):
         workspace = slotted(loose, floats=floats, own_priorities=True)
         for name in "ABCD":
             workspace, _ = ring(workspace, name, last=MONDAY)
-        assert (workspace.session.bookings[-1].time == 660) != bool(floats)
+        assert (shown_session(workspace).bookings[-1].time == 660) != bool(floats)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_where_times_float_every_quote_is_the_change_in_the_plans_cost(seed):
     draw, kinds = random.Random(seed), ["Short"] * 9 + ["Long"] * 3
     workspace = clinic(
-        DatedSession("m", "Doctor", MONDAY, 480, 700, lines=tuple(Line(type=kind) for kind in kinds)),
+        DatedSession("m", "Doctor", MONDAY, 480, 700, lines=tuple(Place(type=kind) for kind in kinds)),
         visit_types=TYPES,
     )
     for number, kind in enumerate(draw.sample(kinds, 9)):
-        before = plan_session(workspace.problem(workspace.session)).cost
-        line = Line(f"P{number}", kind)
+        before = plan_session(solver_session(workspace, shown_session(workspace))).cost
+        line = Booking(name=f"P{number}", type=kind)
         if number % 3:
             offer = draw.choice(find_offers(workspace, Wish(line)))
         else:
             offer = offer_at(workspace, line, MONDAY, "", draw.randrange(480, 690, 5))
         workspace = book(workspace, line, offer)
-        after = plan_session(workspace.problem(workspace.session)).cost
+        after = plan_session(solver_session(workspace, shown_session(workspace))).cost
         assert offer.option.price == pytest.approx(after - before, abs=0.005 * after + 0.5)
 
 
@@ -211,7 +214,7 @@ def test_the_first_offer_can_be_entered_and_beats_the_first_free_slot(name, is_o
 
 def test_coming_early_is_kept_clear_of_the_clock_the_callers_hours_and_their_other_visits(set_clock):
     workspace = slotted(visit_types=(replace(TYPES[0], early=20), TYPES[1]))
-    offer = find_offers(workspace, Wish(Line("X", "Short"), last=MONDAY, not_before=570))[0]
+    offer = find_offers(workspace, Wish(Booking(name="X", type="Short"), last=MONDAY, not_before=570))[0]
     assert (offer.time, offer.come_at) == (615, 595)
     assert times_for(put(workspace, "X", "Long", 540), "Short") == [(615, False)]
     set_clock("2027-03-01 09:20")
@@ -221,7 +224,7 @@ def test_coming_early_is_kept_clear_of_the_clock_the_callers_hours_and_their_oth
 def test_the_usual_clinician_comes_first_and_the_earliest_is_still_listed():
     workspace = filled(slotted(who="AB"), who="B")
     known = put(workspace, "Ann Lee", "Long", 540, day=21, who="B")
-    first, second = find_offers(known, Wish(Line("LEE, Ann", "Short")))[:2]
+    first, second = find_offers(known, Wish(Booking(name="LEE, Ann", type="Short")))[:2]
     assert [(each.session.clinician, each.session.date) for each in (first, second)] == [
         ("B", on(7)),
         ("A", on(0)),
@@ -242,27 +245,25 @@ def test_the_log_knows_the_usual_clinician_after_reopening_though_the_file_has_n
     workspace = decode(data, "")
     assert b"ID-" not in data
     for each in workspace.clinicians:
-        wish = Wish(Line("", "Follow-up", patient_id=f"id-{each.name}"))
+        wish = Wish(Booking(type="Follow-up", patient_id=f"id-{each.name}"))
         assert find_offers(workspace, wish)[0].session.clinician == each.name
 
 
 def test_holding_a_place_of_the_template_takes_only_that_place_until_it_is_let_go():
     workspace = put(slotted(), "Ann", "Long", 540)
-    before = workspace.session
-    held = around_what_is_closed(
-        workspace.diary, before, replace(before, extras=replace(before.extras, held=(585,)))
-    )
-    assert sorted(
-        times_for(workspace.with_session(replace(held, extras=replace(held.extras, held_opens=0))), "Short")
-    ) == [(570, False), (615, False)]
-    assert around_what_is_closed(workspace.diary, held, replace(held, extras=before.extras)) == before
+    before = shown_session(workspace)
+    held = with_session(workspace, replace(before, extras=replace(before.extras, held=(585,), held_opens=0)))
+    assert sorted(times_for(held, "Short")) == [(570, False), (615, False)]
+    assert shown_session(with_session(held, replace(shown_session(held), extras=before.extras))) == before
 
 
 def test_after_floating_a_session_has_only_its_templates_places_again():
     roomy = replace(MORNING, end=720)
     workspace = put(slotted(roomy), "Ann", "Short", 570)
-    loose = tuple(line if line.is_booking else line.untimed() for line in workspace.session.lines)
-    workspace = workspace.with_session(replace(workspace.session, lines=loose))
+    loose = tuple(
+        line if isinstance(line, Booking) else line.untimed() for line in shown_session(workspace).lines
+    )
+    workspace = with_session(workspace, replace(shown_session(workspace), lines=loose))
     assert sorted(times_for(workspace, "Short")) == [(585, False), (615, False)]
 
 
@@ -300,9 +301,12 @@ def test_a_held_slot_goes_only_to_a_visit_that_fits_it():
 def test_a_sheet_has_no_free_place_that_overlaps_a_patient_or_the_end(session):
     workspace = slotted(session)
     dated = workspace.diary.on(on(0))[0]
-    patients = Line("Ada", "Short", time=550, told=True), Line("Bo", "Short", time=635, told=True)
+    patients = (
+        Booking(name="Ada", type="Short", time=550, told=True),
+        Booking(name="Bo", type="Short", time=635, told=True),
+    )
     lines = sorted((*dated.lines, *patients), key=lambda line: line.time or 0)
-    workspace = workspace.with_session(dated := replace(dated, lines=tuple(lines)))
+    workspace = with_session(workspace, (dated := replace(dated, lines=tuple(lines))))
     (sheet,) = day_sheets(workspace, [dated])
     slots = sorted([(600, 615), *((each.time, each.time + each.slot) for each in sheet.appointments)])
     assert sum(map(sheet.is_free, sheet.appointments)) >= 2 and slots[-1][1] <= 660

@@ -13,7 +13,7 @@ from core.workspace.edits.archiving import archive
 from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.edits.merging import merge
 from core.workspace.edits.visit_types import set_visit_types
-from core.workspace.lines import Line
+from core.workspace.lines import Booking
 from core.workspace.listed import Listed, Listing
 from tests.core.steps.fill.books import PLACES, TYPES, cancelled, filled, put, ring, slotted, visits_of
 from tests.support import on
@@ -63,7 +63,7 @@ def test_nobody_is_asked_to_come_within_the_hour_or_listed_once_cancelled(busy, 
 def test_someone_due_back_is_listed_until_they_have_that_visit_and_again_if_they_lose_it(set_clock):
     workspace = put(slotted(), "Ann Lee", "Short", 570)
     for _ in range(2):
-        workspace = on_standby(workspace, Wish(Line("LEE, Ann", "Short")), due=on(84))
+        workspace = on_standby(workspace, Wish(Booking(name="LEE, Ann", type="Short")), due=on(84))
     (waiting,) = who_is_waiting(workspace)
     assert waiting.offer.session.date == on(63)
     booked = given_the_offer(workspace, waiting)
@@ -80,7 +80,8 @@ def test_someone_due_back_is_listed_until_they_have_that_visit_and_again_if_they
 
 def test_the_list_follows_renamings_and_other_desks_and_has_no_names_in_a_copy(busy):
     mine, theirs = (
-        on_standby(busy, Wish(Line(name, "Long"), clinician="A"), due=on(60)) for name in ("Eve", "Fay")
+        on_standby(busy, Wish(Booking(name=name, type="Long"), clinician="A"), due=on(60))
+        for name in ("Eve", "Fay")
     )
     merged, conflicts = merge(busy, mine, theirs)
     assert len(merged.standby) == 6 and not conflicts
@@ -93,7 +94,10 @@ def test_the_list_follows_renamings_and_other_desks_and_has_no_names_in_a_copy(b
 
 def test_an_import_names_who_would_fit_the_place_that_it_frees():
     def export(*cancelled):
-        rows = [Listed(Line(f"P{time}", kind, time=time, told=True), on(7), "A") for time, kind in PLACES]
+        rows = [
+            Listed(Booking(name=f"P{time}", type=kind, time=time, told=True), on(7), "A")
+            for time, kind in PLACES
+        ]
         gone = tuple(row for row in rows if row.line.time in cancelled)
         return Listing(tuple(row for row in rows if row not in gone), cancelled=gone)
 

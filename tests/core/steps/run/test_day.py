@@ -11,17 +11,21 @@ from core.live.replan import forecast
 from core.people import VisitType
 from core.session import memo
 from core.steps.run import begin_day, clock_on, mark, mark_break, with_moves
-from core.workspace.lines import Line
-from core.workspace.sessions import Arrivals, DatedSession, Extras
+from core.workspace.extras import Arrivals, Extras
+from core.workspace.lines import Place
+from core.workspace.sessions import DatedSession
+from core.workspace.solver_inputs import solver_session
 from tests.support import assert_mean_of, clinic, draw, on
 
 
 def running(sd, count=8, times=None, **settings):
     settings = {"end": 600, "extras": Extras(books_past_end=True)} | settings
-    session = DatedSession(clinician="Doctor", start=480, lines=(Line(type="Visit"),) * count, **settings)
+    session = DatedSession(clinician="Doctor", start=480, lines=(Place(type="Visit"),) * count, **settings)
     workspace = clinic(session, visit_types=(VisitType("Visit", 15, sd),))
-    day = begin_day(session, evaluate_times(workspace.problem(session), times or 15 * np.arange(count)))
-    return day, workspace.problem(day.session)
+    day = begin_day(
+        session, evaluate_times(solver_session(workspace, session), times or 15 * np.arange(count))
+    )
+    return day, solver_session(workspace, day.session)
 
 
 def look(day, planned, now, notice=30, **rules):
@@ -155,11 +159,11 @@ def test_a_break_can_be_marked_started_ended_or_skipped():
     ],
 )
 def test_before_anything_has_happened_it_agrees_with_the_plan_and_calls_nobody(extras, now):
-    session = DatedSession(clinician="Doctor", lines=(Line(type="Visit"),) * 16, extras=extras)
+    session = DatedSession(clinician="Doctor", lines=(Place(type="Visit"),) * 16, extras=extras)
     workspace = clinic(session, visit_types=(VisitType("Visit", no_show=0.1),))
-    plan = memo.planned(workspace.problem(session))
+    plan = memo.planned(solver_session(workspace, session))
     day = begin_day(session, plan)
-    ahead = look(day, workspace.problem(day.session), now, price=0)
+    ahead = look(day, solver_session(workspace, day.session), now, price=0)
     assert (ahead.wait, ahead.finish - 480, ahead.overtime_probability) == pytest.approx(
         (plan.mean_wait, plan.mean_finish, plan.overtime_probability)
     )

@@ -5,7 +5,8 @@ import pytest
 from core.clock import ONE_WEEK, Dates, today
 from core.steps.run import coming_dates, with_remedy, worst_sessions
 from core.steps.shape import as_it_runs
-from core.workspace.lines import Line
+from core.workspace.lines import Booking
+from core.workspace.workspace import View
 from tests.clinics import world
 from tests.clinics.exports import CLINICS, PRACTICE, usual_export
 from tests.clinics.patterns import learned
@@ -30,7 +31,7 @@ def squeezed(booked):
     workspace = learned(usual_export("practice")[0])
     session = as_it_runs(workspace, workspace.diary.between(DATES)[0])
     lines = [replace(line, name=f"P{k}") if k < booked else line for k, line in enumerate(session.lines)]
-    lines[1:1] = [Line(name=name, type="New patient", time=session.start + 5) for name in "AB"]
+    lines[1:1] = [Booking(name=name, type="New patient", time=session.start + 5) for name in "AB"]
     return replace(workspace, diary=workspace.diary.with_sessions([replace(session, lines=tuple(lines))]))
 
 
@@ -51,11 +52,13 @@ def test_the_places_still_to_fill_count_and_the_moves_make_nothing_worse(booked)
     (trouble,) = outlook(workspace).troubles
     before, after = played(workspace), played(with_remedy(workspace, trouble))
     assert trouble.as_booked.mean_wait == pytest.approx(before["mean_wait"], rel=0.15)
-    assert trouble.remedy.moves and all(trouble.session.lines[k].is_booking for k, _ in trouble.remedy.moves)
+    assert trouble.remedy.moves and all(
+        isinstance(trouble.session.lines[k], Booking) for k, _ in trouble.remedy.moves
+    )
     assert after["mean_wait"] < before["mean_wait"] - 1 and after["overtime"] < before["overtime"] + 0.5
 
 
 def test_the_coming_weeks_are_checked_whatever_week_is_on_show():
     workspace = advised("hospital")[0]
-    dates = coming_dates(replace(workspace, open_date=MONDAY + 6 * ONE_WEEK))
+    dates = coming_dates(replace(workspace, view=View(MONDAY + 6 * ONE_WEEK)))
     assert (dates.first, len(dates)) == (today(), 14)

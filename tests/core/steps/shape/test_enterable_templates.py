@@ -15,9 +15,11 @@ from core.session.as_run import ALLOWED, AS_NOW, NEVER
 from core.steps.shape import template_of
 from core.steps.shape.slot_rules import HELD_SLOT
 from core.steps.shape.template_rows import BREAK, CATCH_UP
+from core.workspace.extras import Extras
 from core.workspace.inputs import TemplateOptions
-from core.workspace.lines import Line
-from core.workspace.sessions import DatedSession, Extras
+from core.workspace.lines import Place
+from core.workspace.sessions import DatedSession
+from core.workspace.solver_inputs import solver_session
 from core.workspace.workspace import Workspace
 
 TYPES = (
@@ -31,7 +33,7 @@ CLINIC = Workspace(visit_types=TYPES)
 
 
 def morning(kinds, end=720, **extras):
-    lines = tuple(Line(type=kind) for kind in kinds)
+    lines = tuple(Place(type=kind) for kind in kinds)
     return DatedSession("s", "Doctor", start=540, end=end, lines=lines, extras=Extras(**extras))
 
 
@@ -46,15 +48,15 @@ def random_case(seed):
     held = (555,) if chance.random() < 0.3 else ()
     fixed = []
     if chance.random() < 0.2:
-        fixed = [Line(type="Class", time=510 + minutes)] * 3
+        fixed = [Place(type="Class", time=510 + minutes)] * 3
     elif chance.random() < 0.25:
-        fixed = [Line(type="Review", time=chance.choice([540, 515 + minutes]), pinned=True)]
+        fixed = [Place(type="Review", time=chance.choice([540, 515 + minutes]), pinned=True)]
     room = (minutes - sum(pause.minutes for pause in breaks)) * clinicians * chance.uniform(0.5, 1.1)
     room -= 15 * len(held) + 30 * bool(fixed)
     lines = []
     while room > 0 or len(lines) < 2:
         kind = chance.choice(TYPES[:4])
-        lines.append(Line(type=kind.name))
+        lines.append(Place(type=kind.name))
         room -= kind.booked_for
     session = replace(
         morning([], 540 + minutes, breaks=tuple(breaks), held=held, clinicians=clinicians),
@@ -86,7 +88,7 @@ def faults(workspace, session, template):
     for row in places:
         kind, length = workspace.visit_type(row.what), row.end - row.start
         if workspace.template.allowed_only:
-            if length not in workspace.allowed_slots(Line(type=row.what)):
+            if length not in workspace.allowed_slots(Place(type=row.what)):
                 found.add("length not allowed")
         elif not kind.mean / 2 <= length <= 2 * kind.booked_for:
             found.add("stub" if length < kind.mean else "far too long")
@@ -116,7 +118,7 @@ def check_figures(workspace, template):
     places = [row for row in template.rows if row.what not in (BREAK, CATCH_UP, HELD_SLOT)]
     stored = [(line.time, line.type) for line in template.session.lines]
     assert sorted(stored) == sorted((row.start, row.what) for row in places)
-    problem = workspace.problem(template.session).unpinned()
+    problem = solver_session(workspace, template.session).unpinned()
     figures = evaluate_times(problem, [time - template.session.start for time, _ in stored])
     assert template.schedule.mean_wait == pytest.approx(figures.mean_wait)
     assert template.schedule.overtime == pytest.approx(figures.overtime)
@@ -157,7 +159,7 @@ def test_an_operation_is_not_started_five_minutes_before_the_break(own_prioritie
 def test_a_free_order_does_not_hide_an_operation_in_the_break():
     kinds = ["Review"] * 4 + ["Call", "Operation", "Operation"]
     session = replace(morning(kinds, breaks=(Break(600, 15),)), reorder=True)
-    least_cost = memo.planned(CLINIC.problem(session), reorder=True)
+    least_cost = memo.planned(solver_session(CLINIC, session), reorder=True)
     assert 55 in least_cost.times  # The solver starts an operation at 09:55.
     template = template_of(CLINIC, session)
     assert not faults(CLINIC, session, template)
@@ -168,12 +170,12 @@ def test_a_free_order_does_not_hide_an_operation_in_the_break():
 def test_best_times_that_can_be_entered_are_left_as_they_are():
     session = morning(["Review"] * 10)
     template = template_of(CLINIC, session)
-    assert template.schedule.times == memo.planned(CLINIC.problem(session)).times
+    assert template.schedule.times == memo.planned(solver_session(CLINIC, session)).times
 
 
 @pytest.mark.parametrize("own_priorities", [True, False])
 def test_a_pin_that_runs_into_a_break_is_named(own_priorities):
-    lines = Line(type="Review"), Line(type="Operation", time=595, pinned=True)
+    lines = Place(type="Review"), Place(type="Operation", time=595, pinned=True)
     session = replace(morning([], breaks=(Break(600, 15),)), lines=lines)
     with pytest.raises(InputError, match="“Operation” at 09:55 runs into the break at 10:00"):
         template_of(replace(CLINIC, own_priorities=own_priorities), session)

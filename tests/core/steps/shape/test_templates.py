@@ -12,9 +12,10 @@ from core.steps.learn import Records, set_up_from
 from core.steps.shape import template_of, when_full
 from core.steps.shape.relaying import one_after_another, slots_of, without_one
 from core.workspace.edits.blank_clinic import new_clinic
+from core.workspace.extras import Extras
 from core.workspace.inputs import TemplateOptions
-from core.workspace.lines import Line
-from core.workspace.sessions import DatedSession, Extras
+from core.workspace.lines import Place
+from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from tests.clinics.exports import log_of, usual_export
 
@@ -24,7 +25,7 @@ CLINIC = Workspace(visit_types=TYPES, own_priorities=False)
 
 def listed(kinds, minutes, times=None):
     lines = (
-        Line(type=kind, time=time) for kind, time in zip(kinds, times or [None] * len(kinds), strict=True)
+        Place(type=kind, time=time) for kind, time in zip(kinds, times or [None] * len(kinds), strict=True)
     )
     session = DatedSession(
         clinician=CLINIC.clinicians[0].name, start=540, end=540 + minutes, lines=tuple(lines)

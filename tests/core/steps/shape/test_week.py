@@ -4,8 +4,10 @@ from core.people import Clinician
 from core.session import memo
 from core.steps.draft import spread_demand
 from core.steps.shape import clashes, solve_week
-from core.workspace.lines import Line
-from core.workspace.sessions import DatedSession, Extras
+from core.workspace.extras import Extras
+from core.workspace.lines import Booking
+from core.workspace.sessions import DatedSession
+from core.workspace.showing import sessions_of_the_week, with_session
 from tests.core.steps.weeks import TYPES, cost, week
 from tests.support import clinic, on
 
@@ -17,23 +19,31 @@ def test_only_changed_sessions_are_solved_again(monkeypatch):
     monkeypatch.setattr(
         memo, "plan_session", lambda problem, **how: solved.append(problem) or plan_session(problem, **how)
     )
-    changed = workspace.with_session(replace(workspace.sessions_of_the_week[2], end=583)).with_session(
-        workspace.sessions_of_the_week[0].moved(on(5), 600)
+    changed = with_session(
+        with_session(workspace, replace(sessions_of_the_week(workspace)[2], end=583)),
+        sessions_of_the_week(workspace)[0].moved(on(5), 600),
     )
-    assert [len(each) for each in solve_week(changed, changed.sessions_of_the_week)] == [2, 3]
+    assert [len(each) for each in solve_week(changed, sessions_of_the_week(changed))] == [2, 3]
     assert [each.length for each in solved] == [103]
 
 
 def test_a_session_without_a_plan_does_not_stop_the_week():
     workspace = spread_demand(week([120, 60], 9, 0))
-    broken = replace(workspace.sessions_of_the_week[0], extras=Extras(last_booking=480, most_sharing=1))
-    *_, solved = solve_week(workspace, [broken, workspace.sessions_of_the_week[1]])
+    broken = replace(sessions_of_the_week(workspace)[0], extras=Extras(last_booking=480, most_sharing=1))
+    *_, solved = solve_week(workspace, [broken, sessions_of_the_week(workspace)[1]])
     assert "No time is left" in solved["0"].problem and solved["1"].plan
 
 
 def test_alike_sessions_are_solved_once_whoever_is_in_them(monkeypatch):
     sessions = [
-        DatedSession(str(k), "Doctor", on(k), 480, 591, lines=(Line(f"A{k}", "Short"), Line(f"B{k}", "Long")))
+        DatedSession(
+            str(k),
+            "Doctor",
+            on(k),
+            480,
+            591,
+            lines=(Booking(name=f"A{k}", type="Short"), Booking(name=f"B{k}", type="Long")),
+        )
         for k in range(5)
     ]
     solved, plan_session = [], memo.plan_session
@@ -45,7 +55,7 @@ def test_alike_sessions_are_solved_once_whoever_is_in_them(monkeypatch):
 
 def test_a_clinician_a_room_or_a_patient_in_two_places_is_flagged():
     def ada(time, patient_id=""):
-        return (Line("Ada", "Visit", time=time, patient_id=patient_id),)
+        return (Booking(name="Ada", type="Visit", time=time, patient_id=patient_id),)
 
     sessions = [
         DatedSession("a", "X", on(0), 480, 600, room="Blue", lines=ada(500)),

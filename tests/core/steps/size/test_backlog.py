@@ -11,7 +11,7 @@ from core.steps.draft import draft_roster
 from core.steps.size import clear_the_list, to_be_drafted
 from core.waitlist.clearing import Flow, Places, project
 from core.waitlist.inputs import Backlog, ListTarget, WaitingListInputs
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Place
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from tests.support import MONDAY, assert_mean_of, clinic, on
@@ -19,7 +19,7 @@ from tests.support import MONDAY, assert_mean_of, clinic, on
 
 def with_a_list(places, backlog, requests, target, leave=()):
     pattern = [
-        PatternSession(DatedSession("p", "Doctor", on(2), 480, 900, lines=(Line(type="New"),) * places))
+        PatternSession(DatedSession("p", "Doctor", on(2), 480, 900, lines=(Place(type="New"),) * places))
     ]
     waiting = WaitingListInputs(backlogs=(Backlog("New", backlog, requests),), target=target)
     return clinic(pattern=pattern, leave=leave, visit_types=(VisitType("New", 10, 3),), waiting_list=waiting)
@@ -126,7 +126,7 @@ def test_first_visits_beyond_the_usual_bring_their_follow_ups():
 def test_drafting_for_the_list_adds_to_the_weeks_being_drafted_and_takes_nothing_away():
     workspace = with_a_list(20, 1000, 50, ListTarget("share", 0.92, 42))
     dated = (
-        DatedSession(f"{week}", "Doctor", on(7 * week), 480, 960, lines=(Line(type="New"),) * 45)
+        DatedSession(f"{week}", "Doctor", on(7 * week), 480, 960, lines=(Place(type="New"),) * 45)
         for week in range(27)
     )
     free = (Availability("Doctor", 4, 480, 720),)
@@ -147,7 +147,7 @@ def test_usual_leave_that_is_not_entered_and_booked_patients_who_rebook_count():
     workspace = with_a_list(30, 900, 0, ListTarget("list", size=50))
     away = replace(workspace, history=replace(workspace.history, weeks_away=0.1))
     assert clear_the_list(away, MONDAY)[0].weeks[12].listed.mean == 900 - 2 * 30 - 10 * 27
-    patients = tuple(Line(f"P{k}", "New") for k in range(20))
+    patients = tuple(Booking(name=f"P{k}", type="New") for k in range(20))
     booked = replace(
         workspace,
         visit_types=(VisitType("New", 10, 3, 0.1),),

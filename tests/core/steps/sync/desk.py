@@ -8,7 +8,7 @@ from core.files.session_file import decode, encode
 from core.people import Clinician, VisitType
 from core.steps.fill import Wish, book, cancel, find_offers, offer_at, the_one_booking
 from core.steps.sync import amendments, as_passed_on, import_listing
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Overrides, Place
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from tests.support import MONDAY, clinic
@@ -36,7 +36,7 @@ def export(*rows):
 def weekly(*times, **fields):
     """Dr Ash's Monday morning, with eight places or with places at these times."""
     places = (
-        tuple(Line(type="Review", time=parse_clock(time)) for time in times) or (Line(type="Review"),) * 8
+        tuple(Place(type="Review", time=parse_clock(time)) for time in times) or (Place(type="Review"),) * 8
     )
     return PatternSession(DatedSession("ash", "Dr Ash", MONDAY, 540, 660, lines=places, **fields))
 
@@ -61,10 +61,10 @@ class Desk:
         return imported
 
     def entry(self, name):
-        return the_one_booking(self.workspace, Line(name, minutes=1), None)
+        return the_one_booking(self.workspace, Booking(name=name, overrides=Overrides(minutes=1)), None)
 
     def book(self, name, time, kind="Review", date=MONDAY, who="Dr Ash", **fields):
-        return self._give(Line(name, kind, **fields), time, date, who)
+        return self._give(Booking(name=name, type=kind, **fields), time, date, who)
 
     def move(self, name, time, date=MONDAY):
         return self._give(self.entry(name).line, time, date, "Dr Ash")
@@ -104,7 +104,10 @@ class Desk:
 
     def offered(self, kind="Review", date=MONDAY, squeezed=False):
         """Every time that any caller of this type is offered, whenever they can come."""
-        wishes = (Wish(Line("Caller", kind), date, date, not_before=time) for time in range(480, 1080, 10))
+        wishes = (
+            Wish(Booking(name="Caller", type=kind), date, date, not_before=time)
+            for time in range(480, 1080, 10)
+        )
         offers = (offer for wish in wishes for offer in find_offers(self.workspace, wish))
         return sorted(
             {clock_text(each.time) for each in offers if (each.option.kind == "squeeze") == squeezed}

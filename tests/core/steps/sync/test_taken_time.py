@@ -6,7 +6,9 @@ from core.clinic import Break
 from core.errors import Ambiguous
 from core.session.plan import plan_session
 from core.steps.sync import day_sheets
-from core.workspace.sessions import Arrivals, Extras
+from core.workspace.extras import Arrivals, Extras
+from core.workspace.lines import Place
+from core.workspace.solver_inputs import solver_patient, solver_session
 from tests.core.steps.sync.desk import Desk, weekly
 from tests.support import on
 
@@ -27,7 +29,7 @@ def test_no_offer_overlaps_an_hour_that_is_taken_and_it_comes_back_when_freed(cl
         "New"
     )
     assert len(desk.sessions()[0].lines) <= 5
-    assert plan_session(desk.workspace.problem(desk.sessions()[0])).overtime < 25
+    assert plan_session(solver_session(desk.workspace, desk.sessions()[0])).overtime < 25
     desk.bring(IDA, GUS)
     assert any("09:30" <= time < "10:15" for time in desk.offered())
     assert len(desk.sessions()[0].lines) == (8 if CLINICS[clinic] else 2)
@@ -35,7 +37,7 @@ def test_no_offer_overlaps_an_hour_that_is_taken_and_it_comes_back_when_freed(cl
 
 def test_a_long_visit_is_planned_exported_and_moved_with_its_own_length(desk):
     desk.bring(IDA, "09:15,Omar Tarn,60", "11:30,Gus Pell")
-    assert desk.workspace.patient(desk.entry("Omar Tarn").line).length.mean == 48
+    assert solver_patient(desk.workspace, desk.entry("Omar Tarn").line).length.mean == 48
     (sheet,) = day_sheets(desk.workspace, desk.sessions())
     assert [sheet.end_of(each) - each.time for each in sheet.appointments] == [15, 60, 15]
     assert (
@@ -88,11 +90,11 @@ def test_an_empty_slot_is_a_free_place(pattern):
     desk, rows = Desk(*pattern), ["Date,Time,Patient", *(f"{on(0)},09:{k}0,{{}}" for k in range(6))]
     text = "\n".join(rows).format("Ida Quill", "", "Free", "Lunch", "", "")
     desk.read(text)
-    assert [line.time for line in desk.sessions()[0].lines if not line.is_booking] == [550, 560, 580, 590]
+    assert [line.time for line in desk.sessions()[0].lines if isinstance(line, Place)] == [550, 560, 580, 590]
     assert desk.offered()[:2] == ["09:10", "09:40"]
     desk.book("Cal Wren", "09:10")
     desk.read(text)
-    assert [line.time for line in desk.sessions()[0].lines if not line.is_booking] == [580, 590]
+    assert [line.time for line in desk.sessions()[0].lines if isinstance(line, Place)] == [580, 590]
 
 
 def test_a_booking_without_a_name_is_no_free_place(desk):
@@ -120,7 +122,7 @@ def crowd(kind, count=6, minutes=60, time="09:00"):
 def test_a_class_is_one_visit_with_seats():
     desk = Desk(weekly(extras=Extras(turnaround=2)))
     desk.bring(*crowd("Back class"), "10:15,Ida Quill")
-    plan = plan_session(desk.workspace.problem(desk.sessions()[0]))
+    plan = plan_session(solver_session(desk.workspace, desk.sessions()[0]))
     assert plan.mean_wait < 6 and max(plan.waits[:6]) < 0.1 and not desk.offered("Back class")
     assert all(time >= "10:00" for time in desk.offered() + desk.offered(squeezed=True))
     desk.cancel("Pat 9A")

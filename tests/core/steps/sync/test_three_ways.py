@@ -12,7 +12,7 @@ from core.roster.absence import Leave
 from core.steps.fill import Wish, find_offers
 from core.steps.sync import GONE, MOVED, amendments, dropped
 from core.workspace.edits.merging.traces import with_traces
-from core.workspace.lines import Line
+from core.workspace.lines import Booking
 from tests.core.steps.sync.desk import Desk, weekly
 from tests.support import MONDAY, on
 
@@ -339,7 +339,7 @@ def test_a_block_keeps_its_free_places_and_offers_them_until_it_is_full():
     desk = Desk(weekly(*["09:00"] * 3, *["10:00"] * 3))
     rows = IDA, "09:00,Omar Tarn", *(f"10:00,{name}" for name in ("Bea Lorne", "Dot Fenn", "Eli Marsh"))
     desk.bring(*rows)
-    wish = Wish(Line("Cal Wren", "Review"), first=MONDAY, last=MONDAY)
+    wish = Wish(Booking(name="Cal Wren", type="Review"), first=MONDAY, last=MONDAY)
     (offer,) = find_offers(desk.workspace, wish)
     assert offer.time == 540 and offer.option.kind != SQUEEZE
     desk.book("Cal Wren", "09:00")

@@ -10,18 +10,21 @@ from core.workspace.edits import session_list
 from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.edits.day_list import with_day_list
 from core.workspace.edits.visit_types import set_visit_types
-from core.workspace.lines import Line
+from core.workspace.extras import Extras
+from core.workspace.lines import Booking, Overrides
 from core.workspace.listed import Listed
-from core.workspace.sessions import DatedSession, Extras
+from core.workspace.sessions import DatedSession
+from core.workspace.showing import shown_session
+from core.workspace.solver_inputs import solver_session
 from tests.support import FIXTURES, clinic
 
 SESSION = DatedSession(
     clinician="Doctor",
-    lines=tuple(Line(name, "Visit") for name in "ABCD"),
+    lines=tuple(Booking(name=name, type="Visit") for name in "ABCD"),
     extras=Extras(breaks=(Break(600, 15),)),
 )
 WORKSPACE = clinic(SESSION)
-PLAN = plan_session(WORKSPACE.problem(SESSION))
+PLAN = plan_session(solver_session(WORKSPACE, SESSION))
 
 
 def test_moving_past_a_neighbour_changes_the_order_and_nothing_else():
@@ -32,7 +35,7 @@ def test_moving_past_a_neighbour_changes_the_order_and_nothing_else():
         ("D", False),
         ("B", True),
     ]
-    assert plan_session(WORKSPACE.problem(moved)).times == (PLAN.times[0], *PLAN.times[2:], 110)
+    assert plan_session(solver_session(WORKSPACE, moved)).times == (PLAN.times[0], *PLAN.times[2:], 110)
     assert [each.time for each in session_list.release(moved).lines] == [None, None, None, 590]
 
 
@@ -70,10 +73,14 @@ def test_a_type_in_use_cannot_be_removed_or_doubled():
 
 
 def test_a_list_follows_known_types_and_adds_new_ones():
-    listed = [Line("A", "visit", 15, 6), Line("B", "Scan", 30), Line("C", "SCAN", 40)]
+    listed = [
+        Booking(name="A", type="visit", overrides=Overrides(minutes=15, sd=6)),
+        Booking(name="B", type="Scan", overrides=Overrides(minutes=30)),
+        Booking(name="C", type="SCAN", overrides=Overrides(minutes=40)),
+    ]
     workspace = with_day_list(WORKSPACE, list(map(Listed, listed)))
     assert [each.name for each in workspace.visit_types] == ["Visit", "Scan"]
-    assert [(each.type, each.minutes) for each in workspace.session.lines] == [
+    assert [(each.type, each.minutes) for each in shown_session(workspace).lines] == [
         ("Visit", None),
         ("Scan", None),
         ("Scan", 40),

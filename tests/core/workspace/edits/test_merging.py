@@ -12,19 +12,21 @@ from core.workspace.edits import dated, repeating
 from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.edits.merging import merge, with_only_this_edit
 from core.workspace.edits.visit_types import set_visit_types
-from core.workspace.lines import Line
+from core.workspace.lines import Booking, Place
 from core.workspace.listed import Listed, Listing
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
+from core.workspace.showing import with_session
+from core.workspace.workspace import View
 from tests.strategies import workspaces
 from tests.support import clinic, on
 
-WEEKLY = PatternSession(DatedSession("p", "Doctor", on(0), 480, 600, lines=(Line(type="Visit"),) * 6))
+WEEKLY = PatternSession(DatedSession("p", "Doctor", on(0), 480, 600, lines=(Place(type="Visit"),) * 6))
 BASE = clinic(pattern=[WEEKLY], clinicians=(Clinician("Doctor"), Clinician("Nurse")))
 
 
 def booking(workspace, name, time, day=7, kind="Visit"):
-    caller = Line(name, kind)
+    caller = Booking(name=name, type=kind)
     return book(workspace, caller, offer_at(workspace, caller, on(day), "", time))
 
 
@@ -50,7 +52,7 @@ def from_now_on(workspace, **changes):
 
 @given(workspaces(), workspaces())
 def test_a_change_on_only_one_side_is_taken_whole(base, changed):
-    changed = replace(changed, open_date=base.open_date, open_id=base.open_id)
+    changed = replace(changed, view=View(base.view.date, base.view.session_id))
     for mine, theirs in ((changed, base), (base, changed)):
         assert merge(base, mine, theirs) == (changed, ())
 
@@ -72,7 +74,7 @@ def test_the_desk_that_saved_first_keeps_a_time(time):
 def test_the_same_import_at_both_desks_doubles_nobody(day):
     def imported():
         rows = (
-            Listed(Line(name, "Visit", time=time), on(day), "Doctor")
+            Listed(Booking(name=name, type="Visit", time=time), on(day), "Doctor")
             for name, time in (("A", 480), ("B", 500))
         )
         return import_listing(BASE, Listing(tuple(rows))).workspace
@@ -137,7 +139,7 @@ def test_rebooking_a_patient_does_not_save_the_deletion_of_their_session():
 
 def test_a_new_break_is_a_conflict_that_moves_nobody():
     (session,) = BASE.diary.on(on(7))
-    resting = BASE.with_session(replace(session, extras=replace(session.extras, breaks=(Break(540, 15),))))
+    resting = with_session(BASE, replace(session, extras=replace(session.extras, breaks=(Break(540, 15),))))
     merged, (conflict,) = merge(BASE, resting, booking(BASE, "Bob", 540))
     assert told(merged) == {"Bob": ("Doctor", 540)} and "break" in conflict.cause
     assert not merged.diary.on(on(7))[0].breaks  # or the session could not be planned

@@ -1,25 +1,22 @@
-"""Fitting patients who have a time, and places that have none, in among each other."""
+"""The order of a floating session's list: where lines that have no time stand among those that have."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import zip_longest
-from operator import itemgetter
 
 import numpy as np
 
-from core.workspace.diary import Diary
-from core.workspace.lines import Line
+from core.workspace.catalogue import Catalogue
+from core.workspace.lines import Line, Place
 from core.workspace.sessions import DatedSession
-from core.workspace.workspace import Workspace
 
 _SLACK = 0.1  # of a stretch: what a well-booked one leaves free
 _OVERFULL = 0.5  # of a visit
 
 
-def rough_times(workspace: Workspace, session: DatedSession) -> list[float]:
+def rough_times(catalogue: Catalogue, session: DatedSession) -> list[float]:
     """Each line's stored time, or else about where it falls between the stored ones. Nothing is solved."""
-    lengths = [line.minutes or workspace.visit_type(line.type).mean for line in session.lines]
+    lengths = [line.overrides.minutes or catalogue.visit_type(line.type).mean for line in session.lines]
     work = np.cumsum([0, *lengths])
     known = [(work[k], line.time) for k, line in enumerate(session.lines) if line.time is not None]
     last_work, last_time = known[-1] if known else (0.0, session.start)
@@ -34,48 +31,22 @@ def rough_times(workspace: Workspace, session: DatedSession) -> list[float]:
     ]
 
 
-def with_patients(workspace: Workspace, session: DatedSession, patients: Sequence[Line]) -> DatedSession:
-    """The session with each patient in the nearest free place, of their own type if there is one.
-
-    A patient without a time takes the first. One for whom there is no place is added to the list.
-    """
-    lines = list(zip(rough_times(workspace, session), session.lines, strict=True))
-    free, added = [k for k, line in enumerate(session.lines) if not line.is_booking], []
-    for patient in patients:
-        wanted = session.start if patient.time is None else patient.time
-        # A place that has a time of its own is not given up for a patient who is far from it.
-        near = [
-            k
-            for k in free
-            if patient.time is None or lines[k][1].time is None or abs(lines[k][0] - wanted) < 10
-        ]
-        distances = {k: (lines[k][1].type != patient.type, abs(lines[k][0] - wanted)) for k in near}
-        taken = min(distances, key=distances.__getitem__, default=None)
-        if taken is None:
-            added.append((math.inf if patient.time is None else wanted, patient))
-        else:
-            free.remove(taken)
-            lines[taken] = (lines[taken][0] if patient.time is None else wanted), patient
-    ordered = sorted([*lines, *added], key=itemgetter(0))
-    return replace(session, lines=tuple(line for _, line in ordered))
-
-
 class _Stretches:
     """The lines without a time, between each two stored times, and the minutes that each stretch has left."""
 
-    def __init__(self, workspace: Workspace, session: DatedSession) -> None:
-        self._workspace, self._session = workspace, session
-        self.fixed = [line for line in session.lines if line.time is not None]
+    def __init__(self, catalogue: Catalogue, session: DatedSession) -> None:
+        self._catalogue, self._session = catalogue, session
+        self.fixed = session.timed_lines
         self.lines: list[list[Line]] = [[]]
         for line in session.lines:
             if line.time is None:
                 self.lines[-1].append(line)
             else:
                 self.lines.append([])
-        starts = [session.start, *((line.time or 0) + self.work(line) for line in self.fixed)]
-        ends = [*(line.time or 0 for line in self.fixed), session.end]
+        starts = [session.start, *(line.time + self.work(line) for line in self.fixed)]
+        ends = [*(line.time for line in self.fixed), session.end]
         closed = [(pause.start, pause.minutes) for pause in session.breaks]
-        closed += [(time, workspace.visit_type(session.extras.held_type).mean) for time in session.held]
+        closed += [(time, catalogue.visit_type(session.extras.held_type).mean) for time in session.held]
         self.lengths = [end - start for start, end in zip(starts, ends, strict=True)]
         self.room = [
             end
@@ -87,7 +58,7 @@ class _Stretches:
 
     def work(self, line: Line) -> float:
         extras = self._session.extras
-        minutes = line.minutes or self._workspace.visit_type(line.type).mean
+        minutes = line.overrides.minutes or self._catalogue.visit_type(line.type).mean
         return (minutes + extras.turnaround) / extras.clinicians
 
     def better_for(self, line: Line, source: int) -> int:
@@ -121,60 +92,41 @@ class _Stretches:
         return replace(self._session, lines=tuple(lines))
 
 
-def balanced(workspace: Workspace, session: DatedSession) -> DatedSession:
+def balanced(catalogue: Catalogue, session: DatedSession) -> DatedSession:
     """The session with lines that have no time moved from overfull stretches to ones with room.
 
     They also leave the last stretch for any earlier one that holds them, whose time would be idle.
     """
     if len({line.time is None for line in session.lines}) < 2:
         return session
-    stretches = _Stretches(workspace, session)
+    stretches = _Stretches(catalogue, session)
     for source in reversed(range(len(stretches.room))):
         for position, line in reversed(list(enumerate(stretches.lines[source]))):
-            has_limits = line.not_before is not None or line.not_after is not None
-            if not has_limits and (target := stretches.better_for(line, source)) != source:
+            if (
+                not line.overrides.limits_the_time
+                and (target := stretches.better_for(line, source)) != source
+            ):
                 stretches.put(stretches.take(source, position), target)
     return stretches.session
 
 
-def places_in_the_gaps(workspace: Workspace, session: DatedSession) -> DatedSession:
+def places_in_the_gaps(catalogue: Catalogue, session: DatedSession) -> DatedSession:
     """Puts each free place, longest first, where there is most room between the stored times."""
 
     def is_loose(line: Line) -> bool:
-        return not line.is_booking and (line.time, line.not_before, line.not_after) == (None,) * 3
+        return isinstance(line, Place) and line.time is None and not line.overrides.limits_the_time
 
-    if not any(line.told for line in session.lines):
+    if not any(booking.told for booking in session.bookings):
         return session
     stretches = _Stretches(
-        workspace, replace(session, lines=tuple(line for line in session.lines if not is_loose(line)))
+        catalogue, replace(session, lines=tuple(line for line in session.lines if not is_loose(line)))
     )
     for place in sorted(filter(is_loose, session.lines), key=stretches.work, reverse=True):
         stretches.put(place, stretches.roomiest)
     return stretches.session
 
 
-def spread_evenly(mix: Mapping[str, int]) -> tuple[Line, ...]:
+def spread_evenly(mix: Mapping[str, int]) -> tuple[Place, ...]:
     """Free places, with each type spaced through the session."""
     shares = [((k + 0.5) / count, kind) for kind, count in mix.items() for k in range(count)]
-    return tuple(Line(type=kind) for _, kind in sorted(shares))
-
-
-def around_what_is_closed(diary: Diary, before: DatedSession, session: DatedSession) -> DatedSession:
-    """After a change of breaks or held slots: free places under one go, and the template's come back."""
-
-    def is_closed(line: Line, within: DatedSession) -> bool:
-        return not (line.is_booking or line.pinned or line.time is None) and bool(
-            within.why_closed(line.time)
-        )
-
-    lines = [line for line in session.lines if not is_closed(line, session)]
-    pattern, times = diary.pattern_of(session), {line.time for line in lines}
-    reopened = [
-        place
-        for place in (pattern.session.lines if pattern else ())
-        if is_closed(place, before) and not is_closed(place, session) and place.time not in times
-    ]
-    for place in reopened:
-        later = (k for k, line in enumerate(lines) if (line.time or 0) > (place.time or 0))
-        lines.insert(next(later, len(lines)), place)
-    return replace(session, lines=tuple(lines))
+    return tuple(Place(type=kind) for _, kind in sorted(shares))

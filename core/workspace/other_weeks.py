@@ -9,20 +9,22 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
-from core.history.bookings import OPEN, Booking
+from core.clock import today
+from core.history.bookings import OPEN, LoggedBooking
 from core.history.few_weeks import BOOKINGS_THAT_RULE_OUT_CHANCE, certain_places, certainly_closed
 from core.history.templates import types_never_had
+from core.progress import checkpoint
 from core.roster.absence import Hours
-from core.workspace.lines import Line
-from core.workspace.sessions import DatedSession
-from core.workspace.taken import hours_of
+from core.workspace.diary import Diary
+from core.workspace.lines import Place
+from core.workspace.sessions import DatedSession, Mode
 from core.workspace.workspace import Workspace
 
 # Only this many of the nearest weeks are read, because a template may have been different long ago.
 _MOST_WEEKS = 12
 # Breaks are read from any weekday, so more sessions are near enough in time.
 _MOST_SESSIONS_FOR_BREAKS = 24
-# The code that a `Booking` has for a clinician, a site, a row or a type that is not given.
+# The code that a `LoggedBooking` has for a clinician, a site, a row or a type that is not given.
 _NOT_GIVEN = -1
 
 
@@ -31,7 +33,7 @@ class OtherWeeks:
 
     def __init__(self, workspace: Workspace, session: DatedSession) -> None:
         self._workspace, self._session = workspace, session
-        is_unknown = session.is_imported and not session.pattern_id and not session.has_set_places
+        is_unknown = session.imported and not session.pattern_id and session.mode is not Mode.TEMPLATE
         self._theirs = workspace.diary.without_a_pattern.get(session.clinician, []) if is_unknown else []
         at_these_hours = (
             other
@@ -41,13 +43,12 @@ class OtherWeeks:
         self._nearest_first = sorted(at_these_hours, key=lambda other: abs(other.date - session.date))
 
     def with_their_template(self) -> DatedSession:
-        """The session with the places that it has free, if there is a template. Its hours may grow."""
+        """Return the session as a template, if the other weeks show one. Its hours may grow to hold it."""
         session, workspace = self._session, self._workspace
         if not (places := self._places()):
             return session
         others = [each for each in workspace.diary.on(session.date) if each.clinician == session.clinician]
         closed = [each.hours for each in others if each.id != session.id]
-        closed += [hours_of(workspace, line, line.time or 0) for line in session.bookings]
 
         def is_ours(time: float) -> bool:
             """A day with few bookings may have come in as several sessions."""
@@ -56,21 +57,21 @@ class OtherWeeks:
                 == session.id
             )
 
-        free = [
+        ours = [
             (hours, place)
             for hours, place in places
             if is_ours(hours.start) and not any(map(hours.overlaps, closed))
         ]
-        lines = (*session.bookings, *(place for _, place in free))
         return replace(
             session,
-            start=min([session.start, *(hours.start for hours, _ in free)]),
-            end=max([session.end, *(hours.end for hours, _ in free)]),
-            lines=tuple(sorted(lines, key=lambda line: line.time or 0)),
-            has_set_places=True,
+            start=min([session.start, *(hours.start for hours, _ in ours)]),
+            end=max([session.end, *(hours.end for hours, _ in ours)]),
+            mode=Mode.TEMPLATE,
+            lines=session.bookings,
+            set_aside=tuple(place for _, place in ours),
         )
 
-    def _places(self) -> list[tuple[Hours, Line]]:
+    def _places(self) -> list[tuple[Hours, Place]]:
         """Return the template's places with their slots, or none if the same weekday shows no template."""
         workspace = self._workspace
         weeks = [other for other in self._nearest_first if other.day == self._session.day][:_MOST_WEEKS]
@@ -78,7 +79,7 @@ class OtherWeeks:
             return []
         typed = [booking for booking in self._bookings_in(weeks) if booking.type != _NOT_GIVEN]
         return [
-            (Hours(time, time + slot), Line(type=workspace.visit_types[kind].name, time=time))
+            (Hours(time, time + slot), Place(type=workspace.visit_types[kind].name, time=time))
             for time, kind, slot in certain_places(typed)
             if time is not None
         ]
@@ -92,12 +93,12 @@ class OtherWeeks:
         closed = certainly_closed(hours, self._bookings_in(others), [other.hours for other in others])
         return [Hours(start, end) for start, end in closed]
 
-    def _bookings_in(self, sessions: Iterable[DatedSession]) -> list[Booking]:
+    def _bookings_in(self, sessions: Iterable[DatedSession]) -> list[LoggedBooking]:
         """Return these sessions' bookings as a log has them, with each type's position as its code."""
         workspace = self._workspace
         codes = {kind.name: code for code, kind in enumerate(workspace.visit_types)}
         return [
-            Booking(
+            LoggedBooking(
                 clinician=_NOT_GIVEN,
                 day=session.date.toordinal(),
                 time=line.time,
@@ -110,8 +111,7 @@ class OtherWeeks:
                 started=math.nan,
             )
             for session in sessions
-            for line in session.bookings
-            if line.time is not None
+            for line in session.timed_bookings
         ]
 
     def never_has(self, kind: str) -> bool:
@@ -121,3 +121,22 @@ class OtherWeeks:
         booked = self._workspace.diary.booked_by_clinician
         own, everyones = booked[self._session.clinician], sum(booked.values(), Counter[str]())
         return kind in types_never_had(own, everyones, BOOKINGS_THAT_RULE_OUT_CHANCE)
+
+
+def with_usual_templates(workspace: Workspace, diary: Diary) -> Diary:
+    """Return the diary with each imported open book to come as a template, if its other weeks show one."""
+
+    def is_undecided(session: DatedSession) -> bool:
+        is_an_open_book = session.mode is Mode.OPEN_BOOK and not session.mode_is_chosen
+        return is_an_open_book and session.imported and not session.pattern_id and session.date >= today()
+
+    if not any(map(is_undecided, diary.sessions)):
+        return diary
+    workspace = replace(workspace, diary=diary)
+    sessions = []
+    for session in workspace.diary.sessions:
+        checkpoint()
+        sessions.append(
+            OtherWeeks(workspace, session).with_their_template() if is_undecided(session) else session
+        )
+    return replace(workspace.diary, sessions=tuple(sessions))

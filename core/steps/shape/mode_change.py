@@ -1,0 +1,74 @@
+"""Changing how sessions give out their times. No patient who has a time is moved by it."""
+
+from dataclasses import replace
+
+from core.clock import today
+from core.errors import InputError
+from core.progress import aside, checkpoint
+from core.session import memo
+from core.workspace.edits.session_list import keep_times
+from core.workspace.free_time import with_free_places
+from core.workspace.lines import Booking, Line
+from core.workspace.modes import as_floating, as_open_book, as_template
+from core.workspace.sessions import DatedSession, Mode, Status
+from core.workspace.solver_inputs import solver_session
+from core.workspace.workspace import Workspace
+
+
+def with_mode(workspace: Workspace, session: DatedSession, mode: Mode) -> DatedSession:
+    """Return the session in this mode. Where it needs times that were floating, it keeps the planned ones."""
+    if mode is session.mode:
+        return session
+    status = session.status  # a session that is not open has set all of its places aside
+    session = with_free_places(workspace, replace(session, status=Status.OPEN))
+    if mode is Mode.FLOATING:
+        lines = (_floated(workspace, session, line) for line in session.lines)
+        changed = replace(as_floating(session), lines=tuple(lines))
+    elif mode is Mode.TEMPLATE:
+        changed = as_template(_with_planned_times(workspace, session))
+    else:
+        changed = as_open_book(_with_its_patients_timed(workspace, session))
+    return with_free_places(workspace, replace(changed, status=status))
+
+
+def with_chosen_mode(workspace: Workspace, session: DatedSession, mode: Mode) -> DatedSession:
+    """Return the session in the mode that the user has chosen, which no import will then change."""
+    return replace(with_mode(workspace, session, mode), mode_is_chosen=True)
+
+
+def with_one_mode(workspace: Workspace, mode: Mode) -> Workspace:
+    """Return the workspace with this mode chosen for its pattern, and for every session from today on."""
+
+    def changed(session: DatedSession) -> DatedSession:
+        checkpoint()
+        try:
+            return with_chosen_mode(workspace, session, mode)
+        except InputError as error:
+            raise InputError(f"{session.label}: {error}") from error
+
+    diary = workspace.diary
+    pattern = (replace(series, session=changed(series.session)) for series in diary.pattern)
+    sessions = (changed(session) if session.date >= today() else session for session in diary.sessions)
+    return replace(workspace, diary=replace(diary, pattern=tuple(pattern), sessions=tuple(sessions)))
+
+
+def _floated(workspace: Workspace, session: DatedSession, line: Line) -> Line:
+    """A class keeps its time, and so does a pin of the user's. An export pins every slot that it lists."""
+    is_own_pin = line.pinned and not session.imported
+    return line if isinstance(line, Booking) or is_own_pin or workspace.is_class(line) else line.untimed()
+
+
+def _with_planned_times(workspace: Workspace, session: DatedSession) -> DatedSession:
+    if session.has_every_time:
+        return session
+    with aside():
+        return keep_times(session, memo.planned(solver_session(workspace, session), session.reorder))
+
+
+def _with_its_patients_timed(workspace: Workspace, session: DatedSession) -> DatedSession:
+    """Return the session with a time for each patient and class, ready for its places to be laid out."""
+    needs_a_plan = any(
+        line.time is None and (isinstance(line, Booking) or workspace.is_class(line))
+        for line in session.lines
+    )
+    return _with_planned_times(workspace, session) if needs_a_plan else session

@@ -1,0 +1,81 @@
+"""Cancelling the sessions whose every booking the clinic has cancelled, and opening those that are back."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from core.clock import today
+from core.roster.absence import Absences
+from core.steps.sync.days import DayKey
+from core.workspace.diary import Diary
+from core.workspace.listed import Listed, Listing
+from core.workspace.sessions import DatedSession, Status
+
+_ENOUGH_TO_MENTION = 3  # cancellations that empty a session, when the export does not say whose they were
+_OUTWEIGHING_EMPTY_SLOTS = 2  # cancellations by the clinic; after just one, listed slots mean that it runs
+_MOST_NAMED = 4  # sessions in one note
+
+
+def with_cancelled_sessions(diary: Diary, listing: Listing) -> tuple[Diary, list[str]]:
+    """Return the diary with its coming sessions cancelled or opened as the export shows, and notes on that.
+
+    A session that the user has opened again stays open, though later exports still show its cancellations.
+    """
+    cancelled, live = _by_day(listing.cancelled), _by_day((*listing.patients, *listing.hidden))
+    empty = _by_day(listing.empty_slots)
+    closed_before = {(each.date, each.clinician) for each in diary.sessions if each.cancelled_in_system}
+    closed, opened, emptied = [], [], []
+    for day in sorted(key for key in cancelled.keys() | closed_before if key[0] >= today()):
+        for session in (each for each in diary.drawn_on(day[0]) if each.clinician == day[1]):
+            rows, has_slots = (
+                _within(session, cancelled.get(day, ())),
+                bool(_within(session, empty.get(day, ()))),
+            )
+            by_clinic = sum(row.cancelled_by_clinic for row in rows)
+            has_patients = bool(_within(session, live.get(day, ())))
+            if session.cancelled_in_system:
+                if has_patients or (has_slots and not by_clinic):
+                    opened.append(replace(session, status=Status.OPEN, cancelled_in_system=False))
+            elif has_patients or not diary.running_part(session) or _has_exported_bookings(session):
+                continue
+            elif by_clinic >= (_OUTWEIGHING_EMPTY_SLOTS if has_slots else 1):
+                closed.append(replace(session, status=Status.CANCELLED, cancelled_in_system=True))
+            elif len(rows) >= _ENOUGH_TO_MENTION and not has_slots:
+                emptied.append(session)
+    notes = [
+        *_note("Cancelled, since the clinic has cancelled all of their bookings", closed),
+        *_note("Open again, since the export has appointments in them", opened),
+        *_note(
+            "Every booking is cancelled in these, so cancel them in the Roster tab if they are off", emptied
+        ),
+    ]
+    if not (closed or opened):
+        return diary, notes
+    # Leave is set aside for the moment, so that it does not cut these sessions for good.
+    changed = replace(diary, absences=Absences()).with_sessions([*closed, *opened])
+    return replace(changed, absences=diary.absences), notes
+
+
+def _by_day(rows: Iterable[Listed]) -> dict[DayKey, list[Listed]]:
+    found: dict[DayKey, list[Listed]] = {}
+    for row in rows:
+        if row.date:
+            found.setdefault((row.date, row.clinician), []).append(row)
+    return found
+
+
+def _within(session: DatedSession, rows: Iterable[Listed]) -> list[Listed]:
+    return [row for row in rows if row.line.time is None or session.hours.holds(row.line.time)]
+
+
+def _has_exported_bookings(session: DatedSession) -> bool:
+    """Return whether the booking system may still have someone in it, such as a patient filtered out."""
+    records = (booking.system.exported for booking in session.bookings)
+    return any(
+        record and (record.date, record.clinician) == (session.date, session.clinician) for record in records
+    )
+
+
+def _note(what: str, sessions: list[DatedSession]) -> list[str]:
+    named = "; ".join(session.label for session in sessions[:_MOST_NAMED])
+    more = f"; and {len(sessions) - _MOST_NAMED} more" if sessions[_MOST_NAMED:] else ""
+    return [f"{what}: {named}{more}."] if sessions else []

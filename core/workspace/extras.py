@@ -1,0 +1,108 @@
+"""What shapes a session besides its hours and its list: breaks, walk-ins, and the clinic's way of booking."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from core.clinic import Break, Conditions
+from core.clock import LATEST_CLOCK
+from core.errors import check_number, check_rate
+from core.session.rules import AS_BOOKED, BY_TYPE, Rule
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    """Walk-ins or emergencies. A blank `type` means the first visit type."""
+
+    per_hour: float = 0.0
+    type: str = ""
+    priority: bool = False
+
+    def __post_init__(self) -> None:
+        check_number("The number an hour", self.per_hour, 0, 30)
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What else shapes a session: breaks, held slots, walk-ins and so on. Times are on the clock.
+
+    A held slot is used with chance `held_use` for a visit of `held_type`. It is offered to callers from
+    `held_opens` hours before the session starts.
+    """
+
+    breaks: tuple[Break, ...] = ()
+    late_start: float = 0.0
+    turnaround: float = 0.0
+    last_booking: float | None = None
+    most_sharing: int | None = None
+    held: tuple[float, ...] = ()
+    held_type: str = ""
+    held_use: float = 0.8
+    walk_ins: Arrivals = Arrivals()
+    emergencies: Arrivals = Arrivals(priority=True)
+    arrival_offset: float = 0.0
+    arrival_sd: float = 0.0
+    clinicians: int = 1
+    stays_to_end: bool = False
+    books_past_end: bool = False
+    held_opens: float = 24.0
+
+    def __post_init__(self) -> None:
+        check_rate("The chance that a held slot is used", self.held_use)
+        check_number("The time before a held slot opens", self.held_opens, 0, 24 * 366, "hours")
+        for clock in (*self.held, self.last_booking or 0):
+            check_number("A time, in minutes after midnight,", clock, 0, LATEST_CLOCK)
+        self.conditions(0, math.inf, 0)
+
+    @property
+    def latest_time(self) -> float:
+        return math.inf if self.last_booking is None else self.last_booking
+
+    def conditions(self, start: float, end: float, slot: float) -> Conditions:
+        """The solver's `Conditions` for a session of these hours, with times counted from its start.
+
+        Held slots and walk-ins are left out, because they need the visit types, and so is blocked time.
+        `solver_inputs.solver_session` adds them.
+        """
+        limits = [] if self.last_booking is None else [self.last_booking - start]
+        if not self.books_past_end:  # on a grid, a hair before the end is the slot before it
+            limits.append(max(end - start - (1e-3 if slot else 1), 0))
+        return Conditions(
+            breaks=tuple(
+                Break(pause.start - start, pause.minutes) for pause in self.breaks_within(start, end)
+            ),
+            late_start=self.late_start,
+            turnaround=self.turnaround,
+            last_booking=min(limits, default=None),
+            most_sharing=self.most_sharing,
+            arrival_offset=self.arrival_offset,
+            arrival_sd=self.arrival_sd,
+            clinicians=self.clinicians,
+            stays_to_end=self.stays_to_end,
+        )
+
+    def breaks_within(self, start: float, end: float) -> list[Break]:
+        """The breaks in these hours, in order. One that is under way at the start keeps its remainder."""
+        breaks = []
+        for pause in sorted(self.breaks, key=lambda pause: pause.start):
+            left = pause.minutes - max(start - pause.start, 0)
+            if pause.start < end and left >= 1:
+                breaks.append(Break(max(pause.start, start), left))
+        return breaks
+
+
+@dataclass(frozen=True)
+class CurrentBooking:
+    """How the clinic books without Slotwise: a `Rule`, less the slot lengths, which visit types hold."""
+
+    kind: str = BY_TYPE
+    every: float = 15.0
+    block: int = 2
+
+    def __post_init__(self) -> None:
+        self.rule(())
+
+    def rule(self, slots: Iterable[float]) -> Rule:
+        return Rule(
+            self.kind, self.every, self.block, tuple(slots) if self.kind in (BY_TYPE, AS_BOOKED) else ()
+        )

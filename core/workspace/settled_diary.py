@@ -1,0 +1,48 @@
+"""Applying `free_time` to a whole diary, without going over the sessions that it has seen already."""
+
+from dataclasses import replace
+from functools import lru_cache
+from operator import is_
+from weakref import WeakValueDictionary
+
+from core.workspace.catalogue import Catalogue
+from core.workspace.diary import Diary
+from core.workspace.free_time import with_free_places
+from core.workspace.sessions import DatedSession
+
+
+def with_free_places_throughout(catalogue: Catalogue, diary: Diary) -> Diary:
+    """Return the diary with `with_free_places` applied to every session, or the very diary for no change."""
+    known = _settled_for(tuple((kind.name, kind.booked_for, kind.seats) for kind in catalogue.visit_types))
+    if id(diary) in known:
+        return diary
+
+    def settled(session: DatedSession) -> DatedSession:
+        if id(session) not in known:
+            session = with_free_places(catalogue, session)
+            known[id(session)] = session
+        return session
+
+    templates = [settled(series.session) for series in diary.pattern]
+    if any(new is not old.session for old, new in zip(diary.pattern, templates, strict=True)):
+        pattern = (replace(old, session=new) for old, new in zip(diary.pattern, templates, strict=True))
+        diary = replace(diary, pattern=tuple(pattern))
+    sessions = list(map(settled, diary.sessions))
+    if not all(map(is_, sessions, diary.sessions)):
+        # A date whose places have all come back may be just as its pattern has it, and need not be stored.
+        pairs = zip(diary.sessions, sessions, strict=True)
+        stored = (new for old, new in pairs if new is old or not _can_be_left_to_the_pattern(diary, new))
+        diary = replace(diary, sessions=tuple(stored))
+    known[id(diary)] = diary
+    return diary
+
+
+def _can_be_left_to_the_pattern(diary: Diary, session: DatedSession) -> bool:
+    is_archived = diary.archived_before is not None and session.date < diary.archived_before
+    return not is_archived and diary.is_as_in_the_pattern(session)
+
+
+@lru_cache(maxsize=8)
+def _settled_for(slots: tuple[tuple[str, float, int], ...]) -> WeakValueDictionary[int, object]:
+    """Return the living sessions and diaries that are settled for these visit types, by their `id()`."""
+    return WeakValueDictionary()

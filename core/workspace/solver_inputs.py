@@ -1,0 +1,161 @@
+"""Translating the book's sessions, places and bookings into the solver's sessions and patients."""
+
+from dataclasses import replace
+
+from core.clinic import Break, Costs, Patient, Session, WalkIns
+from core.durations import SHORTEST_VISIT, Duration
+from core.errors import InputError
+from core.history.factors import NO_RECORD, OwnFigures, expected_patient
+from core.people import TYPICAL_SPREAD, VisitType
+from core.session import as_run
+from core.session.as_run import SessionAsRun
+from core.session.rules import AS_BOOKED, Rule
+from core.workspace.lines import Booking, Line, Place
+from core.workspace.sessions import DatedSession, Status
+from core.workspace.workspace import Workspace
+
+_NO_TYPE = VisitType("None", 10, 10 * TYPICAL_SPREAD)  # gives its shape to a patient who has only minutes
+
+
+def own_figures(workspace: Workspace, line: Line) -> OwnFigures | None:
+    """Return what the records say of this patient, less what is switched off or overridden in the list."""
+    if isinstance(line, Place):
+        return None
+    known = workspace.history.own_figures(line.patient_id)
+    if line.overrides.minutes is not None:
+        known = replace(known, length=1.0, spread=1.0)
+    if line.overrides.no_show is not None:
+        known = replace(known, no_show=1.0)
+    return known if known.differs else None
+
+
+def solver_patient(
+    workspace: Workspace,
+    line: Line,
+    session: DatedSession | None = None,
+    crowded: bool = True,
+    position: int | None = None,
+) -> Patient:
+    """Return the length and no-show rate to plan this line with.
+
+    `crowded` allows for the session's present size. `position` is the line's in the list, where that is
+    settled.
+    """
+    kind = workspace.visit_type(line.type) if line.type else _NO_TYPE
+    pace = 1.0
+    if session:
+        clinician_pace = workspace.clinician(session.clinician).pace(line.type)
+        pace = workspace.history.session_pace(clinician_pace, len(session.lines) if crowded else None)
+    if session and position is not None:
+        pace *= workspace.history.place_pace(position, len(session.lines))
+    usual = expected_patient(kind, own_figures(workspace, line) or NO_RECORD, pace)
+    length = usual.length if line.overrides.minutes is None else kind.lasting(line.overrides.minutes)
+    if line.overrides.sd is not None:
+        shape = "gamma" if kind.shape == "gamma" else "lognormal"
+        length = Duration(line.overrides.minutes or length.mean, line.overrides.sd, shape)
+    if line.overrides.no_show is not None:
+        return Patient(length, line.overrides.no_show)
+    return usual if length is usual.length else replace(usual, length=length)
+
+
+def current_rule(workspace: Workspace, session: DatedSession) -> Rule:
+    """Return how the clinic would book this session without Slotwise."""
+
+    if session.current.kind != AS_BOOKED:
+        return session.current.rule(map(workspace.slot_of, session.lines))
+    times, following = [], session.start
+    for line in session.lines:  # whoever has no time follows the one before
+        for pause in session.breaks:
+            if pause.start <= following < pause.start + pause.minutes:
+                following = pause.start + pause.minutes
+        record = line.system.where if isinstance(line, Booking) else None
+        time = following if line.time is None else line.time
+        if record and (record.date, record.clinician) == (session.date, session.clinician):
+            time = record.time
+        times.append(max(time - session.start, 0))
+        following = time + workspace.slot_of(line)
+    return session.current.rule(times)
+
+
+def solver_session(workspace: Workspace, session: DatedSession) -> Session:
+    """Return the session as the solver takes it. Every stored time becomes a pin."""
+
+    def offset(clock: float | None) -> float | None:
+        return None if clock is None else round(clock - session.start, 9)
+
+    if session.status is Status.CANCELLED:
+        raise InputError("This session is cancelled. To open it again, change its status in the Roster tab.")
+    if session.status is Status.NEEDS_COVER and not session.lines:
+        raise InputError("This session needs cover. Once it has that, change its status in the Roster tab.")
+    if not session.lines:
+        raise InputError("This session has no places. Enter a number under Places, or open or paste a list.")
+    patients = []
+    for position, (line, name) in enumerate(zip(session.lines, session.names, strict=True)):
+        patients.append(
+            replace(
+                solver_patient(workspace, line, session, position=None if session.reorder else position),
+                name=name,
+                time=offset(line.time),
+                not_before=offset(line.overrides.not_before),
+                not_after=offset(line.overrides.not_after),
+            )
+        )
+    extras = session.extras
+    same_day = workspace.visit_type(extras.held_type).length
+    conditions = replace(
+        extras.conditions(session.start, session.end, session.slot),
+        breaks=tuple(Break(pause.start - session.start, pause.minutes) for pause in session.breaks),
+        held=tuple(
+            Patient(same_day, 1 - extras.held_use, "Held slot", offset(clock)) for clock in session.held
+        ),
+        walk_ins=tuple(
+            WalkIns(stream.per_hour, workspace.visit_type(stream.type).length, stream.priority)
+            for stream in (extras.walk_ins, extras.emergencies)
+            if stream.per_hour
+        ),
+    )
+    length, patients = session.end - session.start, _seen_together(workspace, session, patients)
+    problem = Session(tuple(patients), length, session.slot, workspace.costs, conditions, session.wait_limit)
+    return problem if workspace.own_priorities else _as_run(workspace, session, problem)
+
+
+def _as_run(workspace: Workspace, session: DatedSession, problem: Session) -> SessionAsRun:
+    """Return the problem of leaving nothing worse, in which the clinician is paid to the end."""
+    rule, options = current_rule(workspace, session), workspace.template
+    times = rule.slots if rule.kind == AS_BOOKED else rule.times(problem)
+    places = tuple(
+        as_run.Place(
+            line.type,
+            time,
+            rule.every if rule.kind == "interval" else workspace.slot_of(line),
+            workspace.allowed_slots(line) if options.allowed_only else (),
+        )
+        for line, time in zip(session.lines, times, strict=True)
+    )
+    return SessionAsRun(
+        problem.patients,
+        problem.length,
+        problem.slot,
+        Costs(),
+        replace(problem.conditions, stays_to_end=True),
+        problem.wait_limit,
+        places=places,
+        step=options.step or max(session.slot, 1 if session.slot else 5),
+        overlap=options.overlap,
+        spread=options.spread,
+    )
+
+
+def _seen_together(workspace: Workspace, session: DatedSession, patients: list[Patient]) -> list[Patient]:
+    """Return the patients with each class as one visit: its last seat takes all the time, and always does."""
+    classes: dict[tuple[str, float], list[int]] = {}
+    for position, line in enumerate(session.lines):
+        if line.time is not None and workspace.is_class(line):
+            classes.setdefault((line.type, line.time), []).append(position)
+    patients = list(patients)
+    for *others, last in classes.values():
+        for position in others:
+            patients[position] = replace(patients[position], length=Duration(SHORTEST_VISIT), no_show=1.0)
+        if others:
+            patients[last] = replace(patients[last], no_show=0.0)
+    return patients
