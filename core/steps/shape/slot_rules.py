@@ -127,13 +127,12 @@ class TemplateFitter:
 
     def _ever_looser(self, rules: SlotRules) -> Iterator[SlotRules]:
         """Yield the rules to try in turn. An overfull session needs a late last slot, or double bookings."""
-        if not self._workspace.own_priorities:
-            # These templates are meant to be plain, so new slots are not made as short as they could be.
-            roomy = tuple(
-                need if need.fixed_time is not None else replace(need, shortest=need.shortest_before_a_stop)
-                for need in rules.needs
-            )
-            yield replace(rules, needs=roomy)
+        # Making room for one place should not squeeze another to the limit, so roomier slots come first.
+        roomy = tuple(
+            need if need.fixed_time is not None else replace(need, shortest=need.shortest_before_a_stop)
+            for need in rules.needs
+        )
+        yield replace(rules, needs=roomy)
         yield rules
         rules = replace(rules, end=math.inf)
         yield rules
