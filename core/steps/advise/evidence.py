@@ -132,7 +132,7 @@ class _Templates:
             for place in series.shape.places:
                 kind = ours[self._types[place.type].name.casefold()]
                 time = new.pop([line.type for line in new].index(kind)).time
-                times.append(time if template.is_new else np.nan)
+                times.append(time if template.is_advised else np.nan)
         return times
 
     def rules(self) -> Iterator[_Rule]:

@@ -101,7 +101,7 @@ class Ideas:
             except InputError as error:
                 where = f"{session.clinician}, {DAY_NAMES[session.day]}"
                 raise InputError(f"{where}: {error} The options are under Session > Template.") from error
-        return [template.session for template in found if template.is_new]
+        return [template.session for template in found if template.is_advised]
 
     def _load(self, kind: str) -> float:
         return self._current.access[kind].load if kind in self._current.access else 0.0

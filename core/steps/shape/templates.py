@@ -55,6 +55,13 @@ class Template:
     current_can_be_entered: bool = True
 
     @property
+    def is_advised(self) -> bool:
+        """Return whether the template is an improvement, and not only the best that can be entered."""
+        return self.is_new and (
+            self.current_can_be_entered or _is_worth_retyping(self.current, self.schedule)
+        )
+
+    @property
     def waits_by_type(self) -> dict[str, tuple[float, float]]:
         """Now, and with the template."""
 

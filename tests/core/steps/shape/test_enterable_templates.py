@@ -167,6 +167,12 @@ def test_a_free_order_does_not_hide_an_operation_in_the_break():
     check_figures(CLINIC, template)
 
 
+def test_a_template_that_only_makes_the_slots_whole_is_not_advised_as_a_gain():
+    session = morning(["Call", "Operation"], breaks=(Break(555, 15),))
+    template = template_of(replace(CLINIC, own_priorities=False), session)
+    assert template.is_new and not template.current_can_be_entered and not template.is_advised
+
+
 def test_best_times_that_can_be_entered_are_left_as_they_are():
     session = morning(["Review"] * 10)
     template = template_of(CLINIC, session)
