@@ -14,7 +14,7 @@ from core.roster.absence import PARTS, Absences, Leave
 from core.roster.repeat import LAST, Repeat
 from core.session.rules import RULES
 from core.waitlist.inputs import CycleSession, WaitingListInputs
-from core.workspace.day import Day
+from core.workspace.day import LiveDay
 from core.workspace.diary import Diary
 from core.workspace.extras import Arrivals, CurrentBooking, Extras
 from core.workspace.inputs import Demand, LiveInputs, RosterInputs
@@ -110,7 +110,7 @@ def workspaces(draw):
         some(st.builds(Unplaced, bookings(maybe(clock)), maybe(date), text, st.sampled_from(Reason), text)),
     )
     visit = st.builds(Visit, clock, st.floats(0, 5), maybe(st.floats(5, 9)))
-    day = st.builds(Day, sessions(st.tuples(bookings(clock))), st.tuples(visit))
+    day = st.builds(LiveDay, sessions(st.tuples(bookings(clock))), st.tuples(visit))
     cycle = some(st.builds(CycleSession, st.integers(0, 6), minutes, st.floats(101, 900), small))
     own = some(st.builds(OwnFigures, text, small, st.floats(0.1, 9), st.floats(0.1, 9), minutes))
     shape, pace = (

@@ -75,7 +75,7 @@ class SlotRules:
         day = _FillingDay(self)
         for need, time in zip(self.needs, times, strict=True):
             if need.fixed_time is None:
-                if not day.has_room(need, time):
+                if not day.fits(need, time):
                     return False
                 day.add(need, time)
         return True
@@ -104,7 +104,7 @@ class _FillingDay:
     def add(self, need: SlotNeed, time: float) -> None:
         self._slots.append(_PlacedSlot(time, time + need.shortest, need.stands_alone))
 
-    def has_room(self, need: SlotNeed, time: float) -> bool:
+    def fits(self, need: SlotNeed, time: float) -> bool:
         """Return whether this place can start at this time."""
         rules = self._rules
         is_a_whole_minute = abs(time - round(time)) < EPSILON
@@ -130,13 +130,13 @@ class _FillingDay:
         busy = sum(slot.start < moment or slot.stands_alone for slot in running)
         return rules.may_share and busy < rules.clinicians
 
-    def time_with_room(self, need: SlotNeed, target: float, forwards: bool) -> float | None:
+    def nearest_fitting_time(self, need: SlotNeed, target: float, forwards: bool) -> float | None:
         """Return the target if there is room then, or else the nearest time with room in one direction."""
         grid = self._rules.grid
-        if self.has_room(need, target):
+        if self.fits(need, target):
             return target
         others = grid[bisect_left(grid, target) :] if forwards else grid[: bisect_right(grid, target)][::-1]
-        return next((time for time in others if self.has_room(need, time)), None)
+        return next((time for time in others if self.fits(need, time)), None)
 
 
 def best_enterable_times(
@@ -186,7 +186,7 @@ def _laid(
                     return None
                 reached = need.fixed_time
             continue
-        time = day.time_with_room(need, further(targets[index], reached), forwards)
+        time = day.nearest_fitting_time(need, further(targets[index], reached), forwards)
         if time is None:
             return None
         day.add(need, time)

@@ -104,7 +104,7 @@ class Pricer:
             frame, kind = replace(frame, conditions=replace(frame.conditions, held=held)), HELD
         elif own := nearest(filling.own):
             kind, taken = OWN_PLACE, own[:1]
-        elif not self._has_room_without_a_place(time):
+        elif not self._fits_without_a_place(time):
             for k in nearest(filling.others):
                 taken += [k] if self._work(taken) < needed else []
             kind = OTHER_PLACE if self._work(taken) >= needed else SQUEEZE
@@ -159,7 +159,7 @@ class Pricer:
         )
         return end <= frame.length and busy < frame.conditions.clinicians and not paused
 
-    def _has_room_without_a_place(self, time: float) -> bool:
+    def _fits_without_a_place(self, time: float) -> bool:
         filling, frame = self._filling, self._filling.frame
         everyone = (*filling.patients, filling.caller, *frame.conditions.held)
         work = (

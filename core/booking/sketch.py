@@ -17,7 +17,7 @@ from core.session.engines.simulator import without_last_turnaround
 _DAYS = 400
 
 
-class Visit(NamedTuple):
+class SketchedVisit(NamedTuple):
     """`chance` is that it takes place. A break `is_a_pause`, and nobody waits for it."""
 
     time: float
@@ -26,7 +26,7 @@ class Visit(NamedTuple):
     is_a_pause: bool = False
 
 
-class Trial(NamedTuple):
+class Insertion(NamedTuple):
     """The caller at this time, instead of the visits at these positions."""
 
     time: float
@@ -36,13 +36,13 @@ class Trial(NamedTuple):
 class Sketch(NamedTuple):
     """Times count from the session's start."""
 
-    visits: Sequence[Visit]
+    visits: Sequence[SketchedVisit]
     length: float
     late_start: float
     turnaround: float
     costs: Costs
 
-    def added_costs(self, caller: Visit, trials: Sequence[Trial]) -> list[float]:
+    def added_costs(self, caller: SketchedVisit, trials: Sequence[Insertion]) -> list[float]:
         """The caller shares the luck of the place that they take, so a typical one adds exactly nothing."""
         count = len(self.visits)
         everyone = [*self.visits, *(caller._replace(time=trial.time) for trial in trials)]
@@ -55,7 +55,7 @@ class Sketch(NamedTuple):
         costs = self._costs(everyone, seeds, lists, present)
         return (costs[:-1] - costs[-1]).tolist()
 
-    def _costs(self, everyone: list[Visit], seeds: list[int], lists: Ints, present: Flags) -> Floats:
+    def _costs(self, everyone: list[SketchedVisit], seeds: list[int], lists: Ints, present: Flags) -> Floats:
         """Of each row of `lists`, which holds positions in `everyone`."""
         draws = [
             _draws(visit.length, visit.chance, seed) for visit, seed in zip(everyone, seeds, strict=True)

@@ -18,12 +18,14 @@ from core.session.search.placement import quick_cost
 _NEAR = 4  # places
 
 
-class Slots(NamedTuple):
+class SlotTimes(NamedTuple):
     times: tuple[float, ...]
     lengths: tuple[float, ...]
 
 
-def best_slots(session: Session, allowed: Sequence[Sequence[float]], free_times: Sequence[float]) -> Slots:
+def best_slots(
+    session: Session, allowed: Sequence[Sequence[float]], free_times: Sequence[float]
+) -> SlotTimes:
     costs: dict[tuple[float, ...], float] = {}
 
     def cost(lengths: tuple[float, ...]) -> float:
@@ -41,7 +43,7 @@ def best_slots(session: Session, allowed: Sequence[Sequence[float]], free_times:
         lengths = better
     if cost(lengths) >= 1e6:
         raise InputError(TOO_LONG)
-    return Slots(times_of(session, lengths), lengths)
+    return SlotTimes(times_of(session, lengths), lengths)
 
 
 def times_of(session: Session, lengths: Sequence[float]) -> tuple[float, ...]:

@@ -77,8 +77,8 @@ def _patiently(action: Callable[[], Result]) -> Result:
         try:
             return action()
         except OSError as error:
-            is_held = isinstance(error, PermissionError) or error.errno == errno.EBUSY
-            if not is_held or time.monotonic() > deadline:
+            is_locked = isinstance(error, PermissionError) or error.errno == errno.EBUSY
+            if not is_locked or time.monotonic() > deadline:
                 raise
         time.sleep(_PAUSE_SECONDS)
 

@@ -13,7 +13,7 @@ import scipy
 from core.clock import DAY
 from core.history.bookings import LoggedBooking, in_time_order
 from core.history.day_parts import Part
-from core.history.templates import Key, Shape, keys_by_date, keys_of
+from core.history.templates import PlaceKey, Shape, keys_by_date, keys_of
 
 _FITTING = 0.95  # of the bookings must be in the other's places; the rest are extra patients
 _LEAST_SHARED, _LEAST_SHARE = 3, 1 / 3  # of the other's places must have been booked here
@@ -29,14 +29,18 @@ def models_among(shapes: Iterable[Shape]) -> list[Shape]:
     return sorted(counts, key=lambda shape: (-len(shape.places), -counts[shape]))
 
 
-def completed(parts: Sequence[Part], models: Sequence[Shape], last_held: int) -> list[Part]:
+def completed(parts: Sequence[Part], models: Sequence[Shape], last_recorded: int) -> list[Part]:
     """A day's parts, in order. Those that only unbooked places kept apart become one."""
     for size in range(len(parts), 0, -1):
         for first in range(len(parts) - size + 1):
             pieces = parts[first : first + size]
-            if whole := _as_one(pieces, models, last_held):
+            if whole := _as_one(pieces, models, last_recorded):
                 before, after = parts[:first], parts[first + size :]
-                return [*completed(before, models, last_held), whole, *completed(after, models, last_held)]
+                return [
+                    *completed(before, models, last_recorded),
+                    whole,
+                    *completed(after, models, last_recorded),
+                ]
     return list(parts)
 
 
@@ -50,7 +54,7 @@ def unless_only_quiet(part: Part, before: Sequence[Part]) -> Part:
     return part
 
 
-def _as_one(pieces: Sequence[Part], models: Sequence[Shape], last_held: int) -> Part | None:
+def _as_one(pieces: Sequence[Part], models: Sequence[Shape], last_recorded: int) -> Part | None:
     """With the first of the `models` that has all their places and more, if chance explains the rest."""
     shapes = [piece.shape for piece in pieces]
     if any(shape.is_open for shape in shapes) or any(
@@ -60,7 +64,7 @@ def _as_one(pieces: Sequence[Part], models: Sequence[Shape], last_held: int) -> 
     if not (models := [model for model in models if len(model.places) > sum(len(s.places) for s in shapes)]):
         return None
     bookings = in_time_order(each for piece in pieces for each in piece.bookings)
-    book = _Book(bookings, {key for shape in shapes for key in keys_of(shape)}, last_held)
+    book = _KnownPlaces(bookings, {key for shape in shapes for key in keys_of(shape)}, last_recorded)
     for model in models:
         fitting = [moved for moved in book.alignments(model) if book.fits(moved) and _joins(moved, shapes)]
         if len(fitting) > 1:  # slots of one type fit at any time
@@ -75,10 +79,10 @@ def _joins(model: Shape, shapes: Sequence[Shape]) -> bool:
     return all(any(one.end <= time < later.start for time in times) for one, later in pairwise(shapes))
 
 
-class _Book:
-    def __init__(self, bookings: Sequence[LoggedBooking], places: set[Key], last_held: int) -> None:
+class _KnownPlaces:
+    def __init__(self, bookings: Sequence[LoggedBooking], places: set[PlaceKey], last_recorded: int) -> None:
         dates = keys_by_date(bookings)
-        past = [keys for day, keys in dates.items() if day <= last_held] or list(dates.values())[:1]
+        past = [keys for day, keys in dates.items() if day <= last_recorded] or list(dates.values())[:1]
         self.places, self._dates = places, len(past)
         self._counts = Counter(key for keys in dates.values() for key in keys)
         self._past_counts = Counter(key for keys in past for key in keys)
@@ -105,7 +109,7 @@ class _Book:
     def could_lack_the_rest(self, model: Shape) -> bool:
         return all(self._could_lack(key) for key in keys_of(model) - self.places)
 
-    def _could_lack(self, key: Key) -> bool:
+    def _could_lack(self, key: PlaceKey) -> bool:
         """Where its type's places are nearly always taken, one more would have been taken too."""
         alike = [place for place in self.places if place.type == key.type] or self.places
         emptiest = min(self._past_counts[place] for place in alike) / self._dates

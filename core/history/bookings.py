@@ -47,14 +47,14 @@ def without_strays(bookings: list[LoggedBooking]) -> list[LoggedBooking]:
 
     The empty dates before them are neither leave nor a rhythm.
     """
-    held, coming = (
+    recorded, coming = (
         Counter(each.day // 7 for each in bookings if each.state == state) for state in (KEPT, OPEN)
     )
-    if not (held and coming):
+    if not (recorded and coming):
         return bookings
-    least = max(_STRAY_SHARE * held.total() / len(held), _MOST_STRAYS + 1)
+    least = max(_STRAY_SHARE * recorded.total() / len(recorded), _MOST_STRAYS + 1)
     filled = (week for week in coming if coming[week - 1] + coming[week] + coming[week + 1] >= least)
-    last = max([*filled, *held]) + 2
+    last = max([*filled, *recorded]) + 2
     return [each for each in bookings if each.day // 7 <= last]
 
 

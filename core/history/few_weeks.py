@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from core.history.bookings import LoggedBooking
-from core.history.templates import Place, dates_booked_by_minute, shape_of, stretches
+from core.history.templates import LearnedPlace, dates_booked_by_minute, shape_of, stretches
 
 Stretch = tuple[float, float]
 
@@ -24,10 +24,10 @@ BOOKINGS_THAT_RULE_OUT_CHANCE = 4.0
 # Even in a full book, an open time is taken to stay empty this often, so that one date never settles it.
 _LEAST_CHANCE_OF_STAYING_EMPTY = 0.2
 # No date is taken to be over, so an empty place is never evidence that the place does not exist.
-_NO_DATE_HELD = 0
+_NO_DATE_RECORDED = 0
 
 
-def certain_places(bookings: Sequence[LoggedBooking]) -> tuple[Place, ...]:
+def certain_places(bookings: Sequence[LoggedBooking]) -> tuple[LearnedPlace, ...]:
     """Return the places of one weekly session, or none if its bookings do not clearly follow a template.
 
     Of places that share a time, only the commonest is returned, because without a pattern nobody is offered a
@@ -38,8 +38,8 @@ def certain_places(bookings: Sequence[LoggedBooking]) -> tuple[Place, ...]:
     if len(dates) < _LEAST_DATES or len(bookings) < _LEAST_REPEATS * len(times_and_types):
         return ()
     # The weeks to come are mostly empty, so many of their places have been booked only once.
-    shape = shape_of(bookings, _NO_DATE_HELD, once_is_enough=True)
-    commonest: dict[float, tuple[int, Place]] = {}
+    shape = shape_of(bookings, _NO_DATE_RECORDED, once_is_enough=True)
+    commonest: dict[float, tuple[int, LearnedPlace]] = {}
     for place in shape.places:
         if place.time is not None:
             counted = times_and_types[place.time, place.type], place

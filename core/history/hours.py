@@ -46,8 +46,8 @@ def as_listed(log: VisitLog) -> VisitLog:
     first_at_its_time = np.ones(len(kept), bool)
     first_at_its_time[order[1:]] = np.diff(keys[:, order]).any(axis=0)
     day = np.unique(keys[:3], axis=1, return_inverse=True)[1].ravel()
-    was_held = np.bincount(day, log.attended)[day] > 0  # not a day still to come, nor one called off
-    vacated = timed & ~kept & first_at_its_time & was_held
+    took_place = np.bincount(day, log.attended)[day] > 0  # not a day still to come, nor one called off
+    vacated = timed & ~kept & first_at_its_time & took_place
     untimed = timed & log.attended & np.isnan(log.minutes)
     minutes = np.where(untimed, usual_minutes(log), log.minutes)
     return replace(log, missed=log.missed | vacated, minutes=minutes)

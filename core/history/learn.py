@@ -120,7 +120,7 @@ def learn(log: VisitLog) -> Lessons:
         patients,
         effect,
         punctuality(log),
-        weekly and tuple(max(held, growing.get(kind, 0)) for kind, held in enumerate(weekly)),
+        weekly and tuple(max(usual, growing.get(kind, 0)) for kind, usual in enumerate(weekly)),
         usual_slots(log),
         place_effect(log, sessions, pace),
         returns.rebooks() if weekly else None,

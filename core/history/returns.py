@@ -41,9 +41,9 @@ class Returns:
     """Each patient's bookings, in order of date. Types go by the log's codes."""
 
     def __init__(self, log: VisitLog) -> None:
-        self._log, held = log, (log.attended | log.missed) & np.isfinite(log.days)
-        self._booked: Flags = held | (np.isfinite(log.days) & (False if log.open is None else log.open))
-        days = log.days[held] if held.any() else np.zeros(1)
+        self._log, recorded = log, (log.attended | log.missed) & np.isfinite(log.days)
+        self._booked: Flags = recorded | (np.isfinite(log.days) & (False if log.open is None else log.open))
+        days = log.days[recorded] if recorded.any() else np.zeros(1)
         self._first, self._last = (float(np.quantile(days, share)) for share in (0.002, 0.998))
         rows = np.flatnonzero(self._booked & (log.patients.codes >= 0))
         rows = rows[np.lexsort((log.days[rows], log.patients.codes[rows]))]
@@ -103,9 +103,9 @@ class Returns:
         log, weeks = self._log, (self._last - self._first + 1) / 7
         if weeks < 8 or np.isfinite(log.requested[self._booked]).mean() < 0.9:
             return {}
-        made, held = (
+        made, recorded = (
             np.bincount(log.types.codes, self._booked & (days >= self._first) & (days <= self._last))
             for days in (log.requested, log.days)
         )
-        is_clear = made - held > np.maximum(_CLEAR * np.sqrt(made), 0.05 * held)
+        is_clear = made - recorded > np.maximum(_CLEAR * np.sqrt(made), 0.05 * recorded)
         return {kind: float(made[kind] / weeks) for kind in np.flatnonzero(is_clear).tolist()}

@@ -42,12 +42,12 @@ class Unbooked(NamedTuple):
 
 
 class BookedTime:
-    """Which minutes were booked on each of the `days`. Those after `last_held` are still filling."""
+    """Which minutes were booked on each of the `days`. Those after `last_recorded` are still filling."""
 
-    def __init__(self, bookings: Sequence[LoggedBooking], last_held: int) -> None:
+    def __init__(self, bookings: Sequence[LoggedBooking], last_recorded: int) -> None:
         live = [booking for booking in bookings if booking.took_its_time]
         self.days = np.array(sorted({booking.day for booking in live}), int)
-        self._is_past, rows = self.days <= last_held, {day: k for k, day in enumerate(self.days.tolist())}
+        self._is_past, rows = self.days <= last_recorded, {day: k for k, day in enumerate(self.days.tolist())}
         self._types = np.full((len(rows), 2 * DAY // _STEP), -1)
         for booking in live:
             first, end = int(booking.time // _STEP), math.ceil((booking.time + booking.slot) / _STEP)

@@ -31,7 +31,7 @@ _OPEN, _OPEN_FOR_A_TYPE, _A_REAL_TYPE = 0.25, 0.6, 0.04  # shares of the booking
 Kind = TypeVar("Kind", int, str)  # A visit type's code in a log, or its name.
 
 
-class Key(NamedTuple):
+class PlaceKey(NamedTuple):
     """The `nth` booking of a type at one time, from 0."""
 
     time: float
@@ -39,7 +39,7 @@ class Key(NamedTuple):
     nth: int
 
 
-class Place(NamedTuple):
+class LearnedPlace(NamedTuple):
     """In an open book it has no `time`, and only stands for its type's share."""
 
     time: float | None
@@ -54,7 +54,7 @@ class Shape:
     start: float
     end: float
     breaks: tuple[Break, ...]
-    places: tuple[Place, ...]
+    places: tuple[LearnedPlace, ...]
 
     @property
     def is_open(self) -> bool:
@@ -70,11 +70,11 @@ class Shape:
         return [(pause.start - self.start, pause.start - self.start + pause.minutes) for pause in self.breaks]
 
 
-def keys_by_date(bookings: Iterable[LoggedBooking], with_cancelled: bool = True) -> dict[int, set[Key]]:
+def keys_by_date(bookings: Iterable[LoggedBooking], with_cancelled: bool = True) -> dict[int, set[PlaceKey]]:
     """A cancelled booking shows that its place is there. Whoever took it afterwards is not a second one."""
-    dates: dict[int, set[Key]] = defaultdict(set)
+    dates: dict[int, set[PlaceKey]] = defaultdict(set)
     for booking in sorted(bookings, key=lambda booking: not booking.took_its_time):
-        keys, key = dates[booking.day], Key(booking.time, booking.type, 0)
+        keys, key = dates[booking.day], PlaceKey(booking.time, booking.type, 0)
         while booking.took_its_time and key in keys:
             key = key._replace(nth=key.nth + 1)
         if booking.took_its_time or with_cancelled:
@@ -82,9 +82,9 @@ def keys_by_date(bookings: Iterable[LoggedBooking], with_cancelled: bool = True)
     return dict(sorted(dates.items()))
 
 
-def keys_of(shape: Shape) -> set[Key]:
+def keys_of(shape: Shape) -> set[PlaceKey]:
     counts = Counter((place.time or 0.0, place.type) for place in shape.places)
-    return {Key(time, kind, nth) for (time, kind), count in counts.items() for nth in range(count)}
+    return {PlaceKey(time, kind, nth) for (time, kind), count in counts.items() for nth in range(count)}
 
 
 def dates_booked_by_minute(bookings: Iterable[LoggedBooking]) -> Ints:
@@ -119,33 +119,35 @@ def types_never_had(own: Counter[Kind], everyones: Counter[Kind], least_expected
 
 def shape_of(
     bookings: Sequence[LoggedBooking],
-    last_held: int,
+    last_recorded: int,
     has_booked_times: bool = True,
     once_is_enough: bool = False,
 ) -> Shape:
     """Return the hours, breaks and places that one repeating session's bookings show.
 
-    Dates after `last_held` are still filling up, so they can show a place but never its absence. With
+    Dates after `last_recorded` are still filling up, so they can show a place but never its absence. With
     `once_is_enough`, a time and type that was booked only once is a place, if it overlaps no other place.
     """
     if not has_booked_times:
         return _from_starts(bookings)
-    book = _Book(bookings, last_held, once_is_enough)
+    book = _PlaceCounts(bookings, last_recorded, once_is_enough)
     places = book.recurring()
     if not places or book.is_open(places):
         return _open(bookings, book.dates)
     places.sort(key=lambda key: (key.time, book.usual_start(key), key.type))
-    return _of_places([Place(key.time, key.type, book.slots[key.time, key.type]) for key in places])
+    return _of_places([LearnedPlace(key.time, key.type, book.slots[key.time, key.type]) for key in places])
 
 
-class _Book:
-    def __init__(self, bookings: Sequence[LoggedBooking], last_held: int, once_is_enough: bool) -> None:
+class _PlaceCounts:
+    def __init__(self, bookings: Sequence[LoggedBooking], last_recorded: int, once_is_enough: bool) -> None:
         self._once_is_enough = once_is_enough
         every, self._taken = keys_by_date(bookings), keys_by_date(bookings, with_cancelled=False)
-        self.dates = sum(day <= last_held for day in every) or len(every)
+        self.dates = sum(day <= last_recorded for day in every) or len(every)
         self._counts = Counter(key for keys in every.values() for key in keys)
-        self._past_counts = Counter(key for day, keys in every.items() if day <= last_held for key in keys)
-        self._taken_on: dict[Key, set[int]] = defaultdict(set)
+        self._past_counts = Counter(
+            key for day, keys in every.items() if day <= last_recorded for key in keys
+        )
+        self._taken_on: dict[PlaceKey, set[int]] = defaultdict(set)
         for day, keys in self._taken.items():
             for key in keys:
                 self._taken_on[key].add(day)
@@ -156,21 +158,21 @@ class _Book:
                 self._starts[booking.time, booking.type].append(booking.started)
         self.slots = {place: min(statistics.multimode(lengths)) for place, lengths in slots.items()}
 
-    def usual_start(self, key: Key) -> float:
+    def usual_start(self, key: PlaceKey) -> float:
         """Those who share a time are listed in the order in which they are seen."""
         return statistics.fmean(self._starts.get((key.time, key.type), [key.time]))
 
-    def recurring(self) -> list[Key]:
+    def recurring(self) -> list[PlaceKey]:
         """The commonest first. One that overlaps another must often be booked together with it."""
-        places: list[Key] = []
+        places: list[PlaceKey] = []
         for key, count in sorted(self._counts.items(), key=lambda pair: (-pair[1], pair[0])):
             if len(places) < MOST_PATIENTS and self._is_a_place(key, count, places):
                 places.append(key)
         return self._without_extras(places)
 
-    def _without_extras(self, places: list[Key]) -> list[Key]:
+    def _without_extras(self, places: list[PlaceKey]) -> list[PlaceKey]:
         """Where extra patients are fitted in at random, some time gets several by chance."""
-        singles: list[Key] = []
+        singles: list[PlaceKey] = []
         for key in places:
             if not any(self._overlap(key, single) for single in singles):
                 singles.append(key)
@@ -192,7 +194,7 @@ class _Book:
             < _BY_CHANCE
         ]
 
-    def _is_a_place(self, key: Key, count: int, places: list[Key]) -> bool:
+    def _is_a_place(self, key: PlaceKey, count: int, places: list[PlaceKey]) -> bool:
         own = self._taken_on[key]
         if rivals := [place for place in places if self._overlap(key, place)]:
             is_together = all(len(own & self._taken_on[rival]) >= 0.6 * len(own) for rival in rivals)
@@ -206,13 +208,13 @@ class _Book:
         is_adjoining = any(self._end(place) == key.time or self._end(key) == place.time for place in places)
         return is_adjoining and emptiest <= self.dates * (0.75 if self.dates <= _FEW_DATES else 0.4)
 
-    def _end(self, key: Key) -> float:
+    def _end(self, key: PlaceKey) -> float:
         return key.time + self.slots[key.time, key.type]
 
-    def _overlap(self, first: Key, second: Key) -> bool:
+    def _overlap(self, first: PlaceKey, second: PlaceKey) -> bool:
         return first.time < self._end(second) - 1e-6 and second.time < self._end(first) - 1e-6
 
-    def is_open(self, places: list[Key]) -> bool:
+    def is_open(self, places: list[PlaceKey]) -> bool:
         """Whether many bookings, or most of some type's, are in the time of a place that is not theirs."""
         known, booked, intruding = set(places), Counter[int](), Counter[int]()
         rivals = {
@@ -228,7 +230,7 @@ class _Book:
         return has_a_homeless_type or intruding.total() > _OPEN * booked.total()
 
 
-def _of_places(places: list[Place]) -> Shape:
+def _of_places(places: list[LearnedPlace]) -> Shape:
     """Those who share a time take their slots in turn, unless each slot is as long as the whole block."""
     blocks = [
         (time or 0.0, [place.slot for place in block]) for time, block in groupby(places, attrgetter("time"))
@@ -243,7 +245,7 @@ def _of_places(places: list[Place]) -> Shape:
     return _within(stretches(busy), places)
 
 
-def _within(busy: list[tuple[float, float]], places: Iterable[Place]) -> Shape:
+def _within(busy: list[tuple[float, float]], places: Iterable[LearnedPlace]) -> Shape:
     gaps = ((end, start - end) for (_, end), (start, _) in pairwise(busy))
     breaks = tuple(
         Break(start, min(minutes, LONGEST_BREAK)) for start, minutes in gaps if minutes >= LEAST_BREAK
@@ -267,10 +269,10 @@ def _from_starts(bookings: Sequence[LoggedBooking]) -> Shape:
     return Shape(start, min(max(end, start + 15), 2 * DAY), (), tuple(_filling(bookings, minutes)))
 
 
-def _filling(bookings: Sequence[LoggedBooking], minutes: float) -> list[Place]:
+def _filling(bookings: Sequence[LoggedBooking], minutes: float) -> list[LearnedPlace]:
     """Places that fill these minutes, each for the type that is furthest below its share and still fits."""
     named = [booking for booking in bookings if booking.state != EMPTY] or bookings
-    shares, places = Counter(booking.type for booking in named), list[Place]()
+    shares, places = Counter(booking.type for booking in named), list[LearnedPlace]()
     slots = {
         kind: min(statistics.multimode(each.slot for each in named if each.type == kind)) for kind in shares
     }
@@ -279,7 +281,7 @@ def _filling(bookings: Sequence[LoggedBooking], minutes: float) -> list[Place]:
         fitting := [kind for kind in shares if slots[kind] <= minutes or not places]
     ):
         kind = max(fitting, key=lambda kind: shares[kind] / (given[kind] + 0.5))
-        places.append(Place(None, kind, slots[kind]))
+        places.append(LearnedPlace(None, kind, slots[kind]))
         given[kind] += 1
         minutes -= slots[kind]
     return places

@@ -20,7 +20,7 @@ _PRIORITIES = (0.2, 0.5, 1, 2, 3, 5, 10, 20)
 
 
 @dataclass(frozen=True)
-class Played:
+class PolicyResult:
     """One way of calling, over many days. `finish` counts from the start; `costs` has one entry a day."""
 
     mean_wait: float
@@ -35,8 +35,8 @@ class Played:
 class Contest:
     """Both ways on the same days. `saving` is the share of the fixed schedule's cost that calling saves."""
 
-    live: Played
-    fixed: Played
+    live: PolicyResult
+    fixed: PolicyResult
     saving: float
     saving_margin: float
 
@@ -104,7 +104,7 @@ def play_both(policy: CallPolicy, length: Duration, costs: Costs, days: int = 0)
         spreads = Distribution.from_samples(waits.ravel(), step), Distribution.from_samples(ends[-1], step)
         daily = costs.wait * waits.sum(axis=0) + costs.idle * idle
         played.append(
-            Played(float(waits.mean()), margin(waits.mean(axis=0)), float(idle.mean()), *spreads, daily)
+            PolicyResult(float(waits.mean()), margin(waits.mean(axis=0)), float(idle.mean()), *spreads, daily)
         )
     called, fixed = played
     base = float(fixed.costs.mean())

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from typing import NamedTuple
 
 
-class Use(NamedTuple):
+class Occupancy(NamedTuple):
     """`what` is needed by `session` from `start` to `end`, in minutes on one scale for all dates."""
 
     what: Hashable
@@ -13,8 +13,8 @@ class Use(NamedTuple):
     session: str
 
 
-def clashing(uses: Iterable[Use]) -> Iterator[tuple[Use, Use]]:
-    running: dict[Hashable, list[Use]] = {}
+def clashing(uses: Iterable[Occupancy]) -> Iterator[tuple[Occupancy, Occupancy]]:
+    running: dict[Hashable, list[Occupancy]] = {}
     for use in sorted(uses, key=lambda each: each.start):
         others = [each for each in running.get(use.what, ()) if each.end > use.start + 1e-6]
         yield from ((other, use) for other in others)

@@ -31,7 +31,7 @@ class Move(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Remedy:
+class BestMove:
     """`after` is None if no move is worth a call."""
 
     before: Schedule
@@ -39,7 +39,7 @@ class Remedy:
     after: Schedule | None = None
 
 
-def remedy_for(session: Session, times: Sequence[float], fixed: Collection[int] = ()) -> Remedy:
+def remedy_for(session: Session, times: Sequence[float], fixed: Collection[int] = ()) -> BestMove:
     """`times` are in list order. The patients in `fixed` may not be moved."""
     before, moved, moves = evaluate_in_any_order(session, times), list(times), list[Move]()
     trial, after = Trial(session, int(np.clip(1e5 / queue_size(session) ** 2, 40, 400)), SEARCH_SEED), before
@@ -54,7 +54,7 @@ def remedy_for(session: Session, times: Sequence[float], fixed: Collection[int] 
                 break
         else:
             break
-    return Remedy(before, tuple(moves), after) if moves else Remedy(before)
+    return BestMove(before, tuple(moves), after) if moves else BestMove(before)
 
 
 def _after(times: list[float], move: Move) -> list[float]:

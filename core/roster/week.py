@@ -75,20 +75,20 @@ def _solve(question: SessionQuestion) -> Solved:
 
 def totals(week: Iterable[Solved], current: bool = False, times: Iterable[float] | None = None) -> Totals:
     """`times` says how often each session runs in a week, if not once."""
-    held = [
+    running = [
         (often, often * each.seen, schedule)
         for each, often in zip(week, repeat(1.0) if times is None else times, strict=False)
         if (schedule := each.current if current else each.plan)
     ]
-    seen, margins = sum(count for _, count, _ in held), None
-    if added := combined_margins((often, each.margins) for often, _, each in held):
-        wait = sum(count * each.margins.mean_wait for _, count, each in held if each.margins) / (seen or 1)
+    seen, margins = sum(count for _, count, _ in running), None
+    if added := combined_margins((often, each.margins) for often, _, each in running):
+        wait = sum(count * each.margins.mean_wait for _, count, each in running if each.margins) / (seen or 1)
         margins = Totals(wait, added.idle, added.overtime, added.overtime_probability, added.cost)
     return Totals(
         margins=margins,
-        mean_wait=sum(count * each.mean_wait for _, count, each in held) / seen if seen else 0.0,
-        idle=sum(often * each.idle for often, _, each in held),
-        overtime=sum(often * each.overtime for often, _, each in held),
-        late_sessions=sum(often * each.overtime_probability for often, _, each in held),
-        cost=sum(often * each.cost for often, _, each in held),
+        mean_wait=sum(count * each.mean_wait for _, count, each in running) / seen if seen else 0.0,
+        idle=sum(often * each.idle for often, _, each in running),
+        overtime=sum(often * each.overtime for often, _, each in running),
+        late_sessions=sum(often * each.overtime_probability for often, _, each in running),
+        cost=sum(often * each.cost for often, _, each in running),
     )

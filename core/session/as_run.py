@@ -8,7 +8,7 @@ from core.clinic import Session
 OVERLAPS = AS_NOW, NEVER, ALLOWED = "as_now", "never", "allowed"
 
 
-class Place(NamedTuple):
+class VisitAsRun(NamedTuple):
     """A patient's visit type, and the `time` and `slot` that the clinic gives them now.
 
     `allowed` are the only lengths that the slot may have, if the user has listed any.
@@ -27,7 +27,7 @@ class SessionAsRun(Session):
     With `spread`, a new order must space each type through the session.
     """
 
-    places: tuple[Place, ...] = ()
+    places: tuple[VisitAsRun, ...] = ()
     step: float = 5.0
     overlap: str = AS_NOW
     spread: bool = False

@@ -19,15 +19,15 @@ def tiling(lengths: Sequence[float], closed: Sequence[Stretch]) -> list[int]:
 
 
 @lru_cache(maxsize=4096)
-def fullest(lengths: tuple[float, ...], room: float) -> tuple[int, ...]:
-    """Of the sets that use most of the room, the one that reaches least far down the list."""
+def fullest(lengths: tuple[float, ...], free_minutes: float) -> tuple[int, ...]:
+    """Of the sets that use most of the free minutes, the one that reaches least far down the list."""
     ways: dict[float, tuple[int, ...]] = {0.0: ()}
     for k, length in enumerate(lengths):
         for used, chosen in list(ways.items()):
             if not length:
                 ways[used] = (*chosen, k)
-            elif used + length <= room + EPSILON:
+            elif used + length <= free_minutes + EPSILON:
                 ways.setdefault(round(used + length, 6), (*chosen, k))
-        if room in ways:
+        if free_minutes in ways:
             break
     return ways[max(ways)]

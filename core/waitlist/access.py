@@ -47,8 +47,10 @@ def access(requests: float, supplies: Iterable[Supply], weeks_away: float = 0.0)
 def _access(requests: float, supplies: tuple[Supply, ...], weeks_away: float) -> Access:
     places, weekly = np.zeros((_YEARS, _WEEKS, 7)), 0.0
     for supply in supplies:
-        held = np.s_[:, supply.week % supply.every :: supply.every]
-        places[(*held, supply.day)] += supply.places * (_leave_draws(supply.clinician)[held] >= weeks_away)
+        running = np.s_[:, supply.week % supply.every :: supply.every]
+        places[(*running, supply.day)] += supply.places * (
+            _leave_draws(supply.clinician)[running] >= weeks_away
+        )
         weekly += supply.places * (1 - weeks_away) / supply.every
     if not weekly:
         return Access(np.inf, np.inf)

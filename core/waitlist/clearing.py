@@ -19,7 +19,7 @@ from core.clock import DAY, WEEK
 from core.errors import check_count, check_number
 from core.progress import checkpoint
 from core.waitlist.inputs import ListTarget
-from core.waitlist.listed import Listed
+from core.waitlist.list_size import ListSize
 
 _LONGEST_STRETCH, _MOST_STARTS = DAY / 2, 14
 _BAND = (0.05, 0.95)
@@ -96,8 +96,8 @@ class _Course:
         self._worth = np.exp(self._decay * places.times)
         self._opened = np.append(0, (places.counts * self._worth).cumsum())
         self._for_routine = self._opened[1:] - self._urgent(places.times)
-        self._counts, self._before = places.counts, list[Listed]()
-        self._after = [(0.0, Listed(backlog, np.ones(1)))]
+        self._counts, self._before = places.counts, list[ListSize]()
+        self._after = [(0.0, ListSize(backlog, np.ones(1)))]
         for time, count in places.pairs():
             if time >= weeks * WEEK:
                 break
@@ -112,7 +112,7 @@ class _Course:
             total += float(np.minimum(self._before[k].sizes, self._counts[k]) @ self._before[k].mass)
         return total
 
-    def _later(self, then: float, listed: Listed, now: float) -> Listed:
+    def _later(self, then: float, listed: ListSize, now: float) -> ListSize:
         asked, staying = self._per_week * (now - then) / WEEK, math.exp(-self._decay * (now - then))
         if self._flow.more:
             asked += np.diff(np.interp([then / WEEK, now / WEEK], range(len(self._more)), self._more))[0]
@@ -123,7 +123,7 @@ class _Course:
         spans = np.expm1(self._decay * moments) / self._decay if self._decay else moments
         return self._flow.urgent * self._per_week * spans / WEEK
 
-    def at(self, moment: float) -> Listed:
+    def at(self, moment: float) -> ListSize:
         return self._later(*self._after[self._times.searchsorted(moment)], moment)
 
     def _reach(self, moment: float) -> tuple[int, Floats]:
@@ -146,7 +146,7 @@ class _Course:
         """The mean number on the list who were on it then. Today's came at the usual rate."""
         if then < 0:
             joined_since = -then / WEEK * self._per_week * (1 - self._flow.urgent)
-            listed, then = Listed(max(round(self._backlog - joined_since), 0), np.ones(1)), 0.0
+            listed, then = ListSize(max(round(self._backlog - joined_since), 0), np.ones(1)), 0.0
         else:
             listed = self.at(then)
         session, reach = self._reach(then)

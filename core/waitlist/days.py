@@ -35,9 +35,9 @@ def waits_by_session(cycle: Cycle) -> Floats:
         pieces = math.ceil(gap / (STEP / 2) - 1e-9)
         since = (np.arange(pieces) + 0.5) * gap / pieces
         later = (j + 1 + np.arange(cycles * count)) % count
-        room = np.append(0, places[later].cumsum())
+        spare = np.append(0, places[later].cumsum())
         most_new = int(cycle.rate * gap + 8 * math.sqrt(cycle.rate * gap)) + 12
-        passed_over = cycle.left[j].at_least(room[None, :] - np.arange(most_new)[:, None])
+        passed_over = cycle.left[j].at_least(spare[None, :] - np.arange(most_new)[:, None])
         seen = poisson_mass(cycle.rate * since, most_new) @ -np.diff(passed_over, axis=1)
         waits = gap - since[:, None] + np.append(0, cycle.gaps[later[:-1]].cumsum())
         cells = later * shares.shape[1] + (waits / STEP).astype(int)
@@ -61,13 +61,13 @@ def share_seen_within(cycle: Cycle, days: float) -> float:
         if pieces := math.ceil(gap / STEP - 1e-9):
             since = (np.arange(pieces) + 0.5) * gap / pieces
             cycles, rest = np.divmod(starts[j] + since + days * DAY, period)
-            room = (
+            spare = (
                 cycles.astype(int) * opened[-1]
                 + opened[starts[:-1].searchsorted(rest, "right")]
                 - opened[j + 1]
             )
             most_new = int(cycle.rate * gap + 8 * math.sqrt(cycle.rate * gap)) + 12
-            late = cycle.left[j].at_least(room[:, None] - np.arange(most_new))
+            late = cycle.left[j].at_least(spare[:, None] - np.arange(most_new))
             share += (
                 float((poisson_mass(cycle.rate * since, most_new) * (1 - late)).sum()) * gap / pieces / period
             )

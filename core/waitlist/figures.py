@@ -11,8 +11,8 @@ import numpy as np
 from core.arrays import Floats
 from core.distribution import Distribution
 from core.waitlist.cycle import Cycle, solve_cycle
+from core.waitlist.in_session import OVERTIME_STEP, Intake, in_session_figures
 from core.waitlist.inputs import CycleSession
-from core.waitlist.room import OVERTIME_STEP, Intake, room
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def list_figures(
 
 def _session_figures(cycle: Cycle, index: int, intake: Intake) -> SessionFigures:
     session, served = cycle.sessions[index], cycle.served(index)
-    inside = room(intake, session.places, session.length)
+    inside = in_session_figures(intake, session.places, session.length)
     used, beyond = float(served @ np.arange(len(served))), served @ inside.beyond
     room_wait = float(served @ inside.waiting) / used if used > 1e-12 else 0.0
     return SessionFigures(

@@ -20,8 +20,8 @@ from core.errors import InputError
 from core.progress import checkpoint
 from core.waitlist.cycle import places_short, solve_cycle, start_of
 from core.waitlist.days import share_seen_within
+from core.waitlist.in_session import Intake, in_session_figures
 from core.waitlist.inputs import CapacityGoal, CycleSession
-from core.waitlist.room import Intake, room
 
 LENGTH_STEP = 30.0
 _OVERBOOKING = 1.2  # the work of a session with all places taken, at most, over its length
@@ -118,12 +118,12 @@ class Planner:
     def _work_out_lengths(self, index: int, places: int) -> _Lengths:
         opening = replace(self.openings[index], places=places)
         minutes = lengths_of(opening, self.work)
-        rooms = [room(self.intake, places, length, points=1) for length in minutes]
+        by_length = [in_session_figures(self.intake, places, length, points=1) for length in minutes]
         return _Lengths(
             [replace(opening, end=opening.start + length) for length in minutes],
             np.array(minutes),
-            np.array([each.beyond[:, 0] for each in rooms]),
-            np.array([each.overtime for each in rooms]),
+            np.array([each.beyond[:, 0] for each in by_length]),
+            np.array([each.overtime for each in by_length]),
         )
 
     def _price(self, places: Places, rough: bool = False) -> CapacityPlan:

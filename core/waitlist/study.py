@@ -13,8 +13,8 @@ from core.progress import checkpoint
 from core.waitlist import days
 from core.waitlist.cycle import solve_cycle
 from core.waitlist.figures import ListFigures, list_figures
+from core.waitlist.in_session import Intake
 from core.waitlist.inputs import WaitingListInputs
-from core.waitlist.room import Intake
 
 _LOADS = (0.4, 0.5, 0.6, 0.7, 0.78, 0.84, 0.88, 0.91, 0.93, 0.95, 0.965, 0.975, 0.983, 0.99, 0.994, 0.997)
 

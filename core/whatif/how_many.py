@@ -20,7 +20,7 @@ from core.whatif.priorities import Sketcher
 from core.whatif.targets import Attempt, balance_targets
 
 WELL_EARLY = 30.0  # minutes before the end
-ON_TIME = 0.8  # the share of days by which `room_for_more` goes
+ON_TIME = 0.8  # the share of days by which `how_many_more_fit` goes
 _SETTLED = 3  # results past the answer, to show the trend
 
 
@@ -90,7 +90,7 @@ def loads(session: Session, targets: Targets) -> Iterator[Load]:
             yield result
 
 
-def room_for_more(session: Session, schedule: Schedule) -> int:
+def how_many_more_fit(session: Session, schedule: Schedule) -> int:
     """If the session ends well early, how many more could be booked with it still on time on most days."""
     if schedule.mean_finish > session.length - WELL_EARLY or schedule.overtime_probability > 1 - ON_TIME:
         return 0

@@ -14,7 +14,7 @@ from core.whatif.priorities import best_under
 
 
 @dataclass(frozen=True)
-class Outlook:
+class NoShowOutlook:
     booked: float
     mean_wait: float
     idle: float
@@ -28,9 +28,9 @@ class NoShowPrice:
     """The same expected work with all, half and none of the no-shows. Ω and Φ are Mendel's measures."""
 
     seen: float
-    actual: Outlook
-    halved: Outlook
-    none: Outlook
+    actual: NoShowOutlook
+    halved: NoShowOutlook
+    none: NoShowOutlook
     omega: float
     phi: float
 
@@ -40,14 +40,14 @@ def price_of_no_shows(session: Session) -> NoShowPrice:
     patients = session.patients
     seen = sum(each.show_rate for each in patients)
     schedule = best_under(session, session.costs)
-    actual = Outlook(
+    actual = NoShowOutlook(
         len(patients), schedule.mean_wait, schedule.idle, schedule.overtime, schedule.cost, schedule.margins
     )
     halved, none = (_with_fewer(session, share) if 0 < seen < len(patients) else actual for share in (0.5, 0))
     return NoShowPrice(seen, actual, halved, none, *_omega_and_phi(session, schedule))
 
 
-def _with_fewer(session: Session, share: float) -> Outlook:
+def _with_fewer(session: Session, share: float) -> NoShowOutlook:
     """Keep `share` of the no-shows and book fewer. A fractional booking mixes the whole numbers around it."""
     patients = [replace(each, no_show=share * each.no_show) for each in session.patients]
     # Each patient is kept in proportion to how often they came before, so the mix of work is kept too.
@@ -63,7 +63,7 @@ def _with_fewer(session: Session, share: float) -> Outlook:
         figures += (1 - abs(booked - count)) * np.array([best.mean_wait, best.idle, best.overtime, best.cost])
     margins.append((1 - abs(booked - count), best.margins))
     mean_wait, idle, overtime, cost = figures.tolist()
-    return Outlook(booked, mean_wait, idle, overtime, cost, combined_margins(margins))
+    return NoShowOutlook(booked, mean_wait, idle, overtime, cost, combined_margins(margins))
 
 
 def _omega_and_phi(session: Session, schedule: Schedule) -> tuple[float, float]:

@@ -26,7 +26,7 @@ class TradeOff:
     schedule: Schedule
 
 
-class Trial(NamedTuple):
+class TriedPriority(NamedTuple):
     priority: float
     schedule: Schedule
 
@@ -97,13 +97,13 @@ def trade_off(session: Session) -> Iterator[TradeOff]:
 
 def narrow_down(
     plan_at: Callable[[float], Schedule], raise_it: Callable[[Schedule], bool], steps: int = 11
-) -> Iterator[Trial]:
+) -> Iterator[TriedPriority]:
     """Bisect for the priority at which `raise_it` turns false, yielding every schedule met on the way."""
     low, high = _EXTREMES
     for _ in range(steps):
         priority = math.sqrt(low * high)
         schedule = plan_at(priority)
-        yield Trial(priority, schedule)
+        yield TriedPriority(priority, schedule)
         low, high = (priority, high) if raise_it(schedule) else (low, priority)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from core.clinic import Costs, Session, Targets
 from core.session.schedule import Schedule
-from core.whatif.priorities import Sketcher, Trial, at_priority, best_under, narrow_down, priority_of
+from core.whatif.priorities import Sketcher, TriedPriority, at_priority, best_under, narrow_down, priority_of
 
 _OVERTIME_ONLY = Costs(1, 0, 1)
 _NEAR_MISS = 0.25
@@ -47,7 +47,7 @@ def meet_targets(session: Session, targets: Targets, under: PlanUnder | None = N
         # Once both are met, head back towards the session's own priorities.
         return lateness > waiting if max(waiting, lateness) > 0 else waits_too_long
 
-    def search(family: Costs) -> list[Trial]:
+    def search(family: Costs) -> list[TriedPriority]:
         return list(narrow_down(lambda p: under(at_priority(family, p), None), favour_the_doctor))
 
     found = search(session.costs)

@@ -11,7 +11,7 @@ from core.workspace.sessions import DatedSession
 
 
 @dataclass(frozen=True)
-class Day:
+class LiveDay:
     """A session being run: a copy of it as planned, a visit for each line and a rest for each break.
 
     If it was started as if it were full, `stand_ins` are the ids of the patients made up for its free places.

@@ -117,8 +117,11 @@ class FreeTime:
         """Return those whose time this line may share: its class, or a block that has a place left."""
         alongside = [each.booking for each in met if each.booking and each.booking.time == time]
         block, visits = self._template.get(time, []), [line, *alongside]
-        minutes, room = sum(map(self._catalogue.slot_of, visits)), sum(map(self._catalogue.slot_of, block))
-        if len(visits) <= len(block) and minutes <= room:
+        minutes, block_minutes = (
+            sum(map(self._catalogue.slot_of, visits)),
+            sum(map(self._catalogue.slot_of, block)),
+        )
+        if len(visits) <= len(block) and minutes <= block_minutes:
             return alongside
         return [other for other in alongside if other.type == line.type and self._catalogue.is_class(line)]
 
@@ -313,7 +316,7 @@ def _is_closed_while_floating(session: DatedSession, place: Place) -> bool:
 
 
 def _minutes_lost(catalogue: Catalogue, session: DatedSession) -> float:
-    """Return what blocked time takes beyond the session's breaks, and long visits beyond their type's slot."""
+    """Return what blocked time takes beyond the breaks, and what long visits take beyond their slot."""
     lost = sum(
         max(booking.slot - catalogue.visit_type(booking.type).booked_for, 0)
         for booking in session.bookings

@@ -7,7 +7,7 @@ from core.clock import DAY, LATEST_CLOCK
 from core.errors import check_choice, check_count, check_number
 from core.live.day import CallRules
 from core.session.as_run import AS_NOW, OVERLAPS
-from core.workspace.day import Day
+from core.workspace.day import LiveDay
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class LiveInputs:
     patients: int = 12
     notice: float = 30.0
     clock: float | None = None
-    day: Day | None = None
+    day: LiveDay | None = None
     call_price: float = CallRules.price
     ring_twice: bool = False
 

@@ -48,7 +48,7 @@ class _Stretches:
         closed = [(pause.start, pause.minutes) for pause in session.breaks]
         closed += [(time, catalogue.visit_type(session.extras.held_type).mean) for time in session.held]
         self.lengths = [end - start for start, end in zip(starts, ends, strict=True)]
-        self.room = [
+        self.spare = [
             end
             - start
             - sum(minutes for time, minutes in closed if start <= time < end)
@@ -63,25 +63,25 @@ class _Stretches:
 
     def better_for(self, line: Line, source: int) -> int:
         """The stretch in which this line would best stand. That may be `source`, where it is."""
-        work, room = self.work(line), self.room
-        if source == len(room) - 1:
+        work, spare = self.work(line), self.spare
+        if source == len(spare) - 1:
             for earlier in range(source):
-                if room[earlier] >= work + _SLACK * self.lengths[earlier]:
+                if spare[earlier] >= work + _SLACK * self.lengths[earlier]:
                     return earlier
-        is_overfull = room[source] < -_OVERFULL * work
-        is_worth_moving = max(room) > room[source] + 1.5 * work
+        is_overfull = spare[source] < -_OVERFULL * work
+        is_worth_moving = max(spare) > spare[source] + 1.5 * work
         return self.roomiest if is_overfull and is_worth_moving else source
 
     @property
     def roomiest(self) -> int:
-        return self.room.index(max(self.room))
+        return self.spare.index(max(self.spare))
 
     def put(self, line: Line, target: int) -> None:
         self.lines[target].append(line)
-        self.room[target] -= self.work(line)
+        self.spare[target] -= self.work(line)
 
     def take(self, source: int, position: int) -> Line:
-        self.room[source] += self.work(self.lines[source][position])
+        self.spare[source] += self.work(self.lines[source][position])
         return self.lines[source].pop(position)
 
     @property
@@ -100,7 +100,7 @@ def balanced(catalogue: Catalogue, session: DatedSession) -> DatedSession:
     if len({line.time is None for line in session.lines}) < 2:
         return session
     stretches = _Stretches(catalogue, session)
-    for source in reversed(range(len(stretches.room))):
+    for source in reversed(range(len(stretches.spare))):
         for position, line in reversed(list(enumerate(stretches.lines[source]))):
             if (
                 not line.overrides.limits_the_time

@@ -124,7 +124,7 @@ def _as_run(workspace: Workspace, session: DatedSession, problem: Session) -> Se
     rule, options = current_rule(workspace, session), workspace.template
     times = rule.slots if rule.kind == AS_BOOKED else rule.times(problem)
     places = tuple(
-        as_run.Place(
+        as_run.VisitAsRun(
             line.type,
             time,
             rule.every if rule.kind == "interval" else workspace.slot_of(line),

@@ -12,8 +12,8 @@ from core.session.rules import RULES
 from core.waitlist.clearing import Places, WeekAhead, places_needed, project
 from core.waitlist.cycle import places_short, start_of
 from core.waitlist.figures import ListFigures, list_figures
+from core.waitlist.in_session import Intake
 from core.waitlist.inputs import MOST_WEEKS, CycleSession
-from core.waitlist.room import Intake
 from desktop.cli import common
 
 _SESSION = re.compile(r"\s*(?:w(\d+)\s+)?([^\d\s]+)\s+([^-–]+)[-–]\s*(.+?)\s+(\d+)\s*", re.IGNORECASE)

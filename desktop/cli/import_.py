@@ -20,7 +20,7 @@ from core.steps.learn import Records, set_up_from
 from core.steps.sync import ADDED, GONE, MOVED, Imported, import_listing
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.edits.visit_types import with_types_of
-from core.workspace.listed import CANCEL, IN_TURN, KEEP, TOGETHER
+from core.workspace.list_rows import CANCEL, IN_TURN, KEEP, TOGETHER
 from core.workspace.workspace import Workspace
 from desktop.cli import common, reading, saving
 

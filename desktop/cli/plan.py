@@ -21,10 +21,10 @@ from core.session.plan import (
 )
 from core.session.schedule import Schedule
 from core.whatif.fairness import group_waits
-from core.whatif.how_many import room_for_more
+from core.whatif.how_many import how_many_more_fit
 from core.workspace.appointments import Appointment, DaySheet
 from core.workspace.lines import Booking
-from core.workspace.listed import Listing
+from core.workspace.list_rows import Listing
 from desktop.cli import common, reading
 from desktop.cli.common import numbers_in
 from desktop.cli.plan_inputs import hours_from, listing_from, session_from
@@ -152,7 +152,7 @@ def _remarks(session: Session, schedule: Schedule, start: float) -> Iterator[str
         yield f"A break or held slot at or after the end, {end}, is no part of the session."
     if late := schedule.booked_from(session.length):
         yield f"Booked at or after the end, {end}: {late} of the patients. --last-booking prevents that."
-    if more := room_for_more(session, schedule):
+    if more := how_many_more_fit(session, schedule):
         finish = clock_text(round(start + schedule.mean_finish))
         yield f"The session ends early, at about {finish}. {more} more would fit, on time 4 days in 5."
     if groups := group_waits(session, schedule):

@@ -13,7 +13,7 @@ from core.people import TYPICAL_SPREAD
 from core.workspace.edits.day_list import with_own_lengths
 from core.workspace.identity import name_key
 from core.workspace.lines import Booking, Overrides, Place
-from core.workspace.listed import Listed, Listing
+from core.workspace.list_rows import Listing, ListRow
 from core.workspace.solver_inputs import solver_patient
 from core.workspace.workspace import Workspace
 from desktop.cli import common, reading
@@ -28,7 +28,7 @@ def listing_from(options: argparse.Namespace) -> tuple[Listing, list[str]]:
         if count is None or options.mean is None:
             raise InputError("Give a day list, or --patients and --mean.")
         check_patient_count(count)
-        return Listing((Listed(Place(overrides=Overrides(minutes=options.mean))),) * count), []
+        return Listing((ListRow(Place(overrides=Overrides(minutes=options.mean))),) * count), []
     if options.patients is not None:
         raise InputError("Give a day list or --patients, not both.")
     with common.naming_the_option():
@@ -45,7 +45,7 @@ def listing_from(options: argparse.Namespace) -> tuple[Listing, list[str]]:
 
 
 def _chosen(listing: Listing, options: argparse.Namespace) -> Listing:
-    def picked(rows: tuple[Listed, ...]) -> tuple[Listed, ...]:
+    def picked(rows: tuple[ListRow, ...]) -> tuple[ListRow, ...]:
         return tuple(
             each
             for each in rows
@@ -128,7 +128,7 @@ def _expected_length(patients: list[Patient], conditions: Conditions) -> float:
     return length
 
 
-def _patient(options: argparse.Namespace, row: Listed, types: Workspace | None, notes: list[str]) -> Patient:
+def _patient(options: argparse.Namespace, row: ListRow, types: Workspace | None, notes: list[str]) -> Patient:
     line = row.line
     known = {each.name.casefold(): each.name for each in types.visit_types} if types else {}
     if types and line.type.casefold() in known:

@@ -10,7 +10,7 @@ from core.files.disk import write_atomically
 from core.files.imports.layout import Layout
 from core.files.session_file import Opened
 from core.steps.advise import Advice, Evidence, advise, evidence_from
-from core.steps.learn import MEASURES, Compared, Measure, Review
+from core.steps.learn import MEASURES, BeforeAndAfter, Measure, Review
 from core.steps.shape import Running
 from core.workspace.workspace import Workspace
 from desktop.cli import common, export, import_, learn, patterns, saving
@@ -124,7 +124,7 @@ def _advice_as_json(review: Review, workspace: Workspace, advice: Advice | None)
     return {"current": described(advice.current), "advised": described(advice.advised), "choices": choices}
 
 
-def _as_json(review: Review, compared: list[Compared] | None) -> dict[str, object]:
+def _as_json(review: Review, compared: list[BeforeAndAfter] | None) -> dict[str, object]:
     happened, types = review.happened(), enumerate(review.log.types.names)
     measures = {name: getattr(happened, part) for name, part in MEASURES.items()}
     observed: dict[str, object] = {name: measure and measure.value for name, measure in measures.items()}
@@ -151,7 +151,7 @@ def _written(name: str, measure: Measure | None, sign: str = "") -> str:
     )
 
 
-def _print(review: Review, compared: list[Compared] | None) -> None:
+def _print(review: Review, compared: list[BeforeAndAfter] | None) -> None:
     happened, modelled, (first, last) = review.happened(), review.modelled, review.dates
     print(
         f"{len(happened.sessions):,} sessions, {date_text(first)} to {date_text(last)}. "

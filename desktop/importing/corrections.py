@@ -22,11 +22,11 @@ from core.files.imports.settings import (
 )
 from core.files.imports.statuses import MOST_STATUSES, status_words
 from core.files.imports.vocabulary import BLOCKED
-from core.files.tables.table import Column as FileColumn
-from desktop.importing.kinds import Kind
+from core.files.tables.table import TableColumn
+from desktop.importing.kinds import TableKind
 from desktop.widgets.basics import Label, Message, Stack, row
 from desktop.widgets.fields import ChoiceField, FlagField
-from desktop.widgets.formats import FLAG, WHOLE, Choice
+from desktop.widgets.formats import FLAG, WHOLE, OneOf
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 
@@ -77,16 +77,16 @@ def answer_name(question: Ambiguous, number: int) -> str:
     return CHOICE_NAMES.get(key, key)
 
 
-def _choice(blank: str, *keys: str) -> Choice:
-    return Choice([("", blank), *((key, CHOICE_NAMES[key]) for key in keys)])
+def _choice(blank: str, *keys: str) -> OneOf:
+    return OneOf([("", blank), *((key, CHOICE_NAMES[key]) for key in keys)])
 
 
 class Corrections(Stack):
     corrected = Signal(object)  # with the new settings
 
-    def __init__(self, kind: Kind) -> None:
+    def __init__(self, kind: TableKind) -> None:
         self._settings, self._roles = ImportSettings(), dict[str, str]()
-        roles = Choice([("", "Not used"), *kind.roles.items()])
+        roles = OneOf([("", "Not used"), *kind.roles.items()])
         columns = [
             Column("Column", lambda column: column.heading[:24]),
             Column("Means", self.role_of, roles, "Double-click to correct", self._set_role),
@@ -95,7 +95,8 @@ class Corrections(Stack):
         if kind.can_keep:
             tip = "Store it with each booking, and hand it back in exports"
             columns.insert(
-                2, Column("Keep", lambda column: column.heading in self._settings.keep, FLAG, tip, self._keep)
+                2,
+                Column("Keep", lambda column: column.heading in self._settings.keep, FLAG, tip, self._keep),
             )
         self.columns = Grid("Columns", columns, most_rows=13)
         meanings = _choice("Unknown", *MEANINGS)
@@ -116,7 +117,7 @@ class Corrections(Stack):
             self._add_choice(label, name, _choice("As the file shows", *keys))
         self._zone: Stack | None = None
 
-    def _add_choice(self, label: str, name: str, choice: Choice) -> Stack:
+    def _add_choice(self, label: str, name: str, choice: OneOf) -> Stack:
         field = self._fields[name] = ChoiceField(
             choice, lambda value, _: self._correct(**{name: value}), Message()
         )
@@ -131,7 +132,7 @@ class Corrections(Stack):
         if layout and layout.has_zones and not self._zone:
             zones = [(name, name.replace("_", " ")) for name in sorted(zoneinfo.available_timezones())]
             self._zone = self._add_choice(
-                "The clinic is in", "timezone", Choice([("", "This computer's zone"), *zones])
+                "The clinic is in", "timezone", OneOf([("", "This computer's zone"), *zones])
             )
         for name, field in self._fields.items():
             field.display(getattr(settings, name))
@@ -146,7 +147,7 @@ class Corrections(Stack):
             self.statuses.setVisible(status is not None)
             self._hidden.setVisible(self._kind.can_keep and bool(layout.table.hidden.any()))
 
-    def role_of(self, column: FileColumn) -> str:
+    def role_of(self, column: TableColumn) -> str:
         """A column that gives both the date and a time shows the time."""
         return next(
             (role for role, heading in reversed(self._roles.items()) if heading == column.heading), ""

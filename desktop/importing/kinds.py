@@ -11,7 +11,7 @@ from core.files.tables.table import Table
 
 
 @dataclass(frozen=True)
-class Kind:
+class TableKind:
     """`roles` are what a column can be, with their names. `doubts` are the settings that it can need."""
 
     name: str
@@ -21,7 +21,7 @@ class Kind:
     can_keep: bool = False
 
 
-PATIENTS = Kind("list", ROLES, partial(layout_of, for_list=True), can_keep=True)
-VISITS = Kind("log", ROLES, layout_of)
-LEAVE = Kind("leave", leave.ROLES, leave.leave_layout, ("date_order", "encoding"))
-AVAILABILITY = Kind("availability", availability.ROLES, availability.availability_layout, ("encoding",))
+PATIENTS = TableKind("list", ROLES, partial(layout_of, for_list=True), can_keep=True)
+VISITS = TableKind("log", ROLES, layout_of)
+LEAVE = TableKind("leave", leave.ROLES, leave.leave_layout, ("date_order", "encoding"))
+AVAILABILITY = TableKind("availability", availability.ROLES, availability.availability_layout, ("encoding",))

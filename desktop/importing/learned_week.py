@@ -21,7 +21,7 @@ from desktop.importing import repeats, week_text
 from desktop.importing.places import PlacesCard, Strip, legend_of
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Stack, button, row
-from desktop.widgets.formats import CLOCK, FLAG, PERCENT, TEXT, WEEKDAY, WHOLE, Choice, Date, Number
+from desktop.widgets.formats import CLOCK, FLAG, PERCENT, TEXT, WEEKDAY, WHOLE, Date, Number, OneOf
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.legend import Legend
@@ -37,7 +37,7 @@ _EXTRAS = {
 }
 
 
-class _Row(NamedTuple):
+class _TickedRow(NamedTuple):
     """A session or a spell of leave, which the user may untick."""
 
     item: Any
@@ -49,7 +49,7 @@ class LearnedWeek(Stack):
 
     def __init__(self) -> None:
         self._clinic: LearnedClinic | None = None
-        self._sessions, self._leave = list[_Row](), list[_Row]()
+        self._sessions, self._leave = list[_TickedRow](), list[_TickedRow]()
         self.sessions = Grid("The week", self._session_columns(), most_rows=11)
         self.sessions.may_be_cut = ("Never\nhas", "Clinician")
         self.places, self._legend = PlacesCard(lambda: self._types, self._set_selected), Legend()
@@ -85,8 +85,11 @@ class LearnedWeek(Stack):
     def display(self, clinic: LearnedClinic) -> None:
         if clinic is not self._clinic:
             self._clinic = clinic
-            self._sessions = [*map(_Row, clinic.pattern), *(_Row(each, False) for each in clinic.stopped)]
-            self._leave = list(map(_Row, clinic.leave))
+            self._sessions = [
+                *map(_TickedRow, clinic.pattern),
+                *(_TickedRow(each, False) for each in clinic.stopped),
+            ]
+            self._leave = list(map(_TickedRow, clinic.leave))
         self.sessions.show_rows(self._sessions)
         self.leave.show_rows(self._leave)
         self._leave_card.setVisible(bool(self._leave))
@@ -121,7 +124,7 @@ class LearnedWeek(Stack):
             raise InputError(f"{other.clinician or 'The clinician'} has a session from {hours} that day.")
         self._put(self._sessions, line, **changes)
 
-    def _clash(self, new: _Row) -> DatedSession | None:
+    def _clash(self, new: _TickedRow) -> DatedSession | None:
         others = (each.item for each in self._sessions if each.is_kept and each.item.id != new.item.id)
         return next((other.session for other in others if new.is_kept and other.ever_meets(new.item)), None)
 
@@ -130,7 +133,9 @@ class LearnedWeek(Stack):
             raise InputError("There is no session to copy. Add one afterwards, in Roster.")
         line = self._selected
         model: PatternSession = self._sessions[line].item
-        copies = [_Row(replace(model, session=_on_day(model.session.emptied(), day))) for day in range(7)]
+        copies = [
+            _TickedRow(replace(model, session=_on_day(model.session.emptied(), day))) for day in range(7)
+        ]
         free = [each for each in copies if not self._clash(each)]
         self._sessions.insert(line + 1, free[0] if free else copies[0]._replace(is_kept=False))
         self._correct()
@@ -148,7 +153,7 @@ class LearnedWeek(Stack):
         self.display(self._clinic)
         self.corrected.emit(self._clinic)
 
-    def _put(self, rows: list[_Row], line: int, **changes: Any) -> None:
+    def _put(self, rows: list[_TickedRow], line: int, **changes: Any) -> None:
         rows[line] = rows[line]._replace(**changes)
         self._correct()
 
@@ -188,14 +193,14 @@ class LearnedWeek(Stack):
             column(
                 "Clinician",
                 attrgetter("clinician"),
-                Choice(lambda: [(name, name) for name in self._clinicians]),
+                OneOf(lambda: [(name, name) for name in self._clinicians]),
                 lambda old, name: replace(old, clinician=name),
             ),
             column("Day", attrgetter("day"), WEEKDAY, _on_day),
             Column(
                 "Repeats",
                 lambda each: repeats.key_of(each.item),
-                Choice(repeats.options),
+                OneOf(repeats.options),
                 repeats.TIP,
                 self._set_repeat,
             ),
@@ -222,7 +227,7 @@ class LearnedWeek(Stack):
             ),
         ]
 
-    def _set_repeat(self, line: int, key: repeats.Key) -> None:
+    def _set_repeat(self, line: int, key: repeats.RepeatChoice) -> None:
         self._set_row(line, item=repeats.with_key(self._sessions[line].item, key))
 
     def _type_columns(self) -> list[Column]:
@@ -309,7 +314,7 @@ class LearnedWeek(Stack):
             Column(
                 "Public holidays",
                 attrgetter("holidays"),
-                Choice(countries),
+                OneOf(countries),
                 "The clinic is closed on them",
                 lambda _, region: self._correct(holidays=region),
             ),

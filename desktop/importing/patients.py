@@ -22,7 +22,7 @@ from core.workspace.showing import shown_session, shown_week
 from core.workspace.workspace import Workspace
 from desktop.importing.kinds import PATIENTS
 from desktop.importing.learned_week import in_a_sentence
-from desktop.importing.preview import Choices, Outcome, previewed
+from desktop.importing.preview import Choices, ImportOutcome, previewed
 from desktop.importing.rows import flagged_rows, skipped_rows
 from desktop.importing.source import Source
 from desktop.widgets import dialogs, words
@@ -65,7 +65,7 @@ class _Importer:
     append: bool
     set_up: bool
 
-    def outcome(self, layout: Layout, choices: Choices) -> Outcome[Workspace]:
+    def outcome(self, layout: Layout, choices: Choices) -> ImportOutcome[Workspace]:
         ticked, clinic = choices.ticked, None
         if layout.question:
             raise layout.question
@@ -104,11 +104,11 @@ class _Importer:
         notes = list(dict.fromkeys([*notes, *listed.notes, *imported.notes]))
         changes = [*map(_in_words, imported.changes), *map(_still_to_enter, imported.to_enter)]
         left_out = sorted({note.row: note for note in (*skipped, *listed.left_out)}.values())
-        return Outcome(
+        return ImportOutcome(
             workspace, sentence, notes, left_out, changes, offers, imported.conflicts, clinic, flagged, doubts
         )
 
-    def _undated(self, listed: DayList) -> Outcome[Workspace]:
+    def _undated(self, listed: DayList) -> ImportOutcome[Workspace]:
         before, patients = self.workspace, words.count(len(listed.patients), "patient")
         notes = list(listed.notes)
         if self.spread:
@@ -138,7 +138,7 @@ class _Importer:
         added_rows = [
             (ADDED, each.name if isinstance(each, Booking) else "", "", "") for each in listed.lines
         ]
-        return Outcome(after, sentence, notes, listed.left_out, [*added_rows, *removed])
+        return ImportOutcome(after, sentence, notes, listed.left_out, [*added_rows, *removed])
 
 
 def _in_words(change: Change) -> tuple[str, str, str, str]:

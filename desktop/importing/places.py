@@ -18,19 +18,19 @@ from core.workspace.ordering import spread_evenly
 from core.workspace.sessions import DatedSession, Mode
 from desktop.importing.week_text import checked
 from desktop.widgets.basics import Card, button, row
-from desktop.widgets.formats import CLOCK, WHOLE, Choice
+from desktop.widgets.formats import CLOCK, WHOLE, OneOf
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column, Index
-from desktop.widgets.legend import Entry
+from desktop.widgets.legend import LegendItem
 from desktop.widgets.theme import theme
 
 _COLOURS = "accent", "wait", "good", "other", "late", "grey"
 
 
-def legend_of(types: Sequence[str]) -> list[Entry]:
+def legend_of(types: Sequence[str]) -> list[LegendItem]:
     """Past the sixth type the colours come round again, paler."""
     return [
-        Entry(name, _COLOURS[k % len(_COLOURS)], "block", 1 / (1 + k // len(_COLOURS)))
+        LegendItem(name, _COLOURS[k % len(_COLOURS)], "block", 1 / (1 + k // len(_COLOURS)))
         for k, name in enumerate(types)
     ]
 
@@ -86,7 +86,7 @@ class PlacesCard(Card):
         self._session = session
         self.retitle(name)
         title, form = ("Places", WHOLE) if session.mode is Mode.OPEN_BOOK else ("Time", CLOCK)
-        types = Choice(lambda: [(kind, kind) for kind in self._types()])
+        types = OneOf(lambda: [(kind, kind) for kind in self._types()])
         columns = [
             Column(
                 title,

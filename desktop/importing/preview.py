@@ -14,7 +14,7 @@ from core.files.imports.settings import ImportSettings
 from core.files.tables.table import RowNote
 from core.steps.learn import LearnedClinic
 from desktop.importing.corrections import Corrections, answer_name
-from desktop.importing.kinds import Kind
+from desktop.importing.kinds import TableKind
 from desktop.importing.learned_week import LearnedWeek
 from desktop.importing.rows import RowsCard
 from desktop.importing.source import Source, remember, remembered
@@ -32,7 +32,7 @@ Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
-class Outcome(Generic[Result]):
+class ImportOutcome(Generic[Result]):
     """What importing would do. `changes` are rows of: what, who, from and to."""
 
     result: Result
@@ -55,12 +55,16 @@ class Choices:
     clinic: LearnedClinic | None = None
 
 
-Work = Callable[[Layout, Choices], Outcome[Result]]  # runs on a worker
+Work = Callable[[Layout, Choices], ImportOutcome[Result]]  # runs on a worker
 
 
 def previewed(
-    parent: QWidget, source: Source, work: Work[Result], kind: Kind, settings: ImportSettings | None = None
-) -> Outcome[Result] | None:
+    parent: QWidget,
+    source: Source,
+    work: Work[Result],
+    kind: TableKind,
+    settings: ImportSettings | None = None,
+) -> ImportOutcome[Result] | None:
     """None if the user cancels. Corrections are remembered for files with the same headings."""
     table = dialogs.wait_for(parent, f"Reading {source.name}…", source.table)
     dialog = Preview(parent, source, work, kind, settings or remembered(table, kind))
@@ -75,12 +79,12 @@ def previewed(
 
 class Preview(QDialog):
     def __init__(
-        self, parent: QWidget, source: Source, work: Work, kind: Kind, settings: ImportSettings
+        self, parent: QWidget, source: Source, work: Work, kind: TableKind, settings: ImportSettings
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import {source.name}")
         self._source, self._work, self._kind, self.settings = source, work, kind, settings
-        self.outcome: Outcome | None = None
+        self.outcome: ImportOutcome | None = None
         self._question: Ambiguous | None = None
         self._ticked: dict[str, bool] = {}
         self.sentence, self.notice, self.notes = Label(scale=1.3, bold=True), Message("notice"), Message()
@@ -161,14 +165,14 @@ class Preview(QDialog):
             Choices(dict(self._ticked), clinic),
         )
 
-        def stages() -> Iterator[tuple[Layout, Outcome | None]]:
+        def stages() -> Iterator[tuple[Layout, ImportOutcome | None]]:
             layout = kind.lay_out(source.table(settings), settings)
             yield layout, None
             yield layout, work(layout, choices)
 
         self.worker.start(stages)
 
-    def _receive(self, stage: tuple[Layout, Outcome | None]) -> None:
+    def _receive(self, stage: tuple[Layout, ImportOutcome | None]) -> None:
         layout, self.outcome = stage
         table = layout.table
         self.corrections.display(self.settings, layout)
@@ -178,7 +182,7 @@ class Preview(QDialog):
             [Column("Row", lambda k: int(table.row_numbers[k]), WHOLE), *columns],
         )
         self._show_outcome(
-            self.outcome or Outcome(None, "Reading…", layout.notes, table.left_out, offers=self._ticked)
+            self.outcome or ImportOutcome(None, "Reading…", layout.notes, table.left_out, offers=self._ticked)
         )
         if self.outcome:
             self._show_week(self.outcome)
@@ -186,7 +190,7 @@ class Preview(QDialog):
         self.notice.say(words.first_few(self.outcome.conflicts if self.outcome else ()))
         self.import_button.setEnabled(self.outcome is not None)
 
-    def _show_outcome(self, outcome: Outcome) -> None:
+    def _show_outcome(self, outcome: ImportOutcome) -> None:
         self.sentence.setText(outcome.sentence)
         self.notes.say(" ".join(outcome.notes))
         self._ticked = dict(outcome.offers)
@@ -201,7 +205,7 @@ class Preview(QDialog):
         self.left_out.show_rows(outcome.left_out)
         self.flagged.show_rows(outcome.flagged)
 
-    def _show_week(self, outcome: Outcome) -> None:
+    def _show_week(self, outcome: ImportOutcome) -> None:
         if outcome.clinic is None:
             self.pages.removeTab(self.pages.indexOf(self._week_page))
             return

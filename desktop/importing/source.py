@@ -12,7 +12,7 @@ from core.files.imports.day_list import pasted_table
 from core.files.imports.layout import read_export
 from core.files.imports.settings import ImportSettings
 from core.files.tables.table import Table
-from desktop.importing.kinds import Kind
+from desktop.importing.kinds import TableKind
 from desktop.widgets.storage import setting, settings
 
 
@@ -38,14 +38,14 @@ class Source:
         return self._read(choices.encoding, choices.timezone)
 
 
-def remembered(table: Table, kind: Kind) -> ImportSettings:
+def remembered(table: Table, kind: TableKind) -> ImportSettings:
     choices = ImportSettings(drop_forgotten=True)
     with contextlib.suppress(ValueError, TypeError):
         choices = replace(choices, **json.loads(setting(_key(table, kind), "{}")))
     return _lasting(replace(choices, keep=tuple(choices.keep), ignore=tuple(choices.ignore)))
 
 
-def remember(table: Table, kind: Kind, choices: ImportSettings) -> None:
+def remember(table: Table, kind: TableKind, choices: ImportSettings) -> None:
     settings().setValue(_key(table, kind), json.dumps(asdict(_lasting(choices))))
 
 
@@ -54,7 +54,7 @@ def _lasting(choices: ImportSettings) -> ImportSettings:
     return replace(choices, clinician="", missing="", date="", same_clinician={})
 
 
-def _key(table: Table, kind: Kind) -> str:
+def _key(table: Table, kind: TableKind) -> str:
     headings = "\n".join(column.heading for column in table.columns)
     digest = hashlib.sha256(headings.encode(errors="replace")).hexdigest()[:24]
     return f"{kind.name}_choices/{digest}"

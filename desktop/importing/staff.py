@@ -13,8 +13,8 @@ from core.files.imports.leave import leave_of, leave_table
 from core.roster.absence import WHOLE_DAY, Leave
 from core.steps.draft import with_availability
 from core.workspace.workspace import Workspace
-from desktop.importing.kinds import AVAILABILITY, LEAVE, Kind
-from desktop.importing.preview import Choices, Outcome, Work, previewed
+from desktop.importing.kinds import AVAILABILITY, LEAVE, TableKind
+from desktop.importing.preview import Choices, ImportOutcome, Work, previewed
 from desktop.importing.source import Source
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
@@ -36,14 +36,14 @@ def import_availability(parent: QWidget, document: Document, table: Path | str) 
 
 
 def _import(
-    parent: QWidget, document: Document, label: str, source: Source, work: Work[Workspace], kind: Kind
+    parent: QWidget, document: Document, label: str, source: Source, work: Work[Workspace], kind: TableKind
 ) -> None:
     if outcome := previewed(parent, source, work, kind):
         document.edit(label, outcome.result)
         dialogs.mention(parent, f"Imported {source.name}.")
 
 
-def _with_leave(workspace: Workspace, layout: Layout, choices: Choices) -> Outcome[Workspace]:
+def _with_leave(workspace: Workspace, layout: Layout, choices: Choices) -> ImportOutcome[Workspace]:
     table, diary = leave_of(layout, [clinician.name for clinician in workspace.clinicians]), workspace.diary
     new = [spell for spell in dict.fromkeys(table.leave) if spell not in diary.absences.leave]
     after = replace(diary, absences=diary.absences.with_leave([*diary.absences.leave, *new]))
@@ -51,7 +51,9 @@ def _with_leave(workspace: Workspace, layout: Layout, choices: Choices) -> Outco
     if displaced := len(after.needing_a_time) - len(diary.needing_a_time):
         sentence += f" {words.count(displaced, 'patient')} will need a new time."
     changes = list(map(_in_words, new))
-    return Outcome(replace(workspace, diary=after), sentence, table.notes, layout.table.left_out, changes)
+    return ImportOutcome(
+        replace(workspace, diary=after), sentence, table.notes, layout.table.left_out, changes
+    )
 
 
 def _in_words(spell: Leave) -> tuple[str, str, str, str]:
@@ -64,7 +66,7 @@ def _in_words(spell: Leave) -> tuple[str, str, str, str]:
     )
 
 
-def _with_hours(workspace: Workspace, layout: Layout, choices: Choices) -> Outcome[Workspace]:
+def _with_hours(workspace: Workspace, layout: Layout, choices: Choices) -> ImportOutcome[Workspace]:
     table = availability_in(layout, [kind.name for kind in workspace.visit_types])
     sentence = f"Replaces the availability with {words.count(len(table.offered), 'possible session')}."
     changes = [
@@ -74,4 +76,4 @@ def _with_hours(workspace: Workspace, layout: Layout, choices: Choices) -> Outco
     after = with_availability(workspace, table.offered, table.clinicians)
     if new := [each.name for each in after.clinicians[len(workspace.clinicians) :]]:
         sentence += f" New {words.plural(len(new), 'clinician', 'clinicians')}: {words.listed(new)}."
-    return Outcome(after, sentence, table.notes, layout.table.left_out, changes)
+    return ImportOutcome(after, sentence, table.notes, layout.table.left_out, changes)

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QSizePolicy, QToolTip
 
 from core.files.disk import write_atomically
 from desktop.plots.axes import Axis, plain
-from desktop.plots.drawing import Drawing, Series
+from desktop.plots.drawing import Drawing, HoverPoints
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, row
 from desktop.widgets.legend import Legend
@@ -147,7 +147,7 @@ class Chart(Card):
     def summarise(self) -> None:
         """In a sentence, for screen readers."""
 
-        def course(series: Series) -> str:
+        def course(series: HoverPoints) -> str:
             def point(k: int) -> str:
                 return f"{_written(self.y_axis, series.y[k])} at {_written(self.x_axis, series.x[k])}"
 

@@ -12,14 +12,14 @@ from PySide6.QtGui import QGuiApplication, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from core.arrays import Floats
-from desktop.widgets.legend import Entry
+from desktop.widgets.legend import LegendItem
 from desktop.widgets.theme import theme
 
 ReadOut = Callable[[int], str]
 
 
 @dataclass(frozen=True)
-class Series:
+class HoverPoints:
     """Points that answer to hovering. `pull` is how much vertical distance counts."""
 
     name: str
@@ -33,8 +33,8 @@ class Series:
 class Drawing:
     def __init__(self) -> None:
         self.makers: list[Callable[[], Any]] = []
-        self.series: list[Series] = []
-        self.legend: list[Entry] = []
+        self.series: list[HoverPoints] = []
+        self.legend: list[LegendItem] = []
         self.x_limits: tuple[float, float] | None = None
         self.y_limits: tuple[float, float] | None = None
         self._xs: list[float] = []
@@ -52,16 +52,16 @@ class Drawing:
     ) -> None:
         xs, ys = self._spanning(x, y)
         self.makers.append(lambda: _shape(pg.arrayToQPath(xs, ys), pen=_pen(colour, 2, dashed)))
-        self.series.append(Series(name, xs, ys, read_out, pull=0.3))
-        self.legend.append(Entry(name, colour, "dashes" if dashed else "line"))
+        self.series.append(HoverPoints(name, xs, ys, read_out, pull=0.3))
+        self.legend.append(LegendItem(name, colour, "dashes" if dashed else "line"))
 
     def band(self, name: str, x: ArrayLike, y: ArrayLike, colour: str, low: ArrayLike = 0) -> None:
         """The area from `low` up to `y`."""
         xs, ys = self._spanning(x, y)
         outline = np.r_[xs, xs[::-1]], np.r_[ys, np.broadcast_to(low, ys.shape)[::-1]]
         self.makers.append(lambda: _shape(pg.arrayToQPath(*outline), fill=theme.colour(colour, 0.18)))
-        self.series.append(Series(name, xs, ys, pull=0.3))
-        self.legend.append(Entry(name, colour, "block", 0.25))
+        self.series.append(HoverPoints(name, xs, ys, pull=0.3))
+        self.legend.append(LegendItem(name, colour, "block", 0.25))
 
     def points(
         self,
@@ -83,8 +83,8 @@ class Drawing:
                     xs, ys, symbol=symbol, size=size, pen=_pen(colour, 1.5), brush=theme.colour(inside)
                 )
             )
-            self.series.insert(0, Series(name, xs, ys, read_out, tags, pull=0.29))
-            self.legend.append(Entry(name, colour, shape))
+            self.series.insert(0, HoverPoints(name, xs, ys, read_out, tags, pull=0.29))
+            self.legend.append(LegendItem(name, colour, shape))
 
     def bars(
         self,
@@ -97,7 +97,9 @@ class Drawing:
         low: ArrayLike = 0,
     ) -> None:
         self.boxes(name, left, right, low, y, colour)
-        self.series.append(Series(name, np.add(left, right) / 2, np.asarray(y, float), read_out, pull=0.05))
+        self.series.append(
+            HoverPoints(name, np.add(left, right) / 2, np.asarray(y, float), read_out, pull=0.05)
+        )
 
     def boxes(
         self,
@@ -124,7 +126,7 @@ class Drawing:
             return _shape(path, fill=theme.colour(colour, opacity))
 
         self.makers.append(make)
-        self.legend.append(Entry(name, colour, "block", opacity))
+        self.legend.append(LegendItem(name, colour, "block", opacity))
 
     def rule(self, name: str, colour: str, *, x: float | None = None, y: float | None = None) -> None:
         """A dashed line across the whole plot, at an x or at a y."""
@@ -132,7 +134,7 @@ class Drawing:
         self.makers.append(
             lambda: pg.InfiniteLine(place, 0 if x is None else 90, _pen(colour, 1.5, dashed=True))
         )
-        self.legend.append(Entry(name, colour, "dashes"))
+        self.legend.append(LegendItem(name, colour, "dashes"))
 
     def x_range(self) -> tuple[float, float]:
         low, high = min(self._xs, default=0), max(self._xs, default=1)

@@ -9,8 +9,8 @@ from PySide6.QtGui import QPainter
 
 from core.arrays import Floats
 from desktop.plots.chart import Chart
-from desktop.plots.drawing import Series
-from desktop.widgets.legend import Entry
+from desktop.plots.drawing import HoverPoints
+from desktop.widgets.legend import LegendItem
 from desktop.widgets.theme import theme
 
 _PALEST = 0.08
@@ -21,16 +21,16 @@ def draw_heat_map(chart: Chart, values: Floats, unit: str, read_out: Callable[[i
     drawing = chart.draw()
     rows, columns = np.nonzero(np.isfinite(values))
     drawing.x_limits, drawing.y_limits = (0.5, values.shape[1] + 0.5), (0.5, values.shape[0] + 0.5)
-    drawing.makers.append(lambda: _Cells(values))
-    drawing.series.append(Series("", columns + 1.0, rows + 1.0, lambda k: read_out(rows[k], columns[k])))
+    drawing.makers.append(lambda: _ColouredCells(values))
+    drawing.series.append(HoverPoints("", columns + 1.0, rows + 1.0, lambda k: read_out(rows[k], columns[k])))
     if rows.size:
         drawing.legend += [
-            Entry(f"{np.nanmin(values):.0f} {unit}", "accent", "block", 0.2),
-            Entry(f"{np.nanmax(values):.0f} {unit}", "accent", "block"),
+            LegendItem(f"{np.nanmin(values):.0f} {unit}", "accent", "block", 0.2),
+            LegendItem(f"{np.nanmax(values):.0f} {unit}", "accent", "block"),
         ]
 
 
-class _Cells(pg.GraphicsObject):
+class _ColouredCells(pg.GraphicsObject):
     def __init__(self, values: Floats) -> None:
         super().__init__()
         self._values = values

@@ -89,6 +89,13 @@ def template_tables(workspace: Workspace, sessions: Sequence[DatedSession]) -> l
     return tables
 
 
+def _session_text(session: DatedSession) -> str:
+    """Return a session as a roster shows it: its hours, where it is, and its places or why it has none."""
+    hours = f"{clock_text(session.start)}–{clock_text(session.end)}"
+    size = len(session.lines) if session.status is Status.OPEN else words.STATUSES[session.status].lower()
+    return " ".join(filter(None, (hours, session.location, f"({size})")))
+
+
 def roster_tables(
     workspace: Workspace, dates: Dates, ending: str, with_notes: bool = True
 ) -> list[PlainTable]:
@@ -99,20 +106,7 @@ def roster_tables(
         diary = replace(diary, absences=replace(diary.absences, leave=leave))
 
     def cell(clinician: str, date: datetime.date) -> str:
-        lines = [
-            " ".join(
-                filter(
-                    None,
-                    (
-                        f"{clock_text(each.start)}–{clock_text(each.end)}",
-                        each.location,
-                        f"({len(each.lines) if each.status is Status.OPEN else words.STATUSES[each.status].lower()})",
-                    ),
-                )
-            )
-            for each in diary.listed_on(date)
-            if each.clinician == clinician
-        ]
+        lines = [_session_text(each) for each in diary.listed_on(date) if each.clinician == clinician]
         away = (
             each.reason + ("" if each.part == WHOLE_DAY else f" ({each.part})")
             for each in diary.absences.of(clinician, date)

@@ -27,7 +27,7 @@ _AGAIN, _HERE_ONLY = "Try again", "Make it here only"
 Stamp = tuple[int, int, int]
 
 
-class _Found(NamedTuple):
+class _FileOnDisk(NamedTuple):
     """The file as it is now and, if it has changed, what the `work` of that moment becomes with it."""
 
     stamp: Stamp | None
@@ -45,7 +45,7 @@ class Sharing(QObject):
         self.file: SharedFile | None = None
         self._stamp: Stamp | None = None
         self._reader = ThreadPoolExecutor(1, "slotwise-watch")
-        self._looking: tuple[SharedFile, Future[_Found]] | None = None
+        self._looking: tuple[SharedFile, Future[_FileOnDisk]] | None = None
         self._timer = QTimer(self, interval=_LOOK_MS)
         self._timer.timeout.connect(self._look)
         self._timer.start()
@@ -134,7 +134,7 @@ class Sharing(QObject):
         return conflicts
 
 
-def _found(file: SharedFile, seen: Stamp | None, work: Workspace) -> _Found:
+def _found(file: SharedFile, seen: Stamp | None, work: Workspace) -> _FileOnDisk:
     """Merging a large file takes longer than the window may be held, so it is done here if it can be."""
     with watched_by(lambda _: give_way()):
         stamp, newer = _changed(file, seen)
@@ -143,8 +143,8 @@ def _found(file: SharedFile, seen: Stamp | None, work: Workspace) -> _Found:
         with contextlib.suppress(InputError):  # the window tries again, and says why
             synced = file.taken_in(work, newer)
             _ = synced.workspace.diary.needing_a_time
-            return _Found(stamp, newer, work, synced)
-    return _Found(stamp, newer, work)
+            return _FileOnDisk(stamp, newer, work, synced)
+    return _FileOnDisk(stamp, newer, work)
 
 
 def _changed(file: SharedFile, seen: Stamp | None) -> tuple[Stamp | None, SharedFile]:

@@ -116,7 +116,7 @@ class Document(QObject):
         self.taken_in.emit(before)
 
     def value(self, path: str) -> Any:
-        """The part of the workspace at a dotted path. One that starts with "session" is in the open session."""
+        """The part of the workspace at a dotted path. A first part "session" means the open one."""
         first, *rest = path.split(".")
         return reduce(getattr, rest, self.session if first == "session" else getattr(self.workspace, first))
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCalendarWidget, QCheckBox, QComboBox, QLineEdit
 from core.clock import ONE_DAY, today
 from core.errors import InputError
 from desktop.widgets.basics import Message
-from desktop.widgets.formats import Choice, Date, Format
+from desktop.widgets.formats import Date, Format, OneOf
 from desktop.widgets.theme import theme
 from resources import ICON
 
@@ -159,7 +159,7 @@ class DateField(LineField):
 
 
 class ChoiceField(QComboBox):
-    def __init__(self, choice: Choice, commit: Commit, error: Message) -> None:
+    def __init__(self, choice: OneOf, commit: Commit, error: Message) -> None:
         super().__init__()
         self._choice, self._commit, self._error = choice, commit, error
         self._options: list[tuple[Any, str]] = []

@@ -12,7 +12,7 @@ from desktop.widgets import words
 from desktop.widgets.basics import Label, Message
 from desktop.widgets.document import Document
 from desktop.widgets.fields import ChoiceField, Commit, DateField, FlagField, LineField
-from desktop.widgets.formats import TEXT, Choice, Date, Flag, Format
+from desktop.widgets.formats import TEXT, Date, Flag, Format, OneOf
 
 Field = LineField | ChoiceField | FlagField
 
@@ -60,7 +60,7 @@ class Form(QWidget):
         if isinstance(form, Flag):
             field = FlagField(label, bound.commit)
             self._grid.addWidget(field, line, 0, 1, 3)
-        elif isinstance(form, Choice | Date) or form is TEXT:
+        elif isinstance(form, OneOf | Date) or form is TEXT:
             field = self._wide_field(form, bound.commit, error, blank)
             parts = [Label(label, wrap=False)]
             parts[0].setMinimumWidth(12 * self._digit)
@@ -85,7 +85,7 @@ class Form(QWidget):
         return field
 
     def _wide_field(self, form: Format, commit: Commit, error: Message, blank: str) -> Field:
-        if isinstance(form, Choice):
+        if isinstance(form, OneOf):
             return ChoiceField(form, commit, error)
         if isinstance(form, Date):
             field: LineField = DateField(form, commit, error)

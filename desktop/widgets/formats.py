@@ -144,7 +144,7 @@ class _Days(Number):
         return super()._cell(value) if math.isfinite(value) else "growing"
 
 
-class Choice(Format):
+class OneOf(Format):
     """One of some (value, label) pairs, which may depend on the workspace."""
 
     def __init__(self, options: Sequence[tuple[Any, str]] | Callable[[], Sequence[tuple[Any, str]]]) -> None:
@@ -171,4 +171,4 @@ TENTHS = Number(1, trim=False)
 RATE = Number(1, scale=100, step=0.01)  # its unit stands beside the field
 PERCENT = Number(1, scale=100, suffix="%")
 CHANCE = Number(0, scale=100, suffix="%")
-WEEKDAY = Choice([(day, name[:3]) for day, name in enumerate(DAY_NAMES)])
+WEEKDAY = OneOf([(day, name[:3]) for day, name in enumerate(DAY_NAMES)])

@@ -34,7 +34,7 @@ class Shift(NamedTuple):
         return f"{self.name} from {before} to {after}{self.unit}"
 
 
-class Figures(Protocol):
+class HasFigures(Protocol):
     @property
     def mean_wait(self) -> float: ...
     @property
@@ -43,7 +43,7 @@ class Figures(Protocol):
     def overtime(self) -> float: ...
 
 
-def shifts(before: Figures, after: Figures) -> list[Shift]:
+def shifts(before: HasFigures, after: HasFigures) -> list[Shift]:
     """Idle time is left out where it only mirrors the overtime, as when the clinician stays to the end."""
     margin = getattr(words.figure(before, "overtime"), "margin", 0.0)
     found = [

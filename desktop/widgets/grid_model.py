@@ -17,7 +17,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QStyledItemDelegate, QStyleO
 from core.errors import InputError
 from core.progress import Cancelled
 from desktop.widgets import words
-from desktop.widgets.formats import TEXT, Choice, Flag, Format, Number
+from desktop.widgets.formats import TEXT, Flag, Format, Number, OneOf
 from desktop.widgets.theme import theme
 
 Index = QModelIndex | QPersistentModelIndex
@@ -175,7 +175,7 @@ class CellEditors(QStyledItemDelegate):
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         choice = self._model.columns[index.column()].format
-        if not isinstance(choice, Choice):
+        if not isinstance(choice, OneOf):
             return QLineEdit(parent)
         box = QComboBox(parent)
         box.addItems([label for _, label in choice.options()])

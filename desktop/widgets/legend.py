@@ -11,7 +11,7 @@ from desktop.widgets.theme import theme
 _SWATCH, _GAP = 16, 12
 
 
-class Entry(NamedTuple):
+class LegendItem(NamedTuple):
     name: str
     colour: str
     shape: str  # "line", "dashes", "block", "dot", "ring" or "diamond"
@@ -21,9 +21,9 @@ class Entry(NamedTuple):
 class Legend(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.entries: list[Entry] = []
+        self.entries: list[LegendItem] = []
 
-    def display(self, entries: list[Entry]) -> None:
+    def display(self, entries: list[LegendItem]) -> None:
         self.entries = list(dict.fromkeys(entry for entry in entries if entry.name))
         self._fit()
         self.update()

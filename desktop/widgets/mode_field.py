@@ -7,7 +7,7 @@ from core.workspace.sessions import DatedSession, Mode
 from desktop.widgets import dialogs
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import Choice
+from desktop.widgets.formats import OneOf
 
 MODE_NAMES = {Mode.TEMPLATE: "Template", Mode.OPEN_BOOK: "Open book", Mode.FLOATING: "Floating"}
 MODE_TIP = (
@@ -29,5 +29,5 @@ def add_mode_field(form: Form, document: Document, store: Callable[[DatedSession
             )
 
     form.add(
-        "Times", Derived(lambda: document.session.mode, choose), Choice(list(MODE_NAMES.items())), MODE_TIP
+        "Times", Derived(lambda: document.session.mode, choose), OneOf(list(MODE_NAMES.items())), MODE_TIP
     )

@@ -10,7 +10,7 @@ from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import DATE, Choice
+from desktop.widgets.formats import DATE, OneOf
 
 
 def session_picker(
@@ -49,7 +49,7 @@ def session_picker(
     form.add(
         "Session",
         Derived(lambda: shown().id, choose),
-        Choice(lambda: [(each.id, words.session_name(each)) for each in week()]),
+        OneOf(lambda: [(each.id, words.session_name(each)) for each in week()]),
         "Which of that week's sessions to show. Add more in the Roster tab.",
         when=when,
     )

@@ -19,7 +19,7 @@ from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Stack, row
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import AMOUNT, PERCENT, RATE, TEXT, WHOLE, Choice, Number
+from desktop.widgets.formats import AMOUNT, PERCENT, RATE, TEXT, WHOLE, Number, OneOf
 from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
 
@@ -37,14 +37,14 @@ RULE_NAMES = {kind: Rule(kind).label for kind in RULES} | {
 }
 
 
-def type_choice(document: Document) -> Choice:
-    return Choice(lambda: [(each.name, each.name) for each in document.workspace.visit_types])
+def type_choice(document: Document) -> OneOf:
+    return OneOf(lambda: [(each.name, each.name) for each in document.workspace.visit_types])
 
 
-def clinician_choice(document: Document, blank: str = "") -> Choice:
+def clinician_choice(document: Document, blank: str = "") -> OneOf:
     """`blank` names an option that is nobody in particular."""
     extra = [("", blank)] if blank else []
-    return Choice(lambda: [*extra, *((each.name, each.name) for each in document.workspace.clinicians)])
+    return OneOf(lambda: [*extra, *((each.name, each.name) for each in document.workspace.clinicians)])
 
 
 def visit_types_card(document: Document, extra: Sequence[Column] = (), folded: bool | None = True) -> Card:
@@ -78,7 +78,7 @@ def visit_types_card(document: Document, extra: Sequence[Column] = (), folded: b
         grid.field(
             "Shape",
             "shape",
-            Choice(list(SHAPE_NAMES.items())),
+            OneOf(list(SHAPE_NAMES.items())),
             "How lengths vary. Typical (lognormal) suits most clinics. Erratic is exponential, Exact never "
             "varies, and Recorded uses lengths learned in History.",
         ),
@@ -131,7 +131,7 @@ class PrioritiesCard(Card):
         aim.add(
             "Aim",
             "own_priorities",
-            Choice([(False, "Shorter waits, nothing worse"), (True, "My own priorities")]),
+            OneOf([(False, "Shorter waits, nothing worse"), (True, "My own priorities")]),
             "By default Slotwise keeps your hours, breaks and places, and allows no more overtime than now. "
             "With your own priorities it trades waiting against idle time and overtime.",
         )

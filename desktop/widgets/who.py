@@ -35,7 +35,7 @@ def new_or_rebooked(parent: QWidget, diary: Diary, booking: Booking) -> Booking:
 
 
 def with_identity(line: Line, **changes: Any) -> Line:
-    """Return the line with another name or patient ID. Giving it one books a place, and clearing both frees it."""
+    """Return the line with another name or patient ID. One books a place, and clearing both frees it."""
     booking = line if isinstance(line, Booking) else line.booked_for()
     name, patient_id = changes.get("name", booking.name), changes.get("patient_id", booking.patient_id)
     if (

@@ -10,7 +10,7 @@ import time
 from core.booking import option, sketch
 from core.session import memo
 from core.session.engines import kernels
-from core.waitlist import room
+from core.waitlist import in_session
 from tests.support import ROOT
 
 
@@ -21,8 +21,8 @@ def forget():
         kernels.discretise,
         kernels.narrowed,
         kernels.spectrum,
-        room.room,
-        room._played,
+        in_session.in_session_figures,
+        in_session._played,
         option._figures,
         sketch._draws,
         sketch._quantiles,

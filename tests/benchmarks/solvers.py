@@ -27,9 +27,9 @@ from core.session.search.placement import quick_cost
 from core.steps.run import begin_day, mark
 from core.steps.shape import solve_week
 from core.waitlist.figures import list_figures
+from core.waitlist.in_session import Intake
 from core.waitlist.inputs import CycleSession
 from core.waitlist.planner import Planner
-from core.waitlist.room import Intake
 from core.waitlist.study import intake_of
 from core.whatif.how_many import loads
 from core.workspace.lines import Place

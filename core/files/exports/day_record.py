@@ -2,11 +2,11 @@
 
 from core.clock import clock_text
 from core.files.exports.csv_file import Cell, Verbatim
-from core.workspace.day import Day
+from core.workspace.day import LiveDay
 from core.workspace.lines import Booking, Place
 
 
-def visit_log(day: Day) -> list[list[Cell]]:
+def visit_log(day: LiveDay) -> list[list[Cell]]:
     """Rows that the History tab reads without any help."""
 
     def clock(time: float | None) -> Cell:

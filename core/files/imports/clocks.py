@@ -11,7 +11,7 @@ import numpy as np
 from core.arrays import Flags, Floats, Ints
 from core.clock import DAY, zone_named
 from core.files.tables.dates import Moments
-from core.files.tables.table import Column, Table
+from core.files.tables.table import Table, TableColumn
 from core.files.tables.text import key_of
 
 _UTC = re.compile(
@@ -32,7 +32,7 @@ class OnTheClock(NamedTuple):
 
 
 def on_the_clock(
-    table: Table, columns: Mapping[str, Column], written: Mapping[str, Moments], zone_name: str
+    table: Table, columns: Mapping[str, TableColumn], written: Mapping[str, Moments], zone_name: str
 ) -> OnTheClock:
     """`written` are the moments of "date", and of each role that holds a time of day."""
     moments, notes, zone = dict(written), [], zone_named(zone_name)
@@ -59,7 +59,7 @@ def on_the_clock(
     return OnTheClock(moments, notes)
 
 
-def _called(table: Table, word: str, is_such_a_column: Callable[[Column], object]) -> Flags:
+def _called(table: Table, word: str, is_such_a_column: Callable[[TableColumn], object]) -> Flags:
     """The rows that say this in a column of its own."""
     rows = np.zeros(len(table), bool)
     for column in filter(is_such_a_column, table.columns):
@@ -67,15 +67,15 @@ def _called(table: Table, word: str, is_such_a_column: Callable[[Column], object
     return rows
 
 
-def _holds_halves(column: Column) -> bool:
+def _holds_halves(column: TableColumn) -> bool:
     return len(column.texts) < 9 and set(map(key_of, column.texts)) <= {"am", "pm", ""}
 
 
-def _holds_zones(column: Column) -> bool:
+def _holds_zones(column: TableColumn) -> bool:
     return key_of(column.heading) in ("time zone", "timezone", "zone", "tz")
 
 
-def in_utc(column: Column, table: Table) -> Flags:
+def in_utc(column: TableColumn, table: Table) -> Flags:
     """Beside other offsets, +00:00 is the clinic's own winter time."""
     ends = column.texts[:: max(len(column.texts) // 2000, 1)]
     is_headed = bool(
@@ -117,7 +117,9 @@ def _offset(minutes: float, zone: datetime.tzinfo | None) -> float:
     return offset.total_seconds() / 60 if offset else 0.0
 
 
-def _afternoons(columns: Mapping[str, Column], clocks: Mapping[str, Floats], lists: Ints) -> dict[str, Flags]:
+def _afternoons(
+    columns: Mapping[str, TableColumn], clocks: Mapping[str, Floats], lists: Ints
+) -> dict[str, Flags]:
     """By role, the rows whose time lacks its “pm”. No clinic sees patients at 1:30 at night and by day.
 
     `lists` is equal for one clinician's rows of one date.

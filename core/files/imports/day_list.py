@@ -43,7 +43,7 @@ from core.files.tables.table import RowNote, Table, headings_of, unused_columns
 from core.files.tables.text import first_few
 from core.progress import checkpoint
 from core.workspace.lines import NO_OVERRIDES, Booking, Line, Overrides, Place
-from core.workspace.listed import Listed, Listing
+from core.workspace.list_rows import Listing, ListRow
 from core.workspace.system_record import Kept, SystemRecord
 
 _CLOCKS = {
@@ -117,8 +117,8 @@ def list_of(layout: Layout, default: str | float | None = None, rows: Flags | No
         raise TooLarge(
             f"{table.name} lists {len(chosen):,} patients; the limit is {_MOST_LISTED:,}. Take fewer dates."
         )
-    reader = _Reader(layout, default)
-    groups: dict[str, list[Listed]] = {group: [] for group in ("", *_WHY)}
+    reader = _ListReader(layout, default)
+    groups: dict[str, list[ListRow]] = {group: [] for group in ("", *_WHY)}
     left_out, above = list(table.left_out), groups[""]
     wordings: dict[str, list[str]] = {}  # of the rows that are no patient's, by group
     for row in chosen.tolist():
@@ -186,7 +186,7 @@ def unused_in(layout: Layout, *others: Layout) -> list[str]:
     )
 
 
-class _Reader:
+class _ListReader:
     def __init__(self, layout: Layout, default: str | float | None) -> None:
         self._layout, self._default, self._columns = layout, default, dict(layout.columns)
         self.notes: list[str] = []
@@ -241,7 +241,7 @@ class _Reader:
         day = self._layout.dates.days[row]
         return self._meanings[row] in (ATTENDED, MISSED) and not day >= today().toordinal()
 
-    def listed(self, row: int, group: str) -> Listed:
+    def listed(self, row: int, group: str) -> ListRow:
         if group in (BLOCKED, LEAVE):
             return self._blocked(row, is_leave=group == LEAVE)
         is_patient = not group
@@ -303,7 +303,7 @@ class _Reader:
         columns = (self._columns.get(role) for role in ("status", "reason", "cancelled"))
         return any(is_cancelled_by_the_clinic(column[row]) for column in columns if column)
 
-    def lengthened(self, above: Listed, row: int) -> Listed:
+    def lengthened(self, above: ListRow, row: int) -> ListRow:
         """To the end of this row's slot, which without a length is as long as the one before."""
         times = self._numbers["booked"]
         slot = self._slots[row] if self._slots[row] > 0 else times[row] - times[row - 1]
@@ -312,12 +312,12 @@ class _Reader:
         minutes = float(times[row] + slot - above.line.time)
         return replace(above, slot=minutes) if 0 < minutes <= LONGEST_VISIT else above
 
-    def _placed(self, line: Line, row: int, slot: float | None) -> Listed:
+    def _placed(self, line: Line, row: int, slot: float | None) -> ListRow:
         who, room, site = (self._text(role, row) for role in ("clinician", "room", "site"))
         number = int(self._layout.table.row_numbers[row])
-        return Listed(line, self._date(row), who, room, slot, number, "" if is_remote(site) else site)
+        return ListRow(line, self._date(row), who, room, slot, number, "" if is_remote(site) else site)
 
-    def _blocked(self, row: int, is_leave: bool) -> Listed:
+    def _blocked(self, row: int, is_leave: bool) -> ListRow:
         """Its length runs to its last date. Whatever stands in for a time, such as “All day”, is none."""
         layout, time = (
             self._layout,

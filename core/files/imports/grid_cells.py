@@ -24,7 +24,7 @@ _LENGTH = re.compile(
 _PERSON = re.compile(r"[^\W\d]+(?:(?:[-'’.]|[ ,.]+)[^\W\d]+){1,4}\.?")
 
 
-class Booking(NamedTuple):
+class BookedCell(NamedTuple):
     name: str = ""
     patient_id: str = ""
     type: str = ""
@@ -32,19 +32,19 @@ class Booking(NamedTuple):
     minutes: float = 0.0  # if the cell says how long it is
 
 
-def booking_in(cells: Mapping[str, str], start: float, slot: float) -> Booking:
+def booking_in(cells: Mapping[str, str], start: float, slot: float) -> BookedCell:
     """`cells` are by what their columns hold. What follows a name may be its visit type, status or length."""
     text, minutes = _without_its_length(cells["name"], start, slot)
     text = "Not available" if text.upper() == "N/A" else text
     name, *rest = [part for part in _PARTS.split(text) if part] or [""]
     if instead_of_a_patient(name) or is_nobody(name):
-        return Booking(text, minutes=minutes)
+        return BookedCell(text, minutes=minutes)
     kind, status = next(filter(is_visit_type, rest), ""), next(filter(is_a_status_word, rest), "")
     if is_a_status_word(name) and not rest:  # “Cancelled”, typed over the name
-        return Booking()
+        return BookedCell()
     if not set(rest) <= {kind, status}:  # such as a second patient, who must not be lost
         name = text
-    return Booking(
+    return BookedCell(
         name, cells.get("id", ""), cells.get("type") or kind, cells.get("status") or status, minutes
     )
 

@@ -10,7 +10,7 @@ from core.errors import Ambiguous
 from core.files.imports.groups import holds, without_print_stamps
 from core.files.imports.weekdays import WEEKDAYS
 from core.files.tables.dates import month_in, read_date
-from core.files.tables.table import Column, Table
+from core.files.tables.table import Table, TableColumn
 from core.files.tables.text import key_of
 
 WEEKDAY = "Day of the week, without a date"  # the heading of a grid's column that awaits `with_dates`
@@ -24,7 +24,7 @@ _WEEK_ENDING = re.compile(r"(?i)\b(w(ee)?k\.? end(ing|ed|s)|w/e)\b")
 _ANY_DAY = "any"
 
 
-class Day(NamedTuple):
+class DayLabel(NamedTuple):
     """What a label says of a day. `dates` are its readings: two if it may be day first or month first."""
 
     dates: tuple[datetime.date, ...] = ()
@@ -37,7 +37,7 @@ class Day(NamedTuple):
         return bool(self.dates) or self.weekday is not None
 
 
-def day_in(label: str, near: datetime.date | None = None) -> Day:
+def day_in(label: str, near: datetime.date | None = None) -> DayLabel:
     """A date without its year is the one nearest to `near`, or to today, that falls on its weekday."""
     label = without_print_stamps(label)
     words = key_of(label).split()
@@ -50,9 +50,9 @@ def day_in(label: str, near: datetime.date | None = None) -> Day:
     dates = list(dict.fromkeys([date for date in dates if date.weekday() == weekday] or dates))
     if dates and _WEEK_ENDING.search(label):
         last = min(dates, key=lambda date: (date.weekday() < 4, abs(date - today())))
-        return Day((monday_of(last),))
+        return DayLabel((monday_of(last),))
     number = re.search(r"(?<![\d:])\d\d?(?![\d:])", label)
-    return Day(tuple(dates), written[0] if written else "", weekday, int(number[0]) if number else None)
+    return DayLabel(tuple(dates), written[0] if written else "", weekday, int(number[0]) if number else None)
 
 
 def _month(word: str) -> str:
@@ -78,7 +78,7 @@ def _without_a_year(label: str, weekday: int | None, near: datetime.date) -> lis
     return sorted(dates, key=lambda date: (date.weekday() != weekday, abs(date - near)))[:1]
 
 
-def date_and_weekday(day: Day, title: Day) -> tuple[str, str]:
+def date_and_weekday(day: DayLabel, title: DayLabel) -> tuple[str, str]:
     """The cells under “Date” and `WEEKDAY`, for a column's label and the title over it. One is blank."""
     if not day.dates and day.weekday is not None:
         starts = sorted(title.dates, key=lambda date: (date.weekday() > 0, abs(date - today())))
@@ -101,12 +101,12 @@ def with_the_sheets_days(table: Table) -> Table:
     cells = []
     for name in table.sheets.texts:
         titles = (day for text in table.sheet_titles.get(name, ()) if (day := day_in(text)).dates)
-        day, title = day_in(name), next(titles, Day())
+        day, title = day_in(name), next(titles, DayLabel())
         if not (day.says_something or title.dates):
             return table
         cells.append(date_and_weekday(day, title))
     dates, weekdays = map(list, zip(*cells, strict=True))
-    added = Column("Date", dates, table.sheets.codes), Column(WEEKDAY, weekdays, table.sheets.codes)
+    added = TableColumn("Date", dates, table.sheets.codes), TableColumn(WEEKDAY, weekdays, table.sheets.codes)
     notes = (*table.notes, "The date was taken from each sheet's name or title.")
     return replace(table, columns=[*table.columns, *added], notes=notes)
 
@@ -125,7 +125,7 @@ def with_dates(table: Table, given: str) -> tuple[Table, Ambiguous | None]:
         for text in weekdays.texts
     ]
     codes = dates.codes + weekdays.where(bool) * (len(dates.texts) + weekdays.codes - dates.codes)
-    filled = Column("Date", [*dates.texts, *texts], codes)
+    filled = TableColumn("Date", [*dates.texts, *texts], codes)
     columns = [filled if each is dates else each for each in table.columns if each is not weekdays]
     return replace(table, columns=columns), None
 

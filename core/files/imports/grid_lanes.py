@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from core.files.imports.grid_cells import Booking, booking_in
-from core.files.imports.grid_dates import Day
-from core.files.imports.grid_times import Cells, Slot
+from core.files.imports.grid_cells import BookedCell, booking_in
+from core.files.imports.grid_dates import DayLabel
+from core.files.imports.grid_times import Cells, GridSlot
 from core.files.imports.vocabulary import (
     BLOCKED,
     LEAVE,
@@ -28,14 +28,16 @@ class Lane:
     """`columns` are by what each holds: the "name", and any "type", "id" or "status"."""
 
     clinician: str  # as it is headed
-    day: Day
+    day: DayLabel
     columns: dict[str, int]
 
     @property
     def name(self) -> str:
         return _HALF_DAY.sub("", self.clinician)
 
-    def bookings(self, cells: Cells, slots: list[Slot], extras: list[Slot]) -> list[tuple[Slot, Booking]]:
+    def bookings(
+        self, cells: Cells, slots: list[GridSlot], extras: list[GridSlot]
+    ) -> list[tuple[GridSlot, BookedCell]]:
         """What is in each slot, and in the `extras` that hold anything. “am only” has no free afternoon."""
         found = _joined(_carried_on(list(self._slot_by_slot(cells, slots))))
         for slot in extras:
@@ -48,27 +50,27 @@ class Lane:
             if booking.name or not half or (slot.start < MIDDAY) == bool(half["morning"])
         )
 
-    def _texts(self, cells: Cells, slot: Slot) -> dict[str, str]:
+    def _texts(self, cells: Cells, slot: GridSlot) -> dict[str, str]:
         return {detail: cells[slot.row][k] for detail, k in self.columns.items()}
 
-    def _slot_by_slot(self, cells: Cells, slots: list[Slot]) -> Iterator[tuple[Slot, Booking]]:
+    def _slot_by_slot(self, cells: Cells, slots: list[GridSlot]) -> Iterator[tuple[GridSlot, BookedCell]]:
         """Time that has no row, as lunch may not, is blocked."""
-        booking, above = Booking(), dict[str, str]()
+        booking, above = BookedCell(), dict[str, str]()
         for slot, following in zip_longest(slots, slots[1:]):
             texts = self._texts(cells, slot)
             if not (is_a_ditto(texts["name"]) or texts == above):
                 booking, above = booking_in(texts, slot.start, slot.minutes), texts
             yield slot, booking
             if following and following.start > (end := slot.start + slot.minutes):
-                yield Slot(slot.row, end, following.start - end), Booking(_PAUSE)
+                yield GridSlot(slot.row, end, following.start - end), BookedCell(_PAUSE)
 
 
-def _carried_on(cells: list[tuple[Slot, Booking]]) -> Iterator[tuple[Slot, Booking]]:
+def _carried_on(cells: list[tuple[GridSlot, BookedCell]]) -> Iterator[tuple[GridSlot, BookedCell]]:
     """“Off” holds for the empty cells under it, as “Course” does if it is all that the day has.
 
     So does a visit that says how long it is, for that long.
     """
-    last, until = Booking(), 0.0
+    last, until = BookedCell(), 0.0
     is_all_there_is = not any(booking.name for slot, booking in cells[1:] if booking.name != _PAUSE)
     for slot, booking in cells:
         if booking.name and booking.name != _PAUSE:
@@ -86,9 +88,9 @@ def _is_a_sentence(text: str) -> bool:
     return first.istitle() and second.islower() and not is_a_full_name(text) and not is_nobody(text)
 
 
-def _joined(cells: Iterable[tuple[Slot, Booking]]) -> list[tuple[Slot, Booking]]:
+def _joined(cells: Iterable[tuple[GridSlot, BookedCell]]) -> list[tuple[GridSlot, BookedCell]]:
     """The same name in slots that follow each other is one long visit."""
-    joined: list[tuple[Slot, Booking]] = []
+    joined: list[tuple[GridSlot, BookedCell]] = []
     for slot, booking in cells:
         if joined and joined[-1][1] == booking and not is_nobody(booking.name):
             first = joined.pop()[0]

@@ -13,7 +13,7 @@ Cells = list[list[str]]
 Timed = tuple[int, float, float | None]  # a row, its start and any end
 
 
-class Slot(NamedTuple):
+class GridSlot(NamedTuple):
     row: int
     start: float
     minutes: float
@@ -91,7 +91,7 @@ def in_the_afternoon(time: float, before: float | None) -> float:
     return time + DAY / 2 if time < 6 * 60 or follows else time
 
 
-def slots_and_extras(timed: list[Timed]) -> tuple[list[Slot], list[Slot]]:
+def slots_and_extras(timed: list[Timed]) -> tuple[list[GridSlot], list[GridSlot]]:
     """A few rows whose times are no later than one above them are patients who were squeezed in."""
     rising, extras = timed[:1], list[Timed]()
     for each in timed[1:]:
@@ -100,15 +100,15 @@ def slots_and_extras(timed: list[Timed]) -> tuple[list[Slot], list[Slot]]:
         return _slots_of(timed), []
     slots = _slots_of(rising)
     shortest = min(slot.minutes for slot in slots)
-    return slots, [Slot(row, start, shortest) for row, start, _ in extras]
+    return slots, [GridSlot(row, start, shortest) for row, start, _ in extras]
 
 
-def _slots_of(timed: list[Timed]) -> list[Slot]:
+def _slots_of(timed: list[Timed]) -> list[GridSlot]:
     """A slot lasts until the next, unless that is so much later than usual that there is a pause between."""
     gaps = [later[1] - earlier[1] for earlier, later in pairwise(timed)]
     usual = min(Counter(gaps).most_common(), key=lambda pair: (-pair[1], pair[0]), default=(15.0, 0))[0]
     slots = []
     for (row, start, end), gap in zip(timed, [*gaps, usual], strict=True):
         minutes = gap if gap <= 2 * usual and (gap < 45 or gap == usual) else usual
-        slots.append(Slot(row, start, minutes if end is None else (end - start) % (DAY / 2) or minutes))
+        slots.append(GridSlot(row, start, minutes if end is None else (end - start) % (DAY / 2) or minutes))
     return slots

@@ -8,11 +8,11 @@ from itertools import islice, pairwise
 from core.clock import clock_text
 from core.errors import InputError
 from core.files.imports.grid_cells import is_a_person, looks_like_a_diary
-from core.files.imports.grid_dates import WEEKDAY, Day, date_and_weekday, day_in
+from core.files.imports.grid_dates import WEEKDAY, DayLabel, date_and_weekday, day_in
 from core.files.imports.grid_lanes import Lane
 from core.files.imports.grid_times import (
     Cells,
-    Slot,
+    GridSlot,
     Timed,
     in_the_afternoon,
     slots_and_extras,
@@ -121,7 +121,9 @@ def _fill(cells: Cells, rows: range, columns: range) -> None:
 class _Grid:
     """A sheet may hold several blocks, each under its own titles and headings."""
 
-    def __init__(self, cells: Cells, side: int, title: Day, clinician: str, has_neighbours: bool) -> None:
+    def __init__(
+        self, cells: Cells, side: int, title: DayLabel, clinician: str, has_neighbours: bool
+    ) -> None:
         self._side, self._title, self._clinician = side, title, clinician
         self._has_neighbours = has_neighbours
         self._cells = with_times_between(cells, side)
@@ -163,7 +165,7 @@ class _Grid:
                     named = replace(lane, clinician=lane.clinician or clinician)
                     yield from self._lane_rows(named, slots, extras, title)
 
-    def _blocks(self) -> Iterator[tuple[Cells, list[Slot], list[Slot]]]:
+    def _blocks(self) -> Iterator[tuple[Cells, list[GridSlot], list[GridSlot]]]:
         """Yields each run of rising times, after the rows above it, and with any extra rows among it."""
         above, timed, between = Cells(), list[Timed](), Cells()
         for number, row in enumerate(self._cells):
@@ -191,7 +193,7 @@ class _Grid:
         labels = set(filter(None, row[self._side + 1 :])) - {row[0]}
         return len(labels) > 1 or (bool(labels) and (is_last or "time" in concepts_of(row[self._side])))
 
-    def _lanes(self, labels: Cells, title: Day) -> list[Lane]:
+    def _lanes(self, labels: Cells, title: DayLabel) -> list[Lane]:
         """A blank in an upper row of headings continues the cell before it."""
         lanes: list[Lane] = []
         near, upper = title.dates[0] if title.dates else None, [""] * len(labels)
@@ -215,7 +217,7 @@ class _Grid:
                 lanes.append(lane)
         return [lane for lane in lanes if "name" in lane.columns and not _is_for_remarks(lane.clinician)]
 
-    def _diaries_among(self, lanes: list[Lane], slots: list[Slot]) -> list[Lane]:
+    def _diaries_among(self, lanes: list[Lane], slots: list[GridSlot]) -> list[Lane]:
         """None in a list, which has times down the side too, but headings such as “Patient” and “Type”."""
         is_rising = all(earlier.start < later.start for earlier, later in pairwise(slots))
         if not is_rising or any(re.search(r"\d:\d", lane.clinician) for lane in lanes):
@@ -232,7 +234,7 @@ class _Grid:
         is_people = len(lanes) == 1 and is_headed and any(map(is_a_person, columns[0]))
         return lanes if is_people or looks_like_a_diary(columns, one_will_do=is_headed) else []
 
-    def _refuse_unread_times(self, lanes: list[Lane], slots: list[Slot]) -> None:
+    def _refuse_unread_times(self, lanes: list[Lane], slots: list[GridSlot]) -> None:
         """A row of patients under a label such as “10.3O” must not be passed over."""
         for slot, following in pairwise(slots):
             for number in range(slot.row + 1, following.row):
@@ -242,14 +244,14 @@ class _Grid:
                     raise _UnreadTime(f"“{row[self._side]}” in row {number + 1} is not a time of day.")
 
     def _lane_rows(
-        self, lane: Lane, slots: list[Slot], extras: list[Slot], title: Day
+        self, lane: Lane, slots: list[GridSlot], extras: list[GridSlot], title: DayLabel
     ) -> Iterator[tuple[int, list[str]]]:
         date, weekday = date_and_weekday(lane.day, title)
         for slot, booking in lane.bookings(self._cells, slots, [*extras, *self._squeezed_in(lane, slots)]):
             when = [date, clock_text(slot.start), f"{booking.minutes or slot.minutes:g}"]
             yield slot.row + 1, [*when, lane.name, *booking[:4], weekday]
 
-    def _squeezed_in(self, lane: Lane, slots: list[Slot]) -> Iterator[Slot]:
+    def _squeezed_in(self, lane: Lane, slots: list[GridSlot]) -> Iterator[GridSlot]:
         """Someone on a row without a time, just under a slot or under “Extras”, shares that slot."""
         for slot in slots:
             for number, row in islice(enumerate(self._cells), slot.row + 1, None):
@@ -268,7 +270,7 @@ class _Grid:
         return self._has_labels(row) or row in self._headings or bool(label and not self._is_for_extras(row))
 
 
-def _under(day: Day, title: Day) -> Day:
+def _under(day: DayLabel, title: DayLabel) -> DayLabel:
     """A block headed only “Tuesday” lies in the week of the title before it."""
     date, _ = date_and_weekday(day, title)
     return day_in(date) if date and not day.dates else day

@@ -8,7 +8,7 @@ import numpy as np
 from core.clock import clock_minutes
 from core.files.imports.vocabulary import UNKNOWN, concepts_of, has_title, is_a_ditto
 from core.files.tables.dates import read_date
-from core.files.tables.table import Column, Table
+from core.files.tables.table import Table, TableColumn
 from core.files.tables.text import key_of
 
 _GROUP_HEADINGS = {"clinician": "Clinician", "date": "Date", "room": "Room"}
@@ -41,13 +41,13 @@ def with_groups_as_columns(table: Table) -> Table:
         if not any(holds(role, column) for column in table.columns):
             starts = sorted(texts)
             codes = np.searchsorted(starts, np.arange(len(table)), "right").astype(np.int32)
-            added.append(Column(_GROUP_HEADINGS[role], ["", *map(texts.__getitem__, starts)], codes))
+            added.append(TableColumn(_GROUP_HEADINGS[role], ["", *map(texts.__getitem__, starts)], codes))
             notes.append(f"The {role} was taken from a title, a group heading or a sheet's name.")
     table = replace(table, columns=[*table.columns, *added], notes=tuple(notes))
     return table.without(np.isin(np.arange(len(table)), list(captions)), "a group heading")
 
 
-def holds(role: str, column: Column) -> bool:
+def holds(role: str, column: TableColumn) -> bool:
     concepts = concepts_of(column.heading)
     if role == "date":
         samples = (text for text in column.texts[:20] if len(text) > 5 and not text.isdecimal())
@@ -153,7 +153,7 @@ def _names_clinicians(table: Table) -> bool:
     return len(names) > 1 and not all(periods) and not any(map(is_unnamed, names))
 
 
-def filled_down(column: Column, times: Column | None) -> Column | None:
+def filled_down(column: TableColumn, times: TableColumn | None) -> TableColumn | None:
     """For a column that is filled only where its value changes, as merged cells are. Otherwise None."""
     filled = column.where(bool)
     said = column.codes[filled]
@@ -163,7 +163,7 @@ def filled_down(column: Column, times: Column | None) -> Column | None:
     return replace(column, codes=column.codes[latest])
 
 
-def without_dittos(column: Column) -> Column:
+def without_dittos(column: TableColumn) -> TableColumn:
     """With what stands above each ditto mark in its place."""
     is_ditto = column.where(is_a_ditto)
     if not is_ditto.any():

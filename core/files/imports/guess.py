@@ -10,7 +10,7 @@ from core.errors import Ambiguous, InputError
 from core.files.imports.profile import Profile, sample_of
 from core.files.imports.settings import ImportSettings
 from core.files.imports.statuses import row_meanings
-from core.files.tables.table import Column, Table, headings_of
+from core.files.tables.table import Table, TableColumn, headings_of
 from core.files.tables.text import key_of
 
 
@@ -90,7 +90,7 @@ class Guess:
         return np.unique([self.days, who], axis=1, return_inverse=True)[1].ravel()
 
 
-def column_named(table: Table, heading: str) -> Column:
+def column_named(table: Table, heading: str) -> TableColumn:
     for same in (str.__eq__, lambda one, other: key_of(one) == key_of(other)):
         for column in table.columns:
             if same(column.heading, heading):

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from core.workspace.lines import Overrides, Place
-from core.workspace.listed import Listed
+from core.workspace.list_rows import ListRow
 
 _BETWEEN = re.compile(r" ?[;,&+/] ?| and ")
 
 
-def with_joint_visits(patients: list[Listed], empty: Sequence[Listed]) -> tuple[list[Listed], list[Listed]]:
+def with_joint_visits(
+    patients: list[ListRow], empty: Sequence[ListRow]
+) -> tuple[list[ListRow], list[ListRow]]:
     """The patients, each with one clinician, and the time that they block for the others."""
     named = {row.clinician for row in (*patients, *empty)}
     # To block someone without rows of their own would make this the whole truth about their day.

@@ -33,7 +33,7 @@ from core.files.imports.weekdays import WEEKDAYS
 from core.files.tables.dates import Moments, order_shown_by, read_moments
 from core.files.tables.numbers import read_minutes, read_number, unit_in
 from core.files.tables.sheets import MOST_MEGABYTES, sheets_of
-from core.files.tables.table import Column, Table, table_among, without_nulls
+from core.files.tables.table import Table, TableColumn, table_among, without_nulls
 from core.files.tables.text import key_of, role_by_pattern
 from core.progress import checkpoint
 
@@ -63,7 +63,7 @@ class Layout:
 
     table: Table
     settings: ImportSettings
-    columns: dict[str, Column]
+    columns: dict[str, TableColumn]
     notes: tuple[str, ...]
     doubt: Ambiguous | None = None
     question: Ambiguous | None = None
@@ -121,7 +121,7 @@ class Layout:
         is_false = (stamps.clocks == 0) & (booked > 3 * 60) & (booked < 20 * 60)
         return replace(stamps, clocks=np.where(is_false, np.nan, stamps.clocks))
 
-    def _read(self, column: Column) -> Moments:
+    def _read(self, column: TableColumn) -> Moments:
         """One date in any of the file's columns, or a column of weekdays, settles day or month first."""
         moments = read_moments(column, self.settings.date_order)
         if moments.example and "/" in moments.example:
@@ -214,7 +214,7 @@ def layout_of(table: Table, settings: ImportSettings, for_list: bool = False) ->
     return Layout(table, settings, columns, tuple(notes), guess.doubt, question, by_offsets, guess.slot_unit)
 
 
-def _repeated_rows(table: Table, columns: Mapping[str, Column]) -> Flags:
+def _repeated_rows(table: Table, columns: Mapping[str, TableColumn]) -> Flags:
     """As when overlapping exports are pasted together. Only rows with a patient's ID and a time can tell."""
     repeated = np.zeros(len(table), bool)
     if not {"patient", "booked"} <= columns.keys():

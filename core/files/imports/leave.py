@@ -20,7 +20,7 @@ from core.files.imports.statuses import is_marked
 from core.files.imports.vocabulary import yes_or_no
 from core.files.tables.dates import read_moments
 from core.files.tables.numbers import read_number
-from core.files.tables.table import Column, Table, headings_of, read_table, unused_columns, without_nulls
+from core.files.tables.table import Table, TableColumn, headings_of, read_table, unused_columns, without_nulls
 from core.files.tables.text import key_of, role_by_pattern
 from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY, Leave
 from core.workspace.identity import may_be_one_clinician
@@ -106,7 +106,7 @@ def leave_layout(table: Table, settings: ImportSettings) -> Layout:
     return replace(layout, columns=columns)
 
 
-def _holds_only_times(column: Column) -> bool:
+def _holds_only_times(column: TableColumn) -> bool:
     return np.isnan(read_moments(column).days).all().item()
 
 
@@ -117,7 +117,7 @@ def leave_of(layout: Layout, clinicians: Sequence[str]) -> LeaveTable:
         raise InputError(
             f"{table.name} needs a column {' and one '.join(lacking)}. It has: {headings_of(table)}."
         )
-    reader, leave = _Reader(layout, clinicians), list[Leave]()
+    reader, leave = _LeaveReader(layout, clinicians), list[Leave]()
     for row, number in enumerate(table.row_numbers.tolist()):
         try:
             leave += reader.leave_in(row)
@@ -130,7 +130,7 @@ def leave_of(layout: Layout, clinicians: Sequence[str]) -> LeaveTable:
     return LeaveTable(tuple(leave), (*table.notes, *reader.notes(), *unused_columns(table, columns.values())))
 
 
-class _Reader:
+class _LeaveReader:
     def __init__(self, layout: Layout, clinicians: Sequence[str]) -> None:
         self._layout, self._spells = layout, Spells(layout)
         self._known = {key_of(name): name for name in clinicians}

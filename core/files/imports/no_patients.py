@@ -22,7 +22,7 @@ from core.files.imports.vocabulary import (
     status_meaning,
     yes_or_no,
 )
-from core.files.tables.table import Column
+from core.files.tables.table import TableColumn
 
 ALL_DAY, CONTINUED = "all-day", "ditto"
 _NAMES = "name", "first_name", "last_name"
@@ -100,25 +100,25 @@ def _is_no_kind_of_slot(text: str) -> bool:
     return not (is_nobody(text) or is_a_slot or status_meaning(text) in (FREE, CANCELLED))
 
 
-def _stands_once(column: Column) -> Flags:
+def _stands_once(column: TableColumn) -> Flags:
     return np.bincount(column.codes)[column.codes] == 1
 
 
-def _are_surnames(names: Column, types: Column | None) -> Flags:
+def _are_surnames(names: TableColumn, types: TableColumn | None) -> Flags:
     """Such as “Frei”, in a list of surnames. An empty slot's word would stand there more than once."""
     is_once = _stands_once(names)
     is_a_visit = types.where(bool) & (_instead(types) == "") if types else np.ones_like(is_once)
     return names.where(is_also_a_surname) & is_once & is_a_visit
 
 
-def _has_such_a_surname(names: Column, types: Column | None) -> Flags:
+def _has_such_a_surname(names: TableColumn, types: TableColumn | None) -> Flags:
     """As “Tim Lunch” has, if he has a visit type, and rows that only say “Lunch” have none."""
     plainly = _instead(names, whole=True) != ""
     is_typed = types.where(bool) & (_instead(types) == "") if types else np.zeros_like(plainly)
     return is_typed & ~plainly & names.where(is_a_full_name) & (not (is_typed & plainly).any())
 
 
-def _are_reminders(layout: Layout, names: Column, patients: Flags) -> Flags:
+def _are_reminders(layout: Layout, names: TableColumn, patients: Flags) -> Flags:
     """Such as “School run”: unlike the other names, and without the type, ID or status that they have."""
     filled = [
         layout.columns[role].where(bool) for role in ("type", "patient", "status") if role in layout.columns
@@ -152,11 +152,11 @@ def _mark(kinds: np.ndarray, found: np.ndarray, among: Flags) -> None:
     kinds[rows] = found[rows]
 
 
-def _instead(column: Column, whole: bool = False) -> np.ndarray:
+def _instead(column: TableColumn, whole: bool = False) -> np.ndarray:
     return column.spread([instead_of_a_patient(text, whole) for text in column.texts])
 
 
-def _is_no_name(column: Column) -> Flags:
+def _is_no_name(column: TableColumn) -> Flags:
     return column.where(lambda text: is_nobody(text) or instead_of_a_patient(text))
 
 
@@ -172,6 +172,6 @@ def ids_are_the_patients(layout: Layout) -> bool:
     return ids is not None and (concepts_of(ids.heading) != {"id"} or not layout.columns.keys() & set(_NAMES))
 
 
-def _remarks(layout: Layout) -> list[Column]:
+def _remarks(layout: Layout) -> list[TableColumn]:
     columns = (each for each in layout.table.columns if each not in layout.columns.values())
     return [each for each in columns if concepts_of(each.heading) & {"note", "reason", "subject"}]

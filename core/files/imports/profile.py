@@ -13,7 +13,7 @@ from core.files.imports.statuses import is_marked, says_nothing
 from core.files.imports.vocabulary import concepts_of
 from core.files.tables.dates import Moments, read_moments
 from core.files.tables.numbers import is_blank, read_number
-from core.files.tables.table import Column, Table
+from core.files.tables.table import Table, TableColumn
 
 EDGES = frozenset({"start", "end", "arrival", "departure", "earliest", "latest"})
 OF_THE_BOOKING = "appointment", "visit", "booked"
@@ -39,7 +39,7 @@ def round_share(minutes: Floats) -> float:
 
 
 class Profile:
-    def __init__(self, column: Column, rows: Flags, date_order: str) -> None:
+    def __init__(self, column: TableColumn, rows: Flags, date_order: str) -> None:
         self.column, self.sample, self._date_order = column, column.only(rows), date_order
         self.heading, self.concepts = column.heading, concepts_of(column.heading)
         self.filled = ~self.sample.where(is_blank)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from core.clock import clock_minutes
-from core.files.tables.table import Column, Table
+from core.files.tables.table import Table, TableColumn
 
 _RANGE = re.compile(
     r"(?i)(\d\d?[:.h]\d\d(?: ?[ap]m)?) ?(?:[-–—]|to|bis|tot|à|a) ?(\d\d?[:.h]\d\d(?: ?[ap]m)?)"
@@ -17,14 +17,14 @@ def with_ranges_parted(table: Table) -> Table:
     return replace(table, columns=[part for column in table.columns for part in _parted(column)])
 
 
-def _parted(column: Column) -> Iterator[Column]:
+def _parted(column: TableColumn) -> Iterator[TableColumn]:
     sample = [text for text in column.texts[:_LOOKED_AT] if text]
     if 2 * sum(bool(_ends_of(text)[1]) for text in sample) <= len(sample):
         yield column
         return
     starts, ends = zip(*map(_ends_of, column.texts), strict=True)
     yield replace(column, texts=list(starts))
-    yield Column(f"{column.heading} (end)", list(ends), column.codes)
+    yield TableColumn(f"{column.heading} (end)", list(ends), column.codes)
 
 
 def _ends_of(text: str) -> tuple[str, str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Flags, Ints
-from core.files.tables.table import Column, RowNote, Table
+from core.files.tables.table import RowNote, Table, TableColumn
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Problems:
         self._reasons[rows & ~self.found] = len(self._texts)
         self._texts.append(reason)
 
-    def add_each(self, rows: Flags, column: Column, template: str) -> None:
+    def add_each(self, rows: Flags, column: TableColumn, template: str) -> None:
         rows = rows & ~self.found
         codes, inverse = np.unique(column.codes[rows], return_inverse=True)
         self._reasons[rows] = len(self._texts) + inverse

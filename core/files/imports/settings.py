@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from core.files.imports.vocabulary import BLOCKED, status_key
-from core.workspace.listed import Answers
+from core.workspace.list_rows import Answers
 
 ROLES = {
     "name": "Patient's name",

@@ -8,7 +8,7 @@ from core.files.imports.profile import Profile
 from core.files.imports.settings import ImportSettings
 from core.files.tables.dates import Moments
 from core.files.tables.numbers import MINUTES_IN, Lengths, read_number, unit_by_size, unit_in
-from core.files.tables.table import Column
+from core.files.tables.table import TableColumn
 
 _LONGEST_TYPICAL = 360.0  # minutes
 
@@ -41,7 +41,7 @@ def are_offsets(start: Profile, end: Profile) -> bool:
     return not (start.is_clock and end.is_clock and 0 <= typical(minutes) <= _LONGEST_TYPICAL)
 
 
-def between_offsets(start: Column, end: Column, settings: ImportSettings) -> Lengths:
+def between_offsets(start: TableColumn, end: TableColumn, settings: ImportSettings) -> Lengths:
     first, last = (
         each.spread([read_number(text, settings.decimal) for text in each.texts]) for each in (start, end)
     )

@@ -16,7 +16,7 @@ from core.files.imports.layout import Layout
 from core.files.imports.vocabulary import concepts_of
 from core.files.tables.dates import date_question, read_moments
 from core.files.tables.numbers import read_number
-from core.files.tables.table import Column
+from core.files.tables.table import TableColumn
 from core.roster.absence import AFTERNOON, MIDDAY, MORNING, WHOLE_DAY
 
 _DAYS_OF_A_MONTH = re.compile(
@@ -66,7 +66,7 @@ class Spells:
         # Read as one, so that a date in either settles day or month first.
         texts, codes = self._firsts.texts + self._lasts.texts, self._lasts.codes + len(self._firsts.texts)
         moments = read_moments(
-            Column("", texts, np.append(self._firsts.codes, codes)), layout.settings.date_order
+            TableColumn("", texts, np.append(self._firsts.codes, codes)), layout.settings.date_order
         )
         if moments.example:
             raise date_question(moments.example)
@@ -103,7 +103,7 @@ class Spells:
         return Spell(first, last, start, end)
 
 
-def _parted(column: Column) -> tuple[Column, Column]:
+def _parted(column: TableColumn) -> tuple[TableColumn, TableColumn]:
     """The two ends of “11-13 Jan 2027” or “11/1/27 to 13/1/27”. A lone date's end is blank."""
 
     def ends(text: str) -> tuple[str, str]:

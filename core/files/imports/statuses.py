@@ -19,7 +19,7 @@ from core.files.imports.vocabulary import (
     yes_or_no,
 )
 from core.files.tables.numbers import is_blank
-from core.files.tables.table import Column
+from core.files.tables.table import TableColumn
 from core.files.tables.text import key_of
 
 NOT_KNOWN = "not known"
@@ -35,7 +35,7 @@ class StatusWord(NamedTuple):
     meaning: str
 
 
-def status_words(column: Column, settings: ImportSettings) -> list[StatusWord]:
+def status_words(column: TableColumn, settings: ImportSettings) -> list[StatusWord]:
     """Each different status, commonest first."""
     counts = np.bincount(column.codes, minlength=len(column.texts)).tolist()
     found: dict[str, StatusWord] = {}
@@ -65,7 +65,7 @@ def says_nothing(text: str) -> bool:
     return text in ("", "-", "–") or (is_blank(text) and bool(key_of(text)))
 
 
-def row_meanings(columns: Mapping[str, Column], settings: ImportSettings, rows: int) -> np.ndarray:
+def row_meanings(columns: Mapping[str, TableColumn], settings: ImportSettings, rows: int) -> np.ndarray:
     """One of `MEANINGS` a row; blank where nothing is said, or else `NOT_KNOWN`."""
     meanings = np.full(rows, "", f"U{len(NOT_KNOWN)}")
     if status := columns.get("status"):
@@ -110,7 +110,7 @@ def is_marked(text: str) -> bool:
     return not (is_blank(text) or _NEVER.fullmatch(text)) if answer is None else answer
 
 
-def status_question(column: Column, settings: ImportSettings) -> Ambiguous:
+def status_question(column: TableColumn, settings: ImportSettings) -> Ambiguous:
     """About the commonest status that is not known."""
     words = status_words(column, settings)
     word = next(each.spelling for each in words if not each.meaning and not says_nothing(each.spelling))

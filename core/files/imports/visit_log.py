@@ -21,7 +21,7 @@ from core.files.imports.statuses import NOT_KNOWN, row_meanings, status_question
 from core.files.imports.vocabulary import BLOCKED, is_remote
 from core.files.tables.dates import date_question
 from core.files.tables.numbers import Lengths, is_blank, read_minutes
-from core.files.tables.table import Column, Table
+from core.files.tables.table import Table, TableColumn
 from core.history.log import Labels, VisitLog
 from core.history.screening import forgotten_check_outs, stamps_of, true_zeros
 from core.progress import checkpoint
@@ -55,10 +55,10 @@ def read_log(path: Path, settings: ImportSettings) -> ImportedLog:
 def interpret(layout: Layout) -> ImportedLog:
     if question := layout.doubt or layout.question:
         raise question
-    return _Reader(layout).read()
+    return _LogReader(layout).read()
 
 
-class _Reader:
+class _LogReader:
     def __init__(self, layout: Layout) -> None:
         self.layout, self.table, self.settings, self.columns = (
             layout,
@@ -222,7 +222,7 @@ def _about_the_forgotten(minutes: Floats, forgotten: Flags, left_out: bool) -> s
     return f"{these}: counted, which takes the spread from {spreads}."
 
 
-def _labels(column: Column | None, rows: int) -> Labels:
+def _labels(column: TableColumn | None, rows: int) -> Labels:
     if column is None:
         return Labels([], np.full(rows, -1))
     counts = np.bincount(column.codes, minlength=len(column.texts)).tolist()
@@ -238,11 +238,11 @@ def _labels(column: Column | None, rows: int) -> Labels:
     return Labels([name for _, name in names], column.spread(codes))
 
 
-def _without_remote(sites: Column | None) -> Column | None:
+def _without_remote(sites: TableColumn | None) -> TableColumn | None:
     return sites and replace(sites, texts=["" if is_remote(text) else text for text in sites.texts])
 
 
-def _types(column: Column | None, booked: Flags) -> Labels:
+def _types(column: TableColumn | None, booked: Flags) -> Labels:
     """Only types that were booked count, and every row has one."""
     labels = _labels(column, len(booked))
     names = [*labels.names, "No type" if column else "All visits"]

@@ -17,51 +17,51 @@ def _as_it_is(value: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class Entry:
-    """`schema` turns JSON into a value, and `write` turns it back. `attribute` is set by `held_in`."""
+class JsonField:
+    """`schema` turns JSON into a value, and `write` turns it back. `attribute` is set by `stored_in`."""
 
     schema: CoreSchema
     write: Callable[[Any], Any] = _as_it_is
     attribute: str = ""
 
 
-TEXT = Entry(schemas.str_schema())
-FLAG = Entry(schemas.bool_schema())
-WHOLE = Entry(schemas.int_schema(), int)
-NUMBER = Entry(schemas.float_schema(), float)
-DATE = Entry(schemas.date_schema(), datetime.date.isoformat)
+TEXT = JsonField(schemas.str_schema())
+FLAG = JsonField(schemas.bool_schema())
+WHOLE = JsonField(schemas.int_schema(), int)
+NUMBER = JsonField(schemas.float_schema(), float)
+DATE = JsonField(schemas.date_schema(), datetime.date.isoformat)
 
 
-def optional(entry: Entry) -> Entry:
-    return Entry(
+def optional(entry: JsonField) -> JsonField:
+    return JsonField(
         schemas.nullable_schema(entry.schema), lambda value: None if value is None else entry.write(value)
     )
 
 
-def choice(options: type[StrEnum]) -> Entry:
+def choice(options: type[StrEnum]) -> JsonField:
     """One of an enum's members, written as its value."""
-    return Entry(schemas.enum_schema(options, list(options), sub_type="str"), str)
+    return JsonField(schemas.enum_schema(options, list(options), sub_type="str"), str)
 
 
-def null_for(usual: Any, entry: Entry) -> Entry:
+def null_for(usual: Any, entry: JsonField) -> JsonField:
     """A record that is written as null when it is the `usual` one, as it is for most places and bookings."""
     schema = schemas.no_info_after_validator_function(
         lambda value: usual if value is None else value, schemas.nullable_schema(entry.schema)
     )
     # Not by `==`, which passes over some fields.
     blank = entry.write(usual)
-    return Entry(
+    return JsonField(
         schema, lambda value: None if value is usual or (written := entry.write(value)) == blank else written
     )
 
 
-def shared(entry: Entry) -> Entry:
+def shared(entry: JsonField) -> JsonField:
     """For a value that a file repeats very often. Equal ones are then one object in memory."""
     first_equal = lru_cache(maxsize=4096)(_as_it_is)
     return replace(entry, schema=schemas.no_info_after_validator_function(first_equal, entry.schema))
 
 
-def either(**entries: tuple[type, Entry]) -> Entry:
+def either(**entries: tuple[type, JsonField]) -> JsonField:
     """A value of one of several classes: an object with one key, the name that its class has here."""
     keys = {
         name: schemas.typed_dict_field(entry.schema, required=False) for name, (_, entry) in entries.items()
@@ -78,19 +78,19 @@ def either(**entries: tuple[type, Entry]) -> Entry:
         return {name: write_it(value)}
 
     checked = schemas.typed_dict_schema(keys, extra_behavior="forbid")
-    return Entry(schemas.no_info_after_validator_function(the_one, checked), write)
+    return JsonField(schemas.no_info_after_validator_function(the_one, checked), write)
 
 
-def many(entry: Entry) -> Entry:
+def many(entry: JsonField) -> JsonField:
     schema = schemas.tuple_schema([entry.schema], variadic_item_index=0)
-    return Entry(schema, lambda values: [entry.write(each) for each in values])
+    return JsonField(schema, lambda values: [entry.write(each) for each in values])
 
 
 class Lines(list[bytes]):
     """The JSON of a long list's items."""
 
 
-def a_line_each(entry: Entry) -> Entry:
+def a_line_each(entry: JsonField) -> JsonField:
     """For long lists. An item that is the very one written last time is not encoded again."""
     last: dict[int, tuple[Any, bytes]] = {}  # holding the item keeps its id from being reused
 
@@ -124,12 +124,12 @@ def _json(value: Any) -> bytes:
     return json.dumps(value, ensure_ascii=False).encode(errors="replace")
 
 
-def held_in(attribute: str, entry: Entry) -> Entry:
+def stored_in(attribute: str, entry: JsonField) -> JsonField:
     """For a key whose attribute has another name."""
     return replace(entry, attribute=attribute)
 
 
-def record(holder: type, /, **keys: Entry) -> Entry:
+def record(holder: type, /, **keys: JsonField) -> JsonField:
     """A JSON object with these keys, held in a dataclass. A key that is missing takes the class's default."""
     attributes = {key: entry.attribute or key for key, entry in keys.items()}
     if unsaved := {each.name for each in fields(holder)} ^ set(attributes.values()):
@@ -142,7 +142,7 @@ def record(holder: type, /, **keys: Entry) -> Entry:
         for key, entry in keys.items()
     }
     checked = schemas.typed_dict_schema(checks, extra_behavior="forbid")
-    return Entry(
+    return JsonField(
         schemas.no_info_after_validator_function(lambda values: holder(**values), checked),
         lambda value: {key: entry.write(getattr(value, attributes[key])) for key, entry in keys.items()},
     )

@@ -1,7 +1,7 @@
 """Every key of a session file, and the class that holds it.
 
 This page alone decides what is in a file. A class or an attribute can move or be renamed: change its name
-here, or use `held_in`, and files stay the same. Changing a key needs a new version; see docs/session-file.md.
+here, or use `stored_in`, and files stay the same. A changed key needs a new version: docs/session-file.md.
 """
 
 from core.clinic import Break, Costs, Targets
@@ -29,7 +29,7 @@ from core.roster.availability import Availability, DraftInputs
 from core.roster.repeat import Repeat
 from core.waitlist.inputs import Backlog, CapacityGoal, CycleSession, ListTarget, WaitingListInputs
 from core.workspace.blocked import Blocked
-from core.workspace.day import Day
+from core.workspace.day import LiveDay
 from core.workspace.diary import Diary
 from core.workspace.extras import Arrivals, CurrentBooking, Extras
 from core.workspace.inputs import Demand, LiveInputs, RosterInputs, TemplateOptions
@@ -190,7 +190,9 @@ _LIVE = record(
     patients=WHOLE,
     notice=NUMBER,
     clock=optional(NUMBER),
-    day=optional(record(Day, session=_SESSION, visits=many(_VISIT), rests=many(_REST), stand_ins=many(TEXT))),
+    day=optional(
+        record(LiveDay, session=_SESSION, visits=many(_VISIT), rests=many(_REST), stand_ins=many(TEXT))
+    ),
     call_price=NUMBER,
     ring_twice=FLAG,
 )

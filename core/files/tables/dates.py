@@ -17,7 +17,7 @@ from core.arrays import Floats, Ints
 from core.clock import DAY, clock_minutes
 from core.errors import Ambiguous
 from core.files.tables.numbers import NO_DATES
-from core.files.tables.table import Column
+from core.files.tables.table import TableColumn
 from core.files.tables.text import words_of
 from core.progress import checkpoint
 
@@ -49,17 +49,17 @@ class Moments:
     example: str = ""
 
 
-class _Days(NamedTuple):
+class _DateReadings(NamedTuple):
     """A date's ordinal under each way of reading it."""
 
     day_first: float
     month_first: float
 
 
-_NO_DATE = _Days(math.nan, math.nan)
+_NO_DATE = _DateReadings(math.nan, math.nan)
 
 
-def read_moments(column: Column, date_order: str = "") -> Moments:
+def read_moments(column: TableColumn, date_order: str = "") -> Moments:
     """`date_order` is "dmy" or "mdy", or blank to go by the values."""
     day_first, month_first, clocks = _read_all(column.texts)
     readable = np.isfinite(day_first).sum(), np.isfinite(month_first).sum()
@@ -124,7 +124,7 @@ def _with_checkpoints(items: Iterable[_Item]) -> Iterator[_Item]:
         yield item
 
 
-def order_shown_by(column: Column) -> str:
+def order_shown_by(column: TableColumn) -> str:
     """“dmy” or “mdy” if dates such as 15/12/2026 show which, and otherwise blank."""
     pairs = (re.match(r"(\d\d?)/(\d\d?)/\d", text) for text in column.texts)
     orders = {
@@ -134,7 +134,7 @@ def order_shown_by(column: Column) -> str:
 
 
 def read_date(text: str, date_order: str) -> datetime.date | None:
-    day = read_moments(Column("", [text], np.zeros(1, np.int32)), date_order).days[0]
+    day = read_moments(TableColumn("", [text], np.zeros(1, np.int32)), date_order).days[0]
     return None if math.isnan(day) else datetime.date.fromordinal(int(day))
 
 
@@ -143,7 +143,7 @@ def _read_clock(text: str) -> float:
     return math.nan if minutes is None else minutes
 
 
-def _read_slowly(text: str) -> tuple[_Days, float]:
+def _read_slowly(text: str) -> tuple[_DateReadings, float]:
     """The date and the clock minutes."""
     if match := _TIME_AT_END.search(text):
         minutes = clock_minutes(match[1])
@@ -151,17 +151,17 @@ def _read_slowly(text: str) -> tuple[_Days, float]:
     if re.fullmatch(r"(0|[2-6]\d{4})[.,]\d{3,}|[2-6]\d{4}([.,]\d+)?|0[.,]\d", text):  # Excel's day count
         whole, rest = divmod(float(text.replace(",", ".")), 1)
         day = whole + _EXCEL_EPOCH if whole else math.nan
-        return _Days(day, day), round(rest * DAY * 60) / 60 if not text.isdecimal() else math.nan
+        return _DateReadings(day, day), round(rest * DAY * 60) / 60 if not text.isdecimal() else math.nan
     if re.fullmatch(r"1\d{9}(\d{3})?", text):  # Unix time
         whole, seconds = divmod(int(text[:10]), DAY * 60)
         day = whole + _UNIX_EPOCH
-        return _Days(day, day), seconds / 60
+        return _DateReadings(day, day), seconds / 60
     minutes = clock_minutes(text) if len(text) > 2 else None
     return (_read_date(text), math.nan) if minutes is None else (_NO_DATE, minutes)
 
 
 @lru_cache(maxsize=8192)  # a file's columns have the same dates
-def _read_date(text: str) -> _Days:
+def _read_date(text: str) -> _DateReadings:
     numbers = re.findall(r"\d+", text)
     if len(numbers) == 1 and len(digits := numbers[0]) == 8:
         numbers = [digits[:4], digits[4:6], digits[6:]]
@@ -173,13 +173,13 @@ def _read_date(text: str) -> _Days:
     elif len(numbers[0]) != 4:
         return _year_last(text, *numbers)
     ordinal = _ordinal(*numbers)
-    return _Days(ordinal, ordinal)
+    return _DateReadings(ordinal, ordinal)
 
 
-def _year_last(text: str, first: str, second: str, year: str) -> _Days:
+def _year_last(text: str, first: str, second: str, year: str) -> _DateReadings:
     day_first, month_first = _ordinal(year, second, first), _ordinal(year, first, second)
     dotted = re.search(r"\d\. ?\d", text) and not math.isnan(day_first)  # dots are written day first only
-    return _Days(day_first, day_first if dotted else month_first)
+    return _DateReadings(day_first, day_first if dotted else month_first)
 
 
 def month_in(text: str) -> str:

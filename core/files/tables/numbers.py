@@ -9,7 +9,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.errors import Ambiguous
-from core.files.tables.table import Column
+from core.files.tables.table import TableColumn
 from core.files.tables.text import words_of
 
 MINUTES_IN = {"min": 1.0, "s": 1 / 60, "h": 60.0, "day": 1440.0}
@@ -62,7 +62,7 @@ def read_number(text: str, decimal: str = "") -> float:
     return float(text) if _NUMBER.fullmatch(text) else math.nan
 
 
-def read_rates(column: Column) -> Floats:
+def read_rates(column: TableColumn) -> Floats:
     """Fractions. Bare numbers are percentages if the heading says so or any of them is over 1."""
     marked = np.array(["%" in text for text in column.texts], bool)
     values = np.array([read_number(text.replace("%", "").strip()) for text in column.texts])
@@ -79,7 +79,7 @@ def unit_in(heading: str) -> str:
     return found[0] if len(found) == 1 and not re.search(r"(?i)h:mm|m:ss|\w['’]s\b", heading) else ""
 
 
-def read_minutes(column: Column, unit: str = "", decimal: str = "", likely_decimal: str = "") -> Lengths:
+def read_minutes(column: TableColumn, unit: str = "", decimal: str = "", likely_decimal: str = "") -> Lengths:
     """A column of lengths of time.
 
     `unit` is that of bare numbers. For a text like 12:30, "s" means minutes and seconds and "h" hours and
@@ -125,7 +125,7 @@ def unit_by_size(heading: str, typical: float) -> str:
     raise Ambiguous(f"Is “{heading}” in minutes or {other}? A typical value is {typical:g}.", "unit", choices)
 
 
-def _minutes_in_pair(column: Column, typical: float, unit: str) -> float:
+def _minutes_in_pair(column: TableColumn, typical: float, unit: str) -> float:
     heading = column.heading.lower()
     if unit == "s" or (not unit and "m:ss" in heading):
         return 1 / 60
@@ -154,7 +154,7 @@ def _spelled_out(text: str, decimal: str) -> float:
     return total if unit else math.nan
 
 
-def _decimal_mark(column: Column, likely: str, unit: str) -> str:
+def _decimal_mark(column: TableColumn, likely: str, unit: str) -> str:
     """The decimal mark, if a text like 1,234 needs one: from the other values, or what is plausible."""
     numbers = [match[0] for text in column.texts if (match := re.match(r"[\d.,]*\d(?![:\d])", text))]
     doubtful = [text for text in numbers if _COULD_BE_THOUSANDS.fullmatch(text)]

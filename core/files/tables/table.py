@@ -34,7 +34,7 @@ _SUMMARY = re.compile(
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class TableColumn:
     """Row r holds `texts[codes[r]]`. Logs repeat themselves, so each text is kept and parsed only once."""
 
     heading: str
@@ -57,11 +57,11 @@ class Column:
         found[rows] = self.only(rows).where(test)
         return found
 
-    def only(self, rows: Flags) -> "Column":
+    def only(self, rows: Flags) -> "TableColumn":
         codes, is_used = self.codes[rows], np.zeros(len(self.texts), bool)
         is_used[codes] = True
         texts = [self.texts[code] for code in np.flatnonzero(is_used).tolist()]
-        return Column(self.heading, texts, (is_used.cumsum(dtype=np.int32) - 1)[codes])
+        return TableColumn(self.heading, texts, (is_used.cumsum(dtype=np.int32) - 1)[codes])
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,14 +72,14 @@ class Table:
     """
 
     name: str
-    columns: list[Column]
+    columns: list[TableColumn]
     row_numbers: Ints
     overlong: Flags
     hidden: Flags
     decimal: str
     notes: tuple[str, ...]
     titles: tuple[str, ...] = ()
-    sheets: Column | None = None
+    sheets: TableColumn | None = None
     sheet_titles: dict[str, tuple[str, ...]] = field(default_factory=dict)
     left_out: tuple["RowNote", ...] = ()
     has_zones: bool = False  # it is a calendar whose times were put on the clinic's clock
@@ -193,7 +193,7 @@ def _collect(name: str, header: Header) -> Table:
         checkpoint()
         values, codes = found.pop(0).coded()
         texts = all_clean(values)
-        columns.append(Column(heading, _as_typed(texts) if sheet.name else texts, codes))
+        columns.append(TableColumn(heading, _as_typed(texts) if sheet.name else texts, codes))
     positions = np.arange(total)
     table = Table(
         name,
@@ -204,7 +204,7 @@ def _collect(name: str, header: Header) -> Table:
         decimal=sheet.decimal,
         notes=(sheet.note,) if sheet.note else (),
         titles=header.titles,
-        sheets=Column("Sheet", [sheet.name], np.zeros(total, np.int32)) if sheet.name else None,
+        sheets=TableColumn("Sheet", [sheet.name], np.zeros(total, np.int32)) if sheet.name else None,
         has_zones=sheet.has_zones,
     )
     is_data, passed_over = _data_rows(columns, total, header.rows)
@@ -215,7 +215,7 @@ def _arranged(table: Table, header: Header, model: Header) -> Table:
     """The table with the model's columns, in their order."""
     if header.keys == model.keys:
         return table
-    blank = Column("", [""], np.zeros(len(table), np.int32))
+    blank = TableColumn("", [""], np.zeros(len(table), np.int32))
     columns = (blank if k is None else table.columns[k] for k in model.places_in(header))
     headed = (replace(column, heading=text) for column, text in zip(columns, model.headings, strict=True))
     return replace(table, columns=list(headed))
@@ -246,10 +246,10 @@ def _joined(tables: list[Table]) -> Table:
             seen |= rows
     tables = [each for each in tables if each in kept] or tables[:1]
 
-    def stacked(parts: Sequence[Column]) -> Column:
+    def stacked(parts: Sequence[TableColumn]) -> TableColumn:
         index: dict[str, int] = defaultdict(count().__next__)
         codes = [each.spread(np.array([index[text] for text in each.texts], np.int32)) for each in parts]
-        return Column(parts[0].heading, list(index), np.concatenate(codes))
+        return TableColumn(parts[0].heading, list(index), np.concatenate(codes))
 
     return replace(
         tables[0],
@@ -267,7 +267,7 @@ def _joined(tables: list[Table]) -> Table:
     )
 
 
-def _data_rows(columns: list[Column], total: int, header_rows: list[list[str]]) -> tuple[Flags, Flags]:
+def _data_rows(columns: list[TableColumn], total: int, header_rows: list[list[str]]) -> tuple[Flags, Flags]:
     """Which rows are data, and which are neither data nor blank."""
     filled = np.zeros(total, int)
     labelled, summary, comment = np.zeros((3, total), bool)
@@ -306,7 +306,7 @@ def headings_of(table: Table) -> str:
 def without_nulls(table: Table) -> Table:
     """The table with a blank wherever a database wrote its word for nothing."""
 
-    def cleared(column: Column) -> Column:
+    def cleared(column: TableColumn) -> TableColumn:
         if _NULLS.isdisjoint(column.texts):
             return column
         return replace(column, texts=["" if text in _NULLS else text for text in column.texts])
@@ -314,7 +314,7 @@ def without_nulls(table: Table) -> Table:
     return replace(table, columns=list(map(cleared, table.columns)))
 
 
-def unused_columns(table: Table, used: Iterable[Column]) -> list[str]:
+def unused_columns(table: Table, used: Iterable[TableColumn]) -> list[str]:
     """A note that names those with anything in them, if there are any."""
     taken = list(used)
     unused = [

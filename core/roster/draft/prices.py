@@ -12,7 +12,7 @@ from core.arrays import Flags, Floats, Ints
 from core.clinic import MOST_PATIENTS, Costs
 from core.progress import checkpoint
 from core.roster.draft.estimate import estimated_cost
-from core.roster.draft.problem import Kind, Mix
+from core.roster.draft.problem import Mix, SessionKind
 
 _FLOOR = 10.0  # minutes of waiting, added before prices are compared as ratios
 _LEAST_DOUBT, _FIRST_DOUBT = 0.005, 0.1  # an estimate's relative error
@@ -21,17 +21,17 @@ _LEAST_DOUBT, _FIRST_DOUBT = 0.005, 0.1  # an estimate's relative error
 class Prices:
     """In each call, `kinds` gives the kind of each row of `mixes`."""
 
-    def __init__(self, kinds: Sequence[Kind], costs: Costs) -> None:
+    def __init__(self, kinds: Sequence[SessionKind], costs: Costs) -> None:
         self.kinds, self._costs = kinds, costs
-        self._minutes, self._room, self._opening = np.array(
-            [(each.minutes, each.room, each.opening_cost) for each in kinds]
+        self._minutes, self._most_work, self._opening = np.array(
+            [(each.minutes, each.most_work, each.opening_cost) for each in kinds]
         ).T
         self._booked, adds = (
             np.array([each.booked for each in kinds]),
             np.array([each.adds for each in kinds]),
         )
         self.sees, self.adds = np.isfinite(adds[..., 0]), np.nan_to_num(adds)
-        self.spare = np.maximum(self._room - self._booked[:, 1], 0) + 1e-9
+        self.spare = np.maximum(self._most_work - self._booked[:, 1], 0) + 1e-9
         self.most_places = MOST_PATIENTS - self._booked[:, 3]
         self._floor = _FLOOR * max(costs.wait, costs.idle / 3, costs.overtime / 4.5)
         self._real: dict[tuple[Hashable, Mix], float] = {}

@@ -9,16 +9,16 @@ Mix = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
+class SessionKind:
     """Alike sessions. A load is the expected number seen, the work, its variance and the number booked.
 
-    Each has `minutes` to work in, `room` for that much work, and the load `booked` already. `adds` has a row
+    Each has `minutes` to work in, takes at most `most_work`, and has the load `booked`. `adds` has a row
     a type: the load of one place, or NaN if the type cannot go here. `real_cost` prices a mix by the session
     model, or gives NaN to leave it to the estimate. Kinds of one `family` share those prices.
     """
 
     minutes: float
-    room: float
+    most_work: float
     opening_cost: float
     booked: Floats
     adds: Floats

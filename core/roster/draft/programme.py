@@ -29,7 +29,7 @@ class Columns(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Choice:
+class Selection:
     """`counts` go by column, and `kept` by candidate. The values are the dual prices of a relaxation."""
 
     opened: Floats
@@ -64,7 +64,7 @@ class Programme:
         opened: Floats | None = None,
         hope: float = 1.0,
         gap: float = 1e-3,
-    ) -> Choice | None:
+    ) -> Selection | None:
         """`whole` is "" for the relaxation, "sessions", or "mixes" too. `opened` fixes the sessions."""
         checkpoint()
         week, model = self._week, Linear()
@@ -109,7 +109,7 @@ class Programme:
         is_kept[keepers] = values[kept] > 0.5
         missed = float(values[unmet].sum() + 10 * values[broken].sum())
         totals = objective + offset, bound + offset, missed, self._shortfall * missed
-        return Choice(
+        return Selection(
             values[sessions],
             values[counts],
             is_kept,

@@ -12,11 +12,11 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.clinic import Costs
 from core.errors import InputError
-from core.roster.draft.evening import evened
+from core.roster.draft.balancing import balanced_week
 from core.roster.draft.packing import most_places
 from core.roster.draft.prices import Prices
-from core.roster.draft.problem import Drafted, Kind, Mix, Week
-from core.roster.draft.programme import Choice, Columns, Programme
+from core.roster.draft.problem import Drafted, Mix, SessionKind, Week
+from core.roster.draft.programme import Columns, Programme, Selection
 
 _SMALL = 30  # candidates: up to here every round may change which are open
 _FEW_SESSIONS, _EXTRA_PRICES = 6, 90
@@ -33,7 +33,7 @@ _OUT_OF_TIME = (
 class Drafter:
     """What it learns of prices in one week serves the next."""
 
-    def __init__(self, kinds: Sequence[Kind], costs: Costs) -> None:
+    def __init__(self, kinds: Sequence[SessionKind], costs: Costs) -> None:
         costs.check_not_all_zero()
         self.prices = Prices(kinds, costs)
         self._useful: Columns | None = None
@@ -43,12 +43,12 @@ class Drafter:
         if not week.candidates:
             return Drafted((), week.demand, 0.0, 0.0)
         if week not in self._drafted:
-            search = _Search(week, self.prices, self._useful)
+            search = _WeekSearch(week, self.prices, self._useful)
             self._drafted[week], self._useful = search.run(), search.useful
         return self._drafted[week]
 
 
-class _Search:
+class _WeekSearch:
     def __init__(self, week: Week, prices: Prices, useful: Columns | None) -> None:
         self._week, self._prices, self._demand = week, prices, np.array(week.demand)
         self._kinds, self._is_first = np.array([each.kind for each in week.candidates]), useful is None
@@ -102,11 +102,11 @@ class _Search:
         )
 
     def _evened(self, mixes: list[Mix | None], objective: float) -> tuple[list[Mix | None], float]:
-        even = evened(self._week, self._prices, mixes)
+        even = balanced_week(self._week, self._prices, mixes)
         self._prices.learn(*self._as_columns(even))
         return (even, self._objective(even)) if np.isfinite(self._objective(even)) else (mixes, objective)
 
-    def _whole_mixes(self, relaxed: Choice, opened: Floats) -> tuple[list[Mix | None], float]:
+    def _whole_mixes(self, relaxed: Selection, opened: Floats) -> tuple[list[Mix | None], float]:
         """The best that was found, with its objective less the penalties."""
         columns = self._around(self.useful, relaxed).joined(self._seeds(only_whole_weeks=True))
         best: tuple[float, float, list[Mix | None]] | None = None
@@ -133,7 +133,7 @@ class _Search:
             raise InputError(_OUT_OF_TIME)
         return best[2], best[1]
 
-    def _learn_around(self, chosen: Columns, relaxed: Choice) -> int:
+    def _learn_around(self, chosen: Columns, relaxed: Selection) -> int:
         """With few sessions, one misjudged mix matters, and there is time to price those near by."""
         if len(chosen.kinds) > _FEW_SESSIONS or not self._is_small:
             return 0
@@ -149,7 +149,7 @@ class _Search:
         self._pool = self._pool.joined(near)
         return learned
 
-    def _with_packing(self, columns: Columns) -> tuple[Columns, Choice | None]:
+    def _with_packing(self, columns: Columns) -> tuple[Columns, Selection | None]:
         """So that nobody is left out for want of the right mix. Failing all else, the packing itself."""
         packed = Columns(self._kinds, most_places(self._week, self._prices))
         packed = packed.only(self._prices.fit(*packed)).joined(self._empty())
@@ -215,11 +215,11 @@ class _Search:
         mixes = columns.mixes[:, None] + self._moves
         return Columns(columns.kinds.repeat(len(self._moves)), mixes.reshape(-1, len(self._demand)))
 
-    def _reduced(self, columns: Columns, relaxed: Choice, prices: Floats | None = None) -> Floats:
+    def _reduced(self, columns: Columns, relaxed: Selection, prices: Floats | None = None) -> Floats:
         prices = self._prices.hoped_for(*columns, 0) if prices is None else prices
         return prices - columns.mixes @ relaxed.place_values - relaxed.session_values[columns.kinds]
 
-    def _generate(self, opened: Floats | None = None) -> Choice:
+    def _generate(self, opened: Floats | None = None) -> Selection:
         """Solve the relaxation, adding better mixes to the pool for as long as there are any."""
         for _ in range(_GENERATIONS):
             relaxed = self._relaxed(opened)
@@ -229,12 +229,12 @@ class _Search:
             self._pool = pool
         return self._relaxed(opened)
 
-    def _relaxed(self, opened: Floats | None) -> Choice:
+    def _relaxed(self, opened: Floats | None) -> Selection:
         if (relaxed := self._programme.solve(self._pool, opened=opened, hope=0)) is None:
             raise InputError("The rules for this week contradict one another.")
         return relaxed
 
-    def _climbed(self, relaxed: Choice) -> Columns:
+    def _climbed(self, relaxed: Selection) -> Columns:
         """From each kind's two most promising mixes, step to better neighbours."""
         reduced = self._reduced(self._pool, relaxed)
         order = np.lexsort((reduced, self._pool.kinds))
@@ -258,7 +258,7 @@ class _Search:
         worthwhile = 3e-4 * abs(relaxed.objective - relaxed.penalties) / max(relaxed.opened.sum(), 1)
         return Columns(kinds, mixes).only(values < -worthwhile - 1e-9)
 
-    def _around(self, centres: Columns, relaxed: Choice) -> Columns:
+    def _around(self, centres: Columns, relaxed: Selection) -> Columns:
         """The centres, each with one place more or fewer, and the most promising of the mixes near them."""
         near = self._allowed(self._neighbours(centres).joined())
         if self._is_small and len(near.kinds) * len(self._moves) < 20_000:
@@ -270,7 +270,7 @@ class _Search:
         )
         return centres.joined(self._allowed(steps), promising, self._empty())
 
-    def _handed_out(self, columns: Columns, choice: Choice) -> list[Mix | None]:
+    def _handed_out(self, columns: Columns, choice: Selection) -> list[Mix | None]:
         """Each open candidate gets one of its kind's mixes. Places beyond the demand are then taken off."""
         waiting: dict[int, list[Ints]] = {}
         for kind, mix, count in zip(*columns, np.rint(choice.counts).astype(int), strict=True):

@@ -23,7 +23,7 @@ SEARCH_SEED, CHOICE_SEED, REPORT_SEED = 1, 2, 3
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SimulatedDays:
     """What happened on each day. `waits` and `came` have a row for each job of the lineup."""
 
     waits: Floats
@@ -90,7 +90,7 @@ class Days:
         order = arrival.argsort(axis=0)[: int((arrival < NEVER).sum(axis=0).max())]
         return _WalkIns(np.take_along_axis(arrival, order, 0), np.take_along_axis(length, order, 0))
 
-    def play(self, lineup: Lineup, times: Floats) -> Outcome:
+    def play(self, lineup: Lineup, times: Floats) -> SimulatedDays:
         """Several rows of `times` are played one after another, each on all the days and in its own order."""
         conditions, sets = self.session.conditions, np.atleast_2d(times)
         queue = self._queue(lineup, sets)
@@ -128,7 +128,7 @@ class Days:
         overtime = np.maximum(with_breaks - self.session.length, 0)
         finish = np.where(overtime > 1e-3, with_breaks, last_visit)
         cost = self.session.costs.of(waiting, idle, overtime)
-        return Outcome(waits, queue.came, walk_in_waiting, idle, finish, overtime, cost)
+        return SimulatedDays(waits, queue.came, walk_in_waiting, idle, finish, overtime, cost)
 
     def mean_costs(self, lineup: Lineup, sets: Floats) -> Floats:
         """Of each row of times."""

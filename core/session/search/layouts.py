@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from core.clinic import Session
 from core.people import likely_slot
-from core.session.as_run import ALLOWED, AS_NOW, NEVER, Place, SessionAsRun
+from core.session.as_run import ALLOWED, AS_NOW, NEVER, SessionAsRun, VisitAsRun
 from core.session.engines.lineup import EPSILON, reserved_jobs
 from core.session.tiling import Stretch, tiling
 
@@ -44,7 +44,7 @@ def in_turn(lengths: Iterable[float], closed: Sequence[Stretch], clinicians: int
     return tuple(times[1:])
 
 
-class Layout(NamedTuple):
+class SlotLayout(NamedTuple):
     """The kind of each place, the slot length of each kind, and the minutes that each place has beyond it."""
 
     order: tuple[int, ...]
@@ -63,7 +63,7 @@ class Layouts:
         self._session, self._reorder, patients = session, reorder, session.patients
         places = session.places
         movable = [k for k, patient in enumerate(patients) if patient.time is None]
-        members: dict[Place, list[int]] = {}
+        members: dict[VisitAsRun, list[int]] = {}
         for k in sorted(movable, key=lambda k: places[k].time) if reorder else movable:
             members.setdefault(places[k]._replace(time=0.0), []).append(k)
         self._kinds, self._members = list(members), list(members.values())
@@ -78,7 +78,7 @@ class Layouts:
         self._may_overlap = session.overlap == ALLOWED or (session.overlap == AS_NOW and self._overlaps_now)
         self._options = list(map(self._lengths_for, range(len(self._kinds))))
 
-    def _present_layout(self, movable: list[int]) -> Layout:
+    def _present_layout(self, movable: list[int]) -> SlotLayout:
         session = self._session
         kind_of = {k: kind for kind, members in enumerate(self._members) for k in members}
         listed = sorted(movable, key=lambda k: session.places[k].time) if self._reorder else movable
@@ -88,12 +88,12 @@ class Layouts:
             stops = [*following, *(start for start, _ in self._closed if start > place.time)]
             gap = min(stops) - place.time if following else place.slot
             extras.append(round(max(gap, 0) - place.slot, 6))
-        return Layout(
+        return SlotLayout(
             tuple(kind_of[k] for k in listed), tuple(kind.slot for kind in self._kinds), tuple(extras)
         )
 
     @staticmethod
-    def _placed(layout: Layout) -> Iterator[tuple[int, float]]:
+    def _placed(layout: SlotLayout) -> Iterator[tuple[int, float]]:
         return zip(layout.order, layout.extras, strict=True)
 
     def _lengths_for(self, kind: int) -> list[float]:
@@ -121,7 +121,7 @@ class Layouts:
         offsets = (time - max(each for each in openings if each <= time) for time in session.current_times)
         return session.step != 5 and not all(_is_multiple(offset, session.step) for offset in offsets)
 
-    def times(self, layout: Layout) -> tuple[float, ...] | None:
+    def times(self, layout: SlotLayout) -> tuple[float, ...] | None:
         """In list order. None if the layout breaks a rule, or does not fit in the hours."""
         session, lengths = self._session, []
         for kind, extra in self._placed(layout):
@@ -147,13 +147,13 @@ class Layouts:
         is_on_the_grid = length >= 0 and _is_multiple(length, self._session.step)
         return is_on_the_grid and self._may_overlap and length < options[0] and not self._kinds[kind].allowed
 
-    def plainness(self, layout: Layout) -> int:
+    def plainness(self, layout: SlotLayout) -> int:
         """0 for the present slots, 1 for another length for each type, and 2 for a length for each place."""
         if any(layout.extras) and layout.extras != self.present.extras:
             return 2
         return int(layout.lengths != self.present.lengths)
 
-    def starting_points(self) -> Iterator[Layout]:
+    def starting_points(self) -> Iterator[SlotLayout]:
         """Each obvious order, in the present slots and in the nearest allowed ones."""
         present, level = self.present, (0.0,) * len(self.present.order)
         nearest, below = (
@@ -166,10 +166,10 @@ class Layouts:
         shortest = tuple(options[0] for options in self._options)
         for order in self.obvious_orders():
             yield present._replace(order=order)
-            fitting = (Layout(order, lengths, level) for lengths in (nearest, below, shortest))
+            fitting = (SlotLayout(order, lengths, level) for lengths in (nearest, below, shortest))
             yield from islice(filter(self.times, map(self.made_to_fit, fitting)), 1)
 
-    def with_lengths_by_type(self, order: tuple[int, ...]) -> Iterator[Layout]:
+    def with_lengths_by_type(self, order: tuple[int, ...]) -> Iterator[SlotLayout]:
         """This order, with each kind's slot as it is or near the length of its visits."""
         choices = [
             dict.fromkeys(
@@ -181,9 +181,9 @@ class Layouts:
             for options, slot, length in zip(self._options, self.present.lengths, self._typical, strict=True)
         ]
         for lengths in islice(product(*choices), _MOST_COMBINED):
-            yield Layout(order, lengths, (0.0,) * len(order))
+            yield SlotLayout(order, lengths, (0.0,) * len(order))
 
-    def made_to_fit(self, layout: Layout) -> Layout:
+    def made_to_fit(self, layout: SlotLayout) -> SlotLayout:
         """If time lost before the breaks makes it too long: with places moved to fill that time."""
         if not (self._closed and self._reorder) or self.times(layout):
             return layout
@@ -193,7 +193,7 @@ class Layouts:
             order=tuple(layout.order[k] for k in order), extras=tuple(layout.extras[k] for k in order)
         )
 
-    def squeezed(self, layout: Layout) -> Layout:
+    def squeezed(self, layout: SlotLayout) -> SlotLayout:
         """With the roomiest slots shortened, one at a time, until it fits or none can be."""
         for _ in layout.order:
             if self.times(fitting := self.made_to_fit(layout)):
@@ -225,7 +225,7 @@ class Layouts:
         ways = permutations(by_spread) if len(counts) <= _MOST_PERMUTED else [by_spread, by_spread[::-1]]
         return orders + [tuple(kind for kind in way for _ in range(counts[kind])) for way in ways]
 
-    def stretched(self, layout: Layout) -> Iterator[Layout]:
+    def stretched(self, layout: SlotLayout) -> Iterator[SlotLayout]:
         """With ever more of the session's spare time shared evenly among the places."""
         step, count = self._session.step, len(layout.order)
         used = sum(layout.lengths[kind] for kind in layout.order) / self._session.conditions.clinicians
@@ -236,7 +236,7 @@ class Layouts:
             if given:
                 yield layout._replace(extras=(*(step * (b - a) for a, b in pairwise(given)), 0.0))
 
-    def neighbours(self, layout: Layout, plainness: int) -> Iterator[Layout]:
+    def neighbours(self, layout: SlotLayout, plainness: int) -> Iterator[SlotLayout]:
         """The layouts that are one change away, and no less plain than this."""
         if self._reorder and not self._session.spread:
             yield from (layout._replace(order=order) for order in _one_place_moved(layout.order))
@@ -253,7 +253,7 @@ class Layouts:
             shorter = [length - self._session.step]
         return [*shorter, *[option for option in options if option > length][:1]]
 
-    def _with_other_lengths(self, layout: Layout) -> Iterator[Layout]:
+    def _with_other_lengths(self, layout: SlotLayout) -> Iterator[SlotLayout]:
         changes = [
             (kind, other)
             for kind, length in enumerate(layout.lengths)
@@ -262,7 +262,7 @@ class Layouts:
         for lengths in _singly_and_in_pairs(layout.lengths, changes, len(layout.lengths)):
             yield layout._replace(lengths=lengths)
 
-    def _with_other_extras(self, layout: Layout) -> Iterator[Layout]:
+    def _with_other_extras(self, layout: SlotLayout) -> Iterator[SlotLayout]:
         changes = [
             (position, other - layout.lengths[kind])
             for position, (kind, extra) in enumerate(self._placed(layout))
@@ -287,14 +287,14 @@ def _singly_and_in_pairs(
                 yield (*single[:j], other, *single[j + 1 :])
 
 
-def _two_swapped(layout: Layout) -> Iterator[Layout]:
+def _two_swapped(layout: SlotLayout) -> Iterator[SlotLayout]:
     for i, j in combinations(range(len(layout.order)), 2):
         if layout.order[i] != layout.order[j] and (
             j + 1 == len(layout.order) or layout.order[j] != layout.order[j + 1]
         ):
             order, extras = list(layout.order), list(layout.extras)
             order[i], order[j], extras[i], extras[j] = order[j], order[i], extras[j], extras[i]
-            yield Layout(tuple(order), layout.lengths, tuple(extras))
+            yield SlotLayout(tuple(order), layout.lengths, tuple(extras))
 
 
 def _one_place_moved(order: tuple[int, ...]) -> list[tuple[int, ...]]:

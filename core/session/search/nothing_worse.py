@@ -14,7 +14,7 @@ import numpy as np
 from core.errors import InputError
 from core.session.as_run import SessionAsRun
 from core.session.engines.simulator import CHOICE_SEED, SEARCH_SEED, queue_size
-from core.session.search.layouts import TOO_LONG, Layout, Layouts
+from core.session.search.layouts import TOO_LONG, Layouts, SlotLayout
 from core.session.search.trial import Trial
 
 WORTH_RETYPING = 1.0  # minutes of waiting a patient
@@ -30,7 +30,7 @@ _TRIED_AT_ONCE, _FINALISTS, _ORDERS = 40, 3, 8
 def nothing_worse(session: SessionAsRun, reorder: bool) -> tuple[float, ...] | None:
     """None if the current times are best kept. If they break a rule of the user's, they never are."""
     layouts, size = Layouts(session, reorder), queue_size(session) + 2
-    search = _Search(session, layouts, size)
+    search = _LayoutSearch(session, layouts, size)
     if layouts.present_breaks_a_rule:
         for layout in sorted(search.finalists(), key=search.score)[:1]:
             return layouts.times(layout)
@@ -73,17 +73,17 @@ def _most_overtime(current: float, plainness: int, wait_saved: float = 0.0) -> f
     return current + max(SAME_MINUTES, 0 if plainness else float(for_an_order))
 
 
-class _Search:
+class _LayoutSearch:
     def __init__(self, session: SessionAsRun, layouts: Layouts, size: float) -> None:
         days = int(np.clip(1.2e5 / size**2, 60, 400))
         self._layouts, self._trial = layouts, Trial(session, days, SEARCH_SEED)
         self._budget = max(int(_SEARCH_WORK / (size**2 * days) / 3), 6)
         waits, overtimes = self._trial.play([session.current_times])
         self.current_wait, self._overtime = float(waits[0]), float(overtimes[0])
-        self._tried: dict[Layout, tuple[float, float]] = {}  # the wait, and the overtime beyond the limit
+        self._tried: dict[SlotLayout, tuple[float, float]] = {}  # the wait, and the overtime beyond the limit
         self._random = random.Random(SEARCH_SEED)
 
-    def finalists(self) -> list[Layout]:
+    def finalists(self) -> list[SlotLayout]:
         """The best few of each plainness, and of the obvious orders.
 
         Fresh days will judge their overtime a little differently, so some are well inside the limit.
@@ -101,7 +101,7 @@ class _Search:
                 self._try(by_type, self._budget)
             if plainness == 2:
                 level = (0.0,) * len(self._layouts.present.order)
-                plain = (Layout(order, self._layouts.present.lengths, level) for order in orders)
+                plain = (SlotLayout(order, self._layouts.present.lengths, level) for order in orders)
                 self._try(map(self._layouts.squeezed, plain), self._budget)
                 for start in self._best(self._up_to(1), 1) + self._best(obvious, 1):
                     self._try(self._layouts.stretched(start), self._budget)
@@ -113,16 +113,16 @@ class _Search:
                 chosen += self._best(tier, 2, margin=margin * SAME_MINUTES)
         return list(dict.fromkeys(chosen))
 
-    def _up_to(self, plainness: int) -> list[Layout]:
+    def _up_to(self, plainness: int) -> list[SlotLayout]:
         return [layout for layout in self._tried if self._layouts.plainness(layout) <= plainness]
 
-    def score(self, layout: Layout, price: float = _STRICT, margin: float = 0.0) -> float:
+    def score(self, layout: SlotLayout, price: float = _STRICT, margin: float = 0.0) -> float:
         wait, excess = self._tried[layout]
         return wait + price * max(excess + margin, 0)
 
     def _best(
-        self, layouts: Iterable[Layout], count: int, price: float = _STRICT, margin: float = 0.0
-    ) -> list[Layout]:
+        self, layouts: Iterable[SlotLayout], count: int, price: float = _STRICT, margin: float = 0.0
+    ) -> list[SlotLayout]:
         tried = filter(self._tried.__contains__, layouts)
         return sorted(tried, key=lambda layout: self.score(layout, price, margin))[:count]
 
@@ -137,9 +137,9 @@ class _Search:
                 return
             left -= tried
 
-    def _try(self, layouts: Iterable[Layout], most: int) -> int:
+    def _try(self, layouts: Iterable[SlotLayout], most: int) -> int:
         """Scores up to `most` of these that are new and keep the rules. Returns how many."""
-        new: dict[Layout, tuple[float, ...]] = {}
+        new: dict[SlotLayout, tuple[float, ...]] = {}
         for layout in map(self._layouts.made_to_fit, layouts):
             if len(new) >= most:
                 break

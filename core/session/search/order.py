@@ -43,7 +43,7 @@ def best_order(session: Session, effort: float = 1.0) -> Timed:
             "No order was found that keeps every pinned time, break and limit on booking. Loosen one of them."
         )
     solved = [place_and_time(session, order) for order in starts]
-    for found in _Search(session, solved).run(effort):
+    for found in _OrderSearch(session, solved).run(effort):
         solved.append(Timed(found.lineup, found.times))
         solved.append(place_and_time(session, [job for job in found.lineup.order if job.patient is not None]))
     costs = [Lattice.precise(*each).cost(each.times) for each in solved]
@@ -74,8 +74,8 @@ def _most_urgent_first(session: Session, jobs: list[Job]) -> tuple[Job, ...]:
     while waiting:
         time = max(time, min(job.earliest for job in waiting))
         if not any(-EPSILON < time - job.earliest < job.reserves - EPSILON for job in reserved):
-            room = max(cap - sum(abs(taken - time) < EPSILON for taken, _ in timed), 0)
-            for job in [job for job in waiting if job.earliest < time + EPSILON][:room]:
+            spare = max(cap - sum(abs(taken - time) < EPSILON for taken, _ in timed), 0)
+            for job in [job for job in waiting if job.earliest < time + EPSILON][:spare]:
                 timed.append((time, job))
                 waiting.remove(job)
         time += session.tick
@@ -83,13 +83,13 @@ def _most_urgent_first(session: Session, jobs: list[Job]) -> tuple[Job, ...]:
 
 
 @dataclass(frozen=True)
-class _Found:
+class _BestOrder:
     cost: float
     lineup: Lineup
     times: Floats
 
 
-class _Search:
+class _OrderSearch:
     def __init__(self, session: Session, starts: list[Timed]) -> None:
         self.session = session
         lineup = starts[0].lineup
@@ -100,11 +100,11 @@ class _Search:
         self.kind = {job: kinds.setdefault(replace(job, patient=0), len(kinds)) for job in lineup.order}
         self.varied = len({self.kind[job] for job in lineup.order if job.patient is not None}) > 1
         self.starts = starts
-        self.tried: dict[tuple[int, ...], _Found | None] = {}
+        self.tried: dict[tuple[int, ...], _BestOrder | None] = {}
         self.queue: list[tuple[float, int, tuple[Job, ...], Floats]] = []
         self.counter = itertools.count()
 
-    def run(self, effort: float) -> list[_Found]:
+    def run(self, effort: float) -> list[_BestOrder]:
         costs = self.session.costs
         settled = all(job.pinned for job in self.kind)
         if not self.varied or settled or not costs.wait or not (costs.idle or costs.overtime):
@@ -124,7 +124,7 @@ class _Search:
                 fits += self._fit(*heapq.heappop(self.queue)[2:])
         return self._ranked()[: max(int(_FINALISTS * min(effort, 20 / size)), 1)]
 
-    def _ranked(self) -> list[_Found]:
+    def _ranked(self) -> list[_BestOrder]:
         return sorted(filter(None, self.tried.values()), key=lambda found: found.cost)
 
     def _fit(self, order: tuple[Job, ...], guess: Floats) -> bool:
@@ -138,10 +138,10 @@ class _Search:
         guess = guess if len(guess) == lineup.size else first_guess(lineup)
         start = lineup.allowed(np.round(guess / self.slot) * self.slot)
         times, cost = descend_on_grid(Lattice(lineup, self.step, tail=1e-5), start, self.slot, most_moves=5)
-        self.tried[key] = _Found(cost, lineup, times)
+        self.tried[key] = _BestOrder(cost, lineup, times)
         return True
 
-    def _screen_neighbours(self, parent: _Found) -> None:
+    def _screen_neighbours(self, parent: _BestOrder) -> None:
         lineup = parent.lineup
         fixed = int(lineup.jobs[0] not in self.kind)  # a late start stays first
 
@@ -167,7 +167,7 @@ class _Search:
             guess = guesses[costs[:, row].argmin() * len(orders) + row]
             heapq.heappush(self.queue, (float(costs[:, row].min()), next(self.counter), order, guess))
 
-    def _costs(self, parent: _Found, orders: Ints, times: Floats) -> Floats:
+    def _costs(self, parent: _BestOrder, orders: Ints, times: Floats) -> Floats:
         """The cost of each row, which has its own order as well as its own times."""
         lineup, costs = parent.lineup, self.session.costs
         sweep = Lattice(lineup, self.step, tail=1e-4).forward(parent.times)
@@ -220,7 +220,7 @@ def _bounds(lineup: Lineup, orders: Ints) -> Bounds:
     return Bounds(low, high)
 
 
-def _guess_times(parent: _Found, orders: Ints) -> Floats:
+def _guess_times(parent: _BestOrder, orders: Ints) -> Floats:
     """Each place in the order keeps its slack, measured in spreads of the visit that now stands there."""
     lineup = parent.lineup
     spreads = np.sqrt([job.variance for job in lineup.jobs])

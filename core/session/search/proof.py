@@ -76,9 +76,9 @@ class _Direction:
         low, high = lineup.bounds
         if idle_cost := lineup.session.costs.idle:  # any later, and idle time alone would cost more
             high = np.minimum(high, lineup.work.sum() + cost / idle_cost + lineup.session.slot)
-        room = (high - times if sign > 0 else times - low) / lineup.session.slot
-        self.movable = np.flatnonzero(room > 1 - 1e-6)
-        self.room = room[self.movable]
+        spare = (high - times if sign > 0 else times - low) / lineup.session.slot
+        self.movable = np.flatnonzero(spare > 1 - 1e-6)
+        self.spare = spare[self.movable]
         self.vertices = np.empty((len(self.movable), 0))
         self.point: Floats | None = None
         self.stalled = False
@@ -97,7 +97,7 @@ class _Direction:
         """The most that any number of moves could save: by convexity, no move saves more than the first."""
         if self.point is None:
             return math.inf
-        return -float(self.point[self.point < 0] @ self.room[self.point < 0])
+        return -float(self.point[self.point < 0] @ self.spare[self.point < 0])
 
     def rehearse(self, coarse: Lattice, tolerance: float, deadline: float) -> None:
         """Search on a cheap lattice first, to learn which few rankings are worth their price on this one."""

@@ -12,7 +12,7 @@ from core.session.engines.lineup import lineup_at
 from core.session.engines.simulator import Days, queue_size
 
 
-class Played(NamedTuple):
+class TrialAverages(NamedTuple):
     """For each set of times: the average wait, and the average overtime."""
 
     waits: Floats
@@ -28,7 +28,7 @@ class Trial:
         self._at_once = max(int(1e5 / (days * queue_size(session))), 1)  # so as to stay in the cache
         self._rows = self._lineup.patient_positions
 
-    def play(self, sets: Sequence[Sequence[float]]) -> Played:
+    def play(self, sets: Sequence[Sequence[float]]) -> TrialAverages:
         waits, overtimes = [], []
         for first in range(0, len(sets), self._at_once):
             checkpoint()
@@ -40,4 +40,4 @@ class Trial:
             waiting = (outcome.waits[self._rows] * came).sum(axis=0).reshape(len(some), -1)
             waits += (waiting.sum(axis=1) / max(came.sum() / len(some), 1)).tolist()
             overtimes += outcome.overtime.reshape(len(some), -1).mean(axis=1).tolist()
-        return Played(np.array(waits), np.array(overtimes))
+        return TrialAverages(np.array(waits), np.array(overtimes))

@@ -26,8 +26,8 @@ from core.session.search.layouts import in_turn
 from core.session.search.nothing_worse import SAME_SHARE
 from core.steps.backtest import backtest, evenly_spaced
 from core.steps.learn import Measure, Records, set_up_from
-from core.steps.learn.held import Held
 from core.steps.learn.measures import average
+from core.steps.learn.recorded_sessions import RecordedSession
 from core.steps.learn.series import Series
 from core.steps.shape import template_of
 from core.workspace.workspace import Workspace
@@ -67,16 +67,18 @@ class _Rule(NamedTuple):
 
 def evidence_from(records: Records, workspace: Workspace | None = None) -> Evidence | None:
     """None if the log has no lengths, or too few sessions. `workspace` gives the rules."""
-    held = [each for each in records.held if each.series.goes_on and each.series.shape.places]
+    recorded = [each for each in records.recorded if each.series.goes_on and each.series.shape.places]
     if not records.has_booked_times:
         return _backtested(records.log, workspace.costs if workspace else Costs())
-    if not (records.lessons.visits and len(held) >= _LEAST_SESSIONS):
+    if not (records.lessons.visits and len(recorded) >= _LEAST_SESSIONS):
         return None
     learned = set_up_from(Workspace(), records.clinic)
-    ways = _Templates(records, held, replace(learned, template=workspace.template) if workspace else learned)
-    earlier = _Sessions(records, evenly_spaced(held[: len(held) // 2], _MOST_TUNED_ON), ways.series)
+    ways = _Templates(
+        records, recorded, replace(learned, template=workspace.template) if workspace else learned
+    )
+    earlier = _Sessions(records, evenly_spaced(recorded[: len(recorded) // 2], _MOST_TUNED_ON), ways.series)
     rule = _best_rule(earlier, ways)
-    later = _Sessions(records, held[len(held) // 2 :][-_MOST_SCORED:], ways.series)
+    later = _Sessions(records, recorded[len(recorded) // 2 :][-_MOST_SCORED:], ways.series)
     waiting, overtime = later.play(np.array([ways.booked, ways.advised(), ways.by_rule(rule)]))
     scored = (_way(name, waiting[k], overtime[k], later.seen) for k, name in enumerate(_NAMES))
     return Evidence(tuple(scored), len(later.seen), ways.in_words(rule))
@@ -112,9 +114,9 @@ class _Templates:
     NaN leaves the place's patient at the time that they were really booked.
     """
 
-    def __init__(self, records: Records, held: Sequence[Held], workspace: Workspace) -> None:
+    def __init__(self, records: Records, recorded: Sequence[RecordedSession], workspace: Workspace) -> None:
         self._records, self._workspace = records, workspace
-        self.series = list(dict.fromkeys(session.series for session in held))
+        self.series = list(dict.fromkeys(session.series for session in recorded))
         self._types = records.clinic.visit_types
         self.booked = np.full(sum(len(each.shape.places) for each in self.series), np.nan)
 
@@ -169,18 +171,18 @@ class _Templates:
 class _Sessions:
     """Arrays have a row a job, and a column a session. `_places` index a row of `_Templates`, or are −1."""
 
-    def __init__(self, records: Records, held: Sequence[Held], series: list[Series]) -> None:
+    def __init__(self, records: Records, recorded: Sequence[RecordedSession], series: list[Series]) -> None:
         self._records, self._usual = records, usual_minutes(records.log)
         sizes = np.cumsum([0, *(len(each.shape.places) for each in series)]).tolist()
         first_place = dict(zip(series, sizes, strict=False))
-        lists = [self._jobs(session, first_place[session.series]) for session in held]
+        lists = [self._jobs(session, first_place[session.series]) for session in recorded]
         size = max(map(len, lists))
         table = np.array([jobs + [(-1, NEVER, 0, 0, 0)] * (size - len(jobs)) for jobs in lists])
         places, self._times, self._lateness, self._minutes, self._is_visit = table.transpose(2, 1, 0)
         self._places, self.seen = places.astype(int), self._is_visit.sum(axis=0)
-        self._ends = np.array([session.series.shape.end for session in held])
+        self._ends = np.array([session.series.shape.end for session in recorded])
 
-    def _jobs(self, session: Held, first_place: int) -> list[tuple[float, ...]]:
+    def _jobs(self, session: RecordedSession, first_place: int) -> list[tuple[float, ...]]:
         records, log, shape = self._records, self._records.log, session.series.shape
         late = np.nan_to_num(session.late_start, nan=records.late_starts.on(session.series, session.day))
         jobs: list[tuple[float, ...]] = [(-1, _EARLY, 0, shape.start + float(late), 0)]
@@ -207,7 +209,7 @@ class _Sessions:
         return waiting.reshape(len(ways), -1), np.maximum(finishes - self._ends, 0)
 
 
-def _places_taken(log: VisitLog, session: Held) -> dict[int, int]:
+def _places_taken(log: VisitLog, session: RecordedSession) -> dict[int, int]:
     """By row. In an open book, each takes the next place of their type, or failing that the last of any."""
     shape, rows = session.series.shape, session.rows[(log.attended | log.missed)[session.rows]]
     free, taken = dict(enumerate(shape.places)), {}

@@ -13,7 +13,7 @@ from core.progress import aside, checkpoint
 from core.session.search.nothing_worse import WORTH_RETYPING
 from core.steps.shape import Running, template_of, when_full
 from core.steps.shape.relaying import (
-    Slot,
+    LaidSlot,
     can_be_relaid,
     exchanged,
     loosened,
@@ -113,13 +113,13 @@ class Ideas:
         """The places a week that could go before its list starts to grow."""
         return math.floor(self._places(kind) * (1 - self._load(kind) / _SAFE_LOAD))
 
-    def _place(self, kind: str) -> Slot:
-        return Slot(Place(type=kind), self._workspace.slot_of(Place(type=kind)))
+    def _place(self, kind: str) -> LaidSlot:
+        return LaidSlot(Place(type=kind), self._workspace.slot_of(Place(type=kind)))
 
     def _relaid(
         self,
         session: DatedSession,
-        change: Callable[[list[Slot]], list[Slot]],
+        change: Callable[[list[LaidSlot]], list[LaidSlot]],
         workspace: Workspace | None = None,
     ) -> DatedSession | None:
         """None if it would run into the clinician's next session."""
@@ -162,10 +162,11 @@ class Ideas:
         types = tuple(replace(kind, slot=lengths.get(kind.name, kind.slot)) for kind in old.visit_types)
         workspace = replace(old, visit_types=types)
 
-        def resized(slots: list[Slot]) -> list[Slot]:
+        def resized(slots: list[LaidSlot]) -> list[LaidSlot]:
             more = {name: length - old.visit_type(name).booked_for for name, length in lengths.items()}
             return [
-                Slot(place, minutes and max(minutes + more.get(place.type, 0), 1)) for place, minutes in slots
+                LaidSlot(place, minutes and max(minutes + more.get(place.type, 0), 1))
+                for place, minutes in slots
             ]
 
         having = (session for session in self._worst_first if session.mix.keys() & lengths.keys())

@@ -71,7 +71,7 @@ class Manner(NamedTuple):
     is_thorough: bool = False
 
 
-class Desk:
+class SimulatedDesk:
     def __init__(self, clinic: Workspace, log: VisitLog, past: PastSession, manner: Manner) -> None:
         self._log, self._rows, self._clinic, self._manner = log, past.rows, clinic, manner
         # A replayed length goes with its patient, so the effect of place holds only if none changes places.

@@ -22,8 +22,8 @@ from core.history.replay import Replayer
 from core.history.sessions import is_overfull, sessions_of, usual_minutes
 from core.history.tuned_rule import TunedRule, tune, with_size
 from core.progress import aside, checkpoint
-from core.steps.backtest.desk import Desk, Manner, clinic_known_from, in_calling_order
-from core.steps.backtest.result import RULES, RULES_IN_ORDER, WORKFLOWS, Backtest, Plan, Replay
+from core.steps.backtest.desk import Manner, SimulatedDesk, clinic_known_from, in_calling_order
+from core.steps.backtest.result import RULES, RULES_IN_ORDER, WORKFLOWS, Backtest, Plan, TestedSession
 from core.workspace.workspace import Workspace
 
 MOST_REPLAYED = 250
@@ -43,7 +43,7 @@ def backtest(
     *,
     ways: Collection[str] = ("slotwise", *WORKFLOWS),
     is_thorough: bool = False,
-    each: Callable[..., Iterable[list[Replay]]] = map,
+    each: Callable[..., Iterable[list[TestedSession]]] = map,
 ) -> Iterator[Backtest]:
     """Ever more sessions. Of over `most`, an evenly spaced sample is replayed.
 
@@ -90,7 +90,7 @@ class _Rebooking:
     rules: dict[str, TunedRule]
     average: Patient
 
-    def replays(self, indexes: list[int]) -> list[Replay]:
+    def replays(self, indexes: list[int]) -> list[TestedSession]:
         """Of these sessions, with what was learned before the first."""
         with aside():
             clinic = clinic_known_from(self.log, self._known_before(indexes[0]), self.costs, self.uses)
@@ -102,9 +102,9 @@ class _Rebooking:
         day, before = days[self.sessions[index][0]], enumerate(self.sessions[:index])
         return np.concatenate([rows for k, rows in before if k < half or days[rows[0]] != day])
 
-    def _replay(self, clinic: Workspace, past: PastSession) -> Replay:
+    def _replay(self, clinic: Workspace, past: PastSession) -> TestedSession:
         log, costs, slot, rows = self.log, self.costs, self.manner.slot, tuple(past.rows.tolist())
-        desk = Desk(clinic, log, past, self.manner)
+        desk = SimulatedDesk(clinic, log, past, self.manner)
         plans = {way: desk.booked(way) for way in self.ways}
         called = replace(past, rows=in_calling_order(log, past.rows))
         for name, rule in self.rules.items():
@@ -114,7 +114,7 @@ class _Rebooking:
         if past.booked is not None:
             plans["booked"] = Plan(rows, tuple(past.booked.tolist()))
         results = {way: _play(log, past, plan, costs) for way, plan in plans.items()}
-        return Replay(plans, results, int(log.attended[past.rows].sum()))
+        return TestedSession(plans, results, int(log.attended[past.rows].sum()))
 
 
 def _tuned_rules(

@@ -23,7 +23,7 @@ WORKFLOWS = "template", "one_at_a_time", "choosy_callers"  # Slotwise's ways in 
 RULES_IN_ORDER = "tuned_rule_in_order", "sized_rule_in_order"
 
 
-class Estimate(NamedTuple):
+class MeanWithMargin(NamedTuple):
     value: float
     margin: float | None  # at 95%; None from one session
 
@@ -36,7 +36,7 @@ class Plan(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Replay:
+class TestedSession:
     """One session: each way's plan, the `MEASURES` that it led to, and how many patients came."""
 
     plans: dict[str, Plan]
@@ -55,7 +55,7 @@ class Backtest:
     learned_on: int
     later: int
     planned: int
-    replays: tuple[Replay, ...] = field(repr=False)
+    replays: tuple[TestedSession, ...] = field(repr=False)
 
     @property
     def ways(self) -> list[str]:
@@ -86,18 +86,18 @@ class Backtest:
     def samples(self, way: str, measure: str) -> Floats:
         return np.array([each.results[way][MEASURES.index(measure)] for each in self.replays])
 
-    def mean(self, way: str, measure: str) -> Estimate:
+    def mean(self, way: str, measure: str) -> MeanWithMargin:
         """The mean a session, and its 95% margin."""
         samples = self.samples(way, measure)
-        return Estimate(float(samples.mean()), _margin(samples))
+        return MeanWithMargin(float(samples.mean()), _margin(samples))
 
-    def saving(self, way: str, by: str = "slotwise") -> Estimate:
+    def saving(self, way: str, by: str = "slotwise") -> MeanWithMargin:
         """The share of one way's cost that another saves, and its margin from paired sessions."""
         ours, theirs = self.samples(by, "cost"), self.samples(way, "cost")
         if not (base := float(theirs.mean())):
-            return Estimate(-float(ours.any()), None)
+            return MeanWithMargin(-float(ours.any()), None)
         ratio = float(ours.mean()) / base
-        return Estimate(1 - ratio, _margin((ours - ratio * theirs) / base))
+        return MeanWithMargin(1 - ratio, _margin((ours - ratio * theirs) / base))
 
 
 def _margin(samples: Floats) -> float | None:

@@ -12,14 +12,14 @@ from core.steps.draft.availability import (
     first_date,
     with_availability,
 )
-from core.steps.draft.comparing import Compared, Side, compared
+from core.steps.draft.comparing import RosterFigures, Side, compared
 from core.steps.draft.roster import Draft, draft_roster
 from core.steps.draft.spreading import spread_demand, spread_list
 
 __all__ = [
     "Alteration",
-    "Compared",
     "Draft",
+    "RosterFigures",
     "Side",
     "another_row",
     "availability_of",

@@ -13,14 +13,14 @@ from core.clock import Dates, date_text
 from core.progress import aside, checkpoint
 from core.roster.draft.keeping import around_the_present
 from core.roster.draft.packing import fair_places
-from core.roster.draft.problem import Drafted, Kind, Limit, Mix, Week
+from core.roster.draft.problem import Drafted, Limit, Mix, SessionKind, Week
 from core.roster.draft.search import Drafter
 from core.steps.draft.availability import availability_of
 from core.steps.draft.kinds import kind_of, numbered, real_cost, with_newcomers
 from core.steps.draft.proposal import Proposal, ProposedWeek
 from core.steps.draft.rules import too_close, weekly_hours
 from core.steps.draft.turns import Turns
-from core.steps.draft.week import DraftWeek, Option, problem_of, week_to_draft
+from core.steps.draft.week import DraftWeek, PossibleSession, problem_of, week_to_draft
 from core.workspace.edits.session_list import with_places_of
 from core.workspace.lines import Place
 from core.workspace.pattern import PatternSession
@@ -97,7 +97,7 @@ class _Solver:
         self._number_of = dict(zip(different, numbers, strict=True))
         self._drafter = Drafter(kinds, workspace.costs) if kinds else None
 
-    def _kind_of(self, option: Option) -> Kind:
+    def _kind_of(self, option: PossibleSession) -> SessionKind:
         return kind_of(self._workspace, option.session, self._places, self._workspace.draft.hour_cost)
 
     def demand(self, week: DraftWeek) -> Ints:
@@ -149,7 +149,7 @@ class _Solver:
     def sessions(self, week: DraftWeek, drafted: Drafted) -> list[DatedSession]:
         """One that gets its present mix keeps its list."""
 
-        def filled(option: Option, mix: Mix) -> DatedSession:
+        def filled(option: PossibleSession, mix: Mix) -> DatedSession:
             places = [place for place, count in zip(self._places, mix, strict=True) for _ in range(count)]
             if option.present and option.present.mix == Counter(place.type for place in places):
                 return with_places_of(option.session, option.present)
@@ -218,7 +218,7 @@ class _Run:
                 yield "{} places of the week of {} are made up in that of {}.".format(extra.sum(), *weeks)
 
 
-def _traits(option: Option) -> Hashable:
+def _traits(option: PossibleSession) -> Hashable:
     """All that an option's kind depends on. Most options have the same in every week."""
     session = option.session
     return option.offered, session.start, session.end, session.slot, session.extras, session.does_not_see

@@ -46,7 +46,7 @@ class Side:
 
 
 @dataclass(frozen=True)
-class Compared:
+class RosterFigures:
     """A pattern for access has `targets`, and days for the long run. Others have their last week's."""
 
     draft: Draft
@@ -59,7 +59,7 @@ class Compared:
         return len(self.draft.dates) // 7
 
 
-def compared(workspace: Workspace, draft: Draft) -> Iterator[Compared]:
+def compared(workspace: Workspace, draft: Draft) -> Iterator[RosterFigures]:
     """First without the waits and overtime, and then with each side's."""
     model, is_for_access = AccessModel(workspace), workspace.draft.by == ACCESS and not draft.is_dated
     targets = {kind: model.target(kind) for kind in model.demand if is_for_access}
@@ -82,7 +82,7 @@ def compared(workspace: Workspace, draft: Draft) -> Iterator[Compared]:
         return Side(sessions, shares, days(roster, pattern))
 
     old = side(workspace, draft.present, running_pattern(workspace, draft.dates.first))
-    yield (answer := Compared(draft, side(draft.workspace, draft.sessions, draft.pattern), old, targets))
+    yield (answer := RosterFigures(draft, side(draft.workspace, draft.sessions, draft.pattern), old, targets))
     yield (
         answer := replace(answer, new=_with_totals(draft.workspace, answer.new, workspace.draft.by != PLACES))
     )

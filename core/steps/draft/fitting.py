@@ -7,7 +7,7 @@ from typing import NamedTuple
 from core.errors import InputError
 from core.session.search.nothing_worse import SAME_MINUTES
 from core.steps.shape import as_it_runs, when_full
-from core.steps.shape.relaying import Slot, loosened, one_after_another
+from core.steps.shape.relaying import LaidSlot, loosened, one_after_another
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
@@ -35,7 +35,7 @@ def standard_of(workspace: Workspace, sessions: Sequence[DatedSession]) -> Stand
 
 
 def fitted(
-    workspace: Workspace, session: DatedSession, slots: Sequence[Slot], standard: Standard
+    workspace: Workspace, session: DatedSession, slots: Sequence[LaidSlot], standard: Standard
 ) -> DatedSession | None:
     try:
         if (packed := one_after_another(workspace, session, slots)).end > session.end:

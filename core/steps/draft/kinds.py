@@ -10,7 +10,7 @@ from core.arrays import Floats
 from core.clock import FIRST_DATE
 from core.errors import InputError
 from core.progress import aside
-from core.roster.draft.problem import Kind, Mix
+from core.roster.draft.problem import Mix, SessionKind
 from core.session.engines.lineup import Job
 from core.session.plan import solve
 from core.session.search.placement import quick_cost
@@ -26,7 +26,7 @@ def kind_of(
     session: DatedSession,
     patients: Sequence[Line],
     hour_cost: float = 0.0,
-) -> Kind:
+) -> SessionKind:
     """The session as the drafting model sees it: its room, and what each of `patients` would add.
 
     A mix counts each of `patients`, on top of those whom the session has.
@@ -66,9 +66,9 @@ def kind_of(
         mode_is_chosen=False,
         imported=False,
     )
-    return Kind(
+    return SessionKind(
         minutes=minutes,
-        room=minutes * workspace.roster.most_load,
+        most_work=minutes * workspace.roster.most_load,
         opening_cost=hour_cost * (session.end - session.start) / 60,
         booked=sum(map(load, session.lines), np.zeros(4)),
         adds=np.array([added(patient) for patient in patients]),
@@ -77,9 +77,9 @@ def kind_of(
     )
 
 
-def numbered(kinds: Iterable[Kind]) -> tuple[list[Kind], list[int]]:
+def numbered(kinds: Iterable[SessionKind]) -> tuple[list[SessionKind], list[int]]:
     """The different kinds, and each given one's number among them. Alike sessions are then priced once."""
-    different: list[Kind] = []
+    different: list[SessionKind] = []
     known: dict[tuple[object, bytes], int] = {}
     numbers = []
     for kind in kinds:

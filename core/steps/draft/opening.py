@@ -12,7 +12,7 @@ from core.roster.availability import PREFERRED, THE_LIST, UNWANTED, Availability
 from core.steps.draft.availability import availability_of, limited
 from core.steps.draft.fitting import Standard, fitted
 from core.steps.draft.rules import contracts, has_room_for, may_hold
-from core.steps.shape.relaying import Slot
+from core.steps.shape.relaying import LaidSlot
 from core.workspace.edits.dated import empty_session
 from core.workspace.lines import Place
 from core.workspace.ordering import spread_evenly
@@ -54,9 +54,9 @@ class Opener:
             each for each in self._offered if is_eligible(each) and has_room_for(workspace, each, sessions)
         ]
         urgency = {
-            kind: count / room
+            kind: count / capacity
             for kind, count in lacking.items()
-            if count > 0 and kind in self._slots and (room := self._room_for(kind, free, sessions))
+            if count > 0 and kind in self._slots and (capacity := self._capacity_for(kind, free, sessions))
         }
         scarcest_first = sorted(
             urgency, key=lambda kind: (-self._priority.get(kind, 0), -urgency[kind] * self._slots[kind])
@@ -75,7 +75,9 @@ class Opener:
         fitting = (kind for kind, slot in self._slots.items() if slot <= offered.end - offered.start)
         return [kind for kind in fitting if may_hold(self._workspace, offered, kind)]
 
-    def _room_for(self, kind: str, free: Sequence[Availability], sessions: Sequence[DatedSession]) -> float:
+    def _capacity_for(
+        self, kind: str, free: Sequence[Availability], sessions: Sequence[DatedSession]
+    ) -> float:
         """The minutes that could still be opened for it."""
         total = 0.0
         for clinician in self._workspace.clinicians:
@@ -148,7 +150,7 @@ class Opener:
 
         No type takes it all, unless the session is there to clear that type's list.
         """
-        room = frame.working_minutes * min(self._workspace.roster.most_load, 1)
+        capacity = frame.working_minutes * min(self._workspace.roster.most_load, 1)
         mix = urgency if self._workspace.draft.by == THE_LIST and urgency else self._usual
         usual = {kind: mix[kind] for kind in kinds if mix.get(kind)}
         work = {kind: count * self._slots[kind] for kind, count in usual.items()}
@@ -157,7 +159,7 @@ class Opener:
 
         def add(weights: Mapping[str, float], is_wanted: Callable[[str], bool], by_priority: bool) -> None:
             while len(chosen) < MOST_PATIENTS:
-                left = room - sum(map(self._slots.__getitem__, chosen))
+                left = capacity - sum(map(self._slots.__getitem__, chosen))
                 if not (able := [kind for kind in weights if self._slots[kind] <= left and is_wanted(kind)]):
                     return
                 ranks = {
@@ -172,15 +174,15 @@ class Opener:
         def is_needed(kind: str) -> bool:
             most = max(_MOST_OF_ONE_TYPE, shares[kind] + _MOST_OVER_ITS_SHARE) if usual.keys() - {kind} else 1
             count = chosen.count(kind)
-            if lacking[kind] * self._slots[kind] <= _RATHER_THAN_ANOTHER * room:
+            if lacking[kind] * self._slots[kind] <= _RATHER_THAN_ANOTHER * capacity:
                 most = 1
-            return count < lacking[kind] and (not count or (count + 1) * self._slots[kind] <= most * room)
+            return count < lacking[kind] and (not count or (count + 1) * self._slots[kind] <= most * capacity)
 
         add({kind: urgency[kind] for kind in kinds if kind in urgency}, is_needed, by_priority=True)
         add(usual, lambda _: True, by_priority=False)
         return chosen
 
-    def _in_order(self, kinds: Sequence[str]) -> list[Slot]:
+    def _in_order(self, kinds: Sequence[str]) -> list[LaidSlot]:
         workspace = self._workspace
         steadiest_first = sorted(kinds, key=lambda kind: (workspace.visit_type(kind).sd, kind))
         places = (
@@ -188,4 +190,4 @@ class Opener:
             if workspace.template.spread
             else (Place(type=kind) for kind in steadiest_first)
         )
-        return [Slot(place, self._slots[place.type]) for place in places]
+        return [LaidSlot(place, self._slots[place.type]) for place in places]

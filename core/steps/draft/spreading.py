@@ -18,7 +18,7 @@ from core.workspace.edits.day_list import adopt_listed
 from core.workspace.edits.session_list import with_line
 from core.workspace.free_time import is_stand_in
 from core.workspace.lines import Booking, Line, Place, id_of
-from core.workspace.listed import Listed
+from core.workspace.list_rows import ListRow
 from core.workspace.modes import as_open_book
 from core.workspace.sessions import DatedSession, Mode, Status
 from core.workspace.showing import sessions_of_the_week, shown_week
@@ -49,7 +49,7 @@ def spread_demand(workspace: Workspace) -> Workspace:
     return _spread(workspace, waiting)
 
 
-def spread_list(workspace: Workspace, listed: Sequence[Listed]) -> Workspace:
+def spread_list(workspace: Workspace, listed: Sequence[ListRow]) -> Workspace:
     """Shares a list of patients over the week's sessions. Those who are booked already stay so."""
     workspace, lines = adopt_listed(workspace, listed)
     owed = [unplaced.booking.untimed() for unplaced in _waiting(workspace)]

@@ -10,7 +10,7 @@ from itertools import product
 from core.progress import aside, checkpoint
 from core.steps.draft.fitting import fitted, standard_of
 from core.steps.shape import as_it_runs
-from core.steps.shape.relaying import Slot, can_be_relaid, exchanged, slots_of
+from core.steps.shape.relaying import LaidSlot, can_be_relaid, exchanged, slots_of
 from core.workspace.access import AccessModel
 from core.workspace.lines import Place
 from core.workspace.pattern import PatternSession
@@ -61,7 +61,10 @@ class Trader:
         return None
 
     def _trades(self, pattern: Pattern, kind: str, giver: str, most_short: float) -> Iterator[Pattern]:
-        workspace, new = self._workspace, Slot(Place(type=kind), self._workspace.slot_of(Place(type=kind)))
+        workspace, new = (
+            self._workspace,
+            LaidSlot(Place(type=kind), self._workspace.slot_of(Place(type=kind))),
+        )
         even = math.ceil(new.minutes / max(workspace.visit_type(giver).booked_for, 1))
         by_day, refusals = Counter[int](), 0
         for series in pattern:

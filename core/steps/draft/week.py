@@ -24,7 +24,7 @@ _OPENING_OR_CLOSING, _ANOTHER_MIX = 1500.0, 400.0
 _UNEVEN_SHARES, _UNEVEN_DAYS = 60.0, 20.0
 
 
-class Option(NamedTuple):
+class PossibleSession(NamedTuple):
     """A session that could be opened. `present` is the roster's own with these hours, if it has one."""
 
     session: DatedSession
@@ -40,7 +40,7 @@ class DraftWeek:
     """
 
     dates: Dates
-    options: list[Option]
+    options: list[PossibleSession]
     staying: list[DatedSession]
     replaced: list[DatedSession]
     absent: list[Availability]  # what leave and holidays take away
@@ -84,7 +84,7 @@ def week_to_draft(workspace: Workspace, dates: Dates, is_dated: bool) -> DraftWe
         session = old or empty_session(workspace, availability.clinician, date, *hours)
         session = limited(workspace, session.floating(()), availability)  # a draft plans its own times
         if not any(too_close(workspace, session, other) for other in staying):
-            options.append(Option(session, availability, old))
+            options.append(PossibleSession(session, availability, old))
     return DraftWeek(dates, options, staying, replaced, absent)
 
 

@@ -10,7 +10,7 @@ from core.clock import clock_text, date_text
 from core.errors import InputError
 from core.steps.fill.booking import without_bookings
 from core.steps.fill.floating import Floating
-from core.steps.fill.slots import Slots
+from core.steps.fill.slots import OpenSlots
 from core.steps.fill.suitable_times import clashing_starts, open_held_slots
 from core.steps.fill.wish import Offer, Wish
 from core.workspace.lines import Booking
@@ -37,7 +37,7 @@ def offer_at(
     if any(start < time < end for start, end in clashing_starts(workspace, date, booking)):
         raise InputError("The patient has another visit at that time.")
     if session.mode is not Mode.FLOATING:
-        return Slots(workspace, session, booking).offer(time)
+        return OpenSlots(workspace, session, booking).offer(time)
     if not (offer := Floating(workspace, session, booking).at(time)):
         raise InputError(f"With a patient at {clock_text(time)}, the rest of that session has no times.")
     return offer

@@ -13,7 +13,7 @@ from core.progress import checkpoint
 from core.roster.absence import MIDDAY
 from core.steps.fill.floating import Floating
 from core.steps.fill.ranking import scores
-from core.steps.fill.slots import Slots
+from core.steps.fill.slots import OpenSlots
 from core.steps.fill.suitable_times import classes_with_a_seat, open_held_slots, suiting
 from core.steps.fill.wish import Offer, Wish
 from core.workspace.lines import Place
@@ -79,7 +79,7 @@ def every_opening(workspace: Workspace, session: DatedSession, wish: Wish) -> li
         zip(rough_times(workspace, session), session.lines, strict=True),
     )
     times = [time for time, line in timed if isinstance(line, Place) and line.type in (wish.booking.type, "")]
-    first, borrows = _first_room(workspace, session, wish)
+    first, borrows = _first_free_time(workspace, session, wish)
     times = times or ([] if borrows or first == math.inf else [first])
     return [
         Opening(session, time, 0.0, partial(_nearest, workspace, session, wish, time))
@@ -104,12 +104,12 @@ def _nearest(workspace: Workspace, session: DatedSession, wish: Wish, guess: flo
     raise InputError(f"{session.label} has no time that suits.")
 
 
-def _free_slots(workspace: Workspace, session: DatedSession, wish: Wish) -> tuple[Slots, list[float]]:
-    slots = Slots(workspace, session, wish.booking)
+def _free_slots(workspace: Workspace, session: DatedSession, wish: Wish) -> tuple[OpenSlots, list[float]]:
+    slots = OpenSlots(workspace, session, wish.booking)
     return slots, list(filter(suiting(workspace, session, wish), slots.free)) if slots.free else []
 
 
-def _ranked(slots: Slots, times: list[float]) -> list[Opening]:
+def _ranked(slots: OpenSlots, times: list[float]) -> list[Opening]:
     ranked = scores(slots, times) if times else {}
     return [Opening(slots.session, time, score, partial(slots.offer, time)) for time, score in ranked.items()]
 
@@ -120,7 +120,7 @@ def squeeze_in(workspace: Workspace, session: DatedSession, wish: Wish) -> Openi
         return None
     suits = suiting(workspace, session, wish)
     if session.mode is not Mode.FLOATING:
-        slots = Slots(workspace, session, wish.booking)
+        slots = OpenSlots(workspace, session, wish.booking)
         times = list(filter(suits, slots.squeeze_in_times()))
         clear = list(filter(slots.is_clear, times))
         best = min(_ranked(slots, clear or times), key=lambda opening: opening.score, default=None)
@@ -149,7 +149,7 @@ def _in_floating_sessions(
 ) -> list[Opening]:
     """Planning is slow, so only the session with the earliest room in each half of the day is planned."""
     found: list[Opening] = []
-    guesses = ((*_first_room(workspace, session, wish), k) for k, session in enumerate(sessions))
+    guesses = ((*_first_free_time(workspace, session, wish), k) for k, session in enumerate(sessions))
     for time, borrows, k in sorted(guesses):
         in_this_half = [each for each in found if (each.time < MIDDAY) == (time < MIDDAY)]
         has_as_good = any(borrows or not each.borrows for each in in_this_half)
@@ -159,7 +159,7 @@ def _in_floating_sessions(
     return found
 
 
-def _first_room(workspace: Workspace, session: DatedSession, wish: Wish) -> tuple[float, bool]:
+def _first_free_time(workspace: Workspace, session: DatedSession, wish: Wish) -> tuple[float, bool]:
     """About when a floating session could first take the caller, and whether in another type's place."""
     if classes := classes_with_a_seat(workspace, session, wish.booking):
         return classes[0], False

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from core.booking.option import GAP
-from core.booking.sketch import Sketch, Trial, Visit
+from core.booking.sketch import Insertion, Sketch, SketchedVisit
 from core.clinic import Costs
 from core.durations import Duration
-from core.steps.fill.slots import Slots
+from core.steps.fill.slots import OpenSlots
 from core.workspace.lines import Booking
 from core.workspace.slot_grid import fillable
 from core.workspace.solver_inputs import solver_patient
@@ -17,14 +17,14 @@ _FILLED = 0.3  # the weight of a place that is still free, where the clinician i
 _DEAD_MINUTE, _LAST_LONG_GAP = 0.06, 20.0
 
 
-def scores(slots: Slots, times: Sequence[float]) -> dict[float, float]:
+def scores(slots: OpenSlots, times: Sequence[float]) -> dict[float, float]:
     """For those of these times that are worth a look. In an open book, they are the ends of each gap."""
     waste = {time: _waste(slots, time) for time in _outermost(slots, times)}
     added = _added_costs(slots, list(waste))
     return {time: lost + cost for (time, lost), cost in zip(waste.items(), added, strict=True)}
 
 
-def _outermost(slots: Slots, times: Sequence[float]) -> list[float]:
+def _outermost(slots: OpenSlots, times: Sequence[float]) -> list[float]:
     gaps = [time for time in times if slots.free.get(time) == GAP]
     kept = set(times) - set(gaps)
     for stretch in slots.stretches if gaps else ():
@@ -33,7 +33,7 @@ def _outermost(slots: Slots, times: Sequence[float]) -> list[float]:
     return sorted(kept)
 
 
-def _waste(slots: Slots, time: float) -> float:
+def _waste(slots: OpenSlots, time: float) -> float:
     """For minutes that no visit would fit, and for spoiling the session's last gap for a longer one."""
     if slots.free.get(time) != GAP:
         return 0.0
@@ -49,7 +49,7 @@ def _waste(slots: Slots, time: float) -> float:
     return _DEAD_MINUTE * (sum(map(dead, left)) - dead(whole)) + _LAST_LONG_GAP * lost
 
 
-def _added_costs(slots: Slots, times: list[float]) -> list[float]:
+def _added_costs(slots: OpenSlots, times: list[float]) -> list[float]:
     workspace, session = slots.workspace, slots.session
     if session.extras.clinicians > 1 or workspace.is_class(slots.booking):
         return [0.0] * len(times)
@@ -61,13 +61,13 @@ def _added_costs(slots: Slots, times: list[float]) -> list[float]:
         if workspace.is_class(line):
             chance = float(time not in classes)
             classes.add(time)
-        visits.append(Visit(time, patient.length, chance))
+        visits.append(SketchedVisit(time, patient.length, chance))
     visits += [
-        Visit(pause.start - session.start, Duration(pause.minutes), is_a_pause=True)
+        SketchedVisit(pause.start - session.start, Duration(pause.minutes), is_a_pause=True)
         for pause in session.breaks
     ]
     extras, caller = session.extras, solver_patient(workspace, slots.booking, session)
     sketch = Sketch(visits, session.end - session.start, extras.late_start, extras.turnaround, costs)
-    trials = [Trial(time - session.start, slots.taken_by(time)) for time in times]
-    added = sketch.added_costs(Visit(0, caller.length, caller.show_rate), trials)
+    trials = [Insertion(time - session.start, slots.taken_by(time)) for time in times]
+    added = sketch.added_costs(SketchedVisit(0, caller.length, caller.show_rate), trials)
     return [cost / (costs.wait or 1) for cost in added]

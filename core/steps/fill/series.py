@@ -36,7 +36,7 @@ class _Series(NamedTuple):
 
 def find_series(workspace: Workspace, wish: Wish, usual: str, most: int) -> list[Offer]:
     """The best few, and the earliest. One with the `usual` clinician, if there is any, is first."""
-    search = _Search(workspace, wish)
+    search = _SeriesSearch(workspace, wish)
     theirs = search.best(usual, 1)[:1] if usual else []
     distinct: dict[tuple[str, datetime.date], _Series] = {}
     for series in (*theirs, *search.best(wish.clinician, most)):
@@ -49,7 +49,7 @@ def find_series(workspace: Workspace, wish: Wish, usual: str, most: int) -> list
 def continued(workspace: Workspace, wish: Wish, first: Offer) -> Offer:
     """The series that starts with this visit."""
     opening = Opening(first.session, first.time, 0.0, lambda: first)
-    series = _Search(workspace, wish).starting_with(opening)
+    series = _SeriesSearch(workspace, wish).starting_with(opening)
     for offer in _priced(series) if series else ():
         return offer
     raise InputError(
@@ -63,7 +63,7 @@ def _priced(series: _Series) -> Iterator[Offer]:
         yield replace(first, later=tuple(later))
 
 
-class _Search:
+class _SeriesSearch:
     def __init__(self, workspace: Workspace, wish: Wish) -> None:
         self._workspace, self._wish = workspace, wish
         self._known: dict[tuple[datetime.date, str], list[Opening]] = {}

@@ -34,7 +34,7 @@ from core.workspace.solver_inputs import own_figures
 from core.workspace.workspace import Workspace
 
 
-class Slots:
+class OpenSlots:
     """The times that a template or an open book has for one caller. `booking` has the caller's slot."""
 
     def __init__(self, workspace: Workspace, session: DatedSession, booking: Booking) -> None:

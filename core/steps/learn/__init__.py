@@ -8,13 +8,13 @@ from core.steps.learn.check import Check, Pair
 from core.steps.learn.clinic import LearnedClinic, Records
 from core.steps.learn.lessons import with_lessons
 from core.steps.learn.measures import Happened, Measure
-from core.steps.learn.review import MEASURES, Compared, Review
+from core.steps.learn.review import MEASURES, BeforeAndAfter, Review
 from core.steps.learn.set_up import is_clinic_of, set_up_from, unlike_the_records
 
 __all__ = [
     "MEASURES",
+    "BeforeAndAfter",
     "Check",
-    "Compared",
     "Happened",
     "LearnedClinic",
     "Measure",

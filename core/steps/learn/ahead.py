@@ -65,11 +65,11 @@ def _coming(weeks: Weeks) -> Iterator[_Due]:
     now, days = today().toordinal(), [booking.day for booking in open_now]
     exported = min(max((booking.asked for booking in open_now if booking.asked > 0), default=math.inf), now)
     # An export that runs from the recent past into the future has every date between, but perhaps today.
-    first = max(now, min(*days, now + 1) if weeks.last_held >= now - 7 else min(days))
+    first = max(now, min(*days, now + 1) if weeks.last_recorded >= now - 7 else min(days))
     for series in going_on:
         others = [other for other in going_on if other.clinician != series.clinician]
         for day in series.due(first, min(max(days), now + _LOOKED_AHEAD)):
-            least, most = _usual_by_now(series, day - exported, weeks.last_held)
+            least, most = _usual_by_now(series, day - exported, weeks.last_recorded)
             rows = series.by_date.get(day, [])
             live = sum(booking.took_its_time for booking in rows)
             expected = max(
@@ -78,16 +78,16 @@ def _coming(weeks: Weeks) -> Iterator[_Due]:
             yield _Due(day, series, live, expected)
 
 
-def _usual_by_now(series: Series, days_to_go: float, last_held: int) -> tuple[float, float]:
+def _usual_by_now(series: Series, days_to_go: float, last_recorded: int) -> tuple[float, float]:
     """The bookings that this session has had so many days ahead: in all but its quietest weeks, and at most.
 
     The most is known only for one that is booked at short notice, such as a duty doctor's.
     """
-    past = [(day, rows) for day, rows in series.by_date.items() if day <= last_held][-26:]
+    past = [(day, rows) for day, rows in series.by_date.items() if day <= last_recorded][-26:]
     if len(past) <= 3 or not any(booking.asked > 0 for _, rows in past for booking in rows):
         return 0.0, math.inf
     counts = [sum(booking.asked <= day - days_to_go for booking in rows) for day, rows in past]
-    is_booked_ahead = max(series.by_date) > last_held + 7
+    is_booked_ahead = max(series.by_date) > last_recorded + 7
     return float(np.quantile(counts, 0.1, method="lower")), math.inf if is_booked_ahead else max(counts)
 
 

@@ -67,12 +67,12 @@ _GUESSES = {
 
 def _reasons(records: Records, is_worse: bool) -> Iterator[str]:
     """What the log shows that the model leaves out, and that pulls the way that they differ."""
-    log, held = records.log, records.held
-    gaps = np.concatenate([np.empty(0), *(session.gaps for session in held)])
-    if is_worse and gaps.size and (long := gaps[gaps > 20]).sum() >= 3 * len(held):
+    log, recorded = records.log, records.recorded
+    gaps = np.concatenate([np.empty(0), *(session.gaps for session in recorded)])
+    if is_worse and gaps.size and (long := gaps[gaps > 20]).sum() >= 3 * len(recorded):
         yield (
-            f"For about {long.sum() / len(held):.0f} min a session, patients wait while nobody is recorded "
-            "as being seen. That may be walk-ins, calls or a break that the export lacks."
+            f"For about {long.sum() / len(recorded):.0f} min a session, patients wait while nobody is "
+            "recorded as being seen. That may be walk-ins, calls or a break that the export lacks."
         )
     if not is_worse and gaps.size and (overlapping := np.mean(gaps < -2)) > 0.1:
         yield f"{overlapping:.0%} of visits begin before the last has ended: patients are seen side by side."
@@ -87,6 +87,6 @@ def _reasons(records: Records, is_worse: bool) -> Iterator[str]:
         yield "The log has no arrival times, so a patient who came late counts as having waited."
     if len(log.types.names) == 1 and len(np.unique(log.slots[log.slots > 0])) > 1:
         yield "The log has no visit types, so the model takes long slots and short ones for the same visit."
-    starts = np.array([session.late_start for session in held if math.isfinite(session.late_start)])
+    starts = np.array([session.late_start for session in recorded if math.isfinite(session.late_start)])
     if is_worse and starts.size > 10 and starts.std() > max(10, starts.mean()):
         yield f"Late starts vary a lot, up to {starts.max():.0f} min, and the model uses their average."

@@ -21,8 +21,8 @@ from core.session.rules import AS_BOOKED, BY_TYPE
 from core.session.tiling import tiling
 from core.steps.learn import habits, notes
 from core.steps.learn.ahead import likely_leave
-from core.steps.learn.held import Held, sessions_held
 from core.steps.learn.lessons import learned_type
+from core.steps.learn.recorded_sessions import RecordedSession, recorded_sessions
 from core.steps.learn.series import Series, Weeks
 from core.workspace.extras import CurrentBooking, Extras
 from core.workspace.lines import Place
@@ -78,8 +78,8 @@ class Records:
         self.bookings = without_strays(bookings_of(log, self.lessons.slots, means)) if is_one_clinic else []
         self.weeks = Weeks(self.bookings, self.has_booked_times)
         self.names = [*log.clinicians.names, ""]  # by code, where −1 is nobody's
-        self.held: list[Held] = sessions_held(log, self.weeks)
-        timed = self.held if self.has_booked_times else []
+        self.recorded: list[RecordedSession] = recorded_sessions(log, self.weeks)
+        timed = self.recorded if self.has_booked_times else []
         self.late_starts, self.turnaround = habits.LateStarts(timed), habits.turnaround(timed)
 
     @cached_property
@@ -90,7 +90,9 @@ class Records:
             key=lambda each: (self.names[each.clinician], each.anchor.weekday(), each.shape.start),
         )
         stopped = [
-            each for each in in_order if each.has_stopped and max(each.by_date) > weeks.last_held - _LATELY
+            each
+            for each in in_order
+            if each.has_stopped and max(each.by_date) > weeks.last_recorded - _LATELY
         ]
         leave = [
             spell
@@ -102,7 +104,7 @@ class Records:
             self.log.has_status,
             tuple(self._repeating(each) for each in in_order if each.goes_on),
             {self.names[code]: self._type_names(kinds) for code, kinds in self._unseen.items()},
-            habits.cancellations(self.bookings, weeks.last_held),
+            habits.cancellations(self.bookings, weeks.last_recorded),
             habits.weeks_away(weeks),
             region,
             tuple(leave),
@@ -110,7 +112,7 @@ class Records:
                 *notes.changes(weeks, self.late_starts, self.names),
                 *notes.holes(weeks, self.bookings),
                 *notes.leavers(stopped, weeks, leave, self.names),
-                *notes.extras(self.held if self.has_booked_times else ()),
+                *notes.extras(self.recorded if self.has_booked_times else ()),
                 *self._doubts(),
             ),
             tuple(map(self._repeating, stopped)),
@@ -124,9 +126,10 @@ class Records:
     def _repeating(self, series: Series) -> PatternSession:
         """From today, though some of today's visits may be over. A later log or series starts later."""
         assert series.repeat
-        first, last_held = today().toordinal(), self.weeks.last_held
+        first, last_recorded = today().toordinal(), self.weeks.last_recorded
         first = max(
-            last_held + 1 if last_held > first else first, 0 if series.took_over else min(series.by_date)
+            last_recorded + 1 if last_recorded > first else first,
+            0 if series.took_over else min(series.by_date),
         )
         return PatternSession(
             self.session_of(series), replace(series.repeat, first=datetime.date.fromordinal(first))
@@ -199,6 +202,6 @@ class Records:
             "the time between patients": self.turnaround is None,
             "punctuality": self.lessons.punctuality is None,
             no_shows: not log.has_no_shows,
-            "cancellations": habits.cancellations(self.bookings, self.weeks.last_held) is None,
+            "cancellations": habits.cancellations(self.bookings, self.weeks.last_recorded) is None,
         }
         yield from notes.doubts(log, self.lessons, [what for what, is_so in lacking.items() if is_so])

@@ -8,7 +8,7 @@ import numpy as np
 
 from core.history.bookings import CANCELLED, EMPTY, KEPT, LoggedBooking, in_time_order
 from core.history.templates import types_never_had
-from core.steps.learn.held import Held
+from core.steps.learn.recorded_sessions import RecordedSession
 from core.steps.learn.series import Series, Weeks
 
 _LEAST_STARTS, _LEAST_GAPS = 5, 10
@@ -23,8 +23,8 @@ class LateStarts:
     If it has clearly stepped up or down, on the day `since`, each side has its own figures.
     """
 
-    def __init__(self, held: Sequence[Held]) -> None:
-        known = [session for session in held if math.isfinite(session.late_start)]
+    def __init__(self, recorded: Sequence[RecordedSession]) -> None:
+        known = [session for session in recorded if math.isfinite(session.late_start)]
         self.since = _day_of_a_step(known)
         self._known: dict[tuple[bool, object], list[float]] = defaultdict(list)
         for session in known:
@@ -48,7 +48,7 @@ def _standard_error(values: Sequence[float]) -> float:
     return float(np.std(values, ddof=1)) / math.sqrt(len(values))
 
 
-def _day_of_a_step(known: Sequence[Held]) -> int:
+def _day_of_a_step(known: Sequence[RecordedSession]) -> int:
     """The Monday from which late starts are most clearly another size, or 0."""
     days, lates = np.array([each.day for each in known], int), np.array([each.late_start for each in known])
     steps = {0: _CLEAR_STEP}
@@ -62,8 +62,8 @@ def _day_of_a_step(known: Sequence[Held]) -> int:
     return max(steps, key=steps.__getitem__)
 
 
-def turnaround(held: Iterable[Held]) -> float | None:
-    gaps = np.concatenate([np.empty(0), *(session.turnarounds for session in held)])
+def turnaround(recorded: Iterable[RecordedSession]) -> float | None:
+    gaps = np.concatenate([np.empty(0), *(session.turnarounds for session in recorded)])
     return round(max(float(gaps.mean()), 0.0), 1) if len(gaps) >= _LEAST_GAPS else None
 
 
@@ -76,9 +76,9 @@ def types_in(bookings: Iterable[LoggedBooking]) -> Counter[int]:
     return Counter(booking.type for booking in bookings if booking.state != EMPTY)
 
 
-def cancellations(bookings: Iterable[LoggedBooking], last_held: int) -> float | None:
+def cancellations(bookings: Iterable[LoggedBooking], last_recorded: int) -> float | None:
     """None if the export leaves cancelled bookings out."""
-    states = Counter(booking.state for booking in bookings if booking.day <= last_held)
+    states = Counter(booking.state for booking in bookings if booking.day <= last_recorded)
     return round(states[CANCELLED] / (states[CANCELLED] + states[KEPT]), 3) if states[CANCELLED] else None
 
 
@@ -99,12 +99,12 @@ def weeks_away(weeks: Weeks) -> float | None:
     """The share of repeating sessions' dates on which nobody was booked."""
     due = missed = 0
     for series in weeks.series:
-        first, last = min(series.by_date), weeks.last_held if series.goes_on else max(series.by_date)
-        first = weeks.first_held if first - weeks.first_held <= 28 and not series.took_over else first
-        dates = set(series.due(first, min(last, weeks.last_held))) - weeks.gaps
+        first, last = min(series.by_date), weeks.last_recorded if series.goes_on else max(series.by_date)
+        first = weeks.first_recorded if first - weeks.first_recorded <= 28 and not series.took_over else first
+        dates = set(series.due(first, min(last, weeks.last_recorded))) - weeks.gaps
         due += len(dates)
         missed += sum(not any(each.took_its_time for each in series.by_date.get(day, ())) for day in dates)
-    return round(missed / due, 3) if due and weeks.last_held - weeks.first_held >= 28 else None
+    return round(missed / due, 3) if due and weeks.last_recorded - weeks.first_recorded >= 28 else None
 
 
 def grid(weeks: Weeks) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from core.arrays import Floats, Ints
-from core.steps.learn.held import Held
+from core.steps.learn.recorded_sessions import RecordedSession
 from core.steps.learn.rhythm import week_of
 
 _LEAST_GROUPS = 3  # for a margin
@@ -58,7 +58,7 @@ class Happened:
     `waits` are by the log's row. `weeks` is the number that the sessions were taken from.
     """
 
-    sessions: Sequence[Held]
+    sessions: Sequence[RecordedSession]
     waits: Floats
     weeks: float
     has_booked_times: bool

@@ -12,7 +12,7 @@ from core.history.log import VisitLog
 from core.history.templates import keys_of
 from core.roster.absence import LIKELY_LEAVE, Leave
 from core.steps.learn.habits import LateStarts
-from core.steps.learn.held import Held
+from core.steps.learn.recorded_sessions import RecordedSession
 from core.steps.learn.series import Series, Weeks
 
 _FEW_DATES = 4
@@ -71,7 +71,9 @@ def changes(weeks: Weeks, late_starts: LateStarts, names: list[str]) -> Iterator
     going_on = [series for series in weeks.series if series.goes_on]
     if changed := [series for series in going_on if series.took_over and _has_changed(series, weeks)]:
         which = _first_few(_named(series, names) for series in changed)
-        is_early = any(sum(day <= weeks.last_held for day in each.by_date) < _FEW_DATES for each in changed)
+        is_early = any(
+            sum(day <= weeks.last_recorded for day in each.by_date) < _FEW_DATES for each in changed
+        )
         doubt = ", but few of their dates have passed, so some may be missing" * is_early
         yield f"The places of {_sessions(len(changed))} changed: {which}. The latest are used{doubt}."
     if weeks.perhaps_cut:
@@ -116,12 +118,12 @@ def holes(weeks: Weeks, bookings: Sequence[LoggedBooking]) -> Iterator[str]:
             f"The log has no visits for {len(weeks.gaps)} days from {_on(min(weeks.gaps))}. "
             "Weekly figures leave them out."
         )
-    if unclosed := sum(booking.state == OPEN and booking.day < weeks.last_held for booking in bookings):
+    if unclosed := sum(booking.state == OPEN and booking.day < weeks.last_recorded for booking in bookings):
         yield f"Past bookings without an outcome count as neither seen nor missed: {unclosed:,}."
 
 
-def extras(held: Sequence[Held]) -> Iterator[str]:
-    counts = [session.use.extras for session in held if session.series.goes_on]
+def extras(recorded: Sequence[RecordedSession]) -> Iterator[str]:
+    counts = [session.use.extras for session in recorded if session.series.goes_on]
     if counts and np.mean(counts) >= _MANY_EXTRAS:
         yield (
             f"About {np.mean(counts):.1f} extra patients a session are fitted in beyond its places. "

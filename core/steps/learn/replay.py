@@ -14,8 +14,8 @@ from core.arrays import Floats
 from core.progress import checkpoint
 from core.session.engines.queue import NEVER, serve
 from core.steps.learn.clinic import Records
-from core.steps.learn.held import Held
 from core.steps.learn.lessons import with_lessons
+from core.steps.learn.recorded_sessions import RecordedSession
 from core.workspace.workspace import Workspace
 
 _SEED = 5
@@ -31,7 +31,7 @@ class Replay:
     `waits` are each log row's average, and `waits_on_time` the same had every session started on time.
     """
 
-    sessions: Sequence[Held]
+    sessions: Sequence[RecordedSession]
     waiting: Floats
     seen: Floats
     overtime: Floats
@@ -49,7 +49,7 @@ class _Jobs(NamedTuple):
 
 
 def replayed(records: Records) -> Replay:
-    sessions, log = records.held, records.log
+    sessions, log = records.recorded, records.log
     runs = int(np.clip(_DAYS_IN_ALL / max(len(sessions), 1), _FEWEST_RUNS, _MOST_RUNS))
     totals, by_row = np.zeros((3, len(sessions), runs)), np.full((2, len(log.minutes)), np.nan)
     player = _Player(records, runs)
@@ -70,7 +70,7 @@ class _Player:
         self._lengths = np.array([kind.length.draw(self._random, _DRAWN) for kind in self._types])
         self._paces = {clinician.name: clinician for clinician in workspace.clinicians}
 
-    def _jobs_of(self, session: Held) -> list[tuple[float, int, float, float]]:
+    def _jobs_of(self, session: RecordedSession) -> list[tuple[float, int, float, float]]:
         records, history, shape = self._records, self._workspace.history, session.series.shape
         log, count = records.log, len(session.rows)
         clinician = self._paces.get(records.names[session.series.clinician])
@@ -88,7 +88,7 @@ class _Player:
         late = records.late_starts.on(session.series, session.day)
         return [(_EARLY, -1, late, 1.0), *sorted(jobs, key=itemgetter(0))]
 
-    def _jobs(self, sessions: list[Held]) -> _Jobs:
+    def _jobs(self, sessions: list[RecordedSession]) -> _Jobs:
         lists = list(map(self._jobs_of, sessions))
         size = max(map(len, lists))
         table = np.array([jobs + [(0.0, -1, 0.0, 0.0)] * (size - len(jobs)) for jobs in lists]).transpose(
@@ -96,7 +96,7 @@ class _Player:
         )
         return _Jobs(table[0], table[1].astype(int), table[2], table[3])
 
-    def play(self, sessions: list[Held], by_row: Floats) -> Floats:
+    def play(self, sessions: list[RecordedSession], by_row: Floats) -> Floats:
         """Fills in `by_row`. Returns each session's total waiting, number seen and overtime in each run."""
         records, random, jobs = self._records, self._random, self._jobs(sessions)
         times, rows, scales, show_rates = (np.repeat(each, self._runs, axis=1) for each in jobs)

@@ -16,8 +16,8 @@ from core.roster.absence import Absences
 from core.steps.learn.ahead import third_next_free
 from core.steps.learn.check import Check, checked
 from core.steps.learn.clinic import Records
-from core.steps.learn.held import Held, waits_of
 from core.steps.learn.measures import Happened, Measure
+from core.steps.learn.recorded_sessions import RecordedSession, waits_of
 from core.steps.learn.replay import Replay, replayed
 
 MEASURES = {
@@ -31,7 +31,7 @@ MEASURES = {
 }
 
 
-class Compared(NamedTuple):
+class BeforeAndAfter(NamedTuple):
     """One of `MEASURES`, before a date and from it on."""
 
     name: str
@@ -48,13 +48,13 @@ class Review:
 
     def __init__(self, log: VisitLog, records: Records | None = None) -> None:
         self.log, self.records, self.waits = log, records or Records(log), waits_of(log)
-        if not self.records.held:
+        if not self.records.recorded:
             raise InputError("To show how the clinic runs, the log needs dates, and booked or start times.")
 
     @property
     def dates(self) -> tuple[datetime.date, datetime.date]:
-        held = self.records.held
-        return datetime.date.fromordinal(held[0].day), datetime.date.fromordinal(held[-1].day)
+        recorded = self.records.recorded
+        return datetime.date.fromordinal(recorded[0].day), datetime.date.fromordinal(recorded[-1].day)
 
     @cached_property
     def replay(self) -> Replay | None:
@@ -88,14 +88,16 @@ class Review:
         return float(self.replay.overtime[[session in chosen for session in self.replay.sessions]].mean())
 
     def happened(self, clinician: int | None = None, kind: int | None = None) -> Happened:
-        return self._among(self.records.held, clinician, kind)
+        return self._among(self.records.recorded, clinician, kind)
 
-    def _among(self, held: Sequence[Held], clinician: int | None, kind: int | None) -> Happened:
-        first, last = held[0].day, held[-1].day
-        weekdays = {session.day % 7 for session in held}
+    def _among(
+        self, recorded: Sequence[RecordedSession], clinician: int | None, kind: int | None
+    ) -> Happened:
+        first, last = recorded[0].day, recorded[-1].day
+        weekdays = {session.day % 7 for session in recorded}
         days = set(range(first, last + 1)) - self.records.weeks.gaps
         weeks = sum(day % 7 in weekdays for day in days) / len(weekdays) or 1
-        sessions = [session for session in held if clinician in (None, session.series.clinician)]
+        sessions = [session for session in recorded if clinician in (None, session.series.clinician)]
         if kind is not None:
             sessions = [session for session in sessions if kind in self._types_of[session.series]]
         return Happened(
@@ -108,20 +110,20 @@ class Review:
 
     def compared(
         self, since: datetime.date, clinician: int | None = None, kind: int | None = None
-    ) -> list[Compared]:
-        held, (first, last) = self.records.held, self.dates
+    ) -> list[BeforeAndAfter]:
+        recorded, (first, last) = self.records.recorded, self.dates
         if not first < since <= last:
             raise InputError(
                 f"The records run from {date_text(first)} to {date_text(last)}. "
                 "Choose a date between those to compare."
             )
         sides = [
-            [session for session in held if (session.day >= since.toordinal()) == is_after]
+            [session for session in recorded if (session.day >= since.toordinal()) == is_after]
             for is_after in (False, True)
         ]
         before, after = (self._among(side, clinician, kind) for side in sides)
         pairs = ((name, getattr(before, part), getattr(after, part)) for name, part in MEASURES.items())
-        return [Compared(*pair) for pair in pairs if all(pair)]
+        return [BeforeAndAfter(*pair) for pair in pairs if all(pair)]
 
     def third_next_free(self, kind: int, clinician: int | None = None) -> int | None:
         """In days from today. None if the export has no bookings to come, or there is no such place."""

@@ -34,13 +34,13 @@ class Attendance:
 
     weeks: set[int]
     gaps: set[int]
-    first_held: int
-    last_held: int
+    first_recorded: int
+    last_recorded: int
     booked_until: int
 
     def repeats(self, days: Sequence[int]) -> tuple[Repeat, ...]:
         """What best explains the dates, if anything does. Only weeks of the month come several together."""
-        span = week_of(self.last_held) - week_of(self.first_held) + 1
+        span = week_of(self.last_recorded) - week_of(self.first_recorded) + 1
         if len(days) < (3 if span >= 8 else 2 if span > 2 else 1):
             return ()
         options: list[_Option] = [
@@ -74,35 +74,35 @@ class Attendance:
 
     def _weeks_of_the_month(self, days: Sequence[int]) -> tuple[Repeat, ...]:
         """Such as the first and third Thursday, or all but the second."""
-        last, held = self._last_judged(days), set(days)
+        last, worked = self._last_judged(days), set(days)
         repeats: list[Repeat] = []
         for repeat in (Repeat(nth=nth) for nth in range(1, 6)):
-            dates = [day for day in due(repeat, days[-1], days[0], days[-1]) if day <= last or day in held]
+            dates = [day for day in due(repeat, days[-1], days[0], days[-1]) if day <= last or day in worked]
             is_untried = not dates and len(repeats) > 2  # a short log may have no fifth week
-            support = sum(1 if day in held else -self._weight(day) for day in dates)
+            support = sum(1 if day in worked else -self._weight(day) for day in dates)
             if is_untried or support > 0.25 * len(dates):
                 repeats.append(repeat)
         return tuple(repeats)
 
     def _misfit(self, option: _Option, days: Sequence[int]) -> float:
-        (repeats, anchor), last, held = option, self._last_judged(days), set(days)
+        (repeats, anchor), last, worked = option, self._last_judged(days), set(days)
         dates = {day for repeat in repeats for day in due(repeat, anchor, days[0], days[-1])}
-        missed = [day for day in dates - held - self.gaps if day <= last]
+        missed = [day for day in dates - worked - self.gaps if day <= last]
         if 2 * len(missed) > sum(day <= last for day in dates):
             return math.inf
-        return len(held - dates) + sum(map(self._weight, missed))
+        return len(worked - dates) + sum(map(self._weight, missed))
 
     def _last_judged(self, days: Sequence[int]) -> int:
         """A date to come may only be unbooked so far."""
-        return min(days[-1], max(self.last_held, days[0]))
+        return min(days[-1], max(self.last_recorded, days[0]))
 
     def _weight(self, missed: int) -> float:
         return 1 if week_of(missed) in self.weeks else _AWAY
 
     def has_stopped(self, repeats: Sequence[Repeat], last: int) -> bool:
         """`last` is its last date with a booking."""
-        missed = [day for repeat in repeats for day in due(repeat, last, last + 1, self.last_held)]
+        missed = [day for repeat in repeats for day in due(repeat, last, last + 1, self.last_recorded)]
         is_gone = week_of(last) + 1 >= max(self.weeks) and len(missed) >= _MISSED_TO_END
-        silent_until = self.booked_until if is_gone else self.last_held
+        silent_until = self.booked_until if is_gone else self.last_recorded
         has_left = len(missed) > 1 and silent_until - last >= 7 * _WEEKS_TO_LEAVE
         return has_left or sum(week_of(day) in self.weeks for day in missed) >= _MISSED_TO_END

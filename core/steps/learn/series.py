@@ -77,19 +77,19 @@ class _Era:
 
 
 class Weeks:
-    """All the series of a log. `last_held` is the last date on which anyone came or failed to.
+    """All the series of a log. `last_recorded` is the last date on which anyone came or failed to.
 
     `gaps` are the dates that the export leaves out.
     """
 
     def __init__(self, bookings: Sequence[LoggedBooking], has_booked_times: bool) -> None:
         self._has_booked_times = has_booked_times
-        held = [booking.day for booking in bookings if booking.state == KEPT]
-        self.first_held, self.last_held = min(held, default=0), max(held, default=0)
-        covered = set(days_covered(np.unique(np.array(held, int))).tolist())
-        self.gaps = set(range(self.first_held, self.last_held)) - covered
+        recorded = [booking.day for booking in bookings if booking.state == KEPT]
+        self.first_recorded, self.last_recorded = min(recorded, default=0), max(recorded, default=0)
+        covered = set(days_covered(np.unique(np.array(recorded, int))).tolist())
+        self.gaps = set(range(self.first_recorded, self.last_recorded)) - covered
         coming = sorted(booking.day for booking in bookings if booking.state == OPEN)
-        self.booked_until = max(coming[len(coming) * 3 // 4] if coming else 0, self.last_held)
+        self.booked_until = max(coming[len(coming) * 3 // 4] if coming else 0, self.last_recorded)
         self._at_work: dict[int, set[int]] = defaultdict(set)
         days: dict[tuple[int, int, int], list[LoggedBooking]] = defaultdict(list)
         for booking in bookings:
@@ -101,7 +101,7 @@ class Weeks:
         self.series = [
             series
             for era in eras
-            for part in _each_shape_once(completed(era.parts, models, self.last_held))
+            for part in _each_shape_once(completed(era.parts, models, self.last_recorded))
             for series in self._series_of(part, era)
         ]
 
@@ -122,7 +122,7 @@ class Weeks:
     def _parted_at_a_cut(self, spells: _Spells) -> tuple[_Spells, Unbooked | None]:
         """Hours that were lately cut start a spell. A cut that is in doubt is returned instead."""
         *older, latest = spells
-        if not (cut := BookedTime(latest, self.last_held).unbooked_lately()):
+        if not (cut := BookedTime(latest, self.last_recorded).unbooked_lately()):
             return spells, None
         is_as_before = older and not any(cut.start <= each.time < cut.end for each in older[-1])
         return ([*older, *_parted(latest, cut.since)], None) if cut.is_sure or is_as_before else (spells, cut)
@@ -131,17 +131,17 @@ class Weeks:
         """New places that are in use start a spell. Bookings of those that start later are set apart."""
         *older, latest = spells
         dates = keys_by_date(latest)
-        past = sum(day <= self.last_held for day in dates)
+        past = sum(day <= self.last_recorded for day in dates)
         if not (change := first_with_new_places(list(dates.values()), past - _LATELY)):
             return spells, []
         before, since = _parted(latest, list(dates)[change])
         return ([*older, before, since], []) if change <= past else ([*older, before], since)
 
     def _shape_of(self, bookings: Sequence[LoggedBooking]) -> Shape:
-        return shape_of(bookings, self.last_held, self._has_booked_times)
+        return shape_of(bookings, self.last_recorded, self._has_booked_times)
 
     def _past(self, bookings: Sequence[LoggedBooking]) -> dict:
-        return keys_by_date(booking for booking in bookings if booking.day <= self.last_held)
+        return keys_by_date(booking for booking in bookings if booking.day <= self.last_recorded)
 
     def _between_changes(self, bookings: list[LoggedBooking]) -> Iterator[list[LoggedBooking]]:
         past = self._past(bookings)
@@ -153,7 +153,7 @@ class Weeks:
 
     def _by_week(self, part: Part) -> list[Part]:
         """Two series, if odd and even weeks have different places, or one week of the month has its own."""
-        past, hours = self._past(part.bookings), BookedTime(part.bookings, self.last_held)
+        past, hours = self._past(part.bookings), BookedTime(part.bookings, self.last_recorded)
         if hours.differs_on(_among(hours.days.tolist(), _is_even)):
             return self._in_two(part, _is_even)
         for is_one in _KINDS_OF_WEEK:
@@ -167,7 +167,9 @@ class Weeks:
 
     def _series_of(self, part: Part, era: _Era) -> Iterator[Series]:
         shape, at_work = part.shape, self._at_work[part.bookings[0].clinician]
-        attendance = Attendance(at_work, self.gaps, self.first_held, self.last_held, self.booked_until)
+        attendance = Attendance(
+            at_work, self.gaps, self.first_recorded, self.last_recorded, self.booked_until
+        )
         earlier, later = (
             [booking for booking in others if shape.start <= booking.time < shape.end]
             for others in (era.earlier, era.later)

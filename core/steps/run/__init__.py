@@ -5,12 +5,12 @@
 
 from core.steps.run.following import DayNews, news_for, with_news
 from core.steps.run.marking import begin_day, clock_on, mark, mark_break, with_moves, with_rest, with_visit
-from core.steps.run.trouble import Outlook, Trouble, coming_dates, with_remedy, worst_sessions
+from core.steps.run.trouble import Trouble, TroubleAhead, coming_dates, with_remedy, worst_sessions
 
 __all__ = [
     "DayNews",
-    "Outlook",
     "Trouble",
+    "TroubleAhead",
     "begin_day",
     "clock_on",
     "coming_dates",

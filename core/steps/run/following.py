@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from core.live.visits import Visit
 from core.steps.shape import booked_in
-from core.workspace.day import Day
+from core.workspace.day import LiveDay
 from core.workspace.lines import Booking, Line, Place, id_of
 from core.workspace.sessions import Mode
 from core.workspace.workspace import Workspace
@@ -21,7 +21,7 @@ class DayNews(NamedTuple):
     free: tuple[Place[float], ...] | None = None  # the places that are free now, if those are others
 
 
-def news_for(day: Day, workspace: Workspace) -> DayNews:
+def news_for(day: LiveDay, workspace: Workspace) -> DayNews:
     """How the roster's session now differs from the day's list. Nobody who has been marked is taken out."""
     started = day.session
     alike = (
@@ -59,7 +59,7 @@ def _kinds_and_times(places: Iterable[Line]) -> Counter[tuple[str, float | None]
     return Counter((place.type, place.time) for place in places)
 
 
-def with_news(day: Day, news: DayNews) -> Day:
+def with_news(day: LiveDay, news: DayNews) -> LiveDay:
     """Return the day with those patients added and taken out, and with the places that are free now."""
     gone = {booking.id for booking in news.gone}
     rows = [row for row in zip(day.session.timed_lines, day.visits, strict=True) if id_of(row[0]) not in gone]

@@ -9,13 +9,13 @@ from core.errors import InputError
 from core.live.day import Call, with_calls
 from core.live.visits import Rest, Visit, marked, with_a_clinician_free
 from core.session.schedule import Schedule
-from core.workspace.day import Day
+from core.workspace.day import LiveDay
 from core.workspace.edits.session_list import keep_times
 from core.workspace.lines import Booking, Line
 from core.workspace.sessions import DatedSession
 
 
-def begin_day(session: DatedSession, schedule: Schedule, is_full: bool = False) -> Day:
+def begin_day(session: DatedSession, schedule: Schedule, is_full: bool = False) -> LiveDay:
     """Return a day with nothing marked yet, in which every line has the schedule's time.
 
     A clinic that keeps no names here runs it as if it `is_full`: each free place is then taken for a patient.
@@ -30,10 +30,10 @@ def begin_day(session: DatedSession, schedule: Schedule, is_full: bool = False) 
     planned = keep_times(replace(session, lines=lines, set_aside=()), schedule)
     stand_ins = {each.id for each in planned.bookings} - {each.id for each in session.bookings}
     visits = tuple(Visit(line.time) for line in planned.timed_lines)
-    return Day(planned, visits, stand_ins=tuple(sorted(stand_ins)))
+    return LiveDay(planned, visits, stand_ins=tuple(sorted(stand_ins)))
 
 
-def mark(day: Day, index: int, status: str, now: float) -> Day:
+def mark(day: LiveDay, index: int, status: str, now: float) -> LiveDay:
     """Records that a visit has this status from `now`. With one clinician, starting one ends a break."""
     name, clinicians = day.session.names[index], day.session.extras.clinicians
     after = replace(day, visits=marked(day.visits, index, status, now, name, clinicians))
@@ -43,7 +43,7 @@ def mark(day: Day, index: int, status: str, now: float) -> Day:
     return after
 
 
-def mark_break(day: Day, number: int, status: str, now: float) -> Day:
+def mark_break(day: LiveDay, number: int, status: str, now: float) -> LiveDay:
     """Records that a break has this status from `now`.
 
     Starting a break ends the visit before it. Finishing one that was not started means that it is over.
@@ -60,20 +60,20 @@ def mark_break(day: Day, number: int, status: str, now: float) -> Day:
     return with_rest(day, number, marks[status] if status in marks else Rest(started, now))
 
 
-def with_rest(day: Day, number: int, rest: Rest) -> Day:
+def with_rest(day: LiveDay, number: int, rest: Rest) -> LiveDay:
     return replace(day, rests=(*day.rests[:number], rest, *day.rests[number + 1 :]))
 
 
-def with_visit(day: Day, index: int, visit: Visit) -> Day:
+def with_visit(day: LiveDay, index: int, visit: Visit) -> LiveDay:
     return replace(day, visits=(*day.visits[:index], visit, *day.visits[index + 1 :]))
 
 
-def clock_on(day: Day, moment: datetime.datetime) -> float:
+def clock_on(day: LiveDay, moment: datetime.datetime) -> float:
     """A real moment on the day's clock, to the second. A session may run past midnight."""
     minutes = 60 * moment.hour + moment.minute + moment.second / 60
     overnight = (moment.date() - day.session.date).days == 1 and minutes + DAY < day.session.end + 360
     return minutes + DAY * overnight
 
 
-def with_moves(day: Day, moves: Iterable[Call]) -> Day:
+def with_moves(day: LiveDay, moves: Iterable[Call]) -> LiveDay:
     return replace(day, visits=with_calls(day.visits, moves))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from core.clock import LAST_DATE, ONE_DAY, ONE_WEEK, Dates, today
 from core.errors import InputError
 from core.progress import aside, checkpoint
-from core.roster.moves import Remedy, remedy_for
+from core.roster.moves import BestMove, remedy_for
 from core.session import memo
 from core.session.schedule import Schedule
 from core.steps.shape import as_it_runs, when_full
@@ -42,7 +42,7 @@ class Trouble:
     session: DatedSession
     as_booked: Schedule
     usual: Usual
-    remedy: Remedy | None = None
+    remedy: BestMove | None = None
 
     @property
     def excess(self) -> float:
@@ -55,7 +55,7 @@ class Trouble:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class TroubleAhead:
     """Of the `checked` sessions that have patients, the `troubles`, worst first."""
 
     checked: int
@@ -71,7 +71,7 @@ def coming_dates(workspace: Workspace) -> Dates:
     return Dates(first, min(first, LAST_DATE - span) + span)
 
 
-def worst_sessions(workspace: Workspace, dates: Dates) -> Iterator[Outlook]:
+def worst_sessions(workspace: Workspace, dates: Dates) -> Iterator[TroubleAhead]:
     """Yields the outlook, and again as each remedy is found."""
     played = []
     for session in workspace.diary.between(dates):
@@ -94,7 +94,7 @@ def worst_sessions(workspace: Workspace, dates: Dates) -> Iterator[Outlook]:
 
     found = (Trouble(full, figures, usual_for(full)) for full, figures in played)
     troubles = sorted((each for each in found if each.excess >= 1), key=lambda each: -each.excess)[:_LISTED]
-    yield Outlook(len(played), tuple(troubles))
+    yield TroubleAhead(len(played), tuple(troubles))
     for k, trouble in enumerate(troubles):
         checkpoint(k / len(troubles))
         session = trouble.session
@@ -106,7 +106,7 @@ def worst_sessions(workspace: Workspace, dates: Dates) -> Iterator[Outlook]:
         with aside():
             remedy = remedy_for(solver_session(workspace, session).unpinned(), _times(session), fixed)
         troubles[k] = replace(trouble, remedy=remedy)
-        yield Outlook(len(played), tuple(troubles))
+        yield TroubleAhead(len(played), tuple(troubles))
 
 
 def _with_every_time(workspace: Workspace, session: DatedSession) -> DatedSession:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from core.clock import DAY, ONE_WEEK, Dates, monday_of
 from core.progress import checkpoint
 from core.roster.absence import Leave
-from core.roster.clashes import Use, clashing
+from core.roster.clashes import Occupancy, clashing
 from core.roster.week import Solved
 from core.workspace.lines import Booking
 from core.workspace.sessions import DatedSession
@@ -22,7 +22,7 @@ def clashes(
 
     A patient without a stored time has their plan's.
     """
-    uses: list[Use] = []
+    uses: list[Occupancy] = []
     names: dict[Hashable, str] = {}
     for session in sessions:
         midnight = session.date.toordinal() * DAY
@@ -30,7 +30,9 @@ def clashes(
         if session.room:
             needed["room", session.location.casefold()] = f"Room “{session.room}”"
         names |= needed
-        uses += [Use(what, midnight + session.start, midnight + session.end, session.id) for what in needed]
+        uses += [
+            Occupancy(what, midnight + session.start, midnight + session.end, session.id) for what in needed
+        ]
         plan = solved.get(session.id, Solved()).plan
         planned = dict(zip(plan.order, plan.times, strict=True)) if plan else {}
         for index, line in enumerate(session.lines):
@@ -38,7 +40,7 @@ def clashes(
             if isinstance(line, Booking) and time is not None:
                 minutes = line.overrides.minutes or workspace.visit_type(line.type).mean
                 uses.append(
-                    Use(("patient", line.who), midnight + time, midnight + time + minutes, session.id)
+                    Occupancy(("patient", line.who), midnight + time, midnight + time + minutes, session.id)
                 )
                 names["patient", line.who] = line.shown_name
     found: dict[str, list[str]] = {}

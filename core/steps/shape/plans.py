@@ -11,7 +11,7 @@ from core.progress import aside, checkpoint
 from core.roster.week import SessionQuestion, Solved, solve_sessions
 from core.session import memo
 from core.workspace.lines import Booking
-from core.workspace.listed import Listed
+from core.workspace.list_rows import ListRow
 from core.workspace.sessions import DatedSession
 from core.workspace.solver_inputs import current_rule, solver_session
 from core.workspace.system_record import Whereabouts
@@ -63,7 +63,7 @@ class Entry:
             return None
         return Whereabouts(self.date, self.clinician, round(self.time, 6))
 
-    def is_at(self, row: Listed) -> bool:
+    def is_at(self, row: ListRow) -> bool:
         same_time = row.line.time is None or (self.time is not None and abs(self.time - row.line.time) < 0.01)
         return same_time and (self.date, self.clinician) == (row.date, row.clinician)
 

@@ -15,7 +15,7 @@ from core.workspace.solver_inputs import solver_session
 from core.workspace.workspace import Workspace
 
 
-class Slot(NamedTuple):
+class LaidSlot(NamedTuple):
     place: Line
     minutes: float
 
@@ -27,7 +27,7 @@ def can_be_relaid(workspace: Workspace, session: DatedSession) -> bool:
     )
 
 
-def slots_of(workspace: Workspace, session: DatedSession) -> list[Slot]:
+def slots_of(workspace: Workspace, session: DatedSession) -> list[LaidSlot]:
     """Of a session whose lines have times, in order. A slot is cut short by the next.
 
     Of places that share a time, the last has all their minutes.
@@ -37,18 +37,18 @@ def slots_of(workspace: Workspace, session: DatedSession) -> list[Slot]:
     for k, line in enumerate(session.lines):
         sharing = [each for each in session.lines if each.time == line.time] if step == 1 else [line]
         until = times[k + step :][:1] or [max(session.end, times[k] + 1)]
-        slots.append(Slot(line, min(sum(map(workspace.slot_of, sharing)), until[0] - times[k])))
+        slots.append(LaidSlot(line, min(sum(map(workspace.slot_of, sharing)), until[0] - times[k])))
     return slots
 
 
-def with_another(slots: Sequence[Slot], new: Slot) -> list[Slot]:
+def with_another(slots: Sequence[LaidSlot], new: LaidSlot) -> list[LaidSlot]:
     """It goes after the last of its type and any that share that time, or else at the end."""
     last = max((k for k, slot in enumerate(slots) if slot.place.type == new.place.type), default=len(slots))
     after = next((k + 1 for k in range(last, len(slots)) if slots[k].minutes), len(slots))
     return [*slots[:after], new, *slots[after:]]
 
 
-def without_one(slots: Sequence[Slot], kind: str) -> list[Slot]:
+def without_one(slots: Sequence[LaidSlot], kind: str) -> list[LaidSlot]:
     """The last of this type goes. One that shared its time keeps the minutes."""
     last, left = max(k for k, slot in enumerate(slots) if slot.place.type == kind), list(slots)
     gone = left.pop(last)
@@ -57,7 +57,7 @@ def without_one(slots: Sequence[Slot], kind: str) -> list[Slot]:
     return left
 
 
-def exchanged(slots: Sequence[Slot], new: Slot, kind: str, count: int) -> list[Slot]:
+def exchanged(slots: Sequence[LaidSlot], new: LaidSlot, kind: str, count: int) -> list[LaidSlot]:
     """With the new one, in place of so many of this type."""
     left = with_another(slots, new)
     for _ in range(count):
@@ -65,7 +65,7 @@ def exchanged(slots: Sequence[Slot], new: Slot, kind: str, count: int) -> list[S
     return left
 
 
-def one_after_another(workspace: Workspace, session: DatedSession, slots: Sequence[Slot]) -> DatedSession:
+def one_after_another(workspace: Workspace, session: DatedSession, slots: Sequence[LaidSlot]) -> DatedSession:
     """The session with these slots, around its breaks and held slots. It ends later if they need that."""
     frame = solver_session(workspace, session.floating([slots[0].place.untimed()]))
     times = in_turn((slot.minutes for slot in slots), closed_stretches(frame), session.extras.clinicians)

@@ -64,7 +64,7 @@ def rows_of(
     _choose_lengths(workspace, session, slots)
     for slot in slots:
         _stop_at_breaks_and_the_end(workspace, session, slot)
-    _make_room_for_later_slots(slots, session.extras.clinicians)
+    _shorten_for_later_slots(slots, session.extras.clinicians)
     rows = [TemplateRow(pause.start, pause.start + pause.minutes, BREAK) for pause in session.breaks]
     for slot in slots:
         rows += [TemplateRow(slot.start, slot.start + slot.length, slot.need.kind)] * slot.seats
@@ -121,10 +121,10 @@ def _stop_at_breaks_and_the_end(workspace: Workspace, session: DatedSession, slo
     """Shorten a slot that would run into a break or past the end, and keep it to the user's step."""
     stops = [pause.start for pause in session.breaks if pause.start > slot.start]
     # In an overfull session, the last slot runs past the end rather than being cut to a stub.
-    has_room_before_the_end = session.end - slot.start >= slot.need.shortest - EPSILON
-    if has_room_before_the_end and not (session.extras.books_past_end and workspace.own_priorities):
+    fits_before_the_end = session.end - slot.start >= slot.need.shortest - EPSILON
+    if fits_before_the_end and not (session.extras.books_past_end and workspace.own_priorities):
         stops.append(session.end)
-    elif slot.allowed and not has_room_before_the_end:
+    elif slot.allowed and not fits_before_the_end:
         slot.length = min(slot.allowed)
     slot.cut_to(min(stops, default=math.inf) - slot.start)
     step = workspace.template.step
@@ -138,7 +138,7 @@ def _stop_at_breaks_and_the_end(workspace: Workspace, session: DatedSession, slo
             slot.length = in_whole_steps
 
 
-def _make_room_for_later_slots(slots: list[_SlotDraft], clinicians: int) -> None:
+def _shorten_for_later_slots(slots: list[_SlotDraft], clinicians: int) -> None:
     """End slots early where a later one needs their clinician, unless that would leave a stub."""
     for moment in sorted({slot.start for slot in slots}):
         running = [slot for slot in slots if slot.start <= moment < slot.start + slot.length - EPSILON]

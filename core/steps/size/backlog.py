@@ -107,8 +107,8 @@ def free_places(workspace: Workspace, monday: datetime.date, weeks: int) -> dict
         places = Places.summed(
             np.append(first.times, later), np.append(first.counts, np.tile(first.counts[usual], repeats))
         )
-        held = np.rint(np.cumsum(places.counts * np.where(places.times < _KNOWN_WEEKS * WEEK, 1, kept)))
-        return Places.summed(places.times, np.diff(held, prepend=0))
+        running = np.rint(np.cumsum(places.counts * np.where(places.times < _KNOWN_WEEKS * WEEK, 1, kept)))
+        return Places.summed(places.times, np.diff(running, prepend=0))
 
     return {kind: continued(counts) for kind, counts in pairs.items()}
 
@@ -141,10 +141,10 @@ class _List:
     def extra(self, more: tuple[float, ...] = ()) -> int | None:
         if meets(self._target, self.weeks(self._due, more, first=self._due)[0]):
             return 0
-        held = extra_places(
+        running = extra_places(
             self.backlog.waiting, self.requests, self.places, self._target, self._due, self._flow(more)
         )
-        return held and math.ceil(held / max(self._kept, 0.05))
+        return running and math.ceil(running / max(self._kept, 0.05))
 
     def follow_ups(self, last: int, extra: int) -> Floats:
         """Each week's, from visits beyond the usual. The usual ones' are among the requests already."""

@@ -7,7 +7,7 @@ from core.clock import today
 from core.roster.absence import Absences
 from core.steps.sync.days import DayKey
 from core.workspace.diary import Diary
-from core.workspace.listed import Listed, Listing
+from core.workspace.list_rows import Listing, ListRow
 from core.workspace.sessions import DatedSession, Status
 
 _ENOUGH_TO_MENTION = 3  # cancellations that empty a session, when the export does not say whose they were
@@ -55,15 +55,15 @@ def with_cancelled_sessions(diary: Diary, listing: Listing) -> tuple[Diary, list
     return replace(changed, absences=diary.absences), notes
 
 
-def _by_day(rows: Iterable[Listed]) -> dict[DayKey, list[Listed]]:
-    found: dict[DayKey, list[Listed]] = {}
+def _by_day(rows: Iterable[ListRow]) -> dict[DayKey, list[ListRow]]:
+    found: dict[DayKey, list[ListRow]] = {}
     for row in rows:
         if row.date:
             found.setdefault((row.date, row.clinician), []).append(row)
     return found
 
 
-def _within(session: DatedSession, rows: Iterable[Listed]) -> list[Listed]:
+def _within(session: DatedSession, rows: Iterable[ListRow]) -> list[ListRow]:
     return [row for row in rows if row.line.time is None or session.hours.holds(row.line.time)]
 
 

@@ -15,7 +15,7 @@ from core.workspace.edits.dated import without_people
 from core.workspace.free_time import FreeTime
 from core.workspace.identity import is_same_person
 from core.workspace.lines import Booking
-from core.workspace.listed import Listed
+from core.workspace.list_rows import ListRow
 from core.workspace.sessions import DatedSession
 from core.workspace.system_record import PassedOn, Whereabouts
 from core.workspace.unplaced import Removed, Unplaced
@@ -150,7 +150,7 @@ def _put_back(workspace: Workspace, booking: Booking, where: Whereabouts) -> Wor
             is_new_there = other.booking is not None and not _is_entered(other.booking, session)
             if other.booking and is_new_there:
                 raise InputError(f"{start}: {other.booking.shown_name} has been booked there since.")
-    row = Listed(booking, where.date, where.clinician)
+    row = ListRow(booking, where.date, where.clinician)
     diary = diary.with_sessions(housed(workspace, ExportedDay(where.date, where.clinician, [row]), [row]))
     if any(lost.booking.id == booking.id for lost in diary.needing_a_time):
         raise InputError(f"{start}, which is now leave or cancelled. Find them a new time, or change that.")

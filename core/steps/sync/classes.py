@@ -10,7 +10,7 @@ from core.clock import clock_text
 from core.errors import Ambiguous
 from core.workspace.identity import name_key
 from core.workspace.lines import Booking
-from core.workspace.listed import IN_TURN, TOGETHER, Listed, Listing
+from core.workspace.list_rows import IN_TURN, TOGETHER, Listing, ListRow
 from core.workspace.workspace import Workspace
 
 UNTYPED = "Class"  # the visit type for a class in an export that has none
@@ -22,26 +22,26 @@ _LONG_VISIT, _LONG_QUEUE = 45, 240  # minutes
 
 
 class _Crowd(NamedTuple):
-    """Rows of one type at one time. `room` is the minutes until the clinician's next row, if there is one."""
+    """Rows of one type at one time. `gap` is the minutes until the clinician's next row, if there is one."""
 
-    rows: list[Listed]
+    rows: list[ListRow]
     time: float
     slot: float
-    room: float | None
+    gap: float | None
 
     @property
     def fits_in_turn(self) -> bool:
         queue = len(self.rows) * self.slot
-        if self.room is None:
+        if self.gap is None:
             return self.slot < _LONG_VISIT and queue <= _LONG_QUEUE
-        return queue <= 1.5 * self.room or self.slot < 30
+        return queue <= 1.5 * self.gap or self.slot < 30
 
 
 def with_classes(
     workspace: Workspace, listing: Listing, seen: dict[str, str]
 ) -> tuple[Listing, dict[str, int]]:
     """The listing, and the seats of each type that is a class. Asks where it could be either."""
-    seats, changed = {}, dict[int, Listed]()
+    seats, changed = {}, dict[int, ListRow]()
     answers = {name.casefold(): way for name, way in seen.items()}
     counts = Counter(row.line.type.casefold() for row in (*listing.patients, *listing.empty_slots))
     for key, crowds in _crowds(workspace, listing).items():
@@ -68,7 +68,7 @@ def with_seats(workspace: Workspace, seats: dict[str, int]) -> Workspace:
 
 def _crowds(workspace: Workspace, listing: Listing) -> dict[str, list[_Crowd]]:
     """By visit type, in lower case."""
-    lists: dict[tuple, dict[float, list[Listed]]] = {}
+    lists: dict[tuple, dict[float, list[ListRow]]] = {}
     for row in (*listing.patients, *listing.empty_slots):
         if row.line.time is not None:
             lists.setdefault((row.date, row.clinician), {}).setdefault(row.line.time, []).append(row)
@@ -80,10 +80,10 @@ def _crowds(workspace: Workspace, listing: Listing) -> dict[str, list[_Crowd]]:
             rows = times[time]
             for key in {row.line.type.casefold() for row in rows} if rows[1:] else ():
                 alike = [row for row in rows if row.line.type.casefold() == key]
-                room = following and following - time
+                gap = following and following - time
                 if alike[1:] and any(isinstance(row.line, Booking) for row in alike):
                     found.setdefault(key, []).append(
-                        _Crowd(alike, time, alike[0].slot or known.get(key, 15.0), room)
+                        _Crowd(alike, time, alike[0].slot or known.get(key, 15.0), gap)
                     )
     return found
 
@@ -97,7 +97,7 @@ def _how_they_are_seen(workspace: Workspace, name: str, crowds: list[_Crowd], ro
     large = [crowd for crowd in crowds if len(crowd.rows) > 2]
     if not large or (is_typed and 2 * sum(len(crowd.rows) for crowd in large) < rows):
         return ""
-    followed = [crowd for crowd in large if crowd.room is not None] or large
+    followed = [crowd for crowd in large if crowd.gap is not None] or large
     doubtful = [crowd for crowd in followed if not crowd.fits_in_turn]
     is_known_to_be_short = (
         kind is not None and is_typed and kind.mean <= doubtful[0].slot / 2 if doubtful else True
@@ -114,11 +114,11 @@ def _how_they_are_seen(workspace: Workspace, name: str, crowds: list[_Crowd], ro
     )
 
 
-def _in_a_class(row: Listed) -> Listed:
+def _in_a_class(row: ListRow) -> ListRow:
     return replace(row, line=replace(row.line, type=UNTYPED).with_overrides(minutes=None))
 
 
-def _with_its_share(row: Listed, crowd: _Crowd) -> Listed:
+def _with_its_share(row: ListRow, crowd: _Crowd) -> ListRow:
     """The slot is then the whole block's."""
     return (
         replace(row, line=row.line.with_overrides(minutes=crowd.slot / len(crowd.rows))) if row.slot else row

@@ -13,7 +13,7 @@ from core.workspace.diary import Diary
 from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.identity import is_same_person, may_be_one_clinician, name_key
 from core.workspace.lines import Booking, Line, Place
-from core.workspace.listed import CANCEL, KEEP, Answers, Listed, Listing
+from core.workspace.list_rows import CANCEL, KEEP, Answers, Listing, ListRow
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
@@ -60,7 +60,7 @@ def _by_key(clinicians: Iterable[Clinician]) -> dict[str, Clinician]:
     return aliases | {name_key(clinician.name): clinician for clinician in clinicians}
 
 
-def _names_in(*kinds: Iterable[Listed]) -> list[str]:
+def _names_in(*kinds: Iterable[ListRow]) -> list[str]:
     return list(dict.fromkeys(row.clinician for rows in kinds for row in rows))
 
 
@@ -71,7 +71,7 @@ def _every_name(listing: Listing) -> list[str]:
 
 
 def _renamed(listing: Listing, names: dict[str, str]) -> Listing:
-    def renamed(row: Listed) -> Listed:
+    def renamed(row: ListRow) -> ListRow:
         name = names.get(row.clinician, row.clinician)
         return row if name == row.clinician else replace(row, clinician=name)
 
@@ -132,7 +132,7 @@ class _Rows:
 
     def __init__(self, listing: Listing) -> None:
         self._people = People(listing)
-        self._at: dict[tuple[datetime.date | None, float | str | None], list[Listed]] = {}
+        self._at: dict[tuple[datetime.date | None, float | str | None], list[ListRow]] = {}
         self.days = {(row.date, row.clinician) for row in listing.patients}
         for row in listing.patients:
             for key in (row.line.time, row.line.type):

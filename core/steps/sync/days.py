@@ -9,7 +9,7 @@ from itertools import pairwise
 from core.clock import DAY, LAST_DATE, ONE_DAY, Dates
 from core.roster.absence import Hours
 from core.workspace.blocked import Blocked, joined, outside
-from core.workspace.listed import Listed, Listing
+from core.workspace.list_rows import Listing, ListRow
 from core.workspace.system_record import Whereabouts
 
 _LAST_BLOCK = 60.0  # minutes, for blocked time that has no length and no row after it
@@ -26,8 +26,8 @@ class ExportedDay:
 
     date: datetime.date
     clinician: str
-    patients: list[Listed] = field(default_factory=list)
-    empty_slots: list[Listed] = field(default_factory=list)
+    patients: list[ListRow] = field(default_factory=list)
+    empty_slots: list[ListRow] = field(default_factory=list)
     blocked: list[Blocked] = field(default_factory=list)
     away: str | None = None
 
@@ -76,7 +76,7 @@ def with_implied_slots(listing: Listing) -> Listing:
     gaps = {(key, start): later - start for key, times in starts.items() for start, later in pairwise(times)}
     usual = Counter(gap for gap in gaps.values() if gap <= _LONGEST_UNSAID).most_common(1)
 
-    def with_slot(row: Listed) -> Listed:
+    def with_slot(row: ListRow) -> ListRow:
         gap = DAY if row.line.time is None else gaps.get(((row.date, row.clinician), row.line.time), DAY)
         slot = gap if gap <= _LONGEST_UNSAID else usual[0][0] if usual else None
         return row if row.slot else replace(row, slot=slot)
@@ -85,7 +85,7 @@ def with_implied_slots(listing: Listing) -> Listing:
     return replace(listing, patients=patients, empty_slots=empty)
 
 
-def _starts(rows: Iterable[Listed]) -> dict[tuple[datetime.date | None, str], list[float]]:
+def _starts(rows: Iterable[ListRow]) -> dict[tuple[datetime.date | None, str], list[float]]:
     starts: dict[tuple[datetime.date | None, str], set[float]] = {}
     for row in rows:
         if row.line.time is not None:
@@ -117,7 +117,7 @@ def days_of(listing: Listing) -> dict[DayKey, ExportedDay]:
     return days
 
 
-def _blocks(row: Listed, starts: list[float]) -> Iterator[tuple[datetime.date, Blocked]]:
+def _blocks(row: ListRow, starts: list[float]) -> Iterator[tuple[datetime.date, Blocked]]:
     """Yields the row's blocked time on each of its dates. Without a length it lasts until the next row."""
     if row.date is None or (row.line.time is None and not row.is_leave and (starts or row.slot)):
         return

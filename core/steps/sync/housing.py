@@ -15,7 +15,7 @@ from core.workspace.diary import Diary
 from core.workspace.edits.adding import with_patients
 from core.workspace.edits.dated import empty_session
 from core.workspace.lines import has_time, is_told
-from core.workspace.listed import Listed
+from core.workspace.list_rows import ListRow
 from core.workspace.modes import in_slots
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
@@ -40,17 +40,17 @@ def sessions_of(diary: Diary, day: ExportedDay) -> list[DatedSession]:
     ]
 
 
-def housed(workspace: Workspace, day: ExportedDay, arriving: Sequence[Listed]) -> list[DatedSession]:
+def housed(workspace: Workspace, day: ExportedDay, arriving: Sequence[ListRow]) -> list[DatedSession]:
     """The day's sessions, with the `arriving` rows in them, and hours that hold the empty slots too."""
     sessions = sessions_of(workspace.diary, day)
-    homes: dict[int | None, list[Listed]] = {}
+    homes: dict[int | None, list[ListRow]] = {}
     for row in sorted(
         (*arriving, *day.empty_slots), key=lambda row: math.inf if row.line.time is None else row.line.time
     ):
         homes.setdefault(_nearest(sessions, row), []).append(row)
     empty = set(map(id, day.empty_slots))
 
-    def with_rows(session: DatedSession, rows: list[Listed]) -> DatedSession:
+    def with_rows(session: DatedSession, rows: list[ListRow]) -> DatedSession:
         patients = [row for row in rows if id(row) not in empty]
         return _filled(workspace, _grown(workspace, session, rows), patients)
 
@@ -61,7 +61,7 @@ def housed(workspace: Workspace, day: ExportedDay, arriving: Sequence[Listed]) -
     return found
 
 
-def _nearest(sessions: list[DatedSession], row: Listed) -> int | None:
+def _nearest(sessions: list[DatedSession], row: ListRow) -> int | None:
     """The position of the session nearest to this row, if any is within reach. Another site's is not."""
 
     def distance(session: DatedSession) -> float:
@@ -75,8 +75,8 @@ def _nearest(sessions: list[DatedSession], row: Listed) -> int | None:
 
 
 def _new_sessions(
-    workspace: Workspace, day: ExportedDay, rows: list[Listed]
-) -> Iterator[tuple[DatedSession, list[Listed]]]:
+    workspace: Workspace, day: ExportedDay, rows: list[ListRow]
+) -> Iterator[tuple[DatedSession, list[ListRow]]]:
     """Yields a session for each run of rows, with those rows. Rows without a time go in the first."""
     untimed = [row for row in rows if row.line.time is None]
     timed = [row for row in rows if row.line.time is not None]
@@ -93,13 +93,13 @@ def _new_sessions(
         untimed = []
 
 
-def _slots_of(workspace: Workspace, rows: Iterable[Listed]) -> list[Hours]:
+def _slots_of(workspace: Workspace, rows: Iterable[ListRow]) -> list[Hours]:
     """Return the hours of those rows that have a time."""
     timed = filter(has_time, (row.line for row in rows))
     return [Hours(line.time, min(line.time + (workspace.slot_of(line) or 5.0), 2 * DAY)) for line in timed]
 
 
-def _grown(workspace: Workspace, session: DatedSession, rows: list[Listed]) -> DatedSession:
+def _grown(workspace: Workspace, session: DatedSession, rows: list[ListRow]) -> DatedSession:
     """The session with hours that hold these rows, and those of its patients whose slots are known."""
     slots = _slots_of(workspace, rows)
     ends = [line.time + line.slot for line in session.lines if line.slot and line.time is not None]
@@ -108,7 +108,7 @@ def _grown(workspace: Workspace, session: DatedSession, rows: list[Listed]) -> D
     return session if (start, end) == session.hours else replace(session, start=start, end=end)
 
 
-def _filled(workspace: Workspace, session: DatedSession, rows: list[Listed]) -> DatedSession:
+def _filled(workspace: Workspace, session: DatedSession, rows: list[ListRow]) -> DatedSession:
     """The session with these rows in it.
 
     The booking system is the record, so a break or a held slot gives way to a patient booked in it.

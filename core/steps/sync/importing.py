@@ -26,7 +26,7 @@ from core.steps.sync.settling import Settling
 from core.workspace.diary import Diary
 from core.workspace.edits.day_list import adopt_listed
 from core.workspace.lines import Booking, Line, Overrides, Place
-from core.workspace.listed import Answers, Listed, Listing
+from core.workspace.list_rows import Answers, Listing, ListRow
 from core.workspace.other_weeks import with_usual_templates
 from core.workspace.showing import showing
 from core.workspace.workspace import View, Workspace
@@ -136,17 +136,17 @@ def _with_visit_types(workspace: Workspace, listing: Listing, answers: Answers) 
     return with_seats(workspace, seats), replace(listing, patients=tuple(patients), empty_slots=tuple(empty))
 
 
-def _with_slot(line: Line, row: Listed) -> Line:
+def _with_slot(line: Line, row: ListRow) -> Line:
     return replace(line, slot=min(max(row.slot, SHORTEST_VISIT), LONGEST_VISIT)) if row.slot else line
 
 
-def _as_a_place(row: Listed) -> Place:
+def _as_a_place(row: ListRow) -> Place:
     line = row.line
     own = Overrides(line.overrides.minutes if line.type else line.slot or 15.0)
     return Place(type=line.type, time=line.time, slot=line.slot, pinned=True, overrides=own)
 
 
-def _as_places(workspace: Workspace, rows: list[Listed]) -> Iterator[Listed]:
+def _as_places(workspace: Workspace, rows: list[ListRow]) -> Iterator[ListRow]:
     """Yield the rows of Slotwise's own export, in which a row with a made-up name is a free place."""
     ids = {booking.id for session in workspace.diary.sessions for booking in session.bookings}
     for row in rows:
@@ -167,7 +167,7 @@ def _has_a_made_up_name(booking: Booking) -> bool:
     return not booking.patient_id and bool(re.fullmatch(f"(?:Free: )?(?:{made_up})", booking.name))
 
 
-def _named(diary: Diary, rows: list[Listed]) -> Iterator[Listed]:
+def _named(diary: Diary, rows: list[ListRow]) -> Iterator[ListRow]:
     """A booking without a name or an ID is whoever has its time here, or else gets a name to be known by."""
     used: set[str] = set()
     for row in rows:

@@ -9,7 +9,7 @@ from core.steps.shape import Entry
 from core.steps.sync.days import Coverage
 from core.workspace.identity import have_nothing_in_common, name_key
 from core.workspace.lines import Booking
-from core.workspace.listed import Listed, Listing
+from core.workspace.list_rows import Listing, ListRow
 from core.workspace.system_record import Whereabouts
 
 
@@ -25,7 +25,7 @@ class People:
         self._has_row_numbers = len(ids) > 1 and ids == [str(number) for number in range(1, len(ids) + 1)]
         self._has_bare_ids = listing.has_bare_ids
 
-    def is_row_of(self, row: Listed, booking: Booking) -> bool:
+    def is_row_of(self, row: ListRow, booking: Booking) -> bool:
         return isinstance(row.line, Booking) and self.agree(row.line, booking)
 
     def agree(self, first: Booking, second: Booking) -> bool:
@@ -77,7 +77,7 @@ class Matcher:
             for key in {*_keys(entry.booking), *filter(None, places)}:
                 self._index.setdefault(key, []).append(entry)
 
-    def match(self, rows: Sequence[Listed], only_in_place: bool = False) -> dict[int, Entry]:
+    def match(self, rows: Sequence[ListRow], only_in_place: bool = False) -> dict[int, Entry]:
         """Each paired row's entry, by the row's position.
 
         The surest pairs are made first, so that a second visit is not taken for a move.
@@ -98,34 +98,34 @@ class Matcher:
                     taken.add(found)
         return matched
 
-    def _candidates(self, row: Listed) -> list[Entry]:
+    def _candidates(self, row: ListRow) -> list[Entry]:
         keys = [*_keys(row.line), row.whereabouts] if isinstance(row.line, Booking) else []
         return list(dict.fromkeys(entry for key in keys for entry in self._index.get(key, ())))
 
-    def _is_the_same_booking(self, row: Listed, entry: Entry) -> bool:
+    def _is_the_same_booking(self, row: ListRow, entry: Entry) -> bool:
         return isinstance(row.line, Booking) and row.line.id == entry.booking.id
 
-    def _is_there_now(self, row: Listed, entry: Entry) -> bool:
+    def _is_there_now(self, row: ListRow, entry: Entry) -> bool:
         return entry not in self._cancelled and entry.is_at(row) and self._may_be(row, entry)
 
-    def _may_be(self, row: Listed, entry: Entry) -> bool:
+    def _may_be(self, row: ListRow, entry: Entry) -> bool:
         return isinstance(row.line, Booking) and self._people.may_agree(row.line, entry.booking)
 
-    def _was_there(self, row: Listed, entry: Entry) -> bool:
+    def _was_there(self, row: ListRow, entry: Entry) -> bool:
         return row.whereabouts in known_whereabouts(entry) and self._may_be(row, entry)
 
-    def _has_another_clinician(self, row: Listed, entry: Entry) -> bool:
+    def _has_another_clinician(self, row: ListRow, entry: Entry) -> bool:
         """Nobody is in two places at once, so this holds for clinicians outside the export too."""
         times: list[tuple] = [(place.date, place.time) for place in known_whereabouts(entry)]
         return (row.date, row.line.time) in times and self._people.is_row_of(row, entry.booking)
 
-    def _has_its_reference(self, row: Listed, entry: Entry) -> bool:
+    def _has_its_reference(self, row: ListRow, entry: Entry) -> bool:
         """So a move is known even from a date that the export does not reach."""
         is_to_come = entry.date is not None and entry.date >= today() and entry not in self._cancelled
         is_the_same = bool(row.reference) and row.reference == entry.booking.system.reference
         return is_the_same and is_to_come and self._people.is_row_of(row, entry.booking)
 
-    def _has_another_time(self, row: Listed, entry: Entry) -> bool:
+    def _has_another_time(self, row: ListRow, entry: Entry) -> bool:
         if entry in self._cancelled or not self._people.is_row_of(row, entry.booking):
             return False
         if self._may_have_moved(entry):
@@ -136,7 +136,7 @@ class Matcher:
         is_alike = not (row.line.type and entry.booking.type) or row.line.type == entry.booking.type
         return is_alike and (row.date, row.clinician) == (entry.date, entry.clinician)
 
-    def _has_another_date(self, row: Listed, entry: Entry) -> bool:
+    def _has_another_date(self, row: ListRow, entry: Entry) -> bool:
         is_theirs = entry not in self._cancelled and self._people.is_row_of(row, entry.booking)
         return is_theirs and self._may_have_moved(entry)
 
@@ -151,7 +151,7 @@ class Matcher:
         return not entry.booking.told and self._coverage.spans(entry.date, entry.clinician)
 
 
-def references_in(rows: Sequence[Listed]) -> set[str]:
+def references_in(rows: Sequence[ListRow]) -> set[str]:
     """Return the rows' appointment numbers, unless some are shared and so cannot tell visits apart."""
     references = [row.reference for row in rows if row.reference]
     return set(references) if len(set(references)) == len(references) else set()

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from core.clock import clock_text, date_text
 from core.errors import Ambiguous
 from core.steps.shape import Entry
-from core.workspace.listed import CANCEL, KEEP, Listed
+from core.workspace.list_rows import CANCEL, KEEP, ListRow
 
 _MANY = 4  # patients in a row, who seldom all cancel
 
 
-def ask_if_filtered(missing: Sequence[Entry], expected: Sequence[Entry], rows: Sequence[Listed]) -> None:
+def ask_if_filtered(missing: Sequence[Entry], expected: Sequence[Entry], rows: Sequence[ListRow]) -> None:
     """`missing` are those of the `expected` whom the export lacks, without calling them cancelled."""
     doubt = (
         _a_whole_type(missing, rows)
@@ -29,7 +29,7 @@ def ask_if_filtered(missing: Sequence[Entry], expected: Sequence[Entry], rows: S
         )
 
 
-def _a_whole_type(missing: Sequence[Entry], rows: Sequence[Listed]) -> str:
+def _a_whole_type(missing: Sequence[Entry], rows: Sequence[ListRow]) -> str:
     types = {row.line.type.casefold() for row in rows}
     lost = Counter(entry.booking.type for entry in missing if entry.booking.type.casefold() not in types)
     return next(
@@ -49,7 +49,7 @@ def _much_of_a_day(missing: Sequence[Entry], expected: Sequence[Entry]) -> str:
     return ""
 
 
-def _other_hours(missing: Sequence[Entry], rows: Sequence[Listed]) -> str:
+def _other_hours(missing: Sequence[Entry], rows: Sequence[ListRow]) -> str:
     """As when only the mornings were exported: from several lists, or a whole session."""
     if not (times := [row.line.time for row in rows if row.line.time is not None]):
         return ""
@@ -65,7 +65,7 @@ def _other_hours(missing: Sequence[Entry], rows: Sequence[Listed]) -> str:
     return ""
 
 
-def _cut_short(missing: Sequence[Entry], rows: Sequence[Listed]) -> str:
+def _cut_short(missing: Sequence[Entry], rows: Sequence[ListRow]) -> str:
     """As when an export runs from noon on its first day, or stops after so many rows."""
     timed = [(row.date, row.line.time, row) for row in rows if row.date and row.line.time is not None]
     if not timed or len(missing) < _MANY:

@@ -8,7 +8,7 @@ from core.steps.sync.days import Coverage
 from core.steps.sync.matching import references_in
 from core.workspace.diary import Diary
 from core.workspace.lines import Booking, id_of
-from core.workspace.listed import Listing
+from core.workspace.list_rows import Listing
 from core.workspace.unplaced import Removal
 from core.workspace.workspace import Workspace
 

@@ -1,6 +1,7 @@
-"""The three-way merge: the last export, which each booking's `system` record holds, the new one, and what was done here since.
+"""The three-way merge: the last export, the new one, and what was done here since.
 
-It decides where each patient stands. `housing` then finds sessions for those who arrive.
+Each booking's `system` record holds what the last export said of it. The merge decides where each patient
+stands, and `housing` then finds sessions for those who arrive.
 """
 
 from collections.abc import Iterator
@@ -16,7 +17,7 @@ from core.steps.sync.verdicts import Verdicts
 from core.workspace.diary import Diary
 from core.workspace.identity import name_key
 from core.workspace.lines import Booking, Line, Place
-from core.workspace.listed import KEEP, Listed, Listing
+from core.workspace.list_rows import KEEP, Listing, ListRow
 from core.workspace.system_record import Whereabouts
 from core.workspace.unplaced import Reason
 from core.workspace.workspace import Workspace
@@ -28,7 +29,7 @@ class Change(NamedTuple):
     kind: str
     name: str
     before: Entry | None
-    after: Listed | None
+    after: ListRow | None
 
 
 class Reconciliation:
@@ -40,9 +41,9 @@ class Reconciliation:
         self.changes: list[Change] = []
         self.conflicts: list[str] = []
         self.notes: list[str] = []
-        self.arriving: list[Listed] = []  # rows that are new at their time, each with its line as it will be
-        self.in_place: list[tuple[Entry, Listed]] = []
-        self.vacated: list[Listed] = []  # rows whose patient has been moved or cancelled here
+        self.arriving: list[ListRow] = []  # rows that are new at their time, each with its line as it will be
+        self.in_place: list[tuple[Entry, ListRow]] = []
+        self.vacated: list[ListRow] = []  # rows whose patient has been moved or cancelled here
         self.lengthened: set[str] = set()  # the ids of those who stay, and now take longer
         self._verdicts = Verdicts()
         self._planned: dict[str, list[float | None]] = {}  # the times of sessions' lines, by session id
@@ -66,8 +67,8 @@ class Reconciliation:
         seen = set(matched.values())
         self._not_found([entry for entry in self._entries if entry not in seen])
 
-    def _found_its_place(self, row: Listed) -> bool:
-        """Pair a row that names nobody with a free place of that type and time. Return whether there is one."""
+    def _found_its_place(self, row: ListRow) -> bool:
+        """Pair a nameless row with a free place of its type and time. Return whether there is one."""
         workspace, wanted = self._workspace, row.line.time
         sessions = workspace.diary.on(row.date) if row.date else []
         for session in (each for each in sessions if each.clinician == row.clinician):
@@ -83,7 +84,7 @@ class Reconciliation:
                     return True
         return False
 
-    def _found(self, entry: Entry, row: Listed, listed: Booking) -> None:
+    def _found(self, entry: Entry, row: ListRow, listed: Booking) -> None:
         line = self._updated(entry.booking, listed)
         if entry.session and entry.is_at(row):
             self.in_place.append((entry, row))
@@ -99,7 +100,7 @@ class Reconciliation:
                 moved = moved.with_system(exported=line.system.exported, passed_on=line.system.passed_on)
             self._arrive(moved, row, entry)
 
-    def _stays_as_it_is_here(self, entry: Entry, row: Listed, attended: bool) -> bool:
+    def _stays_as_it_is_here(self, entry: Entry, row: ListRow, attended: bool) -> bool:
         """Whether a change made here outweighs the row, which has the patient somewhere else."""
         if entry in self._cancelled:
             return True
@@ -115,7 +116,7 @@ class Reconciliation:
         )
         return _is_changed_here(entry) and not is_with_a_locum and not self.listing.is_from_slotwise
 
-    def _hold(self, entry: Entry, line: Booking, row: Listed) -> None:
+    def _hold(self, entry: Entry, line: Booking, row: ListRow) -> None:
         if self.listing.is_from_slotwise or not (there := row.whereabouts):
             return
         self._verdicts.noted[line.id] = line.with_system(exported=there, passed_on=None)
@@ -129,7 +130,7 @@ class Reconciliation:
                 f"{there.in_words}. The time given here stands."
             )
 
-    def _arrive(self, line: Line, row: Listed, before: Entry | None) -> None:
+    def _arrive(self, line: Line, row: ListRow, before: Entry | None) -> None:
         name = line.shown_name if isinstance(line, Booking) else ""
         self.changes.append(Change(MOVED if before else ADDED, name or line.type, before, row))
         self.arriving.append(replace(row, line=line))
@@ -190,7 +191,7 @@ class Reconciliation:
         self._note_those_left(absent, len(missing))
         self.conflicts += self._perhaps_booked_twice([entry for entry in absent if entry in lacking])
 
-    def _fresh_cancellations(self) -> list[Listed]:
+    def _fresh_cancellations(self) -> list[ListRow]:
         """The cancelled rows, less those of an earlier booking whose time the patient has again."""
         diary, earlier = self._workspace.diary, dict[Whereabouts | None, list[Booking]]()
         waiting = {lost.booking.id for lost in diary.unplaced}
@@ -282,7 +283,7 @@ def _is_changed_here(entry: Entry) -> bool:
     return entry.whereabouts != record if record else entry.booking.told
 
 
-def _recorded(booking: Booking, row: Listed) -> Booking:
+def _recorded(booking: Booking, row: ListRow) -> Booking:
     """Return the booking at the row's time, told and on record there."""
     time, where, known = row.line.time, row.whereabouts, booking.system
     if where is None:

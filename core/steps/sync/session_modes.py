@@ -34,7 +34,7 @@ def with_empty_slots(workspace: Workspace, session: DatedSession, slots: Sequenc
     places_at = Counter(place.time for place in session.template)
 
     def has_a_slot_of_its_own(booking: Booking[float]) -> bool:
-        """Where several can share a time, an empty slot at a booked time is one more. Elsewhere it is theirs."""
+        """An empty slot at a booked time is that patient's, unless several can share a time."""
         can_share = (
             workspace.is_class(booking) or session.extras.clinicians > 1 or places_at[booking.time] > 1
         )
@@ -49,7 +49,7 @@ def with_empty_slots(workspace: Workspace, session: DatedSession, slots: Sequenc
 
 
 def keeping_to_slots(diary: Diary) -> Diary:
-    """Return the diary with its floating sessions in slots, since a booking system can take no other times."""
+    """Return the diary with its floating sessions in slots, which is all that a booking system takes."""
 
     def changed(session: DatedSession) -> DatedSession:
         return session if session.mode_is_chosen else in_slots(session)

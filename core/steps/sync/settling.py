@@ -14,7 +14,7 @@ from core.workspace.diary import Diary
 from core.workspace.free_time import FreeTime, Taken, with_free_places
 from core.workspace.identity import name_key
 from core.workspace.lines import Booking, Place, has_time, id_of
-from core.workspace.listed import Listed
+from core.workspace.list_rows import ListRow
 from core.workspace.ordering import places_in_the_gaps
 from core.workspace.sessions import DatedSession
 from core.workspace.system_record import Whereabouts
@@ -128,13 +128,13 @@ def _is_unconfirmed(line: Booking, session: DatedSession) -> bool:
     return line.is_fixed and not is_on_record
 
 
-def _by_day(rows: list[Listed]) -> dict[tuple, list[Listed]]:
-    found: dict[tuple, list[Listed]] = {}
+def _by_day(rows: list[ListRow]) -> dict[tuple, list[ListRow]]:
+    found: dict[tuple, list[ListRow]] = {}
     for row in rows:
         found.setdefault((row.date, row.clinician), []).append(row)
     return found
 
 
-def _place_at(row: Listed) -> Place:
+def _place_at(row: ListRow) -> Place:
     place = row.line.as_place() if isinstance(row.line, Booking) else row.line
     return replace(place, pinned=True, slot=row.line.slot)

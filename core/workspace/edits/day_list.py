@@ -7,7 +7,7 @@ from dataclasses import replace
 from core.people import TYPICAL_SPREAD, VisitType
 from core.workspace.edits.adding import with_added
 from core.workspace.lines import Line, Place, by_time, has_time
-from core.workspace.listed import Listed
+from core.workspace.list_rows import ListRow
 from core.workspace.modes import as_template
 from core.workspace.sessions import Mode
 from core.workspace.showing import shown_session, with_session
@@ -37,7 +37,7 @@ def adopt_types(workspace: Workspace, lines: Sequence[Line]) -> tuple[Workspace,
     return replace(workspace, visit_types=tuple(types.values())), tuple(matched)
 
 
-def adopt_listed(workspace: Workspace, rows: Sequence[Listed]) -> tuple[Workspace, tuple[Line, ...]]:
+def adopt_listed(workspace: Workspace, rows: Sequence[ListRow]) -> tuple[Workspace, tuple[Line, ...]]:
     """Matches the rows' visit types as `adopt_types` does, and returns the rows' lines.
 
     A new type of which only the slot is known is taken to fill it.
@@ -51,14 +51,14 @@ def adopt_listed(workspace: Workspace, rows: Sequence[Listed]) -> tuple[Workspac
     return adopt_types(workspace, with_own_lengths(workspace.visit_types, rows))
 
 
-def with_own_lengths(types: Sequence[VisitType], rows: Sequence[Listed]) -> list[Line]:
+def with_own_lengths(types: Sequence[VisitType], rows: Sequence[ListRow]) -> list[Line]:
     """The rows' lines. A visit that is booked for longer or shorter than its type is scaled to match.
 
     If the whole list gives a type a somewhat different slot, that is only the clinic's habit.
     """
     kinds, usual = {kind.name.casefold(): kind for kind in types}, _usual_slots(rows)
 
-    def own(row: Listed) -> Line:
+    def own(row: ListRow) -> Line:
         kind = kinds.get(row.line.type.casefold())
         if not (kind and row.slot and kind.booked_for) or row.line.overrides.minutes is not None:
             return row.line
@@ -74,7 +74,7 @@ def with_own_lengths(types: Sequence[VisitType], rows: Sequence[Listed]) -> list
     return list(map(own, rows))
 
 
-def _usual_slots(rows: Sequence[Listed]) -> dict[str, tuple[str, float]]:
+def _usual_slots(rows: Sequence[ListRow]) -> dict[str, tuple[str, float]]:
     """Each type's name and commonest slot, by its name in lower case."""
     slots: dict[str, tuple[str, list[float]]] = {}
     for row in rows:
@@ -87,7 +87,7 @@ def _repeats(own: float | None, usual: float) -> bool:
     return own is None or abs(own - usual) < 1e-4
 
 
-def with_day_list(workspace: Workspace, rows: Sequence[Listed], append: bool = False) -> Workspace:
+def with_day_list(workspace: Workspace, rows: Sequence[ListRow], append: bool = False) -> Workspace:
     """Put a list in the open session. Its times are kept only if they all fall in or soon after it.
 
     A list that takes the place of the session's own decides its mode. Without times it floats, and with free

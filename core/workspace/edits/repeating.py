@@ -268,7 +268,7 @@ def _following(
             lines = (line if isinstance(line, Booking) else line.untimed() for line in session.lines)
             session = replace(session, lines=tuple(lines))
     elif "start" in changes or not _has_the_places_of(new, old):
-        # A template's new times are for dates that nobody has booked yet: patients would be left between them.
+        # A template's new times are only for unbooked dates, or patients would be left between them.
         is_only_retimed = new.mode is old.mode and new.full_mix == old.full_mix and "start" not in changes
         if not (session.bookings and is_only_retimed):
             session = with_places_of(session, new)

@@ -50,7 +50,7 @@ class Changes:
     is_whole: bool = False  # the list is complete
 
 
-class _Row(NamedTuple):
+class _ChangeRow(NamedTuple):
     change: str
     week: Running
     choice: Choice | None = None
@@ -125,8 +125,8 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
             follows_the_top = chosen in ([], [1]) and not self.table.selection_has_gone
             self.table.show_rows(
                 [
-                    _Row("As now", advice.current),
-                    *(_Row(each.change, each.after, each) for each in advice.choices),
+                    _ChangeRow("As now", advice.current),
+                    *(_ChangeRow(each.change, each.after, each) for each in advice.choices),
                 ]
             )
             if advice.best and (follows_the_top or len(advice.choices) == 1):

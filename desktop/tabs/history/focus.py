@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFormLayout
 
 from desktop.widgets.basics import Card, Message
 from desktop.widgets.fields import ChoiceField, DateField
-from desktop.widgets.formats import Choice, Date
+from desktop.widgets.formats import Date, OneOf
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,10 @@ class FocusCard(Card):
         error, form = Message("error"), QFormLayout()
         self._fields: dict[str, Any] = {
             "clinician": ChoiceField(
-                Choice(lambda: self._options["clinician"]), lambda code, _: self._set(clinician=code), error
+                OneOf(lambda: self._options["clinician"]), lambda code, _: self._set(clinician=code), error
             ),
             "kind": ChoiceField(
-                Choice(lambda: self._options["kind"]), lambda code, _: self._set(kind=code), error
+                OneOf(lambda: self._options["kind"]), lambda code, _: self._set(kind=code), error
             ),
             "since": DateField(
                 Date(optional=True, days_back=364), lambda date, _: self._set(since=date), error

@@ -38,7 +38,7 @@ class Learned:
     lessons: Lessons
 
 
-class _Line(NamedTuple):
+class _LengthRow(NamedTuple):
     clinician: str  # blank for all of them
     fit: Fit
 
@@ -89,8 +89,8 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
             f"Fewer than {THIN} visits, so only a rough guide: {words.listed(thin[:8])}." if thin else ""
         )
         self.punctuality.setVisible(lessons.punctuality is not None)
-        lines = [_Line("", fit) for fit in lessons.types]
-        lines += [_Line(each.clinician, each.fit) for each in lessons.by_clinician]
+        lines = [_LengthRow("", fit) for fit in lessons.types]
+        lines += [_LengthRow(each.clinician, each.fit) for each in lessons.by_clinician]
         self.table.show_rows(lines, _columns(log.has_status, lessons, self._in_detail.isChecked()))
         if answer is not self._listed or not self.table.selected_rows():
             minutes = [fit.visits * (fit.mean or 0) for fit in lessons.types]
@@ -98,7 +98,7 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
         self._listed = answer
         self._draw()
 
-    def _state(self, log: ImportedLog, lessons: Lessons, line: _Line) -> None:
+    def _state(self, log: ImportedLog, lessons: Lessons, line: _LengthRow) -> None:
         fit, who = line.fit, f" with {line.clinician}" if line.clinician else ""
         spread = f", give or take {words.short(fit.sd)}" if fit.sd else ""
         notes = ["These are invented records."] if self.source.is_example else []
@@ -115,7 +115,7 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
         lines = self.table.model.rows
         clinician, fit = lines[min(max(self.table.view.currentIndex().row(), 0), len(lines) - 1)]
         self.chart.retitle(", ".join(filter(None, (fit.name, clinician))))
-        self._state(self.answer.log, self.answer.lessons, _Line(clinician, fit))
+        self._state(self.answer.log, self.answer.lessons, _LengthRow(clinician, fit))
         _draw_fit(self.chart, fit, self._in_detail.isChecked())
         self.over_time.setVisible(fit.drift is not None)
         if fit.drift and fit.mean:
@@ -172,10 +172,10 @@ def _figures(log: ImportedLog, lessons: Lessons) -> list[Figure]:
 def _columns(has_status: bool, lessons: Lessons, in_detail: bool) -> list[Column]:
     slots = {fit.name: slot for fit, slot in zip(lessons.types, lessons.slots, strict=True)}
 
-    def no_show_range(line: _Line) -> str:
+    def no_show_range(line: _LengthRow) -> str:
         return " and ".join(f"{each:.0%}" for each in line.fit.no_show_range) if has_status else ""
 
-    def shape(line: _Line) -> str:
+    def shape(line: _LengthRow) -> str:
         return (
             SHAPE_NAMES[line.fit.shape] + (" (thin data)" if line.fit.thin else "") if line.fit.visits else ""
         )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QGridLayout
 
 from core.errors import InputError
-from core.steps.learn import MEASURES, Compared, Happened, Measure, Review
+from core.steps.learn import MEASURES, BeforeAndAfter, Happened, Measure, Review
 from core.workspace.workspace import Workspace
 from desktop.importing.patients import import_patients
 from desktop.plots import axes
@@ -52,7 +52,7 @@ class RunsQuestion:
     focus: Focus
 
 
-class _Line(NamedTuple):
+class _MeasuresRow(NamedTuple):
     """`measures` are by the names in `MEASURES`. The model's wait includes the part `from_late_starts`."""
 
     name: str
@@ -65,10 +65,10 @@ class _Line(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Runs:
     review: Review
-    lines: list[_Line]  # all that is in focus, and then each clinician and type
+    lines: list[_MeasuresRow]  # all that is in focus, and then each clinician and type
     sessions: int
     bars: list[pictures.Bars]
-    compared: list[Compared]
+    compared: list[BeforeAndAfter]
     why_not_compared: str
 
 
@@ -229,7 +229,7 @@ def _odd_one(charts: list[Chart]) -> Chart | None:
     return charts[-1] if len(charts) % 2 else None
 
 
-def _line(review: Review, name: str, part: Happened, third_next_free: int | None) -> _Line:
+def _line(review: Review, name: str, part: Happened, third_next_free: int | None) -> _MeasuresRow:
     replay = review.replay
     modelled, on_time = (
         (part.like_the_wait(waits) for waits in (replay.waits, replay.waits_on_time))
@@ -238,10 +238,10 @@ def _line(review: Review, name: str, part: Happened, third_next_free: int | None
     )
     late = modelled.value - on_time.value if modelled and on_time else None
     measures = {key: getattr(part, attribute) for key, attribute in MEASURES.items()}
-    return _Line(name, measures, modelled.value if modelled else None, late, third_next_free)
+    return _MeasuresRow(name, measures, modelled.value if modelled else None, late, third_next_free)
 
 
-def _sentence(whole: _Line) -> str:
+def _sentence(whole: _MeasuresRow) -> str:
     wait, overtime, seen = (whole.measures[name] for name in ("mean_wait", "overtime", "seen_a_week"))
     if wait and overtime:
         waited, over = words.minutes(wait.value), words.minutes(overtime.value)
@@ -297,7 +297,7 @@ def _figures(answer: Runs, focus: Focus) -> list[Figure]:
     ]
 
 
-def _value(name: str, line: _Line) -> float | None:
+def _value(name: str, line: _MeasuresRow) -> float | None:
     measure = line.measures[name]
     return measure.value if measure else None
 
@@ -345,7 +345,7 @@ def _columns() -> list[Column]:
 
 
 def _change_columns() -> list[Column]:
-    def side(name: str, compared: Compared) -> float:
+    def side(name: str, compared: BeforeAndAfter) -> float:
         measure, scale = getattr(compared, name), 100 if compared.name in _SHARES else 1
         return (
             scale * measure.value
@@ -353,7 +353,7 @@ def _change_columns() -> list[Column]:
             else words.Estimate(scale * measure.value, scale * measure.margin)
         )
 
-    def verdict(compared: Compared) -> str:
+    def verdict(compared: BeforeAndAfter) -> str:
         change = compared.change
         if change.margin is None:
             return "Too few to tell"

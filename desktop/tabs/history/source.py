@@ -13,7 +13,7 @@ from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import ImportedLog, interpret
 from core.steps.learn import Records, Review
 from desktop.importing.kinds import VISITS
-from desktop.importing.preview import Choices, Outcome, previewed
+from desktop.importing.preview import Choices, ImportOutcome, previewed
 from desktop.importing.rows import flagged_rows, skipped_rows
 from desktop.importing.source import Source, remember
 from desktop.tabs.history.focus import FocusCard
@@ -130,9 +130,9 @@ class LogSource(Card):
         self.changed.emit()
 
 
-def _outcome(layout: Layout, choices: Choices) -> Outcome[ImportedLog]:
+def _outcome(layout: Layout, choices: Choices) -> ImportOutcome[ImportedLog]:
     log = interpret(layout)
     if log.date_question:
         raise log.date_question
     sentence = f"{log.attended.sum():,} visits and {log.missed.sum():,} no-shows to learn from."
-    return Outcome(log, sentence, log.notes, skipped_rows(log), flagged=flagged_rows(log))
+    return ImportOutcome(log, sentence, log.notes, skipped_rows(log), flagged=flagged_rows(log))

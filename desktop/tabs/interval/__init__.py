@@ -8,11 +8,11 @@ from desktop.widgets import words
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
 from desktop.widgets.form import Form
-from desktop.widgets.formats import AMOUNT, FLAG, RATE, WHOLE, Choice, Number
+from desktop.widgets.formats import AMOUNT, FLAG, RATE, WHOLE, Number, OneOf
 from desktop.widgets.shared_inputs import PrioritiesCard, type_choice, visit_types_card
 from desktop.widgets.tab import Tab
 
-_GOALS = Choice(
+_GOALS = OneOf(
     [
         ("target", "The shortest that meets a target"),
         ("profit", "The most profitable"),

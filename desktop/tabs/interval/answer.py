@@ -34,7 +34,7 @@ class IntervalQuestion:
     patients: int
 
 
-class _Line(NamedTuple):
+class _IntervalRow(NamedTuple):
     figure: str
     value: float | None
     unit: str
@@ -198,26 +198,28 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
             drawing.points("Best in the long run", intervals[best], profits[best], "good", "diamond")
         drawing.points(name, chosen.every, self._hourly_profit(chosen), "late", "ring")
 
-    def _lines(self, answer: IntervalStudy) -> list[_Line]:
+    def _lines(self, answer: IntervalStudy) -> list[_IntervalRow]:
         figures = answer.figures
         return [
-            _Line("Interval to book", answer.bookable.every, "min"),
-            _Line("Average wait in your session", words.figure(answer.bookable.schedule, "mean_wait"), "min"),
-            _Line("Best interval for your session, by your priorities", answer.session_best, "min"),
-            _Line("Interval in the long run, to which the rest belong", figures.every, "min"),
-            _Line("Doctor busy", 100 * figures.utilisation, "%"),
-            _Line("Average wait before the visit", figures.mean_wait, "min"),
-            _Line("Average time in the clinic", figures.time_in_clinic, "min"),
-            _Line("Patients who wait at all", 100 * figures.chance_of_waiting, "%"),
-            _Line("Patients within the target wait", 100 * answer.on_target, "%"),
-            _Line("Average number in the clinic", figures.mean_present, "patients"),
-            _Line("Average spell of work without a pause", figures.busy_spell, "min"),
-            _Line("Average pause", figures.idle_spell, "min"),
-            _Line(
+            _IntervalRow("Interval to book", answer.bookable.every, "min"),
+            _IntervalRow(
+                "Average wait in your session", words.figure(answer.bookable.schedule, "mean_wait"), "min"
+            ),
+            _IntervalRow("Best interval for your session, by your priorities", answer.session_best, "min"),
+            _IntervalRow("Interval in the long run, to which the rest belong", figures.every, "min"),
+            _IntervalRow("Doctor busy", 100 * figures.utilisation, "%"),
+            _IntervalRow("Average wait before the visit", figures.mean_wait, "min"),
+            _IntervalRow("Average time in the clinic", figures.time_in_clinic, "min"),
+            _IntervalRow("Patients who wait at all", 100 * figures.chance_of_waiting, "%"),
+            _IntervalRow("Patients within the target wait", 100 * answer.on_target, "%"),
+            _IntervalRow("Average number in the clinic", figures.mean_present, "patients"),
+            _IntervalRow("Average spell of work without a pause", figures.busy_spell, "min"),
+            _IntervalRow("Average pause", figures.idle_spell, "min"),
+            _IntervalRow(
                 "Profit",
                 self._hourly_profit(figures) if self.answered.inputs.goal == "profit" else None,
                 f"{words.currency()} an hour",
             ),
-            _Line("Average wait with no appointments", figures.without_appointments, "min"),
-            _Line("Average wait if visits were erratic", answer.if_exponential, "min"),
+            _IntervalRow("Average wait with no appointments", figures.without_appointments, "min"),
+            _IntervalRow("Average wait if visits were erratic", answer.if_exponential, "min"),
         ]

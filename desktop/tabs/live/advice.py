@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from core import clock
 from core.live.day import Call
-from core.workspace.day import Day
+from core.workspace.day import LiveDay
 from desktop.widgets import words
 
 _A_CALL = datetime.timedelta(minutes=5)
@@ -34,7 +34,7 @@ class RecentAdvice:
         return [moves for moves in (self._shown, *reversed(earlier[-3:])) if moves]
 
 
-def calls_in_words(day: Day, moves: Sequence[Call], most: int = 3) -> str:
+def calls_in_words(day: LiveDay, moves: Sequence[Call], most: int = 3) -> str:
     names, calls = day.session.names, []
     for k, time in moves[:most]:
         direction = "later" if time > day.visits[k].asked else "sooner"

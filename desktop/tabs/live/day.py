@@ -18,7 +18,7 @@ from core.live.replan import Forecast, forecast
 from core.live.visits import Rest, Visit
 from core.session import memo
 from core.steps.run import begin_day, mark, mark_break, with_moves, with_rest, with_visit
-from core.workspace.day import Day
+from core.workspace.day import LiveDay
 from core.workspace.lines import Place, id_of
 from core.workspace.sessions import DatedSession
 from core.workspace.solver_inputs import solver_session
@@ -46,7 +46,7 @@ _TIME = Clock(optional=True, exact=False)
 class DayQuestion:
     """`day` is None until it is started; the page then shows how `session` would begin."""
 
-    day: Day | None
+    day: LiveDay | None
     session: DatedSession
     planned: Session
     now: float
@@ -55,11 +55,11 @@ class DayQuestion:
 
 @dataclass(frozen=True)
 class DayAnswer:
-    day: Day
+    day: LiveDay
     ahead: Forecast
 
 
-class _Row(NamedTuple):
+class _DayRow(NamedTuple):
     """A row of the table: one of the day's visits, or one of its breaks."""
 
     number: int
@@ -67,9 +67,11 @@ class _Row(NamedTuple):
     booking_id: str = ""
 
 
-def _rows_of(day: Day) -> list[_Row]:
-    timed = [(pause.start, _Row(k, is_break=True)) for k, pause in enumerate(day.session.breaks)]
-    timed += [(line.time, _Row(k, booking_id=id_of(line))) for k, line in enumerate(day.session.timed_lines)]
+def _rows_of(day: LiveDay) -> list[_DayRow]:
+    timed = [(pause.start, _DayRow(k, is_break=True)) for k, pause in enumerate(day.session.breaks)]
+    timed += [
+        (line.time, _DayRow(k, booking_id=id_of(line))) for k, line in enumerate(day.session.timed_lines)
+    ]
     return [shown for _, shown in sorted(timed, key=itemgetter(0))]
 
 
@@ -155,26 +157,26 @@ class DayPage(Page[DayQuestion, DayAnswer]):
             self._select_visit(day, next(open_ones, 0))
         self._draw(day, ahead)
 
-    def _select_visit(self, day: Day, number: int) -> None:
-        self.table.select(_rows_of(day).index(_Row(number, booking_id=id_of(day.session.lines[number]))))
+    def _select_visit(self, day: LiveDay, number: int) -> None:
+        self.table.select(_rows_of(day).index(_DayRow(number, booking_id=id_of(day.session.lines[number]))))
 
-    def _columns(self, day: Day, ahead: Forecast, running: bool) -> list[Column]:
+    def _columns(self, day: LiveDay, ahead: Forecast, running: bool) -> list[Column]:
         names, breaks = day.session.names, day.session.breaks
 
-        def name(shown: _Row) -> str:
+        def name(shown: _DayRow) -> str:
             return (
                 f"Break, {words.minutes(breaks[shown.number].minutes)}"
                 if shown.is_break
                 else names[shown.number]
             )
 
-        def due(shown: _Row) -> float:
+        def due(shown: _DayRow) -> float:
             return breaks[shown.number].start if shown.is_break else day.visits[shown.number].asked
 
-        def record(shown: _Row) -> Visit | Rest:
+        def record(shown: _DayRow) -> Visit | Rest:
             return day.rests[shown.number] if shown.is_break else day.visits[shown.number]
 
-        def unmarked(shown: _Row) -> str:
+        def unmarked(shown: _DayRow) -> str:
             if shown.is_break:
                 return _UNMARKED_BREAK[ahead.rests[shown.number].status]
             if isinstance(day.session.lines[shown.number], Place):
@@ -205,7 +207,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
             foreseen("Ask to come at", dict(ahead.moves)),
         ]
 
-    def _draw(self, day: Day, ahead: Forecast) -> None:
+    def _draw(self, day: LiveDay, ahead: Forecast) -> None:
         drawing = self.chart.draw()
         so_far = [
             (visit.asked, visit.started - visit.asked) for visit in day.visits if visit.started is not None
@@ -220,7 +222,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         ):
             drawing.points(name, [x for x, _ in points], [y for _, y in points], colour, shape)
 
-    def _advise(self, day: Day, ahead: Forecast, running: bool) -> None:
+    def _advise(self, day: LiveDay, ahead: Forecast, running: bool) -> None:
         is_another_list, self._advised = day.session != self._advised, day.session
         is_by_hand = self.document.workspace.live.clock is not None  # that clock waits for the call
         if is_another_list or is_by_hand or not running:

@@ -13,7 +13,7 @@ from desktop.widgets import dialogs
 from desktop.widgets.basics import Card, button, row
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, Choice
+from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, OneOf
 from desktop.widgets.session_choice import session_picker
 
 
@@ -39,7 +39,7 @@ class DayCard(Card):
         form.add(
             "Clock",
             by_hand,
-            Choice([(False, "The real time"), (True, "Set by hand")]),
+            OneOf([(False, "The real time"), (True, "Set by hand")]),
             "Set it by hand to catch up, or to practise",
         )
         form.add(

@@ -4,13 +4,15 @@ from core import clock
 from core.clock import DAY, today
 from core.live.replan import Forecast
 from core.steps.run import clock_on
-from core.workspace.day import Day
+from core.workspace.day import LiveDay
 from core.workspace.lines import Place
 from desktop.widgets import words
 from desktop.widgets.headline import Figure
 
 
-def headline_of(day: Day, ahead: Forecast, running: bool, is_by_hand: bool) -> tuple[str, str, list[Figure]]:
+def headline_of(
+    day: LiveDay, ahead: Forecast, running: bool, is_by_hand: bool
+) -> tuple[str, str, list[Figure]]:
     """The sentence, its detail and the figures. `is_by_hand` says that the user sets the clock."""
     seen = sum(visit.finished is not None for visit in day.visits)
     waiting = sum(visit.status == "Arrived" for visit in day.visits)
@@ -61,6 +63,6 @@ def headline_of(day: Day, ahead: Forecast, running: bool, is_by_hand: bool) -> t
     return sentence, detail, figures
 
 
-def _is_left_over(day: Day) -> bool:
+def _is_left_over(day: LiveDay) -> bool:
     """Whether it is unfinished from an earlier date, and no night shift."""
     return day.session.date < today() and clock_on(day, clock.now()) < DAY and not day.over

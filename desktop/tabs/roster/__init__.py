@@ -9,7 +9,7 @@ from desktop.tabs.roster.booking_rules import booking_rules_card
 from desktop.tabs.roster.caller import CallerCard
 from desktop.tabs.roster.clinicians import ClinicianCard
 from desktop.tabs.roster.demand import DemandCard
-from desktop.tabs.roster.desk import Desk
+from desktop.tabs.roster.desk import RosterTools
 from desktop.tabs.roster.draft.inputs import AvailabilityCard, LimitsCard, rules_card
 from desktop.tabs.roster.draft.page import DraftPage
 from desktop.tabs.roster.edits import SessionEdits
@@ -58,7 +58,7 @@ class RosterTab(Tab):
             types,
             priorities,
         ]
-        super().__init__(document, cards, pages, Desk(self.edits, self.caller))
+        super().__init__(document, cards, pages, RosterTools(self.edits, self.caller))
         self.show_with([WeekPage], selected)
         self.show_with([FindPage], self.caller, booking_rules)
         self.show_with([DraftPage], rules, self.demand, drafting)

@@ -55,12 +55,13 @@ class Block:
     def describe(self, repeat: Repeat | None) -> str:
         session = self.session
         when = f"{words.short_date(session.date)}, {words.hours(session.start, session.end)}"
+        places = words.count(len(session.lines), "place")
         lines = [
             ", ".join(filter(None, [session.clinician, when, session.location])),
             f"Repeats {repeat.in_words(session.pattern_date or session.date)}"
             if repeat
             else "This date only",
-            f"{MODE_NAMES[session.mode]}, {len(session.bookings)} of {words.count(len(session.lines), 'place')} booked"
+            f"{MODE_NAMES[session.mode]}, {len(session.bookings)} of {places} booked"
             if session.status is Status.OPEN
             else f"{words.STATUSES[session.status]}, with {words.count(len(session.bookings), 'patient')}",
         ]

@@ -10,7 +10,7 @@ from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
 from desktop.widgets.document_grid import DocumentGrid
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import WHOLE, Choice
+from desktop.widgets.formats import WHOLE, OneOf
 from desktop.widgets.grid_model import Column
 from desktop.widgets.mode_field import MODE_NAMES, MODE_TIP
 
@@ -36,7 +36,7 @@ def booking_rules_card(document: Document) -> Card:
             document.edit("Change how times are given", changed)
 
     form = Form(document)
-    form.add("Times in all sessions", Derived(common_mode, set_mode), Choice(modes), MODE_TIP)
+    form.add("Times in all sessions", Derived(common_mode, set_mode), OneOf(modes), MODE_TIP)
 
     def set_early(row: int, minutes: float) -> None:
         kinds = list(document.workspace.visit_types)

@@ -21,7 +21,7 @@ from desktop.widgets.basics import Card, button, row
 from desktop.widgets.document import Document
 from desktop.widgets.fields import LineField, asks_for_undo_keys
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import WHOLE, Choice, Date
+from desktop.widgets.formats import WHOLE, Date, OneOf
 from desktop.widgets.shared_inputs import clinician_choice, type_choice
 
 _PARTS = {WHOLE_DAY: (0.0, math.inf), MORNING: (0.0, 719.0), AFTERNOON: (720.0, math.inf)}
@@ -74,7 +74,7 @@ class CallerCard(Card):
             clinician_choice(document, "Anyone"),
             "Whom they want to see",
         )
-        parts = Choice([(WHOLE_DAY, "Any time"), (MORNING, "Morning"), (AFTERNOON, "Afternoon")])
+        parts = OneOf([(WHOLE_DAY, "Any time"), (MORNING, "Morning"), (AFTERNOON, "Afternoon")])
         form.add("Time of day", self._want("part"), parts, "Mornings end at 12:00")
         form.add("From", self._want("first"), Date(optional=True), "The first date that suits", blank="today")
         form.add("To", self._want("last"), Date(optional=True), "The last date that suits", blank="any date")

@@ -17,12 +17,12 @@ class ChosenTime:
     def __init__(self) -> None:
         self.offer: Offer | None = None
         self.has_gone = False
-        self._is_picked = self._is_held = False
+        self._is_picked = self._is_kept = False
         self._wish: Wish | None = None
         self._touched = clock.now()
 
     def start_afresh(self) -> None:
-        self.offer, self.has_gone, self._is_picked, self._is_held = None, False, False, False
+        self.offer, self.has_gone, self._is_picked, self._is_kept = None, False, False, False
         self._touched = clock.now()
 
     def pick(self, offer: Offer) -> None:
@@ -45,10 +45,10 @@ class ChosenTime:
         `world_has_changed` says that the clock or the bookings have, and not only the caller's name.
         """
         is_idle = not (wish.booking.is_named or self._is_picked) and clock.now() - self._touched > _A_CALL
-        if is_idle or not self.offer or not (self._is_picked or self._is_held or world_has_changed):
-            self.offer, self.has_gone, self._is_held = next(iter(offers), None), False, False
+        if is_idle or not self.offer or not (self._is_picked or self._is_kept or world_has_changed):
+            self.offer, self.has_gone, self._is_kept = next(iter(offers), None), False, False
             return offers
         fresh = None if self.has_gone else still_open(workspace, wish, self.offer, offers)
         self.offer, self.has_gone = fresh or self.offer, fresh is None
-        self._is_held |= not offers or fresh is not offers[0]
+        self._is_kept |= not offers or fresh is not offers[0]
         return offers if fresh is None or fresh in offers else [*offers, fresh]

@@ -6,6 +6,6 @@ from desktop.tabs.roster.caller import CallerCard
 from desktop.tabs.roster.edits import SessionEdits
 
 
-class Desk(NamedTuple):
+class RosterTools(NamedTuple):
     edits: SessionEdits
     caller: CallerCard

@@ -27,7 +27,7 @@ from core.workspace.solver_inputs import own_figures
 from core.workspace.workspace import Workspace
 from desktop.tabs.roster.booked import BookedCard
 from desktop.tabs.roster.chosen_time import ChosenTime
-from desktop.tabs.roster.desk import Desk
+from desktop.tabs.roster.desk import RosterTools
 from desktop.tabs.roster.offer_text import later_visits, offer_columns, offer_in_words
 from desktop.tabs.roster.standby import StandbyCard
 from desktop.widgets import dialogs, words
@@ -69,7 +69,7 @@ class FindPage(Page[FindQuestion, Found]):
     export_name = "Offers"
     pause_seconds = 0.05
 
-    def __init__(self, document: Document, desk: Desk) -> None:
+    def __init__(self, document: Document, desk: RosterTools) -> None:
         super().__init__(document)
         caller = desk.caller
         self._caller, self._book_when_ready = caller, False

@@ -18,7 +18,7 @@ SNAP = 15  # minutes
 
 
 @dataclass(frozen=True)
-class Place:
+class CalendarPosition:
     clinician: str
     date: datetime.date
     clock: float
@@ -85,12 +85,12 @@ class Geometry:
         )
         return QRectF(left, band.top() + self.name_height, right - left, band.height() - self.name_height - 4)
 
-    def place(self, point: QPointF) -> Place:
+    def place(self, point: QPointF) -> CalendarPosition:
         clinician = next(
             (name for name, band in self.bands.items() if point.y() < band.bottom()), self.clinicians[-1]
         )
         day = min(max(int(point.x() // self.day_width), 0), self.days - 1)
-        return Place(
+        return CalendarPosition(
             clinician, self.date(day), self.first + self.minutes(point.x() - self.x(day, self.first))
         )
 

@@ -13,12 +13,12 @@ from desktop.widgets import dialogs
 from desktop.widgets.basics import Card, button
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import TEXT, Choice, Date
+from desktop.widgets.formats import TEXT, Date, OneOf
 from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
 from desktop.widgets.shared_inputs import clinician_choice
 
-_PARTS = Choice([(WHOLE_DAY, "All day"), (MORNING, "Morning"), (AFTERNOON, "Afternoon")])
+_PARTS = OneOf([(WHOLE_DAY, "All day"), (MORNING, "Morning"), (AFTERNOON, "Afternoon")])
 _DATE = Date(weekday=False)
 
 
@@ -48,7 +48,7 @@ class LeaveCard(Card):
         form.add(
             "Public holidays",
             Derived(lambda: self._country, lambda country, _: self._set_region(country)),
-            Choice(countries),
+            OneOf(countries),
             "The clinic is closed on this country's holidays. A session that you add on one still runs.",
         )
         form.add(
@@ -56,7 +56,7 @@ class LeaveCard(Card):
             Derived(
                 lambda: document.workspace.diary.absences.holidays, lambda region, _: self._set_region(region)
             ),
-            Choice(self._regions),
+            OneOf(self._regions),
             "Some holidays are kept in only part of a country",
             when=lambda _: len(self._regions()) > 1,
         )

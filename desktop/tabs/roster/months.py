@@ -13,7 +13,7 @@ from core.steps.shape import WeekSummary, summarise_weeks
 from core.workspace.showing import roster_only, shown_week
 from core.workspace.workspace import View, Workspace
 from desktop.plots.chart import Chart
-from desktop.tabs.roster.desk import Desk
+from desktop.tabs.roster.desk import RosterTools
 from desktop.widgets import words
 from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
@@ -35,7 +35,7 @@ class MonthsPage(Page[MonthsQuestion, list[WeekSummary]]):
     title = "Months"
     export_name = "The coming months"
 
-    def __init__(self, document: Document, desk: Desk) -> None:
+    def __init__(self, document: Document, desk: RosterTools) -> None:
         super().__init__(document)
         self.chart = Chart("Places, week by week", "Week of", "Places", lines_high=12)
         self.table = Grid("Weeks", _columns(), most_rows=_WEEKS)

@@ -14,7 +14,7 @@ from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Stack
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import CLOCK, DATE, FLAG, TEXT, Choice, Date
+from desktop.widgets.formats import CLOCK, DATE, FLAG, TEXT, Date, OneOf
 from desktop.widgets.mode_field import add_mode_field
 from desktop.widgets.repeating import PatternBar
 from desktop.widgets.shared_inputs import clinician_choice
@@ -39,12 +39,12 @@ class SelectedCard(Card):
         form.add(
             "Status",
             Derived(lambda: self._session.status, lambda status, _: edits.set_status(Status(status))),
-            Choice(list(words.STATUSES.items())),
-            "For this date. While it needs cover, its patients keep their times but nobody else is offered one.",
+            OneOf(list(words.STATUSES.items())),
+            "For this date. While it needs cover, its patients keep their times and no more are booked.",
         )
         form.add("Locked", self._field("locked"), FLAG, "A draft leaves this session as it is")
         repeats = Derived(self._rhythm, lambda repeat, _: edits.set_repeat(repeat))
-        form.add("Repeats", repeats, Choice(self._rhythms), "From this date on")
+        form.add("Repeats", repeats, OneOf(self._rhythms), "From this date on")
         for label, end, blank in (("From", "first", "no start"), ("Until", "last", "no end")):
             form.add(
                 label,

@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QAbstractItemView
 
 from core.clock import Dates
 from core.errors import InputError
-from core.steps.run import Outlook, Trouble, coming_dates, with_remedy, worst_sessions
+from core.steps.run import Trouble, TroubleAhead, coming_dates, with_remedy, worst_sessions
 from core.workspace.showing import roster_only
 from core.workspace.workspace import Workspace
-from desktop.tabs.roster.desk import Desk
+from desktop.tabs.roster.desk import RosterTools
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, button, lead
 from desktop.widgets.document import Document
@@ -27,11 +27,11 @@ class TroubleQuestion:
     dates: Dates
 
 
-class TroublePage(Page[TroubleQuestion, Outlook]):
+class TroublePage(Page[TroubleQuestion, TroubleAhead]):
     title = "Trouble ahead"
     first_result_stands = True
 
-    def __init__(self, document: Document, desk: Desk) -> None:
+    def __init__(self, document: Document, desk: RosterTools) -> None:
         super().__init__(document)
         self._edits = desk.edits
         self.table = Grid("Worst sessions", _columns())
@@ -53,10 +53,10 @@ class TroublePage(Page[TroubleQuestion, Outlook]):
         return TroubleQuestion(roster_only(workspace), coming_dates(workspace))
 
     @staticmethod
-    def solve(question: TroubleQuestion) -> Iterator[Outlook]:
+    def solve(question: TroubleQuestion) -> Iterator[TroubleAhead]:
         return worst_sessions(question.workspace, question.dates)
 
-    def present(self, question: TroubleQuestion, answer: Outlook) -> None:
+    def present(self, question: TroubleQuestion, answer: TroubleAhead) -> None:
         when, troubles = words.dates(question.dates.first, question.dates.last), answer.troubles
         self.body.setVisible(bool(troubles))
         self.table.show_rows(troubles)

@@ -13,7 +13,7 @@ from core.workspace.workspace import Workspace
 from desktop.printing import exporting
 from desktop.tabs.roster.block import Block
 from desktop.tabs.roster.calendar import MEANING, Calendar
-from desktop.tabs.roster.desk import Desk
+from desktop.tabs.roster.desk import RosterTools
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Message, button, row
 from desktop.widgets.document import Document
@@ -23,7 +23,7 @@ from desktop.widgets.gains import better_and_worse, shifts
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
-from desktop.widgets.legend import Entry, Legend
+from desktop.widgets.legend import Legend, LegendItem
 from desktop.widgets.page import Page
 
 _KINDS = ("Usually on time", "accent"), ("Usually runs over", "wait"), ("Needs attention", "error")
@@ -39,7 +39,7 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
     first_result_stands = True
     pause_seconds = 0.03
 
-    def __init__(self, document: Document, desk: Desk) -> None:
+    def __init__(self, document: Document, desk: RosterTools) -> None:
         super().__init__(document)
         edits = desk.edits
         self.calendar = calendar = Calendar(document, edits, self._block)
@@ -67,7 +67,7 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
             button("Open", "Plan the selected session in the Session tab (Enter)", edits.opened.emit),
         )
         legend = Legend()
-        legend.display([Entry(name, colour, "block", 0.45) for name, colour in _KINDS])
+        legend.display([LegendItem(name, colour, "block", 0.45) for name, colour in _KINDS])
         self.card = Card("", tools, error, calendar, legend, Label(MEANING, "muted"))
         self.table = Grid("Sessions", _columns(), most_rows=16)
         self.lay_out(self.card, Card("Sessions", self.table))
@@ -77,9 +77,8 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
     def _show_date(self) -> None:
         workspace = self.document.workspace
         self.date.display(workspace.view.date)
-        self.card.retitle(
-            f"{words.dates(shown_week(workspace).first, shown_week(workspace).last)} {shown_week(workspace).last.year}"
-        )
+        week = shown_week(workspace)
+        self.card.retitle(f"{words.dates(week.first, week.last)} {week.last.year}")
 
     def question(self, workspace: Workspace) -> WeekQuestion:
         return WeekQuestion(roster_only(workspace))

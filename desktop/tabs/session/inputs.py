@@ -13,7 +13,7 @@ from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
 from desktop.widgets.document_grid import DocumentGrid
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, WHOLE, Choice, Number
+from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, WHOLE, Number, OneOf
 from desktop.widgets.grid_model import Column
 from desktop.widgets.mode_field import add_mode_field
 from desktop.widgets.repeating import PatternBar
@@ -87,7 +87,7 @@ def counts_card(document: Document) -> Card:
 def current_card(document: Document) -> Card:
     form, ways = (
         Form(document),
-        Choice([(BY_TYPE, Rule(BY_TYPE).label), *RULE_NAMES.items(), (AS_BOOKED, Rule(AS_BOOKED).label)]),
+        OneOf([(BY_TYPE, Rule(BY_TYPE).label), *RULE_NAMES.items(), (AS_BOOKED, Rule(AS_BOOKED).label)]),
     )
     form.add(
         "You book",

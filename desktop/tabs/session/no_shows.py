@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.session.schedule import combined_margins
-from core.whatif.no_shows import NoShowPrice, Outlook, price_of_no_shows
+from core.whatif.no_shows import NoShowOutlook, NoShowPrice, price_of_no_shows
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
 from desktop.tabs.session.what_if import WhatIfPage, WhatIfQuestion
@@ -20,7 +20,7 @@ from desktop.widgets.headline import Figure
 
 class _Case(NamedTuple):
     name: str
-    outlook: Outlook
+    outlook: NoShowOutlook
 
 
 class NoShowsPage(WhatIfPage[WhatIfQuestion, NoShowPrice]):
@@ -121,7 +121,7 @@ class NoShowsPage(WhatIfPage[WhatIfQuestion, NoShowPrice]):
         self.details.setText("\n".join([*lines, meaning]))
 
 
-def _difference(one: Outlook, other: Outlook, name: str, per: float = 1.0) -> float:
+def _difference(one: NoShowOutlook, other: NoShowOutlook, name: str, per: float = 1.0) -> float:
     value = (getattr(one, name) - getattr(other, name)) / per
     margins = combined_margins((1 / per, each.margins) for each in (one, other))
     return words.Estimate(value, getattr(margins, name)) if margins else value

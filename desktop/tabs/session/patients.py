@@ -21,7 +21,7 @@ from desktop.widgets import words
 from desktop.widgets.basics import Stack, button, row
 from desktop.widgets.document import Document
 from desktop.widgets.fields import FlagField
-from desktop.widgets.formats import CHANCE, CLOCK, FLAG, TENTHS, TEXT, WHOLE, Choice, Clock, Format, Number
+from desktop.widgets.formats import CHANCE, CLOCK, FLAG, TENTHS, TEXT, WHOLE, Clock, Format, Number, OneOf
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.who import new_or_rebooked, renamed_or_replaced, with_identity
@@ -31,7 +31,7 @@ _OWN_RATE = Number(1, optional=True, scale=100, suffix="%")
 _TIME = Clock(optional=True)
 
 
-class _Row(NamedTuple):
+class _PatientRow(NamedTuple):
     """A line of the session, at `position` in its list.
 
     `place` is its number in the answer's order, if the answer has this patient.
@@ -91,7 +91,7 @@ class PatientsTable(Grid):
             *range(len(order), len(lines)),
         ]
         rows = [
-            _Row(lines[position], position, k if len(order) == len(lines) else None)
+            _PatientRow(lines[position], position, k if len(order) == len(lines) else None)
             for k, position in enumerate(positions)
         ]
         self._more_buttons.show_if(self.all_columns.isChecked())
@@ -178,16 +178,14 @@ class PatientsTable(Grid):
 
         return Column(title, lambda shown: getattr(shown.line.overrides, name), form, tip, store, hint)
 
-    def _figure(self, read: Callable[[Comparison, int], Any]) -> Callable[[_Row], Any]:
+    def _figure(self, read: Callable[[Comparison, int], Any]) -> Callable[[_PatientRow], Any]:
         return lambda shown: (
             read(self._answer, shown.place) if self._answer and shown.place is not None else None
         )
 
     def _columns(self) -> list[Column]:
         session, edits = self._document.session, self._edits
-        types = Choice(
-            [*((each.name, each.name) for each in self._document.workspace.visit_types), ("", "–")]
-        )
+        types = OneOf([*((each.name, each.name) for each in self._document.workspace.visit_types), ("", "–")])
         time = self._figure(lambda answer, k: session.start + answer.shown.times[k])
         columns = [
             Column("Time", time, _TIME, "Type a time to move the appointment", edits.type_time),
@@ -223,7 +221,7 @@ class PatientsTable(Grid):
         ]
 
     def _more_columns(self) -> list[Column]:
-        def usual(shown: _Row) -> Any:
+        def usual(shown: _PatientRow) -> Any:
             return solver_patient(workspace, shown.line, shown_session(workspace))
 
         workspace, figure = self._document.workspace, self._figure

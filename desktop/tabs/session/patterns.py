@@ -15,7 +15,7 @@ from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Message, row
 from desktop.widgets.document import Document
 from desktop.widgets.fields import ChoiceField
-from desktop.widgets.formats import TENTHS, WHOLE, Choice
+from desktop.widgets.formats import TENTHS, WHOLE, OneOf
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 
@@ -37,7 +37,7 @@ class PatternsPage(WhatIfPage[PatternsQuestion, list[Setting]]):
         super().__init__(document)
         self._by_show_rate = False
         self.varied = ChoiceField(
-            Choice([(False, "the priority"), (True, "the share who come")]), self._vary, Message()
+            OneOf([(False, "the priority"), (True, "the share who come")]), self._vary, Message()
         )
         self.varied.display(False)
         self.varied.setMinimumContentsLength(18)

@@ -13,7 +13,7 @@ from core.session.as_run import SessionAsRun
 from core.session.comparison import Comparison, compare
 from core.session.rules import Rule
 from core.session.schedule import Schedule
-from core.whatif.how_many import room_for_more
+from core.whatif.how_many import how_many_more_fit
 from core.workspace.edits import session_list
 from core.workspace.lines import is_told
 from core.workspace.sessions import DatedSession, Mode
@@ -51,7 +51,7 @@ class PlanAnswer(Comparison):
     room_for: int = 0  # more patients, if the session ends well early
 
 
-class _Way(NamedTuple):
+class _WayToBook(NamedTuple):
     label: str
     schedule: Schedule | None
 
@@ -127,7 +127,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         comparisons = compare(question.problem, question.current, question.session.reorder)
         first = next(comparisons)
         yield PlanAnswer(**vars(first))
-        room = room_for_more(question.problem, first.shown)
+        room = how_many_more_fit(question.problem, first.shown)
         for comparison in comparisons:
             yield PlanAnswer(**vars(comparison), room_for=room)
 
@@ -231,11 +231,11 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
             f" ({words.minutes(float(np.median(np.diff(equal.times))))})" if equal and equal.times[1:] else ""
         )
         ways = [
-            _Way("Your times", answer.shown if answer.pinned else None),
-            _Way("Slotwise's best times", answer.best),
-            _Way(f"Best equal gaps{gap}", equal),
-            _Way(f"Current: {words.localised(self.answered.current.label)}", answer.current),
-            *(_Way(words.localised(rule.label), schedule) for rule, schedule in answer.rules),
+            _WayToBook("Your times", answer.shown if answer.pinned else None),
+            _WayToBook("Slotwise's best times", answer.best),
+            _WayToBook(f"Best equal gaps{gap}", equal),
+            _WayToBook(f"Current: {words.localised(self.answered.current.label)}", answer.current),
+            *(_WayToBook(words.localised(rule.label), schedule) for rule, schedule in answer.rules),
         ]
         columns = [
             Column("Way of booking", lambda way: way.label),

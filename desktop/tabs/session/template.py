@@ -19,7 +19,7 @@ from desktop.widgets.basics import Card, Stack, button, row
 from desktop.widgets.document import Document
 from desktop.widgets.document_grid import DocumentGrid
 from desktop.widgets.form import Form
-from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, Choice, Format, Number
+from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, Format, Number, OneOf
 from desktop.widgets.gains import Shift, better_and_worse, shifts
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
@@ -27,7 +27,7 @@ from desktop.widgets.page import Page
 from desktop.widgets.repeating import store_change
 
 
-class _Lengths(Format):
+class _MinutesList(Format):
     """Several numbers of minutes, as in “10, 15, 20”."""
 
     def _show(self, value: tuple[float, ...]) -> str:
@@ -79,7 +79,7 @@ class TemplatePage(Page[TemplateQuestion, Template]):
         form.add(
             "Overlaps",
             "template.overlap",
-            Choice([(AS_NOW, "Only if we have them now"), (NEVER, "Never"), (ALLOWED, "Allowed")]),
+            OneOf([(AS_NOW, "Only if we have them now"), (NEVER, "Never"), (ALLOWED, "Allowed")]),
             "Whether a patient may be booked before the last one's slot is over",
             when=_leaves_nothing_worse,
         )
@@ -90,7 +90,7 @@ class TemplatePage(Page[TemplateQuestion, Template]):
         allowed = Column(
             "Allowed (min)",
             lambda kind: kind.allowed_slots,
-            _Lengths(),
+            _MinutesList(),
             tip,
             self._allow,
             lambda kind: document.workspace.allowed_slots(Place(type=kind.name)),

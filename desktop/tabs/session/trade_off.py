@@ -38,7 +38,7 @@ class TradeOffQuestion:
     current: Rule
 
 
-class _Way(NamedTuple):
+class _TradeOffRow(NamedTuple):
     label: str
     schedule: Schedule
     adopts: TradeOff | Schedule | None  # what a click on it puts in the plan
@@ -49,7 +49,7 @@ class _Group(NamedTuple):
     colour: str
     shape: str
     size: int
-    ways: list[_Way]
+    ways: list[_TradeOffRow]
 
 
 class TradeOffPage(WhatIfPage[TradeOffQuestion, Study]):
@@ -112,17 +112,21 @@ class TradeOffPage(WhatIfPage[TradeOffQuestion, Study]):
         self.headline.state(sentence, detail, wording.figures(same or answer.usual, current))
 
         curve = [
-            _Way(f"Doctor's minute worth {words.number(each.priority, 2, trim=True)}", each.schedule, each)
+            _TradeOffRow(
+                f"Doctor's minute worth {words.number(each.priority, 2, trim=True)}", each.schedule, each
+            )
             for each in answer.points
         ]
-        rules = [_Way(rule.label, schedule, schedule) for rule, schedule in answer.rules]
-        as_early = [_Way("Same finish, least waiting", same, same)] if same else []
+        rules = [_TradeOffRow(rule.label, schedule, schedule) for rule, schedule in answer.rules]
+        as_early = [_TradeOffRow("Same finish, least waiting", same, same)] if same else []
         groups = [
             _Group("Best for a priority", "accent", "dot", 8, curve),
             _Group("Classic rules", "other", "diamond", 11, rules),
-            _Group("Current", "grey", "dot", 13, [_Way("Current", current, current)]),
+            _Group("Current", "grey", "dot", 13, [_TradeOffRow("Current", current, current)]),
             _Group("Same finish, least waiting", "good", "diamond", 14, as_early),
-            _Group("Your priorities", "late", "ring", 11, [_Way("Your priorities", answer.usual, None)]),
+            _Group(
+                "Your priorities", "late", "ring", 11, [_TradeOffRow("Your priorities", answer.usual, None)]
+            ),
         ]
         drawing = self.chart.draw()
         drawing.line("", *_places(curve), "accent")
@@ -159,7 +163,7 @@ class TradeOffPage(WhatIfPage[TradeOffQuestion, Study]):
                 self.adopt_times(point)
 
 
-def _places(ways: list[_Way]) -> tuple[list[float], list[float]]:
+def _places(ways: list[_TradeOffRow]) -> tuple[list[float], list[float]]:
     return [way.schedule.idle + way.schedule.overtime for way in ways], [
         way.schedule.mean_wait for way in ways
     ]

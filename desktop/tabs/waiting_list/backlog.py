@@ -13,11 +13,11 @@ from desktop.widgets.basics import Card, Label
 from desktop.widgets.document import Document
 from desktop.widgets.document_grid import DocumentGrid
 from desktop.widgets.form import Form
-from desktop.widgets.formats import AMOUNT, PERCENT, RATE, WHOLE, Choice, Date, Format, Number
+from desktop.widgets.formats import AMOUNT, PERCENT, RATE, WHOLE, Date, Format, Number, OneOf
 from desktop.widgets.grid_model import Column
 from desktop.widgets.shared_inputs import add_rebooks
 
-_TARGETS = Choice(
+_TARGETS = OneOf(
     [
         ("share", "New requests seen in time"),
         ("mean", "New requests' average wait"),
@@ -57,7 +57,7 @@ def flows_card(document: Document) -> Card:
         return Column(title, attrgetter(name), form, tip, partial(_set, document, name))
 
     def list_types() -> None:
-        types = Choice([("", "–"), *((kind.name, kind.name) for kind in document.workspace.visit_types)])
+        types = OneOf([("", "–"), *((kind.name, kind.name) for kind in document.workspace.visit_types)])
         later = [
             column(
                 "Follow-\nups",

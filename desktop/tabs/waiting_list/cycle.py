@@ -12,8 +12,8 @@ from core.steps.size import backlog_behind, cycle_of, with_rebookings
 from core.waitlist import days
 from core.waitlist.cycle import start_of
 from core.waitlist.figures import ListFigures, SessionFigures, overtime_distribution
+from core.waitlist.in_session import Intake
 from core.waitlist.inputs import CapacityGoal, CycleSession, WaitingListInputs
-from core.waitlist.room import Intake
 from core.waitlist.study import ListStudy, intake_of, study_list
 from core.workspace.workspace import Workspace
 from desktop.plots import axes
@@ -40,7 +40,7 @@ class CycleQuestion:
     has_leave: bool
 
 
-class _Line(NamedTuple):
+class _FigureRow(NamedTuple):
     name: str
     places: int
     used: float
@@ -139,7 +139,7 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
     def _fill_table(self, answer: ListStudy) -> None:
         inputs, figures = self.answered.inputs, answer.figures
         lines = [
-            _Line(
+            _FigureRow(
                 "All sessions",
                 sum(each.places for each in inputs.sessions),
                 sum(each.places_used for each in figures.sessions),
@@ -150,7 +150,7 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
             )
         ]
         lines += [
-            _Line(
+            _FigureRow(
                 self._name(each.session),
                 each.session.places,
                 each.places_used,

@@ -11,12 +11,12 @@ from desktop.widgets import words
 from desktop.widgets.basics import Card, button
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, RATE, WEEKDAY, WHOLE, Choice
+from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, RATE, WEEKDAY, WHOLE, OneOf
 from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
 from desktop.widgets.shared_inputs import RULE_NAMES, add_rebooks, type_choice
 
-_BOOKING = Choice(
+_BOOKING = OneOf(
     [("optimal", "Slotwise's best times"), *(RULE_NAMES | {"interval": "Evenly over the session"}).items()]
 )
 
@@ -118,7 +118,7 @@ def goal_card(document: Document) -> Card:
     form.add(
         "Find",
         path + "by",
-        Choice(
+        OneOf(
             [
                 ("targets", "Fewest hours for an average wait"),
                 ("share", "Fewest hours for a share in time"),

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QAbstractItemView
 from core.clock import DAY_NAMES
 from core.files.exports.csv_file import Cell
 from core.steps.size import backlog_behind, from_capacity_plan, with_rebookings
+from core.waitlist.in_session import Intake
 from core.waitlist.inputs import CapacityGoal, CycleSession
 from core.waitlist.planner import CapacityPlan, Planner
-from core.waitlist.room import Intake
 from core.waitlist.study import intake_of
 from core.workspace.showing import shown_session
 from core.workspace.workspace import Workspace

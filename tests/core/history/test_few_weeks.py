@@ -5,7 +5,7 @@ from collections import Counter
 
 from core.history.bookings import OPEN, LoggedBooking
 from core.history.few_weeks import certain_places, certainly_closed
-from core.history.templates import Place, shape_of, types_never_had
+from core.history.templates import LearnedPlace, shape_of, types_never_had
 
 
 def weeks_of(*times_by_week):
@@ -19,12 +19,12 @@ def weeks_of(*times_by_week):
 
 def test_the_places_are_those_that_a_log_of_the_same_bookings_gives():
     bookings = weeks_of(*[(540, 555, 600)] * 4)
-    assert certain_places(bookings) == shape_of(bookings, last_held=800_000).places
+    assert certain_places(bookings) == shape_of(bookings, last_recorded=800_000).places
     assert [place.time for place in certain_places(bookings)] == [540, 555, 600]
 
 
 def test_a_place_that_was_booked_once_is_kept():
-    assert Place(660, 0, 15) in certain_places(weeks_of((540, 555), (540, 555), (540, 555, 660)))
+    assert LearnedPlace(660, 0, 15) in certain_places(weeks_of((540, 555), (540, 555), (540, 555, 660)))
 
 
 def test_two_dates_or_an_open_book_show_no_places():

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from core import Break, Conditions, Costs, Duration, Patient, Session, WalkIns, evaluate_times, plan_session
-from core.booking.sketch import Sketch, Trial, Visit
+from core.booking.sketch import Insertion, Sketch, SketchedVisit
 from core.session.engines.batch import costs_of
 from core.session.engines.lattice import Lattice
 from core.session.engines.lineup import lineup_at
@@ -132,5 +132,7 @@ def test_the_gradient_is_the_slope_of_the_cost(length):
 
 @pytest.mark.parametrize(("time", "chance", "overtime"), [(30, 1, 0), (35, 1, 5), (38, 0, 0), (43, 0, 3)])
 def test_the_sketch_that_ranks_offers_counts_the_same_overtime(time, chance, overtime):
-    sketch = Sketch([Visit(0, Duration(10))], 40, 0, TURNAROUND, Costs(0, 0, 1))
-    assert sketch.added_costs(Visit(0, Duration(10), chance), [Trial(time)]) == pytest.approx([overtime])
+    sketch = Sketch([SketchedVisit(0, Duration(10))], 40, 0, TURNAROUND, Costs(0, 0, 1))
+    assert sketch.added_costs(SketchedVisit(0, Duration(10), chance), [Insertion(time)]) == pytest.approx(
+        [overtime]
+    )

@@ -68,7 +68,7 @@ def test_import_learning_and_backtest_find_the_same_sessions(sessions, tmp_path)
         date: [[clock_text(line.time) for line in session.bookings] for session in diary.on(date)]
         for date in DATES
     }
-    learned = by_date(log, [held.rows for held in Records(log).held])
+    learned = by_date(log, [each.rows for each in Records(log).recorded])
     backtested = by_date(log, sessions_of(as_listed(log)))
 
     assert imported == learned == backtested == dict.fromkeys(DATES, sessions)

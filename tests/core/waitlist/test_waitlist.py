@@ -9,9 +9,9 @@ from core.clock import DAY, WEEK
 from core.waitlist.cycle import solve_cycle, start_of
 from core.waitlist.days import share_seen_within
 from core.waitlist.figures import list_figures
+from core.waitlist.in_session import Intake, in_session_figures
 from core.waitlist.inputs import CapacityGoal, CycleSession, WaitingListInputs
 from core.waitlist.planner import Planner, lengths_of
-from core.waitlist.room import Intake, room
 from core.waitlist.study import study_list
 from desktop.cli.capacity import _session
 from tests.support import REFERENCE, assert_mean_of, trials
@@ -95,7 +95,10 @@ def test_days_to_an_appointment_agree_with_a_simulation():
 
 
 def test_the_lattice_room_matches_the_gamma_formulas():
-    exact, lattice = room(GAMMA, 8, 240), room(Intake(GAMMA.length, no_show=1e-12), 8, 240)
+    exact, lattice = (
+        in_session_figures(GAMMA, 8, 240),
+        in_session_figures(Intake(GAMMA.length, no_show=1e-12), 8, 240),
+    )
     assert lattice.waiting == pytest.approx(exact.waiting, rel=1e-6)
     assert lattice.overtime == pytest.approx(exact.overtime, abs=2e-3)
     assert lattice.beyond == pytest.approx(exact.beyond, abs=2e-4)
@@ -106,7 +109,7 @@ def test_a_half_filled_session_uses_the_first_optimal_times():
     times = plan_session(Session((patient,) * 9, 100)).times
     part, inside = (
         evaluate_times(Session((patient,) * 6, 100), times[:6]),
-        room(Intake(patient.length, 0.1, "optimal"), 9, 100),
+        in_session_figures(Intake(patient.length, 0.1, "optimal"), 9, 100),
     )
     assert (inside.waiting[6], inside.overtime[6]) == pytest.approx(
         (sum(part.waits), part.overtime), rel=1e-3
@@ -151,7 +154,7 @@ def test_the_planner_matches_enumeration(seed):
                 [
                     (
                         size,
-                        cycle.served(j) @ (r := room(intake, s.places, size, 1)).beyond[:, 0],
+                        cycle.served(j) @ (r := in_session_figures(intake, s.places, size, 1)).beyond[:, 0],
                         cycle.served(j) @ r.overtime,
                     )
                     for size in lengths_of(s, 30)

@@ -8,7 +8,7 @@ import pytest
 from core import Costs, Session, evaluate_times, plan_session
 from core.clinic import Conditions, Patient, Targets
 from core.durations import Duration
-from core.whatif.how_many import loads, of_the_same_mix, room_for_more
+from core.whatif.how_many import how_many_more_fit, loads, of_the_same_mix
 from core.whatif.no_shows import price_of_no_shows
 from core.whatif.priorities import same_finish, trade_off
 from core.whatif.sensitivity import over_priorities, over_show_rates
@@ -113,7 +113,7 @@ def test_more_patients_wait_longer(conditions):
 
 def test_room_for_more_is_what_still_ends_on_time():
     def more(session):
-        return room_for_more(session, plan_session(session))
+        return how_many_more_fit(session, plan_session(session))
 
     assert more(Session(alike(4, 20, 0), 130)) == 2
     count = 12 + more(Session(alike(12, 15, 6), 240))

@@ -9,7 +9,7 @@ from core.steps.sync import import_listing
 from core.workspace.edits import dated, repeating
 from core.workspace.edits.session_list import set_count
 from core.workspace.lines import Booking, Place
-from core.workspace.listed import Listed, Listing
+from core.workspace.list_rows import Listing, ListRow
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import shown_session, with_session
@@ -62,7 +62,7 @@ def test_the_half_that_runs_is_always_just_as_it_was_edited(part):
 
 @pytest.mark.parametrize("part", ["day", "afternoon"])
 def test_an_import_under_leave_doubles_no_session(part):
-    row = Listed(Booking(name="Ann", type="Visit", time=960), on(0), "Doctor")
+    row = ListRow(Booking(name="Ann", type="Visit", time=960), on(0), "Doctor")
     imported = import_listing(with_leave(clinic(LONG_DAY), part), Listing((row,))).workspace
     assert [each.line.name for each in imported.diary.needing_a_time] == ["Ann"]
     assert told(with_leave(imported)) == {"Ann": 960} and len(with_leave(imported).diary.on(on(0))) == 1

@@ -134,12 +134,12 @@ class DiaryMerge:
         """The session with this patient's old time free, if I have brought it back, as an undo does."""
         if lost.date is None or (time := lost.booking.time) is None:
             return None
-        had_room = {session.id for session in self._base.drawn_on(lost.date) if session.is_open_at(time)}
+        was_open = {session.id for session in self._base.drawn_on(lost.date) if session.is_open_at(time)}
         for session in self._mine.drawn_on(lost.date):
             home = self._roster.with_id(session.id)
             if (
                 home
-                and home.id not in had_room
+                and home.id not in was_open
                 and home.clinician == lost.clinician
                 and home.is_open_at(time)
             ):

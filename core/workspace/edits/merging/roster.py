@@ -93,7 +93,7 @@ def _with_both(
 def _with_both_templates(
     session: DatedSession, versions: tuple[DatedSession, DatedSession, DatedSession], merger: ValueMerger
 ) -> DatedSession:
-    """Return the session with the places that either side added or removed. If both moved some, mine stand."""
+    """Return the session with the places that either side added or removed. If both moved any, mine win."""
     was, my, their = (Counter(version.all_places) for version in versions)
     if was not in (my, their) and my != their and all(side - was and was - side for side in (my, their)):
         merger.clashed, places = True, versions[1].all_places

@@ -14,7 +14,7 @@ from core.people import Clinician, Pace, VisitType
 from core.roster.absence import Leave
 from core.roster.availability import Availability
 from core.waitlist.inputs import Backlog
-from core.workspace.day import Day
+from core.workspace.day import LiveDay
 from core.workspace.inputs import Demand
 from core.workspace.lines import Place
 from core.workspace.pattern import PatternSession
@@ -94,4 +94,4 @@ def as_sets(base: tuple, mine: tuple, theirs: tuple) -> tuple:
 
 
 def _are_different_days(*versions: Any) -> bool:
-    return isinstance(versions[0], Day) and any(day.session != versions[0].session for day in versions)
+    return isinstance(versions[0], LiveDay) and any(day.session != versions[0].session for day in versions)

@@ -21,12 +21,12 @@ from desktop.widgets.basics import Card, Label, button
 from desktop.widgets.document import Document
 from desktop.widgets.document_grid import DocumentGrid
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, RATE, TEXT, WEEKDAY, WHOLE, Choice, Date, Number
+from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, RATE, TEXT, WEEKDAY, WHOLE, Date, Number, OneOf
 from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
 from desktop.widgets.shared_inputs import clinician_choice
 
-_WISHES = Choice([(ANY, "–"), (PREFERRED, "Preferred"), (UNWANTED, "Unwanted")])
+_WISHES = OneOf([(ANY, "–"), (PREFERRED, "Preferred"), (UNWANTED, "Unwanted")])
 _OPTIONAL = Number(0, optional=True)
 
 
@@ -121,7 +121,7 @@ def rules_card(document: Document) -> Card:
         lambda: document.workspace.draft.by,
         lambda chosen, _: document.edit("Change “Draft for”", drafted_by(document.workspace, chosen)),
     )
-    form.add("Draft for", aim, Choice(aims), tip)
+    form.add("Draft for", aim, OneOf(aims), tip)
     form.add("Draft from", "draft.first", Date(optional=True), "The first date", blank="the coming Monday")
     tip = "Dated weeks depart from the pattern for leave, holidays and turns. Blank: one week that repeats."
     form.add("For", "draft.weeks", _OPTIONAL, tip, "weeks", blank="a pattern", when=by(ACCESS, PLACES))

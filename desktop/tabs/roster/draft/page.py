@@ -8,12 +8,12 @@ from functools import partial
 
 from core.clock import ONE_DAY, ONE_WEEK, Dates, monday_of
 from core.roster.availability import ACCESS, PLACES
-from core.steps.draft import Alteration, Compared, Draft, Side, compared, draft_roster, first_date
+from core.steps.draft import Alteration, Draft, RosterFigures, Side, compared, draft_roster, first_date
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import roster_only
 from core.workspace.workspace import View, Workspace
 from desktop.printing import exporting
-from desktop.tabs.roster.desk import Desk
+from desktop.tabs.roster.desk import RosterTools
 from desktop.tabs.roster.draft.calendar import COLOURS, DraftCalendar
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Message, button, lead
@@ -23,7 +23,7 @@ from desktop.widgets.gains import Shift, better_and_worse
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
-from desktop.widgets.legend import Entry, Legend
+from desktop.widgets.legend import Legend, LegendItem
 from desktop.widgets.page import Page
 
 _MOST_PROBLEMS = 3  # above the calendar; the rest are listed below it
@@ -34,12 +34,12 @@ class DraftQuestion:
     workspace: Workspace
 
 
-class DraftPage(Page[DraftQuestion, Compared]):
+class DraftPage(Page[DraftQuestion, RosterFigures]):
     title = "Draft"
     first_result_stands = True
     pause_seconds = 0.4
 
-    def __init__(self, document: Document, desk: Desk) -> None:
+    def __init__(self, document: Document, desk: RosterTools) -> None:
         super().__init__(document)
         self._edits, self._weeks_on = desk.edits, 0
         self.apply_button = button(
@@ -48,7 +48,7 @@ class DraftPage(Page[DraftQuestion, Compared]):
         self.headline.top.addWidget(self.apply_button)
         self.export_button.setObjectName("")
         self.problems, self.calendar, legend = Message("notice"), DraftCalendar(), Legend()
-        legend.display([Entry(name, colour, "block", 0.45) for name, colour in COLOURS.items()])
+        legend.display([LegendItem(name, colour, "block", 0.45) for name, colour in COLOURS.items()])
         self._turners = [
             button(text, tip, partial(self._turn, weeks))
             for text, tip, weeks in (("‹", "The week before", -1), ("›", "The week after", 1))
@@ -81,10 +81,10 @@ class DraftPage(Page[DraftQuestion, Compared]):
         )
 
     @staticmethod
-    def solve(question: DraftQuestion) -> Iterator[Compared]:
+    def solve(question: DraftQuestion) -> Iterator[RosterFigures]:
         return compared(question.workspace, draft_roster(question.workspace))
 
-    def present(self, question: DraftQuestion, answer: Compared) -> None:
+    def present(self, question: DraftQuestion, answer: RosterFigures) -> None:
         draft = answer.draft
         self.headline.state(_sentence(answer), _detail(answer), _figures(answer))
         said = [*draft.problems, *draft.cautions]
@@ -139,7 +139,7 @@ class DraftPage(Page[DraftQuestion, Compared]):
         exporting.export_roster(self, self.answer.draft.workspace, self.answer.draft.dates)
 
 
-def _sentence(answer: Compared) -> str:
+def _sentence(answer: RosterFigures) -> str:
     draft, by = answer.draft, answer.draft.workspace.draft.by
     if by == PLACES:
         sessions = words.count(len(draft.sessions), "session")
@@ -165,7 +165,7 @@ def _sentence(answer: Compared) -> str:
     return f"With {change}, it {f'meets {target}' if is_met else 'falls short'}."
 
 
-def _detail(answer: Compared) -> str:
+def _detail(answer: RosterFigures) -> str:
     new, old = answer.new, answer.old
     if not answer.draft.altered:
         return "It alters nothing."
@@ -186,7 +186,7 @@ def _detail(answer: Compared) -> str:
     return better_and_worse(changes, growth=growth) or "Nothing gets better or worse."
 
 
-def _figures(answer: Compared) -> list[Figure]:
+def _figures(answer: RosterFigures) -> list[Figure]:
     requests = {each.type: each.patients for each in answer.draft.workspace.roster.demand if each.patients}
 
     def written(side: Side) -> list[str]:
@@ -208,7 +208,7 @@ def _days(days: float) -> str:
     return "" if math.isnan(days) else "growing" if math.isinf(days) else words.short(days)
 
 
-def _type_columns(answer: Compared) -> list[Column]:
+def _type_columns(answer: RosterFigures) -> list[Column]:
     def days(side: Side, kind: str) -> float | None:
         return side.days.get(kind)
 
@@ -233,7 +233,7 @@ def _type_columns(answer: Compared) -> list[Column]:
     ]
 
 
-def _clinician_columns(answer: Compared) -> list[Column]:
+def _clinician_columns(answer: RosterFigures) -> list[Column]:
     sessions, unwanted = Counter(each.clinician for each in answer.new.sessions), answer.draft.unwanted
     return [
         Column("Clinician", str),

@@ -95,7 +95,7 @@ def test_an_attribute_can_be_renamed_without_changing_a_key():
     class Renamed:
         new_name: str
 
-    entry = entries.record(Renamed, old_name=entries.held_in("new_name", entries.TEXT))
+    entry = entries.record(Renamed, old_name=entries.stored_in("new_name", entries.TEXT))
     assert entry.write(Renamed("x")) == {"old_name": "x"}
     assert SchemaValidator(entry.schema).validate_json('{"old_name": "x"}') == Renamed("x")
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from core.files.tables.dates import read_moments
-from core.files.tables.table import Column
+from core.files.tables.table import TableColumn
 
 STAMPS = [datetime.datetime(2024, 2, 27) + datetime.timedelta(seconds=7919 * k) for k in range(1600)]
 
@@ -25,6 +25,6 @@ def test_one_odd_stamp_in_a_long_column_is_read_for_itself_and_changes_no_other(
     days = [each.toordinal() for each in STAMPS]
     clocks = [60 * each.hour + each.minute + each.second / 60 for each in STAMPS]
     texts[700], days[700], clocks[700] = odd, day, clock
-    found = read_moments(Column("Start", texts, np.arange(len(texts))))
+    found = read_moments(TableColumn("Start", texts, np.arange(len(texts))))
     np.testing.assert_array_equal(found.days, days)
     np.testing.assert_array_equal(found.clocks, clocks)

@@ -9,7 +9,7 @@ from core.steps.draft import spread_demand, spread_list
 from core.workspace.diary import Diary
 from core.workspace.extras import Extras
 from core.workspace.lines import Booking, Overrides, Place
-from core.workspace.listed import Listed
+from core.workspace.list_rows import ListRow
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import sessions_of_the_week, with_session
 from tests.core.steps.weeks import cost, week
@@ -42,7 +42,7 @@ def test_spreading_matches_enumeration(lengths, short, long):
 
 
 def test_what_does_not_fit_is_listed_and_placed_once_there_is_room():
-    listed = [Listed(Booking(name=f"P{k}", type="long")) for k in range(5)]
+    listed = [ListRow(Booking(name=f"P{k}", type="long")) for k in range(5)]
     tight = spread_list(week([70, 200]), listed)
     assert (
         len(sessions_of_the_week(tight)[0].lines),
@@ -71,8 +71,8 @@ def test_breaks_take_room_and_patients_limits_are_kept():
     spread = spread_list(
         workspace,
         [
-            Listed(Booking(name="Late", type="Short", overrides=Overrides(not_before=700))),
-            Listed(Booking(name="Early", type="Long", overrides=Overrides(not_after=500))),
+            ListRow(Booking(name="Late", type="Short", overrides=Overrides(not_before=700))),
+            ListRow(Booking(name="Early", type="Long", overrides=Overrides(not_after=500))),
         ],
     )
     assert [each.name for each in sessions_of_the_week(spread)[2].lines] == ["Early", "Late"]

@@ -16,7 +16,7 @@ from core.workspace.edits.repeating import differs_from_pattern
 from core.workspace.extras import Extras
 from core.workspace.inputs import TemplateOptions
 from core.workspace.lines import Booking, Place
-from core.workspace.listed import Listed
+from core.workspace.list_rows import ListRow
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import shown_session, with_session
@@ -85,7 +85,7 @@ def test_ten_added_after_a_pin_at_eleven_go_before_it():
     assert find_offers(workspace, Wish(Booking(name="A", type="Short")))[0].time == 480
     listed = with_day_list(
         one_session(lines=(pinned,)),
-        [Listed(Booking(name=f"P{k}", type="Short")) for k in range(10)],
+        [ListRow(Booking(name=f"P{k}", type="Short")) for k in range(10)],
         append=True,
     )
     assert plan(listed).times[-1] == 180

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from core import Break, Costs, Duration, Patient, Session, evaluate_times, plan_session
-from core.booking.sketch import Sketch, Trial, Visit
+from core.booking.sketch import Insertion, Sketch, SketchedVisit
 from core.files.exports.calendar_file import events_of
 from core.files.imports.day_list import read_day_list
 from core.files.session_file import decode, encode
@@ -16,7 +16,7 @@ from core.steps.sync import amendments, day_sheets, import_listing
 from core.workspace.edits.merging import merge
 from core.workspace.extras import Extras
 from core.workspace.lines import Booking, Place
-from core.workspace.listed import Listed, Listing
+from core.workspace.list_rows import Listing, ListRow
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import shown_session, with_session
 from core.workspace.solver_inputs import solver_session
@@ -58,7 +58,7 @@ def test_a_cancelled_squeeze_in_gives_back_the_places_that_it_took():
 
 def test_only_the_empty_slots_of_an_export_that_lists_them_are_offered():
     def row(name, time):
-        return Listed(Booking(name=name, type="Short", time=time, told=bool(name)), MONDAY, "A", slot=15)
+        return ListRow(Booking(name=name, type="Short", time=time, told=bool(name)), MONDAY, "A", slot=15)
 
     listing = Listing((row("Ann", 540), row("Bob", 630)), empty_slots=(row("", 570),))
     workspace = import_listing(clinic(visit_types=TYPES), listing).workspace
@@ -73,7 +73,7 @@ def test_the_coming_bookings_alone_show_the_template(name):
     truth = CLINICS[name]
     rows = [row for row in usual_export(name)[0] if row["Status"] != "Cancelled" and date_of(row) >= on(-21)]
     listed = (
-        Listed(
+        ListRow(
             Booking(name=row["Patient"], type=row["Type"], time=world.minutes(row["Time"]), told=True),
             date_of(row),
             row["Clinician"],
@@ -192,8 +192,10 @@ def test_the_sketch_agrees_with_the_exact_engine(monkeypatch):
     def exact(times):
         return evaluate_times(Session((Patient(length, 0.1),) * len(times), 75, 5, costs), sorted(times)).cost
 
-    sketch = Sketch([Visit(time, length, 0.9) for time in times], 75, 0, 0, costs)
-    added = sketch.added_costs(Visit(0, length, 0.9), [Trial(5), Trial(45), Trial(15, (1,))])
+    sketch = Sketch([SketchedVisit(time, length, 0.9) for time in times], 75, 0, 0, costs)
+    added = sketch.added_costs(
+        SketchedVisit(0, length, 0.9), [Insertion(5), Insertion(45), Insertion(15, (1,))]
+    )
     assert added[:2] == pytest.approx([exact([*times, time]) - exact(times) for time in (5, 45)], abs=0.7)
     assert added[2] == 0
 

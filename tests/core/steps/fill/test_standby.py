@@ -14,7 +14,7 @@ from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.edits.merging import merge
 from core.workspace.edits.visit_types import set_visit_types
 from core.workspace.lines import Booking
-from core.workspace.listed import Listed, Listing
+from core.workspace.list_rows import Listing, ListRow
 from tests.core.steps.fill.books import PLACES, TYPES, cancelled, filled, put, ring, slotted, visits_of
 from tests.support import on
 
@@ -95,7 +95,7 @@ def test_the_list_follows_renamings_and_other_desks_and_has_no_names_in_a_copy(b
 def test_an_import_names_who_would_fit_the_place_that_it_frees():
     def export(*cancelled):
         rows = [
-            Listed(Booking(name=f"P{time}", type=kind, time=time, told=True), on(7), "A")
+            ListRow(Booking(name=f"P{time}", type=kind, time=time, told=True), on(7), "A")
             for time, kind in PLACES
         ]
         gone = tuple(row for row in rows if row.line.time in cancelled)

@@ -12,7 +12,7 @@ from core.workspace.edits.day_list import with_day_list
 from core.workspace.edits.visit_types import set_visit_types
 from core.workspace.extras import Extras
 from core.workspace.lines import Booking, Overrides
-from core.workspace.listed import Listed
+from core.workspace.list_rows import ListRow
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import shown_session
 from core.workspace.solver_inputs import solver_session
@@ -78,7 +78,7 @@ def test_a_list_follows_known_types_and_adds_new_ones():
         Booking(name="B", type="Scan", overrides=Overrides(minutes=30)),
         Booking(name="C", type="SCAN", overrides=Overrides(minutes=40)),
     ]
-    workspace = with_day_list(WORKSPACE, list(map(Listed, listed)))
+    workspace = with_day_list(WORKSPACE, list(map(ListRow, listed)))
     assert [each.name for each in workspace.visit_types] == ["Visit", "Scan"]
     assert [(each.type, each.minutes) for each in shown_session(workspace).lines] == [
         ("Visit", None),

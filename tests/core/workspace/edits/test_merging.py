@@ -13,7 +13,7 @@ from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.edits.merging import merge, with_only_this_edit
 from core.workspace.edits.visit_types import set_visit_types
 from core.workspace.lines import Booking, Place
-from core.workspace.listed import Listed, Listing
+from core.workspace.list_rows import Listing, ListRow
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import with_session
@@ -74,7 +74,7 @@ def test_the_desk_that_saved_first_keeps_a_time(time):
 def test_the_same_import_at_both_desks_doubles_nobody(day):
     def imported():
         rows = (
-            Listed(Booking(name=name, type="Visit", time=time), on(day), "Doctor")
+            ListRow(Booking(name=name, type="Visit", time=time), on(day), "Doctor")
             for name, time in (("A", 480), ("B", 500))
         )
         return import_listing(BASE, Listing(tuple(rows))).workspace

@@ -13,7 +13,7 @@ TOGETHER, IN_TURN = "together", "in-turn"
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListRow:
     """One row of a list. `slot` is the length that was booked, and `row` its number in a spreadsheet.
 
     A row of blocked time has a `note`. If it `is_leave` and has no length, it lasts the day. A cancelled
@@ -52,11 +52,11 @@ class Listing:
     IDs headed only “ID” may be the rows', not the patients'.
     """
 
-    patients: tuple[Listed, ...]
-    empty_slots: tuple[Listed, ...] = ()
-    cancelled: tuple[Listed, ...] = ()
-    hidden: tuple[Listed, ...] = ()
-    blocked: tuple[Listed, ...] = ()
+    patients: tuple[ListRow, ...]
+    empty_slots: tuple[ListRow, ...] = ()
+    cancelled: tuple[ListRow, ...] = ()
+    hidden: tuple[ListRow, ...] = ()
+    blocked: tuple[ListRow, ...] = ()
     has_types: bool = True
     has_bare_ids: bool = False
     is_from_slotwise: bool = False
@@ -74,7 +74,7 @@ class Listing:
     def is_dated(self) -> bool:
         return any(row.date for row in (*self.patients, *self.cancelled))
 
-    def with_each_kind(self, change: Callable[[tuple[Listed, ...]], Iterable[Listed]]) -> Self:
+    def with_each_kind(self, change: Callable[[tuple[ListRow, ...]], Iterable[ListRow]]) -> Self:
         kinds = "patients", "empty_slots", "cancelled", "hidden", "blocked"
         changed: dict = {kind: tuple(change(getattr(self, kind))) for kind in kinds}
         return replace(self, **changed)

@@ -36,7 +36,7 @@ class Intake:
 
 
 @dataclass(frozen=True)
-class Room:
+class InSessionFigures:
     """Entry n is for a session in which the first n times are taken.
 
     `waiting` is the total of the booked patients' expected waits. `beyond[n, m]` is the chance of more than
@@ -57,17 +57,19 @@ class _Played(NamedTuple):
 
 
 @lru_cache(maxsize=2048)
-def room(intake: Intake, places: int, length: float, points: int = _OVERTIME_POINTS) -> Room:
+def in_session_figures(
+    intake: Intake, places: int, length: float, points: int = _OVERTIME_POINTS
+) -> InSessionFigures:
     limits = length + OVERTIME_STEP * np.arange(points)
     if not places:
-        return Room(np.zeros(1), np.zeros(1), np.zeros((1, points)))
+        return InSessionFigures(np.zeros(1), np.zeros(1), np.zeros((1, points)))
     visit = intake.length
     if (
         intake.rule == "all_at_start"
         and visit.shape in ("gamma", "exponential")
         and not (intake.no_show or visit.is_fixed)
     ):
-        return _gamma_room(visit, places, limits)
+        return _gamma_figures(visit, places, limits)
     waits, finishes, means = _played(
         intake, places, length if intake.rule in ("optimal", "interval") else 0.0
     )
@@ -75,7 +77,7 @@ def room(intake: Intake, places: int, length: float, points: int = _OVERTIME_POI
     early = np.array([each.mass @ np.maximum(length - each.values, 0) for each in finishes])
     overtime = np.maximum(means - length + early, 0)
     beyond = np.array([np.zeros(points), *(each.chances_over(limits) for each in finishes)])
-    return Room(np.append(0, np.maximum(waits, 0).cumsum()), np.append(0, overtime), beyond)
+    return InSessionFigures(np.append(0, np.maximum(waits, 0).cumsum()), np.append(0, overtime), beyond)
 
 
 @lru_cache(maxsize=16)
@@ -95,13 +97,13 @@ def _played(intake: Intake, places: int, length: float) -> _Played:
     return _Played(waits, finishes, times + waits + lineup.work)
 
 
-def _gamma_room(visit: Duration, places: int, limits: Floats) -> Room:
+def _gamma_figures(visit: Duration, places: int, limits: Floats) -> InSessionFigures:
     """Everyone at the start: n gamma visits take a gamma time of n times the shape."""
     (alpha, theta), n = visit.gamma_parameters, np.arange(1, places + 1)
     beyond = scipy.special.gammaincc(alpha * n[:, None], limits / theta)
     overtime = (
         n * visit.mean * scipy.special.gammaincc(alpha * n + 1, limits[0] / theta) - limits[0] * beyond[:, 0]
     )
-    return Room(
+    return InSessionFigures(
         np.append(0, n * (n - 1) / 2 * visit.mean), np.append(0, overtime), np.vstack([0 * limits, beyond])
     )

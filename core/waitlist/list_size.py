@@ -12,7 +12,7 @@ from core.arrays import Floats, Ints
 _TAIL = 1e-12
 
 
-class Listed(NamedTuple):
+class ListSize(NamedTuple):
     """The chance of `least`, `least` + 1, … people."""
 
     least: int
@@ -22,11 +22,11 @@ class Listed(NamedTuple):
     def sizes(self) -> Ints:
         return self.least + np.arange(len(self.mass))
 
-    def joined(self, expected: float) -> "Listed":
+    def joined(self, expected: float) -> "ListSize":
         """By a Poisson number."""
         return self._plus(_poisson(round(expected, 9))) if expected else self
 
-    def thinned(self, chance: float) -> "Listed":
+    def thinned(self, chance: float) -> "ListSize":
         """Each person goes with this chance."""
         if chance <= 0:
             return self
@@ -38,44 +38,44 @@ class Listed(NamedTuple):
         chances = np.exp(np.where(gone <= sizes, logs, -np.inf)) * self.mass[:, None]
         return _trimmed(int(left.min()), np.bincount((left - left.min()).ravel(), chances.ravel()))
 
-    def served(self, places: int, returning: float = 0.0) -> "Listed":
+    def served(self, places: int, returning: float = 0.0) -> "ListSize":
         """A share `returning` of those who are given a place miss it, and join the list again."""
         emptied = max(places - self.least, 0)
         if not (emptied or returning):
-            return Listed(self.least - places, self.mass)
+            return ListSize(self.least - places, self.mass)
         if not returning:
             rest = np.append(self.mass[: emptied + 1].sum(), self.mass[emptied + 1 :])
-            return Listed(max(self.least - places, 0), rest)
+            return ListSize(max(self.least - places, 0), rest)
         parts = []
         if emptied:
-            parts.append(Listed(self.least, self.mass[:emptied]).thinned(1 - returning))
+            parts.append(ListSize(self.least, self.mass[:emptied]).thinned(1 - returning))
         if emptied < len(self.mass):
             rest = self.mass[emptied:]
-            parts.append(Listed(self.least + emptied - places, rest)._plus(_binomial(places, returning)))
+            parts.append(ListSize(self.least + emptied - places, rest)._plus(_binomial(places, returning)))
         least = min(part.least for part in parts)
         sizes, mass = zip(*((part.sizes - least, part.mass) for part in parts), strict=True)
         return _trimmed(least, np.bincount(np.concatenate(sizes), np.concatenate(mass)))
 
-    def _plus(self, other: "Listed") -> "Listed":
+    def _plus(self, other: "ListSize") -> "ListSize":
         return _trimmed(self.least + other.least, np.convolve(self.mass, other.mass))
 
 
-def _trimmed(least: int, mass: Floats) -> Listed:
+def _trimmed(least: int, mass: Floats) -> ListSize:
     (kept,) = (mass >= _TAIL).nonzero()
     if not kept.size:
         (kept,) = (mass == mass.max()).nonzero()
-    return Listed(least + int(kept[0]), mass[kept[0] : kept[-1] + 1])
+    return ListSize(least + int(kept[0]), mass[kept[0] : kept[-1] + 1])
 
 
 @lru_cache(maxsize=512)
-def _poisson(mean: float) -> Listed:
+def _poisson(mean: float) -> ListSize:
     reach = 8 * math.sqrt(mean) + 12
     counts = np.arange(max(int(mean - reach), 0), int(mean + reach))
-    return Listed(
+    return ListSize(
         int(counts[0]), np.exp(scipy.special.xlogy(counts, mean) - mean - scipy.special.gammaln(counts + 1))
     )
 
 
 @lru_cache(maxsize=512)
-def _binomial(count: int, chance: float) -> Listed:
-    return Listed(count, np.ones(1)).thinned(1 - chance)
+def _binomial(count: int, chance: float) -> ListSize:
+    return ListSize(count, np.ones(1)).thinned(1 - chance)

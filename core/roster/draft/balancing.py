@@ -22,7 +22,7 @@ _MOST_SWAPS, _MOST_GIVEN_BACK = 400, 6
 _RULE_PRICE = 1e6
 
 
-def evened(week: Week, prices: Prices, mixes: Mixes) -> Mixes:
+def balanced_week(week: Week, prices: Prices, mixes: Mixes) -> Mixes:
     if all(mix is None or mix == each.present for each, mix in zip(week.candidates, mixes, strict=True)):
         return mixes
     return _Mixer(week, prices, _shared_out(week, prices, mixes)).mixed()

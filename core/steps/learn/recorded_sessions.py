@@ -16,7 +16,7 @@ _LONGEST_WAIT = 480  # minutes: more is a wrong stamp
 _LONGEST_TURNAROUND = 20  # minutes: more is other work
 
 
-class Use(NamedTuple):
+class PlaceUse(NamedTuple):
     """Each `empty` place's type and how much of it was empty, and the patients who had no place."""
 
     empty: list[tuple[int, float]]
@@ -24,7 +24,7 @@ class Use(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Held:
+class RecordedSession:
     """`rows` are the bookings that were attended or missed, by time. A figure is NaN if it is unknown."""
 
     log: VisitLog
@@ -84,14 +84,14 @@ class Held:
         return self.gaps[np.abs(self.gaps) <= _LONGEST_TURNAROUND]
 
     @cached_property
-    def use(self) -> Use:
+    def use(self) -> PlaceUse:
         shape = self.series.shape
         kept = [booking for booking in self.series.by_date[self.day] if booking.state in (KEPT, OPEN)]
         if shape.is_open:
             free = max(
                 1 - sum(booking.slot for booking in kept) / sum(place.slot for place in shape.places), 0
             )
-            return Use([(place.type, free) for place in shape.places], 0)
+            return PlaceUse([(place.type, free) for place in shape.places], 0)
         free_places, others = [(place.time or 0.0, place.type) for place in shape.places], []
         for booking in kept:
             if (booking.time, booking.type) in free_places:
@@ -104,17 +104,17 @@ class Held:
             extras += not taken
             for place in taken.items():
                 free_places.remove(place)
-        return Use([(kind, 1.0) for _, kind in free_places], extras)
+        return PlaceUse([(kind, 1.0) for _, kind in free_places], extras)
 
 
-def sessions_held(log: VisitLog, weeks: Weeks) -> list[Held]:
-    held = (
-        Held(log, series, day, np.array(rows))
+def recorded_sessions(log: VisitLog, weeks: Weeks) -> list[RecordedSession]:
+    recorded = (
+        RecordedSession(log, series, day, np.array(rows))
         for series in weeks.series
         for day, bookings in series.by_date.items()
         if (rows := [booking.row for booking in bookings if booking.state == KEPT])
     )
-    return sorted(held, key=lambda session: session.day)
+    return sorted(recorded, key=lambda session: session.day)
 
 
 def waits_of(log: VisitLog) -> Floats:
