@@ -127,7 +127,6 @@ def workspaces(draw):
         tuple(Clinician(name, draw(some(kind)), draw(some(pace))) for name in clinician_names),
         draw(diary),
         draw(st.builds(View, date, text)),
-        draw(text),
         draw(st.builds(RosterInputs, some(st.builds(Demand, kind, small)))),
         draw(st.builds(LiveInputs, kind, small, minutes, maybe(clock), maybe(day))),
         draw(

@@ -12,7 +12,6 @@ from core.roster.public_holidays import check_region, holiday_on
 
 PARTS = WHOLE_DAY, MORNING, AFTERNOON = "day", "morning", "afternoon"
 MIDDAY = 13 * 60.0
-LIKELY_LEAVE, LIKELY_CLOSED = "Likely leave", "Likely closed"  # the notes of what an export only suggests
 MOST_LEAVE = 10_000
 _WORTH_RUNNING = 120  # minutes: less than this on the other side of midday goes with the rest
 
@@ -23,6 +22,7 @@ class Leave:
 
     `part` holds for each of the dates. Visits before the date on which it was `entered` had taken place
     already. Leave that was `imported` from the booking system goes again when an export no longer has it.
+    It `is_likely` if the export only suggests it, by having no bookings then.
     """
 
     clinician: str
@@ -32,6 +32,14 @@ class Leave:
     note: str = ""
     entered: datetime.date | None = field(default=None, compare=False)
     imported: bool = False
+    is_likely: bool = False
+
+    @classmethod
+    def likely(
+        cls, clinician: str, first: datetime.date, last: datetime.date, part: str = WHOLE_DAY
+    ) -> "Leave":
+        note = "Likely leave" if clinician else "Likely closed"
+        return cls(clinician, first, last, part, note, imported=True, is_likely=True)
 
     def __post_init__(self) -> None:
         check_date(self.first)

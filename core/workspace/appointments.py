@@ -101,7 +101,9 @@ class DaySheet:
 
     def end_of(self, appointment: Appointment) -> float:
         """When the appointment ends: with its slot, or sooner if something else is booked by then."""
-        starts = [booked.time for booked in self.appointments] + [pause.time for pause in self.interruptions]
+        starts = [pause.time for pause in self.interruptions]
+        if not (self.session and self.session.extras.clinicians > 1):  # in a team, the next may be another's
+            starts += [booked.time for booked in self.appointments]
         end = appointment.time + (appointment.slot or likely_slot(appointment.minutes))
         if appointment.has_own_slot:
             return end

@@ -99,8 +99,8 @@ class Diary:
     def mode_for_new_sessions(self) -> tuple[Mode, bool]:
         """The mode that a new, empty session starts with, and whether the user has chosen it."""
         sessions = [each for each in self.templates_and_sessions if not each.imported or each.date >= today()]
-        if sessions and all(each.mode is Mode.FLOATING and each.mode_is_chosen for each in sessions):
-            return Mode.FLOATING, True
+        if sessions and all(each.mode is sessions[0].mode and each.mode_is_chosen for each in sessions):
+            return sessions[0].mode, True
         keeps_to_slots = self.has_imports or any(each.mode is Mode.OPEN_BOOK for each in sessions)
         return (Mode.OPEN_BOOK if keeps_to_slots else Mode.FLOATING), False
 

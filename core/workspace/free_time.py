@@ -43,6 +43,13 @@ def is_stand_in(catalogue: Catalogue, session: DatedSession, line: Line) -> bool
     return line.time is None or not (line.pinned or catalogue.is_class(line))
 
 
+def is_used_up_by_booking(catalogue: Catalogue, session: DatedSession, line: Line) -> bool:
+    """Return whether a booking takes this place out of the session, rather than setting it aside."""
+    if isinstance(line, Booking) or session.mode is Mode.TEMPLATE:
+        return False
+    return session.mode is Mode.FLOATING or catalogue.is_class(line) or is_stand_in(catalogue, session, line)
+
+
 class FreeTime:
     """Where one more visit fits in a session. What the clinician's `other_sessions` have taken counts too."""
 
@@ -176,7 +183,11 @@ def _with_set_places(catalogue: Catalogue, session: DatedSession) -> DatedSessio
     }
     if not timed:
         return session
-    free_time, covered = FreeTime(catalogue, session), _covered_by_bookings(session, timed)
+    free_time = FreeTime(catalogue, session)
+    reusable = {
+        k: place for k, place in timed.items() if not is_used_up_by_booking(catalogue, session, place)
+    }
+    covered = _covered_by_bookings(session, reusable)
     seats = Counter((each.type, each.time) for each in session.bookings)
     free = set()
     for k, place in timed.items():

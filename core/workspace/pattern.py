@@ -27,6 +27,8 @@ class PatternSession:
     def __post_init__(self) -> None:
         if self.session.bookings:
             raise InputError("The pattern holds places, not people.")
+        if not self.session.id:
+            raise InputError("A session of the pattern needs an id.")
 
     @property
     def id(self) -> str:

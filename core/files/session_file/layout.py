@@ -151,7 +151,15 @@ _SESSION = record(
 )
 _REPEAT = record(Repeat, weeks=WHOLE, nth=optional(WHOLE), first=optional(DATE), last=optional(DATE))
 _LEAVE = record(
-    Leave, clinician=TEXT, first=DATE, last=DATE, part=TEXT, note=TEXT, entered=optional(DATE), imported=FLAG
+    Leave,
+    clinician=TEXT,
+    first=DATE,
+    last=DATE,
+    part=TEXT,
+    note=TEXT,
+    entered=optional(DATE),
+    imported=FLAG,
+    is_likely=FLAG,
 )
 _UNPLACED = record(
     Unplaced, booking=_BOOKING, date=optional(DATE), clinician=TEXT, reason=choice(Reason), note=TEXT

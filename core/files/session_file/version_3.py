@@ -12,8 +12,9 @@ from typing import Any
 from core.clock import LATEST_CLOCK
 from core.people import VisitType, likely_slot
 from core.roster.absence import Hours
+from core.workspace.blocked import outside
 from core.workspace.lines import new_id
-from core.workspace.sessions import Mode
+from core.workspace.sessions import DatedSession, Mode
 from core.workspace.unplaced import Reason, Removal
 
 Json = dict[str, Any]
@@ -28,6 +29,7 @@ _REASONS = {
     "Not in the export": Reason.NOT_IN_THE_EXPORT,
     "Time was taken": Reason.TIME_TAKEN,
 }
+_NOTES_OF_LIKELY_LEAVE = "Likely leave", "Likely closed"
 _REMOVALS = {"Cancelled here": Removal.CANCELLED_HERE, "Undone": Removal.UNDONE}
 
 
@@ -44,10 +46,7 @@ def upgrade(body: Json, week: datetime.date | None) -> str:
     keeps_slots = any(session["imported"] for session in sessions) if floats is None else not floats
     patterns = [templates.get(each["pattern_id"]) if each.get("pattern_id") else None for each in sessions]
     modes = [_mode(*pair, floats, keeps_slots) for pair in zip(sessions, patterns, strict=True)]
-    slots = {
-        kind["name"]: kind.get("slot") or likely_slot(kind.get("mean", VisitType.mean))
-        for kind in body["visit_types"]
-    }
+    slots = {kind.get("name"): _usual_slot(kind) for kind in body["visit_types"]}
     for session, pattern, mode in zip(sessions, patterns, modes, strict=True):
         is_listed = session.pop("has_set_places", None)
         follows_its_pattern = pattern and pattern.get("mode") is Mode.TEMPLATE and not is_listed
@@ -58,12 +57,24 @@ def upgrade(body: Json, week: datetime.date | None) -> str:
             _restore_the_template(
                 session, _of(pattern, "place") if pattern and follows_its_pattern else [], slots
             )
+        else:
+            _restore_floating_places(session, _of(pattern, "place") if pattern else [], slots)
     _upgrade_those_without_a_session(diary)
+    for spell in diary.get("absences", {}).get("leave", []):
+        spell["is_likely"] = bool(spell.get("imported")) and spell.get("note") in _NOTES_OF_LIKELY_LEAVE
     for entry in body.get("standby", []):
         entry["patient"] = _booking(entry["patient"])
     if day := body.get("live", {}).get("day"):
         _upgrade_the_day(day)
     return ""
+
+
+def _usual_slot(visit_type: Json) -> float:
+    """Return a visit type's slot. A damaged one gives 0 here, and is refused by name later."""
+    try:
+        return float(visit_type.get("slot") or likely_slot(visit_type.get("mean", VisitType.mean)))
+    except (TypeError, ValueError, OverflowError):
+        return 0.0
 
 
 def _is_a_person(line: Json) -> bool:
@@ -141,9 +152,7 @@ def _restore_the_template(session: Json, usual: list[Json], slots: dict[str, flo
     """
 
     def hours_of(line: Json) -> Hours:
-        own = (line["overrides"] or {}).get("minutes")
-        minutes = line.get("slot") or (likely_slot(own) if own else slots.get(line.get("type", ""), 0))
-        return Hours(line["time"], line["time"] + minutes)
+        return Hours(line["time"], line["time"] + _slot_of(line, slots))
 
     untimed = _take_out_untimed_places(session)
     free, bookings = _of(session, "place"), _of(session, "booking")
@@ -172,10 +181,51 @@ def _restore_the_template(session: Json, usual: list[Json], slots: dict[str, flo
     session["set_aside"] = set_aside
 
 
+def _slot_of(line: Json, slots: dict[str, float]) -> float:
+    own = (line["overrides"] or {}).get("minutes")
+    return line.get("slot") or (likely_slot(own) if own else slots.get(line.get("type", ""), 0))
+
+
+def _restore_floating_places(session: Json, usual: list[Json], slots: dict[str, float]) -> None:
+    """Set aside the places that version 3 dropped for blocked time and long visits, or more would go now.
+
+    They are those of the pattern's `usual` places that this date lacks, or else more of its last one.
+    """
+    untimed = [place for place in _of(session, "place") if place.get("time") is None]
+    if not (untimed and session["imported"]):
+        return
+    lacking = Counter(place.get("type") for place in usual)
+    lacking.subtract(line.get("type") for line in _of(session, "place", "booking"))
+    dropped = [{"type": kind, "overrides": None} for kind in lacking.elements() if kind]
+    lost, last, session["set_aside"] = _minutes_lost(session, slots), untimed[-1], []
+    while 0 < _slot_of(last, slots) / 2 <= lost:
+        place = next((each for each in dropped if 0 < _slot_of(each, slots) / 2 <= lost), last)
+        dropped = [each for each in dropped if each is not place]
+        session["set_aside"].append(place)
+        lost -= _slot_of(place, slots)
+
+
+def _minutes_lost(session: Json, slots: dict[str, float]) -> float:
+    hours = Hours(session.get("start", DatedSession.start), session.get("end", DatedSession.end))
+    blocked = [Hours(block["start"], block["end"]) for block in session.get("blocked", [])]
+    working = outside(hours, _breaks(session))
+    left = outside(hours, [*_breaks(session), *blocked])
+    lost = sum(end - start for start, end in working) - sum(end - start for start, end in left)
+    for booking in _of(session, "booking"):
+        if booking.get("slot") and booking.get("type") and (booking["overrides"] or {}).get("minutes"):
+            lost += max(booking["slot"] - slots.get(booking["type"], 0), 0)
+    return min(lost, hours.end - hours.start)
+
+
+def _breaks(session: Json) -> list[Hours]:
+    breaks = session.get("extras", {}).get("breaks", [])
+    return [Hours(pause["start"], pause["start"] + pause["minutes"]) for pause in breaks]
+
+
 def _closed_hours(session: Json) -> list[Hours]:
     extras = session.get("extras", {})
     return [
-        *(Hours(pause["start"], pause["start"] + pause["minutes"]) for pause in extras.get("breaks", [])),
+        *_breaks(session),
         *(Hours(time, time + 1) for time in extras.get("held", [])),
         *(Hours(block["start"], block["end"]) for block in session.get("blocked", [])),
     ]

@@ -14,6 +14,7 @@ from core.steps.shape import start_of_template, with_mode
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import delete_dates
 from core.workspace.edits.repeating import from_date_on, stop_repeating
+from core.workspace.modes import as_floating
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, Mode
 from core.workspace.workspace import View, Workspace
@@ -102,12 +103,19 @@ def applied(
 
 
 def _in_the_clinics_mode(workspace: Workspace, alteration: Alteration) -> Alteration:
-    """A drafted list floats. It takes the mode of the session that it replaces, or else that of new ones."""
+    """Return the alteration with the mode of the session that it replaces, or else that of new sessions.
+
+    A draft that has planned the times gives a template, unless the user has chosen another mode.
+    """
     before, after = alteration
-    if after is None or after.mode is not Mode.FLOATING:
+    if after is None:
         return alteration
-    mode = before.mode if before else workspace.diary.mode_for_new_sessions[0]
-    return Alteration(before, with_mode(workspace, after, mode))
+    mode, is_chosen = (
+        (before.mode, before.mode_is_chosen) if before else workspace.diary.mode_for_new_sessions
+    )
+    if is_chosen or after.mode is Mode.FLOATING:
+        after = as_floating(after) if mode is Mode.FLOATING else with_mode(workspace, after, mode)
+    return Alteration(before, replace(after, mode_is_chosen=is_chosen))
 
 
 def template_starts(

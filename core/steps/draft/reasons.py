@@ -112,7 +112,7 @@ def _why_short(workspace: Workspace, week: ProposedWeek, kind: str) -> str:
     if workspace.visit_type(kind).seats > 1 and workspace.draft.by != PLACES:
         return "a draft adds no classes"
     names = [each.clinician for each in availability_of(workspace) if may_hold(workspace, each, kind)]
-    names = list(dict.fromkeys([*names, *(each.clinician for each in week.sessions if each.mix[kind])]))
+    names = list(dict.fromkeys([*names, *(each.clinician for each in week.sessions if each.full_mix[kind])]))
     if not names:
         return "nobody who is available sees them"
     if workspace.draft.by == ACCESS and workspace.draft.hours:

@@ -20,6 +20,7 @@ _OFFERED, _CLINICIANS_TRIED, _MOST_TRIALS = 2, 2, 24
 class Remedy(NamedTuple):
     words: str
     change: Callable[[Workspace], Workspace]
+    adds_a_room: bool = False
 
     def plus(self, other: "Remedy") -> "Remedy":
         return Remedy(f"{self.words} and {other.words}", lambda before: other.change(self.change(before)))
@@ -47,7 +48,7 @@ class Remedies:
 
     def _working(self, kind: str) -> Iterator[str]:
         now, singles, has_worked = self._after(Remedy("", lambda same: same)), list(self._ideas(kind)), False
-        room = [each for each in singles if each.words == _ROOM]
+        room = [each for each in singles if each.adds_a_room]
         pairs = [first.plus(other) for first, other in product(room, singles) if other is not first]
         for remedy in (*singles, *pairs):
             if has_worked and remedy in pairs:
@@ -79,7 +80,7 @@ class Remedies:
         if inputs.hours:
             yield Remedy("leave the hours a week blank", lambda old: _with_rules(old, hours=None))
         if rooms := inputs.rooms:
-            yield Remedy(_ROOM, lambda old: _with_rules(old, rooms=rooms + 1))
+            yield Remedy("add a room", lambda old: _with_rules(old, rooms=rooms + 1), adds_a_room=True)
         at_most = [name for name in able if is_at_most(workspace, name, self._sessions)]
         with_hours_left = (name for name in at_most if any(each.clinician == name for each in self._offered))
         yield from map(self._another_session, islice(with_hours_left, _CLINICIANS_TRIED))
@@ -105,9 +106,6 @@ class Remedies:
             return None
         words = f"let {name} work on {DAY_NAMES[new.day]} {clock_text(new.start)}–{clock_text(new.end)}"
         return Remedy(words, lambda old: _with_rules(old, availability=(*old.draft.availability, new)))
-
-
-_ROOM = "add a room"
 
 
 def _with_rules(workspace: Workspace, **changes: Any) -> Workspace:

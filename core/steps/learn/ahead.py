@@ -13,11 +13,8 @@ from core.clock import today
 from core.history.bookings import OPEN
 from core.roster.absence import (
     AFTERNOON,
-    LIKELY_CLOSED,
-    LIKELY_LEAVE,
     MIDDAY,
     MORNING,
-    WHOLE_DAY,
     Absences,
     Hours,
     Leave,
@@ -44,10 +41,7 @@ def likely_leave(weeks: Weeks, names: Sequence[str]) -> list[Leave]:
     """Dates ahead that are empty while their neighbours are booked. `names` are the clinicians', by code."""
     due = list(_coming(weeks))
     closed = _closed_days(due)
-    leave = [
-        Leave("", first, last, note=LIKELY_CLOSED, imported=True)
-        for first, last in _spells(closed, {each.day for each in due})
-    ]
+    leave = [Leave.likely("", first, last) for first, last in _spells(closed, {each.day for each in due})]
     by_clinician: dict[int, list[_Due]] = defaultdict(list)
     for session in sorted(due, key=lambda session: (session.day, session.series.shape.start)):
         if session.day not in closed:
@@ -149,12 +143,12 @@ def _away(name: str, sessions: list[_Due]) -> Iterator[Leave]:
         if not is_empty or sum(session.expected for session in run) < _WOULD_HAVE:
             continue
         if days := [session.day for session in run if session.day not in working]:
-            yield Leave(name, _date(days[0]), _date(days[-1]), WHOLE_DAY, LIKELY_LEAVE, imported=True)
+            yield Leave.likely(name, _date(days[0]), _date(days[-1]))
         for session in run:
             start, end = session.series.shape.start, session.series.shape.end
             if session.day in working and session.expected >= _WOULD_HAVE:
                 part = MORNING if MIDDAY - start > end - MIDDAY else AFTERNOON
-                half = Leave(name, _date(session.day), _date(session.day), part, LIKELY_LEAVE, imported=True)
+                half = Leave.likely(name, _date(session.day), _date(session.day), part)
                 booked = (other.series.shape for other in sessions if other.day == session.day and other.rows)
                 if all(
                     hours_left(Hours(shape.start, shape.end), [half]) == (shape.start, shape.end)

@@ -10,7 +10,7 @@ from core.history.bookings import OPEN, LoggedBooking
 from core.history.learn import Lessons
 from core.history.log import VisitLog
 from core.history.templates import keys_of
-from core.roster.absence import LIKELY_LEAVE, Leave
+from core.roster.absence import Leave
 from core.steps.learn.habits import LateStarts
 from core.steps.learn.recorded_sessions import RecordedSession
 from core.steps.learn.series import Series, Weeks
@@ -107,7 +107,7 @@ def leavers(
     for spell in leave:
         last = last_booked[spell.clinician]
         is_long = spell.last.toordinal() - last >= _LONG_SILENCE
-        if spell.note == LIKELY_LEAVE and last < spell.first.toordinal() and is_long:
+        if spell.is_likely and spell.clinician and last < spell.first.toordinal() and is_long:
             who = spell.clinician or "The clinician"
             yield f"{who} has no bookings after {_on(last)}. If they are leaving, untick their sessions."
 

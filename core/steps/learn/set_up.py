@@ -6,7 +6,7 @@ from dataclasses import replace
 from core.clinic import Costs
 from core.clock import coming_monday
 from core.people import Clinician, VisitType
-from core.roster.absence import LIKELY_CLOSED, Leave
+from core.roster.absence import Leave
 from core.roster.availability import ACCESS
 from core.session.rules import AS_BOOKED, BY_TYPE, Rule
 from core.steps.learn.clinic import LearnedClinic
@@ -60,8 +60,7 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     diary = diary.with_pattern(_giving_way(series, booked) for series in pattern)
     leave = [spell for spell in clinic.leave if spell.clinician in names]  # others were unticked
     leave = [
-        spell if spell.note == LIKELY_CLOSED else replace(spell, clinician=names[spell.clinician])
-        for spell in leave
+        replace(spell, clinician=names[spell.clinician]) if spell.clinician else spell for spell in leave
     ]
     leave = [
         spell

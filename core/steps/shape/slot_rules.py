@@ -196,9 +196,9 @@ class TemplateFitter:
 
     def _check_fixed_times(self, session: DatedSession, rules: SlotRules) -> None:
         """Refuse a pin, class or held slot that a break squeezes. Only the user can say which gives way."""
-        for need in (*rules.needs, *rules.held):
+        named = [(f"“{need.kind}”", need) for need in rules.needs]
+        for what, need in (*named, *(("The held slot", need) for need in rules.held)):
             if need.fixed_time is not None and (pause := rules.break_in_the_way(need, need.fixed_time)):
-                what = "The held slot" if need.kind == HELD_SLOT else f"“{need.kind}”"
                 raise InputError(
                     f"{what} at {clock_text(session.start + need.fixed_time)} runs into the break at "
                     f"{clock_text(session.start + pause[0])}, so it cannot be entered. Move either one."

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from core.clock import ONE_DAY, Dates
-from core.roster.absence import LIKELY_CLOSED, LIKELY_LEAVE, MIDDAY, MORNING, WHOLE_DAY, Leave
+from core.roster.absence import MIDDAY, MORNING, WHOLE_DAY, Leave
 from core.steps.sync.days import Coverage, DayKey, ExportedDay
 from core.workspace.diary import Diary
 
@@ -18,7 +18,7 @@ def without_lifted_leave(diary: Diary, days: dict[DayKey, ExportedDay], coverage
 
     def stands(spell: Leave) -> bool:
         key = spell.first, spell.clinician
-        if spell.note in (LIKELY_LEAVE, LIKELY_CLOSED):
+        if spell.is_likely:
             return not any(
                 spell.part == WHOLE_DAY or (time < MIDDAY) == (spell.part == MORNING)
                 for time in times.get(key, ())

@@ -16,7 +16,7 @@ from core.workspace.identity import name_key
 from core.workspace.lines import Booking, Place, has_time, id_of
 from core.workspace.list_rows import ListRow
 from core.workspace.ordering import places_in_the_gaps
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Mode
 from core.workspace.system_record import Whereabouts
 from core.workspace.unplaced import Reason, Unplaced
 from core.workspace.workspace import Workspace
@@ -69,6 +69,8 @@ class Settling:
                 if day.empty_slots or (lists_empty_slots and (has_exported_places or day.patients)):
                     session = with_empty_slots(workspace, session, places)
                 elif session != before:
+                    if session.mode is Mode.FLOATING:  # only the places that are left need a gap
+                        session = with_free_places(workspace, session)
                     session = places_in_the_gaps(workspace, session)
                 has_rows = session.blocked or any(map(session.hours.holds, day.times))
                 if has_rows and not self._listing.is_from_slotwise:
@@ -100,11 +102,10 @@ class Settling:
                     f"{line.shown_name} was given {when} here, but the booking system {use}. "
                     "They need a new time."
                 )
-        return (
-            replace(session, lines=tuple(line for line in session.lines if id_of(line) not in lost))
-            if lost
-            else session
-        )
+        if session.mode is Mode.OPEN_BOOK:
+            return self._workspace.diary.without_bookings(session, lost)
+        lines = tuple(line for line in session.lines if id_of(line) not in lost)
+        return replace(session, lines=lines) if lost else session
 
     def _is_new(self, stretch: Taken, before: DatedSession | None) -> bool:
         if stretch.booking:

@@ -8,7 +8,7 @@ from core.steps.shape import Entry
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import without_people
 from core.workspace.lines import Booking, Line, Place, by_time, id_of
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Mode
 from core.workspace.unplaced import Removal
 
 Days = Collection[tuple[datetime.date | None, str]]  # each with its clinician
@@ -88,7 +88,7 @@ def _from_own_export(booking: Booking, row: Booking, takes_the_time: bool) -> Bo
 
 
 def _without_those_leaving(diary: Diary, session: DatedSession, leaving: set[str]) -> DatedSession:
-    """A session that has no pattern never had places for them, unless it is a template and kept them."""
-    if session.pattern_id:
+    """Return the session without these patients. One that is only a list of patients gains no places."""
+    if session.pattern_id or (session.mode is Mode.OPEN_BOOK and session.all_places):
         return diary.without_bookings(session, leaving)
     return replace(session, lines=tuple(line for line in session.lines if id_of(line) not in leaving))

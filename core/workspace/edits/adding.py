@@ -9,7 +9,7 @@ from operator import itemgetter
 from core.clock import LATEST_CLOCK
 from core.errors import InputError
 from core.workspace.catalogue import Catalogue
-from core.workspace.free_time import FreeTime, is_stand_in, slot_at, with_free_places
+from core.workspace.free_time import FreeTime, is_used_up_by_booking, slot_at, with_free_places
 from core.workspace.lines import Booking, Line, Place, TimedLine, by_time, has_time
 from core.workspace.ordering import balanced, rough_times
 from core.workspace.sessions import DatedSession, Mode, Status
@@ -39,12 +39,14 @@ def with_patients(catalogue: Catalogue, session: DatedSession, patients: Sequenc
 
 
 def with_line_at_its_time(catalogue: Catalogue, session: DatedSession, line: TimedLine) -> DatedSession:
-    """Return a template or an open book with one more line. In an open book, a patient uses up a stand-in."""
+    """Return a template or an open book with one more line. In an open book, a patient uses up a place."""
     lines, set_aside = list(session.timed_lines), list(session.set_aside)
     if isinstance(line, Booking) and session.mode is Mode.OPEN_BOOK:
 
         def could_be_theirs(place: Line) -> bool:
-            return place.type in (line.type, "") and is_stand_in(catalogue, session, place)
+            if catalogue.is_class(place) and place.time not in (line.time, None):
+                return False
+            return place.type in (line.type, "") and is_used_up_by_booking(catalogue, session, place)
 
         if shown := list(filter(could_be_theirs, lines)):
             lines.remove(min(shown, key=lambda place: abs(place.time - line.time)))

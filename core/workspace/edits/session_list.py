@@ -10,7 +10,7 @@ from core.errors import InputError
 from core.session.schedule import Schedule
 from core.workspace.catalogue import Catalogue
 from core.workspace.edits.adding import with_added
-from core.workspace.free_time import is_stand_in, with_free_places
+from core.workspace.free_time import is_used_up_by_booking, with_free_places
 from core.workspace.lines import Booking, Line, Place, by_time, has_time, is_told
 from core.workspace.modes import as_floating
 from core.workspace.ordering import balanced
@@ -138,7 +138,7 @@ def with_line(catalogue: Catalogue, session: DatedSession, position: int, new: L
     old, lines, set_aside = session.lines[position], list(session.lines), session.set_aside
     lines[position] = new
     if isinstance(old, Place) and isinstance(new, Booking):
-        if session.mode is not Mode.FLOATING and not is_stand_in(catalogue, session, old):
+        if not is_used_up_by_booking(catalogue, session, old):
             set_aside = (*set_aside, old)
     elif isinstance(old, Booking) and isinstance(new, Place):
         is_on_a_pin = session.mode is Mode.OPEN_BOOK and any(

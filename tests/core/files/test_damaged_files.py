@@ -78,7 +78,7 @@ def test_session_files_with_a_wrong_value(path, value):
 def test_day_lists(name, data):
     content = data.draw(damaged((FIXTURES / name).read_bytes()))
     if listed := result_or_clear_error(lambda: list_of(laid_out(content, for_list=True))):
-        assert len(with_day_list(Workspace(), listed.patients).session.lines) == len(listed.lines) > 0
+        assert len(shown_session(with_day_list(Workspace(), listed.patients)).lines) == len(listed.lines) > 0
 
 
 @pytest.mark.parametrize(

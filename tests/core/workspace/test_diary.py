@@ -18,6 +18,7 @@ from core.workspace.edits.examples import as_of_today
 from core.workspace.lines import Booking, Place, new_id
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
+from core.workspace.showing import shown_session
 from resources import EXAMPLES
 from tests.support import MONDAY, clinic, on
 
@@ -80,7 +81,7 @@ def test_leave_lists_its_patients_and_gives_them_back(who):
     diary = booked(Diary((WEEKLY,)), on(7), 480, 500)
     away = replace(diary, absences=Absences((Leave(who, on(5), on(14)),)))
     assert hours(away, 0, 7, 14, 21) == [[(480, 720)], [], [], [(480, 720)]]
-    assert [(each.date, each.line.time) for each in away.needing_a_time] == [(on(7), 480), (on(7), 500)]
+    assert [(each.date, each.booking.time) for each in away.needing_a_time] == [(on(7), 480), (on(7), 500)]
     assert people(replace(away, absences=Absences())) == people(diary)
 
 
@@ -91,7 +92,7 @@ def test_a_half_day_splits_a_whole_days_list_and_an_edit_loses_nobody():
     (morning,) = away.on(on(0))
     assert (morning.end, [each.time for each in morning.bookings]) == (780, [500])
     for each in (away, away.with_sessions([replace(morning, room="Blue")])):
-        assert [lost.line.time for lost in each.needing_a_time] == [900]
+        assert [lost.booking.time for lost in each.needing_a_time] == [900]
 
 
 def test_a_session_put_on_a_holiday_runs_but_one_in_leave_is_refused():
@@ -146,7 +147,7 @@ def test_whatever_is_done_every_patient_keeps_their_time_or_is_listed_once(seed)
             diary = random_edit(diary, pick(sessions), pick)
         running = diary.between(Dates(on(-20), on(150)))
         placed = [(each.id, (session.date, each.time)) for session in running for each in session.bookings]
-        listed = [(each.line.id, (each.date, each.line.time)) for each in diary.needing_a_time]
+        listed = [(each.booking.id, (each.date, each.booking.time)) for each in diary.needing_a_time]
         assert max(Counter(key for key, _ in placed + listed).values(), default=1) == 1
         assert len({each.id for each in running}) == len(running)
         assert known.items() <= (known := dict(placed + listed)).items()
@@ -169,9 +170,12 @@ def test_an_example_opens_in_the_coming_week_with_fresh_ids(set_clock):
     set_clock("2031-06-11 10:00")
     stored = load_workspace(EXAMPLES["Family practice"])
     one, other = as_of_today(stored), as_of_today(stored)
-    assert str(one.session.date) == "2031-06-16" and one.session.names == stored.session.names
+    assert (
+        str(shown_session(one).date) == "2031-06-16"
+        and shown_session(one).names == shown_session(stored).names
+    )
     assert one.diary.absences.leave[0].first - one.view.date == stored.diary.absences.leave[0].first - MONDAY
-    ids = [each.id for w in (stored, one, other) for each in (*w.session.bookings, *w.diary.pattern)]
+    ids = [each.id for w in (stored, one, other) for each in (*shown_session(w).bookings, *w.diary.pattern)]
     assert len(set(ids)) == len(ids)
 
 

@@ -39,7 +39,7 @@ def test_a_booking_under_half_a_days_leave_leaves_the_other_half_whole(part, rep
     workspace = clinic(pattern=[PatternSession(LONG_DAY)]) if repeats else clinic(LONG_DAY)
     workspace = book_one(book_one(workspace, "Early"), "Late", not_before=840)
     away = book_one(with_leave(workspace, part), "Caller")
-    assert [each.line.name for each in away.diary.needing_a_time] == [
+    assert [each.booking.name for each in away.diary.needing_a_time] == [
         "Early" if part == "morning" else "Late"
     ]
     back = with_leave(away)
@@ -54,17 +54,17 @@ def test_the_half_that_runs_is_always_just_as_it_was_edited(part):
     workspace, pick = with_leave(clinic(LONG_DAY), part), random.Random(1)
     hidden = len(PLACES) - len(shown_session(workspace).lines)
     for _ in range(20):
-        edited = set_count(shown_session(workspace), "Visit", pick.randrange(20))
+        edited = set_count(workspace, shown_session(workspace), "Visit", pick.randrange(20))
         workspace = with_session(workspace, edited)
         assert shown_session(workspace) == edited
-        assert len(with_leave(workspace).session.lines) == len(edited.lines) + hidden
+        assert len(shown_session(with_leave(workspace)).lines) == len(edited.lines) + hidden
 
 
 @pytest.mark.parametrize("part", ["day", "afternoon"])
 def test_an_import_under_leave_doubles_no_session(part):
     row = ListRow(Booking(name="Ann", type="Visit", time=960), on(0), "Doctor")
     imported = import_listing(with_leave(clinic(LONG_DAY), part), Listing((row,))).workspace
-    assert [each.line.name for each in imported.diary.needing_a_time] == ["Ann"]
+    assert [each.booking.name for each in imported.diary.needing_a_time] == ["Ann"]
     assert told(with_leave(imported)) == {"Ann": 960} and len(with_leave(imported).diary.on(on(0))) == 1
 
 

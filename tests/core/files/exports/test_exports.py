@@ -15,7 +15,7 @@ from core.people import Clinician
 from core.steps.sync import day_sheets, import_listing
 from core.workspace.lines import Booking
 from core.workspace.sessions import DatedSession
-from core.workspace.showing import sessions_of_the_week, with_session
+from core.workspace.showing import sessions_of_the_week, shown_session, with_session
 from core.workspace.workspace import Workspace
 from tests.support import clinic, on
 
@@ -89,7 +89,9 @@ def test_calendar_times_follow_the_clock_change():
 
 
 def test_calendar_uids_are_distinct_and_survive_a_new_plan():
-    changed = with_session(WEEK, replace(WEEK.session.moved(on(25), 600), lines=WEEK.session.lines[::-1]))
+    changed = with_session(
+        WEEK, replace(shown_session(WEEK).moved(on(25), 600), lines=shown_session(WEEK).lines[::-1])
+    )
     before, after = (
         {each.uid.value: each.summary.value for each in events(sheets)}
         for sheets in (SHEETS, day_sheets(changed, sessions_of_the_week(changed)))

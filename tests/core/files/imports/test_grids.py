@@ -10,13 +10,14 @@ from core.clock import clock_text
 from core.errors import Ambiguous, InputError
 from tests.core.files.imports.books import workbook
 from tests.core.steps.sync.desk import listing
+from tests.support import name_of
 
 BODY = "\n9:00,Ida Quill,Omar Tarn\n9:15,,Bea Lorne\n9:30,Cal Wren,Lunch\n"
 
 
 def cells(rows):
     return [
-        f"{row.date:%d} {row.clinician} {clock_text(row.line.time)} {row.slot:g} {row.line.name}".split()
+        f"{row.date:%d} {row.clinician} {clock_text(row.line.time)} {row.slot:g} {name_of(row.line)}".split()
         for row in rows
     ]
 
@@ -37,7 +38,7 @@ def cells(rows):
 )
 def test_clinicians_or_days_across_the_top(head, dates, who):
     listed = listing(head + BODY)
-    assert [(row.date, row.clinician, row.line.time, row.line.name) for row in listed.patients] == [
+    assert [(row.date, row.clinician, row.line.time, name_of(row.line)) for row in listed.patients] == [
         (datetime.date(2027, 3, dates[k]), who[k], time, name)
         for k, time, name in (
             (0, 540, "Ida Quill"),
@@ -97,7 +98,9 @@ def test_a_workbook_with_merged_cells_dittos_details_and_a_sheet_a_clinician():
 def test_columns_of_details_under_each_clinician():
     text = "1 March 2027\n,Dr Ash,,Dr Yew,\nTime,Patient,Type,Patient,Type\n"
     text += "9:00,Ida Quill,Scan,,\n9:20,,,Omar Tarn,Jab"
-    assert [(row.clinician, row.line.name, row.line.type, row.slot) for row in listing(text).patients] == [
+    assert [
+        (row.clinician, name_of(row.line), row.line.type, row.slot) for row in listing(text).patients
+    ] == [
         ("Dr Ash", "Ida Quill", "Scan", 20),
         ("Dr Yew", "Omar Tarn", "Jab", 20),
     ]
@@ -111,7 +114,7 @@ def test_a_list_is_no_grid(header):
 
 def brief(rows):
     return [
-        f"{row.clinician} {clock_text(row.line.time)} {row.slot:g} {row.line.name or row.note}"
+        f"{row.clinician} {clock_text(row.line.time)} {row.slot:g} {name_of(row.line) or row.note}"
         for row in rows
     ]
 
@@ -257,7 +260,7 @@ def dr_ashs_day(times, names):
 
 
 def with_dr_ash(rows):
-    return [(row.line.time, row.slot, row.line.name) for row in rows if row.clinician == "Dr Ash"]
+    return [(row.line.time, row.slot, name_of(row.line)) for row in rows if row.clinician == "Dr Ash"]
 
 
 @pytest.mark.parametrize(
@@ -357,4 +360,4 @@ def test_a_remark_beside_a_name_loses_no_patient(remark):
 
 def test_first_names_that_are_also_short_weekdays_stay_as_they_are():
     listed = listing("1 March 2027\nTime,Dr Ash,Dr Yew\n9:00,Mar Lopez,Mie Sato\n9:30,,")
-    assert [row.line.name for row in listed.patients] == ["Mar Lopez", "Mie Sato"]
+    assert [name_of(row.line) for row in listed.patients] == ["Mar Lopez", "Mie Sato"]

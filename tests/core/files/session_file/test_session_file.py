@@ -33,6 +33,35 @@ def leaves(value, path=""):
     return {path: value}
 
 
+def flattened(value):
+    """Version 4's JSON with its records opened out again under the older versions' keys."""
+    if isinstance(value, list):
+        return list(map(flattened, value))
+    if not isinstance(value, dict):
+        return value
+    value = {key: flattened(each) for key, each in value.items()}
+    if "lines" in value:
+        value["bookings"] = [line.get("place") or line["booking"] for line in value["lines"]]
+        value["has_set_places"] = value["mode"] == "template"
+    if "bookings" in value:  # an open book lays its places out in the order in which they fit
+        value["bookings"].sort(key=lambda line: (not line.get("name"), line["type"]))
+    if "reason" in value:
+        value["reason"] = value["reason"].replace("_", " ").capitalize()
+    if "view" in value:
+        value |= {"open_date": value["view"]["date"], "open_id": value["view"]["session_id"]}
+    if "places_left_over" in value:
+        value["unplaced"] += [{"booking": place} for place in value["places_left_over"]]
+    system = value.get("system") or {}
+    where = system.get("exported") or (system.get("passed_on") or {}).get("where")
+    return {"on_record": where} | value | (value.get("overrides") or {}) | system
+
+
+def lost_from(old, new):
+    """What `old` says, other than blanks, that `new` does not."""
+    kept = leaves(flattened(new))
+    return {path: leaf for path, leaf in leaves(flattened(old)).items() if leaf and kept.get(path) != leaf}
+
+
 def test_a_version_1_file_opens_whole_with_its_times():
     workspace, note = session_file.open_file(VERSION_1)
     old = json.loads(VERSION_1.read_bytes().replace(b'"today"', b'"current"'))["workspace"]
@@ -43,14 +72,14 @@ def test_a_version_1_file_opens_whole_with_its_times():
         and shown_session(workspace).day == 4
         and "week of Mon 1 Mar 2027" in note
     )
-    assert leaves(unplaced).items() <= leaves([each["booking"] for each in new["diary"]["unplaced"]]).items()
+    assert not lost_from(unplaced, [each["booking"] for each in flattened(new["diary"])["unplaced"]])
     assert day.pop("date") == new["live"]["day"]["session"]["date"]
     del day["session"]["day"], old["open_session"]
     for before, after in zip(old.pop("sessions"), sessions_of_the_week(workspace), strict=True):
         assert (before.pop("id"), before.pop("day")) == (after.pattern_id, after.day)
         alone = json.loads(encode(replace(workspace, diary=Diary(sessions=(after,)))))
-        assert leaves(before).items() <= leaves(alone["workspace"]["diary"]["sessions"][0]).items()
-    assert leaves(old).items() <= leaves(new).items()
+        assert not lost_from(before, alone["workspace"]["diary"]["sessions"][0])
+    assert not lost_from(old, new)
     (sheet,) = day_sheets(workspace, sessions_of_the_week(workspace)[:1])
     assert [(each.name, each.time) for each in sheet.appointments] == [
         ("Zoë", 480),
@@ -79,10 +108,11 @@ def test_the_first_save_over_a_version_1_file_keeps_a_copy(tmp_path):
     assert session_file.save_bytes(path, data) is None and len(list(tmp_path.iterdir())) == 3
 
 
-def test_a_version_2_file_opens_whole():
-    path = FIXTURES / "version_2.slotwise"
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_file_of_version_2_or_3_opens_whole(version):
+    path = FIXTURES / f"version_{version}.slotwise"
     old, new = (json.loads(data)["workspace"] for data in (path.read_bytes(), encode(load_workspace(path))))
-    assert leaves(old).items() <= leaves(new).items()
+    assert not lost_from(old, new)
 
 
 def test_a_version_2_file_keeps_its_priorities_and_still_drafts_exact_places():
@@ -114,7 +144,7 @@ def test_a_file_with_only_the_session_tabs_keys_opens():
     for session in content["workspace"]["sessions"]:
         del session["extras"]
     opened = decode(json.dumps(content).encode(), "old")
-    assert opened.session.lines == sessions_of_the_week(load_workspace(VERSION_1))[0].lines
+    assert shown_session(opened).lines == sessions_of_the_week(load_workspace(VERSION_1))[0].lines
 
 
 @pytest.mark.parametrize("path", EXAMPLES.values())
@@ -152,7 +182,7 @@ def test_patients_figures_are_saved_only_by_choice():
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 1', '"version": 4', "newer Slotwise"),
+        ('"version": 1', '"version": 5', "newer Slotwise"),
         ('"version": 1', '"version": "1"', "version is missing"),
         ('"format": "slotwise"', '"format": "other"', "not a Slotwise"),
         ('"workspace": {', '"workspace": {{', "garbled near line 4"),

@@ -99,7 +99,7 @@ def test_a_cancellation_is_offered_with_or_without_its_place():
     assert offers and option.OWN_PLACE not in {each.option.kind for each in offers}
     gone = shown_session(workspace).lines[2]
     freed = replace(workspace, diary=without_people(workspace.diary, {gone.id}))
-    bare = with_session(freed, replace(freed.session, lines=freed.session.bookings))
+    bare = with_session(freed, replace(shown_session(freed), lines=shown_session(freed).bookings))
     for each in (freed, bare):
         offer = find_offers(each, Wish(Booking(name="X", type="Short")))[0]
         assert abs(offer.time - gone.time) <= 5 and (offer.option.kind == option.OWN_PLACE) == (each is freed)
@@ -172,8 +172,7 @@ def test_a_stored_template_is_offered_as_it_stands_and_a_cancelled_place_keeps_i
     workspace = replace(workspace, diary=with_template(workspace, template).diary)
     booked, offer = ring(workspace, "Ada", "Long", first=on(7))
     assert offer.when == (on(7), template.rows[2].start) and not differs_from_pattern(
-        booked.diary, booked.session
+        booked.diary, shown_session(booked)
     )
-    assert without_people(booked.diary, {booked.session.bookings[0].id}).on(on(7)) == workspace.diary.on(
-        on(7)
-    )
+    freed = replace(booked, diary=without_people(booked.diary, {shown_session(booked).bookings[0].id}))
+    assert freed.diary.on(on(7)) == workspace.diary.on(on(7))

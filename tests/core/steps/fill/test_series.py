@@ -29,10 +29,10 @@ def test_six_visits_are_a_week_apart_with_one_clinician_at_one_time(workspace):
     workspace, offer = ring(workspace, "Ann", visits=6)
     booked = visits_of(workspace, "Ann")
     assert [each.date for each in booked] == [on(7 * week) for week in range(6)]
-    assert {(each.clinician, each.time, each.line.told) for each in booked} == {
+    assert {(each.clinician, each.time, each.booking.told) for each in booked} == {
         (offer.session.clinician, offer.time, True)
     }
-    assert len({each.line.id for each in booked}) == 6
+    assert len({each.booking.id for each in booked}) == 6
 
 
 def test_a_series_starts_at_the_time_that_is_free_every_week():
@@ -74,16 +74,16 @@ def test_a_series_is_moved_and_cancelled_from_a_date_on():
     rest = [before[2], *visits_after(workspace, before[2])]
     assert [each.date for each in rest] == [on(28), on(42), on(56)] and days_between(rest) == 14
     wish = Wish(
-        rest[0].line,
+        rest[0].booking,
         on(28),
         weekdays=frozenset([2]),
         visits=3,
         every=14,
-        moved_too=tuple(each.line for each in rest[1:]),
+        moved_too=tuple(each.booking for each in rest[1:]),
     )
     moved = book(workspace, wish.booking, find_offers(workspace, wish)[0], wish.moved_too)
-    where = {each.line.id: (each.date - MONDAY).days for each in visits_of(moved, "Ann")}
-    assert [where[each.line.id] for each in before] == [0, 14, 30, 44, 51, 58] and len(where) == 6
+    where = {each.booking.id: (each.date - MONDAY).days for each in visits_of(moved, "Ann")}
+    assert [where[each.booking.id] for each in before] == [0, 14, 30, 44, 51, 58] and len(where) == 6
     assert [each.date for each in visits_of(cancel(workspace, *rest), "Ann")] == [on(0), on(14), on(51)]
 
 
@@ -99,8 +99,10 @@ def test_a_chosen_series_has_gone_if_any_of_its_times_has():
 def test_a_move_offers_neither_the_present_time_nor_the_day_of_another_visit():
     workspace, _ = ring(slotted(days=(0, 2, 4)), "Ann", visits=4)
     first, _, third, fourth = visits_of(workspace, "Ann")
-    offers = find_offers(workspace, Wish(third.line))
+    offers = find_offers(workspace, Wish(third.booking))
     assert offers[0].session.date == on(11) and third.whereabouts not in [each.whereabouts for each in offers]
-    assert {on(7), on(14)}.isdisjoint(each.session.date for each in find_offers(workspace, Wish(first.line)))
-    both = Wish(third.line, third.date, visits=2, moved_too=(fourth.line,))
+    assert {on(7), on(14)}.isdisjoint(
+        each.session.date for each in find_offers(workspace, Wish(first.booking))
+    )
+    both = Wish(third.booking, third.date, visits=2, moved_too=(fourth.booking,))
     assert find_offers(workspace, both)[0].whereabouts != third.whereabouts

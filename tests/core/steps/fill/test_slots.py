@@ -12,12 +12,13 @@ from core.files.imports.day_list import read_day_list
 from core.files.session_file import decode, encode
 from core.history.factors import HistoryInputs, OwnFigures
 from core.steps.fill import Wish, book, find_offers, offer_at
+from core.steps.shape.mode_change import with_one_mode
 from core.steps.sync import amendments, day_sheets, import_listing
 from core.workspace.edits.merging import merge
 from core.workspace.extras import Extras
 from core.workspace.lines import Booking, Place
 from core.workspace.list_rows import Listing, ListRow
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Mode
 from core.workspace.showing import shown_session, with_session
 from core.workspace.solver_inputs import solver_session
 from core.workspace.workspace import Workspace
@@ -124,7 +125,7 @@ def test_an_open_book_takes_whole_slots_until_it_is_full_and_quotes_what_happens
             assert offer.option.wait == pytest.approx(
                 plan.waits[plan.times.index(offer.option.time)], abs=0.1
             )
-            if before.bookings and not before.is_open_book and number % 4:
+            if before.bookings and before.mode is Mode.TEMPLATE and number % 4:
                 assert offer.option.price == pytest.approx(
                     plan.cost - plan_session(solver_session(workspace, before)).cost, abs=0.5
                 )
@@ -159,11 +160,13 @@ def test_times_leave_the_template_only_if_they_may_float():
         extras=Extras(),
         lines=tuple(Place(type="Short", time=540 + 40 * k) for k in range(4)),
     )
-    for floats in (False, None, True):
-        workspace = slotted(loose, floats=floats, own_priorities=True)
+    for mode in Mode:
+        workspace = slotted(loose, own_priorities=True)
+        workspace = with_one_mode(workspace, mode)
         for name in "ABCD":
             workspace, _ = ring(workspace, name, last=MONDAY)
-        assert (shown_session(workspace).bookings[-1].time == 660) != bool(floats)
+        times = {booking.time for booking in shown_session(workspace).bookings}
+        assert (times == {540, 580, 620, 660}) == (mode is Mode.TEMPLATE)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -259,16 +262,6 @@ def test_holding_a_place_of_the_template_takes_only_that_place_until_it_is_let_g
     assert shown_session(with_session(held, replace(shown_session(held), extras=before.extras))) == before
 
 
-def test_after_floating_a_session_has_only_its_templates_places_again():
-    roomy = replace(MORNING, end=720)
-    workspace = put(slotted(roomy), "Ann", "Short", 570)
-    loose = tuple(
-        line if isinstance(line, Booking) else line.untimed() for line in shown_session(workspace).lines
-    )
-    workspace = with_session(workspace, replace(shown_session(workspace), lines=loose))
-    assert sorted(times_for(workspace, "Short")) == [(585, False), (615, False)]
-
-
 def test_an_exports_lengths_of_12_minutes_are_its_slots(tmp_path):
     rows = [
         f"{on(7 * week)},{time},{minutes},A,Short,P{week}{time[3:]},Booked"
@@ -311,7 +304,7 @@ def test_a_sheet_has_no_free_place_that_overlaps_a_patient_or_the_end(session):
     workspace = with_session(workspace, (dated := replace(dated, lines=tuple(lines))))
     (sheet,) = day_sheets(workspace, [dated])
     slots = sorted([(600, 615), *((each.time, each.time + each.slot) for each in sheet.appointments)])
-    assert sum(map(sheet.is_free, sheet.appointments)) >= 2 and slots[-1][1] <= 660
+    assert sum(each.is_free for each in sheet.appointments) >= 2 and slots[-1][1] <= 660
     assert all(end <= start for (_, end), (start, _) in itertools.pairwise(slots))
     titles = [event.summary for event in events_of([sheet.without_names()])]
     assert titles.count("Short") == 2 and all(

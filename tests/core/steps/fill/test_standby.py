@@ -21,7 +21,7 @@ from tests.support import on
 
 def wanting_sooner(workspace, name, kind="Short", **wishes):
     workspace, _ = ring(workspace, name, kind, **wishes)
-    return on_standby(workspace, Wish(visits_of(workspace, name)[0].line, **wishes))
+    return on_standby(workspace, Wish(visits_of(workspace, name)[0].booking, **wishes))
 
 
 def fitting(workspace):
@@ -46,7 +46,7 @@ def test_a_freed_place_names_those_who_would_fit_longest_wait_first(busy):
     assert [each.standby.patient.name for each in who_would_fit(busy, freed)] == ["Cy", "Di"]
     first, second = who_is_waiting(freed)[:2]
     moved = given_the_offer(freed, first)
-    assert [(each.date, each.line.id) for each in visits_of(moved, "Cy")] == [(on(7), first.standby.id)]
+    assert [(each.date, each.booking.id) for each in visits_of(moved, "Cy")] == [(on(7), first.standby.id)]
     assert len(moved.standby) == 3 and fitting(moved) == []
     for stale in (first, second):
         with pytest.raises(InputError, match="just changed"):

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from core.clock import Dates, clock_text
-from core.roster.absence import LIKELY_CLOSED
 from core.steps.learn import Records, set_up_from
 from core.workspace.workspace import Workspace
 from desktop.importing.set_up import with_clinic
@@ -28,7 +27,7 @@ from tests.clinics.exports import (
     with_demand,
 )
 from tests.clinics.patterns import current_week
-from tests.support import MONDAY, on
+from tests.support import MONDAY, name_of, on
 
 STAMPS = "Arrived", "Started", "Finished"
 
@@ -284,7 +283,9 @@ def test_an_empty_day_among_booked_ones_is_a_closure_unless_it_is_a_holiday(set_
     rows = exported(PRACTICE, today=datetime.date(2026, 12, 21))[0]
     christmas = datetime.date(2026, 12, 25)
     rows = [row for row in rows if date_of(row) != christmas]
-    assert [spell.first for spell in learned(rows).leave if spell.note == LIKELY_CLOSED] == [christmas]
+    assert [spell.first for spell in learned(rows).leave if spell.is_likely and not spell.clinician] == [
+        christmas
+    ]
     set_region("en_GB.UTF-8")
     clinic = learned(rows)
     assert clinic.holidays == "GB" and all(spell.first != christmas for spell in clinic.leave)
@@ -427,7 +428,7 @@ def test_a_day_that_is_half_over_at_the_first_export_keeps_its_template(set_cloc
         diary = with_clinic(None, Records(log).clinic, log.layout)[0].diary
         sessions.append(
             [
-                (each.end, each.breaks, [(line.time, line.name) for line in each.lines])
+                (each.end, each.breaks, [(line.time, name_of(line)) for line in each.lines])
                 for each in diary.on(MONDAY)
             ]
         )

@@ -23,7 +23,9 @@ def running(sd, count=8, times=None, **settings):
     session = DatedSession(clinician="Doctor", start=480, lines=(Place(type="Visit"),) * count, **settings)
     workspace = clinic(session, visit_types=(VisitType("Visit", 15, sd),))
     day = begin_day(
-        session, evaluate_times(solver_session(workspace, session), times or 15 * np.arange(count))
+        session,
+        evaluate_times(solver_session(workspace, session), times or 15 * np.arange(count)),
+        is_full=True,
     )
     return day, solver_session(workspace, day.session)
 
@@ -69,7 +71,7 @@ def test_nobody_is_rung_twice_unless_that_is_asked_for():
 
 def test_a_free_place_among_named_patients_is_not_rung():
     day, planned = running(0)
-    lines = [line if k == 4 else replace(line, name=f"Ada {k}") for k, line in enumerate(day.session.lines)]
+    lines = [line.as_place() if k == 4 else line for k, line in enumerate(day.session.lines)]
     day = mark(replace(day, session=replace(day.session, lines=tuple(lines))), 0, "Started", 500)
     rung = {patient for now in range(500, 540, 5) for patient, _ in look(day, planned, now).moves}
     assert rung and 4 not in rung
@@ -180,7 +182,7 @@ def test_a_latecomer_is_expected_as_late_as_is_still_likely():
 def test_an_empty_place_that_has_passed_and_a_likely_no_show_do_not_say_how_late_it_runs():
     day, planned = running(0, extras=Extras(books_past_end=True, arrival_offset=-8, arrival_sd=5))
     planned = replace(planned, patients=tuple(replace(each, no_show=0.1) for each in planned.patients))
-    lines = [line if k == 2 else replace(line, name=f"Ada {k}") for k, line in enumerate(day.session.lines)]
+    lines = [line.as_place() if k == 2 else line for k, line in enumerate(day.session.lines)]
     day = mark(replace(day, session=replace(day.session, lines=tuple(lines))), 0, "Started", 515)
     ahead = forecast(day.under_way(planned, 515), 515, CallRules())
     assert not {1, 2} & ahead.starts.keys()

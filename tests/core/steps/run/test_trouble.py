@@ -30,7 +30,7 @@ def squeezed(booked):
     """The practice's first session with `booked` places taken, and two long visits on top of the first."""
     workspace = learned(usual_export("practice")[0])
     session = as_it_runs(workspace, workspace.diary.between(DATES)[0])
-    lines = [replace(line, name=f"P{k}") if k < booked else line for k, line in enumerate(session.lines)]
+    lines = [line.booked_for(f"P{k}") if k < booked else line for k, line in enumerate(session.lines)]
     lines[1:1] = [Booking(name=name, type="New patient", time=session.start + 5) for name in "AB"]
     return replace(workspace, diary=workspace.diary.with_sessions([replace(session, lines=tuple(lines))]))
 

@@ -67,7 +67,7 @@ class Desk:
         return self._give(Booking(name=name, type=kind, **fields), time, date, who)
 
     def move(self, name, time, date=MONDAY):
-        return self._give(self.entry(name).line, time, date, "Dr Ash")
+        return self._give(self.entry(name).booking, time, date, "Dr Ash")
 
     def _give(self, booking, time, date, who):
         offer = offer_at(self.workspace, booking, date, who, parse_clock(time))
@@ -100,7 +100,7 @@ class Desk:
 
     @property
     def waiting(self):
-        return [lost.line.name for lost in self.workspace.diary.needing_a_time]
+        return [lost.booking.name for lost in self.workspace.diary.needing_a_time]
 
     def offered(self, kind="Review", date=MONDAY, squeezed=False):
         """Every time that any caller of this type is offered, whenever they can come."""

@@ -32,12 +32,14 @@ def test_no_offer_overlaps_an_hour_that_is_taken_and_it_comes_back_when_freed(cl
     assert plan_session(solver_session(desk.workspace, desk.sessions()[0])).overtime < 25
     desk.bring(IDA, GUS)
     assert any("09:30" <= time < "10:15" for time in desk.offered())
-    assert len(desk.sessions()[0].lines) == (8 if CLINICS[clinic] else 2)
+    (session,) = desk.sessions()
+    closed = len(session.breaks) + len(session.held)  # each takes one of the eight quarter hours
+    assert len(session.lines) == (8 - closed if CLINICS[clinic] else 2)
 
 
 def test_a_long_visit_is_planned_exported_and_moved_with_its_own_length(desk):
     desk.bring(IDA, "09:15,Omar Tarn,60", "11:30,Gus Pell")
-    assert solver_patient(desk.workspace, desk.entry("Omar Tarn").line).length.mean == 48
+    assert solver_patient(desk.workspace, desk.entry("Omar Tarn").booking).length.mean == 48
     (sheet,) = day_sheets(desk.workspace, desk.sessions())
     assert [sheet.end_of(each) - each.time for each in sheet.appointments] == [15, 60, 15]
     assert (
@@ -119,15 +121,19 @@ def crowd(kind, count=6, minutes=60, time="09:00"):
     return [f"{time},Pat {time[1]}{name},{minutes},{kind}" for name in "ABCDEFGH"[:count]]
 
 
-def test_a_class_is_one_visit_with_seats():
-    desk = Desk(weekly(extras=Extras(turnaround=2)))
+@pytest.mark.parametrize("floats", [False, True])
+def test_a_class_is_one_visit_with_seats(floats):
+    desk = Desk(weekly(extras=Extras(turnaround=2), mode_is_chosen=floats))
     desk.bring(*crowd("Back class"), "10:15,Ida Quill")
     plan = plan_session(solver_session(desk.workspace, desk.sessions()[0]))
-    assert plan.mean_wait < 6 and max(plan.waits[:6]) < 0.1 and not desk.offered("Back class")
+    assert plan.mean_wait < 6 or not floats  # in slots, the next place is at the class's very end
+    assert max(plan.waits[:6]) < 0.1 and not desk.offered("Back class")
     assert all(time >= "10:00" for time in desk.offered() + desk.offered(squeezed=True))
     desk.cancel("Pat 9A")
     assert desk.offered("Back class") == ["09:00"]
+    assert [place.time for place in desk.sessions()[0].places if place.type == "Back class"] == [540]
     assert desk.book("Cal Wren", "09:00", "Back class").effect == "Takes a seat in a class"
+    assert desk.sessions()[0].full_mix["Back class"] == 6
     assert not desk.bring(*crowd("Back class"), "10:15,Ida Quill").conflicts and len(desk.roster()) == 7
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from core.booking.option import SQUEEZE
 from core.errors import Ambiguous, InputError
-from core.files.session_file import decode, encode
+from core.files.session_file import decode
 from core.roster.absence import Leave
 from core.steps.fill import Wish, find_offers
 from core.steps.sync import GONE, MOVED, amendments, dropped
@@ -160,12 +160,15 @@ def test_dropping_puts_everyone_back_unless_their_time_has_gone(desk):
 
 
 def test_what_version_2_passed_on_is_not_lost_to_an_export_that_lacks_it():
-    desk = Desk(weekly())
-    desk.book("Cal Wren", "09:30")
-    content = json.loads(encode(desk.workspace)) | {"version": 2}
-    (line,) = (line for line in content["workspace"]["diary"]["sessions"][0]["bookings"] if line["name"])
-    line["on_record"] = {"date": str(MONDAY), "clinician": "Dr Ash", "time": 570.0}
-    del line["passed_on"]
+    desk, where = Desk(), {"date": str(MONDAY), "clinician": "Dr Ash", "time": 570.0}
+    line = {"name": "Cal Wren", "type": "Review", "time": 570.0, "told": True, "on_record": where}
+    session = {"clinician": "Dr Ash", "date": str(MONDAY), "start": 540.0, "end": 660.0, "bookings": [line]}
+    body = {
+        "visit_types": [{"name": "Review", "mean": 12.0, "sd": 4.0}],
+        "clinicians": [{"name": "Dr Ash"}],
+        "diary": {"sessions": [session]},
+    }
+    content = {"format": "slotwise", "version": 2, "workspace": body}
     desk.keep(decode(json.dumps(content).encode(), "old"))
     assert not desk.to_enter
     desk.bring(IDA, GUS)

@@ -3,7 +3,7 @@ import re
 
 from core.files.session_file import decode, encode
 from core.workspace.edits.anonymous import without_names
-from core.workspace.showing import sessions_of_the_week
+from core.workspace.showing import sessions_of_the_week, shown_session
 from tests.support import FIXTURES
 
 FIXED_WORDS = {"shape", "kind", "part", "holidays", "goal", "by", "booking", "wish", "overlap"}
@@ -32,7 +32,7 @@ def test_no_free_text_but_visit_types_survives():
     shapes = [
         [
             (each.date, each.start, each.mix, len(each.bookings))
-            for each in (one.session, *sessions_of_the_week(one))
+            for each in (shown_session(one), *sessions_of_the_week(one))
         ]
         for one in (workspace, copy)
     ]

@@ -11,4 +11,4 @@ def test_deleting_keeps_named_patients_and_copying_does_not_double_them():
     workspace = spread_list(week([60, 5]), [ListRow(Booking(name="Ada", type="Short"))])
     assert shown_session(workspace).emptied().lines == (Place(type="Short"),)
     rest = dated.delete_dates(workspace.diary, [shown_session(workspace)])
-    assert [(each.line.name, each.date) for each in rest.needing_a_time] == [("Ada", MONDAY)]
+    assert [(each.booking.name, each.date) for each in rest.needing_a_time] == [("Ada", MONDAY)]

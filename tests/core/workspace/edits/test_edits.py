@@ -16,6 +16,7 @@ from core.workspace.list_rows import ListRow
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import shown_session
 from core.workspace.solver_inputs import solver_session
+from core.workspace.workspace import Workspace
 from tests.support import FIXTURES, clinic
 
 SESSION = DatedSession(
@@ -28,7 +29,7 @@ PLAN = plan_session(solver_session(WORKSPACE, SESSION))
 
 
 def test_moving_past_a_neighbour_changes_the_order_and_nothing_else():
-    moved = session_list.move_to(session_list.keep_times(SESSION, PLAN), 1, 590)
+    moved = session_list.move_to(Workspace(), session_list.keep_times(SESSION, PLAN), 1, 590)
     assert [(each.name, each.pinned) for each in moved.lines] == [
         ("A", False),
         ("C", False),
@@ -42,15 +43,17 @@ def test_moving_past_a_neighbour_changes_the_order_and_nothing_else():
 @pytest.mark.parametrize(("clock", "cause"), [(605, "in a break"), (470, "starts at 08:00")])
 def test_closed_times_are_refused(clock, cause):
     with pytest.raises(InputError, match=cause):
-        session_list.move_to(session_list.keep_times(SESSION, PLAN), 1, clock)
+        session_list.move_to(Workspace(), session_list.keep_times(SESSION, PLAN), 1, clock)
 
 
 def test_counts_take_unnamed_patients_away_first():
-    more = session_list.set_count(SESSION, "Visit", 6)
+    more = session_list.set_count(Workspace(), SESSION, "Visit", 6)
     assert more.names == [*"ABCD", "Visit 5", "Visit 6"]
     with pytest.raises(InputError, match="booked in 4"):
-        session_list.set_count(more, "Visit", 3)
-    assert session_list.set_count(replace(more, lines=more.lines[::-1]), "Visit", 4).names == [*"DCBA"]
+        session_list.set_count(Workspace(), more, "Visit", 3)
+    assert session_list.set_count(Workspace(), replace(more, lines=more.lines[::-1]), "Visit", 4).names == [
+        *"DCBA"
+    ]
 
 
 def test_renaming_a_type_reaches_every_tab():
@@ -80,7 +83,7 @@ def test_a_list_follows_known_types_and_adds_new_ones():
     ]
     workspace = with_day_list(WORKSPACE, list(map(ListRow, listed)))
     assert [each.name for each in workspace.visit_types] == ["Visit", "Scan"]
-    assert [(each.type, each.minutes) for each in shown_session(workspace).lines] == [
+    assert [(each.type, each.overrides.minutes) for each in shown_session(workspace).lines] == [
         ("Visit", None),
         ("Scan", None),
         ("Scan", 40),
@@ -102,7 +105,7 @@ def test_a_told_time_outlasts_everything_but_a_move():
         session_list.starting_at(told, time + 5)
     with pytest.raises(InputError, match="B has been told"):
         session_list.keep_times(told, replace(PLAN, times=tuple(each + 5 for each in PLAN.times)))
-    moved = session_list.move_to(session_list.keep_times(told, PLAN), 1, 700).lines[-1]
+    moved = session_list.move_to(Workspace(), session_list.keep_times(told, PLAN), 1, 700).lines[-1]
     assert (moved.id, moved.told) == (person, False)
 
 

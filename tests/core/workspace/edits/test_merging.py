@@ -36,7 +36,7 @@ def told(workspace):
 
 
 def waiting(workspace):
-    return [each.line.name for each in workspace.diary.needing_a_time]
+    return [each.booking.name for each in workspace.diary.needing_a_time]
 
 
 def with_diary(workspace, diary):
@@ -130,7 +130,7 @@ def test_one_edit_brings_along_only_what_it_needs():
 def test_rebooking_a_patient_does_not_save_the_deletion_of_their_session():
     saved = booking(booking(BASE, "Ann", 480), "Bob", 540)
     before = with_diary(saved, dated.delete_dates(saved.diary, saved.diary.sessions))
-    ann = before.diary.unplaced[0].line
+    ann = before.diary.unplaced[0].booking
     after = book(before, ann, offer_at(before, ann, on(14), "", 500))
     written, brought_along = with_only_this_edit(saved, before, after)
     assert told(written) == {"Ann": ("Doctor", 500), "Bob": ("Doctor", 540)} and not brought_along
