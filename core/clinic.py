@@ -136,8 +136,13 @@ class Conditions:
         pauses = sorted((pause.start, pause.start + pause.minutes) for pause in self.breaks)
         if any(later[0] < earlier[1] for earlier, later in pairwise(pauses)):
             raise InputError("Two breaks overlap. Move or shorten one.")
-        if any(start <= (slot.time or 0) < end for slot in self.held for start, end in pauses):
+        if any(start <= time < end for time, _ in self.held_by_time for start, end in pauses):
             raise InputError("A held slot is inside a break. Move either one.")
+
+    @property
+    def held_by_time(self) -> list[tuple[float, Patient]]:
+        """Each held slot with its time."""
+        return [(slot.time, slot) for slot in self.held if slot.time is not None]
 
     @property
     def latest_time(self) -> float:

@@ -99,8 +99,8 @@ class Pricer:
             )
             return sorted(movable, key=lambda k: abs(self.times[k] - time))
 
-        if any(abs(time - (each.time or 0)) < frame.tick for each in frame.conditions.held):
-            held = tuple(each for each in frame.conditions.held if abs(time - (each.time or 0)) >= frame.tick)
+        held = tuple(slot for start, slot in frame.conditions.held_by_time if abs(time - start) >= frame.tick)
+        if len(held) < len(frame.conditions.held):
             frame, kind = replace(frame, conditions=replace(frame.conditions, held=held)), HELD
         elif own := nearest(filling.own):
             kind, taken = OWN_PLACE, own[:1]

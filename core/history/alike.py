@@ -75,7 +75,7 @@ def _as_one(pieces: Sequence[Part], models: Sequence[Shape], last_recorded: int)
 
 
 def _joins(model: Shape, shapes: Sequence[Shape]) -> bool:
-    times = [place.time or 0 for place in model.places]
+    times = [time for time, _ in model.times_and_types]
     return all(any(one.end <= time < later.start for time in times) for one, later in pairwise(shapes))
 
 
@@ -122,5 +122,8 @@ def _moved(shape: Shape, minutes: float) -> Shape:
         shape.start + minutes,
         shape.end + minutes,
         tuple(replace(pause, start=pause.start + minutes) for pause in shape.breaks),
-        tuple(place._replace(time=(place.time or 0) + minutes) for place in shape.places),
+        tuple(
+            place if place.time is None else place._replace(time=place.time + minutes)
+            for place in shape.places
+        ),
     )

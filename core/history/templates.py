@@ -61,6 +61,11 @@ class Shape:
         return any(place.time is None for place in self.places)
 
     @property
+    def times_and_types(self) -> list[tuple[float, int]]:
+        """The time and type of each of a template's places. An open book has none."""
+        return [(place.time, place.type) for place in self.places if place.time is not None]
+
+    @property
     def working_minutes(self) -> float:
         return self.end - self.start - sum(pause.minutes for pause in self.breaks)
 
@@ -83,7 +88,9 @@ def keys_by_date(bookings: Iterable[LoggedBooking], with_cancelled: bool = True)
 
 
 def keys_of(shape: Shape) -> set[PlaceKey]:
-    counts = Counter((place.time or 0.0, place.type) for place in shape.places)
+    """Return a key for each place. An open book's have no times, so their keys differ only by type."""
+    untimed = [(0.0, place.type) for place in shape.places]
+    counts = Counter(untimed if shape.is_open else shape.times_and_types)
     return {PlaceKey(time, kind, nth) for (time, kind), count in counts.items() for nth in range(count)}
 
 
@@ -232,8 +239,9 @@ class _PlaceCounts:
 
 def _of_places(places: list[LearnedPlace]) -> Shape:
     """Those who share a time take their slots in turn, unless each slot is as long as the whole block."""
-    blocks = [
-        (time or 0.0, [place.slot for place in block]) for time, block in groupby(places, attrgetter("time"))
+    by_time = groupby(places, attrgetter("time"))
+    blocks: list[tuple[float, list[float]]] = [
+        (time, [each.slot for each in block]) for time, block in by_time
     ]
     shared = [
         sum(slots) <= 1.25 * (later - time) for (time, slots), (later, _) in pairwise(blocks) if slots[1:]

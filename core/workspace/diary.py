@@ -129,13 +129,13 @@ class Diary:
         place, pattern = booking.as_place(), self.pattern_of(session)
         if session.mode is Mode.TEMPLATE:  # its place is only set aside, and comes back by itself
             return None
+        others = (each for each in session.bookings if each.slot and each.id != booking.id)
+        is_a_seat = any((each.type, each.time) == (booking.type, booking.time) for each in others)
         if session.mode is Mode.OPEN_BOOK:
             usual = pattern.session.full_mix if pattern else Counter()
             is_an_extra = bool(usual) and session.full_mix[booking.type] > usual[booking.type]
             is_on_a_pin = any(each.pinned and each.time == booking.time for each in session.set_aside)
-            return None if is_an_extra or is_on_a_pin else place
-        others = (each for each in session.bookings if each.slot and each.id != booking.id)
-        is_a_seat = any((each.type, each.time) == (booking.type, booking.time) for each in others)
+            return None if (is_an_extra and not is_a_seat) or is_on_a_pin else place
         is_in_the_pattern = pattern is not None and place in pattern.session.lines
         is_a_kept_time = bool(session.places) and session.has_every_time
         return place if is_a_seat or is_in_the_pattern or is_a_kept_time else place.untimed()

@@ -70,8 +70,7 @@ def reserved_jobs(session: Session) -> list[Job]:
         break_job(pause.start, pause.minutes, min(pause.minutes, session.length - pause.start))
         for pause in session.conditions.breaks
     ]
-    for slot in session.conditions.held:
-        time = slot.time or 0.0
+    for time, slot in session.conditions.held_by_time:
         jobs.append(_visit(session, slot, time, time, session.tick, None))
     return sorted(
         (job for job in jobs if job.earliest < session.length - EPSILON), key=lambda job: job.earliest

@@ -92,7 +92,7 @@ class RecordedSession:
                 1 - sum(booking.slot for booking in kept) / sum(place.slot for place in shape.places), 0
             )
             return PlaceUse([(place.type, free) for place in shape.places], 0)
-        free_places, others = [(place.time or 0.0, place.type) for place in shape.places], []
+        free_places, others = shape.times_and_types, []
         for booking in kept:
             if (booking.time, booking.type) in free_places:
                 free_places.remove((booking.time, booking.type))

@@ -53,7 +53,7 @@ def flattened(value):
         value["unplaced"] += [{"booking": place} for place in value["places_left_over"]]
     system = value.get("system") or {}
     where = system.get("exported") or (system.get("passed_on") or {}).get("where")
-    return {"on_record": where} | value | (value.get("overrides") or {}) | system
+    return value | (value.get("overrides") or {}) | system | ({"on_record": where} if where else {})
 
 
 def lost_from(old, new):

@@ -301,8 +301,8 @@ def test_a_sheet_has_no_free_place_that_overlaps_a_patient_or_the_end(session):
         Booking(name="Bo", type="Short", time=635, told=True),
     )
     lines = sorted((*dated.lines, *patients), key=lambda line: line.time or 0)
-    workspace = with_session(workspace, (dated := replace(dated, lines=tuple(lines))))
-    (sheet,) = day_sheets(workspace, [dated])
+    workspace = with_session(workspace, replace(dated, lines=tuple(lines)))
+    (sheet,) = day_sheets(workspace, [shown_session(workspace)])
     slots = sorted([(600, 615), *((each.time, each.time + each.slot) for each in sheet.appointments)])
     assert sum(each.is_free for each in sheet.appointments) >= 2 and slots[-1][1] <= 660
     assert all(end <= start for (_, end), (start, _) in itertools.pairwise(slots))

@@ -1,0 +1,102 @@
+"""What an export says of whole sessions, of visits that took place, and of a session's mode."""
+
+from dataclasses import replace
+
+import pytest
+
+from core.roster.absence import Leave
+from core.workspace.edits.dated import delete_dates
+from core.workspace.sessions import Mode, Status
+from tests.core.steps.sync.desk import Desk, weekly
+from tests.support import MONDAY, on
+
+MORNING = "09:00,Ida Quill", "09:30,Omar Tarn", "10:45,Gus Pell"
+NEXT_WEEK = f"09:00,Eve Marsh,,,,{on(7)}"
+QUARTERS = [f"{9 + k // 4:02}:{k % 4 * 15:02}" for k in range(8)]
+CLINICS = {"open book": [weekly()], "template": [weekly(*QUARTERS)], "no pattern": []}
+
+
+def marked(status, rows=MORNING):
+    return [f"{row},,,,,{status}" for row in rows]
+
+
+def statuses(desk):
+    return [session.status for session in desk.workspace.diary.listed_on(MONDAY)]
+
+
+@pytest.mark.parametrize("words", ["Cancelled by Hospital", "Hospital cancelled", "Clinic cancelled"])
+@pytest.mark.parametrize("clinic", CLINICS)
+def test_a_session_that_the_clinic_cancelled_is_closed_until_it_has_patients_again(clinic, words):
+    desk = Desk(*CLINICS[clinic])
+    desk.bring(*MORNING, NEXT_WEEK)
+    imported = desk.bring(*marked(words), NEXT_WEEK)
+    assert statuses(desk) == [Status.CANCELLED] and not desk.offered() and not desk.offered(squeezed=True)
+    assert any("the clinic has cancelled" in note for note in imported.notes) and not desk.to_enter
+    desk.bring(MORNING[0], *marked(words, MORNING[1:]), NEXT_WEEK)
+    assert statuses(desk) == [Status.OPEN] and desk.roster() == ["09:00 Ida Quill"] and desk.offered()
+
+
+def test_patients_own_cancellations_leave_the_session_open_with_a_note():
+    desk = Desk(weekly())
+    imported = desk.bring(*marked("Cancelled by Patient"), NEXT_WEEK)
+    assert statuses(desk) == [Status.OPEN] and "09:00" in desk.offered()
+    assert any("Every booking is cancelled" in note for note in imported.notes)
+
+
+def test_someone_booked_here_in_a_cancelled_session_needs_a_new_time():
+    desk = Desk(weekly())
+    desk.bring(*MORNING, NEXT_WEEK)
+    desk.book("Cal Wren", "10:00")
+    desk.bring(*marked("Cancelled by Hospital"), NEXT_WEEK)
+    assert desk.waiting == ["Cal Wren"]
+
+
+def test_a_session_that_the_user_opens_again_stays_open():
+    desk = Desk(weekly())
+    desk.bring(*marked("Cancelled by Hospital"), NEXT_WEEK)
+    (session,) = desk.workspace.diary.listed_on(MONDAY)
+    diary = desk.workspace.diary.with_sessions([replace(session, status=Status.OPEN)])
+    desk.keep(replace(desk.workspace, diary=diary))
+    desk.bring(*marked("Cancelled by Hospital"), NEXT_WEEK)
+    assert statuses(desk) == [Status.OPEN] and desk.offered()
+
+
+@pytest.mark.parametrize("cause", ["leave", "cancelled", "deleted"])
+def test_a_patient_who_attended_all_the_same_needs_no_new_time(cause, set_clock):
+    desk = Desk(weekly())
+    desk.bring(*MORNING, NEXT_WEEK)
+    diary, (session,) = desk.workspace.diary, desk.sessions()
+    if cause == "leave":
+        leave = Leave("Dr Ash", MONDAY, MONDAY, entered=on(-1))
+        diary = replace(diary, absences=diary.absences.with_leave([leave]))
+    elif cause == "cancelled":
+        diary = diary.with_sessions([replace(session, status=Status.CANCELLED)])
+    else:
+        diary = delete_dates(diary, [session])
+    desk.keep(replace(desk.workspace, diary=diary))
+    assert len(desk.waiting) == 3
+    set_clock("2027-03-02 09:00")
+    desk.bring(*marked("Attended", MORNING[:2]), MORNING[2], NEXT_WEEK)
+    assert desk.waiting == ["Gus Pell"]
+
+
+@pytest.mark.parametrize(
+    ("series", "mode"),
+    [
+        (weekly(), Mode.OPEN_BOOK),
+        (weekly(*QUARTERS), Mode.TEMPLATE),
+        (weekly(mode_is_chosen=True), Mode.FLOATING),
+    ],
+)
+def test_an_import_decides_the_mode_unless_the_user_has(series, mode):
+    desk = Desk(series)
+    desk.bring(*MORNING)
+    assert desk.sessions()[0].mode is desk.sessions(on(14))[0].mode is mode
+
+
+def test_an_open_book_keeps_its_places_through_moves_and_lost_times():
+    desk = Desk(weekly())
+    desk.bring(*MORNING)
+    desk.book("Cal Wren", "10:00")
+    desk.bring("10:00,Ida Quill", *MORNING[1:])
+    assert desk.waiting == ["Cal Wren"] and len(desk.sessions()[0].lines) == 8
