@@ -64,7 +64,7 @@ def _visit_as_json(offer: Offer, workspace: Workspace, booking: Booking) -> dict
         "date": str(offer.session.date),
         "clinician": offer.session.clinician,
         "time": clock_text(offer.time),
-        "added_cost": offer.option.price,
+        "added_cost": offer.option.price or 0.0,  # a price of -0.0 would be printed with its sign
         "wait": offer.option.wait,
         "squeeze_in": offer.is_a_squeeze_in,
         "come_at": clock_text(offer.come_at),

@@ -121,7 +121,7 @@ def _expected_length(patients: list[Patient], conditions: Conditions) -> float:
 
     length = sum(map(work, patients))
     interruptions = [(each.start, each.minutes) for each in conditions.breaks]
-    interruptions += [(each.time or 0.0, work(each)) for each in conditions.held]
+    interruptions += [(each.time, work(each)) for each in conditions.held if each.time is not None]
     for start, minutes in sorted(interruptions):
         if start < length:
             length += minutes

@@ -9,9 +9,10 @@ import pytest
 import vobject
 
 from core.files.session_file import encode
-from core.steps.fill import book, offer_at
+from core.steps.fill import Wish, book, find_offers, offer_at
 from core.workspace.lines import Booking
 from core.workspace.system_record import Kept, SystemRecord
+from desktop.cli.offer import as_json
 from resources import EXAMPLES
 from tests.core.steps.fill.books import TYPES, put, slotted
 from tests.support import on
@@ -202,3 +203,10 @@ def test_plain_csv_has_values_as_they_are_and_no_formula(slotwise, tmp_path, opt
         "x;'=A1",
         "x\n'=A1",
     ]
+
+
+def test_an_offer_that_costs_nothing_has_no_minus_sign():
+    workspace, caller = slotted(), Booking(name="Ann", type="Short")
+    offer = find_offers(workspace, Wish(caller))[0]
+    free = replace(offer, option=replace(offer.option, price=-0.0))
+    assert str(as_json(free, workspace, caller)["added_cost"]) == "0.0"
