@@ -18,6 +18,14 @@ from core.clock import ONE_WEEK
 from desktop.importing.preview import Preview
 from desktop.shell.app import Application, share_the_interpreter
 from desktop.shell.window import MainWindow
+from desktop.tabs.history.changes import ChangesPage
+from desktop.tabs.history.runs import RunsPage
+from desktop.tabs.live.marks import Mark
+from desktop.tabs.roster.draft.page import DraftPage
+from desktop.tabs.roster.week import WeekPage
+from desktop.tabs.session.trade_off import TradeOffPage
+from desktop.tabs.waiting_list.cycle import CyclePage
+from desktop.widgets.destinations import TabId
 from resources import HELP
 from tests.clinics.exports import HOSPITAL, date_of, exported, written
 
@@ -66,14 +74,14 @@ def the_tutorial(window: MainWindow, folder: Path) -> None:
     rows, _ = exported(HOSPITAL, today=clock.today())
     import_and_shoot(window, written(rows, folder / "hospital.csv"), "set-up")
     for tab, page, name in (
-        ("History", "How it runs", "history"),
-        ("History", "What to change", "changes"),
-        ("Roster", "Draft", "draft"),
-        ("Waiting list", "These sessions", "waiting-list"),
+        (TabId.HISTORY, RunsPage, "history"),
+        (TabId.HISTORY, ChangesPage, "changes"),
+        (TabId.ROSTER, DraftPage, "draft"),
+        (TabId.WAITING_LIST, CyclePage, "waiting-list"),
     ):
         window.tabs.open(tab).open(page)
         shoot(window, name)
-    roster = window.tabs.open("Roster")
+    roster = window.tabs.open(TabId.ROSTER)
     roster.find_a_time()
     QTest.keyClicks(roster.caller.name, "R. Larch 4711")
     shoot(window, "find")
@@ -81,7 +89,7 @@ def the_tutorial(window: MainWindow, folder: Path) -> None:
     coming = [row for row in rows if date_of(row) > clock.today()]
     next(row for row in coming if row["Status"] == "Booked")["Status"] = "Cancelled"
     import_and_shoot(window, written(coming, folder / "tomorrow.csv"), "importing")
-    roster.open("Week")
+    roster.open(WeekPage)
     window.document.open_date(clock.today() + ONE_WEEK)
     shoot(window, "roster")
 
@@ -103,17 +111,17 @@ def main(folder: Path) -> None:
         QTest.keyClick(session.page.timeline, Qt.Key.Key_Right)
     shoot(window, "moved")
     document.history.setIndex(0)
-    session.open("Trade-off")
+    session.open(TradeOffPage)
     shoot(window, "trade-off")
 
-    live = window.tabs.open("Live")
+    live = window.tabs.open(TabId.LIVE)
     live.day_card.start()
     settle(window)
     for time, patient, status in (
-        (480, 0, "Started"),
-        (489, 1, "Arrived"),
-        (503, 1, "Started"),
-        (512, 2, "Arrived"),
+        (480, 0, Mark.STARTED),
+        (489, 1, Mark.ARRIVED),
+        (503, 1, Mark.STARTED),
+        (512, 2, Mark.ARRIVED),
     ):
         document.set_value("", "live.clock", time)
         live.page.table.select(patient)
@@ -121,7 +129,7 @@ def main(folder: Path) -> None:
     document.set_value("", "live.clock", 530)
     shoot(window, "live")
 
-    window.tabs.open("Interval")
+    window.tabs.open(TabId.INTERVAL)
     shoot(window, "interval")
     document.history.setIndex(0)
     the_tutorial(window, folder)

@@ -17,6 +17,7 @@ from core.roster.absence import WHOLE_DAY, Leave
 from core.steps.learn import LearnedClinic
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, Mode
+from core.workspace.workspace import Workspace
 from desktop.importing import repeats, week_text
 from desktop.importing.places import PlacesCard, Strip, legend_of
 from desktop.widgets import words
@@ -51,7 +52,6 @@ class LearnedWeek(Stack):
         self._clinic: LearnedClinic | None = None
         self._sessions, self._leave = list[_TickedRow](), list[_TickedRow]()
         self.sessions = Grid("The week", self._session_columns(), most_rows=11)
-        self.sessions.may_be_cut = ("Never\nhas", "Clinician")
         self.places, self._legend = PlacesCard(lambda: self._types, self._set_selected), Legend()
         strip = Strip(self.sessions, lambda line: self._sessions[line].item.session, self._slots)
         self.sessions.view.setItemDelegateForColumn(len(self.sessions.model.columns) - 1, strip)
@@ -105,11 +105,10 @@ class LearnedWeek(Stack):
 
     def _show_places(self) -> None:
         self.places.setVisible(bool(self._sessions))
-        if self._sessions:
+        if self._clinic and self._sessions:
             session = self._sessions[self._selected].item.session
-            self.places.display(
-                session, f"{WEEKDAY.show(session.day)} {CLOCK.show(session.start)} {session.clinician}"
-            )
+            name = f"{WEEKDAY.show(session.day)} {CLOCK.show(session.start)} {session.clinician}"
+            self.places.display(Workspace(visit_types=tuple(self._clinic.visit_types)), session, name)
 
     def _set_selected(self, session: DatedSession) -> None:
         self._set_session(self._selected, session)
@@ -172,12 +171,15 @@ class LearnedWeek(Stack):
             form: Any,
             change: Callable[[DatedSession, Any], DatedSession],
             tip: str = "",
+            may_be_cut: bool = False,
         ) -> Column:
             def set_value(line: int, value: Any) -> None:
                 before = self._sessions[line].item.session
                 self._set_session(line, week_text.filling_its_hours(before, change(before, value)))
 
-            return Column(title, lambda each: get(each.item.session), form, tip, set_value)
+            return Column(
+                title, lambda each: get(each.item.session), form, tip, set_value, may_be_cut=may_be_cut
+            )
 
         def with_unseen(session: DatedSession, text: str) -> DatedSession:
             return replace(session, does_not_see=read_types(text, self._types))
@@ -195,6 +197,7 @@ class LearnedWeek(Stack):
                 attrgetter("clinician"),
                 OneOf(lambda: [(name, name) for name in self._clinicians]),
                 lambda old, name: replace(old, clinician=name),
+                may_be_cut=True,
             ),
             column("Day", attrgetter("day"), WEEKDAY, _on_day),
             Column(
@@ -219,7 +222,7 @@ class LearnedWeek(Stack):
                 partial(_with_extra, "late_start"),
                 "Minutes, on average",
             ),
-            column("Never\nhas", lambda old: "; ".join(old.does_not_see), TEXT, with_unseen),
+            column("Never\nhas", lambda old: "; ".join(old.does_not_see), TEXT, with_unseen, may_be_cut=True),
             Column("Places", lambda each: len(each.item.session.all_places), WHOLE),
             Column(
                 "Through the session",

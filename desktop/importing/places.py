@@ -13,11 +13,13 @@ from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from core.clinic import MOST_PATIENTS
 from core.errors import InputError, check_count
+from core.workspace.catalogue import Catalogue
+from core.workspace.free_time import with_free_places
 from core.workspace.lines import Place
 from core.workspace.ordering import spread_evenly
 from core.workspace.sessions import DatedSession, Mode
 from desktop.importing.week_text import checked
-from desktop.widgets.basics import Card, button, row
+from desktop.widgets.basics import Card, Message, button, row
 from desktop.widgets.formats import CLOCK, WHOLE, OneOf
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column, Index
@@ -80,9 +82,11 @@ class PlacesCard(Card):
             button("Remove", "Remove the selected places", lambda: self.grid.attempt(self._remove)),
             None,
         )
-        super().__init__("", self.grid, buttons)
+        self.notice = Message("notice")
+        super().__init__("", self.grid, self.notice, buttons)
 
-    def display(self, session: DatedSession, name: str) -> None:
+    def display(self, catalogue: Catalogue, session: DatedSession, name: str) -> None:
+        """Show the session's places under this name, and say so if some of them could not be booked."""
         self._session = session
         self.retitle(name)
         title, form = ("Places", WHOLE) if session.mode is Mode.OPEN_BOOK else ("Time", CLOCK)
@@ -104,6 +108,12 @@ class PlacesCard(Card):
             ),
         ]
         self.grid.show_rows(self._rows, columns)
+        fitting, wanted = len(with_free_places(catalogue, session).places), len(session.all_places)
+        self.notice.say(
+            f"The session's hours have room for only {fitting} of these {wanted} places."
+            if fitting < wanted
+            else ""
+        )
 
     @property
     def _rows(self) -> list[tuple[Any, str]]:

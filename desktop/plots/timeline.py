@@ -36,6 +36,7 @@ class Stretch(NamedTuple):
     name: str
     start: float
     end: float
+    colour: str = "other"
 
 
 class Timeline(Chart):
@@ -92,8 +93,8 @@ class Timeline(Chart):
         announce(self, self.describe(self.selected), _KEYS)
         if self.hasFocus():
             drawing.boxes("", -1e4, 1e7, self.selected - 0.5, self.selected + 0.5, "accent", 0.12)
-        for name, begin, end in self._closed:
-            drawing.boxes(name, begin, end, -1, len(rows), "good" if name == "Break" else "other", 0.2)
+        for name, begin, end, colour in self._closed:
+            drawing.boxes(name, begin, end, -1, len(rows), colour, 0.2)
         drawing.boxes("Likely wait", booked, booked + wait, y - half, y + half, "wait")
         drawing.boxes("Likely visit", booked + wait, booked + wait + visit, y - half, y + half, "accent")
         drawing.rule("Session end", "late", x=self._hours.end)

@@ -37,7 +37,6 @@ def about_the_list(advice: Advice) -> str:
 
 
 TRIED = "This file has changes that the records do not show yet, and “As now” includes them."
-ON_TIME = "starting on time"
 
 
 def differences(recorded: Running, tried: Running, retemplated: Collection[str]) -> list[str]:
@@ -56,10 +55,15 @@ def differences(recorded: Running, tried: Running, retemplated: Collection[str])
         else:
             kinds["new templates for {}" if old.mix == session.mix else "other places in {}"] += 1
     changes = [kind.format(words.count(count, "session")) for kind, count in sorted(kinds.items())]
+    return [*changes, "starting on time"] if stops_starting_late(recorded, tried) else changes
+
+
+def stops_starting_late(recorded: Running, tried: Running) -> bool:
+    """Return whether some of the recorded sessions start late, and none of those that are tried does."""
     was_late, is_late = (
         any(series.session.extras.late_start for series in week.pattern) for week in (recorded, tried)
     )
-    return [*changes, ON_TIME] if was_late and not is_late else changes
+    return was_late and not is_late
 
 
 def gains(before: Running, after: Running) -> str:

@@ -19,7 +19,6 @@ from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
 
 _CALENDARS = ".ics", export_formats.CALENDAR_CSV
-_NO_NAMES, _NAMES = "Leave names out", "Include names"
 
 
 def export(parent: QWidget, document: Document, session: DatedSession) -> None:
@@ -42,17 +41,19 @@ def _export(
     sessions = [only] if only else sessions_to_export(workspace, dates)
     if not (path := dialogs.pick_destination(parent, "Export", name, export_formats.FORMATS)):
         return
-    ending, decimal, names = export_formats.ending_of(path), words.decimal_mark(), _NAMES
+    ending, decimal = export_formats.ending_of(path), words.decimal_mark()
+    with_names: bool | None = True
     if ending in _CALENDARS and any(session.bookings for session in sessions):
         question = "Calendars often sync to the cloud. Should this one hold patients' names?"
-        if (names := dialogs.choose(parent, question, [_NO_NAMES, _NAMES, "Cancel"])) == "Cancel":
+        buttons = {False: "Leave names out", True: "Include names", None: "Cancel"}
+        if (with_names := dialogs.choose(parent, question, buttons)) is None:
             return
     sheets = dialogs.wait_for(
         parent,
         "Planning the sessions…",
         lambda: day_sheets(workspace, sessions, may_be_none=ending == ".ics"),
     )
-    sheets = sheets if names == _NAMES else [sheet.without_names() for sheet in sheets]
+    sheets = sheets if with_names else [sheet.without_names() for sheet in sheets]
     warnings = ["" if only else left_out(workspace, dates)]
     if ending == ".ics":
         calendar = CalendarExport(workspace.diary, sheets, dates, only)

@@ -163,7 +163,7 @@ def _what_was_tried(report: Report, recorded: Running) -> str:
     tried = report.advice.current
     changes = advice_text.differences(recorded, tried, report.retemplated)
     heading = f"Proposed: {words.listed(changes) or 'other start times'}."
-    late = advice_text.who_starts_late(recorded) if advice_text.ON_TIME in changes else ""
+    late = advice_text.who_starts_late(recorded) if advice_text.stops_starting_late(recorded, tried) else ""
     return f"<h3>{escape(heading)}</h3>{_paragraph(f'{advice_text.gains(recorded, tried)} {late}')}"
 
 

@@ -1,6 +1,7 @@
 """File > Archive: moving the past to a file of its own, or erasing it."""
 
 import datetime
+from enum import Enum, auto
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -15,8 +16,18 @@ from desktop.widgets import dialogs, words
 from desktop.widgets.dates_dialog import ask_for_a_date
 from desktop.widgets.document import Document
 
-_MOVE, _ERASE, _CANCEL = "Move to a file…", "Erase for good", "Cancel"
 _WEEKS_KEPT = 13
+
+
+class _Fate(Enum):
+    """What is to become of the past."""
+
+    MOVE = auto()
+    ERASE = auto()
+    KEEP = auto()
+
+
+_BUTTONS = {_Fate.MOVE: "Move to a file…", _Fate.ERASE: "Erase for good", _Fate.KEEP: "Cancel"}
 
 
 def ask_and_archive(window: QWidget, document: Document, file: SharedFile | None) -> Synced | None:
@@ -28,11 +39,9 @@ def ask_and_archive(window: QWidget, document: Document, file: SharedFile | None
     )
     if before is None:
         return None
-    answer = dialogs.choose(
-        window, _question(archive(document.workspace, before), before), [_MOVE, _ERASE, _CANCEL]
-    )
-    out = _destination(window, file.path, before) if answer == _MOVE else None
-    if not (out or (answer == _ERASE and _is_sure(window))):
+    fate = dialogs.choose(window, _question(archive(document.workspace, before), before), _BUTTONS)
+    out = _destination(window, file.path, before) if fate is _Fate.MOVE else None
+    if not (out or (fate is _Fate.ERASE and _is_sure(window))):
         return None
 
     def split(workspace: Workspace) -> Workspace:
@@ -75,4 +84,4 @@ def _destination(window: QWidget, own: Path, before: datetime.date) -> Path | No
 
 def _is_sure(window: QWidget) -> bool:
     question = "Erased sessions and their patients cannot be brought back, not even by Undo."
-    return dialogs.choose(window, question, [_ERASE, _CANCEL]) == _ERASE
+    return dialogs.confirm(window, question, _BUTTONS[_Fate.ERASE])

@@ -86,7 +86,7 @@ class ChangesDialog(QDialog):
         question = (
             f"Put {names}{' and the others' if changes[6:] else ''} back as the booking system has them? "
         )
-        if dialogs.choose(self, f"{question}They will have to be told.", ["Drop", "Cancel"]) == "Drop":
+        if dialogs.confirm(self, f"{question}They will have to be told.", "Drop"):
             self._edit("Drop changes", dropped, changes)
 
     def _edit(

@@ -4,6 +4,7 @@ import contextlib
 import datetime
 import json
 from collections.abc import Callable
+from enum import Enum, auto
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -29,7 +30,17 @@ from resources import EXAMPLES
 _KINDS = {session_file.SUFFIX: "Slotwise session"}
 _TO_OPEN = f"Slotwise session (*{session_file.SUFFIX});;All files (*)"
 _MOST_RECENT = 8
-_INVENTED = " (invented example)"
+
+
+class _Answer(Enum):
+    """What the user wants done with work that is not saved."""
+
+    SAVE = auto()
+    SAVE_A_COPY = auto()
+    OVERWRITE = auto()
+    RECOVER = auto()
+    DISCARD = auto()
+    NOTHING = auto()
 
 
 class FileActions(QObject):
@@ -42,6 +53,7 @@ class FileActions(QObject):
         self.autosave = Autosave(document, self, lambda: self.sharing.file)
         self._has_offered_archiving = False
         self.name = "Untitled"
+        self.is_example = False
         document.made_own.connect(lambda: self._rename(None, "Untitled"))
 
     @property
@@ -55,10 +67,6 @@ class FileActions(QObject):
         except (ValueError, TypeError):
             return []
 
-    @property
-    def is_example(self) -> bool:
-        return self.path is None and self.name.endswith(_INVENTED)
-
     def new(self) -> None:
         if self.may_leave():
             self._show(new_clinic(), None, "Untitled")
@@ -66,7 +74,7 @@ class FileActions(QObject):
     def open_example(self, title: str) -> None:
         if self.may_leave():
             example = as_of_today(session_file.load_workspace(EXAMPLES[title]))
-            self._show(example, None, title + _INVENTED)
+            self._show(example, None, f"{title} (invented example)", is_example=True)
 
     def open(self, path: Path | None = None) -> None:
         if not (path := path or dialogs.pick_file(self._window, "Open", _TO_OPEN)):
@@ -88,7 +96,7 @@ class FileActions(QObject):
         if self.path is None:
             return self.save_as()
         conflicts = self.sharing.news()
-        if conflicts and dialogs.choose(self._window, in_words(conflicts), ["Save", "Not yet"]) != "Save":
+        if conflicts and not dialogs.confirm(self._window, in_words(conflicts), "Save", "Not yet"):
             return False
         file = self.sharing.file
         assert file
@@ -121,9 +129,11 @@ class FileActions(QObject):
         if not self._document.modified:
             return True
         answer = dialogs.choose(
-            self._window, f"Save your changes to {self.name}?", ["Save", "Don't save", "Cancel"]
+            self._window,
+            f"Save your changes to {self.name}?",
+            {_Answer.SAVE: "Save", _Answer.DISCARD: "Don't save", _Answer.NOTHING: "Cancel"},
         )
-        return self.save() if answer == "Save" else answer == "Don't save"
+        return self.save() if answer is _Answer.SAVE else answer is _Answer.DISCARD
 
     def offer_recovery(self) -> bool:
         for leftover in self.autosave.leftovers():
@@ -137,11 +147,15 @@ class FileActions(QObject):
                 self._window,
                 f"Slotwise closed unexpectedly. Your unsaved work on {name} was kept, as it stood at "
                 f"{words.clock(60 * when.hour + when.minute)} on {words.date(when.date())}.",
-                ["Recover it", "Discard it", "Ask me next time"],
+                {
+                    _Answer.RECOVER: "Recover it",
+                    _Answer.DISCARD: "Discard it",
+                    _Answer.NOTHING: "Ask me next time",
+                },
             )
-            if answer == "Discard it":
+            if answer is _Answer.DISCARD:
                 leftover.discard()
-            elif answer == "Recover it":
+            elif answer is _Answer.RECOVER:
                 self._show(workspace, origin, name)
                 self._document.history.resetClean()
                 if self.autosave.sync().result():
@@ -160,7 +174,7 @@ class FileActions(QObject):
         if warning and not self._has_offered_archiving:
             self._has_offered_archiving = True
             question = f"{warning} Archiving moves the past to a file of its own, and makes this one quicker."
-            if dialogs.choose(self._window, question, ["Archive…", "Later"]) == "Archive…":
+            if dialogs.confirm(self._window, question, "Archive…", "Later"):
                 self.archive()
 
     def _overwrite(self, path: Path) -> bool:
@@ -177,17 +191,18 @@ class FileActions(QObject):
             file, workspace, conflicts, copy = write()
         except Unreadable as error:
             question = f"{error} It cannot be merged with your work. Overwriting it keeps a backup."
-            answer = dialogs.choose(self._window, question, ["Save a copy…", "Overwrite", "Cancel"])
-            return (
-                self.save_as()
-                if answer == "Save a copy…"
-                else answer == "Overwrite" and self._overwrite(path)
-            )
+            buttons = {
+                _Answer.SAVE_A_COPY: "Save a copy…",
+                _Answer.OVERWRITE: "Overwrite",
+                _Answer.NOTHING: "Cancel",
+            }
+            answer = dialogs.choose(self._window, question, buttons)
+            if answer is _Answer.SAVE_A_COPY:
+                return self.save_as()
+            return answer is _Answer.OVERWRITE and self._overwrite(path)
         except InputError as error:
-            answer = dialogs.choose(
-                self._window, f"{error} Your work is still open.", ["Save elsewhere…", "Cancel"]
-            )
-            return answer != "Cancel" and self.save_as()
+            question = f"{error} Your work is still open."
+            return dialogs.confirm(self._window, question, "Save elsewhere…") and self.save_as()
         self._document.take_in(workspace)
         self._document.history.setClean()
         self._rename(file, path.stem)
@@ -200,12 +215,15 @@ class FileActions(QObject):
         self._offer_archiving()
         return True
 
-    def _show(self, workspace: Workspace, file: SharedFile | None, name: str) -> None:
+    def _show(
+        self, workspace: Workspace, file: SharedFile | None, name: str, is_example: bool = False
+    ) -> None:
         self._document.load(workspace)
-        self._rename(file, name)
+        self._rename(file, name, is_example)
 
-    def _rename(self, file: SharedFile | None, name: str) -> None:
-        self.name, path = name, file.path if file else None
+    def _rename(self, file: SharedFile | None, name: str, is_example: bool = False) -> None:
+        self.name, self.is_example = name, is_example
+        path = file.path if file else None
         self.sharing.watch(file)
         self._document.path, self._document.is_stand_in = path, path is None
         if path:

@@ -14,9 +14,11 @@ from desktop import VERSION
 from desktop.printing import exporting
 from desktop.shell.changes_dialog import show_changes
 from desktop.shell.file_actions import FileActions
+from desktop.shell.help import TOPIC_OF_TAB, Topic
 from desktop.widgets import dialogs
 from desktop.widgets.book import Book
 from desktop.widgets.dates_dialog import ask_for_dates
+from desktop.widgets.destinations import Destination, TabId
 from desktop.widgets.document import Document
 from desktop.widgets.storage import setting
 from desktop.widgets.theme import CHOICES, theme
@@ -31,8 +33,8 @@ class Menus:
         window: QMainWindow,
         document: Document,
         files: FileActions,
-        tabs: Book,
-        show_help: Callable[[str], None],
+        tabs: Book[TabId],
+        show_help: Callable[[Topic], None],
     ) -> None:
         self._window, self._document, self._files, self._tabs = window, document, files, tabs
         self._show_help = show_help
@@ -74,7 +76,7 @@ class Menus:
         self._add(menu, "&Import an export or a list…", self.choose_import, "Ctrl+L", "Ctrl+I")
         self._add(menu, "Changes to en&ter…", lambda: show_changes(window, self._document), "Ctrl+T")
         self._add(
-            menu, "Open a visit &log…", lambda: self._tabs.open("History").source.choose(), "Ctrl+Shift+L"
+            menu, "Open a visit &log…", lambda: self._tabs.open(TabId.HISTORY).source.choose(), "Ctrl+Shift+L"
         )
         menu.addSeparator()
         self._add(menu, "&Save", files.save, Key.Save)
@@ -110,14 +112,15 @@ class Menus:
         from desktop.importing.patients import import_patients
         from desktop.importing.source import Source
 
-        before, in_roster = self._document.workspace.diary, self._tabs.current_title == "Roster"
+        before, in_roster = self._document.workspace.diary, self._tabs.current_key is TabId.ROSTER
         import_patients(self._window, self._document, source := Source.of(path), spread=in_roster)
         after = self._document.workspace.diary
         changed = sum(before.stored.get(each.id) is not each for each in after.sessions)
         if self._document.past_visits is source:
-            self._document.page_wanted.emit("History", "How it runs")
+            self._document.page_wanted.emit(Destination.HOW_IT_RUNS)
         elif after is not before and not in_roster:
-            self._tabs.open("Session" if changed == 1 and after.pattern in (before.pattern, ()) else "Roster")
+            is_one_session = changed == 1 and after.pattern in (before.pattern, ())
+            self._tabs.open(TabId.SESSION if is_one_session else TabId.ROSTER)
 
     def _export_week(self) -> None:
         exporting.export_dates(self._window, self._document, shown_week(self._document.workspace))
@@ -167,14 +170,14 @@ class Menus:
         history.indexChanged.connect(relabel)
         relabel()
         menu.addSeparator()
-        self._add(menu, "&Find a time", lambda: self._tabs.open("Roster").find_a_time(), "Ctrl+B")
+        self._add(menu, "&Find a time", lambda: self._tabs.open(TabId.ROSTER).find_a_time(), "Ctrl+B")
         menu.addSeparator()
         self._add(menu, "&Copy", partial(_ask_the_focus, "copy"), Key.Copy)
         self._add(menu, "&Paste", partial(_ask_the_focus, "paste"), Key.Paste)
 
     def _view(self, menu: QMenu) -> None:
-        for number, title in enumerate(self._tabs.titles, 1):
-            self._add(menu, title, partial(self._tabs.open, title), f"Ctrl+{number}")
+        for number, (tab, title) in enumerate(self._tabs.titles.items(), 1):
+            self._add(menu, title, partial(self._tabs.open, tab), f"Ctrl+{number}")
         menu.addSeparator()
         self._add(menu, "Go to the inputs or the answer", lambda: self._tabs.current.switch_side(), "F6")
         colours = menu.addMenu("&Colours")
@@ -189,11 +192,11 @@ class Menus:
         self._add(
             menu,
             "&Help on this tab",
-            lambda: self._show_help(self._tabs.current_title),
+            lambda: self._show_help(TOPIC_OF_TAB[self._tabs.current_key]),
             "F1",
             Key.HelpContents,
         )
-        self._add(menu, "&Tutorial", lambda: self._show_help("Tutorial"))
+        self._add(menu, "&Tutorial", lambda: self._show_help(Topic.TUTORIAL))
         about = (
             f"Slotwise {VERSION}\nAn appointment-scheduling assistant for clinics.\n\n"
             "It never uses the network: your data stays on this computer.\nBuilt with Qt, under the LGPL."

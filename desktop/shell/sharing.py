@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
+from enum import Enum, auto
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,9 +23,16 @@ from desktop.widgets.right_of_way import give_way
 
 _LOOK_MS = 400
 _MOST_SHOWN = 6
-_AGAIN, _HERE_ONLY = "Try again", "Make it here only"
 
 Stamp = tuple[int, int, int]
+
+
+class _Remedy(Enum):
+    """What to do about a booking that could not be written to the file."""
+
+    TRY_AGAIN = auto()
+    HERE_ONLY = auto()
+    GIVE_UP = auto()
 
 
 class _FileOnDisk(NamedTuple):
@@ -89,12 +97,15 @@ class Sharing(QObject):
 
     def _should_try_again(self, error: InputError, may_refuse: bool) -> bool:
         question = f"{error}\n\nIf you make the change here only, other desks will not see it until you save."
-        buttons = [_AGAIN, _HERE_ONLY, "Cancel"] if may_refuse else [_AGAIN, _HERE_ONLY]
-        if (answer := dialogs.choose(self._window, question, buttons)) == "Cancel":
+        buttons = {_Remedy.TRY_AGAIN: "Try again", _Remedy.HERE_ONLY: "Make it here only"}
+        if may_refuse:
+            buttons[_Remedy.GIVE_UP] = "Cancel"
+        remedy = dialogs.choose(self._window, question, buttons)
+        if remedy is _Remedy.GIVE_UP:
             raise InputError("Your change was not made.") from error
-        if answer == _HERE_ONLY:
+        if remedy is _Remedy.HERE_ONLY:
             self._document.history.resetClean()
-        return answer == _AGAIN
+        return remedy is _Remedy.TRY_AGAIN
 
     def is_saved(self, workspace: Workspace) -> bool:
         return (
@@ -125,7 +136,9 @@ class Sharing(QObject):
         self.file, workspace, conflicts, _ = synced or self.file.taken_in(self._document.workspace, newer)
         shown = self._document.session
         self._document.take_in(workspace)
-        if (now := self._document.session).label != shown.label and now.id != shown.id:
+        now = self._document.session
+        is_alike = (now.date, now.start, now.clinician) == (shown.date, shown.start, shown.clinician)
+        if now.id != shown.id and not is_alike:
             dialogs.mention(
                 self._window, f"{words.session_name(shown)} is no longer there, so another session is shown."
             )

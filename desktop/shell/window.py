@@ -3,34 +3,53 @@
 from functools import cached_property, partial
 from importlib import import_module
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QByteArray, QEvent, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QWidget
 
 from core.clock import today
-from core.progress import Cancelled
 from core.workspace.workspace import Workspace
 from desktop.shell.file_actions import FileActions
 from desktop.shell.help import HelpWindow
 from desktop.shell.menus import Menus
 from desktop.widgets import dialogs, workers
 from desktop.widgets.basics import Label, Stack, button, row
-from desktop.widgets.book import Book
+from desktop.widgets.book import Book, Leaf
+from desktop.widgets.destinations import TabId
 from desktop.widgets.document import Document
 from desktop.widgets.right_of_way import going_first
 from desktop.widgets.storage import setting, settings
 from desktop.widgets.theme import theme
 from resources import EXAMPLES, ICON
 
-# Title: the question it answers, its package in desktop.tabs, and its class. Each loads when first opened.
+
+class _TabEntry(NamedTuple):
+    """A tab's title, the question it answers, its package in `desktop.tabs`, and its class there."""
+
+    title: str
+    question: str
+    package: str
+    class_name: str
+
+
+# The classes are named and not imported, so that each tab loads only when it is first opened.
 TABS = {
-    "Session": ("At what times do I book these patients?", "session", "SessionTab"),
-    "Roster": ("Who works when, and how full are they?", "roster", "RosterTab"),
-    "Live": ("We are running late: when should the next patients come?", "live", "LiveTab"),
-    "Interval": ("If all slots are the same length, how long?", "interval", "IntervalTab"),
-    "Waiting list": ("How many sessions a week keep the list short?", "waiting_list", "WaitingListTab"),
-    "History": ("What do our own records say, and would this have helped?", "history", "HistoryTab"),
+    TabId.SESSION: _TabEntry("Session", "At what times do I book these patients?", "session", "SessionTab"),
+    TabId.ROSTER: _TabEntry("Roster", "Who works when, and how full are they?", "roster", "RosterTab"),
+    TabId.LIVE: _TabEntry(
+        "Live", "We are running late: when should the next patients come?", "live", "LiveTab"
+    ),
+    TabId.INTERVAL: _TabEntry(
+        "Interval", "If all slots are the same length, how long?", "interval", "IntervalTab"
+    ),
+    TabId.WAITING_LIST: _TabEntry(
+        "Waiting list", "How many sessions a week keep the list short?", "waiting_list", "WaitingListTab"
+    ),
+    TabId.HISTORY: _TabEntry(
+        "History", "What do our own records say, and would this have helped?", "history", "HistoryTab"
+    ),
 }
 
 
@@ -41,10 +60,12 @@ class MainWindow(QMainWindow):
         self.document = Document(Workspace())
         self.document.setParent(self)
         self.files = FileActions(self, self.document)
-        self.tabs = Book([(title, partial(self._build_tab, *place)) for title, (_, *place) in TABS.items()])
+        self.tabs = Book(
+            [Leaf(tab, entry.title, partial(self._build_tab, entry)) for tab, entry in TABS.items()]
+        )
         self.tabs.tabBar().setAccessibleName("Questions")
-        for index, (question, *_) in enumerate(TABS.values()):
-            self.tabs.setTabToolTip(index, question)
+        for index, entry in enumerate(TABS.values()):
+            self.tabs.setTabToolTip(index, entry.question)
         self.setCentralWidget(self.tabs)
         self.menus = Menus(self, self.document, self.files, self.tabs, lambda page: self.help.show_page(page))
         tip = (
@@ -57,7 +78,7 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(QIcon(str(ICON)))
         self.setAcceptDrops(True)
         self.statusBar().setSizeGripEnabled(False)
-        self.document.page_wanted.connect(lambda tab, page: self.tabs.open(tab).open(page))
+        self.document.page_wanted.connect(lambda page: self.tabs.open(page.tab).go_to(page))
         self.files.renamed.connect(self._retitle)
         self.files.autosave.failed.connect(self.statusBar().showMessage)
         self.document.history.cleanChanged.connect(self._retitle)
@@ -70,10 +91,6 @@ class MainWindow(QMainWindow):
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             room = self.screen().availableSize()
             self.resize(min(room.width(), 1440), min(room.height() - 30, 900))
-
-    @property
-    def tab_title(self) -> str:
-        return self.tabs.current_title
 
     @cached_property
     def help(self) -> HelpWindow:
@@ -88,14 +105,14 @@ class MainWindow(QMainWindow):
         elif not recovered and day.is_file():
             self.open_path(day)
         if (running := self.document.workspace.live.day) and not running.over:
-            self.tabs.open("Live")
+            self.tabs.open(TabId.LIVE)
 
     def open_path(self, path: Path) -> None:
         """A table dropped on History is a log to learn from. Anywhere else, it is patients to import."""
         with dialogs.reporting(self):
             if path.suffix.lower() not in dialogs.TABLE_ENDINGS:
                 self.files.open(path)
-            elif self.tab_title == "History" and self._is_only_a_log(path):
+            elif self.tabs.current_key is TabId.HISTORY and self._is_only_a_log(path):
                 self.tabs.current.source.open(path)
             else:
                 self.menus.import_patients(path)
@@ -104,13 +121,11 @@ class MainWindow(QMainWindow):
         """In a clinic that follows its exports, it may as well be today's."""
         if not self.document.workspace.diary.has_imports:
             return True
-        answers = "Update the roster", "Only look at its past visits", "Cancel"
-        if (answer := dialogs.choose(self, f"What is {path.name} for?", answers)) == "Cancel":
-            raise Cancelled
-        return answer != answers[0]
+        buttons = {False: "Update the roster", True: "Only look at its past visits"}
+        return dialogs.choose_or_cancel(self, f"What is {path.name} for?", buttons)
 
-    def _build_tab(self, package: str, name: str) -> QWidget:
-        return getattr(import_module(f"desktop.tabs.{package}"), name)(self.document)
+    def _build_tab(self, entry: _TabEntry) -> QWidget:
+        return getattr(import_module(f"desktop.tabs.{entry.package}"), entry.class_name)(self.document)
 
     def _follow_the_date(self) -> None:
         """Many answers count from today, so a window left open overnight asks them again."""

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from core.errors import InputError
 from desktop.widgets import dialogs, words
 
 
@@ -39,11 +40,18 @@ class Message(Label):
 
     def __init__(self, style: str = "muted") -> None:
         super().__init__(style=style)
+        self.refusal: InputError | None = None  # the error that is on show, if `refuse` was given it
         self.hide()
 
     def say(self, text: str = "") -> None:
+        self.refusal = None
         self.setText(words.localised(text))
         self.setVisible(bool(text))
+
+    def refuse(self, error: InputError) -> None:
+        """Show why something was refused, and remember the error until something else is said."""
+        self.say(str(error))
+        self.refusal = error
 
 
 def resized(font: QFont, scale: float, bold: bool = False) -> QFont:

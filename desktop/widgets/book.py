@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
@@ -20,16 +20,29 @@ from PySide6.QtWidgets import (
 
 from desktop.widgets.basics import Stack
 
+Key = TypeVar("Key")
 
-class Book(QTabWidget):
-    def __init__(self, leaves: Sequence[tuple[str, Callable[[], QWidget]]]) -> None:
+
+class Leaf(NamedTuple, Generic[Key]):
+    """One tab of a `Book`. The code knows it by its `key`, and the user by its `title`."""
+
+    key: Key
+    title: str
+    build: Callable[[], QWidget]
+
+
+class Book(QTabWidget, Generic[Key]):
+    """A set of tabs, each of which is built when it is first opened."""
+
+    def __init__(self, leaves: Sequence[Leaf[Key]]) -> None:
         super().__init__()
-        self.titles = [title for title, _ in leaves]
-        self._builders = [build for _, build in leaves]
+        self.titles = {leaf.key: leaf.title for leaf in leaves}
+        self._keys = [leaf.key for leaf in leaves]
+        self._builders = [leaf.build for leaf in leaves]
         self._holders = [Stack() for _ in leaves]
         self.built: dict[int, QWidget] = {}
-        for title, holder in zip(self.titles, self._holders, strict=True):
-            self.addTab(holder, title)
+        for leaf, holder in zip(leaves, self._holders, strict=True):
+            self.addTab(holder, leaf.title)
         # With the tab bar as proxy, nested books trap the Tab key.
         self.setFocusProxy(None)  # type: ignore[arg-type]
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -41,19 +54,20 @@ class Book(QTabWidget):
         return self._build(self.currentIndex())
 
     @property
-    def current_title(self) -> str:
-        return self.titles[self.currentIndex()]
+    def current_key(self) -> Key:
+        return self._keys[self.currentIndex()]
 
-    def open(self, title: str) -> Any:
-        index = self.titles.index(title)
+    def open(self, key: Key) -> Any:
+        """Show the tab that has this key, and return its contents."""
+        index = self._keys.index(key)
         if not self.isTabVisible(index):
             self.setTabVisible(index, True)
         self.setCurrentIndex(index)
         return self.current
 
-    def put_under_more(self, titles: Sequence[str]) -> None:
+    def put_under_more(self, keys: Sequence[Key]) -> None:
         """These have no tab until they are chosen from a menu."""
-        if not titles:
+        if not keys:
             return
         more = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         more.setText("More ▾")
@@ -61,9 +75,9 @@ class Book(QTabWidget):
         more.setAccessibleName("More")
         more.setToolTip("Pages that fewer clinics need")
         more.setMenu(menu := QMenu(more))
-        for title in titles:
-            self.setTabVisible(self.titles.index(title), False)
-            menu.addAction(title, partial(self.open, title))
+        for key in keys:
+            self.setTabVisible(self._keys.index(key), False)
+            menu.addAction(self.titles[key], partial(self.open, key))
         self.setCornerWidget(more)
 
     def _build(self, index: int) -> QWidget:

@@ -1,10 +1,10 @@
 """Every modal question and message. Their text is plain, because it often holds the user's own."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QEventLoop, Qt
 from PySide6.QtWidgets import (
@@ -25,6 +25,8 @@ from desktop.widgets.workers import Worker
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".ics", ".htm", ".html")
 TABLES = f"Tables (*{' *'.join(TABLE_ENDINGS)});;All files (*)"
 CSV = {".csv": "CSV"}
+
+Answer = TypeVar("Answer")
 
 _actions_under_way = 0
 
@@ -49,23 +51,42 @@ def user_is_busy() -> bool:
     return bool(_actions_under_way or is_typing or is_asked or QApplication.mouseButtons().value)
 
 
-def choose(parent: QWidget, text: str, buttons: Sequence[str]) -> str:
-    """The first button is the default, and Escape presses the last."""
+def choose(parent: QWidget, text: str, buttons: Mapping[Answer, str]) -> Answer:
+    """Ask a question, and return the answer whose button is pressed. `buttons` has each answer's label.
+
+    The first button is the default, and Escape presses the last.
+    """
     box = QMessageBox(QMessageBox.Icon.NoIcon, "Slotwise", text, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    added = [box.addButton(label, QMessageBox.ButtonRole.ActionRole) for label in buttons]
-    box.setDefaultButton(added[0])
-    box.setEscapeButton(added[-1])
+    added = {
+        answer: box.addButton(label, QMessageBox.ButtonRole.ActionRole) for answer, label in buttons.items()
+    }
+    answers = list(buttons)
+    box.setDefaultButton(added[answers[0]])
+    box.setEscapeButton(added[answers[-1]])
     box.exec()
     box.deleteLater()
-    return next(
-        (label for label, each in zip(buttons, added, strict=True) if each is box.clickedButton()),
-        buttons[-1],
-    )
+    return next((answer for answer in answers if added[answer] is box.clickedButton()), answers[-1])
+
+
+def confirm(parent: QWidget, text: str, agree: str, decline: str = "Cancel") -> bool:
+    """Ask a question with two buttons, and return whether the user agrees."""
+    return choose(parent, text, {True: agree, False: decline})
+
+
+def choose_or_cancel(
+    parent: QWidget, text: str, buttons: Mapping[Answer, str], cancel: str = "Cancel"
+) -> Answer:
+    """Ask as `choose` does, with one more button, which raises `Cancelled`."""
+    with_cancel: dict[Answer | None, str] = dict(buttons.items())
+    with_cancel[None] = cancel
+    if (answer := choose(parent, text, with_cancel)) is None:
+        raise Cancelled
+    return answer
 
 
 def tell(parent: QWidget, text: str) -> None:
-    choose(parent, text, ["OK"])
+    choose(parent, text, {None: "OK"})
 
 
 def mention(widget: QWidget, text: str) -> None:
@@ -115,10 +136,7 @@ def pick_destination(
     if path.name.lower().endswith(chosen) or (is_known and chosen.count(".") == 1):
         return path
     path = path.with_name((path.stem if is_known else path.name) + chosen)
-    if (
-        path.exists()
-        and choose(parent, f"{path.name} exists. Replace it?", ["Replace", "Cancel"]) != "Replace"
-    ):
+    if path.exists() and not confirm(parent, f"{path.name} exists. Replace it?", "Replace"):
         return None
     return path
 

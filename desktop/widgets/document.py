@@ -40,7 +40,7 @@ class Document(QObject):
     replaced = Signal()  # another file is open
     taken_in = Signal(object)  # other desks' changes have come; with the workspace before them
     conflicted = Signal(object)  # with the conflicts to show
-    page_wanted = Signal(str, str)  # asks the window to show this tab, and this page of it
+    page_wanted = Signal(object)  # asks the window to show this `Destination`
     made_own = Signal()  # an import has taken the place of the stand-in
 
     def __init__(self, workspace: Workspace) -> None:

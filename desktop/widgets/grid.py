@@ -24,7 +24,10 @@ from desktop.widgets.basics import Message, Stack
 from desktop.widgets.formats import TEXT
 from desktop.widgets.grid_model import CellEditors, Column, GridModel
 
-_GONE = "What you had selected has changed or gone. Select again."
+
+class _SelectionHasGone(InputError):
+    def __init__(self) -> None:
+        super().__init__("What you had selected has changed or gone. Select again.")
 
 
 class Grid(Stack):
@@ -41,7 +44,6 @@ class Grid(Stack):
         super().__init__(self.view, self.error)
         self.most_rows = most_rows
         self.key: Callable[[Any], object] | None = None
-        self.may_be_cut: Sequence[str] = ()  # titles of columns whose text gives way, to spare a scroll bar
         self.selection_has_gone = False
         self.as_one_edit: Callable[[], AbstractContextManager[None]] = nullcontext
         self.view.setAccessibleName(name)
@@ -80,14 +82,14 @@ class Grid(Stack):
 
     def _selected_anew(self) -> None:
         self.selection_has_gone = False
-        if self.error.text() == _GONE:
+        if isinstance(self.error.refusal, _SelectionHasGone):
             self.error.say()
 
     def rows_to_act_on(self, default: Sequence[int] = ()) -> list[int]:
         """The selected rows, or else `default`. Refuses, once, if what was selected has gone."""
         if self.selection_has_gone:
             self.selection_has_gone = False
-            raise InputError(_GONE)
+            raise _SelectionHasGone
         return self.selected_rows() or list(default)
 
     def cells(self) -> list[list[Cell]]:
@@ -149,7 +151,7 @@ class Grid(Stack):
         try:
             edit()
         except InputError as error:
-            self.error.say(str(error))
+            self.error.refuse(error)
             return False
         return True
 
@@ -257,8 +259,7 @@ class _View(QTableView):
     def _squeezed_into(self, room: int) -> list[int]:
         """The widths with the widest of those that may be cut narrowed, if that makes them fit."""
         widths, least = list(self._wanted), 9 * self.fontMetrics().horizontalAdvance("0")
-        titles = (column.title for column in self._model.columns[: len(widths)])
-        soft = [k for k, title in enumerate(titles) if title in self._grid.may_be_cut]
+        soft = [k for k, column in enumerate(self._model.columns[: len(widths)]) if column.may_be_cut]
         if sum(widths) - room > sum(max(widths[k] - least, 0) for k in soft):
             return widths
         for _ in range(sum(widths) - room):
@@ -271,7 +272,7 @@ class _View(QTableView):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if self._grid.selection_has_gone and event.text().isalnum():
-            self._grid.error.say(_GONE)
+            self._grid.error.refuse(_SelectionHasGone())
         elif event.matches(QKeySequence.StandardKey.Copy):
             self._grid.copy()
         elif event.matches(QKeySequence.StandardKey.Paste):

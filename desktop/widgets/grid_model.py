@@ -27,7 +27,10 @@ _ROOT = QModelIndex()
 
 @dataclass(frozen=True)
 class Column:
-    """`get` reads a row's value. `set` takes a row number and a value. `hint` shows grey in a blank cell."""
+    """`get` reads a row's value. `set` takes a row number and a value. `hint` shows grey in a blank cell.
+
+    The text of a column that `may_be_cut` gives way, where that spares the table a scroll bar.
+    """
 
     title: str
     get: Callable[[Any], Any]
@@ -35,6 +38,7 @@ class Column:
     tip: str = ""
     set: Callable[[int, Any], None] | None = None
     hint: Callable[[Any], Any] | None = None
+    may_be_cut: bool = False
 
     @property
     def is_figure(self) -> bool:

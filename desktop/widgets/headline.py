@@ -17,6 +17,11 @@ class Figure(NamedTuple):
     note: str = ""
 
 
+def beside_current(name: str, value: str, current: str) -> Figure:
+    """Return a figure whose note gives its current value, or says that the two read the same."""
+    return Figure(name, value, "as now" if value == current else f"current: {current}")
+
+
 class Headline(Stack):
     def __init__(self) -> None:
         self.sentence = Label(scale=1.5, bold=True)
@@ -53,8 +58,6 @@ class _Tile(QFrame):
             layout.addWidget(label)
 
     def display(self, figure: Figure) -> None:
-        if figure.note == f"current: {figure.value}":
-            figure = figure._replace(note="as now")
         for label, text in zip(self._labels, figure, strict=True):
             label.setText(text)
         self.setAccessibleName(", ".join(figure))

@@ -16,6 +16,7 @@ from core.files.exports.csv_file import Cell, csv_bytes
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Label, Message, Scroller, Stack, button, row
+from desktop.widgets.destinations import Destination
 from desktop.widgets.document import Document
 from desktop.widgets.grid import Grid
 from desktop.widgets.headline import Headline
@@ -40,6 +41,7 @@ class Page(QWidget, Generic[Question, Answer]):
     """
 
     title = ""
+    destination: Destination | None = None  # set if another tab can open this page
     export_name = ""  # the title, if blank
     pause_seconds = 0.12
     first_result_stands = False  # later results only add to it, so it can be edited and exported at once

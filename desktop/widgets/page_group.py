@@ -7,12 +7,12 @@ from functools import partial
 from PySide6.QtWidgets import QComboBox
 
 from desktop.widgets.basics import Stack, row
-from desktop.widgets.book import Book
+from desktop.widgets.book import Book, Leaf
 from desktop.widgets.document import Document
 from desktop.widgets.page import Page
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PageGroup:
     title: str
     questions: Mapping[type[Page], str]
@@ -23,7 +23,9 @@ class PageGroup:
 
 class GroupedPages(Stack):
     def __init__(self, group: PageGroup, document: Document, *context: object) -> None:
-        self.book = Book([(page.title, partial(page, document, *context)) for page in group.questions])
+        self.book = Book(
+            [Leaf(page, page.title, partial(page, document, *context)) for page in group.questions]
+        )
         self.book.tabBar().hide()
         self.book.setObjectName("pages")
         choice = QComboBox()

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QApplication, QSplitter, QWidget
 
 from core.workspace.sessions import DatedSession
 from desktop.widgets.basics import Scroller, Stack
-from desktop.widgets.book import Book, in_reading_order
+from desktop.widgets.book import Book, Leaf, in_reading_order
+from desktop.widgets.destinations import Destination
 from desktop.widgets.document import Document
 from desktop.widgets.page import Page
 from desktop.widgets.page_group import GroupedPages, PageGroup
@@ -33,11 +34,11 @@ class Tab(QSplitter):
         column.column.setContentsMargins(10, 8, 0, 8)
         self.inputs = Scroller(column)
         pages = [*pages, *further]
-        self.book = Book([(page.title, partial(self._build, page, context)) for page in pages])
+        self.book = Book([Leaf(page, page.title, partial(self._build, page, context)) for page in pages])
         self.book.currentChanged.connect(lambda: self.turned.emit())
-        self.book.put_under_more([page.title for page in further])
+        self.book.put_under_more(further)
         self._leaf_of = {
-            page.title: leaf.title
+            page: leaf
             for leaf in pages
             for page in (leaf.questions if isinstance(leaf, PageGroup) else [leaf])
         }
@@ -59,12 +60,12 @@ class Tab(QSplitter):
         return built
 
     @property
-    def page_title(self) -> str:
-        """Unlike `page`, it builds nothing."""
+    def page_type(self) -> type[Page]:
+        """The class of the page on show. Unlike `page`, this builds nothing."""
         leaf = self.book.built.get(self.book.currentIndex())
         if isinstance(leaf, GroupedPages):
-            return leaf.book.current_title
-        return next(page for page, own in self._leaf_of.items() if own == self.book.current_title)
+            return leaf.book.current_key
+        return next(page for page, own in self._leaf_of.items() if own is self.book.current_key)
 
     @property
     def page(self) -> Page:
@@ -72,24 +73,29 @@ class Tab(QSplitter):
         return leaf.book.current if isinstance(leaf, GroupedPages) else leaf
 
     @property
-    def page_titles(self) -> list[str]:
+    def page_types(self) -> list[type[Page]]:
         return list(self._leaf_of)
 
-    def open(self, title: str) -> Page:
-        leaf = self.book.open(self._leaf_of[title])
-        return leaf.book.open(title) if isinstance(leaf, GroupedPages) else leaf
+    def open(self, page: type[Page]) -> Page:
+        """Show the page of this class, and return it."""
+        leaf = self.book.open(self._leaf_of[page])
+        return leaf.book.open(page) if isinstance(leaf, GroupedPages) else leaf
+
+    def go_to(self, destination: Destination) -> Page:
+        """Show the page that another part of the window has asked for, and return it."""
+        return self.open(next(page for page in self._leaf_of if page.destination is destination))
 
     def show_with(self, pages: Sequence[type[Page]], *cards: QWidget) -> None:
         """These inputs show only with these pages."""
-        self._show_on({page.title for page in pages}, cards)
+        self._show_on(set(pages), cards)
 
     def hide_with(self, page: type[Page], *cards: QWidget) -> None:
-        self._show_on(self._leaf_of.keys() - {page.title}, cards)
+        self._show_on(self._leaf_of.keys() - {page}, cards)
 
-    def _show_on(self, titles: set[str], cards: Sequence[QWidget]) -> None:
+    def _show_on(self, pages: set[type[Page]], cards: Sequence[QWidget]) -> None:
         def update() -> None:
             for card in cards:
-                card.setVisible(self.page_title in titles)
+                card.setVisible(self.page_type in pages)
 
         self.turned.connect(update)
         update()

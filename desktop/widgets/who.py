@@ -6,7 +6,6 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
-from core.progress import Cancelled
 from core.workspace.diary import Diary
 from core.workspace.identity import is_same_person, name_key
 from core.workspace.lines import Booking, Line, Place
@@ -60,6 +59,4 @@ def renamed_or_replaced(parent: QWidget, line: Line, name: str) -> Line:
 
 
 def _is_first_answer(parent: QWidget, question: str, first: str, second: str) -> bool:
-    if (answer := dialogs.choose(parent, question, [first, second, "Cancel"])) == "Cancel":
-        raise Cancelled
-    return answer == first
+    return dialogs.choose_or_cancel(parent, question, {True: first, False: second})

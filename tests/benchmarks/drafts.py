@@ -10,6 +10,7 @@ from core.waitlist.inputs import Backlog
 from core.workspace.diary import Diary
 from core.workspace.inputs import RosterInputs
 from core.workspace.pattern import PatternSession
+from core.workspace.showing import shown_week
 from tests.benchmarks.measure import forget, report, seconds
 from tests.core.steps.draft.drafts import large_clinic, reference_week
 
@@ -30,10 +31,12 @@ def drafts():
             report("  over the reference, 8,014.4", 100 * (draft.cost / 8014.4 - 1), "%", 0.5)
     waiting = replace(draft.workspace.waiting_list, backlogs=(Backlog("Follow-up", 5000, 800),))
     one_type = replace(draft.workspace, waiting_list=waiting, roster=RosterInputs())
-    pattern = tuple(PatternSession(each) for each in draft.sessions if each.date in one_type.week)
+    pattern = tuple(PatternSession(each) for each in draft.sessions if each.date in shown_week(one_type))
     report(
         "A year ahead with 5,000 waiting, and the extra places needed",
-        seconds(lambda: clear_the_list(replace(one_type, diary=Diary(pattern)), one_type.week.first), 3),
+        seconds(
+            lambda: clear_the_list(replace(one_type, diary=Diary(pattern)), shown_week(one_type).first), 3
+        ),
         "s",
         1,
     )

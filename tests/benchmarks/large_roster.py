@@ -11,6 +11,7 @@ from pathlib import Path
 
 from core.workspace.lines import Booking, Place
 from core.workspace.workspace import View
+from desktop.widgets.destinations import TabId
 
 
 def large_clinic(weeks=26, clinicians=20):
@@ -60,7 +61,7 @@ def in_the_window(path):
 
     app, window = open_window()
     document, meter = window.document, HoldMeter(window)
-    calendar = window.tabs.open("Roster").page.calendar
+    calendar = window.tabs.open(TabId.ROSTER).page.calendar
     meter.during(lambda: None)
 
     def until_drawn(act):

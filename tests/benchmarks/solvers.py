@@ -34,6 +34,7 @@ from core.waitlist.study import intake_of
 from core.whatif.how_many import loads
 from core.workspace.lines import Place
 from core.workspace.sessions import DatedSession
+from core.workspace.showing import shown_session
 from core.workspace.solver_inputs import solver_session
 from resources import EXAMPLES
 from tests.benchmarks import baseline
@@ -115,7 +116,7 @@ def other_models():
     week = clinic(
         *(DatedSession(clinician="Doctor", end=840, lines=each) for each in lists), visit_types=types
     )
-    day = begin_day(week.session, plan_session(solver_session(week, week.session)))
+    day = begin_day(shown_session(week), plan_session(solver_session(week, shown_session(week))))
     late, planned = mark(day, 0, "Started", 500), solver_session(week, day.session)
     report(
         "Re-plan of 20 patients",
@@ -154,7 +155,7 @@ def studies():
         intake = intake_of(inputs, example.visit_type(inputs.type), example.costs)
         planner = partial(Planner, inputs.openings, inputs.requests_per_week, intake, inputs.goal)
         report(f"Capacity planner: {name}", seconds(lambda make=planner: list(make().search()), 3), "s", 3)
-        problem = solver_session(example, example.session)
+        problem = solver_session(example, shown_session(example))
         unpunctual = replace(problem, conditions=replace(problem.conditions, arrival_offset=-4, arrival_sd=8))
         study = partial(loads, unpunctual, example.targets)
         report("  How many to book, with punctuality on", seconds(lambda run=study: list(run()), 3), "s", 3)

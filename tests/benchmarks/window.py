@@ -9,6 +9,7 @@ import time
 
 from core.workspace.lines import Place
 from core.workspace.showing import shown_week
+from desktop.widgets.destinations import Destination, TabId
 
 
 def open_window():
@@ -101,7 +102,7 @@ def longest_holds():
     }
     window.files.autosave.close()
     document.load(replace(document.workspace, diary=Diary()))
-    window.tabs.open("Roster")
+    window.tabs.open(TabId.ROSTER)
     hold_during(lambda: None)
     days = list(shown_week(document.workspace))
     week = tuple(
@@ -110,7 +111,7 @@ def longest_holds():
     holds["a roster of 100 sessions"] = hold_during(lambda: document.set_value("", "diary.sessions", week))
     document.history.setClean()
     document.load(replace(reference_week(), roster=RosterInputs()))
-    window.tabs.current.open("Draft")
+    window.tabs.current.go_to(Destination.DRAFT)
     hold_during(lambda: None)
     holds["drafting the reference week"] = hold_during(lambda: document.edit("", reference_week()))
     document.history.setClean()

@@ -25,9 +25,10 @@ class Prompts:
 
     def choose(self, parent, text, buttons):
         self.shown.append(text)
-        answer = self.answers.pop(0) if self.answers and len(buttons) > 1 else self.guess(buttons)
-        assert answer in buttons
-        return answer
+        answers = {label: answer for answer, label in buttons.items()}
+        label = self.answers.pop(0) if self.answers and len(buttons) > 1 else self.guess(list(answers))
+        assert label in answers
+        return answers[label]
 
     def preview(self, dialog):
         """Each prepared step works the dialog in turn. Then it is accepted, if it can be."""
@@ -64,6 +65,14 @@ def press(text):
     ).click()
 
 
+def open_by_title(window, tab, page=None):
+    """Open the tab with this title, and its page with that one. Return the tab."""
+    opened = window.tabs.open(next(key for key, title in window.tabs.titles.items() if title == tab))
+    if page:
+        opened.open(next(each for each in opened.page_types if each.title == page))
+    return opened
+
+
 class Driver:
     def __init__(self, qtbot, window, prompts):
         self.bot, self.window, self.prompts, self.document = qtbot, window, prompts, window.document
@@ -84,10 +93,15 @@ class Driver:
     def sentence(self):
         return self.settle().headline.sentence.text()
 
+    @property
+    def tab_title(self):
+        return self.window.tabs.tabText(self.window.tabs.currentIndex())
+
+    def open(self, tab, page=None):
+        open_by_title(self.window, tab, page)
+
     def go(self, tab, page=None):
-        self.window.tabs.open(tab)
-        if page:
-            self.tab.open(page)
+        self.open(tab, page)
         return self.settle()
 
     def settle(self):

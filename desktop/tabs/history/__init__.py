@@ -28,7 +28,7 @@ class HistoryTab(Tab):
 
     def _leave_how_it_runs(self) -> None:
         if isinstance(self.page, RunsPage):
-            self.open(LearnedPage.title)
+            self.open(LearnedPage)
 
 
 def _uses_card(document: Document) -> Card:

@@ -70,7 +70,6 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
         self.table.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.table.view.selectionModel().selectionChanged.connect(self._explain)
-        self.table.may_be_cut = ("Change", "Price")
         self.table.key = lambda row: row.change
         self.try_button = button("Try it", "Make this change. Ctrl+Z takes it back.", self._try, primary=True)
         self._list = Card("What you could change", self.table, lead(self.effects, self.try_button))
@@ -220,12 +219,14 @@ def _too_little(records: Records | None) -> str:
 
 def _columns() -> list[Column]:
     return [
-        Column("Change", lambda row: row.change),
+        Column("Change", lambda row: row.change, may_be_cut=True),
         Column("Wait\n(min)", lambda row: row.week.mean_wait, TENTHS),
         Column("Overtime\n(min)", lambda row: row.week.overtime, TENTHS, "A session"),
         Column("Places\na week", lambda row: row.week.places, WHOLE),
         Column("Days to an\nappointment", lambda row: row.week.days, TENTHS, "Over all visit types"),
-        Column("Price", lambda row: row.choice and words.capitalised(row.choice.price_in_words)),
+        Column(
+            "Price", lambda row: row.choice and words.capitalised(row.choice.price_in_words), may_be_cut=True
+        ),
     ]
 
 

@@ -21,6 +21,7 @@ from desktop.tabs.history.log_page import LogPage
 from desktop.tabs.history.source import LogSource, Reading
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Message, button
+from desktop.widgets.destinations import Destination
 from desktop.widgets.document import Document
 from desktop.widgets.formats import CHANCE, TENTHS, WHOLE
 from desktop.widgets.grid import Grid
@@ -74,6 +75,7 @@ class Runs:
 
 class RunsPage(LogPage[RunsQuestion, Runs]):
     title = "How it runs"
+    destination = Destination.HOW_IT_RUNS
 
     def __init__(self, document: Document, source: LogSource) -> None:
         super().__init__(document, source)

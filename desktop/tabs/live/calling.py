@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 
@@ -24,6 +25,13 @@ from desktop.widgets.headline import Figure
 from desktop.widgets.page import Page
 
 _MINUTES = Number(0)
+
+
+class _Spread(Enum):
+    """What a histogram shows the spread of."""
+
+    WAITS = auto()
+    FINISH = auto()
 
 
 @dataclass(frozen=True)
@@ -54,16 +62,16 @@ class CallingPage(Page[CallingQuestion, LiveStudy]):
         )
         self.spreads = {
             (real, what): Chart(
-                f"{what}, with {'your visit lengths' if real else 'erratic visits'}",
+                f"{title}, with {'your visit lengths' if real else 'erratic visits'}",
                 x,
                 y,
                 y_text=axes.percent,
                 lines_high=14,
             )
             for real in (True, False)
-            for what, x, y in (
-                ("Waiting", "Wait (min)", "Share of patients"),
-                ("Finishing", "Minutes after the start", "Share of days"),
+            for what, title, x, y in (
+                (_Spread.WAITS, "Waiting", "Wait (min)", "Share of patients"),
+                (_Spread.FINISH, "Finishing", "Minutes after the start", "Share of days"),
             )
         }
         self.table = Grid("Front desk sheet", most_rows=16)
@@ -75,7 +83,7 @@ class CallingPage(Page[CallingQuestion, LiveStudy]):
         self.lay_out(
             self.first_screen(self.beside(self.map, Stack(self.by_patients, self.by_priority, spacing=8))),
             *(
-                self.beside(self.spreads[real, "Waiting"], self.spreads[real, "Finishing"])
+                self.beside(self.spreads[real, _Spread.WAITS], self.spreads[real, _Spread.FINISH])
                 for real in (True, False)
             ),
             Card("Sheet for the front desk", how, self.table),
@@ -129,7 +137,7 @@ class CallingPage(Page[CallingQuestion, LiveStudy]):
         for (real, what), chart in self.spreads.items():
             contest = answer.real if real else answer.exponential
             spreads = [
-                each.waits if what == "Waiting" else each.finish for each in (contest.live, contest.fixed)
+                each.waits if what is _Spread.WAITS else each.finish for each in (contest.live, contest.fixed)
             ]
             edges = round_edges(
                 min(each.quantile(0.003) for each in spreads), max(each.quantile(0.99) for each in spreads)

@@ -27,6 +27,7 @@ from desktop.plots.chart import Chart
 from desktop.tabs.live.advice import RecentAdvice, calls_in_words
 from desktop.tabs.live.choice import DayChoice
 from desktop.tabs.live.day_inputs import current_time
+from desktop.tabs.live.marks import MARK_NAMES, Mark, mark_of
 from desktop.tabs.live.news import NewsBar
 from desktop.tabs.live.wording import headline_of
 from desktop.widgets import dialogs, words
@@ -37,8 +38,8 @@ from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.page import Page
 
-_MARKS = {"Arrived": "A", "Started": "S", "Finished": "F", "No-show": "N", "": "C"}
-_UNMARKED_BREAK = {"": "Still to take", "Started": "Seems under way", "Finished": "Seems taken"}
+_KEYS = {Mark.ARRIVED: "A", Mark.STARTED: "S", Mark.FINISHED: "F", Mark.NO_SHOW: "N", Mark.NONE: "C"}
+_UNMARKED_BREAK = {Mark.NONE: "Still to take", Mark.STARTED: "Seems under way", Mark.FINISHED: "Seems taken"}
 _TIME = Clock(optional=True, exact=False)
 
 
@@ -89,8 +90,8 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         self.table.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.mark_buttons = {}
-        for status, key in _MARKS.items():
-            name = status or "Clear"
+        for status, key in _KEYS.items():
+            name = MARK_NAMES[status] or "Clear"
             self.mark_buttons[status] = button(
                 f"{name} ({key})", f"{name}: the selected patient or break, now", partial(self.mark, status)
             )
@@ -151,9 +152,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         rows = _rows_of(day)
         self.table.show_rows(rows, self._columns(day, ahead, running))
         if not self.table.selected_rows():
-            open_ones = (
-                k for k, visit in enumerate(day.visits) if visit.status not in ("Finished", "No-show")
-            )
+            open_ones = (k for k, visit in enumerate(day.visits) if not mark_of(visit).is_final)
             self._select_visit(day, next(open_ones, 0))
         self._draw(day, ahead)
 
@@ -178,7 +177,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
 
         def unmarked(shown: _DayRow) -> str:
             if shown.is_break:
-                return _UNMARKED_BREAK[ahead.rests[shown.number].status]
+                return _UNMARKED_BREAK[mark_of(ahead.rests[shown.number])]
             if isinstance(day.session.lines[shown.number], Place):
                 return "Free place"
             return "Not here yet" if shown.number in ahead.starts else "Probably not coming"
@@ -199,7 +198,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         return [
             Column("Patient", name),
             Column("Due", due, _TIME, "The time that the patient was last told"),
-            Column("Status", lambda shown: record(shown).status, hint=unmarked),
+            Column("Status", lambda shown: MARK_NAMES[mark_of(record(shown))], hint=unmarked),
             recorded("Arrived", "arrived"),
             recorded("Started", "started"),
             recorded("Finished", "finished"),
@@ -244,7 +243,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
                 "Nobody needs a call." if running else "Once the day is running, advice appears here."
             )
 
-    def mark(self, status: str) -> None:
+    def mark(self, status: Mark) -> None:
         """Marks act on the document, so they never have to wait for a forecast."""
         self.document.flushing.emit()
         workspace, position = self.document.workspace, self.table.view.currentIndex().row()
@@ -253,9 +252,10 @@ class DayPage(Page[DayQuestion, DayAnswer]):
             return
         shown = rows[position]
         after = (mark_break if shown.is_break else mark)(day, shown.number, status, current_time(workspace))
-        self.document.set_value(f"Mark {status}" if status else "Clear marks", "live.day", after)
-        waiting = [k for k, visit in enumerate(after.visits) if visit.status in ("Arrived", "")]
-        if status in ("Finished", "No-show") and waiting:
+        label = "Clear marks" if status is Mark.NONE else f"Mark {MARK_NAMES[status]}"
+        self.document.set_value(label, "live.day", after)
+        waiting = [k for k, visit in enumerate(after.visits) if mark_of(visit) in (Mark.ARRIVED, Mark.NONE)]
+        if status.is_final and waiting:
             self._select_visit(after, min(waiting, key=lambda k: after.visits[k].arrived is None))
 
     def _retime(self, stage: str, position: int, time: float | None) -> None:
@@ -284,9 +284,10 @@ class DayPage(Page[DayQuestion, DayAnswer]):
                 for label, told in zip(labels, versions, strict=True)
             )
             question = "\n\n".join(["The advice has just changed. Which did you tell them?", *listed])
-            if (answer := dialogs.choose(self, question, [*labels, "Cancel"])) == "Cancel":
+            buttons: dict[int | None, str] = dict(enumerate(labels))
+            if (number := dialogs.choose(self, question, buttons | {None: "Cancel"})) is None:
                 return
-            moves = versions[labels.index(answer)]
+            moves = versions[number]
         self._recent.forget()
         self.accept_button.hide()
         self.document.set_value("Record new times", "live.day", with_moves(day, moves))

@@ -96,7 +96,7 @@ class DayCard(Card):
 
     def end(self) -> None:
         question = "Closing the day clears its record. Export it first if History should learn from it."
-        if dialogs.choose(self, question, ["Close the day", "Cancel"]) == "Close the day":
+        if dialogs.confirm(self, question, "Close the day"):
             self._document.set_value(
                 "Close the day", "live", replace(self._document.workspace.live, day=None, clock=None)
             )

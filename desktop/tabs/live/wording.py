@@ -6,6 +6,7 @@ from core.live.replan import Forecast
 from core.steps.run import clock_on
 from core.workspace.day import LiveDay
 from core.workspace.lines import Place
+from desktop.tabs.live.marks import Mark, mark_of
 from desktop.widgets import words
 from desktop.widgets.headline import Figure
 
@@ -15,7 +16,7 @@ def headline_of(
 ) -> tuple[str, str, list[Figure]]:
     """The sentence, its detail and the figures. `is_by_hand` says that the user sets the clock."""
     seen = sum(visit.finished is not None for visit in day.visits)
-    waiting = sum(visit.status == "Arrived" for visit in day.visits)
+    waiting = sum(mark_of(visit) is Mark.ARRIVED for visit in day.visits)
     detail = f"{words.session_name(day.session)}. It is {words.clock(ahead.now)}."
     for pause, rest in zip(day.session.breaks, ahead.rests, strict=True):
         if pause.start <= ahead.now and rest.started is None:

@@ -21,6 +21,7 @@ from desktop.tabs.roster.trouble import TroublePage
 from desktop.tabs.roster.unplaced import UnplacedCard
 from desktop.tabs.roster.week import WeekPage
 from desktop.widgets.basics import Stack
+from desktop.widgets.destinations import Destination
 from desktop.widgets.document import Document
 from desktop.widgets.shared_inputs import PrioritiesCard, visit_types_card
 from desktop.widgets.tab import Tab
@@ -66,15 +67,15 @@ class RosterTab(Tab):
         self.show_with([WeekPage, DraftPage, TroublePage], types)
         self.show_with([WeekPage, DraftPage, MonthsPage], leave)
         self.show_with([WeekPage, TroublePage, MonthsPage], waiting)
-        self.turned.connect(lambda: staff.show_limits(self.page_title == DraftPage.title))
+        self.turned.connect(lambda: staff.show_limits(self.page_type is DraftPage))
         self.demand.spread_over.connect(self._show_week)
         self.edits.setParent(self)
-        self.edits.opened.connect(lambda: document.page_wanted.emit("Session", "Plan"))
+        self.edits.opened.connect(lambda: document.page_wanted.emit(Destination.PLAN))
         self.edits.week_wanted.connect(self._show_week)
 
     def find_a_time(self, booking: Booking | None = None) -> None:
         """For the next caller, or for someone who needs a new time."""
-        self.book.open(FindPage.title)
+        self.open(FindPage)
         if booking:
             self.caller.move_patient(booking)
         elif not self.caller.name.text():
@@ -84,7 +85,7 @@ class RosterTab(Tab):
 
     def _show_week(self, date: datetime.date) -> None:
         self.document.open_date(date)
-        self.book.open(WeekPage.title)
+        self.open(WeekPage)
 
     def sessions_on_show(self) -> list[DatedSession]:
         return sessions_of_the_week(self.document.workspace)

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from core.clock import ONE_DAY, today
 from core.errors import InputError
-from core.progress import Cancelled
 from core.steps.fill import (
     cancel,
     on_standby,
@@ -59,10 +58,9 @@ class BookedCard(Card):
         question = (
             f"{entry.booking.shown_name} has {words.count(len(later), 'more visit')} after {_when(entry)}."
         )
-        one, every = f"{verb} this one", f"{verb} all {len(later) + 1}"
-        if (answer := dialogs.choose(self, question, [one, every, "Back"])) == "Back":
-            raise Cancelled
-        return [entry] if answer == one else [entry, *later]
+        buttons = {False: f"{verb} this one", True: f"{verb} all {len(later) + 1}"}
+        means_all = dialogs.choose_or_cancel(self, question, buttons, "Back")
+        return [entry, *later] if means_all else [entry]
 
     def _move(self) -> None:
         visits = self._visits_meant("Move")

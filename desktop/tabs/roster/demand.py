@@ -65,7 +65,7 @@ class DemandCard(Card):
             question += f" {words.count(left, 'patient')} would not fit."
         if before.draft.by != PLACES:
             question += " One place for each request leaves none to spare for a busy week."
-        if dialogs.choose(self, question, ["Spread it", "Cancel"]) != "Cancel":
+        if dialogs.confirm(self, question, "Spread it"):
             self._document.edit("Spread the demand", after)
             self.spread_over.emit(before.view.date)
 

@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import replace
+from enum import Enum, auto
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
@@ -19,7 +20,12 @@ from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
 from desktop.widgets.repeating import store_change
 
-THIS_DATE, FROM_NOW_ON, CANCEL = "This date", "From now on", "Cancel"
+
+class _Reach(Enum):
+    """Which dates of a repeating session a change is for."""
+
+    THIS_DATE = auto()
+    FROM_NOW_ON = auto()
 
 
 class SessionEdits(QObject):
@@ -58,19 +64,20 @@ class SessionEdits(QObject):
         workspace, session = self._document.workspace, self._required()
         if changed == session:
             return
-        diary, reach = workspace.diary, THIS_DATE
+        diary = workspace.diary
+        reach: _Reach | None = _Reach.THIS_DATE
         this_date = dated.change_this_date(diary, changed)
         if nudge and workspace is self._nudged_from_now_on:
-            reach = FROM_NOW_ON
+            reach = _Reach.FROM_NOW_ON
         elif diary.pattern_of(session) and not repeating.differs_from_pattern(diary, session):
             reach = self._ask_reach(f"{label}.", session)
-        if reach == CANCEL or not self._may_displace(diary, this_date):
+        if reach is None or not self._may_displace(diary, this_date):
             return
         result = Changed(this_date, changed)
-        if reach == FROM_NOW_ON and changed.id in this_date.stored:
+        if reach is _Reach.FROM_NOW_ON and changed.id in this_date.stored:
             result = repeating.change_from_now_on(this_date, this_date.stored[changed.id])
         store_change(self._widget, self._document, label, result)
-        self._nudged_from_now_on = self._document.workspace if nudge and reach == FROM_NOW_ON else None
+        self._nudged_from_now_on = self._document.workspace if nudge and reach is _Reach.FROM_NOW_ON else None
 
     def set_status(self, status: Status) -> None:
         diary, session = self._document.workspace.diary, self._required()
@@ -129,11 +136,11 @@ class SessionEdits(QObject):
         reach = (
             self._ask_reach("Delete a session.", session)
             if workspace.diary.pattern_of(session)
-            else THIS_DATE
+            else _Reach.THIS_DATE
         )
-        if reach == CANCEL:
+        if reach is None:
             return
-        if reach == FROM_NOW_ON:
+        if reach is _Reach.FROM_NOW_ON:
             diary = repeating.delete_from_now_on(workspace.diary, session)
         else:
             diary = dated.delete_dates(workspace.diary, [session])
@@ -141,9 +148,11 @@ class SessionEdits(QObject):
             self._document.edit("Delete a session", replace(workspace, diary=diary))
             self._document.open_date(session.date)
 
-    def _ask_reach(self, what: str, session: DatedSession) -> str:
+    def _ask_reach(self, what: str, session: DatedSession) -> _Reach | None:
+        """Ask which dates the change is for. Return None if the user cancels it."""
+        buttons = {_Reach.THIS_DATE: "This date", _Reach.FROM_NOW_ON: "From now on", None: "Cancel"}
         question = f"{what} It repeats: is this for {date_text(session.date)} only, or from now on?"
-        return dialogs.choose(self._widget, question, [THIS_DATE, FROM_NOW_ON, CANCEL])
+        return dialogs.choose(self._widget, question, buttons)
 
     def _may_displace(self, before: Diary, after: Diary) -> bool:
         more = len(after.needing_a_time) - len(before.needing_a_time)
@@ -152,4 +161,4 @@ class SessionEdits(QObject):
         warnings = [f"{words.count(past, 'past visit')} will be deleted."] if past else []
         if more > 0:
             warnings.append(f"{words.count(more, 'patient')} will be listed as needing a new time.")
-        return not warnings or dialogs.choose(self._widget, " ".join(warnings), ["Go on", CANCEL]) != CANCEL
+        return not warnings or dialogs.confirm(self._widget, " ".join(warnings), "Go on")

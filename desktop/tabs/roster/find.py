@@ -194,15 +194,13 @@ class FindPage(Page[FindQuestion, Found]):
             raise InputError(f"That time has gone: {when}. Nothing was booked, so offer another.")
         if offer.is_a_squeeze_in or offer.shared_with:
             agreed = "Squeeze them in" if offer.is_a_squeeze_in else "Book it"
-            if dialogs.choose(self, f"{when}. {offer.effect}.", [agreed, "Cancel"]) == "Cancel":
+            if not dialogs.confirm(self, f"{when}. {offer.effect}.", agreed):
                 return
         if not self.answered.moving:
             if ids := self.answer.namesakes:
                 question = f"{_several(ids)} Book this one without an ID?"
-                if (
-                    dialogs.choose(self, question, ["Type the ID", "Book without", "Cancel"])
-                    != "Book without"
-                ):
+                buttons = {False: "Type the ID", True: "Book without", None: "Cancel"}
+                if not dialogs.choose(self, question, buttons):
                     return
             booking = new_or_rebooked(self, self.document.workspace.diary, booking)
         self._is_booking = True

@@ -22,7 +22,7 @@ from desktop.widgets.formats import CHANCE, DATE, TENTHS, WHOLE, Format
 from desktop.widgets.gains import better_and_worse, shifts
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
-from desktop.widgets.headline import Figure
+from desktop.widgets.headline import beside_current
 from desktop.widgets.legend import Legend, LegendItem
 from desktop.widgets.page import Page
 
@@ -102,9 +102,7 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
         solved = [each.solved for each in blocks if each.solved]
         ours, current = totals(solved), totals(solved, current=True)
         figures = [
-            Figure(
-                label, written(words.figure(ours, name)), f"current: {written(words.figure(current, name))}"
-            )
+            beside_current(label, written(words.figure(ours, name)), written(words.figure(current, name)))
             for label, name, written in (
                 ("Average wait", "mean_wait", words.minutes),
                 ("Doctor idle, all week", "idle", words.minutes),

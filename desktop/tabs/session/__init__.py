@@ -48,8 +48,8 @@ class SessionTab(Tab):
             signal.connect(self._show_what_counts)
 
     def _show_what_counts(self) -> None:
-        page, workspace = self.page_title, self.document.workspace
+        page, workspace = self.page_type, self.document.workspace
         # A template that leaves nothing worse has an option of its own for the order.
-        is_own_template = page == TemplatePage.title and workspace.own_priorities
-        self._order.setVisible(page == PlanPage.title or is_own_template)
-        self._priorities.setHidden(page == HowManyPage.title and pull_both_ways(workspace.targets))
+        is_own_template = page is TemplatePage and workspace.own_priorities
+        self._order.setVisible(page is PlanPage or is_own_template)
+        self._priorities.setHidden(page is HowManyPage and pull_both_ways(workspace.targets))

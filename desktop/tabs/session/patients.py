@@ -50,7 +50,6 @@ class PatientsTable(Grid):
         self._document, self._edits = document, edits
         self._answer: Comparison | None = None
         self._records: Sequence[str] = ()
-        self.may_be_cut = ("Patient", "Type")
         self.as_one_edit = document.as_one_edit
         self.key = lambda shown: id_of(shown.line) or shown.position
         self.all_columns = FlagField("All columns", lambda *_: self.refresh())
@@ -202,7 +201,8 @@ class PatientsTable(Grid):
                 TEXT,
                 "A row without a name or an ID is a free place",
                 self._rename,
-                lambda shown: shown.line.patient_id if isinstance(shown.line, Booking) else "(free)",
+                lambda shown: _in_place_of_a_name(shown.line),
+                may_be_cut=True,
             ),
             Column(
                 "Type",
@@ -210,6 +210,7 @@ class PatientsTable(Grid):
                 types,
                 "The patient's visit type",
                 lambda number, kind: self._change(number, lambda line: replace(line, type=kind)),
+                may_be_cut=True,
             ),
         ]
         if session.bookings:
@@ -285,6 +286,11 @@ class PatientsTable(Grid):
                 Column("Planned with", figure(lambda answer, k: self._records[answer.shown.order[k]]))
             )
         return columns
+
+
+def _in_place_of_a_name(line: Line) -> str:
+    """Return the grey hint for a row that has no name."""
+    return (line.patient_id or "(no name)") if isinstance(line, Booking) else "(free)"
 
 
 def _wait(answer: Comparison, place: int, current: bool = False) -> float:

@@ -30,6 +30,7 @@ from desktop.tabs.session.patients import PatientsTable
 from desktop.tabs.session.plan_edits import PlanEdits
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Message, Stack, button, row
+from desktop.widgets.destinations import Destination
 from desktop.widgets.document import Document
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
@@ -58,6 +59,7 @@ class _WayToBook(NamedTuple):
 
 class PlanPage(Page[PlanQuestion, PlanAnswer]):
     title = "Plan"
+    destination = Destination.PLAN
     table: PatientsTable
     first_result_stands = True
 
@@ -209,7 +211,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
             rows.append(
                 Row(patient.name, clock, *figures, line.is_fixed, current, self.answered.records[index])
             )
-        closed = [Stretch("Break", each.start, each.start + each.minutes) for each in session.breaks]
+        closed = [Stretch("Break", each.start, each.start + each.minutes, "good") for each in session.breaks]
         closed += [Stretch("Held slot", each, each + answer.session.tick) for each in session.held]
         self.timeline.display(rows, session.start, session.end, session.slot, closed)
 

@@ -115,7 +115,7 @@ class PlanEdits(Generic[Compared]):
         )
         if other := next(others, None):
             question = f"{other.shown_name} has been told that time."
-            if dialogs.choose(self._page, question, ["Give it to both", "Cancel"]) == "Cancel":
+            if not dialogs.confirm(self._page, question, "Give it to both"):
                 return
         self._move(timed, place, clock)
 

@@ -17,6 +17,7 @@ from core.workspace.workspace import View, Workspace
 from desktop.plots.chart import Chart
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, button, lead
+from desktop.widgets.destinations import Destination
 from desktop.widgets.document import Document
 from desktop.widgets.formats import TENTHS, WHOLE
 from desktop.widgets.grid import Grid
@@ -177,7 +178,7 @@ class ClearingPage(Page[ClearingQuestion, list[Clearing]]):
         self.document.flushing.emit()
         self.require_current()
         self.document.edit("Draft for the list", to_be_drafted(self.document.workspace))
-        self.document.page_wanted.emit("Roster", "Draft")
+        self.document.page_wanted.emit(Destination.DRAFT)
 
 
 def _days(days: float) -> str:

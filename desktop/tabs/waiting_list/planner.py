@@ -170,7 +170,7 @@ class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
             f"Replace the sessions of {name} with this plan? For another clinician, first select a "
             "session of theirs in the Roster tab."
         )
-        if dialogs.choose(self, question, ["Replace", "Cancel"]) == "Replace":
+        if dialogs.confirm(self, question, "Replace"):
             self.document.edit("Make a roster", from_capacity_plan(workspace, self.selected.sessions, name))
             dialogs.mention(self, "The plan is now in the Roster tab.")
 

@@ -1,7 +1,6 @@
 import csv
 import io
 import json
-from collections import Counter
 from dataclasses import replace
 
 import pytest
@@ -14,6 +13,7 @@ from core.session.plan import plan_session
 from core.workspace.lines import Booking
 from core.workspace.showing import with_session
 from core.workspace.solver_inputs import solver_session
+from core.workspace.unplaced import Reason
 from resources import EXAMPLES
 from tests.core.steps.fill.books import OPEN, slotted
 from tests.support import FIXTURES, on
@@ -167,7 +167,7 @@ def test_rows_take_the_patterns_places_and_meet_breaks_leave_and_patients_booked
     assert (len(tuesday.lines), len(tuesday.bookings), tuesday.breaks) == (13, 1, [])
     plan = plan_session(solver_session(workspace, tuesday))
     assert plan.mean_wait < 10 and plan.overtime < 10
-    assert Counter(each.reason for each in workspace.diary.needing_a_time) == {"Course": 1}
+    assert [(each.reason, each.note) for each in workspace.diary.needing_a_time] == [(Reason.LEAVE, "Course")]
     assert bring(rows) == counts(unchanged=3, to_enter=15)
 
 

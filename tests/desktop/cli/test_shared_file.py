@@ -114,7 +114,7 @@ def test_archiving_keeps_those_who_still_need_a_time(slotwise, path, tmp_path, s
     set_leave(path, Leave("Doctor", on(0), on(0), entered=on(-1)))
     set_clock(f"{on(3)} 09:00")
     slotwise(f"archive --before {on(3)}", path, tmp_path / "past.slotwise")
-    assert [each.line.name for each in load_workspace(path).diary.needing_a_time] == ["Ann"]
+    assert [each.booking.name for each in load_workspace(path).diary.needing_a_time] == ["Ann"]
 
 
 def test_a_file_at_its_limit_says_so_and_can_still_be_archived(

@@ -18,7 +18,7 @@ from core.workspace.edits.blank_clinic import new_clinic
 from core.workspace.lines import Booking
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import shown_session
-from core.workspace.unplaced import Unplaced
+from core.workspace.unplaced import Removed
 from desktop.shell.crash_dialog import CrashReporter
 from desktop.shell.recovery import Autosave
 from desktop.widgets.document import Document
@@ -119,7 +119,7 @@ def test_an_untitled_day_in_progress_is_offered_after_a_crash(launch, prompts):
     prompts.answers.append("Recover it")
     app = launch()
     app.window.begin()
-    assert len(prompts.shown) == 2 and app.window.tab_title == "Live" and app.window.isWindowModified()
+    assert len(prompts.shown) == 2 and app.tab_title == "Live" and app.window.isWindowModified()
     assert app.workspace.live.day.visits[0].started == 481
     prompts.answers.append("Don't save")
     assert app.window.close() and not list((data_folder() / "recovery").iterdir())
@@ -148,7 +148,7 @@ def test_what_is_still_being_typed_is_saved(app, tmp_path):
     field.selectAll()
     app.bot.keyClicks(field, "20")
     app.menu("Save", path := tmp_path / "work.slotwise")
-    assert load_workspace(path).session.slot == 20
+    assert shown_session(load_workspace(path)).slot == 20
 
 
 def test_a_bad_file_changes_nothing_and_a_dropped_one_opens(app, tmp_path):
@@ -188,7 +188,7 @@ def test_an_unexpected_error_shows_details_without_patient_text(app, monkeypatch
 
 def test_a_copy_without_names_has_none_and_plans_the_same(app, tmp_path):
     source = load_workspace(FIXTURES / "version_2.slotwise")
-    gone = Unplaced(
+    gone = Removed(
         Booking(name="Gone Away", type=source.visit_types[0].name, patient_id="X-991"),
         source.view.date,
         "Dr Left",
@@ -209,5 +209,7 @@ def test_a_copy_without_names_has_none_and_plans_the_same(app, tmp_path):
     text, copy = path.read_text(encoding="utf-8"), load_workspace(path)
     assert [each for each in secrets if each and each in text] == [] and not copy.history.patients
     assert not any(each.patient_id for session in copy.diary.sessions for each in session.bookings)
-    assert [each.time for each in copy.session.lines] == [each.time for each in source.session.lines]
+    assert [each.time for each in shown_session(copy).lines] == [
+        each.time for each in shown_session(source).lines
+    ]
     assert app.workspace == source and app.window.files.path is None

@@ -16,9 +16,10 @@ from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import shown_session
 from desktop.cli import main
+from desktop.tabs.live.marks import Mark
 from desktop.tabs.roster.unplaced import UnplacedCard
 from desktop.widgets.dates_dialog import DatesDialog
-from tests.support import FIXTURES, clinic, on
+from tests.support import FIXTURES, clinic, name_of, on
 
 CLINIC = clinic(
     pattern=[
@@ -123,7 +124,7 @@ def test_a_booking_is_written_without_other_edits_and_undo_spares_other_desks(de
     app.document.set_value("Edit", "session.room", "Blue")
     call(app, "Ann")
     saved = load_workspace(path)
-    assert list(booked(saved)) == ["Ann"] and (saved.costs.idle, saved.session.room) == (3, "")
+    assert list(booked(saved)) == ["Ann"] and (saved.costs.idle, shown_session(saved).room) == (3, "")
     command("book", path, "--name", "Bob")
     app.bot.waitUntil(lambda: "Bob" in booked(app.workspace))
     assert app.document.modified and (app.workspace.costs.idle, shown_session(app.workspace).room) == (
@@ -172,11 +173,11 @@ def test_a_setting_that_both_changed_is_shown_and_backed_up(desk, path):
     second.document.set_value("Edit", "costs.idle", 7)
     second.menu("Save")
     first.menu("Save")
-    assert "also changed" in first.prompts.shown[-1] and load_workspace(path).session.slot == 10
+    assert "also changed" in first.prompts.shown[-1] and shown_session(load_workspace(path)).slot == 10
     first.menu("Save")
     (backup,) = kept_copies(path)
-    assert (load_workspace(path).session.slot, load_workspace(path).costs.idle) == (15, 7)
-    assert load_workspace(backup).session.slot == 10
+    assert (shown_session(load_workspace(path)).slot, load_workspace(path).costs.idle) == (15, 7)
+    assert shown_session(load_workspace(backup)).slot == 10
 
 
 def test_an_older_copy_in_the_files_place_drops_nobody(desk, path):
@@ -225,11 +226,11 @@ def test_rebook_follows_the_selected_patient_when_another_desk_shortens_the_list
     app.document.set_value("Edit", "diary.absences.leave", (Leave("Ash", on(0), on(0)),))
     app.go("Roster", "Week")
     grid = app.window.findChild(UnplacedCard).grid
-    names = [row.unplaced.line.name for row in grid.model.rows]
+    names = [row.booking.name for row in grid.model.rows]
     grid.select(1)
     command("cancel", path, "--name", names[0])
     app.bot.waitUntil(lambda: len(grid.model.rows) == 2)
-    assert [grid.model.rows[row].unplaced.line.name for row in grid.selected_rows()] == [names[1]]
+    assert [grid.model.rows[row].booking.name for row in grid.selected_rows()] == [names[1]]
 
 
 def test_a_window_left_open_overnight_counts_from_the_new_day(desk, set_clock):
@@ -315,8 +316,8 @@ def test_live_asks_which_advice_was_passed_on_if_it_changed_during_the_call(desk
     app = desk()
     app.document.set_value("Edit", "live", replace(app.workspace.live, notice=5, call_price=1))
     page = app.go("Live")
-    app.click("Start this day")
-    app.settle().mark("Started")
+    app.click("Start as if full")
+    app.settle().mark(Mark.STARTED)
     shown = []
     for minute in (31, 33, 35):
         set_clock(f"2027-03-01 08:{minute}")
@@ -334,7 +335,7 @@ def test_live_tells_of_later_bookings_and_of_a_day_left_open(desk, path, set_clo
     app = desk()
     app.go("Live")
     app.click("Start this day")
-    app.settle().mark("Started")
+    app.settle().mark(Mark.STARTED)
     command("book", path, "--name", "Bob", "--date", on(0), "--time", "08:35")
     command("cancel", path, "--name", "Ann")
     app.document.catch_up()
@@ -344,7 +345,8 @@ def test_live_tells_of_later_bookings_and_of_a_day_left_open(desk, path, set_clo
     day = app.workspace.live.day
     assert day.session.names[app.settle().table.selected_rows()[0]] == last
     assert "Ann" not in day.session.names and day.visits[day.session.names.index("Bob")].asked == 515
-    assert len(day.visits) == 5 and day.visits[0].started == 480
+    # Ann's place is free again, so the day has as many places as the roster.
+    assert len(day.visits) == len(app.document.session.lines) == 6 and day.visits[0].started == 480
     app.type_in_cell(app.page.table, 0, "Arrived", "07:58")
     assert app.workspace.live.day.visits[0].arrived == 478
     set_clock("2027-03-02 07:30")
@@ -359,7 +361,14 @@ def test_two_names_typed_into_one_free_place(desk, path):
         app.bot.waitUntil(app.window.isActiveWindow)
         app.type_in_cell(app.go("Session", "Plan").table, 2, "Patient", name)
     assert "Another desk" in " ".join(second.problems())
-    assert [each.name for each in load_workspace(path).session.lines] == ["", "", "Ann", "", "", ""]
+    assert [name_of(each) for each in shown_session(load_workspace(path)).lines] == [
+        "",
+        "",
+        "Ann",
+        "",
+        "",
+        "",
+    ]
 
 
 def test_typing_never_renames_a_patient_who_has_come_to_stand_in_that_row(desk, path):
@@ -417,7 +426,7 @@ def test_add_selects_the_new_place_and_not_the_last_patient(desk, path):
     table = app.go("Session", "Plan").table
     table._add_and_select()
     app.settle()
-    assert [each.line.name for each in table.model.rows] == ["", "Ann"] and table.selected_rows() == [0]
+    assert [name_of(each.line) for each in table.model.rows] == ["", "Ann"] and table.selected_rows() == [0]
 
 
 @pytest.mark.parametrize(
@@ -436,7 +445,7 @@ def test_typing_over_a_told_patient_asks_who_is_meant(desk, path, typed, answer,
     app.type_in_cell(app.go("Session", "Plan").table, 0, "Patient", typed)
     saved = load_workspace(path)
     assert booked(saved) == {booked_now: (on(0), 480)} and len(app.prompts.shown) == bool(answer)
-    assert [each.line.name for each in saved.diary.removed] == cancelled
+    assert [each.booking.name for each in saved.diary.removed] == cancelled
 
 
 def test_typing_the_name_of_someone_who_needs_a_time_rebooks_them(desk, path):

@@ -68,9 +68,7 @@ def test_the_six_steps(app, tmp_path):
 
     tab_to(app, "Week calendar")
     app.keys(Key.Key_Return)
-    assert (
-        app.window.tab_title == "Session" and max(app.settle().answer.shown.waits) < 12
-    )  # places fill the gaps
+    assert app.tab_title == "Session" and max(app.settle().answer.shown.waits) < 12  # places fill the gaps
 
     app.keys(Key.Key_B, CTRL)
     app.bot.keyClicks(QApplication.focusWidget(), "Ada Lee")

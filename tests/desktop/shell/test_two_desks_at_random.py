@@ -19,12 +19,13 @@ from core.files.session_file import encode
 from core.people import Clinician, VisitType
 from core.roster.absence import PARTS, Leave
 from core.steps.fill import Wish, book, cancel, find_offers, search
+from core.steps.shape import with_chosen_mode
 from core.steps.sync import amendments, as_passed_on, import_listing
 from core.workspace.edits import dated, repeating
 from core.workspace.edits.visit_types import set_visit_types
 from core.workspace.lines import Booking, Place
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Mode, Status
 from core.workspace.showing import with_session
 from desktop.shell.file_actions import FileActions
 from desktop.widgets.document import Document
@@ -50,8 +51,8 @@ def in_the_file(data):
     found = [
         (line["name"], (session["date"], session["clinician"], line["time"]) if line["told"] else ANY_TIME)
         for session in diary["sessions"]
-        for line in session["bookings"]
-        if line["name"]
+        for entry in session["lines"]
+        if (line := entry.get("booking")) and line["name"]
     ]
     found += [(lost["booking"]["name"], WAITING) for lost in diary["unplaced"]]
     assert len(dict(found)) == len(found), "someone is in the file twice"
@@ -108,16 +109,16 @@ class Desk:
             k for k, line in enumerate(session.lines) if isinstance(line, Place) and line.time is None
         ]:
             lines, name = list(session.lines), f"Typed {next(self.office.numbers)}"
-            lines[free[0]] = replace(lines[free[0]], name=name)
+            lines[free[0]] = lines[free[0]].booked_for(name)
             self.edit(with_session(self.workspace, replace(session, lines=tuple(lines))), name, ANY_TIME)
 
     def move(self):
         if entry := self.someone():
-            self.book(entry.line)
+            self.book(entry.booking)
 
     def cancel(self):
         if entry := self.someone():
-            self.edit(cancel(self.workspace, entry), entry.line.name)
+            self.edit(cancel(self.workspace, entry), entry.booking.name)
 
     def session(self):
         sessions = self.workspace.diary.between(Dates(clock.today(), clock.today() + datetime.timedelta(9)))
@@ -150,6 +151,16 @@ class Desk:
         if changed and changed.pattern_id and changed.id in diary.stored and self.pick([True, False]):
             diary = repeating.change_from_now_on(diary, diary.stored[changed.id]).diary
         self.edit(replace(self.workspace, diary=diary))
+
+    def change_a_mode(self):
+        changed = with_chosen_mode(self.workspace, self.session(), self.pick(list(Mode)))
+        self.edit(replace(self.workspace, diary=dated.change_this_date(self.workspace.diary, changed)))
+
+    def change_a_status(self):
+        diary = self.workspace.diary
+        closed = [each for each in diary.sessions if each.status is not Status.OPEN]
+        changed = dated.with_status(diary, self.pick([self.session(), *closed]), self.pick(list(Status)))
+        self.edit(replace(self.workspace, diary=changed))
 
     def rename_a_type(self):
         first, *others = self.workspace.visit_types
@@ -322,7 +333,8 @@ def work(office, set_clock, steps):
     desks, moment, counts = [Desk(office), Desk(office)], clock.now(), Counter()
     actions = ["book"] * 6 + ["move", "cancel", "undo", "save"] * 2
     actions += ["add_leave", "remove_leave", "redo", "look", "reopen", "type_a_name"]
-    actions += ["change_the_roster"] * 4 + ["rename_a_type"] if office.changes_the_roster else []
+    if office.changes_the_roster:
+        actions += ["change_the_roster"] * 4 + ["rename_a_type", "change_a_mode", "change_a_status"]
     if office.system:
         actions.remove("type_a_name")  # whose time nobody could enter
         actions = [action for action in actions if "leave" not in action] + [

@@ -18,7 +18,7 @@ from core import InputError
 from core.session import memo
 from core.workspace.inputs import Demand
 from desktop.plots.chart import Chart
-from desktop.shell.help import PAGES, file_of
+from desktop.shell.help import Topic
 from desktop.shell.window import TABS
 from desktop.tabs.live import day_inputs
 from desktop.tabs.roster.calendar import Calendar
@@ -29,6 +29,7 @@ from resources import EXAMPLES, HELP
 from tests.desktop.driver import CTRL
 from tests.support import FIXTURES, trials
 
+TAB_TITLES = [entry.title for entry in TABS.values()]
 SLOW_PAGES = {"What to change", "Capacity planner", "How many to book", "Draft"}
 TEXTS = [
     "",
@@ -59,12 +60,12 @@ def test_tabs_are_built_when_first_opened(app):
     assert list(app.window.tabs.built) == [0, 3]
 
 
-@pytest.mark.parametrize("tab", TABS)
+@pytest.mark.parametrize("tab", TAB_TITLES)
 def test_every_input_has_a_tooltip_a_name_and_a_place_in_the_tab_order(app, tab):
     app.go(tab)
-    for page in app.tab.page_titles:
+    for page in app.tab.page_types:
         app.tab.open(page)
-        if page not in SLOW_PAGES:
+        if page.title not in SLOW_PAGES:
             app.settle()
         app.unfold()
         inputs = [
@@ -86,7 +87,7 @@ def test_every_input_has_a_tooltip_a_name_and_a_place_in_the_tab_order(app, tab)
             for each in [*inputs, *app.visible(QTableView), *app.visible(Chart)]
             if each not in reached and each.isVisible()
         ] == []
-        if page not in SLOW_PAGES:
+        if page.title not in SLOW_PAGES:
             assert all(any(map(str.isdigit, each.accessibleDescription())) for each in app.visible(Chart))
         assert app.window.tabs.tabBar() in reached  # the Tab key comes round again
         assert app.window.width() == 1366 and app.window.height() == 730
@@ -96,7 +97,7 @@ def test_every_input_has_a_tooltip_a_name_and_a_place_in_the_tab_order(app, tab)
 @pytest.mark.parametrize("example", list(EXAMPLES)[1:])
 def test_the_examples_have_an_answer_in_every_tab(app, example):
     app.menu(example)
-    assert [tab for tab in TABS if not app.go(tab).is_current] == []
+    assert [tab for tab in TAB_TITLES if not app.go(tab).is_current] == []
 
 
 def test_dark_colours_reach_the_plots(app):
@@ -113,7 +114,7 @@ def test_f1_opens_the_page_of_the_tab(app):
     app.go("Interval")
     app.keys(Qt.Key.Key_F1)
     assert app.window.help.isVisible() and app.window.help.browser.toPlainText().startswith("Interval")
-    assert sorted(each.name for each in HELP.glob("*.md")) == sorted(map(file_of, PAGES))
+    assert sorted(each.name for each in HELP.glob("*.md")) == sorted(each.file_name for each in Topic)
 
 
 class Monkey:
@@ -147,7 +148,7 @@ class Monkey:
         app.prompts.guess = pick
         if kind == "tab":
             app.window.tabs.open(pick(list(TABS)))
-            app.tab.open(pick([each for each in app.tab.page_titles if each not in SLOW_PAGES]))
+            app.tab.open(pick([each for each in app.tab.page_types if each.title not in SLOW_PAGES]))
             app.unfold()
         elif kind == "type" and (field := self.one_of(QLineEdit)) and field.accessibleName():
             app.type(field.accessibleName(), pick(TEXTS))

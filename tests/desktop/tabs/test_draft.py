@@ -27,7 +27,7 @@ def test_a_draft_is_applied_undone_exported_and_reopened(drafting, tmp_path):
     assert app.sentence == "2 sessions a week meet the demand."
     assert app.export(tmp_path / "grid.csv")[0]["Clinician"] == "Dr Ash" and app.workspace is before
     app.click("Apply")
-    assert app.tab.book.current_title == "Week" and app.sentence.startswith("10 places in 2 sessions")
+    assert app.page.title == "Week" and app.sentence.startswith("10 places in 2 sessions")
     app.menu("Save as…", path := tmp_path / "drafted.slotwise")
     assert load_workspace(path) == app.workspace
     assert not app.go("Roster", "Draft").apply_button.isEnabled()

@@ -16,7 +16,7 @@ Key = Qt.Key
 
 def where(app, name):
     return [
-        (each.date, each.line.type, each.line.told)
+        (each.date, each.booking.type, each.booking.told)
         for each in search(app.workspace, lambda one: one.name == name, on(0))
     ]
 
@@ -56,7 +56,7 @@ def test_those_who_lost_their_session_are_rebooked_from_the_list(app, tmp_path):
     app.menu("Changes to enter…")
     app.grid("Leave").add_row()
     app.type_in_cell(app.grid("Leave"), 0, "From", on(0).isoformat())
-    first = app.workspace.diary.needing_a_time[0].line
+    first = app.workspace.diary.needing_a_time[0].booking
     app.click("Find a time")
     app.settle()
     app.keys(Key.Key_Return)
@@ -168,7 +168,7 @@ def test_a_shared_name_is_not_taken_for_one_patient_and_an_id_brings_the_phone_n
     app.click("Book it")
     assert app.workspace == workspace
     app.bot.keyClicks(app.tab.caller.name, " 22")
-    assert app.settle().answer.booking.kept == (Kept("Mobile", "22"),)
+    assert app.settle().answer.booking.system.kept == (Kept("Mobile", "22"),)
 
 
 def test_a_booking_that_brings_a_message_is_not_called_gone(app, tmp_path, monkeypatch):

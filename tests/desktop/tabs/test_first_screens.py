@@ -15,7 +15,7 @@ def fields(app):
 
 def test_tabs_open_on_the_type_that_takes_most_time_and_the_list_shows_them_all(app):
     rows = sorted(usual_export("practice", 8)[0], key=lambda row: row["Type"] != "Telephone")
-    app.window.tabs.open("Interval")
+    app.open("Interval")
     app.document.load(learned(rows))
     assert app.workspace.visit_types[0].name == "Telephone"
     assert "“Review”" in app.settle().headline.detail.text()
@@ -46,7 +46,7 @@ def test_inputs_show_only_where_they_count(app):
     app.choose("Show", "The most profitable")
     assert "A visit earns" in fields(app) and "£" in app.settle().headline.figures[-1].value
     for page, is_shown in (("Plan", True), ("No-shows", False), ("Template", False)):
-        app.window.tabs.open("Session").open(page)
+        app.open("Session", page)
         assert ("A wait is too long over" in fields(app)) == is_shown
     for page, name, is_shown in (
         ("Patterns", "Slot size", False),
@@ -54,7 +54,7 @@ def test_inputs_show_only_where_they_count(app):
         ("How many to book", "A minute of overtime is worth", False),
         ("Targets", "A minute of overtime is worth", True),
     ):
-        app.window.tabs.open("Session").open(page)
+        app.open("Session", page)
         assert (name in fields(app)) == is_shown
 
 

@@ -30,7 +30,7 @@ def test_running_a_day_survives_reopening_and_exports_a_log(app, launch, tmp_pat
     app.menu("Save", tmp_path / "day.slotwise")
     again = launch()
     again.window.begin()
-    assert again.window.tab_title == "Live" and again.workspace.live == app.workspace.live
+    assert again.tab_title == "Live" and again.workspace.live == app.workspace.live
 
 
 def test_the_front_desk_sheet(app, tmp_path):

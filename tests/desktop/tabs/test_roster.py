@@ -56,7 +56,7 @@ def test_the_mouse_moves_resizes_copies_adds_and_opens(app, calendar):
         app.document.history.undo()
     assert app.workspace == original
     app.bot.mouseDClick(calendar, LEFT, pos=middle(calendar, *where(week(app)[2])))
-    assert app.window.tab_title == "Session" and app.settle().session == week(app)[2]
+    assert app.tab_title == "Session" and app.settle().session == week(app)[2]
 
 
 def test_the_keyboard_does_the_same(app, calendar):
@@ -92,14 +92,14 @@ def test_the_keyboard_does_the_same(app, calendar):
 
 
 def test_spreading_lists_what_does_not_fit(app, calendar):
-    app.tab.open("Draft")
+    app.open("Roster", "Draft")
     app.unfold()
     app.type_in_cell(app.grid("Demand"), 2, "Requests", "40")
     app.prompts.answers.append("Spread it")
     app.click("Spread the demand…")
-    assert app.tab.page_title == "Week" and "would not fit" in app.prompts.shown[-1]
+    assert app.page.title == "Week" and "would not fit" in app.prompts.shown[-1]
     workspace = app.workspace
-    assert sum(len(each.lines) for each in week(app)) + len(workspace.diary.unplaced) == 55 + 16 + 40
+    assert sum(len(each.lines) for each in week(app)) + len(workspace.diary.places_left_over) == 55 + 16 + 40
     assert app.grid("Need a new time").model.rows
     assert not any(
         each.type == "Procedure" for s in week(app) if s.clinician == "Dr Rowan" for each in s.lines

@@ -160,7 +160,7 @@ def test_lists_paste_from_and_copy_to_a_spreadsheet(app):
     patients.select(1, [each.title for each in patients.model.columns].index("Min"))
     QGuiApplication.clipboard().setText("20\t4\n30\t5\n")
     patients.paste()
-    assert [(each.minutes, each.sd) for each in shown_session(app.workspace).lines] == [
+    assert [(each.overrides.minutes, each.overrides.sd) for each in shown_session(app.workspace).lines] == [
         (None, None),
         (20, 4),
         (30, 5),
@@ -304,16 +304,16 @@ def test_with_own_no_show_records_on_both_groups_waits_are_shown(app):
 
 
 def test_a_patient_with_only_an_id_is_not_called_a_free_place(app):
-    first, second = (replace(each, name="") for each in shown_session(app.workspace).lines[:2])
-    app.document.set_value("", "session.lines", (replace(first, patient_id="P7"), second))
+    first, second, third = (replace(each, name="") for each in shown_session(app.workspace).lines[:3])
+    app.document.set_value("", "session.lines", (replace(first, patient_id="P7"), second.as_place(), third))
     model = app.settle().table.model
     name = [column.title for column in model.columns].index("Patient")
-    assert [model.text(row, name) for row in (0, 1)] == ["P7", "(free)"]
+    assert [model.text(row, name) for row in (0, 1, 2)] == ["P7", "(free)", "(no name)"]
 
 
 def test_the_times_are_in_view_and_the_table_stays_editable_without_an_answer(app):
     page = app.settle()
-    assert app.tab.book.titles == ["Plan", "Template", "What if"]
+    assert list(app.tab.book.titles.values()) == ["Plan", "Template", "What if"]
     assert not page.table.view.visibleRegion().isEmpty() and not page.timeline.visibleRegion().isEmpty()
     assert page.table.view.horizontalScrollBar().maximum() == 0
     app.click("All columns")

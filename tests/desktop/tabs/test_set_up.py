@@ -29,7 +29,8 @@ def set_up(app, tmp_path, rows, *steps):
 
 
 def current_wait(app):
-    note = next(each.note for each in app.settle().headline.figures if each.name == "Average wait")
+    wait = next(each for each in app.settle().headline.figures if each.name == "Average wait")
+    note = f"current: {wait.value}" if wait.note == "as now" else wait.note
     return float(re.match(r"current: ([\d.]+).* min", note)[1])
 
 
@@ -93,12 +94,23 @@ def test_a_missing_session_can_be_added_but_not_on_top_of_another(app, tmp_path)
 
 
 def test_an_open_book_is_corrected_by_its_numbers(app, tmp_path):
+    notices = []
+
     def correct(dialog):
-        grid = dialog.week.places.grid
-        enter(grid, [kind for _, kind in grid.model.rows].index("New"), "Places", "7")
+        places = dialog.week.places
+
+        def set_count(kind, count):
+            enter(places.grid, [each for _, each in places.grid.model.rows].index(kind), "Places", str(count))
+            notices.append(places.notice.text())
+
+        notices.append(places.notice.text())
+        set_count("New", 7)
+        set_count(next(kind for _, kind in places.grid.model.rows if kind != "New"), 1)
 
     set_up(app, tmp_path, open_book(HOSPITAL, weeks=8), correct)
     assert app.workspace.diary.pattern[0].session.mix["New"] == 7
+    learned, too_many, mended = notices
+    assert "room for only" in too_many and learned == mended == ""
 
 
 def test_likely_leave_can_be_unticked(app, tmp_path):

@@ -1,8 +1,11 @@
 import re
 
 import pytest
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog
 
+from core.progress import Cancelled
 from desktop.printing.export_formats import FORMATS
 from desktop.widgets import dialogs
 
@@ -29,3 +32,20 @@ def test_an_export_is_named_for_its_kind_and_the_system_sees_no_double_ending(
 
     monkeypatch.setattr(QFileDialog, "getSaveFileName", system_dialog)
     assert dialogs.pick_destination(None, "Export", "Week", FORMATS) == tmp_path / saved
+
+
+def when_asked(act):
+    """Do this to the next modal dialog, once it is open."""
+    QTimer.singleShot(0, lambda: act(QApplication.activeModalWidget()))
+
+
+def test_a_question_returns_the_answer_of_the_button_whatever_its_label(qapp):
+    when_asked(lambda box: box.buttons()[1].click())
+    assert dialogs.choose(None, "Which?", {1: "Same", 2: "Same", 3: "Cancel"}) == 2
+    when_asked(lambda box: box.defaultButton().click())
+    assert dialogs.confirm(None, "Sure?", "Go on") is True
+    when_asked(lambda box: QTest.keyClick(box, Qt.Key.Key_Escape))
+    assert dialogs.confirm(None, "Sure?", "Go on") is False
+    when_asked(lambda box: box.close())
+    with pytest.raises(Cancelled):
+        dialogs.choose_or_cancel(None, "Which?", {False: "This one", True: "All"})

@@ -17,12 +17,13 @@ from desktop.tabs.roster.desk import RosterTools
 from desktop.tabs.roster.draft.calendar import COLOURS, DraftCalendar
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Message, button, lead
+from desktop.widgets.destinations import Destination
 from desktop.widgets.document import Document
 from desktop.widgets.formats import AMOUNT, CHANCE, DAYS, TENTHS, WHOLE
 from desktop.widgets.gains import Shift, better_and_worse
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
-from desktop.widgets.headline import Figure
+from desktop.widgets.headline import Figure, beside_current
 from desktop.widgets.legend import Legend, LegendItem
 from desktop.widgets.page import Page
 
@@ -36,6 +37,7 @@ class DraftQuestion:
 
 class DraftPage(Page[DraftQuestion, RosterFigures]):
     title = "Draft"
+    destination = Destination.DRAFT
     first_result_stands = True
     pause_seconds = 0.4
 
@@ -201,7 +203,7 @@ def _figures(answer: RosterFigures) -> list[Figure]:
 
     names = "Hours a week", "Days to an appointment", "Average wait", "Overtime a session"
     rows = zip(names, written(answer.new), written(answer.old), strict=True)
-    return [Figure(name, new, f"current: {old}") for name, new, old in rows]
+    return [beside_current(name, new, old) for name, new, old in rows]
 
 
 def _days(days: float) -> str:
