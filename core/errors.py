@@ -34,6 +34,9 @@ def check_choice(label: str, value: str, choices: tuple[str, ...]) -> None:
         raise InputError(f"{label} must be one of {', '.join(choices)}, not {value!r}.")
 
 
+ANY_COLUMN = ("NAME",)  # the choices of an open question, as the command line shows them
+
+
 class Ambiguous(InputError):
     """The file can be read in several ways. `option` names the setting that decides between `choices`.
 
@@ -45,6 +48,11 @@ class Ambiguous(InputError):
     ) -> None:
         super().__init__(question)
         self.option, self.choices, self.labels = option, choices, labels
+
+    @property
+    def is_open(self) -> bool:
+        """Whether there is nothing to choose from, so that the user has to name a column."""
+        return self.choices is ANY_COLUMN
 
 
 def check_limit(holder: str, count: int, most: int, things: str, remedy: str) -> None:

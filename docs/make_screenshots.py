@@ -15,12 +15,12 @@ from PySide6.QtWidgets import QWidget
 
 from core import clock
 from core.clock import ONE_WEEK
+from core.live.visits import Mark
 from desktop.importing.preview import Preview
 from desktop.shell.app import Application, share_the_interpreter
 from desktop.shell.window import MainWindow
 from desktop.tabs.history.changes import ChangesPage
 from desktop.tabs.history.runs import RunsPage
-from desktop.tabs.live.marks import Mark
 from desktop.tabs.roster.draft.page import DraftPage
 from desktop.tabs.roster.week import WeekPage
 from desktop.tabs.session.trade_off import TradeOffPage

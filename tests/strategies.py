@@ -10,7 +10,7 @@ from core.history.factors import HistoryInputs, OwnFigures
 from core.interval.inputs import IntervalInputs
 from core.live.visits import Visit
 from core.people import Clinician, Pace, VisitType
-from core.roster.absence import PARTS, Absences, Leave
+from core.roster.absence import Absences, DayPart, Leave
 from core.roster.repeat import LAST, Repeat
 from core.session.rules import RULES
 from core.waitlist.inputs import CycleSession, WaitingListInputs
@@ -97,7 +97,12 @@ def workspaces(draw):
 
     repeat = st.builds(Repeat, small, maybe(st.sampled_from([1, 5, LAST])), maybe(date))
     leave = st.builds(
-        Leave, st.sampled_from(["", *clinician_names]), date, st.just(LAST_DATE), st.sampled_from(PARTS), text
+        Leave,
+        st.sampled_from(["", *clinician_names]),
+        date,
+        st.just(LAST_DATE),
+        st.sampled_from(tuple(DayPart)),
+        text,
     )
     diary = st.builds(
         Diary,

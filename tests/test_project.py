@@ -6,6 +6,7 @@ import re
 import shlex
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 
@@ -48,6 +49,22 @@ def test_the_released_api_keeps_its_names_and_arguments():
     assert set(core.__all__) == {"InputError", *RELEASED_API}
     for name, arguments in RELEASED_API.items():
         assert " ".join(inspect.signature(getattr(core, name)).parameters).startswith(arguments)
+
+
+def test_no_two_classes_have_one_name():
+    sources = (
+        path.read_text(encoding="utf-8") for top in ("core", "desktop") for path in (ROOT / top).rglob("*.py")
+    )
+    names = Counter(name for source in sources for name in re.findall(r"(?m)^class (\w+)", source))
+    assert len(names) > 300 and not [name for name, count in names.items() if count > 1]
+
+
+def test_the_glossary_names_what_the_code_has():
+    rows = re.findall(r"(?m)^\|.*\|(.*)\|$", (ROOT / "docs/glossary.md").read_text(encoding="utf-8"))
+    names = {part for row in rows for name in re.findall(r"`([\w.]+)`", row) for part in name.split(".")}
+    source = "\n".join(path.read_text(encoding="utf-8") for path in (ROOT / "core").rglob("*.py"))
+    defined = set(re.findall(r"(?m)^\s*(?:class |def )?(\w+)(?:\(|:| =)", source))
+    assert len(names) > 30 and not names - defined
 
 
 def test_the_python_examples_in_the_docs():

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -16,8 +17,18 @@ from core.session.search.placement import place_and_time
 from core.session.search.simulated import StandIn
 
 CALLER = -1  # in an order of the session's list
-OWN_PLACE, GAP, HELD, OTHER_PLACE, SQUEEZE, SEAT = "place", "gap", "held", "other", "squeeze", "seat"
 _SIMULATED_DAYS = 400
+
+
+class OfferKind(StrEnum):
+    """What a caller takes by being given a time."""
+
+    OWN_PLACE = "place"
+    GAP = "gap"
+    HELD = "held"
+    OTHER_PLACE = "other"
+    SQUEEZE = "squeeze"
+    SEAT = "seat"
 
 
 @dataclass(frozen=True)
@@ -25,7 +36,7 @@ class Option:
     """`order` is the session's list afterwards. `waiting` and `overtime` are the minutes that it adds."""
 
     time: float
-    kind: str
+    kind: OfferKind
     order: tuple[int, ...]
     wait: float
     price: float
@@ -37,12 +48,12 @@ class Option:
     def effect(self) -> str:
         """In plain words."""
         start = {
-            OWN_PLACE: "Takes a free place",
-            GAP: "Fills a gap",
-            HELD: "Takes a held slot",
-            OTHER_PLACE: "Takes another type's place",
-            SQUEEZE: "SQUEEZE-IN",
-            SEAT: "Takes a seat in a class",
+            OfferKind.OWN_PLACE: "Takes a free place",
+            OfferKind.GAP: "Fills a gap",
+            OfferKind.HELD: "Takes a held slot",
+            OfferKind.OTHER_PLACE: "Takes another type's place",
+            OfferKind.SQUEEZE: "SQUEEZE-IN",
+            OfferKind.SEAT: "Takes a seat in a class",
         }[self.kind]
         harms = ((self.waiting, "waiting for the others"), (self.overtime, "overtime"))
         added = " and ".join(f"{minutes:.0f} min of {what}" for minutes, what in harms if minutes >= 1.5)
@@ -63,7 +74,7 @@ class Figures(NamedTuple):
 NOBODY = Figures((), (), 0.0, 0.0)
 
 
-def option_between(before: Figures, after: Figures, order: Sequence[int | None], kind: str) -> Option:
+def option_between(before: Figures, after: Figures, order: Sequence[int | None], kind: OfferKind) -> Option:
     """`order` has each line's position in `before`, or None for a free place that is new."""
     place = order.index(CALLER)
     pairs = zip(order, after.waits, strict=True)

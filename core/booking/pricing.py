@@ -12,19 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.booking.option import (
-    CALLER,
-    GAP,
-    HELD,
-    NOBODY,
-    OTHER_PLACE,
-    OWN_PLACE,
-    SEAT,
-    SQUEEZE,
-    Option,
-    figures_of,
-    option_between,
-)
+from core.booking.option import CALLER, NOBODY, OfferKind, Option, figures_of, option_between
 from core.clinic import Patient, Session
 from core.errors import InputError
 from core.session.engines.lineup import EPSILON, lineup_at, reserved_jobs
@@ -70,7 +58,7 @@ class Pricer:
         found += [self.at(time) for time in filling.open_held if accepts(time)][:1]
         if not own:
             found += [self.at(time) for time in self._holes(accepts)[:1]]
-        return [each for each in found if each and each.kind != SQUEEZE]
+        return [each for each in found if each and each.kind != OfferKind.SQUEEZE]
 
     def squeezed(self, accepts: Callable[[float], bool]) -> list[Option]:
         """The least harmful time, if there is any. Nobody else's time changes while it is looked for."""
@@ -90,7 +78,7 @@ class Pricer:
 
     def at(self, time: float) -> Option | None:
         """The caller at this very time. None if the others then have no times."""
-        filling, kind, taken = self._filling, GAP, list[int]()
+        filling, kind, taken = self._filling, OfferKind.GAP, list[int]()
         frame, needed = filling.frame, FITS * filling.caller.length.mean
 
         def nearest(places: Iterable[int]) -> list[int]:
@@ -101,13 +89,13 @@ class Pricer:
 
         held = tuple(slot for start, slot in frame.conditions.held_by_time if abs(time - start) >= frame.tick)
         if len(held) < len(frame.conditions.held):
-            frame, kind = replace(frame, conditions=replace(frame.conditions, held=held)), HELD
+            frame, kind = replace(frame, conditions=replace(frame.conditions, held=held)), OfferKind.HELD
         elif own := nearest(filling.own):
-            kind, taken = OWN_PLACE, own[:1]
+            kind, taken = OfferKind.OWN_PLACE, own[:1]
         elif not self._fits_without_a_place(time):
             for k in nearest(filling.others):
                 taken += [k] if self._work(taken) < needed else []
-            kind = OTHER_PLACE if self._work(taken) >= needed else SQUEEZE
+            kind = OfferKind.OTHER_PLACE if self._work(taken) >= needed else OfferKind.SQUEEZE
         rest = [k for k in range(len(self.times)) if k not in taken]
         order = [
             *(k for k in rest if self.times[k] <= time),
@@ -121,18 +109,21 @@ class Pricer:
         order = [k for k in range(len(self.times)) if k != free_seat]
         order.insert(min(beside, len(order)), CALLER)
         wait, margin = self.before.waits[beside], self.before.margin(beside)
-        return Option(self.times[beside], SEAT, tuple(order), wait, 0.0, 0.0, 0.0, margin)
+        return Option(self.times[beside], OfferKind.SEAT, tuple(order), wait, 0.0, 0.0, 0.0, margin)
 
     def _in_place(self, place: int, accepts: Callable[[float], bool]) -> Option | None:
         filling, order = self._filling, [CALLER if k == place else k for k in range(len(self.times))]
         if filling.is_typical:
-            return option_between(self.before, self.before, order, OWN_PLACE)
+            return option_between(self.before, self.before, order, OfferKind.OWN_PLACE)
         option = self._priced(
-            filling.frame, replace(filling.caller, time=filling.patients[place].time), order, OWN_PLACE
+            filling.frame,
+            replace(filling.caller, time=filling.patients[place].time),
+            order,
+            OfferKind.OWN_PLACE,
         )
         return option if option and accepts(option.time) else self.at(self.times[place])
 
-    def _priced(self, frame: Session, caller: Patient, order: list[int], kind: str) -> Option | None:
+    def _priced(self, frame: Session, caller: Patient, order: list[int], kind: OfferKind) -> Option | None:
         patients = tuple(caller if k == CALLER else self._filling.patients[k] for k in order)
         try:
             after = figures_of(replace(frame, patients=patients))

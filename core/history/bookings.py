@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from enum import IntEnum, auto
 from itertools import groupby, pairwise
 from operator import attrgetter
 from typing import NamedTuple
@@ -13,10 +14,18 @@ from core.history.learn import days_covered
 from core.history.log import VisitLog
 from core.history.slots import slot_minutes
 
-KEPT, CANCELLED, OPEN, EMPTY = range(4)  # a kept booking was attended or missed
 WEEKS_LOOKED_AT = 104
 _STRAY_SHARE, _MOST_STRAYS = 0.1, 3  # in three weeks: of a usual week's bookings, and in number
 _MOST_JOURNEYS = 2  # a day, on average; with more, the sites are rooms or patients' homes
+
+
+class BookingState(IntEnum):
+    """What became of a row of the log. A kept booking was attended or missed."""
+
+    KEPT = auto()
+    CANCELLED = auto()
+    OPEN = auto()
+    EMPTY = auto()
 
 
 class LoggedBooking(NamedTuple):
@@ -27,7 +36,7 @@ class LoggedBooking(NamedTuple):
     time: float
     type: int
     slot: float
-    state: int
+    state: int  # a `BookingState`
     site: int
     row: int
     asked: float  # the date on which it was booked, or NaN
@@ -35,7 +44,7 @@ class LoggedBooking(NamedTuple):
 
     @property
     def took_its_time(self) -> bool:
-        return self.state != CANCELLED
+        return self.state != BookingState.CANCELLED
 
 
 def in_time_order(bookings: Iterable[LoggedBooking]) -> list[LoggedBooking]:
@@ -48,7 +57,8 @@ def without_strays(bookings: list[LoggedBooking]) -> list[LoggedBooking]:
     The empty dates before them are neither leave nor a rhythm.
     """
     recorded, coming = (
-        Counter(each.day // 7 for each in bookings if each.state == state) for state in (KEPT, OPEN)
+        Counter(each.day // 7 for each in bookings if each.state == state)
+        for state in (BookingState.KEPT, BookingState.OPEN)
     )
     if not (recorded and coming):
         return bookings
@@ -73,7 +83,11 @@ def bookings_of(
     others = (
         np.zeros_like(kept) if flags is None else flags for flags in (log.cancelled, log.open, log.empty)
     )
-    states = np.select([kept, *others], [KEPT, CANCELLED, OPEN, EMPTY], -1)
+    states = np.select(
+        [kept, *others],
+        [BookingState.KEPT, BookingState.CANCELLED, BookingState.OPEN, BookingState.EMPTY],
+        -1,
+    )
     usable = (states >= 0) & np.isfinite(log.days + times) & (times < DAY)
     if not (usable & kept).any():
         return []

@@ -19,7 +19,7 @@ import scipy
 from core.arrays import Ints
 from core.clinic import LONGEST_BREAK, MOST_PATIENTS, Break
 from core.clock import DAY
-from core.history.bookings import EMPTY, LoggedBooking, in_time_order
+from core.history.bookings import BookingState, LoggedBooking, in_time_order
 
 LEAST_BREAK = 10.0  # minutes: a shorter gap is room between patients
 _FEW_DATES = 12  # with no more than these, a place may have been booked only once
@@ -279,7 +279,7 @@ def _from_starts(bookings: Sequence[LoggedBooking]) -> Shape:
 
 def _filling(bookings: Sequence[LoggedBooking], minutes: float) -> list[LearnedPlace]:
     """Places that fill these minutes, each for the type that is furthest below its share and still fits."""
-    named = [booking for booking in bookings if booking.state != EMPTY] or bookings
+    named = [booking for booking in bookings if booking.state != BookingState.EMPTY] or bookings
     shares, places = Counter(booking.type for booking in named), list[LearnedPlace]()
     slots = {
         kind: min(statistics.multimode(each.slot for each in named if each.type == kind)) for kind in shares

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from core.clinic import Conditions, Costs, Patient, Session
-from core.interval.inputs import IntervalInputs
+from core.interval.inputs import IntervalGoal, IntervalInputs
 from core.people import VisitType
 from core.progress import checkpoint
 from core.session.plan import evaluate_times
@@ -57,11 +57,11 @@ def best_bookable(
         return booked_every(slots * slot, inputs, kind, costs, count)
 
     def is_good(slots: int) -> bool:
-        if inputs.goal == "target":
+        if inputs.goal == IntervalGoal.TARGET:
             return at(slots).on_target >= inputs.target_share
         return at(slots).hourly_profit(inputs) >= at(slots + 1).hourly_profit(inputs)
 
-    if inputs.goal == "given":
+    if inputs.goal == IntervalGoal.GIVEN:
         return booked_every(near, inputs, kind, costs, count)
     most = math.ceil(near / slot - 1e-9)
     return at(bisect.bisect_left(range(2 * most), True, lo=1, key=is_good))

@@ -1,6 +1,7 @@
 """The question about a fixed interval. A blank `type` means the first visit type."""
 
 from dataclasses import dataclass
+from enum import StrEnum, auto
 
 from core.clinic import MOST_CLINICIANS, MOST_PATIENTS
 from core.clock import DAY
@@ -8,10 +9,18 @@ from core.errors import check_choice, check_count, check_number
 from core.interval.clinic import MOST_BATCH
 
 
+class IntervalGoal(StrEnum):
+    """How the interval is chosen: the shortest on target, the most profitable, or one that is given."""
+
+    TARGET = auto()
+    PROFIT = auto()
+    GIVEN = auto()
+
+
 @dataclass(frozen=True)
 class IntervalInputs:
     type: str = ""
-    goal: str = "target"
+    goal: IntervalGoal = IntervalGoal.TARGET
     revenue: float = 60.0
     hourly_cost: float = 20.0
     target_share: float = 0.9
@@ -23,7 +32,7 @@ class IntervalInputs:
     session_patients: int | None = None  # as many as the open session has
 
     def __post_init__(self) -> None:
-        check_choice("The goal", self.goal, ("target", "profit", "given"))
+        check_choice("The goal", self.goal, tuple(IntervalGoal))
         check_number("The revenue of a visit", self.revenue, 0, 1e7)
         check_number("The cost of a patient's hour", self.hourly_cost, 0, 1e7)
         check_number("The share of patients, in percent,", 100 * self.target_share, 1, 99.9)

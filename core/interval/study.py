@@ -13,7 +13,7 @@ from core.errors import InputError
 from core.interval.bookable import Bookable, best_bookable
 from core.interval.choose import most_profitable_interval, shortest_interval_for
 from core.interval.clinic import IntervalClinic, IntervalFigures, interval_figures
-from core.interval.inputs import IntervalInputs
+from core.interval.inputs import IntervalGoal, IntervalInputs
 from core.people import VisitType
 from core.progress import checkpoint
 from core.session.plan import best_equal_gap
@@ -51,9 +51,9 @@ def study_interval(
         else exponential
     )
     every = inputs.every
-    if inputs.goal == "profit":
+    if inputs.goal == IntervalGoal.PROFIT:
         every = most_profitable_interval(clinic, inputs.revenue, inputs.hourly_cost / 60)
-    elif inputs.goal == "target":
+    elif inputs.goal == IntervalGoal.TARGET:
         every = shortest_interval_for(clinic, inputs.target_share, inputs.target_wait)
     figures, queue = interval_figures(clinic, every), clinic.queue(every)
     reach = max(4 * figures.mean_wait / max(figures.chance_of_waiting, 0.05), 1.5 * inputs.target_wait, 5)

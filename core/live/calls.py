@@ -13,6 +13,7 @@ import numpy as np
 
 from core.live.day import Call, CallRules, DayUnderWay
 from core.live.remainder import Remainder
+from core.live.visits import Mark
 from core.session.engines.lineup import EPSILON, patient_jobs, reserved_jobs
 from core.session.engines.simulator import CHOICE_SEED, SEARCH_SEED, Days, queue_size
 
@@ -74,4 +75,7 @@ def _has_room(day: DayUnderWay, calls: list[Call], call: Call) -> bool:
     moved, cap = dict(calls), day.planned.conditions.most_sharing
     if call.patient in moved or not cap:
         return call.patient not in moved
-    return sum(abs(moved.get(k, day.visits[k].asked) - call.time) < 1e-6 for k in day.with_status("")) < cap
+    return (
+        sum(abs(moved.get(k, day.visits[k].asked) - call.time) < 1e-6 for k in day.with_status(Mark.NONE))
+        < cap
+    )

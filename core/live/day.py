@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from core.clinic import Session
-from core.live.visits import Rest, Visit
+from core.live.visits import Mark, Rest, Visit
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class DayUnderWay:
             each.status for each in self.rests
         )
 
-    def with_status(self, status: str) -> list[int]:
+    def with_status(self, status: Mark) -> list[int]:
         """Those patients, by the time that they were asked to come."""
         return sorted(
             (k for k, each in enumerate(self.visits) if each.status == status),

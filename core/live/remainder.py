@@ -8,6 +8,7 @@ import scipy
 
 from core.clinic import Conditions
 from core.live.day import DayUnderWay, rests_at
+from core.live.visits import Mark
 from core.session.engines.lineup import Job, Lineup, Timed, break_job, patient_jobs, reserved_jobs
 
 
@@ -28,7 +29,7 @@ def remainder_of(day: DayUnderWay, now: float) -> Remainder:
         day.planned, length=max(day.end - origin, 0), conditions=replace(conditions, late_start=late_start)
     )
     jobs, rests = patient_jobs(day.planned), rests_at(day, now)
-    order = [_being_seen(jobs[k], now - (day.visits[k].started or 0)) for k in day.with_status("Started")]
+    order = [_being_seen(jobs[k], now - (day.visits[k].started or 0)) for k in day.with_status(Mark.STARTED)]
     # Each job is sorted by its time, then by the time first meant for it; a break wins a tie.
     queue: list[tuple[float, float, Job]] = []
     overdue = []
@@ -44,13 +45,13 @@ def remainder_of(day: DayUnderWay, now: float) -> Remainder:
             queue.append(
                 (day.start + job.earliest, day.start + job.earliest, _at(job, job.earliest - passed))
             )
-    for k in day.with_status("Arrived"):
+    for k in day.with_status(Mark.ARRIVED):
         here = replace(_at(jobs[k], 0), show_rate=1.0, least_lateness=None)
         # Ahead of those who are not here, but not ahead of a break that they were booked after.
         queue.append(
             (origin, max([-math.inf, *(due for due in overdue if due <= day.visits[k].asked)]), here)
         )
-    for k in day.with_status(""):
+    for k in day.with_status(Mark.NONE):
         asked = day.visits[k].asked
         job = _at(jobs[k], max(asked - origin, 0))
         if day.begun or now > day.start:

@@ -11,7 +11,7 @@ import numpy as np
 from core.live.calls import calls_worth_making
 from core.live.day import Call, CallRules, DayUnderWay, rests_at, with_calls
 from core.live.remainder import Remainder, remainder_of
-from core.live.visits import Rest
+from core.live.visits import Mark, Rest
 from core.session.engines.exact import exact_schedule
 from core.session.engines.simulator import reporting_days, simulated_schedule
 from core.session.schedule import Margins, Schedule
@@ -43,8 +43,8 @@ class Forecast:
 
 def forecast(day: DayUnderWay, now: float, rules: CallRules) -> Forecast:
     rests = tuple(rests_at(day, now))
-    upcoming = day.with_status("Arrived") + day.with_status("")
-    if not upcoming and not day.with_status("Started"):
+    upcoming = day.with_status(Mark.ARRIVED) + day.with_status(Mark.NONE)
+    if not upcoming and not day.with_status(Mark.STARTED):
         finish = max((each.finished for each in day.visits if each.finished is not None), default=day.start)
         return Forecast(now, {}, 0.0, finish, finish, float(finish > day.end), rests)
     left = remainder_of(day, now)

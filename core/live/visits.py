@@ -2,9 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum, auto
 
 from core.clock import LATEST_CLOCK
 from core.errors import InputError, check_number
+
+
+class Mark(StrEnum):
+    """How far a visit or a break has got. Only `NONE` is false."""
+
+    ARRIVED = auto()
+    STARTED = auto()
+    FINISHED = auto()
+    NO_SHOW = auto()
+    NONE = ""
+
+    @property
+    def is_final(self) -> bool:
+        """Whether nothing more is going to happen."""
+        return self in (Mark.FINISHED, Mark.NO_SHOW)
 
 
 @dataclass(frozen=True)
@@ -29,12 +45,12 @@ class Visit:
             raise InputError("A patient who has arrived cannot be a no-show. Clear their marks first.")
 
     @property
-    def status(self) -> str:
-        """The last mark made; blank for a patient who is not here yet."""
+    def status(self) -> Mark:
+        """The last mark that was made."""
         if self.missed:
-            return "No-show"
-        stages = ((self.finished, "Finished"), (self.started, "Started"), (self.arrived, "Arrived"))
-        return next((name for time, name in stages if time is not None), "")
+            return Mark.NO_SHOW
+        stages = ((self.finished, Mark.FINISHED), (self.started, Mark.STARTED), (self.arrived, Mark.ARRIVED))
+        return next((name for time, name in stages if time is not None), Mark.NONE)
 
 
 @dataclass(frozen=True)
@@ -51,14 +67,16 @@ class Rest:
             raise InputError("A break cannot finish before it starts. Check the time.")
 
     @property
-    def status(self) -> str:
-        return "" if self.started is None else "Started" if self.finished is None else "Finished"
+    def status(self) -> Mark:
+        if self.started is None:
+            return Mark.NONE
+        return Mark.STARTED if self.finished is None else Mark.FINISHED
 
 
 def marked(
-    visits: Sequence[Visit], index: int, status: str, now: float, name: str, clinicians: int
+    visits: Sequence[Visit], index: int, status: Mark, now: float, name: str, clinicians: int
 ) -> tuple[Visit, ...]:
-    """Record a status at `now` for the patient of this `name`; a blank one clears their marks.
+    """Record a status at `now` for the patient of this `name`; `Mark.NONE` clears their marks.
 
     Starting a visit implies the arrival, and ends the visit before it if no clinician is free.
     """
@@ -67,15 +85,15 @@ def marked(
         pass
     elif not status:
         after[index] = replace(visit, arrived=None, started=None, finished=None, missed=False)
-    elif status == "No-show":
+    elif status == Mark.NO_SHOW:
         after[index] = replace(visit, missed=True)
-    elif status == "Finished":
+    elif status == Mark.FINISHED:
         if visit.started is None:
             raise InputError(f"{name} has not been started yet. Mark Started first.")
         after[index] = replace(visit, finished=now)
     elif visit.started is not None:
         raise InputError(f"{name} has already been started. Clear the marks, or type the right time.")
-    elif status == "Arrived":
+    elif status == Mark.ARRIVED:
         after[index] = replace(visit, arrived=now, missed=False)
     else:
         after = with_a_clinician_free(visits, now, clinicians)
@@ -86,7 +104,7 @@ def marked(
 
 def with_a_clinician_free(visits: Sequence[Visit], now: float, clinicians: int) -> list[Visit]:
     after = list(visits)
-    busy = [k for k, each in enumerate(visits) if each.status == "Started"]
+    busy = [k for k, each in enumerate(visits) if each.status == Mark.STARTED]
     if len(busy) >= clinicians:
         if len(busy) > 1:
             raise InputError("Every clinician is with a patient. Mark one of them Finished first.")

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,10 +11,17 @@ from core.clock import check_date, today
 from core.errors import InputError, check_choice, check_limit
 from core.roster.public_holidays import check_region, holiday_on
 
-PARTS = WHOLE_DAY, MORNING, AFTERNOON = "day", "morning", "afternoon"
 MIDDAY = 13 * 60.0
 MOST_LEAVE = 10_000
 _WORTH_RUNNING = 120  # minutes: less than this on the other side of midday goes with the rest
+
+
+class DayPart(StrEnum):
+    """The part of each day that leave takes."""
+
+    WHOLE_DAY = "day"
+    MORNING = "morning"
+    AFTERNOON = "afternoon"
 
 
 @dataclass(frozen=True)
@@ -28,7 +36,7 @@ class Leave:
     clinician: str
     first: datetime.date
     last: datetime.date
-    part: str = WHOLE_DAY
+    part: DayPart = DayPart.WHOLE_DAY
     note: str = ""
     entered: datetime.date | None = field(default=None, compare=False)
     imported: bool = False
@@ -36,7 +44,7 @@ class Leave:
 
     @classmethod
     def likely(
-        cls, clinician: str, first: datetime.date, last: datetime.date, part: str = WHOLE_DAY
+        cls, clinician: str, first: datetime.date, last: datetime.date, part: DayPart = DayPart.WHOLE_DAY
     ) -> "Leave":
         note = "Likely leave" if clinician else "Likely closed"
         return cls(clinician, first, last, part, note, imported=True, is_likely=True)
@@ -44,7 +52,7 @@ class Leave:
     def __post_init__(self) -> None:
         check_date(self.first)
         check_date(self.last)
-        check_choice("The part of the day", self.part, PARTS)
+        check_choice("The part of the day", self.part, tuple(DayPart))
         if self.last < self.first:
             raise InputError("Leave cannot end before it starts. Change either date.")
 
@@ -115,9 +123,9 @@ def hours_left(hours: Hours, leave: Iterable[Leave]) -> Hours | None:
     parts = {each.part for each in leave}
     if not parts:
         return hours
-    if WHOLE_DAY in parts or len(parts) == 2:
+    if DayPart.WHOLE_DAY in parts or len(parts) == 2:
         return None
     morning, afternoon = MIDDAY - hours.start, hours.end - MIDDAY
     if min(morning, afternoon) > _WORTH_RUNNING:
-        return Hours(MIDDAY, hours.end) if MORNING in parts else Hours(hours.start, MIDDAY)
-    return None if (MORNING if morning > afternoon else AFTERNOON) in parts else hours
+        return Hours(MIDDAY, hours.end) if DayPart.MORNING in parts else Hours(hours.start, MIDDAY)
+    return None if (DayPart.MORNING if morning > afternoon else DayPart.AFTERNOON) in parts else hours

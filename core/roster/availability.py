@@ -2,15 +2,30 @@
 
 import datetime
 from dataclasses import dataclass
+from enum import StrEnum
 
 from core.clock import DAY_NAMES, check_date, check_hours
 from core.errors import check_choice, check_count, check_limit, check_number
 from core.roster.absence import MIDDAY
 
-WISHES = ANY, PREFERRED, UNWANTED = "", "preferred", "unwanted"
-AIMS = ACCESS, THE_LIST, PLACES = "access", "list", "places"
 HALF_DAYS = 14  # of a week: Monday morning, Monday afternoon, and so on
 MOST_DRAFTED_WEEKS = 53
+
+
+class Preference(StrEnum):
+    """Whether a clinician would like to work at some hours."""
+
+    ANY = ""
+    PREFERRED = "preferred"
+    UNWANTED = "unwanted"
+
+
+class DraftAim(StrEnum):
+    """What a draft is to meet: days to an appointment, a waiting-list target, or exact places."""
+
+    ACCESS = "access"
+    THE_LIST = "list"
+    PLACES = "places"
 
 
 @dataclass(frozen=True)
@@ -21,14 +36,14 @@ class Availability:
     day: int
     start: float
     end: float
-    wish: str = ANY
+    wish: Preference = Preference.ANY
     only: tuple[str, ...] = ()
     site: str = ""
 
     def __post_init__(self) -> None:
         check_count("The day of the week", self.day, 0, 6)
         check_hours(self.start, self.end)
-        check_choice("The wish", self.wish, WISHES)
+        check_choice("The wish", self.wish, tuple(Preference))
 
 
 @dataclass(frozen=True)
@@ -49,13 +64,13 @@ class DraftInputs:
     first: datetime.date | None = None
     weeks: int | None = None
     keep_close: bool = False
-    by: str = ACCESS
+    by: DraftAim = DraftAim.ACCESS
     hours: float | None = None
     rest: float = 11.0
     travel: float = 30.0
 
     def __post_init__(self) -> None:
-        check_choice("What a draft is to meet", self.by, AIMS)
+        check_choice("What a draft is to meet", self.by, tuple(DraftAim))
         check_number("The number of hours a week", 1 if self.hours is None else self.hours, 1, 10_000)
         check_number("The rest between two days", self.rest, 0, 24, "hours")
         check_number("The time to travel between sites", self.travel, 0, 720, "minutes")

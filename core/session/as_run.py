@@ -1,11 +1,18 @@
 """A session together with the way that the clinic books it now, which advice must leave no worse."""
 
 from dataclasses import dataclass
+from enum import StrEnum, auto
 from typing import NamedTuple
 
 from core.clinic import Session
 
-OVERLAPS = AS_NOW, NEVER, ALLOWED = "as_now", "never", "allowed"
+
+class Overlaps(StrEnum):
+    """Whether a template's slots may overlap."""
+
+    AS_NOW = auto()
+    NEVER = auto()
+    ALLOWED = auto()
 
 
 class VisitAsRun(NamedTuple):
@@ -29,7 +36,7 @@ class SessionAsRun(Session):
 
     places: tuple[VisitAsRun, ...] = ()
     step: float = 5.0
-    overlap: str = AS_NOW
+    overlap: str = Overlaps.AS_NOW
     spread: bool = False
 
     @property

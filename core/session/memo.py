@@ -11,7 +11,7 @@ from functools import lru_cache
 from core.clinic import Session
 from core.session.as_run import SessionAsRun
 from core.session.plan import evaluate_in_any_order, evaluate_times, plan_session, prove_schedule
-from core.session.rules import AS_BOOKED, Rule
+from core.session.rules import Rule, RuleKind
 from core.session.schedule import Schedule
 from core.session.search.nothing_worse import nothing_worse
 
@@ -59,7 +59,7 @@ def by_rule(session: Session, rule: Rule) -> Schedule:
 
 @lru_cache(maxsize=_CAPACITY)
 def _by_rule(session: Session, rule: Rule) -> Schedule:
-    if rule.kind == AS_BOOKED:
+    if rule.kind == RuleKind.AS_BOOKED:
         return evaluate_in_any_order(session, rule.slots)
     return evaluate_times(session, rule.times(session))
 

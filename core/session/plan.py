@@ -30,7 +30,7 @@ from core.session.engines.lineup import (
     reserved_jobs,
 )
 from core.session.engines.simulator import SEARCH_SEED, Days, queue_size, simulated_schedule
-from core.session.rules import Rule
+from core.session.rules import Rule, RuleKind
 from core.session.schedule import Schedule
 from core.session.search import proof
 from core.session.search.newton import first_guess, free_optimum
@@ -57,7 +57,7 @@ def plan_session(session: Session, *, reorder: bool = False, equal_gaps: bool = 
         booking_order(solve(session, reorder=True).lineup) if reorder else tuple(range(len(session.patients)))
     )
     ordered = session.in_order(order)
-    rule = Rule("interval", best_equal_gap(ordered))
+    rule = Rule(RuleKind.INTERVAL, best_equal_gap(ordered))
     seconds = time.perf_counter() - started
     return replace(evaluate_times(ordered, rule.times(ordered)), order=order, solve_seconds=seconds)
 
@@ -167,7 +167,7 @@ def _cost_of_equal_gaps(session: Session) -> Callable[[float], float]:
 
     def cost_of(gap: float) -> float:
         checkpoint()
-        lineup, times = lineup_at(session, Rule("interval", gap).times(off_grid))
+        lineup, times = lineup_at(session, Rule(RuleKind.INTERVAL, gap).times(off_grid))
         return float(days.play(lineup, times).cost.mean()) if days else quick_cost(lineup, times)
 
     return cost_of

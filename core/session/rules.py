@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from enum import StrEnum, auto
 
 import numpy as np
 
@@ -10,8 +11,21 @@ from core.clinic import MOST_PATIENTS, Session
 from core.errors import check_choice, check_count, check_number
 from core.session.engines.lineup import EPSILON, reserved_jobs
 
-RULES = ("interval", "mean_spaced", "bailey_welch", "blocks", "all_at_start")
-BY_TYPE, AS_BOOKED = "by_type", "as_booked"
+
+class RuleKind(StrEnum):
+    """A way of giving out times without a solver."""
+
+    INTERVAL = auto()
+    MEAN_SPACED = auto()
+    BAILEY_WELCH = auto()
+    BLOCKS = auto()
+    ALL_AT_START = auto()
+    BY_TYPE = auto()
+    AS_BOOKED = auto()
+
+
+# The classic rules, which need nothing of the clinic but its visit lengths.
+RULES = tuple(kind for kind in RuleKind if kind not in (RuleKind.BY_TYPE, RuleKind.AS_BOOKED))
 
 
 @dataclass(frozen=True)
@@ -22,42 +36,42 @@ class Rule:
     their very times, in any order: see `memo.by_rule`.
     """
 
-    kind: str = "interval"
+    kind: RuleKind = RuleKind.INTERVAL
     every: float = 15.0
     block: int = 2
     slots: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
-        check_choice("The booking rule", self.kind, (BY_TYPE, AS_BOOKED, *RULES))
+        check_choice("The booking rule", self.kind, tuple(RuleKind))
         check_number("The booking interval", self.every, 0, 100_000, "minutes")
         check_count("The number of patients in a block", self.block, 1, MOST_PATIENTS)
 
     @property
     def label(self) -> str:
         return {
-            BY_TYPE: "A slot length for each type",
-            AS_BOOKED: "At the imported times",
-            "interval": f"One every {round(self.every, 1):g} min",
-            "mean_spaced": "Each gets their average length",
-            "bailey_welch": "Two at the start (Bailey–Welch)",
-            "blocks": f"Blocks of {self.block}",
-            "all_at_start": "Everyone at the start",
+            RuleKind.BY_TYPE: "A slot length for each type",
+            RuleKind.AS_BOOKED: "At the imported times",
+            RuleKind.INTERVAL: f"One every {round(self.every, 1):g} min",
+            RuleKind.MEAN_SPACED: "Each gets their average length",
+            RuleKind.BAILEY_WELCH: "Two at the start (Bailey–Welch)",
+            RuleKind.BLOCKS: f"Blocks of {self.block}",
+            RuleKind.ALL_AT_START: "Everyone at the start",
         }[self.kind]
 
     def times(self, session: Session) -> tuple[float, ...]:
         """Times in list order, to the nearest slot and clear of breaks. Rules know nothing of pins."""
         conditions, count = session.conditions, len(session.patients)
         means = [patient.length.mean + conditions.turnaround for patient in session.patients]
-        lengths = np.array(self.slots if self.kind == BY_TYPE else means)
+        lengths = np.array(self.slots if self.kind == RuleKind.BY_TYPE else means)
         spaced = (np.cumsum(lengths) - lengths) / conditions.clinicians
         places = np.arange(count)
         times = {
-            BY_TYPE: spaced,
-            "interval": self.every * places,
-            "mean_spaced": spaced,
-            "bailey_welch": spaced[np.maximum(places - 1, 0)],
-            "blocks": spaced[places - places % self.block],
-            "all_at_start": np.zeros(count),
+            RuleKind.BY_TYPE: spaced,
+            RuleKind.INTERVAL: self.every * places,
+            RuleKind.MEAN_SPACED: spaced,
+            RuleKind.BAILEY_WELCH: spaced[np.maximum(places - 1, 0)],
+            RuleKind.BLOCKS: spaced[places - places % self.block],
+            RuleKind.ALL_AT_START: np.zeros(count),
         }[self.kind]
         return _made_bookable(session, self._paused(session, times).tolist())
 
@@ -65,9 +79,9 @@ class Rule:
         """The pattern stops for a break and then goes on. A held slot gets the room that a patient would."""
         for job in reserved_jobs(session):
             minutes = job.reserves
-            if not job.is_break and self.kind != "all_at_start":
+            if not job.is_break and self.kind != RuleKind.ALL_AT_START:
                 own = (job.length.mean + job.turnaround) / session.conditions.clinicians
-                minutes = max(minutes, self.every if self.kind == "interval" else own)
+                minutes = max(minutes, self.every if self.kind == RuleKind.INTERVAL else own)
             times = times + minutes * (times > job.earliest - EPSILON)
         return times
 
@@ -76,7 +90,7 @@ def classic_rules(session: Session) -> list[Rule]:
     filling = session.length / len(session.patients)
     if session.slot:
         filling = max(round(filling / session.slot), 1) * session.slot
-    return [Rule("interval", filling), *(Rule(kind) for kind in RULES[1:])]
+    return [Rule(RuleKind.INTERVAL, filling), *(Rule(kind) for kind in RULES[1:])]
 
 
 def _made_bookable(session: Session, wanted: list[float]) -> tuple[float, ...]:

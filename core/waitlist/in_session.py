@@ -18,7 +18,7 @@ from core.durations import Duration
 from core.session.engines.lattice import Lattice, overrun
 from core.session.engines.lineup import lineup_at
 from core.session.plan import solve
-from core.session.rules import Rule, classic_rules
+from core.session.rules import Rule, RuleKind, classic_rules
 
 OVERTIME_STEP = 1.0
 _OVERTIME_POINTS = 721
@@ -30,7 +30,7 @@ class Intake:
 
     length: Duration
     no_show: float = 0.0
-    rule: str = "all_at_start"
+    rule: str = RuleKind.ALL_AT_START
     costs: Costs = Costs()  # noqa: RUF009 - it is frozen
     slot: float = 5.0
 
@@ -65,13 +65,13 @@ def in_session_figures(
         return InSessionFigures(np.zeros(1), np.zeros(1), np.zeros((1, points)))
     visit = intake.length
     if (
-        intake.rule == "all_at_start"
+        intake.rule == RuleKind.ALL_AT_START
         and visit.shape in ("gamma", "exponential")
         and not (intake.no_show or visit.is_fixed)
     ):
         return _gamma_figures(visit, places, limits)
     waits, finishes, means = _played(
-        intake, places, length if intake.rule in ("optimal", "interval") else 0.0
+        intake, places, length if intake.rule in ("optimal", RuleKind.INTERVAL) else 0.0
     )
     # E max(F − L, 0) = E F − L + E max(L − F, 0), and the last needs no far tail.
     early = np.array([each.mass @ np.maximum(length - each.values, 0) for each in finishes])
@@ -86,7 +86,7 @@ def _played(intake: Intake, places: int, length: float) -> _Played:
     if intake.rule == "optimal":
         lineup, times = solve(session)
     else:
-        rule = classic_rules(session)[0] if intake.rule == "interval" else Rule(intake.rule)
+        rule = classic_rules(session)[0] if intake.rule == RuleKind.INTERVAL else Rule(RuleKind(intake.rule))
         lineup, times = lineup_at(session, rule.times(session))
     lattice = Lattice.precise(lineup, times)
     sweep = lattice.forward(times, beyond=overrun(lineup) + DAY)

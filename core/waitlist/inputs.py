@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from core.clinic import MOST_PATIENTS
 from core.clock import check_date, check_hours
 from core.errors import InputError, check_choice, check_count, check_number
-from core.session.rules import RULES
+from core.session.rules import RULES, RuleKind
 
 MOST_WEEKS = 8
 
@@ -122,7 +122,7 @@ class WaitingListInputs:
     requests_per_week: float = 40.0
     weeks: int = 1
     sessions: tuple[CycleSession, ...] = tuple(CycleSession(day, 480, 720, 15) for day in (0, 2, 4))
-    booking: str = "mean_spaced"
+    booking: str = RuleKind.MEAN_SPACED
     target_days: float = 7.0
     openings: tuple[CycleSession, ...] = tuple(CycleSession(day, 480, 750) for day in range(5))
     goal: CapacityGoal = field(default_factory=CapacityGoal)

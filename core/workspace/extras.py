@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from core.clinic import Break, Conditions
 from core.clock import LATEST_CLOCK
 from core.errors import check_number, check_rate
-from core.session.rules import AS_BOOKED, BY_TYPE, Rule
+from core.session.rules import Rule, RuleKind
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ class Extras:
 class CurrentBooking:
     """How the clinic books without Slotwise: a `Rule`, less the slot lengths, which visit types hold."""
 
-    kind: str = BY_TYPE
+    kind: RuleKind = RuleKind.BY_TYPE
     every: float = 15.0
     block: int = 2
 
@@ -104,5 +104,8 @@ class CurrentBooking:
 
     def rule(self, slots: Iterable[float]) -> Rule:
         return Rule(
-            self.kind, self.every, self.block, tuple(slots) if self.kind in (BY_TYPE, AS_BOOKED) else ()
+            self.kind,
+            self.every,
+            self.block,
+            tuple(slots) if self.kind in (RuleKind.BY_TYPE, RuleKind.AS_BOOKED) else (),
         )

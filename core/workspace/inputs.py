@@ -6,7 +6,7 @@ from core.clinic import MOST_PATIENTS
 from core.clock import DAY, LATEST_CLOCK
 from core.errors import check_choice, check_count, check_number
 from core.live.day import CallRules
-from core.session.as_run import AS_NOW, OVERLAPS
+from core.session.as_run import Overlaps
 from core.workspace.day import LiveDay
 
 
@@ -21,11 +21,11 @@ class TemplateOptions:
     spread: bool = False
     allowed_only: bool = False
     step: float | None = None
-    overlap: str = AS_NOW
+    overlap: Overlaps = Overlaps.AS_NOW
 
     def __post_init__(self) -> None:
         check_number("The step of slot lengths", 5 if self.step is None else self.step, 1, 60, "minutes")
-        check_choice("The rule for overlaps", self.overlap, OVERLAPS)
+        check_choice("The rule for overlaps", self.overlap, tuple(Overlaps))
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,25 @@
 import datetime
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from enum import StrEnum, auto
 from typing import Self
 
 from core.workspace.lines import Booking, Line
 from core.workspace.system_record import Whereabouts
 
-CANCEL, KEEP = "cancel", "keep"
-TOGETHER, IN_TURN = "together", "in-turn"
+
+class Seen(StrEnum):
+    """How patients who share a time are seen."""
+
+    TOGETHER = "together"
+    IN_TURN = "in-turn"
+
+
+class Missing(StrEnum):
+    """What to do with patients whom an export lacks."""
+
+    KEEP = auto()
+    CANCEL = auto()
 
 
 @dataclass(frozen=True)
@@ -84,9 +96,9 @@ class Listing:
 class Answers:
     """What the user has said about an export, where the roster and the export leave a doubt.
 
-    `clinician` is for an export that names none. `missing` is `CANCEL` or `KEEP`, for patients whom it lacks.
+    `clinician` is for an export that names none. `missing` is a `Missing`, or blank until it is answered.
     `same_clinician` gives the roster's name for one in the export, or "" for someone else. `seen` says of a
-    visit type whether those who share a time are seen `TOGETHER` or `IN_TURN`.
+    visit type how those who share a time are `Seen`.
     """
 
     clinician: str = ""

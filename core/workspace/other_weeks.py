@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from core.clock import today
-from core.history.bookings import OPEN, LoggedBooking
+from core.history.bookings import BookingState, LoggedBooking
 from core.history.few_weeks import BOOKINGS_THAT_RULE_OUT_CHANCE, certain_places, certainly_closed
 from core.history.templates import types_never_had
 from core.progress import checkpoint
@@ -104,7 +104,7 @@ class OtherWeeks:
                 time=line.time,
                 type=codes.get(line.type, _NOT_GIVEN),
                 slot=max(workspace.slot_of(line), 1),
-                state=OPEN,
+                state=BookingState.OPEN,
                 site=_NOT_GIVEN,
                 row=_NOT_GIVEN,
                 asked=math.nan,

@@ -12,7 +12,7 @@ from core.clinic import MOST_PATIENTS, Break, check_patient_count, check_slot
 from core.clock import DAY, check_date, check_hours, clock_text, coming_monday, date_text
 from core.errors import InputError, check_count, check_number
 from core.roster.absence import Hours
-from core.session.rules import AS_BOOKED, BY_TYPE
+from core.session.rules import RuleKind
 from core.workspace.blocked import Blocked, as_breaks
 from core.workspace.extras import CurrentBooking, Extras
 from core.workspace.lines import Booking, Line, Place, TimedLine, by_time, has_time, new_id
@@ -312,7 +312,11 @@ class DatedSession:
             return replace(self, lines=tuple(places))
         if not self.bookings:
             return self.floating((*places, *self.set_aside))
-        current = replace(self.current, kind=BY_TYPE) if self.current.kind == AS_BOOKED else self.current
+        current = (
+            replace(self.current, kind=RuleKind.BY_TYPE)
+            if self.current.kind == RuleKind.AS_BOOKED
+            else self.current
+        )
         without_limits = (
             place.untimed().with_overrides(not_before=None, not_after=None)
             for place in (*places, *self.set_aside)

@@ -9,7 +9,7 @@ from core.history.factors import NO_RECORD, OwnFigures, expected_patient
 from core.people import TYPICAL_SPREAD, VisitType
 from core.session import as_run
 from core.session.as_run import SessionAsRun
-from core.session.rules import AS_BOOKED, Rule
+from core.session.rules import Rule, RuleKind
 from core.workspace.lines import Booking, Line, Place
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
@@ -61,7 +61,7 @@ def solver_patient(
 def current_rule(workspace: Workspace, session: DatedSession) -> Rule:
     """Return how the clinic would book this session without Slotwise."""
 
-    if session.current.kind != AS_BOOKED:
+    if session.current.kind != RuleKind.AS_BOOKED:
         return session.current.rule(map(workspace.slot_of, session.lines))
     times, following = [], session.start
     for line in session.lines:  # whoever has no time follows the one before
@@ -122,12 +122,12 @@ def solver_session(workspace: Workspace, session: DatedSession) -> Session:
 def _as_run(workspace: Workspace, session: DatedSession, problem: Session) -> SessionAsRun:
     """Return the problem of leaving nothing worse, in which the clinician is paid to the end."""
     rule, options = current_rule(workspace, session), workspace.template
-    times = rule.slots if rule.kind == AS_BOOKED else rule.times(problem)
+    times = rule.slots if rule.kind == RuleKind.AS_BOOKED else rule.times(problem)
     places = tuple(
         as_run.VisitAsRun(
             line.type,
             time,
-            rule.every if rule.kind == "interval" else workspace.slot_of(line),
+            rule.every if rule.kind == RuleKind.INTERVAL else workspace.slot_of(line),
             workspace.allowed_slots(line) if options.allowed_only else (),
         )
         for line, time in zip(session.lines, times, strict=True)

@@ -33,7 +33,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--sd", type=float, help="its standard deviation (default: the mean, as for exponential visits)")
     add("--dist", choices=("gamma", "lognormal"), default="gamma", help="its shape")
     add("--no-show", type=float, default=0.0, help="no-show rate, from 0 to 1")
-    add("--booking", choices=(*RULES, "optimal"), default="all_at_start", help="how a session is booked")
+    add(
+        "--booking",
+        choices=(*map(str, RULES), "optimal"),
+        default="all_at_start",
+        help="how a session is booked",
+    )
     add("--phases", type=int, metavar="V", help="use the published Erlang approximation with V phases")
     add = parser.add_argument_group("clearing a backlog").add_argument
     add("--backlog", type=int, metavar="N", help="the list on Monday at 00:00 of the first week")

@@ -15,7 +15,7 @@ from core.files.disk import write_atomically
 from core.files.imports.availability import read_availability
 from core.files.imports.leave import read_leave
 from core.files.session_file import Opened, load_workspace, open_file
-from core.roster.availability import ACCESS, HALF_DAYS, PLACES
+from core.roster.availability import HALF_DAYS, DraftAim
 from core.roster.public_holidays import region_named
 from core.steps.draft import Draft, draft_roster, drafted_by, with_availability
 from core.workspace.edits.requests import with_demand
@@ -146,7 +146,7 @@ def _patients(workspace: Workspace) -> set[str]:
     return {booking.id for booking in (*booked, *(lost.booking for lost in workspace.diary.unplaced))}
 
 
-def _aim(workspace: Workspace, options: argparse.Namespace) -> str:
+def _aim(workspace: Workspace, options: argparse.Namespace) -> DraftAim:
     """A table means exact places, unless the file has targets."""
     is_for_access = options.requests or options.target or options.hours
     if options.demand and is_for_access:
@@ -154,7 +154,13 @@ def _aim(workspace: Workspace, options: argparse.Namespace) -> str:
             "--demand gives exact places, so it does not go with --requests, --target or --hours."
         )
     keeps_its_aim = _is_from_a_file(options) or any(each.target for each in workspace.roster.demand)
-    return ACCESS if is_for_access else workspace.draft.by if keeps_its_aim and not options.demand else PLACES
+    return (
+        DraftAim.ACCESS
+        if is_for_access
+        else workspace.draft.by
+        if keeps_its_aim and not options.demand
+        else DraftAim.PLACES
+    )
 
 
 def _with_demand(workspace: Workspace, options: argparse.Namespace) -> Workspace:

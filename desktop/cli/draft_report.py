@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from core.clock import clock_text
-from core.roster.availability import PLACES
+from core.roster.availability import DraftAim
 from core.steps.draft import Draft, compared
 from core.steps.shape import template_of
 from core.workspace.workspace import Workspace
@@ -15,7 +15,7 @@ from desktop.cli import common, patterns
 def _pattern(draft: Draft) -> list[dict[str, object]]:
     """A draft of places chose them for their best times. In any other they have times already."""
     workspace, pattern = draft.workspace, [series for series in draft.pattern if series.session.lines]
-    if workspace.draft.by == PLACES:
+    if workspace.draft.by == DraftAim.PLACES:
         workspace = replace(workspace, own_priorities=True)
         pattern = [replace(each, session=template_of(workspace, each.session).session) for each in pattern]
     return [patterns.as_json(workspace, series) for series in pattern]
@@ -39,7 +39,7 @@ def _figures(workspace: Workspace, draft: Draft) -> dict[str, dict[str, Any]]:
 
 def report(workspace: Workspace, draft: Draft, is_new: bool, as_json: bool) -> None:
     """`workspace` is the one that was drafted for."""
-    sides = {} if workspace.draft.by == PLACES else _figures(workspace, draft)
+    sides = {} if workspace.draft.by == DraftAim.PLACES else _figures(workspace, draft)
     sessions = [
         {
             "date": str(each.date),

@@ -15,12 +15,12 @@ from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import interpret
 from core.files.session_file import Opened, load_workspace
 from core.files.tables.dates import date_question
-from core.roster.absence import WHOLE_DAY, Leave
+from core.roster.absence import DayPart, Leave
 from core.steps.learn import Records, set_up_from
-from core.steps.sync import ADDED, GONE, MOVED, Imported, import_listing
+from core.steps.sync import ChangeKind, Imported, import_listing
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.edits.visit_types import with_types_of
-from core.workspace.list_rows import CANCEL, IN_TURN, KEEP, TOGETHER
+from core.workspace.list_rows import Missing, Seen
 from core.workspace.workspace import Workspace
 from desktop.cli import common, reading, saving
 
@@ -48,7 +48,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="learn types and the pattern from past rows, and import the rest",
     )
     add(
-        "--missing", choices=(KEEP, CANCEL), default="", help="what to do with patients whom the export lacks"
+        "--missing",
+        choices=tuple(map(str, Missing)),
+        default="",
+        help="what to do with patients whom the export lacks",
     )
     add(
         "--same-clinician",
@@ -62,7 +65,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="TYPE=WAY",
-        help=f"patients who share a time are seen {TOGETHER} or {IN_TURN}; repeatable",
+        help=f"patients who share a time are seen {Seen.TOGETHER} or {Seen.IN_TURN}; repeatable",
     )
     add("--dry-run", action="store_true", help="only say what would change")
     reading.add_options(parser)
@@ -88,8 +91,8 @@ def _settings(options: argparse.Namespace) -> ImportSettings:
         missing=options.missing,
     )
     for text in options.seen:
-        if text.rpartition("=")[2] not in (TOGETHER, IN_TURN):
-            raise InputError(f"--seen takes TYPE={TOGETHER} or TYPE={IN_TURN}, not “{text}”.")
+        if text.rpartition("=")[2] not in (Seen.TOGETHER, Seen.IN_TURN):
+            raise InputError(f"--seen takes TYPE={Seen.TOGETHER} or TYPE={Seen.IN_TURN}, not “{text}”.")
         settings = settings.answered("seen", text)
     for text in options.same_clinician:
         if "=" not in text:
@@ -131,16 +134,16 @@ def _on_one_date(listed: DayList, options: argparse.Namespace) -> DayList:
 
 
 def leave_in_words(spell: Leave) -> str:
-    part = "" if spell.part == WHOLE_DAY else f" ({spell.part})"
+    part = "" if spell.part == DayPart.WHOLE_DAY else f" ({spell.part})"
     when = str(spell.first) if spell.first == spell.last else f"{spell.first} to {spell.last}"
     return f"{spell.note}, to confirm: {' '.join(filter(None, [spell.clinician, when]))}{part}."
 
 
 def _report(imported: Imported, left_out: int, as_json: bool) -> None:
     counts: dict[str, object] = {
-        "added": imported.count(ADDED),
-        "moved": imported.count(MOVED),
-        "cancelled": imported.count(GONE),
+        "added": imported.count(ChangeKind.NEW),
+        "moved": imported.count(ChangeKind.MOVED),
+        "cancelled": imported.count(ChangeKind.CANCELLED),
         "unchanged": imported.unchanged,
         "left_out": left_out,
         "to_enter": len(imported.to_enter),
@@ -151,14 +154,14 @@ def _report(imported: Imported, left_out: int, as_json: bool) -> None:
         return
     rows = [
         (
-            kind,
+            kind.title(),
             name,
             common.whereabouts(before.date, before.time, before.clinician) if before else "",
             common.whereabouts(after.date, after.line.time, after.clinician) if after else "",
         )
-        for kind, name, before, after in sorted(imported.changes, key=lambda each: each.kind == ADDED)[
-            :_LISTED
-        ]
+        for kind, name, before, after in sorted(
+            imported.changes, key=lambda each: each.kind == ChangeKind.NEW
+        )[:_LISTED]
     ]
     if rows:
         common.print_table([("Change", "Patient", "From", "To"), *rows], left=range(4))

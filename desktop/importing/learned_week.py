@@ -13,7 +13,7 @@ from core.clock import ONE_DAY
 from core.errors import InputError, check_rate
 from core.files.imports.availability import read_types
 from core.roster import public_holidays
-from core.roster.absence import WHOLE_DAY, Leave
+from core.roster.absence import DayPart, Leave
 from core.steps.learn import LearnedClinic
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, Mode
@@ -348,7 +348,9 @@ def _with_extra(name: str, session: DatedSession, value: Any) -> DatedSession:
 
 
 def _who(spell: Leave) -> str:
-    return (spell.clinician or "Whole clinic") + ("" if spell.part == WHOLE_DAY else f" ({spell.part})")
+    return (spell.clinician or "Whole clinic") + (
+        "" if spell.part == DayPart.WHOLE_DAY else f" ({spell.part})"
+    )
 
 
 def in_a_sentence(clinic: LearnedClinic) -> str:

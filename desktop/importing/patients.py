@@ -14,7 +14,7 @@ from core.files.tables.dates import date_question
 from core.files.tables.table import RowNote
 from core.steps.draft import spread_list
 from core.steps.learn import Records, set_up_from
-from core.steps.sync import ADDED, GONE, MOVED, Amendment, Change, import_listing
+from core.steps.sync import Amendment, Change, ChangeKind, import_listing
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.edits.day_list import with_day_list
 from core.workspace.lines import Booking
@@ -97,7 +97,7 @@ class _Importer:
         workspace = (
             without_unused_defaults(imported.workspace) if offers.get(NEW_CLINIC) else imported.workspace
         )
-        counts = ", ".join(f"{imported.count(kind):,} {kind.lower()}" for kind in (ADDED, MOVED, GONE))
+        counts = ", ".join(f"{imported.count(kind):,} {kind}" for kind in ChangeKind)
         sentence = f"{start}Patients: {counts}, {imported.unchanged:,} unchanged."
         if imported.to_enter:
             sentence += f" {words.count(len(imported.to_enter), 'change')} made here still to enter."
@@ -136,7 +136,7 @@ class _Importer:
             if each.id not in staying
         ]
         added_rows = [
-            (ADDED, each.name if isinstance(each, Booking) else "", "", "") for each in listed.lines
+            ("New", each.name if isinstance(each, Booking) else "", "", "") for each in listed.lines
         ]
         return ImportOutcome(after, sentence, notes, listed.left_out, [*added_rows, *removed])
 
@@ -144,7 +144,7 @@ class _Importer:
 def _in_words(change: Change) -> tuple[str, str, str, str]:
     before, after = change.before, change.after
     return (
-        change.kind,
+        change.kind.title(),
         change.name,
         words.whereabouts(before.date, before.time, before.clinician) if before else "",
         words.whereabouts(after.date, after.line.time, after.clinician) if after else "",

@@ -220,7 +220,7 @@ class Preview(QDialog):
         self.sentence.setText(
             "A question first." if self._question else "This cannot be imported as it was read."
         )
-        has_buttons = self._question and self._question.choices != ("NAME",)
+        has_buttons = self._question and not self._question.is_open
         self.notice.say(
             str(error) if has_buttons else f"{error} If a column was taken wrongly, correct it below."
         )
@@ -228,7 +228,7 @@ class Preview(QDialog):
     def _ask(self, question: Ambiguous | None) -> None:
         self._question = question
         self.notice.say()
-        choices = question.choices if question and question.choices != ("NAME",) else ()
+        choices = question.choices if question and not question.is_open else ()
         while len(self._answers) < len(choices):
             self._answers.append(
                 button("", "Read the file this way", partial(self._answer, len(self._answers)))

@@ -10,7 +10,7 @@ from core.clock import DAY_NAMES
 from core.files.imports.availability import availability_in, availability_table, pasted_availability
 from core.files.imports.layout import Layout
 from core.files.imports.leave import leave_of, leave_table
-from core.roster.absence import WHOLE_DAY, Leave
+from core.roster.absence import DayPart, Leave
 from core.steps.draft import with_availability
 from core.workspace.workspace import Workspace
 from desktop.importing.kinds import AVAILABILITY, LEAVE, TableKind
@@ -57,7 +57,7 @@ def _with_leave(workspace: Workspace, layout: Layout, choices: Choices) -> Impor
 
 
 def _in_words(spell: Leave) -> tuple[str, str, str, str]:
-    what = spell.reason + ("" if spell.part == WHOLE_DAY else f" ({spell.part})")
+    what = spell.reason + ("" if spell.part == DayPart.WHOLE_DAY else f" ({spell.part})")
     return (
         what,
         spell.clinician or "Whole clinic",

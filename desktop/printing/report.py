@@ -242,7 +242,7 @@ def _changes(report: Report) -> str:
 
 def _price(choice: Choice) -> str:
     """A type's name may be too long for the column. The next page names it."""
-    is_slower = choice.slower_for and "waits" not in choice.price
+    is_slower = choice.is_slower_for_only_some
     return ", ".join([*choice.price, "some wait longer"] if is_slower else choice.price) or "none"
 
 

@@ -10,14 +10,13 @@ from core.errors import InputError
 from core.files.exports.csv_file import Cell, Verbatim
 from core.files.exports.plain_tables import PlainTable
 from core.progress import aside, checkpoint
-from core.roster.absence import WHOLE_DAY
+from core.roster.absence import DayPart
 from core.steps.shape import Template, template_of
 from core.steps.sync import Amendment
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.system_record import Whereabouts
 from core.workspace.workspace import Workspace
 from desktop.printing.export_formats import PLAIN_CSV
-from desktop.widgets import words
 
 
 def clock_cell(time: float | None) -> Cell:
@@ -47,7 +46,7 @@ def changes_table(changes: Sequence[Amendment]) -> PlainTable:
     rows = []
     for change in changes:
         booking, texts = change.booking, {cell.heading: cell.text for cell in change.booking.system.kept}
-        who: list[Cell] = [change.kind, booking.name, booking.patient_id, booking.type]
+        who: list[Cell] = [change.kind.value, booking.name, booking.patient_id, booking.type]
         note = "Needs a new time" if change.needs_a_time else None
         rows.append(
             [
@@ -92,7 +91,7 @@ def template_tables(workspace: Workspace, sessions: Sequence[DatedSession]) -> l
 def _session_text(session: DatedSession) -> str:
     """Return a session as a roster shows it: its hours, where it is, and its places or why it has none."""
     hours = f"{clock_text(session.start)}–{clock_text(session.end)}"
-    size = len(session.lines) if session.status is Status.OPEN else words.STATUSES[session.status].lower()
+    size = len(session.lines) if session.status is Status.OPEN else session.status.replace("_", " ")
     return " ".join(filter(None, (hours, session.location, f"({size})")))
 
 
@@ -108,7 +107,7 @@ def roster_tables(
     def cell(clinician: str, date: datetime.date) -> str:
         lines = [_session_text(each) for each in diary.listed_on(date) if each.clinician == clinician]
         away = (
-            each.reason + ("" if each.part == WHOLE_DAY else f" ({each.part})")
+            each.reason + ("" if each.part == DayPart.WHOLE_DAY else f" ({each.part})")
             for each in diary.absences.of(clinician, date)
         )
         return "\n".join([*lines, *away])

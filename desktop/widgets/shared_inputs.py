@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QSlider
 
 from core.clinic import Costs
 from core.people import VisitType
-from core.session.rules import RULES, Rule
+from core.session.rules import RULES, Rule, RuleKind
 from core.whatif.priorities import PRIORITIES, at_priority, priority_of
 from core.workspace.edits.blank_clinic import unused_name
 from core.workspace.edits.requests import with_rebooks
@@ -32,8 +32,8 @@ SHAPE_NAMES = {
 }
 MINUTES = Number(1)
 RULE_NAMES = {kind: Rule(kind).label for kind in RULES} | {
-    "interval": "At a fixed interval",
-    "blocks": "In blocks",
+    RuleKind.INTERVAL: "At a fixed interval",
+    RuleKind.BLOCKS: "In blocks",
 }
 
 

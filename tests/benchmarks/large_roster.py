@@ -131,4 +131,4 @@ def large_roster():
     for name, seconds in sharing.items():
         report(f"  {name}", seconds, "s")
     for name, held in holds.items():
-        report(f"  GUI thread held: {name}", 1000 * held, "ms", 50)
+        report(f"  GUI thread paused: {name}", 1000 * held, "ms", 50)

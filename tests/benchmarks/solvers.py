@@ -21,6 +21,7 @@ from core.arrays import load_scipy
 from core.files.session_file import load_workspace
 from core.live.day import CallRules
 from core.live.replan import forecast
+from core.live.visits import Mark
 from core.people import VisitType
 from core.session.plan import solve
 from core.session.search.placement import quick_cost
@@ -117,7 +118,7 @@ def other_models():
         *(DatedSession(clinician="Doctor", end=840, lines=each) for each in lists), visit_types=types
     )
     day = begin_day(shown_session(week), plan_session(solver_session(week, shown_session(week))))
-    late, planned = mark(day, 0, "Started", 500), solver_session(week, day.session)
+    late, planned = mark(day, 0, Mark.STARTED, 500), solver_session(week, day.session)
     report(
         "Re-plan of 20 patients",
         seconds(lambda: forecast(late.under_way(planned), 505, CallRules())),

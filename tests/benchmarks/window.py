@@ -1,4 +1,4 @@
-"""Start-up, and how long the GUI thread is held. It uses the display if there is one."""
+"""Start-up, and how long the GUI thread is paused. It uses the display if there is one."""
 
 import compileall
 import itertools
@@ -132,4 +132,4 @@ def the_window():
         report("From launch to the window", starts[2][0], "s", 1.5)
         report("From launch to the first answer", starts[2][1], "s", 2.5)
         for name, held in in_a_fresh_process("window", "longest_holds", **environment)[0].items():
-            report(f"GUI thread held: {name}", 1000 * held, "ms", 50)
+            report(f"GUI thread paused: {name}", 1000 * held, "ms", 50)

@@ -2,6 +2,7 @@
 
 from core.clock import clock_text
 from core.files.exports.csv_file import Cell, Verbatim
+from core.live.visits import Mark
 from core.workspace.day import LiveDay
 from core.workspace.lines import Booking, Place
 
@@ -30,7 +31,7 @@ def visit_log(day: LiveDay) -> list[list[Cell]]:
     for line, name, visit in zip(day.session.lines, day.session.names, day.visits, strict=True):
         if isinstance(line, Place) and visit.arrived is None:  # nobody had it
             continue
-        status = {"Finished": "attended", "No-show": "no-show"}.get(visit.status, "booked")
+        status = {Mark.FINISHED: "attended", Mark.NO_SHOW: "no-show"}.get(visit.status, "booked")
         minutes = None if visit.finished is None else round(visit.finished - (visit.started or 0), 2)
         times = map(clock, (visit.asked, visit.arrived, visit.started, visit.finished))
         who = day.session.clinician, name, line.patient_id if isinstance(line, Booking) else "", line.type

@@ -18,7 +18,7 @@ from core.files.tables.numbers import read_number
 from core.files.tables.table import Table, headings_of, parse_table, read_table, unused_columns, without_nulls
 from core.files.tables.text import key_of, role_by_pattern
 from core.people import Clinician
-from core.roster.availability import ANY, PREFERRED, UNWANTED, WISHES, Availability
+from core.roster.availability import Availability, Preference
 
 _HEADINGS = {
     "clinician": CLINICIAN_HEADING,
@@ -45,9 +45,9 @@ ROLES = {
     "most": "Most a week",
 }
 _WISHES = {
-    ANY: r"|any|no|neutral|ok",
-    PREFERRED: r"prefer(s|red)?|wanted|likes?",
-    UNWANTED: r"unwanted|avoid|dislikes?|rather not",
+    Preference.ANY: r"|any|no|neutral|ok",
+    Preference.PREFERRED: r"prefer(s|red)?|wanted|likes?",
+    Preference.UNWANTED: r"unwanted|avoid|dislikes?|rather not",
 }
 
 
@@ -109,7 +109,7 @@ def availability_in(layout: Layout, types: Sequence[str]) -> AvailabilityTable:
                 parse_clock(cells[role]) if math.isnan(each[row]) else float(each[row])
                 for role, each in zip(("start", "end"), clocks, strict=True)
             )
-            wish = _wish(cells["wish"], columns["wish"].heading) if "wish" in cells else ANY
+            wish = _wish(cells["wish"], columns["wish"].heading) if "wish" in cells else Preference.ANY
             hours, sees = _by_day(start, end, cells), read_types(cells.get("sees", ""), types)
             site = cells.get("site", "")
             offered += [
@@ -155,9 +155,9 @@ def _by_day(start: float, end: float, cells: Mapping[str, str]) -> tuple[float, 
     return start, end + NOON * (is_open["end"] and end < start < end + NOON)
 
 
-def _wish(text: str, heading: str) -> str:
-    if key_of(heading) in WISHES and (answer := yes_or_no(text)) is not None:
-        return key_of(heading) if answer else ANY
+def _wish(text: str, heading: str) -> Preference:
+    if key_of(heading) in tuple(Preference) and (answer := yes_or_no(text)) is not None:
+        return Preference(key_of(heading)) if answer else Preference.ANY
     if (wish := role_by_pattern(text, _WISHES)) is None:
         raise InputError(f"“{text}” is not a wish. Write preferred, unwanted or nothing.")
     return wish

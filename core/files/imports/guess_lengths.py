@@ -5,7 +5,7 @@ import contextlib
 import numpy as np
 
 from core.arrays import Floats
-from core.errors import Ambiguous
+from core.errors import ANY_COLUMN, Ambiguous
 from core.files.imports.guess import Guess
 from core.files.imports.profile import EDGES, Profile, round_share, share
 from core.files.imports.settings import MISSED, SPAN
@@ -164,5 +164,5 @@ def _by_values_alone(guess: Guess) -> None:
             f"Which column of {guess.table.name} holds the length of the visit? Its columns are: "
             f"{headings_of(guess.table)}."
         )
-        choices = (*(each.heading for each in possible[:4]), "") if possible else ("NAME",)
+        choices = (*(each.heading for each in possible[:4]), "") if possible else ANY_COLUMN
         guess.doubt = Ambiguous(question, "duration_column", choices)

@@ -22,7 +22,7 @@ from core.files.tables.dates import read_moments
 from core.files.tables.numbers import read_number
 from core.files.tables.table import Table, TableColumn, headings_of, read_table, unused_columns, without_nulls
 from core.files.tables.text import key_of, role_by_pattern
-from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY, Leave
+from core.roster.absence import DayPart, Leave
 from core.workspace.identity import may_be_one_clinician
 
 _LEAVE = r"((annual )?leave |absence |absent |holiday |vacation |away |off )?"
@@ -65,9 +65,9 @@ ROLES = {
     "cancelled": "Cancelled mark",
 }
 _PARTS = {
-    WHOLE_DAY: r"|(whole|all|full)( day)?|day|both|no",
-    MORNING: r"a ?m|mornings?|matin|vormittags?|ochtend|manana",
-    AFTERNOON: r"p ?m|afternoons?|apres midi|nachmittags?|middag|tarde",
+    DayPart.WHOLE_DAY: r"|(whole|all|full)( day)?|day|both|no",
+    DayPart.MORNING: r"a ?m|mornings?|matin|vormittags?|ochtend|manana",
+    DayPart.AFTERNOON: r"p ?m|afternoons?|apres midi|nachmittags?|middag|tarde",
 }
 _NOT_TAKEN = (
     r"not approved|declined|rejected|refused|denied|cancell?ed|withdrawn|deleted|abgelehnt|storniert|refusee?"
@@ -158,15 +158,15 @@ class _LeaveReader:
 
     def _parts(
         self, spell: Spell, cells: Mapping[str, str]
-    ) -> list[tuple[datetime.date, datetime.date, str]]:
+    ) -> list[tuple[datetime.date, datetime.date, DayPart]]:
         parts, half = list(spell.parts()), _part(cells["part"])
-        if read_number(cells["days"]) == 0.5 and parts[0][2] == half == WHOLE_DAY:
+        if read_number(cells["days"]) == 0.5 and parts[0][2] == half == DayPart.WHOLE_DAY:
             half = _part_named_in(cells["note"])
-            if half == WHOLE_DAY:
+            if half == DayPart.WHOLE_DAY:
                 self._remarks.append(
                     f"Half a day on {date_text(spell.first)} does not say which, so it is all."
                 )
-        if half != WHOLE_DAY:
+        if half != DayPart.WHOLE_DAY:
             return [(spell.first, spell.last, half)]
         if spell.hours:
             self._remarks.append(
@@ -205,9 +205,13 @@ def _is_a_stranger(name: str, known: dict[str, str]) -> bool:
     )
 
 
-def _part_named_in(note: str) -> str:
-    named = [part for part in (MORNING, AFTERNOON) if re.search(rf"\b({_PARTS[part]})\b", key_of(note))]
-    return named[0] if len(named) == 1 else WHOLE_DAY
+def _part_named_in(note: str) -> DayPart:
+    named = [
+        part
+        for part in (DayPart.MORNING, DayPart.AFTERNOON)
+        if re.search(rf"\b({_PARTS[part]})\b", key_of(note))
+    ]
+    return named[0] if len(named) == 1 else DayPart.WHOLE_DAY
 
 
 def _clinician(name: str, known: dict[str, str]) -> str:
@@ -225,7 +229,7 @@ def _clinician(name: str, known: dict[str, str]) -> str:
     )
 
 
-def _part(text: str) -> str:
+def _part(text: str) -> DayPart:
     for part, pattern in _PARTS.items():
         if re.fullmatch(pattern, key_of(text)):
             return part

@@ -17,7 +17,7 @@ from core.files.imports.vocabulary import concepts_of
 from core.files.tables.dates import date_question, read_moments
 from core.files.tables.numbers import read_number
 from core.files.tables.table import TableColumn
-from core.roster.absence import AFTERNOON, MIDDAY, MORNING, WHOLE_DAY
+from core.roster.absence import MIDDAY, DayPart
 
 _DAYS_OF_A_MONTH = re.compile(
     r"(?i)(\d\d?)(?:st|nd|rd|th|\.)? ?(?:[-–]|to) ?(\d\d?)(?:st|nd|rd|th|\.)?( [^\W\d].*)"
@@ -34,22 +34,26 @@ class Spell(NamedTuple):
     end: float
 
     def within(self, first_part: str, last_part: str) -> "Spell":
-        start = MIDDAY if first_part == AFTERNOON else self.start
-        return self._replace(start=start, end=MIDDAY if last_part == MORNING else self.end)
+        start = MIDDAY if first_part == DayPart.AFTERNOON else self.start
+        return self._replace(start=start, end=MIDDAY if last_part == DayPart.MORNING else self.end)
 
-    def parts(self) -> Iterator[tuple[datetime.date, datetime.date, str]]:
+    def parts(self) -> Iterator[tuple[datetime.date, datetime.date, DayPart]]:
         """Yields the whole days, and any half day at either end."""
         starts_late, ends_early = self.start >= NOON, 0 < self.end <= MIDDAY
         if self.first >= self.last:
-            yield self.first, self.last, AFTERNOON if starts_late else MORNING if ends_early else WHOLE_DAY
+            yield (
+                self.first,
+                self.last,
+                DayPart.AFTERNOON if starts_late else DayPart.MORNING if ends_early else DayPart.WHOLE_DAY,
+            )
             return
         first, last = self.first + starts_late * ONE_DAY, self.last - ends_early * ONE_DAY
         if starts_late:
-            yield self.first, self.first, AFTERNOON
+            yield self.first, self.first, DayPart.AFTERNOON
         if first <= last:
-            yield first, last, WHOLE_DAY
+            yield first, last, DayPart.WHOLE_DAY
         if ends_early:
-            yield self.last, self.last, MORNING
+            yield self.last, self.last, DayPart.MORNING
 
     @property
     def hours(self) -> str:

@@ -21,12 +21,14 @@ from core.files.session_file.entries import (
     shared,
 )
 from core.history.factors import Crowding, HistoryInputs, OwnFigures, PlaceEffect
-from core.interval.inputs import IntervalInputs
+from core.interval.inputs import IntervalGoal, IntervalInputs
 from core.live.visits import Rest, Visit
 from core.people import Clinician, Pace, VisitType
-from core.roster.absence import Absences, Leave
-from core.roster.availability import Availability, DraftInputs
+from core.roster.absence import Absences, DayPart, Leave
+from core.roster.availability import Availability, DraftAim, DraftInputs, Preference
 from core.roster.repeat import Repeat
+from core.session.as_run import Overlaps
+from core.session.rules import RuleKind
 from core.waitlist.inputs import Backlog, CapacityGoal, CycleSession, ListTarget, WaitingListInputs
 from core.workspace.blocked import Blocked
 from core.workspace.day import LiveDay
@@ -133,7 +135,7 @@ _SESSION = record(
     mode=choice(Mode),
     mode_is_chosen=FLAG,
     status=choice(Status),
-    current=record(CurrentBooking, kind=TEXT, every=NUMBER, block=WHOLE),
+    current=record(CurrentBooking, kind=choice(RuleKind), every=NUMBER, block=WHOLE),
     reorder=FLAG,
     wait_limit=NUMBER,
     extras=_EXTRAS,
@@ -155,7 +157,7 @@ _LEAVE = record(
     clinician=TEXT,
     first=DATE,
     last=DATE,
-    part=TEXT,
+    part=choice(DayPart),
     note=TEXT,
     entered=optional(DATE),
     imported=FLAG,
@@ -207,7 +209,7 @@ _LIVE = record(
 _INTERVAL = record(
     IntervalInputs,
     type=TEXT,
-    goal=TEXT,
+    goal=choice(IntervalGoal),
     revenue=NUMBER,
     hourly_cost=NUMBER,
     target_share=NUMBER,
@@ -257,7 +259,14 @@ _WAITING_LIST = record(
     target=record(ListTarget, by=TEXT, share=NUMBER, days=NUMBER, size=WHOLE, date=optional(DATE)),
 )
 _AVAILABILITY = record(
-    Availability, clinician=TEXT, day=WHOLE, start=NUMBER, end=NUMBER, wish=TEXT, only=many(TEXT), site=TEXT
+    Availability,
+    clinician=TEXT,
+    day=WHOLE,
+    start=NUMBER,
+    end=NUMBER,
+    wish=choice(Preference),
+    only=many(TEXT),
+    site=TEXT,
 )
 _DRAFT = record(
     DraftInputs,
@@ -268,7 +277,7 @@ _DRAFT = record(
     first=optional(DATE),
     weeks=optional(WHOLE),
     keep_close=FLAG,
-    by=TEXT,
+    by=choice(DraftAim),
     hours=optional(NUMBER),
     rest=NUMBER,
     travel=NUMBER,
@@ -317,7 +326,9 @@ WORKSPACE = record(
     interval=_INTERVAL,
     waiting_list=_WAITING_LIST,
     history=_HISTORY,
-    template=record(TemplateOptions, spread=FLAG, allowed_only=FLAG, step=optional(NUMBER), overlap=TEXT),
+    template=record(
+        TemplateOptions, spread=FLAG, allowed_only=FLAG, step=optional(NUMBER), overlap=choice(Overlaps)
+    ),
     draft=_DRAFT,
     own_priorities=FLAG,
     standby=a_line_each(_STANDBY),

@@ -4,8 +4,8 @@ import datetime
 from typing import Any
 
 from core.clock import today
-from core.roster.availability import PLACES
-from core.session.rules import AS_BOOKED
+from core.roster.availability import DraftAim
+from core.session.rules import RuleKind
 
 
 def upgrade(body: dict[str, Any], week: datetime.date | None) -> str:
@@ -13,13 +13,13 @@ def upgrade(body: dict[str, Any], week: datetime.date | None) -> str:
     for session in body["diary"].get("sessions", []):
         _note_what_was_passed_on(session)
     if body.get("draft", {}).get("availability"):  # it has been drafted for, with the demand as places
-        body["draft"].setdefault("by", PLACES)
+        body["draft"].setdefault("by", DraftAim.PLACES)
     return ""
 
 
 def _note_what_was_passed_on(session: dict[str, Any]) -> None:
     """In a session that no export has filled, whoever is on record was put there by Slotwise's own export."""
-    if session.get("current", {}).get("kind") == AS_BOOKED:
+    if session.get("current", {}).get("kind") == RuleKind.AS_BOOKED:
         return
     for line in session.get("bookings", []):
         if (record := line.get("on_record")) and record["date"] == session.get("date"):

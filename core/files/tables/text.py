@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 from core.files.tables.sheets import cell_text
 from core.progress import checkpoint
@@ -23,6 +23,8 @@ RISKY_IN_EXCEL = re.compile(
     rf"|(?i:(?:\d{{1,4}}[-/ .]*)?{_MONTH}[-/ ,]*\d[\d\-/ ,]*|\d{{1,4}}[-/ .]*{_MONTH})\Z"
     r"|(?i:true|false|#n/a|#\w+(?:/0)?[!?])\Z)"
 )
+
+Role = TypeVar("Role")
 
 
 def clean(text: str) -> str:
@@ -74,7 +76,7 @@ def first_few(texts: Sequence[str], most: int) -> str:
     return ", ".join(f"“{text}”" for text in texts[:most]) + (", …" if texts[most:] else "")
 
 
-def role_by_pattern(text: str, patterns: Mapping[str, str]) -> str | None:
+def role_by_pattern(text: str, patterns: Mapping[Role, str]) -> Role | None:
     """The first whose pattern matches the text's words."""
     spellings = words_of(text), key_of(text)
     return next(

@@ -84,7 +84,7 @@ class _WeekSearch:
         self.useful = self._pool.only(relaxed.counts > 1e-6)
         mixes, objective = self._whole_mixes(relaxed, opened)
         if self._week.evenness:
-            mixes, objective = self._evened(mixes, objective)
+            mixes, objective = self._balanced(mixes, objective)
         chosen = self._as_columns(mixes)
         # When HiGHS is stopped early, what it has may be no more than "open nothing".
         if self._programme.was_cut_short and chosen.mixes.sum() < _LEAST_PLACED * placeable - 1e-6:
@@ -101,7 +101,7 @@ class _WeekSearch:
             min(max(objective - floor.bound + floor.penalties, 0), cost),
         )
 
-    def _evened(self, mixes: list[Mix | None], objective: float) -> tuple[list[Mix | None], float]:
+    def _balanced(self, mixes: list[Mix | None], objective: float) -> tuple[list[Mix | None], float]:
         even = balanced_week(self._week, self._prices, mixes)
         self._prices.learn(*self._as_columns(even))
         return (even, self._objective(even)) if np.isfinite(self._objective(even)) else (mixes, objective)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from core.clinic import Session
 from core.people import likely_slot
-from core.session.as_run import ALLOWED, AS_NOW, NEVER, SessionAsRun, VisitAsRun
+from core.session.as_run import Overlaps, SessionAsRun, VisitAsRun
 from core.session.engines.lineup import EPSILON, reserved_jobs
 from core.session.tiling import Stretch, tiling
 
@@ -75,7 +75,9 @@ class Layouts:
         self._overlaps_now = any(
             extra < -self._kinds[kind].slot / 2 for kind, extra in self._placed(self.present)
         )
-        self._may_overlap = session.overlap == ALLOWED or (session.overlap == AS_NOW and self._overlaps_now)
+        self._may_overlap = session.overlap == Overlaps.ALLOWED or (
+            session.overlap == Overlaps.AS_NOW and self._overlaps_now
+        )
         self._options = list(map(self._lengths_for, range(len(self._kinds))))
 
     def _present_layout(self, movable: list[int]) -> SlotLayout:
@@ -111,7 +113,7 @@ class Layouts:
     def present_breaks_a_rule(self) -> bool:
         """Whether the user has stated a rule that the current times do not keep."""
         session = self._session
-        if session.overlap == NEVER and self._overlaps_now:
+        if session.overlap == Overlaps.NEVER and self._overlaps_now:
             return True
         for kind, extra in self._placed(self.present):
             place = self._kinds[kind]

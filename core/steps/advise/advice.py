@@ -3,13 +3,14 @@
 import datetime
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from enum import StrEnum, auto
 from functools import partial
 from typing import NamedTuple
 
 from core.clock import ONE_DAY, coming_monday, monday_of, today
 from core.errors import InputError
 from core.progress import checkpoint
-from core.session.rules import AS_BOOKED, BY_TYPE
+from core.session.rules import RuleKind
 from core.session.search.nothing_worse import SAME_MINUTES, SAME_SHARE, WORTH_RETYPING
 from core.steps.advise.ideas import Idea, Ideas, on_time
 from core.steps.shape import Running, rows_of, running
@@ -29,6 +30,16 @@ class ShorterSlot(NamedTuple):
     after: float
 
 
+class Harm(StrEnum):
+    """What a change can make worse."""
+
+    HOURS = auto()
+    PLACES = auto()
+    WAITS = auto()
+    OVERTIME = auto()
+    DAYS = auto()
+
+
 @dataclass(frozen=True)
 class Choice:
     """One change, in the clinic's words. Its `price` names what it makes worse.
@@ -39,7 +50,7 @@ class Choice:
 
     idea: Idea
     after: Running
-    price: tuple[str, ...]
+    price: tuple[Harm, ...]
     since: datetime.date | None
     slower_for: tuple[str, ...] = ()
     shortened: tuple[ShorterSlot, ...] = ()
@@ -53,8 +64,13 @@ class Choice:
         return not self.price
 
     @property
+    def is_slower_for_only_some(self) -> bool:
+        """Whether some visit types wait longer, though the average wait does not rise."""
+        return bool(self.slower_for) and Harm.WAITS not in self.price
+
+    @property
     def price_in_words(self) -> str:
-        slower = [] if "waits" in self.price else [f"“{kind}” waits" for kind in self.slower_for]
+        slower = [f"“{kind}” waits" for kind in self.slower_for] if self.is_slower_for_only_some else []
         return ", ".join([*self.price, *slower]) or "none"
 
 
@@ -112,16 +128,16 @@ def _gain(before: Running, after: Running) -> float:
     return sum(gain for gain in gains if gain >= 1)
 
 
-def _price(before: Running, after: Running) -> tuple[str, ...]:
+def _price(before: Running, after: Running) -> tuple[Harm, ...]:
     def rises(old: float, new: float) -> bool:
         return new > old + max(SAME_MINUTES, SAME_SHARE * old)
 
     is_worse = {
-        "hours": after.hours > before.hours + 1e-6,
-        "places": after.places < before.places - 1e-6,
-        "waits": rises(before.mean_wait, after.mean_wait),
-        "overtime": rises(before.overtime + before.overtime_margin, after.overtime),
-        "days": any(rises(access.days, after.access[kind].days) for kind, access in before.access.items()),
+        Harm.HOURS: after.hours > before.hours + 1e-6,
+        Harm.PLACES: after.places < before.places - 1e-6,
+        Harm.WAITS: rises(before.mean_wait, after.mean_wait),
+        Harm.OVERTIME: rises(before.overtime + before.overtime_margin, after.overtime),
+        Harm.DAYS: any(rises(access.days, after.access[kind].days) for kind, access in before.access.items()),
     }
     return tuple(name for name, is_so in is_worse.items() if is_so)
 
@@ -190,6 +206,10 @@ def with_choice(workspace: Workspace, advice: Advice, choice: Choice) -> Workspa
 
 def _with_its_own_times_as_current(session: DatedSession) -> DatedSession:
     """Or a type's new slot length would rewrite how a session that stays is said to be booked."""
-    if session.current.kind != BY_TYPE or session.mode is Mode.OPEN_BOOK or not session.has_every_time:
+    if (
+        session.current.kind != RuleKind.BY_TYPE
+        or session.mode is Mode.OPEN_BOOK
+        or not session.has_every_time
+    ):
         return session
-    return replace(session, current=replace(session.current, kind=AS_BOOKED))
+    return replace(session, current=replace(session.current, kind=RuleKind.AS_BOOKED))

@@ -10,13 +10,13 @@ import scipy
 from core.arrays import Floats
 from core.history.replay import Measures
 from core.history.tuned_rule import TunedRule, rule_in_words
-from core.session.rules import Rule
+from core.session.rules import Rule, RuleKind
 
 RULES = {
-    "mean_spaced": Rule("mean_spaced"),
-    "bailey_welch": Rule("bailey_welch"),
-    "every_10": Rule("interval", 10),
-    "every_15": Rule("interval", 15),
+    "mean_spaced": Rule(RuleKind.MEAN_SPACED),
+    "bailey_welch": Rule(RuleKind.BAILEY_WELCH),
+    "every_10": Rule(RuleKind.INTERVAL, 10),
+    "every_15": Rule(RuleKind.INTERVAL, 15),
 }
 MEASURES = Measures._fields
 WORKFLOWS = "template", "one_at_a_time", "choosy_callers"  # Slotwise's ways in which nobody is moved

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
-from core.roster.availability import PLACES
+from core.roster.availability import DraftAim
 from core.roster.repeat import Repeat
 from core.steps.draft.availability import availability_of, running_pattern
 from core.steps.draft.proposal import ProposedWeek
@@ -48,7 +48,9 @@ def with_rooms(workspace: Workspace, weeks: list[ProposedWeek]) -> list[Proposed
     given: dict[str, DatedSession] = {}
     for week in weeks:
         unchanged = (
-            [] if workspace.draft.by == PLACES else [each for each in week.drafted if each in week.replaced]
+            []
+            if workspace.draft.by == DraftAim.PLACES
+            else [each for each in week.drafted if each in week.replaced]
         )
         given |= {session.id: session for session in unchanged}
         taken = [*week.staying, *unchanged]
@@ -122,7 +124,9 @@ def template_starts(
     workspace: Workspace, altered: list[Alteration], since: datetime.date
 ) -> dict[str, datetime.date]:
     """For each series that only gets another template, by id: its first date after its bookings, if any."""
-    changed = {after.id for before, after in altered if before and after and workspace.draft.by != PLACES}
+    changed = {
+        after.id for before, after in altered if before and after and workspace.draft.by != DraftAim.PLACES
+    }
     dates = {
         series.id: start_of_template(workspace.diary, series, since)
         for series in workspace.diary.pattern
@@ -140,7 +144,7 @@ def _as_pattern(workspace: Workspace, altered: list[Alteration], since: datetime
     diary, new, starts = workspace.diary, [], template_starts(workspace, altered, since)
     standing = {series.id: series for series in running_pattern(workspace, since)}
     for before, after in altered:
-        if before and after and workspace.draft.by != PLACES:
+        if before and after and workspace.draft.by != DraftAim.PLACES:
             if after.id in starts:
                 diary = from_date_on(diary, standing[after.id], after, starts[after.id]).diary
             continue

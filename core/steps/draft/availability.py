@@ -8,7 +8,7 @@ from itertools import product
 
 from core.clock import coming_monday
 from core.people import Clinician
-from core.roster.availability import PLACES, Availability
+from core.roster.availability import Availability, DraftAim
 from core.steps.draft.rules import Shift, rooms_are_full, too_close, weekly_hours
 from core.workspace.pattern import PatternSession, standing
 from core.workspace.sessions import DatedSession
@@ -31,7 +31,7 @@ def with_availability(
         old = clinicians.get(limit.name.casefold(), limit)
         theirs = [hours for hours in offered if hours.clinician == limit.name]
         seen = {kind for hours in theirs for kind in hours.only or set(types) - set(old.does_not_see)}
-        if workspace.draft.by != PLACES and old.name in workspace.diary.clinicians_in_use:
+        if workspace.draft.by != DraftAim.PLACES and old.name in workspace.diary.clinicians_in_use:
             seen |= set(types) - set(old.does_not_see)
             limit = replace(
                 limit, least=limit.least or old.least, most=old.most if limit.most is None else limit.most
@@ -54,7 +54,7 @@ def with_availability(
 def availability_of(workspace: Workspace) -> tuple[Availability, ...]:
     """When each clinician could work. A draft of places falls back on the hours of the present pattern."""
     entered = workspace.draft.availability
-    return entered if entered or workspace.draft.by != PLACES else _present_hours(workspace)
+    return entered if entered or workspace.draft.by != DraftAim.PLACES else _present_hours(workspace)
 
 
 def _present_hours(workspace: Workspace) -> tuple[Availability, ...]:
@@ -66,10 +66,10 @@ def _present_hours(workspace: Workspace) -> tuple[Availability, ...]:
     )
 
 
-def drafted_by(workspace: Workspace, aim: str) -> Workspace:
+def drafted_by(workspace: Workspace, aim: DraftAim) -> Workspace:
     """Exact places are chosen from all the hours, so the present ones join any that were only extra."""
     offered = workspace.draft.availability
-    if offered and aim == PLACES != workspace.draft.by:
+    if offered and aim == DraftAim.PLACES != workspace.draft.by:
         listed = set(map(weekly_hours, offered))
         present = (each for each in _present_hours(workspace) if weekly_hours(each) not in listed)
         offered = (*present, *offered)

@@ -13,7 +13,7 @@ from functools import partial
 
 from core.clock import Dates
 from core.progress import aside, checkpoint
-from core.roster.availability import UNWANTED, Availability
+from core.roster.availability import Availability, Preference
 from core.roster.repeat import Repeat
 from core.steps.draft.availability import availability_of, running_pattern
 from core.steps.draft.fitting import standard_of
@@ -195,7 +195,9 @@ class _Drafting:
     def _close(self, is_eligible: Callable[[DatedSession], bool]) -> bool:
         """An unwanted session, or else one of whoever has lost least, that leaves the lists least full."""
         offers = availability_of(self._workspace)
-        unwanted = {(each.clinician, each.day, each.start) for each in offers if each.wish == UNWANTED}
+        unwanted = {
+            (each.clinician, each.day, each.start) for each in offers if each.wish == Preference.UNWANTED
+        }
         had = Counter(series.session.clinician for series in self.present)
         has = Counter(series.session.clinician for series in self.pattern)
 

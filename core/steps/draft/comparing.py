@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from core.errors import InputError
 from core.progress import aside, checkpoint
-from core.roster.availability import ACCESS, PLACES
+from core.roster.availability import DraftAim
 from core.roster.week import Solved, Totals, totals
 from core.session import memo
 from core.steps.draft.availability import running_pattern
@@ -61,7 +61,10 @@ class RosterFigures:
 
 def compared(workspace: Workspace, draft: Draft) -> Iterator[RosterFigures]:
     """First without the waits and overtime, and then with each side's."""
-    model, is_for_access = AccessModel(workspace), workspace.draft.by == ACCESS and not draft.is_dated
+    model, is_for_access = (
+        AccessModel(workspace),
+        workspace.draft.by == DraftAim.ACCESS and not draft.is_dated,
+    )
     targets = {kind: model.target(kind) for kind in model.demand if is_for_access}
 
     def days(roster: Workspace, pattern: Sequence[PatternSession]) -> dict[str, float]:
@@ -69,7 +72,7 @@ def compared(workspace: Workspace, draft: Draft) -> Iterator[RosterFigures]:
             queues = days_to_an_appointment(roster, draft.dates)
             return (
                 {kind: model.with_lead(kind, days) for kind, days in queues.items()}
-                if workspace.draft.by == ACCESS
+                if workspace.draft.by == DraftAim.ACCESS
                 else queues
             )
         return {
@@ -84,7 +87,9 @@ def compared(workspace: Workspace, draft: Draft) -> Iterator[RosterFigures]:
     old = side(workspace, draft.present, running_pattern(workspace, draft.dates.first))
     yield (answer := RosterFigures(draft, side(draft.workspace, draft.sessions, draft.pattern), old, targets))
     yield (
-        answer := replace(answer, new=_with_totals(draft.workspace, answer.new, workspace.draft.by != PLACES))
+        answer := replace(
+            answer, new=_with_totals(draft.workspace, answer.new, workspace.draft.by != DraftAim.PLACES)
+        )
     )
     yield replace(answer, old=_with_totals(workspace, old, as_booked_now=True))
 

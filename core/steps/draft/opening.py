@@ -8,7 +8,7 @@ from statistics import fmean
 from core.clinic import MOST_PATIENTS
 from core.clock import Dates
 from core.progress import aside, checkpoint
-from core.roster.availability import PREFERRED, THE_LIST, UNWANTED, Availability
+from core.roster.availability import Availability, DraftAim, Preference
 from core.steps.draft.availability import availability_of, limited
 from core.steps.draft.fitting import Standard, fitted
 from core.steps.draft.rules import contracts, has_room_for, may_hold
@@ -96,9 +96,9 @@ class Opener:
         theirs = [session for session in sessions if session.clinician == offered.clinician]
         that_day = [session for session in sessions if session.day == offered.day]
         return (
-            offered.wish == UNWANTED,
+            offered.wish == Preference.UNWANTED,
             round((len(theirs) + 0.5) / self._contracts[offered.clinician], 6),
-            offered.wish != PREFERRED,
+            offered.wish != Preference.PREFERRED,
             any(session.mix[kind] for session in that_day),
             len(that_day),
             sum(session.day == offered.day for session in theirs),
@@ -151,7 +151,7 @@ class Opener:
         No type takes it all, unless the session is there to clear that type's list.
         """
         capacity = frame.working_minutes * min(self._workspace.roster.most_load, 1)
-        mix = urgency if self._workspace.draft.by == THE_LIST and urgency else self._usual
+        mix = urgency if self._workspace.draft.by == DraftAim.THE_LIST and urgency else self._usual
         usual = {kind: mix[kind] for kind in kinds if mix.get(kind)}
         work = {kind: count * self._slots[kind] for kind, count in usual.items()}
         shares = {kind: work.get(kind, 0) / (sum(work.values()) or 1) for kind in kinds}

@@ -7,7 +7,7 @@ from functools import cache, partial
 
 from core.clock import Dates, date_text
 from core.errors import InputError
-from core.roster.availability import ACCESS, PLACES, THE_LIST, half_day_name
+from core.roster.availability import DraftAim, half_day_name
 from core.steps.draft.availability import availability_of
 from core.steps.draft.proposal import ProposedWeek
 from core.steps.draft.remedies import Remedies
@@ -19,12 +19,14 @@ from core.workspace.workspace import Workspace
 def check_rules(workspace: Workspace) -> None:
     """Refuses inputs from which no week can be drafted, such as rules that contradict each other."""
     inputs, offered, pattern = workspace.draft, availability_of(workspace), workspace.diary.pattern
-    if not (offered or workspace.diary.templates_and_sessions) or (inputs.by == PLACES and not offered):
+    if not (offered or workspace.diary.templates_and_sessions) or (
+        inputs.by == DraftAim.PLACES and not offered
+    ):
         raise InputError("Say when each clinician could work, under Availability.")
-    if inputs.by != THE_LIST and not any(demand.patients for demand in workspace.roster.demand):
+    if inputs.by != DraftAim.THE_LIST and not any(demand.patients for demand in workspace.roster.demand):
         raise InputError("Enter the week's demand for at least one visit type.")
     hours = set(map(weekly_hours, offered))
-    if inputs.by != PLACES:
+    if inputs.by != DraftAim.PLACES:
         hours |= {weekly_hours(series.session) for series in pattern}
     could_work = Counter(name for name, *_ in hours)
     for clinician in workspace.clinicians:
@@ -48,14 +50,14 @@ def problems_of(
 
     `short_in` gives what a week would lack with other inputs. Remedies are tried in a shortage's first week.
     """
-    is_exact = workspace.draft.by == PLACES
+    is_exact = workspace.draft.by == DraftAim.PLACES
     short: dict[tuple[str, str], list[int]] = {}
     missed: dict[str, list[datetime.date]] = {}
     fullest = max(weeks, key=lambda week: len(week.sessions))
     for number, week in enumerate(weeks):
         for kind in week.unmet if is_exact or week is fullest else ():
             short.setdefault((kind, _why_short(workspace, week, kind)), []).append(number)
-        for text in _missed_rules(workspace, week) if workspace.draft.by != THE_LIST else ():
+        for text in _missed_rules(workspace, week) if workspace.draft.by != DraftAim.THE_LIST else ():
             missed.setdefault(text, []).append(week.dates.first)
 
     def when(dates: Collection[datetime.date]) -> str:
@@ -109,15 +111,15 @@ def _missed_rules(workspace: Workspace, week: ProposedWeek) -> Iterator[str]:
 
 
 def _why_short(workspace: Workspace, week: ProposedWeek, kind: str) -> str:
-    if workspace.visit_type(kind).seats > 1 and workspace.draft.by != PLACES:
+    if workspace.visit_type(kind).seats > 1 and workspace.draft.by != DraftAim.PLACES:
         return "a draft adds no classes"
     names = [each.clinician for each in availability_of(workspace) if may_hold(workspace, each, kind)]
     names = list(dict.fromkeys([*names, *(each.clinician for each in week.sessions if each.full_mix[kind])]))
     if not names:
         return "nobody who is available sees them"
-    if workspace.draft.by == ACCESS and workspace.draft.hours:
+    if workspace.draft.by == DraftAim.ACCESS and workspace.draft.hours:
         return f"you asked for {workspace.draft.hours:g} hours a week"
-    if workspace.draft.by != PLACES and not availability_of(workspace):
+    if workspace.draft.by != DraftAim.PLACES and not availability_of(workspace):
         return "no free hours are entered under Availability"
     limits = {name: _limit_of(workspace, week, name, kind) for name in names}
     if len(names) == 1:
@@ -160,7 +162,7 @@ def _limit_of(workspace: Workspace, week: ProposedWeek, name: str, kind: str) ->
     if free:
         return (
             "has no more of the hours asked for"
-            if workspace.draft.hours and workspace.draft.by != PLACES
+            if workspace.draft.hours and workspace.draft.by != DraftAim.PLACES
             else "has no other session long enough"
         )
     return (

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from core.clock import ONE_DAY, ONE_WEEK, Dates, check_date, coming_monday
-from core.roster.availability import ACCESS, MOST_DRAFTED_WEEKS, PLACES, THE_LIST
+from core.roster.availability import MOST_DRAFTED_WEEKS, DraftAim
 from core.steps.draft.applying import Alteration, alterations, applied, template_starts, with_rooms
 from core.steps.draft.availability import availability_of, first_date
 from core.steps.draft.by_access import draft_access
@@ -21,7 +21,7 @@ from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, in_time_order
 from core.workspace.workspace import Workspace
 
-_WAYS = {ACCESS: draft_access, THE_LIST: draft_for_the_list, PLACES: draft_places}
+_WAYS = {DraftAim.ACCESS: draft_access, DraftAim.THE_LIST: draft_for_the_list, DraftAim.PLACES: draft_places}
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def draft_roster(workspace: Workspace) -> Draft:
     """Drafts from the workspace's demand, availability and rules."""
     check_rules(workspace)
     first, count = first_date(workspace), workspace.draft.weeks
-    if workspace.draft.by == THE_LIST:
+    if workspace.draft.by == DraftAim.THE_LIST:
         count = min(weeks_until_due(workspace.waiting_list.target, coming_monday()) + 1, MOST_DRAFTED_WEEKS)
     dates = Dates(first, first + (count or 1) * ONE_WEEK - ONE_DAY)
     check_date(dates.last)
@@ -90,9 +90,9 @@ def draft_roster(workspace: Workspace) -> Draft:
 
 def _short(proposal: Proposal, weeks: Sequence[Dates], week: Dates, changed: Workspace) -> Counter[str]:
     """What this week would lack, if drafted with the changed inputs."""
-    if changed.draft.by == PLACES:
+    if changed.draft.by == DraftAim.PLACES:
         return places_short(changed, week)
-    if changed.draft.by == ACCESS:
+    if changed.draft.by == DraftAim.ACCESS:
         return draft_access(changed, weeks, is_trial=True).weeks[0].unmet
     diary = changed.diary.with_sessions(session for each in proposal.weeks for session in each.drafted)
     return list_short(replace(changed, diary=diary), weeks, proposal.weeks[0].unmet)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from core.roster.availability import UNWANTED, Availability
+from core.roster.availability import Availability, Preference
 from core.steps.draft.rules import contracts, has_room_for, may_hold, weekly_hours
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -22,7 +22,7 @@ class Turns:
 
     def is_unwanted(self, session: DatedSession) -> bool:
         offer = self._offer(session.clinician, session)
-        return offer is not None and offer.wish == UNWANTED
+        return offer is not None and offer.wish == Preference.UNWANTED
 
     def count(self, sessions: Sequence[DatedSession]) -> None:
         self.had.update(session.clinician for session in sessions if self.is_unwanted(session))

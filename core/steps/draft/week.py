@@ -10,7 +10,7 @@ from typing import NamedTuple
 from core.clock import DAY, Dates
 from core.people import Clinician
 from core.roster.absence import Hours, hours_left
-from core.roster.availability import PREFERRED, UNWANTED, Availability
+from core.roster.availability import Availability, Preference
 from core.roster.draft.problem import Candidate, Limit, Mix, Rising, Week
 from core.steps.draft.availability import availability_of, limited, running_pattern
 from core.steps.draft.rules import contracts, covering, too_close
@@ -121,7 +121,9 @@ def problem_of(
     unit = max(workspace.costs.wait, workspace.costs.idle / 3)
     candidates = []
     for k, ((session, offered, _), kind) in enumerate(zip(week.options, kinds, strict=True)):
-        candidate = Candidate(kind, penalty=-unit * _PREFERRED * (offered.wish == PREFERRED), day=session.day)
+        candidate = Candidate(
+            kind, penalty=-unit * _PREFERRED * (offered.wish == Preference.PREFERRED), day=session.day
+        )
         if close_to is not None:
             change = unit * _OPENING_OR_CLOSING * (-1 if k in close_to else 1)
             candidate = replace(candidate, penalty=candidate.penalty + change)
@@ -190,7 +192,7 @@ def _fairness(workspace: Workspace, week: DraftWeek, before: Counter[str], unit:
     """The price of unwanted sessions, which rises with the share of them that a clinician has had."""
     unwanted: dict[str, list[int]] = {}
     for k, option in enumerate(week.options):
-        if option.offered.wish == UNWANTED:
+        if option.offered.wish == Preference.UNWANTED:
             unwanted.setdefault(option.offered.clinician, []).append(k)
     offered = Counter(option.offered.clinician for option in week.options)
     steps = {name: 5 / max(min(workspace.clinician(name).most or 50, offered[name]), 1) for name in unwanted}

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from core.booking.option import CALLER, HELD
+from core.booking.option import CALLER, OfferKind
 from core.steps.fill.suitable_times import without_held_slot
 from core.steps.fill.wish import Offer
 from core.steps.shape import Entry
@@ -28,7 +28,9 @@ def book(
 
 
 def _filled(booking: Booking, offer: Offer) -> DatedSession:
-    session = without_held_slot(offer.session, offer.time) if offer.option.kind == HELD else offer.session
+    session = (
+        without_held_slot(offer.session, offer.time) if offer.option.kind == OfferKind.HELD else offer.session
+    )
     told = replace(booking, time=offer.time, pinned=False, told=True, slot=offer.slot)
     lines = tuple(told if k == CALLER else session.lines[k] for k in offer.option.order)
     return replace(session, lines=lines)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from core.booking.option import SQUEEZE, Option
+from core.booking.option import OfferKind, Option
 from core.booking.pricing import Filling, Pricer
 from core.session import memo
 from core.steps.fill.suitable_times import classes_with_a_seat, figures_in, free_time_in, open_held_slots
@@ -66,7 +66,9 @@ class Floating:
             for line, planned in zip(session.lines, self._pricer.times, strict=True)
         )
         return (
-            self._offer(replace(option, kind=SQUEEZE)) if offer.shared_with and not is_planned_for else offer
+            self._offer(replace(option, kind=OfferKind.SQUEEZE))
+            if offer.shared_with and not is_planned_for
+            else offer
         )
 
     def _offer(self, option: Option) -> Offer:
@@ -76,7 +78,7 @@ class Floating:
             option,
             kind=option.kind
             if self._free_time.is_free(self._booking, round(self._session.start + option.time, 6))
-            else SQUEEZE,
+            else OfferKind.SQUEEZE,
             price=option.price + start.cost - before.cost,
             waiting=option.waiting + sum(start.waits) - sum(before.waits),
             overtime=option.overtime + start.overtime - before.overtime,

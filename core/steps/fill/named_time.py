@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import replace
 
-from core.booking.option import SEAT
+from core.booking.option import OfferKind
 from core.booking.pricing import FITS
 from core.clock import clock_text, date_text
 from core.errors import InputError
@@ -61,7 +61,7 @@ def still_open(workspace: Workspace, wish: Wish, chosen: Offer, offers: Sequence
         return None
     known = {(booking.id, booking.time) for booking in chosen.session.bookings}
     newcomers = [booking for booking in offer.session.bookings if (booking.id, booking.time) not in known]
-    if offer.option.kind == SEAT:
+    if offer.option.kind == OfferKind.SEAT:
         return offer
     if any(booking in offer.shared_with for booking in newcomers):
         return None

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from core.booking.option import GAP
+from core.booking.option import OfferKind
 from core.booking.sketch import Insertion, Sketch, SketchedVisit
 from core.clinic import Costs
 from core.durations import Duration
@@ -25,7 +25,7 @@ def scores(slots: OpenSlots, times: Sequence[float]) -> dict[float, float]:
 
 
 def _outermost(slots: OpenSlots, times: Sequence[float]) -> list[float]:
-    gaps = [time for time in times if slots.free.get(time) == GAP]
+    gaps = [time for time in times if slots.free.get(time) == OfferKind.GAP]
     kept = set(times) - set(gaps)
     for stretch in slots.stretches if gaps else ():
         if within := list(filter(stretch.holds, gaps)):
@@ -35,7 +35,7 @@ def _outermost(slots: OpenSlots, times: Sequence[float]) -> list[float]:
 
 def _waste(slots: OpenSlots, time: float) -> float:
     """For minutes that no visit would fit, and for spoiling the session's last gap for a longer one."""
-    if slots.free.get(time) != GAP:
+    if slots.free.get(time) != OfferKind.GAP:
         return 0.0
     hours, lengths = slots.hours_at(time), frozenset(round(each) or 1 for each in slots.lengths)
     start, end = next(each for each in slots.stretches if each.holds(time) and hours.end <= each.end + 1e-6)

@@ -4,16 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
-from core.booking.option import (
-    CALLER,
-    GAP,
-    HELD,
-    OWN_PLACE,
-    SEAT,
-    SQUEEZE,
-    Figures,
-    option_between,
-)
+from core.booking.option import CALLER, Figures, OfferKind, option_between
 from core.roster.absence import Hours
 from core.steps.fill.suitable_times import (
     classes_with_a_seat,
@@ -71,15 +62,15 @@ class OpenSlots:
         return self._free_time.stretches()
 
     @cached_property
-    def free(self) -> dict[float, str]:
+    def free(self) -> dict[float, OfferKind]:
         """The times that can be entered as they are, in order, with the kind of each."""
         workspace, session, booking = self.workspace, self.session, self.booking
         if seats := classes_with_a_seat(workspace, session, booking):
-            return dict.fromkeys(seats, SEAT)
-        found: dict[float, str] = {}
+            return dict.fromkeys(seats, OfferKind.SEAT)
+        found: dict[float, OfferKind] = {}
         if not workspace.is_class(booking):  # a class is not started for one caller
-            found |= dict.fromkeys(filter(self._fits_when_released, open_held_slots(session)), HELD)
-            found |= dict.fromkeys(self._gaps() if self.is_open else (), GAP)
+            found |= dict.fromkeys(filter(self._fits_when_released, open_held_slots(session)), OfferKind.HELD)
+            found |= dict.fromkeys(self._gaps() if self.is_open else (), OfferKind.GAP)
         places = [
             line
             for line in session.timed_lines
@@ -87,7 +78,9 @@ class OpenSlots:
             and line.type in (booking.type, "")
             and not is_stand_in(workspace, session, line)
         ]
-        found |= {place.time: OWN_PLACE for place in places if self._holds_the_caller(place, places)}
+        found |= {
+            place.time: OfferKind.OWN_PLACE for place in places if self._holds_the_caller(place, places)
+        }
         return {time: found[time] for time in sorted(found) if self._free_time.is_free(booking, time)}
 
     def _gaps(self) -> Iterator[float]:
@@ -121,9 +114,9 @@ class OpenSlots:
         here = sorted(
             (k for k in free if lines[k].time == time), key=lambda k: lines[k].type != self.booking.type
         )
-        if kind == SEAT:
+        if kind == OfferKind.SEAT:
             return tuple(k for k in here[:1] if lines[k].type == self.booking.type)
-        if kind == OWN_PLACE and self.booking.slot is None and lines[here[0]].type:
+        if kind == OfferKind.OWN_PLACE and self.booking.slot is None and lines[here[0]].type:
             return (here[0],)
         if self.session.extras.clinicians > 1:
             return tuple(here[:1])
@@ -151,9 +144,9 @@ class OpenSlots:
 
     def offer(self, time: float) -> Offer:
         """Return the offer of this time, priced on the very session that booking it stores."""
-        workspace, kind = self.workspace, self.free.get(time, SQUEEZE)
+        workspace, kind = self.workspace, self.free.get(time, OfferKind.SQUEEZE)
         caller = self.booking.untimed().at(time)
-        session = without_held_slot(self.session, time) if kind == HELD else self.session
+        session = without_held_slot(self.session, time) if kind == OfferKind.HELD else self.session
         after = with_free_places(workspace, with_line_at_its_time(workspace, session, caller))
         former = self._former_positions(after, caller)
         option = option_between(self._before, figures_in(workspace, after), former, kind)

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 
 from core import clock
-from core.booking.option import OTHER_PLACE, SEAT, SQUEEZE, Option
+from core.booking.option import OfferKind, Option
 from core.clock import LAST_DATE, ONE_WEEK, Dates
 from core.errors import InputError, check_count
 from core.workspace.lines import Booking
@@ -87,7 +87,7 @@ class Offer:
 
     @property
     def is_a_squeeze_in(self) -> bool:
-        return self.option.kind == SQUEEZE
+        return self.option.kind == OfferKind.SQUEEZE
 
     @property
     def when(self) -> tuple[datetime.date, float]:
@@ -105,7 +105,11 @@ class Offer:
             for line in self.session.bookings
             if line.time is not None and abs(line.time - self.time) < 0.5
         ]
-        return others if len(others) >= self.session.extras.clinicians and self.option.kind != SEAT else []
+        return (
+            others
+            if len(others) >= self.session.extras.clinicians and self.option.kind != OfferKind.SEAT
+            else []
+        )
 
     @property
     def effect(self) -> str:
@@ -116,7 +120,7 @@ class Offer:
     @property
     def borrows(self) -> bool:
         """Whether it takes a place that was meant for another visit type."""
-        return self.option.kind == OTHER_PLACE
+        return self.option.kind == OfferKind.OTHER_PLACE
 
 
 def minutes_into(date: datetime.date) -> float:

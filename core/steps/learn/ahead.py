@@ -10,16 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from core.clock import today
-from core.history.bookings import OPEN
-from core.roster.absence import (
-    AFTERNOON,
-    MIDDAY,
-    MORNING,
-    Absences,
-    Hours,
-    Leave,
-    hours_left,
-)
+from core.history.bookings import BookingState
+from core.roster.absence import MIDDAY, Absences, DayPart, Hours, Leave, hours_left
 from core.steps.learn.rhythm import week_of
 from core.steps.learn.series import Series, Weeks
 from core.workspace.blocked import outside
@@ -53,7 +45,12 @@ def likely_leave(weeks: Weeks, names: Sequence[str]) -> list[Leave]:
 
 def _coming(weeks: Weeks) -> Iterator[_Due]:
     going_on = [series for series in weeks.series if series.goes_on]
-    open_now = [booking for series in weeks.series for booking in series.bookings if booking.state == OPEN]
+    open_now = [
+        booking
+        for series in weeks.series
+        for booking in series.bookings
+        if booking.state == BookingState.OPEN
+    ]
     if not open_now:
         return
     now, days = today().toordinal(), [booking.day for booking in open_now]
@@ -147,7 +144,7 @@ def _away(name: str, sessions: list[_Due]) -> Iterator[Leave]:
         for session in run:
             start, end = session.series.shape.start, session.series.shape.end
             if session.day in working and session.expected >= _WOULD_HAVE:
-                part = MORNING if MIDDAY - start > end - MIDDAY else AFTERNOON
+                part = DayPart.MORNING if MIDDAY - start > end - MIDDAY else DayPart.AFTERNOON
                 half = Leave.likely(name, _date(session.day), _date(session.day), part)
                 booked = (other.series.shape for other in sessions if other.day == session.day and other.rows)
                 if all(
@@ -179,7 +176,9 @@ def third_next_free(
             continue
         for day in one.due(first, first + _LOOKED_AHEAD):
             if hours_left(Hours(shape.start, shape.end), absences.of(names[one.clinician], _date(day))):
-                booked = [booking for booking in one.by_date.get(day, ()) if booking.state == OPEN]
+                booked = [
+                    booking for booking in one.by_date.get(day, ()) if booking.state == BookingState.OPEN
+                ]
                 if shape.is_open:
                     taken = [Hours(each.time, each.time + each.slot) for each in booked]
                     taken += [Hours(pause.start, pause.start + pause.minutes) for pause in shape.breaks]

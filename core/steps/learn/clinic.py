@@ -17,7 +17,7 @@ from core.history.templates import Shape
 from core.people import VisitType
 from core.roster.absence import Leave
 from core.roster.public_holidays import computers_region, holiday_on
-from core.session.rules import AS_BOOKED, BY_TYPE
+from core.session.rules import RuleKind
 from core.session.tiling import tiling
 from core.steps.learn import habits, notes
 from core.steps.learn.ahead import likely_leave
@@ -149,7 +149,7 @@ class Records:
             mode=Mode.OPEN_BOOK if shape.is_open else Mode.TEMPLATE,
             lines=() if shape.is_open else lines,
             set_aside=self._filling(shape) if shape.is_open else (),  # for the workspace to lay out
-            current=CurrentBooking(BY_TYPE if shape.is_open else AS_BOOKED),
+            current=CurrentBooking(RuleKind.BY_TYPE if shape.is_open else RuleKind.AS_BOOKED),
             extras=Extras(
                 breaks=shape.breaks,
                 late_start=self.late_starts.on(series),

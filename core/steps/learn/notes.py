@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from core.clock import DAY_NAMES, clock_text, date_text
-from core.history.bookings import OPEN, LoggedBooking
+from core.history.bookings import BookingState, LoggedBooking
 from core.history.learn import Lessons
 from core.history.log import VisitLog
 from core.history.templates import keys_of
@@ -118,7 +118,9 @@ def holes(weeks: Weeks, bookings: Sequence[LoggedBooking]) -> Iterator[str]:
             f"The log has no visits for {len(weeks.gaps)} days from {_on(min(weeks.gaps))}. "
             "Weekly figures leave them out."
         )
-    if unclosed := sum(booking.state == OPEN and booking.day < weeks.last_recorded for booking in bookings):
+    if unclosed := sum(
+        booking.state == BookingState.OPEN and booking.day < weeks.last_recorded for booking in bookings
+    ):
         yield f"Past bookings without an outcome count as neither seen nor missed: {unclosed:,}."
 
 

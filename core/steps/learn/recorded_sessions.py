@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.history.bookings import KEPT, OPEN
+from core.history.bookings import BookingState
 from core.history.log import VisitLog
 from core.steps.learn.series import Series, Weeks
 
@@ -86,7 +86,11 @@ class RecordedSession:
     @cached_property
     def use(self) -> PlaceUse:
         shape = self.series.shape
-        kept = [booking for booking in self.series.by_date[self.day] if booking.state in (KEPT, OPEN)]
+        kept = [
+            booking
+            for booking in self.series.by_date[self.day]
+            if booking.state in (BookingState.KEPT, BookingState.OPEN)
+        ]
         if shape.is_open:
             free = max(
                 1 - sum(booking.slot for booking in kept) / sum(place.slot for place in shape.places), 0
@@ -112,7 +116,7 @@ def recorded_sessions(log: VisitLog, weeks: Weeks) -> list[RecordedSession]:
         RecordedSession(log, series, day, np.array(rows))
         for series in weeks.series
         for day, bookings in series.by_date.items()
-        if (rows := [booking.row for booking in bookings if booking.state == KEPT])
+        if (rows := [booking.row for booking in bookings if booking.state == BookingState.KEPT])
     )
     return sorted(recorded, key=lambda session: session.day)
 

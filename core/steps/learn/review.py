@@ -10,7 +10,7 @@ import numpy as np
 
 from core.clock import date_text, today
 from core.errors import InputError
-from core.history.bookings import OPEN
+from core.history.bookings import BookingState
 from core.history.log import VisitLog
 from core.roster.absence import Absences
 from core.steps.learn.ahead import third_next_free
@@ -139,4 +139,6 @@ class Review:
     @cached_property
     def has_bookings_to_come(self) -> bool:
         now = today().toordinal()
-        return any(booking.state == OPEN and booking.day >= now for booking in self.records.bookings)
+        return any(
+            booking.state == BookingState.OPEN and booking.day >= now for booking in self.records.bookings
+        )

@@ -12,7 +12,7 @@ import numpy as np
 
 from core.arrays import Flags
 from core.history.alike import completed, models_among, unless_only_quiet
-from core.history.bookings import KEPT, OPEN, LoggedBooking, in_time_order
+from core.history.bookings import BookingState, LoggedBooking, in_time_order
 from core.history.changes import differ, first_after_a_change, first_with_new_places
 from core.history.day_parts import Part, parts_of_the_day
 from core.history.learn import days_covered
@@ -84,11 +84,11 @@ class Weeks:
 
     def __init__(self, bookings: Sequence[LoggedBooking], has_booked_times: bool) -> None:
         self._has_booked_times = has_booked_times
-        recorded = [booking.day for booking in bookings if booking.state == KEPT]
+        recorded = [booking.day for booking in bookings if booking.state == BookingState.KEPT]
         self.first_recorded, self.last_recorded = min(recorded, default=0), max(recorded, default=0)
         covered = set(days_covered(np.unique(np.array(recorded, int))).tolist())
         self.gaps = set(range(self.first_recorded, self.last_recorded)) - covered
-        coming = sorted(booking.day for booking in bookings if booking.state == OPEN)
+        coming = sorted(booking.day for booking in bookings if booking.state == BookingState.OPEN)
         self.booked_until = max(coming[len(coming) * 3 // 4] if coming else 0, self.last_recorded)
         self._at_work: dict[int, set[int]] = defaultdict(set)
         days: dict[tuple[int, int, int], list[LoggedBooking]] = defaultdict(list)

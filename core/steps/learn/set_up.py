@@ -7,8 +7,8 @@ from core.clinic import Costs
 from core.clock import coming_monday
 from core.people import Clinician, VisitType
 from core.roster.absence import Leave
-from core.roster.availability import ACCESS
-from core.session.rules import AS_BOOKED, BY_TYPE, Rule
+from core.roster.availability import DraftAim
+from core.session.rules import Rule, RuleKind
 from core.steps.learn.clinic import LearnedClinic
 from core.steps.learn.lessons import with_lessons
 from core.workspace.access import with_days_as_observed
@@ -42,7 +42,7 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     workspace = replace(
         workspace,
         own_priorities=workspace.own_priorities and workspace.costs != Costs(),
-        draft=replace(workspace.draft, by=ACCESS),
+        draft=replace(workspace.draft, by=DraftAim.ACCESS),
         template=replace(workspace.template, step=workspace.template.step or 5.0),
     )
     workspace, names = _with_clinicians(workspace, clinic, known)
@@ -167,13 +167,15 @@ def _in_our_words(workspace: Workspace, session: DatedSession, names: dict[str, 
         ),
         does_not_see=tuple(_type_named(workspace, kind) for kind in session.does_not_see),
     )
-    if session.current.kind != AS_BOOKED or not session.lines:
+    if session.current.kind != RuleKind.AS_BOOKED or not session.lines:
         return session
-    in_turn = Rule(BY_TYPE, slots=tuple(map(workspace.slot_of, session.lines))).times(
+    in_turn = Rule(RuleKind.BY_TYPE, slots=tuple(map(workspace.slot_of, session.lines))).times(
         solver_session(workspace, session)
     )
     is_in_turn = in_turn == current_rule(workspace, session).slots
-    return replace(session, current=replace(session.current, kind=BY_TYPE)) if is_in_turn else session
+    return (
+        replace(session, current=replace(session.current, kind=RuleKind.BY_TYPE)) if is_in_turn else session
+    )
 
 
 def _floating(session: DatedSession) -> DatedSession:

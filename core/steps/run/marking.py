@@ -7,7 +7,7 @@ from dataclasses import replace
 from core.clock import DAY
 from core.errors import InputError
 from core.live.day import Call, with_calls
-from core.live.visits import Rest, Visit, marked, with_a_clinician_free
+from core.live.visits import Mark, Rest, Visit, marked, with_a_clinician_free
 from core.session.schedule import Schedule
 from core.workspace.day import LiveDay
 from core.workspace.edits.session_list import keep_times
@@ -33,30 +33,30 @@ def begin_day(session: DatedSession, schedule: Schedule, is_full: bool = False) 
     return LiveDay(planned, visits, stand_ins=tuple(sorted(stand_ins)))
 
 
-def mark(day: LiveDay, index: int, status: str, now: float) -> LiveDay:
+def mark(day: LiveDay, index: int, status: Mark, now: float) -> LiveDay:
     """Records that a visit has this status from `now`. With one clinician, starting one ends a break."""
     name, clinicians = day.session.names[index], day.session.extras.clinicians
     after = replace(day, visits=marked(day.visits, index, status, now, name, clinicians))
     for number, rest in enumerate(day.rests):
-        if status == rest.status == "Started" and clinicians == 1 and after != day:
-            after = mark_break(after, number, "Finished", now)
+        if status == rest.status == Mark.STARTED and clinicians == 1 and after != day:
+            after = mark_break(after, number, Mark.FINISHED, now)
     return after
 
 
-def mark_break(day: LiveDay, number: int, status: str, now: float) -> LiveDay:
+def mark_break(day: LiveDay, number: int, status: Mark, now: float) -> LiveDay:
     """Records that a break has this status from `now`.
 
     Starting a break ends the visit before it. Finishing one that was not started means that it is over.
     """
     rest = day.rests[number]
-    if status not in ("Started", "Finished", ""):
+    if status not in (Mark.STARTED, Mark.FINISHED, Mark.NONE):
         raise InputError("A break can be marked Started or Finished.")
     if status == rest.status:
         return day
-    if status == "Started" and day.session.extras.clinicians == 1:
+    if status == Mark.STARTED and day.session.extras.clinicians == 1:
         day = replace(day, visits=tuple(with_a_clinician_free(day.visits, now, 1)))
     started = now if rest.started is None else rest.started
-    marks = {"": Rest(), "Started": Rest(now)}
+    marks = {Mark.NONE: Rest(), Mark.STARTED: Rest(now)}
     return with_rest(day, number, marks[status] if status in marks else Rest(started, now))
 
 

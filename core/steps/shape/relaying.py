@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from core.clock import LATEST_CLOCK
 from core.session.as_run import SessionAsRun
-from core.session.rules import AS_BOOKED
+from core.session.rules import RuleKind
 from core.session.search.layouts import closed_stretches, in_turn
 from core.session.search.nothing_worse import spread_out
 from core.workspace.lines import Line
@@ -71,7 +71,9 @@ def one_after_another(workspace: Workspace, session: DatedSession, slots: Sequen
     times = in_turn((slot.minutes for slot in slots), closed_stretches(frame), session.extras.clinicians)
     places = (slot.place.at(session.start + time) for slot, time in zip(slots, times, strict=True))
     end = min(max(session.end, session.start + times[-1] + slots[-1].minutes), LATEST_CLOCK)
-    return replace(session.with_template(places), end=end, current=replace(session.current, kind=AS_BOOKED))
+    return replace(
+        session.with_template(places), end=end, current=replace(session.current, kind=RuleKind.AS_BOOKED)
+    )
 
 
 def loosened(workspace: Workspace, session: DatedSession, most_overtime: float) -> DatedSession:

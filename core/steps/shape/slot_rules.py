@@ -9,10 +9,10 @@ from core.clinic import Session
 from core.clock import LATEST_CLOCK, clock_text
 from core.errors import InputError
 from core.people import likely_slot
-from core.session.as_run import ALLOWED, AS_NOW, NEVER
+from core.session.as_run import Overlaps
 from core.session.engines.lineup import lineup_at
 from core.session.engines.simulator import SEARCH_SEED, Days
-from core.session.rules import BY_TYPE
+from core.session.rules import RuleKind
 from core.session.search.placement import quick_cost
 from core.session.search.trial import Trial
 from core.workspace.lines import Line
@@ -83,7 +83,9 @@ class TemplateFitter:
             self._may_share = not options.allowed_only
             self._may_reorder = given.reorder and not options.spread
         else:
-            is_allowed = options.overlap == ALLOWED or (options.overlap == AS_NOW and self._overlaps_now())
+            is_allowed = options.overlap == Overlaps.ALLOWED or (
+                options.overlap == Overlaps.AS_NOW and self._overlaps_now()
+            )
             self._may_overlap = self._may_share = is_allowed and not options.allowed_only
             self._may_reorder = not options.spread
 
@@ -91,7 +93,7 @@ class TemplateFitter:
         """Return whether the clinic now books anyone before the slot of the one before is half over."""
         workspace, given = self._workspace, self._given
         if not given.has_every_time:
-            if given.current.kind == BY_TYPE:
+            if given.current.kind == RuleKind.BY_TYPE:
                 return False
             rule = current_rule(workspace, given)
             times = list(rule.slots or rule.times(solver_session(workspace, given)))
@@ -137,7 +139,7 @@ class TemplateFitter:
         rules = replace(rules, end=math.inf)
         yield rules
         options = self._workspace.template
-        if not (rules.may_share or options.allowed_only or options.overlap == NEVER):
+        if not (rules.may_share or options.allowed_only or options.overlap == Overlaps.NEVER):
             yield replace(rules, may_share=True)
 
     def _rules(self, session: DatedSession) -> SlotRules:

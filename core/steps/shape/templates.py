@@ -12,7 +12,7 @@ from core.errors import InputError
 from core.session import memo
 from core.session.as_run import SessionAsRun
 from core.session.plan import evaluate_times
-from core.session.rules import AS_BOOKED, Rule
+from core.session.rules import Rule, RuleKind
 from core.session.schedule import Schedule
 from core.session.search.nothing_worse import SAME_MINUTES, WORTH_RETYPING
 from core.steps.shape.slot_rules import TemplateFitter
@@ -114,7 +114,7 @@ def as_it_runs(workspace: Workspace, session: DatedSession) -> DatedSession:
         else:
             session = session.timed(memo.by_rule(problem.unpinned(), current_rule(workspace, session)).times)
     in_order = by_time(session.timed_lines)
-    return replace(session, lines=in_order, current=replace(session.current, kind=AS_BOOKED))
+    return replace(session, lines=in_order, current=replace(session.current, kind=RuleKind.AS_BOOKED))
 
 
 def _is_a_timed_seat(workspace: Workspace, place: Line) -> bool:
@@ -125,7 +125,7 @@ def when_full(workspace: Workspace, session: DatedSession) -> Schedule:
     """The figures of a session whose lines all have times, in order, with every place taken."""
     times = tuple(max(line.time - session.start, 0) for line in session.timed_lines)
     problem = solver_session(workspace, replace(session, reorder=False))
-    return memo.by_rule(problem.unpinned(), Rule(AS_BOOKED, slots=times))
+    return memo.by_rule(problem.unpinned(), Rule(RuleKind.AS_BOOKED, slots=times))
 
 
 def template_of(workspace: Workspace, session: DatedSession) -> Template:

@@ -13,7 +13,7 @@ from core.arrays import Floats
 from core.clock import DAY, ONE_DAY, ONE_WEEK, WEEK, Dates, monday_of
 from core.errors import InputError
 from core.progress import checkpoint
-from core.roster.availability import PLACES, THE_LIST
+from core.roster.availability import DraftAim
 from core.waitlist.clearing import Flow, Places, WeekAhead, extra_places, meets, project, reached_in
 from core.waitlist.inputs import Backlog, ListTarget
 from core.workspace.access import AccessModel, returning
@@ -249,7 +249,7 @@ def days_to_an_appointment(workspace: Workspace, dates: Dates) -> dict[str, floa
     monday, weeks = monday_of(dates.first), len(dates) // 7 if len(dates) > 7 else 13
     demand, days = {wanted.type: wanted.patients for wanted in workspace.roster.demand}, {}
     # Exact places are taken to go on as drafted. Any other draft gives way to the pattern after its dates.
-    looked_at = weeks + 2 * _USUAL_WEEKS * (workspace.draft.by != PLACES)
+    looked_at = weeks + 2 * _USUAL_WEEKS * (workspace.draft.by != DraftAim.PLACES)
     for kind, places in free_places(workspace, monday, looked_at).items():
         backlog = backlog_of(workspace, kind)
         requests = demand.get(kind, 0) if backlog.requests is None else backlog.requests
@@ -262,4 +262,4 @@ def days_to_an_appointment(workspace: Workspace, dates: Dates) -> dict[str, floa
 
 def to_be_drafted(workspace: Workspace) -> Workspace:
     """Sets the draft to add what reaches the target, from the coming Monday."""
-    return replace(workspace, draft=replace(workspace.draft, by=THE_LIST, first=None))
+    return replace(workspace, draft=replace(workspace.draft, by=DraftAim.THE_LIST, first=None))

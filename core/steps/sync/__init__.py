@@ -5,15 +5,13 @@
 
 from core.steps.sync.changes import Amendment, amendments, as_passed_on, called_off, dropped
 from core.steps.sync.importing import Imported, import_listing
-from core.steps.sync.reconciling import ADDED, GONE, MOVED, Change
+from core.steps.sync.reconciling import Change, ChangeKind
 from core.steps.sync.sheets import day_sheets, left_out, sessions_to_export
 
 __all__ = [
-    "ADDED",
-    "GONE",
-    "MOVED",
     "Amendment",
     "Change",
+    "ChangeKind",
     "Imported",
     "amendments",
     "as_passed_on",

@@ -10,6 +10,7 @@ from core.progress import checkpoint
 from core.steps.shape import booked_in
 from core.steps.sync.days import ExportedDay
 from core.steps.sync.housing import housed
+from core.steps.sync.reconciling import ChangeKind
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import without_people
 from core.workspace.free_time import FreeTime
@@ -41,8 +42,10 @@ class Amendment(NamedTuple):
         return max(self.after.time - self.early, 0) if self.after and self.early else None
 
     @property
-    def kind(self) -> str:
-        return "new" if self.before is None else "cancelled" if self.after is None else "moved"
+    def kind(self) -> ChangeKind:
+        if self.before is None:
+            return ChangeKind.NEW
+        return ChangeKind.CANCELLED if self.after is None else ChangeKind.MOVED
 
 
 def _present(workspace: Workspace) -> Iterator[tuple[Booking, Whereabouts]]:

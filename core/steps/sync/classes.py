@@ -10,7 +10,7 @@ from core.clock import clock_text
 from core.errors import Ambiguous
 from core.workspace.identity import name_key
 from core.workspace.lines import Booking
-from core.workspace.list_rows import IN_TURN, TOGETHER, Listing, ListRow
+from core.workspace.list_rows import Listing, ListRow, Seen
 from core.workspace.workspace import Workspace
 
 UNTYPED = "Class"  # the visit type for a class in an export that has none
@@ -47,12 +47,12 @@ def with_classes(
     for key, crowds in _crowds(workspace, listing).items():
         name = crowds[0].rows[0].line.type or UNTYPED
         way = answers.get(name.casefold()) or _how_they_are_seen(workspace, name, crowds, counts[key])
-        if way == TOGETHER:
+        if way == Seen.TOGETHER:
             seats[name] = max(len(crowd.rows) for crowd in crowds)
         for crowd in crowds:
-            if way == TOGETHER and not key:
+            if way == Seen.TOGETHER and not key:
                 changed |= {id(row): _in_a_class(row) for row in crowd.rows}
-            elif way == IN_TURN and not crowd.fits_in_turn:
+            elif way == Seen.IN_TURN and not crowd.fits_in_turn:
                 changed |= {id(row): _with_its_share(row, crowd) for row in crowd.rows}
     return listing.with_each_kind(lambda rows: (changed.get(id(row), row) for row in rows)), seats
 
@@ -93,7 +93,7 @@ def _how_they_are_seen(workspace: Workspace, name: str, crowds: list[_Crowd], ro
     kind = next((kind for kind in workspace.visit_types if kind.name.casefold() == name.casefold()), None)
     is_typed = bool(crowds[0].rows[0].line.type)
     if is_typed and ((kind and kind.seats > 1) or _CLASS_WORDS.search(name_key(name))):
-        return TOGETHER
+        return Seen.TOGETHER
     large = [crowd for crowd in crowds if len(crowd.rows) > 2]
     if not large or (is_typed and 2 * sum(len(crowd.rows) for crowd in large) < rows):
         return ""
@@ -103,13 +103,13 @@ def _how_they_are_seen(workspace: Workspace, name: str, crowds: list[_Crowd], ro
         kind is not None and is_typed and kind.mean <= doubtful[0].slot / 2 if doubtful else True
     )
     if is_known_to_be_short:
-        return IN_TURN
+        return Seen.IN_TURN
     first = doubtful[0].rows[0]
     raise Ambiguous(
         f"{len(doubtful[0].rows)} patients have {first.clinician} at {clock_text(doubtful[0].time)}"
         f"{f', for “{name}”' if is_typed else ''}. Are they seen together, or one after another?",
         "seen",
-        (f"{name}={TOGETHER}", f"{name}={IN_TURN}"),
+        (f"{name}={Seen.TOGETHER}", f"{name}={Seen.IN_TURN}"),
         ("Together, as a class", "One after another"),
     )
 

@@ -13,7 +13,7 @@ from core.workspace.diary import Diary
 from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.identity import is_same_person, may_be_one_clinician, name_key
 from core.workspace.lines import Booking, Line, Place
-from core.workspace.list_rows import CANCEL, KEEP, Answers, Listing, ListRow
+from core.workspace.list_rows import Answers, Listing, ListRow, Missing
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
@@ -189,10 +189,10 @@ def _at_other_times(diary: Diary, rows: _Rows, session: DatedSession, missing: s
             f"The export has {session.clinician}'s patients of {date_text(session.date)} with {taker}, "
             "at other times. Are those visits moved, or second ones?",
             "missing",
-            (CANCEL, KEEP),
+            (Missing.CANCEL, Missing.KEEP),
             (f"Moved: {taker} has the list", "Second visits: keep both"),
         )
-    return taker if missing == CANCEL else ""
+    return taker if missing == Missing.CANCEL else ""
 
 
 def _given_to(session: DatedSession, clinician: str) -> DatedSession:

@@ -9,7 +9,7 @@ from core.clock import DAY
 from core.errors import TooLarge
 from core.pauses import session_starts
 from core.roster.absence import Hours
-from core.session.rules import AS_BOOKED
+from core.session.rules import RuleKind
 from core.steps.sync.days import ExportedDay
 from core.workspace.diary import Diary
 from core.workspace.edits.adding import with_patients
@@ -122,7 +122,7 @@ def _filled(workspace: Workspace, session: DatedSession, rows: list[ListRow]) ->
     session = replace(
         session.opened_at(times),
         room=session.room or (rooms.pop() if len(rooms) == 1 else ""),
-        current=replace(session.current, kind=AS_BOOKED) if slots else session.current,
+        current=replace(session.current, kind=RuleKind.AS_BOOKED) if slots else session.current,
     )
     try:
         return with_patients(workspace, session, [row.line for row in rows])

@@ -20,7 +20,7 @@ from core.steps.sync.classes import with_classes, with_seats
 from core.steps.sync.clinicians import handed_over, with_clinicians
 from core.steps.sync.days import Coverage, days_of, with_implied_slots
 from core.steps.sync.leave import with_new_leave, without_lifted_leave
-from core.steps.sync.reconciling import MOVED, Change, Reconciliation
+from core.steps.sync.reconciling import Change, ChangeKind, Reconciliation
 from core.steps.sync.session_modes import keeping_to_slots
 from core.steps.sync.settling import Settling
 from core.workspace.diary import Diary
@@ -45,7 +45,7 @@ class Imported:
     to_enter: tuple[Amendment, ...]
     conflicts: tuple[str, ...]
 
-    def count(self, kind: str) -> int:
+    def count(self, kind: ChangeKind) -> int:
         return sum(change.kind == kind for change in self.changes)
 
 
@@ -189,7 +189,7 @@ def _with_a_locum(reconciliation: Reconciliation, former: dict[str, str]) -> Ite
     for entry, row in reconciliation.in_place:
         if entry.session and entry.session.id in former:
             before = Entry(entry.booking, entry.date, former[entry.session.id], entry.time)
-            yield Change(MOVED, entry.booking.shown_name, before, row)
+            yield Change(ChangeKind.MOVED, entry.booking.shown_name, before, row)
 
 
 def _under_new_leave(before: Diary, after: Diary) -> Iterator[str]:

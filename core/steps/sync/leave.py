@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from core.clock import ONE_DAY, Dates
-from core.roster.absence import MIDDAY, MORNING, WHOLE_DAY, Leave
+from core.roster.absence import MIDDAY, DayPart, Leave
 from core.steps.sync.days import Coverage, DayKey, ExportedDay
 from core.workspace.diary import Diary
 
@@ -20,7 +20,7 @@ def without_lifted_leave(diary: Diary, days: dict[DayKey, ExportedDay], coverage
         key = spell.first, spell.clinician
         if spell.is_likely:
             return not any(
-                spell.part == WHOLE_DAY or (time < MIDDAY) == (spell.part == MORNING)
+                spell.part == DayPart.WHOLE_DAY or (time < MIDDAY) == (spell.part == DayPart.MORNING)
                 for time in times.get(key, ())
             )
         return days[key].away is not None if key in days else not coverage.spans(*key)
@@ -30,7 +30,7 @@ def without_lifted_leave(diary: Diary, days: dict[DayKey, ExportedDay], coverage
 
 def with_new_leave(diary: Diary, days: Iterable[ExportedDay]) -> Diary:
     def is_known(day: ExportedDay) -> bool:
-        return any(spell.part == WHOLE_DAY for spell in diary.absences.of(day.clinician, day.date))
+        return any(spell.part == DayPart.WHOLE_DAY for spell in diary.absences.of(day.clinician, day.date))
 
     away = (day for day in days if day.away is not None and not is_known(day))
     new = [Leave(day.clinician, day.date, day.date, note=day.away or "", imported=True) for day in away]

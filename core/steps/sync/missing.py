@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from core.clock import clock_text, date_text
 from core.errors import Ambiguous
 from core.steps.shape import Entry
-from core.workspace.list_rows import CANCEL, KEEP, ListRow
+from core.workspace.list_rows import ListRow, Missing
 
 _MANY = 4  # patients in a row, who seldom all cancel
 
@@ -24,7 +24,7 @@ def ask_if_filtered(missing: Sequence[Entry], expected: Sequence[Entry], rows: S
             f"The export lacks {doubt}. In all it lacks {len(missing):,}, such as "
             f"{missing[0].booking.shown_name}. Was it filtered, or were they cancelled?",
             "missing",
-            (KEEP, CANCEL),
+            (Missing.KEEP, Missing.CANCEL),
             ("Filtered: keep them", f"Cancel the {len(missing):,} whom it lacks"),
         )
 

@@ -6,6 +6,7 @@ stands, and `housing` then finds sessions for those who arrive.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from enum import StrEnum, auto
 from typing import NamedTuple
 
 from core.steps.shape import Entry, planned_times
@@ -17,16 +18,22 @@ from core.steps.sync.verdicts import Verdicts
 from core.workspace.diary import Diary
 from core.workspace.identity import name_key
 from core.workspace.lines import Booking, Line, Place
-from core.workspace.list_rows import KEEP, Listing, ListRow
+from core.workspace.list_rows import Listing, ListRow, Missing
 from core.workspace.system_record import Whereabouts
 from core.workspace.unplaced import Reason
 from core.workspace.workspace import Workspace
 
-ADDED, MOVED, GONE = "New", "Moved", "Cancelled"
+
+class ChangeKind(StrEnum):
+    """What has happened to a patient's booking."""
+
+    NEW = auto()
+    MOVED = auto()
+    CANCELLED = auto()
 
 
 class Change(NamedTuple):
-    kind: str
+    kind: ChangeKind
     name: str
     before: Entry | None
     after: ListRow | None
@@ -132,7 +139,9 @@ class Reconciliation:
 
     def _arrive(self, line: Line, row: ListRow, before: Entry | None) -> None:
         name = line.shown_name if isinstance(line, Booking) else ""
-        self.changes.append(Change(MOVED if before else ADDED, name or line.type, before, row))
+        self.changes.append(
+            Change(ChangeKind.MOVED if before else ChangeKind.NEW, name or line.type, before, row)
+        )
         self.arriving.append(replace(row, line=line))
 
     def _updated(self, line: Booking, new: Booking) -> Booking:
@@ -180,10 +189,10 @@ class Reconciliation:
             ask_if_filtered(missing, expected, (*self.listing.patients, *self.listing.cancelled))
         for entry in absent:
             row = called_off.get(entry)
-            if row is None and self._missing == KEEP:
+            if row is None and self._missing == Missing.KEEP:
                 continue
             if entry.session and ((row and entry.is_at(row)) or self._is_expected(entry)):
-                self.changes.append(Change(GONE, entry.booking.shown_name, entry, None))
+                self.changes.append(Change(ChangeKind.CANCELLED, entry.booking.shown_name, entry, None))
                 self._verdicts.leaving.append(entry)
                 self._verdicts.settled.add(entry.booking.id)
             elif not self.listing.is_from_slotwise:
@@ -235,7 +244,7 @@ class Reconciliation:
 
     def _note_those_left(self, absent: list[Entry], missing: int) -> None:
         coverage = self.coverage
-        if missing and self._missing == KEEP:
+        if missing and self._missing == Missing.KEEP:
             self.notes.append(f"Kept, though the export lacks them: {missing} of the patients.")
         between = sum(
             bool(entry.session and entry.booking.system.exported)
@@ -250,7 +259,7 @@ class Reconciliation:
 
     def _perhaps_booked_twice(self, absent: list[Entry]) -> Iterator[str]:
         """A visit that was entered and then moved, between two exports, looks just like a second one."""
-        added = [change.after for change in self.changes if change.kind == ADDED and change.after]
+        added = [change.after for change in self.changes if change.kind == ChangeKind.NEW and change.after]
         for entry in absent:
             line, here = entry.booking, entry.whereabouts
             if (

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from operator import itemgetter
 
-from core.session.rules import AS_BOOKED
+from core.session.rules import RuleKind
 from core.workspace.diary import Diary
 from core.workspace.lines import Booking, Line, Place, TimedLine, by_time
 from core.workspace.modes import in_slots, with_places_under
@@ -19,7 +19,7 @@ def with_empty_slots(workspace: Workspace, session: DatedSession, slots: Sequenc
     """Return the session with the export's empty slots as its only free places. That makes it a template."""
     own = [place for place in slots if isinstance(place, Place) and session.hours.holds(place.time)]
     if own:
-        session = replace(session, current=replace(session.current, kind=AS_BOOKED))
+        session = replace(session, current=replace(session.current, kind=RuleKind.AS_BOOKED))
     keeps_its_mode = session.mode_is_chosen and session.mode is not Mode.TEMPLATE
     if keeps_its_mode or len(session.timed_bookings) < len(session.bookings):
         timed = zip(rough_times(workspace, session), session.lines, strict=True)
@@ -33,17 +33,18 @@ def with_empty_slots(workspace: Workspace, session: DatedSession, slots: Sequenc
         )
     places_at = Counter(place.time for place in session.template)
 
-    def has_a_slot_of_its_own(booking: Booking[float]) -> bool:
+    def can_share(booking: Booking[float]) -> bool:
         """An empty slot at a booked time is that patient's, unless several can share a time."""
-        can_share = (
-            workspace.is_class(booking) or session.extras.clinicians > 1 or places_at[booking.time] > 1
-        )
-        return can_share and booking.system.exported == Whereabouts(
-            session.date, session.clinician, booking.time
-        )
+        return workspace.is_class(booking) or session.extras.clinicians > 1 or places_at[booking.time] > 1
 
-    sharing = [booking for booking in session.timed_bookings if has_a_slot_of_its_own(booking)]
-    others = [booking for booking in session.timed_bookings if not has_a_slot_of_its_own(booking)]
+    # Someone who was booked here is no evidence of a slot, and keeps their whole length over those listed.
+    exported = [
+        booking
+        for booking in session.timed_bookings
+        if booking.system.exported == Whereabouts(session.date, session.clinician, booking.time)
+    ]
+    sharing = [booking for booking in exported if can_share(booking)]
+    others = [booking for booking in exported if not can_share(booking)]
     places = (*with_places_under(sharing, ()), *with_places_under(others, own))
     return replace(session, mode=Mode.TEMPLATE, lines=by_time(session.timed_bookings), set_aside=places)
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from core.clock import date_text, today
 from core.errors import InputError
 from core.roster.absence import Absences, Hours, hours_left
-from core.session.rules import AS_BOOKED
+from core.session.rules import RuleKind
 from core.workspace.diary import Diary, unplaced_from
 from core.workspace.extras import CurrentBooking
 from core.workspace.lines import Booking, by_time, is_told, new_id
@@ -25,7 +25,7 @@ def empty_session(
 ) -> DatedSession:
     """A new session without places. It takes its grid and way of booking from the open session."""
     like = shown_session(workspace)
-    current = CurrentBooking() if like.current.kind == AS_BOOKED else like.current
+    current = CurrentBooking() if like.current.kind == RuleKind.AS_BOOKED else like.current
     session = DatedSession(new_id(), clinician, date, start, end, like.slot, current=current)
     mode, is_chosen = workspace.diary.mode_for_new_sessions
     return replace(session, wait_limit=like.wait_limit, mode=mode, mode_is_chosen=is_chosen)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from core.clock import FIRST_DATE, ONE_DAY
 from core.errors import InputError
 from core.roster.repeat import Repeat, places_in_month
-from core.session.rules import AS_BOOKED
+from core.session.rules import RuleKind
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import delete_dates
 from core.workspace.edits.session_list import with_mix, with_places_of
@@ -51,7 +51,7 @@ def differs_from_pattern(diary: Diary, session: DatedSession) -> bool:
     if not (pattern and stored and stored.pattern_date):
         return False
     usual = pattern.on(stored.pattern_date)
-    current = usual.current if stored.current.kind == AS_BOOKED else stored.current
+    current = usual.current if stored.current.kind == RuleKind.AS_BOOKED else stored.current
     extras = stored.extras
     if stored.bookings and set(extras.held) < set(usual.extras.held):  # a held slot was given to a caller
         extras = replace(extras, held=usual.extras.held)

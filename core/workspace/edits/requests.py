@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from core.roster.availability import PLACES
+from core.roster.availability import DraftAim
 from core.workspace.access import AccessModel, returning
 from core.workspace.inputs import Demand
 from core.workspace.workspace import Workspace
@@ -13,7 +13,7 @@ def with_demand(workspace: Workspace, kind: str, **changes: Any) -> Workspace:
     """Changes one type's `Demand`. More first visits bring more of their follow-ups."""
     after, requests = _with_own_demand(workspace, kind, changes), _requests(workspace)
     backlog = next((each for each in workspace.waiting_list.backlogs if each.type == kind), None)
-    if not backlog or backlog.followed_by in ("", kind) or workspace.draft.by == PLACES:
+    if not backlog or backlog.followed_by in ("", kind) or workspace.draft.by == DraftAim.PLACES:
         return after
     seen = (1 - workspace.visit_type(kind).no_show) / (1 - returning(workspace, kind))
     if not (more := (_requests(after)[kind] - requests.get(kind, 0)) * seen * backlog.follow_ups):
@@ -37,7 +37,7 @@ def _with_own_demand(workspace: Workspace, kind: str, changes: dict[str, Any]) -
     """New requests keep the target that the old ones met."""
     demand = {wanted.type: wanted for wanted in workspace.roster.demand}
     old, waiting, history = demand.get(kind, Demand(kind, 0)), workspace.waiting_list, workspace.history
-    if "patients" in changes and workspace.draft.by != PLACES:
+    if "patients" in changes and workspace.draft.by != DraftAim.PLACES:
         model = AccessModel(workspace)
         if old.patients and not model.queue(kind, model.present).grows:
             old = replace(old, target=model.target(kind))

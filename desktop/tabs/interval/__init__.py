@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from core.interval.inputs import IntervalGoal
 from core.workspace.workspace import Workspace
 from desktop.tabs.interval.answer import IntervalPage
 from desktop.widgets import words
@@ -14,9 +15,9 @@ from desktop.widgets.tab import Tab
 
 _GOALS = OneOf(
     [
-        ("target", "The shortest that meets a target"),
-        ("profit", "The most profitable"),
-        ("given", "One that I type in"),
+        (IntervalGoal.TARGET, "The shortest that meets a target"),
+        (IntervalGoal.PROFIT, "The most profitable"),
+        (IntervalGoal.GIVEN, "One that I type in"),
     ]
 )
 
@@ -42,7 +43,12 @@ def _goal_card(document: Document) -> Card:
     form.add("Visit type", "interval.type", type_choice(document), "Its length and no-show rate are used")
     form.add("Show", "interval.goal", _GOALS, "How the interval is chosen")
     form.add(
-        "A slot every", "interval.every", AMOUNT, "The interval to evaluate", "min", when=goal_is("given")
+        "A slot every",
+        "interval.every",
+        AMOUNT,
+        "The interval to evaluate",
+        "min",
+        when=goal_is(IntervalGoal.GIVEN),
     )
     form.add(
         "Share of patients",
@@ -50,7 +56,7 @@ def _goal_card(document: Document) -> Card:
         RATE,
         "How many must be within the target",
         "%",
-        when=goal_is("target"),
+        when=goal_is(IntervalGoal.TARGET),
     )
     form.add(
         "Waiting no longer than",
@@ -65,7 +71,7 @@ def _goal_card(document: Document) -> Card:
         AMOUNT,
         "Revenue a visit",
         words.currency(),
-        when=goal_is("profit"),
+        when=goal_is(IntervalGoal.PROFIT),
     )
     form.add(
         "A patient's hour here costs",
@@ -73,7 +79,7 @@ def _goal_card(document: Document) -> Card:
         AMOUNT,
         "What you would pay to spare a patient an hour in the clinic",
         words.currency(),
-        when=goal_is("profit"),
+        when=goal_is(IntervalGoal.PROFIT),
     )
     return Card("The interval", form)
 

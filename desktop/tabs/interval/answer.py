@@ -8,7 +8,7 @@ import numpy as np
 
 from core.clinic import Costs
 from core.interval.clinic import IntervalFigures
-from core.interval.inputs import IntervalInputs
+from core.interval.inputs import IntervalGoal, IntervalInputs
 from core.interval.study import IntervalStudy, study_interval
 from core.people import VisitType
 from core.workspace.showing import shown_session
@@ -99,7 +99,7 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
         inputs, figures = question.inputs, answer.figures
         self._state(answer)
         self._draw_curves(answer)
-        self.profit.setVisible(inputs.goal == "profit")
+        self.profit.setVisible(inputs.goal == IntervalGoal.PROFIT)
         drawing = self.spread.draw()
         drawing.line("", answer.waits, answer.shares_within, "accent")
         drawing.rule("Target wait", "late", x=inputs.target_wait)
@@ -147,9 +147,9 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
             on_target = words.Estimate(on_target, float(np.mean(margins.chances_over_limit)))
         within = f"{words.percent(on_target)} wait under {words.minutes(inputs.target_wait)}"
         sentence = {
-            "target": f"Book {who} every {interval}: then {within}.",
-            "profit": f"Booking {who} every {interval} earns the most.",
-            "given": f"With {who} every {interval}, the average wait is {wait}.",
+            IntervalGoal.TARGET: f"Book {who} every {interval}: then {within}.",
+            IntervalGoal.PROFIT: f"Booking {who} every {interval} earns the most.",
+            IntervalGoal.GIVEN: f"With {who} every {interval}, the average wait is {wait}.",
         }[inputs.goal]
         detail = (
             f"That is for {question.patients} “{kind.name}” visits in a row. "
@@ -171,7 +171,7 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
                 f"and {words.minutes(words.figure(booked.schedule, 'overtime'))} over",
             ),
         ]
-        if inputs.goal == "profit":
+        if inputs.goal == IntervalGoal.PROFIT:
             profit = words.money(booked.hourly_profit(inputs))
             figures.append(Figure("Profit an hour", profit, "less patients' time"))
         self.headline.state(sentence, detail, figures)
@@ -179,9 +179,11 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
     def _draw_curves(self, answer: IntervalStudy) -> None:
         curve, chosen = answer.curve, answer.figures
         intervals = [each.every for each in curve]
-        name = {"target": "Shortest on target", "profit": "Best in the long run", "given": "Yours"}[
-            self.answered.inputs.goal
-        ]
+        name = {
+            IntervalGoal.TARGET: "Shortest on target",
+            IntervalGoal.PROFIT: "Best in the long run",
+            IntervalGoal.GIVEN: "Yours",
+        }[self.answered.inputs.goal]
         drawing = self.waits.draw()
         drawing.line(
             "No appointments", intervals, [each.without_appointments for each in curve], "grey", dashed=True
@@ -217,7 +219,7 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
             _IntervalRow("Average pause", figures.idle_spell, "min"),
             _IntervalRow(
                 "Profit",
-                self._hourly_profit(figures) if self.answered.inputs.goal == "profit" else None,
+                self._hourly_profit(figures) if self.answered.inputs.goal == IntervalGoal.PROFIT else None,
                 f"{words.currency()} an hour",
             ),
             _IntervalRow("Average wait with no appointments", figures.without_appointments, "min"),

@@ -15,7 +15,7 @@ from core.files.exports.csv_file import Cell
 from core.files.exports.day_record import visit_log
 from core.live.day import CallRules
 from core.live.replan import Forecast, forecast
-from core.live.visits import Rest, Visit
+from core.live.visits import Mark, Rest, Visit
 from core.session import memo
 from core.steps.run import begin_day, mark, mark_break, with_moves, with_rest, with_visit
 from core.workspace.day import LiveDay
@@ -27,9 +27,8 @@ from desktop.plots.chart import Chart
 from desktop.tabs.live.advice import RecentAdvice, calls_in_words
 from desktop.tabs.live.choice import DayChoice
 from desktop.tabs.live.day_inputs import current_time
-from desktop.tabs.live.marks import MARK_NAMES, Mark, mark_of
 from desktop.tabs.live.news import NewsBar
-from desktop.tabs.live.wording import headline_of
+from desktop.tabs.live.wording import MARK_NAMES, headline_of
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, button, lead, row
 from desktop.widgets.document import Document
@@ -152,7 +151,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         rows = _rows_of(day)
         self.table.show_rows(rows, self._columns(day, ahead, running))
         if not self.table.selected_rows():
-            open_ones = (k for k, visit in enumerate(day.visits) if not mark_of(visit).is_final)
+            open_ones = (k for k, visit in enumerate(day.visits) if not visit.status.is_final)
             self._select_visit(day, next(open_ones, 0))
         self._draw(day, ahead)
 
@@ -177,7 +176,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
 
         def unmarked(shown: _DayRow) -> str:
             if shown.is_break:
-                return _UNMARKED_BREAK[mark_of(ahead.rests[shown.number])]
+                return _UNMARKED_BREAK[ahead.rests[shown.number].status]
             if isinstance(day.session.lines[shown.number], Place):
                 return "Free place"
             return "Not here yet" if shown.number in ahead.starts else "Probably not coming"
@@ -198,7 +197,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         return [
             Column("Patient", name),
             Column("Due", due, _TIME, "The time that the patient was last told"),
-            Column("Status", lambda shown: MARK_NAMES[mark_of(record(shown))], hint=unmarked),
+            Column("Status", lambda shown: MARK_NAMES[record(shown).status], hint=unmarked),
             recorded("Arrived", "arrived"),
             recorded("Started", "started"),
             recorded("Finished", "finished"),
@@ -254,7 +253,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         after = (mark_break if shown.is_break else mark)(day, shown.number, status, current_time(workspace))
         label = "Clear marks" if status is Mark.NONE else f"Mark {MARK_NAMES[status]}"
         self.document.set_value(label, "live.day", after)
-        waiting = [k for k, visit in enumerate(after.visits) if mark_of(visit) in (Mark.ARRIVED, Mark.NONE)]
+        waiting = [k for k, visit in enumerate(after.visits) if visit.status in (Mark.ARRIVED, Mark.NONE)]
         if status.is_final and waiting:
             self._select_visit(after, min(waiting, key=lambda k: after.visits[k].arrived is None))
 

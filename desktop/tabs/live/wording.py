@@ -3,12 +3,20 @@
 from core import clock
 from core.clock import DAY, today
 from core.live.replan import Forecast
+from core.live.visits import Mark
 from core.steps.run import clock_on
 from core.workspace.day import LiveDay
 from core.workspace.lines import Place
-from desktop.tabs.live.marks import Mark, mark_of
 from desktop.widgets import words
 from desktop.widgets.headline import Figure
+
+MARK_NAMES = {
+    Mark.ARRIVED: "Arrived",
+    Mark.STARTED: "Started",
+    Mark.FINISHED: "Finished",
+    Mark.NO_SHOW: "No-show",
+    Mark.NONE: "",
+}
 
 
 def headline_of(
@@ -16,7 +24,7 @@ def headline_of(
 ) -> tuple[str, str, list[Figure]]:
     """The sentence, its detail and the figures. `is_by_hand` says that the user sets the clock."""
     seen = sum(visit.finished is not None for visit in day.visits)
-    waiting = sum(mark_of(visit) is Mark.ARRIVED for visit in day.visits)
+    waiting = sum(visit.status is Mark.ARRIVED for visit in day.visits)
     detail = f"{words.session_name(day.session)}. It is {words.clock(ahead.now)}."
     for pause, rest in zip(day.session.breaks, ahead.rests, strict=True):
         if pause.start <= ahead.now and rest.started is None:

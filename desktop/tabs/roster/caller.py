@@ -11,7 +11,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from core.clock import DAY_NAMES
-from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY
+from core.roster.absence import DayPart
 from core.steps.fill import Wish, days_between
 from core.steps.shape import Entry
 from core.workspace.lines import Booking, Overrides
@@ -24,8 +24,19 @@ from desktop.widgets.form import Derived, Form
 from desktop.widgets.formats import WHOLE, Date, OneOf
 from desktop.widgets.shared_inputs import clinician_choice, type_choice
 
-_PARTS = {WHOLE_DAY: (0.0, math.inf), MORNING: (0.0, 719.0), AFTERNOON: (720.0, math.inf)}
-_NO_WISHES = {"clinician": "", "first": None, "last": None, "part": WHOLE_DAY, "visits": 1, "every": 7}
+_PARTS = {
+    DayPart.WHOLE_DAY: (0.0, math.inf),
+    DayPart.MORNING: (0.0, 719.0),
+    DayPart.AFTERNOON: (720.0, math.inf),
+}
+_NO_WISHES = {
+    "clinician": "",
+    "first": None,
+    "last": None,
+    "part": DayPart.WHOLE_DAY,
+    "visits": 1,
+    "every": 7,
+}
 
 
 class _NameField(QLineEdit):
@@ -74,7 +85,9 @@ class CallerCard(Card):
             clinician_choice(document, "Anyone"),
             "Whom they want to see",
         )
-        parts = OneOf([(WHOLE_DAY, "Any time"), (MORNING, "Morning"), (AFTERNOON, "Afternoon")])
+        parts = OneOf(
+            [(DayPart.WHOLE_DAY, "Any time"), (DayPart.MORNING, "Morning"), (DayPart.AFTERNOON, "Afternoon")]
+        )
         form.add("Time of day", self._want("part"), parts, "Mornings end at 12:00")
         form.add("From", self._want("first"), Date(optional=True), "The first date that suits", blank="today")
         form.add("To", self._want("last"), Date(optional=True), "The last date that suits", blank="any date")

@@ -5,7 +5,7 @@ from operator import attrgetter
 
 from PySide6.QtCore import Signal
 
-from core.roster.availability import ACCESS, PLACES
+from core.roster.availability import DraftAim
 from core.steps.draft import first_date, spread_demand
 from core.workspace.edits.requests import with_demand
 from core.workspace.inputs import Demand
@@ -63,7 +63,7 @@ class DemandCard(Card):
         question = f"{week} would have {words.count(now, 'place')}, instead of {was}."
         if left := len(after.diary.unplaced) + len(after.diary.places_left_over):
             question += f" {words.count(left, 'patient')} would not fit."
-        if before.draft.by != PLACES:
+        if before.draft.by != DraftAim.PLACES:
             question += " One place for each request leaves none to spare for a busy week."
         if dialogs.confirm(self, question, "Spread it"):
             self._document.edit("Spread the demand", after)
@@ -85,7 +85,7 @@ class DemandCard(Card):
         def column(title: str, name: str, form: Format, tip: str) -> Column:
             return Column(title, attrgetter(name), form, tip, partial(self._set, name))
 
-        if self._document.workspace.draft.by == PLACES:
+        if self._document.workspace.draft.by == DraftAim.PLACES:
             wanted = [column("Demand", "patients", AMOUNT, "The exact places to draft each week")]
         else:
             wanted = [
@@ -97,7 +97,7 @@ class DemandCard(Card):
                     "The average days to an appointment. Blank: what the present roster gives.",
                 ),
             ]
-            wanted = wanted if self._document.workspace.draft.by == ACCESS else wanted[:1]
+            wanted = wanted if self._document.workspace.draft.by == DraftAim.ACCESS else wanted[:1]
         return [
             Column("Visit type", attrgetter("type")),
             *wanted,

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QPointF, QRectF
 
 from core.clock import DAY, ONE_DAY
-from core.roster.absence import AFTERNOON, MIDDAY, MORNING
+from core.roster.absence import MIDDAY, DayPart
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import shown_week
 from core.workspace.workspace import Workspace
@@ -77,12 +77,13 @@ class Geometry:
         left = self.x(day, start)
         return QRectF(left, top, max(self.x(day, end) - left, 6), self.lane_height - 3)
 
-    def stretch(self, clinician: str, day: int, part: str) -> QRectF:
+    def stretch(self, clinician: str, day: int, part: DayPart) -> QRectF:
         """A clinician's whole day, morning or afternoon."""
         band, left, midday = self.bands[clinician], day * self.day_width, self.x(day, MIDDAY)
-        left, right = {MORNING: (left, midday), AFTERNOON: (midday, left + self.day_width)}.get(
-            part, (left, left + self.day_width)
-        )
+        left, right = {
+            DayPart.MORNING: (left, midday),
+            DayPart.AFTERNOON: (midday, left + self.day_width),
+        }.get(part, (left, left + self.day_width))
         return QRectF(left, band.top() + self.name_height, right - left, band.height() - self.name_height - 4)
 
     def place(self, point: QPointF) -> CalendarPosition:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from core.clock import ONE_DAY
 from core.roster import public_holidays
-from core.roster.absence import AFTERNOON, MORNING, WHOLE_DAY, Leave
+from core.roster.absence import DayPart, Leave
 from core.workspace.showing import shown_session
 from desktop.widgets import dialogs
 from desktop.widgets.basics import Card, button
@@ -18,7 +18,9 @@ from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
 from desktop.widgets.shared_inputs import clinician_choice
 
-_PARTS = OneOf([(WHOLE_DAY, "All day"), (MORNING, "Morning"), (AFTERNOON, "Afternoon")])
+_PARTS = OneOf(
+    [(DayPart.WHOLE_DAY, "All day"), (DayPart.MORNING, "Morning"), (DayPart.AFTERNOON, "Afternoon")]
+)
 _DATE = Date(weekday=False)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtWidgets import QAbstractItemView
 
 from core.clock import LAST_DATE, ONE_WEEK, date_text, monday_of, today
-from core.roster.absence import WHOLE_DAY, Leave
+from core.roster.absence import DayPart, Leave
 from core.steps.shape import WeekSummary, summarise_weeks
 from core.workspace.showing import roster_only, shown_week
 from core.workspace.workspace import View, Workspace
@@ -100,5 +100,5 @@ def _columns() -> list[Column]:
 
 
 def _absence(leave: Leave) -> str:
-    half = "" if leave.part == WHOLE_DAY else f" ({leave.part})"
+    half = "" if leave.part == DayPart.WHOLE_DAY else f" ({leave.part})"
     return f"{leave.clinician or leave.reason} {words.dates(leave.first, leave.last)}{half}"

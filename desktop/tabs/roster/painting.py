@@ -6,7 +6,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QFont, QPainter, QPen
 
 from core.clock import today
-from core.roster.absence import WHOLE_DAY, Absences
+from core.roster.absence import Absences, DayPart
 from desktop.tabs.roster.block import Block
 from desktop.tabs.roster.geometry import Geometry
 from desktop.widgets import words
@@ -48,7 +48,7 @@ def paint_absences(
 ) -> None:
     for clinician, day in product(geometry.clinicians, range(geometry.days)):
         parts = {each.part: each.reason for each in reversed(absences.of(clinician, geometry.date(day)))}
-        for part in [WHOLE_DAY] if WHOLE_DAY in parts else parts:
+        for part in [DayPart.WHOLE_DAY] if DayPart.WHOLE_DAY in parts else parts:
             if (box := geometry.stretch(clinician, day, part)).intersects(exposed):
                 _paint_leave(painter, box, font, parts[part])
 

@@ -6,7 +6,7 @@ from operator import attrgetter
 from core.clinic import MOST_PATIENTS
 from core.errors import check_count
 from core.people import VisitType
-from core.session.rules import AS_BOOKED, BY_TYPE, Rule
+from core.session.rules import Rule, RuleKind
 from core.workspace.edits import session_list
 from core.workspace.showing import shown_session
 from desktop.widgets.basics import Card
@@ -87,7 +87,13 @@ def counts_card(document: Document) -> Card:
 def current_card(document: Document) -> Card:
     form, ways = (
         Form(document),
-        OneOf([(BY_TYPE, Rule(BY_TYPE).label), *RULE_NAMES.items(), (AS_BOOKED, Rule(AS_BOOKED).label)]),
+        OneOf(
+            [
+                (RuleKind.BY_TYPE, Rule(RuleKind.BY_TYPE).label),
+                *RULE_NAMES.items(),
+                (RuleKind.AS_BOOKED, Rule(RuleKind.AS_BOOKED).label),
+            ]
+        ),
     )
     form.add(
         "You book",
@@ -101,7 +107,7 @@ def current_card(document: Document) -> Card:
         AMOUNT,
         "The interval between appointments in your current booking",
         "min",
-        when=lambda workspace: shown_session(workspace).current.kind == "interval",
+        when=lambda workspace: shown_session(workspace).current.kind == RuleKind.INTERVAL,
     )
     form.add(
         "In each block",
@@ -109,7 +115,7 @@ def current_card(document: Document) -> Card:
         WHOLE,
         "How many patients are given the same time",
         "patients",
-        when=lambda workspace: shown_session(workspace).current.kind == "blocks",
+        when=lambda workspace: shown_session(workspace).current.kind == RuleKind.BLOCKS,
     )
     return Card("Current booking", form, _SlotLengths(document), folded=True)
 
@@ -147,4 +153,4 @@ class _SlotLengths(DocumentGrid):
 
     def refresh(self) -> None:
         super().refresh()
-        self.show_if(self.document.session.current.kind == BY_TYPE)
+        self.show_if(self.document.session.current.kind == RuleKind.BY_TYPE)

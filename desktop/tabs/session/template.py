@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from operator import attrgetter
 
 from core.errors import InputError
-from core.session.as_run import ALLOWED, AS_NOW, NEVER
+from core.session.as_run import Overlaps
 from core.steps.shape import Template, places_of, start_of_template, template_of, with_template
 from core.workspace.diary import Diary
 from core.workspace.lines import Place
@@ -79,7 +79,13 @@ class TemplatePage(Page[TemplateQuestion, Template]):
         form.add(
             "Overlaps",
             "template.overlap",
-            OneOf([(AS_NOW, "Only if we have them now"), (NEVER, "Never"), (ALLOWED, "Allowed")]),
+            OneOf(
+                [
+                    (Overlaps.AS_NOW, "Only if we have them now"),
+                    (Overlaps.NEVER, "Never"),
+                    (Overlaps.ALLOWED, "Allowed"),
+                ]
+            ),
             "Whether a patient may be booked before the last one's slot is over",
             when=_leaves_nothing_worse,
         )

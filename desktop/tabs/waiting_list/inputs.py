@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from core.session.rules import RuleKind
 from core.steps.size import cycle_of
 from core.waitlist.inputs import CycleSession
 from core.workspace.edits.requests import with_listed_type
@@ -17,7 +18,10 @@ from desktop.widgets.record_grid import RecordGrid
 from desktop.widgets.shared_inputs import RULE_NAMES, add_rebooks, type_choice
 
 _BOOKING = OneOf(
-    [("optimal", "Slotwise's best times"), *(RULE_NAMES | {"interval": "Evenly over the session"}).items()]
+    [
+        ("optimal", "Slotwise's best times"),
+        *(RULE_NAMES | {RuleKind.INTERVAL: "Evenly over the session"}).items(),
+    ]
 )
 
 

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 
-from core.history.bookings import OPEN, LoggedBooking
+from core.history.bookings import BookingState, LoggedBooking
 from core.history.few_weeks import certain_places, certainly_closed
 from core.history.templates import LearnedPlace, shape_of, types_never_had
 
@@ -11,7 +11,7 @@ from core.history.templates import LearnedPlace, shape_of, types_never_had
 def weeks_of(*times_by_week):
     """Return 15-minute bookings of one type, at these times in each week."""
     return [
-        LoggedBooking(0, 700_000 + 7 * week, time, 0, 15.0, OPEN, -1, 0, math.nan, math.nan)
+        LoggedBooking(0, 700_000 + 7 * week, time, 0, 15.0, BookingState.OPEN, -1, 0, math.nan, math.nan)
         for week, times in enumerate(times_by_week)
         for time in times
     ]

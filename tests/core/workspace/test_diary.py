@@ -9,7 +9,7 @@ from core import InputError
 from core.clock import ONE_DAY, Dates
 from core.errors import TooLarge
 from core.files.session_file import decode, encode, load_workspace
-from core.roster.absence import PARTS, Absences, Leave
+from core.roster.absence import Absences, DayPart, Leave
 from core.roster.repeat import Repeat, places_in_month
 from core.steps.shape import summarise_weeks
 from core.workspace.diary import Diary
@@ -119,7 +119,7 @@ def random_edit(diary, session, pick):
         person = Booking(name=new_id(), type="Visit", time=session.end - pick([10, 50]), told=True)
         return diary.with_sessions([replace(session, lines=(*session.lines, person))])
     if action == "leave":
-        leave = Leave(session.clinician, session.date, session.date, pick(PARTS))
+        leave = Leave(session.clinician, session.date, session.date, pick(tuple(DayPart)))
         return replace(diary, absences=Absences((*diary.absences.leave[-2:], leave)))
     if action == "repeat":
         repeat = pick([None, Repeat(), Repeat(3), Repeat(nth=places_in_month(session.date)[-1])])

@@ -9,6 +9,7 @@ from core.errors import TooLarge
 from core.files import shared_file
 from core.files.locking import locked
 from core.files.session_file import encode, kept_copies, load_workspace
+from core.live.visits import Mark
 from core.people import Clinician
 from core.roster.absence import Leave
 from core.workspace.lines import Place
@@ -16,7 +17,6 @@ from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import shown_session
 from desktop.cli import main
-from desktop.tabs.live.marks import Mark
 from desktop.tabs.roster.unplaced import UnplacedCard
 from desktop.widgets.dates_dialog import DatesDialog
 from tests.support import FIXTURES, clinic, name_of, on

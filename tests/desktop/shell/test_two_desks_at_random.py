@@ -17,7 +17,7 @@ from core import InputError, clock
 from core.clock import Dates
 from core.files.session_file import encode
 from core.people import Clinician, VisitType
-from core.roster.absence import PARTS, Leave
+from core.roster.absence import DayPart, Leave
 from core.steps.fill import Wish, book, cancel, find_offers, search
 from core.steps.shape import with_chosen_mode
 from core.steps.sync import amendments, as_passed_on, import_listing
@@ -130,7 +130,7 @@ class Desk:
 
     def add_leave(self):
         session = self.session()
-        spell = Leave(session.clinician, session.date, session.date, self.pick(PARTS))
+        spell = Leave(session.clinician, session.date, session.date, self.pick(tuple(DayPart)))
         self.set_leave([*self.workspace.diary.absences.leave, spell])
 
     def remove_leave(self):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent
@@ -17,17 +18,29 @@ from desktop.tabs.roster.block import Block
 from desktop.tabs.roster.geometry import Geometry
 from desktop.widgets import words
 
-DRAFTED, UNALTERED, PRESENT = "Draft: new or altered", "Draft: as it is now", "Current roster"
-COLOURS = {DRAFTED: "wait", UNALTERED: "accent", PRESENT: "grey"}
+
+class _Role(Enum):
+    DRAFTED = auto()
+    UNALTERED = auto()
+    PRESENT = auto()
+
+
+_NAMES = {
+    _Role.DRAFTED: "Draft: new or altered",
+    _Role.UNALTERED: "Draft: as it is now",
+    _Role.PRESENT: "Current roster",
+}
+_COLOURS = {_Role.DRAFTED: "wait", _Role.UNALTERED: "accent", _Role.PRESENT: "grey"}
+COLOURS = {_NAMES[role]: colour for role, colour in _COLOURS.items()}  # for the legend
 
 
 @dataclass(frozen=True)
 class _DraftBlock(Block):
-    kind: str = PRESENT
+    kind: _Role = _Role.PRESENT
 
     @property
     def colour(self) -> str:
-        return COLOURS[self.kind]
+        return _COLOURS[self.kind]
 
     @property
     def lines(self) -> tuple[str, str]:
@@ -47,20 +60,20 @@ class DraftCalendar(QWidget):
         self._workspace, self._is_dated = replace(draft.workspace, view=View(week.first)), draft.is_dated
         self.blocks = [
             *(
-                _DraftBlock(each, kind=DRAFTED if each.id in altered else UNALTERED)
+                _DraftBlock(each, kind=_Role.DRAFTED if each.id in altered else _Role.UNALTERED)
                 for each in draft.sessions
                 if each.date in week
             ),
             *(_DraftBlock(each) for each in draft.present if each.date in week),
         ]
         self.setAccessibleDescription(
-            "; ".join(_in_words(each.session) for each in self.blocks if each.kind != PRESENT)
+            "; ".join(_in_words(each.session) for each in self.blocks if each.kind != _Role.PRESENT)
         )
         self._lay_out()
 
     def _lay_out(self) -> None:
-        above = [each.session for each in self.blocks if each.kind != PRESENT]
-        below = [each.session for each in self.blocks if each.kind == PRESENT]
+        above = [each.session for each in self.blocks if each.kind != _Role.PRESENT]
+        below = [each.session for each in self.blocks if each.kind == _Role.PRESENT]
         self.places = Geometry(
             self._workspace, above, max(self.width(), 100), self.fontMetrics().height(), below=below
         )
@@ -86,13 +99,13 @@ class DraftCalendar(QWidget):
         under = (
             each for each in self.blocks if self.places and _box(self.places, each).contains(event.position())
         )
-        text = next((f"{each.kind}\n{_in_words(each.session)}" for each in under), "")
+        text = next((f"{_NAMES[each.kind]}\n{_in_words(each.session)}" for each in under), "")
         QToolTip.showText(event.globalPosition().toPoint(), words.tooltip(text), self)
 
 
 def _box(places: Geometry, block: _DraftBlock) -> QRectF:
     session = block.session
-    lane = places.lane_below[session.clinician] if block.kind == PRESENT else places.lanes[session.id]
+    lane = places.lane_below[session.clinician] if block.kind == _Role.PRESENT else places.lanes[session.id]
     return places.block(session.clinician, session.day, session.start, session.end, lane)
 
 

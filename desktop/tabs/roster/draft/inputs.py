@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QCheckBox
 from core.clock import DAY_NAMES
 from core.errors import InputError
 from core.files.imports.availability import read_types
-from core.roster.availability import ACCESS, ANY, PLACES, PREFERRED, THE_LIST, UNWANTED, Availability
+from core.roster.availability import Availability, DraftAim, Preference
 from core.steps.draft import another_row, availability_of, drafted_by
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs
@@ -26,7 +26,9 @@ from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
 from desktop.widgets.shared_inputs import clinician_choice
 
-_WISHES = OneOf([(ANY, "–"), (PREFERRED, "Preferred"), (UNWANTED, "Unwanted")])
+_WISHES = OneOf(
+    [(Preference.ANY, "–"), (Preference.PREFERRED, "Preferred"), (Preference.UNWANTED, "Unwanted")]
+)
 _OPTIONAL = Number(0, optional=True)
 
 
@@ -63,12 +65,12 @@ class AvailabilityCard(Card):
         self._refresh()
 
     def _refresh(self) -> None:
-        self._note.setHidden(self._document.workspace.draft.by == PLACES)
+        self._note.setHidden(self._document.workspace.draft.by == DraftAim.PLACES)
         rows = self.grid.records
         rare = (
             column
             for column in self._rare
-            if self._more.isChecked() or any(column.get(each) not in ("", ANY) for each in rows)
+            if self._more.isChecked() or any(column.get(each) not in ("", Preference.ANY) for each in rows)
         )
         if (columns := [*self._everyday, *rare]) != list(self.grid.model.columns):
             self.grid.set_columns(*columns)
@@ -112,9 +114,9 @@ def rules_card(document: Document) -> Card:
 
     form = Form(document)
     aims = [
-        (ACCESS, "Days to an appointment"),
-        (THE_LIST, "The waiting list's target"),
-        (PLACES, "Exact places, afresh"),
+        (DraftAim.ACCESS, "Days to an appointment"),
+        (DraftAim.THE_LIST, "The waiting list's target"),
+        (DraftAim.PLACES, "Exact places, afresh"),
     ]
     tip = "The first two keep the present sessions. The last chooses sessions from the availability."
     aim = Derived(
@@ -124,13 +126,36 @@ def rules_card(document: Document) -> Card:
     form.add("Draft for", aim, OneOf(aims), tip)
     form.add("Draft from", "draft.first", Date(optional=True), "The first date", blank="the coming Monday")
     tip = "Dated weeks depart from the pattern for leave, holidays and turns. Blank: one week that repeats."
-    form.add("For", "draft.weeks", _OPTIONAL, tip, "weeks", blank="a pattern", when=by(ACCESS, PLACES))
+    form.add(
+        "For",
+        "draft.weeks",
+        _OPTIONAL,
+        tip,
+        "weeks",
+        blank="a pattern",
+        when=by(DraftAim.ACCESS, DraftAim.PLACES),
+    )
     tip = "Ask for fewer or more than now, and see what that does to the days, waits and overtime"
-    form.add("Hours a week", "draft.hours", Number(1, optional=True), tip, blank="as needed", when=by(ACCESS))
+    form.add(
+        "Hours a week",
+        "draft.hours",
+        Number(1, optional=True),
+        tip,
+        blank="as needed",
+        when=by(DraftAim.ACCESS),
+    )
     tip = "In minutes of one patient's waiting. A higher cost gives fewer, fuller sessions."
-    form.add("An open hour costs as much as", "draft.hour_cost", AMOUNT, tip, "min wait", when=by(PLACES))
+    form.add(
+        "An open hour costs as much as", "draft.hour_cost", AMOUNT, tip, "min wait", when=by(DraftAim.PLACES)
+    )
     tip = "For drafting again after a change, such as new leave"
-    form.add("Alter the current roster as little as possible", "draft.keep_close", FLAG, tip, when=by(PLACES))
+    form.add(
+        "Alter the current roster as little as possible",
+        "draft.keep_close",
+        FLAG,
+        tip,
+        when=by(DraftAim.PLACES),
+    )
     return Card("The draft", form)
 
 

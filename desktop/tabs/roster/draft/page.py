@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from core.clock import ONE_DAY, ONE_WEEK, Dates, monday_of
-from core.roster.availability import ACCESS, PLACES
+from core.roster.availability import DraftAim
 from core.steps.draft import Alteration, Draft, RosterFigures, Side, compared, draft_roster, first_date
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import roster_only
@@ -143,13 +143,13 @@ class DraftPage(Page[DraftQuestion, RosterFigures]):
 
 def _sentence(answer: RosterFigures) -> str:
     draft, by = answer.draft, answer.draft.workspace.draft.by
-    if by == PLACES:
+    if by == DraftAim.PLACES:
         sessions = words.count(len(draft.sessions), "session")
         period = f"in {answer.weeks} weeks" if answer.weeks > 1 else "a week"
         if short := sum(draft.unmet.values()):
             return f"{sessions} {period}, but {words.count(short, 'place')} short."
         return f"{sessions} {period} {words.plural(len(draft.sessions), 'meets', 'meet')} the demand."
-    target = "every target" if by == ACCESS else "the list's target"
+    target = "every target" if by == DraftAim.ACCESS else "the list's target"
     is_met = not draft.falls_short
     if not draft.altered:
         return (

@@ -11,7 +11,7 @@ from core.clock import ONE_WEEK, Dates
 from core.files.session_file import decode, encode
 from core.people import Clinician
 from core.roster.absence import Leave
-from core.roster.availability import ACCESS, Availability
+from core.roster.availability import Availability, DraftAim
 from core.roster.week import totals
 from core.session import memo
 from core.steps.draft import availability_of, compared, draft_roster, drafted_by, with_availability
@@ -184,6 +184,6 @@ def test_a_target_out_of_reach_is_said_first_even_for_a_type_without_places():
     workspace = slotted(replace(MORNING, lines=MORNING.lines[1:4]))
     demand = Demand("Short", 1), Demand("Long", 2, target=5, lead=20)
     draft = draft_roster(
-        replace(workspace, roster=RosterInputs(demand), draft=replace(workspace.draft, by=ACCESS))
+        replace(workspace, roster=RosterInputs(demand), draft=replace(workspace.draft, by=DraftAim.ACCESS))
     )
     assert draft.problems[0].startswith("Long takes ever longer, not 5 days: people book ahead")

@@ -73,8 +73,8 @@ def test_the_reference_week_is_reached_and_its_cost_is_that_of_its_plans():
 
 @pytest.mark.parametrize("seed", range(trials(6)))
 def test_a_small_draft_and_a_small_spread_match_enumeration(seed, monkeypatch):
-    """Before it is evened out, which has a price."""
-    monkeypatch.setattr("core.roster.draft.search.evened", lambda week, prices, mixes: mixes)
+    """Before it is balanced, which has a price."""
+    monkeypatch.setattr("core.roster.draft.search.balanced_week", lambda week, prices, mixes: mixes)
     draw = random.Random(seed)
     offered = [Availability("Dr Ash", day, 480, 480 + draw.choice([60, 75, 90, 120])) for day in range(4)]
     demand, hour_cost = (draw.randint(3, 8), draw.randint(1, 4)), draw.choice([20, 180])

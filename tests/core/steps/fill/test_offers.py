@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from core import Break, InputError, plan_session
-from core.booking import option
+from core.booking.option import OfferKind
 from core.history.factors import HistoryInputs, OwnFigures
 from core.people import Clinician, VisitType
 from core.roster.absence import Leave
@@ -96,18 +96,20 @@ def test_a_cancellation_is_offered_with_or_without_its_place():
     for number, place in enumerate(MORNING.lines):
         workspace, _ = ring(workspace, f"P{number}", place.type)
     offers = find_offers(workspace, Wish(Booking(name="X", type="Long")))
-    assert offers and option.OWN_PLACE not in {each.option.kind for each in offers}
+    assert offers and OfferKind.OWN_PLACE not in {each.option.kind for each in offers}
     gone = shown_session(workspace).lines[2]
     freed = replace(workspace, diary=without_people(workspace.diary, {gone.id}))
     bare = with_session(freed, replace(shown_session(freed), lines=shown_session(freed).bookings))
     for each in (freed, bare):
         offer = find_offers(each, Wish(Booking(name="X", type="Short")))[0]
-        assert abs(offer.time - gone.time) <= 5 and (offer.option.kind == option.OWN_PLACE) == (each is freed)
+        assert abs(offer.time - gone.time) <= 5 and (offer.option.kind == OfferKind.OWN_PLACE) == (
+            each is freed
+        )
 
 
 def test_another_types_places_are_taken_before_anyone_is_turned_away():
     workspace, offer = ring(one_session(lines=(SHORT,) * 18), "Ada", "Long")
-    assert offer.option.kind == option.OTHER_PLACE and shown_session(workspace).mix == {
+    assert offer.option.kind == OfferKind.OTHER_PLACE and shown_session(workspace).mix == {
         "Short": 16,
         "Long": 1,
     }
@@ -154,10 +156,10 @@ def test_a_held_slot_opens_at_its_time_and_is_then_gone(set_clock):
         for k, time in enumerate((480, 490, 515, 525))
     )
     workspace = one_session(end=535, lines=people, extras=Extras(held=(500,), held_opens=2))
-    assert find_offers(workspace, Wish(Booking(name="X", type="Short")))[0].option.kind == option.SQUEEZE
+    assert find_offers(workspace, Wish(Booking(name="X", type="Short")))[0].option.kind == OfferKind.SQUEEZE
     set_clock("2027-03-01 06:30")
     workspace, offer = ring(workspace, "X")
-    assert (offer.time, offer.option.kind, shown_session(workspace).held) == (500, option.HELD, [])
+    assert (offer.time, offer.option.kind, shown_session(workspace).held) == (500, OfferKind.HELD, [])
 
 
 def test_a_stored_template_is_offered_as_it_stands_and_a_cancelled_place_keeps_its_time():

@@ -11,7 +11,7 @@ from core.clinic import Break, Costs
 from core.errors import InputError
 from core.people import VisitType
 from core.session import memo
-from core.session.as_run import ALLOWED, AS_NOW, NEVER
+from core.session.as_run import Overlaps
 from core.steps.shape import template_of
 from core.steps.shape.slot_rules import HELD_SLOT
 from core.steps.shape.template_rows import BREAK, CATCH_UP
@@ -67,7 +67,7 @@ def random_case(seed):
     options = TemplateOptions(
         spread=chance.random() < 0.2,
         allowed_only=chance.random() < 0.2,
-        overlap=chance.choice([AS_NOW, AS_NOW, NEVER, ALLOWED]),
+        overlap=chance.choice([Overlaps.AS_NOW, Overlaps.AS_NOW, Overlaps.NEVER, Overlaps.ALLOWED]),
     )
     costs = chance.choice([Costs(), Costs(1, 1, 1), Costs(1, 10, 15)])
     return replace(CLINIC, own_priorities=seed % 2 == 0, template=options, costs=costs), session
@@ -102,7 +102,7 @@ def faults(workspace, session, template):
     for row in rows:
         if row.start - max([session.start, *(other.end for other in rows if other.start < row.start)]) >= 10:
             found.add("hole")
-    if workspace.own_priorities or workspace.template.overlap != ALLOWED:
+    if workspace.own_priorities or workspace.template.overlap != Overlaps.ALLOWED:
         # The seats of a class share one slot, and own priorities may double-book one time.
         visits = [row for row in slots if row.what != "Class"] + list({r for r in slots if r.what == "Class"})
         for row in visits:

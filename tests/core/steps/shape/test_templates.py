@@ -7,7 +7,7 @@ import pytest
 
 from core.clinic import Break, Costs
 from core.people import VisitType
-from core.session.as_run import ALLOWED, NEVER
+from core.session.as_run import Overlaps
 from core.steps.learn import Records, set_up_from
 from core.steps.shape import template_of, when_full
 from core.steps.shape.relaying import one_after_another, slots_of, without_one
@@ -71,7 +71,7 @@ def test_a_clinic_that_double_books_stops_only_if_its_rules_say_so():
     session = listed(["Short"] * 6, 75, [540, 540, 555, 570, 585, 600])
     never, allowed = (
         template_of(replace(CLINIC, template=TemplateOptions(overlap=each)), session)
-        for each in (NEVER, ALLOWED)
+        for each in (Overlaps.NEVER, Overlaps.ALLOWED)
     )
     assert min(gaps(never)) >= 10 and allowed.schedule.overtime <= allowed.current.overtime + 0.3
 

@@ -100,3 +100,10 @@ def test_an_open_book_keeps_its_places_through_moves_and_lost_times():
     desk.book("Cal Wren", "10:00")
     desk.bring("10:00,Ida Quill", *MORNING[1:])
     assert desk.waiting == ["Cal Wren"] and len(desk.sessions()[0].lines) == 8
+
+
+def test_someone_booked_here_keeps_their_whole_slot_over_the_empty_slots_of_an_export():
+    desk = Desk(weekly())
+    desk.book("Cal Wren", "09:10", "New")
+    desk.bring(*(f"{time},-,,,,,Free" for time in QUARTERS[:4]), MORNING[2])
+    assert desk.offered() == ["09:45"]

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import pytest
 
-from core.booking.option import SQUEEZE
+from core.booking.option import OfferKind
 from core.errors import Ambiguous, InputError
 from core.files.session_file import decode
 from core.roster.absence import Leave
 from core.steps.fill import Wish, find_offers
-from core.steps.sync import GONE, MOVED, amendments, dropped
+from core.steps.sync import ChangeKind, amendments, dropped
 from core.workspace.edits.merging.traces import with_traces
 from core.workspace.lines import Booking
 from tests.core.steps.sync.desk import Desk, weekly
@@ -33,7 +33,7 @@ def test_a_booking_stays_in_force_until_an_export_has_it(desk):
     assert (imported.changes, len(imported.to_enter), desk.to_enter) == ((), 1, ["new Cal Wren"])
     assert "09:30 Cal Wren" in desk.roster() and "09:30" not in desk.offered()
     assert desk.bring(IDA, OMAR, "09:30,WREN Cal (Mr)", GUS).unchanged == 4 and not desk.to_enter
-    assert desk.bring(IDA, OMAR, GUS).count(GONE) == 1 and not desk.waiting
+    assert desk.bring(IDA, OMAR, GUS).count(ChangeKind.CANCELLED) == 1 and not desk.waiting
 
 
 @pytest.mark.parametrize(
@@ -180,9 +180,9 @@ def test_an_id_wins_over_a_name_unless_it_only_numbers_the_rows():
     desk.bring(f"{IDA},,,,,,0101", f"{OMAR},,,,,,102")
     imported = desk.bring("09:30,Ida Fenn,,,,,,101", f"{OMAR},,,,,,777")
     assert [change.kind for change in imported.changes] == [
-        MOVED,
-        "New",
-        GONE,
+        ChangeKind.MOVED,
+        ChangeKind.NEW,
+        ChangeKind.CANCELLED,
     ] and "09:30 Ida Fenn" in desk.roster()
     desk = Desk()
     desk.bring(f"{IDA},,,,,,1", f"{OMAR},,,,,,2")
@@ -196,7 +196,7 @@ def test_a_locum_takes_the_session_with_its_places_and_those_booked_here():
     rows = f"{IDA},,,Dr Yew", f"{OMAR},,,Dr Yew", "10:45,Gus Pell,,,Dr Yew"
     with pytest.raises(Ambiguous, match="another name for Dr Ash"):
         desk.bring(*rows)
-    assert desk.bring(*rows, same_clinician={"Dr Yew": ""}).count(MOVED) == 3
+    assert desk.bring(*rows, same_clinician={"Dr Yew": ""}).count(ChangeKind.MOVED) == 3
     assert (desk.hours(), desk.hours(on(7))) == (["Dr Yew 09:00-11:00"], ["Dr Ash 09:00-11:00"])
     assert len(desk.sessions()[0].lines) == 8 and desk.to_enter == ["new Cal Wren"]
 
@@ -233,13 +233,13 @@ def test_an_export_that_may_be_filtered_is_a_question(left, doubt):
     with pytest.raises(Ambiguous, match=doubt):
         desk.bring(*left)
     assert not desk.bring(*left, missing="keep").changes
-    assert desk.bring(*left, missing="cancel").count(GONE) == 10 - len(left)
+    assert desk.bring(*left, missing="cancel").count(ChangeKind.CANCELLED) == 10 - len(left)
 
 
 def test_a_few_missing_and_any_number_called_cancelled_are_no_question():
     desk = Desk()
     desk.bring(*DAY)
-    assert desk.bring(*(f"{row},,,Cancelled" for row in DAY[3:9]), DAY[9]).count(GONE) == 9
+    assert desk.bring(*(f"{row},,,Cancelled" for row in DAY[3:9]), DAY[9]).count(ChangeKind.CANCELLED) == 9
 
 
 @pytest.mark.parametrize(("answer", "patients"), [("cancel", 2), ("keep", 4)])
@@ -298,8 +298,8 @@ def test_a_bare_id_does_not_make_a_stranger_the_same_patient():
     desk.read(numbered("ID", ida, f"5002,{MONDAY},09:15,Omar Tarn"))
     imported = desk.read(numbered("ID", ida, f"5002,{MONDAY},09:15,Bea Lorne"))
     assert {(change.kind, change.name) for change in imported.changes} == {
-        ("New", "Bea Lorne"),
-        (GONE, "Omar Tarn"),
+        (ChangeKind.NEW, "Bea Lorne"),
+        (ChangeKind.CANCELLED, "Omar Tarn"),
     }
     desk.move("Bea Lorne", "10:00")
     imported = desk.read(numbered("ID", ida, f"5009,{MONDAY},10:00,Bea Lorne"))
@@ -335,7 +335,7 @@ def test_a_number_that_a_course_shares_moves_nobody():
     desk = Desk()
     desk.read(course((0, "Dr Ash"), (1, "Dr Birch")))
     imported = desk.read(course((0, "Dr Ash"), (3, "Dr Ash")))
-    assert [change.kind for change in imported.changes] == ["New"]
+    assert [change.kind for change in imported.changes] == [ChangeKind.NEW]
 
 
 def test_a_block_keeps_its_free_places_and_offers_them_until_it_is_full():
@@ -344,7 +344,7 @@ def test_a_block_keeps_its_free_places_and_offers_them_until_it_is_full():
     desk.bring(*rows)
     wish = Wish(Booking(name="Cal Wren", type="Review"), first=MONDAY, last=MONDAY)
     (offer,) = find_offers(desk.workspace, wish)
-    assert offer.time == 540 and offer.option.kind != SQUEEZE
+    assert offer.time == 540 and offer.option.kind != OfferKind.SQUEEZE
     desk.book("Cal Wren", "09:00")
     assert not desk.bring(*rows).conflicts and len(desk.sessions()[0].lines) == 6
     assert "Gus Pell" in desk.bring(*rows, "09:00,Gus Pell").conflicts[0] and desk.waiting == ["Cal Wren"]
