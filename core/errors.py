@@ -34,6 +34,10 @@ def check_choice(label: str, value: str, choices: tuple[str, ...]) -> None:
         raise InputError(f"{label} must be one of {', '.join(choices)}, not {value!r}.")
 
 
+class NothingToAnswer(InputError):
+    """There is no answer to look for, so an earlier one is no guide to it."""
+
+
 ANY_COLUMN = ("NAME",)  # the choices of an open question, as the command line shows them
 
 

@@ -174,7 +174,8 @@ class Diary:
             return session
         whole = rejoined(drawn, Hours(half.start, half.end), session)
         left = self.running_part(whole)
-        return whole if left and (left.start, left.end) == (session.start, session.end) else session
+        is_the_same_half = left and (left.start, left.end) == (session.start, session.end)
+        return whole if is_the_same_half or whole.status is not Status.OPEN else session
 
     def drawn_on(self, date: datetime.date) -> list[DatedSession]:
         """All sessions of this date, in order of time, those that leave takes away too."""
@@ -225,7 +226,9 @@ class Diary:
         return next(filter(None, map(self.on, earlier)), [])
 
     def leave_of(self, session: DatedSession) -> list[Leave]:
-        return self.absences.of(session.clinician, session.date, session.despite_closure)
+        """Return the leave that takes this session. One that needs cover outlasts its clinician's own."""
+        leave = self.absences.of(session.clinician, session.date, session.despite_closure)
+        return [spell for spell in leave if not (spell.clinician and session.status is Status.NEEDS_COVER)]
 
     def running_part(self, session: DatedSession) -> DatedSession | None:
         """Return what runs of a session: all of it, the half that a half day's leave spares, or nothing."""

@@ -193,7 +193,7 @@ def _with_set_places(catalogue: Catalogue, session: DatedSession) -> DatedSessio
     for k, place in timed.items():
         if k in covered or not _is_bookable(session, place.time) or not free_time.is_free(place, place.time):
             continue
-        if catalogue.is_class(place):
+        if catalogue.is_class(place) and k not in reusable:  # a template's own places are its seats
             seats[place.type, place.time] += 1
             if seats[place.type, place.time] > catalogue.visit_type(place.type).seats:
                 continue

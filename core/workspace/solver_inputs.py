@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from core.clinic import Break, Costs, Patient, Session, WalkIns
 from core.durations import SHORTEST_VISIT, Duration
-from core.errors import InputError
+from core.errors import InputError, NothingToAnswer
 from core.history.factors import NO_RECORD, OwnFigures, expected_patient
 from core.people import TYPICAL_SPREAD, VisitType
 from core.session import as_run
@@ -84,9 +84,13 @@ def solver_session(workspace: Workspace, session: DatedSession) -> Session:
         return None if clock is None else round(clock - session.start, 9)
 
     if session.status is Status.CANCELLED:
-        raise InputError("This session is cancelled. To open it again, change its status in the Roster tab.")
+        raise NothingToAnswer(
+            "This session is cancelled. To open it again, change its status in the Roster tab."
+        )
     if session.status is Status.NEEDS_COVER and not session.lines:
-        raise InputError("This session needs cover. Once it has that, change its status in the Roster tab.")
+        raise NothingToAnswer(
+            "This session needs cover. Once it has that, change its status in the Roster tab."
+        )
     if not session.lines:
         raise InputError("This session has no places. Enter a number under Places, or open or paste a list.")
     patients = []

@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QLayout, QProgressBar, QVBoxLayout, QWidget
 
-from core.errors import InputError
+from core.errors import InputError, NothingToAnswer
 from core.files.disk import write_atomically
 from core.files.exports.csv_file import Cell, csv_bytes
 from core.workspace.workspace import Workspace
@@ -218,6 +218,7 @@ class Page(QWidget, Generic[Question, Answer]):
 
     def _refuse(self, error: InputError) -> None:
         self._refusal = True
+        self._standing &= not isinstance(error, NothingToAnswer)
         self.notice.say(str(error))
         if not self._standing:
             self.headline.state("")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from core.clock import Dates, date_text
 from core.errors import InputError
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, in_time_order
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
@@ -23,7 +23,10 @@ def session_picker(
     """A date, and the sessions of its week. A date without sessions leads on to the next that has some."""
 
     def week() -> list[DatedSession]:
-        return document.workspace.diary.between(Dates.week_of(shown().date)) or [shown()]
+        """The sessions that run that week, and the one on show even if it is cancelled."""
+        session = shown()
+        running = document.workspace.diary.between(Dates.week_of(session.date))
+        return running if session.id in {each.id for each in running} else in_time_order([*running, session])
 
     def go_to(date: datetime.date, gesture: object) -> None:
         diary, was = document.workspace.diary, shown()
@@ -49,7 +52,7 @@ def session_picker(
     form.add(
         "Session",
         Derived(lambda: shown().id, choose),
-        OneOf(lambda: [(each.id, words.session_name(each)) for each in week()]),
+        OneOf(lambda: [(each.id, words.session_name(each) + words.status_note(each)) for each in week()]),
         "Which of that week's sessions to show. Add more in the Roster tab.",
         when=when,
     )

@@ -4,7 +4,7 @@
 `running` says how a whole pattern runs.
 """
 
-from core.steps.shape.mode_change import with_chosen_mode, with_mode, with_one_mode
+from core.steps.shape.mode_change import with_chosen_mode, with_mode, with_one_mode, with_whole_slots
 from core.steps.shape.overview import WeekSummary, clashes, summarise_weeks
 from core.steps.shape.plans import Entry, booked_in, planned_times, solve_week
 from core.steps.shape.running import Running, running
@@ -43,4 +43,5 @@ __all__ = [
     "with_mode",
     "with_one_mode",
     "with_template",
+    "with_whole_slots",
 ]

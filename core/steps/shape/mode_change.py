@@ -1,14 +1,17 @@
 """Changing how sessions give out their times. No patient who has a time is moved by it."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from core.clock import today
 from core.errors import InputError
 from core.progress import aside, checkpoint
 from core.session import memo
+from core.steps.shape.slot_rules import TemplateFitter
+from core.steps.shape.templates import when_full
 from core.workspace.edits.session_list import keep_times
 from core.workspace.free_time import with_free_places
-from core.workspace.lines import Booking, Line
+from core.workspace.lines import Booking, Line, by_time, id_of
 from core.workspace.modes import as_floating, as_open_book, as_template
 from core.workspace.sessions import DatedSession, Mode, Status
 from core.workspace.solver_inputs import solver_session
@@ -25,7 +28,8 @@ def with_mode(workspace: Workspace, session: DatedSession, mode: Mode) -> DatedS
         lines = (_floated(workspace, session, line) for line in session.lines)
         changed = replace(as_floating(session), lines=tuple(lines))
     elif mode is Mode.TEMPLATE:
-        changed = as_template(_with_planned_times(workspace, session))
+        timed = _with_planned_times(workspace, session)
+        changed = as_template(timed if timed is session else with_whole_slots(workspace, session, timed))
     else:
         changed = as_open_book(_with_its_patients_timed(workspace, session))
     return with_free_places(workspace, replace(changed, status=status))
@@ -50,6 +54,25 @@ def with_one_mode(workspace: Workspace, mode: Mode) -> Workspace:
     pattern = (replace(series, session=changed(series.session)) for series in diary.pattern)
     sessions = (changed(session) if session.date >= today() else session for session in diary.sessions)
     return replace(workspace, diary=replace(diary, pattern=tuple(pattern), sessions=tuple(sessions)))
+
+
+def with_whole_slots(workspace: Workspace, given: DatedSession, planned: DatedSession) -> DatedSession:
+    """Return the `planned` times of the `given` session, moved as needed to make slots that can be entered.
+
+    Patients who had a time keep it. If nothing needs to move, or nothing can, it returns `planned` itself.
+    """
+    staying = {booking.id for booking in given.timed_bookings if not booking.is_fixed}
+
+    def with_pins(lines: Iterable[Line], pinned: bool) -> tuple[Line, ...]:
+        return tuple(replace(line, pinned=pinned) if id_of(line) in staying else line for line in lines)
+
+    wanted = replace(planned, lines=with_pins(by_time(planned.timed_lines), True), reorder=False)
+    try:
+        with aside():
+            fitted = TemplateFitter(workspace, given).fitted(wanted, when_full(workspace, wanted).overtime)
+    except InputError:  # a pin or a patient is in the way, which is the user's own doing
+        return planned
+    return planned if fitted is wanted else replace(planned, lines=with_pins(fitted.lines, False))
 
 
 def _floated(workspace: Workspace, session: DatedSession, line: Line) -> Line:

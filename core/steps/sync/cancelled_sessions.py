@@ -7,6 +7,7 @@ from core.clock import today
 from core.roster.absence import Absences
 from core.steps.sync.days import DayKey
 from core.workspace.diary import Diary
+from core.workspace.lines import Booking
 from core.workspace.list_rows import Listing, ListRow
 from core.workspace.sessions import DatedSession, Status
 
@@ -23,9 +24,11 @@ def with_cancelled_sessions(diary: Diary, listing: Listing) -> tuple[Diary, list
     cancelled, live = _by_day(listing.cancelled), _by_day((*listing.patients, *listing.hidden))
     empty = _by_day(listing.empty_slots)
     closed_before = {(each.date, each.clinician) for each in diary.sessions if each.cancelled_in_system}
-    closed, opened, emptied = [], [], []
+    closed, confirmed, emptied, opened = [], [], [], _those_that_ran(diary)
     for day in sorted(key for key in cancelled.keys() | closed_before if key[0] >= today()):
         for session in (each for each in diary.drawn_on(day[0]) if each.clinician == day[1]):
+            if _has_run(session):
+                continue
             rows, has_slots = (
                 _within(session, cancelled.get(day, ())),
                 bool(_within(session, empty.get(day, ()))),
@@ -35,8 +38,11 @@ def with_cancelled_sessions(diary: Diary, listing: Listing) -> tuple[Diary, list
             if session.cancelled_in_system:
                 if has_patients or (has_slots and not by_clinic):
                     opened.append(replace(session, status=Status.OPEN, cancelled_in_system=False))
-            elif has_patients or not diary.running_part(session) or _has_exported_bookings(session):
+            elif has_patients or _has_exported_bookings(session):
                 continue
+            elif not diary.running_part(session):
+                if by_clinic and session.status is Status.CANCELLED:
+                    confirmed.append(replace(session, cancelled_in_system=True))
             elif by_clinic >= (_OUTWEIGHING_EMPTY_SLOTS if has_slots else 1):
                 closed.append(replace(session, status=Status.CANCELLED, cancelled_in_system=True))
             elif len(rows) >= _ENOUGH_TO_MENTION and not has_slots:
@@ -48,11 +54,29 @@ def with_cancelled_sessions(diary: Diary, listing: Listing) -> tuple[Diary, list
             "Every booking is cancelled in these, so cancel them in the Roster tab if they are off", emptied
         ),
     ]
-    if not (closed or opened):
+    if not (closed or confirmed or opened):
         return diary, notes
     # Leave is set aside for the moment, so that it does not cut these sessions for good.
-    changed = replace(diary, absences=Absences()).with_sessions([*closed, *opened])
+    changed = replace(diary, absences=Absences()).with_sessions([*closed, *confirmed, *opened])
     return replace(changed, absences=diary.absences), notes
+
+
+def _those_that_ran(diary: Diary) -> list[DatedSession]:
+    """Return the sessions that went ahead though they were cancelled or needed cover, as open ones."""
+    return [
+        replace(session, status=Status.OPEN, cancelled_in_system=False)
+        for session in diary.sessions
+        if session.status is not Status.OPEN and _has_run(session)
+    ]
+
+
+def _has_run(session: DatedSession) -> bool:
+    return any(booking.system.attended and _is_exported_in(booking, session) for booking in session.bookings)
+
+
+def _is_exported_in(booking: Booking, session: DatedSession) -> bool:
+    record = booking.system.exported
+    return record is not None and (record.date, record.clinician) == (session.date, session.clinician)
 
 
 def _by_day(rows: Iterable[ListRow]) -> dict[DayKey, list[ListRow]]:
@@ -69,10 +93,7 @@ def _within(session: DatedSession, rows: Iterable[ListRow]) -> list[ListRow]:
 
 def _has_exported_bookings(session: DatedSession) -> bool:
     """Return whether the booking system may still have someone in it, such as a patient filtered out."""
-    records = (booking.system.exported for booking in session.bookings)
-    return any(
-        record and (record.date, record.clinician) == (session.date, session.clinician) for record in records
-    )
+    return any(_is_exported_in(booking, session) for booking in session.bookings)
 
 
 def _note(what: str, sessions: list[DatedSession]) -> list[str]:

@@ -58,7 +58,13 @@ def with_classes(
 
 
 def with_seats(workspace: Workspace, seats: dict[str, int]) -> Workspace:
+    """Return the workspace with at least these seats for each class, and as many as its templates have."""
     most = {name.casefold(): count for name, count in seats.items()}
+    for series in workspace.diary.pattern if seats else ():
+        at_once = Counter((place.type.casefold(), place.time) for place in series.session.template)
+        for (name, _), count in at_once.items():
+            if name in most:
+                most[name] = max(most[name], count)
     types = (
         replace(kind, seats=max(kind.seats, most.get(kind.name.casefold(), 1)))
         for kind in workspace.visit_types

@@ -191,7 +191,9 @@ class Reconciliation:
             row = called_off.get(entry)
             if row is None and self._missing == Missing.KEEP:
                 continue
-            if entry.session and ((row and entry.is_at(row)) or self._is_expected(entry)):
+            if row and entry.session and entry.session.cancelled_in_system and _is_changed_here(entry):
+                self._note_the_absence(entry)  # it was opened again here, and the row is the old cancellation
+            elif entry.session and ((row and entry.is_at(row)) or self._is_expected(entry)):
                 self.changes.append(Change(ChangeKind.CANCELLED, entry.booking.shown_name, entry, None))
                 self._verdicts.leaving.append(entry)
                 self._verdicts.settled.add(entry.booking.id)

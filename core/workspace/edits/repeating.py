@@ -79,6 +79,8 @@ def back_to_pattern(diary: Diary, session: DatedSession) -> Changed:
     if stored.bookings:
         listed = with_places_of(stored.moved(usual.date, usual.start), usual)
         usual = replace(usual, mode=listed.mode, lines=listed.lines, set_aside=listed.set_aside)
+        if stored.current.kind == RuleKind.AS_BOOKED:  # its patients' times are still the current booking
+            usual = replace(usual, current=stored.current)
         if _disturbs(stored, usual):
             raise InputError("That would move patients who are booked. Move or cancel them first.")
     return Changed(diary.with_sessions([usual]), usual)

@@ -46,7 +46,7 @@ class Block:
     @property
     def lines(self) -> tuple[str, str]:
         if self.session.status is Status.CANCELLED:
-            return "Off", "cancelled"
+            return "✕", "cancelled"
         if self.session.status is Status.NEEDS_COVER:
             return "Cover?", f"{len(self.session.bookings)} booked"
         wait = f"{self.plan.mean_wait:.0f} min" if self.plan else "" if self.solved else "…"

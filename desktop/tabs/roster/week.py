@@ -26,7 +26,12 @@ from desktop.widgets.headline import beside_current
 from desktop.widgets.legend import Legend, LegendItem
 from desktop.widgets.page import Page
 
-_KINDS = ("Usually on time", "accent"), ("Usually runs over", "wait"), ("Needs attention", "error")
+_KINDS = (
+    ("Usually on time", "accent"),
+    ("Usually runs over", "wait"),
+    ("Needs attention", "error"),
+    ("Cancelled or empty", "grey"),
+)
 
 
 @dataclass(frozen=True)
@@ -163,7 +168,7 @@ def _columns() -> list[Column]:
     return [
         Column("Date", lambda block: words.short_date(block.session.date)),
         Column("Hours", lambda block: words.hours(block.session.start, block.session.end)),
-        Column("Clinician", lambda block: block.session.clinician),
+        Column("Clinician", lambda block: block.session.clinician + words.status_note(block.session)),
         Column("Booked", lambda block: len(block.session.bookings), WHOLE),
         Column("Places", lambda block: len(block.session.lines), WHOLE),
         figure("Average\nwait (min)", "plan", "mean_wait"),

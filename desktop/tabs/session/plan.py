@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtWidgets import QBoxLayout
 
 from core.clinic import Session
-from core.errors import InputError
+from core.errors import InputError, NothingToAnswer
 from core.session.as_run import SessionAsRun
 from core.session.comparison import Comparison, compare
 from core.session.rules import Rule
@@ -149,9 +149,8 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
             self.body.show()
             self.timeline.hide()
             self._more.hide()
-        self._rescue.setVisible(
-            any(each.time is not None and not is_told(each) for each in self.document.session.lines)
-        )
+        has_stored_times = any(not is_told(line) for line in self.document.session.timed_lines)
+        self._rescue.setVisible(has_stored_times and not isinstance(error, NothingToAnswer))
 
     def present(self, question: PlanQuestion, answer: PlanAnswer) -> None:
         self._rescue.hide()

@@ -5,6 +5,7 @@ from typing import Any, Generic, TypeVar
 
 from core.errors import InputError
 from core.session.comparison import Comparison
+from core.steps.shape import with_whole_slots
 from core.workspace.edits import session_list
 from core.workspace.lines import Booking, by_time, is_told
 from core.workspace.modes import as_template
@@ -51,8 +52,18 @@ class PlanEdits(Generic[Compared]):
 
     def keep(self) -> None:
         self._page.require_current()
-        kept = session_list.keep_times(self._session, self._page.answer.shown)
-        self._store("Keep these times", replace(as_template(kept), mode_is_chosen=True))
+        workspace, session = self._page.document.workspace, self._session
+        kept = session_list.keep_times(session, self._page.answer.shown)
+        slotted = dialogs.wait_for(
+            self._page, "Checking the slots…", lambda: with_whole_slots(workspace, session, kept)
+        )
+        question = (
+            "Some of these times leave too little of a slot to type into a booking system. "
+            "Move them just enough to make a template?"
+        )
+        if slotted is kept or dialogs.confirm(self._page, question, "Make a template", "Keep them exactly"):
+            kept = replace(as_template(slotted), mode_is_chosen=True)
+        self._store("Keep these times", kept)
 
     def release(self, pins_too: bool = False) -> None:
         self._store("Re-optimise", session_list.release(self._session, pins_too))

@@ -7,18 +7,21 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox
 
+from core.clinic import Break
 from core.files.session_file import encode, load_workspace
-from core.people import Clinician
+from core.people import Clinician, VisitType
 from core.roster.absence import Leave
 from core.roster.availability import Availability
 from core.workspace.blocked import Blocked
-from core.workspace.sessions import Mode, Status
-from core.workspace.showing import shown_session
+from core.workspace.extras import Extras
+from core.workspace.lines import Place
+from core.workspace.sessions import DatedSession, Mode, Status
+from core.workspace.showing import shown_session, with_session
 from core.workspace.unplaced import Reason
 from tests.core.steps.draft.drafts import TYPES, to_draft
 from tests.core.steps.fill.books import FLOATING, MORNING, OPEN, put, slotted
 from tests.desktop.driver import LEFT
-from tests.support import on
+from tests.support import clinic, on
 
 SESSIONS = {"Template": MORNING, "Open book": OPEN, "Floating": FLOATING}
 MODES = {"Template": Mode.TEMPLATE, "Open book": Mode.OPEN_BOOK, "Floating": Mode.FLOATING}
@@ -293,3 +296,35 @@ def test_a_locums_empty_places_are_exported_as_free(app, tmp_path):
     assert [each.clinician for each in app.workspace.diary.sessions].count("Locum") == 2
     rows = app.export(tmp_path / "week.csv")
     assert [(row["clinician"], row["status"]) for row in rows] == [("Locum", "free")] * 10
+
+
+def test_the_session_tab_names_the_cancelled_session_that_is_open(app):
+    workspace = two_mornings()
+    app.document.load(
+        with_session(workspace, replace(session_on(workspace, TUESDAY), status=Status.CANCELLED))
+    )
+    app.document.open_date(WEDNESDAY)
+    page = app.go("Session", "Plan")
+    assert page.timeline.isVisible()
+    app.document.open_session(session_on(app.workspace, TUESDAY))
+    app.bot.waitUntil(page.timeline.isHidden)  # or Wednesday's figures would stand under Tuesday's name
+    assert shown_in(app, "Session") == "Tue 2 Mar, 09:00, A (cancelled)"
+
+
+@pytest.mark.parametrize("way", ["Make a template", "Keep them exactly", "Times"])
+def test_planned_times_become_a_template_only_as_whole_slots(app, way):
+    types = VisitType("Review", 12, 4), VisitType("Operation", 40, 15)
+    lines = (*[Place(type="Review")] * 4, Place(type="Operation"), *[Place(type="Review")] * 3)
+    extras = Extras(breaks=(Break(600, 15),))
+    session = DatedSession("morning", "Doctor", TUESDAY, 540, 720, lines=lines, extras=extras)
+    app.document.load(clinic(session, visit_types=types))
+    app.go("Session", "Plan")
+    if way == "Times":
+        app.choose("Times", "Template")
+    else:
+        app.prompts.answers = [way]
+        app.click("Keep these times")
+    kept = app.document.session
+    (operation,) = (place for place in kept.places if place.type == "Operation")
+    assert kept.has_every_time and kept.mix == session.mix
+    assert (kept.mode is Mode.FLOATING) == (580 < operation.time < 600) == (way == "Keep them exactly")

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from core.roster.absence import Leave
+from core.roster.absence import DayPart, Leave
 from core.workspace.edits.dated import delete_dates
+from core.workspace.lines import Place
+from core.workspace.pattern import PatternSession
 from core.workspace.sessions import Mode, Status
 from tests.core.steps.sync.desk import Desk, weekly
 from tests.support import MONDAY, on
@@ -18,6 +20,12 @@ CLINICS = {"open book": [weekly()], "template": [weekly(*QUARTERS)], "no pattern
 
 def marked(status, rows=MORNING):
     return [f"{row},,,,,{status}" for row in rows]
+
+
+def set_status(desk, status):
+    (session,) = desk.workspace.diary.listed_on(MONDAY)
+    diary = desk.workspace.diary.with_sessions([replace(session, status=status)])
+    desk.keep(replace(desk.workspace, diary=diary))
 
 
 def statuses(desk):
@@ -54,9 +62,7 @@ def test_someone_booked_here_in_a_cancelled_session_needs_a_new_time():
 def test_a_session_that_the_user_opens_again_stays_open():
     desk = Desk(weekly())
     desk.bring(*marked("Cancelled by Hospital"), NEXT_WEEK)
-    (session,) = desk.workspace.diary.listed_on(MONDAY)
-    diary = desk.workspace.diary.with_sessions([replace(session, status=Status.OPEN)])
-    desk.keep(replace(desk.workspace, diary=diary))
+    set_status(desk, Status.OPEN)
     desk.bring(*marked("Cancelled by Hospital"), NEXT_WEEK)
     assert statuses(desk) == [Status.OPEN] and desk.offered()
 
@@ -77,7 +83,10 @@ def test_a_patient_who_attended_all_the_same_needs_no_new_time(cause, set_clock)
     assert len(desk.waiting) == 3
     set_clock("2027-03-02 09:00")
     desk.bring(*marked("Attended", MORNING[:2]), MORNING[2], NEXT_WEEK)
-    assert desk.waiting == ["Gus Pell"]
+    if cause == "cancelled":  # so it went ahead after all
+        assert statuses(desk) == [Status.OPEN] and not desk.waiting and len(desk.roster()) == 3
+    else:
+        assert desk.waiting == ["Gus Pell"]
 
 
 @pytest.mark.parametrize(
@@ -107,3 +116,45 @@ def test_someone_booked_here_keeps_their_whole_slot_over_the_empty_slots_of_an_e
     desk.book("Cal Wren", "09:10", "New")
     desk.bring(*(f"{time},-,,,,,Free" for time in QUARTERS[:4]), MORNING[2])
     assert desk.offered() == ["09:45"]
+
+
+def test_patients_who_are_given_their_times_back_keep_them_through_the_old_cancellations():
+    desk = Desk(weekly())
+    desk.bring(*MORNING, NEXT_WEEK)
+    set_status(desk, Status.CANCELLED)
+    desk.bring(*marked("Cancelled by Hospital"), NEXT_WEEK)
+    assert len(desk.waiting) == 3
+    set_status(desk, Status.OPEN)
+    desk.bring(*marked("Cancelled by Hospital"), NEXT_WEEK)
+    assert statuses(desk) == [Status.OPEN] and len(desk.roster()) == len(desk.to_enter) == 3
+
+
+@pytest.mark.parametrize(("who", "waiting"), [("Dr Ash", 0), ("", 3)])
+def test_a_session_that_needs_cover_outlasts_its_clinicians_leave_but_not_a_closure(who, waiting):
+    desk = Desk(weekly())
+    desk.bring(*MORNING)
+    set_status(desk, Status.NEEDS_COVER)
+    diary = desk.workspace.diary
+    absences = diary.absences.with_leave([Leave(who, MONDAY, MONDAY)])
+    desk.keep(replace(desk.workspace, diary=replace(diary, absences=absences)))
+    assert len(desk.waiting) == waiting and len(desk.roster()) == 3 - waiting
+
+
+@pytest.mark.parametrize(("status", "waiting"), [(Status.NEEDS_COVER, 0), (Status.CANCELLED, 2)])
+def test_the_status_of_a_half_day_is_the_whole_sessions(status, waiting):
+    desk = Desk(PatternSession(replace(weekly().session, end=1020)))
+    desk.bring(MORNING[0], "15:00,Gus Pell")
+    diary = desk.workspace.diary
+    absences = diary.absences.with_leave([Leave("Dr Ash", MONDAY, MONDAY, DayPart.AFTERNOON)])
+    desk.keep(replace(desk.workspace, diary=replace(diary, absences=absences)))
+    set_status(desk, status)
+    assert len(desk.waiting) == waiting and not desk.workspace.diary.unplaced
+    set_status(desk, Status.OPEN)
+    assert desk.waiting == ["Gus Pell"] and desk.hours() == ["Dr Ash 09:00-13:00"]
+
+
+def test_a_class_has_the_seats_of_its_template_though_fewer_are_booked():
+    seats = (Place(type="New", time=540),) * 5
+    desk = Desk(PatternSession(weekly().session.with_template(seats)))
+    desk.bring(*(f"09:00,Pat {name},30,New" for name in "ABC"), seen={"New": "together"})
+    assert desk.workspace.visit_type("New").seats == 5 and len(desk.sessions()[0].places) == 2
