@@ -44,7 +44,7 @@ def rejoined(whole: DatedSession, hours: Hours, half: DatedSession) -> DatedSess
     rest = tuple(filter(None, left))
     set_aside = (*half.set_aside, *(place for place in whole.set_aside if not _belongs_to(hours, place)))
     if half.mode is not whole.mode:
-        raise InputError("Half of this session is under leave. To change its mode, change the leave first.")
+        raise InputError("Half of this session is under leave. To change its Times, change the leave first.")
     half = replace(half, set_aside=set_aside)
     if hours.end == MIDDAY:
         session, morning = replace(half, end=whole.end, lines=half.lines + rest), len(half.lines)

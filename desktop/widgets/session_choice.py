@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from core.clock import Dates, date_text
 from core.errors import InputError
-from core.workspace.sessions import DatedSession, in_time_order
+from core.workspace.sessions import DatedSession, Status, in_time_order
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
@@ -52,7 +52,13 @@ def session_picker(
     form.add(
         "Session",
         Derived(lambda: shown().id, choose),
-        OneOf(lambda: [(each.id, words.session_name(each) + words.status_note(each)) for each in week()]),
+        OneOf(lambda: [(each.id, _name(each)) for each in week()]),
         "Which of that week's sessions to show. Add more in the Roster tab.",
         when=when,
     )
+
+
+def _name(session: DatedSession) -> str:
+    """The status comes first, since a narrow list cuts the end off."""
+    name = words.session_name(session)
+    return name if session.status is Status.OPEN else f"{words.STATUSES[session.status]}: {name}"

@@ -153,11 +153,6 @@ def short_date(value: datetime.date) -> str:
     return f"{DAY_NAMES[value.weekday()][:3]} {day_and_month(value)}"
 
 
-def status_note(session: DatedSession) -> str:
-    """Return what follows the name of a session that is not open, such as “ (needs cover)”."""
-    return "" if session.status is Status.OPEN else f" ({STATUSES[session.status].lower()})"
-
-
 def session_name(session: DatedSession) -> str:
     return f"{short_date(session.date)}, {clock(session.start)}, {session.clinician}"
 

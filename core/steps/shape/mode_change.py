@@ -9,7 +9,7 @@ from core.progress import aside, checkpoint
 from core.session import memo
 from core.steps.shape.slot_rules import TemplateFitter
 from core.steps.shape.templates import when_full
-from core.workspace.edits.session_list import keep_times
+from core.workspace.edits.session_list import keep_times, with_places_of
 from core.workspace.free_time import with_free_places
 from core.workspace.lines import Booking, Line, by_time, id_of
 from core.workspace.modes import as_floating, as_open_book, as_template
@@ -28,8 +28,7 @@ def with_mode(workspace: Workspace, session: DatedSession, mode: Mode) -> DatedS
         lines = (_floated(workspace, session, line) for line in session.lines)
         changed = replace(as_floating(session), lines=tuple(lines))
     elif mode is Mode.TEMPLATE:
-        timed = _with_planned_times(workspace, session)
-        changed = as_template(timed if timed is session else with_whole_slots(workspace, session, timed))
+        changed = _with_a_template(workspace, session)
     else:
         changed = as_open_book(_with_its_patients_timed(workspace, session))
     return with_free_places(workspace, replace(changed, status=status))
@@ -54,6 +53,17 @@ def with_one_mode(workspace: Workspace, mode: Mode) -> Workspace:
     pattern = (replace(series, session=changed(series.session)) for series in diary.pattern)
     sessions = (changed(session) if session.date >= today() else session for session in diary.sessions)
     return replace(workspace, diary=replace(diary, pattern=tuple(pattern), sessions=tuple(sessions)))
+
+
+def _with_a_template(workspace: Workspace, session: DatedSession) -> DatedSession:
+    """Return the session with its pattern's template, if that still suits it, or else with its own times."""
+    pattern = workspace.diary.pattern_of(session)
+    if pattern and pattern.session.mode is Mode.TEMPLATE and session.mode_is_chosen:
+        usual, has_times = pattern.session, len(session.timed_bookings) == len(session.bookings)
+        if has_times and (usual.hours, usual.full_mix) == (session.hours, session.full_mix):
+            return with_places_of(session, usual)
+    timed = _with_planned_times(workspace, session)
+    return as_template(timed if timed is session else with_whole_slots(workspace, session, timed))
 
 
 def with_whole_slots(workspace: Workspace, given: DatedSession, planned: DatedSession) -> DatedSession:

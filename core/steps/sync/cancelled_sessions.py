@@ -1,11 +1,13 @@
 """Cancelling the sessions whose every booking the clinic has cancelled, and opening those that are back."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from core.clock import today
-from core.roster.absence import Absences
+from core.clock import clock_text, date_text, today
+from core.roster.absence import MIDDAY, Absences
 from core.steps.sync.days import DayKey
+from core.workspace.catalogue import Catalogue
 from core.workspace.diary import Diary
 from core.workspace.lines import Booking
 from core.workspace.list_rows import Listing, ListRow
@@ -16,7 +18,7 @@ _OUTWEIGHING_EMPTY_SLOTS = 2  # cancellations by the clinic; after just one, lis
 _MOST_NAMED = 4  # sessions in one note
 
 
-def with_cancelled_sessions(diary: Diary, listing: Listing) -> tuple[Diary, list[str]]:
+def with_cancelled_sessions(catalogue: Catalogue, diary: Diary, listing: Listing) -> tuple[Diary, list[str]]:
     """Return the diary with its coming sessions cancelled or opened as the export shows, and notes on that.
 
     A session that the user has opened again stays open, though later exports still show its cancellations.
@@ -25,6 +27,7 @@ def with_cancelled_sessions(diary: Diary, listing: Listing) -> tuple[Diary, list
     empty = _by_day(listing.empty_slots)
     closed_before = {(each.date, each.clinician) for each in diary.sessions if each.cancelled_in_system}
     closed, confirmed, emptied, opened = [], [], [], _those_that_ran(diary)
+    parts: list[str] = []
     for day in sorted(key for key in cancelled.keys() | closed_before if key[0] >= today()):
         for session in (each for each in diary.drawn_on(day[0]) if each.clinician == day[1]):
             if _has_run(session):
@@ -35,6 +38,8 @@ def with_cancelled_sessions(diary: Diary, listing: Listing) -> tuple[Diary, list
             )
             by_clinic = sum(row.cancelled_by_clinic for row in rows)
             has_patients = bool(_within(session, live.get(day, ())))
+            if has_patients and session.status is Status.OPEN:
+                parts += _cancelled_parts(catalogue, session, rows, _within(session, live.get(day, ())))
             if session.cancelled_in_system:
                 if has_patients or (has_slots and not by_clinic):
                     opened.append(replace(session, status=Status.OPEN, cancelled_in_system=False))
@@ -48,10 +53,16 @@ def with_cancelled_sessions(diary: Diary, listing: Listing) -> tuple[Diary, list
             elif len(rows) >= _ENOUGH_TO_MENTION and not has_slots:
                 emptied.append(session)
     notes = [
-        *_note("Cancelled, since the clinic has cancelled all of their bookings", closed),
-        *_note("Open again, since the export has appointments in them", opened),
         *_note(
-            "Every booking is cancelled in these, so cancel them in the Roster tab if they are off", emptied
+            "The clinic has cancelled every booking of these, but their times are still offered. If they are "
+            "off, add half a day's leave or a break",
+            parts,
+        ),
+        *_note("Cancelled, since the clinic has cancelled all of their bookings", _labels(closed)),
+        *_note("Open again, since the export has appointments in them", _labels(opened)),
+        *_note(
+            "Every booking is cancelled in these, so cancel them in the Roster tab if they are off",
+            _labels(emptied),
         ),
     ]
     if not (closed or confirmed or opened):
@@ -96,7 +107,28 @@ def _has_exported_bookings(session: DatedSession) -> bool:
     return any(_is_exported_in(booking, session) for booking in session.bookings)
 
 
-def _note(what: str, sessions: list[DatedSession]) -> list[str]:
-    named = "; ".join(session.label for session in sessions[:_MOST_NAMED])
-    more = f"; and {len(sessions) - _MOST_NAMED} more" if sessions[_MOST_NAMED:] else ""
-    return [f"{what}: {named}{more}."] if sessions else []
+def _cancelled_parts(
+    catalogue: Catalogue, session: DatedSession, cancelled: list[ListRow], live: list[ListRow]
+) -> Iterator[str]:
+    """Yield the half days and classes of a running session whose every booking the clinic has cancelled."""
+
+    def part_of(row: ListRow) -> Iterator[str]:
+        if (time := row.line.time) is not None:
+            yield "the morning" if time < MIDDAY else "the afternoon"
+            if catalogue.is_class(row.line):
+                yield f"“{row.line.type}” at {clock_text(time)}"
+
+    booked = {part for row in live for part in part_of(row)}
+    counts = Counter(part for row in cancelled if row.cancelled_by_clinic for part in part_of(row))
+    for part, count in counts.items():
+        if count > 1 and part not in booked:
+            yield f"{part} of {date_text(session.date)}, {session.clinician}"
+
+
+def _labels(sessions: list[DatedSession]) -> list[str]:
+    return [session.label for session in sessions]
+
+
+def _note(what: str, names: list[str]) -> list[str]:
+    more = f"; and {len(names) - _MOST_NAMED} more" if names[_MOST_NAMED:] else ""
+    return [f"{what}: {'; '.join(names[:_MOST_NAMED])}{more}."] if names else []

@@ -145,16 +145,18 @@ class _Rows:
             for line in session.bookings
             if line.system.exported and line.system.exported.date == session.date
         ]
-        takers = Counter(taker for line in known for taker in self._takers(line, at_any_time))
+        takers = Counter(taker for line in known for taker in self._takers(line, session, at_any_time))
         name, count = max(takers.items(), key=lambda pair: pair[1], default=("", 0))
         return name if 2 * count >= len(known) else ""
 
-    def _takers(self, line: Booking, at_any_time: bool) -> set[str]:
+    def _takers(self, line: Booking, session: DatedSession, at_any_time: bool) -> set[str]:
         assert line.system.exported
         rows = self._at.get(
             (line.system.exported.date, line.type if at_any_time else line.system.exported.time), ()
         )
-        return {row.clinician for row in rows if self._people.is_row_of(row, line)}
+        takers = {row.clinician for row in rows if self._people.is_row_of(row, line)}
+        # If the session was given to someone else here, the export is only yet to hear of it.
+        return takers - ({line.system.exported.clinician} - {session.clinician})
 
 
 def handed_over(workspace: Workspace, listing: Listing, missing: str) -> tuple[Workspace, dict[str, str]]:

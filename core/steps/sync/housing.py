@@ -43,9 +43,15 @@ def sessions_of(diary: Diary, day: ExportedDay) -> list[DatedSession]:
 def housed(workspace: Workspace, day: ExportedDay, arriving: Sequence[ListRow]) -> list[DatedSession]:
     """The day's sessions, with the `arriving` rows in them, and hours that hold the empty slots too."""
     sessions = sessions_of(workspace.diary, day)
+    covered = [session.hours for session in _covered_here(workspace.diary, day)]
+    slots = [
+        row
+        for row in day.empty_slots
+        if row.line.time is None or not any(hours.holds(row.line.time) for hours in covered)
+    ]
     homes: dict[int | None, list[ListRow]] = {}
     for row in sorted(
-        (*arriving, *day.empty_slots), key=lambda row: math.inf if row.line.time is None else row.line.time
+        (*arriving, *slots), key=lambda row: math.inf if row.line.time is None else row.line.time
     ):
         homes.setdefault(_nearest(sessions, row), []).append(row)
     empty = set(map(id, day.empty_slots))
@@ -59,6 +65,16 @@ def housed(workspace: Workspace, day: ExportedDay, arriving: Sequence[ListRow]) 
         filled = with_rows(session.floating(()), rows)
         found.append(filled if session.mode_is_chosen else in_slots(filled))
     return found
+
+
+def _covered_here(diary: Diary, day: ExportedDay) -> Iterator[DatedSession]:
+    """Yield the clinician's sessions that were given to someone else here, of which no export knows yet."""
+    for session in (each for each in diary.on(day.date) if each.clinician != day.clinician):
+        pattern = diary.pattern_of(session)
+        exported_with = {each.system.exported.clinician for each in session.bookings if each.system.exported}
+        was_theirs = pattern.session.clinician == day.clinician if pattern else day.clinician in exported_with
+        if was_theirs and session.clinician not in exported_with:
+            yield session
 
 
 def _nearest(sessions: list[DatedSession], row: ListRow) -> int | None:

@@ -28,6 +28,7 @@ from core.workspace.edits.day_list import adopt_listed
 from core.workspace.lines import Booking, Line, Overrides, Place
 from core.workspace.list_rows import Answers, Listing, ListRow
 from core.workspace.other_weeks import with_usual_templates
+from core.workspace.sessions import Mode
 from core.workspace.showing import showing
 from core.workspace.workspace import View, Workspace
 
@@ -68,7 +69,7 @@ def import_listing(workspace: Workspace, listing: Listing, answers: Answers | No
     has_times = any(row.whereabouts for row in (*listing.patients, *listing.empty_slots, *listing.blocked))
     slotted = keeping_to_slots(reconciled) if has_times and not listing.is_from_slotwise else reconciled
     settling = Settling(replace(workspace, diary=slotted), workspace.diary, reconciliation)
-    settled, on_sessions = with_cancelled_sessions(settling.diary(days), listing)
+    settled, on_sessions = with_cancelled_sessions(workspace, settling.diary(days), listing)
     if has_times and not listing.is_from_slotwise:
         settled = with_usual_templates(workspace, settled)
     diary = with_new_leave(settled, days.values())
@@ -77,7 +78,7 @@ def import_listing(workspace: Workspace, listing: Listing, answers: Answers | No
     workspace = replace(workspace, diary=diary)
     workspace = _showing(workspace, listing) if changes else workspace
     notes = [*renamings, *_news(start, workspace), *on_sessions, *reconciliation.notes]
-    if slotted is not reconciled:
+    if _floating_to_come(slotted) < _floating_to_come(reconciled):
         notes.append("Sessions whose times floated now keep to slots, which the booking system can take.")
     notes += _who_would_now_fit(start, workspace) if changes and workspace.standby else []
     if learned_from:
@@ -223,3 +224,10 @@ def _news(before: Workspace, after: Workspace) -> Iterator[str]:
 
 def _first_few(named: Sequence[VisitType | Clinician]) -> str:
     return ", ".join(f"“{item.name}”" for item in named[:8]) + (", …" if named[8:] else "")
+
+
+def _floating_to_come(diary: Diary) -> int:
+    """Count the floating sessions of the pattern, and those from today on."""
+    coming = (session for session in diary.sessions if session.date >= today())
+    sessions = (*(series.session for series in diary.pattern), *coming)
+    return sum(session.mode is Mode.FLOATING for session in sessions)

@@ -117,9 +117,17 @@ class Reconciliation:
                 return entry.is_at(row) and reason in (None, Reason.LEAVE, Reason.SESSION_CANCELLED)
             has_it_after_all = entry.is_at(row) and reason in (Reason.NOT_IN_THE_EXPORT, Reason.TIME_TAKEN)
             return not has_it_after_all and (entry.is_at(row) or row.whereabouts in known_whereabouts(entry))
-        is_with_a_locum = (entry.date, entry.time) == (row.date, row.line.time) and (
-            (record := entry.booking.system.exported) is None
-            or (record.date, record.time) != (entry.date, entry.time)
+        pattern = self._workspace.diary.pattern_of(entry.session)
+        is_covered_here = (
+            pattern is not None and pattern.session.clinician == row.clinician != entry.clinician
+        )
+        is_with_a_locum = (
+            not is_covered_here
+            and (entry.date, entry.time) == (row.date, row.line.time)
+            and (
+                (record := entry.booking.system.exported) is None
+                or (record.date, record.time) != (entry.date, entry.time)
+            )
         )
         return _is_changed_here(entry) and not is_with_a_locum and not self.listing.is_from_slotwise
 

@@ -77,8 +77,11 @@ def with_status(diary: Diary, session: DatedSession, status: Status) -> Diary:
 
 def _able_to_run(diary: Diary, session: DatedSession) -> DatedSession:
     """The session, marked if it runs on a closed day. Refuses one in its clinician's leave."""
+    if session.status is Status.NEEDS_COVER:  # that its clinician is away is the very reason
+        return session
     hours = Hours(session.start, session.end)
-    if hours_left(hours, diary.absences.of(session.clinician, session.date, despite_closure=True)) != hours:
+    own_leave = diary.absences.of(session.clinician, session.date, despite_closure=True)
+    if hours_left(hours, own_leave) != hours:
         raise InputError(
             f"{session.clinician} is away then, on {date_text(session.date)}. Change the leave first."
         )

@@ -7,6 +7,7 @@ from core.live.visits import Mark
 from core.steps.run import clock_on
 from core.workspace.day import LiveDay
 from core.workspace.lines import Place
+from core.workspace.sessions import Status
 from desktop.widgets import words
 from desktop.widgets.headline import Figure
 
@@ -35,8 +36,9 @@ def headline_of(
         finish_margin = f" ({words.margin(ahead.margins.mean_finish)} min)"
         wait = words.Estimate(wait, max(ahead.margins.waits, default=0))  # no smaller than that of their mean
     if not running:
+        name, needs_cover = words.session_name(day.session), day.session.status is Status.NEEDS_COVER
         sentence, detail = (
-            f"Ready to run {words.session_name(day.session)}.",
+            f"{name} still needs cover." if needs_cover else f"Ready to run {name}.",
             "Press “Start this day”, then mark patients as they come and go.",
         )
     elif _is_left_over(day) and not is_by_hand:

@@ -14,7 +14,7 @@ from core.workspace.diary import Diary
 from core.workspace.edits import dated, repeating
 from core.workspace.edits.repeating import Changed
 from core.workspace.sessions import DatedSession, Status
-from core.workspace.showing import shown_session, shown_week
+from core.workspace.showing import showing, shown_session, shown_week
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
@@ -83,7 +83,9 @@ class SessionEdits(QObject):
         diary, session = self._document.workspace.diary, self._required()
         changed = dated.with_status(diary, session, status)
         if status is not session.status and self._may_displace(diary, changed):
-            store_change(self._widget, self._document, "Change a session's status", Changed(changed, session))
+            # This is written to the file at once, or another desk could go on booking the session.
+            workspace = showing(replace(self._document.workspace, diary=changed), session)
+            self._document.edit_bookings("Change a session's status", workspace)
 
     def set_repeat(self, repeat: Repeat | None) -> None:
         changed = repeating.set_repeat(self._document.workspace.diary, self._required(), repeat)

@@ -130,7 +130,7 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
 
 def _sentence(blocks: list[Block], ours: Totals) -> str:
     if not blocks:
-        return "There are no sessions in this week."
+        return "No session runs in this week."
     places = words.count(sum(len(each.session.lines) for each in blocks), "place")
     start = f"{places} in {words.count(len(blocks), 'session')}"
     if (done := sum(each.solved is not None for each in blocks)) < len(blocks):
@@ -159,6 +159,11 @@ def _notes(blocks: list[Block], ours: Totals, current: Totals) -> Iterator[str]:
         yield "Some sessions are simulated; ± is the 95% margin."
 
 
+def _who_runs_it(block: Block) -> str:
+    session = block.session
+    return f"{session.clinician} (needs cover)" if session.status is Status.NEEDS_COVER else session.clinician
+
+
 def _columns() -> list[Column]:
     def figure(title: str, way: str, name: str, form: Format = TENTHS) -> Column:
         return Column(
@@ -168,7 +173,7 @@ def _columns() -> list[Column]:
     return [
         Column("Date", lambda block: words.short_date(block.session.date)),
         Column("Hours", lambda block: words.hours(block.session.start, block.session.end)),
-        Column("Clinician", lambda block: block.session.clinician + words.status_note(block.session)),
+        Column("Clinician", _who_runs_it),
         Column("Booked", lambda block: len(block.session.bookings), WHOLE),
         Column("Places", lambda block: len(block.session.lines), WHOLE),
         figure("Average\nwait (min)", "plan", "mean_wait"),

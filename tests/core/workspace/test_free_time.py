@@ -155,3 +155,12 @@ def test_a_class_lists_no_more_free_seats_than_it_has_left():
 def test_only_a_floating_session_may_lack_a_time(mode):
     with pytest.raises(InputError, match="floating"):
         replace(FLOATING, mode=mode)
+
+
+@pytest.mark.parametrize("mode", [Mode.OPEN_BOOK, Mode.FLOATING])
+def test_a_date_that_goes_back_to_a_template_has_its_patterns_again(mode):
+    workspace = put(slotted(replace(MORNING, end=720)), "Ann", "Short", 585)
+    before = shown_session(workspace)
+    for chosen in (mode, Mode.TEMPLATE):
+        workspace = with_session(workspace, with_chosen_mode(workspace, shown_session(workspace), chosen))
+    assert shown_session(workspace).lines == before.lines

@@ -48,7 +48,7 @@ def test_an_alternating_pattern_leave_undo_reopening_and_a_range_across_the_cloc
     app.grid("Leave").add_row()
     assert not app.workspace.diary.needing_a_time
     app.type_in_cell(app.grid("Leave"), 0, "From", "2027-03-23")
-    assert app.sentence == "There are no sessions in this week."
+    assert app.sentence == "No session runs in this week."
     assert app.grid("Need a new time").cells()[1] == ["Ada", "Visit", "23 Mar 08:00", "Away"]
     app.menu("Undo")
     assert shown_session(app.workspace).bookings == (ada,) and not app.workspace.diary.needing_a_time

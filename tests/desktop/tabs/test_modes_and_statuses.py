@@ -220,7 +220,6 @@ def test_another_desk_cannot_book_into_a_session_that_was_closed_a_moment_ago(de
     first, second, path = desks
     about_to_book_on_tuesday(second, "Cy")
     set_tuesdays_status(first, status)
-    first.menu("Save")
     press_enter(second)
     saved = load_workspace(path)
     assert session_on(saved, TUESDAY).status is not Status.OPEN and "Cy" not in times(saved)
@@ -230,7 +229,9 @@ def test_another_desk_cannot_book_into_a_session_that_was_closed_a_moment_ago(de
 @pytest.mark.parametrize(("status", "displaced"), [("Needs cover", []), ("Cancelled", ["Ann", "Bob", "Cy"])])
 def test_a_patient_whom_another_desk_books_before_the_status_is_saved_is_not_lost(desks, status, displaced):
     first, second, path = desks
-    set_tuesdays_status(first, status)
+    select(first, TUESDAY)
+    closed = replace(first.document.session, status=Status(status.lower().replace(" ", "_")))
+    first.document.edit("Import", with_session(first.workspace, closed))  # which is not saved at once
     about_to_book_on_tuesday(second, "Cy")
     press_enter(second)
     booked = times(second.workspace)
@@ -308,7 +309,7 @@ def test_the_session_tab_names_the_cancelled_session_that_is_open(app):
     assert page.timeline.isVisible()
     app.document.open_session(session_on(app.workspace, TUESDAY))
     app.bot.waitUntil(page.timeline.isHidden)  # or Wednesday's figures would stand under Tuesday's name
-    assert shown_in(app, "Session") == "Tue 2 Mar, 09:00, A (cancelled)"
+    assert shown_in(app, "Session") == "Cancelled: Tue 2 Mar, 09:00, A"
 
 
 @pytest.mark.parametrize("way", ["Make a template", "Keep them exactly", "Times"])

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from core.people import Clinician
 from core.roster.absence import DayPart, Leave
 from core.workspace.edits.dated import delete_dates
 from core.workspace.lines import Place
@@ -158,3 +159,31 @@ def test_a_class_has_the_seats_of_its_template_though_fewer_are_booked():
     desk = Desk(PatternSession(weekly().session.with_template(seats)))
     desk.bring(*(f"09:00,Pat {name},30,New" for name in "ABC"), seen={"New": "together"})
     assert desk.workspace.visit_type("New").seats == 5 and len(desk.sessions()[0].places) == 2
+
+
+@pytest.mark.parametrize("empty_slots", [(), ("10:00,-,,,,,Free",)])
+@pytest.mark.parametrize("is_away", [False, True])
+@pytest.mark.parametrize("were_imported", [False, True])
+def test_cover_that_was_arranged_here_stands_until_an_export_has_it(were_imported, is_away, empty_slots):
+    desk = Desk(weekly())
+    desk.keep(replace(desk.workspace, clinicians=(*desk.workspace.clinicians, Clinician("Dr Yew"))))
+    if were_imported:
+        desk.bring(*MORNING, NEXT_WEEK)
+    else:
+        for row in MORNING:
+            desk.book(*reversed(row.split(",")))
+    diary = desk.workspace.diary.with_sessions([replace(desk.sessions()[0], clinician="Dr Yew")])
+    leave = [Leave("Dr Ash", MONDAY, MONDAY)] if is_away else []
+    desk.keep(replace(desk.workspace, diary=replace(diary, absences=diary.absences.with_leave(leave))))
+    desk.bring(*MORNING, *empty_slots, NEXT_WEEK)
+    assert desk.hours() == ["Dr Yew 09:00-11:00"] and len(desk.roster()) == 3 and not desk.waiting
+    assert [change.split()[0] for change in desk.to_enter] == ["moved"] * 3
+    desk.bring(*(f"{row},,,Dr Yew" for row in MORNING), NEXT_WEEK)
+    assert desk.hours() == ["Dr Yew 09:00-11:00"] and not desk.to_enter
+
+
+def test_half_a_day_that_the_clinic_has_cancelled_is_pointed_out():
+    desk = Desk(PatternSession(replace(weekly().session, end=1020)))
+    imported = desk.bring(*marked("Cancelled by Hospital"), "15:00,Eve Marsh")
+    assert statuses(desk) == [Status.OPEN]
+    assert any("the morning of Mon 1 Mar 2027, Dr Ash" in note for note in imported.notes)
