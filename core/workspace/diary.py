@@ -54,6 +54,11 @@ class Diary:
             raise InputError("Two sessions have the same id.")
 
     @cached_property
+    def settled_for(self) -> list[tuple[str, float, int]]:
+        """The visit types for which `settled_diary` last found that nothing here has to change."""
+        return []
+
+    @cached_property
     def stored(self) -> dict[str, DatedSession]:
         return {session.id: session for session in self.sessions}
 
@@ -98,7 +103,8 @@ class Diary:
     @cached_property
     def mode_for_new_sessions(self) -> tuple[Mode, bool]:
         """The mode that a new, empty session starts with, and whether the user has chosen it."""
-        sessions = [each for each in self.templates_and_sessions if not each.imported or each.date >= today()]
+        since = today()
+        sessions = [each for each in self.templates_and_sessions if not each.imported or each.date >= since]
         if sessions and all(each.mode is sessions[0].mode and each.mode_is_chosen for each in sessions):
             return sessions[0].mode, True
         keeps_to_slots = self.has_imports or any(each.mode is Mode.OPEN_BOOK for each in sessions)
@@ -228,7 +234,9 @@ class Diary:
     def leave_of(self, session: DatedSession) -> list[Leave]:
         """Return the leave that takes this session. One that needs cover outlasts its clinician's own."""
         leave = self.absences.of(session.clinician, session.date, session.despite_closure)
-        return [spell for spell in leave if not (spell.clinician and session.status is Status.NEEDS_COVER)]
+        if session.status is Status.NEEDS_COVER:
+            return [spell for spell in leave if not spell.clinician]
+        return leave
 
     def running_part(self, session: DatedSession) -> DatedSession | None:
         """Return what runs of a session: all of it, the half that a half day's leave spares, or nothing."""

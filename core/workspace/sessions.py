@@ -128,6 +128,11 @@ class DatedSession:
         return ", ".join(filter(None, (self.site, self.room)))
 
     @cached_property
+    def settled_for(self) -> list[tuple[str, float, int]]:
+        """The visit types for which `settled_diary` last found that nothing here has to change."""
+        return []
+
+    @cached_property
     def bookings(self) -> tuple[Booking, ...]:
         return tuple(line for line in self.lines if isinstance(line, Booking))
 

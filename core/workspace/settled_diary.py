@@ -1,9 +1,7 @@
 """Applying `free_time` to a whole diary, without going over the sessions that it has seen already."""
 
 from dataclasses import replace
-from functools import lru_cache
 from operator import is_
-from weakref import WeakValueDictionary
 
 from core.workspace.catalogue import Catalogue
 from core.workspace.diary import Diary
@@ -13,14 +11,14 @@ from core.workspace.sessions import DatedSession
 
 def with_free_places_throughout(catalogue: Catalogue, diary: Diary) -> Diary:
     """Return the diary with `with_free_places` applied to every session, or the very diary for no change."""
-    known = _settled_for(tuple((kind.name, kind.booked_for, kind.seats) for kind in catalogue.visit_types))
-    if id(diary) in known:
+    slots = [(kind.name, kind.booked_for, kind.seats) for kind in catalogue.visit_types]
+    if diary.settled_for == slots:
         return diary
 
     def settled(session: DatedSession) -> DatedSession:
-        if id(session) not in known:
+        if session.settled_for != slots:
             session = with_free_places(catalogue, session)
-            known[id(session)] = session
+            session.settled_for[:] = slots
         return session
 
     templates = [settled(series.session) for series in diary.pattern]
@@ -33,16 +31,10 @@ def with_free_places_throughout(catalogue: Catalogue, diary: Diary) -> Diary:
         pairs = zip(diary.sessions, sessions, strict=True)
         stored = (new for old, new in pairs if new is old or not _can_be_left_to_the_pattern(diary, new))
         diary = replace(diary, sessions=tuple(stored))
-    known[id(diary)] = diary
+    diary.settled_for[:] = slots
     return diary
 
 
 def _can_be_left_to_the_pattern(diary: Diary, session: DatedSession) -> bool:
     is_archived = diary.archived_before is not None and session.date < diary.archived_before
     return not is_archived and diary.is_as_in_the_pattern(session)
-
-
-@lru_cache(maxsize=8)
-def _settled_for(slots: tuple[tuple[str, float, int], ...]) -> WeakValueDictionary[int, object]:
-    """Return the living sessions and diaries that are settled for these visit types, by their `id()`."""
-    return WeakValueDictionary()

@@ -117,7 +117,9 @@ def other_models():
     week = clinic(
         *(DatedSession(clinician="Doctor", end=840, lines=each) for each in lists), visit_types=types
     )
-    day = begin_day(shown_session(week), plan_session(solver_session(week, shown_session(week))))
+    day = begin_day(
+        shown_session(week), plan_session(solver_session(week, shown_session(week))), is_full=True
+    )
     late, planned = mark(day, 0, Mark.STARTED, 500), solver_session(week, day.session)
     report(
         "Re-plan of 20 patients",

@@ -17,10 +17,9 @@ from desktop.widgets.mode_field import MODE_NAMES, MODE_TIP
 
 def booking_rules_card(document: Document) -> Card:
     def common_mode() -> Mode | None:
-        diary = document.workspace.diary
-        coming = (session for session in diary.sessions if session.date >= today())
-        series = (each.session for each in diary.pattern if (each.repeat.last or today()) >= today())
-        modes = {session.mode for session in (*series, *coming)}
+        diary, since = document.workspace.diary, today()
+        modes = {session.mode for session in diary.sessions if session.date >= since}
+        modes |= {each.session.mode for each in diary.pattern if (each.repeat.last or since) >= since}
         return modes.pop() if len(modes) == 1 else None
 
     def modes() -> list[tuple[Mode | None, str]]:
