@@ -17,6 +17,14 @@ class Seen(StrEnum):
     IN_TURN = "in-turn"
 
 
+class Canceller(StrEnum):
+    """Whom an export puts a cancellation down to."""
+
+    CLINIC = auto()
+    PATIENT = auto()
+    UNSAID = auto()
+
+
 class Missing(StrEnum):
     """What to do with patients whom an export lacks."""
 
@@ -29,7 +37,7 @@ class ListRow:
     """One row of a list. `slot` is the length that was booked, and `row` its number in a spreadsheet.
 
     A row of blocked time has a `note`. If it `is_leave` and has no length, it lasts the day. A cancelled
-    row says whether it was `cancelled_by_clinic`, rather than by the patient or by nobody that it names.
+    row says whom it was `cancelled_by`.
     """
 
     line: Line
@@ -41,7 +49,11 @@ class ListRow:
     site: str = ""
     note: str = ""
     is_leave: bool = False
-    cancelled_by_clinic: bool = False
+    cancelled_by: Canceller = Canceller.UNSAID
+
+    @property
+    def cancelled_by_clinic(self) -> bool:
+        return self.cancelled_by is Canceller.CLINIC
 
     @property
     def whereabouts(self) -> Whereabouts | None:

@@ -15,7 +15,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from core.clock import check_date
 from core.files.exports.calendar_log import CalendarLog
 from core.files.shared_file import Synced
-from core.workspace.edits.merging import Conflict, changes_a_booking, merge
+from core.workspace.edits.merging import Conflict, changes_a_booking, changes_a_status, merge
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import showing, showing_nearest, shown_session, still_showing, with_session
 from core.workspace.workspace import Workspace
@@ -175,7 +175,10 @@ class Document(QObject):
         self.show(end)
 
         def finish() -> None:
-            if self.keeper and edit.is_booking and changes_a_booking(before, end):
+            concerns_others = edit.is_booking and (
+                changes_a_booking(before, end) or changes_a_status(before, end)
+            )
+            if self.keeper and concerns_others:
                 self._follow(self.keeper.write_booking(before, end, may_refuse=False), was_saved)
             if self.keeper and self.keeper.is_saved(self.workspace):
                 self.history.setClean()

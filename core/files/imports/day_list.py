@@ -33,6 +33,7 @@ from core.files.imports.vocabulary import (
     LEAVE,
     concepts_of,
     is_cancelled_by_the_clinic,
+    is_cancelled_by_the_patient,
     is_everyone,
     is_nobody,
     is_remote,
@@ -43,7 +44,7 @@ from core.files.tables.table import RowNote, Table, headings_of, unused_columns
 from core.files.tables.text import first_few
 from core.progress import checkpoint
 from core.workspace.lines import NO_OVERRIDES, Booking, Line, Overrides, Place
-from core.workspace.list_rows import Listing, ListRow
+from core.workspace.list_rows import Canceller, Listing, ListRow
 from core.workspace.system_record import Kept, SystemRecord
 
 _CLOCKS = {
@@ -271,11 +272,7 @@ class _ListReader:
         time = given.pop("time", None)
         place = Place(type=visit_type, time=time, overrides=Overrides(**given) if given else NO_OVERRIDES)
         listed = self._placed(place if group == FREE else self._patient_in(place, row, is_patient), row, slot)
-        return (
-            replace(listed, cancelled_by_clinic=self._is_the_clinics_doing(row))
-            if group == CANCELLED
-            else listed
-        )
+        return replace(listed, cancelled_by=self._canceller(row)) if group == CANCELLED else listed
 
     def _patient_in(self, place: Place, row: int, is_coming: bool) -> Line:
         """Return the row's booking, or just the place if nothing in the row stands for a person."""
@@ -299,9 +296,12 @@ class _ListReader:
         """Return whether the row's date has come."""
         return bool(self._layout.dates.days[row] <= today().toordinal())
 
-    def _is_the_clinics_doing(self, row: int) -> bool:
+    def _canceller(self, row: int) -> Canceller:
         columns = (self._columns.get(role) for role in ("status", "reason", "cancelled"))
-        return any(is_cancelled_by_the_clinic(column[row]) for column in columns if column)
+        texts = [column[row] for column in columns if column]
+        if any(map(is_cancelled_by_the_clinic, texts)):
+            return Canceller.CLINIC
+        return Canceller.PATIENT if any(map(is_cancelled_by_the_patient, texts)) else Canceller.UNSAID
 
     def lengthened(self, above: ListRow, row: int) -> ListRow:
         """To the end of this row's slot, which without a length is as long as the one before."""

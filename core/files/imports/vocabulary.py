@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Collection
 from functools import cache, lru_cache
 from importlib.resources import files
 
@@ -116,11 +117,22 @@ def is_cancelled_by_the_clinic(text: str) -> bool:
 
     “Cancelled by Hospital” and “Provider sick” do. “Admitted to hospital” and “Hospital admission” do not.
     """
+    telling = _who_is_named_in(text)
+    return bool(telling) and "clinic" in telling[0] and not any("patient" in each for each in telling)
+
+
+def is_cancelled_by_the_patient(text: str) -> bool:
+    """Return whether it says just that, as “Cancelled by patient” does and “Patient informed” does not."""
+    telling = _who_is_named_in(text)
+    return bool(telling) and all("patient" in each for each in telling)
+
+
+def _who_is_named_in(text: str) -> list[Collection[str]]:
+    """Return the meanings of each word, other than those that only say that something was cancelled."""
     known, statuses = _section("cancellers"), _section("statuses")
     words = [word for word in key_of(text).split() if not word.isdecimal()]
     meanings = [known.get(word, statuses.get(word, [UNKNOWN])) for word in words]
-    telling = [each for each in meanings if "filler" not in each and "cancelled" not in each]
-    return bool(telling) and "clinic" in telling[0] and not any("patient" in each for each in telling)
+    return [each for each in meanings if "filler" not in each and "cancelled" not in each]
 
 
 def _listed(text: str, kind: str) -> bool:

@@ -30,7 +30,7 @@ def with_cancelled_sessions(catalogue: Catalogue, diary: Diary, listing: Listing
     parts: list[str] = []
     for day in sorted(key for key in cancelled.keys() | closed_before if key[0] >= today()):
         for session in (each for each in diary.drawn_on(day[0]) if each.clinician == day[1]):
-            if _has_run(session):
+            if session.status is not Status.OPEN and _has_run(session):
                 continue
             rows, has_slots = (
                 _within(session, cancelled.get(day, ())),
@@ -82,7 +82,9 @@ def _those_that_ran(diary: Diary) -> list[DatedSession]:
 
 
 def _has_run(session: DatedSession) -> bool:
-    return any(booking.system.attended and _is_exported_in(booking, session) for booking in session.bookings)
+    """Return whether all of its patients were seen in it. A clinician may have gone home after some."""
+    seen = [each.system.attended and _is_exported_in(each, session) for each in session.bookings]
+    return bool(seen) and all(seen)
 
 
 def _is_exported_in(booking: Booking, session: DatedSession) -> bool:
@@ -110,7 +112,7 @@ def _has_exported_bookings(session: DatedSession) -> bool:
 def _cancelled_parts(
     catalogue: Catalogue, session: DatedSession, cancelled: list[ListRow], live: list[ListRow]
 ) -> Iterator[str]:
-    """Yield the half days and classes of a running session whose every booking the clinic has cancelled."""
+    """Yield a half day, a class or the end of a running session, if the clinic has cancelled all of it."""
 
     def part_of(row: ListRow) -> Iterator[str]:
         if (time := row.line.time) is not None:
@@ -123,6 +125,11 @@ def _cancelled_parts(
     for part, count in counts.items():
         if count > 1 and part not in booked:
             yield f"{part} of {date_text(session.date)}, {session.clinician}"
+            return
+    last = max((row.line.time for row in live if row.line.time is not None), default=session.end)
+    times = (row.line.time for row in cancelled if row.cancelled_by_clinic and row.line.time is not None)
+    if len(later := [time for time in times if time > last]) > 1:
+        yield f"{date_text(session.date)}, {session.clinician}, from {clock_text(min(later))}"
 
 
 def _labels(sessions: list[DatedSession]) -> list[str]:

@@ -91,7 +91,7 @@ def amendments(workspace: Workspace) -> list[Amendment]:
     cancelled = [
         Amendment(lost.booking, there, None, lost.booking.id in waiting)
         for lost in called_off(workspace.diary)
-        if (there := lost.booking.system.where) and there.date >= today()
+        if (there := lost.booking.system.where) and there.date >= today() and not lost.booking.system.attended
     ]
     booked = [
         Amendment(line, line.system.where, now, False, workspace.early(line), _unusual_slot(workspace, line))

@@ -43,7 +43,7 @@ def sessions_of(diary: Diary, day: ExportedDay) -> list[DatedSession]:
 def housed(workspace: Workspace, day: ExportedDay, arriving: Sequence[ListRow]) -> list[DatedSession]:
     """The day's sessions, with the `arriving` rows in them, and hours that hold the empty slots too."""
     sessions = sessions_of(workspace.diary, day)
-    covered = [session.hours for session in _covered_here(workspace.diary, day)]
+    covered = [session.hours for session in covered_here(workspace.diary, day)]
     slots = [
         row
         for row in day.empty_slots
@@ -67,7 +67,7 @@ def housed(workspace: Workspace, day: ExportedDay, arriving: Sequence[ListRow]) 
     return found
 
 
-def _covered_here(diary: Diary, day: ExportedDay) -> Iterator[DatedSession]:
+def covered_here(diary: Diary, day: ExportedDay) -> Iterator[DatedSession]:
     """Yield the clinician's sessions that were given to someone else here, of which no export knows yet."""
     for session in (each for each in diary.on(day.date) if each.clinician != day.clinician):
         pattern = diary.pattern_of(session)

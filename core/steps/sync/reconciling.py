@@ -18,7 +18,7 @@ from core.steps.sync.verdicts import Verdicts
 from core.workspace.diary import Diary
 from core.workspace.identity import name_key
 from core.workspace.lines import Booking, Line, Place
-from core.workspace.list_rows import Listing, ListRow, Missing
+from core.workspace.list_rows import Canceller, Listing, ListRow, Missing
 from core.workspace.system_record import Whereabouts
 from core.workspace.unplaced import Reason
 from core.workspace.workspace import Workspace
@@ -201,7 +201,7 @@ class Reconciliation:
                 continue
             if row and entry.session and entry.session.cancelled_in_system and _is_changed_here(entry):
                 self._note_the_absence(entry)  # it was opened again here, and the row is the old cancellation
-            elif entry.session and ((row and entry.is_at(row)) or self._is_expected(entry)):
+            elif self._is_cancelled(entry, row):
                 self.changes.append(Change(ChangeKind.CANCELLED, entry.booking.shown_name, entry, None))
                 self._verdicts.leaving.append(entry)
                 self._verdicts.settled.add(entry.booking.id)
@@ -209,6 +209,17 @@ class Reconciliation:
                 self._note_the_absence(entry)
         self._note_those_left(absent, len(missing))
         self.conflicts += self._perhaps_booked_twice([entry for entry in absent if entry in lacking])
+
+    def _is_cancelled(self, entry: Entry, row: ListRow | None) -> bool:
+        """Return whether the export cancels this patient, by this `row` or by lacking them.
+
+        Someone who has lost their time is still owed another, unless they have cancelled it themselves.
+        """
+        is_called_off = row is not None and entry.is_at(row)
+        if entry.session:
+            return is_called_off or self._is_expected(entry)
+        is_their_wish = row is not None and row.cancelled_by is Canceller.PATIENT
+        return is_called_off and is_their_wish and entry not in self._cancelled
 
     def _fresh_cancellations(self) -> list[ListRow]:
         """The cancelled rows, less those of an earlier booking whose time the patient has again."""

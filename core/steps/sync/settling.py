@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 from core.clock import today
 from core.progress import checkpoint
 from core.steps.sync.days import DayKey, ExportedDay
-from core.steps.sync.housing import housed
+from core.steps.sync.housing import covered_here, housed
 from core.steps.sync.reconciling import Reconciliation
 from core.steps.sync.session_modes import with_empty_slots
 from core.steps.sync.sites import at_their_sites
@@ -28,7 +29,8 @@ class Settling:
     def __init__(self, workspace: Workspace, before: Diary, reconciliation: Reconciliation) -> None:
         self._workspace, self._before = workspace, before
         self._listing, self._coverage = reconciliation.listing, reconciliation.coverage
-        self._arriving, self._vacated = _by_day(reconciliation.arriving), _by_day(reconciliation.vacated)
+        arriving = [_with_whoever_covers(workspace.diary, row) for row in reconciliation.arriving]
+        self._arriving, self._vacated = _by_day(arriving), _by_day(reconciliation.vacated)
         self._fresh = {id_of(row.line) for row in reconciliation.arriving} | reconciliation.lengthened
         self._turned_out: list[Unplaced] = []
         self.conflicts: list[str] = []
@@ -37,6 +39,7 @@ class Settling:
         diary, changed = self._workspace.diary, []
         stored = ((session.date, session.clinician) for session in diary.sessions)
         quiet = {key: ExportedDay(*key) for key in stored if key not in days and self._coverage.spans(*key)}
+        quiet |= {key: ExportedDay(*key) for key in self._arriving if key not in days and key[0]}
         for day in (days | quiet).values():
             checkpoint()
             changed += [session for session in self._sessions(day) if session != diary.with_id(session.id)]
@@ -111,6 +114,17 @@ class Settling:
         if stretch.booking:
             return stretch.booking.id in self._fresh
         return not before or all(block.hours != stretch.hours for block in before.blocked)
+
+
+def _with_whoever_covers(diary: Diary, row: ListRow) -> ListRow:
+    """Return the row for the clinician who was given its session here, if anyone was."""
+    if not (row.date and row.line.time is not None):
+        return row
+    own = (each for each in diary.on(row.date) if each.clinician == row.clinician)
+    for session in chain(own, covered_here(diary, ExportedDay(row.date, row.clinician))):
+        if session.hours.holds(row.line.time):
+            return row if session.clinician == row.clinician else replace(row, clinician=session.clinician)
+    return row
 
 
 def _told_from(ours: Booking, theirs: Booking) -> str:

@@ -95,7 +95,8 @@ def delete_dates(diary: Diary, sessions: Sequence[DatedSession]) -> Diary:
     for session in sessions:
         whole = diary.stored.get(session.id, session)
         if whole.date >= today():
-            unplaced += unplaced_from(whole, whole.bookings, Reason.SESSION_DELETED)
+            unseen = (booking for booking in whole.bookings if not booking.system.attended)
+            unplaced += unplaced_from(whole, unseen, Reason.SESSION_DELETED)
         else:  # those whom leave displaced are still owed a time
             unplaced += [
                 replace(lost, reason=Reason.SESSION_DELETED, note="") for lost in diary.displaced_from(whole)

@@ -48,7 +48,7 @@ class Block:
         if self.session.status is Status.CANCELLED:
             return "✕", "cancelled"
         if self.session.status is Status.NEEDS_COVER:
-            return "Cover?", f"{len(self.session.bookings)} booked"
+            return "Cover", f"{len(self.session.bookings)} booked"
         wait = f"{self.plan.mean_wait:.0f} min" if self.plan else "" if self.solved else "…"
         return f"{len(self.session.bookings)}/{len(self.session.lines)}", "⚠" if self.troubles else wait
 

@@ -224,6 +224,8 @@ def test_another_desk_cannot_book_into_a_session_that_was_closed_a_moment_ago(de
     saved = load_workspace(path)
     assert session_on(saved, TUESDAY).status is not Status.OPEN and "Cy" not in times(saved)
     assert second.workspace.diary == saved.diary and TUESDAY not in offered_dates(second)
+    first.menu("Undo")
+    assert session_on(load_workspace(path), TUESDAY).status is Status.OPEN
 
 
 @pytest.mark.parametrize(("status", "displaced"), [("Needs cover", []), ("Cancelled", ["Ann", "Bob", "Cy"])])

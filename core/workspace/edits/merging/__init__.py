@@ -5,7 +5,12 @@ the file already, so its patients keep their times.
 """
 
 from core.workspace.edits.merging.conflicts import Conflict
-from core.workspace.edits.merging.one_edit import changes_a_booking, is_blind_to, with_only_this_edit
+from core.workspace.edits.merging.one_edit import (
+    changes_a_booking,
+    changes_a_status,
+    is_blind_to,
+    with_only_this_edit,
+)
 from core.workspace.edits.merging.spots import is_same_session
 from core.workspace.edits.merging.traces import vanished, with_traces, without_vanished
 from core.workspace.edits.merging.whole import Merged, merge
@@ -14,6 +19,7 @@ __all__ = [
     "Conflict",
     "Merged",
     "changes_a_booking",
+    "changes_a_status",
     "is_blind_to",
     "is_same_session",
     "merge",

@@ -10,7 +10,7 @@ from core.workspace.edits.dated import without_people
 from core.workspace.edits.merging.names import with_the_same_names, with_those_in_use
 from core.workspace.edits.merging.spots import Spot, differing_sessions, promise, spots_in
 from core.workspace.edits.merging.whole import merge
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
 from core.workspace.unplaced import Unplaced
 from core.workspace.workspace import Workspace
 
@@ -25,6 +25,15 @@ class Picked(NamedTuple):
 def changes_a_booking(before: Workspace, after: Workspace) -> bool:
     """Whether anyone was booked, told, moved, renamed or cancelled."""
     return bool(_changed_bookings(before.diary, after.diary))
+
+
+def changes_a_status(before: Workspace, after: Workspace) -> bool:
+    """Whether a session was cancelled, marked as needing cover, or opened again."""
+
+    def not_open(diary: Diary) -> dict[str, Status]:
+        return {each.id: each.status for each in diary.sessions if each.status is not Status.OPEN}
+
+    return not_open(before.diary) != not_open(after.diary)
 
 
 def is_blind_to(before: Workspace, after: Workspace, known: Diary, newer: Diary) -> bool:

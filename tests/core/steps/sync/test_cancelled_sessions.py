@@ -84,10 +84,11 @@ def test_a_patient_who_attended_all_the_same_needs_no_new_time(cause, set_clock)
     assert len(desk.waiting) == 3
     set_clock("2027-03-02 09:00")
     desk.bring(*marked("Attended", MORNING[:2]), MORNING[2], NEXT_WEEK)
-    if cause == "cancelled":  # so it went ahead after all
+    assert desk.waiting == ["Gus Pell"]
+    if cause == "cancelled":  # only once everyone was seen has it gone ahead after all
+        assert statuses(desk) == [Status.CANCELLED]
+        desk.bring(*marked("Attended"), NEXT_WEEK)
         assert statuses(desk) == [Status.OPEN] and not desk.waiting and len(desk.roster()) == 3
-    else:
-        assert desk.waiting == ["Gus Pell"]
 
 
 @pytest.mark.parametrize(
@@ -178,7 +179,10 @@ def test_cover_that_was_arranged_here_stands_until_an_export_has_it(were_importe
     desk.bring(*MORNING, *empty_slots, NEXT_WEEK)
     assert desk.hours() == ["Dr Yew 09:00-11:00"] and len(desk.roster()) == 3 and not desk.waiting
     assert [change.split()[0] for change in desk.to_enter] == ["moved"] * 3
-    desk.bring(*(f"{row},,,Dr Yew" for row in MORNING), NEXT_WEEK)
+    everyone = (*MORNING, "10:15,Bea Lorne")
+    desk.bring(*everyone, *empty_slots, NEXT_WEEK)
+    assert desk.hours() == ["Dr Yew 09:00-11:00"] and len(desk.roster()) == len(desk.to_enter) == 4
+    desk.bring(*(f"{row},,,Dr Yew" for row in everyone), NEXT_WEEK)
     assert desk.hours() == ["Dr Yew 09:00-11:00"] and not desk.to_enter
 
 
@@ -187,3 +191,27 @@ def test_half_a_day_that_the_clinic_has_cancelled_is_pointed_out():
     imported = desk.bring(*marked("Cancelled by Hospital"), "15:00,Eve Marsh")
     assert statuses(desk) == [Status.OPEN]
     assert any("the morning of Mon 1 Mar 2027, Dr Ash" in note for note in imported.notes)
+
+
+def test_a_session_that_the_clinic_has_cut_short_is_pointed_out():
+    imported = Desk(weekly()).bring(MORNING[0], *marked("Cancelled by Hospital", MORNING[1:]))
+    assert any("Dr Ash, from 09:30" in note for note in imported.notes)
+
+
+@pytest.mark.parametrize(("words", "owed"), [("Cancelled by patient", 2), ("Cancelled", 3)])
+def test_a_displaced_patient_who_cancels_is_owed_no_time(words, owed):
+    desk = Desk(weekly())
+    desk.bring(*MORNING)
+    set_status(desk, Status.CANCELLED)
+    desk.bring(*marked(words, MORNING[:1]), *MORNING[1:])
+    assert len(desk.waiting) == owed
+    set_status(desk, Status.OPEN)
+    assert len(desk.roster()) == owed
+
+
+def test_deleting_todays_session_leaves_alone_those_who_were_seen(set_clock):
+    desk = Desk(weekly())
+    set_clock("2027-03-01 09:20")
+    desk.bring(*marked("Attended", MORNING[:1]), *MORNING[1:])
+    desk.keep(replace(desk.workspace, diary=delete_dates(desk.workspace.diary, desk.sessions())))
+    assert desk.waiting == ["Omar Tarn", "Gus Pell"] and len(desk.to_enter) == 2
