@@ -46,7 +46,7 @@ class Diary:
 
     def __post_init__(self) -> None:
         check_limit("A file", len(self.sessions), MOST_SESSIONS, "dated sessions", ARCHIVE_ADVICE)
-        listed = sum(len(session.lines) for session in self.sessions)
+        listed = sum([len(session.lines) for session in self.sessions])
         check_limit("A file", listed, MOST_BOOKINGS, "bookings and places in dated sessions", ARCHIVE_ADVICE)
         check_limit("A pattern", len(self.pattern), MOST_REPEATING, "sessions", "Use a file for each team.")
         check_date(self.archived_before)
@@ -99,6 +99,13 @@ class Diary:
     @property
     def has_imports(self) -> bool:
         return any(session.imported for session in self.sessions)
+
+    @cached_property
+    def modes_to_come(self) -> set[Mode]:
+        """The modes of the sessions from today on, whether they are stored or come from the pattern."""
+        since = today()
+        repeating = {each.session.mode for each in self.pattern if (each.repeat.last or since) >= since}
+        return repeating | {session.mode for session in self.sessions if session.date >= since}
 
     @cached_property
     def mode_for_new_sessions(self) -> tuple[Mode, bool]:
@@ -266,12 +273,12 @@ class Diary:
     @cached_property
     def needing_a_time(self) -> list[Unplaced]:
         """The patients who were displaced from their sessions, by date, and then those in `unplaced`."""
-        disturbed = (
+        cancelled, dates_with_leave = Status.CANCELLED, set(filter(self.absences.on, self._by_date))
+        disturbed = [
             session
             for session in self.sessions
-            if session.status is Status.CANCELLED
-            or (self.absences.on(session.date) and self.leave_of(session))
-        )
+            if session.status is cancelled or (session.date in dates_with_leave and self.leave_of(session))
+        ]
         displaced = [lost for session in in_time_order(disturbed) for lost in self.displaced_from(session)]
         return [*displaced, *self.unplaced]
 
@@ -296,8 +303,7 @@ class Diary:
                 stored[session.id] = _revised(session, were)
         since = today() - REMEMBERED
         removed = (lost for key, lost in were.items() if key not in present and (lost.date or since) >= since)
-        order = dict.fromkeys(key for key in (*self.stored, *stored) if key in stored)
-        sessions = tuple(stored[key] for key in order)
+        sessions = tuple([stored[key] for key in self.stored | stored if key in stored])  # in the old order
         return replace(self, sessions=sessions, unplaced=tuple(unplaced), removed=tuple(removed))
 
     def _to_store(self, session: DatedSession) -> DatedSession:

@@ -25,7 +25,7 @@ def with_free_places_throughout(catalogue: Catalogue, diary: Diary) -> Diary:
     if any(new is not old.session for old, new in zip(diary.pattern, templates, strict=True)):
         pattern = (replace(old, session=new) for old, new in zip(diary.pattern, templates, strict=True))
         diary = replace(diary, pattern=tuple(pattern))
-    sessions = list(map(settled, diary.sessions))
+    sessions = [each if each.settled_for == slots else settled(each) for each in diary.sessions]
     if not all(map(is_, sessions, diary.sessions)):
         # A date whose places have all come back may be just as its pattern has it, and need not be stored.
         pairs = zip(diary.sessions, sessions, strict=True)

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from core.clock import today
 from core.steps.shape import with_one_mode
 from core.workspace.sessions import Mode
 from desktop.widgets import dialogs
@@ -17,10 +16,8 @@ from desktop.widgets.mode_field import MODE_NAMES, MODE_TIP
 
 def booking_rules_card(document: Document) -> Card:
     def common_mode() -> Mode | None:
-        diary, since = document.workspace.diary, today()
-        modes = {session.mode for session in diary.sessions if session.date >= since}
-        modes |= {each.session.mode for each in diary.pattern if (each.repeat.last or since) >= since}
-        return modes.pop() if len(modes) == 1 else None
+        modes = document.workspace.diary.modes_to_come
+        return next(iter(modes)) if len(modes) == 1 else None
 
     def modes() -> list[tuple[Mode | None, str]]:
         mixed = [] if common_mode() else [(None, "As each session has it")]

@@ -54,8 +54,9 @@ def differing_sessions(before: Diary, after: Diary) -> list[str]:
     """The ids of the stored sessions that were added, changed or removed."""
     if before.sessions is after.sessions:
         return []
-    ids = after.stored | before.stored
-    return [key for key in ids if not is_same_session(before.stored.get(key), after.stored.get(key))]
+    old, new = before.stored, after.stored
+    replaced = [key for key in new | old if old.get(key) is not new.get(key)]
+    return [key for key in replaced if not is_same_session(old.get(key), new.get(key))]
 
 
 def is_same_session(first: DatedSession | None, second: DatedSession | None) -> bool:
