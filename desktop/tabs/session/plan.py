@@ -144,6 +144,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
 
     def refused(self, error: InputError) -> None:
         self.table.show_answer(None)
+        self._list.retitle(f"Patients ({len(self.document.session.lines)})")
         self._drawn = None
         if self.body.isHidden():  # the cause may be in the table
             self.body.show()
