@@ -306,6 +306,11 @@ class Diary:
         sessions = tuple([stored[key] for key in self.stored | stored if key in stored])  # in the old order
         return replace(self, sessions=sessions, unplaced=tuple(unplaced), removed=tuple(removed))
 
+    def with_whole_sessions(self, changed: Iterable[DatedSession]) -> "Diary":
+        """Store these sessions as they are, without taking any for the half that leave has spared."""
+        stored = replace(self, absences=Absences()).with_sessions(changed)
+        return replace(stored, absences=self.absences)
+
     def _to_store(self, session: DatedSession) -> DatedSession:
         if session.morning_lines is not None and self.running_part(session) is session:
             return replace(session, morning_lines=None)

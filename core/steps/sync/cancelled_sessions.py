@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from core.clock import clock_text, date_text, today
-from core.roster.absence import MIDDAY, Absences
-from core.steps.sync.days import DayKey
+from core.roster.absence import MIDDAY
+from core.steps.sync.days import rows_by_day
 from core.workspace.catalogue import Catalogue
 from core.workspace.diary import Diary
 from core.workspace.lines import Booking
@@ -23,8 +23,8 @@ def with_cancelled_sessions(catalogue: Catalogue, diary: Diary, listing: Listing
 
     A session that the user has opened again stays open, though later exports still show its cancellations.
     """
-    cancelled, live = _by_day(listing.cancelled), _by_day((*listing.patients, *listing.hidden))
-    empty = _by_day(listing.empty_slots)
+    cancelled, live = rows_by_day(listing.cancelled), rows_by_day((*listing.patients, *listing.hidden))
+    empty = rows_by_day(listing.empty_slots)
     closed_before = {(each.date, each.clinician) for each in diary.sessions if each.cancelled_in_system}
     closed, confirmed, emptied, opened = [], [], [], _those_that_ran(diary)
     parts: list[str] = []
@@ -67,9 +67,7 @@ def with_cancelled_sessions(catalogue: Catalogue, diary: Diary, listing: Listing
     ]
     if not (closed or confirmed or opened):
         return diary, notes
-    # Leave is set aside for the moment, so that it does not cut these sessions for good.
-    changed = replace(diary, absences=Absences()).with_sessions([*closed, *confirmed, *opened])
-    return replace(changed, absences=diary.absences), notes
+    return diary.with_whole_sessions([*closed, *confirmed, *opened]), notes
 
 
 def _those_that_ran(diary: Diary) -> list[DatedSession]:
@@ -90,14 +88,6 @@ def _has_run(session: DatedSession) -> bool:
 def _is_exported_in(booking: Booking, session: DatedSession) -> bool:
     record = booking.system.exported
     return record is not None and (record.date, record.clinician) == (session.date, session.clinician)
-
-
-def _by_day(rows: Iterable[ListRow]) -> dict[DayKey, list[ListRow]]:
-    found: dict[DayKey, list[ListRow]] = {}
-    for row in rows:
-        if row.date:
-            found.setdefault((row.date, row.clinician), []).append(row)
-    return found
 
 
 def _within(session: DatedSession, rows: Iterable[ListRow]) -> list[ListRow]:

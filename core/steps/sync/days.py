@@ -147,3 +147,12 @@ def _settle_blocks(day: ExportedDay) -> None:
     ]
     parts = (Blocked(*part, block.note) for block in day.blocked for part in outside(block.hours, booked))
     day.blocked = sorted(set(parts), key=lambda block: (block.hours, block.note))
+
+
+def rows_by_day(rows: Iterable[ListRow]) -> dict[DayKey, list[ListRow]]:
+    """Return the rows that have a date, by that date and their clinician."""
+    found: dict[DayKey, list[ListRow]] = {}
+    for row in rows:
+        if row.date:
+            found.setdefault((row.date, row.clinician), []).append(row)
+    return found

@@ -6,7 +6,7 @@ from itertools import chain
 
 from core.clock import today
 from core.progress import checkpoint
-from core.steps.sync.days import DayKey, ExportedDay
+from core.steps.sync.days import DayKey, ExportedDay, rows_by_day
 from core.steps.sync.housing import covered_here, housed
 from core.steps.sync.reconciling import Reconciliation
 from core.steps.sync.session_modes import with_empty_slots
@@ -30,7 +30,7 @@ class Settling:
         self._workspace, self._before = workspace, before
         self._listing, self._coverage = reconciliation.listing, reconciliation.coverage
         arriving = [_with_whoever_covers(workspace.diary, row) for row in reconciliation.arriving]
-        self._arriving, self._vacated = _by_day(arriving), _by_day(reconciliation.vacated)
+        self._arriving, self._vacated = rows_by_day(arriving), rows_by_day(reconciliation.vacated)
         self._fresh = {id_of(row.line) for row in reconciliation.arriving} | reconciliation.lengthened
         self._turned_out: list[Unplaced] = []
         self.conflicts: list[str] = []
@@ -39,7 +39,7 @@ class Settling:
         diary, changed = self._workspace.diary, []
         stored = ((session.date, session.clinician) for session in diary.sessions)
         quiet = {key: ExportedDay(*key) for key in stored if key not in days and self._coverage.spans(*key)}
-        quiet |= {key: ExportedDay(*key) for key in self._arriving if key not in days and key[0]}
+        quiet |= {key: ExportedDay(*key) for key in self._arriving if key not in days}
         for day in (days | quiet).values():
             checkpoint()
             changed += [session for session in self._sessions(day) if session != diary.with_id(session.id)]
@@ -141,13 +141,6 @@ def _is_unconfirmed(line: Booking, session: DatedSession) -> bool:
         line.time,
     )
     return line.is_fixed and not is_on_record
-
-
-def _by_day(rows: list[ListRow]) -> dict[tuple, list[ListRow]]:
-    found: dict[tuple, list[ListRow]] = {}
-    for row in rows:
-        found.setdefault((row.date, row.clinician), []).append(row)
-    return found
 
 
 def _place_at(row: ListRow) -> Place:

@@ -70,9 +70,7 @@ def with_status(diary: Diary, session: DatedSession, status: Status) -> Diary:
     whole = diary.whole(session)
     if status is Status.CANCELLED and whole.date < today() and whole.bookings:
         raise InputError("That session is over, and has visits. Only one that is to come can be cancelled.")
-    # Leave is set aside for the moment, so that it does not cut the session for good.
-    changed = replace(diary, absences=Absences()).with_sessions([replace(whole, status=status)])
-    return replace(changed, absences=diary.absences)
+    return diary.with_whole_sessions([replace(whole, status=status)])
 
 
 def _able_to_run(diary: Diary, session: DatedSession) -> DatedSession:
