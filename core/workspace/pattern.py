@@ -18,11 +18,15 @@ class PatternSession:
     """One session of the pattern: a template, and the dates on which it repeats.
 
     `session` is the template, on any one date of the series. `skipped` are dates that were deleted.
+
+    Changing a session from one date on ends its series and starts another. The new one has the id of the very
+    first as its `origin`, so that they are known to be one session's history.
     """
 
     session: DatedSession
     repeat: Repeat = field(default_factory=Repeat)
     skipped: tuple[datetime.date, ...] = ()
+    origin: str = ""
 
     def __post_init__(self) -> None:
         if self.session.bookings:
@@ -33,6 +37,11 @@ class PatternSession:
     @property
     def id(self) -> str:
         return self.session.id
+
+    @property
+    def history_id(self) -> str:
+        """The id that this series shares with those that it has taken over from, or has handed over to."""
+        return self.origin or self.id
 
     def falls_on(self, date: datetime.date) -> bool:
         return self.repeat.falls_on(date, self.session.date) and date not in self.skipped

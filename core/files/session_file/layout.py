@@ -152,6 +152,7 @@ _SESSION = record(
     cancelled_in_system=FLAG,
 )
 _REPEAT = record(Repeat, weeks=WHOLE, nth=optional(WHOLE), first=optional(DATE), last=optional(DATE))
+_SERIES = record(PatternSession, session=_SESSION, repeat=_REPEAT, skipped=many(DATE), origin=TEXT)
 _LEAVE = record(
     Leave,
     clinician=TEXT,
@@ -169,7 +170,7 @@ _UNPLACED = record(
 _REMOVED = record(Removed, booking=_BOOKING, date=optional(DATE), clinician=TEXT, reason=choice(Removal))
 _DIARY = record(
     Diary,
-    pattern=a_line_each(record(PatternSession, session=_SESSION, repeat=_REPEAT, skipped=many(DATE))),
+    pattern=a_line_each(_SERIES),
     sessions=a_line_each(_SESSION),
     absences=record(Absences, leave=many(_LEAVE), holidays=TEXT, holidays_entered=optional(DATE)),
     unplaced=many(_UNPLACED),

@@ -63,7 +63,7 @@ class _Copier:
             return self._room(text.casefold())
         if name == "site":
             return self._site(text.casefold())
-        if name in ("id", "pattern_id", "session_id", "stand_ins"):
+        if name in ("id", "pattern_id", "origin", "session_id", "stand_ins"):
             return self._id(text)
         if isinstance(holder, Unplaced) and name == "note":
             return text and "Away"

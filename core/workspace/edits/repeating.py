@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from core.clock import FIRST_DATE, ONE_DAY
+from core.clock import FIRST_DATE, ONE_DAY, monday_of
 from core.errors import InputError
 from core.roster.repeat import Repeat, places_in_month
 from core.session.rules import RuleKind
@@ -96,7 +96,9 @@ def change_from_now_on(diary: Diary, changed: DatedSession, repeat: Repeat | Non
         template = replace(with_places_of(template, usual), mode_is_chosen=changed.mode_is_chosen)
     repeat = repeat or _describing(old.repeat, changed.date)
     last = repeat.last and max(repeat.last, changed.date)
-    new = PatternSession(template, replace(repeat, first=changed.date, last=last))
+    # A history has one session a week, so a series that moves back into an earlier week starts its own.
+    origin = old.history_id if changed.date >= monday_of(since) else ""
+    new = PatternSession(template, replace(repeat, first=changed.date, last=last), origin=origin)
     shift = changed.date - since
     stored = sorted(_stored_since(diary, old, since), key=lambda session: session.pattern_date or since)
     carried_over, left_alone, taken = [], 0, set()
@@ -232,7 +234,7 @@ def _stopped_before(diary: Diary, pattern: PatternSession, since: datetime.date)
         return diary.with_pattern([], gone=[pattern.id])
     last = min(since - ONE_DAY, pattern.repeat.last or since)
     skipped = tuple(date for date in pattern.skipped if date < since)
-    return diary.with_pattern([PatternSession(pattern.session, replace(pattern.repeat, last=last), skipped)])
+    return diary.with_pattern([replace(pattern, repeat=replace(pattern.repeat, last=last), skipped=skipped)])
 
 
 def _describing(repeat: Repeat, date: datetime.date) -> Repeat:

@@ -55,10 +55,13 @@ def _moved_by_both(mine: Spot | None, theirs: Spot | None) -> Conflict:
 def _with_both_sides_details(
     spot: Spot, base: Spot, mine: Spot, theirs: Spot, conflicts: list[Conflict]
 ) -> Spot:
-    """The winning spot, with a name, type or the like that either side has corrected."""
+    """The winning spot, with a name, type or the like that either side has corrected.
+
+    Where the booking system has the patient is left blank, for `RecordMerge` to fill in.
+    """
     merger = ValueMerger()
     was, my, their = (
-        replace(version.booking.untimed(), revision=0).with_system(earlier=())
+        replace(version.booking.untimed(), revision=0).with_system(earlier=(), exported=None, passed_on=None)
         for version in (base, mine, theirs)
     )
     details = merger.merged(was, my, their)

@@ -16,3 +16,9 @@ class Conflict(NamedTuple):
 
 def changed_by_both(what: str) -> Conflict:
     return Conflict(f"Another desk has also changed {what}.", "Your change stands.", overrules=True)
+
+
+def changed_and_deleted(what: str, by_them: bool) -> Conflict:
+    """Return the conflict over a session that one side deleted. `by_them` says which side had changed it."""
+    cause = f"{what} was changed at one desk, and deleted or replaced at the other."
+    return Conflict(cause, "That change is gone.", overrules=by_them)

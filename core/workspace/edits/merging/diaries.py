@@ -1,6 +1,7 @@
 """Merging two diaries: first the sessions, then who is booked, and last where each of them now goes."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 
 from core.clock import today
@@ -8,8 +9,11 @@ from core.workspace.diary import Diary
 from core.workspace.edits.adding import with_patients
 from core.workspace.edits.merging.bookings import Decided, decided, rival_of
 from core.workspace.edits.merging.conflicts import Conflict
-from core.workspace.edits.merging.roster import MergedSession, merged_frame, merged_session
-from core.workspace.edits.merging.spots import Spot, differing_sessions, is_same_session, spots_in
+from core.workspace.edits.merging.one_session import MergedSession
+from core.workspace.edits.merging.records import RecordMerge
+from core.workspace.edits.merging.roster import RosterMerge
+from core.workspace.edits.merging.spots import Spot, is_same_session, spots_in
+from core.workspace.edits.merging.twice import NewBookings, booked_anew, imported_twice
 from core.workspace.edits.merging.values import ValueMerger
 from core.workspace.edits.session_list import with_mix
 from core.workspace.identity import is_same_person
@@ -24,27 +28,19 @@ class DiaryMerge:
     """`lengths` is a workspace that has the visit types of both sides. Calling `diary` fills `conflicts`."""
 
     def __init__(self, base: Diary, mine: Diary, theirs: Diary, lengths: Workspace) -> None:
-        self._versions = self._base, self._mine, self._theirs = base, mine, theirs
         self._lengths = lengths
         self.conflicts: list[Conflict] = []
-        self._ids = dict.fromkeys([*differing_sessions(base, theirs), *differing_sessions(base, mine)])
-        frame = merged_frame(base, mine, theirs, self.conflicts)
-        merged = {key: merged_session(key, self._versions, frame, self.conflicts) for key in self._ids}
-        self._sessions = {key: result for key, result in merged.items() if result}
-        untouched = (session for session in theirs.sessions if session.id not in self._ids)
-        self._roster = replace(
-            frame, sessions=(*untouched, *(kept.session for kept in self._sessions.values()))
-        )
+        roster = RosterMerge(base, mine, theirs, self.conflicts)
+        self._versions = self._base, self._mine, self._theirs = roster.versions
+        self._ids, self._sessions, self._roster = roster.ids, roster.sessions, roster.diary
+        self._spots = [spots_in(diary, self._ids) for diary in self._versions]
+        self._records = RecordMerge(self._versions, self._ids)
         self._booked: dict[str, list[Booking]] = defaultdict(list)
         self._turned_away: dict[str, Counter[str]] = defaultdict(Counter)
         self._waiting: list[Unplaced] = []
 
     def diary(self) -> Diary:
-        base, mine, theirs = (spots_in(diary, self._ids) for diary in self._versions)
-        outcomes = [
-            decided(base.get(key), mine.get(key), theirs.get(key), self.conflicts) for key in theirs | mine
-        ]
-        standing = [outcome for outcome in outcomes if outcome]
+        standing = list(self._standing())
         their_new: dict[tuple, list[Spot]] = defaultdict(list)
         for spot, is_mine, is_new in standing:
             if is_new and not is_mine and spot.session:
@@ -55,10 +51,27 @@ class DiaryMerge:
             if isinstance(spot.within, Unplaced):
                 self._list_or_restore(outcome, replace(spot.within, booking=spot.booking))
             elif outcome.is_new and (rival := rival_of(spot, others, self._lengths)):
-                self._give_way(spot, rival, was_booked=spot.booking.id in base)
+                self._give_way(spot, rival, was_booked=spot.booking.id in self._spots[0])
             else:
                 self._house(outcome, spot.within)
         return self._assembled()
+
+    def _standing(self) -> Iterator[Decided]:
+        """Yield the version of each booking that stands."""
+        base, mine, theirs = self._spots
+        my_new = NewBookings(mine, base.keys() | theirs.keys())
+        their_new = NewBookings(theirs, base.keys() | mine.keys())
+        cancelled = {lost.booking.id for lost in self._theirs.removed}
+        doubles = {
+            *booked_anew(my_new, their_new, cancelled, self.conflicts),
+            *imported_twice(my_new, their_new),
+        }
+        for key in theirs | mine:
+            if key in doubles:
+                continue
+            if outcome := decided(base.get(key), mine.get(key), theirs.get(key), self.conflicts):
+                booking = self._records.up_to_date(outcome.spot.booking)
+                yield outcome._replace(spot=outcome.spot._replace(booking=booking))
 
     def _give_way(self, spot: Spot, rival: Spot, was_booked: bool) -> None:
         assert spot.session
@@ -175,14 +188,21 @@ class DiaryMerge:
         )
 
     def _removed(self) -> tuple[Removed, ...]:
+        """Return the traces of those who are in no session, with what the booking system knows of them."""
         base, mine, theirs = ({lost.booking.id: lost for lost in diary.removed} for diary in self._versions)
         removed = theirs | {key: lost for key, lost in mine.items() if lost != base.get(key)}
-        for side, other in ((mine, self._theirs), (theirs, self._mine)):
-            was, now = (spots_in(diary, self._ids) for diary in (self._base, other))
-            for key in side.keys() & was.keys() & now.keys():
-                removed[key] = _with_news_of_the_system(side[key], was[key].booking, now[key].booking)
+        for key, (booking, within) in self._spots[2].items():
+            # An undo leaves no trace of its own, but the system now has to be told of it.
+            if key not in self._spots[1] and key in self._spots[0] and self._records.has_news_of(key):
+                removed.setdefault(key, Removed(booking, within.date, within.clinician, Removal.UNDONE))
         booked = {booking.id for bookings in self._booked.values() for booking in bookings}
-        return tuple(lost for key, lost in removed.items() if key not in booked)
+        return tuple(self._up_to_date(lost) for key, lost in removed.items() if key not in booked)
+
+    def _up_to_date(self, lost: Removed) -> Removed:
+        booking = self._records.up_to_date(lost.booking)
+        if booking is lost.booking or lost.reason is Removal.NOT_IN_THE_EXPORT:
+            return lost
+        return replace(lost, booking=booking)
 
     def _filled(self, merged: MergedSession) -> DatedSession:
         """The session with just the bookings that it was given."""
@@ -207,15 +227,6 @@ class DiaryMerge:
         if merged.mix is not None:
             session = with_mix(session, merged.mix - self._turned_away[session.id])
         return balanced(self._lengths, session)
-
-
-def _with_news_of_the_system(lost: Removed, was: Booking, now: Booking) -> Removed:
-    """One desk's cancellation, with where the other has since learned that the booking system has them."""
-    before, after = was.system, now.system
-    has_news = (before.exported, before.passed_on) != (after.exported, after.passed_on)
-    if not has_news or lost.reason is Removal.NOT_IN_THE_EXPORT:
-        return lost
-    return replace(lost, booking=lost.booking.with_system(exported=after.exported, passed_on=after.passed_on))
 
 
 def _holds(session: DatedSession, own: DatedSession, time: float | None) -> bool:

@@ -1,8 +1,4 @@
-"""Telling a cancelled booking from a lost one.
-
-Every booking that leaves a file leaves a trace in `removed`. One that has gone without was lost, as when a
-syncing folder or a user puts an older copy in the file's place.
-"""
+"""The trace that an undone booking leaves, so that calendars which had it can be told that it is off."""
 
 from dataclasses import replace
 
@@ -12,14 +8,8 @@ from core.workspace.edits.merging.spots import Spot, differing_sessions, spots_i
 from core.workspace.unplaced import Removal, Removed
 
 
-def vanished(before: Diary, after: Diary) -> list[Spot]:
-    """The coming bookings of `before` of which `after` has no trace."""
-    listed = {lost.booking.id for lost in after.unplaced}
-    return [spot for spot in _taken_out(before, after) if spot.booking.id not in listed]
-
-
-def _taken_out(before: Diary, after: Diary) -> list[Spot]:
-    """The coming bookings of `before` that are in no session of `after`, nor in its `removed`."""
+def taken_out(before: Diary, after: Diary) -> list[Spot]:
+    """Return the coming bookings of `before` that are in no session of `after`, nor in its `removed`."""
     ids, since = differing_sessions(before, after), max(today(), after.archived_before or FIRST_DATE)
     known = {key for key, spot in spots_in(after, ids).items() if spot.session}
     known |= {lost.booking.id for lost in after.removed}
@@ -28,23 +18,13 @@ def _taken_out(before: Diary, after: Diary) -> list[Spot]:
 
 
 def with_traces(before: Diary, after: Diary) -> Diary:
-    """`after`, with those whom an undo or a merge has taken out since `before` in its `removed`.
+    """Return `after`, with those whom an undo or a merge has taken out since `before` in its `removed`.
 
-    To undo an import cancels nobody in the booking system, so they are no longer on record.
+    To undo an import cancels nobody, and must not leave the wrong file's patients behind. So they get none.
     """
     traces = [
-        Removed(booking.with_system(exported=None), within.date, within.clinician, Removal.UNDONE)
-        for booking, within in _taken_out(before, after)
+        Removed(booking, within.date, within.clinician, Removal.UNDONE)
+        for booking, within in taken_out(before, after)
+        if not booking.system.exported
     ]
     return replace(after, removed=(*after.removed, *traces)) if traces else after
-
-
-def without_vanished(before: Diary, after: Diary) -> Diary:
-    """`before` as if what has vanished had never been in it, so that a merge puts it back."""
-    lost = vanished(before, after)
-    ids, sessions = {spot.booking.id for spot in lost}, dict(before.stored)
-    for key in {spot.session.id for spot in lost if spot.session}:
-        sessions[key] = before.without_bookings(sessions[key], ids)
-        if not after.with_id(key):
-            del sessions[key]
-    return replace(before, sessions=tuple(sessions.values()))

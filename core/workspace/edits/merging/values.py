@@ -17,7 +17,6 @@ from core.waitlist.inputs import Backlog
 from core.workspace.day import LiveDay
 from core.workspace.inputs import Demand
 from core.workspace.lines import Place
-from core.workspace.pattern import PatternSession
 from core.workspace.standby import Standby
 
 _KEYS: dict[type, Callable[[Any], Hashable]] = {
@@ -26,7 +25,6 @@ _KEYS: dict[type, Callable[[Any], Hashable]] = {
     Demand: attrgetter("type"),
     Backlog: attrgetter("type"),
     Pace: attrgetter("type"),
-    PatternSession: attrgetter("id"),
     Standby: attrgetter("id"),
 }
 _UNORDERED = Leave, Availability, Break, Place, datetime.date, str
@@ -54,6 +52,12 @@ class ValueMerger:
         except InputError:  # each side's value was possible, but not both together
             pass
         return self._clash(mine)
+
+    def whole(self, base: Any, mine: Any, theirs: Any) -> Any:
+        """Return the value of whichever side changed it, without looking into its parts."""
+        if mine == base:
+            return theirs
+        return mine if theirs in (base, mine) else self._clash(mine)
 
     def field(self, base: Any, mine: Any, theirs: Any, name: str) -> Any:
         return self.merged(getattr(base, name), getattr(mine, name), getattr(theirs, name), name)

@@ -95,7 +95,7 @@ def test_a_booking_follows_a_renaming_and_a_new_series():
 
 def test_a_series_that_both_replaced_runs_once():
     merged, conflicts = merge(BASE, from_now_on(BASE, room="Mine"), from_now_on(BASE, room="Theirs"))
-    assert [each.room for each in merged.diary.on(on(14))] == ["Theirs"] and conflicts
+    assert [each.room for each in merged.diary.on(on(14))] == ["Mine"] and conflicts[0].overrules
 
 
 def test_a_booking_in_a_deleted_session_is_listed_and_comes_back_with_it():
