@@ -2,22 +2,30 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from core.errors import InputError
+from core.files.disk import is_there
 from core.files.locking import locked
 from core.files.session_file import encode, read_session_bytes, save_bytes
 from core.files.session_file.rereading import decode_again
+from core.files.session_file.saves import Save, Saves
 from core.workspace.edits import merging
 from core.workspace.edits.merging import Conflict, Merged
 from core.workspace.workspace import Workspace
 
 _PATIENCE_SECONDS = 8.0  # a window waits no longer for the lock
+_MOST_REMEMBERED = 20  # earlier versions, from any of which a syncing folder's other copy may have come
 
 
 class Unreadable(InputError):
     """What is now on disk cannot be merged with."""
+
+
+class Replaced(InputError):
+    """The file on disk does not come from the one known here. `SharedFile.put_right` mends that."""
 
 
 class Overtaken(InputError):
@@ -37,46 +45,115 @@ class Synced(NamedTuple):
 class SharedFile:
     """The file as it was last read or written here, which is the base of every merge.
 
-    `needs_backup` is set while the open work overrules a change that only the file still has.
+    `needs_backup` is set while the open work overrules a change that only the file still has. `earlier` are
+    the last few versions that were seen here before this one.
     """
 
     path: Path
     data: bytes
     workspace: Workspace
     needs_backup: bool = False
+    earlier: tuple[tuple[Save, Workspace], ...] = ()
+
+    @cached_property
+    def saves(self) -> Saves:
+        return Saves.in_file(self.data)
 
     @classmethod
-    def written(cls, path: Path, workspace: Workspace) -> Synced:
-        """Writes the workspace without merging. Whatever was there is kept as a backup."""
-        data = encode(workspace)
+    def written(cls, path: Path, workspace: Workspace, source: "SharedFile | None" = None) -> Synced:
+        """Write the workspace, which may come from another file, without merging.
+
+        Whatever was there is kept as a backup.
+        """
+        data = encode(workspace, after=source.saves if source else Saves())
         with locked(path, _PATIENCE_SECONDS):
             copy = save_bytes(path, data, back_up=True)
         return Synced(cls(path, data, workspace), workspace, copy=copy)
 
     def reread(self) -> "SharedFile":
-        """The file as it is now: this very object, if nobody has changed it."""
+        """Return the file as it is now: this very object, if nobody has changed it.
+
+        Raises `Replaced` if another copy has been put in its place.
+        """
+        found = self._on_disk()
+        if not self._leads_to(found):
+            raise Replaced(f"{self.path.name} has just been replaced by another copy of it.")
+        return found
+
+    def put_right(self) -> tuple[Conflict, ...]:
+        """Put back what an older copy in the file's place lacks, and keep that copy as a backup.
+
+        Returns what the user should be told. Afterwards the file reads as if another desk had saved it.
+        """
+        with locked(self.path, _PATIENCE_SECONDS):
+            found = self._on_disk()
+            if self._leads_to(found):  # another desk has seen to it
+                return ()
+            workspace, conflicts = self._merged_with_copy(found)
+            data = encode(workspace, after=self.saves.joined_with(found.saves))
+            copy = save_bytes(self.path, data, back_up=True)
+        cause = f"{self.path.name} was replaced by a copy that lacked the latest changes."
+        kept = f" That copy is kept as {copy.name}." if copy else ""
+        return Conflict(cause, f"They have been put back.{kept}"), *conflicts
+
+    def _on_disk(self) -> "SharedFile":
         if (data := read_session_bytes(self.path)) == self.data:
             return self
         try:
             workspace = decode_again(data, self.path.name, self.data, self.workspace)
         except InputError as error:
             raise Unreadable(str(error)) from error
-        return replace(self, data=data, workspace=_sharing_with(self.workspace, workspace))
+        return self._followed_by(data, _sharing_with(self.workspace, workspace))
+
+    def _followed_by(self, data: bytes, workspace: Workspace) -> "SharedFile":
+        earlier = (*self.earlier, (self.saves.last, self.workspace))[-_MOST_REMEMBERED:]
+        return replace(self, data=data, workspace=workspace, earlier=earlier)
+
+    def _leads_to(self, found: "SharedFile") -> bool:
+        """Return whether the file that was found has all that this one had."""
+        if found.saves.last.number == self.saves.last.number == 0:  # older versions list no saves
+            return not merging.has_lost_someone(self.workspace.diary, found.workspace.diary)
+        return found.saves.comes_from(self.saves)
+
+    def _merged_with_copy(self, copy: "SharedFile") -> Merged:
+        """Merge this file with another copy of it, from the last save that both have."""
+        parted_at = self.saves.last_shared_with(copy.saves)
+        versions = {**dict(self.earlier), copy.saves.last: copy.workspace}
+        if parted_at and parted_at in versions:
+            return merging.merge(versions[parted_at], self.workspace, copy.workspace)
+        if not merging.is_the_same_clinic(self.workspace.diary, copy.workspace.diary):
+            raise Unreadable(f"{self.path.name} has been replaced by a file with quite another roster.")
+        return merging.with_news_from(self.workspace, copy.workspace)
 
     def taken_in(self, work: Workspace, newer: "SharedFile") -> Synced:
         """Merges a newer state of the file into the open work. Nothing is written."""
-        workspace, conflicts = self._merged(work, newer)
+        workspace, conflicts = merging.merge(self.workspace, work, newer.workspace)
         overrules = newer.needs_backup or any(conflict.overrules for conflict in conflicts)
         return Synced(replace(newer, needs_backup=overrules), workspace, conflicts)
 
     def saved(self, work: Workspace, last_step: Callable[[Workspace], Workspace] | None = None) -> Synced:
         """Writes the open work, merged with what is on disk and then changed by any `last_step`."""
         with locked(self.path, _PATIENCE_SECONDS):
-            disk, workspace, conflicts, _ = self.taken_in(work, self.reread() if self.path.exists() else self)
-            file, copy = disk._overwritten(
-                last_step(workspace) if last_step else workspace, disk.needs_backup
-            )
+            return self._saved_over(self.reread() if is_there(self.path) else self, work, last_step)
+
+    def _saved_over(
+        self, disk: "SharedFile", work: Workspace, last_step: Callable[[Workspace], Workspace] | None = None
+    ) -> Synced:
+        disk, workspace, conflicts, _ = self.taken_in(work, disk)
+        file, copy = disk._overwritten(last_step(workspace) if last_step else workspace, disk.needs_backup)
         return Synced(replace(file, needs_backup=False), file.workspace, conflicts, copy)
+
+    def with_import(self, work: Workspace) -> Synced:
+        """Write the open work, which has just taken in an export or let go of one.
+
+        An import is never merged, since two desks' imports could not tell that they have the same patients.
+        Raises `Overtaken` if the roster on disk is no longer the one that it was worked out from.
+        """
+        with locked(self.path, _PATIENCE_SECONDS):
+            disk = self.reread()
+            if disk.workspace.diary != self.workspace.diary:
+                raise Overtaken("Another desk has just changed the roster. Your change was not made.")
+            return self._saved_over(disk, work)
 
     def with_booking(self, before: Workspace, after: Workspace, may_refuse: bool) -> Synced:
         """Writes one edit of the open work, from `before` to `after`, and none of its other unsaved ones."""
@@ -87,7 +164,7 @@ class SharedFile:
                 raise Overtaken(
                     "Another desk has just booked there. Your change was not made, so look again."
                 )
-            workspace, conflicts = self._merged(picked, disk)
+            workspace, conflicts = merging.merge(self.workspace, picked, disk.workspace)
             if conflicts and may_refuse:
                 raise Overtaken(f"{conflicts[0].cause} Your change was not made.")
             file, copy = disk._overwritten(workspace, any(conflict.overrules for conflict in conflicts))
@@ -97,23 +174,11 @@ class SharedFile:
             conflicts = (Conflict(cause, "They were saved with it."), *conflicts)
         return shown._replace(conflicts=(*conflicts, *shown.conflicts), copy=copy)
 
-    def _merged(self, work: Workspace, newer: "SharedFile") -> Merged:
-        base, theirs = self.workspace, newer.workspace
-        if not (lost := merging.vanished(base.diary, theirs.diary)):
-            return merging.merge(base, work, theirs)
-        base = replace(base, diary=merging.without_vanished(base.diary, theirs.diary))
-        workspace, conflicts = merging.merge(base, work, theirs)
-        names = ", ".join(spot.who for spot in lost[:5]) + (f" and {len(lost) - 5} more" if lost[5:] else "")
-        cause = f"{self.path.name} was replaced by a copy that lacks {names}, whom nobody cancelled."
-        return Merged(
-            workspace, (Conflict(cause, "They are still here: save to put them back.", True), *conflicts)
-        )
-
     def _overwritten(self, workspace: Workspace, back_up: bool) -> tuple["SharedFile", Path | None]:
         if (diary := merging.with_traces(self.workspace.diary, workspace.diary)) is not workspace.diary:
             workspace = replace(workspace, diary=diary)
-        copy = save_bytes(self.path, data := encode(workspace), back_up)
-        return replace(self, data=data, workspace=workspace), copy
+        data = encode(workspace, after=self.saves)
+        return self._followed_by(data, workspace), save_bytes(self.path, data, back_up)
 
 
 def _sharing_with(known: Workspace, read: Workspace) -> Workspace:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
+from core.files.disk import is_there
 from core.files.locking import locked
 from core.files.session_file import (
     Opened,
@@ -16,6 +17,7 @@ from core.files.session_file import (
     read_session_bytes,
     save_bytes,
 )
+from core.files.session_file.saves import Saves
 from core.workspace.diary import ARCHIVE_ADVICE
 from core.workspace.workspace import Workspace
 from desktop.cli import common
@@ -34,7 +36,8 @@ def editing(path: Path, week: datetime.date | None = None) -> Iterator[Opened]:
 
 def save(path: Path, workspace: Workspace) -> None:
     """Writes the file, whose lock the caller holds."""
-    data = encode(workspace)
+    old = _content(path)
+    data = encode(workspace, after=Saves() if old is None else Saves.in_file(old))
     if copy := save_bytes(path, data):
         common.print_notes([f"The older file is kept as {copy.name}."])
     if warning := fullness_warning(workspace, len(data)):
@@ -60,4 +63,4 @@ def redone_if_changed(path: Path, work: Callable[[Opened | None], tuple[Workspac
 
 
 def _content(path: Path) -> bytes | None:
-    return read_session_bytes(path) if path.exists() else None
+    return read_session_bytes(path) if is_there(path) else None

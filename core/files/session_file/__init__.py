@@ -14,10 +14,11 @@ from pydantic_core import SchemaValidator, ValidationError
 
 from core import clock
 from core.errors import InputError, TooLarge
-from core.files.disk import MEGABYTE, read_bytes, write_atomically
+from core.files.disk import MEGABYTE, is_there, read_bytes, write_atomically
 from core.files.session_file import version_1, version_2, version_3
 from core.files.session_file.entries import json_parts
 from core.files.session_file.layout import WORKSPACE
+from core.files.session_file.saves import Saves
 from core.workspace.diary import ARCHIVE_ADVICE, MOST_BOOKINGS, MOST_SESSIONS, REMEMBERED
 from core.workspace.other_weeks import with_usual_templates
 from core.workspace.workspace import Workspace
@@ -67,7 +68,7 @@ def save_bytes(path: Path, data: bytes, back_up: bool = False) -> Path | None:
 
 
 def _kept_copy(path: Path, back_up: bool) -> Path | None:
-    if not path.is_file() or (not back_up and _is_current(path)):
+    if not is_there(path) or path.is_dir() or (not back_up and _is_current(path)):
         return None
     old = read_bytes(path, _MOST_MEGABYTES_TO_COPY, "a file to replace")
     if version := _older_version(old):
@@ -78,7 +79,7 @@ def _kept_copy(path: Path, back_up: bool) -> Path | None:
         return None
     for number in count(1):
         copy = path.with_stem(f"{path.stem} ({label}{f', {number}' if number > 1 else ''})")
-        if not copy.exists():
+        if not is_there(copy):
             write_atomically(copy, old, like=path)
         if read_bytes(copy, _MOST_MEGABYTES_TO_COPY, "a copy") == old:
             break
@@ -110,16 +111,16 @@ def read_session_bytes(path: Path) -> bytes:
     return read_bytes(path, MOST_MEGABYTES, "a session file")
 
 
-def encode(workspace: Workspace, any_size: bool = False) -> bytes:
-    """The file's bytes. Every field is written, so a file never depends on a later release's defaults."""
+def encode(workspace: Workspace, any_size: bool = False, *, after: Saves | None = None) -> bytes:
+    """Return the file's bytes. Every field is written, so a file never depends on a later release's defaults.
+
+    A file that desks may share lists the saves that it comes `after`, and then its own.
+    """
     if not workspace.history.save_patients:
         workspace = replace(workspace, history=replace(workspace.history, patients=()))
-    content = {
-        "format": FORMAT,
-        "version": VERSION,
-        "workspace": WORKSPACE.write(workspace),
-    }
-    data = b"".join([*json_parts(content), b"\n"])
+    parts = list(json_parts(WORKSPACE.write(workspace), indent=b"\n "))
+    saves = "" if after is None else f'\n "saves": "{after.followed_by(parts).text}",'
+    data = b"".join([HEAD, saves.encode(), b'\n "workspace": ', *parts, b"\n}\n"])
     if len(data) > MOST_MEGABYTES * MEGABYTE and not any_size:
         also = " Or stop saving patients' own figures, in History." if workspace.history.patients else ""
         raise TooLarge(f"A session file can be at most {MOST_MEGABYTES} MB. {ARCHIVE_ADVICE}{also}")
