@@ -5,6 +5,7 @@ import datetime
 import json
 from collections.abc import Callable
 from enum import Enum, auto
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -100,7 +101,8 @@ class FileActions(QObject):
             return False
         file = self.sharing.file
         assert file
-        return self._write(file.path, lambda: file.saved(self._document.workspace))
+        save = partial(file.saved, self._document.workspace)
+        return self._write(file.path, lambda: self.sharing.put_right_for(save))
 
     def save_as(self) -> bool:
         path = dialogs.pick_destination(self._window, "Save as", self.name + session_file.SUFFIX, _KINDS)
@@ -180,7 +182,9 @@ class FileActions(QObject):
     def _overwrite(self, path: Path) -> bool:
         self._document.flushing.emit()
         log = (read_log(self.path) if self.path else {}) | self._document.calendar_log
-        is_written = self._write(path, lambda: SharedFile.written(path, self._document.workspace))
+        is_written = self._write(
+            path, lambda: SharedFile.written(path, self._document.workspace, self.sharing.file)
+        )
         if is_written and log:
             with contextlib.suppress(InputError):
                 write_log(self.path or path, log)

@@ -1,19 +1,20 @@
 """Keeping the open work in step with its file, which other desks save too."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from enum import Enum, auto
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
 from core.errors import InputError
 from core.files.session_file import encode
-from core.files.shared_file import Overtaken, SharedFile, Synced, Unreadable
+from core.files.shared_file import Overtaken, Replaced, SharedFile, Synced, Unreadable
 from core.progress import watched_by
 from core.workspace.edits.merging import Conflict
 from core.workspace.workspace import View, Workspace
@@ -25,6 +26,7 @@ _LOOK_MS = 400
 _MOST_SHOWN = 6
 
 Stamp = tuple[int, int, int]
+Result = TypeVar("Result")
 
 
 class _Remedy(Enum):
@@ -42,6 +44,7 @@ class _FileOnDisk(NamedTuple):
     file: SharedFile
     work: Workspace
     synced: Synced | None = None
+    is_replaced: bool = False
 
 
 class Sharing(QObject):
@@ -77,13 +80,31 @@ class Sharing(QObject):
         """Takes in what is on disk now, if it can be read, and returns the conflicts."""
         with contextlib.suppress(InputError):
             if self.file:
-                return self._take_in(self.file.reread())
+                return self._take_in(self.put_right_for(self.file.reread))
         return ()
 
+    def put_right_for(self, action: Callable[[], Result]) -> Result:
+        """Do something with the file. If an older copy has taken its place, first put that right."""
+        try:
+            return action()
+        except Replaced:
+            self._put_right()
+            return action()
+
+    def _put_right(self) -> None:
+        if self.file and (conflicts := self.file.put_right()):
+            self._document.conflicted.emit(conflicts)
+
     def write_booking(self, before: Workspace, after: Workspace, may_refuse: bool) -> Synced | None:
+        return self._write(lambda file: file.with_booking(before, after, may_refuse), may_refuse)
+
+    def write_import(self, after: Workspace, may_refuse: bool) -> Synced | None:
+        return self._write(lambda file: (file.with_import if may_refuse else file.saved)(after), may_refuse)
+
+    def _write(self, write: Callable[[SharedFile], Synced], may_refuse: bool) -> Synced | None:
         while self.file:
             try:
-                synced = self.file.with_booking(before, after, may_refuse)
+                synced = self.put_right_for(partial(write, self.file))
             except Overtaken:
                 self.catch_up()
                 raise
@@ -118,8 +139,10 @@ class Sharing(QObject):
         if self._looking and self._looking[1].done() and not dialogs.user_is_busy():
             (known, found), self._looking = self._looking, None
             if known is self.file:
-                self._stamp, newer, work, synced = found.result()
+                self._stamp, newer, work, synced, is_replaced = found.result()
                 with dialogs.reporting(self._window):
+                    if is_replaced:
+                        self._put_right()
                     if conflicts := self._take_in(
                         newer, synced if work is self._document.workspace else None
                     ):
@@ -148,9 +171,22 @@ class Sharing(QObject):
 
 
 def _found(file: SharedFile, seen: Stamp | None, work: Workspace) -> _FileOnDisk:
-    """Merging a large file takes longer than the window may be held, so it is done here if it can be."""
-    with watched_by(lambda _: give_way()):
-        stamp, newer = _changed(file, seen)
+    """Read the file again, if its stamp is not the one last `seen`.
+
+    Merging a large file takes longer than the window may be held, so that is done here too if it can be.
+    """
+    stamp = _stamp_of(file.path)
+    if stamp is None or stamp == seen:
+        return _FileOnDisk(seen, file, work)
+    try:
+        with watched_by(lambda _: give_way()):
+            newer = file.reread()
+    except Replaced:
+        return _FileOnDisk(stamp, file, work, is_replaced=True)
+    except Unreadable:  # the next booking or save says so
+        return _FileOnDisk(stamp, file, work)
+    except InputError:  # it is held for a moment, so look again
+        return _FileOnDisk(seen, file, work)
     if newer is not file:
         give_way()
         with contextlib.suppress(InputError):  # the window tries again, and says why
@@ -158,19 +194,6 @@ def _found(file: SharedFile, seen: Stamp | None, work: Workspace) -> _FileOnDisk
             _ = synced.workspace.diary.needing_a_time
             return _FileOnDisk(stamp, newer, work, synced)
     return _FileOnDisk(stamp, newer, work)
-
-
-def _changed(file: SharedFile, seen: Stamp | None) -> tuple[Stamp | None, SharedFile]:
-    """The file's stamp, and the file read again if that is not the one last seen."""
-    stamp = _stamp_of(file.path)
-    if stamp is None or stamp == seen:
-        return seen, file
-    try:
-        return stamp, file.reread()
-    except Unreadable:  # the next booking or save says so
-        return stamp, file
-    except InputError:  # it is held for a moment, so look again
-        return seen, file
 
 
 def _stamp_of(path: Path) -> Stamp | None:

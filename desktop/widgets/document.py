@@ -1,10 +1,11 @@
-"""The open workspace and its undo history. Every change goes through `Document.edit` or `edit_bookings`."""
+"""The open workspace and its undo history. Every change goes through one of `Document`'s edits."""
 
 import datetime
 import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from enum import Enum, auto
 from functools import reduce
 from pathlib import Path
 from typing import Any, Protocol
@@ -15,7 +16,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from core.clock import check_date
 from core.files.exports.calendar_log import CalendarLog
 from core.files.shared_file import Synced
-from core.workspace.edits.merging import Conflict, changes_a_booking, changes_a_status, merge
+from core.workspace.edits.merging import Conflict, changes_a_booking, changes_a_status, has_imported, merge
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import showing, showing_nearest, shown_session, still_showing, with_session
 from core.workspace.workspace import Workspace
@@ -31,7 +32,18 @@ class Keeper(Protocol):
     def write_booking(self, before: Workspace, after: Workspace, may_refuse: bool) -> Synced | None:
         """Writes this one edit to the file. None if there is no file, or it was not written."""
 
+    def write_import(self, after: Workspace, may_refuse: bool) -> Synced | None:
+        """Save all of the work, which an import has changed. None if there is no file, or it was not written."""
+
     def is_saved(self, workspace: Workspace) -> bool: ...
+
+
+class _Kind(Enum):
+    """What an edit is, which decides when it and its undoing reach the file."""
+
+    ORDINARY = auto()  # at the next save
+    BOOKING = auto()  # at once, by itself
+    IMPORT = auto()  # at once, with all else that is unsaved
 
 
 class Document(QObject):
@@ -46,7 +58,7 @@ class Document(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace = workspace
-        self.history = QUndoStack(self)
+        self.history = _History(self)
         self.is_stand_in = False  # an example or a blank clinic, and none of the user's files
         self.past_visits: object = None  # the export that taught the set-up, for History to show
         self.path: Path | None = None
@@ -55,7 +67,6 @@ class Document(QObject):
         self.merges = 0  # how often the workspace has changed outside the undo history
         self._group: object = None
         self._after_undo: Callable[[], None] | None = None
-        self.history.indexChanged.connect(self._finish_undo)
 
     @property
     def session(self) -> DatedSession:
@@ -75,17 +86,26 @@ class Document(QObject):
         before, was_saved, synced = self.workspace, not self.modified, None
         if self.keeper and gesture is None:
             synced = self.keeper.write_booking(before, workspace, may_refuse=True)
-        self.history.push(_Edit(self, label, workspace, self._group or gesture, is_booking=True))
+        self.history.push(_Edit(self, label, workspace, self._group or gesture, _Kind.BOOKING))
         self._follow(synced, was_saved)
+
+    def edit_by_import(self, label: str, workspace: Workspace) -> None:
+        """Take an import's result and save the work. Raises `Overtaken` if another desk came first."""
+        if workspace == self.workspace:
+            return
+        synced = self.keeper.write_import(workspace, may_refuse=True) if self.keeper else None
+        self.history.push(_Edit(self, label, workspace, self._group, _Kind.IMPORT))
+        self._follow(synced, was_saved=True)
 
     def end_gesture(self, gesture: object) -> None:
         """Writes what a drag did to the bookings, or takes it back if another desk came first."""
         edit = self.history.command(self.history.index() - 1)
-        if not (self.path and isinstance(edit, _Edit) and edit.gesture is gesture and edit.is_booking):
+        if not (
+            isinstance(edit, _Edit) and edit.gesture is gesture and edit.kind is _Kind.BOOKING and self.path
+        ):
             return
         label, before, after = edit.text(), edit.before, edit.after
-        edit.setObsolete(True)
-        self.history.undo()  # which only drops an obsolete edit
+        self.history.drop_last()
         self.show(before)
         self.edit_bookings(label, after)
 
@@ -108,6 +128,8 @@ class Document(QObject):
         if workspace is (before := self.workspace):
             return
         self.merges += 1
+        if workspace.diary.archived_before != before.diary.archived_before:
+            self.history.forget()  # no undo may bring the past back
         self.show(
             still_showing(shown_session(before), workspace)
             if before.view.date == shown_session(before).date
@@ -167,6 +189,15 @@ class Document(QObject):
     def modified(self) -> bool:
         return not self.history.isClean()
 
+    def may_step(self, edit: "_Edit", start: Workspace) -> bool:
+        """Return whether an edit can be undone or redone from `start`. If it cannot, say why."""
+        if edit.kind is not _Kind.IMPORT or not has_imported(start.diary, self.workspace.diary):
+            return True
+        cause = f"“{edit.text()}” cannot be undone or redone, because another desk has imported since."
+        self._report([Conflict(cause, "To put the roster right, import the latest export.")])
+        self.merges += 1  # the edits beside it no longer follow on from each other
+        return False
+
     def step(self, edit: "_Edit", start: Workspace, end: Workspace) -> None:
         """Undoes or redoes an edit, from `start` to `end`, and keeps what other desks have done since."""
         before, was_saved, conflicts = self.workspace, not self.modified, tuple[Conflict, ...]()
@@ -175,10 +206,9 @@ class Document(QObject):
         self.show(end)
 
         def finish() -> None:
-            concerns_others = edit.is_booking and (
-                changes_a_booking(before, end) or changes_a_status(before, end)
-            )
-            if self.keeper and concerns_others:
+            if self.keeper and edit.kind is _Kind.IMPORT:
+                self._follow(self.keeper.write_import(end, may_refuse=False), was_saved=True)
+            elif self.keeper and edit.kind is _Kind.BOOKING and _concerns_other_desks(before, end):
                 self._follow(self.keeper.write_booking(before, end, may_refuse=False), was_saved)
             if self.keeper and self.keeper.is_saved(self.workspace):
                 self.history.setClean()
@@ -186,7 +216,7 @@ class Document(QObject):
 
         self._after_undo = finish  # the history has to have moved first
 
-    def _finish_undo(self) -> None:
+    def finish_step(self) -> None:
         finish, self._after_undo = self._after_undo, None
         if finish:
             finish()
@@ -196,19 +226,66 @@ class Document(QObject):
             self.conflicted.emit(conflicts)
 
 
+def _concerns_other_desks(before: Workspace, after: Workspace) -> bool:
+    return changes_a_booking(before, after) or changes_a_status(before, after)
+
+
 def _replaced(whole: Any, path: list[str], value: Any) -> Any:
     if not path:
         return value
     return replace(whole, **{path[0]: _replaced(getattr(whole, path[0]), path[1:], value)})
 
 
+class _History(QUndoStack):
+    """The undo history. Before a step that is written to the file, it takes in what other desks have saved."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._document = document
+
+    def undo(self) -> None:
+        self._catch_up_for(self.index() - 1)
+        if edit := self._edit_at(self.index() - 1):
+            edit.setObsolete(not self._document.may_step(edit, edit.after))
+            super().undo()
+            self._document.finish_step()
+
+    def redo(self) -> None:
+        self._catch_up_for(self.index())
+        if edit := self._edit_at(self.index()):
+            edit.setObsolete(not self._document.may_step(edit, edit.before))
+            super().redo()
+            self._document.finish_step()
+
+    def drop_last(self) -> None:
+        """Forget the latest edit, without undoing it."""
+        if edit := self._edit_at(self.index() - 1):
+            edit.setObsolete(True)
+            super().undo()  # which only drops an obsolete edit
+
+    def forget(self) -> None:
+        """Forget every edit. Work that was unsaved still is."""
+        was_saved = self.isClean()
+        self.clear()
+        if not was_saved:
+            self.resetClean()
+
+    def _catch_up_for(self, index: int) -> None:
+        if (edit := self._edit_at(index)) and edit.kind is not _Kind.ORDINARY:
+            self._document.catch_up()
+
+    def _edit_at(self, index: int) -> "_Edit | None":
+        edit = self.command(index) if 0 <= index < self.count() else None
+        return edit if isinstance(edit, _Edit) else None
+
+
 class _Edit(QUndoCommand):
     def __init__(
-        self, document: Document, label: str, after: Workspace, gesture: object, is_booking: bool = False
+        self, document: Document, label: str, after: Workspace, gesture: object, kind: _Kind = _Kind.ORDINARY
     ) -> None:
         super().__init__(label)
         self.document, self.before, self.after, self.gesture = document, document.workspace, after, gesture
-        self.is_booking, self.merges, self._is_new = is_booking, document.merges, True
+        self.kind, self.merges, self._is_new = kind, document.merges, True
 
     def id(self) -> int:
         return -1 if self.gesture is None else 1
@@ -216,7 +293,9 @@ class _Edit(QUndoCommand):
     def mergeWith(self, other: QUndoCommand) -> bool:
         if not isinstance(other, _Edit) or other.gesture is not self.gesture or other.merges != self.merges:
             return False
-        self.after, self.is_booking = other.after, self.is_booking or other.is_booking
+        self.after = other.after
+        if self.kind is _Kind.ORDINARY:
+            self.kind = other.kind
         return True
 
     def redo(self) -> None:
