@@ -7,19 +7,30 @@ import stat
 import time
 import uuid
 from collections.abc import Callable
+from io import BytesIO, FileIO
 from pathlib import Path
 from typing import TypeVar
 
 from core.errors import InputError
+from core.files.letting_go import ask_readers_to_let_go, is_asked_to_let_go
 from core.files.permissions import copy_permissions
 
 MEGABYTE = 1024 * 1024
-_PATIENCE_SECONDS, _PAUSE_SECONDS = 2.0, 0.05
+_PATIENCE_SECONDS = 2.0  # for a file that will not open
+_PAUSE_SECONDS = 0.05
+_PIECE_BYTES = 256 * 1024  # a reader can let go after each piece, so a piece must be quick on a slow network
+_REPLACING_SECONDS = 10.0  # enough for every reader to finish a few pieces
+_ASKING_SECONDS = 0.25  # between tries at replacing; readers cannot see the request during a try
+_MOST_READS = 5  # of a file that changes each time
 _MOST_LOOKS = 4  # a network drive may fail a look at a file, and answer the next
 _DRAFT_ENDING = ".slotwise-draft"
 _STALE_SECONDS = 60  # a younger draft may be someone's save in progress
 
 Result = TypeVar("Result")
+
+
+class _TooLarge(Exception):
+    """The file has more bytes than its reader accepts."""
 
 
 def is_there(path: Path) -> bool:
@@ -46,15 +57,60 @@ def real_path(path: Path) -> Path:
 
 
 def read_bytes(path: Path, most_megabytes: int, what: str) -> bytes:
-    limit = most_megabytes * MEGABYTE
+    """Return all that the file held at one moment. A read gives way to a save, and then starts again."""
     try:
-        if path.stat().st_size <= limit:
-            with _patiently(lambda: path.open("rb")) as file:
-                if len(data := file.read(limit + 1)) <= limit:  # a pipe reports no size
+        for _ in range(_MOST_READS):
+            with _patiently(lambda: path.open("rb", buffering=0)) as file:
+                before = os.fstat(file.fileno())
+                data = _read_unless_asked_to_let_go(file, before, most_megabytes * MEGABYTE)
+                if data is not None and not _was_changed(file, before):
                     return data
+            _wait_for_change(path, before)
+    except _TooLarge:
+        raise InputError(f"{path.name} is too large: {what} can be at most {most_megabytes} MB.") from None
     except OSError as error:
         raise InputError(f"Cannot open {path.name or path}: {cause_of(error)}") from error
-    raise InputError(f"{path.name} is too large: {what} can be at most {most_megabytes} MB.")
+    raise InputError(f"Cannot open {path.name}: it keeps changing while it is read. Try again in a moment.")
+
+
+def _read_unless_asked_to_let_go(file: FileIO, status: os.stat_result, limit: int) -> bytes | None:
+    """Return the file's bytes, or None as soon as a save is found to be waiting for it."""
+    if status.st_size > limit:
+        raise _TooLarge
+    data, next_look = BytesIO(), 0.0
+    while piece := file.read(_PIECE_BYTES):
+        data.write(piece)
+        if data.tell() > limit:  # a pipe reports no size
+            raise _TooLarge
+        is_more_to_come = data.tell() < status.st_size
+        if is_more_to_come and time.monotonic() > next_look:
+            if is_asked_to_let_go(file.fileno()):
+                return None
+            next_look = time.monotonic() + _PAUSE_SECONDS  # each look is a trip over the network
+    return data.getvalue()
+
+
+def _was_changed(file: FileIO, before: os.stat_result) -> bool:
+    """Return whether the open file has been written to, as by a program that copies another over it."""
+    return stat.S_ISREG(before.st_mode) and _stamp(os.fstat(file.fileno())) != _stamp(before)
+
+
+def _wait_for_change(path: Path, before: os.stat_result) -> None:
+    """Wait until the file has changed, or until a save that was waiting for it must have given up.
+
+    The file stays closed meanwhile, or several readers could keep it open between them for ever.
+    """
+    deadline = time.monotonic() + _REPLACING_SECONDS
+    while time.monotonic() < deadline:
+        time.sleep(_ASKING_SECONDS)
+        with contextlib.suppress(OSError):
+            if _stamp(path.stat()) != _stamp(before):
+                return
+
+
+def _stamp(status: os.stat_result) -> tuple[int, int]:
+    """Return what tells one state of a file from the next."""
+    return status.st_mtime_ns, status.st_size
 
 
 def write_atomically(
@@ -85,7 +141,11 @@ def _write_by_draft(path: Path, data: bytes | list[bytes], private: bool, like: 
             file.writelines([data] if isinstance(data, bytes) else data)
             file.flush()
             os.fsync(file.fileno())
-        _patiently(lambda: os.replace(draft, path))
+        _patiently(
+            lambda: os.replace(draft, path),
+            _REPLACING_SECONDS,
+            pause=lambda: ask_readers_to_let_go(path, _ASKING_SECONDS),
+        )
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
@@ -100,9 +160,16 @@ def clear_stale_drafts(folder: Path) -> None:
                     draft.unlink()
 
 
-def _patiently(action: Callable[[], Result]) -> Result:
-    """Virus scanners and OneDrive hold a file for a moment after each change."""
-    deadline = time.monotonic() + _PATIENCE_SECONDS
+def _patiently(
+    action: Callable[[], Result],
+    seconds: float = _PATIENCE_SECONDS,
+    pause: Callable[[], None] = lambda: time.sleep(_PAUSE_SECONDS),
+) -> Result:
+    """Try the action until its file is no longer held, for at most this long.
+
+    Virus scanners and OneDrive hold a file for a moment after each change.
+    """
+    deadline = time.monotonic() + seconds
     while True:
         try:
             return action()
@@ -110,7 +177,7 @@ def _patiently(action: Callable[[], Result]) -> Result:
             is_locked = isinstance(error, PermissionError) or error.errno == errno.EBUSY
             if not is_locked or time.monotonic() > deadline:
                 raise
-        time.sleep(_PAUSE_SECONDS)
+        pause()
 
 
 def _mode_if_writable(path: Path) -> int | None:
@@ -152,12 +219,12 @@ def _is_unlisted(path: Path) -> bool:
         return False
     try:
         names = os.listdir(path.parent)
-    except (FileNotFoundError, NotADirectoryError):
+    except FileNotFoundError:
         return os.path.isfile(path.parent) or _is_unlisted(path.parent)
     except PermissionError:  # some folders take files, but may not be listed
         return os.path.isdir(path.parent)
     except OSError:
-        return False
+        return os.path.isfile(path.parent)  # nothing lies below a file
     return os.path.normcase(path.name) not in map(os.path.normcase, names)
 
 

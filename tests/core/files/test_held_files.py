@@ -20,7 +20,7 @@ def test_a_save_waits_for_a_file_that_is_held_for_a_moment(tmp_path, monkeypatch
     disk.write_atomically(path := tmp_path / "file", b"new")
     assert path.read_bytes() == b"new"
     refusals += [PermissionError(13, "held")] * 1000
-    monkeypatch.setattr(disk, "_PATIENCE_SECONDS", 0.1)
+    monkeypatch.setattr(disk, "_REPLACING_SECONDS", 0.1)
     with pytest.raises(InputError, match="open in another program"):
         disk.write_atomically(path, b"newer")
     assert path.read_bytes() == b"new" and list(tmp_path.iterdir()) == [path]

@@ -220,6 +220,7 @@ def test_a_failed_save_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch, 
 
     with monkeypatch.context() as patch, pytest.raises(InputError, match=cause):
         patch.setattr(os, call, fail)
+        patch.setattr("core.files.disk._REPLACING_SECONDS", 0.1)
         write_atomically(path, encode(Workspace()))
     assert list(tmp_path.iterdir()) == [path] and path.read_bytes() == b"old"
 
