@@ -33,7 +33,8 @@ class Application(QApplication):
 def share_the_interpreter(app: QApplication) -> None:
     """Keep the GUI thread quick and safe while workers run Python beside it."""
     # Each of the hundreds of callbacks in a repaint waits this long for a busy worker; 5 ms is the default.
-    sys.setswitchinterval(1e-4)
+    # Windows rounds it down to whole milliseconds, and with a wait of zero the waiting threads spin.
+    sys.setswitchinterval(1e-3 if sys.platform == "win32" else 1e-4)
     # A collection that happened to start on a worker could destroy Qt objects there.
     gc.disable()
     modules = 0
