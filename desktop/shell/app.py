@@ -58,7 +58,7 @@ def run(path: Path | None) -> int:
     share_the_interpreter(app)
     window = MainWindow()
     sys.excepthook = CrashReporter(window).report
-    app.file_opened.connect(window.open_path)
+    app.file_opened.connect(window.open_when_free)
     window.show()
     QTimer.singleShot(0, window, lambda: window.begin(path))
     status = app.exec()

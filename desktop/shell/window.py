@@ -1,5 +1,6 @@
 """The main window, which only assembles the tabs and the menus."""
 
+import contextlib
 from functools import cached_property, partial
 from importlib import import_module
 from pathlib import Path
@@ -86,6 +87,10 @@ class MainWindow(QMainWindow):
         self._calendar = QTimer(self, interval=1000)
         self._calendar.timeout.connect(self._follow_the_date)
         self._calendar.start()
+        self._has_begun = False
+        self._files_to_open: list[Path] = []
+        self._opener = QTimer(self, singleShot=True, interval=100)
+        self._opener.timeout.connect(self._open_waiting_files)
         self.files.open_example(next(iter(EXAMPLES)))
         geometry = settings().value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
@@ -100,12 +105,52 @@ class MainWindow(QMainWindow):
         """Go to what matters most: work lost in a crash, the file asked for, or a day in progress."""
         recovered = self.files.offer_recovery()
         day = Path(setting("day_in_progress"))
-        if path and not (recovered and self.files.path == path.absolute()):
-            self.open_path(path)
+        if path:
+            self._files_to_open.insert(0, path)
+        if self._files_to_open:
+            self._open_next_file()
         elif not recovered and day.is_file():
             self.open_path(day)
+        self._show_any_day_in_progress()
+        self._has_begun = True
+        self._open_waiting_files()
+
+    def open_when_free(self, path: Path) -> None:
+        """Open a file that the system asks for, once the window has begun and no question is open.
+
+        macOS sends a double-clicked file at any moment, and whatever was under way could then replace it.
+        """
+        self._files_to_open.append(path)
+        self._open_waiting_files()
+
+    def _open_waiting_files(self) -> None:
+        """Open the files that are waiting, or try again shortly if the user is busy."""
+        while self._has_begun and self._files_to_open:
+            if dialogs.user_is_busy():
+                self._opener.start()
+                return
+            self._open_next_file()
+
+    def _open_next_file(self) -> None:
+        """Open the file that has waited longest."""
+        path = self._files_to_open.pop(0)
+        # Opening the same file again would only offer to throw away its recovered or unsaved work.
+        if not self._is_open(path):
+            self.open_path(path)
+        if self._is_open(path):
+            self._show_any_day_in_progress()
+
+    def _show_any_day_in_progress(self) -> None:
         if (running := self.document.workspace.live.day) and not running.over:
             self.tabs.open(TabId.LIVE)
+
+    def _is_open(self, path: Path) -> bool:
+        """Return whether the open work belongs to this file, under any of its names."""
+        if self.files.path is None:
+            return False
+        with contextlib.suppress(OSError):
+            return path.samefile(self.files.path)
+        return path.absolute() == self.files.path
 
     def open_path(self, path: Path) -> None:
         """A table dropped on History is a log to learn from. Anywhere else, it is patients to import."""
