@@ -18,6 +18,7 @@ import pytest
 
 from core.files.session_file import load_workspace
 from resources import EXAMPLES
+from resources.bundle.notices import LGPL_MODULES
 from tests.bundle_desktop import BUNDLE, IS_WINDOWS, desktop_in, output_of, wait_for
 from tests.clinics.exports import HOSPITAL, exported, written
 from tests.support import FIXTURES, ROOT
@@ -79,8 +80,29 @@ def test_it_opens_the_example_and_every_tab_answers(desktop, app):
         assert word in desktop.export("ctrl+e", f"tab{tab}.csv").read_text(encoding="utf-8")
     desktop.xdotool("key", "ctrl+z", "ctrl+z", "ctrl+q")  # the exports were noted, which is an edit
     assert process.wait(20) == 0
+
+
+def test_its_notices_name_every_library_that_it_carries(app):
     notices = (app.parent / "THIRD-PARTY-LICENCES.txt").read_text(encoding="utf-8")
     assert all(each in notices for each in ("GNU LESSER", "FreeType Project", "HarfBuzz", "PCRE2"))
+    libraries = {path.name for pattern in ("lib*.so*", "*.dll") for path in app.parent.rglob(pattern)}
+    assert len(libraries) > 20 and not [name for name in libraries if name not in notices]
+
+
+@pytest.mark.parametrize("module", LGPL_MODULES)
+def test_it_runs_a_users_own_version_of_an_lgpl_package(desktop, app, module):
+    folder, sign = app.parent / "_internal", desktop.home / "replaced"
+    source = folder / module / "__init__.py" if (folder / module).is_dir() else folder / f"{module}.py"
+    original = source.read_bytes()
+    source.write_bytes(original + b"\nopen('replaced', 'w').close()\n")
+    try:
+        if module in ("PySide6", "shiboken6"):
+            desktop.start(app)
+        else:
+            desktop.run(app, "import", FIXTURES / "exports/day_calendar.ics", desktop.home / "new.slotwise")
+        wait_for(sign.exists)
+    finally:
+        source.write_bytes(original)
 
 
 def test_it_opens_a_file_imports_a_workbook_and_exports(desktop, app):

@@ -10,6 +10,7 @@ sys.path.insert(0, str(ROOT))
 
 from desktop import VERSION
 from desktop.cli import MODULES
+from resources.bundle.notices import LGPL_MODULES, NOTICES, notices_for
 
 ICON = str(ROOT / "resources" / "icons" / "slotwise.ico")
 TABS = [f"desktop.tabs.{each.parent.name}" for each in (ROOT / "desktop" / "tabs").glob("*/__init__.py")]
@@ -21,12 +22,13 @@ analysis = Analysis(
         *((str(ROOT / "resources" / name), f"resources/{name}") for name in ("examples", "help", "icons")),
         (str(ROOT / "resources" / "style.qss"), "resources"),
         (str(ROOT / "core" / "files" / "imports" / "vocabulary.toml"), "core/files/imports"),
-        (str(ROOT / "build" / "THIRD-PARTY-LICENCES.txt"), "."),
         # Without these, each holiday is named in its country's language, whatever the user's.
         *collect_data_files("holidays", includes=["locale/**/*.mo"]),
     ],
     # These are imported by name.
     hiddenimports=TABS + list(MODULES.values()) + collect_submodules("holidays.countries"),
+    # As source files and not inside the executable, so that a user can replace them.
+    module_collection_mode=dict.fromkeys(LGPL_MODULES, "py"),
     excludes=[
         *("PIL", "hypothesis", "matplotlib", "mypy", "pytest", "setuptools", "tkinter"),
         *("pyqtgraph.examples", "pyqtgraph.opengl", "PySide6.QtNetwork", "readline"),
@@ -51,6 +53,9 @@ UNUSED = re.compile(
 )
 binaries = [each for each in analysis.binaries if not UNUSED.search(each[0])]
 datas = [each for each in analysis.datas if not UNUSED.search(each[0])]
+
+NOTICES.write_text(notices_for([*analysis.scripts, *analysis.pure, *binaries, *datas]), encoding="utf-8")
+datas.append((NOTICES.name, str(NOTICES), "DATA"))
 
 executable = EXE(
     PYZ(analysis.pure),
