@@ -18,7 +18,7 @@ def likely_slot(minutes: float) -> float:
 
 
 def patient_key(patient_id: str) -> str:
-    """Recognises a patient's ID without holding it."""
+    """Return a short code for a patient's ID. It hides nothing, since IDs are few enough to try them all."""
     return hashlib.blake2s(patient_id.casefold().encode(errors="replace"), digest_size=5).hexdigest()
 
 
@@ -89,7 +89,8 @@ class Clinician:
     """`least` and `most` are the sessions a week that a draft may give them.
 
     `exported_as` is what the booking system calls them, if that is something else. `regulars` are the
-    `patient_key`s of those who saw them most in a log, with spaces between.
+    `patient_key`s of those who saw them most in a log, with spaces between. A file holds them only
+    if `HistoryInputs.save_patients` is set.
     """
 
     name: str

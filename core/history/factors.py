@@ -71,7 +71,10 @@ class PlaceEffect:
 
 @dataclass(frozen=True)
 class HistoryInputs:
-    """What was learned beyond the visit types, which uses of it are on, and whether patients' is saved."""
+    """What was learned beyond the visit types, and which uses of it are on.
+
+    `save_patients` says whether a file may hold past patients: `patients` here, and `Clinician.regulars`.
+    """
 
     use_own_length: bool = True
     use_own_no_show: bool = False

@@ -40,7 +40,8 @@ class CalendarExport:
             self._write(out, log)
             if session_file and not problem:
                 try:
-                    write_log(session_file, log)
+                    # A window's own log may still have dates that another desk has erased.
+                    write_log(session_file, {uid: sent for uid, sent in log.items() if self._is_kept(sent)})
                 except InputError as error:
                     problem = error
         return f"The next calendar will not know what this one held. {problem}" if problem else ""
@@ -67,11 +68,10 @@ class CalendarExport:
 
     def _covers(self, sent: Sent) -> bool:
         is_its_session = not self.only or sent.series == (self.only.pattern_id or self.only.id)
-        return (
-            is_its_session
-            and sent.date in self.dates
-            and sent.date >= (self.diary.archived_before or FIRST_DATE)
-        )
+        return is_its_session and sent.date in self.dates and self._is_kept(sent)
+
+    def _is_kept(self, sent: Sent) -> bool:
+        return sent.date >= (self.diary.archived_before or FIRST_DATE)
 
 
 def _newer(log: CalendarLog, other: CalendarLog) -> CalendarLog:

@@ -6,6 +6,7 @@ The session file cannot say: an export outlives an undo, or work that was never 
 import contextlib
 import datetime
 import json
+from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ class Sent(NamedTuple):
 
 
 CalendarLog = dict[str, Sent]  # by UID
+_ERASED = "erased"  # in place of a digest, which is not blank because the event has yet to be cancelled
 
 
 def log_path(session_file: Path) -> Path:
@@ -48,3 +50,19 @@ def write_log(session_file: Path, log: CalendarLog) -> None:
     since = today() - REMEMBERED
     rows = {uid: [sent.date.isoformat(), *sent[1:]] for uid, sent in log.items() if sent.date >= since}
     write_atomically(log_path(session_file), json.dumps(rows).encode(), like=session_file)
+
+
+def erase_from_log(session_file: Path, before: datetime.date, booking_ids: Collection[str]) -> None:
+    """Erase the events before a date from the log of a session file, whose lock the caller holds.
+
+    A digest can confirm a guess at a name. So if one of these erased bookings was last exported for a later
+    date, it loses its digest, and keeps only what the next calendar needs in order to cancel it.
+    """
+    if not log_path(session_file).exists():
+        return
+    log = {
+        uid: sent._replace(digest=_ERASED) if sent.digest and uid in booking_ids else sent
+        for uid, sent in read_log(session_file).items()
+        if sent.date >= before
+    }
+    write_log(session_file, log)

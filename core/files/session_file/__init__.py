@@ -21,6 +21,7 @@ from core.files.session_file.layout import WORKSPACE
 from core.files.session_file.saves import Saves
 from core.workspace.diary import ARCHIVE_ADVICE, MOST_BOOKINGS, MOST_SESSIONS, REMEMBERED
 from core.workspace.other_weeks import with_usual_templates
+from core.workspace.past_patients import as_it_is_saved, has_past_patients
 from core.workspace.workspace import Workspace
 
 SUFFIX = ".slotwise"
@@ -116,13 +117,12 @@ def encode(workspace: Workspace, any_size: bool = False, *, after: Saves | None 
 
     A file that desks may share lists the saves that it comes `after`, and then its own.
     """
-    if not workspace.history.save_patients:
-        workspace = replace(workspace, history=replace(workspace.history, patients=()))
+    workspace = as_it_is_saved(workspace)
     parts = list(json_parts(WORKSPACE.write(workspace), indent=b"\n "))
     saves = "" if after is None else f'\n "saves": "{after.followed_by(parts).text}",'
     data = b"".join([HEAD, saves.encode(), b'\n "workspace": ', *parts, b"\n}\n"])
     if len(data) > MOST_MEGABYTES * MEGABYTE and not any_size:
-        also = " Or stop saving patients' own figures, in History." if workspace.history.patients else ""
+        also = " Or stop saving past patients, in History." if has_past_patients(workspace) else ""
         raise TooLarge(f"A session file can be at most {MOST_MEGABYTES} MB. {ARCHIVE_ADVICE}{also}")
     return data
 

@@ -1,4 +1,4 @@
-"""Taking the past out of a workspace, so that its file stays small."""
+"""Taking the past out of a workspace, to keep its file small or to erase it."""
 
 import datetime
 from dataclasses import replace
@@ -7,8 +7,9 @@ from typing import NamedTuple
 from core.clock import FIRST_DATE, ONE_DAY, today
 from core.errors import InputError
 from core.workspace.diary import REMEMBERED, Diary
+from core.workspace.past_patients import without_past_patients
 from core.workspace.pattern import PatternSession
-from core.workspace.standby import unsettled
+from core.workspace.standby import Standby, bookings_of, unsettled
 from core.workspace.unplaced import Reason, Removed, Unplaced
 from core.workspace.workspace import View, Workspace
 
@@ -18,7 +19,7 @@ class Archived(NamedTuple):
 
     kept: Workspace
     past: Workspace
-    still_waiting: int  # patients who lost a time on those dates lately, and stay listed
+    still_waiting: int  # patients who lately lost a time or fell due on those dates, and stay listed
 
     @property
     def sessions(self) -> int:
@@ -28,13 +29,21 @@ class Archived(NamedTuple):
     def bookings(self) -> int:
         return sum(len(session.bookings) for session in self.past.diary.sessions)
 
+    @property
+    def booking_ids(self) -> set[str]:
+        """The ids of the bookings that were taken out, wherever they were listed."""
+        diary = self.past.diary
+        listed: tuple[Unplaced | Removed, ...] = (*diary.unplaced, *diary.removed)
+        booked = {booking.id for session in diary.sessions for booking in session.bookings}
+        return booked | {lost.booking.id for lost in listed}
+
 
 def archive(workspace: Workspace, before: datetime.date) -> Archived:
     """Splits the workspace at a date. Someone who lost their time in the last five weeks stays listed."""
     if before > today():
         raise InputError("Only the past can be archived. Choose a date no later than today.")
     diary, live = workspace.diary, workspace.live
-    cold = min(before, today() - REMEMBERED)
+    cold = _cold_before(before)
     past = _before(diary, before, cold)
     displaced = (lost for session in past.sessions for lost in diary.displaced_from(session))
     owed = [
@@ -52,7 +61,8 @@ def archive(workspace: Workspace, before: datetime.date) -> Archived:
         kept=replace(
             shown,
             diary=kept,
-            standby=unsettled(diary, workspace.standby),
+            # The old diary knows whose visit is over, and the new one whose booking has gone.
+            standby=unsettled(kept, unsettled(diary, workspace.standby)),
             live=without_day if day_is_past else live,
         ),
         past=replace(
@@ -60,6 +70,33 @@ def archive(workspace: Workspace, before: datetime.date) -> Archived:
         ),
         still_waiting=sum(_is_before(lost, before) for lost in kept.unplaced),
     )
+
+
+def erase(workspace: Workspace, before: datetime.date) -> Archived:
+    """Split the workspace as `archive` does, for a past that is to be kept nowhere.
+
+    What was learned of past patients goes too, whatever its date. So do those who were due back before the
+    date and have never booked, unless they fell due in the last five weeks. `past` is only for counting.
+    """
+    archived, cold = archive(workspace, before), _cold_before(before)
+    kept = without_past_patients(archived.kept)
+    booked = bookings_of(kept.diary, kept.standby)
+    overdue = [each for each in kept.standby if each.id not in booked and _was_due_before(each, before)]
+    lapsed = tuple(each for each in overdue if _was_due_before(each, cold))
+    return Archived(
+        kept=replace(kept, standby=tuple(each for each in kept.standby if each not in lapsed)),
+        past=replace(archived.past, standby=lapsed),
+        still_waiting=archived.still_waiting + len(overdue) - len(lapsed),
+    )
+
+
+def _cold_before(before: datetime.date) -> datetime.date:
+    """Return the date before which a patient who was left without a time is no longer owed one."""
+    return min(before, today() - REMEMBERED)
+
+
+def _was_due_before(entry: Standby, date: datetime.date) -> bool:
+    return entry.due is not None and entry.due < date
 
 
 def _before(diary: Diary, before: datetime.date, cold: datetime.date) -> Diary:

@@ -18,6 +18,7 @@ from core.workspace.edits.merging import merge
 from core.workspace.extras import Extras
 from core.workspace.lines import Booking, Place
 from core.workspace.list_rows import Listing, ListRow
+from core.workspace.past_patients import with_patients_saved
 from core.workspace.sessions import DatedSession, Mode
 from core.workspace.showing import shown_session, with_session
 from core.workspace.solver_inputs import solver_session
@@ -238,7 +239,7 @@ def test_the_usual_clinician_comes_first_and_the_earliest_is_still_listed():
     assert ring(known, "Bob Lee")[1].session.date == on(0)
 
 
-def test_the_log_knows_the_usual_clinician_after_reopening_though_the_file_has_no_ids():
+def test_the_log_knows_the_usual_clinician_after_reopening_if_past_patients_are_saved():
     rows = [dict(row) for row in usual_export("hospital")[0]]
     for number, who in enumerate(sorted({row["Clinician"] for row in rows})):
         done = [row for row in rows if row["Status"] == "Completed"]
@@ -246,9 +247,9 @@ def test_the_log_knows_the_usual_clinician_after_reopening_though_the_file_has_n
             each for each in done if each["Clinician"] != who
         ][-1 - number :][:1]:
             row["Patient ID"] = f"ID-{who}"
-    data = encode(learned(rows))
-    workspace = decode(data, "")
-    assert b"ID-" not in data
+    taught = learned(rows)
+    assert b"ID-" not in encode(taught)
+    workspace = decode(encode(with_patients_saved(taught, True)), "")
     for each in workspace.clinicians:
         wish = Wish(Booking(type="Follow-up", patient_id=f"id-{each.name}"))
         assert find_offers(workspace, wish)[0].session.clinician == each.name
