@@ -15,7 +15,7 @@ from core.steps.sync import amendments, as_passed_on, day_sheets, left_out, sess
 from core.workspace.appointments import late_bookings
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
-from desktop.cli import common, saving
+from desktop.cli import common, past_patients, saving
 from desktop.printing import export_formats
 from desktop.printing.calendars import CalendarExport
 from desktop.printing.tables import changes_table, roster_tables, template_tables
@@ -37,10 +37,14 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     common.add_date(parser, "--from", "the first date of a range, instead of a week", dest="first")
     common.add_date(parser, "--to", "its last date (default: the first)", dest="last")
     add("--session", type=int, metavar="N", help="only the Nth of these sessions, by date and time")
-    add(
+    names = parser.add_mutually_exclusive_group()
+    names.add_argument(
         "--no-names",
         action="store_true",
         help="leave out patients' names, IDs, kept columns and notes on leave",
+    )
+    names.add_argument(
+        "--names", action="store_true", help="put patients' names in a calendar, which otherwise has none"
     )
     add(
         "--timezone",
@@ -95,6 +99,8 @@ def run(options: argparse.Namespace) -> None:
     start_qt_for(ending)
     write = instead[0] if instead else _appointments
     counts = write(options, workspace, dates, ending)
+    if not options.changes:  # which opens the file again, and says it then
+        past_patients.print_note(options.file, workspace)
     if options.json:
         common.print_json({"file": str(options.out), **counts})
     else:
@@ -114,8 +120,12 @@ def _appointments(
 ) -> dict[str, int]:
     sessions = _chosen(options, sessions_to_export(workspace, dates))
     sheets = day_sheets(workspace, sessions, may_be_none=ending == ".ics")
-    sheets = [sheet.without_names() for sheet in sheets] if options.no_names else sheets
+    is_nameless_unasked = ending in export_formats.CALENDARS and not (options.names or options.no_names)
+    if options.no_names or is_nameless_unasked:
+        sheets = [sheet.without_names() for sheet in sheets]
     notes = [late_bookings(sheets), left_out(workspace, dates)]
+    if is_nameless_unasked and any(session.bookings for session in sessions):
+        notes.append("Calendars often sync to the cloud, so patients' names are left out. --names adds them.")
     if ending == ".ics":
         only = sessions[0] if sessions and options.session is not None else None
         covered = Dates(only.date, only.date) if only else dates

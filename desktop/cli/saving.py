@@ -20,18 +20,24 @@ from core.files.session_file import (
 from core.files.session_file.saves import Saves
 from core.workspace.diary import ARCHIVE_ADVICE
 from core.workspace.workspace import Workspace
-from desktop.cli import common
+from desktop.cli import common, past_patients
 
 Result = TypeVar("Result")
 
 
 @contextmanager
-def editing(path: Path, week: datetime.date | None = None) -> Iterator[Opened]:
-    """Opens the file, and keeps other writers out until the block ends."""
+def editing(path: Path, week: datetime.date | None = None, is_erasing: bool = False) -> Iterator[Opened]:
+    """Opens the file, and keeps other writers out until the block ends.
+
+    A note then tells of any past patients that the file held unasked, unless the command `is_erasing` them.
+    """
     if not path.is_file():
         open_file(path)  # says why, and leaves no lock file behind
     with locked(path):
-        yield open_file(path, week)
+        opened = open_file(path, week)
+        yield opened
+    if not is_erasing:
+        past_patients.print_note(path, opened.workspace)
 
 
 def save(path: Path, workspace: Workspace) -> None:
@@ -51,15 +57,20 @@ def redone_if_changed(path: Path, work: Callable[[Opened | None], tuple[Workspac
     lock.
     """
     data = _content(path)
-    workspace, result = work(None if data is None else open_bytes(data, path.name))
-    if workspace is None:
-        return result
-    with locked(path):
-        if (newer := _content(path)) != data:
-            workspace, result = work(None if newer is None else open_bytes(newer, path.name))
-        if workspace is not None:
-            save(path, workspace)
+    workspace, result = work(opened := _opened(path, data))
+    if workspace is not None:
+        with locked(path):
+            if (newer := _content(path)) != data:
+                workspace, result = work(opened := _opened(path, newer))
+            if workspace is not None:
+                save(path, workspace)
+    if opened and not (workspace and workspace.history.save_patients):
+        past_patients.print_note(path, opened.workspace)
     return result
+
+
+def _opened(path: Path, data: bytes | None) -> Opened | None:
+    return None if data is None else open_bytes(data, path.name)
 
 
 def _content(path: Path) -> bytes | None:

@@ -10,6 +10,7 @@ from core.files.exports.workbook import appointments_xlsx
 from core.workspace.appointments import DaySheet
 
 CALENDAR_CSV, PLAIN_CSV = ".calendar.csv", ".plain.csv"
+CALENDARS = ".ics", CALENDAR_CSV  # they hold patients' names only if the user asks
 TABLE_FORMATS = {
     ".csv": "CSV for Excel",
     ".xlsx": "Excel workbook",

@@ -18,8 +18,6 @@ from desktop.printing.tables import changes_table, roster_tables, template_table
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
 
-_CALENDARS = ".ics", export_formats.CALENDAR_CSV
-
 
 def export(parent: QWidget, document: Document, session: DatedSession) -> None:
     name = f"{session.date} {session.clinician}".replace(".", "")
@@ -43,7 +41,7 @@ def _export(
         return
     ending, decimal = export_formats.ending_of(path), words.decimal_mark()
     with_names: bool | None = True
-    if ending in _CALENDARS and any(session.bookings for session in sessions):
+    if ending in export_formats.CALENDARS and any(session.bookings for session in sessions):
         question = "Calendars often sync to the cloud. Should this one hold patients' names?"
         buttons = {False: "Leave names out", True: "Include names", None: "Cancel"}
         if (with_names := dialogs.choose(parent, question, buttons)) is None:

@@ -31,7 +31,9 @@ def rows_of(path):
 def test_offer_book_move_and_cancel_reach_the_calendar_and_the_list_of_changes(slotwise, file, tmp_path):
     def events():
         slotwise(
-            "export --from 2027-03-02 --to 2027-03-05 --timezone UTC", file, path := tmp_path / "out.ics"
+            "export --names --from 2027-03-02 --to 2027-03-05 --timezone UTC",
+            file,
+            path := tmp_path / "out.ics",
         )
         return {
             each.uid.value: each for each in vobject.readOne(path.read_text(encoding="utf-8")).vevent_list

@@ -146,7 +146,7 @@ def test_a_calendar_that_takes_only_higher_sequences_always_ends_up_right(slotwi
 
     def update():
         """The summaries of the events that such a calendar then shows."""
-        slotwise("export --week 2027-03-01", path, out := tmp_path / "week.ics")
+        slotwise("export --names --week 2027-03-01", path, out := tmp_path / "week.ics")
         for event in vobject.readOne(out.read_text(encoding="utf-8")).vevent_list:
             if int(event.sequence.value) > calendar.get(event.uid.value, (-1,))[0]:
                 calendar[event.uid.value] = int(event.sequence.value), event
