@@ -2,6 +2,7 @@
 
 import datetime
 from enum import Enum, auto
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -9,12 +10,15 @@ from PySide6.QtWidgets import QWidget
 from core.clock import ONE_WEEK, monday_of, today
 from core.errors import InputError
 from core.files import session_file
+from core.files.exports.calendar_log import erase_from_log
 from core.files.shared_file import SharedFile, Synced
-from core.workspace.edits.archiving import Archived, archive
+from core.workspace.edits.archiving import Archived, archive, erase
 from core.workspace.workspace import Workspace
+from desktop.shell.recovery import Autosave
 from desktop.widgets import dialogs, words
 from desktop.widgets.dates_dialog import ask_for_a_date
 from desktop.widgets.document import Document
+from desktop.widgets.past_patients import close_the_log
 
 _WEEKS_KEPT = 13
 
@@ -30,7 +34,9 @@ class _Fate(Enum):
 _BUTTONS = {_Fate.MOVE: "Move to a file…", _Fate.ERASE: "Erase for good", _Fate.KEEP: "Cancel"}
 
 
-def ask_and_archive(window: QWidget, document: Document, file: SharedFile | None) -> Synced | None:
+def ask_and_archive(
+    window: QWidget, document: Document, file: SharedFile | None, autosave: Autosave
+) -> Synced | None:
     """Returns the saved file without its past, or None if the user thought better of it."""
     if file is None:
         raise InputError("Save your work first. Archiving takes the past out of a saved file.")
@@ -40,24 +46,48 @@ def ask_and_archive(window: QWidget, document: Document, file: SharedFile | None
     if before is None:
         return None
     fate = dialogs.choose(window, _question(archive(document.workspace, before), before), _BUTTONS)
-    out = _destination(window, file.path, before) if fate is _Fate.MOVE else None
-    if not (out or (fate is _Fate.ERASE and _is_sure(window))):
+    if fate is _Fate.MOVE and (out := _destination(window, file.path, before)):
+        synced = file.saved(document.workspace, partial(_moved, out, before))
+        dialogs.mention(window, f"The past is now in {out}.")
+    elif fate is _Fate.ERASE and _is_sure(window, erase(document.workspace, before)):
+        synced = file.saved(document.workspace, partial(_erased, file.path, before))
+        close_the_log(document)
+        autosave.erase_from_leftovers(file.path, before)
+        _offer_to_delete_copies(window, file.path)
+        dialogs.mention(window, "The past is erased.")
+    else:
         return None
-
-    def split(workspace: Workspace) -> Workspace:
-        archived = archive(workspace, before)
-        if out:  # first, so that a crash in between loses nothing
-            SharedFile.written(out, archived.past)
-        return archived.kept
-
-    synced = file.saved(document.workspace, split)
-    news = f"The past is now in {out}." if out else "The past is erased."
-    if not out and (copies := [copy.name for copy in session_file.kept_copies(file.path)]):
-        dialogs.tell(window, f"{news} Copies beside the file may still hold it: {words.listed(copies)}.")
-    dialogs.mention(window, news)
     if synced.conflicts:
         document.conflicted.emit(synced.conflicts)
     return synced
+
+
+def _moved(out: Path, before: datetime.date, workspace: Workspace) -> Workspace:
+    """Write the past to a file of its own, and return the rest. A crash in between then loses nothing."""
+    archived = archive(workspace, before)
+    SharedFile.written(out, archived.past)
+    return archived.kept
+
+
+def _erased(path: Path, before: datetime.date, workspace: Workspace) -> Workspace:
+    """Erase the past from the file's calendar log, and return the workspace without it."""
+    erased = erase(workspace, before)
+    erase_from_log(path, before, erased.booking_ids)
+    return erased.kept
+
+
+def _offer_to_delete_copies(window: QWidget, path: Path) -> None:
+    if not (copies := session_file.kept_copies(path)):
+        return
+    names = words.listed([copy.name for copy in copies])
+    question = f"The past is erased. Copies beside the file may still hold it: {names}."
+    if not dialogs.confirm(window, question, "Delete the copies", "Leave them"):
+        return
+    for copy in copies:
+        try:
+            copy.unlink(missing_ok=True)
+        except OSError as error:
+            dialogs.tell(window, f"{copy.name} could not be deleted: {error.strerror}. Delete it yourself.")
 
 
 def _question(archived: Archived, before: datetime.date) -> str:
@@ -82,6 +112,14 @@ def _destination(window: QWidget, own: Path, before: datetime.date) -> Path | No
     return out
 
 
-def _is_sure(window: QWidget) -> bool:
-    question = "Erased sessions and their patients cannot be brought back, not even by Undo."
+def _is_sure(window: QWidget, erased: Archived) -> bool:
+    question = (
+        "Erased sessions and their patients cannot be brought back, not even by Undo. All that was learned "
+        "of past patients is erased too, whatever its date: their IDs or codes, their usual clinicians and "
+        "their own figures. History closes its log."
+    )
+    if lapsed := len(erased.past.standby):
+        question += f" Also erased, as due back long ago and never booked: {words.count(lapsed, 'patient')}."
+    if erased.still_waiting:
+        question += f" Not erased, as still needing a time: {words.count(erased.still_waiting, 'patient')}."
     return dialogs.confirm(window, question, _BUTTONS[_Fate.ERASE])

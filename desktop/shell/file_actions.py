@@ -25,6 +25,7 @@ from desktop.shell.recovery import Autosave
 from desktop.shell.sharing import Sharing, in_words
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
+from desktop.widgets.past_patients import ask_keep_or_forget
 from desktop.widgets.storage import setting, settings
 from resources import EXAMPLES
 
@@ -89,6 +90,7 @@ class FileActions(QObject):
             self._show(opened.workspace, SharedFile(path.absolute(), data, opened.workspace), path.stem)
             if opened.note:
                 dialogs.tell(self._window, f"{opened.note} Saving will keep a copy of the file as it was.")
+            ask_keep_or_forget(self._window, self._document, path.name)
             self._offer_archiving()
 
     def save(self) -> bool:
@@ -166,7 +168,9 @@ class FileActions(QObject):
         return False
 
     def archive(self) -> None:
-        if synced := archiving.ask_and_archive(self._window, self._document, self.sharing.file):
+        if synced := archiving.ask_and_archive(
+            self._window, self._document, self.sharing.file, self.autosave
+        ):
             self._show(synced.workspace, synced.file, self.name)  # no undo may bring the past back
             self.autosave.sync()
 

@@ -6,12 +6,13 @@ since.
 """
 
 import contextlib
+import datetime
 import hashlib
 import json
 import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
@@ -20,6 +21,8 @@ from core.errors import InputError
 from core.files.disk import clear_stale_drafts, write_atomically
 from core.files.session_file import decode, encode, read_session_bytes
 from core.files.shared_file import SharedFile
+from core.workspace.edits.archiving import erase
+from core.workspace.past_patients import has_past_patients, without_past_patients
 from core.workspace.workspace import Workspace
 from desktop.widgets.document import Document
 from desktop.widgets.storage import data_folder
@@ -45,6 +48,14 @@ class Leftover:
             work, base = body, _with_digest(Path(name), length)
         origin = SharedFile(Path(name), base, decode(base, "The recovery file")) if base else None
         return decode(work, "The recovery file"), origin
+
+    def erase_past(self, session_file: Path, before: datetime.date) -> None:
+        """Erase the past from the unsaved work, if that belongs to this session file. The rest is kept."""
+        work, origin = self.read()
+        if origin and origin.path.resolve() == session_file.resolve():
+            base = erase(origin.workspace, before).kept
+            origin = replace(origin, data=encode(base, any_size=True), workspace=base)
+            _write_recovery_file(self.file, erase(work, before).kept, origin)
 
     def discard(self) -> None:
         with contextlib.suppress(OSError):
@@ -79,6 +90,13 @@ class Autosave(QObject):
                 if file != self._file and (lock := _lock_for(file)).tryLock(0):
                     yield Leftover(file, lock)
 
+    def erase_from_leftovers(self, session_file: Path, before: datetime.date) -> None:
+        """Erase the past from what crashed windows on this computer have left of a session file."""
+        for leftover in self.leftovers():
+            with contextlib.suppress(InputError):  # perhaps a newer release wrote it
+                leftover.erase_past(session_file, before)
+            leftover.lock.unlock()
+
     def sync(self) -> Future[bool]:
         """Write the work if it is unsaved, or else remove the file. The result says whether that worked."""
         self._timer.stop()
@@ -103,14 +121,22 @@ class Autosave(QObject):
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             if not self._lock.isLocked():
                 self._lock.tryLock(0)
-            work, base = encode(workspace, any_size=True), origin.data if origin else b""
-            head = json.dumps([str(origin.path) if origin else "", len(work)]).encode()
-            write_atomically(self._file, [head, b"\n", work, base], private=True)
+            _write_recovery_file(self._file, workspace, origin)
         except (OSError, InputError) as error:
             if workspace is not None:
                 self.failed.emit(f"Autosave is not working, so save often. {error}")
             return False
         return True
+
+
+def _write_recovery_file(file: Path, workspace: Workspace, origin: SharedFile | None) -> None:
+    base = origin.data if origin else b""
+    if origin and has_past_patients(origin.workspace) and not workspace.history.save_patients:
+        # The session file may have them still, if it is an older one or the tick was on when it was saved.
+        base = encode(without_past_patients(origin.workspace), any_size=True)
+    work = encode(workspace, any_size=True)
+    head = json.dumps([str(origin.path) if origin else "", len(work)]).encode()
+    write_atomically(file, [head, b"\n", work, base], private=True)
 
 
 def _lock_for(file: Path) -> QLockFile:

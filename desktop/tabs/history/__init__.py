@@ -8,6 +8,7 @@ from desktop.widgets.basics import Card
 from desktop.widgets.document import Document
 from desktop.widgets.form import Form
 from desktop.widgets.formats import FLAG
+from desktop.widgets.past_patients import PastPatientsCard, set_tick
 from desktop.widgets.tab import Tab
 
 
@@ -20,6 +21,7 @@ class HistoryTab(Tab):
             self.source,
             self.source.focus,
             _uses_card(document),
+            _past_patients_card(document),
         ]
         super().__init__(document, cards, (RunsPage, ChangesPage, LearnedPage), self.source)
         self.show_with([RunsPage], self.source.focus)
@@ -29,6 +31,17 @@ class HistoryTab(Tab):
     def _leave_how_it_runs(self) -> None:
         if isinstance(self.page, RunsPage):
             self.open(LearnedPage)
+
+
+def _past_patients_card(document: Document) -> Card:
+    card = PastPatientsCard(lambda is_ticked, _: set_tick(document, is_ticked))
+
+    def refresh() -> None:
+        card.tick.display(document.workspace.history.save_patients)
+
+    document.changed.connect(refresh)
+    refresh()
+    return card
 
 
 def _uses_card(document: Document) -> Card:
@@ -48,11 +61,6 @@ def _uses_card(document: Document) -> Card:
         ),
         ("That full sessions run faster", "use_session_size", "Only if your log clearly shows it"),
         ("A visit's place in the session", "use_place", "Only if your log clearly shows that it matters"),
-        (
-            "Save patients' figures in the session file",
-            "save_patients",
-            "IDs with three factors each. If off, they last until you close the file.",
-        ),
     ):
         form.add(label, f"history.{name}", FLAG, tip)
     return Card("What plans may use", form, folded=True)
