@@ -33,7 +33,7 @@ def set_clock(monkeypatch):
 
 @pytest.fixture(autouse=True)
 def set_region(monkeypatch):
-    """The computer has no region, and so no holidays, unless a test gives it one."""
+    """Commands find no country, and so no holidays, unless a test gives the computer one."""
 
     def set_to(locale):
         monkeypatch.setenv("LC_ALL", locale)

@@ -7,7 +7,10 @@ import re
 import sys
 from functools import cache, lru_cache
 
+from core.clock import today
 from core.errors import InputError
+
+_YEARS_COMPARED = 2  # this one and the next, which is as far as a clinic books
 
 
 def check_region(region: str) -> None:
@@ -28,8 +31,33 @@ def region_named(text: str) -> str:
     return f"{country.upper()}{dash}{part}"
 
 
-def computers_region() -> str:
-    """The country that this computer is set to, or blank if that is none whose holidays are known."""
+def lacks_its_region(region: str) -> bool:
+    """Return whether this is a bare country whose own list of holidays is right for none of its regions."""
+    return set(_which_regions_differ(region, today().year)) == {True}
+
+
+def may_lack_its_region(region: str) -> bool:
+    """Return whether this is a bare country in which any region has a holiday that the country lacks."""
+    return any(_which_regions_differ(region, today().year))
+
+
+@lru_cache(maxsize=64)
+def _which_regions_differ(country: str, year: int) -> tuple[bool, ...]:
+    """Return, for each region of a country, whether it has a holiday of its own from this year on."""
+    if not country or "-" in country:
+        return ()
+    import holidays
+
+    years = range(year, year + _YEARS_COMPARED)
+    national = set(holidays.country_holidays(country, years=years))
+    return tuple(
+        not national.issuperset(holidays.country_holidays(country, subdiv=part, years=years))
+        for part in parts_of(country)
+    )
+
+
+def country_in_the_environment() -> str:
+    """Return the code of the country that a command's computer is set to, or a blank. The window asks Qt."""
     settings = [os.environ.get(name, "") for name in ("LC_ALL", "LC_TIME", "LANG")]
     if sys.platform == "win32":
         import winreg
@@ -41,7 +69,7 @@ def computers_region() -> str:
             ):
                 settings.append(f"_{winreg.QueryValueEx(entry, name)[0]}")
     found = re.search(r"[_-]([A-Z]{2})\b", next(filter(None, settings), ""))
-    return found[1] if found and found[1] in countries() else ""
+    return found[1] if found else ""
 
 
 @cache

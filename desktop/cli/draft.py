@@ -16,13 +16,12 @@ from core.files.imports.availability import read_availability
 from core.files.imports.leave import read_leave
 from core.files.session_file import Opened, load_workspace, open_file
 from core.roster.availability import HALF_DAYS, DraftAim
-from core.roster.public_holidays import region_named
 from core.steps.draft import Draft, draft_roster, drafted_by, with_availability
 from core.workspace.edits.requests import with_demand
 from core.workspace.edits.visit_types import with_types_of
 from core.workspace.inputs import Demand
 from core.workspace.workspace import Workspace
-from desktop.cli import common, draft_report, saving
+from desktop.cli import common, draft_report, holiday_region, past_patients, saving
 from desktop.cli.export import start_qt_for
 from desktop.printing import export_formats
 from desktop.printing.tables import roster_tables
@@ -72,7 +71,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--weeks", type=int, help="draft this many dated weeks (default: a weekly pattern)")
     add("--away", type=Path, metavar="FILE", help="a table of leave: clinician, from, to")
     add("--date-order", choices=("dmy", "mdy"), default="", help="for its dates like 03/02/2026")
-    add("--holidays", metavar="REGION", help="whose public holidays close the clinic, such as GB-ENG")
+    holiday_region.add_option(parser, "the file's")
     add("--afresh", action="store_true", help="do not keep close to the roster that OUT has")
     common.add_costs(parser)
 
@@ -106,8 +105,9 @@ def _is_from_a_file(options: argparse.Namespace) -> bool:
 
 def _draft(options: argparse.Namespace, opened: Opened | None) -> tuple[Workspace, _Drafted]:
     """`opened` is OUT. Also returns the workspace to save there."""
+    out = opened
     if _is_from_a_file(options):
-        opened = _source(options, opened)
+        opened = _source(options, out)
     (workspace, note), is_new = opened or Opened(Workspace()), opened is None
     if options.types:
         workspace = with_types_of(workspace, load_workspace(options.types), is_new)
@@ -125,6 +125,9 @@ def _draft(options: argparse.Namespace, opened: Opened | None) -> tuple[Workspac
     draft = draft_roster(workspace)
     if (displaced := len(draft.workspace.diary.needing_a_time) - len(before.diary.needing_a_time)) > 0:
         notes.append(f"Booked patients who need a new time because of this leave: {displaced}.")
+    notes.append(holiday_region.note_on(workspace))
+    if opened and opened is not out:
+        notes.append(past_patients.note_on(options.availability, opened.workspace))
     return draft.workspace, _Drafted(workspace, draft, [*notes, *more_notes], is_new)
 
 
@@ -200,8 +203,8 @@ def _with_options(
                 options.away, [each.name for each in workspace.clinicians], options.date_order
             )
         absences = absences.with_leave(dict.fromkeys((*absences.leave, *leave)))
-    if options.holidays is not None:
-        absences = absences.with_holidays(region_named(options.holidays))
+    if (region := holiday_region.region_from(options)) is not None:
+        absences = absences.with_holidays(region)
     if not _is_from_a_file(options):
         old = replace(old, first=None, weeks=None, keep_close=not is_new)
     given = {

@@ -15,14 +15,14 @@ from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import interpret
 from core.files.session_file import Opened, load_workspace
 from core.files.tables.dates import date_question
-from core.roster.absence import DayPart, Leave
-from core.steps.learn import Records, set_up_from
+from core.steps.learn import set_up_from
 from core.steps.sync import ChangeKind, Imported, import_listing
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.edits.visit_types import with_types_of
 from core.workspace.list_rows import Missing, Seen
+from core.workspace.past_patients import with_patients_saved
 from core.workspace.workspace import Workspace
-from desktop.cli import common, reading, saving
+from desktop.cli import common, reading, saving, set_up
 
 _LISTED = 30
 
@@ -68,10 +68,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help=f"patients who share a time are seen {Seen.TOGETHER} or {Seen.IN_TURN}; repeatable",
     )
     add("--dry-run", action="store_true", help="only say what would change")
+    set_up.add_options(parser)
     reading.add_options(parser)
 
 
 def run(options: argparse.Namespace) -> None:
+    if options.holidays is not None and not options.set_up:
+        raise InputError("--holidays goes with --set-up.")
     settings = _settings(options)
     with common.naming_the_option():
         layout = layout_of(read_export(options.export, settings), settings, for_list=True)
@@ -106,14 +109,14 @@ def _import(
 ) -> tuple[Workspace | None, tuple[str, DayList, Imported]]:
     """The workspace to save, if it has changed, and what to report."""
     before, note = opened or Opened(Workspace(own_priorities=False))
-    workspace, first = before, options.first
+    workspace, first = with_patients_saved(before, options.save_patients), options.first
     if options.types:
         workspace = with_types_of(workspace, load_workspace(options.types), is_new=not opened)
     if options.set_up:
         log = interpret(layout_of(layout.table, layout.settings))
-        clinic = Records(log).clinic
+        clinic = set_up.records_of(log, options).clinic
         workspace, first = set_up_from(workspace, clinic), first or today()
-        note = " ".join(filter(None, [note, *clinic.notes, *map(leave_in_words, clinic.leave)]))
+        note = " ".join(filter(None, [note, *set_up.notes_on(clinic, workspace)]))
     listed = list_of(
         layout, workspace.visit_types[0].name, first and ~(layout.dates.days < first.toordinal())
     )
@@ -131,12 +134,6 @@ def _on_one_date(listed: DayList, options: argparse.Namespace) -> DayList:
             f"{options.export.name} has no dates. Give --date, or name their column with --date-column."
         )
     return listed.with_each_kind(lambda rows: (replace(row, date=options.date) for row in rows))
-
-
-def leave_in_words(spell: Leave) -> str:
-    part = "" if spell.part == DayPart.WHOLE_DAY else f" ({spell.part})"
-    when = str(spell.first) if spell.first == spell.last else f"{spell.first} to {spell.last}"
-    return f"{spell.note}, to confirm: {' '.join(filter(None, [spell.clinician, when]))}{part}."
 
 
 def _report(imported: Imported, left_out: int, as_json: bool) -> None:

@@ -13,7 +13,7 @@ from core.steps.advise import Advice, Evidence, advise, evidence_from
 from core.steps.learn import MEASURES, BeforeAndAfter, Measure, Review
 from core.steps.shape import Running
 from core.workspace.workspace import Workspace
-from desktop.cli import common, export, import_, learn, patterns, saving
+from desktop.cli import common, export, learn, patterns, saving, set_up
 from desktop.importing.set_up import with_clinic
 
 _NAMES = {
@@ -37,21 +37,26 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--report", type=Path, metavar="PDF", help="write a report for the partners' meeting")
     common.add_date(parser, "--since", "compare before this date with from it on")
+    set_up.add_options(parser)
 
 
 def run(options: argparse.Namespace) -> None:
     if options.report and options.report.suffix.lower() != ".pdf":
         raise InputError("--report writes a PDF, so its name must end in .pdf.")
+    if options.save_patients is not None and not options.save:
+        raise InputError("--save-patients and --no-save-patients go with --save.")
     log = learn.log_from(options, drop_forgotten=True)
     with common.naming_the_option():
-        review = Review(log)
+        review = Review(log, set_up.records_of(log, options))
         compared = review.compared(options.since) if options.since else None
+        saved = None
         if options.save:
-            common.print_notes(saving.redone_if_changed(options.save, partial(_saved, review, log.layout)))
+            saved, notes = saving.redone_if_changed(options.save, partial(_saved, review, log.layout))
+            common.print_notes(notes)
     clinic = review.records.clinic
     learn.print_log_notes(log)
-    common.print_notes([*clinic.notes, *map(import_.leave_in_words, clinic.leave)])
     workspace, _ = with_clinic(None, clinic, log.layout)
+    common.print_notes(set_up.notes_on(clinic, saved or workspace, is_saved=bool(saved)))
     advice = _advice(review, workspace)
     evidence = evidence_from(review.records) if advice and (options.report or not options.json) else None
     if options.report:
@@ -64,9 +69,12 @@ def run(options: argparse.Namespace) -> None:
         _print_advice(advice, evidence)
 
 
-def _saved(review: Review, layout: Layout, opened: Opened | None) -> tuple[Workspace, list[str]]:
+def _saved(
+    review: Review, layout: Layout, opened: Opened | None
+) -> tuple[Workspace, tuple[Workspace, list[str]]]:
+    """Return the workspace to save, and for the caller that workspace again with its notes."""
     workspace, notes = with_clinic(opened.workspace if opened else None, review.records.clinic, layout)
-    return workspace, [opened.note, *notes] if opened and opened.note else notes
+    return workspace, (workspace, [opened.note, *notes] if opened and opened.note else notes)
 
 
 def _advice(review: Review, workspace: Workspace) -> Advice | None:

@@ -12,9 +12,8 @@ from PySide6.QtWidgets import QHBoxLayout
 from core.clock import ONE_DAY
 from core.errors import InputError, check_rate
 from core.files.imports.availability import read_types
-from core.roster import public_holidays
 from core.roster.absence import DayPart, Leave
-from core.steps.learn import LearnedClinic
+from core.steps.learn import LearnedClinic, is_a_holiday
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, Mode
 from core.workspace.workspace import Workspace
@@ -51,6 +50,7 @@ class LearnedWeek(Stack):
     def __init__(self) -> None:
         self._clinic: LearnedClinic | None = None
         self._sessions, self._leave = list[_TickedRow](), list[_TickedRow]()
+        self._holidays = ""
         self.sessions = Grid("The week", self._session_columns(), most_rows=11)
         self.places, self._legend = PlacesCard(lambda: self._types, self._set_selected), Legend()
         strip = Strip(self.sessions, lambda line: self._sessions[line].item.session, self._slots)
@@ -82,7 +82,9 @@ class LearnedWeek(Stack):
         people = _side_by_side(Card("Visit types", self.types), Card("Who sees what", self.unseen))
         super().__init__(self._leave_card, week, Card("The whole clinic", self.habits), people, spacing=8)
 
-    def display(self, clinic: LearnedClinic) -> None:
+    def display(self, clinic: LearnedClinic, holidays: str) -> None:
+        """Show the clinic. Likely leave is not listed where this region's holidays explain it."""
+        self._holidays = holidays
         if clinic is not self._clinic:
             self._clinic = clinic
             self._sessions = [
@@ -91,13 +93,18 @@ class LearnedWeek(Stack):
             ]
             self._leave = list(map(_TickedRow, clinic.leave))
         self.sessions.show_rows(self._sessions)
-        self.leave.show_rows(self._leave)
-        self._leave_card.setVisible(bool(self._leave))
+        self.leave.show_rows([self._leave[line] for line in self._listed_leave])
+        self._leave_card.setVisible(bool(self._listed_leave))
         self.habits.show_rows([clinic] if clinic.pattern else [])
         self.unseen.show_rows(list(clinic.unseen))
         self.types.show_rows(clinic.visit_types)
         self._legend.display(legend_of(self._types))
         self._show_places()
+
+    @property
+    def _listed_leave(self) -> list[int]:
+        """The position in all the likely leave of each row that its grid shows."""
+        return [k for k, each in enumerate(self._leave) if not is_a_holiday(each.item, self._holidays)]
 
     @property
     def _selected(self) -> int:
@@ -137,24 +144,25 @@ class LearnedWeek(Stack):
         ]
         free = [each for each in copies if not self._clash(each)]
         self._sessions.insert(line + 1, free[0] if free else copies[0]._replace(is_kept=False))
-        self._correct()
+        self.correct()
         self.sessions.select(line + 1)
 
     def _slots(self) -> dict[str, float]:
         return {kind.name: kind.booked_for for kind in self._clinic.visit_types} if self._clinic else {}
 
-    def _correct(self, **changes: Any) -> None:
+    def correct(self, **changes: Any) -> None:
+        """Hand on the clinic as its rows now stand, with these changes to its fields."""
         assert self._clinic
         pattern, leave = (
             tuple(each.item for each in rows if each.is_kept) for rows in (self._sessions, self._leave)
         )
         self._clinic = replace(self._clinic, pattern=pattern, leave=leave, **changes)
-        self.display(self._clinic)
+        self.display(self._clinic, self._holidays)
         self.corrected.emit(self._clinic)
 
     def _put(self, rows: list[_TickedRow], line: int, **changes: Any) -> None:
         rows[line] = rows[line]._replace(**changes)
-        self._correct()
+        self.correct()
 
     @property
     def _types(self) -> list[str]:
@@ -240,7 +248,7 @@ class LearnedWeek(Stack):
             if name == "mean":  # the spread keeps its proportion
                 changes["sd"] = round(types[line].sd * value / types[line].mean, 2)
             types[line] = replace(types[line], **changes)
-            self._correct(corrected_types=self._clinic.corrected_types | {types[line].name: types[line]})
+            self.correct(corrected_types=self._clinic.corrected_types | {types[line].name: types[line]})
 
         return [
             Column("Visit type", attrgetter("name")),
@@ -251,6 +259,7 @@ class LearnedWeek(Stack):
 
     def _leave_columns(self) -> list[Column]:
         def set_date(name: str, line: int, date: Any) -> None:
+            line = self._listed_leave[line]
             self._put(self._leave, line, item=replace(self._leave[line].item, **{name: date}))
 
         return [
@@ -259,7 +268,7 @@ class LearnedWeek(Stack):
                 attrgetter("is_kept"),
                 FLAG,
                 "Untick it if they work then",
-                lambda line, on: self._put(self._leave, line, is_kept=on),
+                lambda line, on: self._put(self._leave, self._listed_leave[line], is_kept=on),
             ),
             Column("Who", lambda each: _who(each.item)),
             Column("From", attrgetter("item.first"), Date(), "", partial(set_date, "first")),
@@ -272,16 +281,15 @@ class LearnedWeek(Stack):
                 each._replace(item=replace(each.item, session=change(each.item.session, value)))
                 for each in self._sessions
             ]
-            self._correct()
+            self.correct()
 
         def set_share(name: str, _: int, share: float) -> None:
             check_rate("A share", share)
-            self._correct(**{name: share})
+            self.correct(**{name: share})
 
         def of_the_first(path: str) -> Callable[[LearnedClinic], Any]:
             return lambda clinic: attrgetter(path)(clinic.pattern[0].session)
 
-        countries = [("", "None"), *sorted(public_holidays.countries().items(), key=lambda pair: pair[1])]
         return [
             Column(
                 "Grid\n(min)",
@@ -314,13 +322,6 @@ class LearnedWeek(Stack):
                 "The share of sessions that are not held",
                 partial(set_share, "weeks_away"),
             ),
-            Column(
-                "Public holidays",
-                attrgetter("holidays"),
-                OneOf(countries),
-                "The clinic is closed on them",
-                lambda _, region: self._correct(holidays=region),
-            ),
         ]
 
     def _unseen_text(self, name: str) -> str:
@@ -329,7 +330,7 @@ class LearnedWeek(Stack):
     def _set_unseen(self, line: int, text: str) -> None:
         assert self._clinic
         name = list(self._clinic.unseen)[line]
-        self._correct(unseen=self._clinic.unseen | {name: read_types(text, self._types)})
+        self.correct(unseen=self._clinic.unseen | {name: read_types(text, self._types)})
 
 
 def _side_by_side(*cards: Card) -> QHBoxLayout:

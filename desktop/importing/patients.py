@@ -13,7 +13,7 @@ from core.files.imports.visit_log import interpret
 from core.files.tables.dates import date_question
 from core.files.tables.table import RowNote
 from core.steps.draft import spread_list
-from core.steps.learn import Records, set_up_from
+from core.steps.learn import set_up_from
 from core.steps.sync import Amendment, Change, ChangeKind, import_listing
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.edits.day_list import with_day_list
@@ -85,7 +85,7 @@ class _Importer:
         skipped, flagged, doubts = list[RowNote](), list[RowNote](), list[str]()
         if offers.get(SET_UP):
             log = interpret(as_a_log := layout_of(layout.table, layout.settings))
-            clinic, flagged = choices.clinic or Records(log).clinic, flagged_rows(log)
+            clinic, flagged = choices.clinic_of(log), flagged_rows(log)
             unused = unused_in(layout, as_a_log)
             doubts = [*clinic.notes, *(f"{note} Check them under “The file”." for note in unused)]
             past_rows = set(layout.table.row_numbers[past].tolist())

@@ -1,10 +1,10 @@
 """The first rows, what each column was taken for, what was left out and why, and what will change."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from operator import itemgetter
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from PySide6.QtWidgets import QDialog, QGridLayout, QPushButton, QTabWidget, QVBoxLayout, QWidget
 
@@ -12,11 +12,13 @@ from core.errors import Ambiguous, InputError
 from core.files.imports.layout import Layout
 from core.files.imports.settings import ImportSettings
 from core.files.tables.table import RowNote
-from core.steps.learn import LearnedClinic
+from core.history.log import VisitLog
+from core.steps.learn import LearnedClinic, Records
 from desktop.importing.corrections import Corrections, answer_name
 from desktop.importing.kinds import TableKind
 from desktop.importing.learned_week import LearnedWeek
 from desktop.importing.rows import RowsCard
+from desktop.importing.set_up_choices import SetUpChoices
 from desktop.importing.source import Source, remember, remembered
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, Message, Scroller, Stack, button, row
@@ -24,6 +26,7 @@ from desktop.widgets.fields import FlagField
 from desktop.widgets.formats import WHOLE
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
+from desktop.widgets.holiday_region import computers_country
 from desktop.widgets.workers import Worker
 
 _PREVIEWED = 200
@@ -49,10 +52,20 @@ class ImportOutcome(Generic[Result]):
 
 @dataclass(frozen=True)
 class Choices:
-    """The boxes that the user has ticked, and the learned clinic as they have corrected it."""
+    """The boxes that the user has ticked, and the learned clinic as they have corrected it.
+
+    `answers` are those to the set-up's questions, by their field in the clinic. Unlike corrections, they
+    stand when the file is read in another way. `country` is the computer's.
+    """
 
     ticked: Mapping[str, bool]
     clinic: LearnedClinic | None = None
+    answers: Mapping[str, Any] = field(default_factory=dict)
+    country: str = ""
+
+    def clinic_of(self, log: VisitLog) -> LearnedClinic:
+        """Return the clinic as the user has corrected it, or else as the log shows it."""
+        return self.clinic or replace(Records(log, self.country).clinic, **self.answers)
 
 
 Work = Callable[[Layout, Choices], ImportOutcome[Result]]  # runs on a worker
@@ -86,11 +99,13 @@ class Preview(QDialog):
         self._source, self._work, self._kind, self.settings = source, work, kind, settings
         self.outcome: ImportOutcome | None = None
         self._question: Ambiguous | None = None
+        self._has_a_clinic = False  # whether the week on show belongs to the file as it is now being read
         self._ticked: dict[str, bool] = {}
         self.sentence, self.notice, self.notes = Label(scale=1.3, bold=True), Message("notice"), Message()
         self._answers, self._answer_row = list[QPushButton](), QGridLayout()
         self._offers = [FlagField("", partial(self._tick, k)) for k in range(2)]
-        self._cannot_tell = Message()
+        self._cannot_tell, self._waiting_for = Message(), Message("error")
+        self._waiting_for.setWordWrap(False)
         self.corrections = Corrections(kind)
         self.corrections.corrected.connect(self._read)
         self.rows = Grid("First rows", most_rows=6)
@@ -104,6 +119,8 @@ class Preview(QDialog):
         self.import_button.setDefault(True)
         self.week = LearnedWeek()
         self.week.corrected.connect(lambda clinic: self._read(self.settings, clinic))
+        self._set_up_answers: dict[str, Any] = {}
+        self.set_up = SetUpChoices(self._set_holidays, partial(self._answer_set_up, "save_patients"))
         self._lay_out()
         self.worker = Worker(self)
         self.worker.produced.connect(self._receive)
@@ -139,10 +156,13 @@ class Preview(QDialog):
         layout.addLayout(self._answer_row)
         self._answer_row.setColumnStretch(_ANSWERS_A_ROW, 1)
         layout.addWidget(self.pages, 1)
+        layout.addWidget(self.set_up)
+        self.set_up.hide()
         layout.addLayout(
             row(
                 *self._offers,
                 None,
+                self._waiting_for,
                 self.import_button,
                 button("Cancel", "Change nothing", self.reject),
                 spacing=12,
@@ -154,7 +174,7 @@ class Preview(QDialog):
         self.resize(min(room.width() - 60, 1240), min(room.height() - 80, 660))
 
     def _read(self, settings: ImportSettings, clinic: LearnedClinic | None = None) -> None:
-        self.settings, self.outcome = settings, None
+        self.settings, self.outcome, self._has_a_clinic = settings, None, clinic is not None
         self.corrections.display(settings)
         self.sentence.setText("Reading…")
         self.import_button.setEnabled(False)
@@ -162,7 +182,7 @@ class Preview(QDialog):
             self._source,
             self._work,
             self._kind,
-            Choices(dict(self._ticked), clinic),
+            Choices(dict(self._ticked), clinic, dict(self._set_up_answers), computers_country()),
         )
 
         def stages() -> Iterator[tuple[Layout, ImportOutcome | None]]:
@@ -188,7 +208,9 @@ class Preview(QDialog):
             self._show_week(self.outcome)
         self._ask(None)
         self.notice.say(words.first_few(self.outcome.conflicts if self.outcome else ()))
-        self.import_button.setEnabled(self.outcome is not None)
+        lacks_its_region = self.outcome and self.outcome.clinic and self.set_up.holidays.lacks_its_region
+        self.import_button.setEnabled(self.outcome is not None and not lacks_its_region)
+        self._waiting_for.say("Choose your region first." if lacks_its_region else "")
 
     def _show_outcome(self, outcome: ImportOutcome) -> None:
         self.sentence.setText(outcome.sentence)
@@ -206,10 +228,13 @@ class Preview(QDialog):
         self.flagged.show_rows(outcome.flagged)
 
     def _show_week(self, outcome: ImportOutcome) -> None:
+        self._has_a_clinic = outcome.clinic is not None
+        self.set_up.setVisible(self._has_a_clinic)
         if outcome.clinic is None:
             self.pages.removeTab(self.pages.indexOf(self._week_page))
             return
-        self.week.display(outcome.clinic)
+        self.set_up.display(outcome.result)
+        self.week.display(outcome.clinic, outcome.result.diary.absences.holidays)
         self._cannot_tell.say(" ".join(outcome.about_the_clinic))
         if self.pages.indexOf(self._week_page) < 0:
             self.pages.setCurrentIndex(self.pages.insertTab(0, self._week_page, "Your clinic"))
@@ -242,6 +267,17 @@ class Preview(QDialog):
     def _answer(self, number: int) -> None:
         if self._question:
             self._read(self.settings.answered(self._question.option, self._question.choices[number]))
+
+    def _set_holidays(self, region: str) -> None:
+        self.set_up.holidays.display(region)  # at once, so that a country's regions are there to choose from
+        self._answer_set_up("chosen_holidays", region)
+
+    def _answer_set_up(self, name: str, answer: object) -> None:
+        self._set_up_answers[name] = answer
+        if self._has_a_clinic:
+            self.week.correct(**{name: answer})
+        else:
+            self._read(self.settings)
 
     def _tick(self, number: int, ticked: bool, gesture: object) -> None:
         self._ticked[list(self._ticked)[number]] = ticked

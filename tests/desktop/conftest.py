@@ -9,12 +9,25 @@ from desktop.importing.preview import Preview
 from desktop.shell.changes_dialog import ChangesDialog
 from desktop.shell.window import MainWindow
 from desktop.widgets import dialogs, workers
+from desktop.widgets.holiday_region import computers_country
 from tests.desktop.driver import Driver, Prompts
 
 
 @pytest.fixture(autouse=True)
 def private_data(tmp_path, monkeypatch):
     monkeypatch.setenv("SLOTWISE_DATA", os.fspath(tmp_path / "data"))
+
+
+@pytest.fixture(autouse=True)
+def country_from_qt(monkeypatch):
+    """Windows write dates as in Britain, but have no country's holidays until a test calls this."""
+
+    def use(find):
+        for module in ("desktop.importing.preview", "desktop.tabs.history.source"):
+            monkeypatch.setattr(f"{module}.computers_country", find)
+
+    use(lambda: "")
+    return lambda: use(computers_country)
 
 
 @pytest.fixture

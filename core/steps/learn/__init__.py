@@ -5,7 +5,7 @@ takes in only the figures. `Review` says what happened, and checks the model aga
 """
 
 from core.steps.learn.check import Check, Pair
-from core.steps.learn.clinic import LearnedClinic, Records
+from core.steps.learn.clinic import LearnedClinic, Records, is_a_holiday
 from core.steps.learn.lessons import with_lessons
 from core.steps.learn.measures import Happened, Measure
 from core.steps.learn.review import MEASURES, BeforeAndAfter, Review
@@ -21,6 +21,7 @@ __all__ = [
     "Pair",
     "Records",
     "Review",
+    "is_a_holiday",
     "is_clinic_of",
     "set_up_from",
     "unlike_the_records",

@@ -16,7 +16,7 @@ from core.history.returns import regulars
 from core.history.templates import Shape
 from core.people import VisitType
 from core.roster.absence import Leave
-from core.roster.public_holidays import computers_region, holiday_on
+from core.roster.public_holidays import countries, holiday_on
 from core.session.rules import RuleKind
 from core.session.tiling import tiling
 from core.steps.learn import habits, notes
@@ -40,6 +40,9 @@ class LearnedClinic:
 
     `unseen` gives the types that each clinician does not see. `leave` is likely, and for the user to confirm.
     The `stopped` sessions ran until lately. The user may put them back.
+
+    No log shows the last two fields, which are the user's answers, or None to leave the workspace's own.
+    Unless there are `chosen_holidays`, a new clinic gets those of the computer's `country`.
     """
 
     lessons: Lessons = field(compare=False)
@@ -48,13 +51,23 @@ class LearnedClinic:
     unseen: dict[str, tuple[str, ...]]
     cancellations: float | None
     weeks_away: float | None
-    holidays: str
+    country: str
     leave: tuple[Leave, ...]
     notes: tuple[str, ...]
     stopped: tuple[PatternSession, ...] = ()
     corrected_types: dict[str, VisitType] = field(default_factory=dict)
     days_ahead: dict[str, float] = field(default_factory=dict)
     regulars: dict[str, str] = field(default_factory=dict, repr=False)
+    chosen_holidays: str | None = None
+    save_patients: bool | None = None
+
+    @property
+    def holidays(self) -> str:
+        return self.country if self.chosen_holidays is None else self.chosen_holidays
+
+    def leave_beside(self, holidays: str) -> tuple[Leave, ...]:
+        """Return the likely leave, without the single days that this region's holidays explain."""
+        return tuple(spell for spell in self.leave if not is_a_holiday(spell, holidays))
 
     @cached_property
     def visit_types(self) -> list[VisitType]:
@@ -66,13 +79,20 @@ class LearnedClinic:
         return sum(len(series.session.all_places) * series.repeat.times_a_week for series in self.pattern)
 
 
+def is_a_holiday(spell: Leave, region: str) -> bool:
+    """Return whether this likely leave is just one of the region's public holidays."""
+    return spell.first == spell.last and bool(holiday_on(region, spell.first))
+
+
 class Records:
     """A log, with its series of sessions and those that were held. All that is learned starts from here."""
 
-    def __init__(self, log: VisitLog) -> None:
+    def __init__(self, log: VisitLog, country: str = "") -> None:
+        """`country` is the code of the one that the computer is set to, if that is known."""
         if log.date_question:
             raise log.date_question
         self.log, self.lessons, self.has_booked_times = log, learn(log), has_booked_times(log)
+        self._country = country
         means = [fit.mean for fit in self.lessons.types]
         is_one_clinic = len(log.clinicians.names) <= _MOST_CLINICIANS
         self.bookings = without_strays(bookings_of(log, self.lessons.slots, means)) if is_one_clinic else []
@@ -84,7 +104,7 @@ class Records:
 
     @cached_property
     def clinic(self) -> LearnedClinic:
-        weeks, region = self.weeks, computers_region()
+        weeks = self.weeks
         in_order = sorted(
             weeks.series,
             key=lambda each: (self.names[each.clinician], each.anchor.weekday(), each.shape.start),
@@ -94,11 +114,7 @@ class Records:
             for each in in_order
             if each.has_stopped and max(each.by_date) > weeks.last_recorded - _LATELY
         ]
-        leave = [
-            spell
-            for spell in likely_leave(weeks, self.names)
-            if spell.first != spell.last or not holiday_on(region, spell.first)
-        ]
+        leave = likely_leave(weeks, self.names)
         return LearnedClinic(
             self.lessons,
             self.log.has_status,
@@ -106,7 +122,7 @@ class Records:
             {self.names[code]: self._type_names(kinds) for code, kinds in self._unseen.items()},
             habits.cancellations(self.bookings, weeks.last_recorded),
             habits.weeks_away(weeks),
-            region,
+            self._country if self._country and self._country in countries() else "",
             tuple(leave),
             (
                 *notes.changes(weeks, self.late_starts, self.names),

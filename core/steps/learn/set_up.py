@@ -12,8 +12,10 @@ from core.session.rules import Rule, RuleKind
 from core.steps.learn.clinic import LearnedClinic
 from core.steps.learn.lessons import with_lessons
 from core.workspace.access import with_days_as_observed
+from core.workspace.edits.holidays import with_holidays_around_patients
 from core.workspace.edits.repeating import stop_repeating
 from core.workspace.identity import name_key
+from core.workspace.past_patients import with_patients_saved
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, Mode
 from core.workspace.solver_inputs import current_rule, solver_session
@@ -37,6 +39,9 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
         weeks_away=history.weeks_away if clinic.weeks_away is None else clinic.weeks_away,
     )
     workspace = replace(workspace, visit_types=types, history=history)
+    workspace = with_patients_saved(workspace, clinic.save_patients)
+    if clinic.chosen_holidays is not None:
+        workspace = with_holidays_around_patients(workspace, clinic.chosen_holidays)
     if not clinic.pattern:
         return workspace
     workspace = replace(
@@ -58,7 +63,9 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
             diary = stop_repeating(diary, old, since).diary
     booked = [session for session in diary.sessions if session.date >= since]
     diary = diary.with_pattern(_giving_way(series, booked) for series in pattern)
-    leave = [spell for spell in clinic.leave if spell.clinician in names]  # others were unticked
+    holidays = diary.absences.holidays or ("" if booked else clinic.holidays)
+    # Those who are not among the names were unticked.
+    leave = [spell for spell in clinic.leave_beside(holidays) if spell.clinician in names]
     leave = [
         replace(spell, clinician=names[spell.clinician]) if spell.clinician else spell for spell in leave
     ]
@@ -67,8 +74,7 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
         for spell in leave
         if spell not in diary.absences.leave and not _is_over_a_patient(spell, booked)
     ]
-    absences = diary.absences.with_leave([*diary.absences.leave, *leave])
-    absences = absences if absences.holidays or booked else absences.with_holidays(clinic.holidays)
+    absences = diary.absences.with_leave([*diary.absences.leave, *leave]).with_holidays(holidays)
     workspace = replace(
         workspace, view=View(max(since, coming_monday())), diary=replace(diary, absences=absences)
     )

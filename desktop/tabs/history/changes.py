@@ -11,9 +11,11 @@ from core.errors import InputError
 from core.files.disk import write_atomically
 from core.files.exports.csv_file import Cell
 from core.progress import aside
+from core.roster.public_holidays import lacks_its_region
 from core.steps.advise import Advice, Choice, Evidence, Way, advise, evidence_from, with_choice
 from core.steps.learn import Records, Review, is_clinic_of, unlike_the_records
 from core.steps.shape import Running
+from core.workspace.edits.holidays import with_holidays_around_patients
 from core.workspace.workspace import Workspace
 from desktop.importing.set_up import with_clinic
 from desktop.printing import advice_text
@@ -27,6 +29,7 @@ from desktop.widgets.formats import TENTHS, WHOLE
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
+from desktop.widgets.holiday_region import ask_for_the_region
 
 _NO_LOG = "This is advice on the open file. Open its export here to check that against the records."
 
@@ -192,9 +195,14 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
         answer, question = self.answer, self.answered
         if not (answer.advice and (choice := self._chosen)):
             raise InputError("Select a change first.")
+        tried = with_choice(answer.workspace, answer.advice, choice)
+        holidays = tried.diary.absences.holidays
+        if holidays != self.document.workspace.diary.absences.holidays and lacks_its_region(holidays):
+            # Trying it sets the clinic up from the log, with no preview to ask in.
+            tried = with_holidays_around_patients(tried, ask_for_the_region(self, holidays))
         if question.reading and answer.review:
             self.document.past_visits = question.reading.source
-        self.document.edit(f"Try: {choice.change}", with_choice(answer.workspace, answer.advice, choice))
+        self.document.edit(f"Try: {choice.change}", tried)
         if question.workspace is None:
             self.document.made_own.emit()
         where = f" The Roster has the new times from {words.date(choice.since)}." if choice.since else ""

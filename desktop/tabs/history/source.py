@@ -20,6 +20,8 @@ from desktop.tabs.history.focus import FocusCard
 from desktop.widgets import dialogs
 from desktop.widgets.basics import Card, Label, button, row
 from desktop.widgets.fields import FlagField
+from desktop.widgets.holiday_region import computers_country
+from desktop.widgets.past_patients import ErasedLog
 from resources import EXAMPLE_LOG
 
 
@@ -28,6 +30,7 @@ class Reading:
 
     def __init__(self, source: Source, choices: ImportSettings, log: ImportedLog | None = None) -> None:
         self.source, self.choices, self._log = source, choices, log
+        self._country = computers_country()  # here, since a worker holds no Qt objects
         self._lock = threading.RLock()
         self._records: Records | None = None
         self._review: Review | None = None
@@ -39,7 +42,7 @@ class Reading:
 
     def records(self) -> Records:
         with self._lock:
-            self._records = self._records or Records(self.log())
+            self._records = self._records or Records(self.log(), self._country)
             _ = self._records.clinic
             return self._records
 
@@ -84,7 +87,8 @@ class LogSource(Card):
             flag.setToolTip("They are listed under How it was read")
         super().__init__("Your records", buttons, self._name, *self._flags.values())
         self.focus.changed.connect(self.changed)
-        self._example = self._offered = Source.of(EXAMPLE_LOG)
+        self._example = Source.of(EXAMPLE_LOG)
+        self._offered: object = None
         self._use_the_example()
 
     @property
@@ -92,10 +96,17 @@ class LogSource(Card):
         return self.reading.source is self._example
 
     def offer(self, source: object) -> None:
-        """An export that the clinic was set up from becomes the open log, once."""
-        if isinstance(source, Source) and source is not self._offered:
-            self._offered = source
+        """Follow `Document.past_visits`, once for each value.
+
+        An export that the clinic was set up from becomes the open log, and erasing the past closes the log.
+        """
+        if source is self._offered:
+            return
+        self._offered = source
+        if isinstance(source, Source):
             self._use(Reading(source, source.settings))
+        elif isinstance(source, ErasedLog):
+            self._use_the_example()
 
     def choose(self) -> None:
         if path := dialogs.pick_file(self, "Open a visit log", dialogs.TABLES):

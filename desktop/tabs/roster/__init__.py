@@ -14,7 +14,7 @@ from desktop.tabs.roster.draft.inputs import AvailabilityCard, LimitsCard, rules
 from desktop.tabs.roster.draft.page import DraftPage
 from desktop.tabs.roster.edits import SessionEdits
 from desktop.tabs.roster.find import FindPage
-from desktop.tabs.roster.leave import LeaveCard
+from desktop.tabs.roster.leave import LeaveCard, MissingRegion
 from desktop.tabs.roster.months import MonthsPage
 from desktop.tabs.roster.selected import SelectedCard
 from desktop.tabs.roster.trouble import TroublePage
@@ -46,7 +46,9 @@ class RosterTab(Tab):
             PrioritiesCard(document, folded=True),
         )
         leave, waiting = self.leave, Stack(unplaced)
+        missing_region = MissingRegion(document, leave.holidays)
         cards = [
+            missing_region,
             self.caller,
             booking_rules,
             waiting,
@@ -60,6 +62,9 @@ class RosterTab(Tab):
             priorities,
         ]
         super().__init__(document, cards, pages, RosterTools(self.edits, self.caller))
+        document.changed.connect(missing_region.refresh)
+        self.turned.connect(missing_region.refresh)
+        missing_region.refresh()
         self.show_with([WeekPage], selected)
         self.show_with([FindPage], self.caller, booking_rules)
         self.show_with([DraftPage], rules, self.demand, drafting)

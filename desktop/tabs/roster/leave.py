@@ -2,19 +2,19 @@
 
 import datetime
 from dataclasses import replace
-from operator import attrgetter, itemgetter
+from functools import partial
+from operator import attrgetter
 from pathlib import Path
 
 from core.clock import ONE_DAY
-from core.roster import public_holidays
 from core.roster.absence import DayPart, Leave
 from core.workspace.showing import shown_session
 from desktop.widgets import dialogs
-from desktop.widgets.basics import Card, button
+from desktop.widgets.basics import Card, Message, button, row
 from desktop.widgets.document import Document
-from desktop.widgets.form import Derived, Form
 from desktop.widgets.formats import TEXT, Date, OneOf
 from desktop.widgets.grid_model import Column
+from desktop.widgets.holiday_region import HolidayRegion, ask_for_the_region, missing_region_in_words
 from desktop.widgets.record_grid import RecordGrid
 from desktop.widgets.shared_inputs import clinician_choice
 
@@ -45,24 +45,10 @@ class LeaveCard(Card):
         grid.buttons.insertWidget(
             2, button("Open a table…", "Add leave from a table with clinician, from and to", self._choose)
         )
-        form = Form(document)
-        countries = [("", "None"), *sorted(public_holidays.countries().items(), key=itemgetter(1))]
-        form.add(
-            "Public holidays",
-            Derived(lambda: self._country, lambda country, _: self._set_region(country)),
-            OneOf(countries),
-            "The clinic is closed on this country's holidays. A session that you add on one still runs.",
-        )
-        form.add(
-            "Region",
-            Derived(
-                lambda: document.workspace.diary.absences.holidays, lambda region, _: self._set_region(region)
-            ),
-            OneOf(self._regions),
-            "Some holidays are kept in only part of a country",
-            when=lambda _: len(self._regions()) > 1,
-        )
-        super().__init__("Leave and holidays", grid, form)
+        self.holidays = HolidayRegion(partial(_set_region, document))
+        super().__init__("Leave and holidays", grid, self.holidays)
+        document.changed.connect(self._show_holidays)
+        self._show_holidays()
 
     def open_table(self, path: Path) -> None:
         from desktop.importing.staff import import_leave
@@ -91,18 +77,32 @@ class LeaveCard(Card):
         last = first if old.first == old.last else max(first, old.last)
         self.grid.put(line, replace(old, first=first, last=last))
 
-    @property
-    def _country(self) -> str:
-        return self._document.workspace.diary.absences.holidays.partition("-")[0]
+    def _show_holidays(self) -> None:
+        self.holidays.display(self._document.workspace.diary.absences.holidays)
 
-    def _regions(self) -> list[tuple[str, str]]:
-        country = self._country
-        parts = public_holidays.parts_of(country) if country else {}
-        return [
-            (country, "The whole country"),
-            *((f"{country}-{code}", name) for code, name in parts.items()),
-        ]
 
-    def _set_region(self, region: str) -> None:
-        absences = self._document.workspace.diary.absences
-        self._document.set_value("Change the holidays", "diary.absences", absences.with_holidays(region))
+class MissingRegion(Card):
+    """Shows above all other inputs while the file has a country without the region that it needs."""
+
+    def __init__(self, document: Document, holidays: HolidayRegion) -> None:
+        self._document, self._holidays, self._notice = document, holidays, Message("notice")
+        choose = button("Choose the region…", "Say whose public holidays close the clinic", self._choose)
+        super().__init__("The region is missing", self._notice, row(choose, None))
+        self.hide()
+
+    def refresh(self) -> None:
+        """Show or hide the card, which must have its parent by now."""
+        missing = missing_region_in_words(self._document.workspace.diary.absences.holidays)
+        self._notice.say(missing)
+        # The inputs must not jump between the choice of a country and that of its region.
+        is_being_chosen = self._holidays.country.hasFocus() and self.isHidden()
+        self.setVisible(bool(missing) and not is_being_chosen)
+
+    def _choose(self) -> None:
+        country = self._document.workspace.diary.absences.holidays
+        _set_region(self._document, ask_for_the_region(self, country))
+
+
+def _set_region(document: Document, region: str) -> None:
+    absences = document.workspace.diary.absences
+    document.set_value("Change the holidays", "diary.absences", absences.with_holidays(region))

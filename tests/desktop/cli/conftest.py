@@ -21,3 +21,15 @@ def slotwise(capsys, monkeypatch, qapp):
         return json.loads(output) if "--json" in line else output
 
     return run
+
+
+@pytest.fixture
+def notes_of(capsys):
+    """Runs a command that must succeed, and returns its notes."""
+
+    def run(*arguments):
+        status, notes = main(list(map(str, arguments))), capsys.readouterr().err
+        assert status == 0, notes
+        return notes
+
+    return run

@@ -2,6 +2,7 @@
 
 import datetime
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -278,7 +279,7 @@ def test_likely_leave_is_the_true_leave_of_the_coming_fortnight(name, seed):
     )
 
 
-def test_an_empty_day_among_booked_ones_is_a_closure_unless_it_is_a_holiday(set_clock, set_region):
+def test_an_empty_day_among_booked_ones_is_a_closure_unless_it_is_a_holiday(set_clock):
     set_clock("2026-12-20 09:00")
     rows = exported(PRACTICE, today=datetime.date(2026, 12, 21))[0]
     christmas = datetime.date(2026, 12, 25)
@@ -286,10 +287,13 @@ def test_an_empty_day_among_booked_ones_is_a_closure_unless_it_is_a_holiday(set_
     assert [spell.first for spell in learned(rows).leave if spell.is_likely and not spell.clinician] == [
         christmas
     ]
-    set_region("en_GB.UTF-8")
-    clinic = learned(rows)
-    assert clinic.holidays == "GB" and all(spell.first != christmas for spell in clinic.leave)
-    assert not set_up_from(Workspace(), clinic).diary.on(christmas)
+    clinic = Records(log_of(rows), "GB").clinic
+    diary = set_up_from(Workspace(), clinic).diary
+    assert diary.absences.holidays == "GB" and all(spell.first != christmas for spell in diary.absences.leave)
+    assert not diary.on(christmas)
+    # The closure is still known if the user then says that holidays do not close the clinic.
+    diary = set_up_from(Workspace(), replace(clinic, chosen_holidays="")).diary
+    assert diary.absences.holidays == "" and not diary.on(christmas)
 
 
 def test_without_stamps_or_slots_the_week_is_still_learned_and_the_rest_is_named():
