@@ -58,6 +58,9 @@ def shoot(window: MainWindow, name: str) -> None:
 def import_and_shoot(window: MainWindow, path: Path, name: str) -> None:
     def accept() -> None:
         preview = Application.activeModalWidget()
+        if isinstance(preview, Preview) and preview.set_up.holidays.lacks_its_region:
+            region = preview.set_up.holidays.region
+            region.activated.emit(region.findText("England"))
         if isinstance(preview, Preview) and preview.outcome:
             wait(400)
             save(preview, name)
