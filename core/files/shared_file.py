@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from core.errors import InputError
-from core.files.disk import is_there
+from core.files.disk import is_there, write_atomically
 from core.files.locking import locked
-from core.files.session_file import encode, read_session_bytes, save_bytes
+from core.files.session_file import encode, keep_as_backup, read_session_bytes, save_bytes
 from core.files.session_file.rereading import decode_again
 from core.files.session_file.saves import Save, Saves
 from core.workspace.edits import merging
+from core.workspace.edits.archiving import archived_like
 from core.workspace.edits.merging import Conflict, Merged
+from core.workspace.past_patients import with_past_patients_of
 from core.workspace.workspace import Workspace
 
 _PATIENCE_SECONDS = 8.0  # a window waits no longer for the lock
@@ -91,10 +93,13 @@ class SharedFile:
                 return ()
             workspace, conflicts = self._merged_with_copy(found)
             data = encode(workspace, after=self.saves.joined_with(found.saves))
-            copy = save_bytes(self.path, data, back_up=True)
+            if found.workspace.diary.erasures < workspace.diary.erasures:  # nor may a backup bring that back
+                copy = keep_as_backup(self.path, encode(archived_like(found.workspace, workspace)))
+            else:
+                copy = keep_as_backup(self.path, found.data)
+            write_atomically(self.path, data)
         cause = f"{self.path.name} was replaced by a copy that lacked the latest changes."
-        kept = f" That copy is kept as {copy.name}." if copy else ""
-        return Conflict(cause, f"They have been put back.{kept}"), *conflicts
+        return Conflict(cause, f"They have been put back. That copy is kept as {copy.name}."), *conflicts
 
     def _on_disk(self) -> "SharedFile":
         if (data := read_session_bytes(self.path)) == self.data:
@@ -192,7 +197,6 @@ def _sharing_with(known: Workspace, read: Workspace) -> Workspace:
             for new in read.diary.sessions
         ),
     )
-    history = read.history
-    if not history.save_patients:  # their absence from the file is no change
-        history = replace(history, patients=known.history.patients)
-    return replace(read, diary=diary, history=history)
+    if diary.erasures <= known.diary.erasures:
+        read = with_past_patients_of(read, known)
+    return replace(read, diary=diary)

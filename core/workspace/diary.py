@@ -43,6 +43,7 @@ class Diary:
     removed: tuple[Removed, ...] = ()
     archived_before: datetime.date | None = None  # the pattern gives no sessions before it
     places_left_over: tuple[Place, ...] = ()
+    erasures: int = 0  # how often the past has been erased, which tells other desks to forget it too
 
     def __post_init__(self) -> None:
         check_limit("A file", len(self.sessions), MOST_SESSIONS, "dated sessions", ARCHIVE_ADVICE)

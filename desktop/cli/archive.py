@@ -5,7 +5,7 @@ import datetime
 from pathlib import Path
 
 from core.errors import InputError
-from core.files.disk import write_atomically
+from core.files.disk import is_there, write_atomically
 from core.files.exports.calendar_log import erase_from_log
 from core.files.session_file import SUFFIX, encode, kept_copies
 from core.workspace.edits.archiving import Archived, archive, erase
@@ -54,7 +54,7 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _move(file: Path, workspace: Workspace, before: datetime.date, out: Path) -> Archived:
-    if out.exists():
+    if is_there(out):
         raise InputError(f"{out.name} exists, and what it holds would be lost. Choose a new name.")
     archived = archive(workspace, before)
     write_atomically(out, encode(archived.past), like=file)  # first, so that a crash in between loses nothing
@@ -70,5 +70,5 @@ def _erase(file: Path, workspace: Workspace, before: datetime.date) -> Archived:
     erased = erase(workspace, before)
     erase_from_log(file, before, erased.booking_ids)
     # An ordinary save would keep a copy of an older version's file, with all that is to be erased.
-    write_atomically(file, encode(erased.kept))
+    write_atomically(file, saving.encode_as_next_save(file, erased.kept))
     return erased

@@ -40,10 +40,15 @@ def editing(path: Path, week: datetime.date | None = None, is_erasing: bool = Fa
         past_patients.print_note(path, opened.workspace)
 
 
+def encode_as_next_save(path: Path, workspace: Workspace) -> bytes:
+    """Return the bytes for this file, which show desks that they follow on from what it now holds."""
+    old = _content(path)
+    return encode(workspace, after=Saves() if old is None else Saves.in_file(old))
+
+
 def save(path: Path, workspace: Workspace) -> None:
     """Writes the file, whose lock the caller holds."""
-    old = _content(path)
-    data = encode(workspace, after=Saves() if old is None else Saves.in_file(old))
+    data = encode_as_next_save(path, workspace)
     if copy := save_bytes(path, data):
         common.print_notes([f"The older file is kept as {copy.name}."])
     if warning := fullness_warning(workspace, len(data)):

@@ -51,8 +51,7 @@ def ask_and_archive(
         dialogs.mention(window, f"The past is now in {out}.")
     elif fate is _Fate.ERASE and _is_sure(window, erase(document.workspace, before)):
         synced = file.saved(document.workspace, partial(_erased, file.path, before))
-        close_the_log(document)
-        autosave.erase_from_leftovers(file.path, before)
+        forget_on_this_computer(document, autosave, before)
         _offer_to_delete_copies(window, file.path)
         dialogs.mention(window, "The past is erased.")
     else:
@@ -60,6 +59,13 @@ def ask_and_archive(
     if synced.conflicts:
         document.conflicted.emit(synced.conflicts)
     return synced
+
+
+def forget_on_this_computer(document: Document, autosave: Autosave, before: datetime.date) -> None:
+    """Let go of the erased past wherever else this computer has it: in History, and in recovery files."""
+    close_the_log(document)
+    if document.path:
+        autosave.erase_from_leftovers(document.path, before)
 
 
 def _moved(out: Path, before: datetime.date, workspace: Workspace) -> Workspace:

@@ -11,9 +11,10 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from core.clock import today
 from core.errors import InputError
 from core.files import session_file
-from core.files.disk import clear_stale_drafts
+from core.files.disk import clear_stale_drafts, is_there
 from core.files.exports.calendar_log import read_log, write_log
 from core.files.shared_file import SharedFile, Synced, Unreadable
 from core.workspace.edits.anonymous import without_names
@@ -57,6 +58,7 @@ class FileActions(QObject):
         self.name = "Untitled"
         self.is_example = False
         document.made_own.connect(lambda: self._rename(None, "Untitled"))
+        document.erased_elsewhere.connect(self._follow_erasing)
 
     @property
     def path(self) -> Path | None:
@@ -119,7 +121,7 @@ class FileActions(QObject):
             )
         ):
             return
-        if self.path and path.exists() and self.path.exists() and path.samefile(self.path):
+        if self.path and is_there(path) and is_there(self.path) and path.samefile(self.path):
             raise InputError("That would replace your own file, and lose its names. Choose another name.")
         workspace = self._document.workspace
         SharedFile.written(path, dialogs.wait_for(self._window, "Saving…", lambda: without_names(workspace)))
@@ -173,6 +175,11 @@ class FileActions(QObject):
         ):
             self._show(synced.workspace, synced.file, self.name)  # no undo may bring the past back
             self.autosave.sync()
+
+    def _follow_erasing(self) -> None:
+        if before := self._document.workspace.diary.archived_before:
+            archiving.forget_on_this_computer(self._document, self.autosave, min(before, today()))
+            dialogs.mention(self._window, "Another desk has erased the past, so Undo starts afresh.")
 
     def _offer_archiving(self) -> None:
         file = self.sharing.file

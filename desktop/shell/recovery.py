@@ -19,7 +19,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from core.errors import InputError
 from core.files.disk import clear_stale_drafts, write_atomically
-from core.files.session_file import decode, encode, read_session_bytes
+from core.files.session_file import decode, encode, encode_in_place_of, read_session_bytes
 from core.files.shared_file import SharedFile
 from core.workspace.edits.archiving import erase
 from core.workspace.past_patients import has_past_patients, without_past_patients
@@ -54,7 +54,7 @@ class Leftover:
         work, origin = self.read()
         if origin and origin.path.resolve() == session_file.resolve():
             base = erase(origin.workspace, before).kept
-            origin = replace(origin, data=encode(base, any_size=True), workspace=base)
+            origin = replace(origin, data=encode_in_place_of(origin.data, base), workspace=base)
             _write_recovery_file(self.file, erase(work, before).kept, origin)
 
     def discard(self) -> None:
@@ -133,7 +133,7 @@ def _write_recovery_file(file: Path, workspace: Workspace, origin: SharedFile | 
     base = origin.data if origin else b""
     if origin and has_past_patients(origin.workspace) and not workspace.history.save_patients:
         # The session file may have them still, if it is an older one or the tick was on when it was saved.
-        base = encode(without_past_patients(origin.workspace), any_size=True)
+        base = encode_in_place_of(base, without_past_patients(origin.workspace))
     work = encode(workspace, any_size=True)
     head = json.dumps([str(origin.path) if origin else "", len(work)]).encode()
     write_atomically(file, [head, b"\n", work, base], private=True)

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from core.errors import InputError
+from core.files.disk import is_there
 from core.progress import Cancelled
 from desktop.widgets.storage import setting, settings
 from desktop.widgets.workers import Worker
@@ -136,7 +137,7 @@ def pick_destination(
     if path.name.lower().endswith(chosen) or (is_known and chosen.count(".") == 1):
         return path
     path = path.with_name((path.stem if is_known else path.name) + chosen)
-    if path.exists() and not confirm(parent, f"{path.name} exists. Replace it?", "Replace"):
+    if is_there(path) and not confirm(parent, f"{path.name} exists. Replace it?", "Replace"):
         return None
     return path
 

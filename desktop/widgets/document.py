@@ -33,7 +33,7 @@ class Keeper(Protocol):
         """Writes this one edit to the file. None if there is no file, or it was not written."""
 
     def write_import(self, after: Workspace, may_refuse: bool) -> Synced | None:
-        """Save all of the work, which an import has changed. None if there is no file, or it was not written."""
+        """Save all the work, after an import. None if there is no file, or it was not written."""
 
     def is_saved(self, workspace: Workspace) -> bool: ...
 
@@ -51,6 +51,7 @@ class Document(QObject):
     flushing = Signal()  # fields hand in what is still being typed
     replaced = Signal()  # another file is open
     taken_in = Signal(object)  # other desks' changes have come; with the workspace before them
+    erased_elsewhere = Signal()  # those changes were another desk's erasing of the past
     conflicted = Signal(object)  # with the conflicts to show
     page_wanted = Signal(object)  # asks the window to show this `Destination`
     made_own = Signal()  # an import has taken the place of the stand-in
@@ -128,7 +129,8 @@ class Document(QObject):
         if workspace is (before := self.workspace):
             return
         self.merges += 1
-        if workspace.diary.archived_before != before.diary.archived_before:
+        is_erased = workspace.diary.erasures != before.diary.erasures
+        if is_erased or workspace.diary.archived_before != before.diary.archived_before:
             self.history.forget()  # no undo may bring the past back
         self.show(
             still_showing(shown_session(before), workspace)
@@ -136,6 +138,8 @@ class Document(QObject):
             else workspace
         )
         self.taken_in.emit(before)
+        if is_erased:
+            self.erased_elsewhere.emit()
 
     def value(self, path: str) -> Any:
         """The part of the workspace at a dotted path. A first part "session" means the open one."""
@@ -237,7 +241,7 @@ def _replaced(whole: Any, path: list[str], value: Any) -> Any:
 
 
 class _History(QUndoStack):
-    """The undo history. Before a step that is written to the file, it takes in what other desks have saved."""
+    """The undo history. Before a step that reaches the file, it takes in what other desks have saved."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)

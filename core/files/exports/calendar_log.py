@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from core.clock import today
 from core.errors import InputError
-from core.files.disk import read_bytes, write_atomically
+from core.files.disk import is_there, read_bytes, write_atomically
 from core.workspace.diary import REMEMBERED
 
 
@@ -58,7 +58,7 @@ def erase_from_log(session_file: Path, before: datetime.date, booking_ids: Colle
     A digest can confirm a guess at a name. So if one of these erased bookings was last exported for a later
     date, it loses its digest, and keeps only what the next calendar needs in order to cancel it.
     """
-    if not log_path(session_file).exists():
+    if not is_there(log_path(session_file)):
         return
     log = {
         uid: sent._replace(digest=_ERASED) if sent.digest and uid in booking_ids else sent

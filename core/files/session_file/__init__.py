@@ -75,14 +75,27 @@ def _kept_copy(path: Path, back_up: bool) -> Path | None:
     if version := _older_version(old):
         label = f"version {version}"
     elif back_up and old:
-        label = f"backup {clock.now():%Y-%m-%d %H%M}"
+        label = _backup_label()
     else:
         return None
+    return _copy_beside(path, old, label)
+
+
+def keep_as_backup(path: Path, data: bytes) -> Path:
+    """Write these bytes as a backup beside the session file, and return where."""
+    return _copy_beside(path, data, _backup_label())
+
+
+def _backup_label() -> str:
+    return f"backup {clock.now():%Y-%m-%d %H%M}"
+
+
+def _copy_beside(path: Path, data: bytes, label: str) -> Path:
     for number in count(1):
         copy = path.with_stem(f"{path.stem} ({label}{f', {number}' if number > 1 else ''})")
         if not is_there(copy):
-            write_atomically(copy, old, like=path)
-        if read_bytes(copy, _MOST_MEGABYTES_TO_COPY, "a copy") == old:
+            write_atomically(copy, data, like=path)
+        if read_bytes(copy, _MOST_MEGABYTES_TO_COPY, "a copy") == data:
             break
     return copy
 
@@ -118,13 +131,26 @@ def encode(workspace: Workspace, any_size: bool = False, *, after: Saves | None 
     A file that desks may share lists the saves that it comes `after`, and then its own.
     """
     workspace = as_it_is_saved(workspace)
-    parts = list(json_parts(WORKSPACE.write(workspace), indent=b"\n "))
-    saves = "" if after is None else f'\n "saves": "{after.followed_by(parts).text}",'
-    data = b"".join([HEAD, saves.encode(), b'\n "workspace": ', *parts, b"\n}\n"])
+    parts = _parts(workspace)
+    data = _file_of(parts, None if after is None else after.followed_by(parts))
     if len(data) > MOST_MEGABYTES * MEGABYTE and not any_size:
         also = " Or stop saving past patients, in History." if has_past_patients(workspace) else ""
         raise TooLarge(f"A session file can be at most {MOST_MEGABYTES} MB. {ARCHIVE_ADVICE}{also}")
     return data
+
+
+def encode_in_place_of(data: bytes, workspace: Workspace) -> bytes:
+    """Return bytes that hold this workspace, but count as the same save as `data`."""
+    return _file_of(_parts(as_it_is_saved(workspace)), Saves.in_file(data))
+
+
+def _parts(workspace: Workspace) -> list[bytes]:
+    return list(json_parts(WORKSPACE.write(workspace), indent=b"\n "))
+
+
+def _file_of(parts: list[bytes], saves: Saves | None) -> bytes:
+    listed = f'\n "saves": "{saves.text}",' if saves else ""
+    return b"".join([HEAD, listed.encode(), b'\n "workspace": ', *parts, b"\n}\n"])
 
 
 def fullness_warning(workspace: Workspace, size: int) -> str:

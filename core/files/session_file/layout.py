@@ -176,6 +176,7 @@ _DIARY = record(
     unplaced=many(_UNPLACED),
     removed=a_line_each(_REMOVED),
     archived_before=optional(DATE),
+    erasures=WHOLE,
     places_left_over=many(_PLACE),
 )
 _ROSTER = record(

@@ -83,11 +83,28 @@ def erase(workspace: Workspace, before: datetime.date) -> Archived:
     booked = bookings_of(kept.diary, kept.standby)
     overdue = [each for each in kept.standby if each.id not in booked and _was_due_before(each, before)]
     lapsed = tuple(each for each in overdue if _was_due_before(each, cold))
+    staying = tuple(each for each in kept.standby if each not in lapsed)
     return Archived(
-        kept=replace(kept, standby=tuple(each for each in kept.standby if each not in lapsed)),
+        kept=_with_erasures(replace(kept, standby=staying), workspace.diary.erasures + 1),
         past=replace(archived.past, standby=lapsed),
         still_waiting=archived.still_waiting + len(overdue) - len(lapsed),
     )
+
+
+def archived_like(workspace: Workspace, *others: Workspace) -> Workspace:
+    """Return the workspace without whatever these other versions of it have archived or erased."""
+    diaries = [each.diary for each in (workspace, *others)]
+    latest = max(filter(None, (diary.archived_before for diary in diaries)), default=None)
+    if latest is None:
+        return workspace
+    before = min(latest, today())  # another desk's clock may be ahead
+    if (erasures := max(diary.erasures for diary in diaries)) > workspace.diary.erasures:
+        return _with_erasures(erase(workspace, before).kept, erasures)
+    return workspace if workspace.diary.archived_before == latest else archive(workspace, before).kept
+
+
+def _with_erasures(workspace: Workspace, erasures: int) -> Workspace:
+    return replace(workspace, diary=replace(workspace.diary, erasures=erasures))
 
 
 def _cold_before(before: datetime.date) -> datetime.date:
@@ -134,6 +151,7 @@ def _since(diary: Diary, before: datetime.date, cold: datetime.date) -> Diary:
         removed=tuple(lost for lost in diary.removed if not _is_before(lost, before)),
         archived_before=max(before, diary.archived_before or before),
         places_left_over=diary.places_left_over,
+        erasures=diary.erasures,
     )
 
 

@@ -23,6 +23,11 @@ from core.workspace.sessions import Closure, DatedSession, Status
 from core.workspace.unplaced import Reason, Removal, Removed, Unplaced
 from core.workspace.workspace import Workspace
 
+_BOTH_IMPORTED = Conflict(
+    "Another desk has imported an export too, while this one was cut off from the file.",
+    "Import the latest export again, to be sure of every patient.",
+)
+
 
 class DiaryMerge:
     """`lengths` is a workspace that has the visit types of both sides. Calling `diary` fills `conflicts`."""
@@ -40,6 +45,8 @@ class DiaryMerge:
         self._waiting: list[Unplaced] = []
 
     def diary(self) -> Diary:
+        if self._records.are_two_imports:
+            self.conflicts.append(_BOTH_IMPORTED)
         standing = list(self._standing())
         their_new: dict[tuple, list[Spot]] = defaultdict(list)
         for spot, is_mine, is_new in standing:

@@ -37,6 +37,12 @@ class RecordMerge:
         """Return whether either side has learned something of this booking since the base."""
         return self._latest(booking_id) != self._base.get(booking_id, _Known())
 
+    @property
+    def are_two_imports(self) -> bool:
+        """Whether each side has imported an export since the base, and not the same one."""
+        mine, theirs = _news(self._base, self._mine), _news(self._base, self._theirs)
+        return bool(mine and theirs) and mine != theirs
+
     def _latest(self, booking_id: str) -> _Known:
         was = self._base.get(booking_id, _Known())
         my, their = self._mine.get(booking_id, was), self._theirs.get(booking_id, was)
@@ -47,8 +53,16 @@ class RecordMerge:
 def has_imported(before: Diary, after: Diary) -> bool:
     """Return whether an export has said something new of any patient, between these two versions."""
     ids = differing_sessions(before, after)
-    was, now = _known_in(before, ids), _known_in(after, ids)
-    return any(known.exported != was.get(key, _Known()).exported for key, known in now.items())
+    return bool(_news(_known_in(before, ids), _known_in(after, ids)))
+
+
+def _news(before: dict[str, _Known], after: dict[str, _Known]) -> dict[str, Whereabouts | None]:
+    """Return where an export now has each patient, for those of whom it has said something new."""
+    return {
+        key: known.exported
+        for key, known in after.items()
+        if known.exported != before.get(key, _Known()).exported
+    }
 
 
 def _known_in(diary: Diary, session_ids: Collection[str]) -> dict[str, _Known]:

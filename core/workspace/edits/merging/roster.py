@@ -51,7 +51,9 @@ class RosterMerge:
         if merger.clashed:
             self._conflicts.append(changed_by_both("the public holidays"))
         archived = max(filter(None, (mine.archived_before, theirs.archived_before)), default=None)
-        return Diary(self._merged_pattern(), absences=absences, archived_before=archived)
+        return Diary(
+            self._merged_pattern(), absences=absences, archived_before=archived, erasures=theirs.erasures
+        )
 
     def _merged_pattern(self) -> Pattern:
         base, mine, theirs = patterns = [diary.pattern for diary in self.versions]

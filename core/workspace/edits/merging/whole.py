@@ -3,12 +3,10 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from core.clock import today
-from core.workspace.edits.archiving import archive
+from core.workspace.edits.archiving import archived_like
 from core.workspace.edits.merging.conflicts import Conflict, changed_by_both
 from core.workspace.edits.merging.diaries import DiaryMerge
 from core.workspace.edits.merging.names import with_the_same_names, with_those_in_use
-from core.workspace.edits.merging.records import has_imported
 from core.workspace.edits.merging.values import ValueMerger
 from core.workspace.workspace import Workspace
 
@@ -27,10 +25,6 @@ _IN_WORDS = {
     "draft": "the draft's rules",
     "standby": "what a waiting patient asked for",
 }
-_BOTH_IMPORTED = Conflict(
-    "Another desk has imported an export too, while this one was cut off from the file.",
-    "Import the latest export again, to be sure of every patient.",
-)
 
 
 class Merged(NamedTuple):
@@ -47,13 +41,9 @@ def merge(base: Workspace, mine: Workspace, theirs: Workspace) -> Merged:
     if theirs is base:
         return Merged(mine)
     is_my_diary_new, is_their_diary_new = (side.diary is not base.diary for side in (mine, theirs))
-    if is_my_diary_new and is_their_diary_new and has_imported(base.diary, mine.diary):
-        have_both_imported = has_imported(base.diary, theirs.diary)
-    else:
-        have_both_imported = False
-    base, mine, theirs = _archived_alike(base, mine, theirs)
+    base, mine, theirs = (archived_like(each, mine, theirs, base) for each in (base, mine, theirs))
     base, mine, theirs = with_the_same_names(base, mine, theirs)
-    parts, conflicts = {}, [_BOTH_IMPORTED] if have_both_imported else []
+    parts, conflicts = {}, []
     for name, what in _IN_WORDS.items():
         merger = ValueMerger()
         parts[name] = merger.field(base, mine, theirs, name)
@@ -79,15 +69,3 @@ def merge(base: Workspace, mine: Workspace, theirs: Workspace) -> Merged:
         parts["clinicians"], clinicians, theirs.clinicians, mine.clinicians
     )
     return Merged(replace(mine, diary=diary, **parts), tuple(dict.fromkeys(conflicts)))
-
-
-def _archived_alike(*versions: Workspace) -> list[Workspace]:
-    """Return the versions without whatever any of them has archived, so that no merge brings it back."""
-    dates = [version.diary.archived_before for version in versions]
-    if (latest := max(filter(None, dates), default=None)) is None:
-        return list(versions)
-    before = min(latest, today())  # another desk's clock may be ahead
-    return [
-        version if date == latest else archive(version, before).kept
-        for version, date in zip(versions, dates, strict=True)
-    ]
