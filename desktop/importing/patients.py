@@ -1,15 +1,19 @@
 """Importing patients. Those with dates go to their own sessions, and others to what is on show."""
 
-from dataclasses import dataclass
+import contextlib
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from core.clock import today
+from core.errors import InputError
 from core.files.imports.day_list import DayList, list_of, unused_in
 from core.files.imports.layout import Layout, layout_of
 from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import interpret
+from core.files.shared_file import Overtaken
 from core.files.tables.dates import date_question
 from core.files.tables.table import RowNote
 from core.steps.draft import spread_list
@@ -17,6 +21,7 @@ from core.steps.learn import set_up_from
 from core.steps.sync import Amendment, Change, ChangeKind, import_listing
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.edits.day_list import with_day_list
+from core.workspace.edits.merging import changes_a_booking
 from core.workspace.lines import Booking
 from core.workspace.showing import shown_session, shown_week
 from core.workspace.workspace import Workspace
@@ -30,6 +35,7 @@ from desktop.widgets.document import Document
 
 NEW_CLINIC, SET_UP = "Start a new clinic from this file", "Learn the set-up from its past visits"
 _LEAST_TO_LEARN = 20  # visits
+_MOST_TRIES = 5  # to work an import out between other desks' bookings
 
 
 def import_patients(
@@ -45,16 +51,39 @@ def import_patients(
     With `set_up`, which is how History has read the file, the clinic is learned even if it was set up before.
     """
     document.flushing.emit()
-    importer = _Importer(
-        document.workspace, document.is_stand_in and not document.modified, spread, append, bool(set_up)
-    )
+    document.catch_up()
+    is_stand_in = document.is_stand_in and not document.modified
+    importer = _Importer(document.workspace, is_stand_in, spread, append, bool(set_up), bool(document.path))
     if outcome := previewed(parent, source, importer.outcome, PATIENTS, set_up):
         if outcome.clinic:
             document.past_visits = source
-        document.edit(f"Import {source.name}", outcome.result)
+        conflicts = _take_in(parent, document, f"Import {source.name}", importer, outcome)
         if outcome.offers.get(NEW_CLINIC):
             document.made_own.emit()
         dialogs.mention(parent, f"Imported {source.name}.")
+        if conflicts:
+            dialogs.tell(parent, f"Another desk saved while you were looking. {words.first_few(conflicts)}")
+
+
+def _take_in(
+    parent: QWidget, document: Document, label: str, importer: "_Importer", shown: ImportOutcome[Workspace]
+) -> list[str]:
+    """Import into the roster as the file now has it, and return any conflicts that the preview lacked."""
+    assert shown.read_from
+    layout, choices = shown.read_from
+    if not importer.goes_by_date(layout):
+        has_names = changes_a_booking(document.workspace, shown.result)
+        (document.edit_bookings if has_names else document.edit)(label, shown.result)
+        return []
+    outcome = shown
+    for _ in range(_MOST_TRIES):
+        if document.workspace is not importer.workspace:
+            importer = replace(importer, workspace=document.workspace)
+            outcome = dialogs.wait_for(parent, "Importing…", partial(importer.outcome, layout, choices))
+        with contextlib.suppress(Overtaken):
+            document.edit_by_import(label, outcome.result)
+            return [conflict for conflict in outcome.conflicts if conflict not in shown.conflicts]
+    raise InputError("Other desks keep changing the roster, so nothing was imported. Try again in a moment.")
 
 
 @dataclass(frozen=True)
@@ -64,12 +93,17 @@ class _Importer:
     spread: bool
     append: bool
     set_up: bool
+    has_a_file: bool
+
+    def goes_by_date(self, layout: Layout) -> bool:
+        """Return whether the patients go to the sessions of their own dates, and not to what is on show."""
+        return not (self.append or np.isnan(layout.dates.days).all())
 
     def outcome(self, layout: Layout, choices: Choices) -> ImportOutcome[Workspace]:
         ticked, clinic = choices.ticked, None
         if layout.question:
             raise layout.question
-        if np.isnan(layout.dates.days).all() or self.append:
+        if not self.goes_by_date(layout):
             return self._undated(list_of(layout, self.workspace.visit_types[0].name))
         if layout.dates.example:
             raise date_question(layout.dates.example)
@@ -101,6 +135,8 @@ class _Importer:
         sentence = f"{start}Patients: {counts}, {imported.unchanged:,} unchanged."
         if imported.to_enter:
             sentence += f" {words.count(len(imported.to_enter), 'change')} made here still to enter."
+        if self.has_a_file:
+            notes.append("Importing also saves your work, so that every desk has these patients.")
         notes = list(dict.fromkeys([*notes, *listed.notes, *imported.notes]))
         changes = [*map(_in_words, imported.changes), *map(_still_to_enter, imported.to_enter)]
         left_out = sorted({note.row: note for note in (*skipped, *listed.left_out)}.values())

@@ -48,6 +48,7 @@ class ImportOutcome(Generic[Result]):
     clinic: LearnedClinic | None = None  # if it is to be set up
     flagged: Sequence[RowNote] = ()
     about_the_clinic: Sequence[str] = ()  # notes for its page, which hides the others
+    read_from: "tuple[Layout, Choices] | None" = None  # from which it can be worked out again
 
 
 @dataclass(frozen=True)
@@ -188,7 +189,7 @@ class Preview(QDialog):
         def stages() -> Iterator[tuple[Layout, ImportOutcome | None]]:
             layout = kind.lay_out(source.table(settings), settings)
             yield layout, None
-            yield layout, work(layout, choices)
+            yield layout, replace(work(layout, choices), read_from=(layout, choices))
 
         self.worker.start(stages)
 
