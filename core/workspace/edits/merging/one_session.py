@@ -14,7 +14,7 @@ _OF_THE_LIST = "mode", "lines", "set_aside", "morning_lines"  # these come from 
 
 
 class MergedSession(NamedTuple):
-    """`session` still has one side's list. `mix` is what it should end with, if both changed it."""
+    """`session` still has one side's list. `mix` is what it should end with, if that lacks a change."""
 
     session: DatedSession
     mix: Counter[str] | None = None
@@ -60,7 +60,8 @@ def with_both_changes(
     except InputError:  # such as my later start with their earlier end
         session, merger.clashed = mine, True
     mix = None
-    if is_my_list_new and is_their_list_new and session.mode is not Mode.TEMPLATE:
+    needs_both_lists = is_my_list_new and (is_their_list_new or leading is theirs)
+    if needs_both_lists and session.mode is not Mode.TEMPLATE:
         mix = mine.full_mix + theirs.full_mix - base.full_mix
     elif base.mode is mine.mode is theirs.mode is Mode.TEMPLATE:
         session = _with_both_templates(session, (base, mine, theirs), merger)

@@ -4,6 +4,7 @@ An import or “Mark as entered” changes that, wherever the booking is: in a s
 cancelled. So it is merged apart from where the booking is, and no undo at another desk can forget it.
 """
 
+from collections import Counter
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
@@ -41,7 +42,8 @@ class RecordMerge:
     def are_two_imports(self) -> bool:
         """Whether each side has imported an export since the base, and not the same one."""
         mine, theirs = _news(self._base, self._mine), _news(self._base, self._theirs)
-        return bool(mine and theirs) and mine != theirs
+        # Each desk gives a new patient an id of its own, so only the times can be compared.
+        return bool(mine and theirs) and Counter(mine.values()) != Counter(theirs.values())
 
     def _latest(self, booking_id: str) -> _Known:
         was = self._base.get(booking_id, _Known())
