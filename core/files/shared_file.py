@@ -9,7 +9,7 @@ from typing import NamedTuple
 from core.errors import InputError
 from core.files.disk import is_there, write_atomically
 from core.files.locking import locked
-from core.files.session_file import encode, keep_as_backup, read_session_bytes, save_bytes
+from core.files.session_file import encode, keep_as_backup, kept_copies, read_session_bytes, save_bytes
 from core.files.session_file.rereading import decode_again
 from core.files.session_file.saves import Save, Saves
 from core.workspace.edits import merging
@@ -95,11 +95,19 @@ class SharedFile:
             data = encode(workspace, after=self.saves.joined_with(found.saves))
             if found.workspace.diary.erasures < workspace.diary.erasures:  # nor may a backup bring that back
                 copy = keep_as_backup(self.path, encode(archived_like(found.workspace, workspace)))
+                conflicts = (self._erased_again(copy), *conflicts)
             else:
                 copy = keep_as_backup(self.path, found.data)
             write_atomically(self.path, data)
         cause = f"{self.path.name} was replaced by a copy that lacked the latest changes."
         return Conflict(cause, f"They have been put back. That copy is kept as {copy.name}."), *conflicts
+
+    def _erased_again(self, new_backup: Path) -> Conflict:
+        """Return the warning that an erased past came back. A desk that used it may have left backups."""
+        outcome = "It is erased again, from that backup too."
+        if others := [copy.name for copy in kept_copies(self.path) if copy != new_backup]:
+            outcome += f" Other copies beside the file may still hold it: {', '.join(others)}."
+        return Conflict("That copy still had the past that was erased.", outcome)
 
     def _on_disk(self) -> "SharedFile":
         if (data := read_session_bytes(self.path)) == self.data:
@@ -180,7 +188,9 @@ class SharedFile:
         return shown._replace(conflicts=(*conflicts, *shown.conflicts), copy=copy)
 
     def _overwritten(self, workspace: Workspace, back_up: bool) -> tuple["SharedFile", Path | None]:
-        if (diary := merging.with_traces(self.workspace.diary, workspace.diary)) is not workspace.diary:
+        saved = self.workspace.diary
+        diary = merging.with_later_revisions(saved, merging.with_traces(saved, workspace.diary))
+        if diary is not workspace.diary:
             workspace = replace(workspace, diary=diary)
         data = encode(workspace, after=self.saves)
         return self._followed_by(data, workspace), save_bytes(self.path, data, back_up)

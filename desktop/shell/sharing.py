@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
-from enum import Enum, auto
+from enum import Enum
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -30,11 +30,17 @@ Result = TypeVar("Result")
 
 
 class _Remedy(Enum):
-    """What to do about a booking that could not be written to the file."""
+    """What to do about an edit that could not be written to the file. Each value is a button's text."""
 
-    TRY_AGAIN = auto()
-    HERE_ONLY = auto()
-    GIVE_UP = auto()
+    TRY_AGAIN = "Try again"
+    HERE_ONLY = "Make it here only"
+    GIVE_UP = "Cancel"
+
+
+_FOR_A_BOOKING = _Remedy.TRY_AGAIN, _Remedy.HERE_ONLY, _Remedy.GIVE_UP
+_FOR_AN_UNDO = _Remedy.TRY_AGAIN, _Remedy.HERE_ONLY
+# An import that other desks cannot see would let their next one book a patient twice.
+_FOR_AN_IMPORT = _Remedy.TRY_AGAIN, _Remedy.GIVE_UP
 
 
 class _FileOnDisk(NamedTuple):
@@ -96,12 +102,15 @@ class Sharing(QObject):
             self._document.conflicted.emit(conflicts)
 
     def write_booking(self, before: Workspace, after: Workspace, may_refuse: bool) -> Synced | None:
-        return self._write(lambda file: file.with_booking(before, after, may_refuse), may_refuse)
+        remedies = _FOR_A_BOOKING if may_refuse else _FOR_AN_UNDO
+        return self._write(lambda file: file.with_booking(before, after, may_refuse), remedies)
 
     def write_import(self, after: Workspace, may_refuse: bool) -> Synced | None:
-        return self._write(lambda file: (file.with_import if may_refuse else file.saved)(after), may_refuse)
+        if may_refuse:
+            return self._write(lambda file: file.with_import(after), _FOR_AN_IMPORT)
+        return self._write(lambda file: file.saved(after), _FOR_AN_UNDO)
 
-    def _write(self, write: Callable[[SharedFile], Synced], may_refuse: bool) -> Synced | None:
+    def _write(self, write: Callable[[SharedFile], Synced], remedies: Sequence[_Remedy]) -> Synced | None:
         while self.file:
             try:
                 synced = self.put_right_for(partial(write, self.file))
@@ -109,19 +118,19 @@ class Sharing(QObject):
                 self.catch_up()
                 raise
             except InputError as error:
-                if not self._should_try_again(error, may_refuse):
+                if not self._should_try_again(error, remedies):
                     break
             else:
                 self.file = synced.file
                 return synced
         return None
 
-    def _should_try_again(self, error: InputError, may_refuse: bool) -> bool:
-        question = f"{error}\n\nIf you make the change here only, other desks will not see it until you save."
-        buttons = {_Remedy.TRY_AGAIN: "Try again", _Remedy.HERE_ONLY: "Make it here only"}
-        if may_refuse:
-            buttons[_Remedy.GIVE_UP] = "Cancel"
-        remedy = dialogs.choose(self._window, question, buttons)
+    def _should_try_again(self, error: InputError, remedies: Sequence[_Remedy]) -> bool:
+        if _Remedy.HERE_ONLY in remedies:
+            advice = "If you make the change here only, other desks will not see it until you save."
+        else:
+            advice = "An import is saved at once. To work without this file, first use File > Save as."
+        remedy = dialogs.choose(self._window, f"{error}\n\n{advice}", {each: each.value for each in remedies})
         if remedy is _Remedy.GIVE_UP:
             raise InputError("Your change was not made.") from error
         if remedy is _Remedy.HERE_ONLY:

@@ -99,8 +99,17 @@ def archived_like(workspace: Workspace, *others: Workspace) -> Workspace:
         return workspace
     before = min(latest, today())  # another desk's clock may be ahead
     if (erasures := max(diary.erasures for diary in diaries)) > workspace.diary.erasures:
-        return _with_erasures(erase(workspace, before).kept, erasures)
+        eraser = next(diary for diary in diaries if diary.erasures == erasures)
+        return _with_erasures(_sparing_only(eraser, erase(workspace, before).kept, before), erasures)
     return workspace if workspace.diary.archived_before == latest else archive(workspace, before).kept
+
+
+def _sparing_only(eraser: Diary, workspace: Workspace, before: datetime.date) -> Workspace:
+    """Return the workspace without those of the past who need a time here, but whom the other has erased."""
+    spared = {lost.booking.id for lost in eraser.unplaced}
+    diary = workspace.diary
+    unplaced = (lost for lost in diary.unplaced if lost.booking.id in spared or not _is_before(lost, before))
+    return replace(workspace, diary=replace(diary, unplaced=tuple(unplaced)))
 
 
 def _with_erasures(workspace: Workspace, erasures: int) -> Workspace:

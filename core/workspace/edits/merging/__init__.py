@@ -17,7 +17,7 @@ from core.workspace.edits.merging.one_edit import (
 from core.workspace.edits.merging.other_copy import has_lost_someone, is_the_same_clinic, with_news_from
 from core.workspace.edits.merging.records import has_imported
 from core.workspace.edits.merging.spots import is_same_session
-from core.workspace.edits.merging.traces import with_traces
+from core.workspace.edits.merging.traces import with_later_revisions, with_traces
 from core.workspace.edits.merging.whole import Merged, merge
 
 __all__ = [
@@ -32,6 +32,7 @@ __all__ = [
     "is_the_same_clinic",
     "merge",
     "with_news_from",
+    "with_later_revisions",
     "with_only_this_edit",
     "with_traces",
 ]

@@ -24,7 +24,7 @@ from core.workspace.unplaced import Reason, Removal, Removed, Unplaced
 from core.workspace.workspace import Workspace
 
 _BOTH_IMPORTED = Conflict(
-    "Another desk has imported an export too, while this one was cut off from the file.",
+    "Another desk has imported an export too, into another copy of the file.",
     "Import the latest export again, to be sure of every patient.",
 )
 

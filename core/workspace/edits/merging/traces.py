@@ -1,10 +1,10 @@
-"""The trace that an undone booking leaves, so that calendars which had it can be told that it is off."""
+"""The traces that an undo leaves in the file, for calendars and other copies that had what was undone."""
 
 from dataclasses import replace
 
 from core.clock import FIRST_DATE, today
 from core.workspace.diary import Diary
-from core.workspace.edits.merging.spots import Spot, differing_sessions, spots_in
+from core.workspace.edits.merging.spots import Spot, differing_sessions, promise, spots_in
 from core.workspace.unplaced import Removal, Removed
 
 
@@ -28,3 +28,23 @@ def with_traces(before: Diary, after: Diary) -> Diary:
         if not booking.system.exported
     ]
     return replace(after, removed=(*after.removed, *traces)) if traces else after
+
+
+def with_later_revisions(before: Diary, after: Diary) -> Diary:
+    """Return `after`, with a new revision for each booking that an undo has put back since `before`.
+
+    Otherwise a copy of the file from before the undo would seem to have the later news.
+    """
+    ids = differing_sessions(before, after)
+    spots = spots_in(before, ids)
+    earlier = {lost.booking.id: lost.booking for lost in before.removed}
+    earlier |= {key: spot.booking for key, spot in spots.items()}
+    put_back = {
+        key: replace(spot.booking, revision=earlier[key].revision).revised()
+        for key, spot in spots_in(after, ids).items()
+        if spot.session
+        and key in earlier
+        and spot.booking.revision <= earlier[key].revision
+        and promise(spot) != promise(spots.get(key))
+    }
+    return after.with_each_booking(lambda booking: put_back.get(booking.id, booking)) if put_back else after

@@ -41,7 +41,7 @@ def booked_anew(
 def imported_twice(mine: NewBookings, theirs: NewBookings) -> Iterator[str]:
     """Yield the id of the earlier booking, for each visit that both sides have imported, at different times.
 
-    Imports are saved at once, so this only happens to a desk that was cut off from the file.
+    Imports are saved at once, so this takes two copies of the file, as a syncing folder makes.
     """
     paired: set[str] = set()
     for spot in mine.spots:

@@ -13,7 +13,7 @@ class BookingSystem:
     def __init__(self, random):
         self.random, self.booked, self.details, self.blocked = random, {}, {}, []
         self.in_tray, self.cancelled, self.numbers = [], [], iter(range(1, 10_000))
-        self.shown = set()
+        self.shown = {}  # what the last import told Slotwise
         self.lists_empty_slots = random.random() < 0.3
 
     def days(self):
@@ -54,6 +54,13 @@ class BookingSystem:
         ):
             self.booked[name] = where
 
+    def has_moved_a_newcomer(self, before, after):
+        """Whether an import, from `before` to `after`, first showed someone who has moved since.
+
+        Without that import, their new time too could not be told from a second visit.
+        """
+        return any(self.booked.get(name, after[name]) != after[name] for name in after.keys() - before.keys())
+
     def cancels(self):
         self._cancel(self._someone())
 
@@ -85,7 +92,6 @@ class BookingSystem:
             slots = ((date, who, time) for time in range(start, end, 15) if self.lists_empty_slots)
             rows += [(at, 15, "", "", "Free") for at in slots if self.is_free(at, 15)]
         self.random.shuffle(rows)
-        self.shown = set(self.booked)
         lines = (
             f"{date},{who},{time // 60:02.0f}:{time % 60:02.0f},{minutes},{name},{kind},{status}"
             for (date, who, time), minutes, name, kind, status in rows

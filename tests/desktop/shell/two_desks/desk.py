@@ -159,6 +159,8 @@ class Desk:
     def _take_a_step(self, take, index, start, end):
         """It changes each of its patients back, unless someone has given them another time since."""
         history, step, ledger = self.document.history, self._steps[index], self.ledger
+        if step.exported and self.office.system.has_moved_a_newcomer(*step.exported):
+            return
         count, waiting = history.count(), self._waiting(self.workspace)
         take()
         if history.count() < count:  # it was refused, and is forgotten
@@ -167,7 +169,7 @@ class Desk:
         if not step.told[0]:
             ledger.warned |= self._waiting(self.workspace) - waiting
         if step.exported:
-            ledger.exported = step.exported[end]
+            ledger.exported = self.office.system.shown = step.exported[end]
             ledger.seen["imports undone"] += 1
         for name, when in step.told[start].items():
             if date_and_time(ledger.told.get(name)) == date_and_time(when):
@@ -193,12 +195,13 @@ class Desk:
 
     def erase(self):
         self.look()
+        before = encode(self.workspace)
         self.office.prompts.answers += ["Erase for good"] * 2
         try:
             self.files.archive()
         finally:
             self.office.prompts.answers.clear()
-        self.ledger.note_the_erasing(self.office.path.read_bytes())
+        self.ledger.note_the_erasing(before, self.office.path.read_bytes())
         assert not kept_copies(self.office.path)
 
     # The booking system
@@ -224,6 +227,7 @@ class Desk:
         step = Step((before, after), (was_exported, dict(office.system.booked)), (was_unconfirmed, {}))
         self._edit(imported.workspace, self.document.edit_by_import, step)
         ledger.check_the_import(office.path.read_bytes(), imported, office.system)
+        office.system.shown = ledger.exported
         for name in {*was_told, *ledger.told}:
             if was_told.get(name) != ledger.told.get(name):
                 before[name], after[name] = was_told.get(name), ledger.told.get(name)
@@ -231,12 +235,10 @@ class Desk:
         office.check_the_offers(self.workspace)
         assert import_listing(self.workspace, listed, listed.layout.settings).workspace == self.workspace
 
-    def import_here_only(self):
-        """Import while the file cannot be written."""
+    def import_while_cut_off(self):
+        """Try to import while the file cannot be written, and take any way on that is offered."""
         self.look()
         listed = listing(self.office.system.export(), missing="cancel")
         imported = import_listing(self.workspace, listed, listed.layout.settings)
-        self.office.prompts.answers.append("Make it here only")
         with locked(self.office.path):
             self.document.edit_by_import("Import", imported.workspace)
-        self.office.prompts.answers.clear()

@@ -1,6 +1,7 @@
 """What each patient was told, kept apart from Slotwise and checked against the file's JSON."""
 
 import json
+import re
 from collections import Counter
 from typing import NamedTuple
 
@@ -13,18 +14,19 @@ class Listed(NamedTuple):
     """A patient in the file. `when` is their date, clinician and time, even if they have lost it."""
 
     when: tuple | str
-    needs_a_time: bool = False
+    needs_a_time: bool
+    date: str
 
 
 def in_the_file(data):
     diary = json.loads(data)["workspace"]["diary"]
     found = [
-        (line["name"], Listed(_when(session, line)))
+        (line["name"], Listed(_when(session, line), False, session["date"]))
         for session in diary["sessions"]
         for entry in session["lines"]
         if (line := entry.get("booking")) and line["name"]
     ]
-    found += [(lost["booking"]["name"], Listed(_when(lost, lost["booking"]), True)) for lost in diary["unplaced"]]
+    found += [(lost["booking"]["name"], Listed(_when(lost, lost["booking"]), True, lost["date"])) for lost in diary["unplaced"]]
     assert len(dict(found)) == len(found), "someone is in the file twice"
     return dict(found)
 
@@ -54,7 +56,7 @@ class Ledger:
     """
 
     def __init__(self, messages):
-        self._messages = messages
+        self._messages, self._messages_read = messages, 0
         self.told, self.exported, self.unconfirmed = {}, {}, {}
         self.warned, self.erased, self.seen = set(), set(), Counter()
 
@@ -67,13 +69,21 @@ class Ledger:
     def check(self, data):
         """Everyone is in the file once, at the time they were told or with a warning, and nobody else is."""
         found = in_the_file(data)
+        self._note_doubted_cancellations(found)
         assert found.keys() == {name for name, when in self.told.items() if when}
-        for name, (when, needs_a_time) in found.items():
+        for name, (when, needs_a_time, _) in found.items():
             assert date_and_time(when) == date_and_time(self.told[name]), name
             assert not needs_a_time or self._was_warned_of(name), f"{name} lost their time without a word"
-        times = [when for when, lost in found.values() if not (lost or when == NO_TIME_YET or is_past(when))]
+        times = [when for when, lost, _ in found.values() if not (lost or when == NO_TIME_YET or is_past(when))]
         assert len(set(times)) == len(times), "one time is given twice"
         self.check_the_erasing(data)
+
+    def _note_doubted_cancellations(self, found):
+        """A desk that cannot tell whether another copy's cancellation is news keeps the patient, and says so."""
+        for text in self._messages[self._messages_read :]:
+            for name in re.findall(r"That copy has (.+?) as cancelled", text):
+                self.tell(name, found[name].when)
+        self._messages_read = len(self._messages)
 
     def _was_warned_of(self, name):
         return name in self.warned or any(f"{name} " in text for text in self._messages)
@@ -81,10 +91,11 @@ class Ledger:
     def check_the_erasing(self, data):
         assert not [name for name in self.erased if f'"{name}"'.encode() in data]
 
-    def note_the_erasing(self, data):
+    def note_the_erasing(self, data_before, data):
         """Only those who are still owed a time may stay, of all whose date has passed."""
         found = in_the_file(data)
-        for name in [name for name, when in self.told.items() if is_past(when)]:
+        past = [name for name, listed in in_the_file(data_before).items() if listed.date < str(clock.today())]
+        for name in past:
             if name in found:
                 assert found[name].needs_a_time
                 self.warned.add(name)  # the question has counted them
@@ -99,7 +110,7 @@ class Ledger:
         found = in_the_file(data)
         exported = {name: when for name, when in system.booked.items() if not is_past(when)}
         changed = exported | {line.name: as_told(after) for line, _, after, *_ in imported.to_enter}
-        placed = {name: when for name, (when, lost) in found.items() if not (lost or is_past(when))}
+        placed = {name: when for name, (when, lost, _) in found.items() if not (lost or is_past(when))}
         assert placed == {name: when for name, when in changed.items() if when and not is_past(when)}
         self.warned |= {name for name in found if any(f"{name} " in text for text in imported.conflicts)}
         for name in {*found, *exported, *self.told}:

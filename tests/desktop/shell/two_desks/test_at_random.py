@@ -49,8 +49,13 @@ class Office:
         self.copies = [encode(CLINIC)]
         path.write_bytes(self.copies[0])
         prompts.shown.clear()
-        prompts.guess = lambda buttons: self.random.choice(buttons[: 2 if "Don't save" in buttons else 1])
+        prompts.guess = self._answer
         self.desks = [Desk(self), Desk(self)]
+
+    def _answer(self, buttons):
+        if "Don't save" in buttons:
+            return self.random.choice(buttons[:2])
+        return next(button for button in buttons if button != "Try again")
 
     def work(self, actions, set_clock, steps):
         moment = clock.now()
@@ -92,24 +97,19 @@ class Office:
             desk.document.catch_up()
 
     def _one_desk_imports_while_cut_off(self):
-        """The other imports a later export meanwhile. Then the first saves, and imports again as it is told."""
+        """The other imports a later export meanwhile, and then the first saves."""
         cut_off, other = self.desks
-        cut_off.import_here_only()
-        self.check()
+        self._do(Desk.import_while_cut_off, cut_off)
         self.system.moves()
         other.import_an_export()
         cut_off.save()
-        found = in_the_file(self.path.read_bytes())
-        assert found.keys() >= {name for name, when in self.ledger.told.items() if when}
-        cut_off.import_an_export()
-        for desk in self.desks:
-            desk.reopen()
         self.ledger.seen["cut off"] += 1
 
     def check(self):
         self.ledger.check(data := self.path.read_bytes())
         for backup in kept_copies(self.path):
-            self.ledger.check_the_erasing(backup.read_bytes())
+            if not any("may still hold it" in text and backup.name in text for text in self.prompts.shown):
+                self.ledger.check_the_erasing(backup.read_bytes())
         if data != self.copies[-1]:
             self.copies.append(data)
         if not self.system:
@@ -124,7 +124,7 @@ class Office:
         lengths |= {name: self.system.details[name][1] for name in self.system.booked}
         is_linked = self.system.booked or self.system.blocked or self.system.lists_empty_slots
         found = in_the_file(self.path.read_bytes()) if is_linked else {}
-        taken = [(when, lengths[name]) for name, (when, needs_a_time) in found.items() if not needs_a_time]
+        taken = [(when, lengths[name]) for name, (when, needs_a_time, _) in found.items() if not needs_a_time]
         for kind, minutes in SLOTS.items():
             wish = Wish(
                 Booking(name="Caller", type=kind),
