@@ -95,18 +95,17 @@ class SharedFile:
             data = encode(workspace, after=self.saves.joined_with(found.saves))
             if found.workspace.diary.erasures < workspace.diary.erasures:  # nor may a backup bring that back
                 copy = keep_as_backup(self.path, encode(archived_like(found.workspace, workspace)))
-                conflicts = (self._erased_again(copy), *conflicts)
+                conflicts = (self._erased_again(), *conflicts)
             else:
                 copy = keep_as_backup(self.path, found.data)
             write_atomically(self.path, data)
         cause = f"{self.path.name} was replaced by a copy that lacked the latest changes."
         return Conflict(cause, f"They have been put back. That copy is kept as {copy.name}."), *conflicts
 
-    def _erased_again(self, new_backup: Path) -> Conflict:
+    def _erased_again(self) -> Conflict:
         """Return the warning that an erased past came back. A desk that used it may have left backups."""
-        outcome = "It is erased again, from that backup too."
-        if others := [copy.name for copy in kept_copies(self.path) if copy != new_backup]:
-            outcome += f" Other copies beside the file may still hold it: {', '.join(others)}."
+        names = ", ".join(copy.name for copy in kept_copies(self.path))
+        outcome = f"It is erased again. Backups may still hold some of it, so delete them when you can: {names}."
         return Conflict("That copy still had the past that was erased.", outcome)
 
     def _on_disk(self) -> "SharedFile":

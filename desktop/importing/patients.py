@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from core.clock import today
-from core.errors import InputError
+from core.errors import Ambiguous, InputError
 from core.files.imports.day_list import DayList, list_of, unused_in
 from core.files.imports.layout import Layout, layout_of
 from core.files.imports.settings import ImportSettings
@@ -36,6 +36,11 @@ from desktop.widgets.document import Document
 NEW_CLINIC, SET_UP = "Start a new clinic from this file", "Learn the set-up from its past visits"
 _LEAST_TO_LEARN = 20  # visits
 _MOST_TRIES = 5  # to work an import out between other desks' bookings
+_TO_ENTER = "To enter"
+_LOOK_AGAIN = (
+    "Another desk has changed the roster since that preview, and this import would now do something else. "
+    "Nothing has been imported yet, so check the new preview."
+)
 
 
 def import_patients(
@@ -54,36 +59,49 @@ def import_patients(
     document.catch_up()
     is_stand_in = document.is_stand_in and not document.modified
     importer = _Importer(document.workspace, is_stand_in, spread, append, bool(set_up), bool(document.path))
-    if outcome := previewed(parent, source, importer.outcome, PATIENTS, set_up):
+    outcome = previewed(parent, source, importer.outcome, PATIENTS, set_up)
+    while outcome and not _take_in(parent, document, f"Import {source.name}", importer, outcome):
+        dialogs.tell(parent, _LOOK_AGAIN)
+        importer = replace(importer, workspace=document.workspace)
+        outcome = previewed(parent, source, importer.outcome, PATIENTS, earlier=outcome)
+    if outcome:
         if outcome.clinic:
             document.past_visits = source
-        conflicts = _take_in(parent, document, f"Import {source.name}", importer, outcome)
         if outcome.offers.get(NEW_CLINIC):
             document.made_own.emit()
         dialogs.mention(parent, f"Imported {source.name}.")
-        if conflicts:
-            dialogs.tell(parent, f"Another desk saved while you were looking. {words.first_few(conflicts)}")
 
 
 def _take_in(
     parent: QWidget, document: Document, label: str, importer: "_Importer", shown: ImportOutcome[Workspace]
-) -> list[str]:
-    """Import into the roster as the file now has it, and return any conflicts that the preview lacked."""
+) -> bool:
+    """Import into the roster as the file now has it. Return False if that would do more than was shown."""
     assert shown.read_from
     layout, choices = shown.read_from
     if not importer.goes_by_date(layout):
         has_names = changes_a_booking(document.workspace, shown.result)
         (document.edit_bookings if has_names else document.edit)(label, shown.result)
-        return []
+        return True
     outcome = shown
     for _ in range(_MOST_TRIES):
+        document.catch_up()
         if document.workspace is not importer.workspace:
             importer = replace(importer, workspace=document.workspace)
-            outcome = dialogs.wait_for(parent, "Importing…", partial(importer.outcome, layout, choices))
+            try:
+                outcome = dialogs.wait_for(parent, "Importing…", partial(importer.outcome, layout, choices))
+            except Ambiguous:  # the preview asks it
+                return False
+            if not _effects_of(outcome) <= _effects_of(shown):
+                return False
         with contextlib.suppress(Overtaken):
             document.edit_by_import(label, outcome.result)
-            return [conflict for conflict in outcome.conflicts if conflict not in shown.conflicts]
+            return True
     raise InputError("Other desks keep changing the roster, so nothing was imported. Try again in a moment.")
+
+
+def _effects_of(outcome: ImportOutcome[Workspace]) -> set[object]:
+    """Return what an import does to patients. Changes made here are listed too, but it leaves those alone."""
+    return {*outcome.conflicts, *(row for row in outcome.changes if not row[0].startswith(_TO_ENTER))}
 
 
 @dataclass(frozen=True)
@@ -193,7 +211,7 @@ def _still_to_enter(change: Amendment) -> tuple[str, str, str, str]:
         for where in (change.before, change.after)
     )
     return (
-        f"To enter: {'to rebook' if change.needs_a_time else change.kind}",
+        f"{_TO_ENTER}: {'to rebook' if change.needs_a_time else change.kind}",
         change.booking.shown_name,
         before,
         after,

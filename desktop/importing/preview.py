@@ -78,10 +78,17 @@ def previewed(
     work: Work[Result],
     kind: TableKind,
     settings: ImportSettings | None = None,
+    earlier: ImportOutcome | None = None,
 ) -> ImportOutcome[Result] | None:
-    """None if the user cancels. Corrections are remembered for files with the same headings."""
+    """Show what importing would do, and return that, or None if the user cancels.
+
+    Corrections are remembered for files with the same headings. The choices of an `earlier` preview stand.
+    """
     table = dialogs.wait_for(parent, f"Reading {source.name}…", source.table)
-    dialog = Preview(parent, source, work, kind, settings or remembered(table, kind))
+    choices = Choices({})
+    if earlier and earlier.read_from:
+        settings, choices = source.settings, earlier.read_from[1]
+    dialog = Preview(parent, source, work, kind, settings or remembered(table, kind), choices)
     accepted = dialog.exec()
     dialog.worker.cancel()
     dialog.deleteLater()
@@ -93,7 +100,7 @@ def previewed(
 
 class Preview(QDialog):
     def __init__(
-        self, parent: QWidget, source: Source, work: Work, kind: TableKind, settings: ImportSettings
+        self, parent: QWidget, source: Source, work: Work, kind: TableKind, settings: ImportSettings, choices: Choices
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import {source.name}")
@@ -101,7 +108,7 @@ class Preview(QDialog):
         self.outcome: ImportOutcome | None = None
         self._question: Ambiguous | None = None
         self._has_a_clinic = False  # whether the week on show belongs to the file as it is now being read
-        self._ticked: dict[str, bool] = {}
+        self._ticked = dict(choices.ticked)
         self.sentence, self.notice, self.notes = Label(scale=1.3, bold=True), Message("notice"), Message()
         self._answers, self._answer_row = list[QPushButton](), QGridLayout()
         self._offers = [FlagField("", partial(self._tick, k)) for k in range(2)]
@@ -120,13 +127,13 @@ class Preview(QDialog):
         self.import_button.setDefault(True)
         self.week = LearnedWeek()
         self.week.corrected.connect(lambda clinic: self._read(self.settings, clinic))
-        self._set_up_answers: dict[str, Any] = {}
+        self._set_up_answers = dict(choices.answers)
         self.set_up = SetUpChoices(self._set_holidays, partial(self._answer_set_up, "save_patients"))
         self._lay_out()
         self.worker = Worker(self)
         self.worker.produced.connect(self._receive)
         self.worker.refused.connect(self._refuse)
-        self._read(settings)
+        self._read(settings, choices.clinic)
 
     def _lay_out(self) -> None:
         left = Stack(Card("What each column was taken for", self.corrections))

@@ -16,9 +16,7 @@ def store_change(widget: QWidget, document: Document, label: str, changed: Chang
     document.edit(label, showing(workspace, changed.session))
     if changed.left_alone:
         dates = words.count(changed.left_alone, "date")
-        dialogs.tell(
-            widget, f"No booking was moved or dropped, so this leaves {dates} with patients unchanged."
-        )
+        dialogs.tell(widget, f"The change leaves out {dates} with patients booked, so that they keep their times.")
 
 
 class PatternBar(Stack):

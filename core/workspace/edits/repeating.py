@@ -18,7 +18,7 @@ from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, Mode, Status
 
 _STRAY_SHARE = 0.02  # of the bookings to come: those far ahead, which should not hold up a new template
-_FOLLOWED = (
+FOLLOWED_SETTINGS = (
     "clinician",
     "site",
     "does_not_see",
@@ -81,7 +81,7 @@ def back_to_pattern(diary: Diary, session: DatedSession) -> Changed:
         usual = replace(usual, mode=listed.mode, lines=listed.lines, set_aside=listed.set_aside)
         if stored.current.kind == RuleKind.AS_BOOKED:  # its patients' times are still the current booking
             usual = replace(usual, current=stored.current)
-        if _disturbs(stored, usual):
+        if disturbs(stored, usual):
             raise InputError("That would move patients who are booked. Move or cancel them first.")
     return Changed(diary.with_sessions([usual]), usual)
 
@@ -111,7 +111,7 @@ def change_from_now_on(diary: Diary, changed: DatedSession, repeat: Repeat | Non
             continue
         taken.add(date)
         following = session if session == changed else _following(session, old.session, template, date)
-        if following is not session and _disturbs(session, following):
+        if following is not session and disturbs(session, following):
             following = session
             left_alone += 1
         following = replace(following, id=new.on(date).id, pattern_id=new.id, pattern_date=date)
@@ -260,7 +260,7 @@ def _following(
     session: DatedSession, old: DatedSession, new: DatedSession, date: datetime.date
 ) -> DatedSession:
     """The session with what changed from the `old` template to the `new`. Its other differences stay."""
-    changes = {name: getattr(new, name) for name in _FOLLOWED if getattr(new, name) != getattr(old, name)}
+    changes = {name: getattr(new, name) for name in FOLLOWED_SETTINGS if getattr(new, name) != getattr(old, name)}
     if (new.start, new.end) != (old.start, old.end):
         changes |= {"start": new.start, "end": new.end}
     if date != session.pattern_date:
@@ -279,7 +279,7 @@ def _following(
     return replace(session, **changes)
 
 
-def _disturbs(session: DatedSession, following: DatedSession) -> bool:
+def disturbs(session: DatedSession, following: DatedSession) -> bool:
     """Whether changing `session` to `following` would take a patient from their time or clinician."""
     if session.bookings and (session.date, session.clinician) != (following.date, following.clinician):
         return True

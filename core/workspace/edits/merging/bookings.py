@@ -46,7 +46,9 @@ def decided(
 
 def _moved_by_both(mine: Spot | None, theirs: Spot | None) -> Conflict:
     if theirs:
-        return Conflict(f"Another desk has just moved {theirs.who} to {theirs.when}.", "That time stands.")
+        overruled = mine.when if mine else "the cancellation"
+        cause = f"Another desk has just moved {theirs.who} to {theirs.when}."
+        return Conflict(cause, f"That time stands, in place of {overruled}.")
     assert mine
     cause = f"Another desk has just cancelled {mine.who}."
     return Conflict(cause, "The cancellation stands.")

@@ -12,7 +12,7 @@ from core.workspace.edits.merging.conflicts import Conflict
 from core.workspace.edits.merging.one_session import MergedSession
 from core.workspace.edits.merging.records import RecordMerge
 from core.workspace.edits.merging.roster import RosterMerge
-from core.workspace.edits.merging.spots import Spot, is_same_session, spots_in
+from core.workspace.edits.merging.spots import Spot, is_same_session, promise, spots_in
 from core.workspace.edits.merging.twice import NewBookings, booked_anew, imported_twice
 from core.workspace.edits.merging.values import ValueMerger
 from core.workspace.edits.session_list import with_mix
@@ -79,6 +79,38 @@ class DiaryMerge:
             if outcome := decided(base.get(key), mine.get(key), theirs.get(key), self.conflicts):
                 booking = self._records.up_to_date(outcome.spot.booking)
                 yield outcome._replace(spot=outcome.spot._replace(booking=booking))
+            elif self._is_undone_too_late(key) and (spot := self._as_the_system_has(theirs[key])):
+                yield Decided(spot, is_mine=True, is_new=True)
+
+    def _is_undone_too_late(self, key: str) -> bool:
+        """Return whether I am undoing a booking that has reached the booking system since it was made."""
+        base, mine, theirs = self._spots
+        is_undone = key in base and key in theirs and key not in mine
+        is_cancelled = is_undone and any(lost.booking.id == key for lost in self._mine.removed)
+        return is_undone and not is_cancelled and self._records.has_news_of(key)
+
+    def _as_the_system_has(self, undone: Spot) -> Spot | None:
+        """Return the other time that the booking system has for an undone booking, if any, and tell the user.
+
+        That appointment was never this desk's to take back.
+        """
+        booking, where = undone.booking, undone.booking.system.exported
+        if where is None or promise(undone) == (where.date, where.clinician, where.time):
+            cause = f"{undone.who}'s appointment has already gone to the booking system."
+            self.conflicts.append(Conflict(cause, "Its cancellation is listed under Changes to enter."))
+            return None
+        booking = replace(booking, time=where.time).revised()
+        cause = f"The booking system has {undone.who} on {where.in_words}."
+        for session in self._roster.on(where.date):
+            if session.clinician == where.clinician and session.is_open_at(where.time):
+                spot = Spot(booking, session)
+                others = [Spot(each, session) for each in session.bookings if each.id != booking.id]
+                if not rival_of(spot, others, self._lengths):
+                    self.conflicts.append(Conflict(cause, "They now have that time."))
+                    return spot
+        outcome = f"That time is not free, so {undone.who} is listed under Need a new time."
+        self.conflicts.append(Conflict(cause, outcome))
+        return Spot(booking, Unplaced(booking, where.date, where.clinician, Reason.TIME_TAKEN))
 
     def _give_way(self, spot: Spot, rival: Spot, was_booked: bool) -> None:
         assert spot.session
@@ -199,8 +231,7 @@ class DiaryMerge:
         base, mine, theirs = ({lost.booking.id: lost for lost in diary.removed} for diary in self._versions)
         removed = theirs | {key: lost for key, lost in mine.items() if lost != base.get(key)}
         for key, (booking, within) in self._spots[2].items():
-            # An undo leaves no trace of its own, but the system now has to be told of it.
-            if key not in self._spots[1] and key in self._spots[0] and self._records.has_news_of(key):
+            if self._is_undone_too_late(key):  # an undo leaves no trace, but the system has to be told
                 removed.setdefault(key, Removed(booking, within.date, within.clinician, Removal.UNDONE))
         booked = {booking.id for bookings in self._booked.values() for booking in bookings}
         return tuple(self._up_to_date(lost) for key, lost in removed.items() if key not in booked)

@@ -60,6 +60,6 @@ def _perhaps_cancelled(my_spots: dict[str, Spot], copy: Diary) -> Iterator[Confl
     """Yield a doubt for each patient who is cancelled in the copy: that may be news, or undone since."""
     for lost in copy.removed:
         spot = my_spots.get(lost.booking.id)
-        if spot and spot.session and spot.booking.revision <= lost.booking.revision:
+        if spot and spot.session:
             cause = f"That copy has {spot.who} as cancelled."
             yield Conflict(cause, f"They are still booked for {spot.when}, so check which is right.")

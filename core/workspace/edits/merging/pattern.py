@@ -28,6 +28,7 @@ from core.workspace.sessions import DatedSession
 
 Pattern = tuple[PatternSession, ...]
 
+_BASE, _MINE, _THEIRS = range(3)
 _WEEKS_TO_MEET = 60  # within which two series fall on one date, if they ever do
 
 
@@ -70,6 +71,18 @@ class _Stretch(NamedTuple):
     usual: _Usual | None
 
 
+class _WithBoth(NamedTuple):
+    usual: _Usual
+    has_clashed: bool
+
+
+class _SoFar(NamedTuple):
+    """One history in the weeks just merged: the series of the base, mine and theirs, and what they gave."""
+
+    series: tuple[PatternSession | None, ...] = None, None, None
+    merged: _Usual | None = None
+
+
 class PatternMerge:
     """Merges three versions of a pattern: the base, mine and theirs. It adds to `conflicts`."""
 
@@ -77,7 +90,8 @@ class PatternMerge:
         self._versions, self._conflicts = versions, conflicts
         self._grouped = self._base, self._mine, self._theirs = [histories.grouped(each) for each in versions]
         self._usuals = {id(series): _Usual.of(series) for pattern in versions for series in pattern}
-        self._with_both = cache(self._with_both_changes)
+        self._with_both = cache(_with_both_changes)
+        self._so_far: dict[str, _SoFar] = {}
 
     def pattern(self) -> Pattern:
         """Return the pattern with both sides' changes."""
@@ -94,12 +108,16 @@ class PatternMerge:
     def _merged_during(self, weeks: range) -> dict[str, _Usual]:
         """Return what each history gives in these weeks, during which no version starts or ends a series."""
         base, mine, theirs = (self._in_force(version, weeks.start) for version in self._grouped)
+        merged = {}
+        for name in self._theirs | self._mine:
+            series = tuple(series_in(version.get(name, ()), weeks.start) for version in self._grouped)
+            if usual := self._carried_on(name, series) or self._merged_usual(
+                base.get(name), mine.get(name), theirs.get(name)
+            ):
+                merged[name] = usual
+            self._so_far[name] = _SoFar(series, usual)
         if mine == base:
             return theirs
-        merged = {}
-        for name in theirs | mine:
-            if usual := self._merged_usual(base.get(name), mine.get(name), theirs.get(name)):
-                merged[name] = usual
         rules = GivingWay(
             mine, theirs, partial(_overlap, weeks), lambda usual: (usual.template.clinician, usual.weekday)
         )
@@ -116,30 +134,42 @@ class PatternMerge:
         found = {name: series_in(history, week) for name, history in version.items()}
         return {name: self._usuals[id(series)] for name, series in found.items() if series}
 
+    def _carried_on(self, name: str, series: tuple[PatternSession | None, ...]) -> _Usual | None:
+        """Return what the history gave in the weeks before, with the change that one side starts here.
+
+        So of two changes to the same thing, each holds from its own date. None if these weeks have to be
+        merged by themselves, as when both sides start a change in them.
+        """
+        earlier, last = self._so_far.get(name, _SoFar())
+        if last is None or not all((*series, *earlier)):
+            return None
+        base, mine, theirs = now = [self._usuals[id(each)] for each in series]
+        starting = [side for side in (_MINE, _THEIRS) if series[side] is not earlier[side]]
+        if mine in (base, theirs) or len(starting) == 2:
+            return None
+        if not starting:
+            return last
+        side = starting[0]
+        if side == _MINE and theirs == base:
+            return mine
+        unchanged = self._usuals[id(earlier[side])]
+        if series[_BASE] is not earlier[_BASE]:  # that change is not this side's, and the other has undone it
+            unchanged = self._with_both(self._usuals[id(earlier[_BASE])], base, unchanged).usual
+        return last if now[side] == unchanged else self._with_both(unchanged, now[side], last).usual
+
     def _merged_usual(self, base: _Usual | None, mine: _Usual | None, theirs: _Usual | None) -> _Usual | None:
         if mine in (base, theirs):
             return theirs
         if theirs == base:
             return mine
         if mine and theirs:
-            return self._with_both(base, mine, theirs)
+            usual, has_clashed = self._with_both(base, mine, theirs)
+            if has_clashed:
+                self._conflicts.append(changed_by_both(usual.label))
+            return usual
         assert base
         self._conflicts.append(changed_and_deleted(base.label, by_them=theirs is not None))
         return None
-
-    def _with_both_changes(self, base: _Usual | None, mine: _Usual, theirs: _Usual) -> _Usual:
-        merger = ValueMerger()
-        if base is None:  # both have extended it to these weeks, so neither is the one who changed it
-            base, merger.clashed = theirs, True
-        template, mix = with_both_changes(base.template, mine.template, theirs.template, merger)
-        usual = _Usual(
-            template if mix is None else with_mix(template, mix),
-            merger.whole(base.weekday, mine.weekday, theirs.weekday),
-            merger.whole(base.rhythm, mine.rhythm, theirs.rhythm),
-        )
-        if merger.clashed:
-            self._conflicts.append(changed_by_both(usual.label))
-        return usual
 
     def _as_series(self, name: str, stretches: list[_Stretch]) -> Iterator[PatternSession]:
         """Yield a series for each run of weeks in which the history stays the same."""
@@ -170,6 +200,20 @@ class PatternMerge:
         )
         brought_back = {week for week in was if any(usual_session(side, week) for side in versions[1:])}
         return (my | their) - brought_back
+
+
+def _with_both_changes(base: _Usual | None, leading: _Usual, other: _Usual) -> _WithBoth:
+    """Return the base with both sides' changes. Where they clash, the leading one stands."""
+    merger = ValueMerger()
+    if base is None:  # both have extended it to these weeks, so neither is the one who changed it
+        base, merger.clashed = other, True
+    template, mix = with_both_changes(base.template, leading.template, other.template, merger)
+    usual = _Usual(
+        template if mix is None else with_mix(template, mix),
+        merger.whole(base.weekday, leading.weekday, other.weekday),
+        merger.whole(base.rhythm, leading.rhythm, other.rhythm),
+    )
+    return _WithBoth(usual, merger.clashed)
 
 
 def _overlap(weeks: range, first: _Usual, second: _Usual) -> bool:

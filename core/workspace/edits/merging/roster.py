@@ -8,6 +8,7 @@ from dataclasses import replace
 from core.clock import ONE_DAY, Dates, monday_of, today
 from core.workspace.diary import Diary
 from core.workspace.edits.merging.conflicts import Conflict, changed_by_both
+from core.workspace.edits.merging.following import Versions, as_the_pattern_decided, must_be_left_alone
 from core.workspace.edits.merging.giving_way import GivingWay
 from core.workspace.edits.merging.histories import Histories, Turn, usual_session
 from core.workspace.edits.merging.one_session import MergedSession, merged_session
@@ -31,17 +32,31 @@ class RosterMerge:
         self._histories = Histories(diary.pattern for diary in self.versions)
         self._frame = self._merged_frame()
         self._in_the_pattern: dict[str, DatedSession | None] = {}  # by id, for sessions given a common one
+        self._usuals: dict[str, Versions] = {}  # what each version's own pattern gives for those
         self._give_common_ids()
         base, mine, theirs = self.versions
         differing = [*differing_sessions(base, theirs), *differing_sessions(base, mine)]
         self.ids = dict.fromkeys([*differing, *self._in_the_pattern])
         self.sessions: dict[str, MergedSession] = {}
         for key in self.ids:
-            was, my, their = (self._attached(diary.with_id(key)) for diary in self.versions)
-            if merged := merged_session(was, my, their, conflicts):
+            if merged := self._merged_date(key):
                 self.sessions[key] = merged
         self.diary = self._assembled()
         self._give_way()
+
+    def _merged_date(self, key: str) -> MergedSession | None:
+        """Return the session with this id, with both sides' changes, or None if either has deleted it."""
+        sessions = [self._attached(diary.with_id(key)) for diary in self.versions]
+        usuals = self._usuals.get(key, (None, None, None))
+        was, my, their = as_the_pattern_decided(sessions, usuals, self._in_the_pattern.get(key))
+        conflicts: list[Conflict] = []
+        merged = merged_session(was, my, their, conflicts)
+        if merged and (theirs := sessions[2]) and must_be_left_alone(sessions, usuals, merged.session):
+            cause = f"Another desk has booked someone in {theirs.label}, who would lose that appointment."
+            self._conflicts.append(Conflict(cause, "That date stays as it was. The others have changed."))
+            return MergedSession(theirs)
+        self._conflicts += conflicts
+        return merged
 
     def _merged_frame(self) -> Diary:
         """Return a diary with the merged pattern and leave, and no dated sessions."""
@@ -81,8 +96,10 @@ class RosterMerge:
             usual = usual_session(merged.get(turn.history, ()), turn.week)
             common_id = _id_for(usual, [*found[2], *found[1]])
             self._in_the_pattern[common_id] = usual
-            for sessions, own, version in zip(stored, found, grouped, strict=True):
-                session = own[0] if own else usual_session(version.get(turn.history, ()), turn.week)
+            usuals = [usual_session(version.get(turn.history, ()), turn.week) for version in grouped]
+            self._usuals[common_id] = usuals
+            for sessions, own, own_usual in zip(stored, found, usuals, strict=True):
+                session = own[0] if own else own_usual
                 if session and (not own or session.id != common_id):
                     sessions.pop(session.id, None)
                     sessions[common_id] = replace(session, id=common_id)

@@ -57,7 +57,7 @@ class Ledger:
 
     def __init__(self, messages):
         self._messages, self._messages_read = messages, 0
-        self.told, self.exported, self.unconfirmed = {}, {}, {}
+        self.told, self.exported, self.unconfirmed, self.erased_before = {}, {}, {}, ""
         self.warned, self.erased, self.seen = set(), set(), Counter()
 
     def tell(self, name, when):
@@ -95,6 +95,7 @@ class Ledger:
         """Only those who are still owed a time may stay, of all whose date has passed."""
         found = in_the_file(data)
         past = [name for name, listed in in_the_file(data_before).items() if listed.date < str(clock.today())]
+        self.erased_before = str(clock.today())
         for name in past:
             if name in found:
                 assert found[name].needs_a_time
@@ -126,6 +127,10 @@ class Ledger:
             assert now == (None if is_past(there) else there), name
         elif here is None and now:  # cancelled here, and given another time there
             assert now == there != self.exported.get(name), name
+        elif name in self.warned and now == there != self.exported.get(name):  # given a time there meanwhile
+            pass
+        elif now is None and is_past(there) and there[0] < self.erased_before:  # moved to an erased date
+            pass
         elif now is None and (name, here) in system.cancelled:  # entered, and then cancelled there
             pass
         else:

@@ -92,6 +92,53 @@ def test_changes_from_two_dates_each_hold_from_their_own_and_can_each_be_undone(
         assert times_in(after_undo) == {"Ann": (FEBRUARY_1, 540)} and not conflicts and not waiting_in(after_undo)
 
 
+def ends_in(workspace):
+    return [end for ((_, end),) in monday_mornings(workspace)]
+
+
+@pytest.mark.parametrize("earlier_is_saved_last", [True, False])
+def test_two_changes_to_the_same_thing_each_hold_from_their_own_date(set_clock, earlier_is_saved_last):
+    set_clock("2027-01-04 09:00")
+    base = with_booking(CLINIC, "Ann", datetime.date(2027, 2, 22), 540)
+    earlier, later = changed_from(base, JANUARY_18, end=690), changed_from(base, FEBRUARY_15, end=720)
+    earlier = changed_from(earlier, datetime.date(2027, 3, 1), room="2")
+
+    merged, conflicts = merge(base, *((earlier, later) if earlier_is_saved_last else (later, earlier)))
+    assert ends_in(merged) == [660] + [690] * 4 + [720] * 5 and not conflicts
+    assert merged.diary.on(datetime.date(2027, 3, 8))[0].room == "2"
+    for undone, other in ((earlier, later), (later, earlier)):
+        after_undo, conflicts = merge(undone, base, merged)
+        assert ends_in(after_undo) == ends_in(other) and not conflicts
+
+
+def test_two_changes_to_the_same_thing_from_one_date_are_a_conflict(set_clock):
+    set_clock("2027-01-04 09:00")
+    merged, (conflict,) = merge(CLINIC, *(changed_from(CLINIC, JANUARY_18, end=end) for end in (690, 720)))
+    assert ends_in(merged) == [660] + [690] * 9 and conflict.overrules
+
+
+@pytest.mark.parametrize(
+    "change", [{"end": 600}, {"start": 480, "end": 600}, {"clinician": "Birch"}, {"date": on(-40)}]
+)
+def test_a_change_from_now_on_spares_a_date_that_another_desk_has_booked_meanwhile(set_clock, change):
+    set_clock("2027-01-04 09:00")
+    booked = with_booking(CLINIC, "Ann", FEBRUARY_15, 640)
+    session = CLINIC.diary.on(JANUARY_18)[0]
+
+    def changed(workspace):
+        moved = replace(session, **change)
+        diary = repeating.change_from_now_on(workspace.diary.with_sessions([moved]), moved).diary
+        return replace(workspace, diary=diary)
+
+    def hours_in(workspace):
+        return [(each.date, each.clinician, each.hours) for each in coming_sessions(workspace.diary, 70)]
+
+    merged, (conflict,) = merge(CLINIC, changed(CLINIC), booked)
+    assert sorted(hours_in(merged)) == sorted(hours_in(changed(booked))) != sorted(hours_in(booked))
+    assert times_in(merged) == {"Ann": (FEBRUARY_15, 640)} and not waiting_in(merged)
+    assert "15 Feb" in conflict.cause
+
+
 def after_some_work(workspace, dice, desk):
     for turn in range(dice.randint(1, 3)):
         workspace = with_a_random_edit(workspace, dice)
