@@ -105,7 +105,9 @@ class SharedFile:
     def _erased_again(self) -> Conflict:
         """Return the warning that an erased past came back. A desk that used it may have left backups."""
         names = ", ".join(copy.name for copy in kept_copies(self.path))
-        outcome = f"It is erased again. Backups may still hold some of it, so delete them when you can: {names}."
+        outcome = (
+            f"It is erased again. Backups may still hold some of it, so delete them when you can: {names}."
+        )
         return Conflict("That copy still had the past that was erased.", outcome)
 
     def _on_disk(self) -> "SharedFile":

@@ -20,7 +20,7 @@ from core.steps.fill import (
 )
 from core.workspace.identity import is_same_person
 from core.workspace.workspace import Workspace
-from desktop.cli import common, offer, saving
+from desktop.cli import common, holiday_region, offer, saving
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -48,6 +48,7 @@ def run(options: argparse.Namespace) -> None:
     when = common.whereabouts(chosen.session.date, chosen.time, chosen.session.clinician)
     notes = [note, "That date is over." if chosen.session.date < today() else ""]
     notes += [f"{other.shown_name} is also booked at {when}." for other in chosen.shared_with]
+    notes += holiday_region.booking_notes(workspace)
     owed = (lost.booking for lost in workspace.diary.needing_a_time if lost.booking.id != wish.booking.id)
     if any(is_same_person(wish.booking, line) for line in owed):
         notes.append("This patient is still listed as needing a new time. To give them one, use --move.")

@@ -44,3 +44,10 @@ def note_on(workspace: Workspace, is_assumed: bool = False) -> str:
         for code, name in public_holidays.parts_of(country).items()
     )
     return f"{problem} --holidays with one of: {', '.join(choices)}."
+
+
+def booking_notes(workspace: Workspace) -> list[str]:
+    """Return a warning that a time may be on a public holiday, if the workspace lacks its region."""
+    if not public_holidays.lacks_its_region(workspace.diary.absences.holidays):
+        return []
+    return ["A region is needed for public holidays, or a time may fall on one. Choose it in the Roster tab."]

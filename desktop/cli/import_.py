@@ -80,8 +80,8 @@ def run(options: argparse.Namespace) -> None:
         layout = layout_of(read_export(options.export, settings), settings, for_list=True)
         if layout.dates.example:
             raise date_question(layout.dates.example)
-        note, listed, imported = saving.redone_if_changed(options.file, partial(_import, options, layout))
-    common.print_notes(filter(None, [note, layout.in_words, *listed.notes, *imported.notes]))
+        notes, listed, imported = saving.redone_if_changed(options.file, partial(_import, options, layout))
+    common.print_notes(filter(None, [*notes, layout.in_words, *listed.notes, *imported.notes]))
     common.print_notes(imported.conflicts)
     _report(imported, len(listed.left_out), options.json)
 
@@ -106,17 +106,18 @@ def _settings(options: argparse.Namespace) -> ImportSettings:
 
 def _import(
     options: argparse.Namespace, layout: Layout, opened: Opened | None
-) -> tuple[Workspace | None, tuple[str, DayList, Imported]]:
+) -> tuple[Workspace | None, tuple[list[str], DayList, Imported]]:
     """The workspace to save, if it has changed, and what to report."""
     before, note = opened or Opened(Workspace(own_priorities=False))
     workspace, first = with_patients_saved(before, options.save_patients), options.first
+    notes = [note]
     if options.types:
         workspace = with_types_of(workspace, load_workspace(options.types), is_new=not opened)
     if options.set_up:
         log = interpret(layout_of(layout.table, layout.settings))
         clinic = set_up.records_of(log, options).clinic
         workspace, first = set_up_from(workspace, clinic), first or today()
-        note = " ".join(filter(None, [note, *set_up.notes_on(clinic, workspace)]))
+        notes += set_up.notes_on(clinic, workspace)
     listed = list_of(
         layout, workspace.visit_types[0].name, first and ~(layout.dates.days < first.toordinal())
     )
@@ -125,7 +126,7 @@ def _import(
     imported = import_listing(workspace, listed, layout.settings)
     workspace = imported.workspace if opened else without_unused_defaults(imported.workspace)
     is_to_save = not options.dry_run and (not opened or workspace != before)
-    return workspace if is_to_save else None, (note, listed, imported)
+    return workspace if is_to_save else None, (notes, listed, imported)
 
 
 def _on_one_date(listed: DayList, options: argparse.Namespace) -> DayList:

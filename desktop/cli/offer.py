@@ -12,7 +12,7 @@ from core.steps.fill import Offer, Wish, find_offers
 from core.workspace.free_time import FreeTime
 from core.workspace.lines import Booking
 from core.workspace.workspace import Workspace
-from desktop.cli import common, past_patients
+from desktop.cli import common, holiday_region, past_patients
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -83,6 +83,7 @@ def run(options: argparse.Namespace) -> None:
         not_after=parse_clock(options.not_after) if options.not_after else math.inf,
     )
     offers = find_offers(workspace, wish)
+    common.print_notes(holiday_region.booking_notes(workspace))
     past_patients.print_note(options.file, workspace)
     if options.json:
         common.print_json({"offers": [as_json(each, workspace, wish.booking) for each in offers]})

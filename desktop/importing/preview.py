@@ -100,7 +100,13 @@ def previewed(
 
 class Preview(QDialog):
     def __init__(
-        self, parent: QWidget, source: Source, work: Work, kind: TableKind, settings: ImportSettings, choices: Choices
+        self,
+        parent: QWidget,
+        source: Source,
+        work: Work,
+        kind: TableKind,
+        settings: ImportSettings,
+        choices: Choices,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import {source.name}")

@@ -85,8 +85,8 @@ def _erased(path: Path, before: datetime.date, workspace: Workspace) -> Workspac
 def _offer_to_delete_copies(window: QWidget, path: Path) -> None:
     if not (copies := session_file.kept_copies(path)):
         return
-    names = words.listed([copy.name for copy in copies])
-    question = f"The past is erased. Copies beside the file may still hold it: {names}."
+    names = "\n".join(copy.name for copy in copies)
+    question = f"The past is erased. Copies beside the file may still hold it:\n\n{names}"
     if not dialogs.confirm(window, question, "Delete the copies", "Leave them"):
         return
     for copy in copies:
@@ -128,4 +128,4 @@ def _is_sure(window: QWidget, erased: Archived) -> bool:
         question += f" Also erased, as due back long ago and never booked: {words.count(lapsed, 'patient')}."
     if erased.still_waiting:
         question += f" Not erased, as still needing a time: {words.count(erased.still_waiting, 'patient')}."
-    return dialogs.confirm(window, question, _BUTTONS[_Fate.ERASE])
+    return dialogs.confirm_for_good(window, question, _BUTTONS[_Fate.ERASE])

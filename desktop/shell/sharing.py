@@ -166,11 +166,12 @@ class Sharing(QObject):
         if newer is self.file or self.file is None:
             return ()
         self.file, workspace, conflicts, _ = synced or self.file.taken_in(self._document.workspace, newer)
-        shown = self._document.session
+        shown, erasures = self._document.session, self._document.workspace.diary.erasures
         self._document.take_in(workspace)
         now = self._document.session
         is_alike = (now.date, now.start, now.clinician) == (shown.date, shown.start, shown.clinician)
-        if now.id != shown.id and not is_alike:
+        is_erased = workspace.diary.erasures != erasures  # which has a message of its own
+        if now.id != shown.id and not (is_alike or is_erased):
             dialogs.mention(
                 self._window, f"{words.session_name(shown)} is no longer there, so another session is shown."
             )

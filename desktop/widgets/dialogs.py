@@ -52,10 +52,10 @@ def user_is_busy() -> bool:
     return bool(_actions_under_way or is_typing or is_asked or QApplication.mouseButtons().value)
 
 
-def choose(parent: QWidget, text: str, buttons: Mapping[Answer, str]) -> Answer:
+def choose(parent: QWidget, text: str, buttons: Mapping[Answer, str], is_final: bool = False) -> Answer:
     """Ask a question, and return the answer whose button is pressed. `buttons` has each answer's label.
 
-    The first button is the default, and Escape presses the last.
+    Escape presses the last button. Enter presses the first, or the last if the first `is_final`.
     """
     box = QMessageBox(QMessageBox.Icon.NoIcon, "Slotwise", text, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
@@ -63,7 +63,7 @@ def choose(parent: QWidget, text: str, buttons: Mapping[Answer, str]) -> Answer:
         answer: box.addButton(label, QMessageBox.ButtonRole.ActionRole) for answer, label in buttons.items()
     }
     answers = list(buttons)
-    box.setDefaultButton(added[answers[0]])
+    box.setDefaultButton(added[answers[-1 if is_final else 0]])
     box.setEscapeButton(added[answers[-1]])
     box.exec()
     box.deleteLater()
@@ -73,6 +73,11 @@ def choose(parent: QWidget, text: str, buttons: Mapping[Answer, str]) -> Answer:
 def confirm(parent: QWidget, text: str, agree: str, decline: str = "Cancel") -> bool:
     """Ask a question with two buttons, and return whether the user agrees."""
     return choose(parent, text, {True: agree, False: decline})
+
+
+def confirm_for_good(parent: QWidget, text: str, agree: str) -> bool:
+    """Ask as `confirm` does, about something that cannot be undone. A stray Enter cancels it."""
+    return choose(parent, text, {True: agree, False: "Cancel"}, is_final=True)
 
 
 def choose_or_cancel(

@@ -14,9 +14,19 @@ from desktop.widgets.document import Document
 def store_change(widget: QWidget, document: Document, label: str, changed: Changed) -> None:
     workspace = replace(document.workspace, diary=changed.diary)
     document.edit(label, showing(workspace, changed.session))
+    exceptions = []
+    if changed.until:
+        exceptions.append(
+            f"The change holds until {words.date(changed.until)}. The dates after that were changed earlier, "
+            "and stay as they are. To change those too, open the first of them."
+        )
     if changed.left_alone:
         dates = words.count(changed.left_alone, "date")
-        dialogs.tell(widget, f"The change leaves out {dates} with patients booked, so that they keep their times.")
+        exceptions.append(
+            f"The change leaves out {dates} with patients booked, so that they keep their times."
+        )
+    if exceptions:
+        dialogs.tell(widget, "\n\n".join(exceptions))
 
 
 class PatternBar(Stack):

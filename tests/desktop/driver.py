@@ -23,7 +23,7 @@ class Prompts:
         self.answers, self.files, self.shown = [], [], []
         self.guess, self.steps = itemgetter(-1), []
 
-    def choose(self, parent, text, buttons):
+    def choose(self, parent, text, buttons, is_final=False):
         self.shown.append(text)
         answers = {label: answer for answer, label in buttons.items()}
         label = self.answers.pop(0) if self.answers and len(buttons) > 1 else self.guess(list(answers))

@@ -37,12 +37,13 @@ class Changed(NamedTuple):
     """The result of changing a series.
 
     `session` is the one to select. `left_alone` counts the dates that stay as they were, for their patients'
-    sake.
+    sake. `until` is the change's last date, if one that was made for later dates then takes over.
     """
 
     diary: Diary
     session: DatedSession
     left_alone: int = 0
+    until: datetime.date | None = None
 
 
 def differs_from_pattern(diary: Diary, session: DatedSession) -> bool:
@@ -121,7 +122,9 @@ def change_from_now_on(diary: Diary, changed: DatedSession, repeat: Repeat | Non
     new = replace(new, skipped=tuple(filter(None, skipped)))
     diary = _stopped_before(diary, old, since).with_pattern([new])
     diary = diary.with_sessions(carried_over, gone=[session.id for session in stored])
-    return Changed(diary, diary.standing_for(new, changed.date), left_alone)
+    starts = (series.repeat.first for series in diary.pattern if series.history_id == old.history_id)
+    is_taken_over = last is not None and any(first and first > last for first in starts)
+    return Changed(diary, diary.standing_for(new, changed.date), left_alone, last if is_taken_over else None)
 
 
 def first_clear_date(diary: Diary, pattern: Iterable[PatternSession], since: datetime.date) -> datetime.date:
@@ -260,7 +263,9 @@ def _following(
     session: DatedSession, old: DatedSession, new: DatedSession, date: datetime.date
 ) -> DatedSession:
     """The session with what changed from the `old` template to the `new`. Its other differences stay."""
-    changes = {name: getattr(new, name) for name in FOLLOWED_SETTINGS if getattr(new, name) != getattr(old, name)}
+    changes = {
+        name: getattr(new, name) for name in FOLLOWED_SETTINGS if getattr(new, name) != getattr(old, name)
+    }
     if (new.start, new.end) != (old.start, old.end):
         changes |= {"start": new.start, "end": new.end}
     if date != session.pattern_date:

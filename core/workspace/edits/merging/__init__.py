@@ -31,8 +31,8 @@ __all__ = [
     "is_same_session",
     "is_the_same_clinic",
     "merge",
-    "with_news_from",
     "with_later_revisions",
+    "with_news_from",
     "with_only_this_edit",
     "with_traces",
 ]

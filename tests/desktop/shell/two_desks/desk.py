@@ -30,7 +30,7 @@ DAYS_AHEAD = 9
 
 
 class Step(NamedTuple):
-    """One edit in the undo history: the times that it gave, and for an import the exports, before and after."""
+    """One edit in the undo history: the times told, and an import's exports, before and after it."""
 
     told: tuple[dict, dict] = {}, {}
     exported: tuple[dict, dict] | None = None
@@ -91,7 +91,9 @@ class Desk:
 
     def _edit_a_booking(self, workspace, name, when):
         before = in_the_file(encode(self.workspace)).get(name)
-        self._edit(workspace, self.document.edit_bookings, Step(({name: before and before.when}, {name: when})))
+        self._edit(
+            workspace, self.document.edit_bookings, Step(({name: before and before.when}, {name: when}))
+        )
         self.ledger.tell(name, when)
         if before and before.needs_a_time:  # as they will again, if this is undone
             self.ledger.warned.add(name)
@@ -137,7 +139,9 @@ class Desk:
 
     def _some_session(self):
         diary = self.workspace.diary
-        return self.pick(coming_sessions(diary, DAYS_AHEAD) or diary.nearest_to(on(70)) or [self.document.session])
+        return self.pick(
+            coming_sessions(diary, DAYS_AHEAD) or diary.nearest_to(on(70)) or [self.document.session]
+        )
 
     def _set_leave(self, leave):
         diary = self.workspace.diary

@@ -26,7 +26,10 @@ def in_the_file(data):
         for entry in session["lines"]
         if (line := entry.get("booking")) and line["name"]
     ]
-    found += [(lost["booking"]["name"], Listed(_when(lost, lost["booking"]), True, lost["date"])) for lost in diary["unplaced"]]
+    found += [
+        (lost["booking"]["name"], Listed(_when(lost, lost["booking"]), True, lost["date"]))
+        for lost in diary["unplaced"]
+    ]
     assert len(dict(found)) == len(found), "someone is in the file twice"
     return dict(found)
 
@@ -74,12 +77,14 @@ class Ledger:
         for name, (when, needs_a_time, _) in found.items():
             assert date_and_time(when) == date_and_time(self.told[name]), name
             assert not needs_a_time or self._was_warned_of(name), f"{name} lost their time without a word"
-        times = [when for when, lost, _ in found.values() if not (lost or when == NO_TIME_YET or is_past(when))]
+        times = [
+            when for when, lost, _ in found.values() if not (lost or when == NO_TIME_YET or is_past(when))
+        ]
         assert len(set(times)) == len(times), "one time is given twice"
         self.check_the_erasing(data)
 
     def _note_doubted_cancellations(self, found):
-        """A desk that cannot tell whether another copy's cancellation is news keeps the patient, and says so."""
+        """A desk that cannot tell if another copy's cancellation is news keeps the patient, and says so."""
         for text in self._messages[self._messages_read :]:
             for name in re.findall(r"That copy has (.+?) as cancelled", text):
                 self.tell(name, found[name].when)
@@ -120,6 +125,14 @@ class Ledger:
         self.exported = dict(system.booked)
         self.erased -= exported.keys()  # the booking system has a later visit of theirs
 
+    def _has_the_system_overtaken(self, name, now, here, system):
+        """Whether the booking system has had the last word on this patient, and the roster follows it."""
+        there = system.booked.get(name)
+        if now:  # they needed a new time, and were given one there
+            return name in self.warned and now == there != self.exported.get(name)
+        is_on_an_erased_date = is_past(there) and there[0] < self.erased_before
+        return is_on_an_erased_date or (name, here) in system.cancelled
+
     def _check_one_import(self, name, listed, system):
         now, there = listed and listed.when, system.booked.get(name)
         here = self.unconfirmed.get(name, there)
@@ -127,13 +140,7 @@ class Ledger:
             assert now == (None if is_past(there) else there), name
         elif here is None and now:  # cancelled here, and given another time there
             assert now == there != self.exported.get(name), name
-        elif name in self.warned and now == there != self.exported.get(name):  # given a time there meanwhile
-            pass
-        elif now is None and is_past(there) and there[0] < self.erased_before:  # moved to an erased date
-            pass
-        elif now is None and (name, here) in system.cancelled:  # entered, and then cancelled there
-            pass
-        else:
+        elif not self._has_the_system_overtaken(name, now, here, system):
             assert now == here, name
         if listed and listed.needs_a_time:
             self.seen["lost their time"] += 1

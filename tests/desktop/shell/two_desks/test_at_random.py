@@ -108,7 +108,9 @@ class Office:
     def check(self):
         self.ledger.check(data := self.path.read_bytes())
         for backup in kept_copies(self.path):
-            if not any("may still hold some of it" in text and backup.name in text for text in self.prompts.shown):
+            if not any(
+                "may still hold some of it" in text and backup.name in text for text in self.prompts.shown
+            ):
                 self.ledger.check_the_erasing(backup.read_bytes())
         if data != self.copies[-1]:
             self.copies.append(data)

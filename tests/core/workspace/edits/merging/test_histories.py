@@ -60,7 +60,9 @@ def monday_mornings(workspace):
 def times_in(workspace):
     """Return the date and time that each patient has, or had before they came to need a new one."""
     found = [(lost.booking.name, (lost.date, lost.booking.time)) for lost in workspace.diary.unplaced]
-    found += [(line.name, (each.date, line.time)) for each in workspace.diary.sessions for line in each.bookings]
+    found += [
+        (line.name, (each.date, line.time)) for each in workspace.diary.sessions for line in each.bookings
+    ]
     assert len(dict(found)) == len(found), "someone is in the roster twice"
     return dict(found)
 
@@ -75,7 +77,9 @@ def test_changes_from_two_dates_each_hold_from_their_own_and_can_each_be_undone(
     set_clock, template_is_saved_last, mode
 ):
     set_clock("2027-01-04 09:00")
-    places = tuple(Place(type="Visit", time=None if mode is Mode.FLOATING else 540 + 20 * k) for k in range(6))
+    places = tuple(
+        Place(type="Visit", time=None if mode is Mode.FLOATING else 540 + 20 * k) for k in range(6)
+    )
     usual = replace(CLINIC.diary.pattern[0].session, mode=mode, lines=places)
     base = replace(CLINIC, diary=CLINIC.diary.with_pattern([PatternSession(usual)]))
     base = with_booking(base, "Ann", FEBRUARY_1, 540)
@@ -89,7 +93,11 @@ def test_changes_from_two_dates_each_hold_from_their_own_and_can_each_be_undone(
     for undone, other in ((template, longer), (longer, template)):
         after_undo, conflicts = merge(undone, base, merged)
         assert monday_mornings(after_undo) == monday_mornings(other)
-        assert times_in(after_undo) == {"Ann": (FEBRUARY_1, 540)} and not conflicts and not waiting_in(after_undo)
+        assert (
+            times_in(after_undo) == {"Ann": (FEBRUARY_1, 540)}
+            and not conflicts
+            and not waiting_in(after_undo)
+        )
 
 
 def ends_in(workspace):
@@ -147,7 +155,9 @@ def after_some_work(workspace, dice, desk):
             time = session.start + 20 * dice.randrange(4)
             if all(each.time != time for each in session.bookings):
                 with contextlib.suppress(InputError):
-                    workspace = with_booking(workspace, f"{desk} {turn}", session.date, time, session.clinician)
+                    workspace = with_booking(
+                        workspace, f"{desk} {turn}", session.date, time, session.clinician
+                    )
     return decode(encode(workspace), "file")
 
 

@@ -1,108 +1,16 @@
 """Two windows, and commands, on one file."""
 
-from dataclasses import replace
-
 import pytest
-from PySide6.QtCore import QItemSelectionModel, Qt
 
 from core.errors import TooLarge
 from core.files import shared_file
 from core.files.locking import locked
 from core.files.session_file import encode, kept_copies, load_workspace
-from core.live.visits import Mark
-from core.people import Clinician
 from core.roster.absence import Leave
-from core.workspace.lines import Place
-from core.workspace.pattern import PatternSession
-from core.workspace.sessions import DatedSession
 from core.workspace.showing import shown_session
-from desktop.cli import main
-from desktop.tabs.roster.unplaced import UnplacedCard
 from desktop.widgets.dates_dialog import DatesDialog
-from tests.support import FIXTURES, clinic, name_of, on
-
-CLINIC = clinic(
-    pattern=[
-        PatternSession(DatedSession(name, name, on(day), 480, 600, lines=(Place(type="Visit"),) * 6))
-        for day, name in enumerate(("Ash", "Birch", "Cedar"))
-    ],
-    clinicians=tuple(map(Clinician, ("Ash", "Birch", "Cedar"))),
-)
-
-
-@pytest.fixture
-def path(tmp_path):
-    (path := tmp_path / "shared.slotwise").write_bytes(encode(CLINIC))
-    return path
-
-
-@pytest.fixture
-def desk(launch, path):
-    def open_desk(watching=True):
-        app = launch()
-        app.menu("Open…", path)
-        app.go("Roster", "Find a time")
-        if not watching:
-            app.window.files.sharing._timer.stop()
-        return app
-
-    return open_desk
-
-
-def booked(workspace):
-    return {
-        each.name: (session.date, each.time)
-        for session in workspace.diary.sessions
-        for each in session.bookings
-    }
-
-
-def type_name(app, name):
-    app.bot.keyClicks(app.tab.caller.name, name)
-    return app.settle()
-
-
-def enter(app):
-    app.bot.keyClick(app.tab.caller.name, Qt.Key.Key_Return)
-    app.settle()
-    app.settle()
-
-
-def call(app, name):
-    type_name(app, name)
-    enter(app)
-
-
-def command(*arguments):
-    assert main(list(map(str, arguments))) == 0
-
-
-def selected(app):
-    return app.page.table.model.rows[app.page.table.selected_rows()[0]].when
-
-
-@pytest.mark.parametrize("cause", ["minute", "night", "another desk"])
-def test_the_selected_offer_is_booked_whatever_refreshes_the_list(desk, path, set_clock, cause):
-    app = desk()
-    type_name(app, "Ann")
-    for _ in range(2):
-        app.bot.keyClick(app.tab.caller.name, Qt.Key.Key_Down)
-    chosen = selected(app)
-    assert chosen == app.page.answer.offers[2].when and chosen[0] > on(0)
-    if cause == "another desk":
-        command("book", path, "--name", "Bob")
-    else:
-        set_clock("2027-02-28 09:01" if cause == "minute" else "2027-03-01 12:00")
-    enter(app)
-    assert booked(load_workspace(path))["Ann"] == chosen
-
-
-def test_an_offer_that_has_passed_is_said_to_have_gone(desk, path, set_clock):
-    app = desk()
-    assert selected(app) == (on(0), 480)
-    set_clock("2027-03-01 08:01")
-    call(app, "Ann")
-    assert "has gone" in app.prompts.shown[-1] and not booked(load_workspace(path))
+from tests.desktop.shell.two_desks.front_desk import booked, call, command, enter, type_name
+from tests.support import FIXTURES, name_of, on
 
 
 def test_two_windows_cannot_both_give_away_one_time(desk, path):
@@ -144,28 +52,6 @@ def test_a_move_in_the_session_tab_is_written_at_once(desk, path):
     assert booked(load_workspace(path)) == {"Ann": (on(0), 485)} and not app.document.modified
 
 
-def test_cancel_never_passes_to_the_next_patient_in_the_list(desk, path):
-    for name in ("Ann Lee", "Bob Lee"):
-        command("book", path, "--name", name)
-    app = desk()
-    type_name(app, "Lee").booked.grid.select(0)
-    command("cancel", path, "--name", "Ann Lee")
-    app.bot.waitUntil(lambda: len(app.page.booked.grid.model.rows) == 1)
-    app.click("Cancel it")
-    assert "Select again" in app.prompts.shown[-1] and list(booked(load_workspace(path))) == ["Bob Lee"]
-
-
-def test_remove_follows_the_selected_leave(desk):
-    app = desk()
-    app.go("Roster", "Week")
-    early, late = (Leave("Ash", on(day), on(day)) for day in (7, 14))
-    app.document.set_value("Edit", "diary.absences.leave", (early, late))
-    app.tab.leave.grid.select(0)
-    app.document.set_value("Edit", "diary.absences.leave", (late, early))
-    app.tab.leave.grid.remove_rows()
-    assert app.workspace.diary.absences.leave == (late,)
-
-
 def test_a_setting_that_both_changed_is_shown_and_backed_up(desk, path):
     first, second = desk(watching=False), desk(watching=False)
     first.document.set_value("Edit", "session.slot", 15)
@@ -178,16 +64,6 @@ def test_a_setting_that_both_changed_is_shown_and_backed_up(desk, path):
     (backup,) = kept_copies(path)
     assert (shown_session(load_workspace(path)).slot, load_workspace(path).costs.idle) == (15, 7)
     assert shown_session(load_workspace(backup)).slot == 10
-
-
-def test_an_older_copy_in_the_files_place_drops_nobody(desk, path):
-    app = desk()
-    call(app, "Ann")
-    path.write_bytes(encode(CLINIC))
-    app.bot.waitUntil(lambda: bool(app.prompts.shown))
-    assert "lacks Ann" in app.prompts.shown[0] and app.document.modified
-    app.menu("Save")
-    assert booked(load_workspace(path)) == {"Ann": (on(0), 480)}
 
 
 def test_overwriting_a_damaged_file_keeps_a_backup(desk, path):
@@ -217,20 +93,6 @@ def test_work_that_is_too_large_to_save_is_still_autosaved(desk, launch, path, m
     app.prompts.answers.append("Recover it")
     app.window.begin()
     assert app.workspace.costs.idle == 7
-
-
-def test_rebook_follows_the_selected_patient_when_another_desk_shortens_the_list(desk, path):
-    for name in ("Ann", "Bob", "Cal"):
-        command("book", path, "--name", name, "--date", on(0))
-    app = desk()
-    app.document.set_value("Edit", "diary.absences.leave", (Leave("Ash", on(0), on(0)),))
-    app.go("Roster", "Week")
-    grid = app.window.findChild(UnplacedCard).grid
-    names = [row.booking.name for row in grid.model.rows]
-    grid.select(1)
-    command("cancel", path, "--name", names[0])
-    app.bot.waitUntil(lambda: len(grid.model.rows) == 2)
-    assert [grid.model.rows[row].booking.name for row in grid.selected_rows()] == [names[1]]
 
 
 def test_a_window_left_open_overnight_counts_from_the_new_day(desk, set_clock):
@@ -296,64 +158,6 @@ def test_archiving_is_offered_early_and_reaches_the_other_desk(
     assert not other.document.modified
 
 
-def test_live_starts_the_session_that_it_shows(desk, set_clock):
-    set_clock("2027-03-01 09:00")
-    app = desk()
-    page = app.go("Live")
-    set_clock("2027-03-02 07:30")
-    assert "Ash" in app.named("Session").currentText()
-    app.click("Start this day")
-    assert app.workspace.live.day.session.clinician == "Ash"
-    app.menu("Undo")
-    page._tick()
-    assert "Birch" in app.named("Session").currentText() and "Birch" in app.sentence
-    app.click("Start this day")
-    assert app.workspace.live.day.session.clinician == "Birch"
-
-
-def test_live_asks_which_advice_was_passed_on_if_it_changed_during_the_call(desk, set_clock):
-    set_clock("2027-03-01 08:00")
-    app = desk()
-    app.document.set_value("Edit", "live", replace(app.workspace.live, notice=5, call_price=1))
-    page = app.go("Live")
-    app.click("Start as if full")
-    app.settle().mark(Mark.STARTED)
-    shown = []
-    for minute in (31, 33, 35):
-        set_clock(f"2027-03-01 08:{minute}")
-        page._tick()
-        shown.append(tuple(app.settle().answer.ahead.moves))
-    earlier = next(each for each in reversed(shown) if each != shown[-1])
-    app.prompts.answers.append("The one before")
-    app.click("They have been told")
-    assert earlier and all(app.workspace.live.day.visits[k].asked == time for k, time in earlier)
-
-
-def test_live_tells_of_later_bookings_and_of_a_day_left_open(desk, path, set_clock):
-    command("book", path, "--name", "Ann", "--date", on(0), "--time", "09:00")
-    set_clock("2027-03-01 08:00")
-    app = desk()
-    app.go("Live")
-    app.click("Start this day")
-    app.settle().mark(Mark.STARTED)
-    command("book", path, "--name", "Bob", "--date", on(0), "--time", "08:35")
-    command("cancel", path, "--name", "Ann")
-    app.document.catch_up()
-    app.settle().table.select(5)
-    last = app.workspace.live.day.session.names[5]
-    app.click("Update the list")
-    day = app.workspace.live.day
-    assert day.session.names[app.settle().table.selected_rows()[0]] == last
-    assert "Ann" not in day.session.names and day.visits[day.session.names.index("Bob")].asked == 515
-    # Ann's place is free again, so the day has as many places as the roster.
-    assert len(day.visits) == len(app.document.session.lines) == 6 and day.visits[0].started == 480
-    app.type_in_cell(app.page.table, 0, "Arrived", "07:58")
-    assert app.workspace.live.day.visits[0].arrived == 478
-    set_clock("2027-03-02 07:30")
-    app.page._tick()
-    assert "never closed" in app.sentence
-
-
 def test_two_names_typed_into_one_free_place(desk, path):
     first, second = desk(watching=False), desk(watching=False)
     for app, name in ((first, "Ann"), (second, "Bob")):
@@ -369,23 +173,6 @@ def test_two_names_typed_into_one_free_place(desk, path):
         "",
         "",
     ]
-
-
-def test_typing_never_renames_a_patient_who_has_come_to_stand_in_that_row(desk, path):
-    app = desk()
-    table = app.go("Session", "Plan").table
-    table.view.setFocus()
-    table.view.selectionModel().setCurrentIndex(
-        index := table.model.index(0, 2), QItemSelectionModel.SelectionFlag.NoUpdate
-    )
-    table.view.edit(index)
-    table.view.indexWidget(index).setText("Ann")
-    command("book", path, "--name", "Bob")
-    app.document.catch_up()
-    app.document.flushing.emit()
-    assert list(booked(load_workspace(path))) == ["Bob"] and "“Ann” was not entered" in " ".join(
-        app.problems()
-    )
 
 
 @pytest.mark.parametrize("is_taken", [False, True])
@@ -417,16 +204,6 @@ def test_a_caller_who_needs_a_new_time_is_not_doubled(desk, path):
     call(app, "Ann")
     assert not app.workspace.diary.needing_a_time and booked(load_workspace(path))["Ann"][0] > on(0)
     assert path.read_text().count('"Ann"') == 1
-
-
-def test_add_selects_the_new_place_and_not_the_last_patient(desk, path):
-    command("book", path, "--name", "Ann", "--date", on(0), "--time", "09:55")
-    app = desk()
-    app.document.set_value("Edit", "session.lines", shown_session(app.workspace).bookings)
-    table = app.go("Session", "Plan").table
-    table._add_and_select()
-    app.settle()
-    assert [name_of(each.line) for each in table.model.rows] == ["", "Ann"] and table.selected_rows() == [0]
 
 
 @pytest.mark.parametrize(
