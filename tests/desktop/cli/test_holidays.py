@@ -60,6 +60,8 @@ def test_a_draft_for_a_bare_country_still_works_with_a_note(notes_of, tmp_path, 
     file = tmp_path / "clinic.slotwise"
     notes = notes_of("draft", "--demand", "Visit=4", "--holidays", region, hours, file)
     assert (NEEDED in notes) == is_needed and load_workspace(file).diary.absences.holidays == region
+    assert (NEEDED in notes_of("offer", file)) == is_needed
+    assert (NEEDED in notes_of("book", file, "--name", "Ann")) == is_needed
 
 
 def test_options_that_would_do_nothing_or_name_no_region_are_refused(slotwise, log, tmp_path):

@@ -118,6 +118,16 @@ def test_a_change_in_session_is_for_that_date_until_it_is_spread(app):
     assert [app.workspace.diary.on(on(k))[0].end for k in (-4, 3, 10)] == [1020, 1050, 1050]
 
 
+def test_a_change_from_now_on_says_when_a_later_one_takes_over(app):
+    for date, end in (("18 Mar", "18:00"), ("4 Mar", "17:30")):
+        assert not app.prompts.shown
+        app.type("Date", date)
+        app.type("Ends", end)
+        app.click("Use from now on")
+    assert [app.workspace.diary.on(on(k))[0].end for k in (3, 10, 17)] == [1050, 1050, 1080]
+    assert "holds until 17 March 2027" in app.prompts.shown[0]
+
+
 def test_live_opens_on_todays_session_and_prints_todays_date(launch, set_clock):
     set_clock("2027-03-03 08:10")
     app = launch()

@@ -44,6 +44,8 @@ def test_a_question_returns_the_answer_of_the_button_whatever_its_label(qapp):
     assert dialogs.choose(None, "Which?", {1: "Same", 2: "Same", 3: "Cancel"}) == 2
     when_asked(lambda box: box.defaultButton().click())
     assert dialogs.confirm(None, "Sure?", "Go on") is True
+    when_asked(lambda box: box.defaultButton().click())
+    assert dialogs.confirm_for_good(None, "Sure?", "Erase") is False
     when_asked(lambda box: QTest.keyClick(box, Qt.Key.Key_Escape))
     assert dialogs.confirm(None, "Sure?", "Go on") is False
     when_asked(lambda box: box.close())

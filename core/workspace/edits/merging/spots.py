@@ -60,9 +60,10 @@ def differing_sessions(before: Diary, after: Diary) -> list[str]:
 
 
 def is_same_session(first: DatedSession | None, second: DatedSession | None) -> bool:
-    """Equality that also looks at the bookings' ids."""
+    """Equality that also looks at the bookings' ids and revisions."""
     if first is second:
         return True
     if not (first and second) or first != second:
         return False
-    return [booking.id for booking in first.bookings] == [booking.id for booking in second.bookings]
+    pairs = zip(first.bookings, second.bookings, strict=True)
+    return all((one.id, one.revision) == (other.id, other.revision) for one, other in pairs)
