@@ -174,6 +174,10 @@ class SharedFile:
         picked, brought_along = merging.with_only_this_edit(self.workspace, before, after)
         with locked(self.path, _PATIENCE_SECONDS):
             disk = self.reread()
+            if may_refuse and disk.workspace.diary.archived_before != self.workspace.diary.archived_before:
+                raise Overtaken(
+                    "Another desk has just archived the past. Your change was not made, so look again."
+                )
             if may_refuse and merging.is_blind_to(before, after, self.workspace.diary, disk.workspace.diary):
                 raise Overtaken(
                     "Another desk has just booked there. Your change was not made, so look again."

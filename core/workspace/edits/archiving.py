@@ -10,7 +10,7 @@ from core.workspace.diary import REMEMBERED, Diary
 from core.workspace.past_patients import without_past_patients
 from core.workspace.pattern import PatternSession
 from core.workspace.standby import Standby, bookings_of, unsettled
-from core.workspace.unplaced import Reason, Removed, Unplaced
+from core.workspace.unplaced import Reason, Removal, Removed, Unplaced
 from core.workspace.workspace import View, Workspace
 
 
@@ -141,7 +141,7 @@ def _before(diary: Diary, before: datetime.date, cold: datetime.date) -> Diary:
         absences=replace(diary.absences, leave=leave),
         places_left_over=(),
         unplaced=tuple(lost for lost in diary.unplaced if _is_before(lost, cold)),
-        removed=tuple(lost for lost in diary.removed if _is_before(lost, before)),
+        removed=tuple(lost for lost in diary.removed if _is_over(lost, before)),
     )
 
 
@@ -157,7 +157,7 @@ def _since(diary: Diary, before: datetime.date, cold: datetime.date) -> Diary:
         sessions=tuple(session for session in diary.sessions if session.date >= before),
         absences=replace(diary.absences, leave=leave),
         unplaced=tuple(lost for lost in diary.unplaced if not _is_before(lost, cold)),
-        removed=tuple(lost for lost in diary.removed if not _is_before(lost, before)),
+        removed=tuple(lost for lost in diary.removed if not _is_over(lost, before)),
         archived_before=max(before, diary.archived_before or before),
         places_left_over=diary.places_left_over,
         erasures=diary.erasures,
@@ -175,3 +175,12 @@ def _skipping_moved(diary: Diary, before: datetime.date) -> list[PatternSession]
 
 def _is_before(lost: Unplaced | Removed, date: datetime.date) -> bool:
     return lost.date is not None and lost.date < date
+
+
+def _is_over(lost: Removed, date: datetime.date) -> bool:
+    """Return whether a cancellation is past: not while the booking system has a later date to cancel."""
+    entered = lost.booking.system.where
+    is_to_enter = (
+        lost.reason is not Removal.NOT_IN_THE_EXPORT and entered is not None and entered.date >= date
+    )
+    return _is_before(lost, date) and not is_to_enter

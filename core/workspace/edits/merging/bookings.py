@@ -26,13 +26,18 @@ def decided(
 ) -> Decided | None:
     """The version that stands, or None if the booking is cancelled.
 
-    If both desks moved or cancelled it, theirs stands. To need a new time gives way to either.
+    If both desks moved or cancelled it, theirs stands. To need a new time gives way to either, but
+    not to a cancellation that knew nothing of the time that was lost.
     """
     was, my, their = promise(base), promise(mine), promise(theirs)
     if my == their:
         is_mine = bool(base and mine and mine.session and base.session and mine.session.id != base.session.id)
     elif was in (my, their):
         is_mine = their == was
+    elif base and theirs and not mine and not theirs.session and _last_given(theirs) != _last_given(base):
+        is_mine = False
+        cause = f"Another desk had moved {theirs.who} to {theirs.when}, which they have lost since."
+        conflicts.append(Conflict(cause, f"{theirs.who} stays listed under Need a new time."))
     else:
         is_mine = their == ()
         if () not in (my, their):
@@ -42,6 +47,10 @@ def decided(
     if base and mine and theirs and not mine.booking == base.booking == theirs.booking:
         spot = _with_both_sides_details(spot, base, mine, theirs, conflicts)
     return Decided(spot, is_mine, promise(spot) != was and my != their)
+
+
+def _last_given(spot: Spot) -> tuple:
+    return spot.within.date, spot.booking.time if spot.booking.is_fixed else None
 
 
 def _moved_by_both(mine: Spot | None, theirs: Spot | None) -> Conflict:

@@ -106,7 +106,7 @@ class DiaryMerge:
                 spot = Spot(booking, session)
                 others = [Spot(each, session) for each in session.bookings if each.id != booking.id]
                 if not rival_of(spot, others, self._lengths):
-                    self.conflicts.append(Conflict(cause, "They now have that time."))
+                    self.conflicts.append(Conflict(cause, "Undo does not cancel that appointment."))
                     return spot
         outcome = f"That time is not free, so {undone.who} is listed under Need a new time."
         self.conflicts.append(Conflict(cause, outcome))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from core.clock import FIRST_DATE, today
-from core.workspace.diary import Diary
+from core.workspace.diary import Diary, remembering
 from core.workspace.edits.merging.spots import Spot, differing_sessions, promise, spots_in
 from core.workspace.unplaced import Removal, Removed
 
@@ -31,20 +31,20 @@ def with_traces(before: Diary, after: Diary) -> Diary:
 
 
 def with_later_revisions(before: Diary, after: Diary) -> Diary:
-    """Return `after`, with a new revision for each booking that an undo has put back since `before`.
+    """Return `after`, in which each booking that an undo has put back since `before` counts as moved there.
 
-    Otherwise a copy of the file from before the undo would seem to have the later news.
+    Otherwise a copy of the file from before the undo would seem to have the later news. And the time that
+    was undone may have been entered in the booking system, and would then be taken for a second visit.
     """
     ids = differing_sessions(before, after)
     spots = spots_in(before, ids)
-    earlier = {lost.booking.id: lost.booking for lost in before.removed}
-    earlier |= {key: spot.booking for key, spot in spots.items()}
-    put_back = {
-        key: replace(spot.booking, revision=earlier[key].revision).revised()
-        for key, spot in spots_in(after, ids).items()
-        if spot.session
-        and key in earlier
-        and spot.booking.revision <= earlier[key].revision
-        and promise(spot) != promise(spots.get(key))
-    }
+    were = {lost.booking.id: lost for lost in before.removed}
+    were |= {key: Removed(booking, within.date, within.clinician) for key, (booking, within) in spots.items()}
+    put_back = {}
+    for key, spot in spots_in(after, ids).items():
+        was = were.get(key)
+        has_moved = spot.session and promise(spot) != promise(spots.get(key))
+        if was and has_moved and spot.booking.revision <= was.booking.revision:
+            revised = replace(spot.booking, revision=was.booking.revision).revised()
+            put_back[key] = remembering(revised, was if key in spots else None)
     return after.with_each_booking(lambda booking: put_back.get(booking.id, booking)) if put_back else after

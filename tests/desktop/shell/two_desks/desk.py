@@ -90,12 +90,12 @@ class Desk:
         return self.pick(search(self.workspace, bool, clock.today()) or [None])
 
     def _edit_a_booking(self, workspace, name, when):
-        before = in_the_file(encode(self.workspace)).get(name)
+        before, waiting = in_the_file(encode(self.workspace)).get(name), self._waiting(self.workspace)
         self._edit(
             workspace, self.document.edit_bookings, Step(({name: before and before.when}, {name: when}))
         )
         self.ledger.tell(name, when)
-        if before and before.needs_a_time:  # as they will again, if this is undone
+        if name in waiting:  # as they will again, if this is undone
             self.ledger.warned.add(name)
 
     def _edit(self, workspace, edit=None, step=Step()):  # noqa: B008

@@ -59,7 +59,7 @@ class Ledger:
     """
 
     def __init__(self, messages):
-        self._messages, self._messages_read = messages, 0
+        self._messages, self._messages_read, self._waiting = messages, 0, set()
         self.told, self.exported, self.unconfirmed, self.erased_before = {}, {}, {}, ""
         self.warned, self.erased, self.seen = set(), set(), Counter()
 
@@ -72,22 +72,27 @@ class Ledger:
     def check(self, data):
         """Everyone is in the file once, at the time they were told or with a warning, and nobody else is."""
         found = in_the_file(data)
-        self._note_doubted_cancellations(found)
+        self._note_who_is_said_to_stay(found)
         assert found.keys() == {name for name, when in self.told.items() if when}
         for name, (when, needs_a_time, _) in found.items():
-            assert date_and_time(when) == date_and_time(self.told[name]), name
-            assert not needs_a_time or self._was_warned_of(name), f"{name} lost their time without a word"
+            if needs_a_time:
+                assert self._was_warned_of(name), f"{name} lost their time without a word"
+            else:
+                assert date_and_time(when) == date_and_time(self.told[name]), name
         times = [
             when for when, lost, _ in found.values() if not (lost or when == NO_TIME_YET or is_past(when))
         ]
         assert len(set(times)) == len(times), "one time is given twice"
         self.check_the_erasing(data)
+        self._waiting = {name for name, listed in found.items() if listed.needs_a_time}
 
-    def _note_doubted_cancellations(self, found):
-        """A desk that cannot tell if another copy's cancellation is news keeps the patient, and says so."""
+    def _note_who_is_said_to_stay(self, found):
+        """A cancellation or an undo may leave a patient booked, if the user is told so by name."""
         for text in self._messages[self._messages_read :]:
             for name in re.findall(r"That copy has (.+?) as cancelled", text):
                 self.tell(name, found[name].when)
+            for name in re.findall(r"The booking system has (.+?) on ", text):
+                self.tell(name, self.exported[name])
         self._messages_read = len(self._messages)
 
     def _was_warned_of(self, name):
@@ -129,7 +134,7 @@ class Ledger:
         """Whether the booking system has had the last word on this patient, and the roster follows it."""
         there = system.booked.get(name)
         if now:  # they needed a new time, and were given one there
-            return name in self.warned and now == there != self.exported.get(name)
+            return name in self._waiting and now == there
         is_on_an_erased_date = is_past(there) and there[0] < self.erased_before
         return is_on_an_erased_date or (name, here) in system.cancelled
 
@@ -138,6 +143,8 @@ class Ledger:
         here = self.unconfirmed.get(name, there)
         if name in self.erased:
             assert now == (None if is_past(there) else there), name
+        elif listed and listed.needs_a_time:  # so they stay, until someone here gives them one
+            assert self._was_warned_of(name), name
         elif here is None and now:  # cancelled here, and given another time there
             assert now == there != self.exported.get(name), name
         elif not self._has_the_system_overtaken(name, now, here, system):

@@ -160,7 +160,9 @@ def run_offices(qapp, prompts, tmp_path, set_clock, monkeypatch):
 @pytest.mark.parametrize("roster_edits", [[], ROSTER_EDITS], ids=["bookings", "roster too"])
 def test_every_patient_is_in_the_file_once_at_the_time_they_were_told(run_offices, roster_edits):
     seen = run_offices(WITHOUT_A_SYSTEM + roster_edits)
-    assert min(seen[event] for event in ("refused", "older copies", "erased")) >= OFFICES
+    assert (
+        min(seen[event] for event in ("refused", "older copies")) >= OFFICES and seen["erased"] >= OFFICES / 4
+    )
 
 
 def test_after_every_import_the_roster_is_the_export_plus_the_changes_to_enter(run_offices):

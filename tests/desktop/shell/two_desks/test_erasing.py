@@ -2,8 +2,9 @@
 
 import pytest
 
-from core.files.session_file import encode
+from core.files.session_file import encode, load_workspace
 from core.roster.absence import Leave
+from core.steps.sync import amendments
 from tests.desktop.shell.two_desks.front_desk import call, command
 from tests.support import on
 
@@ -40,3 +41,14 @@ def test_unsaved_leave_does_not_keep_an_erased_patient_as_needing_a_time(desk, p
     erase(path, on(3))
     app.menu("Save")
     assert b"Ann" not in path.read_bytes() and not app.workspace.diary.needing_a_time
+
+
+def test_a_cancellation_that_is_still_to_enter_outlasts_the_erasing_of_its_date(path, tmp_path, set_clock):
+    (export := tmp_path / "export.csv").write_text(f"Date,Clinician,Time,Patient\n{on(7)},Ash,08:00,Ann")
+    command("import", export, path)
+    command("book", path, "--name", "Ann", "--move", "--date", on(0))
+    command("cancel", path, "--name", "Ann")
+    set_clock(f"{on(3)} 09:00")
+    erase(path, on(3))
+    (change,) = amendments(load_workspace(path))
+    assert (change.before.date, change.after) == (on(7), None)

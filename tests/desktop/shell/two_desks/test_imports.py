@@ -5,6 +5,7 @@ import pytest
 from core.files import shared_file
 from core.files.locking import locked
 from core.files.session_file import load_workspace
+from core.steps.fill import book, offer_at
 from core.steps.sync import amendments
 from tests.desktop.shell.two_desks.front_desk import booked, call, command
 from tests.support import on
@@ -67,6 +68,19 @@ def test_undoing_a_booking_spares_another_time_that_the_booking_system_has(desk,
         assert minutes_in(path) == {"Bob": 540, "Zoe": 580}
     else:
         assert minutes_in(path) == {"Ann": 540, "Zoe": 580} and not to_enter(path)
+
+
+def test_a_move_that_was_entered_and_then_undone_is_no_second_visit(desk, path, export):
+    command("book", path, "--name", "Ann", "--date", on(1), "--time", "08:00")
+    app = desk(watching=False)
+    workspace = app.workspace
+    (booking,) = workspace.diary.on(on(1))[0].bookings
+    app.document.edit_bookings(
+        "Move", book(workspace, booking, offer_at(workspace, booking, on(0), "Ash", 540))
+    )
+    app.menu("Undo")
+    bring(app, export(Ann="09:00"))
+    assert minutes_in(path) == {"Ann": 480, "Zoe": 580} and to_enter(path) == [("Ann", 540, 480)]
 
 
 def test_an_import_is_saved_at_once_so_that_a_later_one_doubles_nobody(desk, path, export):

@@ -7,6 +7,7 @@ from core.files import shared_file
 from core.files.locking import locked
 from core.files.session_file import encode, kept_copies, load_workspace
 from core.roster.absence import Leave
+from core.workspace.edits.dated import delete_dates
 from core.workspace.showing import shown_session
 from desktop.widgets.dates_dialog import DatesDialog
 from tests.desktop.shell.two_desks.front_desk import booked, call, command, enter, type_name
@@ -233,3 +234,16 @@ def test_typing_the_name_of_someone_who_needs_a_time_rebooks_them(desk, path):
     app.prompts.answers.append("Yes")
     app.type_in_cell(app.go("Session", "Plan").table, 1, "Patient", "ann")
     assert booked(load_workspace(path)) == {"Ann": (on(0), None)} and not app.workspace.diary.needing_a_time
+
+
+def test_undoing_a_booking_spares_a_patient_who_was_moved_since_and_needs_a_time(desk, path):
+    app = desk(watching=False)
+    call(app, "Ann")
+    command("book", path, "--name", "Ann", "--move", "--date", on(1))
+    other = desk(watching=False)
+    diary = other.workspace.diary
+    other.document.set_value("Edit", "diary", delete_dates(diary, diary.on(on(1))))
+    other.menu("Save")
+    app.menu("Undo")
+    assert [lost.booking.name for lost in load_workspace(path).diary.needing_a_time] == ["Ann"]
+    assert "Ann stays listed" in app.prompts.shown[-1]

@@ -7,6 +7,7 @@ from itertools import combinations
 
 from core import InputError, clock
 from core.clock import Dates
+from core.roster.absence import Absences
 from core.roster.repeat import Repeat
 from core.workspace.edits import dated, repeating
 from core.workspace.lines import new_id
@@ -19,9 +20,9 @@ def coming_sessions(diary, days=DAYS_AHEAD):
 
 
 def clashes_in(diary):
-    """Return each date and clinician with two sessions at once, judged by their hours alone."""
+    """Return each date and clinician with two sessions at once, judged by their hours and not by leave."""
     days = {}
-    for session in coming_sessions(diary, 2 * DAYS_AHEAD):
+    for session in coming_sessions(replace(diary, absences=Absences()), 2 * DAYS_AHEAD):
         days.setdefault((session.date, session.clinician), []).append(session)
     return {day for day, own in days.items() if any(at_once(*pair) for pair in combinations(own, 2))}
 
