@@ -55,9 +55,8 @@ def _last_given(spot: Spot) -> tuple:
 
 def _moved_by_both(mine: Spot | None, theirs: Spot | None) -> Conflict:
     if theirs:
-        overruled = mine.when if mine else "the cancellation"
         cause = f"Another desk has just moved {theirs.who} to {theirs.when}."
-        return Conflict(cause, f"That time stands, in place of {overruled}.")
+        return Conflict(cause, f"That time stands, in place of {mine.when}." if mine else "They stay booked.")
     assert mine
     cause = f"Another desk has just cancelled {mine.who}."
     return Conflict(cause, "The cancellation stands.")

@@ -14,6 +14,12 @@ class Conflict(NamedTuple):
         return f"{self.cause} {self.outcome}"
 
 
+BOTH_IMPORTED = Conflict(
+    "Another desk has imported an export too, into another copy of the file.",
+    "Import the latest export again, to be sure of every patient.",
+)
+
+
 def changed_by_both(what: str) -> Conflict:
     return Conflict(f"Another desk has also changed {what}.", "Your change stands.", overrules=True)
 

@@ -8,7 +8,7 @@ from core.clock import today
 from core.workspace.diary import Diary
 from core.workspace.edits.adding import with_patients
 from core.workspace.edits.merging.bookings import Decided, decided, rival_of
-from core.workspace.edits.merging.conflicts import Conflict
+from core.workspace.edits.merging.conflicts import BOTH_IMPORTED, Conflict
 from core.workspace.edits.merging.one_session import MergedSession
 from core.workspace.edits.merging.records import RecordMerge
 from core.workspace.edits.merging.roster import RosterMerge
@@ -22,11 +22,6 @@ from core.workspace.ordering import balanced
 from core.workspace.sessions import Closure, DatedSession, Status
 from core.workspace.unplaced import Reason, Removal, Removed, Unplaced
 from core.workspace.workspace import Workspace
-
-_BOTH_IMPORTED = Conflict(
-    "Another desk has imported an export too, into another copy of the file.",
-    "Import the latest export again, to be sure of every patient.",
-)
 
 
 class DiaryMerge:
@@ -46,7 +41,7 @@ class DiaryMerge:
 
     def diary(self) -> Diary:
         if self._records.are_two_imports:
-            self.conflicts.append(_BOTH_IMPORTED)
+            self.conflicts.append(BOTH_IMPORTED)
         standing = list(self._standing())
         their_new: dict[tuple, list[Spot]] = defaultdict(list)
         for spot, is_mine, is_new in standing:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from core.errors import InputError
 from core.workspace.edits.repeating import FOLLOWED_SETTINGS, disturbs
+from core.workspace.lines import Booking
 from core.workspace.sessions import DatedSession
 
 _WHEN_AND_WHO = "date", "start", "end", "clinician"
@@ -33,20 +34,20 @@ def as_the_pattern_decided(sessions: Versions, usuals: Versions, merged: DatedSe
         return sessions
 
 
-def must_be_left_alone(sessions: Versions, usuals: Versions, merged: DatedSession) -> bool:
-    """Return whether my change to the pattern would take a time from a patient whom they have booked.
+def newly_booked_and_disturbed(sessions: Versions, usuals: Versions, merged: DatedSession) -> list[Booking]:
+    """Return the patients whom they have booked, and whose time my change to the pattern would take.
 
     Made a moment later, that change would have left the date as it was.
     """
     base, mine, theirs = sessions
     if not (base and mine and theirs):
-        return False
+        return []
     changed = [name for name in _WHEN_AND_WHO if getattr(mine, name) != getattr(base, name)]
     if not (changed and all(_follows(mine, usuals[1], name) for name in changed)):
-        return False
+        return []
     known = {(booking.id, booking.time) for booking in base.bookings}
-    newcomers = tuple(booking for booking in theirs.bookings if (booking.id, booking.time) not in known)
-    return disturbs(replace(theirs, lines=newcomers), merged)
+    newcomers = (booking for booking in theirs.bookings if (booking.id, booking.time) not in known)
+    return [booking for booking in newcomers if disturbs(replace(theirs, lines=(booking,)), merged)]
 
 
 def _follows(session: DatedSession | None, usual: DatedSession | None, name: str) -> bool:

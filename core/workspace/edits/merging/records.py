@@ -29,7 +29,10 @@ class RecordMerge:
 
     def up_to_date(self, booking: Booking) -> Booking:
         """Return the booking with the latest that either side knows of it."""
-        latest = self._latest(booking.id)
+        latest, forgotten = self._latest(booking.id), self._base.get(booking.id, _Known()).exported
+        if forgotten and latest.exported is None and forgotten not in booking.system.earlier:
+            # That import is undone, but the next one must still know the patient at the time that it had.
+            booking = booking.with_system(earlier=(*booking.system.earlier, forgotten))
         if latest == _Known(booking.system.exported, booking.system.passed_on):
             return booking
         return booking.with_system(exported=latest.exported, passed_on=latest.passed_on)

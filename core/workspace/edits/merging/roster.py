@@ -5,10 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from core.clock import ONE_DAY, Dates, monday_of, today
+from core.clock import ONE_DAY, Dates, date_text, monday_of, today
 from core.workspace.diary import Diary
 from core.workspace.edits.merging.conflicts import Conflict, changed_by_both
-from core.workspace.edits.merging.following import Versions, as_the_pattern_decided, must_be_left_alone
+from core.workspace.edits.merging.following import (
+    Versions,
+    as_the_pattern_decided,
+    newly_booked_and_disturbed,
+)
 from core.workspace.edits.merging.giving_way import GivingWay
 from core.workspace.edits.merging.histories import Histories, Turn, usual_session
 from core.workspace.edits.merging.one_session import MergedSession, merged_session
@@ -51,9 +55,13 @@ class RosterMerge:
         was, my, their = as_the_pattern_decided(sessions, usuals, self._in_the_pattern.get(key))
         conflicts: list[Conflict] = []
         merged = merged_session(was, my, their, conflicts)
-        if merged and (theirs := sessions[2]) and must_be_left_alone(sessions, usuals, merged.session):
-            cause = f"Another desk has booked someone in {theirs.label}, who would lose that appointment."
-            self._conflicts.append(Conflict(cause, "That date stays as it was. The others have changed."))
+        disturbed = newly_booked_and_disturbed(sessions, usuals, merged.session) if merged else []
+        if disturbed and (theirs := sessions[2]):
+            names = ", ".join(booking.shown_name for booking in disturbed)
+            cause = f"Another desk has booked {names} on {date_text(theirs.date)} with {theirs.clinician}."
+            self._conflicts.append(
+                Conflict(cause, "Your change leaves out that date, so that nobody loses their time.")
+            )
             return MergedSession(theirs)
         self._conflicts += conflicts
         return merged

@@ -32,6 +32,11 @@ class Merged(NamedTuple):
     conflicts: tuple[Conflict, ...] = ()
 
 
+def differ_in_settings(first: Workspace, second: Workspace) -> bool:
+    """Return whether the two differ in anything that is merged, apart from their diaries."""
+    return any(getattr(first, name) != getattr(second, name) for name in _IN_WORDS)
+
+
 def merge(base: Workspace, mine: Workspace, theirs: Workspace) -> Merged:
     """A workspace with both sides' changes to `base`. It shows my week and session.
 

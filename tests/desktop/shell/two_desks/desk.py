@@ -21,7 +21,7 @@ from core.workspace.showing import with_session
 from desktop.shell.file_actions import FileActions
 from desktop.widgets.document import Document
 from tests.core.steps.sync.desk import listing
-from tests.core.workspace.edits.merging.roster_edits import coming_sessions, with_a_random_edit
+from tests.core.workspace.edits.merging.roster_edits import clashes_in, coming_sessions, with_a_random_edit
 from tests.desktop.shell.two_desks.booking_system import SLOTS
 from tests.desktop.shell.two_desks.ledger import NO_TIME_YET, as_told, date_and_time, in_the_file
 from tests.support import clinic, on
@@ -45,7 +45,7 @@ class Desk:
         self.window, self.document = QWidget(), Document(clinic())
         self.files = FileActions(self.window, self.document)
         self.files.open(office.path)
-        self._steps = []
+        self._steps, self._displaced = [], set()
 
     @property
     def workspace(self):
@@ -102,9 +102,15 @@ class Desk:
         history, waiting = self.document.history, self._waiting(self.workspace)
         index = history.index()
         (edit or self.document.edit)("Edit", workspace)
+        self._displaced |= self._waiting(workspace) - waiting
         self.ledger.warned |= self._waiting(workspace) - waiting
         if history.index() > index:
             self._steps[index:] = [step]
+
+    @property
+    def knowingly_displaced(self):
+        """Those whom an edit here has left without a time, and who still are."""
+        return self._displaced & self._waiting(self.workspace)
 
     def _waiting(self, workspace):
         return {lost.booking.name for lost in workspace.diary.needing_a_time}
@@ -148,7 +154,8 @@ class Desk:
         self._set_diary(replace(diary, absences=diary.absences.with_leave(leave)))
 
     def _set_diary(self, diary):
-        self._edit(replace(self.workspace, diary=diary))
+        if not clashes_in(diary):  # as by opening a cancelled session whose hours another has taken
+            self._edit(replace(self.workspace, diary=diary))
 
     # Undo
 

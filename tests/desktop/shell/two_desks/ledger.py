@@ -106,12 +106,14 @@ class Ledger:
         found = in_the_file(data)
         past = [name for name, listed in in_the_file(data_before).items() if listed.date < str(clock.today())]
         self.erased_before = str(clock.today())
+        removed = json.loads(data)["workspace"]["diary"]["removed"]
+        cancelled_later = {lost["booking"]["name"] for lost in removed if lost["date"] >= self.erased_before}
         for name in past:
             if name in found:
                 assert found[name].needs_a_time
                 self.warned.add(name)  # the question has counted them
             else:
-                self.erased.add(name)
+                self.erased |= {name} - cancelled_later
                 self.seen["erased"] += 1
                 del self.told[name]
                 self.unconfirmed.pop(name, None)

@@ -31,7 +31,7 @@ CLINIC = clinic(
     visit_types=(VisitType("Short", 15, 4), VisitType("Long", 30, 8)),
     clinicians=(Clinician("Ash"), Clinician("Birch")),
 )
-OFFICES = trials(12)
+OFFICES = trials(24)
 
 AT_ANY_DESK = [Desk.book] * 6 + [Desk.move, Desk.cancel, Desk.undo, Desk.undo, Desk.save] * 2
 AT_ANY_DESK += [Desk.redo, Desk.look, Desk.reopen, Desk.erase]
@@ -106,6 +106,8 @@ class Office:
         self.ledger.seen["cut off"] += 1
 
     def check(self):
+        for desk in self.desks:
+            self.ledger.warned |= desk.knowingly_displaced
         self.ledger.check(data := self.path.read_bytes())
         for backup in kept_copies(self.path):
             if not any(

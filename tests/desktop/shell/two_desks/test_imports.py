@@ -83,6 +83,16 @@ def test_a_move_that_was_entered_and_then_undone_is_no_second_visit(desk, path, 
     assert minutes_in(path) == {"Ann": 480, "Zoe": 580} and to_enter(path) == [("Ann", 540, 480)]
 
 
+def test_undoing_an_import_does_not_make_the_next_one_double_someone_moved_since(desk, path, export):
+    command("book", path, "--name", "Ann", "--date", on(0), "--time", "08:00")
+    app = desk(watching=False)
+    bring(app, export(Ann="08:00"))
+    command("book", path, "--name", "Ann", "--move", "--date", on(1), "--time", "09:00")
+    app.menu("Undo")
+    bring(app, export(Ann="08:00"))
+    assert minutes_in(path) == {"Ann": 540, "Zoe": 580} and to_enter(path) == [("Ann", 480, 540)]
+
+
 def test_an_import_is_saved_at_once_so_that_a_later_one_doubles_nobody(desk, path, export):
     first, second = desk(watching=False), desk(watching=False)
     bring(first, export(Ann="08:00"))

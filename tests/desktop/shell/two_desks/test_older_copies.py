@@ -8,9 +8,12 @@ import pytest
 from core import InputError
 from core.files import shared_file
 from core.files.session_file import encode, kept_copies, load_workspace
+from core.files.session_file.saves import Saves
 from core.files.shared_file import SharedFile
+from core.roster.absence import Leave
+from core.workspace.edits.dated import with_status
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
 from desktop.widgets.dates_dialog import DatesDialog
 from tests.core.files.failing_drive import each_failed_look
 from tests.desktop.shell.two_desks.front_desk import CLINIC, booked, call, command
@@ -57,6 +60,19 @@ def test_a_copy_with_news_of_its_own_adds_that_and_undoes_nothing(desk, path, se
         expected["Cal"] = on(0), 560
     assert booked(load_workspace(path)) == booked(app.workspace) == expected
     assert ("has Cal as cancelled" in app.prompts.shown[0]) != is_remembered
+
+
+def test_what_cannot_be_taken_from_a_copy_that_parted_long_ago_is_named(desk, path):
+    diary = CLINIC.diary
+    diary = with_status(diary, diary.on(on(9))[0], Status.CANCELLED)
+    diary = replace(diary, absences=diary.absences.with_leave([Leave("Birch", on(8), on(8))]))
+    copy = encode(replace(CLINIC, diary=diary), after=Saves.in_file(path.read_bytes()))
+    book(path, "Ann", 0, "08:00")
+    app = desk(watching=False)
+    path.write_bytes(copy)
+    app.document.catch_up()
+    assert "differs in the leave of Birch; the sessions of Wed 10 Mar 2027." in app.prompts.shown[0]
+    assert [each.read_bytes() for each in kept_copies(path)] == [copy]
 
 
 def test_a_copy_from_before_an_undo_does_not_redo_it(desk, path, set_clock):
