@@ -15,7 +15,7 @@ from core.files.session_file.saves import Save, Saves
 from core.workspace.edits import merging
 from core.workspace.edits.archiving import archived_like
 from core.workspace.edits.merging import Conflict, Merged
-from core.workspace.past_patients import with_past_patients_of
+from core.workspace.past_patients import with_past_patients_of, with_patients_saved
 from core.workspace.workspace import Workspace
 
 _PATIENCE_SECONDS = 8.0  # a window waits no longer for the lock
@@ -93,14 +93,21 @@ class SharedFile:
                 return ()
             workspace, conflicts = self._merged_with_copy(found)
             data = encode(workspace, after=self.saves.joined_with(found.saves))
-            if found.workspace.diary.erasures < workspace.diary.erasures:  # nor may a backup bring that back
-                copy = keep_as_backup(self.path, encode(archived_like(found.workspace, workspace)))
+            copy = keep_as_backup(self.path, found._holding_no_more_than(workspace))
+            if found.workspace.diary.erasures < workspace.diary.erasures:
                 conflicts = (self._erased_again(), *conflicts)
-            else:
-                copy = keep_as_backup(self.path, found.data)
             write_atomically(self.path, data)
         cause = f"{self.path.name} was replaced by a copy that lacked the latest changes."
         return Conflict(cause, f"They have been put back. That copy is kept as {copy.name}."), *conflicts
+
+    def _holding_no_more_than(self, newer: Workspace) -> bytes:
+        """Return this file's bytes for a backup, without any patients that the newer work has let go of."""
+        allowed = self.workspace
+        if allowed.diary.erasures < newer.diary.erasures:
+            allowed = archived_like(allowed, newer)
+        if allowed.history.save_patients and not newer.history.save_patients:
+            allowed = with_patients_saved(allowed, False)
+        return self.data if allowed is self.workspace else encode(allowed)
 
     def _erased_again(self) -> Conflict:
         """Return the warning that an erased past came back. A desk that used it may have left backups."""

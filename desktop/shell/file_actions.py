@@ -33,6 +33,10 @@ from resources import EXAMPLES
 _KINDS = {session_file.SUFFIX: "Slotwise session"}
 _TO_OPEN = f"Slotwise session (*{session_file.SUFFIX});;All files (*)"
 _MOST_RECENT = 8
+_GONE = (
+    "{} is no longer in its folder. If someone has moved or renamed it, writing it again makes a second "
+    "file, which other desks may not be using."
+)
 
 
 class _Answer(Enum):
@@ -105,6 +109,10 @@ class FileActions(QObject):
             return False
         file = self.sharing.file
         assert file
+        if _is_gone(file.path) and not dialogs.confirm(
+            self._window, _GONE.format(file.path.name), "Write it again"
+        ):
+            return False
         save = partial(file.saved, self._document.workspace)
         return self._write(file.path, lambda: self.sharing.put_right_for(save))
 
@@ -250,3 +258,11 @@ class FileActions(QObject):
             elif setting("day_in_progress") == str(path):
                 settings().remove("day_in_progress")
         self.renamed.emit()
+
+
+def _is_gone(path: Path) -> bool:
+    """Return whether the file is missing from a folder that is there. Saving reports other trouble."""
+    try:
+        return not is_there(path) and is_there(path.parent)
+    except InputError:
+        return False

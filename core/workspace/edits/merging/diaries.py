@@ -235,7 +235,9 @@ class DiaryMerge:
         booking = self._records.up_to_date(lost.booking)
         if booking is lost.booking or lost.reason is Removal.NOT_IN_THE_EXPORT:
             return lost
-        return replace(lost, booking=booking)
+        # Undoing an import does not tell the booking system of another desk's cancellation.
+        is_forgotten = lost.booking.system.exported and not booking.system.exported
+        return lost if is_forgotten else replace(lost, booking=booking)
 
     def _filled(self, merged: MergedSession) -> DatedSession:
         """The session with just the bookings that it was given."""

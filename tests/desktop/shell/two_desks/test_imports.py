@@ -53,6 +53,15 @@ def test_undoing_a_booking_that_another_desk_has_imported_leaves_a_cancellation_
     assert minutes_in(path) == {"Ann": 480, "Zoe": 580} and not to_enter(path)
 
 
+def test_undoing_an_import_leaves_another_desks_cancellation_to_enter(desk, path, export):
+    command("book", path, "--name", "Ann", "--date", on(0), "--time", "08:00")
+    app = desk(watching=False)
+    bring(app, export(Ann="08:00"))
+    command("cancel", path, "--name", "Ann")
+    app.menu("Undo")
+    assert not minutes_in(path) and to_enter(path) == [("Ann", 480, None)]
+
+
 @pytest.mark.parametrize("is_given_away", [False, True])
 def test_undoing_a_booking_spares_another_time_that_the_booking_system_has(desk, path, export, is_given_away):
     first, second = desk(watching=False), desk(watching=False)

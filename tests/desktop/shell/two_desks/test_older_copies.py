@@ -12,10 +12,12 @@ from core.files.session_file.saves import Saves
 from core.files.shared_file import SharedFile
 from core.roster.absence import Leave
 from core.workspace.edits.dated import with_status
+from core.workspace.past_patients import with_patients_saved
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, Status
 from desktop.widgets.dates_dialog import DatesDialog
 from tests.core.files.failing_drive import each_failed_look
+from tests.core.workspace.test_past_patients import CODE
 from tests.desktop.shell.two_desks.front_desk import CLINIC, booked, call, command
 from tests.support import on
 
@@ -111,6 +113,27 @@ def test_a_copy_from_before_an_erasing_brings_nobody_back(desk, path, set_clock,
     app.document.catch_up()
     assert "erased again" in app.prompts.shown[-1] and kept_copies(path)
     assert not any(b"Ann" in each.read_bytes() for each in (path, *kept_copies(path)))
+
+
+def test_the_backup_of_an_older_copy_has_no_past_patients_once_they_are_unticked(desk, path):
+    clinicians = (replace(CLINIC.clinicians[0], regulars=CODE), *CLINIC.clinicians[1:])
+    path.write_bytes(ticked := encode(with_patients_saved(replace(CLINIC, clinicians=clinicians), True)))
+    app = desk(watching=False)
+    app.document.set_value("Edit", "history.save_patients", False)
+    app.menu("Save")
+    path.write_bytes(ticked)
+    app.document.catch_up()
+    (backup,) = kept_copies(path)
+    assert CODE in ticked.decode() and CODE not in path.read_text() + backup.read_text()
+
+
+@pytest.mark.parametrize("answer", ["Write it again", "Cancel"])
+def test_saving_asks_before_it_writes_a_file_that_was_renamed_away(desk, path, answer):
+    app = desk(watching=False)
+    path.rename(path.with_stem("elsewhere"))
+    app.prompts.answers.append(answer)
+    app.menu("Save")
+    assert "no longer in its folder" in app.prompts.shown[0] and path.exists() == (answer != "Cancel")
 
 
 def test_no_failed_look_at_the_drive_lets_a_save_overwrite_another_desks_booking(path, monkeypatch):
