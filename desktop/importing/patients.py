@@ -67,6 +67,7 @@ def import_patients(
     if outcome:
         if outcome.clinic:
             document.past_visits = source
+            document.changed.emit()  # so that History shows them
         if outcome.offers.get(NEW_CLINIC):
             document.made_own.emit()
         dialogs.mention(parent, f"Imported {source.name}.")
