@@ -187,7 +187,7 @@ class SharedFile:
                 )
             if may_refuse and merging.is_blind_to(before, after, self.workspace.diary, disk.workspace.diary):
                 raise Overtaken(
-                    "Another desk has just booked there. Your change was not made, so look again."
+                    "Another desk has just changed that session. Your change was not made, so look again."
                 )
             workspace, conflicts = merging.merge(self.workspace, picked, disk.workspace)
             if conflicts and may_refuse:

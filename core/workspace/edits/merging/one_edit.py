@@ -9,6 +9,7 @@ from core.workspace.diary import Diary
 from core.workspace.edits.dated import without_people
 from core.workspace.edits.merging.names import with_the_same_names, with_those_in_use
 from core.workspace.edits.merging.spots import Spot, differing_sessions, promise, spots_in
+from core.workspace.edits.merging.traces import taken_out
 from core.workspace.edits.merging.whole import merge
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.unplaced import Unplaced
@@ -40,7 +41,7 @@ def is_blind_to(before: Workspace, after: Workspace, known: Diary, newer: Diary)
     """Whether this edit counts on something that has changed from `known` to `newer`, unseen by any merge.
 
     A name typed into a free place has no fixed time to compare, and to confirm a present time changes
-    nothing.
+    nothing. Undoing an import leaves no trace of its patients, who may be back under other ids.
     """
     changed = _changed_bookings(before.diary, after.diary)
     loose = {
@@ -49,7 +50,10 @@ def is_blind_to(before: Workspace, after: Workspace, known: Diary, newer: Diary)
         if now and now.session and now.fixed_time is None and not was
     }
     differing = differing_sessions(known, newer)
-    return bool(loose.intersection(differing) if changed else differing)
+    is_gone = any(
+        spot.booking.id in changed and spot.booking.system.exported for spot in taken_out(known, newer)
+    )
+    return is_gone or bool(loose.intersection(differing) if changed else differing)
 
 
 def with_only_this_edit(saved: Workspace, before: Workspace, after: Workspace) -> Picked:

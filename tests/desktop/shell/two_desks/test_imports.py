@@ -5,7 +5,7 @@ import pytest
 from core.files import shared_file
 from core.files.locking import locked
 from core.files.session_file import load_workspace
-from core.steps.fill import book, offer_at
+from core.steps.fill import book, cancel, offer_at, search
 from core.steps.sync import amendments
 from tests.desktop.shell.two_desks.front_desk import booked, call, command
 from tests.support import on
@@ -111,6 +111,17 @@ def test_an_import_is_saved_at_once_so_that_a_later_one_doubles_nobody(desk, pat
     assert "cannot be undone" in first.prompts.shown[-1]
     first.menu("Save")
     assert minutes_in(path) == {"Ann": 540, "Zoe": 580}
+
+
+def test_a_cancellation_is_refused_if_its_patient_has_been_imported_anew(desk, path, export):
+    first = desk(watching=False)
+    bring(first, export(Ann="08:00"))
+    second = desk(watching=False)
+    first.menu("Undo")
+    bring(first, export(Ann="08:00"))
+    (entry,) = search(second.workspace, lambda booking: booking.name == "Ann", on(0))
+    with pytest.raises(shared_file.Overtaken):
+        second.document.edit_bookings("Cancel", cancel(second.workspace, entry))
 
 
 def test_nothing_is_imported_while_the_file_cannot_be_written(desk, path, export, monkeypatch):

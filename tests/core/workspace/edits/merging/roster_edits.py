@@ -38,7 +38,7 @@ def with_a_random_edit(workspace, random, days=DAYS_AHEAD):
     if sessions := coming_sessions(diary, days):
         session = random.choice(sessions)
         edits = [_one_date, _delete_a_date, _add_a_one_off, _change_the_repeat]
-        if session.pattern_id:
+        if diary.pattern_of(session):
             edits += [_from_now_on] * 4 + [_stop_repeating, _delete_from_now_on, _change_the_last_date]
         with contextlib.suppress(InputError):
             edited = random.choice(edits)(diary, session, random)
