@@ -165,7 +165,7 @@ class SharedFile:
         return Synced(replace(file, needs_backup=False), file.workspace, conflicts, copy)
 
     def with_import(self, work: Workspace) -> Synced:
-        """Write the open work, which has just taken in an export or let go of one.
+        """Write the open work, which has just taken in an export.
 
         An import is never merged, since two desks' imports could not tell that they have the same patients.
         Raises `Overtaken` if the roster on disk is no longer the one that it was worked out from.

@@ -362,7 +362,7 @@ def _revised(session: DatedSession, were: dict[str, Removed]) -> DatedSession:
     if not any(map(has_moved, session.bookings)):
         return session
     lines = (
-        remembering(line.revised(), were.get(line.id))
+        with_the_time_it_leaves(line.revised(), were.get(line.id))
         if isinstance(line, Booking) and has_moved(line)
         else line
         for line in session.lines
@@ -370,7 +370,7 @@ def _revised(session: DatedSession, were: dict[str, Removed]) -> DatedSession:
     return replace(session, lines=tuple(lines))
 
 
-def remembering(booking: Booking, was: Removed | None) -> Booking:
+def with_the_time_it_leaves(booking: Booking, was: Removed | None) -> Booking:
     """The booking with the time that it leaves, if that was given here: it may yet turn up in an export."""
     if not (was and was.date and was.booking.is_fixed and was.booking.time is not None):
         return booking

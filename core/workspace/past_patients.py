@@ -74,4 +74,5 @@ def held_without_the_tick(opened: Workspace, file_name: str) -> str:
     what = "a code from which their ID can be worked out, and their usual clinician"
     if opened.history.patients:
         what = WHAT_IS_SAVED
-    return f"{file_name} holds a record of {count:,} past patient{'s' * (count != 1)}: {what}."
+    patients = "past patient" if count == 1 else "past patients"
+    return f"{file_name} holds a record of {count:,} {patients}: {what}."

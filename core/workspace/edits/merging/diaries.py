@@ -80,9 +80,10 @@ class DiaryMerge:
     def _is_undone_too_late(self, key: str) -> bool:
         """Return whether I am undoing a booking that has reached the booking system since it was made."""
         base, mine, theirs = self._spots
-        is_undone = key in base and key in theirs and key not in mine
-        is_cancelled = is_undone and any(lost.booking.id == key for lost in self._mine.removed)
-        return is_undone and not is_cancelled and self._records.has_news_of(key)
+        is_taken_out = key in base and key in theirs and key not in mine
+        if not (is_taken_out and self._records.has_news_of(key)):
+            return False
+        return all(lost.booking.id != key for lost in self._mine.removed)  # a cancellation leaves a trace
 
     def _as_the_system_has(self, undone: Spot) -> Spot | None:
         """Return the other time that the booking system has for an undone booking, if any, and tell the user.

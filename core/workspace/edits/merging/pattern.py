@@ -107,15 +107,19 @@ class PatternMerge:
 
     def _merged_during(self, weeks: range) -> dict[str, _Usual]:
         """Return what each history gives in these weeks, during which no version starts or ends a series."""
-        base, mine, theirs = (self._in_force(version, weeks.start) for version in self._grouped)
+        in_force = [_series_during(version, weeks) for version in self._grouped]
+        base, mine, theirs = (
+            {name: self._usuals[id(series)] for name, series in version.items()} for version in in_force
+        )
         merged = {}
         for name in self._theirs | self._mine:
-            series = tuple(series_in(version.get(name, ()), weeks.start) for version in self._grouped)
-            if usual := self._carried_on(name, series) or self._merged_usual(
-                base.get(name), mine.get(name), theirs.get(name)
-            ):
-                merged[name] = usual
+            series = tuple(version.get(name) for version in in_force)
+            usual = self._carried_on(name, series)
+            if usual is None:
+                usual = self._merged_usual(base.get(name), mine.get(name), theirs.get(name))
             self._so_far[name] = _SoFar(series, usual)
+            if usual:
+                merged[name] = usual
         if mine == base:
             return theirs
         rules = GivingWay(
@@ -129,10 +133,6 @@ class PatternMerge:
             if name in theirs:
                 merged[name] = theirs[name]
         return merged
-
-    def _in_force(self, version: dict[str, list[PatternSession]], week: int) -> dict[str, _Usual]:
-        found = {name: series_in(history, week) for name, history in version.items()}
-        return {name: self._usuals[id(series)] for name, series in found.items() if series}
 
     def _carried_on(self, name: str, series: tuple[PatternSession | None, ...]) -> _Usual | None:
         """Return what the history gave in the weeks before, with the change that one side starts here.
@@ -200,6 +200,12 @@ class PatternMerge:
         )
         brought_back = {week for week in was if any(usual_session(side, week) for side in versions[1:])}
         return (my | their) - brought_back
+
+
+def _series_during(histories: dict[str, list[PatternSession]], weeks: range) -> dict[str, PatternSession]:
+    """Return the series that is in force in these weeks, for each history that has one."""
+    found = {name: series_in(history, weeks.start) for name, history in histories.items()}
+    return {name: series for name, series in found.items() if series}
 
 
 def _with_both_changes(base: _Usual | None, leading: _Usual, other: _Usual) -> _WithBoth:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from core.clock import FIRST_DATE, today
-from core.workspace.diary import Diary, remembering
+from core.workspace.diary import Diary, with_the_time_it_leaves
 from core.workspace.edits.merging.spots import Spot, differing_sessions, promise, spots_in
 from core.workspace.unplaced import Removal, Removed
 
@@ -46,5 +46,5 @@ def with_later_revisions(before: Diary, after: Diary) -> Diary:
         has_moved = spot.session and promise(spot) != promise(spots.get(key))
         if was and has_moved and spot.booking.revision <= was.booking.revision:
             revised = replace(spot.booking, revision=was.booking.revision).revised()
-            put_back[key] = remembering(revised, was if key in spots else None)
+            put_back[key] = with_the_time_it_leaves(revised, was if key in spots else None)
     return after.with_each_booking(lambda booking: put_back.get(booking.id, booking)) if put_back else after
