@@ -52,17 +52,21 @@ def with_news_from(mine: Workspace, copy: Workspace) -> Merged:
 def _not_taken(merged: Workspace, copy: Workspace) -> Iterator[Conflict]:
     """Yield a note of all but bookings in which the copy still differs, since any of it may be news."""
     ours, theirs = merged.diary, copy.diary
-    away = {spell.clinician for spell in set(ours.absences.leave) ^ set(theirs.absences.leave)}
-    dates = _differing_dates(ours, theirs)
-    differences = {
-        f"the leave of {', '.join(sorted(away))}": away,
-        "the repeating sessions": set(ours.pattern) != set(theirs.pattern),
-        f"the sessions of {', '.join(map(date_text, dates[:_MOST_DATES]))}": dates,
-        f"those of {len(dates) - _MOST_DATES} more dates": len(dates) > _MOST_DATES,
-        "the public holidays": ours.absences.holidays != theirs.absences.holidays,
-        "some settings": differ_in_settings(merged, copy),
-    }
-    if found := [what for what, is_different in differences.items() if is_different]:
+    found = []
+    if leave := set(ours.absences.leave) ^ set(theirs.absences.leave):
+        away = {spell.clinician or "the whole clinic" for spell in leave}
+        found.append(f"the leave of {', '.join(sorted(away))}")
+    if set(ours.pattern) != set(theirs.pattern):
+        found.append("the repeating sessions")
+    if dates := _differing_dates(ours, theirs):
+        found.append(f"the sessions of {', '.join(map(date_text, dates[:_MOST_DATES]))}")
+    if len(dates) > _MOST_DATES:
+        found.append(f"those of {len(dates) - _MOST_DATES} more dates")
+    if ours.absences.holidays != theirs.absences.holidays:
+        found.append("the public holidays")
+    if differ_in_settings(merged, copy):
+        found.append("some settings")
+    if found:
         cause = (
             f"Only new and moved bookings were taken from that copy. It also differs in {'; '.join(found)}."
         )

@@ -64,16 +64,17 @@ def test_a_copy_with_news_of_its_own_adds_that_and_undoes_nothing(desk, path, se
     assert ("has Cal as cancelled" in app.prompts.shown[0]) != is_remembered
 
 
-def test_what_cannot_be_taken_from_a_copy_that_parted_long_ago_is_named(desk, path):
+@pytest.mark.parametrize(("away", "named"), [("Birch", "Birch"), ("", "the whole clinic")])
+def test_what_cannot_be_taken_from_a_copy_that_parted_long_ago_is_named(desk, path, away, named):
     diary = CLINIC.diary
     diary = with_status(diary, diary.on(on(9))[0], Status.CANCELLED)
-    diary = replace(diary, absences=diary.absences.with_leave([Leave("Birch", on(8), on(8))]))
+    diary = replace(diary, absences=diary.absences.with_leave([Leave(away, on(8), on(8))]))
     copy = encode(replace(CLINIC, diary=diary), after=Saves.in_file(path.read_bytes()))
     book(path, "Ann", 0, "08:00")
     app = desk(watching=False)
     path.write_bytes(copy)
     app.document.catch_up()
-    assert "differs in the leave of Birch; the sessions of Wed 10 Mar 2027." in app.prompts.shown[0]
+    assert f"differs in the leave of {named}; the sessions of Wed 10 Mar 2027." in app.prompts.shown[0]
     assert [each.read_bytes() for each in kept_copies(path)] == [copy]
 
 
