@@ -12,7 +12,11 @@ DAY = 1440
 WEEK = 7 * DAY
 LATEST_CLOCK = 700 * DAY
 DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+FULL_MONTH_NAMES = (
+    "January", "February", "March", "April", "May", "June",
+    "July", "August", "September", "October", "November", "December",
+)  # fmt: skip
+MONTH_NAMES = tuple(name[:3] for name in FULL_MONTH_NAMES)
 ONE_DAY, ONE_WEEK = datetime.timedelta(days=1), datetime.timedelta(weeks=1)
 FIRST_DATE, LAST_DATE = datetime.date(1900, 1, 1), datetime.date(2999, 12, 29)  # a Monday and a Sunday
 
@@ -48,6 +52,11 @@ def clock_text(minutes: float) -> str:
     """HH:MM, with seconds only if there are any. Hours go on past 24, as Excel's elapsed times do."""
     whole, seconds = divmod(round(minutes * 60), 60)
     return f"{whole // 60:02}:{whole % 60:02}" + (f":{seconds:02}" if seconds else "")
+
+
+def brief_clock(text: str) -> str:
+    """Return a written time as short as it can be: 9 for 09:00, and 1:30 for 1:30 pm."""
+    return text.partition(" ")[0].removesuffix(":00").removeprefix("0")
 
 
 def parse_day(text: str) -> int:
@@ -115,6 +124,11 @@ class Dates:
     @classmethod
     def week_of(cls, date: datetime.date) -> "Dates":
         return cls(monday_of(date), monday_of(date) + 6 * ONE_DAY)
+
+    @classmethod
+    def month_of(cls, date: datetime.date) -> "Dates":
+        first = date.replace(day=1)
+        return cls(first, min((first + 31 * ONE_DAY).replace(day=1) - ONE_DAY, LAST_DATE))
 
     def date_of(self, day: int) -> datetime.date:
         """The first that falls on this day of the week. Monday is 0."""

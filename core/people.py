@@ -100,12 +100,14 @@ class Clinician:
     most: int | None = None
     exported_as: str = ""
     regulars: str = field(default="", repr=False)
+    contract_hours: float | None = None  # a week; without it, the roster goes by their usual week
 
     def __post_init__(self) -> None:
         if not self.name.strip():
             raise InputError("A clinician needs a name.")
         for sessions in (self.least, self.most or 0):
             check_count("A clinician's number of sessions a week", sessions, 0, 50)
+        check_number("The hours a week of a contract", self.contract_hours or 0, 0, 168)
 
     def pace(self, visit_type: str) -> float:
         return next((pace.factor for pace in self.paces if pace.type == visit_type), 1.0)

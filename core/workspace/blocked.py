@@ -11,11 +11,15 @@ from core.roster.absence import Hours
 
 @dataclass(frozen=True)
 class Blocked:
-    """From `start` to `end` on the clock. `note` is what the export calls it."""
+    """From `start` to `end` on the clock. `note` is what the export calls it.
+
+    Time that `is_leave` comes from no export, but from leave of some hours: see `hourly_leave`.
+    """
 
     start: float
     end: float
     note: str = ""
+    is_leave: bool = False
 
     def __post_init__(self) -> None:
         check_number("The start of blocked time", self.start, 0, 2 * DAY)

@@ -14,8 +14,8 @@ from core.roster.absence import MIDDAY, Absences, Hours, Leave, hours_left
 from core.workspace.half_days import cut_to, rejoined
 from core.workspace.lines import Booking, Place
 from core.workspace.pattern import PatternSession
+from core.workspace.revisions import with_moved_bookings_revised
 from core.workspace.sessions import DatedSession, Mode, Placed, Status, in_time_order
-from core.workspace.system_record import Whereabouts
 from core.workspace.unplaced import Reason, Removed, Unplaced
 
 MOST_SESSIONS = 10_000
@@ -70,6 +70,13 @@ class Diary:
     @cached_property
     def _stand_ins(self) -> dict[tuple[str, datetime.date | None], DatedSession]:
         return {(session.pattern_id, session.pattern_date): session for session in self.sessions}
+
+    @cached_property
+    def _by_weekday(self) -> dict[int, list[PatternSession]]:
+        found: dict[int, list[PatternSession]] = {day: [] for day in range(7)}
+        for series in self.pattern:
+            found[series.session.day].append(series)
+        return found
 
     @cached_property
     def _by_date(self) -> dict[datetime.date, list[DatedSession]]:
@@ -175,13 +182,19 @@ class Diary:
         return self._stand_ins.get((pattern.id, date)) or pattern.on(date)
 
     def whole(self, session: DatedSession) -> DatedSession:
-        """The session, edited or not, with any half that leave has cut off put back.
+        """Return the session, edited or not, as it is to be stored: without what leave has done to it.
 
         A half that was given another date or clinician, or whose cut end was moved, stands alone.
         """
+        if session.status is Status.NEEDS_COVER:
+            drawn = self.with_id(session.id)
+            if drawn and drawn.status is Status.OPEN and self.has_lost_its_clinician(drawn):
+                is_as_shown = (session.lines, session.set_aside) == (drawn.bookings, drawn.all_places)
+                listed = drawn if is_as_shown else session
+                return replace(session, status=Status.OPEN, lines=listed.lines, set_aside=listed.set_aside)
         drawn = self.with_id(session.id) if self.absences.on(session.date) else None
         half = drawn and self.running_part(drawn)
-        if not (drawn and half) or half is drawn:
+        if not (drawn and half) or half.hours == drawn.hours:
             return session
         cut_end = session.end if half.end == MIDDAY else session.start
         if (session.date, session.clinician, cut_end) != (half.date, half.clinician, MIDDAY):
@@ -193,7 +206,7 @@ class Diary:
 
     def drawn_on(self, date: datetime.date) -> list[DatedSession]:
         """All sessions of this date, in order of time, those that leave takes away too."""
-        repeated = (pattern.on(date) for pattern in self.pattern if self._repeats(pattern, date))
+        repeated = (each.on(date) for each in self._by_weekday[date.weekday()] if self._repeats(each, date))
         return in_time_order([*self._by_date.get(date, ()), *repeated])
 
     def with_id(self, session_id: str) -> DatedSession | None:
@@ -219,9 +232,12 @@ class Diary:
         return self._running[date]
 
     def listed_on(self, date: datetime.date) -> list[DatedSession]:
-        """The sessions that run on this date, and those that are cancelled, in order of time."""
-        cancelled = [each for each in self._by_date.get(date, ()) if each.status is Status.CANCELLED]
-        return in_time_order([*self.on(date), *cancelled]) if cancelled else self.on(date)
+        """The sessions that run on this date, and those that are cancelled or need cover, by time."""
+        others = [each for each in self._by_date.get(date, ()) if each.status is Status.CANCELLED]
+        if self.absences.has_any_on(date):
+            not_running = (each for each in self.drawn_on(date) if self.running_part(each) is None)
+            others += [each.needing_cover() for each in not_running if self.has_lost_its_clinician(each)]
+        return in_time_order([*self.on(date), *others]) if others else self.on(date)
 
     def between(self, dates: Dates) -> list[DatedSession]:
         return [session for date in dates for session in self.on(date)]
@@ -242,18 +258,43 @@ class Diary:
     def leave_of(self, session: DatedSession) -> list[Leave]:
         """Return the leave that takes this session. One that needs cover outlasts its clinician's own."""
         leave = self.absences.of(session.clinician, session.date, session.despite_closure)
+        for spell in self.absences.hourly.get(session.date, ()):
+            is_theirs = spell.clinician == session.clinician or not (
+                spell.clinician or session.despite_closure
+            )
+            if is_theirs and spell.takes_all_of(session.hours):
+                leave.append(spell)
         if session.status is Status.NEEDS_COVER:
             return [spell for spell in leave if not spell.clinician]
         return leave
 
+    def has_lost_its_clinician(self, session: DatedSession) -> bool:
+        """Return whether this open session is still to come, and only its clinician's leave takes it.
+
+        Such a session needs cover. That is not stored, so that it is open again if the leave goes.
+        """
+        if session.status is not Status.OPEN or not (leave := self.leave_of(session)):
+            return False
+        certain = [spell for spell in leave if not spell.is_likely]
+        closures = [spell for spell in leave if not spell.clinician]
+        is_taken = hours_left(session.hours, certain) is None
+        return is_taken and hours_left(session.hours, closures) is not None and session.date >= today()
+
     def running_part(self, session: DatedSession) -> DatedSession | None:
-        """Return what runs of a session: all of it, the half that a half day's leave spares, or nothing."""
+        """Return what runs of a session: all of it, the half that a half day's leave spares, or nothing.
+
+        One that has lost its clinician goes on holding its patients, unless the booking system itself has
+        that leave, and so could not hold them.
+        """
         if session.status is Status.CANCELLED:
             return None
-        if not self.absences.on(session.date):
+        if not self.absences.has_any_on(session.date):
             return session
-        hours = hours_left(Hours(session.start, session.end), self.leave_of(session))
-        return hours and (session if hours == (session.start, session.end) else cut_to(session, hours))
+        leave = self.leave_of(session)
+        if hours := hours_left(session.hours, leave):
+            return session if hours == session.hours else cut_to(session, hours)
+        can_hold_patients = session.bookings and not any(spell.imported for spell in leave)
+        return session.needing_cover() if can_hold_patients and self.has_lost_its_clinician(session) else None
 
     def displaced_from(self, session: DatedSession) -> list[Unplaced]:
         """Return the patients who have lost their time in this session, to leave or because it is cancelled.
@@ -274,7 +315,7 @@ class Diary:
     @cached_property
     def needing_a_time(self) -> list[Unplaced]:
         """The patients who were displaced from their sessions, by date, and then those in `unplaced`."""
-        cancelled, dates_with_leave = Status.CANCELLED, set(filter(self.absences.on, self._by_date))
+        cancelled, dates_with_leave = Status.CANCELLED, set(filter(self.absences.has_any_on, self._by_date))
         disturbed = [
             session
             for session in self.sessions
@@ -301,7 +342,7 @@ class Diary:
                 cut_off = (lost for lost in self.displaced_from(old) if lost.booking.id not in present)
                 unplaced += [replace(lost, reason=Reason.SESSION_MOVED, note="") for lost in cut_off]
             if not self.is_as_in_the_pattern(session):
-                stored[session.id] = _revised(session, were)
+                stored[session.id] = with_moved_bookings_revised(session, were)
         since = today() - REMEMBERED
         removed = (lost for key, lost in were.items() if key not in present and (lost.date or since) >= since)
         sessions = tuple([stored[key] for key in self.stored | stored if key in stored])  # in the old order
@@ -314,8 +355,14 @@ class Diary:
 
     def _to_store(self, session: DatedSession) -> DatedSession:
         if session.morning_lines is not None and self.running_part(session) is session:
-            return replace(session, morning_lines=None)
+            session = replace(session, morning_lines=None)
+            return self.whole(session) if session.status is Status.NEEDS_COVER else session
         return self.whole(session)
+
+    def can_leave_to_the_pattern(self, session: DatedSession) -> bool:
+        """Return whether the pattern would give this very session, if it were not stored."""
+        is_archived = self.archived_before is not None and session.date < self.archived_before
+        return not is_archived and self.is_as_in_the_pattern(session)
 
     def is_as_in_the_pattern(self, session: DatedSession) -> bool:
         pattern = self.pattern_of(session)
@@ -350,31 +397,3 @@ def unplaced_from(
     session: DatedSession, bookings: Iterable[Booking], reason: Reason, note: str = ""
 ) -> list[Unplaced]:
     return [Unplaced(booking, session.date, session.clinician, reason, note) for booking in bookings]
-
-
-def _revised(session: DatedSession, were: dict[str, Removed]) -> DatedSession:
-    """The session with a higher revision for each booking that is new, or not where it was."""
-
-    def has_moved(booking: Booking) -> bool:
-        was, here = were.get(booking.id), (session.date, session.clinician, booking.time)
-        return was is None or (was.date, was.clinician, was.booking.time) != here
-
-    if not any(map(has_moved, session.bookings)):
-        return session
-    lines = (
-        with_the_time_it_leaves(line.revised(), were.get(line.id))
-        if isinstance(line, Booking) and has_moved(line)
-        else line
-        for line in session.lines
-    )
-    return replace(session, lines=tuple(lines))
-
-
-def with_the_time_it_leaves(booking: Booking, was: Removed | None) -> Booking:
-    """The booking with the time that it leaves, if that was given here: it may yet turn up in an export."""
-    if not (was and was.date and was.booking.is_fixed and was.booking.time is not None):
-        return booking
-    left = Whereabouts(was.date, was.clinician, was.booking.time)
-    if left == was.booking.system.exported or left in booking.system.earlier:
-        return booking
-    return booking.with_system(earlier=(*booking.system.earlier[-4:], left))

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from core.clock import FIRST_DATE, LAST_DATE, ONE_DAY, Dates, today
 from core.errors import InputError
@@ -62,7 +63,16 @@ class PatternSession:
 
     def on(self, date: datetime.date) -> DatedSession:
         """The session that the template gives on this date. Its id is the same every time."""
-        return replace(self.session, id=f"{self.id}@{date}", date=date, pattern_id=self.id, pattern_date=date)
+        if date not in self._by_date:
+            self._by_date[date] = replace(
+                self.session, id=f"{self.id}@{date}", date=date, pattern_id=self.id, pattern_date=date
+            )
+        return self._by_date[date]
+
+    @cached_property
+    def _by_date(self) -> dict[datetime.date, DatedSession]:
+        """The dates given so far. A series outlives most edits, which then need not make them again."""
+        return {}
 
 
 def standing(pattern: Iterable[PatternSession], since: datetime.date) -> list[PatternSession]:

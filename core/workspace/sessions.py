@@ -11,7 +11,7 @@ from typing import NamedTuple, cast
 from core.clinic import MOST_PATIENTS, Break, check_patient_count, check_slot
 from core.clock import DAY, check_date, check_hours, clock_text, coming_monday, date_text
 from core.errors import InputError, check_count, check_number
-from core.roster.absence import Hours
+from core.roster.absence import MIDDAY, Hours
 from core.session.rules import RuleKind
 from core.workspace.blocked import Blocked, as_breaks
 from core.workspace.extras import CurrentBooking, Extras
@@ -66,7 +66,8 @@ class DatedSession:
     that was knowingly put on a holiday or a closed day.
 
     It is `imported` once an export of the booking system has had rows for it. Such an export also gives its
-    `blocked` time, and says whether the clinic has cancelled it there (`cancelled_in_system`).
+    `blocked` time, and says whether the clinic has cancelled it there (`cancelled_in_system`). A session that
+    someone has taken over is `covering_for` the clinician who was to have it.
     """
 
     id: str = field(default_factory=new_id)
@@ -95,6 +96,7 @@ class DatedSession:
     set_aside: tuple[Place, ...] = ()
     imported: bool = False
     cancelled_in_system: bool = False
+    covering_for: str = ""
 
     def __post_init__(self) -> None:
         check_date(self.date)
@@ -121,6 +123,16 @@ class DatedSession:
     @property
     def hours(self) -> Hours:
         return Hours(self.start, self.end)
+
+    @property
+    def is_in_the_morning(self) -> bool:
+        """Whether most of it lies before midday."""
+        return self.start + self.end < 2 * MIDDAY
+
+    @property
+    def blocked_in_system(self) -> tuple[Blocked, ...]:
+        """The blocked time that came from the booking system, and not from leave."""
+        return tuple(block for block in self.blocked if not block.is_leave)
 
     @property
     def location(self) -> str:
@@ -242,6 +254,10 @@ class DatedSession:
             names.append(name or f"{kind} {seen[line.type]}")
         return names
 
+    def needing_cover(self) -> "DatedSession":
+        """Return the session as one that needs cover, whose patients stay and whose places are set aside."""
+        return replace(self, status=Status.NEEDS_COVER, lines=self.bookings, set_aside=self.all_places)
+
     def moved(self, date: datetime.date, start: float) -> "DatedSession":
         """Return the session on another date or at another hour. Its times move along, but for told ones."""
 
@@ -307,6 +323,7 @@ class DatedSession:
             status=Status.OPEN,
             imported=False,
             cancelled_in_system=False,
+            covering_for="",
         )
 
     def _with_every_place_free(self) -> "DatedSession":

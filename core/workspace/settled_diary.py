@@ -6,6 +6,7 @@ from operator import is_
 from core.workspace.catalogue import Catalogue
 from core.workspace.diary import Diary
 from core.workspace.free_time import with_free_places
+from core.workspace.hourly_leave import with_hourly_leave_blocked
 from core.workspace.sessions import DatedSession
 
 
@@ -14,6 +15,7 @@ def with_free_places_throughout(catalogue: Catalogue, diary: Diary) -> Diary:
     slots = [(kind.name, kind.booked_for, kind.seats) for kind in catalogue.visit_types]
     if diary.settled_for == slots:
         return diary
+    diary = with_hourly_leave_blocked(catalogue, diary)
 
     def settled(session: DatedSession) -> DatedSession:
         if session.settled_for != slots:
@@ -29,12 +31,7 @@ def with_free_places_throughout(catalogue: Catalogue, diary: Diary) -> Diary:
     if not all(map(is_, sessions, diary.sessions)):
         # A date whose places have all come back may be just as its pattern has it, and need not be stored.
         pairs = zip(diary.sessions, sessions, strict=True)
-        stored = (new for old, new in pairs if new is old or not _can_be_left_to_the_pattern(diary, new))
+        stored = (new for old, new in pairs if new is old or not diary.can_leave_to_the_pattern(new))
         diary = replace(diary, sessions=tuple(stored))
     diary.settled_for[:] = slots
     return diary
-
-
-def _can_be_left_to_the_pattern(diary: Diary, session: DatedSession) -> bool:
-    is_archived = diary.archived_before is not None and session.date < diary.archived_before
-    return not is_archived and diary.is_as_in_the_pattern(session)

@@ -88,9 +88,7 @@ def solver_session(workspace: Workspace, session: DatedSession) -> Session:
             "This session is cancelled. To open it again, change its status in the Roster tab."
         )
     if session.status is Status.NEEDS_COVER and not session.lines:
-        raise NothingToAnswer(
-            "This session needs cover. Once it has that, change its status in the Roster tab."
-        )
+        raise NothingToAnswer("This session needs cover. Find that with “Cover with…”, in the Roster tab.")
     if not session.lines:
         raise InputError("This session has no places. Enter a number under Places, or open or paste a list.")
     patients = []

@@ -14,6 +14,7 @@ from core.waitlist.inputs import WaitingListInputs
 from core.workspace.diary import Diary
 from core.workspace.inputs import LiveInputs, RosterInputs, TemplateOptions
 from core.workspace.lines import Line
+from core.workspace.roster_notes import RosterNote
 from core.workspace.sessions import DatedSession
 from core.workspace.settled_diary import with_free_places_throughout
 from core.workspace.standby import Standby
@@ -54,6 +55,7 @@ class Workspace:
     draft: DraftInputs = field(default_factory=DraftInputs)
     own_priorities: bool = True
     standby: tuple[Standby, ...] = ()
+    roster_notes: tuple[RosterNote, ...] = ()
 
     def __post_init__(self) -> None:
         _check_names("visit type", [kind.name for kind in self.visit_types])

@@ -11,12 +11,13 @@ from typing import NamedTuple
 from core.clinic import Costs
 from core.clock import parse_day
 from core.errors import InputError
-from core.files.disk import write_atomically
 from core.files.imports.availability import read_availability
 from core.files.imports.leave import read_leave
 from core.files.session_file import Opened, load_workspace, open_file
 from core.roster.availability import HALF_DAYS, DraftAim
 from core.steps.draft import Draft, draft_roster, drafted_by, with_availability
+from core.steps.roster import newly_uncovered, with_spells_from_a_table
+from core.steps.sync import with_changes_noted
 from core.workspace.edits.requests import with_demand
 from core.workspace.edits.visit_types import with_types_of
 from core.workspace.inputs import Demand
@@ -24,7 +25,8 @@ from core.workspace.workspace import Workspace
 from desktop.cli import common, draft_report, holiday_region, past_patients, saving
 from desktop.cli.export import start_qt_for
 from desktop.printing import export_formats
-from desktop.printing.tables import roster_tables
+from desktop.printing.roster_copy import RosterCopy
+from desktop.printing.roster_files import RosterFiles
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -89,8 +91,9 @@ def run(options: argparse.Namespace) -> None:
     if (ending := options.out.suffix.lower()) in export_formats.TABLE_FORMATS:
         _, result = _draft(options, None)
         start_qt_for(ending)
-        grids = roster_tables(result.draft.workspace, result.draft.dates, ending)
-        write_atomically(options.out, export_formats.encode_tables(grids, ending, ".", landscape=True))
+        RosterFiles(RosterCopy(result.draft.workspace, result.draft.dates), ending).write(
+            options.out, None, {}
+        )
     else:
         result = saving.redone_if_changed(options.out, partial(_draft, options))
     common.print_notes(
@@ -125,10 +128,14 @@ def _draft(options: argparse.Namespace, opened: Opened | None) -> tuple[Workspac
     draft = draft_roster(workspace)
     if (displaced := len(draft.workspace.diary.needing_a_time) - len(before.diary.needing_a_time)) > 0:
         notes.append(f"Booked patients who need a new time because of this leave: {displaced}.")
+    added = set(workspace.diary.absences.leave) - set(before.diary.absences.leave)
+    if not is_new and (uncovered := newly_uncovered(before, draft.workspace, added)):
+        notes.append(f"Sessions that need cover because of this leave: {uncovered}.")
     notes.append(holiday_region.note_on(workspace))
     if opened and opened is not out:
         notes.append(past_patients.note_on(options.availability, opened.workspace))
-    return draft.workspace, _Drafted(workspace, draft, [*notes, *more_notes], is_new)
+    drafted = draft.workspace if is_new else with_changes_noted(before, draft.workspace)
+    return drafted, _Drafted(workspace, draft, [*notes, *more_notes], is_new)
 
 
 def _source(options: argparse.Namespace, out: Opened | None) -> Opened:
@@ -199,10 +206,12 @@ def _with_options(
     absences, old, notes = workspace.diary.absences, workspace.draft, tuple[str, ...]()
     if options.away:
         with common.naming_the_option():
-            leave, notes = read_leave(
-                options.away, [each.name for each in workspace.clinicians], options.date_order
-            )
-        absences = absences.with_leave(dict.fromkeys((*absences.leave, *leave)))
+            table = read_leave(options.away, [each.name for each in workspace.clinicians], options.date_order)
+        workspace, notes = (
+            with_spells_from_a_table(workspace, table.leave)[0],
+            (*table.warnings, *table.notes),
+        )
+        absences = workspace.diary.absences
     if (region := holiday_region.region_from(options)) is not None:
         absences = absences.with_holidays(region)
     if not _is_from_a_file(options):

@@ -1,4 +1,4 @@
-"""Export a session file's appointments, templates or changes."""
+"""Export a session file's appointments, roster, templates or changes."""
 
 import argparse
 import os
@@ -11,14 +11,24 @@ from core.errors import InputError, check_count
 from core.files.disk import write_atomically
 from core.files.session_file import open_file
 from core.steps.shape import sessions_for_templates
-from core.steps.sync import amendments, as_passed_on, day_sheets, left_out, sessions_to_export
+from core.steps.sync import (
+    amendments,
+    as_entered,
+    as_passed_on,
+    day_sheets,
+    left_out,
+    roster_changes,
+    sessions_to_export,
+)
 from core.workspace.appointments import late_bookings
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.cli import common, past_patients, saving
 from desktop.printing import export_formats
 from desktop.printing.calendars import CalendarExport
-from desktop.printing.tables import changes_table, roster_tables, template_tables
+from desktop.printing.roster_copy import RosterCopy
+from desktop.printing.roster_files import RosterFiles
+from desktop.printing.tables import all_changes_table, template_tables
 from desktop.shell.system_check import check_qt_can_start
 
 
@@ -36,12 +46,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     common.add_date(parser, "--from", "the first date of a range, instead of a week", dest="first")
     common.add_date(parser, "--to", "its last date (default: the first)", dest="last")
+    add("--clinician", default="", metavar="NAME", help="only this clinician's sessions")
     add("--session", type=int, metavar="N", help="only the Nth of these sessions, by date and time")
     names = parser.add_mutually_exclusive_group()
     names.add_argument(
         "--no-names",
         action="store_true",
-        help="leave out patients' names, IDs, kept columns and notes on leave",
+        help="leave out patients' names, IDs and kept columns",
     )
     names.add_argument(
         "--names", action="store_true", help="put patients' names in a calendar, which otherwise has none"
@@ -68,12 +79,17 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="TYPE=A,B",
         help="in templates, allow only these; repeatable",
     )
-    add("--roster", action="store_true", help="who works when: a grid of clinicians by date")
+    add("--roster", action="store_true", help="who works when: a grid, a month on a page, or a calendar")
+    add("--rows", action="store_true", help="in a roster, a row a session, which `import` reads back")
+    add("--each", action="store_true", help="in a roster, a page or a file for each clinician")
+    add("--reasons", action="store_true", help="in a roster, say what leave is for")
+    add("--mark-changes", action="store_true", help="in a roster, mark what differs from its last export")
     add(
         "--changes",
         action="store_true",
         help="the changes to enter in the booking system; FILE notes that they were passed on",
     )
+    add("--sessions", action="store_true", help="in the changes, those of sessions and templates too")
 
 
 def run(options: argparse.Namespace) -> None:
@@ -84,9 +100,9 @@ def run(options: argparse.Namespace) -> None:
     asked = {_templates: options.template, _changes: options.changes, _roster: options.roster}
     if (instead := [write for write, wanted in asked.items() if wanted])[1:]:
         raise InputError("Give only one of --template, --changes and --roster.")
-    ending = export_formats.ending_of(
-        options.out, export_formats.TABLE_FORMATS if instead else export_formats.FORMATS
-    )
+    _check_what_goes_together(options)
+    formats = export_formats.TABLE_FORMATS if instead else export_formats.FORMATS
+    ending = export_formats.ending_of(options.out, [*formats, ".ics"] if options.roster else formats)
     if options.plain:
         if ending not in (".csv", export_formats.PLAIN_CSV):
             raise InputError("--plain is for a file that ends in .csv.")
@@ -96,6 +112,10 @@ def run(options: argparse.Namespace) -> None:
     if options.first:
         dates = Dates(options.first, options.last or options.first)
         common.print_notes([note] if note else [])
+    if options.clinician:
+        options.clinician = common.one_of(
+            options.clinician, [each.name for each in workspace.clinicians], "clinician"
+        )
     start_qt_for(ending)
     write = instead[0] if instead else _appointments
     counts = write(options, workspace, dates, ending)
@@ -108,7 +128,18 @@ def run(options: argparse.Namespace) -> None:
         print(f"Wrote {' in '.join(said)} to {options.out}.")
 
 
+def _check_what_goes_together(options: argparse.Namespace) -> None:
+    for name in ("rows", "each", "reasons", "mark_changes"):
+        if getattr(options, name) and not options.roster:
+            raise InputError(f"--{name.replace('_', '-')} goes with --roster.")
+    if options.sessions and not options.changes:
+        raise InputError("--sessions goes with --changes.")
+    if options.clinician and (options.changes or options.each):
+        raise InputError(f"Give --clinician or {'--each' if options.each else '--changes'}, but not both.")
+
+
 def _chosen(options: argparse.Namespace, sessions: list[DatedSession]) -> list[DatedSession]:
+    sessions = [session for session in sessions if options.clinician in ("", session.clinician)]
     if options.session is None or not sessions:
         return sessions
     check_count("--session", options.session, 1, len(sessions))
@@ -129,7 +160,7 @@ def _appointments(
     if ending == ".ics":
         only = sessions[0] if sessions and options.session is not None else None
         covered = Dates(only.date, only.date) if only else dates
-        calendar = CalendarExport(workspace.diary, sheets, covered, only, options.timezone)
+        calendar = CalendarExport(workspace.diary, sheets, covered, only, options.timezone, options.clinician)
         notes.append(calendar.write(options.out, options.file, {}))
     else:
         write_atomically(options.out, export_formats.encode(sheets, ending, common.decimal_from(options)))
@@ -153,6 +184,8 @@ def _templates(
     )
     workspace = replace(workspace, visit_types=tuple(types.values()), template=wanted)
     sessions = _chosen(options, sessions_for_templates(workspace, dates))
+    if not sessions:
+        raise InputError("There are no sessions with places on these dates.")
     tables = template_tables(workspace, sessions)
     write_atomically(options.out, export_formats.encode_tables(tables, ending, common.decimal_from(options)))
     return {"appointments": sum(len(each.lines) for each in sessions), "sessions": len(sessions)}
@@ -163,26 +196,37 @@ def _changes(options: argparse.Namespace, workspace: Workspace, dates: Dates, en
     if options.no_names:
         raise InputError("A list of changes is of no use without names.")
     with saving.editing(options.file, options.week) as (workspace, _):
-        changes = amendments(workspace)
-        data = export_formats.encode_tables(
-            [changes_table(changes)], ending, common.decimal_from(options), landscape=True
-        )
+        changes, waiting = amendments(workspace), roster_changes(workspace)
+        sessions = waiting if options.sessions else []
+        table = all_changes_table(sessions, changes)
+        data = export_formats.encode_tables([table], ending, common.decimal_from(options), landscape=True)
         write_atomically(options.out, data)
-        if changes:
-            saving.save(options.file, as_passed_on(workspace, changes))
-    return {"changes": len(changes)}
+        if changes or sessions:
+            saving.save(options.file, as_entered(as_passed_on(workspace, changes), sessions))
+    if waiting and not sessions:
+        common.print_notes([f"Changes of sessions and templates, which --sessions adds: {len(waiting)}."])
+    return {"changes": len(changes) + len(sessions)}
 
 
 def _roster(options: argparse.Namespace, workspace: Workspace, dates: Dates, ending: str) -> dict[str, int]:
-    count = len(sessions_to_export(workspace, dates))
-    data = export_formats.encode_tables(
-        roster_tables(workspace, dates, ending, with_notes=not options.no_names),
-        ending,
-        common.decimal_from(options),
-        landscape=True,
+    copy = RosterCopy(
+        workspace, dates, options.clinician, with_reasons=options.reasons and not options.no_names
     )
-    write_atomically(options.out, data)
-    return {"sessions": count}
+    files = RosterFiles(
+        copy,
+        ending,
+        in_rows=options.rows,
+        apart=options.each,
+        marks_changes=options.mark_changes,
+        decimal=common.decimal_from(options),
+        zone=options.timezone,
+    )
+    paths, warning = files.write(options.out, options.file, {})
+    common.print_notes(filter(None, [warning, *(f"Wrote {path}." for path in paths if path != options.out)]))
+    running = [
+        session for session in workspace.diary.between(dates) if options.clinician in ("", session.clinician)
+    ]
+    return {"sessions": len(copy.sessions if options.rows else running)}
 
 
 def start_qt_for(ending: str) -> None:

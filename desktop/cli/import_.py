@@ -11,6 +11,7 @@ from core.clock import today
 from core.errors import InputError
 from core.files.imports.day_list import DayList, list_of
 from core.files.imports.layout import Layout, layout_of, read_export
+from core.files.imports.roster import is_a_roster_file
 from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import interpret
 from core.files.session_file import Opened, load_workspace
@@ -22,7 +23,7 @@ from core.workspace.edits.visit_types import with_types_of
 from core.workspace.list_rows import Missing, Seen
 from core.workspace.past_patients import with_patients_saved
 from core.workspace.workspace import Workspace
-from desktop.cli import common, reading, saving, set_up
+from desktop.cli import common, reading, saving, set_up, staff_tables
 
 _LISTED = 30
 
@@ -31,6 +32,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("export", type=Path, metavar="EXPORT", help="a text file, a workbook or a calendar")
     add("file", type=Path, metavar="FILE", help="the session file to create or update")
+    add(
+        "--as",
+        dest="kind",
+        choices=("bookings", *staff_tables.KINDS),
+        help="what the table holds (default: bookings, unless it has a roster's headings)",
+    )
     add("--types", type=Path, metavar="FILE", help="a session file that defines the visit types")
     add(
         "--keep",
@@ -51,7 +58,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--missing",
         choices=tuple(map(str, Missing)),
         default="",
-        help="what to do with patients whom the export lacks",
+        help="what to do with patients whom the export lacks, or sessions that a roster lacks",
     )
     add(
         "--same-clinician",
@@ -76,6 +83,10 @@ def run(options: argparse.Namespace) -> None:
     if options.holidays is not None and not options.set_up:
         raise InputError("--holidays goes with --set-up.")
     settings = _settings(options)
+    kind = options.kind or ("roster" if is_a_roster_file(options.export) else "bookings")
+    if kind in staff_tables.KINDS:
+        staff_tables.run(options, kind, settings)
+        return
     with common.naming_the_option():
         layout = layout_of(read_export(options.export, settings), settings, for_list=True)
         if layout.dates.example:

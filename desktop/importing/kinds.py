@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from core.files.imports import availability, leave
+from core.files.imports import availability, leave, roster
 from core.files.imports.layout import Layout, layout_of
 from core.files.imports.settings import ROLES, ImportSettings
 from core.files.tables.table import Table
@@ -25,3 +25,4 @@ PATIENTS = TableKind("list", ROLES, partial(layout_of, for_list=True), can_keep=
 VISITS = TableKind("log", ROLES, layout_of)
 LEAVE = TableKind("leave", leave.ROLES, leave.leave_layout, ("date_order", "encoding"))
 AVAILABILITY = TableKind("availability", availability.ROLES, availability.availability_layout, ("encoding",))
+ROSTER = TableKind("roster", roster.ROLES, roster.roster_layout, ("date_order", "encoding"))

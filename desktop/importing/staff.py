@@ -1,6 +1,5 @@
 """Importing tables of leave and of availability."""
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,8 +9,9 @@ from core.clock import DAY_NAMES
 from core.files.imports.availability import availability_in, availability_table, pasted_availability
 from core.files.imports.layout import Layout
 from core.files.imports.leave import leave_of, leave_table
-from core.roster.absence import DayPart, Leave
+from core.roster.absence import Leave
 from core.steps.draft import with_availability
+from core.steps.roster import newly_uncovered, with_spells_from_a_table
 from core.workspace.workspace import Workspace
 from desktop.importing.kinds import AVAILABILITY, LEAVE, TableKind
 from desktop.importing.preview import Choices, ImportOutcome, Work, previewed
@@ -44,22 +44,24 @@ def _import(
 
 
 def _with_leave(workspace: Workspace, layout: Layout, choices: Choices) -> ImportOutcome[Workspace]:
-    table, diary = leave_of(layout, [clinician.name for clinician in workspace.clinicians]), workspace.diary
-    new = [spell for spell in dict.fromkeys(table.leave) if spell not in diary.absences.leave]
-    after = replace(diary, absences=diary.absences.with_leave([*diary.absences.leave, *new]))
+    table = leave_of(layout, [clinician.name for clinician in workspace.clinicians])
+    after, new = with_spells_from_a_table(workspace, table.leave)
     sentence = f"Adds {words.count(len(new), 'spell')} of leave."
-    if displaced := len(after.needing_a_time) - len(diary.needing_a_time):
+    if requested := sum(spell.is_requested for spell in new):
+        sentence += f" {requested} of them {words.plural(requested, 'is', 'are')} only requested."
+    if uncovered := newly_uncovered(workspace, after, new):
+        sentence += f" {words.count(uncovered, 'session')} will need cover."
+    if (displaced := len(after.diary.needing_a_time) - len(workspace.diary.needing_a_time)) > 0:
         sentence += f" {words.count(displaced, 'patient')} will need a new time."
-    changes = list(map(_in_words, new))
+    left_out = sorted([*layout.table.left_out, *table.unknown])
     return ImportOutcome(
-        replace(workspace, diary=after), sentence, table.notes, layout.table.left_out, changes
+        after, sentence, table.notes, left_out, list(map(_in_words, new)), conflicts=table.warnings
     )
 
 
 def _in_words(spell: Leave) -> tuple[str, str, str, str]:
-    what = spell.reason + ("" if spell.part == DayPart.WHOLE_DAY else f" ({spell.part})")
     return (
-        what,
+        words.leave_name(spell),
         spell.clinician or "Whole clinic",
         words.short_date(spell.first),
         words.short_date(spell.last),

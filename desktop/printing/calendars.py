@@ -1,15 +1,16 @@
 """Exporting a calendar that brings the earlier ones up to date."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from core.clock import FIRST_DATE, Dates
 from core.errors import InputError
 from core.files.disk import write_atomically
 from core.files.exports.calendar_file import calendar_bytes, cancellations, events_of, numbered
-from core.files.exports.calendar_log import CalendarLog, Sent, read_log, write_log
+from core.files.exports.calendar_log import ROSTER_SERIES, CalendarLog, Sent, read_log, write_log
 from core.files.locking import locked
 from core.steps.sync import called_off
 from core.workspace.appointments import DaySheet
@@ -17,34 +18,45 @@ from core.workspace.diary import Diary
 from core.workspace.sessions import DatedSession
 
 
+def write_and_log(
+    diary: Diary, session_file: Path | None, log: CalendarLog, write: Callable[[], object]
+) -> str:
+    """Call `write` with the log as every desk has it, and keep what it adds beside the session file.
+
+    Return a warning if that could not be kept.
+    """
+    with ExitStack() as stack:
+        problem = None
+        if session_file:
+            try:
+                stack.enter_context(locked(session_file))
+            except InputError as error:  # a read-only folder must not stop an export
+                problem = error
+            log |= newer_entries(read_log(session_file), log)
+        write()
+        if session_file and not problem:
+            try:
+                # A window's own log may still have dates that another desk has erased.
+                write_log(session_file, {uid: sent for uid, sent in log.items() if _is_kept(diary, sent)})
+            except InputError as error:
+                problem = error
+    return f"The next export will not know what this one held. {problem}" if problem else ""
+
+
 @dataclass(frozen=True)
 class CalendarExport:
-    """The calendar of these dates, or of `only` one session on them."""
+    """The calendar of these dates: of everyone, of one `clinician`, or of `only` one session on them."""
 
     diary: Diary
     sheets: Sequence[DaySheet]
     dates: Dates
     only: DatedSession | None = None
     zone: str = ""
+    clinician: str = ""
 
     def write(self, out: Path, session_file: Path | None, log: CalendarLog) -> str:
         """Writes it, and notes its events in `log` and beside the session file. Returns any warning."""
-        with ExitStack() as stack:
-            problem = None
-            if session_file:
-                try:
-                    stack.enter_context(locked(session_file))
-                except InputError as error:  # a read-only folder must not stop an export
-                    problem = error
-                log |= _newer(read_log(session_file), log)
-            self._write(out, log)
-            if session_file and not problem:
-                try:
-                    # A window's own log may still have dates that another desk has erased.
-                    write_log(session_file, {uid: sent for uid, sent in log.items() if self._is_kept(sent)})
-                except InputError as error:
-                    problem = error
-        return f"The next calendar will not know what this one held. {problem}" if problem else ""
+        return write_and_log(self.diary, session_file, log, lambda: self._write(out, log))
 
     def _write(self, out: Path, log: CalendarLog) -> None:
         events = list(events_of(self.sheets))
@@ -53,7 +65,7 @@ class CalendarExport:
             for patient in called_off(self.diary)
             if patient.date
             and patient.date in self.dates
-            and (not self.only or patient.clinician == self.only.clinician)
+            and (self.only.clinician if self.only else self.clinician) in ("", patient.clinician)
         ]
         gone = {uid: sent for uid, sent in log.items() if self._covers(sent)}
         standing = [event.uid for event in events]
@@ -66,15 +78,31 @@ class CalendarExport:
         write_atomically(out, calendar_bytes(events, self.zone))
         log |= {event.uid: event.sent for event in events}
 
+    @cached_property
+    def _series(self) -> set[str] | None:
+        """The ids by which the log knows the sessions that are exported, or None for all of them."""
+        if self.only:
+            return {self.only.pattern_id or self.only.id}
+        if not self.clinician:
+            return None
+        sessions = self.diary.templates_and_sessions
+        repeating = {
+            each.session.id for each in self.diary.pattern if each.session.clinician == self.clinician
+        }
+        return repeating | {each.id for each in sessions if each.clinician == self.clinician}
+
     def _covers(self, sent: Sent) -> bool:
-        is_its_session = not self.only or sent.series == (self.only.pattern_id or self.only.id)
-        return is_its_session and sent.date in self.dates and self._is_kept(sent)
-
-    def _is_kept(self, sent: Sent) -> bool:
-        return sent.date >= (self.diary.archived_before or FIRST_DATE)
+        is_its_session = self._series is None or sent.series in self._series
+        is_an_appointment = not sent.series.startswith(ROSTER_SERIES)
+        return is_its_session and is_an_appointment and sent.date in self.dates and _is_kept(self.diary, sent)
 
 
-def _newer(log: CalendarLog, other: CalendarLog) -> CalendarLog:
+def _is_kept(diary: Diary, sent: Sent) -> bool:
+    return sent.date >= (diary.archived_before or FIRST_DATE)
+
+
+def newer_entries(log: CalendarLog, other: CalendarLog) -> CalendarLog:
+    """Return the log's entries, but for those of which the other has a later version."""
     return {
         uid: sent for uid, sent in log.items() if uid not in other or sent.sequence >= other[uid].sequence
     }

@@ -40,17 +40,23 @@ def pdf_bytes(sheets: Sequence[DaySheet]) -> bytes:
     return painted_pdf("Day sheets", partial(paint, sheets))
 
 
+def uses_letter_paper() -> bool:
+    return QLocale().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
+
+
 def painted_pdf(title: str, draw: Callable[[QPagedPaintDevice], None], landscape: bool = False) -> bytes:
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)
     writer.setTitle(title)
     writer.setCreator("Slotwise")
-    letter = QLocale().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
-    writer.setPageSize(QPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4))
+    writer.setPageSize(
+        QPageSize(QPageSize.PageSizeId.Letter if uses_letter_paper() else QPageSize.PageSizeId.A4)
+    )
     writer.setPageMargins(QMarginsF(16, 16, 16, 14), QPageLayout.Unit.Millimeter)
     if landscape:
         writer.setPageOrientation(QPageLayout.Orientation.Landscape)
+        writer.setPageMargins(QMarginsF(11, 11, 11, 10), QPageLayout.Unit.Millimeter)
     draw(writer)
     return bytes(buffer.data().data())
 

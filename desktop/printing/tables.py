@@ -1,22 +1,18 @@
-"""Templates, changes and the roster as plain tables."""
+"""Templates, and the changes to enter, as plain tables."""
 
-import datetime
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from itertools import groupby
 
-from core.clock import DAY_NAMES, Dates, clock_text, date_text, monday_of
+from core.clock import DAY_NAMES, clock_text
 from core.errors import InputError
 from core.files.exports.csv_file import Cell, Verbatim
 from core.files.exports.plain_tables import PlainTable
 from core.progress import aside, checkpoint
-from core.roster.absence import DayPart
 from core.steps.shape import Template, template_of
-from core.steps.sync import Amendment
-from core.workspace.sessions import DatedSession, Status
+from core.steps.sync import Amendment, RosterChange
+from core.workspace.roster_notes import RosterNote
+from core.workspace.sessions import DatedSession
 from core.workspace.system_record import Whereabouts
 from core.workspace.workspace import Workspace
-from desktop.printing.export_formats import PLAIN_CSV
 
 
 def clock_cell(time: float | None) -> Cell:
@@ -74,6 +70,38 @@ def changes_table(changes: Sequence[Amendment]) -> PlainTable:
     return PlainTable("Changes to enter in the booking system", (*header, *kept, *extra), rows)
 
 
+def all_changes_table(sessions: Sequence[RosterChange], patients: Sequence[Amendment]) -> PlainTable:
+    """Return the changes in one table. Those of sessions come first, since patients are to go into them."""
+    table = changes_table(patients)
+    if not sessions:
+        return table
+
+    def cells(note: RosterNote | None) -> list[Cell]:
+        return [Verbatim(note.date), clock_cell(note.start), note.clinician] if note else [None] * 3
+
+    rows: list[Sequence[Cell]] = []
+    for change in sessions:
+        note = change.notes[0]
+        repeats = (
+            f"{DAY_NAMES[note.date.weekday()]}s from this date, {note.repeat.in_words(note.date)}"
+            if note.repeat
+            else None
+        )
+        row: list[Cell] = [
+            change.kind.value,
+            None,
+            None,
+            None,
+            *cells(change.after),
+            *cells(change.before),
+            repeats,
+        ]
+        ends = (clock_cell(each.end if each else None) for each in (change.after, change.before))
+        rows.append([*row, *[None] * (len(table.header) - len(row)), *ends])
+    rows += [[*row, None, None] for row in table.rows]
+    return PlainTable(table.title, (*table.header, "end", "was_end"), rows)
+
+
 def template_tables(workspace: Workspace, sessions: Sequence[DatedSession]) -> list[PlainTable]:
     tables: list[PlainTable] = []
     for session in sessions:
@@ -85,41 +113,4 @@ def template_tables(workspace: Workspace, sessions: Sequence[DatedSession]) -> l
                 tables.append(template_table(template_of(workspace, session), repeats))
         except InputError as error:
             raise InputError(f"{session.label}: {error}") from error
-    return tables
-
-
-def _session_text(session: DatedSession) -> str:
-    """Return a session as a roster shows it: its hours, where it is, and its places or why it has none."""
-    hours = f"{clock_text(session.start)}–{clock_text(session.end)}"
-    size = len(session.lines) if session.status is Status.OPEN else session.status.replace("_", " ")
-    return " ".join(filter(None, (hours, session.location, f"({size})")))
-
-
-def roster_tables(
-    workspace: Workspace, dates: Dates, ending: str, with_notes: bool = True
-) -> list[PlainTable]:
-    """A row a clinician, and a column a date, but for idle weekends. A PDF gets a table a week."""
-    diary, tables = workspace.diary, []
-    if not with_notes:
-        leave = tuple(replace(spell, note="") for spell in diary.absences.leave)
-        diary = replace(diary, absences=replace(diary.absences, leave=leave))
-
-    def cell(clinician: str, date: datetime.date) -> str:
-        lines = [_session_text(each) for each in diary.listed_on(date) if each.clinician == clinician]
-        away = (
-            each.reason + ("" if each.part == DayPart.WHOLE_DAY else f" ({each.part})")
-            for each in diary.absences.of(clinician, date)
-        )
-        return "\n".join([*lines, *away])
-
-    for _, stretch in groupby(dates, lambda date: ending == ".pdf" and monday_of(date)):
-        checkpoint()
-        if days := [each for each in stretch if each.weekday() < 5 or diary.on(each)]:
-            rows = [[each.name, *(cell(each.name, date) for date in days)] for each in workspace.clinicians]
-            title = f"Roster from {date_text(days[0])}, with each session's places"
-            tables.append(
-                PlainTable(title, ["Clinician", *map(str if ending == PLAIN_CSV else date_text, days)], rows)
-            )
-    if not tables:
-        raise InputError("There are no sessions on these dates.")
     return tables

@@ -16,7 +16,7 @@ from core.workspace.edits.archiving import Archived, archive, erase
 from core.workspace.workspace import Workspace
 from desktop.shell.recovery import Autosave
 from desktop.widgets import dialogs, words
-from desktop.widgets.dates_dialog import ask_for_a_date
+from desktop.widgets.date_dialog import ask_for_a_date
 from desktop.widgets.document import Document
 from desktop.widgets.past_patients import close_the_log
 

@@ -79,6 +79,17 @@ class FileActions(QObject):
         if self.may_leave():
             self._show(new_clinic(), None, "Untitled")
 
+    @property
+    def is_to_be_set_up(self) -> bool:
+        """Whether what is open is an example, or a blank clinic that nobody has touched."""
+        return self.is_example or (self._document.is_stand_in and not self._document.modified)
+
+    def start_with(self, clinic: Workspace) -> None:
+        """Open a clinic that has just been set up, and has no file yet."""
+        self._show(clinic, None, "Untitled")
+        self._document.history.resetClean()
+        self.autosave.sync()
+
     def open_example(self, title: str) -> None:
         if self.may_leave():
             example = as_of_today(session_file.load_workspace(EXAMPLES[title]))

@@ -7,19 +7,17 @@ from pathlib import Path
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu
 
-from core.steps.shape import sessions_for_templates
-from core.steps.sync import sessions_to_export
-from core.workspace.showing import shown_week
+from core.clock import Dates
+from core.errors import InputError
 from desktop import VERSION
-from desktop.printing import exporting
 from desktop.shell.changes_dialog import show_changes
 from desktop.shell.file_actions import FileActions
 from desktop.shell.help import TOPIC_OF_TAB, Topic
 from desktop.widgets import dialogs
 from desktop.widgets.book import Book
-from desktop.widgets.dates_dialog import ask_for_dates
 from desktop.widgets.destinations import Destination, TabId
 from desktop.widgets.document import Document
+from desktop.widgets.export_start import ExportStart, Subject
 from desktop.widgets.storage import setting
 from desktop.widgets.theme import CHOICES, theme
 from resources import EXAMPLES
@@ -73,6 +71,7 @@ class Menus:
         examples = menu.addMenu("Open an e&xample")
         for title in EXAMPLES:
             self._add(examples, title, partial(files.open_example, title))
+        self._add(menu, "Set &up my clinic…", self.set_up_clinic)
         self._add(menu, "&Import an export or a list…", self.choose_import, "Ctrl+L", "Ctrl+I")
         self._add(menu, "Changes to en&ter…", lambda: show_changes(window, self._document), "Ctrl+T")
         self._add(
@@ -84,15 +83,8 @@ class Menus:
         self._add(menu, "Save a copy &without names…", files.save_without_names)
         self._add(menu, "Ar&chive the past…", files.archive)
         menu.addSeparator()
-        self._add(menu, "&Export this answer…", lambda: self._tabs.current.page.export(), "Ctrl+E")
-        more = menu.addMenu("Export &more")
-        self._add(more, "The &week…", self._export_week, "Ctrl+Shift+E")
-        self._add(more, "A range of &dates…", self._export_range)
-        self._add(more, "The &roster as a grid…", self._export_roster)
-        self._add(more, "All &templates…", self._export_templates)
-        self._add(menu, "Print pre&view…", partial(self._print, preview=True))
-        self._add(menu, "&Print…", partial(self._print, preview=False), Key.Print)
-        self._add(menu, "Print a ran&ge of dates…", self._print_range)
+        self._add(menu, "&Export…", self._export, "Ctrl+E")
+        self._add(menu, "&Print…", self._print, Key.Print)
         menu.addSeparator()
         self._add(menu, "&Quit", window.close, Key.Quit, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
 
@@ -110,8 +102,13 @@ class Menus:
     def import_patients(self, path: Path) -> None:
         """Afterwards the tab that shows them is open, or How it runs if they set the clinic up."""
         from desktop.importing.patients import import_patients
+        from desktop.importing.roster import holds_a_roster, import_roster
         from desktop.importing.source import Source
 
+        if holds_a_roster(self._window, path):
+            if import_roster(self._window, self._document, path):
+                self._document.page_wanted.emit(Destination.MONTH)
+            return
         before, in_roster = self._document.workspace.diary, self._tabs.current_key is TabId.ROSTER
         import_patients(self._window, self._document, source := Source.of(path), spread=in_roster)
         after = self._document.workspace.diary
@@ -122,35 +119,33 @@ class Menus:
             is_one_session = changed == 1 and after.pattern in (before.pattern, ())
             self._tabs.open(TabId.SESSION if is_one_session else TabId.ROSTER)
 
-    def _export_week(self) -> None:
-        exporting.export_dates(self._window, self._document, shown_week(self._document.workspace))
+    def _export(self) -> None:
+        """A page that has no answer to export must not keep the user from the roster."""
+        try:
+            start = self._tabs.current.page.export_start()
+        except InputError as error:
+            start = ExportStart(Subject.ROSTER, Dates.month_of(self._document.workspace.view.date))
+            dialogs.tell(self._window, f"This page cannot be exported at present. {error}")
+        self.show_export(start)
 
-    def _export_roster(self) -> None:
-        workspace = self._document.workspace
-        if dates := ask_for_dates(self._window, "Export the roster", shown_week(workspace)):
-            exporting.export_roster(self._window, workspace, dates)
+    def _print(self) -> None:
+        self.show_export(self._tabs.current.print_start(), to_print=True)
 
-    def _export_templates(self) -> None:
-        workspace = self._document.workspace
-        exporting.export_templates(
-            self._window, workspace, sessions_for_templates(workspace, shown_week(workspace))
-        )
+    def show_export(self, start: ExportStart, to_print: bool = False) -> None:
+        from desktop.printing.export_dialog import show_export
 
-    def _export_range(self) -> None:
-        workspace = self._document.workspace
-        if dates := ask_for_dates(self._window, "Export", shown_week(workspace)):
-            exporting.export_dates(self._window, self._document, dates)
+        with dialogs.reporting(self._window):
+            show_export(self._window, self._document, start, to_print)
 
-    def _print(self, preview: bool) -> None:
-        sessions = self._tabs.current.sessions_on_show()
-        exporting.print_sheets(self._window, self._document.workspace, sessions, preview)
+    def set_up_clinic(self) -> None:
+        """Start the user's own clinic in place of an example or a blank one, or else edit theirs."""
+        from desktop.shell.clinic_page import ask_for_a_new_clinic, edit_clinic
 
-    def _print_range(self) -> None:
-        workspace = self._document.workspace
-        if dates := ask_for_dates(self._window, "Print", shown_week(workspace)):
-            exporting.print_sheets(
-                self._window, workspace, sessions_to_export(workspace, dates), preview=True
-            )
+        if not self._files.is_to_be_set_up:
+            edit_clinic(self._window, self._document)
+        elif self._files.may_leave() and (clinic := ask_for_a_new_clinic(self._window)):
+            self._files.start_with(clinic)
+            self._document.page_wanted.emit(Destination.MONTH)
 
     def _edit(self, menu: QMenu) -> None:
         history = self._document.history
@@ -172,6 +167,7 @@ class Menus:
         menu.addSeparator()
         self._add(menu, "&Find a time", lambda: self._tabs.open(TabId.ROSTER).find_a_time(), "Ctrl+B")
         menu.addSeparator()
+        self._add(menu, "Cu&t", partial(_ask_the_focus, "cut"), Key.Cut)
         self._add(menu, "&Copy", partial(_ask_the_focus, "copy"), Key.Copy)
         self._add(menu, "&Paste", partial(_ask_the_focus, "paste"), Key.Paste)
 

@@ -72,14 +72,19 @@ class MainWindow(QMainWindow):
         tip = (
             "Any CSV or Excel export of your booking system. You see how it is read before anything changes."
         )
-        self.invitation = button("Use your own export…", tip, self.menus.choose_import, primary=True)
-        self._corner = Stack(row(Label("This clinic is invented.", "muted", wrap=False), self.invitation))
+        self.invitation = button("Use your own export…", tip, self.menus.choose_import)
+        tip = "Type who works when, and get a roster. You need no export for it."
+        self.set_up_button = button("Set up my clinic…", tip, self.menus.set_up_clinic, primary=True)
+        self._invented = Label("This clinic is invented.", "muted", wrap=False)
+        self._corner = Stack(row(self._invented, self.set_up_button, self.invitation))
         self._corner.setContentsMargins(0, 2, 12, 2)
         self.tabs.setCornerWidget(self._corner)
         self.setWindowIcon(QIcon(str(ICON)))
         self.setAcceptDrops(True)
         self.statusBar().setSizeGripEnabled(False)
         self.document.page_wanted.connect(lambda page: self.tabs.open(page.tab).go_to(page))
+        self.document.export_wanted.connect(self.menus.show_export)
+        self.document.set_up_wanted.connect(self.set_up_button.click)
         self.files.renamed.connect(self._retitle)
         self.files.autosave.failed.connect(self.statusBar().showMessage)
         self.document.history.cleanChanged.connect(self._retitle)
@@ -181,7 +186,8 @@ class MainWindow(QMainWindow):
     def _retitle(self) -> None:
         self.setWindowTitle(f"{self.files.name.replace('[*]', '[*][*]')}[*] – Slotwise")
         self.setWindowModified(self.document.modified)
-        self._corner.setVisible(self.files.is_example)
+        self._invented.setVisible(self.files.is_example)
+        self._corner.setVisible(self.files.is_to_be_set_up)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

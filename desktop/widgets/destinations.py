@@ -18,6 +18,7 @@ class Destination(Enum):
     """A page that is opened from outside its own tab. Its class names this as its `destination`."""
 
     PLAN = auto()
+    MONTH = auto()
     DRAFT = auto()
     HOW_IT_RUNS = auto()
 
@@ -26,6 +27,7 @@ class Destination(Enum):
         """The tab that has this page."""
         return {
             Destination.PLAN: TabId.SESSION,
+            Destination.MONTH: TabId.ROSTER,
             Destination.DRAFT: TabId.ROSTER,
             Destination.HOW_IT_RUNS: TabId.HISTORY,
         }[self]

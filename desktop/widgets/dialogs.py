@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QAbstractItemView,
     QApplication,
     QFileDialog,
+    QInputDialog,
     QMainWindow,
     QMessageBox,
     QProgressDialog,
@@ -89,6 +90,14 @@ def choose_or_cancel(
     if (answer := choose(parent, text, with_cancel)) is None:
         raise Cancelled
     return answer
+
+
+def ask_for_text(parent: QWidget, label: str, suggestion: str) -> str:
+    """Return what the user types, or raise `Cancelled`."""
+    text, is_accepted = QInputDialog.getText(parent, "Slotwise", label, text=suggestion)
+    if not is_accepted:
+        raise Cancelled
+    return text.strip()
 
 
 def tell(parent: QWidget, text: str) -> None:

@@ -16,6 +16,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from core.clock import check_date
 from core.files.exports.calendar_log import CalendarLog
 from core.files.shared_file import Synced
+from core.steps.sync import with_changes_noted
 from core.workspace.edits.merging import Conflict, changes_a_booking, changes_a_status, has_imported, merge
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import showing, showing_nearest, shown_session, still_showing, with_session
@@ -54,6 +55,8 @@ class Document(QObject):
     erased_elsewhere = Signal()  # those changes were another desk's erasing of the past
     conflicted = Signal(object)  # with the conflicts to show
     page_wanted = Signal(object)  # asks the window to show this `Destination`
+    export_wanted = Signal(object)  # asks the window for the Export dialog, with an `ExportStart`
+    set_up_wanted = Signal()  # asks the window for the page that sets the clinic up
     made_own = Signal()  # an import has taken the place of the stand-in
 
     def __init__(self, workspace: Workspace) -> None:
@@ -77,6 +80,7 @@ class Document(QObject):
     def edit(self, label: str, workspace: Workspace, gesture: object = None) -> None:
         """Successive edits with the same `gesture`, such as one drag, undo as one."""
         if workspace != self.workspace:
+            workspace = with_changes_noted(self.workspace, workspace)
             self.history.push(_Edit(self, label, workspace, self._group or gesture))
 
     def edit_bookings(self, label: str, workspace: Workspace, gesture: object = None) -> None:
@@ -85,10 +89,16 @@ class Document(QObject):
         With a `gesture`, nothing is written until the caller ends it with `end_gesture`.
         """
         before, was_saved, synced = self.workspace, not self.modified, None
+        workspace = with_changes_noted(before, workspace)
         if self.keeper and gesture is None:
             synced = self.keeper.write_booking(before, workspace, may_refuse=True)
         self.history.push(_Edit(self, label, workspace, self._group or gesture, _Kind.BOOKING))
         self._follow(synced, was_saved)
+
+    def edit_roster(self, label: str, workspace: Workspace) -> None:
+        """Change sessions. That is written to the file at once if other desks must not book around it."""
+        is_urgent = _concerns_other_desks(self.workspace, workspace)
+        (self.edit_bookings if is_urgent else self.edit)(label, workspace)
 
     def edit_by_import(self, label: str, workspace: Workspace) -> None:
         """Take an import's result and save the work. Raises `Overtaken` if another desk came first."""
@@ -108,7 +118,7 @@ class Document(QObject):
         label, before, after = edit.text(), edit.before, edit.after
         self.history.drop_last()
         self.show(before)
-        self.edit_bookings(label, after)
+        self.edit_bookings(label, replace(after, roster_notes=before.roster_notes))
 
     def _follow(self, synced: Synced | None, was_saved: bool) -> None:
         if not (synced and self.keeper):

@@ -11,13 +11,13 @@ from PySide6.QtGui import QHideEvent, QPainter, QPaintEvent, QResizeEvent, QShow
 from PySide6.QtWidgets import QBoxLayout, QLayout, QProgressBar, QVBoxLayout, QWidget
 
 from core.errors import InputError, NothingToAnswer
-from core.files.disk import write_atomically
-from core.files.exports.csv_file import Cell, csv_bytes
+from core.files.exports.csv_file import Cell
+from core.workspace.showing import shown_week
 from core.workspace.workspace import Workspace
-from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Label, Message, Scroller, Stack, button, row
 from desktop.widgets.destinations import Destination
 from desktop.widgets.document import Document
+from desktop.widgets.export_start import ExportStart, Subject
 from desktop.widgets.grid import Grid
 from desktop.widgets.headline import Headline
 from desktop.widgets.theme import theme
@@ -45,6 +45,7 @@ class Page(QWidget, Generic[Question, Answer]):
     export_name = ""  # the title, if blank
     pause_seconds = 0.12
     first_result_stands = False  # later results only add to it, so it can be edited and exported at once
+    follows_by_itself = False  # its picture shows each edit at once, and the answer only adds to it
     table: Grid
 
     def __init__(self, document: Document) -> None:
@@ -59,7 +60,7 @@ class Page(QWidget, Generic[Question, Answer]):
         self.headline, self.notice, self.body = Headline(), Message("notice"), Stack(spacing=8)
         self.scroller = Scroller(self.body)
         self.export_button = button(
-            "Export…", "Save this answer as a file (Ctrl+E)", self.export, primary=True
+            "Export…", "Save this as a file, or print it (Ctrl+E)", self.export, primary=True
         )
         self._progress = QProgressBar(textVisible=False)
         self._progress.setFixedWidth(110)
@@ -179,21 +180,22 @@ class Page(QWidget, Generic[Question, Answer]):
             pause = 0 if self._hurry or not self._standing else self.pause_seconds
             self.asked, self._complete = question, False
             self.worker.start(partial(self.solve, question), pause)
-            self.export_button.setEnabled(False)
-            if self.has_answer and not self._dim.isActive():
+            self.export_button.setEnabled(self.follows_by_itself)
+            if self.has_answer and not (self._dim.isActive() or self.follows_by_itself):
                 self._dim.start()
 
     def export_cells(self) -> list[list[Cell]]:
         return self.table.cells_with_margins()
 
+    def export_start(self) -> ExportStart:
+        """Return what the Export dialog is to start on. Unless a page says otherwise, that is its table."""
+        self.require_current()
+        dates, title = shown_week(self.document.workspace), self.export_name or self.title
+        return ExportStart(Subject.TABLE, dates, title=title, table=self.export_cells())
+
     def export(self) -> None:
         self.document.flushing.emit()
-        self.require_current()
-        data = csv_bytes(self.export_cells(), words.decimal_mark())
-        name = f"{self.export_name or self.title}.csv"
-        if path := dialogs.pick_destination(self, "Export", name, dialogs.CSV):
-            write_atomically(path, data)
-            dialogs.mention(self, f"Exported {path.name}.")
+        self.document.export_wanted.emit(self.export_start())
 
     def _receive(self, answer: Answer) -> None:
         assert self.asked is not None  # a job is cancelled when its question is withdrawn
@@ -239,7 +241,7 @@ class Page(QWidget, Generic[Question, Answer]):
             self._stop.setText("Stop")
         self._progress.setVisible(slow)
         self._stop.setVisible(slow)
-        self.export_button.setEnabled(self.is_current)
+        self.export_button.setEnabled(self.is_current or self.follows_by_itself)
 
     def _stop_or_resume(self) -> None:
         if not self.worker.busy:

@@ -6,11 +6,11 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QApplication, QSplitter, QWidget
 
-from core.workspace.sessions import DatedSession
 from desktop.widgets.basics import Scroller, Stack
 from desktop.widgets.book import Book, Leaf, in_reading_order
 from desktop.widgets.destinations import Destination
 from desktop.widgets.document import Document
+from desktop.widgets.export_start import ExportStart, Subject
 from desktop.widgets.page import Page
 from desktop.widgets.page_group import GroupedPages, PageGroup
 
@@ -48,7 +48,8 @@ class Tab(QSplitter):
         width = 57 * self.fontMetrics().horizontalAdvance("0")
         self.inputs.setMinimumWidth(width)
         self.addWidget(self.inputs)
-        self.addWidget(self.book)
+        self._answers = Stack(self.book, spacing=0)
+        self.addWidget(self._answers)
         self.setChildrenCollapsible(False)
         self.setStretchFactor(1, 1)
         self.setSizes([width, 2 * width])
@@ -85,6 +86,9 @@ class Tab(QSplitter):
         """Show the page that another part of the window has asked for, and return it."""
         return self.open(next(page for page in self._leaf_of if page.destination is destination))
 
+    def put_above_the_pages(self, notice: QWidget) -> None:
+        self._answers.column.insertWidget(0, notice)
+
     def show_with(self, pages: Sequence[type[Page]], *cards: QWidget) -> None:
         """These inputs show only with these pages."""
         self._show_on(set(pages), cards)
@@ -109,6 +113,6 @@ class Tab(QSplitter):
         ):
             first.setFocus(Qt.FocusReason.TabFocusReason)
 
-    def sessions_on_show(self) -> list[DatedSession]:
-        """What Print prints."""
-        return [self.document.session]
+    def print_start(self) -> ExportStart:
+        """Return what Print starts on."""
+        return ExportStart.of_session(Subject.APPOINTMENTS, self.document.session)

@@ -9,7 +9,8 @@ from typing import Any
 
 from PySide6.QtCore import QDate, QLocale
 
-from core.clock import DAY, DAY_NAMES, MONTH_NAMES, clock_text
+from core.clock import DAY, DAY_NAMES, MONTH_NAMES, brief_clock, clock_text
+from core.roster.absence import DayPart, Leave
 from core.session.schedule import Schedule
 from core.waitlist.inputs import CycleSession
 from core.workspace.sessions import DatedSession, Status
@@ -94,6 +95,10 @@ def clock(value: float, exact: bool = False) -> str:
 
 def hours(start: float, end: float) -> str:
     return f"{clock(start)}–{clock(end)}"
+
+
+def brief_hours(start: float, end: float) -> str:
+    return f"{brief_clock(clock(start))}–{brief_clock(clock(end))}"
 
 
 def day_hours(session: DatedSession | CycleSession) -> str:
@@ -188,3 +193,12 @@ _REASONS = {
 def why_unplaced(lost: Unplaced) -> str:
     """Return why a patient needs a new time."""
     return lost.note or _REASONS[lost.reason]
+
+
+def leave_name(spell: Leave) -> str:
+    """Return what a spell of leave is called, with its part of the day, and whether it is only requested."""
+    part = {DayPart.WHOLE_DAY: "", DayPart.SOME_HOURS: hours(spell.start, spell.end)}.get(
+        spell.part, spell.part
+    )
+    details = ", ".join(filter(None, (part, "requested" if spell.is_requested else "")))
+    return f"{spell.reason} ({details})" if details else spell.reason

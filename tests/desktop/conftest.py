@@ -6,8 +6,12 @@ from PySide6.QtCore import QEvent, QLocale
 from PySide6.QtWidgets import QApplication
 
 from desktop.importing.preview import Preview
+from desktop.printing.export_dialog import ExportDialog
 from desktop.shell.changes_dialog import ChangesDialog
+from desktop.shell.clinic_page import ClinicPage
 from desktop.shell.window import MainWindow
+from desktop.tabs.roster.leave_dialog import LeaveDialog
+from desktop.tabs.roster.new_times import NewTimesDialog
 from desktop.widgets import dialogs, workers
 from desktop.widgets.holiday_region import computers_country
 from tests.desktop.driver import Driver, Prompts
@@ -23,7 +27,11 @@ def country_from_qt(monkeypatch):
     """Windows write dates as in Britain, but have no country's holidays until a test calls this."""
 
     def use(find):
-        for module in ("desktop.importing.preview", "desktop.tabs.history.source"):
+        for module in (
+            "desktop.importing.preview",
+            "desktop.tabs.history.source",
+            "desktop.shell.clinic_page",
+        ):
             monkeypatch.setattr(f"{module}.computers_country", find)
 
     use(lambda: "")
@@ -38,6 +46,9 @@ def prompts(monkeypatch):
     monkeypatch.setattr(dialogs, "pick_destination", script.pick)
     monkeypatch.setattr(Preview, "exec", lambda dialog: script.preview(dialog))
     monkeypatch.setattr(ChangesDialog, "exec", lambda dialog: script.review(dialog))
+    monkeypatch.setattr(ExportDialog, "exec", lambda dialog: script.export(dialog))
+    for kind in (ClinicPage, LeaveDialog, NewTimesDialog):
+        monkeypatch.setattr(kind, "exec", lambda dialog: script.fill_in(dialog))
     return script
 
 

@@ -8,6 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QCheckBox, QComboBox, QLineEdit, QWidget
 
+from desktop.printing.export_formats import ending_of
+from desktop.printing.export_jobs import JOBS
 from desktop.widgets.basics import Card, Message
 from desktop.widgets.grid import Grid
 
@@ -54,8 +56,66 @@ class Prompts:
             step(dialog)
         self.shown.append(dialog.sentence.text())
 
+    def fill_in(self, dialog):
+        """Each prepared step works a dialog in turn, once it is up to date.
+
+        Return whether it was accepted.
+        """
+        steps, self.steps = self.steps, []
+        for step in steps:
+            wait_for_worker(dialog)
+            step(dialog)
+        return dialog.result()
+
+    def export(self, dialog):
+        """After the prepared steps, export to the prepared file, in the format that its ending names."""
+        self.fill_in(dialog)
+        if self.files:
+            formats = JOBS[dialog.choices.subject].formats
+            choose_in("Format", formats[ending_of(self.files[0], formats)])(dialog)
+            wait_for_worker(dialog)
+            if dialog.export_button.isEnabled():
+                dialog.export_button.click()
+            else:
+                self.shown.append(dialog.notice.text())
+                self.files.pop(0)
+
     def pick(self, *_):
         return self.files.pop(0) if self.files else None
+
+
+def wait_for_worker(dialog):
+    while hasattr(dialog, "worker") and dialog.worker.busy:
+        QTest.qWait(5)
+
+
+def field_of(dialog, name, kind=QWidget, number=0):
+    return [each for each in dialog.findChildren(kind) if each.accessibleName() == name][number]
+
+
+def choose_in(name, label):
+    """A step that picks from one of a dialog's lists."""
+
+    def step(dialog):
+        box = field_of(dialog, name, QComboBox)
+        assert box.findText(label) >= 0, [box.itemText(k) for k in range(box.count())]
+        box.setCurrentText(label)
+        box.activated.emit(box.currentIndex())
+
+    return step
+
+
+def type_in(name, text, number=0):
+    """A step that types over one of a dialog's fields, and leaves it."""
+
+    def step(dialog):
+        field = field_of(dialog, name, QLineEdit, number)
+        field.selectAll()
+        QTest.keyClick(field, Qt.Key.Key_Delete)
+        QTest.keyClicks(field, text)
+        field.editingFinished.emit()
+
+    return step
 
 
 def press(text):
@@ -170,6 +230,23 @@ class Driver:
     def problems(self):
         return [each.text() for each in self.visible(Message) if each.objectName() == "error"]
 
-    def export(self, path, separator=","):
-        self.menu("Export this answer…", path)
+    def add_leave(self, who, first, last=None, part="All day", button="Approve"):
+        """Add leave through the Roster tab's list of it. The dates are as they would be typed."""
+        dates = type_in("First day", str(first)), type_in("Last day", str(last or first))
+        self.prompts.steps = [
+            choose_in("Who", who),
+            *dates,
+            choose_in("Part of each day", part),
+            press(button),
+        ]
+        next(each for each in self.tab.leave.findChildren(QAbstractButton) if each.text() == "Add…").click()
+
+    def export(self, path, separator=",", what=None, first=None, last=None):
+        self.prompts.steps += [choose_in("What", what)] if what else []
+        self.prompts.steps += (
+            [type_in("From", str(first)), type_in("To", str(last or first))] if first else []
+        )
+        self.menu("Export…", path)
+        if path.suffix != ".csv":
+            return None
         return list(csv.DictReader(io.StringIO(path.read_text(encoding="utf-8-sig")), delimiter=separator))

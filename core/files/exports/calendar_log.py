@@ -1,4 +1,4 @@
-"""What calendars have been told so far. It is kept beside the session file, and holds no names.
+"""What calendars and rosters have been told so far. It is kept beside the session file, and holds no names.
 
 The session file cannot say: an export outlives an undo, or work that was never saved.
 """
@@ -27,6 +27,7 @@ class Sent(NamedTuple):
 
 
 CalendarLog = dict[str, Sent]  # by UID
+ROSTER_SERIES = "roster"  # starts the `series` of entries that are about the roster, and not appointments
 _ERASED = "erased"  # in place of a digest, which is not blank because the event has yet to be cancelled
 
 

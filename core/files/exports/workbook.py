@@ -39,7 +39,7 @@ def appointments_xlsx(sheets: Sequence[DaySheet]) -> bytes:
     past_midnight = book.add_format({"num_format": "[h]:mm", "align": "left"})
     taken: set[str] = {"history"}  # a name that Excel reserves
     for clinician in dict.fromkeys(sheet.clinician for sheet in sheets):
-        page = book.add_worksheet(_sheet_name(clinician, taken))
+        page = book.add_worksheet(sheet_name(clinician, taken))
         for column, (title, width, _) in enumerate(columns):
             page.set_column(column, column, width, formats[column])
             page.write_string(0, column, title, heading)
@@ -68,7 +68,7 @@ def appointments_xlsx(sheets: Sequence[DaySheet]) -> bytes:
     return output.getvalue()
 
 
-def _sheet_name(clinician: str, taken: set[str]) -> str:
+def sheet_name(clinician: str, taken: set[str]) -> str:
     """A name that Excel accepts: at most 31 UTF-16 units, and unlike the others in any letter case."""
     allowed = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", clinician)
     shortened = allowed.encode("utf-16-le", "ignore")[: 2 * 26].decode("utf-16-le", "ignore")

@@ -20,7 +20,15 @@ from core.files.imports.statuses import is_marked
 from core.files.imports.vocabulary import yes_or_no
 from core.files.tables.dates import read_moments
 from core.files.tables.numbers import read_number
-from core.files.tables.table import Table, TableColumn, headings_of, read_table, unused_columns, without_nulls
+from core.files.tables.table import (
+    RowNote,
+    Table,
+    TableColumn,
+    headings_of,
+    read_table,
+    unused_columns,
+    without_nulls,
+)
 from core.files.tables.text import key_of, role_by_pattern
 from core.roster.absence import DayPart, Leave
 from core.workspace.identity import may_be_one_clinician
@@ -73,6 +81,15 @@ _NOT_TAKEN = (
     r"not approved|declined|rejected|refused|denied|cancell?ed|withdrawn|deleted|abgelehnt|storniert|refusee?"
     r"|annulee?|afgewezen|geannuleerd|rechazad[oa]|denegad[oa]"
 )
+_NOT_YET_GRANTED = (
+    r"\b(request|pend|await|wait|submit|appli|propos|tentativ|provision|unapprov|beantrag|aangevraag|demand"
+    r"|solicit|attente|not yet)"
+    r"|^(open|new|draft|offen|tbc|to (be )?(approve|confirm)e?d?|(in|under) review|on hold)$"
+)
+_GRANTED = (
+    r"(auto )?(approv|grant|accept|confirm|authori|taken|book|agree|sign|ok|genehmigt|goedgekeurd|valid"
+    r"|aprobad)"
+)
 _OF_ALL_STAFF = r"department|dept|job( title)?|role|position|(employee|staff|payroll) (id|no|number)"
 _EVERYONE = r"(the )?(whole )?clinic|all( staff)?|everyone|closed"
 
@@ -80,6 +97,11 @@ _EVERYONE = r"(the )?(whole )?clinic|all( staff)?|everyone|closed"
 class LeaveTable(NamedTuple):
     leave: tuple[Leave, ...]
     notes: tuple[str, ...]
+    unknown: tuple[RowNote, ...] = ()  # rows that were left out, because their name is no clinician's
+
+    @property
+    def warnings(self) -> list[str]:
+        return [f"Row {row} is left out: {reason}" for row, reason in self.unknown]
 
 
 def read_leave(path: Path, clinicians: Sequence[str], date_order: str = "") -> LeaveTable:
@@ -117,17 +139,30 @@ def leave_of(layout: Layout, clinicians: Sequence[str]) -> LeaveTable:
         raise InputError(
             f"{table.name} needs a column {' and one '.join(lacking)}. It has: {headings_of(table)}."
         )
-    reader, leave = _LeaveReader(layout, clinicians), list[Leave]()
+    reader, leave, unknown = _LeaveReader(layout, clinicians), list[Leave](), list[RowNote]()
     for row, number in enumerate(table.row_numbers.tolist()):
         try:
             leave += reader.leave_in(row)
+        except _UnknownName as error:
+            unknown.append(RowNote(number, str(error)))
         except InputError as error:
             raise InputError(f"{table.name}, row {number}: {error}") from error
+    if not leave and unknown:
+        raise InputError(f"{table.name}, row {unknown[0].row}: {unknown[0].reason}")
     if not leave and reader.strangers:
         raise InputError(f"Nobody in {table.name} is one of the clinicians. Add them first.")
     if not leave:
         raise InputError(f"{table.name} has a header but no leave.")
-    return LeaveTable(tuple(leave), (*table.notes, *reader.notes(), *unused_columns(table, columns.values())))
+    notes = (
+        *table.notes,
+        *reader.notes(),
+        *unused_columns(table, columns.values()),
+    )
+    return LeaveTable(tuple(leave), notes, tuple(unknown))
+
+
+class _UnknownName(InputError):
+    """A row's name is no clinician's, or could be that of several. The other rows can still be used."""
 
 
 class _LeaveReader:
@@ -154,7 +189,26 @@ class _LeaveReader:
         who = _clinician(name, self._known)
         if who and key_of(who) != key_of(name):
             self._remarks.append(f"“{name}” was taken for {who}.")
-        return [Leave(who, *part, cells["note"]) for part in self._parts(spell, cells)]
+        note, is_requested = cells["note"], self._is_only_requested(cells["status"])
+        if spell.is_some_hours and _part(cells["part"]) is DayPart.WHOLE_DAY:
+            hours = Leave(who, spell.first, spell.last, note=note, is_requested=is_requested)
+            return [replace(hours, part=DayPart.SOME_HOURS, start=spell.start, end=spell.end)]
+        return [Leave(who, *part, note, is_requested=is_requested) for part in self._parts(spell, cells)]
+
+    def _is_only_requested(self, status: str) -> bool:
+        """Return whether this status says that nobody has approved the leave yet."""
+        if yes_or_no(status) or re.fullmatch(
+            r"(request )?(approved|granted|accepted)( request)?", key_of(status)
+        ):
+            return False
+        if re.search(_NOT_YET_GRANTED, key_of(status)):
+            return True
+        column = self._layout.columns.get("status")
+        if not status:
+            return column is not None and any(column.texts)
+        if not re.match(_GRANTED, key_of(status)):
+            self._remarks.append(f"“{status}” was taken for approved leave.")
+        return False
 
     def _parts(
         self, spell: Spell, cells: Mapping[str, str]
@@ -168,10 +222,6 @@ class _LeaveReader:
                 )
         if half != DayPart.WHOLE_DAY:
             return [(spell.first, spell.last, half)]
-        if spell.hours:
-            self._remarks.append(
-                f"Leave comes in half days, so {spell.hours} was taken as the {parts[0][2]}."
-            )
         return parts
 
     def notes(self) -> Iterator[str]:
@@ -221,10 +271,10 @@ def _clinician(name: str, known: dict[str, str]) -> str:
         return ""
     alike = [each for each in known.values() if may_be_one_clinician(name, each)]
     if alike[1:]:
-        raise InputError(f"“{name}” could be {' or '.join(alike)}. Write the whole name.")
+        raise _UnknownName(f"“{name}” could be {' or '.join(alike)}. Write the whole name.")
     if alike:
         return alike[0]
-    raise InputError(
+    raise _UnknownName(
         f"“{name}” is not one of the clinicians. Add them first, or write “Whole clinic” for a closed day."
     )
 

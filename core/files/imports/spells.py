@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.clock import ONE_DAY, clock_text
+from core.clock import ONE_DAY
 from core.errors import InputError, check_number
 from core.files.imports.clocks import DAWN, NOON
 from core.files.imports.layout import Layout
@@ -22,6 +22,8 @@ from core.roster.absence import MIDDAY, DayPart
 _DAYS_OF_A_MONTH = re.compile(
     r"(?i)(\d\d?)(?:st|nd|rd|th|\.)? ?(?:[-–]|to) ?(\d\d?)(?:st|nd|rd|th|\.)?( [^\W\d].*)"
 )
+_SHORTEST_HALF_DAY = 3 * 60  # minutes
+_SHORTEST_DAY = 7 * 60  # minutes
 _TO = re.compile(r"(?i) (?:[-–]|to|bis|au|t/m) |–")
 
 
@@ -56,9 +58,12 @@ class Spell(NamedTuple):
             yield self.last, self.last, DayPart.MORNING
 
     @property
-    def hours(self) -> str:
-        is_timed = self.first == self.last and 0 < self.start < self.end
-        return f"{clock_text(self.start)}–{clock_text(self.end)}" if is_timed else ""
+    def is_some_hours(self) -> bool:
+        """Whether it lies within one date, and is neither a whole day nor a half."""
+        if not (self.first == self.last and 0 < self.start < self.end):
+            return False
+        is_in_one_half = self.start >= NOON or self.end <= MIDDAY
+        return self.end - self.start < (_SHORTEST_HALF_DAY if is_in_one_half else _SHORTEST_DAY)
 
 
 class Spells:

@@ -37,6 +37,7 @@ from core.workspace.extras import Arrivals, CurrentBooking, Extras
 from core.workspace.inputs import Demand, LiveInputs, RosterInputs, TemplateOptions
 from core.workspace.lines import NO_OVERRIDES, Booking, Overrides, Place
 from core.workspace.pattern import PatternSession
+from core.workspace.roster_notes import RosterNote
 from core.workspace.sessions import DatedSession, Mode, Status
 from core.workspace.standby import Standby
 from core.workspace.system_record import NOT_IN_THE_SYSTEM, Kept, PassedOn, SystemRecord, Whereabouts
@@ -65,6 +66,7 @@ _CLINICIAN = record(
     most=optional(WHOLE),
     exported_as=TEXT,
     regulars=TEXT,
+    contract_hours=optional(NUMBER),
 )
 _WHEREABOUTS = record(Whereabouts, date=DATE, clinician=TEXT, time=NUMBER)
 _OVERRIDES = record(
@@ -147,9 +149,10 @@ _SESSION = record(
     morning_lines=optional(WHOLE),
     site=TEXT,
     does_not_see=many(TEXT),
-    blocked=many(record(Blocked, start=NUMBER, end=NUMBER, note=TEXT)),
+    blocked=many(record(Blocked, start=NUMBER, end=NUMBER, note=TEXT, is_leave=FLAG)),
     imported=FLAG,
     cancelled_in_system=FLAG,
+    covering_for=TEXT,
 )
 _REPEAT = record(Repeat, weeks=WHOLE, nth=optional(WHOLE), first=optional(DATE), last=optional(DATE))
 _SERIES = record(PatternSession, session=_SESSION, repeat=_REPEAT, skipped=many(DATE), origin=TEXT)
@@ -163,6 +166,9 @@ _LEAVE = record(
     entered=optional(DATE),
     imported=FLAG,
     is_likely=FLAG,
+    start=NUMBER,
+    end=NUMBER,
+    is_requested=FLAG,
 )
 _UNPLACED = record(
     Unplaced, booking=_BOOKING, date=optional(DATE), clinician=TEXT, reason=choice(Reason), note=TEXT
@@ -313,6 +319,16 @@ _STANDBY = record(
     clinician=TEXT,
     declined=many(DATE),
 )
+_ROSTER_NOTE = record(
+    RosterNote,
+    clinician=TEXT,
+    date=DATE,
+    start=NUMBER,
+    end=NUMBER,
+    is_opened=FLAG,
+    repeat=optional(_REPEAT),
+    template=TEXT,
+)
 WORKSPACE = record(
     Workspace,
     visit_types=many(_VISIT_TYPE),
@@ -334,4 +350,5 @@ WORKSPACE = record(
     draft=_DRAFT,
     own_priorities=FLAG,
     standby=a_line_each(_STANDBY),
+    roster_notes=a_line_each(_ROSTER_NOTE),
 )

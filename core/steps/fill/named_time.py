@@ -32,6 +32,8 @@ def offer_at(
     if not workspace.takes(session, booking.type):
         raise InputError(f"That session is not for “{booking.type}”. Choose another.")
     is_given_out = any(0 <= time - held < (session.slot or 1) for held in open_held_slots(session))
+    if any(block.is_leave and block.hours.holds(time) for block in session.blocked):
+        raise InputError(f"{session.clinician} is away at {clock_text(time)}. Choose another time.")
     if (closure := session.closure_at(time)) and not is_given_out:
         raise InputError(f"{clock_text(time)} is {closure.in_words}. Choose another time.")
     if any(start < time < end for start, end in clashing_starts(workspace, date, booking)):

@@ -1,13 +1,13 @@
-"""Which coming sessions will run clearly worse than usual once they fill, and the moves that would help."""
+"""Which coming sessions will run badly once they fill, and the moves that would help."""
 
 import contextlib
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from operator import itemgetter
 from typing import NamedTuple
 
-from core.clock import LAST_DATE, ONE_DAY, ONE_WEEK, Dates, today
+from core.clock import Dates, today
 from core.errors import InputError
 from core.progress import aside, checkpoint
 from core.roster.moves import BestMove, remedy_for
@@ -17,12 +17,11 @@ from core.steps.shape import as_it_runs, when_full
 from core.workspace.edits.session_list import keep_times
 from core.workspace.lines import Booking, Place, by_time, id_of
 from core.workspace.ordering import rough_times
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
 from core.workspace.solver_inputs import solver_session
 from core.workspace.workspace import Workspace
 
-WEEKS_AHEAD = 2
-_LISTED = 8
+_BAD_ANYWHERE = 45.0  # minutes of average wait or of overtime, however usual that is in the clinic
 _CLEAR_WAIT, _CLEAR_OVERTIME, _CLEAR_SHARE = 4.0, 10.0, 0.2  # minutes, and of the usual figure
 _LEAST_TO_COMPARE = 3  # sessions
 
@@ -34,52 +33,40 @@ class Usual(NamedTuple):
 
 @dataclass(frozen=True)
 class Trouble:
-    """A session, with its patients and its places still to fill each at their time, and what would help.
-
-    `remedy` is None until it has been looked for.
-    """
+    """A session, with its patients and its places still to fill each at their time, and how it will run."""
 
     session: DatedSession
     as_booked: Schedule
     usual: Usual
-    remedy: BestMove | None = None
 
     @property
     def excess(self) -> float:
-        """From 1 up, the wait or the overtime is clearly worse than usual."""
+        """From 1 up, the wait or the overtime is clearly worse than usual, or bad in any clinic."""
         (wait, overtime), figures = self.usual, self.as_booked
         return max(
             (figures.mean_wait - wait) / max(_CLEAR_WAIT, _CLEAR_SHARE * wait),
             (figures.overtime - overtime) / max(_CLEAR_OVERTIME, _CLEAR_SHARE * overtime),
+            max(figures.mean_wait, figures.overtime) / _BAD_ANYWHERE,
         )
 
 
-@dataclass(frozen=True)
-class TroubleAhead:
-    """Of the `checked` sessions that have patients, the `troubles`, worst first."""
-
-    checked: int
-    troubles: tuple[Trouble, ...]
-
-
-def coming_dates(workspace: Workspace) -> Dates:
-    """Two weeks from today or, if nobody is booked in those, from the first date on which someone is."""
-    span = WEEKS_AHEAD * ONE_WEEK - ONE_DAY
-    booked = (each.date for each in workspace.diary.sessions if each.date >= today() and each.bookings)
-    first = min(booked, default=today())
-    first = today() if first <= today() + span else first
-    return Dates(first, min(first, LAST_DATE - span) + span)
-
-
-def worst_sessions(workspace: Workspace, dates: Dates) -> Iterator[TroubleAhead]:
-    """Yields the outlook, and again as each remedy is found."""
-    played = []
-    for session in workspace.diary.between(dates):
-        checkpoint()
-        if session.timed_bookings:
-            with contextlib.suppress(InputError), aside():
-                full = _with_every_time(workspace, session)
-                played.append((full, when_full(workspace, full)))
+def troubles_in(workspace: Workspace, dates: Dates) -> list[Trouble]:
+    """Return the open sessions of these dates, from today on, that will run badly. The worst is first."""
+    played, sessions = [], workspace.diary.between(dates)
+    of_a_series: dict[str, Schedule] = {}
+    for done, session in enumerate(sessions):
+        checkpoint(done / len(sessions))
+        if session.status is not Status.OPEN or session.date < today() or not session.lines:
+            continue
+        is_as_in_the_pattern = workspace.diary.is_as_in_the_pattern(session)
+        with contextlib.suppress(InputError), aside():
+            if is_as_in_the_pattern and session.pattern_id in of_a_series:
+                played.append((session, of_a_series[session.pattern_id]))
+                continue
+            full = _with_every_time(workspace, session)
+            played.append((full, when_full(workspace, full)))
+            if is_as_in_the_pattern:
+                of_a_series[session.pattern_id] = played[-1][1]
     with aside():
         by_series, overall = _usual(workspace, dates, [figures for _, figures in played])
 
@@ -93,26 +80,24 @@ def worst_sessions(workspace: Workspace, dates: Dates) -> Iterator[TroubleAhead]
         return next((by_series[key] for key in (session.pattern_id, *alike) if key in by_series), overall)
 
     found = (Trouble(full, figures, usual_for(full)) for full, figures in played)
-    troubles = sorted((each for each in found if each.excess >= 1), key=lambda each: -each.excess)[:_LISTED]
-    yield TroubleAhead(len(played), tuple(troubles))
-    for k, trouble in enumerate(troubles):
-        checkpoint(k / len(troubles))
-        session = trouble.session
-        fixed = [
-            position
-            for position, line in enumerate(session.lines)
-            if line.pinned or workspace.is_class(line) or isinstance(line, Place)
-        ]
-        with aside():
-            remedy = remedy_for(solver_session(workspace, session).unpinned(), _times(session), fixed)
-        troubles[k] = replace(trouble, remedy=remedy)
-        yield TroubleAhead(len(played), tuple(troubles))
+    return sorted((each for each in found if each.excess >= 1), key=lambda each: -each.excess)
+
+
+def moves_for(workspace: Workspace, trouble: Trouble) -> BestMove:
+    """Return the one or two moves of booked patients that would help most. Pins and classes stay."""
+    session = trouble.session
+    fixed = [
+        position
+        for position, line in enumerate(session.lines)
+        if line.pinned or workspace.is_class(line) or isinstance(line, Place)
+    ]
+    return remedy_for(solver_session(workspace, session).unpinned(), _times(session), fixed)
 
 
 def _with_every_time(workspace: Workspace, session: DatedSession) -> DatedSession:
-    """Places whose date is past will not fill."""
-    lines = session.lines if session.date >= today() else session.bookings
-    session = replace(session, lines=tuple(lines), reorder=False)
+    session = replace(session, reorder=False)
+    if not session.bookings:
+        return as_it_runs(workspace, session)
     if not session.has_every_time:
         session = keep_times(session, memo.planned(solver_session(workspace, session)))
     return replace(session, lines=by_time(session.timed_lines))
@@ -136,9 +121,9 @@ def _times(session: DatedSession) -> list[float]:
     return [max(line.time - session.start, 0) for line in session.timed_lines]
 
 
-def with_remedy(workspace: Workspace, trouble: Trouble) -> Workspace:
+def with_remedy(workspace: Workspace, trouble: Trouble, remedy: BestMove) -> Workspace:
     """Makes the remedy's moves. Those who are moved have yet to be told."""
-    booked, moves = trouble.session, trouble.remedy.moves if trouble.remedy else ()
+    booked, moves = trouble.session, remedy.moves
     session = next(running for running in workspace.diary.on(booked.date) if running.id == booked.id)
     moved = {id_of(booked.lines[k]): booked.start + time for k, time in moves}
     timed = [

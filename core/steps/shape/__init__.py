@@ -4,8 +4,8 @@
 `running` says how a whole pattern runs.
 """
 
+from core.steps.shape.clashing import clashes
 from core.steps.shape.mode_change import with_chosen_mode, with_mode, with_one_mode, with_whole_slots
-from core.steps.shape.overview import WeekSummary, clashes, summarise_weeks
 from core.steps.shape.plans import Entry, booked_in, planned_times, solve_week
 from core.steps.shape.running import Running, running
 from core.steps.shape.template_rows import TemplateRow, rows_of
@@ -25,7 +25,6 @@ __all__ = [
     "Running",
     "Template",
     "TemplateRow",
-    "WeekSummary",
     "as_it_runs",
     "booked_in",
     "clashes",
@@ -36,7 +35,6 @@ __all__ = [
     "sessions_for_templates",
     "solve_week",
     "start_of_template",
-    "summarise_weeks",
     "template_of",
     "when_full",
     "with_chosen_mode",

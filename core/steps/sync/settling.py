@@ -65,7 +65,7 @@ class Settling:
             before = self._before.with_id(whole.id)
             for session in at_their_sites(workspace, whole, day):
                 blocked = tuple(block for block in day.blocked if block.hours.overlaps(session.hours))
-                if blocked != session.blocked and not self._listing.is_from_slotwise:
+                if blocked != session.blocked_in_system and not self._listing.is_from_slotwise:
                     session = replace(session, blocked=blocked)
                 session = self._without_the_overtaken(session, before)
                 has_exported_places = any(place.slot for place in session.places)
@@ -75,7 +75,7 @@ class Settling:
                     if session.mode is Mode.FLOATING:  # only the places that are left need a gap
                         session = with_free_places(workspace, session)
                     session = places_in_the_gaps(workspace, session)
-                has_rows = session.blocked or any(map(session.hours.holds, day.times))
+                has_rows = session.blocked_in_system or any(map(session.hours.holds, day.times))
                 if has_rows and not self._listing.is_from_slotwise:
                     session = replace(session, imported=True)
                 yield with_free_places(workspace, session)

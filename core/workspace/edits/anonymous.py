@@ -57,7 +57,7 @@ class _Copier:
             return self._patient(holder.who)
         if name in _VISIT_TYPES or name in _CHOICES or (isinstance(holder, VisitType) and name == "name"):
             return text
-        if name == "clinician" or (isinstance(holder, Clinician) and name == "name"):
+        if name in ("clinician", "covering_for") or (isinstance(holder, Clinician) and name == "name"):
             return self._clinician(text)
         if isinstance(holder, DatedSession) and name == "room":
             return self._room(text.casefold())

@@ -9,13 +9,16 @@ from core.people import Clinician
 from core.roster.absence import Leave
 from core.roster.availability import Availability
 from core.workspace.lines import Booking
+from core.workspace.roster_notes import RosterNote
 from core.workspace.sessions import DatedSession
 from core.workspace.standby import Standby
 from core.workspace.system_record import PassedOn, Whereabouts
 from core.workspace.unplaced import Removed, Unplaced
 from core.workspace.workspace import Workspace
 
-Theirs = TypeVar("Theirs", DatedSession, Leave, Unplaced, Removed, Whereabouts, Availability, Standby)
+Theirs = TypeVar(
+    "Theirs", DatedSession, Leave, Unplaced, Removed, Whereabouts, Availability, Standby, RosterNote
+)
 
 
 def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Workspace:
@@ -33,6 +36,11 @@ def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Wor
     def theirs(record: Theirs) -> Theirs:
         return replace(record, clinician=renamed[record.clinician]) if record.clinician in renamed else record
 
+    def with_its_names(session: DatedSession) -> DatedSession:
+        if session.covering_for in renamed:
+            session = replace(session, covering_for=renamed[session.covering_for])
+        return theirs(session)
+
     def with_new_names(booking: Booking) -> Booking:
         known = booking.system
         if not any(
@@ -49,7 +57,7 @@ def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Wor
         leave = tuple(spell for spell in map(theirs, diary.absences.leave) if spell.clinician in ("", *new))
         diary = diary.with_each_booking(with_new_names)
         diary = replace(
-            diary.with_each_session(theirs),
+            diary.with_each_session(with_its_names),
             absences=replace(diary.absences, leave=leave),
             unplaced=tuple(map(theirs, diary.unplaced)),
             removed=tuple(map(theirs, diary.removed)),
@@ -64,6 +72,7 @@ def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Wor
     return replace(
         workspace,
         standby=tuple(standby),
+        roster_notes=tuple(map(theirs, workspace.roster_notes)),
         clinicians=tuple(clinicians),
         diary=diary,
         draft=replace(workspace.draft, availability=hours),

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from core.clock import date_text, today
 from core.errors import InputError
-from core.roster.absence import Absences, Hours, hours_left
+from core.roster.absence import Absences, hours_left
 from core.session.rules import RuleKind
 from core.workspace.diary import Diary, unplaced_from
 from core.workspace.extras import CurrentBooking
@@ -33,10 +33,14 @@ def empty_session(
 
 def change_this_date(diary: Diary, changed: DatedSession) -> Diary:
     """Add a session, or change one. A told patient keeps their time if it can, and else needs a new one."""
-    changed = _able_to_run(diary, changed)
+    was = diary.with_id(changed.id)
+    is_given_to_another = was is not None and changed.clinician != was.clinician
+    if changed.status is Status.NEEDS_COVER:
+        changed = diary.whole(changed)
+    if was and is_given_to_another:
+        changed = _taken_over(diary, was, changed)
+    changed = _able_to_run(diary, changed, was)
     before = diary.stored.get(changed.id)
-    if before and before.status is Status.NEEDS_COVER and changed.clinician != before.clinician:
-        changed = replace(changed, status=Status.OPEN)  # it has found its cover
     if before is None or max(before.date, changed.date) < today():
         return diary.with_sessions([changed])
     if before.date < today() and changed.bookings:
@@ -65,21 +69,44 @@ def change_this_date(diary: Diary, changed: DatedSession) -> Diary:
     return replace(diary, unplaced=(*diary.unplaced, *stranded))
 
 
+def _taken_over(diary: Diary, was: DatedSession, changed: DatedSession) -> DatedSession:
+    """Return a session that has another clinician. If it needed cover, it now has that."""
+    needed_cover = was.status is Status.NEEDS_COVER or diary.has_lost_its_clinician(was)
+    absent = was.covering_for or (was.clinician if needed_cover else "")
+    return replace(
+        changed,
+        status=Status.OPEN if changed.status is Status.NEEDS_COVER else changed.status,
+        covering_for="" if absent == changed.clinician else absent,
+    )
+
+
 def with_status(diary: Diary, session: DatedSession, status: Status) -> Diary:
     """Cancel a session on its date, mark it as needing cover, or open it again. Its patients stay in it."""
     whole = diary.whole(session)
     if status is Status.CANCELLED and whole.date < today() and whole.bookings:
         raise InputError("That session is over, and has visits. Only one that is to come can be cancelled.")
+    if status is not Status.CANCELLED and diary.has_lost_its_clinician(replace(whole, status=Status.OPEN)):
+        if status is Status.OPEN and session.status is Status.NEEDS_COVER:
+            raise InputError(
+                f"{whole.clinician} is away then. Give the session to someone else, or change the leave."
+            )
+        status = Status.OPEN  # the leave says that it needs cover, for just as long as it stands
     return diary.with_whole_sessions([replace(whole, status=status)])
 
 
-def _able_to_run(diary: Diary, session: DatedSession) -> DatedSession:
-    """The session, marked if it runs on a closed day. Refuses one in its clinician's leave."""
-    if session.status is Status.NEEDS_COVER:  # that its clinician is away is the very reason
+def _able_to_run(diary: Diary, session: DatedSession, was: DatedSession | None) -> DatedSession:
+    """Return the session, marked if it runs on a closed day. Refuse to put one in its clinician's leave."""
+    if session.status is not Status.OPEN:
         return session
-    hours = Hours(session.start, session.end)
-    own_leave = diary.absences.of(session.clinician, session.date, despite_closure=True)
+    hours, absences = session.hours, diary.absences
+    hourly = (
+        spell for spell in absences.hourly.get(session.date, ()) if spell.clinician == session.clinician
+    )
+    own_leave = [*absences.of(session.clinician, session.date, despite_closure=True), *hourly]
     if hours_left(hours, own_leave) != hours:
+        has_stayed = was and (was.date, was.clinician) == (session.date, session.clinician)
+        if was and has_stayed and diary.has_lost_its_clinician(was):
+            return session
         raise InputError(
             f"{session.clinician} is away then, on {date_text(session.date)}. Change the leave first."
         )

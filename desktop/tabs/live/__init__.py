@@ -1,12 +1,12 @@
 """Live: we are running late, so when should the next patients come?"""
 
-from core.workspace.sessions import DatedSession
 from desktop.tabs.live.calling import CallingPage
 from desktop.tabs.live.choice import DayChoice
 from desktop.tabs.live.day import DayPage
 from desktop.tabs.live.day_inputs import DayCard
 from desktop.widgets.basics import Card, Label
 from desktop.widgets.document import Document
+from desktop.widgets.export_start import ExportStart, Subject
 from desktop.widgets.form import Form
 from desktop.widgets.formats import WHOLE
 from desktop.widgets.shared_inputs import PrioritiesCard, type_choice, visit_types_card
@@ -28,6 +28,6 @@ class LiveTab(Tab):
         self.show_with([DayPage], self.day_card, aim)
         self.show_with([CallingPage], calling, priorities)
 
-    def sessions_on_show(self) -> list[DatedSession]:
+    def print_start(self) -> ExportStart:
         day = self.document.workspace.live.day
-        return [day.session if day else self.choice.session]
+        return ExportStart.of_session(Subject.APPOINTMENTS, day.session if day else self.choice.session)

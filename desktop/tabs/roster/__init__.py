@@ -3,11 +3,10 @@
 import datetime
 
 from core.workspace.lines import Booking
-from core.workspace.sessions import DatedSession
-from core.workspace.showing import sessions_of_the_week
+from core.workspace.showing import shown_week
 from desktop.tabs.roster.booking_rules import booking_rules_card
 from desktop.tabs.roster.caller import CallerCard
-from desktop.tabs.roster.clinicians import ClinicianCard
+from desktop.tabs.roster.clinicians import SessionsAWeekCard
 from desktop.tabs.roster.demand import DemandCard
 from desktop.tabs.roster.desk import RosterTools
 from desktop.tabs.roster.draft.inputs import AvailabilityCard, LimitsCard, rules_card
@@ -15,14 +14,14 @@ from desktop.tabs.roster.draft.page import DraftPage
 from desktop.tabs.roster.edits import SessionEdits
 from desktop.tabs.roster.find import FindPage
 from desktop.tabs.roster.leave import LeaveCard, MissingRegion
-from desktop.tabs.roster.months import MonthsPage
+from desktop.tabs.roster.month.page import MonthPage
 from desktop.tabs.roster.selected import SelectedCard
-from desktop.tabs.roster.trouble import TroublePage
 from desktop.tabs.roster.unplaced import UnplacedCard
 from desktop.tabs.roster.week import WeekPage
 from desktop.widgets.basics import Stack
 from desktop.widgets.destinations import Destination
 from desktop.widgets.document import Document
+from desktop.widgets.export_start import ExportStart, Subject
 from desktop.widgets.shared_inputs import PrioritiesCard, visit_types_card
 from desktop.widgets.tab import Tab
 
@@ -39,16 +38,9 @@ class RosterTab(Tab):
             rules_card(document),
             Stack(self.availability, LimitsCard(document), self.demand.spreading, spacing=8),
         )
-        pages = WeekPage, FindPage, DraftPage, TroublePage, MonthsPage
-        staff, types, priorities = (
-            ClinicianCard(document),
-            visit_types_card(document),
-            PrioritiesCard(document, folded=True),
-        )
-        leave, waiting = self.leave, Stack(unplaced)
-        missing_region = MissingRegion(document, leave.holidays)
+        limits, types = SessionsAWeekCard(document), visit_types_card(document)
+        priorities, waiting = PrioritiesCard(document, folded=True), Stack(unplaced)
         cards = [
-            missing_region,
             self.caller,
             booking_rules,
             waiting,
@@ -56,27 +48,31 @@ class RosterTab(Tab):
             rules,
             self.demand,
             drafting,
-            leave,
-            staff,
+            self.leave,
+            limits,
             types,
             priorities,
         ]
-        super().__init__(document, cards, pages, RosterTools(self.edits, self.caller))
-        document.changed.connect(missing_region.refresh)
-        self.turned.connect(missing_region.refresh)
-        missing_region.refresh()
-        self.show_with([WeekPage], selected)
+        super().__init__(
+            document, cards, [MonthPage, WeekPage, FindPage, DraftPage], RosterTools(self.edits, self.caller)
+        )
+        self.show_with([MonthPage, WeekPage], selected, waiting)
         self.show_with([FindPage], self.caller, booking_rules)
-        self.show_with([DraftPage], rules, self.demand, drafting)
-        self.show_with([WeekPage, DraftPage], staff, priorities)
-        self.show_with([WeekPage, DraftPage, TroublePage], types)
-        self.show_with([WeekPage, DraftPage, MonthsPage], leave)
-        self.show_with([WeekPage, TroublePage, MonthsPage], waiting)
-        self.turned.connect(lambda: staff.show_limits(self.page_type is DraftPage))
+        self.show_with([DraftPage], rules, self.demand, drafting, limits)
+        self.show_with([WeekPage, DraftPage], types, priorities)
+        self.show_with([MonthPage, WeekPage, DraftPage], self.leave)
+        self._missing_region = MissingRegion(document)
+        self.put_above_the_pages(self._missing_region)
+        document.changed.connect(self._missing_region.refresh)
+        self._missing_region.refresh()
+        self._has_details = False
+        self.edits.details_wanted.connect(self._show_details)
+        self.turned.connect(self._fold_the_inputs)
+        self._fold_the_inputs()
         self.demand.spread_over.connect(self._show_week)
+        self.edits.week_wanted.connect(self._show_week)
         self.edits.setParent(self)
         self.edits.opened.connect(lambda: document.page_wanted.emit(Destination.PLAN))
-        self.edits.week_wanted.connect(self._show_week)
 
     def find_a_time(self, booking: Booking | None = None) -> None:
         """For the next caller, or for someone who needs a new time."""
@@ -92,5 +88,23 @@ class RosterTab(Tab):
         self.document.open_date(date)
         self.open(WeekPage)
 
-    def sessions_on_show(self) -> list[DatedSession]:
-        return sessions_of_the_week(self.document.workspace)
+    def _show_details(self, is_shown: bool) -> None:
+        self._has_details = is_shown
+        self._fold_the_inputs()
+
+    def _fold_the_inputs(self) -> None:
+        """The month needs the whole width, so its inputs show only when they are asked for."""
+        is_the_month = self.page_type is MonthPage
+        self.inputs.setHidden(is_the_month and not self._has_details)
+        if not is_the_month:
+            self.edits.hide_selection(False)
+
+    def switch_side(self) -> None:
+        if self.inputs.isHidden():
+            self.edits.details_wanted.emit(True)
+        super().switch_side()
+
+    def print_start(self) -> ExportStart:
+        if self.page_type is FindPage:
+            return ExportStart(Subject.ROSTER, shown_week(self.document.workspace))
+        return self.page.export_start()

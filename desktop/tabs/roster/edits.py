@@ -1,5 +1,6 @@
 """Adding, changing and deleting sessions. A change to one that repeats asks how far it should reach."""
 
+import contextlib
 import datetime
 from dataclasses import replace
 from enum import Enum, auto
@@ -9,16 +10,33 @@ from PySide6.QtWidgets import QWidget
 
 from core.clock import ONE_DAY, date_text, today
 from core.errors import InputError
+from core.progress import Cancelled
 from core.roster.repeat import Repeat
+from core.steps.roster import usual_session, with_sessions_as
 from core.workspace.diary import Diary
 from core.workspace.edits import dated, repeating
 from core.workspace.edits.repeating import Changed
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.showing import showing, shown_session, shown_week
 from core.workspace.workspace import Workspace
+from desktop.tabs.roster.new_times import cancel_sessions
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
 from desktop.widgets.repeating import store_change
+
+_MORNING = 8 * 60.0
+_AFTERNOON = 12 * 60.0  # a session that starts from here on lies mostly after midday
+
+
+def may_displace(parent: QWidget, before: Diary, after: Diary) -> bool:
+    """Return whether this edit takes nobody's time, or the user agrees that it does."""
+    more = len(after.needing_a_time) - len(before.needing_a_time)
+    gone = (session for session in before.sessions if session.id not in after.stored)
+    past = sum(len(session.bookings) for session in gone if session.date < today())
+    warnings = [f"{words.count(past, 'past visit')} will be deleted."] if past else []
+    if more > 0:
+        warnings.append(f"{words.count(more, 'patient')} will be listed as needing a new time.")
+    return not warnings or dialogs.confirm(parent, " ".join(warnings), "Go on")
 
 
 class _Reach(Enum):
@@ -31,10 +49,13 @@ class _Reach(Enum):
 class SessionEdits(QObject):
     opened = Signal()  # the selected session, for the Session tab
     week_wanted = Signal(object)  # with a date
+    details_wanted = Signal(bool)  # whether the month is to have the inputs beside it
+    selection_changed = Signal()  # though the workspace has not
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
+        self._is_selection_hidden = False
         self._copied: DatedSession | None = None
         self._nudged_from_now_on: Workspace | None = None
 
@@ -42,11 +63,18 @@ class SessionEdits(QObject):
     def selected(self) -> DatedSession | None:
         """The open session, if it is in the week on show."""
         workspace = self._document.workspace
-        return (
-            shown_session(workspace)
-            if shown_session(workspace) in workspace.diary.listed_on(workspace.view.date)
-            else None
-        )
+        session = shown_session(workspace)
+        is_on_show = session in workspace.diary.listed_on(workspace.view.date)
+        return session if is_on_show and not self._is_selection_hidden else None
+
+    def hide_selection(self, is_hidden: bool) -> None:
+        """Some session is always open.
+
+        On the month, an empty cell or a range can be selected instead of it.
+        """
+        if is_hidden != self._is_selection_hidden:
+            self._is_selection_hidden = is_hidden
+            self.selection_changed.emit()
 
     def _required(self) -> DatedSession:
         if self.selected is None:
@@ -71,7 +99,7 @@ class SessionEdits(QObject):
             reach = _Reach.FROM_NOW_ON
         elif diary.pattern_of(session) and not repeating.differs_from_pattern(diary, session):
             reach = self._ask_reach(f"{label}.", session)
-        if reach is None or not self._may_displace(diary, this_date):
+        if reach is None or not may_displace(self._widget, diary, this_date):
             return
         result = Changed(this_date, changed)
         if reach is _Reach.FROM_NOW_ON and changed.id in this_date.stored:
@@ -80,12 +108,13 @@ class SessionEdits(QObject):
         self._nudged_from_now_on = self._document.workspace if nudge and reach is _Reach.FROM_NOW_ON else None
 
     def set_status(self, status: Status) -> None:
-        diary, session = self._document.workspace.diary, self._required()
-        changed = dated.with_status(diary, session, status)
-        if status is not session.status and self._may_displace(diary, changed):
-            # This is written to the file at once, or another desk could go on booking the session.
-            workspace = showing(replace(self._document.workspace, diary=changed), session)
-            self._document.edit_bookings("Change a session's status", workspace)
+        session = self._required()
+        if status is Status.CANCELLED and session.status is not status:
+            with contextlib.suppress(Cancelled):
+                cancel_sessions(self._widget, self._document, [session])
+        elif status is not session.status:
+            workspace = with_sessions_as(self._document.workspace, [session], status)
+            self._document.edit_roster("Change a session's status", showing(workspace, session))
 
     def set_repeat(self, repeat: Repeat | None) -> None:
         changed = repeating.set_repeat(self._document.workspace.diary, self._required(), repeat)
@@ -96,18 +125,24 @@ class SessionEdits(QObject):
         store_change(self._widget, self._document, "Change when it repeats", changed)
 
     def add_at(self, clinician: str, date: datetime.date, start: float) -> None:
+        """Add the clinician's usual session for that half of the day.
+
+        If they are busy then, it starts here.
+        """
         workspace = self._document.workspace
-        self.add(dated.empty_session(workspace, clinician, date, start, start + 180))
+        session = usual_session(workspace, clinician, date, morning=start < _AFTERNOON)
+        is_busy = any(session.clashes_with(other) for other in workspace.diary.on(date))
+        self.add(session.moved(date, start) if is_busy else session)
 
     def add_next(self) -> None:
-        """After the selected session if the day has room, and otherwise on the next day."""
+        """After the selected session if that is in the morning, and otherwise on the next day."""
         workspace, like = self._document.workspace, self.selected
         if like is None:
-            self.add_at(workspace.clinicians[0].name, workspace.view.date, 480.0)
-        elif like.end <= 14 * 60:
-            self.add_at(like.clinician, like.date, like.end + 60)
+            self.add_at(workspace.clinicians[0].name, workspace.view.date, _MORNING)
+        elif like.end <= _AFTERNOON + 120:
+            self.add_at(like.clinician, like.date, max(like.end + 60, _AFTERNOON))
         else:
-            self.add_at(like.clinician, like.date + ONE_DAY, 480.0)
+            self.add_at(like.clinician, like.date + ONE_DAY, _MORNING)
 
     def add(self, session: DatedSession, label: str = "Add a session") -> None:
         diary = dated.change_this_date(self._document.workspace.diary, session)
@@ -146,7 +181,7 @@ class SessionEdits(QObject):
             diary = repeating.delete_from_now_on(workspace.diary, session)
         else:
             diary = dated.delete_dates(workspace.diary, [session])
-        if self._may_displace(workspace.diary, diary):
+        if may_displace(self._widget, workspace.diary, diary):
             self._document.edit("Delete a session", replace(workspace, diary=diary))
             self._document.open_date(session.date)
 
@@ -155,12 +190,3 @@ class SessionEdits(QObject):
         buttons = {_Reach.THIS_DATE: "This date", _Reach.FROM_NOW_ON: "From now on", None: "Cancel"}
         question = f"{what} It repeats: is this for {date_text(session.date)} only, or from now on?"
         return dialogs.choose(self._widget, question, buttons)
-
-    def _may_displace(self, before: Diary, after: Diary) -> bool:
-        more = len(after.needing_a_time) - len(before.needing_a_time)
-        gone = (session for session in before.sessions if session.id not in after.stored)
-        past = sum(len(session.bookings) for session in gone if session.date < today())
-        warnings = [f"{words.count(past, 'past visit')} will be deleted."] if past else []
-        if more > 0:
-            warnings.append(f"{words.count(more, 'patient')} will be listed as needing a new time.")
-        return not warnings or dialogs.confirm(self._widget, " ".join(warnings), "Go on")

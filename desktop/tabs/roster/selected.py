@@ -24,7 +24,9 @@ class SelectedCard(Card):
     def __init__(self, document: Document, edits: SessionEdits) -> None:
         self._document, self._edits = document, edits
         self._form = form = Form(document, when_finished=True)
-        self._nothing = Label("No session is selected. Double-click the calendar to add one.", "muted")
+        self._nothing = Label(
+            "Select one session to change it. Double-click an empty spot to add one.", "muted"
+        )
         form.add("Clinician", self._field("clinician"), clinician_choice(document), "Who runs it")
         form.add("Date", self._field("date"), DATE, "Moves the session to another date")
         starts = Derived(lambda: self._session.start, self._move_start)
@@ -57,6 +59,7 @@ class SelectedCard(Card):
         self._details = Stack(form, PatternBar(document))
         super().__init__("Selected session", self._nothing, self._details)
         document.changed.connect(self._refresh)
+        edits.selection_changed.connect(self._refresh)
         self._refresh()
 
     @property

@@ -6,17 +6,18 @@ from functools import partial
 
 from core.clock import ONE_DAY, Dates, today
 from core.roster.week import Totals, totals
+from core.steps.roster import needing_cover, sessions_in
 from core.steps.shape import clashes, solve_week
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.showing import roster_only, sessions_of_the_week, shown_week
 from core.workspace.workspace import Workspace
-from desktop.printing import exporting
 from desktop.tabs.roster.block import Block
 from desktop.tabs.roster.calendar import MEANING, Calendar
 from desktop.tabs.roster.desk import RosterTools
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Message, button, row
 from desktop.widgets.document import Document
+from desktop.widgets.export_start import ExportStart, Subject
 from desktop.widgets.fields import DateField, FlagField
 from desktop.widgets.formats import CHANCE, DATE, TENTHS, WHOLE, Format
 from desktop.widgets.gains import better_and_worse, shifts
@@ -119,13 +120,14 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
                 ),
             )
         ]
-        self.headline.state(_sentence(blocks, ours), " ".join(_notes(blocks, ours, current)), figures)
+        uncovered = needing_cover(sessions_in(question.workspace.diary, shown_week(question.workspace)))
+        notes = _notes(blocks, len(uncovered), ours, current)
+        self.headline.state(_sentence(blocks, ours), " ".join(notes), figures)
         self.table.show_rows(blocks)
         self.calendar.update()
 
-    def export(self) -> None:
-        self.document.flushing.emit()
-        exporting.export_dates(self, self.document, shown_week(self.document.workspace))
+    def export_start(self) -> ExportStart:
+        return ExportStart(Subject.ROSTER, shown_week(self.document.workspace))
 
 
 def _sentence(blocks: list[Block], ours: Totals) -> str:
@@ -141,13 +143,13 @@ def _sentence(blocks: list[Block], ours: Totals) -> str:
     )
 
 
-def _notes(blocks: list[Block], ours: Totals, current: Totals) -> Iterator[str]:
+def _notes(blocks: list[Block], uncovered: int, ours: Totals, current: Totals) -> Iterator[str]:
     clashing = list(dict.fromkeys(text for each in blocks for text in each.clashes))
     yield from clashing[:2]
     if clashing[2:]:
         yield f"There are {len(clashing)} such clashes."
 
-    if uncovered := sum(each.session.status is Status.NEEDS_COVER for each in blocks):
+    if uncovered:
         yield f"{words.count(uncovered, 'session')} {words.plural(uncovered, 'needs', 'need')} cover."
     if change := better_and_worse(shifts(current, ours)):
         yield f"Against your current booking — {change}"

@@ -24,7 +24,6 @@ from desktop.plots import axes
 from desktop.plots.chart import Chart
 from desktop.plots.histograms import draw_overtime
 from desktop.plots.timeline import Row, Stretch, Timeline
-from desktop.printing import exporting
 from desktop.tabs.session import wording
 from desktop.tabs.session.patients import PatientsTable
 from desktop.tabs.session.plan_edits import PlanEdits
@@ -32,6 +31,7 @@ from desktop.widgets import words
 from desktop.widgets.basics import Card, Message, Stack, button, row
 from desktop.widgets.destinations import Destination
 from desktop.widgets.document import Document
+from desktop.widgets.export_start import ExportStart, Subject
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.page import Page
@@ -245,7 +245,6 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         ]
         self.comparison.show_rows([way for way in ways if way.schedule], columns)
 
-    def export(self) -> None:
-        self.document.flushing.emit()
+    def export_start(self) -> ExportStart:
         self.require_current()
-        exporting.export(self, self.document, self.session)
+        return ExportStart.of_session(Subject.APPOINTMENTS, self.session)

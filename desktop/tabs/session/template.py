@@ -12,12 +12,12 @@ from core.workspace.lines import Place
 from core.workspace.sessions import DatedSession, Mode
 from core.workspace.showing import roster_only, shown_session
 from core.workspace.workspace import Workspace
-from desktop.printing import exporting
 from desktop.tabs.session import wording
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Stack, button, row
 from desktop.widgets.document import Document
 from desktop.widgets.document_grid import DocumentGrid
+from desktop.widgets.export_start import ExportStart, Subject
 from desktop.widgets.form import Form
 from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, Format, Number, OneOf
 from desktop.widgets.gains import Shift, better_and_worse, shifts
@@ -169,7 +169,6 @@ class TemplatePage(Page[TemplateQuestion, Template]):
         store_change(self, self.document, "Use the template", changed)
         dialogs.mention(self, f"This template is used from {words.short_date(changed.session.date)}.")
 
-    def export(self) -> None:
-        self.document.flushing.emit()
+    def export_start(self) -> ExportStart:
         self.require_current()
-        exporting.export_templates(self, self.document.workspace, [self.answered.session])
+        return ExportStart.of_session(Subject.TEMPLATES, self.answered.session)

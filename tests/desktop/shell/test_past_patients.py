@@ -5,7 +5,7 @@ import pytest
 from core.files.exports.calendar_log import read_log
 from core.files.session_file import encode, load_workspace
 from core.workspace.past_patients import has_past_patients
-from desktop.widgets.dates_dialog import DatesDialog
+from desktop.widgets.date_dialog import DateDialog
 from desktop.widgets.storage import data_folder
 from tests.clinics.exports import usual_export, written
 from tests.core.workspace.test_past_patients import (
@@ -35,7 +35,7 @@ def everything_in(folder):
 
 @pytest.fixture
 def erase(monkeypatch):
-    monkeypatch.setattr(DatesDialog, "exec", lambda dialog: True)
+    monkeypatch.setattr(DateDialog, "exec", lambda dialog: True)
 
     def run(app, *further_answers):
         app.prompts.answers += ["Erase for good", "Erase for good", *further_answers]

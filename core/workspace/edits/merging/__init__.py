@@ -8,6 +8,7 @@ then who is booked where in `diaries`.
 """
 
 from core.workspace.edits.merging.conflicts import Conflict
+from core.workspace.edits.merging.names import with_the_same_names
 from core.workspace.edits.merging.one_edit import (
     changes_a_booking,
     changes_a_status,
@@ -34,5 +35,6 @@ __all__ = [
     "with_later_revisions",
     "with_news_from",
     "with_only_this_edit",
+    "with_the_same_names",
     "with_traces",
 ]

@@ -16,6 +16,7 @@ from core.workspace.edits.merging.spots import Spot, is_same_session, promise, s
 from core.workspace.edits.merging.twice import NewBookings, booked_anew, imported_twice
 from core.workspace.edits.merging.values import ValueMerger
 from core.workspace.edits.session_list import with_mix
+from core.workspace.hourly_leave import hours_away_from
 from core.workspace.identity import is_same_person
 from core.workspace.lines import Booking, id_of
 from core.workspace.ordering import balanced
@@ -146,6 +147,13 @@ class DiaryMerge:
         if _is_away(self._roster, home, spot.booking) and not _is_away(side, own, spot.booking):
             why = "that session is now cancelled" if home.status is Status.CANCELLED else "that is now leave"
             self.conflicts.append(Conflict(f"{start} {why}.", "They are listed under Need a new time."))
+        elif self._roster.has_lost_its_clinician(home) and not side.has_lost_its_clinician(own):
+            outcome_text = "They keep their time, and the session needs cover."
+            self.conflicts.append(Conflict(f"{start} that is now leave.", outcome_text))
+        elif time is not None and _is_away_at(self._roster, home, time) and not _is_away_at(side, own, time):
+            self.conflicts.append(
+                Conflict(f"{start} that is now leave.", "Their time stands until you move it.")
+            )
         elif home.clinician != own.clinician:
             self.conflicts.append(
                 Conflict(f"{start} {home.clinician} now has that session.", "Their time stands.")
@@ -278,3 +286,8 @@ def _is_away(diary: Diary, session: DatedSession, booking: Booking) -> bool:
     if (left := diary.running_part(session)) is None:
         return True
     return left is not session and booking.time is not None and not left.start <= booking.time < left.end
+
+
+def _is_away_at(diary: Diary, session: DatedSession, time: float) -> bool:
+    """Whether leave of some hours takes this time of the session."""
+    return any(spell.hours.holds(time) for spell in hours_away_from(diary.absences, session))

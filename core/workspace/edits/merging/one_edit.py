@@ -132,7 +132,12 @@ def _ever_more_of(before: Workspace, saved: Workspace, touched: list[DatedSessio
 
 
 def _without_lifted_leave(saved: Diary, before: Diary, days: set[tuple[datetime.date, str]]) -> Diary:
-    in_the_way = [spell for date, clinician in days for spell in saved.absences.of(clinician, date)]
+    in_the_way = [
+        spell
+        for date, clinician in days
+        for spell in saved.absences.all_on(date)
+        if spell.clinician in ("", clinician)
+    ]
     leave = (
         spell for spell in saved.absences.leave if spell in before.absences.leave or spell not in in_the_way
     )

@@ -48,8 +48,9 @@ def with_both_changes(
     base: DatedSession, mine: DatedSession, theirs: DatedSession, merger: ValueMerger
 ) -> MergedSession:
     """Return the session with both sides' changes. The `merger` notes whether any of them clashed."""
-    names = [field.name for field in fields(base) if field.name not in _OF_THE_LIST]
+    names = [field.name for field in fields(base) if field.name not in (*_OF_THE_LIST, "blocked")]
     settings = {name: merger.field(base, mine, theirs, name) for name in names}
+    settings["blocked"] = merger.field(base, mine, theirs, "blocked_in_system")  # leave blocks its time anew
     is_my_list_new, is_their_list_new = (_list_of(side) != _list_of(base) for side in (mine, theirs))
     have_i_reshaped, have_they_reshaped = _is_reshaped(base, mine), _is_reshaped(base, theirs)
     leading = theirs if not is_my_list_new or (have_they_reshaped and not have_i_reshaped) else mine
@@ -106,4 +107,5 @@ def _settings(session: DatedSession) -> DatedSession:
         current=CurrentBooking(),
         set_aside=(),
         imported=False,
+        blocked=session.blocked_in_system,
     )

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from core.clock import FIRST_DATE, today
-from core.workspace.diary import Diary, with_the_time_it_leaves
+from core.workspace.diary import Diary
 from core.workspace.edits.merging.spots import Spot, differing_sessions, promise, spots_in
+from core.workspace.revisions import with_the_time_it_leaves
 from core.workspace.unplaced import Removal, Removed
 
 

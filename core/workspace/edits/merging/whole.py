@@ -7,7 +7,7 @@ from core.workspace.edits.archiving import archived_like
 from core.workspace.edits.merging.conflicts import Conflict, changed_by_both
 from core.workspace.edits.merging.diaries import DiaryMerge
 from core.workspace.edits.merging.names import with_the_same_names, with_those_in_use
-from core.workspace.edits.merging.values import ValueMerger
+from core.workspace.edits.merging.values import ValueMerger, as_sets
 from core.workspace.workspace import Workspace
 
 _IN_WORDS = {
@@ -53,6 +53,7 @@ def merge(base: Workspace, mine: Workspace, theirs: Workspace) -> Merged:
         merger = ValueMerger()
         parts[name] = merger.field(base, mine, theirs, name)
         conflicts += [changed_by_both(what)] if merger.clashed else []
+    parts["roster_notes"] = as_sets(base.roster_notes, mine.roster_notes, theirs.roster_notes)
     diary = mine.diary if is_my_diary_new else theirs.diary
     if is_my_diary_new and is_their_diary_new:
         kinds = {

@@ -12,13 +12,13 @@ from core.steps.draft import Alteration, Draft, RosterFigures, Side, compared, d
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import roster_only
 from core.workspace.workspace import View, Workspace
-from desktop.printing import exporting
 from desktop.tabs.roster.desk import RosterTools
 from desktop.tabs.roster.draft.calendar import COLOURS, DraftCalendar
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Message, button, lead
 from desktop.widgets.destinations import Destination
 from desktop.widgets.document import Document
+from desktop.widgets.export_start import ExportStart, Subject
 from desktop.widgets.formats import AMOUNT, CHANCE, DAYS, TENTHS, WHOLE
 from desktop.widgets.gains import Shift, better_and_worse
 from desktop.widgets.grid import Grid
@@ -135,10 +135,9 @@ class DraftPage(Page[DraftQuestion, RosterFigures]):
             "The draft is now the roster. Enter it in your booking system before you book callers into it.",
         )
 
-    def export(self) -> None:
-        self.document.flushing.emit()
+    def export_start(self) -> ExportStart:
         self.require_current()
-        exporting.export_roster(self, self.answer.draft.workspace, self.answer.draft.dates)
+        return ExportStart(Subject.ROSTER, self.answer.draft.dates, draft=self.answer.draft.workspace)
 
 
 def _sentence(answer: RosterFigures) -> str:

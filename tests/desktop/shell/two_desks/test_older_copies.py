@@ -15,7 +15,7 @@ from core.workspace.edits.dated import with_status
 from core.workspace.past_patients import with_patients_saved
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, Status
-from desktop.widgets.dates_dialog import DatesDialog
+from desktop.widgets.date_dialog import DateDialog
 from tests.core.files.failing_drive import each_failed_look
 from tests.core.workspace.test_past_patients import CODE
 from tests.desktop.shell.two_desks.front_desk import CLINIC, booked, call, command
@@ -107,7 +107,7 @@ def test_a_copy_from_before_an_erasing_brings_nobody_back(desk, path, set_clock,
     older = path.read_bytes()
     set_clock(f"{on(200)} 09:00")
     app = desk(watching=False)
-    monkeypatch.setattr(DatesDialog, "exec", lambda dialog: True)
+    monkeypatch.setattr(DateDialog, "exec", lambda dialog: True)
     app.prompts.answers += ["Erase for good"] * 2
     app.menu("Archive the past…")
     path.write_bytes(older)

@@ -9,7 +9,7 @@ from core.files.session_file import encode, kept_copies, load_workspace
 from core.roster.absence import Leave
 from core.workspace.edits.dated import delete_dates
 from core.workspace.showing import shown_session
-from desktop.widgets.dates_dialog import DatesDialog
+from desktop.widgets.date_dialog import DateDialog
 from tests.desktop.shell.two_desks.front_desk import booked, call, command, enter, type_name
 from tests.support import FIXTURES, name_of, on
 
@@ -147,7 +147,7 @@ def test_archiving_is_offered_early_and_reaches_the_other_desk(
     set_clock(f"{on(200)} 09:00")
     other = desk()
     monkeypatch.setattr("core.files.session_file.MOST_SESSIONS", 3)
-    monkeypatch.setattr(DatesDialog, "exec", lambda dialog: True)
+    monkeypatch.setattr(DateDialog, "exec", lambda dialog: True)
     prompts.answers += ["Archive…", *(["Erase for good"] * 2 if erase else ["Move to a file…"])]
     app = launch()
     prompts.files += [path, past := path.with_stem("past")]

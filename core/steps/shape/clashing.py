@@ -1,17 +1,12 @@
-"""What clashes among dated sessions, and how full each week is."""
+"""What clashes among dated sessions."""
 
-import datetime
-from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, replace
 
-from core.clock import DAY, ONE_WEEK, Dates, monday_of
-from core.progress import checkpoint
-from core.roster.absence import Leave
+from core.clock import DAY
 from core.roster.clashes import Occupancy, clashing
 from core.roster.week import Solved
 from core.workspace.lines import Booking
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
 
@@ -26,7 +21,9 @@ def clashes(
     names: dict[Hashable, str] = {}
     for session in sessions:
         midnight = session.date.toordinal() * DAY
-        needed: dict[Hashable, str] = {("clinician", session.clinician): session.clinician}
+        needed: dict[Hashable, str] = {}
+        if session.status is not Status.NEEDS_COVER:
+            needed["clinician", session.clinician] = session.clinician
         if session.room:
             needed["room", session.location.casefold()] = f"Room “{session.room}”"
         names |= needed
@@ -51,39 +48,3 @@ def clashes(
                 if text not in found.setdefault(session_id, []):
                     found[session_id].append(text)
     return found
-
-
-@dataclass(frozen=True)
-class WeekSummary:
-    monday: datetime.date
-    sessions: int
-    places: int
-    booked: int
-    absent: tuple[Leave, ...]  # cut to this week
-    need_a_time: int
-    clashing: int  # sessions
-
-
-def summarise_weeks(workspace: Workspace, first: datetime.date, count: int) -> list[WeekSummary]:
-    """The counts of each of `count` weeks from this date. Nothing is solved."""
-    diary, summaries = workspace.diary, []
-    lost = Counter(monday_of(lost.date) for lost in diary.needing_a_time if lost.date)
-    for week in (Dates.week_of(first + number * ONE_WEEK) for number in range(count)):
-        checkpoint()
-        sessions = diary.between(week)
-        leave = dict.fromkeys(absence for date in week for absence in diary.absences.on(date))
-        summaries.append(
-            WeekSummary(
-                monday=week.first,
-                sessions=len(sessions),
-                places=sum(len(session.lines) for session in sessions),
-                booked=sum(len(session.bookings) for session in sessions),
-                absent=tuple(
-                    replace(absence, first=max(absence.first, week.first), last=min(absence.last, week.last))
-                    for absence in leave
-                ),
-                need_a_time=lost[week.first],
-                clashing=len(clashes(workspace, sessions, {})),
-            )
-        )
-    return summaries

@@ -1,0 +1,251 @@
+"""Making the roster as an edited table of it says. No patient is dropped, and a bad row changes nothing."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from core.clock import today
+from core.errors import InputError, check_limit
+from core.people import Clinician
+from core.progress import checkpoint
+from core.roster.absence import Hours
+from core.steps.roster.halves import editable
+from core.steps.roster.matching import RowMatching
+from core.steps.roster.usual import places_for, types_seen_by, usual_session
+from core.workspace.edits.dated import change_this_date, with_status
+from core.workspace.edits.session_list import set_count, without_lines
+from core.workspace.free_time import with_free_places
+from core.workspace.identity import may_be_one_clinician, name_key
+from core.workspace.lines import Place
+from core.workspace.list_rows import Missing
+from core.workspace.roster_rows import BadRow, RosterRow, RosterTable
+from core.workspace.sessions import DatedSession, Mode, Status
+from core.workspace.workspace import Workspace
+
+_LONGEST_ROSTER = 732  # days
+_LIKE_A_TYPING_SLIP = 0.8  # how alike two names must be, from 0 to 1
+
+
+class SessionEdit(NamedTuple):
+    """A session `before` and `after` the table was read. A new one has no `before`."""
+
+    before: DatedSession | None
+    after: DatedSession
+
+    @property
+    def is_a_cancellation(self) -> bool:
+        was_cancelled = self.before is not None and self.before.status is Status.CANCELLED
+        return self.after.status is Status.CANCELLED and not was_cancelled
+
+
+@dataclass
+class ReadBack:
+    """What reading a table did. `missing` counts the sessions without a row that could be cancelled."""
+
+    workspace: Workspace
+    edits: list[SessionEdit] = field(default_factory=list)
+    unchanged: int = 0
+    bad_rows: list[BadRow] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    missing: int = 0
+    cancels_missing: bool = False
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The numbers of sessions that were added, changed, cancelled and unchanged."""
+        added = sum(edit.before is None for edit in self.edits)
+        cancelled = sum(edit.is_a_cancellation for edit in self.edits)
+        changed = len(self.edits) - added - cancelled
+        return {"added": added, "changed": changed, "cancelled": cancelled, "unchanged": self.unchanged}
+
+
+def read_back(workspace: Workspace, table: RosterTable, missing: str = "") -> ReadBack:
+    """Add, change and cancel sessions to match the table.
+
+    A session whose row has gone is cancelled if the table is a whole roster, or if `missing` says so. That is
+    never done to one with patients, nor on a date that has a bad row.
+    """
+    result = ReadBack(workspace, bad_rows=list(table.bad_rows), notes=list(table.notes))
+    rows = list(_usable(table, result))
+    if rows:
+        dates = [row.date for row in rows]
+        days = (max(dates) - min(dates)).days + 1
+        check_limit(
+            "A roster", days, _LONGEST_ROSTER, "days", f"Check its dates, {min(dates)} and {max(dates)}."
+        )
+        matching = RowMatching(workspace.diary, rows)
+        steps = [*matching.pairs, *((row, None) for row in matching.new)]
+        for done, (row, session) in enumerate(steps):
+            checkpoint(done / len(steps))
+            try:
+                _follow(result, row, session)
+            except InputError as error:
+                result.bad_rows.append(BadRow(row.number, str(error), row.date))
+        result.cancels_missing = missing == Missing.CANCEL if missing else matching.is_whole
+        _settle_missing(result, matching.missing)
+    result.bad_rows.sort(key=lambda row: row.number)
+    if new := [each.name for each in result.workspace.clinicians[len(workspace.clinicians) :]]:
+        result.notes.append(f"New clinicians: {', '.join(new)}.")
+    return result
+
+
+def _usable(table: RosterTable, result: ReadBack) -> Iterator[RosterRow]:
+    """Yield the rows with their clinicians' proper names, and note those that are doubled or misspelt."""
+    known = {name_key(each.name): each.name for each in result.workspace.clinicians}
+    exact = {each.name for each in result.workspace.clinicians}
+    seen: dict[RosterRow, int] = {}
+    present = Counter(
+        (each.date, each.clinician, each.hours)
+        for date in {row.date for row in table.rows}
+        for each in result.workspace.diary.listed_on(date)
+    )
+    for row in table.rows:
+        key = name_key(row.clinician)
+        if key not in known and (meant := _perhaps_meant(row.clinician, exact)):
+            reason = (
+                f"“{row.clinician}” is not a clinician. Write “{meant}”, or add them under Set up my clinic."
+            )
+            result.bad_rows.append(BadRow(row.number, reason, row.date))
+            continue
+        named = (
+            row if row.clinician in exact else replace(row, clinician=known.setdefault(key, row.clinician))
+        )
+        first = seen.setdefault(replace(named, number=0), row.number)
+        if first != row.number and present[named.date, named.clinician, named.hours] < 2:
+            result.bad_rows.append(BadRow(row.number, f"It repeats row {first}.", row.date))
+        else:
+            yield named
+
+
+def _perhaps_meant(name: str, known: set[str]) -> str:
+    """Return a clinician's name that this may be a slip for. “Locum 2” is none for “Locum 1”."""
+    for other in sorted(known):
+        has_its_numbers = re.findall(r"\d+", name) == re.findall(r"\d+", other)
+        is_close = get_close_matches(name.casefold(), [other.casefold()], cutoff=_LIKE_A_TYPING_SLIP)
+        if has_its_numbers and (is_close or may_be_one_clinician(name, other)):
+            return other
+    return ""
+
+
+def _follow(result: ReadBack, row: RosterRow, shown: DatedSession | None) -> None:
+    """Change one session, or add one, as its row says."""
+    if shown and _says_the_same(row, shown):
+        result.unchanged += 1
+        return
+    if shown is None and row.status is Status.CANCELLED:
+        result.unchanged += 1
+        return
+    workspace = result.workspace
+    if shown and shown.bookings and shown.date < today():
+        raise InputError("That session is over, and has visits, so it stays as it was.")
+    if all(each.name != row.clinician for each in workspace.clinicians):
+        workspace = replace(workspace, clinicians=(*workspace.clinicians, Clinician(row.clinician)))
+    diary = workspace.diary
+    if shown:
+        diary, session = editable(diary, shown)
+    else:
+        is_in_the_morning = DatedSession(start=row.start, end=row.end).is_in_the_morning
+        session = usual_session(workspace, row.clinician, row.date, is_in_the_morning)
+    changed = _in_these_hours(workspace, session, row)
+    changed = replace(
+        changed,
+        clinician=row.clinician,
+        room=changed.room if row.room is None else row.room,
+        site=changed.site if row.site is None else row.site,
+    )
+    if row.places is not None and row.places != (len(shown.lines) if shown else None):
+        changed = _with_places(workspace, changed, row, result.notes)
+    if shown is None and row.status is Status.NEEDS_COVER:
+        diary = diary.with_sessions([changed])
+    elif changed != session or shown is None:
+        diary = change_this_date(diary, changed)
+    if row.status not in (None, shown.status if shown else Status.OPEN):
+        assert row.status
+        stored = diary.with_id(changed.id) or changed
+        is_still_away = diary.has_lost_its_clinician(stored)
+        diary = with_status(diary, stored.needing_cover() if is_still_away else stored, row.status)
+    result.workspace = replace(workspace, diary=diary)
+    after = result.workspace.diary.with_id(changed.id) or changed
+    is_away = result.workspace.diary.has_lost_its_clinician(after)
+    result.edits.append(SessionEdit(shown, after.needing_cover() if is_away else after))
+
+
+def _says_the_same(row: RosterRow, session: DatedSession) -> bool:
+    return (
+        (row.date, row.clinician, row.hours) == (session.date, session.clinician, session.hours)
+        and row.room in (None, session.room)
+        and row.site in (None, session.site)
+        and row.places in (None, len(session.lines))
+        and row.status in (None, session.status)
+    )
+
+
+def _in_these_hours(workspace: Workspace, session: DatedSession, row: RosterRow) -> DatedSession:
+    """Return the session at the row's date and hours.
+
+    Its places move along only if its length is the same.
+    """
+    is_shifted = row.end - row.start == session.end - session.start or not row.hours.overlaps(session.hours)
+    session = session.moved(row.date, row.start if is_shifted else session.start)
+    if session.hours == row.hours:
+        return session
+    resized = replace(session, start=row.start, end=row.end)
+    if session.mode is not Mode.TEMPLATE or not session.template:
+        return resized
+    types = [kind for kind in types_seen_by(workspace, row.clinician) if session.full_mix[kind.name]]
+    added = Hours(row.start, min(session.start, row.end)), Hours(max(session.end, row.start), row.end)
+    places = [
+        place
+        for hours in added
+        if hours.start < hours.end
+        for place in places_for(types, hours, resized.breaks)
+    ]
+    return replace(resized, set_aside=(*resized.set_aside, *places))
+
+
+def _with_places(
+    workspace: Workspace, session: DatedSession, row: RosterRow, notes: list[str]
+) -> DatedSession:
+    """Return the session with free places added, or the last ones removed, to have as many as its row."""
+    assert row.places is not None
+    if row.status not in (None, Status.OPEN) and row.places <= len(session.bookings):
+        return session  # such a row counts only its patients
+    if row.places < len(session.bookings):
+        raise InputError(f"It has {len(session.bookings)} patients, so it cannot have {row.places} places.")
+    status, session = session.status, with_free_places(workspace, replace(session, status=Status.OPEN))
+    free = [index for index, line in enumerate(session.lines) if isinstance(line, Place)]
+    if (too_many := len(session.lines) - row.places) > 0:
+        session = without_lines(session, free[len(free) - too_many :])
+    types = [kind.name for kind in types_seen_by(workspace, row.clinician) if kind.seats == 1]
+    try:
+        while types and len(session.lines) < row.places:
+            kind = max(types, key=session.mix.__getitem__)
+            session = set_count(workspace, session, kind, session.mix[kind] + 1)
+    except InputError:
+        notes.append(f"Row {row.number} has room for {len(session.lines)} places, not {row.places}.")
+    return replace(session, status=status)
+
+
+def _settle_missing(result: ReadBack, sessions: list[DatedSession]) -> None:
+    """Cancel the sessions that have lost their row, where that is safe and wanted, and name the others."""
+    doubtful = {row.date for row in result.bad_rows}
+    to_come = [each for each in sessions if each.date >= today()]
+    clear = [each for each in to_come if each.date not in doubtful and None not in doubtful]
+    if booked := [each.label for each in clear if each.bookings and result.cancels_missing]:
+        result.notes.append(
+            f"These have no row, but stay because they have patients: {'; '.join(booked[:6])}"
+            f"{'; and others' if booked[6:] else ''}. To cancel one, write “cancelled” as its status."
+        )
+    unbooked = [each for each in clear if not each.bookings]
+    result.missing = len(unbooked)
+    diary = result.workspace.diary
+    for shown in unbooked if result.cancels_missing else ():
+        diary, session = editable(diary, shown)
+        diary = with_status(diary, session, Status.CANCELLED)
+        result.edits.append(SessionEdit(shown, diary.stored[session.id]))
+    result.workspace = replace(result.workspace, diary=diary)
+    if staying := len(to_come) - (len(clear) if result.cancels_missing else 0):
+        result.notes.append(f"Sessions that have no usable row, and stay as they are: {staying}.")

@@ -1,0 +1,54 @@
+"""New times for several patients at once, as when their session is cancelled."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from core.clock import today
+from core.progress import aside, checkpoint
+from core.steps.fill import Wish, book, find_offers
+from core.steps.roster.halves import editable
+from core.steps.shape import Entry
+from core.workspace.edits.dated import with_status
+from core.workspace.sessions import DatedSession, Status
+from core.workspace.system_record import Whereabouts
+from core.workspace.workspace import Workspace
+
+
+class NewTime(NamedTuple):
+    """A patient with the time that they had, and the one that they would get, if any is free."""
+
+    had: Entry
+    gets: Whereabouts | None
+
+
+class Rebooked(NamedTuple):
+    workspace: Workspace
+    times: list[NewTime]
+
+
+def with_sessions_as(workspace: Workspace, sessions: Sequence[DatedSession], status: Status) -> Workspace:
+    """Cancel these sessions, mark them as needing cover, or open them again."""
+    diary = workspace.diary
+    for shown in sessions:
+        diary, session = editable(diary, shown)
+        diary = with_status(diary, replace(session, status=shown.status), status)
+    return replace(workspace, diary=diary)
+
+
+def rebooked(workspace: Workspace, patients: Sequence[Entry]) -> Rebooked:
+    """Give each patient in turn the first offer that Find a time would make, from their own date on.
+
+    Nobody is squeezed in. Someone for whom nothing is free stays where they are.
+    """
+    view, times = workspace.view, list[NewTime]()
+    for entry in patients:
+        checkpoint(len(times) / len(patients))
+        wish = Wish(entry.booking, first=max(entry.date or today(), today()))
+        with aside():
+            offers = find_offers(workspace, wish, most=1) if entry.booking.is_named else []
+        offer = next((each for each in offers if not each.is_a_squeeze_in), None)
+        if offer:
+            workspace = book(workspace, entry.booking, offer)
+        times.append(NewTime(entry, offer.whereabouts if offer else None))
+    return Rebooked(replace(workspace, view=view), times)

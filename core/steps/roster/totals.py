@@ -1,0 +1,107 @@
+"""The totals along a roster's edges: of each day, and of each clinician against their contract."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from core.clock import FIRST_DATE, Dates, today
+from core.roster.absence import Hours, hours_left
+from core.steps.roster.halves import roster_on
+from core.workspace.diary import Diary
+from core.workspace.pattern import hours_a_week, standing
+from core.workspace.sessions import DatedSession, Status
+from core.workspace.workspace import Workspace
+
+# Someone who has a contract but no usual week is taken to spread it over these hours, Monday to Friday.
+_OFFICE_DAY = Hours(9 * 60, 17 * 60)
+_WORKING_DAYS = 5
+
+
+class SessionTotal(NamedTuple):
+    """Of the sessions that are open. One that needs cover, or is cancelled, counts for nothing."""
+
+    sessions: int = 0
+    places: int = 0
+    booked: int = 0
+    hours: float = 0.0
+
+
+class Workload(NamedTuple):
+    """A clinician's sessions on some dates, and the hours that are `due` from them then, if any are."""
+
+    worked: SessionTotal
+    due: float | None
+
+
+def total_of(sessions: Iterable[DatedSession]) -> SessionTotal:
+    running = [session for session in sessions if session.status is Status.OPEN]
+    return SessionTotal(
+        sessions=len(running),
+        places=sum(len(session.lines) for session in running),
+        booked=sum(len(session.bookings) for session in running),
+        hours=sum(session.end - session.start for session in running) / 60,
+    )
+
+
+def sessions_in(diary: Diary, dates: Iterable[datetime.date]) -> list[DatedSession]:
+    """Return every session that the roster shows on these dates."""
+    return [session for date in dates for session in roster_on(diary, date)]
+
+
+def needing_cover(sessions: Iterable[DatedSession]) -> list[DatedSession]:
+    """Return those that still need cover. For one that is past, it is too late."""
+    since = today()
+    return [each for each in sessions if each.status is Status.NEEDS_COVER and each.date >= since]
+
+
+def workloads(workspace: Workspace, dates: Dates) -> dict[str, Workload]:
+    """Return each clinician's work on these dates, beside what their contract asks for.
+
+    A contract's hours are spread over the week as their usual sessions are, and none are due during leave or
+    on a holiday. Without a contract, the usual sessions themselves are due.
+    """
+    diary, theirs = workspace.diary, defaultdict(list)
+    for session in sessions_in(diary, dates):
+        theirs[session.clinician].append(session)
+    usual, pattern = _usual_hours(diary, dates), defaultdict(list)
+    for series in standing(diary.pattern, dates.first):
+        if (series.repeat.first or dates.first) <= dates.last:
+            pattern[series.session.clinician].append(series)
+    found = {}
+    for clinician in workspace.clinicians:
+        name, contract = clinician.name, clinician.contract_hours
+        due: float | None = usual.get(name)
+        if contract is not None and (weekly := hours_a_week(pattern[name])):
+            due = usual.get(name, 0) * contract / weekly
+        elif contract is not None:
+            due = contract / _WORKING_DAYS * _days_at_work(diary, name, dates)
+        found[name] = Workload(total_of(theirs[name]), due)
+    return found
+
+
+def _usual_hours(diary: Diary, dates: Dates) -> dict[str, float]:
+    """Return the hours that the pattern alone would give each clinician, less leave and holidays."""
+    found: dict[str, float] = defaultdict(float)
+    by_weekday = defaultdict(list)
+    for date in dates:
+        if date >= (diary.archived_before or FIRST_DATE):
+            by_weekday[date.weekday()].append(date)
+    for series in diary.pattern:
+        session = series.session
+        for date in by_weekday[session.day]:
+            if series.repeat.falls_on(date, session.date):
+                is_ordinary = not diary.absences.has_any_on(date)
+                hours = (
+                    session.hours
+                    if is_ordinary
+                    else hours_left(session.hours, diary.leave_of(series.on(date)))
+                )
+                found[session.clinician] += (hours.end - hours.start) / 60 if hours else 0
+    return dict(found)
+
+
+def _days_at_work(diary: Diary, clinician: str, dates: Dates) -> float:
+    weekdays = (date for date in dates if date.weekday() < _WORKING_DAYS)
+    left = (hours_left(_OFFICE_DAY, diary.absences.of(clinician, date)) for date in weekdays)
+    return sum(hours.end - hours.start for hours in left if hours) / (_OFFICE_DAY.end - _OFFICE_DAY.start)

@@ -1,0 +1,146 @@
+"""What a new session is like: the clinic's usual hours and break, and places to fill them."""
+
+import datetime
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from core.clinic import MOST_PATIENTS, Break
+from core.clock import DAY, check_hours, today
+from core.errors import InputError
+from core.people import VisitType
+from core.roster.absence import Hours, fills_both_halves
+from core.workspace.blocked import outside
+from core.workspace.extras import Extras
+from core.workspace.lines import Place
+from core.workspace.pattern import standing
+from core.workspace.sessions import DatedSession, Mode
+from core.workspace.workspace import Workspace
+
+# A session that is booked to its last minute runs over on most days, so this share of it is left free.
+_SHARE_TO_CATCH_UP = 0.05
+_GRID = 5  # minutes: booking systems take times in such steps
+
+
+@dataclass(frozen=True)
+class HalfDay:
+    """The usual hours of a morning or an afternoon, and its break if it has one."""
+
+    hours: Hours
+    pause: Break | None = None
+
+    def __post_init__(self) -> None:
+        check_hours(*self.hours)
+        if self.pause and not self.hours.start < self.pause.start <= self.hours.end - self.pause.minutes:
+            raise InputError("A break must lie within its session's hours. Change either one.")
+
+    @property
+    def breaks(self) -> tuple[Break, ...]:
+        return (self.pause,) if self.pause else ()
+
+
+USUAL_MORNING = HalfDay(Hours(9 * 60, 12 * 60 + 30), Break(10 * 60 + 45, 15))
+USUAL_AFTERNOON = HalfDay(Hours(13 * 60 + 30, 17 * 60), Break(15 * 60 + 15, 15))
+
+
+def usual_half_day(workspace: Workspace, morning: bool) -> HalfDay:
+    """Return the hours and the break that most of the clinic's mornings, or afternoons, have."""
+    sessions = [each for each in _models(workspace, today()) if each.is_in_the_morning == morning]
+    if not sessions:
+        return USUAL_MORNING if morning else USUAL_AFTERNOON
+    hours = Counter(session.hours for session in sessions).most_common(1)[0][0]
+    pauses = Counter(_first_break(session) for session in sessions if session.hours == hours)
+    return HalfDay(hours, pauses.most_common(1)[0][0])
+
+
+def _first_break(session: DatedSession) -> Break | None:
+    inside = (
+        pause for pause in session.extras.breaks if session.start < pause.start <= session.end - pause.minutes
+    )
+    return next(inside, None)
+
+
+def minutes_to_book(kind: VisitType) -> float:
+    """Return the slot that a new template gives this visit type, which is never shorter than the visit."""
+    return kind.slot or _GRID * math.ceil(kind.mean / _GRID)
+
+
+def places_for(types: Iterable[VisitType], hours: Hours, breaks: Iterable[Break]) -> tuple[Place, ...]:
+    """Return a template for these hours: slot after slot, with about as much time for each visit type.
+
+    Classes are left out, since only the user knows when they meet.
+    """
+    slots = {kind.name: minutes_to_book(kind) for kind in types if kind.seats == 1}
+    stretches = list(outside(hours, [Hours(each.start, each.start + each.minutes) for each in breaks]))
+    to_catch_up = _SHARE_TO_CATCH_UP * sum(end - start for start, end in stretches)
+    given, places = dict.fromkeys(slots, 0.0), list[Place]()
+    for time, end in stretches:
+        while len(places) < MOST_PATIENTS:
+            last_minute = end - to_catch_up if end == stretches[-1].end and places else end
+            fitting = [name for name, slot in slots.items() if time + slot <= last_minute]
+            if not fitting:
+                break
+            name = min(fitting, key=lambda each: given[each] + slots[each] / 2)
+            places.append(Place(type=name, time=time))
+            given[name] += slots[name]
+            time += slots[name]
+        to_catch_up = max(to_catch_up - (end - time), 0)
+    return tuple(places)
+
+
+def types_seen_by(workspace: Workspace, clinician: str) -> list[VisitType]:
+    unseen = workspace.clinician(clinician).does_not_see
+    return [kind for kind in workspace.visit_types if kind.name not in unseen]
+
+
+def fresh_session(workspace: Workspace, clinician: str, date: datetime.date, half: HalfDay) -> DatedSession:
+    """Return a session of these hours, with a template of the visit types that its clinician sees."""
+    places = places_for(types_seen_by(workspace, clinician), half.hours, half.breaks)
+    return DatedSession(
+        clinician=clinician,
+        date=date,
+        start=half.hours.start,
+        end=half.hours.end,
+        lines=places,
+        extras=Extras(breaks=half.breaks),
+        mode=Mode.TEMPLATE,
+    )
+
+
+def usual_session(workspace: Workspace, clinician: str, date: datetime.date, morning: bool) -> DatedSession:
+    """Return a new session with the hours, room and places that this clinician usually has then.
+
+    Someone who has no such session gets the clinic's usual hours, with a fresh template.
+    """
+    own = [each for each in _models(workspace, date) if each.clinician == clinician]
+    alike = [each for each in own if each.is_in_the_morning == morning and each.all_places + each.bookings]
+    if not alike:
+        fresh = fresh_session(workspace, clinician, date, usual_half_day(workspace, morning))
+        return replace(fresh, room=own[0].room, site=own[0].site) if own else fresh
+    how_often = Counter(each.hours for each in alike)
+    model = max(alike, key=lambda each: (each.day == date.weekday(), how_often[each.hours]))
+    return replace(model.emptied(), date=date, locked=False)
+
+
+def in_half_day(
+    workspace: Workspace, session: DatedSession, date: datetime.date, morning: bool
+) -> DatedSession:
+    """Return the session on this date. If it changes its half of the day, it starts at the usual time."""
+    if morning == session.is_in_the_morning or is_all_day(session):
+        return session.moved(date, session.start)
+    start = usual_half_day(workspace, morning).hours.start
+    return session.moved(date, min(start, 2 * DAY - (session.end - session.start)))
+
+
+def is_all_day(session: DatedSession) -> bool:
+    """Return whether the session fills both the morning and the afternoon."""
+    return fills_both_halves(session.hours)
+
+
+def _models(workspace: Workspace, date: datetime.date) -> list[DatedSession]:
+    """Return the sessions that show what is usual: the pattern's, and those of people who are not in it."""
+    repeating = [series.session for series in standing(workspace.diary.pattern, date)]
+    known = {session.clinician for session in repeating}
+    others = (each for each in workspace.diary.sessions if each.clinician not in known)
+    return [*repeating, *sorted(others, key=lambda each: abs(each.date - date))]

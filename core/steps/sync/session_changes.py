@@ -1,0 +1,206 @@
+"""Sessions that were opened, closed, covered or retimed here, and templates that were changed.
+
+Each edit of the roster leaves `RosterNote`s in the workspace, and a note that undoes another cancels it. They
+are paired into changes only when they are listed.
+"""
+
+import datetime
+import hashlib
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from enum import StrEnum
+from typing import NamedTuple
+
+from core.clock import LAST_DATE, ONE_DAY, Dates, today
+from core.roster.absence import Hours, hours_left
+from core.roster.public_holidays import holiday_on
+from core.workspace.blocked import joined
+from core.workspace.diary import REMEMBERED, Diary
+from core.workspace.edits.merging import with_the_same_names
+from core.workspace.pattern import PatternSession
+from core.workspace.roster_notes import RosterNote
+from core.workspace.sessions import DatedSession, Status
+from core.workspace.workspace import Workspace
+
+_LONGEST_CLOSURE = 366 * ONE_DAY  # of a longer one, only this much is listed
+
+
+class RosterChangeKind(StrEnum):
+    """What is to be done in the booking system. These are also the values of an export's `change` column."""
+
+    OPENED = "session opened"
+    CLOSED = "session closed"
+    COVERED = "session covered"
+    RETIMED = "session retimed"
+    NEW_TEMPLATE = "template changed"
+
+
+class RosterChange(NamedTuple):
+    """What the booking system has `before`, and should have `after`. Either may be missing."""
+
+    kind: RosterChangeKind
+    before: RosterNote | None
+    after: RosterNote | None
+
+    @property
+    def notes(self) -> list[RosterNote]:
+        return [note for note in (self.after, self.before) if note]
+
+
+def with_changes_noted(before: Workspace, after: Workspace) -> Workspace:
+    """Return the edited workspace, with notes of what the edit has done to the roster from today on."""
+    if before.diary is after.diary:
+        return after
+    old, new = with_the_same_names(before, before, after)[0].diary, after.diary
+    balance = Counter[RosterNote]()
+    if old.pattern != new.pattern:
+        kept = set(map(id, old.pattern)) & set(map(id, new.pattern))
+        balance.update(_openings(each for each in new.pattern if id(each) not in kept))
+        balance.subtract(_openings(each for each in old.pattern if id(each) not in kept))
+    for date in sorted(date for date in set(_dates_that_differ(old, new)) if date >= today()):
+        balance.update(_departures(new, date))
+        balance.subtract(_departures(old, date))
+    if not any(balance.values()):
+        return after
+    for note in after.roster_notes:
+        if note.date >= today() - REMEMBERED:
+            balance[replace(note, is_opened=True)] += 1 if note.is_opened else -1
+    notes = (replace(note, is_opened=count > 0) for note, count in balance.items() for _ in range(abs(count)))
+    return replace(after, roster_notes=tuple(notes))
+
+
+def _openings(pattern: Iterable[PatternSession]) -> Counter[RosterNote]:
+    """Return 1 for the date on which each series starts, and -1 for the first on which it no longer runs."""
+    found = Counter[RosterNote]()
+    for series in pattern:
+        session, repeat = series.session, series.repeat
+        endless = replace(series, repeat=replace(repeat, first=None, last=None), skipped=())
+        places = sorted((place.time or 0, place.type, place.slot or 0) for place in session.all_places)
+        digest = hashlib.sha256(repr((places, session.extras.breaks)).encode()).hexdigest()[:8]
+        ends = [(repeat.first or today(), 1)]
+        if repeat.last and repeat.last < LAST_DATE:
+            ends.append((repeat.last + ONE_DAY, -1))
+        for since, count in ends:
+            if date := endless.next_date(max(since, today())):
+                found[RosterNote(session.clinician, date, *session.hours, True, endless.repeat, digest)] += (
+                    count
+                )
+    return found
+
+
+def _dates_that_differ(old: Diary, new: Diary) -> Iterator[datetime.date]:
+    for key in old.stored.keys() | new.stored.keys() if old.sessions is not new.sessions else ():
+        versions = old.stored.get(key), new.stored.get(key)
+        if versions[0] is not versions[1]:
+            yield from (date for each in versions if each for date in (each.date, each.pattern_date) if date)
+    if old.pattern is not new.pattern:
+        was, now = (
+            {(each.id, date) for each in side.pattern for date in each.skipped} for side in (old, new)
+        )
+        yield from (date for _, date in was ^ now)
+    if old.absences is not new.absences:
+        for spell in set(old.absences.leave) ^ set(new.absences.leave):
+            if not spell.clinician:
+                yield from Dates(spell.first, min(spell.last, spell.first + _LONGEST_CLOSURE))
+
+
+def _departures(diary: Diary, date: datetime.date) -> Counter[RosterNote]:
+    """Return 1 for the hours that this date has beyond the pattern's, and -1 for those that it lacks."""
+    usual = (each.session for each in diary.pattern if each.repeat.falls_on(date, each.session.date))
+    is_a_holiday = bool(holiday_on(diary.absences.holidays, date))
+    found = Counter(_hours_worked(diary, date))
+    found.subtract([] if is_a_holiday else _as_notes(date, ((each.clinician, each.hours) for each in usual)))
+    return found
+
+
+def _hours_worked(diary: Diary, date: datetime.date) -> list[RosterNote]:
+    """Return the hours that the booking system should have open. A session that needs cover still is."""
+
+    def left_of(session: DatedSession) -> Hours | None:
+        closures = [spell for spell in diary.leave_of(session) if not spell.clinician]
+        return None if session.status is Status.CANCELLED else hours_left(session.hours, closures)
+
+    running = ((session.clinician, left_of(session)) for session in diary.drawn_on(date))
+    return _as_notes(date, ((clinician, hours) for clinician, hours in running if hours))
+
+
+def _as_notes(date: datetime.date, worked: Iterable[tuple[str, Hours]]) -> list[RosterNote]:
+    """Return a note for each stretch, so that to part a session in two is no change."""
+    by_clinician = defaultdict(list)
+    for clinician, hours in worked:
+        by_clinician[clinician].append(hours)
+    return [
+        RosterNote(name, date, *hours, True) for name, own in by_clinician.items() for hours in joined(own)
+    ]
+
+
+def roster_changes(workspace: Workspace) -> list[RosterChange]:
+    """Return the changes of the roster that have yet to be entered: templates first, and then by date."""
+    notes = [note for note in workspace.roster_notes if _still_holds(workspace.diary, note)]
+    opened, closed = (
+        [note for note in notes if note.is_opened],
+        [note for note in notes if not note.is_opened],
+    )
+    changes = []
+
+    def pair(kind: RosterChangeKind, belong_together: Callable[[RosterNote, RosterNote], bool]) -> None:
+        for new in list(opened):
+            alike = (old for old in closed if old.date == new.date and bool(old.repeat) == bool(new.repeat))
+            if old := next((old for old in alike if belong_together(old, new)), None):
+                opened.remove(new)
+                closed.remove(old)
+                changes.append(RosterChange(kind, old, new))
+
+    def is_theirs(old: RosterNote, new: RosterNote) -> bool:
+        return old.clinician == new.clinician
+
+    pair(
+        RosterChangeKind.NEW_TEMPLATE,
+        lambda old, new: is_theirs(old, new) and (old.hours, old.repeat) == (new.hours, new.repeat),
+    )
+    pair(RosterChangeKind.RETIMED, lambda old, new: is_theirs(old, new) and old.hours.overlaps(new.hours))
+    pair(RosterChangeKind.COVERED, lambda old, new: old.hours == new.hours)
+    pair(RosterChangeKind.RETIMED, is_theirs)
+    changes += [RosterChange(RosterChangeKind.OPENED, None, note) for note in opened]
+    changes += [RosterChange(RosterChangeKind.CLOSED, note, None) for note in closed]
+    waiting = (change for change in changes if not _is_in_an_export(workspace.diary, change))
+    return sorted(waiting, key=lambda change: _order_of(change.notes[0]))
+
+
+def _order_of(note: RosterNote) -> tuple:
+    return note.repeat is None, note.date, note.start, note.clinician
+
+
+def _still_holds(diary: Diary, note: RosterNote) -> bool:
+    """Return whether the roster is still as the note says. An import or another desk may have changed it."""
+    if note.repeat:
+        return note.date >= today() - REMEMBERED
+    is_worked = replace(note, is_opened=True) in _hours_worked(diary, note.date)
+    return note.date >= today() and is_worked == note.is_opened
+
+
+def _is_in_an_export(diary: Diary, change: RosterChange) -> bool:
+    """Return whether an export has shown that the booking system has this change."""
+    note = change.notes[0]
+    if note.repeat or change.kind is RosterChangeKind.RETIMED:
+        return False
+    sessions = [
+        each
+        for each in diary.drawn_on(note.date)
+        if (each.clinician, each.hours) == (note.clinician, note.hours)
+    ]
+    if change.kind is RosterChangeKind.CLOSED:
+        return any(session.cancelled_in_system for session in sessions)
+    records = (booking.system.exported for session in sessions for booking in session.bookings)
+    is_there = any(
+        where and (where.date, where.clinician) == (note.date, note.clinician) for where in records
+    )
+    # A session that is open again after being cancelled still has its patients of before.
+    return is_there and change.kind is RosterChangeKind.COVERED
+
+
+def as_entered(workspace: Workspace, changes: Sequence[RosterChange]) -> Workspace:
+    """Take these changes off the list."""
+    left = Counter(workspace.roster_notes) - Counter(note for change in changes for note in change.notes)
+    return replace(workspace, roster_notes=tuple(left.elements()))
