@@ -16,12 +16,26 @@ from PySide6.QtWidgets import QWidget
 from core import clock
 from core.clock import ONE_WEEK
 from core.live.visits import Mark
+from core.roster.absence import Leave
+from core.steps.roster import (
+    ClinicianRow,
+    ClinicOutline,
+    VisitRow,
+    WeeklyTurn,
+    clinic_from,
+    given_to,
+    needing_cover,
+    sessions_in,
+    with_leave,
+)
 from desktop.importing.preview import Preview
+from desktop.printing.export_dialog import ExportDialog
 from desktop.shell.app import Application, share_the_interpreter
 from desktop.shell.window import MainWindow
 from desktop.tabs.history.changes import ChangesPage
 from desktop.tabs.history.runs import RunsPage
 from desktop.tabs.roster.draft.page import DraftPage
+from desktop.tabs.roster.month.page import MonthPage
 from desktop.tabs.roster.week import WeekPage
 from desktop.tabs.session.trade_off import TradeOffPage
 from desktop.tabs.waiting_list.cycle import CyclePage
@@ -97,6 +111,32 @@ def the_tutorial(window: MainWindow, folder: Path) -> None:
     shoot(window, "roster")
 
 
+def the_month(window: MainWindow) -> None:
+    """An invented practice that was set up by hand, with leave, a locum and a request."""
+    weeks = {"Dr Ash": "1101110011", "Dr Birch": "1010111110", "Nurse Cole": "1110101111"}
+    clinicians = tuple(
+        ClinicianRow(
+            name,
+            frozenset(WeeklyTurn(k // 2, k % 2 == 0) for k, mark in enumerate(week) if mark == "1"),
+            room=f"Rm {number}",
+        )
+        for number, (name, week) in enumerate(weeks.items(), 1)
+    )
+    visits = VisitRow("New", 30), VisitRow("Follow-up", 15), VisitRow("Phone", 10)
+    clinic = clinic_from(ClinicOutline(clinicians, visits, holidays="GB-ENG"), clock.today()).workspace
+    march = [datetime.date(2027, 3, day) for day in range(1, 32)]
+    leave = Leave("Dr Ash", march[7], march[11]), Leave("Nurse Cole", march[15], march[16], is_requested=True)
+    clinic = with_leave(clinic, leave)
+    window.files.start_with(given_to(clinic, needing_cover(sessions_in(clinic.diary, march[7:9])), "Locum"))
+    month = window.tabs.open(TabId.ROSTER).open(MonthPage)
+    shoot(window, "month")
+    dialog = ExportDialog(window, window.document, month.export_start(), to_print=False)
+    dialog.show()
+    wait(1500)
+    save(dialog, "export")
+    dialog.close()
+
+
 def main(folder: Path) -> None:
     clock.now = lambda: datetime.datetime(
         2027, 3, 1, 7, 30
@@ -136,6 +176,7 @@ def main(folder: Path) -> None:
     shoot(window, "interval")
     document.history.setIndex(0)
     the_tutorial(window, folder)
+    the_month(window)
     document.history.setClean()
     window.close()
 

@@ -67,12 +67,16 @@ def _weekdays_of(copy: RosterCopy) -> list[int]:
     return sorted({*range(5), *(session.day for session in copy.sessions)})
 
 
-def _week_under_week(copy: RosterCopy, names: Sequence[str]) -> WallSheet:
+def _week_under_week(copy: RosterCopy, everyone: list[str]) -> WallSheet:
     """Lay out a band for each week, with two columns a day. One person's page needs no column of names."""
     weekdays, cells, heights = _weekdays_of(copy), list[WallCell](), list[float]()
+    regulars = {series.session.clinician for series in copy.workspace.diary.pattern}
     first_column = 0 if copy.clinician else 1
     for monday in dict.fromkeys(monday_of(date) for date in copy.dates if date.weekday() in weekdays):
-        top = len(heights)
+        top, week = len(heights), [date for date in Dates.week_of(monday) if date in copy.dates]
+        names = [
+            name for name in everyone if name in regulars or _has_anything(copy, name, week)
+        ] or everyone[:1]
         heights += [0.3 if copy.clinician else 0.62, *[1.0] * len(names)]
         if first_column:
             cells.append(WallCell(top, 0, "", Look.HEADING))
@@ -89,6 +93,19 @@ def _week_under_week(copy: RosterCopy, names: Sequence[str]) -> WallSheet:
                     cells.append(WallCell(row, column + half, text, look, across=2 // len(boxes)))
     widths = [*[1.25] * first_column, *[1.0] * (2 * len(weekdays))]
     return _sheet(copy, widths, heights or [1.0], cells)
+
+
+def _has_anything(copy: RosterCopy, name: str, dates: Sequence[datetime.date]) -> bool:
+    """Return whether someone works, is away or has a change on these dates.
+
+    A locum needs no row otherwise.
+    """
+    return any(
+        copy.by_day[name, date]
+        or any(spell.clinician for spell in copy.leave_of(name, date))
+        or any((name, date, morning) in (copy.changed or ()) for morning in (True, False))
+        for date in dates
+    )
 
 
 def _dates_across(copy: RosterCopy, names: Sequence[str]) -> WallSheet:
@@ -137,10 +154,15 @@ def _box_of(
     if whole and not sessions:
         lines.append(copy.name_of(whole[0]))
     elif whole and Status.NEEDS_COVER in statuses:
-        lines[-1] = f"{copy.name_of(whole[-1])}: {lines[-1].lower()}" if not is_narrow else lines[-1]
+        lines += [copy.name_of(whole[-1])] if copy.with_reasons else []
     if not statuses - {Status.OPEN}:
         for spell in (each for each in leave if each.part is DayPart.SOME_HOURS):
-            lines.append(f"{copy.name_of(spell)} {_hours(copy, spell.hours, is_narrow=True)}")
+            away = f"{copy.name_of(spell)} {_hours(copy, spell.hours, is_narrow=True)}"
+            lines = (
+                [lines[0], f"{lines[1]}. {away}", *lines[2:]]
+                if lines[1:] and not is_narrow
+                else [*lines, away]
+            )
     look = Look.WORKING if Status.OPEN in statuses else Look.AWAY if whole or sessions else Look.EMPTY
     is_changed = (name, date, morning) in (copy.changed or ())
     if Status.NEEDS_COVER in statuses:

@@ -18,6 +18,7 @@ _FOOT = 160.0
 _TALLEST_ROW = 900.0
 _LARGEST_PRINT = 115
 _SMALLEST_PRINT = 30
+_PADDING = 0.06  # of a box, on each side
 _INK = QColor("#111111")
 _RULE = QColor("#b5bcc4")
 
@@ -53,12 +54,17 @@ def _paint_sheet(painter: QPainter, sheet: WallSheet, height: float) -> None:
     # All hours are in one size, so that the page does not look ragged. Only a long text is smaller.
     working = sorted(_size_that_fits(cell, box_of(cell)) for cell in sheet.cells if cell.look is Look.WORKING)
     usual_size = working[len(working) // 4] if working else _LARGEST_PRINT
+    names = sorted(_size_that_fits(cell, box_of(cell)) for cell in sheet.cells if cell.look is Look.NAME)
+    sizes = {
+        Look.HEADING: _LARGEST_PRINT,
+        Look.NAME: min(names[len(names) // 2], usual_size + 10) if names else 0,
+    }
     for cell in sheet.cells:
         box = box_of(cell)
         painter.setPen(QPen(_RULE, 4))
         painter.setBrush(QColor(FILLS[cell.look]))
         painter.drawRect(box)
-        largest = _LARGEST_PRINT if cell.look in (Look.HEADING, Look.NAME) else usual_size
+        largest = sizes.get(cell.look, usual_size)
         _paint_text(painter, cell, box, min(_size_that_fits(cell, box), largest))
     painter.setPen(QPen(QColor(FILLS[Look.HEADING]), 7))
     for box in (box_of(cell) for cell in sheet.cells if cell.look is Look.NAME and cell.down > 1):
@@ -75,8 +81,8 @@ def _flags(cell: WallCell) -> int:
 
 
 def _inside(cell: WallCell, box: QRectF) -> QRectF:
-    margin = 35 if cell.look is Look.NAME else 12
-    return box.adjusted(margin, 4, -margin, -4)
+    across, down = box.width() * _PADDING, box.height() * _PADDING
+    return box.adjusted(across, down, -across, -down)
 
 
 def _size_that_fits(cell: WallCell, box: QRectF) -> int:

@@ -165,7 +165,7 @@ class _ClinicianFields(_Fields):
         self.turns = {turn: _tick_for(turn, turn in clinician.turns) for turn in _TURNS}
         self.room = line_edit("Room", clinician.room, digits=10)
         self.room.setToolTip("Their usual room, if they have one")
-        self.contract = line_edit("Contract hours a week", _HOURS.show(clinician.contract_hours), digits=7)
+        self.contract = line_edit("Contract hours a week", _HOURS.show(clinician.contract_hours), digits=10)
         self.contract.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.contract.setToolTip(
             "Their hours of sessions a week. Blank: as many as the ticked half days have."

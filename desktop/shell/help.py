@@ -18,6 +18,7 @@ class Topic(Enum):
     TUTORIAL = "Tutorial", "tutorial.md"
     SESSION = "Session", "session.md"
     ROSTER = "Roster", "roster.md"
+    HANDING_ROUND = "Handing it round", "handing-round.md"
     BOOKING = "Booking", "booking.md"
     DRAFTING = "Drafting", "drafting.md"
     LIVE = "Live", "live.md"

@@ -17,6 +17,7 @@ from desktop.tabs.roster.month.selection import GridSpot
 from desktop.widgets import words
 
 IDLE_WEEKEND = 9.0  # pixels for a Saturday or a Sunday on which nobody works
+_SMALLEST_HOURS = 0.88
 _PADDING = 7.0  # pixels round a session's text, with its bar
 
 
@@ -63,7 +64,10 @@ class Sizes(NamedTuple):
     footer: float
     day: float
     lane: float
-    hours_fit_a_line: bool
+    hours_print: (
+        float | None
+    )  # the share of small print at which hours fit one line, if they can be read then
+    is_wide: bool
     shows_rooms: bool
 
 
@@ -94,7 +98,9 @@ def sizes_for(
     )
     sessions = roster.during(month)
     texts = {words.brief_hours(*hours) for hours in {session.hours for session in sessions}}
-    fit_a_line = all(small.horizontalAdvance(text) <= day - 3 for text in texts)
+    widest = max(map(small.horizontalAdvance, texts), default=1)
+    hours_print = min((day - 2) / widest, 1)
+    fit_a_line = hours_print >= _SMALLEST_HOURS
     shows_rooms = any(session.location for session in sessions)
     lane = ((1 if fit_a_line else 2) + shows_rooms + 1) * (small.height() - 1) + _PADDING
     spare = (room.height() - header - footer) / (2 * len(roster.names))
@@ -105,7 +111,8 @@ def sizes_for(
         footer,
         day,
         round(max(lane, min(spare - 1, 1.5 * lane))),
-        fit_a_line,
+        hours_print if fit_a_line else None,
+        is_wide,
         shows_rooms,
     )
 

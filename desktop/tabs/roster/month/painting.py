@@ -6,7 +6,7 @@ from itertools import groupby
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QFont, QPainter, QPen
 
-from core.clock import DAY_NAMES, Dates, brief_clock, today
+from core.clock import DAY_NAMES, Dates, today
 from core.roster.absence import DayPart, Leave
 from core.steps.roster import needing_cover, total_of
 from core.workspace.sessions import DatedSession, Status
@@ -35,6 +35,7 @@ class GridPainter:
         self._roster, self._body, self._today = layout.roster, layout.body, today()
         self._small, self._small_bold = resized(font, SMALL_PRINT), resized(font, SMALL_PRINT, bold=True)
         self._bold = resized(font, 1, bold=True)
+        self._for_hours = resized(font, SMALL_PRINT * (layout.sizes.hours_print or 1))
 
     def paint(self, selection: Selection, has_focus: bool, target: GridSpot | None) -> None:
         """Paint all of it, with the `target` of any drag."""
@@ -189,9 +190,11 @@ class GridPainter:
 
     def _paint_text_of(self, session: DatedSession, box: QRectF) -> None:
         sizes, ink = self._layout.sizes, "muted" if session.status is Status.CANCELLED else "text"
-        start, end = (brief_clock(words.clock(time)) for time in session.hours)
-        hours = [f"{start}–{end}"] if sizes.hours_fit_a_line else [f"{start}–", end]
-        lines = [(text, self._small, ink) for text in hours]
+        if sizes.hours_print:
+            hours = words.hours if sizes.is_wide else words.brief_hours
+            lines = [(hours(*session.hours), self._for_hours, ink)]
+        else:
+            lines = [(words.clock(time).partition(" ")[0], self._small, ink) for time in session.hours]
         if sizes.shows_rooms and session.location:
             lines.append((self._brief_room(session, box.width()), self._small, "muted"))
         if session.status is Status.OPEN:
@@ -199,7 +202,7 @@ class GridPainter:
         else:
             needs_cover = session.status is Status.NEEDS_COVER
             lines.append(
-                ("Cover" if needs_cover else "Off", self._small_bold, "error" if needs_cover else ink)
+                ("Cover?" if needs_cover else "Off", self._small_bold, "error" if needs_cover else ink)
             )
         height = sizes.footer / 2 - 4
         lines = lines[: max(int(box.height() // height), 1)]
