@@ -1,6 +1,7 @@
 """Any workspace, and damage to any file."""
 
 import datetime
+from dataclasses import replace
 
 from hypothesis import strategies as st
 
@@ -101,8 +102,12 @@ def workspaces(draw):
         st.sampled_from(["", *clinician_names]),
         date,
         st.just(LAST_DATE),
-        st.sampled_from(tuple(DayPart)),
+        st.sampled_from((DayPart.WHOLE_DAY, DayPart.MORNING, DayPart.AFTERNOON)),
         text,
+        is_requested=st.booleans(),
+    )
+    leave |= leave.map(
+        lambda spell: replace(spell, last=spell.first, part=DayPart.SOME_HOURS, start=500, end=560)
     )
     diary = st.builds(
         Diary,

@@ -26,6 +26,14 @@ REMEMBERED = 35 * ONE_DAY  # how long after their date a removed patient is kept
 ARCHIVE_ADVICE = "Move the past to a file of its own, with File > Archive the past, or `slotwise archive`."
 
 
+@dataclass
+class _WorkedOut:
+    """What a diary has worked out on one day, and need not work out again."""
+
+    running: dict[datetime.date, list[DatedSession]] = field(default_factory=dict)
+    needing_a_time: list[Unplaced] | None = None
+
+
 @dataclass(frozen=True)
 class Diary:
     """The pattern, the dated sessions that depart from it, leave, and the patients who have no session.
@@ -86,8 +94,13 @@ class Diary:
         return found
 
     @cached_property
-    def _running(self) -> dict[datetime.date, list[DatedSession]]:
-        return {}
+    def _by_today(self) -> dict[datetime.date, _WorkedOut]:
+        return defaultdict(_WorkedOut)
+
+    @property
+    def _known(self) -> _WorkedOut:
+        """What has been worked out today. At midnight, it is too late to cover that day's sessions."""
+        return self._by_today[today()]
 
     @property
     def templates_and_sessions(self) -> list[DatedSession]:
@@ -227,9 +240,10 @@ class Diary:
 
     def on(self, date: datetime.date) -> list[DatedSession]:
         """The sessions that run on this date, as leave has cut them, in order of time."""
-        if date not in self._running:
-            self._running[date] = in_time_order(filter(None, map(self.running_part, self.drawn_on(date))))
-        return self._running[date]
+        running = self._known.running
+        if date not in running:
+            running[date] = in_time_order(filter(None, map(self.running_part, self.drawn_on(date))))
+        return running[date]
 
     def listed_on(self, date: datetime.date) -> list[DatedSession]:
         """The sessions that run on this date, and those that are cancelled or need cover, by time."""
@@ -284,7 +298,7 @@ class Diary:
         """Return what runs of a session: all of it, the half that a half day's leave spares, or nothing.
 
         One that has lost its clinician goes on holding its patients, unless the booking system itself has
-        that leave, and so could not hold them.
+        that leave, or has been told to cancel them.
         """
         if session.status is Status.CANCELLED:
             return None
@@ -293,7 +307,8 @@ class Diary:
         leave = self.leave_of(session)
         if hours := hours_left(session.hours, leave):
             return session if hours == session.hours else cut_to(session, hours)
-        can_hold_patients = session.bookings and not any(spell.imported for spell in leave)
+        is_called_off = any(each.system.passed_on and not each.system.where for each in session.bookings)
+        can_hold_patients = session.bookings and not (is_called_off or any(each.imported for each in leave))
         return session.needing_cover() if can_hold_patients and self.has_lost_its_clinician(session) else None
 
     def displaced_from(self, session: DatedSession) -> list[Unplaced]:
@@ -312,17 +327,32 @@ class Diary:
         displaced = (booking for booking in unseen if booking.id not in staying)
         return unplaced_from(session, displaced, Reason.LEAVE, leave[0].reason)
 
-    @cached_property
+    @property
     def needing_a_time(self) -> list[Unplaced]:
         """The patients who were displaced from their sessions, by date, and then those in `unplaced`."""
+        known = self._known
+        if known.needing_a_time is None:
+            known.needing_a_time = [*self._displaced(), *self.unplaced]
+        return known.needing_a_time
+
+    def _displaced(self) -> list[Unplaced]:
         cancelled, dates_with_leave = Status.CANCELLED, set(filter(self.absences.has_any_on, self._by_date))
         disturbed = [
             session
             for session in self.sessions
             if session.status is cancelled or (session.date in dates_with_leave and self.leave_of(session))
         ]
-        displaced = [lost for session in in_time_order(disturbed) for lost in self.displaced_from(session)]
-        return [*displaced, *self.unplaced]
+        return [lost for session in in_time_order(disturbed) for lost in self.displaced_from(session)]
+
+    @property
+    def in_doubt(self) -> list[Unplaced]:
+        """The patients who need a new time, and then those whose session to come has yet to be covered."""
+        dates = {each.date for each in self.sessions if each.status is Status.NEEDS_COVER}
+        dates |= set(filter(self.absences.has_any_on, self._by_date))
+        sessions = (each for date in sorted(dates) if date >= today() for each in self.on(date))
+        uncovered = (each for each in sessions if each.status is Status.NEEDS_COVER)
+        waiting = (lost for each in uncovered for lost in unplaced_from(each, each.bookings, Reason.LEAVE))
+        return [*self.needing_a_time, *waiting]
 
     def with_sessions(self, changed: Iterable[DatedSession], gone: Iterable[str] = ()) -> "Diary":
         """Stores each session in place of the one with its id, and drops those whose ids are `gone`.

@@ -52,6 +52,12 @@ def run(options: argparse.Namespace) -> None:
     owed = (lost.booking for lost in workspace.diary.needing_a_time if lost.booking.id != wish.booking.id)
     if any(is_same_person(wish.booking, line) for line in owed):
         notes.append("This patient is still listed as needing a new time. To give them one, use --move.")
+    elif any(
+        is_same_person(wish.booking, lost.booking)
+        for lost in workspace.diary.in_doubt
+        if lost.booking.id != wish.booking.id
+    ):
+        notes.append("This patient also has a time in a session that needs cover. To move that, use --move.")
     common.print_notes(filter(None, notes))
     if options.json:
         common.print_json(offer.as_json(chosen, workspace, wish.booking))

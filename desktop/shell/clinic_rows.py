@@ -90,6 +90,7 @@ class _GrowingList(QWidget, Generic[Row]):
         self.rows.append(fields)
         for column, widget in enumerate(fields.widgets):
             self.grid.addWidget(widget, self._next_row, column)
+            widget.show()  # at once, so that the very next key can reach it
             if isinstance(widget, QLineEdit):
                 widget.textEdited.connect(self.changed)
         self._next_row += 1

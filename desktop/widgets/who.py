@@ -16,11 +16,13 @@ _ALIKE = 0.8  # a name that is this similar is a corrected spelling
 
 def new_or_rebooked(parent: QWidget, diary: Diary, booking: Booking) -> Booking:
     """The booking to make. If the patient needs a new time, it asks whether this is that one."""
-    owed = (lost for lost in diary.needing_a_time if is_same_person(booking, lost.booking))
+    owed = (lost for lost in diary.in_doubt if is_same_person(booking, lost.booking))
     if not (lost := next(owed, None)):
         return booking
     had = words.whereabouts(lost.date, lost.booking.time, lost.clinician)
     question = f"This patient needs a new time{had and ' in place of ' + had}. Is this it?"
+    if lost not in diary.needing_a_time:
+        question = f"This patient has {had}, but that session needs cover. Is this time instead of it?"
     if not _is_first_answer(parent, question, "Yes", "No, it is another visit"):
         return booking
     line = replace(lost.booking.untimed(), time=booking.time, pinned=booking.pinned)

@@ -5,7 +5,18 @@ import platform
 import sys
 
 import desktop  # noqa: F401 - limits BLAS threads before numpy loads, as the app does
-from tests.benchmarks import advice, booking, callers, drafts, large_roster, live, logs, solvers, window
+from tests.benchmarks import (
+    advice,
+    booking,
+    callers,
+    drafts,
+    large_roster,
+    live,
+    logs,
+    month,
+    solvers,
+    window,
+)
 
 GROUPS = {
     "baseline": solvers.against_the_baseline,
@@ -15,6 +26,7 @@ GROUPS = {
     "calls": live.calls,
     "window": window.the_window,
     "roster": large_roster.large_roster,
+    "month": month.month,
     "offers": booking.offers,
     "callers": callers.first_offer_against_first_free,
     "drafts": drafts.drafts,

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from core.workspace.lines import Booking, Place
 from core.workspace.workspace import View
+from desktop.tabs.roster.week import WeekPage
 from desktop.widgets.destinations import TabId
 
 
@@ -61,7 +62,7 @@ def in_the_window(path):
 
     app, window = open_window()
     document, meter = window.document, HoldMeter(window)
-    calendar = window.tabs.open(TabId.ROSTER).page.calendar
+    calendar = window.tabs.open(TabId.ROSTER).open(WeekPage).calendar
     meter.during(lambda: None)
 
     def until_drawn(act):

@@ -102,7 +102,9 @@ def longest_holds():
     }
     window.files.autosave.close()
     document.load(replace(document.workspace, diary=Diary()))
-    window.tabs.open(TabId.ROSTER)
+    from desktop.tabs.roster.week import WeekPage
+
+    window.tabs.open(TabId.ROSTER).open(WeekPage)
     hold_during(lambda: None)
     days = list(shown_week(document.workspace))
     week = tuple(

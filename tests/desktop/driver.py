@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QCheckBox, QComboBox, QLineEdit, QWidget
 
+from core.workspace.showing import shown_week
 from desktop.printing.export_formats import ending_of
 from desktop.printing.export_jobs import JOBS
 from desktop.widgets.basics import Card, Message
@@ -15,6 +16,7 @@ from desktop.widgets.grid import Grid
 
 PATIENCE_MS = 120_000
 LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+APPOINTMENTS = "Appointments and free places"
 CTRL = Qt.KeyboardModifier.ControlModifier
 
 
@@ -206,6 +208,24 @@ class Driver:
         self.prompts.files += [file] if file else []
         self.window.menus.actions[text].trigger()
 
+    def pick(self, *texts):
+        """Choose from the menu that is open, by how each entry starts.
+
+        Return the entries of the last menu.
+        """
+        menu = QApplication.activePopupWidget()
+        for text in texts:
+            entries = [
+                each.text().partition("\t")[0] for each in menu.actions() if each.isEnabled() and each.text()
+            ]
+            action = next(each for each in menu.actions() if each.text().startswith(text))
+            assert action.isEnabled()
+            self.bot.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+            menu = action.menu()
+        self.window.activateWindow()
+        QApplication.processEvents()
+        return entries
+
     def keys(self, key, modifiers=NO_KEY):
         self.bot.keyClick(QApplication.focusWidget() or self.window, key, modifiers)
 
@@ -240,6 +260,13 @@ class Driver:
             press(button),
         ]
         next(each for each in self.tab.leave.findChildren(QAbstractButton) if each.text() == "Add…").click()
+
+    def export_week(self, path, with_names=False):
+        """Export the appointments of the week on show."""
+        week = shown_week(self.workspace)
+        self.prompts.steps += [press("Include patients' names")] if with_names else []
+        self.settle()
+        return self.export(path, what=APPOINTMENTS, first=week.first, last=week.last)
 
     def export(self, path, separator=",", what=None, first=None, last=None):
         self.prompts.steps += [choose_in("What", what)] if what else []

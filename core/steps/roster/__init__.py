@@ -5,7 +5,7 @@ leave, cover, moves and copies, and `read_back` for a table that was edited in a
 """
 
 from core.steps.roster.cover import (
-    Candidate,
+    CoverCandidate,
     Hindrance,
     candidates_for,
     given_to,
@@ -51,10 +51,10 @@ from core.steps.roster.totals import SessionTotal, Workload, needing_cover, sess
 from core.steps.roster.usual import HalfDay, is_all_day, usual_session
 
 __all__ = [
-    "Candidate",
     "ClinicChange",
     "ClinicOutline",
     "ClinicianRow",
+    "CoverCandidate",
     "HalfDay",
     "Hindrance",
     "LeaveEffect",

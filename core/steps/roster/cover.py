@@ -26,7 +26,7 @@ class Hindrance(Enum):
     DOES_NOT_SEE = auto()
 
 
-class Candidate(NamedTuple):
+class CoverCandidate(NamedTuple):
     """A clinician, their number of `covers` past and to come, and whether they want leave then."""
 
     name: str
@@ -35,7 +35,7 @@ class Candidate(NamedTuple):
     has_asked_for_leave: bool = False
 
 
-def candidates_for(workspace: Workspace, sessions: Sequence[DatedSession]) -> list[Candidate]:
+def candidates_for(workspace: Workspace, sessions: Sequence[DatedSession]) -> list[CoverCandidate]:
     """Return who could take all of these sessions, fewest covers first, and then those who cannot."""
     diary, date = workspace.diary, sessions[0].date
     covers = Counter(
@@ -50,7 +50,7 @@ def candidates_for(workspace: Workspace, sessions: Sequence[DatedSession]) -> li
             has_asked = any(
                 each.is_requested for session in sessions for each in _leave_during(workspace, name, session)
             )
-            found.append(Candidate(name, covers[name], next(filter(None, hindrances), None), has_asked))
+            found.append(CoverCandidate(name, covers[name], next(filter(None, hindrances), None), has_asked))
     return sorted(found, key=lambda each: (bool(each.hindrance), each.has_asked_for_leave, each.covers))
 
 

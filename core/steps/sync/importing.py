@@ -30,6 +30,7 @@ from core.workspace.list_rows import Answers, Listing, ListRow
 from core.workspace.other_weeks import with_usual_templates
 from core.workspace.sessions import Mode
 from core.workspace.showing import showing
+from core.workspace.unplaced import Reason
 from core.workspace.workspace import View, Workspace
 
 _LEAST_HISTORY = 20  # visits
@@ -197,7 +198,7 @@ def _under_new_leave(before: Diary, after: Diary) -> Iterator[str]:
     if after is not before:
         waiting = {lost.booking.id for lost in before.needing_a_time}
         for lost in after.needing_a_time:
-            if lost.booking.id not in waiting:
+            if lost.booking.id not in waiting and lost.reason is Reason.LEAVE:
                 yield (
                     f"{lost.booking.shown_name} is booked here with {lost.clinician}, who is away in the "
                     "export. They need a new time."

@@ -19,6 +19,7 @@ from core.workspace.diary import Diary
 from core.workspace.identity import name_key
 from core.workspace.lines import Booking, Line, Place
 from core.workspace.list_rows import Canceller, Listing, ListRow, Missing
+from core.workspace.sessions import Status
 from core.workspace.system_record import Whereabouts
 from core.workspace.unplaced import Reason
 from core.workspace.workspace import Workspace
@@ -205,6 +206,9 @@ class Reconciliation:
                 self.changes.append(Change(ChangeKind.CANCELLED, entry.booking.shown_name, entry, None))
                 self._verdicts.leaving.append(entry)
                 self._verdicts.settled.add(entry.booking.id)
+                is_uncovered = entry.session is not None and entry.session.status is Status.NEEDS_COVER
+                if is_uncovered and not (row and row.cancelled_by is Canceller.PATIENT):
+                    self._verdicts.still_owed.append(entry)  # the clinic has called it off, and not they
             elif not self.listing.is_from_slotwise:
                 self._note_the_absence(entry)
         self._note_those_left(absent, len(missing))

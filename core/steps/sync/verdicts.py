@@ -9,7 +9,7 @@ from core.workspace.diary import Diary
 from core.workspace.edits.dated import without_people
 from core.workspace.lines import Booking, Line, Place, by_time, id_of
 from core.workspace.sessions import DatedSession, Mode
-from core.workspace.unplaced import Removal
+from core.workspace.unplaced import Reason, Removal, Unplaced
 
 Days = Collection[tuple[datetime.date | None, str]]  # each with its clinician
 
@@ -24,6 +24,7 @@ class Verdicts:
 
     staying: dict[Entry, Booking] = field(default_factory=dict)
     leaving: list[Entry] = field(default_factory=list)
+    still_owed: list[Entry] = field(default_factory=list)  # of those leaving: they need a new time
     noted: dict[str, Booking] = field(default_factory=dict)
     settled: set[str] = field(default_factory=set)
     places: dict[str, dict[int, float]] = field(default_factory=dict)
@@ -32,6 +33,12 @@ class Verdicts:
         """`is_own` says that the export is Slotwise's. `filling` has the days that gain someone."""
         diary = diary.with_sessions(self._changed_sessions(diary, is_own, filling))
         diary = without_people(diary, {entry.booking.id for entry in self.leaving if not entry.session})
+        if self.still_owed:
+            owed = (
+                Unplaced(each.booking, each.date, each.clinician, Reason.NOT_IN_THE_EXPORT)
+                for each in self.still_owed
+            )
+            diary = replace(diary, unplaced=(*diary.unplaced, *owed))
         if not self.noted and not self.settled:
             return diary
 

@@ -17,7 +17,7 @@ from core.history.learn import learn
 from core.people import Clinician
 from core.steps.draft import with_availability
 from core.steps.learn import Records, set_up_from, with_lessons
-from core.steps.shape import summarise_weeks
+from core.steps.roster import workloads
 from core.steps.sync import import_listing
 from core.workspace.edits.day_list import with_day_list
 from core.workspace.showing import shown_session, shown_week
@@ -65,7 +65,7 @@ def test_session_files_with_a_wrong_value(path, value):
         part = part[key]
     part[last] = value
     if workspace := result_or_clear_error(lambda: decode(json.dumps(content[parents[0]]).encode(), "file")):
-        assert len(summarise_weeks(workspace, shown_week(workspace).first, 2)) == 2
+        assert len(workloads(workspace, shown_week(workspace))) == len(workspace.clinicians)
         schedule = result_or_clear_error(
             lambda: plan_session(solver_session(workspace, shown_session(workspace)))
         )

@@ -11,7 +11,6 @@ from core.errors import TooLarge
 from core.files.session_file import decode, encode, load_workspace
 from core.roster.absence import Absences, DayPart, Leave
 from core.roster.repeat import Repeat, places_in_month
-from core.steps.shape import summarise_weeks
 from core.workspace.diary import Diary
 from core.workspace.edits import dated, repeating
 from core.workspace.edits.examples import as_of_today
@@ -76,10 +75,9 @@ def test_going_fortnightly_keeps_a_booked_week_between():
     assert [each.date for each in after.between(Dates(on(0), on(30)))] == [on(0), on(7), on(14), on(28)]
 
 
-@pytest.mark.parametrize("who", ["Doctor", ""])
-def test_leave_lists_its_patients_and_gives_them_back(who):
+def test_a_closure_lists_its_patients_and_gives_them_back():
     diary = booked(Diary((WEEKLY,)), on(7), 480, 500)
-    away = replace(diary, absences=Absences((Leave(who, on(5), on(14)),)))
+    away = replace(diary, absences=Absences((Leave("", on(5), on(14)),)))
     assert hours(away, 0, 7, 14, 21) == [[(480, 720)], [], [], [(480, 720)]]
     assert [(each.date, each.booking.time) for each in away.needing_a_time] == [(on(7), 480), (on(7), 500)]
     assert people(replace(away, absences=Absences())) == people(diary)
@@ -151,19 +149,6 @@ def test_whatever_is_done_every_patient_keeps_their_time_or_is_listed_once(seed)
         assert max(Counter(key for key, _ in placed + listed).values(), default=1) == 1
         assert len({each.id for each in running}) == len(running)
         assert known.items() <= (known := dict(placed + listed)).items()
-
-
-def test_the_months_count_places_bookings_and_absence():
-    diary = booked(booked(Diary((WEEKLY,)), on(0), 480), on(7), 480, 500)
-    workspace = clinic(*diary.sessions, pattern=[WEEKLY], leave=[Leave("Doctor", on(7), on(15))])
-    weeks = summarise_weeks(workspace, MONDAY, 4)
-    assert [(each.places, each.booked, each.need_a_time) for each in weeks] == [
-        (4, 1, 0),
-        (0, 0, 2),
-        (0, 0, 0),
-        (4, 0, 0),
-    ]
-    assert [(each.first, each.last) for each in weeks[2].absent] == [(on(14), on(15))]
 
 
 def test_an_example_opens_in_the_coming_week_with_fresh_ids(set_clock):

@@ -64,7 +64,7 @@ def test_the_half_that_runs_is_always_just_as_it_was_edited(part):
 def test_an_import_under_leave_doubles_no_session(part):
     row = ListRow(Booking(name="Ann", type="Visit", time=960), on(0), "Doctor")
     imported = import_listing(with_leave(clinic(LONG_DAY), part), Listing((row,))).workspace
-    assert [each.booking.name for each in imported.diary.needing_a_time] == ["Ann"]
+    assert [each.booking.name for each in imported.diary.in_doubt] == ["Ann"]
     assert told(with_leave(imported)) == {"Ann": 960} and len(with_leave(imported).diary.on(on(0))) == 1
 
 

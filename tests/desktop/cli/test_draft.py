@@ -28,7 +28,7 @@ def test_a_draft_is_saved_and_drafting_again_alters_nothing(draft, tmp_path):
     assert "like New=27" in draft("--demand 5", out)
 
 
-def test_the_roster_exports_as_a_grid_with_one_page_a_week(draft, slotwise, tmp_path, qapp):
+def test_the_roster_exports_as_a_grid_with_its_weeks_on_one_page(draft, slotwise, tmp_path, qapp):
     sessions = draft("--json --weeks 2", out := tmp_path / "roster.slotwise")["sessions"]
     for ending in ("csv", "xlsx", "pdf"):
         slotwise("export --roster --from 2027-03-01 --to 2027-03-14", out, tmp_path / f"grid.{ending}")
@@ -38,8 +38,8 @@ def test_the_roster_exports_as_a_grid_with_one_page_a_week(draft, slotwise, tmp_
         each["start"] in cells[each["clinician"], date_text(datetime.date.fromisoformat(each["date"]))]
         for each in sessions
     )
-    assert openpyxl.load_workbook(tmp_path / "grid.xlsx").active["A2"].value == "Dr Ash"
-    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "grid.pdf").read_bytes())) == 2
+    assert openpyxl.load_workbook(tmp_path / "grid.xlsx").active["A3"].value == "Dr Ash"
+    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "grid.pdf").read_bytes())) == 1
 
 
 def test_capacity_gives_the_reference_backlogs(slotwise):

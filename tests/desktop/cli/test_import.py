@@ -13,7 +13,6 @@ from core.session.plan import plan_session
 from core.workspace.lines import Booking
 from core.workspace.showing import with_session
 from core.workspace.solver_inputs import solver_session
-from core.workspace.unplaced import Reason
 from resources import EXAMPLES
 from tests.core.steps.fill.books import OPEN, slotted
 from tests.support import FIXTURES, on
@@ -161,14 +160,15 @@ def test_rows_take_the_patterns_places_and_meet_breaks_leave_and_patients_booked
         "2027-03-02,10:35,Dr Ash,Omar Tarn,2,Follow-up,15,Booked,",
         "2027-03-10,09:00,Dr Rowan,Bea Lorne,3,New,30,Booked,",
     ]
-    assert bring(rows) == counts(added=3, to_enter=15)
+    assert bring(rows) == counts(added=3, to_enter=14)
     workspace = load_workspace(file)
     (tuesday,) = workspace.diary.on(on(1))
     assert (len(tuesday.lines), len(tuesday.bookings), tuesday.breaks) == (13, 1, [])
     plan = plan_session(solver_session(workspace, tuesday))
     assert plan.mean_wait < 10 and plan.overtime < 10
-    assert [(each.reason, each.note) for each in workspace.diary.needing_a_time] == [(Reason.LEAVE, "Course")]
-    assert bring(rows) == counts(unchanged=3, to_enter=15)
+    (uncovered,) = workspace.diary.on(on(9))
+    assert (uncovered.status, uncovered.names) == ("needs_cover", ["Bea Lorne"])
+    assert bring(rows) == counts(unchanged=3, to_enter=14)
 
 
 def test_doubts_are_named_and_nothing_is_written(bring, tmp_path):

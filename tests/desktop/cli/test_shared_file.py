@@ -157,7 +157,7 @@ def test_a_calendar_that_takes_only_higher_sequences_always_ends_up_right(slotwi
     booked = update()
     assert len(booked) == 6 and "Ann" in booked
     for _ in range(2):
-        set_leave(path, Leave("Doctor", on(0), on(0)))
+        set_leave(path, Leave("", on(0), on(0)))
         assert update() == []
         set_leave(path)
         assert update() == booked
@@ -165,8 +165,8 @@ def test_a_calendar_that_takes_only_higher_sequences_always_ends_up_right(slotwi
     assert update() == []
 
 
-def test_a_roster_without_names_has_no_notes_on_leave(slotwise, path, tmp_path):
+def test_a_roster_has_no_reasons_for_leave_unless_asked(slotwise, path, tmp_path):
     set_leave(path, Leave("Doctor", on(0), on(0), note="Chemotherapy"))
-    for options, shown in (("", "Chemotherapy"), ("--no-names", "Away")):
+    for options, shown in (("--reasons", "Chemotherapy"), ("", "Away"), ("--reasons --no-names", "Away")):
         slotwise(f"export --roster {options}", path, out := tmp_path / "roster.csv")
-        assert out.read_text(encoding="utf-8").splitlines()[1].split(",")[1] == shown
+        assert out.read_text(encoding="utf-8").splitlines()[2].split('"')[0] == shown

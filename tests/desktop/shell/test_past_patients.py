@@ -112,8 +112,7 @@ def test_erasing_reaches_the_calendar_log_and_spares_copies_unless_told(app, tmp
     (backup := path.with_stem("clinic (version 3)")).write_bytes(path.read_bytes())
     app.menu("Open…", path)
     app.document.open_date(on(-14))
-    app.prompts.answers.append("Include names")
-    app.menu("The week…", tmp_path / "week.ics")
+    app.export_week(tmp_path / "week.ics", with_names=True)
     assert ann.id in read_log(path)
     erase(app)
     assert not read_log(path) and backup.exists() and backup.name in app.prompts.shown[-1]
@@ -132,8 +131,7 @@ def test_another_desks_next_calendar_does_not_put_erased_dates_back_in_the_log(
 
     def export_the_week_of(date):
         other.document.open_date(date)
-        other.prompts.answers.append("Include names")
-        other.menu("The week…", tmp_path / "week.ics")
+        other.export_week(tmp_path / "week.ics", with_names=True)
 
     export_the_week_of(on(-14))
     erase(app)

@@ -74,9 +74,7 @@ def test_the_six_steps(app, tmp_path):
     app.bot.keyClicks(QApplication.focusWidget(), "Ada Lee")
     app.settle()
     app.keys(Key.Key_Return)
-    app.prompts.files.append(week := tmp_path / "week.pdf")
-    app.settle()
-    app.keys(Key.Key_E, CTRL | Qt.KeyboardModifier.ShiftModifier)
+    app.export_week(week := tmp_path / "week.pdf")
     assert "Ada" in "".join(page.extract_text() for page in pypdf.PdfReader(week).pages)
 
     app.keys(Key.Key_3, CTRL)

@@ -222,9 +222,16 @@ class Monkey:
             assert not page.is_current and str(error) in page.notice.text()
             return
         assert page.is_current and page.asked == question
-        shown = page.headline.sentence.text(), page.table.cells()
+
+        def on_show():
+            return (
+                page.headline.sentence.text(),
+                page.grid.marks.faults if page.title == "Month" else page.table.cells(),
+            )
+
+        shown = on_show()
         page.present(question, answer)
-        assert shown == (page.headline.sentence.text(), page.table.cells())
+        assert shown == on_show()
 
 
 @pytest.mark.parametrize("seed", range(trials(4)))

@@ -5,8 +5,8 @@ import zoneinfo
 
 import pytest
 import vobject
-from PySide6.QtCore import QDate, QLocale, Qt, QTimer
-from PySide6.QtWidgets import QApplication, QCalendarWidget, QLineEdit
+from PySide6.QtCore import QDate, QLocale, Qt
+from PySide6.QtWidgets import QCalendarWidget
 
 from core.clock import Dates
 from core.files.exports import calendar_file
@@ -15,22 +15,11 @@ from desktop.widgets.formats import DATE
 from tests.support import FIXTURES, on
 
 
-def choose_dates(app, first, last):
-    def fill_in():
-        dialog = QApplication.activeModalWidget()
-        for field, text in zip(dialog.findChildren(QLineEdit), (first, last), strict=True):
-            field.selectAll()
-            app.bot.keyClicks(field, text)
-        dialog.accept()
-
-    QTimer.singleShot(0, fill_in)
-
-
 def test_an_alternating_pattern_leave_undo_reopening_and_a_range_across_the_clock_change(
     app, launch, tmp_path, monkeypatch
 ):
     app.menu("New")
-    app.go("Roster")
+    app.go("Roster", "Week")
     app.type("Go to date", "15 Mar")
     app.choose("Repeats", "Every 2 weeks")
     app.click("Copy")
@@ -44,12 +33,10 @@ def test_an_alternating_pattern_leave_undo_reopening_and_a_range_across_the_cloc
     app.settle()
     app.click("All told")
     (ada,) = shown_session(app.workspace).bookings
-    app.go("Roster")
-    app.grid("Leave").add_row()
-    assert not app.workspace.diary.needing_a_time
-    app.type_in_cell(app.grid("Leave"), 0, "From", "2027-03-23")
+    app.go("Roster", "Week")
+    app.add_leave("Whole clinic", "2027-03-23")
     assert app.sentence == "No session runs in this week."
-    assert app.grid("Need a new time").cells()[1] == ["Ada", "Visit", "23 Mar 08:00", "Away"]
+    assert app.grid("Need a new time").cells()[1] == ["Ada", "Visit", "23 Mar 08:00", "Closed"]
     app.menu("Undo")
     assert shown_session(app.workspace).bookings == (ada,) and not app.workspace.diary.needing_a_time
 
@@ -59,9 +46,8 @@ def test_an_alternating_pattern_leave_undo_reopening_and_a_range_across_the_cloc
     assert again.workspace == app.workspace and shown_session(again.workspace).bookings[0].id == ada.id
     monkeypatch.setattr(calendar_file, "zone_named", lambda _: zoneinfo.ZoneInfo("Europe/London"))
     for name in ("range.ics", "range.csv"):
-        again.prompts.answers = ["Include names"]
-        choose_dates(again, "2027-03-23", "29/3/2027")
-        again.menu("A range of dates…", tmp_path / name)
+        again.settle()
+        again.export(tmp_path / name, first="2027-03-23", last="29/3/2027")
     events = vobject.readOne((tmp_path / "range.ics").read_text(encoding="utf-8")).vevent_list
     assert [f"{events[k].dtstart.value:%d %H:%M}" for k in (0, 12)] == ["23 08:00", "29 07:00"]
     assert events[0].uid.value.startswith(ada.id)
@@ -74,7 +60,7 @@ def test_an_alternating_pattern_leave_undo_reopening_and_a_range_across_the_cloc
 
 
 def test_turning_weeks_is_no_edit(app):
-    page = app.go("Roster")
+    page = app.go("Roster", "Week")
     app.click("›")
     assert shown_week(app.workspace).first == on(7) and "in 5 sessions" in app.sentence
     app.click("Today")
@@ -84,26 +70,8 @@ def test_turning_weeks_is_no_edit(app):
     assert shown_session(app.workspace).date == on(64) and not app.document.modified
 
 
-def test_the_months_show_who_is_away_and_open_a_week(app, tmp_path):
-    page = app.go("Roster", "Months")
-    app.choose("Public holidays", "United Kingdom")
-    app.choose("Region", "England")
-    (path := tmp_path / "away.csv").write_text("clinician,from,to\nDr Rowan,2027-04-12,2027-04-16\n")
-    app.prompts.files.append(path)
-    app.click("Open a table…")
-    app.settle()
-    weeks = {row["Week of"]: row for row in app.export(tmp_path / "months.csv")}
-    assert "Easter Monday 29 Mar" in weeks["2027-03-29"]["Away or closed"]
-    assert (weeks["2027-04-12"]["Sessions"], weeks["2027-04-12"]["Away or closed"]) == (
-        "3",
-        "Dr Rowan 12–16 Apr",
-    )
-    page.table.view.activated.emit(page.table.model.index(7, 0))
-    assert app.page.title == "Week" and shown_week(app.workspace).first == on(42)
-
-
 def test_a_cancelled_question_changes_nothing(app):
-    app.go("Roster")
+    app.go("Roster", "Week")
     app.choose("Clinician", "Dr Rowan")
     app.type("Ends", "13:00")
     assert len(app.prompts.shown) == 2 and not app.document.modified
@@ -133,7 +101,7 @@ def test_live_opens_on_todays_session_and_prints_todays_date(launch, set_clock):
     app = launch()
     app.go("Live")
     assert app.sentence == "Ready to run Wed 3 Mar, 08:00, Dr Rowan."
-    assert [each.date for each in app.tab.sessions_on_show()] == [on(2)]
+    assert app.tab.print_start().session.date == on(2)
     app.click("Start this day")
     assert app.workspace.live.clock is None and app.workspace.live.day.session.date == on(2)
 

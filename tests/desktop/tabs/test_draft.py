@@ -25,7 +25,7 @@ def drafting(app):
 def test_a_draft_is_applied_undone_exported_and_reopened(drafting, tmp_path):
     app, before = drafting, drafting.workspace
     assert app.sentence == "2 sessions a week meet the demand."
-    assert app.export(tmp_path / "grid.csv")[0]["Clinician"] == "Dr Ash" and app.workspace is before
+    assert app.export(tmp_path / "draft.csv")[0]["clinician"] == "Dr Ash" and app.workspace is before
     app.click("Apply")
     assert app.page.title == "Week" and app.sentence.startswith("10 places in 2 sessions")
     app.menu("Save as…", path := tmp_path / "drafted.slotwise")

@@ -51,11 +51,10 @@ def test_a_caller_is_booked_moved_and_cancelled_from_the_keyboard(app):
 
 
 def test_those_who_lost_their_session_are_rebooked_from_the_list(app, tmp_path):
-    app.go("Roster")
+    app.go("Roster", "Week")
     app.prompts.steps = [press("Mark as entered")]
     app.menu("Changes to enter…")
-    app.grid("Leave").add_row()
-    app.type_in_cell(app.grid("Leave"), 0, "From", on(0).isoformat())
+    app.add_leave("Whole clinic", on(0))
     first = app.workspace.diary.needing_a_time[0].booking
     app.click("Find a time")
     app.settle()
@@ -69,17 +68,16 @@ def test_those_who_lost_their_session_are_rebooked_from_the_list(app, tmp_path):
     app.menu("Changes to enter…", path := tmp_path / "changes.csv")
     assert (app.workspace, app.document.history.count()) == before
     kinds = [line.split(",")[0] for line in path.read_text(encoding="utf-8-sig").splitlines()[1:]]
-    assert kinds == ["cancelled"] * 13 + ["moved"]
+    assert kinds == ["session closed"] * 2 + ["cancelled"] * 13 + ["moved"]
     app.document.set_value("", "diary.absences.leave", ())
     assert len(app.workspace.diary.on(on(0))[0].bookings) == 13 and where(app, first.name) == [
-        (on(0), first.type, True)
+        (on(1), first.type, True)
     ]
 
 
 def test_a_calendar_has_no_names_unless_asked(app, tmp_path):
-    for answer, named in (("Leave names out", False), ("Include names", True)):
-        app.prompts.answers.append(answer)
-        app.menu("The week…", path := tmp_path / "week.ics")
+    for named in (False, True):
+        app.export_week(path := tmp_path / "week.ics", with_names=named)
         assert (b"Alder" in path.read_bytes()) == named
 
 

@@ -8,6 +8,7 @@ from core.files.session_file import encode
 from desktop.tabs.roster.leave import MissingRegion
 from desktop.widgets.holiday_region import RegionDialog, computers_country
 from tests.clinics.exports import PRACTICE, date_of, exported, usual_export, written
+from tests.desktop.driver import choose_in, press
 from tests.desktop.tabs.test_set_up import set_up
 from tests.support import clinic, on
 
@@ -75,19 +76,17 @@ def test_a_change_that_sets_the_clinic_up_asks_too(app, tmp_path, country_from_q
 def test_a_file_with_a_bare_country_opens_and_the_roster_says_what_is_missing(app, tmp_path, monkeypatch):
     (path := tmp_path / "clinic.slotwise").write_bytes(encode(clinic(holidays="GB")))
     app.menu("Open…", path)
-    for page in ("Find a time", "Week"):
+    for page in ("Find a time", "Week", "Month"):
         app.go("Roster", page)
         assert app.visible(MissingRegion)
-    assert app.tab.leave.holidays.region.currentText() == "Choose your region…"
     monkeypatch.setattr(RegionDialog, "exec", choose_england)
     app.click("Choose the region…")
     assert app.workspace.diary.absences.holidays == "GB-ENG" and not app.visible(MissingRegion)
-    app.choose("Public holidays", "United Kingdom")
-    assert app.workspace.diary.absences.holidays == "GB-ENG"
-    app.choose("Public holidays", "Canada")
-    assert app.tab.leave.holidays.notice.isVisible()
-    app.choose("Public holidays", "Netherlands")
-    assert not app.tab.leave.holidays.notice.isVisible() and not app.visible(MissingRegion)
+    for country, holidays in (("United Kingdom", "GB-ENG"), ("Canada", "GB-ENG"), ("Netherlands", "NL")):
+        app.prompts.steps = [choose_in("Public holidays", country), press("Save changes")]
+        app.menu("Set up my clinic…")
+        assert app.workspace.diary.absences.holidays == holidays
+    assert "Choose your region" in app.prompts.shown[-1] and not app.visible(MissingRegion)
 
 
 def test_a_closed_day_that_the_region_explains_leaves_the_likely_leave(app, tmp_path, set_clock):

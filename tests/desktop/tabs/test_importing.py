@@ -5,6 +5,7 @@ import pypdf
 import pytest
 
 from core.clock import Dates, clock_text
+from core.steps.run import moves_for
 from core.workspace.lines import Booking
 from core.workspace.showing import shown_session, with_session
 from core.workspace.system_record import Kept, SystemRecord
@@ -44,7 +45,7 @@ def test_from_an_empty_file_and_one_export_to_next_weeks_csv_without_typing(app,
     assert "Learns 2 repeating sessions, with 18 places a week. Patients: 24 new" in app.prompts.shown[-1]
     workspace = app.workspace
     assert app.page.title == "How it runs"
-    app.go("Roster")
+    app.go("Roster", "Week")
     assert "24 booked" in app.sentence
     assert [(each.name, round(each.mean / 3), each.slot) for each in workspace.visit_types] == [
         ("New", 10, 20),
@@ -58,7 +59,7 @@ def test_from_an_empty_file_and_one_export_to_next_weeks_csv_without_typing(app,
         (on(14), 540, 700, 12),
         (on(17), 810, 970, 12),
     ]
-    rows = app.export(tmp_path / "week.csv")
+    rows = app.export_week(tmp_path / "week.csv")
     assert [(row["time"], row["Phone"]) for row in rows[:2]] == [
         ("09:00", "'555 0197"),
         ("09:20", "'555 0198"),
@@ -66,7 +67,7 @@ def test_from_an_empty_file_and_one_export_to_next_weeks_csv_without_typing(app,
 
     answer = app.go("Session").answer
     assert answer.current.times == answer.shown.times
-    assert app.go("Roster", "Trouble ahead").answer.checked == 2 and "No session will" in app.sentence
+    assert not app.go("Roster", "Month").answer.troubles
     session = shown_session(app.workspace)
     lines = (
         *session.lines[:2],
@@ -75,14 +76,18 @@ def test_from_an_empty_file_and_one_export_to_next_weeks_csv_without_typing(app,
     )
     app.document.edit("Squeeze in", with_session(app.workspace, replace(session, lines=lines)))
     page = app.settle()
-    (worst,) = page.answer.troubles
-    assert page.advice.text().startswith("Move ") and page.advice.text().endswith("Nothing gets worse.")
-    app.click("Make these moves")
+    (worst,) = page.answer.troubles.values()
+    assert "1 session will run badly" in page.headline.detail.text() and "will wait" in page.about.text()
+    remedy = moves_for(app.workspace, worst)
+    app.prompts.answers.append("Make these moves")
+    app.click("More…")
+    app.pick("What would help?")
+    assert app.prompts.shown[-1].startswith("Move ") and app.prompts.shown[-1].endswith("Nothing gets worse.")
     app.settle()
     app.document.open_session(worst.session)
     answer = app.go("Session").answer
-    assert answer.shown.mean_wait == pytest.approx(worst.remedy.after.mean_wait)
-    assert sum(not each.told for each in shown_session(app.workspace).bookings) == len(worst.remedy.moves)
+    assert answer.shown.mean_wait == pytest.approx(remedy.after.mean_wait)
+    assert sum(not each.told for each in shown_session(app.workspace).bookings) == len(remedy.moves)
 
     app.window.open_path(path)
     assert "changes made here still to enter" in app.prompts.shown[-1]

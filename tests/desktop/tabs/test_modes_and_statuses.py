@@ -20,7 +20,7 @@ from core.workspace.showing import shown_session, with_session
 from core.workspace.unplaced import Reason
 from tests.core.steps.draft.drafts import TYPES, to_draft
 from tests.core.steps.fill.books import FLOATING, MORNING, OPEN, put, slotted
-from tests.desktop.driver import LEFT
+from tests.desktop.driver import LEFT, press
 from tests.support import clinic, on
 
 SESSIONS = {"Template": MORNING, "Open book": OPEN, "Floating": FLOATING}
@@ -70,7 +70,7 @@ def offered_dates(app):
 def exported(app, path):
     """Export the week, and count its rows by their date and status."""
     app.go("Roster", "Week")
-    return Counter((row["date"], row["status"]) for row in app.export(path.with_suffix(".plain.csv")))
+    return Counter((row["date"], row["status"]) for row in app.export_week(path.with_suffix(".plain.csv")))
 
 
 def reopened(app, launch, path):
@@ -151,10 +151,10 @@ def test_a_session_that_needs_cover_keeps_its_patients_and_takes_no_more(app, la
 def test_a_cancelled_session_stays_on_the_week_and_gets_its_patients_back(app, launch, tmp_path):
     on_the_week(app, two_mornings())
     before = app.workspace
-    app.prompts.answers += ["Cancel", "Go on"]
+    app.prompts.steps = [press("Keep it")]
     app.choose("Status", "Cancelled")
     assert app.workspace == before and shown_in(app, "Status") == "Open"
-    assert app.prompts.shown == ["2 patients will be listed as needing a new time."]
+    app.prompts.steps = [press("Cancel it, and rebook later")]
     app.choose("Status", "Cancelled")
     lost = [(each.booking.name, each.reason) for each in app.workspace.diary.needing_a_time]
     assert lost == [("Ann", Reason.SESSION_CANCELLED), ("Bob", Reason.SESSION_CANCELLED)]
@@ -175,7 +175,7 @@ def test_a_cancelled_session_stays_on_the_week_and_gets_its_patients_back(app, l
 
 def test_a_patient_who_was_rebooked_does_not_return_when_the_session_reopens(app):
     on_the_week(app, two_mornings())
-    app.prompts.answers.append("Go on")
+    app.prompts.steps = [press("Cancel it, and rebook later")]
     app.choose("Status", "Cancelled")
     app.click("Find a time")
     app.settle()
@@ -211,7 +211,7 @@ def press_enter(app):
 
 def set_tuesdays_status(app, status):
     select(app, TUESDAY)
-    app.prompts.answers += ["Go on"] if status == "Cancelled" else []
+    app.prompts.steps = [press("Cancel it, and rebook later")] if status == "Cancelled" else []
     app.choose("Status", status)
 
 
@@ -297,7 +297,7 @@ def test_a_locums_empty_places_are_exported_as_free(app, tmp_path):
     app.type("Go to date", str(on(7)))
     app.settle()
     assert [each.clinician for each in app.workspace.diary.sessions].count("Locum") == 2
-    rows = app.export(tmp_path / "week.csv")
+    rows = app.export_week(tmp_path / "week.csv")
     assert [(row["clinician"], row["status"]) for row in rows] == [("Locum", "free")] * 10
 
 

@@ -1,11 +1,11 @@
 import pypdf
 import pytest
-from PySide6.QtCore import QPoint, Qt, QTimer
-from PySide6.QtPrintSupport import QPrintPreviewDialog, QPrintPreviewWidget
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtPrintSupport import QPrintDialog
 
 from core.workspace.lines import Booking
 from core.workspace.showing import sessions_of_the_week, shown_session
-from tests.desktop.driver import CTRL, LEFT, NO_KEY
+from tests.desktop.driver import APPOINTMENTS, CTRL, LEFT, NO_KEY, choose_in, press
 from tests.support import on
 
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
@@ -13,7 +13,7 @@ Key, Modifier = Qt.Key, Qt.KeyboardModifier
 
 @pytest.fixture
 def calendar(app):
-    return app.go("Roster").calendar
+    return app.go("Roster", "Week").calendar
 
 
 def where(session):
@@ -50,7 +50,8 @@ def test_the_mouse_moves_resizes_copies_adds_and_opens(app, calendar):
     detail = app.settle().headline.detail.text()
     assert len(week(app)) == 7 and "Dr Rowan is needed in two" in detail and "Room “Room 1” is" in detail
     app.bot.mouseDClick(calendar, LEFT, pos=middle(calendar, "Dr Ash", 4, 600, 660))
-    assert where(shown_session(app.workspace)) == ("Dr Ash", 4, 600, 780)
+    assert where(shown_session(app.workspace)) == ("Dr Ash", 4, 480, 720)  # her usual morning
+    assert shown_session(app.workspace).places
     assert app.workspace.diary.pattern == original.diary.pattern and len(app.prompts.shown) == 1
     for _ in range(4):
         app.document.history.undo()
@@ -116,7 +117,7 @@ def test_the_pdf_holds_every_name_as_text(app, tmp_path):
     app.document.set_value(
         "", "session.lines", tuple(Booking(name=name, type="Follow-up") for name in names * 10)
     )
-    app.menu("The week…", path := tmp_path / "week.pdf")
+    app.export_week(path := tmp_path / "week.pdf")
     pages = [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(path).pages]
     assert len(pages) == 7 and "Page 2 of 2" in pages[1] and "Break, 15 min" in pages[3]
     assert all(" ".join(pages[:2]).count(name) == 10 for name in names)
@@ -125,20 +126,22 @@ def test_the_pdf_holds_every_name_as_text(app, tmp_path):
 def test_a_locked_export_says_so_and_is_left_whole(app, calendar, tmp_path):
     (path := tmp_path / "week.xlsx").write_bytes(b"old")
     path.chmod(0o444)
-    app.menu("Export this answer…", path)
+    app.menu("Export…", path)
     assert "Excel" in app.prompts.shown[-1] and path.read_bytes() == b"old"
 
 
-def test_print_preview_has_a_page_a_session(app, calendar):
-    pages = []
+@pytest.mark.parametrize(
+    ("what", "pages", "text"), [("The roster", 1, "Roster, 1 Mar"), (APPOINTMENTS, 6, "Alder")]
+)
+def test_printing_gives_the_roster_on_a_page_or_a_sheet_a_session(
+    app, calendar, tmp_path, monkeypatch, what, pages, text
+):
+    def print_to_a_file(dialog):
+        dialog.printer().setOutputFileName(str(tmp_path / "printed.pdf"))
+        return True
 
-    def look():
-        if (dialog := app.window.findChild(QPrintPreviewDialog)) and dialog.isVisible():
-            pages.append(dialog.findChild(QPrintPreviewWidget).pageCount())
-            dialog.reject()
-
-    timer = QTimer(interval=50)
-    timer.timeout.connect(look)
-    timer.start()
-    app.menu("Print preview…")
-    assert pages == [6]
+    monkeypatch.setattr(QPrintDialog, "exec", print_to_a_file)
+    app.prompts.steps = [choose_in("What", what), press("Print…")]
+    app.menu("Print…")
+    printed = pypdf.PdfReader(tmp_path / "printed.pdf").pages
+    assert len(printed) == pages and text in " ".join(printed[0].extract_text().split())

@@ -102,9 +102,9 @@ def test_typing_recomputes_by_itself_and_the_old_answer_is_not_exported(app, tmp
     field.selectAll()
     app.bot.keyClicks(field, "17")
     app.bot.waitUntil(lambda: app.page._veil.isVisible() and app.page._stop.isVisible())
-    app.menu("Export this answer…", tmp_path / "stale.csv")
+    app.menu("Export…")
     assert app.page.answer is old and "still being worked out" in app.prompts.shown[-1]
-    assert not (tmp_path / "stale.csv").exists() and threading.main_thread() not in threads
+    assert not app.page.export_button.isEnabled() and threading.main_thread() not in threads
     app.click("Stop")
     gate.set()
     assert not app.settle().is_current
@@ -347,4 +347,6 @@ def test_the_selected_patient_is_described_and_simulated_figures_have_margins(ap
 def test_the_first_screen_invites_an_export_until_there_is_a_clinic(app):
     assert app.window.invitation.isVisible()
     app.menu("New")
+    assert app.window.invitation.isVisible() and app.window.set_up_button.isVisible()
+    app.type("Ends", "12:30")
     assert not app.window.invitation.isVisible()

@@ -19,7 +19,7 @@ from core.workspace.workspace import Workspace
 from desktop.tabs.roster.edits import may_displace
 from desktop.tabs.roster.leave_dialog import edit_leave
 from desktop.tabs.roster.month.grid import MonthGrid, within_limits
-from desktop.tabs.roster.month.selection import GridSpot, Selection
+from desktop.tabs.roster.month.selection import GridSelection, GridSpot
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
 from desktop.widgets.gains import better_and_worse, shifts
@@ -28,7 +28,7 @@ from desktop.widgets.gains import better_and_worse, shifts
 class _Clipping(NamedTuple):
     """What was copied or cut: its sessions, each with its cell, and the text that went to the clipboard."""
 
-    selection: Selection
+    selection: GridSelection
     sessions: list[tuple[DatedSession, GridSpot]]
     is_cut: bool
     text: str
@@ -154,7 +154,7 @@ class MonthActions:
         going_ahead = (each for each in sessions if each.status is not Status.CANCELLED)
         placed = [(each, GridSpot.of(roster.cell_of(each), names)) for each in going_ahead]
         if selection.is_one_cell and placed:  # it may be the lower half of a session that lasts all day
-            selection = Selection(placed[0][1], placed[0][1])
+            selection = GridSelection(placed[0][1], placed[0][1])
         self._clipping = _Clipping(selection, placed, is_cut, QGuiApplication.clipboard().text())
         self._say(
             f"{'Cut' if is_cut else 'Copied'} {words.count(len(placed), 'session')}. Select where to paste."

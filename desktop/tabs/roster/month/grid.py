@@ -20,7 +20,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QFrame, QToolTip
 
-from core.clock import FIRST_DATE, LAST_DATE, ONE_DAY, Dates
+from core.clock import FIRST_DATE, LAST_DATE, ONE_DAY, Dates, today
 from core.steps.roster import RosterCell, cell_of, sessions_at
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -28,7 +28,7 @@ from desktop.tabs.roster.month import wording
 from desktop.tabs.roster.month.layout import GridLayout, RosterInView, sizes_for
 from desktop.tabs.roster.month.marks import Marks
 from desktop.tabs.roster.month.painting import SMALL_PRINT, GridPainter
-from desktop.tabs.roster.month.selection import GridSpot, Selection
+from desktop.tabs.roster.month.selection import GridSelection, GridSpot
 from desktop.widgets import words
 from desktop.widgets.basics import resized
 
@@ -58,7 +58,7 @@ class MonthGrid(QAbstractScrollArea):
         self.roster, self.marks = RosterInView(workspace), Marks()
         self.month = Dates.month_of(workspace.view.date)
         start = GridSpot(0, workspace.view.date)
-        self.selection = Selection(start, start)
+        self.selection = GridSelection(start, start)
         self._first, self._is_wide = self.month.first, False
         self._press: _Press | None = None
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -92,7 +92,10 @@ class MonthGrid(QAbstractScrollArea):
         The selection stays with its clinicians, wherever they now are.
         """
         old, names = self.roster, [clinician.name for clinician in workspace.clinicians]
-        if workspace.diary is old.workspace.diary and workspace.clinicians == old.workspace.clinicians:
+        is_the_same = (
+            workspace.diary is old.workspace.diary and workspace.clinicians == old.workspace.clinicians
+        )
+        if is_the_same and old.as_of == today():
             old.workspace = workspace
             return
 
@@ -127,7 +130,7 @@ class MonthGrid(QAbstractScrollArea):
         if self.selection.cursor.date in self.month:
             self.reveal(self.selection.cursor)
 
-    def select(self, selection: Selection, by_user: bool = True) -> None:
+    def select(self, selection: GridSelection, by_user: bool = True) -> None:
         """Select these cells. If they are one with sessions in it, one of those is picked."""
         if selection.is_one_cell and not selection.session_id:
             found = sessions_at(self.roster.workspace.diary, selection.cells(self.roster.names))
@@ -139,7 +142,7 @@ class MonthGrid(QAbstractScrollArea):
 
     def select_session(self, session: DatedSession, by_user: bool = True) -> None:
         spot = GridSpot.of(cell_of(session), self.roster.names)
-        self.select(Selection(spot, spot, session.id), by_user)
+        self.select(GridSelection(spot, spot, session.id), by_user)
         self.reveal(spot)
 
     def reveal(self, spot: GridSpot) -> None:
@@ -238,19 +241,19 @@ class MonthGrid(QAbstractScrollArea):
         last_lane, is_extended = 2 * len(self.roster.names) - 1, bool(event.modifiers() & _SHIFT)
         if event.button() != Qt.MouseButton.LeftButton:
             if body.contains(point) and (self.selection.is_one_cell or spot not in self.selection):
-                self.select(Selection(spot, spot, session.id if session else ""))
+                self.select(GridSelection(spot, spot, session.id if session else ""))
         elif body.contains(point):
             self._press = _Press(point, None if is_extended else session)
             picked = session.id if session and not is_extended else ""
-            self.select(Selection(self.selection.anchor if is_extended else spot, spot, picked))
+            self.select(GridSelection(self.selection.anchor if is_extended else spot, spot, picked))
         elif point.y() < body.top() and body.left() <= point.x() <= body.right():
             first = self.selection.anchor.date if is_extended else spot.date
             self._press = _Press(point, None)
-            self.select(Selection(GridSpot(last_lane, first), GridSpot(0, spot.date)))
+            self.select(GridSelection(GridSpot(last_lane, first), GridSpot(0, spot.date)))
         elif point.x() < body.left() and body.top() <= point.y() <= body.bottom():
             row = spot.lane // 2
             self.select(
-                Selection(GridSpot(2 * row + 1, self.month.last), GridSpot(2 * row, self.month.first))
+                GridSelection(GridSpot(2 * row + 1, self.month.last), GridSpot(2 * row, self.month.first))
             )
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -269,7 +272,9 @@ class MonthGrid(QAbstractScrollArea):
             self.viewport().update()
         else:
             is_on_the_dates = press.origin.y() < body.top()
-            self.select(Selection(self.selection.anchor, spot._replace(lane=0) if is_on_the_dates else spot))
+            self.select(
+                GridSelection(self.selection.anchor, spot._replace(lane=0) if is_on_the_dates else spot)
+            )
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         press, self._press = self._press, None
@@ -290,11 +295,11 @@ class MonthGrid(QAbstractScrollArea):
         key, modifiers = Qt.Key(event.key()), event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
         if key in ARROWS and modifiers in (Qt.KeyboardModifier.NoModifier, _SHIFT):
             spot = self.beside(self.selection.cursor, *ARROWS[key])
-            self.select(Selection(self.selection.anchor if modifiers else spot, spot))
+            self.select(GridSelection(self.selection.anchor if modifiers else spot, spot))
             self.reveal(spot)
         elif key == Qt.Key.Key_Escape:
             self._press = None
-            self.select(Selection(self.selection.cursor, self.selection.cursor))
+            self.select(GridSelection(self.selection.cursor, self.selection.cursor))
         else:
             event.ignore()  # the page has the keys that edit
 

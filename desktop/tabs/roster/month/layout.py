@@ -9,7 +9,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, QRectF, QSizeF
 from PySide6.QtGui import QFontMetricsF
 
-from core.clock import LAST_DATE, ONE_DAY, Dates
+from core.clock import LAST_DATE, ONE_DAY, Dates, today
 from core.steps.roster import Workload, is_all_day, roster_on, workloads
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -25,7 +25,7 @@ class RosterInView:
     """One version of the roster, read a date at a time as the grid comes to need it."""
 
     def __init__(self, workspace: Workspace) -> None:
-        self.workspace = workspace
+        self.workspace, self.as_of = workspace, today()
         self.names = [clinician.name for clinician in workspace.clinicians]
         self._by_date: dict[datetime.date, list[DatedSession]] = {}
         self._by_clinician: dict[datetime.date, dict[str, list[DatedSession]]] = {}

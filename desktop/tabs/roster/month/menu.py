@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu
 from core.clock import Dates, today
 from core.errors import InputError
 from core.steps import roster
-from core.steps.roster import Candidate, Hindrance
+from core.steps.roster import CoverCandidate, Hindrance
 from core.workspace.hourly_leave import booked_while_away
 from core.workspace.sessions import DatedSession, Status
 from desktop.tabs.roster.leave_dialog import edit_leave, remove_leave
@@ -165,7 +165,7 @@ class MonthMenus:
         return action
 
 
-def _in_words(candidate: Candidate) -> str:
+def _in_words(candidate: CoverCandidate) -> str:
     if candidate.hindrance:
         return f"{candidate.name} ({_HINDRANCES[candidate.hindrance]})"
     covers = words.count(candidate.covers, "cover") if candidate.covers else "no covers yet"

@@ -22,7 +22,7 @@ from desktop.tabs.roster.month.actions import MonthActions
 from desktop.tabs.roster.month.grid import ARROWS, MonthGrid, within_limits
 from desktop.tabs.roster.month.marks import Marks, marks_for
 from desktop.tabs.roster.month.menu import MonthMenus
-from desktop.tabs.roster.month.selection import GridSpot, Selection
+from desktop.tabs.roster.month.selection import GridSelection, GridSpot
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Label, announce, button, row
 from desktop.widgets.destinations import Destination
@@ -223,7 +223,7 @@ class MonthPage(Page[MonthQuestion, Marks]):
                 grid.select_session(session, by_user=False)
         elif view.date not in grid.selection.dates:
             spot = grid.selection.cursor._replace(date=view.date)
-            grid.select(Selection(spot, spot), by_user=False)
+            grid.select(GridSelection(spot, spot), by_user=False)
             grid.reveal(spot)
 
     def _open_the_selection(self) -> None:
@@ -251,7 +251,7 @@ class MonthPage(Page[MonthQuestion, Marks]):
         self.grid.show_month(spot.date)
         while self.grid.roster.is_idle_weekend(spot.date) and spot.date < self.grid.month.last:
             spot = spot._replace(date=spot.date + ONE_DAY)
-        self.grid.select(Selection(spot, spot))
+        self.grid.select(GridSelection(spot, spot))
         self.grid.reveal(spot)
 
     def _go_to_the_next(self) -> None:
@@ -282,7 +282,7 @@ class MonthPage(Page[MonthQuestion, Marks]):
         if not (spot := next(later, None) or next(earlier, None)):
             dialogs.mention(self, "Nothing needs cover in the coming year, and nothing on show is marked.")
             return
-        grid.select(Selection(spot, spot))
+        grid.select(GridSelection(spot, spot))
         grid.reveal(spot)
         grid.setFocus()
 

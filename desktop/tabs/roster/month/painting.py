@@ -14,7 +14,7 @@ from desktop.printing.wall_layout import period_in_words
 from desktop.tabs.roster.month import wording
 from desktop.tabs.roster.month.layout import IDLE_WEEKEND, GridLayout
 from desktop.tabs.roster.month.marks import Marks
-from desktop.tabs.roster.month.selection import GridSpot, Selection
+from desktop.tabs.roster.month.selection import GridSelection, GridSpot
 from desktop.widgets import words
 from desktop.widgets.basics import resized
 from desktop.widgets.theme import theme
@@ -37,7 +37,7 @@ class GridPainter:
         self._bold = resized(font, 1, bold=True)
         self._for_hours = resized(font, SMALL_PRINT * (layout.sizes.hours_print or 1))
 
-    def paint(self, selection: Selection, has_focus: bool, target: GridSpot | None) -> None:
+    def paint(self, selection: GridSelection, has_focus: bool, target: GridSpot | None) -> None:
         """Paint all of it, with the `target` of any drag."""
         painter, layout, body = self._painter, self._layout, self._body
         frame = QRectF(0, 0, layout.size.width(), body.bottom() + layout.sizes.footer)
@@ -66,7 +66,7 @@ class GridPainter:
             painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()) + 1),
         )
 
-    def _paint_columns(self, selection: Selection) -> None:
+    def _paint_columns(self, selection: GridSelection) -> None:
         """Paint each date's heading, ground and totals."""
         painter, body, sizes = self._painter, self._body, self._layout.sizes
         line = sizes.footer / 2 - 3
@@ -223,7 +223,7 @@ class GridPainter:
         name = session.location if fits else session.room or session.site
         return metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, int(width))
 
-    def _paint_selection(self, selection: Selection, has_focus: bool, target: GridSpot | None) -> None:
+    def _paint_selection(self, selection: GridSelection, has_focus: bool, target: GridSpot | None) -> None:
         painter, layout = self._painter, self._layout
         shown = [date for date in layout.columns if date in selection.dates]
         if shown:
@@ -240,7 +240,7 @@ class GridPainter:
             painter.setBrush(theme.colour("accent", 0.25))
             painter.drawRect(layout.box(target))
 
-    def _paint_edges_of(self, row: int, selection: Selection) -> None:
+    def _paint_edges_of(self, row: int, selection: GridSelection) -> None:
         """Paint a clinician's name on the left, and their totals on the right."""
         painter, sizes, name = self._painter, self._layout.sizes, self._roster.names[row]
         top, height = self._layout.top_of(2 * row), 2 * sizes.lane

@@ -24,7 +24,7 @@ class GridSpot(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Selection:
+class GridSelection:
     """From the `anchor`, where it began, to the `cursor`.
 
     In a cell with several sessions, one can be picked.

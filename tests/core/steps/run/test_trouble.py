@@ -2,28 +2,26 @@ from dataclasses import replace
 
 import pytest
 
-from core.clock import ONE_WEEK, Dates, today
-from core.steps.run import coming_dates, with_remedy, worst_sessions
+from core.clock import ONE_WEEK, Dates
+from core.steps.run import moves_for, troubles_in, with_remedy
 from core.steps.shape import as_it_runs
-from core.workspace.lines import Booking
-from core.workspace.workspace import View
+from core.workspace.lines import Booking, Place
+from core.workspace.pattern import PatternSession
+from core.workspace.sessions import DatedSession, Mode
 from tests.clinics import world
 from tests.clinics.exports import CLINICS, PRACTICE, usual_export
 from tests.clinics.patterns import learned
 from tests.core.steps.advise.test_advice import advised
-from tests.support import MONDAY
+from tests.support import MONDAY, clinic
 
 DATES = Dates(MONDAY, MONDAY + 2 * ONE_WEEK)
 
 
-def outlook(workspace):
-    return list(worst_sessions(workspace, DATES))[-1]
-
-
 @pytest.mark.parametrize("name", CLINICS)
 def test_sessions_that_are_booked_to_their_template_are_no_trouble(name):
-    found = outlook(advised(name)[0])
-    assert found.checked > 5 and not found.troubles
+    workspace = advised(name)[0]
+    assert sum(bool(each.bookings) for each in workspace.diary.between(DATES)) > 5
+    assert not troubles_in(workspace, DATES)
 
 
 def squeezed(booked):
@@ -49,16 +47,20 @@ def played(workspace):
 @pytest.mark.parametrize("booked", [2, 11])
 def test_the_places_still_to_fill_count_and_the_moves_make_nothing_worse(booked):
     workspace = squeezed(booked)
-    (trouble,) = outlook(workspace).troubles
-    before, after = played(workspace), played(with_remedy(workspace, trouble))
+    (trouble,) = troubles_in(workspace, DATES)
+    remedy = moves_for(workspace, trouble)
+    before, after = played(workspace), played(with_remedy(workspace, trouble, remedy))
     assert trouble.as_booked.mean_wait == pytest.approx(before["mean_wait"], rel=0.15)
-    assert trouble.remedy.moves and all(
-        isinstance(trouble.session.lines[k], Booking) for k, _ in trouble.remedy.moves
-    )
+    assert remedy.moves and all(isinstance(trouble.session.lines[k], Booking) for k, _ in remedy.moves)
     assert after["mean_wait"] < before["mean_wait"] - 1 and after["overtime"] < before["overtime"] + 0.5
 
 
-def test_the_coming_weeks_are_checked_whatever_week_is_on_show():
-    workspace = advised("hospital")[0]
-    dates = coming_dates(replace(workspace, view=View(MONDAY + 6 * ONE_WEEK)))
-    assert (dates.first, len(dates)) == (today(), 14)
+def test_a_template_that_cannot_fit_is_trouble_though_it_is_usual_and_nobody_is_booked():
+    def clinic_with(places):
+        lines = tuple(Place(type="Visit", time=540 + 120 * k / places) for k in range(places))
+        session = DatedSession("a", "Doctor", MONDAY, 540, 660, slot=0, lines=lines, mode=Mode.TEMPLATE)
+        return clinic(pattern=[PatternSession(session)])
+
+    assert not troubles_in(clinic_with(7), DATES)
+    overfull = troubles_in(clinic_with(12), DATES)  # 12 visits of 15 minutes need an hour more than it has
+    assert len(overfull) == 3 and overfull[0].as_booked.overtime == pytest.approx(60, abs=3)

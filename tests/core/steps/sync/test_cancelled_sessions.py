@@ -81,7 +81,7 @@ def test_a_patient_who_attended_all_the_same_needs_no_new_time(cause, set_clock)
     else:
         diary = delete_dates(diary, [session])
     desk.keep(replace(desk.workspace, diary=diary))
-    assert len(desk.waiting) == 3
+    assert len(desk.workspace.diary.in_doubt) == 3
     set_clock("2027-03-02 09:00")
     desk.bring(*marked("Attended", MORNING[:2]), MORNING[2], NEXT_WEEK)
     assert desk.waiting == ["Gus Pell"]

@@ -139,7 +139,7 @@ def test_an_import_that_was_undone_cancels_nobody(desk):
     assert "09:30 Cal Wren" in desk.roster()
 
 
-def test_those_whom_leave_displaces_stay_listed_when_the_system_cancels_them(desk):
+def test_those_whose_clinician_is_away_are_owed_a_time_when_the_system_cancels_them(desk):
     diary = desk.workspace.diary
     absences = diary.absences.with_leave([Leave("Dr Ash", MONDAY, MONDAY)])
     desk.keep(replace(desk.workspace, diary=replace(diary, absences=absences)))

@@ -35,7 +35,7 @@ def test_no_undo_or_redo_brings_back_someone_whom_another_desk_has_erased(desk, 
 def test_unsaved_leave_does_not_keep_an_erased_patient_as_needing_a_time(desk, path, set_clock):
     app = desk(watching=False)
     call(app, "Ann")
-    app.document.set_value("Edit", "diary.absences.leave", (Leave("Ash", on(0), on(0)),))
+    app.document.set_value("Edit", "diary.absences.leave", (Leave("", on(0), on(0)),))
     assert app.workspace.diary.needing_a_time
     set_clock(f"{on(3)} 09:00")
     erase(path, on(3))

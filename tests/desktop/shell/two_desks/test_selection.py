@@ -53,19 +53,19 @@ def test_cancel_never_passes_to_the_next_patient_in_the_list(desk, path):
 def test_remove_follows_the_selected_leave(desk):
     app = desk()
     app.go("Roster", "Week")
-    early, late = (Leave("Ash", on(day), on(day)) for day in (7, 14))
+    earliest, early, late = (Leave("Ash", on(day), on(day)) for day in (0, 7, 14))
     app.document.set_value("Edit", "diary.absences.leave", (early, late))
     app.tab.leave.grid.select(0)
-    app.document.set_value("Edit", "diary.absences.leave", (late, early))
-    app.tab.leave.grid.remove_rows()
-    assert app.workspace.diary.absences.leave == (late,)
+    app.document.set_value("Edit", "diary.absences.leave", (late, early, earliest))
+    app.click("Remove")
+    assert app.workspace.diary.absences.leave == (late, earliest)
 
 
 def test_rebook_follows_the_selected_patient_when_another_desk_shortens_the_list(desk, path):
     for name in ("Ann", "Bob", "Cal"):
         command("book", path, "--name", name, "--date", on(0))
     app = desk()
-    app.document.set_value("Edit", "diary.absences.leave", (Leave("Ash", on(0), on(0)),))
+    app.document.set_value("Edit", "diary.absences.leave", (Leave("", on(0), on(0)),))
     app.go("Roster", "Week")
     grid = app.window.findChild(UnplacedCard).grid
     names = [row.booking.name for row in grid.model.rows]

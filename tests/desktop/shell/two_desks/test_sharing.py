@@ -98,14 +98,17 @@ def test_work_that_is_too_large_to_save_is_still_autosaved(desk, launch, path, m
 
 def test_a_window_left_open_overnight_counts_from_the_new_day(desk, set_clock):
     app = desk()
-    app.go("Roster", "Months")
-    before = app.page.answer
+    app.document.set_value("Edit", "diary.absences.leave", (Leave("Ash", on(7), on(7)),))
+    app.document.open_date(on(7))
+    app.go("Roster", "Month")
+    before = app.sentence
+    assert before == "1 session needs cover in March 2027."
     set_clock("2027-03-16 07:00")
     app.settle()
-    assert app.page.answer == before
+    assert app.sentence == before
     app.window._calendar.timeout.emit()
     app.settle()
-    assert app.page.answer != before
+    assert app.sentence.startswith("March 2027 has")
 
 
 def test_nothing_is_booked_while_the_file_cannot_be_written(desk, path, monkeypatch):

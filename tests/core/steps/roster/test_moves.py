@@ -1,0 +1,180 @@
+"""Moving, swapping and copying by hand, and what the booking system must then be told."""
+
+import random
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+from core.clock import Dates
+from core.errors import InputError
+from core.files.session_file import decode, encode
+from core.roster.absence import DayPart, Hours, Leave
+from core.steps import roster
+from core.steps.roster import (
+    HalfDay,
+    RosterCell,
+    given_to,
+    moved,
+    outline_of,
+    swapped,
+    with_outline,
+    with_spell,
+    with_week_copied,
+)
+from core.steps.sync import as_entered, roster_changes, with_changes_noted
+from core.workspace.edits.clinicians import set_clinicians
+from core.workspace.edits.dated import change_this_date
+from core.workspace.edits.merging import merge
+from core.workspace.sessions import Status
+from tests.core.steps.roster.practice import MARCH, appointments, at, booked, practice, shown
+from tests.support import on, trials
+
+
+def test_a_swap_trades_clinicians_and_keeps_every_time():
+    before = booked(booked(practice(), "Ann", "Ash", 1), "Bob", "Birch", 2)
+    after = swapped(before, at(before, "Ash", 1), at(before, "Birch", 2))
+    was, now = appointments(before), appointments(after)
+    assert now == {"Ann": (on(1), "Birch", was["Ann"][2]), "Bob": (on(2), "Ash", was["Bob"][2])}
+    assert shown(after, Dates(on(7), on(30))) == shown(before, Dates(on(7), on(30)))
+    assert not swapped(after, at(after, "Birch", 1), at(after, "Ash", 2)).diary.needing_a_time
+
+
+def test_a_move_takes_the_usual_hours_of_its_half_day_and_lists_its_patients():
+    before = booked(practice(), "Ann", "Ash", 1)
+    after = moved(before, [(at(before, "Ash", 1), RosterCell("Ash", on(2), morning=False))])
+    session = at(after, "Ash", 2, morning=False)
+    assert (session.hours, session.lines[0].time, at(after, "Ash", 1)) == ((810, 1020), 810, None)
+    assert [each.booking.name for each in after.diary.needing_a_time] == ["Ann"]
+    with pytest.raises(InputError, match="away"):
+        moved(
+            with_spell(before, Leave("Birch", on(1), on(1))),
+            [(at(before, "Ash", 1), RosterCell("Birch", on(1), True))],
+        )
+
+
+def test_a_copied_week_spares_patients_and_holidays_and_carries_no_leave():
+    before = booked(practice(holidays="GB-ENG"), "Ann", "Ash", 15)
+    before = roster.without_sessions(before, [at(before, "Ash", 1)])
+    before, _ = roster.with_usual_sessions(before, [RosterCell("Cole", on(0), True)])
+    before = with_spell(before, Leave("Birch", on(2), on(2)))
+    before = given_to(before, [at(before, "Birch", 2)], "Locum")
+    after, added, removed, left_alone = with_week_copied(
+        before, Dates.week_of(on(0)), ["Ash", "Birch", "Cole"], 4
+    )
+    assert (added, removed, left_alone) == (3, 3, 1) and appointments(after) == appointments(before)
+    assert [bool(at(after, "Cole", day)) for day in (7, 14, 21, 28)] == [True, True, True, False]
+    assert at(after, "Birch", 9).status is Status.OPEN and at(after, "Locum", 9) is None
+
+
+def listed(workspace):
+    def where(note):
+        return note and ((note.date - on(0)).days, note.clinician, note.start)
+
+    return [(each.kind.value, where(each.before), where(each.after)) for each in roster_changes(workspace)]
+
+
+def test_sessions_that_are_opened_closed_covered_or_retimed_are_to_be_entered():
+    workspace = practice()
+    for edit in (
+        lambda now: roster.with_usual_sessions(now, [RosterCell("Cole", on(0), True)])[0],
+        lambda now: roster.with_sessions_as(now, [at(now, "Ash", 1)], Status.CANCELLED),
+        lambda now: with_spell(now, Leave("Birch", on(2), on(2))),
+        lambda now: given_to(now, [at(now, "Birch", 2)], "Locum"),
+        lambda now: replace(now, diary=change_this_date(now.diary, at(now, "Ash", 3).moved(on(3), 510))),
+        lambda now: booked(now, "Ann", "Ash", 14),
+        lambda now: set_clinicians(
+            now, [replace(each, name=each.name.replace("Cole", "Dale")) for each in now.clinicians]
+        ),
+    ):
+        workspace = with_changes_noted(workspace, edit(workspace))
+    assert listed(decode(encode(workspace), "file")) == [
+        ("session opened", None, (0, "Dale", 540)),
+        ("session closed", (1, "Ash", 540), None),
+        ("session covered", (2, "Birch", 540), (2, "Locum", 540)),
+        ("session retimed", (3, "Ash", 540), (3, "Ash", 510)),
+    ]
+    reopened = roster.with_sessions_as(workspace, [at(workspace, "Ash", 1)], Status.OPEN)
+    assert len(listed(with_changes_noted(workspace, reopened))) == 3
+    entered = as_entered(workspace, roster_changes(workspace))
+    assert listed(with_changes_noted(entered, replace(entered, diary=reopened.diary))) == [
+        ("session opened", None, (1, "Ash", 540))
+    ]
+
+
+def test_a_changed_template_is_listed_once_with_the_date_from_which_it_holds():
+    before = booked(practice(), "Ann", "Birch", 16, time=810)
+    outline = outline_of(before)
+    after = with_outline(before, replace(outline, afternoon=HalfDay(Hours(810, 1020))), on(10)).workspace
+    assert listed(with_changes_noted(before, after)) == [
+        ("template changed", (day, name, 810), (day, name, 810))
+        for day, name in ((14, "Ash"), (15, "Cole"), (16, "Birch"))
+    ]
+
+
+def test_two_desks_changes_to_enter_both_stay():
+    base = practice()
+    mine, theirs = (
+        with_changes_noted(base, roster.without_sessions(base, [at(base, "Ash", day)])) for day in (0, 1)
+    )
+    assert len(listed(merge(base, mine, theirs).workspace)) == 2
+
+
+def random_edit(workspace, pick):
+    names = [each.name for each in workspace.clinicians]
+    cell = RosterCell(pick.choice(names), on(pick.randrange(12)), pick.random() < 0.5)
+    first, second = pick.sample(roster.sessions_in(workspace.diary, Dates(on(0), on(11))), 2)
+    spell = Leave(pick.choice(names), cell.date, cell.date, pick.choice(list(DayPart)), start=560, end=620)
+    return pick.choice(
+        [
+            lambda: roster.with_usual_sessions(workspace, [cell])[0],
+            lambda: moved(workspace, [(first, cell)]),
+            lambda: swapped(workspace, first, second),
+            lambda: given_to(workspace, [first], pick.choice([*names, "Locum"])),
+            lambda: roster.without_sessions(workspace, [first]),
+            lambda: roster.with_sessions_as(workspace, [first], pick.choice(list(Status))),
+            lambda: roster.pasted(workspace, [roster.copy_for(workspace, first, cell)], [cell]).workspace,
+            lambda: with_week_copied(workspace, Dates.week_of(on(0)), names, 1).workspace,
+            lambda: with_spell(workspace, spell),
+            lambda: roster.with_leave(workspace, workspace.diary.absences.leave[1:]),
+        ]
+    )()
+
+
+def minutes_open(workspace):
+    """Every five minutes that each clinician has open in the booking system."""
+    sessions = (
+        each for each in roster.sessions_in(workspace.diary, MARCH) if each.status is not Status.CANCELLED
+    )
+    return {
+        (each.date, each.clinician, time)
+        for each in sessions
+        for time in range(int(each.start), int(each.end), 5)
+    }
+
+
+@pytest.mark.parametrize("seed", range(trials(30)))
+def test_random_edits_lose_no_patient_and_entering_the_changes_gives_the_roster(seed):
+    pick, workspace = random.Random(seed), practice()
+    long_day = replace(at(workspace, "Ash", 1), end=1020)
+    workspace = replace(workspace, diary=change_this_date(workspace.diary, long_day))
+    for number, (clinician, day) in enumerate(
+        [("Ash", 0), ("Ash", 1), ("Birch", 2), ("Cole", 3), ("Ash", 7)]
+    ):
+        workspace = booked(workspace, f"P{number}", clinician, day)
+    system = minutes_open(workspace)
+    for _ in range(25):
+        try:
+            workspace = with_changes_noted(workspace, random_edit(workspace, pick))
+        except InputError:
+            continue
+        running = [each.name for session in workspace.diary.between(MARCH) for each in session.bookings]
+        assert Counter(
+            [*running, *(each.booking.name for each in workspace.diary.needing_a_time)]
+        ) == Counter(f"P{k}" for k in range(5))
+    assert decode(encode(workspace), "file") == workspace
+    notes = [note for change in roster_changes(workspace) for note in change.notes]
+    for note in sorted(notes, key=lambda note: note.is_opened):
+        times = {(note.date, note.clinician, time) for time in range(int(note.start), int(note.end), 5)}
+        system = system | times if note.is_opened else system - times
+    assert system == minutes_open(workspace)

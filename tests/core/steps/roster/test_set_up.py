@@ -1,0 +1,118 @@
+"""Setting a clinic up on one page, and changing it there later."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+
+from core.clinic import Break
+from core.errors import InputError
+from core.roster.absence import Hours
+from core.steps.roster import (
+    ClinicianRow,
+    HalfDay,
+    VisitRow,
+    outline_of,
+    usual_session,
+    with_outline,
+    workloads,
+)
+from core.workspace.edits.repeating import change_from_now_on
+from tests.core.steps.roster.practice import MARCH, appointments, at, booked, practice, shown, turns
+from tests.support import on
+
+
+def changed(workspace, since=7, **rows):
+    """Change the page: each keyword is a clinician with what differs in their row, or a part of the page."""
+    outline = outline_of(workspace)
+    people = tuple(replace(row, **rows.pop(row.name, {})) for row in outline.clinicians)
+    return with_outline(workspace, replace(outline, **{"clinicians": people, **rows}), on(since))
+
+
+@pytest.mark.parametrize("lengths", [(30, 15, 10), (12,), (45, 20), (7.5, 60, 25, 10)])
+def test_a_template_has_whole_slots_clear_of_the_break_and_nearly_fills_its_hours(lengths):
+    workspace = practice(visit_types=tuple(VisitRow(f"V{k}", minutes) for k, minutes in enumerate(lengths)))
+    session = at(workspace, "Ash", 0)
+    slots = [(place.time, place.time + workspace.slot_of(place)) for place in session.lines]
+    stretches = sorted([*slots, (645, 660)])
+    assert all(earlier[1] <= later[0] for earlier, later in pairwise(stretches))
+    assert stretches[0][0] == 540 and stretches[-1][1] <= 750 and len(session.mix) == len(lengths)
+    assert all(workspace.slot_of(place) >= workspace.visit_type(place.type).mean for place in session.lines)
+    assert 0.85 <= sum(end - start for start, end in slots) / 195 <= 0.96
+
+
+def test_the_page_reads_back_as_it_was_filled_in_and_saving_it_changes_nothing():
+    workspace = practice(holidays="NL")
+    outline = outline_of(workspace)
+    assert [(row.name, row.turns, row.room) for row in outline.clinicians][2] == ("Cole", turns(3, 6, 8), "3")
+    assert with_outline(workspace, outline, on(3)).workspace == workspace
+    assert "New" not in at(workspace, "Cole", 3).mix and at(workspace, "Ash", 28) is None  # Easter Monday
+
+
+def test_changes_hold_from_their_date_and_move_no_patient():
+    before = booked(booked(practice(), "Ann", "Ash", 14), "Bob", "Ash", 15)
+    morning = HalfDay(Hours(600, 780), Break(690, 10))
+    change = changed(before, Ash={"turns": turns(0, 1, 8)}, morning=morning)
+    after = change.workspace
+    assert appointments(after) == appointments(before) and not after.diary.needing_a_time
+    assert (change.added, change.ended, change.booked_dates) == (1, 2, 2)
+    assert shown(after, [on(day) for day in range(7)]) == shown(before, [on(day) for day in range(7)])
+    assert [at(after, "Ash", day) and at(after, "Ash", day).hours for day in (7, 8, 11)] == [
+        (600, 780),
+        None,
+        (600, 780),
+    ]
+    assert at(after, "Birch", 7).lines[0].time == 600
+
+
+def test_a_new_length_lays_templates_out_again_but_for_those_that_were_refined():
+    workspace = practice()
+    session = at(workspace, "Ash", 0)
+    refined = change_from_now_on(workspace.diary, replace(session, lines=session.lines[:4])).diary
+    visits = tuple(replace(row, minutes=20) for row in outline_of(workspace).visit_types)
+    change = changed(replace(workspace, diary=refined), visit_types=visits)
+    assert change.own_templates == 1 and len(at(change.workspace, "Ash", 7).lines) == 4
+    times = [place.time for place in at(change.workspace, "Birch", 7).lines]
+    assert times == [540, 560, 580, 600, 620, 660, 680, 700, 720]
+
+
+def test_names_can_change_and_someone_who_has_worked_stays_listed():
+    workspace = booked(practice(), "Ann", "Ash", 0)
+    outline = outline_of(workspace)
+    people = (
+        replace(outline.clinicians[0], name="Dr Ash"),
+        outline.clinicians[2],
+        ClinicianRow("Dale", turns(9)),
+    )
+    change = with_outline(workspace, replace(outline, clinicians=people), on(7))
+    assert appointments(change.workspace)["Ann"][1] == "Dr Ash" and change.still_listed == ("Birch",)
+    assert at(change.workspace, "Birch", 7) is None and at(change.workspace, "Dale", 11, morning=False).places
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"clinicians": ()}, "at least one clinician"),
+        ({"clinicians": (ClinicianRow("Ash"), ClinicianRow("ash"))}, "already a clinician"),
+        ({"visit_types": (VisitRow("Long", 400),)}, "short enough"),
+        ({"morning": HalfDay(Hours(540, 840))}, "morning must end"),
+    ],
+)
+def test_a_page_that_cannot_be_a_clinic_says_why(changes, message):
+    with pytest.raises(InputError, match=message):
+        practice(**changes)
+
+
+def test_a_new_session_is_like_the_clinicians_own_and_never_empty():
+    workspace = practice(clinicians=(ClinicianRow("Ash", turns(0), room="1"), ClinicianRow("Locum")))
+    usual = usual_session(workspace, "Ash", on(3), morning=True)
+    assert (usual.hours, usual.room, usual.lines) == ((540, 750), "1", at(workspace, "Ash", 0).lines)
+    others = [usual_session(workspace, name, on(3), morning=False) for name in ("Ash", "Locum")]
+    assert [(each.hours, len(each.places) > 8) for each in others] == [((810, 1020), True)] * 2
+
+
+def test_hours_are_due_by_the_contract_or_else_by_the_usual_week():
+    totals = workloads(practice(), MARCH)
+    # March 2027 has five Mondays, Tuesdays and Wednesdays, and four of each other day.
+    assert (totals["Ash"].worked.sessions, totals["Ash"].worked.hours, totals["Ash"].due) == (19, 66.5, 66.5)
+    assert (totals["Birch"].worked.hours, totals["Birch"].due) == (66.5, 66.5 * 21 / 14)
