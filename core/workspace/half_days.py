@@ -12,6 +12,8 @@ from core.roster.absence import MIDDAY, Hours
 from core.workspace.lines import Booking, Place
 from core.workspace.sessions import DatedSession, Mode
 
+AWAY_HALF = "/away"  # follows a session's id, in the id of the half that was parted from it for cover
+
 
 def cut_to(session: DatedSession, hours: Hours) -> DatedSession:
     """The half of the session that lies in these hours."""

@@ -12,7 +12,7 @@ from core.roster.repeat import Repeat
 class RosterNote:
     """A clinician's hours on one date, which were opened or else closed.
 
-    With a `repeat`, it is about every such session from that date on, and `template` is a digest of their
+    With a `repeat`, it is about every such session from that date on. `template` is a digest of the
     places. Any other change is two notes: one closes what there was, and one opens what there is now.
     """
 
@@ -23,6 +23,8 @@ class RosterNote:
     is_opened: bool
     repeat: Repeat | None = None
     template: str = ""
+    places: int = 0  # of a template
+    room: str = ""
 
     def __post_init__(self) -> None:
         check_date(self.date)

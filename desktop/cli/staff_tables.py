@@ -1,10 +1,13 @@
 """What `import` does with a table of sessions, leave or availability, rather than one of patients."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from functools import partial
 from typing import NamedTuple
 
 from core.errors import InputError
+from core.files.exports.calendar_log import CalendarLog, read_log, write_and_log
+from core.files.exports.roster_log import Day, forget_rows_of, rows_as_exported
 from core.files.imports.availability import availability_in, availability_layout, availability_table
 from core.files.imports.leave import leave_layout, leave_of, leave_table
 from core.files.imports.roster import roster_in, roster_layout, roster_table
@@ -22,6 +25,7 @@ class _TableImport(NamedTuple):
     workspace: Workspace
     counts: dict[str, int]
     notes: list[str]
+    days_changed: Collection[Day] = ()
 
 
 def run(options: argparse.Namespace, kind: str, settings: ImportSettings) -> None:
@@ -45,7 +49,10 @@ def run(options: argparse.Namespace, kind: str, settings: ImportSettings) -> Non
         return after if is_to_save else None, result._replace(notes=[note, *result.notes])
 
     with common.naming_the_option():
-        _, counts, notes = saving.redone_if_changed(options.file, work)
+        workspace, counts, notes, days_changed = saving.redone_if_changed(options.file, work)
+    if days_changed and not options.dry_run:
+        log: CalendarLog = {}
+        write_and_log(workspace.diary, options.file, log, partial(forget_rows_of, log, days_changed))
     common.print_notes(filter(None, notes))
     if options.json:
         common.print_json(dict(counts))
@@ -55,12 +62,15 @@ def run(options: argparse.Namespace, kind: str, settings: ImportSettings) -> Non
 
 def _roster(options: argparse.Namespace, settings: ImportSettings, workspace: Workspace) -> _TableImport:
     table = roster_in(roster_layout(roster_table(options.export, settings), settings))
-    result = read_back(workspace, table, options.missing)
+    result = read_back(workspace, table, options.missing, partial(rows_as_exported, read_log(options.file)))
     bad_rows = [f"Row {row.number} is left out: {row.reason}" for row in result.bad_rows]
     if bad_rows and not (result.edits or result.unchanged):
         raise InputError(f"No row of {options.export.name} can be used. {bad_rows[0]}")
     return _TableImport(
-        result.workspace, result.counts | {"left_out": len(bad_rows)}, [*bad_rows, *result.notes]
+        result.workspace,
+        result.counts | {"left_out": len(bad_rows)},
+        [*bad_rows, *result.notes],
+        result.days_changed,
     )
 
 
@@ -72,7 +82,7 @@ def _leave(options: argparse.Namespace, settings: ImportSettings, workspace: Wor
         "added": len(new),
         "requested": sum(spell.is_requested for spell in new),
         "unchanged": len(set(table.leave)) - len(new),
-        "left_out": len(table.unknown),
+        "left_out": len(table.bad_rows),
         "need_cover": newly_uncovered(workspace, after, new),
     }
     return _TableImport(after, counts, [*table.warnings, *table.notes])

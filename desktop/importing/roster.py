@@ -5,6 +5,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from core.files.exports.calendar_log import CalendarLog, with_every_desks, write_and_log
+from core.files.exports.roster_log import forget_rows_of, rows_as_exported
 from core.files.imports.layout import Layout
 from core.files.imports.roster import is_a_roster_file, roster_in, roster_table
 from core.files.tables.table import RowNote
@@ -30,22 +32,30 @@ def import_roster(parent: QWidget, document: Document, path: Path) -> bool:
     document.flushing.emit()
     document.catch_up()
     source = Source(path.name, partial(roster_table, path))
-    if not (outcome := previewed(parent, source, partial(_outcome, document.workspace), ROSTER)):
+    log = document.calendar_log
+    work = partial(_outcome, document.workspace, with_every_desks(log, document.path))
+    if not (outcome := previewed(parent, source, work, ROSTER)):
         return False
-    document.edit_roster(f"Import {path.name}", outcome.result)
+    document.edit_roster(f"Import {path.name}", outcome.result.workspace)
+    forget = partial(forget_rows_of, log, outcome.result.days_changed)
+    dialogs.wait_for(
+        parent, "Importing…", partial(write_and_log, document.workspace.diary, document.path, log, forget)
+    )
     dialogs.mention(parent, f"Imported {path.name}.")
     return True
 
 
-def _outcome(workspace: Workspace, layout: Layout, choices: Choices) -> ImportOutcome[Workspace]:
+def _outcome(
+    workspace: Workspace, log: CalendarLog, layout: Layout, choices: Choices
+) -> ImportOutcome[ReadBack]:
     missing = {True: Missing.CANCEL, False: Missing.KEEP, None: ""}[choices.ticked.get(CANCEL_MISSING)]
-    result = read_back(workspace, roster_in(layout), missing)
+    result = read_back(workspace, roster_in(layout), missing, partial(rows_as_exported, log))
     bad_rows = [RowNote(row.number, row.reason) for row in result.bad_rows]
     conflicts = [f"Row {row} is left out: {reason}" for row, reason in bad_rows]
     if (displaced := len(result.workspace.diary.needing_a_time) - len(workspace.diary.needing_a_time)) > 0:
         conflicts.insert(0, f"{words.count(displaced, 'patient')} will need a new time.")
     return ImportOutcome(
-        result.workspace,
+        result,
         _sentence(result),
         result.notes,
         sorted([*layout.table.left_out, *bad_rows]),

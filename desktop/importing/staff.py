@@ -39,7 +39,7 @@ def _import(
     parent: QWidget, document: Document, label: str, source: Source, work: Work[Workspace], kind: TableKind
 ) -> None:
     if outcome := previewed(parent, source, work, kind):
-        document.edit(label, outcome.result)
+        document.edit_roster(label, outcome.result)
         dialogs.mention(parent, f"Imported {source.name}.")
 
 
@@ -53,7 +53,7 @@ def _with_leave(workspace: Workspace, layout: Layout, choices: Choices) -> Impor
         sentence += f" {words.count(uncovered, 'session')} will need cover."
     if (displaced := len(after.diary.needing_a_time) - len(workspace.diary.needing_a_time)) > 0:
         sentence += f" {words.count(displaced, 'patient')} will need a new time."
-    left_out = sorted([*layout.table.left_out, *table.unknown])
+    left_out = sorted([*layout.table.left_out, *table.bad_rows])
     return ImportOutcome(
         after, sentence, table.notes, left_out, list(map(_in_words, new)), conflicts=table.warnings
     )

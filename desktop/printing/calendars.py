@@ -1,46 +1,19 @@
 """Exporting a calendar that brings the earlier ones up to date."""
 
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from core.clock import FIRST_DATE, Dates
+from core.clock import Dates
 from core.errors import InputError
 from core.files.disk import write_atomically
 from core.files.exports.calendar_file import calendar_bytes, cancellations, events_of, numbered
-from core.files.exports.calendar_log import ROSTER_SERIES, CalendarLog, Sent, read_log, write_log
-from core.files.locking import locked
+from core.files.exports.calendar_log import ROSTER_SERIES, CalendarLog, Sent, is_kept, write_and_log
 from core.steps.sync import called_off
 from core.workspace.appointments import DaySheet
 from core.workspace.diary import Diary
 from core.workspace.sessions import DatedSession
-
-
-def write_and_log(
-    diary: Diary, session_file: Path | None, log: CalendarLog, write: Callable[[], object]
-) -> str:
-    """Call `write` with the log as every desk has it, and keep what it adds beside the session file.
-
-    Return a warning if that could not be kept.
-    """
-    with ExitStack() as stack:
-        problem = None
-        if session_file:
-            try:
-                stack.enter_context(locked(session_file))
-            except InputError as error:  # a read-only folder must not stop an export
-                problem = error
-            log |= newer_entries(read_log(session_file), log)
-        write()
-        if session_file and not problem:
-            try:
-                # A window's own log may still have dates that another desk has erased.
-                write_log(session_file, {uid: sent for uid, sent in log.items() if _is_kept(diary, sent)})
-            except InputError as error:
-                problem = error
-    return f"The next export will not know what this one held. {problem}" if problem else ""
 
 
 @dataclass(frozen=True)
@@ -94,15 +67,4 @@ class CalendarExport:
     def _covers(self, sent: Sent) -> bool:
         is_its_session = self._series is None or sent.series in self._series
         is_an_appointment = not sent.series.startswith(ROSTER_SERIES)
-        return is_its_session and is_an_appointment and sent.date in self.dates and _is_kept(self.diary, sent)
-
-
-def _is_kept(diary: Diary, sent: Sent) -> bool:
-    return sent.date >= (diary.archived_before or FIRST_DATE)
-
-
-def newer_entries(log: CalendarLog, other: CalendarLog) -> CalendarLog:
-    """Return the log's entries, but for those of which the other has a later version."""
-    return {
-        uid: sent for uid, sent in log.items() if uid not in other or sent.sequence >= other[uid].sequence
-    }
+        return is_its_session and is_an_appointment and sent.date in self.dates and is_kept(self.diary, sent)

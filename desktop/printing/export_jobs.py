@@ -15,18 +15,18 @@ from core.clock import Dates, today
 from core.errors import InputError
 from core.files.disk import write_atomically
 from core.files.exports.calendar_file import Event, events_of
-from core.files.exports.calendar_log import CalendarLog, read_log
+from core.files.exports.calendar_log import CalendarLog, with_every_desks, write_and_log
 from core.files.exports.csv_file import Cell, appointment_rows
 from core.files.exports.plain_tables import PlainTable, all_rows
 from core.files.exports.roster_log import has_been_handed_out, note_as_handed_out
 from core.steps.roster import needing_cover
-from core.steps.shape import places_of, sessions_for_templates
+from core.steps.shape import clashes, places_of, sessions_for_templates
 from core.steps.sync import amendments, day_sheets, left_out, roster_changes, sessions_to_export
 from core.workspace.appointments import DaySheet, late_bookings
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 from desktop.printing import day_sheet, export_formats, table_pages, wall_pages
-from desktop.printing.calendars import CalendarExport, newer_entries, write_and_log
+from desktop.printing.calendars import CalendarExport
 from desktop.printing.export_formats import CALENDARS, PLAIN_CSV
 from desktop.printing.roster_copy import RosterCopy
 from desktop.printing.roster_files import RosterFiles, paths_by_clinician
@@ -146,7 +146,7 @@ class RosterJob(ExportJob):
 
     @cached_property
     def _everyones_log(self) -> CalendarLog:
-        return self.log | newer_entries(read_log(self.session_file) if self.session_file else {}, self.log)
+        return with_every_desks(self.log, self.session_file)
 
     @property
     def file_name(self) -> str:
@@ -159,6 +159,9 @@ class RosterJob(ExportJob):
         notes = [f"{words.count(len(copy.sessions), 'session')}."]
         if uncovered := len(needing_cover(copy.sessions)):
             notes.append(f"{uncovered} still {words.plural(uncovered, 'needs', 'need')} cover.")
+        to_come = [each for each in copy.sessions if each.status is Status.OPEN and each.date >= today()]
+        if clashing := len(clashes(self.workspace, to_come, {})):
+            notes.append(f"{clashing} clash with another, for a room, a clinician or a patient.")
         if files.marks_changes and not has_been_handed_out(log, copy.by_day):
             notes.append("These dates have not been exported before, so nothing is marked.")
         elif files.marks_changes:
@@ -186,7 +189,10 @@ class RosterJob(ExportJob):
         if not self.start.draft:
             days = self._files.copy.by_day
             write_and_log(
-                self.workspace.diary, self.session_file, self.log, lambda: note_as_handed_out(self.log, days)
+                self.workspace.diary,
+                self.session_file,
+                self.log,
+                lambda: note_as_handed_out(self.log, days, self._files.form),
             )
 
 

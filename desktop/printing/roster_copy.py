@@ -12,12 +12,14 @@ from core.files.exports.calendar_file import Event, cancellations, derived_id, n
 from core.files.exports.calendar_log import ROSTER_SERIES, CalendarLog
 from core.files.exports.csv_file import Cell, Verbatim
 from core.files.exports.plain_tables import PlainTable
-from core.files.exports.roster_log import Day, HalfDayKey
+from core.files.exports.roster_log import Day
 from core.progress import checkpoint
 from core.roster.absence import DayPart, Leave
 from core.roster.public_holidays import holiday_on
 from core.steps.roster import roster_on
 from core.steps.sync import LONGEST_EXPORT
+from core.workspace.hourly_leave import hours_away_from
+from core.workspace.roster_rows import HalfDayKey
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
@@ -170,12 +172,16 @@ class RosterCopy:
                 summary = f"Needs cover, for {session.clinician}"
             elif session.covering_for:
                 summary += f", covering for {session.covering_for}"
+            leave = hours_away_from(self.workspace.diary.absences, session)
+            away = [
+                f"{self.name_of(spell)} {self.clock(spell.start)}–{self.clock(spell.end)}" for spell in leave
+            ]
             yield Event(
                 uid=derived_id(series, session.date, f"{session.clinician} {half[2]}", seen[half]),
                 date=session.date,
                 start=session.start,
                 end=session.end,
-                summary=summary,
+                summary=f"{summary} ({', '.join(away)})" if away else summary,
                 location=session.location,
                 series=series,
             )

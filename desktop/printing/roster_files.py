@@ -8,11 +8,15 @@ from pathlib import Path
 from core.errors import InputError
 from core.files.disk import write_atomically
 from core.files.exports.calendar_file import calendar_bytes
-from core.files.exports.calendar_log import CalendarLog
-from core.files.exports.roster_log import changed_half_days, note_as_handed_out
+from core.files.exports.calendar_log import CalendarLog, write_and_log
+from core.files.exports.roster_log import (
+    RosterForm,
+    changed_half_days,
+    note_as_handed_out,
+    note_rows_as_exported,
+)
 from core.files.exports.wall_sheet import WallSheet, wall_xlsx
 from core.workspace.edits.blank_clinic import unused_name
-from desktop.printing.calendars import write_and_log
 from desktop.printing.export_formats import PLAIN_CSV, encode_tables
 from desktop.printing.roster_copy import RosterCopy
 from desktop.printing.wall_layout import wall_sheets
@@ -40,13 +44,17 @@ class RosterFiles:
     def has_pages(self) -> bool:
         return self.ending in _WITH_PAGES and not self.in_rows
 
+    @property
+    def form(self) -> RosterForm:
+        return RosterForm.PAGES if self.has_pages else RosterForm.DATA
+
     def marked(self, log: CalendarLog) -> RosterCopy:
         """Return the roster with what has changed since the log's copy, if that is to be marked."""
         if not self.copy.sessions and self.has_pages and not self.copy.clinicians:
             whose = f" for {self.copy.clinician}" if self.copy.clinician else ""
             raise InputError(f"There are no sessions{whose} on these dates.")
         return (
-            replace(self.copy, changed=changed_half_days(log, self.copy.by_day))
+            replace(self.copy, changed=changed_half_days(log, self.copy.by_day, self.form))
             if self.marks_changes
             else self.copy
         )
@@ -76,7 +84,9 @@ class RosterFiles:
                     log.update(noted)
             if not written:
                 raise InputError("There are no sessions on these dates.")
-            note_as_handed_out(log, copy.by_day)
+            note_as_handed_out(log, copy.by_day, self.form)
+            if self.in_rows:
+                note_rows_as_exported(log, copy.by_day)
 
         return written, write_and_log(self.copy.workspace.diary, session_file, log, write_all)
 

@@ -4,7 +4,9 @@ import datetime
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from enum import Enum, auto
 from itertools import groupby
+from typing import NamedTuple
 
 from core.clock import (
     DAY_NAMES,
@@ -20,13 +22,33 @@ from core.files.exports.wall_sheet import Look, WallCell, WallSheet
 from core.progress import checkpoint
 from core.roster.absence import DayPart, Hours
 from core.steps.roster import RosterCell, is_all_day
-from core.workspace.sessions import DatedSession, Status
+from core.workspace.sessions import Status
 from desktop.printing.roster_copy import RosterCopy
 
 # Up to this many clinicians, the weeks go one below another, which leaves room for large print.
 _MOST_IN_WEEKS = 5
+_MOST_WIDE_DAYS = 10
+_MOST_IN_TALL_ROWS = 11  # clinicians
 _MOST_ON_A_PAGE = 20  # clinicians: with more, nobody could read it
+_MOST_COVERS_NAMED = 4
 _LONGEST_ON_ONE_PAGE = 37  # days: a range up to this long is not parted into months
+
+
+class _Room(Enum):
+    """How much a half day's box can hold."""
+
+    WIDE = auto()
+    TALL = auto()  # hours take two lines
+    SMALL = auto()  # hours are cut short
+
+
+class _Box(NamedTuple):
+    text: str = ""
+    look: Look = Look.EMPTY
+    detail: str = ""
+
+    def at(self, row: int, column: int, across: int = 1, down: int = 1) -> WallCell:
+        return WallCell(row, column, self.text, self.look, across, down, self.detail)
 
 
 def wall_sheets(copy: RosterCopy) -> list[WallSheet]:
@@ -86,11 +108,10 @@ def _week_under_week(copy: RosterCopy, everyone: list[str]) -> WallSheet:
             title = f"{DAY_NAMES[weekday]} {date.day} {MONTH_NAMES[date.month - 1]}"
             cells.append(WallCell(top, column, title if date in copy.dates else "", Look.HEADING, across=2))
             for row, name in enumerate(names, top + 1):
-                boxes = (
-                    _boxes_of(copy, name, date, is_narrow=False) if date in copy.dates else [("", Look.EMPTY)]
-                )
-                for half, (text, look) in enumerate(boxes):
-                    cells.append(WallCell(row, column + half, text, look, across=2 // len(boxes)))
+                boxes = _boxes_of(copy, name, date, _Room.WIDE) if date in copy.dates else [_Box()]
+                cells += [
+                    box.at(row, column + half, across=2 // len(boxes)) for half, box in enumerate(boxes)
+                ]
     widths = [*[1.25] * first_column, *[1.0] * (2 * len(weekdays))]
     return _sheet(copy, widths, heights or [1.0], cells)
 
@@ -112,14 +133,23 @@ def _dates_across(copy: RosterCopy, names: Sequence[str]) -> WallSheet:
     """Lay out a column a date, and two rows a clinician: their mornings and their afternoons."""
     weekdays = _weekdays_of(copy)
     days = [date for date in copy.dates if date.weekday() in weekdays]
+    room = (
+        _Room.WIDE
+        if len(days) <= _MOST_WIDE_DAYS
+        else _Room.TALL
+        if len(names) <= _MOST_IN_TALL_ROWS
+        else _Room.SMALL
+    )
     cells = [WallCell(0, 0, "", Look.HEADING)]
     cells += [WallCell(1 + 2 * position, 0, name, Look.NAME, down=2) for position, name in enumerate(names)]
     for column, date in enumerate(days, 1):
         cells.append(WallCell(0, column, f"{DAY_NAMES[date.weekday()][:3]}\n{date.day}", Look.HEADING))
         for position, name in enumerate(names):
-            boxes = _boxes_of(copy, name, date, is_narrow=len(days) > 10)
-            for half, (text, look) in enumerate(boxes):
-                cells.append(WallCell(1 + 2 * position + half, column, text, look, down=2 // len(boxes)))
+            boxes = _boxes_of(copy, name, date, room)
+            cells += [
+                box.at(1 + 2 * position + half, column, down=2 // len(boxes))
+                for half, box in enumerate(boxes)
+            ]
     widths = [max(len(days) / 10, 0.8), *[1.0] * len(days)]
     return _sheet(copy, widths, [max(len(names) / 10, 0.8), *[1.0] * (2 * len(names))], cells)
 
@@ -129,61 +159,66 @@ def _sheet(copy: RosterCopy, widths: list[float], heights: list[float], cells: l
     notes = [f"As of {date_text(today())}."]
     if any(cell.text.startswith("*") and cell.look is not Look.NAME for cell in cells):
         notes.append("* Changed since the last copy.")
+    covers = dict.fromkeys(
+        f"{each.clinician} for {each.covering_for}" for each in copy.sessions if each.covering_for
+    )
+    if any(cell.look is Look.COVERING for cell in cells):
+        notes.append(
+            f"Green is cover: {', '.join(covers)}."
+            if len(covers) <= _MOST_COVERS_NAMED
+            else "Green is cover."
+        )
     title = f"{copy.clinician or 'Roster'}, {period}"
     return WallSheet(title, copy.clinician or period, "   ".join(notes), widths, heights, cells)
 
 
-def _boxes_of(copy: RosterCopy, name: str, date: datetime.date, is_narrow: bool) -> list[tuple[str, Look]]:
+def _boxes_of(copy: RosterCopy, name: str, date: datetime.date, room: _Room) -> list[_Box]:
     """Return a box for the morning and one for the afternoon, or just one if the whole day is alike."""
     sessions = copy.by_day[name, date]
     if len(sessions) == 1 and is_all_day(sessions[0]):
-        return [_box_of(copy, name, date, sessions[0].is_in_the_morning, is_narrow)]
-    morning, afternoon = (_box_of(copy, name, date, half, is_narrow) for half in (True, False))
+        return [_box_of(copy, RosterCell(name, date, sessions[0].is_in_the_morning), room)]
+    morning, afternoon = (_box_of(copy, RosterCell(name, date, half), room) for half in (True, False))
     return [morning] if morning == afternoon and not sessions else [morning, afternoon]
 
 
-def _box_of(
-    copy: RosterCopy, name: str, date: datetime.date, morning: bool, is_narrow: bool
-) -> tuple[str, Look]:
-    sessions = [each for each in copy.by_day[name, date] if each.is_in_the_morning == morning]
-    spans = [each.hours for each in sessions] or [RosterCell(name, date, morning).hours]
-    leave = [spell for spell in copy.leave_of(name, date) if any(map(spell.hours.overlaps, spans))]
+def _box_of(copy: RosterCopy, cell: RosterCell, room: _Room) -> _Box:
+    sessions = [
+        each for each in copy.by_day[cell.clinician, cell.date] if each.is_in_the_morning == cell.morning
+    ]
+    sessions = [each for each in sessions if each.status is not Status.CANCELLED] or sessions[:1]
+    spans = [each.hours for each in sessions] or [cell.hours]
+    leave = [
+        spell for spell in copy.leave_of(cell.clinician, cell.date) if any(map(spell.hours.overlaps, spans))
+    ]
     whole = [spell for spell in leave if spell.part is not DayPart.SOME_HOURS]
-    statuses = {session.status for session in sessions}
-    lines = [line for session in sessions for line in _lines_of(copy, session, is_narrow)]
-    if whole and not sessions:
-        lines.append(copy.name_of(whole[0]))
-    elif whole and Status.NEEDS_COVER in statuses:
-        lines += [copy.name_of(whole[-1])] if copy.with_reasons else []
-    if not statuses - {Status.OPEN}:
-        for spell in (each for each in leave if each.part is DayPart.SOME_HOURS):
-            away = f"{copy.name_of(spell)} {_hours(copy, spell.hours, is_narrow=True)}"
-            lines = (
-                [lines[0], f"{lines[1]}. {away}", *lines[2:]]
-                if lines[1:] and not is_narrow
-                else [*lines, away]
-            )
-    look = Look.WORKING if Status.OPEN in statuses else Look.AWAY if whole or sessions else Look.EMPTY
-    is_changed = (name, date, morning) in (copy.changed or ())
-    if Status.NEEDS_COVER in statuses:
-        look = Look.NEEDS_COVER
-    elif is_changed:
-        look = Look.CHANGED
-    text = "\n".join(lines)
-    return (f"* {text or 'No session'}" if is_changed else text), look
+    hourly = [
+        f"{copy.name_of(spell)} {_hours(copy, spell.hours, _Room.SMALL)}"
+        for spell in leave
+        if spell not in whole
+    ]
+    hours = "\n".join(_hours(copy, session.hours, room) for session in sessions)
+    if not sessions:
+        box = _Box(copy.name_of(whole[0]), Look.AWAY) if whole else _Box(detail=". ".join(hourly))
+    elif sessions[0].status is Status.CANCELLED:
+        box = _Box("Cancelled" if room is _Room.WIDE else "Off", Look.AWAY)
+    elif any(session.status is Status.NEEDS_COVER for session in sessions):
+        reason = f" ({copy.name_of(leave[-1])})" if leave and copy.with_reasons else ""
+        box = _Box(hours, Look.NEEDS_COVER, ("Needs cover" if room is _Room.WIDE else "Cover?") + reason)
+    else:
+        covered = [f"for {each.covering_for}" for each in sessions if each.covering_for]
+        details = [*(each.location for each in sessions), *(covered if room is _Room.WIDE else ()), *hourly]
+        box = _Box(
+            hours, Look.COVERING if covered else Look.WORKING, ", ".join(dict.fromkeys(filter(None, details)))
+        )
+    if cell not in (copy.changed or ()):
+        return box
+    look = box.look if box.look is Look.NEEDS_COVER else Look.CHANGED
+    return _Box(f"*{box.text or 'No session'}", look, box.detail)
 
 
-def _lines_of(copy: RosterCopy, session: DatedSession, is_narrow: bool) -> list[str]:
-    hours = _hours(copy, session.hours, is_narrow)
-    if session.status is Status.NEEDS_COVER:
-        return [hours, "Cover?" if is_narrow else "Needs cover"]
-    if session.status is Status.CANCELLED:
-        return ["Off"] if is_narrow else [hours, "Cancelled"]
-    covering = f"for {session.covering_for}" if session.covering_for and not is_narrow else ""
-    return list(filter(None, [hours, ", ".join(filter(None, (session.location, covering)))]))
-
-
-def _hours(copy: RosterCopy, hours: Hours, is_narrow: bool) -> str:
-    """Return the hours as the user's clock has them. In a narrow box, 09:00 is just 9."""
+def _hours(copy: RosterCopy, hours: Hours, room: _Room) -> str:
+    """Return the hours as the user's clock has them. In a small box, 09:00 is just 9."""
     ends = [copy.clock(time) for time in hours]
-    return "–".join(brief_clock(end) if is_narrow else end.replace(" ", "") for end in ends)
+    if room is _Room.TALL:
+        return "\n".join(end.partition(" ")[0] for end in ends)
+    return "–".join(brief_clock(end) if room is _Room.SMALL else end.replace(" ", "") for end in ends)

@@ -1,10 +1,11 @@
 """Drawing a roster's pages, for a printer or a PDF."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import accumulate
 
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPagedPaintDevice, QPainter, QPen
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPagedPaintDevice, QPainter, QPen
 
 from core.errors import InputError
 from core.files.exports.wall_sheet import FILLS, Look, WallCell, WallSheet
@@ -19,6 +20,7 @@ _TALLEST_ROW = 900.0
 _LARGEST_PRINT = 115
 _SMALLEST_PRINT = 30
 _PADDING = 0.06  # of a box, on each side
+_WRAPPED = Qt.TextFlag.TextWordWrap.value
 _INK = QColor("#111111")
 _RULE = QColor("#b5bcc4")
 
@@ -51,21 +53,19 @@ def _paint_sheet(painter: QPainter, sheet: WallSheet, height: float) -> None:
         left, top = lefts[cell.column], tops[cell.row]
         return QRectF(left, top, lefts[cell.column + cell.across] - left, tops[cell.row + cell.down] - top)
 
-    # All hours are in one size, so that the page does not look ragged. Only a long text is smaller.
-    working = sorted(_size_that_fits(cell, box_of(cell)) for cell in sheet.cells if cell.look is Look.WORKING)
-    usual_size = working[len(working) // 4] if working else _LARGEST_PRINT
-    names = sorted(_size_that_fits(cell, box_of(cell)) for cell in sheet.cells if cell.look is Look.NAME)
-    sizes = {
-        Look.HEADING: _LARGEST_PRINT,
-        Look.NAME: min(names[len(names) // 2], usual_size + 10) if names else 0,
-    }
-    for cell in sheet.cells:
-        box = box_of(cell)
+    # All hours are in one size, and so are the names, so that the page does not look ragged.
+    fitting = {cell: _sizes_that_fit(cell, _inside(box_of(cell))) for cell in sheet.cells}
+    usual, names = (
+        sorted(size for cell, (size, _) in fitting.items() if cell.look in looks) or [_LARGEST_PRINT]
+        for looks in ((Look.WORKING, Look.COVERING), (Look.NAME,))
+    )
+    largest = {Look.HEADING: _LARGEST_PRINT, Look.NAME: names[len(names) // 2]}
+    for cell, (size, detail_size) in fitting.items():
         painter.setPen(QPen(_RULE, 4))
         painter.setBrush(QColor(FILLS[cell.look]))
-        painter.drawRect(box)
-        largest = sizes.get(cell.look, usual_size)
-        _paint_text(painter, cell, box, min(_size_that_fits(cell, box), largest))
+        painter.drawRect(box_of(cell))
+        size = min(size, largest.get(cell.look, usual[len(usual) // 4]))
+        _paint_text(painter, cell, _inside(box_of(cell)), size, min(size, detail_size))
     painter.setPen(QPen(QColor(FILLS[Look.HEADING]), 7))
     for box in (box_of(cell) for cell in sheet.cells if cell.look is Look.NAME and cell.down > 1):
         painter.drawLine(QLineF(lefts[0], box.bottom(), lefts[-1], box.bottom()))
@@ -74,34 +74,48 @@ def _paint_sheet(painter: QPainter, sheet: WallSheet, height: float) -> None:
             painter.drawLine(QLineF(lefts[cell.column], tops[0], lefts[cell.column], tops[-1]))
 
 
-def _flags(cell: WallCell) -> int:
-    side = Qt.AlignmentFlag.AlignLeft if cell.look is Look.NAME else Qt.AlignmentFlag.AlignHCenter
-    may_wrap = cell.look in (Look.NAME, Look.AWAY)
-    return int(side | Qt.AlignmentFlag.AlignVCenter) | (Qt.TextFlag.TextWordWrap.value if may_wrap else 0)
-
-
-def _inside(cell: WallCell, box: QRectF) -> QRectF:
+def _inside(box: QRectF) -> QRectF:
     across, down = box.width() * _PADDING, box.height() * _PADDING
     return box.adjusted(across, down, -across, -down)
 
 
-def _size_that_fits(cell: WallCell, box: QRectF) -> int:
-    font, room, size = paper_font(), _inside(cell, box), _LARGEST_PRINT
-    font.setBold(cell.look in (Look.HEADING, Look.NAME))
-    while cell.text and size > _SMALLEST_PRINT:
-        font.setPixelSize(size)
-        needed = QFontMetricsF(font).boundingRect(room, _flags(cell), cell.text)
-        too_large = max(needed.width() / room.width(), needed.height() / room.height())
-        if too_large <= 1:
-            break
-        size = max(min(int(size / too_large**0.5), size - 2), _SMALLEST_PRINT)
-    return size
+def _sizes_that_fit(cell: WallCell, room: QRectF) -> tuple[int, int]:
+    """Return the largest print for a cell's text, and for its detail in the room that is then left."""
+    is_bold, lines = cell.look in (Look.HEADING, Look.NAME), cell.text.count("\n") + 1
+    share = lines / (lines + 1) if cell.detail else 1
+    size, height = _fitted(cell.text, round(room.width()), round(share * room.height()), is_bold)
+    return size, _fitted(cell.detail, round(room.width()), round(room.height() - height), False)[0]
 
 
-def _paint_text(painter: QPainter, cell: WallCell, box: QRectF, size: int) -> None:
+@lru_cache(maxsize=2048)
+def _fitted(text: str, width: int, height: int, is_bold: bool) -> tuple[int, float]:
+    """Return the largest print in which the text fits, if it wraps only at spaces, and its height in that."""
+    for size in range(_LARGEST_PRINT, _SMALLEST_PRINT, -3) if text else ():
+        metrics = QFontMetricsF(_font(size, is_bold))
+        needed = metrics.boundingRect(QRectF(0, 0, width, height), _WRAPPED, text).height()
+        if needed <= height and all(metrics.horizontalAdvance(word) <= width for word in text.split()):
+            return size, needed
+    return (_SMALLEST_PRINT, height) if text else (_LARGEST_PRINT, 0)
+
+
+def _font(size: int, is_bold: bool) -> QFont:
     font = paper_font()
     font.setPixelSize(size)
-    font.setBold(cell.look in (Look.HEADING, Look.NAME))
-    painter.setFont(font)
+    font.setBold(is_bold)
+    return font
+
+
+def _paint_text(painter: QPainter, cell: WallCell, room: QRectF, size: int, detail_size: int) -> None:
+    """Paint the text with its detail under it, as one block in the middle of the room."""
+    side = Qt.AlignmentFlag.AlignLeft if cell.look is Look.NAME else Qt.AlignmentFlag.AlignHCenter
+    fonts = _font(size, cell.look in (Look.HEADING, Look.NAME)), _font(detail_size, False)
+    parts = [(text, font) for text, font in zip((cell.text, cell.detail), fonts, strict=True) if text]
+    heights = [QFontMetricsF(font).boundingRect(room, _WRAPPED, text).height() for text, font in parts]
+    top = max(room.center().y() - sum(heights) / 2, room.top())
     painter.setPen(QColor("#ffffff") if cell.look is Look.HEADING else _INK)
-    painter.drawText(_inside(cell, box), _flags(cell), cell.text)
+    for (text, font), height in zip(parts, heights, strict=True):
+        painter.setFont(font)
+        painter.drawText(
+            QRectF(room.left(), top, room.width(), room.bottom() - top + 10), side.value | _WRAPPED, text
+        )
+        top += height

@@ -48,7 +48,10 @@ class ChangesDialog(QDialog):
         self._document, self._changes = document, list[_Change]()
         self.sentence = Label(scale=1.3, bold=True)
         titles = "Change", "Patient", "ID", "Visit type", "The booking system has", "It should have"
-        columns = [Column(title, partial(_text_of, position)) for position, title in enumerate(titles)]
+        columns = [
+            Column(title, partial(_text_of, position), may_be_cut=True)
+            for position, title in enumerate(titles)
+        ]
         self.grid = Grid("Changes to enter", columns, most_rows=14)
         self.grid.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.grid.key = lambda change: change.booking.id if isinstance(change, Amendment) else change
@@ -67,7 +70,12 @@ class ChangesDialog(QDialog):
         layout.addStretch(1)
         layout.addLayout(row(*self._actions, None, button("Close", "Back to the roster", self.accept)))
         self.resize(min(self.screen().availableSize().width() - 60, 1180), 460)
+        self.grid.view.selectionModel().selectionChanged.connect(self._name_the_button)
         self._refresh()
+        self._actions[0].setFocus()  # in the table, the focus would look like a selected first row
+
+    def _name_the_button(self) -> None:
+        self._actions[1].setText("Mark as entered" if self.grid.selected_rows() else "Mark all as entered")
 
     def _refresh(self) -> None:
         workspace = self._document.workspace
@@ -79,6 +87,7 @@ class ChangesDialog(QDialog):
         count = words.count(len(self._changes), "change")
         self.sentence.setText(f"{count} to enter." if self._changes else "There is nothing to enter.")
         self.grid.show_rows(self._changes)
+        self._name_the_button()
         for action in self._actions:
             action.setEnabled(bool(self._changes))
 
@@ -131,20 +140,30 @@ class ChangesDialog(QDialog):
 
 def _text_of(position: int, change: _Change) -> str:
     if isinstance(change, RosterChange):
-        return (change.kind.capitalize(), "", "", "", _session(change.before), _session(change.after))[
-            position
-        ]
+        return (
+            change.kind.capitalize(),
+            "",
+            "",
+            "",
+            _session(change.before),
+            _session(change.after, change.before),
+        )[position]
     booking, kind = change.booking, "To rebook" if change.needs_a_time else change.kind.title()
     return (kind, booking.name, booking.patient_id, booking.type, _in_words(change.before), _wanted(change))[
         position
     ]
 
 
-def _session(note: RosterNote | None) -> str:
+def _session(note: RosterNote | None, other: RosterNote | None = None) -> str:
+    """Return a session in words. Where it would read just as the `other` does, say what differs."""
     if note is None:
         return "Nothing"
-    when = f"{words.short_date(note.date)}, {words.hours(*note.hours)}, {note.clinician}"
-    return f"From {when}, {note.repeat.in_words(note.date)}" if note.repeat else when
+    size = words.count(note.places, "place") if note.places else ""
+    text = ", ".join(
+        filter(None, (words.short_date(note.date), words.hours(*note.hours), note.clinician, note.room, size))
+    )
+    text = f"From {text}, {note.repeat.in_words(note.date)}" if note.repeat else text
+    return "Other times, types or breaks: export its template" if other and text == _session(other) else text
 
 
 def _in_words(where: Whereabouts | None) -> str:
@@ -156,4 +175,5 @@ def _wanted(change: Amendment) -> str:
         return "A new time: see Roster"
     length = f", for {words.minutes(change.slot)}" if change.slot else ""
     early = "" if change.come_at is None else f", to come at {words.clock(change.come_at)}"
-    return _in_words(change.after) + length + early
+    untold = " (not told yet)" if change.after and change.booking.pinned and not change.booking.told else ""
+    return _in_words(change.after) + length + early + untold

@@ -3,18 +3,27 @@
 import datetime
 from collections.abc import Callable
 from functools import partial
+from itertools import combinations
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QDialog, QGridLayout, QVBoxLayout, QWidget
 
 from core.clinic import Break
-from core.clock import today
+from core.clock import DAY_NAMES, today
 from core.errors import InputError
 from core.roster.absence import Hours
 from core.roster.public_holidays import countries
-from core.steps.roster import ClinicChange, ClinicOutline, HalfDay, clinic_from, outline_of, with_outline
-from core.workspace.pattern import standing
+from core.steps.roster import (
+    ClinicChange,
+    ClinicOutline,
+    HalfDay,
+    clinic_from,
+    outline_of,
+    usual_week,
+    with_outline,
+)
+from core.workspace.pattern import PatternSession
 from core.workspace.workspace import Workspace
 from desktop.shell.clinic_rows import ClinicianList, VisitList, line_edit, value_in
 from desktop.widgets import dialogs, words
@@ -120,7 +129,9 @@ class ClinicPage(QDialog):
         for changed in (self.visits.changed, self.clinicians.changed):
             changed.connect(self._work_it_out)
         self.sentence.setText(
-            "" if workspace else "Sessions come filled with places, which you can refine in the Session tab."
+            _changes_to_come(workspace)
+            if workspace
+            else "Sessions come filled with places, which you can refine in the Session tab."
         )
         self.clinicians.rows[-1].name.setFocus()
 
@@ -209,7 +220,7 @@ class ClinicPage(QDialog):
         self.sentence.setText(words.localised(str(error)))
 
     def _show_result(self, change: ClinicChange) -> None:
-        pattern = standing(change.workspace.diary.pattern, self._since)
+        pattern = usual_week(change.workspace, self._since)
         sessions = sum(series.repeat.times_a_week for series in pattern)
         places = round(sum(len(series.session.lines) * series.repeat.times_a_week for series in pattern))
         parts = [f"A usual week has {words.count(sessions, 'session')} and {words.count(places, 'place')}."]
@@ -218,12 +229,15 @@ class ClinicPage(QDialog):
                 f"Weekly sessions from {words.short_date(self._since)}: {change.added} "
                 f"added, {change.ended} ended, {change.changed} changed."
             )
+        parts += _shared_rooms(pattern)[:1]
         if change.booked_dates:
             parts.append(f"Dates with patients that stay as they are: {change.booked_dates}.")
         if change.own_templates:
             parts.append(f"Refined templates that stay as they are: {change.own_templates}.")
         if change.still_listed:
-            parts.append(f"Still listed, because they have sessions: {words.listed(change.still_listed)}.")
+            parts.append(
+                f"Still listed, for the sessions that have them: {words.listed(change.still_listed)}."
+            )
         self.sentence.setText(" ".join(parts))
 
     def _save(self) -> None:
@@ -236,3 +250,28 @@ class ClinicPage(QDialog):
             raise InputError("Choose your region under Holidays first, or choose “None” as the country.")
         self.outcome = change.workspace
         self.accept()
+
+
+def _changes_to_come(workspace: Workspace) -> str:
+    """Say from when the page holds, if the usual week is due to change."""
+    ends = [
+        each.repeat.last
+        for each in workspace.diary.pattern
+        if each.repeat.last and each.repeat.last >= today()
+    ]
+    if not ends or all(series.repeat.last for series in workspace.diary.pattern):
+        return ""
+    return (
+        "Some changes have yet to begin. This is the usual week as "
+        f"it will be after {words.short_date(max(ends))}."
+    )
+
+
+def _shared_rooms(pattern: list[PatternSession]) -> list[str]:
+    weekly = [each.session for each in pattern if each.session.room and each.repeat.times_a_week == 1]
+    return [
+        f"{one.clinician} and {other.clinician} are both in {one.room} on "
+        f"{DAY_NAMES[one.day]}s at {words.clock(max(one.start, other.start))}."
+        for one, other in combinations(weekly, 2)
+        if (one.day, one.location) == (other.day, other.location) and one.hours.overlaps(other.hours)
+    ]

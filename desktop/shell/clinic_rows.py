@@ -9,20 +9,44 @@ from itertools import pairwise
 from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QPushButton, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QGridLayout,
+    QLineEdit,
+    QMenu,
+    QPushButton,
+    QToolButton,
+    QWidget,
+    QWidgetAction,
+)
 
-from core.clock import DAY_NAMES
-from core.errors import InputError
+from core.clock import DAY_NAMES, parse_clock
+from core.errors import InputError, check_number
 from core.steps.roster import ClinicianRow, VisitRow, WeeklyTurn
 from desktop.widgets import words
 from desktop.widgets.basics import Label
 from desktop.widgets.book import in_reading_order
 from desktop.widgets.formats import Format, Number
 
-_MINUTES = Number(1)
-_HOURS = Number(2, optional=True)
 _USUAL_MINUTES = 15.0
 _TURNS = [WeeklyTurn(day, morning) for day in range(7) for morning in (True, False)]
+
+
+class _HoursAWeek(Number):
+    """Typed as 24.5, or as 24:30."""
+
+    def _read(self, text: str) -> float:
+        return parse_clock(text) / 60 if ":" in text else super()._read(text)
+
+
+class _VisitMinutes(Number):
+    def _read(self, text: str) -> float:
+        check_number("Its length", minutes := super()._read(text), 1, 720, "minutes")
+        return minutes
+
+
+_HOURS = _HoursAWeek(2, optional=True)
+_MINUTES = _VisitMinutes(1)
 
 
 class _Fields:
@@ -236,10 +260,12 @@ class ClinicianList(_GrowingList[_ClinicianFields]):
         menu = fields.sees.menu()
         menu.clear()
         for visit in (each for each in self._visits.rows if each.text):
-            action = menu.addAction(visit.text.replace("&", "&&"))
-            action.setCheckable(True)
-            action.setChecked(visit not in fields.unseen)
-            action.triggered.connect(partial(self._toggle, fields, visit))
+            tick, action = QCheckBox(visit.text.replace("&", "&&")), QWidgetAction(menu)
+            tick.setChecked(visit not in fields.unseen)
+            tick.setStyleSheet("padding: 4px 10px")
+            tick.toggled.connect(lambda _, visit=visit: self._toggle(fields, visit))
+            action.setDefaultWidget(tick)  # unlike a plain entry, it leaves the menu open for the next tick
+            menu.addAction(action)
         if menu.isEmpty():
             menu.addAction("Type some visit types first").setEnabled(False)
 

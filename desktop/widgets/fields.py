@@ -105,7 +105,7 @@ class LineField(QLineEdit):
         if direction and self._format.step:
             self.flush()
             self.enter((self._value or 0) + direction * self._format.step)
-        elif event.key() == Qt.Key.Key_Escape:
+        elif event.key() == Qt.Key.Key_Escape and (self.isModified() or self.property("bad")):
             self.display(self._value, force=True)
         else:
             super().keyPressEvent(event)

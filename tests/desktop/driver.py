@@ -220,7 +220,8 @@ class Driver:
             ]
             action = next(each for each in menu.actions() if each.text().startswith(text))
             assert action.isEnabled()
-            self.bot.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+            menu.setActiveAction(action)
+            self.bot.keyClick(menu, Qt.Key.Key_Return)
             menu = action.menu()
         self.window.activateWindow()
         QApplication.processEvents()

@@ -6,14 +6,15 @@ The session file cannot say: an export outlives an undo, or work that was never 
 import contextlib
 import datetime
 import json
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import NamedTuple
 
-from core.clock import today
+from core.clock import FIRST_DATE, today
 from core.errors import InputError
 from core.files.disk import is_there, read_bytes, write_atomically
-from core.workspace.diary import REMEMBERED
+from core.files.locking import locked
+from core.workspace.diary import REMEMBERED, Diary
 
 
 class Sent(NamedTuple):
@@ -67,3 +68,44 @@ def erase_from_log(session_file: Path, before: datetime.date, booking_ids: Colle
         if sent.date >= before
     }
     write_log(session_file, log)
+
+
+def write_and_log(
+    diary: Diary, session_file: Path | None, log: CalendarLog, write: Callable[[], object]
+) -> str:
+    """Call `write` with the log as every desk has it, and keep what it adds beside the session file.
+
+    Return a warning if that could not be kept.
+    """
+    with contextlib.ExitStack() as stack:
+        problem = None
+        if session_file:
+            try:
+                stack.enter_context(locked(session_file))
+            except InputError as error:  # a read-only folder must not stop an export
+                problem = error
+            log |= with_every_desks(log, session_file)
+        write()
+        if session_file and not problem:
+            try:
+                # A window's own log may still have dates that another desk has erased.
+                write_log(session_file, {uid: sent for uid, sent in log.items() if is_kept(diary, sent)})
+            except InputError as error:
+                problem = error
+    return f"The next export will not know what this one held. {problem}" if problem else ""
+
+
+def is_kept(diary: Diary, sent: Sent) -> bool:
+    return sent.date >= (diary.archived_before or FIRST_DATE)
+
+
+def _newer_entries(log: CalendarLog, other: CalendarLog) -> CalendarLog:
+    """Return the log's entries, but for those of which the other has a later version."""
+    return {
+        uid: sent for uid, sent in log.items() if uid not in other or sent.sequence >= other[uid].sequence
+    }
+
+
+def with_every_desks(log: CalendarLog, session_file: Path | None) -> CalendarLog:
+    """Return a window's own log, with whatever is newer in the one beside the session file."""
+    return log | _newer_entries(read_log(session_file) if session_file else {}, log)

@@ -6,25 +6,41 @@ one clinician's date, and holds no name.
 
 import datetime
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from enum import StrEnum
 
 from core.clock import today
 from core.files.exports.calendar_log import ROSTER_SERIES, CalendarLog, Sent
+from core.workspace.lines import revision_now
+from core.workspace.roster_rows import HalfDayKey, RosterRow, digest_of
 from core.workspace.sessions import DatedSession
 
 Day = tuple[str, datetime.date]  # a clinician and a date; a blank clinician stands for everyone else
-HalfDayKey = tuple[str, datetime.date, bool]  # with whether it is the morning
+Roster = Mapping[Day, Sequence[DatedSession]]
+_ROWS = "rows"
 _UNKNOWN = "?"  # the state of a day that had not been handed out
 
 
-def changed_half_days(log: CalendarLog, roster: Mapping[Day, Sequence[DatedSession]]) -> set[HalfDayKey]:
-    """Return the half days that differ from when they were last handed out.
+class RosterForm(StrEnum):
+    """How a roster went out.
+
+    A table that was exported only to be edited must not unmark what is on the wall.
+    """
+
+    PAGES = "pages"
+    DATA = "data"
+
+
+def changed_half_days(log: CalendarLog, roster: Roster, form: RosterForm) -> set[HalfDayKey]:
+    """Return the half days that differ from when they were last handed out, in this form if they ever were.
 
     One roster is often exported in several formats in a row. So for the rest of the day on which it was last
     handed out, an unchanged roster is still compared with the one before that.
     """
-    last = {day: _sent(log, day) for day in roster}
-    is_the_same_version = not _has_changed(log, roster)
+    if not any(_sent(log, day, form) for day in roster):
+        form = next(other for other in RosterForm if other is not form)
+    last = {day: _sent(log, day, form) for day in roster}
+    is_the_same_version = not _has_changed(log, roster, form)
     changed = set()
     for (clinician, date), sessions in roster.items():
         sent = last[clinician, date]
@@ -37,34 +53,62 @@ def changed_half_days(log: CalendarLog, roster: Mapping[Day, Sequence[DatedSessi
     return changed
 
 
-def note_as_handed_out(log: CalendarLog, roster: Mapping[Day, Sequence[DatedSession]]) -> None:
+def note_as_handed_out(log: CalendarLog, roster: Roster, form: RosterForm) -> None:
     """Note in the log that the roster of these days has gone out."""
-    is_a_new_version = _has_changed(log, roster)
-    last = {day: _sent(log, day) for day in roster}
+    is_a_new_version = _has_changed(log, roster, form)
+    last = {day: _sent(log, day, form) for day in roster}
     for day, sessions in roster.items():
         sent = last[day]
         if sent is None or is_a_new_version:
-            before = sent.digest.partition("|")[0] if sent else _UNKNOWN
+            earlier = sent or next(
+                filter(None, (_sent(log, day, other) for other in RosterForm if other is not form)), None
+            )
+            before = earlier.digest.partition("|")[0] if earlier else _UNKNOWN
             digest = f"{_state_of(sessions)}|{before}"
-            log[_key(day)] = Sent(day[1], 0, ROSTER_SERIES, today().toordinal(), digest)
+            log[_key(day, form)] = Sent(day[1], 0, ROSTER_SERIES, today().toordinal(), digest)
 
 
-def has_been_handed_out(log: CalendarLog, roster: Mapping[Day, Sequence[DatedSession]]) -> bool:
-    return any(_sent(log, day) for day in roster)
+def has_been_handed_out(log: CalendarLog, roster: Roster) -> bool:
+    return any(_sent(log, day, form) for day in roster for form in RosterForm)
 
 
-def _has_changed(log: CalendarLog, roster: Mapping[Day, Sequence[DatedSession]]) -> bool:
-    last = ((_sent(log, day), sessions) for day, sessions in roster.items())
+def note_rows_as_exported(log: CalendarLog, roster: Roster) -> None:
+    """Note what a table with a row a session says, by which to tell later which rows someone has edited."""
+    for day, sessions in roster.items():
+        halves = (
+            [RosterRow.of(each) for each in sessions if each.is_in_the_morning == half]
+            for half in (True, False)
+        )
+        log[_key(day, _ROWS)] = Sent(
+            day[1], 0, ROSTER_SERIES, revision_now(), ",".join(map(digest_of, halves))
+        )
+
+
+def rows_as_exported(log: CalendarLog, half_day: HalfDayKey) -> str | None:
+    """Return the digest of this half day's rows in the last such table, or None if that is not known."""
+    clinician, date, morning = half_day
+    sent = _sent(log, (clinician, date), _ROWS)
+    return sent.digest.split(",")[0 if morning else -1] if sent and sent.digest != _UNKNOWN else None
+
+
+def forget_rows_of(log: CalendarLog, days: Iterable[Day]) -> None:
+    """Forget what the last table said of these days, once an edited one has been taken in."""
+    for day in days:
+        log[_key(day, _ROWS)] = Sent(day[1], 0, ROSTER_SERIES, revision_now(), _UNKNOWN)
+
+
+def _has_changed(log: CalendarLog, roster: Roster, form: RosterForm) -> bool:
+    last = ((_sent(log, day, form), sessions) for day, sessions in roster.items())
     return any(sent and sent.digest.partition("|")[0] != _state_of(sessions) for sent, sessions in last)
 
 
-def _sent(log: CalendarLog, day: Day) -> Sent | None:
+def _sent(log: CalendarLog, day: Day, purpose: str) -> Sent | None:
     """Return the day's entry. Someone who has joined since everyone's roster went out had nothing in it."""
-    return log.get(_key(day)) or log.get(_key(("", day[1])))
+    return log.get(_key(day, purpose)) or log.get(_key(("", day[1]), purpose))
 
 
-def _key(day: Day) -> str:
-    return hashlib.sha256(ascii(("handed out", *day)).encode()).hexdigest()[:16]
+def _key(day: Day, purpose: str) -> str:
+    return hashlib.sha256(ascii((purpose, *day)).encode()).hexdigest()[:16]
 
 
 def _state_of(sessions: Sequence[DatedSession]) -> str:

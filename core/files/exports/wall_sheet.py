@@ -1,6 +1,7 @@
 """A roster laid out for one landscape page, and the workbook that holds such pages."""
 
 import io
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -8,6 +9,7 @@ from enum import Enum, auto
 from core.files.exports.workbook import sheet_name
 
 _WIDTH_IN_CHARACTERS = 165  # of a workbook's sheet, which is then shrunk to its page
+_NARROWEST_COLUMN = 9.5
 _HEIGHT_IN_POINTS = 560
 _LINE_IN_POINTS = 13
 
@@ -19,6 +21,7 @@ class Look(Enum):
     NAME = auto()
     EMPTY = auto()
     WORKING = auto()
+    COVERING = auto()
     AWAY = auto()
     NEEDS_COVER = auto()
     CHANGED = auto()
@@ -30,6 +33,7 @@ FILLS = {
     Look.NAME: "#ffffff",
     Look.EMPTY: "#ffffff",
     Look.WORKING: "#dcecf7",
+    Look.COVERING: "#d3efdf",
     Look.AWAY: "#e6e6e6",
     Look.NEEDS_COVER: "#f8cfca",
     Look.CHANGED: "#ffe999",
@@ -38,7 +42,10 @@ FILLS = {
 
 @dataclass(frozen=True)
 class WallCell:
-    """A box of the page, which may reach `across` several columns and `down` several rows."""
+    """A box of the page, which may reach `across` several columns and `down` several rows.
+
+    Its `detail` stands under its `text`, and may be printed smaller.
+    """
 
     row: int
     column: int
@@ -46,6 +53,11 @@ class WallCell:
     look: Look
     across: int = 1
     down: int = 1
+    detail: str = ""
+
+    @property
+    def whole_text(self) -> str:
+        return f"{self.text}\n{self.detail}".strip()
 
 
 @dataclass(frozen=True)
@@ -77,10 +89,10 @@ def wall_xlsx(sheets: Sequence[WallSheet], letter_paper: bool = False) -> bytes:
                 page.merge_range(
                     row, cell.column, row + cell.down - 1, cell.column + cell.across - 1, "", style
                 )
-            page.write_string(row, cell.column, cell.text, style)  # and so never as a formula
-            lines[cell.row] = max(lines[cell.row], (cell.text.count("\n") + 1) / cell.down)
+            page.write_string(row, cell.column, cell.whole_text, style)  # and so never as a formula
+            lines[cell.row] = max(lines[cell.row], _lines_in(cell, sheet) / cell.down)
         for column, width in enumerate(sheet.widths):
-            page.set_column(column, column, max(_WIDTH_IN_CHARACTERS * width / sum(sheet.widths), 9.5))
+            page.set_column(column, column, _in_characters(width, sheet))
         for row, height in enumerate(sheet.heights):
             share = min(_HEIGHT_IN_POINTS * height / sum(sheet.heights), 5 * _LINE_IN_POINTS)
             page.set_row(row + 1, max(share, _LINE_IN_POINTS * lines[row] + 2))
@@ -93,6 +105,19 @@ def wall_xlsx(sheets: Sequence[WallSheet], letter_paper: bool = False) -> bytes:
         page.fit_to_pages(1, 1)
     book.close()
     return output.getvalue()
+
+
+def _in_characters(width: float, sheet: WallSheet) -> float:
+    return max(_WIDTH_IN_CHARACTERS * width / sum(sheet.widths), _NARROWEST_COLUMN)
+
+
+def _lines_in(cell: WallCell, sheet: WallSheet) -> int:
+    """Return about how many lines a cell's text wraps to.
+
+    Excel does not make a merged row taller by itself.
+    """
+    room = int(cell.across * _in_characters(sheet.widths[cell.column], sheet))
+    return sum(len(textwrap.wrap(line, room)) for line in cell.whole_text.split("\n"))
 
 
 def _style_of(look: Look) -> dict[str, object]:

@@ -97,11 +97,11 @@ _EVERYONE = r"(the )?(whole )?clinic|all( staff)?|everyone|closed"
 class LeaveTable(NamedTuple):
     leave: tuple[Leave, ...]
     notes: tuple[str, ...]
-    unknown: tuple[RowNote, ...] = ()  # rows that were left out, because their name is no clinician's
+    bad_rows: tuple[RowNote, ...] = ()  # rows that were left out, such as one whose name is no clinician's
 
     @property
     def warnings(self) -> list[str]:
-        return [f"Row {row} is left out: {reason}" for row, reason in self.unknown]
+        return [f"Row {row} is left out: {reason}" for row, reason in self.bad_rows]
 
 
 def read_leave(path: Path, clinicians: Sequence[str], date_order: str = "") -> LeaveTable:
@@ -139,16 +139,14 @@ def leave_of(layout: Layout, clinicians: Sequence[str]) -> LeaveTable:
         raise InputError(
             f"{table.name} needs a column {' and one '.join(lacking)}. It has: {headings_of(table)}."
         )
-    reader, leave, unknown = _LeaveReader(layout, clinicians), list[Leave](), list[RowNote]()
+    reader, leave, bad_rows = _LeaveReader(layout, clinicians), list[Leave](), list[RowNote]()
     for row, number in enumerate(table.row_numbers.tolist()):
         try:
             leave += reader.leave_in(row)
-        except _UnknownName as error:
-            unknown.append(RowNote(number, str(error)))
         except InputError as error:
-            raise InputError(f"{table.name}, row {number}: {error}") from error
-    if not leave and unknown:
-        raise InputError(f"{table.name}, row {unknown[0].row}: {unknown[0].reason}")
+            bad_rows.append(RowNote(number, str(error)))
+    if not leave and bad_rows:
+        raise InputError(f"{table.name}, row {bad_rows[0].row}: {bad_rows[0].reason}")
     if not leave and reader.strangers:
         raise InputError(f"Nobody in {table.name} is one of the clinicians. Add them first.")
     if not leave:
@@ -158,11 +156,7 @@ def leave_of(layout: Layout, clinicians: Sequence[str]) -> LeaveTable:
         *reader.notes(),
         *unused_columns(table, columns.values()),
     )
-    return LeaveTable(tuple(leave), notes, tuple(unknown))
-
-
-class _UnknownName(InputError):
-    """A row's name is no clinician's, or could be that of several. The other rows can still be used."""
+    return LeaveTable(tuple(leave), notes, tuple(bad_rows))
 
 
 class _LeaveReader:
@@ -271,10 +265,10 @@ def _clinician(name: str, known: dict[str, str]) -> str:
         return ""
     alike = [each for each in known.values() if may_be_one_clinician(name, each)]
     if alike[1:]:
-        raise _UnknownName(f"“{name}” could be {' or '.join(alike)}. Write the whole name.")
+        raise InputError(f"“{name}” could be {' or '.join(alike)}. Write the whole name.")
     if alike:
         return alike[0]
-    raise _UnknownName(
+    raise InputError(
         f"“{name}” is not one of the clinicians. Add them first, or write “Whole clinic” for a closed day."
     )
 

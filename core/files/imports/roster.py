@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -82,7 +83,7 @@ def roster_in(layout: Layout) -> RosterTable:
                 raise InputError("It has more cells than the header.")
             rows.append(row := _row(number, date, cells))
         except InputError as error:
-            bad_rows.append(BadRow(number, str(error), date))
+            bad_rows.append(BadRow(number, str(error), date, cells["clinician"]))
             continue
         if _weekday(cells.get("day", "")) not in (None, row.date.weekday()):
             notes.append(
@@ -98,7 +99,12 @@ def roster_in(layout: Layout) -> RosterTable:
 
 def _days(layout: Layout) -> np.ndarray:
     """Return each row's date as an ordinal. The weekdays settle day or month first, where they can."""
-    moments = read_moments(layout.columns["date"], layout.settings.date_order)
+    dates = layout.columns["date"]
+    # Where anything might be a time, 12.03.27 is no date. In this column it can be nothing else.
+    texts = [
+        text.replace(".", "/") if re.fullmatch(r"\d\d?\.\d\d?\.\d\d", text) else text for text in dates.texts
+    ]
+    moments = read_moments(replace(dates, texts=texts), layout.settings.date_order)
     if moments.other_days is None:
         return moments.days
     if column := layout.columns.get("day"):

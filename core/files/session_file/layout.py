@@ -328,6 +328,8 @@ _ROSTER_NOTE = record(
     is_opened=FLAG,
     repeat=optional(_REPEAT),
     template=TEXT,
+    places=WHOLE,
+    room=TEXT,
 )
 WORKSPACE = record(
     Workspace,

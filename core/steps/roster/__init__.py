@@ -27,6 +27,7 @@ from core.steps.roster.moves import (
     RosterCell,
     cell_of,
     copy_for,
+    is_a_cover,
     moved,
     pasted,
     sessions_at,
@@ -48,7 +49,7 @@ from core.steps.roster.set_up import (
     with_outline,
 )
 from core.steps.roster.totals import SessionTotal, Workload, needing_cover, sessions_in, total_of, workloads
-from core.steps.roster.usual import HalfDay, is_all_day, usual_session
+from core.steps.roster.usual import HalfDay, is_all_day, usual_session, usual_week, with_added_hours_filled
 
 __all__ = [
     "ClinicChange",
@@ -76,6 +77,7 @@ __all__ = [
     "effect_of",
     "given_to",
     "hindrance_to",
+    "is_a_cover",
     "is_all_day",
     "moved",
     "needing_cover",
@@ -92,6 +94,8 @@ __all__ = [
     "total_of",
     "unseen_types",
     "usual_session",
+    "usual_week",
+    "with_added_hours_filled",
     "with_leave",
     "with_outline",
     "with_sessions_as",

@@ -5,10 +5,8 @@ from dataclasses import replace
 
 from core.roster.absence import MIDDAY, Hours
 from core.workspace.diary import Diary
-from core.workspace.half_days import cut_to
+from core.workspace.half_days import AWAY_HALF, cut_to
 from core.workspace.sessions import DatedSession, Status, in_time_order
-
-_AWAY = "/away"  # ends the id of such a half, after that of its whole session
 
 
 def roster_on(diary: Diary, date: datetime.date) -> list[DatedSession]:
@@ -25,7 +23,7 @@ def editable(diary: Diary, session: DatedSession) -> tuple[Diary, DatedSession]:
 
     Either half of a session that leave has cut is first parted from the other.
     """
-    whole = diary.with_id(session.id) or diary.with_id(session.id.removesuffix(_AWAY))
+    whole = diary.with_id(session.id) or diary.with_id(session.id.removesuffix(AWAY_HALF))
     if whole:
         diary = _parted(diary, whole)
     return diary, diary.with_id(session.id) or session
@@ -34,7 +32,7 @@ def editable(diary: Diary, session: DatedSession) -> tuple[Diary, DatedSession]:
 def with_halves_following_leave(diary: Diary) -> Diary:
     """Part the halves whose patients would lose their times, and join those whose leave has gone."""
     for session in diary.sessions:
-        if session.id.endswith(_AWAY):
+        if session.id.endswith(AWAY_HALF):
             diary = _joined(diary, session)
         elif session.bookings and diary.absences.on(session.date):
             half = _away_half(diary, session)
@@ -44,10 +42,10 @@ def with_halves_following_leave(diary: Diary) -> Diary:
 
 def _away_half(diary: Diary, whole: DatedSession) -> DatedSession | None:
     running = diary.running_part(whole)
-    if running is None or running.hours == whole.hours or whole.id + _AWAY in diary.stored:
+    if running is None or running.hours == whole.hours or whole.id + AWAY_HALF in diary.stored:
         return None
     hours = Hours(MIDDAY, whole.end) if running.end == MIDDAY else Hours(whole.start, MIDDAY)
-    half = replace(cut_to(whole, hours), id=whole.id + _AWAY, pattern_id="", pattern_date=None)
+    half = replace(cut_to(whole, hours), id=whole.id + AWAY_HALF, pattern_id="", pattern_date=None)
     return half if diary.has_lost_its_clinician(half) else None
 
 
@@ -57,7 +55,7 @@ def _parted(diary: Diary, whole: DatedSession) -> Diary:
 
 
 def _joined(diary: Diary, half: DatedSession) -> Diary:
-    other = diary.with_id(half.id.removesuffix(_AWAY))
+    other = diary.with_id(half.id.removesuffix(AWAY_HALF))
     if other is None or diary.leave_of(half):
         return diary
     morning, afternoon = sorted((half, other), key=lambda each: each.start)

@@ -4,8 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
 from core.clock import ONE_DAY, Dates
-from core.steps.roster.totals import sessions_in
-from core.workspace.diary import Diary
 from core.workspace.roster_rows import RosterRow
 from core.workspace.sessions import DatedSession, Status
 
@@ -22,15 +20,20 @@ class RowMatching:
     corrections, and a session without a row has not gone anywhere.
     """
 
-    def __init__(self, diary: Diary, rows: Sequence[RosterRow]) -> None:
-        dates = Dates(min(row.date for row in rows), max(row.date for row in rows))
+    def __init__(self, sessions: Sequence[DatedSession], rows: Sequence[RosterRow]) -> None:
         self._named = {row.clinician for row in rows}
         self._left: dict[object, list[DatedSession]] = defaultdict(list)
-        sessions = sessions_in(diary, dates)
         for session in sessions:
             self._left[session.date].append(session)
+        self._at_first = defaultdict(list, {date: list(own) for date, own in self._left.items()})
         self.pairs: list[tuple[RosterRow, DatedSession]] = []
         self.new = list(rows)
+        self._pair(
+            lambda row, session: (
+                _is_theirs(row, session) and _is_the_same(row, session) and _has_its_counts(row, session)
+            )
+        )
+        self._pair(self._is_anothers_list)
         self._pair(lambda row, session: _is_theirs(row, session) and _is_the_same(row, session))
         self._pair(lambda row, session: _is_theirs(row, session) and row.hours == session.hours)
         self._pair(lambda row, session: _is_theirs(row, session) and row.hours.overlaps(session.hours))
@@ -44,9 +47,9 @@ class RowMatching:
         self.is_whole = len(self.pairs) + taken_over >= _SHARE_OF_A_WHOLE_ROSTER * theirs
         if self.is_whole:
             self._pair(lambda row, session: session.clinician in self._named and _is_alike(row, session))
+            self._pair_across_dates()
             self._pair(lambda row, session: session.clinician in self._named and row.hours == session.hours)
             self._pair(_is_theirs)
-            self._pair_across_dates()
         self.missing = [
             session
             for left in self._left.values()
@@ -64,6 +67,12 @@ class RowMatching:
             else:
                 self._take(row, session)
         self.new = unpaired
+
+    def _is_anothers_list(self, row: RosterRow, session: DatedSession) -> bool:
+        """Return whether two names were swapped: the row's counts are this session's, and not its own's."""
+        own = [each for each in self._at_first[row.date] if _is_theirs(row, each) and each.hours == row.hours]
+        is_swappable = bool(own) and session.clinician in self._named and _is_alike(row, session)
+        return is_swappable and _has_its_counts(row, session) and not _has_its_counts(row, own[0])
 
     def _pair_across_dates(self) -> None:
         for row in list(self.new):
@@ -110,3 +119,7 @@ def _is_alike(row: RosterRow, session: DatedSession) -> bool:
 
 def _is_the_same(row: RosterRow, session: DatedSession) -> bool:
     return _is_alike(row, session) and row.status in (None, session.status)
+
+
+def _has_its_counts(row: RosterRow, session: DatedSession) -> bool:
+    return (row.places, row.booked) == (len(session.lines), len(session.bookings))

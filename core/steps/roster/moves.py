@@ -11,7 +11,7 @@ from core.roster.absence import MIDDAY, Hours, hours_left
 from core.steps.roster.halves import editable, roster_on
 from core.steps.roster.usual import in_half_day, is_all_day, usual_session
 from core.workspace.diary import Diary
-from core.workspace.edits.dated import change_this_date, delete_dates
+from core.workspace.edits.dated import change_this_date, delete_dates, with_status
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
@@ -35,7 +35,7 @@ class RosterCell(NamedTuple):
 class Pasted(NamedTuple):
     """The workspace after a paste, with the numbers of sessions that it added and removed.
 
-    Those `left_alone` have patients or are locked, and so were not replaced.
+    Those `left_alone` were not replaced, since someone has settled them: they have patients, a lock or cover.
     """
 
     workspace: Workspace
@@ -105,12 +105,25 @@ def swapped(workspace: Workspace, first: DatedSession, second: DatedSession) -> 
 
 
 def without_sessions(workspace: Workspace, sessions: Sequence[DatedSession]) -> Workspace:
-    """Delete these sessions, on their dates only. Their patients need a new time."""
+    """Delete these sessions, on their dates only. Their patients need a new time.
+
+    One that was covering for somebody goes back to needing cover, with its patients.
+    """
     diary = workspace.diary
     for shown in sessions:
         diary, session = editable(diary, shown)
-        diary = delete_dates(diary, [session])
+        if is_a_cover(workspace, session):
+            back = replace(session, clinician=session.covering_for, covering_for="", status=Status.OPEN)
+            diary = with_status(diary, back, Status.NEEDS_COVER)
+        else:
+            diary = delete_dates(diary, [session])
     return replace(workspace, diary=diary)
+
+
+def is_a_cover(workspace: Workspace, session: DatedSession) -> bool:
+    """Return whether somebody has taken this session over, and it could go back to needing cover."""
+    is_still_listed = any(each.name == session.covering_for for each in workspace.clinicians)
+    return is_still_listed and session.status is Status.OPEN and session.date >= today()
 
 
 def copy_for(workspace: Workspace, session: DatedSession, cell: RosterCell) -> DatedSession:
@@ -119,9 +132,9 @@ def copy_for(workspace: Workspace, session: DatedSession, cell: RosterCell) -> D
 
 
 def pasted(workspace: Workspace, copies: Sequence[DatedSession], cells: Iterable[RosterCell]) -> Pasted:
-    """Make these cells hold just the copies. Nothing is pasted on a closed day, or over any patient."""
+    """Make these cells hold just the copies. Nothing is pasted on a closed day, or over what is settled."""
     diary = workspace.diary
-    wanted = [each for each in copies if not _is_closed(diary, each)]
+    wanted = [each for each in copies if not (_is_closed(diary, each) or _is_with_another(diary, each))]
     cells = {*cells, *map(cell_of, wanted)}
     dates = sorted({cell.date for cell in cells})
     present = [
@@ -136,7 +149,7 @@ def pasted(workspace: Workspace, copies: Sequence[DatedSession], cells: Iterable
         same = next((copy for copy in wanted if _are_alike(copy, session)), None)
         if same:
             wanted.remove(same)
-        elif session.bookings or session.locked:
+        elif _is_settled(session):
             wanted = [copy for copy in wanted if not _meet(session, copy)]
             left_alone += 1
         else:
@@ -179,6 +192,30 @@ def _is_closed(diary: Diary, session: DatedSession) -> bool:
     return hours_left(session.hours, closures) is None
 
 
+def _is_settled(session: DatedSession) -> bool:
+    return (
+        bool(session.bookings or session.locked or session.covering_for) or session.status is not Status.OPEN
+    )
+
+
+def _is_with_another(diary: Diary, copy: DatedSession) -> bool:
+    """Return whether a colleague has taken this very session over, and will keep it.
+
+    A copy would double it.
+    """
+
+    def usual_clinician(session: DatedSession) -> str:
+        series = diary.pattern_of(session)
+        return session.covering_for or (series.session.clinician if series else session.clinician)
+
+    return any(
+        _is_settled(other)
+        and other.clinician != copy.clinician == usual_clinician(other)
+        and other.hours.overlaps(copy.hours)
+        for other in diary.drawn_on(copy.date)
+    )
+
+
 def _meet(first: DatedSession, second: DatedSession) -> bool:
     return first.date == second.date and first.clashes_with(second)
 
@@ -187,4 +224,4 @@ def _are_alike(copy: DatedSession, session: DatedSession) -> bool:
     """Return whether pasting the copy over this session would change nothing that the roster shows."""
     is_where_it_is = _meet(copy, session) and (copy.hours, copy.location) == (session.hours, session.location)
     has_its_places = bool(session.bookings) or copy.full_mix == session.full_mix
-    return is_where_it_is and has_its_places and session.status is not Status.CANCELLED
+    return is_where_it_is and has_its_places and session.status is Status.OPEN

@@ -1,32 +1,36 @@
 """Making the roster as an edited table of it says. No patient is dropped, and a bad row changes nothing."""
 
+import datetime
 import re
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from core.clock import today
+from core.clock import Dates, date_text, today
 from core.errors import InputError, check_limit
 from core.people import Clinician
 from core.progress import checkpoint
-from core.roster.absence import Hours
 from core.steps.roster.halves import editable
 from core.steps.roster.matching import RowMatching
-from core.steps.roster.usual import places_for, types_seen_by, usual_session
+from core.steps.roster.totals import sessions_in
+from core.steps.roster.usual import types_seen_by, usual_session, with_added_hours_filled
 from core.workspace.edits.dated import change_this_date, with_status
 from core.workspace.edits.session_list import set_count, without_lines
 from core.workspace.free_time import with_free_places
 from core.workspace.identity import may_be_one_clinician, name_key
 from core.workspace.lines import Place
 from core.workspace.list_rows import Missing
-from core.workspace.roster_rows import BadRow, RosterRow, RosterTable
-from core.workspace.sessions import DatedSession, Mode, Status
+from core.workspace.roster_rows import BadRow, HalfDayKey, RosterRow, RosterTable, digest_of
+from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
 _LONGEST_ROSTER = 732  # days
+_MOST_NAMED = 6
 _LIKE_A_TYPING_SLIP = 0.8  # how alike two names must be, from 0 to 1
+
+Exported = Callable[[HalfDayKey], str | None]  # gives the digest of a half day's rows, if it is known
 
 
 class SessionEdit(NamedTuple):
@@ -54,6 +58,10 @@ class ReadBack:
     cancels_missing: bool = False
 
     @property
+    def days_changed(self) -> set[tuple[str, datetime.date]]:
+        return {(each.clinician, each.date) for edit in self.edits for each in edit if each}
+
+    @property
     def counts(self) -> dict[str, int]:
         """The numbers of sessions that were added, changed, cancelled and unchanged."""
         added = sum(edit.before is None for edit in self.edits)
@@ -62,11 +70,14 @@ class ReadBack:
         return {"added": added, "changed": changed, "cancelled": cancelled, "unchanged": self.unchanged}
 
 
-def read_back(workspace: Workspace, table: RosterTable, missing: str = "") -> ReadBack:
+def read_back(
+    workspace: Workspace, table: RosterTable, missing: str = "", as_exported: Exported = lambda _: None
+) -> ReadBack:
     """Add, change and cancel sessions to match the table.
 
     A session whose row has gone is cancelled if the table is a whole roster, or if `missing` says so. That is
-    never done to one with patients, nor on a date that has a bad row.
+    never done to one with patients, nor on a date that has a bad row. Rows that are still `as_exported`
+    do not undo what has been changed here since.
     """
     result = ReadBack(workspace, bad_rows=list(table.bad_rows), notes=list(table.notes))
     rows = list(_usable(table, result))
@@ -76,7 +87,8 @@ def read_back(workspace: Workspace, table: RosterTable, missing: str = "") -> Re
         check_limit(
             "A roster", days, _LONGEST_ROSTER, "days", f"Check its dates, {min(dates)} and {max(dates)}."
         )
-        matching = RowMatching(workspace.diary, rows)
+        sessions = sessions_in(workspace.diary, Dates(min(dates), max(dates)))
+        matching = RowMatching(*_without_newer_half_days(result, sessions, rows, as_exported))
         steps = [*matching.pairs, *((row, None) for row in matching.new)]
         for done, (row, session) in enumerate(steps):
             checkpoint(done / len(steps))
@@ -118,6 +130,44 @@ def _usable(table: RosterTable, result: ReadBack) -> Iterator[RosterRow]:
             result.bad_rows.append(BadRow(row.number, f"It repeats row {first}.", row.date))
         else:
             yield named
+
+
+def _without_newer_half_days(
+    result: ReadBack, sessions: list[DatedSession], rows: list[RosterRow], as_exported: Exported
+) -> tuple[list[DatedSession], list[RosterRow]]:
+    """Return the sessions and rows, less those of half days that have changed here but not in the table."""
+    here, there = defaultdict(list), defaultdict(list)
+    for row in map(RosterRow.of, sessions):
+        here[row.half_day].append(row)
+    for row in rows:
+        there[row.half_day].append(row)
+    newer, changed_twice = set(), []
+    for half_day in here.keys() | there.keys():
+        exported, ours, theirs = as_exported(half_day), digest_of(here[half_day]), digest_of(there[half_day])
+        if exported not in (None, ours) and ours != theirs:
+            if theirs == exported:
+                newer.add(half_day)
+            elif theirs:
+                changed_twice.append(f"{half_day[0]} on {date_text(half_day[1])}")
+    if newer:
+        result.notes.append(
+            f"Half days that have changed here since the export, and stay as they now are: {len(newer)}."
+        )
+    if changed_twice:
+        result.notes.append(
+            f"Changed both here and in the table, which stands: {_first_few(sorted(changed_twice))}."
+        )
+    result.unchanged += sum(len(there[half_day]) for half_day in newer)
+    return (
+        [session for session in sessions if RosterRow.of(session).half_day not in newer],
+        [row for row in rows if row.half_day not in newer],
+    )
+
+
+def _first_few(names: list[str]) -> str:
+    return "; ".join(names[:_MOST_NAMED]) + (
+        f"; and {len(names) - _MOST_NAMED} more" if names[_MOST_NAMED:] else ""
+    )
 
 
 def _perhaps_meant(name: str, known: set[str]) -> str:
@@ -192,18 +242,7 @@ def _in_these_hours(workspace: Workspace, session: DatedSession, row: RosterRow)
     session = session.moved(row.date, row.start if is_shifted else session.start)
     if session.hours == row.hours:
         return session
-    resized = replace(session, start=row.start, end=row.end)
-    if session.mode is not Mode.TEMPLATE or not session.template:
-        return resized
-    types = [kind for kind in types_seen_by(workspace, row.clinician) if session.full_mix[kind.name]]
-    added = Hours(row.start, min(session.start, row.end)), Hours(max(session.end, row.start), row.end)
-    places = [
-        place
-        for hours in added
-        if hours.start < hours.end
-        for place in places_for(types, hours, resized.breaks)
-    ]
-    return replace(resized, set_aside=(*resized.set_aside, *places))
+    return with_added_hours_filled(workspace, session, replace(session, start=row.start, end=row.end))
 
 
 def _with_places(
@@ -231,13 +270,18 @@ def _with_places(
 
 def _settle_missing(result: ReadBack, sessions: list[DatedSession]) -> None:
     """Cancel the sessions that have lost their row, where that is safe and wanted, and name the others."""
-    doubtful = {row.date for row in result.bad_rows}
+    dates = {row.date for row in result.bad_rows}
+    undated = {name_key(row.clinician) for row in result.bad_rows if row.date is None}
+    is_anyones = not undated <= {name_key(each.name) for each in result.workspace.clinicians}
     to_come = [each for each in sessions if each.date >= today()]
-    clear = [each for each in to_come if each.date not in doubtful and None not in doubtful]
+    doubtful = [
+        each for each in to_come if is_anyones or each.date in dates or name_key(each.clinician) in undated
+    ]
+    clear = [each for each in to_come if each not in doubtful]
     if booked := [each.label for each in clear if each.bookings and result.cancels_missing]:
         result.notes.append(
-            f"These have no row, but stay because they have patients: {'; '.join(booked[:6])}"
-            f"{'; and others' if booked[6:] else ''}. To cancel one, write “cancelled” as its status."
+            f"These have no row, but stay because they have patients: {_first_few(booked)}. To cancel one, "
+            "write “cancelled” as its status."
         )
     unbooked = [each for each in clear if not each.bookings]
     result.missing = len(unbooked)
@@ -247,5 +291,7 @@ def _settle_missing(result: ReadBack, sessions: list[DatedSession]) -> None:
         diary = with_status(diary, session, Status.CANCELLED)
         result.edits.append(SessionEdit(shown, diary.stored[session.id]))
     result.workspace = replace(result.workspace, diary=diary)
-    if staying := len(to_come) - (len(clear) if result.cancels_missing else 0):
-        result.notes.append(f"Sessions that have no usable row, and stay as they are: {staying}.")
+    if staying := [each.label for each in (doubtful if result.cancels_missing else to_come)]:
+        result.notes.append(
+            f"These have no row that can be used, and stay as they are: {_first_few(staying)}."
+        )

@@ -20,6 +20,7 @@ class NewTime(NamedTuple):
 
     had: Entry
     gets: Whereabouts | None
+    leave_is_requested: bool = False  # by the clinician whom they would get, for that time
 
 
 class Rebooked(NamedTuple):
@@ -40,6 +41,7 @@ def rebooked(workspace: Workspace, patients: Sequence[Entry]) -> Rebooked:
     """Give each patient in turn the first offer that Find a time would make, from their own date on.
 
     Nobody is squeezed in. Someone for whom nothing is free stays where they are.
+    The others have yet to be told.
     """
     view, times = workspace.view, list[NewTime]()
     for entry in patients:
@@ -50,5 +52,19 @@ def rebooked(workspace: Workspace, patients: Sequence[Entry]) -> Rebooked:
         offer = next((each for each in offers if not each.is_a_squeeze_in), None)
         if offer:
             workspace = book(workspace, entry.booking, offer)
-        times.append(NewTime(entry, offer.whereabouts if offer else None))
-    return Rebooked(replace(workspace, view=view), times)
+            times.append(NewTime(entry, offer.whereabouts, _is_asked_off(workspace, offer.whereabouts)))
+        else:
+            times.append(NewTime(entry, None))
+    moved = {time.had.booking.id for time in times if time.gets}
+    diary = workspace.diary.with_each_booking(
+        lambda booking: replace(booking, told=False, pinned=True) if booking.id in moved else booking
+    )
+    return Rebooked(replace(workspace, diary=diary, view=view), times)
+
+
+def _is_asked_off(workspace: Workspace, where: Whereabouts) -> bool:
+    leave = workspace.diary.absences.all_on(where.date)
+    return any(
+        each.is_requested and each.clinician in ("", where.clinician) and each.hours.holds(where.time)
+        for each in leave
+    )

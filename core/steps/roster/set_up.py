@@ -18,11 +18,15 @@ from core.steps.roster.usual import (
     fresh_session,
     is_all_day,
     minutes_to_book,
+    models_on,
     places_for,
     types_seen_by,
     usual_half_day,
     usual_session,
+    usual_week,
+    with_added_hours_filled,
 )
+from core.workspace.diary import Diary
 from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.edits.holidays import with_holidays_around_patients
 from core.workspace.edits.repeating import from_date_on, stop_repeating
@@ -90,12 +94,13 @@ class ClinicChange(NamedTuple):
     changed: int = 0
     own_templates: int = 0
     booked_dates: int = 0
-    still_listed: tuple[str, ...] = ()  # clinicians who were removed, but have sessions past or to come
+    still_listed: tuple[str, ...] = ()  # rows that were removed, but are in sessions past or to come
 
 
 def outline_of(workspace: Workspace) -> ClinicOutline:
-    """Return the clinic as it stands from today on."""
-    pattern = standing(workspace.diary.pattern, today())
+    """Return the clinic with its usual week, as that will be once any changes to come have begun."""
+    pattern = usual_week(workspace, today())
+    models = [series.session for series in pattern] or models_on(workspace, today())
 
     def row_of(clinician: Clinician) -> ClinicianRow:
         sessions = [series.session for series in pattern if series.session.clinician == clinician.name]
@@ -112,8 +117,8 @@ def outline_of(workspace: Workspace) -> ClinicOutline:
     return ClinicOutline(
         clinicians=tuple(map(row_of, workspace.clinicians)),
         visit_types=tuple(VisitRow(kind.name, kind.mean, was=kind.name) for kind in workspace.visit_types),
-        morning=usual_half_day(workspace, morning=True),
-        afternoon=usual_half_day(workspace, morning=False),
+        morning=usual_half_day(models, morning=True),
+        afternoon=usual_half_day(models, morning=False),
         holidays=workspace.diary.absences.holidays,
     )
 
@@ -141,7 +146,7 @@ def with_outline(workspace: Workspace, outline: ClinicOutline, since: datetime.d
     change = _PatternChange(before, _with_people_and_types(before, outline), outline, since)
     after = with_holidays_around_patients(change.result(), outline.holidays)
     after, counts = _without_those_removed(after, outline), change.counts
-    wanted = {row.name for row in outline.clinicians}
+    people, types = {row.name for row in outline.clinicians}, {row.name for row in outline.visit_types}
     return ClinicChange(
         after,
         added=counts["added"],
@@ -149,7 +154,10 @@ def with_outline(workspace: Workspace, outline: ClinicOutline, since: datetime.d
         changed=counts["changed"],
         own_templates=counts["own_templates"],
         booked_dates=counts["booked_dates"],
-        still_listed=tuple(each.name for each in after.clinicians if each.name not in wanted),
+        still_listed=(
+            *(each.name for each in after.clinicians if each.name not in people),
+            *(each.name for each in after.visit_types if each.name not in types),
+        ),
     )
 
 
@@ -219,15 +227,19 @@ def _with_people_and_types(workspace: Workspace, outline: ClinicOutline) -> Work
 
 
 def _without_those_removed(workspace: Workspace, outline: ClinicOutline) -> Workspace:
-    """Return the workspace without the rows that the outline lacks. Someone who has worked stays listed."""
+    """Return the workspace without the rows that the outline lacks.
+
+    Someone who has sessions stays listed. So does a visit type that any session has, but nobody sees it.
+    """
     people = {row.name for row in outline.clinicians} | workspace.diary.clinicians_in_use
     workspace = set_clinicians(workspace, [each for each in workspace.clinicians if each.name in people])
     types = {row.name for row in outline.visit_types}
-    if needed := workspace.types_in_use - types - {""}:
-        raise InputError(
-            f"“{min(needed)}” cannot be removed, since sessions have such places or patients. To stop "
-            "offering it, keep its row and untick it under Sees."
+    if still_used := sorted(workspace.types_in_use - types - {""}):
+        unseen = (
+            replace(each, does_not_see=tuple(dict.fromkeys((*each.does_not_see, *still_used))))
+            for each in workspace.clinicians
         )
+        workspace, types = replace(workspace, clinicians=tuple(unseen)), types | set(still_used)
     return set_visit_types(workspace, [kind for kind in workspace.visit_types if kind.name in types])
 
 
@@ -267,9 +279,19 @@ class _PatternChange:
             if template == series.session:
                 return
             changed = from_date_on(self._diary, series, template, self._since)
+            changed = changed._replace(diary=self._with_long_dates_filled(changed.diary, changed.session))
             self.counts["changed"] += 1
         self._diary = changed.diary
         self.counts["booked_dates"] += changed.left_alone
+
+    def _with_long_dates_filled(self, diary: Diary, first: DatedSession) -> Diary:
+        """A date that was made longer has just been given the new template, which ends too early for it."""
+        series = diary.pattern_of(first)
+        dates = [
+            each for each in diary.sessions if series and each.pattern_id == series.id and not each.bookings
+        ]
+        filled = [with_added_hours_filled(self._after, series.session, each) for each in dates if series]
+        return diary.with_whole_sessions(filled) if filled != dates else diary
 
     def _following(
         self, session: DatedSession, old: ClinicianRow, new: ClinicianRow, only: list[WeeklyTurn]
@@ -300,7 +322,13 @@ class _PatternChange:
         return changed
 
     def _add(self, row: ClinicianRow, turn: WeeklyTurn) -> None:
-        date = Dates(self._since, self._since + 6 * ONE_DAY).date_of(turn.day)
+        ending = [
+            series
+            for series in standing(self._diary.pattern, self._since)
+            if series.session.clinician == row.name and turn in _turns_of(series.session)
+        ]
+        since = max([self._since, *(each.repeat.last + ONE_DAY for each in ending if each.repeat.last)])
+        date = Dates(since, since + 6 * ONE_DAY).date_of(turn.day)
         present = replace(self._after, diary=self._diary)
         half = self._new.half_day(turn.morning)
         session = usual_session(present, row.name, date, turn.morning)
@@ -311,7 +339,7 @@ class _PatternChange:
             session = session.with_template(places_for(types, half.hours, half.breaks))
         if not session.lines:
             raise InputError(f"No visit type that {row.name} sees is short enough for these hours.")
-        series = PatternSession(replace(session, room=row.room), Repeat(first=self._since))
+        series = PatternSession(replace(session, room=row.room), Repeat(first=since))
         self._diary = self._diary.with_pattern([replace(series, skipped=tuple(self._taken(series)))])
         self.counts["added"] += 1
 

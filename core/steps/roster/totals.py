@@ -6,10 +6,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from core.clock import FIRST_DATE, Dates, today
+from core.people import Clinician
 from core.roster.absence import Hours, hours_left
 from core.steps.roster.halves import roster_on
 from core.workspace.diary import Diary
-from core.workspace.pattern import hours_a_week, standing
+from core.workspace.pattern import PatternSession, hours_a_week
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
@@ -64,44 +65,50 @@ def workloads(workspace: Workspace, dates: Dates) -> dict[str, Workload]:
     diary, theirs = workspace.diary, defaultdict(list)
     for session in sessions_in(diary, dates):
         theirs[session.clinician].append(session)
-    usual, pattern = _usual_hours(diary, dates), defaultdict(list)
-    for series in standing(diary.pattern, dates.first):
-        if (series.repeat.first or dates.first) <= dates.last:
-            pattern[series.session.clinician].append(series)
-    found = {}
-    for clinician in workspace.clinicians:
-        name, contract = clinician.name, clinician.contract_hours
-        due: float | None = usual.get(name)
-        if contract is not None and (weekly := hours_a_week(pattern[name])):
-            due = usual.get(name, 0) * contract / weekly
-        elif contract is not None:
-            due = contract / _WORKING_DAYS * _days_at_work(diary, name, dates)
-        found[name] = Workload(total_of(theirs[name]), due)
-    return found
-
-
-def _usual_hours(diary: Diary, dates: Dates) -> dict[str, float]:
-    """Return the hours that the pattern alone would give each clinician, less leave and holidays."""
-    found: dict[str, float] = defaultdict(float)
-    by_weekday = defaultdict(list)
-    for date in dates:
-        if date >= (diary.archived_before or FIRST_DATE):
-            by_weekday[date.weekday()].append(date)
+    pattern = defaultdict(list)
     for series in diary.pattern:
-        session = series.session
-        for date in by_weekday[session.day]:
-            if series.repeat.falls_on(date, session.date):
-                is_ordinary = not diary.absences.has_any_on(date)
-                hours = (
-                    session.hours
-                    if is_ordinary
-                    else hours_left(session.hours, diary.leave_of(series.on(date)))
-                )
-                found[session.clinician] += (hours.end - hours.start) / 60 if hours else 0
-    return dict(found)
+        if (series.repeat.first or dates.first) <= dates.last and dates.first <= (
+            series.repeat.last or dates.last
+        ):
+            pattern[series.session.clinician].append(series)
+    days = [date for date in dates if date >= (diary.archived_before or FIRST_DATE)]
+    return {
+        each.name: Workload(total_of(theirs[each.name]), _hours_due(diary, each, pattern[each.name], days))
+        for each in workspace.clinicians
+    }
 
 
-def _days_at_work(diary: Diary, clinician: str, dates: Dates) -> float:
+def _hours_due(
+    diary: Diary, clinician: Clinician, pattern: list[PatternSession], dates: list[datetime.date]
+) -> float | None:
+    contract = clinician.contract_hours
+    if not pattern:
+        return (
+            None
+            if contract is None
+            else contract / _WORKING_DAYS * _days_at_work(diary, clinician.name, dates)
+        )
+    due = 0.0
+    for series in pattern:
+        session, weekday = series.session, series.session.day
+        for date in (
+            each for each in dates if each.weekday() == weekday and series.repeat.falls_on(each, session.date)
+        ):
+            leave = diary.leave_of(series.on(date)) if diary.absences.has_any_on(date) else []
+            if hours := hours_left(session.hours, leave):
+                scale = 1 if contract is None else contract / _hours_a_week_on(pattern, date)
+                due += scale * (hours.end - hours.start) / 60
+    return due
+
+
+def _hours_a_week_on(pattern: list[PatternSession], date: datetime.date) -> float:
+    """Return the hours of the usual week that is in force on this date, and not of one before or after it."""
+    return hours_a_week(
+        each for each in pattern if (each.repeat.first or date) <= date <= (each.repeat.last or date)
+    )
+
+
+def _days_at_work(diary: Diary, clinician: str, dates: list[datetime.date]) -> float:
     weekdays = (date for date in dates if date.weekday() < _WORKING_DAYS)
     left = (hours_left(_OFFICE_DAY, diary.absences.of(clinician, date)) for date in weekdays)
     return sum(hours.end - hours.start for hours in left if hours) / (_OFFICE_DAY.end - _OFFICE_DAY.start)

@@ -7,14 +7,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from core.clinic import MOST_PATIENTS, Break
-from core.clock import DAY, check_hours, today
+from core.clock import DAY, check_hours
 from core.errors import InputError
 from core.people import VisitType
 from core.roster.absence import Hours, fills_both_halves
 from core.workspace.blocked import outside
 from core.workspace.extras import Extras
 from core.workspace.lines import Place
-from core.workspace.pattern import standing
+from core.workspace.pattern import PatternSession, standing
 from core.workspace.sessions import DatedSession, Mode
 from core.workspace.workspace import Workspace
 
@@ -44,9 +44,9 @@ USUAL_MORNING = HalfDay(Hours(9 * 60, 12 * 60 + 30), Break(10 * 60 + 45, 15))
 USUAL_AFTERNOON = HalfDay(Hours(13 * 60 + 30, 17 * 60), Break(15 * 60 + 15, 15))
 
 
-def usual_half_day(workspace: Workspace, morning: bool) -> HalfDay:
-    """Return the hours and the break that most of the clinic's mornings, or afternoons, have."""
-    sessions = [each for each in _models(workspace, today()) if each.is_in_the_morning == morning]
+def usual_half_day(models: Iterable[DatedSession], morning: bool) -> HalfDay:
+    """Return the hours and the break that most of these mornings, or afternoons, have."""
+    sessions = [each for each in models if each.is_in_the_morning == morning]
     if not sessions:
         return USUAL_MORNING if morning else USUAL_AFTERNOON
     hours = Counter(session.hours for session in sessions).most_common(1)[0][0]
@@ -113,10 +113,11 @@ def usual_session(workspace: Workspace, clinician: str, date: datetime.date, mor
 
     Someone who has no such session gets the clinic's usual hours, with a fresh template.
     """
-    own = [each for each in _models(workspace, date) if each.clinician == clinician]
+    models = models_on(workspace, date)
+    own = [each for each in models if each.clinician == clinician]
     alike = [each for each in own if each.is_in_the_morning == morning and each.all_places + each.bookings]
     if not alike:
-        fresh = fresh_session(workspace, clinician, date, usual_half_day(workspace, morning))
+        fresh = fresh_session(workspace, clinician, date, usual_half_day(models, morning))
         return replace(fresh, room=own[0].room, site=own[0].site) if own else fresh
     how_often = Counter(each.hours for each in alike)
     model = max(alike, key=lambda each: (each.day == date.weekday(), how_often[each.hours]))
@@ -129,8 +130,32 @@ def in_half_day(
     """Return the session on this date. If it changes its half of the day, it starts at the usual time."""
     if morning == session.is_in_the_morning or is_all_day(session):
         return session.moved(date, session.start)
-    start = usual_half_day(workspace, morning).hours.start
+    start = usual_half_day(models_on(workspace, date), morning).hours.start
     return session.moved(date, min(start, 2 * DAY - (session.end - session.start)))
+
+
+def with_added_hours_filled(
+    workspace: Workspace, before: DatedSession, changed: DatedSession
+) -> DatedSession:
+    """Return a template that has been made longer, with places in the hours that it has gained."""
+    template = changed.template
+    is_longer = changed.end - changed.start > before.end - before.start
+    if not (
+        is_longer and changed.mode is Mode.TEMPLATE and template and changed.hours.overlaps(before.hours)
+    ):
+        return changed
+    types = [kind for kind in types_seen_by(workspace, changed.clinician) if changed.full_mix[kind.name]]
+    last_slot_ends = max(place.time + workspace.slot_of(place) for place in template)
+    gained = [Hours(changed.start, min(before.start, template[0].time))]
+    if template[-1].time < before.end:  # or it had been made shorter, and its own places come back
+        gained.append(Hours(max(before.end, last_slot_ends), changed.end))
+    places = (
+        place
+        for hours in gained
+        if hours.start < hours.end
+        for place in places_for(types, hours, changed.breaks)
+    )
+    return replace(changed, set_aside=(*changed.set_aside, *places))
 
 
 def is_all_day(session: DatedSession) -> bool:
@@ -138,9 +163,25 @@ def is_all_day(session: DatedSession) -> bool:
     return fills_both_halves(session.hours)
 
 
-def _models(workspace: Workspace, date: datetime.date) -> list[DatedSession]:
-    """Return the sessions that show what is usual: the pattern's, and those of people who are not in it."""
-    repeating = [series.session for series in standing(workspace.diary.pattern, date)]
+def usual_week(workspace: Workspace, since: datetime.date) -> list[PatternSession]:
+    """Return the pattern as it will be once every change has begun.
+
+    If all of it ends, return what still runs.
+    """
+    pattern = workspace.diary.pattern
+    return [series for series in pattern if series.repeat.last is None] or standing(pattern, since)
+
+
+def models_on(workspace: Workspace, date: datetime.date) -> list[DatedSession]:
+    """Return the sessions that show what is usual around this date.
+
+    They are those of the pattern as it is then. For someone who is not in that, they are any others of theirs.
+    """
+    diary = workspace.diary
+    in_force = [
+        each for each in diary.pattern if (each.repeat.first or date) <= date <= (each.repeat.last or date)
+    ]
+    repeating = [series.session for series in in_force or standing(diary.pattern, date)]
     known = {session.clinician for session in repeating}
-    others = (each for each in workspace.diary.sessions if each.clinician not in known)
+    others = (each for each in diary.templates_and_sessions if each.clinician not in known)
     return [*repeating, *sorted(others, key=lambda each: abs(each.date - date))]

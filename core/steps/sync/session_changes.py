@@ -10,6 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from enum import StrEnum
+from functools import partial
 from typing import NamedTuple
 
 from core.clock import LAST_DATE, ONE_DAY, Dates, today
@@ -18,9 +19,10 @@ from core.roster.public_holidays import holiday_on
 from core.workspace.blocked import joined
 from core.workspace.diary import REMEMBERED, Diary
 from core.workspace.edits.merging import with_the_same_names
+from core.workspace.half_days import AWAY_HALF
 from core.workspace.pattern import PatternSession
 from core.workspace.roster_notes import RosterNote
-from core.workspace.sessions import DatedSession, Status
+from core.workspace.sessions import DatedSession, Mode, Status
 from core.workspace.workspace import Workspace
 
 _LONGEST_CLOSURE = 366 * ONE_DAY  # of a longer one, only this much is listed
@@ -33,6 +35,7 @@ class RosterChangeKind(StrEnum):
     CLOSED = "session closed"
     COVERED = "session covered"
     RETIMED = "session retimed"
+    OTHER_ROOM = "session moved to another room"
     NEW_TEMPLATE = "template changed"
 
 
@@ -76,16 +79,29 @@ def _openings(pattern: Iterable[PatternSession]) -> Counter[RosterNote]:
     for series in pattern:
         session, repeat = series.session, series.repeat
         endless = replace(series, repeat=replace(repeat, first=None, last=None), skipped=())
-        places = sorted((place.time or 0, place.type, place.slot or 0) for place in session.all_places)
-        digest = hashlib.sha256(repr((places, session.extras.breaks)).encode()).hexdigest()[:8]
+        places = sorted(
+            (float(place.time or 0), place.type, float(place.slot or 0)) for place in session.all_places
+        )
+        digest = hashlib.sha256(
+            repr((places, [(float(each.start), float(each.minutes)) for each in session.breaks])).encode()
+        ).hexdigest()[:8]
         ends = [(repeat.first or today(), 1)]
         if repeat.last and repeat.last < LAST_DATE:
             ends.append((repeat.last + ONE_DAY, -1))
         for since, count in ends:
             if date := endless.next_date(max(since, today())):
-                found[RosterNote(session.clinician, date, *session.hours, True, endless.repeat, digest)] += (
-                    count
-                )
+                found[
+                    RosterNote(
+                        session.clinician,
+                        date,
+                        *session.hours,
+                        True,
+                        endless.repeat,
+                        digest,
+                        len(places),
+                        session.location,
+                    )
+                ] += count
     return found
 
 
@@ -110,34 +126,53 @@ def _departures(diary: Diary, date: datetime.date) -> Counter[RosterNote]:
     usual = (each.session for each in diary.pattern if each.repeat.falls_on(date, each.session.date))
     is_a_holiday = bool(holiday_on(diary.absences.holidays, date))
     found = Counter(_hours_worked(diary, date))
-    found.subtract([] if is_a_holiday else _as_notes(date, ((each.clinician, each.hours) for each in usual)))
+    found.subtract([] if is_a_holiday else [_note_of(date, [each], each.hours) for each in usual])
     return found
 
 
 def _hours_worked(diary: Diary, date: datetime.date) -> list[RosterNote]:
     """Return the hours that the booking system should have open. A session that needs cover still is."""
 
-    def left_of(session: DatedSession) -> Hours | None:
+    parts: dict[tuple[str, str], list[tuple[DatedSession, Hours]]] = defaultdict(list)
+    for session in diary.drawn_on(date):
         closures = [spell for spell in diary.leave_of(session) if not spell.clinician]
-        return None if session.status is Status.CANCELLED else hours_left(session.hours, closures)
-
-    running = ((session.clinician, left_of(session)) for session in diary.drawn_on(date))
-    return _as_notes(date, ((clinician, hours) for clinician, hours in running if hours))
-
-
-def _as_notes(date: datetime.date, worked: Iterable[tuple[str, Hours]]) -> list[RosterNote]:
-    """Return a note for each stretch, so that to part a session in two is no change."""
-    by_clinician = defaultdict(list)
-    for clinician, hours in worked:
-        by_clinician[clinician].append(hours)
+        if session.status is not Status.CANCELLED and (hours := hours_left(session.hours, closures)):
+            parts[session.id.removesuffix(AWAY_HALF), session.clinician].append((session, hours))
+    # To part a session in two, for half a day's leave, is no change as long as it keeps its clinician.
     return [
-        RosterNote(name, date, *hours, True) for name, own in by_clinician.items() for hours in joined(own)
+        _note_of(date, [session for session, own in halves if own.overlaps(hours)], hours)
+        for halves in parts.values()
+        for hours in joined(own for _, own in halves)
     ]
+
+
+def _note_of(date: datetime.date, sessions: Sequence[DatedSession], hours: Hours) -> RosterNote:
+    """Return a note of these hours. Only a template's places count, since bookings do not change those."""
+    times = sorted(
+        (float(place.time), place.type)
+        for each in sessions
+        if each.mode is Mode.TEMPLATE
+        for place in each.template
+    )
+    digest = hashlib.sha256(repr(times).encode()).hexdigest()[:8]
+    return RosterNote(
+        sessions[0].clinician,
+        date,
+        *hours,
+        is_opened=True,
+        template=digest,
+        places=len(times),
+        room=sessions[0].location,
+    )
 
 
 def roster_changes(workspace: Workspace) -> list[RosterChange]:
     """Return the changes of the roster that have yet to be entered: templates first, and then by date."""
-    notes = [note for note in workspace.roster_notes if _still_holds(workspace.diary, note)]
+    notes = [
+        note
+        for note in workspace.roster_notes
+        if note.date >= (today() - REMEMBERED if note.repeat else today())
+    ]
     opened, closed = (
         [note for note in notes if note.is_opened],
         [note for note in notes if not note.is_opened],
@@ -155,6 +190,11 @@ def roster_changes(workspace: Workspace) -> list[RosterChange]:
     def is_theirs(old: RosterNote, new: RosterNote) -> bool:
         return old.clinician == new.clinician
 
+    def differ_only_in(name: str, old: RosterNote, new: RosterNote) -> bool:
+        return replace(old, is_opened=True, **{name: getattr(new, name)}) == new
+
+    pair(RosterChangeKind.COVERED, partial(differ_only_in, "clinician"))
+    pair(RosterChangeKind.OTHER_ROOM, partial(differ_only_in, "room"))
     pair(
         RosterChangeKind.NEW_TEMPLATE,
         lambda old, new: is_theirs(old, new) and (old.hours, old.repeat) == (new.hours, new.repeat),
@@ -164,7 +204,11 @@ def roster_changes(workspace: Workspace) -> list[RosterChange]:
     pair(RosterChangeKind.RETIMED, is_theirs)
     changes += [RosterChange(RosterChangeKind.OPENED, None, note) for note in opened]
     changes += [RosterChange(RosterChangeKind.CLOSED, note, None) for note in closed]
-    waiting = (change for change in changes if not _is_in_an_export(workspace.diary, change))
+    waiting = (
+        change
+        for change in changes
+        if _still_holds(workspace.diary, change.notes[0]) and not _is_in_an_export(workspace.diary, change)
+    )
     return sorted(waiting, key=lambda change: _order_of(change.notes[0]))
 
 
@@ -175,15 +219,15 @@ def _order_of(note: RosterNote) -> tuple:
 def _still_holds(diary: Diary, note: RosterNote) -> bool:
     """Return whether the roster is still as the note says. An import or another desk may have changed it."""
     if note.repeat:
-        return note.date >= today() - REMEMBERED
-    is_worked = replace(note, is_opened=True) in _hours_worked(diary, note.date)
-    return note.date >= today() and is_worked == note.is_opened
+        return True
+    worked = {(each.clinician, each.hours) for each in _hours_worked(diary, note.date)}
+    return ((note.clinician, note.hours) in worked) == note.is_opened
 
 
 def _is_in_an_export(diary: Diary, change: RosterChange) -> bool:
     """Return whether an export has shown that the booking system has this change."""
     note = change.notes[0]
-    if note.repeat or change.kind is RosterChangeKind.RETIMED:
+    if note.repeat or change.kind not in (RosterChangeKind.CLOSED, RosterChangeKind.COVERED):
         return False
     sessions = [
         each
@@ -193,11 +237,7 @@ def _is_in_an_export(diary: Diary, change: RosterChange) -> bool:
     if change.kind is RosterChangeKind.CLOSED:
         return any(session.cancelled_in_system for session in sessions)
     records = (booking.system.exported for session in sessions for booking in session.bookings)
-    is_there = any(
-        where and (where.date, where.clinician) == (note.date, note.clinician) for where in records
-    )
-    # A session that is open again after being cancelled still has its patients of before.
-    return is_there and change.kind is RosterChangeKind.COVERED
+    return any(where and (where.date, where.clinician) == (note.date, note.clinician) for where in records)
 
 
 def as_entered(workspace: Workspace, changes: Sequence[RosterChange]) -> Workspace:

@@ -12,7 +12,7 @@ from core.clock import ONE_DAY, date_text, today
 from core.errors import InputError
 from core.progress import Cancelled
 from core.roster.repeat import Repeat
-from core.steps.roster import usual_session, with_sessions_as
+from core.steps.roster import usual_session, with_added_hours_filled, with_sessions_as, without_sessions
 from core.workspace.diary import Diary
 from core.workspace.edits import dated, repeating
 from core.workspace.edits.repeating import Changed
@@ -92,7 +92,7 @@ class SessionEdits(QObject):
         workspace, session = self._document.workspace, self._required()
         if changed == session:
             return
-        diary = workspace.diary
+        diary, changed = workspace.diary, with_added_hours_filled(workspace, session, changed)
         reach: _Reach | None = _Reach.THIS_DATE
         this_date = dated.change_this_date(diary, changed)
         if nudge and workspace is self._nudged_from_now_on:
@@ -180,7 +180,7 @@ class SessionEdits(QObject):
         if reach is _Reach.FROM_NOW_ON:
             diary = repeating.delete_from_now_on(workspace.diary, session)
         else:
-            diary = dated.delete_dates(workspace.diary, [session])
+            diary = without_sessions(workspace, [session]).diary
         if may_displace(self._widget, workspace.diary, diary):
             self._document.edit("Delete a session", replace(workspace, diary=diary))
             self._document.open_date(session.date)

@@ -54,12 +54,12 @@ def edit_leave(parent: QWidget, document: Document, spell: Leave, is_new: bool =
         if is_approval
         else "Change leave"
     )
-    document.edit(label, with_spell(document.workspace, new, old))
+    document.edit_roster(label, with_spell(document.workspace, new, old))
 
 
 def remove_leave(document: Document, spells: Sequence[Leave]) -> None:
     staying = (spell for spell in document.workspace.diary.absences.leave if spell not in spells)
-    document.edit("Remove leave", with_leave(document.workspace, staying))
+    document.edit_roster("Remove leave", with_leave(document.workspace, staying))
 
 
 class LeaveDialog(QDialog):

@@ -17,7 +17,7 @@ from desktop.widgets.document import Document
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 
-_TO_RING = "Ring them: their new times are under File > Changes to enter."
+_TO_RING = "Ring them: File > Changes to enter lists them as not told yet."
 
 
 class NewTimesAnswer(Enum):
@@ -120,8 +120,7 @@ class NewTimesDialog(QDialog):
 
 
 def _would_get(time: NewTime) -> str:
-    return (
-        words.whereabouts(time.gets.date, time.gets.time, time.gets.clinician)
-        if time.gets
-        else "Nothing is free"
-    )
+    if time.gets is None:
+        return "Nothing is free"
+    where = words.whereabouts(time.gets.date, time.gets.time, time.gets.clinician)
+    return f"{where}, who has asked for leave then" if time.leave_is_requested else where

@@ -11,7 +11,15 @@ import vobject
 
 from core.files.session_file import encode, load_workspace
 from core.roster.absence import DayPart, Leave
-from core.steps.roster import ClinicianRow, given_to, with_spell, without_sessions
+from core.steps.roster import (
+    ClinicianRow,
+    RosterCell,
+    given_to,
+    swapped,
+    with_spell,
+    with_usual_sessions,
+    without_sessions,
+)
 from core.workspace.sessions import Status
 from desktop.cli import main
 from tests.core.steps.roster.practice import appointments, at, booked, practice, shown, turns
@@ -107,7 +115,7 @@ def test_every_kind_of_edit_comes_back_and_patients_keep_their_times(run, path):
     assert len(set(shown(before)) - set(shown(after))) == 6
     assert bring_back(run, path, rows_of(run, path))[0] == {}
     assert (
-        run("export", path, path.with_name("changes.csv"), "--changes", "--sessions")[0]["changes"] == 7 + 2
+        run("export", path, path.with_name("changes.csv"), "--changes", "--sessions")[0]["changes"] == 8 + 2
     )
 
 
@@ -126,12 +134,9 @@ def test_every_kind_of_edit_comes_back_and_patients_keep_their_times(run, path):
 )
 def test_a_bad_row_is_named_and_its_session_stays(run, path, cells, reason):
     rows, before = rows_of(run, path), load_workspace(path)
-    rows.remove(row_for(rows, "Ash", 7))
     bad = row_for(rows, "Birch", 7)
     bad.update(cells | ({"start": "10:00"} if reason == "Ash is away" else {}))
     row_for(rows, "Cole", 17)["room"] = "7"
-    if reason == "Ash is away":
-        rows.insert(0, row_for(rows_of(run, path), "Ash", 7))
     counts, notes = bring_back(run, path, rows)
     assert (
         counts == {"changed": 1, "left_out": 1}
@@ -154,6 +159,28 @@ def test_a_deleted_row_with_patients_stays_and_a_few_rows_cancel_nothing(run, pa
     assert bring_back(run, path, extra)[0] == {"added": 2} and before < set(shown(load_workspace(path)))
 
 
+def test_rows_that_nobody_edited_do_not_undo_what_was_changed_here_since(run, path):
+    rows = rows_of(run, path)
+    change(path, lambda now: swapped(now, at(now, "Ash", 14), at(now, "Birch", 16)))
+    change(path, lambda now: with_usual_sessions(now, [RosterCell("Cole", on(14), True)])[0])
+    newer, as_exported = shown(load_workspace(path)), [dict(row) for row in rows]
+    row_for(rows, "Cole", 17)["room"] = "7"
+    counts, notes = bring_back(run, path, rows)
+    assert counts == {"changed": 1} and "stay as they now are: 5" in notes
+    assert bring_back(run, path, as_exported)[0] == {"changed": 1} and shown(load_workspace(path)) == newer
+
+
+def test_two_names_that_are_swapped_take_each_others_patients(run, path):
+    change(path, lambda now: booked(now, "Cy", "Ash", 14))
+    rows = rows_of(run, path)
+    ashs, birchs = row_for(rows, "Ash", 14), row_for(rows, "Birch", 14)
+    ashs["clinician"], birchs["clinician"] = "Birch", "Ash"
+    assert (
+        bring_back(run, path, rows)[0] == {"changed": 2}
+        and appointments(load_workspace(path))["Cy"][1] == "Birch"
+    )
+
+
 def test_a_name_that_is_replaced_throughout_takes_the_sessions_over(run, path):
     rows = [row | {"clinician": row["clinician"].replace("Cole", "Nurse Fir")} for row in rows_of(run, path)]
     assert bring_back(run, path, rows)[0] == {"changed": 13}
@@ -164,9 +191,10 @@ def test_a_table_of_leave_keeps_requests_apart_and_passes_over_an_unknown_name(r
     (table := path.with_name("leave.csv")).write_text(
         header + "Birch,2027-03-15,2027-03-19,,,Requested\nZed,2027-03-15,2027-03-15,,,Approved\n"
         "Cole,2027-03-18,2027-03-18,10:00,11:00,Approved\nCole,2027-03-19,2027-03-19,,,Awaiting approval\n"
+        "Ash,2027-03-25,2027-03-22,,,Approved\n"
     )
     counts, notes = run("import", table, path, "--as", "leave")
-    assert counts == {"added": 3, "requested": 2, "unchanged": 0, "left_out": 1, "need_cover": 0}
+    assert counts == {"added": 3, "requested": 2, "unchanged": 0, "left_out": 2, "need_cover": 0}
     assert (
         "Row 3" in notes
         and "Zed" in notes
@@ -232,13 +260,14 @@ def test_what_has_changed_since_the_last_export_can_be_marked(run, path, qapp, s
             if row["changed"]
         ]
 
+    run("export", path, path.with_name("month.pdf"), "--roster", *MARCH)
     assert marked() == []
     change(
         path, lambda now: without_sessions(given_to(now, [at(now, "Ash", 8)], "Locum"), [at(now, "Cole", 3)])
     )
     assert marked() == [("Locum", "09")]
     run("export", path, pdf := path.with_name("month.pdf"), "--roster", "--mark-changes", *MARCH)
-    assert all(mark in text_of(pdf)[0] for mark in ("* No session", "* Away", "* 09:00", "* Changed since"))
+    assert all(mark in text_of(pdf)[0] for mark in ("*No session", "*Away", "*09:00", "* Changed since"))
     change(path, lambda now: given_to(now, [at(now, "Ash", 7)], "Locum"))
     assert marked() == [("Locum", "08")]
     set_clock("2027-03-01 09:00")

@@ -6,10 +6,11 @@ import io
 import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit
+from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit, QListView
 
 from core.steps.roster import RosterCell
 from desktop.tabs.roster.month.selection import GridSpot
+from desktop.widgets import dialogs
 from tests.desktop.driver import LEFT, field_of
 from tests.support import on
 
@@ -23,8 +24,9 @@ VISITS = {"New": "30", "Follow-up": "15", "Phone": "10", "Procedure": "40"}
 
 
 @pytest.fixture
-def prompts():
-    """Nothing stands in for a dialog here."""
+def prompts(monkeypatch):
+    """Nothing stands in for a dialog here. A message would be a dead end, so it fails the test."""
+    monkeypatch.setattr(dialogs, "choose", lambda parent, text, *_, **__: pytest.fail(text))
 
 
 class Hands:
@@ -53,8 +55,8 @@ class Hands:
         for part in parts:
             for key in part if isinstance(part, str) else [part]:
                 self.keys += 2 if isinstance(key, str) and key.isupper() else 1
-                window = QApplication.activeModalWidget()
-                QTest.keyClick(QApplication.activePopupWidget() or window.focusWidget(), key)
+                popup, window = QApplication.activePopupWidget(), QApplication.activeModalWidget()
+                QTest.keyClick(popup.findChild(QListView) if popup else window.focusWidget(), key)
 
     def pick(self, text):
         menu = QApplication.activePopupWidget()
@@ -68,9 +70,11 @@ def in_the_next_dialog(fill_in):
     def when_open():
         dialog = QApplication.activeModalWidget()
         dialog.activateWindow()
-        assert QTest.qWaitForWindowActive(dialog)
+        QTest.qWait(50)
         try:
+            assert QApplication.activeWindow() is dialog
             fill_in(dialog)
+            assert not dialog.isVisible()
         except BaseException:
             dialog.done(0)
             raise
@@ -97,8 +101,7 @@ def test_a_month_takes_at_most_50_clicks_and_200_keys(app, tmp_path, monkeypatch
 
     in_the_next_dialog(set_up)
     hands.press("Set up my clinic…", window)
-    hands.press("›", app.settle())  # today is in February
-    grid = app.page.grid
+    grid = app.settle().grid
 
     def spot(clinician, day, morning=True):
         cell = RosterCell(clinician, on(day), morning)

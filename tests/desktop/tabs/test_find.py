@@ -52,7 +52,7 @@ def test_a_caller_is_booked_moved_and_cancelled_from_the_keyboard(app):
 
 def test_those_who_lost_their_session_are_rebooked_from_the_list(app, tmp_path):
     app.go("Roster", "Week")
-    app.prompts.steps = [press("Mark as entered")]
+    app.prompts.steps = [press("Mark all as entered")]
     app.menu("Changes to enter…")
     app.add_leave("Whole clinic", on(0))
     first = app.workspace.diary.needing_a_time[0].booking

@@ -135,6 +135,7 @@ def test_a_request_is_decided_with_its_effect_in_view_and_then_covered(app, grid
         said[0].startswith("2 sessions will need cover, with 1 patient") and said[1] == "Cole, 2–3 Mar: Away"
     )
     assert app.sentence == "3 sessions need cover in March 2027."
+    assert at(load_workspace(app.document.path), "Ash", 1).status is Status.NEEDS_COVER  # for other desks
     app.keys(Key.Key_C)
     assert app.pick("Birch") == ["Birch (no covers yet)", "A new locum…"]
     assert appointments(app.workspace)["Ann"][:2] == (on(1), "Birch")
@@ -156,7 +157,7 @@ def test_cancelling_a_session_previews_new_times_and_other_desks_see_them(app, g
     assert at(saved, "Ash", 1).status is Status.CANCELLED and not saved.diary.needing_a_time
     app.prompts.steps = [
         lambda dialog: rows.append([each[0] for each in dialog.grid.cells()[1:]]),
-        press("Mark as entered"),
+        press("Mark all as entered"),
     ]
     app.menu("Changes to enter…")
     assert rows[-1] == ["Session closed", "New"] and app.prompts.shown[-1] == "There is nothing to enter."

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from core.roster.absence import Leave
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import without_people
 from core.workspace.edits.merging.names import with_the_same_names, with_those_in_use
@@ -29,12 +30,15 @@ def changes_a_booking(before: Workspace, after: Workspace) -> bool:
 
 
 def changes_a_status(before: Workspace, after: Workspace) -> bool:
-    """Whether a session was cancelled, marked as needing cover, or opened again."""
+    """Whether a session was cancelled, marked as needing cover, or opened again. Leave does that too."""
 
     def not_open(diary: Diary) -> dict[str, Status]:
         return {each.id: each.status for each in diary.sessions if each.status is not Status.OPEN}
 
-    return not_open(before.diary) != not_open(after.diary)
+    def approved(diary: Diary) -> list[Leave]:
+        return [spell for spell in diary.absences.leave if not spell.is_requested]
+
+    return not_open(before.diary) != not_open(after.diary) or approved(before.diary) != approved(after.diary)
 
 
 def is_blind_to(before: Workspace, after: Workspace, known: Diary, newer: Diary) -> bool:

@@ -12,6 +12,7 @@ from core.roster.absence import DayPart, Leave
 from core.steps import roster
 from core.steps.roster import Pasted, RosterCell
 from core.steps.run import Trouble, moves_for, with_remedy
+from core.workspace.diary import Diary
 from core.workspace.edits.blank_clinic import unused_name
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.showing import showing
@@ -51,23 +52,28 @@ class MonthActions:
 
     def add(self) -> None:
         workspace, added = roster.with_usual_sessions(self._document.workspace, self._grid.cells)
-        self._store(
-            "Add a session" if len(added) == 1 else "Add sessions",
-            workspace,
-            added[0] if len(added) == 1 else None,
-        )
-        self._say(
-            f"Added {words.count(len(added), 'session')}. To have "
-            "one every week, set “Repeats” under Details."
-        )
+        is_one = len(added) == 1
+        if self._store(
+            "Add a session" if is_one else "Add sessions", workspace, added[0] if is_one else None
+        ):
+            self._say(
+                f"Added {words.count(len(added), 'session')}. For one "
+                "every week, set “Repeats” under Details."
+            )
 
     def delete(self) -> None:
-        sessions = self.selected_sessions()
-        if self._store(
-            "Delete sessions" if sessions[1:] else "Delete a session",
-            roster.without_sessions(self._document.workspace, sessions),
-        ):
-            self._say(f"Deleted {words.count(len(sessions), 'session')}. No other date has changed.")
+        sessions, workspace = self.selected_sessions(), self._document.workspace
+        covers = sum(roster.is_a_cover(workspace, session) for session in sessions)
+        news = (
+            [f"Deleted {words.count(len(sessions) - covers, 'session')}."] if len(sessions) > covers else []
+        )
+        if covers:
+            news.append(
+                f"{words.count(covers, 'session')} {words.plural(covers, 'needs', 'need')} cover again."
+            )
+        label = "Delete sessions" if sessions[1:] else "Take cover back" if covers else "Delete a session"
+        if self._store(label, roster.without_sessions(workspace, sessions)):
+            self._say(" ".join([*news, "No other date has changed."]))
 
     def drop(self, session: DatedSession, cell: RosterCell, is_a_copy: bool) -> None:
         """Copy a session to a cell, or move it there. If the cell has a session, the two are swapped."""
@@ -250,7 +256,8 @@ class MonthActions:
 
     def _paste(self, label: str, result: Pasted) -> None:
         kept = (
-            f" {words.count(result.left_alone, 'session')} with patients or a lock stay as they are."
+            f" {words.count(result.left_alone, 'session')} stay as "
+            "they are: booked, locked, covered or cancelled."
             if result.left_alone
             else ""
         )
@@ -270,12 +277,28 @@ class MonthActions:
 
     def _store(self, label: str, workspace: Workspace, to_select: DatedSession | None = None) -> bool:
         """Make the edit, unless patients would lose their times and the user thinks better of it."""
-        if not may_displace(self._grid, self._document.workspace.diary, workspace.diary):
+        before = self._document.workspace.diary
+        if not (
+            self._may_open_while_closed(before, workspace.diary)
+            and may_displace(self._grid, before, workspace.diary)
+        ):
             return False
         if to_select and (session := workspace.diary.with_id(to_select.id)):
             workspace = showing(workspace, session)
         self._document.edit_roster(label, workspace)
         return True
+
+    def _may_open_while_closed(self, before: Diary, after: Diary) -> bool:
+        was, now = (
+            {(each.id, each.date) for each in side.sessions if each.despite_closure}
+            for side in (before, after)
+        )
+        if not (dates := sorted(date for _, date in now - was)):
+            return True
+        question = (
+            f"The clinic is closed on {words.short_date(dates[0])}. Should this session run all the same?"
+        )
+        return dialogs.confirm(self._grid, question, "Run it")
 
     def _say(self, news: str) -> None:
         dialogs.mention(self._grid, news)

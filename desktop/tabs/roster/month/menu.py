@@ -77,7 +77,8 @@ class MonthMenus:
                 partial(actions.copy_week, times),
             )
         if sessions:
-            self._add(menu, "Delete", actions.delete, "Del")
+            are_covers = all(roster.is_a_cover(self._document.workspace, each) for each in sessions)
+            self._add(menu, "Take the cover back" if are_covers else "Delete", actions.delete, "Del")
 
     def fill_with_cover(self, menu: QMenu) -> None:
         """List who is free for the selected sessions: for those that need cover, if any do."""

@@ -216,12 +216,15 @@ class GridPainter:
             )
 
     def _brief_room(self, session: DatedSession, width: float) -> str:
-        """Rooms differ in how their names end, so a long one loses its middle."""
+        """Return as much of its room as fits. A numbered one keeps its number, and loses its middle."""
         self._painter.setFont(self._small)
         metrics = self._painter.fontMetrics()
         fits = metrics.horizontalAdvance(session.location) <= width
         name = session.location if fits else session.room or session.site
-        return metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, int(width))
+        is_numbered = len(name.split()[-1]) <= 2 if name.split() else False
+        return metrics.elidedText(
+            name, Qt.TextElideMode.ElideMiddle if is_numbered else Qt.TextElideMode.ElideRight, int(width)
+        )
 
     def _paint_selection(self, selection: GridSelection, has_focus: bool, target: GridSpot | None) -> None:
         painter, layout = self._painter, self._layout

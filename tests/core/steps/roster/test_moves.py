@@ -67,6 +67,24 @@ def test_a_copied_week_spares_patients_and_holidays_and_carries_no_leave():
     assert at(after, "Birch", 9).status is Status.OPEN and at(after, "Locum", 9) is None
 
 
+def test_a_copied_week_undoes_no_cover_or_cancellation_and_doubles_nothing():
+    before = with_spell(booked(practice(), "Ann", "Ash", 10), Leave("Ash", on(7), on(9)))
+    before = given_to(before, [at(before, "Ash", 7), at(before, "Ash", 8)], "Locum")
+    before = swapped(before, at(before, "Ash", 10), at(before, "Birch", 11))
+    before = roster.with_sessions_as(before, [at(before, "Cole", 11)], Status.CANCELLED)
+    after = with_week_copied(before, Dates.week_of(on(0)), ["Ash", "Birch", "Cole", "Locum"], 1).workspace
+    assert {each[:2] for each in set(shown(after)) ^ set(shown(before))} == {
+        (on(11), "Ash"),
+        (on(11), "Birch"),
+    }
+
+
+def test_a_cover_that_is_deleted_needs_cover_again_with_its_patients():
+    away = with_spell(booked(practice(), "Ann", "Ash", 8), Leave("Ash", on(8), on(8)))
+    covered = given_to(away, [at(away, "Ash", 8)], "Locum")
+    assert roster.without_sessions(covered, [at(covered, "Locum", 8)]).diary.on(on(8)) == away.diary.on(on(8))
+
+
 def listed(workspace):
     def where(note):
         return note and ((note.date - on(0)).days, note.clinician, note.start)
@@ -110,6 +128,22 @@ def test_a_changed_template_is_listed_once_with_the_date_from_which_it_holds():
         ("template changed", (day, name, 810), (day, name, 810))
         for day, name in ((14, "Ash"), (15, "Cole"), (16, "Birch"))
     ]
+
+
+def test_sessions_that_touch_stay_two_and_one_dates_places_are_listed_too():
+    before = practice()
+    longer, fewer = replace(at(before, "Ash", 0), end=810), at(before, "Ash", 1)
+    after = replace(before, diary=before.diary.with_sessions([longer, replace(fewer, lines=fewer.lines[:5])]))
+    assert [kind for kind, _, _ in listed(with_changes_noted(before, after))] == [
+        "session retimed",
+        "template changed",
+    ]
+
+
+def test_a_swap_at_the_same_hours_is_to_be_entered():
+    before = practice()
+    after = with_changes_noted(before, swapped(before, at(before, "Ash", 0), at(before, "Birch", 0)))
+    assert [kind for kind, _, _ in listed(after)] == ["session covered"] * 2
 
 
 def test_two_desks_changes_to_enter_both_stay():

@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 
 from core.clinic import Break
+from core.clock import Dates
 from core.errors import InputError
 from core.roster.absence import Hours
 from core.steps.roster import (
@@ -14,6 +15,7 @@ from core.steps.roster import (
     VisitRow,
     outline_of,
     usual_session,
+    with_added_hours_filled,
     with_outline,
     workloads,
 )
@@ -116,3 +118,27 @@ def test_hours_are_due_by_the_contract_or_else_by_the_usual_week():
     # March 2027 has five Mondays, Tuesdays and Wednesdays, and four of each other day.
     assert (totals["Ash"].worked.sessions, totals["Ash"].worked.hours, totals["Ash"].due) == (19, 66.5, 66.5)
     assert (totals["Birch"].worked.hours, totals["Birch"].due) == (66.5, 66.5 * 21 / 14)
+
+
+def test_a_change_from_a_later_date_leaves_the_hours_due_before_it_and_shows_on_the_page():
+    before = practice()
+    after = changed(
+        before, since=35, afternoon=HalfDay(Hours(810, 1080)), Birch={"turns": turns(0, 5)}
+    ).workspace
+    assert workloads(after, MARCH) == workloads(before, MARCH)
+    assert workloads(after, Dates(on(42), on(48)))["Birch"].due == pytest.approx(21)
+    assert outline_of(after).clinicians[1].turns == turns(0, 5)
+    again = changed(after, since=0, Birch={"turns": turns(0, 5, 8)}).workspace
+    assert all(at(again, "Birch", day) for day in (4, 32, 39))  # once each, before its end and after it
+
+
+def test_a_template_that_is_made_longer_gains_places_once():
+    workspace = practice()
+    session = at(workspace, "Ash", 1)
+    longer = with_added_hours_filled(workspace, session, replace(session, end=870))
+    assert (
+        longer.template[:12] == session.template
+        and 750 == longer.template[12].time < longer.template[-1].time < 870
+    )
+    shorter = replace(longer, end=750)
+    assert with_added_hours_filled(workspace, shorter, longer).template == longer.template
