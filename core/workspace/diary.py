@@ -31,6 +31,7 @@ class _WorkedOut:
     """What a diary has worked out on one day, and need not work out again."""
 
     running: dict[datetime.date, list[DatedSession]] = field(default_factory=dict)
+    listed: dict[datetime.date, list[DatedSession]] = field(default_factory=dict)
     needing_a_time: list[Unplaced] | None = None
 
 
@@ -247,11 +248,14 @@ class Diary:
 
     def listed_on(self, date: datetime.date) -> list[DatedSession]:
         """The sessions that run on this date, and those that are cancelled or need cover, by time."""
-        others = [each for each in self._by_date.get(date, ()) if each.status is Status.CANCELLED]
-        if self.absences.has_any_on(date):
-            not_running = (each for each in self.drawn_on(date) if self.running_part(each) is None)
-            others += [each.needing_cover() for each in not_running if self.has_lost_its_clinician(each)]
-        return in_time_order([*self.on(date), *others]) if others else self.on(date)
+        listed = self._known.listed
+        if date not in listed:
+            running = {session.id for session in self.on(date)}
+            others = [session for session in self.drawn_on(date) if session.id not in running]
+            cancelled = (session for session in others if session.status is Status.CANCELLED)
+            uncovered = (each.needing_cover() for each in others if self.has_lost_its_clinician(each))
+            listed[date] = in_time_order([*self.on(date), *cancelled, *uncovered])
+        return listed[date]
 
     def between(self, dates: Dates) -> list[DatedSession]:
         return [session for date in dates for session in self.on(date)]
@@ -302,9 +306,8 @@ class Diary:
         """
         if session.status is Status.CANCELLED:
             return None
-        if not self.absences.has_any_on(session.date):
+        if not (leave := self.absences.has_any_on(session.date) and self.leave_of(session)):
             return session
-        leave = self.leave_of(session)
         if hours := hours_left(session.hours, leave):
             return session if hours == session.hours else cut_to(session, hours)
         is_called_off = any(each.system.passed_on and not each.system.where for each in session.bookings)

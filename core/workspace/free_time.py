@@ -91,6 +91,8 @@ class FreeTime:
 
     def in_the_way(self, line: Line, time: float) -> list[Taken]:
         """Return what leaves no room for this line at this time, or nothing if there is room."""
+        if not self.taken:
+            return []
         hours = Hours(time, time + 1) if self._is_a_seat(line) else self.hours_of(line, time)
         met = [each for each in self.taken if each.hours.overlaps(hours) and each.booking is not line]
         if not met:

@@ -221,7 +221,7 @@ class DatedSession:
         blocked = tuple(block for block in self.blocked if not any(map(block.hours.holds, times)))
         return replace(self, extras=replace(self.extras, breaks=breaks, held=held), blocked=blocked)
 
-    @property
+    @cached_property
     def breaks(self) -> list[Break]:
         """The breaks that fall in the session's hours, with blocked time among them."""
         own = self.extras.breaks_within(self.start, self.end)

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from enum import Enum, auto
@@ -28,13 +29,13 @@ from desktop.printing.roster_copy import RosterCopy
 # Up to this many clinicians, the weeks go one below another, which leaves room for large print.
 _MOST_IN_WEEKS = 5
 _MOST_WIDE_DAYS = 10
-_MOST_IN_TALL_ROWS = 11  # clinicians
+_MOST_IN_TALL_ROWS = 13  # clinicians
 _MOST_ON_A_PAGE = 20  # clinicians: with more, nobody could read it
 _MOST_COVERS_NAMED = 4
 _LONGEST_ON_ONE_PAGE = 37  # days: a range up to this long is not parted into months
 
 
-class _Room(Enum):
+class _Space(Enum):
     """How much a half day's box can hold."""
 
     WIDE = auto()
@@ -108,7 +109,7 @@ def _week_under_week(copy: RosterCopy, everyone: list[str]) -> WallSheet:
             title = f"{DAY_NAMES[weekday]} {date.day} {MONTH_NAMES[date.month - 1]}"
             cells.append(WallCell(top, column, title if date in copy.dates else "", Look.HEADING, across=2))
             for row, name in enumerate(names, top + 1):
-                boxes = _boxes_of(copy, name, date, _Room.WIDE) if date in copy.dates else [_Box()]
+                boxes = _boxes_of(copy, name, date, _Space.WIDE) if date in copy.dates else [_Box()]
                 cells += [
                     box.at(row, column + half, across=2 // len(boxes)) for half, box in enumerate(boxes)
                 ]
@@ -130,28 +131,41 @@ def _has_anything(copy: RosterCopy, name: str, dates: Sequence[datetime.date]) -
 
 
 def _dates_across(copy: RosterCopy, names: Sequence[str]) -> WallSheet:
-    """Lay out a column a date, and two rows a clinician: their mornings and their afternoons."""
+    """Lay out a column a date, and two rows a clinician: their mornings and their afternoons.
+
+    The boxes are narrow, so a clinician's usual room stands under their name, and only others in the boxes.
+    """
     weekdays = _weekdays_of(copy)
     days = [date for date in copy.dates if date.weekday() in weekdays]
-    room = (
-        _Room.WIDE
+    space = (
+        _Space.WIDE
         if len(days) <= _MOST_WIDE_DAYS
-        else _Room.TALL
+        else _Space.TALL
         if len(names) <= _MOST_IN_TALL_ROWS
-        else _Room.SMALL
+        else _Space.SMALL
     )
     cells = [WallCell(0, 0, "", Look.HEADING)]
-    cells += [WallCell(1 + 2 * position, 0, name, Look.NAME, down=2) for position, name in enumerate(names)]
+    usual = {name: _usual_location(copy, name) for name in names}
+    cells += [
+        WallCell(1 + 2 * row, 0, name, Look.NAME, down=2, detail=usual[name])
+        for row, name in enumerate(names)
+    ]
     for column, date in enumerate(days, 1):
         cells.append(WallCell(0, column, f"{DAY_NAMES[date.weekday()][:3]}\n{date.day}", Look.HEADING))
         for position, name in enumerate(names):
-            boxes = _boxes_of(copy, name, date, room)
+            boxes = _boxes_of(copy, name, date, space, usual[name])
             cells += [
                 box.at(1 + 2 * position + half, column, down=2 // len(boxes))
                 for half, box in enumerate(boxes)
             ]
     widths = [max(len(days) / 10, 0.8), *[1.0] * len(days)]
     return _sheet(copy, widths, [max(len(names) / 10, 0.8), *[1.0] * (2 * len(names))], cells)
+
+
+def _usual_location(copy: RosterCopy, name: str) -> str:
+    """Return where most of a clinician's sessions are. If any has no room, a blank box must mean that."""
+    locations = Counter(session.location for session in copy.sessions if session.clinician == name)
+    return "" if not locations or "" in locations else locations.most_common(1)[0][0]
 
 
 def _sheet(copy: RosterCopy, widths: list[float], heights: list[float], cells: list[WallCell]) -> WallSheet:
@@ -172,16 +186,17 @@ def _sheet(copy: RosterCopy, widths: list[float], heights: list[float], cells: l
     return WallSheet(title, copy.clinician or period, "   ".join(notes), widths, heights, cells)
 
 
-def _boxes_of(copy: RosterCopy, name: str, date: datetime.date, room: _Room) -> list[_Box]:
+def _boxes_of(copy: RosterCopy, name: str, date: datetime.date, space: _Space, usual: str = "") -> list[_Box]:
     """Return a box for the morning and one for the afternoon, or just one if the whole day is alike."""
     sessions = copy.by_day[name, date]
     if len(sessions) == 1 and is_all_day(sessions[0]):
-        return [_box_of(copy, RosterCell(name, date, sessions[0].is_in_the_morning), room)]
-    morning, afternoon = (_box_of(copy, RosterCell(name, date, half), room) for half in (True, False))
+        return [_box_of(copy, RosterCell(name, date, sessions[0].is_in_the_morning), space, usual)]
+    morning, afternoon = (_box_of(copy, RosterCell(name, date, half), space, usual) for half in (True, False))
     return [morning] if morning == afternoon and not sessions else [morning, afternoon]
 
 
-def _box_of(copy: RosterCopy, cell: RosterCell, room: _Room) -> _Box:
+def _box_of(copy: RosterCopy, cell: RosterCell, space: _Space, usual: str) -> _Box:
+    """Return what a half day shows. It leaves out a location that is the `usual` one."""
     sessions = [
         each for each in copy.by_day[cell.clinician, cell.date] if each.is_in_the_morning == cell.morning
     ]
@@ -192,21 +207,25 @@ def _box_of(copy: RosterCopy, cell: RosterCell, room: _Room) -> _Box:
     ]
     whole = [spell for spell in leave if spell.part is not DayPart.SOME_HOURS]
     hourly = [
-        f"{copy.name_of(spell)} {_hours(copy, spell.hours, _Room.SMALL)}"
+        f"{copy.name_of(spell)} {_hours(copy, spell.hours, _Space.SMALL)}"
         for spell in leave
         if spell not in whole
     ]
-    hours = "\n".join(_hours(copy, session.hours, room) for session in sessions)
+    hours = "\n".join(_hours(copy, session.hours, space) for session in sessions)
     if not sessions:
         box = _Box(copy.name_of(whole[0]), Look.AWAY) if whole else _Box(detail=". ".join(hourly))
     elif sessions[0].status is Status.CANCELLED:
-        box = _Box("Cancelled" if room is _Room.WIDE else "Off", Look.AWAY)
+        box = _Box("Cancelled" if space is _Space.WIDE else "Off", Look.AWAY)
     elif any(session.status is Status.NEEDS_COVER for session in sessions):
         reason = f" ({copy.name_of(leave[-1])})" if leave and copy.with_reasons else ""
-        box = _Box(hours, Look.NEEDS_COVER, ("Needs cover" if room is _Room.WIDE else "Cover?") + reason)
+        box = _Box(hours, Look.NEEDS_COVER, ("Needs cover" if space is _Space.WIDE else "Cover?") + reason)
     else:
         covered = [f"for {each.covering_for}" for each in sessions if each.covering_for]
-        details = [*(each.location for each in sessions), *(covered if room is _Room.WIDE else ()), *hourly]
+        details = [
+            *(each.location for each in sessions if each.location != usual),
+            *(covered if space is _Space.WIDE else ()),
+            *hourly,
+        ]
         box = _Box(
             hours, Look.COVERING if covered else Look.WORKING, ", ".join(dict.fromkeys(filter(None, details)))
         )
@@ -216,9 +235,9 @@ def _box_of(copy: RosterCopy, cell: RosterCell, room: _Room) -> _Box:
     return _Box(f"*{box.text or 'No session'}", look, box.detail)
 
 
-def _hours(copy: RosterCopy, hours: Hours, room: _Room) -> str:
+def _hours(copy: RosterCopy, hours: Hours, space: _Space) -> str:
     """Return the hours as the user's clock has them. In a small box, 09:00 is just 9."""
     ends = [copy.clock(time) for time in hours]
-    if room is _Room.TALL:
+    if space is _Space.TALL:
         return "\n".join(end.partition(" ")[0] for end in ends)
-    return "–".join(brief_clock(end) if room is _Room.SMALL else end.replace(" ", "") for end in ends)
+    return "–".join(brief_clock(end) if space is _Space.SMALL else end.replace(" ", "") for end in ends)

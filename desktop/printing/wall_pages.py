@@ -55,11 +55,11 @@ def _paint_sheet(painter: QPainter, sheet: WallSheet, height: float) -> None:
 
     # All hours are in one size, and so are the names, so that the page does not look ragged.
     fitting = {cell: _sizes_that_fit(cell, _inside(box_of(cell))) for cell in sheet.cells}
-    usual, names = (
+    usual, names, headings = (
         sorted(size for cell, (size, _) in fitting.items() if cell.look in looks) or [_LARGEST_PRINT]
-        for looks in ((Look.WORKING, Look.COVERING), (Look.NAME,))
+        for looks in ((Look.WORKING, Look.COVERING), (Look.NAME,), (Look.HEADING,))
     )
-    largest = {Look.HEADING: _LARGEST_PRINT, Look.NAME: names[len(names) // 2]}
+    largest = {Look.HEADING: headings[0], Look.NAME: names[len(names) // 2]}
     for cell, (size, detail_size) in fitting.items():
         painter.setPen(QPen(_RULE, 4))
         painter.setBrush(QColor(FILLS[cell.look]))

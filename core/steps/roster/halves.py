@@ -3,7 +3,7 @@
 import datetime
 from dataclasses import replace
 
-from core.roster.absence import MIDDAY, Hours
+from core.roster.absence import MIDDAY, DayPart, Hours
 from core.workspace.diary import Diary
 from core.workspace.half_days import AWAY_HALF, cut_to
 from core.workspace.sessions import DatedSession, Status, in_time_order
@@ -12,7 +12,7 @@ from core.workspace.sessions import DatedSession, Status, in_time_order
 def roster_on(diary: Diary, date: datetime.date) -> list[DatedSession]:
     """Return every session that the roster shows on this date, whatever its status, in order of time."""
     listed = diary.listed_on(date)
-    if not diary.absences.on(date):
+    if all(spell.part is DayPart.WHOLE_DAY for spell in diary.absences.on(date)):
         return listed
     halves = (_away_half(diary, whole) for whole in diary.drawn_on(date))
     return in_time_order([*listed, *(half.needing_cover() for half in halves if half)])

@@ -175,7 +175,7 @@ def usual_week(workspace: Workspace, since: datetime.date) -> list[PatternSessio
 def models_on(workspace: Workspace, date: datetime.date) -> list[DatedSession]:
     """Return the sessions that show what is usual around this date.
 
-    They are those of the pattern as it is then. For someone who is not in that, they are any others of theirs.
+    They are those of the pattern as it is then. For someone who is not in that, any of theirs will do.
     """
     diary = workspace.diary
     in_force = [

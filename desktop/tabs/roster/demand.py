@@ -11,8 +11,6 @@ from core.workspace.edits.requests import with_demand
 from core.workspace.inputs import Demand
 from core.workspace.showing import sessions_of_the_week, shown_week
 from core.workspace.workspace import Workspace
-from desktop.importing.patients import import_patients
-from desktop.importing.source import Source
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, button, row
 from desktop.widgets.document import Document
@@ -70,6 +68,9 @@ class DemandCard(Card):
             self.spread_over.emit(before.view.date)
 
     def _choose_list(self) -> None:
+        from desktop.importing.patients import import_patients
+        from desktop.importing.source import Source
+
         if path := dialogs.pick_file(self, "Open a list of patients", dialogs.TABLES):
             before = self._in_the_first_week()
             import_patients(self, self._document, Source.of(path), spread=True)

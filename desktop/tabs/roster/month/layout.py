@@ -17,6 +17,7 @@ from desktop.tabs.roster.month.selection import GridSpot
 from desktop.widgets import words
 
 IDLE_WEEKEND = 9.0  # pixels for a Saturday or a Sunday on which nobody works
+_WIDE_SECOND_LINE = "Room 10  10/20"  # a wide day has room for this
 _SMALLEST_HOURS = 0.88
 _PADDING = 7.0  # pixels round a session's text, with its bar
 
@@ -68,7 +69,6 @@ class Sizes(NamedTuple):
         float | None
     )  # the share of small print at which hours fit one line, if they can be read then
     is_wide: bool
-    shows_rooms: bool
 
 
 def sizes_for(
@@ -92,7 +92,7 @@ def sizes_for(
     idle = sum(map(roster.is_idle_weekend, month))
     day = (room.width() - names - totals - idle * IDLE_WEEKEND) / (len(month) - idle)
     day = (
-        small.horizontalAdvance(words.hours(600, 600)) + 14
+        max(map(small.horizontalAdvance, (words.hours(600, 600), _WIDE_SECOND_LINE))) + 10
         if is_wide
         else max(day, small.horizontalAdvance("00:00") + 12)
     )
@@ -102,7 +102,7 @@ def sizes_for(
     hours_print = min((day - 2) / widest, 1)
     fit_a_line = hours_print >= _SMALLEST_HOURS
     shows_rooms = any(session.location for session in sessions)
-    lane = ((1 if fit_a_line else 2) + shows_rooms + 1) * (small.height() - 1) + _PADDING
+    lane = ((1 if fit_a_line else 2) + (shows_rooms and not is_wide) + 1) * (small.height() - 1) + _PADDING
     spare = (room.height() - header - footer) / (2 * len(roster.names))
     return Sizes(
         names,
@@ -113,7 +113,6 @@ def sizes_for(
         round(max(lane, min(spare - 1, 1.5 * lane))),
         hours_print if fit_a_line else None,
         is_wide,
-        shows_rooms,
     )
 
 

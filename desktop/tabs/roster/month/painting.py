@@ -195,10 +195,13 @@ class GridPainter:
             lines = [(hours(*session.hours), self._for_hours, ink)]
         else:
             lines = [(words.clock(time).partition(" ")[0], self._small, ink) for time in session.hours]
-        if sizes.shows_rooms and session.location:
+        if session.location and not sizes.is_wide:
             lines.append((self._brief_room(session, box.width()), self._small, "muted"))
         if session.status is Status.OPEN:
-            lines.append((f"{len(session.bookings)}/{len(session.lines)}", self._small, "muted"))
+            full = f"{len(session.bookings)}/{len(session.lines)}"
+            if session.location and sizes.is_wide:
+                full = f"{self._brief_room(session, 0.62 * box.width())}  {full}"
+            lines.append((full, self._small, "muted"))
         else:
             needs_cover = session.status is Status.NEEDS_COVER
             lines.append(

@@ -52,7 +52,7 @@ def test_declined_leave_is_left_out(tmp_path):
 def test_a_part_of_a_name_is_enough_if_it_is_one_clinicians(tmp_path):
     (path := tmp_path / "leave.csv").write_text("Who,From\nHelen,2027-03-01\n", encoding="utf-8")
     table = read_leave(path, ["Helen Marsh", "Raj Patel"])
-    assert table == ((Leave("Helen Marsh", on(0), on(0)),), ("“Helen” was taken for Helen Marsh.",))
+    assert table[:2] == ((Leave("Helen Marsh", on(0), on(0)),), ("“Helen” was taken for Helen Marsh.",))
     with pytest.raises(InputError, match="could be Helen Marsh or Helen Tarn"):
         read_leave(path, ["Helen Marsh", "Helen Tarn"])
 
@@ -79,7 +79,7 @@ def test_thursday_to_monday_however_it_is_written(tmp_path, headings, cells):
 @pytest.mark.parametrize(
     ("headings", "cells", "parts"),
     [
-        ("Date,Start time,End time", "2027-03-01,09:00,10:00", [(0, 0, "morning")]),
+        ("Date,Start time,End time", "2027-03-01,09:00,12:00", [(0, 0, "morning")]),
         ("Date,From,To", "2027-03-01,2:00,5:00", [(0, 0, "afternoon")]),
         ("From,To", "2027-03-01 14:00,2027-03-02 12:00", [(0, 0, "afternoon"), (1, 1, "morning")]),
     ],
@@ -106,5 +106,29 @@ def test_half_a_day_in_a_staff_systems_export(tmp_path, headings, cells):
 def test_a_table_of_all_staff_may_hold_others_but_not_a_misspelt_clinician(tmp_path):
     text = "Name,Department,From\nDr Ash,Clinic,2027-03-01\n{},Office,2027-03-02"
     assert read(tmp_path, text.format("Pat Desk")) == (Leave("Dr Ash", on(0), on(0)),)
-    with pytest.raises(InputError, match="“Dr Rowen” is not one of the clinicians"):
-        read(tmp_path, text.format("Dr Rowen"))
+    (path := tmp_path / "leave.csv").write_text(text.format("Dr Rowen"))
+    table = read_leave(path, ["Dr Ash", "Dr Rowan"])
+    assert len(table.leave) == 1 and table.warnings[0].startswith("Row 3 is left out: “Dr Rowen” is not one")
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "hours"), [("09:00", "10:00", (540, 600)), ("11:00", "15:00", (660, 900))]
+)
+def test_times_that_make_no_half_day_are_leave_of_some_hours(tmp_path, start, end, hours):
+    (spell,) = read(tmp_path, f"Name,Date,Start time,End time\nDr Ash,2027-03-01,{start},{end}")
+    assert (spell.part, spell.hours) == ("hours", hours)
+
+
+@pytest.mark.parametrize(
+    ("status", "is_requested"),
+    [
+        *(
+            (status, True)
+            for status in ("Requested", "Pending approval", "Open", "Not yet approved", "Beantragt", "")
+        ),
+        *((status, False) for status in ("Approved", "Request approved", "Taken", "Yes", "Validé")),
+    ],
+)
+def test_leave_that_nobody_has_approved_is_a_request(tmp_path, status, is_requested):
+    leave = read(tmp_path, f"Name,From,Status\nDr Ash,2027-03-01,{status}\nDr Ash,2027-03-08,Approved")
+    assert [spell.is_requested for spell in leave] == [is_requested, False]
