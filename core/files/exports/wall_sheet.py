@@ -8,10 +8,11 @@ from enum import Enum, auto
 
 from core.files.exports.workbook import sheet_name
 
-_WIDTH_IN_CHARACTERS = 165  # of a workbook's sheet, which is then shrunk to its page
-_NARROWEST_COLUMN = 9.5
-_HEIGHT_IN_POINTS = 560
+_WIDTH_IN_CHARACTERS = 140  # of a workbook's sheet, which is then shrunk to its page
+_NARROWEST_COLUMN = 6.5  # characters: enough for a time
+_HEIGHT_PER_CHARACTER = 3.5  # points for each character of its width, which is the shape of a landscape page
 _LINE_IN_POINTS = 13
+_TALLEST_ROW = 80  # points
 
 
 class Look(Enum):
@@ -91,10 +92,11 @@ def wall_xlsx(sheets: Sequence[WallSheet], letter_paper: bool = False) -> bytes:
                 )
             page.write_string(row, cell.column, cell.whole_text, style)  # and so never as a formula
             lines[cell.row] = max(lines[cell.row], _lines_in(cell, sheet) / cell.down)
-        for column, width in enumerate(sheet.widths):
-            page.set_column(column, column, _in_characters(width, sheet))
+        widths = [_in_characters(width, sheet) for width in sheet.widths]
+        for column, width in enumerate(widths):
+            page.set_column(column, column, width)
         for row, height in enumerate(sheet.heights):
-            share = min(_HEIGHT_IN_POINTS * height / sum(sheet.heights), 5 * _LINE_IN_POINTS)
+            share = min(_HEIGHT_PER_CHARACTER * sum(widths) * height / sum(sheet.heights), _TALLEST_ROW)
             page.set_row(row + 1, max(share, _LINE_IN_POINTS * lines[row] + 2))
         page.write_string(len(sheet.heights) + 2, 0, sheet.footnote, book.add_format({"font_size": 9}))
         page.freeze_panes(0, 1)
@@ -108,7 +110,7 @@ def wall_xlsx(sheets: Sequence[WallSheet], letter_paper: bool = False) -> bytes:
 
 
 def _in_characters(width: float, sheet: WallSheet) -> float:
-    return max(_WIDTH_IN_CHARACTERS * width / sum(sheet.widths), _NARROWEST_COLUMN)
+    return width * max(_WIDTH_IN_CHARACTERS / sum(sheet.widths), _NARROWEST_COLUMN)
 
 
 def _lines_in(cell: WallCell, sheet: WallSheet) -> int:

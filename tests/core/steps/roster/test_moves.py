@@ -1,5 +1,6 @@
 """Moving, swapping and copying by hand, and what the booking system must then be told."""
 
+import contextlib
 import random
 from collections import Counter
 from dataclasses import replace
@@ -212,3 +213,22 @@ def test_random_edits_lose_no_patient_and_entering_the_changes_gives_the_roster(
         times = {(note.date, note.clinician, time) for time in range(int(note.start), int(note.end), 5)}
         system = system | times if note.is_opened else system - times
     assert system == minutes_open(workspace)
+
+
+@pytest.mark.parametrize("seed", range(trials(30)))
+def test_two_desks_random_edits_merge_without_losing_or_doubling_a_patient(seed):
+    pick, base = random.Random(seed), practice()
+    for number, (clinician, day) in enumerate([("Ash", 0), ("Ash", 1), ("Birch", 2), ("Cole", 3)]):
+        base = booked(base, f"P{number}", clinician, day)
+    mine, theirs = base, booked(base, "P4", "Ash", 7)
+    for _ in range(5):
+        with contextlib.suppress(InputError):
+            mine = with_changes_noted(mine, random_edit(mine, pick))
+        with contextlib.suppress(InputError):
+            theirs = with_changes_noted(theirs, random_edit(theirs, pick))
+    merged = merge(base, mine, theirs).workspace
+    running = [each.name for session in merged.diary.between(MARCH) for each in session.bookings]
+    assert sorted([*running, *(each.booking.name for each in merged.diary.needing_a_time)]) == [
+        f"P{k}" for k in range(5)
+    ]
+    assert decode(encode(merged), "file") == merged
