@@ -1,5 +1,6 @@
 """Visit types and clinicians."""
 
+import datetime
 import hashlib
 import math
 from dataclasses import dataclass, field
@@ -101,6 +102,7 @@ class Clinician:
     exported_as: str = ""
     regulars: str = field(default="", repr=False)
     contract_hours: float | None = None  # a week; without it, the roster goes by their usual week
+    left_on: datetime.date | None = None  # from this date on they are listed only for their past sessions
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -108,6 +110,9 @@ class Clinician:
         for sessions in (self.least, self.most or 0):
             check_count("A clinician's number of sessions a week", sessions, 0, 50)
         check_number("The hours a week of a contract", self.contract_hours or 0, 0, 168)
+
+    def has_left_by(self, date: datetime.date) -> bool:
+        return self.left_on is not None and self.left_on <= date
 
     def pace(self, visit_type: str) -> float:
         return next((pace.factor for pace in self.paces if pace.type == visit_type), 1.0)

@@ -1,13 +1,13 @@
 """What `import` does with a table of sessions, leave or availability, rather than one of patients."""
 
 import argparse
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
 from core.errors import InputError
 from core.files.exports.calendar_log import CalendarLog, read_log, write_and_log
-from core.files.exports.roster_log import Day, forget_rows_of, rows_as_exported
+from core.files.exports.roster_log import note_rows_as_imported, rows_as_exported
 from core.files.imports.availability import availability_in, availability_layout, availability_table
 from core.files.imports.leave import leave_layout, leave_of, leave_table
 from core.files.imports.roster import roster_in, roster_layout, roster_table
@@ -17,6 +17,7 @@ from core.steps.draft import with_availability
 from core.steps.roster import newly_uncovered, read_back, with_spells_from_a_table
 from core.steps.sync import with_changes_noted
 from core.workspace.edits.blank_clinic import without_unused_defaults
+from core.workspace.roster_rows import HalfDayKey
 from core.workspace.workspace import Workspace
 from desktop.cli import common, saving
 
@@ -25,7 +26,7 @@ class _TableImport(NamedTuple):
     workspace: Workspace
     counts: dict[str, int]
     notes: list[str]
-    days_changed: Collection[Day] = ()
+    taken_in: Mapping[HalfDayKey, str] | None = None
 
 
 def run(options: argparse.Namespace, kind: str, settings: ImportSettings) -> None:
@@ -49,10 +50,10 @@ def run(options: argparse.Namespace, kind: str, settings: ImportSettings) -> Non
         return after if is_to_save else None, result._replace(notes=[note, *result.notes])
 
     with common.naming_the_option():
-        workspace, counts, notes, days_changed = saving.redone_if_changed(options.file, work)
-    if days_changed and not options.dry_run:
+        workspace, counts, notes, taken_in = saving.redone_if_changed(options.file, work)
+    if taken_in and not options.dry_run:
         log: CalendarLog = {}
-        write_and_log(workspace.diary, options.file, log, partial(forget_rows_of, log, days_changed))
+        write_and_log(workspace.diary, options.file, log, partial(note_rows_as_imported, log, taken_in))
     common.print_notes(filter(None, notes))
     if options.json:
         common.print_json(dict(counts))
@@ -70,7 +71,7 @@ def _roster(options: argparse.Namespace, settings: ImportSettings, workspace: Wo
         result.workspace,
         result.counts | {"left_out": len(bad_rows)},
         [*bad_rows, *result.notes],
-        result.days_changed,
+        result.taken_in,
     )
 
 

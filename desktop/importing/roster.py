@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from core.files.exports.calendar_log import CalendarLog, with_every_desks, write_and_log
-from core.files.exports.roster_log import forget_rows_of, rows_as_exported
+from core.files.exports.roster_log import note_rows_as_imported, rows_as_exported
 from core.files.imports.layout import Layout
 from core.files.imports.roster import is_a_roster_file, roster_in, roster_table
 from core.files.tables.table import RowNote
@@ -20,6 +20,7 @@ from desktop.importing.source import Source
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
 
+_MOST_NAMED = 6
 CANCEL_MISSING = "Cancel the sessions that have no row"
 
 
@@ -37,9 +38,9 @@ def import_roster(parent: QWidget, document: Document, path: Path) -> bool:
     if not (outcome := previewed(parent, source, work, ROSTER)):
         return False
     document.edit_roster(f"Import {path.name}", outcome.result.workspace)
-    forget = partial(forget_rows_of, log, outcome.result.days_changed)
+    note = partial(note_rows_as_imported, log, outcome.result.taken_in)
     dialogs.wait_for(
-        parent, "Importing…", partial(write_and_log, document.workspace.diary, document.path, log, forget)
+        parent, "Importing…", partial(write_and_log, document.workspace.diary, document.path, log, note)
     )
     dialogs.mention(parent, f"Imported {path.name}.")
     return True
@@ -52,8 +53,14 @@ def _outcome(
     result = read_back(workspace, roster_in(layout), missing, partial(rows_as_exported, log))
     bad_rows = [RowNote(row.number, row.reason) for row in result.bad_rows]
     conflicts = [f"Row {row} is left out: {reason}" for row, reason in bad_rows]
-    if (displaced := len(result.workspace.diary.needing_a_time) - len(workspace.diary.needing_a_time)) > 0:
-        conflicts.insert(0, f"{words.count(displaced, 'patient')} will need a new time.")
+    waiting = {lost.booking.id for lost in workspace.diary.needing_a_time}
+    if names := [
+        each.booking.shown_name
+        for each in result.workspace.diary.needing_a_time
+        if each.booking.id not in waiting
+    ]:
+        who = ", ".join(names[:_MOST_NAMED]) + (", and others" if names[_MOST_NAMED:] else "")
+        conflicts.insert(0, f"{words.count(len(names), 'patient')} will need a new time: {who}.")
     return ImportOutcome(
         result,
         _sentence(result),

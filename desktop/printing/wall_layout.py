@@ -31,6 +31,7 @@ _MOST_IN_WEEKS = 5
 _MOST_WIDE_DAYS = 10
 _MOST_IN_TALL_ROWS = 13  # clinicians
 _MOST_ON_A_PAGE = 20  # clinicians: with more, nobody could read it
+_LONGEST_DETAIL = 7  # characters, in a narrow box
 _MOST_COVERS_NAMED = 4
 _LONGEST_ON_ONE_PAGE = 37  # days: a range up to this long is not parted into months
 
@@ -50,6 +51,22 @@ class _Box(NamedTuple):
 
     def at(self, row: int, column: int, across: int = 1, down: int = 1) -> WallCell:
         return WallCell(row, column, self.text, self.look, across, down, self.detail)
+
+
+class _Key:
+    """Numbered footnotes, for details that a narrow box could hold only in print too small to read."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[str, int] = {}
+
+    def shortened(self, box: _Box) -> _Box:
+        if len(box.detail) <= _LONGEST_DETAIL:
+            return box
+        return box._replace(detail=f"({self._numbers.setdefault(box.detail, len(self._numbers) + 1)})")
+
+    @property
+    def notes(self) -> list[str]:
+        return [f"({number}) {detail}." for detail, number in self._numbers.items()]
 
 
 def wall_sheets(copy: RosterCopy) -> list[WallSheet]:
@@ -146,6 +163,7 @@ def _dates_across(copy: RosterCopy, names: Sequence[str]) -> WallSheet:
     )
     cells = [WallCell(0, 0, "", Look.HEADING)]
     usual = {name: _usual_location(copy, name) for name in names}
+    key = _Key()
     cells += [
         WallCell(1 + 2 * row, 0, name, Look.NAME, down=2, detail=usual[name])
         for row, name in enumerate(names)
@@ -154,12 +172,13 @@ def _dates_across(copy: RosterCopy, names: Sequence[str]) -> WallSheet:
         cells.append(WallCell(0, column, f"{DAY_NAMES[date.weekday()][:3]}\n{date.day}", Look.HEADING))
         for position, name in enumerate(names):
             boxes = _boxes_of(copy, name, date, space, usual[name])
+            boxes = boxes if space is _Space.WIDE else list(map(key.shortened, boxes))
             cells += [
                 box.at(1 + 2 * position + half, column, down=2 // len(boxes))
                 for half, box in enumerate(boxes)
             ]
     widths = [max(len(days) / 10, 0.8), *[1.0] * len(days)]
-    return _sheet(copy, widths, [max(len(names) / 10, 0.8), *[1.0] * (2 * len(names))], cells)
+    return _sheet(copy, widths, [max(len(names) / 10, 0.8), *[1.0] * (2 * len(names))], cells, key.notes)
 
 
 def _usual_location(copy: RosterCopy, name: str) -> str:
@@ -168,7 +187,13 @@ def _usual_location(copy: RosterCopy, name: str) -> str:
     return "" if not locations or "" in locations else locations.most_common(1)[0][0]
 
 
-def _sheet(copy: RosterCopy, widths: list[float], heights: list[float], cells: list[WallCell]) -> WallSheet:
+def _sheet(
+    copy: RosterCopy,
+    widths: list[float],
+    heights: list[float],
+    cells: list[WallCell],
+    key: Sequence[str] = (),
+) -> WallSheet:
     period = period_in_words(copy.dates)
     notes = [f"As of {date_text(today())}."]
     if any(cell.text.startswith("*") and cell.look is not Look.NAME for cell in cells):
@@ -183,7 +208,7 @@ def _sheet(copy: RosterCopy, widths: list[float], heights: list[float], cells: l
             else "Green is cover."
         )
     title = f"{copy.clinician or 'Roster'}, {period}"
-    return WallSheet(title, copy.clinician or period, "   ".join(notes), widths, heights, cells)
+    return WallSheet(title, copy.clinician or period, "   ".join([*notes, *key]), widths, heights, cells)
 
 
 def _boxes_of(copy: RosterCopy, name: str, date: datetime.date, space: _Space, usual: str = "") -> list[_Box]:

@@ -16,6 +16,9 @@ from desktop.printing.day_sheet import paper_font, write
 _WIDTH = 7800.0
 _TITLE = 340.0
 _FOOT = 160.0
+_FOOT_LINE = 100.0
+_CHARACTERS_A_LINE = 160
+_MOST_FOOT_LINES = 6
 _TALLEST_ROW = 900.0
 _LARGEST_PRINT = 115
 _SMALLEST_PRINT = 30
@@ -43,11 +46,12 @@ def paint(sheets: Sequence[WallSheet], device: QPagedPaintDevice) -> None:
 
 
 def _paint_sheet(painter: QPainter, sheet: WallSheet, height: float) -> None:
-    row = min((height - _TITLE - _FOOT) / sum(sheet.heights), _TALLEST_ROW)
+    foot = _FOOT + _FOOT_LINE * min(len(sheet.footnote) // _CHARACTERS_A_LINE, _MOST_FOOT_LINES)
+    row = min((height - _TITLE - foot) / sum(sheet.heights), _TALLEST_ROW)
     tops = [_TITLE + row * edge for edge in accumulate(sheet.heights, initial=0.0)]
     lefts = [5 + (_WIDTH - 10) * edge / sum(sheet.widths) for edge in accumulate(sheet.widths, initial=0.0)]
     write(painter, QRectF(0, 0, _WIDTH, _TITLE - 50), sheet.title, 200, bold=True)
-    write(painter, QRectF(0, tops[-1] + 30, _WIDTH, _FOOT - 30), sheet.footnote, 80, colour=QColor("#555555"))
+    write(painter, QRectF(0, tops[-1] + 30, _WIDTH, foot - 30), sheet.footnote, 80, colour=QColor("#555555"))
 
     def box_of(cell: WallCell) -> QRectF:
         left, top = lefts[cell.column], tops[cell.row]

@@ -162,7 +162,7 @@ def _session(note: RosterNote | None, other: RosterNote | None = None) -> str:
     text = ", ".join(
         filter(None, (words.short_date(note.date), words.hours(*note.hours), note.clinician, note.room, size))
     )
-    text = f"From {text}, {note.repeat.in_words(note.date)}" if note.repeat else text
+    text = f"{words.capitalised(note.repeat.in_words(note.date))} from {text}" if note.repeat else text
     return "Other times, types or breaks: export its template" if other and text == _session(other) else text
 
 

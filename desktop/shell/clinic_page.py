@@ -30,13 +30,13 @@ from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, Message, Scroller, Stack, button, lead, row
 from desktop.widgets.document import Document
 from desktop.widgets.fields import DateField
-from desktop.widgets.formats import CLOCK, DATE, Clock, Number
+from desktop.widgets.formats import CLOCK, DATE, DAYTIME, Daytime, Number
 from desktop.widgets.holiday_region import HolidayRegion, computers_country
 from desktop.widgets.workers import Worker
 
 _PAUSE_SECONDS = 0.15  # before the result is worked out, while the user is typing
 _USUAL_BREAK = 15.0  # minutes
-_HOW = "Type each name, and tick the half days that they usually work. Those repeat every week."
+_HOW = "Type each name, and tick the half days that they usually work. A new tick repeats every week."
 
 
 def ask_for_a_new_clinic(parent: QWidget) -> Workspace | None:
@@ -75,7 +75,7 @@ class _HalfDayFields:
         self.fields[2].setToolTip("When the break starts. Leave it blank for no break.")
 
     def read(self) -> HalfDay:
-        formats = CLOCK, CLOCK, Clock(optional=True), Number(optional=True)
+        formats = DAYTIME, DAYTIME, Daytime(optional=True), Number(optional=True)
         start, end, pause, minutes = (
             value_in(field, form, field.accessibleName())
             for field, form in zip(self.fields, formats, strict=True)
@@ -230,6 +230,8 @@ class ClinicPage(QDialog):
                 f"added, {change.ended} ended, {change.changed} changed."
             )
         parts += _shared_rooms(pattern)[:1]
+        if change.uncovered:
+            parts.append(f"Dates with patients that will need cover: {change.uncovered}.")
         if change.booked_dates:
             parts.append(f"Dates with patients that stay as they are: {change.booked_dates}.")
         if change.own_templates:

@@ -13,6 +13,8 @@ from core.files.tables.dates import read_date
 from core.files.tables.numbers import read_number
 from desktop.widgets import words
 
+_DAWN = 6 * 60  # hardly any clinic starts before it
+
 
 class Format:
     """Plain text. `step` is what the arrow keys add, if anything."""
@@ -95,6 +97,15 @@ class Clock(Format):
         return Verbatim(clock_text(value if self.exact else round(value)))
 
 
+class Daytime(Clock):
+    """A time in a working day, so that 2:30 is in the afternoon unless it is typed as 02:30 or 2:30 am."""
+
+    def _read(self, text: str) -> float:
+        minutes = super()._read(text)
+        is_said_to_be_early = text.startswith("0") or "a" in text.lower()
+        return minutes + 12 * 60 if 60 <= minutes < _DAWN and not is_said_to_be_early else minutes
+
+
 @dataclass
 class Date(Format):
     """Typed in any usual way. Without a year, it is the first such date from `days_back` ago on."""
@@ -163,6 +174,7 @@ class OneOf(Format):
 TEXT = Format()
 FLAG = Flag()
 CLOCK = Clock()
+DAYTIME = Daytime()
 DATE = Date()
 AMOUNT = Number()
 WHOLE = Number(0)

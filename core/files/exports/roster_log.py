@@ -6,7 +6,7 @@ one clinician's date, and holds no name.
 
 import datetime
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from enum import StrEnum
 
 from core.clock import today
@@ -88,13 +88,17 @@ def rows_as_exported(log: CalendarLog, half_day: HalfDayKey) -> str | None:
     """Return the digest of this half day's rows in the last such table, or None if that is not known."""
     clinician, date, morning = half_day
     sent = _sent(log, (clinician, date), _ROWS)
-    return sent.digest.split(",")[0 if morning else -1] if sent and sent.digest != _UNKNOWN else None
+    digest = sent.digest.split(",")[0 if morning else -1] if sent else _UNKNOWN
+    return None if digest == _UNKNOWN else digest
 
 
-def forget_rows_of(log: CalendarLog, days: Iterable[Day]) -> None:
-    """Forget what the last table said of these days, once an edited one has been taken in."""
-    for day in days:
-        log[_key(day, _ROWS)] = Sent(day[1], 0, ROSTER_SERIES, revision_now(), _UNKNOWN)
+def note_rows_as_imported(log: CalendarLog, digests: Mapping[HalfDayKey, str]) -> None:
+    """Put these digests in place of the export's, for the half days that an edited table has changed."""
+    for (clinician, date, morning), digest in digests.items():
+        other = rows_as_exported(log, (clinician, date, not morning))
+        halves = [digest, _UNKNOWN if other is None else other]
+        both = ",".join(halves if morning else reversed(halves))
+        log[_key((clinician, date), _ROWS)] = Sent(date, 0, ROSTER_SERIES, revision_now(), both)
 
 
 def _has_changed(log: CalendarLog, roster: Roster, form: RosterForm) -> bool:

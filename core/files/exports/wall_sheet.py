@@ -98,7 +98,10 @@ def wall_xlsx(sheets: Sequence[WallSheet], letter_paper: bool = False) -> bytes:
         for row, height in enumerate(sheet.heights):
             share = min(_HEIGHT_PER_CHARACTER * sum(widths) * height / sum(sheet.heights), _TALLEST_ROW)
             page.set_row(row + 1, max(share, _LINE_IN_POINTS * lines[row] + 2))
-        page.write_string(len(sheet.heights) + 2, 0, sheet.footnote, book.add_format({"font_size": 9}))
+        for row, line in enumerate(
+            textwrap.wrap(sheet.footnote, _WIDTH_IN_CHARACTERS), len(sheet.heights) + 2
+        ):
+            page.write_string(row, 0, line)
         page.freeze_panes(0, 1)
         page.hide_gridlines(2)
         page.set_landscape()

@@ -67,6 +67,7 @@ _CLINICIAN = record(
     exported_as=TEXT,
     regulars=TEXT,
     contract_hours=optional(NUMBER),
+    left_on=optional(DATE),
 )
 _WHEREABOUTS = record(Whereabouts, date=DATE, clinician=TEXT, time=NUMBER)
 _OVERRIDES = record(

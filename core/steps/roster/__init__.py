@@ -32,22 +32,15 @@ from core.steps.roster.moves import (
     pasted,
     sessions_at,
     swapped,
+    with_their_own_types,
     with_usual_sessions,
     with_week_copied,
     without_sessions,
 )
+from core.steps.roster.outline import ClinicianRow, ClinicOutline, VisitRow, WeeklyTurn, outline_of
 from core.steps.roster.reading_back import ReadBack, SessionEdit, read_back
 from core.steps.roster.rebooking import NewTime, Rebooked, rebooked, with_sessions_as
-from core.steps.roster.set_up import (
-    ClinicChange,
-    ClinicianRow,
-    ClinicOutline,
-    VisitRow,
-    WeeklyTurn,
-    clinic_from,
-    outline_of,
-    with_outline,
-)
+from core.steps.roster.set_up import ClinicChange, clinic_from, with_outline
 from core.steps.roster.totals import SessionTotal, Workload, needing_cover, sessions_in, total_of, workloads
 from core.steps.roster.usual import HalfDay, is_all_day, usual_session, usual_week, with_added_hours_filled
 
@@ -101,6 +94,7 @@ __all__ = [
     "with_sessions_as",
     "with_spell",
     "with_spells_from_a_table",
+    "with_their_own_types",
     "with_usual_sessions",
     "with_week_copied",
     "without_sessions",

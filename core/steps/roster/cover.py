@@ -44,7 +44,7 @@ def candidates_for(workspace: Workspace, sessions: Sequence[DatedSession]) -> li
         if each.covering_for and each.status is Status.OPEN and abs(each.date - date) <= _COVERS_COUNTED
     )
     found = []
-    for name in (each.name for each in workspace.clinicians):
+    for name in (each.name for each in workspace.clinicians if not each.has_left_by(sessions[-1].date)):
         if all(session.clinician != name for session in sessions):
             hindrances = (hindrance_to(workspace, name, session) for session in sessions)
             has_asked = any(
@@ -58,7 +58,8 @@ def hindrance_to(
     workspace: Workspace, clinician: str, session: DatedSession, giving_up: str = ""
 ) -> Hindrance | None:
     """Return what keeps this clinician from the session, if they are `giving_up` the one with that id."""
-    if any(not spell.is_requested for spell in _leave_during(workspace, clinician, session)):
+    has_leave = any(not spell.is_requested for spell in _leave_during(workspace, clinician, session))
+    if has_leave or workspace.clinician(clinician).has_left_by(session.date):
         return Hindrance.AWAY
     for other in roster_on(workspace.diary, session.date):
         is_theirs = other.clinician == clinician and other.status is Status.OPEN

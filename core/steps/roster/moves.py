@@ -9,9 +9,10 @@ from core.clock import DAY, Dates, today
 from core.errors import InputError
 from core.roster.absence import MIDDAY, Hours, hours_left
 from core.steps.roster.halves import editable, roster_on
-from core.steps.roster.usual import in_half_day, is_all_day, usual_session
+from core.steps.roster.usual import in_half_day, is_all_day, places_for, types_seen_by, usual_session
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import change_this_date, delete_dates, with_status
+from core.workspace.edits.session_list import with_places_of
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
@@ -33,14 +34,14 @@ class RosterCell(NamedTuple):
 
 
 class Pasted(NamedTuple):
-    """The workspace after a paste, with the numbers of sessions that it added and removed.
+    """The workspace after a paste, with the sessions that it added and removed.
 
     Those `left_alone` were not replaced, since someone has settled them: they have patients, a lock or cover.
     """
 
     workspace: Workspace
-    added: int
-    removed: int
+    added: list[DatedSession]
+    removed: list[DatedSession]
     left_alone: int
 
 
@@ -120,6 +121,19 @@ def without_sessions(workspace: Workspace, sessions: Sequence[DatedSession]) -> 
     return replace(workspace, diary=diary)
 
 
+def with_their_own_types(workspace: Workspace, sessions: Sequence[DatedSession]) -> Workspace:
+    """Give these sessions a fresh template of the types that their clinicians see.
+
+    Patients stay as they are.
+    """
+    diary = workspace.diary
+    for shown in sessions:
+        diary, session = editable(diary, shown)
+        places = places_for(types_seen_by(workspace, session.clinician), session.hours, session.extras.breaks)
+        diary = diary.with_sessions([with_places_of(session, session.with_template(places))])
+    return replace(workspace, diary=diary)
+
+
 def is_a_cover(workspace: Workspace, session: DatedSession) -> bool:
     """Return whether somebody has taken this session over, and it could go back to needing cover."""
     is_still_listed = any(each.name == session.covering_for for each in workspace.clinicians)
@@ -131,7 +145,9 @@ def copy_for(workspace: Workspace, session: DatedSession, cell: RosterCell) -> D
     return _in_cell(workspace, replace(session.emptied(), locked=False), cell)
 
 
-def pasted(workspace: Workspace, copies: Sequence[DatedSession], cells: Iterable[RosterCell]) -> Pasted:
+def pasted(
+    workspace: Workspace, copies: Sequence[DatedSession], cells: Iterable[RosterCell], is_a_week: bool = False
+) -> Pasted:
     """Make these cells hold just the copies. Nothing is pasted on a closed day, or over what is settled."""
     diary = workspace.diary
     wanted = [each for each in copies if not (_is_closed(diary, each) or _is_with_another(diary, each))]
@@ -149,25 +165,27 @@ def pasted(workspace: Workspace, copies: Sequence[DatedSession], cells: Iterable
         same = next((copy for copy in wanted if _are_alike(copy, session)), None)
         if same:
             wanted.remove(same)
-        elif _is_settled(session):
+        elif _is_settled(session) or (is_a_week and _is_not_weekly(diary, session)):
             wanted = [copy for copy in wanted if not _meet(session, copy)]
             left_alone += 1
         else:
             gone.append(session)
     diary = delete_dates(diary, gone).with_sessions(wanted)
-    return Pasted(replace(workspace, diary=diary), len(wanted), len(gone), left_alone)
+    return Pasted(replace(workspace, diary=diary), wanted, gone, left_alone)
 
 
 def with_week_copied(workspace: Workspace, week: Dates, clinicians: Sequence[str], times: int) -> Pasted:
     """Make so many following weeks like this one, for these clinicians.
 
     The week is copied as it would be without its leave and holidays, which the later weeks do not share.
+    Sessions that repeat less often than weekly keep their own rhythm.
     """
     sources = [
         replace(session, clinician=session.covering_for or session.clinician)
         for date in week
         for session in workspace.diary.drawn_on(date)
         if (session.covering_for or session.clinician) in clinicians
+        and not _is_not_weekly(workspace.diary, session)
     ]
     shifts = [datetime.timedelta(weeks=number) for number in range(1, times + 1)]
     copies = [
@@ -180,7 +198,7 @@ def with_week_copied(workspace: Workspace, week: Dates, clinicians: Sequence[str
     cells = [
         RosterCell(name, date, morning) for name in clinicians for date in later for morning in (True, False)
     ]
-    return pasted(workspace, copies, cells)
+    return pasted(workspace, copies, cells, is_a_week=True)
 
 
 def _in_cell(workspace: Workspace, session: DatedSession, cell: RosterCell) -> DatedSession:
@@ -190,6 +208,11 @@ def _in_cell(workspace: Workspace, session: DatedSession, cell: RosterCell) -> D
 def _is_closed(diary: Diary, session: DatedSession) -> bool:
     closures = [spell for spell in diary.leave_of(session) if not spell.clinician]
     return hours_left(session.hours, closures) is None
+
+
+def _is_not_weekly(diary: Diary, session: DatedSession) -> bool:
+    series = diary.pattern_of(session)
+    return series is not None and series.repeat.times_a_week != 1
 
 
 def _is_settled(session: DatedSession) -> bool:

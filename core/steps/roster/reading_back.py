@@ -1,9 +1,8 @@
 """Making the roster as an edited table of it says. No patient is dropped, and a bad row changes nothing."""
 
-import datetime
 import re
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import NamedTuple
@@ -14,6 +13,7 @@ from core.people import Clinician
 from core.progress import checkpoint
 from core.steps.roster.halves import editable
 from core.steps.roster.matching import RowMatching
+from core.steps.roster.since_the_export import Exported, SinceTheExport
 from core.steps.roster.totals import sessions_in
 from core.steps.roster.usual import types_seen_by, usual_session, with_added_hours_filled
 from core.workspace.edits.dated import change_this_date, with_status
@@ -22,15 +22,19 @@ from core.workspace.free_time import with_free_places
 from core.workspace.identity import may_be_one_clinician, name_key
 from core.workspace.lines import Place
 from core.workspace.list_rows import Missing
-from core.workspace.roster_rows import BadRow, HalfDayKey, RosterRow, RosterTable, digest_of
+from core.workspace.roster_rows import BadRow, HalfDayKey, RosterRow, RosterTable
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
 _LONGEST_ROSTER = 732  # days
 _MOST_NAMED = 6
-_LIKE_A_TYPING_SLIP = 0.8  # how alike two names must be, from 0 to 1
+# What people write in place of a name when nobody takes a session yet.
+_NOBODY = (
+    r"\W*(tb[acd]|n/?a|none|nobody|no ?one|vacant|vacancy|unfilled|unassigned|off|x+"
+    r"|(needs? )?cover( needed)?)?\W*"
+)
 
-Exported = Callable[[HalfDayKey], str | None]  # gives the digest of a half day's rows, if it is known
+_LIKE_A_TYPING_SLIP = 0.8  # how alike two names must be, from 0 to 1
 
 
 class SessionEdit(NamedTuple):
@@ -56,10 +60,7 @@ class ReadBack:
     notes: list[str] = field(default_factory=list)
     missing: int = 0
     cancels_missing: bool = False
-
-    @property
-    def days_changed(self) -> set[tuple[str, datetime.date]]:
-        return {(each.clinician, each.date) for edit in self.edits for each in edit if each}
+    taken_in: dict[HalfDayKey, str] = field(default_factory=dict)  # to be given as `as_exported` next time
 
     @property
     def counts(self) -> dict[str, int]:
@@ -88,7 +89,16 @@ def read_back(
             "A roster", days, _LONGEST_ROSTER, "days", f"Check its dates, {min(dates)} and {max(dates)}."
         )
         sessions = sessions_in(workspace.diary, Dates(min(dates), max(dates)))
-        matching = RowMatching(*_without_newer_half_days(result, sessions, rows, as_exported))
+        since = SinceTheExport(sessions, rows, as_exported)
+        matching = RowMatching(since.sessions_to_match, since.rows_to_follow)
+        result.unchanged += len(rows) - len(since.rows_to_follow)
+        if since.newer_here:
+            result.notes.append(
+                "Half days that have changed here since the export, and "
+                f"stay as they now are: {len(since.newer_here)}."
+            )
+        if twice := [f"{name} on {date_text(date)}" for name, date, _ in sorted(since.changed_twice)]:
+            result.notes.append(f"Changed both here and in the table, which stands: {_first_few(twice)}.")
         steps = [*matching.pairs, *((row, None) for row in matching.new)]
         for done, (row, session) in enumerate(steps):
             checkpoint(done / len(steps))
@@ -98,6 +108,7 @@ def read_back(
                 result.bad_rows.append(BadRow(row.number, str(error), row.date))
         result.cancels_missing = missing == Missing.CANCEL if missing else matching.is_whole
         _settle_missing(result, matching.missing)
+        result.taken_in = since.taken_in(session for edit in result.edits for session in edit if session)
     result.bad_rows.sort(key=lambda row: row.number)
     if new := [each.name for each in result.workspace.clinicians[len(workspace.clinicians) :]]:
         result.notes.append(f"New clinicians: {', '.join(new)}.")
@@ -116,6 +127,12 @@ def _usable(table: RosterTable, result: ReadBack) -> Iterator[RosterRow]:
     )
     for row in table.rows:
         key = name_key(row.clinician)
+        if key not in known and re.fullmatch(_NOBODY, row.clinician, re.IGNORECASE):
+            reason = (
+                f"“{row.clinician}” is nobody's name. Keep the name, and write “needs cover” as its status."
+            )
+            result.bad_rows.append(BadRow(row.number, reason, row.date))
+            continue
         if key not in known and (meant := _perhaps_meant(row.clinician, exact)):
             reason = (
                 f"“{row.clinician}” is not a clinician. Write “{meant}”, or add them under Set up my clinic."
@@ -130,38 +147,6 @@ def _usable(table: RosterTable, result: ReadBack) -> Iterator[RosterRow]:
             result.bad_rows.append(BadRow(row.number, f"It repeats row {first}.", row.date))
         else:
             yield named
-
-
-def _without_newer_half_days(
-    result: ReadBack, sessions: list[DatedSession], rows: list[RosterRow], as_exported: Exported
-) -> tuple[list[DatedSession], list[RosterRow]]:
-    """Return the sessions and rows, less those of half days that have changed here but not in the table."""
-    here, there = defaultdict(list), defaultdict(list)
-    for row in map(RosterRow.of, sessions):
-        here[row.half_day].append(row)
-    for row in rows:
-        there[row.half_day].append(row)
-    newer, changed_twice = set(), []
-    for half_day in here.keys() | there.keys():
-        exported, ours, theirs = as_exported(half_day), digest_of(here[half_day]), digest_of(there[half_day])
-        if exported not in (None, ours) and ours != theirs:
-            if theirs == exported:
-                newer.add(half_day)
-            elif theirs:
-                changed_twice.append(f"{half_day[0]} on {date_text(half_day[1])}")
-    if newer:
-        result.notes.append(
-            f"Half days that have changed here since the export, and stay as they now are: {len(newer)}."
-        )
-    if changed_twice:
-        result.notes.append(
-            f"Changed both here and in the table, which stands: {_first_few(sorted(changed_twice))}."
-        )
-    result.unchanged += sum(len(there[half_day]) for half_day in newer)
-    return (
-        [session for session in sessions if RosterRow.of(session).half_day not in newer],
-        [row for row in rows if row.half_day not in newer],
-    )
 
 
 def _first_few(names: list[str]) -> str:
@@ -182,6 +167,10 @@ def _perhaps_meant(name: str, known: set[str]) -> str:
 
 def _follow(result: ReadBack, row: RosterRow, shown: DatedSession | None) -> None:
     """Change one session, or add one, as its row says."""
+    if shown and shown.covering_for and row.status is Status.NEEDS_COVER:
+        row = replace(row, status=None)  # whoever typed the locum's name has left the old status beside it
+    if shown and row.places == (row.booked or 0):
+        row = replace(row, places=None)  # that is how a session that was not open is exported
     if shown and _says_the_same(row, shown):
         result.unchanged += 1
         return

@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 from core.clock import today
 from core.progress import aside, checkpoint
-from core.steps.fill import Wish, book, find_offers
+from core.steps.fill import Offer, Wish, book, find_offers
 from core.steps.roster.halves import editable
 from core.steps.shape import Entry
 from core.workspace.edits.dated import with_status
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.system_record import Whereabouts
 from core.workspace.workspace import Workspace
+
+_ABOUT_THE_SAME_TIME = 30  # minutes
+_OFFERS_LOOKED_AT = 3
 
 
 class NewTime(NamedTuple):
@@ -38,7 +41,7 @@ def with_sessions_as(workspace: Workspace, sessions: Sequence[DatedSession], sta
 
 
 def rebooked(workspace: Workspace, patients: Sequence[Entry]) -> Rebooked:
-    """Give each patient in turn the first offer that Find a time would make, from their own date on.
+    """Give each patient in turn a free time: near their own on that date, or else the best from that date on.
 
     Nobody is squeezed in. Someone for whom nothing is free stays where they are.
     The others have yet to be told.
@@ -46,10 +49,8 @@ def rebooked(workspace: Workspace, patients: Sequence[Entry]) -> Rebooked:
     view, times = workspace.view, list[NewTime]()
     for entry in patients:
         checkpoint(len(times) / len(patients))
-        wish = Wish(entry.booking, first=max(entry.date or today(), today()))
         with aside():
-            offers = find_offers(workspace, wish, most=1) if entry.booking.is_named else []
-        offer = next((each for each in offers if not each.is_a_squeeze_in), None)
+            offer = _offer_for(workspace, entry) if entry.booking.is_named else None
         if offer:
             workspace = book(workspace, entry.booking, offer)
             times.append(NewTime(entry, offer.whereabouts, _is_asked_off(workspace, offer.whereabouts)))
@@ -60,6 +61,25 @@ def rebooked(workspace: Workspace, patients: Sequence[Entry]) -> Rebooked:
         lambda booking: replace(booking, told=False, pinned=True) if booking.id in moved else booking
     )
     return Rebooked(replace(workspace, diary=diary, view=view), times)
+
+
+def _offer_for(workspace: Workspace, entry: Entry) -> Offer | None:
+    """Return the first offer that needs no squeezing. One that a request for leave would undo comes last."""
+    date, time = max(entry.date or today(), today()), entry.time or 0
+    wishes = (
+        Wish(entry.booking, date, date, not_before=time, not_after=time + _ABOUT_THE_SAME_TIME),
+        Wish(entry.booking, date, date, not_before=time - _ABOUT_THE_SAME_TIME),
+        Wish(entry.booking, date),
+    )
+    doubtful = []
+    for wish in wishes:
+        for offer in (
+            each for each in find_offers(workspace, wish, _OFFERS_LOOKED_AT) if not each.is_a_squeeze_in
+        ):
+            if not _is_asked_off(workspace, offer.whereabouts):
+                return offer
+            doubtful.append(offer)
+    return doubtful[0] if doubtful else None
 
 
 def _is_asked_off(workspace: Workspace, where: Whereabouts) -> bool:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from core.clock import FIRST_DATE, Dates, today
+from core.clock import FIRST_DATE, ONE_DAY, Dates, monday_of, today
 from core.people import Clinician
 from core.roster.absence import Hours, hours_left
 from core.steps.roster.halves import roster_on
@@ -81,7 +81,7 @@ def workloads(workspace: Workspace, dates: Dates) -> dict[str, Workload]:
 def _hours_due(
     diary: Diary, clinician: Clinician, pattern: list[PatternSession], dates: list[datetime.date]
 ) -> float | None:
-    contract = clinician.contract_hours
+    contract, dates = clinician.contract_hours, [date for date in dates if not clinician.has_left_by(date)]
     if not pattern:
         return (
             None
@@ -102,10 +102,16 @@ def _hours_due(
 
 
 def _hours_a_week_on(pattern: list[PatternSession], date: datetime.date) -> float:
-    """Return the hours of the usual week that is in force on this date, and not of one before or after it."""
-    return hours_a_week(
-        each for each in pattern if (each.repeat.first or date) <= date <= (each.repeat.last or date)
-    )
+    """Return the hours of the usual week around this date. In a week of change, each session counts once."""
+
+    def is_in_force(series: PatternSession, day: datetime.date) -> bool:
+        return (series.repeat.first or day) <= day <= (series.repeat.last or day)
+
+    week = {series.history_id: series for series in pattern if is_in_force(series, date)}
+    for series in pattern:
+        if is_in_force(series, monday_of(date) + series.session.day * ONE_DAY):
+            week[series.history_id] = series
+    return hours_a_week(week.values())
 
 
 def _days_at_work(diary: Diary, clinician: str, dates: list[datetime.date]) -> float:

@@ -18,6 +18,7 @@ from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, Mode, Status
 
 _STRAY_SHARE = 0.02  # of the bookings to come: those far ahead, which should not hold up a new template
+_KEPT_IF_ITS_OWN = "clinician", "site", "room"  # a date that differs in these was arranged by someone
 FOLLOWED_SETTINGS = (
     "clinician",
     "site",
@@ -195,14 +196,13 @@ def set_bounds(
         for stored in _stored_since(diary, old, FIRST_DATE)
         if not new.falls_on(stored.pattern_date or stored.date)
     ]
-    return _detached(diary.with_pattern([new]), outside, session)
+    return _detached(diary.with_pattern([new]), old, outside, session)
 
 
 def stop_repeating(diary: Diary, pattern: PatternSession, since: datetime.date) -> Changed:
     """Ends the series before `since`. Later dates that have bookings stay, as one-offs."""
-    return _detached(
-        _stopped_before(diary, pattern, since), _stored_since(diary, pattern, since), pattern.on(since)
-    )
+    later = _stored_since(diary, pattern, since)
+    return _detached(_stopped_before(diary, pattern, since), pattern, later, pattern.on(since))
 
 
 def delete_from_now_on(diary: Diary, session: DatedSession) -> Diary:
@@ -213,9 +213,15 @@ def delete_from_now_on(diary: Diary, session: DatedSession) -> Diary:
     return delete_dates(_stopped_before(diary, pattern, since), later)
 
 
-def _detached(diary: Diary, sessions: list[DatedSession], selected: DatedSession) -> Changed:
-    """Drops these dates of a series, but keeps those that are booked or locked as one-offs."""
-    kept = [_as_one_off(session) for session in sessions if session.bookings or session.locked]
+def _detached(
+    diary: Diary, series: PatternSession, sessions: list[DatedSession], selected: DatedSession
+) -> Changed:
+    """Drop these dates of a series. Those that are booked, locked or with someone else stay, as one-offs."""
+    kept = [
+        _as_one_off(session)
+        for session in sessions
+        if session.bookings or session.locked or session.clinician != series.session.clinician
+    ]
     return Changed(diary.with_sessions(kept, gone=[session.id for session in sessions]), selected, len(kept))
 
 
@@ -266,10 +272,17 @@ def _following(
     changes = {
         name: getattr(new, name) for name in FOLLOWED_SETTINGS if getattr(new, name) != getattr(old, name)
     }
-    if (new.start, new.end) != (old.start, old.end):
-        changes |= {"start": new.start, "end": new.end}
+    for name in _KEPT_IF_ITS_OWN:
+        if getattr(session, name) != getattr(old, name):
+            changes.pop(name, None)
     if date != session.pattern_date:
         changes["date"] = date
+    has_its_own_hours = session.hours != old.hours and not session.imported
+    if has_its_own_hours and (session.start != old.start or new.start != old.start):
+        changes.pop("extras", None)
+        return replace(session, **changes)  # the new breaks and places are for other hours
+    if new.hours != old.hours and not has_its_own_hours:
+        changes |= {"start": new.start, "end": new.end}
     is_floating = session.mode is Mode.FLOATING and new.mode is Mode.FLOATING
     if is_floating and session.bookings:
         session = with_mix(session, new.full_mix) if new.full_mix != old.full_mix else session

@@ -35,7 +35,11 @@ def may_displace(parent: QWidget, before: Diary, after: Diary) -> bool:
     past = sum(len(session.bookings) for session in gone if session.date < today())
     warnings = [f"{words.count(past, 'past visit')} will be deleted."] if past else []
     if more > 0:
-        warnings.append(f"{words.count(more, 'patient')} will be listed as needing a new time.")
+        waiting = {lost.booking.id for lost in before.needing_a_time}
+        names = [lost.booking.shown_name for lost in after.needing_a_time if lost.booking.id not in waiting]
+        warnings.append(
+            f"{words.count(more, 'patient')} will be listed as needing a new time:\n{words.first_few(names)}"
+        )
     return not warnings or dialogs.confirm(parent, " ".join(warnings), "Go on")
 
 

@@ -37,7 +37,9 @@ class LeaveCard(Card):
         buttons = row(
             button("Add…", "Add leave, or close the clinic", self._add),
             change,
-            button("Remove", "Remove the selected leave", lambda: remove_leave(document, self._selected())),
+            button(
+                "Remove", "Remove the selected leave", lambda: remove_leave(self, document, self._selected())
+            ),
             button("Open a table…", "Add leave from a table with clinician, from and to", self._choose),
             None,
         )

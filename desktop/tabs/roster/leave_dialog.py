@@ -13,11 +13,11 @@ from core.clock import today
 from core.errors import InputError
 from core.roster.absence import DayPart, Leave
 from core.steps.roster import LeaveEffect, effect_of, with_leave, with_spell
-from desktop.widgets import words
+from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, Message, button, row
 from desktop.widgets.document import Document
 from desktop.widgets.fields import ChoiceField, DateField, LineField
-from desktop.widgets.formats import CLOCK, DATE, TEXT, OneOf
+from desktop.widgets.formats import DATE, DAYTIME, TEXT, OneOf
 from desktop.widgets.shared_inputs import clinician_choice
 from desktop.widgets.workers import Worker
 
@@ -55,11 +55,31 @@ def edit_leave(parent: QWidget, document: Document, spell: Leave, is_new: bool =
         else "Change leave"
     )
     document.edit_roster(label, with_spell(document.workspace, new, old))
+    if old and new is None:
+        _mention_covers(parent, document, [old])
 
 
-def remove_leave(document: Document, spells: Sequence[Leave]) -> None:
+def remove_leave(parent: QWidget, document: Document, spells: Sequence[Leave]) -> None:
     staying = (spell for spell in document.workspace.diary.absences.leave if spell not in spells)
     document.edit_roster("Remove leave", with_leave(document.workspace, staying))
+    _mention_covers(parent, document, spells)
+
+
+def _mention_covers(parent: QWidget, document: Document, removed: Sequence[Leave]) -> None:
+    covers = [
+        session
+        for session in document.workspace.diary.sessions
+        if any(
+            session.covering_for == each.clinician != "" and each.first <= session.date <= each.last
+            for each in removed
+        )
+    ]
+    if covers:
+        dialogs.tell(
+            parent,
+            f"Colleagues still cover {words.count(len(covers), 'session')} of that "
+            "leave. To undo a cover, drag it back to its own clinician.",
+        )
 
 
 class LeaveDialog(QDialog):
@@ -74,7 +94,7 @@ class LeaveDialog(QDialog):
             name: getattr(spell, name)
             for name in ("clinician", "first", "last", "part", "note", "start", "end")
         }
-        if spell.part is not DayPart.SOME_HOURS:
+        if not spell.end:
             self._values |= _FIRST_HOURS
         self.error, self.effect, self.others = Message("error"), Label(), Label()
         self._form = QFormLayout()
@@ -96,8 +116,8 @@ class LeaveDialog(QDialog):
             "first": DateField(DATE, commit("first"), self.error),
             "last": DateField(DATE, commit("last"), self.error),
             "part": ChoiceField(_PARTS, commit("part"), self.error),
-            "start": LineField(CLOCK, commit("start"), self.error, when_finished=True),
-            "end": LineField(CLOCK, commit("end"), self.error, when_finished=True),
+            "start": LineField(DAYTIME, commit("start"), self.error, when_finished=True),
+            "end": LineField(DAYTIME, commit("end"), self.error, when_finished=True),
             "note": LineField(TEXT, commit("note"), self.error),
         }
         for name, label, tip in (
@@ -197,7 +217,7 @@ class LeaveDialog(QDialog):
             lines.append(f"{words.count(effect.places_lost, 'free place')} will not be offered.")
         is_past = self._values["last"] < today()
         self.effect.setText(
-            "\n".join(lines) or ("These dates are over." if is_past else "No session will need cover.")
+            "\n".join(lines) or ("These dates are over." if is_past else "It changes no session.")
         )
         others = [
             f"{each.clinician}, {words.dates(each.first, each.last)}: {words.leave_name(each)}"

@@ -88,7 +88,10 @@ class NewTimesDialog(QDialog):
         self.sentence = Label(
             f"There is a new time for {placed} of {words.count(len(times), 'patient')}.", scale=1.3, bold=True
         )
-        how = "Each gets what Find a time would offer first, from their own date on. Nobody is squeezed in."
+        how = (
+            "Each gets a free time near their own that day, or else "
+            "the best from then on. Nobody is squeezed in."
+        )
         columns = [
             Column("Patient", lambda time: time.had.booking.shown_name),
             Column("Visit type", lambda time: time.had.booking.type),

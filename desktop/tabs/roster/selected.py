@@ -7,8 +7,6 @@ from typing import Any
 
 from core.roster.repeat import LONGEST_CYCLE, Repeat, places_in_month
 from core.workspace.sessions import DatedSession, Status
-from core.workspace.showing import sessions_of_the_week
-from core.workspace.workspace import Workspace
 from desktop.tabs.roster.edits import SessionEdits
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Stack
@@ -30,10 +28,15 @@ class SelectedCard(Card):
         form.add("Clinician", self._field("clinician"), clinician_choice(document), "Who runs it")
         form.add("Date", self._field("date"), DATE, "Moves the session to another date")
         starts = Derived(lambda: self._session.start, self._move_start)
-        form.add("Starts", starts, CLOCK, "Moves the whole session, with its times and breaks")
+        form.add(
+            "Starts",
+            starts,
+            CLOCK,
+            "Its end stays, unless you type a time after that, which moves the whole session",
+        )
         form.add("Ends", self._field("end"), CLOCK, "Work after this time counts as overtime")
         tip = "Where it is held, if the clinic has several sites"
-        form.add("Site", self._field("site"), TEXT, tip, blank="none", when=_has_sites)
+        form.add("Site", self._field("site"), TEXT, tip, blank="none")
         form.add(
             "Room", self._field("room"), TEXT, "Two sessions in one room at once are flagged", blank="none"
         )
@@ -81,7 +84,11 @@ class SelectedCard(Card):
         return Derived(lambda: getattr(self._session, name), commit)
 
     def _move_start(self, start: float, gesture: object) -> None:
-        self._edits.change("Move a session", self._session.moved(self._session.date, start))
+        session = self._session
+        if start < session.end:
+            self._edits.change("Change the start", replace(session, start=start))
+        else:
+            self._edits.change("Move a session", session.moved(session.date, start))
 
     def _rhythm(self) -> Repeat | None:
         return self._repeat and replace(self._repeat, first=None, last=None)
@@ -105,7 +112,3 @@ class SelectedCard(Card):
         selected = self._edits.selected is not None
         self._nothing.setVisible(not selected)
         self._details.setVisible(selected)
-
-
-def _has_sites(workspace: Workspace) -> bool:
-    return any(session.site for session in sessions_of_the_week(workspace))

@@ -128,6 +128,7 @@ def test_every_kind_of_edit_comes_back_and_patients_keep_their_times(run, path):
         ({"start": "1:30", "end": "5:00"}, "Add am or pm"),
         ({"clinician": "Birhc"}, "Write “Birch”"),
         ({"clinician": "Ash"}, "Ash is away"),
+        ({"clinician": "TBC"}, "nobody's name"),
         ({"status": "maybe"}, "not a status"),
         ({"places": "lots"}, "not a number"),
     ],
@@ -168,6 +169,20 @@ def test_rows_that_nobody_edited_do_not_undo_what_was_changed_here_since(run, pa
     counts, notes = bring_back(run, path, rows)
     assert counts == {"changed": 1} and "stay as they now are: 5" in notes
     assert bring_back(run, path, as_exported)[0] == {"changed": 1} and shown(load_workspace(path)) == newer
+
+
+@pytest.mark.parametrize("has_its_log", [True, False])
+def test_importing_the_same_edited_table_again_changes_nothing(run, path, has_its_log):
+    rows = rows_of(run, path)
+    row_for(rows, "Ash", 8)["clinician"] = "Locum"
+    row_for(rows, "Ash", 7).update(clinician="Locum", status="open")
+    if has_its_log:  # without it, the old number of places cannot be told from one that was typed
+        row_for(rows, "Birch", 14)["end"] = "11:00"
+    assert bring_back(run, path, rows)[0] == {"changed": 2 + has_its_log}
+    if not has_its_log:
+        path.with_name("clinic.slotwise.calendar").unlink()
+    once = path.read_bytes()
+    assert bring_back(run, path, rows)[0] == {} and path.read_bytes() == once
 
 
 def test_two_names_that_are_swapped_take_each_others_patients(run, path):

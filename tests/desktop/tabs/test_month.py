@@ -64,7 +64,7 @@ def test_dragging_moves_swaps_and_copies_and_each_is_one_undo_step(app, grid):
     app.drag(grid.viewport(), spot(grid, "Birch", 1), spot(grid, "Birch", 8), modifiers=CTRL)
     assert len(at(app.workspace, "Birch", 8).places) == 12 and not app.prompts.shown
     app.drag(grid.viewport(), spot(grid, "Birch", 1), spot(grid, "Birch", 3))
-    assert app.prompts.shown == ["1 patient will be listed as needing a new time."]
+    assert app.prompts.shown == ["1 patient will be listed as needing a new time:\nAnn"]
     assert app.document.history.count() == 3
     for _ in range(3):
         app.menu("Undo")
@@ -143,6 +143,20 @@ def test_a_request_is_decided_with_its_effect_in_view_and_then_covered(app, grid
     assert grid.sessions == [at(app.workspace, "Cole", 1, False)]
 
 
+def test_removing_leave_that_is_covered_says_so_and_the_cover_can_be_dragged_back(app, grid):
+    app.document.edit("", with_spell(app.workspace, Leave("Ash", on(1), on(1))))
+    click(app, grid, "Ash", 1)
+    app.keys(Key.Key_C)
+    app.pick("Birch")
+    click(app, grid, "Ash", 1, False)
+    app.prompts.steps = [press("Remove")]
+    app.keys(Key.Key_Return)
+    assert app.prompts.shown[-1].startswith("Colleagues still cover 1 session of that leave.")
+    app.drag(grid.viewport(), spot(grid, "Birch", 1), spot(grid, "Ash", 1))
+    assert appointments(app.workspace)["Ann"][:2] == (on(1), "Ash")
+    assert not at(app.workspace, "Ash", 1).covering_for and at(app.workspace, "Birch", 1) is None
+
+
 def test_cancelling_a_session_previews_new_times_and_other_desks_see_them(app, grid):
     click(app, grid, "Ash", 1)
     rows = []
@@ -191,6 +205,9 @@ def test_an_edited_csv_is_previewed_and_taken_in(app, grid, tmp_path):
         and "Row 7 is left out" in app.prompts.shown[-1]
     )
     assert at(app.workspace, "Ash", 0).room == "9" and len(shown(app.workspace)) == 51
+    app.menu("Undo")
+    app.window.open_path(path)
+    assert at(app.workspace, "Ash", 0).room == "9"
 
 
 def test_each_clinician_gets_a_calendar_in_one_go(app, grid, tmp_path):
@@ -199,3 +216,29 @@ def test_each_clinician_gets_a_calendar_in_one_go(app, grid, tmp_path):
     assert sorted(each.name for each in tmp_path.glob("*.ics")) == [
         f"March - {name}.ics" for name in ("Ash", "Birch", "Cole")
     ]
+
+
+def test_the_selection_follows_a_swap_and_an_unfit_session_can_be_laid_out_again(app, grid):
+    click(app, grid, "Birch", 4)
+    app.keys(Key.Key_Down, CTRL)
+    assert grid.cursor_cell.clinician == "Cole" and "Cole does not see" in app.settle().about.text()
+    app.click("More…")
+    app.pick("Give it places")
+    assert "does not see" not in app.settle().about.text() and len(at(app.workspace, "Cole", 4).places) == 15
+
+
+def test_a_later_start_keeps_the_end_and_half_past_two_is_in_the_afternoon(app, grid):
+    click(app, grid, "Ash", 7)
+    app.click("Details")
+    app.prompts.answers.append("This date")
+    app.type("Starts", "10:00")
+    hours = (
+        choose_in("Part of each day", "Some hours"),
+        type_in("Away from", "2:30"),
+        type_in("Back at", "3:30"),
+    )
+    app.prompts.steps = [*hours, press("Approve")]
+    app.click("Add leave…")
+    assert at(app.workspace, "Ash", 7).hours == (600, 750) and app.workspace.diary.absences.leave[
+        0
+    ].hours == (870, 930)

@@ -8,7 +8,7 @@ from PySide6.QtGui import QGuiApplication
 from core.clock import Dates
 from core.errors import InputError
 from core.files.exports.csv_file import Cell, delimited
-from core.roster.absence import DayPart, Leave
+from core.roster.absence import Leave
 from core.steps import roster
 from core.steps.roster import Pasted, RosterCell
 from core.steps.run import Trouble, moves_for, with_remedy
@@ -24,6 +24,8 @@ from desktop.tabs.roster.month.selection import GridSelection, GridSpot
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
 from desktop.widgets.gains import better_and_worse, shifts
+
+_USUAL_HOUR_AWAY = 9 * 60.0, 14 * 60.0  # to start from, in a morning and in an afternoon
 
 
 class _Clipping(NamedTuple):
@@ -127,20 +129,25 @@ class MonthActions:
         self.cover(sessions, name)
 
     def set_status(self, sessions: Sequence[DatedSession], status: Status) -> None:
-        self._store(
+        if self._store(
             "Change a session's status", roster.with_sessions_as(self._document.workspace, sessions, status)
-        )
+        ):
+            self._say("Open again." if status is Status.OPEN else "Marked as needing cover.")
+
+    def lay_out_again(self, sessions: Sequence[DatedSession]) -> None:
+        if self._store(
+            "Lay places out again", roster.with_their_own_types(self._document.workspace, sessions)
+        ):
+            self._say("The free places are now of the visit types that the clinician sees.")
 
     def add_leave(self) -> None:
         """Start from the selected dates. With every clinician selected, that closes the clinic."""
         selection, names = self._grid.selection, self._grid.roster.names
         rows = {lane // 2 for lane in selection.lanes}
         clinician = "" if len(rows) == len(names) > 1 else names[selection.anchor.lane // 2]
-        edit_leave(
-            self._grid,
-            self._document,
-            Leave(clinician, selection.dates.first, selection.dates.last, DayPart.WHOLE_DAY),
-        )
+        hour = _USUAL_HOUR_AWAY[selection.anchor.lane % 2]
+        spell = Leave(clinician, selection.dates.first, selection.dates.last, start=hour, end=hour + 60)
+        edit_leave(self._grid, self._document, spell)
 
     def copy(self, is_cut: bool = False) -> None:
         """Keep the selected sessions for pasting. A spreadsheet gets their hours and rooms."""
@@ -248,6 +255,12 @@ class MonthActions:
         }
         if any(session.id not in present for session, _ in moves):
             raise InputError("What was cut has moved or gone since. Cut it again.")
+        there = roster.sessions_at(workspace.diary, [cell for _, cell in moves])
+        moving = {session.id for session, _ in moves}
+        if in_the_way := [
+            each for each in there if each.id not in moving and each.status is not Status.CANCELLED
+        ]:
+            raise InputError(f"{words.session_name(in_the_way[0])} is in the way. Move or delete it first.")
         if self._store(
             "Move sessions", roster.moved(workspace, [(present[each.id], cell) for each, cell in moves])
         ):
@@ -255,25 +268,33 @@ class MonthActions:
             self._say(f"Moved {words.count(len(moves), 'session')}.")
 
     def _paste(self, label: str, result: Pasted) -> None:
-        kept = (
-            f" {words.count(result.left_alone, 'session')} stay as "
-            "they are: booked, locked, covered or cancelled."
-            if result.left_alone
-            else ""
-        )
+        """Make the edit. If it does more than add sessions, first say what."""
+        notes = []
+        if result.left_alone:
+            notes.append(
+                "Left as they are, since they are booked, covered or "
+                f"otherwise arranged: {result.left_alone}."
+            )
         if not (result.added or result.removed):
             dialogs.tell(
-                self._grid, f"That changes nothing: those dates are the same already, or are closed.{kept}"
+                self._grid,
+                " ".join(["That changes nothing: those dates are the same already, or closed.", *notes]),
             )
             return
-        question = (
-            f"This adds {words.count(result.added, 'session')}, and "
-            f"removes {result.removed} without patients.{kept}"
-        )
-        if (result.removed or result.left_alone) and not dialogs.confirm(self._grid, question, "Go on"):
+        if in_leave := sum(map(result.workspace.diary.has_lost_its_clinician, result.added)):
+            notes.append(f"In someone's leave, and so needing cover: {in_leave}.")
+        if result.removed:
+            notes.append(
+                "These are removed or "
+                f"replaced:\n{words.first_few(list(map(words.session_name, result.removed)), 6)}"
+            )
+        added = words.count(len(result.added), "session")
+        if notes and not dialogs.confirm(self._grid, "\n\n".join([f"This adds {added}.", *notes]), "Go on"):
             return
         if self._store(label, result.workspace):
-            self._say(f"Added {words.count(result.added, 'session')}.")
+            self._say(
+                f"Added {added}, and removed {len(result.removed)}." if result.removed else f"Added {added}."
+            )
 
     def _store(self, label: str, workspace: Workspace, to_select: DatedSession | None = None) -> bool:
         """Make the edit, unless patients would lose their times and the user thinks better of it."""

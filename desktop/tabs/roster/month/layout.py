@@ -82,7 +82,7 @@ def sizes_for(
     """Return measures with which the month fills the room, or with wide days if the user wants those."""
     digit, line = normal.horizontalAdvance("0"), normal.height()
     names = min(
-        max(9 * digit, *(1.12 * normal.horizontalAdvance(name) + 12 for name in roster.names)), 17 * digit
+        max(9 * digit, *(1.12 * normal.horizontalAdvance(name) + 12 for name in roster.names)), 15 * digit
     )
     totals, header, footer = (
         small.horizontalAdvance("188.5 of 188.5 h") + 12,
@@ -94,7 +94,7 @@ def sizes_for(
     day = (
         max(map(small.horizontalAdvance, (words.hours(600, 600), _WIDE_SECOND_LINE))) + 10
         if is_wide
-        else max(day, small.horizontalAdvance("00:00") + 12)
+        else max(day, small.horizontalAdvance("00:00") + 9)
     )
     sessions = roster.during(month)
     texts = {words.brief_hours(*hours) for hours in {session.hours for session in sessions}}

@@ -131,6 +131,14 @@ class MonthMenus:
                 "Move the patients booked during leave…",
                 partial(move_those_in_leave, grid, document, caught),
             )
+        if unfit := [
+            each
+            for each in coming
+            if roster.unseen_types(document.workspace, each.clinician, each) or not each.lines
+        ]:
+            self._add(
+                menu, "Give it places of the types that they see", partial(actions.lay_out_again, unfit)
+            )
         if len(sessions) == 1:
             if trouble := grid.marks.trouble_of(sessions[0]):
                 self._add(menu, "What would help?", partial(actions.show_what_would_help, trouble))
@@ -154,7 +162,7 @@ class MonthMenus:
                 f"{'Decide' if spell.is_requested else 'Change'} {name}…",
                 partial(edit_leave, grid, document, spell, is_new=False),
             )
-            self._add(menu, f"Remove {name}", partial(remove_leave, document, [spell]))
+            self._add(menu, f"Remove {name}", partial(remove_leave, grid, document, [spell]))
 
     def _add(self, menu: QMenu, text: str, act: Callable[[], object], key: str = "") -> QAction:
         def trigger() -> None:

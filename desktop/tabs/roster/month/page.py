@@ -7,7 +7,7 @@ from functools import partial
 
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QShowEvent
-from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
+from PySide6.QtWidgets import QMenu, QSizePolicy, QTabBar, QWidget
 
 from core.clock import ONE_DAY, Dates, today
 from core.roster.absence import MIDDAY, DayPart
@@ -170,7 +170,11 @@ class MonthPage(Page[MonthQuestion, Marks]):
             return
         workspace = self.document.workspace
         self.grid.show_roster(workspace)
-        if workspace.view != self._view:
+        picked = self.grid.selection.session_id
+        has_moved = picked == workspace.view.session_id and all(
+            each.id != picked for each in self.grid.sessions
+        )
+        if workspace.view != self._view or (picked and has_moved):
             self._view = workspace.view
             self._follow_the_view()
         self._say()
@@ -178,8 +182,8 @@ class MonthPage(Page[MonthQuestion, Marks]):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        if not self.window().focusWidget():
-            self.grid.setFocus()
+        if not isinstance(self.window().focusWidget(), QTabBar):  # or the user is going through the tabs
+            QTimer.singleShot(0, self, self.grid.setFocus)
 
     def export_start(self) -> ExportStart:
         return ExportStart(Subject.ROSTER, self.grid.month)

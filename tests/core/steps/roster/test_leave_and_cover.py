@@ -162,3 +162,13 @@ def test_cancelling_finds_each_patient_a_time_of_their_own():
     } == times
     assert len(set(times.values())) == 4 and min(times.values())[0] >= on(8)
     assert not result.workspace.diary.needing_a_time and not at(result.workspace, "Ash", 8).bookings
+
+
+def test_a_cancelled_patient_keeps_about_their_time_with_a_colleague_who_has_not_asked_for_leave():
+    workspace = booked(practice(), "Ann", "Ash", 7, time=690)
+    session, time = at(workspace, "Ash", 7), appointments(workspace)["Ann"][2]
+    cancelled = with_sessions_as(workspace, [session], Status.CANCELLED)
+    (new,) = rebooked(cancelled, booked_in(workspace, session)).times
+    assert (new.gets.date, new.gets.clinician, new.gets.time) == (on(7), "Birch", time)
+    asked = with_spell(cancelled, Leave("Birch", on(7), on(7), is_requested=True))
+    assert rebooked(asked, booked_in(workspace, session)).times[0].gets.clinician == "Ash"

@@ -11,6 +11,7 @@ from core.clock import Dates
 from core.errors import InputError
 from core.files.session_file import decode, encode
 from core.roster.absence import DayPart, Hours, Leave
+from core.roster.repeat import Repeat
 from core.steps import roster
 from core.steps.roster import (
     HalfDay,
@@ -27,6 +28,7 @@ from core.steps.sync import as_entered, roster_changes, with_changes_noted
 from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.edits.dated import change_this_date
 from core.workspace.edits.merging import merge
+from core.workspace.edits.repeating import set_repeat
 from core.workspace.sessions import Status
 from tests.core.steps.roster.practice import MARCH, appointments, at, booked, practice, shown
 from tests.support import on, trials
@@ -63,7 +65,7 @@ def test_a_copied_week_spares_patients_and_holidays_and_carries_no_leave():
     after, added, removed, left_alone = with_week_copied(
         before, Dates.week_of(on(0)), ["Ash", "Birch", "Cole"], 4
     )
-    assert (added, removed, left_alone) == (3, 3, 1) and appointments(after) == appointments(before)
+    assert (len(added), len(removed), left_alone) == (3, 3, 1) and appointments(after) == appointments(before)
     assert [bool(at(after, "Cole", day)) for day in (7, 14, 21, 28)] == [True, True, True, False]
     assert at(after, "Birch", 9).status is Status.OPEN and at(after, "Locum", 9) is None
 
@@ -78,6 +80,15 @@ def test_a_copied_week_undoes_no_cover_or_cancellation_and_doubles_nothing():
         (on(11), "Ash"),
         (on(11), "Birch"),
     }
+
+
+def test_a_copied_week_leaves_alternate_weeks_alternating():
+    before = practice()
+    before = replace(before, diary=set_repeat(before.diary, at(before, "Ash", 1), Repeat(weeks=2)).diary)
+    for first in (0, 7):
+        assert shown(with_week_copied(before, Dates.week_of(on(first)), ["Ash"], 2).workspace) == shown(
+            before
+        )
 
 
 def test_a_cover_that_is_deleted_needs_cover_again_with_its_patients():

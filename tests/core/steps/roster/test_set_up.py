@@ -8,15 +8,18 @@ import pytest
 from core.clinic import Break
 from core.clock import Dates
 from core.errors import InputError
-from core.roster.absence import Hours
+from core.roster.absence import Hours, Leave
 from core.steps.roster import (
     ClinicianRow,
     HalfDay,
     VisitRow,
+    candidates_for,
+    given_to,
     outline_of,
     usual_session,
     with_added_hours_filled,
     with_outline,
+    with_spell,
     workloads,
 )
 from core.workspace.edits.repeating import change_from_now_on
@@ -57,7 +60,7 @@ def test_changes_hold_from_their_date_and_move_no_patient():
     change = changed(before, Ash={"turns": turns(0, 1, 8)}, morning=morning)
     after = change.workspace
     assert appointments(after) == appointments(before) and not after.diary.needing_a_time
-    assert (change.added, change.ended, change.booked_dates) == (1, 2, 2)
+    assert (change.added, change.ended, change.booked_dates, change.uncovered) == (1, 2, 1, 1)
     assert shown(after, [on(day) for day in range(7)]) == shown(before, [on(day) for day in range(7)])
     assert [at(after, "Ash", day) and at(after, "Ash", day).hours for day in (7, 8, 11)] == [
         (600, 780),
@@ -142,3 +145,38 @@ def test_a_template_that_is_made_longer_gains_places_once():
     )
     shorter = replace(longer, end=750)
     assert with_added_hours_filled(workspace, shorter, longer).template == longer.template
+
+
+def test_dates_and_weekdays_keep_their_own_hours_rooms_and_cover():
+    before = with_spell(practice(), Leave("Ash", on(15), on(15)))
+    before = given_to(before, [at(before, "Ash", 15)], "Locum")
+    own = replace(at(before, "Ash", 14, morning=False), end=900), at(before, "Birch", 14).moved(on(14), 600)
+    diary = change_from_now_on(before.diary.with_sessions(own), replace(at(before, "Ash", 3), room="4")).diary
+    halves = {"morning": HalfDay(Hours(510, 750)), "afternoon": HalfDay(Hours(795, 1020))}
+    after = changed(
+        replace(before, diary=diary), Ash={"room": "5", "turns": turns(0, 1, 6)}, **halves
+    ).workspace
+    kept = at(after, "Ash", 14, morning=False), at(after, "Birch", 14)
+    assert [(each.hours, each.template) for each in kept] == [(each.hours, each.template) for each in own]
+    assert [at(after, "Ash", day).room for day in (21, 24)] == ["5", "4"] and at(
+        after, "Locum", 15
+    ).covering_for == "Ash"
+
+
+def test_a_week_in_which_the_hours_change_still_owes_just_the_contract():
+    after = changed(practice(), since=9, morning=HalfDay(Hours(480, 750))).workspace
+    assert workloads(after, Dates(on(7), on(13)))["Birch"].due == pytest.approx(21)
+
+
+def test_someone_who_leaves_takes_no_more_patients_owes_no_hours_and_can_come_back():
+    before = booked(practice(), "Ann", "Birch", 16)
+    outline = outline_of(before)
+    after = with_outline(before, replace(outline, clinicians=outline.clinicians[::2]), on(7)).workspace
+    assert at(after, "Birch", 16).status == "needs_cover" and appointments(after) == appointments(before)
+    assert [each.name for each in candidates_for(after, [at(after, "Ash", 15)])] == ["Cole"]
+    assert (
+        workloads(after, Dates(on(35), on(60)))["Birch"].due == 0 and len(outline_of(after).clinicians) == 2
+    )
+    rows = *outline_of(after).clinicians, ClinicianRow("Birch", turns(9))
+    back = with_outline(after, replace(outline, clinicians=rows), on(21)).workspace
+    assert at(back, "Birch", 25, morning=False) and back.clinician("Birch").left_on is None
