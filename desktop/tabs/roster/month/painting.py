@@ -4,7 +4,7 @@ import datetime
 from itertools import groupby
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QFont, QPainter, QPen
+from PySide6.QtGui import QBrush, QFont, QFontMetricsF, QPainter, QPen
 
 from core.clock import DAY_NAMES, Dates, today
 from core.roster.absence import DayPart, Leave
@@ -202,11 +202,13 @@ class GridPainter:
             if session.location and sizes.is_wide:
                 full = f"{self._brief_room(session, 0.62 * box.width())}  {full}"
             lines.append((full, self._small, "muted"))
-        else:
-            needs_cover = session.status is Status.NEEDS_COVER
+        elif session.status is Status.NEEDS_COVER:
+            has_room = QFontMetricsF(self._small_bold).horizontalAdvance("Cover?") <= box.width()
             lines.append(
-                ("Cover?" if needs_cover else "Off", self._small_bold, "error" if needs_cover else ink)
+                ("Cover?", self._small_bold, "error") if has_room else ("Cover", self._small, "error")
             )
+        else:
+            lines.append(("Off", self._small_bold, ink))
         height = sizes.footer / 2 - 4
         lines = lines[: max(int(box.height() // height), 1)]
         top = box.center().y() - 1 - len(lines) * height / 2
