@@ -3,7 +3,9 @@
 import datetime
 import hashlib
 import math
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from core.clinic import MOST_PATIENTS
@@ -103,6 +105,7 @@ class Clinician:
     regulars: str = field(default="", repr=False)
     contract_hours: float | None = None  # a week; without it, the roster goes by their usual week
     left_on: datetime.date | None = None  # from this date on they are listed only for their past sessions
+    earlier_names: tuple[str, ...] = ()  # oldest first; rosters that were handed out may still have them
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -111,8 +114,24 @@ class Clinician:
             check_count("A clinician's number of sessions a week", sessions, 0, 50)
         check_number("The hours a week of a contract", self.contract_hours or 0, 0, 168)
 
+    def renamed(self, name: str) -> "Clinician":
+        """Return the clinician under this name, remembering the one that they had."""
+        if name == self.name:
+            return self
+        return replace(self, name=name, earlier_names=tuple(dict.fromkeys((*self.earlier_names, self.name))))
+
     def has_left_by(self, date: datetime.date) -> bool:
         return self.left_on is not None and self.left_on <= date
 
     def pace(self, visit_type: str) -> float:
         return next((pace.factor for pace in self.paces if pace.type == visit_type), 1.0)
+
+
+def lasting_names(clinicians: Sequence[Clinician]) -> dict[str, str]:
+    """Return, for each clinician's name, one that a renaming does not change: the first that they had.
+
+    If a colleague has or had that name too, it is their present one.
+    """
+    uses = Counter(name for each in clinicians for name in {each.name, *each.earlier_names[:1]})
+    firsts = ((each.name, (*each.earlier_names, each.name)[0]) for each in clinicians)
+    return {name: first if uses[first] == 1 else name for name, first in firsts}

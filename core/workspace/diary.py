@@ -202,7 +202,7 @@ class Diary:
         """
         if session.status is Status.NEEDS_COVER:
             drawn = self.with_id(session.id)
-            if drawn and drawn.status is Status.OPEN and self.has_lost_its_clinician(drawn):
+            if drawn and drawn.clinician == session.clinician and self.has_lost_its_clinician(drawn):
                 is_as_shown = (session.lines, session.set_aside) == (drawn.bookings, drawn.all_places)
                 listed = drawn if is_as_shown else session
                 return replace(session, status=Status.OPEN, lines=listed.lines, set_aside=listed.set_aside)

@@ -1,7 +1,7 @@
 """Sessions that were opened or closed here, which the booking system has yet to be told of."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from core.clock import check_date, check_hours
 from core.roster.absence import Hours
@@ -25,6 +25,8 @@ class RosterNote:
     template: str = ""
     places: int = 0  # of a template
     room: str = ""
+    # Which session or series it is, whoever has it. A cover is told by this from one closed and one opened.
+    session: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         check_date(self.date)

@@ -70,7 +70,7 @@ def _roster(options: argparse.Namespace, settings: ImportSettings, workspace: Wo
     return _TableImport(
         result.workspace,
         result.counts | {"left_out": len(bad_rows)},
-        [*bad_rows, *result.notes],
+        [*bad_rows, *result.warnings, *result.notes],
         result.taken_in,
     )
 

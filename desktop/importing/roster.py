@@ -52,7 +52,7 @@ def _outcome(
     missing = {True: Missing.CANCEL, False: Missing.KEEP, None: ""}[choices.ticked.get(CANCEL_MISSING)]
     result = read_back(workspace, roster_in(layout), missing, partial(rows_as_exported, log))
     bad_rows = [RowNote(row.number, row.reason) for row in result.bad_rows]
-    conflicts = [f"Row {row} is left out: {reason}" for row, reason in bad_rows]
+    conflicts = [*result.warnings, *(f"Row {row} is left out: {reason}" for row, reason in bad_rows)]
     waiting = {lost.booking.id for lost in workspace.diary.needing_a_time}
     if names := [
         each.booking.shown_name

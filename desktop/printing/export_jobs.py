@@ -162,7 +162,7 @@ class RosterJob(ExportJob):
         to_come = [each for each in copy.sessions if each.status is Status.OPEN and each.date >= today()]
         if clashing := len(clashes(self.workspace, to_come, {})):
             notes.append(f"{clashing} clash with another, for a room, a clinician or a patient.")
-        if files.marks_changes and not has_been_handed_out(log, copy.by_day):
+        if files.marks_changes and not has_been_handed_out(log, copy.as_logged):
             notes.append("These dates have not been exported before, so nothing is marked.")
         elif files.marks_changes:
             notes.append(f"{words.count(len(copy.changed or ()), 'half day')} marked as changed.")
@@ -187,7 +187,7 @@ class RosterJob(ExportJob):
 
     def note_as_printed(self) -> None:
         if not self.start.draft:
-            days = self._files.copy.by_day
+            days = self._files.copy.as_logged
             write_and_log(
                 self.workspace.diary,
                 self.session_file,

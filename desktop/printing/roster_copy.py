@@ -13,6 +13,7 @@ from core.files.exports.calendar_log import ROSTER_SERIES, CalendarLog
 from core.files.exports.csv_file import Cell, Verbatim
 from core.files.exports.plain_tables import PlainTable
 from core.files.exports.roster_log import Day
+from core.people import lasting_names
 from core.progress import checkpoint
 from core.roster.absence import DayPart, Leave
 from core.roster.public_holidays import holiday_on
@@ -54,6 +55,21 @@ class RosterCopy:
         for session in self.sessions:
             found[session.clinician, session.date].append(session)
         return found
+
+    @cached_property
+    def lasting_names(self) -> dict[str, str]:
+        """The name by which the log and calendars know each clinician, whatever they are called now."""
+        return {"": "", **lasting_names(self.workspace.clinicians)}
+
+    @cached_property
+    def as_logged(self) -> dict[Day, list[DatedSession]]:
+        """The same as `by_day`, under the lasting names."""
+        return {(self.lasting_names[name], date): own for (name, date), own in self.by_day.items()}
+
+    def with_changes(self, logged: set[HalfDayKey]) -> "RosterCopy":
+        """Return the copy with these half days marked. They are given under the lasting names."""
+        present = {lasting: name for name, lasting in self.lasting_names.items()}
+        return replace(self, changed={(present[name], date, morning) for name, date, morning in logged})
 
     @cached_property
     def sessions(self) -> list[DatedSession]:
@@ -148,7 +164,9 @@ class RosterCopy:
 
     def as_events(self, log: CalendarLog) -> list[Event]:
         """Return an event for each session, and a cancellation for each in the log that has gone."""
-        series = f"{ROSTER_SERIES} {derived_id('', datetime.date.min, self.clinician, 0)[:8]}"
+        series = (
+            f"{ROSTER_SERIES} {derived_id('', datetime.date.min, self.lasting_names[self.clinician], 0)[:8]}"
+        )
         events = list(self._events(series))
         present = {event.uid for event in events}
         gone = {
@@ -165,7 +183,7 @@ class RosterCopy:
             needs_cover = session.status is Status.NEEDS_COVER
             if session.status is Status.CANCELLED or (needs_cover and self.clinician):
                 continue
-            half = session.clinician, session.date, session.is_in_the_morning
+            half = self.lasting_names[session.clinician], session.date, session.is_in_the_morning
             seen[half] += 1
             summary = "Clinic" if self.clinician else session.clinician
             if needs_cover:
@@ -177,7 +195,7 @@ class RosterCopy:
                 f"{self.name_of(spell)} {self.clock(spell.start)}–{self.clock(spell.end)}" for spell in leave
             ]
             yield Event(
-                uid=derived_id(series, session.date, f"{session.clinician} {half[2]}", seen[half]),
+                uid=derived_id(series, session.date, f"{half[0]} {half[2]}", seen[half]),
                 date=session.date,
                 start=session.start,
                 end=session.end,

@@ -54,7 +54,7 @@ class RosterFiles:
             whose = f" for {self.copy.clinician}" if self.copy.clinician else ""
             raise InputError(f"There are no sessions{whose} on these dates.")
         return (
-            replace(self.copy, changed=changed_half_days(log, self.copy.by_day, self.form))
+            self.copy.with_changes(changed_half_days(log, self.copy.as_logged, self.form))
             if self.marks_changes
             else self.copy
         )
@@ -84,9 +84,9 @@ class RosterFiles:
                     log.update(noted)
             if not written:
                 raise InputError("There are no sessions on these dates.")
-            note_as_handed_out(log, copy.by_day, self.form)
+            note_as_handed_out(log, copy.as_logged, self.form)
             if self.in_rows:
-                note_rows_as_exported(log, copy.by_day)
+                note_rows_as_exported(log, copy.as_logged)
 
         return written, write_and_log(self.copy.workspace.diary, session_file, log, write_all)
 

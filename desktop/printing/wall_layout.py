@@ -32,6 +32,7 @@ _MOST_WIDE_DAYS = 10
 _MOST_IN_TALL_ROWS = 13  # clinicians
 _MOST_ON_A_PAGE = 20  # clinicians: with more, nobody could read it
 _LONGEST_DETAIL = 7  # characters, in a narrow box
+_CANCELLED_BRIEFLY = "Off"
 _MOST_COVERS_NAMED = 4
 _LONGEST_ON_ONE_PAGE = 37  # days: a range up to this long is not parted into months
 
@@ -198,8 +199,12 @@ def _sheet(
     notes = [f"As of {date_text(today())}."]
     if any(cell.text.startswith("*") and cell.look is not Look.NAME for cell in cells):
         notes.append("* Changed since the last copy.")
+    if any(cell.text.lstrip("* ") == _CANCELLED_BRIEFLY for cell in cells if cell.look is Look.AWAY):
+        notes.append(f"{_CANCELLED_BRIEFLY} is a cancelled session.")
     covers = dict.fromkeys(
-        f"{each.clinician} for {each.covering_for}" for each in copy.sessions if each.covering_for
+        f"{each.clinician} for {each.covering_for}"
+        for each in copy.sessions
+        if each.covering_for and each.status is Status.OPEN
     )
     if any(cell.look is Look.COVERING for cell in cells):
         notes.append(
@@ -240,7 +245,7 @@ def _box_of(copy: RosterCopy, cell: RosterCell, space: _Space, usual: str) -> _B
     if not sessions:
         box = _Box(copy.name_of(whole[0]), Look.AWAY) if whole else _Box(detail=". ".join(hourly))
     elif sessions[0].status is Status.CANCELLED:
-        box = _Box("Cancelled" if space is _Space.WIDE else "Off", Look.AWAY)
+        box = _Box("Cancelled" if space is _Space.WIDE else _CANCELLED_BRIEFLY, Look.AWAY)
     elif any(session.status is Status.NEEDS_COVER for session in sessions):
         reason = f" ({copy.name_of(leave[-1])})" if leave and copy.with_reasons else ""
         box = _Box(hours, Look.NEEDS_COVER, ("Needs cover" if space is _Space.WIDE else "Cover?") + reason)

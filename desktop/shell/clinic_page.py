@@ -231,15 +231,13 @@ class ClinicPage(QDialog):
             )
         parts += _shared_rooms(pattern)[:1]
         if change.uncovered:
-            parts.append(f"Dates with patients that will need cover: {change.uncovered}.")
+            parts.append(f"Dates that will need cover: {change.uncovered}.")
         if change.booked_dates:
             parts.append(f"Dates with patients that stay as they are: {change.booked_dates}.")
         if change.own_templates:
             parts.append(f"Refined templates that stay as they are: {change.own_templates}.")
         if change.still_listed:
-            parts.append(
-                f"Still listed, for the sessions that have them: {words.listed(change.still_listed)}."
-            )
+            parts.append(f"Sessions that have {words.listed(change.still_listed)} will still show that name.")
         self.sentence.setText(" ".join(parts))
 
     def _save(self) -> None:

@@ -17,7 +17,7 @@ from core.workspace.sessions import DatedSession
 
 Day = tuple[str, datetime.date]  # a clinician and a date; a blank clinician stands for everyone else
 Roster = Mapping[Day, Sequence[DatedSession]]
-_ROWS = "rows"
+_ROWS, _EARLIER_ROWS = "rows", "earlier rows"
 _UNKNOWN = "?"  # the state of a day that had not been handed out
 
 
@@ -73,21 +73,34 @@ def has_been_handed_out(log: CalendarLog, roster: Roster) -> bool:
 
 
 def note_rows_as_exported(log: CalendarLog, roster: Roster) -> None:
-    """Note what a table with a row a session says, by which to tell later which rows someone has edited."""
-    for day, sessions in roster.items():
+    """Note what a table with a row a session says, by which to tell later which rows someone has edited.
+
+    The last table that said anything else is remembered too, since someone may still be editing that.
+    """
+
+    def digests(sessions: Sequence[DatedSession]) -> str:
         halves = (
             [RosterRow.of(each) for each in sessions if each.is_in_the_morning == half]
             for half in (True, False)
         )
-        log[_key(day, _ROWS)] = Sent(
-            day[1], 0, ROSTER_SERIES, revision_now(), ",".join(map(digest_of, halves))
-        )
+        return ",".join(map(digest_of, halves))
+
+    now = {day: digests(sessions) for day, sessions in roster.items()}
+    last = {day: sent for day in roster if (sent := _sent(log, day, _ROWS))}
+    if any(sent.digest != now[day] for day, sent in last.items()):
+        for day, sent in last.items():
+            log[_key(day, _EARLIER_ROWS)] = sent._replace(sequence=revision_now())
+    for day, digest in now.items():
+        log[_key(day, _ROWS)] = Sent(day[1], 0, ROSTER_SERIES, revision_now(), digest)
 
 
-def rows_as_exported(log: CalendarLog, half_day: HalfDayKey) -> str | None:
-    """Return the digest of this half day's rows in the last such table, or None if that is not known."""
+def rows_as_exported(log: CalendarLog, half_day: HalfDayKey, earlier: bool = False) -> str | None:
+    """Return the digest of this half day's rows in the last such table, or in the `earlier` one.
+
+    It is None if that is not known.
+    """
     clinician, date, morning = half_day
-    sent = _sent(log, (clinician, date), _ROWS)
+    sent = _sent(log, (clinician, date), _EARLIER_ROWS if earlier else _ROWS)
     digest = sent.digest.split(",")[0 if morning else -1] if sent else _UNKNOWN
     return None if digest == _UNKNOWN else digest
 

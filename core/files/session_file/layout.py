@@ -68,6 +68,7 @@ _CLINICIAN = record(
     regulars=TEXT,
     contract_hours=optional(NUMBER),
     left_on=optional(DATE),
+    earlier_names=many(TEXT),
 )
 _WHEREABOUTS = record(Whereabouts, date=DATE, clinician=TEXT, time=NUMBER)
 _OVERRIDES = record(
@@ -331,6 +332,7 @@ _ROSTER_NOTE = record(
     template=TEXT,
     places=WHOLE,
     room=TEXT,
+    session=TEXT,
 )
 WORKSPACE = record(
     Workspace,

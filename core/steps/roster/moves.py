@@ -148,9 +148,17 @@ def copy_for(workspace: Workspace, session: DatedSession, cell: RosterCell) -> D
 def pasted(
     workspace: Workspace, copies: Sequence[DatedSession], cells: Iterable[RosterCell], is_a_week: bool = False
 ) -> Pasted:
-    """Make these cells hold just the copies. Nothing is pasted on a closed day, or over what is settled."""
+    """Make these cells hold just the copies.
+
+    Nothing is pasted on a closed day, over what is settled, or for someone who has left by then.
+    """
     diary = workspace.diary
-    wanted = [each for each in copies if not (_is_closed(diary, each) or _is_with_another(diary, each))]
+    wanted = [
+        each
+        for each in copies
+        if not (_is_closed(diary, each) or _is_with_another(diary, each))
+        and not workspace.clinician(each.clinician).has_left_by(each.date)
+    ]
     cells = {*cells, *map(cell_of, wanted)}
     dates = sorted({cell.date for cell in cells})
     present = [

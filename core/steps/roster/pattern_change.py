@@ -44,7 +44,9 @@ class PatternChange:
         for series in self._after.diary.pattern:
             if series.next_date(self._since):
                 name = series.session.clinician
-                self._follow(series, old_rows.get(name, ClinicianRow(name)), new_rows.get(name))
+                # Someone who is working their notice is on neither page, and keeps their last sessions.
+                old = old_rows.get(name, ClinicianRow(name))
+                self._follow(series, old, new_rows.get(name) if name in old_rows else new_rows.get(name, old))
         for old in old_rows.values():
             self._release(old, new_rows.get(old.name))
         for row in self._new.clinicians:
@@ -64,8 +66,10 @@ class PatternChange:
             )
             if not is_theirs or (dropped is not None and not dropped.issuperset(turns_of(session))):
                 continue
-            if session.bookings or session.covering_for:
-                if new is None or not session.covering_for:
+            series = self._diary.pattern_of(session)
+            is_anothers = session.covering_for or (series and series.session.clinician != old.name)
+            if session.bookings or is_anothers:
+                if new is None or not is_anothers:
                     self._diary = with_status(self._diary, session, Status.NEEDS_COVER)
                     self.counts["uncovered"] += 1
             elif new is None or session.id.endswith(AWAY_HALF):

@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from functools import partial
 from typing import NamedTuple
 
 from core.clock import Dates, date_text, today
 from core.errors import InputError, check_limit
-from core.people import Clinician
+from core.people import Clinician, lasting_names
 from core.progress import checkpoint
 from core.steps.roster.halves import editable
 from core.steps.roster.matching import RowMatching
@@ -51,13 +52,17 @@ class SessionEdit(NamedTuple):
 
 @dataclass
 class ReadBack:
-    """What reading a table did. `missing` counts the sessions without a row that could be cancelled."""
+    """What reading a table did. `missing` counts the sessions without a row that could be cancelled.
+
+    `warnings` are what the user should read before going ahead, and `notes` are the rest.
+    """
 
     workspace: Workspace
     edits: list[SessionEdit] = field(default_factory=list)
     unchanged: int = 0
     bad_rows: list[BadRow] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     missing: int = 0
     cancels_missing: bool = False
     taken_in: dict[HalfDayKey, str] = field(default_factory=dict)  # to be given as `as_exported` next time
@@ -72,7 +77,7 @@ class ReadBack:
 
 
 def read_back(
-    workspace: Workspace, table: RosterTable, missing: str = "", as_exported: Exported = lambda _: None
+    workspace: Workspace, table: RosterTable, missing: str = "", as_exported: Exported = lambda *_: None
 ) -> ReadBack:
     """Add, change and cancel sessions to match the table.
 
@@ -89,16 +94,12 @@ def read_back(
             "A roster", days, _LONGEST_ROSTER, "days", f"Check its dates, {min(dates)} and {max(dates)}."
         )
         sessions = sessions_in(workspace.diary, Dates(min(dates), max(dates)))
-        since = SinceTheExport(sessions, rows, as_exported)
+        logged = partial(_under_its_lasting_name, lasting_names(workspace.clinicians))
+        since = SinceTheExport(
+            sessions, rows, lambda half_day, earlier: as_exported(logged(half_day), earlier)
+        )
         matching = RowMatching(since.sessions_to_match, since.rows_to_follow)
-        result.unchanged += len(rows) - len(since.rows_to_follow)
-        if since.newer_here:
-            result.notes.append(
-                "Half days that have changed here since the export, and "
-                f"stay as they now are: {len(since.newer_here)}."
-            )
-        if twice := [f"{name} on {date_text(date)}" for name, date, _ in sorted(since.changed_twice)]:
-            result.notes.append(f"Changed both here and in the table, which stands: {_first_few(twice)}.")
+        _report(result, rows, since)
         steps = [*matching.pairs, *((row, None) for row in matching.new)]
         for done, (row, session) in enumerate(steps):
             checkpoint(done / len(steps))
@@ -108,16 +109,48 @@ def read_back(
                 result.bad_rows.append(BadRow(row.number, str(error), row.date))
         result.cancels_missing = missing == Missing.CANCEL if missing else matching.is_whole
         _settle_missing(result, matching.missing)
-        result.taken_in = since.taken_in(session for edit in result.edits for session in edit if session)
+        taken_in = since.taken_in(session for edit in result.edits for session in edit if session)
+        result.taken_in = {logged(half_day): digest for half_day, digest in taken_in.items()}
     result.bad_rows.sort(key=lambda row: row.number)
     if new := [each.name for each in result.workspace.clinicians[len(workspace.clinicians) :]]:
-        result.notes.append(f"New clinicians: {', '.join(new)}.")
+        result.warnings.append(f"New clinicians: {', '.join(new)}.")
     return result
+
+
+def _under_its_lasting_name(names: dict[str, str], half_day: HalfDayKey) -> HalfDayKey:
+    clinician, date, morning = half_day
+    return names.get(clinician, clinician), date, morning
+
+
+def _report(result: ReadBack, rows: list[RosterRow], since: SinceTheExport) -> None:
+    """Say which rows are not followed, and what else has happened since the export."""
+    disputed = [row for row in rows if row.half_day in since.changed_twice]
+    for row in disputed:
+        reason = (
+            f"{row.clinician}'s session on {date_text(row.date)} has been changed here too since the export. "
+            "Make your change in the month, or export again."
+        )
+        result.bad_rows.append(BadRow(row.number, reason, row.date))
+    result.unchanged += len(rows) - len(since.rows_to_follow) - len(disputed)
+    if since.is_older:
+        result.warnings.append(
+            "This table is older than your last export. Only its edited rows are followed."
+        )
+    if again := [f"{name} on {date_text(date)}" for name, date, _ in sorted(since.reversed)]:
+        result.warnings.append(
+            f"This repeats changes that you imported, and then took back: {_first_few(again)}."
+        )
+    if since.newer_here:
+        result.notes.append(
+            "Half days that have changed here since the export, and "
+            f"stay as they now are: {len(since.newer_here)}."
+        )
 
 
 def _usable(table: RosterTable, result: ReadBack) -> Iterator[RosterRow]:
     """Yield the rows with their clinicians' proper names, and note those that are doubled or misspelt."""
-    known = {name_key(each.name): each.name for each in result.workspace.clinicians}
+    known = {name_key(old): each.name for each in result.workspace.clinicians for old in each.earlier_names}
+    known |= {name_key(each.name): each.name for each in result.workspace.clinicians}
     exact = {each.name for each in result.workspace.clinicians}
     seen: dict[RosterRow, int] = {}
     present = Counter(

@@ -31,7 +31,7 @@ class ClinicChange(NamedTuple):
     changed: int = 0
     own_templates: int = 0
     booked_dates: int = 0
-    uncovered: int = 0  # dates that have patients, but no longer their clinician
+    uncovered: int = 0  # dates that must still run, but no longer have their clinician
     still_listed: tuple[str, ...] = ()  # rows that were removed, but are in sessions past or to come
 
 
@@ -114,7 +114,7 @@ def _renamed(workspace: Workspace, outline: ClinicOutline) -> Workspace:
         workspace, [replace(kind, name=types.get(kind.name, kind.name)) for kind in workspace.visit_types]
     )
     return set_clinicians(
-        workspace, [replace(each, name=people.get(each.name, each.name)) for each in workspace.clinicians]
+        workspace, [each.renamed(people.get(each.name, each.name)) for each in workspace.clinicians]
     )
 
 

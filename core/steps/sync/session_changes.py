@@ -10,7 +10,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from enum import StrEnum
-from functools import partial
 from typing import NamedTuple
 
 from core.clock import LAST_DATE, ONE_DAY, Dates, today
@@ -34,6 +33,7 @@ class RosterChangeKind(StrEnum):
     OPENED = "session opened"
     CLOSED = "session closed"
     COVERED = "session covered"
+    NEEDS_COVER = "session needs cover"
     RETIMED = "session retimed"
     OTHER_ROOM = "session moved to another room"
     NEW_TEMPLATE = "template changed"
@@ -64,7 +64,8 @@ def with_changes_noted(before: Workspace, after: Workspace) -> Workspace:
     for date in sorted(date for date in set(_dates_that_differ(old, new)) if date >= today()):
         balance.update(_departures(new, date))
         balance.subtract(_departures(old, date))
-    if not any(balance.values()):
+    balance = Counter({note: count for note, count in balance.items() if count})
+    if not balance:
         return after
     for note in after.roster_notes:
         if note.date >= today() - REMEMBERED:
@@ -98,11 +99,20 @@ def _openings(pattern: Iterable[PatternSession]) -> Counter[RosterNote]:
                         True,
                         endless.repeat,
                         digest,
-                        len(places),
+                        sum(_is_offered(session, session.hours, place.time) for place in session.all_places),
                         session.location,
+                        series.history_id,
                     )
                 ] += count
     return found
+
+
+def _is_offered(session: DatedSession, hours: Hours, time: float | None) -> bool:
+    """Return whether a place counts.
+
+    A session that was made shorter keeps the others, but sets them aside.
+    """
+    return time is None or hours.holds(time) or (time >= session.end and session.extras.books_past_end)
 
 
 def _dates_that_differ(old: Diary, new: Diary) -> Iterator[datetime.date]:
@@ -123,10 +133,11 @@ def _dates_that_differ(old: Diary, new: Diary) -> Iterator[datetime.date]:
 
 def _departures(diary: Diary, date: datetime.date) -> Counter[RosterNote]:
     """Return 1 for the hours that this date has beyond the pattern's, and -1 for those that it lacks."""
-    usual = (each.session for each in diary.pattern if each.repeat.falls_on(date, each.session.date))
+    usual = (each for each in diary.pattern if each.repeat.falls_on(date, each.session.date))
     is_a_holiday = bool(holiday_on(diary.absences.holidays, date))
     found = Counter(_hours_worked(diary, date))
-    found.subtract([] if is_a_holiday else [_note_of(date, [each], each.hours) for each in usual])
+    if not is_a_holiday:
+        found.subtract(_note_of(date, [each.session], each.session.hours, each.history_id) for each in usual)
     return found
 
 
@@ -140,13 +151,24 @@ def _hours_worked(diary: Diary, date: datetime.date) -> list[RosterNote]:
             parts[session.id.removesuffix(AWAY_HALF), session.clinician].append((session, hours))
     # To part a session in two, for half a day's leave, is no change as long as it keeps its clinician.
     return [
-        _note_of(date, [session for session, own in halves if own.overlaps(hours)], hours)
-        for halves in parts.values()
+        _note_of(
+            date, [session for session, own in halves if own.overlaps(hours)], hours, _identity(diary, key)
+        )
+        for (key, _), halves in parts.items()
         for hours in joined(own for _, own in halves)
     ]
 
 
-def _note_of(date: datetime.date, sessions: Sequence[DatedSession], hours: Hours) -> RosterNote:
+def _identity(diary: Diary, session_id: str) -> str:
+    """Return the id of the session's series, which outlasts changes to its template, or else its own."""
+    session = diary.with_id(session_id)
+    series = diary.pattern_of(session) if session else None
+    return series.history_id if series else session_id
+
+
+def _note_of(
+    date: datetime.date, sessions: Sequence[DatedSession], hours: Hours, identity: str
+) -> RosterNote:
     """Return a note of these hours. Only a template's places count, since bookings do not change those."""
     times = sorted(
         (float(place.time), place.type)
@@ -161,8 +183,9 @@ def _note_of(date: datetime.date, sessions: Sequence[DatedSession], hours: Hours
         *hours,
         is_opened=True,
         template=digest,
-        places=len(times),
+        places=sum(_is_offered(sessions[0], hours, time) for time, _ in times),
         room=sessions[0].location,
+        session=identity,
     )
 
 
@@ -190,22 +213,25 @@ def roster_changes(workspace: Workspace) -> list[RosterChange]:
     def is_theirs(old: RosterNote, new: RosterNote) -> bool:
         return old.clinician == new.clinician
 
-    def differ_only_in(name: str, old: RosterNote, new: RosterNote) -> bool:
-        return replace(old, is_opened=True, **{name: getattr(new, name)}) == new
+    def is_only_in_another_room(old: RosterNote, new: RosterNote) -> bool:
+        return replace(old, is_opened=True, room=new.room) == new
 
-    pair(RosterChangeKind.COVERED, partial(differ_only_in, "clinician"))
-    pair(RosterChangeKind.OTHER_ROOM, partial(differ_only_in, "room"))
+    def is_taken_over(old: RosterNote, new: RosterNote) -> bool:
+        return old.session == new.session and not is_theirs(old, new) and old.hours.overlaps(new.hours)
+
+    pair(RosterChangeKind.COVERED, lambda old, new: is_taken_over(old, new) and old.hours == new.hours)
+    pair(RosterChangeKind.OTHER_ROOM, is_only_in_another_room)
     pair(
         RosterChangeKind.NEW_TEMPLATE,
         lambda old, new: is_theirs(old, new) and (old.hours, old.repeat) == (new.hours, new.repeat),
     )
     pair(RosterChangeKind.RETIMED, lambda old, new: is_theirs(old, new) and old.hours.overlaps(new.hours))
-    pair(RosterChangeKind.COVERED, lambda old, new: old.hours == new.hours)
+    pair(RosterChangeKind.COVERED, is_taken_over)
     pair(RosterChangeKind.RETIMED, is_theirs)
     changes += [RosterChange(RosterChangeKind.OPENED, None, note) for note in opened]
     changes += [RosterChange(RosterChangeKind.CLOSED, note, None) for note in closed]
     waiting = (
-        change
+        change._replace(kind=RosterChangeKind.NEEDS_COVER) if _has_nobody(workspace.diary, change) else change
         for change in changes
         if _still_holds(workspace.diary, change.notes[0]) and not _is_in_an_export(workspace.diary, change)
     )
@@ -214,6 +240,17 @@ def roster_changes(workspace: Workspace) -> list[RosterChange]:
 
 def _order_of(note: RosterNote) -> tuple:
     return note.repeat is None, note.date, note.start, note.clinician
+
+
+def _has_nobody(diary: Diary, change: RosterChange) -> bool:
+    """Return whether the change would open a session, or hand one over, that nobody is there to take."""
+    note = change.after
+    if not note or note.repeat or change.kind not in (RosterChangeKind.OPENED, RosterChangeKind.COVERED):
+        return False
+    return any(
+        (each.clinician, each.hours, each.status) == (note.clinician, note.hours, Status.NEEDS_COVER)
+        for each in diary.listed_on(note.date)
+    )
 
 
 def _still_holds(diary: Diary, note: RosterNote) -> bool:

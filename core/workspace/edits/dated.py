@@ -35,8 +35,9 @@ def change_this_date(diary: Diary, changed: DatedSession) -> Diary:
     """Add a session, or change one. A told patient keeps their time if it can, and else needs a new one."""
     was = diary.with_id(changed.id)
     is_given_to_another = was is not None and changed.clinician != was.clinician
-    if changed.status is Status.NEEDS_COVER:
-        changed = diary.whole(changed)
+    if was and changed.status is Status.NEEDS_COVER:
+        # What leave has done to it is undone first, which takes the name of the one who has that leave.
+        changed = replace(diary.whole(replace(changed, clinician=was.clinician)), clinician=changed.clinician)
     if was and is_given_to_another:
         changed = _taken_over(diary, was, changed)
     changed = _able_to_run(diary, changed, was)

@@ -112,7 +112,9 @@ def change_from_now_on(diary: Diary, changed: DatedSession, repeat: Repeat | Non
                 left_alone += 1
             continue
         taken.add(date)
-        following = session if session == changed else _following(session, old.session, template, date)
+        is_brought_forward = session.date < min(since, changed.date) and not shift  # to before the change
+        is_to_stay = session == changed or is_brought_forward
+        following = session if is_to_stay else _following(session, old.session, template, date)
         if following is not session and disturbs(session, following):
             following = session
             left_alone += 1
@@ -200,9 +202,15 @@ def set_bounds(
 
 
 def stop_repeating(diary: Diary, pattern: PatternSession, since: datetime.date) -> Changed:
-    """Ends the series before `since`. Later dates that have bookings stay, as one-offs."""
+    """Ends the series before `since`.
+
+    Later dates stay, as one-offs, if they have bookings or were brought forward to before it.
+    """
     later = _stored_since(diary, pattern, since)
-    return _detached(_stopped_before(diary, pattern, since), pattern, later, pattern.on(since))
+    early = [session for session in later if session.date < since]
+    diary = _stopped_before(diary, pattern, since)
+    diary = diary.with_sessions(map(_as_one_off, early), gone=[session.id for session in early])
+    return _detached(diary, pattern, [each for each in later if each.date >= since], pattern.on(since))
 
 
 def delete_from_now_on(diary: Diary, session: DatedSession) -> Diary:

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from dataclasses import replace
 
 import openpyxl
 import pypdf
@@ -15,7 +16,10 @@ from core.steps.roster import (
     ClinicianRow,
     RosterCell,
     given_to,
+    outline_of,
     swapped,
+    with_outline,
+    with_sessions_as,
     with_spell,
     with_usual_sessions,
     without_sessions,
@@ -169,6 +173,60 @@ def test_rows_that_nobody_edited_do_not_undo_what_was_changed_here_since(run, pa
     counts, notes = bring_back(run, path, rows)
     assert counts == {"changed": 1} and "stay as they now are: 5" in notes
     assert bring_back(run, path, as_exported)[0] == {"changed": 1} and shown(load_workspace(path)) == newer
+
+
+def test_a_row_whose_session_was_changed_here_too_is_named_and_changes_nothing(run, path):
+    rows = rows_of(run, path)
+    change(path, lambda now: with_sessions_as(now, [at(now, "Ash", 14)], Status.CANCELLED))
+    change(path, lambda now: given_to(now, [at(now, "Birch", 16)], "Cole"))
+    newer = shown(load_workspace(path))
+    row_for(rows, "Ash", 14)["room"] = row_for(rows, "Birch", 16)["room"] = "7"
+    counts, notes = bring_back(run, path, rows)
+    assert counts == {"left_out": 2} and "changed here too" in notes and shown(load_workspace(path)) == newer
+
+
+def test_a_table_from_the_export_before_the_last_brings_only_its_edits(run, path):
+    rows = rows_of(run, path)
+    change(
+        path,
+        lambda now: with_sessions_as(now, [at(now, "Ash", day) for day in (14, 15, 17)], Status.CANCELLED),
+    )
+    assert rows_of(run, path) == rows_of(run, path) != rows
+    row_for(rows, "Cole", 17)["room"] = "7"
+    counts, notes = bring_back(run, path, rows)
+    assert counts == {"changed": 1} and "older than your last export" in notes
+    assert bring_back(run, path, rows)[0] == {}
+
+
+def test_an_import_that_was_taken_back_is_repeated_only_with_a_warning(run, path):
+    rows, before = rows_of(run, path), path.read_bytes()
+    row_for(rows, "Cole", 17)["room"] = "7"
+    bring_back(run, path, rows)
+    path.write_bytes(before)
+    counts, notes = bring_back(run, path, rows)
+    assert counts == {"changed": 1} and "then took back: Cole on Thu 18 Mar 2027" in notes
+
+
+def test_someone_who_is_renamed_is_still_the_same_to_tables_marks_and_calendars(run, path):
+    def renamed(now):
+        outline = outline_of(now)
+        people = replace(outline.clinicians[0], name="Morgan"), *outline.clinicians[1:]
+        return with_outline(now, replace(outline, clinicians=people), on(0)).workspace
+
+    def events_of(name):
+        run("export", path, out := path.with_name("own.ics"), "--roster", "--clinician", name, *MARCH)
+        return {each.uid.value for each in vobject.readOne(out.read_text(encoding="utf-8")).vevent_list}
+
+    events, rows = events_of("Ash"), rows_of(run, path)
+    change(path, renamed)
+    row_for(rows, "Ash", 14)["room"] = "7"
+    assert (
+        bring_back(run, path, rows)[0] == {"changed": 1}
+        and at(load_workspace(path), "Morgan", 14).room == "7"
+    )
+    marked = [row for row in rows_of(run, path, "--mark-changes") if row["changed"]]
+    assert [(row["clinician"], row["room"]) for row in marked] == [("Morgan", "7")]
+    assert events_of("Morgan") == events
 
 
 @pytest.mark.parametrize("has_its_log", [True, False])

@@ -58,6 +58,8 @@ def marks_for(workspace: Workspace, dates: Dates) -> Iterator[Marks]:
 
 
 def _faults_of(workspace: Workspace, session: DatedSession) -> Iterator[str]:
+    if workspace.clinician(session.clinician).has_left_by(session.date):
+        yield f"{session.clinician} has left by then."
     if unseen := unseen_types(workspace, session.clinician, session):
         yield f"{session.clinician} does not see {words.listed([f'“{kind}”' for kind in unseen])}."
     if caught := booked_while_away(workspace, workspace.diary.absences, session):

@@ -104,6 +104,48 @@ def listed(workspace):
     return [(each.kind.value, where(each.before), where(each.after)) for each in roster_changes(workspace)]
 
 
+def noted(workspace, *edits):
+    for edit in edits:
+        workspace = with_changes_noted(workspace, edit(workspace))
+    return decode(encode(workspace), "file")
+
+
+def test_one_session_closed_and_another_opened_at_its_hours_is_no_cover():
+    workspace = noted(
+        practice(),
+        lambda now: roster.without_sessions(now, [at(now, "Ash", 1)]),
+        lambda now: roster.with_usual_sessions(now, [RosterCell("Birch", on(1), True)])[0],
+    )
+    assert listed(workspace) == [
+        ("session closed", (1, "Ash", 540), None),
+        ("session opened", None, (1, "Birch", 540)),
+    ]
+
+
+def test_a_cover_that_is_passed_on_stays_one_and_a_session_without_anyone_is_not_to_be_opened():
+    workspace = noted(
+        with_spell(practice(), Leave("Ash", on(1), on(1))),
+        lambda now: given_to(now, [at(now, "Ash", 1)], "Birch"),
+        lambda now: as_entered(now, roster_changes(now)),
+        lambda now: given_to(now, [at(now, "Birch", 1)], "Locum"),
+        lambda now: roster.with_usual_sessions(now, [RosterCell("Cole", on(2), True)])[0],
+        lambda now: with_spell(now, Leave("Cole", on(2), on(2))),
+    )
+    assert listed(workspace) == [
+        ("session covered", (1, "Birch", 540), (1, "Locum", 540)),
+        ("session needs cover", None, (2, "Cole", 540)),
+    ]
+
+
+def test_a_shortened_session_is_listed_with_the_places_that_it_still_has():
+    workspace = noted(
+        practice(),
+        lambda now: replace(now, diary=change_this_date(now.diary, replace(at(now, "Ash", 1), end=645))),
+    )
+    (change,) = roster_changes(workspace)
+    assert change.before.places == 12 > change.after.places == len(at(workspace, "Ash", 1).lines)
+
+
 def test_sessions_that_are_opened_closed_covered_or_retimed_are_to_be_entered():
     workspace = practice()
     for edit in (
@@ -243,3 +285,40 @@ def test_two_desks_random_edits_merge_without_losing_or_doubling_a_patient(seed)
         f"P{k}" for k in range(5)
     ]
     assert decode(encode(merged), "file") == merged
+
+
+def random_outline(workspace, pick):
+    outline = outline_of(workspace)
+    row, *others = pick.sample(outline.clinicians, len(outline.clinicians))
+    turn = roster.WeeklyTurn(pick.randrange(5), pick.random() < 0.5)
+    return pick.choice(
+        [
+            replace(outline, clinicians=tuple(others)),
+            replace(outline, clinicians=(replace(row, turns=row.turns ^ {turn}), *others)),
+            replace(outline, clinicians=(replace(row, room=pick.choice("789")), *others)),
+            replace(outline, morning=HalfDay(Hours(pick.choice([510, 540, 600]), 750))),
+        ]
+    )
+
+
+@pytest.mark.parametrize("seed", range(trials(30)))
+def test_random_changes_of_the_set_up_move_no_patient_and_leave_the_time_before_them_alone(seed):
+    def waiting_for_cover(workspace):
+        uncovered = roster.needing_cover(roster.sessions_in(workspace.diary, MARCH))
+        return {booking.name for session in uncovered for booking in session.bookings}
+
+    pick, workspace = random.Random(seed), practice()
+    for number, (clinician, day) in enumerate([("Ash", 0), ("Ash", 8), ("Birch", 9), ("Cole", 10)]):
+        workspace = booked(workspace, f"P{number}", clinician, day)
+    for _ in range(4):
+        for _ in range(4):
+            with contextlib.suppress(InputError):
+                workspace = random_edit(workspace, pick)
+        before, since = workspace, pick.randrange(12)
+        with contextlib.suppress(InputError):
+            workspace = with_outline(before, random_outline(before, pick), on(since)).workspace
+        earlier = [on(day) for day in range(since)]
+        assert Counter(shown(workspace, earlier)) == Counter(shown(before, earlier))
+        assert appointments(workspace) == appointments(before)
+        assert waiting_for_cover(workspace) >= waiting_for_cover(before)
+        assert with_outline(workspace, outline_of(workspace), on(0)).workspace == workspace

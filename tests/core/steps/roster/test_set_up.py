@@ -16,10 +16,12 @@ from core.steps.roster import (
     candidates_for,
     given_to,
     outline_of,
+    swapped,
     usual_session,
     with_added_hours_filled,
     with_outline,
     with_spell,
+    with_week_copied,
     workloads,
 )
 from core.workspace.edits.repeating import change_from_now_on
@@ -180,3 +182,36 @@ def test_someone_who_leaves_takes_no_more_patients_owes_no_hours_and_can_come_ba
     rows = *outline_of(after).clinicians, ClinicianRow("Birch", turns(9))
     back = with_outline(after, replace(outline, clinicians=rows), on(21)).workspace
     assert at(back, "Birch", 25, morning=False) and back.clinician("Birch").left_on is None
+
+
+def without(workspace, name, since):
+    rows = tuple(row for row in outline_of(workspace).clinicians if row.name != name)
+    return changed(workspace, since, clinicians=rows).workspace
+
+
+def test_someone_who_is_due_to_leave_keeps_their_last_sessions_through_later_changes():
+    leaving = without(booked(practice(), "Ann", "Birch", 16), "Birch", since=21)
+    assert changed(leaving, since=0).workspace == leaving
+    later = changed(leaving, since=0, morning=HalfDay(Hours(540, 780))).workspace
+    assert [at(later, "Birch", day) and at(later, "Birch", day).end for day in (7, 16, 21)] == [
+        780,
+        780,
+        None,
+    ]
+    copied = with_week_copied(later, Dates(on(14), on(20)), ["Birch"], times=2)
+    assert not copied.added
+
+
+@pytest.mark.parametrize("how", ["cover", "swap"])
+def test_what_a_leaver_took_over_needs_cover_whatever_else_changes(how):
+    before = practice()
+    if how == "cover":
+        before = with_spell(booked(before, "Ann", "Ash", 15), Leave("Ash", on(15), on(15)))
+        before = given_to(before, [at(before, "Ash", 15)], "Birch")
+    else:
+        before = swapped(before, at(before, "Ash", 15), at(before, "Birch", 16))
+        before = with_spell(before, Leave("Ash", on(15), on(15)))
+    after = without(before, "Birch", since=14)
+    assert at(after, "Birch", 15).status == "needs_cover"
+    later = changed(after, since=0, morning=HalfDay(Hours(540, 780))).workspace
+    assert at(later, "Birch", 15).status == "needs_cover" and appointments(later) == appointments(before)
