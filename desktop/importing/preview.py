@@ -126,8 +126,8 @@ class Preview(QDialog):
         titles = enumerate(("What", "Who", "From", "To"))
         self.changes = Grid(
             "What will change",
-            [Column(title, itemgetter(k), may_be_cut=True) for k, title in titles],
-            most_rows=7,
+            [Column(title, itemgetter(k)) for k, title in titles],
+            most_rows=10,
         )
         self._changes_card = Card("", self.changes)
         self.left_out, self.flagged = RowsCard("Left out"), RowsCard("Doubtful, but counted")

@@ -80,14 +80,10 @@ def _sentence(result: ReadBack) -> str:
 def _in_words(edit: SessionEdit) -> tuple[str, str, str, str]:
     """Return what happens, to whom, and just the parts of the session that differ."""
     before, after = edit
+    session = before or after
+    who = f"{session.clinician}, {words.short_date(session.date)}, {words.clock(session.start)}"
     if before is None:
-        return (
-            "New",
-            after.clinician,
-            "",
-            ", ".join(filter(None, _parts_of(after)[:1] + _parts_of(after)[2:5])),
-        )
-    who = f"{before.clinician}, {words.short_date(before.date)}, {words.clock(before.start)}"
+        return "New", who, "", ", ".join(filter(None, _parts_of(after)[2:5]))
     if edit.is_a_cancellation:
         return "Cancelled", who, "", ""
     differing = [
