@@ -14,6 +14,8 @@ from core.workspace.sessions import DatedSession
 from core.workspace.system_record import Whereabouts
 from core.workspace.workspace import Workspace
 
+_SESSION_COLUMNS = "end", "was_end", "session_room", "was_session_room", "places", "was_places"
+
 
 def clock_cell(time: float | None) -> Cell:
     return None if time is None else Verbatim(clock_text(time))
@@ -96,10 +98,15 @@ def all_changes_table(sessions: Sequence[RosterChange], patients: Sequence[Amend
             *cells(change.before),
             repeats,
         ]
-        ends = (clock_cell(each.end if each else None) for each in (change.after, change.before))
-        rows.append([*row, *[None] * (len(table.header) - len(row)), *ends])
-    rows += [[*row, None, None] for row in table.rows]
-    return PlainTable(table.title, (*table.header, "end", "was_end"), rows)
+        sides = change.after, change.before
+        details: list[Cell] = [
+            *(clock_cell(each.end if each else None) for each in sides),
+            *(each.room if each else None for each in sides),
+            *(each.places or None if each else None for each in sides),
+        ]
+        rows.append([*row, *[None] * (len(table.header) - len(row)), *details])
+    rows += [[*row, *[None] * len(_SESSION_COLUMNS)] for row in table.rows]
+    return PlainTable(table.title, (*table.header, *_SESSION_COLUMNS), rows)
 
 
 def template_tables(workspace: Workspace, sessions: Sequence[DatedSession]) -> list[PlainTable]:

@@ -232,6 +232,8 @@ class ClinicPage(QDialog):
         parts += _shared_rooms(pattern)[:1]
         if change.uncovered:
             parts.append(f"Dates that will need cover: {change.uncovered}.")
+        if change.deleted:
+            parts.append(f"One-off sessions without patients that will go: {change.deleted}.")
         if change.booked_dates:
             parts.append(f"Dates with patients that stay as they are: {change.booked_dates}.")
         if change.own_templates:

@@ -191,6 +191,8 @@ class _LeaveReader:
 
     def _is_only_requested(self, status: str) -> bool:
         """Return whether this status says that nobody has approved the leave yet."""
+        if "?" in status:  # whoever wrote “Approved?” was not sure
+            return True
         if yes_or_no(status) or re.fullmatch(
             r"(request )?(approved|granted|accepted)( request)?", key_of(status)
         ):

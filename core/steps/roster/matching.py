@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
 from core.clock import ONE_DAY, Dates
+from core.steps.roster.table_scope import TableScope
 from core.workspace.roster_rows import RosterRow
 from core.workspace.sessions import DatedSession, Status
 
@@ -39,23 +40,39 @@ class RowMatching:
         self._pair(lambda row, session: _is_theirs(row, session) and row.hours.overlaps(session.hours))
         self._pair(lambda row, session: session.status is Status.NEEDS_COVER and _is_alike(row, session))
         self._named |= self._replaced_throughout(sessions)
-        theirs = sum(session.clinician in self._named for session in sessions)
-        taken_over = sum(
-            any(_is_alike(row, each) for each in self._left[row.date] if each.clinician in self._named)
-            for row in self.new
-        )
-        self.is_whole = len(self.pairs) + taken_over >= _SHARE_OF_A_WHOLE_ROSTER * theirs
+        theirs = [session for session in sessions if session.clinician in self._named]
+        taken_over = [
+            session
+            for left in self._left.values()
+            for session in left
+            if session.clinician in self._named
+            and any(row.date == session.date and _is_alike(row, session) for row in self.new)
+        ]
+        with_a_row = [*(session for _, session in self.pairs), *taken_over]
+        scope = TableScope(theirs, with_a_row)
+        self.is_whole = len(with_a_row) >= _SHARE_OF_A_WHOLE_ROSTER * sum(map(scope.holds, theirs))
         if self.is_whole:
-            self._pair(lambda row, session: session.clinician in self._named and _is_alike(row, session))
-            self._pair_across_dates()
-            self._pair(lambda row, session: session.clinician in self._named and row.hours == session.hours)
-            self._pair(_is_theirs)
+            self._pair_the_edited(scope)
         self.missing = [
             session
             for left in self._left.values()
             for session in left
-            if session.clinician in self._named and session.status is not Status.CANCELLED
+            if scope.holds(session) and session.status is not Status.CANCELLED
         ]
+
+    def _pair_the_edited(self, scope: TableScope) -> None:
+        """Pair the rows in which more has changed. In a whole roster, their sessions have no other row."""
+        self._pair(lambda row, session: scope.holds(session) and _is_alike(row, session))
+        self._pair_across_dates(lambda row, session: scope.holds(session) and _is_alike(row, session))
+        self._pair(lambda row, session: scope.holds(session) and row.hours == session.hours)
+        self._pair(lambda row, session: scope.holds(session) and _is_theirs(row, session))
+        self._pair(
+            lambda row, session: (
+                scope.holds(session) and row.hours.overlaps(session.hours) and _has_its_counts(row, session)
+            )
+        )
+        self._pair_across_dates(lambda row, session: scope.holds(session) and _has_its_counts(row, session))
+        self._pair_across_dates(lambda row, session: _is_alike(row, session) and scope.may_have_held(session))
 
     def _pair(self, belong_together: Callable[[RosterRow, DatedSession], bool]) -> None:
         """Pair each row that is left with a session of its own date."""
@@ -74,14 +91,14 @@ class RowMatching:
         is_swappable = bool(own) and session.clinician in self._named and _is_alike(row, session)
         return is_swappable and _has_its_counts(row, session) and not _has_its_counts(row, own[0])
 
-    def _pair_across_dates(self) -> None:
+    def _pair_across_dates(self, belong_together: Callable[[RosterRow, DatedSession], bool]) -> None:
         for row in list(self.new):
             near = [
                 session
                 for date in Dates(row.date - _FURTHEST_MOVE, row.date + _FURTHEST_MOVE)
                 for session in self._left[date]
                 if _is_theirs(row, session)
-                and _is_alike(row, session)
+                and belong_together(row, session)
                 and session.status is Status.OPEN
                 # A row that was typed anew says nothing of patients, and must not take them from their date.
                 and (row.booked or 0) == len(session.bookings)

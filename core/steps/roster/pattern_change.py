@@ -74,6 +74,7 @@ class PatternChange:
                     self.counts["uncovered"] += 1
             elif new is None or session.id.endswith(AWAY_HALF):
                 self._diary = delete_dates(self._diary, [session])
+                self.counts["deleted"] += 1
 
     def _follow(self, series: PatternSession, old: ClinicianRow, new: ClinicianRow | None) -> None:
         """`new` is None for someone who is leaving."""

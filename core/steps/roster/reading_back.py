@@ -111,10 +111,31 @@ def read_back(
         _settle_missing(result, matching.missing)
         taken_in = since.taken_in(session for edit in result.edits for session in edit if session)
         result.taken_in = {logged(half_day): digest for half_day, digest in taken_in.items()}
+    result.warnings += _doubts(result)
     result.bad_rows.sort(key=lambda row: row.number)
     if new := [each.name for each in result.workspace.clinicians[len(workspace.clinicians) :]]:
         result.warnings.append(f"New clinicians: {', '.join(new)}.")
     return result
+
+
+def _doubts(result: ReadBack) -> Iterator[str]:
+    """Yield what the table would do that the month would have asked about, or marked."""
+    diary = result.workspace.diary
+    running = [edit for edit in result.edits if edit.after.status is Status.OPEN]
+    closed = [
+        after.label
+        for before, after in running
+        if after.despite_closure and not (before and before.despite_closure)
+    ]
+    if closed:
+        yield f"The clinic is closed then, but these would run: {_first_few(closed)}."
+    doubled = [
+        after.label
+        for _, after in running
+        if any(other.id != after.id and other.clashes_with(after) for other in diary.on(after.date))
+    ]
+    if doubled:
+        yield f"Their clinician has another session at the same time: {_first_few(doubled)}."
 
 
 def _under_its_lasting_name(names: dict[str, str], half_day: HalfDayKey) -> HalfDayKey:
@@ -136,7 +157,8 @@ def _report(result: ReadBack, rows: list[RosterRow], since: SinceTheExport) -> N
         result.warnings.append(
             "This table is older than your last export. Only its edited rows are followed."
         )
-    if again := [f"{name} on {date_text(date)}" for name, date, _ in sorted(since.reversed)]:
+    named = {row.clinician for row in rows}
+    if again := [f"{name} on {date_text(date)}" for name, date, _ in sorted(since.reversed) if name in named]:
         result.warnings.append(
             f"This repeats changes that you imported, and then took back: {_first_few(again)}."
         )
@@ -202,7 +224,7 @@ def _follow(result: ReadBack, row: RosterRow, shown: DatedSession | None) -> Non
     """Change one session, or add one, as its row says."""
     if shown and shown.covering_for and row.status is Status.NEEDS_COVER:
         row = replace(row, status=None)  # whoever typed the locum's name has left the old status beside it
-    if shown and row.places == (row.booked or 0):
+    if row.places == 0 or (shown and row.places == row.booked):
         row = replace(row, places=None)  # that is how a session that was not open is exported
     if shown and _says_the_same(row, shown):
         result.unchanged += 1
@@ -221,6 +243,7 @@ def _follow(result: ReadBack, row: RosterRow, shown: DatedSession | None) -> Non
     else:
         is_in_the_morning = DatedSession(start=row.start, end=row.end).is_in_the_morning
         session = usual_session(workspace, row.clinician, row.date, is_in_the_morning)
+        row = replace(row, room=row.room or None, site=row.site or None)
     changed = _in_these_hours(workspace, session, row)
     changed = replace(
         changed,
@@ -301,12 +324,16 @@ def _settle_missing(result: ReadBack, sessions: list[DatedSession]) -> None:
     ]
     clear = [each for each in to_come if each not in doubtful]
     if booked := [each.label for each in clear if each.bookings and result.cancels_missing]:
-        result.notes.append(
+        result.warnings.append(
             f"These have no row, but stay because they have patients: {_first_few(booked)}. To cancel one, "
             "write “cancelled” as its status."
         )
     unbooked = [each for each in clear if not each.bookings]
     result.missing = len(unbooked)
+    if unbooked and result.cancels_missing:
+        result.warnings.append(
+            f"These have no row, and are cancelled: {_first_few([each.label for each in unbooked])}."
+        )
     diary = result.workspace.diary
     for shown in unbooked if result.cancels_missing else ():
         diary, session = editable(diary, shown)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from core.errors import InputError
 from core.people import TYPICAL_SPREAD, Clinician, VisitType
 from core.roster.absence import fills_both_halves
-from core.steps.roster.outline import ClinicOutline, VisitRow
+from core.steps.roster.outline import ClinicianRow, ClinicOutline, VisitRow
 from core.steps.roster.pattern_change import PatternChange
 from core.steps.roster.usual import (
     minutes_to_book,
@@ -32,6 +32,7 @@ class ClinicChange(NamedTuple):
     own_templates: int = 0
     booked_dates: int = 0
     uncovered: int = 0  # dates that must still run, but no longer have their clinician
+    deleted: int = 0  # one-off sessions without patients, whose clinician no longer works then
     still_listed: tuple[str, ...] = ()  # rows that were removed, but are in sessions past or to come
 
 
@@ -56,7 +57,7 @@ def with_outline(workspace: Workspace, outline: ClinicOutline, since: datetime.d
     _check(outline)
     former = {each.name for each in workspace.clinicians if each.left_on}
     rows = (
-        replace(row, was=row.name) if row.name in former and not row.was else row
+        _returning(workspace, row) if row.name in former and not row.was else row
         for row in outline.clinicians
     )
     outline = replace(outline, clinicians=tuple(rows))
@@ -73,10 +74,22 @@ def with_outline(workspace: Workspace, outline: ClinicOutline, since: datetime.d
         own_templates=counts["own_templates"],
         booked_dates=counts["booked_dates"],
         uncovered=counts["uncovered"],
+        deleted=counts["deleted"],
         still_listed=(
             *(each.name for each in after.clinicians if each.name not in people | former),
             *(each.name for each in after.visit_types if each.name not in types),
         ),
+    )
+
+
+def _returning(workspace: Workspace, row: ClinicianRow) -> ClinicianRow:
+    """Return the row of someone who had left, with what it leaves blank as it used to be."""
+    known = workspace.clinician(row.name)
+    return replace(
+        row,
+        was=row.name,
+        does_not_see=row.does_not_see or frozenset(known.does_not_see),
+        contract_hours=known.contract_hours if row.contract_hours is None else row.contract_hours,
     )
 
 

@@ -219,6 +219,7 @@ def roster_changes(workspace: Workspace) -> list[RosterChange]:
     def is_taken_over(old: RosterNote, new: RosterNote) -> bool:
         return old.session == new.session and not is_theirs(old, new) and old.hours.overlaps(new.hours)
 
+    _drop_revised_endings(workspace.diary, opened, closed)
     pair(RosterChangeKind.COVERED, lambda old, new: is_taken_over(old, new) and old.hours == new.hours)
     pair(RosterChangeKind.OTHER_ROOM, is_only_in_another_room)
     pair(
@@ -233,9 +234,24 @@ def roster_changes(workspace: Workspace) -> list[RosterChange]:
     waiting = (
         change._replace(kind=RosterChangeKind.NEEDS_COVER) if _has_nobody(workspace.diary, change) else change
         for change in changes
-        if _still_holds(workspace.diary, change.notes[0]) and not _is_in_an_export(workspace.diary, change)
+        if _still_holds(workspace.diary, change, notes) and not _is_in_an_export(workspace.diary, change)
     )
     return sorted(waiting, key=lambda change: _order_of(change.notes[0]))
+
+
+def _drop_revised_endings(diary: Diary, opened: list[RosterNote], closed: list[RosterNote]) -> None:
+    """Take out the pairs of notes that only say that a changed series still ends when it did before.
+
+    Its old version no longer ends then, and its new one does. That is nothing to enter.
+    """
+    if not any(note.repeat for note in opened):
+        return
+    present = _openings(diary.pattern)
+    for old in [note for note in opened if note.repeat and present[note] <= 0]:
+        ends = (each for each in closed if present[replace(each, is_opened=True)] < 0)
+        if new := next((each for each in ends if (each.date, each.session) == (old.date, old.session)), None):
+            opened.remove(old)
+            closed.remove(new)
 
 
 def _order_of(note: RosterNote) -> tuple:
@@ -253,12 +269,26 @@ def _has_nobody(diary: Diary, change: RosterChange) -> bool:
     )
 
 
-def _still_holds(diary: Diary, note: RosterNote) -> bool:
-    """Return whether the roster is still as the note says. An import or another desk may have changed it."""
+def _still_holds(diary: Diary, change: RosterChange, notes: Sequence[RosterNote]) -> bool:
+    """Return whether the roster is still as the change says.
+
+    A new template, an import or another desk may have changed it since.
+    """
+    note = change.notes[0]
     if note.repeat:
         return True
-    worked = {(each.clinician, each.hours) for each in _hours_worked(diary, note.date)}
-    return ((note.clinician, note.hours) in worked) == note.is_opened
+    worked = [
+        each
+        for each in _hours_worked(diary, note.date)
+        if (each.clinician, each.hours) == (note.clinician, note.hours)
+    ]
+    if not note.is_opened:
+        return not worked
+    if note in worked:
+        return True
+    is_about_details = change.kind in (RosterChangeKind.OTHER_ROOM, RosterChangeKind.NEW_TEMPLATE)
+    is_still_theirs = any(each.session == note.session for each in worked)
+    return is_still_theirs and not is_about_details and not any(each in notes for each in worked)
 
 
 def _is_in_an_export(diary: Diary, change: RosterChange) -> bool:

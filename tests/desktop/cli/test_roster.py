@@ -229,6 +229,53 @@ def test_someone_who_is_renamed_is_still_the_same_to_tables_marks_and_calendars(
     assert events_of("Morgan") == events
 
 
+def test_a_stray_date_or_name_cancels_nothing_that_was_not_in_the_table(run, path):
+    before, rows = path.read_bytes(), rows_of(run, path)
+    added = row_for(rows, "Cole", 17) | {"date": str(on(40))}
+    assert bring_back(run, path, [*rows, added])[0] == {"added": 1}
+    path.write_bytes(before)
+    row_for(rows, "Ash", 29)["date"] = str(on(34))
+    assert bring_back(run, path, rows)[0] == {"changed": 1}
+    assert at(load_workspace(path), "Ash", 29) is None and at(load_workspace(path), "Ash", 31)
+    path.write_bytes(before)
+    rows = rows_of(run, path, "--clinician", "Ash")
+    row_for(rows, "Ash", 15)["clinician"] = "Birch"
+    assert bring_back(run, path, rows)[0] == {"changed": 1} and at(load_workspace(path), "Birch", 15)
+
+
+def test_the_last_row_of_a_table_can_move_to_a_later_date(run, path):
+    rows = rows_of(run, path, "--clinician", "Ash")
+    rows[-1]["date"] = str(on(30))
+    assert bring_back(run, path, rows)[0] == {"changed": 1} and at(load_workspace(path), "Ash", 29) is None
+
+
+@pytest.mark.parametrize(
+    ("day", "edits", "patient", "where"),
+    [
+        (1, {"date": str(on(2)), "room": "7"}, "Ann", None),
+        (1, {"clinician": "Locum", "end": "13:00"}, "Ann", (on(1), "Locum")),
+        (8, {"clinician": "Locum", "end": "13:00", "status": "open"}, "Bob", (on(8), "Locum")),
+    ],
+)
+def test_a_row_with_two_edits_is_still_its_session(run, path, day, edits, patient, where):
+    rows = rows_of(run, path)
+    row_for(rows, "Ash", day).update(edits)
+    assert bring_back(run, path, rows)[0] == {"changed": 1}
+    after = load_workspace(path)
+    assert (appointments(after).get(patient) or (None, None))[:2] == (where or (None, None))
+    assert where is None or at(after, "Locum", day).places
+
+
+def test_a_closed_day_and_a_doubled_clinician_are_warned_of(run, path):
+    change(path, lambda now: with_spell(now, Leave("", on(16), on(16))))
+    rows = rows_of(run, path)
+    row_for(rows, "Ash", 14)["clinician"] = "Birch"
+    rows.append(row_for(rows, "Cole", 17) | {"date": str(on(16)), "room": ""})
+    _, notes = bring_back(run, path, rows)
+    assert "The clinic is closed then" in notes and "another session at the same time" in notes
+    assert at(load_workspace(path), "Cole", 16).room == "3"
+
+
 @pytest.mark.parametrize("has_its_log", [True, False])
 def test_importing_the_same_edited_table_again_changes_nothing(run, path, has_its_log):
     rows = rows_of(run, path)

@@ -119,7 +119,7 @@ def _ever_more_of(before: Workspace, saved: Workspace, touched: list[DatedSessio
     yield Picked(saved)
     _, saved, _ = with_the_same_names(saved, saved, before)
     days = {(session.date, session.clinician) for session in touched}
-    clinicians = {session.clinician for session in touched}
+    clinicians = _with_their_stand_ins({session.clinician for session in touched}, saved.diary, before.diary)
     diary = _without_lifted_leave(saved.diary, before.diary, days)
     one_day = _with_sessions_of(
         before.diary, diary, lambda session: (session.date, session.clinician) in days
@@ -133,6 +133,24 @@ def _ever_more_of(before: Workspace, saved: Workspace, touched: list[DatedSessio
         what = f"the sessions of {', '.join(sorted(clinicians))}"
         yield Picked(_with_diary(saved, replace(all_days, pattern=pattern), before), what)
     yield Picked(_with_diary(saved, before.diary, before), "the roster")
+
+
+def _with_their_stand_ins(clinicians: set[str], saved: Diary, before: Diary) -> set[str]:
+    """Return these clinicians, and all who share a changed series with them through a cover or a swap.
+
+    If the series were saved without the date that someone else has taken, that date would be there twice.
+    """
+    links = [
+        {session.clinician, series.session.clinician}
+        for diary in (saved, before)
+        for session in diary.sessions
+        if (series := diary.pattern_of(session))
+        and series.session.clinician != session.clinician
+        and saved.pattern_of(session) != before.pattern_of(session)
+    ]
+    while joining := [link for link in links if link & clinicians and not link <= clinicians]:
+        clinicians = clinicians.union(*joining)
+    return clinicians
 
 
 def _without_lifted_leave(saved: Diary, before: Diary, days: set[tuple[datetime.date, str]]) -> Diary:

@@ -278,7 +278,13 @@ class MonthActions:
         if not (result.added or result.removed):
             dialogs.tell(
                 self._grid,
-                " ".join(["That changes nothing: those dates are the same already, or closed.", *notes]),
+                " ".join(
+                    [
+                        "That changes nothing: those dates are the same already "
+                        "or closed, or their clinician has left.",
+                        *notes,
+                    ]
+                ),
             )
             return
         if in_leave := sum(map(result.workspace.diary.has_lost_its_clinician, result.added)):

@@ -124,7 +124,15 @@ def test_times_that_make_no_half_day_are_leave_of_some_hours(tmp_path, start, en
     [
         *(
             (status, True)
-            for status in ("Requested", "Pending approval", "Open", "Not yet approved", "Beantragt", "")
+            for status in (
+                "Requested",
+                "Pending approval",
+                "Open",
+                "Not yet approved",
+                "Beantragt",
+                "Approved?",
+                "",
+            )
         ),
         *((status, False) for status in ("Approved", "Request approved", "Taken", "Yes", "Validé")),
     ],

@@ -28,6 +28,7 @@ from core.steps.sync import as_entered, roster_changes, with_changes_noted
 from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.edits.dated import change_this_date
 from core.workspace.edits.merging import merge
+from core.workspace.edits.merging.one_edit import with_only_this_edit
 from core.workspace.edits.repeating import set_repeat
 from core.workspace.sessions import Status
 from tests.core.steps.roster.practice import MARCH, appointments, at, booked, practice, shown
@@ -146,6 +147,35 @@ def test_a_shortened_session_is_listed_with_the_places_that_it_still_has():
     assert change.before.places == 12 > change.after.places == len(at(workspace, "Ash", 1).lines)
 
 
+def test_a_change_under_others_that_are_still_to_come_lists_only_what_the_roster_now_has():
+    def from_day(day, room="1", start=None):
+        def edit(now):
+            outline = outline_of(now)
+            people = replace(outline.clinicians[0], room=room), *outline.clinicians[1:]
+            morning = HalfDay(Hours(start, 750)) if start else outline.morning
+            return with_outline(now, replace(outline, clinicians=people, morning=morning), on(day)).workspace
+
+        return edit
+
+    workspace = noted(
+        practice(),
+        lambda now: swapped(now, at(now, "Ash", 7), at(now, "Birch", 7)),
+        lambda now: replace(now, diary=change_this_date(now.diary, replace(at(now, "Ash", 3), room="4"))),
+        from_day(7, start=510),
+        from_day(28, start=480),
+        lambda now: as_entered(now, roster_changes(now)),
+        from_day(0, room="7"),
+    )
+    changes = roster_changes(workspace)
+    weekly = [each for each in changes if each.after.repeat]
+    assert {(each.before.room, each.after.room) for each in weekly} == {("1", "7")} and len(
+        weekly
+    ) == 3 * 3 + 1
+    for note in (each.after for each in changes):
+        session = at(workspace, note.clinician, (note.date - on(0)).days, note.start < 780)
+        assert note.repeat or (session.hours, session.room) == (note.hours, note.room)
+
+
 def test_sessions_that_are_opened_closed_covered_or_retimed_are_to_be_entered():
     workspace = practice()
     for edit in (
@@ -206,6 +236,17 @@ def test_two_desks_changes_to_enter_both_stay():
         with_changes_noted(base, roster.without_sessions(base, [at(base, "Ash", day)])) for day in (0, 1)
     )
     assert len(listed(merge(base, mine, theirs).workspace)) == 2
+
+
+def test_a_booking_that_is_saved_with_new_hours_doubles_no_session_that_a_colleague_has():
+    saved = practice()
+    saved = given_to(saved, [at(saved, "Ash", 14)], "Locum")
+    saved = swapped(saved, at(saved, "Ash", 8), at(saved, "Birch", 9))
+    earlier = replace(outline_of(saved), morning=HalfDay(Hours(480, 750)))
+    before = with_outline(saved, earlier, on(7)).workspace
+    written = with_only_this_edit(saved, before, booked(before, "Ann", "Ash", 15)).workspace
+    assert appointments(written)["Ann"][:2] == (on(15), "Ash")
+    assert sorted(row[:2] for row in shown(written)) == sorted(row[:2] for row in shown(saved))
 
 
 def random_edit(workspace, pick):

@@ -12,6 +12,7 @@ from core.roster.absence import Hours, Leave
 from core.steps.roster import (
     ClinicianRow,
     HalfDay,
+    RosterCell,
     VisitRow,
     candidates_for,
     given_to,
@@ -21,6 +22,7 @@ from core.steps.roster import (
     with_added_hours_filled,
     with_outline,
     with_spell,
+    with_usual_sessions,
     with_week_copied,
     workloads,
 )
@@ -215,3 +217,12 @@ def test_what_a_leaver_took_over_needs_cover_whatever_else_changes(how):
     assert at(after, "Birch", 15).status == "needs_cover"
     later = changed(after, since=0, morning=HalfDay(Hours(540, 780))).workspace
     assert at(later, "Birch", 15).status == "needs_cover" and appointments(later) == appointments(before)
+
+
+def test_a_leavers_one_off_sessions_are_counted_and_their_limits_outlast_a_return():
+    before, _ = with_usual_sessions(practice(), [RosterCell("Cole", on(14), True)])
+    change = changed(before, clinicians=outline_of(before).clinicians[:2])
+    assert change.deleted == 1
+    rows = *outline_of(change.workspace).clinicians, ClinicianRow("Cole", turns(3))
+    back = changed(change.workspace, clinicians=rows).workspace
+    assert back.clinician("Cole").does_not_see == ("New",) and "New" not in at(back, "Cole", 15, False).mix
