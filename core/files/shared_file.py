@@ -195,7 +195,7 @@ class SharedFile:
             file, copy = disk._overwritten(workspace, any(conflict.overrules for conflict in conflicts))
         shown = replace(self, workspace=picked).taken_in(after, file)
         if brought_along:
-            cause = f"That appointment rests on your unsaved changes to {brought_along}."
+            cause = f"That change rests on your unsaved changes to {brought_along}."
             conflicts = (Conflict(cause, "They were saved with it."), *conflicts)
         return shown._replace(conflicts=(*conflicts, *shown.conflicts), copy=copy)
 

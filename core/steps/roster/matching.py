@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from core.clock import ONE_DAY, Dates
 from core.steps.roster.table_scope import TableScope
-from core.workspace.roster_rows import RosterRow
+from core.workspace.roster_rows import HalfDayKey, RosterRow
 from core.workspace.sessions import DatedSession, Status
 
 _FURTHEST_MOVE = 7 * ONE_DAY
@@ -21,7 +21,10 @@ class RowMatching:
     corrections, and a session without a row has not gone anywhere.
     """
 
-    def __init__(self, sessions: Sequence[DatedSession], rows: Sequence[RosterRow]) -> None:
+    def __init__(
+        self, sessions: Sequence[DatedSession], rows: Sequence[RosterRow], never_exported: set[HalfDayKey]
+    ) -> None:
+        self._never_exported = never_exported
         self._named = {row.clinician for row in rows}
         self._left: dict[object, list[DatedSession]] = defaultdict(list)
         for session in sessions:
@@ -72,7 +75,13 @@ class RowMatching:
             )
         )
         self._pair_across_dates(lambda row, session: scope.holds(session) and _has_its_counts(row, session))
-        self._pair_across_dates(lambda row, session: _is_alike(row, session) and scope.may_have_held(session))
+        self._pair_across_dates(
+            lambda row, session: (
+                _is_alike(row, session)
+                and scope.may_have_held(session)
+                and RosterRow.of(session).half_day not in self._never_exported
+            )
+        )
 
     def _pair(self, belong_together: Callable[[RosterRow, DatedSession], bool]) -> None:
         """Pair each row that is left with a session of its own date."""

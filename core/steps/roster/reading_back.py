@@ -98,7 +98,7 @@ def read_back(
         since = SinceTheExport(
             sessions, rows, lambda half_day, earlier: as_exported(logged(half_day), earlier)
         )
-        matching = RowMatching(since.sessions_to_match, since.rows_to_follow)
+        matching = RowMatching(since.sessions_to_match, since.rows_to_follow, since.never_exported)
         _report(result, rows, since)
         steps = [*matching.pairs, *((row, None) for row in matching.new)]
         for done, (row, session) in enumerate(steps):

@@ -48,6 +48,9 @@ class SinceTheExport:
                 self.changed_twice.add(half_day)
         settled = self.newer_here | self.changed_twice | imported_before
         self.sessions_to_match = [each for each in sessions if RosterRow.of(each).half_day not in settled]
+        # Where nothing is known of any export, any session may have been in the table.
+        unknown = {half_day for half_day in half_days if as_exported(half_day, False) is None}
+        self.never_exported = unknown if unknown != half_days else set()
         self.rows_to_follow = [row for row in rows if row.half_day not in settled]
 
     def _is_from_the_earlier_export(self, half_days: Iterable[HalfDayKey], as_exported: Exported) -> bool:

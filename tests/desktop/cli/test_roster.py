@@ -243,8 +243,10 @@ def test_a_stray_date_or_name_cancels_nothing_that_was_not_in_the_table(run, pat
     assert bring_back(run, path, rows)[0] == {"changed": 1} and at(load_workspace(path), "Birch", 15)
 
 
-def test_the_last_row_of_a_table_can_move_to_a_later_date(run, path):
-    rows = rows_of(run, path, "--clinician", "Ash")
+def test_the_last_row_of_a_table_can_move_to_a_later_date_but_one_that_it_never_had_cannot(run, path):
+    rows, before = rows_of(run, path, "--clinician", "Ash"), path.read_bytes()
+    assert bring_back(run, path, [*rows, rows[-1] | {"date": str(on(32))}])[0] == {"added": 1}
+    path.write_bytes(before)
     rows[-1]["date"] = str(on(30))
     assert bring_back(run, path, rows)[0] == {"changed": 1} and at(load_workspace(path), "Ash", 29) is None
 
