@@ -103,6 +103,11 @@ class Hours(NamedTuple):
     def holds(self, time: float) -> bool:
         return self.start - 1e-6 <= time < self.end - 1e-6
 
+    @property
+    def is_in_the_morning(self) -> bool:
+        """Whether most of it lies before midday."""
+        return self.start + self.end < 2 * MIDDAY
+
 
 @dataclass(frozen=True)
 class Absences:

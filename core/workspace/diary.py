@@ -2,7 +2,7 @@
 
 import datetime
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
@@ -158,30 +158,6 @@ class Diary:
 
     def pattern_of(self, session: DatedSession) -> PatternSession | None:
         return self._patterns.get(session.pattern_id)
-
-    def place_left_by(self, booking: Booking, session: DatedSession) -> Place | None:
-        """Return the place to put in the list when this booking leaves it, if it had used one up."""
-        place, pattern = booking.as_place(), self.pattern_of(session)
-        if session.mode is Mode.TEMPLATE:  # its place is only set aside, and comes back by itself
-            return None
-        others = (each for each in session.bookings if each.slot and each.id != booking.id)
-        is_a_seat = any((each.type, each.time) == (booking.type, booking.time) for each in others)
-        if session.mode is Mode.OPEN_BOOK:
-            usual = pattern.session.full_mix if pattern else Counter()
-            is_an_extra = bool(usual) and session.full_mix[booking.type] > usual[booking.type]
-            is_on_a_pin = any(each.pinned and each.time == booking.time for each in session.set_aside)
-            return None if (is_an_extra and not is_a_seat) or is_on_a_pin else place
-        is_in_the_pattern = pattern is not None and place in pattern.session.lines
-        is_a_kept_time = bool(session.places) and session.has_every_time
-        return place if is_a_seat or is_in_the_pattern or is_a_kept_time else place.untimed()
-
-    def without_bookings(self, session: DatedSession, ids: Collection[str]) -> DatedSession:
-        """Return the session without the bookings that have these ids. Their places are free again."""
-        for booking in (each for each in session.bookings if each.id in ids):
-            left = self.place_left_by(booking, session)
-            lines = (left if line is booking else line for line in session.lines)
-            session = replace(session, lines=tuple(filter(None, lines)))
-        return session
 
     def find(self, booking_id: str) -> Placed | Unplaced | None:
         """The booking with its date and clinician, whether it is in a session or needs a new time."""
@@ -424,6 +400,12 @@ class Diary:
             unplaced=tuple(replace(lost, booking=change(lost.booking)) for lost in self.unplaced),
             removed=tuple(replace(lost, booking=change(lost.booking)) for lost in self.removed),
         )
+
+
+def newly_needing_a_time(before: Diary, after: Diary) -> list[Unplaced]:
+    """Return the patients who need a new time after an edit, and did not before it."""
+    waiting = {lost.booking.id for lost in before.needing_a_time}
+    return [lost for lost in after.needing_a_time if lost.booking.id not in waiting]
 
 
 def unplaced_from(

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from core.clinic import MOST_PATIENTS
 from core.clock import check_date, check_hours
 from core.errors import check_count
-from core.roster.absence import MIDDAY, Hours
+from core.roster.absence import Hours
 from core.workspace.sessions import DatedSession, Status
 
 HalfDayKey = tuple[str, datetime.date, bool]  # a clinician, a date, and whether it is the morning
@@ -40,7 +40,7 @@ class RosterRow:
 
     @property
     def half_day(self) -> HalfDayKey:
-        return self.clinician, self.date, self.start + self.end < 2 * MIDDAY
+        return self.clinician, self.date, self.hours.is_in_the_morning
 
     @classmethod
     def of(cls, session: DatedSession) -> "RosterRow":

@@ -11,7 +11,7 @@ from typing import NamedTuple, cast
 from core.clinic import MOST_PATIENTS, Break, check_patient_count, check_slot
 from core.clock import DAY, check_date, check_hours, clock_text, coming_monday, date_text
 from core.errors import InputError, check_count, check_number
-from core.roster.absence import MIDDAY, Hours
+from core.roster.absence import Hours
 from core.session.rules import RuleKind
 from core.workspace.blocked import Blocked, as_breaks
 from core.workspace.extras import CurrentBooking, Extras
@@ -127,7 +127,7 @@ class DatedSession:
     @property
     def is_in_the_morning(self) -> bool:
         """Whether most of it lies before midday."""
-        return self.start + self.end < 2 * MIDDAY
+        return self.hours.is_in_the_morning
 
     @property
     def blocked_in_system(self) -> tuple[Blocked, ...]:

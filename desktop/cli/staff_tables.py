@@ -13,6 +13,7 @@ from core.files.imports.leave import leave_layout, leave_of, leave_table
 from core.files.imports.roster import roster_in, roster_layout, roster_table
 from core.files.imports.settings import ImportSettings
 from core.files.session_file import Opened
+from core.files.tables.table import RowNote
 from core.steps.draft import with_availability
 from core.steps.roster import newly_uncovered, read_back, with_spells_from_a_table
 from core.steps.sync import with_changes_noted
@@ -64,7 +65,7 @@ def run(options: argparse.Namespace, kind: str, settings: ImportSettings) -> Non
 def _roster(options: argparse.Namespace, settings: ImportSettings, workspace: Workspace) -> _TableImport:
     table = roster_in(roster_layout(roster_table(options.export, settings), settings))
     result = read_back(workspace, table, options.missing, partial(rows_as_exported, read_log(options.file)))
-    bad_rows = [f"Row {row.number} is left out: {row.reason}" for row in result.bad_rows]
+    bad_rows = [RowNote(row.number, row.reason).as_left_out for row in result.bad_rows]
     if bad_rows and not (result.edits or result.unchanged):
         raise InputError(f"No row of {options.export.name} can be used. {bad_rows[0]}")
     return _TableImport(

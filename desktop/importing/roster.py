@@ -11,6 +11,7 @@ from core.files.imports.layout import Layout
 from core.files.imports.roster import is_a_roster_file, roster_in, roster_table
 from core.files.tables.table import RowNote
 from core.steps.roster import ReadBack, SessionEdit, read_back
+from core.workspace.diary import newly_needing_a_time
 from core.workspace.list_rows import Missing
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -52,12 +53,9 @@ def _outcome(
     missing = {True: Missing.CANCEL, False: Missing.KEEP, None: ""}[choices.ticked.get(CANCEL_MISSING)]
     result = read_back(workspace, roster_in(layout), missing, partial(rows_as_exported, log))
     bad_rows = [RowNote(row.number, row.reason) for row in result.bad_rows]
-    conflicts = [*result.warnings, *(f"Row {row} is left out: {reason}" for row, reason in bad_rows)]
-    waiting = {lost.booking.id for lost in workspace.diary.needing_a_time}
+    conflicts = [*result.warnings, *(row.as_left_out for row in bad_rows)]
     if names := [
-        each.booking.shown_name
-        for each in result.workspace.diary.needing_a_time
-        if each.booking.id not in waiting
+        each.booking.shown_name for each in newly_needing_a_time(workspace.diary, result.workspace.diary)
     ]:
         who = ", ".join(names[:_MOST_NAMED]) + (", and others" if names[_MOST_NAMED:] else "")
         conflicts.insert(0, f"{words.count(len(names), 'patient')} will need a new time: {who}.")

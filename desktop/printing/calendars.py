@@ -59,10 +59,7 @@ class CalendarExport:
         if not self.clinician:
             return None
         sessions = self.diary.templates_and_sessions
-        repeating = {
-            each.session.id for each in self.diary.pattern if each.session.clinician == self.clinician
-        }
-        return repeating | {each.id for each in sessions if each.clinician == self.clinician}
+        return {each.id for each in sessions if each.clinician == self.clinician}
 
     def _covers(self, sent: Sent) -> bool:
         is_its_session = self._series is None or sent.series in self._series

@@ -1,6 +1,7 @@
 """The printable day sheet, for a printer or a PDF."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 
 from PySide6.QtCore import QBuffer, QLineF, QLocale, QMarginsF, QRectF, Qt
@@ -61,14 +62,23 @@ def painted_pdf(title: str, draw: Callable[[QPagedPaintDevice], None], landscape
     return bytes(buffer.data().data())
 
 
-def paint(sheets: Sequence[DaySheet], device: QPagedPaintDevice) -> None:
-    """Each session starts a page."""
+@contextmanager
+def painting_on(device: QPagedPaintDevice, width: float) -> Iterator[tuple[QPainter, float]]:
+    """Give a painter for which the page has this width, and the height that the page then has."""
     painter = QPainter()
     if not painter.begin(device):
         raise InputError("The printer could not be started. Check that it is connected.")
     try:
-        painter.scale(scale := device.width() / _WIDTH, scale)
-        height = device.height() / scale
+        scale = device.width() / width
+        painter.scale(scale, scale)
+        yield painter, device.height() / scale
+    finally:
+        painter.end()
+
+
+def paint(sheets: Sequence[DaySheet], device: QPagedPaintDevice) -> None:
+    """Each session starts a page."""
+    with painting_on(device, _WIDTH) as (painter, height):
         per_page = max(int((height - _TOP - _FOOT) / _ROW), 1)
         for index, sheet in enumerate(sheets):
             checkpoint(index / len(sheets))
@@ -83,8 +93,6 @@ def paint(sheets: Sequence[DaySheet], device: QPagedPaintDevice) -> None:
                     _paint_row(painter, _TOP + line * _ROW, cells, columns)
                 foot = f"{_ABOUT_WAITS}   Page {number} of {len(starts)}"
                 write(painter, QRectF(0, height - 14, _WIDTH, 14), foot, 8, colour=_GREY)
-    finally:
-        painter.end()
 
 
 def _rows(sheet: DaySheet, columns: Columns) -> list[list[str]]:

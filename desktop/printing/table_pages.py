@@ -7,7 +7,6 @@ from functools import partial
 from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPagedPaintDevice, QPainter, QPen
 
-from core.errors import InputError
 from core.files.exports.plain_tables import PlainTable
 from core.progress import checkpoint
 from desktop.printing import day_sheet
@@ -21,21 +20,15 @@ def tables_pdf(tables: Sequence[PlainTable], landscape: bool = False) -> bytes:
 
 
 def paint(tables: Sequence[PlainTable], device: QPagedPaintDevice) -> None:
-    painter = QPainter()
-    if not painter.begin(device):
-        raise InputError("The printer could not be started. Check that it is connected.")
     width = _WIDTH * (1.5 if device.width() > device.height() else 1)
-    painter.scale(scale := device.width() / width, scale)
     pages = [(table, start) for table in tables for start in range(0, len(table.rows) or 1, _MOST_ROWS)]
-    try:
+    with day_sheet.painting_on(device, width) as (painter, height):
         for number, (table, start) in enumerate(pages):
             checkpoint(number / len(pages))
             if number:
                 device.newPage()
             page = replace(table, rows=table.rows[start : start + _MOST_ROWS])
-            _paint_table(painter, page, width, device.height() / scale)
-    finally:
-        painter.end()
+            _paint_table(painter, page, width, height)
 
 
 def _paint_table(painter: QPainter, table: PlainTable, width: float, height: float) -> None:

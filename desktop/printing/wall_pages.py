@@ -7,10 +7,9 @@ from itertools import accumulate
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPagedPaintDevice, QPainter, QPen
 
-from core.errors import InputError
 from core.files.exports.wall_sheet import FILLS, Look, WallCell, WallSheet
 from core.progress import checkpoint
-from desktop.printing.day_sheet import paper_font, write
+from desktop.printing.day_sheet import painting_on, paper_font, write
 
 # Lengths are in tenths of a point, on a page scaled to this width, since a font's size is a whole number.
 _WIDTH = 7800.0
@@ -29,20 +28,13 @@ _RULE = QColor("#b5bcc4")
 
 
 def paint(sheets: Sequence[WallSheet], device: QPagedPaintDevice) -> None:
-    painter = QPainter()
-    if not painter.begin(device):
-        raise InputError("The printer could not be started. Check that it is connected.")
-    try:
-        scale = device.width() / _WIDTH
+    with painting_on(device, _WIDTH) as (painter, height):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.scale(scale, scale)
         for number, sheet in enumerate(sheets):
             checkpoint(number / len(sheets))
             if number:
                 device.newPage()
-            _paint_sheet(painter, sheet, device.height() / scale)
-    finally:
-        painter.end()
+            _paint_sheet(painter, sheet, height)
 
 
 def _paint_sheet(painter: QPainter, sheet: WallSheet, height: float) -> None:

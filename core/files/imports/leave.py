@@ -101,7 +101,7 @@ class LeaveTable(NamedTuple):
 
     @property
     def warnings(self) -> list[str]:
-        return [f"Row {row} is left out: {reason}" for row, reason in self.bad_rows]
+        return [row.as_left_out for row in self.bad_rows]
 
 
 def read_leave(path: Path, clinicians: Sequence[str], date_order: str = "") -> LeaveTable:

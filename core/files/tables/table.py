@@ -328,3 +328,8 @@ def unused_columns(table: Table, used: Iterable[TableColumn]) -> list[str]:
 class RowNote(NamedTuple):
     row: int
     reason: str
+
+    @property
+    def as_left_out(self) -> str:
+        """The sentence that names this row as one that was not used."""
+        return f"Row {self.row} is left out: {self.reason}"

@@ -1,10 +1,7 @@
 """Making the roster as an edited table of it says. No patient is dropped, and a bad row changes nothing."""
 
-import re
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
 from functools import partial
 from typing import NamedTuple
 
@@ -16,11 +13,12 @@ from core.steps.roster.halves import editable
 from core.steps.roster.matching import RowMatching
 from core.steps.roster.since_the_export import Exported, SinceTheExport
 from core.steps.roster.totals import sessions_in
+from core.steps.roster.usable_rows import usable_rows
 from core.steps.roster.usual import types_seen_by, usual_session, with_added_hours_filled
 from core.workspace.edits.dated import change_this_date, with_status
 from core.workspace.edits.session_list import set_count, without_lines
 from core.workspace.free_time import with_free_places
-from core.workspace.identity import may_be_one_clinician, name_key
+from core.workspace.identity import name_key
 from core.workspace.lines import Place
 from core.workspace.list_rows import Missing
 from core.workspace.roster_rows import BadRow, HalfDayKey, RosterRow, RosterTable
@@ -29,13 +27,6 @@ from core.workspace.workspace import Workspace
 
 _LONGEST_ROSTER = 732  # days
 _MOST_NAMED = 6
-# What people write in place of a name when nobody takes a session yet.
-_NOBODY = (
-    r"\W*(tb[acd]|n/?a|none|nobody|no ?one|vacant|vacancy|unfilled|unassigned|off|x+"
-    r"|(needs? )?cover( needed)?)?\W*"
-)
-
-_LIKE_A_TYPING_SLIP = 0.8  # how alike two names must be, from 0 to 1
 
 
 class SessionEdit(NamedTuple):
@@ -86,7 +77,8 @@ def read_back(
     do not undo what has been changed here since.
     """
     result = ReadBack(workspace, bad_rows=list(table.bad_rows), notes=list(table.notes))
-    rows = list(_usable(table, result))
+    rows, refused = usable_rows(workspace, table)
+    result.bad_rows += refused
     if rows:
         dates = [row.date for row in rows]
         days = (max(dates) - min(dates)).days + 1
@@ -169,55 +161,10 @@ def _report(result: ReadBack, rows: list[RosterRow], since: SinceTheExport) -> N
         )
 
 
-def _usable(table: RosterTable, result: ReadBack) -> Iterator[RosterRow]:
-    """Yield the rows with their clinicians' proper names, and note those that are doubled or misspelt."""
-    known = {name_key(old): each.name for each in result.workspace.clinicians for old in each.earlier_names}
-    known |= {name_key(each.name): each.name for each in result.workspace.clinicians}
-    exact = {each.name for each in result.workspace.clinicians}
-    seen: dict[RosterRow, int] = {}
-    present = Counter(
-        (each.date, each.clinician, each.hours)
-        for date in {row.date for row in table.rows}
-        for each in result.workspace.diary.listed_on(date)
-    )
-    for row in table.rows:
-        key = name_key(row.clinician)
-        if key not in known and re.fullmatch(_NOBODY, row.clinician, re.IGNORECASE):
-            reason = (
-                f"“{row.clinician}” is nobody's name. Keep the name, and write “needs cover” as its status."
-            )
-            result.bad_rows.append(BadRow(row.number, reason, row.date))
-            continue
-        if key not in known and (meant := _perhaps_meant(row.clinician, exact)):
-            reason = (
-                f"“{row.clinician}” is not a clinician. Write “{meant}”, or add them under Set up my clinic."
-            )
-            result.bad_rows.append(BadRow(row.number, reason, row.date))
-            continue
-        named = (
-            row if row.clinician in exact else replace(row, clinician=known.setdefault(key, row.clinician))
-        )
-        first = seen.setdefault(replace(named, number=0), row.number)
-        if first != row.number and present[named.date, named.clinician, named.hours] < 2:
-            result.bad_rows.append(BadRow(row.number, f"It repeats row {first}.", row.date))
-        else:
-            yield named
-
-
 def _first_few(names: list[str]) -> str:
     return "; ".join(names[:_MOST_NAMED]) + (
         f"; and {len(names) - _MOST_NAMED} more" if names[_MOST_NAMED:] else ""
     )
-
-
-def _perhaps_meant(name: str, known: set[str]) -> str:
-    """Return a clinician's name that this may be a slip for. “Locum 2” is none for “Locum 1”."""
-    for other in sorted(known):
-        has_its_numbers = re.findall(r"\d+", name) == re.findall(r"\d+", other)
-        is_close = get_close_matches(name.casefold(), [other.casefold()], cutoff=_LIKE_A_TYPING_SLIP)
-        if has_its_numbers and (is_close or may_be_one_clinician(name, other)):
-            return other
-    return ""
 
 
 def _follow(result: ReadBack, row: RosterRow, shown: DatedSession | None) -> None:
@@ -241,8 +188,7 @@ def _follow(result: ReadBack, row: RosterRow, shown: DatedSession | None) -> Non
     if shown:
         diary, session = editable(diary, shown)
     else:
-        is_in_the_morning = DatedSession(start=row.start, end=row.end).is_in_the_morning
-        session = usual_session(workspace, row.clinician, row.date, is_in_the_morning)
+        session = usual_session(workspace, row.clinician, row.date, row.hours.is_in_the_morning)
         row = replace(row, room=row.room or None, site=row.site or None)
     changed = _in_these_hours(workspace, session, row)
     changed = replace(

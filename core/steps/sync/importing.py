@@ -23,7 +23,7 @@ from core.steps.sync.leave import with_new_leave, without_lifted_leave
 from core.steps.sync.reconciling import Change, ChangeKind, Reconciliation
 from core.steps.sync.session_modes import keeping_to_slots
 from core.steps.sync.settling import Settling
-from core.workspace.diary import Diary
+from core.workspace.diary import Diary, newly_needing_a_time
 from core.workspace.edits.day_list import adopt_listed
 from core.workspace.lines import Booking, Line, Overrides, Place
 from core.workspace.list_rows import Answers, Listing, ListRow
@@ -196,9 +196,8 @@ def _with_a_locum(reconciliation: Reconciliation, former: dict[str, str]) -> Ite
 
 def _under_new_leave(before: Diary, after: Diary) -> Iterator[str]:
     if after is not before:
-        waiting = {lost.booking.id for lost in before.needing_a_time}
-        for lost in after.needing_a_time:
-            if lost.booking.id not in waiting and lost.reason is Reason.LEAVE:
+        for lost in newly_needing_a_time(before, after):
+            if lost.reason is Reason.LEAVE:
                 yield (
                     f"{lost.booking.shown_name} is booked here with {lost.clinician}, who is away in the "
                     "export. They need a new time."

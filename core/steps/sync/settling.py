@@ -13,6 +13,7 @@ from core.steps.sync.session_modes import with_empty_slots
 from core.steps.sync.sites import at_their_sites
 from core.workspace.diary import Diary
 from core.workspace.free_time import FreeTime, Taken, with_free_places
+from core.workspace.freed_places import with_places_freed
 from core.workspace.identity import name_key
 from core.workspace.lines import Booking, Place, has_time, id_of
 from core.workspace.list_rows import ListRow
@@ -106,7 +107,7 @@ class Settling:
                     "They need a new time."
                 )
         if session.mode is Mode.OPEN_BOOK:
-            return self._workspace.diary.without_bookings(session, lost)
+            return with_places_freed(self._workspace.diary, session, lost)
         lines = tuple(line for line in session.lines if id_of(line) not in lost)
         return replace(session, lines=lines) if lost else session
 

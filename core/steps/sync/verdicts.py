@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from core.steps.shape import Entry
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import without_people
+from core.workspace.freed_places import with_places_freed
 from core.workspace.lines import Booking, Line, Place, by_time, id_of
 from core.workspace.sessions import DatedSession, Mode
 from core.workspace.unplaced import Reason, Removal, Unplaced
@@ -97,5 +98,5 @@ def _from_own_export(booking: Booking, row: Booking, takes_the_time: bool) -> Bo
 def _without_those_leaving(diary: Diary, session: DatedSession, leaving: set[str]) -> DatedSession:
     """Return the session without these patients. One that is only a list of patients gains no places."""
     if session.pattern_id or (session.mode is Mode.OPEN_BOOK and session.all_places):
-        return diary.without_bookings(session, leaving)
+        return with_places_freed(diary, session, leaving)
     return replace(session, lines=tuple(line for line in session.lines if id_of(line) not in leaving))

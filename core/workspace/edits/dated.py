@@ -13,6 +13,7 @@ from core.roster.absence import Absences, hours_left
 from core.session.rules import RuleKind
 from core.workspace.diary import Diary, unplaced_from
 from core.workspace.extras import CurrentBooking
+from core.workspace.freed_places import with_places_freed
 from core.workspace.lines import Booking, by_time, is_told, new_id
 from core.workspace.sessions import DatedSession, Mode, Status
 from core.workspace.showing import shown_session
@@ -64,7 +65,7 @@ def change_this_date(diary: Diary, changed: DatedSession) -> Diary:
             lines = [line if is_told(line) else line.untimed() for line in lines]
         changed = replace(changed, lines=tuple(lines))
     else:
-        changed = diary.without_bookings(changed, ids)
+        changed = with_places_freed(diary, changed, ids)
         changed = replace(changed, lines=by_time(changed.timed_lines))
     diary = diary.with_sessions([changed])
     return replace(diary, unplaced=(*diary.unplaced, *stranded))
@@ -139,7 +140,7 @@ def without_people(diary: Diary, ids: Collection[str]) -> Diary:
     """Takes out the bookings with these ids, wherever they are. Their places are free again."""
 
     freed = [
-        diary.without_bookings(session, ids)
+        with_places_freed(diary, session, ids)
         for session in diary.sessions
         if any(booking.id in ids for booking in session.bookings)
     ]

@@ -13,7 +13,7 @@ from core.errors import InputError
 from core.progress import Cancelled
 from core.roster.repeat import Repeat
 from core.steps.roster import usual_session, with_added_hours_filled, with_sessions_as, without_sessions
-from core.workspace.diary import Diary
+from core.workspace.diary import Diary, newly_needing_a_time
 from core.workspace.edits import dated, repeating
 from core.workspace.edits.repeating import Changed
 from core.workspace.sessions import DatedSession, Status
@@ -35,8 +35,7 @@ def may_displace(parent: QWidget, before: Diary, after: Diary) -> bool:
     past = sum(len(session.bookings) for session in gone if session.date < today())
     warnings = [f"{words.count(past, 'past visit')} will be deleted."] if past else []
     if more > 0:
-        waiting = {lost.booking.id for lost in before.needing_a_time}
-        names = [lost.booking.shown_name for lost in after.needing_a_time if lost.booking.id not in waiting]
+        names = [lost.booking.shown_name for lost in newly_needing_a_time(before, after)]
         warnings.append(
             f"{words.count(more, 'patient')} will be listed as needing a new time:\n{words.first_few(names)}"
         )

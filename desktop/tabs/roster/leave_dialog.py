@@ -44,19 +44,17 @@ def edit_leave(parent: QWidget, document: Document, spell: Leave, is_new: bool =
     if not is_accepted:
         return
     new = dialog.outcome
-    is_approval = old is not None and old.is_requested and new is not None and not new.is_requested
-    label = (
-        "Remove leave"
-        if new is None
-        else "Add leave"
-        if is_new
-        else "Approve leave"
-        if is_approval
-        else "Change leave"
-    )
-    document.edit_roster(label, with_spell(document.workspace, new, old))
+    document.edit_roster(_name_of_the_edit(old, new), with_spell(document.workspace, new, old))
     if old and new is None:
         _mention_covers(parent, document, [old])
+
+
+def _name_of_the_edit(old: Leave | None, new: Leave | None) -> str:
+    if new is None:
+        return "Remove leave"
+    if old is None:
+        return "Add leave"
+    return "Approve leave" if old.is_requested and not new.is_requested else "Change leave"
 
 
 def remove_leave(parent: QWidget, document: Document, spells: Sequence[Leave]) -> None:

@@ -16,6 +16,7 @@ from core.workspace.edits.merging.spots import Spot, is_same_session, promise, s
 from core.workspace.edits.merging.twice import NewBookings, booked_anew, imported_twice
 from core.workspace.edits.merging.values import ValueMerger
 from core.workspace.edits.session_list import with_mix
+from core.workspace.freed_places import with_places_freed
 from core.workspace.hourly_leave import hours_away_from
 from core.workspace.identity import is_same_person
 from core.workspace.lines import Booking, id_of
@@ -258,7 +259,7 @@ class DiaryMerge:
         }
         leaving = {each.id for each in session.bookings} - staying.keys()
         lines = tuple(staying.get(id_of(line), line) for line in session.lines)
-        session = self._roster.without_bookings(replace(session, lines=lines), leaving)
+        session = with_places_freed(self._roster, replace(session, lines=lines), leaving)
         if not (arriving or leaving) and merged.mix is None:
             return session
         newcomers = [

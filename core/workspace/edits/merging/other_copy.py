@@ -10,6 +10,7 @@ from core.workspace.edits.merging.conflicts import BOTH_IMPORTED, Conflict
 from core.workspace.edits.merging.spots import Spot, differing_sessions, spots_in
 from core.workspace.edits.merging.traces import taken_out
 from core.workspace.edits.merging.whole import Merged, differ_in_settings, merge
+from core.workspace.freed_places import with_places_freed
 from core.workspace.workspace import Workspace
 
 _MOST_DATES = 4  # that a message names
@@ -92,7 +93,7 @@ def _before_booking(spots: list[Spot], copy: Diary, mine: Diary) -> Diary:
     sessions = dict(copy.stored)
     for spot in spots:
         if spot.session and spot.session.date >= today():
-            sessions[spot.session.id] = copy.without_bookings(sessions[spot.session.id], {spot.booking.id})
+            sessions[spot.session.id] = with_places_freed(copy, sessions[spot.session.id], {spot.booking.id})
     added = {
         key
         for key, session in sessions.items()
