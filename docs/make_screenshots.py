@@ -38,7 +38,6 @@ from desktop.tabs.roster.draft.page import DraftPage
 from desktop.tabs.roster.month.page import MonthPage
 from desktop.tabs.roster.week import WeekPage
 from desktop.tabs.session.trade_off import TradeOffPage
-from desktop.tabs.waiting_list.cycle import CyclePage
 from desktop.widgets.destinations import TabId
 from resources import HELP
 from tests.clinics.exports import HOSPITAL, date_of, exported, written
@@ -94,7 +93,6 @@ def the_tutorial(window: MainWindow, folder: Path) -> None:
         (TabId.HISTORY, RunsPage, "history"),
         (TabId.HISTORY, ChangesPage, "changes"),
         (TabId.ROSTER, DraftPage, "draft"),
-        (TabId.WAITING_LIST, CyclePage, "waiting-list"),
     ):
         window.tabs.open(tab).open(page)
         shoot(window, name)

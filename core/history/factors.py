@@ -85,13 +85,17 @@ class HistoryInputs:
     patients: tuple[OwnFigures, ...] = field(default=(), repr=False)
     use_place: bool = True
     place_effect: PlaceEffect = field(default_factory=PlaceEffect)
-    cancellations: float = 0.0  # of all bookings
+    cancellations: float = 0.0  # the share of all bookings that their patients cancel
+    clinic_cancellations: float = 0.0  # the share that the clinic cancels
+    withdrawn: float = 0.0  # the share of places that the clinic cancels in sessions that still run
     weeks_away: float = 0.0  # the share of repeating sessions that are not held
     rebooks: float = 0.0  # the share of no-shows who book again
     requests_are_learned: bool = False  # as the log's bookings, less those rebookings
 
     def __post_init__(self) -> None:
         check_rate("The share of bookings that are cancelled", self.cancellations)
+        check_rate("The share of bookings that the clinic cancels", self.clinic_cancellations)
+        check_rate("The share of places that are withdrawn", self.withdrawn)
         check_rate("The share of weeks away", self.weeks_away)
         check_rate("The share of no-shows who book again", self.rebooks)
 

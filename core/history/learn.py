@@ -46,7 +46,10 @@ class ClinicianFit:
 
 @dataclass(frozen=True, eq=False)
 class Lessons:
-    """Where known, `weekly` is the demand for each of the `types`, and `slots` its booked length."""
+    """Where known, `weekly` is the demand for each of the `types`, and `slots` its booked length.
+
+    The demand is a type's `referrals` if it has those, and otherwise its bookings.
+    """
 
     types: tuple[Fit, ...]
     by_clinician: tuple[ClinicianFit, ...]
@@ -58,7 +61,7 @@ class Lessons:
     place_effect: PlaceEffect
     rebooks: float | None = None
     follow_ups: dict[int, FollowUps] = field(default_factory=dict)
-    growing: tuple[int, ...] = ()  # the types whose demand is clearly more than was held
+    referrals: dict[int, float] = field(default_factory=dict)  # a week, of the types whose rows show them
 
     @property
     def visits(self) -> int:
@@ -113,19 +116,25 @@ def learn(log: VisitLog) -> Lessons:
     own = returning(log, everything, pace, crowded_by(effect, sessions, len(everything)))
     patients = own.figures(np.arange(len(log.patients.names)))
     weekly, returns = weekly_demand(log), Returns(log)
-    growing = returns.growing() if weekly else {}
+    growing, waits = returns.growing() if weekly else {}, log.waits
+    referrals = (
+        {kind: waits.referrals_a_week(kind) for kind in range(len(weekly))} if waits and weekly else {}
+    )
+    known = {kind: count for kind, count in referrals.items() if count is not None}
+    rebooks = waits.rebooks() if waits else None
     return Lessons(
         fit_levelled(recent, everything),
         tuple(by_clinician),
         patients,
         effect,
         punctuality(log),
-        weekly and tuple(max(usual, growing.get(kind, 0)) for kind, usual in enumerate(weekly)),
+        weekly
+        and tuple(known.get(kind, max(usual, growing.get(kind, 0))) for kind, usual in enumerate(weekly)),
         usual_slots(log),
         place_effect(log, sessions, pace),
-        returns.rebooks() if weekly else None,
+        returns.rebooks() if weekly and rebooks is None else rebooks,
         returns.follow_ups() if weekly else {},
-        tuple(growing),
+        known,
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from core.arrays import Flags, Floats, Ints
 from core.errors import Ambiguous
+from core.history.waits import WaitLog
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,7 @@ class VisitLog:
     open: Flags | None = None  # bookings that have no outcome yet
     empty: Flags | None = None  # slots that nobody had
     sites: Labels | None = None
+    waits: WaitLog | None = None  # of the same rows
 
     @property
     def has_no_shows(self) -> bool:

@@ -1,7 +1,8 @@
-"""A cycle of sessions, the demand on it, and what the planner aims for."""
+"""What the user tells the Waiting list tab: each list, its target, and the long run's cycle of sessions."""
 
 import datetime
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
 
 from core.clinic import MOST_PATIENTS
 from core.clock import check_date, check_hours
@@ -61,10 +62,11 @@ class CapacityGoal:
 
 @dataclass(frozen=True)
 class Backlog:
-    """Of one visit type: those who have no appointment yet, and its requests a week if they are its own.
+    """What was typed of one visit type's list.
 
-    A share `leaving` of the list goes unseen each week, and a share `urgent` of the requests go first.
-    Each visit brings `follow_ups` requests for the type `followed_by`, after `follow_up_weeks`.
+    `waiting` have no appointment yet, and are not listed by name. They were counted on `counted_on`. Any
+    `requests` a week were typed on `requests_typed_on`, and stand in place of those that are learned. A share
+    `leaving` of the list goes unseen each week, and a share `urgent` of the requests go first.
     """
 
     type: str
@@ -72,38 +74,65 @@ class Backlog:
     requests: float | None = None
     leaving: float = 0.0
     urgent: float = 0.0
-    follow_ups: float = 0.0
-    followed_by: str = ""
-    follow_up_weeks: int = 0
+    counted_on: datetime.date | None = None
+    requests_typed_on: datetime.date | None = None
 
     def __post_init__(self) -> None:
         check_number("The share who leave the list in a week, in percent,", 100 * self.leaving, 0, 50)
         check_number("The share of urgent requests, in percent,", 100 * self.urgent, 0, 90)
-        check_number("The number of follow-ups", self.follow_ups, 0, 100)
-        check_count("The number of weeks until a follow-up is asked for", self.follow_up_weeks, 0, 156)
         check_count("The number waiting", self.waiting, 0, 1_000_000)
         check_number("The number of requests a week", self.requests or 0, 0, 100_000)
+        check_date(self.counted_on)
+        check_date(self.requests_typed_on)
+
+
+@dataclass(frozen=True)
+class FollowUp:
+    """A visit of the type `after` brings so many `visits` of this `type`, due so many `weeks` later."""
+
+    after: str
+    type: str
+    visits: float = 0.5
+    weeks: int = 12
+
+    def __post_init__(self) -> None:
+        check_number("The number of follow-ups", self.visits, 0, 100)
+        check_count("The number of weeks until a follow-up is due", self.weeks, 0, 156)
+
+
+class Aim(StrEnum):
+    """What a target for the list measures."""
+
+    NONE = "none"
+    SHARE_OF_THE_LIST = "recent"  # that has waited for less than the limit
+    SHARE_OF_REQUESTS = "share"  # that are seen within the limit
+    AVERAGE_WAIT = "mean"  # of new requests
+    SIZE = "list"
 
 
 @dataclass(frozen=True)
 class ListTarget:
-    """What to reach by `date`.
+    """What each visit type's list is to reach by `date`, if anything.
 
-    That is a "share" of new requests seen within `days`, or their "mean" wait; a `share` of the list that is
-    more "recent" than `days`; or a "list" of `size`.
+    `days` are the limit of a wait. The list is described by that limit even when there is no target.
     """
 
-    by: str = "share"
+    by: Aim = Aim.NONE
     share: float = 0.92
-    days: float = 28.0
+    days: float = 126.0
     size: int = 100
     date: datetime.date | None = None
 
     def __post_init__(self) -> None:
-        check_choice("The kind of target", self.by, ("share", "mean", "recent", "list"))
+        check_choice("The kind of target", self.by, tuple(Aim))
+        object.__setattr__(self, "by", Aim(self.by))
         _check_share(self.share, self.days)
         check_count("The target for the list", self.size, 0, 1_000_000)
         check_date(self.date)
+
+    @property
+    def is_set(self) -> bool:
+        return self.by is not Aim.NONE
 
 
 def _check_share(share: float, days: float) -> None:
@@ -115,7 +144,8 @@ def _check_share(share: float, days: float) -> None:
 class WaitingListInputs:
     """`booking` is a rule's kind or "optimal". `openings` are the weekly hours that could be opened.
 
-    `weeks` and `sessions` are a cycle of its own, for when it does not follow the roster.
+    `weeks`, `sessions` and `requests_per_week` are the long run's own, if it does not follow the roster.
+    The forecast goes by the `backlogs`, the `follow_ups` and the `target`.
     """
 
     type: str = ""
@@ -129,6 +159,7 @@ class WaitingListInputs:
     follows_roster: bool = True
     backlogs: tuple[Backlog, ...] = ()
     target: ListTarget = field(default_factory=ListTarget)
+    follow_ups: tuple[FollowUp, ...] = ()
 
     def __post_init__(self) -> None:
         check_number("The number of requests a week", self.requests_per_week, 0, 100_000)
@@ -139,3 +170,10 @@ class WaitingListInputs:
         check_count("The number of possible sessions", len(self.openings), 0, MOST_OPENINGS)
         if any(session.week >= self.weeks for session in self.sessions):
             raise InputError("A session is in a week past the cycle's end. Move it or lengthen the cycle.")
+
+    def backlog_of(self, kind: str) -> Backlog:
+        return next((backlog for backlog in self.backlogs if backlog.type == kind), Backlog(kind))
+
+    def with_backlog(self, backlog: Backlog) -> "WaitingListInputs":
+        backlogs = {each.type: each for each in (*self.backlogs, backlog)}
+        return replace(self, backlogs=tuple(backlogs.values()))

@@ -30,10 +30,11 @@ class TemplateOptions:
 
 @dataclass(frozen=True)
 class Demand:
-    """A visit type's `patients` a week, and its `target` for days to an appointment.
+    """A visit type's `patients` a week, and any `target` that was set for its days to an appointment.
 
-    `lead` is what its patients' own wishes add to the queue's days, as when a review is due in a month. In a
-    shortage, a type of higher `priority` is served first.
+    `patients` are the exact places of a draft for those. They also serve as the requests, where none are
+    typed and the list's records show none. `lead` is the days that its patients choose to book ahead, as when
+    a review is wanted in a month. In a shortage, a type of higher `priority` is served first.
     """
 
     type: str
@@ -46,7 +47,7 @@ class Demand:
         check_number(
             "The target for days to an appointment", 1 if self.target is None else self.target, 1, 2000
         )
-        check_number("The days that patients choose to book ahead", self.lead, -2000, 2000)
+        check_number("The days that patients choose to book ahead", self.lead, 0, 2000)
         check_count("The priority", self.priority, 0, 9)
         check_number("The number of patients in a week", self.patients, 0, 20_000)
 

@@ -13,6 +13,7 @@ from core.clock import LATEST_CLOCK
 from core.durations import LONGEST_VISIT, SHORTEST_VISIT, Duration
 from core.errors import InputError, check_count, check_number, check_rate
 from core.workspace.system_record import NOT_IN_THE_SYSTEM, SystemRecord
+from core.workspace.waiting import Wait
 
 # A plain `Place` or `Booking` may lack a time. A `Place[float]` or `Booking[float]` is sure to have one.
 Time = TypeVar("Time", bound=float | None, default=float | None, covariant=True)
@@ -138,7 +139,8 @@ class Booking(_TypeAndTime[Time]):
     """A person at a time, for a length. A caller who has not yet given a name is one too.
 
     Slotwise never moves a time that the patient has been `told`. The `id` survives every move, and the
-    `revision` rises with each. `system` is what the clinic's booking system knows of it.
+    `revision` rises with each. `system` is what the clinic's booking system knows of it, and `wait` says
+    since when the patient has waited for it.
     """
 
     name: str = ""
@@ -147,6 +149,7 @@ class Booking(_TypeAndTime[Time]):
     id: str = field(default="", compare=False)
     revision: int = field(default=0, compare=False)
     system: SystemRecord = NOT_IN_THE_SYSTEM
+    wait: Wait | None = None
 
     def __post_init__(self) -> None:
         _TypeAndTime.__post_init__(self)  # `super()` does not work in a dataclass with slots
@@ -197,7 +200,8 @@ class Booking(_TypeAndTime[Time]):
 
     def as_another_visit(self) -> "Booking":
         """Return a new booking for the same patient and visit type, of which no booking system knows."""
-        return replace(self.untimed(), id=new_id(), revision=0, system=SystemRecord(kept=self.system.kept))
+        system = SystemRecord(kept=self.system.kept)
+        return replace(self.untimed(), id=new_id(), revision=0, system=system, wait=None)
 
     def revised(self) -> Self:
         """Return the booking with a higher revision. One number is skipped, for a cancellation in between."""

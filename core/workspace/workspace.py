@@ -5,19 +5,20 @@ from dataclasses import dataclass, field
 
 from core.clinic import Costs, Targets
 from core.clock import check_date, coming_monday
-from core.errors import InputError
+from core.errors import InputError, check_limit
 from core.history.factors import HistoryInputs
 from core.interval.inputs import IntervalInputs
 from core.people import Clinician, VisitType, likely_slot
 from core.roster.availability import DraftInputs
 from core.waitlist.inputs import WaitingListInputs
+from core.waitlist.records import ListRecords
 from core.workspace.diary import Diary
 from core.workspace.inputs import LiveInputs, RosterInputs, TemplateOptions
 from core.workspace.lines import Line
+from core.workspace.requests import MOST_REQUESTS, Request
 from core.workspace.roster_notes import RosterNote
 from core.workspace.sessions import DatedSession
 from core.workspace.settled_diary import with_free_places_throughout
-from core.workspace.standby import Standby
 
 
 @dataclass(frozen=True)
@@ -54,12 +55,16 @@ class Workspace:
     template: TemplateOptions = field(default_factory=TemplateOptions)
     draft: DraftInputs = field(default_factory=DraftInputs)
     own_priorities: bool = True
-    standby: tuple[Standby, ...] = ()
+    requests: tuple[Request, ...] = ()
+    list_records: ListRecords = field(default_factory=ListRecords)
     roster_notes: tuple[RosterNote, ...] = ()
 
     def __post_init__(self) -> None:
         _check_names("visit type", [kind.name for kind in self.visit_types])
         _check_names("clinician", [clinician.name for clinician in self.clinicians])
+        check_limit(
+            "A waiting list", len(self.requests), MOST_REQUESTS, "people", "Use a file for each team."
+        )
         if unknown := self.types_in_use - {"", *(kind.name for kind in self.visit_types)}:
             raise InputError(f"The visit type “{min(unknown)}” is used but not defined.")
         listed = {clinician.name for clinician in self.clinicians}

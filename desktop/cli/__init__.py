@@ -18,6 +18,7 @@ COMMANDS = (
     "live",
     "interval",
     "capacity",
+    "forecast",
     "learn",
     "review",
     "backtest",

@@ -37,8 +37,10 @@ def run(options: argparse.Namespace) -> None:
     notes = [note]
     if options.erase and has_past_patients(workspace):
         notes.append("Past patients' usual clinicians and own figures are erased too.")
-    if lapsed := len(archived.past.standby):
-        notes.append(f"Patients who were due back long ago and never booked are erased too: {lapsed}.")
+    if lapsed := len(archived.past.requests):
+        notes.append(
+            f"Patients who were due back or listed long ago, and never booked, are erased too: {lapsed}."
+        )
     if archived.still_waiting:
         notes.append(f"Patients who still need a new time stay in the file: {archived.still_waiting}.")
     if options.erase and (copies := kept_copies(options.file)):

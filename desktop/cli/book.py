@@ -12,8 +12,8 @@ from core.steps.fill import (
     continued,
     days_between,
     find_offers,
+    listed_for_a_sooner_time,
     offer_at,
-    on_standby,
     the_one_booking,
     visits_after,
     without_bookings,
@@ -44,7 +44,7 @@ def run(options: argparse.Namespace) -> None:
         wish = _wish(options, workspace)
         chosen = _chosen(options, workspace, wish)
         booked = book(workspace, wish.booking, chosen, wish.moved_too)
-        saving.save(options.file, on_standby(booked, wish) if options.sooner else booked)
+        saving.save(options.file, listed_for_a_sooner_time(booked, wish) if options.sooner else booked)
     when = common.whereabouts(chosen.session.date, chosen.time, chosen.session.clinician)
     notes = [note, "That date is over." if chosen.session.date < today() else ""]
     notes += [f"{other.shown_name} is also booked at {when}." for other in chosen.shared_with]

@@ -12,6 +12,7 @@ from core.steps.fill import (
     who_would_fit,
 )
 from core.workspace.lines import Booking, Overrides
+from core.workspace.waiting import Since
 from desktop.cli import common, offer, saving
 
 
@@ -36,8 +37,9 @@ def run(options: argparse.Namespace) -> None:
         entry = the_one_booking(workspace, who, options.date, asked)
         later = visits_after(workspace, entry) if options.onward else []
         saving.save(options.file, freed := cancel(workspace, entry, *later))
-    fitting = [(each.standby.patient, each.offer) for each in who_would_fit(workspace, freed) if each.offer]
-    common.print_notes([note] if note else [])
+    fitting = [(each.request.patient, each.offer) for each in who_would_fit(workspace, freed) if each.offer]
+    is_referred = entry.booking.wait and entry.booking.wait.since is not Since.BOOKING
+    common.print_notes(filter(None, [note, "They are back on the waiting list." if is_referred else ""]))
     if options.json:
         time = None if entry.time is None else clock_text(entry.time)
         would_fit = [

@@ -9,9 +9,9 @@ from core.clock import DAY, DAY_NAMES, WEEK, clock_text, parse_clock, parse_day
 from core.durations import Duration
 from core.errors import InputError, check_count, check_rate
 from core.session.rules import RULES
-from core.waitlist.clearing import Places, WeekAhead, places_needed, project
 from core.waitlist.cycle import places_short, start_of
 from core.waitlist.figures import ListFigures, list_figures
+from core.waitlist.from_a_backlog import Places, WeekAhead, places_needed, project
 from core.waitlist.in_session import Intake
 from core.waitlist.inputs import MOST_WEEKS, CycleSession
 from desktop.cli import common

@@ -4,17 +4,21 @@ import argparse
 import datetime
 import json
 import locale
+import math
 import shlex
 import sys
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from core.clinic import Costs
 from core.clock import FIRST_DATE, LAST_DATE, clock_text
 from core.errors import Ambiguous, InputError
 from core.files.imports.settings import COLUMN, SPAN
+
+if TYPE_CHECKING:  # not every command needs the forecast to be loaded
+    from core.steps.size import Access
 
 
 def add_costs(parser: argparse.ArgumentParser, names: Sequence[str] = ("wait", "idle", "overtime")) -> None:
@@ -126,3 +130,16 @@ def numbers_in(flag: str, text: str) -> list[float]:
         return [float(part) for part in text.split(",")]
     except ValueError:
         raise InputError(f"{flag} takes numbers separated by commas, not “{text}”.") from None
+
+
+def days_to_an_appointment(access: "Access") -> float | None:
+    """Return a visit type's days for JSON, in which they are null if its list grows or is never reached."""
+    return None if access.grows or math.isinf(access.days) else access.days
+
+
+def print_counts(counts: dict[str, int], as_json: bool) -> None:
+    """Print what an import changed."""
+    if as_json:
+        print_json(dict(counts))
+    else:
+        print(", ".join(f"{count} {name.replace('_', ' ')}" for name, count in counts.items()) + ".")

@@ -18,7 +18,7 @@ from core.roster.availability import HALF_DAYS, DraftAim
 from core.steps.draft import Draft, draft_roster, drafted_by, with_availability
 from core.steps.roster import newly_uncovered, with_spells_from_a_table
 from core.steps.sync import with_changes_noted
-from core.workspace.edits.requests import with_demand
+from core.workspace.edits.demand import with_demand, with_requests
 from core.workspace.edits.visit_types import with_types_of
 from core.workspace.inputs import Demand
 from core.workspace.workspace import Workspace
@@ -157,13 +157,18 @@ def _patients(workspace: Workspace) -> set[str]:
 
 
 def _aim(workspace: Workspace, options: argparse.Namespace) -> DraftAim:
-    """A table means exact places, unless the file has targets."""
+    """A table means exact places, unless the file has targets, or requests that were typed or learned."""
     is_for_access = options.requests or options.target or options.hours
     if options.demand and is_for_access:
         raise InputError(
             "--demand gives exact places, so it does not go with --requests, --target or --hours."
         )
-    keeps_its_aim = _is_from_a_file(options) or any(each.target for each in workspace.roster.demand)
+    has_requests = workspace.history.requests_are_learned or any(
+        each.requests for each in workspace.waiting_list.backlogs
+    )
+    keeps_its_aim = (
+        _is_from_a_file(options) or has_requests or any(each.target for each in workspace.roster.demand)
+    )
     return (
         DraftAim.ACCESS
         if is_for_access
@@ -188,15 +193,12 @@ def _with_demand(workspace: Workspace, options: argparse.Namespace) -> Workspace
 
     places = tuple(Demand(*each) for each in by_type("demand", "27", is_whole=True).items())
     workspace = replace(workspace, roster=replace(workspace.roster, demand=places or workspace.roster.demand))
-    changes = {
-        "patients": by_type("requests", "27", is_whole=False),
-        "target": by_type("target", "7", is_whole=False),
-        "priority": by_type("priority", "1", is_whole=True),
-    }
-    # Requests come twice, so that a type's own stand after first visits have changed their follow-ups'.
-    for name in ("patients", *changes):
-        for kind, value in changes[name].items():
-            workspace = with_demand(workspace, kind, **{name: value})
+    for kind, weekly in by_type("requests", "27", is_whole=False).items():
+        workspace = with_requests(workspace, kind, weekly)
+    for kind, days in by_type("target", "7", is_whole=False).items():
+        workspace = with_demand(workspace, kind, target=days)
+    for kind, priority in by_type("priority", "1", is_whole=True).items():
+        workspace = with_demand(workspace, kind, priority=priority)
     return workspace
 
 

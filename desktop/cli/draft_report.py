@@ -1,6 +1,5 @@
 """What the draft command prints."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -29,7 +28,7 @@ def _figures(workspace: Workspace, draft: Draft) -> dict[str, dict[str, Any]]:
             "mean_wait": side.totals.mean_wait,
             "overtime": side.totals.overtime / (side.count() or 1),
             "days_to_appointment": {
-                kind: None if math.isinf(days) else days for kind, days in side.days.items()
+                kind: common.days_to_an_appointment(access) for kind, access in side.access.items()
             },
         }
         for name, side in (("current", both.old), ("drafted", both.new))

@@ -14,16 +14,19 @@ from core.files.imports.layout import Layout, layout_of, read_export
 from core.files.imports.roster import is_a_roster_file
 from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import interpret
+from core.files.imports.waiting_list import is_a_waiting_list
+from core.files.imports.waits import wait_log_of
 from core.files.session_file import Opened, load_workspace
 from core.files.tables.dates import date_question
 from core.steps.learn import set_up_from
+from core.steps.size import with_waits_from
 from core.steps.sync import ChangeKind, Imported, import_listing
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.edits.visit_types import with_types_of
 from core.workspace.list_rows import Missing, Seen
 from core.workspace.past_patients import with_patients_saved
 from core.workspace.workspace import Workspace
-from desktop.cli import common, reading, saving, set_up, staff_tables
+from desktop.cli import common, reading, saving, set_up, staff_tables, waiting_list
 
 _LISTED = 30
 
@@ -35,8 +38,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--as",
         dest="kind",
-        choices=("bookings", *staff_tables.KINDS),
-        help="what the table holds (default: bookings, unless it has a roster's headings)",
+        choices=("bookings", "list", *staff_tables.KINDS),
+        help="what the table holds (default: bookings, unless it is plainly a roster or a list)",
     )
     add("--types", type=Path, metavar="FILE", help="a session file that defines the visit types")
     add(
@@ -47,7 +50,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="a column to store with each booking; repeatable",
     )
     add("--clinician", default="", metavar="NAME", help="whose patients they are, if the export does not say")
-    common.add_date(parser, "--date", "their date, or a day of their week, if the export does not say")
+    common.add_date(
+        parser,
+        "--date",
+        "their date, or a day of their week, if the export does not say; or the date of a waiting list",
+    )
+    add("--visit-type", default="", metavar="NAME", help="what a waiting list is for, if it does not say")
     common.add_date(parser, "--from", "leave out earlier rows", dest="first")
     add(
         "--set-up",
@@ -58,7 +66,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--missing",
         choices=tuple(map(str, Missing)),
         default="",
-        help="what to do with patients whom the export lacks, or sessions that a roster lacks",
+        help="what to do with patients whom the export lacks, sessions that a roster lacks, "
+        "or visit types that a waiting list lacks",
     )
     add(
         "--same-clinician",
@@ -88,7 +97,13 @@ def run(options: argparse.Namespace) -> None:
         staff_tables.run(options, kind, settings)
         return
     with common.naming_the_option():
-        layout = layout_of(read_export(options.export, settings), settings, for_list=True)
+        table = None if kind == "list" else read_export(options.export, settings)
+        if table is None or (
+            not (options.kind or options.set_up or options.date) and is_a_waiting_list(table)
+        ):
+            waiting_list.run(options, settings)
+            return
+        layout = layout_of(table, settings, for_list=True)
         if layout.dates.example:
             raise date_question(layout.dates.example)
         notes, listed, imported = saving.redone_if_changed(options.file, partial(_import, options, layout))
@@ -103,6 +118,7 @@ def _settings(options: argparse.Namespace) -> ImportSettings:
         keep=tuple(options.keep),
         clinician=options.clinician,
         missing=options.missing,
+        visit_type=options.visit_type,
     )
     for text in options.seen:
         if text.rpartition("=")[2] not in (Seen.TOGETHER, Seen.IN_TURN):
@@ -136,6 +152,8 @@ def _import(
         listed = _on_one_date(listed, options)
     imported = import_listing(workspace, listed, layout.settings)
     workspace = imported.workspace if opened else without_unused_defaults(imported.workspace)
+    if layout.has_waits:
+        workspace = with_waits_from(workspace, wait_log_of(layout), options.set_up)
     is_to_save = not options.dry_run and (not opened or workspace != before)
     return workspace if is_to_save else None, (notes, listed, imported)
 

@@ -4,7 +4,7 @@ import argparse
 
 from core.clock import zone_named
 from core.errors import InputError
-from core.files.imports.settings import MEANINGS, ROLES, ImportSettings
+from core.files.imports.settings import MEANINGS, ROLES, ROUTINE, URGENT, ImportSettings
 
 
 def add_options(parser: argparse.ArgumentParser, decimal_flag: str = "--decimal") -> None:
@@ -42,6 +42,13 @@ def add_options(parser: argparse.ArgumentParser, decimal_flag: str = "--decimal"
         metavar="WORD=MEANING",
         help=f"{', '.join(MEANINGS)}; repeatable",
     )
+    add(
+        "--urgency",
+        action="append",
+        default=[],
+        metavar="WORD=URGENCY",
+        help=f"whether a priority is {URGENT} or {ROUTINE}; repeatable",
+    )
     add("--hidden-rows", action="store_true", help="also take the patients whom a workbook hides")
 
 
@@ -64,4 +71,8 @@ def settings_from(options: argparse.Namespace) -> ImportSettings:
         if text.rpartition("=")[2] not in MEANINGS:
             raise InputError(f"--status takes WORD=MEANING, with one of {', '.join(MEANINGS)}; not “{text}”.")
         settings = settings.answered("status", text)
+    for text in options.urgency:
+        if text.rpartition("=")[2] not in (URGENT, ROUTINE):
+            raise InputError(f"--urgency takes WORD={URGENT} or WORD={ROUTINE}, not “{text}”.")
+        settings = settings.answered("urgency", text)
     return settings

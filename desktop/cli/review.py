@@ -105,7 +105,7 @@ def _figures(week: Running) -> dict[str, object]:
 
 
 def _days(week: Running) -> dict[str, float | None]:
-    return {kind: None if access.grows else access.days for kind, access in week.access.items()}
+    return {kind: common.days_to_an_appointment(access) for kind, access in week.access.items()}
 
 
 def _advice_as_json(review: Review, workspace: Workspace, advice: Advice | None) -> dict[str, object]:
@@ -206,7 +206,11 @@ def _print_advice(advice: Advice, evidence: Evidence | None) -> None:
         )
 
     rows = [row(each.change, each.after, each.price_in_words) for each in advice.choices]
-    print("" if advice.best else "\nKeep what you have: no change is free.\n")
+    if advice.growing:
+        print(f"\nThese waiting lists are growing: {', '.join(advice.growing)}.")
+    print(
+        "" if advice.best else f"\n{'No' if advice.growing else 'Keep what you have: no'} change is free.\n"
+    )
     header = "When full", "Wait", "Overtime", "Places", "Days", "Price"
     common.print_table([header, row("As now", advice.current, ""), *rows], left=(0, 5))
     if evidence:

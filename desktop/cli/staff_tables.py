@@ -56,10 +56,7 @@ def run(options: argparse.Namespace, kind: str, settings: ImportSettings) -> Non
         log: CalendarLog = {}
         write_and_log(workspace.diary, options.file, log, partial(note_rows_as_imported, log, taken_in))
     common.print_notes(filter(None, notes))
-    if options.json:
-        common.print_json(dict(counts))
-    else:
-        print(", ".join(f"{count} {name.replace('_', ' ')}" for name, count in counts.items()) + ".")
+    common.print_counts(counts, options.json)
 
 
 def _roster(options: argparse.Namespace, settings: ImportSettings, workspace: Workspace) -> _TableImport:

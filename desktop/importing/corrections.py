@@ -145,7 +145,9 @@ class Corrections(Stack):
                 status_words(status, settings) if status and len(status.texts) <= MOST_STATUSES else []
             )
             self.statuses.setVisible(status is not None)
-            self._hidden.setVisible(self._kind.can_keep and bool(layout.table.hidden.any()))
+            self._hidden.setVisible(
+                self._kind.can_keep and self._kind.roles is ROLES and bool(layout.table.hidden.any())
+            )
 
     def role_of(self, column: TableColumn) -> str:
         """A column that gives both the date and a time shows the time."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from core.files.imports import availability, leave, roster
+from core.files.imports import availability, leave, roster, waiting_list
 from core.files.imports.layout import Layout, layout_of
 from core.files.imports.settings import ROLES, ImportSettings
 from core.files.tables.table import Table
@@ -26,3 +26,6 @@ VISITS = TableKind("log", ROLES, layout_of)
 LEAVE = TableKind("leave", leave.ROLES, leave.leave_layout, ("date_order", "encoding"))
 AVAILABILITY = TableKind("availability", availability.ROLES, availability.availability_layout, ("encoding",))
 ROSTER = TableKind("roster", roster.ROLES, roster.roster_layout, ("date_order", "encoding"))
+WAITING_LIST = TableKind(
+    "waiting_list", waiting_list.ROLES, waiting_list.waiting_layout, ("date_order", "encoding"), can_keep=True
+)

@@ -13,11 +13,13 @@ from core.files.imports.day_list import DayList, list_of, unused_in
 from core.files.imports.layout import Layout, layout_of
 from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import interpret
+from core.files.imports.waits import wait_log_of
 from core.files.shared_file import Overtaken
 from core.files.tables.dates import date_question
 from core.files.tables.table import RowNote
 from core.steps.draft import spread_list
 from core.steps.learn import set_up_from
+from core.steps.size import with_waits_from
 from core.steps.sync import Amendment, Change, ChangeKind, import_listing
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.edits.day_list import with_day_list
@@ -27,13 +29,13 @@ from core.workspace.showing import shown_session, shown_week
 from core.workspace.workspace import Workspace
 from desktop.importing.kinds import PATIENTS
 from desktop.importing.learned_week import in_a_sentence
-from desktop.importing.preview import Choices, ImportOutcome, previewed
+from desktop.importing.preview import NEW_CLINIC, Choices, ImportOutcome, previewed
 from desktop.importing.rows import flagged_rows, skipped_rows
 from desktop.importing.source import Source
 from desktop.widgets import dialogs, words
 from desktop.widgets.document import Document
 
-NEW_CLINIC, SET_UP = "Start a new clinic from this file", "Learn the set-up from its past visits"
+SET_UP = "Learn the set-up from its past visits"
 _LEAST_TO_LEARN = 20  # visits
 _MOST_TRIES = 5  # to work an import out between other desks' bookings
 _TO_ENTER = "To enter"
@@ -150,6 +152,8 @@ class _Importer:
         workspace = (
             without_unused_defaults(imported.workspace) if offers.get(NEW_CLINIC) else imported.workspace
         )
+        if layout.has_waits:
+            workspace = with_waits_from(workspace, wait_log_of(layout), bool(offers.get(SET_UP)))
         counts = ", ".join(f"{imported.count(kind):,} {kind}" for kind in ChangeKind)
         sentence = f"{start}Patients: {counts}, {imported.unchanged:,} unchanged."
         if imported.to_enter:

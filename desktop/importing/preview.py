@@ -29,6 +29,7 @@ from desktop.widgets.grid_model import Column
 from desktop.widgets.holiday_region import computers_country
 from desktop.widgets.workers import Worker
 
+NEW_CLINIC = "Start a new clinic from this file"
 _PREVIEWED = 200
 _ANSWERS_A_ROW = 7
 Result = TypeVar("Result")

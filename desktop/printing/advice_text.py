@@ -1,23 +1,31 @@
 """The sentences about advice that the window and the report share."""
 
 import datetime
+import math
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from core.clock import DAY_NAMES, ONE_WEEK
 from core.steps.advise import Advice, Choice, Evidence, slower_with
 from core.steps.learn import Check, Pair
 from core.steps.shape import Running
+from core.steps.size import Access
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
+from desktop.printing import list_text
 from desktop.widgets import words
 from desktop.widgets.gains import Shift, better_and_worse
 
 
 def verdict(advice: Advice) -> str:
-    best, now = advice.best, advice.current
-    if best is None:
-        return "Keep what you have."
+    """Return the headline, which starts with any waiting list that is growing."""
+    growing = list_text.growing(advice.current.access)
+    if advice.best is None:
+        return f"{growing} It needs more places." if growing else "Keep what you have."
+    return f"{growing} {_best_change(advice.best, advice.current)}".strip()
+
+
+def _best_change(best: Choice, now: Running) -> str:
     if Shift("", now.mean_wait, best.after.mean_wait).gain <= 0:
         return f"{best.change}: it makes nothing worse."
     # From the figures as they are shown beside it, so that the sum adds up.
@@ -74,11 +82,7 @@ def gains(before: Running, after: Running) -> str:
         Shift("places a week", before.places, after.places, "", more_is_better=True),
         Shift("hours a week", before.hours, after.hours, "", least=0.01),
     ]
-    changes += [
-        Shift(f"days to “{kind}”", access.days, after.access[kind].days, "")
-        for kind, access in before.access.items()
-        if kind in after.access and not (access.grows or after.access[kind].grows)
-    ]
+    changes += shifts_in_days(before.access, after.access)
     by_type = [Shift(f"“{kind}”", wait, after.waits.get(kind, 0)) for kind, wait in before.waits.items()]
     named = {kind for kind, wait in before.waits.items() if after.waits.get(kind, 0) >= wait + 1}
     by_type += [
@@ -86,12 +90,25 @@ def gains(before: Running, after: Running) -> str:
         for name, kind in slower_with(before, after)
         if kind not in named
     ][:3]
-    growth = {
-        kind: not access.grows
-        for kind, access in before.access.items()
-        if kind in after.access and access.grows != after.access[kind].grows
-    }
+    growth = changes_in_growth(before.access, after.access)
     return better_and_worse(changes, by_type if after.mean_wait <= before.mean_wait else (), growth)
+
+
+def shifts_in_days(before: Mapping[str, Access], after: Mapping[str, Access]) -> list[Shift]:
+    return [
+        Shift(f"days to “{kind}”", access.days, after[kind].days, "")
+        for kind, access in before.items()
+        if kind in after and math.isfinite(access.days + after[kind].days)
+    ]
+
+
+def changes_in_growth(before: Mapping[str, Access], after: Mapping[str, Access]) -> dict[str, bool]:
+    """Return the visit types whose lists start growing, as True, or stop."""
+    return {
+        kind: not access.grows
+        for kind, access in before.items()
+        if kind in after and access.grows != after[kind].grows
+    }
 
 
 def effects(before: Running, choice: Choice) -> str:

@@ -1,8 +1,9 @@
 """The report for the partners' meeting: two or three pages, about sessions and never about patients."""
 
+import contextlib
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from html import escape
 
@@ -17,13 +18,17 @@ from PySide6.QtGui import (
 )
 
 from core.clock import DAY_NAMES, coming_monday, today
+from core.errors import InputError
 from core.steps.advise import Advice, Choice, Evidence, advise
 from core.steps.learn import Measure, Review, set_up_from, unlike_the_records
 from core.steps.shape import Running, TemplateRow, rows_of
+from core.steps.size import outlook_of, sessions_needed
+from core.waitlist.forecast import SIX_MONTHS
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
-from desktop.printing import advice_text, day_sheet
+from desktop.printing import advice_text, day_sheet, list_text
 from desktop.widgets import words
+from desktop.widgets.formats import DAYS
 
 _WIDTH, _FOOT, _MOST_PAGES = 700.0, 26.0, 3  # pixels, on a page scaled to this width
 _TEXT, _FIGURE = 'align="left" width="40%"', 'align="right"'
@@ -58,7 +63,8 @@ class Report:
         """The clinic as its records show it, if the file has changed that."""
         if not (self.review and self.tried):
             return None
-        return next(advise(set_up_from(Workspace(), self.review.records.clinic))).current
+        # The records' own clinic has no list, so its days could not be compared with the file's.
+        return replace(next(advise(set_up_from(Workspace(), self.review.records.clinic))).current, access={})
 
     @cached_property
     def retemplated(self) -> set[str]:
@@ -83,7 +89,7 @@ def report_pdf(report: Report) -> bytes:
 def _paint(report: Report, device: QPagedPaintDevice) -> None:
     scale = device.width() / _WIDTH
     height = device.height() / scale - _FOOT
-    start, templates = _opening(report) + _changes(report), _templates(report)
+    start, templates = _opening(report) + _waiting_list(report) + _changes(report), _templates(report)
     for shown in range(len(templates), -1, -1):
         document = _laid_out(start + _to_enter(report, templates, shown), height)
         if document.pageCount() <= _MOST_PAGES:
@@ -179,7 +185,7 @@ def _records(review: Review) -> str:
         ("Sessions start late by (min)", _figure(happened.late_start), None),
         ("No-shows (%)", _figure(happened.no_shows, 100), None),
         ("Places left empty (%)", _figure(happened.left_empty, 100), None),
-        ("Days to an appointment", _figure(happened.days_to_an_appointment), None),
+        ("Days that those seen had waited", _figure(happened.days_to_an_appointment), None),
     ]
     verdicts = {
         True: "Yes. Given the same bookings, it has about the same waits and overtime as the records.",
@@ -198,11 +204,39 @@ def _records(review: Review) -> str:
     )
 
 
+def _waiting_list(report: Report) -> str:
+    if not report.advice.current.access:
+        return ""
+    outlook = outlook_of(report.workspace)
+    rows = (
+        [
+            f"{each.type} ({list_text.TRENDS[each.six_months.trend].lower()})",
+            list_text.people(each.waiting[0]),
+            f"{list_text.people(each.six_months.waiting)} ({list_text.in_six_months(each)})",
+            f"{words.percent(each.within_limit[0])}, then {words.percent(each.within_limit[SIX_MONTHS])}",
+            DAYS.show(each.six_months.days),
+        ]
+        for each in outlook.lists
+    )
+    header = (
+        "",
+        "Waiting now",
+        "In six months (9 in 10)",
+        f"Under {list_text.limit(outlook.limit)}",
+        "Days to wait, six months on",
+    )
+    worst = outlook.lists[0]
+    sentences = [list_text.course_of(worst), list_text.why(worst)]
+    with contextlib.suppress(InputError):  # a target whose date has passed asks for no sessions
+        sentences += [list_text.remedy(*pair) for pair in sessions_needed(report.workspace).items()]
+    return f"<h2>The waiting list</h2>{_paragraph(' '.join(sentences))}{_table(header, rows)}"
+
+
 def _changes(report: Report) -> str:
     advice, evidence = report.advice, report.evidence
 
     def row(name: str, week: Running, price: str = "") -> list[str]:
-        days = "–" if week.days is None else words.number(week.days)
+        days = "–" if week.days is None else DAYS.show(week.days)
         return [
             name,
             *map(words.number, (week.mean_wait, week.overtime)),
@@ -216,7 +250,7 @@ def _changes(report: Report) -> str:
         f"<h2>What {'else ' * bool(report.recorded)}to change</h2>",
         _paragraph(advice_text.about_the_list(advice)),
         _table(
-            ("", "Wait (min)", "Overtime (min)", "Places a week", "Days to be seen", "Price"),
+            ("", "Wait (min)", "Overtime (min)", "Places a week", "Days to wait, six months on", "Price"),
             [
                 row("As now", advice.current),
                 *(row(f"{k}. {each.change}", each.after, _price(each)) for k, each in numbered),

@@ -124,8 +124,11 @@ def _is_sure(window: QWidget, erased: Archived) -> bool:
         "of past patients is erased too, whatever its date: their IDs or codes, their usual clinicians and "
         "their own figures. History closes its log."
     )
-    if lapsed := len(erased.past.standby):
-        question += f" Also erased, as due back long ago and never booked: {words.count(lapsed, 'patient')}."
+    if lapsed := len(erased.past.requests):
+        question += (
+            " Also erased, as due back or listed long ago and never "
+            f"booked: {words.count(lapsed, 'patient')}."
+        )
     if erased.still_waiting:
         question += f" Not erased, as still needing a time: {words.count(erased.still_waiting, 'patient')}."
     return dialogs.confirm_for_good(window, question, _BUTTONS[_Fate.ERASE])

@@ -104,13 +104,17 @@ class Menus:
         from desktop.importing.patients import import_patients
         from desktop.importing.roster import holds_a_roster, import_roster
         from desktop.importing.source import Source
+        from desktop.importing.waiting_list import holds_a_waiting_list, import_list
 
         if holds_a_roster(self._window, path):
             if import_roster(self._window, self._document, path):
                 self._document.page_wanted.emit(Destination.MONTH)
             return
+        if holds_a_waiting_list(self._window, source := Source.of(path)):
+            import_list(self._window, self._document, path)
+            return
         before, in_roster = self._document.workspace.diary, self._tabs.current_key is TabId.ROSTER
-        import_patients(self._window, self._document, source := Source.of(path), spread=in_roster)
+        import_patients(self._window, self._document, source, spread=in_roster)
         after = self._document.workspace.diary
         changed = sum(before.stored.get(each.id) is not each for each in after.sessions)
         if self._document.past_visits is source:

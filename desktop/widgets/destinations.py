@@ -20,6 +20,7 @@ class Destination(Enum):
     PLAN = auto()
     MONTH = auto()
     DRAFT = auto()
+    FORECAST = auto()
     HOW_IT_RUNS = auto()
 
     @property
@@ -29,5 +30,6 @@ class Destination(Enum):
             Destination.PLAN: TabId.SESSION,
             Destination.MONTH: TabId.ROSTER,
             Destination.DRAFT: TabId.ROSTER,
+            Destination.FORECAST: TabId.WAITING_LIST,
             Destination.HOW_IT_RUNS: TabId.HISTORY,
         }[self]

@@ -146,13 +146,13 @@ class Flag(Format):
 
 
 class _Days(Number):
-    """Days to an appointment, which are infinite for a list that keeps growing."""
+    """Days to an appointment, which are infinite if no place would ever be reached."""
 
     def _show(self, value: float) -> str:
-        return super()._show(value) if math.isfinite(value) else "growing"
+        return super()._show(value) if math.isfinite(value) else "never"
 
     def _cell(self, value: float) -> Cell:
-        return super()._cell(value) if math.isfinite(value) else "growing"
+        return super()._cell(value) if math.isfinite(value) else "never"
 
 
 class OneOf(Format):

@@ -13,7 +13,7 @@ from core.people import VisitType
 from core.session.rules import RULES, Rule, RuleKind
 from core.whatif.priorities import PRIORITIES, at_priority, priority_of
 from core.workspace.edits.blank_clinic import unused_name
-from core.workspace.edits.requests import with_rebooks
+from core.workspace.edits.demand import with_rebooks
 from core.workspace.edits.visit_types import set_visit_types
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Stack, row

@@ -1,17 +1,10 @@
-"""Drafting the reference week and a large quarter, and clearing a long list."""
+"""Drafting the reference week and a large quarter."""
 
 import time
-from dataclasses import replace
 
 from core.arrays import load_scipy
 from core.steps.draft import draft_roster
-from core.steps.size import clear_the_list
-from core.waitlist.inputs import Backlog
-from core.workspace.diary import Diary
-from core.workspace.inputs import RosterInputs
-from core.workspace.pattern import PatternSession
-from core.workspace.showing import shown_week
-from tests.benchmarks.measure import forget, report, seconds
+from tests.benchmarks.measure import forget, report
 from tests.core.steps.draft.drafts import large_clinic, reference_week
 
 
@@ -29,14 +22,3 @@ def drafts():
         report("  places short", sum(draft.unmet.values()), "", 0)
         if limit == 3:
             report("  over the reference, 8,014.4", 100 * (draft.cost / 8014.4 - 1), "%", 0.5)
-    waiting = replace(draft.workspace.waiting_list, backlogs=(Backlog("Follow-up", 5000, 800),))
-    one_type = replace(draft.workspace, waiting_list=waiting, roster=RosterInputs())
-    pattern = tuple(PatternSession(each) for each in draft.sessions if each.date in shown_week(one_type))
-    report(
-        "A year ahead with 5,000 waiting, and the extra places needed",
-        seconds(
-            lambda: clear_the_list(replace(one_type, diary=Diary(pattern)), shown_week(one_type).first), 3
-        ),
-        "s",
-        1,
-    )

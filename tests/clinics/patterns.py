@@ -1,10 +1,11 @@
 """A workspace's pattern: in the simulator's form, and as Slotwise expects it to run."""
 
-from core.clock import clock_text
+from core.clock import clock_text, coming_monday
+from core.steps.advise import advise
 from core.steps.learn import Records, set_up_from
-from core.steps.shape import as_it_runs, running
-from core.workspace.access import AccessModel
+from core.steps.shape import as_it_runs
 from core.workspace.edits.blank_clinic import without_unused_defaults
+from core.workspace.pattern import standing
 from core.workspace.workspace import Workspace
 from tests.clinics.exports import log_of
 
@@ -14,13 +15,15 @@ def learned(rows):
 
 
 def current_week(workspace):
-    model = AccessModel(workspace)
-    return running(workspace, model.present, model)
+    return next(advise(workspace)).current
 
 
 def to_play(workspace, pattern=None):
     """The pattern that is to stand, unless another is given."""
-    sessions = (as_it_runs(workspace, each.session) for each in pattern or AccessModel(workspace).present)
+    sessions = (
+        as_it_runs(workspace, each.session)
+        for each in pattern or standing(workspace.diary.pattern, coming_monday())
+    )
     return [
         {
             "clinician": each.clinician,

@@ -38,14 +38,17 @@ from core.files.imports.vocabulary import (
     is_nobody,
     is_remote,
 )
+from core.files.imports.waits import wait_log_of
 from core.files.tables.dates import date_question
 from core.files.tables.numbers import is_blank, is_error, read_minutes, read_number, read_rates, unit_in
 from core.files.tables.table import RowNote, Table, headings_of, unused_columns
 from core.files.tables.text import first_few
+from core.history.waits import Basis
 from core.progress import checkpoint
 from core.workspace.lines import NO_OVERRIDES, Booking, Line, Overrides, Place
 from core.workspace.list_rows import Canceller, Listing, ListRow
 from core.workspace.system_record import Kept, SystemRecord
+from core.workspace.waiting import Since, Wait
 
 _CLOCKS = {
     "booked": "time",
@@ -64,6 +67,7 @@ _WHY = {
     _HIDDEN: "hidden in the workbook",
 }
 _MOST_LISTED = 150_000
+_SINCE = {Basis.REFERRAL: Since.REFERRAL, Basis.DUE: Since.DUE, Basis.BOOKING: Since.BOOKING}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -200,6 +204,7 @@ class _ListReader:
         self._slots, self._has_dates = layout.slots(), bool(np.isfinite(layout.dates.days).any())
         self._kept = [column_named(layout.table, heading) for heading in layout.settings.keep]
         self._kinds = kinds_of_rows(layout, self._meanings)
+        self._waits = wait_log_of(layout, self._meanings) if layout.has_waits else None
         # A “Booking ID” may be a whole course's, as a calendar's is.
         ids = layout.columns.get("booking_id")
         self._has_references = ids is not None and "appointment" in concepts_of(ids.heading)
@@ -290,7 +295,14 @@ class _ListReader:
             time=place.time,
             overrides=place.overrides,
             system=SystemRecord(attended=bool(attended), reference=reference, kept=kept),
+            wait=self._wait(row),
         )
+
+    def _wait(self, row: int) -> Wait | None:
+        if not (self._waits and (since := _SINCE.get(self._waits.basis[row]))):
+            return None
+        date = datetime.date.fromordinal(int(self._waits.since[row]))
+        return Wait(date, since, bool(self._waits.is_urgent[row]))
 
     def is_due(self, row: int) -> bool:
         """Return whether the row's date has come."""

@@ -23,6 +23,7 @@ from core.files.imports.guess import Guess, column_named
 from core.files.imports.guess_lengths import guess_lengths
 from core.files.imports.guess_statuses import guess_statuses, guess_unknown_status
 from core.files.imports.guess_times import guess_booked, guess_date, guess_visit
+from core.files.imports.guess_waits import guess_waits
 from core.files.imports.guess_words import guess_people, guess_whose_list
 from core.files.imports.left_over import ask_about_left_overs
 from core.files.imports.ranges import with_ranges_parted
@@ -38,6 +39,7 @@ from core.files.tables.text import key_of, role_by_pattern
 from core.progress import checkpoint
 
 _STEPS = (
+    guess_waits,
     guess_statuses,
     guess_people,
     guess_date,
@@ -84,6 +86,11 @@ class Layout:
         return self._on_the_clock.moments.get(role) or self._as_written(role)
 
     @property
+    def has_waits(self) -> bool:
+        """Whether it says when its patients were referred, fell due or were booked."""
+        return bool(self.columns.keys() & {"referral", "due", "booking_date"})
+
+    @property
     def clock_notes(self) -> list[str]:
         return self._on_the_clock.notes
 
@@ -126,7 +133,9 @@ class Layout:
         moments = read_moments(column, self.settings.date_order)
         if moments.example and "/" in moments.example:
             others = (
-                self.columns[role] for role in ("date", "booking_date", *_CLOCKS) if role in self.columns
+                self.columns[role]
+                for role in ("date", "booking_date", "referral", "due", *_CLOCKS)
+                if role in self.columns
             )
             orders = set(filter(None, map(order_shown_by, others))) or _orders_beside(moments, self.table)
             if len(orders) == 1:

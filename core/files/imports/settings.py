@@ -31,6 +31,10 @@ ROLES = {
     "blocked": "Blocked mark",
     "reason": "Reason for cancelling",
     "booking_date": "Date of booking",
+    "referral": "Referral date",
+    "due": "Due date",
+    "removed": "Removal date",
+    "priority": "Priority",
     "booking_id": "Booking ID",
     "sd": "Spread of length",
     "no_show": "No-show rate",
@@ -40,6 +44,7 @@ ROLES = {
 ATTENDED, MISSED, CANCELLED, BOOKED, FREE = "attended", "no-show", "cancelled", "booked", "free"
 IGNORED = "ignored"  # neither came nor missed, and no patient of a list
 MEANINGS = ATTENDED, MISSED, CANCELLED, BOOKED, FREE, BLOCKED, IGNORED
+URGENT, ROUTINE = "urgent", "routine"
 COLUMN = "column"  # a question whose choices are a heading, "=", and a role or nothing
 SPAN = "span"  # a question whose choices are a start's heading, a tab, and an end's
 
@@ -65,12 +70,17 @@ class ImportSettings(Answers):
     ignore: tuple[str, ...] = ()
     timezone: str = ""
     date: str = ""
+    urgencies: dict[str, str] = field(default_factory=dict)  # `URGENT` or `ROUTINE`, by `status_key`
+    visit_type: str = ""  # for a waiting list that does not say
 
     def answered(self, option: str, choice: str) -> "ImportSettings":
         """With one of the choices of an `Ambiguous` question."""
         if option == "status":
             word, _, meaning = choice.rpartition("=")
             return replace(self, statuses=self.statuses | {status_key(word): meaning})
+        if option == "urgency":
+            word, _, urgency = choice.rpartition("=")
+            return replace(self, urgencies=self.urgencies | {status_key(word): urgency})
         if option == COLUMN:
             heading, _, role = choice.rpartition("=")
             if not role:

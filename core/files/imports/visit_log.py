@@ -12,6 +12,7 @@ import numpy as np
 from core.arrays import Flags, Floats
 from core.clock import today
 from core.errors import InputError
+from core.files.imports.labels import labels_of
 from core.files.imports.layout import Layout, layout_of, read_export
 from core.files.imports.no_patients import kinds_of_rows
 from core.files.imports.row_notes import Problems, RowNotes
@@ -19,6 +20,7 @@ from core.files.imports.settings import ATTENDED, BOOKED, CANCELLED, FREE, MISSE
 from core.files.imports.spans import between_offsets, minutes_between
 from core.files.imports.statuses import NOT_KNOWN, row_meanings, status_question
 from core.files.imports.vocabulary import BLOCKED, is_remote
+from core.files.imports.waits import wait_log_of
 from core.files.tables.dates import date_question
 from core.files.tables.numbers import Lengths, is_blank, read_minutes
 from core.files.tables.table import Table, TableColumn
@@ -111,10 +113,10 @@ class _LogReader:
             attended=attended | short,
             missed=missed,
             types=types,
-            clinicians=_labels(columns.get("clinician"), len(table)),
-            patients=_labels(columns.get("patient") or whole_name, len(table)),
-            sessions=_labels(columns.get("session"), len(table)),
-            rooms=_labels(columns.get("room"), len(table)),
+            clinicians=labels_of(columns.get("clinician"), len(table)),
+            patients=labels_of(columns.get("patient") or whole_name, len(table)),
+            sessions=labels_of(columns.get("session"), len(table)),
+            rooms=labels_of(columns.get("room"), len(table)),
             days=dated.days,
             booked=layout.moments("booked").clocks,
             arrival=layout.moments("arrival").clocks,
@@ -128,7 +130,8 @@ class _LogReader:
             cancelled=(meanings == CANCELLED) & understood,
             open=(meanings == BOOKED) & understood,
             empty=(meanings == FREE) & understood,
-            sites=_labels(_without_remote(columns.get("site")), len(table)),
+            sites=labels_of(_without_remote(columns.get("site")), len(table)),
+            waits=replace(wait_log_of(layout, meanings), type_names=types.names, types=types.codes),
             layout=layout,
             lengths=lengths,
             skipped=problems.as_notes(),
@@ -222,29 +225,13 @@ def _about_the_forgotten(minutes: Floats, forgotten: Flags, left_out: bool) -> s
     return f"{these}: counted, which takes the spread from {spreads}."
 
 
-def _labels(column: TableColumn | None, rows: int) -> Labels:
-    if column is None:
-        return Labels([], np.full(rows, -1))
-    counts = np.bincount(column.codes, minlength=len(column.texts)).tolist()
-    index: dict[str, int] = {}
-    names: list[tuple[int, str]] = []
-    codes = []
-    for text, count in zip(column.texts, counts, strict=True):
-        codes.append(code := index.setdefault(text.casefold(), len(index)) if text else -1)
-        if code == len(names):
-            names.append((count, text))
-        elif code >= 0 and count > names[code][0]:  # the commonest spelling is shown
-            names[code] = count, text
-    return Labels([name for _, name in names], column.spread(codes))
-
-
 def _without_remote(sites: TableColumn | None) -> TableColumn | None:
     return sites and replace(sites, texts=["" if is_remote(text) else text for text in sites.texts])
 
 
 def _types(column: TableColumn | None, booked: Flags) -> Labels:
     """Only types that were booked count, and every row has one."""
-    labels = _labels(column, len(booked))
+    labels = labels_of(column, len(booked))
     names = [*labels.names, "No type" if column else "All visits"]
     codes = labels.codes % len(names)
     used = np.unique(codes[booked])

@@ -29,7 +29,16 @@ from core.roster.availability import Availability, DraftAim, DraftInputs, Prefer
 from core.roster.repeat import Repeat
 from core.session.as_run import Overlaps
 from core.session.rules import RuleKind
-from core.waitlist.inputs import Backlog, CapacityGoal, CycleSession, ListTarget, WaitingListInputs
+from core.waitlist.inputs import (
+    Aim,
+    Backlog,
+    CapacityGoal,
+    CycleSession,
+    FollowUp,
+    ListTarget,
+    WaitingListInputs,
+)
+from core.waitlist.records import Departure, Exit, ExpectedList, ListLessons, ListRecords, OpenVisit, PastWeek
 from core.workspace.blocked import Blocked
 from core.workspace.day import LiveDay
 from core.workspace.diary import Diary
@@ -37,11 +46,12 @@ from core.workspace.extras import Arrivals, CurrentBooking, Extras
 from core.workspace.inputs import Demand, LiveInputs, RosterInputs, TemplateOptions
 from core.workspace.lines import NO_OVERRIDES, Booking, Overrides, Place
 from core.workspace.pattern import PatternSession
+from core.workspace.requests import Request, Wants
 from core.workspace.roster_notes import RosterNote
 from core.workspace.sessions import DatedSession, Mode, Status
-from core.workspace.standby import Standby
 from core.workspace.system_record import NOT_IN_THE_SYSTEM, Kept, PassedOn, SystemRecord, Whereabouts
 from core.workspace.unplaced import Reason, Removal, Removed, Unplaced
+from core.workspace.waiting import Since, Wait
 from core.workspace.workspace import View, Workspace
 
 _VISIT_TYPE = record(
@@ -105,6 +115,7 @@ _BOOKING = record(
     id=TEXT,
     revision=WHOLE,
     system=null_for(NOT_IN_THE_SYSTEM, _SYSTEM_RECORD),
+    wait=optional(record(Wait, date=DATE, since=choice(Since), is_urgent=FLAG)),
 )
 _ARRIVALS = record(Arrivals, per_hour=NUMBER, type=TEXT, priority=FLAG)
 _EXTRAS = record(
@@ -261,12 +272,55 @@ _WAITING_LIST = record(
             requests=optional(NUMBER),
             leaving=NUMBER,
             urgent=NUMBER,
-            follow_ups=NUMBER,
-            followed_by=TEXT,
-            follow_up_weeks=WHOLE,
+            counted_on=optional(DATE),
+            requests_typed_on=optional(DATE),
         )
     ),
-    target=record(ListTarget, by=TEXT, share=NUMBER, days=NUMBER, size=WHOLE, date=optional(DATE)),
+    target=record(ListTarget, by=choice(Aim), share=NUMBER, days=NUMBER, size=WHOLE, date=optional(DATE)),
+    follow_ups=many(record(FollowUp, after=TEXT, type=TEXT, visits=NUMBER, weeks=WHOLE)),
+)
+_DEPARTURE = record(
+    Departure,
+    type=TEXT,
+    since=DATE,
+    left=DATE,
+    count=WHOLE,
+    exit=choice(Exit),
+    were_due=FLAG,
+    were_urgent=FLAG,
+)
+_LIST_LESSONS = record(
+    ListLessons,
+    type=TEXT,
+    listed_on=optional(DATE),
+    learned_on=optional(DATE),
+    requests=optional(NUMBER),
+    visits=optional(NUMBER),
+    growth=NUMBER,
+    seasons=many(NUMBER),
+    drift=NUMBER,
+    turns=many(NUMBER),
+    filled=optional(NUMBER),
+    weeks_early=WHOLE,
+)
+_LIST_RECORDS = record(
+    ListRecords,
+    departures=a_line_each(_DEPARTURE),
+    covers_from=optional(DATE),
+    covers_until=optional(DATE),
+    booked_on=optional(DATE),
+    open_visits=a_line_each(record(OpenVisit, type=TEXT, date=DATE, since=DATE, was_due=FLAG)),
+    past=a_line_each(
+        record(
+            PastWeek, type=TEXT, monday=DATE, waiting=WHOLE, requests=optional(WHOLE), seen=optional(WHOLE)
+        )
+    ),
+    lessons=a_line_each(_LIST_LESSONS),
+    expected=a_line_each(
+        record(
+            ExpectedList, type=TEXT, made_on=DATE, waiting=many(NUMBER), low=many(NUMBER), high=many(NUMBER)
+        )
+    ),
 )
 _AVAILABILITY = record(
     Availability,
@@ -305,15 +359,18 @@ _HISTORY = record(
     use_place=FLAG,
     place_effect=record(PlaceEffect, slope=NUMBER, last=NUMBER),
     cancellations=NUMBER,
+    clinic_cancellations=NUMBER,
+    withdrawn=NUMBER,
     weeks_away=NUMBER,
     rebooks=NUMBER,
     requests_are_learned=FLAG,
 )
-_STANDBY = record(
-    Standby,
+_REQUEST = record(
+    Request,
     patient=_BOOKING,
     asked=DATE,
-    due=optional(DATE),
+    wants=choice(Wants),
+    is_imported=FLAG,
     first=optional(DATE),
     weekdays=many(WHOLE),
     not_before=NUMBER,
@@ -354,6 +411,7 @@ WORKSPACE = record(
     ),
     draft=_DRAFT,
     own_priorities=FLAG,
-    standby=a_line_each(_STANDBY),
+    requests=a_line_each(_REQUEST),
+    list_records=_LIST_RECORDS,
     roster_notes=a_line_each(_ROSTER_NOTE),
 )

@@ -30,6 +30,7 @@ _REASONS = {
     "Time was taken": Reason.TIME_TAKEN,
 }
 _NOTES_OF_LIKELY_LEAVE = "Likely leave", "Likely closed"
+_EXAMPLE_TARGET = {"by": "share", "share": 0.92, "days": 28.0, "size": 100, "date": None}
 _REMOVALS = {"Cancelled here": Removal.CANCELLED_HERE, "Undone": Removal.UNDONE}
 
 
@@ -62,11 +63,40 @@ def upgrade(body: Json, week: datetime.date | None) -> str:
     _upgrade_those_without_a_session(diary)
     for spell in diary.get("absences", {}).get("leave", []):
         spell["is_likely"] = bool(spell.get("imported")) and spell.get("note") in _NOTES_OF_LIKELY_LEAVE
-    for entry in body.get("standby", []):
-        entry["patient"] = _booking(entry["patient"])
+    body["requests"] = [_request(entry) for entry in body.pop("standby", [])]
+    _upgrade_the_waiting_list(body)
     if day := body.get("live", {}).get("day"):
         _upgrade_the_day(day)
     return ""
+
+
+def _request(standby: Json) -> Json:
+    """Return an entry of the standby list as one of the waiting list."""
+    patient, due = _booking(standby["patient"]), standby.pop("due", None)
+    if due:
+        return standby | {"patient": patient | {"wait": {"date": due, "since": "due"}}, "wants": "a_time"}
+    return standby | {"patient": patient, "wants": "a_sooner_time"}
+
+
+def _upgrade_the_waiting_list(body: Json) -> None:
+    """List the follow-ups by themselves, and leave no target where version 3 had only its example."""
+    waiting, demand = body.setdefault("waiting_list", {}), body.get("roster", {}).get("demand", [])
+    backlogs, waiting["follow_ups"] = waiting.get("backlogs", []), []
+    for backlog in backlogs:
+        visits, kind = backlog.pop("follow_ups", 0), backlog.pop("followed_by", "")
+        weeks = backlog.pop("follow_up_weeks", 0)
+        if visits and kind:
+            follow_up = {"after": backlog["type"], "type": kind, "visits": visits, "weeks": weeks}
+            waiting["follow_ups"].append(follow_up)
+        # The long run's requests stood in for those of its visit type.
+        is_of_the_long_run = backlog["type"] == (waiting.get("type") or body["visit_types"][0]["name"])
+        if is_of_the_long_run and backlog.get("waiting") and backlog.get("requests") is None:
+            backlog["requests"] = waiting.get("requests_per_week")
+    target = _EXAMPLE_TARGET | waiting.get("target", {})
+    is_in_use = any(each.get("waiting") for each in backlogs) or body.get("draft", {}).get("by") == "list"
+    waiting["target"] = target if is_in_use or target != _EXAMPLE_TARGET else {}
+    for wanted in demand:
+        wanted["lead"] = max(wanted.get("lead", 0), 0)
 
 
 def _usual_slot(visit_type: Json) -> float:

@@ -9,14 +9,15 @@ from typing import NamedTuple
 
 from core.clock import ONE_DAY, coming_monday, monday_of, today
 from core.errors import InputError
-from core.progress import checkpoint
+from core.progress import aside, checkpoint
 from core.session.rules import RuleKind
 from core.session.search.nothing_worse import SAME_MINUTES, SAME_SHARE, WORTH_RETYPING
 from core.steps.advise.ideas import Idea, Ideas, on_time
 from core.steps.shape import Running, rows_of, running
-from core.workspace.access import AccessModel
+from core.steps.size import Access, access_of
 from core.workspace.diary import Diary
 from core.workspace.edits.repeating import first_clear_date, from_date_on
+from core.workspace.pattern import standing
 from core.workspace.sessions import DatedSession, Mode
 from core.workspace.workspace import Workspace
 
@@ -88,6 +89,11 @@ class Advice:
         return next((choice for choice in self.choices if choice.is_free), None)
 
     @property
+    def growing(self) -> list[str]:
+        """The visit types whose lists are growing."""
+        return [kind for kind, access in self.current.access.items() if access.grows]
+
+    @property
     def has_new_templates(self) -> bool:
         return self.advised is not None and self.advised.pattern != self.current.pattern
 
@@ -95,19 +101,21 @@ class Advice:
 def advise(workspace: Workspace) -> Iterator[Advice]:
     """Ever fuller advice. Whatever the file's priorities, a free change leaves nothing worse."""
     workspace = replace(workspace, own_priorities=False)
-    model = AccessModel(workspace)
-    current = running(workspace, model.present, model)
+    current = replace(
+        running(workspace, standing(workspace.diary.pattern, coming_monday())), access=access_of(workspace)
+    )
     if not current.pattern:
         raise InputError("There is no repeating session with places, so there is nothing to advise on.")
     yield (advice := Advice(current))
     ideas = Ideas(workspace, current)
     for number, idea in enumerate(ideas.all()):
         checkpoint(number / 12)
-        after = running(replace(workspace, visit_types=idea.types), idea.pattern, model)
+        after = running(replace(workspace, visit_types=idea.types), idea.pattern)
+        since = _start_of(workspace.diary, current, after)
+        after = replace(after, access=_access_after(workspace, current, after, since))
         if not number:
             advice = replace(advice, advised=after)
         if _gain(current, after) > 0 or (not number and advice.has_new_templates):
-            since = _start_of(workspace.diary, current, after)
             shortened = _shortened(workspace, current, after) if idea.types == workspace.visit_types else ()
             choice = Choice(
                 idea, after, _price(current, after), since, _slower_for(current, after), shortened
@@ -115,6 +123,25 @@ def advise(workspace: Workspace) -> Iterator[Advice]:
             ranked = sorted((*advice.choices, choice), key=partial(_rank, current))
             advice = replace(advice, choices=tuple(ranked[:_MOST_LISTED]))
         yield advice
+
+
+def _access_after(
+    workspace: Workspace, before: Running, after: Running, since: datetime.date | None
+) -> dict[str, Access]:
+    """Return the forecast's figures for the roster that making this change would give."""
+    pairs = zip(before.pattern, after.pattern, strict=True)
+    if all((old.session.mix, old.session.end) == (new.session.mix, new.session.end) for old, new in pairs):
+        return before.access
+    with aside():
+        return access_of(replace(workspace, diary=_with_new_templates(workspace.diary, before, after, since)))
+
+
+def _with_new_templates(diary: Diary, before: Running, after: Running, since: datetime.date | None) -> Diary:
+    for new in after.retemplated_since(before):
+        series = next(each for each in diary.pattern if each.id == new.id)
+        if since and series.next_date(since):
+            diary = from_date_on(diary, series, new.session, since).diary
+    return diary
 
 
 def _gain(before: Running, after: Running) -> float:
@@ -195,10 +222,7 @@ def with_choice(workspace: Workspace, advice: Advice, choice: Choice) -> Workspa
     diary = workspace.diary
     if choice.idea.types != workspace.visit_types:
         diary = diary.with_each_session(_with_its_own_times_as_current)
-    for new in choice.after.retemplated_since(advice.current):
-        series = next(each for each in diary.pattern if each.id == new.id)
-        if choice.since and series.next_date(choice.since):
-            diary = from_date_on(diary, series, new.session, choice.since).diary
+    diary = _with_new_templates(diary, advice.current, choice.after, choice.since)
     if choice.idea.starts_on_time:
         diary = diary.with_each_session(on_time)
     return replace(workspace, diary=diary, visit_types=choice.idea.types)

@@ -10,6 +10,8 @@ from core.clock import coming_monday
 from core.people import Clinician
 from core.roster.availability import Availability, DraftAim
 from core.steps.draft.rules import Shift, rooms_are_full, too_close, weekly_hours
+from core.workspace.demand import demand_of, weekly_demand
+from core.workspace.edits.demand import with_demand
 from core.workspace.pattern import PatternSession, standing
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -73,6 +75,13 @@ def drafted_by(workspace: Workspace, aim: DraftAim) -> Workspace:
         listed = set(map(weekly_hours, offered))
         present = (each for each in _present_hours(workspace) if weekly_hours(each) not in listed)
         offered = (*present, *offered)
+    if aim == DraftAim.PLACES != workspace.draft.by:  # exact places start as the requests
+        for kind, requests in weekly_demand(workspace).items():
+            workspace = (
+                workspace
+                if demand_of(workspace, kind).patients
+                else with_demand(workspace, kind, patients=min(requests, 20_000))
+            )
     return replace(workspace, draft=replace(workspace.draft, by=aim, availability=offered))
 
 

@@ -1,4 +1,5 @@
-"""Drafting for days to an appointment: the present pattern, with the least change that meets each target.
+"""Drafting for days to an appointment: the present pattern, with the least change after which no list grows
+and each type meets any target that was set for it.
 
 Places first come from spare time and from types that can do without them, and then from new sessions. What is
 still short goes by priority. It is shared in proportion only after a cut, or in a first roster, so that no
@@ -11,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from core.clock import Dates
+from core.clock import ONE_WEEK, Dates
 from core.progress import aside, checkpoint
 from core.roster.availability import Availability, Preference
 from core.roster.repeat import Repeat
@@ -22,9 +23,9 @@ from core.steps.draft.opening import Opener
 from core.steps.draft.proposal import Proposal, ProposedWeek
 from core.steps.draft.rules import covering
 from core.steps.draft.trading import Pattern, Trader
-from core.workspace.access import AccessModel
+from core.steps.size import OtherPatterns
 from core.workspace.pattern import PatternSession, hours_a_week, places_a_week
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
 _MOST_STEPS = 150
@@ -58,8 +59,9 @@ def draft_access(workspace: Workspace, weeks: Sequence[Dates], is_trial: bool = 
 
 class _Drafting:
     def __init__(self, workspace: Workspace, week: Dates) -> None:
-        self._workspace, self._week, self._model = workspace, week, AccessModel(workspace)
+        self._workspace, self._week = workspace, week
         self.present = running_pattern(workspace, week.first)
+        self._model = OtherPatterns(_without_an_earlier_draft(workspace, week), self.present, week.first)
         self.pattern: Pattern = list(self.present)
         sessions = [series.session for series in self.present]
         with aside():
@@ -88,15 +90,18 @@ class _Drafting:
     def lost_to_leave(self, weeks: Sequence[ProposedWeek]) -> Counter[str]:
         """The places that these weeks lack, because they have more leave than the targets allow for."""
         model, lost = self._model, Counter[str]()
-        for kind in model.demand:
+        for kind in model.types:
             weekly = places_a_week(self.pattern, kind)
-            needed = min(weekly * (1 - model.weeks_away), model.bookings(kind) / _BUSY_LOAD) * len(weeks)
+            needed = min(
+                weekly * (1 - self._workspace.history.weeks_away), model.bookings(kind) / _BUSY_LOAD
+            ) * len(weeks)
             short = needed - sum(session.mix[kind] for week in weeks for session in week.sessions)
             lost[kind] = math.floor(short) * (short > _BEARABLE_LOSS * weekly)
         return +lost
 
     def cautions(self) -> Iterator[str]:
-        if not self._model.weeks_away:
+        absences = self._workspace.diary.absences
+        if not (self._workspace.history.weeks_away or absences.leave or absences.holidays):
             yield "No leave is allowed for. Enter some, or the share of sessions that are usually away."
         asked, drafted = self._workspace.draft.hours, hours_a_week(self.pattern)
         longest = max((each.session.end - each.session.start for each in self.pattern), default=0) / 60
@@ -110,19 +115,21 @@ class _Drafting:
 
     def misses(self) -> Iterator[str]:
         model = self._model
-        for kind, access in model.by_type(self.pattern).items():
-            if access.days <= model.target(kind) + 0.05:
+        for kind in model.types:
+            target, days = model.target(kind), model.of(kind, self.pattern).days
+            if target is None or days <= target + 0.05:
                 continue
-            takes = f"{kind} takes {access.days:.1f} days, not {model.target(kind):g}"
-            if math.isinf(access.days):
-                takes = f"{kind} takes ever longer, not {model.target(kind):g} days"
-            if (fewest := model.fewest_days(kind)) > model.target(kind):
+            takes = (
+                f"{kind} takes {'ever longer' if math.isinf(days) else f'{days:.1f} days'}, not {target:g}"
+            )
+            takes += " days" if math.isinf(days) else ""
+            if (fewest := model.fewest_days(kind)) > target:
                 yield f"{takes}: people book ahead, so with any number of places it is about {fewest:.1f}."
             elif not self.lacking[kind]:
                 yield f"{takes}: it has places enough, but on too few days."
 
     def _count(self) -> None:
-        self.lacking = Counter({kind: self._model.lacking(kind, self.pattern) for kind in self._model.demand})
+        self.lacking = Counter({kind: self._model.lacking(kind, self.pattern) for kind in self._model.types})
 
     @property
     def _sessions(self) -> list[DatedSession]:
@@ -203,7 +210,7 @@ class _Drafting:
 
         def harm(series: PatternSession) -> tuple[float, ...]:
             session, rest = series.session, [each for each in self.pattern if each is not series]
-            places = {kind: places_a_week(rest, kind) for kind in self._model.demand}
+            places = {kind: places_a_week(rest, kind) for kind in self._model.types}
             loads = [self._model.bookings(kind) / max(count, 0.01) for kind, count in places.items()]
             return (
                 (session.clinician, session.day, session.start) not in unwanted,
@@ -219,6 +226,30 @@ class _Drafting:
         if able:
             self.pattern.remove(min(able, key=harm))
         return bool(able)
+
+
+def _without_an_earlier_draft(workspace: Workspace, first_week: Dates) -> Workspace:
+    """Return the workspace whose dated weeks to be drafted follow the pattern again, where nobody is booked.
+
+    Those weeks are about to be replaced, so what an earlier draft put in them must not count.
+    """
+    diary, dates = (
+        workspace.diary,
+        Dates(first_week.first, first_week.first + (workspace.draft.weeks or 0) * ONE_WEEK),
+    )
+    staying = [
+        each
+        for each in diary.sessions
+        if each.bookings
+        or each.locked
+        or each.status is not Status.OPEN
+        or not dates.first <= each.date < dates.last
+    ]
+    return (
+        replace(workspace, diary=replace(diary, sessions=tuple(staying)))
+        if len(staying) < len(diary.sessions)
+        else workspace
+    )
 
 
 def _covers(half: int, offered: Availability) -> bool:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from core.clock import Dates, coming_monday
+from core.clock import Dates
 from core.progress import aside, checkpoint
 from core.steps.draft.availability import availability_of, running_pattern
 from core.steps.draft.fitting import standard_of
@@ -15,7 +15,7 @@ from core.steps.draft.opening import Opener
 from core.steps.draft.proposal import Proposal, ProposedWeek
 from core.steps.draft.rules import weekly_hours
 from core.steps.draft.turns import Turns
-from core.steps.size import extras_needed, types_on_target, weeks_until_due
+from core.steps.size import sessions_needed, types_on_target, weeks_until_due
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -49,7 +49,7 @@ def list_short(workspace: Workspace, weeks: Sequence[Dates], needed: Counter[str
 
 class _Extras:
     def __init__(self, workspace: Workspace, weeks: Sequence[Dates]) -> None:
-        self._workspace, self._first, self._monday = workspace, weeks[0], coming_monday()
+        self._workspace, self._first = workspace, weeks[0]
         dated = workspace.diary.between(Dates(weeks[0].first, weeks[-1].last))
         hours = list(map(weekly_hours, dated))
         often, latest = Counter(hours), dict(zip(hours, dated, strict=True))
@@ -78,12 +78,12 @@ class _Extras:
     def lacking(self, weeks: Sequence[ProposedWeek]) -> Counter[str]:
         """The further places in each of the drafted weeks that would reach the target."""
         with aside():
-            needed = extras_needed(self._applied(weeks), self._monday)
+            needed = {kind: each.to_reach for kind, each in sessions_needed(self._applied(weeks)).items()}
         hopeless = (kind for kind, extra in needed.items() if extra is None)
         self.misses = tuple(
             f"No number of {kind} places reaches the target by its date." for kind in hopeless
         )
-        scale = (weeks_until_due(self._workspace.waiting_list.target, self._monday) + 1) / len(weeks)
+        scale = (weeks_until_due(self._workspace.waiting_list.target) - 1) / len(weeks)
         return Counter({kind: math.ceil(extra * max(scale, 1)) for kind, extra in needed.items() if extra})
 
     def open_weekly(self, lacking: Counter[str]) -> bool:
@@ -96,7 +96,7 @@ class _Extras:
     def no_longer_than_needed(self) -> list[ProposedWeek]:
         def on_target(until: int | None) -> set[str]:
             with aside():
-                return types_on_target(self._applied(self.weeks(until)), self._monday)
+                return types_on_target(self._applied(self.weeks(until)))
 
         if not self.weekly:
             return self._present

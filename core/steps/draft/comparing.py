@@ -12,8 +12,7 @@ from core.session import memo
 from core.steps.draft.availability import running_pattern
 from core.steps.draft.roster import Draft
 from core.steps.shape import solve_week
-from core.steps.size import days_to_an_appointment
-from core.workspace.access import AccessModel
+from core.steps.size import Access, access_of
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from core.workspace.solver_inputs import current_rule, solver_session
@@ -24,12 +23,12 @@ from core.workspace.workspace import Workspace
 class Side:
     """The draft or the present roster. `shares` say how often a pattern's sessions run in a week, by id.
 
-    `days` are infinite for a list that grows without end. The `totals` come last.
+    `access` is the forecast of each visit type with this roster. The `totals` come last.
     """
 
     sessions: Sequence[DatedSession]
     shares: dict[str, float]
-    days: dict[str, float]
+    access: dict[str, Access]
     totals: Totals | None = None
 
     def count(
@@ -47,7 +46,7 @@ class Side:
 
 @dataclass(frozen=True)
 class RosterFigures:
-    """A pattern for access has `targets`, and days for the long run. Others have their last week's."""
+    """`targets` are the days to an appointment that the user has set, for a draft that goes by those."""
 
     draft: Draft
     new: Side
@@ -61,28 +60,13 @@ class RosterFigures:
 
 def compared(workspace: Workspace, draft: Draft) -> Iterator[RosterFigures]:
     """First without the waits and overtime, and then with each side's."""
-    model, is_for_access = (
-        AccessModel(workspace),
-        workspace.draft.by == DraftAim.ACCESS and not draft.is_dated,
-    )
-    targets = {kind: model.target(kind) for kind in model.demand if is_for_access}
-
-    def days(roster: Workspace, pattern: Sequence[PatternSession]) -> dict[str, float]:
-        if not is_for_access:
-            queues = days_to_an_appointment(roster, draft.dates)
-            return (
-                {kind: model.with_lead(kind, days) for kind, days in queues.items()}
-                if workspace.draft.by == DraftAim.ACCESS
-                else queues
-            )
-        return {
-            kind: float("inf") if access.grows and access.days > targets[kind] else access.days
-            for kind, access in model.by_type(pattern).items()
-        }
+    is_for_access = workspace.draft.by == DraftAim.ACCESS
+    targets = {each.type: each.target for each in workspace.roster.demand if each.target and is_for_access}
 
     def side(roster: Workspace, sessions: Sequence[DatedSession], pattern: Sequence[PatternSession]) -> Side:
         shares = {series.id: series.repeat.times_a_week for series in pattern if not draft.is_dated}
-        return Side(sessions, shares, days(roster, pattern))
+        with aside():
+            return Side(sessions, shares, access_of(roster))
 
     old = side(workspace, draft.present, running_pattern(workspace, draft.dates.first))
     yield (answer := RosterFigures(draft, side(draft.workspace, draft.sessions, draft.pattern), old, targets))

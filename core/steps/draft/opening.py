@@ -13,6 +13,7 @@ from core.steps.draft.availability import availability_of, limited
 from core.steps.draft.fitting import Standard, fitted
 from core.steps.draft.rules import contracts, has_room_for, may_hold
 from core.steps.shape.relaying import LaidSlot
+from core.workspace.demand import weekly_demand
 from core.workspace.edits.dated import empty_session
 from core.workspace.lines import Place
 from core.workspace.ordering import spread_evenly
@@ -35,8 +36,9 @@ class Opener:
         self._priority = {wanted.type: wanted.priority for wanted in workspace.roster.demand}
         singles = (kind for kind in workspace.visit_types if kind.seats == 1)
         self._slots = {kind.name: max(kind.booked_for, 1) for kind in singles}
-        usual = {wanted.type: wanted.patients for wanted in workspace.roster.demand if wanted.patients}
-        self._usual = usual or dict(sum((session.mix for session in present), Counter[str]()))
+        self._usual = weekly_demand(workspace) or dict(
+            sum((session.mix for session in present), Counter[str]())
+        )
 
     def minutes(self, lacking: Lacking) -> float:
         return sum(count * self._slots.get(kind, 0) for kind, count in lacking.items())

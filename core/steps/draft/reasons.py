@@ -13,6 +13,7 @@ from core.steps.draft.proposal import ProposedWeek
 from core.steps.draft.remedies import Remedies
 from core.steps.draft.rules import covering, is_at_most, may_hold, rooms_are_full, too_close, weekly_hours
 from core.steps.draft.week import least_for
+from core.workspace.demand import weekly_demand
 from core.workspace.workspace import Workspace
 
 
@@ -23,7 +24,9 @@ def check_rules(workspace: Workspace) -> None:
         inputs.by == DraftAim.PLACES and not offered
     ):
         raise InputError("Say when each clinician could work, under Availability.")
-    if inputs.by != DraftAim.THE_LIST and not any(demand.patients for demand in workspace.roster.demand):
+    if inputs.by == DraftAim.THE_LIST and not workspace.waiting_list.target.is_set:
+        raise InputError("No target is set for the waiting list. Choose one in the Waiting list tab.")
+    if inputs.by != DraftAim.THE_LIST and not weekly_demand(workspace):
         raise InputError("Enter the week's demand for at least one visit type.")
     hours = set(map(weekly_hours, offered))
     if inputs.by != DraftAim.PLACES:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from core.clock import ONE_DAY, ONE_WEEK, Dates, check_date, coming_monday
+from core.clock import ONE_DAY, ONE_WEEK, Dates, check_date, monday_of, today
 from core.roster.availability import MOST_DRAFTED_WEEKS, DraftAim
 from core.steps.draft.applying import Alteration, alterations, applied, template_starts, with_rooms
 from core.steps.draft.availability import availability_of, first_date
@@ -56,7 +56,8 @@ def draft_roster(workspace: Workspace) -> Draft:
     check_rules(workspace)
     first, count = first_date(workspace), workspace.draft.weeks
     if workspace.draft.by == DraftAim.THE_LIST:
-        count = min(weeks_until_due(workspace.waiting_list.target, coming_monday()) + 1, MOST_DRAFTED_WEEKS)
+        due = monday_of(today()) + weeks_until_due(workspace.waiting_list.target) * ONE_WEEK
+        count = min(max((due - first).days // 7 + 1, 1), MOST_DRAFTED_WEEKS)
     dates = Dates(first, first + (count or 1) * ONE_WEEK - ONE_DAY)
     check_date(dates.last)
     starts = [Dates(start, start + 6 * ONE_DAY) for start in list(dates)[::7]]

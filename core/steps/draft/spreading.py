@@ -12,6 +12,7 @@ from core.errors import InputError
 from core.roster.draft.problem import Candidate, Week
 from core.roster.draft.search import Drafter
 from core.steps.draft.kinds import kind_of, numbered, with_newcomers
+from core.workspace.demand import weekly_demand
 from core.workspace.edits.adding import with_patients
 from core.workspace.edits.dated import without_people
 from core.workspace.edits.day_list import adopt_listed
@@ -42,9 +43,10 @@ def spread_demand(workspace: Workspace) -> Workspace:
         line.type for session in sessions_of_the_week(workspace) for line in _staying(workspace, session)
     )
     counted.update(line.type for line in waiting)
-    for demand in workspace.roster.demand:
-        waiting += [Place(type=demand.type)] * (demand.places - counted[demand.type])
-    if not any(demand.patients for demand in workspace.roster.demand) and not waiting:
+    demand = weekly_demand(workspace)
+    for kind, patients in demand.items():
+        waiting += [Place(type=kind)] * (round(patients) - counted[kind])
+    if not (demand or waiting):
         raise InputError("Enter the week's demand for at least one visit type first.")
     return _spread(workspace, waiting)
 

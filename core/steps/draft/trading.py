@@ -11,7 +11,8 @@ from core.progress import aside, checkpoint
 from core.steps.draft.fitting import fitted, standard_of
 from core.steps.shape import as_it_runs
 from core.steps.shape.relaying import LaidSlot, can_be_relaid, exchanged, slots_of
-from core.workspace.access import AccessModel
+from core.steps.size import OtherPatterns
+from core.workspace.demand import demand_of
 from core.workspace.lines import Place
 from core.workspace.pattern import PatternSession
 from core.workspace.workspace import Workspace
@@ -22,7 +23,7 @@ Pattern = list[PatternSession]
 
 
 class Trader:
-    def __init__(self, workspace: Workspace, model: AccessModel) -> None:
+    def __init__(self, workspace: Workspace, model: OtherPatterns) -> None:
         self._workspace, self._model = workspace, model
         self._first: dict[str, PatternSession] = {}  # each series as it was before any trade
         self._has_gained: set[str] = set()
@@ -40,7 +41,10 @@ class Trader:
         That type must still meet its target, unless it gives way `by_priority`, or has the same priority and
         shares the shortage `in_proportion`.
         """
-        demand, places = self._model.demand, _places(pattern)
+        demand, places = (
+            {kind: demand_of(self._workspace, kind) for kind in self._model.types},
+            _places(pattern),
+        )
         needy = [
             kind for kind, count in lacking.items() if count and self._workspace.visit_type(kind).seats == 1
         ]
@@ -50,7 +54,7 @@ class Trader:
             short = (lacking[kind] - 1) / (places[kind] + lacking[kind])
             givers = sorted(
                 demand.keys() - {kind} - self._has_gained,
-                key=lambda giver: (self._model.queue(giver, pattern).load, giver),
+                key=lambda giver: (self._model.of(giver, pattern).load, giver),
             )
             for giver in ("", *givers):
                 rank = demand[giver].priority - demand[kind].priority if giver else 0
@@ -103,7 +107,7 @@ class Trader:
         for first in self._first.values():
             undone = _with(pattern, first)
             lacking = partial(self._model.lacking, pattern=undone)
-            if undone != pattern and not any(map(lacking, self._model.demand)):
+            if undone != pattern and not any(map(lacking, self._model.types)):
                 pattern = undone
         return pattern
 

@@ -5,22 +5,26 @@
 
 from core.steps.fill.booked import days_between, search, the_one_booking, visits_after, visits_before
 from core.steps.fill.booking import book, cancel, without_bookings
+from core.steps.fill.from_the_list import (
+    NextInLine,
+    Waiting,
+    declining,
+    given_the_offer,
+    listed_for_a_sooner_time,
+    listed_for_a_time,
+    off_the_list,
+    who_is_waiting,
+    who_would_fit,
+    wish_of,
+)
 from core.steps.fill.named_time import offer_at, still_open
 from core.steps.fill.offers import find_offers
 from core.steps.fill.returning import looked_up, usual_clinician
 from core.steps.fill.series import continued
-from core.steps.fill.standby import (
-    Waiting,
-    declining,
-    given_the_offer,
-    off_standby,
-    on_standby,
-    who_is_waiting,
-    who_would_fit,
-)
 from core.steps.fill.wish import Offer, Wish
 
 __all__ = [
+    "NextInLine",
     "Offer",
     "Waiting",
     "Wish",
@@ -31,10 +35,11 @@ __all__ = [
     "declining",
     "find_offers",
     "given_the_offer",
+    "listed_for_a_sooner_time",
+    "listed_for_a_time",
     "looked_up",
-    "off_standby",
+    "off_the_list",
     "offer_at",
-    "on_standby",
     "search",
     "still_open",
     "the_one_booking",
@@ -43,5 +48,6 @@ __all__ = [
     "visits_before",
     "who_is_waiting",
     "who_would_fit",
+    "wish_of",
     "without_bookings",
 ]

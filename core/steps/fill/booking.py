@@ -1,16 +1,19 @@
 """Booking a caller at an offered time, and cancelling a booking."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from core.booking.option import CALLER, OfferKind
+from core.clock import today
 from core.steps.fill.suitable_times import without_held_slot
 from core.steps.fill.wish import Offer
 from core.steps.shape import Entry
 from core.workspace.edits.dated import without_people
 from core.workspace.lines import Booking
+from core.workspace.requests import Request, without_a_time
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import showing
+from core.workspace.waiting import Since, Wait
 from core.workspace.workspace import Workspace
 
 
@@ -21,10 +24,18 @@ def book(
 
     So are those `moved_too`, which become the later visits of a series.
     """
+    booking = replace(booking, wait=booking.wait or _wait_of(workspace, booking, offer))
     lines = [booking, *moved_too, *(booking.as_another_visit() for _ in offer.later)]
     filled = [_filled(line, visit) for line, visit in zip(lines, offer.visits, strict=False)]
     diary = without_bookings(workspace, [booking, *moved_too]).diary.with_sessions(filled)
     return showing(replace(workspace, diary=diary), offer.session)
+
+
+def _wait_of(workspace: Workspace, booking: Booking, offer: Offer) -> Wait:
+    """Return since when this caller has waited: as the list has them, or else since today."""
+    theirs = [each for each in workspace.requests if each.is_met_by(booking, offer.session.date)]
+    first = min(without_a_time(workspace.diary, theirs), key=lambda each: each.since, default=None)
+    return first.patient.wait if first and first.patient.wait else Wait(today(), Since.BOOKING)
 
 
 def _filled(booking: Booking, offer: Offer) -> DatedSession:
@@ -42,7 +53,10 @@ def without_bookings(workspace: Workspace, bookings: Iterable[Booking]) -> Works
 
 
 def cancel(workspace: Workspace, *entries: Entry) -> Workspace:
-    """Cancels bookings. The times that they were planned at are remembered, for the calendar."""
+    """Cancels bookings. The times that they were planned at are remembered, for the calendar.
+
+    Someone who was referred or is due back goes on waiting, from the same date as before.
+    """
     times = {entry.booking.id: entry.time for entry in entries}
     diary = without_people(workspace.diary, times)
     removed = (
@@ -51,5 +65,15 @@ def cancel(workspace: Workspace, *entries: Entry) -> Workspace:
         else lost
         for lost in diary.removed
     )
-    standby = tuple(each for each in workspace.standby if each.id not in times)
-    return replace(workspace, diary=replace(diary, removed=tuple(removed)), standby=standby)
+    staying = [each for each in workspace.requests if each.id not in times]
+    requests = (*staying, *_back_on_the_list(staying, entries))
+    return replace(workspace, diary=replace(diary, removed=tuple(removed)), requests=requests)
+
+
+def _back_on_the_list(listed: Sequence[Request], entries: Sequence[Entry]) -> Iterator[Request]:
+    for booking in (entry.booking for entry in entries):
+        if booking.is_named and booking.wait and booking.wait.since is not Since.BOOKING:
+            patient = replace(booking.as_another_visit(), wait=booking.wait, slot=None)
+            request = Request(patient, today())
+            if not any(each.is_repeated_by(request) for each in listed):
+                yield request

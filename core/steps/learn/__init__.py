@@ -4,6 +4,7 @@
 takes in only the figures. `Review` says what happened, and checks the model against it.
 """
 
+from core.steps.learn.booking_ahead import share_filled
 from core.steps.learn.check import Check, Pair
 from core.steps.learn.clinic import LearnedClinic, Records, is_a_holiday
 from core.steps.learn.lessons import with_lessons
@@ -24,6 +25,7 @@ __all__ = [
     "is_a_holiday",
     "is_clinic_of",
     "set_up_from",
+    "share_filled",
     "unlike_the_records",
     "with_lessons",
 ]

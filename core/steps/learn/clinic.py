@@ -21,6 +21,7 @@ from core.session.rules import RuleKind
 from core.session.tiling import tiling
 from core.steps.learn import habits, notes
 from core.steps.learn.ahead import likely_leave
+from core.steps.learn.booking_ahead import Cancellations, PlacesHeld, cancellations, share_filled
 from core.steps.learn.lessons import learned_type
 from core.steps.learn.recorded_sessions import RecordedSession, recorded_sessions
 from core.steps.learn.series import Series, Weeks
@@ -56,7 +57,12 @@ class LearnedClinic:
     notes: tuple[str, ...]
     stopped: tuple[PatternSession, ...] = ()
     corrected_types: dict[str, VisitType] = field(default_factory=dict)
-    days_ahead: dict[str, float] = field(default_factory=dict)
+    chosen_days: dict[str, float] = field(default_factory=dict)  # by which each type books ahead
+    filled: dict[str, float | None] = field(
+        default_factory=dict
+    )  # of each type's places, if its list is long
+    clinic_cancellations: float = 0.0
+    withdrawn: float = 0.0
     regulars: dict[str, str] = field(default_factory=dict, repr=False)
     chosen_holidays: str | None = None
     save_patients: bool | None = None
@@ -114,13 +120,16 @@ class Records:
             for each in in_order
             if each.has_stopped and max(each.by_date) > weeks.last_recorded - _LATELY
         ]
-        leave = likely_leave(weeks, self.names)
+        leave, cancelled = likely_leave(weeks, self.names), self._cancellations or Cancellations(0.0)
+        places = PlacesHeld(weeks, self.log.waits) if self.log.waits and self.bookings else None
+        filled = share_filled(cancelled.by_patients, cancelled.withdrawn)
+        types = list(enumerate(self.log.types.names))
         return LearnedClinic(
             self.lessons,
             self.log.has_status,
             tuple(self._repeating(each) for each in in_order if each.goes_on),
             {self.names[code]: self._type_names(kinds) for code, kinds in self._unseen.items()},
-            habits.cancellations(self.bookings, weeks.last_recorded),
+            cancelled.by_patients if self._cancellations else None,
             habits.weeks_away(weeks),
             self._country if self._country and self._country in countries() else "",
             tuple(leave),
@@ -132,12 +141,16 @@ class Records:
                 *self._doubts(),
             ),
             tuple(map(self._repeating, stopped)),
-            days_ahead={
-                self.log.types.names[kind]: days
-                for kind, days in habits.days_ahead(self.bookings, self.lessons.growing).items()
-            },
+            chosen_days={name: places.chosen_days(kind, filled) for kind, name in types} if places else {},
+            filled={name: places.filled(kind) for kind, name in types} if places else {},
+            clinic_cancellations=cancelled.by_the_clinic,
+            withdrawn=cancelled.withdrawn,
             regulars=regulars(self.log),
         )
+
+    @cached_property
+    def _cancellations(self) -> Cancellations | None:
+        return cancellations(self.bookings, self.weeks, self.log.waits)
 
     def _repeating(self, series: Series) -> PatternSession:
         """From today, though some of today's visits may be over. A later log or series starts later."""
@@ -218,6 +231,6 @@ class Records:
             "the time between patients": self.turnaround is None,
             "punctuality": self.lessons.punctuality is None,
             no_shows: not log.has_no_shows,
-            "cancellations": habits.cancellations(self.bookings, self.weeks.last_recorded) is None,
+            "cancellations": self._cancellations is None,
         }
         yield from notes.doubts(log, self.lessons, [what for what, is_so in lacking.items() if is_so])

@@ -2,11 +2,11 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from core.history.bookings import BookingState, LoggedBooking, in_time_order
+from core.history.bookings import BookingState, LoggedBooking
 from core.history.templates import types_never_had
 from core.steps.learn.recorded_sessions import RecordedSession
 from core.steps.learn.series import Series, Weeks
@@ -74,31 +74,6 @@ def never_had(own: Iterable[LoggedBooking], others: Counter[int]) -> list[int]:
 
 def types_in(bookings: Iterable[LoggedBooking]) -> Counter[int]:
     return Counter(booking.type for booking in bookings if booking.state != BookingState.EMPTY)
-
-
-def cancellations(bookings: Iterable[LoggedBooking], last_recorded: int) -> float | None:
-    """None if the export leaves cancelled bookings out."""
-    states = Counter(booking.state for booking in bookings if booking.day <= last_recorded)
-    return (
-        round(
-            states[BookingState.CANCELLED] / (states[BookingState.CANCELLED] + states[BookingState.KEPT]), 3
-        )
-        if states[BookingState.CANCELLED]
-        else None
-    )
-
-
-def days_ahead(bookings: Iterable[LoggedBooking], growing: Collection[int]) -> dict[int, float]:
-    """By type: the average days from booking to the appointment, where the log has enough of them.
-
-    For a list that is `growing`, it is that of the log's first quarter.
-    """
-    days: dict[int, list[float]] = defaultdict(list)
-    for booking in in_time_order(bookings):
-        if booking.state == BookingState.KEPT and 0 <= booking.day - booking.asked < 1500:
-            days[booking.type].append(booking.day - booking.asked)
-    counted = {kind: own[: len(own) // 4] if kind in growing else own for kind, own in days.items()}
-    return {kind: float(np.mean(own)) for kind, own in counted.items() if len(own) >= _LEAST_GAPS}
 
 
 def weeks_away(weeks: Weeks) -> float | None:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from core.history.fit import Fit
 from core.history.learn import Lessons, Punctuality, visit_type_of
 from core.people import TYPICAL_SPREAD, Clinician, Pace, VisitType
-from core.waitlist.inputs import Backlog
-from core.workspace.edits.requests import with_rebooks
+from core.waitlist.inputs import FollowUp
+from core.workspace.edits.demand import with_demand, with_rebooks
 from core.workspace.inputs import Demand
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
@@ -89,27 +89,45 @@ def _with_demand(workspace: Workspace, lessons: Lessons, names: dict[str, str]) 
     busiest = max(by_type, key=lambda name: by_type[name] * workspace.visit_type(name).mean)
     kind = workspace.waiting_list.type if workspace.waiting_list.type in by_type else busiest
     interval, live = workspace.interval, workspace.live
+    waiting, named = workspace.waiting_list, [names[fit.name] for fit in lessons.types]
     # The roster's places are counted by type. A cycle of its own takes everyone.
-    weekly = by_type[kind] if workspace.waiting_list.follows_roster else sum(lessons.weekly)
-    backlogs = {backlog.type: backlog for backlog in workspace.waiting_list.backlogs}
+    weekly = by_type[kind] if waiting.follows_roster else sum(lessons.weekly)
+    follow_ups = [
+        each for each in waiting.follow_ups if each.after not in named or _is_dated(workspace, each)
+    ]
     for first, (other, count, weeks) in lessons.follow_ups.items():
-        name, later = (names[lessons.types[code].name] for code in (first, other))
-        backlog = backlogs.get(name, Backlog(name))
-        backlogs[name] = replace(backlog, follow_ups=count, followed_by=later, follow_up_weeks=weeks)
+        if not any(each.type == named[other] and _is_dated(workspace, each) for each in follow_ups):
+            follow_ups.append(FollowUp(named[first], named[other], count, weeks))
+    typed = (
+        replace(each, requests=None, requests_typed_on=None) if each.type in named else each
+        for each in waiting.backlogs
+    )
     as_booked = replace(
         workspace,
         roster=replace(workspace.roster, demand=demand),
         interval=interval if interval.type in by_type else replace(interval, type=busiest),
         live=live if live.type in by_type else replace(live, type=busiest),
         waiting_list=replace(
-            workspace.waiting_list,
+            waiting,
             type=kind,
             requests_per_week=min(round(weekly, 1), 100_000),
-            backlogs=tuple(backlogs.values()),
+            backlogs=tuple(typed),
+            follow_ups=tuple(follow_ups),
         ),
         history=replace(workspace.history, rebooks=0.0, requests_are_learned=True),
     )
-    return with_rebooks(as_booked, workspace.history.rebooks if lessons.rebooks is None else lessons.rebooks)
+    learned = with_rebooks(
+        as_booked, workspace.history.rebooks if lessons.rebooks is None else lessons.rebooks
+    )
+    # Referrals have no rebookings among them, so they stand as they were counted.
+    for code, referrals in lessons.referrals.items():
+        learned = with_demand(learned, named[code], patients=min(round(referrals, 1), 20_000))
+    return learned
+
+
+def _is_dated(workspace: Workspace, follow_up: FollowUp) -> bool:
+    """Return whether this follow-up was learned from due dates, which show more than a run of visits does."""
+    return any(each.type == follow_up.type and each.were_due for each in workspace.list_records.departures)
 
 
 def _with_punctuality(workspace: Workspace, arrivals: Punctuality) -> Workspace:

@@ -118,11 +118,13 @@ class Happened:
 
     @cached_property
     def days_ahead(self) -> Floats:
-        """For each of `rows`, the days from booking to the appointment."""
+        """For each of `rows`, the days waited: from the referral, the due date or the booking."""
         if not self.sessions:
             return np.empty(0)
         log = self.sessions[0].log
         days = log.days[self.rows] - log.requested[self.rows]
+        if log.waits:
+            days = np.maximum(log.days - log.waits.since, 0)[self.rows]
         return np.where((days >= 0) & (days < 1500), days, math.nan)
 
     @cached_property

@@ -11,7 +11,7 @@ from core.roster.availability import DraftAim
 from core.session.rules import Rule, RuleKind
 from core.steps.learn.clinic import LearnedClinic
 from core.steps.learn.lessons import with_lessons
-from core.workspace.access import with_days_as_observed
+from core.workspace.edits.demand import with_demand
 from core.workspace.edits.holidays import with_holidays_around_patients
 from core.workspace.edits.repeating import stop_repeating
 from core.workspace.identity import name_key
@@ -36,6 +36,8 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     history = replace(
         history,
         cancellations=history.cancellations if clinic.cancellations is None else clinic.cancellations,
+        clinic_cancellations=clinic.clinic_cancellations,
+        withdrawn=clinic.withdrawn,
         weeks_away=history.weeks_away if clinic.weeks_away is None else clinic.weeks_away,
     )
     workspace = replace(workspace, visit_types=types, history=history)
@@ -78,9 +80,19 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     workspace = replace(
         workspace, view=View(max(since, coming_monday())), diary=replace(diary, absences=absences)
     )
-    observed = {_type_named(workspace, kind): days for kind, days in clinic.days_ahead.items()}
-    growing = {_type_named(workspace, clinic.lessons.types[code].name) for code in clinic.lessons.growing}
-    return with_days_as_observed(workspace, observed, growing)
+    return _with_use_of_places(workspace, clinic)
+
+
+def _with_use_of_places(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
+    """Return the workspace with the days that each type books ahead, and how far its places fill."""
+    for name, days in clinic.chosen_days.items():
+        workspace = with_demand(workspace, _type_named(workspace, name), lead=days)
+    records = workspace.list_records
+    for name, share in clinic.filled.items():
+        lessons = records.lessons_of(_type_named(workspace, name))
+        if share != lessons.filled:
+            records = records.with_lessons(replace(lessons, filled=share))
+    return replace(workspace, list_records=records)
 
 
 def is_clinic_of(workspace: Workspace, clinic: LearnedClinic) -> bool:

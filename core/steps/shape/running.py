@@ -8,8 +8,7 @@ from typing import Generic, TypeVar
 from core.progress import aside, checkpoint
 from core.roster.week import Solved, Totals, totals
 from core.steps.shape.templates import as_it_runs, when_full
-from core.waitlist.access import Access
-from core.workspace.access import AccessModel
+from core.steps.size import Access, average_days
 from core.workspace.pattern import PatternSession, hours_a_week
 from core.workspace.solver_inputs import solver_session
 from core.workspace.workspace import Workspace
@@ -33,7 +32,11 @@ class Running:
     waits: dict[str, float]
     own_waits: dict[tuple[str, str], float]
     access: dict[str, Access]
-    days: float | None  # to an appointment, over all requests
+
+    @property
+    def days(self) -> float | None:
+        """The days to an appointment in six months, over all the requests for types that have places."""
+        return average_days({kind: access for kind, access in self.access.items() if kind in self.waits})
 
     @property
     def mean_wait(self) -> float:
@@ -72,7 +75,8 @@ class _Averages(Generic[Key]):
         return {key: total / self._weights[key] for key, total in self._totals.items()}
 
 
-def running(workspace: Workspace, pattern: Iterable[PatternSession], model: AccessModel) -> Running:
+def running(workspace: Workspace, pattern: Iterable[PatternSession]) -> Running:
+    """Return how this pattern runs, without its `access`, which depends on the dates that it has."""
     timed, solved = [], []
     by_type, by_clinician = _Averages[str](), _Averages[tuple[str, str]]()
     for series in pattern:
@@ -89,8 +93,7 @@ def running(workspace: Workspace, pattern: Iterable[PatternSession], model: Acce
                 by_clinician.add((session.clinician, line.type), wait, coming)
         timed.append(replace(series, session=session))
         solved.append(Solved(schedule, seen=sum(shows)))
-    often, access = [series.repeat.times_a_week for series in timed], model.by_type(timed)
-    offered = {kind: model.demand[kind].patients for kind in access if kind in by_type.means}
+    often = [series.repeat.times_a_week for series in timed]
     return Running(
         pattern=tuple(timed),
         places=sum(len(each.session.lines) * each.repeat.times_a_week for each in timed),
@@ -99,8 +102,5 @@ def running(workspace: Workspace, pattern: Iterable[PatternSession], model: Acce
         totals=totals(solved, times=often),
         waits=by_type.means,
         own_waits=by_clinician.means,
-        access=access,
-        days=sum(access[kind].days * count for kind, count in offered.items()) / sum(offered.values())
-        if offered
-        else None,
+        access={},
     )

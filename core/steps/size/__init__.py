@@ -1,37 +1,59 @@
-"""Size: how many sessions keep the waiting list short, or clear it?
+"""Size: how long is the waiting list, where is it going, and how many sessions keep it short?
 
-`clear_the_list` projects the list under the dated roster. `cycle_of` gives the long-run model its cycle.
+`import_waiting_list` and `with_waits_from` take the list and its past in. `ListQuestion` turns the workspace
+into the forecast's question, and every figure comes from that: `outlook_of` gives them all, and `access_of`
+those that Draft and What to change show. `cycle_of` gives the published long-run model its cycle.
 """
 
-from core.steps.size.backlog import (
-    Clearing,
-    backlog_behind,
-    backlog_of,
-    clear_the_list,
-    days_to_an_appointment,
-    extras_needed,
-    to_be_drafted,
+from core.steps.size.access import Access, OtherPatterns, access_of, average_days
+from core.steps.size.cycle import (
+    cycle_of,
+    from_capacity_plan,
+    long_run_requests,
+    with_long_run_requests,
+    with_rebookings,
+)
+from core.steps.size.from_a_list import ImportedList, import_waiting_list, without_the_imported_list
+from core.steps.size.from_appointments import with_waits_from
+from core.steps.size.outlook import (
+    ListOutlook,
+    Outlook,
+    Sessions,
+    outlook_of,
+    sessions_needed,
     types_on_target,
-    usual_requests,
     weeks_until_due,
 )
-from core.steps.size.cycle import cycle_of, from_capacity_plan, with_rebookings
-from core.steps.size.overview import Glance, at_a_glance
+from core.steps.size.question import A_YEAR, for_the_forecast
+from core.steps.size.remembering import with_the_forecast_remembered
+from core.steps.size.today import WEEKS_OF_WARNING, Waiter, overdue_follow_ups, passing_the_limit
 
 __all__ = [
-    "Clearing",
-    "Glance",
-    "at_a_glance",
-    "backlog_behind",
-    "backlog_of",
-    "clear_the_list",
+    "A_YEAR",
+    "WEEKS_OF_WARNING",
+    "Access",
+    "ImportedList",
+    "ListOutlook",
+    "OtherPatterns",
+    "Outlook",
+    "Sessions",
+    "Waiter",
+    "access_of",
+    "average_days",
     "cycle_of",
-    "days_to_an_appointment",
-    "extras_needed",
+    "for_the_forecast",
     "from_capacity_plan",
-    "to_be_drafted",
+    "import_waiting_list",
+    "long_run_requests",
+    "outlook_of",
+    "overdue_follow_ups",
+    "passing_the_limit",
+    "sessions_needed",
     "types_on_target",
-    "usual_requests",
     "weeks_until_due",
+    "with_long_run_requests",
     "with_rebookings",
+    "with_the_forecast_remembered",
+    "with_waits_from",
+    "without_the_imported_list",
 ]

@@ -8,8 +8,9 @@ from core.clock import ONE_DAY, coming_monday
 from core.errors import InputError
 from core.roster.repeat import LONGEST_CYCLE, Repeat
 from core.waitlist.inputs import CycleSession, WaitingListInputs
-from core.workspace.access import returning
+from core.workspace.demand import requests_of, returning
 from core.workspace.edits.dated import empty_session
+from core.workspace.edits.demand import with_requests
 from core.workspace.edits.repeating import stop_repeating
 from core.workspace.lines import Place
 from core.workspace.pattern import PatternSession, standing
@@ -50,9 +51,26 @@ def cycle_of(workspace: Workspace) -> WaitingListInputs:
     return replace(inputs, weeks=weeks, sessions=tuple(for_the_type(*pair) for pair in dated))
 
 
+def long_run_requests(workspace: Workspace) -> float:
+    """Return the requests a week: the forecast's own for that type, unless the long run has its own cycle."""
+    inputs = workspace.waiting_list
+    of_the_type = requests_of(workspace, workspace.visit_type(inputs.type).name)
+    return of_the_type if inputs.follows_roster and of_the_type else inputs.requests_per_week
+
+
+def with_long_run_requests(workspace: Workspace, weekly: float) -> Workspace:
+    inputs = replace(workspace.waiting_list, requests_per_week=weekly)
+    workspace = replace(workspace, waiting_list=inputs)
+    return (
+        with_requests(workspace, workspace.visit_type(inputs.type).name, weekly)
+        if inputs.follows_roster
+        else workspace
+    )
+
+
 def with_rebookings(workspace: Workspace, inputs: WaitingListInputs) -> WaitingListInputs:
     """For the long run, where a no-show who books again is one more request."""
-    requests = inputs.requests_per_week / (1 - returning(workspace, inputs.type))
+    requests = long_run_requests(workspace) / (1 - returning(workspace, inputs.type))
     return replace(inputs, requests_per_week=min(requests, 100_000))
 
 

@@ -81,7 +81,7 @@ def import_listing(workspace: Workspace, listing: Listing, answers: Answers | No
     notes = [*renamings, *_news(start, workspace), *on_sessions, *reconciliation.notes]
     if _floating_to_come(slotted) < _floating_to_come(reconciled):
         notes.append("Sessions whose times floated now keep to slots, which the booking system can take.")
-    notes += _who_would_now_fit(start, workspace) if changes and workspace.standby else []
+    notes += _who_would_now_fit(start, workspace) if changes and workspace.requests else []
     if learned_from:
         notes.append(
             f"Left out, because they are from before the roster began: {learned_from:,} past visits."
@@ -101,7 +101,7 @@ def import_listing(workspace: Workspace, listing: Listing, answers: Answers | No
 def _who_would_now_fit(before: Workspace, after: Workspace) -> list[str]:
     from core.steps.fill import who_would_fit  # late, since the window loads this module as it starts
 
-    names = ", ".join(each.standby.patient.shown_name for each in who_would_fit(before, after)[:8])
+    names = ", ".join(each.request.patient.shown_name for each in who_would_fit(before, after)[:8])
     return [f"Waiting under Find a time, and would now fit sooner: {names}."] if names else []
 
 

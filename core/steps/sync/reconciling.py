@@ -22,6 +22,7 @@ from core.workspace.list_rows import Canceller, Listing, ListRow, Missing
 from core.workspace.sessions import Status
 from core.workspace.system_record import Whereabouts
 from core.workspace.unplaced import Reason
+from core.workspace.waiting import Since
 from core.workspace.workspace import Workspace
 
 
@@ -164,6 +165,10 @@ class Reconciliation:
             line = replace(line, patient_id=new.patient_id)
         if news.reference not in ("", known.reference):
             line = line.with_system(reference=news.reference)
+        # A date of booking must not take the place of the referral with which they came off the list here.
+        is_vaguer = line.wait and new.wait and new.wait.since is Since.BOOKING is not line.wait.since
+        if new.wait not in (None, line.wait) and not is_vaguer:
+            line = replace(line, wait=new.wait)
         if news.attended and not known.attended:
             line = line.with_system(attended=True)
         if is_theirs and new.name and new.name != line.name and name_key(new.name) != name_key(line.name):

@@ -19,7 +19,7 @@ from core.workspace.system_record import Kept
 from core.workspace.unplaced import Unplaced
 from core.workspace.workspace import Workspace
 
-_VISIT_TYPES = {"type", "held_type", "does_not_see", "only", "followed_by"}
+_VISIT_TYPES = {"type", "held_type", "does_not_see", "only", "after"}
 # From fixed lists of words.
 _CHOICES = {"shape", "kind", "part", "holidays", "goal", "by", "booking", "wish", "overlap"}
 

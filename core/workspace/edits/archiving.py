@@ -9,7 +9,7 @@ from core.errors import InputError
 from core.workspace.diary import REMEMBERED, Diary
 from core.workspace.past_patients import without_past_patients
 from core.workspace.pattern import PatternSession
-from core.workspace.standby import Standby, bookings_of, unsettled
+from core.workspace.requests import Request, bookings_of, unsettled
 from core.workspace.unplaced import Reason, Removal, Removed, Unplaced
 from core.workspace.workspace import View, Workspace
 
@@ -62,11 +62,11 @@ def archive(workspace: Workspace, before: datetime.date) -> Archived:
             shown,
             diary=kept,
             # The old diary knows whose visit is over, and the new one whose booking has gone.
-            standby=unsettled(kept, unsettled(diary, workspace.standby)),
+            requests=unsettled(kept, unsettled(diary, workspace.requests)),
             live=without_day if day_is_past else live,
         ),
         past=replace(
-            workspace, view=View(last), diary=past, standby=(), live=live if day_is_past else without_day
+            workspace, view=View(last), diary=past, requests=(), live=live if day_is_past else without_day
         ),
         still_waiting=sum(_is_before(lost, before) for lost in kept.unplaced),
     )
@@ -76,17 +76,24 @@ def erase(workspace: Workspace, before: datetime.date) -> Archived:
     """Split the workspace as `archive` does, for a past that is to be kept nowhere.
 
     What was learned of past patients goes too, whatever its date. So do those who were due back before the
-    date and have never booked, unless they fell due in the last five weeks. `past` is only for counting.
+    date and have never booked, unless they fell due in the last five weeks, and those who were last seen on
+    a list that was imported before then. `past` is only for counting.
     """
     archived, cold = archive(workspace, before), _cold_before(before)
     kept = without_past_patients(archived.kept)
-    booked = bookings_of(kept.diary, kept.standby)
-    overdue = [each for each in kept.standby if each.id not in booked and _was_due_before(each, before)]
-    lapsed = tuple(each for each in overdue if _was_due_before(each, cold))
-    staying = tuple(each for each in kept.standby if each not in lapsed)
+    booked = bookings_of(kept.diary, kept.requests)
+    overdue = [each for each in kept.requests if each.id not in booked and _is_of_the_past(each, before)]
+    lapsed = tuple(each for each in overdue if _is_of_the_past(each, cold))
+    lapsed_ids = {each.id for each in lapsed}
+    staying = tuple(each for each in kept.requests if each.id not in lapsed_ids)
+    emptied = {each.patient.type for each in lapsed if each.is_imported}
+    records = kept.list_records
+    records = records.with_lessons(*(replace(records.lessons_of(kind), listed_on=None) for kind in emptied))
     return Archived(
-        kept=_with_erasures(replace(kept, standby=staying), workspace.diary.erasures + 1),
-        past=replace(archived.past, standby=lapsed),
+        kept=_with_erasures(
+            replace(kept, requests=staying, list_records=records), workspace.diary.erasures + 1
+        ),
+        past=replace(archived.past, requests=lapsed),
         still_waiting=archived.still_waiting + len(overdue) - len(lapsed),
     )
 
@@ -121,7 +128,10 @@ def _cold_before(before: datetime.date) -> datetime.date:
     return min(before, today() - REMEMBERED)
 
 
-def _was_due_before(entry: Standby, date: datetime.date) -> bool:
+def _is_of_the_past(entry: Request, date: datetime.date) -> bool:
+    """Return whether the last that is known of this request lies before the date."""
+    if entry.is_imported:
+        return entry.asked < date
     return entry.due is not None and entry.due < date
 
 

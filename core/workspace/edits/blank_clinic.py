@@ -29,11 +29,8 @@ def unused_name(stem: str, taken: Iterable[str]) -> str:
 def without_unused_defaults(workspace: Workspace) -> Workspace:
     """Drops a blank clinic's stand-in visit type and clinician, once there are real ones."""
     blank, diary = Workspace(), workspace.diary
-    types = [
-        kind
-        for kind in workspace.visit_types
-        if kind not in blank.visit_types or kind.name in diary.types_in_use
-    ]
+    in_use = diary.types_in_use | {request.patient.type for request in workspace.requests}
+    types = [kind for kind in workspace.visit_types if kind not in blank.visit_types or kind.name in in_use]
     clinicians = [
         clinician
         for clinician in workspace.clinicians

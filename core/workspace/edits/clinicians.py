@@ -9,15 +9,15 @@ from core.people import Clinician
 from core.roster.absence import Leave
 from core.roster.availability import Availability
 from core.workspace.lines import Booking
+from core.workspace.requests import Request
 from core.workspace.roster_notes import RosterNote
 from core.workspace.sessions import DatedSession
-from core.workspace.standby import Standby
 from core.workspace.system_record import PassedOn, Whereabouts
 from core.workspace.unplaced import Removed, Unplaced
 from core.workspace.workspace import Workspace
 
 Theirs = TypeVar(
-    "Theirs", DatedSession, Leave, Unplaced, Removed, Whereabouts, Availability, Standby, RosterNote
+    "Theirs", DatedSession, Leave, Unplaced, Removed, Whereabouts, Availability, Request, RosterNote
 )
 
 
@@ -65,13 +65,13 @@ def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Wor
     hours = tuple(
         offered for offered in map(theirs, workspace.draft.availability) if offered.clinician in new
     )
-    standby = (
+    requests = (
         each if each.clinician in new else replace(each, clinician="")
-        for each in map(theirs, workspace.standby)
+        for each in map(theirs, workspace.requests)
     )
     return replace(
         workspace,
-        standby=tuple(standby),
+        requests=tuple(requests),
         roster_notes=tuple(map(theirs, workspace.roster_notes)),
         clinicians=tuple(clinicians),
         diary=diary,

@@ -6,11 +6,17 @@ from typing import TypeVar
 
 from core.errors import InputError
 from core.people import Clinician, VisitType
+from core.waitlist.inputs import Backlog, FollowUp
+from core.waitlist.records import Departure, ExpectedList, ListLessons, OpenVisit, PastWeek
+from core.workspace.inputs import Demand
 from core.workspace.lines import Booking, Line, Place
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 AnyLine = TypeVar("AnyLine", Place, Booking, Line)
+OfAType = TypeVar(
+    "OfAType", Demand, Backlog, FollowUp, Departure, OpenVisit, PastWeek, ListLessons, ExpectedList
+)
 
 
 def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspace:
@@ -21,8 +27,10 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
     removed = set() if renamed else set(old) - set(new)
     if not removed and all(before == after for before, after in renamed.items()):
         return replace(workspace, visit_types=tuple(types))
-    if needed := removed & {*workspace.types_in_use, *(each.patient.type for each in workspace.standby)}:
+    if needed := removed & workspace.types_in_use:
         raise InputError(f"Patients are booked as “{min(needed)}”. Remove them or change their type first.")
+    if needed := removed & {each.patient.type for each in workspace.requests}:
+        raise InputError(f"Patients are waiting for “{min(needed)}”. Take them off the waiting list first.")
 
     def name(of: str) -> str:
         return "" if of in removed else renamed.get(of, of)
@@ -48,7 +56,10 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
         )
 
     live, roster = workspace.live, workspace.roster
-    demand = tuple(replace(wanted, type=name(wanted.type)) for wanted in roster.demand if name(wanted.type))
+
+    def of_new_types(entries: tuple[OfAType, ...]) -> tuple[OfAType, ...]:
+        return tuple(replace(entry, type=name(entry.type)) for entry in entries if name(entry.type))
+
     unplaced = tuple(replace(lost, booking=retyped(lost.booking)) for lost in workspace.diary.unplaced)
     gone = tuple(
         replace(lost, booking=retyped(lost.booking))
@@ -59,13 +70,9 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
         replace(offered, only=tuple(filter(None, map(name, offered.only))))
         for offered in workspace.draft.availability
     )
-    waiting = workspace.waiting_list
-    backlogs = tuple(
-        replace(
-            backlog, type=name(backlog.type), followed_by=backlog.followed_by and name(backlog.followed_by)
-        )
-        for backlog in waiting.backlogs
-        if name(backlog.type)
+    waiting, records = workspace.waiting_list, workspace.list_records
+    follow_ups = tuple(
+        replace(each, after=name(each.after)) for each in waiting.follow_ups if name(each.after)
     )
     day = live.day and replace(live.day, session=retyped_session(live.day.session))
     return replace(
@@ -78,12 +85,25 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
             removed=gone,
             places_left_over=tuple(map(retyped, workspace.diary.places_left_over)),
         ),
-        standby=tuple(replace(each, patient=retyped(each.patient)) for each in workspace.standby),
+        requests=tuple(replace(each, patient=retyped(each.patient)) for each in workspace.requests),
+        list_records=replace(
+            records,
+            departures=of_new_types(records.departures),
+            open_visits=of_new_types(records.open_visits),
+            past=of_new_types(records.past),
+            lessons=of_new_types(records.lessons),
+            expected=of_new_types(records.expected),
+        ),
         draft=replace(workspace.draft, availability=tuple(hours)),
-        roster=replace(roster, demand=demand),
+        roster=replace(roster, demand=of_new_types(roster.demand)),
         live=replace(live, type=name(live.type), day=day),
         interval=replace(workspace.interval, type=name(workspace.interval.type)),
-        waiting_list=replace(waiting, type=name(waiting.type), backlogs=backlogs),
+        waiting_list=replace(
+            waiting,
+            type=name(waiting.type),
+            backlogs=of_new_types(waiting.backlogs),
+            follow_ups=of_new_types(follow_ups),
+        ),
     )
 
 

@@ -18,14 +18,14 @@ from core.steps.shape import Running
 from core.workspace.edits.holidays import with_holidays_around_patients
 from core.workspace.workspace import Workspace
 from desktop.importing.set_up import with_clinic
-from desktop.printing import advice_text
+from desktop.printing import advice_text, list_text
 from desktop.printing.report import Report, report_pdf
 from desktop.tabs.history.log_page import LogPage
 from desktop.tabs.history.source import LogSource, Reading
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, Message, button, lead
 from desktop.widgets.document import Document
-from desktop.widgets.formats import TENTHS, WHOLE
+from desktop.widgets.formats import DAYS, TENTHS, WHOLE
 from desktop.widgets.grid import Grid
 from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
@@ -163,7 +163,7 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
         def figure(name: str, before: float | None, then: float | None, unit: str = "") -> Figure:
             if before is None or then is None:
                 return Figure(name, "–", "needs the demand")
-            was, will_be = words.short(before), words.short(then)
+            was, will_be = list_text.short_days(before), list_text.short_days(then)
             return Figure(name, will_be + unit, "as now" if was == will_be else f"now {was}{unit}")
 
         self.headline.state(
@@ -173,7 +173,7 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
                 figure("Average wait", now.mean_wait, after.mean_wait, " min"),
                 figure("Overtime a session", now.overtime, after.overtime, " min"),
                 figure("Places a week", now.places, after.places),
-                figure("Days to an appointment", now.days, after.days),
+                figure("Days to wait, six months on", now.days, after.days),
             ],
         )
 
@@ -231,7 +231,12 @@ def _columns() -> list[Column]:
         Column("Wait\n(min)", lambda row: row.week.mean_wait, TENTHS),
         Column("Overtime\n(min)", lambda row: row.week.overtime, TENTHS, "A session"),
         Column("Places\na week", lambda row: row.week.places, WHOLE),
-        Column("Days to an\nappointment", lambda row: row.week.days, TENTHS, "Over all visit types"),
+        Column(
+            "Days to wait,\nsix months on",
+            lambda row: row.week.days,
+            DAYS,
+            "To an appointment, over all visit types",
+        ),
         Column(
             "Price", lambda row: row.choice and words.capitalised(row.choice.price_in_words), may_be_cut=True
         ),

@@ -7,7 +7,7 @@ from core.clock import ONE_DAY, today
 from core.errors import InputError
 from core.steps.fill import (
     cancel,
-    on_standby,
+    listed_for_a_sooner_time,
     visits_after,
     visits_before,
 )
@@ -79,7 +79,7 @@ class BookedCard(Card):
         wish = replace(self._caller.wish(workspace), booking=entry.booking)
         earlier = [each.date + ONE_DAY for each in visits_before(workspace, entry) if each.date]
         wish = replace(wish, first=max([*earlier, wish.first or today()]))
-        self._document.edit_bookings("List for a sooner time", on_standby(workspace, wish))
+        self._document.edit_bookings("List for a sooner time", listed_for_a_sooner_time(workspace, wish))
         dialogs.mention(self, f"{entry.booking.shown_name} is listed for a sooner time.")
 
 

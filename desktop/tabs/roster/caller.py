@@ -14,6 +14,7 @@ from core.clock import DAY_NAMES
 from core.roster.absence import DayPart
 from core.steps.fill import Wish, days_between
 from core.steps.shape import Entry
+from core.workspace.demand import weekly_demand
 from core.workspace.lines import Booking, Overrides
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
@@ -60,10 +61,12 @@ class CallerCard(Card):
     entered = Signal()
     started = Signal()  # on another call
     due_back = Signal()
+    referred = Signal()
 
     def __init__(self, document: Document) -> None:
         self._document = document
         self.moving: Booking | None = None
+        self._from_the_list: Booking | None = None  # whose name or ID the typing might not give back
         self._moved_too: tuple[Booking, ...] = ()
         self._wants: dict[str, Any] = {"type": "", **_NO_WISHES}
         self.name = _NameField(placeholderText="Name, ID, or both")
@@ -109,9 +112,15 @@ class CallerCard(Card):
             "Lists them, without a time, as due back by the To date",
             lambda: self.due_back.emit(),
         )
-        super().__init__(
-            "The caller", self.name, form, row(*self._days), series, self.sooner, row(due_back, None)
+        referred = button(
+            "Not now: waiting list",
+            "Lists them, without a time, as referred today",
+            lambda: self.referred.emit(),
         )
+        self.urgent = QCheckBox("Urgent")
+        self.urgent.setToolTip("Puts them at the top, if they are listed without a time")
+        not_now = row(referred, due_back, self.urgent, None)
+        super().__init__("The caller", self.name, form, row(*self._days), series, self.sooner, not_now)
         for box, name in zip(self._days, DAY_NAMES, strict=True):
             box.setChecked(True)
             box.setToolTip(f"Whether {name} suits")
@@ -131,20 +140,23 @@ class CallerCard(Card):
 
     def _type_in(self, workspace: Workspace) -> str:
         """Until one is chosen, the one that is asked for most."""
-        commonest = max(workspace.roster.demand, key=lambda demand: demand.patients, default=None)
+        demand = weekly_demand(workspace)
+        commonest = max(demand, key=demand.__getitem__, default="")
         is_chosen = any(kind.name == self._wants["type"] for kind in workspace.visit_types)
-        return workspace.visit_type(
-            commonest.type if commonest and not is_chosen else self._wants["type"]
-        ).name
+        return workspace.visit_type(commonest if commonest and not is_chosen else self._wants["type"]).name
 
     def wish(self, workspace: Workspace) -> Wish:
         """A word with a digit in it is the patient's ID."""
         wants, parts = self._wants, self.name.text().split()
         ids = [each for each in parts if re.search(r"\d", each)]
-        booking = self.moving or Booking(
-            name=" ".join(each for each in parts if each not in ids),
-            patient_id=" ".join(ids),
-            overrides=Overrides(minutes=1),
+        booking = (
+            self.moving
+            or self._from_the_list
+            or Booking(
+                name=" ".join(each for each in parts if each not in ids),
+                patient_id=" ".join(ids),
+                overrides=Overrides(minutes=1),
+            )
         )
         kind = self._type_in(workspace)
         if kind != booking.type and (booking.type or not self.moving):
@@ -170,18 +182,35 @@ class CallerCard(Card):
         if series:
             self._moved_too = tuple(entry.booking for entry in series[1:])
             self._wants |= {"visits": len(series), "every": days_between(series), "first": series[0].date}
-        self.sooner.setChecked(any(each.id == booking.id for each in self._document.workspace.standby))
+        self.sooner.setChecked(any(each.id == booking.id for each in self._document.workspace.requests))
         self.name.setText(f"{booking.name} {booking.patient_id}".strip())
+        self._refresh()
+        self.name.setFocus()
+        self.changed.emit()
+
+    def take(self, wish: Wish) -> None:
+        """Make someone on the waiting list the caller, with what suits them."""
+        self.clear()
+        self._from_the_list = patient = wish.booking.as_another_visit()
+        part = next(
+            (part for part, hours in _PARTS.items() if hours == (wish.not_before, wish.not_after)),
+            DayPart.WHOLE_DAY,
+        )
+        self._wants |= {"type": patient.type, "clinician": wish.clinician, "first": wish.first, "part": part}
+        for day, box in enumerate(self._days):
+            box.setChecked(day in wish.weekdays)
+        self.name.setText(f"{patient.name} {patient.patient_id}".strip())
         self._refresh()
         self.name.setFocus()
         self.changed.emit()
 
     def clear(self) -> None:
         """For the next caller. The visit type stays."""
-        self.moving, self._moved_too = None, ()
+        self.moving, self._from_the_list, self._moved_too = None, None, ()
         self.name.clear()
         self._wants |= _NO_WISHES
         self.sooner.setChecked(False)
+        self.urgent.setChecked(False)
         for box in self._days:
             box.setChecked(True)
         self._refresh()
@@ -189,7 +218,7 @@ class CallerCard(Card):
         self.changed.emit()
 
     def _retyped(self) -> None:
-        self.moving, self._moved_too = None, ()
+        self.moving, self._from_the_list, self._moved_too = None, None, ()
         self.changed.emit()
 
     def _check_who_is_moving(self, before: Workspace) -> None:

@@ -1,5 +1,6 @@
 """The week's demand, and spreading it over the sessions."""
 
+from dataclasses import replace
 from functools import partial
 from operator import attrgetter
 
@@ -7,7 +8,8 @@ from PySide6.QtCore import Signal
 
 from core.roster.availability import DraftAim
 from core.steps.draft import first_date, spread_demand
-from core.workspace.edits.requests import with_demand
+from core.workspace.demand import demand_of, requests_of
+from core.workspace.edits.demand import with_demand, with_requests
 from core.workspace.inputs import Demand
 from core.workspace.showing import sessions_of_the_week, shown_week
 from core.workspace.workspace import Workspace
@@ -21,8 +23,11 @@ from desktop.widgets.grid_model import Column
 
 
 def _demand_rows(workspace: Workspace) -> list[Demand]:
-    wanted = {demand.type: demand for demand in workspace.roster.demand}
-    return [wanted.get(kind.name, Demand(kind.name, 0)) for kind in workspace.visit_types]
+    """Return each type's demand. Unless the draft is of exact places, that is the forecast's requests."""
+    rows = [demand_of(workspace, kind.name) for kind in workspace.visit_types]
+    if workspace.draft.by == DraftAim.PLACES:
+        return rows
+    return [replace(each, patients=min(requests_of(workspace, each.type), 20_000)) for each in rows]
 
 
 class DemandCard(Card):
@@ -95,7 +100,7 @@ class DemandCard(Card):
                     "Target\n(days)",
                     "target",
                     Number(1, optional=True),
-                    "The average days to an appointment. Blank: what the present roster gives.",
+                    "The average days to an appointment. Blank: only that its list does not grow.",
                 ),
             ]
             wanted = wanted if self._document.workspace.draft.by == DraftAim.ACCESS else wanted[:1]
@@ -112,4 +117,11 @@ class DemandCard(Card):
 
     def _set(self, name: str, line: int, value: float | None) -> None:
         kind = self.grid.model.rows[line].type
-        self._document.edit("Change the demand", with_demand(self._document.workspace, kind, **{name: value}))
+        workspace = self._document.workspace
+        is_requests = name == "patients" and workspace.draft.by != DraftAim.PLACES
+        edited = (
+            with_requests(workspace, kind, value)
+            if is_requests
+            else with_demand(workspace, kind, **{name: value})
+        )
+        self._document.edit("Change the demand", edited)

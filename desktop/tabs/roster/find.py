@@ -14,9 +14,10 @@ from core.steps.fill import (
     Wish,
     book,
     find_offers,
+    listed_for_a_sooner_time,
+    listed_for_a_time,
     looked_up,
-    off_standby,
-    on_standby,
+    off_the_list,
     usual_clinician,
 )
 from core.steps.shape import Entry
@@ -29,7 +30,7 @@ from desktop.tabs.roster.booked import BookedCard
 from desktop.tabs.roster.chosen_time import ChosenTime
 from desktop.tabs.roster.desk import RosterTools
 from desktop.tabs.roster.offer_text import later_visits, offer_columns, offer_in_words
-from desktop.tabs.roster.standby import StandbyCard
+from desktop.tabs.roster.waiting import WaitingCard
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Message, button, row
 from desktop.widgets.document import Document
@@ -82,10 +83,14 @@ class FindPage(Page[FindQuestion, Found]):
         )
         self.table.view.activated.connect(self.book_button.click)
         self._later = Message("")
-        self.booked, self.waiting = BookedCard(document, caller, self.require_current), StandbyCard(document)
+        self.booked, self.waiting = (
+            BookedCard(document, caller, self.require_current),
+            WaitingCard(document, caller),
+        )
         offers = Card("Times to offer, best first", self.table, self._later, row(self.book_button, None))
         self.lay_out(offers, self.booked, self.waiting)
         caller.due_back.connect(self._list_as_due_back)
+        caller.referred.connect(self._list_as_referred)
         self.table.view.selectionModel().selectionChanged.connect(self._picked)
         self.table.view.clicked.connect(self._picked)
         caller.started.connect(self._start_afresh)
@@ -219,29 +224,39 @@ class FindPage(Page[FindQuestion, Found]):
         wish = replace(self.answered.wish, booking=booking)
         workspace = book(self.document.workspace, booking, offer, wish.moved_too)
         if not self._caller.sooner.isChecked():
-            return off_standby(workspace, booking.id)
+            return off_the_list(workspace, booking.id)
         passed_over = (
             each.session.date for each in self.answer.offers if each.session.date < offer.session.date
         )
-        return on_standby(workspace, wish, declined=passed_over)
+        return listed_for_a_sooner_time(workspace, wish, declined=passed_over)
+
+    def _wish_to_list(self) -> Wish:
+        self.document.flushing.emit()
+        wish = self._caller.wish(self.document.workspace)
+        return replace(wish, booking=looked_up(self.document.workspace, wish.booking, clock.today())[0])
 
     def _list_as_due_back(self) -> None:
         with dialogs.reporting(self):
-            self.document.flushing.emit()
-            wish = self._caller.wish(self.document.workspace)
-            wish = replace(wish, booking=looked_up(self.document.workspace, wish.booking, clock.today())[0])
+            wish = self._wish_to_list()
             if not (wish.booking.is_named and wish.last):
                 raise InputError(
                     "Type the patient's name or ID, and under To the date that they are due back by."
                 )
-            self.document.edit_bookings(
-                "List as due back", on_standby(self.document.workspace, wish, wish.last)
+            self._list(wish, wish.last, "List as due back", f"listed as due back by {words.date(wish.last)}")
+
+    def _list_as_referred(self) -> None:
+        with dialogs.reporting(self):
+            wish = self._wish_to_list()
+            self._list(
+                wish, None, "Put on the waiting list", f"on the waiting list for “{wish.booking.type}”"
             )
-            dialogs.mention(
-                self, f"{wish.booking.shown_name} is listed as due back by {words.date(wish.last)}."
-            )
-            self._caller.clear()
-            self._caller.name.setFocus()
+
+    def _list(self, wish: Wish, due: datetime.date | None, label: str, outcome: str) -> None:
+        listed = listed_for_a_time(self.document.workspace, wish, due, self._caller.urgent.isChecked())
+        self.document.edit_bookings(label, listed)
+        dialogs.mention(self, f"{wish.booking.shown_name} is {outcome}.")
+        self._caller.clear()
+        self._caller.name.setFocus()
 
     def _step(self, direction: int) -> None:
         self.table.select(

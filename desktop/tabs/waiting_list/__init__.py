@@ -1,9 +1,9 @@
-"""Waiting list: how many sessions a week keep the list short?"""
+"""Waiting list: how long is it, where is it going, and how many sessions keep it short?"""
 
 from desktop.tabs.waiting_list import inputs
-from desktop.tabs.waiting_list.backlog import BacklogCard, flows_card, target_card
-from desktop.tabs.waiting_list.clearing import ClearingPage
 from desktop.tabs.waiting_list.cycle import CyclePage
+from desktop.tabs.waiting_list.forecast.inputs import FlowsCard, ListCard, target_card
+from desktop.tabs.waiting_list.forecast.page import ForecastPage
 from desktop.tabs.waiting_list.planner import PlannerPage
 from desktop.widgets.basics import Stack
 from desktop.widgets.document import Document
@@ -15,7 +15,7 @@ class WaitingListTab(Tab):
     def __init__(self, document: Document) -> None:
         demand, cycle = inputs.demand_card(document), inputs.cycle_card(document)
         planning = inputs.goal_card(document), inputs.openings_card(document)
-        clearing = BacklogCard(document), target_card(document), flows_card(document)
+        forecasting = ListCard(document), target_card(document), FlowsCard(document)
         priorities = Stack(PrioritiesCard(document, folded=True, has_an_aim=False))
         room = visit_types_card(document), inputs.booking_card(document), Stack(priorities)
 
@@ -26,11 +26,11 @@ class WaitingListTab(Tab):
         show_priorities()
         super().__init__(
             document,
-            [demand, cycle, *planning, *clearing, *room],
-            (CyclePage, ClearingPage),
+            [*forecasting, demand, cycle, *planning, *room],
+            (ForecastPage, CyclePage),
             further=[PlannerPage],
         )
+        self.show_with([ForecastPage], *forecasting)
         self.show_with([CyclePage, PlannerPage], demand, *room)
         self.show_with([CyclePage], cycle)
-        self.show_with([ClearingPage], *clearing)
         self.show_with([PlannerPage], *planning)

@@ -1,4 +1,4 @@
-"""What a given cycle of sessions does to the list."""
+"""The published long-run model: what a cycle of sessions does to a list that is served strictly in turn."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -8,21 +8,20 @@ import numpy as np
 
 from core.clock import DAY, DAY_NAMES
 from core.distribution import Distribution
-from core.steps.size import backlog_behind, cycle_of, with_rebookings
+from core.steps.size import cycle_of, with_rebookings
 from core.waitlist import days
 from core.waitlist.cycle import start_of
 from core.waitlist.figures import ListFigures, SessionFigures, overtime_distribution
 from core.waitlist.in_session import Intake
-from core.waitlist.inputs import CapacityGoal, CycleSession, WaitingListInputs
+from core.waitlist.inputs import CapacityGoal, CycleSession, ListTarget, WaitingListInputs
 from core.waitlist.study import ListStudy, intake_of, study_list
 from core.workspace.workspace import Workspace
 from desktop.plots import axes
 from desktop.plots.chart import Chart
 from desktop.plots.histograms import draw_histograms, draw_overtime, round_edges
-from desktop.tabs.waiting_list.backlog import once_cleared
-from desktop.tabs.waiting_list.glance import GlanceCard
+from desktop.tabs.waiting_list.inputs import ONLY_A_MODEL
 from desktop.widgets import words
-from desktop.widgets.basics import Card, Label, row
+from desktop.widgets.basics import Card, Label
 from desktop.widgets.document import Document
 from desktop.widgets.formats import CHANCE, TENTHS, WHOLE
 from desktop.widgets.grid import Grid
@@ -35,9 +34,7 @@ from desktop.widgets.page import Page
 class CycleQuestion:
     inputs: WaitingListInputs
     intake: Intake
-    backlog: int
     one_of_several: str  # the visit type's name, if it shares its sessions with others
-    has_leave: bool
 
 
 class _FigureRow(NamedTuple):
@@ -51,7 +48,7 @@ class _FigureRow(NamedTuple):
 
 
 class CyclePage(Page[CycleQuestion, ListStudy]):
-    title = "These sessions"
+    title = "Long run"
     export_name = "Waiting list"
     first_result_stands = True
 
@@ -65,29 +62,22 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
         self.table.view.selectionModel().currentRowChanged.connect(
             lambda: self._draw_distributions(self.answer)
         )
-        self.glance = GlanceCard(document)
-        self.column.insertLayout(0, top := row(self.glance))
-        top.setContentsMargins(0, 0, 11, 0)
         hint = Label("Select a session to see its own waits and overtime above.", "muted")
         self.lay_out(
             self.beside(self.days, self.cliff),
             Card("Each session", self.beside(self.size_chart, self.overtime), hint, self.table, folded=True),
         )
 
-    def refresh(self) -> None:
-        super().refresh()
-        if self.isVisible():
-            self.glance.refresh()
-
     def question(self, workspace: Workspace) -> CycleQuestion:
         inputs = with_rebookings(workspace, cycle_of(workspace))
-        inputs = replace(inputs, openings=(), goal=CapacityGoal())  # those are the planner's
+        # The openings and the goal are the planner's, and the rest the forecast's.
+        inputs = replace(
+            inputs, openings=(), goal=CapacityGoal(), backlogs=(), follow_ups=(), target=ListTarget()
+        )
         intake = intake_of(inputs, workspace.visit_type(inputs.type), workspace.costs)
         is_shared = inputs.follows_roster and len(workspace.visit_types) > 1
         name = workspace.visit_type(inputs.type).name if is_shared else ""
-        return CycleQuestion(
-            inputs, intake, backlog_behind(workspace), name, bool(workspace.history.weeks_away)
-        )
+        return CycleQuestion(inputs, intake, name)
 
     @staticmethod
     def solve(question: CycleQuestion) -> Iterator[ListStudy]:
@@ -111,18 +101,18 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
             Figure("Places used", words.percent(figures.load)),
         ]
         if question.one_of_several:
-            sentence = f"If all took the first free place, “{question.one_of_several}” would take {wait}."
+            sentence = f"In the long run, the queue alone for “{question.one_of_several}” would take {wait}."
             tiles.append(Figure(f"Through it within {target}", within))
         else:  # in sessions that types share, one type's own wait and overtime would mislead
-            sentence = f"An appointment takes {wait} on average; {within} are seen within {target}."
+            sentence = (
+                f"In the long run, the queue alone takes {wait}; {within} are through it within {target}."
+            )
             overtime = f"average overtime {words.minutes(figures.overtime)}"
             tiles.append(Figure("Wait in the room", words.minutes(figures.room_wait)))
             tiles.append(
                 Figure("Sessions that run over", words.percent(figures.overtime_probability), overtime)
             )
-        if question.has_leave:
-            notes.append("Leave, and patients who ask for a later date, add to that.")
-        self.headline.state(sentence, " ".join(notes) + once_cleared(question.backlog), tiles)
+        self.headline.state(sentence, " ".join([*notes, ONLY_A_MODEL]), tiles)
         self._fill_table(answer)
         self._draw_distributions(answer)
         self._draw_size(answer)
@@ -166,7 +156,7 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
             Column("Places", lambda line: line.places, WHOLE),
             Column("Places\nused", lambda line: line.used, TENTHS),
             Column("On the list\nbefore it", lambda line: line.listed, TENTHS),
-            Column("Days to an\nappointment", lambda line: line.days, TENTHS),
+            Column("Days in\nthe queue", lambda line: line.days, TENTHS),
             Column("Seen within\nthe target", lambda line: line.within_target, CHANCE),
             Column("Wait in the\nroom (min)", lambda line: line.figures.room_wait, TENTHS),
             Column("Runs\nover", lambda line: line.figures.overtime_probability, CHANCE),

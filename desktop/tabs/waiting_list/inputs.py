@@ -4,9 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from core.session.rules import RuleKind
-from core.steps.size import cycle_of
+from core.steps.size import cycle_of, long_run_requests, with_long_run_requests
 from core.waitlist.inputs import CycleSession
-from core.workspace.edits.requests import with_listed_type
 from core.workspace.workspace import Workspace
 from desktop.widgets import words
 from desktop.widgets.basics import Card, button
@@ -17,6 +16,10 @@ from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
 from desktop.widgets.shared_inputs import RULE_NAMES, add_rebooks, type_choice
 
+ONLY_A_MODEL = (
+    "This is the published long-run model, without today's list, leave or patients who book ahead. "
+    "For what will happen, see Forecast."
+)
 _BOOKING = OneOf(
     [
         ("optimal", "Slotwise's best times"),
@@ -27,18 +30,20 @@ _BOOKING = OneOf(
 
 def demand_card(document: Document) -> Card:
     form = Form(document)
+    requests = Derived(
+        lambda: long_run_requests(document.workspace),
+        lambda weekly, gesture: document.edit(
+            "Change “Requests”", with_long_run_requests(document.workspace, weekly), gesture
+        ),
+    )
     form.add(
         "Requests",
-        "waiting_list.requests_per_week",
+        requests,
         AMOUNT,
         "People who ask for an appointment, on average. No-shows who book again are added for you.",
         "a week",
     )
-    listed_type = Derived(
-        lambda: document.workspace.waiting_list.type,
-        lambda kind, _: document.edit("Change “Visit type”", with_listed_type(document.workspace, kind)),
-    )
-    form.add("Visit type", listed_type, type_choice(document), "Its length and no-show rate are used")
+    form.add("Visit type", "waiting_list.type", type_choice(document), "Its length and no-show rate are used")
     add_rebooks(document, form)
     return Card("Demand", form)
 
@@ -65,7 +70,8 @@ def _hours_grid(document: Document, name: str, path: str) -> tuple[RecordGrid, l
 def cycle_card(document: Document) -> Card:
     def copy_the_roster() -> None:
         following = replace(document.workspace.waiting_list, follows_roster=True)
-        copied = cycle_of(replace(document.workspace, waiting_list=following))
+        workspace = replace(document.workspace, waiting_list=following)
+        copied = replace(cycle_of(workspace), requests_per_week=long_run_requests(workspace))
         document.set_value("Copy the roster", "waiting_list", replace(copied, follows_roster=False))
 
     def show_own_cycle() -> None:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractItemView
 
 from core.clock import DAY_NAMES
 from core.files.exports.csv_file import Cell
-from core.steps.size import backlog_behind, from_capacity_plan, with_rebookings
+from core.steps.size import from_capacity_plan, with_rebookings
 from core.waitlist.in_session import Intake
 from core.waitlist.inputs import CapacityGoal, CycleSession
 from core.waitlist.planner import CapacityPlan, Planner
@@ -16,7 +16,7 @@ from core.waitlist.study import intake_of
 from core.workspace.showing import shown_session
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
-from desktop.tabs.waiting_list.backlog import once_cleared
+from desktop.tabs.waiting_list.inputs import ONLY_A_MODEL
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, button, lead
 from desktop.widgets.document import Document
@@ -33,7 +33,6 @@ class PlannerQuestion:
     per_week: float
     intake: Intake
     goal: CapacityGoal
-    backlog: int
     type: str
 
 
@@ -71,7 +70,6 @@ class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
             inputs.requests_per_week,
             intake,
             inputs.goal,
-            backlog_behind(workspace),
             kind.name,
         )
 
@@ -107,9 +105,7 @@ class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
         ]
         self.headline.state(
             sentence,
-            "Still looking for better plans…"
-            if self.worker.busy
-            else _in_words(best) + once_cleared(question.backlog),
+            "Still looking for better plans…" if self.worker.busy else f"{_in_words(best)} {ONLY_A_MODEL}",
             figures,
         )
         drawing = self.chart.draw()
@@ -160,7 +156,7 @@ class PlannerPage(Page[PlannerQuestion, list[CapacityPlan]]):
             follows_roster=False,
         )
         self.document.set_value("Use this plan", "waiting_list", inputs)
-        dialogs.mention(self, "The plan is now under “These sessions”.")
+        dialogs.mention(self, "The plan is now under “Long run”.")
 
     def _to_roster(self) -> None:
         self.require_current()

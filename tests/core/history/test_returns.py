@@ -5,8 +5,8 @@ import pytest
 
 from core.history.learn import learn
 from core.steps.learn import with_lessons
-from core.workspace.access import AccessModel
-from core.workspace.edits.requests import with_demand, with_listed_type, with_rebooks
+from core.workspace.demand import requests_of, returning
+from core.workspace.edits.demand import with_rebooks
 from core.workspace.workspace import Workspace
 from tests.core.history.logs import log_of
 
@@ -31,29 +31,25 @@ def records(rebooks, with_ids=True):
     return log_of("Date,Type,Status,Minutes,Patient ID\n" + "\n".join(rows))
 
 
+def bookings(workspace):
+    return requests_of(workspace, "New") / (1 - returning(workspace, "New"))
+
+
 @pytest.mark.parametrize("rebooks", [0, 0.8])
 def test_rebookings_and_follow_ups_are_learned_and_none_counts_twice(rebooks):
     lessons = learn(records(rebooks))
     workspace = with_lessons(Workspace(), lessons, has_status=True)
-    model, (backlog,) = AccessModel(workspace), workspace.waiting_list.backlogs
+    (follow_up,) = workspace.waiting_list.follow_ups
     assert workspace.history.rebooks == pytest.approx(rebooks, abs=0.07)
-    assert model.demand["New"].patients == pytest.approx(30, rel=0.02)
-    assert model.bookings("New") == pytest.approx(30 / (1 - 0.15 * rebooks), rel=0.02)
-    assert (backlog.type, backlog.followed_by, backlog.follow_up_weeks) == ("New", "Review", 5)
-    assert backlog.follow_ups == pytest.approx(0.6, abs=0.051)
+    assert requests_of(workspace, "New") == pytest.approx(30, rel=0.02)
+    assert bookings(workspace) == pytest.approx(30 / (1 - 0.15 * rebooks), rel=0.02)
+    assert (follow_up.after, follow_up.type, follow_up.weeks) == ("New", "Review", 5)
+    assert follow_up.visits == pytest.approx(0.6, abs=0.051)
 
 
 def test_a_share_entered_by_hand_is_taken_out_of_learned_requests():
     lessons = learn(records(0.8, with_ids=False))
     learned = with_lessons(Workspace(), lessons, has_status=True)
-    entered = AccessModel(with_rebooks(learned, 0.8))
-    assert lessons.rebooks is None and entered.demand["New"].patients == pytest.approx(30, rel=0.03)
-    assert entered.bookings("New") == pytest.approx(AccessModel(learned).bookings("New"), abs=0.1)
-
-
-def test_requests_follow_their_type_and_first_visits_bring_follow_ups():
-    workspace = with_lessons(Workspace(), learn(records(0.8)), has_status=True)
-    before = {each.type: each.patients for each in workspace.roster.demand}
-    after = AccessModel(with_demand(workspace, "New", patients=before["New"] + 10)).demand
-    assert after["Review"].patients == pytest.approx(before["Review"] + 10 * 0.6, abs=0.4)
-    assert with_listed_type(workspace, "Review").waiting_list.requests_per_week == before["Review"]
+    entered = with_rebooks(learned, 0.8)
+    assert lessons.rebooks is None and requests_of(entered, "New") == pytest.approx(30, rel=0.03)
+    assert bookings(entered) == pytest.approx(bookings(learned), abs=0.1)

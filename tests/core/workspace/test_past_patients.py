@@ -15,9 +15,10 @@ from core.workspace.edits.archiving import archive, erase
 from core.workspace.edits.merging import merge
 from core.workspace.lines import Booking
 from core.workspace.past_patients import has_past_patients, with_past_patients_of, with_patients_saved
+from core.workspace.requests import Request, Wants
 from core.workspace.sessions import DatedSession
-from core.workspace.standby import Standby
 from core.workspace.unplaced import Removed, Unplaced
+from core.workspace.waiting import Since, Wait
 from tests.support import clinic, on
 
 CODE, OWN = patient_key("4410071"), "5520082"
@@ -89,12 +90,12 @@ def test_erasing_leaves_nothing_of_a_patient_who_is_owed_nothing():
     workspace = with_past_patients(
         past,
         session(7, patient("Coming")),
-        standby=(
-            Standby(seen, on(-120)),
-            Standby(lost, on(-120)),
-            Standby(patient("Lapsed"), on(-200), due=on(-100)),
-            Standby(patient("Overdue"), on(-200), due=on(-10)),
-            Standby(patient("Recalled"), on(-200), due=on(60)),
+        requests=(
+            Request(seen, on(-120), Wants.A_SOONER_TIME),
+            Request(lost, on(-120), Wants.A_SOONER_TIME),
+            Request(replace(patient("Lapsed"), wait=Wait(on(-100), Since.DUE)), on(-200)),
+            Request(replace(patient("Overdue"), wait=Wait(on(-10), Since.DUE)), on(-200)),
+            Request(replace(patient("Recalled"), wait=Wait(on(60), Since.DUE)), on(-200)),
         ),
     )
     diary = replace(
@@ -114,5 +115,5 @@ def test_erasing_leaves_nothing_of_a_patient_who_is_owed_nothing():
 
     erased = erase(workspace, on(-7))
     assert found_in(workspace) == gone | staying and found_in(erased.kept) == staying
-    assert erased.still_waiting == 2 and [each.patient.name for each in erased.past.standby] == ["Lapsed"]
+    assert erased.still_waiting == 2 and [each.patient.name for each in erased.past.requests] == ["Lapsed"]
     assert not has_past_patients(erase(with_patients_saved(workspace, False), on(-7)).kept)

@@ -52,15 +52,19 @@ def test_the_six_steps(app, tmp_path):
     assert app.sentence.startswith("Patients wait") and not app.tab.source.is_example
 
     app.keys(Key.Key_5, CTRL)
-    tab_to(app, "Views")
-    app.keys(Key.Key_Right)
-    tab_to(app, "Today's list")
+    tab_to(app, "The list")
     for key in (Key.Key_Right, Key.Key_6, Key.Key_0, Key.Key_Return):
         app.keys(key)
     QApplication.processEvents()
-    assert app.settle().answer[0].backlog == 60
-    assert [(each.type, each.requests) for each in app.settle().answer] == [("Review", 12), ("New", 6)]
-    press(app, "Draft a roster for this")
+    lists = {each.type: each for each in app.settle().answer.outlook.lists}
+    assert sum(each.appointment is None for each in lists["Review"].waiters) == 60
+    assert [round(lists[kind].six_months.requests) for kind in ("Review", "New")] == [12, 6]
+    tab_to(app, "Limit of a wait")
+    app.keys(Key.Key_4)
+    tab_to(app, "Target")
+    app.keys(Key.Key_Down)
+    app.bot.waitUntil(app.settle().draft_button.isEnabled)
+    press(app, "Draft these sessions")
     assert "no free hours" in app.page.problems.text()
     tab_to(app, "Availability")
     press(app, "Add")

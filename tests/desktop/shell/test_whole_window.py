@@ -250,11 +250,14 @@ def test_random_actions_raise_nothing_and_leave_the_answer_matching(app, seed, m
 
 
 def test_a_visit_type_edited_once_changes_every_tab(app):
-    before = app.go("Interval").answer.figures.every, app.go("Waiting list").answer.figures.overtime
+    before = (
+        app.go("Interval").answer.figures.every,
+        app.go("Waiting list", "Long run").answer.figures.overtime,
+    )
     app.go("Session")
     app.type_in_cell(app.grid("Visit types"), 0, "Min", "14")
     assert app.go("Interval").answer.figures.every > before[0]
-    assert app.go("Waiting list").answer.figures.overtime > before[1]
+    assert app.go("Waiting list", "Long run").answer.figures.overtime > before[1]
 
 
 def test_tables_are_left_with_the_tab_key(app):

@@ -49,30 +49,32 @@ def test_drafting_for_a_backlog_keeps_the_sessions_and_reaches_its_target(drafti
     app.settle()
     app.click("Apply")
     app.document.set_value("", "waiting_list.backlogs", (Backlog("Follow-up", 0, 10),))
-    app.go("Waiting list", "Clearing the list")
-    app.type_in_cell(app.grid("Today's list"), 0, "Waiting today", "50")
+    app.go("Waiting list")
+    app.type_in_cell(app.grid("The list"), 0, "Waiting, with\nno time yet", "50")
+    app.choose("Target", "New requests are seen in the limit")
+    app.type("Limit of a wait", "4")
     app.type("By", "2027-05-03")
-    assert app.sentence == "Follow-up: the target for new requests is never reached with this roster."
-    assert app.export(tmp_path / "list.csv")[0]["On the list"] == "50"
-    app.click("Draft a roster for this")
+    assert "extra sessions a week" in app.settle().remedy.text()
+    assert app.export(tmp_path / "list.csv")[0]["Waiting"] == "50"
+    app.click("Draft these sessions")
     assert "no room for more" in app.sentence and "Allow Dr Ash another session" in app.page.problems.text()
     app.unfold()
     app.type_in_cell(app.grid("Clinicians"), 0, "Most", "3")
     assert app.sentence.endswith("it meets the list's target.")
     assert {each.kind for each in app.page.answer.draft.altered} == {"Opened"}
     app.click("Apply")
-    assert app.go("Waiting list", "Clearing the list").answer[0].weeks[9].within >= 0.9
+    assert app.go("Waiting list").shown.seen_in_time[10] >= 0.92
 
 
 def test_more_requests_and_fewer_hours_are_answered_with_both_sides(app):
-    app.document.load(before := learned(usual_export("hospital")[0]))
+    app.document.load(learned(usual_export("hospital")[0]))
     app.go("Roster", "Draft")
-    assert app.sentence == "Keep what you have: it meets every target."
+    assert app.sentence == "Keep what you have: no list grows."
     app.type("Hours a week", "16")
     assert app.sentence == "With 1 session fewer a week, it falls short."
     assert "Better: hours a week from 19 to 16" in app.page.headline.detail.text()
     assert "starts growing" in app.page.headline.detail.text()
     app.type("Hours a week", "")
     app.type_in_cell(app.grid("Demand"), 0, "Requests", "24")
-    assert app.workspace.roster.demand[0].target == before.roster.demand[0].target
+    assert app.workspace.waiting_list.backlog_of("New").requests == 24
     assert "falls short" in app.sentence and " work on " in app.page.problems.text()

@@ -138,14 +138,14 @@ def test_one_key_gives_a_freed_place_to_whoever_asked_and_the_file_has_it_at_onc
     type_name(app, "Jo Reed")
     app.type("To", "30 Jun")
     app.click("Not now: due back")
-    assert [each.patient.name for each in load_workspace(path).standby] == ["Ida Quill", "Jo Reed"]
+    assert [each.patient.name for each in load_workspace(path).requests] == ["Ida Quill", "Jo Reed"]
     page = type_name(app, "P0A585")
     app.click("Cancel it")
     app.bot.waitUntil(lambda: [bool(each.offer) for each in page.waiting.grid.model.rows] == [True, True])
     app.keys(Key.Key_F8)
-    assert where(app, "Ida Quill") == [(on(0), "Short", True)] and len(load_workspace(path).standby) == 1
+    assert where(app, "Ida Quill") == [(on(0), "Short", True)] and len(load_workspace(path).requests) == 1
     app.keys(Key.Key_Z, CTRL)
-    assert where(app, "Ida Quill") == [(on(7), "Short", True)] and len(app.workspace.standby) == 2
+    assert where(app, "Ida Quill") == [(on(7), "Short", True)] and len(app.workspace.requests) == 2
 
 
 def test_a_shared_name_is_not_taken_for_one_patient_and_an_id_brings_the_phone_number(app):

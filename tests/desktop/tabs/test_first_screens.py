@@ -20,14 +20,16 @@ def test_tabs_open_on_the_type_that_takes_most_time_and_the_list_shows_them_all(
     assert app.workspace.visit_types[0].name == "Telephone"
     assert "“Review”" in app.settle().headline.detail.text()
     page = app.go("Waiting list")
-    app.bot.waitUntil(page.glance.isVisible)
-    table = {each.type: each.places for each in page.glance.grid.model.rows}
-    assert (
-        table == {"Telephone": 51, "Review": 122, "New patient": 20, "Minor procedure": 4}
-        and "“Review”" in app.sentence
-    )
-    page.glance.grid.select(0)
+    assert {each.type for each in page.table.model.rows} == {
+        "Telephone",
+        "Review",
+        "New patient",
+        "Minor procedure",
+    }
+    page.table.select([each.type for each in page.table.model.rows].index("Telephone"))
     assert "“Telephone”" in app.sentence
+    app.go("Waiting list", "Long run")
+    assert "“Review”" in app.sentence and "published long-run model" in app.page.headline.detail.text()
 
 
 def test_visit_lengths_has_its_headline_and_its_chart_on_one_type(app):
@@ -60,10 +62,13 @@ def test_inputs_show_only_where_they_count(app):
 
 def test_a_list_is_not_judged_by_a_target_that_nobody_set(app):
     app.document.load(learned(usual_export("practice", 8)[0]))
-    page = app.go("Waiting list", "Clearing the list")
-    assert "target" not in app.sentence and "example" in page.headline.detail.text()
-    app.type("Within", "14")
-    assert "the target" in app.sentence
+    page = app.go("Waiting list")
+    assert "target" not in app.sentence + page.headline.detail.text() and not page.remedy.isVisible()
+    assert not any(each.target for each in app.workspace.roster.demand)
+    assert "target" not in app.go("Roster", "Draft").headline.sentence.text()
+    app.go("Waiting list")
+    app.choose("Target", "The average wait is in the limit")
+    assert "The present roster meets it" in app.settle().remedy.text() and page.remedy.isVisible()
 
 
 def test_a_specialist_page_is_under_more(app):

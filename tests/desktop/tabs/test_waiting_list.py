@@ -4,7 +4,7 @@ from tests.support import on
 
 
 def test_the_waiting_list_and_its_planner(app, tmp_path):
-    app.go("Waiting list")
+    app.go("Waiting list", "Long run")
     assert len(app.export(tmp_path / "list.csv")) == 1 + len(sessions_of_the_week(app.workspace))
     app.click("Use the roster's sessions")
     app.type("Requests", "40")
@@ -21,7 +21,7 @@ def test_the_waiting_list_and_its_planner(app, tmp_path):
     app.click("Use this plan")
     app.prompts.answers.append("Replace")
     app.click("Make it a roster…")
-    assert app.go("Waiting list", "These sessions").answer.figures.list_wait <= 2 * 1440
+    assert app.go("Waiting list", "Long run").answer.figures.list_wait <= 2 * 1440
     assert [
         len(each.lines)
         for each in app.workspace.diary.between(Dates.week_of(on(7)))

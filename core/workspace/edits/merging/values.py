@@ -13,11 +13,12 @@ from core.live.visits import Rest, Visit
 from core.people import Clinician, Pace, VisitType
 from core.roster.absence import Leave
 from core.roster.availability import Availability
-from core.waitlist.inputs import Backlog
+from core.waitlist.inputs import Backlog, FollowUp
+from core.waitlist.records import Departure, ExpectedList, ListLessons, OpenVisit, PastWeek
 from core.workspace.day import LiveDay
 from core.workspace.inputs import Demand
 from core.workspace.lines import Place
-from core.workspace.standby import Standby
+from core.workspace.requests import Request
 
 _KEYS: dict[type, Callable[[Any], Hashable]] = {
     VisitType: lambda kind: kind.name.casefold(),
@@ -25,9 +26,12 @@ _KEYS: dict[type, Callable[[Any], Hashable]] = {
     Demand: attrgetter("type"),
     Backlog: attrgetter("type"),
     Pace: attrgetter("type"),
-    Standby: attrgetter("id"),
+    Request: attrgetter("id"),
+    ListLessons: attrgetter("type"),
+    ExpectedList: attrgetter("type"),
+    PastWeek: attrgetter("type", "monday"),
 }
-_UNORDERED = Leave, Availability, Break, Place, datetime.date, str
+_UNORDERED = Leave, Availability, Break, Place, FollowUp, Departure, OpenVisit, datetime.date, str
 _BY_POSITION = Visit, Rest, int
 
 

@@ -23,7 +23,8 @@ _IN_WORDS = {
     "history": "what History has taught",
     "template": "the options of templates",
     "draft": "the draft's rules",
-    "standby": "what a waiting patient asked for",
+    "requests": "what a waiting patient asked for",
+    "list_records": "the waiting list's past",
 }
 
 

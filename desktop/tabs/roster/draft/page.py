@@ -1,6 +1,5 @@
 """The draft beside the current roster, and the click that applies it."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,9 +8,11 @@ from functools import partial
 from core.clock import ONE_DAY, ONE_WEEK, Dates, monday_of
 from core.roster.availability import DraftAim
 from core.steps.draft import Alteration, Draft, RosterFigures, Side, compared, draft_roster, first_date
+from core.steps.size import average_days
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import roster_only
 from core.workspace.workspace import View, Workspace
+from desktop.printing import advice_text, list_text
 from desktop.tabs.roster.desk import RosterTools
 from desktop.tabs.roster.draft.calendar import COLOURS, DraftCalendar
 from desktop.widgets import dialogs, words
@@ -79,6 +80,8 @@ class DraftPage(Page[DraftQuestion, RosterFigures]):
                 draft=replace(workspace.draft, first=first),
                 roster=workspace.roster,
                 waiting_list=workspace.waiting_list,
+                requests=workspace.requests,
+                list_records=workspace.list_records,
             )
         )
 
@@ -148,14 +151,19 @@ def _sentence(answer: RosterFigures) -> str:
         if short := sum(draft.unmet.values()):
             return f"{sessions} {period}, but {words.count(short, 'place')} short."
         return f"{sessions} {period} {words.plural(len(draft.sessions), 'meets', 'meet')} the demand."
-    target = "every target" if by == DraftAim.ACCESS else "the list's target"
-    is_met = not draft.falls_short
+    is_met, growing = not draft.falls_short, list_text.growing(answer.new.access)
+    if by == DraftAim.THE_LIST:
+        outcome = "it meets the list's target"
+    else:
+        outcome = "it meets every target" if answer.targets else "no list grows"
     if not draft.altered:
-        return (
-            f"Keep what you have: it meets {target}."
-            if is_met
-            else f"The roster falls short{', and has no room for more' * bool(draft.unmet)}."
-        )
+        if is_met and not growing:
+            return f"Keep what you have: {outcome}."
+        if is_met:
+            return (
+                f"{growing} The roster meets the target on its date." if by == DraftAim.THE_LIST else growing
+            )
+        return f"{growing} The roster falls short{', and has no room for more' * bool(draft.unmet)}.".strip()
     more = len(draft.sessions) - len(draft.present)
     change = (
         f"{words.count(abs(more), 'session')} {'more' if more > 0 else 'fewer'}"
@@ -163,7 +171,11 @@ def _sentence(answer: RosterFigures) -> str:
         if more
         else f"{words.count(len(draft.altered), 'session')} changed"
     )
-    return f"With {change}, it {f'meets {target}' if is_met else 'falls short'}."
+    if is_met and growing:
+        return (
+            f"With {change}, {outcome}. {growing}" if by == DraftAim.THE_LIST else f"With {change}: {growing}"
+        )
+    return f"With {change}, {outcome if is_met else 'it falls short'}."
 
 
 def _detail(answer: RosterFigures) -> str:
@@ -171,65 +183,53 @@ def _detail(answer: RosterFigures) -> str:
     if not answer.draft.altered:
         return "It alters nothing."
     changes = [Shift("hours a week", old.hours() / answer.weeks, new.hours() / answer.weeks, "", least=0.05)]
-    known = [kind for kind in new.days if math.isfinite(new.days[kind] + old.days[kind])]
-    changes += [Shift(f"days to “{kind}”", old.days[kind], new.days[kind], "") for kind in known]
+    changes += advice_text.shifts_in_days(old.access, new.access)
     if new.totals and old.totals:
         overtimes = (side.totals.overtime / (side.count() or 1) for side in (old, new) if side.totals)
         changes += [
             Shift("the wait", old.totals.mean_wait, new.totals.mean_wait),
             Shift("overtime a session", next(overtimes), next(overtimes)),
         ]
-    growth = {
-        kind: math.isinf(days)
-        for kind, days in new.days.items()
-        if math.isinf(days) != math.isinf(old.days[kind])
-    }
+    growth = advice_text.changes_in_growth(old.access, new.access)
     return better_and_worse(changes, growth=growth) or "Nothing gets better or worse."
 
 
 def _figures(answer: RosterFigures) -> list[Figure]:
-    requests = {each.type: each.patients for each in answer.draft.workspace.roster.demand if each.patients}
-
     def written(side: Side) -> list[str]:
-        days = sum(side.days[kind] * count for kind, count in requests.items()) / (
-            sum(requests.values()) or math.nan
-        )
-        known = [words.number(side.hours() / answer.weeks, trim=True), _days(days) or "–"]
+        days = average_days(side.access)
+        known = [
+            words.number(side.hours() / answer.weeks, trim=True),
+            "–" if days is None else list_text.short_days(days),
+        ]
         if not side.totals:
             return [*known, "…", "…"]
         overtime = words.figure(side.totals, "overtime", per=side.count() or 1)
         return [*known, words.minutes(words.figure(side.totals, "mean_wait")), words.minutes(overtime)]
 
-    names = "Hours a week", "Days to an appointment", "Average wait", "Overtime a session"
+    names = "Hours a week", "Days to wait, six months on", "Average wait", "Overtime a session"
     rows = zip(names, written(answer.new), written(answer.old), strict=True)
     return [beside_current(name, new, old) for name, new, old in rows]
 
 
-def _days(days: float) -> str:
-    return "" if math.isnan(days) else "growing" if math.isinf(days) else words.short(days)
-
-
 def _type_columns(answer: RosterFigures) -> list[Column]:
     def days(side: Side, kind: str) -> float | None:
-        return side.days.get(kind)
+        return side.access[kind].days if kind in side.access else None
 
-    if answer.targets:
-        tip = "In the long run, after leave, cancellations and rebookings."
-        titles, last = (
-            ("Days to an\nappointment", "Current\ndays"),
-            [Column("Target\n(days)", answer.targets.get, TENTHS)],
-        )
-    else:
-        week = answer.weeks if answer.weeks > 1 else 13
-        tip = "For a request then, counting today's bookings and list, leave and holidays"
-        titles, last = (f"Days to wait\nin week {week}", f"Current, in\nweek {week}"), []
+    def trend(kind: str) -> str:
+        return list_text.TRENDS[answer.new.access[kind].trend] if kind in answer.new.access else ""
+
+    tip = (
+        "To an appointment, for a routine request in six months. The Waiting list tab has the whole forecast."
+    )
+    last = [Column("Target\n(days)", answer.targets.get, TENTHS)] if answer.targets else []
     return [
         Column("Visit type", str),
         Column("Places\na week", lambda kind: answer.new.places(kind) / answer.weeks, TENTHS),
         Column("Current\nplaces", lambda kind: answer.old.places(kind) / answer.weeks, TENTHS),
         Column("Short\na week", lambda kind: answer.draft.unmet.get(kind, 0) / answer.weeks, AMOUNT),
-        Column(titles[0], partial(days, answer.new), DAYS, tip),
-        Column(titles[1], partial(days, answer.old), DAYS, tip),
+        Column("Its list\nis then", trend),
+        Column("Days to wait,\nsix months on", partial(days, answer.new), DAYS, tip),
+        Column("Current\ndays", partial(days, answer.old), DAYS, tip),
         *last,
     ]
 

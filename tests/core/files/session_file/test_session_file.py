@@ -51,6 +51,17 @@ def flattened(value):
         value |= {"open_date": value["view"]["date"], "open_id": value["view"]["session_id"]}
     if "places_left_over" in value:
         value["unplaced"] += [{"booking": place} for place in value["places_left_over"]]
+    if "list_records" in value:
+        value["standby"] = [
+            each | {"due": (each["patient"]["wait"] or {}).get("date")} for each in value["requests"]
+        ]
+    for follow_up in value.get("follow_ups", ()) if "backlogs" in value else ():
+        (backlog,) = (each for each in value["backlogs"] if each["type"] == follow_up["after"])
+        backlog |= {
+            "follow_ups": follow_up["visits"],
+            "followed_by": follow_up["type"],
+            "follow_up_weeks": follow_up["weeks"],
+        }
     system = value.get("system") or {}
     where = system.get("exported") or (system.get("passed_on") or {}).get("where")
     return value | (value.get("overrides") or {}) | system | ({"on_record": where} if where else {})

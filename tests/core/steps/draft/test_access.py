@@ -16,7 +16,7 @@ from core.roster.week import totals
 from core.session import memo
 from core.steps.draft import availability_of, compared, draft_roster, drafted_by, with_availability
 from core.steps.shape import solve_week
-from core.workspace.edits.requests import with_demand
+from core.workspace.edits.demand import with_demand, with_requests
 from core.workspace.inputs import Demand, RosterInputs
 from tests.clinics import world
 from tests.clinics.exports import CLINICS, HOSPITAL, PRACTICE, exported, usual_export
@@ -40,9 +40,7 @@ def with_rules(workspace, **rules):
 
 def with_more_new_patients(workspace, **rules):
     (new,) = (each for each in workspace.roster.demand if each.type == "New")
-    return with_rules(
-        with_demand(workspace, "New", patients=1.25 * new.patients), **{"availability": FREE} | rules
-    )
+    return with_rules(with_requests(workspace, "New", 1.25 * new.patients), **{"availability": FREE} | rules)
 
 
 def rehearsed(clinic, pattern):
@@ -101,7 +99,7 @@ def test_asking_for_other_hours_shows_what_they_do(hours):
     now, then = (rehearsed(PRACTICE, each) for each in (PRACTICE["sessions"], to_play(draft.workspace)))
     assert (
         (then["Review"] > now["Review"])
-        == (both.new.days["Review"] > both.old.days["Review"])
+        == (both.new.access["Review"].days > both.old.access["Review"].days)
         == (hours < 54)
     )
     played = world.when_full(PRACTICE, to_play(draft.workspace), 3000)

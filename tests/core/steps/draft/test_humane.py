@@ -12,7 +12,7 @@ from core.roster.absence import Leave
 from core.roster.availability import Availability
 from core.steps.draft import draft_roster
 from core.steps.fill import Wish, find_offers, offer_at
-from core.workspace.edits.requests import with_demand
+from core.workspace.edits.demand import with_demand
 from core.workspace.lines import Booking
 from tests.core.steps.draft.drafts import TYPES, to_draft
 from tests.support import MONDAY, on

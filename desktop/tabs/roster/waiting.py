@@ -1,4 +1,7 @@
-"""Those who are waiting for a time, with what each could have now. It has a worker, so offers never wait."""
+"""Those who are next on the waiting list, with what each could have now.
+
+It has a worker, so offers never wait.
+"""
 
 from functools import partial
 
@@ -7,12 +10,15 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from core import clock
 from core.errors import InputError
 from core.steps.fill import (
+    NextInLine,
     Waiting,
     declining,
     given_the_offer,
-    off_standby,
+    off_the_list,
     who_is_waiting,
+    wish_of,
 )
+from desktop.tabs.roster.caller import CallerCard
 from desktop.tabs.roster.offer_text import offer_in_words
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, button, row
@@ -24,18 +30,22 @@ from desktop.widgets.workers import Worker
 _KEY = "F8"
 
 
-class StandbyCard(Card):
-    def __init__(self, document: Document) -> None:
-        self._document, self._asked = document, tuple[object, ...]()
+class WaitingCard(Card):
+    def __init__(self, document: Document, caller: CallerCard) -> None:
+        self._document, self._caller, self._asked = document, caller, tuple[object, ...]()
         columns = [
-            Column("Patient", lambda waiting: waiting.standby.patient.shown_name),
-            Column("Visit type", lambda waiting: waiting.standby.patient.type),
-            Column("Asked", lambda waiting: words.day_and_month(waiting.standby.asked)),
+            Column("Patient", lambda waiting: waiting.request.patient.shown_name),
+            Column(
+                "Visit type",
+                lambda waiting: (
+                    waiting.request.patient.type + (", urgent" if waiting.request.is_urgent else "")
+                ),
+            ),
             Column("Now", _now),
             Column("Could have", _could_have),
         ]
-        self.grid = Grid("Waiting for a time", columns, most_rows=5)
-        self.grid.key = lambda waiting: waiting.standby.id
+        self.grid = Grid("Waiting for a time", columns, most_rows=6)
+        self.grid.key = lambda waiting: waiting.request.id
         self.grid.select_one_row()
         self._sentence = Label()
         give = button(
@@ -43,6 +53,9 @@ class StandbyCard(Card):
         )
         buttons = row(
             give,
+            button(
+                "Other times", "Makes them the caller, with all the times that could be offered", self._call
+            ),
             button("Not that day", "They cannot come then, and go on waiting", self._decline),
             button("Take off the list", "Any appointment of theirs stands", self._remove),
             None,
@@ -57,8 +70,10 @@ class StandbyCard(Card):
 
     def refresh(self) -> None:
         workspace, now = self._document.workspace, clock.now()
+        named = "" if self._caller.moving else self._caller.name.text()
         asked = (
-            workspace.standby,
+            named,
+            workspace.requests,
             workspace.diary,
             workspace.visit_types,
             workspace.clinicians,
@@ -69,16 +84,19 @@ class StandbyCard(Card):
         if asked == self._asked:
             return
         self._asked = asked
-        if workspace.standby:
-            self.worker.start(partial(who_is_waiting, workspace), 0.1)
+        if workspace.requests:
+            self.worker.start(partial(who_is_waiting, workspace, named), 0.1)
         else:
             self.worker.cancel()
-            self._present([])
+            self._present(NextInLine([], 0))
 
-    def _present(self, waiting: list[Waiting]) -> None:
+    def _present(self, in_line: NextInLine) -> None:
+        waiting, total, not_due = in_line
         self.grid.show_rows(waiting)
         self.grid.selection_has_gone = False  # the sentence names whoever is next
-        self.retitle(f"Waiting for a time ({len(waiting)})")
+        later = f", and {not_due:,} not due yet" if not_due else ""
+        shown = f": the next {len(waiting)}" if total > len(waiting) else ""
+        self.retitle(f"Waiting for a time ({total - not_due:,}{later}){shown}")
         self.setVisible(bool(waiting))
         self._say()
 
@@ -86,7 +104,7 @@ class StandbyCard(Card):
         if not self.grid.model.rows:
             return
         waiting = self._chosen
-        name = waiting.standby.patient.shown_name
+        name = waiting.request.patient.shown_name
         if waiting.offer:
             verb = "moves them" if waiting.has else "books it"
             self._sentence.setText(f"{name} could have {offer_in_words(waiting.offer)}. {_KEY} {verb}.")
@@ -107,25 +125,35 @@ class StandbyCard(Card):
         assert waiting.offer
         done = "Moved" if waiting.has else "Booked"
         dialogs.mention(
-            self, f"{done} {waiting.standby.patient.shown_name}: {offer_in_words(waiting.offer)}."
+            self, f"{done} {waiting.request.patient.shown_name}: {offer_in_words(waiting.offer)}."
         )
+
+    def _call(self) -> None:
+        request, has, _ = self._chosen
+        if has:
+            self._caller.move_patient(has.booking)
+        else:
+            self._caller.take(wish_of(request, request.patient))
 
     def _decline(self) -> None:
         waiting = self._chosen
         if not waiting.offer:
-            raise InputError(f"{waiting.standby.patient.shown_name} has no time to turn down.")
-        workspace = declining(self._document.workspace, waiting.standby.id, waiting.offer.session.date)
+            raise InputError(f"{waiting.request.patient.shown_name} has no time to turn down.")
+        workspace = declining(self._document.workspace, waiting.request.id, waiting.offer.session.date)
         self._document.edit_bookings("Turn a day down", workspace)
 
     def _remove(self) -> None:
-        workspace = off_standby(self._document.workspace, self._chosen.standby.id)
+        workspace = off_the_list(self._document.workspace, self._chosen.request.id)
         self._document.edit_bookings("Take a patient off the list", workspace)
 
 
 def _now(waiting: Waiting) -> str:
-    if due := waiting.standby.due:
+    if due := waiting.request.due:
         return f"{'Was due' if due < clock.today() else 'Due'} by {words.short_date(due)}"
-    first = waiting.standby.first
+    if not waiting.has:
+        weeks = (clock.today() - waiting.request.since).days // 7
+        return f"Referred {words.date(waiting.request.since, 'd MMM yyyy')}: {words.count(weeks, 'week')}"
+    first = waiting.request.first
     limit = f"; not before {words.day_and_month(first)}" if first and first > clock.today() else ""
     return f"Has {words.short_date(waiting.has.date)}{limit}" if waiting.has and waiting.has.date else ""
 
@@ -133,7 +161,7 @@ def _now(waiting: Waiting) -> str:
 def _could_have(waiting: Waiting) -> str:
     if not (offer := waiting.offer):
         return ""
-    is_late = waiting.standby.due and offer.session.date > waiting.standby.due
+    is_late = waiting.request.due and offer.session.date > waiting.request.due
     return words.whereabouts(offer.session.date, offer.time, offer.session.clinician) + (
         " (late)" if is_late else ""
     )

@@ -1,0 +1,117 @@
+"""Who is waiting: everyone from their referral or due date until they are seen, booked or not."""
+
+import datetime
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from core.clock import ONE_WEEK, monday_of, today
+from core.workspace.lines import Booking
+from core.workspace.requests import without_a_time
+from core.workspace.sessions import Status
+from core.workspace.waiting import Since, Wait
+from core.workspace.workspace import Workspace
+
+_OLDEST_COUNT = 52 * ONE_WEEK  # an older count is taken to be of that date
+
+
+class Person(NamedTuple):
+    """Someone on the list. `patient` is None if only their dates were kept, and `wait` if it is not known."""
+
+    patient: Booking | None
+    wait: Wait | None
+    appointment: datetime.date | None
+
+
+class KnownList(NamedTuple):
+    """One visit type's list, as it was last known: on the morning of `date`.
+
+    `people` include the follow-ups that were not due yet. `unnamed` is the number that was typed.
+    """
+
+    date: datetime.date
+    people: list[Person]
+    unnamed: int
+
+    @property
+    def is_of_this_week(self) -> bool:
+        return self.date >= monday_of(today())
+
+    def since(self, person: Person) -> datetime.date:
+        """Return the date from which this person counts. All but follow-ups count by the list's own date."""
+        day_before = self.date - datetime.timedelta(1)
+        if person.wait is None:
+            return day_before
+        return person.wait.date if person.wait.since is Since.DUE else min(person.wait.date, day_before)
+
+
+def known_lists(workspace: Workspace) -> dict[str, KnownList]:
+    """Return each visit type's list, by name."""
+    latest_booking = _date_of_the_book(workspace)
+    lists = {
+        kind.name: KnownList(
+            _date_of_the_list(workspace, kind.name, latest_booking),
+            [],
+            workspace.waiting_list.backlog_of(kind.name).waiting,
+        )
+        for kind in workspace.visit_types
+    }
+    for kind, person in everyone_waiting(workspace, min(known.date for known in lists.values())):
+        if (known := lists.get(kind)) and _is_on(known, person):
+            known.people.append(person)
+    return lists
+
+
+def _is_on(known: KnownList, person: Person) -> bool:
+    """Return whether this person belongs to the list of that date.
+
+    Those who came after an old list's date are among the requests that the forecast adds to it.
+    """
+    if person.appointment and person.appointment < known.date:
+        return False
+    came_later = person.wait and person.wait.since is not Since.DUE and person.wait.date >= known.date
+    return known.is_of_this_week or not came_later
+
+
+def _date_of_the_book(workspace: Workspace) -> datetime.date:
+    """Return the last date on which the bookings are known to have been up to date."""
+    if not (imported := workspace.list_records.booked_on):
+        return today()
+    made_here = (
+        booking.wait.date
+        for session in workspace.diary.sessions
+        for booking in session.bookings
+        if booking.wait and booking.wait.since is Since.BOOKING and not booking.system.exported
+    )
+    return max([imported, *made_here])
+
+
+def _date_of_the_list(workspace: Workspace, kind: str, of_the_book: datetime.date) -> datetime.date:
+    backlog, records = workspace.waiting_list.backlog_of(kind), workspace.list_records
+    date = of_the_book
+    if backlog.waiting:
+        date = backlog.counted_on or today()
+    elif listed_on := records.lessons_of(kind).listed_on:
+        is_same_week = records.booked_on and monday_of(records.booked_on) == monday_of(listed_on)
+        date = max(listed_on, records.booked_on) if records.booked_on and is_same_week else listed_on
+    earliest = max(today() - _OLDEST_COUNT, workspace.diary.archived_before or datetime.date.min)
+    return min(max(date, earliest), today())
+
+
+def everyone_waiting(workspace: Workspace, since: datetime.date) -> Iterator[tuple[str, Person]]:
+    """Yield each visit type and person that is waiting, or has an appointment from this date on."""
+    diary = workspace.diary
+    for request in without_a_time(diary, workspace.requests):
+        yield request.patient.type, Person(request.patient, request.patient.wait, None)
+    # Those whose appointment the clinic has cancelled go on waiting, from the same date as before.
+    for lost in diary.needing_a_time:
+        yield lost.booking.type, Person(lost.booking, lost.booking.wait, None)
+    dates = sorted({session.date for session in diary.sessions if session.bookings and session.date >= since})
+    for session in (session for date in dates for session in diary.on(date)):
+        date = None if session.status is Status.NEEDS_COVER else session.date
+        for booking in session.bookings:
+            if not (booking.system.attended and session.date == today()):
+                yield booking.type, Person(booking, booking.wait, date)
+    for visit in workspace.list_records.open_visits:
+        if visit.date not in dates:
+            wait = Wait(visit.since, Since.DUE if visit.was_due else Since.REFERRAL)
+            yield visit.type, Person(None, wait, visit.date)

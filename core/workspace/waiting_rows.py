@@ -1,0 +1,35 @@
+"""The rows of a waiting list's file, before they are in the workspace."""
+
+import datetime
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from core.workspace.system_record import Kept
+from core.workspace.waiting import Wait
+
+
+class WaitingRow(NamedTuple):
+    """One patient's wait for one visit type."""
+
+    name: str
+    patient_id: str
+    type: str
+    wait: Wait
+    kept: tuple[Kept, ...] = ()
+
+
+class RemovedRow(NamedTuple):
+    """Someone who was taken off the list unseen. Who they were is not kept."""
+
+    type: str
+    wait: Wait
+    removed_on: datetime.date
+
+
+@dataclass(frozen=True)
+class WaitingTable:
+    """A waiting list as it was on the morning of `stands_on`. A blank `type` is the clinic's only one."""
+
+    waiting: tuple[WaitingRow, ...]
+    removed: tuple[RemovedRow, ...]
+    stands_on: datetime.date

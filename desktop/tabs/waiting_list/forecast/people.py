@@ -1,0 +1,99 @@
+"""The people on the list who need looking at, of all visit types."""
+
+import datetime
+from collections.abc import Sequence
+
+from core.steps.size import WEEKS_OF_WARNING, Outlook, Waiter, overdue_follow_ups, passing_the_limit
+from desktop.printing import list_text
+from desktop.widgets import words
+from desktop.widgets.basics import Card, Label
+from desktop.widgets.formats import WHOLE, Date
+from desktop.widgets.grid import Grid
+from desktop.widgets.grid_model import Column
+
+
+class _FullDate(Date):
+    def show(self, value: datetime.date | None) -> str:
+        return words.date(value, "d MMM yyyy") if value else "none yet"
+
+
+_DATE = _FullDate(optional=True)
+
+
+class _PeopleCard(Card):
+    def __init__(self, name: str) -> None:
+        self._name, self.grid, self._note = name, Grid(name, most_rows=8), Label(style="muted")
+        super().__init__(name, self._note, self.grid)
+
+    def _show_people(self, waiters: Sequence[Waiter], note: str, *dates: Column) -> None:
+        """List those who have a name. The `note` counts those who are only numbers too."""
+        named = [each for each in waiters if each.patient]
+        columns = [
+            Column("Patient", lambda each: each.patient.name, may_be_cut=True),
+            Column("ID", lambda each: each.patient.patient_id),
+            Column(
+                "Visit type", lambda each: each.type + (", urgent" if each.is_urgent else ""), may_be_cut=True
+            ),
+            *dates,
+            Column("Appointment", lambda each: each.appointment, _DATE),
+        ]
+        self.grid.show_rows(named, columns)
+        self.grid.setVisible(bool(named))
+        unnamed = len(waiters) - len(named)
+        self._note.setText(note + (f" Counted, but not known by name: {unnamed:,}." if unnamed else ""))
+        self.setVisible(bool(waiters))
+
+
+def _everyone(outlook: Outlook) -> list[Waiter]:
+    return [waiter for each in outlook.lists for waiter in each.waiters]
+
+
+class PassingCard(_PeopleCard):
+    def __init__(self) -> None:
+        super().__init__("Passing the limit")
+
+    def display(self, outlook: Outlook) -> None:
+        passing = [
+            each for each in passing_the_limit(_everyone(outlook), outlook.limit) if each.days < outlook.limit
+        ]
+        self.retitle(
+            f"Passing {list_text.limit(outlook.limit)} in the next "
+            f"{WEEKS_OF_WARNING} weeks ({len(passing):,})"
+        )
+        note = "They have no appointment before the date on which they pass it."
+        passes = Column("Passes it on", lambda each: each.passes(outlook.limit), _DATE)
+        self._show_people(passing, note, Column("Waiting since", lambda each: each.since, _DATE), passes)
+
+
+class PastTheLimitCard(_PeopleCard):
+    def __init__(self) -> None:
+        super().__init__("Past the limit")
+
+    def display(self, outlook: Outlook) -> None:
+        past = [
+            each
+            for each in passing_the_limit(_everyone(outlook), outlook.limit)
+            if each.days >= outlook.limit
+        ]
+        self.retitle(f"Past {list_text.limit(outlook.limit)} already ({len(past):,})")
+        weeks = Column("Weeks", lambda each: each.days // 7, WHOLE)
+        self._show_people(
+            past, _how_many_are_booked(past), Column("Waiting since", lambda each: each.since, _DATE), weeks
+        )
+
+
+class OverdueCard(_PeopleCard):
+    def __init__(self) -> None:
+        super().__init__("Overdue follow-ups")
+
+    def display(self, outlook: Outlook) -> None:
+        overdue = overdue_follow_ups(_everyone(outlook))
+        self.retitle(f"Overdue follow-ups ({len(overdue):,})")
+        days = Column("Days overdue", lambda each: each.days, WHOLE)
+        self._show_people(
+            overdue, _how_many_are_booked(overdue), Column("Was due on", lambda each: each.since, _DATE), days
+        )
+
+
+def _how_many_are_booked(waiters: Sequence[Waiter]) -> str:
+    return f"With no appointment yet: {sum(each.appointment is None for each in waiters):,}."
