@@ -66,7 +66,7 @@ def request_rate(joined: Floats, first_monday: datetime.date) -> RequestRate:
         """Return these causes' effects, shrunk by as much as chance could explain."""
         errors = variance * np.linalg.inv(centred.T @ centred)[columns, columns]
         chi_square = float(effects[columns] @ np.linalg.solve(errors, effects[columns]))
-        return effects[columns] * (1 - chance / chi_square if chi_square > chance else 0.0)
+        return effects[columns] * (1 - (chance / chi_square) ** 2 if chi_square > chance else 0.0)
 
     kept = beyond_chance(slice(0, 1), PARAMETERS.chance_growth)
     if has_seasons:

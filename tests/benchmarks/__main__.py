@@ -15,6 +15,7 @@ from tests.benchmarks import (
     logs,
     month,
     solvers,
+    waiting_list,
     window,
 )
 
@@ -30,13 +31,15 @@ GROUPS = {
     "offers": booking.offers,
     "callers": callers.first_offer_against_first_free,
     "drafts": drafts.drafts,
+    "list": waiting_list.speed,
+    "forecasts": waiting_list.accuracy,
     "logs": logs.large_logs,
     "learning": logs.learning_a_clinic,
     "advice": advice.advice,
     "orders": solvers.orders,
 }
 
-chosen = sys.argv[1:] or [name for name in GROUPS if name not in ("calls", "callers", "orders")]
+chosen = sys.argv[1:] or [name for name in GROUPS if name not in ("calls", "callers", "orders", "forecasts")]
 if not GROUPS.keys() >= set(chosen):
     sys.exit(f"The groups are: {', '.join(GROUPS)}")
 print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")

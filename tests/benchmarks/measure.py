@@ -11,6 +11,8 @@ from core.booking import option, sketch
 from core.session import memo
 from core.session.engines import kernels
 from core.waitlist import in_session
+from core.waitlist.forecast import futures
+from core.workspace.identity import name_key
 from tests.support import ROOT
 
 
@@ -19,6 +21,9 @@ def forget():
     memo.forget()
     for cached in (
         kernels.discretise,
+        futures._leave_draws,
+        futures._poisson_shares,
+        name_key,
         kernels.narrowed,
         kernels.spectrum,
         in_session.in_session_figures,

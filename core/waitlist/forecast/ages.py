@@ -10,17 +10,19 @@ from core.arrays import Flags, Floats, Ints
 from core.progress import checkpoint
 from core.waitlist.forecast.futures import Futures
 from core.waitlist.forecast.parameters import PARAMETERS
-from core.waitlist.forecast.queue import NO_APPOINTMENT
+from core.waitlist.forecast.queue import NO_APPOINTMENT, ON_WEEKDAYS
 
 _OLDEST = 160  # weeks: earlier cohorts are merged, as they are past any limit that can be set
 _NOBODY = 1e-6
 
 
-def shares_within(futures: Futures, limit: float, week_to_rank_by: int) -> Floats:
+def shares_within(futures: Futures, limit: float, weeks_to_rank_by: int) -> Floats:
     """Return the share of the list that has waited fewer than `limit` days, on each Monday."""
     queue, people = futures.queue, futures.queue.people
     ranks = (np.arange(PARAMETERS.futures_with_ages) + 0.5) / PARAMETERS.futures_with_ages
-    chosen = np.argsort(futures.waiting[week_to_rank_by])[(ranks * PARAMETERS.futures).astype(int)]
+    chosen = np.argsort(futures.waiting[: weeks_to_rank_by + 1].sum(axis=0))[
+        (ranks * PARAMETERS.futures).astype(int)
+    ]
     cohorts, shares = _Cohorts(futures, chosen), np.ones(futures.weeks + 1)
     is_booked = people.appointment != NO_APPOINTMENT
     # Those who chose a later date are spread evenly over twice the average that is chosen.
@@ -75,16 +77,27 @@ class _Cohorts:
         missed = queue.returning * self._counts(queue.people.appointment // 7 == week)
         joined = futures.intake_by_day[7 * week : 7 * week + 7, chosen].sum(axis=0) - missed.sum()
         column = week + queue.weeks_early - round(queue.chosen_days / 7) - self._first_week
+        # People are removed all through the week, so half go before its requests and visits, and half after.
+        self._remove(futures.removed[week, chosen] / 2)
         self._routine += missed
         self._urgent[:, column] += joined * self._urgent_share
         self._routine[:, column] += joined * (1 - self._urgent_share)
 
         served = futures.served[week, chosen]
-        urgent = _in_turn(self._urgent, served)
+        # Those who ask after the week's last session are still waiting on Monday, however urgent.
+        too_late = self._urgent_share * joined * self._share_after_the_last_session(week)
+        urgent = _in_turn(self._urgent, np.minimum(served, self._urgent.sum(axis=1) - too_late))
         self._urgent -= urgent
         self._routine -= _by_turns(self._routine, served - urgent.sum(axis=1), queue.turns)
+        self._remove(futures.removed[week, chosen] / 2)
+
+    def _share_after_the_last_session(self, week: int) -> float:
+        places = self._futures.queue.supply.places[:, 7 * week : 7 * week + 7]
+        return float(ON_WEEKDAYS[np.flatnonzero(places.any(axis=0)).max(initial=0) :].sum())
+
+    def _remove(self, counts: Floats) -> None:
         everyone = self._urgent.sum(axis=1) + self._routine.sum(axis=1)
-        staying = 1 - futures.removed[week, chosen] / np.maximum(everyone, _NOBODY)
+        staying = 1 - counts / np.maximum(everyone, _NOBODY)
         self._urgent *= np.maximum(staying, 0)[:, None]
         self._routine *= np.maximum(staying, 0)[:, None]
 

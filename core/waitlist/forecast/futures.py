@@ -18,6 +18,7 @@ from core.waitlist.forecast.queue import NO_APPOINTMENT, ON_WEEKDAYS, Queue
 
 _FUTURES = PARAMETERS.futures
 _REQUESTS, _LEAVE, _DRIFT = range(3)  # the separate streams of random numbers
+_WEEKEND = 2.5  # days from the middle of Friday to the start of Monday
 _FEWEST_REQUESTS = 0.5  # a week: with fewer, too many weeks would have none in any future
 
 
@@ -50,8 +51,9 @@ class Futures:
         self.joining = unknown[:, None] * self._spread + falling_due[:, None]
 
         # Patients who choose a later date compete for places only then, so at first few of them do.
-        since_the_start = np.arange(days) - queue.first_day + 0.5
-        self._share_ready = np.clip(since_the_start / max(2 * queue.chosen_days, 0.5), 0, 1)
+        # Their delays count from a Monday morning, by which the latest requests have had the weekend.
+        since_the_start = np.arange(days) - queue.first_day + _WEEKEND
+        self._share_ready = np.clip(since_the_start / max(2 * queue.chosen_days, _WEEKEND), 0, 1)
         self._early = 7 * queue.weeks_early
         self._in_line = self._not_due_on(queue.first_day) + (~has_appointment & ~to_fall_due).sum()
         self._not_ready = np.zeros(_FUTURES)

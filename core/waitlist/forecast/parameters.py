@@ -10,7 +10,7 @@ class ForecastParameters:
     # With this many, the days in six months differ by about 2% from one seed to another.
     futures: int = 400
     # Who has waited how long is followed in this many of them, spread from the shortest list to the longest.
-    futures_with_ages: int = 40
+    futures_with_ages: int = 100
     # How far the rates of requests and of places may each drift, as a standard deviation. With this much,
     # the band held nine half-years in ten of NHS England's specialty lists.
     drift: float = 0.10

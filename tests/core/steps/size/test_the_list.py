@@ -1,0 +1,158 @@
+"""The list as data: who counts, from when, and how it meets booking, leave, other desks and the file."""
+
+import datetime
+from dataclasses import replace
+
+import pytest
+
+from core import InputError
+from core.clock import today
+from core.files.session_file import decode, encode
+from core.roster.absence import Leave
+from core.steps.fill import Wish, given_the_offer, listed_for_a_time, who_is_waiting
+from core.steps.size import (
+    import_waiting_list,
+    outlook_of,
+    overdue_follow_ups,
+    passing_the_limit,
+    sessions_needed,
+    without_the_imported_list,
+)
+from core.workspace.edits.anonymous import without_names
+from core.workspace.edits.archiving import erase
+from core.workspace.edits.demand import with_number_waiting, with_requests
+from core.workspace.edits.merging import merge
+from core.workspace.edits.visit_types import set_visit_types
+from core.workspace.lines import Booking
+from core.workspace.waiting import Since, Wait
+from core.workspace.waiting_rows import WaitingRow, WaitingTable
+from tests.core.steps.fill.books import TYPES, cancelled, ring, slotted, visits_of
+from tests.support import MONDAY, on
+
+ROWS = (
+    WaitingRow("Ann Oldest", "1", "Short", Wait(on(-140))),
+    WaitingRow("Bob Nearly", "2", "Short", Wait(on(-120))),
+    WaitingRow("Cy Urgent", "3", "Short", Wait(on(-3), is_urgent=True)),
+    WaitingRow("Di Overdue", "4", "Long", Wait(on(-10), Since.DUE)),
+    WaitingRow("Ed Later", "5", "Long", Wait(on(60), Since.DUE)),
+)
+
+
+def listed(workspace, rows=ROWS, date=MONDAY):
+    return import_waiting_list(workspace, WaitingTable(tuple(rows), (), date)).workspace
+
+
+@pytest.fixture
+def clinic(set_clock):
+    set_clock("2027-03-01 07:00")
+    return with_requests(listed(slotted()), "Short", 6)
+
+
+def short(workspace):
+    return next(each for each in outlook_of(workspace).lists if each.type == "Short")
+
+
+def names(waiters):
+    return [each.patient.name for each in waiters]
+
+
+def next_up(workspace, named=""):
+    return [each.request.patient.name for each in who_is_waiting(workspace, named).first]
+
+
+def test_it_shows_who_passes_the_limit_and_who_is_overdue(clinic):
+    everyone = [waiter for each in outlook_of(clinic).lists for waiter in each.waiters]
+    assert len(everyone) == 4 and short(clinic).within_limit[0] == pytest.approx(2 / 3)
+    assert [(each.patient.name, each.passes(126)) for each in passing_the_limit(everyone, 126)] == [
+        ("Ann Oldest", on(-14)),
+        ("Bob Nearly", on(6)),
+    ]
+    assert names(overdue_follow_ups(everyone)) == ["Di Overdue"]
+    booked, _ = ring(clinic, "Bob Nearly", "Short")
+    assert names(passing_the_limit(short(booked).waiters, 126)) == ["Ann Oldest"]
+
+
+def test_the_urgent_and_then_the_longest_wait_are_next_and_anyone_can_be_found(clinic):
+    assert next_up(clinic) == ["Cy Urgent", "Ann Oldest", "Bob Nearly", "Di Overdue", "Ed Later"]
+    assert next_up(clinic, "later ed")[0] == "Ed Later"
+    again = listed_for_a_time(clinic, Wish(Booking(name="Bob Nearly", type="Short")), is_urgent=True)
+    assert next_up(again)[:2] == ["Bob Nearly", "Cy Urgent"] and len(again.requests) == 5
+
+
+def test_booking_cancelling_and_leave_never_change_who_is_waiting_or_since_when(clinic):
+    def waits(workspace):
+        return [(each.patient.name, each.since) for each in short(decode(encode(workspace), "")).waiters]
+
+    booked = given_the_offer(clinic, who_is_waiting(clinic).first[0])
+    (visit,) = visits_of(booked, "Cy Urgent")
+    away = replace(
+        booked,
+        diary=replace(
+            booked.diary, absences=booked.diary.absences.with_leave([Leave("A", visit.date, visit.date)])
+        ),
+    )
+    unlisted = replace(booked, requests=tuple(each for each in booked.requests if not each.is_urgent))
+    for workspace in (
+        booked,
+        away,
+        cancelled(booked, "Cy Urgent"),
+        listed(booked),
+        cancelled(unlisted, "Cy Urgent"),
+    ):
+        assert waits(workspace) == waits(clinic)
+    assert "Cy Urgent" not in next_up(booked) and next_up(cancelled(booked, "Cy Urgent"))[0] == "Cy Urgent"
+    assert short(booked).waiters[-1].appointment == visit.date and short(away).waiters[-1].appointment is None
+
+
+def test_a_typed_number_keeps_its_date_and_gives_way_to_a_list(set_clock):
+    set_clock("2027-03-01 07:00")
+    typed = decode(encode(with_number_waiting(with_requests(slotted(), "Short", 10), "Short", 200)), "")
+    then = short(typed)
+    set_clock("2027-04-12 07:00")
+    assert (
+        short(typed).known_on == MONDAY and short(typed).waiting[0] == pytest.approx(then.waiting[6]) != 200
+    )
+    assert short(listed(typed, date=today())).waiting[0] == 3
+    with pytest.raises(InputError, match="imported list"):
+        with_number_waiting(listed(typed), "Short", 5)
+
+
+def test_a_later_list_is_set_against_the_forecast_that_was_remembered(set_clock):
+    set_clock("2027-03-01 07:00")
+    first = listed(with_requests(slotted(), "Short", 10))
+    expected = short(first).waiting
+    set_clock("2027-03-29 07:00")
+    later = short(decode(encode(listed(first, ROWS[1:], today())), ""))
+    assert later.expected.made_on == MONDAY and later.expected.waiting == pytest.approx(expected, abs=0.06)
+    assert [(each.monday, each.waiting) for each in later.past] == [(MONDAY, 3)] and later.waiting[0] == 2
+
+
+def test_a_list_of_one_visit_type_leaves_the_others_alone_unless_asked(clinic):
+    table = WaitingTable(ROWS[:1], (), MONDAY)
+    kept, emptied = (import_waiting_list(clinic, table, answer) for answer in (False, True))
+    assert (len(kept.gone), kept.absent_types, len(emptied.gone)) == (2, ("Long",), 4)
+
+
+def test_two_desks_lists_merge_and_a_renamed_type_keeps_its_list(clinic):
+    more = (*ROWS, WaitingRow("Fay New", "6", "Short", Wait(on(-1))))
+    theirs = listed_for_a_time(listed(clinic, more), Wish(Booking(name="Gus", type="Short")))
+    merged, _ = merge(clinic, given_the_offer(listed(clinic, more), who_is_waiting(clinic).first[0]), theirs)
+    assert len(merged.requests) == 7 and short(merged).waiting[0] == 5
+    renamed = set_visit_types(merged, [replace(TYPES[0], name="Quick"), TYPES[1]])
+    assert {each.type: each.waiting[0] for each in outlook_of(renamed).lists} == {"Quick": 5, "Long": 1}
+
+
+def test_a_nameless_copy_has_the_same_forecast_and_erasing_takes_an_old_list(clinic, set_clock):
+    booked = given_the_offer(clinic, who_is_waiting(clinic).first[0])
+    copy = without_names(booked)
+    assert b"Oldest" not in encode(copy) and list(short(copy).waiting) == list(short(booked).waiting)
+    assert b"Oldest" in encode(erase(clinic, today()).kept) and b"Oldest" not in encode(
+        without_the_imported_list(clinic)
+    )
+    set_clock("2027-06-01 07:00")
+    erased = erase(booked, datetime.date(2027, 5, 1)).kept
+    assert not erased.requests and not erased.list_records.has_a_list and b"Urgent" not in encode(erased)
+
+
+def test_nothing_is_asked_for_without_a_target(clinic):
+    assert sessions_needed(clinic) == {} and short(clinic).reached is None
