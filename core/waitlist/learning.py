@@ -17,10 +17,10 @@ class ListLearningParameters:
     # Growth is looked for only in this many weeks or more, and seasons only once a year has come round again.
     weeks_for_growth: int = 20
     weeks_for_seasons: int = 65
-    # Growth or seasons count for nothing until their chi-square passes this, which chance does one time in
-    # twenty. They count for more as it rises beyond.
-    chance_growth: float = 3.84
-    chance_seasons: float = 5.99
+    # Growth or seasons count for nothing until their chi-square passes this, which chance does at most one
+    # time in a hundred. False growth is costly, as it is carried on. They count for more as it rises beyond.
+    chance_growth: float = 7.88
+    chance_seasons: float = 9.21
     # Growth is carried on for this long, and then the requests stay level.
     weeks_of_growth: int = 52
     # Drift is measured between stretches of this many weeks, so that one holiday week is not taken for it.

@@ -73,7 +73,7 @@ class ListLessons:
 
     `requests` a week and `visits` a week are as they stood on `learned_on`. Requests rise by a share `growth`
     of that each week. `seasons` are the shares by which they follow the cosine and the sine of the time of
-    year. `turns`, `filled`, `weeks_early` and `drift` are as in the forecast's `Queue`.
+    year. `turns`, `filled`, `weeks_early`, `lapsing` and `drift` are as in the forecast's `Queue`.
     """
 
     type: str
@@ -87,6 +87,7 @@ class ListLessons:
     turns: tuple[float, ...] = ()
     filled: float | None = None
     weeks_early: int = 0
+    lapsing: float = 0.0
 
     def __post_init__(self) -> None:
         check_date(self.listed_on)
@@ -95,7 +96,7 @@ class ListLessons:
             check_number("The number of requests or visits a week", weekly or 0, 0, 100_000)
         for share in (self.growth, *self.seasons):
             check_number("A change in the requests", share, -1, 1)
-        for share in (self.drift, *self.turns):
+        for share in (self.drift, self.lapsing, *self.turns):
             check_number("A share of the waiting list", share, 0, 1)
         check_number("The share of places that are filled", self.filled or 0, 0, 2)
         check_count("The weeks by which a follow-up may be early", self.weeks_early, 0, MOST_WEEKS_EARLY)

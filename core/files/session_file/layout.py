@@ -302,6 +302,7 @@ _LIST_LESSONS = record(
     turns=many(NUMBER),
     filled=optional(NUMBER),
     weeks_early=WHOLE,
+    lapsing=NUMBER,
 )
 _LIST_RECORDS = record(
     ListRecords,

@@ -12,6 +12,7 @@ from core.waitlist.records import Departure, Exit, PastWeek
 from core.workspace.waiting import Since, Wait
 
 _STILL_WAITING = 1_000_000  # the week in which those who have not left are taken to leave
+_FEWEST_WEEKS_TO_LAPSE = 20  # which caps the share, where the list has few follow-ups before they are due
 _EARLIEST = -520  # weeks: those who began to wait before this are counted together
 
 
@@ -62,7 +63,8 @@ class ListHistory:
 
     def fell_due(self, weeks_ahead: int = 0) -> Floats:
         """Return the follow-ups that fell due in each week, and in so many of the weeks to come."""
-        return self._by_week(self._since, self._is_due & self._joined, self.weeks + weeks_ahead)
+        due = self._by_week(self._since, self._is_due & self._joined, self.weeks + weeks_ahead)
+        return due * (1 - self.share_lapsing) ** np.maximum(np.arange(len(due)) - self.weeks, 0)
 
     @property
     def visits(self) -> Floats:
@@ -89,6 +91,13 @@ class ListHistory:
             return 0.0
         since = 0 if removed.sum() < self.weeks / 4 else int(np.flatnonzero(removed)[0])
         return float(removed[since:].sum() / max(self.waiting[since:].sum(), 1))
+
+    @property
+    def share_lapsing(self) -> float:
+        """The share of the follow-ups that are not due yet that is removed in a week."""
+        lapsed = self._by_week(self._left, ~self._joined, self.weeks).mean()
+        not_due_yet = self._counts[(self._since >= self.weeks) & (self._left == _STILL_WAITING)].sum()
+        return float(lapsed / max(not_due_yet, lapsed * _FEWEST_WEEKS_TO_LAPSE, 1))
 
     @property
     def turns(self) -> tuple[float, ...]:

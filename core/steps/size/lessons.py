@@ -10,6 +10,7 @@ import numpy as np
 from core.clock import ONE_WEEK, monday_of
 from core.steps.size.history import ListHistory
 from core.steps.size.people import everyone_waiting
+from core.waitlist.forecast import PARAMETERS
 from core.waitlist.inputs import FollowUp
 from core.waitlist.learning import request_rate
 from core.waitlist.records import Departure, ListLessons
@@ -113,6 +114,7 @@ def _lessons(
         seasons=tuple(round(each * share_referred, 5) for each in rate.seasons),
         drift=round(rate.drift * share_referred, 3),
         turns=history.turns,
+        lapsing=round(history.share_lapsing, 4),
     )
 
 
@@ -126,7 +128,7 @@ def _scaled(
     # Those who are listed before they fall due show what the latest visits brought.
     expected_ahead = sum(link.visits * usual_visits(histories[link.after]) for link in links) * min(delays)
     fell_due = history.fell_due(min(delays))
-    if fell_due[history.weeks :].sum() < 0.75 * expected_ahead:
+    if fell_due[history.weeks :].sum() < PARAMETERS.share_of_follow_ups_listed * expected_ahead:
         fell_due = fell_due[: history.weeks]
     weeks = np.arange(max(delays), len(fell_due))
     brought = sum(

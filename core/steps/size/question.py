@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.clock import ONE_WEEK, monday_of, today
+from core.clock import monday_of, today
 from core.errors import check_count
 from core.steps.learn import share_filled
 from core.steps.size.people import KnownList, known_lists
@@ -20,7 +20,6 @@ from core.waitlist.records import MOST_WEEKS_EARLY
 from core.workspace.demand import demand_of, requests_of, returning
 from core.workspace.pattern import places_a_week, standing
 from core.workspace.showing import roster_only
-from core.workspace.waiting import Since
 from core.workspace.workspace import Workspace
 
 A_YEAR, MOST_WEEKS = 52, 260
@@ -98,10 +97,10 @@ class ListQuestion:
             (known.date - self._first_monday).days,
             follow_ups,
             self._usual_visits(kind, follow_ups) if lessons.visits is None else lessons.visits,
-            knows_those_due=self._knows_those_due(known),
             no_show=workspace.visit_type(kind).no_show,
             returning=returning(workspace, kind),
             leaving=backlog.leaving,
+            lapsing=lessons.lapsing,
             urgent=backlog.urgent,
             filled=filled,
             chosen_days=demand_of(workspace, kind).lead,
@@ -121,15 +120,6 @@ class ListQuestion:
         places = places_a_week(standing(workspace.diary.pattern, self.monday), kind) or math.inf
         bookings = min(weekly / (1 - returning(workspace, kind)), places * (1 - workspace.history.weeks_away))
         return bookings * (1 - workspace.visit_type(kind).no_show)
-
-    @staticmethod
-    def _knows_those_due(known: KnownList) -> bool:
-        """Return whether the list has its follow-ups well before they are due, and not only once they are."""
-        later = known.date + 4 * ONE_WEEK
-        return any(
-            each.wait and each.wait.since is Since.DUE and each.wait.date > later and not each.appointment
-            for each in known.people
-        )
 
     def _people(self, known: KnownList, weekly: float) -> KnownPeople:
         first = self._first_monday.toordinal()

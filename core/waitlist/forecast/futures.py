@@ -42,7 +42,8 @@ class Futures:
             np.maximum(people.appointment, people.since)[has_appointment], mondays
         )
         to_fall_due = ~has_appointment & (people.since >= queue.first_day)
-        falling_due = np.bincount(people.since[to_fall_due], minlength=days)[:days]
+        still_listed = (1 - queue.lapsing) ** ((people.since[to_fall_due] - queue.first_day) / 7)
+        falling_due = np.bincount(people.since[to_fall_due], still_listed, days)[:days]
         self._booked_to_fall_due = np.bincount(
             people.since[has_appointment & (people.since >= queue.first_day)] // 7, minlength=days
         )[: queue.supply.weeks]
@@ -135,7 +136,10 @@ def _requests_not_known_yet(queue: Queue, linked: Sequence[Queue], known: Floats
                 usual = source.usual_visits * follow_up.visits
                 from_outside = from_outside - usual
                 from_past_visits += usual * (weeks < max(follow_up.weeks, queue.weeks_early + 1))
-    counted_already = np.maximum(known, from_past_visits) if queue.knows_those_due else known
+    are_all_known = (
+        known[from_past_visits > 0].sum() >= PARAMETERS.share_of_follow_ups_listed * from_past_visits.sum()
+    )
+    counted_already = np.maximum(known, from_past_visits) if are_all_known else known
     return np.maximum(from_outside + from_past_visits - counted_already, 0)
 
 

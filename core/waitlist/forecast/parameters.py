@@ -20,6 +20,9 @@ class ForecastParameters:
     # A list has changed if it differs in six months by more than this many weeks of its requests. Less than
     # that is within what can be known of the requests.
     clear_change_in_weeks: float = 0.5
+    # A list that names this share of the follow-ups that past visits should have brought has all of them.
+    # Other lists have a follow-up only once it is due or booked.
+    share_of_follow_ups_listed: float = 0.75
     # A holiday may break a target for a week or two, so holding one is judged over this many weeks at a time.
     weeks_judged_together: int = 4
     # Each pass over the visit types takes in the follow-ups of the extra visits that the last pass found.

@@ -62,10 +62,10 @@ class Queue:
     first_day: int = 0
     follow_ups: tuple[FollowUp, ...] = ()  # that its own visits bring
     usual_visits: float = 0.0  # a week, before the first day
-    knows_those_due: bool = False  # whether `people` has the follow-ups of all the visits so far
     no_show: float = 0.0
     returning: float = 0.0  # the share of appointments that are missed, and then made again
     leaving: float = 0.0  # the share of the list that is taken off unseen in a week
+    lapsing: float = 0.0  # the same, of the follow-ups that are not due yet
     urgent: float = 0.0  # the share of requests that go first
     filled: float = 1.0  # the share of free places that are used when people are waiting for them
     chosen_days: float = 0.0  # how much later than the first free place its patients choose to come
