@@ -136,6 +136,20 @@ class WaitLog:
             (rows & (self.since >= self.first_day) & (self.since < self.first_day + 7 * weeks)).sum() / weeks
         )
 
+    def unlisted(self, kind: int, weekly: float) -> int:
+        """Return how many must be waiting without an appointment, if so many join this type's list a week.
+
+        By Little's law, a list holds as many as join it during the average wait.
+        """
+        lately = (
+            self.is_a_request & (self.types == kind) & (self.days >= self.stands_on - PARAMETERS.long_wait)
+        )
+        if not (self.waits_long(kind) and lately.any()):
+            return 0
+        waiting = weekly * float((self.days - self.since)[lately].mean()) / 7
+        booked = (lately & self.open & (self.since < self.stands_on)).sum()
+        return min(max(round(waiting - booked), 0), 1_000_000)
+
     def rebooks(self) -> float | None:
         """Return the share of no-shows who went on waiting, or None if the rows cannot show it."""
         can_tell = self.missed & (self.basis >= Basis.REFERRAL) & (self.patients >= 0)

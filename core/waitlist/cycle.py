@@ -94,7 +94,7 @@ def solve_cycle(
     if more := places_short(per_week * weeks, int(places.sum())):
         period = "a week" if weeks == 1 else f"every {weeks} weeks"
         raise Overloaded(
-            f"The list would grow without end: {per_week * weeks:g} requests {period} for "
+            f"The list would grow without end: {round(per_week * weeks, 1):g} requests {period} for "
             f"{places.sum()} places. "
             f"At least {more} more place{' is' if more == 1 else 's are'} needed {period}."
         )

@@ -25,6 +25,10 @@ class ListLearningParameters:
     weeks_of_growth: int = 52
     # Drift is measured between stretches of this many weeks, so that one holiday week is not taken for it.
     weeks_for_drift: int = 13
+    # A week with more removals than this many times the usual, and a few, was a tidying of the list. That is
+    # not repeated every week.
+    tidying_removals: float = 3.0
+    few_removals: int = 4
     # A week shows who is seen next only if its list is this many times the number seen.
     least_weeks_on_the_list: float = 3.0
     # With fewer seen in such weeks, ten shares cannot be told apart.
@@ -95,6 +99,18 @@ def request_factors(lessons: ListLessons, first_monday: datetime.date, weeks: in
     if lessons.seasons:
         factors = factors + _times_of_year(first_monday, weeks) @ np.array(lessons.seasons)
     return np.maximum(factors, 0)
+
+
+def removals_a_week(removed: Floats) -> float:
+    """Return the usual number that is removed in a week, from these weeks' counts, which end with the last.
+
+    A list may keep only its latest removals. Those are taken to be all, unless they come steadily.
+    """
+    since_the_first = np.trim_zeros(removed, "f")
+    is_steady = (since_the_first > 0).sum() >= max(len(since_the_first) / 2, PARAMETERS.few_removals)
+    counted = since_the_first if is_steady else removed
+    most = PARAMETERS.tidying_removals * np.median(counted) + PARAMETERS.few_removals
+    return float(np.minimum(counted, most).mean())
 
 
 def turns(listed: Floats, seen: Floats) -> tuple[float, ...]:

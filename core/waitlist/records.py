@@ -88,10 +88,12 @@ class ListLessons:
     filled: float | None = None
     weeks_early: int = 0
     lapsing: float = 0.0
+    unlisted: int = 0  # who must be waiting without an appointment, by how long those with one have waited
 
     def __post_init__(self) -> None:
         check_date(self.listed_on)
         check_date(self.learned_on)
+        check_count("The number waiting", self.unlisted, 0, 1_000_000)
         for weekly in (self.requests, self.visits):
             check_number("The number of requests or visits a week", weekly or 0, 0, 100_000)
         for share in (self.growth, *self.seasons):

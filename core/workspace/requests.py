@@ -1,7 +1,7 @@
 """The waiting list's people: those who were referred or are due back, and those who want a sooner time."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum, auto
 
@@ -11,7 +11,7 @@ from core.workspace.diary import Diary
 from core.workspace.identity import is_same_person, name_key
 from core.workspace.lines import Booking
 from core.workspace.sessions import Placed
-from core.workspace.waiting import Since
+from core.workspace.waiting import Since, Wait
 
 MOST_REQUESTS = 60_000
 EVERY_DAY = tuple(range(7))
@@ -30,6 +30,7 @@ class Request:
 
     For someone who wants a sooner time, `patient` has the id of the booking to bring forward. They were put
     on the list, or last seen on an imported one, on the date that they `asked`, and can come from `first` on.
+    A list may say that someone `is_booked` in the booking system, and give the date of that `appointment`.
     The rest is as in a caller's `Wish`.
     """
 
@@ -43,13 +44,15 @@ class Request:
     not_after: float | None = None
     clinician: str = ""
     declined: tuple[datetime.date, ...] = ()
+    is_booked: bool = False
+    appointment: datetime.date | None = None
 
     def __post_init__(self) -> None:
         if not self.patient.is_named:
             raise InputError("Type the patient's name or ID first.")
         if self.wants is Wants.A_TIME and self.patient.wait is None:
             raise InputError("Someone on the waiting list needs a referral date or a due date.")
-        for date in (self.asked, self.first, *self.declined):
+        for date in (self.asked, self.first, self.appointment, *self.declined):
             check_date(date)
         # An imported list has tens of thousands of requests with no wishes, which need no checking.
         for day in () if self.weekdays is EVERY_DAY else self.weekdays:
@@ -84,18 +87,18 @@ class Request:
 
     def is_met_by(self, booking: Booking, date: datetime.date) -> bool:
         """Return whether this booking, on this date, is the visit that they are waiting for."""
-        if (
-            booking.type != self.patient.type
-            or not is_same_person(booking, self.patient)
-            or date < self.asked
-        ):
+        if booking.type != self.patient.type or date < self.asked:
             return False
         mine, its = self.patient.wait, booking.wait
-        if mine and its and its.since is not Since.BOOKING:
-            if (its.since, its.date) == (mine.since, mine.date):
-                return True
-            if self.is_imported and its.since is mine.since is Since.REFERRAL:  # it is for another referral
-                return False
+        its = its if its and its.since is not Since.BOOKING else None
+        if mine and its and (its.since, its.date) == (mine.since, mine.date):
+            # Two files may number a patient differently, but one name with one referral date is one person.
+            has_my_name = bool(booking.name) and name_key(booking.name) == name_key(self.patient.name)
+            return has_my_name or is_same_person(booking, self.patient)
+        if not is_same_person(booking, self.patient):
+            return False
+        if self.is_imported and mine and its and its.since is mine.since is Since.REFERRAL:
+            return False  # it is for another referral
         if not self.due or self.due <= self.asked:
             return True
         # An appointment long before a follow-up is due is some other visit.
@@ -126,20 +129,48 @@ def bookings_of(diary: Diary, requests: Sequence[Request]) -> dict[str, Placed]:
                 found[line.id] = Placed(line, session)
             for key in person_keys(line):
                 by_person.setdefault(key, []).append(Placed(line, session))
-    taken: set[str] = set()
-    for request in sorted(requests, key=lambda each: each.since):
-        theirs = [each for key in person_keys(request.patient) for each in by_person.get(key, ())]
-        for placed in theirs if request.wants is Wants.A_TIME else ():
-            if placed.booking.id not in taken and request.is_met_by(placed.booking, placed.session.date):
-                found[request.id] = placed
-                taken.add(placed.booking.id)
-                break
+    candidates: dict[str, list[Request]] = {}  # by the booking's id
+    placed_by_id: dict[str, Placed] = {}
+    for request in requests:
+        keys = person_keys(request.patient) if request.wants is Wants.A_TIME else []
+        theirs = {each.booking.id: each for key in keys for each in by_person.get(key, ())}
+        for placed in theirs.values():
+            if request.is_met_by(placed.booking, placed.session.date):
+                candidates.setdefault(placed.booking.id, []).append(request)
+                placed_by_id[placed.booking.id] = placed
+    for placed in sorted(placed_by_id.values(), key=lambda each: each.session.date):
+        still_waiting = [each for each in candidates[placed.booking.id] if each.id not in found]
+        if request_met := the_one_met(placed.booking, still_waiting):
+            found[request_met.id] = placed
     return found
+
+
+def the_one_met(booking: Booking, candidates: Sequence[Request]) -> Request | None:
+    """Return which of the requests that a booking might meet it does meet, or None if that cannot be told."""
+    with_its_id = [each for each in candidates if booking.patient_id and each.patient.who == booking.who]
+    with_its_date = [each for each in with_its_id or candidates if each.patient.wait == booking.wait]
+    likeliest = with_its_date or with_its_id or candidates
+    # A name alone does not say which of several namesakes is booked.
+    if not with_its_date and len({each.patient.who for each in likeliest}) > 1:
+        return None
+    return min(likeliest, key=lambda each: each.since, default=None)
 
 
 def person_keys(line: Booking) -> list[str]:
     """Return the keys under which bookings of the same person may be found."""
     return [key for key in (line.patient_id.casefold(), line.name and name_key(line.name)) if key]
+
+
+def waits_of_bookings(diary: Diary, requests: Sequence[Request]) -> Callable[[Booking], Wait | None]:
+    """Return what gives a booking's wait: its own referral or due date, or else its request's."""
+    booked = bookings_of(diary, requests)
+    listed = {booked[each.id].booking.id: each.patient.wait for each in requests if each.id in booked}
+
+    def wait_of(booking: Booking) -> Wait | None:
+        is_known = booking.wait and booking.wait.since is not Since.BOOKING
+        return booking.wait if is_known else listed.get(booking.id) or booking.wait
+
+    return wait_of
 
 
 def without_a_time(diary: Diary, requests: Sequence[Request]) -> list[Request]:

@@ -9,13 +9,15 @@ from core.workspace.waiting import Wait
 
 
 class WaitingRow(NamedTuple):
-    """One patient's wait for one visit type."""
+    """One patient's wait for one visit type. The list may say that they have an appointment, and when."""
 
     name: str
     patient_id: str
     type: str
     wait: Wait
     kept: tuple[Kept, ...] = ()
+    is_booked: bool = False
+    appointment: datetime.date | None = None
 
 
 class RemovedRow(NamedTuple):

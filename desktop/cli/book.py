@@ -14,6 +14,7 @@ from core.steps.fill import (
     find_offers,
     listed_for_a_sooner_time,
     offer_at,
+    requests_of_the_caller,
     the_one_booking,
     visits_after,
     without_bookings,
@@ -69,12 +70,27 @@ def run(options: argparse.Namespace) -> None:
         print(f"Booked {when}{early}. {chosen.effect}.")
 
 
+def _as_on_the_list(workspace: Workspace, wish: Wish) -> Wish:
+    """Return the wish with the name and ID that the waiting list has for this patient and visit type."""
+    booking = wish.booking
+    listed = (each.patient for each in requests_of_the_caller(workspace, booking))
+    people = {each.who: each for each in listed if each.type == booking.type}
+    if len(people) > 1:
+        ids = ", ".join(sorted(each.patient_id for each in people.values())[:8])
+        raise InputError(f"Several patients of that name are waiting, with the IDs {ids}. Give --patient-id.")
+    for known in people.values():
+        booking = replace(
+            booking, name=booking.name or known.name, patient_id=booking.patient_id or known.patient_id
+        )
+    return replace(wish, booking=booking)
+
+
 def _wish(options: argparse.Namespace, workspace: Workspace) -> Wish:
     wish = offer.wish_from(options, workspace)
     if not wish.booking.is_named:
         raise InputError("Give --name or --patient-id.")
     if not options.move:
-        return wish
+        return _as_on_the_list(workspace, wish)
     entry = the_one_booking(workspace, wish.booking, options.was)
     series = [entry, *(visits_after(workspace, entry) if options.onward else ())]
     booking, *later = (

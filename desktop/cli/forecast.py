@@ -6,7 +6,7 @@ from pathlib import Path
 
 from core.arrays import Floats
 from core.clock import monday_of
-from core.errors import check_number
+from core.errors import InputError, check_number
 from core.files.session_file import open_file
 from core.steps.size import (
     A_YEAR,
@@ -34,11 +34,15 @@ def run(options: argparse.Namespace) -> None:
         check_number("--limit", options.limit, 0.1, 1000, "days")
     workspace, note = open_file(options.file)
     outlook = outlook_of(workspace, options.weeks, options.limit)
-    needed = sessions_needed(workspace)
+    needed, fault = dict[str, Sessions](), ""
+    try:
+        needed = sessions_needed(workspace)
+    except InputError as error:  # the forecast stands, whatever is wrong with the target
+        fault = str(error)
     if options.remember:
         with saving.editing(options.file) as (latest, _):
             saving.save(options.file, with_the_forecast_remembered(latest))
-    common.print_notes(filter(None, [note, *_notes(outlook)]))
+    common.print_notes(filter(None, [note, fault, *_notes(outlook)]))
     if options.json:
         types = {each.type: _as_json(each, needed.get(each.type)) for each in outlook.lists}
         common.print_json({"monday": str(outlook.monday), "limit": outlook.limit, "types": types})
@@ -51,6 +55,11 @@ def _notes(outlook: Outlook) -> list[str]:
         f"“{each.type}” was last counted on {each.known_on}, so its first figures are estimates too."
         for each in outlook.lists
         if each.known_on < outlook.monday
+    ]
+    notes += [
+        f"“{each.type}” has no imported list, so those without an appointment are only estimated."
+        for each in outlook.lists
+        if each.is_only_estimated
     ]
     if outlook.roster_ends:
         notes.append(f"The roster ends on {outlook.roster_ends}. Its fullest weeks are taken to go on.")

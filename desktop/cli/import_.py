@@ -77,6 +77,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="a new name is that of a known clinician, or with NEW= of someone else; repeatable",
     )
     add(
+        "--same-type",
+        action="append",
+        default=[],
+        metavar="NEW=KNOWN",
+        help="a waiting list's visit type is a known one, or with NEW= another; repeatable",
+    )
+    add(
         "--seen",
         action="append",
         default=[],
@@ -128,6 +135,10 @@ def _settings(options: argparse.Namespace) -> ImportSettings:
         if "=" not in text:
             raise InputError(f"--same-clinician takes NEW=KNOWN, or NEW= for someone else, not “{text}”.")
         settings = settings.answered("same_clinician", text)
+    for text in options.same_type:
+        if "=" not in text:
+            raise InputError(f"--same-type takes NEW=KNOWN, or NEW= for another visit type, not “{text}”.")
+        settings = settings.answered("same_type", text)
     return settings
 
 

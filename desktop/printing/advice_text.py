@@ -21,7 +21,7 @@ def verdict(advice: Advice) -> str:
     """Return the headline, which starts with any waiting list that is growing."""
     growing = list_text.growing(advice.current.access)
     if advice.best is None:
-        return f"{growing} It needs more places." if growing else "Keep what you have."
+        return f"{growing} More places are needed." if growing else "Keep what you have."
     return f"{growing} {_best_change(advice.best, advice.current)}".strip()
 
 

@@ -53,6 +53,7 @@ def growing(access: Mapping[str, Access]) -> str:
 def course_of(outlook: ListOutlook) -> str:
     """Return a sentence on what this list does in six months."""
     now, then = people(outlook.waiting[0]), people(outlook.six_months.waiting)
+    now = f"roughly {now}" if outlook.is_only_estimated else now
     return {
         Trend.GROWING: f"“{outlook.type}” is growing: {now} waiting now, and about {then} in six months.",
         Trend.SETTLING: f"“{outlook.type}” levels off: {now} waiting now, and about {then} in six months.",
@@ -115,8 +116,9 @@ def remedy(kind: str, needed: Sessions) -> str:
             else f"“{kind}” meets the target on {until} as it is. {after}"
         )
     weekly = words.number(needed.a_week(needed.to_reach), trim=True)
+    weekly += " extra session" if weekly == "1" else " extra sessions"
     return (
-        f"“{kind}” needs {weekly} extra sessions a week "
+        f"“{kind}” needs {weekly} a week "
         f"({words.count(needed.to_reach, 'place')}) until {until}, "
-        f"{needed.in_all:,} in all. {after}"
+        f"{needed.in_all:,} or so in all. {after}"
     )

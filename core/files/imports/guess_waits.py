@@ -108,3 +108,12 @@ def is_a_first_visit(visit_type: str) -> bool:
 
 def is_a_follow_up(visit_type: str) -> bool:
     return bool(re.search(_FOLLOW_UP, key_of(visit_type)))
+
+
+def may_be_one_type(first: str, second: str) -> bool:
+    """Return whether two names may be of one visit type, as “New” and “New patient”, or “FU” and “Review”."""
+    if any(test(first) and test(second) for test in (is_a_first_visit, is_a_follow_up)):
+        return True
+    shorter, longer = sorted((key_of(name).replace(" ", "") for name in (first, second)), key=len)
+    initials = "".join(word[0] for word in key_of(max(first, second, key=len)).split())
+    return len(shorter) > 1 and (shorter in longer or shorter == initials)

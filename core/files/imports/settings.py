@@ -72,6 +72,7 @@ class ImportSettings(Answers):
     date: str = ""
     urgencies: dict[str, str] = field(default_factory=dict)  # `URGENT` or `ROUTINE`, by `status_key`
     visit_type: str = ""  # for a waiting list that does not say
+    same_type: dict[str, str] = field(default_factory=dict)  # the clinic's name for a list's, or "" if new
 
     def answered(self, option: str, choice: str) -> "ImportSettings":
         """With one of the choices of an `Ambiguous` question."""
@@ -92,6 +93,9 @@ class ImportSettings(Answers):
         if option == "same_clinician":
             theirs, _, ours = choice.rpartition("=")
             return replace(self, same_clinician=self.same_clinician | {theirs: ours})
+        if option == "same_type":
+            theirs, _, ours = choice.rpartition("=")
+            return replace(self, same_type=self.same_type | {theirs: ours})
         if option == SPAN:
             start, _, end = choice.partition("\t")
             return replace(self, columns=self.columns | {"start": start, "end": end})

@@ -10,11 +10,20 @@ from pathlib import Path
 import numpy as np
 
 from core.arrays import Flags, Floats
-from core.clock import today
+from core.clock import monday_of, today
 from core.errors import Ambiguous, InputError, check_limit
 from core.files.imports.groups import with_groups_as_columns
 from core.files.imports.guess import Guess
-from core.files.imports.guess_waits import ADDED, DUE, REFERRAL, is_a_priority, is_headed, unused, urgency_of
+from core.files.imports.guess_waits import (
+    ADDED,
+    DUE,
+    REFERRAL,
+    is_a_priority,
+    is_headed,
+    may_be_one_type,
+    unused,
+    urgency_of,
+)
 from core.files.imports.guess_words import guess_people
 from core.files.imports.labels import labels_of
 from core.files.imports.layout import Layout
@@ -26,7 +35,7 @@ from core.files.imports.vocabulary import known_heading, status_key
 from core.files.imports.waits import date_it_stands_on, days_under, urgent_rows, waits_from_due_date
 from core.files.tables.dates import date_question
 from core.files.tables.table import RowNote, Table, headings_of, read_table, unused_columns, without_nulls
-from core.files.tables.text import key_of, words_of
+from core.files.tables.text import first_few, key_of, words_of
 from core.workspace.requests import MOST_REQUESTS
 from core.workspace.system_record import Kept
 from core.workspace.waiting import Since, Wait
@@ -42,11 +51,15 @@ ROLES = {
     "referral": "Referral date",
     "due": "Due date",
     "removed": "Removal date",
+    "date": "Date of appointment",
     "status": "Status",
 }
 _REMOVED = (
     r"remov|discharg|clock ?stop|clos(ed|ure)|off (the )?list|taken off|left (the )?list|withdr|cancel"
     r"|deleted|entfernt|gestrichen|verwijderd|retrait|\bbaja\b"
+)
+_APPOINTMENT = (
+    r"\b(appt|appointment|tci|booked for|scheduled for|termin|rdv|afspraak|cita)\b(?!.*(made|booked|created))"
 )
 _WAS_SEEN = r"(?<!not )(?<!be )\b(seen|attended|treated|complete|admitted|done)"
 _HAS_A_TIME = r"(?<!not )(?<!be )(?<!un)\b(booked|scheduled|appointed|dated|tci)\b"
@@ -116,6 +129,7 @@ def waiting_layout(table: Table, settings: ImportSettings) -> Layout:
     guess.give("removed", next(is_a_tick, None))
     guess.give("due", first_headed(DUE))
     guess.give("referral", first_headed(REFERRAL) or first_headed(ADDED))
+    guess.give("date", first_headed(_APPOINTMENT))
     if "due" not in guess.roles:
         plain = (each for each in dates() if each.says_only("date", "created") and each.values)
         guess.give("referral", next(plain, None))
@@ -155,12 +169,35 @@ class _Reader:
             which = "some rows" if self._types.names else "its rows"
             question = f"{self._table.name} gives {which} no visit type. Which are they waiting for?"
             raise Ambiguous(question, "visit_type", tuple(visit_types))
+        self._ask_about_other_names(visit_types)
         if priority := self._columns.get("priority"):
             for text in priority.texts:
                 if not urgency_of(text, priority.heading, settings):
                     question = f"Is “{text}” under “{priority.heading}” urgent or routine?"
                     choices = f"{text}={URGENT}", f"{text}={ROUTINE}"
                     raise Ambiguous(question, "urgency", choices, ("Urgent", "Routine"))
+
+    def _ask_about_other_names(self, visit_types: Sequence[str]) -> None:
+        """Ask whether a new visit type is one that the clinic has under a like name, and the list lacks."""
+        listed = {name.casefold() for name in self._type_names_by_code()}
+        known = {name.casefold() for name in visit_types}
+        for name in self._types.names:
+            alike = [
+                each for each in visit_types if each.casefold() not in listed and may_be_one_type(name, each)
+            ]
+            if alike and name.casefold() not in known and name not in self._layout.settings.same_type:
+                question = f"The clinic has no visit type “{name}”. Is it one that it has under another name?"
+                choices = (*(f"{name}={each}" for each in alike), f"{name}=")
+                raise Ambiguous(
+                    question,
+                    "same_type",
+                    choices,
+                    (*(f"It is “{each}”" for each in alike), "It is a new one"),
+                )
+
+    def _type_names_by_code(self) -> list[str]:
+        settings = self._layout.settings
+        return [*(settings.same_type.get(name) or name for name in self._types.names), settings.visit_type]
 
     def read(self) -> ReadList:
         table, problems = self._table, self._problems
@@ -227,6 +264,8 @@ class _Reader:
     def _says_gone(self, text: str) -> bool:
         if said := self._layout.settings.statuses.get(status_key(text)):
             return said != BOOKED
+        if re.search(rf"\b(not|never) (yet )?(been )?({_IS_GONE})", key_of(text)):
+            return False
         is_gone = bool(re.search(f"{_IS_GONE}|{_WAS_SEEN}", key_of(text)))
         is_waiting = bool(re.search(f"{_IS_WAITING}|{_HAS_A_TIME}", key_of(text).replace("inactive", "")))
         # A cancelled appointment may leave its patient waiting, or may have ended the wait.
@@ -248,6 +287,14 @@ class _Reader:
             self._notes.append(
                 f"No longer waiting, and counted without their names: {is_gone.sum():,}{seen}."
             )
+        if priority := self._columns.get("priority"):
+            for urgency in (URGENT, ROUTINE):
+                words = [
+                    each
+                    for each in priority.texts
+                    if each and urgency_of(each, priority.heading, self._layout.settings) == urgency
+                ]
+                self._notes += [f"Taken as {urgency}: {first_few(words, 8)}."] if words else []
         if self._table.hidden.any():
             self._notes.append(
                 f"Rows that are hidden in the workbook were read too: {self._table.hidden.sum():,}."
@@ -273,7 +320,7 @@ class _Reader:
         return [column.texts[code] for code in column.codes.tolist()]
 
     def _type_names(self) -> list[str]:
-        names = [*self._types.names, self._layout.settings.visit_type]
+        names = self._type_names_by_code()
         return [names[code] for code in self._types.codes.tolist()]
 
     def _names(self) -> list[str]:
@@ -287,9 +334,24 @@ class _Reader:
             for whole, first, last in zip(wholes, firsts, lasts, strict=True)
         ]
 
+    def _appointments(self) -> tuple[dict[int, datetime.date], list[bool]]:
+        """Return the dates of appointments to come, by row, and whether each row is booked.
+
+        Someone whose appointment is over, and who is still on the list, needs another.
+        """
+        days, now = days_under(self._layout, "date"), monday_of(today()).toordinal()
+        is_booked = days >= now
+        if status := self._columns.get("status"):
+            is_booked |= status.where(lambda text: re.search(_HAS_A_TIME, key_of(text))) & np.isnan(days)
+        dates = {
+            row: datetime.date.fromordinal(int(days[row])) for row in np.flatnonzero(days >= now).tolist()
+        }
+        return dates, is_booked.tolist()
+
     def _waiting(self, waits: list[Wait], is_waiting: Flags) -> tuple[WaitingRow, ...]:
         names, ids, types = self._names(), self._texts("patient"), self._type_names()
         kept = [each for each in self._table.columns if each.heading in self._layout.settings.keep]
+        appointments, is_booked = self._appointments()
         found, is_repeated = list[WaitingRow](), np.zeros(len(self._table), bool)
         listed: set[tuple[str, str, datetime.date]] = set()
         for row in np.flatnonzero(is_waiting & ~self._problems.found).tolist():
@@ -301,6 +363,10 @@ class _Reader:
             listed.add(key)
             name = names[row] or ("" if ids[row] else f"No name (row {self._table.row_numbers[row]})")
             cells = tuple(Kept(column.heading, column[row]) for column in kept) if kept else ()
-            found.append(WaitingRow(name, ids[row], types[row], waits[row], cells))
+            found.append(
+                WaitingRow(
+                    name, ids[row], types[row], waits[row], cells, is_booked[row], appointments.get(row)
+                )
+            )
         self._problems.add(is_repeated, "an earlier row has the same patient, visit type and date.")
         return tuple(found)

@@ -303,6 +303,7 @@ _LIST_LESSONS = record(
     filled=optional(NUMBER),
     weeks_early=WHOLE,
     lapsing=NUMBER,
+    unlisted=WHOLE,
 )
 _LIST_RECORDS = record(
     ListRecords,
@@ -378,6 +379,8 @@ _REQUEST = record(
     not_after=optional(NUMBER),
     clinician=TEXT,
     declined=many(DATE),
+    is_booked=FLAG,
+    appointment=optional(DATE),
 )
 _ROSTER_NOTE = record(
     RosterNote,

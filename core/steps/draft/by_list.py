@@ -1,4 +1,4 @@
-"""Drafting for the waiting list's target: present sessions stay, and extra ones run for as long as needed."""
+"""Drafting for the waiting list's target: present sessions stay, and extra ones reach it and then hold it."""
 
 import bisect
 import math
@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from core.clock import Dates
+from core.clock import ONE_WEEK, Dates, monday_of, today
 from core.progress import aside, checkpoint
 from core.steps.draft.availability import availability_of, running_pattern
 from core.steps.draft.fitting import standard_of
@@ -21,10 +21,12 @@ from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 _ROUNDS = 5
+_WEEKS_HELD_TOGETHER = 4  # among which the sessions that hold the target are shared
 
 
 def draft_for_the_list(workspace: Workspace, weeks: Sequence[Dates]) -> Proposal:
     extras = _Extras(workspace, weeks)
+    extras.open_those_that_hold()
     lacking = extras.lacking(extras.weeks())
     for number in range(_ROUNDS):
         checkpoint(0.6 * number / _ROUNDS)
@@ -37,7 +39,11 @@ def draft_for_the_list(workspace: Workspace, weeks: Sequence[Dates]) -> Proposal
             break
         proposed, lacking = more, extras.lacking(more)
     pattern = [*running_pattern(workspace, weeks[0].first), *map(PatternSession, extras.weekly)]
-    return Proposal([replace(week, unmet=lacking) for week in proposed], pattern, misses=extras.misses)
+    return Proposal(
+        [replace(week, unmet=lacking) for week in proposed],
+        pattern,
+        misses=(*extras.misses, *extras.not_held),
+    )
 
 
 def list_short(workspace: Workspace, weeks: Sequence[Dates], needed: Counter[str]) -> Counter[str]:
@@ -58,9 +64,35 @@ class _Extras:
         with aside():
             self._opener = Opener(workspace, like, standard_of(workspace, like))
         self._dated = DatedWeeks(workspace, weeks, self._opener)
-        self._present = self._dated.as_they_are()
+        due = monday_of(today()) + weeks_until_due(workspace.waiting_list.target) * ONE_WEEK
+        as_they_are, until_due = self._dated.as_they_are(), max(sum(week.first < due for week in weeks), 1)
+        self._present, self._after_the_date = as_they_are[:until_due], as_they_are[until_due:]
+        self.not_held: tuple[str, ...] = ()
         self.weekly: list[DatedSession] = []
         self.misses: tuple[str, ...] = ()
+
+    def open_those_that_hold(self) -> None:
+        """Add the sessions after the target's date.
+
+        They come first, as the waits on that date depend on them.
+        """
+        with aside():
+            needed = sessions_needed(self._workspace)
+        weekly = Counter({kind: each.to_hold for kind, each in needed.items() if each.to_hold})
+        held: list[ProposedWeek] = []
+        lacking = Counter[str]()
+        for start in range(0, len(self._after_the_date), _WEEKS_HELD_TOGETHER):
+            weeks = self._after_the_date[start : start + _WEEKS_HELD_TOGETHER]
+            lacking.update({kind: count * len(weeks) for kind, count in weekly.items()})
+            held += self._dated.made_up(weeks, +lacking)
+            for session in (session for week in held[start:] for session in week.drafted):
+                lacking.subtract(session.mix)
+        self._after_the_date = held
+        self.not_held = tuple(
+            f"After the target's date, {math.ceil(count / len(held))} more "
+            f"{kind} places a week would be needed to hold it."
+            for kind, count in (+lacking).items()
+        )
 
     def weeks(self, until: int | None = None) -> list[ProposedWeek]:
         """With the weekly extras in the first so many."""
@@ -69,7 +101,7 @@ class _Extras:
             self._dated.with_turns(self._dated.with_extras(week, self.weekly), turns)
             for week in self._present[:until]
         ]
-        return [*extra, *self._present[len(extra) :]]
+        return [*extra, *self._present[len(extra) :], *self._after_the_date]
 
     def _applied(self, weeks: Sequence[ProposedWeek]) -> Workspace:
         diary = self._workspace.diary.with_sessions(session for week in weeks for session in week.drafted)
@@ -83,7 +115,7 @@ class _Extras:
         self.misses = tuple(
             f"No number of {kind} places reaches the target by its date." for kind in hopeless
         )
-        scale = (weeks_until_due(self._workspace.waiting_list.target) - 1) / len(weeks)
+        scale = (weeks_until_due(self._workspace.waiting_list.target) - 1) / len(self._present)
         return Counter({kind: math.ceil(extra * max(scale, 1)) for kind, extra in needed.items() if extra})
 
     def open_weekly(self, lacking: Counter[str]) -> bool:
@@ -99,7 +131,7 @@ class _Extras:
                 return types_on_target(self._applied(self.weeks(until)))
 
         if not self.weekly:
-            return self._present
+            return self.weeks()
         reached = on_target(None)
         return self.weeks(
             bisect.bisect_left(range(len(self._present)), True, key=lambda k: on_target(k) >= reached)
@@ -107,6 +139,6 @@ class _Extras:
 
     def with_odd_ones(self, weeks: Sequence[ProposedWeek], lacking: Counter[str]) -> list[ProposedWeek]:
         """With sessions in hours that are free only in some weeks, as when leave frees a room."""
-        return self._dated.made_up(
-            weeks, Counter({kind: count * len(weeks) for kind, count in lacking.items()})
-        )
+        until_due = len(self._present)
+        in_all = Counter({kind: count * until_due for kind, count in lacking.items()})
+        return [*self._dated.made_up(weeks[:until_due], in_all), *weeks[until_due:]]

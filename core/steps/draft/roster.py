@@ -17,6 +17,7 @@ from core.steps.draft.proposal import Proposal
 from core.steps.draft.reasons import check_rules, dropped_types, problems_of
 from core.steps.draft.turns import Turns
 from core.steps.size import weeks_until_due
+from core.waitlist.forecast import SIX_MONTHS
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, in_time_order
 from core.workspace.workspace import Workspace
@@ -57,7 +58,7 @@ def draft_roster(workspace: Workspace) -> Draft:
     first, count = first_date(workspace), workspace.draft.weeks
     if workspace.draft.by == DraftAim.THE_LIST:
         due = monday_of(today()) + weeks_until_due(workspace.waiting_list.target) * ONE_WEEK
-        count = min(max((due - first).days // 7 + 1, 1), MOST_DRAFTED_WEEKS)
+        count = min(max((due - first).days // 7 + SIX_MONTHS, 1), MOST_DRAFTED_WEEKS)
     dates = Dates(first, first + (count or 1) * ONE_WEEK - ONE_DAY)
     check_date(dates.last)
     starts = [Dates(start, start + 6 * ONE_DAY) for start in list(dates)[::7]]

@@ -19,7 +19,7 @@ from core.steps.fill.from_the_list import (
 )
 from core.steps.fill.named_time import offer_at, still_open
 from core.steps.fill.offers import find_offers
-from core.steps.fill.returning import looked_up, usual_clinician
+from core.steps.fill.returning import looked_up, requests_of_the_caller, usual_clinician
 from core.steps.fill.series import continued
 from core.steps.fill.wish import Offer, Wish
 
@@ -40,6 +40,7 @@ __all__ = [
     "looked_up",
     "off_the_list",
     "offer_at",
+    "requests_of_the_caller",
     "search",
     "still_open",
     "the_one_booking",

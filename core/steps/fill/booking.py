@@ -10,7 +10,7 @@ from core.steps.fill.wish import Offer
 from core.steps.shape import Entry
 from core.workspace.edits.dated import without_people
 from core.workspace.lines import Booking
-from core.workspace.requests import Request, without_a_time
+from core.workspace.requests import Request, the_one_met, without_a_time
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import showing
 from core.workspace.waiting import Since, Wait
@@ -34,7 +34,7 @@ def book(
 def _wait_of(workspace: Workspace, booking: Booking, offer: Offer) -> Wait:
     """Return since when this caller has waited: as the list has them, or else since today."""
     theirs = [each for each in workspace.requests if each.is_met_by(booking, offer.session.date)]
-    first = min(without_a_time(workspace.diary, theirs), key=lambda each: each.since, default=None)
+    first = the_one_met(booking, without_a_time(workspace.diary, theirs))
     return first.patient.wait if first and first.patient.wait else Wait(today(), Since.BOOKING)
 
 

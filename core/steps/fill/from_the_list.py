@@ -69,7 +69,8 @@ def who_is_waiting(workspace: Workspace, named: str = "") -> NextInLine:
         if (has := booked.get(request.id)) and has.date > today()
     ]
     in_line = sorted(
-        without_a_time(workspace.diary, requests), key=lambda each: (not is_named(each), *turn_of(each))
+        (each for each in without_a_time(workspace.diary, requests) if not each.is_booked),
+        key=lambda each: (not is_named(each), *turn_of(each)),
     )
     count, tried, full_types = len(found) + len(in_line), Counter[str](), set[str]()
     for request in in_line:

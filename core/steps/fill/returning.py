@@ -11,6 +11,7 @@ from core.steps.fill.booked import search
 from core.steps.shape import Entry
 from core.workspace.identity import is_same_person, name_key
 from core.workspace.lines import Booking
+from core.workspace.requests import Request, without_a_time
 from core.workspace.workspace import Workspace
 
 # Other kept columns, such as a reason for coming, may hold for one visit only.
@@ -18,7 +19,7 @@ _CONTACT = re.compile(r"(?i)phone|fon|mobi|\btel|\bcell|e-?mail")
 
 
 def looked_up(workspace: Workspace, typed: Booking, since: datetime.date) -> tuple[Booking, list[Entry]]:
-    """The caller with any name, ID and phone that the book has, and the bookings that match the typing."""
+    """Return the caller with any name, ID and phone that is known, and the bookings that match."""
     parts = name_key(f"{typed.name} {typed.patient_id}").split()
 
     def matches(other: Booking) -> bool:
@@ -27,6 +28,7 @@ def looked_up(workspace: Workspace, typed: Booking, since: datetime.date) -> tup
 
     booked = search(workspace, matches, since if len("".join(parts)) > 1 else LAST_DATE)
     theirs = [each.booking for each in booked if is_same_person(typed, each.booking)]
+    theirs += [each.patient for each in requests_of_the_caller(workspace, typed)]
     if len({(line.name, line.patient_id) for line in theirs}) != 1:
         return typed, booked
     known = max(theirs, key=lambda line: len(line.system.kept))
@@ -34,6 +36,12 @@ def looked_up(workspace: Workspace, typed: Booking, since: datetime.date) -> tup
     name, patient_id = typed.name or known.name, typed.patient_id or known.patient_id
     caller = replace(typed, name=name, patient_id=patient_id)
     return caller.with_system(kept=typed.system.kept or contacts), booked
+
+
+def requests_of_the_caller(workspace: Workspace, caller: Booking) -> list[Request]:
+    """Return what the waiting list has for this caller and, if they have no ID, for their namesakes."""
+    theirs = [each for each in workspace.requests if is_same_person(caller, each.patient)]
+    return without_a_time(workspace.diary, theirs)
 
 
 def usual_clinician(workspace: Workspace, booking: Booking) -> str:

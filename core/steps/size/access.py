@@ -15,7 +15,7 @@ from core.workspace.edits.repeating import first_clear_date
 from core.workspace.pattern import PatternSession
 from core.workspace.workspace import Workspace
 
-_NO_SLOWER = 0.05  # a share of the days: a smaller rise is not worth another place
+_NO_SLOWER = 0.1  # days: a smaller rise would not show
 _AMPLE = 4  # places for each request: more than this shorten no wait
 
 
@@ -117,7 +117,7 @@ class OtherPatterns:
                 return access.days <= target and not access.grows
             if present.grows:
                 return access.trend in (Trend.STEADY, Trend.SHRINKING)
-            return access.days <= present.days * (1 + _NO_SLOWER) and not access.grows
+            return access.days <= present.days + _NO_SLOWER and not access.grows
 
         if is_enough(0):
             return 0

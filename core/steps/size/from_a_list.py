@@ -14,6 +14,7 @@ from core.steps.size.from_appointments import WEEKS_KEPT, in_order
 from core.steps.size.lessons import histories_of, is_in_step, with_list_lessons
 from core.steps.size.people import known_lists
 from core.steps.size.remembering import with_a_forecast_remembered_once
+from core.waitlist.learning import removals_a_week
 from core.waitlist.records import Departure, Exit, PastWeek
 from core.workspace.demand import demand_of
 from core.workspace.edits.demand import with_backlog
@@ -26,6 +27,8 @@ from core.workspace.workspace import Workspace
 
 _USUAL_MINUTES = 15.0  # of a visit type that only a list has named
 _MOST_WEEKS_TO_GUESS_FROM = 8
+_LEAST_SHOWN = 0.0005  # of a share, which is written to a tenth of a percent
+_WEEKS_OF_REMOVALS = 26  # over which a few removals are spread
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ def import_waiting_list(
         added,
         tuple(each for each in replaced.values() if each.id not in ids),
         len(listed) - len(added),
-        len(bookings_of(workspace.diary, listed)),
+        len(bookings_of(workspace.diary, listed).keys() | {each.id for each in listed if each.is_booked}),
         len(table.removed),
         tuple(absent),
         tuple(_notes(before, workspace, table, types)),
@@ -126,14 +129,17 @@ def _requests(
             system=SystemRecord(kept=row.kept) if row.kept else NOT_IN_THE_SYSTEM,
             wait=row.wait,
         )
-        request = Request(patient, table.stands_on, is_imported=True)
+        request = Request(
+            patient, table.stands_on, is_imported=True, is_booked=row.is_booked, appointment=row.appointment
+        )
         earlier = replaced.get(patient.id)
         for key in person_keys(patient) if by_hand and not earlier else ():
             if (typed := by_hand.get((key, kind))) and typed.is_repeated_by(request):
                 earlier = typed
                 taken_over.add(typed.id)
         if earlier and earlier.has_wishes:
-            request = replace(earlier, patient=patient, asked=table.stands_on, is_imported=True)
+            wishes = "first", "weekdays", "not_before", "not_after", "clinician", "declined"
+            request = replace(request, **{name: getattr(earlier, name) for name in wishes})
         listed.append(request)
     return listed, [each for each in others if each.id not in taken_over]
 
@@ -217,10 +223,9 @@ def _with_guesses(
     ]
     backlog = workspace.waiting_list.backlog_of(kind)
     if removed and (ages > 0).any():
-        weeks_of_removals = max(
-            (stands_on - min(each.left for each in removed)).days / 7, _MOST_WEEKS_TO_GUESS_FROM
-        )
-        leaving = sum(each.count for each in removed) / weeks_of_removals / (ages > 0).sum()
+        weeks_ago = [max((stands_on - each.left).days // 7, 0) for each in removed]
+        weekly = np.bincount(weeks_ago, [each.count for each in removed], _WEEKS_OF_REMOVALS)[::-1]
+        leaving = removals_a_week(weekly) / (ages > 0).sum()
         workspace = with_backlog(workspace, kind, leaving=min(round(float(leaving), 4), 0.5))
     if lately.any() and not backlog.urgent:
         urgent = np.mean([wait.is_urgent for wait, is_recent in zip(waits, lately, strict=True) if is_recent])
@@ -236,6 +241,13 @@ def _notes(before: Workspace, after: Workspace, table: WaitingTable, types: Coll
         yield f"It takes the place of the number that was typed as waiting for {_quoted(counted)}."
     if typed := [kind for kind in sorted(types) if after.waiting_list.backlog_of(kind).requests is not None]:
         yield f"The requests a week that were typed for {_quoted(typed)} stand until they are cleared."
+    if shares := [
+        (kind, share)
+        for kind in sorted(types)
+        if (share := after.waiting_list.backlog_of(kind).leaving) >= _LEAST_SHOWN
+    ]:
+        rates = ", ".join(f"{share:.1%} of “{kind}”" for kind, share in shares[:8])
+        yield f"The forecast has these removed unseen each week: {rates}."
     if not any(is_in_step(after, kind) for kind in types):
         yield (
             "To learn the requests a week and who is seen next, also import this week's export of "

@@ -13,6 +13,8 @@ from core.steps.size.lessons import histories_of, is_in_step, usual_visits, with
 from core.steps.size.remembering import with_a_forecast_remembered_once
 from core.waitlist.inputs import FollowUp
 from core.waitlist.records import MOST_WEEKS_EARLY, Departure, Exit, ListRecords, OpenVisit
+from core.workspace.demand import requests_of
+from core.workspace.edits.list_archiving import oldest_count
 from core.workspace.workspace import Workspace
 
 _LEAST_WEEKS = 2
@@ -32,7 +34,11 @@ def with_waits_from(workspace: Workspace, log: WaitLog, is_a_set_up: bool = Fals
         records.booked_on and stands_on < records.booked_on and not is_a_set_up
     ):
         return workspace
-    records = replace(records, booked_on=stands_on, open_visits=tuple(_open_visits(log, names)))
+    records = replace(
+        records,
+        booked_on=stands_on,
+        open_visits=(*_still_counted(workspace, stands_on), *_open_visits(log, names)),
+    )
     with_the_past = _with_departures(records, log, names, is_a_set_up)
     workspace = replace(workspace, list_records=with_the_past or records)
     if with_the_past is None:
@@ -48,6 +54,7 @@ def with_waits_from(workspace: Workspace, log: WaitLog, is_a_set_up: bool = Fals
             requests = None if is_a_set_up and not lessons.learned_on else lessons.requests
             early = min(log.weeks_early(code), MOST_WEEKS_EARLY)
             visits = lessons.visits if lessons.learned_on else usual_visits(histories[kind])
+            lessons = replace(lessons, unlisted=log.unlisted(code, requests_of(workspace, kind)))
             records = records.with_lessons(
                 replace(lessons, requests=requests, visits=visits, weeks_early=early)
             )
@@ -68,6 +75,12 @@ def _names_of_the_types(workspace: Workspace, log: WaitLog) -> list[str]:
     if len(known) == 1:
         known[""] = workspace.visit_types[0].name
     return [known.get(name.casefold(), "") for name in log.type_names]
+
+
+def _still_counted(workspace: Workspace, stands_on: datetime.date) -> list[OpenVisit]:
+    """Return the visits from before this export that an older list still starts from."""
+    since = oldest_count(workspace) or stands_on
+    return [each for each in workspace.list_records.open_visits if since <= each.date < stands_on]
 
 
 def _open_visits(log: WaitLog, names: list[str]) -> Iterator[OpenVisit]:

@@ -85,17 +85,14 @@ class ListHistory:
 
     @property
     def share_leaving(self) -> float:
-        """The share of the list that is removed in a week, since the first removal on record."""
+        """The share of the list that is removed in a usual week."""
         removed = self._by_week(self._left, self._was_removed & self._joined, self.weeks)
-        if not removed.any():
-            return 0.0
-        since = 0 if removed.sum() < self.weeks / 4 else int(np.flatnonzero(removed)[0])
-        return float(removed[since:].sum() / max(self.waiting[since:].sum(), 1))
+        return learning.removals_a_week(removed) / max(float(self.waiting.mean()), 1)
 
     @property
     def share_lapsing(self) -> float:
         """The share of the follow-ups that are not due yet that is removed in a week."""
-        lapsed = self._by_week(self._left, ~self._joined, self.weeks).mean()
+        lapsed = learning.removals_a_week(self._by_week(self._left, ~self._joined, self.weeks))
         not_due_yet = self._counts[(self._since >= self.weeks) & (self._left == _STILL_WAITING)].sum()
         return float(lapsed / max(not_due_yet, lapsed * _FEWEST_WEEKS_TO_LAPSE, 1))
 

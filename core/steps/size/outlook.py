@@ -9,8 +9,9 @@ from core.arrays import Floats
 from core.clock import ONE_WEEK, monday_of, today
 from core.errors import InputError, NothingToAnswer
 from core.steps.size.access import Access
+from core.steps.size.people import is_only_estimated
 from core.steps.size.question import A_YEAR, ListQuestion
-from core.steps.size.today import Waiter, waiters_of
+from core.steps.size.today import Waiter, named_waiters_today, waiters_of
 from core.waitlist.forecast import SIX_MONTHS, Projection, is_on_target, reached_in, remedies
 from core.waitlist.inputs import ListTarget
 from core.waitlist.records import ExpectedList, PastWeek
@@ -31,6 +32,7 @@ class ListOutlook:
     type: str
     known_on: datetime.date
     waiters: tuple[Waiter, ...]
+    named_today: tuple[Waiter, ...]
     waiting: Floats
     low: Floats
     high: Floats
@@ -46,6 +48,7 @@ class ListOutlook:
     past: tuple[PastWeek, ...]
     expected: ExpectedList | None
     knows_who_is_next: bool
+    is_only_estimated: bool  # from its appointments, since no list was imported or typed
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +118,7 @@ def _outlook_of_one(
         kind,
         question.lists[kind].date,
         waiters_of(question, kind),
+        named_waiters_today(kind, question.lists[kind]),
         projection.waiting,
         *projection.band,
         projection.within_limit,
@@ -129,6 +133,7 @@ def _outlook_of_one(
         tuple(each for each in records.past if each.type == kind and each.monday < question.monday),
         next((each for each in records.expected if each.type == kind), None),
         bool(records.lessons_of(kind).turns),
+        is_only_estimated(question.workspace, kind),
     )
 
 
@@ -145,18 +150,23 @@ def sessions_needed(workspace: Workspace) -> dict[str, Sessions]:
     found = remedies(
         question.queues, question.this_week, target, due, max(1 - workspace.history.weeks_away, 0.05)
     )
-    minutes = [session.working_minutes for session in workspace.diary.templates_and_sessions] or [
-        _USUAL_SESSION
-    ]
+    minutes = _minutes_in_a_session(workspace)
 
     def size(kind: str) -> int:
         visit_type = workspace.visit_type(kind)
-        return (
-            max(math.floor(statistics.median(minutes) / max(visit_type.booked_for, 1)), 1) * visit_type.seats
-        )
+        return max(math.floor(minutes / max(visit_type.booked_for, 1) + 1e-6), 1) * visit_type.seats
 
     until = question.monday + due * ONE_WEEK
     return {kind: Sessions(*found[kind], until, due - 1, size(kind)) for kind in question.types_with_a_list}
+
+
+def _minutes_in_a_session(workspace: Workspace) -> float:
+    """Return the minutes of slots that the clinic's usual session holds."""
+    sessions = [series.session for series in workspace.diary.pattern] or workspace.diary.sessions
+    held = [
+        min(sum(map(workspace.slot_of, each.lines)), each.end - each.start) for each in sessions if each.lines
+    ]
+    return statistics.median(held) if held else _USUAL_SESSION
 
 
 def types_on_target(workspace: Workspace) -> set[str]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from core.clock import ONE_WEEK, monday_of, today
 from core.workspace.lines import Booking
-from core.workspace.requests import without_a_time
+from core.workspace.requests import waits_of_bookings, without_a_time
 from core.workspace.sessions import Status
 from core.workspace.waiting import Since, Wait
 from core.workspace.workspace import Workspace
@@ -14,18 +14,29 @@ from core.workspace.workspace import Workspace
 _OLDEST_COUNT = 52 * ONE_WEEK  # an older count is taken to be of that date
 
 
+class Told(NamedTuple):
+    """An appointment that the roster cannot count on. Its patient still needs one of the roster's places.
+
+    Either its session `needs_cover`, or only the imported list knows of it, perhaps without its `date`.
+    """
+
+    date: datetime.date | None
+    needs_cover: bool = False
+
+
 class Person(NamedTuple):
     """Someone on the list. `patient` is None if only their dates were kept, and `wait` if it is not known."""
 
     patient: Booking | None
     wait: Wait | None
-    appointment: datetime.date | None
+    appointment: datetime.date | None  # in a session of the roster that will run
+    told: Told | None = None
 
 
 class KnownList(NamedTuple):
     """One visit type's list, as it was last known: on the morning of `date`.
 
-    `people` include the follow-ups that were not due yet. `unnamed` is the number that was typed.
+    `people` include the follow-ups that were not due yet. `unnamed` is a number that was typed or estimated.
     """
 
     date: datetime.date
@@ -51,14 +62,39 @@ def known_lists(workspace: Workspace) -> dict[str, KnownList]:
         kind.name: KnownList(
             _date_of_the_list(workspace, kind.name, latest_booking),
             [],
-            workspace.waiting_list.backlog_of(kind.name).waiting,
+            _unnamed(workspace, kind.name),
         )
         for kind in workspace.visit_types
     }
     for kind, person in everyone_waiting(workspace, min(known.date for known in lists.values())):
         if (known := lists.get(kind)) and _is_on(known, person):
             known.people.append(person)
-    return lists
+    return {kind: _less_those_booked_since(workspace, kind, known) for kind, known in lists.items()}
+
+
+def is_only_estimated(workspace: Workspace, kind: str) -> bool:
+    """Return whether this type's appointments show a list that was neither imported nor typed."""
+    lessons = workspace.list_records.lessons_of(kind)
+    return bool(lessons.unlisted) and not (
+        lessons.listed_on or workspace.waiting_list.backlog_of(kind).waiting
+    )
+
+
+def _unnamed(workspace: Workspace, kind: str) -> int:
+    if is_only_estimated(workspace, kind):
+        return workspace.list_records.lessons_of(kind).unlisted
+    return workspace.waiting_list.backlog_of(kind).waiting
+
+
+def _less_those_booked_since(workspace: Workspace, kind: str, known: KnownList) -> KnownList:
+    """Return a list whose typed number is without those who were booked here after the day it was counted."""
+    if not workspace.waiting_list.backlog_of(kind).counted_on:
+        return known
+    booked = sum(
+        bool(each.wait and each.wait.since is Since.BOOKING and each.wait.date > known.date)
+        for each in known.people
+    )
+    return known._replace(unnamed=max(known.unnamed - booked, 0))
 
 
 def _is_on(known: KnownList, person: Person) -> bool:
@@ -93,24 +129,31 @@ def _date_of_the_list(workspace: Workspace, kind: str, of_the_book: datetime.dat
     elif listed_on := records.lessons_of(kind).listed_on:
         is_same_week = records.booked_on and monday_of(records.booked_on) == monday_of(listed_on)
         date = max(listed_on, records.booked_on) if records.booked_on and is_same_week else listed_on
-    earliest = max(today() - _OLDEST_COUNT, workspace.diary.archived_before or datetime.date.min)
-    return min(max(date, earliest), today())
+    return min(max(date, today() - _OLDEST_COUNT), today())
 
 
 def everyone_waiting(workspace: Workspace, since: datetime.date) -> Iterator[tuple[str, Person]]:
     """Yield each visit type and person that is waiting, or has an appointment from this date on."""
-    diary = workspace.diary
+    diary, wait_of = workspace.diary, waits_of_bookings(workspace.diary, workspace.requests)
     for request in without_a_time(diary, workspace.requests):
-        yield request.patient.type, Person(request.patient, request.patient.wait, None)
+        yield (
+            request.patient.type,
+            Person(
+                request.patient,
+                request.patient.wait,
+                None,
+                Told(request.appointment) if request.is_booked else None,
+            ),
+        )
     # Those whose appointment the clinic has cancelled go on waiting, from the same date as before.
     for lost in diary.needing_a_time:
-        yield lost.booking.type, Person(lost.booking, lost.booking.wait, None)
+        yield lost.booking.type, Person(lost.booking, wait_of(lost.booking), None)
     dates = sorted({session.date for session in diary.sessions if session.bookings and session.date >= since})
     for session in (session for date in dates for session in diary.on(date)):
-        date = None if session.status is Status.NEEDS_COVER else session.date
+        told = Told(session.date, needs_cover=True) if session.status is Status.NEEDS_COVER else None
         for booking in session.bookings:
             if not (booking.system.attended and session.date == today()):
-                yield booking.type, Person(booking, booking.wait, date)
+                yield booking.type, Person(booking, wait_of(booking), None if told else session.date, told)
     for visit in workspace.list_records.open_visits:
         if visit.date not in dates:
             wait = Wait(visit.since, Since.DUE if visit.was_due else Since.REFERRAL)

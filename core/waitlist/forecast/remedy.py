@@ -126,7 +126,10 @@ class _Search:
         projection = self._projection(name, ExtraPlaces(to_reach, extra), self._due + SIX_MONTHS)
         # The wait of a request on the target's date depends on the places after it.
         is_reached = is_on_target(self._target, projection)[self._due]
-        return bool(is_reached) and _holds_from(self._target, projection, self._due)
+        # Holding by using up what was gained beyond the target would only put the trouble off.
+        rise = projection.waiting[-1] - projection.waiting[self._due]
+        is_level = not to_reach or rise <= PARAMETERS.clear_change_in_weeks * projection.requests[-1] + 1
+        return bool(is_reached and is_level) and _holds_from(self._target, projection, self._due)
 
     def _projection(self, name: str, trial: ExtraPlaces, weeks: int) -> Projection:
         tried = self._found | {name: trial}

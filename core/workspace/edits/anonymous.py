@@ -14,6 +14,7 @@ from typing import Any
 from core.history.factors import OwnFigures
 from core.people import Clinician, VisitType
 from core.workspace.lines import Booking, new_id
+from core.workspace.requests import Request, bookings_of
 from core.workspace.sessions import DatedSession
 from core.workspace.system_record import Kept
 from core.workspace.unplaced import Unplaced
@@ -26,7 +27,22 @@ _CHOICES = {"shape", "kind", "part", "holidays", "goal", "by", "booking", "wish"
 
 def without_names(workspace: Workspace) -> Workspace:
     """A copy with the same dates, times and visit types, and with patients, clinicians and rooms numbered."""
-    return _Copier(workspace).copy(workspace)
+    return _Copier(workspace).copy(_with_one_identity_each(workspace))
+
+
+def _with_one_identity_each(workspace: Workspace) -> Workspace:
+    """Return the workspace in which a booked request has its booking's name and ID, and so its number."""
+    booked = bookings_of(workspace.diary, workspace.requests)
+
+    def as_booked(request: Request) -> Request:
+        if not (placed := booked.get(request.id)):
+            return request
+        return replace(
+            request,
+            patient=replace(request.patient, name=placed.booking.name, patient_id=placed.booking.patient_id),
+        )
+
+    return replace(workspace, requests=tuple(map(as_booked, workspace.requests)))
 
 
 class _Copier:

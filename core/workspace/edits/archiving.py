@@ -7,6 +7,7 @@ from typing import NamedTuple
 from core.clock import FIRST_DATE, ONE_DAY, today
 from core.errors import InputError
 from core.workspace.diary import REMEMBERED, Diary
+from core.workspace.edits.list_archiving import with_numbers_for, with_visits_counted
 from core.workspace.past_patients import without_past_patients
 from core.workspace.pattern import PatternSession
 from core.workspace.requests import Request, bookings_of, unsettled
@@ -63,6 +64,7 @@ def archive(workspace: Workspace, before: datetime.date) -> Archived:
             diary=kept,
             # The old diary knows whose visit is over, and the new one whose booking has gone.
             requests=unsettled(kept, unsettled(diary, workspace.requests)),
+            list_records=with_visits_counted(workspace, before),
             live=without_day if day_is_past else live,
         ),
         past=replace(
@@ -86,13 +88,9 @@ def erase(workspace: Workspace, before: datetime.date) -> Archived:
     lapsed = tuple(each for each in overdue if _is_of_the_past(each, cold))
     lapsed_ids = {each.id for each in lapsed}
     staying = tuple(each for each in kept.requests if each.id not in lapsed_ids)
-    emptied = {each.patient.type for each in lapsed if each.is_imported}
-    records = kept.list_records
-    records = records.with_lessons(*(replace(records.lessons_of(kind), listed_on=None) for kind in emptied))
+    kept = with_numbers_for(kept, lapsed, cold)
     return Archived(
-        kept=_with_erasures(
-            replace(kept, requests=staying, list_records=records), workspace.diary.erasures + 1
-        ),
+        kept=_with_erasures(replace(kept, requests=staying), workspace.diary.erasures + 1),
         past=replace(archived.past, requests=lapsed),
         still_waiting=archived.still_waiting + len(overdue) - len(lapsed),
     )

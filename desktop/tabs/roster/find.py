@@ -18,11 +18,13 @@ from core.steps.fill import (
     listed_for_a_time,
     looked_up,
     off_the_list,
+    requests_of_the_caller,
     usual_clinician,
 )
 from core.steps.shape import Entry
 from core.workspace.identity import is_same_person
 from core.workspace.lines import Booking
+from core.workspace.requests import Request
 from core.workspace.showing import roster_only
 from core.workspace.solver_inputs import own_figures
 from core.workspace.workspace import Workspace
@@ -49,20 +51,30 @@ class FindQuestion:
 
 @dataclass(frozen=True)
 class Found:
-    """`booking` is the caller's, with the ID of their other visits if they have one."""
+    """`booking` is the caller's, with the ID of their other visits if they have one.
+
+    `requests` are theirs on the waiting list, or their namesakes'.
+    """
 
     booking: Booking
     offers: list[Offer]
     booked: list[Entry]
     usual_clinician: str
+    requests: list[Request]
 
     @property
     def namesakes(self) -> list[str]:
-        """The IDs of those who are booked under the caller's name, if no ID says which is meant."""
-        theirs = (
-            each.booking.patient_id for each in self.booked if is_same_person(self.booking, each.booking)
-        )
-        return [] if self.booking.patient_id else sorted(set(theirs) - {""})
+        """The IDs of those booked or waiting under the caller's name, if no ID says which is meant."""
+        known = (*(each.booking for each in self.booked), *(each.patient for each in self.requests))
+        theirs = {each.patient_id for each in known if is_same_person(self.booking, each)}
+        return [] if self.booking.patient_id else sorted(theirs - {""})
+
+    @property
+    def waits_for_instead(self) -> str:
+        """The visit type that the caller is on the list for, if it is not the one being booked."""
+        kinds = [each.patient.type for each in self.requests if each.since <= clock.today()]
+        is_another = self.booking.type not in (each.patient.type for each in self.requests)
+        return kinds[0] if kinds and is_another and not self.namesakes else ""
 
 
 class FindPage(Page[FindQuestion, Found]):
@@ -112,7 +124,10 @@ class FindPage(Page[FindQuestion, Found]):
     def question(self, workspace: Workspace) -> FindQuestion:
         moving, now = self._caller.moving, clock.now().replace(second=0, microsecond=0)
         return FindQuestion(
-            roster_only(workspace), self._caller.wish(workspace), moving.id if moving else "", now
+            replace(roster_only(workspace), requests=workspace.requests),
+            self._caller.wish(workspace),
+            moving.id if moving else "",
+            now,
         )
 
     @staticmethod
@@ -121,7 +136,14 @@ class FindPage(Page[FindQuestion, Found]):
         booking, booked = looked_up(workspace, typed, question.now.date())
         booking = typed if question.moving else booking
         usual = "" if question.wish.clinician else usual_clinician(workspace, booking)
-        return Found(booking, find_offers(workspace, replace(question.wish, booking=booking)), booked, usual)
+        offers = find_offers(workspace, replace(question.wish, booking=booking))
+        return Found(
+            booking,
+            offers,
+            booked,
+            usual,
+            [] if question.moving else requests_of_the_caller(workspace, booking),
+        )
 
     def present(self, question: FindQuestion, answer: Found) -> None:
         world, wish = (question.now, question.workspace.diary), replace(question.wish, booking=answer.booking)
@@ -207,6 +229,13 @@ class FindPage(Page[FindQuestion, Found]):
                 buttons = {False: "Type the ID", True: "Book without", None: "Cancel"}
                 if not dialogs.choose(self, question, buttons):
                     return
+            if kind := self.answer.waits_for_instead:
+                question = (
+                    f"{booking.shown_name} is waiting for “{kind}”. Book "
+                    f"“{booking.type}”, and leave them on the list?"
+                )
+                if not dialogs.confirm(self, question, "Book it"):
+                    return
             booking = new_or_rebooked(self, self.document.workspace.diary, booking)
         self._is_booking = True
         try:
@@ -233,7 +262,13 @@ class FindPage(Page[FindQuestion, Found]):
     def _wish_to_list(self) -> Wish:
         self.document.flushing.emit()
         wish = self._caller.wish(self.document.workspace)
-        return replace(wish, booking=looked_up(self.document.workspace, wish.booking, clock.today())[0])
+        workspace = self.document.workspace
+        booking = looked_up(workspace, wish.booking, clock.today())[0]
+        if not booking.patient_id and (
+            ids := {each.patient.patient_id for each in requests_of_the_caller(workspace, booking)} - {""}
+        ):
+            raise InputError(f"{_several(sorted(ids))} Type theirs too.")
+        return replace(wish, booking=booking)
 
     def _list_as_due_back(self) -> None:
         with dialogs.reporting(self):
@@ -266,7 +301,10 @@ class FindPage(Page[FindQuestion, Found]):
 
 
 def _several(ids: list[str]) -> str:
-    return f"This name is booked already, with the {words.plural(len(ids), 'ID', 'IDs')} {first_few(ids, 5)}."
+    return (
+        "This name is booked or waiting already, with the "
+        f"{words.plural(len(ids), 'ID', 'IDs')} {first_few(ids, 5)}."
+    )
 
 
 def _in_words(question: FindQuestion, answer: Found, time: ChosenTime) -> tuple[str, str]:
@@ -285,6 +323,8 @@ def _in_words(question: FindQuestion, answer: Found, time: ChosenTime) -> tuple[
         notes.append(f"Their {freed} freed when you book.")
     if answer.namesakes and not question.moving:
         notes.append(f"{_several(answer.namesakes)} Type theirs too.")
+    if answer.waits_for_instead:
+        notes.append(f"They are on the waiting list for “{answer.waits_for_instead}”.")
     if usual := answer.usual_clinician:
         is_offered = any(offer.session.clinician == usual for offer in answer.offers)
         notes.append(f"They usually see {usual}{'' if is_offered else ', who has nothing that suits'}.")

@@ -18,6 +18,7 @@ from core.steps.fill import (
     who_is_waiting,
     wish_of,
 )
+from core.workspace.lines import Booking
 from desktop.tabs.roster.caller import CallerCard
 from desktop.tabs.roster.offer_text import offer_in_words
 from desktop.widgets import dialogs, words
@@ -34,7 +35,8 @@ class WaitingCard(Card):
     def __init__(self, document: Document, caller: CallerCard) -> None:
         self._document, self._caller, self._asked = document, caller, tuple[object, ...]()
         columns = [
-            Column("Patient", lambda waiting: waiting.request.patient.shown_name),
+            Column("Patient", lambda waiting: waiting.request.patient.name, may_be_cut=True),
+            Column("ID", lambda waiting: waiting.request.patient.patient_id),
             Column(
                 "Visit type",
                 lambda waiting: (
@@ -104,7 +106,7 @@ class WaitingCard(Card):
         if not self.grid.model.rows:
             return
         waiting = self._chosen
-        name = waiting.request.patient.shown_name
+        name = _with_details(waiting.request.patient)
         if waiting.offer:
             verb = "moves them" if waiting.has else "books it"
             self._sentence.setText(f"{name} could have {offer_in_words(waiting.offer)}. {_KEY} {verb}.")
@@ -143,8 +145,22 @@ class WaitingCard(Card):
         self._document.edit_bookings("Turn a day down", workspace)
 
     def _remove(self) -> None:
-        workspace = off_the_list(self._document.workspace, self._chosen.request.id)
-        self._document.edit_bookings("Take a patient off the list", workspace)
+        request = self._chosen.request
+        if dialogs.confirm(
+            self, f"Take {_with_details(request.patient)} off the waiting list?", "Take off the list"
+        ):
+            self._document.edit_bookings(
+                "Take a patient off the list", off_the_list(self._document.workspace, request.id)
+            )
+            dialogs.mention(self, f"{request.patient.shown_name} is off the waiting list.")
+
+
+def _with_details(patient: Booking) -> str:
+    """Return a name with the ID and any kept cells, such as a telephone number."""
+    details = [patient.patient_id if patient.name else "", *(cell.text for cell in patient.system.kept)]
+    return (
+        f"{patient.shown_name} ({', '.join(filter(None, details))})" if any(details) else patient.shown_name
+    )
 
 
 def _now(waiting: Waiting) -> str:
@@ -152,7 +168,7 @@ def _now(waiting: Waiting) -> str:
         return f"{'Was due' if due < clock.today() else 'Due'} by {words.short_date(due)}"
     if not waiting.has:
         weeks = (clock.today() - waiting.request.since).days // 7
-        return f"Referred {words.date(waiting.request.since, 'd MMM yyyy')}: {words.count(weeks, 'week')}"
+        return f"Has waited {words.count(weeks, 'week')}"
     first = waiting.request.first
     limit = f"; not before {words.day_and_month(first)}" if first and first > clock.today() else ""
     return f"Has {words.short_date(waiting.has.date)}{limit}" if waiting.has and waiting.has.date else ""

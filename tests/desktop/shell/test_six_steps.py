@@ -57,7 +57,7 @@ def test_the_six_steps(app, tmp_path):
         app.keys(key)
     QApplication.processEvents()
     lists = {each.type: each for each in app.settle().answer.outlook.lists}
-    assert sum(each.appointment is None for each in lists["Review"].waiters) == 60
+    assert sum(not each.is_booked for each in lists["Review"].waiters) == 60
     assert [round(lists[kind].six_months.requests) for kind in ("Review", "New")] == [12, 6]
     tab_to(app, "Limit of a wait")
     app.keys(Key.Key_4)

@@ -3,9 +3,12 @@ from PySide6.QtWidgets import QApplication
 
 from core.files.session_file import encode, load_workspace
 from core.steps.fill import book, offer_at, search
+from core.steps.size import import_waiting_list
 from core.workspace.lines import Booking
 from core.workspace.showing import shown_session
 from core.workspace.system_record import Kept, SystemRecord
+from core.workspace.waiting import Wait
+from core.workspace.waiting_rows import WaitingRow, WaitingTable
 from desktop.widgets import dialogs
 from tests.core.steps.fill.books import filled, slotted
 from tests.desktop.driver import CTRL, press
@@ -185,3 +188,25 @@ def test_a_booking_that_brings_a_message_is_not_called_gone(app, tmp_path, monke
     monkeypatch.setattr(dialogs, "choose", read_slowly)
     app.click("Book it")
     assert where(app, "Ada") and behind and not any("gone" in text for text in (*behind, app.sentence))
+
+
+def test_a_patient_is_taken_from_the_list_only_when_it_is_plain_who_and_for_what(app):
+    rows = [WaitingRow("Ida Quill", key, "Long", Wait(on(-days))) for key, days in (("A1", 90), ("A2", 60))]
+    app.document.load(import_waiting_list(slotted(), WaitingTable(tuple(rows), (), on(-7))).workspace)
+    type_name(app, "Ida Quill")
+    app.click("Book it")
+    assert "the IDs “A1”, “A2”" in app.prompts.shown[-1]
+    page = type_name(app, "A2")
+    app.click("Book it")
+    assert "is waiting for “Long”" in app.prompts.shown[-1] and not where(app, "Ida Quill")
+    app.bot.waitUntil(lambda: len(page.waiting.grid.model.rows) == 2)
+    page.waiting.grid.select(
+        [each.request.patient.patient_id for each in page.waiting.grid.model.rows].index("A1")
+    )
+    app.click("Take off the list")
+    assert "Ida Quill (A1)" in app.prompts.shown[-1] and len(app.workspace.requests) == 2
+    app.click("Other times")
+    app.settle()
+    app.click("Book it")
+    ((booking,),) = (session.bookings for session in app.workspace.diary.sessions)
+    assert (booking.patient_id, booking.type, booking.wait) == ("A1", "Long", Wait(on(-90)))

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
-from core.clock import ONE_DAY, ONE_WEEK, Dates, monday_of
+from core.clock import ONE_DAY, ONE_WEEK, Dates, monday_of, today
 from core.roster.availability import DraftAim
 from core.steps.draft import Alteration, Draft, RosterFigures, Side, compared, draft_roster, first_date
-from core.steps.size import average_days
+from core.steps.size import average_days, weeks_until_due
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import roster_only
 from core.workspace.workspace import View, Workspace
@@ -182,6 +182,7 @@ def _detail(answer: RosterFigures) -> str:
     new, old = answer.new, answer.old
     if not answer.draft.altered:
         return "It alters nothing."
+    reaching = _reaching_and_holding(answer.draft)
     changes = [Shift("hours a week", old.hours() / answer.weeks, new.hours() / answer.weeks, "", least=0.05)]
     changes += advice_text.shifts_in_days(old.access, new.access)
     if new.totals and old.totals:
@@ -191,7 +192,20 @@ def _detail(answer: RosterFigures) -> str:
             Shift("overtime a session", next(overtimes), next(overtimes)),
         ]
     growth = advice_text.changes_in_growth(old.access, new.access)
-    return better_and_worse(changes, growth=growth) or "Nothing gets better or worse."
+    return reaching + (better_and_worse(changes, growth=growth) or "Nothing gets better or worse.")
+
+
+def _reaching_and_holding(draft: Draft) -> str:
+    """Return how many of the sessions of a draft for the list's target lie on each side of its date."""
+    workspace = draft.workspace
+    if workspace.draft.by != DraftAim.THE_LIST:
+        return ""
+    due = monday_of(today()) + weeks_until_due(workspace.waiting_list.target) * ONE_WEEK
+    before = sum(each.session.date < due for each in draft.altered)
+    return (
+        f"{before} to reach it by {words.date(due)}, and "
+        f"{len(draft.altered) - before} to hold it after that. "
+    )
 
 
 def _figures(answer: RosterFigures) -> list[Figure]:

@@ -1,11 +1,14 @@
 """Who is waiting, the requests, what else moves each list, and the target."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from operator import attrgetter
 from typing import Any
 
+from core.clock import ONE_WEEK, monday_of, today
 from core.steps.size import without_the_imported_list
+from core.waitlist.forecast import SIX_MONTHS
 from core.waitlist.inputs import Aim, Backlog, FollowUp
 from core.workspace.demand import demand_of, learned_requests
 from core.workspace.edits.demand import with_backlog, with_demand, with_number_waiting, with_requests
@@ -206,6 +209,14 @@ class FlowsCard(Card):
         )
 
 
+def _choose_the_aim(document: Document, aim: Aim, gesture: object) -> None:
+    """Set the kind of target. A new one gets a date, which then stays put as the weeks go by."""
+    target = document.workspace.waiting_list.target
+    is_new = not target.is_set and (target.date is None or target.date <= today())
+    date = monday_of(today()) + SIX_MONTHS * ONE_WEEK if is_new else target.date
+    document.set_value("Change “Target”", "waiting_list.target", replace(target, by=aim, date=date), gesture)
+
+
 def target_card(document: Document) -> Card:
     def aiming_for(*aims: Aim) -> Callable[[Workspace], bool]:
         return lambda workspace: workspace.waiting_list.target.by in aims
@@ -223,7 +234,8 @@ def target_card(document: Document) -> Card:
         "The list is shown against this, with or without a target",
         "weeks",
     )
-    form.add("Target", path + "by", _AIMS, "It holds for each visit type")
+    aim = Derived(lambda: document.workspace.waiting_list.target.by, partial(_choose_the_aim, document))
+    form.add("Target", aim, _AIMS, "It holds for each visit type")
     shares = aiming_for(Aim.SHARE_OF_THE_LIST, Aim.SHARE_OF_REQUESTS)
     form.add(
         "At least",
@@ -243,6 +255,11 @@ def target_card(document: Document) -> Card:
     )
     is_set = aiming_for(*set(Aim) - {Aim.NONE})
     form.add(
-        "By", path + "date", Date(optional=True), "When to reach the target", blank="in 26 weeks", when=is_set
+        "By",
+        path + "date",
+        Date(optional=True),
+        "When to reach the target",
+        blank="always 26 weeks ahead",
+        when=is_set,
     )
     return Card("The limit and the target", form)

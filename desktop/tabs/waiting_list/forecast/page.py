@@ -68,7 +68,7 @@ class ForecastPage(Page[ForecastQuestion, ForecastAnswer]):
         self.measure_chart = Chart("", "Week of", "%", self._date_of, lines_high=14)
         self.weeks_chart.x_axis.whole = self.weeks_chart.y_axis.whole = True
         self.remedy, self.cautions, self.remembered = Label(), Message(), Label(style="muted")
-        tip = "Keep the present sessions, and add those that reach the target by its date"
+        tip = "Keep the present sessions, and add those that reach the target and then hold it"
         self.draft_button = button("Draft these sessions", tip, self._to_draft)
         self._target_card = Card("To reach the target", lead(self.remedy, self.draft_button))
         remember = button(
@@ -143,7 +143,7 @@ class ForecastPage(Page[ForecastQuestion, ForecastAnswer]):
             for each in answer.outlook.lists
             if each.type in needed and (needed[each.type].to_reach, needed[each.type].to_hold) != (0, 0)
         ]
-        self.draft_button.setEnabled(any(needed[kind].to_reach for kind in short))
+        self.draft_button.setEnabled(any(needed[kind].to_reach or needed[kind].to_hold for kind in short))
         if answer.needed is None:
             self.remedy.setText(answer.fault or "Working out the sessions…")
         elif needed and not short:
@@ -221,12 +221,12 @@ def _columns() -> list[Column]:
             "From referral or due date until seen, booked or not",
         ),
         Column("In six\nmonths", lambda each: round(each.six_months.waiting), WHOLE),
-        Column("Requests\na week", lambda each: each.six_months.requests, TENTHS, over_six_months),
+        Column("Will join\na week", lambda each: each.six_months.requests, TENTHS, over_six_months),
         Column(
-            "Places\na week",
+            "Can be seen\na week",
             lambda each: each.places_a_week,
             TENTHS,
-            f"{over_six_months}, less leave and no-shows who book again",
+            f"{over_six_months}: the places, less leave and no-shows who book again",
         ),
         Column("Under limit,\nsix months on", lambda each: each.within_limit[SIX_MONTHS], CHANCE),
         Column(

@@ -1,4 +1,4 @@
-"""The people on the list who need looking at, of all visit types."""
+"""The people on the list who need looking at today, of all visit types."""
 
 import datetime
 from collections.abc import Sequence
@@ -13,8 +13,8 @@ from desktop.widgets.grid_model import Column
 
 
 class _FullDate(Date):
-    def show(self, value: datetime.date | None) -> str:
-        return words.date(value, "d MMM yyyy") if value else "none yet"
+    def _show(self, value: datetime.date) -> str:
+        return words.date(value, "d MMM yyyy")
 
 
 _DATE = _FullDate(optional=True)
@@ -26,8 +26,6 @@ class _PeopleCard(Card):
         super().__init__(name, self._note, self.grid)
 
     def _show_people(self, waiters: Sequence[Waiter], note: str, *dates: Column) -> None:
-        """List those who have a name. The `note` counts those who are only numbers too."""
-        named = [each for each in waiters if each.patient]
         columns = [
             Column("Patient", lambda each: each.patient.name, may_be_cut=True),
             Column("ID", lambda each: each.patient.patient_id),
@@ -35,17 +33,21 @@ class _PeopleCard(Card):
                 "Visit type", lambda each: each.type + (", urgent" if each.is_urgent else ""), may_be_cut=True
             ),
             *dates,
-            Column("Appointment", lambda each: each.appointment, _DATE),
+            Column("Appointment", _appointment),
         ]
-        self.grid.show_rows(named, columns)
-        self.grid.setVisible(bool(named))
-        unnamed = len(waiters) - len(named)
-        self._note.setText(note + (f" Counted, but not known by name: {unnamed:,}." if unnamed else ""))
+        self.grid.show_rows(waiters, columns)
+        self._note.setText(note)
         self.setVisible(bool(waiters))
 
 
 def _everyone(outlook: Outlook) -> list[Waiter]:
-    return [waiter for each in outlook.lists for waiter in each.waiters]
+    return [waiter for each in outlook.lists for waiter in each.named_today]
+
+
+def _appointment(waiter: Waiter) -> str:
+    if waiter.appointment:
+        return _DATE.show(waiter.appointment) + (", needs cover" if waiter.needs_cover else "")
+    return "booked" if waiter.is_booked else "none yet"
 
 
 class PassingCard(_PeopleCard):
@@ -60,7 +62,7 @@ class PassingCard(_PeopleCard):
             f"Passing {list_text.limit(outlook.limit)} in the next "
             f"{WEEKS_OF_WARNING} weeks ({len(passing):,})"
         )
-        note = "They have no appointment before the date on which they pass it."
+        note = "As of today. They have no appointment before the date on which they pass it."
         passes = Column("Passes it on", lambda each: each.passes(outlook.limit), _DATE)
         self._show_people(passing, note, Column("Waiting since", lambda each: each.since, _DATE), passes)
 
@@ -96,4 +98,4 @@ class OverdueCard(_PeopleCard):
 
 
 def _how_many_are_booked(waiters: Sequence[Waiter]) -> str:
-    return f"With no appointment yet: {sum(each.appointment is None for each in waiters):,}."
+    return f"As of today. With no appointment to count on: {sum(not each.is_booked for each in waiters):,}."

@@ -91,7 +91,7 @@ def draw_weeks_waited(chart: Chart, waiters: Sequence[Waiter], limit: float) -> 
         return
     width = int(weeks.max()) // _MOST_BARS + 1
     everyone = np.bincount(weeks // width)
-    booked = np.bincount(weeks // width, [each.appointment is not None for each in waiters])
+    booked = np.bincount(weeks // width, [each.is_booked for each in waiters])
     left = width * np.arange(len(everyone))
 
     def read_out(bar: int) -> str:

@@ -30,11 +30,15 @@ def detail(outlook: Outlook, shown: ListOutlook) -> str:
 
 
 def figures(outlook: Outlook, shown: ListOutlook) -> list[Figure]:
-    if shown.known_on < outlook.monday:
+    if shown.is_only_estimated:
+        now = Figure(
+            "Waiting now, roughly", list_text.people(shown.waiting[0]), "import the list to count them"
+        )
+    elif shown.known_on < outlook.monday:
         counted = f"{len(shown.waiters):,} on {words.day_and_month(shown.known_on)}"
         now = Figure("Waiting now, as estimated", list_text.people(shown.waiting[0]), counted)
     else:
-        booked = sum(each.appointment is not None for each in shown.waiters)
+        booked = sum(each.is_booked for each in shown.waiters)
         now = Figure(
             f"Waiting on {words.day_and_month(shown.known_on)}",
             list_text.people(shown.waiting[0]),
@@ -66,7 +70,9 @@ def cautions(workspace: Workspace, outlook: Outlook, shown: ListOutlook) -> Iter
     backlog = workspace.waiting_list.backlog_of(kind)
     if shown.known_on < outlook.monday:
         yield f"It was last counted on {words.date(shown.known_on)}, and is played forward from then."
-    if not (lessons.listed_on or backlog.waiting):
+    if shown.is_only_estimated:
+        yield "No list is imported, so those without an appointment are estimated from the others' waits."
+    elif not (lessons.listed_on or backlog.waiting):
         yield "No list is imported or typed, so only those who are booked count as waiting now."
     if backlog.waiting:
         yield "Those who were typed as a number are taken to have joined at the usual rate."
@@ -96,7 +102,7 @@ def against_the_remembered(outlook: Outlook, shown: ListOutlook) -> str:
         (monday_of(shown.known_on) - monday_of(expected.made_on)).days // 7,
         words.date(expected.made_on),
     )
-    if not 0 < week < len(expected.waiting):
+    if shown.is_only_estimated or not 0 < week < len(expected.waiting):
         return f"The forecast of {made_on} is remembered, to draw later lists over."
     count, (low, high) = len(shown.waiters), (expected.low[week], expected.high[week])
     side = "above" if count > high else "below" if count < low else "within"

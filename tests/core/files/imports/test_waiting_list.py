@@ -71,6 +71,12 @@ def test_a_list_reads_alike_under_each_systems_headings(read, headings):
             {"statuses": {"cancelled": "booked"}},
             1,
         ),
+        (
+            "Name,Type,Referred\nIda Quill,New patient,20/11/2026",
+            "same_type",
+            {"same_type": {"New patient": "New"}},
+            1,
+        ),
         ("Name,Referred\nIda Quill,20/11/2026", "visit_type", {"visit_type": "New"}, 1),
     ],
 )
@@ -86,7 +92,7 @@ def test_statuses_and_reasons_tell_the_waiting_from_the_removed_and_the_seen(rea
     rows = (
         "Waiting,,",
         "Booked,,",
-        "Not seen yet,,",
+        "Not removed,,",
         "Inactive,,",
         "Removed,21/12/2026,Moved away",
         "Removed,21/12/2026,Attended",
@@ -97,6 +103,20 @@ def test_statuses_and_reasons_tell_the_waiting_from_the_removed_and_the_seen(rea
         + "".join(f"P{k},20/11/2026,{row}\n" for k, row in enumerate(rows))
     ).table
     assert [row.patient_id for row in found.waiting] == ["P0", "P1", "P2"] and len(found.removed) == 1
+
+
+def test_a_list_may_say_who_is_booked(read):
+    rows = "Waiting,", "Booked,", "Booked,15/03/2027", "Booked,21/12/2026"
+    found = read(
+        "ID,Referral date,Status,Next Appt Date\n"
+        + "".join(f"P{k},20/11/2026,{row}\n" for k, row in enumerate(rows))
+    )
+    assert [row[-2:] for row in found.table.waiting] == [
+        (False, None),
+        (True, None),
+        (True, datetime.date(2027, 3, 15)),
+        (False, None),
+    ]
 
 
 def test_each_row_that_cannot_be_used_is_named(read):

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from core.roster.availability import Availability, DraftAim
 from core.steps.draft import compared, draft_roster
 from core.steps.size import access_of, outlook_of, sessions_needed
 from core.waitlist.inputs import Aim, ListTarget
@@ -123,3 +124,25 @@ def test_a_draft_never_keeps_a_roster_whose_list_grows_and_a_fifth_of_a_request_
         all(each.falls_short for each in drafts) and abs(drafts[0].unmet["New"] - drafts[1].unmet["New"]) <= 1
     )
     assert next(compared(workspace, draft_roster(workspace))).targets == {}
+
+
+@pytest.mark.parametrize("aim", [Aim.SHARE_OF_THE_LIST, Aim.SHARE_OF_REQUESTS])
+def test_a_draft_opens_about_the_places_that_the_forecast_asks_for(aim, tmp_path):
+    workspace, _ = imported("ears", tmp_path)
+    free = tuple(Availability(name, day, 810, 1000) for name in ("Mr Fir", "Dr Hazel") for day in range(5))
+    workspace = replace(
+        workspace,
+        waiting_list=replace(workspace.waiting_list, target=ListTarget(aim, days=182)),
+        draft=replace(workspace.draft, by=DraftAim.THE_LIST, availability=free),
+    )
+    needed, draft = sessions_needed(workspace)["New"], draft_roster(workspace)
+    reaching = sum(each.session.mix["New"] for each in draft.altered if each.session.date < needed.until)
+    assert reaching == pytest.approx(needed.to_reach * needed.weeks, rel=0.15) and not draft.falls_short
+    assert sessions_needed(draft.workspace)["New"].to_reach == 0
+
+
+def test_without_its_list_a_departments_length_is_estimated_and_said_to_be(tmp_path):
+    appointments, _, truth = exports("eyes", tmp_path)
+    new = outlook_of(with_appointments(None, appointments)).lists[0]
+    assert new.is_only_estimated and new.six_months.grows
+    assert new.waiting[0] == pytest.approx(truth["New"]["waiting"], rel=0.25)

@@ -9,7 +9,7 @@ from core import InputError
 from core.clock import today
 from core.files.session_file import decode, encode
 from core.roster.absence import Leave
-from core.steps.fill import Wish, given_the_offer, listed_for_a_time, who_is_waiting
+from core.steps.fill import Wish, given_the_offer, listed_for_a_time, looked_up, who_is_waiting
 from core.steps.size import (
     import_waiting_list,
     outlook_of,
@@ -19,13 +19,13 @@ from core.steps.size import (
     without_the_imported_list,
 )
 from core.workspace.edits.anonymous import without_names
-from core.workspace.edits.archiving import erase
+from core.workspace.edits.archiving import archive, erase
 from core.workspace.edits.demand import with_number_waiting, with_requests
 from core.workspace.edits.merging import merge
 from core.workspace.edits.visit_types import set_visit_types
 from core.workspace.lines import Booking
 from core.workspace.waiting import Since, Wait
-from core.workspace.waiting_rows import WaitingRow, WaitingTable
+from core.workspace.waiting_rows import RemovedRow, WaitingRow, WaitingTable
 from tests.core.steps.fill.books import TYPES, cancelled, ring, slotted, visits_of
 from tests.support import MONDAY, on
 
@@ -101,7 +101,7 @@ def test_booking_cancelling_and_leave_never_change_who_is_waiting_or_since_when(
     ):
         assert waits(workspace) == waits(clinic)
     assert "Cy Urgent" not in next_up(booked) and next_up(cancelled(booked, "Cy Urgent"))[0] == "Cy Urgent"
-    assert short(booked).waiters[-1].appointment == visit.date and short(away).waiters[-1].appointment is None
+    assert short(booked).waiters[-1].is_booked and not short(away).waiters[-1].is_booked
 
 
 def test_a_typed_number_keeps_its_date_and_gives_way_to_a_list(set_clock):
@@ -156,3 +156,58 @@ def test_a_nameless_copy_has_the_same_forecast_and_erasing_takes_an_old_list(cli
 
 def test_nothing_is_asked_for_without_a_target(clinic):
     assert sessions_needed(clinic) == {} and short(clinic).reached is None
+
+
+def test_a_name_that_several_share_takes_nobody_off_the_list_and_one_that_is_theirs_alone_gets_their_id(
+    clinic,
+):
+    twice = listed(clinic, (*ROWS, WaitingRow("Ann Oldest", "9", "Short", Wait(on(-30)))))
+    assert looked_up(clinic, Booking(name="oldest ann", type="Short"), MONDAY)[0].patient_id == "1"
+    assert looked_up(twice, Booking(name="Ann Oldest", type="Short"), MONDAY)[0].patient_id == ""
+    assert next_up(ring(twice, "Ann Oldest", "Short")[0]).count("Ann Oldest") == 2
+    by_name = ring(clinic, "Ann Oldest", "Short")[0]
+    assert short(by_name).waiting[0] == short(without_names(by_name)).waiting[0] == 3
+
+
+def test_someone_is_counted_once_though_the_two_files_number_them_differently(clinic):
+    booked = given_the_offer(clinic, who_is_waiting(clinic).first[0])
+    renumbered = listed(booked, [row._replace(patient_id=f"NHS{row.patient_id}") for row in ROWS])
+    assert short(renumbered).waiting[0] == short(without_names(renumbered)).waiting[0] == 3
+
+
+def test_a_booking_without_a_date_of_referral_waits_from_the_lists(set_clock):
+    set_clock("2027-03-01 07:00")
+    assert short(listed(ring(slotted(), "Ann Oldest", "Short")[0])).waiters[0][2:4] == (on(-140), 140)
+
+
+def test_someone_whom_the_list_has_as_booked_is_offered_nothing(clinic):
+    workspace = listed(clinic, (ROWS[1]._replace(is_booked=True, appointment=on(3)),))
+    assert (
+        "Bob Nearly" not in next_up(workspace) and passing_the_limit(short(workspace).named_today, 126) == []
+    )
+    assert short(workspace).waiting[0] == 1
+
+
+def test_archiving_and_erasing_leave_the_forecast_of_an_older_list_as_it_was(set_clock):
+    set_clock("2027-03-01 07:00")
+    rows = [WaitingRow(f"Name {k}", f"{k}", "Short", Wait(on(-1 - k))) for k in range(200)]
+    workspace = with_requests(listed(slotted(), rows), "Short", 10)
+    for _ in range(3):
+        workspace = given_the_offer(workspace, who_is_waiting(workspace).first[0])
+    set_clock("2027-05-03 07:00")
+    before, erased = short(workspace), erase(workspace, today()).kept
+    assert b"Name 1" not in encode(erased) and before.named_today[0].days >= 63
+    for after in map(short, (archive(workspace, today()).kept, erased)):
+        assert (after.known_on, len(after.waiters)) == (MONDAY, 200)
+        assert after.waiting == pytest.approx(before.waiting, rel=0.01)
+
+
+def test_one_tidying_of_the_list_is_not_taken_to_repeat(clinic):
+    rows = [WaitingRow(f"Name {k}", f"{k}", "Short", Wait(on(-1 - k))) for k in range(200)]
+
+    def leaving(days_ago):
+        removed = tuple(RemovedRow("Short", Wait(on(-300)), on(-days)) for days in days_ago)
+        workspace = import_waiting_list(clinic, WaitingTable(tuple(rows), removed, MONDAY)).workspace
+        return workspace.waiting_list.backlog_of("Short").leaving
+
+    assert leaving([9] * 30) < 0.001 and leaving(range(1, 71, 2)) == pytest.approx(3.5 / 200, rel=0.1)
