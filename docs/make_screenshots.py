@@ -38,9 +38,11 @@ from desktop.tabs.roster.draft.page import DraftPage
 from desktop.tabs.roster.month.page import MonthPage
 from desktop.tabs.roster.week import WeekPage
 from desktop.tabs.session.trade_off import TradeOffPage
+from desktop.tabs.waiting_list.forecast.page import ForecastPage
 from desktop.widgets.destinations import TabId
 from resources import HELP
 from tests.clinics.exports import HOSPITAL, date_of, exported, written
+from tests.clinics.lists import imported
 
 
 def wait(milliseconds: int) -> None:
@@ -109,6 +111,13 @@ def the_tutorial(window: MainWindow, folder: Path) -> None:
     shoot(window, "roster")
 
 
+def the_waiting_list(window: MainWindow, folder: Path) -> None:
+    """An invented eye department, from its two exports."""
+    window.files.start_with(imported("eyes", folder)[0])
+    window.tabs.open(TabId.WAITING_LIST).open(ForecastPage)
+    shoot(window, "waiting-list")
+
+
 def the_month(window: MainWindow) -> None:
     """An invented practice that was set up by hand, with leave, a locum and a request."""
     weeks = {"Dr Ash": "1101110011", "Dr Birch": "1010111110", "Nurse Cole": "1110101111"}
@@ -174,6 +183,7 @@ def main(folder: Path) -> None:
     shoot(window, "interval")
     document.history.setIndex(0)
     the_tutorial(window, folder)
+    the_waiting_list(window, folder)
     the_month(window)
     document.history.setClean()
     window.close()

@@ -14,7 +14,7 @@ from core.files.imports.layout import Layout, layout_of, read_export
 from core.files.imports.roster import is_a_roster_file
 from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import interpret
-from core.files.imports.waiting_list import is_a_waiting_list
+from core.files.imports.waiting_columns import is_a_waiting_list
 from core.files.imports.waits import wait_log_of
 from core.files.session_file import Opened, load_workspace
 from core.files.tables.dates import date_question

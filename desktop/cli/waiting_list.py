@@ -3,7 +3,8 @@
 import argparse
 
 from core.files.imports.settings import ImportSettings
-from core.files.imports.waiting_list import ReadList, waiting_layout, waiting_list_in, waiting_table
+from core.files.imports.waiting_columns import waiting_layout, waiting_table
+from core.files.imports.waiting_list import ReadList, waiting_list_in
 from core.files.session_file import Opened, load_workspace
 from core.steps.size import ImportedList, import_waiting_list
 from core.workspace.edits.blank_clinic import without_unused_defaults

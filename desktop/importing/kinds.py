@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from core.files.imports import availability, leave, roster, waiting_list
+from core.files.imports import availability, leave, roster, waiting_columns
 from core.files.imports.layout import Layout, layout_of
 from core.files.imports.settings import ROLES, ImportSettings
 from core.files.tables.table import Table
@@ -27,5 +27,9 @@ LEAVE = TableKind("leave", leave.ROLES, leave.leave_layout, ("date_order", "enco
 AVAILABILITY = TableKind("availability", availability.ROLES, availability.availability_layout, ("encoding",))
 ROSTER = TableKind("roster", roster.ROLES, roster.roster_layout, ("date_order", "encoding"))
 WAITING_LIST = TableKind(
-    "waiting_list", waiting_list.ROLES, waiting_list.waiting_layout, ("date_order", "encoding"), can_keep=True
+    "waiting_list",
+    waiting_columns.ROLES,
+    waiting_columns.waiting_layout,
+    ("date_order", "encoding"),
+    can_keep=True,
 )

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QWidget
 from core.clock import ONE_DAY
 from core.errors import InputError
 from core.files.imports.layout import Layout
-from core.files.imports.waiting_list import is_a_waiting_list, waiting_list_in, waiting_table
+from core.files.imports.waiting_columns import is_a_waiting_list, waiting_table
+from core.files.imports.waiting_list import waiting_list_in
 from core.files.shared_file import Overtaken
 from core.steps.size import ImportedList, import_waiting_list
 from core.workspace.edits.blank_clinic import without_unused_defaults

@@ -8,7 +8,8 @@ from core import clock
 from core.files.imports.layout import layout_of, read_export
 from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import interpret
-from core.files.imports.waiting_list import waiting_layout, waiting_list_in, waiting_table
+from core.files.imports.waiting_columns import waiting_layout, waiting_table
+from core.files.imports.waiting_list import waiting_list_in
 from core.steps.learn import Records
 from core.steps.size import import_waiting_list
 from desktop.importing.set_up import with_clinic

@@ -1,75 +1,34 @@
 """A table of who is waiting: a row a patient, with a visit type and a referral or due date."""
 
 import datetime
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 
 from core.arrays import Flags, Floats
-from core.clock import monday_of, today
+from core.clock import today
 from core.errors import Ambiguous, InputError, check_limit
-from core.files.imports.groups import with_groups_as_columns
-from core.files.imports.guess import Guess
 from core.files.imports.guess_waits import (
-    ADDED,
-    DUE,
-    REFERRAL,
-    is_a_priority,
-    is_headed,
     may_be_one_type,
-    unused,
     urgency_of,
 )
-from core.files.imports.guess_words import guess_people
 from core.files.imports.labels import labels_of
 from core.files.imports.layout import Layout
-from core.files.imports.profile import Profile, share
 from core.files.imports.row_notes import Problems
-from core.files.imports.settings import BOOKED, CANCELLED, ROUTINE, URGENT, ImportSettings
-from core.files.imports.statuses import is_marked, says_nothing
-from core.files.imports.vocabulary import known_heading, status_key
+from core.files.imports.settings import ROUTINE, URGENT
+from core.files.imports.statuses import is_marked
+from core.files.imports.waiting_statuses import appointments_in, who_is_off_the_list
 from core.files.imports.waits import date_it_stands_on, days_under, urgent_rows, waits_from_due_date
 from core.files.tables.dates import date_question
-from core.files.tables.table import RowNote, Table, headings_of, read_table, unused_columns, without_nulls
-from core.files.tables.text import first_few, key_of, words_of
+from core.files.tables.table import RowNote, headings_of, unused_columns
+from core.files.tables.text import first_few
 from core.workspace.requests import MOST_REQUESTS
 from core.workspace.system_record import Kept
 from core.workspace.waiting import Since, Wait
 from core.workspace.waiting_rows import RemovedRow, WaitingRow, WaitingTable
 
-ROLES = {
-    "name": "Patient's name",
-    "first_name": "First name",
-    "last_name": "Last name",
-    "patient": "Patient ID",
-    "type": "Visit type",
-    "priority": "Priority",
-    "referral": "Referral date",
-    "due": "Due date",
-    "removed": "Removal date",
-    "date": "Date of appointment",
-    "status": "Status",
-}
-_REMOVED = (
-    r"remov|discharg|clock ?stop|clos(ed|ure)|off (the )?list|taken off|left (the )?list|withdr|cancel"
-    r"|deleted|entfernt|gestrichen|verwijderd|retrait|\bbaja\b"
-)
-_APPOINTMENT = (
-    r"\b(appt|appointment|tci|booked for|scheduled for|termin|rdv|afspraak|cita)\b(?!.*(made|booked|created))"
-)
-_WAS_SEEN = r"(?<!not )(?<!be )\b(seen|attended|treated|complete|admitted|done)"
-_HAS_A_TIME = r"(?<!not )(?<!be )(?<!un)\b(booked|scheduled|appointed|dated|tci)\b"
-_IS_GONE = rf"{_REMOVED}|declin|reject|deceas|died|transferred|inactive|expired|duplicate|no longer"
-_IS_WAITING = (
-    r"wait|active|\bopen|pending|listed|on (the )?list|\bnew\b|accepted|triaged|referred|received|offered|due"
-    r"|unbooked|undated|unscheduled|to (be )?(book|see|schedul)|not (yet )?(booked|seen|scheduled)|suspend"
-    r"|on hold|paused|deferred|current|\blive|ready|contacted|invited|outstanding|incomplete"
-    r"|wartet|attente|espera"
-)
 _STALE_AFTER = 14  # days without a referral or a removal, after which the file may be an old one
 
 
@@ -81,65 +40,6 @@ class ReadList:
     left_out: tuple[RowNote, ...]
     notes: tuple[str, ...]
     latest: datetime.date | None
-
-
-def waiting_table(path: Path, settings: ImportSettings) -> Table:
-    named = {key_of(heading) for heading in settings.columns.values() if heading}
-
-    def recognise(cell: str) -> object:
-        is_of_a_wait = len(cell) < 40 and re.search(f"{REFERRAL}|{DUE}|{ADDED}", words_of(cell))
-        if key_of(cell) in named or (is_of_a_wait and not re.search(r"\d\d", cell)):
-            return cell
-        return known_heading(cell)
-
-    return with_groups_as_columns(without_nulls(read_table(path, recognise, settings.encoding)))
-
-
-def is_a_waiting_list(table: Table) -> bool:
-    """Return whether the table says since when its patients wait, and gives most of them no appointment."""
-    profiles = Guess(table, ImportSettings(), for_list=True).profiles
-    of_waits = [each for each in profiles if is_headed(each, f"{REFERRAL}|{DUE}|{ADDED}") and each.is_dated]
-
-    def is_of_an_appointment(profile: Profile) -> bool:
-        if profile in of_waits or profile.says("other") or share(profile.filled) < 0.8:
-            return False
-        return profile.is_clock or (
-            profile.is_dated and not re.search(r"last|prev", words_of(profile.heading))
-        )
-
-    return bool(of_waits) and not any(map(is_of_an_appointment, profiles))
-
-
-def waiting_layout(table: Table, settings: ImportSettings) -> Layout:
-    """Return the table with a role for each column. What the user has named always wins."""
-    if not len(table):
-        raise InputError(f"{table.name} has a header but no patients.")
-    guess = Guess(table, settings, for_list=True)
-
-    def dates() -> list[Profile]:
-        return [each for each in unused(guess) if each.is_dated or not each.values]
-
-    def first_headed(pattern: str) -> Profile | None:
-        headed = [each for each in dates() if is_headed(each, pattern)]
-        return max(headed, key=lambda each: bool(each.values), default=None)
-
-    of_removal = [each for each in unused(guess) if re.search(_REMOVED, words_of(each.heading))]
-    guess.give("removed", next((each for each in of_removal if each.is_dated), None))
-    is_a_tick = (each for each in of_removal if not each.says("reason", "type") and len(each.words) <= 2)
-    guess.give("removed", next(is_a_tick, None))
-    guess.give("due", first_headed(DUE))
-    guess.give("referral", first_headed(REFERRAL) or first_headed(ADDED))
-    guess.give("date", first_headed(_APPOINTMENT))
-    if "due" not in guess.roles:
-        plain = (each for each in dates() if each.says_only("date", "created") and each.values)
-        guess.give("referral", next(plain, None))
-    guess.give("priority", next(filter(is_a_priority, unused(guess)), None))
-    statuses = (each for each in unused(guess) if each.says("status") and not each.says("other"))
-    guess.give("status", next(statuses, None))
-    guess.set_aside += of_removal
-    guess_people(guess)
-    columns = {role: guess.roles[role].column for role in ROLES if role in guess.roles}
-    return Layout(table, settings, columns, table.notes)
 
 
 def waiting_list_in(layout: Layout, visit_types: Sequence[str]) -> ReadList:
@@ -206,7 +106,7 @@ class _Reader:
         is_due = waits_from_due_date(referred, due, self._types)
         since, now = np.where(is_due, due, referred), today().toordinal()
         removed_on = days_under(self._layout, "removed")
-        was_seen, is_gone = self._who_is_off_the_list(removed_on)
+        was_seen, is_gone = who_is_off_the_list(self._layout, removed_on)
         problems.add(np.isnan(since), "it has no referral date or due date.")
         problems.add(~is_due & (since > now), "its referral date is after today.")
         if problems.found.all():
@@ -243,37 +143,6 @@ class _Reader:
             template = f"“{{}}” under “{column.heading.replace('{', '(').replace('}', ')')}” is not a date."
             self._problems.add_each(np.isnan(days) & column.where(is_marked), column, template)
         return days
-
-    def _who_is_off_the_list(self, removed_on: Floats) -> tuple[Flags, Flags]:
-        """Return those who came off the list for an appointment, and those who did for any reason."""
-        was_seen, is_gone = np.zeros((2, len(self._table)), bool)
-        if removed := self._columns.get("removed"):
-            is_gone = removed.where(is_marked) & ~(removed_on > today().toordinal())
-        reasons = (each for each in self._table.columns if re.search("reason|outcome", key_of(each.heading)))
-        for column in reasons:
-            was_seen |= is_gone & column.where(
-                lambda text: re.search(f"{_WAS_SEEN}|{_HAS_A_TIME}", key_of(text))
-            )
-        if status := self._columns.get("status"):
-            is_gone |= status.where(self._says_gone)
-            was_seen |= is_gone & status.where(
-                lambda text: re.search(f"{_WAS_SEEN}|{_HAS_A_TIME}", key_of(text))
-            )
-        return was_seen, is_gone
-
-    def _says_gone(self, text: str) -> bool:
-        if said := self._layout.settings.statuses.get(status_key(text)):
-            return said != BOOKED
-        if re.search(rf"\b(not|never) (yet )?(been )?({_IS_GONE})", key_of(text)):
-            return False
-        is_gone = bool(re.search(f"{_IS_GONE}|{_WAS_SEEN}", key_of(text)))
-        is_waiting = bool(re.search(f"{_IS_WAITING}|{_HAS_A_TIME}", key_of(text).replace("inactive", "")))
-        # A cancelled appointment may leave its patient waiting, or may have ended the wait.
-        if says_nothing(text) or (is_gone != is_waiting and "cancel" not in key_of(text)):
-            return is_gone
-        question = f"Is someone who is “{text}” under “{self._columns['status'].heading}” still waiting?"
-        choices = f"{text}={BOOKED}", f"{text}={CANCELLED}"
-        raise Ambiguous(question, "status", choices, ("Still waiting", "Off the list"))
 
     def _note_what_was_assumed(
         self, referred: Floats, due: Floats, is_due: Flags, was_seen: Flags, is_gone: Flags
@@ -334,24 +203,10 @@ class _Reader:
             for whole, first, last in zip(wholes, firsts, lasts, strict=True)
         ]
 
-    def _appointments(self) -> tuple[dict[int, datetime.date], list[bool]]:
-        """Return the dates of appointments to come, by row, and whether each row is booked.
-
-        Someone whose appointment is over, and who is still on the list, needs another.
-        """
-        days, now = days_under(self._layout, "date"), monday_of(today()).toordinal()
-        is_booked = days >= now
-        if status := self._columns.get("status"):
-            is_booked |= status.where(lambda text: re.search(_HAS_A_TIME, key_of(text))) & np.isnan(days)
-        dates = {
-            row: datetime.date.fromordinal(int(days[row])) for row in np.flatnonzero(days >= now).tolist()
-        }
-        return dates, is_booked.tolist()
-
     def _waiting(self, waits: list[Wait], is_waiting: Flags) -> tuple[WaitingRow, ...]:
         names, ids, types = self._names(), self._texts("patient"), self._type_names()
         kept = [each for each in self._table.columns if each.heading in self._layout.settings.keep]
-        appointments, is_booked = self._appointments()
+        appointments, is_booked = appointments_in(self._layout)
         found, is_repeated = list[WaitingRow](), np.zeros(len(self._table), bool)
         listed: set[tuple[str, str, datetime.date]] = set()
         for row in np.flatnonzero(is_waiting & ~self._problems.found).tolist():

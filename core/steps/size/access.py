@@ -9,7 +9,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.steps.size.question import ListQuestion
-from core.waitlist.forecast import Projection, Trend, fewest_that_suffice, linked_groups
+from core.waitlist.forecast import PARAMETERS, Projection, Trend, fewest_that_suffice, linked_groups
 from core.workspace.demand import demand_of, requests_of, returning
 from core.workspace.edits.repeating import first_clear_date
 from core.workspace.pattern import PatternSession
@@ -69,6 +69,7 @@ class OtherPatterns:
         self.types = [kind for kind in self._question.types_with_a_list if requests_of(workspace, kind)]
         groups = ([queue.name for queue in group] for group in linked_groups(self._question.queues))
         self._group_of = {kind: group for group in groups for kind in group}
+        self._as_it_is = self._question.forecast()
         self._places: dict[tuple[object, ...], Floats] = {}
         self._tried: dict[tuple[object, ...], Access] = {}
         self._last_lacking: dict[str, int] = {}
@@ -116,7 +117,7 @@ class OtherPatterns:
             if target:
                 return access.days <= target and not access.grows
             if present.grows:
-                return access.trend in (Trend.STEADY, Trend.SHRINKING)
+                return access.waiting <= self._length_to_hold(kind) and not access.grows
             return access.days <= present.days + _NO_SLOWER and not access.grows
 
         if is_enough(0):
@@ -124,6 +125,12 @@ class OtherPatterns:
         found = fewest_that_suffice(is_enough, self._ample(kind), self._last_lacking.get(kind, 1))
         self._last_lacking[kind] = self._ample(kind) if found is None else found
         return self._last_lacking[kind]
+
+    def _length_to_hold(self, kind: str) -> float:
+        """Return today's list, or the shortest that any places could give, and what is no clear change."""
+        shortest = self.of(kind, self._present, self._ample(kind))
+        now = float(self._as_it_is[kind].waiting[0])
+        return max(now, shortest.waiting) + max(PARAMETERS.clear_change_in_weeks * shortest.requests, 1)
 
     def _ample(self, kind: str) -> int:
         known = self._question.lists[kind]

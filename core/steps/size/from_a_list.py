@@ -1,34 +1,28 @@
 """Taking an imported waiting list into the workspace, in place of the one before."""
 
-import datetime
 import hashlib
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from core.clock import ONE_WEEK, date_text, monday_of
 from core.people import TYPICAL_SPREAD, VisitType
 from core.steps.size.from_appointments import WEEKS_KEPT, in_order
+from core.steps.size.guesses import with_guesses
 from core.steps.size.lessons import histories_of, is_in_step, with_list_lessons
 from core.steps.size.people import known_lists
 from core.steps.size.remembering import with_a_forecast_remembered_once
-from core.waitlist.learning import removals_a_week
 from core.waitlist.records import Departure, Exit, PastWeek
-from core.workspace.demand import demand_of
 from core.workspace.edits.demand import with_backlog
 from core.workspace.lines import Booking
 from core.workspace.requests import Request, Wants, bookings_of, person_keys
 from core.workspace.system_record import NOT_IN_THE_SYSTEM, SystemRecord
-from core.workspace.waiting import Since, Wait
+from core.workspace.waiting import Since
 from core.workspace.waiting_rows import RemovedRow, WaitingRow, WaitingTable
 from core.workspace.workspace import Workspace
 
 _USUAL_MINUTES = 15.0  # of a visit type that only a list has named
-_MOST_WEEKS_TO_GUESS_FROM = 8
 _LEAST_SHOWN = 0.0005  # of a share, which is written to a tenth of a percent
-_WEEKS_OF_REMOVALS = 26  # over which a few removals are spread
 
 
 @dataclass(frozen=True)
@@ -186,7 +180,7 @@ def _with_the_list_on_record(
             )
         if not records.lessons_of(kind).learned_on:
             waits = [person.wait for person in known.people if person.wait]
-            workspace = _with_guesses(workspace, kind, waits, table.stands_on)
+            workspace = with_guesses(workspace, kind, waits, table.stands_on)
     return workspace
 
 
@@ -197,40 +191,6 @@ def _removals(rows: Sequence[RemovedRow], names: dict[str, str]) -> Iterator[Dep
     )
     for (kind, since, left, were_due, were_urgent), count in counts.items():
         yield Departure(kind, since, left, count, Exit.REMOVED, were_due, were_urgent)
-
-
-def _with_guesses(
-    workspace: Workspace, kind: str, waits: Sequence[Wait], stands_on: datetime.date
-) -> Workspace:
-    """Return the workspace with what a list can show of one type without any appointments."""
-    if not waits:
-        return workspace
-    ages = np.array([(stands_on - wait.date).days for wait in waits])
-    # Few of the latest to join have been seen yet, so they show the requests.
-    weeks = int(np.clip(np.median(np.maximum(ages, 0)) / 14, 1, _MOST_WEEKS_TO_GUESS_FROM))
-    lately = (ages >= 0) & (ages <= 7 * weeks)
-    falling_due = ((ages < 0) & (ages >= -7 * _MOST_WEEKS_TO_GUESS_FROM)).sum() / _MOST_WEEKS_TO_GUESS_FROM
-    records = workspace.list_records
-    if not demand_of(workspace, kind).patients:
-        requests = round(float(max(lately.sum() / weeks, falling_due)), 1)
-        workspace = replace(
-            workspace, list_records=records.with_lessons(replace(records.lessons_of(kind), requests=requests))
-        )
-    removed = [
-        each
-        for each in records.departures
-        if each.type == kind and each.exit is Exit.REMOVED and each.left >= each.since
-    ]
-    backlog = workspace.waiting_list.backlog_of(kind)
-    if removed and (ages > 0).any():
-        weeks_ago = [max((stands_on - each.left).days // 7, 0) for each in removed]
-        weekly = np.bincount(weeks_ago, [each.count for each in removed], _WEEKS_OF_REMOVALS)[::-1]
-        leaving = removals_a_week(weekly) / (ages > 0).sum()
-        workspace = with_backlog(workspace, kind, leaving=min(round(float(leaving), 4), 0.5))
-    if lately.any() and not backlog.urgent:
-        urgent = np.mean([wait.is_urgent for wait, is_recent in zip(waits, lately, strict=True) if is_recent])
-        workspace = with_backlog(workspace, kind, urgent=min(round(float(urgent), 3), 0.9))
-    return workspace
 
 
 def _notes(before: Workspace, after: Workspace, table: WaitingTable, types: Collection[str]) -> Iterator[str]:

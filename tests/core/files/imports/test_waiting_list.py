@@ -8,7 +8,7 @@ from core.errors import Ambiguous, InputError
 from core.files.imports.day_list import list_of
 from core.files.imports.layout import layout_of, parse_export
 from core.files.imports.settings import ImportSettings
-from core.files.imports.waiting_list import is_a_waiting_list
+from core.files.imports.waiting_columns import is_a_waiting_list
 from core.steps.learn import Records
 from core.workspace.waiting import Since, Wait
 from tests.clinics.exports import log_of, usual_export

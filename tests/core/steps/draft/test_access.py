@@ -75,6 +75,11 @@ def test_a_quarter_more_new_patients_get_the_sessions_that_meet_the_target():
     assert all(len({kind for _, kind in each["places"]}) == 2 for each in pattern)
 
 
+def test_an_empty_book_is_not_a_length_to_hold():
+    draft = draft_roster(with_more_new_patients(learned(exported(HOSPITAL, seed=421)[0])))
+    assert not draft.falls_short and len(draft.pattern) <= 8
+
+
 def test_a_list_that_the_log_shows_growing_gets_more_places_unasked():
     draft = draft_roster(with_rules(learned(exported(BUSIER)[0]), availability=FREE))
     assert rehearsed(BUSIER, to_play(draft.workspace))["New"] < 2 * hospital_now()["New"]

@@ -1,0 +1,101 @@
+"""Telling a waiting list from other tables, and giving each of its columns a role."""
+
+import re
+from pathlib import Path
+
+from core.errors import InputError
+from core.files.imports.groups import with_groups_as_columns
+from core.files.imports.guess import Guess
+from core.files.imports.guess_waits import (
+    ADDED,
+    DUE,
+    REFERRAL,
+    is_a_priority,
+    is_headed,
+    unused,
+)
+from core.files.imports.guess_words import guess_people
+from core.files.imports.layout import Layout
+from core.files.imports.profile import Profile, share
+from core.files.imports.settings import ROLES as ALL_ROLES
+from core.files.imports.settings import ImportSettings
+from core.files.imports.vocabulary import known_heading
+from core.files.imports.waiting_statuses import REMOVED
+from core.files.tables.table import Table, read_table, without_nulls
+from core.files.tables.text import key_of, words_of
+
+_OF_A_LIST = (
+    "name",
+    "first_name",
+    "last_name",
+    "patient",
+    "type",
+    "priority",
+    "referral",
+    "due",
+    "removed",
+    "status",
+)
+ROLES = {role: ALL_ROLES[role] for role in _OF_A_LIST} | {"date": "Date of appointment"}
+_APPOINTMENT = (
+    r"\b(appt|appointment|tci|booked for|scheduled for|termin|rdv|afspraak|cita)\b(?!.*(made|booked|created))"
+)
+
+
+def waiting_table(path: Path, settings: ImportSettings) -> Table:
+    named = {key_of(heading) for heading in settings.columns.values() if heading}
+
+    def recognise(cell: str) -> object:
+        is_of_a_wait = len(cell) < 40 and re.search(f"{REFERRAL}|{DUE}|{ADDED}", words_of(cell))
+        if key_of(cell) in named or (is_of_a_wait and not re.search(r"\d\d", cell)):
+            return cell
+        return known_heading(cell)
+
+    return with_groups_as_columns(without_nulls(read_table(path, recognise, settings.encoding)))
+
+
+def is_a_waiting_list(table: Table) -> bool:
+    """Return whether the table says since when its patients wait, and gives most of them no appointment."""
+    profiles = Guess(table, ImportSettings(), for_list=True).profiles
+    of_waits = [each for each in profiles if is_headed(each, f"{REFERRAL}|{DUE}|{ADDED}") and each.is_dated]
+
+    def is_of_an_appointment(profile: Profile) -> bool:
+        if profile in of_waits or profile.says("other") or share(profile.filled) < 0.8:
+            return False
+        return profile.is_clock or (
+            profile.is_dated and not re.search(r"last|prev", words_of(profile.heading))
+        )
+
+    return bool(of_waits) and not any(map(is_of_an_appointment, profiles))
+
+
+def waiting_layout(table: Table, settings: ImportSettings) -> Layout:
+    """Return the table with a role for each column. What the user has named always wins."""
+    if not len(table):
+        raise InputError(f"{table.name} has a header but no patients.")
+    guess = Guess(table, settings, for_list=True)
+
+    def dates() -> list[Profile]:
+        return [each for each in unused(guess) if each.is_dated or not each.values]
+
+    def first_headed(pattern: str) -> Profile | None:
+        headed = [each for each in dates() if is_headed(each, pattern)]
+        return max(headed, key=lambda each: bool(each.values), default=None)
+
+    of_removal = [each for each in unused(guess) if re.search(REMOVED, words_of(each.heading))]
+    guess.give("removed", next((each for each in of_removal if each.is_dated), None))
+    is_a_tick = (each for each in of_removal if not each.says("reason", "type") and len(each.words) <= 2)
+    guess.give("removed", next(is_a_tick, None))
+    guess.give("due", first_headed(DUE))
+    guess.give("referral", first_headed(REFERRAL) or first_headed(ADDED))
+    guess.give("date", first_headed(_APPOINTMENT))
+    if "due" not in guess.roles:
+        plain = (each for each in dates() if each.says_only("date", "created") and each.values)
+        guess.give("referral", next(plain, None))
+    guess.give("priority", next(filter(is_a_priority, unused(guess)), None))
+    statuses = (each for each in unused(guess) if each.says("status") and not each.says("other"))
+    guess.give("status", next(statuses, None))
+    guess.set_aside += of_removal
+    guess_people(guess)
+    columns = {role: guess.roles[role].column for role in ROLES if role in guess.roles}
+    return Layout(table, settings, columns, table.notes)
