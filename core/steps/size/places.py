@@ -7,12 +7,12 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from core.arrays import Floats
-from core.clock import ONE_DAY, ONE_WEEK, Dates, coming_monday, today
+from core.clock import FIRST_DATE, ONE_DAY, ONE_WEEK, Dates, coming_monday, today
 from core.progress import checkpoint
 from core.steps.size.people import KnownList
-from core.waitlist.forecast import SIX_MONTHS, Supply
+from core.waitlist.forecast import Supply
 from core.workspace.lines import Place
-from core.workspace.pattern import PatternSession, standing
+from core.workspace.pattern import PatternSession, places_a_week, standing
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.waiting import Since
 from core.workspace.workspace import Workspace
@@ -110,20 +110,20 @@ class RosterPlaces:
         return self._monday + (last + 1) * ONE_WEEK - ONE_DAY if later.size else None
 
     def _fill_the_days_before_the_roster(self) -> None:
-        """Give past days from before the roster was entered their weekday's usual places, less any booked."""
-        with_places = np.flatnonzero(np.sum([each.sum(axis=0) for each in self._all.values()], axis=0))
-        if not with_places.size:
+        """Give past days from before the roster began, or was archived, its first pattern's places."""
+        workspace, diary = self._workspace, self._workspace.diary
+        if not diary.pattern:
             return
-        began, booked = int(with_places[0]), Counter[tuple[str, int]]()
-        for visit in self._workspace.list_records.open_visits:
-            booked[visit.type, (visit.date - self._monday).days] += 1
-        for kind, places in self._all.items():
-            daily = places.sum(axis=0)
-            for day in range(min(began, (today() - self._monday).days)):
-                same_weekday = daily[began + (day - began) % 7 :: 7][:SIX_MONTHS]
-                self._free[kind][0, day] = (
-                    max(same_weekday.mean() - booked[kind, day], 0) if same_weekday.size else 0
-                )
+        began = min(series.repeat.first or FIRST_DATE for series in diary.pattern)
+        began = max(began, diary.archived_before or began)
+        first_pattern = [series for series in diary.pattern if (series.repeat.first or began) <= began]
+        booked = Counter((visit.type, visit.date) for visit in workspace.list_records.open_visits)
+        for day in range((min(began, today()) - self._monday).days):
+            date = self._monday + day * ONE_DAY
+            running = [each for each in first_pattern if each.session.day == date.weekday()]
+            for kind in self._free if not diary.on(date) else ():
+                usual = places_a_week(running, kind) * (1 - workspace.history.weeks_away)
+                self._free[kind][0, day] = max(usual - booked[kind, date], 0)
 
     def _chance_of_unentered_leave(self) -> Floats:
         """Return the chance that each clinician loses each week to leave that nobody has entered yet."""
