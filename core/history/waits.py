@@ -29,9 +29,8 @@ class WaitLogParameters:
     least_cases: int = 20
     # Follow-ups that fewer than this share of visits bring are left among their type's other requests.
     least_follow_ups: float = 0.02
-    # Follow-ups are parted into this many groups by their delay, unless those are within so many weeks.
-    groups_of_delays: int = 3
-    alike_delays: int = 3
+    # Follow-ups are grouped by their delay in weeks. These edges lie between the usual intervals.
+    edges_of_delays: tuple[int, ...] = (5, 10, 15, 21, 32, 45)
     # A follow-up may be seen as early as this share of those who were seen before they were due.
     share_of_the_early: float = 0.75
     # A type waits mostly for places, and not by choice, if its usual wait is this many days or more.
@@ -194,15 +193,9 @@ class WaitLog:
         visits = np.sort(self.days[self.attended & (self.types == after)])
         # A long delay could have been seen only after the earliest visits, so each one stands for more.
         could_show = np.maximum(visits.searchsorted(horizon - delays, "right"), PARAMETERS.least_cases)
-        groups = np.array_split(np.arange(len(delays)), PARAMETERS.groups_of_delays)
-        merged = [groups[0]]
-        for group in groups[1:]:
-            if delays[group].mean() - delays[merged[-1]].mean() < 7 * PARAMETERS.alike_delays:
-                merged[-1] = np.append(merged[-1], group)
-            else:
-                merged.append(group)
+        bins = np.digitize(delays / 7, PARAMETERS.edges_of_delays)
         links = []
-        for group in merged:
+        for group in (bins == each for each in np.unique(bins)):
             shares = 1 / could_show[group]
             weeks = min(round(float(np.average(delays[group], weights=shares)) / 7), 156)
             links.append(Link(after, kind, float(shares.sum()), weeks))

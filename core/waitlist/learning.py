@@ -17,9 +17,11 @@ class ListLearningParameters:
     # Growth is looked for only in this many weeks or more, and seasons only once a year has come round again.
     weeks_for_growth: int = 20
     weeks_for_seasons: int = 65
-    # Growth or seasons count for nothing until their chi-square passes this, which chance does at most one
-    # time in a hundred. False growth is costly, as it is carried on. They count for more as it rises beyond.
-    chance_growth: float = 7.88
+    # Before the records are seen, this share of lists is taken to have growth, by about this share a year.
+    # Growth then counts by the chance that it is real.
+    share_with_growth: float = 0.2
+    yearly_growth: float = 0.35
+    # Seasons count for nothing until their chi-square passes this, which chance does one time in a hundred.
     chance_seasons: float = 9.21
     # Growth is carried on for this long, and then the requests stay level.
     weeks_of_growth: int = 52
@@ -54,7 +56,7 @@ def _times_of_year(first_monday: datetime.date, weeks: int) -> Floats:
 
 
 def request_rate(joined: Floats, first_monday: datetime.date) -> RequestRate:
-    """Return the rate that these weekly counts show, with as much growth and season as is beyond chance."""
+    """Return the rate that these weekly counts show, with the growth and seasons that can be believed."""
     weeks, mean = len(joined), float(joined.mean())
     if weeks < PARAMETERS.weeks_for_growth or not mean:
         return RequestRate(mean)
@@ -66,21 +68,28 @@ def request_rate(joined: Floats, first_monday: datetime.date) -> RequestRate:
     left_over = joined - mean - centred @ effects
     variance = max(float(left_over @ left_over) / (weeks - len(effects) - 1), mean)
 
-    def beyond_chance(columns: slice, chance: float) -> Floats:
-        """Return these causes' effects, shrunk by as much as chance could explain."""
-        errors = variance * np.linalg.inv(centred.T @ centred)[columns, columns]
-        chi_square = float(effects[columns] @ np.linalg.solve(errors, effects[columns]))
-        return effects[columns] * (1 - (chance / chi_square) ** 2 if chi_square > chance else 0.0)
-
-    kept = beyond_chance(slice(0, 1), PARAMETERS.chance_growth)
+    errors = variance * np.linalg.inv(centred.T @ centred)
+    kept = effects.copy()
+    kept[0] *= _belief_in_growth(effects[0], errors[0, 0], mean)
     if has_seasons:
-        kept = np.append(kept, beyond_chance(slice(1, 3), PARAMETERS.chance_seasons))
+        chi_square = float(effects[1:] @ np.linalg.solve(errors[1:, 1:], effects[1:]))
+        kept[1:] *= 1 - (PARAMETERS.chance_seasons / max(chi_square, PARAMETERS.chance_seasons)) ** 2
     level = mean - float(causes.mean(axis=0) @ kept)
     if level <= 0:  # the requests have stopped
         return RequestRate(float(joined[-PARAMETERS.weeks_for_drift :].mean()))
     growth, *seasons = np.clip(kept / level, -1, 1).round(5).tolist()
-    drift = _drift(joined - mean - centred @ kept, mean)
+    # Growth that was not believed may be real all the same, so the band allows for what it would come to.
+    doubt = abs(effects[0] - kept[0]) * (weeks / 2 + PARAMETERS.weeks_for_drift) / mean
+    drift = round(min(max(_drift(joined - mean - centred @ kept, mean), float(doubt)), 1.0), 3)
     return RequestRate(level, growth, tuple(seasons) if any(seasons) else (), drift)
+
+
+def _belief_in_growth(slope: float, error: float, mean: float) -> float:
+    """Return the share of a weekly slope, whose variance is `error`, that is to be expected to be real."""
+    spread = (PARAMETERS.yearly_growth * mean * 7 / _YEAR) ** 2
+    real_if_any = spread / (spread + error)
+    odds_against = (1 / PARAMETERS.share_with_growth - 1) * np.exp(-real_if_any * slope**2 / error / 2)
+    return float(real_if_any / (1 + odds_against / np.sqrt(1 - real_if_any)))
 
 
 def _drift(surprises: Floats, mean: float) -> float:

@@ -142,7 +142,27 @@ def bookings_of(diary: Diary, requests: Sequence[Request]) -> dict[str, Placed]:
         still_waiting = [each for each in candidates[placed.booking.id] if each.id not in found]
         if request_met := the_one_met(placed.booking, still_waiting):
             found[request_met.id] = placed
-    return found
+    return found | _met_by_date_alone(diary, requests, found)
+
+
+def _met_by_date_alone(
+    diary: Diary, requests: Sequence[Request], found: dict[str, Placed]
+) -> dict[str, Placed]:
+    """Return the bookings of those whom a list has as booked on a date, though their names match nobody's."""
+    dated = [each for each in requests if each.appointment and each.id not in found]
+    if not dated:
+        return {}
+    taken, free = {each.booking.id for each in found.values()}, dict[object, list[Placed]]()
+    for session in diary.sessions:
+        for booking in (each for each in session.bookings if each.id not in taken):
+            since = booking.wait.date if booking.wait and booking.wait.since is not Since.BOOKING else None
+            free.setdefault((booking.type, session.date, since), []).append(Placed(booking, session))
+    met = {}
+    for request in dated:
+        key = request.patient.type, request.appointment
+        if alike := free.get((*key, request.since)) or free.get((*key, None)):
+            met[request.id] = alike.pop()
+    return met
 
 
 def the_one_met(booking: Booking, candidates: Sequence[Request]) -> Request | None:
@@ -168,7 +188,9 @@ def waits_of_bookings(diary: Diary, requests: Sequence[Request]) -> Callable[[Bo
 
     def wait_of(booking: Booking) -> Wait | None:
         is_known = booking.wait and booking.wait.since is not Since.BOOKING
-        return booking.wait if is_known else listed.get(booking.id) or booking.wait
+        if booking.id in listed and (not is_known or booking.wait == listed[booking.id]):
+            return listed[booking.id] or booking.wait
+        return booking.wait
 
     return wait_of
 

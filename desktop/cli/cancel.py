@@ -7,12 +7,12 @@ from core.clock import clock_text, parse_clock
 from core.errors import InputError
 from core.steps.fill import (
     cancel,
+    requests_of_the_caller,
     the_one_booking,
     visits_after,
     who_would_fit,
 )
 from core.workspace.lines import Booking, Overrides
-from core.workspace.waiting import Since
 from desktop.cli import common, offer, saving
 
 
@@ -38,7 +38,9 @@ def run(options: argparse.Namespace) -> None:
         later = visits_after(workspace, entry) if options.onward else []
         saving.save(options.file, freed := cancel(workspace, entry, *later))
     fitting = [(each.request.patient, each.offer) for each in who_would_fit(workspace, freed) if each.offer]
-    is_referred = entry.booking.wait and entry.booking.wait.since is not Since.BOOKING
+    is_referred = any(
+        each.patient.type == entry.booking.type for each in requests_of_the_caller(freed, entry.booking)
+    )
     common.print_notes(filter(None, [note, "They are back on the waiting list." if is_referred else ""]))
     if options.json:
         time = None if entry.time is None else clock_text(entry.time)

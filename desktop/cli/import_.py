@@ -105,9 +105,7 @@ def run(options: argparse.Namespace) -> None:
         return
     with common.naming_the_option():
         table = None if kind == "list" else read_export(options.export, settings)
-        if table is None or (
-            not (options.kind or options.set_up or options.date) and is_a_waiting_list(table)
-        ):
+        if table is None or (not (options.kind or options.set_up) and is_a_waiting_list(table)):
             waiting_list.run(options, settings)
             return
         layout = layout_of(table, settings, for_list=True)

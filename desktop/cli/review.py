@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from core.clock import date_text
+from core.clock import coming_monday, date_text
 from core.errors import InputError
 from core.files.disk import write_atomically
 from core.files.imports.layout import Layout
@@ -12,6 +12,7 @@ from core.files.session_file import Opened
 from core.steps.advise import Advice, Evidence, advise, evidence_from
 from core.steps.learn import MEASURES, BeforeAndAfter, Measure, Review
 from core.steps.shape import Running
+from core.workspace.pattern import standing
 from core.workspace.workspace import Workspace
 from desktop.cli import common, export, learn, patterns, saving, set_up
 from desktop.importing.set_up import with_clinic
@@ -55,7 +56,8 @@ def run(options: argparse.Namespace) -> None:
             common.print_notes(notes)
     clinic = review.records.clinic
     learn.print_log_notes(log)
-    workspace, _ = with_clinic(None, clinic, log.layout)
+    # A file that has the waiting list knows more of it than the log does.
+    workspace = saved if saved and saved.list_records.has_a_list else with_clinic(None, clinic, log.layout)[0]
     common.print_notes(set_up.notes_on(clinic, saved or workspace, is_saved=bool(saved)))
     advice = _advice(review, workspace)
     evidence = evidence_from(review.records) if advice and (options.report or not options.json) else None
@@ -109,7 +111,8 @@ def _days(week: Running) -> dict[str, float | None]:
 
 
 def _advice_as_json(review: Review, workspace: Workspace, advice: Advice | None) -> dict[str, object]:
-    pattern = [patterns.as_json(workspace, series) for series in workspace.diary.pattern]
+    present = standing(workspace.diary.pattern, coming_monday())
+    pattern = [patterns.as_json(workspace, series) for series in present]
     if not (advice and advice.advised):
         places = _count(review.records.clinic.places_a_week)
         unknown = {"places": places, "mean_wait": None, "overtime": None, "pattern": pattern}
@@ -121,7 +124,7 @@ def _advice_as_json(review: Review, workspace: Workspace, advice: Advice | None)
             for each in week.pattern
             if each not in advice.current.pattern
         }
-        sessions = [new.get(each.id, old) for each, old in zip(workspace.diary.pattern, pattern, strict=True)]
+        sessions = [new.get(each.id, old) for each, old in zip(present, pattern, strict=True)]
         return _figures(week) | {"days_to_appointment": _days(week), "pattern": sessions}
 
     choices = [
@@ -211,7 +214,7 @@ def _print_advice(advice: Advice, evidence: Evidence | None) -> None:
     print(
         "" if advice.best else f"\n{'No' if advice.growing else 'Keep what you have: no'} change is free.\n"
     )
-    header = "When full", "Wait", "Overtime", "Places", "Days", "Price"
+    header = "When full", "Wait", "Overtime", "Places", "Days, all types", "Price"
     common.print_table([header, row("As now", advice.current, ""), *rows], left=(0, 5))
     if evidence:
         print()

@@ -3,10 +3,10 @@
 import argparse
 
 from core.files.imports.settings import ImportSettings
-from core.files.imports.waiting_columns import waiting_layout, waiting_table
+from core.files.imports.waiting_columns import ROLES, waiting_layout, waiting_table
 from core.files.imports.waiting_list import ReadList, waiting_list_in
 from core.files.session_file import Opened, load_workspace
-from core.steps.size import ImportedList, import_waiting_list
+from core.steps.size import ImportedList, import_waiting_list, latest_referral
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.edits.visit_types import with_types_of
 from core.workspace.list_rows import Missing
@@ -25,8 +25,12 @@ def run(options: argparse.Namespace, settings: ImportSettings) -> None:
         workspace = (
             with_types_of(before, load_workspace(options.types), not opened) if options.types else before
         )
-        read = waiting_list_in(layout, [kind.name for kind in workspace.visit_types])
-        imported = import_waiting_list(workspace, read.table, options.missing == Missing.CANCEL)
+        read = waiting_list_in(
+            layout, [kind.name for kind in workspace.visit_types], latest_referral(workspace)
+        )
+        imported = import_waiting_list(
+            workspace, read.table, options.missing == Missing.CANCEL, options.missing
+        )
         after = imported.workspace if opened else without_unused_defaults(imported.workspace)
         is_to_save = not options.dry_run and (not opened or after != before)
         return after if is_to_save else None, (note, read, imported)
@@ -34,7 +38,7 @@ def run(options: argparse.Namespace, settings: ImportSettings) -> None:
     note, read, imported = saving.redone_if_changed(options.file, work)
     notes = [
         note,
-        layout.in_words,
+        layout.in_words_of(ROLES),
         *(row.as_left_out for row in read.left_out[:_MOST_NAMED]),
         *read.notes,
         *imported.notes,

@@ -12,7 +12,7 @@ from core.files.imports.layout import Layout
 from core.files.imports.waiting_columns import is_a_waiting_list, waiting_table
 from core.files.imports.waiting_list import waiting_list_in
 from core.files.shared_file import Overtaken
-from core.steps.size import ImportedList, import_waiting_list
+from core.steps.size import ImportedList, import_waiting_list, latest_referral
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.requests import Request
 from core.workspace.workspace import Workspace
@@ -68,13 +68,15 @@ def _outcome(
 ) -> ImportOutcome[Workspace]:
     offers = {NEW_CLINIC: choices.ticked.get(NEW_CLINIC, True)} if is_stand_in else {}
     workspace = Workspace(own_priorities=False) if offers.get(NEW_CLINIC) else workspace
-    read = waiting_list_in(layout, [kind.name for kind in workspace.visit_types])
+    read = waiting_list_in(layout, [kind.name for kind in workspace.visit_types], latest_referral(workspace))
     table = read.table
-    if read.latest:
+    if read.latest and not layout.settings.date:
         is_old = f"It is an old list, of {words.date(read.latest)}"
         offers[is_old] = choices.ticked.get(is_old, False)
         table = replace(table, stands_on=read.latest + ONE_DAY) if offers[is_old] else table
-    imported = import_waiting_list(workspace, table, choices.ticked.get(EMPTY_THE_OTHERS, False))
+    imported = import_waiting_list(
+        workspace, table, choices.ticked.get(EMPTY_THE_OTHERS, False), layout.settings.missing
+    )
     notes = [*read.notes, *imported.notes]
     if imported.absent_types:
         offers[EMPTY_THE_OTHERS] = choices.ticked.get(EMPTY_THE_OTHERS, False)

@@ -250,7 +250,14 @@ def _changes(report: Report) -> str:
         f"<h2>What {'else ' * bool(report.recorded)}to change</h2>",
         _paragraph(advice_text.about_the_list(advice)),
         _table(
-            ("", "Wait (min)", "Overtime (min)", "Places a week", "Days to wait, six months on", "Price"),
+            (
+                "",
+                "Wait (min)",
+                "Overtime (min)",
+                "Places a week",
+                "Days to wait, all types together",
+                "Price",
+            ),
             [
                 row("As now", advice.current),
                 *(row(f"{k}. {each.change}", each.after, _price(each)) for k, each in numbered),

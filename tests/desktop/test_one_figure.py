@@ -57,6 +57,11 @@ def test_a_departments_list_on_every_page_and_in_every_command(app, command, tmp
         kind: None if forecast[kind]["trend"] == "growing" else each for kind, each in days.items()
     }
 
+    (copy := tmp_path / "copy.slotwise").write_bytes(path.read_bytes())
+    assert command("review", appointments, "--save", copy)["current"]["days_to_appointment"] == pytest.approx(
+        drafted, rel=0.01
+    )
+
     changes = app.go("History", "What to change").answer
     assert days_of(changes.advice.current.access) == days
     cells = re.findall(

@@ -302,7 +302,9 @@ class _ListReader:
         if not (self._waits and (since := _SINCE.get(self._waits.basis[row]))):
             return None
         date = datetime.date.fromordinal(int(self._waits.since[row]))
-        return Wait(date, since, bool(self._waits.is_urgent[row]))
+        made = self._waits.made[row]
+        booked_on = today() if math.isnan(made) else datetime.date.fromordinal(int(made))
+        return Wait(date, since, bool(self._waits.is_urgent[row]), booked_on if since is Since.DUE else None)
 
     def is_due(self, row: int) -> bool:
         """Return whether the row's date has come."""

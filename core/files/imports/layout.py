@@ -78,7 +78,11 @@ class Layout:
 
     @property
     def in_words(self) -> str:
-        used = ", ".join(f"“{heading}” as {ROLES[role].lower()}" for role, heading in self.headings.items())
+        return self.in_words_of(ROLES)
+
+    def in_words_of(self, roles: Mapping[str, str]) -> str:
+        """Return what each column was taken for, by these names of the roles."""
+        used = ", ".join(f"“{heading}” as {roles[role].lower()}" for role, heading in self.headings.items())
         return f"Read {used.replace(' id', ' ID')}."
 
     def moments(self, role: str) -> Moments:

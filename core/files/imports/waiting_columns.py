@@ -36,7 +36,10 @@ _OF_A_LIST = (
     "removed",
     "status",
 )
-ROLES = {role: ALL_ROLES[role] for role in _OF_A_LIST} | {"date": "Date of appointment"}
+ROLES = {role: ALL_ROLES[role] for role in _OF_A_LIST} | {
+    "date": "Date of appointment",
+    "reason": "Reason for removal",
+}
 _APPOINTMENT = (
     r"\b(appt|appointment|tci|booked for|scheduled for|termin|rdv|afspraak|cita)\b(?!.*(made|booked|created))"
 )
@@ -95,6 +98,10 @@ def waiting_layout(table: Table, settings: ImportSettings) -> Layout:
     guess.give("priority", next(filter(is_a_priority, unused(guess)), None))
     statuses = (each for each in unused(guess) if each.says("status") and not each.says("other"))
     guess.give("status", next(statuses, None))
+    if "removed" in guess.roles:
+        reasons = [each for each in unused(guess) if re.search("reason|outcome", key_of(each.heading))]
+        is_plain = (each for each in reasons if each in of_removal or each.says_only("reason", "status"))
+        guess.give("reason", next(is_plain, None))
     guess.set_aside += of_removal
     guess_people(guess)
     columns = {role: guess.roles[role].column for role in ROLES if role in guess.roles}

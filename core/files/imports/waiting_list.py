@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from core.arrays import Flags, Floats
-from core.clock import today
+from core.clock import ONE_DAY, date_text, today
 from core.errors import Ambiguous, InputError, check_limit
 from core.files.imports.guess_waits import (
     may_be_one_type,
@@ -42,8 +42,13 @@ class ReadList:
     latest: datetime.date | None
 
 
-def waiting_list_in(layout: Layout, visit_types: Sequence[str]) -> ReadList:
-    """Read every row that can be read, and name each that cannot. `visit_types` are the clinic's."""
+def waiting_list_in(
+    layout: Layout, visit_types: Sequence[str], latest_known: datetime.date | None = None
+) -> ReadList:
+    """Read every row that can be read, and name each that cannot.
+
+    `visit_types` are the clinic's, and `latest_known` is the last referral on the list that it has already.
+    """
     table = layout.table
     if not layout.columns.keys() & {"referral", "due"}:
         raise InputError(
@@ -51,7 +56,20 @@ def waiting_list_in(layout: Layout, visit_types: Sequence[str]) -> ReadList:
         )
     reader = _Reader(layout)
     reader.ask_what_is_in_doubt(visit_types)
-    return reader.read()
+    read = reader.read()
+    if (
+        read.latest
+        and latest_known
+        and (latest_known - read.latest).days > _STALE_AFTER
+        and not layout.settings.date
+    ):
+        question = (
+            f"The last referral in {table.name} is of {date_text(read.latest)}, but the clinic's "
+            f"list has one of {date_text(latest_known)}. Is this an older list?"
+        )
+        dates = str(read.latest + ONE_DAY), str(read.table.stands_on)
+        raise Ambiguous(question, "date", dates, ("Yes, go back to it", "No, it is this week's"))
+    return read
 
 
 class _Reader:

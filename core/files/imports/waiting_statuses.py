@@ -21,6 +21,7 @@ REMOVED = (
     r"|deleted|entfernt|gestrichen|verwijderd|retrait|\bbaja\b"
 )
 _WAS_SEEN = r"(?<!not )(?<!be )\b(seen|attended|treated|complete|admitted|done)"
+_NOT_HERE = r"elsewhere|privat|other|abroad|\bgp\b|emergenc|\ba e\b|error|never|fail|did not"
 _HAS_A_TIME = r"(?<!not )(?<!be )(?<!un)\b(booked|scheduled|appointed|dated|tci)\b"
 _IS_GONE = rf"{REMOVED}|declin|reject|deceas|died|transferred|inactive|expired|duplicate|no longer"
 _IS_WAITING = (
@@ -36,13 +37,17 @@ def who_is_off_the_list(layout: Layout, removed_on: Floats) -> tuple[Flags, Flag
     was_seen, is_gone = np.zeros((2, len(layout.table)), bool)
     if removed := layout.columns.get("removed"):
         is_gone = removed.where(is_marked) & ~(removed_on > today().toordinal())
-    reasons = (each for each in layout.table.columns if re.search("reason|outcome", key_of(each.heading)))
-    for column in reasons:
-        was_seen |= is_gone & column.where(lambda text: re.search(f"{_WAS_SEEN}|{_HAS_A_TIME}", key_of(text)))
     if status := layout.columns.get("status"):
         is_gone |= status.where(partial(_says_gone, layout))
-        was_seen |= is_gone & status.where(lambda text: re.search(f"{_WAS_SEEN}|{_HAS_A_TIME}", key_of(text)))
+    for column in filter(None, map(layout.columns.get, ("status", "reason"))):
+        was_seen |= is_gone & column.where(_says_seen_here)
     return was_seen, is_gone
+
+
+def _says_seen_here(text: str) -> bool:
+    return bool(re.search(f"{_WAS_SEEN}|{_HAS_A_TIME}", key_of(text))) and not re.search(
+        _NOT_HERE, key_of(text)
+    )
 
 
 def _says_gone(layout: Layout, text: str) -> bool:

@@ -115,7 +115,7 @@ _BOOKING = record(
     id=TEXT,
     revision=WHOLE,
     system=null_for(NOT_IN_THE_SYSTEM, _SYSTEM_RECORD),
-    wait=optional(record(Wait, date=DATE, since=choice(Since), is_urgent=FLAG)),
+    wait=optional(record(Wait, date=DATE, since=choice(Since), is_urgent=FLAG, booked_on=optional(DATE))),
 )
 _ARRIVALS = record(Arrivals, per_hour=NUMBER, type=TEXT, priority=FLAG)
 _EXTRAS = record(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 
-from core.clock import coming_monday
+from core.clock import ONE_WEEK, coming_monday, monday_of, today
 from core.people import Clinician
 from core.roster.availability import Availability, DraftAim
 from core.steps.draft.rules import Shift, rooms_are_full, too_close, weekly_hours
@@ -105,7 +105,12 @@ def another_row(workspace: Workspace) -> Availability:
 
 
 def first_date(workspace: Workspace) -> datetime.date:
-    return workspace.draft.first or coming_monday()
+    """Return the date from which to draft.
+
+    Extra sessions for the list start next week, as the forecast's do.
+    """
+    is_for_the_list = workspace.draft.by == DraftAim.THE_LIST
+    return workspace.draft.first or (monday_of(today()) + ONE_WEEK if is_for_the_list else coming_monday())
 
 
 def running_pattern(workspace: Workspace, since: datetime.date) -> list[PatternSession]:

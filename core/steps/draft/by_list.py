@@ -16,17 +16,19 @@ from core.steps.draft.proposal import Proposal, ProposedWeek
 from core.steps.draft.rules import weekly_hours
 from core.steps.draft.turns import Turns
 from core.steps.size import sessions_needed, types_on_target, weeks_until_due
+from core.waitlist.forecast import SIX_MONTHS
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 _ROUNDS = 5
+_ONLY_A_YEAR = "A draft covers at most a year, so it lacks any later sessions that would hold the target."
 _WEEKS_HELD_TOGETHER = 4  # among which the sessions that hold the target are shared
 
 
 def draft_for_the_list(workspace: Workspace, weeks: Sequence[Dates]) -> Proposal:
     extras = _Extras(workspace, weeks)
-    extras.open_those_that_hold()
+    extras.hold(extras.weeks())
     lacking = extras.lacking(extras.weeks())
     for number in range(_ROUNDS):
         checkpoint(0.6 * number / _ROUNDS)
@@ -38,10 +40,15 @@ def draft_for_the_list(workspace: Workspace, weeks: Sequence[Dates]) -> Proposal
         if not lacking or (more := extras.with_odd_ones(proposed, lacking)) == proposed:
             break
         proposed, lacking = more, extras.lacking(more)
+    holds_for_all_of_it = len(extras.after_the_date) >= SIX_MONTHS
+    if holds_for_all_of_it and not (lacking or extras.not_held):
+        proposed = extras.hold(proposed)  # those that reach it stop early, which can leave a little to add
+    cautions = () if holds_for_all_of_it else (_ONLY_A_YEAR,)
     pattern = [*running_pattern(workspace, weeks[0].first), *map(PatternSession, extras.weekly)]
     return Proposal(
         [replace(week, unmet=lacking) for week in proposed],
         pattern,
+        cautions=cautions,
         misses=(*extras.misses, *extras.not_held),
     )
 
@@ -66,33 +73,32 @@ class _Extras:
         self._dated = DatedWeeks(workspace, weeks, self._opener)
         due = monday_of(today()) + weeks_until_due(workspace.waiting_list.target) * ONE_WEEK
         as_they_are, until_due = self._dated.as_they_are(), max(sum(week.first < due for week in weeks), 1)
-        self._present, self._after_the_date = as_they_are[:until_due], as_they_are[until_due:]
+        self._present, self.after_the_date = as_they_are[:until_due], as_they_are[until_due:]
         self.not_held: tuple[str, ...] = ()
         self.weekly: list[DatedSession] = []
         self.misses: tuple[str, ...] = ()
 
-    def open_those_that_hold(self) -> None:
-        """Add the sessions after the target's date.
-
-        They come first, as the waits on that date depend on them.
-        """
+    def hold(self, weeks_so_far: Sequence[ProposedWeek]) -> list[ProposedWeek]:
+        """Return the weeks with the sessions that hold the target, which also shorten waits at its date."""
         with aside():
-            needed = sessions_needed(self._workspace)
+            needed = sessions_needed(self._applied(weeks_so_far))
         weekly = Counter({kind: each.to_hold for kind, each in needed.items() if each.to_hold})
         held: list[ProposedWeek] = []
         lacking = Counter[str]()
-        for start in range(0, len(self._after_the_date), _WEEKS_HELD_TOGETHER):
-            weeks = self._after_the_date[start : start + _WEEKS_HELD_TOGETHER]
+        for start in range(0, len(self.after_the_date), _WEEKS_HELD_TOGETHER):
+            weeks = self.after_the_date[start : start + _WEEKS_HELD_TOGETHER]
             lacking.update({kind: count * len(weeks) for kind, count in weekly.items()})
             held += self._dated.made_up(weeks, +lacking)
-            for session in (session for week in held[start:] for session in week.drafted):
-                lacking.subtract(session.mix)
-        self._after_the_date = held
+            for before, after in zip(weeks, held[start:], strict=True):
+                for session in after.drafted[len(before.drafted) :]:
+                    lacking.subtract(session.mix)
+        self.after_the_date = held
         self.not_held = tuple(
             f"After the target's date, {math.ceil(count / len(held))} more "
             f"{kind} places a week would be needed to hold it."
             for kind, count in (+lacking).items()
         )
+        return [*weeks_so_far[: len(self._present)], *held]
 
     def weeks(self, until: int | None = None) -> list[ProposedWeek]:
         """With the weekly extras in the first so many."""
@@ -101,7 +107,7 @@ class _Extras:
             self._dated.with_turns(self._dated.with_extras(week, self.weekly), turns)
             for week in self._present[:until]
         ]
-        return [*extra, *self._present[len(extra) :], *self._after_the_date]
+        return [*extra, *self._present[len(extra) :], *self.after_the_date]
 
     def _applied(self, weeks: Sequence[ProposedWeek]) -> Workspace:
         diary = self._workspace.diary.with_sessions(session for week in weeks for session in week.drafted)

@@ -73,7 +73,9 @@ def cancel(workspace: Workspace, *entries: Entry) -> Workspace:
 def _back_on_the_list(listed: Sequence[Request], entries: Sequence[Entry]) -> Iterator[Request]:
     for booking in (entry.booking for entry in entries):
         if booking.is_named and booking.wait and booking.wait.since is not Since.BOOKING:
-            patient = replace(booking.as_another_visit(), wait=booking.wait, slot=None)
+            patient = replace(
+                booking.as_another_visit(), wait=replace(booking.wait, booked_on=None), slot=None
+            )
             request = Request(patient, today())
             if not any(each.is_repeated_by(request) for each in listed):
                 yield request

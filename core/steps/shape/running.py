@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 from core.progress import aside, checkpoint
 from core.roster.week import Solved, Totals, totals
 from core.steps.shape.templates import as_it_runs, when_full
-from core.steps.size import Access, average_days
+from core.waitlist.forecast import Access, average_days
 from core.workspace.pattern import PatternSession, hours_a_week
 from core.workspace.solver_inputs import solver_session
 from core.workspace.workspace import Workspace

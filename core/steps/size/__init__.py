@@ -5,7 +5,7 @@ into the forecast's question, and every figure comes from that: `outlook_of` giv
 those that Draft and What to change show. `cycle_of` gives the published long-run model its cycle.
 """
 
-from core.steps.size.access import Access, OtherPatterns, access_of, average_days
+from core.steps.size.access import OtherPatterns, access_of
 from core.steps.size.cycle import (
     cycle_of,
     from_capacity_plan,
@@ -13,7 +13,12 @@ from core.steps.size.cycle import (
     with_long_run_requests,
     with_rebookings,
 )
-from core.steps.size.from_a_list import ImportedList, import_waiting_list, without_the_imported_list
+from core.steps.size.from_a_list import (
+    ImportedList,
+    import_waiting_list,
+    latest_referral,
+    without_the_imported_list,
+)
 from core.steps.size.from_appointments import with_waits_from
 from core.steps.size.outlook import (
     ListOutlook,
@@ -27,6 +32,7 @@ from core.steps.size.outlook import (
 from core.steps.size.question import A_YEAR, for_the_forecast
 from core.steps.size.remembering import with_the_forecast_remembered
 from core.steps.size.today import WEEKS_OF_WARNING, Waiter, overdue_follow_ups, passing_the_limit
+from core.waitlist.forecast import Access, average_days
 
 __all__ = [
     "A_YEAR",
@@ -44,6 +50,7 @@ __all__ = [
     "for_the_forecast",
     "from_capacity_plan",
     "import_waiting_list",
+    "latest_referral",
     "long_run_requests",
     "outlook_of",
     "overdue_follow_ups",

@@ -3,13 +3,12 @@
 import datetime
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import Floats
 from core.steps.size.question import ListQuestion
-from core.waitlist.forecast import PARAMETERS, Projection, Trend, fewest_that_suffice, linked_groups
+from core.waitlist.forecast import PARAMETERS, Access, fewest_that_suffice, linked_groups
 from core.workspace.demand import demand_of, requests_of, returning
 from core.workspace.edits.repeating import first_clear_date
 from core.workspace.pattern import PatternSession
@@ -19,45 +18,11 @@ _NO_SLOWER = 0.1  # days: a smaller rise would not show
 _AMPLE = 4  # places for each request: more than this shorten no wait
 
 
-class Access(NamedTuple):
-    """One visit type's figures for the next six months. `load` is its requests for each place."""
-
-    days: float
-    waiting: float
-    requests: float
-    load: float
-    trend: Trend
-
-    @classmethod
-    def of(cls, projection: Projection) -> "Access":
-        return cls(
-            projection.days_in_six_months,
-            projection.waiting_in_six_months,
-            projection.requests_a_week,
-            projection.load,
-            projection.trend,
-        )
-
-    @property
-    def grows(self) -> bool:
-        return self.trend is Trend.GROWING
-
-
 def access_of(workspace: Workspace) -> dict[str, Access]:
     """Return the figures of each visit type that has requests, or anyone waiting."""
     question = ListQuestion(workspace)
     projections = question.forecast()
     return {kind: Access.of(projections[kind]) for kind in question.types_with_a_list}
-
-
-def average_days(access: dict[str, Access]) -> float | None:
-    """Return the days to an appointment over all requests, or None if there are none."""
-    requests = sum(each.requests for each in access.values())
-    return (
-        sum(each.days * each.requests for each in access.values() if each.requests) / requests
-        if requests
-        else None
-    )
 
 
 class OtherPatterns:

@@ -1,11 +1,13 @@
 """Taking an imported waiting list into the workspace, in place of the one before."""
 
+import datetime
 import hashlib
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from core.clock import ONE_WEEK, date_text, monday_of
+from core.errors import Ambiguous
 from core.people import TYPICAL_SPREAD, VisitType
 from core.steps.size.from_appointments import WEEKS_KEPT, in_order
 from core.steps.size.guesses import with_guesses
@@ -15,12 +17,15 @@ from core.steps.size.remembering import with_a_forecast_remembered_once
 from core.waitlist.records import Departure, Exit, PastWeek
 from core.workspace.edits.demand import with_backlog
 from core.workspace.lines import Booking
-from core.workspace.requests import Request, Wants, bookings_of, person_keys
+from core.workspace.list_rows import Missing
+from core.workspace.requests import Request, Wants, bookings_of, person_keys, without_a_time
 from core.workspace.system_record import NOT_IN_THE_SYSTEM, SystemRecord
 from core.workspace.waiting import Since
 from core.workspace.waiting_rows import RemovedRow, WaitingRow, WaitingTable
 from core.workspace.workspace import Workspace
 
+_FEWEST_TO_COMPARE = 40
+_FILTERED_SHARE = 1 / 3  # of the last list: one that is shorter still may be only a part of it
 _USUAL_MINUTES = 15.0  # of a visit type that only a list has named
 _LEAST_SHOWN = 0.0005  # of a share, which is written to a tenth of a percent
 
@@ -43,9 +48,13 @@ class ImportedList:
 
 
 def import_waiting_list(
-    workspace: Workspace, table: WaitingTable, empties_absent_types: bool = False
+    workspace: Workspace, table: WaitingTable, empties_absent_types: bool = False, missing: str = ""
 ) -> ImportedList:
-    """Put the table's people in place of those imported before, for the types that it has rows of."""
+    """Put the table's people in place of those imported before, for the types that it has rows of.
+
+    Those whom it lacks come off the list, unless `missing` says to keep them. If that is blank and the table
+    looks filtered, it is `Ambiguous`.
+    """
     before = workspace
     workspace, names = _with_the_types(workspace, table)
     imported_before = {each.patient.type for each in workspace.requests if each.is_imported}
@@ -57,20 +66,47 @@ def import_waiting_list(
     listed, staying = _requests(
         table, names, replaced, [each for each in workspace.requests if each.id not in replaced]
     )
-    workspace = replace(workspace, requests=(*staying, *listed))
-    workspace = _with_the_list_on_record(workspace, table, names, types)
     ids = {each.id for each in listed}
+    lacking = tuple(each for each in replaced.values() if each.id not in ids)
+    _ask_if_filtered(
+        len(listed), sum(each.patient.type in names.values() for each in replaced.values()), missing
+    )
+    if missing == Missing.KEEP and lacking:  # a part of the list says nothing of how long the whole is
+        workspace, lacking = replace(workspace, requests=(*staying, *lacking, *listed)), ()
+    else:
+        workspace = _with_the_list_on_record(
+            replace(workspace, requests=(*staying, *listed)), table, names, types
+        )
     added = tuple(each for each in listed if each.id not in replaced)
     return ImportedList(
         with_a_forecast_remembered_once(workspace, is_the_first_list=not before.list_records.has_a_list),
         added,
-        tuple(each for each in replaced.values() if each.id not in ids),
+        lacking,
         len(listed) - len(added),
         len(bookings_of(workspace.diary, listed).keys() | {each.id for each in listed if each.is_booked}),
         len(table.removed),
         tuple(absent),
         tuple(_notes(before, workspace, table, types)),
     )
+
+
+def _ask_if_filtered(listed: int, listed_before: int, missing: str) -> None:
+    if not missing and listed_before >= _FEWEST_TO_COMPARE and listed < _FILTERED_SHARE * listed_before:
+        question = (
+            f"This list has {listed:,} patients, where the last had "
+            f"{listed_before:,}. Is it only a part of the list?"
+        )
+        raise Ambiguous(
+            question,
+            "missing",
+            (Missing.KEEP, Missing.CANCEL),
+            ("Yes, keep the others", "No, they have gone"),
+        )
+
+
+def latest_referral(workspace: Workspace) -> datetime.date | None:
+    """Return the date of the last referral on the imported list."""
+    return max((each.since for each in workspace.requests if each.is_imported and not each.due), default=None)
 
 
 def without_the_imported_list(workspace: Workspace) -> Workspace:
@@ -201,6 +237,10 @@ def _notes(before: Workspace, after: Workspace, table: WaitingTable, types: Coll
         yield f"It takes the place of the number that was typed as waiting for {_quoted(counted)}."
     if typed := [kind for kind in sorted(types) if after.waiting_list.backlog_of(kind).requests is not None]:
         yield f"The requests a week that were typed for {_quoted(typed)} stand until they are cleared."
+    unmatched = sum(each.is_booked for each in without_a_time(after.diary, after.requests))
+    if unmatched and any(session.bookings for session in after.diary.sessions):
+        yield f"Booked by the list, but not found in the roster: {unmatched:,}."
+        yield "Any who are in it under another name count twice."
     if shares := [
         (kind, share)
         for kind in sorted(types)

@@ -8,11 +8,10 @@ from dataclasses import dataclass
 from core.arrays import Floats
 from core.clock import ONE_WEEK, monday_of, today
 from core.errors import InputError, NothingToAnswer
-from core.steps.size.access import Access
 from core.steps.size.people import is_only_estimated
 from core.steps.size.question import A_YEAR, ListQuestion
 from core.steps.size.today import Waiter, named_waiters_today, waiters_of
-from core.waitlist.forecast import SIX_MONTHS, Projection, is_on_target, reached_in, remedies
+from core.waitlist.forecast import SIX_MONTHS, Access, Projection, is_on_target, reached_in, remedies
 from core.waitlist.inputs import ListTarget
 from core.waitlist.records import ExpectedList, PastWeek
 from core.workspace.workspace import Workspace

@@ -47,6 +47,15 @@ class KnownList(NamedTuple):
     def is_of_this_week(self) -> bool:
         return self.date >= monday_of(today())
 
+    def came_later(self, wait: Wait | None) -> bool:
+        """Return whether someone joined after an old list's date, and so is among the forecast's requests.
+
+        A follow-up did if it was booked since then, and does not wait as the list had it.
+        """
+        if self.is_of_this_week or wait is None or wait.date < self.date:
+            return False
+        return wait.since is not Since.DUE or (wait.booked_on or datetime.date.min) >= self.date
+
     def since(self, person: Person) -> datetime.date:
         """Return the date from which this person counts. All but follow-ups count by the list's own date."""
         day_before = self.date - datetime.timedelta(1)
@@ -98,14 +107,8 @@ def _less_those_booked_since(workspace: Workspace, kind: str, known: KnownList) 
 
 
 def _is_on(known: KnownList, person: Person) -> bool:
-    """Return whether this person belongs to the list of that date.
-
-    Those who came after an old list's date are among the requests that the forecast adds to it.
-    """
-    if person.appointment and person.appointment < known.date:
-        return False
-    came_later = person.wait and person.wait.since is not Since.DUE and person.wait.date >= known.date
-    return known.is_of_this_week or not came_later
+    """Return whether this person belongs to the list of that date."""
+    return not ((person.appointment and person.appointment < known.date) or known.came_later(person.wait))
 
 
 def _date_of_the_book(workspace: Workspace) -> datetime.date:
@@ -135,25 +138,37 @@ def _date_of_the_list(workspace: Workspace, kind: str, of_the_book: datetime.dat
 def everyone_waiting(workspace: Workspace, since: datetime.date) -> Iterator[tuple[str, Person]]:
     """Yield each visit type and person that is waiting, or has an appointment from this date on."""
     diary, wait_of = workspace.diary, waits_of_bookings(workspace.diary, workspace.requests)
+    over = {(visit.type, visit.date) for visit in workspace.list_records.open_visits}
     for request in without_a_time(diary, workspace.requests):
-        yield (
-            request.patient.type,
-            Person(
-                request.patient,
-                request.patient.wait,
-                None,
-                Told(request.appointment) if request.is_booked else None,
-            ),
-        )
+        if (request.patient.type, request.appointment) not in over:
+            told = Told(request.appointment) if request.is_booked else None
+            yield request.patient.type, Person(request.patient, request.patient.wait, None, told)
     # Those whose appointment the clinic has cancelled go on waiting, from the same date as before.
     for lost in diary.needing_a_time:
         yield lost.booking.type, Person(lost.booking, wait_of(lost.booking), None)
     dates = sorted({session.date for session in diary.sessions if session.bookings and session.date >= since})
+    booked: dict[object, tuple[str, Person]] = {}
     for session in (session for date in dates for session in diary.on(date)):
         told = Told(session.date, needs_cover=True) if session.status is Status.NEEDS_COVER else None
         for booking in session.bookings:
-            if not (booking.system.attended and session.date == today()):
-                yield booking.type, Person(booking, wait_of(booking), None if told else session.date, told)
+            if booking.system.attended and session.date == today():
+                continue
+            wait = wait_of(booking)
+            person = Person(booking, wait, None if told else session.date, told)
+            if booking.is_named and wait and wait.since is not Since.BOOKING:
+                # One referral is one wait, which ends at the last of its appointments if others were missed.
+                key: object = booking.who, booking.type, wait.date
+                booked[key] = (
+                    booking.type,
+                    person if key not in booked else person._replace(wait=booked[key][1].wait),
+                )
+            else:
+                # Nobody waits for the later visits of a series that was booked here.
+                is_ours = booking.is_named and not booking.system.exported
+                booked.setdefault(
+                    (booking.who, booking.type) if is_ours else booking.id, (booking.type, person)
+                )
+    yield from booked.values()
     for visit in workspace.list_records.open_visits:
         if visit.date not in dates:
             wait = Wait(visit.since, Since.DUE if visit.was_due else Since.REFERRAL)

@@ -13,8 +13,8 @@ from core.steps.size.people import KnownList
 from core.waitlist.forecast import Supply
 from core.workspace.lines import Place
 from core.workspace.pattern import PatternSession, places_a_week, standing
+from core.workspace.requests import waits_of_bookings
 from core.workspace.sessions import DatedSession, Status
-from core.workspace.waiting import Since
 from core.workspace.workspace import Workspace
 
 _WEEKS_OF_KNOWN_LEAVE = 2  # after this one, for which all leave is taken to be entered
@@ -35,6 +35,7 @@ class RosterPlaces:
         self._free = {kind: np.zeros((len(self._rows), 7 * weeks)) for kind in lists}
         self._all = {kind: np.zeros((len(self._rows), 7 * weeks)) for kind in lists}  # free or booked
         self._has_bookings = np.zeros((len(self._rows), weeks), bool)
+        self._wait_of = waits_of_bookings(workspace.diary, workspace.requests)
         self._count(lists)
         self.repeats_after = self._repeat_a_roster_that_ends()
         self._fill_the_days_before_the_roster()
@@ -81,14 +82,8 @@ class RosterPlaces:
         for booking in session.bookings:
             if known := lists.get(booking.type):
                 self._all[booking.type][row, day] += 1
-                wait = booking.wait
                 # The forecast brings its own requests after an old list's date, and they need these places.
-                if (
-                    wait
-                    and wait.since is not Since.DUE
-                    and wait.date >= known.date
-                    and not known.is_of_this_week
-                ):
+                if known.came_later(self._wait_of(booking)):
                     self._free[booking.type][row, day] += 1
 
     def _places_by_week(self) -> Floats:

@@ -5,6 +5,7 @@ plays how many are waiting, `waits.py` how long a new request waits, and `ages.p
 `remedy.py` finds the places that reach a target. docs/models.md has the method.
 """
 
+from core.waitlist.forecast.access import Access, average_days
 from core.waitlist.forecast.parameters import PARAMETERS, SIX_MONTHS
 from core.waitlist.forecast.projection import Projection, Trend, forecast, linked_groups
 from core.waitlist.forecast.queue import NO_APPOINTMENT, KnownPeople, Queue, Supply
@@ -14,12 +15,14 @@ __all__ = [
     "NO_APPOINTMENT",
     "PARAMETERS",
     "SIX_MONTHS",
+    "Access",
     "ExtraPlaces",
     "KnownPeople",
     "Projection",
     "Queue",
     "Supply",
     "Trend",
+    "average_days",
     "fewest_that_suffice",
     "forecast",
     "is_on_target",

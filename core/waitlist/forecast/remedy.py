@@ -40,8 +40,8 @@ def is_on_target(target: ListTarget, projection: Projection) -> Flags:
     return _shortfall(target, projection) <= _ROUNDING
 
 
-def _holds_from(target: ListTarget, projection: Projection, week: int) -> bool:
-    shortfall = _shortfall(target, projection)[week:]
+def _holds_from(target: ListTarget, projection: Projection, week: int, until: int | None = None) -> bool:
+    shortfall = _shortfall(target, projection)[week:until]
     together = min(PARAMETERS.weeks_judged_together, len(shortfall))
     return bool((np.convolve(shortfall, np.ones(together), "valid") <= _ROUNDING).all())
 
@@ -129,7 +129,16 @@ class _Search:
         # Holding by using up what was gained beyond the target would only put the trouble off.
         rise = projection.waiting[-1] - projection.waiting[self._due]
         is_level = not to_reach or rise <= PARAMETERS.clear_change_in_weeks * projection.requests[-1] + 1
-        return bool(is_reached and is_level) and _holds_from(self._target, projection, self._due)
+        return bool(is_reached and is_level) and _holds_from(
+            self._target, projection, self._due, self._due + self._weeks_judged
+        )
+
+    @property
+    def _weeks_judged(self) -> int:
+        """The weeks that must hold. A request counts only if its limit falls within the six months."""
+        if self._target.by in (Aim.SHARE_OF_REQUESTS, Aim.AVERAGE_WAIT):
+            return max(SIX_MONTHS - round(self._target.days / 7), 1)
+        return SIX_MONTHS + 1
 
     def _projection(self, name: str, trial: ExtraPlaces, weeks: int) -> Projection:
         tried = self._found | {name: trial}

@@ -173,7 +173,7 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
                 figure("Average wait", now.mean_wait, after.mean_wait, " min"),
                 figure("Overtime a session", now.overtime, after.overtime, " min"),
                 figure("Places a week", now.places, after.places),
-                figure("Days to wait, six months on", now.days, after.days),
+                figure("Days to wait, all types together", now.days, after.days),
             ],
         )
 
@@ -232,10 +232,10 @@ def _columns() -> list[Column]:
         Column("Overtime\n(min)", lambda row: row.week.overtime, TENTHS, "A session"),
         Column("Places\na week", lambda row: row.week.places, WHOLE),
         Column(
-            "Days to wait,\nsix months on",
+            "Days to wait,\nall types",
             lambda row: row.week.days,
             DAYS,
-            "To an appointment, over all visit types",
+            "To an appointment six months on, averaged over the requests of all visit types",
         ),
         Column(
             "Price", lambda row: row.choice and words.capitalised(row.choice.price_in_words), may_be_cut=True

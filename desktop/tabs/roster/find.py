@@ -323,6 +323,13 @@ def _in_words(question: FindQuestion, answer: Found, time: ChosenTime) -> tuple[
         notes.append(f"Their {freed} freed when you book.")
     if answer.namesakes and not question.moving:
         notes.append(f"{_several(answer.namesakes)} Type theirs too.")
+    same = [each for each in answer.booked if each.booking.type == answer.booking.type]
+    if not question.moving and (
+        theirs := [each.date for each in same if each.date and is_same_person(answer.booking, each.booking)]
+    ):
+        notes.append(
+            f"They have such a visit already, on {words.short_date(min(theirs))}. This would be another."
+        )
     if answer.waits_for_instead:
         notes.append(f"They are on the waiting list for “{answer.waits_for_instead}”.")
     if usual := answer.usual_clinician:

@@ -124,6 +124,8 @@ class WaitingCard(Card):
         self._document.edit_bookings(
             "Give a waiting patient a time", given_the_offer(self._document.workspace, waiting)
         )
+        if not self._caller.name.text():  # or the time on offer to nobody would show as gone
+            self._caller.started.emit()
         assert waiting.offer
         done = "Moved" if waiting.has else "Booked"
         dialogs.mention(

@@ -8,6 +8,7 @@ import numpy as np
 
 from core.clock import DAY, DAY_NAMES
 from core.distribution import Distribution
+from core.errors import InputError
 from core.steps.size import cycle_of, with_rebookings
 from core.waitlist import days
 from core.waitlist.cycle import start_of
@@ -82,6 +83,9 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
     @staticmethod
     def solve(question: CycleQuestion) -> Iterator[ListStudy]:
         return study_list(question.inputs, question.intake)
+
+    def refused(self, error: InputError) -> None:
+        self.headline.detail.setText(ONLY_A_MODEL)
 
     def _name(self, session: CycleSession) -> str:
         week = f"Week {session.week + 1} " if self.answered.inputs.weeks > 1 else ""

@@ -133,7 +133,7 @@ def test_growth_and_seasons_are_learned_but_not_from_chance():
     lessons = ListLessons("New", learned_on=end, growth=rate.growth, seasons=rate.seasons)
     assert rate.weekly * request_factors(lessons, end, 26) == pytest.approx(truth[104:], rel=0.06)
     level = [request_rate(random.poisson(30, 39).astype(float), A_MONDAY) for _ in range(200)]
-    assert np.mean([each.growth != 0 for each in level]) < 0.03
+    assert np.mean([abs(26 * each.growth) > 0.1 for each in level]) < 0.03
 
 
 def test_turns_show_who_is_seen_next():

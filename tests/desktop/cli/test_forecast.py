@@ -31,3 +31,12 @@ def test_a_refusal_names_its_cause_and_its_option(slotwise, tmp_path):
     assert "from 1 to 260" in slotwise("forecast --weeks 0", path) and "--limit" in slotwise(
         "forecast --limit 0", path
     )
+
+
+def test_a_list_that_is_older_than_the_files_is_asked_about(slotwise, tmp_path):
+    (old := tmp_path / "old.csv").write_text("ID,Referral date\n1,20/11/2026\n")
+    (new := tmp_path / "new.csv").write_text("ID,Referral date\n2,20/02/2027\n")
+    slotwise("import --as list", new, path := tmp_path / "clinic.slotwise")
+    assert "Is this an older list? Settle it with --date 2026-11-21" in slotwise("import", old, path)
+    slotwise("import --as list --date 2026-11-21", old, path)
+    assert slotwise("forecast --json", path)["types"]["Visit"]["known_on"] == "2026-11-21"

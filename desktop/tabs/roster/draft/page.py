@@ -220,7 +220,7 @@ def _figures(answer: RosterFigures) -> list[Figure]:
         overtime = words.figure(side.totals, "overtime", per=side.count() or 1)
         return [*known, words.minutes(words.figure(side.totals, "mean_wait")), words.minutes(overtime)]
 
-    names = "Hours a week", "Days to wait, six months on", "Average wait", "Overtime a session"
+    names = "Hours a week", "Days to wait, all types together", "Average wait", "Overtime a session"
     rows = zip(names, written(answer.new), written(answer.old), strict=True)
     return [beside_current(name, new, old) for name, new, old in rows]
 

@@ -13,6 +13,11 @@ from desktop.widgets.headline import Figure
 
 def sentence(outlook: Outlook, shown: ListOutlook) -> str:
     """Return the headline: of the list on show, unless that is the worst and none is growing."""
+    if not shown.six_months.requests:
+        return (
+            f"“{shown.type}” has {list_text.people(shown.waiting[0])} waiting. "
+            "Type its requests a week, to see where it is going."
+        )
     course = list_text.course_of(shown)
     is_fine = len(outlook.lists) > 1 and shown is outlook.lists[0] and not shown.six_months.grows
     return f"No list is growing. {course}" if is_fine else course
@@ -44,6 +49,9 @@ def figures(outlook: Outlook, shown: ListOutlook) -> list[Figure]:
             list_text.people(shown.waiting[0]),
             f"{booked:,} of them are booked",
         )
+    is_a_guess = shown.known_on < outlook.monday or any(
+        each.patient is None and not each.is_booked for each in shown.waiters
+    )
     return [
         now,
         Figure(
@@ -53,7 +61,7 @@ def figures(outlook: Outlook, shown: ListOutlook) -> list[Figure]:
         ),
         Figure(
             f"Waited under {list_text.limit(outlook.limit)}",
-            words.percent(shown.within_limit[0]),
+            ("about " if is_a_guess else "") + words.percent(shown.within_limit[0]),
             f"{words.percent(shown.within_limit[SIX_MONTHS])} in six months",
         ),
         Figure(
@@ -80,7 +88,7 @@ def cautions(workspace: Workspace, outlook: Outlook, shown: ListOutlook) -> Iter
         yield "No requests a week are known, so nobody joins it. Type them."
     elif lessons.requests is not None and not lessons.learned_on and backlog.requests is None:
         yield "The requests a week are guessed from the list. Type them, or import the appointments."
-    if backlog.requests is None and abs(lessons.growth) * SIX_MONTHS >= 0.02:
+    if backlog.requests is None and abs(lessons.growth) * SIX_MONTHS >= 0.05:
         way = "rising" if lessons.growth > 0 else "falling"
         yield f"Its requests are {way} by {words.percent(abs(lessons.growth) * SIX_MONTHS)} in six months."
     if backlog.requests is None and lessons.seasons:

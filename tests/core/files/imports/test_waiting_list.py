@@ -94,7 +94,7 @@ def test_statuses_and_reasons_tell_the_waiting_from_the_removed_and_the_seen(rea
         "Booked,,",
         "Not removed,,",
         "Inactive,,",
-        "Removed,21/12/2026,Moved away",
+        "Removed,21/12/2026,Treated elsewhere",
         "Removed,21/12/2026,Attended",
         "Seen,,",
     )

@@ -2,13 +2,20 @@
 
 import copy
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
 
+from core.clock import today
+from core.files.imports.day_list import list_of
+from core.files.imports.layout import layout_of, read_export
+from core.files.imports.settings import ImportSettings
+from core.files.imports.waits import wait_log_of
 from core.roster.availability import Availability, DraftAim
 from core.steps.draft import compared, draft_roster
-from core.steps.size import access_of, outlook_of, sessions_needed
+from core.steps.size import access_of, outlook_of, sessions_needed, with_waits_from
+from core.steps.sync import import_listing
 from core.waitlist.inputs import Aim, ListTarget
 from core.workspace.demand import demand_of
 from core.workspace.edits.blank_clinic import without_unused_defaults
@@ -138,7 +145,8 @@ def test_a_draft_opens_about_the_places_that_the_forecast_asks_for(aim, tmp_path
     needed, draft = sessions_needed(workspace)["New"], draft_roster(workspace)
     reaching = sum(each.session.mix["New"] for each in draft.altered if each.session.date < needed.until)
     assert reaching == pytest.approx(needed.to_reach * needed.weeks, rel=0.15) and not draft.falls_short
-    assert sessions_needed(draft.workspace)["New"].to_reach == 0
+    after = sessions_needed(draft.workspace)["New"]
+    assert (after.to_reach, after.to_hold) == (0, 0)
 
 
 def test_without_its_list_a_departments_length_is_estimated_and_said_to_be(tmp_path):
@@ -146,3 +154,25 @@ def test_without_its_list_a_departments_length_is_estimated_and_said_to_be(tmp_p
     new = outlook_of(with_appointments(None, appointments)).lists[0]
     assert new.is_only_estimated and new.six_months.grows
     assert new.waiting[0] == pytest.approx(truth["New"]["waiting"], rel=0.25)
+
+
+def test_later_appointments_without_a_later_list_count_nobody_twice(tmp_path, set_clock):
+    """The department's earlier list is its own, from a quarter before."""
+    set_clock("2026-11-30 09:00")
+    with mock.patch.object(department, "TODAY", department.TODAY - 91):
+        facts = DEPARTMENTS["ears"]
+        department.write_exports(
+            facts, *(paths := (tmp_path / "old.csv", tmp_path / "old list.csv")), 1, today()
+        )
+    earlier = with_list(with_appointments(None, paths[0]), paths[1])
+    counted = {each.type: len(each.waiters) for each in outlook_of(earlier).lists}
+    set_clock("2027-03-01 09:00")
+    appointments, _, truth = exports("ears", tmp_path)
+    layout = layout_of(read_export(appointments, ImportSettings()), ImportSettings(), for_list=True)
+    later = with_waits_from(import_listing(earlier, list_of(layout, "New")).workspace, wait_log_of(layout))
+    for each in outlook_of(later).lists:
+        assert len(each.waiters) == pytest.approx(counted[each.type], abs=2)
+        assert each.waiting[0] == pytest.approx(truth[each.type]["waiting"], rel=0.1, abs=10)
+        assert each.six_months.requests == pytest.approx(
+            access_of(imported("ears", tmp_path)[0])[each.type].requests, rel=0.15
+        )

@@ -7,9 +7,18 @@ import pytest
 
 from core import InputError
 from core.clock import today
+from core.errors import Ambiguous
 from core.files.session_file import decode, encode
 from core.roster.absence import Leave
-from core.steps.fill import Wish, given_the_offer, listed_for_a_time, looked_up, who_is_waiting
+from core.steps.fill import (
+    Wish,
+    book,
+    find_offers,
+    given_the_offer,
+    listed_for_a_time,
+    looked_up,
+    who_is_waiting,
+)
 from core.steps.size import (
     import_waiting_list,
     outlook_of,
@@ -211,3 +220,26 @@ def test_one_tidying_of_the_list_is_not_taken_to_repeat(clinic):
         return workspace.waiting_list.backlog_of("Short").leaving
 
     assert leaving([9] * 30) < 0.001 and leaving(range(1, 71, 2)) == pytest.approx(3.5 / 200, rel=0.1)
+
+
+def test_a_list_without_names_finds_its_booked_patients_by_their_dates(clinic):
+    booked = given_the_offer(clinic, who_is_waiting(clinic).first[0])
+    rows = [row._replace(name=f"Row {number}", patient_id="") for number, row in enumerate(ROWS)]
+    rows[2] = rows[2]._replace(is_booked=True, appointment=visits_of(booked, "Cy Urgent")[0].date)
+    assert short(listed(booked, rows)).waiting[0] == 3
+
+
+def test_a_series_is_one_wait(clinic):
+    wish = Wish(Booking(name="Gus", type="Short"), visits=4)
+    assert short(book(clinic, wish.booking, find_offers(clinic, wish)[0])).waiting[0] == 4
+
+
+def test_a_list_that_looks_filtered_is_asked_about(clinic):
+    rows = [WaitingRow(f"Name {k}", f"{k}", "Short", Wait(on(-1 - k))) for k in range(60)]
+    workspace, part = listed(clinic, rows), WaitingTable(tuple(rows[:5]), (), MONDAY)
+    with pytest.raises(Ambiguous, match="only a part"):
+        import_waiting_list(workspace, part)
+    kept, gone = (
+        import_waiting_list(workspace, part, missing=answer).workspace for answer in ("keep", "cancel")
+    )
+    assert (short(kept).waiting[0], short(gone).waiting[0]) == (60, 5)
