@@ -28,10 +28,28 @@ class RemovedRow(NamedTuple):
     removed_on: datetime.date
 
 
+class GoneRow(NamedTuple):
+    """Someone whom the list has as removed, perhaps with no date.
+
+    It only serves to find them in the clinic.
+    """
+
+    name: str
+    patient_id: str
+    type: str
+    since: datetime.date
+    removed_on: datetime.date | None
+
+
 @dataclass(frozen=True)
 class WaitingTable:
-    """A waiting list as it was on the morning of `stands_on`. A blank `type` is the clinic's only one."""
+    """A waiting list as it was on the morning of `stands_on`. A blank `type` is the clinic's only one.
+
+    `unread` has the ID, or else the name, of each row that could not be read.
+    """
 
     waiting: tuple[WaitingRow, ...]
     removed: tuple[RemovedRow, ...]
     stands_on: datetime.date
+    gone: tuple[GoneRow, ...] = ()
+    unread: frozenset[str] = frozenset()

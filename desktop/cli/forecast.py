@@ -61,6 +61,11 @@ def _notes(outlook: Outlook) -> list[str]:
         for each in outlook.lists
         if each.is_only_estimated
     ]
+    notes += [
+        f"The requests a week for “{each.type}” are only a guess from its list."
+        for each in outlook.lists
+        if each.are_requests_guessed
+    ]
     if outlook.roster_ends:
         notes.append(f"The roster ends on {outlook.roster_ends}. Its fullest weeks are taken to go on.")
     return notes

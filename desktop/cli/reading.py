@@ -4,7 +4,7 @@ import argparse
 
 from core.clock import zone_named
 from core.errors import InputError
-from core.files.imports.settings import MEANINGS, ROLES, ROUTINE, URGENT, ImportSettings
+from core.files.imports.settings import MEANINGS, ON_A_LIST, ROLES, ROUTINE, URGENT, ImportSettings
 
 
 def add_options(parser: argparse.ArgumentParser, decimal_flag: str = "--decimal") -> None:
@@ -40,7 +40,7 @@ def add_options(parser: argparse.ArgumentParser, decimal_flag: str = "--decimal"
         action="append",
         default=[],
         metavar="WORD=MEANING",
-        help=f"{', '.join(MEANINGS)}; repeatable",
+        help=f"{', '.join(MEANINGS)}; on a waiting list {', '.join(ON_A_LIST)}; repeatable",
     )
     add(
         "--urgency",
@@ -68,7 +68,7 @@ def settings_from(options: argparse.Namespace) -> ImportSettings:
     )
     zone_named(options.timezone)
     for text in options.status:
-        if text.rpartition("=")[2] not in MEANINGS:
+        if text.rpartition("=")[2] not in (*MEANINGS, *ON_A_LIST):
             raise InputError(f"--status takes WORD=MEANING, with one of {', '.join(MEANINGS)}; not “{text}”.")
         settings = settings.answered("status", text)
     for text in options.urgency:

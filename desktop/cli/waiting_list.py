@@ -42,6 +42,7 @@ def run(options: argparse.Namespace, settings: ImportSettings) -> None:
         *(row.as_left_out for row in read.left_out[:_MOST_NAMED]),
         *read.notes,
         *imported.notes,
+        *imported.conflicts,
     ]
     if read.latest and not options.date:
         notes.append(

@@ -91,7 +91,8 @@ def _outcome(
         if read.left_out
         else []
     )
-    return ImportOutcome(after, _sentence(imported), notes, read.left_out, changes, offers, unread)
+    conflicts = [*imported.conflicts, *unread]
+    return ImportOutcome(after, _sentence(imported), notes, read.left_out, changes, offers, conflicts)
 
 
 def _sentence(imported: ImportedList) -> str:

@@ -94,6 +94,15 @@ def in_six_months(outlook: ListOutlook) -> str:
     return f"{people(outlook.low[SIX_MONTHS])} to {people(outlook.high[SIX_MONTHS])}"
 
 
+def _how_often(needed: Sessions, places: int) -> str:
+    """Return so many extra places a week as sessions, such as “an extra session every 3 weeks”."""
+    sessions, in_places = needed.a_week(places), words.count(places, "place")
+    if sessions <= 1 / 2:
+        return f"an extra session every {math.floor(1 / sessions + 1e-9)} weeks ({in_places} a week)"
+    weekly = words.number(sessions, trim=True)
+    return f"{weekly} extra {'session' if weekly == '1' else 'sessions'} a week ({in_places})"
+
+
 def remedy(kind: str, needed: Sessions) -> str:
     """Return the sessions of this type that reach the target and then hold it."""
     until = words.date(needed.until)
@@ -102,10 +111,7 @@ def remedy(kind: str, needed: Sessions) -> str:
     if needed.to_hold is None:
         after = "No number of them then holds it."
     elif needed.to_hold:
-        after = (
-            f"Then {words.number(needed.a_week(needed.to_hold), trim=True)} a "
-            f"week ({words.count(needed.to_hold, 'place')}) hold it."
-        )
+        after = f"To hold it then takes {_how_often(needed, needed.to_hold)}."
     else:
         after = "Then the present roster holds it."
     if not needed.to_reach:
@@ -115,10 +121,7 @@ def remedy(kind: str, needed: Sessions) -> str:
             if is_enough
             else f"“{kind}” meets the target on {until} as it is. {after}"
         )
-    weekly = words.number(needed.a_week(needed.to_reach), trim=True)
-    weekly += " extra session" if weekly == "1" else " extra sessions"
     return (
-        f"“{kind}” needs {weekly} a week "
-        f"({words.count(needed.to_reach, 'place')}) until {until}, "
+        f"“{kind}” needs {_how_often(needed, needed.to_reach)} until {until}, "
         f"{needed.in_all:,} or so in all. {after}"
     )

@@ -27,7 +27,7 @@ _UNNAMED_SHEET = re.compile(
 
 def with_groups_as_columns(table: Table) -> Table:
     """Group headings leave the rows. What they say becomes a column, unless there is one for it already."""
-    captions = _captions(table)
+    captions = captions_of(table)
     titles = dict(each for text in table.titles for each in _facts(text, sure=True).items())
     said = {role: {-1: text} for role, text in titles.items()}
     for row, facts in captions.items():
@@ -59,7 +59,7 @@ def holds(role: str, column: TableColumn) -> bool:
     return role in concepts and not concepts & {"type", "time", "other", "entry"}
 
 
-def _captions(table: Table) -> dict[int, dict[str, str]]:
+def captions_of(table: Table) -> dict[int, dict[str, str]]:
     """By row: what each group heading says, which may be nothing of use."""
     filled = sum(
         (column.where(bool).astype(np.int8) for column in table.columns[:100]), np.zeros(len(table), np.int8)

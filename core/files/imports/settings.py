@@ -44,6 +44,7 @@ ROLES = {
 ATTENDED, MISSED, CANCELLED, BOOKED, FREE = "attended", "no-show", "cancelled", "booked", "free"
 IGNORED = "ignored"  # neither came nor missed, and no patient of a list
 MEANINGS = ATTENDED, MISSED, CANCELLED, BOOKED, FREE, BLOCKED, IGNORED
+ON_A_LIST = {"waiting": BOOKED, "seen": ATTENDED, "removed": CANCELLED}  # a waiting list's words for them
 URGENT, ROUTINE = "urgent", "routine"
 COLUMN = "column"  # a question whose choices are a heading, "=", and a role or nothing
 SPAN = "span"  # a question whose choices are a start's heading, a tab, and an end's
@@ -78,7 +79,7 @@ class ImportSettings(Answers):
         """With one of the choices of an `Ambiguous` question."""
         if option == "status":
             word, _, meaning = choice.rpartition("=")
-            return replace(self, statuses=self.statuses | {status_key(word): meaning})
+            return replace(self, statuses=self.statuses | {status_key(word): ON_A_LIST.get(meaning, meaning)})
         if option == "urgency":
             word, _, urgency = choice.rpartition("=")
             return replace(self, urgencies=self.urgencies | {status_key(word): urgency})

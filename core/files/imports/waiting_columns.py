@@ -4,7 +4,6 @@ import re
 from pathlib import Path
 
 from core.errors import InputError
-from core.files.imports.groups import with_groups_as_columns
 from core.files.imports.guess import Guess
 from core.files.imports.guess_waits import (
     ADDED,
@@ -20,6 +19,7 @@ from core.files.imports.profile import Profile, share
 from core.files.imports.settings import ROLES as ALL_ROLES
 from core.files.imports.settings import ImportSettings
 from core.files.imports.vocabulary import known_heading
+from core.files.imports.waiting_groups import with_groups_named
 from core.files.imports.waiting_statuses import REMOVED
 from core.files.tables.table import Table, read_table, without_nulls
 from core.files.tables.text import key_of, words_of
@@ -38,8 +38,10 @@ _OF_A_LIST = (
 )
 ROLES = {role: ALL_ROLES[role] for role in _OF_A_LIST} | {
     "date": "Date of appointment",
+    "start": "Date seen",
     "reason": "Reason for removal",
 }
+_SEEN = r"(?<!be )\b(seen|attended|attendance|treated)\b(?! by)"
 _APPOINTMENT = (
     r"\b(appt|appointment|tci|booked for|scheduled for|termin|rdv|afspraak|cita)\b(?!.*(made|booked|created))"
 )
@@ -54,7 +56,7 @@ def waiting_table(path: Path, settings: ImportSettings) -> Table:
             return cell
         return known_heading(cell)
 
-    return with_groups_as_columns(without_nulls(read_table(path, recognise, settings.encoding)))
+    return with_groups_named(without_nulls(read_table(path, recognise, settings.encoding)))
 
 
 def is_a_waiting_list(table: Table) -> bool:
@@ -91,10 +93,15 @@ def waiting_layout(table: Table, settings: ImportSettings) -> Layout:
     guess.give("removed", next(is_a_tick, None))
     guess.give("due", first_headed(DUE))
     guess.give("referral", first_headed(REFERRAL) or first_headed(ADDED))
+    guess.give("start", first_headed(_SEEN))
     guess.give("date", first_headed(_APPOINTMENT))
     if "due" not in guess.roles:
         plain = (each for each in dates() if each.says_only("date", "created") and each.values)
         guess.give("referral", next(plain, None))
+    if not guess.roles.keys() & {"referral", "due"}:  # so that the error can show what it cannot read
+        for role, pattern in (("referral", REFERRAL), ("due", DUE)):
+            headed = (each for each in unused(guess) if is_headed(each, pattern))
+            guess.give(role, next((each for each in headed if re.search(r"\d", " ".join(each.values))), None))
     guess.give("priority", next(filter(is_a_priority, unused(guess)), None))
     statuses = (each for each in unused(guess) if each.says("status") and not each.says("other"))
     guess.give("status", next(statuses, None))

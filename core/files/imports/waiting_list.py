@@ -19,7 +19,8 @@ from core.files.imports.layout import Layout
 from core.files.imports.row_notes import Problems
 from core.files.imports.settings import ROUTINE, URGENT
 from core.files.imports.statuses import is_marked
-from core.files.imports.waiting_statuses import appointments_in, who_is_off_the_list
+from core.files.imports.waiting_groups import rows_under, types_of_groups, urgent_groups
+from core.files.imports.waiting_statuses import WhoIsOff, appointments_in
 from core.files.imports.waits import date_it_stands_on, days_under, urgent_rows, waits_from_due_date
 from core.files.tables.dates import date_question
 from core.files.tables.table import RowNote, headings_of, unused_columns
@@ -27,7 +28,7 @@ from core.files.tables.text import first_few
 from core.workspace.requests import MOST_REQUESTS
 from core.workspace.system_record import Kept
 from core.workspace.waiting import Since, Wait
-from core.workspace.waiting_rows import RemovedRow, WaitingRow, WaitingTable
+from core.workspace.waiting_rows import GoneRow, RemovedRow, WaitingRow, WaitingTable
 
 _STALE_AFTER = 14  # days without a referral or a removal, after which the file may be an old one
 
@@ -54,8 +55,8 @@ def waiting_list_in(
         raise InputError(
             f"{table.name} needs a column “referral date” or “due date”. It has: {headings_of(table)}."
         )
-    reader = _Reader(layout)
-    reader.ask_what_is_in_doubt(visit_types)
+    reader = _Reader(layout, visit_types)
+    reader.ask_what_is_in_doubt()
     read = reader.read()
     if (
         read.latest
@@ -73,17 +74,25 @@ def waiting_list_in(
 
 
 class _Reader:
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, visit_types: Sequence[str]) -> None:
         self._layout, self._table, self._columns = layout, layout.table, layout.columns
         self._problems, self._notes = Problems(layout.table), list(layout.notes)
-        self._types = labels_of(self._columns.get("type"), len(layout.table))
-
-    def ask_what_is_in_doubt(self, visit_types: Sequence[str]) -> None:
-        layout, settings = self._layout, self._layout.settings
-        for role in ("referral", "due", "removed"):
+        types = self._columns.get("type") or types_of_groups(layout.table, visit_types)
+        self._types, self._visit_types = labels_of(types, len(layout.table)), visit_types
+        for role in ("referral", "due", "removed", "start"):
             if example := layout.moments(role).example:
                 raise date_question(example)
-        if (self._types.codes < 0).any() and len(visit_types) > 1 and not settings.visit_type:
+        self._removed_on = days_under(layout, "removed")
+        self._off = WhoIsOff(layout, self._removed_on)
+
+    @property
+    def _has_no_type(self) -> Flags:
+        is_in_doubt = len(self._visit_types) > 1 and not self._layout.settings.visit_type
+        return (self._types.codes < 0) & is_in_doubt
+
+    def ask_what_is_in_doubt(self) -> None:
+        settings, visit_types = self._layout.settings, self._visit_types
+        if (self._has_no_type & ~self._off.is_gone).any():
             which = "some rows" if self._types.names else "its rows"
             question = f"{self._table.name} gives {which} no visit type. Which are they waiting for?"
             raise Ambiguous(question, "visit_type", tuple(visit_types))
@@ -121,16 +130,16 @@ class _Reader:
         table, problems = self._table, self._problems
         problems.add(table.overlong, "it has more cells than the header.")
         referred, due = self._dates("referral"), self._dates("due")
-        is_due = waits_from_due_date(referred, due, self._types)
+        is_due = waits_from_due_date(self._layout, referred, due, self._types)
         since, now = np.where(is_due, due, referred), today().toordinal()
-        removed_on = days_under(self._layout, "removed")
-        was_seen, is_gone = who_is_off_the_list(self._layout, removed_on)
+        removed_on, is_gone = self._removed_on, self._off.is_gone
         problems.add(np.isnan(since), "it has no referral date or due date.")
         problems.add(~is_due & (since > now), "its referral date is after today.")
         if problems.found.all():
             (first,) = problems.as_notes().listed(1)
             raise InputError(f"No row of {table.name} can be used. {first.as_left_out}")
 
+        is_unread = problems.found & ~is_gone
         events = np.concatenate([referred, removed_on])
         latest = events[events <= now].max(initial=0)
         said = self._layout.settings.date
@@ -138,22 +147,36 @@ class _Reader:
         if stands_on and stands_on > today():
             raise InputError("A waiting list cannot be from a date after today.")
         stands_on = stands_on or datetime.date.fromordinal(date_it_stands_on(latest))
-        self._note_what_was_assumed(referred, due, is_due, was_seen, is_gone)
+        self._note_what_was_assumed(referred, due, is_due)
         waits = self._waits(since, is_due)
-        waiting = self._waiting(waits, ~(is_gone | was_seen))
+        waiting = self._waiting(waits, ~is_gone)
         check_limit("A waiting list", len(waiting), MOST_REQUESTS, "people", "Use a file for each team.")
-        types = self._type_names()
+        gone, rows = self._gone(waits)
         removed = tuple(
-            RemovedRow(types[row], waits[row], datetime.date.fromordinal(int(removed_on[row])))
-            for row in np.flatnonzero(is_gone & ~was_seen & (removed_on <= now) & ~problems.found).tolist()
+            RemovedRow(each.type, waits[row], each.removed_on)
+            for each, row in zip(gone, rows, strict=True)
+            if each.removed_on
         )
+        names, ids = self._names(), self._texts("patient")
+        unread = frozenset(ids[row] or names[row] for row in np.flatnonzero(is_unread).tolist())
         is_stale = 0 < latest < now - _STALE_AFTER
         return ReadList(
-            WaitingTable(waiting, removed, stands_on),
+            WaitingTable(waiting, removed, stands_on, gone, unread),
             tuple(sorted([*table.left_out, *problems.as_notes().listed()])),
             tuple(self._notes),
             datetime.date.fromordinal(int(latest)) if is_stale else None,
         )
+
+    def _gone(self, waits: list[Wait]) -> tuple[tuple[GoneRow, ...], list[int]]:
+        """Return those who were removed unseen, and their rows."""
+        is_removed = self._off.is_gone & ~self._off.was_seen & ~self._problems.found & ~self._has_no_type
+        names, ids, types = self._names(), self._texts("patient"), self._type_names()
+        rows, gone = np.flatnonzero(is_removed).tolist(), []
+        for row in rows:
+            day = self._removed_on[row]
+            removed_on = datetime.date.fromordinal(int(day)) if day <= today().toordinal() else None
+            gone.append(GoneRow(names[row], ids[row], types[row], waits[row].date, removed_on))
+        return tuple(gone), rows
 
     def _dates(self, role: str) -> Floats:
         days = days_under(self._layout, role)
@@ -162,18 +185,14 @@ class _Reader:
             self._problems.add_each(np.isnan(days) & column.where(is_marked), column, template)
         return days
 
-    def _note_what_was_assumed(
-        self, referred: Floats, due: Floats, is_due: Flags, was_seen: Flags, is_gone: Flags
-    ) -> None:
+    def _note_what_was_assumed(self, referred: Floats, due: Floats, is_due: Flags) -> None:
         has_both = np.isfinite(referred + due)
         for rows, which in ((has_both & is_due, "due"), (has_both & ~is_due, "referral")):
             if rows.any():
                 self._notes.append(f"Rows with both dates, which wait from the {which} date: {rows.sum():,}.")
-        if is_gone.any():
-            seen = f", of whom {was_seen.sum():,} were seen or booked" if was_seen.any() else ""
-            self._notes.append(
-                f"No longer waiting, and counted without their names: {is_gone.sum():,}{seen}."
-            )
+        self._notes += self._off.notes
+        if groups := urgent_groups(self._table):
+            self._notes.append(f"Taken as urgent: everyone under {first_few(groups, 8)}.")
         if priority := self._columns.get("priority"):
             for urgency in (URGENT, ROUTINE):
                 words = [
@@ -199,7 +218,10 @@ class _Reader:
             )
 
         days = np.nan_to_num(since, nan=today().toordinal()).astype(int)
-        return list(map(wait, days.tolist(), is_due.tolist(), urgent_rows(self._layout).tolist()))
+        is_urgent = urgent_rows(self._layout)
+        for name in urgent_groups(self._table):
+            is_urgent |= rows_under(self._table, name)
+        return list(map(wait, days.tolist(), is_due.tolist(), is_urgent.tolist()))
 
     def _texts(self, role: str) -> list[str]:
         if not (column := self._columns.get(role)):

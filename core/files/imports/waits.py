@@ -1,5 +1,7 @@
 """Reading, for each row of an export of appointments, the date from which its patient waited."""
 
+import re
+
 import numpy as np
 
 from core.arrays import Flags, Floats, Ints
@@ -10,6 +12,7 @@ from core.files.imports.layout import Layout
 from core.files.imports.settings import ATTENDED, BOOKED, CANCELLED, MISSED, URGENT
 from core.files.imports.statuses import row_meanings
 from core.files.imports.vocabulary import is_cancelled_by_the_clinic
+from core.files.tables.text import words_of
 from core.history.log import Labels
 from core.history.waits import Basis, WaitLog
 
@@ -33,13 +36,16 @@ def days_under(layout: Layout, role: str) -> Floats:
     return np.where((days > FIRST_DATE.toordinal() + 366) & (days <= LAST_DATE.toordinal()), days, np.nan)
 
 
-def waits_from_due_date(referred: Floats, due: Floats, types: Labels) -> Flags:
+def waits_from_due_date(layout: Layout, referred: Floats, due: Floats, types: Labels) -> Flags:
     """Return the rows whose wait starts when they are due.
 
-    Beside a first visit's referral, that is a deadline.
+    Beside a first visit's referral, that is a deadline. So is a date to “see by”, for all but follow-ups.
     """
-    is_first = np.array([*map(is_a_first_visit, types.names), False])[types.codes]
-    return np.isfinite(due) & ~(is_first & np.isfinite(referred))
+    column = layout.columns.get("due")
+    is_to_see_by = bool(column and re.search(r"\bseen? by\b", words_of(column.heading)))
+    by_type = [is_a_first_visit(name) or (is_to_see_by and not is_a_follow_up(name)) for name in types.names]
+    is_a_deadline = np.array([*by_type, is_to_see_by])[types.codes]
+    return np.isfinite(due) & ~(is_a_deadline & np.isfinite(referred))
 
 
 def wait_log_of(layout: Layout, meanings: np.ndarray | None = None) -> WaitLog:
@@ -67,7 +73,7 @@ def wait_log_of(layout: Layout, meanings: np.ndarray | None = None) -> WaitLog:
     for kind in np.unique(types.codes[np.isfinite(due + days)]).tolist():
         if np.nanmedian((due - days)[types.codes == kind]) > _MOST_DAYS_EARLY:
             due[types.codes == kind] = np.nan
-    is_due = waits_from_due_date(referred, due, types)
+    is_due = waits_from_due_date(layout, referred, due, types)
     referred[_of_an_earlier_visit(referred, days, attended, patients, types)] = np.nan
     is_known = [is_due, np.isfinite(referred), np.isfinite(made)]
     return WaitLog(

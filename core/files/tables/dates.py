@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.clock import DAY, clock_minutes
+from core.clock import DAY, clock_minutes, today
 from core.errors import Ambiguous
 from core.files.tables.numbers import NO_DATES
 from core.files.tables.table import TableColumn
@@ -23,6 +23,7 @@ from core.progress import checkpoint
 
 _Item = TypeVar("_Item")
 _STRETCH = 500
+_MOST_DAYS_AWAY = 10 * 365
 _EXCEL_EPOCH = datetime.date(1899, 12, 30).toordinal()
 _UNIX_EPOCH = datetime.date(1970, 1, 1).toordinal()
 _ISO_STAMPS = re.compile(r"(?a)(?:20\d\d-\d\d-\d\d[ T]\d\d:\d\d:\d\d)+")
@@ -83,7 +84,17 @@ def _read_all(texts: list[str]) -> Floats:
             found[:2, stretch], found[2, stretch] = days + _UNIX_EPOCH, seconds // 60 + seconds % 60 / 60
             is_left[stretch] = False
     found[:, is_left] = _read_any(list(compress(texts, is_left.tolist())))
+    _take_dotted_times_for_dates(texts, found)
     return found
+
+
+def _take_dotted_times_for_dates(texts: list[str], found: Floats) -> None:
+    """“05.09.26” could be a time. It is a date if nearly all that are written so are dates of these years."""
+    only_clocks = np.flatnonzero(np.isnan(found[0]) & np.isfinite(found[2])).tolist()
+    dotted = [k for k in only_clocks if texts[k].count(".") == 2 and texts[k].replace(".", "").isdecimal()]
+    days = np.array([_read_date(texts[k]).day_first for k in dotted])
+    if dotted and np.mean(abs(days - today().toordinal()) < _MOST_DAYS_AWAY) >= 0.8:
+        found[:2, dotted], found[2, dotted] = days, math.nan
 
 
 def _iso_stamps(texts: list[str]) -> Ints | None:

@@ -30,7 +30,7 @@ from core.steps.size.outlook import (
     weeks_until_due,
 )
 from core.steps.size.question import A_YEAR, for_the_forecast
-from core.steps.size.remembering import with_the_forecast_remembered
+from core.steps.size.remembering import with_the_forecast_remembered, with_typed_requests
 from core.steps.size.today import WEEKS_OF_WARNING, Waiter, overdue_follow_ups, passing_the_limit
 from core.waitlist.forecast import Access, average_days
 
@@ -61,6 +61,7 @@ __all__ = [
     "with_long_run_requests",
     "with_rebookings",
     "with_the_forecast_remembered",
+    "with_typed_requests",
     "with_waits_from",
     "without_the_imported_list",
 ]

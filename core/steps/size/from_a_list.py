@@ -12,6 +12,7 @@ from core.people import TYPICAL_SPREAD, VisitType
 from core.steps.size.from_appointments import WEEKS_KEPT, in_order
 from core.steps.size.guesses import with_guesses
 from core.steps.size.lessons import histories_of, is_in_step, with_list_lessons
+from core.steps.size.list_conflicts import RemovedPeople, conflicts_of
 from core.steps.size.people import known_lists
 from core.steps.size.remembering import with_a_forecast_remembered_once
 from core.waitlist.records import Departure, Exit, PastWeek
@@ -45,6 +46,7 @@ class ImportedList:
     removed: int
     absent_types: tuple[str, ...]
     notes: tuple[str, ...]
+    conflicts: tuple[str, ...]
 
 
 def import_waiting_list(
@@ -67,7 +69,18 @@ def import_waiting_list(
         table, names, replaced, [each for each in workspace.requests if each.id not in replaced]
     )
     ids = {each.id for each in listed}
-    lacking = tuple(each for each in replaced.values() if each.id not in ids)
+    removed = RemovedPeople(table.gone, {kind.name: kind.name for kind in workspace.visit_types} | names)
+    unread = set(map(_key_of_a_person, table.unread))
+    taken_off = {
+        each.id: each
+        for each in staying
+        if each.wants is Wants.A_TIME and removed.includes(each.patient, each.since)
+    }
+    unlisted = [each for each in replaced.values() if each.id not in ids]
+    # A row that cannot be read does not take its patient off the list.
+    spared = {each.id: each for each in unlisted if _key_of_a_person(_id_or_name(each.patient)) in unread}
+    staying = [*(each for each in staying if each.id not in taken_off), *spared.values()]
+    lacking = tuple(each for each in unlisted if each.id not in spared)
     _ask_if_filtered(
         len(listed), sum(each.patient.type in names.values() for each in replaced.values()), missing
     )
@@ -81,12 +94,13 @@ def import_waiting_list(
     return ImportedList(
         with_a_forecast_remembered_once(workspace, is_the_first_list=not before.list_records.has_a_list),
         added,
-        lacking,
-        len(listed) - len(added),
+        (*taken_off.values(), *lacking),
+        len(listed) - len(added) + len(spared),
         len(bookings_of(workspace.diary, listed).keys() | {each.id for each in listed if each.is_booked}),
         len(table.removed),
         tuple(absent),
         tuple(_notes(before, workspace, table, types)),
+        tuple(conflicts_of(before, listed, removed)),
     )
 
 
@@ -110,13 +124,16 @@ def latest_referral(workspace: Workspace) -> datetime.date | None:
 
 
 def without_the_imported_list(workspace: Workspace) -> Workspace:
-    """Return the workspace without anyone whom an import put on the list. The counts of its past stay."""
+    """Return the workspace without anyone whom an import put on the list, or the forecast made from them.
+
+    The counts of its past stay.
+    """
     records = workspace.list_records
     return replace(
         workspace,
         requests=tuple(each for each in workspace.requests if not each.is_imported),
         list_records=replace(
-            records, lessons=tuple(replace(each, listed_on=None) for each in records.lessons)
+            records, lessons=tuple(replace(each, listed_on=None) for each in records.lessons), expected=()
         ),
     )
 
@@ -174,9 +191,18 @@ def _requests(
     return listed, [each for each in others if each.id not in taken_over]
 
 
+def _id_or_name(patient: WaitingRow | Booking) -> str:
+    return patient.patient_id or patient.name
+
+
+def _key_of_a_person(id_or_name: str) -> str:
+    """Return it in lower case, and without the leading zeros that Excel drops."""
+    return id_or_name.casefold().lstrip("0")
+
+
 def _lasting_id(row: WaitingRow, kind: str, seen: Counter[str]) -> str:
     """Return an id that is the same at every desk and in every import, so that their lists merge."""
-    key = f"{(row.patient_id or row.name).casefold()}\n{kind}\n{row.wait.date.toordinal()}"
+    key = f"{_key_of_a_person(_id_or_name(row))}\n{kind}\n{row.wait.date.toordinal()}"
     seen[key] += 1
     return hashlib.blake2b(f"{key}\n{seen[key]}".encode(errors="replace"), digest_size=8).hexdigest()
 

@@ -14,7 +14,14 @@ from core.workspace.waiting import Wait
 from core.workspace.workspace import Workspace
 
 _MOST_WEEKS_TO_GUESS_FROM = 8
+_MOST_DAYS_BEHIND = 14
 _WEEKS_OF_REMOVALS = 26  # over which a few removals are spread
+
+
+def are_requests_guessed(workspace: Workspace, kind: str) -> bool:
+    """Return whether this type's requests a week are only a guess from its list."""
+    lessons, typed = workspace.list_records.lessons_of(kind), workspace.waiting_list.backlog_of(kind).requests
+    return lessons.requests is not None and not lessons.learned_on and typed is None
 
 
 def with_guesses(
@@ -26,7 +33,9 @@ def with_guesses(
     ages = np.array([(stands_on - wait.date).days for wait in waits])
     # Few of the latest to join have been seen yet, so they show the requests.
     weeks = int(np.clip(np.median(np.maximum(ages, 0)) / 14, 1, _MOST_WEEKS_TO_GUESS_FROM))
-    lately = (ages >= 0) & (ages <= 7 * weeks)
+    # They are counted back from the day before the latest, because the typing may be some days behind.
+    latest = ages[ages >= 0].min(initial=_MOST_DAYS_BEHIND)
+    lately = (ages > latest) & (ages <= latest + 7 * weeks)
     falling_due = ((ages < 0) & (ages >= -7 * _MOST_WEEKS_TO_GUESS_FROM)).sum() / _MOST_WEEKS_TO_GUESS_FROM
     records = workspace.list_records
     if not demand_of(workspace, kind).patients:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from core.arrays import Floats
 from core.clock import ONE_WEEK, monday_of, today
 from core.errors import InputError, NothingToAnswer
+from core.steps.size.guesses import are_requests_guessed
 from core.steps.size.people import is_only_estimated
 from core.steps.size.question import A_YEAR, ListQuestion
 from core.steps.size.today import Waiter, named_waiters_today, waiters_of
@@ -48,6 +49,7 @@ class ListOutlook:
     expected: ExpectedList | None
     knows_who_is_next: bool
     is_only_estimated: bool  # from its appointments, since no list was imported or typed
+    are_requests_guessed: bool  # from its list alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,6 +135,7 @@ def _outlook_of_one(
         next((each for each in records.expected if each.type == kind), None),
         bool(records.lessons_of(kind).turns),
         is_only_estimated(question.workspace, kind),
+        are_requests_guessed(question.workspace, kind),
     )
 
 

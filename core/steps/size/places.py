@@ -115,7 +115,11 @@ class RosterPlaces:
         booked = Counter((visit.type, visit.date) for visit in workspace.list_records.open_visits)
         for day in range((min(began, today()) - self._monday).days):
             date = self._monday + day * ONE_DAY
-            running = [each for each in first_pattern if each.session.day == date.weekday()]
+            running = [
+                each
+                for each in first_pattern
+                if each.session.day == date.weekday() and not diary.absences.of(each.session.clinician, date)
+            ]
             for kind in self._free if not diary.on(date) else ():
                 usual = places_a_week(running, kind) * (1 - workspace.history.weeks_away)
                 self._free[kind][0, day] = max(usual - booked[kind, date], 0)

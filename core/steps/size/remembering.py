@@ -6,6 +6,7 @@ from core.arrays import Floats
 from core.clock import ONE_WEEK, monday_of, today
 from core.steps.size.question import A_YEAR, ListQuestion
 from core.waitlist.records import ExpectedList
+from core.workspace.edits.demand import with_requests
 from core.workspace.workspace import Workspace
 
 
@@ -35,3 +36,13 @@ def with_a_forecast_remembered_once(workspace: Workspace, is_the_first_list: boo
     if (is_running and not is_the_first_list) or not workspace.diary.templates_and_sessions:
         return workspace
     return with_the_forecast_remembered(workspace)
+
+
+def with_typed_requests(workspace: Workspace, kind: str, weekly: float | None) -> Workspace:
+    """Return the workspace with these requests a week.
+
+    A forecast that was remembered this week gets them too.
+    """
+    workspace = with_requests(workspace, kind, weekly)
+    is_of_this_week = any(each.made_on >= monday_of(today()) for each in workspace.list_records.expected)
+    return with_the_forecast_remembered(workspace) if is_of_this_week else workspace

@@ -153,6 +153,7 @@ class Projection:
     def trend(self) -> Trend:
         change = self.waiting_in_six_months - self._mean_waiting[self._this_week]
         clear = max(PARAMETERS.clear_change_in_weeks * self.requests_a_week, 1)
+        clear += 1e-6  # so that rounding cannot give two verdicts on one roster
         if change > clear:
             return Trend.GROWING if self.load > 1 else Trend.SETTLING
         return Trend.SHRINKING if change < -clear else Trend.STEADY

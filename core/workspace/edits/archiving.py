@@ -7,7 +7,7 @@ from typing import NamedTuple
 from core.clock import FIRST_DATE, ONE_DAY, today
 from core.errors import InputError
 from core.workspace.diary import REMEMBERED, Diary
-from core.workspace.edits.list_archiving import with_numbers_for, with_visits_counted
+from core.workspace.edits.list_archiving import oldest_count, with_numbers_for, with_visits_counted
 from core.workspace.past_patients import without_past_patients
 from core.workspace.pattern import PatternSession
 from core.workspace.requests import Request, bookings_of, unsettled
@@ -53,7 +53,9 @@ def archive(workspace: Workspace, before: datetime.date) -> Archived:
         if not _is_before(lost, cold)
     ]
     kept = _since(diary, before, cold)
-    kept = replace(kept, unplaced=(*owed, *kept.unplaced))
+    # A list that was counted before the date is played forward through the leave since then.
+    counted = min(oldest_count(workspace) or before, before)
+    kept = _with_leave_since(counted, replace(kept, unplaced=(*owed, *kept.unplaced)))
     without_day = replace(live, day=None, clock=None)
     day_is_past = live.day is not None and live.day.session.date < before
     shown = workspace if workspace.view.date >= before else replace(workspace, view=View(before))
@@ -83,6 +85,7 @@ def erase(workspace: Workspace, before: datetime.date) -> Archived:
     """
     archived, cold = archive(workspace, before), _cold_before(before)
     kept = without_past_patients(archived.kept)
+    kept = replace(kept, diary=_with_leave_since(before, kept.diary))
     booked = bookings_of(kept.diary, kept.requests)
     overdue = [each for each in kept.requests if each.id not in booked and _is_of_the_past(each, before)]
     lapsed = tuple(each for each in overdue if _is_of_the_past(each, cold))
@@ -159,17 +162,21 @@ def _since(diary: Diary, before: datetime.date, cold: datetime.date) -> Diary:
         for series in _skipping_moved(diary, before)
         if (series.repeat.last or before) >= before
     )
-    leave = tuple(spell for spell in diary.absences.leave if spell.last >= before)
     return Diary(
         pattern=pattern,
         sessions=tuple(session for session in diary.sessions if session.date >= before),
-        absences=replace(diary.absences, leave=leave),
+        absences=diary.absences,
         unplaced=tuple(lost for lost in diary.unplaced if not _is_before(lost, cold)),
         removed=tuple(lost for lost in diary.removed if not _is_over(lost, before)),
         archived_before=max(before, diary.archived_before or before),
         places_left_over=diary.places_left_over,
         erasures=diary.erasures,
     )
+
+
+def _with_leave_since(date: datetime.date, diary: Diary) -> Diary:
+    leave = tuple(spell for spell in diary.absences.leave if spell.last >= date)
+    return replace(diary, absences=replace(diary.absences, leave=leave))
 
 
 def _skipping_moved(diary: Diary, before: datetime.date) -> list[PatternSession]:

@@ -106,7 +106,7 @@ def spread_of(minutes: Floats, colour: str) -> Bars:
 def no_shows_by_lead(review: Review, happened: Happened) -> Bars:
     if not review.log.has_no_shows:
         return Bars([])
-    days = np.nan_to_num(happened.days_ahead, nan=-1)
+    days = np.nan_to_num((review.log.days - review.log.requested)[happened.rows], nan=-1)
     groups = np.searchsorted(list(_LEADS.values()), days, "right") - 1
     return Bars(
         [Layer("", "other", _means(review.log.missed[happened.rows].astype(float), groups, len(_LEADS)))],
@@ -125,7 +125,7 @@ def unused_places(by_kind: dict[str, Happened]) -> Bars:
 def days_to_an_appointment(by_kind: dict[str, Happened], third_next_free: dict[str, int | None]) -> Bars:
     parts = _largest(by_kind)
     free = np.array([third_next_free[name] for name in parts], float)
-    booked = Layer("From booking to the visit", "accent", _values(parts, "days_to_an_appointment"))
+    booked = Layer("From the referral, or the booking", "accent", _values(parts, "days_to_an_appointment"))
     return Bars([booked, Layer("To the third free place, today", "late", free, True)], list(parts))
 
 

@@ -338,7 +338,10 @@ def _columns() -> list[Column]:
         ),
         Column("No-\nshows", partial(_value, "no_shows"), CHANCE),
         Column(
-            "Days\nahead", partial(_value, "days_to_appointment"), TENTHS, "From booking to the appointment"
+            "Days\nahead",
+            partial(_value, "days_to_appointment"),
+            TENTHS,
+            "To the appointment from the referral or due date, or else from the booking",
         ),
         Column(
             "3rd free\n(days)", attrgetter("third_next_free"), WHOLE, "From today to the third free place"

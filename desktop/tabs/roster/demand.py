@@ -8,8 +8,9 @@ from PySide6.QtCore import Signal
 
 from core.roster.availability import DraftAim
 from core.steps.draft import first_date, spread_demand
+from core.steps.size import with_typed_requests
 from core.workspace.demand import demand_of, requests_of
-from core.workspace.edits.demand import with_demand, with_requests
+from core.workspace.edits.demand import with_demand
 from core.workspace.inputs import Demand
 from core.workspace.showing import sessions_of_the_week, shown_week
 from core.workspace.workspace import Workspace
@@ -120,7 +121,7 @@ class DemandCard(Card):
         workspace = self._document.workspace
         is_requests = name == "patients" and workspace.draft.by != DraftAim.PLACES
         edited = (
-            with_requests(workspace, kind, value)
+            with_typed_requests(workspace, kind, value)
             if is_requests
             else with_demand(workspace, kind, **{name: value})
         )

@@ -148,9 +148,10 @@ class WaitingCard(Card):
 
     def _remove(self) -> None:
         request = self._chosen.request
-        if dialogs.confirm(
-            self, f"Take {_with_details(request.patient)} off the waiting list?", "Take off the list"
-        ):
+        question = f"Take {_with_details(request.patient)} off the waiting list?"
+        if request.is_imported:
+            question += " Take them off the list that you import too, or they will come back with it."
+        if dialogs.confirm(self, question, "Take off the list"):
             self._document.edit_bookings(
                 "Take a patient off the list", off_the_list(self._document.workspace, request.id)
             )

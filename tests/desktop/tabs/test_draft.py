@@ -54,7 +54,7 @@ def test_drafting_for_a_backlog_keeps_the_sessions_and_reaches_its_target(drafti
     app.choose("Target", "New requests are seen in the limit")
     app.type("Limit of a wait", "4")
     app.type("By", "2027-05-03")
-    assert "extra sessions a week" in app.settle().remedy.text()
+    assert "an extra session every 2 weeks" in app.settle().remedy.text()
     assert app.export(tmp_path / "list.csv")[0]["Waiting"] == "50"
     app.click("Draft these sessions")
     assert "no room for more" in app.sentence and "Allow Dr Ash another session" in app.page.problems.text()

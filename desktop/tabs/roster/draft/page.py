@@ -238,7 +238,12 @@ def _type_columns(answer: RosterFigures) -> list[Column]:
     last = [Column("Target\n(days)", answer.targets.get, TENTHS)] if answer.targets else []
     return [
         Column("Visit type", str),
-        Column("Places\na week", lambda kind: answer.new.places(kind) / answer.weeks, TENTHS),
+        Column(
+            "Places\na week",
+            lambda kind: answer.new.places(kind) / answer.weeks,
+            TENTHS,
+            "In the drafted weeks, before any further leave, empty places and no-shows who book again",
+        ),
         Column("Current\nplaces", lambda kind: answer.old.places(kind) / answer.weeks, TENTHS),
         Column("Short\na week", lambda kind: answer.draft.unmet.get(kind, 0) / answer.weeks, AMOUNT),
         Column("Its list\nis then", trend),

@@ -7,11 +7,11 @@ from operator import attrgetter
 from typing import Any
 
 from core.clock import ONE_WEEK, monday_of, today
-from core.steps.size import without_the_imported_list
+from core.steps.size import with_typed_requests, without_the_imported_list
 from core.waitlist.forecast import SIX_MONTHS
 from core.waitlist.inputs import Aim, Backlog, FollowUp
 from core.workspace.demand import demand_of, learned_requests
-from core.workspace.edits.demand import with_backlog, with_demand, with_number_waiting, with_requests
+from core.workspace.edits.demand import with_backlog, with_demand, with_number_waiting
 from core.workspace.workspace import Workspace
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, Message, button, row
@@ -82,7 +82,7 @@ class ListCard(Card):
                 attrgetter("requests"),
                 Number(1, optional=True),
                 "People who join the list, without no-shows who book again. Grey is what your records show.",
-                _edit_of_a_type(document, "Change the requests", with_requests),
+                _edit_of_a_type(document, "Change the requests", with_typed_requests),
                 lambda backlog: learned_requests(document.workspace, backlog.type) or None,
             ),
         ]

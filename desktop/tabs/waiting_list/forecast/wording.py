@@ -27,6 +27,8 @@ def detail(outlook: Outlook, shown: ListOutlook) -> str:
     """Return why the list on show goes as it does, and what the others do."""
     others = [each for each in outlook.lists if each is not shown]
     sentences = [list_text.why(shown)]
+    if shown.are_requests_guessed and shown.six_months.requests:
+        sentences.append("How many join is only a guess from the list: type it, or import the appointments.")
     for trend in Trend:
         if kinds := [each.type for each in others if each.six_months.trend is trend]:
             verb = words.plural(len(kinds), "is", "are")
@@ -47,7 +49,7 @@ def figures(outlook: Outlook, shown: ListOutlook) -> list[Figure]:
         now = Figure(
             f"Waiting on {words.day_and_month(shown.known_on)}",
             list_text.people(shown.waiting[0]),
-            f"{booked:,} of them are booked",
+            f"{booked:,} with an appointment",
         )
     is_a_guess = shown.known_on < outlook.monday or any(
         each.patient is None and not each.is_booked for each in shown.waiters
@@ -86,8 +88,6 @@ def cautions(workspace: Workspace, outlook: Outlook, shown: ListOutlook) -> Iter
         yield "Those who were typed as a number are taken to have joined at the usual rate."
     if not shown.six_months.requests:
         yield "No requests a week are known, so nobody joins it. Type them."
-    elif lessons.requests is not None and not lessons.learned_on and backlog.requests is None:
-        yield "The requests a week are guessed from the list. Type them, or import the appointments."
     if backlog.requests is None and abs(lessons.growth) * SIX_MONTHS >= 0.05:
         way = "rising" if lessons.growth > 0 else "falling"
         yield f"Its requests are {way} by {words.percent(abs(lessons.growth) * SIX_MONTHS)} in six months."

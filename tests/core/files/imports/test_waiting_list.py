@@ -2,6 +2,7 @@
 
 import datetime
 
+import openpyxl
 import pytest
 
 from core.errors import Ambiguous, InputError
@@ -109,7 +110,8 @@ def test_a_list_may_say_who_is_booked(read):
     rows = "Waiting,", "Booked,", "Booked,15/03/2027", "Booked,21/12/2026"
     found = read(
         "ID,Referral date,Status,Next Appt Date\n"
-        + "".join(f"P{k},20/11/2026,{row}\n" for k, row in enumerate(rows))
+        + "".join(f"P{k},20/11/2026,{row}\n" for k, row in enumerate(rows)),
+        statuses={"next appt date": "booked"},
     )
     assert [row[-2:] for row in found.table.waiting] == [
         (False, None),
@@ -117,6 +119,55 @@ def test_a_list_may_say_who_is_booked(read):
         (True, datetime.date(2027, 3, 15)),
         (False, None),
     ]
+
+
+@pytest.mark.parametrize(
+    "status",
+    ["Triage complete", "Transferred in", "Declined 1st offer", "Discharge if no reply", "Seen by GP"],
+)
+def test_nobody_is_taken_off_the_list_on_a_guess_at_their_status(read, status):
+    with pytest.raises(Ambiguous, match=status):
+        read(f"ID,Referred,Status\n1,20/11/2026,{status}\n2,20/11/2026,Waiting")
+
+
+@pytest.mark.parametrize(
+    "heading", ["Appt date", "Date seen", "Date attended", "Date off list", "Removed on"]
+)
+def test_a_sheet_that_keeps_the_rows_of_those_who_were_seen_is_asked_about(read, heading):
+    rows = [f"{k},20/11/2026,{'21/12/2026' if k < 30 else ''}" for k in range(40)]
+    text = "\n".join([f"ID,Referred,{heading}", *rows])
+    with pytest.raises(Ambiguous, match=heading) as question:
+        read(text)
+    settings = ImportSettings().answered(question.value.option, question.value.choices[0])
+    found = read(text, statuses=settings.statuses).table
+    assert len(found.waiting) == 10 and not found.removed
+
+
+def test_tabs_and_group_headings_give_the_visit_type_the_urgency_and_who_has_gone(read, tmp_path):
+    book = openpyxl.Workbook()
+    for number, name in enumerate(["New", "Review", "Deceased"]):
+        sheet = book.create_sheet(name)
+        sheet.append(["ID", "Name", "Referred"])
+        sheet.append([f"P{number}", "Ida Quill", "20/11/2026"])
+    book.save(path := tmp_path / "tabs.xlsx")
+    found = read_list(path, ("New", "Review")).table
+    assert [row[1:3] for row in found.waiting] == [("P0", "New"), ("P1", "Review")]
+    groups = (
+        f"{name},,\nP{k},Ida Quill,20/11/2026\n" for k, name in enumerate(["URGENT", "Routine", "Removed"])
+    )
+    found = read("ID,Name,Referred\n" + "".join(groups)).table
+    assert [(row.patient_id, row.wait.is_urgent) for row in found.waiting] == [("P0", True), ("P1", False)]
+    found = read("ID,Name,Referred\n1,Ida Quill,20/11/2026\nDISCHARGED,,\n2,Omar Tarn,20/11/2026").table
+    assert [row.patient_id for row in found.waiting] == ["1"]
+
+
+def test_dotted_dates_that_look_like_times_are_dates_and_a_date_to_see_by_is_a_deadline(read):
+    found = read(
+        "ID,Type,Referred,See by\n1,Nail surgery,20.11.26,26.03.27\n2,Review,20.11.26,21.12.26"
+    ).table
+    assert [row.wait.date for row in found.waiting] == [NOV_20, DEC_21]
+    with pytest.raises(InputError, match="“Mar-27” under “Due” is not a date"):
+        read("ID,Due\n1,Mar-27")
 
 
 def test_each_row_that_cannot_be_used_is_named(read):

@@ -25,6 +25,7 @@ from core.steps.size import (
     overdue_follow_ups,
     passing_the_limit,
     sessions_needed,
+    with_typed_requests,
     without_the_imported_list,
 )
 from core.workspace.edits.anonymous import without_names
@@ -34,7 +35,7 @@ from core.workspace.edits.merging import merge
 from core.workspace.edits.visit_types import set_visit_types
 from core.workspace.lines import Booking
 from core.workspace.waiting import Since, Wait
-from core.workspace.waiting_rows import RemovedRow, WaitingRow, WaitingTable
+from core.workspace.waiting_rows import GoneRow, RemovedRow, WaitingRow, WaitingTable
 from tests.core.steps.fill.books import TYPES, cancelled, ring, slotted, visits_of
 from tests.support import MONDAY, on
 
@@ -243,3 +244,45 @@ def test_a_list_that_looks_filtered_is_asked_about(clinic):
         import_waiting_list(workspace, part, missing=answer).workspace for answer in ("keep", "cancel")
     )
     assert (short(kept).waiting[0], short(gone).waiting[0]) == (60, 5)
+
+
+def test_a_removal_is_flagged_while_they_are_booked_and_takes_them_off_however_they_got_on(clinic):
+    booked = given_the_offer(clinic, who_is_waiting(clinic, "Ann Oldest").first[0])
+    table = WaitingTable(ROWS[1:], (), MONDAY, (GoneRow("Ann Oldest", "1", "Short", on(-140), None),))
+    imported = import_waiting_list(booked, table)
+    assert imported.conflicts == ("Removed on the list, but still booked here: Ann Oldest.",)
+    typed = listed_for_a_time(clinic, Wish(Booking(name="Fay Six", patient_id="6", type="Short")))
+    for removed_on, stays in ((MONDAY, False), (on(-100), True)):  # the second ended an earlier referral
+        table = WaitingTable(ROWS, (), MONDAY, (GoneRow("Fay Six", "6", "Short", on(-200), removed_on),))
+        assert ("Fay Six" in next_up(import_waiting_list(typed, table).workspace)) == stays
+
+
+def test_a_later_list_keeps_those_whose_row_is_unreadable_and_names_its_conflicts(clinic):
+    rows = ROWS[1]._replace(patient_id="002"), ROWS[2]._replace(wait=Wait(on(-3))), *ROWS[3:]
+    imported = import_waiting_list(clinic, WaitingTable(rows, (), MONDAY, unread=frozenset("1")))
+    assert (imported.added, imported.gone, imported.unchanged) == ((), (), 5)
+    assert imported.conflicts == ("Urgent here, but routine on the list, which wins: Cy Urgent.",)
+
+
+@pytest.mark.parametrize("days_behind", [0, 3, 6])
+def test_requests_are_guessed_alike_however_far_behind_the_typing_is_until_they_are_typed(
+    set_clock, days_behind
+):
+    set_clock("2027-03-01 07:00")
+    rows = [WaitingRow(f"N {k}", f"{k}", "Short", Wait(on(-1 - days_behind - k // 2))) for k in range(140)]
+    workspace = listed(slotted(), rows)
+    assert short(workspace).are_requests_guessed and short(workspace).six_months.requests == 14
+    typed = short(with_typed_requests(workspace, "Short", 60))
+    assert not typed.are_requests_guessed and typed.expected.waiting == pytest.approx(typed.waiting, abs=0.06)
+
+
+def test_archiving_keeps_the_leave_through_which_an_older_list_is_played(set_clock):
+    set_clock("2027-03-01 07:00")
+    rows = [WaitingRow(f"Name {k}", f"{k}", "Short", Wait(on(-1 - k))) for k in range(400)]
+    workspace = with_requests(listed(slotted(), rows), "Short", 10)
+    leave = Leave(workspace.clinicians[0].name, on(7), on(27))
+    away = replace(workspace.diary, absences=replace(workspace.diary.absences, leave=(leave,)))
+    set_clock("2027-05-03 07:00")
+    before = short(replace(workspace, diary=away)).waiting
+    assert before[0] > short(workspace).waiting[0] + 5
+    assert short(archive(replace(workspace, diary=away), today()).kept).waiting == pytest.approx(before)
