@@ -13,8 +13,8 @@ from core.files.tables.text import key_of
 
 _BETWEEN = "\n"  # a row's sheet and its group heading
 _NAMES_A_GROUP = (
-    r"(urgent|2 ?ww|routine|soon|waiting|booked|seen|treated|done|complete|discharg|deceased|died|removed|closed"
-    r"|archive|off (the )?list|on hold)"
+    r"(urgent|2 ?ww|routine|soon|waiting|booked|seen|treated|done|complete|discharg|deceased|died|removed"
+    r"|closed|archive|off (the )?list|on hold)"
 )
 
 
