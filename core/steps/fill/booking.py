@@ -10,7 +10,7 @@ from core.steps.fill.wish import Offer
 from core.steps.shape import Entry
 from core.workspace.edits.dated import without_people
 from core.workspace.lines import Booking
-from core.workspace.requests import Request, the_one_met, without_a_time
+from core.workspace.requests import Request, Wants, the_one_met, without_a_time
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import showing
 from core.workspace.waiting import Since, Wait
@@ -66,8 +66,20 @@ def cancel(workspace: Workspace, *entries: Entry) -> Workspace:
         for lost in diary.removed
     )
     staying = [each for each in workspace.requests if each.id not in times]
-    requests = (*staying, *_back_on_the_list(staying, entries))
+    requests = tuple(
+        _not_on_those_days(each, entries) for each in (*staying, *_back_on_the_list(staying, entries))
+    )
     return replace(workspace, diary=replace(diary, removed=tuple(removed)), requests=requests)
+
+
+def _not_on_those_days(request: Request, cancelled: Sequence[Entry]) -> Request:
+    """Return the request of someone who is not to be offered the very day that they have cancelled."""
+    dates = {
+        entry.date
+        for entry in cancelled
+        if entry.date and request.wants is Wants.A_TIME and request.is_met_by(entry.booking, entry.date)
+    }
+    return replace(request, declined=tuple(sorted({*request.declined, *dates}))) if dates else request
 
 
 def _back_on_the_list(listed: Sequence[Request], entries: Sequence[Entry]) -> Iterator[Request]:

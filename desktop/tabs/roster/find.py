@@ -330,6 +330,10 @@ def _in_words(question: FindQuestion, answer: Found, time: ChosenTime) -> tuple[
         notes.append(
             f"They have such a visit already, on {words.short_date(min(theirs))}. This would be another."
         )
+    for request in answer.requests:
+        if request.is_booked and request.patient.type == answer.booking.type:
+            when = f", for {words.short_date(request.appointment)}" if request.appointment else ""
+            notes.append(f"The waiting list has them as booked already{when}.")
     if answer.waits_for_instead:
         notes.append(f"They are on the waiting list for “{answer.waits_for_instead}”.")
     if usual := answer.usual_clinician:

@@ -111,6 +111,7 @@ def test_booking_cancelling_and_leave_never_change_who_is_waiting_or_since_when(
     ):
         assert waits(workspace) == waits(clinic)
     assert "Cy Urgent" not in next_up(booked) and next_up(cancelled(booked, "Cy Urgent"))[0] == "Cy Urgent"
+    assert who_is_waiting(cancelled(booked, "Cy Urgent")).first[0].offer.session.date > visit.date
     assert short(booked).waiters[-1].is_booked and not short(away).waiters[-1].is_booked
 
 
