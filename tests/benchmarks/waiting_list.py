@@ -93,7 +93,7 @@ def speed() -> None:
 def accuracy() -> None:
     for name, facts in DEPARTMENTS.items():
         long, short, shares, held = [], [], [], []
-        for seed in range(1, 9):
+        for seed in range(101, 109):
             with tempfile.TemporaryDirectory() as folder:
                 workspace, _ = imported(name, Path(folder), seed)
             futures = department.futures(facts, seed=seed)

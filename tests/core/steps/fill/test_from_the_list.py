@@ -1,3 +1,4 @@
+import datetime
 from dataclasses import replace
 
 import pytest
@@ -81,7 +82,8 @@ def test_someone_due_back_is_listed_until_they_have_that_visit_and_again_if_they
     booked = given_the_offer(workspace, waiting)
     assert waiting_in(booked) == [] == waiting_in(put(workspace, "Ann Lee", "Short", 570, day=91))
     assert waiting_in(put(workspace, "Ann Lee", "Long", 540, day=70))
-    assert fitting(cancelled(booked, "LEE, Ann")) == fitting(workspace)
+    ((name, (date, time)),) = fitting(workspace)
+    assert fitting(cancelled(booked, "LEE, Ann")) == [(name, (date + datetime.timedelta(7), time))]
     away = replace(booked.diary, absences=booked.diary.absences.with_leave([Leave("A", on(63), on(63))]))
     assert waiting_in(replace(booked, diary=away)) == []  # they are listed as needing a new time
     set_clock("2027-07-01 09:00")
