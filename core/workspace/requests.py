@@ -1,6 +1,7 @@
 """The waiting list's people: those who were referred or are due back, and those who want a sooner time."""
 
 import datetime
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum, auto
@@ -215,3 +216,9 @@ def unsettled(diary: Diary, requests: Sequence[Request]) -> tuple[Request, ...]:
         return request.wants is Wants.A_TIME or request.id in lost
 
     return tuple(filter(is_open, requests))
+
+
+def booked_only_on_the_list(diary: Diary, requests: Sequence[Request]) -> Counter[datetime.date]:
+    """Return how many appointments an imported list has on each date, which the diary lacks."""
+    dated = [each for each in requests if each.appointment]
+    return Counter(each.appointment for each in without_a_time(diary, dated) if each.appointment)

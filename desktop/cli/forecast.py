@@ -120,7 +120,7 @@ def _print(outlook: Outlook, week: int, needed: dict[str, Sessions]) -> None:
     rows = [
         (
             each.type,
-            str(each.six_months.trend),
+            str(each.six_months.trend).replace("settling", "levelling off"),
             f"{each.waiting[0]:.0f}",
             f"{each.waiting[week]:.0f}",
             f"{each.low[week]:.0f}-{each.high[week]:.0f}",

@@ -11,6 +11,7 @@ from core.files.session_file import load_workspace
 from core.steps.fill import Offer, Wish, find_offers
 from core.workspace.free_time import FreeTime
 from core.workspace.lines import Booking
+from core.workspace.requests import booked_only_on_the_list
 from core.workspace.workspace import Workspace
 from desktop.cli import common, holiday_region, past_patients
 
@@ -84,6 +85,11 @@ def run(options: argparse.Namespace) -> None:
     )
     offers = find_offers(workspace, wish)
     common.print_notes(holiday_region.booking_notes(workspace))
+    only_on_the_list = booked_only_on_the_list(workspace.diary, workspace.requests)
+    if any(offer.session.date in only_on_the_list for offer in offers):
+        common.print_notes(
+            ["These may be taken: the waiting list has appointments then that the roster lacks."]
+        )
     past_patients.print_note(options.file, workspace)
     if options.json:
         common.print_json({"offers": [as_json(each, workspace, wish.booking) for each in offers]})

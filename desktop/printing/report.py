@@ -227,6 +227,14 @@ def _waiting_list(report: Report) -> str:
     )
     worst = outlook.lists[0]
     sentences = [list_text.course_of(worst), list_text.why(worst)]
+    one_offs = [
+        each for each in report.workspace.diary.sessions if each.date >= today() and not each.pattern_id
+    ]
+    if one_offs and report.workspace.diary.pattern:
+        last = words.date(max(each.date for each in one_offs))
+        sentences.append(
+            f"This counts on {words.count(len(one_offs), 'session')} beyond the usual week, until {last}."
+        )
     with contextlib.suppress(InputError):  # a target whose date has passed asks for no sessions
         sentences += [list_text.remedy(*pair) for pair in sessions_needed(report.workspace).items()]
     return f"<h2>The waiting list</h2>{_paragraph(' '.join(sentences))}{_table(header, rows)}"

@@ -1,7 +1,10 @@
 """Telling a waiting list from other tables, and giving each of its columns a role."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from core.errors import InputError
 from core.files.imports.guess import Guess
@@ -21,7 +24,8 @@ from core.files.imports.settings import ImportSettings
 from core.files.imports.vocabulary import known_heading
 from core.files.imports.waiting_groups import with_groups_named
 from core.files.imports.waiting_statuses import REMOVED
-from core.files.tables.table import Table, read_table, without_nulls
+from core.files.tables.dates import month_in
+from core.files.tables.table import Table, TableColumn, read_table, without_nulls
 from core.files.tables.text import key_of, words_of
 
 _OF_A_LIST = (
@@ -56,7 +60,31 @@ def waiting_table(path: Path, settings: ImportSettings) -> Table:
             return cell
         return known_heading(cell)
 
-    return with_groups_named(without_nulls(read_table(path, recognise, settings.encoding)))
+    return with_groups_named(_with_dates_apart(without_nulls(read_table(path, recognise, settings.encoding))))
+
+
+def _kind_of_date(heading: str) -> str:
+    patterns = REMOVED, DUE, f"{REFERRAL}|{ADDED}", _SEEN, _APPOINTMENT
+    return next((pattern for pattern in patterns if re.search(pattern, words_of(heading))), "")
+
+
+def _with_dates_apart(table: Table) -> Table:
+    """Split each column that one sheet heads as one kind of date, such as due, and another as another."""
+    if not (table.sheets and table.renamed):
+        return table
+    columns = []
+    for k, column in enumerate(table.columns):
+        own = {sheet: headings[k] or column.heading for sheet, headings in table.renamed.items()}
+        headings = [own.get(sheet, column.heading) for sheet in table.sheets.texts]
+        kinds = list(map(_kind_of_date, headings))
+        if len(set(kinds) - {""}) < 2:
+            columns.append(column)
+            continue
+        for kind, heading in dict(zip(kinds, headings, strict=True)).items():
+            is_of_this_kind = table.sheets.spread([each == kind for each in kinds])
+            codes = np.where(is_of_this_kind, column.codes, len(column.texts))
+            columns.append(TableColumn(heading, [*column.texts, ""], codes).only(np.ones(len(table), bool)))
+    return replace(table, columns=columns)
 
 
 def is_a_waiting_list(table: Table) -> bool:
@@ -98,6 +126,8 @@ def waiting_layout(table: Table, settings: ImportSettings) -> Layout:
     if "due" not in guess.roles:
         plain = (each for each in dates() if each.says_only("date", "created") and each.values)
         guess.give("referral", next(plain, None))
+    in_months = (each for each in unused(guess) if is_headed(each, DUE) and any(map(month_in, each.values)))
+    guess.give("due", next((each for each in in_months if re.search(r"\d", each.values[0])), None))
     if not guess.roles.keys() & {"referral", "due"}:  # so that the error can show what it cannot read
         for role, pattern in (("referral", REFERRAL), ("due", DUE)):
             headed = (each for each in unused(guess) if is_headed(each, pattern))

@@ -7,7 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Flags
+from core.errors import Ambiguous
 from core.files.imports.groups import captions_of
+from core.files.imports.guess_waits import may_be_one_type
+from core.files.imports.settings import ImportSettings
 from core.files.tables.table import Table, TableColumn
 from core.files.tables.text import key_of
 
@@ -54,13 +57,26 @@ def urgent_groups(table: Table) -> list[str]:
     return [name for name in group_names(table) if re.match(r"urgent|2 ?ww\b", key_of(name))]
 
 
-def types_of_groups(table: Table, visit_types: Sequence[str]) -> TableColumn | None:
-    """Return a column of visit types, if any group is named as one of the clinic's."""
-    if not table.sheets:
+def types_of_groups(
+    table: Table, visit_types: Sequence[str], settings: ImportSettings, is_gone: Flags
+) -> TableColumn | None:
+    """Return a column of visit types, if any group is named like one of the clinic's.
+
+    It is `Ambiguous` about each group of people waiting whose name is not exactly a visit type's.
+    """
+    names, known = group_names(table), {key_of(kind): kind for kind in visit_types}
+    if not (table.sheets and any(may_be_one_type(name, kind) for name in names for kind in visit_types)):
         return None
-    known = {key_of(name): name for name in visit_types}
-    texts = [
-        next(filter(None, (known.get(key_of(name)) for name in text.split(_BETWEEN))), "")
-        for text in table.sheets.texts
-    ]
-    return replace(table.sheets, texts=texts) if any(texts) else None
+    texts = []
+    for code, text in enumerate(table.sheets.texts):
+        parts = [name for name in text.split(_BETWEEN) if name]
+        said = (known.get(key_of(name)) or settings.same_type.get(name) for name in parts)
+        texts.append(next(filter(None, said), ""))
+        is_in_doubt = parts and not (texts[-1] or settings.visit_type) and len(visit_types) > 1
+        if is_in_doubt and not is_gone[table.sheets.codes == code].all():
+            alike = (name for name in parts if any(may_be_one_type(name, kind) for kind in visit_types))
+            name = next(alike, parts[0])
+            choices = tuple(f"{name}={kind}" for kind in visit_types)
+            question = f"Which visit type are those under “{name}” waiting for?"
+            raise Ambiguous(question, "same_type", choices, tuple(visit_types))
+    return replace(table.sheets, texts=texts)

@@ -20,7 +20,7 @@ from core.files.imports.row_notes import Problems
 from core.files.imports.settings import ROUTINE, URGENT
 from core.files.imports.statuses import is_marked
 from core.files.imports.waiting_groups import rows_under, types_of_groups, urgent_groups
-from core.files.imports.waiting_statuses import WhoIsOff, appointments_in
+from core.files.imports.waiting_statuses import WhoIsOff, appointments_in, unread_appointments
 from core.files.imports.waits import date_it_stands_on, days_under, urgent_rows, waits_from_due_date
 from core.files.tables.dates import date_question
 from core.files.tables.table import RowNote, headings_of, unused_columns
@@ -77,13 +77,15 @@ class _Reader:
     def __init__(self, layout: Layout, visit_types: Sequence[str]) -> None:
         self._layout, self._table, self._columns = layout, layout.table, layout.columns
         self._problems, self._notes = Problems(layout.table), list(layout.notes)
-        types = self._columns.get("type") or types_of_groups(layout.table, visit_types)
-        self._types, self._visit_types = labels_of(types, len(layout.table)), visit_types
         for role in ("referral", "due", "removed", "start"):
             if example := layout.moments(role).example:
                 raise date_question(example)
         self._removed_on = days_under(layout, "removed")
         self._off = WhoIsOff(layout, self._removed_on)
+        types = self._columns.get("type") or types_of_groups(
+            layout.table, visit_types, layout.settings, self._off.is_gone
+        )
+        self._types, self._visit_types = labels_of(types, len(layout.table)), visit_types
 
     @property
     def _has_no_type(self) -> Flags:
@@ -191,6 +193,10 @@ class _Reader:
             if rows.any():
                 self._notes.append(f"Rows with both dates, which wait from the {which} date: {rows.sum():,}.")
         self._notes += self._off.notes
+        if (unread := unread_appointments(self._layout) & ~self._off.is_gone).any():
+            self._notes.append(
+                f"Taken as booked, though their appointment's date cannot be read: {unread.sum():,}."
+            )
         if groups := urgent_groups(self._table):
             self._notes.append(f"Taken as urgent: everyone under {first_few(groups, 8)}.")
         if priority := self._columns.get("priority"):

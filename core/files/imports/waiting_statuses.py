@@ -35,8 +35,9 @@ _IS_WAITING = (
     r"wait|(?<!in)active|\bopen|pending|listed|on (the )?list|\bnew\b|accepted|triaged|referred|received"
     r"|offered|due|unbooked|undated|unscheduled|to (be )?(book|see|schedul)|suspend|on hold|paused|deferred"
     r"|not (yet )?(booked|seen|scheduled)|current|\blive|ready|contacted|invited|outstanding|incomplete"
-    r"|wartet|attente|espera"
+    r"|\btb[acd]\b|wartet|attente|espera"
 )
+_ENDS_THE_WAIT = re.compile(r"(?i)\W*(patient |pt )?(?P<word>rip|deceased|died|discharged)\b")
 _FEWEST_TO_ASK_ABOUT = 10  # removals without a reason
 _MOST_REMOVED_IN_HALF_A_YEAR = 0.8  # of those still waiting. More than that have probably been seen.
 
@@ -55,6 +56,8 @@ class WhoIsOff:
             self.is_gone = removed.where(is_marked) & ~(removed_on > today().toordinal())
         self._read_the_statuses()
         self._read_the_groups()
+        self._read_words_among_the_dates()
+        self._ask_about_remarks()
         for role in ("start", "date"):
             self._ask_about_past_visits(role)
         self._ask_about_removals_without_a_reason()
@@ -79,6 +82,35 @@ class WhoIsOff:
         for name in group_names(self._layout.table):
             if re.search(f"{_MAY_BE_GONE}|{_WAS_SEEN}|archiv|\\bold\\b|\\brip\\b", key_of(name)):
                 self._take(name, rows_under(self._layout.table, name), f"is listed under “{name}”")
+
+    def _read_words_among_the_dates(self) -> None:
+        """Read a word that stands in place of an appointment's date as a status."""
+        for column in filter(None, map(self._layout.columns.get, ("date", "start"))):
+            for code, text in enumerate(column.texts):
+                if is_marked(text) and not re.search(r"\d", text):
+                    self._take(text, column.codes == code, f"has “{text}” under “{column.heading}”")
+
+    def _ask_about_remarks(self) -> None:
+        """Ask about a remark such as “RIP” in a column that is otherwise unused."""
+        used = self._layout.columns.values()
+        for column in (each for each in self._layout.table.columns if each not in used):
+            found: dict[str, list[int]] = {}
+            for code, text in enumerate(column.texts):
+                if match := _ENDS_THE_WAIT.match(text):
+                    found.setdefault(match["word"].casefold(), []).append(code)
+            for word, codes in found.items():
+                rows, said = (
+                    np.isin(column.codes, codes),
+                    self._layout.settings.statuses.get(status_key(word)),
+                )
+                if not said and not self.is_gone[rows].all():
+                    example = column.texts[codes[0]][:40]
+                    question = (
+                        f"Is someone with a remark such as “{example}” "
+                        f"under “{column.heading}” still waiting?"
+                    )
+                    raise _question(question, word, "waiting", "removed")
+                self.is_gone |= rows & (said != BOOKED)
 
     def _take(self, text: str, rows: Flags, description: str) -> None:
         """Take these rows off the list if the text says so."""
@@ -156,13 +188,21 @@ def _meaning_of(text: str) -> str:
     return ""
 
 
+def unread_appointments(layout: Layout) -> Flags:
+    """Return the rows that show an appointment without a whole date, as in “12/5 @ 10.30” or “Booked”."""
+    if not (column := layout.columns.get("date")):
+        return np.zeros(len(layout.table), bool)
+    shows_one = column.where(lambda text: is_marked(text) and re.search(rf"\d|{_HAS_A_TIME}", key_of(text)))
+    return shows_one & np.isnan(days_under(layout, "date"))
+
+
 def appointments_in(layout: Layout) -> tuple[dict[int, datetime.date], list[bool]]:
     """Return the dates of appointments to come, by row, and whether each row is booked.
 
     Someone whose appointment is over, and who is still on the list, needs another.
     """
     days, now = days_under(layout, "date"), monday_of(today()).toordinal()
-    is_booked = days >= now
+    is_booked = (days >= now) | unread_appointments(layout)
     if status := layout.columns.get("status"):
         is_booked |= status.where(lambda text: re.search(_HAS_A_TIME, key_of(text))) & np.isnan(days)
     dates = {row: datetime.date.fromordinal(int(days[row])) for row in np.flatnonzero(days >= now).tolist()}

@@ -69,6 +69,7 @@ class Table:
     """`row_numbers` are as a spreadsheet shows them. `overlong` rows have more cells than the header.
 
     `titles` are the lines above the header, and `sheets` names each row's sheet in a workbook.
+    `renamed` has the own headings of each sheet that differs from the others.
     """
 
     name: str
@@ -83,6 +84,7 @@ class Table:
     sheet_titles: dict[str, tuple[str, ...]] = field(default_factory=dict)
     left_out: tuple["RowNote", ...] = ()
     has_zones: bool = False  # it is a calendar whose times were put on the clinic's clock
+    renamed: dict[str, list[str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -216,9 +218,11 @@ def _arranged(table: Table, header: Header, model: Header) -> Table:
     if header.keys == model.keys:
         return table
     blank = TableColumn("", [""], np.zeros(len(table), np.int32))
-    columns = (blank if k is None else table.columns[k] for k in model.places_in(header))
+    columns = [blank if k is None else table.columns[k] for k in model.places_in(header)]
     headed = (replace(column, heading=text) for column, text in zip(columns, model.headings, strict=True))
-    return replace(table, columns=list(headed))
+    return replace(
+        table, columns=list(headed), renamed={header.sheet.name: [each.heading for each in columns]}
+    )
 
 
 def _as_typed(texts: list[str]) -> list[str]:
@@ -264,6 +268,7 @@ def _joined(tables: list[Table]) -> Table:
         },
         sheets=stacked([each.sheets for each in tables if each.sheets]),
         left_out=tuple(note for each in tables for note in each.left_out),
+        renamed={sheet: headings for each in tables for sheet, headings in each.renamed.items()},
     )
 
 

@@ -11,6 +11,7 @@ from core.waitlist import learning
 from core.waitlist.records import Departure, Exit, PastWeek
 from core.workspace.waiting import Since, Wait
 
+_WEEKS_UNSEEN = 2  # for which even the urgent are mostly still on the list
 _STILL_WAITING = 1_000_000  # the week in which those who have not left are taken to leave
 _FEWEST_WEEKS_TO_LAPSE = 20  # which caps the share, where the list has few follow-ups before they are due
 _EARLIEST = -520  # weeks: those who began to wait before this are counted together
@@ -81,6 +82,9 @@ class ListHistory:
     @property
     def share_urgent(self) -> float:
         rows = (self._since >= 0) & (self._since < self.weeks)
+        if not (self._is_urgent & self._was_seen).any():
+            # The appointments have no priorities, so only the latest to join, who are unseen yet, show it.
+            rows &= (self._since >= self.weeks - _WEEKS_UNSEEN) & (self._left == _STILL_WAITING)
         return float(self._counts[rows & self._is_urgent].sum() / max(self._counts[rows].sum(), 1))
 
     @property

@@ -15,10 +15,13 @@ from core.steps.size.today import Waiter, named_waiters_today, waiters_of
 from core.waitlist.forecast import SIX_MONTHS, Access, Projection, is_on_target, reached_in, remedies
 from core.waitlist.inputs import ListTarget
 from core.waitlist.records import ExpectedList, PastWeek
+from core.workspace.waiting import Since
 from core.workspace.workspace import Workspace
 
 _MOST_WEEKS_TO_A_TARGET = 156
 _USUAL_SESSION = 240.0  # minutes, where the roster has none
+
+_NEARLY_ALL = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,7 @@ class ListOutlook:
     knows_who_is_next: bool
     is_only_estimated: bool  # from its appointments, since no list was imported or typed
     are_requests_guessed: bool  # from its list alone
+    has_due_dates: bool  # for most of its people, whose days then count from those
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,14 +111,19 @@ def outlook_of(workspace: Workspace, weeks: int = A_YEAR, limit: float | None = 
         _outlook_of_one(question, kind, projections[kind], target if is_judged else None)
         for kind in question.types_with_a_list
     ]
-    lists.sort(key=lambda each: (not each.six_months.grows, -each.six_months.days))
+
+    def worst_first(each: ListOutlook) -> tuple[bool, bool, float]:
+        passes_the_limit = each.within_limit[0] < _NEARLY_ALL or each.six_months.days > (limit or target.days)
+        return not passes_the_limit, not each.six_months.grows, -each.six_months.days
+
+    lists.sort(key=worst_first)
     return Outlook(question.monday, limit or target.days, tuple(lists), question.places.repeats_after)
 
 
 def _outlook_of_one(
     question: ListQuestion, kind: str, projection: Projection, target: ListTarget | None
 ) -> ListOutlook:
-    records = question.workspace.list_records
+    records, people = question.workspace.list_records, question.lists[kind].people
     return ListOutlook(
         kind,
         question.lists[kind].date,
@@ -136,6 +145,7 @@ def _outlook_of_one(
         bool(records.lessons_of(kind).turns),
         is_only_estimated(question.workspace, kind),
         are_requests_guessed(question.workspace, kind),
+        2 * sum(bool(each.wait and each.wait.since is Since.DUE) for each in people) > len(people),
     )
 
 

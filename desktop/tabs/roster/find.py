@@ -1,6 +1,7 @@
 """A time for the patient on the phone, and finding those who are booked already."""
 
 import datetime
+from collections import Counter
 from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QTimer
@@ -24,7 +25,7 @@ from core.steps.fill import (
 from core.steps.shape import Entry
 from core.workspace.identity import is_same_person
 from core.workspace.lines import Booking
-from core.workspace.requests import Request
+from core.workspace.requests import Request, booked_only_on_the_list
 from core.workspace.showing import roster_only
 from core.workspace.solver_inputs import own_figures
 from core.workspace.workspace import Workspace
@@ -53,7 +54,8 @@ class FindQuestion:
 class Found:
     """`booking` is the caller's, with the ID of their other visits if they have one.
 
-    `requests` are theirs on the waiting list, or their namesakes'.
+    `requests` are theirs on the waiting list, or their namesakes'. `only_on_the_list` counts, by date,
+    the appointments that an imported list has and the roster lacks.
     """
 
     booking: Booking
@@ -61,6 +63,7 @@ class Found:
     booked: list[Entry]
     usual_clinician: str
     requests: list[Request]
+    only_on_the_list: Counter[datetime.date]
 
     @property
     def namesakes(self) -> list[str]:
@@ -143,6 +146,7 @@ class FindPage(Page[FindQuestion, Found]):
             booked,
             usual,
             [] if question.moving else requests_of_the_caller(workspace, booking),
+            booked_only_on_the_list(workspace.diary, workspace.requests),
         )
 
     def present(self, question: FindQuestion, answer: Found) -> None:
@@ -329,6 +333,10 @@ def _in_words(question: FindQuestion, answer: Found, time: ChosenTime) -> tuple[
     ):
         notes.append(
             f"They have such a visit already, on {words.short_date(min(theirs))}. This would be another."
+        )
+    if count := answer.only_on_the_list[chosen.session.date]:
+        notes.append(
+            f"It may be taken: the waiting list has {count:,} booked that day who are not in the roster."
         )
     for request in answer.requests:
         if request.is_booked and request.patient.type == answer.booking.type:

@@ -19,7 +19,8 @@ def sentence(outlook: Outlook, shown: ListOutlook) -> str:
             "Type its requests a week, to see where it is going."
         )
     course = list_text.course_of(shown)
-    is_fine = len(outlook.lists) > 1 and shown is outlook.lists[0] and not shown.six_months.grows
+    any_grows = any(each.six_months.grows for each in outlook.lists)
+    is_fine = len(outlook.lists) > 1 and shown is outlook.lists[0] and not any_grows
     return f"No list is growing. {course}" if is_fine else course
 
 
@@ -67,7 +68,7 @@ def figures(outlook: Outlook, shown: ListOutlook) -> list[Figure]:
             f"{words.percent(shown.within_limit[SIX_MONTHS])} in six months",
         ),
         Figure(
-            "Days to an appointment",
+            "Days past the due date" if shown.has_due_dates else "Days to an appointment",
             list_text.days(shown.days[0]),
             f"{list_text.days(shown.six_months.days)} in six months",
         ),

@@ -161,6 +161,30 @@ def test_tabs_and_group_headings_give_the_visit_type_the_urgency_and_who_has_gon
     assert [row.patient_id for row in found.waiting] == ["1"]
 
 
+def test_each_tab_is_read_by_its_own_heading_and_asked_about_by_its_name(tmp_path):
+    book = openpyxl.Workbook()
+    for name, heading, date in (("New pts", "Date ref recd", NOV_20), ("FU", "Date due", DEC_21)):
+        sheet = book.create_sheet(name)
+        sheet.append(["ID", "Name", "Phone", heading])
+        sheet.append([name, "Ida Quill", "", date])
+    book.save(path := tmp_path / "tabs.xlsx")
+    with pytest.raises(Ambiguous, match="under “FU”"):
+        read_list(path, ("New", "Review"), same_type={"New pts": "New"})
+    found = read_list(path, ("New", "Review"), same_type={"New pts": "New", "FU": "Review"}).table
+    assert [row[2:4] for row in found.waiting] == [("New", Wait(NOV_20)), ("Review", Wait(DEC_21, Since.DUE))]
+
+
+def test_words_in_place_of_an_appointments_date_and_remarks_are_not_passed_over(read):
+    cells = [*["15/03/2027,"] * 20, "Discharged,", "12 May,", "Booked,", ",RIP 3 Feb", ",Husband died"]
+    text = "ID,Referred,Appt given,Comments\n" + "".join(
+        f"{k},20/11/2026,{each}\n" for k, each in enumerate(cells)
+    )
+    with pytest.raises(Ambiguous, match="RIP 3 Feb"):
+        read(text)
+    found = read(text, statuses={"rip": "cancelled"}).table.waiting[20:]
+    assert [(row.patient_id, row.is_booked) for row in found] == [("21", True), ("22", True), ("24", False)]
+
+
 def test_dotted_dates_that_look_like_times_are_dates_and_a_date_to_see_by_is_a_deadline(read):
     found = read(
         "ID,Type,Referred,See by\n1,Nail surgery,20.11.26,26.03.27\n2,Review,20.11.26,21.12.26"
