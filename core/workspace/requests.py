@@ -3,7 +3,7 @@
 import datetime
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 
 from core.clock import LATEST_CLOCK, ONE_DAY, check_date, today
@@ -189,9 +189,12 @@ def waits_of_bookings(diary: Diary, requests: Sequence[Request]) -> Callable[[Bo
 
     def wait_of(booking: Booking) -> Wait | None:
         is_known = booking.wait and booking.wait.since is not Since.BOOKING
-        if booking.id in listed and (not is_known or booking.wait == listed[booking.id]):
-            return listed[booking.id] or booking.wait
-        return booking.wait
+        on_the_list = listed.get(booking.id)
+        if not (on_the_list and booking.wait and is_known):
+            return on_the_list or booking.wait
+        # An export of appointments often has no priorities, so the list's urgency stands.
+        as_urgent = replace(booking.wait, is_urgent=booking.wait.is_urgent or on_the_list.is_urgent)
+        return on_the_list if as_urgent == on_the_list else as_urgent
 
     return wait_of
 

@@ -176,11 +176,3 @@ def test_later_appointments_without_a_later_list_count_nobody_twice(tmp_path, se
         assert each.six_months.requests == pytest.approx(
             access_of(imported("ears", tmp_path)[0])[each.type].requests, rel=0.15
         )
-
-
-def test_the_urgent_share_comes_from_the_list_where_the_appointments_have_no_priorities(tmp_path):
-    appointments, waiting, _ = exports("eyes", tmp_path)
-    appointments.write_bytes(appointments.read_bytes().replace(b"Urgent", b"Routine"))
-    workspace = with_list(with_appointments(None, appointments), waiting)
-    truth = DEPARTMENTS["eyes"]["types"]["New"]["urgent"]
-    assert workspace.waiting_list.backlog_of("New").urgent == pytest.approx(truth, abs=0.08)  # of 72 people

@@ -28,6 +28,8 @@ from core.steps.size import (
     with_typed_requests,
     without_the_imported_list,
 )
+from core.steps.size.history import ListHistory
+from core.waitlist.records import Departure, Exit
 from core.workspace.edits.anonymous import without_names
 from core.workspace.edits.archiving import archive, erase
 from core.workspace.edits.demand import with_number_waiting, with_requests
@@ -287,3 +289,13 @@ def test_archiving_keeps_the_leave_through_which_an_older_list_is_played(set_clo
     before = short(replace(workspace, diary=away)).waiting
     assert before[0] > short(workspace).waiting[0] + 5
     assert short(archive(replace(workspace, diary=away), today()).kept).waiting == pytest.approx(before)
+
+
+def test_urgency_comes_from_the_list_where_the_appointments_have_none(set_clock):
+    set_clock("2027-03-01 07:00")
+    routine = listed(slotted(), [ROWS[2]._replace(wait=Wait(on(-3)))])
+    booked = given_the_offer(routine, who_is_waiting(routine).first[0])
+    assert [each.is_urgent for each in short(listed(booked, ROWS[2:3])).waiters] == [True]
+    seen = [Departure("Short", on(-7 * k), on(-7 * k + 7), 20, Exit.SEEN) for k in range(3, 21)]
+    waiting = [Wait(on(-1 - k % 14), is_urgent=k < 8) for k in range(40)]
+    assert ListHistory(seen, waiting, on(-140), 20).share_urgent == 0.2
