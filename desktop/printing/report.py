@@ -24,7 +24,7 @@ from core.steps.learn import Measure, Review, set_up_from, unlike_the_records
 from core.steps.shape import Running, TemplateRow, rows_of
 from core.steps.size import outlook_of, sessions_needed
 from core.waitlist.forecast import SIX_MONTHS
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 from desktop.printing import advice_text, day_sheet, list_text
 from desktop.widgets import words
@@ -228,7 +228,9 @@ def _waiting_list(report: Report) -> str:
     worst = outlook.lists[0]
     sentences = [list_text.course_of(worst), list_text.why(worst)]
     one_offs = [
-        each for each in report.workspace.diary.sessions if each.date >= today() and not each.pattern_id
+        each
+        for each in report.workspace.diary.sessions
+        if each.date >= today() and not each.pattern_id and each.status is Status.OPEN
     ]
     if one_offs and report.workspace.diary.pattern:
         last = words.date(max(each.date for each in one_offs))

@@ -36,6 +36,7 @@ from core.workspace.edits.demand import with_number_waiting, with_requests
 from core.workspace.edits.merging import merge
 from core.workspace.edits.visit_types import set_visit_types
 from core.workspace.lines import Booking
+from core.workspace.requests import booked_only_on_the_list
 from core.workspace.waiting import Since, Wait
 from core.workspace.waiting_rows import GoneRow, RemovedRow, WaitingRow, WaitingTable
 from tests.core.steps.fill.books import TYPES, cancelled, ring, slotted, visits_of
@@ -231,6 +232,14 @@ def test_a_list_without_names_finds_its_booked_patients_by_their_dates(clinic):
     rows = [row._replace(name=f"Row {number}", patient_id="") for number, row in enumerate(ROWS)]
     rows[2] = rows[2]._replace(is_booked=True, appointment=visits_of(booked, "Cy Urgent")[0].date)
     assert short(listed(booked, rows)).waiting[0] == 3
+
+
+def test_appointments_that_only_the_list_has_are_counted_by_date_until_the_roster_has_them(clinic):
+    booked = given_the_offer(clinic, who_is_waiting(clinic).first[0])
+    (visit,) = visits_of(booked, "Cy Urgent")
+    requests = listed(clinic, [ROWS[2]._replace(is_booked=True, appointment=visit.date)]).requests
+    assert booked_only_on_the_list(clinic.diary, requests) == {visit.date: 1}
+    assert not booked_only_on_the_list(booked.diary, requests)
 
 
 def test_a_series_is_one_wait(clinic):
