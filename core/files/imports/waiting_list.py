@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -159,7 +159,7 @@ class _Reader:
             for each, row in zip(gone, rows, strict=True)
             if each.removed_on
         )
-        names, ids = self._names(), self._texts("patient")
+        names, ids = self._names, self._texts("patient")
         unread = frozenset(ids[row] or names[row] for row in np.flatnonzero(is_unread).tolist())
         is_stale = 0 < latest < now - _STALE_AFTER
         return ReadList(
@@ -172,7 +172,7 @@ class _Reader:
     def _gone(self, waits: list[Wait]) -> tuple[tuple[GoneRow, ...], list[int]]:
         """Return those who were removed unseen, and their rows."""
         is_removed = self._off.is_gone & ~self._off.was_seen & ~self._problems.found & ~self._has_no_type
-        names, ids, types = self._names(), self._texts("patient"), self._type_names()
+        names, ids, types = self._names, self._texts("patient"), self._type_names
         rows, gone = np.flatnonzero(is_removed).tolist(), []
         for row in rows:
             day = self._removed_on[row]
@@ -234,10 +234,12 @@ class _Reader:
             return [""] * len(self._table)
         return [column.texts[code] for code in column.codes.tolist()]
 
+    @cached_property
     def _type_names(self) -> list[str]:
         names = self._type_names_by_code()
         return [names[code] for code in self._types.codes.tolist()]
 
+    @cached_property
     def _names(self) -> list[str]:
         wholes, firsts, lasts = map(self._texts, ("name", "first_name", "last_name"))
         if not self._columns.keys() & {"first_name", "last_name"}:
@@ -250,7 +252,7 @@ class _Reader:
         ]
 
     def _waiting(self, waits: list[Wait], is_waiting: Flags) -> tuple[WaitingRow, ...]:
-        names, ids, types = self._names(), self._texts("patient"), self._type_names()
+        names, ids, types = self._names, self._texts("patient"), self._type_names
         kept = [each for each in self._table.columns if each.heading in self._layout.settings.keep]
         appointments, is_booked = appointments_in(self._layout)
         found, is_repeated = list[WaitingRow](), np.zeros(len(self._table), bool)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from core.steps.size.lessons import MOST_LEAVING, MOST_URGENT
 from core.waitlist.learning import removals_a_week
 from core.waitlist.records import Exit
 from core.workspace.demand import demand_of
@@ -53,8 +54,8 @@ def with_guesses(
         weeks_ago = [max((stands_on - each.left).days // 7, 0) for each in removed]
         weekly = np.bincount(weeks_ago, [each.count for each in removed], _WEEKS_OF_REMOVALS)[::-1]
         leaving = removals_a_week(weekly) / (ages > 0).sum()
-        workspace = with_backlog(workspace, kind, leaving=min(round(float(leaving), 4), 0.5))
+        workspace = with_backlog(workspace, kind, leaving=min(round(float(leaving), 4), MOST_LEAVING))
     if lately.any() and not backlog.urgent:
         urgent = np.mean([wait.is_urgent for wait, is_recent in zip(waits, lately, strict=True) if is_recent])
-        workspace = with_backlog(workspace, kind, urgent=min(round(float(urgent), 3), 0.9))
+        workspace = with_backlog(workspace, kind, urgent=min(round(float(urgent), 3), MOST_URGENT))
     return workspace

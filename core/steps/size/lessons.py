@@ -20,7 +20,7 @@ from core.workspace.workspace import Workspace
 
 _LEAST_WEEKS = 4
 _RECENT_WEEKS = 13  # whose visits stand for a usual week's
-_MOST_LEAVING, _MOST_URGENT = 0.5, 0.9
+MOST_LEAVING, MOST_URGENT = 0.5, 0.9
 # Follow-ups that would have to be scaled by more than this come mostly from visits that are not on record.
 _MOST_SCALING = 3.0
 
@@ -87,8 +87,8 @@ def with_list_lessons(workspace: Workspace, histories: Mapping[str, ListHistory]
         workspace = with_backlog(
             workspace,
             kind,
-            leaving=min(round(history.share_leaving, 4), _MOST_LEAVING),
-            urgent=min(round(history.share_urgent, 3), _MOST_URGENT),
+            leaving=min(round(history.share_leaving, 4), MOST_LEAVING),
+            urgent=min(round(history.share_urgent, 3), MOST_URGENT),
         )
     return workspace
 

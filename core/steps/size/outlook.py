@@ -20,8 +20,7 @@ from core.workspace.workspace import Workspace
 
 _MOST_WEEKS_TO_A_TARGET = 156
 _USUAL_SESSION = 240.0  # minutes, where the roster has none
-
-_NEARLY_ALL = 0.95
+_NEARLY_ALL = 0.95  # a list with a smaller share under the limit is shown among the worst
 
 
 @dataclass(frozen=True, eq=False)
