@@ -4,7 +4,7 @@ import datetime
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -88,8 +88,35 @@ class Pace:
 
 
 @dataclass(frozen=True)
+class Company:
+    """Who must be at work beside someone: any one of these `names`, or with `are_all_needed` each of them."""
+
+    names: tuple[str, ...] = ()
+    are_all_needed: bool = False
+
+    @property
+    def groups(self) -> tuple[tuple[str, ...], ...]:
+        """The names in groups, where one person of each group must be there."""
+        if self.are_all_needed:
+            return tuple((name,) for name in self.names)
+        return (self.names,) if self.names else ()
+
+    @property
+    def in_words(self) -> str:
+        return (" and " if self.are_all_needed else " or ").join(self.names)
+
+    def following(self, new_names: Mapping[str, str]) -> "Company":
+        """Return it with each person's new name. Anyone who is not in `new_names` is left out."""
+        return replace(self, names=tuple(new_names[name] for name in self.names if name in new_names))
+
+
+@dataclass(frozen=True)
 class Clinician:
-    """`least` and `most` are the sessions a week that a draft may give them.
+    """Someone who holds sessions, with the rules that a roster must keep for them.
+
+    `least` and `most` are their sessions a week, and `most_days` and `most_hours` count their duties too.
+    `most_places` are the patients in one session; with none, they only assist. They work only while the
+    company that they need is at work on the same site.
 
     `exported_as` is what the booking system calls them, if that is something else. `regulars` are the
     `patient_key`s of those who saw them most in a log, with spaces between. A file holds them only
@@ -106,6 +133,10 @@ class Clinician:
     contract_hours: float | None = None  # a week; without it, the roster goes by their usual week
     left_on: datetime.date | None = None  # from this date on they are listed only for their past sessions
     earlier_names: tuple[str, ...] = ()  # oldest first; rosters that were handed out may still have them
+    most_days: int | None = None
+    most_hours: float | None = None
+    most_places: int | None = None
+    needs: Company = field(default_factory=Company)
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -113,6 +144,11 @@ class Clinician:
         for sessions in (self.least, self.most or 0):
             check_count("A clinician's number of sessions a week", sessions, 0, 50)
         check_number("The hours a week of a contract", self.contract_hours or 0, 0, 168)
+        check_count("The most days a week", self.most_days or 0, 0, 7)
+        check_number("The most hours a week", self.most_hours or 0, 0, 168)
+        check_count("The most patients a session", self.most_places or 0, 0, MOST_PATIENTS)
+        if self.name in self.needs.names:
+            raise InputError(f"{self.name} cannot be their own company. Name a colleague.")
 
     def renamed(self, name: str) -> "Clinician":
         """Return the clinician under this name, remembering the one that they had."""

@@ -1,15 +1,17 @@
-"""What a draft may choose from, and the rules that it keeps."""
+"""When each clinician could work, and when a duty keeps them from it."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
-from core.clock import DAY_NAMES, check_date, check_hours
-from core.errors import check_choice, check_count, check_limit, check_number
-from core.roster.absence import MIDDAY
+from core.clinic import MOST_PATIENTS
+from core.clock import DAY_NAMES, FIRST_DATE, LAST_DATE, check_date, check_hours, date_text, monday_of
+from core.errors import InputError, check_choice, check_count
+from core.people import Company
+from core.roster.absence import Hours
+from core.roster.repeat import LAST, LONGEST_CYCLE, places_in_month
 
-HALF_DAYS = 14  # of a week: Monday morning, Monday afternoon, and so on
-MOST_DRAFTED_WEEKS = 53
+_ORDINALS = {1: "1st", 2: "2nd", 3: "3rd", 4: "4th", 5: "5th", LAST: "last"}
 
 
 class Preference(StrEnum):
@@ -18,19 +20,50 @@ class Preference(StrEnum):
     ANY = ""
     PREFERRED = "preferred"
     UNWANTED = "unwanted"
+    NEVER = "never"  # they cannot work then, whatever another row offers
 
 
-class DraftAim(StrEnum):
-    """What a draft is to meet: days to an appointment, a waiting-list target, or exact places."""
+@dataclass(frozen=True)
+class SomeWeeks:
+    """Some weeks of a `cycle` of so many weeks, or else of each month. With no `numbers` it is every week.
 
-    ACCESS = "access"
-    THE_LIST = "list"
-    PLACES = "places"
+    In a month, week 2 of a Tuesday is the second Tuesday, and `LAST` is the last.
+    """
+
+    numbers: tuple[int, ...] = ()
+    cycle: int | None = None
+
+    def __post_init__(self) -> None:
+        check_count("The number of weeks in a cycle", self.cycle or 1, 1, LONGEST_CYCLE)
+        for number in self.numbers:
+            if self.cycle and not 1 <= number <= self.cycle:
+                raise InputError(f"A cycle of {self.cycle} weeks has no week {number}.")
+            if not self.cycle and number not in _ORDINALS:
+                raise InputError(f"A month has no week {number}. Write 1st to 5th, or last.")
+
+    def include(self, date: datetime.date, cycle_start: datetime.date) -> bool:
+        """Return whether this date is in one of the weeks. `cycle_start` is a date in week 1 of a cycle."""
+        if not self.numbers:
+            return True
+        if self.cycle:
+            return (date - monday_of(cycle_start)).days // 7 % self.cycle + 1 in self.numbers
+        return any(number in self.numbers for number in places_in_month(date))
+
+    @property
+    def in_words(self) -> str:
+        if self.cycle and self.numbers:
+            return f"{', '.join(map(str, self.numbers))} of {self.cycle}"
+        return ", ".join(_ORDINALS[number] for number in self.numbers)
 
 
 @dataclass(frozen=True)
 class Availability:
-    """Weekly hours that a clinician could work. If there are types in `only`, they see no others then."""
+    """Hours on one day of the week in which a clinician could hold a session, or has a `duty` instead.
+
+    They count from `first` to `last`, in the given `weeks`. For one date, `first` and `last` are that date.
+    If there are types in `only`, the clinician sees no others then. `most_places` and `needs` add to the
+    clinician's own rules.
+    """
 
     clinician: str
     day: int
@@ -39,58 +72,46 @@ class Availability:
     wish: Preference = Preference.ANY
     only: tuple[str, ...] = ()
     site: str = ""
+    first: datetime.date | None = None
+    last: datetime.date | None = None
+    weeks: SomeWeeks = field(default_factory=SomeWeeks)
+    duty: str = ""
+    most_places: int | None = None
+    needs: Company = field(default_factory=Company)
 
     def __post_init__(self) -> None:
         check_count("The day of the week", self.day, 0, 6)
         check_hours(self.start, self.end)
         check_choice("The wish", self.wish, tuple(Preference))
-
-
-@dataclass(frozen=True)
-class DraftInputs:
-    """With no `weeks`, the draft is a weekly pattern. `cover` is the least number of sessions each half day.
-
-    `by` is what it is to meet. For each type's target for `ACCESS`, or the target for `THE_LIST`, the present
-    sessions stay and the availability is what may be added; `hours` asks for that many a week. With `PLACES`
-    the demand is exact, the sessions are chosen from the availability, and `keep_close` alters few of them.
-
-    `rest` is the least hours between two days' work, and `travel` the minutes between two sites.
-    """
-
-    availability: tuple[Availability, ...] = ()
-    rooms: int | None = None
-    hour_cost: float = 180.0
-    cover: tuple[int, ...] = (0,) * HALF_DAYS
-    first: datetime.date | None = None
-    weeks: int | None = None
-    keep_close: bool = False
-    by: DraftAim = DraftAim.ACCESS
-    hours: float | None = None
-    rest: float = 11.0
-    travel: float = 30.0
-
-    def __post_init__(self) -> None:
-        check_choice("What a draft is to meet", self.by, tuple(DraftAim))
-        check_number("The number of hours a week", 1 if self.hours is None else self.hours, 1, 10_000)
-        check_number("The rest between two days", self.rest, 0, 24, "hours")
-        check_number("The time to travel between sites", self.travel, 0, 720, "minutes")
-        check_limit(
-            "A draft", len(self.availability), 1000, "possible sessions a week", "Draft each team apart."
-        )
-        check_count("The number of rooms", 1 if self.rooms is None else self.rooms, 1, 200)
-        check_number("The cost of an open hour", self.hour_cost, 0, 1e7)
-        check_count("The number of weeks", 1 if self.weeks is None else self.weeks, 1, MOST_DRAFTED_WEEKS)
+        check_count("The most patients a session", self.most_places or 0, 0, MOST_PATIENTS)
         check_date(self.first)
-        check_count("The number of half days in a week", len(self.cover), HALF_DAYS, HALF_DAYS)
-        for least in self.cover:
-            check_count("The least cover", least, 0, 200)
+        check_date(self.last)
+        if self.first and self.last and self.last < self.first:
+            raise InputError("These hours cannot end before the date from which they count. Change either.")
+        if self.date and self.date.weekday() != self.day:
+            raise InputError(f"{date_text(self.date)} is not a {DAY_NAMES[self.day]}. Change either one.")
+        if self.clinician in self.needs.names:
+            raise InputError(f"{self.clinician} cannot be their own company. Name a colleague.")
 
+    @property
+    def hours(self) -> Hours:
+        return Hours(self.start, self.end)
 
-def half_day_name(half: int) -> str:
-    return f"{DAY_NAMES[half // 2]} {('morning', 'afternoon')[half % 2]}"
+    @property
+    def date(self) -> datetime.date | None:
+        """Its date, if it has just one."""
+        return self.first if self.first == self.last else None
 
+    @property
+    def is_an_offer(self) -> bool:
+        """Whether a session could be held in these hours."""
+        return not self.duty and self.wish != Preference.NEVER
 
-def covers(start: float, end: float, afternoon: bool) -> bool:
-    """Whether a session has over an hour, or most of itself, on that side of midday."""
-    minutes = end - max(start, MIDDAY) if afternoon else min(end, MIDDAY) - start
-    return minutes > min(60, (end - start) / 2)
+    def falls_on(self, date: datetime.date, cycle_start: datetime.date) -> bool:
+        is_in_force = (self.first or FIRST_DATE) <= date <= (self.last or LAST_DATE)
+        return date.weekday() == self.day and is_in_force and self.weeks.include(date, cycle_start)
+
+    def is_weekly_from(self, date: datetime.date) -> bool:
+        """Return whether these hours come in every week from this date on, without end."""
+        next_date = date + datetime.timedelta((self.day - date.weekday()) % 7)
+        return not (self.weeks.numbers or self.last) and (self.first or date) <= next_date

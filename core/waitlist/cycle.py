@@ -78,12 +78,8 @@ def solve_cycle(
     weeks: int,
     per_week: float,
     phases: int | None = None,
-    rough: bool = False,
 ) -> Cycle:
-    """With `phases`, the gaps are Erlang with that many phases, as in the published model.
-
-    A `rough` cycle takes the tail to be geometric sooner: good to about four figures, for ranking many.
-    """
+    """With `phases`, the gaps are Erlang with that many phases, as in the published model."""
     check_number("The number of requests a week", per_week, 0, 100_000)
     if phases is not None:
         check_count("The number of phases", phases, 1, 10**9)
@@ -110,7 +106,7 @@ def solve_cycle(
     first = (int(np.cumsum(means - taken).argmin()) + 1) % len(ordered)
     steps = np.roll(np.arange(len(ordered)), -first).tolist()
     spread = math.sqrt(means.sum() + (means @ means / phases if phases else 0))
-    size = int(3 * spread) + 8 if rough else int(12 * spread) + 30
+    size = int(12 * spread) + 30
     if size > _MOST_STATES:
         raise InputError("This cycle is too large to work out. Use fewer weeks, or more phases.")
     reach = (

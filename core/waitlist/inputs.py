@@ -37,9 +37,10 @@ class CycleSession:
 
 @dataclass(frozen=True)
 class CapacityGoal:
-    """The fewest open hours that meet the two targets, or the least weekly cost at the three prices.
+    """What an older file asked its capacity planner for. It is kept until the user has taken it into Draft.
 
-    The target for the list is `mean_days`, or with `by` "share" that `share` is seen within `within_days`.
+    The target for the list was `mean_days`, or with `by` "share" that `share` is seen within `within_days`.
+    With `by` "costs" it was the least weekly cost at the three prices.
     """
 
     by: str = "targets"
@@ -142,7 +143,7 @@ def _check_share(share: float, days: float) -> None:
 
 @dataclass(frozen=True)
 class WaitingListInputs:
-    """`booking` is a rule's kind or "optimal". `openings` are the weekly hours that could be opened.
+    """`booking` is a rule's kind or "optimal". Only an older file has `openings` and a `goal`.
 
     `weeks`, `sessions` and `requests_per_week` are the long run's own, if it does not follow the roster.
     The forecast goes by the `backlogs`, the `follow_ups` and the `target`.
@@ -154,8 +155,8 @@ class WaitingListInputs:
     sessions: tuple[CycleSession, ...] = tuple(CycleSession(day, 480, 720, 15) for day in (0, 2, 4))
     booking: str = RuleKind.MEAN_SPACED
     target_days: float = 7.0
-    openings: tuple[CycleSession, ...] = tuple(CycleSession(day, 480, 750) for day in range(5))
-    goal: CapacityGoal = field(default_factory=CapacityGoal)
+    openings: tuple[CycleSession, ...] = ()
+    goal: CapacityGoal | None = None
     follows_roster: bool = True
     backlogs: tuple[Backlog, ...] = ()
     target: ListTarget = field(default_factory=ListTarget)

@@ -1,6 +1,5 @@
 """Each visit type's requests a week. Every page and command reads them here."""
 
-from core.roster.availability import DraftAim
 from core.workspace.inputs import Demand
 from core.workspace.workspace import Workspace
 
@@ -25,7 +24,7 @@ def requests_of(workspace: Workspace, kind: str) -> float:
 
 def weekly_demand(workspace: Workspace) -> dict[str, float]:
     """Return what a week's roster is to hold of each type that has any: exact places, or else requests."""
-    is_exact = workspace.draft.by == DraftAim.PLACES
+    is_exact = workspace.draft.is_exact
     demand = {
         kind.name: demand_of(workspace, kind.name).patients if is_exact else requests_of(workspace, kind.name)
         for kind in workspace.visit_types

@@ -67,7 +67,8 @@ class DatedSession:
 
     It is `imported` once an export of the booking system has had rows for it. Such an export also gives its
     `blocked` time, and says whether the clinic has cancelled it there (`cancelled_in_system`). A session that
-    someone has taken over is `covering_for` the clinician who was to have it.
+    someone has taken over is `covering_for` the clinician who was to have it. One whose
+    clinician `is_assisting` in a colleague's session takes their time, but has no patients and no room.
     """
 
     id: str = field(default_factory=new_id)
@@ -97,6 +98,7 @@ class DatedSession:
     imported: bool = False
     cancelled_in_system: bool = False
     covering_for: str = ""
+    is_assisting: bool = False
 
     def __post_init__(self) -> None:
         check_date(self.date)

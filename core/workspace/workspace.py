@@ -9,7 +9,7 @@ from core.errors import InputError, check_limit
 from core.history.factors import HistoryInputs
 from core.interval.inputs import IntervalInputs
 from core.people import Clinician, VisitType, likely_slot
-from core.roster.availability import DraftInputs
+from core.roster.draft_inputs import DraftInputs
 from core.waitlist.inputs import WaitingListInputs
 from core.waitlist.records import ListRecords
 from core.workspace.diary import Diary
@@ -74,6 +74,10 @@ class Workspace:
             raise InputError(f"The clinician “{min(unknown)}” has leave but is not listed.")
         if unknown := {hours.clinician for hours in self.draft.availability} - listed:
             raise InputError(f"The clinician “{min(unknown)}” is available but is not listed.")
+        needed = [each.needs.names for each in self.clinicians]
+        needed += [hours.needs.names for hours in self.draft.availability]
+        if unknown := set().union(*needed) - listed:
+            raise InputError(f"“{min(unknown)}” is needed beside someone, but is not listed as a clinician.")
         object.__setattr__(self, "diary", with_free_places_throughout(self, self.diary))
 
     @property

@@ -11,18 +11,17 @@ from typing import NamedTuple
 from core.clinic import Costs
 from core.clock import parse_day
 from core.errors import InputError
-from core.files.imports.availability import read_availability
 from core.files.imports.leave import read_leave
 from core.files.session_file import Opened, load_workspace, open_file
-from core.roster.availability import HALF_DAYS, DraftAim
-from core.steps.draft import Draft, draft_roster, drafted_by, with_availability
+from core.roster.draft_inputs import HALF_DAYS, DraftAim, SiteCover
+from core.steps.draft import Draft, aim_of, draft_roster, drafted_by, period_of
 from core.steps.roster import newly_uncovered, with_spells_from_a_table
 from core.steps.sync import with_changes_noted
 from core.workspace.edits.demand import with_demand, with_requests
 from core.workspace.edits.visit_types import with_types_of
 from core.workspace.inputs import Demand
 from core.workspace.workspace import Workspace
-from desktop.cli import common, draft_report, holiday_region, past_patients, saving
+from desktop.cli import common, draft_report, holiday_region, past_patients, reading, saving, staff_tables
 from desktop.cli.export import start_qt_for
 from desktop.printing import export_formats
 from desktop.printing.roster_copy import RosterCopy
@@ -42,6 +41,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         type=Path,
         metavar="OUT",
         help="the session file to create or draft again in; or a .csv, .xlsx or .pdf grid",
+    )
+    add(
+        "--for",
+        dest="aim",
+        choices=tuple(map(str, DraftAim)),
+        help="fill the roster's gaps, meet the list's target, or build from scratch (default: as in the file)",
     )
     add("--types", type=Path, metavar="FILE", help="a session file that defines the visit types")
     add("--demand", action="append", default=[], metavar="TYPE=N", help="exact places a week; repeatable")
@@ -69,13 +74,21 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="'Mon am=N'",
         help="the least sessions then; N alone for all weekdays",
     )
+    add(
+        "--site-cover",
+        action="append",
+        default=[],
+        metavar="SITE=N",
+        help="the least sessions a week there; repeatable",
+    )
+    common.add_date(parser, "--cycle-start", "a date in week 1 of the availability's cycle of weeks")
     common.add_date(parser, "--from", "the first date (default: the coming Monday)", dest="first")
     add("--weeks", type=int, help="draft this many dated weeks (default: a weekly pattern)")
     add("--away", type=Path, metavar="FILE", help="a table of leave: clinician, from, to")
-    add("--date-order", choices=("dmy", "mdy"), default="", help="for its dates like 03/02/2026")
     holiday_region.add_option(parser, "the file's")
     add("--afresh", action="store_true", help="do not keep close to the roster that OUT has")
     common.add_costs(parser)
+    reading.add_options_for_availability(parser)
 
 
 class _Drafted(NamedTuple):
@@ -115,16 +128,22 @@ def _draft(options: argparse.Namespace, opened: Opened | None) -> tuple[Workspac
     if options.types:
         workspace = with_types_of(workspace, load_workspace(options.types), is_new)
     notes, before = [note], workspace
-    workspace = drafted_by(workspace, _aim(workspace, options))
+    workspace = _with_its_aim(workspace, options)
+    workspace = _with_rules(_with_demand(workspace, options), options, is_new)
     if path := options.free_hours if _is_from_a_file(options) else options.availability:
-        table = read_availability(path, [kind.name for kind in workspace.visit_types])
-        workspace, notes = with_availability(workspace, table.offered, table.clinicians), [note, *table.notes]
+        workspace, table_notes = staff_tables.with_hours_from(path, options, workspace)
+        notes += table_notes
         if is_new:
-            listed = tuple(workspace.clinician(each.name) for each in table.clinicians)
-            workspace = replace(workspace, clinicians=listed)
+            workspace = _with_only_those_listed(workspace)
         elif new := workspace.clinicians[len(before.clinicians) :]:
             notes.append(f"New in this file: {', '.join(each.name for each in new)}.")
-    workspace, more_notes = _with_options(_with_demand(workspace, options), options, is_new)
+    if options.cycle_start:
+        workspace = replace(workspace, draft=replace(workspace.draft, cycle_start=options.cycle_start))
+    if path and any(row.weeks.cycle for row in workspace.draft.availability):
+        notes.append(
+            f"Week 1 of the cycle is that of {workspace.draft.cycle_start}. To change it, use --cycle-start."
+        )
+    workspace, more_notes = _with_leave(workspace, options)
     draft = draft_roster(workspace)
     if (displaced := len(draft.workspace.diary.needing_a_time) - len(before.diary.needing_a_time)) > 0:
         notes.append(f"Booked patients who need a new time because of this leave: {displaced}.")
@@ -156,26 +175,44 @@ def _patients(workspace: Workspace) -> set[str]:
     return {booking.id for booking in (*booked, *(lost.booking for lost in workspace.diary.unplaced))}
 
 
-def _aim(workspace: Workspace, options: argparse.Namespace) -> DraftAim:
-    """A table means exact places, unless the file has targets, or requests that were typed or learned."""
-    is_for_access = options.requests or options.target or options.hours
-    if options.demand and is_for_access:
+def _with_only_those_listed(workspace: Workspace) -> Workspace:
+    """Return a new file without its stand-in clinician, unless the table has someone of that name."""
+    rows = workspace.draft.availability
+    listed = {name for row in rows for name in (row.clinician, *row.needs.names)}
+    return replace(workspace, clinicians=tuple(each for each in workspace.clinicians if each.name in listed))
+
+
+def _with_its_aim(workspace: Workspace, options: argparse.Namespace) -> Workspace:
+    """Return the workspace with the aim that the options call for.
+
+    A table alone means exact places, unless the file has targets, or requests that were typed or learned.
+    """
+    is_for_the_forecast = bool(options.requests or options.target or options.hours)
+    if options.demand and (is_for_the_forecast or options.aim not in (None, DraftAim.SCRATCH)):
         raise InputError(
-            "--demand gives exact places, so it does not go with --requests, --target or --hours."
+            "--demand gives exact places from scratch, so it does "
+            "not go with --requests, --target, --hours or "
+            "another --for."
         )
     has_requests = workspace.history.requests_are_learned or any(
         each.requests for each in workspace.waiting_list.backlogs
     )
-    keeps_its_aim = (
-        _is_from_a_file(options) or has_requests or any(each.target for each in workspace.roster.demand)
-    )
-    return (
-        DraftAim.ACCESS
-        if is_for_access
-        else workspace.draft.by
-        if keeps_its_aim and not options.demand
-        else DraftAim.PLACES
-    )
+    has_targets = workspace.waiting_list.target.is_set or any(each.target for each in workspace.roster.demand)
+    aim, is_exact = aim_of(workspace), workspace.draft.exact_places and not is_for_the_forecast
+    if options.aim:
+        aim = DraftAim(options.aim)
+    elif is_for_the_forecast:
+        aim = DraftAim.TARGET
+    elif not (_is_from_a_file(options) or has_requests or has_targets):
+        aim, is_exact = DraftAim.SCRATCH, True
+    if options.demand:
+        aim, is_exact = DraftAim.SCRATCH, True
+    if aim != aim_of(workspace) and DraftAim.GAPS in (
+        aim,
+        aim_of(workspace),
+    ):  # whose dates are of another kind
+        workspace = drafted_by(workspace, aim)
+    return replace(workspace, draft=replace(workspace.draft, by=aim, exact_places=is_exact))
 
 
 def _with_demand(workspace: Workspace, options: argparse.Namespace) -> Workspace:
@@ -202,10 +239,8 @@ def _with_demand(workspace: Workspace, options: argparse.Namespace) -> Workspace
     return workspace
 
 
-def _with_options(
-    workspace: Workspace, options: argparse.Namespace, is_new: bool
-) -> tuple[Workspace, Sequence[str]]:
-    absences, old, notes = workspace.diary.absences, workspace.draft, tuple[str, ...]()
+def _with_leave(workspace: Workspace, options: argparse.Namespace) -> tuple[Workspace, Sequence[str]]:
+    notes = tuple[str, ...]()
     if options.away:
         with common.naming_the_option():
             table = read_leave(options.away, [each.name for each in workspace.clinicians], options.date_order)
@@ -213,9 +248,17 @@ def _with_options(
             with_spells_from_a_table(workspace, table.leave)[0],
             (*table.warnings, *table.notes),
         )
-        absences = workspace.diary.absences
+    absences = workspace.diary.absences
     if (region := holiday_region.region_from(options)) is not None:
         absences = absences.with_holidays(region)
+    workspace = replace(workspace, diary=replace(workspace.diary, absences=absences))
+    if (options.away or options.holidays) and not period_of(workspace).is_dated:  # a pattern knows no leave
+        workspace = replace(workspace, draft=replace(workspace.draft, weeks=1))
+    return workspace, notes
+
+
+def _with_rules(workspace: Workspace, options: argparse.Namespace, is_new: bool) -> Workspace:
+    old = workspace.draft
     if not _is_from_a_file(options):
         old = replace(old, first=None, weeks=None, keep_close=not is_new)
     given = {
@@ -223,16 +266,24 @@ def _with_options(
         for name in ("rooms", "hour_cost", "first", "weeks", "hours", "rest", "travel")
     }
     draft = replace(
-        replace(old, weeks=old.weeks or (1 if options.away or options.holidays else None)),
+        old,
         **{name: value for name, value in given.items() if value is not None},
         cover=_cover(options.cover) if options.cover else old.cover,
+        site_cover=_site_cover(options.site_cover, old.site_cover),
         keep_close=old.keep_close and not options.afresh,
     )
     costs = common.costs_from(options)
-    costs = costs if is_new or costs != Costs() else workspace.costs
-    return replace(
-        workspace, costs=costs, draft=draft, diary=replace(workspace.diary, absences=absences)
-    ), notes
+    return replace(workspace, costs=costs if is_new or costs != Costs() else workspace.costs, draft=draft)
+
+
+def _site_cover(texts: list[str], old: Sequence[SiteCover]) -> tuple[SiteCover, ...]:
+    cover = {each.site.casefold(): each for each in old}
+    for text in texts:
+        site, _, number = (part.strip() for part in text.rpartition("="))
+        if not (site and number.isdecimal()):
+            raise InputError(f"--site-cover takes a site and a whole number, like North=2, not “{text}”.")
+        cover[site.casefold()] = SiteCover(site, int(number))
+    return tuple(cover.values())
 
 
 def _cover(texts: list[str]) -> tuple[int, ...]:

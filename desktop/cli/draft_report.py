@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 from core.clock import clock_text
-from core.roster.availability import DraftAim
 from core.steps.draft import Draft, compared
 from core.steps.shape import template_of
 from core.workspace.workspace import Workspace
@@ -14,7 +13,7 @@ from desktop.cli import common, patterns
 def _pattern(draft: Draft) -> list[dict[str, object]]:
     """A draft of places chose them for their best times. In any other they have times already."""
     workspace, pattern = draft.workspace, [series for series in draft.pattern if series.session.lines]
-    if workspace.draft.by == DraftAim.PLACES:
+    if workspace.draft.is_exact:
         workspace = replace(workspace, own_priorities=True)
         pattern = [replace(each, session=template_of(workspace, each.session).session) for each in pattern]
     return [patterns.as_json(workspace, series) for series in pattern]
@@ -38,7 +37,7 @@ def _figures(workspace: Workspace, draft: Draft) -> dict[str, dict[str, Any]]:
 
 def report(workspace: Workspace, draft: Draft, is_new: bool, as_json: bool) -> None:
     """`workspace` is the one that was drafted for."""
-    sides = {} if workspace.draft.by == DraftAim.PLACES else _figures(workspace, draft)
+    sides = {} if workspace.draft.is_exact else _figures(workspace, draft)
     sessions = [
         {
             "date": str(each.date),
@@ -46,6 +45,7 @@ def report(workspace: Workspace, draft: Draft, is_new: bool, as_json: bool) -> N
             "start": clock_text(each.start),
             "end": clock_text(each.end),
             "room": each.room,
+            "site": each.site,
             "places": dict(each.mix),
         }
         for each in draft.sessions
@@ -62,8 +62,16 @@ def report(workspace: Workspace, draft: Draft, is_new: bool, as_json: bool) -> N
             }
         )
         return
-    rows = [(each.label, clock_text(each.end), each.room, each.mix_in_words) for each in draft.sessions]
-    common.print_table([("Session", "Until", "Room", "Places"), *rows], left=range(4))
+    rows = [
+        (
+            each.label,
+            clock_text(each.end),
+            each.location,
+            each.mix_in_words or "assisting" * each.is_assisting,
+        )
+        for each in draft.sessions
+    ]
+    common.print_table([("Session", "Until", "Where", "Places"), *rows], left=range(4))
     print()
     if draft.cost is not None:
         print(f"Cost {draft.cost:,.0f}. The best draft might cost {draft.bound:,.0f}.")
@@ -78,4 +86,6 @@ def report(workspace: Workspace, draft: Draft, is_new: bool, as_json: bool) -> N
         )
     for each in () if is_new else draft.altered:
         start = draft.starts.get(each.session.id, each.session.date)
-        print(f"{each.kind}: {replace(each.session, date=start).label}" + ", onwards" * (not draft.is_dated))
+        print(
+            f"{each.in_words}: {replace(each.session, date=start).label}" + ", onwards" * (not draft.is_dated)
+        )

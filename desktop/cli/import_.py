@@ -93,6 +93,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--dry-run", action="store_true", help="only say what would change")
     set_up.add_options(parser)
     reading.add_options(parser)
+    reading.add_options_for_availability(parser, beside_the_others=True)
 
 
 def run(options: argparse.Namespace) -> None:

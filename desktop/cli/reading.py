@@ -1,9 +1,11 @@
-"""The options that say how to read a table, which `plan`, `learn`, `backtest` and `import` share."""
+"""The options that say how to read a table, which several commands share."""
 
 import argparse
 
 from core.clock import zone_named
 from core.errors import InputError
+from core.files.imports import availability
+from core.files.imports.availability_dates import CYCLE, MONTH
 from core.files.imports.settings import MEANINGS, ON_A_LIST, ROLES, ROUTINE, URGENT, ImportSettings
 
 
@@ -76,3 +78,36 @@ def settings_from(options: argparse.Namespace) -> ImportSettings:
             raise InputError(f"--urgency takes WORD={URGENT} or WORD={ROUTINE}, not “{text}”.")
         settings = settings.answered("urgency", text)
     return settings
+
+
+def add_options_for_availability(parser: argparse.ArgumentParser, beside_the_others: bool = False) -> None:
+    """Add the options that say how to read a table of availability, unless `add_options` has added them."""
+    add = parser.add_argument_group(
+        "how to read a table of availability (each is guessed when absent)"
+    ).add_argument
+    for role, name in availability.ROLES.items():
+        if not (beside_the_others and role in ROLES):
+            add(
+                f"--{role.replace('_', '-')}-column",
+                metavar="NAME",
+                help=f'{name}: its heading, or "" for none',
+            )
+    add("--weeks-are", choices=(MONTH, CYCLE), default="", help="what plain week numbers are weeks of")
+    if not beside_the_others:
+        add("--type-column", metavar="NAME", help="the same as --sees-column")
+        add("--ignore-column", action="append", default=[], metavar="NAME", help="one not to use; repeatable")
+        add("--date-order", choices=("dmy", "mdy"), default="", help="for dates like 03/02/2026")
+        add("--encoding", default="", help="the text encoding, such as cp1250")
+
+
+def availability_settings_from(options: argparse.Namespace) -> ImportSettings:
+    headings = {role: getattr(options, f"{role}_column") for role in availability.ROLES}
+    if headings["sees"] is None:
+        headings["sees"] = options.type_column
+    return ImportSettings(
+        columns={role: heading for role, heading in headings.items() if heading is not None},
+        date_order=options.date_order,
+        encoding=options.encoding,
+        ignore=tuple(options.ignore_column),
+        weeks_are=options.weeks_are,
+    )

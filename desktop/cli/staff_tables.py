@@ -3,12 +3,13 @@
 import argparse
 from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 from core.errors import InputError
 from core.files.exports.calendar_log import CalendarLog, read_log, write_and_log
 from core.files.exports.roster_log import note_rows_as_imported, rows_as_exported
-from core.files.imports.availability import availability_in, availability_layout, availability_table
+from core.files.imports.availability import read_availability
 from core.files.imports.leave import leave_layout, leave_of, leave_table
 from core.files.imports.roster import roster_in, roster_layout, roster_table
 from core.files.imports.settings import ImportSettings
@@ -20,7 +21,7 @@ from core.steps.sync import with_changes_noted
 from core.workspace.edits.blank_clinic import without_unused_defaults
 from core.workspace.roster_rows import HalfDayKey
 from core.workspace.workspace import Workspace
-from desktop.cli import common, saving
+from desktop.cli import common, reading, saving
 
 
 class _TableImport(NamedTuple):
@@ -90,12 +91,21 @@ def _leave(options: argparse.Namespace, settings: ImportSettings, workspace: Wor
 def _availability(
     options: argparse.Namespace, settings: ImportSettings, workspace: Workspace
 ) -> _TableImport:
-    layout = availability_layout(availability_table(options.export, settings), settings)
-    table = availability_in(layout, [kind.name for kind in workspace.visit_types])
-    after = with_availability(workspace, table.offered, table.clinicians)
+    after, notes = with_hours_from(options.export, options, workspace)
     was, now = set(workspace.draft.availability), set(after.draft.availability)
     counts = {"added": len(now - was), "removed": len(was - now), "unchanged": len(was & now)}
-    return _TableImport(after, counts, list(table.notes))
+    return _TableImport(after, counts, notes)
+
+
+def with_hours_from(
+    path: Path, options: argparse.Namespace, workspace: Workspace
+) -> tuple[Workspace, list[str]]:
+    """Return the workspace with this table's availability, and what there is to say about reading it."""
+    types, names = [kind.name for kind in workspace.visit_types], [each.name for each in workspace.clinicians]
+    with common.naming_the_option():
+        table = read_availability(path, types, names, reading.availability_settings_from(options))
+    after = with_availability(workspace, table.offered, table.clinicians, table.cycle_start)
+    return after, list(table.notes)
 
 
 KINDS: dict[str, Callable[[argparse.Namespace, ImportSettings, Workspace], _TableImport]] = {

@@ -36,6 +36,8 @@ CHOICE_NAMES = {
     "h": "Hours (or hours:min)",
     "dmy": "Day first",
     "mdy": "Month first",
+    "month": "Of the month",
+    "cycle": "Of a cycle",
     ".": "A point",
     ",": "A comma",
     ATTENDED: "Came",
@@ -61,6 +63,7 @@ _ENCODINGS = list(CHOICE_NAMES)[list(CHOICE_NAMES).index("utf-8") :]
 _DOUBTS = {
     "unit": ("Lengths are in", ["min", "s", "h"]),
     "date_order": ("Dates are", ["dmy", "mdy"]),
+    "weeks_are": ("Numbered weeks are", ["month", "cycle"]),
     "decimal": ("The decimal mark is", [".", ","]),
     "encoding": ("Letters are", _ENCODINGS),
 }

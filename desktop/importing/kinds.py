@@ -24,7 +24,12 @@ class TableKind:
 PATIENTS = TableKind("list", ROLES, partial(layout_of, for_list=True), can_keep=True)
 VISITS = TableKind("log", ROLES, layout_of)
 LEAVE = TableKind("leave", leave.ROLES, leave.leave_layout, ("date_order", "encoding"))
-AVAILABILITY = TableKind("availability", availability.ROLES, availability.availability_layout, ("encoding",))
+AVAILABILITY = TableKind(
+    "availability",
+    availability.ROLES,
+    availability.availability_layout,
+    ("date_order", "weeks_are", "encoding"),
+)
 ROSTER = TableKind("roster", roster.ROLES, roster.roster_layout, ("date_order", "encoding"))
 WAITING_LIST = TableKind(
     "waiting_list",

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QHBoxLayout
 
 from core.clock import ONE_DAY
 from core.errors import InputError, check_rate
-from core.files.imports.availability import read_types
+from core.files.imports.availability_cells import read_types
 from core.roster.absence import DayPart, Leave
 from core.steps.learn import LearnedClinic, is_a_holiday
 from core.workspace.pattern import PatternSession

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from core.clock import DAY_NAMES
 from core.files.imports.availability import availability_in, availability_table, pasted_availability
 from core.files.imports.layout import Layout
 from core.files.imports.leave import leave_of, leave_table
@@ -16,7 +15,7 @@ from core.workspace.workspace import Workspace
 from desktop.importing.kinds import AVAILABILITY, LEAVE, TableKind
 from desktop.importing.preview import Choices, ImportOutcome, Work, previewed
 from desktop.importing.source import Source
-from desktop.widgets import dialogs, words
+from desktop.widgets import availability_text, dialogs, words
 from desktop.widgets.document import Document
 
 
@@ -69,13 +68,24 @@ def _in_words(spell: Leave) -> tuple[str, str, str, str]:
 
 
 def _with_hours(workspace: Workspace, layout: Layout, choices: Choices) -> ImportOutcome[Workspace]:
-    table = availability_in(layout, [kind.name for kind in workspace.visit_types])
-    sentence = f"Replaces the availability with {words.count(len(table.offered), 'possible session')}."
+    names = [clinician.name for clinician in workspace.clinicians]
+    table = availability_in(layout, [kind.name for kind in workspace.visit_types], names)
+    offers = sum(hours.is_an_offer for hours in table.offered)
+    sentence = f"Replaces the availability with {words.count(offers, 'possible session')}"
+    duties = sum(bool(hours.duty) for hours in table.offered)
+    sentence += f" and {words.count(duties, 'duty', 'duties')}." if duties else "."
     changes = [
-        (DAY_NAMES[hours.day], hours.clinician, words.clock(hours.start), words.clock(hours.end))
+        (
+            availability_text.when(hours),
+            hours.clinician,
+            words.hours(*hours.hours),
+            availability_text.terms(hours),
+        )
         for hours in table.offered
     ]
-    after = with_availability(workspace, table.offered, table.clinicians)
+    after = with_availability(workspace, table.offered, table.clinicians, table.cycle_start)
     if new := [each.name for each in after.clinicians[len(workspace.clinicians) :]]:
         sentence += f" New {words.plural(len(new), 'clinician', 'clinicians')}: {words.listed(new)}."
+    if (start := after.draft.cycle_start) and any(hours.weeks.cycle for hours in table.offered):
+        sentence += f" Week 1 of the cycle starts on {words.date(start)}."
     return ImportOutcome(after, sentence, table.notes, layout.table.left_out, changes)

@@ -121,7 +121,4 @@ def remedy(kind: str, needed: Sessions) -> str:
             if is_enough
             else f"“{kind}” meets the target on {until} as it is. {after}"
         )
-    return (
-        f"“{kind}” needs {_how_often(needed, needed.to_reach)} until {until}, "
-        f"{needed.in_all:,} or so in all. {after}"
-    )
+    return f"“{kind}” needs {_how_often(needed, needed.to_reach)} until {until}. {after}"

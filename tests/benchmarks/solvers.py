@@ -30,8 +30,6 @@ from core.steps.shape import solve_week
 from core.waitlist.figures import list_figures
 from core.waitlist.in_session import Intake
 from core.waitlist.inputs import CycleSession
-from core.waitlist.planner import Planner
-from core.waitlist.study import intake_of
 from core.whatif.how_many import loads
 from core.workspace.lines import Place
 from core.workspace.sessions import DatedSession
@@ -152,12 +150,8 @@ def other_models():
 
 def studies():
     load_scipy()
-    for name, path in EXAMPLES.items():
+    for path in EXAMPLES.values():
         example = load_workspace(path)
-        inputs = example.waiting_list
-        intake = intake_of(inputs, example.visit_type(inputs.type), example.costs)
-        planner = partial(Planner, inputs.openings, inputs.requests_per_week, intake, inputs.goal)
-        report(f"Capacity planner: {name}", seconds(lambda make=planner: list(make().search()), 3), "s", 3)
         problem = solver_session(example, shown_session(example))
         unpunctual = replace(problem, conditions=replace(problem.conditions, arrival_offset=-4, arrival_sd=8))
         study = partial(loads, unpunctual, example.targets)

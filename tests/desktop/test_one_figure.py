@@ -94,7 +94,7 @@ def test_review_gives_the_forecasts_days_and_a_draft_gives_what_its_file_then_ha
     app.go("Waiting list", "Long run")
     app.choose("Visit type", "New")
     assert app.named("Requests").text() == "27"
-    promised = app.go("Roster", "Draft").answer.new.access
+    promised = app.go("Roster", "Draft").answer.figures.new.access
     assert app.grid("Demand").model.rows[0].patients == 27 and app.sentence.endswith("no list grows.")
     app.click("Apply")
     assert {

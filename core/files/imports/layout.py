@@ -246,8 +246,11 @@ def _repeated_rows(table: Table, columns: Mapping[str, TableColumn]) -> Flags:
 
 def layout_by_headings(table: Table, settings: ImportSettings, patterns: Mapping[str, str]) -> Layout:
     """For a table whose headings alone give the roles, each by a pattern. What the user has named wins."""
+    ignored = set(map(key_of, settings.ignore))
     found = {
-        role: each for each in reversed(table.columns) if (role := role_by_pattern(each.heading, patterns))
+        role: each
+        for each in reversed(table.columns)
+        if (role := role_by_pattern(each.heading, patterns)) and key_of(each.heading) not in ignored
     }
     for role, heading in settings.columns.items():
         found.pop(role, None)

@@ -72,6 +72,7 @@ class ImportSettings(Answers):
     timezone: str = ""
     date: str = ""
     urgencies: dict[str, str] = field(default_factory=dict)  # `URGENT` or `ROUTINE`, by `status_key`
+    weeks_are: str = ""  # of a "month" or a "cycle", for the week numbers of a table of availability
     visit_type: str = ""  # for a waiting list that does not say
     same_type: dict[str, str] = field(default_factory=dict)  # the clinic's name for a list's, or "" if new
 

@@ -23,9 +23,10 @@ from core.files.session_file.entries import (
 from core.history.factors import Crowding, HistoryInputs, OwnFigures, PlaceEffect
 from core.interval.inputs import IntervalGoal, IntervalInputs
 from core.live.visits import Rest, Visit
-from core.people import Clinician, Pace, VisitType
+from core.people import Clinician, Company, Pace, VisitType
 from core.roster.absence import Absences, DayPart, Leave
-from core.roster.availability import Availability, DraftAim, DraftInputs, Preference
+from core.roster.availability import Availability, Preference, SomeWeeks
+from core.roster.draft_inputs import DraftAim, DraftInputs, Refusal, SiteCover
 from core.roster.repeat import Repeat
 from core.session.as_run import Overlaps
 from core.session.rules import RuleKind
@@ -67,6 +68,7 @@ _VISIT_TYPE = record(
     seats=WHOLE,
     early=NUMBER,
 )
+_COMPANY = record(Company, names=many(TEXT), are_all_needed=FLAG)
 _CLINICIAN = record(
     Clinician,
     name=TEXT,
@@ -79,6 +81,10 @@ _CLINICIAN = record(
     contract_hours=optional(NUMBER),
     left_on=optional(DATE),
     earlier_names=many(TEXT),
+    most_days=optional(WHOLE),
+    most_hours=optional(NUMBER),
+    most_places=optional(WHOLE),
+    needs=_COMPANY,
 )
 _WHEREABOUTS = record(Whereabouts, date=DATE, clinician=TEXT, time=NUMBER)
 _OVERRIDES = record(
@@ -166,6 +172,7 @@ _SESSION = record(
     imported=FLAG,
     cancelled_in_system=FLAG,
     covering_for=TEXT,
+    is_assisting=FLAG,
 )
 _REPEAT = record(Repeat, weeks=WHOLE, nth=optional(WHOLE), first=optional(DATE), last=optional(DATE))
 _SERIES = record(PatternSession, session=_SESSION, repeat=_REPEAT, skipped=many(DATE), origin=TEXT)
@@ -262,7 +269,7 @@ _WAITING_LIST = record(
     booking=TEXT,
     target_days=NUMBER,
     openings=many(_CYCLE_SESSION),
-    goal=_CAPACITY_GOAL,
+    goal=optional(_CAPACITY_GOAL),
     follows_roster=FLAG,
     backlogs=many(
         record(
@@ -333,20 +340,34 @@ _AVAILABILITY = record(
     wish=choice(Preference),
     only=many(TEXT),
     site=TEXT,
+    first=optional(DATE),
+    last=optional(DATE),
+    weeks=record(SomeWeeks, numbers=many(WHOLE), cycle=optional(WHOLE)),
+    duty=TEXT,
+    most_places=optional(WHOLE),
+    needs=_COMPANY,
 )
 _DRAFT = record(
     DraftInputs,
-    availability=many(_AVAILABILITY),
+    availability=a_line_each(_AVAILABILITY),
     rooms=optional(WHOLE),
     hour_cost=NUMBER,
     cover=many(WHOLE),
     first=optional(DATE),
     weeks=optional(WHOLE),
     keep_close=FLAG,
-    by=choice(DraftAim),
+    by=optional(choice(DraftAim)),
     hours=optional(NUMBER),
     rest=NUMBER,
     travel=NUMBER,
+    site_cover=many(record(SiteCover, site=TEXT, least=WHOLE)),
+    cycle_start=optional(DATE),
+    exact_places=FLAG,
+    uses_present_hours=FLAG,
+    asks_anyone=FLAG,
+    refused=a_line_each(
+        record(Refusal, clinician=TEXT, day=WHOLE, start=NUMBER, date=optional(DATE), is_final=FLAG)
+    ),
 )
 _OWN_FIGURES = record(OwnFigures, patient_id=TEXT, visits=WHOLE, length=NUMBER, spread=NUMBER, no_show=NUMBER)
 _HISTORY = record(

@@ -4,7 +4,6 @@ import datetime
 from typing import Any
 
 from core.clock import today
-from core.roster.availability import DraftAim
 from core.session.rules import RuleKind
 
 
@@ -13,7 +12,7 @@ def upgrade(body: dict[str, Any], week: datetime.date | None) -> str:
     for session in body["diary"].get("sessions", []):
         _note_what_was_passed_on(session)
     if body.get("draft", {}).get("availability"):  # it has been drafted for, with the demand as places
-        body["draft"].setdefault("by", DraftAim.PLACES)
+        body["draft"].setdefault("by", "places")
     return ""
 
 

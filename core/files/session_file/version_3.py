@@ -4,6 +4,7 @@ Version 3 had one kind of line for both places and bookings, and worked out how 
 from its lines, its pattern and the rest of the file. Those rules are applied here once, and nowhere else.
 """
 
+import dataclasses
 import datetime
 import re
 from collections import Counter
@@ -12,6 +13,7 @@ from typing import Any
 from core.clock import LATEST_CLOCK
 from core.people import VisitType, likely_slot
 from core.roster.absence import Hours
+from core.waitlist.inputs import CapacityGoal
 from core.workspace.blocked import outside
 from core.workspace.lines import new_id
 from core.workspace.sessions import DatedSession, Mode
@@ -31,6 +33,8 @@ _REASONS = {
 }
 _NOTES_OF_LIKELY_LEAVE = "Likely leave", "Likely closed"
 _EXAMPLE_TARGET = {"by": "share", "share": 0.92, "days": 28.0, "size": 100, "date": None}
+_EXAMPLE_OPENINGS = [{"day": day, "start": 480, "end": 750, "places": 0, "week": 0} for day in range(5)]
+_AIMS = {"access": "target", "list": "target", "places": "scratch"}
 _REMOVALS = {"Cancelled here": Removal.CANCELLED_HERE, "Undone": Removal.UNDONE}
 
 
@@ -65,6 +69,7 @@ def upgrade(body: Json, week: datetime.date | None) -> str:
         spell["is_likely"] = bool(spell.get("imported")) and spell.get("note") in _NOTES_OF_LIKELY_LEAVE
     body["requests"] = [_request(entry) for entry in body.pop("standby", [])]
     _upgrade_the_waiting_list(body)
+    _upgrade_the_draft(body)
     if day := body.get("live", {}).get("day"):
         _upgrade_the_day(day)
     return ""
@@ -97,6 +102,21 @@ def _upgrade_the_waiting_list(body: Json) -> None:
     waiting["target"] = target if is_in_use or target != _EXAMPLE_TARGET else {}
     for wanted in demand:
         wanted["lead"] = max(wanted.get("lead", 0), 0)
+
+
+def _upgrade_the_draft(body: Json) -> None:
+    """Give the draft its new aim, and keep the capacity planner's inputs only if they had been changed."""
+    draft, waiting = body.setdefault("draft", {}), body["waiting_list"]
+    aim = draft.get("by", "access")
+    draft["by"] = _AIMS.get(aim, aim)
+    draft["exact_places"] = aim == "places"
+    draft["uses_present_hours"] = not (aim == "places" and draft.get("availability"))
+    if aim == "list":  # which took no notice of these
+        draft |= {"weeks": None, "hours": None}
+    openings = waiting.pop("openings", _EXAMPLE_OPENINGS)
+    goal = dataclasses.asdict(CapacityGoal()) | waiting.pop("goal", {})
+    if openings != _EXAMPLE_OPENINGS or goal != dataclasses.asdict(CapacityGoal()):
+        waiting |= {"openings": openings, "goal": goal}
 
 
 def _usual_slot(visit_type: Json) -> float:

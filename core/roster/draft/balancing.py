@@ -4,16 +4,15 @@ Both steps keep the number of sessions and of each type's places, and leave pres
 """
 
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 
 from core.arrays import Flags, Floats, Ints
 from core.progress import checkpoint
+from core.roster.draft.constraints import add_limits, add_rising_prices
 from core.roster.draft.linear import Linear
-from core.roster.draft.packing import add_rules
 from core.roster.draft.prices import Prices
-from core.roster.draft.problem import Mix, Week
+from core.roster.draft.problem import Mix, Problem
 
 Mixes = list[Mix | None]
 
@@ -22,13 +21,13 @@ _MOST_SWAPS, _MOST_GIVEN_BACK = 400, 6
 _RULE_PRICE = 1e6
 
 
-def balanced_week(week: Week, prices: Prices, mixes: Mixes) -> Mixes:
+def balanced_week(week: Problem, prices: Prices, mixes: Mixes) -> Mixes:
     if all(mix is None or mix == each.present for each, mix in zip(week.candidates, mixes, strict=True)):
         return mixes
     return _Mixer(week, prices, _shared_out(week, prices, mixes)).mixed()
 
 
-def _shared_out(week: Week, prices: Prices, mixes: Mixes) -> Mixes:
+def _shared_out(week: Problem, prices: Prices, mixes: Mixes) -> Mixes:
     """Each mix goes to whichever session holds it at the least cost, evenness included."""
     kinds, model = np.array([each.kind for each in week.candidates]), Linear()
     stays = np.array(
@@ -47,11 +46,10 @@ def _shared_out(week: Week, prices: Prices, mixes: Mixes) -> Mixes:
     kind_rows = model.rows(*np.zeros((2, len(prices.kinds))))
     model.add(kind_rows[kind], moves, 1)
     model.add(kind_rows[kinds[~stays]], sessions[~stays], -1)
-    broken = add_rules(model, replace(week, rising=(*week.rising, *week.evenness)), sessions, _RULE_PRICE)
-    if (
-        not (solved := model.solve(1e-4 if len(kinds) <= 30 else 2e-3))
-        or solved.values[broken].sum() > _missed(week, mixes) + 0.5
-    ):
+    add_rising_prices(model, (*week.rising, *week.evenness), sessions)
+    misses = add_limits(model, week.limits, sessions, _RULE_PRICE)
+    solved = model.solve(1e-4 if len(kinds) <= 30 else 2e-3)
+    if not solved or solved.values[misses.variables] @ misses.importance > _missed(week, mixes) + 0.5:
         return mixes
     waiting: dict[int, list[Mix]] = {}
     for k, count in enumerate(np.rint(solved.values[moves]).astype(int).tolist()):
@@ -62,8 +60,9 @@ def _shared_out(week: Week, prices: Prices, mixes: Mixes) -> Mixes:
     ]
 
 
-def _missed(week: Week, mixes: Mixes) -> int:
-    return sum(max(each.least - sum(mixes[k] is not None for k in each.members), 0) for each in week.limits)
+def _missed(week: Problem, mixes: Mixes) -> float:
+    opened = {k for k, mix in enumerate(mixes) if mix is not None}
+    return sum(each.importance * each.shortfall(opened) for each in week.limits if each.members)
 
 
 class _Mixer:
@@ -72,7 +71,7 @@ class _Mixer:
     A lopsided type is on half of its possible days or fewer, or takes far over its share of a session.
     """
 
-    def __init__(self, week: Week, prices: Prices, mixes: Mixes) -> None:
+    def __init__(self, week: Problem, prices: Prices, mixes: Mixes) -> None:
         self._prices, self._all = prices, mixes
         self._opened = [k for k, mix in enumerate(mixes) if mix is not None]
         candidates = [week.candidates[k] for k in self._opened]

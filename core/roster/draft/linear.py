@@ -24,25 +24,39 @@ class Linear:
     """A row is an equation, or has only an upper limit."""
 
     def __init__(self) -> None:
-        self._variables, self._rows = np.empty((4, 0)), np.empty((2, 0))
-        self._entries: list[Floats] = []
+        self._variable_blocks: list[Floats] = [np.empty((4, 0))]
+        self._row_blocks: list[Floats] = [np.empty((2, 0))]
+        self._entries: list[Floats] = [np.empty((3, 0))]
+        self._variable_count = self._row_count = 0
 
     def variables(self, costs: ArrayLike, low: ArrayLike, high: ArrayLike, whole: bool = False) -> Ints:
-        first = self._variables.shape[1]
-        self._variables = np.hstack([self._variables, np.broadcast_arrays(costs, low, high, whole)])
-        return np.arange(first, self._variables.shape[1])
+        """Add variables, and return their numbers."""
+        self._variable_blocks.append(np.array(np.broadcast_arrays(costs, low, high, whole), float))
+        first = self._variable_count
+        self._variable_count += self._variable_blocks[-1].shape[1]
+        return np.arange(first, self._variable_count)
 
     def rows(self, low: ArrayLike, high: ArrayLike) -> Ints:
-        first = self._rows.shape[1]
-        self._rows = np.hstack([self._rows, np.array([low, high], float)])
-        return np.arange(first, self._rows.shape[1])
+        """Add rows, and return their numbers."""
+        self._row_blocks.append(np.array([low, high], float))
+        first = self._row_count
+        self._row_count += self._row_blocks[-1].shape[1]
+        return np.arange(first, self._row_count)
 
     def add(self, rows: Ints, variables: Ints, factors: ArrayLike) -> None:
         self._entries.append(np.array(np.broadcast_arrays(rows, variables, factors), float))
 
+    @property
+    def _variables(self) -> Floats:
+        return np.hstack(self._variable_blocks)
+
+    @property
+    def _rows(self) -> Floats:
+        return np.hstack(self._row_blocks)
+
     def _matrix(self) -> Any:
         rows, variables, factors = np.hstack(self._entries)
-        shape = self._rows.shape[1], self._variables.shape[1]
+        shape = self._row_count, self._variable_count
         return scipy.sparse.csr_array(
             (factors, (rows.astype(np.int32), variables.astype(np.int32))), shape=shape
         )
@@ -59,7 +73,7 @@ class Linear:
         if result.x is None:
             return None
         bound = result.fun if result.mip_dual_bound is None else result.mip_dual_bound
-        return Solution(result.x, result.fun, bound, np.zeros(self._rows.shape[1]), not result.success)
+        return Solution(result.x, result.fun, bound, np.zeros(self._row_count), not result.success)
 
     def relax(self) -> Solution | None:
         (costs, low, high, _), matrix, limits = self._variables, self._matrix(), self._rows[1]

@@ -1,27 +1,27 @@
 """What a week can hold, whatever it costs: as many places as can be, or a fair share of each type."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from core.arrays import Ints
+from core.roster.draft.constraints import RULE_IN_PLACES, add_limits
 from core.roster.draft.linear import Linear
 from core.roster.draft.prices import Prices
-from core.roster.draft.problem import Mix, Week
+from core.roster.draft.problem import Mix, Problem
 
 _LEVELS = 24
 _FIRST_OVER_LAST, _PER_PRIORITY = 100.0, 200.0  # ratios of a minute's worth
 
 
-def most_places(week: Week, prices: Prices) -> Ints:
+def most_places(week: Problem, prices: Prices) -> Ints:
     """A mix for each candidate."""
-    model, places = _packing(week, prices, worth=1.0, rule_price=10.0)
+    model, places = _packing(week, prices, worth=1.0, rule_price=RULE_IN_PLACES)
     solved = model.solve(1e-3 if len(places) > 30 else 0.0)
     return np.rint(solved.values[places]).astype(int) if solved else np.zeros(places.shape, int)
 
 
-def fair_places(week: Week, prices: Prices, priorities: Sequence[int], is_rough: bool = False) -> Mix:
+def fair_places(week: Problem, prices: Prices, priorities: Sequence[int], is_rough: bool = False) -> Mix:
     """How many of each type to place in a shortage. A `rough` answer may split a session or a place.
 
     A minute is worth less the more of its type's demand is met, so types that compete get equal shares.
@@ -31,7 +31,9 @@ def fair_places(week: Week, prices: Prices, priorities: Sequence[int], is_rough:
     )
     ranks = np.unique(priorities, return_inverse=True)[1]
     worth = minutes * _PER_PRIORITY ** (ranks * min(3 / max(ranks.max(), 1), 1))
-    model, places = _packing(week, prices, 0.0, rule_price=20 * _FIRST_OVER_LAST * float(worth.max()))
+    model, places = _packing(
+        week, prices, 0.0, rule_price=RULE_IN_PLACES * _FIRST_OVER_LAST * float(worth.max())
+    )
     for kind, demand in enumerate(week.demand):
         if levels := min(demand, _LEVELS):
             values = worth[kind] * _FIRST_OVER_LAST ** (1 - (np.arange(levels) + 0.5) / levels)
@@ -42,7 +44,7 @@ def fair_places(week: Week, prices: Prices, priorities: Sequence[int], is_rough:
     return tuple((solved.values[places].sum(axis=0) + 1e-3).astype(int).tolist()) if solved else week.demand
 
 
-def _packing(week: Week, prices: Prices, worth: float, rule_price: float) -> tuple[Linear, Ints]:
+def _packing(week: Problem, prices: Prices, worth: float, rule_price: float) -> tuple[Linear, Ints]:
     """The model, and its variables for each candidate's places of each type."""
     model, kinds = Linear(), np.array([each.kind for each in week.candidates])
     count, types = len(week.candidates), len(week.demand)
@@ -54,22 +56,5 @@ def _packing(week: Week, prices: Prices, worth: float, rule_price: float) -> tup
         rows = model.rows([-np.inf] * count, [0] * count)
         model.add(rows.repeat(types), places.ravel(), each.ravel())
         model.add(rows, sessions, -limit[kinds])
-    add_rules(model, replace(week, rising=()), sessions, rule_price)
+    add_limits(model, week.limits, sessions, rule_price)
     return model, places
-
-
-def add_rules(model: Linear, week: Week, sessions: Ints, price: float) -> Ints:
-    """Returns the variables that count the sessions by which a least number is missed."""
-    broken = []
-    for limit in week.limits:
-        members = sessions[list(limit.members)]
-        if limit.most is not None:
-            model.add(model.rows([-np.inf], [limit.most]), members, 1)
-        if limit.least:
-            broken.append(model.variables([price], 0, np.inf)[0])
-            model.add(model.rows([-np.inf], [-limit.least]), np.append(members, broken[-1]), -1)
-    for each in week.rising:
-        row, steps = model.rows([0], [0]), each.first + each.step * np.arange(len(each.members))
-        model.add(row, sessions[list(each.members)], 1)
-        model.add(row, model.variables(steps, 0, 1), -1)
-    return np.array(broken, int)

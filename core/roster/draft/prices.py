@@ -9,7 +9,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from core.arrays import Flags, Floats, Ints
-from core.clinic import MOST_PATIENTS, Costs
+from core.clinic import Costs
 from core.progress import checkpoint
 from core.roster.draft.estimate import estimated_cost
 from core.roster.draft.problem import Mix, SessionKind
@@ -32,7 +32,7 @@ class Prices:
         )
         self.sees, self.adds = np.isfinite(adds[..., 0]), np.nan_to_num(adds)
         self.spare = np.maximum(self._most_work - self._booked[:, 1], 0) + 1e-9
-        self.most_places = MOST_PATIENTS - self._booked[:, 3]
+        self.most_places = np.array([each.most_places for each in kinds]) - self._booked[:, 3]
         self._floor = _FLOOR * max(costs.wait, costs.idle / 3, costs.overtime / 4.5)
         self._real: dict[tuple[Hashable, Mix], float] = {}
         self.dearest = 0.0

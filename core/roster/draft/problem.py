@@ -1,9 +1,11 @@
-"""One week's drafting problem, and its answer. A mix is a number of places of each visit type."""
+"""A drafting problem, and its answer. A mix is a number of places of each visit type."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
 from core.arrays import Floats
+from core.clinic import MOST_PATIENTS
+from core.roster.draft.limit import Limit
 
 Mix = tuple[int, ...]
 
@@ -24,11 +26,15 @@ class SessionKind:
     adds: Floats
     family: Hashable
     real_cost: Callable[[Mix], float]
+    most_places: int = MOST_PATIENTS
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """A session that could be opened. `penalty` is for opening it, `bonus` for keeping `present`."""
+    """A session that could be opened. `penalty` is for opening it, `bonus` for keeping `present`.
+
+    Candidates of one kind are all in one `period`.
+    """
 
     kind: int
     must_open: bool = False
@@ -36,15 +42,20 @@ class Candidate:
     present: Mix | None = None
     bonus: float = 0.0
     day: int = 0
+    period: int = 0
 
 
 @dataclass(frozen=True)
-class Limit:
-    """On how many of these candidates are open. `most` always holds, and `least` if it can."""
+class Need:
+    """At least so many `places` of a visit type by the end of a `period`.
 
-    members: tuple[int, ...]
-    least: int = 0
-    most: int | None = None
+    Each place that is short costs `weight` times the programme's price for that.
+    """
+
+    type: int
+    places: float
+    weight: float = 1.0
+    period: int = 0
 
 
 @dataclass(frozen=True)
@@ -57,15 +68,20 @@ class Rising:
 
 
 @dataclass(frozen=True)
-class Week:
-    """If it has `evenness`, the sessions are shared out at those prices, and the types over the days."""
+class Problem:
+    """The sessions that could be opened, what they are to hold, and the rules.
+
+    They are to hold exactly the `demand`, or at least the `needs`. If there is `evenness`, the sessions for
+    an exact demand are afterwards shared out at those prices, and the types over the days.
+    """
 
     candidates: tuple[Candidate, ...]
-    demand: Mix
+    demand: Mix = ()
     limits: tuple[Limit, ...] = ()
     rising: tuple[Rising, ...] = ()
     evenness: tuple[Rising, ...] = ()
     settled: float = 0.0  # the cost of sessions beside these: a gap is a share of the whole
+    needs: tuple[Need, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
-"""A week and some mixes go in, and HiGHS's choice among those mixes comes out.
+"""The integer programme that chooses the sessions of every draft.
 
 A binary opens each candidate. Alike sessions are counted together: an integer says how many get each mix.
+`search.py` finds the mixes for an exact demand, and `choosing.py` takes them ready made.
 """
 
 from dataclasses import dataclass
@@ -10,13 +11,20 @@ import numpy as np
 
 from core.arrays import Flags, Floats, Ints
 from core.progress import checkpoint
+from core.roster.draft.constraints import RULE_IN_PLACES, add_limits, add_rising_prices
 from core.roster.draft.linear import Linear
-from core.roster.draft.packing import add_rules
-from core.roster.draft.prices import Prices
-from core.roster.draft.problem import Week
+from core.roster.draft.problem import Problem
+
+OUT_OF_TIME = (
+    "No roster was found in the time allowed, so nothing was changed. Try again when the computer is less "
+    "busy, or with fewer clinicians or visit types."
+)
+_TRIMMING = 1 / 40  # the price of a place beyond an exact demand, as a share of that of one short
 
 
 class Columns(NamedTuple):
+    """Mixes, each with the kind of session that could hold it."""
+
     kinds: Ints
     mixes: Ints
 
@@ -26,6 +34,14 @@ class Columns(NamedTuple):
     def joined(self, *others: "Columns") -> "Columns":
         rows = np.unique(np.vstack([np.column_stack(each) for each in (self, *others)]), axis=0)
         return Columns(rows[:, 0], rows[:, 1:])
+
+
+class ColumnCosts(NamedTuple):
+    """The cost of each of the `columns`, of each of the `present` mixes, and of a place that is `short`."""
+
+    columns: Floats
+    present: Floats
+    short: float
 
 
 @dataclass(frozen=True)
@@ -38,67 +54,67 @@ class Selection:
     unmet: Floats
     objective: float
     bound: float
-    missed: float  # places short, plus ten for each session by which a rule is missed
+    missed: float  # the places that are short, and the rules that are missed, counted as places
     penalties: float  # the part of the objective that is for those
     place_values: Floats
     session_values: Floats
 
 
 class Programme:
-    def __init__(self, week: Week, prices: Prices, shortfall_price: float) -> None:
-        self._week, self._prices, self._least_shortfall = week, prices, shortfall_price
-        self._kinds = np.array([each.kind for each in week.candidates])
-        self._keepers = [k for k, each in enumerate(week.candidates) if each.present is not None]
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._kinds = np.array([each.kind for each in problem.candidates])
+        keepers = [k for k, each in enumerate(problem.candidates) if each.present is not None]
+        self._keepers = np.array(keepers, int)
+        mixes = np.array([problem.candidates[k].present for k in keepers], int)
+        self.present = Columns(self._kinds[self._keepers], mixes.reshape(len(keepers), len(problem.demand)))
         self.unavoidable = 0.0  # missed: it is taken off the objective, so that it does not blur the gap
         self.was_cut_short = False
-
-    @property
-    def _shortfall(self) -> float:
-        """Leaving a patient out must cost more than any way of fitting them in."""
-        return max(self._least_shortfall, 4 * self._prices.dearest)
 
     def solve(
         self,
         columns: Columns,
+        costs: ColumnCosts,
         whole: str = "",
         opened: Floats | None = None,
-        hope: float = 1.0,
         gap: float = 1e-3,
     ) -> Selection | None:
-        """`whole` is "" for the relaxation, "sessions", or "mixes" too. `opened` fixes the sessions."""
+        """Return the cheapest choice, or None if there is none.
+
+        `whole` is "" for the relaxation, "sessions", or "mixes" too. `opened` fixes the sessions.
+        """
         checkpoint()
-        week, model = self._week, Linear()
-        types, candidates = len(week.demand), week.candidates
-        demand_rows = model.rows(week.demand, week.demand)
-        kind_rows = model.rows(*np.zeros((2, len(self._prices.kinds))))
+        problem, model = self._problem, Linear()
+        candidates, keepers, types = problem.candidates, self._keepers, len(problem.demand)
+        demand_rows = model.rows(problem.demand, problem.demand)
+        kind_rows = model.rows(*np.zeros((2, max(self._kinds.max(), columns.kinds.max(initial=0)) + 1)))
         low = np.array([each.must_open for each in candidates], float) if opened is None else opened
         sessions = model.variables(
             [each.penalty for each in candidates], low, 1 if opened is None else opened, bool(whole)
         )
         model.add(kind_rows[self._kinds], sessions, -1)
 
-        def add_mixes(some: Columns, bonus: Floats | float, most: float) -> Ints:
-            costs = np.minimum(self._prices.hoped_for(*some, hope), 50 * self._shortfall) - bonus
-            added = model.variables(costs, 0, most, whole == "mixes")
+        def add_mixes(some: Columns, their_costs: Floats, most: float) -> Ints:
+            added = model.variables(their_costs, 0, most, whole == "mixes")
             model.add(kind_rows[some.kinds], added, 1)
-            column, kind = np.nonzero(some.mixes)
+            column, kind = np.nonzero(some.mixes[:, :types])
             model.add(demand_rows[kind], added[column], some.mixes[column, kind])
             return added
 
-        counts, keepers = add_mixes(columns, 0.0, len(candidates)), np.array(self._keepers, int)
-        present = np.array([candidates[k].present for k in keepers], int).reshape(-1, types)
-        kept = add_mixes(
-            Columns(self._kinds[keepers], present), np.array([candidates[k].bonus for k in keepers]), 1
-        )
+        counts = add_mixes(columns, costs.columns, len(candidates))
+        kept = add_mixes(self.present, costs.present - [candidates[k].bonus for k in keepers], 1)
         only_if_open = model.rows([-np.inf] * len(keepers), [0] * len(keepers))
         model.add(only_if_open, kept, 1)
         model.add(only_if_open, sessions[keepers], -1)
-        unmet = model.variables([self._shortfall] * types, 0, np.inf)
+        unmet = model.variables([costs.short] * types, 0, np.inf)
         model.add(demand_rows, unmet, 1)
-        to_be_trimmed = model.variables([self._shortfall / 40] * types, 0, np.inf)
-        model.add(demand_rows, to_be_trimmed, -1)
-        broken = add_rules(model, week, sessions, 10 * self._shortfall)
-        offset = self._shortfall * self.unavoidable - week.settled
+        model.add(demand_rows, model.variables([costs.short * _TRIMMING] * types, 0, np.inf), -1)
+        weights = np.array([need.weight for need in problem.needs])
+        lacking = self._add_needs(model, columns, counts, costs.short * weights)
+        rule = RULE_IN_PLACES * max(weights.max(initial=1), 1)
+        misses = add_limits(model, problem.limits, sessions, rule * costs.short)
+        add_rising_prices(model, problem.rising, sessions)
+        offset = costs.short * self.unavoidable - problem.settled
         model.variables([-offset], 1, 1)
         if (solved := model.solve(gap) if whole else model.relax()) is None:
             self.was_cut_short = True
@@ -107,8 +123,9 @@ class Programme:
         self.was_cut_short |= is_cut_short
         is_kept = np.zeros(len(candidates), bool)
         is_kept[keepers] = values[kept] > 0.5
-        missed = float(values[unmet].sum() + 10 * values[broken].sum())
-        totals = objective + offset, bound + offset, missed, self._shortfall * missed
+        missed = values[unmet].sum() + values[lacking] @ weights
+        missed = float(missed + rule * values[misses.variables] @ misses.importance)
+        totals = objective + offset, bound + offset, missed, costs.short * missed
         return Selection(
             values[sessions],
             values[counts],
@@ -118,3 +135,15 @@ class Programme:
             duals[demand_rows],
             duals[kind_rows],
         )
+
+    def _add_needs(self, model: Linear, columns: Columns, counts: Ints, prices: Floats) -> Ints:
+        """Add a row for each need, and return the variables that count what each lacks."""
+        needs, period_of = self._problem.needs, np.zeros(self._kinds.max() + 1, int)
+        period_of[self._kinds] = [each.period for each in self._problem.candidates]
+        lacking = model.variables(prices, 0, np.inf)
+        rows = model.rows([-np.inf] * len(needs), [-need.places for need in needs])
+        model.add(rows, lacking, -1)
+        for row, need in zip(rows, needs, strict=True):
+            places = columns.mixes[:, need.type] * (period_of[columns.kinds] <= need.period)
+            model.add(np.array([row]), counts[places != 0], -places[places != 0])
+        return lacking

@@ -1,4 +1,4 @@
-"""A week goes in, and the sessions to open come out, each with its mix, by column generation.
+"""Finding the mixes that hold a week's exact demand at the least cost, by column generation.
 
 The relaxation's dual prices lead to the mixes worth having. HiGHS then picks whole sessions, and whole mixes
 from among those and their neighbours. What it picks is priced by the session model, until it picks nothing
@@ -15,8 +15,8 @@ from core.errors import InputError
 from core.roster.draft.balancing import balanced_week
 from core.roster.draft.packing import most_places
 from core.roster.draft.prices import Prices
-from core.roster.draft.problem import Drafted, Mix, SessionKind, Week
-from core.roster.draft.programme import Columns, Programme, Selection
+from core.roster.draft.problem import Drafted, Mix, Problem, SessionKind
+from core.roster.draft.programme import OUT_OF_TIME, ColumnCosts, Columns, Programme, Selection
 
 _SMALL = 30  # candidates: up to here every round may change which are open
 _FEW_SESSIONS, _EXTRA_PRICES = 6, 90
@@ -24,10 +24,6 @@ _MOST_SWAPPED = 10  # types: with more, a mix's neighbours only add or drop a pl
 _GENERATIONS, _CLIMB = 12, 25
 _MOST_COLUMNS = 220
 _LEAST_PLACED = 0.75  # of what the relaxation places, for a search that was cut short
-_OUT_OF_TIME = (
-    "No roster was found in the time allowed, so nothing was changed. Try again when the computer is less "
-    "busy, or with fewer clinicians or visit types."
-)
 
 
 class Drafter:
@@ -37,9 +33,9 @@ class Drafter:
         costs.check_not_all_zero()
         self.prices = Prices(kinds, costs)
         self._useful: Columns | None = None
-        self._drafted: dict[Week, Drafted] = {}
+        self._drafted: dict[Problem, Drafted] = {}
 
-    def draft(self, week: Week) -> Drafted:
+    def draft(self, week: Problem) -> Drafted:
         if not week.candidates:
             return Drafted((), week.demand, 0.0, 0.0)
         if week not in self._drafted:
@@ -49,7 +45,7 @@ class Drafter:
 
 
 class _WeekSearch:
-    def __init__(self, week: Week, prices: Prices, useful: Columns | None) -> None:
+    def __init__(self, week: Problem, prices: Prices, useful: Columns | None) -> None:
         self._week, self._prices, self._demand = week, prices, np.array(week.demand)
         self._kinds, self._is_first = np.array([each.kind for each in week.candidates]), useful is None
         self._is_small, units = len(week.candidates) <= _SMALL, np.eye(len(week.demand), dtype=int)
@@ -63,9 +59,25 @@ class _WeekSearch:
         self.useful, self._prices_left = self._pool, _EXTRA_PRICES
         extras = max(abs(each.penalty) + each.bonus for each in week.candidates)
         extras += max((each.first + each.step * len(each.members) for each in week.rising), default=0)
-        self._programme = Programme(
-            week, prices, 4 * (float(prices.estimated(*self._pool).max()) + extras) + 1
+        self._least_shortfall = 4 * (float(prices.estimated(*self._pool).max()) + extras) + 1
+        self._programme = Programme(week)
+
+    def _solve(
+        self,
+        columns: Columns,
+        whole: str = "",
+        opened: Floats | None = None,
+        hope: float = 1.0,
+        gap: float = 1e-3,
+    ) -> Selection | None:
+        """Solve the programme for these columns, with estimates lowered by `hope` times their usual error."""
+        # Leaving a patient out must cost more than any way of fitting them in.
+        short = max(self._least_shortfall, 4 * self._prices.dearest)
+        new, present = (
+            np.minimum(self._prices.hoped_for(*each, hope), 50 * short)
+            for each in (columns, self._programme.present)
         )
+        return self._programme.solve(columns, ColumnCosts(new, present, short), whole, opened, gap)
 
     def run(self) -> Drafted:
         relaxed = self._generate()
@@ -75,9 +87,9 @@ class _WeekSearch:
             )
             relaxed = self._generate()
         self._programme.unavoidable = relaxed.missed
-        sessions = self._programme.solve(self._pool, "sessions", hope=0, gap=1e-3 if self._is_small else 4e-3)
+        sessions = self._solve(self._pool, "sessions", hope=0, gap=1e-3 if self._is_small else 4e-3)
         if sessions is None and not all(each.must_open for each in self._week.candidates):
-            raise InputError(_OUT_OF_TIME)
+            raise InputError(OUT_OF_TIME)
         opened = np.rint(sessions.opened) if sessions else np.ones(len(self._kinds))
         placeable = self._demand.sum() - relaxed.unmet.sum()
         relaxed = self._generate(opened)
@@ -88,11 +100,11 @@ class _WeekSearch:
         chosen = self._as_columns(mixes)
         # When HiGHS is stopped early, what it has may be no more than "open nothing".
         if self._programme.was_cut_short and chosen.mixes.sum() < _LEAST_PLACED * placeable - 1e-6:
-            raise InputError(_OUT_OF_TIME)
+            raise InputError(OUT_OF_TIME)
         self._pool = self._pool.joined(chosen)
         loosest = self._generate()
-        floor = self._programme.solve(self._pool, "sessions", hope=2) if self._is_small else None
-        floor = floor or self._programme.solve(self._pool, hope=2) or loosest
+        floor = self._solve(self._pool, "sessions", hope=2) if self._is_small else None
+        floor = floor or self._solve(self._pool, hope=2) or loosest
         cost, unmet = float(self._prices.hoped_for(*chosen, 0).sum()), self._demand - chosen.mixes.sum(axis=0)
         return Drafted(
             tuple(mixes),
@@ -112,7 +124,7 @@ class _WeekSearch:
         best: tuple[float, float, list[Mix | None]] | None = None
         has_packed, fixed = False, None if self._is_small else opened
         for _ in range(1 if not self._is_small else 7 if opened.sum() > _FEW_SESSIONS else 20):
-            choice = self._programme.solve(columns, "mixes", fixed, gap=1e-3 if self._is_small else 3e-3)
+            choice = self._solve(columns, "mixes", fixed, gap=1e-3 if self._is_small else 3e-3)
             unavoidable = 0 if self._is_small else np.ceil(relaxed.unmet.sum() - 1e-6)
             if not has_packed and (choice is None or choice.unmet.sum() > unavoidable + 0.5):
                 columns, choice = self._with_packing(columns)
@@ -130,7 +142,7 @@ class _WeekSearch:
                 break
             columns = self._around(chosen.joined(self._as_columns(best[2])), relaxed)
         if best is None:
-            raise InputError(_OUT_OF_TIME)
+            raise InputError(OUT_OF_TIME)
         return best[2], best[1]
 
     def _learn_around(self, chosen: Columns, relaxed: Selection) -> int:
@@ -153,10 +165,7 @@ class _WeekSearch:
         """So that nobody is left out for want of the right mix. Failing all else, the packing itself."""
         packed = Columns(self._kinds, most_places(self._week, self._prices))
         packed = packed.only(self._prices.fit(*packed)).joined(self._empty())
-        tries = [
-            (each, self._programme.solve(each, "mixes", gap=3e-3))
-            for each in (columns.joined(packed), packed)
-        ]
+        tries = [(each, self._solve(each, "mixes", gap=3e-3)) for each in (columns.joined(packed), packed)]
         return min(tries, key=lambda each: each[1].objective if each[1] else np.inf)
 
     def _objective(self, mixes: list[Mix | None]) -> float:
@@ -230,7 +239,7 @@ class _WeekSearch:
         return self._relaxed(opened)
 
     def _relaxed(self, opened: Floats | None) -> Selection:
-        if (relaxed := self._programme.solve(self._pool, opened=opened, hope=0)) is None:
+        if (relaxed := self._solve(self._pool, opened=opened, hope=0)) is None:
             raise InputError("The rules for this week contradict one another.")
         return relaxed
 

@@ -1,33 +1,68 @@
 """Draft: who works when, and what does each session hold?
 
-`draft_roster` chooses the sessions, and `compared` sets them beside the present ones. `spread_demand` and
-`spread_list` fill those that are there already.
+Start at `draft_roster`, in `roster.py`. Each aim lists the sessions that it could have as options, and one
+integer programme chooses among them: `gaps.py` for cover, `usual_week.py` and `dated_weeks.py` for the places
+that the forecast asks for, and `exact.py` for an exact number of places. `rulebook.py` turns the clinic's rules
+into limits on those options, and `breaches_in` checks hand edits against the same limits.
+
+`compared` sets a draft beside the present roster. `spread_demand` and `spread_list` fill the sessions that are
+there already.
 """
 
-from core.steps.draft.applying import Alteration
 from core.steps.draft.availability import (
     another_row,
-    availability_of,
-    drafted_by,
-    first_date,
     with_availability,
+    with_its_cycle_fixed,
+    with_the_planners_inputs,
 )
-from core.steps.draft.comparing import RosterFigures, Side, compared
-from core.steps.draft.roster import Draft, draft_roster
+from core.steps.draft.breaches import Breaches, breaches_in
+from core.steps.draft.comparing import RosterFigures, Side, compared, hours_compared
+from core.steps.draft.deciding import (
+    drafted_again,
+    is_refused,
+    with_a_change_locked,
+    with_a_session_locked,
+    with_changes_refused,
+    with_refusals,
+    with_the_draft_applied,
+)
+from core.steps.draft.period import aim_of, drafted_by, due_date, first_date, is_for_the_list, period_of
+from core.steps.draft.proposal import Alteration, Change
+from core.steps.draft.roster import Draft, Proposed, as_asked, draft_of, draft_roster, propose
 from core.steps.draft.spreading import spread_demand, spread_list
 
 __all__ = [
     "Alteration",
+    "Breaches",
+    "Change",
     "Draft",
+    "Proposed",
     "RosterFigures",
     "Side",
+    "aim_of",
     "another_row",
-    "availability_of",
+    "as_asked",
+    "breaches_in",
     "compared",
+    "draft_of",
     "draft_roster",
+    "drafted_again",
     "drafted_by",
+    "due_date",
     "first_date",
+    "hours_compared",
+    "is_for_the_list",
+    "is_refused",
+    "period_of",
+    "propose",
     "spread_demand",
     "spread_list",
+    "with_a_change_locked",
+    "with_a_session_locked",
     "with_availability",
+    "with_changes_refused",
+    "with_its_cycle_fixed",
+    "with_refusals",
+    "with_the_draft_applied",
+    "with_the_planners_inputs",
 ]

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 
 from core.errors import InputError
 from core.progress import aside, checkpoint
-from core.roster.availability import DraftAim
+from core.roster.draft_inputs import DraftAim
 from core.roster.week import Solved, Totals, totals
 from core.session import memo
 from core.steps.draft.availability import running_pattern
+from core.steps.draft.period import is_for_the_list
 from core.steps.draft.roster import Draft
 from core.steps.shape import solve_week
-from core.steps.size import Access, access_of
+from core.steps.size import Access, access_of, types_on_target
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from core.workspace.solver_inputs import current_rule, solver_session
@@ -46,36 +47,57 @@ class Side:
 
 @dataclass(frozen=True)
 class RosterFigures:
-    """`targets` are the days to an appointment that the user has set, for a draft that goes by those."""
+    """`targets` are the days to an appointment that the user has set, for a draft that goes by those.
+
+    `is_on_target` is the forecast's verdict on the drafted roster, without any changes that were refused.
+    """
 
     draft: Draft
     new: Side
     old: Side
     targets: dict[str, float]
+    is_on_target: bool
 
     @property
     def weeks(self) -> int:
         return len(self.draft.dates) // 7
 
 
-def compared(workspace: Workspace, draft: Draft) -> Iterator[RosterFigures]:
-    """First without the waits and overtime, and then with each side's."""
-    is_for_access = workspace.draft.by == DraftAim.ACCESS
-    targets = {each.type: each.target for each in workspace.roster.demand if each.target and is_for_access}
+def hours_compared(workspace: Workspace, draft: Draft) -> RosterFigures:
+    """Return only what can be counted at once: each side's sessions, hours and places."""
 
-    def side(roster: Workspace, sessions: Sequence[DatedSession], pattern: Sequence[PatternSession]) -> Side:
-        shares = {series.id: series.repeat.times_a_week for series in pattern if not draft.is_dated}
-        with aside():
-            return Side(sessions, shares, access_of(roster))
-
-    old = side(workspace, draft.present, running_pattern(workspace, draft.dates.first))
-    yield (answer := RosterFigures(draft, side(draft.workspace, draft.sessions, draft.pattern), old, targets))
-    yield (
-        answer := replace(
-            answer, new=_with_totals(draft.workspace, answer.new, workspace.draft.by != DraftAim.PLACES)
+    def side(sessions: Sequence[DatedSession], pattern: Sequence[PatternSession]) -> Side:
+        return Side(
+            sessions, {each.id: each.repeat.times_a_week for each in pattern if not draft.is_dated}, {}
         )
-    )
+
+    old = side(draft.present, running_pattern(workspace, draft.dates.first))
+    return RosterFigures(draft, side(draft.sessions, draft.pattern), old, {}, not draft.falls_short)
+
+
+def compared(workspace: Workspace, draft: Draft) -> Iterator[RosterFigures]:
+    """Yield the figures with each side's forecast, and then also with its waits and overtime."""
+    answer = hours_compared(workspace, draft)
+    with aside():
+        old = replace(answer.old, access=access_of(workspace))
+        answer = replace(answer, old=old, new=replace(answer.new, access=access_of(draft.workspace)))
+        if draft.aim != DraftAim.GAPS and not workspace.draft.is_exact:
+            targets = {each.type: each.target for each in workspace.roster.demand if each.target}
+            answer = replace(answer, targets=targets, is_on_target=_is_on_target(answer, targets))
+    yield answer
+    answer = replace(answer, new=_with_totals(draft.workspace, answer.new, not workspace.draft.is_exact))
+    yield answer
     yield replace(answer, old=_with_totals(workspace, old, as_booked_now=True))
+
+
+def _is_on_target(answer: RosterFigures, targets: dict[str, float]) -> bool:
+    draft, access = answer.draft, answer.new.access
+    if is_for_the_list(draft.workspace) and not types_on_target(draft.workspace) >= access.keys():
+        return False
+    if draft.altered == draft.proposed:
+        return not draft.falls_short
+    is_late = any(access[kind].days > days for kind, days in targets.items() if kind in access)
+    return not (is_late or any(each.grows for each in access.values()))
 
 
 def _with_totals(workspace: Workspace, side: Side, as_booked_now: bool) -> Side:

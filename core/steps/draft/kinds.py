@@ -1,12 +1,13 @@
 """A session and some kinds of patient, as the drafting model takes them."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from core.arrays import Floats
+from core.clinic import MOST_PATIENTS
 from core.clock import FIRST_DATE
 from core.errors import InputError
 from core.progress import aside
@@ -26,6 +27,7 @@ def kind_of(
     session: DatedSession,
     patients: Sequence[Line],
     hour_cost: float = 0.0,
+    most_places: int | None = None,
 ) -> SessionKind:
     """The session as the drafting model sees it: its room, and what each of `patients` would add.
 
@@ -50,11 +52,25 @@ def kind_of(
         newcomers = [patient for patient, count in zip(patients, mix, strict=True) for _ in range(count)]
         return real_cost(workspace, with_newcomers(workspace, session, newcomers))
 
-    clinician, minutes = workspace.clinician(session.clinician), _free_minutes(workspace, session)
+    minutes = _free_minutes(workspace, session)
     has_limits = any(patient.overrides.not_before or patient.overrides.not_after for patient in patients)
     at_midnight = session if has_limits or session.lines else session.moved(session.date, 0)
-    family = replace(
-        at_midnight,
+    return SessionKind(
+        minutes=minutes,
+        most_work=minutes * workspace.roster.most_load,
+        opening_cost=hour_cost * (session.end - session.start) / 60,
+        booked=sum(map(load, session.lines), np.zeros(4)),
+        adds=np.array([added(patient) for patient in patients]),
+        family=family_of(workspace, at_midnight),
+        real_cost=cost_of,
+        most_places=MOST_PATIENTS if most_places is None else most_places,
+    )
+
+
+def family_of(workspace: Workspace, session: DatedSession) -> Hashable:
+    """Return what sessions have in common if they run alike, whoever has them, and on whatever date."""
+    nobodys = replace(
+        session,
         id="",
         clinician="",
         date=FIRST_DATE,
@@ -66,24 +82,16 @@ def kind_of(
         mode_is_chosen=False,
         imported=False,
     )
-    return SessionKind(
-        minutes=minutes,
-        most_work=minutes * workspace.roster.most_load,
-        opening_cost=hour_cost * (session.end - session.start) / 60,
-        booked=sum(map(load, session.lines), np.zeros(4)),
-        adds=np.array([added(patient) for patient in patients]),
-        family=hash((family, clinician.paces)),
-        real_cost=cost_of,
-    )
+    return hash((nobodys, workspace.clinician(session.clinician).paces))
 
 
 def numbered(kinds: Iterable[SessionKind]) -> tuple[list[SessionKind], list[int]]:
     """The different kinds, and each given one's number among them. Alike sessions are then priced once."""
     different: list[SessionKind] = []
-    known: dict[tuple[object, bytes], int] = {}
+    known: dict[tuple[object, bytes, int], int] = {}
     numbers = []
     for kind in kinds:
-        key = kind.family, kind.adds.tobytes()
+        key = kind.family, kind.adds.tobytes(), kind.most_places
         if key not in known:
             known[key] = len(different)
             different.append(kind)

@@ -1,175 +1,170 @@
 """Why a draft cannot do all that was asked, in the clinic's words."""
 
-import datetime
-from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
-from functools import cache, partial
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from core.clock import Dates, date_text
+from core.clock import ONE_DAY, Dates
 from core.errors import InputError
-from core.roster.availability import DraftAim, half_day_name
-from core.steps.draft.availability import availability_of
-from core.steps.draft.proposal import ProposedWeek
+from core.roster.draft.conflicts import Conflicts
+from core.roster.draft.limit import Limit
+from core.roster.draft.rules import About, Rule
+from core.roster.draft_inputs import DraftAim
+from core.steps.draft.period import Period, aim_of, is_for_the_list
+from core.steps.draft.proposal import Decision, Proposal, sessions_after
 from core.steps.draft.remedies import Remedies
-from core.steps.draft.rules import covering, is_at_most, may_hold, rooms_are_full, too_close, weekly_hours
-from core.steps.draft.week import least_for
+from core.steps.draft.rule_words import as_a_sentence, counted, relaxing, statement, when
+from core.steps.draft.rulebook import Rulebook, reach_of
 from core.workspace.demand import weekly_demand
-from core.workspace.workspace import Workspace
+
+_MOST_EXPLAINED = 6  # missed rules: finding each one's conflict takes a number of solves
+_MOST_REASONS = 4
+_MOST_EXAMINED = 200  # closed sessions, for the rules that keep them closed
+_WEEKLY = About.SITE_COVER, About.LEAST_SESSIONS
 
 
-def check_rules(workspace: Workspace) -> None:
-    """Refuses inputs from which no week can be drafted, such as rules that contradict each other."""
-    inputs, offered, pattern = workspace.draft, availability_of(workspace), workspace.diary.pattern
-    if not (offered or workspace.diary.templates_and_sessions) or (
-        inputs.by == DraftAim.PLACES and not offered
-    ):
+def check_inputs(book: Rulebook) -> None:
+    """Refuse inputs that leave nothing to draft from."""
+    workspace, aim = book.workspace, aim_of(book.workspace)
+    has_sessions = bool(workspace.diary.templates_and_sessions)
+    if aim == DraftAim.GAPS:
+        if not (has_sessions or book.who_has_offers):
+            raise InputError("There is no roster to fill yet. Set up your clinic, or build one from scratch.")
+        return
+    if not book.who_has_offers and (aim == DraftAim.SCRATCH or not has_sessions):
         raise InputError("Say when each clinician could work, under Availability.")
-    if inputs.by == DraftAim.THE_LIST and not workspace.waiting_list.target.is_set:
-        raise InputError("No target is set for the waiting list. Choose one in the Waiting list tab.")
-    if inputs.by != DraftAim.THE_LIST and not weekly_demand(workspace):
+    if not (weekly_demand(workspace) or is_for_the_list(workspace)):
         raise InputError("Enter the week's demand for at least one visit type.")
-    hours = set(map(weekly_hours, offered))
-    if inputs.by != DraftAim.PLACES:
-        hours |= {weekly_hours(series.session) for series in pattern}
-    could_work = Counter(name for name, *_ in hours)
-    for clinician in workspace.clinicians:
-        rule = f"{clinician.name} must have at least {clinician.least} sessions a week"
-        if clinician.most is not None and clinician.least > clinician.most:
-            raise InputError(f"{rule}, and at most {clinician.most}.")
-        if 0 < could_work[clinician.name] < clinician.least:
-            raise InputError(f"{rule}, but could work only {could_work[clinician.name]}.")
-    for half, least in enumerate(inputs.cover):
-        if least > (inputs.rooms or least):
-            raise InputError(
-                f"{half_day_name(half)} needs {least} sessions at once, but the number of rooms is "
-                f"{inputs.rooms}."
-            )
 
 
-def problems_of(
-    workspace: Workspace, weeks: Sequence[ProposedWeek], short_in: Callable[[Dates, Workspace], Counter[str]]
-) -> Iterator[str]:
-    """Yields each shortage and each missed rule once, with the weeks that have it.
-
-    `short_in` gives what a week would lack with other inputs. Remedies are tried in a shortage's first week.
-    """
-    is_exact = workspace.draft.by == DraftAim.PLACES
-    short: dict[tuple[str, str], list[int]] = {}
-    missed: dict[str, list[datetime.date]] = {}
-    fullest = max(weeks, key=lambda week: len(week.sessions))
-    for number, week in enumerate(weeks):
-        for kind in week.unmet if is_exact or week is fullest else ():
-            short.setdefault((kind, _why_short(workspace, week, kind)), []).append(number)
-        for text in _missed_rules(workspace, week) if workspace.draft.by != DraftAim.THE_LIST else ():
-            missed.setdefault(text, []).append(week.dates.first)
-
-    def when(dates: Collection[datetime.date]) -> str:
-        if len(dates) == len(weeks):
-            return f" (over all {len(weeks)} weeks)" * (len(weeks) > 1)
-        if len(dates) > 6:
-            return f" (in {len(dates)} of the weeks from {date_text(min(dates))} to {date_text(max(dates))})"
-        return f" (week{'s' * (len(dates) > 1)} of {', '.join(f'{date.day} {date:%b}' for date in dates)})"
-
-    @cache
-    def remedies(number: int) -> Remedies:
-        return Remedies(workspace, weeks[number].sessions, partial(short_in, weeks[number].dates))
-
-    tried: set[str] = set()
-    for (kind, why), numbers in sorted(short.items(), key=lambda pair: -len(pair[1])):
-        count = sum(weeks[number].unmet[kind] for number in numbers)
-        period = when([weeks[number].dates.first for number in numbers]) if is_exact else ""
-        remedy = "" if kind in tried else f" {remedies(numbers[0]).in_words(kind)}"
-        tried.add(kind)
-        places = f"{count} {kind} place{'s' * (count > 1)}{' a week' * (not is_exact)}"
-        yield f"{places} short{period}: {why}.{remedy}"
-    for text, dates in missed.items():
-        yield text + when(dates)
+def rules_in_the_way(decision: Decision, option: int) -> dict[Rule, float]:
+    """Return the rules that this option would break beside the opened ones, and by how much."""
+    broken: dict[Rule, float] = {}
+    with_it = decision.opened | {option}
+    for limit in decision.limits:
+        if isinstance(limit.rule, Rule) and option in limit.members:
+            over = limit.excess(with_it)
+            if over > limit.excess(decision.opened):
+                broken[limit.rule] = max(broken.get(limit.rule, 0), over)
+    return broken
 
 
-def dropped_types(weeks: Sequence[ProposedWeek]) -> Iterator[str]:
-    had = dict.fromkeys(kind for week in weeks for session in week.replaced for kind in session.mix if kind)
-    has = {kind for week in weeks for session in week.sessions for kind in session.mix}
+def missed_rules(proposal: Proposal, period: Period) -> Iterator[str]:
+    """Yield each rule that the draft misses once, with its dates and the fewest rules that conflict with it."""
+    missed: dict[Rule, list[tuple[Limit, Decision]]] = defaultdict(list)
+    for decision in proposal.decisions:
+        for limit in decision.limits:
+            if isinstance(limit.rule, Rule) and limit.shortfall(decision.opened):
+                missed[limit.rule].append((limit, decision))
+    for number, (rule, cases) in enumerate(missed.items()):
+        limit, decision = cases[0]
+        short, dates = limit.shortfall(decision.opened), {each.date for each, _ in cases if each.date}
+        text = statement(rule)
+        text += ", and lacks that" if rule.about is About.COMPANY else f", and is {short:g} short"
+        if period.is_dated:
+            text += f" {when(dates, are_weeks=rule.about in _WEEKLY)}"
+        why = _conflict(rule, limit, decision, period.is_dated) if number < _MOST_EXPLAINED else ""
+        yield f"{as_a_sentence(text)} {why}".strip()
+
+
+def _conflict(rule: Rule, goal: Limit, decision: Decision, is_dated: bool) -> str:
+    """Return the fewest rules that keep this one from being met, and what relaxing each would give."""
+    assert goal.date
+    week = reach_of(
+        Dates(goal.date, goal.date + 6 * ONE_DAY) if rule.about in _WEEKLY else Dates(goal.date, goal.date)
+    )
+    near = {k: k for k, option in enumerate(decision.options) if not is_dated or option.session.date in week}
+    settled = decision.opened - near.keys()
+    # Another least counts only as far as the draft meets it, so that one impossible rule is not blamed for all.
+    others = (
+        replace(each, least=each.least - each.shortfall(decision.opened)) if each.least else each
+        for each in decision.limits
+        if each is not goal
+    )
+    limits = [new for each in others if (new := each.given(settled, near)).members and new.can_bind]
+    limits = [replace(each, least=0) if each.rule is None else each for each in limits]
+    fixed = {
+        each.rule for each in limits if not isinstance(each.rule, Rule) or each.rule.about is About.ONE_PLACE
+    }
+    conflicts, short = Conflicts(goal, limits, fixed), goal.shortfall(decision.opened)
+    if (rules := conflicts.fewest_rules()) is None:
+        return "It could be met only by leaving something else undone."
+    if not rules:
+        return "Nobody else is free and has offered such hours."
+    named = [each for each in rules if isinstance(each, Rule)]
+    reliefs = []
+    for other in named[:_MOST_REASONS]:
+        relief = conflicts.relief_from(other)
+        if not relief.still_short:
+            reliefs.append(f"{relaxing(other, relief.amount)}, and it is met")
+        elif relief.still_short < short:
+            reliefs.append(f"{relaxing(other, relief.amount)}, and it is {relief.still_short:g} short")
+    text = (
+        f"That conflicts with {'this rule' if len(named) == 1 else 'these rules'}: "
+        f"{'; '.join(map(statement, named))}."
+    )
+    return (
+        f"{text} "
+        f"{as_a_sentence('; or '.join(reliefs) or 'relaxing just one rule would not help, as others then stand in the way')}"
+    )
+
+
+def shortages(book: Rulebook, proposal: Proposal, period: Period) -> Iterator[str]:
+    """Yield each visit type that is short of places, with what stands in the way and what would help."""
+    if not (proposal.unmet and proposal.short_with):
+        return
+    sessions, weeks = sessions_after(proposal.present, proposal.altered), len(period.weeks)
+    remedies = Remedies(book, sessions, proposal.short_with)
+    for kind, count in proposal.unmet.items():
+        in_the_way = _in_the_way_of(book, proposal.decisions, kind)
+        short = f"short over {weeks} weeks" if weeks > 1 else "short" if period.is_dated else "a week short"
+        why, remedy = _why_short(book, proposal, kind, in_the_way), remedies.in_words(kind, in_the_way)
+        yield f"{counted(count, f'{kind} place')} {short}: {why}. {remedy}"
+
+
+def _in_the_way_of(book: Rulebook, decisions: Sequence[Decision], kind: str) -> dict[Rule, float]:
+    """Return the rules that keep sessions for this type closed, with those that do so most often first."""
+    how_often, amounts = Counter[Rule](), dict[Rule, float]()
+    for decision in decisions:
+        closed = [
+            number
+            for number, option in enumerate(decision.options)
+            if number not in decision.opened
+            and not option.session.is_assisting
+            and book.workspace.takes(option.session, kind)
+        ]
+        for number in closed[:: math.ceil(len(closed) * len(decisions) / _MOST_EXAMINED) or 1]:
+            broken = rules_in_the_way(decision, number)
+            if not any(rule.about is About.ONE_PLACE for rule in broken):
+                how_often.update(broken.keys())
+                amounts |= {rule: min(amount, amounts.get(rule, amount)) for rule, amount in broken.items()}
+    return {rule: amounts[rule] for rule, _ in how_often.most_common()}
+
+
+def _why_short(book: Rulebook, proposal: Proposal, kind: str, in_the_way: dict[Rule, float]) -> str:
+    workspace = book.workspace
+    if workspace.visit_type(kind).seats > 1 and not workspace.draft.is_exact:
+        return "a draft adds no classes"
+    if workspace.draft.hours and not workspace.draft.is_exact:
+        return f"you asked for {workspace.draft.hours:g} hours a week"
+    if not book.who_has_offers:
+        return "no free hours are entered under Availability"
+    offered = (
+        row for row in book.rows if row.is_an_offer and kind in (row.only or (kind,)) and row.most_places != 0
+    )
+    people = map(workspace.clinician, dict.fromkeys(row.clinician for row in offered))
+    names = [each.name for each in people if kind not in each.does_not_see and each.most_places != 0]
+    if not names:
+        return "nobody who has offered hours sees them"
+    reasons = [statement(rule) for rule in list(in_the_way)[:_MOST_REASONS]]
+    why = "; ".join(reasons) or "all the hours on offer are in use, or taken by leave"
+    is_the_only_one = len(names) == 1 and len(book.who_has_offers) > 1
+    return f"only {names[0]} does them; {why}" if is_the_only_one else why
+
+
+def dropped_types(proposal: Proposal) -> Iterator[str]:
+    had = dict.fromkeys(kind for session in proposal.present for kind in session.mix if kind)
+    has = {kind for session in sessions_after(proposal.present, proposal.altered) for kind in session.mix}
     if gone := [kind for kind in had if kind not in has]:
         yield f"The present roster has places for {', '.join(gone)}, and the draft has none."
-
-
-def _missed_rules(workspace: Workspace, week: ProposedWeek) -> Iterator[str]:
-    running, offered = week.sessions, [each for each in availability_of(workspace) if each not in week.absent]
-    for clinician in workspace.clinicians:
-        has = sum(session.clinician == clinician.name for session in running)
-        if has < least_for(clinician, week.absent) and any(
-            each.clinician == clinician.name for each in offered
-        ):
-            why = _limit_of(workspace, week, clinician.name, "")
-            yield f"{clinician.name} gets {has} of their least {clinician.least} sessions, and {why}."
-    for half, least in enumerate(workspace.draft.cover):
-        date = week.dates.date_of(half // 2)
-        is_closed = workspace.draft.weeks and workspace.diary.absences.of("", date)
-        if (has := len(covering(running, half))) < least and not is_closed:
-            could = {offered[k].clinician for k in covering(offered, half)}
-            could -= {running[k].clinician for k in covering(running, half)}
-            whys = [f"{name} {_limit_of(workspace, week, name, '')}" for name in sorted(could)[:2]]
-            why = "; ".join(whys) or "nobody else is available then"
-            yield f"{half_day_name(half)} has {has} of its least {least} sessions: {why}."
-
-
-def _why_short(workspace: Workspace, week: ProposedWeek, kind: str) -> str:
-    if workspace.visit_type(kind).seats > 1 and workspace.draft.by != DraftAim.PLACES:
-        return "a draft adds no classes"
-    names = [each.clinician for each in availability_of(workspace) if may_hold(workspace, each, kind)]
-    names = list(dict.fromkeys([*names, *(each.clinician for each in week.sessions if each.full_mix[kind])]))
-    if not names:
-        return "nobody who is available sees them"
-    if workspace.draft.by == DraftAim.ACCESS and workspace.draft.hours:
-        return f"you asked for {workspace.draft.hours:g} hours a week"
-    if workspace.draft.by != DraftAim.PLACES and not availability_of(workspace):
-        return "no free hours are entered under Availability"
-    limits = {name: _limit_of(workspace, week, name, kind) for name in names}
-    if len(names) == 1:
-        return f"only {names[0]} does them, and {limits[names[0]]}"
-    if len(set(limits.values())) == 1:
-        return f"each clinician who does them {limits[names[0]]}"
-    return "; ".join(
-        [*(f"{name} {limit}" for name, limit in list(limits.items())[:4]), *["and so on"] * (len(names) > 4)]
-    )
-
-
-def _limit_of(workspace: Workspace, week: ProposedWeek, name: str, kind: str) -> str:
-    """What stops this clinician from having another session, for this type or for any."""
-    running = week.sessions
-    theirs = [
-        each
-        for each in availability_of(workspace)
-        if each.clinician == name and (not kind or may_hold(workspace, each, kind))
-    ]
-    unused = [
-        each
-        for each in theirs
-        if each not in week.absent
-        and not any(
-            other.clinician == name
-            and other.day == each.day
-            and other.start < each.end
-            and each.start < other.end
-            for other in running
-        )
-    ]
-    free = [each for each in unused if not any(too_close(workspace, each, other) for other in running)]
-    if unused and is_at_most(workspace, name, running):
-        count = sum(session.clinician == name for session in running)
-        return f"is at {count} session{'s' * (count != 1)}"
-    if free and all(rooms_are_full(workspace, each, running) for each in free):
-        return "has no free room at their other times"
-    if any(each.clinician == name for each in week.absent):
-        return "is away for some or all of the week"
-    if free:
-        return (
-            "has no more of the hours asked for"
-            if workspace.draft.hours and workspace.draft.by != DraftAim.PLACES
-            else "has no other session long enough"
-        )
-    return (
-        "needs time to rest or travel before their other hours"
-        if unused
-        else "works every session that they could"
-    )

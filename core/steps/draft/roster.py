@@ -1,44 +1,52 @@
-"""Drafting the roster: a weekly pattern or some dated weeks, for access, for the list or for exact places."""
+"""Drafting the roster: what is proposed for the user's aim, and what that comes to without the refused changes."""
 
 import datetime
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
-from core.clock import ONE_DAY, ONE_WEEK, Dates, check_date, monday_of, today
-from core.roster.availability import MOST_DRAFTED_WEEKS, DraftAim
-from core.steps.draft.applying import Alteration, alterations, applied, template_starts, with_rooms
-from core.steps.draft.availability import availability_of, first_date
-from core.steps.draft.by_access import draft_access
-from core.steps.draft.by_list import draft_for_the_list, list_short
-from core.steps.draft.by_places import draft_places, places_short
-from core.steps.draft.proposal import Proposal
-from core.steps.draft.reasons import check_rules, dropped_types, problems_of
-from core.steps.draft.turns import Turns
-from core.steps.size import weeks_until_due
-from core.waitlist.forecast import SIX_MONTHS
+from core.clock import Dates, today
+from core.roster.draft_inputs import DraftAim, Refusal
+from core.steps.draft.applying import diary_with, template_starts
+from core.steps.draft.availability import running_pattern
+from core.steps.draft.dated_weeks import DatedWeeks
+from core.steps.draft.exact import draft_exact_places
+from core.steps.draft.gaps import fill_gaps
+from core.steps.draft.needs import WeeklyNeeds
+from core.steps.draft.period import Period, aim_of, period_of
+from core.steps.draft.proposal import Alteration, Proposal, refusal_of, sessions_after
+from core.steps.draft.reasons import check_inputs, dropped_types, missed_rules, shortages
+from core.steps.draft.rooms import with_rooms
+from core.steps.draft.rulebook import Rulebook
+from core.steps.draft.turns import unwanted_by_clinician
+from core.steps.draft.usual_week import UsualWeek, pattern_after
+from core.steps.roster import needing_cover
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import DatedSession, in_time_order
-from core.workspace.workspace import Workspace
-
-_WAYS = {DraftAim.ACCESS: draft_access, DraftAim.THE_LIST: draft_for_the_list, DraftAim.PLACES: draft_places}
+from core.workspace.sessions import DatedSession, Status, in_time_order
+from core.workspace.workspace import View, Workspace
 
 
 @dataclass(frozen=True)
 class Draft:
     """A drafted roster, and what it could not do.
 
-    `workspace` has the draft applied, and `sessions` are all of its weeks', those that stayed too. `present`
-    are the sessions that those weeks had, and `pattern` is its usual week. `unwanted` counts each clinician's
-    unwanted sessions. Only a draft of places has a `cost`, and a `bound` on what the best draft might cost.
+    Of the changes that are `proposed`, those `altered` are the ones that the user has not refused.
+    `workspace` has them applied, and `sessions` are all that then run on the drafted dates. `present` are
+    the sessions that run there now, and `pattern` is the usual week. `uncovered` still need cover.
+
+    `unwanted` counts each clinician's unwanted sessions. Only a draft of exact places has a `cost`, and a
+    `bound` on what the best draft might cost. `problems` are those of the whole proposal.
     """
 
     workspace: Workspace
+    aim: DraftAim
     dates: Dates
     is_dated: bool
+    proposed: tuple[Alteration, ...]
+    altered: tuple[Alteration, ...]
     sessions: tuple[DatedSession, ...]
     present: tuple[DatedSession, ...]
+    uncovered: tuple[DatedSession, ...]
     pattern: tuple[PatternSession, ...]
     cost: float | None
     bound: float | None
@@ -46,55 +54,110 @@ class Draft:
     problems: tuple[str, ...]
     cautions: tuple[str, ...]
     notes: tuple[str, ...]
-    altered: tuple[Alteration, ...]
     unwanted: Counter[str]
     falls_short: bool
+    misses_a_rule: bool
     starts: dict[str, datetime.date]  # of a pattern's changed templates, by session id
 
 
+@dataclass(frozen=True)
+class Proposed:
+    """A proposal with its `problems`, for the workspace that was `asked`, in which nothing is merely left out."""
+
+    asked: Workspace
+    period: Period
+    proposal: Proposal
+    problems: tuple[str, ...]
+    misses_a_rule: bool
+
+
 def draft_roster(workspace: Workspace) -> Draft:
-    """Drafts from the workspace's demand, availability and rules."""
-    check_rules(workspace)
-    first, count = first_date(workspace), workspace.draft.weeks
-    if workspace.draft.by == DraftAim.THE_LIST:
-        due = monday_of(today()) + weeks_until_due(workspace.waiting_list.target) * ONE_WEEK
-        count = min(max((due - first).days // 7 + SIX_MONTHS, 1), MOST_DRAFTED_WEEKS)
-    dates = Dates(first, first + (count or 1) * ONE_WEEK - ONE_DAY)
-    check_date(dates.last)
-    starts = [Dates(start, start + 6 * ONE_DAY) for start in list(dates)[::7]]
-    proposal = _WAYS[workspace.draft.by](workspace, starts)
-    problems = (*proposal.misses, *problems_of(workspace, proposal.weeks, partial(_short, proposal, starts)))
-    weeks, turns = with_rooms(workspace, proposal.weeks), Turns(workspace, availability_of(workspace))
-    altered = [alteration for week in weeks for alteration in alterations(week)]
-    sessions = in_time_order([session for week in weeks for session in week.sessions])
-    turns.count(sessions)
+    """Return the draft for the workspace's aim, availability and rules."""
+    return draft_of(propose(workspace), workspace.draft.refused)
+
+
+def as_asked(workspace: Workspace) -> Workspace:
+    """Return the workspace without the refusals that only leave a change out, since those need no new search."""
+    final = tuple(refusal for refusal in workspace.draft.refused if refusal.is_final)
+    return replace(workspace, draft=replace(workspace.draft, refused=final))
+
+
+def propose(workspace: Workspace) -> Proposed:
+    workspace = as_asked(workspace)
+    book, period = Rulebook(workspace), period_of(workspace)
+    check_inputs(book)
+    if aim_of(workspace) == DraftAim.GAPS:
+        proposal = fill_gaps(book, period)
+    elif workspace.draft.is_exact:
+        proposal = draft_exact_places(workspace, period)
+    else:
+        proposal = _for_the_forecast(book, period)
+    missed = list(missed_rules(proposal, period))
+    problems = *missed, *proposal.misses, *shortages(book, proposal, period)
+    altered = [each for each in with_rooms(workspace, proposal) if each.before != each.after]
+    altered.sort(key=lambda each: (each.session.date, each.session.start, each.session.clinician))
+    return Proposed(workspace, period, replace(proposal, altered=altered), problems, bool(missed))
+
+
+def _for_the_forecast(book: Rulebook, period: Period) -> Proposal:
+    workspace, needs = book.workspace, WeeklyNeeds(book.workspace, period)
+    proposal = usual = UsualWeek(book, period, needs).drafted()
+    if period.is_dated:
+        pattern = pattern_after(running_pattern(workspace, period.dates.first), usual.altered)
+        proposal = replace(DatedWeeks(book, period, needs, usual).drafted(), pattern=tuple(pattern))
+    absences = workspace.diary.absences
+    if workspace.history.weeks_away or absences.leave or absences.holidays:
+        return proposal
+    caution = "No leave is allowed for. Enter some, or the share of sessions that are usually away."
+    return replace(proposal, cautions=(*proposal.cautions, caution))
+
+
+def draft_of(proposed: Proposed, refused: Sequence[Refusal]) -> Draft:
+    """Return what the proposal comes to without these changes."""
+    workspace, period, proposal = proposed.asked, proposed.period, proposed.proposal
+    first, is_dated = period.dates.first, period.is_dated
+    altered = [each for each in proposal.altered if refusal_of(each.session, is_dated) not in refused]
+    after = sessions_after(proposal.present, altered)
+    sessions = in_time_order(each for each in after if each.status is Status.OPEN)
+    is_whole, unmet = len(altered) == len(proposal.altered), proposal.unmet
+    if workspace.draft.is_exact and not is_whole:
+        unmet = unmet + (_places(sessions_after(proposal.present, proposal.altered)) - _places(after))
+    pattern = running_pattern(workspace, first)
+    # What the user has refused stays refused, but not for dates that are over.
+    kept = tuple(
+        dict.fromkeys(replace(each, is_final=True) for each in refused if (each.date or today()) >= today())
+    )
+    inputs = replace(
+        workspace.draft,
+        by=aim_of(workspace),
+        keep_close=workspace.draft.keep_close or workspace.draft.is_exact,
+        refused=kept,
+    )
     return Draft(
-        workspace=applied(workspace, altered, first, is_dated=bool(count)),
-        dates=dates,
-        is_dated=bool(count),
-        sessions=tuple(sessions),
-        present=tuple(
-            in_time_order([session for week in weeks for session in (*week.staying, *week.replaced)])
+        workspace=replace(
+            workspace, view=View(first), diary=diary_with(workspace, altered, period), draft=inputs
         ),
-        pattern=tuple(proposal.pattern),
-        cost=proposal.cost,
-        bound=None if proposal.cost is None else proposal.cost - proposal.gap,
-        unmet=dict(sum((week.unmet for week in weeks), Counter[str]())),
-        problems=problems,
-        cautions=(*proposal.cautions, *dropped_types(weeks)),
-        notes=proposal.notes,
+        aim=aim_of(workspace),
+        dates=period.dates,
+        is_dated=is_dated,
+        proposed=tuple(proposal.altered),
         altered=tuple(altered),
-        unwanted=turns.had,
-        falls_short=bool(proposal.misses) or any(week.unmet for week in weeks),
-        starts={} if count else template_starts(workspace, altered, first),
+        sessions=tuple(sessions),
+        present=tuple(in_time_order(each for each in proposal.present if each.status is Status.OPEN)),
+        uncovered=tuple(needing_cover(after)),
+        pattern=(proposal.pattern or tuple(pattern)) if is_dated else tuple(pattern_after(pattern, altered)),
+        cost=proposal.cost if is_whole else None,
+        bound=None if proposal.cost is None or not is_whole else proposal.cost - proposal.gap,
+        unmet=dict(unmet),
+        problems=proposed.problems,
+        cautions=(*proposal.cautions, *dropped_types(proposal)),
+        notes=proposal.notes,
+        unwanted=unwanted_by_clinician(Rulebook(workspace), sessions),
+        falls_short=bool(proposal.misses or unmet),
+        misses_a_rule=proposed.misses_a_rule,
+        starts={} if is_dated else template_starts(workspace, altered, first),
     )
 
 
-def _short(proposal: Proposal, weeks: Sequence[Dates], week: Dates, changed: Workspace) -> Counter[str]:
-    """What this week would lack, if drafted with the changed inputs."""
-    if changed.draft.by == DraftAim.PLACES:
-        return places_short(changed, week)
-    if changed.draft.by == DraftAim.ACCESS:
-        return draft_access(changed, weeks, is_trial=True).weeks[0].unmet
-    diary = changed.diary.with_sessions(session for each in proposal.weeks for session in each.drafted)
-    return list_short(replace(changed, diary=diary), weeks, proposal.weeks[0].unmet)
+def _places(sessions: Sequence[DatedSession]) -> Counter[str]:
+    return sum((session.mix for session in sessions), Counter[str]())

@@ -9,9 +9,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from core.errors import InputError
-from core.roster.draft.problem import Candidate, Week
+from core.roster.draft.problem import Candidate, Problem
 from core.roster.draft.search import Drafter
 from core.steps.draft.kinds import kind_of, numbered, with_newcomers
+from core.steps.draft.rulebook import Rulebook
 from core.workspace.demand import weekly_demand
 from core.workspace.edits.adding import with_patients
 from core.workspace.edits.dated import without_people
@@ -101,8 +102,12 @@ def _spread(workspace: Workspace, patients: list[Line]) -> Workspace:
             queues.setdefault(nameless, []).append(patient)
     roomy = [k for k, session in enumerate(week) if _takes_more(session)]
     if queues and roomy:
-        kinds, numbers = numbered(kind_of(workspace, sessions[k], list(queues)) for k in roomy)
-        problem = Week(
+        book = Rulebook(workspace)
+        kinds, numbers = numbered(
+            kind_of(workspace, sessions[k], list(queues), most_places=book.most_places(sessions[k]))
+            for k in roomy
+        )
+        problem = Problem(
             tuple(Candidate(number, must_open=True) for number in numbers), tuple(map(len, queues.values()))
         )
         for k, mix in zip(roomy, Drafter(kinds, workspace.costs).draft(problem).mixes, strict=True):

@@ -1,73 +1,91 @@
-"""Taking turns, from week to week, at a session that several clinicians have marked as unwanted."""
+"""Putting a drafted week on its dates, with turns taken at the sessions that are unwanted."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from core.clock import Dates
 from core.roster.availability import Availability, Preference
-from core.steps.draft.rules import contracts, has_room_for, may_hold, weekly_hours
+from core.roster.draft.limit import Limit
+from core.steps.draft.choosing import by_clinician, choose, is_unwanted
+from core.steps.draft.covering import offer_to_take
+from core.steps.draft.parameters import PARAMETERS
+from core.steps.draft.period import Period
+from core.steps.draft.proposal import Option
+from core.steps.draft.rulebook import Rulebook
 from core.workspace.sessions import DatedSession
-from core.workspace.workspace import Workspace
+
+_HANDING_OVER = 1.0  # so that a session stays with its clinician unless a turn is due
 
 
-class Turns:
-    """`had` counts each clinician's unwanted sessions so far."""
+def unwanted_by_clinician(book: Rulebook, sessions: Sequence[DatedSession]) -> Counter[str]:
+    return Counter(
+        each.clinician for each in sessions if _is_unwanted(_own_offer(book, each, each.clinician))
+    )
 
-    def __init__(self, workspace: Workspace, offered: Sequence[Availability]) -> None:
-        self._workspace, self._contracts, self.had = workspace, contracts(workspace), Counter[str]()
-        self._offered = {weekly_hours(each): each for each in offered}
 
-    def _offer(self, name: str, session: DatedSession) -> Availability | None:
-        return self._offered.get((name, session.day, session.start, session.end))
+def with_turns_taken(
+    book: Rulebook,
+    week: Dates,
+    sessions: Sequence[DatedSession],
+    staying: Sequence[DatedSession],
+    had: Counter[str],
+) -> list[DatedSession]:
+    """Return one week's sessions, where each unwanted one goes to whoever has `had` the fewest for their contract.
 
-    def is_unwanted(self, session: DatedSession) -> bool:
-        offer = self._offer(session.clinician, session)
-        return offer is not None and offer.wish == Preference.UNWANTED
+    That colleague may give one of their own in exchange, so that both keep to their rules.
+    """
+    unwanted = [each for each in sessions if _is_unwanted(_own_offer(book, each, each.clinician))]
+    everyone = [clinician.name for clinician in book.workspace.clinicians]
+    turns = [each for session in unwanted for each in _takers(book, session, everyone) if is_unwanted(each)]
+    givers, takers = {each.clinician for each in unwanted}, {each.session.clinician for each in turns}
+    if not any(
+        had[giver] / book.shares[giver] > had[taker] / book.shares[taker]
+        for giver in givers
+        for taker in takers
+    ):
+        return list(sessions)
+    exchanged = [each for each in sessions if each.clinician in takers and each not in unwanted]
+    options = [Option(each, _own_offer(book, each, each.clinician), each) for each in (*unwanted, *exchanged)]
+    options += turns
+    options += [
+        each
+        for session in exchanged
+        for each in _takers(book, session, sorted(givers))
+        if not is_unwanted(each)
+    ]
+    moving = {option.session.id for option in options}
+    unmoved = [each for each in sessions if each.id not in moving]
+    limits = book.limits(
+        [option.session for option in options], [*unmoved, *staying], Period(week, is_dated=True)
+    )
+    for key in sorted(moving):
+        members = tuple(number for number, option in enumerate(options) if option.session.id == key)
+        limits.append(Limit(members, least=1, most=1, importance=10))
+    decision, _ = choose(
+        options, limits, rising=list(by_clinician(book, options, PARAMETERS.unwanted, had, is_unwanted))
+    )
+    return [*unmoved, *(options[number].session for number in sorted(decision.opened))]
 
-    def count(self, sessions: Sequence[DatedSession]) -> None:
-        self.had.update(session.clinician for session in sessions if self.is_unwanted(session))
 
-    def taken(
-        self, sessions: Sequence[DatedSession], may_move: Callable[[DatedSession], bool]
-    ) -> list[DatedSession]:
-        """One week's sessions. Each unwanted one goes to whoever has had the fewest for their contract."""
-        week, had = list(sessions), self.had.copy()
-        for k in range(len(week)):
-            if not self.is_unwanted(session := week[k]):
-                continue
-            due = {name: (had[name] + 0.5) / share for name, share in self._contracts.items()}
-            sooner = sorted((name for name in due if due[name] < due[session.clinician]), key=due.__getitem__)
-            ways = (
-                way for name in sooner if may_move(session) for way in self._ways(week, k, name, may_move)
-            )
-            week = next(ways, week)
-            had[week[k].clinician] += 1
-        return week
+def _own_offer(book: Rulebook, session: DatedSession, clinician: str) -> Availability | None:
+    row = offer_to_take(book, clinician, session)
+    return row if row and row.hours == session.hours else None
 
-    def _ways(
-        self, week: list[DatedSession], k: int, name: str, may_move: Callable[[DatedSession], bool]
-    ) -> Iterator[list[DatedSession]]:
-        """It is handed over if both can stay within their least and most, or else exchanged for another."""
-        holder = self._workspace.clinician(week[k].clinician)
-        if not self.is_unwanted(replace(week[k], clinician=name)):
-            return
-        hand_overs = [{k: name}] * (sum(each.clinician == holder.name for each in week) > holder.least)
-        exchanges = [
-            {k: name, j: holder.name}
-            for j, other in enumerate(week)
-            if other.clinician == name and may_move(other) and not self.is_unwanted(other)
-        ]
-        for way in (*hand_overs, *exchanges):
-            changed = [replace(each, clinician=way[j]) if j in way else each for j, each in enumerate(week)]
-            if all(self._can_work(changed[j], [*changed[:j], *changed[j + 1 :]]) for j in way):
-                yield changed
 
-    def _can_work(self, session: DatedSession, others: Sequence[DatedSession]) -> bool:
-        workspace, offer = self._workspace, self._offer(session.clinician, session)
-        return (
-            offer is not None
-            and offer.site.casefold() in ("", session.site.casefold())
-            and all(may_hold(workspace, offer, kind) for kind in session.mix)
-            and not workspace.diary.absences.of(session.clinician, session.date)
-            and has_room_for(workspace, session, others)
-        )
+def _is_unwanted(row: Availability | None) -> bool:
+    return row is not None and row.wish == Preference.UNWANTED
+
+
+def _takers(book: Rulebook, session: DatedSession, names: Sequence[str]) -> Iterator[Option]:
+    """Yield the session with each of these colleagues who has offered its very hours and could hold it."""
+    workspace = book.workspace
+    for name in (each for each in names if each != session.clinician):
+        row, theirs = _own_offer(book, session, name), replace(session, clinician=name)
+        if not row or (row.site.casefold() != session.site.casefold() and row.site):
+            continue
+        most = book.most_places(theirs)
+        can_hold = (most is None or len(session.lines) <= most) and (most == 0) == session.is_assisting
+        sees = not set(session.mix) & set(workspace.clinician(name).does_not_see)
+        if can_hold and sees and book.hours_at_work(name, session.date, session.hours) == session.hours:
+            yield Option(theirs, row, session, _HANDING_OVER)

@@ -7,7 +7,7 @@ from core.clinic import Costs
 from core.clock import coming_monday
 from core.people import Clinician, VisitType
 from core.roster.absence import Leave
-from core.roster.availability import DraftAim
+from core.roster.draft_inputs import DraftAim
 from core.session.rules import Rule, RuleKind
 from core.steps.learn.clinic import LearnedClinic
 from core.steps.learn.lessons import with_lessons
@@ -49,7 +49,7 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     workspace = replace(
         workspace,
         own_priorities=workspace.own_priorities and workspace.costs != Costs(),
-        draft=replace(workspace.draft, by=DraftAim.ACCESS),
+        draft=replace(workspace.draft, by=DraftAim.TARGET),
         template=replace(workspace.template, step=workspace.template.step or 5.0),
     )
     workspace, names = _with_clinicians(workspace, clinic, known)

@@ -8,6 +8,7 @@ from core.steps.roster.cover import (
     CoverCandidate,
     Hindrance,
     candidates_for,
+    covers_given,
     given_to,
     hindrance_to,
     swaps_for,
@@ -42,7 +43,15 @@ from core.steps.roster.reading_back import ReadBack, SessionEdit, read_back
 from core.steps.roster.rebooking import NewTime, Rebooked, rebooked, with_sessions_as
 from core.steps.roster.set_up import ClinicChange, clinic_from, with_outline
 from core.steps.roster.totals import SessionTotal, Workload, needing_cover, sessions_in, total_of, workloads
-from core.steps.roster.usual import HalfDay, is_all_day, usual_session, usual_week, with_added_hours_filled
+from core.steps.roster.usual import (
+    HalfDay,
+    is_all_day,
+    models_on,
+    usual_half_day,
+    usual_session,
+    usual_week,
+    with_added_hours_filled,
+)
 
 __all__ = [
     "ClinicChange",
@@ -66,12 +75,14 @@ __all__ = [
     "cell_of",
     "clinic_from",
     "copy_for",
+    "covers_given",
     "editable",
     "effect_of",
     "given_to",
     "hindrance_to",
     "is_a_cover",
     "is_all_day",
+    "models_on",
     "moved",
     "needing_cover",
     "newly_uncovered",
@@ -86,6 +97,7 @@ __all__ = [
     "swaps_for",
     "total_of",
     "unseen_types",
+    "usual_half_day",
     "usual_session",
     "usual_week",
     "with_added_hours_filled",

@@ -1,5 +1,6 @@
 """Who could take a session over, and giving it to them."""
 
+import datetime
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,6 +11,7 @@ from core.clock import ONE_DAY, Dates, today
 from core.people import Clinician
 from core.roster.absence import DayPart, Leave, hours_left
 from core.steps.roster.halves import editable, roster_on
+from core.workspace.diary import Diary
 from core.workspace.edits.dated import change_this_date
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
@@ -35,14 +37,18 @@ class CoverCandidate(NamedTuple):
     has_asked_for_leave: bool = False
 
 
-def candidates_for(workspace: Workspace, sessions: Sequence[DatedSession]) -> list[CoverCandidate]:
-    """Return who could take all of these sessions, fewest covers first, and then those who cannot."""
-    diary, date = workspace.diary, sessions[0].date
-    covers = Counter(
+def covers_given(diary: Diary, date: datetime.date) -> Counter[str]:
+    """Return how many sessions each clinician covers for others, within half a year of this date."""
+    return Counter(
         each.clinician
         for each in diary.sessions
         if each.covering_for and each.status is Status.OPEN and abs(each.date - date) <= _COVERS_COUNTED
     )
+
+
+def candidates_for(workspace: Workspace, sessions: Sequence[DatedSession]) -> list[CoverCandidate]:
+    """Return who could take all of these sessions, fewest covers first, and then those who cannot."""
+    covers = covers_given(workspace.diary, sessions[0].date)
     found = []
     for name in (each.name for each in workspace.clinicians if not each.has_left_by(sessions[-1].date)):
         if all(session.clinician != name for session in sessions):

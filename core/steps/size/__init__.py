@@ -8,7 +8,6 @@ those that Draft and What to change show. `cycle_of` gives the published long-ru
 from core.steps.size.access import OtherPatterns, access_of
 from core.steps.size.cycle import (
     cycle_of,
-    from_capacity_plan,
     long_run_requests,
     with_long_run_requests,
     with_rebookings,
@@ -48,7 +47,6 @@ __all__ = [
     "average_days",
     "cycle_of",
     "for_the_forecast",
-    "from_capacity_plan",
     "import_waiting_list",
     "latest_referral",
     "long_run_requests",

@@ -15,6 +15,7 @@ from core.workspace.pattern import PatternSession
 from core.workspace.workspace import Workspace
 
 _NO_SLOWER = 0.1  # days: a smaller rise would not show
+_FULLEST = 0.98  # requests for each place: with none to spare, a list wanders off over the years
 _AMPLE = 4  # places for each request: more than this shorten no wait
 
 
@@ -82,7 +83,7 @@ class OtherPatterns:
             if target:
                 return access.days <= target and not access.grows
             if present.grows:
-                return access.waiting <= self._length_to_hold(kind) and not access.grows
+                return access.waiting <= self._length_to_hold(kind) and access.load <= _FULLEST
             return access.days <= present.days + _NO_SLOWER and not access.grows
 
         if is_enough(0):

@@ -1,19 +1,15 @@
-"""Turning the roster's pattern into the waiting list's cycle, and a capacity plan into a pattern."""
+"""Turning the roster's pattern into the waiting list's cycle."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 from core.clock import ONE_DAY, coming_monday
 from core.errors import InputError
-from core.roster.repeat import LONGEST_CYCLE, Repeat
+from core.roster.repeat import LONGEST_CYCLE
 from core.waitlist.inputs import CycleSession, WaitingListInputs
 from core.workspace.demand import requests_of, returning
-from core.workspace.edits.dated import empty_session
 from core.workspace.edits.demand import with_requests
-from core.workspace.edits.repeating import stop_repeating
-from core.workspace.lines import Place
-from core.workspace.pattern import PatternSession, standing
+from core.workspace.pattern import standing
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import sessions_of_the_week, shown_week
 from core.workspace.workspace import Workspace
@@ -72,18 +68,3 @@ def with_rebookings(workspace: Workspace, inputs: WaitingListInputs) -> WaitingL
     """For the long run, where a no-show who books again is one more request."""
     requests = long_run_requests(workspace) / (1 - returning(workspace, inputs.type))
     return replace(inputs, requests_per_week=min(requests, 100_000))
-
-
-def from_capacity_plan(workspace: Workspace, plan: Sequence[CycleSession], clinician: str) -> Workspace:
-    """Makes the plan that clinician's pattern, from the week on show. Dates with bookings stay."""
-    diary, monday = workspace.diary, shown_week(workspace).first
-    for pattern in workspace.diary.pattern:
-        if pattern.session.clinician == clinician:
-            diary = stop_repeating(diary, pattern, monday).diary
-    place, weekly = Place(type=workspace.visit_type(workspace.waiting_list.type).name), []
-    for planned in plan:
-        session = empty_session(
-            workspace, clinician, monday + planned.day * ONE_DAY, planned.start, planned.end
-        )
-        weekly.append(PatternSession(replace(session, lines=(place,) * planned.places), Repeat(first=monday)))
-    return replace(workspace, diary=diary.with_pattern(weekly))

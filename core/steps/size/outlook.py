@@ -85,11 +85,6 @@ class Sessions:
         """Return so many places as sessions, rounded up to a tenth."""
         return math.ceil(10 * places / self.size - 1e-9) / 10
 
-    @property
-    def in_all(self) -> int:
-        """The whole sessions that are needed until the target's date."""
-        return math.ceil((self.to_reach or 0) * self.weeks / self.size)
-
 
 def weeks_until_due(target: ListTarget) -> int:
     """Return the weeks from this one to that of the target's date."""

@@ -7,7 +7,7 @@ from typing import TypeVar
 from core.errors import InputError
 from core.people import Clinician
 from core.roster.absence import Leave
-from core.roster.availability import Availability
+from core.roster.draft_inputs import Refusal
 from core.workspace.lines import Booking
 from core.workspace.requests import Request
 from core.workspace.roster_notes import RosterNote
@@ -16,9 +16,7 @@ from core.workspace.system_record import PassedOn, Whereabouts
 from core.workspace.unplaced import Removed, Unplaced
 from core.workspace.workspace import Workspace
 
-Theirs = TypeVar(
-    "Theirs", DatedSession, Leave, Unplaced, Removed, Whereabouts, Availability, Request, RosterNote
-)
+Theirs = TypeVar("Theirs", DatedSession, Leave, Unplaced, Removed, Whereabouts, Refusal, Request, RosterNote)
 
 
 def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Workspace:
@@ -62,9 +60,14 @@ def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Wor
             unplaced=tuple(map(theirs, diary.unplaced)),
             removed=tuple(map(theirs, diary.removed)),
         )
+    new_names = {name: name for name in new} | renamed
+    clinicians = [replace(each, needs=each.needs.following(new_names)) for each in clinicians]
     hours = tuple(
-        offered for offered in map(theirs, workspace.draft.availability) if offered.clinician in new
+        replace(offered, clinician=new_names[offered.clinician], needs=offered.needs.following(new_names))
+        for offered in workspace.draft.availability
+        if offered.clinician in new_names
     )
+    refused = tuple(each for each in map(theirs, workspace.draft.refused) if each.clinician in new)
     requests = (
         each if each.clinician in new else replace(each, clinician="")
         for each in map(theirs, workspace.requests)
@@ -75,5 +78,5 @@ def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Wor
         roster_notes=tuple(map(theirs, workspace.roster_notes)),
         clinicians=tuple(clinicians),
         diary=diary,
-        draft=replace(workspace.draft, availability=hours),
+        draft=replace(workspace.draft, availability=hours, refused=refused),
     )

@@ -2,15 +2,18 @@
 
 import datetime
 
+from core.roster.draft_inputs import DraftAim
+from core.steps.draft import aim_of
 from core.workspace.lines import Booking
 from core.workspace.showing import shown_week
 from desktop.tabs.roster.booking_rules import booking_rules_card
 from desktop.tabs.roster.caller import CallerCard
-from desktop.tabs.roster.clinicians import SessionsAWeekCard
-from desktop.tabs.roster.demand import DemandCard
 from desktop.tabs.roster.desk import RosterTools
-from desktop.tabs.roster.draft.inputs import AvailabilityCard, LimitsCard, rules_card
+from desktop.tabs.roster.draft.availability import AvailabilityCard
+from desktop.tabs.roster.draft.demand import DemandCard
+from desktop.tabs.roster.draft.inputs import AimCard
 from desktop.tabs.roster.draft.page import DraftPage
+from desktop.tabs.roster.draft.rules import CliniciansRulesCard, ClinicRulesCard
 from desktop.tabs.roster.edits import SessionEdits
 from desktop.tabs.roster.find import FindPage
 from desktop.tabs.roster.leave import LeaveCard, MissingRegion
@@ -34,22 +37,25 @@ class RosterTab(Tab):
         self.caller, unplaced = CallerCard(document), UnplacedCard(document, self.find_a_time)
         booking_rules = booking_rules_card(document)
         self.availability = AvailabilityCard(document)
-        rules, drafting = (
-            rules_card(document),
-            Stack(self.availability, LimitsCard(document), self.demand.spreading, spacing=8),
+        self._with_demand = Stack(self.demand), Stack(self.demand.spreading)
+        drafting = Stack(
+            AimCard(document),
+            self._with_demand[0],
+            self.availability,
+            CliniciansRulesCard(document),
+            ClinicRulesCard(document),
+            self._with_demand[1],
+            spacing=8,
         )
-        limits, types = SessionsAWeekCard(document), visit_types_card(document)
+        types = visit_types_card(document)
         priorities, waiting = PrioritiesCard(document, folded=True), Stack(unplaced)
         cards = [
             self.caller,
             booking_rules,
             waiting,
             selected,
-            rules,
-            self.demand,
             drafting,
             self.leave,
-            limits,
             types,
             priorities,
         ]
@@ -58,19 +64,20 @@ class RosterTab(Tab):
         )
         self.show_with([MonthPage, WeekPage], selected, waiting)
         self.show_with([FindPage], self.caller, booking_rules)
-        self.show_with([DraftPage], rules, self.demand, drafting, limits)
+        self.show_with([DraftPage], drafting)
         self.show_with([WeekPage, DraftPage], types, priorities)
         self.show_with([MonthPage, WeekPage, DraftPage], self.leave)
         self._missing_region = MissingRegion(document)
         self.put_above_the_pages(self._missing_region)
         document.changed.connect(self._missing_region.refresh)
         self._missing_region.refresh()
+        document.changed.connect(self._show_the_demand)
+        self._show_the_demand()
         self._has_details = False
         self.edits.details_wanted.connect(self._show_details)
         self.turned.connect(self._fold_the_inputs)
         self._fold_the_inputs()
         self.demand.spread_over.connect(self._show_week)
-        self.edits.week_wanted.connect(self._show_week)
         self.edits.setParent(self)
         self.edits.opened.connect(lambda: document.page_wanted.emit(Destination.PLAN))
 
@@ -83,6 +90,11 @@ class RosterTab(Tab):
             self.caller.started.emit()
         self.caller.name.setFocus()
         self.caller.name.selectAll()
+
+    def _show_the_demand(self) -> None:
+        """Filling gaps needs no demand figures."""
+        for part in self._with_demand:
+            part.show_if(aim_of(self.document.workspace) != DraftAim.GAPS)
 
     def _show_week(self, date: datetime.date) -> None:
         self.document.open_date(date)

@@ -51,7 +51,6 @@ class _Reach(Enum):
 
 class SessionEdits(QObject):
     opened = Signal()  # the selected session, for the Session tab
-    week_wanted = Signal(object)  # with a date
     details_wanted = Signal(bool)  # whether the month is to have the inputs beside it
     selection_changed = Signal()  # though the workspace has not
 

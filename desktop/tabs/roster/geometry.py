@@ -25,18 +25,17 @@ class CalendarPosition:
 
 
 class Geometry:
-    """Overlapping sessions get lanes of their own, so that none is hidden. Those `below` share the last."""
+    """Overlapping sessions get lanes of their own, so that none is hidden."""
 
     def __init__(
         self,
         workspace: Workspace,
-        above: Sequence[DatedSession],
+        sessions: Sequence[DatedSession],
         width: float,
         line: float,
         weekend: bool = False,
-        below: Sequence[DatedSession] = (),
     ) -> None:
-        sessions, self.monday = [*above, *below], shown_week(workspace).first
+        self.monday = shown_week(workspace).first
         self.clinicians = [each.name for each in workspace.clinicians]
         self.days = 7 if weekend else max([4, *(each.day for each in sessions)]) + 1
         self.first = 60 * math.floor(min([480, *(each.start for each in sessions)]) / 60)
@@ -46,13 +45,11 @@ class Geometry:
         self.lanes: dict[str, int] = {}
         ends: dict[tuple[str, int], list[float]] = defaultdict(list)
         depth = dict.fromkeys(self.clinicians, 1)
-        for each in sorted(above, key=lambda each: each.start):
+        for each in sorted(sessions, key=lambda each: each.start):
             taken = ends[each.clinician, each.day]
             lane = next((k for k, end in enumerate(taken) if end <= each.start), len(taken))
             taken[lane : lane + 1] = [each.end]
             self.lanes[each.id], depth[each.clinician] = lane, max(depth[each.clinician], lane + 1)
-        self.lane_below = dict(depth)
-        depth |= {each.clinician: self.lane_below[each.clinician] + 1 for each in below}
         self.bands: dict[str, QRectF] = {}
         self.height = self.top
         for name in self.clinicians:

@@ -4,7 +4,6 @@ from desktop.tabs.waiting_list import inputs
 from desktop.tabs.waiting_list.cycle import CyclePage
 from desktop.tabs.waiting_list.forecast.inputs import FlowsCard, ListCard, target_card
 from desktop.tabs.waiting_list.forecast.page import ForecastPage
-from desktop.tabs.waiting_list.planner import PlannerPage
 from desktop.widgets.basics import Stack
 from desktop.widgets.document import Document
 from desktop.widgets.shared_inputs import PrioritiesCard, visit_types_card
@@ -14,7 +13,6 @@ from desktop.widgets.tab import Tab
 class WaitingListTab(Tab):
     def __init__(self, document: Document) -> None:
         demand, cycle = inputs.demand_card(document), inputs.cycle_card(document)
-        planning = inputs.goal_card(document), inputs.openings_card(document)
         forecasting = ListCard(document), target_card(document), FlowsCard(document)
         priorities = Stack(PrioritiesCard(document, folded=True, has_an_aim=False))
         room = visit_types_card(document), inputs.booking_card(document), Stack(priorities)
@@ -24,13 +22,6 @@ class WaitingListTab(Tab):
 
         document.changed.connect(show_priorities)
         show_priorities()
-        super().__init__(
-            document,
-            [*forecasting, demand, cycle, *planning, *room],
-            (ForecastPage, CyclePage),
-            further=[PlannerPage],
-        )
+        super().__init__(document, [*forecasting, demand, cycle, *room], (ForecastPage, CyclePage))
         self.show_with([ForecastPage], *forecasting)
-        self.show_with([CyclePage, PlannerPage], demand, *room)
-        self.show_with([CyclePage], cycle)
-        self.show_with([PlannerPage], *planning)
+        self.show_with([CyclePage], demand, cycle, *room)

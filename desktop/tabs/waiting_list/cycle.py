@@ -14,7 +14,7 @@ from core.waitlist import days
 from core.waitlist.cycle import start_of
 from core.waitlist.figures import ListFigures, SessionFigures, overtime_distribution
 from core.waitlist.in_session import Intake
-from core.waitlist.inputs import CapacityGoal, CycleSession, ListTarget, WaitingListInputs
+from core.waitlist.inputs import CycleSession, ListTarget, WaitingListInputs
 from core.waitlist.study import ListStudy, intake_of, study_list
 from core.workspace.workspace import Workspace
 from desktop.plots import axes
@@ -71,10 +71,8 @@ class CyclePage(Page[CycleQuestion, ListStudy]):
 
     def question(self, workspace: Workspace) -> CycleQuestion:
         inputs = with_rebookings(workspace, cycle_of(workspace))
-        # The openings and the goal are the planner's, and the rest the forecast's.
-        inputs = replace(
-            inputs, openings=(), goal=CapacityGoal(), backlogs=(), follow_ups=(), target=ListTarget()
-        )
+        # These are no part of the long run, so a change to them must not work it out again.
+        inputs = replace(inputs, openings=(), goal=None, backlogs=(), follow_ups=(), target=ListTarget())
         intake = intake_of(inputs, workspace.visit_type(inputs.type), workspace.costs)
         is_shared = inputs.follows_roster and len(workspace.visit_types) > 1
         name = workspace.visit_type(inputs.type).name if is_shared else ""

@@ -1,17 +1,14 @@
-"""The demand, the cycle of sessions, and what the planner may choose from."""
+"""The long run's demand and its cycle of sessions."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from core.session.rules import RuleKind
 from core.steps.size import cycle_of, long_run_requests, with_long_run_requests
 from core.waitlist.inputs import CycleSession
-from core.workspace.workspace import Workspace
-from desktop.widgets import words
 from desktop.widgets.basics import Card, button
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, RATE, WEEKDAY, WHOLE, OneOf
+from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, WEEKDAY, WHOLE, OneOf
 from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
 from desktop.widgets.shared_inputs import RULE_NAMES, add_rebooks, type_choice
@@ -54,19 +51,6 @@ def booking_card(document: Document) -> Card:
     return Card("Waiting in the room, and overtime", form, folded=True)
 
 
-def _hours_grid(document: Document, name: str, path: str) -> tuple[RecordGrid, list[Column]]:
-    def next_day() -> CycleSession:
-        last = grid.records[-1] if grid.records else CycleSession(6, 480, 720, 12)
-        return replace(last, day=(last.day + 1) % 7)
-
-    grid = RecordGrid(document, name, path, next_day, most_rows=10)
-    return grid, [
-        grid.field("Day", "day", WEEKDAY, "The day of the week"),
-        grid.field("From", "start", CLOCK, "When it starts"),
-        grid.field("To", "end", CLOCK, "When it ends"),
-    ]
-
-
 def cycle_card(document: Document) -> Card:
     def copy_the_roster() -> None:
         following = replace(document.workspace.waiting_list, follows_roster=True)
@@ -77,7 +61,11 @@ def cycle_card(document: Document) -> Card:
     def show_own_cycle() -> None:
         grid.show_if(not document.workspace.waiting_list.follows_roster)
 
-    grid, hours = _hours_grid(document, "Sessions", "waiting_list.sessions")
+    def next_day() -> CycleSession:
+        last = grid.records[-1] if grid.records else CycleSession(6, 480, 720, 12)
+        return replace(last, day=(last.day + 1) % 7)
+
+    grid = RecordGrid(document, "Sessions", "waiting_list.sessions", next_day, most_rows=10)
     week = Column(
         "Week",
         lambda each: each.week + 1,
@@ -86,7 +74,11 @@ def cycle_card(document: Document) -> Card:
         lambda line, number: grid.put(line, replace(grid.records[line], week=number - 1)),
     )
     grid.set_columns(
-        week, *hours, grid.field("Places", "places", WHOLE, "The most people taken off the list")
+        week,
+        grid.field("Day", "day", WEEKDAY, "The day of the week"),
+        grid.field("From", "start", CLOCK, "When it starts"),
+        grid.field("To", "end", CLOCK, "When it ends"),
+        grid.field("Places", "places", WHOLE, "The most people taken off the list"),
     )
     tip = "Untick to try a cycle of sessions that the roster does not have"
     follows = Form(document)
@@ -112,60 +104,3 @@ def cycle_card(document: Document) -> Card:
     )
     show_own_cycle()
     return Card("Sessions", follows, grid, form)
-
-
-def openings_card(document: Document) -> Card:
-    grid, hours = _hours_grid(document, "Possible sessions", "waiting_list.openings")
-    grid.set_columns(*hours)
-    return Card("Days and hours that could be opened", grid)
-
-
-def goal_card(document: Document) -> Card:
-    def by(*goals: str) -> Callable[[Workspace], bool]:
-        return lambda workspace: workspace.waiting_list.goal.by in goals
-
-    form, path = Form(document), "waiting_list.goal."
-    form.add(
-        "Find",
-        path + "by",
-        OneOf(
-            [
-                ("targets", "Fewest hours for an average wait"),
-                ("share", "Fewest hours for a share in time"),
-                ("costs", "The lowest cost"),
-            ]
-        ),
-        "What makes a plan best",
-    )
-    form.add(
-        "Average wait at most",
-        path + "mean_days",
-        AMOUNT,
-        "Calendar days from request to appointment",
-        "days",
-        when=by("targets"),
-    )
-    form.add("See at least", path + "share", RATE, "Of all who ask", "%", when=by("share"))
-    form.add("Within", path + "within_days", AMOUNT, "18 weeks are 126 days", "days", when=by("share"))
-    form.add(
-        "A session runs over at most",
-        path + "overtime_chance",
-        RATE,
-        "For each of the sessions",
-        "% of weeks",
-        when=by("targets", "share"),
-    )
-    for label, name in (
-        ("An open hour costs", "open_hour_cost"),
-        ("An hour of overtime costs", "overtime_hour_cost"),
-        ("A patient's day on the list costs", "list_day_cost"),
-    ):
-        form.add(
-            label,
-            path + name,
-            AMOUNT,
-            "Only their sizes against each other matter",
-            words.currency(),
-            when=by("costs"),
-        )
-    return Card("The goal", form)

@@ -10,11 +10,10 @@ from core.waitlist.cycle import solve_cycle, start_of
 from core.waitlist.days import share_seen_within
 from core.waitlist.figures import list_figures
 from core.waitlist.in_session import Intake, in_session_figures
-from core.waitlist.inputs import CapacityGoal, CycleSession, WaitingListInputs
-from core.waitlist.planner import Planner, lengths_of
+from core.waitlist.inputs import CycleSession, WaitingListInputs
 from core.waitlist.study import study_list
 from desktop.cli.capacity import _session
-from tests.support import REFERENCE, assert_mean_of, trials
+from tests.support import REFERENCE, assert_mean_of
 
 PUBLISHED, DESCRIBED = REFERENCE["waiting_list_published"], REFERENCE["waiting_list_as_described"]
 GAMMA = Intake(Duration(30, 600**0.5, "gamma"))
@@ -120,70 +119,3 @@ def test_a_half_filled_session_uses_the_first_optimal_times():
 def test_overload_says_how_many_places_are_missing(requests, more):
     with pytest.raises(InputError, match=more):
         solve_cycle([CycleSession(0, 480, 600, 12)], 1, requests)
-
-
-@pytest.mark.parametrize("seed", range(trials(10)))
-def test_the_planner_matches_enumeration(seed):
-    random = np.random.default_rng(seed)
-    openings = [
-        CycleSession(int(day), 480, 480 + 30 * int(random.integers(4, 8)))
-        for day in random.choice(6, 3, replace=False)
-    ]
-    goal = CapacityGoal(
-        ["targets", "costs"][seed % 2],
-        random.uniform(2.5, 6),
-        0.3,
-        100,
-        random.uniform(150, 400),
-        random.uniform(2, 20),
-    )
-    intake, requests = Intake(Duration(30, 12, "gamma")), random.uniform(3, 11)
-    planner = Planner(openings, requests, intake, goal)
-    *_, plans = planner.search()
-    scores = []
-    for places in itertools.product(*(range(most + 1) for most in planner.most)):
-        if sum(places) > requests:
-            running = [
-                CycleSession(o.day, o.start, o.end, k)
-                for o, k in zip(planner.openings, places, strict=True)
-                if k
-            ]
-            cycle = solve_cycle(running, 1, requests)
-            days = cycle.mean_wait / DAY
-            choices = [
-                [
-                    (
-                        size,
-                        cycle.served(j) @ (r := in_session_figures(intake, s.places, size, 1)).beyond[:, 0],
-                        cycle.served(j) @ r.overtime,
-                    )
-                    for size in lengths_of(s, 30)
-                ]
-                for j, s in enumerate(running)
-            ]
-            for choice in itertools.product(*choices):
-                minutes, chances, overtime = np.transpose(choice)
-                if goal.by == "costs":
-                    scores.append(
-                        (100 * minutes.sum() + goal.overtime_hour_cost * overtime.sum()) / 60
-                        + goal.list_day_cost * requests * days
-                    )
-                elif days <= goal.mean_days and chances.max() <= 0.3:
-                    scores.append(minutes.sum() / 60)
-    if goal.by == "costs":
-        assert plans[0].cost == pytest.approx(min(scores))
-    else:
-        assert (plans[0].hours if not plans[0].miss else None) == min(scores, default=None)
-
-
-def test_the_planner_opens_more_for_a_stricter_share_in_time():
-    openings, intake = [CycleSession(day, 480, 660) for day in range(5)], Intake(Duration(30, 12, "gamma"))
-    spreads = []
-    for days in (14, 2.5):
-        *_, (best, *_) = Planner(
-            openings, 10, intake, CapacityGoal("share", share=0.92, within_days=days)
-        ).search()
-        *_, study = study_list(WaitingListInputs(requests_per_week=10, sessions=best.sessions), intake)
-        assert not best.miss and study.share_within(days) >= 0.92
-        spreads.append((best.hours, len(best.sessions)))
-    assert spreads[0] < spreads[1]

@@ -30,7 +30,7 @@ from tests.desktop.driver import CTRL
 from tests.support import FIXTURES, trials
 
 TAB_TITLES = [entry.title for entry in TABS.values()]
-SLOW_PAGES = {"What to change", "Capacity planner", "How many to book", "Draft"}
+SLOW_PAGES = {"What to change", "How many to book", "Draft"}
 TEXTS = [
     "",
     "0",

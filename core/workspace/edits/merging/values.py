@@ -13,6 +13,7 @@ from core.live.visits import Rest, Visit
 from core.people import Clinician, Pace, VisitType
 from core.roster.absence import Leave
 from core.roster.availability import Availability
+from core.roster.draft_inputs import Refusal, SiteCover
 from core.waitlist.inputs import Backlog, FollowUp
 from core.waitlist.records import Departure, ExpectedList, ListLessons, OpenVisit, PastWeek
 from core.workspace.day import LiveDay
@@ -23,6 +24,7 @@ from core.workspace.requests import Request
 _KEYS: dict[type, Callable[[Any], Hashable]] = {
     VisitType: lambda kind: kind.name.casefold(),
     Clinician: lambda clinician: clinician.name.casefold(),
+    SiteCover: lambda cover: cover.site.casefold(),
     Demand: attrgetter("type"),
     Backlog: attrgetter("type"),
     Pace: attrgetter("type"),
@@ -31,7 +33,7 @@ _KEYS: dict[type, Callable[[Any], Hashable]] = {
     ExpectedList: attrgetter("type"),
     PastWeek: attrgetter("type", "monday"),
 }
-_UNORDERED = Leave, Availability, Break, Place, FollowUp, Departure, OpenVisit, datetime.date, str
+_UNORDERED = Leave, Availability, Refusal, Break, Place, FollowUp, Departure, OpenVisit, datetime.date, str
 _BY_POSITION = Visit, Rest, int
 
 

@@ -1,1 +1,1 @@
-"""Drafting the roster: its inputs, its page and its calendar."""
+"""Drafting the roster: what is asked, the availability and the rules, and the proposal on the month grid."""

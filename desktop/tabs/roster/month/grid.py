@@ -87,17 +87,19 @@ class MonthGrid(QAbstractScrollArea):
         return [each for each in found if each.id == self.selection.session_id] or found
 
     def show_roster(self, workspace: Workspace) -> None:
-        """Show another version of the roster.
-
-        The selection stays with its clinicians, wherever they now are.
-        """
-        old, names = self.roster, [clinician.name for clinician in workspace.clinicians]
+        """Show another version of the roster."""
+        old = self.roster
         is_the_same = (
             workspace.diary is old.workspace.diary and workspace.clinicians == old.workspace.clinicians
         )
         if is_the_same and old.as_of == today():
             old.workspace = workspace
-            return
+        else:
+            self.show_view(RosterInView(workspace))
+
+    def show_view(self, roster: RosterInView) -> None:
+        """Show this roster. The selection stays with its clinicians, wherever they now are."""
+        old, names = self.roster, roster.names
 
         def kept(spot: GridSpot) -> GridSpot:
             cell = spot.cell(old.names)
@@ -107,7 +109,7 @@ class MonthGrid(QAbstractScrollArea):
                 else spot._replace(lane=min(spot.lane, 2 * len(names) - 1))
             )
 
-        self.roster = RosterInView(workspace)
+        self.roster = roster
         self.selection = replace(
             self.selection, anchor=kept(self.selection.anchor), cursor=kept(self.selection.cursor)
         )
@@ -123,6 +125,10 @@ class MonthGrid(QAbstractScrollArea):
         self._first = self.month.first
         self._measure()
         self.turned.emit()
+
+    def start_at(self, date: datetime.date) -> None:
+        """Have this date be the leftmost."""
+        self._scroll_to(date)
 
     def set_wide(self, is_wide: bool) -> None:
         self._is_wide = is_wide
@@ -319,12 +325,14 @@ class MonthGrid(QAbstractScrollArea):
         body, spot = self.places.body, self.places.spot_at(point)
         cell, workspace = spot.cell(self.roster.names), self.roster.workspace
         if body.contains(point):
-            return "\n".join(
-                wording.about_cell(workspace, cell, sessions_at(workspace.diary, [cell]), self.marks)
-            )
+            return "\n".join(wording.about_cell(workspace, cell, self.roster.in_cell(cell), self.marks))
         if body.top() <= point.y() <= body.bottom():
             return wording.about_workload(self.roster, cell.clinician, self.month)
-        return wording.about_day(self.roster, spot.date) if body.left() <= point.x() <= body.right() else ""
+        return (
+            wording.about_day(self.roster, spot.date, self.marks)
+            if body.left() <= point.x() <= body.right()
+            else ""
+        )
 
 
 def within_limits(date: datetime.date) -> datetime.date:

@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, QSizeF
 from PySide6.QtGui import QFontMetricsF
 
 from core.clock import LAST_DATE, ONE_DAY, Dates, today
-from core.steps.roster import Workload, is_all_day, roster_on, workloads
+from core.steps.roster import RosterCell, Workload, is_all_day, roster_on, workloads
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 from desktop.tabs.roster.month.selection import GridSpot
@@ -22,8 +22,17 @@ _SMALLEST_HOURS = 0.88
 _PADDING = 7.0  # pixels round a session's text, with its bar
 
 
+class Tag(NamedTuple):
+    """What a draft would do to a session, in a word and a colour."""
+
+    text: str
+    colour: str
+
+
 class RosterInView:
     """One version of the roster, read a date at a time as the grid comes to need it."""
+
+    is_a_draft = False
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.as_of = workspace, today()
@@ -34,8 +43,17 @@ class RosterInView:
 
     def on(self, date: datetime.date) -> list[DatedSession]:
         if date not in self._by_date:
-            self._by_date[date] = roster_on(self.workspace.diary, date)
+            self._by_date[date] = self._read(date)
         return self._by_date[date]
+
+    def _read(self, date: datetime.date) -> list[DatedSession]:
+        return roster_on(self.workspace.diary, date)
+
+    def tag_of(self, session: DatedSession) -> Tag | None:
+        return None
+
+    def in_cell(self, cell: RosterCell) -> list[DatedSession]:
+        return [session for session in self.of(cell.clinician, cell.date) if cell.holds(session)]
 
     def of(self, clinician: str, date: datetime.date) -> list[DatedSession]:
         if date not in self._by_clinician:

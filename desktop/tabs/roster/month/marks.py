@@ -1,11 +1,14 @@
 """What is wrong with each session on show: first what can be seen at once, and then how it will run."""
 
+import datetime
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from core.clock import ONE_DAY, Dates, today
 from core.progress import checkpoint
-from core.steps.roster import sessions_in, unseen_types
+from core.roster.draft.rules import Shift, covers
+from core.steps.draft import breaches_in
+from core.steps.roster import RosterCell, sessions_in, unseen_types
 from core.steps.run import Trouble, troubles_in
 from core.steps.shape import clashes
 from core.workspace.hourly_leave import booked_while_away
@@ -16,12 +19,18 @@ from desktop.widgets import words
 
 @dataclass(frozen=True)
 class Marks:
-    """The `faults` and `troubles` of the sessions that were `checked`, each by the session's id."""
+    """The `faults` and `troubles` of the sessions that were `checked`, each by the session's id.
+
+    `shortfalls` are the rules that a date is short of sessions for, and a week's are under its first date.
+    `duties` go by clinician and date.
+    """
 
     checked: dict[str, DatedSession] = field(default_factory=dict)
     faults: dict[str, list[str]] = field(default_factory=dict)
     troubles: dict[str, Trouble] = field(default_factory=dict)
     is_complete: bool = False
+    shortfalls: dict[datetime.date, list[str]] = field(default_factory=dict)
+    duties: dict[tuple[str, datetime.date], list[Shift]] = field(default_factory=dict)
 
     def faults_of(self, session: DatedSession) -> list[str]:
         """Return what must be put right. Nothing is said of a session that has changed since the check."""
@@ -35,6 +44,10 @@ class Marks:
     def reasons_for(self, session: DatedSession) -> list[str]:
         trouble = self.trouble_of(session)
         return [*self.faults_of(session), *([_in_words(trouble)] if trouble else [])]
+
+    def duties_in(self, cell: RosterCell) -> list[Shift]:
+        theirs = self.duties.get((cell.clinician, cell.date), ())
+        return [duty for duty in theirs if covers(duty.start, duty.end, afternoon=not cell.morning)]
 
     def _is_checked(self, session: DatedSession) -> bool:
         return self.checked.get(session.id) is session or self.checked.get(session.id) == session
@@ -52,6 +65,13 @@ def marks_for(workspace: Workspace, dates: Dates) -> Iterator[Marks]:
         if session.status is Status.OPEN and (own := list(_faults_of(workspace, session))):
             faults.setdefault(session.id, []).extend(own)
     marks = Marks({each.id: each for each in sessions if each.date >= today()}, faults)
+    if coming:
+        breaches = breaches_in(workspace, Dates(coming[0], coming[-1]))
+        for session_id, sentences in breaches.of_sessions.items():
+            faults.setdefault(session_id, []).extend(sentences)
+        for duty in breaches.duties:
+            marks.duties.setdefault((duty.clinician, duty.date), []).append(duty)
+        marks.shortfalls.update(breaches.of_dates)
     yield marks
     troubles = {trouble.session.id: trouble for trouble in troubles_in(workspace, dates)}
     yield replace(marks, troubles=troubles, is_complete=True)
@@ -65,7 +85,7 @@ def _faults_of(workspace: Workspace, session: DatedSession) -> Iterator[str]:
     if caught := booked_while_away(workspace, workspace.diary.absences, session):
         patients = words.count(len(caught), "patient")
         yield f"{patients} {words.plural(len(caught), 'is', 'are')} booked while {session.clinician} is away."
-    if not session.lines and not session.imported:
+    if not (session.lines or session.imported or session.is_assisting):
         yield "It has no places."
 
 

@@ -134,7 +134,8 @@ class MonthMenus:
         if unfit := [
             each
             for each in coming
-            if roster.unseen_types(document.workspace, each.clinician, each) or not each.lines
+            if roster.unseen_types(document.workspace, each.clinician, each)
+            or not (each.lines or each.is_assisting)
         ]:
             self._add(
                 menu, "Give it places of the types that they see", partial(actions.lay_out_again, unfit)

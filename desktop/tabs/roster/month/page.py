@@ -10,7 +10,10 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QTabBar, QWidget
 
 from core.clock import ONE_DAY, Dates, today
+from core.errors import InputError
 from core.roster.absence import MIDDAY, DayPart
+from core.roster.draft_inputs import DraftAim
+from core.steps.draft import drafted_by
 from core.steps.roster import RosterCell, cell_of, editable, needing_cover, total_of
 from core.workspace.sessions import DatedSession
 from core.workspace.showing import roster_only, showing
@@ -43,7 +46,7 @@ _LEGEND = (
     LegendItem("Covered", "good", "block", 0.3),
     LegendItem("Away or closed", "grey", "block", 0.4),
     LegendItem("Leave requested", "other", "line"),
-    LegendItem("Clash or fault", "error", "ring"),
+    LegendItem("Clash or broken rule", "error", "ring"),
     LegendItem("Will run badly", "wait", "ring"),
 )
 _YEAR = 366 * ONE_DAY
@@ -97,6 +100,8 @@ class MonthPage(Page[MonthQuestion, Marks]):
             self._go_to_the_next,
         )
         self.headline.top.insertWidget(1, self._next, 0, Qt.AlignmentFlag.AlignVCenter)
+        fill = button("Fill the gaps…", "Have Slotwise propose cover for this month", self._fill_the_gaps)
+        self.headline.top.insertWidget(2, fill, 0, Qt.AlignmentFlag.AlignVCenter)
         self.headline.detail.setMinimumHeight(self.fontMetrics().lineSpacing())
         self._cover = button(
             "Cover with…",
@@ -145,7 +150,9 @@ class MonthPage(Page[MonthQuestion, Marks]):
         dates = Dates(
             Dates.month_of(in_view.first).first, max(self.grid.month.last, Dates.week_of(in_view.last).last)
         )
-        return MonthQuestion(replace(roster_only(workspace), view=View(dates.first)), dates)
+        return MonthQuestion(
+            replace(roster_only(workspace), view=View(dates.first), draft=workspace.draft), dates
+        )
 
     @staticmethod
     def solve(question: MonthQuestion) -> Iterator[Marks]:
@@ -241,6 +248,14 @@ class MonthPage(Page[MonthQuestion, Marks]):
         self._view = workspace.view
         self.document.show(workspace)
 
+    def _fill_the_gaps(self) -> None:
+        if self.grid.month.last < today():
+            raise InputError("That month is over. Turn to one that is still to come.")
+        self.document.edit(
+            "Fill the gaps", drafted_by(self.document.workspace, DraftAim.GAPS, self.grid.month)
+        )
+        self.document.page_wanted.emit(Destination.DRAFT)
+
     def _turn(self, months: int) -> None:
         month = self.grid.month
         self._go_to(
@@ -277,6 +292,7 @@ class MonthPage(Page[MonthQuestion, Marks]):
                 for spell in requests
                 if date == max(spell.first, today())
             ]
+            cells += [RosterCell(grid.roster.names[0], date, True)] if date in grid.marks.shortfalls else []
             return sorted(GridSpot.of(cell, grid.roster.names) for cell in cells)
 
         since = max(cursor.date, today())

@@ -87,7 +87,10 @@ class GridPainter:
             self._write(QRectF(left, top + 1, width, line), DAY_NAMES[date.weekday()][:3], self._small, ink)
             self._write(QRectF(left, top + line, width, line + 2), str(date.day), self._bold, ink)
             total = total_of(self._roster.on(date))
-            colour = "error" if needing_cover(self._roster.on(date)) else "text"
+            is_short = date in self._marks.shortfalls
+            colour = "error" if is_short or needing_cover(self._roster.on(date)) else "text"
+            if is_short:
+                self._write(QRectF(left + width - 10, top + line, 10, line + 2), "!", self._bold, "error")
             self._write(
                 QRectF(left, body.bottom() + 3, width, line), str(total.sessions), self._small_bold, colour
             )
@@ -113,6 +116,8 @@ class GridPainter:
             for spot, spells in leave.items():
                 is_bare = not any(box.intersects(layout.box(spot)) for _, box in blocks)
                 self._paint_leave(layout.box(spot), spells, is_bare)
+            if (self._roster.names[row], date) in self._marks.duties:
+                self._paint_duties(row, date, [box for _, box in blocks])
             for session, box in blocks:
                 self._paint_session(session, box.adjusted(1.5, 1.5, -0.5, -0.5))
             for spot, spells in leave.items():
@@ -120,6 +125,19 @@ class GridPainter:
         closures = [spell for spell in workspace.diary.absences.on(date) if not spell.clinician]
         if closures and not self._roster.on(date) and date.weekday() < 5:
             self._paint_closure(date, closures[0].reason)
+
+    def _paint_duties(self, row: int, date: datetime.date, taken: list[QRectF]) -> None:
+        """Name the duty in each half day that has no session.
+
+        One that has a session says so when pointed at.
+        """
+        for spot in (GridSpot(2 * row, date), GridSpot(2 * row + 1, date)):
+            box, duties = self._layout.box(spot), self._marks.duties_in(spot.cell(self._roster.names))
+            if duties and box.width() > IDLE_WEEKEND and not any(box.intersects(other) for other in taken):
+                self._painter.fillRect(
+                    box.adjusted(1.5, 1.5, -0.5, -0.5), theme.colour("grey", 0.22 if duties[0].duty else 0.08)
+                )
+                self._write(box, duties[0].duty or "Off", self._small, "muted")
 
     def _paint_leave(self, box: QRectF, spells: list[Leave], is_bare: bool) -> None:
         whole = [each for each in spells if not each.is_requested and each.part is not DayPart.SOME_HOURS]
@@ -159,23 +177,29 @@ class GridPainter:
         painter, is_open = self._painter, session.status is Status.OPEN
         colour = {Status.NEEDS_COVER: "error", Status.CANCELLED: "grey"}.get(session.status)
         colour = colour or ("good" if session.covering_for else "accent")
+        tag = self._roster.tag_of(session)
+        is_unchanged = self._roster.is_a_draft and tag is None and is_open
+        colour = tag.colour if tag else colour
+        strength = 0.3 if tag and is_open else 0.07 if is_unchanged or session.date < self._today else 0.15
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(theme.colour("card"))
         painter.drawRoundedRect(box, 3, 3)
         painter.setPen(
             QPen(
-                theme.colour(colour, 0.55 if is_open else 1),
-                1,
+                theme.colour(colour, 0.3 if is_unchanged else 0.55 if is_open and not tag else 1),
+                2 if tag and is_open else 1,
                 Qt.PenStyle.SolidLine if is_open else Qt.PenStyle.DashLine,
             )
         )
-        painter.setBrush(theme.colour(colour, 0.07 if session.date < self._today else 0.15))
+        painter.setBrush(theme.colour(colour, strength))
         painter.drawRoundedRect(box, 3, 3)
         if is_open and session.bookings:
             full = (box.width() - 4) * len(session.bookings) / len(session.lines)
             painter.fillRect(QRectF(box.left() + 2, box.bottom() - 4, full, 2.5), theme.colour(colour))
         self._paint_text_of(session, box)
+        if session.locked:
+            self._paint_lock(box.bottomLeft())
         mark = (
             "error" if self._marks.faults_of(session) else "wait" if self._marks.trouble_of(session) else ""
         )
@@ -188,6 +212,13 @@ class GridPainter:
             painter.drawPolygon([corner, corner - QPointF(8, 0), corner - QPointF(0, 8)])
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
+    def _paint_lock(self, corner: QPointF) -> None:
+        painter = self._painter
+        painter.setPen(QPen(theme.colour("text"), 1))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawEllipse(QRectF(corner.x() + 2.5, corner.y() - 10, 4, 6))
+        painter.fillRect(QRectF(corner.x() + 1.5, corner.y() - 7, 6, 5), theme.colour("text"))
+
     def _paint_text_of(self, session: DatedSession, box: QRectF) -> None:
         sizes, ink = self._layout.sizes, "muted" if session.status is Status.CANCELLED else "text"
         if sizes.hours_print:
@@ -197,8 +228,10 @@ class GridPainter:
             lines = [(words.clock(time).partition(" ")[0], self._small, ink) for time in session.hours]
         if session.location and not sizes.is_wide:
             lines.append((self._brief_room(session, box.width()), self._small, "muted"))
-        if session.status is Status.OPEN:
-            full = f"{len(session.bookings)}/{len(session.lines)}"
+        if tag := self._roster.tag_of(session):
+            lines.append((tag.text, self._small_bold, ink))
+        elif session.status is Status.OPEN:
+            full = "Helps" if session.is_assisting else f"{len(session.bookings)}/{len(session.lines)}"
             if session.location and sizes.is_wide:
                 full = f"{self._brief_room(session, 0.62 * box.width())}  {full}"
             lines.append((full, self._small, "muted"))

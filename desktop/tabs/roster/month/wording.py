@@ -32,8 +32,11 @@ def about_cell(
     lines = [] if sessions else [f"{cell.clinician}, {words.short_date(cell.date)}, {half}: no session."]
     for session in sessions:
         lines += [about_session(session), *marks.reasons_for(session)]
+    for duty in marks.duties_in(cell):
+        lines.append(f"{duty.duty or 'Cannot work'}, {words.hours(duty.start, duty.end)}.")
     for spell in leave_in(workspace, cell):
         lines.append(f"{words.leave_name(spell)}, {words.dates(spell.first, spell.last)}.")
+    lines += marks.shortfalls.get(cell.date, ())
     return lines
 
 
@@ -41,15 +44,18 @@ def about_session(session: DatedSession) -> str:
     where = [session.clinician, words.short_date(session.date), words.hours(*session.hours), session.location]
     if session.status is Status.OPEN:
         state = f"{len(session.bookings)} of {words.count(len(session.lines), 'place')} booked"
+        state = "assisting, with no patients of their own" if session.is_assisting else state
         state += f", covering for {session.covering_for}" if session.covering_for else ""
     else:
         state = (
             f"{words.STATUSES[session.status].lower()}, with {words.count(len(session.bookings), 'patient')}"
         )
-    return f"{', '.join(filter(None, where))}: {state}."
+    return f"{', '.join(filter(None, where))}: {state}." + (
+        " It is locked against drafts." if session.locked else ""
+    )
 
 
-def about_day(roster: RosterInView, date: datetime.date) -> str:
+def about_day(roster: RosterInView, date: datetime.date, marks: Marks) -> str:
     total = total_of(roster.on(date))
     closures = (
         words.leave_name(spell)
@@ -60,7 +66,7 @@ def about_day(roster: RosterInView, date: datetime.date) -> str:
         f"{words.count(total.sessions, 'session')}, {total.booked} "
         f"of {words.count(total.places, 'place')} booked"
     )
-    return "\n".join([f"{words.short_date(date)}: {counts}.", *closures])
+    return "\n".join([f"{words.short_date(date)}: {counts}.", *closures, *marks.shortfalls.get(date, ())])
 
 
 def hours_in_words(workload: Workload) -> str:
@@ -101,7 +107,9 @@ def headline(roster: RosterInView, month: Dates, marks: Marks) -> tuple[str, str
     else:
         sentence, notes = f"{name} has {size}" if sessions else f"{name} has no sessions.", []
     if faulty := sum(bool(marks.faults_of(session)) for session in sessions):
-        notes.append(f"{_so_many(faulty, 'session', 'has', 'have')} a clash or another fault.")
+        notes.append(f"{_so_many(faulty, 'session', 'has', 'have')} a clash or a broken rule.")
+    if short := sum(date in month for date in marks.shortfalls):
+        notes.append(f"Too few sessions on {words.count(short, 'date')} marked “!”.")
     if troubled := sum(bool(marks.trouble_of(session)) for session in sessions):
         notes.append(f"{words.count(troubled, 'session')} will run badly.")
     diary = roster.workspace.diary

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from core.clock import today
 from core.errors import InputError
 from core.files.exports.csv_file import Cell, Verbatim
-from core.roster.availability import DraftAim
+from core.roster.draft_inputs import DraftAim
+from core.steps.draft import drafted_by
 from core.steps.size import (
     ListOutlook,
     Outlook,
@@ -203,9 +204,7 @@ class ForecastPage(Page[ForecastQuestion, ForecastAnswer]):
 
     def _to_draft(self) -> None:
         self.document.flushing.emit()
-        workspace = self.document.workspace
-        draft = replace(workspace.draft, by=DraftAim.THE_LIST, first=None)
-        self.document.edit("Draft for the list", replace(workspace, draft=draft))
+        self.document.edit("Draft for the list", drafted_by(self.document.workspace, DraftAim.TARGET))
         self.document.page_wanted.emit(Destination.DRAFT)
 
 

@@ -54,4 +54,6 @@ def test_a_doubtful_table_is_refused_with_the_cause(text, cause):
 )
 def test_days_and_hours_as_people_write_them_and_only_where_they_are_available(cells, hours):
     text = f"Praticien;Days;From;To;Available\nDr Ash;{cells}\nDr Ash;Thu;9:00;12:00;No"
-    assert [(each.day, each.start, each.end) for each in pasted(text, TYPES).offered] == hours
+    assert [
+        (each.day, each.start, each.end) for each in pasted(text, TYPES).offered if each.is_an_offer
+    ] == hours

@@ -45,6 +45,8 @@ def flattened(value):
         value["has_set_places"] = value["mode"] == "template"
     if "bookings" in value:  # an open book lays its places out in the order in which they fit
         value["bookings"].sort(key=lambda line: (not line.get("name"), line["type"]))
+    if "exact_places" in value and value["by"] == "target":
+        value["by"] = "access"
     if "reason" in value:
         value["reason"] = value["reason"].replace("_", " ").capitalize()
     if "view" in value:
@@ -128,7 +130,7 @@ def test_a_file_of_version_2_or_3_opens_whole(version):
 
 def test_a_version_2_file_keeps_its_priorities_and_still_drafts_exact_places():
     opened = load_workspace(FIXTURES / "version_2.slotwise")
-    assert opened.own_priorities and opened.draft.by == "places"
+    assert opened.own_priorities and opened.draft.is_exact
 
 
 def test_an_attribute_can_be_renamed_without_changing_a_key():

@@ -11,10 +11,12 @@ from core.clock import ONE_WEEK, Dates
 from core.files.session_file import decode, encode
 from core.people import Clinician
 from core.roster.absence import Leave
-from core.roster.availability import Availability, DraftAim
+from core.roster.availability import Availability
+from core.roster.draft_inputs import DraftAim
 from core.roster.week import totals
 from core.session import memo
-from core.steps.draft import availability_of, compared, draft_roster, drafted_by, with_availability
+from core.steps.draft import Change, compared, draft_roster, drafted_by, with_availability
+from core.steps.draft.availability import availability_of
 from core.steps.shape import solve_week
 from core.workspace.edits.demand import with_demand, with_requests
 from core.workspace.inputs import Demand, RosterInputs
@@ -90,7 +92,9 @@ def test_without_free_hours_no_type_gets_worse_unless_another_has_priority():
     draft = draft_roster(workspace)
     assert draft.unmet.keys() == {"New"} and not draft.altered and " work on " in draft.problems[0]
     first = draft_roster(with_demand(workspace, "New", priority=1))
-    assert first.unmet.keys() == {"Follow-up"} and {each.kind for each in first.altered} == {"Other places"}
+    assert first.unmet.keys() == {"Follow-up"} and {each.change for each in first.altered} == {
+        Change.OTHER_PLACES
+    }
     assert world.when_full(HOSPITAL, to_play(first.workspace), 4000)["overtime"] <= 39.5
 
 
@@ -145,7 +149,7 @@ def test_free_hours_for_one_type_take_nothing_from_the_present_sessions():
     rows = [Availability("Dr Sato", 0, 540, 730, only=("New",))]
     after = with_availability(workspace, rows, [Clinician("Dr Sato")])
     assert after.clinicians == workspace.clinicians and after.draft.availability == tuple(rows)
-    assert len(availability_of(drafted_by(after, "places"))) == 7
+    assert len(availability_of(drafted_by(after, DraftAim.SCRATCH))) == 7
 
 
 def test_leave_beyond_the_usual_is_made_up_in_free_hours_or_said_to_be_short():
@@ -168,7 +172,7 @@ def test_a_target_that_no_places_can_meet_is_said_and_not_chased():
 def test_a_large_first_roster_has_more_places_than_requests():
     doctors = [Clinician(f"Dr {k}") for k in range(8)]
     offered = [Availability(each.name, day, 480, 720) for each in doctors for day in range(5)]
-    draft = draft_roster(to_draft(offered, doctors, (420, 0, 0), by="access"))
+    draft = draft_roster(to_draft(offered, doctors, (420, 0, 0), by="target"))
     assert sum(len(each.lines) for each in draft.sessions) > 428 and not draft_roster(draft.workspace).altered
 
 
@@ -187,6 +191,6 @@ def test_a_target_out_of_reach_is_said_first_even_for_a_type_without_places():
     workspace = slotted(replace(MORNING, lines=MORNING.lines[1:4]))
     demand = Demand("Short", 1), Demand("Long", 2, target=5, lead=20)
     draft = draft_roster(
-        replace(workspace, roster=RosterInputs(demand), draft=replace(workspace.draft, by=DraftAim.ACCESS))
+        replace(workspace, roster=RosterInputs(demand), draft=replace(workspace.draft, by=DraftAim.TARGET))
     )
     assert draft.problems[0].startswith("Long takes ever longer, not 5 days: people book ahead")

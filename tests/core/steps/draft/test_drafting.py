@@ -6,15 +6,11 @@ from dataclasses import replace
 import pytest
 
 from core import Break
-from core.clock import Dates
-from core.errors import InputError
-from core.files.session_file import encode, open_bytes
 from core.people import Clinician, VisitType
 from core.roster.absence import Leave
-from core.roster.availability import Availability, covers
+from core.roster.availability import Availability
 from core.steps.draft import draft_roster, spread_demand
 from core.steps.draft.kinds import real_cost, with_newcomers
-from core.steps.draft.week import overlap
 from core.steps.shape import solve_week
 from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.edits.dated import empty_session
@@ -97,89 +93,19 @@ def test_nobody_is_left_out_when_only_one_packing_holds_them_all():
     assert placed(sessions_of_the_week(spread)) == {"A": 3, "B": 4} and not spread.diary.unplaced
 
 
-@pytest.mark.parametrize("seed", range(trials(12)))
-def test_every_rule_is_kept_or_its_breach_is_listed(seed):
-    draw = random.Random(seed)
-    clinicians = [
-        Clinician(
-            f"Dr {k}", ("New",) * (draw.random() < 0.3), least=draw.randint(0, 1), most=draw.randint(1, 4)
-        )
-        for k in range(3)
-    ]
-    hours = [(day, start, start + 80) for day in range(3) for start in (480, 530, 840)]
-    offered = [
-        Availability(each.name, *when, draw.choice(["", "preferred", "unwanted"]))
-        for each in clinicians
-        for when in draw.sample(hours, 4)
-    ]
-    demand, rooms = (draw.randint(5, 25), draw.randint(0, 8)), draw.randint(1, 2)
-    cover = tuple(int(draw.random() < 0.3) for _ in range(6)) + (0,) * 8
-    leave = [Leave(draw.choice(clinicians).name, on(day := draw.randrange(9)), on(day + 2))]
-    workspace = to_draft(offered, clinicians, demand, TWO, leave, rooms=rooms, cover=cover, weeks=2)
-    draft = draft_roster(workspace)
-    sessions, said = draft.workspace.diary.between(draft.dates), " ".join(draft.problems)
-    assert (
-        sessions == list(draft.sessions)
-        and open_bytes(encode(draft.workspace), "x").workspace == draft.workspace
-    )
-    assert [placed(sessions)[kind.name] + draft.unmet.get(kind.name, 0) for kind in TWO] == [
-        2 * each for each in demand
-    ]
-    assert all(f"{name} place" in said for name in draft.unmet)
-    for each in sessions:
-        assert (each.clinician, each.day, each.start, each.end) in {
-            (a.clinician, a.day, a.start, a.end) for a in offered
-        }
-        assert not workspace.diary.absences.of(each.clinician, each.date)
-        assert not each.mix.keys() & set(workspace.clinician(each.clinician).does_not_see)
-        assert (
-            sum(each.mix[kind.name] * kind.mean * (1 - kind.no_show) for kind in TWO)
-            <= 80 * workspace.roster.most_load
-        )
-    assert {each.room for each in sessions} <= {f"Room {k + 1}" for k in range(rooms)}
-    for one, other in itertools.combinations(sessions, 2):
-        assert not overlap(one, other) or (one.clinician != other.clinician and one.room != other.room)
-    for first in (0, 7):
-        week = [each for each in sessions if each.date in Dates(on(first), on(first + 6))]
-        for clinician in clinicians:
-            count = sum(each.clinician == clinician.name for each in week)
-            assert count <= clinician.most
-            assert (
-                count >= clinician.least
-                or clinician.name == leave[0].clinician
-                or f"{clinician.name} gets" in said
-            )
-        for half, least in enumerate(cover):
-            running = sum(each.day == half // 2 and covers(each.start, each.end, half % 2) for each in week)
-            assert running >= least or f"has {running} of its least" in said
-
-
 def test_a_shortfall_says_why_and_what_would_fix_it():
     clinicians = replace(ASH, most=2), replace(BIRCH, does_not_see=("Procedure",))
     offered = mornings(ASH, range(4)) + mornings(BIRCH, [4])
     draft = draft_roster(to_draft(offered, clinicians, (3, 0, 12)))
     assert draft.unmet == {"Procedure": 6}
     assert draft.problems == (
-        "6 Procedure places short: only Dr Ash does them, and is at 2 sessions. Allow Dr Ash another "
-        "session (3 more a week), or let Dr Birch see Procedure (2 more a week).",
+        "6 Procedure places a week short: only Dr Ash does them; Dr Ash works at most 2 sessions a week. "
+        "Allow Dr Ash 3 sessions a week (3 more a week), or let Dr Birch see Procedure (2 more a week).",
     )
     crowded = draft_roster(
         to_draft(mornings(ASH, [0]) + mornings(BIRCH, [0]), [ASH, BIRCH], (12, 0), TWO, rooms=1)
     )
-    assert "no free room" in crowded.problems[0] and "add a room" in crowded.problems[0].lower()
-
-
-@pytest.mark.parametrize(
-    ("clinician", "inputs", "named"),
-    [
-        (replace(ASH, least=3, most=2), {}, "at least 3 sessions a week, and at most 2"),
-        (replace(ASH, least=4), {}, "could work only 3"),
-        (ASH, {"rooms": 1, "cover": (2,) + (0,) * 13}, "Monday morning needs 2"),
-    ],
-)
-def test_contradictory_rules_are_named(clinician, inputs, named):
-    with pytest.raises(InputError, match=named):
-        draft_roster(to_draft(mornings(ASH, range(3)), [clinician], (5, 0), TWO, **inputs))
+    assert "has 1 room" in crowded.problems[0] and "add a room" in crowded.problems[0].lower()
 
 
 def test_leave_is_made_up_for_nearby_and_drafting_again_alters_little():
@@ -221,9 +147,7 @@ def test_unwanted_sessions_are_shared_evenly_and_preferred_ones_taken():
 
 def test_a_shortfall_of_several_weeks_is_said_once():
     draft = draft_roster(to_draft(mornings(ASH, [0]), [ASH], (0, 0, 5), weeks=3))
-    assert [each.partition(":")[0] for each in draft.problems] == [
-        "6 Procedure places short (over all 3 weeks)"
-    ]
+    assert [each.partition(":")[0] for each in draft.problems] == ["6 Procedure places short over 3 weeks"]
 
 
 def test_a_table_of_availability_follows_a_renamed_clinician():

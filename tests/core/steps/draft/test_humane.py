@@ -1,4 +1,4 @@
-"""Even, steady and humane, whether the draft is for exact places or for days to an appointment."""
+"""Even, steady and humane, whether the draft is of exact places from scratch, or for a target."""
 
 import itertools
 from collections import Counter
@@ -17,7 +17,7 @@ from core.workspace.lines import Booking
 from tests.core.steps.draft.drafts import TYPES, to_draft
 from tests.support import MONDAY, on
 
-pytestmark = pytest.mark.parametrize("by", ["places", "access"])
+pytestmark = pytest.mark.parametrize("by", ["scratch", "target"])
 ASH, BIRCH = Clinician("Dr Ash"), Clinician("Dr Birch")
 CALL = VisitType("Telephone", 7, 2, 0.05)
 
@@ -89,7 +89,7 @@ def test_turns_at_an_unwanted_session_keep_everyone_to_their_contract(by):
 def test_nobody_works_without_rest_or_time_to_travel(by, first, second):
     offered = [Availability("Dr Ash", *first), Availability("Dr Ash", *second)]
     alone = draft_roster(to_draft(offered, [ASH], (34, 0, 0), by=by))
-    assert len(alone.sessions) == 1 and "rest or travel" in alone.problems[0]
+    assert len(alone.sessions) == 1 and ("travel" if first[5:] else "rests 11 hours") in alone.problems[0]
     both = draft_roster(
         to_draft([*offered, Availability("Dr Birch", *second)], [ASH, BIRCH], (34, 0, 0), by=by)
     )
@@ -110,8 +110,8 @@ def test_only_a_remedy_that_helps_is_offered(by):
     offered = [Availability(each.name, day, 480, 600) for each, day in itertools.product(doctors, range(2))]
     workspace = to_draft(offered, doctors, (6, 0, 7), rooms=1, by=by)
     (problem,) = (each for each in draft_roster(workspace).problems if "Procedure place" in each)
-    assert "is at 1 session" in problem and "dd a room," not in problem and "dd a room." not in problem
-    assert "et Dr Birch see Procedure" in problem or "Dr Ash another session" in problem
+    assert "at most 1 session" in problem and "dd a room," not in problem and "dd a room." not in problem
+    assert "et Dr Birch see Procedure" in problem or "Dr Ash 2 sessions a week" in problem
 
 
 def test_a_session_for_some_types_stays_so(by):

@@ -12,7 +12,8 @@ from core.files.imports.day_list import list_of
 from core.files.imports.layout import layout_of, read_export
 from core.files.imports.settings import ImportSettings
 from core.files.imports.waits import wait_log_of
-from core.roster.availability import Availability, DraftAim
+from core.roster.availability import Availability
+from core.roster.draft_inputs import DraftAim
 from core.steps.draft import compared, draft_roster
 from core.steps.size import access_of, outlook_of, sessions_needed, with_waits_from
 from core.steps.sync import import_listing
@@ -140,7 +141,7 @@ def test_a_draft_opens_about_the_places_that_the_forecast_asks_for(aim, tmp_path
     workspace = replace(
         workspace,
         waiting_list=replace(workspace.waiting_list, target=ListTarget(aim, days=182)),
-        draft=replace(workspace.draft, by=DraftAim.THE_LIST, availability=free),
+        draft=replace(workspace.draft, by=DraftAim.TARGET, availability=free),
     )
     needed, draft = sessions_needed(workspace)["New"], draft_roster(workspace)
     reaching = sum(each.session.mix["New"] for each in draft.altered if each.session.date < needed.until)

@@ -6,7 +6,6 @@ from operator import attrgetter
 
 from PySide6.QtCore import Signal
 
-from core.roster.availability import DraftAim
 from core.steps.draft import first_date, spread_demand
 from core.steps.size import with_typed_requests
 from core.workspace.demand import demand_of, requests_of
@@ -26,7 +25,7 @@ from desktop.widgets.grid_model import Column
 def _demand_rows(workspace: Workspace) -> list[Demand]:
     """Return each type's demand. Unless the draft is of exact places, that is the forecast's requests."""
     rows = [demand_of(workspace, kind.name) for kind in workspace.visit_types]
-    if workspace.draft.by == DraftAim.PLACES:
+    if workspace.draft.is_exact:
         return rows
     return [replace(each, patients=min(requests_of(workspace, each.type), 20_000)) for each in rows]
 
@@ -37,7 +36,7 @@ class DemandCard(Card):
     def __init__(self, document: Document) -> None:
         self._document = document
         self.grid = DocumentGrid(document, "Demand", _demand_rows, self._columns())
-        self._by = document.workspace.draft.by
+        self._is_exact = document.workspace.draft.is_exact
         document.changed.connect(self._follow_the_aim)
         form = Form(document)
         form.add(
@@ -67,7 +66,7 @@ class DemandCard(Card):
         question = f"{week} would have {words.count(now, 'place')}, instead of {was}."
         if left := len(after.diary.unplaced) + len(after.diary.places_left_over):
             question += f" {words.count(left, 'patient')} would not fit."
-        if before.draft.by != DraftAim.PLACES:
+        if not before.draft.is_exact:
             question += " One place for each request leaves none to spare for a busy week."
         if dialogs.confirm(self, question, "Spread it"):
             self._document.edit("Spread the demand", after)
@@ -84,16 +83,17 @@ class DemandCard(Card):
                 self.spread_over.emit(self._document.workspace.view.date)
 
     def _follow_the_aim(self) -> None:
-        if self._by != (workspace := self._document.workspace).draft.by:
-            self._by = workspace.draft.by
+        workspace = self._document.workspace
+        if self._is_exact != workspace.draft.is_exact:
+            self._is_exact = workspace.draft.is_exact
             self.grid.show_rows(_demand_rows(workspace), self._columns())
 
     def _columns(self) -> list[Column]:
         def column(title: str, name: str, form: Format, tip: str) -> Column:
             return Column(title, attrgetter(name), form, tip, partial(self._set, name))
 
-        if self._document.workspace.draft.by == DraftAim.PLACES:
-            wanted = [column("Demand", "patients", AMOUNT, "The exact places to draft each week")]
+        if self._document.workspace.draft.is_exact:
+            wanted = [column("Places", "patients", AMOUNT, "The exact places to draft each week")]
         else:
             wanted = [
                 column("Requests", "patients", AMOUNT, "A week. History can fill this in from your records."),
@@ -104,7 +104,6 @@ class DemandCard(Card):
                     "The average days to an appointment. Blank: only that its list does not grow.",
                 ),
             ]
-            wanted = wanted if self._document.workspace.draft.by == DraftAim.ACCESS else wanted[:1]
         return [
             Column("Visit type", attrgetter("type")),
             *wanted,
@@ -119,7 +118,7 @@ class DemandCard(Card):
     def _set(self, name: str, line: int, value: float | None) -> None:
         kind = self.grid.model.rows[line].type
         workspace = self._document.workspace
-        is_requests = name == "patients" and workspace.draft.by != DraftAim.PLACES
+        is_requests = name == "patients" and not workspace.draft.is_exact
         edited = (
             with_typed_requests(workspace, kind, value)
             if is_requests

@@ -1,0 +1,126 @@
+"""Filling the gaps in a roster: the sessions that need cover, and whatever least cover it falls short of."""
+
+import datetime
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+
+from core.clock import ONE_DAY, Dates, date_text
+from core.roster.availability import Availability
+from core.roster.draft.rules import About, Rule
+from core.steps.draft.availability import hours_of
+from core.steps.draft.choosing import choose
+from core.steps.draft.covering import Obstacle, cover_options, fair_shares, obstacle_to, one_taker_each
+from core.steps.draft.fillings import Fillings
+from core.steps.draft.openings import opening_options, with_fillings
+from core.steps.draft.period import Period
+from core.steps.draft.proposal import Alteration, Decision, Option, Proposal
+from core.steps.draft.reasons import rules_in_the_way
+from core.steps.draft.rule_words import as_a_sentence, counted, listed, relaxing, session_in_words, statement
+from core.steps.draft.rulebook import Rulebook
+from core.steps.roster import Hindrance, models_on, needing_cover, sessions_in, usual_half_day
+from core.workspace.sessions import DatedSession, Status
+
+_MOST_NAMED = 3  # colleagues who have the same reason
+_LOOKED_AHEAD = 366 * ONE_DAY
+_REASONS: dict[Hindrance | Obstacle, tuple[str, str]] = {
+    Hindrance.AWAY: ("is away", "are away"),
+    Hindrance.WORKING: ("is working then", "are working then"),
+    Hindrance.DOES_NOT_SEE: ("does not see its visit types", "do not see its visit types"),
+    Obstacle.NOT_OFFERED: ("has not offered those hours", "have not offered those hours"),
+    Obstacle.TOO_MANY_PATIENTS: ("sees fewer patients in a session", "see fewer patients in a session"),
+    Obstacle.OTHER_ROLE: ("has another role", "have another role"),
+    Obstacle.REFUSED: ("was refused by you", "were refused by you"),
+}
+
+
+def fill_gaps(book: Rulebook, period: Period) -> Proposal:
+    present = sessions_in(book.workspace.diary, period.dates)
+    gaps, settled = needing_cover(present), [*present, *book.sessions_around(period.dates)]
+    options = cover_options(book, [gap for gap in gaps if not gap.locked], present)
+    like = [each for each in models_on(book.workspace, period.dates.first) if each.lines]
+    fillings = Fillings(book, like, sum((each.full_mix for each in like), Counter[str]()), scarce=())
+    if _needs_more_than_cover(book, options, settled, period):
+        new = opening_options(book, _offers(book, period, like), present, like, is_dated=True)
+        options += with_fillings(new, fillings)
+    limits = book.limits([option.session for option in options], settled, period)
+    limits += one_taker_each(options, must_be_covered=True)
+    decision, filled = choose(options, limits, rising=fair_shares(book, options, period.dates))
+    altered = [
+        Alteration(options[number].present, fillings.laid_out(options[number].session, filling))
+        for number, filling in filled.items()
+    ]
+    covered = {each.before.id for each in altered if each.before}
+    misses = tuple(_why_uncovered(book, decision, gap) for gap in gaps if gap.id not in covered)
+    return Proposal(present, altered, [decision], misses=misses, notes=tuple(_later_gaps(book, period.dates)))
+
+
+def _needs_more_than_cover(
+    book: Rulebook, covers: Sequence[Option], settled: Sequence[DatedSession], period: Period
+) -> bool:
+    """Return whether a new session could help: to meet a least, or as company for someone who covers."""
+    needs_company = any(book.shift_of(option.session).needs for option in covers)
+    return needs_company or any(limit.asks_for_sessions for limit in book.limits([], settled, period))
+
+
+def _offers(
+    book: Rulebook, period: Period, like: Sequence[DatedSession]
+) -> Iterator[tuple[datetime.date, Availability]]:
+    """Yield the hours on offer.
+
+    Whoever may be asked without having offered any gets the clinic's usual ones.
+    """
+    yield from book.offers_in(period)
+    workspace, inputs = book.workspace, book.workspace.draft
+    if book.who_has_offers and not inputs.asks_anyone:
+        return
+    sites = ["", *(cover.site for cover in inputs.site_cover if cover.least)]
+    halves = {(row.day, row.hours.is_in_the_morning) for row in hours_of(like)}
+    halves |= {(half // 2, half % 2 == 0) for half, least in enumerate(inputs.cover) if least}
+    for day, morning in sorted(halves):
+        hours = usual_half_day(like, morning).hours
+        for name in (each.name for each in workspace.clinicians if each.name not in book.who_has_offers):
+            for row in (Availability(name, day, *hours, site=site) for site in sites):
+                yield from ((week.date_of(day), row) for week in period.weeks)
+
+
+def _why_uncovered(book: Rulebook, decision: Decision, gap: DatedSession) -> str:
+    """Return a sentence on what keeps each colleague from this session, and one on what would cover it."""
+    start = f"Nobody can cover {session_in_words(gap)}"
+    if gap.locked:
+        return f"{start}: it is locked."
+    by_obstacle: dict[Hindrance | Obstacle, list[str]] = defaultdict(list)
+    for each in book.workspace.clinicians:
+        is_a_colleague = each.name != gap.clinician and not each.has_left_by(gap.date)
+        if is_a_colleague and (obstacle := obstacle_to(book, each.name, gap)):
+            by_obstacle[obstacle].append(each.name)
+    reasons, remedies = [], []
+    for number, option in enumerate(decision.options):
+        if option.present and option.present.id == gap.id:
+            broken = rules_in_the_way(decision, number)
+            reasons += [_in_the_way(rule, option.session.clinician) for rule in broken]
+            if len(broken) == 1 and not any(rule.about is About.ONE_PLACE for rule in broken):
+                remedies += [relaxing(*pair) for pair in broken.items()]
+    for obstacle, names in by_obstacle.items():
+        who = listed(names) if len(names) <= _MOST_NAMED else f"{len(names)} colleagues"
+        reasons.append(f"{who} {_REASONS[obstacle][len(names) > 1]}")
+    text = f"{start}: {'; '.join(dict.fromkeys(reasons)) or 'there is no colleague'}."
+    if remedies:
+        return f"{text} {as_a_sentence('to cover it, ' + listed(list(dict.fromkeys(remedies))[:2], 'or'))}"
+    return text
+
+
+def _in_the_way(rule: Rule, clinician: str) -> str:
+    if rule.about is About.ONE_PLACE:
+        return f"{clinician} has another session in this draft then"
+    if rule.about in (About.REST, About.TRAVEL):
+        return f"{clinician} needs time to {'rest' if rule.about is About.REST else 'travel'}"
+    return statement(rule)
+
+
+def _later_gaps(book: Rulebook, dates: Dates) -> Iterator[str]:
+    diary = book.workspace.diary
+    marked = {each.date for each in diary.sessions if each.status is Status.NEEDS_COVER}
+    later = Dates(dates.last + ONE_DAY, dates.last + _LOOKED_AHEAD)
+    likely = (date for date in later if date in marked or diary.absences.has_any_on(date))
+    if gaps := needing_cover(sessions_in(diary, likely)):
+        yield f"After these dates, cover is needed for {counted(len(gaps), 'more session')}, from {date_text(gaps[0].date)}."

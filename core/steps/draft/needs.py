@@ -1,0 +1,164 @@
+"""How many places each visit type needs, and when, as the forecast of the waiting list has it."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from core.clock import ONE_DAY, Dates
+from core.progress import aside
+from core.steps.draft.availability import running_pattern
+from core.steps.draft.choosing import Wanted
+from core.steps.draft.parameters import PARAMETERS
+from core.steps.draft.period import Period, is_for_the_list
+from core.steps.size import OtherPatterns
+from core.workspace.demand import demand_of, requests_of
+from core.workspace.pattern import PatternSession, places_a_week
+from core.workspace.sessions import DatedSession, Status
+from core.workspace.workspace import Workspace
+
+_MOST_RANKS_OF_PRIORITY = 3  # with more, their weights are brought closer, so that the solver stays exact
+
+
+class WeeklyNeeds:
+    """The places a week with which no list grows, and each type meets any target for its days.
+
+    If the list has a target of its own, dated sessions see to that, and only the targets in days count here.
+    """
+
+    def __init__(self, workspace: Workspace, period: Period) -> None:
+        self._workspace, self._period = workspace, period
+        self.types = [kind.name for kind in workspace.visit_types if requests_of(workspace, kind.name)]
+        self._judged = [
+            kind for kind in self.types if demand_of(workspace, kind).target or not is_for_the_list(workspace)
+        ]
+
+    @cached_property
+    def _model(self) -> OtherPatterns:
+        first = self._period.dates.first
+        workspace = _without_an_earlier_draft(self._workspace, self._period)
+        return OtherPatterns(workspace, running_pattern(workspace, first), first)
+
+    def lacking(self, pattern: Sequence[PatternSession]) -> Counter[str]:
+        """Return the further places a week that each type needs with this pattern."""
+        with aside():
+            return +Counter({kind: self._model.lacking(kind, pattern) for kind in self._judged})
+
+    def fewest_places(
+        self, pattern: Sequence[PatternSession], lacking: Counter[str], may_give_up: bool
+    ) -> dict[str, float]:
+        """Return all the places a week that each type needs.
+
+        Unless it `may_give_up` any, it keeps its own.
+        """
+        places = {kind: places_a_week(pattern, kind) + lacking[kind] for kind in self.types}
+        for kind in (each for each in self._judged if may_give_up and not lacking[each]):
+            without = [replace(series, session=_without(series.session, kind)) for series in pattern]
+            with aside():
+                places[kind] = min(places[kind], self._model.lacking(kind, without))
+        return places
+
+    def usual_mix(self, sessions: Sequence[DatedSession]) -> Mapping[str, float]:
+        requests = {kind: requests_of(self._workspace, kind) for kind in self.types}
+        return requests or sum((session.mix for session in sessions), Counter[str]())
+
+    def lost_to_leave(
+        self, pattern: Sequence[PatternSession], lacking: Counter[str], sessions: Sequence[DatedSession]
+    ) -> Counter[str]:
+        """Return the places that the dated weeks lack: what the pattern is `lacking`, and leave beyond the usual."""
+        lost, weeks = Counter[str](), len(self._period.weeks)
+        for kind in self._judged:
+            weekly = places_a_week(pattern, kind) + lacking[kind]
+            needed = weekly * (1 - self._workspace.history.weeks_away)
+            if not lacking[kind]:
+                needed = min(needed, self._model.bookings(kind) / PARAMETERS.busy_load)
+            short = needed * weeks - sum(
+                each.mix[kind] for each in sessions if each.status is not Status.CANCELLED
+            )
+            if short > PARAMETERS.bearable_loss * weekly:
+                lost[kind] = math.floor(short)
+        return +lost
+
+    def misses(self, pattern: Sequence[PatternSession], lacking: Counter[str]) -> Iterator[str]:
+        """Yield a sentence for each target in days that more places would not meet."""
+        for kind in self._judged:
+            if (target := demand_of(self._workspace, kind).target) is None:
+                continue
+            if (days := self._model.of(kind, pattern).days) <= target + 0.05:
+                continue
+            if math.isinf(days):
+                takes = f"{kind} takes ever longer, not {target:g} days"
+            else:
+                takes = f"{kind} takes {days:.1f} days, not {target:g}"
+            if (fewest := self._model.fewest_days(kind)) > target:
+                yield f"{takes}: people book ahead, so with any number of places it is about {fewest:.1f}."
+            elif not lacking[kind]:
+                yield f"{takes}: it has places enough, but on too few days."
+
+
+def weights_of(workspace: Workspace, kinds: Sequence[str]) -> dict[str, float]:
+    """Return what a place of each type counts for in a shortage: its minutes, and far more for its priority."""
+    priorities = sorted({demand_of(workspace, kind).priority for kind in kinds})
+    closeness = min(_MOST_RANKS_OF_PRIORITY / max(len(priorities) - 1, 1), 1)
+    minutes = {kind: max(workspace.visit_type(kind).booked_for, 1) for kind in kinds}
+    ranks = {kind: priorities.index(demand_of(workspace, kind).priority) * closeness for kind in kinds}
+    return {
+        kind: minutes[kind] / min(minutes.values()) * PARAMETERS.weight_of_priority ** ranks[kind]
+        for kind in kinds
+    }
+
+
+def wanted_in_a_week(
+    workspace: Workspace,
+    places: Mapping[str, float],
+    present: Mapping[str, float] | None,
+    settled: Mapping[str, float],
+) -> list[Wanted]:
+    """Return what the options must add to the `settled` places, for each type to have its `places`.
+
+    In a shortage, no type loses `present` places that it needs, unless to one of a higher priority. Without
+    any to keep, types of the same priority share the shortage in proportion.
+    """
+    wanted, steps = [], PARAMETERS.steps_of_a_shortage
+    for kind, weight in weights_of(workspace, list(places)).items():
+        if present is None:
+            levels = [(places[kind] * step / steps, 1.0) for step in range(1, steps + 1)]
+        else:
+            levels = [(places[kind], 1.0), (min(places[kind], present[kind]), PARAMETERS.weight_of_a_loss)]
+        wanted += [Wanted(kind, level - settled[kind], weight * factor) for level, factor in levels]
+    return [each for each in wanted if each.places > 0]
+
+
+def wanted_by_date(
+    workspace: Workspace, places: Counter[str], weeks: Sequence[Dates], earlier: Counter[str] | None = None
+) -> list[Wanted]:
+    """Return that these places come evenly over the weeks, on top of any that are wanted `earlier`."""
+    wanted, earlier = [], earlier or Counter()
+    ends = [*range(PARAMETERS.weeks_in_a_period, len(weeks), PARAMETERS.weeks_in_a_period), len(weeks)]
+    for kind, weight in weights_of(workspace, list(+places)).items():
+        for end in ends if weeks else ():
+            so_far = earlier[kind] + places[kind] * end / len(weeks)
+            factor = 1 if end == len(weeks) else PARAMETERS.weight_of_keeping_pace
+            wanted.append(Wanted(kind, so_far, weight * factor, weeks[end - 1].last + ONE_DAY))
+    return wanted
+
+
+def _without(session: DatedSession, kind: str) -> DatedSession:
+    return replace(session, lines=tuple(line for line in session.lines if line.type != kind))
+
+
+def _without_an_earlier_draft(workspace: Workspace, period: Period) -> Workspace:
+    """Return the workspace whose drafted dates follow the pattern again, where nobody is booked.
+
+    The pattern is judged by itself. What dated sessions add to it is counted afterwards.
+    """
+    diary = workspace.diary
+    staying = tuple(
+        each
+        for each in diary.sessions
+        if each.bookings or each.status is not Status.OPEN or each.date not in period.dates
+    )
+    if not period.is_dated or len(staying) == len(diary.sessions):
+        return workspace
+    return replace(workspace, diary=replace(diary, sessions=staying))

@@ -1,0 +1,228 @@
+"""Drafting the weekly pattern for the waiting list: the forecast names the places, and the programme the sessions.
+
+For a target the present sessions stay, and close only if the user asks for fewer hours or lowers someone's
+most. From scratch they all give way, but for the locked ones. The forecast then checks the choice.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+
+from core.clock import Dates
+from core.progress import checkpoint
+from core.roster.availability import Availability
+from core.roster.draft.limit import Limit
+from core.roster.draft.rules import About, Rule
+from core.roster.draft_inputs import DraftAim
+from core.roster.repeat import Repeat
+from core.steps.draft.availability import hours_of, running_pattern
+from core.steps.draft.choosing import Wanted, choose, evenness
+from core.steps.draft.fillings import Fillings
+from core.steps.draft.needs import WeeklyNeeds, wanted_in_a_week
+from core.steps.draft.openings import as_offered, cost_of_asking, opening_options, with_fillings
+from core.steps.draft.parameters import PARAMETERS
+from core.steps.draft.period import Period, aim_of
+from core.steps.draft.proposal import Alteration, Decision, Option, Proposal, is_barred
+from core.steps.draft.remedies import still_short
+from core.steps.draft.rulebook import Rulebook
+from core.workspace.demand import demand_of
+from core.workspace.pattern import PatternSession, hours_a_week, places_a_week
+from core.workspace.sessions import DatedSession
+from core.workspace.workspace import Workspace
+
+_PERSONAL_MOSTS = About.MOST_SESSIONS, About.MOST_DAYS, About.MOST_HOURS
+_TRIES_TO_FIT = 4  # choices in a row, while some mix turns out not to fit its session
+
+
+def in_week(pattern: Sequence[PatternSession], week: Dates) -> list[DatedSession]:
+    return [replace(series.session, date=week.date_of(series.session.day)) for series in pattern]
+
+
+def pattern_after(pattern: Sequence[PatternSession], altered: Sequence[Alteration]) -> list[PatternSession]:
+    """Return the pattern as it is once these changes to its sessions have all begun."""
+    after = {each.before.id: each.after for each in altered if each.before}
+    kept = []
+    for series in pattern:
+        if series.id not in after:
+            kept.append(series)
+        elif session := after[series.id]:
+            kept.append(replace(series, session=replace(session, date=series.session.date)))
+    opened = (each.after for each in altered if each.after and not each.before)
+    return [*kept, *(PatternSession(session, Repeat(first=session.date)) for session in opened)]
+
+
+class UsualWeek:
+    def __init__(self, book: Rulebook, period: Period, needs: WeeklyNeeds) -> None:
+        workspace = book.workspace
+        self._book, self._workspace, self._period, self._needs = book, workspace, period.usual_week, needs
+        self._pattern = running_pattern(workspace, period.dates.first)
+        self._present = in_week(self._pattern, self._period.dates)
+        self._often = {series.id: series.repeat.times_a_week for series in self._pattern}
+        self._is_afresh = aim_of(workspace) == DraftAim.SCRATCH
+        free = [each for each in self._present if not (each.locked or is_barred(workspace, each, False))]
+        self._changeable = [
+            each for each in free if not self._is_afresh or each.clinician in book.who_has_offers
+        ]
+        self._closable = {each.id for each in self._changeable if self._is_afresh or self._is_too_much(each)}
+        self._staying = [each for each in self._present if each not in self._changeable]
+        self._givers: list[str] = []  # the types that may lose places to others
+
+    def drafted(self) -> Proposal:
+        workspace, needs = self._workspace, self._needs
+        lacking = needs.lacking(self._pattern)
+        is_short_of_cover = any(
+            each.asks_for_sessions for each in self._book.limits([], self._present, self._period)
+        )
+        if not (lacking or self._closable or workspace.draft.hours or is_short_of_cover):
+            return Proposal(self._present, misses=tuple(needs.misses(self._pattern, lacking)))
+        has = {kind: places_a_week(self._pattern, kind) for kind in needs.types}
+        places = needs.fewest_places(self._pattern, lacking, may_give_up=bool(lacking or self._closable))
+        is_shared = bool(self._closable) or not self._pattern
+        like = [each for each in self._present if each.lines]
+        scarce = needs.types if is_shared else list(lacking)
+        priorities = {kind: demand_of(workspace, kind).priority for kind in needs.types}
+        highest = max(map(priorities.__getitem__, lacking), default=0)
+        self._givers = [
+            kind
+            for kind in needs.types
+            if is_shared or places[kind] < has[kind] or priorities[kind] < highest
+        ]
+        fillings = Fillings(self._book, like, needs.usual_mix(like), scarce)
+        offers = self._book.offers_in(self._period)
+        unmoved = [each for each in self._present if each.id not in self._closable]
+        openings = opening_options(self._book, offers, unmoved, like, is_dated=False)
+        for number in range(PARAMETERS.rounds):
+            checkpoint(0.7 * number / PARAMETERS.rounds)
+            wanted = wanted_in_a_week(workspace, places, None if is_shared else has, self._places_staying)
+            decision, altered = self._fitting_choice(openings, fillings, wanted)
+            pattern = pattern_after(self._pattern, altered)
+            lacking, got = needs.lacking(pattern), partial(places_a_week, pattern)
+            # More places help only a type that got all that it had asked for.
+            served = [kind for kind in lacking if got(kind) >= places[kind] - 1e-6]
+            if not served:
+                break
+            for kind in served:
+                places[kind] = max(got(kind) + lacking[kind], 0 if is_shared else has[kind])
+        return Proposal(
+            self._present,
+            altered,
+            [decision],
+            lacking,
+            partial(_short_with, altered, self._period, lacking),
+            misses=tuple(needs.misses(pattern, lacking)),
+            cautions=tuple(self._cautions(pattern)),
+        )
+
+    @property
+    def _places_staying(self) -> dict[str, float]:
+        return {
+            kind: sum(self._often[each.id] * each.mix[kind] for each in self._staying)
+            for kind in self._needs.types
+        }
+
+    def _is_too_much(self, session: DatedSession) -> bool:
+        """Return whether the user has asked for fewer hours, or its clinician has more than their most."""
+        asked = self._workspace.draft.hours
+        if asked and hours_a_week(self._pattern) > asked + PARAMETERS.rounding_of_hours:
+            return True
+        return session.clinician in self._overworked
+
+    @cached_property
+    def _overworked(self) -> set[str]:
+        everything = range(len(self._present))
+        rules = (
+            each.rule
+            for each in self._book.limits(self._present, [], self._period)
+            if each.excess(everything)
+        )
+        return {rule.subject for rule in rules if isinstance(rule, Rule) and rule.about in _PERSONAL_MOSTS}
+
+    def _fitting_choice(
+        self, openings: Sequence[Option], fillings: Fillings, wanted: Sequence[Wanted]
+    ) -> tuple[Decision, list[Alteration]]:
+        """Return the programme's choice, made again if a session could not hold the mix that it was given."""
+        for _ in range(_TRIES_TO_FIT):
+            options = [*self._present_options(fillings), *with_fillings(openings, fillings)]
+            rising = evenness(self._book, options, self._staying)
+            decision, filled = choose(options, self._limits(options), wanted, rising)
+            laid = {
+                number: fillings.laid_out(options[number].session, each) for number, each in filled.items()
+            }
+            if all(laid[number].mix == filled[number].mix for number in laid):
+                break
+        kept = {session.id: session for session in laid.values()}
+        altered = [Alteration(session, kept.pop(session.id, None)) for session in self._changeable]
+        altered += [Alteration(None, each) for each in kept.values() if each.lines or each.is_assisting]
+        return decision, [each for each in altered if each.before != each.after]
+
+    def _present_options(self, fillings: Fillings) -> Iterator[Option]:
+        for session in self._changeable:
+            offers = self._book.offers_around(session.clinician, session.date, session.hours)
+            row = next((each for each in offers if each.hours == session.hours), None)
+            cost = cost_of_asking(self._book, session, row, is_dated=False)
+            if not self._is_afresh:
+                cost -= 2 * PARAMETERS.opening_or_closing
+            elif row and self._is_within_the_rules(session, row):
+                # Of two rosters that are as good, the one that keeps a session is the less trouble.
+                cost += (
+                    PARAMETERS.opening_or_closing + PARAMETERS.open_minute * (session.end - session.start) - 1
+                )
+            else:
+                continue
+            listed = fillings.for_a_present(session, self._givers)
+            must_open = session.id not in self._closable
+            yield Option(session, row, session, cost, listed, must_open, self._often[session.id])
+
+    def _is_within_the_rules(self, session: DatedSession, row: Availability) -> bool:
+        most = self._book.most_places(session)
+        is_as_offered = as_offered(self._workspace, session, row) == session
+        sees_all = all(self._workspace.takes(session, kind) for kind in session.mix)
+        return is_as_offered and sees_all and (most is None or len(session.lines) <= most)
+
+    def _limits(self, options: Sequence[Option]) -> list[Limit]:
+        """Return the rules on these options.
+
+        A rule that the present sessions break must only get no worse.
+        """
+        free = [number for number, option in enumerate(options) if not option.must_open]
+        settled = [*self._staying, *(option.session for option in options if option.must_open)]
+        found = self._book.limits([options[number].session for number in free], settled, self._period)
+        limits = [limit.given((), dict(enumerate(free))) for limit in found]
+        if not self._is_afresh:
+            now = {number for number in free if options[number].present}
+            limits = [_tolerating(limit, now) for limit in limits]
+        if asked := self._workspace.draft.hours:
+            hours = [self._hours(options[number].session) for number in free]
+            left = asked - sum(map(self._hours, settled))
+            rounding = PARAMETERS.rounding_of_hours if hours_a_week(self._pattern) > asked else 0
+            least = max(left - max(hours, default=0) + 0.01, 0)
+            limits.append(Limit(tuple(free), least, max(left + rounding, 0), tuple(hours), importance=0.01))
+        return limits
+
+    def _hours(self, session: DatedSession) -> float:
+        return self._often.get(session.id, 1) * (session.end - session.start) / 60
+
+    def _cautions(self, pattern: Sequence[PatternSession]) -> Iterator[str]:
+        asked, drafted = self._workspace.draft.hours, hours_a_week(pattern)
+        longest = max((each.session.end - each.session.start for each in pattern), default=0) / 60
+        if asked and not asked - longest <= drafted <= asked + PARAMETERS.rounding_of_hours:
+            why = "locked sessions" if drafted > asked else "the free hours and the rules"
+            yield f"It has {drafted:.1f} hours a week, not {asked:g}, because of {why}."
+
+
+def _tolerating(limit: Limit, present: set[int]) -> Limit:
+    is_personal = isinstance(limit.rule, Rule) and limit.rule.about in _PERSONAL_MOSTS
+    return replace(limit, most=limit.total(present)) if limit.excess(present) and not is_personal else limit
+
+
+def _short_with(
+    altered: Sequence[Alteration], period: Period, lacking: Counter[str], changed: Workspace
+) -> Counter[str]:
+    """Return what would still be lacking, if further sessions were opened under changed rules."""
+    book, pattern = Rulebook(changed), pattern_after(running_pattern(changed, period.dates.first), altered)
+    sessions = in_week(pattern, period.dates)
+    closed = hours_of(each.before for each in altered if each.before and not each.after)
+    offers = [*book.offers_in(period), *((period.dates.date_of(row.day), row) for row in closed)]
+    hours_left = changed.draft.hours and changed.draft.hours - hours_a_week(pattern)
+    return still_short(book, period, offers, sessions, lacking, hours_left)
