@@ -1,7 +1,9 @@
 """Drafting the reference week, and a large clinic for each aim."""
 
+import datetime
 import time
 from dataclasses import replace
+from unittest import mock
 
 from core.arrays import load_scipy
 from core.steps.draft import draft_roster
@@ -22,6 +24,7 @@ def asking(workspace, **inputs):
     return replace(workspace, draft=replace(workspace.draft, **inputs))
 
 
+@mock.patch("core.clock.now", lambda: datetime.datetime(2027, 2, 28, 9))
 def drafts():
     load_scipy()
     week = timed("the reference week", reference_week(), 2)

@@ -43,11 +43,19 @@ class Limit:
         over = 0 if self.most is None else self.total(opened) - self.most
         return over if over > ROUNDING else 0
 
+    def to_blame(self, opened: Container[int]) -> list[int]:
+        """Return the open members whose closing would help, if the limit is passed."""
+        return self.counting_among(opened) if self.excess(opened) else []
+
     def shortfall(self, opened: Container[int]) -> float:
         """Return by how much these open sessions miss the part of the limit that holds only if it can."""
         if self.most is not None and self.most < 0:
             return min(self.excess(opened), -self.most)
         return max(self.least - self.total(opened), 0) if self.least else 0
+
+    def counting_among(self, opened: Container[int]) -> list[int]:
+        """Return the open members that add to the total, as against those who are company."""
+        return [member for member, weight in self.weight_of.items() if member in opened and weight > 0]
 
     @property
     def asks_for_sessions(self) -> bool:
@@ -57,8 +65,7 @@ class Limit:
     @property
     def can_bind(self) -> bool:
         """Whether any choice among its members could break it."""
-        counting = {member for member, weight in self.weight_of.items() if weight > 0}
-        return bool(self.asks_for_sessions or self.excess(counting))
+        return bool(self.asks_for_sessions or self.excess(set(self.counting_among(set(self.members)))))
 
     def given(self, settled: Collection[int], new_numbers: Mapping[int, int]) -> "Limit":
         """Return the limit on the members in `new_numbers`, with the `settled` ones open and the rest closed.

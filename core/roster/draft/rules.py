@@ -29,6 +29,7 @@ class Use(Enum):
     ASSISTING = auto()
     DUTY = auto()
     TIME_OFF = auto()
+    AWAY = auto()  # from a session whose patients still hold its room
 
 
 class Shift(NamedTuple):
@@ -43,6 +44,7 @@ class Shift(NamedTuple):
     needs: tuple[tuple[str, ...], ...] = ()
     duty: str = ""
     covering_for: str = ""
+    is_in_a_held_room: bool = False  # that of the session which it covers
 
     @property
     def begins(self) -> float:
@@ -109,7 +111,8 @@ def limits_on(
     by_clinician: dict[str, list[int]] = defaultdict(list)
     by_date: dict[datetime.date, list[int]] = defaultdict(list)
     for number in sorted(range(len(shifts)), key=lambda each: shifts[each].begins):
-        by_clinician[shifts[number].clinician].append(number)
+        if shifts[number].use is not Use.AWAY:
+            by_clinician[shifts[number].clinician].append(number)
         by_date[shifts[number].date].append(number)
     for clinician in clinicians:
         yield from _kept_apart(shifts, by_clinician[clinician.name], inputs)
@@ -185,7 +188,7 @@ def _in_a_week(
 def _rooms(shifts: Sequence[Shift], rooms: int) -> Iterator[Limit]:
     starting: dict[float, list[int]] = defaultdict(list)
     for number, shift in enumerate(shifts):
-        if shift.use is Use.CLINIC:
+        if shift.use in (Use.CLINIC, Use.AWAY) and not shift.is_in_a_held_room:
             starting[shift.begins].append(number)
     running: list[int] = []
     for moment in sorted(starting):

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from core.clock import ONE_WEEK, Dates
-from core.roster.draft.limit import Limit
 from core.roster.draft_inputs import MOST_DRAFTED_WEEKS
 from core.roster.repeat import Repeat
 from core.steps.draft.availability import running_pattern
@@ -122,15 +121,11 @@ def _without_broken_dates(workspace: Workspace, new: set[str], since: datetime.d
         kept -= {
             number for number, each in enumerate(ours) if any(_share_a_room(each, other) for other in others)
         }
-        while broken := next((each for each in limits if each.excess(kept) and _to_blame(each, kept)), None):
-            kept.remove(_to_blame(broken, kept)[-1])
+        while broken := next((each for each in limits if each.to_blame(kept)), None):
+            kept.remove(broken.to_blame(kept)[-1])
         if gone := [each for number, each in enumerate(ours) if number not in kept]:
             diary = delete_dates(diary, gone)
     return diary
-
-
-def _to_blame(limit: Limit, kept: set[int]) -> list[int]:
-    return [member for member, weight in limit.weight_of.items() if member in kept and weight > 0]
 
 
 def _share_a_room(session: DatedSession, other: DatedSession) -> bool:

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from core.errors import InputError
 from core.progress import aside, checkpoint
@@ -13,7 +13,7 @@ from core.steps.draft.availability import running_pattern
 from core.steps.draft.period import is_for_the_list
 from core.steps.draft.roster import Draft
 from core.steps.shape import solve_week
-from core.steps.size import Access, access_of, types_on_target
+from core.steps.size import Access, Sessions, access_of, sessions_needed, types_on_target
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from core.workspace.solver_inputs import current_rule, solver_session
@@ -50,6 +50,7 @@ class RosterFigures:
     """`targets` are the days to an appointment that the user has set, for a draft that goes by those.
 
     `is_on_target` is the forecast's verdict on the drafted roster, without any changes that were refused.
+    `needed` is what the forecast asks of the present roster, for a draft that is to reach the list's target.
     """
 
     draft: Draft
@@ -57,6 +58,7 @@ class RosterFigures:
     old: Side
     targets: dict[str, float]
     is_on_target: bool
+    needed: dict[str, Sessions] = field(default_factory=dict)
 
     @property
     def weeks(self) -> int:
@@ -84,6 +86,8 @@ def compared(workspace: Workspace, draft: Draft) -> Iterator[RosterFigures]:
         if draft.aim != DraftAim.GAPS and not workspace.draft.is_exact:
             targets = {each.type: each.target for each in workspace.roster.demand if each.target}
             answer = replace(answer, targets=targets, is_on_target=_is_on_target(answer, targets))
+        if is_for_the_list(workspace):
+            answer = replace(answer, needed=sessions_needed(workspace))
     yield answer
     answer = replace(answer, new=_with_totals(draft.workspace, answer.new, not workspace.draft.is_exact))
     yield answer

@@ -2,9 +2,9 @@
 
 import datetime
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from core.clock import ONE_DAY, Dates, date_text
+from core.clock import DAY_NAMES, ONE_DAY, Dates, clock_text, date_text
 from core.roster.availability import Availability
 from core.roster.draft.rules import About, Rule
 from core.steps.draft.availability import hours_of
@@ -15,7 +15,7 @@ from core.steps.draft.openings import opening_options, with_fillings
 from core.steps.draft.period import Period
 from core.steps.draft.proposal import Alteration, Decision, Option, Proposal
 from core.steps.draft.reasons import rules_in_the_way
-from core.steps.draft.rule_words import as_a_sentence, counted, listed, relaxing, session_in_words, statement
+from core.steps.draft.rule_words import as_a_sentence, counted, listed, relaxing, statement, when
 from core.steps.draft.rulebook import Rulebook
 from core.steps.roster import Hindrance, models_on, needing_cover, sessions_in, usual_half_day
 from core.workspace.sessions import DatedSession, Status
@@ -50,8 +50,25 @@ def fill_gaps(book: Rulebook, period: Period) -> Proposal:
         for number, filling in filled.items()
     ]
     covered = {each.before.id for each in altered if each.before}
-    misses = tuple(_why_uncovered(book, decision, gap) for gap in gaps if gap.id not in covered)
-    return Proposal(present, altered, [decision], misses=misses, notes=tuple(_later_gaps(book, period.dates)))
+    reasons = {gap.id: _why_uncovered(book, decision, gap) for gap in gaps if gap.id not in covered}
+    return Proposal(
+        present,
+        altered,
+        [decision],
+        misses=tuple(_said_once(gaps, reasons)),
+        notes=tuple(_later_gaps(book, period.dates)),
+        why_uncovered=reasons,
+    )
+
+
+def _said_once(gaps: Sequence[DatedSession], reasons: Mapping[str, str]) -> Iterator[str]:
+    """Yield what cannot be covered, with one sentence for a weekly session that has one reason throughout."""
+    alike: dict[tuple[str, int, float, str], list[DatedSession]] = defaultdict(list)
+    for gap in (each for each in gaps if each.id in reasons):
+        alike[gap.clinician, gap.day, gap.start, reasons[gap.id]].append(gap)
+    for (name, day, start, reason), sessions in alike.items():
+        dates = when([each.date for each in sessions], are_weeks=False)
+        yield f"Nobody can cover {name}, {DAY_NAMES[day]} {clock_text(start)} {dates}: {reason}"
 
 
 def _needs_more_than_cover(
@@ -84,10 +101,9 @@ def _offers(
 
 
 def _why_uncovered(book: Rulebook, decision: Decision, gap: DatedSession) -> str:
-    """Return a sentence on what keeps each colleague from this session, and one on what would cover it."""
-    start = f"Nobody can cover {session_in_words(gap)}"
+    """Return what keeps each colleague from this session, and a sentence on what would cover it."""
     if gap.locked:
-        return f"{start}: it is locked."
+        return "it is locked."
     by_obstacle: dict[Hindrance | Obstacle, list[str]] = defaultdict(list)
     for each in book.workspace.clinicians:
         is_a_colleague = each.name != gap.clinician and not each.has_left_by(gap.date)
@@ -103,7 +119,7 @@ def _why_uncovered(book: Rulebook, decision: Decision, gap: DatedSession) -> str
     for obstacle, names in by_obstacle.items():
         who = listed(names) if len(names) <= _MOST_NAMED else f"{len(names)} colleagues"
         reasons.append(f"{who} {_REASONS[obstacle][len(names) > 1]}")
-    text = f"{start}: {'; '.join(dict.fromkeys(reasons)) or 'there is no colleague'}."
+    text = f"{'; '.join(dict.fromkeys(reasons)) or 'there is no colleague'}."
     if remedies:
         return f"{text} {as_a_sentence('to cover it, ' + listed(list(dict.fromkeys(remedies))[:2], 'or'))}"
     return text
@@ -123,4 +139,5 @@ def _later_gaps(book: Rulebook, dates: Dates) -> Iterator[str]:
     later = Dates(dates.last + ONE_DAY, dates.last + _LOOKED_AHEAD)
     likely = (date for date in later if date in marked or diary.absences.has_any_on(date))
     if gaps := needing_cover(sessions_in(diary, likely)):
-        yield f"After these dates, cover is needed for {counted(len(gaps), 'more session')}, from {date_text(gaps[0].date)}."
+        more, first = counted(len(gaps), "more session"), date_text(gaps[0].date)
+        yield f"After these dates, cover is needed for {more}, from {first}."

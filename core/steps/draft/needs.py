@@ -1,13 +1,15 @@
 """How many places each visit type needs, and when, as the forecast of the waiting list has it."""
 
+import datetime
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from core.clock import ONE_DAY, Dates
+from core.clock import ONE_DAY, ONE_WEEK, Dates, coming_monday, date_text
 from core.progress import aside
+from core.roster.repeat import Repeat
 from core.steps.draft.availability import running_pattern
 from core.steps.draft.choosing import Wanted
 from core.steps.draft.parameters import PARAMETERS
@@ -18,6 +20,7 @@ from core.workspace.pattern import PatternSession, places_a_week
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
+_LATEST_START = 8 * ONE_WEEK
 _MOST_RANKS_OF_PRIORITY = 3  # with more, their weights are brought closer, so that the solver stays exact
 
 
@@ -36,14 +39,38 @@ class WeeklyNeeds:
 
     @cached_property
     def _model(self) -> OtherPatterns:
-        first = self._period.dates.first
         workspace = _without_an_earlier_draft(self._workspace, self._period)
-        return OtherPatterns(workspace, running_pattern(workspace, first), first)
+        return OtherPatterns(
+            workspace, running_pattern(workspace, self._period.dates.first), self._judged_from
+        )
+
+    @property
+    def _judged_from(self) -> datetime.date:
+        """A pattern that starts much later is judged as if it started sooner.
+
+        It would otherwise be sized, for good, to clear all that builds up before it.
+        """
+        has_a_roster = bool(self._workspace.diary.templates_and_sessions)
+        return min(
+            self._period.dates.first,
+            coming_monday() + (_LATEST_START if has_a_roster else datetime.timedelta()),
+        )
+
+    def _as_judged(self, pattern: Sequence[PatternSession]) -> list[PatternSession]:
+        known = {series.id for series in self._workspace.diary.pattern}
+        return [each if each.id in known else replace(each, repeat=Repeat()) for each in pattern]
+
+    def cautions(self) -> Iterator[str]:
+        if self._judged and self._judged_from < self._period.dates.first - ONE_WEEK:
+            start = date_text(self._period.dates.first)
+            yield f"These sessions keep pace with the requests. They do not clear what builds up before {start}."
 
     def lacking(self, pattern: Sequence[PatternSession]) -> Counter[str]:
         """Return the further places a week that each type needs with this pattern."""
         with aside():
-            return +Counter({kind: self._model.lacking(kind, pattern) for kind in self._judged})
+            return +Counter(
+                {kind: self._model.lacking(kind, self._as_judged(pattern)) for kind in self._judged}
+            )
 
     def fewest_places(
         self, pattern: Sequence[PatternSession], lacking: Counter[str], may_give_up: bool
@@ -68,11 +95,13 @@ class WeeklyNeeds:
     ) -> Counter[str]:
         """Return the places that the dated weeks lack: what the pattern is `lacking`, and leave beyond the usual."""
         lost, weeks = Counter[str](), len(self._period.weeks)
+        present = running_pattern(self._workspace, self._period.dates.first)
         for kind in self._judged:
-            weekly = places_a_week(pattern, kind) + lacking[kind]
-            needed = weekly * (1 - self._workspace.history.weeks_away)
-            if not lacking[kind]:
-                needed = min(needed, self._model.bookings(kind) / PARAMETERS.busy_load)
+            weekly, held = places_a_week(pattern, kind), 1 - self._workspace.history.weeks_away
+            # A pattern that has just been sized allows for the leave already, so it must only keep pace.
+            is_resized = weekly != places_a_week(present, kind)
+            fullest = self._model.bookings(kind) / (1 if is_resized else PARAMETERS.busy_load)
+            needed = min(weekly * held, fullest) + lacking[kind] * held
             short = needed * weeks - sum(
                 each.mix[kind] for each in sessions if each.status is not Status.CANCELLED
             )
@@ -85,7 +114,7 @@ class WeeklyNeeds:
         for kind in self._judged:
             if (target := demand_of(self._workspace, kind).target) is None:
                 continue
-            if (days := self._model.of(kind, pattern).days) <= target + 0.05:
+            if (days := self._model.of(kind, self._as_judged(pattern)).days) <= target + 0.05:
                 continue
             if math.isinf(days):
                 takes = f"{kind} takes ever longer, not {target:g} days"

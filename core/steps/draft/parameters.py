@@ -48,6 +48,8 @@ class DraftParameters:
     weight_of_keeping_pace: float = 0.05
     # The forecast checks a choice, and asks for more places, at most this often.
     rounds: int = 5
+    # Each round asks for this share more than the forecast, in whole places, so that few rounds are needed.
+    margin: float = 0.01
     # Dated weeks, if the user has given no number. A target needs enough to be judged six months ahead.
     usual_weeks: int = 13
     weeks_for_a_target: int = 39

@@ -122,6 +122,7 @@ class Proposal:
     notes: tuple[str, ...] = ()
     cost: float | None = None
     gap: float = 0.0
+    why_uncovered: dict[str, str] = field(default_factory=dict)  # by the id of a session
     pattern: tuple[PatternSession, ...] = ()
 
 

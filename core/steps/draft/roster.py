@@ -47,6 +47,7 @@ class Draft:
     sessions: tuple[DatedSession, ...]
     present: tuple[DatedSession, ...]
     uncovered: tuple[DatedSession, ...]
+    why_uncovered: dict[str, str]  # by the id of a session
     pattern: tuple[PatternSession, ...]
     cost: float | None
     bound: float | None
@@ -103,8 +104,7 @@ def _for_the_forecast(book: Rulebook, period: Period) -> Proposal:
     workspace, needs = book.workspace, WeeklyNeeds(book.workspace, period)
     proposal = usual = UsualWeek(book, period, needs).drafted()
     if period.is_dated:
-        pattern = pattern_after(running_pattern(workspace, period.dates.first), usual.altered)
-        proposal = replace(DatedWeeks(book, period, needs, usual).drafted(), pattern=tuple(pattern))
+        proposal = DatedWeeks(book, period, needs, usual).drafted()
     absences = workspace.diary.absences
     if workspace.history.weeks_away or absences.leave or absences.holidays:
         return proposal
@@ -145,6 +145,7 @@ def draft_of(proposed: Proposed, refused: Sequence[Refusal]) -> Draft:
         sessions=tuple(sessions),
         present=tuple(in_time_order(each for each in proposal.present if each.status is Status.OPEN)),
         uncovered=tuple(needing_cover(after)),
+        why_uncovered=proposal.why_uncovered,
         pattern=(proposal.pattern or tuple(pattern)) if is_dated else tuple(pattern_after(pattern, altered)),
         cost=proposal.cost if is_whole else None,
         bound=None if proposal.cost is None or not is_whole else proposal.cost - proposal.gap,

@@ -3,9 +3,8 @@
 import datetime
 from collections.abc import Collection, Sequence
 
-from core.clock import clock_text, date_text
+from core.clock import date_text
 from core.roster.draft.rules import About, Rule
-from core.workspace.sessions import DatedSession
 
 _MOST_DATES = 6  # that are named one by one
 _UNITS = {
@@ -68,10 +67,6 @@ def relaxing(rule: Rule, amount: float) -> str:
         About.COMPANY: f"let {rule.subject} work without {rule.detail}",
         About.DUTY: f"free {rule.subject} from {rule.detail}",
     }.get(rule.about, f"let {rule.subject} work then")
-
-
-def session_in_words(session: DatedSession) -> str:
-    return f"{session.clinician}, {date_text(session.date)}, {clock_text(session.start)}"
 
 
 def when(dates: Collection[datetime.date], are_weeks: bool) -> str:

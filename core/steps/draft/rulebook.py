@@ -2,7 +2,7 @@
 
 import datetime
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from statistics import fmean
@@ -133,14 +133,18 @@ class Rulebook:
         return sessions_in(self.workspace.diary, (date for date in reach_of(dates) if date not in dates))
 
     def limits(
-        self, options: Sequence[DatedSession], settled: Iterable[DatedSession], period: Period
+        self, options: Sequence[DatedSession], settled: Sequence[DatedSession], period: Period
     ) -> list[Limit]:
         """Return what the rules ask of these `options`, by their positions, beside the `settled` sessions."""
         sessions = [*options, *(each for each in settled if each.status is Status.OPEN)]
+        uncovered = {each.id: each for each in settled if each.status is Status.NEEDS_COVER and each.bookings}
         if period.is_dated:
             calendar = self.calendar(period.dates, period.weeks)
             placed = [(number, self.shift_of(session)) for number, session in enumerate(sessions)]
+            for number in (each for each, session in enumerate(options) if session.id in uncovered):
+                placed[number] = number, placed[number][1]._replace(is_in_a_held_room=True)
             duties = [duty for date in reach_of(period.dates) for duty in self.duties_on(date)]
+            duties += [self.shift_of(each)._replace(use=Use.AWAY) for each in uncovered.values()]
         else:
             calendar, placed, duties = self._as_repeated(sessions, period.dates)
         shifts = [*(shift for _, shift in placed), *duties]

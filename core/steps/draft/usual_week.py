@@ -4,10 +4,12 @@ For a target the present sessions stay, and close only if the user asks for fewe
 most. From scratch they all give way, but for the locked ones. The forecast then checks the choice.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 from core.clock import Dates
 from core.progress import checkpoint
@@ -19,7 +21,7 @@ from core.roster.repeat import Repeat
 from core.steps.draft.availability import hours_of, running_pattern
 from core.steps.draft.choosing import Wanted, choose, evenness
 from core.steps.draft.fillings import Fillings
-from core.steps.draft.needs import WeeklyNeeds, wanted_in_a_week
+from core.steps.draft.needs import WeeklyNeeds, wanted_in_a_week, weights_of
 from core.steps.draft.openings import as_offered, cost_of_asking, opening_options, with_fillings
 from core.steps.draft.parameters import PARAMETERS
 from core.steps.draft.period import Period, aim_of
@@ -50,6 +52,15 @@ def pattern_after(pattern: Sequence[PatternSession], altered: Sequence[Alteratio
             kept.append(replace(series, session=replace(session, date=series.session.date)))
     opened = (each.after for each in altered if each.after and not each.before)
     return [*kept, *(PatternSession(session, Repeat(first=session.date)) for session in opened)]
+
+
+class _Tried(NamedTuple):
+    """One round's choice, and the places a week that the forecast finds it `lacking`."""
+
+    decision: Decision
+    altered: list[Alteration]
+    pattern: list[PatternSession]
+    lacking: Counter[str]
 
 
 class UsualWeek:
@@ -92,18 +103,27 @@ class UsualWeek:
         offers = self._book.offers_in(self._period)
         unmoved = [each for each in self._present if each.id not in self._closable]
         openings = opening_options(self._book, offers, unmoved, like, is_dated=False)
+        tried: list[_Tried] = []
         for number in range(PARAMETERS.rounds):
             checkpoint(0.7 * number / PARAMETERS.rounds)
+            # A large clinic's choice changes much from round to round, so it is asked for a little more.
+            for kind in lacking:
+                places[kind] += math.floor(PARAMETERS.margin * places[kind])
             wanted = wanted_in_a_week(workspace, places, None if is_shared else has, self._places_staying)
             decision, altered = self._fitting_choice(openings, fillings, wanted)
             pattern = pattern_after(self._pattern, altered)
             lacking, got = needs.lacking(pattern), partial(places_a_week, pattern)
+            tried.append(_Tried(decision, altered, pattern, lacking))
             # More places help only a type that got all that it had asked for.
             served = [kind for kind in lacking if got(kind) >= places[kind] - 1e-6]
             if not served:
                 break
             for kind in served:
                 places[kind] = max(got(kind) + lacking[kind], 0 if is_shared else has[kind])
+        weights = weights_of(workspace, needs.types)
+        decision, altered, pattern, lacking = min(
+            tried, key=lambda each: sum(weights[kind] * count for kind, count in each.lacking.items())
+        )
         return Proposal(
             self._present,
             altered,
@@ -111,7 +131,7 @@ class UsualWeek:
             lacking,
             partial(_short_with, altered, self._period, lacking),
             misses=tuple(needs.misses(pattern, lacking)),
-            cautions=tuple(self._cautions(pattern)),
+            cautions=(*self._cautions(pattern), *needs.cautions()),
         )
 
     @property

@@ -24,7 +24,7 @@ def clashes(
         needed: dict[Hashable, str] = {}
         if session.status is not Status.NEEDS_COVER:
             needed["clinician", session.clinician] = session.clinician
-        if session.room:
+        if session.room and (session.bookings or session.status is not Status.NEEDS_COVER):
             needed["room", session.location.casefold()] = f"Room “{session.room}”"
         names |= needed
         uses += [

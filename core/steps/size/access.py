@@ -16,6 +16,7 @@ from core.workspace.workspace import Workspace
 
 _NO_SLOWER = 0.1  # days: a smaller rise would not show
 _FULLEST = 0.98  # requests for each place: with none to spare, a list wanders off over the years
+_LATER_WEEKS = 17  # the last of the six months
 _AMPLE = 4  # places for each request: more than this shorten no wait
 
 
@@ -37,7 +38,7 @@ class OtherPatterns:
         self._group_of = {kind: group for group in groups for kind in group}
         self._as_it_is = self._question.forecast()
         self._places: dict[tuple[object, ...], Floats] = {}
-        self._tried: dict[tuple[object, ...], Access] = {}
+        self._tried: dict[tuple[object, ...], tuple[Access, float]] = {}
         self._last_lacking: dict[str, int] = {}
 
     def target(self, kind: str) -> float | None:
@@ -50,6 +51,14 @@ class OtherPatterns:
 
     def of(self, kind: str, pattern: Sequence[PatternSession], extra: int = 0) -> Access:
         """Return this type's figures, with so many `extra` places a week on the weekdays."""
+        return self._forecast(kind, pattern, extra)[0]
+
+    def _has_some_to_spare(self, kind: str, pattern: Sequence[PatternSession], extra: int) -> bool:
+        access, later_load = self._forecast(kind, pattern, extra)
+        return not access.grows and later_load <= _FULLEST
+
+    def _forecast(self, kind: str, pattern: Sequence[PatternSession], extra: int) -> tuple[Access, float]:
+        """Return this type's figures, and its requests for each place once the pattern is well under way."""
         differences = {each: self._difference(each, pattern) for each in self._group_of[kind]}
         key = kind, extra, *(each.tobytes() for each in differences.values())
         if key not in self._tried:
@@ -61,7 +70,10 @@ class OtherPatterns:
                 queue.with_extra(weekly * held) if queue.name == kind else queue
                 for queue in question.with_other_places(differences)
             ]
-            self._tried[key] = Access.of(question.forecast(queues=queues)[kind])
+            projection = question.forecast(queues=queues)[kind]
+            taken_off = projection.places[-_LATER_WEEKS:].mean() + projection.leaving_a_week
+            later_load = projection.requests[-_LATER_WEEKS:].mean() / taken_off if taken_off else math.inf
+            self._tried[key] = Access.of(projection), later_load
         return self._tried[key]
 
     def fewest_days(self, kind: str) -> float:
@@ -83,7 +95,9 @@ class OtherPatterns:
             if target:
                 return access.days <= target and not access.grows
             if present.grows:
-                return access.waiting <= self._length_to_hold(kind) and access.load <= _FULLEST
+                return access.waiting <= self._length_to_hold(kind) and self._has_some_to_spare(
+                    kind, pattern, extra
+                )
             return access.days <= present.days + _NO_SLOWER and not access.grows
 
         if is_enough(0):

@@ -129,11 +129,14 @@ class ProposalView(Stack):
             is_refused = drafting.is_refused(self._document.workspace, self._draft, changes[0])
             faults = (reason for session in sessions for reason in grid.marks.faults_of(session))
             text = " ".join([wording.about_change(self._draft, changes[0], is_refused), *faults])
+        elif sessions and (why := self._draft.why_uncovered.get(sessions[0].id)):
+            text = f"Nobody can cover {words.session_name(sessions[0])}: {why}"
         elif sessions or grid.hasFocus():
             text = " ".join(about_cell(grid.roster.workspace, grid.cursor_cell, sessions, grid.marks))
         else:
             text = "Select a change to accept or refuse it, or any session to lock it."
         self._about.setText(text)
+        self._about.setToolTip(words.tooltip(text))
         announce(grid, text, _KEYS)
         self._enable()
 

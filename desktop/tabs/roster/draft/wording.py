@@ -10,7 +10,7 @@ from core.steps.roster import covers_given
 from core.steps.size import average_days
 from desktop.printing import advice_text, list_text
 from desktop.widgets import words
-from desktop.widgets.formats import AMOUNT, DAYS, TENTHS, WHOLE
+from desktop.widgets.formats import DAYS, TENTHS, WHOLE
 from desktop.widgets.gains import Shift, better_and_worse
 from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure, beside_current
@@ -87,7 +87,8 @@ def _on_the_target(answer: RosterFigures) -> str:
 
 def detail(answer: RosterFigures) -> str:
     draft, new, old = answer.draft, answer.new, answer.old
-    parts = [words.dates(draft.dates.first, draft.dates.last) + "."] if draft.is_dated else []
+    dates = f"From {words.date(draft.dates.first, 'd MMMM')} to {words.date(draft.dates.last)}."
+    parts = [_reaching_and_holding(draft) or dates] if draft.is_dated else []
     if refused := len(draft.proposed) - len(draft.altered):
         parts.append(f"You have refused {refused} of {words.count(len(draft.proposed), 'change')}.")
     if not draft.altered:
@@ -110,7 +111,7 @@ def detail(answer: RosterFigures) -> str:
         ]
     growth = advice_text.changes_in_growth(old.access, new.access)
     gains = better_and_worse(changes, growth=growth) or "Nothing gets better or worse."
-    return " ".join(filter(None, [*parts, _reaching_and_holding(draft), gains]))
+    return " ".join([*parts, gains])
 
 
 def _reaching_and_holding(draft: Draft) -> str:
@@ -120,7 +121,9 @@ def _reaching_and_holding(draft: Draft) -> str:
     extra = [each.session for each in draft.altered if each.change in (Change.OPENED, Change.COVERED)]
     reaching = sum(each.date < due for each in extra if not each.is_assisting)
     holding = sum(each.date >= due for each in extra if not each.is_assisting)
-    return f"{reaching} to reach it by {words.date(due)}, and {holding} to hold it after that."
+    if not extra:
+        return ""
+    return f"{reaching} are for reaching it by {words.date(due)}, and {holding} for holding it after that."
 
 
 def figures(answer: RosterFigures) -> list[Figure]:
@@ -160,12 +163,39 @@ def type_columns(answer: RosterFigures) -> list[Column]:
             "In the drafted weeks, before any further leave, empty places and no-shows who book again",
         ),
         Column("Current\nplaces", lambda kind: answer.old.places(kind) / answer.weeks, TENTHS),
-        Column("Short\na week", lambda kind: answer.draft.unmet.get(kind, 0) / answer.weeks, AMOUNT),
+        *_extra_places(answer),
         Column("Its list\nis then", trend),
         Column("Days to wait,\nsix months on", partial(days, answer.new), DAYS, tip),
         Column("Current\ndays", partial(days, answer.old), DAYS, tip),
         *last,
     ]
+
+
+def _extra_places(answer: RosterFigures) -> list[Column]:
+    """Return the columns of what the forecast asks for, what the draft gives for it, and what is short."""
+    draft, columns = answer.draft, []
+    if answer.needed:
+        until = min(due_date(draft.workspace), draft.dates.last + ONE_DAY)
+        weeks = max((until - draft.dates.first).days / 7, 1)
+
+        def asked_for(kind: str) -> int | None:
+            return answer.needed[kind].to_reach if kind in answer.needed else None
+
+        def drafted(kind: str) -> float:
+            new, old = (
+                sum(each.mix[kind] for each in side if each.date < until)
+                for side in (draft.sessions, draft.present)
+            )
+            return (new - old) / weeks
+
+        tip = "Places a week until the target's date, as in the Waiting list tab"
+        columns += [
+            Column("Extra\nneeded", asked_for, WHOLE, tip),
+            Column("Extra\ndrafted", drafted, TENTHS, tip),
+        ]
+    if draft.unmet:
+        columns.append(Column("Short\na week", lambda kind: draft.unmet.get(kind, 0) / answer.weeks, TENTHS))
+    return columns
 
 
 def clinician_columns(answer: RosterFigures) -> list[Column]:

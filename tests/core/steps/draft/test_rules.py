@@ -94,11 +94,7 @@ def test_filling_gaps_breaks_no_rule_that_the_leave_had_not_broken(seed):
     new = [each for each in now if each not in was]
     assert checker.broken(clinic, now, new) <= checker.broken(clinic, was, [])
     left = needing_cover(sessions_in(draft.workspace.diary, draft.dates))
-    assert (
-        len(left)
-        == len(draft.uncovered)
-        == sum(each.startswith("Nobody can cover") for each in draft.problems)
-    )
+    assert {each.id for each in left} == {each.id for each in draft.uncovered} == draft.why_uncovered.keys()
 
 
 @pytest.mark.parametrize("seed", range(trials(15)))
