@@ -102,6 +102,8 @@ def with_hours_from(
 ) -> tuple[Workspace, list[str]]:
     """Return the workspace with this table's availability, and what there is to say about reading it."""
     types, names = [kind.name for kind in workspace.visit_types], [each.name for each in workspace.clinicians]
+    if not (workspace.diary.templates_and_sessions or workspace.draft.availability) and len(names) == 1:
+        names = []  # a new file has only a stand-in
     with common.naming_the_option():
         table = read_availability(path, types, names, reading.availability_settings_from(options))
     after = with_availability(workspace, table.offered, table.clinicians, table.cycle_start)

@@ -74,18 +74,18 @@ def _with_hours(workspace: Workspace, layout: Layout, choices: Choices) -> Impor
     sentence = f"Replaces the availability with {words.count(offers, 'possible session')}"
     duties = sum(bool(hours.duty) for hours in table.offered)
     sentence += f" and {words.count(duties, 'duty', 'duties')}." if duties else "."
-    changes = [
-        (
-            availability_text.when(hours),
-            hours.clinician,
-            words.hours(*hours.hours),
-            availability_text.terms(hours),
-        )
-        for hours in table.offered
-    ]
+    changes = []
+    for hours in table.offered:
+        what = ", ".join(filter(None, [availability_text.when(hours), availability_text.terms(hours)]))
+        changes.append((what, hours.clinician, words.clock(hours.start), words.clock(hours.end)))
     after = with_availability(workspace, table.offered, table.clinicians, table.cycle_start)
     if new := [each.name for each in after.clinicians[len(workspace.clinicians) :]]:
         sentence += f" New {words.plural(len(new), 'clinician', 'clinicians')}: {words.listed(new)}."
+    for each in table.clinicians:
+        if each.needs.names:
+            sentence += f" {each.name} needs {each.needs.in_words} present."
+        if each.most_places:
+            sentence += f" {each.name} sees at most {words.count(each.most_places, 'patient')} a session."
     if (start := after.draft.cycle_start) and any(hours.weeks.cycle for hours in table.offered):
         sentence += f" Week 1 of the cycle starts on {words.date(start)}."
     return ImportOutcome(after, sentence, table.notes, layout.table.left_out, changes)

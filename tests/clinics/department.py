@@ -14,6 +14,7 @@ A department is an entry of departments.json: a clinic as in world.py, with thes
 Someone is *waiting* from their referral until they are seen, booked or not. A follow-up waits once due.
 """
 
+import bisect
 import copy
 import csv
 import datetime
@@ -46,6 +47,7 @@ class Department:
         self.facts, self.random, self.day, self.patients = facts, np.random.default_rng(seed), 0, 400_000
         self.listed, self.removed, self.rows = [], [], []
         self.free, self.booked, self.away = defaultdict(list), defaultdict(list), {}
+        self.extra = defaultdict(list)
         for day in range(-7 * facts["backlog"], 0):
             self._refer(day)
 
@@ -66,7 +68,12 @@ class Department:
             [self.day - each.since for each in everyone if each.kind == kind and each.since < self.day]
         )
 
+    def open_the_extras(self, day):
+        for number, place, kind in self.extra.pop(day, ()):
+            bisect.insort(self.free[kind], (day, number, place))
+
     def _open_the_book(self, day):
+        self.open_the_extras(day)
         for number, session in enumerate(self.facts["sessions"]):
             who = session["clinician"]
             if (who, day // 7) not in self.away:
@@ -122,6 +129,27 @@ class Department:
                 elif came and "then" in facts and self.random.random() < facts["then"][1]:
                     due = self.day + 7 * facts["then"][2]
                     self.listed.append(Request(each.patient, facts["then"][0], due, False, False, due))
+
+
+def with_extra_sessions(facts, sessions, seed=1, runs=4):
+    """Yield futures of the department that have these further sessions: each a day from today, and its types.
+
+    Their places are given out as the book opens, and leave takes its usual share of them.
+    """
+    past = Department(facts, seed).run_until(TODAY)
+    past.rows, past.removed, first = [], [], len(facts["sessions"])
+    past.facts = facts | {
+        "sessions": [*facts["sessions"], *[{"clinician": "Extra", "day": -1}] * len(sessions)]
+    }
+    for run in range(runs):
+        future = copy.deepcopy(past)
+        future.random = np.random.default_rng([seed, run])
+        for number, (day, kinds) in enumerate(sessions, first):
+            if future.random.random() >= facts["weeks_away"] / 52:
+                future.extra[TODAY + day] += [(number, place, kind) for place, kind in enumerate(kinds)]
+        for day in range(TODAY, TODAY + 7 * facts["book_opens"]):
+            future.open_the_extras(day)
+        yield future
 
 
 def futures(facts, weeks=26, limit=126, seed=1, runs=20):

@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from core.clock import DAY, monday_of, parse_clock
+from core.clock import DAY, parse_clock
 from core.errors import InputError
 from core.files.imports import availability_cells as read
 from core.files.imports.availability_dates import RowDates
@@ -129,20 +129,42 @@ def availability_in(
     if not rows:
         raise InputError(f"{table.name} has a header but no rows.")
     rows = _with_slots_joined(list(dict.fromkeys(rows)))
-    cyclic = [row.first for row in rows if row.weeks.cycle and row.first]
     notes = *table.notes, *reader.notes(rows), *unused_columns(table, layout.columns.values())
-    return AvailabilityTable(
-        tuple(rows), reader.clinicians(), notes, monday_of(min(cyclic)) if cyclic else None
-    )
+    clinicians_listed = [
+        _with_rules_of_every_row(each, rows, reader.in_teams) for each in reader.clinicians()
+    ]
+    own = {each.name: each for each in clinicians_listed}
+    rows = [_without_own_rules(row, own[row.clinician]) for row in rows]
+    return AvailabilityTable(tuple(rows), tuple(clinicians_listed), notes, reader.dates.cycle_start)
+
+
+def _with_rules_of_every_row(
+    clinician: Clinician, rows: Sequence[Availability], in_teams: set[str]
+) -> Clinician:
+    """Return the clinician with the company and the most patients that all of their several rows state."""
+    theirs = [row for row in rows if row.clinician == clinician.name and row.is_an_offer]
+    if len(theirs) > 1 and len({row.most_places for row in theirs}) == 1:
+        clinician = replace(clinician, most_places=theirs[0].most_places)
+    if len(theirs) > 1 and len({row.needs for row in theirs}) == 1 and clinician.name not in in_teams:
+        clinician = replace(clinician, needs=theirs[0].needs)
+    return clinician
+
+
+def _without_own_rules(row: Availability, clinician: Clinician) -> Availability:
+    if clinician.most_places:  # a row in which someone only assists goes on saying so
+        row = replace(row, most_places=None)
+    return replace(row, needs=Company()) if clinician.needs.names else row
 
 
 class _Reader:
     def __init__(self, layout: Layout, types: Sequence[str], clinicians: Sequence[str]) -> None:
         self._table, self._columns, self._types, self._known = layout.table, layout.columns, types, clinicians
-        self._dates = RowDates(layout)
+        self.dates = RowDates(layout)
         self._clocks = {role: read_moments(self._columns[role]).clocks for role in ("start", "end")}
         self._names: dict[str, str] = {}  # by the name in small letters
         self._limits: dict[tuple[str, str], float] = {}
+        self._clinics: dict[str, None] = {}  # how the duty column calls them, in order
+        self._days_off: dict[str, None] = {}
         self._teams: dict[str, list[str]] = {}
         places = self._columns.get("most_places")
         self._has_no_place_limits = places is not None and set(places.texts) == {"0"}
@@ -163,6 +185,10 @@ class _Reader:
                     everyone.append(name)
         return everyone
 
+    @property
+    def in_teams(self) -> set[str]:
+        return {name for team in self._teams.values() for name in team}
+
     def rows_in(self, row: int) -> Iterator[Availability]:
         cells = {role: column[row] for role, column in self._columns.items()}
         if self._table.overlong[row]:
@@ -175,8 +201,10 @@ class _Reader:
             sees, activity = "", sees
         duty = "" if is_off else read.duty_in(activity, self._types)
         is_an_offer = not (is_off or duty)
+        if activity and not duty:
+            (self._clinics if is_an_offer else self._days_off)[activity] = None
         start, end = self._hours(row, cells, is_off)
-        for when in self._dates.of(row, cells, is_an_offer):
+        for when in self.dates.of(row, cells, is_an_offer):
             hours = Availability(lead, when.day, start, end, site=cells.get("site", ""), duty=duty)
             hours = replace(hours, first=when.first, last=when.last, weeks=when.weeks)
             if is_an_offer:
@@ -210,7 +238,12 @@ class _Reader:
 
     def _people(self, text: str) -> list[str]:
         """Return the people in a cell, with the one who has the patients first."""
-        written = read.people_in(Clinician(text).name, self._known)
+        parts = [part.strip().casefold() for part in text.split(",")]
+        # A cell that lists people who each have a row of their own is not one more person.
+        alone = [
+            name for name in self._everyone if name.casefold() in parts and name.casefold() != text.casefold()
+        ]
+        written = read.people_in(Clinician(text).name, [*self._known, *alone])
         people = [read.known_as(name, self._everyone) or name for name in written]
         if len(set(people)) > 1:
             people.sort(key=lambda name: bool(_ASSISTANTS.search(name)))
@@ -251,13 +284,16 @@ class _Reader:
         return tuple(Clinician(name, **limits_of(name)) for name in self._names.values())
 
     def notes(self, rows: Sequence[Availability]) -> Iterator[str]:
-        yield from self._dates.notes
+        yield from self.dates.notes
         for text, (lead, *helpers) in self._teams.items():
             yield f"“{text}” work together: the patients are {lead}'s, and {' and '.join(helpers)} must be there too."
+        if self._clinics:
+            yield f"Taken as clinics, which get patients: {first_few(list(self._clinics), 20)}."
         if duties := list(dict.fromkeys(row.duty for row in rows if row.duty)):
             yield f"Taken as duties, which get no patients: {first_few(duties, 12)}."
         if off := sum(row.wish == Preference.NEVER for row in rows):
-            yield f"Taken as hours in which someone cannot work: {off} of the rows."
+            called = f", such as {first_few(list(self._days_off), 12)}" if self._days_off else ""
+            yield f"Taken as hours in which someone cannot work: {off} of the rows{called}."
         if self._has_no_place_limits:
             yield f"“{self._columns['most_places'].heading}” is 0 throughout, which is taken as no limit."
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from core.errors import InputError
 from core.files.imports.vocabulary import yes_or_no
+from core.files.imports.weekdays import WEEKDAYS
 from core.files.tables.text import key_of, role_by_pattern
 from core.people import Company
 from core.roster.availability import Preference, SomeWeeks
@@ -22,12 +23,16 @@ _NOT_AVAILABLE = (
 )
 _AVAILABLE = {"yes": r"|available|active|working|open", "no": _NOT_AVAILABLE}
 _CLINIC = r"|.*\b(clinics?|opd?|outpatients?|patients|consult\w*|appointments|sprechstunde|spreekuur)\b.*"
+_NO_CLINIC = r"(no|non|not|without|kein\w*|geen)\b.*|.*\b(cancell?ed|closed|suspended)\b.*"
+_BESIDE_A_CLINIC = r".*\b(admin\w*|letters?|paperwork|prep\w*|meeting|teaching|training|notes|dictation|triage|results|planning)\b.*"
 _PLAIN_DUTIES = r"theatres?|admin\w*|ward( round)?s?|teaching|meeting|mdt|spa|research|management|on call"
 _NO_PATIENTS = r"none|no patients|nobody|assist\w*"
 _TOGETHER = re.compile(r"(?i)\s*[&+]\s*|\s+(?:and|with)\s+")
 _EITHER = re.compile(r"(?i)\s*[;/|]\s*|\s+or\s+")
+_TITLE = re.compile(r"(?i)(dr|mr|mrs|ms|miss|prof\w*|nurse|sister|hca)\b\.? *\w")
 _ORDINALS = {"first": 1, "second": 2, "third": 3, "fourth": 4, "fifth": 5, "last": LAST}
 _EVERY_WEEK = r"|all|any|weekly|every|(every|each|all) weeks?"
+_EVERY_OTHER_WEEK = r"fortnightly|biweekly|alt(ernate)?( weeks?)?|every (other|second|2|two) weeks?"
 _FILLERS = {"and", "week", "weeks", "wk", "w", "the", "of", "in", "each", "every", "month", "monthly"}
 _LETTERS = "abcdefgh"
 
@@ -41,13 +46,20 @@ def is_available(text: str) -> bool:
 
 
 def is_time_off(activity: str) -> bool:
-    return bool(re.fullmatch(_NOT_AVAILABLE, key_of(activity)))
+    words = key_of(activity)
+    is_called_off = re.fullmatch(_NO_CLINIC, words) and not words.startswith("non ")
+    return bool(is_called_off or re.fullmatch(_NOT_AVAILABLE, words))
 
 
 def duty_in(activity: str, types: Sequence[str]) -> str:
     """Return the duty that this cell names, or nothing if it names a clinic."""
-    is_a_clinic = re.fullmatch(_CLINIC, key_of(activity)) or key_of(activity) in map(key_of, types)
-    return "" if is_a_clinic else activity
+    words = key_of(activity)
+    if words.replace(" ", "").removesuffix("s") in (
+        key_of(each).replace(" ", "").removesuffix("s") for each in types
+    ):
+        return ""
+    is_other_work = re.fullmatch(_BESIDE_A_CLINIC, words) or re.fullmatch(_NO_CLINIC, words)
+    return activity if is_other_work or not re.fullmatch(_CLINIC, words) else ""
 
 
 def is_a_plain_duty(text: str, types: Sequence[str]) -> bool:
@@ -83,7 +95,14 @@ def people_in(text: str, known: Sequence[str]) -> list[str]:
     """Return the people who work together in a cell such as “Dr Ash & Nurse Bell”, as they are written."""
     if text.casefold() in map(str.casefold, known):
         return [text]
-    if len([part for part in _EITHER.split(text) if len(part) > 1]) > 1:
+    text = re.sub(r"(?i)\s*[(\[]\s*(?:with|and|[&+])\s*(.*?)[)\]]", r" & \1", text)
+    after_commas = [part.strip() for part in text.split(",")]
+    # “Ash, Jo” is one person, unless each part is plainly a person's name by itself.
+    are_people = (_TITLE.match(part) or part.casefold() in map(str.casefold, known) for part in after_commas)
+    is_a_list = len(after_commas) > 1 and all(are_people)
+    if is_a_list and _TOGETHER.search(text):
+        return [name for part in after_commas for name in _TOGETHER.split(part) if name]
+    if is_a_list or len([part for part in _EITHER.split(text) if len(part) > 1]) > 1:
         raise InputError(
             f"“{text}” could be either of them, or both. Give each a row, or join them with “&” if they "
             "work together."
@@ -120,6 +139,10 @@ def read_company(text: str, known: Sequence[str]) -> Company:
     return Company(tuple(dict.fromkeys(filter(None, names.values()))), are_all_needed)
 
 
+def is_every_other_week(text: str) -> bool:
+    return bool(re.fullmatch(_EVERY_OTHER_WEEK, key_of(text)))
+
+
 def bare_weeks(text: str) -> list[int]:
     """Return the numbers in a cell such as “1, 3” or “Week B”, which does not say what they are weeks of."""
     words = _week_words(text)
@@ -129,12 +152,17 @@ def bare_weeks(text: str) -> list[int]:
     return [int(word) if word.isdecimal() else _LETTERS.index(word) + 1 for word in words]
 
 
-def read_weeks(text: str) -> SomeWeeks:
+def read_weeks(text: str, day: int | None = None) -> SomeWeeks:
     """Return the weeks in “1st, 3rd” or “last”, which are of a month, or in “2 of 4”, which is of a cycle."""
     if re.fullmatch(_EVERY_WEEK, key_of(text)):
         return SomeWeeks()
-    cycle = _cycle_in(text)
-    words, numbers = _week_words(cycle[1] if cycle else text), []
+    cycle, numbers = _cycle_in(text), []
+    words = _week_words(cycle[1] if cycle else text)
+    words = [
+        word
+        for word in words
+        if day is None or WEEKDAYS.get(word.removesuffix("s"), WEEKDAYS.get(word)) != day
+    ]
     for word in words:
         ordinal = re.fullmatch(r"(\d)(st|nd|rd|th)", word)
         is_said = bool(cycle) or "month" in key_of(text) or not all(each.isdecimal() for each in words)

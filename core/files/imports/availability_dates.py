@@ -4,13 +4,14 @@ import datetime
 import math
 import re
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from core.clock import DAY_NAMES, ONE_DAY, Dates, date_text, today
+from core.clock import DAY_NAMES, ONE_DAY, Dates, date_text, monday_of, today
 from core.errors import Ambiguous, InputError
-from core.files.imports.availability_cells import bare_weeks, read_weeks
+from core.files.imports.availability_cells import bare_weeks, is_every_other_week, read_weeks
 from core.files.imports.layout import Layout
 from core.files.imports.settings import COLUMN
 from core.files.imports.weekdays import weekdays_in
@@ -21,6 +22,7 @@ from core.roster.availability import SomeWeeks
 DATE_ROLES = "date", "valid_from", "valid_until"
 MONTH, CYCLE = "month", "cycle"
 _FARTHEST = 20 * 365  # days from today: a cell that reads as a date beyond this is something else
+_STAND_IN_YEAR = re.compile(r"\b(9999|2999|0001|1899|1900)\b")
 _NO_END = "", "open", "ongoing", "none", "n a", "onwards"
 
 
@@ -69,11 +71,24 @@ class RowDates:
             raise InputError("it needs a day of the week, or one date.")
         if first and first == last and first.weekday() in days:
             return [When(first.weekday(), first, last)]
-        return [When(day, first, last, self._weeks(cells.get("week", ""))) for day in days]
+        return [When(day, first, last, self._weeks(cells.get("week", ""), day, first)) for day in days]
 
-    def _weeks(self, text: str) -> SomeWeeks:
+    @cached_property
+    def cycle_start(self) -> datetime.date | None:
+        """The Monday of the earliest date from which a row of a cycle counts, if one has such a date."""
+        column, starts = self._columns.get("week"), []
+        for row in range(len(self._layout.table.row_numbers)) if column else ():
+            text, first = self._columns["week"][row], self._near("valid_from", row)
+            if first and (is_every_other_week(text) or " of " in text or (self._cycle and bare_weeks(text))):
+                starts += [] if MONTH in key_of(text) else [first]
+        return monday_of(min(starts)) if starts else None
+
+    def _weeks(self, text: str, day: int, first: datetime.date | None) -> SomeWeeks:
+        if is_every_other_week(text) and first and self.cycle_start:
+            first_session = first + (day - first.weekday()) % 7 * ONE_DAY
+            return SomeWeeks(((first_session - self.cycle_start).days // 7 % 2 + 1,), 2)
         if not (numbers := bare_weeks(text)):
-            return read_weeks(text)
+            return read_weeks(text, day)
         return (
             SomeWeeks()
             if self._cycle == 1 == max(numbers)
@@ -82,7 +97,7 @@ class RowDates:
 
     def _date(self, role: str, row: int, cells: Mapping[str, str]) -> datetime.date | None:
         text = cells.get(role, "")
-        if key_of(text) in _NO_END:
+        if key_of(text) in _NO_END or (role != "date" and _STAND_IN_YEAR.search(text)):
             return None
         if math.isnan(day := self._days[role][row]):
             raise InputError(f"“{text}” under “{self._columns[role].heading}” is not a date.")

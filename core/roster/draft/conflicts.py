@@ -1,6 +1,7 @@
 """Finding the fewest rules that cannot hold together, and what relaxing each of them would give."""
 
 from collections.abc import Collection, Hashable, Sequence
+from itertools import combinations, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from core.roster.draft.limit import Limit
 from core.roster.draft.linear import Linear
 
 _NOTHING = 1e-4
+_MOST_SETS_TRIED = 100
 
 
 class Relief(NamedTuple):
@@ -33,17 +35,14 @@ class Conflicts:
     def fewest_rules(self) -> list[Hashable] | None:
         """Return rules that together keep the goal from being met, of which none could be left out.
 
-        If one rule does so alone, it is that one. It is empty if too little is on offer whatever the rules,
-        and None if the goal can be met after all.
+        No fewer would do, unless there are too many sets to try. It is empty if too little is on offer
+        whatever the rules, and None if the goal can be met after all.
         """
         if self._short_with([]):
             return []
         if not self._short_with(self._rules):
             return None
         touching = {each.rule for each in self._limits if set(each.members) & set(self._goal.members)}
-        for rule in self._rules:
-            if rule in touching and self._short_with([rule]):
-                return [rule]
         # The rules that are furthest from the goal are left out first, many at a time while that works.
         needed = sorted(self._rules, key=lambda rule: rule in touching)
         size = len(needed)
@@ -52,7 +51,9 @@ class Conflicts:
             for batch in [needed[start : start + size] for start in range(0, len(needed), size)]:
                 if self._short_with(rest := [rule for rule in needed if rule not in batch]):
                     needed = rest
-        return needed
+        nearest_first = sorted(self._rules, key=lambda rule: rule not in touching)
+        smaller = (rules for size in range(1, len(needed)) for rules in combinations(nearest_first, size))
+        return list(next(filter(self._short_with, islice(smaller, _MOST_SETS_TRIED)), needed))
 
     def relief_from(self, rule: Hashable) -> Relief:
         """Return the best that the goal comes to with all the other rules kept, and what that takes."""

@@ -14,8 +14,8 @@ class Limit:
     Each counts as one, or as its entry in `weights`. If `days` gives each member's day, the different days
     are counted instead. `most` always holds. `least` holds if it can, and `importance` says which to miss.
 
-    A negative weight stands for someone whom the others need beside them. If `most` is then below zero, a
-    session that is settled needs that company, and gets it if it can.
+    In a limit that `is_for_company`, a negative weight stands for someone whom the others need beside them.
+    If `most` is then below zero, a session that is settled needs that company, and gets it if it can.
 
     `rule` and `date` only say where the limit comes from, so that it can be explained.
     """
@@ -26,6 +26,7 @@ class Limit:
     weights: tuple[float, ...] = ()
     days: tuple[int, ...] = ()
     importance: float = 1.0
+    is_for_company: bool = False
     rule: Hashable = None
     date: datetime.date | None = field(default=None, compare=False)
 
@@ -83,7 +84,7 @@ class Limit:
                 weights[number] = weights.get(number, 0) + weight
                 days[number] = day_of.get(member, 0)
         most = None if self.most is None else self.most - used
-        if most is not None and min(weights.values(), default=0) >= 0:
+        if most is not None and not self.is_for_company:
             most = max(most, 0)
         return replace(
             self,

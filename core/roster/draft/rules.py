@@ -168,14 +168,12 @@ def _in_a_week(
         in_week = [each for each in theirs if week.first <= shifts[each].date <= week.last]
         work = tuple(each for each in in_week if shifts[each].use is not Use.TIME_OFF)
         sessions = tuple(each for each in work if shifts[each].is_a_session)
-        if not sessions:
-            continue
-        if (most := clinician.most) is not None:
+        if sessions and (most := clinician.most) is not None:
             yield Limit(sessions, most=most, rule=Rule(About.MOST_SESSIONS, name, most), date=week.first)
-        if (most := clinician.most_days) is not None:
+        if sessions and (most := clinician.most_days) is not None:
             days = tuple(shifts[each].date.weekday() for each in work)
             yield Limit(work, most=most, days=days, rule=Rule(About.MOST_DAYS, name, most), date=week.first)
-        if (hours := clinician.most_hours) is not None:
+        if sessions and (hours := clinician.most_hours) is not None:
             lengths = tuple((shifts[each].end - shifts[each].start) / 60 for each in work)
             rule = Rule(About.MOST_HOURS, name, hours)
             yield Limit(work, most=hours, weights=lengths, rule=rule, date=week.first)
@@ -222,6 +220,7 @@ def _company(shifts: Sequence[Shift], on_one_date: Sequence[int]) -> Iterator[Li
                     most=0,
                     weights=weights,
                     importance=_IMPORTANCE_OF_COMPANY,
+                    is_for_company=True,
                     rule=rule,
                     date=shift.date,
                 )

@@ -26,6 +26,7 @@ from core.steps.draft.deciding import (
     with_refusals,
     with_the_draft_applied,
 )
+from core.steps.draft.gaps import objections_to
 from core.steps.draft.period import aim_of, drafted_by, due_date, first_date, is_for_the_list, period_of
 from core.steps.draft.proposal import Alteration, Change
 from core.steps.draft.roster import Draft, Proposed, as_asked, draft_of, draft_roster, propose
@@ -53,6 +54,7 @@ __all__ = [
     "hours_compared",
     "is_for_the_list",
     "is_refused",
+    "objections_to",
     "period_of",
     "propose",
     "spread_demand",

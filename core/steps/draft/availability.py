@@ -37,6 +37,7 @@ def with_availability(
     names |= {clinician.name: clinician.name for clinician in workspace.clinicians}
     types, new_rows = [kind.name for kind in workspace.visit_types], []
     is_the_whole_week = aim_of(workspace) == DraftAim.SCRATCH
+    with_patients = {each.clinician for each in workspace.diary.templates_and_sessions if each.lines}
     for limit in limits:
         old = clinicians.get(limit.name.casefold(), limit)
         theirs = [row for row in rows if row.clinician == limit.name]
@@ -47,11 +48,15 @@ def with_availability(
             limit = replace(
                 limit, least=limit.least or old.least, most=old.most if limit.most is None else limit.most
             )
+        # Someone who has sessions of their own only assists in the table's hours.
+        has_patients = limit.most_places == 0 and old.name in with_patients
         clinicians[limit.name.casefold()] = replace(
             old,
             does_not_see=tuple(name for name in types if name not in seen),
             least=limit.least,
             most=limit.most,
+            most_places=old.most_places if limit.most_places is None or has_patients else limit.most_places,
+            needs=limit.needs.following(names) if limit.needs.names else old.needs,
             most_days=old.most_days if limit.most_days is None else limit.most_days,
             most_hours=old.most_hours if limit.most_hours is None else limit.most_hours,
         )

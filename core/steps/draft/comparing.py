@@ -35,7 +35,12 @@ class Side:
     def count(
         self, clinician: str | None = None, size: Callable[[DatedSession], float] = lambda _: 1
     ) -> float:
-        theirs = (each for each in self.sessions if clinician in (None, each.clinician))
+        """Return one clinician's sessions, or else all the clinic's but for those that only assist."""
+        theirs = (
+            each
+            for each in self.sessions
+            if (each.clinician == clinician if clinician else not each.is_assisting)
+        )
         return sum(self.shares.get(each.id, 1) * size(each) for each in theirs)
 
     def hours(self, clinician: str | None = None) -> float:

@@ -3,9 +3,10 @@
 The extras make up for leave, use hours that are offered only on some dates, and reach the list's target.
 """
 
+import datetime
 import math
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -45,10 +46,11 @@ class _Places(NamedTuple):
 
 
 class _Choice(NamedTuple):
-    """What the programme chose, and the places that this `gives`."""
+    """What the programme chose, the places that it `counted_on`, and those that the sessions then hold."""
 
     decision: Decision
     altered: list[Alteration]
+    counted_on: _Places
     gives: _Places
 
 
@@ -89,7 +91,7 @@ class DatedWeeks:
             served = [
                 kind
                 for kind in lacking.in_all
-                if all(has[kind] >= wants[kind] for has, wants in zip(choice.gives, asked, strict=True))
+                if all(has[kind] >= wants[kind] for has, wants in zip(choice.counted_on, asked, strict=True))
             ]
             if not (served or (misses_a_rule and number == 0)):
                 break
@@ -99,6 +101,7 @@ class DatedWeeks:
             wanted = wanted_by_date(self._workspace, asked.by_the_date, self._until_due)
             later = asked.in_all - asked.by_the_date
             wanted += wanted_by_date(self._workspace, later, self._after_due, earlier=asked.by_the_date)
+            fillings.add_scarce(served)  # more first visits can leave their follow-ups short
             choice = self._choice(fillings, wanted)
             lacking = self._lacking(choice)
         hopeless = (f"No number of {kind} places reaches the target by its date." for kind in self._hopeless)
@@ -119,7 +122,7 @@ class DatedWeeks:
         gaps = [gap for gap in needing_cover(self._settled) if not gap.locked]
         # Nobody is asked for more than they have offered, unless it is to fill the gaps.
         offered = (each for each in cover_options(self._book, gaps, self._settled) if each.offered)
-        return [replace(each, cost=each.cost + PARAMETERS.opening_or_closing) for each in offered]
+        return [replace(each, cost=each.cost + PARAMETERS.covering) for each in offered]
 
     @cached_property
     def _openings(self) -> list[Option]:
@@ -143,13 +146,21 @@ class DatedWeeks:
                 }
             if all(laid[number].mix == filled[number].mix for number in laid):
                 break
-        gives = _Places(Counter(), Counter())
-        for session in laid.values():
-            gives.in_all.update(session.mix)
-            if session.date <= self._until_due[-1].last:
-                gives.by_the_date.update(session.mix)
         opened = [Alteration(options[number].present, session) for number, session in laid.items()]
-        return _Choice(decision, without_round_trips([*self._followed, *opened]), gives)
+        return _Choice(
+            decision,
+            without_round_trips([*self._followed, *opened]),
+            counted_on=self._places((session.date, filled[number].mix) for number, session in laid.items()),
+            gives=self._places((session.date, session.mix) for session in laid.values()),
+        )
+
+    def _places(self, mixes: Iterable[tuple[datetime.date, Counter[str]]]) -> _Places:
+        places = _Places(Counter(), Counter())
+        for date, mix in mixes:
+            places.in_all.update(mix)
+            if date <= self._until_due[-1].last:
+                places.by_the_date.update(mix)
+        return places
 
     def _evenness(self, extras: Sequence[Option]) -> Iterator[Rising]:
         """Yield prices that share the extras among the clinicians and the weeks, those with leave first."""

@@ -68,6 +68,11 @@ class Fillings:
         self._listed: dict[Hashable, list[Filling]] = {}
         self._laid: dict[tuple[Hashable, Filling], DatedSession | None] = {}
 
+    def add_scarce(self, kinds: Sequence[str]) -> None:
+        if new := [kind for kind in kinds if kind in self._slots and kind not in self._scarce]:
+            self._scarce += new
+            self._listed.clear()
+
     def for_a_new(self, frame: DatedSession) -> tuple[Filling, ...]:
         """Return the mixes that this empty session could get. It is empty if not one place fits."""
         if frame.is_assisting:

@@ -1,7 +1,7 @@
 """Carrying a draft of the usual week over to dated weeks, as far as leave and bookings allow."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 
 from core.clock import Dates
@@ -60,24 +60,34 @@ def new_sessions_on_dates(
         yield from (each for each in sessions if not is_barred(book.workspace, each, is_dated=True))
 
 
-def without_round_trips(altered: Sequence[Alteration]) -> list[Alteration]:
-    """Return the changes, where a session that closes and another that opens in its hours are one."""
+def without_round_trips(altered: Sequence[Alteration], apart: Container[str] = ()) -> list[Alteration]:
+    """Return the changes, where a session that closes and another that opens in its hours are one.
+
+    Sessions whose ids are in `apart` are never joined to another.
+    """
 
     def hours_of(session: DatedSession) -> tuple[object, ...]:
-        return session.clinician, session.date, session.hours, session.site, session.is_assisting
+        return session.clinician, session.date, session.hours, session.is_assisting
 
-    closing = (each.before for each in altered if each.before and not each.after)
+    closing = (
+        each.before for each in altered if each.before and not each.after and each.before.id not in apart
+    )
     closed = {hours_of(session): session for session in closing if session.status is Status.OPEN}
     joined, kept = [], set()
     for before, after in altered:
         if after and not before and (old := closed.pop(hours_of(after), None)):
             kept.add(old.id)
-            if old.mix != after.mix:
-                joined.append(Alteration(old, _with_template_of(old, after)))
+            new = _with_template_of(old, after) if old.mix != after.mix else _with_terms_of(old, after)
+            joined += [Alteration(old, new)] if new != old else []
         else:
             joined.append(Alteration(before, after))
     return [each for each in joined if each.after or each.session.id not in kept]
 
 
 def _with_template_of(session: DatedSession, template: DatedSession) -> DatedSession:
-    return replace(with_places_of(session, template), current=template.current)
+    with_places = replace(with_places_of(session, template), current=template.current, extras=template.extras)
+    return _with_terms_of(with_places, template)
+
+
+def _with_terms_of(session: DatedSession, template: DatedSession) -> DatedSession:
+    return replace(session, site=template.site or session.site, does_not_see=template.does_not_see)

@@ -3,22 +3,32 @@
 import datetime
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from core.clock import DAY_NAMES, ONE_DAY, Dates, clock_text, date_text
 from core.roster.availability import Availability
 from core.roster.draft.rules import About, Rule
+from core.roster.draft_inputs import DraftAim
 from core.steps.draft.availability import hours_of
 from core.steps.draft.choosing import choose
-from core.steps.draft.covering import Obstacle, cover_options, fair_shares, obstacle_to, one_taker_each
+from core.steps.draft.covering import (
+    Obstacle,
+    cover_options,
+    fair_shares,
+    obstacle_to,
+    one_taker_each,
+    taken_over,
+)
 from core.steps.draft.fillings import Fillings
 from core.steps.draft.openings import opening_options, with_fillings
 from core.steps.draft.period import Period
 from core.steps.draft.proposal import Alteration, Decision, Option, Proposal
 from core.steps.draft.reasons import rules_in_the_way
 from core.steps.draft.rule_words import as_a_sentence, counted, listed, relaxing, statement, when
-from core.steps.draft.rulebook import Rulebook
+from core.steps.draft.rulebook import Rulebook, reach_of
 from core.steps.roster import Hindrance, models_on, needing_cover, sessions_in, usual_half_day
 from core.workspace.sessions import DatedSession, Status
+from core.workspace.workspace import Workspace
 
 _MOST_NAMED = 3  # colleagues who have the same reason
 _LOOKED_AHEAD = 366 * ONE_DAY
@@ -123,6 +133,40 @@ def _why_uncovered(book: Rulebook, decision: Decision, gap: DatedSession) -> str
     if remedies:
         return f"{text} {as_a_sentence('to cover it, ' + listed(list(dict.fromkeys(remedies))[:2], 'or'))}"
     return text
+
+
+def objections_to(
+    workspace: Workspace, sessions: Sequence[DatedSession], names: Sequence[str]
+) -> dict[str, str]:
+    """Return the first rule that each of these colleagues would break by taking all the sessions, if any."""
+    book = Rulebook(
+        replace(workspace, draft=replace(workspace.draft, by=DraftAim.GAPS, asks_anyone=True, refused=()))
+    )
+    dates = Dates(min(each.date for each in sessions), max(each.date for each in sessions))
+    taken = {session.id for session in sessions}
+    others = [each for each in sessions_in(workspace.diary, reach_of(dates)) if each.id not in taken]
+    found, everything = {}, range(len(sessions))
+    for name in names:
+        if obstacle := next(filter(None, (obstacle_to(book, name, each) for each in sessions)), None):
+            found[name] = f"{name} {_REASONS[obstacle][0]}"
+            continue
+        concerned = {
+            name,
+            *(
+                other
+                for each in sessions
+                for group in book.shift_of(taken_over(each, name)).needs
+                for other in group
+            ),
+        }
+        theirs = [each for each in others if each.clinician in concerned]
+        limits = book.limits(
+            [taken_over(each, name) for each in sessions], theirs, Period(dates, is_dated=True)
+        )
+        broken = (each.rule for each in limits if each.to_blame(everything) and isinstance(each.rule, Rule))
+        if rule := next(broken, None):
+            found[name] = _in_the_way(rule, name)
+    return found
 
 
 def _in_the_way(rule: Rule, clinician: str) -> str:

@@ -10,6 +10,8 @@ class DraftParameters:
     # Opening or closing a session is the largest change, so a few sessions get other places first.
     opening_or_closing: float = 1500.0
     other_places: float = 400.0
+    # Covering a session only restores the roster, so that comes before opening another.
+    covering: float = 200.0
     # Of two sessions that would both do, the shorter is opened.
     open_minute: float = 1.0
     # A wish decides between sessions that are otherwise alike.

@@ -91,7 +91,7 @@ def _conflict(rule: Rule, goal: Limit, decision: Decision, is_dated: bool) -> st
     if (rules := conflicts.fewest_rules()) is None:
         return "It could be met only by leaving something else undone."
     if not rules:
-        return "Nobody else is free and has offered such hours."
+        return "Too few hours are on offer for it, after leave and the sessions that stay."
     named = [each for each in rules if isinstance(each, Rule)]
     reliefs = []
     for other in named[:_MOST_REASONS]:
@@ -158,7 +158,7 @@ def _why_short(book: Rulebook, proposal: Proposal, kind: str, in_the_way: dict[R
     if not names:
         return "nobody who has offered hours sees them"
     reasons = [statement(rule) for rule in list(in_the_way)[:_MOST_REASONS]]
-    why = "; ".join(reasons) or "all the hours on offer are in use, or taken by leave"
+    why = "; ".join(reasons) or "the hours on offer that are free of leave hold no more"
     is_the_only_one = len(names) == 1 and len(book.who_has_offers) > 1
     return f"only {names[0]} does them; {why}" if is_the_only_one else why
 

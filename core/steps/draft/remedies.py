@@ -108,8 +108,18 @@ class Remedies:
         for each in able[:_CLINICIANS_TRIED]:
             taken = [*hours_of(self._sessions), *(row for row in self._book.rows if not row.date)]
             if new := free_hours(workspace, each.name, taken):
+                new = self._on_their_usual_terms(new)
                 hours = f"{DAY_NAMES[new.day]} {clock_text(new.start)}–{clock_text(new.end)}"
                 yield Remedy(f"let {each.name} work on {hours}", partial(_with_row, new))
+
+    def _on_their_usual_terms(self, new: Availability) -> Availability:
+        """Return these hours with the site, the company and the limit that most of the clinician's rows have."""
+        theirs = (row for row in self._book.rows if row.clinician == new.clinician and row.is_an_offer)
+        for (site, needs, most), _ in Counter(
+            (row.site, row.needs, row.most_places) for row in theirs
+        ).most_common(1):
+            new = replace(new, site=site, needs=needs, most_places=most)
+        return new
 
 
 def still_short(

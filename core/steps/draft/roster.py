@@ -2,10 +2,10 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from core.clock import Dates, today
+from core.clock import ONE_DAY, Dates, date_text, today
 from core.roster.draft_inputs import DraftAim, Refusal
 from core.steps.draft.applying import diary_with, template_starts
 from core.steps.draft.availability import running_pattern
@@ -151,13 +151,25 @@ def draft_of(proposed: Proposed, refused: Sequence[Refusal]) -> Draft:
         bound=None if proposal.cost is None or not is_whole else proposal.cost - proposal.gap,
         unmet=dict(unmet),
         problems=proposed.problems,
-        cautions=(*proposal.cautions, *dropped_types(proposal)),
+        cautions=(*proposal.cautions, *dropped_types(proposal), *_what_follows(workspace, period)),
         notes=proposal.notes,
         unwanted=unwanted_by_clinician(Rulebook(workspace), sessions),
         falls_short=bool(proposal.misses or unmet),
         misses_a_rule=proposed.misses_a_rule,
         starts={} if is_dated else template_starts(workspace, altered, first),
     )
+
+
+def _what_follows(workspace: Workspace, period: Period) -> Iterator[str]:
+    """Yield a warning if the old usual week returns after a dated draft from scratch."""
+    last = period.dates.last
+    if (
+        period.is_dated
+        and aim_of(workspace) == DraftAim.SCRATCH
+        and running_pattern(workspace, last + ONE_DAY)
+    ):
+        why = "" if workspace.draft.weeks else " It is dated because some of the availability has dates."
+        yield f"This draft ends on {date_text(last)}, and your present usual week then comes back.{why}"
 
 
 def _places(sessions: Sequence[DatedSession]) -> Counter[str]:

@@ -170,7 +170,11 @@ class Rulebook:
                     placed.append((number, shift._replace(date=date)))
         weekly = [row for row in self.rows if not row.is_an_offer and row.is_weekly_from(week.first)]
         duties = [_duty(row, each.date_of(row.day)) for each in period.weeks for row in weekly]
-        return Calendar(period.dates, period.weeks, (), {}), placed, duties
+        return (
+            Calendar(period.dates, period.weeks, (), self._not_expected(period.weeks, is_dated=False)),
+            placed,
+            duties,
+        )
 
     def calendar(self, dates: Dates, weeks: Sequence[Dates]) -> Calendar:
         """Return these dates with the clinic's closed days, and the leasts that leave excuses."""
@@ -182,7 +186,22 @@ class Rulebook:
             for week in weeks:
                 for date in filter(absences.has_any_on, week):
                     excuses.update((subject, week) for subject in self._lost_on(date, usual, date in closed))
-        return Calendar(dates, weeks, closed, excuses)
+        return Calendar(dates, weeks, closed, excuses + self._not_expected(weeks, is_dated=True))
+
+    def _not_expected(self, weeks: Sequence[Dates], is_dated: bool) -> Counter[tuple[str, Dates]]:
+        """Return the leasts of those who have left, or who work only on offered dates and have none then."""
+        excused: Counter[tuple[str, Dates]] = Counter()
+        with_a_least = [clinician for clinician in self.workspace.clinicians if clinician.least]
+        for week in weeks if with_a_least else ():
+            offering = {row.clinician for _, row in self.offers_in(Period(week, is_dated))}
+            pattern = (
+                each for each in self.workspace.diary.pattern if (each.repeat.last or week.last) >= week.first
+            )
+            elsewhere = self.who_has_offers - offering - {series.session.clinician for series in pattern}
+            for clinician in with_a_least:
+                if clinician.name in elsewhere or clinician.has_left_by(week.last):
+                    excused[clinician.name, week] = clinician.least
+        return excused
 
     def _lost_on(self, date: datetime.date, usual: Sequence[Availability], is_closed: bool) -> Iterator[str]:
         """Yield a clinician's name for each half day that leave takes, and a site's for each that is closed."""

@@ -21,6 +21,7 @@ from core.roster.repeat import Repeat
 from core.steps.draft.availability import hours_of, running_pattern
 from core.steps.draft.choosing import Wanted, choose, evenness
 from core.steps.draft.fillings import Fillings
+from core.steps.draft.following import without_round_trips
 from core.steps.draft.needs import WeeklyNeeds, wanted_in_a_week, weights_of
 from core.steps.draft.openings import as_offered, cost_of_asking, opening_options, with_fillings
 from core.steps.draft.parameters import PARAMETERS
@@ -110,14 +111,19 @@ class UsualWeek:
             for kind in lacking:
                 places[kind] += math.floor(PARAMETERS.margin * places[kind])
             wanted = wanted_in_a_week(workspace, places, None if is_shared else has, self._places_staying)
-            decision, altered = self._fitting_choice(openings, fillings, wanted)
+            decision, altered, counted_on = self._fitting_choice(openings, fillings, wanted)
             pattern = pattern_after(self._pattern, altered)
             lacking, got = needs.lacking(pattern), partial(places_a_week, pattern)
             tried.append(_Tried(decision, altered, pattern, lacking))
             # More places help only a type that got all that it had asked for.
-            served = [kind for kind in lacking if got(kind) >= places[kind] - 1e-6]
+            served = [
+                kind
+                for kind in lacking
+                if counted_on[kind] + self._places_staying[kind] >= places[kind] - 1e-6
+            ]
             if not served:
                 break
+            fillings.add_scarce(served)
             for kind in served:
                 places[kind] = max(got(kind) + lacking[kind], 0 if is_shared else has[kind])
         weights = weights_of(workspace, needs.types)
@@ -160,8 +166,11 @@ class UsualWeek:
 
     def _fitting_choice(
         self, openings: Sequence[Option], fillings: Fillings, wanted: Sequence[Wanted]
-    ) -> tuple[Decision, list[Alteration]]:
-        """Return the programme's choice, made again if a session could not hold the mix that it was given."""
+    ) -> tuple[Decision, list[Alteration], dict[str, float]]:
+        """Return the programme's choice, its changes, and the places a week that it counted on.
+
+        The choice is made again if a session could not hold the mix that it was given.
+        """
         for _ in range(_TRIES_TO_FIT):
             options = [*self._present_options(fillings), *with_fillings(openings, fillings)]
             rising = evenness(self._book, options, self._staying)
@@ -174,7 +183,15 @@ class UsualWeek:
         kept = {session.id: session for session in laid.values()}
         altered = [Alteration(session, kept.pop(session.id, None)) for session in self._changeable]
         altered += [Alteration(None, each) for each in kept.values() if each.lines or each.is_assisting]
-        return decision, [each for each in altered if each.before != each.after]
+        less_than_weekly = {key for key, often in self._often.items() if often < 1}
+        changes = without_round_trips(
+            [each for each in altered if each.before != each.after], less_than_weekly
+        )
+        counted_on = {
+            kind: sum(options[number].often * filling.mix[kind] for number, filling in filled.items())
+            for kind in self._needs.types
+        }
+        return decision, changes, counted_on
 
     def _present_options(self, fillings: Fillings) -> Iterator[Option]:
         for session in self._changeable:

@@ -10,6 +10,7 @@ from core.files.session_file import encode, load_workspace
 from core.steps.draft import draft_roster
 from tests.clinics.exports import HOSPITAL, usual_export, written
 from tests.core.steps.draft.drafts import ROSTER_VALUES, reference_week
+from tests.core.steps.draft.test_gaps import short_handed
 
 
 @pytest.fixture
@@ -64,3 +65,42 @@ def test_a_session_file_drafts_as_the_window_does_and_loses_nobody(slotwise, tmp
     slotwise("book --name Ada --type New", out)
     assert "would be lost" in slotwise("draft", path, out)
     assert "does not go with" in slotwise("draft --demand New=3 --hours 9", path, path)
+
+
+RULES = """Who is it,day,date,start,end,site,week,duty,most days,most places,needs
+Dr Ash,Mon-Thu,,09:00,12:00,Main,,,3,,
+Dr Ash,Tue,,08:00,13:00,Main,,Theatre,,,
+Dr Reg,Mon-Fri,,09:00,12:00,Main,,,,4,Dr Ash
+Dr Yew & Nurse Bell,Thu-Fri,,09:00,12:00,North,,,,,
+Dr Yew,Sat,,09:00,12:00,Main,1st,,,,
+Dr Locum,,2027-03-10,13:00,16:00,Main,,,,,
+"""
+
+
+def test_a_table_with_every_rule_is_drafted_within_them(slotwise, tmp_path):
+    (types := tmp_path / "types.slotwise").write_bytes(encode(reference_week()))
+    (table := tmp_path / "rules.csv").write_text(RULES)
+    line = "draft --json --demand Follow-up=200 --site-cover North=2 --from 2027-03-01 --weeks 2 --types"
+    assert "needs the columns" in slotwise(line, types, table, tmp_path / "out.slotwise")
+    sessions = slotwise(line, types, "--clinician-column", "Who is it", table, tmp_path / "out.slotwise")[
+        "sessions"
+    ]
+    days = {
+        name: [int(each["date"][-2:]) for each in sessions if each["clinician"] == name]
+        for name in {each["clinician"] for each in sessions}
+    }
+    assert days.keys() == {"Dr Ash", "Dr Reg", "Dr Yew", "Nurse Bell", "Dr Locum"} and days["Dr Locum"] == [
+        10
+    ]
+    assert days["Dr Ash"] == days["Dr Reg"] and len(days["Dr Ash"]) == 4 and not {2, 9} & set(days["Dr Ash"])
+    assert days["Nurse Bell"] == [4, 5, 11, 12] and days["Dr Yew"] == [4, 5, 6, 11, 12]
+    assert {each["site"] for each in sessions if each["clinician"] == "Nurse Bell"} == {"North"}
+    assert {
+        sum(each["places"].values()) for each in sessions if each["clinician"] in ("Dr Reg", "Nurse Bell")
+    } == {0, 4}
+
+
+def test_gaps_are_filled_from_a_file_without_any_demand(slotwise, tmp_path):
+    (path := tmp_path / "clinic.slotwise").write_bytes(encode(short_handed()))
+    assert slotwise("draft --json --for gaps", path, path)["altered"] == 8
+    assert slotwise("draft --json", path, path)["altered"] == 0

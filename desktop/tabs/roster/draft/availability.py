@@ -150,7 +150,7 @@ class AvailabilityCard(Card):
         add(
             "In weeks",
             lambda hours: hours.weeks.in_words,
-            lambda text: {"weeks": read_weeks(text)},
+            lambda text: {"weeks": read_weeks(text, self._hours.day)},
             TEXT,
             tip,
             "all, or 1st, 3rd, or 1 of 2",

@@ -4,7 +4,7 @@ import datetime
 from collections import defaultdict
 from dataclasses import replace
 
-from PySide6.QtCore import QSizeF, Qt
+from PySide6.QtCore import QEvent, QObject, QSizeF, Qt
 from PySide6.QtGui import QFontMetricsF, QWheelEvent
 
 from core.steps.draft import Alteration, Change, Draft
@@ -90,9 +90,12 @@ def _outline_of(session: DatedSession, date: datetime.date) -> DatedSession:
 class DraftGrid(MonthGrid):
     """It is as tall as its rows, within a page that scrolls."""
 
+    least_width = 1330  # as on the Month page, so that the sessions can be read
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.setAccessibleName("The draft")
+        self.horizontalScrollBar().installEventFilter(self)
 
     @property
     def sessions(self) -> list[DatedSession]:
@@ -105,10 +108,28 @@ class DraftGrid(MonthGrid):
     def show_view(self, roster: RosterInView) -> None:
         super().show_view(roster)
         normal, small = (QFontMetricsF(resized(self.font(), scale)) for scale in (1, SMALL_PRINT))
-        sizes = sizes_for(roster, self.month, QSizeF(self.viewport().width(), 0), normal, small, False)
+        sizes = sizes_for(
+            roster,
+            self.month,
+            QSizeF(max(self.viewport().width(), self.least_width), 0),
+            normal,
+            small,
+            False,
+        )
         rows = 2 * len(roster.names) * (sizes.lane + 1)
         bar = self.horizontalScrollBar().sizeHint().height()
         self.setFixedHeight(min(round(sizes.header + rows + sizes.footer + bar + 2), _TALLEST))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Leave the wheel to the page when the pointer only happens to pass over the scroll bar."""
+        if (
+            isinstance(event, QWheelEvent)
+            and watched is self.horizontalScrollBar()
+            and not event.angleDelta().x()
+        ):
+            event.ignore()
+            return True
+        return super().eventFilter(watched, event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         is_sideways = event.angleDelta().x() or event.modifiers() & Qt.KeyboardModifier.ShiftModifier

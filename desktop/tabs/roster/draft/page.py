@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from core.clock import ONE_WEEK, Dates
+from core.errors import InputError
 from core.roster.draft_inputs import DraftAim
 from core.steps import draft as drafting
 from core.steps.draft import Draft, Proposed, RosterFigures
@@ -23,7 +24,7 @@ from desktop.widgets.grid import Grid
 from desktop.widgets.page import Page
 
 _MOST_PROBLEMS = 2  # above the grid; the rest are listed below it
-_WEEKS_OF_A_PATTERN_CHECKED = 13
+_CHECKED_BEYOND = 13 * ONE_WEEK  # the draft's last date, for the marks on the grid
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,9 @@ class DraftPage(Page[DraftQuestion, DraftAnswer]):
         self.table = self.proposal.table
         self.types, self.clinicians = Grid("Each visit type"), Grid("Each clinician", most_rows=12)
         self._types_card, self._rest = Card("Each visit type", self.types), Card("Also to know", self.details)
+        self.proposal.tools.setContentsMargins(0, 0, 11, 0)
+        self.column.insertWidget(self.column.indexOf(self.scroller), self.proposal.tools)
+        self.proposal.tools.hide()
         self._shown: Draft | None = None
         self.lay_out(
             self.problems,
@@ -92,10 +96,10 @@ class DraftPage(Page[DraftQuestion, DraftAnswer]):
         if proposed is None or proposed.asked != drafting.as_asked(workspace):
             proposed = drafting.propose(workspace)
         draft = drafting.draft_of(proposed, workspace.draft.refused)
-        last = (
-            draft.dates.last if draft.is_dated else draft.dates.first + _WEEKS_OF_A_PATTERN_CHECKED * ONE_WEEK
+        dates = Dates(
+            Dates.month_of(draft.dates.first).first, within_limits(draft.dates.last + _CHECKED_BEYOND)
         )
-        marks = next(marks_for(draft.workspace, Dates(draft.dates.first, within_limits(last))))
+        marks = next(marks_for(draft.workspace, dates))
         if draft.aim == DraftAim.GAPS:
             yield DraftAnswer(proposed, drafting.hours_compared(workspace, draft), marks)
         else:
@@ -105,7 +109,7 @@ class DraftPage(Page[DraftQuestion, DraftAnswer]):
         draft, figures, is_for_gaps = answer.draft, answer.figures, answer.draft.aim == DraftAim.GAPS
         tiles = [] if is_for_gaps else wording.figures(figures)
         self.headline.state(wording.sentence(figures), wording.detail(figures), tiles)
-        said = [*_newly_broken(answer), *draft.problems, *draft.cautions]
+        said = [*_newly_broken(answer), *draft.problems, *draft.cautions, *_still_broken(answer)]
         more = (
             [f"{len(said) - _MOST_PROBLEMS} more below, under “Also to know”."]
             if said[_MOST_PROBLEMS:]
@@ -122,10 +126,14 @@ class DraftPage(Page[DraftQuestion, DraftAnswer]):
             [each.name for each in draft.workspace.clinicians], wording.clinician_columns(figures)
         )
         self.apply_button.setEnabled(bool(draft.altered))
+        self.proposal.tools.show()
         if draft is not self._shown:
             self._shown = draft
             self.proposal.display(draft, question.workspace.diary)
             self.proposal.show_marks(answer.marks)
+
+    def refused(self, error: InputError) -> None:
+        self.proposal.tools.hide()
 
     def _current_draft(self) -> Draft:
         self.document.flushing.emit()
@@ -155,9 +163,24 @@ def _newly_broken(answer: DraftAnswer) -> list[str]:
     draft, marks = answer.draft, answer.marks
     if draft.altered == draft.proposed:
         return []
-    faults = [text for texts in (*marks.faults.values(), *marks.shortfalls.values()) for text in texts]
+    faults = _faults(answer)
+    faults += [text for date, texts in marks.shortfalls.items() if date in draft.dates for text in texts]
     return (
         [f"With your refusals, not every rule is kept. {faults[0]} See the marks on the grid."]
         if faults
         else []
     )
+
+
+def _still_broken(answer: DraftAnswer) -> list[str]:
+    """Return a warning if sessions that the draft leaves as they are break a rule."""
+    faults = _faults(answer) if answer.draft.altered == answer.draft.proposed else []
+    return (
+        [f"Some sessions that stay as they are have a fault, and are marked. {faults[0]}"] if faults else []
+    )
+
+
+def _faults(answer: DraftAnswer) -> list[str]:
+    draft, marks = answer.draft, answer.marks
+    on_its_dates = (each for each in marks.checked.values() if each.date in draft.dates)
+    return [text for session in on_its_dates for text in marks.faults_of(session)]

@@ -80,7 +80,8 @@ class ProposalView(Stack):
         self._about.setFixedHeight(2 * self._about.fontMetrics().lineSpacing())
         self._about.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._changes = Card("", self.table)
-        super().__init__(tools, self._about, self.grid, legend, self._changes)
+        self.tools = Stack(tools, self._about, spacing=4)  # which the page keeps in view
+        super().__init__(self.grid, legend, self._changes)
         self.grid.selected.connect(self._describe)
         self.grid.activated.connect(partial(self._attempt, self._toggle_refusal))
         self.table.view.selectionModel().currentRowChanged.connect(self._select_the_row)
@@ -158,8 +159,8 @@ class ProposalView(Stack):
         self._edit("Refuse a change" if are_refused else "Accept a change", edited)
 
     def _refuse(self, are_refused: bool) -> None:
+        self.grid.setFocus()  # before its button is disabled, which would pass the focus on
         self._set_refused(self._selected_changes, are_refused)
-        self.grid.setFocus()
 
     def _toggle_refusal(self) -> None:
         if self._selected_changes:
@@ -181,9 +182,11 @@ class ProposalView(Stack):
         self.grid.setFocus()
 
     def _draft_again(self) -> None:
+        self.grid.setFocus()
         self._edit("Draft again", drafting.drafted_again(self._document.workspace))
 
     def _forget_refusals(self) -> None:
+        self.grid.setFocus()
         self._edit("Forget refusals", drafting.with_refusals(self._document.workspace, ()))
 
     def _turn(self, months: int) -> None:

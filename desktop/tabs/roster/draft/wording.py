@@ -79,7 +79,7 @@ def _on_the_target(answer: RosterFigures) -> str:
     elif draft.aim == DraftAim.SCRATCH:
         change = f"{words.count(sum(not each.is_assisting for each in draft.sessions), 'session')} {period}"
     else:
-        change = f"{words.count(len(draft.altered), 'session')} changed"
+        change = words.count(len(draft.altered), "change")
     if not is_met:
         return f"With {change}, it falls short."
     return f"With {change}, {outcome}. {growing}".strip() if outcome else f"With {change}: {growing}"
@@ -98,6 +98,8 @@ def detail(answer: RosterFigures) -> str:
         return " ".join(
             [*parts, f"Extra sessions: {', '.join(f'{name} {count}' for name, count in shares)}."]
         )
+    if assisting := sum(each.change is Change.OPENED and each.session.is_assisting for each in draft.altered):
+        parts.append(f"It also adds {words.count(assisting, 'session')} in which someone only assists.")
     changes = [Shift("hours a week", old.hours() / answer.weeks, new.hours() / answer.weeks, "", least=0.05)]
     changes += advice_text.shifts_in_days(old.access, new.access)
     if new.totals and old.totals and old.sessions:

@@ -53,6 +53,8 @@ class MonthGrid(QAbstractScrollArea):
     activated = Signal()  # by a double click
     dropped = Signal(object, object, bool)  # a session on a `RosterCell`, and whether to copy it
 
+    least_width = 0  # pixels in which a month is laid out; a narrower grid scrolls
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.roster, self.marks = RosterInView(workspace), Marks()
@@ -172,7 +174,7 @@ class MonthGrid(QAbstractScrollArea):
 
     def _measure(self) -> None:
         normal, small = (QFontMetricsF(resized(self.font(), scale)) for scale in (1, SMALL_PRINT))
-        room = QSizeF(self.viewport().size())
+        room = QSizeF(max(self.viewport().width(), self.least_width), self.viewport().height())
         self._sizes = sizes_for(self.roster, self.month, room, normal, small, self._is_wide)
         self._lay_out()
         hidden = self.places.rows_height - self.places.body.height()

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu
 from core.clock import Dates, today
 from core.errors import InputError
 from core.steps import roster
+from core.steps.draft import objections_to
 from core.steps.roster import CoverCandidate, Hindrance
 from core.workspace.hourly_leave import booked_while_away
 from core.workspace.sessions import DatedSession, Status
@@ -87,8 +88,11 @@ class MonthMenus:
             raise InputError("A cancelled session needs no cover. Open it again first.")
         candidates = roster.candidates_for(self._document.workspace, sessions)
         free = [each for each in candidates if not each.hindrance]
-        for candidate in free:
-            self._add(menu, _in_words(candidate), partial(self._actions.cover, sessions, candidate.name))
+        objections = objections_to(self._document.workspace, sessions, [each.name for each in free])
+        for candidate in sorted(free, key=lambda each: each.name in objections):
+            objection = objections.get(candidate.name)
+            text = f"{candidate.name} (against a rule: {objection})" if objection else _in_words(candidate)
+            self._add(menu, text, partial(self._actions.cover, sessions, candidate.name))
         self._add(menu, "A new locum…", partial(self._actions.cover_with_a_locum, sessions))
         menu.addSeparator()
         for candidate in candidates[len(free) :][:_MOST_WHO_CANNOT]:

@@ -243,7 +243,8 @@ class GridPainter:
         else:
             lines.append(("Off", self._small_bold, ink))
         height = sizes.footer / 2 - 4
-        lines = lines[: max(int(box.height() // height), 1)]
+        fitting = max(int(box.height() // height), 1)
+        lines = [*lines[: fitting - 1], lines[-1]] if tag and len(lines) > fitting else lines[:fitting]
         top = box.center().y() - 1 - len(lines) * height / 2
         for position, (text, font, colour) in enumerate(lines):
             self._write(

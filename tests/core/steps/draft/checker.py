@@ -63,6 +63,7 @@ def broken(clinic, sessions, new=None):
             and row["site"] == session["site"]
         ]
         found |= {"offered"} if not offers else set()
+        offers = [row for row in offers if ticks(row) == ticks(session)] or offers
         if offers and all(sum(session["places"].values()) > row.get("most places", 999) for row in offers):
             found.add("most places")
     for session in sessions:

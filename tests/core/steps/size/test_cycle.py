@@ -1,13 +1,22 @@
-from dataclasses import replace
-
-from core.steps.size import cycle_of, from_capacity_plan
+from core.steps.size import cycle_of
 from core.waitlist.inputs import CycleSession
-from core.workspace.workspace import View
-from tests.core.steps.weeks import week
-from tests.support import on
+from core.workspace.lines import Place
+from core.workspace.pattern import PatternSession
+from core.workspace.sessions import DatedSession
+from tests.support import clinic, on
 
 
-def test_a_capacity_plan_becomes_a_pattern_and_back():
-    plan = (CycleSession(2, 540, 660, 9), CycleSession(4, 540, 600, 4))
-    roster = from_capacity_plan(week([60, 60]), plan, "Doctor")
-    assert cycle_of(replace(roster, view=View(on(70)))).sessions == plan
+def test_the_pattern_is_the_long_runs_cycle():
+    cycle = (CycleSession(2, 540, 660, 9), CycleSession(4, 540, 600, 4))
+    sessions = (
+        DatedSession(
+            str(each.day),
+            "Doctor",
+            on(each.day),
+            each.start,
+            each.end,
+            lines=(Place(type="Visit"),) * each.places,
+        )
+        for each in cycle
+    )
+    assert cycle_of(clinic(pattern=map(PatternSession, sessions))).sessions == cycle
