@@ -74,10 +74,6 @@ class Workspace:
             raise InputError(f"The clinician “{min(unknown)}” has leave but is not listed.")
         if unknown := {hours.clinician for hours in self.draft.availability} - listed:
             raise InputError(f"The clinician “{min(unknown)}” is available but is not listed.")
-        needed = [each.needs.names for each in self.clinicians]
-        needed += [hours.needs.names for hours in self.draft.availability]
-        if unknown := set().union(*needed) - listed:
-            raise InputError(f"“{min(unknown)}” is needed beside someone, but is not listed as a clinician.")
         object.__setattr__(self, "diary", with_free_places_throughout(self, self.diary))
 
     @property
@@ -95,6 +91,8 @@ class Workspace:
 
     def takes(self, session: DatedSession, kind: str) -> bool:
         """Whether this visit type may be booked in the session."""
+        if session.is_assisting:
+            return False
         is_unseen_here = kind in session.does_not_see and not session.mix[kind]
         return not is_unseen_here and kind not in self.clinician(session.clinician).does_not_see
 

@@ -46,7 +46,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--for",
         dest="aim",
         choices=tuple(map(str, DraftAim)),
-        help="fill the roster's gaps, meet the list's target, or build from scratch (default: as in the file)",
+        help="fill the gaps, meet the list's target, or build from scratch (default: as in the file)",
     )
     add("--types", type=Path, metavar="FILE", help="a session file that defines the visit types")
     add("--demand", action="append", default=[], metavar="TYPE=N", help="exact places a week; repeatable")

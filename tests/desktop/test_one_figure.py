@@ -51,7 +51,7 @@ def test_a_departments_list_on_every_page_and_in_every_command(app, command, tmp
     assert [float(row["Waiting"]) for row in exported] == pytest.approx(forecast["New"]["waiting"], abs=0.051)
     assert command("forecast", path, "--weeks", 4)["types"]["New"]["days"] == forecast["New"]["days"][:5]
 
-    assert days_of(app.go("Roster", "Draft").answer.old.access) == days
+    assert days_of(app.go("Roster", "Draft").answer.figures.old.access) == days
     drafted = command("draft", path, tmp_path / "drafted.slotwise")["current"]["days_to_appointment"]
     assert drafted == {
         kind: None if forecast[kind]["trend"] == "growing" else each for kind, each in days.items()

@@ -33,8 +33,10 @@ _HEADINGS = {
     "end": r"(ends?|finish(es)?|to|until)( time)?|time to|bis|tot|fin|ende",
     "date": r"((session|shift|clinic|one off) )?dates?|datum|fecha",
     "valid_from": r"(valid|effective|available|active|date) from( date)?|(start|from|first|effective) date",
-    "valid_until": r"(valid|effective|available|active|date) (to|until|till)( date)?|(end|to|until|last) date",
-    "week": r"((cycle|rota|month) )?(weeks?|wk)( (no|nr|number|(of|in) (the )?(month|cycle|rota)))?|frequency",
+    "valid_until": r"(valid|effective|available|active|date) (to|until|till)( date)?"
+    r"|(end|to|until|last) date",
+    "week": r"((cycle|rota|month) )?(weeks?|wk)( (no|nr|number|(of|in) (the )?(month|cycle|rota)))?"
+    r"|frequency",
     "sees": r"sees|(visit )?types?|does",
     "duty": r"dut(y|ies)|activit(y|ies)|(session|shift) type|task|custom label",
     "most_days": rf"{_MOST} days{_A_WEEK}",
@@ -113,14 +115,14 @@ def read_availability(
 def availability_in(
     layout: Layout, types: Sequence[str], clinicians: Sequence[str] = ()
 ) -> AvailabilityTable:
-    """Return what the table says, for a clinic that has these visit types and already knows these clinicians."""
+    """Return what the table says, for a clinic that has these visit types and clinicians."""
     table = layout.table
     if not layout.columns.keys() >= {"clinician", "start", "end"}:
         raise InputError(
             f"{table.name} needs the columns “clinician”, “day” or “date”, “start” and “end”. It has: "
             f"{headings_of(table)}."
         )
-    reader, rows = _Reader(layout, types, clinicians), list[Availability]()
+    reader, rows = _AvailabilityReader(layout, types, clinicians), list[Availability]()
     for row, number in enumerate(table.row_numbers.tolist()):
         try:
             rows += reader.rows_in(row)
@@ -156,7 +158,7 @@ def _without_own_rules(row: Availability, clinician: Clinician) -> Availability:
     return replace(row, needs=Company()) if clinician.needs.names else row
 
 
-class _Reader:
+class _AvailabilityReader:
     def __init__(self, layout: Layout, types: Sequence[str], clinicians: Sequence[str]) -> None:
         self._table, self._columns, self._types, self._known = layout.table, layout.columns, types, clinicians
         self.dates = RowDates(layout)
@@ -171,7 +173,7 @@ class _Reader:
 
     @cached_property
     def _everyone(self) -> list[str]:
-        """The clinicians whom the clinic knows, and those whom the table names, the ones with own rows first."""
+        """The clinic's clinicians, then those with rows of their own, and then those only named in a team."""
         written = [text for text in self._columns["clinician"].texts if text]
         people = []
         for text in written:
@@ -286,7 +288,8 @@ class _Reader:
     def notes(self, rows: Sequence[Availability]) -> Iterator[str]:
         yield from self.dates.notes
         for text, (lead, *helpers) in self._teams.items():
-            yield f"“{text}” work together: the patients are {lead}'s, and {' and '.join(helpers)} must be there too."
+            others = " and ".join(helpers)
+            yield f"“{text}” work together: the patients are {lead}'s, and {others} must be there too."
         if self._clinics:
             yield f"Taken as clinics, which get patients: {first_few(list(self._clinics), 20)}."
         if duties := list(dict.fromkeys(row.duty for row in rows if row.duty)):

@@ -112,7 +112,7 @@ class RowDates:
         return {role: read_moments(self._columns[role], order).days for role in roles}
 
     def _order_of(self, roles: list[str]) -> str:
-        """Return the one order of day and month with which every date can be read and falls on its weekday."""
+        """Return the order of day and month in which the dates can be read, and fall on their weekdays."""
         readings = {order: self._read(roles, order) for order in ("dmy", "mdy")}
         if all(
             np.array_equal(readings["dmy"][role], readings["mdy"][role], equal_nan=True) for role in roles

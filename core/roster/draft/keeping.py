@@ -35,7 +35,7 @@ def around_the_present(week: Problem, drafter: Drafter, may_open: bool) -> Draft
 def _around(
     week: Problem, drafter: Drafter, kept: dict[int, Mix], released: Collection[int], may_open: bool
 ) -> Drafted | None:
-    """Return the draft in which the `kept` sessions have their mixes, and the `released` ones are open too."""
+    """Return the draft in which the `kept` sessions have their mixes, and the `released` are open."""
     kinds, places = np.array([week.candidates[k].kind for k in kept]), np.array(list(kept.values()))
     left = np.array(week.demand) - places.sum(axis=0)
     is_whole = not (left.any() or any(limit.shortfall(kept) for limit in week.limits))

@@ -68,6 +68,13 @@ class Limit:
         """Whether any choice among its members could break it."""
         return bool(self.asks_for_sessions or self.excess(set(self.counting_among(set(self.members)))))
 
+    def eased(self, opened: Container[int]) -> "Limit":
+        """Return the limit, asking for no more than these open sessions give."""
+        short = self.shortfall(opened)
+        if self.is_for_company and self.most is not None:
+            return replace(self, most=self.most + short)
+        return replace(self, least=self.least - short)
+
     def given(self, settled: Collection[int], new_numbers: Mapping[int, int]) -> "Limit":
         """Return the limit on the members in `new_numbers`, with the `settled` ones open and the rest closed.
 

@@ -32,7 +32,7 @@ class Use(Enum):
     AWAY = auto()  # from a session whose patients still hold its room
 
 
-class Shift(NamedTuple):
+class WorkShift(NamedTuple):
     """A stretch of one clinician's time. One person of each group in `needs` must be at work beside them."""
 
     clinician: str
@@ -59,7 +59,7 @@ class Shift(NamedTuple):
     def is_a_session(self) -> bool:
         return self.use in (Use.CLINIC, Use.ASSISTING)
 
-    def is_elsewhere(self, other: "Shift") -> bool:
+    def is_elsewhere(self, other: "WorkShift") -> bool:
         return bool(self.site and other.site) and self.site.casefold() != other.site.casefold()
 
 
@@ -81,7 +81,7 @@ class About(Enum):
     SITE_COVER = auto()
 
 
-class Rule(NamedTuple):
+class RosterRule(NamedTuple):
     """One rule. Its `subject` is a clinician, a site or a half day. `detail` names a duty or a colleague."""
 
     about: About
@@ -91,7 +91,7 @@ class Rule(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Calendar:
+class JudgedDates:
     """The `dates` to be judged. Weekly leasts count only in the whole `weeks`, and none on `closed` dates.
 
     Leave `excuses` so many of a clinician's least sessions, by their name and the week. Closed days
@@ -105,7 +105,7 @@ class Calendar:
 
 
 def limits_on(
-    shifts: Sequence[Shift], clinicians: Iterable[Clinician], inputs: DraftInputs, calendar: Calendar
+    shifts: Sequence[WorkShift], clinicians: Iterable[Clinician], inputs: DraftInputs, calendar: JudgedDates
 ) -> Iterator[Limit]:
     """Yield the limits that the rules put on these shifts, which are named by their positions."""
     by_clinician: dict[str, list[int]] = defaultdict(list)
@@ -130,24 +130,24 @@ def covers(start: float, end: float, afternoon: bool) -> bool:
     return minutes > min(_MINUTES_THAT_COVER, (end - start) / 2)
 
 
-def rule_between(earlier: Shift, later: Shift, inputs: DraftInputs) -> Rule | None:
+def rule_between(earlier: WorkShift, later: WorkShift, inputs: DraftInputs) -> RosterRule | None:
     """Return the rule that one clinician would break by having both shifts, if there is one."""
     pair, gap = (earlier, later), later.begins - earlier.ends + ROUNDING
     if not (earlier.is_a_session or later.is_a_session):
         return None
     if any(each.use is Use.TIME_OFF for each in pair):
-        return Rule(About.TIME_OFF, earlier.clinician) if gap < 0 else None
+        return RosterRule(About.TIME_OFF, earlier.clinician) if gap < 0 else None
     if gap < 0:
         duty = earlier.duty or later.duty
-        return Rule(About.DUTY if duty else About.ONE_PLACE, earlier.clinician, detail=duty)
+        return RosterRule(About.DUTY if duty else About.ONE_PLACE, earlier.clinician, detail=duty)
     if earlier.date != later.date and gap < 60 * inputs.rest:
-        return Rule(About.REST, number=inputs.rest)
+        return RosterRule(About.REST, number=inputs.rest)
     if earlier.is_elsewhere(later) and gap < inputs.travel:
-        return Rule(About.TRAVEL, number=inputs.travel)
+        return RosterRule(About.TRAVEL, number=inputs.travel)
     return None
 
 
-def _kept_apart(shifts: Sequence[Shift], theirs: Sequence[int], inputs: DraftInputs) -> Iterator[Limit]:
+def _kept_apart(shifts: Sequence[WorkShift], theirs: Sequence[int], inputs: DraftInputs) -> Iterator[Limit]:
     reach = max(60 * inputs.rest, inputs.travel)
     for position, earlier in enumerate(theirs):
         for later in map(theirs.__getitem__, range(position + 1, len(theirs))):
@@ -158,7 +158,7 @@ def _kept_apart(shifts: Sequence[Shift], theirs: Sequence[int], inputs: DraftInp
 
 
 def _in_a_week(
-    shifts: Sequence[Shift], theirs: Sequence[int], clinician: Clinician, calendar: Calendar
+    shifts: Sequence[WorkShift], theirs: Sequence[int], clinician: Clinician, calendar: JudgedDates
 ) -> Iterator[Limit]:
     name = clinician.name
     if not clinician.least and (clinician.most, clinician.most_days, clinician.most_hours) == (None,) * 3:
@@ -169,21 +169,25 @@ def _in_a_week(
         work = tuple(each for each in in_week if shifts[each].use is not Use.TIME_OFF)
         sessions = tuple(each for each in work if shifts[each].is_a_session)
         if sessions and (most := clinician.most) is not None:
-            yield Limit(sessions, most=most, rule=Rule(About.MOST_SESSIONS, name, most), date=week.first)
+            yield Limit(
+                sessions, most=most, rule=RosterRule(About.MOST_SESSIONS, name, most), date=week.first
+            )
         if sessions and (most := clinician.most_days) is not None:
             days = tuple(shifts[each].date.weekday() for each in work)
-            yield Limit(work, most=most, days=days, rule=Rule(About.MOST_DAYS, name, most), date=week.first)
+            yield Limit(
+                work, most=most, days=days, rule=RosterRule(About.MOST_DAYS, name, most), date=week.first
+            )
         if sessions and (hours := clinician.most_hours) is not None:
             lengths = tuple((shifts[each].end - shifts[each].start) / 60 for each in work)
-            rule = Rule(About.MOST_HOURS, name, hours)
+            rule = RosterRule(About.MOST_HOURS, name, hours)
             yield Limit(work, most=hours, weights=lengths, rule=rule, date=week.first)
         least = clinician.least - calendar.excuses.get((name, week), 0)
         if least > 0 and week in calendar.weeks:
-            rule = Rule(About.LEAST_SESSIONS, name, clinician.least)
+            rule = RosterRule(About.LEAST_SESSIONS, name, clinician.least)
             yield Limit(sessions, least, rule=rule, date=week.first)
 
 
-def _rooms(shifts: Sequence[Shift], rooms: int) -> Iterator[Limit]:
+def _rooms(shifts: Sequence[WorkShift], rooms: int) -> Iterator[Limit]:
     starting: dict[float, list[int]] = defaultdict(list)
     for number, shift in enumerate(shifts):
         if shift.use in (Use.CLINIC, Use.AWAY) and not shift.is_in_a_held_room:
@@ -192,17 +196,17 @@ def _rooms(shifts: Sequence[Shift], rooms: int) -> Iterator[Limit]:
     for moment in sorted(starting):
         running = [*(each for each in running if shifts[each].ends > moment + ROUNDING), *starting[moment]]
         if len(running) > rooms:
-            rule = Rule(About.ROOMS, number=rooms)
+            rule = RosterRule(About.ROOMS, number=rooms)
             yield Limit(tuple(running), most=rooms, rule=rule, date=shifts[running[-1]].date)
 
 
-def _company(shifts: Sequence[Shift], on_one_date: Sequence[int]) -> Iterator[Limit]:
-    """Yield that whoever needs company has it from start to end, and that an assistant helps one at a time."""
+def _company(shifts: Sequence[WorkShift], on_one_date: Sequence[int]) -> Iterator[Limit]:
+    """Yield that whoever needs company has it throughout, and that an assistant helps one at a time."""
     sessions = [each for each in on_one_date if shifts[each].is_a_session]
     for number in sessions:
         shift = shifts[number]
         for names in shift.needs:
-            rule = Rule(About.COMPANY, shift.clinician, detail=" or ".join(names))
+            rule = RosterRule(About.COMPANY, shift.clinician, detail=" or ".join(names))
             company = [each for each in sessions if _is_company(shifts[each], names, shift)]
             leaving = (shifts[each].end for each in company if shift.start < shifts[each].end < shift.end)
             for moment in sorted({shift.start, *leaving}):
@@ -226,24 +230,24 @@ def _company(shifts: Sequence[Shift], on_one_date: Sequence[int]) -> Iterator[Li
                 )
 
 
-def _is_company(other: Shift, names: Collection[str], shift: Shift) -> bool:
+def _is_company(other: WorkShift, names: Collection[str], shift: WorkShift) -> bool:
     """Return whether the other shift could be company. An assistant's cover stands in for them."""
     stands_in = other.use is Use.ASSISTING and other.covering_for in names
     is_named = other.clinician in names or stands_in
     return is_named and other.clinician != shift.clinician and not shift.is_elsewhere(other)
 
 
-def _competes_for(other: Shift, names: Collection[str], shift: Shift, moment: float) -> bool:
+def _competes_for(other: WorkShift, names: Collection[str], shift: WorkShift, moment: float) -> bool:
     needs_the_same = any(set(group) <= set(names) for group in other.needs)
     is_running = other.start <= moment < other.end and other.use is Use.CLINIC
     return needs_the_same and is_running and other.clinician not in names and not shift.is_elsewhere(other)
 
 
 def _cover(
-    shifts: Sequence[Shift],
+    shifts: Sequence[WorkShift],
     by_date: Mapping[datetime.date, list[int]],
     inputs: DraftInputs,
-    calendar: Calendar,
+    calendar: JudgedDates,
 ) -> Iterator[Limit]:
     def clinics_on(date: datetime.date) -> list[int]:
         return [each for each in by_date.get(date, ()) if shifts[each].use is Use.CLINIC]
@@ -256,7 +260,7 @@ def _cover(
                     for each in clinics_on(date)
                     if covers(shifts[each].start, shifts[each].end, afternoon=bool(half % 2))
                 )
-                rule = Rule(About.COVER, half_day_name(half), least)
+                rule = RosterRule(About.COVER, half_day_name(half), least)
                 yield Limit(members, least, importance=_IMPORTANCE_OF_COVER, rule=rule, date=date)
     for week in calendar.weeks:
         for cover in inputs.site_cover:
@@ -267,5 +271,5 @@ def _cover(
             # A site is not short of what closed days alone have taken from it.
             taken = calendar.excuses.get((cover.site, week), 0) if set(week) & set(calendar.closed) else 0
             if (least := min(cover.least, max(len(there), cover.least - taken))) > 0:
-                rule = Rule(About.SITE_COVER, cover.site, cover.least)
+                rule = RosterRule(About.SITE_COVER, cover.site, cover.least)
                 yield Limit(there, least, importance=_IMPORTANCE_OF_COVER, rule=rule, date=week.first)

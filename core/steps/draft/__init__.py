@@ -1,14 +1,14 @@
 """Draft: who works when, and what does each session hold?
 
-Start at `draft_roster`, in `roster.py`. Each aim lists the sessions that it could have as options, and one
-integer programme chooses among them: `gaps.py` for cover, `usual_week.py` and `dated_weeks.py` for the places
-that the forecast asks for, and `exact.py` for an exact number of places. `rulebook.py` turns the clinic's rules
-into limits on those options, and `breaches_in` checks hand edits against the same limits.
+Start at `draft_roster`, in `roster.py`. Each of the `aims` lists the sessions that it could have as options,
+and one integer programme chooses among them. `rulebook.py` turns the clinic's rules into limits on those
+options, and `breaches_in` checks hand edits against the same limits.
 
-`compared` sets a draft beside the present roster. `spread_demand` and `spread_list` fill the sessions that are
-there already.
+`compared` sets a draft beside the present roster, and `deciding.py` has the user's say in it. `spread_demand`
+and `spread_list` fill the sessions that are there already.
 """
 
+from core.steps.draft.aims.gaps import objections_to
 from core.steps.draft.availability import (
     another_row,
     with_availability,
@@ -26,16 +26,15 @@ from core.steps.draft.deciding import (
     with_refusals,
     with_the_draft_applied,
 )
-from core.steps.draft.gaps import objections_to
 from core.steps.draft.period import aim_of, drafted_by, due_date, first_date, is_for_the_list, period_of
-from core.steps.draft.proposal import Alteration, Change
+from core.steps.draft.proposal import Alteration, AlterationKind
 from core.steps.draft.roster import Draft, Proposed, as_asked, draft_of, draft_roster, propose
 from core.steps.draft.spreading import spread_demand, spread_list
 
 __all__ = [
     "Alteration",
+    "AlterationKind",
     "Breaches",
-    "Change",
     "Draft",
     "Proposed",
     "RosterFigures",

@@ -9,7 +9,7 @@ from core.roster.draft_inputs import MOST_DRAFTED_WEEKS
 from core.roster.repeat import Repeat
 from core.steps.draft.availability import running_pattern
 from core.steps.draft.period import Period
-from core.steps.draft.proposal import Alteration, Change
+from core.steps.draft.proposal import Alteration, AlterationKind
 from core.steps.draft.rulebook import Rulebook, reach_of
 from core.steps.roster import editable, sessions_in
 from core.steps.shape import start_of_template, with_mode
@@ -34,13 +34,13 @@ def with_dates_altered(workspace: Workspace, altered: Sequence[Alteration]) -> D
     """Return the diary with these changes on their dates. A session that is covered keeps its patients."""
     diary = workspace.diary
     for each in altered:
-        if each.before and each.after and each.change is Change.COVERED:
+        if each.before and each.after and each.change is AlterationKind.COVERED:
             diary, session = editable(diary, each.before)
             changed = replace(
                 session, clinician=each.after.clinician, room=each.after.room, locked=each.after.locked
             )
             diary = change_this_date(diary, changed)
-    others = [each for each in altered if each.change is not Change.COVERED]
+    others = [each for each in altered if each.change is not AlterationKind.COVERED]
     diary = delete_dates(diary, [before for before, after in others if before and not after])
     return diary.with_sessions(after for _, after in others if after)
 
@@ -51,7 +51,7 @@ def _in_the_clinics_mode(workspace: Workspace, alteration: Alteration) -> Altera
     A draft that has planned the times gives a template, unless the user has chosen another mode.
     """
     before, after = alteration
-    if after is None or after.is_assisting or alteration.change is Change.COVERED:
+    if after is None or after.is_assisting or alteration.change is AlterationKind.COVERED:
         return alteration
     mode, is_chosen = (
         (before.mode, before.mode_is_chosen) if before else workspace.diary.mode_for_new_sessions

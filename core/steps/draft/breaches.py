@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from core.clock import Dates
 from core.roster.draft.limit import Limit
-from core.roster.draft.rules import About, Rule, Shift, limits_on
+from core.roster.draft.rules import About, RosterRule, WorkShift, limits_on
 from core.roster.draft_inputs import DraftAim
-from core.steps.draft.rule_words import as_a_sentence, counted, listed, statement
+from core.steps.draft.explaining.rule_words import as_a_sentence, counted, listed, statement
 from core.steps.draft.rulebook import Rulebook, reach_of
 from core.steps.roster import sessions_in
 from core.workspace.sessions import DatedSession, Status
@@ -27,7 +27,7 @@ class Breaches(NamedTuple):
 
     of_sessions: dict[str, list[str]]
     of_dates: dict[datetime.date, list[str]]
-    duties: list[Shift]
+    duties: list[WorkShift]
 
 
 def breaches_in(workspace: Workspace, dates: Dates) -> Breaches:
@@ -45,7 +45,7 @@ def breaches_in(workspace: Workspace, dates: Dates) -> Breaches:
     found = Breaches(defaultdict(list), defaultdict(list), [each for each in duties if each.date in dates])
     for limit in limits_on(shifts, workspace.clinicians, workspace.draft, calendar):
         rule = limit.rule
-        assert isinstance(rule, Rule) and limit.date
+        assert isinstance(rule, RosterRule) and limit.date
         if limit.excess(everything) and rule.about is not About.ONE_PLACE:
             blamed = limit.members[:1] if rule.about is About.COMPANY else limit.members
             for session in (sessions[each] for each in blamed if each < len(sessions)):
@@ -68,7 +68,7 @@ def _note(sentences: list[str], text: str) -> None:
         sentences.append(text)
 
 
-def _broken(rule: Rule, limit: Limit, everything: range) -> str:
+def _broken(rule: RosterRule, limit: Limit, everything: range) -> str:
     if rule.about in _WEEKLY_MOSTS:
         return as_a_sentence(f"{statement(rule)}, and has {round(limit.total(everything), 2):g} this week")
     if rule.about is About.ROOMS:

@@ -13,7 +13,7 @@ from core.roster.draft.limit import Limit
 from core.roster.draft.problem import Candidate, Need, Problem, Rising
 from core.roster.draft.programme import Columns
 from core.steps.draft.parameters import PARAMETERS
-from core.steps.draft.proposal import Decision, Filling, Option
+from core.steps.draft.proposal import Contents, Decision, DraftOption
 from core.steps.draft.rulebook import Rulebook
 from core.workspace.sessions import DatedSession
 
@@ -28,19 +28,19 @@ class Wanted(NamedTuple):
 
 
 def choose(
-    options: Sequence[Option],
+    options: Sequence[DraftOption],
     limits: Sequence[Limit],
     wanted: Sequence[Wanted] = (),
     rising: Sequence[Rising] = (),
-) -> tuple[Decision, dict[int, Filling]]:
+) -> tuple[Decision, dict[int, Contents]]:
     """Return which options open, and what each of those holds, by its position."""
     types = list(dict.fromkeys(each.type for each in wanted))
     ends = sorted({each.before for each in wanted if each.before})
     kinds: dict[Hashable, int] = {}
-    candidates, columns = [], list[tuple[int, Filling, float]]()
+    candidates, columns = [], list[tuple[int, Contents, float]]()
     for option in options:
         period = sum(option.session.date >= end for end in ends)
-        fillings = option.fillings or (Filling.of(option.session.mix),)
+        fillings = option.fillings or (Contents.of(option.session.mix),)
         if (key := (fillings, option.often, period)) not in kinds:
             kinds[key] = len(kinds)
             columns += [(kinds[key], filling, option.often) for filling in fillings]
@@ -66,8 +66,8 @@ def choose(
 
 
 def rising_by(
-    options: Sequence[Option],
-    group_of: Callable[[Option], Hashable],
+    options: Sequence[DraftOption],
+    group_of: Callable[[DraftOption], Hashable],
     step_of: Callable[[Hashable], float],
     had: Mapping[Hashable, float],
 ) -> Iterator[Rising]:
@@ -86,12 +86,12 @@ def rising_by(
 
 def by_clinician(
     book: Rulebook,
-    options: Sequence[Option],
+    options: Sequence[DraftOption],
     step: float,
     had: Mapping[str, float],
-    counts: Callable[[Option], bool] = lambda _: True,
+    counts: Callable[[DraftOption], bool] = lambda _: True,
 ) -> Iterator[Rising]:
-    """Yield prices that share the options which count among the clinicians, in proportion to their contracts."""
+    """Yield prices that share the options which count among the clinicians, by their contracts."""
     return rising_by(
         options,
         lambda option: option.session.clinician if counts(option) else None,
@@ -100,7 +100,7 @@ def by_clinician(
     )
 
 
-def evenness(book: Rulebook, options: Sequence[Option], staying: Sequence[DatedSession]) -> list[Rising]:
+def evenness(book: Rulebook, options: Sequence[DraftOption], staying: Sequence[DatedSession]) -> list[Rising]:
     """Return prices that share one week's sessions among the clinicians and the days."""
     clinicians = Counter(session.clinician for session in staying)
     days = Counter[Hashable](session.day for session in staying)
@@ -110,5 +110,5 @@ def evenness(book: Rulebook, options: Sequence[Option], staying: Sequence[DatedS
     ]
 
 
-def is_unwanted(option: Option) -> bool:
+def is_unwanted(option: DraftOption) -> bool:
     return option.offered is not None and option.offered.wish == Preference.UNWANTED

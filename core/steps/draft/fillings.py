@@ -16,7 +16,7 @@ from core.progress import aside, checkpoint
 from core.session.search.nothing_worse import SAME_MINUTES
 from core.steps.draft.kinds import family_of
 from core.steps.draft.parameters import PARAMETERS
-from core.steps.draft.proposal import Filling
+from core.steps.draft.proposal import Contents
 from core.steps.draft.rulebook import Rulebook
 from core.steps.shape import as_it_runs, when_full
 from core.steps.shape.relaying import (
@@ -65,27 +65,27 @@ class Fillings:
         self._families: dict[str, Hashable] = {}
         self._doubtful: set[Hashable] = set()
         self._room: dict[Hashable, float] = {}
-        self._listed: dict[Hashable, list[Filling]] = {}
-        self._laid: dict[tuple[Hashable, Filling], DatedSession | None] = {}
+        self._listed: dict[Hashable, list[Contents]] = {}
+        self._laid: dict[tuple[Hashable, Contents], DatedSession | None] = {}
 
     def add_scarce(self, kinds: Sequence[str]) -> None:
         if new := [kind for kind in kinds if kind in self._slots and kind not in self._scarce]:
             self._scarce += new
             self._listed.clear()
 
-    def for_a_new(self, frame: DatedSession) -> tuple[Filling, ...]:
+    def for_a_new(self, frame: DatedSession) -> tuple[Contents, ...]:
         """Return the mixes that this empty session could get. It is empty if not one place fits."""
         if frame.is_assisting:
-            return (Filling(()),)
+            return (Contents(()),)
         family, most = self._family(frame), self._book.most_places(frame)
         kinds = tuple(kind for kind in self._slots if self._workspace.takes(frame, kind))
         if (family, kinds, most) not in self._listed:
             self._listed[family, kinds, most] = list(self._mixes(frame, kinds, most or MOST_PATIENTS))
         return self._as_far_as_known(family, self._listed[family, kinds, most])
 
-    def for_a_present(self, session: DatedSession, givers: Sequence[str]) -> tuple[Filling, ...]:
-        """Return its own mix, and those with more of a scarce type in spare time or for places of the `givers`."""
-        listed = [Filling.of(session.mix)]
+    def for_a_present(self, session: DatedSession, givers: Sequence[str]) -> tuple[Contents, ...]:
+        """Return its own mix, and those with more of a scarce type, in spare time or from the `givers`."""
+        listed = [Contents.of(session.mix)]
         if session.lines and can_be_relaid(self._workspace, session):
             most = self._book.most_places(session) or MOST_PATIENTS
             listed += (each for each in self._trades(session, givers) if each.mix.total() <= most)
@@ -97,11 +97,11 @@ class Fillings:
                 self.laid_out(session, filling)
         return self._as_far_as_known(self._family(session), listed)
 
-    def laid_out(self, session: DatedSession, filling: Filling) -> DatedSession:
+    def laid_out(self, session: DatedSession, filling: Contents) -> DatedSession:
         """Return the session with these places, or with as many of them as it can hold and still run well."""
         if filling.mix == session.mix:
             return session
-        key = self._family(session), Filling(filling.places)
+        key = self._family(session), Contents(filling.places)
         if key not in self._laid:
             checkpoint()
             with aside():
@@ -117,44 +117,44 @@ class Fillings:
             self._families[session.id] = family_of(self._workspace, session)
         return self._families[session.id]
 
-    def _as_far_as_known(self, family: Hashable, listed: Sequence[Filling]) -> tuple[Filling, ...]:
-        cheapest: dict[tuple[tuple[str, int], ...], Filling] = {}
+    def _as_far_as_known(self, family: Hashable, listed: Sequence[Contents]) -> tuple[Contents, ...]:
+        cheapest: dict[tuple[tuple[str, int], ...], Contents] = {}
         for filling in sorted(listed, key=lambda each: each.cost):
-            if (key := (family, Filling(filling.places))) in self._laid:
+            if (key := (family, Contents(filling.places))) in self._laid:
                 if (laid := self._laid[key]) is None:
                     continue
-                filling = Filling.of(laid.mix, filling.cost)
-                self._laid.setdefault((family, Filling(filling.places)), laid)
+                filling = Contents.of(laid.mix, filling.cost)
+                self._laid.setdefault((family, Contents(filling.places)), laid)
             cheapest.setdefault(filling.places, filling)
         return tuple(cheapest.values())
 
-    def _mixes(self, frame: DatedSession, kinds: Sequence[str], most: int) -> Iterator[Filling]:
+    def _mixes(self, frame: DatedSession, kinds: Sequence[str], most: int) -> Iterator[Contents]:
         work = {kind: self._usual.get(kind, 0) * self._slots[kind] for kind in kinds}
         work = {kind: minutes for kind, minutes in work.items() if minutes} or dict.fromkeys(kinds, 1.0)
         usual = {kind: minutes / sum(work.values()) for kind, minutes in work.items()}
         room = self._room_in(frame, usual)
         if not (base := self._shared(frame, room, usual, most)):
             return
-        yield Filling.of(base)
+        yield Contents.of(base)
         for kind in (each for each in self._scarce if each in kinds):
             for part in _SHARES_FOR_ONE_TYPE:
                 shares = {name: (1 - part) * share for name, share in usual.items()}
                 shares[kind] = shares.get(kind, 0) + part
                 mix = self._shared(frame, room, shares, most)
-                yield from [Filling.of(mix, PARAMETERS.lopsided * part**2)] if mix else []
+                yield from [Contents.of(mix, PARAMETERS.lopsided * part**2)] if mix else []
             # A type with few places needs one more in some sessions, and one fewer in others.
             others = {name: share for name, share in usual.items() if name != kind}
             for count in (base[kind] - 1, base[kind] + 1) if others else ():
                 if 0 <= count <= most and count * self._slots[kind] <= room:
                     mix = self._shared(frame, room, others, most, Counter({kind: count}))
-                    yield from [Filling.of(mix, PARAMETERS.lopsided / 40)] if +mix else []
+                    yield from [Contents.of(mix, PARAMETERS.lopsided / 40)] if +mix else []
 
     def _room_in(self, frame: DatedSession, shares: Mapping[str, float]) -> float:
         """Return the minutes of slots that such a session can hold, as a trial with the usual mix shows."""
         if (family := self._family(frame)) not in self._room:
             room = frame.working_minutes * min(self._workspace.roster.most_load, 1)
             full = self._shared(frame, room, shares, MOST_PATIENTS)
-            held = self.laid_out(frame, Filling.of(full)).mix if full else full
+            held = self.laid_out(frame, Contents.of(full)).mix if full else full
             self._room[family] = room if held == full else self._minutes(held)
         return self._room[family]
 
@@ -187,7 +187,7 @@ class Fillings:
             mix[min(able, key=lambda kind: (mix[kind] + 0.5) * self._slots[kind] / shares[kind])] += 1
         return +mix
 
-    def _trades(self, session: DatedSession, givers: Sequence[str]) -> Iterator[Filling]:
+    def _trades(self, session: DatedSession, givers: Sequence[str]) -> Iterator[Contents]:
         for kind in (each for each in self._scarce if self._workspace.takes(session, each)):
             for gained in range(1, (_MOST_GAINED if len(self._present) <= _FEW_SESSIONS else 1) + 1):
                 cost, more = (
@@ -195,11 +195,11 @@ class Fillings:
                     session.mix + Counter({kind: gained}),
                 )
                 if self._fits(session, more):
-                    yield Filling.of(more, cost)
+                    yield Contents.of(more, cost)
                 for giver in (each for each in givers if each != kind and each in self._slots):
                     even = math.ceil(gained * self._slots[kind] / self._slots[giver])
                     for given in (each for each in (even, even + 1) if each < session.mix[giver]):
-                        yield Filling.of(more - Counter({giver: given}), cost + given)
+                        yield Contents.of(more - Counter({giver: given}), cost + given)
 
     def _fits(self, session: DatedSession, mix: Counter[str]) -> bool:
         """Return whether the slots of these places could lie within the session's hours."""

@@ -8,7 +8,7 @@ from core.roster.absence import Hours
 from core.roster.availability import Availability, Preference
 from core.steps.draft.fillings import Fillings
 from core.steps.draft.parameters import PARAMETERS
-from core.steps.draft.proposal import Option, is_barred
+from core.steps.draft.proposal import DraftOption, is_barred
 from core.steps.draft.rulebook import Rulebook
 from core.workspace.edits.dated import empty_session
 from core.workspace.lines import new_id
@@ -24,8 +24,8 @@ def opening_options(
     staying: Sequence[DatedSession],
     like: Sequence[DatedSession],
     is_dated: bool,
-) -> list[Option]:
-    """Return an empty session for each of these offers that is still free, with the breaks of those it is `like`."""
+) -> list[DraftOption]:
+    """Return an empty session for each offer that is still free, with the breaks of one it is `like`."""
     workspace, frames, options = book.workspace, dict[tuple[Availability, Hours], DatedSession](), []
     busy: dict[tuple[str, datetime.date], list[Hours]] = {}
     for session in (each for each in staying if each.status is not Status.NEEDS_COVER):
@@ -42,11 +42,13 @@ def opening_options(
         session = replace(frames[row, hours], id=new_id(), date=date)
         if not is_barred(workspace, session, is_dated):
             cost = PARAMETERS.opening_or_closing + PARAMETERS.open_minute * (hours.end - hours.start)
-            options.append(Option(session, row, cost=cost + cost_of_asking(book, session, row, is_dated)))
+            options.append(
+                DraftOption(session, row, cost=cost + cost_of_asking(book, session, row, is_dated))
+            )
     return options
 
 
-def with_fillings(options: Iterable[Option], fillings: Fillings) -> Iterator[Option]:
+def with_fillings(options: Iterable[DraftOption], fillings: Fillings) -> Iterator[DraftOption]:
     """Yield each of these empty sessions that can hold any places, with the mixes that it could have."""
     for option in options:
         if listed := fillings.for_a_new(option.session):
@@ -54,7 +56,7 @@ def with_fillings(options: Iterable[Option], fillings: Fillings) -> Iterator[Opt
 
 
 def cost_of_asking(book: Rulebook, session: DatedSession, row: Availability | None, is_dated: bool) -> float:
-    """Return what it costs to ask the clinician for this session, by their wish and any leave they asked for."""
+    """Return the cost of asking for this session, by the wish and any request for leave."""
     wishes = {Preference.PREFERRED: -PARAMETERS.preferred, Preference.UNWANTED: PARAMETERS.unwanted_extra}
     cost = wishes.get(row.wish, 0.0) if row else 0.0
     if is_dated and book.has_asked_for_leave(session.clinician, session.date, session.hours):
@@ -78,7 +80,7 @@ def as_offered(workspace: Workspace, session: DatedSession, row: Availability) -
 def _frame(
     workspace: Workspace, row: Availability, date: datetime.date, hours: Hours, like: Sequence[DatedSession]
 ) -> DatedSession:
-    """Return an empty session with the breaks and habits of the clinician's most similar one, or the clinic's."""
+    """Return an empty session with the breaks and habits of the most similar one, preferably their own."""
     session, minutes = empty_session(workspace, row.clinician, date, *hours), hours.end - hours.start
 
     def unlikeness(other: DatedSession) -> tuple[float, ...]:

@@ -14,7 +14,7 @@ from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
 
-class Change(Enum):
+class AlterationKind(Enum):
     OPENED = auto()
     CLOSED = auto()
     COVERED = auto()
@@ -34,20 +34,24 @@ class Alteration(NamedTuple):
         return next(filter(None, reversed(self)))
 
     @property
-    def change(self) -> Change:
+    def change(self) -> AlterationKind:
         if not (self.before and self.after):
-            return Change.OPENED if self.after else Change.CLOSED
+            return AlterationKind.OPENED if self.after else AlterationKind.CLOSED
         if self.before.clinician != self.after.clinician:
-            return Change.COVERED
-        return Change.OTHER_PLACES if self.before.mix != self.after.mix else Change.OTHER_DETAILS
+            return AlterationKind.COVERED
+        return (
+            AlterationKind.OTHER_PLACES if self.before.mix != self.after.mix else AlterationKind.OTHER_DETAILS
+        )
 
     @property
     def in_words(self) -> str:
-        if self.before and self.change is Change.COVERED:
+        if self.before and self.change is AlterationKind.COVERED:
             return f"Covers for {self.before.covering_for or self.before.clinician}"
-        return {Change.OPENED: "Opened", Change.CLOSED: "Closed", Change.OTHER_PLACES: "Other places"}.get(
-            self.change, "Other room or types"
-        )
+        return {
+            AlterationKind.OPENED: "Opened",
+            AlterationKind.CLOSED: "Closed",
+            AlterationKind.OTHER_PLACES: "Other places",
+        }.get(self.change, "Other room or types")
 
 
 def refusal_of(session: DatedSession, is_dated: bool, is_final: bool = False) -> Refusal:
@@ -63,14 +67,14 @@ def is_barred(workspace: Workspace, session: DatedSession, is_dated: bool) -> bo
     return bool(refused) and refusal_of(session, is_dated, is_final=True) in refused
 
 
-class Filling(NamedTuple):
-    """Places that a session could hold, as pairs of a visit type and a number, and a `cost` of choosing them."""
+class Contents(NamedTuple):
+    """Places that a session could hold, as pairs of a visit type and a number, at a `cost`."""
 
     places: tuple[tuple[str, int], ...]
     cost: float = 0.0
 
     @classmethod
-    def of(cls, mix: Counter[str], cost: float = 0.0) -> "Filling":
+    def of(cls, mix: Counter[str], cost: float = 0.0) -> "Contents":
         return cls(tuple(sorted((+mix).items())), cost)
 
     @property
@@ -79,7 +83,7 @@ class Filling(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Option:
+class DraftOption:
     """A session that the draft could have, at a `cost`.
 
     It stands in the `offered` hours, or keeps or takes over a `present` session. It gets one of its
@@ -90,7 +94,7 @@ class Option:
     offered: Availability | None = None
     present: DatedSession | None = None
     cost: float = 0.0
-    fillings: tuple[Filling, ...] = ()
+    fillings: tuple[Contents, ...] = ()
     must_open: bool = False
     often: float = 1.0
 
@@ -98,7 +102,7 @@ class Option:
 class Decision(NamedTuple):
     """Some options, the limits on them, and the positions of those that were `opened`."""
 
-    options: Sequence[Option]
+    options: Sequence[DraftOption]
     limits: Sequence[Limit]
     opened: frozenset[int]
 
@@ -107,9 +111,9 @@ class Decision(NamedTuple):
 class Proposal:
     """The sessions that the drafted dates have at `present`, and what is to be `altered` among them.
 
-    `unmet` are the places that are short over all the weeks, and `short_with` quickly tells what a week would
-    lack if the inputs were changed. `misses` are what more places would not mend. Only a draft of exact places
-    has a `cost`, of which `gap` might be saved. Dated weeks may follow a `pattern` of their own.
+    `unmet` are the places that are short over all the weeks. `short_with` quickly tells what a week would
+    lack if the inputs were changed, and `misses` are what more places would not mend. Only a draft of exact
+    places has a `cost`, of which `gap` might be saved. Dated weeks may follow a `pattern` of their own.
     """
 
     present: Sequence[DatedSession]

@@ -11,7 +11,7 @@ from core.workspace.workspace import Workspace
 
 
 def with_rooms(workspace: Workspace, proposal: Proposal) -> list[Alteration]:
-    """Return the changes, with a room for each session: its present one if free, its clinician's last, or any."""
+    """Return the changes with their rooms: the present one if it is free, the clinician's last, or any."""
     if not workspace.draft.rooms:
         return list(proposal.altered)
     rooms, usual = _room_names(workspace, workspace.draft.rooms), dict[str, str]()

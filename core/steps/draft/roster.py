@@ -1,4 +1,4 @@
-"""Drafting the roster: what is proposed for the user's aim, and what that comes to without the refused changes."""
+"""Drafting the roster: the proposal for the user's aim, and what it comes to without the refused changes."""
 
 import datetime
 from collections import Counter
@@ -7,19 +7,19 @@ from dataclasses import dataclass, replace
 
 from core.clock import ONE_DAY, Dates, date_text, today
 from core.roster.draft_inputs import DraftAim, Refusal
+from core.steps.draft.aims.dated_weeks import DatedWeeks
+from core.steps.draft.aims.exact import draft_exact_places
+from core.steps.draft.aims.gaps import fill_gaps
+from core.steps.draft.aims.needs import WeeklyNeeds
+from core.steps.draft.aims.turns import unwanted_by_clinician
+from core.steps.draft.aims.usual_week import UsualWeek, pattern_after
 from core.steps.draft.applying import diary_with, template_starts
 from core.steps.draft.availability import running_pattern
-from core.steps.draft.dated_weeks import DatedWeeks
-from core.steps.draft.exact import draft_exact_places
-from core.steps.draft.gaps import fill_gaps
-from core.steps.draft.needs import WeeklyNeeds
+from core.steps.draft.explaining.reasons import check_inputs, dropped_types, missed_rules, shortages
 from core.steps.draft.period import Period, aim_of, period_of
 from core.steps.draft.proposal import Alteration, Proposal, refusal_of, sessions_after
-from core.steps.draft.reasons import check_inputs, dropped_types, missed_rules, shortages
 from core.steps.draft.rooms import with_rooms
 from core.steps.draft.rulebook import Rulebook
-from core.steps.draft.turns import unwanted_by_clinician
-from core.steps.draft.usual_week import UsualWeek, pattern_after
 from core.steps.roster import needing_cover
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, Status, in_time_order
@@ -63,7 +63,7 @@ class Draft:
 
 @dataclass(frozen=True)
 class Proposed:
-    """A proposal with its `problems`, for the workspace that was `asked`, in which nothing is merely left out."""
+    """A proposal with its `problems`, and the workspace that was `asked` for it, as `as_asked` gives that."""
 
     asked: Workspace
     period: Period
@@ -78,7 +78,7 @@ def draft_roster(workspace: Workspace) -> Draft:
 
 
 def as_asked(workspace: Workspace) -> Workspace:
-    """Return the workspace without the refusals that only leave a change out, since those need no new search."""
+    """Return the workspace without the refusals that only leave a change out, and need no new search."""
     final = tuple(refusal for refusal in workspace.draft.refused if refusal.is_final)
     return replace(workspace, draft=replace(workspace.draft, refused=final))
 

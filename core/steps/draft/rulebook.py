@@ -12,7 +12,7 @@ from core.clock import FIRST_DATE, LAST_DATE, ONE_DAY, ONE_WEEK, Dates
 from core.roster.absence import Hours, hours_left
 from core.roster.availability import Availability
 from core.roster.draft.limit import Limit
-from core.roster.draft.rules import Calendar, Shift, Use, limits_on
+from core.roster.draft.rules import JudgedDates, Use, WorkShift, limits_on
 from core.roster.repeat import LONGEST_CYCLE
 from core.steps.draft.availability import availability_of, hours_of, running_pattern
 from core.steps.draft.period import Period, first_date
@@ -102,13 +102,13 @@ class Rulebook:
         around = [row for row in around if row.site.casefold() == session.site.casefold()] or around
         return [row for row in around if row.hours == session.hours] or around
 
-    def shift_of(self, session: DatedSession) -> Shift:
+    def shift_of(self, session: DatedSession) -> WorkShift:
         offers, needs = self._offers_for(session), self._clinicians[session.clinician].needs.groups
         if offers and all(row.needs.names for row in offers):
             # Several rows for the same hours are alternatives, so the company of any of them will do.
             alternatives = tuple(dict.fromkeys(name for row in offers for name in row.needs.names))
             needs += offers[0].needs.groups if len(offers) == 1 else (alternatives,)
-        return Shift(
+        return WorkShift(
             session.clinician,
             session.date,
             session.start,
@@ -119,7 +119,7 @@ class Rulebook:
             covering_for=session.covering_for,
         )
 
-    def duties_on(self, date: datetime.date) -> list[Shift]:
+    def duties_on(self, date: datetime.date) -> list[WorkShift]:
         """Return the duties that leave spares on this date, and the hours that someone cannot work."""
         rows = (row for theirs in self.rows_on(date).values() for row in theirs if not row.is_an_offer)
         return [_duty(row, date) for row in rows if not row.duty or self._is_on_duty(row, date)]
@@ -155,7 +155,7 @@ class Rulebook:
 
     def _as_repeated(
         self, sessions: Sequence[DatedSession], week: Dates
-    ) -> tuple[Calendar, list[tuple[int, Shift]], list[Shift]]:
+    ) -> tuple[JudgedDates, list[tuple[int, WorkShift]], list[WorkShift]]:
         """Return a pattern's sessions and duties over enough weeks to meet each other in every way."""
         series = {each.id: each for each in self.workspace.diary.pattern if each.repeat.times_a_week < 1}
         count = LONGEST_CYCLE + 1 if series else 2
@@ -171,12 +171,12 @@ class Rulebook:
         weekly = [row for row in self.rows if not row.is_an_offer and row.is_weekly_from(week.first)]
         duties = [_duty(row, each.date_of(row.day)) for each in period.weeks for row in weekly]
         return (
-            Calendar(period.dates, period.weeks, (), self._not_expected(period.weeks, is_dated=False)),
+            JudgedDates(period.dates, period.weeks, (), self._not_expected(period.weeks, is_dated=False)),
             placed,
             duties,
         )
 
-    def calendar(self, dates: Dates, weeks: Sequence[Dates]) -> Calendar:
+    def calendar(self, dates: Dates, weeks: Sequence[Dates]) -> JudgedDates:
         """Return these dates with the clinic's closed days, and the leasts that leave excuses."""
         workspace, absences = self.workspace, self.workspace.diary.absences
         closed = {date for date in dates if absences.of("", date)}
@@ -186,7 +186,7 @@ class Rulebook:
             for week in weeks:
                 for date in filter(absences.has_any_on, week):
                     excuses.update((subject, week) for subject in self._lost_on(date, usual, date in closed))
-        return Calendar(dates, weeks, closed, excuses + self._not_expected(weeks, is_dated=True))
+        return JudgedDates(dates, weeks, closed, excuses + self._not_expected(weeks, is_dated=True))
 
     def _not_expected(self, weeks: Sequence[Dates], is_dated: bool) -> Counter[tuple[str, Dates]]:
         """Return the leasts of those who have left, or who work only on offered dates and have none then."""
@@ -204,7 +204,7 @@ class Rulebook:
         return excused
 
     def _lost_on(self, date: datetime.date, usual: Sequence[Availability], is_closed: bool) -> Iterator[str]:
-        """Yield a clinician's name for each half day that leave takes, and a site's for each that is closed."""
+        """Yield a clinician's name for each half day that leave takes, and a site's for each closed one."""
         offered = (row for rows in self.rows_on(date).values() for row in rows if row.is_an_offer)
         rows = [*offered, *(row for row in usual if row.day == date.weekday())]
         lost = [row for row in rows if not self.hours_at_work(row.clinician, date, row.hours)]
@@ -219,9 +219,9 @@ def reach_of(dates: Dates) -> Dates:
     return Dates(max(first - ONE_DAY, FIRST_DATE), min(last + ONE_DAY, LAST_DATE))
 
 
-def _duty(row: Availability, date: datetime.date) -> Shift:
+def _duty(row: Availability, date: datetime.date) -> WorkShift:
     use = Use.DUTY if row.duty else Use.TIME_OFF
-    return Shift(row.clinician, date, row.start, row.end, row.site, use, duty=row.duty)
+    return WorkShift(row.clinician, date, row.start, row.end, row.site, use, duty=row.duty)
 
 
 def _is_a_number(limit: int | None) -> TypeGuard[int]:

@@ -9,7 +9,14 @@ from core.clock import DAY, Dates, today
 from core.errors import InputError
 from core.roster.absence import MIDDAY, Hours, hours_left
 from core.steps.roster.halves import editable, roster_on
-from core.steps.roster.usual import in_half_day, is_all_day, places_for, types_seen_by, usual_session
+from core.steps.roster.usual import (
+    in_half_day,
+    is_all_day,
+    places_for,
+    types_seen_by,
+    usual_session,
+    within_their_most,
+)
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import change_this_date, delete_dates, with_status
 from core.workspace.edits.session_list import with_places_of
@@ -122,7 +129,7 @@ def without_sessions(workspace: Workspace, sessions: Sequence[DatedSession]) -> 
 
 
 def with_their_own_types(workspace: Workspace, sessions: Sequence[DatedSession]) -> Workspace:
-    """Give these sessions a fresh template of the types that their clinicians see.
+    """Give these sessions a fresh template of the types that their clinicians see, within their most.
 
     Patients stay as they are.
     """
@@ -130,7 +137,10 @@ def with_their_own_types(workspace: Workspace, sessions: Sequence[DatedSession])
     for shown in sessions:
         diary, session = editable(diary, shown)
         places = places_for(types_seen_by(workspace, session.clinician), session.hours, session.extras.breaks)
-        diary = diary.with_sessions([with_places_of(session, session.with_template(places))])
+        template = within_their_most(workspace, session.with_template(places))
+        if not session.bookings:
+            session = replace(session, is_assisting=template.is_assisting, room=template.room)
+        diary = diary.with_sessions([with_places_of(session, template)])
     return replace(workspace, diary=diary)
 
 

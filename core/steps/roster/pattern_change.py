@@ -16,6 +16,7 @@ from core.steps.roster.usual import (
     types_seen_by,
     usual_session,
     with_added_hours_filled,
+    within_their_most,
 )
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import delete_dates, with_status
@@ -146,9 +147,11 @@ class PatternChange:
             types = [kind for kind in types_seen_by(present, row.name) if kind.name in wanted]
             session = fresh_session(present, row.name, date, half)
             session = session.with_template(places_for(types, half.hours, half.breaks))
-        if not session.lines:
+        if not (session.lines or session.is_assisting):
             raise InputError(f"No visit type that {row.name} sees is short enough for these hours.")
-        series = PatternSession(replace(session, room=row.room), Repeat(first=since))
+        series = PatternSession(
+            within_their_most(present, replace(session, room=row.room)), Repeat(first=since)
+        )
         self._diary = self._diary.with_pattern([replace(series, skipped=tuple(self._taken(series)))])
         self.counts["added"] += 1
 

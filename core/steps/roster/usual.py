@@ -108,6 +108,18 @@ def fresh_session(workspace: Workspace, clinician: str, date: datetime.date, hal
     )
 
 
+def within_their_most(workspace: Workspace, session: DatedSession) -> DatedSession:
+    """Return a session of free places with no more than its clinician may see, evenly thinned out."""
+    most, count = workspace.clinician(session.clinician).most_places, len(session.lines)
+    if most == 0:
+        return replace(session.with_template(()), is_assisting=True, room="")
+    if most is None or count <= most:
+        return session
+    return replace(
+        session, lines=tuple(session.lines[number * count // most] for number in range(most)), set_aside=()
+    )
+
+
 def usual_session(workspace: Workspace, clinician: str, date: datetime.date, morning: bool) -> DatedSession:
     """Return a new session with the hours, room and places that this clinician usually has then.
 
@@ -118,10 +130,12 @@ def usual_session(workspace: Workspace, clinician: str, date: datetime.date, mor
     alike = [each for each in own if each.is_in_the_morning == morning and each.all_places + each.bookings]
     if not alike:
         fresh = fresh_session(workspace, clinician, date, usual_half_day(models, morning))
-        return replace(fresh, room=own[0].room, site=own[0].site) if own else fresh
+        return within_their_most(
+            workspace, replace(fresh, room=own[0].room, site=own[0].site) if own else fresh
+        )
     how_often = Counter(each.hours for each in alike)
     model = max(alike, key=lambda each: (each.day == date.weekday(), how_often[each.hours]))
-    return replace(model.emptied(), date=date, locked=False)
+    return within_their_most(workspace, replace(model.emptied(), date=date, locked=False))
 
 
 def in_half_day(

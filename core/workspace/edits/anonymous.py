@@ -12,7 +12,7 @@ from enum import Enum
 from typing import Any
 
 from core.history.factors import OwnFigures
-from core.people import Clinician, VisitType
+from core.people import Clinician, Company, VisitType
 from core.workspace.lines import Booking, new_id
 from core.workspace.requests import Request, bookings_of
 from core.workspace.sessions import DatedSession
@@ -75,6 +75,10 @@ class _Copier:
             return text
         if name in ("clinician", "covering_for") or (isinstance(holder, Clinician) and name == "name"):
             return self._clinician(text)
+        if isinstance(holder, Company):
+            return self._clinician(text)
+        if name == "duty":
+            return text and "Duty"
         if isinstance(holder, DatedSession) and name == "room":
             return self._room(text.casefold())
         if name == "site":

@@ -69,7 +69,9 @@ def test_the_six_steps(app, tmp_path):
     tab_to(app, "Availability")
     press(app, "Add")
     press(app, "Apply")
+    assert app.page.title == "Month"
 
+    app.go("Roster", "Week")
     tab_to(app, "Week calendar")
     app.keys(Key.Key_Return)
     assert app.tab_title == "Session" and max(app.settle().answer.shown.waits) < 12  # places fill the gaps

@@ -6,7 +6,7 @@ from PySide6.QtGui import QGuiApplication
 
 from core.files.session_file import load_workspace
 from core.people import Clinician
-from core.steps.draft import Change
+from core.steps.draft import AlterationKind
 from core.steps.roster import needing_cover, sessions_in
 from core.waitlist.inputs import Backlog
 from tests.clinics.exports import usual_export
@@ -69,7 +69,7 @@ def test_drafting_for_a_backlog_keeps_the_sessions_and_reaches_its_target(drafti
     app.unfold()
     app.type_in_cell(app.grid("Clinicians"), 0, "Most\nsessions", "3")
     assert app.sentence.endswith("it meets the list's target.")
-    assert {each.change for each in app.page.answer.draft.altered} == {Change.OPENED}
+    assert {each.change for each in app.page.answer.draft.altered} == {AlterationKind.OPENED}
     app.click("Apply")
     assert app.go("Waiting list").shown.seen_in_time[10] >= 0.92
 

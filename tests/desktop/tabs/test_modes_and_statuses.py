@@ -294,6 +294,7 @@ def test_a_locums_empty_places_are_exported_as_free(app, tmp_path):
     app.document.load(to_draft(offered, staff, (10, 0), TYPES[:2], leave, weeks=3))
     app.go("Roster", "Draft")
     app.click("Apply")
+    app.go("Roster", "Week")
     app.type("Go to date", str(on(7)))
     app.settle()
     assert [each.clinician for each in app.workspace.diary.sessions].count("Locum") == 2

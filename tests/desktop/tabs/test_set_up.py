@@ -140,7 +140,7 @@ def test_current_means_the_same_in_week_draft_and_the_command(app, tmp_path):
     )
     app.go("Roster", "Week")
     in_week = current_wait(app)
-    old = app.go("Roster", "Draft").answer.old
+    old = app.go("Roster", "Draft").answer.figures.old
     assert current_wait(app) == in_week
     assert old.totals.mean_wait == pytest.approx(current_week(app.workspace).mean_wait)
     assert old.places("Assessment") == 19

@@ -31,7 +31,8 @@ _WISHES = OneOf(
     ]
 )
 _NOTES = {
-    DraftAim.GAPS: "Hours in which someone could cover, and their duties. With no hours here, anyone who is free may be asked.",
+    DraftAim.GAPS: "Hours in which someone could cover, and their duties. With no hours here,"
+    " anyone who is free may be asked.",
     DraftAim.TARGET: "Hours that could be added, and duties. Present sessions stay, and need no row.",
     DraftAim.SCRATCH: "A row for each session that someone could work, and for each duty.",
 }

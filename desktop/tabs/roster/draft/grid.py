@@ -7,7 +7,7 @@ from dataclasses import replace
 from PySide6.QtCore import QEvent, QObject, QSizeF, Qt
 from PySide6.QtGui import QFontMetricsF, QWheelEvent
 
-from core.steps.draft import Alteration, Change, Draft
+from core.steps.draft import Alteration, AlterationKind, Draft
 from core.steps.roster import roster_on
 from core.workspace.diary import Diary
 from core.workspace.sessions import DatedSession, Status, in_time_order
@@ -18,11 +18,11 @@ from desktop.tabs.roster.month.painting import SMALL_PRINT
 from desktop.widgets.basics import resized
 
 _TAGS = {
-    Change.OPENED: Tag("New", "wait"),
-    Change.COVERED: Tag("Takes", "good"),
-    Change.CLOSED: Tag("Ends", "late"),
-    Change.OTHER_PLACES: Tag("Edit", "other"),
-    Change.OTHER_DETAILS: Tag("Edit", "other"),
+    AlterationKind.OPENED: Tag("New", "wait"),
+    AlterationKind.COVERED: Tag("Takes", "good"),
+    AlterationKind.CLOSED: Tag("Ends", "late"),
+    AlterationKind.OTHER_PLACES: Tag("Edit", "other"),
+    AlterationKind.OTHER_DETAILS: Tag("Edit", "other"),
 }
 _REFUSED = Tag("No", "grey")
 _TALLEST = 520  # pixels: with more clinicians, the grid scrolls
@@ -64,9 +64,9 @@ class DraftInView(RosterInView):
         for change in changes:
             shown, was = _matching(sessions, change.session), _matching(before, change.session)
             if not self.is_accepted(change):
-                is_an_outline = change.change in (Change.OPENED, Change.COVERED)
+                is_an_outline = change.change in (AlterationKind.OPENED, AlterationKind.COVERED)
                 shown = _outline_of(change.session, date) if is_an_outline else shown
-            elif change.change is Change.CLOSED:
+            elif change.change is AlterationKind.CLOSED:
                 is_an_outline = was is not None and not any(each.id == was.id for each in sessions)
                 shown = _outline_of(was, date) if was and is_an_outline else None
             else:  # a date that has patients can stay as it is while its series changes

@@ -5,7 +5,7 @@ from functools import partial
 
 from core.clock import ONE_DAY
 from core.roster.draft_inputs import DraftAim
-from core.steps.draft import Alteration, Change, Draft, RosterFigures, Side, due_date, is_for_the_list
+from core.steps.draft import Alteration, AlterationKind, Draft, RosterFigures, Side, due_date, is_for_the_list
 from core.steps.roster import covers_given
 from core.steps.size import average_days
 from desktop.printing import advice_text, list_text
@@ -29,7 +29,7 @@ def sentence(answer: RosterFigures) -> str:
 
 def _on_the_gaps(draft: Draft) -> str:
     kinds = Counter(each.change for each in draft.altered)
-    covered, opened = kinds[Change.COVERED], kinds[Change.OPENED]
+    covered, opened = kinds[AlterationKind.COVERED], kinds[AlterationKind.OPENED]
     gaps = covered + len(draft.uncovered)
     if not gaps:
         text = "No session needs cover on these dates."
@@ -98,7 +98,9 @@ def detail(answer: RosterFigures) -> str:
         return " ".join(
             [*parts, f"Extra sessions: {', '.join(f'{name} {count}' for name, count in shares)}."]
         )
-    if assisting := sum(each.change is Change.OPENED and each.session.is_assisting for each in draft.altered):
+    if assisting := sum(
+        each.change is AlterationKind.OPENED and each.session.is_assisting for each in draft.altered
+    ):
         parts.append(f"It also adds {words.count(assisting, 'session')} in which someone only assists.")
     changes = [Shift("hours a week", old.hours() / answer.weeks, new.hours() / answer.weeks, "", least=0.05)]
     changes += advice_text.shifts_in_days(old.access, new.access)
@@ -120,7 +122,11 @@ def _reaching_and_holding(draft: Draft) -> str:
     """Return how many of the sessions of a draft for the list's target lie on each side of its date."""
     if not is_for_the_list(draft.workspace) or draft.dates.last < (due := due_date(draft.workspace)):
         return ""
-    extra = [each.session for each in draft.altered if each.change in (Change.OPENED, Change.COVERED)]
+    extra = [
+        each.session
+        for each in draft.altered
+        if each.change in (AlterationKind.OPENED, AlterationKind.COVERED)
+    ]
     reaching = sum(each.date < due for each in extra if not each.is_assisting)
     holding = sum(each.date >= due for each in extra if not each.is_assisting)
     if not extra:
@@ -209,7 +215,9 @@ def clinician_columns(answer: RosterFigures) -> list[Column]:
         Column("Current\nhours", lambda name: answer.old.hours(name) / answer.weeks, TENTHS),
     ]
     if draft.aim == DraftAim.GAPS:
-        new = Counter(each.session.clinician for each in draft.altered if each.change is Change.COVERED)
+        new = Counter(
+            each.session.clinician for each in draft.altered if each.change is AlterationKind.COVERED
+        )
         covers = covers_given(draft.workspace.diary, draft.dates.first + len(draft.dates) // 2 * ONE_DAY)
         columns += [
             Column("Covers in\nthis draft", new.__getitem__, WHOLE),
@@ -252,7 +260,7 @@ def _places_altered(alteration: Alteration) -> str:
     before, after, session = *alteration, alteration.session
     if session.is_assisting:
         return "none, as they assist"
-    if not (before and after) or alteration.change is not Change.OTHER_PLACES:
+    if not (before and after) or alteration.change is not AlterationKind.OTHER_PLACES:
         booked = f" ({len(session.bookings)} booked)" if session.bookings else ""
         return (session.mix_in_words or "no places") + booked
     more = {kind: after.mix[kind] - before.mix[kind] for kind in after.mix | before.mix}

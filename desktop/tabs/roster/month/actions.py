@@ -138,7 +138,7 @@ class MonthActions:
         if self._store(
             "Lay places out again", roster.with_their_own_types(self._document.workspace, sessions)
         ):
-            self._say("The free places are now of the visit types that the clinician sees.")
+            self._say("The free places now keep to the visit types and the number that the clinician sees.")
 
     def add_leave(self) -> None:
         """Start from the selected dates. With every clinician selected, that closes the clinic."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from core.clock import ONE_DAY, Dates, today
 from core.progress import checkpoint
-from core.roster.draft.rules import Shift, covers
+from core.roster.draft.rules import WorkShift, covers
 from core.steps.draft import breaches_in
 from core.steps.roster import RosterCell, sessions_in, unseen_types
 from core.steps.run import Trouble, troubles_in
@@ -30,7 +30,7 @@ class Marks:
     troubles: dict[str, Trouble] = field(default_factory=dict)
     is_complete: bool = False
     shortfalls: dict[datetime.date, list[str]] = field(default_factory=dict)
-    duties: dict[tuple[str, datetime.date], list[Shift]] = field(default_factory=dict)
+    duties: dict[tuple[str, datetime.date], list[WorkShift]] = field(default_factory=dict)
 
     def faults_of(self, session: DatedSession) -> list[str]:
         """Return what must be put right. Nothing is said of a session that has changed since the check."""
@@ -45,7 +45,7 @@ class Marks:
         trouble = self.trouble_of(session)
         return [*self.faults_of(session), *([_in_words(trouble)] if trouble else [])]
 
-    def duties_in(self, cell: RosterCell) -> list[Shift]:
+    def duties_in(self, cell: RosterCell) -> list[WorkShift]:
         theirs = self.duties.get((cell.clinician, cell.date), ())
         return [duty for duty in theirs if covers(duty.start, duty.end, afternoon=not cell.morning)]
 

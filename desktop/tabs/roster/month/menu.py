@@ -13,6 +13,7 @@ from core.steps.draft import objections_to
 from core.steps.roster import CoverCandidate, Hindrance
 from core.workspace.hourly_leave import booked_while_away
 from core.workspace.sessions import DatedSession, Status
+from core.workspace.workspace import Workspace
 from desktop.tabs.roster.leave_dialog import edit_leave, remove_leave
 from desktop.tabs.roster.month import wording
 from desktop.tabs.roster.month.actions import MonthActions
@@ -135,15 +136,8 @@ class MonthMenus:
                 "Move the patients booked during leave…",
                 partial(move_those_in_leave, grid, document, caught),
             )
-        if unfit := [
-            each
-            for each in coming
-            if roster.unseen_types(document.workspace, each.clinician, each)
-            or not (each.lines or each.is_assisting)
-        ]:
-            self._add(
-                menu, "Give it places of the types that they see", partial(actions.lay_out_again, unfit)
-            )
+        if unfit := [each for each in coming if _does_not_suit(document.workspace, each)]:
+            self._add(menu, "Give it places that suit its clinician", partial(actions.lay_out_again, unfit))
         if len(sessions) == 1:
             if trouble := grid.marks.trouble_of(sessions[0]):
                 self._add(menu, "What would help?", partial(actions.show_what_would_help, trouble))
@@ -177,6 +171,13 @@ class MonthMenus:
         action = menu.addAction(_as_text(text) + (f"\t{key}" if key else ""))
         action.triggered.connect(trigger)
         return action
+
+
+def _does_not_suit(workspace: Workspace, session: DatedSession) -> bool:
+    most = workspace.clinician(session.clinician).most_places
+    has_too_many = most is not None and len(session.lines) > most
+    is_empty = not (session.lines or session.is_assisting)
+    return is_empty or has_too_many or bool(roster.unseen_types(workspace, session.clinician, session))
 
 
 def _in_words(candidate: CoverCandidate) -> str:

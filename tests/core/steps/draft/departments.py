@@ -7,7 +7,7 @@ import numpy as np
 from core.clock import today
 from core.roster.availability import Availability
 from core.roster.draft_inputs import DraftAim
-from core.steps.draft import Change, draft_roster
+from core.steps.draft import AlterationKind, draft_roster
 from core.steps.size import outlook_of
 from tests.clinics import department
 from tests.clinics.lists import imported
@@ -35,8 +35,8 @@ def drafted_for(name, target, folder, seed=1):
 
 
 def promised_and_played(name, draft, weeks=(26, 50), seed=1, runs=4):
-    """Return, by type and week, the number waiting and their share under the limit: as forecast, and as played."""
-    assert {each.change for each in draft.altered} <= {Change.OPENED}
+    """Return the number waiting and their share under the limit, as forecast and as played."""
+    assert {each.change for each in draft.altered} <= {AlterationKind.OPENED}
     extra = [
         ((each.session.date - today()).days, [line.type for line in each.session.lines])
         for each in draft.altered

@@ -15,7 +15,7 @@ from core.roster.availability import Availability
 from core.roster.draft_inputs import DraftAim
 from core.roster.week import totals
 from core.session import memo
-from core.steps.draft import Change, compared, draft_roster, drafted_by, with_availability
+from core.steps.draft import AlterationKind, compared, draft_roster, drafted_by, with_availability
 from core.steps.draft.availability import availability_of
 from core.steps.shape import solve_week
 from core.workspace.edits.demand import with_demand, with_requests
@@ -93,7 +93,7 @@ def test_without_free_hours_no_type_gets_worse_unless_another_has_priority():
     assert draft.unmet.keys() == {"New"} and not draft.altered and " work on " in draft.problems[0]
     first = draft_roster(with_demand(workspace, "New", priority=1))
     assert first.unmet.keys() == {"Follow-up"} and {each.change for each in first.altered} == {
-        Change.OTHER_PLACES
+        AlterationKind.OTHER_PLACES
     }
     assert world.when_full(HOSPITAL, to_play(first.workspace), 4000)["overtime"] <= 39.5
 

@@ -10,12 +10,21 @@ from core.roster.absence import DayPart, Leave
 from core.roster.availability import Availability, Preference
 from core.roster.draft_inputs import DraftAim, SiteCover
 from core.steps import draft as drafting
-from core.steps.draft import Change, breaches_in, draft_roster
-from core.steps.roster import ClinicianRow, given_to, needing_cover, sessions_in
+from core.steps.draft import AlterationKind, breaches_in, draft_roster
+from core.steps.fill import Wish, find_offers
+from core.steps.roster import (
+    ClinicianRow,
+    given_to,
+    needing_cover,
+    sessions_in,
+    usual_session,
+    with_their_own_types,
+)
 from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.edits.demand import with_requests
 from core.workspace.edits.merging import merge
 from core.workspace.edits.repeating import change_from_now_on
+from core.workspace.lines import Booking
 from tests.core.steps.roster.practice import MARCH, appointments, at, booked, practice, turns
 from tests.support import on
 
@@ -145,7 +154,7 @@ def test_a_locked_change_is_in_the_roster_and_the_rest_is_drafted_around_it():
     locked = drafting.with_a_change_locked(workspace, first, first.altered[0])
     again = draft_roster(locked)
     assert at(locked, first.altered[0].session.clinician, 7).locked and len(again.proposed) == 7
-    assert {each.change for each in again.proposed} == {Change.COVERED} and not again.uncovered
+    assert {each.change for each in again.proposed} == {AlterationKind.COVERED} and not again.uncovered
 
 
 def test_rules_and_refusals_follow_a_renaming_and_two_desks_keep_both_of_theirs():
@@ -173,7 +182,7 @@ def test_someone_who_is_left_without_their_company_gets_it_or_is_named():
     assert draft.problems[0].startswith(
         "Reg needs Ash or Birch present, and lacks that (8 Mar, 9 Mar, 15 Mar, 16 Mar)"
     )
-    assert "Allow Birch 3 sessions a week" in draft.problems[0]
+    assert "Allow Birch 4 sessions a week" in draft.problems[0]
     assert not breaches_in(draft_roster(workspace).workspace, MARCH).of_sessions
 
     with_a_nurse = replace(
@@ -203,7 +212,18 @@ def test_a_session_that_only_gains_a_site_is_edited_and_not_closed():
     workspace = with_requests(practice(clinicians=TEAM[1:2]), "Review", 7)
     rows = tuple(Availability("Birch", day, 810, 1020, site="Main") for day in (0, 1))
     draft = draft_roster(with_inputs(workspace, by=DraftAim.SCRATCH, availability=rows, weeks=2))
-    assert {each.site for each in draft.sessions} == {"Main"} and Change.OPENED not in {
+    assert {each.site for each in draft.sessions} == {"Main"} and AlterationKind.OPENED not in {
         each.change for each in draft.altered
     }
     assert "present usual week then comes back" in draft.cautions[-1]
+
+
+def test_a_session_that_is_added_or_laid_out_by_hand_keeps_to_its_clinicians_most():
+    workspace = with_rule(with_rule(practice(clinicians=TEAM), "Birch", most_places=5), "Cole", most_places=0)
+    assert breaches_in(workspace, MARCH).of_sessions
+    assert len(usual_session(workspace, "Birch", on(4), False).lines) == 5
+    assert usual_session(workspace, "Cole", on(4), False).is_assisting
+    theirs = [each for each in sessions_in(workspace.diary, MARCH) if each.clinician != "Ash"]
+    mended = with_their_own_types(workspace, theirs)
+    assert not breaches_in(mended, MARCH).of_sessions
+    assert not find_offers(mended, Wish(Booking(name="Ada", type="Review"), on(0), on(20), clinician="Cole"))

@@ -1,7 +1,7 @@
 import json
 import re
 
-from core.files.session_file import decode, encode
+from core.files.session_file import decode, encode, load_workspace
 from core.workspace.edits.anonymous import without_names
 from core.workspace.showing import sessions_of_the_week, shown_session
 from tests.support import FIXTURES
@@ -37,3 +37,10 @@ def test_no_free_text_but_visit_types_survives():
         for one in (workspace, copy)
     ]
     assert shapes[0] == shapes[1]
+
+
+def test_the_rules_of_a_draft_keep_their_meaning_without_their_words():
+    copy = without_names(load_workspace(FIXTURES / "version_4.slotwise"))
+    _, accompanied, duty = copy.draft.availability
+    assert set(accompanied.needs.names) < {each.name for each in copy.clinicians} and accompanied.needs.names
+    assert duty.duty == "Duty" and copy.draft.site_cover[0].site.startswith("Site ")

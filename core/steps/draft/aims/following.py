@@ -7,10 +7,10 @@ from dataclasses import replace
 from core.clock import Dates
 from core.progress import checkpoint
 from core.roster.draft_inputs import DraftAim
+from core.steps.draft.aims.turns import unwanted_by_clinician, with_turns_taken
 from core.steps.draft.period import aim_of
 from core.steps.draft.proposal import Alteration, is_barred
 from core.steps.draft.rulebook import Rulebook
-from core.steps.draft.turns import unwanted_by_clinician, with_turns_taken
 from core.workspace.edits.repeating import differs_from_pattern
 from core.workspace.edits.session_list import with_places_of
 from core.workspace.lines import new_id

@@ -14,20 +14,20 @@ from typing import NamedTuple
 from core.clock import ONE_DAY, date_text, monday_of
 from core.progress import aside, checkpoint
 from core.roster.draft.problem import Rising
+from core.steps.draft.aims.covering import cover_options, one_taker_each
+from core.steps.draft.aims.following import changes_on_dates, new_sessions_on_dates, without_round_trips
+from core.steps.draft.aims.needs import WeeklyNeeds, wanted_by_date
+from core.steps.draft.aims.usual_week import pattern_after
 from core.steps.draft.applying import with_dates_altered
 from core.steps.draft.availability import running_pattern
 from core.steps.draft.choosing import Wanted, by_clinician, choose, is_unwanted, rising_by
-from core.steps.draft.covering import cover_options, one_taker_each
+from core.steps.draft.explaining.remedies import still_short
 from core.steps.draft.fillings import Fillings
-from core.steps.draft.following import changes_on_dates, new_sessions_on_dates, without_round_trips
-from core.steps.draft.needs import WeeklyNeeds, wanted_by_date
 from core.steps.draft.openings import opening_options, with_fillings
 from core.steps.draft.parameters import PARAMETERS
 from core.steps.draft.period import Period, due_date, is_for_the_list
-from core.steps.draft.proposal import Alteration, Decision, Option, Proposal, sessions_after
-from core.steps.draft.remedies import still_short
+from core.steps.draft.proposal import Alteration, Decision, DraftOption, Proposal, sessions_after
 from core.steps.draft.rulebook import Rulebook, reach_of
-from core.steps.draft.usual_week import pattern_after
 from core.steps.roster import models_on, needing_cover, sessions_in
 from core.steps.size import Sessions, sessions_needed
 from core.waitlist.forecast import SIX_MONTHS
@@ -118,20 +118,20 @@ class DatedWeeks:
         )
 
     @cached_property
-    def _covers(self) -> list[Option]:
+    def _covers(self) -> list[DraftOption]:
         gaps = [gap for gap in needing_cover(self._settled) if not gap.locked]
         # Nobody is asked for more than they have offered, unless it is to fill the gaps.
         offered = (each for each in cover_options(self._book, gaps, self._settled) if each.offered)
         return [replace(each, cost=each.cost + PARAMETERS.covering) for each in offered]
 
     @cached_property
-    def _openings(self) -> list[Option]:
+    def _openings(self) -> list[DraftOption]:
         offers = self._book.offers_in(self._period)
         return opening_options(self._book, offers, self._settled, self._like, is_dated=True)
 
     def _choice(self, fillings: Fillings | None, wanted: Sequence[Wanted]) -> _Choice:
         """Return the programme's choice. Without `fillings`, it is among the usual week's sessions alone."""
-        weekly = [Option(each, cost=-2 * PARAMETERS.opening_or_closing) for each in self._weekly]
+        weekly = [DraftOption(each, cost=-2 * PARAMETERS.opening_or_closing) for each in self._weekly]
         settled = [*self._settled, *self._book.sessions_around(self._period.dates)]
         for _ in range(_TRIES_TO_FIT):
             extras = [*self._covers, *with_fillings(self._openings, fillings)] if fillings else []
@@ -162,7 +162,7 @@ class DatedWeeks:
                 places.by_the_date.update(mix)
         return places
 
-    def _evenness(self, extras: Sequence[Option]) -> Iterator[Rising]:
+    def _evenness(self, extras: Sequence[DraftOption]) -> Iterator[Rising]:
         """Yield prices that share the extras among the clinicians and the weeks, those with leave first."""
         step = PARAMETERS.uneven_shares / math.sqrt(len(self._period.weeks))
         yield from by_clinician(self._book, extras, step, {})

@@ -1,4 +1,4 @@
-"""Drafting the weekly pattern for the waiting list: the forecast names the places, and the programme the sessions.
+"""Drafting the weekly pattern that has the places which the forecast asks for.
 
 For a target the present sessions stay, and close only if the user asks for fewer hours or lowers someone's
 most. From scratch they all give way, but for the locked ones. The forecast then checks the choice.
@@ -15,19 +15,19 @@ from core.clock import Dates
 from core.progress import checkpoint
 from core.roster.availability import Availability
 from core.roster.draft.limit import Limit
-from core.roster.draft.rules import About, Rule
+from core.roster.draft.rules import About, RosterRule
 from core.roster.draft_inputs import DraftAim
 from core.roster.repeat import Repeat
+from core.steps.draft.aims.following import without_round_trips
+from core.steps.draft.aims.needs import WeeklyNeeds, wanted_in_a_week, weights_of
 from core.steps.draft.availability import hours_of, running_pattern
 from core.steps.draft.choosing import Wanted, choose, evenness
+from core.steps.draft.explaining.remedies import still_short
 from core.steps.draft.fillings import Fillings
-from core.steps.draft.following import without_round_trips
-from core.steps.draft.needs import WeeklyNeeds, wanted_in_a_week, weights_of
 from core.steps.draft.openings import as_offered, cost_of_asking, opening_options, with_fillings
 from core.steps.draft.parameters import PARAMETERS
 from core.steps.draft.period import Period, aim_of
-from core.steps.draft.proposal import Alteration, Decision, Option, Proposal, is_barred
-from core.steps.draft.remedies import still_short
+from core.steps.draft.proposal import Alteration, Decision, DraftOption, Proposal, is_barred
 from core.steps.draft.rulebook import Rulebook
 from core.workspace.demand import demand_of
 from core.workspace.pattern import PatternSession, hours_a_week, places_a_week
@@ -162,10 +162,12 @@ class UsualWeek:
             for each in self._book.limits(self._present, [], self._period)
             if each.excess(everything)
         )
-        return {rule.subject for rule in rules if isinstance(rule, Rule) and rule.about in _PERSONAL_MOSTS}
+        return {
+            rule.subject for rule in rules if isinstance(rule, RosterRule) and rule.about in _PERSONAL_MOSTS
+        }
 
     def _fitting_choice(
-        self, openings: Sequence[Option], fillings: Fillings, wanted: Sequence[Wanted]
+        self, openings: Sequence[DraftOption], fillings: Fillings, wanted: Sequence[Wanted]
     ) -> tuple[Decision, list[Alteration], dict[str, float]]:
         """Return the programme's choice, its changes, and the places a week that it counted on.
 
@@ -193,7 +195,7 @@ class UsualWeek:
         }
         return decision, changes, counted_on
 
-    def _present_options(self, fillings: Fillings) -> Iterator[Option]:
+    def _present_options(self, fillings: Fillings) -> Iterator[DraftOption]:
         for session in self._changeable:
             offers = self._book.offers_around(session.clinician, session.date, session.hours)
             row = next((each for each in offers if each.hours == session.hours), None)
@@ -209,7 +211,7 @@ class UsualWeek:
                 continue
             listed = fillings.for_a_present(session, self._givers)
             must_open = session.id not in self._closable
-            yield Option(session, row, session, cost, listed, must_open, self._often[session.id])
+            yield DraftOption(session, row, session, cost, listed, must_open, self._often[session.id])
 
     def _is_within_the_rules(self, session: DatedSession, row: Availability) -> bool:
         most = self._book.most_places(session)
@@ -217,7 +219,7 @@ class UsualWeek:
         sees_all = all(self._workspace.takes(session, kind) for kind in session.mix)
         return is_as_offered and sees_all and (most is None or len(session.lines) <= most)
 
-    def _limits(self, options: Sequence[Option]) -> list[Limit]:
+    def _limits(self, options: Sequence[DraftOption]) -> list[Limit]:
         """Return the rules on these options.
 
         A rule that the present sessions break must only get no worse.
@@ -249,7 +251,7 @@ class UsualWeek:
 
 
 def _tolerating(limit: Limit, present: set[int]) -> Limit:
-    is_personal = isinstance(limit.rule, Rule) and limit.rule.about in _PERSONAL_MOSTS
+    is_personal = isinstance(limit.rule, RosterRule) and limit.rule.about in _PERSONAL_MOSTS
     return replace(limit, most=limit.total(present)) if limit.excess(present) and not is_personal else limit
 
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 from core.clock import Dates
 from core.roster.availability import Availability, Preference
 from core.roster.draft.limit import Limit
+from core.steps.draft.aims.covering import offer_to_take
 from core.steps.draft.choosing import by_clinician, choose, is_unwanted
-from core.steps.draft.covering import offer_to_take
 from core.steps.draft.parameters import PARAMETERS
 from core.steps.draft.period import Period
-from core.steps.draft.proposal import Option
+from core.steps.draft.proposal import DraftOption
 from core.steps.draft.rulebook import Rulebook
 from core.workspace.sessions import DatedSession
 
@@ -31,9 +31,10 @@ def with_turns_taken(
     staying: Sequence[DatedSession],
     had: Counter[str],
 ) -> list[DatedSession]:
-    """Return one week's sessions, where each unwanted one goes to whoever has `had` the fewest for their contract.
+    """Return one week's sessions, where each unwanted one goes to whoever has `had` the fewest.
 
-    That colleague may give one of their own in exchange, so that both keep to their rules.
+    That goes by the size of their contracts. The colleague may give one of their own in exchange, so
+    that both keep to their rules.
     """
     unwanted = [each for each in sessions if _is_unwanted(_own_offer(book, each, each.clinician))]
     everyone = [clinician.name for clinician in book.workspace.clinicians]
@@ -46,7 +47,9 @@ def with_turns_taken(
     ):
         return list(sessions)
     exchanged = [each for each in sessions if each.clinician in takers and each not in unwanted]
-    options = [Option(each, _own_offer(book, each, each.clinician), each) for each in (*unwanted, *exchanged)]
+    options = [
+        DraftOption(each, _own_offer(book, each, each.clinician), each) for each in (*unwanted, *exchanged)
+    ]
     options += turns
     options += [
         each
@@ -77,7 +80,7 @@ def _is_unwanted(row: Availability | None) -> bool:
     return row is not None and row.wish == Preference.UNWANTED
 
 
-def _takers(book: Rulebook, session: DatedSession, names: Sequence[str]) -> Iterator[Option]:
+def _takers(book: Rulebook, session: DatedSession, names: Sequence[str]) -> Iterator[DraftOption]:
     """Yield the session with each of these colleagues who has offered its very hours and could hold it."""
     workspace = book.workspace
     for name in (each for each in names if each != session.clinician):
@@ -88,4 +91,4 @@ def _takers(book: Rulebook, session: DatedSession, names: Sequence[str]) -> Iter
         can_hold = (most is None or len(session.lines) <= most) and (most == 0) == session.is_assisting
         sees = not set(session.mix) & set(workspace.clinician(name).does_not_see)
         if can_hold and sees and book.hours_at_work(name, session.date, session.hours) == session.hours:
-            yield Option(theirs, row, session, _HANDING_OVER)
+            yield DraftOption(theirs, row, session, _HANDING_OVER)

@@ -14,13 +14,13 @@ from core.people import Company
 from core.progress import aside, checkpoint
 from core.roster.availability import Availability
 from core.roster.draft.limit import Limit
-from core.roster.draft.rules import About, Rule
+from core.roster.draft.rules import About, RosterRule
 from core.steps.draft.availability import free_hours, hours_of
 from core.steps.draft.choosing import Wanted, choose
+from core.steps.draft.explaining.rule_words import as_a_sentence, relaxing
 from core.steps.draft.fillings import Fillings
 from core.steps.draft.openings import opening_options, with_fillings
 from core.steps.draft.period import Period
-from core.steps.draft.rule_words import as_a_sentence, relaxing
 from core.steps.draft.rulebook import Rulebook
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
@@ -54,16 +54,16 @@ class Remedies:
         )
         self._tried: dict[str, Counter[str] | None] = {}
 
-    def in_words(self, kind: str, in_the_way: Mapping[Rule, float]) -> str:
+    def in_words(self, kind: str, in_the_way: Mapping[RosterRule, float]) -> str:
         """Return what would give this type more places. Passing the rules `in_the_way` is tried first."""
         working = list(islice(self._working(kind, in_the_way), _OFFERED))
         return as_a_sentence(", or ".join(working) or "no one change that was tried would help")
 
-    def _working(self, kind: str, in_the_way: Mapping[Rule, float]) -> Iterator[str]:
+    def _working(self, kind: str, in_the_way: Mapping[RosterRule, float]) -> Iterator[str]:
         relaxed = list(filter(None, (_relaxed(*pair) for pair in islice(in_the_way.items(), _RULES_TRIED))))
         singles = [*relaxed, *self._other_ideas(kind)]
         if rooms := self._workspace.draft.rooms:
-            relaxed = [*filter(None, [_relaxed(Rule(About.ROOMS, number=rooms), 1)]), *relaxed]
+            relaxed = [*filter(None, [_relaxed(RosterRule(About.ROOMS, number=rooms), 1)]), *relaxed]
         pairs = [
             first.plus(other) for first, other in product(relaxed, singles) if other.words != first.words
         ]
@@ -113,7 +113,7 @@ class Remedies:
                 yield Remedy(f"let {each.name} work on {hours}", partial(_with_row, new))
 
     def _on_their_usual_terms(self, new: Availability) -> Availability:
-        """Return these hours with the site, the company and the limit that most of the clinician's rows have."""
+        """Return these hours with the site, the company and the limit that most of their rows have."""
         theirs = (row for row in self._book.rows if row.clinician == new.clinician and row.is_an_offer)
         for (site, needs, most), _ in Counter(
             (row.site, row.needs, row.most_places) for row in theirs
@@ -142,7 +142,7 @@ def still_short(
     return lacking - sum((filling.mix for filling in filled.values()), Counter[str]())
 
 
-def _relaxed(rule: Rule, amount: float) -> Remedy | None:
+def _relaxed(rule: RosterRule, amount: float) -> Remedy | None:
     """Return the change that passes this rule by so much, if it is one that can be relaxed."""
     words = relaxing(rule, amount)
     if rule.about in _LIMITS:

@@ -12,7 +12,7 @@ from core.roster.draft.problem import Rising
 from core.steps.draft.choosing import by_clinician
 from core.steps.draft.openings import cost_of_asking
 from core.steps.draft.parameters import PARAMETERS
-from core.steps.draft.proposal import Option, is_barred
+from core.steps.draft.proposal import DraftOption, is_barred
 from core.steps.draft.rulebook import Rulebook
 from core.steps.roster import Hindrance, covers_given, hindrance_to
 from core.workspace.sessions import DatedSession, Status
@@ -68,7 +68,7 @@ def obstacle_to(book: Rulebook, clinician: str, gap: DatedSession) -> Hindrance 
 
 def cover_options(
     book: Rulebook, gaps: Sequence[DatedSession], present: Sequence[DatedSession]
-) -> list[Option]:
+) -> list[DraftOption]:
     """Return each of these sessions with each colleague who could take it, with its places free again."""
     at_work = {(each.clinician, each.date) for each in present if each.status is Status.OPEN}
     options = []
@@ -77,7 +77,9 @@ def cover_options(
             if not obstacle_to(book, name, gap):
                 session, row = taken_over(_as_it_would_run(book, gap), name), offer_to_take(book, name, gap)
                 cost = 0 if (name, gap.date) in at_work else PARAMETERS.another_day_at_work
-                options.append(Option(session, row, gap, cost + cost_of_asking(book, session, row, True)))
+                options.append(
+                    DraftOption(session, row, gap, cost + cost_of_asking(book, session, row, True))
+                )
     return options
 
 
@@ -88,7 +90,7 @@ def _as_it_would_run(book: Rulebook, gap: DatedSession) -> DatedSession:
     return replace(gap, lines=(*gap.lines, *gap.set_aside[: gap.full_mix.total() - len(gap.lines)]))
 
 
-def one_taker_each(options: Sequence[Option], must_be_covered: bool) -> Iterator[Limit]:
+def one_taker_each(options: Sequence[DraftOption], must_be_covered: bool) -> Iterator[Limit]:
     """Yield that each session which needs cover goes to at most one colleague, and if it must, to one."""
     takers: dict[str, list[int]] = {}
     for number, option in enumerate(options):
@@ -100,11 +102,11 @@ def one_taker_each(options: Sequence[Option], must_be_covered: bool) -> Iterator
         yield Limit(tuple(members), least=int(must_be_covered), most=1, importance=importance)
 
 
-def is_a_cover(option: Option) -> bool:
+def is_a_cover(option: DraftOption) -> bool:
     return option.present is not None and option.present.status is Status.NEEDS_COVER
 
 
-def fair_shares(book: Rulebook, options: Sequence[Option], dates: Dates) -> list[Rising]:
+def fair_shares(book: Rulebook, options: Sequence[DraftOption], dates: Dates) -> list[Rising]:
     """Return prices that give the extra sessions to whoever has had the fewest covers for their contract."""
     had = Counter(covers_given(book.workspace.diary, dates.first + len(dates) // 2 * ONE_DAY))
     return list(by_clinician(book, options, PARAMETERS.uneven_covers, had))

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Collection, Sequence
 
 from core.clock import date_text
-from core.roster.draft.rules import About, Rule
+from core.roster.draft.rules import About, RosterRule
 
 _MOST_DATES = 6  # that are named one by one
 _UNITS = {
@@ -47,14 +47,14 @@ def as_a_sentence(text: str) -> str:
     return f"{text[:1].upper()}{text[1:]}."
 
 
-def statement(rule: Rule) -> str:
+def statement(rule: RosterRule) -> str:
     """Return what the rule says, as a clause."""
     amount = counted(rule.number, _UNITS.get(rule.about, ""))
     return _STATEMENTS[rule.about].format(who=rule.subject, detail=rule.detail, amount=amount)
 
 
-def relaxing(rule: Rule, amount: float) -> str:
-    """Return the change that passes this rule by so much, as an order such as “allow Dr Ash 4 days a week”."""
+def relaxing(rule: RosterRule, amount: float) -> str:
+    """Return the change that passes this rule by so much, such as “allow Dr Ash 4 days a week”."""
     unit = _UNITS.get(rule.about, "")
     if rule.about in (About.MOST_SESSIONS, About.MOST_DAYS, About.MOST_HOURS):
         return f"allow {rule.subject} {counted(rule.number + amount, unit)} a week"

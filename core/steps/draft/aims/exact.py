@@ -17,13 +17,13 @@ from core.roster.draft.limit import Limit
 from core.roster.draft.packing import fair_places
 from core.roster.draft.problem import Drafted, Mix, Problem, SessionKind
 from core.roster.draft.search import Drafter
-from core.steps.draft.exact_week import ExactWeek, problem_of, week_to_draft
+from core.steps.draft.aims.exact_week import ExactWeek, problem_of, week_to_draft
+from core.steps.draft.aims.turns import unwanted_by_clinician, with_turns_taken
+from core.steps.draft.explaining.rule_words import when
 from core.steps.draft.kinds import kind_of, numbered, real_cost, with_newcomers
 from core.steps.draft.period import Period
-from core.steps.draft.proposal import Alteration, Decision, Option, Proposal
-from core.steps.draft.rule_words import when
+from core.steps.draft.proposal import Alteration, Decision, DraftOption, Proposal
 from core.steps.draft.rulebook import Rulebook, reach_of
-from core.steps.draft.turns import unwanted_by_clinician, with_turns_taken
 from core.workspace.edits.session_list import with_places_of
 from core.workspace.lines import Place
 from core.workspace.pattern import PatternSession
@@ -117,13 +117,13 @@ class _Solver:
         self._number_of = dict(zip(different, numbers, strict=True))
         self._drafter = Drafter(kinds, self._workspace.costs) if kinds else None
 
-    def _traits(self, option: Option) -> Hashable:
+    def _traits(self, option: DraftOption) -> Hashable:
         """Return all that an option's kind depends on. Most options have the same in every week."""
         session = option.session
         habits = session.slot, session.extras, session.does_not_see, self._book.most_places(session)
         return session.clinician, session.hours, *habits
 
-    def _kind_of(self, option: Option) -> SessionKind:
+    def _kind_of(self, option: DraftOption) -> SessionKind:
         hour_cost, most = self._workspace.draft.hour_cost, self._book.most_places(option.session)
         return kind_of(self._workspace, option.session, self._places, hour_cost, most)
 
@@ -188,7 +188,7 @@ class _Solver:
     def sessions(self, week: ExactWeek, drafted: Drafted) -> list[DatedSession]:
         """Return the sessions that are open. One that gets its present mix keeps its list."""
 
-        def filled(option: Option, mix: Mix) -> DatedSession:
+        def filled(option: DraftOption, mix: Mix) -> DatedSession:
             places = [place for place, count in zip(self._places, mix, strict=True) for _ in range(count)]
             if option.session.is_assisting:
                 return option.session

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from core.roster.availability import Preference
 from core.roster.draft.limit import Limit
 from core.roster.draft.problem import Candidate, Mix, Problem, Rising
+from core.steps.draft.aims.usual_week import in_week
 from core.steps.draft.availability import running_pattern
 from core.steps.draft.choosing import evenness, is_unwanted
 from core.steps.draft.openings import as_offered
 from core.steps.draft.parameters import PARAMETERS
 from core.steps.draft.period import Period
-from core.steps.draft.proposal import Option, is_barred
+from core.steps.draft.proposal import DraftOption, is_barred
 from core.steps.draft.rulebook import Rulebook
-from core.steps.draft.usual_week import in_week
 from core.workspace.edits.dated import empty_session
 from core.workspace.sessions import DatedSession, Status
 
@@ -29,7 +29,7 @@ class ExactWeek:
     """
 
     period: Period
-    options: list[Option]
+    options: list[DraftOption]
     staying: list[DatedSession]
     replaced: list[DatedSession]
     has_leave: bool
@@ -67,7 +67,7 @@ def week_to_draft(book: Rulebook, period: Period) -> ExactWeek:
         session = as_offered(workspace, session.floating(()), row)  # a draft plans its own times
         is_taken = any(other.date == date and other.clashes_with(session) for other in staying)
         if not (is_taken or is_barred(workspace, session, is_dated)):
-            options.append(Option(session, row, old))
+            options.append(DraftOption(session, row, old))
     return ExactWeek(period, options, staying, replaced, has_leave)
 
 

@@ -63,7 +63,7 @@ class WeeklyNeeds:
     def cautions(self) -> Iterator[str]:
         if self._judged and self._judged_from < self._period.dates.first - ONE_WEEK:
             start = date_text(self._period.dates.first)
-            yield f"These sessions keep pace with the requests. They do not clear what builds up before {start}."
+            yield f"It keeps pace with the requests, but does not clear what builds up before {start}."
 
     def lacking(self, pattern: Sequence[PatternSession]) -> Counter[str]:
         """Return the further places a week that each type needs with this pattern."""
@@ -93,7 +93,7 @@ class WeeklyNeeds:
     def lost_to_leave(
         self, pattern: Sequence[PatternSession], lacking: Counter[str], sessions: Sequence[DatedSession]
     ) -> Counter[str]:
-        """Return the places that the dated weeks lack: what the pattern is `lacking`, and leave beyond the usual."""
+        """Return what the dated weeks lack: what the pattern is `lacking`, and leave beyond the usual."""
         lost, weeks = Counter[str](), len(self._period.weeks)
         present = running_pattern(self._workspace, self._period.dates.first)
         for kind in self._judged:
@@ -127,7 +127,7 @@ class WeeklyNeeds:
 
 
 def weights_of(workspace: Workspace, kinds: Sequence[str]) -> dict[str, float]:
-    """Return what a place of each type counts for in a shortage: its minutes, and far more for its priority."""
+    """Return what a place of each type counts for in a shortage, by its priority and its minutes."""
     priorities = sorted({demand_of(workspace, kind).priority for kind in kinds})
     closeness = min(_MOST_RANKS_OF_PRIORITY / max(len(priorities) - 1, 1), 1)
     minutes = {kind: max(workspace.visit_type(kind).booked_for, 1) for kind in kinds}

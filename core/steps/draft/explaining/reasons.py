@@ -9,12 +9,12 @@ from core.clock import ONE_DAY, Dates
 from core.errors import InputError
 from core.roster.draft.conflicts import Conflicts
 from core.roster.draft.limit import Limit
-from core.roster.draft.rules import About, Rule
+from core.roster.draft.rules import About, RosterRule
 from core.roster.draft_inputs import DraftAim
+from core.steps.draft.explaining.remedies import Remedies
+from core.steps.draft.explaining.rule_words import as_a_sentence, counted, relaxing, statement, when
 from core.steps.draft.period import Period, aim_of, is_for_the_list
 from core.steps.draft.proposal import Decision, Proposal, sessions_after
-from core.steps.draft.remedies import Remedies
-from core.steps.draft.rule_words import as_a_sentence, counted, relaxing, statement, when
 from core.steps.draft.rulebook import Rulebook, reach_of
 from core.workspace.demand import weekly_demand
 
@@ -38,12 +38,12 @@ def check_inputs(book: Rulebook) -> None:
         raise InputError("Enter the week's demand for at least one visit type.")
 
 
-def rules_in_the_way(decision: Decision, option: int) -> dict[Rule, float]:
+def rules_in_the_way(decision: Decision, option: int) -> dict[RosterRule, float]:
     """Return the rules that this option would break beside the opened ones, and by how much."""
-    broken: dict[Rule, float] = {}
+    broken: dict[RosterRule, float] = {}
     with_it = decision.opened | {option}
     for limit in decision.limits:
-        if isinstance(limit.rule, Rule) and option in limit.members:
+        if isinstance(limit.rule, RosterRule) and option in limit.members:
             over = limit.excess(with_it)
             if over > limit.excess(decision.opened):
                 broken[limit.rule] = max(broken.get(limit.rule, 0), over)
@@ -51,11 +51,11 @@ def rules_in_the_way(decision: Decision, option: int) -> dict[Rule, float]:
 
 
 def missed_rules(proposal: Proposal, period: Period) -> Iterator[str]:
-    """Yield each rule that the draft misses once, with its dates and the fewest rules that conflict with it."""
-    missed: dict[Rule, list[tuple[Limit, Decision]]] = defaultdict(list)
+    """Yield each missed rule once, with its dates and the fewest rules that conflict with it."""
+    missed: dict[RosterRule, list[tuple[Limit, Decision]]] = defaultdict(list)
     for decision in proposal.decisions:
         for limit in decision.limits:
-            if isinstance(limit.rule, Rule) and limit.shortfall(decision.opened):
+            if isinstance(limit.rule, RosterRule) and limit.shortfall(decision.opened):
                 missed[limit.rule].append((limit, decision))
     for number, (rule, cases) in enumerate(missed.items()):
         limit, decision = cases[0]
@@ -68,7 +68,7 @@ def missed_rules(proposal: Proposal, period: Period) -> Iterator[str]:
         yield f"{as_a_sentence(text)} {why}".strip()
 
 
-def _conflict(rule: Rule, goal: Limit, decision: Decision, is_dated: bool) -> str:
+def _conflict(rule: RosterRule, goal: Limit, decision: Decision, is_dated: bool) -> str:
     """Return the fewest rules that keep this one from being met, and what relaxing each would give."""
     assert goal.date
     week = reach_of(
@@ -76,23 +76,26 @@ def _conflict(rule: Rule, goal: Limit, decision: Decision, is_dated: bool) -> st
     )
     near = {k: k for k, option in enumerate(decision.options) if not is_dated or option.session.date in week}
     settled = decision.opened - near.keys()
-    # Another least counts only as far as the draft meets it, so that one impossible rule is not blamed for all.
+    # Another rule counts only as far as the draft meets it. An impossible one would be blamed for all.
     others = (
-        replace(each, least=each.least - each.shortfall(decision.opened)) if each.least else each
+        each if each.rule == rule else each.eased(decision.opened)
         for each in decision.limits
         if each is not goal
     )
     limits = [new for each in others if (new := each.given(settled, near)).members and new.can_bind]
     limits = [replace(each, least=0) if each.rule is None else each for each in limits]
     fixed = {
-        each.rule for each in limits if not isinstance(each.rule, Rule) or each.rule.about is About.ONE_PLACE
+        each.rule
+        for each in limits
+        if not isinstance(each.rule, RosterRule) or each.rule.about is About.ONE_PLACE
     }
+    fixed.add(rule)
     conflicts, short = Conflicts(goal, limits, fixed), goal.shortfall(decision.opened)
     if (rules := conflicts.fewest_rules()) is None:
         return "It could be met only by leaving something else undone."
     if not rules:
         return "Too few hours are on offer for it, after leave and the sessions that stay."
-    named = [each for each in rules if isinstance(each, Rule)]
+    named = [each for each in rules if isinstance(each, RosterRule)]
     reliefs = []
     for other in named[:_MOST_REASONS]:
         relief = conflicts.relief_from(other)
@@ -100,14 +103,9 @@ def _conflict(rule: Rule, goal: Limit, decision: Decision, is_dated: bool) -> st
             reliefs.append(f"{relaxing(other, relief.amount)}, and it is met")
         elif relief.still_short < short:
             reliefs.append(f"{relaxing(other, relief.amount)}, and it is {relief.still_short:g} short")
-    text = (
-        f"That conflicts with {'this rule' if len(named) == 1 else 'these rules'}: "
-        f"{'; '.join(map(statement, named))}."
-    )
-    return (
-        f"{text} "
-        f"{as_a_sentence('; or '.join(reliefs) or 'relaxing just one rule would not help, as others then stand in the way')}"
-    )
+    these = "this rule" if len(named) == 1 else "these rules"
+    remedy = "; or ".join(reliefs) or "relaxing just one would not help, as other rules then stand in the way"
+    return f"That conflicts with {these}: {'; '.join(map(statement, named))}. {as_a_sentence(remedy)}"
 
 
 def shortages(book: Rulebook, proposal: Proposal, period: Period) -> Iterator[str]:
@@ -123,9 +121,9 @@ def shortages(book: Rulebook, proposal: Proposal, period: Period) -> Iterator[st
         yield f"{counted(count, f'{kind} place')} {short}: {why}. {remedy}"
 
 
-def _in_the_way_of(book: Rulebook, decisions: Sequence[Decision], kind: str) -> dict[Rule, float]:
+def _in_the_way_of(book: Rulebook, decisions: Sequence[Decision], kind: str) -> dict[RosterRule, float]:
     """Return the rules that keep sessions for this type closed, with those that do so most often first."""
-    how_often, amounts = Counter[Rule](), dict[Rule, float]()
+    how_often, amounts = Counter[RosterRule](), dict[RosterRule, float]()
     for decision in decisions:
         closed = [
             number
@@ -142,7 +140,7 @@ def _in_the_way_of(book: Rulebook, decisions: Sequence[Decision], kind: str) -> 
     return {rule: amounts[rule] for rule, _ in how_often.most_common()}
 
 
-def _why_short(book: Rulebook, proposal: Proposal, kind: str, in_the_way: dict[Rule, float]) -> str:
+def _why_short(book: Rulebook, proposal: Proposal, kind: str, in_the_way: dict[RosterRule, float]) -> str:
     workspace = book.workspace
     if workspace.visit_type(kind).seats > 1 and not workspace.draft.is_exact:
         return "a draft adds no classes"

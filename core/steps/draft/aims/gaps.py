@@ -7,11 +7,9 @@ from dataclasses import replace
 
 from core.clock import DAY_NAMES, ONE_DAY, Dates, clock_text, date_text
 from core.roster.availability import Availability
-from core.roster.draft.rules import About, Rule
+from core.roster.draft.rules import About, RosterRule
 from core.roster.draft_inputs import DraftAim
-from core.steps.draft.availability import hours_of
-from core.steps.draft.choosing import choose
-from core.steps.draft.covering import (
+from core.steps.draft.aims.covering import (
     Obstacle,
     cover_options,
     fair_shares,
@@ -19,12 +17,14 @@ from core.steps.draft.covering import (
     one_taker_each,
     taken_over,
 )
+from core.steps.draft.availability import hours_of
+from core.steps.draft.choosing import choose
+from core.steps.draft.explaining.reasons import rules_in_the_way
+from core.steps.draft.explaining.rule_words import as_a_sentence, counted, listed, relaxing, statement, when
 from core.steps.draft.fillings import Fillings
 from core.steps.draft.openings import opening_options, with_fillings
 from core.steps.draft.period import Period
-from core.steps.draft.proposal import Alteration, Decision, Option, Proposal
-from core.steps.draft.reasons import rules_in_the_way
-from core.steps.draft.rule_words import as_a_sentence, counted, listed, relaxing, statement, when
+from core.steps.draft.proposal import Alteration, Decision, DraftOption, Proposal
 from core.steps.draft.rulebook import Rulebook, reach_of
 from core.steps.roster import Hindrance, models_on, needing_cover, sessions_in, usual_half_day
 from core.workspace.sessions import DatedSession, Status
@@ -82,7 +82,7 @@ def _said_once(gaps: Sequence[DatedSession], reasons: Mapping[str, str]) -> Iter
 
 
 def _needs_more_than_cover(
-    book: Rulebook, covers: Sequence[Option], settled: Sequence[DatedSession], period: Period
+    book: Rulebook, covers: Sequence[DraftOption], settled: Sequence[DatedSession], period: Period
 ) -> bool:
     """Return whether a new session could help: to meet a least, or as company for someone who covers."""
     needs_company = any(book.shift_of(option.session).needs for option in covers)
@@ -163,13 +163,15 @@ def objections_to(
         limits = book.limits(
             [taken_over(each, name) for each in sessions], theirs, Period(dates, is_dated=True)
         )
-        broken = (each.rule for each in limits if each.to_blame(everything) and isinstance(each.rule, Rule))
+        broken = (
+            each.rule for each in limits if each.to_blame(everything) and isinstance(each.rule, RosterRule)
+        )
         if rule := next(broken, None):
             found[name] = _in_the_way(rule, name)
     return found
 
 
-def _in_the_way(rule: Rule, clinician: str) -> str:
+def _in_the_way(rule: RosterRule, clinician: str) -> str:
     if rule.about is About.ONE_PLACE:
         return f"{clinician} has another session in this draft then"
     if rule.about in (About.REST, About.TRAVEL):
