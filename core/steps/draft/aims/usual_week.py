@@ -78,67 +78,84 @@ class UsualWeek:
         ]
         self._closable = {each.id for each in self._changeable if self._is_afresh or self._is_too_much(each)}
         self._staying = [each for each in self._present if each not in self._changeable]
-        self._givers: list[str] = []  # the types that may lose places to others
+        # After a cut, and in a first roster, no type has places that it is entitled to keep.
+        self._is_shared = bool(self._closable) or not self._pattern
+        self._has = {kind: places_a_week(self._pattern, kind) for kind in needs.types}
+        self._lacking = needs.lacking(self._pattern)
 
     def drafted(self) -> Proposal:
-        workspace, needs = self._workspace, self._needs
-        lacking = needs.lacking(self._pattern)
-        is_short_of_cover = any(
-            each.asks_for_sessions for each in self._book.limits([], self._present, self._period)
-        )
-        if not (lacking or self._closable or workspace.draft.hours or is_short_of_cover):
-            return Proposal(self._present, misses=tuple(needs.misses(self._pattern, lacking)))
-        has = {kind: places_a_week(self._pattern, kind) for kind in needs.types}
-        places = needs.fewest_places(self._pattern, lacking, may_give_up=bool(lacking or self._closable))
-        is_shared = bool(self._closable) or not self._pattern
-        like = [each for each in self._present if each.lines]
-        scarce = needs.types if is_shared else list(lacking)
-        priorities = {kind: demand_of(workspace, kind).priority for kind in needs.types}
-        highest = max(map(priorities.__getitem__, lacking), default=0)
-        self._givers = [
-            kind
-            for kind in needs.types
-            if is_shared or places[kind] < has[kind] or priorities[kind] < highest
-        ]
-        fillings = Fillings(self._book, like, needs.usual_mix(like), scarce)
-        offers = self._book.offers_in(self._period)
-        unmoved = [each for each in self._present if each.id not in self._closable]
-        openings = opening_options(self._book, offers, unmoved, like, is_dated=False)
-        tried: list[_Tried] = []
-        for number in range(PARAMETERS.rounds):
-            checkpoint(0.7 * number / PARAMETERS.rounds)
-            # A large clinic's choice changes much from round to round, so it is asked for a little more.
-            for kind in lacking:
-                places[kind] += math.floor(PARAMETERS.margin * places[kind])
-            wanted = wanted_in_a_week(workspace, places, None if is_shared else has, self._places_staying)
-            decision, altered, counted_on = self._fitting_choice(openings, fillings, wanted)
-            pattern = pattern_after(self._pattern, altered)
-            lacking, got = needs.lacking(pattern), partial(places_a_week, pattern)
-            tried.append(_Tried(decision, altered, pattern, lacking))
-            # More places help only a type that got all that it had asked for.
-            served = [
-                kind
-                for kind in lacking
-                if counted_on[kind] + self._places_staying[kind] >= places[kind] - 1e-6
-            ]
-            if not served:
-                break
-            fillings.add_scarce(served)
-            for kind in served:
-                places[kind] = max(got(kind) + lacking[kind], 0 if is_shared else has[kind])
-        weights = weights_of(workspace, needs.types)
-        decision, altered, pattern, lacking = min(
-            tried, key=lambda each: sum(weights[kind] * count for kind, count in each.lacking.items())
-        )
+        limits = self._book.limits([], self._present, self._period)
+        misses_a_least = any(limit.asks_for_sessions for limit in limits)
+        if not (self._lacking or self._closable or self._workspace.draft.hours or misses_a_least):
+            return Proposal(self._present, misses=tuple(self._needs.misses(self._pattern, self._lacking)))
+        decision, altered, pattern, lacking = min(self._rounds(), key=self._harm_and_shortage)
         return Proposal(
             self._present,
             altered,
             [decision],
             lacking,
             partial(_short_with, altered, self._period, lacking),
-            misses=tuple(needs.misses(pattern, lacking)),
-            cautions=(*self._cautions(pattern), *needs.cautions()),
+            misses=tuple(self._needs.misses(pattern, lacking)),
+            cautions=(*self._cautions(pattern), *self._needs.cautions()),
         )
+
+    def _rounds(self) -> Iterator[_Tried]:
+        """Yield choices, each with the places that the last one lacked, for as long as that helps."""
+        needs, lacking, places = self._needs, self._lacking, dict(self._fewest_places)
+        like = [each for each in self._present if each.lines]
+        fillings = Fillings(
+            self._book, like, needs.usual_mix(like), needs.types if self._is_shared else list(lacking)
+        )
+        unmoved = [each for each in self._present if each.id not in self._closable]
+        openings = opening_options(
+            self._book, self._book.offers_in(self._period), unmoved, like, is_dated=False
+        )
+        to_keep, staying = None if self._is_shared else self._has, self._places_staying
+        for number in range(PARAMETERS.rounds):
+            checkpoint(0.7 * number / PARAMETERS.rounds)
+            for kind in lacking:
+                places[kind] += math.floor(PARAMETERS.margin * places[kind])
+            wanted = wanted_in_a_week(self._workspace, places, to_keep, staying)
+            decision, altered, counted_on = self._fitting_choice(openings, fillings, wanted)
+            pattern = pattern_after(self._pattern, altered)
+            lacking = needs.lacking(pattern)
+            yield _Tried(decision, altered, pattern, lacking)
+            # More places help only a type that got all that it had asked for.
+            served = [kind for kind in lacking if counted_on[kind] + staying[kind] >= places[kind] - 1e-6]
+            if not served:
+                return
+            fillings.add_scarce(served)
+            for kind in served:
+                places[kind] = max(
+                    places_a_week(pattern, kind) + lacking[kind], to_keep[kind] if to_keep else 0
+                )
+
+    def _harm_and_shortage(self, tried: _Tried) -> tuple[int, float]:
+        """Return how many types a choice leaves worse off unasked, and then what all that it lacks weighs."""
+        worse = [kind for kind, count in tried.lacking.items() if count > self._lacking[kind]]
+        weights = weights_of(self._workspace, self._needs.types)
+        shortage = sum(weights[kind] * count for kind, count in tried.lacking.items())
+        return sum(not self._must_give_way(kind) for kind in worse), shortage
+
+    def _must_give_way(self, kind: str) -> bool:
+        priority = demand_of(self._workspace, kind).priority
+        return self._is_shared or any(
+            demand_of(self._workspace, each).priority > priority for each in self._lacking
+        )
+
+    @cached_property
+    def _fewest_places(self) -> dict[str, float]:
+        may_give_up = bool(self._lacking or self._closable)
+        return self._needs.fewest_places(self._pattern, self._lacking, may_give_up)
+
+    @cached_property
+    def _givers(self) -> list[str]:
+        """The types that may lose places to others."""
+        return [
+            kind
+            for kind, has in self._has.items()
+            if self._fewest_places[kind] < has or self._must_give_way(kind)
+        ]
 
     @property
     def _places_staying(self) -> dict[str, float]:

@@ -82,6 +82,11 @@ def test_an_empty_book_is_not_a_length_to_hold():
     assert not draft.falls_short and len(draft.pattern) <= 8
 
 
+def test_a_type_that_only_seems_to_have_places_to_spare_keeps_them():
+    draft = draft_roster(learned(exported(HOSPITAL, seed=438)[0]))
+    assert draft.unmet.keys() == {"Follow-up"} and not draft.altered
+
+
 def test_a_list_that_the_log_shows_growing_gets_more_places_unasked():
     draft = draft_roster(with_rules(learned(exported(BUSIER)[0]), availability=FREE))
     assert rehearsed(BUSIER, to_play(draft.workspace))["New"] < 2 * hospital_now()["New"]
