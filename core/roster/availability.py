@@ -27,11 +27,13 @@ class Preference(StrEnum):
 class SomeWeeks:
     """Some weeks of a `cycle` of so many weeks, or else of each month. With no `numbers` it is every week.
 
-    In a month, week 2 of a Tuesday is the second Tuesday, and `LAST` is the last.
+    In a month, week 2 of a Tuesday is the second Tuesday, and `LAST` is the last. Hours that are
+    `fortnightly` count from their own first date instead.
     """
 
     numbers: tuple[int, ...] = ()
     cycle: int | None = None
+    fortnightly: bool = False
 
     def __post_init__(self) -> None:
         check_count("The number of weeks in a cycle", self.cycle or 1, 1, LONGEST_CYCLE)
@@ -51,6 +53,8 @@ class SomeWeeks:
 
     @property
     def in_words(self) -> str:
+        if self.fortnightly:
+            return "fortnightly"
         if self.cycle and self.numbers:
             return f"{', '.join(map(str, self.numbers))} of {self.cycle}"
         return ", ".join(_ORDINALS[number] for number in self.numbers)
@@ -90,6 +94,10 @@ class Availability:
             raise InputError("These hours cannot end before the date from which they count. Change either.")
         if self.date and self.date.weekday() != self.day:
             raise InputError(f"{date_text(self.date)} is not a {DAY_NAMES[self.day]}. Change either one.")
+        if self.weeks.fortnightly and not self.first:
+            raise InputError(
+                "Fortnightly hours need a date to count from. Give that first, or write “1 of 2”."
+            )
         if self.clinician in self.needs.names:
             raise InputError(f"{self.clinician} cannot be their own company. Name a colleague.")
 
@@ -109,9 +117,14 @@ class Availability:
 
     def falls_on(self, date: datetime.date, cycle_start: datetime.date) -> bool:
         is_in_force = (self.first or FIRST_DATE) <= date <= (self.last or LAST_DATE)
+        if self.weeks.fortnightly and self.first and (date - self.first).days // 7 % 2:
+            return False
         return date.weekday() == self.day and is_in_force and self.weeks.include(date, cycle_start)
 
     def is_weekly_from(self, date: datetime.date) -> bool:
         """Return whether these hours come in every week from this date on, without end."""
         next_date = date + datetime.timedelta((self.day - date.weekday()) % 7)
-        return not (self.weeks.numbers or self.last) and (self.first or date) <= next_date
+        return (
+            not (self.weeks.numbers or self.weeks.fortnightly or self.last)
+            and (self.first or date) <= next_date
+        )

@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 
 from core.clock import DAY_NAMES, check_date
 from core.errors import InputError, check_choice, check_count, check_limit, check_number
@@ -61,7 +62,10 @@ class DraftInputs:
 
     A draft from scratch may take the demand as `exact_places`, at an `hour_cost`, and `keep_close` to the
     roster. With `uses_present_hours`, the pattern's hours count as available too. Gaps go to those who have
-    offered the hours, and with `asks_anyone` also to those who have offered none at all.
+    offered the hours, and with `asks_anyone` also to those who have offered none at all. They are filled
+    until `last`, if that is given.
+
+    Sessions that name no site are at the `usual_site`. If that is None, it is guessed.
     """
 
     availability: tuple[Availability, ...] = ()
@@ -81,6 +85,8 @@ class DraftInputs:
     uses_present_hours: bool = True
     asks_anyone: bool = False
     refused: tuple[Refusal, ...] = ()
+    last: datetime.date | None = None
+    usual_site: str | None = None
 
     def __post_init__(self) -> None:
         check_choice("What a draft is to do", self.by or DraftAim.GAPS, tuple(DraftAim))
@@ -94,10 +100,15 @@ class DraftInputs:
         check_number("The cost of an open hour", self.hour_cost, 0, 1e7)
         check_count("The number of weeks", 1 if self.weeks is None else self.weeks, 1, MOST_DRAFTED_WEEKS)
         check_date(self.first)
+        check_date(self.last)
         check_date(self.cycle_start)
         check_count("The number of half days in a week", len(self.cover), HALF_DAYS, HALF_DAYS)
         for least in self.cover:
             check_count("The least cover", least, 0, 200)
+
+    @cached_property
+    def duties(self) -> tuple[Availability, ...]:
+        return tuple(dict.fromkeys(row for row in self.availability if row.duty))
 
     @property
     def is_exact(self) -> bool:

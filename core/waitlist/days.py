@@ -50,25 +50,3 @@ def waits_by_session(cycle: Cycle) -> Floats:
 def share_within(shares: Floats, days: float) -> float:
     edges = STEP * np.arange(len(shares) + 1)
     return float(np.interp(days * DAY, edges, np.append(0, shares.cumsum())))
-
-
-def share_seen_within(cycle: Cycle, days: float) -> float:
-    """As `share_within`, but quick enough for a search: it needs only the places that open in that time."""
-    period, starts = float(cycle.gaps.sum()), np.append(0, cycle.gaps.cumsum())
-    opened = np.append(0, np.cumsum([each.places for each in cycle.sessions]))
-    share = 0.0
-    for j, gap in enumerate(cycle.gaps.tolist()):
-        if pieces := math.ceil(gap / STEP - 1e-9):
-            since = (np.arange(pieces) + 0.5) * gap / pieces
-            cycles, rest = np.divmod(starts[j] + since + days * DAY, period)
-            spare = (
-                cycles.astype(int) * opened[-1]
-                + opened[starts[:-1].searchsorted(rest, "right")]
-                - opened[j + 1]
-            )
-            most_new = int(cycle.rate * gap + 8 * math.sqrt(cycle.rate * gap)) + 12
-            late = cycle.left[j].at_least(spare[:, None] - np.arange(most_new))
-            share += (
-                float((poisson_mass(cycle.rate * since, most_new) * (1 - late)).sum()) * gap / pieces / period
-            )
-    return share

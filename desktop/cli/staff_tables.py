@@ -107,7 +107,11 @@ def with_hours_from(
     with common.naming_the_option():
         table = read_availability(path, types, names, reading.availability_settings_from(options))
     after = with_availability(workspace, table.offered, table.clinicians, table.cycle_start)
-    return after, list(table.notes)
+    assisting = [each.name for each in after.clinicians if each.most_places == 0]
+    return after, [
+        *table.notes,
+        *(f"{name} only assists, and has no patients of their own." for name in assisting),
+    ]
 
 
 KINDS: dict[str, Callable[[argparse.Namespace, ImportSettings, Workspace], _TableImport]] = {

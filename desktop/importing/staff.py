@@ -81,11 +81,7 @@ def _with_hours(workspace: Workspace, layout: Layout, choices: Choices) -> Impor
     after = with_availability(workspace, table.offered, table.clinicians, table.cycle_start)
     if new := [each.name for each in after.clinicians[len(workspace.clinicians) :]]:
         sentence += f" New {words.plural(len(new), 'clinician', 'clinicians')}: {words.listed(new)}."
-    for each in table.clinicians:
-        if each.needs.names:
-            sentence += f" {each.name} needs {each.needs.in_words} present."
-        if each.most_places:
-            sentence += f" {each.name} sees at most {words.count(each.most_places, 'patient')} a session."
+    notes = [*table.notes, *availability_text.own_rules(after, table.offered)]
     if (start := after.draft.cycle_start) and any(hours.weeks.cycle for hours in table.offered):
         sentence += f" Week 1 of the cycle starts on {words.date(start)}."
-    return ImportOutcome(after, sentence, table.notes, layout.table.left_out, changes)
+    return ImportOutcome(after, sentence, notes, layout.table.left_out, changes)

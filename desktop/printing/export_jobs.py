@@ -132,7 +132,12 @@ class RosterJob(ExportJob):
     def _files(self) -> RosterFiles:
         chosen = self.choices
         copy = RosterCopy(
-            self.workspace, chosen.dates, chosen.clinician, chosen.with_reasons, clock=words.clock
+            self.workspace,
+            chosen.dates,
+            chosen.clinician,
+            chosen.with_reasons,
+            clock=words.clock,
+            is_a_draft=bool(self.start.draft),
         )
         return RosterFiles(
             copy,

@@ -19,6 +19,7 @@ from core.roster.absence import DayPart, Leave
 from core.roster.public_holidays import holiday_on
 from core.steps.roster import roster_on
 from core.steps.sync import LONGEST_EXPORT
+from core.workspace.duties import duties_of
 from core.workspace.hourly_leave import hours_away_from
 from core.workspace.roster_rows import HalfDayKey
 from core.workspace.sessions import DatedSession, Status
@@ -41,6 +42,7 @@ class RosterCopy:
     with_reasons: bool = False
     changed: set[HalfDayKey] | None = None
     clock: Callable[[float], str] = field(default=clock_text)
+    is_a_draft: bool = False
 
     def __post_init__(self) -> None:
         check_limit("An export", len(self.dates), LONGEST_EXPORT, "days", "Choose a shorter range.")
@@ -141,6 +143,8 @@ class RosterCopy:
 
         def text_of(clinician: str, date: datetime.date) -> str:
             lines = [self._in_a_line(session) for session in self.by_day[clinician, date]]
+            for duty in duties_of(self.workspace, clinician, date):
+                lines.append(f"{duty.duty} ({clock_text(duty.start)}–{clock_text(duty.end)})")
             for spell in self.leave_of(clinician, date):
                 hours = f"{clock_text(spell.start)}–{clock_text(spell.end)}"
                 part = hours if spell.part is DayPart.SOME_HOURS else spell.part

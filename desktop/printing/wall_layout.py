@@ -22,7 +22,9 @@ from core.clock import (
 from core.files.exports.wall_sheet import Look, WallCell, WallSheet
 from core.progress import checkpoint
 from core.roster.absence import DayPart, Hours
+from core.roster.draft.rules import covers
 from core.steps.roster import RosterCell, is_all_day
+from core.workspace.duties import duties_of
 from core.workspace.sessions import Status
 from desktop.printing.roster_copy import RosterCopy
 
@@ -212,7 +214,7 @@ def _sheet(
             if len(covers) <= _MOST_COVERS_NAMED
             else "Green is cover."
         )
-    title = f"{copy.clinician or 'Roster'}, {period}"
+    title = f"{copy.clinician or 'Roster'}, {period}" + (" (draft)" if copy.is_a_draft else "")
     return WallSheet(title, copy.clinician or period, "   ".join([*notes, *key]), widths, heights, cells)
 
 
@@ -241,6 +243,12 @@ def _box_of(copy: RosterCopy, cell: RosterCell, space: _Space, usual: str) -> _B
         for spell in leave
         if spell not in whole
     ]
+    duties = [
+        each
+        for each in duties_of(copy.workspace, cell.clinician, cell.date)
+        if covers(*each.hours, afternoon=not cell.morning)
+    ]
+    hourly += [each.duty for each in duties]
     hours = "\n".join(_hours(copy, session.hours, space) for session in sessions)
     if not sessions:
         box = _Box(copy.name_of(whole[0]), Look.AWAY) if whole else _Box(detail=". ".join(hourly))
@@ -254,6 +262,7 @@ def _box_of(copy: RosterCopy, cell: RosterCell, space: _Space, usual: str) -> _B
         details = [
             *(each.location for each in sessions if each.location != usual),
             *(covered if space is _Space.WIDE else ()),
+            *("Assisting" for each in sessions if each.is_assisting),
             *hourly,
         ]
         box = _Box(

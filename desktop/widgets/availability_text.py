@@ -1,7 +1,10 @@
 """A row of availability in words."""
 
+from collections.abc import Iterator, Sequence
+
 from core.clock import DAY_NAMES
 from core.roster.availability import Availability, Preference
+from core.workspace.workspace import Workspace
 from desktop.widgets import words
 
 _WISHES = {
@@ -23,7 +26,9 @@ def dates(hours: Availability) -> str:
     if hours.date:
         return f"on {words.date(hours.date, 'd MMM yyyy')}"
     parts = []
-    if hours.weeks.numbers:
+    if hours.weeks.fortnightly:
+        parts.append(hours.weeks.in_words)
+    elif hours.weeks.numbers:
         parts.append(
             f"week {hours.weeks.in_words}" if hours.weeks.cycle else f"{hours.weeks.in_words} of the month"
         )
@@ -46,3 +51,15 @@ def terms(hours: Availability) -> str:
     if hours.needs.names:
         parts.append(f"needs {hours.needs.in_words}")
     return ", ".join(filter(None, parts))
+
+
+def own_rules(workspace: Workspace, rows: Sequence[Availability]) -> Iterator[str]:
+    """Yield a sentence for each rule of these rows' clinicians that holds in all of their sessions."""
+    listed = {row.clinician.casefold() for row in rows}
+    for each in (clinician for clinician in workspace.clinicians if clinician.name.casefold() in listed):
+        if each.needs.names:
+            yield f"{each.name} always needs {each.needs.in_words} present."
+        if each.most_places:
+            yield f"{each.name} sees at most {words.count(each.most_places, 'patient')} a session."
+        elif each.most_places == 0:
+            yield f"{each.name} only assists, and has no patients of their own."

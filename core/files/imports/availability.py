@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -20,14 +21,14 @@ from core.files.imports.settings import ImportSettings
 from core.files.tables.dates import read_moments
 from core.files.tables.numbers import read_number
 from core.files.tables.table import Table, headings_of, parse_table, read_table, unused_columns, without_nulls
-from core.files.tables.text import first_few, role_by_pattern
+from core.files.tables.text import first_few, key_of, role_by_pattern
 from core.people import Clinician, Company
 from core.roster.availability import Availability, Preference
 
 _MOST = r"(at )?(most|max|maximum)( (number|no) of)?"
 _A_WEEK = r"( (a|per|each) (week|wk))?"
 _HEADINGS = {
-    "clinician": rf"{CLINICIAN_HEADING}|member",
+    "clinician": rf"{CLINICIAN_HEADING}|member|gp|consultant",
     "day": r"(week ?)?days?( of (the )?week)?|jour|(wochen)?tag|(week)?dag|dia",
     "start": r"(starts?|from)( time)?|time from|begin|von|van|debut|inicio",
     "end": r"(ends?|finish(es)?|to|until)( time)?|time to|bis|tot|fin|ende",
@@ -39,15 +40,16 @@ _HEADINGS = {
     r"|frequency",
     "sees": r"sees|(visit )?types?|does",
     "duty": r"dut(y|ies)|activit(y|ies)|(session|shift) type|task|custom label",
-    "most_days": rf"{_MOST} days{_A_WEEK}",
-    "most_hours": rf"{_MOST} (hours|hrs){_A_WEEK}",
+    "most_days": rf"{_MOST} days{_A_WEEK}|days (a|per) week",
+    "most_hours": rf"{_MOST} (hours|hrs){_A_WEEK}|(hours|hrs) (a|per) week|weekly hours",
     "most_places": rf"{_MOST} (places|patients|pts|appointments|appts|slots)( (a|per) (session|clinic))?",
-    "most": rf"{_MOST}( sessions)?{_A_WEEK}",
+    "most": rf"{_MOST}( sessions)?{_A_WEEK}|sessions (a|per) week",
     "least": rf"(at )?(least|min|minimum)( sessions)?{_A_WEEK}",
     "needs": r"(needs?|requires?)( present)?|supervisor|supervised by|(works )?with",
     "wish": r"wish(es)?|preferences?|prefers?|preferred|unwanted",
     "site": r"sites?|locations?|branch|surgery|where",
     "available": r"(is )?available|availability|status|works|working|active",
+    "unavailable": r"unavailable|not available|cannot work|off|away",
 }
 ROLES = {
     "clinician": "Clinician",
@@ -63,6 +65,7 @@ ROLES = {
     "wish": "Wish",
     "site": "Site",
     "available": "Available",
+    "unavailable": "Unavailable mark",
     "least": "Least sessions a week",
     "most": "Most sessions a week",
     "most_days": "Most days a week",
@@ -145,7 +148,9 @@ def _with_rules_of_every_row(
 ) -> Clinician:
     """Return the clinician with the company and the most patients that all of their several rows state."""
     theirs = [row for row in rows if row.clinician == clinician.name and row.is_an_offer]
-    if len(theirs) > 1 and len({row.most_places for row in theirs}) == 1:
+    if {row.most_places for row in theirs} == {0} or (
+        len(theirs) > 1 and len({row.most_places for row in theirs}) == 1
+    ):
         clinician = replace(clinician, most_places=theirs[0].most_places)
     if len(theirs) > 1 and len({row.needs for row in theirs}) == 1 and clinician.name not in in_teams:
         clinician = replace(clinician, needs=theirs[0].needs)
@@ -167,6 +172,8 @@ class _AvailabilityReader:
         self._limits: dict[tuple[str, str], float] = {}
         self._clinics: dict[str, None] = {}  # how the duty column calls them, in order
         self._days_off: dict[str, None] = {}
+        self._last_name = ""
+        self._respelt: dict[str, str] = {}
         self._teams: dict[str, list[str]] = {}
         places = self._columns.get("most_places")
         self._has_no_place_limits = places is not None and set(places.texts) == {"0"}
@@ -179,11 +186,14 @@ class _AvailabilityReader:
         for text in written:
             with suppress(InputError):  # the row is refused later, with its number
                 people.append(read.people_in(text, self._known))
-        everyone = list(self._known)
+        everyone, alone = list(self._known), {key_of(team[0]): team[0] for team in people if len(team) == 1}
+        taken_for = Counter(read.known_as(name, self._known) for name in alone.values())
         for team in sorted(people, key=len):
             for name in team:
-                is_known = name.casefold() in map(str.casefold, everyone)
-                if not (is_known or (len(team) > 1 and read.known_as(name, everyone))):
+                # A name alone is taken for one of the clinic's, unless another in the table could be too.
+                known = read.known_as(name, everyone if len(team) > 1 else self._known)
+                is_theirs = known is not None and (len(team) > 1 or taken_for[known] == 1)
+                if not (is_theirs or key_of(name) in map(key_of, everyone)):
                     everyone.append(name)
         return everyone
 
@@ -195,10 +205,13 @@ class _AvailabilityReader:
         cells = {role: column[row] for role, column in self._columns.items()}
         if self._table.overlong[row]:
             raise InputError("it has more cells than the header.")
-        lead, *helpers = self._people(cells["clinician"])
+        self._last_name = cells["clinician"] or self._last_name  # a name may be written only on its first row
+        lead, *helpers = self._people(self._last_name)
         self._note_limits(lead, cells)
         sees, activity = cells.get("sees", ""), cells.get("duty", "")
         is_off = not read.is_available(cells.get("available", "")) or read.is_time_off(activity)
+        if mark := cells.get("unavailable"):
+            is_off = is_off or read.is_marked_as_off(mark)
         if read.is_a_plain_duty(sees, self._types):
             sees, activity = "", sees
         duty = "" if is_off else read.duty_in(activity, self._types)
@@ -247,6 +260,9 @@ class _AvailabilityReader:
         ]
         written = read.people_in(Clinician(text).name, [*self._known, *alone])
         people = [read.known_as(name, self._everyone) or name for name in written]
+        self._respelt |= {
+            old: new for old, new in zip(written, people, strict=True) if key_of(old) != key_of(new)
+        }
         if len(set(people)) > 1:
             people.sort(key=lambda name: bool(_ASSISTANTS.search(name)))
             self._teams[text] = people
@@ -287,6 +303,10 @@ class _AvailabilityReader:
 
     def notes(self, rows: Sequence[Availability]) -> Iterator[str]:
         yield from self.dates.notes
+        for written, known in self._respelt.items():
+            yield f"“{written}” is taken to be {known}."
+        if "" in self._columns["clinician"].texts:
+            yield "A row without a name is taken to be for the person above it."
         for text, (lead, *helpers) in self._teams.items():
             others = " and ".join(helpers)
             yield f"“{text}” work together: the patients are {lead}'s, and {others} must be there too."

@@ -21,8 +21,11 @@ _WISHES = {
 _NOT_AVAILABLE = (
     r"unavailable|not available|inactive|(day )?off|not working|(annual |study )?leave|holiday|away"
 )
-_AVAILABLE = {"yes": r"|available|active|working|open", "no": _NOT_AVAILABLE}
-_CLINIC = r"|.*\b(clinics?|opd?|outpatients?|patients|consult\w*|appointments|sprechstunde|spreekuur)\b.*"
+_AVAILABLE = {"yes": r"|available|active|working|open|confirmed|agreed", "no": _NOT_AVAILABLE}
+_CLINIC = (
+    r"|(morning|afternoon|evening|am|pm|gp|branch) surgery"
+    r"|.*\b(clinics?|opd?|outpatients?|patients|consult\w*|appointments|sprechstunde|spreekuur)\b.*"
+)
 _NO_CLINIC = r"(no|non|not|without|kein\w*|geen)\b.*|.*\b(cancell?ed|closed|suspended)\b.*"
 _BESIDE_A_CLINIC = r".*\b(admin\w*|letters?|paperwork|prep|preparation|meeting|notes|dictation)\b.*"
 _PLAIN_DUTIES = r"theatres?|admin\w*|ward( round)?s?|teaching|meeting|mdt|spa|research|management|on call"
@@ -43,6 +46,15 @@ def is_available(text: str) -> bool:
     if (word := role_by_pattern(text, _AVAILABLE)) is None:
         raise InputError(f"“{text}” does not say whether they are available. Write yes or no.")
     return word == "yes"
+
+
+def is_marked_as_off(text: str) -> bool:
+    """Return whether a cell under a heading such as “Unavailable” says so. Any reason does."""
+    if re.search(r"\d", text) and yes_or_no(text) is None:
+        raise InputError(
+            f"“{text}” cannot be read as yes or no. Give each date that is off a row of its own."
+        )
+    return yes_or_no(text) is not False
 
 
 def is_time_off(activity: str) -> bool:
@@ -112,7 +124,7 @@ def people_in(text: str, known: Sequence[str]) -> list[str]:
 
 def known_as(name: str, known: Sequence[str]) -> str | None:
     """Return the one known clinician who has this name, or else one that may be theirs."""
-    same = [each for each in known if each.casefold() == name.casefold()]
+    same = [each for each in known if key_of(each) == key_of(name)]
     found = set(same[:1] or [each for each in known if may_be_one_clinician(each, name)])
     return found.pop() if len(found) == 1 else None
 
@@ -139,10 +151,6 @@ def read_company(text: str, known: Sequence[str]) -> Company:
     return Company(tuple(dict.fromkeys(filter(None, names.values()))), are_all_needed)
 
 
-def is_every_other_week(text: str) -> bool:
-    return bool(re.fullmatch(_EVERY_OTHER_WEEK, key_of(text)))
-
-
 def bare_weeks(text: str) -> list[int]:
     """Return the numbers in a cell such as “1, 3” or “Week B”, which does not say what they are weeks of."""
     words = _week_words(text)
@@ -156,6 +164,8 @@ def read_weeks(text: str, day: int | None = None) -> SomeWeeks:
     """Return the weeks in “1st, 3rd” or “last”, which are of a month, or in “2 of 4”, which is of a cycle."""
     if re.fullmatch(_EVERY_WEEK, key_of(text)):
         return SomeWeeks()
+    if re.fullmatch(_EVERY_OTHER_WEEK, key_of(text)):
+        return SomeWeeks(fortnightly=True)
     cycle, numbers = _cycle_in(text), []
     words = _week_words(cycle[1] if cycle else text)
     words = [

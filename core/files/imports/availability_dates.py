@@ -11,7 +11,7 @@ import numpy as np
 
 from core.clock import DAY_NAMES, ONE_DAY, Dates, date_text, monday_of, today
 from core.errors import Ambiguous, InputError
-from core.files.imports.availability_cells import bare_weeks, is_every_other_week, read_weeks
+from core.files.imports.availability_cells import bare_weeks, read_weeks
 from core.files.imports.layout import Layout
 from core.files.imports.settings import COLUMN
 from core.files.imports.weekdays import weekdays_in
@@ -23,6 +23,9 @@ DATE_ROLES = "date", "valid_from", "valid_until"
 MONTH, CYCLE = "month", "cycle"
 _FARTHEST = 20 * 365  # days from today: a cell that reads as a date beyond this is something else
 _STAND_IN_YEAR = re.compile(r"\b(9999|2999|0001|1899|1900)\b")
+_WEEKS_BEFORE_A_DAY = re.compile(
+    r"(?i)(.*(?:\d(?:st|nd|rd|th)|first|second|third|fourth|last|alternate)) (\w+)"
+)
 _NO_END = "", "open", "ongoing", "none", "n a", "onwards"
 
 
@@ -53,7 +56,10 @@ class RowDates:
         date, first, last = (self._date(role, row, cells) for role in DATE_ROLES)
         has_a_dated_day = self._near("day", row) is not None
         date = date or self._near("day", row) or self._near("start", row)
-        days = weekdays_in(cells["day"]) if cells.get("day") and not has_a_dated_day else []
+        day_text, week_text = "" if has_a_dated_day else cells.get("day", ""), cells.get("week", "")
+        if not week_text and (some_weeks := _WEEKS_BEFORE_A_DAY.fullmatch(day_text)):
+            week_text, day_text = some_weeks.groups()
+        days = weekdays_in(day_text) if day_text else []
         if not (date or days) and first and (last or first) <= first + is_an_offer * ONE_DAY:
             is_one_date = last is not None or "day" not in self._columns
             date = first if is_one_date else None
@@ -71,7 +77,7 @@ class RowDates:
             raise InputError("it needs a day of the week, or one date.")
         if first and first == last and first.weekday() in days:
             return [When(first.weekday(), first, last)]
-        return [When(day, first, last, self._weeks(cells.get("week", ""), day, first)) for day in days]
+        return [When(day, first, last, self._weeks(week_text, day)) for day in days]
 
     @cached_property
     def cycle_start(self) -> datetime.date | None:
@@ -79,14 +85,11 @@ class RowDates:
         column, starts = self._columns.get("week"), []
         for row in range(len(self._layout.table.row_numbers)) if column else ():
             text, first = self._columns["week"][row], self._near("valid_from", row)
-            if first and (is_every_other_week(text) or " of " in text or (self._cycle and bare_weeks(text))):
-                starts += [] if MONTH in key_of(text) else [first]
+            if first and (" of " in text or (self._cycle and bare_weeks(text))) and MONTH not in key_of(text):
+                starts.append(first)
         return monday_of(min(starts)) if starts else None
 
-    def _weeks(self, text: str, day: int, first: datetime.date | None) -> SomeWeeks:
-        if is_every_other_week(text) and first and self.cycle_start:
-            first_session = first + (day - first.weekday()) % 7 * ONE_DAY
-            return SomeWeeks(((first_session - self.cycle_start).days // 7 % 2 + 1,), 2)
+    def _weeks(self, text: str, day: int) -> SomeWeeks:
         if not (numbers := bare_weeks(text)):
             return read_weeks(text, day)
         return (

@@ -342,7 +342,7 @@ _AVAILABILITY = record(
     site=TEXT,
     first=optional(DATE),
     last=optional(DATE),
-    weeks=record(SomeWeeks, numbers=many(WHOLE), cycle=optional(WHOLE)),
+    weeks=record(SomeWeeks, numbers=many(WHOLE), cycle=optional(WHOLE), fortnightly=FLAG),
     duty=TEXT,
     most_places=optional(WHOLE),
     needs=_COMPANY,
@@ -365,6 +365,8 @@ _DRAFT = record(
     exact_places=FLAG,
     uses_present_hours=FLAG,
     asks_anyone=FLAG,
+    last=optional(DATE),
+    usual_site=optional(TEXT),
     refused=a_line_each(
         record(Refusal, clinician=TEXT, day=WHOLE, start=NUMBER, date=optional(DATE), is_final=FLAG)
     ),

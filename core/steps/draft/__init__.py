@@ -29,6 +29,7 @@ from core.steps.draft.deciding import (
 from core.steps.draft.period import aim_of, drafted_by, due_date, first_date, is_for_the_list, period_of
 from core.steps.draft.proposal import Alteration, AlterationKind
 from core.steps.draft.roster import Draft, Proposed, as_asked, draft_of, draft_roster, propose
+from core.steps.draft.sites import has_sessions_without_a_site, sites_of, usual_site
 from core.steps.draft.spreading import spread_demand, spread_list
 
 __all__ = [
@@ -50,14 +51,17 @@ __all__ = [
     "drafted_by",
     "due_date",
     "first_date",
+    "has_sessions_without_a_site",
     "hours_compared",
     "is_for_the_list",
     "is_refused",
     "objections_to",
     "period_of",
     "propose",
+    "sites_of",
     "spread_demand",
     "spread_list",
+    "usual_site",
     "with_a_change_locked",
     "with_a_session_locked",
     "with_availability",

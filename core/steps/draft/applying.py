@@ -14,20 +14,26 @@ from core.steps.draft.rulebook import Rulebook, reach_of
 from core.steps.roster import editable, sessions_in
 from core.steps.shape import start_of_template, with_mode
 from core.workspace.diary import Diary
-from core.workspace.edits.dated import change_this_date, delete_dates
+from core.workspace.edits.dated import change_this_date, delete_dates, with_status
 from core.workspace.edits.repeating import from_date_on, stop_repeating
 from core.workspace.modes import as_floating
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import DatedSession, Mode, Status
+from core.workspace.sessions import DatedSession, Mode, Status, in_time_order
 from core.workspace.workspace import Workspace
 
 
-def diary_with(workspace: Workspace, altered: Sequence[Alteration], period: Period) -> Diary:
-    """Return the diary with these changes, made on their dates or else to the pattern."""
+def diary_with(
+    workspace: Workspace, altered: Sequence[Alteration], period: Period, is_whole: bool = True
+) -> Diary:
+    """Return the diary with these changes, made on their dates or else to the pattern.
+
+    A new weekly session skips the dates on which it would break a rule. That is not judged unless the changes
+    are the draft as a whole, as the sessions in its way may yet be closed.
+    """
     altered = [_in_the_clinics_mode(workspace, alteration) for alteration in altered]
     if period.is_dated:
         return with_dates_altered(workspace, altered)
-    return _as_pattern(workspace, altered, period.dates.first)
+    return _as_pattern(workspace, altered, period.dates.first, is_whole)
 
 
 def with_dates_altered(workspace: Workspace, altered: Sequence[Alteration]) -> Diary:
@@ -36,6 +42,9 @@ def with_dates_altered(workspace: Workspace, altered: Sequence[Alteration]) -> D
     for each in altered:
         if each.before and each.after and each.change is AlterationKind.COVERED:
             diary, session = editable(diary, each.before)
+            if session.status is Status.OPEN and not diary.has_lost_its_clinician(session):  # but has a duty
+                diary = with_status(diary, session, Status.NEEDS_COVER)
+                session = diary.with_id(session.id) or session
             changed = replace(
                 session, clinician=each.after.clinician, room=each.after.room, locked=each.after.locked
             )
@@ -64,17 +73,24 @@ def _in_the_clinics_mode(workspace: Workspace, alteration: Alteration) -> Altera
 def template_starts(
     workspace: Workspace, altered: Sequence[Alteration], since: datetime.date
 ) -> dict[str, datetime.date]:
-    """Return the first date after its bookings, if it has one, of each series that only gets other places."""
-    changed = {after.id for before, after in altered if before and after and not workspace.draft.is_exact}
+    """Return the first date of each change to a series that goes on, by its id.
+
+    For exact places that is the series' next date. Otherwise it is the first after its bookings, if any.
+    """
+    diary, changed = workspace.diary, {after.id for before, after in altered if before and after}
     dates = {
-        series.id: start_of_template(workspace.diary, series, since)
-        for series in workspace.diary.pattern
+        series.id: series.next_date(since)
+        if workspace.draft.is_exact
+        else start_of_template(diary, series, since)
+        for series in diary.pattern
         if series.id in changed
     }
     return {key: date for key, date in dates.items() if date}
 
 
-def _as_pattern(workspace: Workspace, altered: Sequence[Alteration], since: datetime.date) -> Diary:
+def _as_pattern(
+    workspace: Workspace, altered: Sequence[Alteration], since: datetime.date, is_whole: bool
+) -> Diary:
     """Return the diary with the altered sessions as its pattern from this date.
 
     A date that has patients, or is locked, stays, and the new pattern gives way to it. A series that gets
@@ -83,7 +99,12 @@ def _as_pattern(workspace: Workspace, altered: Sequence[Alteration], since: date
     diary, new, starts = workspace.diary, [], template_starts(workspace, altered, since)
     standing = {series.id: series for series in running_pattern(workspace, since)}
     for before, after in altered:
-        if before and after and not workspace.draft.is_exact:
+        # Exact places count on every week, so a rarer series gives way to a weekly one.
+        if (
+            before
+            and after
+            and (not workspace.draft.is_exact or standing[before.id].repeat.times_a_week == 1)
+        ):
             if after.id in starts:
                 diary = from_date_on(diary, standing[after.id], after, starts[after.id]).diary
             continue
@@ -94,10 +115,32 @@ def _as_pattern(workspace: Workspace, altered: Sequence[Alteration], since: date
         if after:
             new.append(PatternSession(after.emptied(), Repeat(first=since)))
     diary = diary.with_pattern(new)
-    return (
-        _without_broken_dates(replace(workspace, diary=diary), {series.id for series in new}, since)
-        if new
-        else diary
+    for series in new:  # a date that stayed, with its patients, has the clinician already
+        theirs = (
+            each
+            for each in diary.sessions
+            if each.status is not Status.CANCELLED and each.clashes_with(series.session)
+        )
+        diary = delete_dates(
+            diary,
+            [series.on(date) for date in sorted({each.date for each in theirs}) if series.falls_on(date)],
+        )
+    if not (new and is_whole):
+        return diary
+    return _without_broken_dates(replace(workspace, diary=diary), {series.id for series in new}, since)
+
+
+def dates_skipped(before: Diary, after: Diary) -> list[DatedSession]:
+    """Return the dates that new weekly sessions skip because of a rule, and not for a session that stayed."""
+    known = {series.history_id for series in before.pattern}
+    skipped = (
+        series.on(date)
+        for series in after.pattern
+        if series.history_id not in known
+        for date in series.skipped
+    )
+    return in_time_order(
+        each for each in skipped if not any(map(each.clashes_with, after.drawn_on(each.date)))
     )
 
 

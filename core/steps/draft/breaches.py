@@ -91,7 +91,7 @@ def _faults_of(book: Rulebook, session: DatedSession) -> Iterator[str]:
     sites = sorted({row.site for row in offers})
     if not offers:
         yield f"{name} has not offered these hours."
-    elif session.site and all(site and site.casefold() != session.site.casefold() for site in sites):
+    elif all(site and site.casefold() != book.site_of(session).casefold() for site in sites):
         yield f"{name} has offered these hours only at {listed(sites, 'or')}."
     elif all(row.only and set(session.mix) - set(row.only) for row in offers):
         yield f"{name} has offered these hours only for {listed(offers[0].only)}."

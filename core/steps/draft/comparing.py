@@ -66,8 +66,8 @@ class RosterFigures:
     needed: dict[str, Sessions] = field(default_factory=dict)
 
     @property
-    def weeks(self) -> int:
-        return len(self.draft.dates) // 7
+    def weeks(self) -> float:
+        return len(self.draft.dates) / 7
 
 
 def hours_compared(workspace: Workspace, draft: Draft) -> RosterFigures:
@@ -94,7 +94,10 @@ def compared(workspace: Workspace, draft: Draft) -> Iterator[RosterFigures]:
         if is_for_the_list(workspace):
             answer = replace(answer, needed=sessions_needed(workspace))
     yield answer
-    answer = replace(answer, new=_with_totals(draft.workspace, answer.new, not workspace.draft.is_exact))
+    answer = replace(
+        answer,
+        new=_with_totals(draft.workspace, answer.new, not (workspace.draft.is_exact and draft.altered)),
+    )
     yield answer
     yield replace(answer, old=_with_totals(workspace, old, as_booked_now=True))
 
@@ -106,7 +109,7 @@ def _is_on_target(answer: RosterFigures, targets: dict[str, float]) -> bool:
     if draft.altered == draft.proposed:
         return not draft.falls_short
     is_late = any(access[kind].days > days for kind, days in targets.items() if kind in access)
-    return not (is_late or any(each.grows for each in access.values()))
+    return not (is_late or draft.falls_short or any(each.grows for each in access.values()))
 
 
 def _with_totals(workspace: Workspace, side: Side, as_booked_now: bool) -> Side:

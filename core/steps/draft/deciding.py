@@ -39,7 +39,7 @@ def with_a_change_locked(workspace: Workspace, draft: Draft, change: Alteration)
     """Return the workspace with this proposed session in its roster, locked so that no draft alters it."""
     assert change.after
     locked = Alteration(change.before, replace(change.after, locked=True))
-    diary = diary_with(workspace, [locked], Period(draft.dates, draft.is_dated))
+    diary = diary_with(workspace, [locked], Period(draft.dates, draft.is_dated), is_whole=False)
     return with_changes_refused(replace(workspace, diary=diary), draft, [change], are_refused=False)
 
 

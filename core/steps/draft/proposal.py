@@ -1,7 +1,7 @@
 """What each aim of a draft comes to, before it is given rooms, explained and put in the roster."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from core.roster.availability import Availability
 from core.roster.draft.limit import Limit
 from core.roster.draft_inputs import Refusal
 from core.workspace.pattern import PatternSession
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
 
@@ -136,3 +136,9 @@ def sessions_after(present: Sequence[DatedSession], altered: Sequence[Alteration
         *(each for each in present if each.id not in gone),
         *(each.after for each in altered if each.after),
     ]
+
+
+def open_hours(sessions: Iterable[DatedSession]) -> float:
+    """Return the hours of the open ones among these sessions, but for those that only assist."""
+    running = (each for each in sessions if each.status is Status.OPEN and not each.is_assisting)
+    return sum(each.end - each.start for each in running) / 60

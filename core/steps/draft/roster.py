@@ -13,13 +13,15 @@ from core.steps.draft.aims.gaps import fill_gaps
 from core.steps.draft.aims.needs import WeeklyNeeds
 from core.steps.draft.aims.turns import unwanted_by_clinician
 from core.steps.draft.aims.usual_week import UsualWeek, pattern_after
-from core.steps.draft.applying import diary_with, template_starts
+from core.steps.draft.applying import dates_skipped, diary_with, template_starts
 from core.steps.draft.availability import running_pattern
 from core.steps.draft.explaining.reasons import check_inputs, dropped_types, missed_rules, shortages
+from core.steps.draft.explaining.rule_words import listed, when
 from core.steps.draft.period import Period, aim_of, period_of
 from core.steps.draft.proposal import Alteration, Proposal, refusal_of, sessions_after
 from core.steps.draft.rooms import with_rooms
 from core.steps.draft.rulebook import Rulebook
+from core.steps.draft.sites import has_sessions_without_a_site, sites_of, usual_site
 from core.steps.roster import needing_cover
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, Status, in_time_order
@@ -58,7 +60,8 @@ class Draft:
     unwanted: Counter[str]
     falls_short: bool
     misses_a_rule: bool
-    starts: dict[str, datetime.date]  # of a pattern's changed templates, by session id
+    skipped: tuple[DatedSession, ...]  # dates on which a new weekly session would break a rule
+    starts: dict[str, datetime.date]  # of the changes to a pattern, by session id
 
 
 @dataclass(frozen=True)
@@ -133,10 +136,11 @@ def draft_of(proposed: Proposed, refused: Sequence[Refusal]) -> Draft:
         keep_close=workspace.draft.keep_close or workspace.draft.is_exact,
         refused=kept,
     )
+    diary = diary_with(workspace, altered, period)
+    skipped = dates_skipped(workspace.diary, diary)
+    cautions = *proposal.cautions, *dropped_types(proposal), *_about(workspace, period, skipped)
     return Draft(
-        workspace=replace(
-            workspace, view=View(first), diary=diary_with(workspace, altered, period), draft=inputs
-        ),
+        workspace=replace(workspace, view=View(first), diary=diary, draft=inputs),
         aim=aim_of(workspace),
         dates=period.dates,
         is_dated=is_dated,
@@ -151,17 +155,27 @@ def draft_of(proposed: Proposed, refused: Sequence[Refusal]) -> Draft:
         bound=None if proposal.cost is None or not is_whole else proposal.cost - proposal.gap,
         unmet=dict(unmet),
         problems=proposed.problems,
-        cautions=(*proposal.cautions, *dropped_types(proposal), *_what_follows(workspace, period)),
+        skipped=tuple(skipped),
+        cautions=cautions,
         notes=proposal.notes,
         unwanted=unwanted_by_clinician(Rulebook(workspace), sessions),
         falls_short=bool(proposal.misses or unmet),
         misses_a_rule=proposed.misses_a_rule,
-        starts={} if is_dated else template_starts(workspace, altered, first),
+        starts={} if is_dated else _starts(workspace, proposal.altered, first),
     )
 
 
-def _what_follows(workspace: Workspace, period: Period) -> Iterator[str]:
-    """Yield a warning if the old usual week returns after a dated draft from scratch."""
+def _about(workspace: Workspace, period: Period, skipped: Sequence[DatedSession]) -> Iterator[str]:
+    """Yield what the user might not expect of a draft, though it breaks no rule."""
+    if skipped:
+        names = listed(sorted({each.clinician for each in skipped}))
+        dates = when({each.date for each in skipped}, are_weeks=False)
+        yield f"New weekly sessions of {names} skip some dates, on which they would break a rule {dates}."
+    if workspace.draft.usual_site is None and has_sessions_without_a_site(workspace):
+        where = (
+            f"at {site}" if (site := usual_site(workspace)) else f"not at {listed(sites_of(workspace), 'or')}"
+        )
+        yield f"Sessions that name no site are taken to be {where}. Change that in The clinic's rules."
     last = period.dates.last
     if (
         period.is_dated
@@ -170,6 +184,13 @@ def _what_follows(workspace: Workspace, period: Period) -> Iterator[str]:
     ):
         why = "" if workspace.draft.weeks else " It is dated because some of the availability has dates."
         yield f"This draft ends on {date_text(last)}, and your present usual week then comes back.{why}"
+
+
+def _starts(
+    workspace: Workspace, altered: Sequence[Alteration], first: datetime.date
+) -> dict[str, datetime.date]:
+    dates = ((series.id, series.next_date(first)) for series in running_pattern(workspace, first))
+    return {key: date for key, date in dates if date} | template_starts(workspace, altered, first)
 
 
 def _places(sessions: Sequence[DatedSession]) -> Counter[str]:

@@ -15,8 +15,10 @@ from core.roster.draft.limit import Limit
 from core.roster.draft.rules import JudgedDates, Use, WorkShift, limits_on
 from core.roster.repeat import LONGEST_CYCLE
 from core.steps.draft.availability import availability_of, hours_of, running_pattern
-from core.steps.draft.period import Period, first_date
+from core.steps.draft.period import Period
+from core.steps.draft.sites import UNNAMED, usual_site
 from core.steps.roster import sessions_in
+from core.workspace.duties import counts_on, duties_of
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
@@ -26,7 +28,6 @@ _HOURS_IN_A_SESSION = 4  # by which a contract in hours is set beside one in ses
 class Rulebook:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.rows = workspace, list(dict.fromkeys(availability_of(workspace)))
-        self._cycle_start = workspace.draft.cycle_start or first_date(workspace)
         self._clinicians = {clinician.name: clinician for clinician in workspace.clinicians}
         self._rows_on: dict[datetime.date, dict[str, list[Availability]]] = {}
         self._by_weekday: dict[int, list[Availability]] = defaultdict(list)
@@ -53,7 +54,7 @@ class Rulebook:
         if date not in self._rows_on:
             self._rows_on[date] = defaultdict(list)
             for row in self._by_weekday[date.weekday()]:
-                if row.falls_on(date, self._cycle_start):
+                if counts_on(self.workspace, row, date):
                     self._rows_on[date][row.clinician].append(row)
         return self._rows_on[date]
 
@@ -102,6 +103,19 @@ class Rulebook:
         around = [row for row in around if row.site.casefold() == session.site.casefold()] or around
         return [row for row in around if row.hours == session.hours] or around
 
+    @cached_property
+    def _usual_site(self) -> str:
+        return usual_site(self.workspace) or UNNAMED
+
+    def site_of(self, session: DatedSession) -> str:
+        """Return the session's own site, or that of its clinician's offer, or else the usual one."""
+        if session.site:
+            return session.site
+        owner = session.covering_for if session.covering_for in self._clinicians else session.clinician
+        offers = self.offers_around(owner, session.date, session.hours)
+        sites = {row.site.casefold(): row.site for row in offers}
+        return (sites.popitem()[1] if len(sites) == 1 else "") or self._usual_site
+
     def shift_of(self, session: DatedSession) -> WorkShift:
         offers, needs = self._offers_for(session), self._clinicians[session.clinician].needs.groups
         if offers and all(row.needs.names for row in offers):
@@ -113,7 +127,7 @@ class Rulebook:
             session.date,
             session.start,
             session.end,
-            session.site or next((row.site for row in offers), ""),
+            self.site_of(session),
             Use.ASSISTING if session.is_assisting else Use.CLINIC,
             tuple(dict.fromkeys(needs)),
             covering_for=session.covering_for,
@@ -121,12 +135,13 @@ class Rulebook:
 
     def duties_on(self, date: datetime.date) -> list[WorkShift]:
         """Return the duties that leave spares on this date, and the hours that someone cannot work."""
-        rows = (row for theirs in self.rows_on(date).values() for row in theirs if not row.is_an_offer)
-        return [_duty(row, date) for row in rows if not row.duty or self._is_on_duty(row, date)]
-
-    def _is_on_duty(self, row: Availability, date: datetime.date) -> bool:
-        leave = self.workspace.diary.absences.of(row.clinician, date)
-        return bool(hours_left(row.hours, leave)) and not self._clinicians[row.clinician].has_left_by(date)
+        found = []
+        for name, theirs in self.rows_on(date).items():
+            duties = duties_of(self.workspace, name, date) if any(row.duty for row in theirs) else []
+            found += [
+                _duty(row, date) for row in theirs if row in duties or not (row.duty or row.is_an_offer)
+            ]
+        return found
 
     def sessions_around(self, dates: Dates) -> list[DatedSession]:
         """Return the sessions before and after these dates that a week's rules or a night's rest reach."""
@@ -139,7 +154,7 @@ class Rulebook:
         sessions = [*options, *(each for each in settled if each.status is Status.OPEN)]
         uncovered = {each.id: each for each in settled if each.status is Status.NEEDS_COVER and each.bookings}
         if period.is_dated:
-            calendar = self.calendar(period.dates, period.weeks)
+            calendar = self.calendar(period.dates, period.weeks_judged)
             placed = [(number, self.shift_of(session)) for number, session in enumerate(sessions)]
             for number in (each for each, session in enumerate(options) if session.id in uncovered):
                 placed[number] = number, placed[number][1]._replace(is_in_a_held_room=True)

@@ -13,6 +13,7 @@ from core.steps.fill.floating import Floating
 from core.steps.fill.slots import OpenSlots
 from core.steps.fill.suitable_times import clashing_starts, open_held_slots
 from core.steps.fill.wish import Offer, Wish
+from core.workspace.duties import duties_of
 from core.workspace.lines import Booking
 from core.workspace.sessions import DatedSession, Mode, Status
 from core.workspace.solver_inputs import solver_patient
@@ -34,6 +35,11 @@ def offer_at(
     is_given_out = any(0 <= time - held < (session.slot or 1) for held in open_held_slots(session))
     if any(block.is_leave and block.hours.holds(time) for block in session.blocked):
         raise InputError(f"{session.clinician} is away at {clock_text(time)}. Choose another time.")
+    for duty in duties_of(workspace, session.clinician, date):
+        if duty.hours.holds(time):
+            raise InputError(
+                f"{session.clinician} has {duty.duty} at {clock_text(time)}. Choose another time."
+            )
     if (closure := session.closure_at(time)) and not is_given_out:
         raise InputError(f"{clock_text(time)} is {closure.in_words}. Choose another time.")
     if any(start < time < end for start, end in clashing_starts(workspace, date, booking)):

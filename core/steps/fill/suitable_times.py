@@ -10,6 +10,7 @@ from core.booking.option import NOBODY, Figures, figures_of
 from core.roster.absence import Hours
 from core.steps.fill.wish import Wish, minutes_into
 from core.steps.shape import booked_in
+from core.workspace.duties import duties_of
 from core.workspace.free_time import FreeTime
 from core.workspace.identity import is_same_person
 from core.workspace.lines import Booking, Line, Place
@@ -99,6 +100,8 @@ def suiting(workspace: Workspace, session: DatedSession, wish: Wish) -> Callable
     clashing = clashing_starts(workspace, session.date, booking) + taken_elsewhere(
         workspace, session, booking
     )
+    for duty in duties_of(workspace, session.clinician, session.date):
+        clashing.append(Hours(duty.start - max(workspace.slot_of(booking), 1), duty.end))
     was = wish.not_at
     present = was.time if was and (was.date, was.clinician) == (session.date, session.clinician) else None
     return lambda time: (

@@ -80,11 +80,12 @@ class OtherPatterns:
         """Return the days to an appointment with ample places on every weekday."""
         return self.of(kind, self._present, self._ample(kind)).days
 
-    def lacking(self, kind: str, pattern: Sequence[PatternSession]) -> int:
+    def lacking(self, kind: str, pattern: Sequence[PatternSession], may_be_slower: bool = False) -> int:
         """Return the further places a week with which this type meets its target, and its list does not grow.
 
         If no places could meet the target, it is those that come within a day of the best. Without a target,
-        a list that grows now is to stay at its present length, and any other is to be no slower than now.
+        a list that grows now is to stay at its present length, and so is one that `may_be_slower`. Any
+        other is to be no slower than now.
         """
         target, present = self.target(kind), self.of(kind, self._present)
         if target and target < (fewest := self.fewest_days(kind)):
@@ -94,7 +95,7 @@ class OtherPatterns:
             access = self.of(kind, pattern, extra)
             if target:
                 return access.days <= target and not access.grows
-            if present.grows:
+            if present.grows or may_be_slower:
                 return access.waiting <= self._length_to_hold(kind) and self._has_some_to_spare(
                     kind, pattern, extra
                 )

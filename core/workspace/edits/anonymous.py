@@ -81,7 +81,7 @@ class _Copier:
             return text and "Duty"
         if isinstance(holder, DatedSession) and name == "room":
             return self._room(text.casefold())
-        if name == "site":
+        if name in ("site", "usual_site"):
             return self._site(text.casefold())
         if name in ("id", "pattern_id", "origin", "session_id", "stand_ins"):
             return self._id(text)

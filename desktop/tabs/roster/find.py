@@ -127,7 +127,7 @@ class FindPage(Page[FindQuestion, Found]):
     def question(self, workspace: Workspace) -> FindQuestion:
         moving, now = self._caller.moving, clock.now().replace(second=0, microsecond=0)
         return FindQuestion(
-            replace(roster_only(workspace), requests=workspace.requests),
+            replace(roster_only(workspace), requests=workspace.requests, draft=workspace.draft),
             self._caller.wish(workspace),
             moving.id if moving else "",
             now,

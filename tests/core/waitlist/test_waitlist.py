@@ -7,7 +7,6 @@ from scipy import stats
 from core import Duration, InputError, Patient, Session, evaluate_times, plan_session
 from core.clock import DAY, WEEK
 from core.waitlist.cycle import solve_cycle, start_of
-from core.waitlist.days import share_seen_within
 from core.waitlist.figures import list_figures
 from core.waitlist.in_session import Intake, in_session_figures
 from core.waitlist.inputs import CycleSession, WaitingListInputs
@@ -88,7 +87,6 @@ def test_days_to_an_appointment_agree_with_a_simulation():
         in_last.append(days[where == 2].mean())
     assert_mean_of(means, study.figures.list_wait / DAY)
     assert_mean_of(within, study.share_within(7.5))
-    assert_mean_of(within, share_seen_within(study.figures.cycle, 7.5))
     assert_mean_of(in_last, study.mean_days(2))
     assert np.all(np.diff([days for _, days in study.by_demand]) > 0)
 

@@ -16,12 +16,14 @@ from core.steps.draft.proposal import DraftOption, is_barred
 from core.steps.draft.rulebook import Rulebook
 from core.steps.roster import Hindrance, covers_given, hindrance_to
 from core.workspace.sessions import DatedSession, Status
+from core.workspace.workspace import Workspace
 
 
 class Obstacle(Enum):
     """Why someone cannot be asked to take a session, beyond what keeps them from it by hand."""
 
     NOT_OFFERED = auto()
+    OFFERED_ELSEWHERE = auto()
     TOO_MANY_PATIENTS = auto()
     OTHER_ROLE = auto()
     REFUSED = auto()
@@ -42,7 +44,7 @@ def offer_to_take(book: Rulebook, clinician: str, session: DatedSession) -> Avai
     """Return the hours in which this clinician has offered to hold such a session, if they have."""
     types = set(session.mix) | set(session.full_mix)
     for row in book.offers_around(clinician, session.date, session.hours):
-        is_there = not (row.site and session.site) or row.site.casefold() == session.site.casefold()
+        is_there = not row.site or row.site.casefold() == book.site_of(session).casefold()
         if is_there and (not row.only or types <= set(row.only)):
             return row
     return None
@@ -57,7 +59,8 @@ def obstacle_to(book: Rulebook, clinician: str, gap: DatedSession) -> Hindrance 
         book.who_has_offers and not workspace.draft.asks_anyone
     )
     if must_have_offered and not offer_to_take(book, clinician, gap):
-        return Obstacle.NOT_OFFERED
+        has_the_hours = book.offers_around(clinician, gap.date, gap.hours)
+        return Obstacle.OFFERED_ELSEWHERE if has_the_hours else Obstacle.NOT_OFFERED
     most = book.most_places(session)
     if (most == 0) != gap.is_assisting:
         return Obstacle.OTHER_ROLE
@@ -100,6 +103,12 @@ def one_taker_each(options: Sequence[DraftOption], must_be_covered: bool) -> Ite
         booked = len(options[members[0]].session.bookings)
         importance = 1 + PARAMETERS.importance_of_a_patient * booked
         yield Limit(tuple(members), least=int(must_be_covered), most=1, importance=importance)
+
+
+def is_left_alone(workspace: Workspace, gap: DatedSession) -> bool:
+    """Return whether the user has locked this gap itself. One of a locked series still needs its cover."""
+    series = workspace.diary.pattern_of(gap)
+    return gap.locked and not (series and series.session.locked)
 
 
 def is_a_cover(option: DraftOption) -> bool:

@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 from core.clock import ONE_DAY, date_text, monday_of
 from core.progress import aside, checkpoint
+from core.roster.draft.limit import Limit
 from core.roster.draft.problem import Rising
-from core.steps.draft.aims.covering import cover_options, one_taker_each
+from core.steps.draft.aims.covering import cover_options, is_left_alone, one_taker_each
 from core.steps.draft.aims.following import changes_on_dates, new_sessions_on_dates, without_round_trips
 from core.steps.draft.aims.needs import WeeklyNeeds, wanted_by_date
 from core.steps.draft.aims.usual_week import pattern_after
@@ -26,7 +27,7 @@ from core.steps.draft.fillings import Fillings
 from core.steps.draft.openings import opening_options, with_fillings
 from core.steps.draft.parameters import PARAMETERS
 from core.steps.draft.period import Period, due_date, is_for_the_list
-from core.steps.draft.proposal import Alteration, Decision, DraftOption, Proposal, sessions_after
+from core.steps.draft.proposal import Alteration, Decision, DraftOption, Proposal, open_hours, sessions_after
 from core.steps.draft.rulebook import Rulebook, reach_of
 from core.steps.roster import models_on, needing_cover, sessions_in
 from core.steps.size import Sessions, sessions_needed
@@ -119,7 +120,7 @@ class DatedWeeks:
 
     @cached_property
     def _covers(self) -> list[DraftOption]:
-        gaps = [gap for gap in needing_cover(self._settled) if not gap.locked]
+        gaps = [gap for gap in needing_cover(self._settled) if not is_left_alone(self._workspace, gap)]
         # Nobody is asked for more than they have offered, unless it is to fill the gaps.
         offered = (each for each in cover_options(self._book, gaps, self._settled) if each.offered)
         return [replace(each, cost=each.cost + PARAMETERS.covering) for each in offered]
@@ -137,7 +138,7 @@ class DatedWeeks:
             extras = [*self._covers, *with_fillings(self._openings, fillings)] if fillings else []
             options = [*extras, *weekly]
             limits = self._book.limits([each.session for each in options], settled, self._period)
-            limits += one_taker_each(options, must_be_covered=False)
+            limits += [*one_taker_each(options, must_be_covered=False), *self._hours_limits(options)]
             decision, filled = choose(options, limits, wanted, list(self._evenness(extras)))
             laid = {number: options[number].session for number in filled}
             if fillings:
@@ -153,6 +154,15 @@ class DatedWeeks:
             counted_on=self._places((session.date, filled[number].mix) for number, session in laid.items()),
             gives=self._places((session.date, session.mix) for session in laid.values()),
         )
+
+    def _hours_limits(self, options: Sequence[DraftOption]) -> Iterator[Limit]:
+        """Yield that no week gains sessions beyond the hours that were asked for."""
+        asked = self._workspace.draft.hours
+        for week in self._period.weeks if asked else ():
+            members = tuple(number for number, each in enumerate(options) if each.session.date in week)
+            hours = tuple(open_hours([options[number].session]) for number in members)
+            left = (asked or 0) - open_hours(each for each in self._settled if each.date in week)
+            yield Limit(members, most=max(left + PARAMETERS.rounding_of_hours, 0), weights=hours)
 
     def _places(self, mixes: Iterable[tuple[datetime.date, Counter[str]]]) -> _Places:
         places = _Places(Counter(), Counter())
@@ -239,4 +249,6 @@ def _short_with(
 ) -> Counter[str]:
     book, reach = Rulebook(changed), reach_of(week.dates)
     near = [each for each in sessions if each.date in reach]
-    return still_short(book, week, list(book.offers_in(week)), near, lacking)
+    asked = changed.draft.hours
+    hours_left = asked and asked - open_hours(each for each in near if each.date in week.dates)
+    return still_short(book, week, list(book.offers_in(week)), near, lacking, hours_left)

@@ -13,6 +13,8 @@ from core.steps.draft.aims.covering import (
     Obstacle,
     cover_options,
     fair_shares,
+    is_a_cover,
+    is_left_alone,
     obstacle_to,
     one_taker_each,
     taken_over,
@@ -27,6 +29,7 @@ from core.steps.draft.period import Period
 from core.steps.draft.proposal import Alteration, Decision, DraftOption, Proposal
 from core.steps.draft.rulebook import Rulebook, reach_of
 from core.steps.roster import Hindrance, models_on, needing_cover, sessions_in, usual_half_day
+from core.workspace.duties import duties_of
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
@@ -37,6 +40,10 @@ _REASONS: dict[Hindrance | Obstacle, tuple[str, str]] = {
     Hindrance.WORKING: ("is working then", "are working then"),
     Hindrance.DOES_NOT_SEE: ("does not see its visit types", "do not see its visit types"),
     Obstacle.NOT_OFFERED: ("has not offered those hours", "have not offered those hours"),
+    Obstacle.OFFERED_ELSEWHERE: (
+        "has offered those hours only for another site or other visit types",
+        "have offered those hours only for another site or other visit types",
+    ),
     Obstacle.TOO_MANY_PATIENTS: ("sees fewer patients in a session", "see fewer patients in a session"),
     Obstacle.OTHER_ROLE: ("has another role", "have another role"),
     Obstacle.REFUSED: ("was refused by you", "were refused by you"),
@@ -44,9 +51,11 @@ _REASONS: dict[Hindrance | Obstacle, tuple[str, str]] = {
 
 
 def fill_gaps(book: Rulebook, period: Period) -> Proposal:
-    present = sessions_in(book.workspace.diary, period.dates)
+    present = [_with_duties(book, each) for each in sessions_in(book.workspace.diary, period.dates)]
+    if book.workspace.diary.templates_and_sessions:  # a week that has no roster yet has no gaps either
+        period = _as_far_as_rostered(period, present)
     gaps, settled = needing_cover(present), [*present, *book.sessions_around(period.dates)]
-    options = cover_options(book, [gap for gap in gaps if not gap.locked], present)
+    options = cover_options(book, [gap for gap in gaps if not is_left_alone(book.workspace, gap)], present)
     like = [each for each in models_on(book.workspace, period.dates.first) if each.lines]
     fillings = Fillings(book, like, sum((each.full_mix for each in like), Counter[str]()), scarce=())
     if _needs_more_than_cover(book, options, settled, period):
@@ -69,6 +78,24 @@ def fill_gaps(book: Rulebook, period: Period) -> Proposal:
         notes=tuple(_later_gaps(book, period.dates)),
         why_uncovered=reasons,
     )
+
+
+def _with_duties(book: Rulebook, session: DatedSession) -> DatedSession:
+    """Return the session as one that needs cover, if a duty takes its clinician for most of it."""
+    duties = (
+        duties_of(book.workspace, session.clinician, session.date) if session.status is Status.OPEN else ()
+    )
+    taken = sum(max(min(duty.end, session.end) - max(duty.start, session.start), 0) for duty in duties)
+    return session.needing_cover() if 2 * taken > session.end - session.start else session
+
+
+def _as_far_as_rostered(period: Period, present: Sequence[DatedSession]) -> Period:
+    last = min(
+        Dates.week_of(max((each.date for each in present), default=period.dates.first)).last,
+        period.dates.last,
+    )
+    weeks = tuple(week for week in period.weeks_judged if any(each.date in week for each in present))
+    return Period(Dates(period.dates.first, last), is_dated=True, whole_weeks=weeks)
 
 
 def _said_once(gaps: Sequence[DatedSession], reasons: Mapping[str, str]) -> Iterator[str]:
@@ -107,32 +134,48 @@ def _offers(
         hours = usual_half_day(like, morning).hours
         for name in (each.name for each in workspace.clinicians if each.name not in book.who_has_offers):
             for row in (Availability(name, day, *hours, site=site) for site in sites):
-                yield from ((week.date_of(day), row) for week in period.weeks)
+                yield from ((date, row) for date in period.dates if date.weekday() == day)
 
 
 def _why_uncovered(book: Rulebook, decision: Decision, gap: DatedSession) -> str:
     """Return what keeps each colleague from this session, and a sentence on what would cover it."""
-    if gap.locked:
+    if is_left_alone(book.workspace, gap):
         return "it is locked."
     by_obstacle: dict[Hindrance | Obstacle, list[str]] = defaultdict(list)
     for each in book.workspace.clinicians:
         is_a_colleague = each.name != gap.clinician and not each.has_left_by(gap.date)
         if is_a_colleague and (obstacle := obstacle_to(book, each.name, gap)):
             by_obstacle[obstacle].append(each.name)
-    reasons, remedies = [], []
+    reasons, remedies, is_shared = [], [], False
     for number, option in enumerate(decision.options):
         if option.present and option.present.id == gap.id:
             broken = rules_in_the_way(decision, number)
             reasons += [_in_the_way(rule, option.session.clinician) for rule in broken]
             if len(broken) == 1 and not any(rule.about is About.ONE_PLACE for rule in broken):
                 remedies += [relaxing(*pair) for pair in broken.items()]
+                is_shared |= _holds_back_another(decision, number, *broken)
     for obstacle, names in by_obstacle.items():
         who = listed(names) if len(names) <= _MOST_NAMED else f"{len(names)} colleagues"
         reasons.append(f"{who} {_REASONS[obstacle][len(names) > 1]}")
     text = f"{'; '.join(dict.fromkeys(reasons)) or 'there is no colleague'}."
     if remedies:
-        return f"{text} {as_a_sentence('to cover it, ' + listed(list(dict.fromkeys(remedies))[:2], 'or'))}"
+        aim = "to cover one more session in that week" if is_shared else "to cover it"
+        ways = listed(list(dict.fromkeys(remedies))[:2], "or")
+        return f"{text} {as_a_sentence(f'{aim}, {ways}')}"
     return text
+
+
+def _holds_back_another(decision: Decision, option: int, rule: RosterRule) -> bool:
+    """Return whether this rule also keeps another gap uncovered, which would compete for any leeway."""
+    options = decision.options
+    covered = {options[number].session.id for number in decision.opened} | {options[option].session.id}
+    rivals = (
+        member
+        for limit in decision.limits
+        if limit.rule == rule and option in limit.members
+        for member in limit.members
+    )
+    return any(is_a_cover(options[each]) and options[each].session.id not in covered for each in rivals)
 
 
 def objections_to(

@@ -9,11 +9,12 @@ from functools import cached_property
 
 from core.clock import ONE_DAY, ONE_WEEK, Dates, coming_monday, date_text
 from core.progress import aside
+from core.roster.draft_inputs import DraftAim
 from core.roster.repeat import Repeat
 from core.steps.draft.availability import running_pattern
 from core.steps.draft.choosing import Wanted
 from core.steps.draft.parameters import PARAMETERS
-from core.steps.draft.period import Period, is_for_the_list
+from core.steps.draft.period import Period, aim_of, is_for_the_list
 from core.steps.size import OtherPatterns
 from core.workspace.demand import demand_of, requests_of
 from core.workspace.pattern import PatternSession, places_a_week
@@ -32,6 +33,7 @@ class WeeklyNeeds:
 
     def __init__(self, workspace: Workspace, period: Period) -> None:
         self._workspace, self._period = workspace, period
+        self._is_afresh = aim_of(workspace) == DraftAim.SCRATCH
         self.types = [kind.name for kind in workspace.visit_types if requests_of(workspace, kind.name)]
         self._judged = [
             kind for kind in self.types if demand_of(workspace, kind).target or not is_for_the_list(workspace)
@@ -69,7 +71,10 @@ class WeeklyNeeds:
         """Return the further places a week that each type needs with this pattern."""
         with aside():
             return +Counter(
-                {kind: self._model.lacking(kind, self._as_judged(pattern)) for kind in self._judged}
+                {
+                    kind: self._model.lacking(kind, self._as_judged(pattern), self._is_afresh)
+                    for kind in self._judged
+                }
             )
 
     def fewest_places(
@@ -83,7 +88,7 @@ class WeeklyNeeds:
         for kind in (each for each in self._judged if may_give_up and not lacking[each]):
             without = [replace(series, session=_without(series.session, kind)) for series in pattern]
             with aside():
-                places[kind] = min(places[kind], self._model.lacking(kind, without))
+                places[kind] = min(places[kind], self._model.lacking(kind, without, self._is_afresh))
         return places
 
     def usual_mix(self, sessions: Sequence[DatedSession]) -> Mapping[str, float]:

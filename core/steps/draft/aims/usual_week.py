@@ -27,10 +27,10 @@ from core.steps.draft.fillings import Fillings
 from core.steps.draft.openings import as_offered, cost_of_asking, opening_options, with_fillings
 from core.steps.draft.parameters import PARAMETERS
 from core.steps.draft.period import Period, aim_of
-from core.steps.draft.proposal import Alteration, Decision, DraftOption, Proposal, is_barred
+from core.steps.draft.proposal import Alteration, Decision, DraftOption, Proposal, is_barred, open_hours
 from core.steps.draft.rulebook import Rulebook
 from core.workspace.demand import demand_of
-from core.workspace.pattern import PatternSession, hours_a_week, places_a_week
+from core.workspace.pattern import PatternSession, places_a_week
 from core.workspace.sessions import DatedSession
 from core.workspace.workspace import Workspace
 
@@ -167,7 +167,7 @@ class UsualWeek:
     def _is_too_much(self, session: DatedSession) -> bool:
         """Return whether the user has asked for fewer hours, or its clinician has more than their most."""
         asked = self._workspace.draft.hours
-        if asked and hours_a_week(self._pattern) > asked + PARAMETERS.rounding_of_hours:
+        if asked and _clinic_hours(self._pattern) > asked + PARAMETERS.rounding_of_hours:
             return True
         return session.clinician in self._overworked
 
@@ -251,20 +251,24 @@ class UsualWeek:
         if asked := self._workspace.draft.hours:
             hours = [self._hours(options[number].session) for number in free]
             left = asked - sum(map(self._hours, settled))
-            rounding = PARAMETERS.rounding_of_hours if hours_a_week(self._pattern) > asked else 0
+            rounding = PARAMETERS.rounding_of_hours if _clinic_hours(self._pattern) > asked else 0
             least = max(left - max(hours, default=0) + 0.01, 0)
             limits.append(Limit(tuple(free), least, max(left + rounding, 0), tuple(hours), importance=0.01))
         return limits
 
     def _hours(self, session: DatedSession) -> float:
-        return self._often.get(session.id, 1) * (session.end - session.start) / 60
+        return self._often.get(session.id, 1) * open_hours([session])
 
     def _cautions(self, pattern: Sequence[PatternSession]) -> Iterator[str]:
-        asked, drafted = self._workspace.draft.hours, hours_a_week(pattern)
+        asked, drafted = self._workspace.draft.hours, _clinic_hours(pattern)
         longest = max((each.session.end - each.session.start for each in pattern), default=0) / 60
         if asked and not asked - longest <= drafted <= asked + PARAMETERS.rounding_of_hours:
             why = "locked sessions" if drafted > asked else "the free hours and the rules"
             yield f"It has {drafted:.1f} hours a week, not {asked:g}, because of {why}."
+
+
+def _clinic_hours(pattern: Sequence[PatternSession]) -> float:
+    return sum(series.repeat.times_a_week * open_hours([series.session]) for series in pattern)
 
 
 def _tolerating(limit: Limit, present: set[int]) -> Limit:
@@ -280,5 +284,5 @@ def _short_with(
     sessions = in_week(pattern, period.dates)
     closed = hours_of(each.before for each in altered if each.before and not each.after)
     offers = [*book.offers_in(period), *((period.dates.date_of(row.day), row) for row in closed)]
-    hours_left = changed.draft.hours and changed.draft.hours - hours_a_week(pattern)
+    hours_left = changed.draft.hours and changed.draft.hours - _clinic_hours(pattern)
     return still_short(book, period, offers, sessions, lacking, hours_left)

@@ -1,8 +1,9 @@
 """Why a draft cannot do all that was asked, in the clinic's words."""
 
+import datetime
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
 from core.clock import ONE_DAY, Dates
@@ -18,7 +19,7 @@ from core.steps.draft.proposal import Decision, Proposal, sessions_after
 from core.steps.draft.rulebook import Rulebook, reach_of
 from core.workspace.demand import weekly_demand
 
-_MOST_EXPLAINED = 6  # missed rules: finding each one's conflict takes a number of solves
+_MOST_EXPLAINED = 15  # different conflicts: finding each takes a number of solves
 _MOST_REASONS = 4
 _MOST_EXAMINED = 200  # closed sessions, for the rules that keep them closed
 _WEEKLY = About.SITE_COVER, About.LEAST_SESSIONS
@@ -51,46 +52,60 @@ def rules_in_the_way(decision: Decision, option: int) -> dict[RosterRule, float]
 
 
 def missed_rules(proposal: Proposal, period: Period) -> Iterator[str]:
-    """Yield each missed rule once, with its dates and the fewest rules that conflict with it."""
-    missed: dict[RosterRule, list[tuple[Limit, Decision]]] = defaultdict(list)
+    """Yield each missed rule with the fewest rules that conflict with it, once for dates that are alike."""
+    explained: dict[Hashable, str] = {}
+    dates: dict[tuple[RosterRule, float, str], set[datetime.date]] = defaultdict(set)
     for decision in proposal.decisions:
-        for limit in decision.limits:
-            if isinstance(limit.rule, RosterRule) and limit.shortfall(decision.opened):
-                missed[limit.rule].append((limit, decision))
-    for number, (rule, cases) in enumerate(missed.items()):
-        limit, decision = cases[0]
-        short, dates = limit.shortfall(decision.opened), {each.date for each, _ in cases if each.date}
+        for goal in decision.limits:
+            rule, short = goal.rule, goal.shortfall(decision.opened)
+            if not (isinstance(rule, RosterRule) and short and goal.date):
+                continue
+            limits = _limits_beside(goal, decision, period.is_dated) if goal.members else []
+            shape = _shape_of([goal, *limits])
+            if shape not in explained and (len(explained) < _MOST_EXPLAINED or not goal.members):
+                explained[shape] = _conflict(rule, goal, limits, short)
+            dates[rule, short, explained.get(shape, "")].add(goal.date)
+    for (rule, short, why), its_dates in dates.items():
         text = statement(rule)
         text += ", and lacks that" if rule.about is About.COMPANY else f", and is {short:g} short"
         if period.is_dated:
-            text += f" {when(dates, are_weeks=rule.about in _WEEKLY)}"
-        why = _conflict(rule, limit, decision, period.is_dated) if number < _MOST_EXPLAINED else ""
+            text += f" {when(its_dates, are_weeks=rule.about in _WEEKLY)}"
         yield f"{as_a_sentence(text)} {why}".strip()
 
 
-def _conflict(rule: RosterRule, goal: Limit, decision: Decision, is_dated: bool) -> str:
-    """Return the fewest rules that keep this one from being met, and what relaxing each would give."""
-    assert goal.date
-    week = reach_of(
-        Dates(goal.date, goal.date + 6 * ONE_DAY) if rule.about in _WEEKLY else Dates(goal.date, goal.date)
-    )
+def _limits_beside(goal: Limit, decision: Decision, is_dated: bool) -> list[Limit]:
+    """Return the other limits of the goal's week, with the sessions of other weeks as they were chosen."""
+    assert goal.date and isinstance(goal.rule, RosterRule)
+    week = reach_of(Dates(goal.date, goal.date + (6 if goal.rule.about in _WEEKLY else 0) * ONE_DAY))
     near = {k: k for k, option in enumerate(decision.options) if not is_dated or option.session.date in week}
-    settled = decision.opened - near.keys()
-    # Another rule counts only as far as the draft meets it. An impossible one would be blamed for all.
-    others = (
-        each if each.rule == rule else each.eased(decision.opened)
-        for each in decision.limits
-        if each is not goal
-    )
-    limits = [new for each in others if (new := each.given(settled, near)).members and new.can_bind]
-    limits = [replace(each, least=0) if each.rule is None else each for each in limits]
+    settled, limits = decision.opened - near.keys(), []
+    for limit in decision.limits:
+        if limit is goal or near.keys().isdisjoint(limit.members):
+            continue
+        if limit.rule is None:  # covering a gap is no rule, so it does not stand in a rule's way
+            limit = replace(limit, least=0)
+        elif limit.rule != goal.rule:  # or one that is impossible would be blamed for all
+            limit = limit.eased(decision.opened)
+        limits.append(limit.given(settled, near))
+    return [limit for limit in limits if limit.members and limit.can_bind]
+
+
+def _shape_of(limits: Sequence[Limit]) -> Hashable:
+    """Return what two weeks have in common if their limits differ only in how the sessions are numbered."""
+    members = dict.fromkeys(member for limit in limits for member in limit.members)
+    numbers = {member: number for number, member in enumerate(members)}
+    return tuple(replace(limit, members=tuple(map(numbers.__getitem__, limit.members))) for limit in limits)
+
+
+def _conflict(rule: RosterRule, goal: Limit, limits: Sequence[Limit], short: float) -> str:
+    """Return the fewest rules that keep this one from being met, and what relaxing each would give."""
     fixed = {
         each.rule
         for each in limits
         if not isinstance(each.rule, RosterRule) or each.rule.about is About.ONE_PLACE
     }
     fixed.add(rule)
-    conflicts, short = Conflicts(goal, limits, fixed), goal.shortfall(decision.opened)
+    conflicts = Conflicts(goal, limits, fixed)
     if (rules := conflicts.fewest_rules()) is None:
         return "It could be met only by leaving something else undone."
     if not rules:

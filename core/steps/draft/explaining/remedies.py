@@ -21,6 +21,7 @@ from core.steps.draft.explaining.rule_words import as_a_sentence, relaxing
 from core.steps.draft.fillings import Fillings
 from core.steps.draft.openings import opening_options, with_fillings
 from core.steps.draft.period import Period
+from core.steps.draft.proposal import open_hours
 from core.steps.draft.rulebook import Rulebook
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
@@ -136,7 +137,7 @@ def still_short(
     options = list(with_fillings(opening_options(book, offers, sessions, like, week.is_dated), fillings))
     limits = book.limits([option.session for option in options], sessions, week)
     if hours_left is not None:
-        hours = tuple((option.session.end - option.session.start) / 60 for option in options)
+        hours = tuple(open_hours([option.session]) for option in options)
         limits.append(Limit(tuple(range(len(options))), most=max(hours_left, 0), weights=hours))
     _, filled = choose(options, limits, [Wanted(kind, count) for kind, count in lacking.items()])
     return lacking - sum((filling.mix for filling in filled.values()), Counter[str]())

@@ -10,6 +10,7 @@ from PySide6.QtGui import QGuiApplication
 
 from core.errors import InputError
 from core.files.imports.availability_cells import read_company, read_types, read_weeks
+from core.people import Clinician
 from core.roster.availability import Availability, Preference, SomeWeeks
 from core.roster.draft_inputs import DraftAim
 from core.steps.draft import aim_of, another_row, with_its_cycle_fixed, with_the_planners_inputs
@@ -59,6 +60,9 @@ class AvailabilityCard(Card):
         )
         grid.buttons.insertWidget(2, button("Open a table…", _COLUMNS, self._choose))
         grid.buttons.insertWidget(3, button("Paste a table", _COLUMNS, self._paste))
+        locum = button(
+            "Add a locum…", "Someone who is not listed yet, with a first row of hours", self._add_a_locum
+        )
         self._note, self._heading = Label("", "muted"), Label()
         self._form, cycle = self._row_form(), Form(document)
         cycle.add(
@@ -75,7 +79,16 @@ class AvailabilityCard(Card):
         self._old_plan = Stack(
             Label("This file has hours and a goal from the capacity planner."), row(use, drop, None)
         )
-        super().__init__("Availability", self._old_plan, self._note, grid, self._heading, self._form, cycle)
+        super().__init__(
+            "Availability",
+            self._old_plan,
+            self._note,
+            grid,
+            row(locum, None),
+            self._heading,
+            self._form,
+            cycle,
+        )
         grid.view.selectionModel().selectionChanged.connect(self._refresh)
         document.changed.connect(self._refresh)
         self._refresh()
@@ -147,7 +160,7 @@ class AvailabilityCard(Card):
             "any date",
             repeats,
         )
-        tip = "“1st, 3rd” or “last” for weeks of the month, or “1 of 2” for a week of a cycle"
+        tip = "“1st, 3rd” or “last” for weeks of the month, “1 of 2” for a week of a cycle, or “fortnightly”"
         add(
             "In weeks",
             lambda hours: hours.weeks.in_words,
@@ -220,6 +233,17 @@ class AvailabilityCard(Card):
             if self._selected is None
             else f"{hours.clinician}, {availability_text.when(hours)}, {words.hours(*hours.hours)}:"
         )
+
+    def _add_a_locum(self) -> None:
+        if name := dialogs.ask_for_text(self, "The locum's name", "").strip():
+            workspace = self._document.workspace
+            hours = replace(another_row(workspace), clinician=name)
+            inputs = replace(workspace.draft, availability=(*workspace.draft.availability, hours))
+            self._document.edit(
+                "Add a locum",
+                replace(workspace, clinicians=(*workspace.clinicians, Clinician(name)), draft=inputs),
+            )
+            self.grid.select(len(self.grid.records) - 1)
 
     def _use_the_plan(self) -> None:
         first = self._document.workspace.clinicians[0].name

@@ -25,6 +25,7 @@ _TAGS = {
     AlterationKind.OTHER_DETAILS: Tag("Edit", "other"),
 }
 _REFUSED = Tag("No", "grey")
+_SKIPPED = Tag("Skip", "grey")
 _TALLEST = 520  # pixels: with more clinicians, the grid scrolls
 
 
@@ -37,6 +38,7 @@ class DraftInView(RosterInView):
         super().__init__(draft.workspace)
         self._draft, self._present, self._accepted = draft, present, set(map(id, draft.altered))
         self._changes: dict[tuple[str, datetime.date], Alteration] = {}
+        self._skipped: set[tuple[str, datetime.date]] = set()
         self._by_day: dict[datetime.date | int, list[Alteration]] = defaultdict(list)
         for change in draft.proposed:
             self._by_day[change.session.date if draft.is_dated else change.session.day].append(change)
@@ -50,7 +52,7 @@ class DraftInView(RosterInView):
 
     def tag_of(self, session: DatedSession) -> Tag | None:
         if (change := self.change_to(session)) is None:
-            return None
+            return _SKIPPED if (session.id, session.date) in self._skipped else None
         return _TAGS[change.change] if self.is_accepted(change) else _REFUSED
 
     def _read(self, date: datetime.date) -> list[DatedSession]:
@@ -65,7 +67,11 @@ class DraftInView(RosterInView):
             shown, was = _matching(sessions, change.session), _matching(before, change.session)
             if not self.is_accepted(change):
                 is_an_outline = change.change in (AlterationKind.OPENED, AlterationKind.COVERED)
-                shown = _outline_of(change.session, date) if is_an_outline else shown
+                shown = (
+                    _outline_of(change.session, date)
+                    if is_an_outline
+                    else shown or _matching(sessions, change.before)
+                )
             elif change.change is AlterationKind.CLOSED:
                 is_an_outline = was is not None and not any(each.id == was.id for each in sessions)
                 shown = _outline_of(was, date) if was and is_an_outline else None
@@ -75,10 +81,14 @@ class DraftInView(RosterInView):
             if shown:
                 self._changes[shown.id, date] = change
                 sessions += [shown] if is_an_outline else []
-        return in_time_order(sessions)
+        outlines = [_outline_of(each, date) for each in draft.skipped if each.date == date]
+        self._skipped.update((each.id, date) for each in outlines)
+        return in_time_order([*sessions, *outlines])
 
 
-def _matching(sessions: list[DatedSession], like: DatedSession) -> DatedSession | None:
+def _matching(sessions: list[DatedSession], like: DatedSession | None) -> DatedSession | None:
+    if like is None:
+        return None
     theirs = (each for each in sessions if each.clinician == like.clinician and each.site == like.site)
     return next((each for each in theirs if each.hours == like.hours), None)
 

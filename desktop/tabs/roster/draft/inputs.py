@@ -1,9 +1,11 @@
 """The one question that a draft asks, and its dates."""
 
+import datetime
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
+from core.clock import ONE_DAY, ONE_WEEK
 from core.errors import InputError
 from core.roster.draft_inputs import DraftAim
 from core.steps.draft import aim_of, drafted_by, first_date, is_for_the_list, period_of
@@ -43,7 +45,22 @@ class AimCard(Card):
             "Starting on", "draft.first", Date(optional=True), "The first date of the draft"
         )
         tip = "Dated weeks allow for leave, holidays and turns. Left blank, it is a usual week if it can be."
-        self._weeks = form.add("Weeks to draft", "draft.weeks", Number(0, optional=True), tip)
+        self._weeks = form.add(
+            "Weeks to draft",
+            "draft.weeks",
+            Number(0, optional=True),
+            tip,
+            when=is_aim(DraftAim.TARGET, DraftAim.SCRATCH),
+        )
+        until = Derived(self._last_date, lambda date, _: self._set_the_last_date(date))
+        form.add(
+            "Until",
+            until,
+            Date(optional=True),
+            "The last date to fill",
+            blank="13 weeks later",
+            when=is_aim(DraftAim.GAPS),
+        )
         form.add(
             "Also ask those who have offered no hours",
             "draft.asks_anyone",
@@ -86,6 +103,19 @@ class AimCard(Card):
         tip = "For drafting again after a change, such as new leave"
         form.add(
             "Alter the current roster as little as possible", "draft.keep_close", FLAG, tip, when=is_exact
+        )
+
+    def _last_date(self) -> datetime.date | None:
+        inputs = self._document.workspace.draft
+        if (
+            inputs.weeks and aim_of(self._document.workspace) == DraftAim.GAPS
+        ):  # as a command may have left it
+            return first_date(self._document.workspace) + inputs.weeks * ONE_WEEK - ONE_DAY
+        return inputs.last
+
+    def _set_the_last_date(self, date: datetime.date | None) -> None:
+        self._document.set_value(
+            "Change “Until”", "draft", replace(self._document.workspace.draft, last=date, weeks=None)
         )
 
     def _set_exact(self, is_exact: bool) -> None:

@@ -1,5 +1,7 @@
 """The Draft page: the proposal on the month grid, what it comes to, and the click that applies it."""
 
+import datetime
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
@@ -15,7 +17,7 @@ from desktop.tabs.roster.draft import wording
 from desktop.tabs.roster.draft.proposal import ProposalView
 from desktop.tabs.roster.month.grid import within_limits
 from desktop.tabs.roster.month.marks import Marks, marks_for
-from desktop.widgets import dialogs
+from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Message, button
 from desktop.widgets.destinations import Destination
 from desktop.widgets.document import Document
@@ -40,6 +42,7 @@ class DraftAnswer:
     proposed: Proposed
     figures: RosterFigures
     marks: Marks
+    newly_broken: list[str]  # the rules that are broken only because of the refusals
 
     @property
     def draft(self) -> Draft:
@@ -100,10 +103,16 @@ class DraftPage(Page[DraftQuestion, DraftAnswer]):
             Dates.month_of(draft.dates.first).first, within_limits(draft.dates.last + _CHECKED_BEYOND)
         )
         marks = next(marks_for(draft.workspace, dates))
+        broken = []
+        if draft.altered != draft.proposed:
+            whole = _broken_in(next(marks_for(drafting.draft_of(proposed, ()).workspace, dates)))
+            broken = [text for _, text in _broken_in(marks) - whole]
         if draft.aim == DraftAim.GAPS:
-            yield DraftAnswer(proposed, drafting.hours_compared(workspace, draft), marks)
+            yield DraftAnswer(proposed, drafting.hours_compared(workspace, draft), marks, broken)
         else:
-            yield from (DraftAnswer(proposed, each, marks) for each in drafting.compared(workspace, draft))
+            yield from (
+                DraftAnswer(proposed, each, marks, broken) for each in drafting.compared(workspace, draft)
+            )
 
     def present(self, question: DraftQuestion, answer: DraftAnswer) -> None:
         draft, figures, is_for_gaps = answer.draft, answer.figures, answer.draft.aim == DraftAim.GAPS
@@ -158,29 +167,32 @@ class DraftPage(Page[DraftQuestion, DraftAnswer]):
         return ExportStart(Subject.ROSTER, draft.dates, draft=draft.workspace)
 
 
+def _broken_in(marks: Marks) -> Counter[tuple[datetime.date, str]]:
+    """Return each fault and each least that is missed, with its date."""
+    found = Counter((date, text) for date, texts in marks.shortfalls.items() for text in texts)
+    found.update((each.date, text) for each in marks.checked.values() for text in marks.faults_of(each))
+    return found
+
+
 def _newly_broken(answer: DraftAnswer) -> list[str]:
-    """Return a warning if refusing some changes has left others breaking a rule."""
-    draft, marks = answer.draft, answer.marks
-    if draft.altered == draft.proposed:
-        return []
-    faults = _faults(answer)
-    faults += [text for date, texts in marks.shortfalls.items() if date in draft.dates for text in texts]
-    return (
-        [f"With your refusals, not every rule is kept. {faults[0]} See the marks on the grid."]
-        if faults
-        else []
-    )
+    return [
+        f"With your refusals, a rule is broken. {text} See the marks on the grid."
+        for text in answer.newly_broken[:1]
+    ]
 
 
 def _still_broken(answer: DraftAnswer) -> list[str]:
     """Return a warning if sessions that the draft leaves as they are break a rule."""
-    faults = _faults(answer) if answer.draft.altered == answer.draft.proposed else []
-    return (
-        [f"Some sessions that stay as they are have a fault, and are marked. {faults[0]}"] if faults else []
-    )
-
-
-def _faults(answer: DraftAnswer) -> list[str]:
     draft, marks = answer.draft, answer.marks
-    on_its_dates = (each for each in marks.checked.values() if each.date in draft.dates)
-    return [text for session in on_its_dates for text in marks.faults_of(session)]
+    for session in marks.checked.values():
+        faults = [text for text in marks.faults_of(session) if text not in answer.newly_broken]
+        if (
+            faults
+            and session.date >= draft.dates.first
+            and (session.date in draft.dates or not draft.is_dated)
+        ):
+            return [
+                "Some sessions are marked as having a fault, from "
+                f"{words.short_date(session.date)}. {faults[0]}"
+            ]
+    return []

@@ -1,6 +1,5 @@
 """The rules that a roster keeps: each clinician's own, and those of the whole clinic."""
 
-from collections import Counter
 from dataclasses import replace
 from functools import partial
 from operator import attrgetter
@@ -9,13 +8,13 @@ from typing import Any, NamedTuple
 from core.clock import DAY_NAMES
 from core.files.imports.availability_cells import read_company
 from core.roster.draft_inputs import DraftAim, SiteCover
-from core.steps.draft import aim_of
+from core.steps.draft import aim_of, has_sessions_without_a_site, sites_of, usual_site
 from core.workspace.workspace import Workspace
 from desktop.widgets.basics import Card, Label
 from desktop.widgets.document import Document
 from desktop.widgets.document_grid import DocumentGrid
-from desktop.widgets.form import Form
-from desktop.widgets.formats import AMOUNT, RATE, TEXT, WHOLE, Format, Number
+from desktop.widgets.form import Derived, Form
+from desktop.widgets.formats import AMOUNT, RATE, TEXT, WHOLE, Format, Number, OneOf
 from desktop.widgets.grid_model import Column
 from desktop.widgets.record_grid import RecordGrid
 
@@ -102,6 +101,22 @@ class ClinicRulesCard(Card):
         form.add("Rooms", "draft.rooms", _OPTIONAL, "The most sessions at one time", blank="no limit")
         form.add("Rest between days", "draft.rest", AMOUNT, "The least, for each clinician", "hours")
         form.add("Travel between sites", "draft.travel", AMOUNT, "Between one clinician's sessions", "min")
+        usual = Derived(
+            lambda: usual_site(document.workspace),
+            lambda site, _: document.set_value("Change the usual site", "draft.usual_site", site),
+        )
+        form.add(
+            "With no site named",
+            usual,
+            OneOf(
+                lambda: [
+                    *((site, f"At {site}") for site in sites_of(document.workspace)),
+                    ("", "At a site of its own"),
+                ]
+            ),
+            "Where the sessions that name no site are",
+            when=has_sessions_without_a_site,
+        )
         form.add(
             "Usually away",
             "history.weeks_away",
@@ -129,10 +144,8 @@ class ClinicRulesCard(Card):
         """Return cover for the least used site that has none yet."""
         workspace = self._document.workspace
         listed = {cover.site.casefold() for cover in workspace.draft.site_cover}
-        used = Counter(session.site for session in workspace.diary.templates_and_sessions)
-        used.update(hours.site for hours in workspace.draft.availability)
-        unlisted = [site for site in used if site and site.casefold() not in listed]
-        return SiteCover(min(unlisted, key=used.__getitem__, default=f"Site {len(listed) + 1}"))
+        unlisted = [site for site in sites_of(workspace) if site.casefold() not in listed]
+        return SiteCover(unlisted[-1] if unlisted else f"Site {len(listed) + 1}")
 
 
 def _cover_rows(workspace: Workspace) -> list[_HalfDays]:

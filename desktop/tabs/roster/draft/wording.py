@@ -47,7 +47,7 @@ def _on_the_gaps(draft: Draft) -> str:
 def _on_exact_places(answer: RosterFigures) -> str:
     draft = answer.draft
     count = sum(not each.is_assisting for each in draft.sessions)
-    period = f"in {answer.weeks} weeks" if answer.weeks > 1 else "a week"
+    period = f"in {answer.weeks:g} weeks" if answer.weeks > 1 else "a week"
     if short := sum(draft.unmet.values()):
         return f"{words.count(count, 'session')} {period}, but {words.count(short, 'place')} short."
     return f"{words.count(count, 'session')} {period} {words.plural(count, 'meets', 'meet')} the demand."
@@ -58,7 +58,7 @@ def _on_the_target(answer: RosterFigures) -> str:
     is_met = answer.is_on_target
     if is_for_the_list(draft.workspace):
         ends_early = draft.dates.last < due_date(draft.workspace) - ONE_DAY
-        outcome = "it meets the list's target"
+        outcome = "it meets the list's target" + (" and those in days" if answer.targets else "")
         if ends_early and not is_met and not draft.falls_short and draft.altered == draft.proposed:
             is_met, outcome = True, "it keeps the pace that the list's target needs"
     else:
@@ -73,7 +73,7 @@ def _on_the_target(answer: RosterFigures) -> str:
     more = sum(not each.is_assisting for each in draft.sessions) - sum(
         not each.is_assisting for each in draft.present
     )
-    period = f"in {answer.weeks} weeks" if draft.is_dated and answer.weeks > 1 else "a week"
+    period = f"in {answer.weeks:g} weeks" if draft.is_dated and answer.weeks > 1 else "a week"
     if more and draft.aim == DraftAim.TARGET:
         change = f"{words.count(abs(more), 'session')} {'more' if more > 0 else 'fewer'} {period}"
     elif draft.aim == DraftAim.SCRATCH:
@@ -82,13 +82,15 @@ def _on_the_target(answer: RosterFigures) -> str:
         change = words.count(len(draft.altered), "change")
     if not is_met:
         return f"With {change}, it falls short."
-    return f"With {change}, {outcome}. {growing}".strip() if outcome else f"With {change}: {growing}"
+    return f"With {change}, {outcome}. {growing}".strip() if outcome else f"It has {change}. {growing}"
 
 
 def detail(answer: RosterFigures) -> str:
     draft, new, old = answer.draft, answer.new, answer.old
     dates = f"From {words.date(draft.dates.first, 'd MMMM')} to {words.date(draft.dates.last)}."
-    parts = [_reaching_and_holding(draft) or dates] if draft.is_dated else []
+    parts = [dates if answer.targets else _reaching_and_holding(draft) or dates] if draft.is_dated else []
+    if answer.targets and is_for_the_list(draft.workspace) and draft.altered:
+        parts.append("A target in days can take more sessions than the Waiting list tab asks for.")
     if refused := len(draft.proposed) - len(draft.altered):
         parts.append(f"You have refused {refused} of {words.count(len(draft.proposed), 'change')}.")
     if not draft.altered:
@@ -129,7 +131,7 @@ def _reaching_and_holding(draft: Draft) -> str:
     ]
     reaching = sum(each.date < due for each in extra if not each.is_assisting)
     holding = sum(each.date >= due for each in extra if not each.is_assisting)
-    if not extra:
+    if not extra or len(extra) < len(draft.altered):
         return ""
     return f"{reaching} are for reaching it by {words.date(due)}, and {holding} for holding it after that."
 

@@ -85,6 +85,8 @@ def dates_offered(text, **settings):
         ("Day;week", "Mon;2 of 2", [8, 22]),
         ("Day;week", "Mon;1, 3 of 4", [1, 15, 29]),
         ("Day;week", "Tue;1st Tuesday", [2]),
+        ("Day", "1st and last Friday", [5, 26]),
+        ("Day;Unavailable", "Fri;x", []),
         ("Day;week;valid from", "Mon;Fortnightly;2027-03-03", [8, 22]),
         ("Day;week", "Wed;Week B", [10, 24]),
         ("Day;week", "Wed;every week", [3, 10, 17, 24, 31]),
@@ -127,7 +129,7 @@ def test_what_could_be_read_two_ways_is_asked(text, option, answer, days_of_marc
     [
         ("Date;Day", "15/03/2027;Tue", "is not a Tuesday"),
         ("Day;Valid until", "Mon;Easter", "“Easter” under “Valid until” is not a date"),
-        ("Day;Week", "Mon;alternate", "does not say which weeks"),
+        ("Day;Week", "Mon;alternate", "need a date to count from"),
         ("Day;Week", "Mon;1/3", "does not say which weeks"),
         ("Day;Needs", "Mon;Dr Elm", "“Dr Elm” is needed, but is not one of the clinicians"),
         ("Day;Most days", "Mon;9", "from 0 to 7"),
@@ -145,7 +147,7 @@ def test_two_people_in_a_cell_are_one_session_that_needs_both():
     doctor, nurse, alone = table.offered
     assert (doctor.clinician, doctor.needs.names, doctor.most_places) == ("Dr Ash", ("Nurse Bell",), None)
     assert (nurse.clinician, nurse.needs.names, nurse.most_places) == ("Nurse Bell", ("Dr Ash",), 0)
-    assert not alone.needs.names and "the patients are Dr Ash's" in table.notes[0]
+    assert not alone.needs.names and "the patients are Dr Ash's" in table.notes[1]
     assert (
         len(pasted("Doctor;Day;Start;End\nEar & Eye;Mon;9:00;12:00", clinicians=["Ear & Eye"]).offered) == 1
     )
@@ -218,3 +220,13 @@ def test_what_all_of_someones_rows_say_is_their_own_rule():
     trainee, doctor = table.clinicians
     assert (trainee.most_places, trainee.needs.names, doctor.most_places) == (6, ("Dr Ash",), None)
     assert [row.most_places for row in table.offered] == [None, None, 10, None]
+
+
+def test_a_name_spelt_another_way_is_the_clinics_own_unless_two_could_be():
+    text = (
+        "GP;Day;Start;End\nDr. Patel;Mon;9:00;12:00\n;Tue;9:00;12:00\nOkafor;Mon;9:00;12:00\nS "
+        "Yew;Mon;9:00;12:00\nA Yew;Mon;9:00;12:00"
+    )
+    table = pasted(text, clinicians=["Dr Patel", "Dr Okafor", "Dr Yew"])
+    assert [row.clinician for row in table.offered] == ["Dr Patel", "Dr Patel", "Dr Okafor", "S Yew", "A Yew"]
+    assert "“Okafor” is taken to be Dr Okafor." in table.notes

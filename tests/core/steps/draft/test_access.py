@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from core.clock import ONE_WEEK, Dates
-from core.files.session_file import decode, encode
+from core.files.session_file import decode, encode, load_workspace
 from core.people import Clinician
 from core.roster.absence import Leave
 from core.roster.availability import Availability
@@ -19,7 +19,9 @@ from core.steps.draft import AlterationKind, compared, draft_roster, drafted_by,
 from core.steps.draft.availability import availability_of
 from core.steps.shape import solve_week
 from core.workspace.edits.demand import with_demand, with_requests
+from core.workspace.edits.examples import as_of_today
 from core.workspace.inputs import Demand, RosterInputs
+from resources import EXAMPLES
 from tests.clinics import world
 from tests.clinics.exports import CLINICS, HOSPITAL, PRACTICE, exported, usual_export
 from tests.clinics.patterns import learned, to_play
@@ -199,3 +201,22 @@ def test_a_target_out_of_reach_is_said_first_even_for_a_type_without_places():
         replace(workspace, roster=RosterInputs(demand), draft=replace(workspace.draft, by=DraftAim.TARGET))
     )
     assert draft.problems[0].startswith("Long takes ever longer, not 5 days: people book ahead")
+
+
+def test_from_scratch_the_present_rosters_spare_places_are_no_standard():
+    doctors = [Clinician(f"Dr {k}") for k in range(3)]
+    offered = [Availability(each.name, day, 480, 720) for each in doctors for day in range(5)]
+    roomy = draft_roster(to_draft(offered, doctors, (250, 0, 0), exact_places=False)).workspace
+    again = draft_roster(with_requests(roomy, "Follow-up", 90))
+    first = draft_roster(to_draft(offered, doctors, (90, 0, 0), exact_places=False))
+    assert len(again.sessions) == len(first.sessions) == 5 and not again.falls_short
+
+
+@pytest.mark.parametrize("hours", [18, 24])
+def test_dated_weeks_gain_no_sessions_beyond_the_hours_asked_for(hours):
+    example = as_of_today(load_workspace(next(path for path in EXAMPLES.values() if path.stem == "backlog")))
+    draft = draft_roster(with_rules(example, hours=hours, weeks=8))
+    by_week = Counter()
+    for each in draft.sessions:
+        by_week[each.date.isocalendar().week] += (each.end - each.start) / 60
+    assert hours - 4 < max(by_week.values()) <= hours + 0.5 and draft.falls_short

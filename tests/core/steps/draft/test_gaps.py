@@ -3,7 +3,10 @@
 from collections import Counter
 from dataclasses import replace
 
+import pytest
+
 from core.clock import Dates
+from core.errors import InputError
 from core.files.session_file import decode, encode
 from core.people import Clinician, Company
 from core.roster.absence import DayPart, Leave
@@ -11,7 +14,7 @@ from core.roster.availability import Availability, Preference
 from core.roster.draft_inputs import DraftAim, SiteCover
 from core.steps import draft as drafting
 from core.steps.draft import AlterationKind, breaches_in, draft_roster
-from core.steps.fill import Wish, find_offers
+from core.steps.fill import Wish, find_offers, offer_at
 from core.steps.roster import (
     ClinicianRow,
     given_to,
@@ -24,7 +27,9 @@ from core.workspace.edits.clinicians import set_clinicians
 from core.workspace.edits.demand import with_requests
 from core.workspace.edits.merging import merge
 from core.workspace.edits.repeating import change_from_now_on
+from core.workspace.inputs import Demand, RosterInputs
 from core.workspace.lines import Booking
+from desktop.printing.roster_copy import RosterCopy
 from tests.core.steps.roster.practice import MARCH, appointments, at, booked, practice, turns
 from tests.support import on
 
@@ -227,3 +232,59 @@ def test_a_session_that_is_added_or_laid_out_by_hand_keeps_to_its_clinicians_mos
     mended = with_their_own_types(workspace, theirs)
     assert not breaches_in(mended, MARCH).of_sessions
     assert not find_offers(mended, Wish(Booking(name="Ada", type="Review"), on(0), on(20), clinician="Cole"))
+
+
+def test_a_duty_takes_no_bookings_and_makes_a_gap_of_the_session_under_it():
+    teaching = Availability("Ash", 0, 480, 780, duty="Teaching", first=on(7), last=on(7))
+    workspace = with_inputs(booked(practice(clinicians=TEAM), "Ada", "Ash", 7), availability=(teaching,))
+    caller = Booking(name="Bo", type="Review")
+    assert not find_offers(workspace, Wish(caller, on(7), on(7), clinician="Ash"))
+    with pytest.raises(InputError, match="Ash has Teaching"):
+        offer_at(workspace, caller, on(7), "Ash", 600)
+    after = draft_roster(workspace).workspace
+    assert appointments(after)["Ada"][1] != "Ash" and not breaches_in(after, MARCH).of_sessions
+    assert [each.covering_for for each in after.diary.on(on(7)) if each.bookings] == ["Ash"]
+    assert "Teaching (08:00–13:00)" in str(RosterCopy(after, MARCH).as_grid(plain_dates=True).rows)
+
+
+def test_sessions_without_a_site_are_at_the_usual_one_and_that_is_said():
+    offers = (
+        Availability("Birch", 0, 540, 750, site="Riverside"),
+        Availability("Cole", 0, 540, 750, site="Main"),
+    )
+    draft = draft_roster(short_handed(availability=offers))
+    assert takers(draft) == {"Cole": 2} and "taken to be at Main" in draft.cautions[0]
+    assert takers(draft_roster(short_handed(availability=offers, usual_site="Riverside"))) == {"Birch": 2}
+
+
+def test_gaps_are_filled_just_for_the_dates_asked_and_refusals_outlast_another_aim():
+    workspace = drafting.drafted_by(short_handed(), DraftAim.GAPS, Dates(on(0), on(8)))
+    draft = draft_roster(workspace)
+    assert [each.session.date for each in draft.altered] == [
+        on(7),
+        on(8),
+    ] and "6 more sessions" in draft.notes[0]
+    refused = drafting.with_changes_refused(workspace, draft, draft.altered)
+    assert drafting.drafted_by(refused, DraftAim.TARGET).draft.refused == refused.draft.refused
+
+
+def test_a_new_usual_week_keeps_covers_and_makes_no_second_gap():
+    workspace = with_leave(booked(practice(clinicians=TEAM), "Ada", "Ash", 7), AWAY)
+    workspace = given_to(workspace, [at(workspace, "Ash", 8)], "Birch")
+    rows = tuple(Availability("Ash", day, 540, 750 if day else 780) for day in range(4))
+    inputs = {"by": DraftAim.SCRATCH, "exact_places": True, "availability": rows, "uses_present_hours": False}
+    demand = Demand("Review", 40 + 4 * 4), Demand("New", 8), Demand("Phone", 24)
+    after = draft_roster(replace(with_inputs(workspace, **inputs), roster=RosterInputs(demand))).workspace
+    assert at(after, "Ash", 0).end == 780 and at(after, "Ash", 7).bookings
+    assert at(after, "Birch", 8).covering_for == "Ash" and at(after, "Ash", 8) is None
+
+
+def test_a_date_that_a_new_weekly_session_must_skip_is_said():
+    rows = (
+        Availability("Birch", 4, 540, 750),
+        Availability("Birch", 4, 480, 780, duty="Audit", first=on(11), last=on(11)),
+    )
+    workspace = with_inputs(with_requests(practice(clinicians=TEAM[1:2]), "Review", 14), availability=rows)
+    draft = draft_roster(workspace)
+    assert not draft.is_dated and [each.date for each in draft.skipped] == [on(11)]
+    assert any("skip some dates" in each for each in draft.cautions) and at(draft.workspace, "Birch", 18)
