@@ -128,7 +128,15 @@ class DatedWeeks:
     @cached_property
     def _openings(self) -> list[DraftOption]:
         offers = self._book.offers_in(self._period)
-        return opening_options(self._book, offers, self._settled, self._like, is_dated=True)
+        options = opening_options(self._book, offers, self._settled, self._like, is_dated=True)
+        closed = {_whose_and_when(before) for before, after in self._followed if before and not after}
+        # To open these again is to leave them as they are, which is less trouble than any new session.
+        return [
+            replace(each, cost=each.cost - PARAMETERS.opening_or_closing)
+            if _whose_and_when(each.session) in closed
+            else each
+            for each in options
+        ]
 
     def _choice(self, fillings: Fillings | None, wanted: Sequence[Wanted]) -> _Choice:
         """Return the programme's choice. Without `fillings`, it is among the usual week's sessions alone."""
@@ -242,6 +250,10 @@ class DatedWeeks:
         if self._is_for_the_list and len(self._after_due) < SIX_MONTHS:
             aim, end = "reach" if self._is_only_a_stretch else "hold", date_text(self._period.dates.last)
             yield f"It ends on {end}. Draft again later for the sessions that {aim} the target after that."
+
+
+def _whose_and_when(session: DatedSession) -> Hashable:
+    return session.clinician, session.date, session.hours
 
 
 def _short_with(

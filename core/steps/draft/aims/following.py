@@ -1,7 +1,7 @@
 """Carrying a draft of the usual week over to dated weeks, as far as leave and bookings allow."""
 
 from collections import Counter
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from core.clock import Dates
@@ -11,6 +11,7 @@ from core.steps.draft.aims.turns import unwanted_by_clinician, with_turns_taken
 from core.steps.draft.period import aim_of
 from core.steps.draft.proposal import Alteration, is_barred
 from core.steps.draft.rulebook import Rulebook
+from core.workspace.diary import Diary
 from core.workspace.edits.repeating import differs_from_pattern
 from core.workspace.edits.session_list import with_places_of
 from core.workspace.lines import new_id
@@ -22,7 +23,7 @@ def changes_on_dates(
 ) -> Iterator[Alteration]:
     """Yield what the `weekly` changes do to each of these dates that has no patients and is not locked.
 
-    From scratch, a session that is no part of the usual week closes too.
+    From scratch, a date that was changed follows the usual week again, and any other session closes.
     """
     workspace, diary = book.workspace, book.workspace.diary
     templates = {each.before.id: each.after for each in weekly if each.before}
@@ -36,7 +37,7 @@ def changes_on_dates(
             continue
         if not session.pattern_id or differs_from_pattern(diary, session):
             if aim_of(workspace) == DraftAim.SCRATCH and session.clinician in book.who_has_offers:
-                yield Alteration(session, None)
+                yield Alteration(session, _as_in_the_usual_week(diary, session, templates))
         elif session.pattern_id in templates:
             if (template := templates[session.pattern_id]) is None:
                 yield Alteration(session, None)
@@ -44,10 +45,28 @@ def changes_on_dates(
                 yield Alteration(session, _with_template_of(session, template))
 
 
+def _as_in_the_usual_week(
+    diary: Diary, session: DatedSession, templates: Mapping[str, DatedSession | None]
+) -> DatedSession | None:
+    """Return a changed date with its series' drafted places, if it has that series' clinician and hours."""
+    series = diary.pattern_of(session)
+    if series is None or session.blocked or session.status is not Status.OPEN:
+        return None
+    usual = templates.get(series.id, series.session)
+    if usual and (usual.clinician, usual.day, usual.hours) == (session.clinician, session.day, session.hours):
+        return (
+            _with_template_of(session, usual) if usual.mix != session.mix else _with_terms_of(session, usual)
+        )
+    return None
+
+
 def new_sessions_on_dates(
     book: Rulebook, weekly: Sequence[Alteration], weeks: Sequence[Dates], staying: Sequence[DatedSession]
 ) -> Iterator[DatedSession]:
-    """Yield the usual week's new sessions on each date that leave spares, with turns taken."""
+    """Yield the usual week's new sessions on each date that leave spares, with turns taken.
+
+    Those are left out whose places the week already has in sessions of its own.
+    """
     new, had = [each.after for each in weekly if each.after and not each.before], Counter[str]()
     for week in weeks if new else ():
         checkpoint()
@@ -55,9 +74,32 @@ def new_sessions_on_dates(
         spared = [
             each for each in dated if book.hours_at_work(each.clinician, each.date, each.hours) == each.hours
         ]
-        sessions = with_turns_taken(book, week, spared, [each for each in staying if each.date in week], had)
+        there = [each for each in staying if each.date in week]
+        sessions = with_turns_taken(book, week, _still_needed(spared, there), there, had)
         had += unwanted_by_clinician(book, sessions)
         yield from (each for each in sessions if not is_barred(book.workspace, each, is_dated=True))
+
+
+def _still_needed(new: Sequence[DatedSession], there: Sequence[DatedSession]) -> list[DatedSession]:
+    """Return the new sessions of a week, but for those whose places its one-off sessions mostly have."""
+    one_offs = [each for each in there if not each.pattern_id and each.status is Status.OPEN]
+    spare, kept = sum((each.mix for each in one_offs), Counter[str]()), []
+
+    def is_in_hours_taken(session: DatedSession) -> bool:
+        return any(each.date == session.date and each.clashes_with(session) for each in one_offs)
+
+    for session in sorted((each for each in new if each.lines), key=is_in_hours_taken, reverse=True):
+        if is_in_hours_taken(session) or 2 * (spare & session.mix).total() > session.mix.total():
+            spare -= session.mix
+        else:
+            kept.append(session)
+
+    def is_beside_one_kept(session: DatedSession) -> bool:
+        return any(each.date == session.date and each.hours.overlaps(session.hours) for each in kept)
+
+    return [
+        each for each in new if not one_offs or (each in kept if each.lines else is_beside_one_kept(each))
+    ]
 
 
 def without_round_trips(altered: Sequence[Alteration], apart: Container[str] = ()) -> list[Alteration]:

@@ -40,8 +40,12 @@ class WeeklyNeeds:
         ]
 
     @cached_property
+    def _by_itself(self) -> Workspace:
+        return _without_an_earlier_draft(self._workspace, self._period)
+
+    @cached_property
     def _model(self) -> OtherPatterns:
-        workspace = _without_an_earlier_draft(self._workspace, self._period)
+        workspace = self._by_itself
         return OtherPatterns(
             workspace, running_pattern(workspace, self._period.dates.first), self._judged_from
         )
@@ -52,15 +56,18 @@ class WeeklyNeeds:
 
         It would otherwise be sized, for good, to clear all that builds up before it.
         """
-        has_a_roster = bool(self._workspace.diary.templates_and_sessions)
+        has_a_roster = bool(self._by_itself.diary.templates_and_sessions)
         return min(
             self._period.dates.first,
             coming_monday() + (_LATEST_START if has_a_roster else datetime.timedelta()),
         )
 
     def _as_judged(self, pattern: Sequence[PatternSession]) -> list[PatternSession]:
-        known = {series.id for series in self._workspace.diary.pattern}
-        return [each if each.id in known else replace(each, repeat=Repeat()) for each in pattern]
+        skipped = {series.id: series.skipped for series in self._by_itself.diary.pattern}
+        return [
+            replace(each, skipped=skipped[each.id]) if each.id in skipped else replace(each, repeat=Repeat())
+            for each in pattern
+        ]
 
     def cautions(self) -> Iterator[str]:
         if self._judged and self._judged_from < self._period.dates.first - ONE_WEEK:
@@ -86,7 +93,9 @@ class WeeklyNeeds:
         """
         places = {kind: places_a_week(pattern, kind) + lacking[kind] for kind in self.types}
         for kind in (each for each in self._judged if may_give_up and not lacking[each]):
-            without = [replace(series, session=_without(series.session, kind)) for series in pattern]
+            without = [
+                replace(series, session=_without(series.session, kind)) for series in self._as_judged(pattern)
+            ]
             with aside():
                 places[kind] = min(places[kind], self._model.lacking(kind, without, self._is_afresh))
         return places
@@ -187,12 +196,23 @@ def _without_an_earlier_draft(workspace: Workspace, period: Period) -> Workspace
 
     The pattern is judged by itself. What dated sessions add to it is counted afterwards.
     """
+    if not period.is_dated:
+        return workspace
     diary = workspace.diary
     staying = tuple(
         each
         for each in diary.sessions
         if each.bookings or each.status is not Status.OPEN or each.date not in period.dates
     )
-    if not period.is_dated or len(staying) == len(diary.sessions):
+
+    def stays_skipped(series: PatternSession, date: datetime.date) -> bool:
+        in_its_way = (each.date == date and each.clashes_with(series.session) for each in staying)
+        return date not in period.dates or any(in_its_way)
+
+    pattern = tuple(
+        replace(series, skipped=tuple(date for date in series.skipped if stays_skipped(series, date)))
+        for series in diary.pattern
+    )
+    if len(staying) == len(diary.sessions) and pattern == diary.pattern:
         return workspace
-    return replace(workspace, diary=replace(diary, sessions=staying))
+    return replace(workspace, diary=replace(diary, sessions=staying, pattern=pattern))

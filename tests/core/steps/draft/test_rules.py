@@ -189,3 +189,33 @@ def test_as_many_gaps_are_covered_as_enumeration_can(seed):
     ]
     draft = draft_roster(replace(workspace, diary=workspace.diary.with_sessions(sessions)))
     assert len(gaps) - len(draft.uncovered) == best and not checker.broken(clinic, plain(draft.sessions))
+
+
+@pytest.mark.parametrize("seed", range(8, 8 + trials(6)))
+def test_dated_weeks_that_were_drafted_for_the_requests_are_not_drafted_twice(seed):
+    first = draft_roster(workspace_of(random_clinic(seed), by="target", first=on(28)))
+    assert first.is_dated and first.altered and not draft_roster(first.workspace).altered
+
+
+@pytest.mark.parametrize("seed", range(8, 8 + trials(6)))
+def test_one_off_sessions_count_towards_the_requests_whatever_their_hours(seed):
+    clinic = random_clinic(seed)
+    by_hand = draft_roster(workspace_of(clinic)).workspace  # exact places, for just the requests
+    from_nothing = draft_roster(workspace_of(clinic, by="target"))
+    topped_up = draft_roster(replace(by_hand, draft=replace(by_hand.draft, by=DraftAim.TARGET)))
+    had, needed, has = (
+        sum(len(each.lines) for each in sessions)
+        for sessions in (topped_up.present, from_nothing.sessions, topped_up.sessions)
+    )
+    assert had <= has <= 1.1 * max(had, needed) and not topped_up.unmet.keys() - from_nothing.unmet.keys()
+
+
+@pytest.mark.parametrize("seed", range(8, 8 + trials(6)))
+def test_dated_weeks_from_scratch_over_a_usual_week_keep_their_sessions_when_drafted_again(seed):
+    clinic = random_clinic(seed)
+    weekly = [row for row in clinic["rows"] if not {"from", "until", "cycle", "nth"} & set(row)]
+    usual = draft_roster(workspace_of(clinic | {"rows": weekly, "weeks": None})).workspace.diary
+    workspace = workspace_of(clinic, exact_places=False)
+    first = draft_roster(replace(workspace, diary=replace(workspace.diary, pattern=usual.pattern)))
+    again = draft_roster(first.workspace)
+    assert usual.pattern and first.altered and not again.altered
