@@ -94,7 +94,6 @@ def the_tutorial(window: MainWindow, folder: Path) -> None:
     for tab, page, name in (
         (TabId.HISTORY, RunsPage, "history"),
         (TabId.HISTORY, ChangesPage, "changes"),
-        (TabId.ROSTER, DraftPage, "draft"),
     ):
         window.tabs.open(tab).open(page)
         shoot(window, name)
@@ -116,6 +115,14 @@ def the_waiting_list(window: MainWindow, folder: Path) -> None:
     window.files.start_with(imported("eyes", folder)[0])
     window.tabs.open(TabId.WAITING_LIST).open(ForecastPage)
     shoot(window, "waiting-list")
+
+
+def the_draft(window: MainWindow) -> None:
+    """The invented clinic with a backlog, and the sessions that would clear it."""
+    window.document.history.setClean()
+    window.files.open_example("Clinic with a backlog")
+    window.tabs.open(TabId.ROSTER).open(DraftPage)
+    shoot(window, "draft")
 
 
 def the_month(window: MainWindow) -> None:
@@ -185,6 +192,7 @@ def main(folder: Path) -> None:
     the_tutorial(window, folder)
     the_waiting_list(window, folder)
     the_month(window)
+    the_draft(window)
     document.history.setClean()
     window.close()
 
