@@ -34,6 +34,7 @@ _TOGETHER = re.compile(r"(?i)\s*[&+]\s*|\s+(?:and|with)\s+")
 _EITHER = re.compile(r"(?i)\s*[;/|]\s*|\s+or\s+")
 _TITLE = re.compile(r"(?i)(dr|mr|mrs|ms|miss|prof\w*|nurse|sister|hca)\b\.? *\w")
 _ORDINALS = {"first": 1, "second": 2, "third": 3, "fourth": 4, "fifth": 5, "last": LAST}
+_SPAN_OF_WEEKS = r"(?i)\b(\d)(st|nd|rd|th)? ?(?:[-–—]|to) ?(\d)(st|nd|rd|th)?\b"
 _EVERY_WEEK = r"|all|any|weekly|every|(every|each|all) weeks?"
 _EVERY_OTHER_WEEK = r"fortnightly|biweekly|alt(ernate)?( weeks?)?|every (other|second|2|two) weeks?"
 _FILLERS = {"and", "week", "weeks", "wk", "w", "the", "of", "in", "each", "every", "month", "monthly"}
@@ -192,9 +193,16 @@ def _cycle_in(text: str) -> re.Match[str] | None:
 
 def _week_words(text: str) -> list[str]:
     def spelled_out(span: re.Match[str]) -> str:
-        return " ".join(map(str, range(int(span[1]), int(span[2]) + 1))) or "?"
+        ending = "th" if span[2] or span[4] else ""
+        return " ".join(f"{number}{ending}" for number in range(int(span[1]), int(span[3]) + 1)) or "?"
 
-    spaced = re.sub(r"(?i)\b(w|wk|week)(\d)", r"\1 \2", re.sub(r"\b(\d) ?[-–] ?(\d)\b", spelled_out, text))
+    spaced = re.sub(_SPAN_OF_WEEKS, spelled_out, re.sub(r"(?i)\b(w|wk|week)(\d)", r"\1 \2", text))
+    sides = [re.findall(r"[^\W_]+", side.casefold()) for side in re.split("[-–—]", spaced)]
+    if (
+        sum(any(word[0].isdecimal() or word in (*_ORDINALS, *_LETTERS) for word in side) for side in sides)
+        > 1
+    ):
+        return ["?"]  # another kind of span, whose middle weeks must not be lost
     if re.search(r"\d/\d", spaced):  # weeks 1 and 3, or week 1 of 3
         return ["?"]
     return [word for word in re.findall(r"[^\W_]+", spaced.casefold()) if word not in _FILLERS]

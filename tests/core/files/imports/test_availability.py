@@ -82,6 +82,9 @@ def dates_offered(text, **settings):
         ("Day;week", "Mon;1st, last", [1, 29]),
         ("Day;week", "Tue;2, 4", [9, 23]),
         ("Day;week of month", "Tue;1-2", [2, 9]),
+        ("Day;week", "Tue;1st-3rd", [2, 9, 16]),
+        ("Day;week", "Tue;2nd to 4th", [9, 16, 23]),
+        ("Day;week", "Mon;1-3 of 4", [1, 8, 15, 29]),
         ("Day;week", "Mon;2 of 2", [8, 22]),
         ("Day;week", "Mon;1, 3 of 4", [1, 15, 29]),
         ("Day;week", "Tue;1st Tuesday", [2]),
@@ -94,6 +97,12 @@ def dates_offered(text, **settings):
 )
 def test_a_row_counts_only_on_its_own_dates(headings, cells, days_of_march):
     assert dates_offered(f"Doctor;Start;End;{headings}\nDr Ash;9:00;12:00;{cells}") == days_of_march
+
+
+@pytest.mark.parametrize("span", ["first-third", "2nd - last", "3rd-1st", "A-C", "week 1 - week 3"])
+def test_a_span_of_weeks_is_never_read_as_just_its_ends(span):
+    with pytest.raises(InputError, match="does not say which weeks"):
+        dates_offered(f"Doctor;Start;End;Day;week\nDr Ash;9:00;12:00;Tue;{span}")
 
 
 def test_a_date_within_the_start_is_that_rows_only_date():
