@@ -45,8 +45,9 @@ def with_dates_altered(workspace: Workspace, altered: Sequence[Alteration]) -> D
             if session.status is Status.OPEN and not diary.has_lost_its_clinician(session):  # but has a duty
                 diary = with_status(diary, session, Status.NEEDS_COVER)
                 session = diary.with_id(session.id) or session
+            new = each.after
             changed = replace(
-                session, clinician=each.after.clinician, room=each.after.room, locked=each.after.locked
+                session, clinician=new.clinician, site=new.site, room=new.room, locked=new.locked
             )
             diary = change_this_date(diary, changed)
     others = [each for each in altered if each.change is not AlterationKind.COVERED]

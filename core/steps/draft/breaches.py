@@ -35,7 +35,9 @@ def breaches_in(workspace: Workspace, dates: Dates) -> Breaches:
     only_entered_hours = replace(workspace.draft, uses_present_hours=False, by=DraftAim.GAPS)
     book, reach = Rulebook(replace(workspace, draft=only_entered_hours)), reach_of(dates)
     shown = sessions_in(workspace.diary, reach)
-    sessions = [each for each in shown if each.status is Status.OPEN]
+    # As in a draft, someone who is on a duty does not count as being in their session too.
+    taken = {each.id: duty for each in shown if (duty := book.duty_instead_of(each))}
+    sessions = [each for each in shown if each.status is Status.OPEN and each.id not in taken]
     duties = [duty for date in reach for duty in book.duties_on(date)]
     shifts = [*map(book.shift_of, sessions), *duties]
     # Where a roster has not been made yet, nothing is short.
@@ -43,6 +45,9 @@ def breaches_in(workspace: Workspace, dates: Dates) -> Breaches:
     weeks = [week for week in dict.fromkeys(map(Dates.week_of, dates)) if week in rostered]
     calendar, everything = book.calendar(reach, weeks), range(len(shifts))
     found = Breaches(defaultdict(list), defaultdict(list), [each for each in duties if each.date in dates])
+    for session in (each for each in shown if each.id in taken and each.date in dates):
+        on_duty = RosterRule(About.DUTY, session.clinician, detail=taken[session.id])
+        _note(found.of_sessions[session.id], as_a_sentence(statement(on_duty)))
     for limit in limits_on(shifts, workspace.clinicians, workspace.draft, calendar):
         rule = limit.rule
         assert isinstance(rule, RosterRule) and limit.date

@@ -175,7 +175,10 @@ def _about(workspace: Workspace, period: Period, skipped: Sequence[DatedSession]
         where = (
             f"at {site}" if (site := usual_site(workspace)) else f"not at {listed(sites_of(workspace), 'or')}"
         )
-        yield f"Sessions that name no site are taken to be {where}. Change that in The clinic's rules."
+        yield (
+            f"Sessions that name no site are taken to be {where}, unless their hours are offered elsewhere. "
+            "Change that in The clinic's rules."
+        )
     last = period.dates.last
     if (
         period.is_dated

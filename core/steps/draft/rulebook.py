@@ -116,6 +116,11 @@ class Rulebook:
         sites = {row.site.casefold(): row.site for row in offers}
         return (sites.popitem()[1] if len(sites) == 1 else "") or self._usual_site
 
+    def with_its_site(self, session: DatedSession) -> DatedSession:
+        """Return the session with its site written on it, unless that is the usual one."""
+        site = self.site_of(session)
+        return session if site == self._usual_site else replace(session, site=site)
+
     def shift_of(self, session: DatedSession) -> WorkShift:
         offers, needs = self._offers_for(session), self._clinicians[session.clinician].needs.groups
         if offers and all(row.needs.names for row in offers):
@@ -143,6 +148,17 @@ class Rulebook:
             ]
         return found
 
+    def duty_instead_of(self, session: DatedSession) -> str:
+        """Return the duty that takes the clinician for most of this open session, if there is one."""
+        if session.status is not Status.OPEN:
+            return ""
+        taken = [
+            (min(row.end, session.end) - max(row.start, session.start), row.duty)
+            for row in duties_of(self.workspace, session.clinician, session.date)
+            if row.hours.overlaps(session.hours)
+        ]
+        return max(taken)[1] if 2 * sum(minutes for minutes, _ in taken) > session.end - session.start else ""
+
     def sessions_around(self, dates: Dates) -> list[DatedSession]:
         """Return the sessions before and after these dates that a week's rules or a night's rest reach."""
         return sessions_in(self.workspace.diary, (date for date in reach_of(dates) if date not in dates))
@@ -166,7 +182,9 @@ class Rulebook:
         option_of = {position: number for position, (number, _) in enumerate(placed) if number < len(options)}
         fixed = set(range(len(shifts))) - option_of.keys()
         found = limits_on(shifts, self.workspace.clinicians, self.workspace.draft, calendar)
-        return list(dict.fromkeys(new for each in found if (new := each.given(fixed, option_of)).can_bind))
+        binding = (new for each in found if (new := each.given(fixed, option_of)).can_bind)
+        # Limits that no option can help are all alike, but each date that misses one must be named.
+        return list({(each, each.date if period.is_dated else None): each for each in binding}.values())
 
     def _as_repeated(
         self, sessions: Sequence[DatedSession], week: Dates

@@ -9,6 +9,7 @@ from core.people import Clinician
 from core.steps.draft import AlterationKind
 from core.steps.roster import needing_cover, sessions_in
 from core.waitlist.inputs import Backlog
+from desktop.tabs.roster.month.selection import GridSelection, GridSpot
 from tests.clinics.exports import usual_export
 from tests.clinics.patterns import learned
 from tests.core.steps.draft.drafts import TYPES, to_draft
@@ -147,6 +148,13 @@ def test_rules_that_are_typed_in_draft_mark_the_month(app):
         "Ash has Theatre then." in marks.faults_of(at(workspace, "Ash", 0))
         and ("Ash", on(21)) not in marks.duties
     )
+
+
+def test_selecting_a_date_that_is_short_says_why(app):
+    app.document.load(short_handed(cover=(2,) + (0,) * 13))
+    app.go("Roster", "Month")
+    app.page.grid.select(GridSelection(GridSpot(5, on(0)), GridSpot(0, on(0))))
+    assert app.page.about.text().endswith("Monday morning needs at least 2 sessions, and has 1.")
 
 
 def test_an_older_files_capacity_plan_becomes_hours_for_a_clinician(app, monkeypatch):

@@ -24,6 +24,7 @@ class Obstacle(Enum):
 
     NOT_OFFERED = auto()
     OFFERED_ELSEWHERE = auto()
+    OFFERED_FOR_OTHER_TYPES = auto()
     TOO_MANY_PATIENTS = auto()
     OTHER_ROLE = auto()
     REFUSED = auto()
@@ -59,8 +60,10 @@ def obstacle_to(book: Rulebook, clinician: str, gap: DatedSession) -> Hindrance 
         book.who_has_offers and not workspace.draft.asks_anyone
     )
     if must_have_offered and not offer_to_take(book, clinician, gap):
-        has_the_hours = book.offers_around(clinician, gap.date, gap.hours)
-        return Obstacle.OFFERED_ELSEWHERE if has_the_hours else Obstacle.NOT_OFFERED
+        if not (offers := book.offers_around(clinician, gap.date, gap.hours)):
+            return Obstacle.NOT_OFFERED
+        is_there = any(row.site.casefold() in ("", book.site_of(gap).casefold()) for row in offers)
+        return Obstacle.OFFERED_FOR_OTHER_TYPES if is_there else Obstacle.OFFERED_ELSEWHERE
     most = book.most_places(session)
     if (most == 0) != gap.is_assisting:
         return Obstacle.OTHER_ROLE
@@ -78,7 +81,8 @@ def cover_options(
     for gap in gaps:
         for name in (each.name for each in book.workspace.clinicians if each.name != gap.clinician):
             if not obstacle_to(book, name, gap):
-                session, row = taken_over(_as_it_would_run(book, gap), name), offer_to_take(book, name, gap)
+                session = taken_over(book.with_its_site(_as_it_would_run(book, gap)), name)
+                row = offer_to_take(book, name, gap)
                 cost = 0 if (name, gap.date) in at_work else PARAMETERS.another_day_at_work
                 options.append(
                     DraftOption(session, row, gap, cost + cost_of_asking(book, session, row, True))

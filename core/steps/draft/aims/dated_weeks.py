@@ -16,7 +16,12 @@ from core.progress import aside, checkpoint
 from core.roster.draft.limit import Limit
 from core.roster.draft.problem import Rising
 from core.steps.draft.aims.covering import cover_options, is_left_alone, one_taker_each
-from core.steps.draft.aims.following import changes_on_dates, new_sessions_on_dates, without_round_trips
+from core.steps.draft.aims.following import (
+    changes_on_dates,
+    may_give_way,
+    new_sessions_on_dates,
+    without_round_trips,
+)
 from core.steps.draft.aims.needs import WeeklyNeeds, wanted_by_date
 from core.steps.draft.aims.usual_week import pattern_after
 from core.steps.draft.applying import with_dates_altered
@@ -72,6 +77,7 @@ class DatedWeeks:
         self._settled = sessions_after(self._present, self._followed)
         self._like = [each for each in models_on(workspace, period.dates.first) if each.lines][:_MOST_MODELS]
         self._weekly = list(new_sessions_on_dates(book, usual.altered, weeks, self._settled))
+        self._yielding = may_give_way(book, usual.altered, self._settled)
         self._is_for_the_list = is_for_the_list(workspace)
         self._due = due_date(workspace) if self._is_for_the_list else period.dates.last
         self._until_due = [week for week in weeks if week.first < self._due] or weeks[:1]
@@ -140,8 +146,9 @@ class DatedWeeks:
 
     def _choice(self, fillings: Fillings | None, wanted: Sequence[Wanted]) -> _Choice:
         """Return the programme's choice. Without `fillings`, it is among the usual week's sessions alone."""
-        weekly = [DraftOption(each, cost=-2 * PARAMETERS.opening_or_closing) for each in self._weekly]
-        settled = [*self._settled, *self._book.sessions_around(self._period.dates)]
+        usual = *self._weekly, *self._yielding.values()
+        weekly = [DraftOption(each, cost=-2 * PARAMETERS.opening_or_closing) for each in usual]
+        settled = [*self._staying, *self._book.sessions_around(self._period.dates)]
         for _ in range(_TRIES_TO_FIT):
             extras = [*self._covers, *with_fillings(self._openings, fillings)] if fillings else []
             options = [*extras, *weekly]
@@ -155,12 +162,26 @@ class DatedWeeks:
                 }
             if all(laid[number].mix == filled[number].mix for number in laid):
                 break
-        opened = [Alteration(options[number].present, session) for number, session in laid.items()]
         return _Choice(
             decision,
-            without_round_trips([*self._followed, *opened]),
+            self._changes([Alteration(options[number].present, each) for number, each in laid.items()]),
             counted_on=self._places((session.date, filled[number].mix) for number, session in laid.items()),
             gives=self._places((session.date, session.mix) for session in laid.values()),
+        )
+
+    @cached_property
+    def _staying(self) -> list[DatedSession]:
+        return [each for each in self._settled if each.id not in self._yielding]
+
+    def _changes(self, chosen: Sequence[Alteration]) -> list[Alteration]:
+        """Return all the changes to these weeks. A session that could give way ends if it was not chosen."""
+        gone = self._yielding.keys() - {each.session.id for each in chosen}
+        return without_round_trips(
+            [
+                *(each for each in self._followed if each.session.id not in gone),
+                *(Alteration(each, None) for each in self._present if each.id in gone),
+                *(each for each in chosen if each.session.id not in self._yielding),
+            ]
         )
 
     def _hours_limits(self, options: Sequence[DraftOption]) -> Iterator[Limit]:
@@ -169,7 +190,7 @@ class DatedWeeks:
         for week in self._period.weeks if asked else ():
             members = tuple(number for number, each in enumerate(options) if each.session.date in week)
             hours = tuple(open_hours([options[number].session]) for number in members)
-            left = (asked or 0) - open_hours(each for each in self._settled if each.date in week)
+            left = (asked or 0) - open_hours(each for each in self._staying if each.date in week)
             yield Limit(members, most=max(left + PARAMETERS.rounding_of_hours, 0), weights=hours)
 
     def _places(self, mixes: Iterable[tuple[datetime.date, Counter[str]]]) -> _Places:
@@ -210,6 +231,7 @@ class DatedWeeks:
             needed = self._needed_at_first
             early |= (
                 Counter({kind: (each.to_reach or 0) * weeks for kind, each in needed.items()})
+                + sum((each.mix for each in self._yielding.values()), Counter[str]())
                 - choice.gives.in_all
             )
         else:
@@ -241,10 +263,13 @@ class DatedWeeks:
         return Counter({kind: math.ceil(count / len(weeks)) for kind, count in early.items()})
 
     def _week_to_try(self, lacking: _Places) -> Period:
-        """Return the week in which remedies are tried: the one with the least leave."""
+        """Return the week in which remedies are tried: one that is like most of the others."""
         weeks = self._until_due if lacking.by_the_date or not self._after_due else self._after_due
         running = Counter(each.date for each in (*self._settled, *self._weekly) if each.status is Status.OPEN)
-        return Period(max(weeks, key=lambda week: sum(running[date] for date in week)), is_dated=True)
+        offered = Counter(date for date, _ in self._book.offers_in(self._period))
+        shapes = [tuple((running[date], offered[date]) for date in week) for week in weeks]
+        commonest = max(shapes, key=lambda shape: (shapes.count(shape), sum(count for count, _ in shape)))
+        return Period(weeks[shapes.index(commonest)], is_dated=True)
 
     def _cautions(self) -> Iterator[str]:
         if self._is_for_the_list and len(self._after_due) < SIX_MONTHS:

@@ -60,6 +60,24 @@ def _as_in_the_usual_week(
     return None
 
 
+def may_give_way(
+    book: Rulebook, weekly: Sequence[Alteration], staying: Sequence[DatedSession]
+) -> dict[str, DatedSession]:
+    """Return, by id, the empty sessions that may end on one date so that its week keeps a rule.
+
+    From scratch they are anyone's. Otherwise they are only of those whose usual week is being cut.
+    """
+    workspace, names = book.workspace, {before.clinician for before, after in weekly if before and not after}
+    if aim_of(workspace) == DraftAim.SCRATCH:
+        names = book.who_has_offers
+    return {
+        each.id: each
+        for each in staying
+        if each.clinician in names and each.status is Status.OPEN
+        if not (each.bookings or each.locked or is_barred(workspace, each, is_dated=True))
+    }
+
+
 def new_sessions_on_dates(
     book: Rulebook, weekly: Sequence[Alteration], weeks: Sequence[Dates], staying: Sequence[DatedSession]
 ) -> Iterator[DatedSession]:

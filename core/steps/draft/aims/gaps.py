@@ -28,8 +28,8 @@ from core.steps.draft.openings import opening_options, with_fillings
 from core.steps.draft.period import Period
 from core.steps.draft.proposal import Alteration, Decision, DraftOption, Proposal
 from core.steps.draft.rulebook import Rulebook, reach_of
+from core.steps.draft.sites import sites_of, usual_site
 from core.steps.roster import Hindrance, models_on, needing_cover, sessions_in, usual_half_day
-from core.workspace.duties import duties_of
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
@@ -41,17 +41,24 @@ _REASONS: dict[Hindrance | Obstacle, tuple[str, str]] = {
     Hindrance.DOES_NOT_SEE: ("does not see its visit types", "do not see its visit types"),
     Obstacle.NOT_OFFERED: ("has not offered those hours", "have not offered those hours"),
     Obstacle.OFFERED_ELSEWHERE: (
-        "has offered those hours only for another site or other visit types",
-        "have offered those hours only for another site or other visit types",
+        "has offered those hours only at another site",
+        "have offered those hours only at another site",
     ),
-    Obstacle.TOO_MANY_PATIENTS: ("sees fewer patients in a session", "see fewer patients in a session"),
+    Obstacle.OFFERED_FOR_OTHER_TYPES: (
+        "has offered those hours only for other visit types",
+        "have offered those hours only for other visit types",
+    ),
+    Obstacle.TOO_MANY_PATIENTS: ("may not see that many patients", "may not see that many patients"),
     Obstacle.OTHER_ROLE: ("has another role", "have another role"),
     Obstacle.REFUSED: ("was refused by you", "were refused by you"),
 }
 
 
 def fill_gaps(book: Rulebook, period: Period) -> Proposal:
-    present = [_with_duties(book, each) for each in sessions_in(book.workspace.diary, period.dates)]
+    present = [
+        each.needing_cover() if book.duty_instead_of(each) else each
+        for each in sessions_in(book.workspace.diary, period.dates)
+    ]
     if book.workspace.diary.templates_and_sessions:  # a week that has no roster yet has no gaps either
         period = _as_far_as_rostered(period, present)
     gaps, settled = needing_cover(present), [*present, *book.sessions_around(period.dates)]
@@ -78,15 +85,6 @@ def fill_gaps(book: Rulebook, period: Period) -> Proposal:
         notes=tuple(_later_gaps(book, period.dates)),
         why_uncovered=reasons,
     )
-
-
-def _with_duties(book: Rulebook, session: DatedSession) -> DatedSession:
-    """Return the session as one that needs cover, if a duty takes its clinician for most of it."""
-    duties = (
-        duties_of(book.workspace, session.clinician, session.date) if session.status is Status.OPEN else ()
-    )
-    taken = sum(max(min(duty.end, session.end) - max(duty.start, session.start), 0) for duty in duties)
-    return session.needing_cover() if 2 * taken > session.end - session.start else session
 
 
 def _as_far_as_rostered(period: Period, present: Sequence[DatedSession]) -> Period:
@@ -127,7 +125,8 @@ def _offers(
     workspace, inputs = book.workspace, book.workspace.draft
     if book.who_has_offers and not inputs.asks_anyone:
         return
-    sites = ["", *(cover.site for cover in inputs.site_cover if cover.least)]
+    others = (site for site in sites_of(workspace) if site != usual_site(workspace))
+    sites = dict.fromkeys(["", *(cover.site for cover in inputs.site_cover if cover.least), *others])
     halves = {(row.day, row.hours.is_in_the_morning) for row in hours_of(like)}
     halves |= {(half // 2, half % 2 == 0) for half, least in enumerate(inputs.cover) if least}
     for day, morning in sorted(halves):
@@ -159,14 +158,14 @@ def _why_uncovered(book: Rulebook, decision: Decision, gap: DatedSession) -> str
         reasons.append(f"{who} {_REASONS[obstacle][len(names) > 1]}")
     text = f"{'; '.join(dict.fromkeys(reasons)) or 'there is no colleague'}."
     if remedies:
-        aim = "to cover one more session in that week" if is_shared else "to cover it"
+        aim = "to staff one more session in that week" if is_shared else "to cover it"
         ways = listed(list(dict.fromkeys(remedies))[:2], "or")
         return f"{text} {as_a_sentence(f'{aim}, {ways}')}"
     return text
 
 
 def _holds_back_another(decision: Decision, option: int, rule: RosterRule) -> bool:
-    """Return whether this rule also keeps another gap uncovered, which would compete for any leeway."""
+    """Return whether this rule also keeps a gap uncovered or a least missed, which would take any leeway."""
     options = decision.options
     covered = {options[number].session.id for number in decision.opened} | {options[option].session.id}
     rivals = (
@@ -175,7 +174,12 @@ def _holds_back_another(decision: Decision, option: int, rule: RosterRule) -> bo
         if limit.rule == rule and option in limit.members
         for member in limit.members
     )
-    return any(is_a_cover(options[each]) and options[each].session.id not in covered for each in rivals)
+    missed = (limit for limit in decision.limits if limit.rule and limit.shortfall(decision.opened))
+    wanted = {member for limit in missed for member in limit.members}
+    return any(
+        (is_a_cover(options[each]) or each in wanted) and options[each].session.id not in covered
+        for each in rivals
+    )
 
 
 def objections_to(

@@ -20,6 +20,7 @@ from core.roster.draft_inputs import DraftAim
 from core.roster.repeat import Repeat
 from core.steps.draft.aims.following import without_round_trips
 from core.steps.draft.aims.needs import WeeklyNeeds, wanted_in_a_week, weights_of
+from core.steps.draft.applying import diary_with
 from core.steps.draft.availability import hours_of, running_pattern
 from core.steps.draft.choosing import Wanted, choose, evenness
 from core.steps.draft.explaining.remedies import still_short
@@ -68,6 +69,7 @@ class UsualWeek:
     def __init__(self, book: Rulebook, period: Period, needs: WeeklyNeeds) -> None:
         workspace = book.workspace
         self._book, self._workspace, self._period, self._needs = book, workspace, period.usual_week, needs
+        self._leads_to_dates = period.is_dated
         self._pattern = running_pattern(workspace, period.dates.first)
         self._present = in_week(self._pattern, self._period.dates)
         self._often = {series.id: series.repeat.times_a_week for series in self._pattern}
@@ -119,6 +121,8 @@ class UsualWeek:
             decision, altered, counted_on = self._fitting_choice(openings, fillings, wanted)
             pattern = pattern_after(self._pattern, altered)
             lacking = needs.lacking(pattern)
+            if not (lacking or self._leads_to_dates):
+                lacking = needs.lacking(self._with_dates_skipped(pattern, altered))
             yield _Tried(decision, altered, pattern, lacking)
             # More places help only a type that got all that it had asked for.
             served = [kind for kind in lacking if counted_on[kind] + staying[kind] >= places[kind] - 1e-6]
@@ -129,6 +133,22 @@ class UsualWeek:
                 places[kind] = max(
                     places_a_week(pattern, kind) + lacking[kind], to_keep[kind] if to_keep else 0
                 )
+
+    def _with_dates_skipped(
+        self, pattern: Sequence[PatternSession], altered: Sequence[Alteration]
+    ) -> list[PatternSession]:
+        """Return the pattern without the dates that its new sessions would skip, to keep a rule."""
+
+        def whose_and_when(series: PatternSession) -> tuple[str, int, float]:
+            return series.session.clinician, series.session.day, series.session.start
+
+        applied = diary_with(self._workspace, altered, self._period)
+        skipped = {whose_and_when(series): series.skipped for series in applied.pattern}
+        known = {series.id for series in self._pattern}
+        return [
+            each if each.id in known else replace(each, skipped=skipped.get(whose_and_when(each), ()))
+            for each in pattern
+        ]
 
     def _harm_and_shortage(self, tried: _Tried) -> tuple[int, float]:
         """Return how many types a choice leaves worse off unasked, and then what all that it lacks weighs."""

@@ -60,6 +60,8 @@ def missed_rules(proposal: Proposal, period: Period) -> Iterator[str]:
             rule, short = goal.rule, goal.shortfall(decision.opened)
             if not (isinstance(rule, RosterRule) and short and goal.date):
                 continue
+            if period.is_dated and rule.about is About.COMPANY and goal.date not in period.dates:
+                continue  # a session beside the draft's dates, which is there only for its week's rules
             limits = _limits_beside(goal, decision, period.is_dated) if goal.members else []
             shape = _shape_of([goal, *limits])
             if shape not in explained and (len(explained) < _MOST_EXPLAINED or not goal.members):

@@ -17,7 +17,7 @@ from core.roster.draft.limit import Limit
 from core.roster.draft.rules import About, RosterRule
 from core.steps.draft.availability import free_hours, hours_of
 from core.steps.draft.choosing import Wanted, choose
-from core.steps.draft.explaining.rule_words import as_a_sentence, relaxing
+from core.steps.draft.explaining.rule_words import as_a_sentence, counted, relaxing
 from core.steps.draft.fillings import Fillings
 from core.steps.draft.openings import opening_options, with_fillings
 from core.steps.draft.period import Period
@@ -80,7 +80,7 @@ class Remedies:
                 yield remedy.words
             elif after[kind] < now[kind]:
                 has_worked = True
-                yield f"{remedy.words} ({now[kind] - after[kind]} more a week)"
+                yield f"{remedy.words} ({counted(now[kind] - after[kind], 'more place')} a week)"
 
     def _after(self, remedy: Remedy) -> Counter[str] | None:
         if remedy.words not in self._tried and len(self._tried) < _MOST_TRIALS:

@@ -215,6 +215,8 @@ class MonthPage(Page[MonthQuestion, Marks]):
                 f"{words.dates(dates.first, dates.last)}: {words.count(total.sessions, 'open session')} "
                 f"selected, of {words.number(total.hours, 1, trim=True)} h."
             )
+            if dates.first == dates.last:
+                text = " ".join([text, *grid.marks.shortfalls.get(dates.first, ())])
         self.about.setText(text)
         announce(grid, text, _KEYS)
         self._edits.hide_selection(not (len(sessions) == 1 and sessions[0].id == self.document.session.id))

@@ -100,7 +100,8 @@ def test_a_shortfall_says_why_and_what_would_fix_it():
     assert draft.unmet == {"Procedure": 6}
     assert draft.problems == (
         "6 Procedure places a week short: only Dr Ash does them; Dr Ash works at most 2 sessions a week. "
-        "Allow Dr Ash 3 sessions a week (3 more a week), or let Dr Birch see Procedure (2 more a week).",
+        "Allow Dr Ash 3 sessions a week (3 more places a week), "
+        "or let Dr Birch see Procedure (2 more places a week).",
     )
     crowded = draft_roster(
         to_draft(mornings(ASH, [0]) + mornings(BIRCH, [0]), [ASH, BIRCH], (12, 0), TWO, rooms=1)

@@ -288,3 +288,64 @@ def test_a_date_that_a_new_weekly_session_must_skip_is_said():
     draft = draft_roster(workspace)
     assert not draft.is_dated and [each.date for each in draft.skipped] == [on(11)]
     assert any("skip some dates" in each for each in draft.cautions) and at(draft.workspace, "Birch", 18)
+
+
+def test_every_date_that_nobody_can_help_is_named():
+    workspace = with_inputs(practice(clinicians=TEAM), cover=(0,) * 10 + (1, 0, 0, 0), last=on(27))
+    workspace = with_inputs(workspace, availability=(Availability("Ash", 0, 540, 750),))
+    (problem,) = draft_roster(workspace).problems
+    assert "Saturday morning" in problem and "(6 Mar, 13 Mar, 20 Mar, 27 Mar)" in problem
+
+
+def test_a_duty_and_the_session_that_it_displaces_are_not_both_counted_as_hours():
+    workspace = with_inputs(
+        practice(clinicians=TEAM), availability=(Availability("Ash", 0, 540, 750, duty="Admin"),)
+    )
+    breaches = breaches_in(with_rule(workspace, "Ash", most_hours=14), MARCH).of_sessions
+    assert {text for texts in breaches.values() for text in texts} == {"Ash has Admin then."}
+    assert len(breaches) == 5
+
+
+def test_a_cover_says_at_which_site_it_is():
+    rows = Availability("Ash", 0, 540, 750, site="Branch"), Availability("Cole", 0, 540, 750)
+    draft = draft_roster(short_handed(availability=rows))
+    covers = [each for each in sessions_in(draft.workspace.diary, MARCH) if each.covering_for]
+    assert [(each.clinician, each.site) for each in covers] == [("Cole", "Branch")] * 2
+
+
+def test_whoever_may_be_asked_keeps_company_at_any_site():
+    workspace = with_inputs(
+        practice(clinicians=TEAM),
+        availability=(Availability("Ash", 0, 540, 750, site="Branch", needs=Company(("Cole",))),),
+        asks_anyone=True,
+        usual_site="",
+        last=on(4),
+    )
+    draft = draft_roster(workspace)
+    assert [(each.session.clinician, each.session.site) for each in draft.altered] == [("Cole", "Branch")]
+    assert not draft.problems
+
+
+@pytest.mark.parametrize("locked_day", range(4))
+def test_another_session_gives_way_where_the_one_that_would_end_is_locked(locked_day):
+    workspace = with_requests(with_rule(practice(clinicians=TEAM), "Ash", most_days=3), "Review", 5)
+    locked = replace(at(workspace, "Ash", 7 + locked_day), locked=True)
+    workspace = replace(workspace, diary=workspace.diary.with_sessions([locked]))
+    draft = draft_roster(with_inputs(workspace, by=DraftAim.TARGET, weeks=3, first=on(0)))
+    days = Counter((each.date - on(0)).days // 7 for each in draft.sessions if each.clinician == "Ash")
+    assert days == {0: 3, 1: 3, 2: 3} and locked in draft.sessions
+
+
+def test_an_empty_session_gives_way_to_a_site_that_would_be_short_in_that_week():
+    rows = (
+        *(Availability("Ash", day, 540, 750, site="Main") for day in (0, 1)),
+        Availability("Ash", 2, 540, 750, site="Branch", first=on(9), last=on(9)),
+        Availability("Birch", 0, 810, 1020, site="Branch"),
+    )
+    team = ClinicianRow("Ash", turns(0, 2)), ClinicianRow("Birch", turns(1))
+    workspace = with_leave(practice(clinicians=team), Leave("Birch", on(7), on(7)))
+    workspace = with_requests(with_rule(workspace, "Ash", most=2), "Review", 200)
+    inputs = {"by": DraftAim.SCRATCH, "weeks": 3, "first": on(0), "site_cover": (SiteCover("Branch", 1),)}
+    draft = draft_roster(with_inputs(workspace, availability=rows, **inputs))
+    theirs = [each.site for each in draft.sessions if each.clinician == "Ash" and on(7) <= each.date < on(14)]
+    assert sorted(theirs) == ["Branch", "Main"] and not draft.misses_a_rule
