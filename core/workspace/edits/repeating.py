@@ -247,7 +247,8 @@ def _stored_since(diary: Diary, pattern: PatternSession, since: datetime.date) -
 
 
 def _stopped_before(diary: Diary, pattern: PatternSession, since: datetime.date) -> Diary:
-    if (pattern.repeat.first or FIRST_DATE) >= since:
+    first = pattern.repeat.first and replace(pattern, skipped=()).next_date(pattern.repeat.first)
+    if (first or pattern.repeat.first or FIRST_DATE) >= since:  # it would be left without any date
         return diary.with_pattern([], gone=[pattern.id])
     last = min(since - ONE_DAY, pattern.repeat.last or since)
     skipped = tuple(date for date in pattern.skipped if date < since)

@@ -154,3 +154,9 @@ def test_a_shortfall_of_several_weeks_is_said_once():
 def test_a_table_of_availability_follows_a_renamed_clinician():
     workspace = set_clinicians(to_draft(mornings(ASH, [0]), [ASH], (4, 0), TWO), (Clinician("Dr Elm"),))
     assert [each.clinician for each in draft_roster(workspace).sessions] == ["Dr Elm"]
+
+
+def test_drafting_again_before_a_new_week_has_begun_leaves_no_series_without_dates():
+    first = draft_roster(to_draft([Availability("Dr Ash", 1, 540, 660)], [Clinician("Dr Ash")], (4, 0, 0)))
+    again = draft_roster(replace(first.workspace, roster=RosterInputs((Demand("Follow-up", 6),))))
+    assert [len(series.session.lines) for series in again.workspace.diary.pattern] == [6]
