@@ -231,8 +231,8 @@ def _company(shifts: Sequence[WorkShift], on_one_date: Sequence[int]) -> Iterato
 
 
 def _is_company(other: WorkShift, names: Collection[str], shift: WorkShift) -> bool:
-    """Return whether the other shift could be company. An assistant's cover stands in for them."""
-    stands_in = other.use is Use.ASSISTING and other.covering_for in names
+    """Return whether the other shift could be company. A cover stands in, unless it is to supervise."""
+    stands_in = Use.ASSISTING in (other.use, shift.use) and other.covering_for in names
     is_named = other.clinician in names or stands_in
     return is_named and other.clinician != shift.clinician and not shift.is_elsewhere(other)
 

@@ -29,8 +29,8 @@ def with_availability(
 ) -> Workspace:
     """Return the workspace with a table's availability in place of its own.
 
-    `limits` are the table's clinicians. Each sees the visit types that any of their rows names. Where the
-    table only adds to someone's present sessions, they keep their types and any limit that it does not state.
+    `limits` are the table's clinicians. Each sees the visit types that any of their rows names, and keeps any
+    limit that the table does not state. Where it only adds to their present sessions, they keep their types.
     """
     clinicians = {clinician.name.casefold(): clinician for clinician in workspace.clinicians}
     names = {limit.name: clinicians.get(limit.name.casefold(), limit).name for limit in limits}
@@ -45,16 +45,14 @@ def with_availability(
         seen = {kind for row in theirs if row.is_an_offer for kind in row.only or seen_now} or seen_now
         if not is_the_whole_week and old.name in workspace.diary.clinicians_in_use:
             seen |= seen_now
-            limit = replace(
-                limit, least=limit.least or old.least, most=old.most if limit.most is None else limit.most
-            )
         # Someone who has sessions of their own only assists in the table's hours.
         has_patients = limit.most_places == 0 and old.name in with_patients
+        most = limit.most if limit.most is not None or old.most is None else max(old.most, limit.least)
         clinicians[limit.name.casefold()] = replace(
             old,
             does_not_see=tuple(name for name in types if name not in seen),
-            least=limit.least,
-            most=limit.most,
+            least=limit.least or (old.least if most is None else min(old.least, most)),
+            most=most,
             most_places=old.most_places if limit.most_places is None or has_patients else limit.most_places,
             needs=limit.needs.following(names) if limit.needs.names else old.needs,
             most_days=old.most_days if limit.most_days is None else limit.most_days,

@@ -17,6 +17,7 @@ from core.steps.draft.applying import dates_skipped, diary_with, template_starts
 from core.steps.draft.availability import running_pattern
 from core.steps.draft.explaining.reasons import check_inputs, dropped_types, missed_rules, shortages
 from core.steps.draft.explaining.rule_words import listed, when
+from core.steps.draft.leftovers import left_to_sort_out
 from core.steps.draft.period import Period, aim_of, period_of
 from core.steps.draft.proposal import Alteration, Proposal, refusal_of, sessions_after
 from core.steps.draft.rooms import with_rooms
@@ -96,7 +97,7 @@ def propose(workspace: Workspace) -> Proposed:
         proposal = draft_exact_places(workspace, period)
     else:
         proposal = _for_the_forecast(book, period)
-    missed = list(missed_rules(proposal, period))
+    missed = list(missed_rules(proposal, period, workspace.draft.refused))
     problems = *missed, *proposal.misses, *shortages(book, proposal, period)
     altered = [each for each in with_rooms(workspace, proposal) if each.before != each.after]
     altered.sort(key=lambda each: (each.session.date, each.session.start, each.session.clinician))
@@ -139,6 +140,8 @@ def draft_of(proposed: Proposed, refused: Sequence[Refusal]) -> Draft:
     diary = diary_with(workspace, altered, period)
     skipped = dates_skipped(workspace.diary, diary)
     cautions = *proposal.cautions, *dropped_types(proposal), *_about(workspace, period, skipped)
+    if altered and not is_dated:
+        cautions = *left_to_sort_out(workspace, diary, first), *cautions
     return Draft(
         workspace=replace(workspace, view=View(first), diary=diary, draft=inputs),
         aim=aim_of(workspace),

@@ -92,7 +92,9 @@ def taken_elsewhere(workspace: Workspace, session: DatedSession, booking: Bookin
 
 def suiting(workspace: Workspace, session: DatedSession, wish: Wish) -> Callable[[float], bool]:
     """A test of whether the caller can come at a time in this session."""
-    booking = wish.booking
+    booking, most = wish.booking, workspace.clinician(session.clinician).most_places
+    if most is not None and sum(each.id != booking.id for each in session.bookings) >= most:
+        return lambda _: False
     earliest = wish.earliest_on(session.date) + workspace.early(booking)
     latest = min(
         wish.not_after, math.inf if booking.overrides.not_after is None else booking.overrides.not_after

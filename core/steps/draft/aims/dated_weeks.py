@@ -15,6 +15,7 @@ from core.clock import ONE_DAY, date_text, monday_of
 from core.progress import aside, checkpoint
 from core.roster.draft.limit import Limit
 from core.roster.draft.problem import Rising
+from core.roster.draft_inputs import DraftAim
 from core.steps.draft.aims.covering import cover_options, is_left_alone, one_taker_each
 from core.steps.draft.aims.following import (
     changes_on_dates,
@@ -31,7 +32,7 @@ from core.steps.draft.explaining.remedies import still_short
 from core.steps.draft.fillings import Fillings
 from core.steps.draft.openings import opening_options, with_fillings
 from core.steps.draft.parameters import PARAMETERS
-from core.steps.draft.period import Period, due_date, is_for_the_list
+from core.steps.draft.period import Period, aim_of, due_date, is_for_the_list
 from core.steps.draft.proposal import Alteration, Decision, DraftOption, Proposal, open_hours, sessions_after
 from core.steps.draft.rulebook import Rulebook, reach_of
 from core.steps.roster import models_on, needing_cover, sessions_in
@@ -222,6 +223,8 @@ class DatedWeeks:
         workspace, weeks = self._workspace, len(self._period.weeks)
         if workspace.draft.hours:  # which are not to be exceeded, even to make up for leave
             early = Counter({kind: count * weeks for kind, count in self._usual.unmet.items()})
+        elif self._is_sound:
+            early = Counter()
         else:
             sessions = sessions_after(self._present, choice.altered)
             early = self._needs.lost_to_leave(self._pattern, self._usual.unmet, sessions)
@@ -243,6 +246,13 @@ class DatedWeeks:
         self._hopeless = [kind for kind, each in needed.items() if each.to_reach is None]
         later = Counter({kind: (each.to_hold or 0) * len(self._after_due) for kind, each in needed.items()})
         return _Places(early, early + later)
+
+    @property
+    def _is_sound(self) -> bool:
+        """Whether the forecast asks for nothing, and the user has named no weeks to make up leave in."""
+        workspace, usual = self._workspace, self._usual
+        is_asked = workspace.draft.weeks or self._is_for_the_list or aim_of(workspace) == DraftAim.SCRATCH
+        return not (is_asked or usual.altered or usual.unmet)
 
     @property
     def _is_only_a_stretch(self) -> bool:

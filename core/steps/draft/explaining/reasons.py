@@ -11,7 +11,7 @@ from core.errors import InputError
 from core.roster.draft.conflicts import Conflicts
 from core.roster.draft.limit import Limit
 from core.roster.draft.rules import About, RosterRule
-from core.roster.draft_inputs import DraftAim
+from core.roster.draft_inputs import DraftAim, Refusal
 from core.steps.draft.explaining.remedies import Remedies
 from core.steps.draft.explaining.rule_words import as_a_sentence, counted, relaxing, statement, when
 from core.steps.draft.period import Period, aim_of, is_for_the_list
@@ -51,7 +51,7 @@ def rules_in_the_way(decision: Decision, option: int) -> dict[RosterRule, float]
     return broken
 
 
-def missed_rules(proposal: Proposal, period: Period) -> Iterator[str]:
+def missed_rules(proposal: Proposal, period: Period, refused: Sequence[Refusal]) -> Iterator[str]:
     """Yield each missed rule with the fewest rules that conflict with it, once for dates that are alike."""
     explained: dict[Hashable, str] = {}
     dates: dict[tuple[RosterRule, float, str], set[datetime.date]] = defaultdict(set)
@@ -66,13 +66,24 @@ def missed_rules(proposal: Proposal, period: Period) -> Iterator[str]:
             shape = _shape_of([goal, *limits])
             if shape not in explained and (len(explained) < _MOST_EXPLAINED or not goal.members):
                 explained[shape] = _conflict(rule, goal, limits, short)
-            dates[rule, short, explained.get(shape, "")].add(goal.date)
+            why = explained.get(shape, "")
+            if any(_is_during(refusal, rule, goal.date, period.is_dated) for refusal in refused):
+                why += " You have also refused a change then, so Forget refusals may help."
+            dates[rule, short, why].add(goal.date)
     for (rule, short, why), its_dates in dates.items():
         text = statement(rule)
         text += ", and lacks that" if rule.about is About.COMPANY else f", and is {short:g} short"
         if period.is_dated:
             text += f" {when(its_dates, are_weeks=rule.about in _WEEKLY)}"
         yield f"{as_a_sentence(text)} {why}".strip()
+
+
+def _is_during(refusal: Refusal, rule: RosterRule, date: datetime.date, is_dated: bool) -> bool:
+    """Return whether the refused change lies on the date, or in the week, for which the rule is missed."""
+    dates = Dates(date, date + (6 if rule.about in _WEEKLY else 0) * ONE_DAY)
+    if refusal.date:
+        return is_dated and refusal.date in dates
+    return any(each.weekday() == refusal.day for each in dates)
 
 
 def _limits_beside(goal: Limit, decision: Decision, is_dated: bool) -> list[Limit]:

@@ -259,7 +259,10 @@ class GridPainter:
         self._painter.setFont(self._small)
         metrics = self._painter.fontMetrics()
         fits = metrics.horizontalAdvance(session.location) <= width
-        name = session.location if fits else session.room or session.site
+        # Where there are several sites, it matters more to get to the right one than to know the room.
+        usual = (series.session for series in self._roster.workspace.diary.pattern)
+        site = session.site if any(each.site != session.site for each in usual) else ""
+        name = session.location if fits else site or session.room or session.site
         is_numbered = len(name.split()[-1]) <= 2 if name.split() else False
         return metrics.elidedText(
             name, Qt.TextElideMode.ElideMiddle if is_numbered else Qt.TextElideMode.ElideRight, int(width)

@@ -349,3 +349,38 @@ def test_an_empty_session_gives_way_to_a_site_that_would_be_short_in_that_week()
     draft = draft_roster(with_inputs(workspace, availability=rows, **inputs))
     theirs = [each.site for each in draft.sessions if each.clinician == "Ash" and on(7) <= each.date < on(14)]
     assert sorted(theirs) == ["Branch", "Main"] and not draft.misses_a_rule
+
+
+def test_a_table_erases_no_limit_that_it_does_not_state():
+    workspace = with_rule(with_inputs(practice(clinicians=TEAM), by=DraftAim.SCRATCH), "Ash", least=2, most=4)
+    ash = drafting.with_availability(workspace, [Availability("Ash", 0, 540, 750)], [Clinician("Ash")])
+    assert (ash.clinician("Ash").least, ash.clinician("Ash").most) == (2, 4)
+
+
+def test_a_steady_clinic_gets_no_sessions_just_because_some_hours_are_offered_by_date():
+    offers = tuple(Availability("Cole", day, 540, 750, first=on(0), last=on(60)) for day in (0, 1, 4))
+    workspace = short_handed(availability=offers, by=DraftAim.TARGET)
+    places = sum(series.session.mix["Review"] for series in workspace.diary.pattern)
+    draft = draft_roster(with_requests(workspace, "Review", 0.88 * places))
+    assert draft.is_dated and not draft.altered
+
+
+def test_a_usual_week_says_what_leave_will_do_to_it():
+    rows = Availability("Ash", 4, 540, 750), Availability("Cole", 0, 540, 750, needs=Company(("Ash",)))
+    workspace = with_rule(short_handed(availability=rows, by=DraftAim.TARGET), "Ash", least=5)
+    session = replace(usual_session(workspace, "Cole", on(7), True), id="by hand")
+    workspace = replace(workspace, diary=workspace.diary.with_sessions([session]))
+    cautions = draft_roster(with_requests(workspace, "Review", 5)).cautions
+    assert cautions[0] == "Still to sort out (8 Mar): Cole needs Ash present."
+    assert "cover is then needed for 10 sessions" in cautions[1]
+
+
+def test_no_time_is_offered_beyond_a_clinicians_most_patients():
+    workspace = booked(practice(clinicians=TEAM[:1]), "Ada", "Ash", 1)
+
+    def dates_offered(most):
+        wish = Wish(Booking(name="Bo", type="Review"), first=on(1), last=on(2))
+        offers = find_offers(with_rule(workspace, "Ash", most_places=most), wish)
+        return {each.session.date for each in offers}
+
+    assert dates_offered(2) == {on(1), on(2)} and dates_offered(1) == {on(2)}
