@@ -165,7 +165,11 @@ class _WeekSearch:
         """So that nobody is left out for want of the right mix. Failing all else, the packing itself."""
         packed = Columns(self._kinds, most_places(self._week, self._prices))
         packed = packed.only(self._prices.fit(*packed)).joined(self._empty())
-        tries = [(each, self._solve(each, "mixes", gap=3e-3)) for each in (columns.joined(packed), packed)]
+        together, gap = columns.joined(packed), 3e-3 if self._is_small else 1e-2
+        tries = [(together, self._solve(together, "mixes", gap=gap))]
+        # The packing alone is among those choices, so it can be better only if that search did not finish.
+        if tries[0][1] is None or self._programme.was_cut_short:
+            tries.append((packed, self._solve(packed, "mixes", gap=gap)))
         return min(tries, key=lambda each: each[1].objective if each[1] else np.inf)
 
     def _objective(self, mixes: list[Mix | None]) -> float:
