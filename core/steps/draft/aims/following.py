@@ -54,9 +54,7 @@ def _as_in_the_usual_week(
         return None
     usual = templates.get(series.id, series.session)
     if usual and (usual.clinician, usual.day, usual.hours) == (session.clinician, session.day, session.hours):
-        return (
-            _with_template_of(session, usual) if usual.mix != session.mix else _with_terms_of(session, usual)
-        )
+        return _made_like(session, usual)
     return None
 
 
@@ -137,11 +135,18 @@ def without_round_trips(altered: Sequence[Alteration], apart: Container[str] = (
     for before, after in altered:
         if after and not before and (old := closed.pop(hours_of(after), None)):
             kept.add(old.id)
-            new = _with_template_of(old, after) if old.mix != after.mix else _with_terms_of(old, after)
+            new = _made_like(old, after)
             joined += [Alteration(old, new)] if new != old else []
         else:
             joined.append(Alteration(before, after))
     return [each for each in joined if each.after or each.session.id not in kept]
+
+
+def _made_like(session: DatedSession, template: DatedSession) -> DatedSession:
+    """Return the session with the template's site and types, and its places too if their numbers differ."""
+    if session.mix == template.mix:
+        return _with_terms_of(session, template)
+    return _with_template_of(session, template)
 
 
 def _with_template_of(session: DatedSession, template: DatedSession) -> DatedSession:
