@@ -9,6 +9,7 @@ from typing import TypeVar
 from core.arrays import Floats
 from core.durations import Duration
 from core.errors import InputError, check_count, check_limit, check_number, check_rate
+from core.habits import NO_HABITS, Habits
 
 MOST_PATIENTS = 300
 LATEST_TIME = 1_000_000.0
@@ -50,6 +51,8 @@ class Patient:
     not_before: float | None = None
     not_after: float | None = None
 
+    work_up = 0.0  # no argument of the public API: see `WorkedUpPatient`
+
     def __post_init__(self) -> None:
         check_rate("The no-show rate", self.no_show)
         who = self.name or "A patient"
@@ -73,6 +76,13 @@ class RecordedPatient(Patient):
     """A patient whose `no_show` comes from their own record. The order goes by `usual_no_show` instead."""
 
     usual_no_show: float = 0.0
+
+
+@dataclass(frozen=True)
+class WorkedUpPatient(RecordedPatient):
+    """A patient who spends `work_up` minutes with a nurse, on average, before the clinician can start."""
+
+    work_up: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -100,6 +110,21 @@ class WalkIns:
 
 
 @dataclass(frozen=True)
+class ExtraPatients(WalkIns):
+    """Patients beyond a session's places, who take their turn among the booked and count in the average wait.
+
+    If they `are_overbooked`, each shares some place's time. Otherwise they come at random until `stops`
+    minutes before the end, and queue as if they were booked `defer` minutes after they came.
+    """
+
+    are_overbooked: bool = False
+    defer: float = 0.0
+    stops: float = 0.0
+    no_show: float = 0.0
+    work_up: float = 0.0
+
+
+@dataclass(frozen=True)
 class Conditions:
     """What real sessions add to the plain model. Each default leaves its addition out.
 
@@ -120,6 +145,8 @@ class Conditions:
     arrival_sd: float = 0.0
     clinicians: int = 1
     stays_to_end: bool = False
+
+    habits = NO_HABITS  # no argument of the public API: see `ConditionsWithHabits`
 
     def __post_init__(self) -> None:
         check_number("The late start", self.late_start, 0, 240, "minutes")
@@ -154,7 +181,15 @@ class Conditions:
 
     @property
     def need_simulation(self) -> bool:
-        return self.has_walk_ins or bool(self.arrival_offset or self.arrival_sd) or self.clinicians > 1
+        is_unpunctual = bool(self.arrival_offset or self.arrival_sd)
+        return self.has_walk_ins or is_unpunctual or self.clinicians > 1 or self.habits != NO_HABITS
+
+
+@dataclass(frozen=True)
+class ConditionsWithHabits(Conditions):
+    """The conditions of a session whose clinicians have some of the habits that only the simulator plays."""
+
+    habits: Habits = NO_HABITS
 
 
 @dataclass(frozen=True)
@@ -196,6 +231,13 @@ class Session:
             for each in self.patients
         )
         return replace(self, patients=tuple(patients))
+
+    @property
+    def expected_seen(self) -> float:
+        """How many of those who count in the average wait come on an average day."""
+        extras = (each for each in self.conditions.walk_ins if isinstance(each, ExtraPatients))
+        on_top = sum(each.per_hour * (1 - each.no_show) for each in extras) * self.length / 60
+        return sum(patient.show_rate for patient in self.patients) + on_top
 
     @property
     def tick(self) -> float:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from core.clinic import MOST_PATIENTS
+from core.doubt import TypeDoubt
 from core.durations import Duration
 from core.errors import InputError, check_count, check_number, check_rate
 
@@ -32,6 +33,9 @@ class VisitType:
     `slot` is how long the clinic's current booking gives such a visit, and `allowed_slots` are the lengths
     that its booking system can give one. With several `seats` it is a class: those who share a time are seen
     together. Patients are asked to come `early` minutes before their time with the clinician.
+
+    A `work_up` is the average minutes that a patient spends with a nurse first. The `no_show` rate is that of
+    a booking made `usual_lead` days ahead, if a log has shown how that matters.
     """
 
     name: str
@@ -44,6 +48,9 @@ class VisitType:
     allowed_slots: tuple[float, ...] = ()
     seats: int = 1
     early: float = 0.0
+    work_up: float = 0.0
+    usual_lead: float | None = None
+    doubt: TypeDoubt = field(default_factory=TypeDoubt)
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -55,6 +62,8 @@ class VisitType:
             check_number("An allowed slot length", slot, 1, 720, "minutes")
         check_count("The number of seats", self.seats, 1, MOST_PATIENTS)
         check_number("The time to come early", self.early, 0, 240, "minutes")
+        check_number("The length of a work-up", self.work_up, 0, 240, "minutes")
+        check_number("The usual days that a visit is booked ahead", self.usual_lead or 0, 0, 2000)
         _ = self.length
 
     @property
@@ -78,13 +87,15 @@ class VisitType:
 
 @dataclass(frozen=True)
 class Pace:
-    """A clinician's visits of this type take `factor` times the usual."""
+    """A clinician's visits of this type take `factor` times the usual, give or take the share `doubt`."""
 
     type: str
     factor: float
+    doubt: float = 0.0
 
     def __post_init__(self) -> None:
         check_number("A clinician's pace", self.factor, 0.1, 10)
+        check_number("The doubt in a clinician's pace", self.doubt, 0, 2000)
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from core.clinic import Session
+from core.session.engines.estimates import simulated_schedule
 from core.session.engines.lineup import lineup_at, patient_jobs, reserved_jobs
-from core.session.engines.simulator import CHOICE_SEED, Days, simulated_schedule
+from core.session.engines.simulator import CHOICE_SEED, Days
 from core.session.schedule import Margins
 from core.session.search.grid import search_lattice
 from core.session.search.placement import place_and_time

@@ -1,5 +1,6 @@
 """A log goes in, and its rows come out as bookings: each with a clinician, a date, a time and a slot."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum, auto
@@ -41,6 +42,12 @@ class LoggedBooking(NamedTuple):
     row: int
     asked: float  # the date on which it was booked, or NaN
     started: float  # or NaN
+    minutes: float = math.nan  # that the visit took, if that is known
+
+    @property
+    def ended(self) -> float:
+        """When the visit ended, or NaN. One of unknown length is taken to have filled its slot."""
+        return self.started + (self.slot if math.isnan(self.minutes) else self.minutes)
 
     @property
     def took_its_time(self) -> bool:
@@ -116,6 +123,7 @@ def bookings_of(
                 rows.tolist(),
                 log.requested[rows].tolist(),
                 log.started[rows].tolist(),
+                log.minutes[rows].tolist(),
                 strict=True,
             ),
         )

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
-from core.clinic import Patient, RecordedPatient
+from core.clinic import Patient, RecordedPatient, WorkedUpPatient
+from core.doubt import ClinicDoubt
 from core.durations import LONGEST_VISIT, SHORTEST_VISIT
 from core.errors import check_count, check_number, check_rate
 from core.people import VisitType
@@ -74,6 +75,9 @@ class HistoryInputs:
     """What was learned beyond the visit types, and which uses of it are on.
 
     `save_patients` says whether a file may hold past patients: `patients` here, and `Clinician.regulars`.
+
+    `mismatch` is blank unless the learned model failed its check against the records. It then says why, and
+    nothing is advised or predicted from the model until the user mends it or chooses to use it anyway.
     """
 
     use_own_length: bool = True
@@ -91,6 +95,10 @@ class HistoryInputs:
     weeks_away: float = 0.0  # the share of repeating sessions that are not held
     rebooks: float = 0.0  # the share of no-shows who book again
     requests_are_learned: bool = False  # as the log's bookings, less those rebookings
+    no_shows_by_lead: float = 0.0  # the rise in their log-odds for each doubling of the days booked ahead
+    late_cancellations: float = 0.0  # the share of places that are given up too late to be filled again
+    doubt: ClinicDoubt = field(default_factory=ClinicDoubt)
+    mismatch: str = ""
 
     def __post_init__(self) -> None:
         check_rate("The share of bookings that are cancelled", self.cancellations)
@@ -98,6 +106,8 @@ class HistoryInputs:
         check_rate("The share of places that are withdrawn", self.withdrawn)
         check_rate("The share of weeks away", self.weeks_away)
         check_rate("The share of no-shows who book again", self.rebooks)
+        check_rate("The share of places that are given up too late", self.late_cancellations)
+        check_number("The effect of booking further ahead on no-shows", self.no_shows_by_lead, -3, 3)
 
     @cached_property
     def by_id(self) -> dict[str, OwnFigures]:
@@ -117,15 +127,27 @@ class HistoryInputs:
         pace = clinician_pace if self.use_clinician_pace else 1.0
         return pace * self.crowding.factor(booked) if self.use_session_size and booked is not None else pace
 
+    def no_show_rate(self, kind: VisitType, days_ahead: int) -> float:
+        """Return the no-show rate of a booking of this type that was made so many days ahead."""
+        if kind.usual_lead is None or not self.no_shows_by_lead:
+            return kind.no_show
+        # In half doublings, so that bookings made at about the same time share one figure.
+        doublings = round(2 * math.log2((1 + max(days_ahead, 0)) / (1 + kind.usual_lead))) / 2
+        missing = kind.no_show * math.exp(self.no_shows_by_lead * doublings)
+        return round(missing / (missing + 1 - kind.no_show), 4)
+
     def place_pace(self, place: int, count: int) -> float:
         return self.place_effect.factor(place, count) if self.use_place else 1.0
 
 
 @lru_cache(maxsize=4096)
-def expected_patient(kind: VisitType, own: OwnFigures, pace: float) -> Patient:
+def expected_patient(kind: VisitType, own: OwnFigures, pace: float, no_show: float | None = None) -> Patient:
+    """Return the patient to plan with. `no_show` replaces the type's rate, before their own record counts."""
     mean = min(max(own.length * pace * kind.mean, 2 * SHORTEST_VISIT), LONGEST_VISIT - 1)
-    length = kind.lasting(mean, own.spread)
+    length, usual = kind.lasting(mean, own.spread), kind.no_show if no_show is None else no_show
+    their_own = min(usual * own.no_show, max(usual, 0.9))
+    if kind.work_up:
+        return WorkedUpPatient(length, their_own, usual_no_show=usual, work_up=kind.work_up)
     if own.no_show == 1:
-        return Patient(length, kind.no_show)
-    no_show = min(kind.no_show * own.no_show, max(kind.no_show, 0.9))
-    return RecordedPatient(length, no_show, usual_no_show=kind.no_show)
+        return Patient(length, usual)
+    return RecordedPatient(length, their_own, usual_no_show=usual)

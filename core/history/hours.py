@@ -24,12 +24,16 @@ _LEAST_GAPS = 3  # to tell a usual slot from
 
 @dataclass(frozen=True, eq=False)
 class PastSession:
-    """Times count from the first booking. `booked` is None if the log does not have them all."""
+    """Times count from the session's start. `booked` is None if the log does not have them all.
+
+    `late_starts` has an entry for each clinician who worked from its list.
+    """
 
     rows: Ints
     length: float
     breaks: tuple[Break, ...] = ()
     booked: Floats | None = None
+    late_starts: tuple[float, ...] = (0.0,)
 
 
 def as_listed(log: VisitLog) -> VisitLog:

@@ -95,7 +95,11 @@ def fit_rows(log: VisitLog, name: str, rows: Flags) -> Fit:
     )
 
 
-def learn(log: VisitLog) -> Lessons:
+def learn(log: VisitLog, unplaced: Flags | None = None, has_teams: bool = False) -> Lessons:
+    """Return what the log teaches. The `unplaced` visits came on the day, and so asked for no place.
+
+    In a log that `has_teams`, how many a clinician saw follows from the lengths, and so cannot explain them.
+    """
     everything = np.ones(len(log.minutes), bool)
     recent = levelled(log, everything)
     recorded, log = log, recent.log
@@ -109,13 +113,18 @@ def learn(log: VisitLog) -> Lessons:
                 fit = fit_rows(log, log.types.names[kind], theirs & (log.types.codes == kind))
                 by_clinician.append(ClinicianFit(clinician, fit, float(pace[code, kind])))
     try:
-        sessions = sessions_of(recorded)
+        sessions = [] if has_teams else sessions_of(recorded)
     except InputError:
         sessions = []
     effect = crowding(log, sessions, pace)
     own = returning(log, everything, pace, crowded_by(effect, sessions, len(everything)))
     patients = own.figures(np.arange(len(log.patients.names)))
-    weekly, returns = weekly_demand(log), Returns(log)
+    placed = (
+        log
+        if unplaced is None
+        else replace(log, attended=log.attended & ~unplaced, missed=log.missed & ~unplaced)
+    )
+    weekly, returns = weekly_demand(placed), Returns(placed)
     growing, waits = returns.growing() if weekly else {}, log.waits
     referrals = (
         {kind: waits.referrals_a_week(kind) for kind in range(len(weekly))} if waits and weekly else {}
@@ -127,7 +136,7 @@ def learn(log: VisitLog) -> Lessons:
         tuple(by_clinician),
         patients,
         effect,
-        punctuality(log),
+        punctuality(placed),
         weekly
         and tuple(known.get(kind, max(usual, growing.get(kind, 0))) for kind, usual in enumerate(weekly)),
         usual_slots(log),

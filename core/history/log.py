@@ -1,11 +1,12 @@
 """A clinic's past bookings, as arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from core.arrays import Flags, Floats, Ints
 from core.errors import Ambiguous
+from core.history.corrections import Corrections, Habit, is_counted
 from core.history.waits import WaitLog
 
 
@@ -59,11 +60,19 @@ class VisitLog:
     empty: Flags | None = None  # slots that nobody had
     sites: Labels | None = None
     waits: WaitLog | None = None  # of the same rows
+    batched: Flags | None = None  # visits that were checked out together, long after some had ended
+    corrections: Corrections = field(default_factory=dict)
 
     @property
     def has_no_shows(self) -> bool:
         """A long log without any was exported without them."""
         return self.has_status and bool(self.missed.any() or self.attended.sum() < 200)
+
+    @property
+    def lacks_check_outs(self) -> Flags:
+        """The visits whose ends are not used, because they were checked out in a batch."""
+        is_used = self.batched is not None and is_counted(Habit.BATCHES, self.corrections, True)
+        return self.batched if self.batched is not None and is_used else np.zeros(len(self.minutes), bool)
 
     @property
     def positive_minutes(self) -> Floats:

@@ -37,15 +37,15 @@ def sessions_of(log: VisitLog) -> list[Ints]:
 
 def usual_minutes(log: VisitLog) -> Floats:
     """For each row, the mean length of its type."""
-    return _minutes_by_type(log)[log.types.codes]
+    return minutes_by_type(log)[log.types.codes]
 
 
-def _minutes_by_type(log: VisitLog) -> Floats:
-    """Return each type's mean length, or that of all visits if none of the type was timed."""
+def minutes_by_type(log: VisitLog, else_overall: bool = True) -> Floats:
+    """Return each type's mean length. If none of the type was timed, that is all visits', or else 0."""
     timed, types = np.isfinite(log.minutes), len(log.types.names)
     totals, counts = (np.bincount(log.types.codes[timed], each, types) for each in (log.minutes[timed], None))
     overall = totals.sum() / max(counts.sum(), 1)
-    return np.where(counts > 0, totals / np.maximum(counts, 1), overall)
+    return np.where(counts > 0, totals / np.maximum(counts, 1), overall if else_overall else 0.0)
 
 
 def _grouped(log: VisitLog, days: Floats) -> list[Ints]:
@@ -64,7 +64,7 @@ def _grouped(log: VisitLog, days: Floats) -> list[Ints]:
     lists = _side_by_side(log, groups, usual)
     if named:
         return lists
-    slots = slot_minutes(log, usual_slots(log), _minutes_by_type(log).tolist())
+    slots = slot_minutes(log, usual_slots(log), minutes_by_type(log).tolist())
     return [
         each
         for one, is_unbroken in zip(lists, _plainly_unbroken(log, lists).tolist(), strict=True)

@@ -26,6 +26,9 @@ _FEW_DATES = 12  # with no more than these, a place may have been booked only on
 _RARE, _RARE_DOUBLE = 0.1, 0.3  # of the dates: less makes an extra patient, not a place
 _USUAL_DOUBLE, _IN_BLOCKS, _BY_CHANCE = 0.55, 0.35, 0.001  # of the dates, doubles a place, and a chance
 _OPEN, _OPEN_FOR_A_TYPE, _A_REAL_TYPE = 0.25, 0.6, 0.04  # shares of the bookings
+_SCATTERED = 0.25  # bookings a date that are on top of others and in no place
+# An open book that is filled 1.6 times over has two clinicians. One that is less so is overbooked.
+_ROUNDED_UP_FROM = 0.4
 
 
 Kind = TypeVar("Kind", int, str)  # A visit type's code in a log, or its name.
@@ -190,7 +193,9 @@ class _PlaceCounts:
         }
         usual = [share for share in on_top.values() if share >= _USUAL_DOUBLE]
         rate = (sum(on_top.values()) - sum(usual)) / max(len(singles), 1)
-        if len(usual) > 1 or rate >= _IN_BLOCKS:
+        # Where many places share times, the rarer ones are places too, unless bookings go beyond even those.
+        beyond = sum(share for key, share in on_top.items() if key not in places)
+        if (len(usual) > 1 and beyond < _SCATTERED) or rate >= _IN_BLOCKS:
             return places
         return [
             key
@@ -265,7 +270,34 @@ def _open(bookings: Sequence[LoggedBooking], dates: int) -> Shape:
     """Time that is hardly ever booked is no part of the session."""
     counts = dates_booked_by_minute(bookings)
     busy = stretches(counts >= min(1 if dates <= _FEW_DATES else max(2, _RARE * dates), counts.max()))
-    return _within(busy, _filling(bookings, _within(busy, ()).working_minutes))
+    lanes = slots_at_once(bookings)
+    on_top = {each.row for each in booked_on_top(bookings, lanes)}
+    placed = [each for each in bookings if each.row not in on_top]
+    return _within(busy, _filling(placed, lanes * _within(busy, ()).working_minutes))
+
+
+def slots_at_once(bookings: Sequence[LoggedBooking]) -> int:
+    """Return how many slots an open book usually has under way at once, which is more than 1 for a team."""
+    live = [each for each in bookings if each.took_its_time]
+    in_use = dates_booked_by_minute(live).sum()
+    return max(math.floor(sum(each.slot for each in live) / max(in_use, 1) + _ROUNDED_UP_FROM), 1)
+
+
+def booked_on_top(bookings: Sequence[LoggedBooking], lanes: int) -> list[LoggedBooking]:
+    """Return the bookings of an open book that came when all its lanes were taken for most of their slot.
+
+    Of those who share a time, the shorter visit is taken to be the extra one.
+    """
+    found = []
+    live = sorted((each for each in bookings if each.took_its_time), key=lambda b: (b.day, b.time, -b.slot))
+    for _, day in groupby(live, attrgetter("day")):
+        free = [-math.inf] * lanes
+        for booking in day:
+            if min(free) > booking.time + booking.slot / 2:
+                found.append(booking)
+            else:
+                free[free.index(min(free))] = booking.time + booking.slot
+    return found
 
 
 def _from_starts(bookings: Sequence[LoggedBooking]) -> Shape:

@@ -1,12 +1,14 @@
 """Past sessions go in, and the simple rule that would have served them best comes out.
 
 It gives each visit type a slot length, and brings all times after the first forward by a head start. These
-are found by replaying the sessions, changing one or two of them at a time for as long as the cost falls.
+are found by replaying the sessions, changing one or two of them at a time for as long as the score falls.
+The backtest scores a rule by its cost, and the evidence for advice by its waits within the present overtime.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import combinations, permutations
 
 import numpy as np
@@ -22,6 +24,10 @@ from core.session.engines.lineup import EPSILON
 _MOST_TUNED_TYPES = 12  # the commonest; the rest keep their mean length
 _EXPONENTS = 0.0, -0.1, -0.2, -0.3, -0.4, -0.5
 _STRIDES = (-4, -2, -1, 1, 2, 4)
+
+# Takes the types' ranks and rows of settings, each of slots and then a head start. Returns a score for each
+# row.
+Score = Callable[[tuple[int, ...], Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -51,11 +57,20 @@ class TunedRule:
         return (replayer.listed.sum(axis=1, keepdims=True) / self.usual) ** self.exponent
 
 
-def tune(
-    log: VisitLog, sessions: Sequence[PastSession], costs: Costs, slot: float, reorder: bool
+def best_rule(
+    log: VisitLog,
+    rows: Ints,
+    score: Score,
+    reorder: bool,
+    step: float | None = None,
+    slots: Floats | None = None,
 ) -> TunedRule:
-    """With `reorder`, the rule may sort each list by type."""
-    rows, types = np.concatenate([each.rows for each in sessions]), len(log.types.names)
+    """Return the rule with the lowest score for the sessions that have these rows.
+
+    With `reorder`, it may sort each list by type. Its lengths change in whole `step`s, starting from the
+    `slots` of each type, or else from their mean lengths.
+    """
+    types = len(log.types.names)
     lengths = [log.minutes[rows][log.types.codes[rows] == kind] for kind in range(types)]
     lengths = [
         known if (known := each[np.isfinite(each)]).size else np.nanmean(log.minutes[rows])
@@ -63,15 +78,34 @@ def tune(
     ]
     means, sds = np.array([(np.mean(each), np.std(each)) for each in lengths]).T
     tuned = _commonest_types(log, rows)
-    unit = _unit(means[tuned])
-    start = np.append(np.maximum(np.round(means / unit), 1) * unit, 0.0)
-    found = []
+    unit = step or _unit(means[tuned])
+    start = np.append(np.maximum(np.round(means / unit), 1) * unit if slots is None else slots, 0.0)
+    moves, found = unit * _moves(tuned, types, (-1, 1) if step else _STRIDES), []
     for ranks in _orders(means, sds) if reorder else [(0,) * types]:
-        rule = TunedRule((), 0.0, ranks)
-        replayer = Replayer(log, [rule.ordered(log, each) for each in sessions], costs)
-        settings, cost = _descend(start, unit * _moves(tuned, types), log, replayer, slot)
-        found.append((cost, TunedRule(tuple(settings[:-1].tolist()), float(settings[-1]), ranks)))
+        settings, least = _descend(start, moves, partial(score, ranks))
+        found.append((least, TunedRule(tuple(settings[:-1].tolist()), float(settings[-1]), ranks)))
     return min(found, key=lambda each: each[0])[1]
+
+
+def tune(
+    log: VisitLog, sessions: Sequence[PastSession], costs: Costs, slot: float, reorder: bool
+) -> TunedRule:
+    """Return the rule that would have cost least in these sessions."""
+
+    @cache
+    def replayer_for(ranks: tuple[int, ...]) -> Replayer:
+        return Replayer(log, [TunedRule((), 0.0, ranks).ordered(log, each) for each in sessions], costs)
+
+    def mean_costs(ranks: tuple[int, ...], settings: Floats) -> Floats:
+        return _mean_costs(log, replayer_for(ranks), slot, 1.0, settings)
+
+    return best_rule(log, np.concatenate([each.rows for each in sessions]), mean_costs, reorder)
+
+
+def _mean_costs(
+    log: VisitLog, replayer: Replayer, slot: float, scales: Floats | float, settings: Floats
+) -> Floats:
+    return replayer.play(_times(settings, log, replayer, slot, scales)).measures.cost.mean(axis=1)
 
 
 def with_size(
@@ -82,12 +116,14 @@ def with_size(
     sizes, tuned = replayer.listed.sum(axis=1), _commonest_types(log, replayer.rows[replayer.listed])
     if not np.ptp(sizes):
         return rule
-    moves = _unit(np.array(rule.slots)[tuned]) * _moves(tuned, len(rule.slots))
+    moves = _unit(np.array(rule.slots)[tuned]) * _moves(tuned, len(rule.slots), _STRIDES)
     best, least = rule, math.inf
     for exponent in _EXPONENTS:
         trial = replace(best, usual=float(sizes.mean()), exponent=exponent)
         start = np.array([*trial.slots, trial.head_start])
-        settings, cost = _descend(start, moves, log, replayer, slot, trial.scales(replayer))
+        settings, cost = _descend(
+            start, moves, partial(_mean_costs, log, replayer, slot, trial.scales(replayer))
+        )
         if cost < least:
             best = replace(trial, slots=tuple(settings[:-1].tolist()), head_start=float(settings[-1]))
             least = cost
@@ -112,29 +148,22 @@ def _orders(means: Floats, sds: Floats) -> list[tuple[int, ...]]:
     return list(dict.fromkeys([(0,) * len(means), *sorted_ways]))
 
 
-def _moves(tuned: list[int], types: int) -> Floats:
+def _moves(tuned: list[int], types: int, strides: Sequence[int]) -> Floats:
     """Changes to the slots and, last, the head start: singly, in pairs, and all slots at once."""
     each = np.eye(types + 1)
     singles, all_slots = [each[k] for k in (*tuned, types)], each[tuned].sum(axis=0)
-    moves = [stride * one for one in (*singles, all_slots) for stride in _STRIDES]
+    moves = [stride * one for one in (*singles, all_slots) for stride in strides]
     for one, other in combinations([*singles[:-1][:4], all_slots, each[types]], 2):
-        moves += [sign * one + stride * other for sign in (-1, 1) for stride in _STRIDES]
+        moves += [sign * one + stride * other for sign in (-1, 1) for stride in strides]
     return np.unique([np.zeros(types + 1), *moves], axis=0)
 
 
-def _descend(
-    settings: Floats,
-    moves: Floats,
-    log: VisitLog,
-    replayer: Replayer,
-    slot: float,
-    scales: Floats | float = 1.0,
-) -> tuple[Floats, float]:
+def _descend(settings: Floats, moves: Floats, score: Callable[[Floats], Floats]) -> tuple[Floats, float]:
     least = math.inf
     while True:
         checkpoint()
         options = np.maximum(settings + moves, 0)
-        costs = replayer.play(_times(options, log, replayer, slot, scales)).cost.mean(axis=1)
+        costs = score(options)
         if costs.min() >= least - 1e-9:
             return settings, least
         # Of equally good rules, the one nearest to the last is kept.

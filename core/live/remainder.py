@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from core.clinic import Conditions
+from core.clinic import Conditions, ExtraPatients
 from core.live.day import DayUnderWay, rests_at
 from core.live.visits import Mark
 from core.session.engines.lineup import Job, Lineup, Timed, break_job, patient_jobs, reserved_jobs
@@ -25,9 +25,12 @@ def remainder_of(day: DayUnderWay, now: float) -> Remainder:
     origin = now if day.begun else max(now, day.start)
     passed, conditions = origin - day.start, day.planned.conditions
     late_start = 0.0 if day.begun else max(conditions.late_start - passed, 0)
-    session = replace(
-        day.planned, length=max(day.end - origin, 0), conditions=replace(conditions, late_start=late_start)
+    # Whoever was booked on top of others is on the day's list by now.
+    to_come = tuple(
+        each for each in conditions.walk_ins if not (isinstance(each, ExtraPatients) and each.are_overbooked)
     )
+    rest_of_the_day = replace(conditions, late_start=late_start, walk_ins=to_come)
+    session = replace(day.planned, length=max(day.end - origin, 0), conditions=rest_of_the_day)
     jobs, rests = patient_jobs(day.planned), rests_at(day, now)
     order = [_being_seen(jobs[k], now - (day.visits[k].started or 0)) for k in day.with_status(Mark.STARTED)]
     # Each job is sorted by its time, then by the time first meant for it; a break wins a tie.
@@ -45,8 +48,13 @@ def remainder_of(day: DayUnderWay, now: float) -> Remainder:
             queue.append(
                 (day.start + job.earliest, day.start + job.earliest, _at(job, job.earliest - passed))
             )
-    for k in day.with_status(Mark.ARRIVED):
-        here = replace(_at(jobs[k], 0), show_rate=1.0, least_lateness=None)
+    arrived = day.with_status(Mark.ARRIVED)
+    if conditions.habits.in_arrival_order:
+        arrived.sort(key=lambda k: day.visits[k].arrived or 0)
+    for k in arrived:
+        # Nobody marks a work-up, so it is taken to have begun on arrival, or at the session's start.
+        work_up = jobs[k].work_up - max(now - max(day.visits[k].arrived or 0, day.start), 0)
+        here = replace(_at(jobs[k], 0), show_rate=1.0, least_lateness=None, work_up=max(work_up, 0))
         # Ahead of those who are not here, but not ahead of a break that they were booked after.
         queue.append(
             (origin, max([-math.inf, *(due for due in overdue if due <= day.visits[k].asked)]), here)
@@ -68,7 +76,7 @@ def _at(job: Job, time: float) -> Job:
 
 def _being_seen(job: Job, elapsed: float) -> Job:
     left = job.length.remaining_after(elapsed)
-    return replace(_at(job, 0), length=left, show_rate=1.0, least_lateness=None, weight=0.0)
+    return replace(_at(job, 0), length=left, show_rate=1.0, least_lateness=None, weight=0.0, work_up=0.0)
 
 
 def _not_here_yet(job: Job, overdue: float, conditions: Conditions) -> Job:

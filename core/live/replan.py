@@ -12,8 +12,8 @@ from core.live.calls import calls_worth_making
 from core.live.day import Call, CallRules, DayUnderWay, rests_at, with_calls
 from core.live.remainder import Remainder, remainder_of
 from core.live.visits import Mark, Rest
+from core.session.engines.estimates import reporting_days, simulated_schedule
 from core.session.engines.exact import exact_schedule
-from core.session.engines.simulator import reporting_days, simulated_schedule
 from core.session.schedule import Margins, Schedule
 
 _HARDLY_EVER = 0.05
@@ -95,6 +95,10 @@ def _expected(day: DayUnderWay, left: Remainder) -> _Expected:
         for position in lineup.patient_positions:
             job = lineup.jobs[position]
             late[position], attendance[position] = days.mean_lateness(job), days.share_coming(job)
+        if lineup.session.conditions.habits.work_up:  # A work-up is no wait, but the visit starts after it.
+            played = days.play(lineup, times)
+            in_work_ups = ((played.until_seen - played.waits) * played.came).sum(axis=1)
+            late += in_work_ups / np.maximum(played.came.sum(axis=1), 1)
     else:
         schedule = exact_schedule(lineup, times)
     positions = lineup.patient_positions

@@ -14,7 +14,9 @@ from core.distribution import Distribution
 from core.durations import Duration
 from core.live.policy import CallPolicy, best_fixed_schedule, call_policy
 from core.progress import aside, checkpoint
-from core.session.engines.simulator import REPORT_SEED, margin
+from core.session.engines.estimates import margin
+from core.session.engines.queue import Pool
+from core.session.engines.simulator import REPORT_SEED
 
 _PRIORITIES = (0.2, 0.5, 1, 2, 3, 5, 10, 20)
 
@@ -91,14 +93,17 @@ def play_both(policy: CallPolicy, length: Duration, costs: Costs, days: int = 0)
     played = []
     for live in (True, False):
         arrival, waits, ends = np.zeros(days), np.zeros(visits.shape), np.zeros(visits.shape)
+        # When a patient is called depends on how the day has gone, so they are seen one at a time.
+        clinician = Pool(np.zeros((1, days)))
         for i in range(patients):
             checkpoint()
             if i and live:
                 arrival = arrival + delays[patients - i, (ends[:i] > arrival).sum(axis=0)]
             elif i:
                 arrival = np.full(days, booked[i])
-            waits[i] = np.maximum(ends[i - 1] - arrival, 0) if i else 0
-            ends[i] = arrival + waits[i] + visits[i]
+            start = np.maximum(clinician.first_free(), arrival)
+            waits[i], ends[i] = start - arrival, start + visits[i]
+            clinician.keep_until(ends[i])
         idle = np.maximum(ends[-1] - visits.sum(axis=0), 0)
         step = length.mean / 50
         spreads = Distribution.from_samples(waits.ravel(), step), Distribution.from_samples(ends[-1], step)

@@ -168,6 +168,12 @@ class Absences:
         who = (clinician,) if despite_closure else (clinician, "")
         return [each for each in self.on(date) if each.clinician in who]
 
+    def minutes_away(self, clinician: str, date: datetime.date, hours: Hours) -> float:
+        """Return the most of these hours that one spell of this clinician's own approved leave takes."""
+        spells = (*self.on(date), *self.hourly.get(date, ()))
+        theirs = (spell.hours for spell in spells if spell.clinician == clinician)
+        return max([0.0, *(min(away.end, hours.end) - max(away.start, hours.start) for away in theirs)])
+
     def with_leave(self, leave: Iterable[Leave]) -> "Absences":
         """With this leave in place of the old. A spell that starts on a new date counts as entered today."""
         entered = {(spell.clinician, spell.first): spell.entered for spell in self.leave}

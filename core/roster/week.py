@@ -70,7 +70,7 @@ def _solve(question: SessionQuestion) -> Solved:
             current = memo.by_rule(problem.unpinned(), question.current)
     except InputError as error:
         return Solved(problem=str(error))
-    return Solved(plan, current, sum(each.show_rate for each in problem.patients))
+    return Solved(plan, current, problem.expected_seen)
 
 
 def totals(week: Iterable[Solved], current: bool = False, times: Iterable[float] | None = None) -> Totals:

@@ -1,10 +1,11 @@
 """A session together with the way that the clinic books it now, which advice must leave no worse."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from typing import NamedTuple
 
 from core.clinic import Session
+from core.doubt import ClinicDoubt, TypeDoubt
 
 
 class Overlaps(StrEnum):
@@ -25,23 +26,32 @@ class VisitAsRun(NamedTuple):
     time: float
     slot: float
     allowed: tuple[float, ...] = ()
+    doubt: TypeDoubt = TypeDoubt()
 
 
 @dataclass(frozen=True)
 class SessionAsRun(Session):
     """`places` go with the patients. New slots are multiples of `step`.
 
-    With `spread`, a new order must space each type through the session.
+    With `spread`, a new order must space each type through the session. If the model `is_at_odds` with the
+    clinic's records, the current times stand.
     """
 
     places: tuple[VisitAsRun, ...] = ()
     step: float = 5.0
     overlap: str = Overlaps.AS_NOW
     spread: bool = False
+    doubt: ClinicDoubt = field(default_factory=ClinicDoubt)
+    is_at_odds: bool = False
 
     @property
     def current_times(self) -> tuple[float, ...]:
         return tuple(place.time for place in self.places)
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether any of its figures were learned from records, and so may be a little out."""
+        return self.doubt != ClinicDoubt() or any(place.doubt != TypeDoubt() for place in self.places)
 
     @property
     def can_be_compared(self) -> bool:

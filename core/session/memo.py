@@ -10,10 +10,10 @@ from functools import lru_cache
 
 from core.clinic import Session
 from core.session.as_run import SessionAsRun
+from core.session.nothing_worse import nothing_worse
 from core.session.plan import evaluate_in_any_order, evaluate_times, plan_session, prove_schedule
 from core.session.rules import Rule, RuleKind
 from core.session.schedule import Schedule
-from core.session.search.nothing_worse import nothing_worse
 
 _CAPACITY = 1200  # several weeks of a large clinic
 _plans: OrderedDict[tuple[Session, bool], Schedule] = OrderedDict()

@@ -17,6 +17,7 @@ from core.clinic import LATEST_TIME, Session
 from core.errors import InputError, check_number
 from core.progress import checkpoint, stage
 from core.session.as_run import SessionAsRun
+from core.session.engines.estimates import simulated_schedule
 from core.session.engines.exact import exact_schedule
 from core.session.engines.lattice import Lattice
 from core.session.engines.lineup import (
@@ -29,7 +30,7 @@ from core.session.engines.lineup import (
     patient_jobs,
     reserved_jobs,
 )
-from core.session.engines.simulator import SEARCH_SEED, Days, queue_size, simulated_schedule
+from core.session.engines.simulator import SEARCH_SEED, Days, queue_size
 from core.session.rules import Rule, RuleKind
 from core.session.schedule import Schedule
 from core.session.search import proof

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from core.arrays import Floats
 from core.clinic import Costs, Session
 from core.progress import aside, checkpoint
+from core.session.engines.estimates import reporting_days, simulated_schedule
 from core.session.engines.lineup import Job, Lineup, patient_jobs
-from core.session.engines.simulator import reporting_days, simulated_schedule
 from core.session.plan import evaluate_times, figures, solve
 from core.session.schedule import Schedule
 from core.session.search.simulated import StandIn

@@ -159,6 +159,10 @@ class Diary:
     def pattern_of(self, session: DatedSession) -> PatternSession | None:
         return self._patterns.get(session.pattern_id)
 
+    def is_a_template(self, session: DatedSession) -> bool:
+        """Return whether this is a pattern's own session, which stands for no one date."""
+        return session.id in self._patterns
+
     def find(self, booking_id: str) -> Placed | Unplaced | None:
         """The booking with its date and clinician, whether it is in a session or needs a new time."""
         for session in self.sessions:

@@ -2,24 +2,45 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from core.clinic import Break, Conditions
 from core.clock import LATEST_CLOCK
 from core.errors import check_number, check_rate
+from core.habits import Habits, Hurry, WorkUpStaff
 from core.session.rules import Rule, RuleKind
 
 
 @dataclass(frozen=True)
 class Arrivals:
-    """Walk-ins or emergencies. A blank `type` means the first visit type."""
+    """Walk-ins or emergencies. A blank `type` means the first visit type.
+
+    With `priority` they go before everyone who is booked. Otherwise they go after them all, unless there is
+    a `defer`: they then queue as if booked so many minutes after they came, count in the average wait, and
+    stop coming `stops` minutes before the end.
+    """
 
     per_hour: float = 0.0
     type: str = ""
     priority: bool = False
+    defer: float | None = None
+    stops: float = 0.0
 
     def __post_init__(self) -> None:
         check_number("The number an hour", self.per_hour, 0, 30)
+        check_number("A walk-in's turn in the queue", self.defer or 0, -600, 600, "minutes")
+        check_number("The time before the end at which walk-ins stop", self.stops, 0, 1440, "minutes")
+
+
+@dataclass(frozen=True)
+class Overbooked:
+    """The patients who are booked on top of others in a session, on average, and their visit type."""
+
+    a_session: float = 0.0
+    type: str = ""
+
+    def __post_init__(self) -> None:
+        check_number("The number of patients booked on top of others", self.a_session, 0, 50)
 
 
 @dataclass(frozen=True)
@@ -28,6 +49,10 @@ class Extras:
 
     A held slot is used with chance `held_use` for a visit of `held_type`. It is offered to callers from
     `held_opens` hours before the session starts.
+
+    So many `clinicians` work from its one list. The `team` names any of them besides the session's own, who
+    then keep their own pace and leave. If the clinic has resolved that it `starts_on_time`, the `late_start`
+    that it had is kept only to compare with. `core/habits.py` explains the last five fields.
     """
 
     breaks: tuple[Break, ...] = ()
@@ -46,13 +71,43 @@ class Extras:
     stays_to_end: bool = False
     books_past_end: bool = False
     held_opens: float = 24.0
+    team: tuple[str, ...] = ()
+    overbooked: Overbooked = Overbooked()
+    starts_on_time: bool = False
+    late_start_sd: float = 0.0
+    turnaround_sd: float = 0.0
+    hurry: Hurry = field(default_factory=Hurry)
+    in_arrival_order: bool = False
+    work_up: WorkUpStaff = field(default_factory=WorkUpStaff)
 
     def __post_init__(self) -> None:
         check_rate("The chance that a held slot is used", self.held_use)
         check_number("The time before a held slot opens", self.held_opens, 0, 24 * 366, "hours")
         for clock in (*self.held, self.last_booking or 0):
             check_number("A time, in minutes after midnight,", clock, 0, LATEST_CLOCK)
+        check_number("The late start", self.late_start, 0, 240, "minutes")
         self.conditions(0, math.inf, 0)
+        Habits(late_start_sd=self.late_start_sd, turnaround_sd=self.turnaround_sd)
+
+    @property
+    def starts_late_by(self) -> float:
+        """The late start to plan with, in minutes."""
+        return 0.0 if self.starts_on_time else self.late_start
+
+    def beyond_the_places(self, minutes: float) -> float:
+        """Return how many extra patients a session of this length gets, on average."""
+        return (self.walk_ins.per_hour + self.emergencies.per_hour) * minutes / 60 + self.overbooked.a_session
+
+    def habits(self, paces: tuple[float, ...], has_work_ups: bool) -> Habits:
+        """Return the simulator's habits, given what depends on the session's clinicians and visit types."""
+        return Habits(
+            paces=paces,
+            late_start_sd=self.late_start_sd if self.starts_late_by else 0.0,
+            turnaround_sd=self.turnaround_sd if self.turnaround else 0.0,
+            hurry=self.hurry if self.hurry.for_each else None,
+            in_arrival_order=self.in_arrival_order,
+            work_up=self.work_up if has_work_ups else None,
+        )
 
     @property
     def latest_time(self) -> float:
@@ -71,7 +126,7 @@ class Extras:
             breaks=tuple(
                 Break(pause.start - start, pause.minutes) for pause in self.breaks_within(start, end)
             ),
-            late_start=self.late_start,
+            late_start=self.starts_late_by,
             turnaround=self.turnaround,
             last_booking=min(limits, default=None),
             most_sharing=self.most_sharing,

@@ -192,6 +192,18 @@ class DatedSession:
         return self.mix + Counter(place.type for place in self.set_aside)
 
     @property
+    def still_to_be_overbooked(self) -> float:
+        """How many of the patients that it usually gets on top of others have yet to be booked."""
+        if not (self.extras.overbooked.a_session and self.bookings):
+            return self.extras.overbooked.a_session
+        booked = Counter(booking.time for booking in self.timed_bookings)
+        places = Counter(place.time for place in self.template)
+        on_top = sum(
+            max(count - max(places[time], self.extras.clinicians), 0) for time, count in booked.items()
+        )
+        return max(self.extras.overbooked.a_session - on_top, 0)
+
+    @property
     def mix_in_words(self) -> str:
         return ", ".join(f"{count} {kind or 'other'}" for kind, count in self.mix.items())
 

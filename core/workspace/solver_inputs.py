@@ -1,10 +1,24 @@
 """Translating the book's sessions, places and bookings into the solver's sessions and patients."""
 
-from dataclasses import replace
+import datetime
+from collections.abc import Iterator
+from dataclasses import fields, replace
 
-from core.clinic import Break, Costs, Patient, Session, WalkIns
+from core.clinic import (
+    Break,
+    Conditions,
+    ConditionsWithHabits,
+    Costs,
+    ExtraPatients,
+    Patient,
+    Session,
+    WalkIns,
+)
+from core.clock import today
+from core.doubt import TypeDoubt
 from core.durations import SHORTEST_VISIT, Duration
 from core.errors import InputError, NothingToAnswer
+from core.habits import NO_HABITS
 from core.history.factors import NO_RECORD, OwnFigures, expected_patient
 from core.people import TYPICAL_SPREAD, VisitType
 from core.session import as_run
@@ -12,6 +26,8 @@ from core.session.as_run import SessionAsRun
 from core.session.rules import Rule, RuleKind
 from core.workspace.lines import Booking, Line, Place
 from core.workspace.sessions import DatedSession, Status
+from core.workspace.teams import members_at_work, paces_of
+from core.workspace.waiting import Since
 from core.workspace.workspace import Workspace
 
 _NO_TYPE = VisitType("None", 10, 10 * TYPICAL_SPREAD)  # gives its shape to a patient who has only minutes
@@ -44,18 +60,36 @@ def solver_patient(
     kind = workspace.visit_type(line.type) if line.type else _NO_TYPE
     pace = 1.0
     if session:
-        clinician_pace = workspace.clinician(session.clinician).pace(line.type)
+        has_own_paces = any(members_at_work(workspace, session)[1:])  # which the simulator then applies
+        clinician_pace = 1.0 if has_own_paces else workspace.clinician(session.clinician).pace(line.type)
         pace = workspace.history.session_pace(clinician_pace, len(session.lines) if crowded else None)
     if session and position is not None:
         pace *= workspace.history.place_pace(position, len(session.lines))
-    usual = expected_patient(kind, own_figures(workspace, line) or NO_RECORD, pace)
+    no_show = None
+    if session and workspace.history.no_shows_by_lead and (booked_on := _date_of_booking(line)):
+        no_show = workspace.history.no_show_rate(kind, (session.date - booked_on).days)
+    elif isinstance(line, Place) and (given_up := workspace.history.late_cancellations):
+        no_show = round(1 - (1 - kind.no_show) * (1 - given_up), 4)
+    usual = expected_patient(kind, own_figures(workspace, line) or NO_RECORD, pace, no_show)
     length = usual.length if line.overrides.minutes is None else kind.lasting(line.overrides.minutes)
     if line.overrides.sd is not None:
         shape = "gamma" if kind.shape == "gamma" else "lognormal"
         length = Duration(line.overrides.minutes or length.mean, line.overrides.sd, shape)
     if line.overrides.no_show is not None:
-        return Patient(length, line.overrides.no_show)
+        usual = expected_patient(kind, NO_RECORD, pace, line.overrides.no_show)
     return usual if length is usual.length else replace(usual, length=length)
+
+
+def _date_of_booking(line: Line) -> datetime.date | None:
+    """Return when this patient was booked, if that is known.
+
+    One who has no time yet is being booked today.
+    """
+    if not isinstance(line, Booking):
+        return None
+    if line.wait and (line.wait.booked_on or line.wait.since is Since.BOOKING):
+        return line.wait.booked_on or line.wait.date
+    return today() if line.time is None and not line.wait else None
 
 
 def current_rule(workspace: Workspace, session: DatedSession) -> Rule:
@@ -102,23 +136,74 @@ def solver_session(workspace: Workspace, session: DatedSession) -> Session:
                 not_after=offset(line.overrides.not_after),
             )
         )
+    conditions = solver_conditions(workspace, session)
+    length, patients = session.end - session.start, _seen_together(workspace, session, patients)
+    problem = Session(tuple(patients), length, session.slot, workspace.costs, conditions, session.wait_limit)
+    return (
+        problem
+        if workspace.own_priorities and not workspace.history.mismatch
+        else _as_run(workspace, session, problem)
+    )
+
+
+def solver_conditions(workspace: Workspace, session: DatedSession) -> Conditions:
+    """Return all that the solver is told of a session besides its own patients."""
     extras = session.extras
     same_day = workspace.visit_type(extras.held_type).length
     conditions = replace(
         extras.conditions(session.start, session.end, session.slot),
         breaks=tuple(Break(pause.start - session.start, pause.minutes) for pause in session.breaks),
         held=tuple(
-            Patient(same_day, 1 - extras.held_use, "Held slot", offset(clock)) for clock in session.held
+            Patient(same_day, 1 - extras.held_use, "Held slot", round(clock - session.start, 9))
+            for clock in session.held
         ),
-        walk_ins=tuple(
-            WalkIns(stream.per_hour, workspace.visit_type(stream.type).length, stream.priority)
-            for stream in (extras.walk_ins, extras.emergencies)
-            if stream.per_hour
-        ),
+        walk_ins=tuple(_beyond_the_places(workspace, session)),
+        clinicians=len(members_at_work(workspace, session)),
     )
-    length, patients = session.end - session.start, _seen_together(workspace, session, patients)
-    problem = Session(tuple(patients), length, session.slot, workspace.costs, conditions, session.wait_limit)
-    return problem if workspace.own_priorities else _as_run(workspace, session, problem)
+    has_work_ups = any(kind.work_up and kind.name in session.mix for kind in workspace.visit_types)
+    habits = extras.habits(paces_of(workspace, session), has_work_ups)
+    if habits == NO_HABITS:
+        return conditions
+    plain = {each.name: getattr(conditions, each.name) for each in fields(conditions)}
+    return ConditionsWithHabits(**plain, habits=habits)
+
+
+def _beyond_the_places(workspace: Workspace, session: DatedSession) -> Iterator[WalkIns]:
+    """Yield the session's walk-ins and emergencies, and those still to be booked on top of others."""
+    extras = session.extras
+    for stream in (extras.walk_ins, extras.emergencies):
+        kind = workspace.visit_type(stream.type)
+        if stream.per_hour and (stream.priority or stream.defer is None):
+            yield WalkIns(stream.per_hour, kind.length, stream.priority)
+        elif stream.per_hour:
+            yield ExtraPatients(
+                stream.per_hour,
+                kind.length,
+                defer=stream.defer or 0,
+                stops=stream.stops,
+                work_up=kind.work_up,
+            )
+    if to_come := session.still_to_be_overbooked:
+        kind, per_hour = (
+            workspace.visit_type(extras.overbooked.type),
+            60 * to_come / (session.end - session.start),
+        )
+        yield ExtraPatients(
+            min(per_hour, 30), kind.length, are_overbooked=True, no_show=kind.no_show, work_up=kind.work_up
+        )
+
+
+def _doubt_in(workspace: Workspace, session: DatedSession, line: Line) -> TypeDoubt:
+    """Return the doubt in this line's figures.
+
+    A clinician's own pace is less sure than the type's average.
+    """
+    if not line.type or line.overrides.minutes is not None:
+        return TypeDoubt()
+    doubt = workspace.visit_type(line.type).doubt
+    paces = workspace.clinician(session.clinician).paces if session.extras.clinicians == 1 else ()
+    own = [pace.doubt for pace in paces if pace.type == line.type and workspace.history.use_clinician_pace]
+    return replace(doubt, mean=own[0]) if own and own[0] > doubt.mean else doubt
 
 
 def _as_run(workspace: Workspace, session: DatedSession, problem: Session) -> SessionAsRun:
@@ -131,6 +216,7 @@ def _as_run(workspace: Workspace, session: DatedSession, problem: Session) -> Se
             time,
             rule.every if rule.kind == RuleKind.INTERVAL else workspace.slot_of(line),
             workspace.allowed_slots(line) if options.allowed_only else (),
+            _doubt_in(workspace, session, line),
         )
         for line, time in zip(session.lines, times, strict=True)
     )
@@ -145,6 +231,8 @@ def _as_run(workspace: Workspace, session: DatedSession, problem: Session) -> Se
         step=options.step or max(session.slot, 1 if session.slot else 5),
         overlap=options.overlap,
         spread=options.spread,
+        doubt=workspace.history.doubt,
+        is_at_odds=bool(workspace.history.mismatch),
     )
 
 

@@ -7,9 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from core.files.imports.visit_log import ImportedLog, read_log
+from core.history.corrections import Corrections
 from core.history.fit import drift_in_words
 from core.history.learn import fit_types, punctuality, weekly_demand
 from core.history.slots import usual_slots
+from core.steps.learn import with_every_length
 from desktop.cli import common, reading
 
 _LISTED_IN_JSON = 1000
@@ -24,11 +26,14 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     reading.add_options(parser)
 
 
-def log_from(options: argparse.Namespace, drop_forgotten: bool = False) -> ImportedLog:
+def log_from(
+    options: argparse.Namespace, drop_forgotten: bool = False, habits: Corrections | None = None
+) -> ImportedLog:
     settings = replace(
         reading.settings_from(options),
         drop_implausible=options.drop_implausible,
         drop_forgotten=drop_forgotten,
+        habits=dict(habits or {}),
     )
     with common.naming_the_option():
         return read_log(options.log, settings)
@@ -48,7 +53,7 @@ def print_log_notes(log: ImportedLog) -> None:
 
 def run(options: argparse.Namespace) -> None:
     log = log_from(options)
-    fits, arrivals, weekly = fit_types(log), punctuality(log), weekly_demand(log)
+    fits, arrivals, weekly = fit_types(with_every_length(log)), punctuality(log), weekly_demand(log)
     visits, slots = sum(fit.visits for fit in fits), usual_slots(log)
     print_log_notes(log)
     common.print_notes(drift_in_words(fit) for fit in fits if fit.drift)

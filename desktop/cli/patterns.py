@@ -21,6 +21,8 @@ def as_json(workspace: Workspace, series: PatternSession) -> dict[str, object]:
         "end": clock_text(session.end),
         "breaks": [[clock_text(pause.start), round(pause.minutes)] for pause in session.breaks],
         "places": [[clock_text(time), place.type] for time, place in zip(times, session.lines, strict=True)],
+        "clinicians": session.extras.clinicians,
+        "extras": round(session.extras.beyond_the_places(session.end - session.start), 2),
     }
     if series.repeat.weeks > 1 or series.repeat.nth:
         entry["repeats"] = series.repeat.in_words(session.date)

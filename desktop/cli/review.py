@@ -9,16 +9,18 @@ from core.errors import InputError
 from core.files.disk import write_atomically
 from core.files.imports.layout import Layout
 from core.files.session_file import Opened
+from core.likely import Likely
 from core.steps.advise import Advice, Evidence, advise, evidence_from
 from core.steps.learn import MEASURES, BeforeAndAfter, Measure, Review
 from core.steps.shape import Running
 from core.workspace.pattern import standing
 from core.workspace.workspace import Workspace
-from desktop.cli import common, export, learn, patterns, saving, set_up
+from desktop.cli import common, export, habits, learn, patterns, saving, set_up
 from desktop.importing.set_up import with_clinic
 
 _NAMES = {
     "mean_wait": ("Average wait (min)", ".1f"),
+    "wait_from_door": ("Wait from the door (min)", ".1f"),
     "overtime": ("Overtime a session (min)", ".1f"),
     "late_start": ("Late start (min)", ".1f"),
     "no_shows": ("No-shows", ".1%"),
@@ -39,6 +41,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--report", type=Path, metavar="PDF", help="write a report for the partners' meeting")
     common.add_date(parser, "--since", "compare before this date with from it on")
     set_up.add_options(parser)
+    habits.add_option(parser)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -46,7 +49,7 @@ def run(options: argparse.Namespace) -> None:
         raise InputError("--report writes a PDF, so its name must end in .pdf.")
     if options.save_patients is not None and not options.save:
         raise InputError("--save-patients and --no-save-patients go with --save.")
-    log = learn.log_from(options, drop_forgotten=True)
+    log = learn.log_from(options, drop_forgotten=True, habits=habits.corrections_from(options))
     with common.naming_the_option():
         review = Review(log, set_up.records_of(log, options))
         compared = review.compared(options.since) if options.since else None
@@ -102,8 +105,13 @@ def _count(places: float) -> float:
     return int(places) if places == int(places) else round(places, 2)
 
 
-def _figures(week: Running) -> dict[str, object]:
-    return {"places": _count(week.places), "mean_wait": week.mean_wait, "overtime": week.overtime}
+def _figures(week: Running, advice: Advice) -> dict[str, object]:
+    """Return a week's figures. A model that does not match the records predicts nothing."""
+    figures = {"mean_wait": week.mean_wait, "overtime": week.overtime}
+    ranges = dict(zip(figures, (each.range for each in week.prospects), strict=True))
+    if advice.mismatch:
+        return {"places": _count(week.places), **dict.fromkeys(figures), "ranges": dict.fromkeys(figures)}
+    return {"places": _count(week.places), **figures, "ranges": ranges}
 
 
 def _days(week: Running) -> dict[str, float | None]:
@@ -111,7 +119,9 @@ def _days(week: Running) -> dict[str, float | None]:
 
 
 def _advice_as_json(review: Review, workspace: Workspace, advice: Advice | None) -> dict[str, object]:
-    present = standing(workspace.diary.pattern, coming_monday())
+    present = [
+        each for each in standing(workspace.diary.pattern, coming_monday()) if not each.session.is_assisting
+    ]
     pattern = [patterns.as_json(workspace, series) for series in present]
     if not (advice and advice.advised):
         places = _count(review.records.clinic.places_a_week)
@@ -125,7 +135,7 @@ def _advice_as_json(review: Review, workspace: Workspace, advice: Advice | None)
             if each not in advice.current.pattern
         }
         sessions = [new.get(each.id, old) for each, old in zip(present, pattern, strict=True)]
-        return _figures(week) | {"days_to_appointment": _days(week), "pattern": sessions}
+        return _figures(week, advice) | {"days_to_appointment": _days(week), "pattern": sessions}
 
     choices = [
         {"change": each.change, "price": each.price, "from": each.since and each.since.isoformat()}
@@ -149,6 +159,7 @@ def _as_json(review: Review, compared: list[BeforeAndAfter] | None) -> dict[str,
         "modelled": review.modelled,
         "agrees": review.check.agrees,
         "reasons": review.check.reasons,
+        "habits": {each.habit: int(each.counted) for each in review.records.clinic.findings},
         "since": since,
     }
 
@@ -175,10 +186,12 @@ def _print(review: Review, compared: list[BeforeAndAfter] | None) -> None:
     common.print_table([("", "Records", "Model"), *rows])
     verdicts = {
         True: "The model matches the records.",
-        False: "The model does not match the records, so take its advice with care.",
+        False: "The model does not match the records, so it gives no templates or predicted waits.",
         None: "The model cannot be checked: that needs each visit's booked time, start and length.",
     }
     print("", " ".join([verdicts[review.check.agrees], *review.check.reasons]), sep="\n")
+    for habit, value in filter(None, (cause.mend for cause in review.check.causes)):
+        print(f"Try it without --habit {habit}." if value is None else f"Try --habit {habit}={value}.")
     clinic = review.records.clinic
     print(f"The week has {_count(clinic.places_a_week)} places in {len(clinic.pattern)} repeating sessions.")
     if compared:
@@ -196,13 +209,16 @@ def _print(review: Review, compared: list[BeforeAndAfter] | None) -> None:
         common.print_table([("", "Before", "Since", "Change", ""), *changes], left=(0, 4))
 
 
+def _with_its_range(figure: Likely) -> str:
+    return f"{figure.value:.1f}" + (" ({:.0f} to {:.0f})".format(*figure.range) if figure.range else "")
+
+
 def _print_advice(advice: Advice, evidence: Evidence | None) -> None:
     def row(name: str, week: Running, price: str) -> tuple[object, ...]:
         days = "" if week.days is None else f"{week.days:.1f}"
         return (
             name,
-            f"{week.mean_wait:.1f}",
-            f"{week.overtime:.1f}",
+            *("" if advice.mismatch else _with_its_range(each) for each in week.prospects),
             f"{round(week.places, 1):g}",
             days,
             price,
@@ -211,9 +227,10 @@ def _print_advice(advice: Advice, evidence: Evidence | None) -> None:
     rows = [row(each.change, each.after, each.price_in_words) for each in advice.choices]
     if advice.growing:
         print(f"\nThese waiting lists are growing: {', '.join(advice.growing)}.")
-    print(
-        "" if advice.best else f"\n{'No' if advice.growing else 'Keep what you have: no'} change is free.\n"
-    )
+    if advice.best or advice.mismatch:
+        print()
+    else:
+        print(f"\n{'No' if advice.growing else 'Keep what you have: no'} change is free.\n")
     header = "When full", "Wait", "Overtime", "Places", "Days, all types", "Price"
     common.print_table([header, row("As now", advice.current, ""), *rows], left=(0, 5))
     if evidence:

@@ -51,7 +51,7 @@ def remember(table: Table, kind: TableKind, choices: ImportSettings) -> None:
 
 def _lasting(choices: ImportSettings) -> ImportSettings:
     """Without the answers that hold for one file only."""
-    return replace(choices, clinician="", missing="", date="", visit_type="", same_clinician={})
+    return replace(choices, clinician="", missing="", date="", visit_type="", same_clinician={}, habits={})
 
 
 def _key(table: Table, kind: TableKind) -> str:

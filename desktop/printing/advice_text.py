@@ -78,7 +78,7 @@ def gains(before: Running, after: Running) -> str:
     """What gets better and what gets worse."""
     changes = [
         Shift("the wait", before.mean_wait, after.mean_wait),
-        Shift("overtime a session", before.overtime, after.overtime, margin=before.overtime_margin),
+        Shift("overtime a session", before.overtime, after.overtime),
         Shift("places a week", before.places, after.places, "", more_is_better=True),
         Shift("hours a week", before.hours, after.hours, "", least=0.01),
     ]

@@ -3,10 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple, Protocol
 
-from core.session.search.nothing_worse import SAME_SHARE
+from core.likely import UNNOTICED
 from desktop.widgets import words
-
-_LEAST = 0.25  # minutes, days or places: a smaller difference is not worth a word
 
 
 class Shift(NamedTuple):
@@ -18,13 +16,11 @@ class Shift(NamedTuple):
     unit: str = " min"
     more_is_better: bool = False
     least: float | None = None  # the smallest difference that counts
-    margin: float = 0.0  # of a simulated figure: a rise must be beyond it too
 
     @property
     def gain(self) -> float:
         gain = (self.after - self.before) * (1 if self.more_is_better else -1)
-        least = _LEAST if self.more_is_better else max(_LEAST, SAME_SHARE * abs(self.before))
-        return gain if abs(gain) >= (self.least or least) + self.margin * (gain < 0) else 0.0
+        return gain if abs(gain) >= (self.least or UNNOTICED / 2) else 0.0
 
     @property
     def in_words(self) -> str:
@@ -45,12 +41,11 @@ class HasFigures(Protocol):
 
 def shifts(before: HasFigures, after: HasFigures) -> list[Shift]:
     """Idle time is left out where it only mirrors the overtime, as when the clinician stays to the end."""
-    margin = getattr(words.figure(before, "overtime"), "margin", 0.0)
     found = [
         Shift("the wait", before.mean_wait, after.mean_wait),
-        Shift("overtime", before.overtime, after.overtime, margin=margin),
+        Shift("overtime", before.overtime, after.overtime),
     ]
-    mirrors = abs((after.idle - before.idle) - (after.overtime - before.overtime)) < 2 * _LEAST
+    mirrors = abs((after.idle - before.idle) - (after.overtime - before.overtime)) < UNNOTICED
     return found if mirrors else [*found, Shift("idle time", before.idle, after.idle)]
 
 

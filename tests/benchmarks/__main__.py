@@ -14,6 +14,7 @@ from tests.benchmarks import (
     live,
     logs,
     month,
+    search,
     solvers,
     waiting_list,
     window,
@@ -37,9 +38,13 @@ GROUPS = {
     "learning": logs.learning_a_clinic,
     "advice": advice.advice,
     "orders": solvers.orders,
+    "search": search.search,
+    "awkward": advice.awkward_clinics,
 }
 
-chosen = sys.argv[1:] or [name for name in GROUPS if name not in ("calls", "callers", "orders", "forecasts")]
+_SLOW = "calls", "callers", "orders", "forecasts", "search", "awkward"
+
+chosen = sys.argv[1:] or [name for name in GROUPS if name not in _SLOW]
 if not GROUPS.keys() >= set(chosen):
     sys.exit(f"The groups are: {', '.join(GROUPS)}")
 print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")

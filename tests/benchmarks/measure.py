@@ -7,9 +7,10 @@ import subprocess
 import sys
 import time
 
-from core.booking import option, sketch
+from core.booking import option
 from core.session import memo
-from core.session.engines import kernels
+from core.session.engines import kernels, luck
+from core.session.search import prospects
 from core.waitlist import in_session
 from core.waitlist.forecast import futures
 from core.workspace.identity import name_key
@@ -29,8 +30,10 @@ def forget():
         in_session.in_session_figures,
         in_session._played,
         option._figures,
-        sketch._draws,
-        sketch._quantiles,
+        luck._chances,
+        luck._scores,
+        prospects._departures,
+        prospects._trial_of,
     ):
         cached.cache_clear()
 

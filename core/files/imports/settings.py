@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from core.files.imports.vocabulary import BLOCKED, status_key
+from core.history.corrections import Habit
 from core.workspace.list_rows import Answers
 
 ROLES = {
@@ -75,6 +76,7 @@ class ImportSettings(Answers):
     weeks_are: str = ""  # of a "month" or a "cycle", for the week numbers of a table of availability
     visit_type: str = ""  # for a waiting list that does not say
     same_type: dict[str, str] = field(default_factory=dict)  # the clinic's name for a list's, or "" if new
+    habits: dict[Habit, int] = field(default_factory=dict)  # the `Corrections` to what a log is taken to show
 
     def answered(self, option: str, choice: str) -> "ImportSettings":
         """With one of the choices of an `Ambiguous` question."""

@@ -24,8 +24,9 @@ from core.files.imports.waits import wait_log_of
 from core.files.tables.dates import date_question
 from core.files.tables.numbers import Lengths, is_blank, read_minutes
 from core.files.tables.table import Table, TableColumn
+from core.history.corrections import Habit, is_counted
 from core.history.log import Labels, VisitLog
-from core.history.screening import forgotten_check_outs, stamps_of, true_zeros
+from core.history.screening import batched_check_outs, forgotten_check_outs, stamps_of, true_zeros
 from core.progress import checkpoint
 
 LONGEST_USABLE = 720.0
@@ -94,6 +95,14 @@ class _LogReader:
             self.notes.append(f"Lengths are recorded to {stamps.step:g} min, and that is allowed for.")
         if self.is_measured:
             minutes = self._usable(minutes, expected, short)
+        clinicians, started = labels_of(columns.get("clinician"), len(table)), layout.moments("start").clocks
+        batched = self._batched(clinicians, started, minutes)
+        if batched.any() and is_counted(Habit.BATCHES, self.settings.habits, True):
+            minutes = np.where(batched, math.nan, minutes)
+            self.notes.append(
+                "Visits that were checked out in a batch, so that "
+                f"their ends are not used: {batched.sum():,}."
+            )
         forgotten = forgotten_check_outs(minutes, types.codes)
         flags = _implausible(table, minutes, types, forgotten)
         if self.settings.drop_implausible:
@@ -113,14 +122,14 @@ class _LogReader:
             attended=attended | short,
             missed=missed,
             types=types,
-            clinicians=labels_of(columns.get("clinician"), len(table)),
+            clinicians=clinicians,
             patients=labels_of(columns.get("patient") or whole_name, len(table)),
             sessions=labels_of(columns.get("session"), len(table)),
             rooms=labels_of(columns.get("room"), len(table)),
             days=dated.days,
             booked=layout.moments("booked").clocks,
             arrival=layout.moments("arrival").clocks,
-            started=layout.moments("start").clocks,
+            started=started,
             requested=requested.days,
             slots=slots,
             has_status=bool(columns.keys() & {"status", "missed", "reason"}),
@@ -132,6 +141,8 @@ class _LogReader:
             empty=(meanings == FREE) & understood,
             sites=labels_of(_without_remote(columns.get("site")), len(table)),
             waits=replace(wait_log_of(layout, meanings), type_names=types.names, types=types.codes),
+            batched=batched,
+            corrections=self.settings.habits,
             layout=layout,
             lengths=lengths,
             skipped=problems.as_notes(),
@@ -141,6 +152,11 @@ class _LogReader:
                 minutes, forgotten, left_out=bool(problems.found[forgotten].all())
             ),
         )
+
+    def _batched(self, clinicians: Labels, started: Floats, minutes: Floats) -> Flags:
+        days = self.layout.dates.days
+        lists = np.nan_to_num(days).astype(np.int64) * (len(clinicians.names) + 1) + clinicians.codes
+        return batched_check_outs(lists, np.where(np.isnan(days), math.nan, started), minutes)
 
     def _meanings(self) -> np.ndarray:
         """Each row's status. It stays blank only where a length is to show that the patient came."""

@@ -5,6 +5,7 @@ here, or use `stored_in`, and files stay the same. A changed key needs a new ver
 """
 
 from core.clinic import Break, Costs, Targets
+from core.doubt import ClinicDoubt, TypeDoubt
 from core.files.session_file.entries import (
     DATE,
     FLAG,
@@ -20,6 +21,7 @@ from core.files.session_file.entries import (
     record,
     shared,
 )
+from core.habits import Hurry, WorkUpStaff
 from core.history.factors import Crowding, HistoryInputs, OwnFigures, PlaceEffect
 from core.interval.inputs import IntervalGoal, IntervalInputs
 from core.live.visits import Rest, Visit
@@ -43,7 +45,7 @@ from core.waitlist.records import Departure, Exit, ExpectedList, ListLessons, Li
 from core.workspace.blocked import Blocked
 from core.workspace.day import LiveDay
 from core.workspace.diary import Diary
-from core.workspace.extras import Arrivals, CurrentBooking, Extras
+from core.workspace.extras import Arrivals, CurrentBooking, Extras, Overbooked
 from core.workspace.inputs import Demand, LiveInputs, RosterInputs, TemplateOptions
 from core.workspace.lines import NO_OVERRIDES, Booking, Overrides, Place
 from core.workspace.pattern import PatternSession
@@ -67,13 +69,16 @@ _VISIT_TYPE = record(
     allowed_slots=many(NUMBER),
     seats=WHOLE,
     early=NUMBER,
+    work_up=NUMBER,
+    usual_lead=optional(NUMBER),
+    doubt=record(TypeDoubt, mean=NUMBER, spread=NUMBER, no_show=NUMBER, booked_at=NUMBER),
 )
 _COMPANY = record(Company, names=many(TEXT), are_all_needed=FLAG)
 _CLINICIAN = record(
     Clinician,
     name=TEXT,
     does_not_see=many(TEXT),
-    paces=many(record(Pace, type=TEXT, factor=NUMBER)),
+    paces=many(record(Pace, type=TEXT, factor=NUMBER, doubt=NUMBER)),
     least=WHOLE,
     most=optional(WHOLE),
     exported_as=TEXT,
@@ -123,7 +128,7 @@ _BOOKING = record(
     system=null_for(NOT_IN_THE_SYSTEM, _SYSTEM_RECORD),
     wait=optional(record(Wait, date=DATE, since=choice(Since), is_urgent=FLAG, booked_on=optional(DATE))),
 )
-_ARRIVALS = record(Arrivals, per_hour=NUMBER, type=TEXT, priority=FLAG)
+_ARRIVALS = record(Arrivals, per_hour=NUMBER, type=TEXT, priority=FLAG, defer=optional(NUMBER), stops=NUMBER)
 _EXTRAS = record(
     Extras,
     breaks=many(record(Break, start=NUMBER, minutes=NUMBER)),
@@ -142,6 +147,14 @@ _EXTRAS = record(
     stays_to_end=FLAG,
     books_past_end=FLAG,
     held_opens=NUMBER,
+    team=many(TEXT),
+    overbooked=record(Overbooked, a_session=NUMBER, type=TEXT),
+    starts_on_time=FLAG,
+    late_start_sd=NUMBER,
+    turnaround_sd=NUMBER,
+    hurry=record(Hurry, for_each=NUMBER, usual=NUMBER, most=WHOLE),
+    in_arrival_order=FLAG,
+    work_up=record(WorkUpStaff, nurses=optional(WHOLE), rooms=optional(WHOLE)),
 )
 _SESSION = record(
     DatedSession,
@@ -389,6 +402,19 @@ _HISTORY = record(
     weeks_away=NUMBER,
     rebooks=NUMBER,
     requests_are_learned=FLAG,
+    no_shows_by_lead=NUMBER,
+    late_cancellations=NUMBER,
+    doubt=record(
+        ClinicDoubt,
+        late_start=NUMBER,
+        turnaround=NUMBER,
+        hurry=NUMBER,
+        extras=NUMBER,
+        work_up=NUMBER,
+        no_shows_by_hour=NUMBER,
+        no_shows_by_hour_error=NUMBER,
+    ),
+    mismatch=TEXT,
 )
 _REQUEST = record(
     Request,

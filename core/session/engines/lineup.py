@@ -31,6 +31,7 @@ class Job:
     weight: float = 1.0  # scales the cost of this job's waiting
     owed: float = 0.0  # the minutes of a break that lie before the session's end
     least_lateness: float | None = -math.inf  # how late the patient is known to be; None if they are here
+    work_up: float = 0.0  # the average minutes with a nurse first, which only the simulator plays
 
     @property
     def work(self) -> float:
@@ -85,7 +86,14 @@ def _visit(
     session: Session, who: Patient, earliest: float, latest: float, reserves: float, index: int | None
 ) -> Job:
     return Job(
-        who.length, who.show_rate, session.conditions.turnaround, True, earliest, latest, reserves, index
+        who.length,
+        who.show_rate,
+        session.conditions.turnaround,
+        earliest=earliest,
+        latest=latest,
+        reserves=reserves,
+        patient=index,
+        work_up=who.work_up,
     )
 
 

@@ -1,198 +1,305 @@
-"""A lineup and its times go in, and their `Schedule` comes out of simulated days, with margins.
+"""A lineup and its times go in, and what happens on many made-up days comes out.
 
-This is the engine for walk-ins, unpunctual patients and several clinicians on one queue. Arrays have a row a
-job and a column a day.
+This is the engine for all that the exact ones cannot play: extra patients, unpunctual ones, teams, and the
+habits in `core/habits.py`. Arrays have a row a job and a column a day.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
-from core.arrays import Floats, Ints
-from core.clinic import Conditions, Session, WalkIns
-from core.distribution import Distribution
-from core.session.engines.lineup import Job, Lineup, booking_order, patient_jobs, reserved_jobs
-from core.session.engines.queue import NEVER, serve
-from core.session.schedule import Margins, Schedule
+from core.arrays import Flags, Floats
+from core.clinic import Session
+from core.session.engines.draws import DrawnVisit, Draws, share_still_coming
+from core.session.engines.lineup import Job, Lineup, patient_jobs, reserved_jobs
+from core.session.engines.queue import NEVER, Queue, Served, Staff, serve
+from core.session.engines.versions import Versions
 
 SEARCH_SEED, CHOICE_SEED, REPORT_SEED = 1, 2, 3
+# Up to this many minutes, single precision keeps times to a hundredth of a second, and is twice as quick.
+_LONGEST_IN_SINGLE_PRECISION = 2000
 
 
-@dataclass(frozen=True)
+class Newcomer(NamedTuple):
+    """A job that is played in place of the lineup's last patient, with the luck of the job at `luck_of`."""
+
+    job: Job
+    luck_of: int
+
+
+@dataclass(frozen=True, eq=False)
 class SimulatedDays:
-    """What happened on each day. `waits` and `came` have a row for each job of the lineup."""
+    """What happened on each day. Each figure is worked out when it is first asked for.
 
-    waits: Floats
-    came: Floats
-    walk_in_waiting: Floats
-    idle: Floats
-    finish: Floats
-    overtime: Floats
-    cost: Floats
+    The first rows of the `queue` are the lineup's jobs, and the last are the extra patients. `due` is the
+    later of a patient's time and their arrival. The extras that are `uncounted` are left out of the average
+    wait.
+    """
 
+    lineup: Lineup
+    queue: Queue
+    staff: Staff
+    served: Served
+    due: Floats
+    first_extra: int
+    uncounted: list[int]
 
-class _WalkIns(NamedTuple):
-    arrivals: Floats  # in order of time
-    lengths: Floats
+    @cached_property
+    def _waits(self) -> Floats:
+        return self.served.waits(self.due)
 
+    @cached_property
+    def _waited(self) -> Floats:
+        return self._waits * self.queue.is_visit
 
-class _Queue(NamedTuple):
-    arrivals: Floats
-    lengths: Floats
-    ranks: Ints
-    pauses: list[int]
-    came: Floats  # for the lineup's jobs only
+    @property
+    def waits(self) -> Floats:
+        """The wait of each of the lineup's jobs, or what it would have been if the patient had come."""
+        return self._waits[: self.lineup.size]
+
+    @property
+    def until_seen(self) -> Floats:
+        """The same, with any time that the work-up takes."""
+        return self.served.until_seen(self.due)[: self.lineup.size]
+
+    @property
+    def came(self) -> Flags:
+        return self.queue.is_visit[: self.lineup.size]
+
+    @cached_property
+    def _counted(self) -> list[int]:
+        extras = range(self.first_extra, len(self.due))
+        return [*self.lineup.patient_positions, *(row for row in extras if row not in self.uncounted)]
+
+    @property
+    def waiting(self) -> Floats:
+        """The total wait of those who count in the average."""
+        return self._waited[self._counted].sum(axis=0, dtype=float)
+
+    @property
+    def seen(self) -> Floats:
+        """The number who count in the average."""
+        return self.queue.is_visit[self._counted].sum(axis=0, dtype=np.int16).astype(float)
+
+    @property
+    def extras_waiting(self) -> Floats:
+        return self._waited[self.first_extra :].sum(axis=0, dtype=float)
+
+    @property
+    def extras_seen(self) -> Floats:
+        return self.queue.is_visit[self.first_extra :].sum(axis=0, dtype=float)
+
+    @cached_property
+    def _are_patients(self) -> Flags:
+        """Whether each job is a patient who exists on that day, though they may not come."""
+        exists = self.queue.arrivals < NEVER / 2
+        exists[list(self.queue.breaks)] = False
+        exists[[row for row, job in enumerate(self.lineup.jobs) if not job.waits]] = False
+        return exists
+
+    @cached_property
+    def _patients_done(self) -> Floats:
+        """When the work for the last patient is over.
+
+        The clinician learns of a no-show only at their time.
+        """
+        return ((self.served.ends + self.queue.after) * self._are_patients).max(axis=0)
+
+    @cached_property
+    def _break_minutes(self) -> Floats:
+        return self.queue.after[list(self.queue.breaks), None]
+
+    @cached_property
+    def _all_done(self) -> Floats:
+        breaks_end = (self.served.break_starts + self._break_minutes).max(axis=(0, 1), initial=0)
+        return np.maximum(np.maximum(self._patients_done, breaks_end), self.staff.opens.max(axis=0))
+
+    def _without_last_turnaround(self, work_ends: Floats, with_every_break: bool) -> Floats:
+        """Work that ends later than it would without any visit does so because of one, and its turnaround."""
+        queue = self.queue
+        if not self.lineup.session.conditions.turnaround:
+            return work_ends
+        ends = self.served.ends * queue.is_visit
+        last_turnaround = (ends + queue.after * queue.is_visit).max(axis=0) - ends.max(axis=0)
+        last_no_show = (queue.arrivals * (self._are_patients & ~queue.is_visit)).max(axis=0)
+        paused_until = self.staff.opens.min(axis=0)
+        for row in queue.breaks:
+            taken = np.maximum(paused_until, queue.arrivals[row]) + queue.after[row]
+            paused_until = np.where(
+                with_every_break | (queue.arrivals[row] <= last_no_show), taken, paused_until
+            )
+        return work_ends - np.clip(work_ends - np.maximum(paused_until, last_no_show), 0, last_turnaround)
+
+    @cached_property
+    def overtime(self) -> Floats:
+        finish = self._without_last_turnaround(self._all_done, with_every_break=True)
+        return np.maximum(finish.astype(float) - self.lineup.session.length, 0)
+
+    @cached_property
+    def finish(self) -> Floats:
+        last_visit = self._without_last_turnaround(self._patients_done, with_every_break=False)
+        return np.where(self.overtime > 1e-3, self.lineup.session.length + self.overtime, last_visit)
+
+    @cached_property
+    def idle(self) -> Floats:
+        """A turnaround is work, so the clinicians are not idle during it, even after the last visit."""
+        session, served, until = self.lineup.session, self.served, self._patients_done
+        if session.conditions.stays_to_end:
+            until = np.maximum(self._all_done, session.length)
+        paused = np.clip(until - served.break_starts, 0, self._break_minutes).sum(axis=(0, 1))
+        paused += np.minimum(self.staff.opens, until).sum(axis=0)
+        worked = ((served.ends - served.starts + self.queue.after) * self.queue.is_visit).sum(axis=0)
+        return np.maximum(len(self.staff.opens) * until.astype(float) - worked - paused, 0)
+
+    @cached_property
+    def cost(self) -> Floats:
+        weights = np.array([job.weight for job in self.lineup.jobs])
+        waiting = weights @ self._waited[: self.lineup.size] + self.extras_waiting
+        return self.lineup.session.costs.of(waiting, self.idle, self.overtime)
 
 
 class Days:
-    """Random days for a session. Each patient keeps their draws whatever the times and the order."""
+    """Random days for a session. Each patient keeps their draws whatever the times and the order.
 
-    def __init__(self, session: Session, count: int, seed: int, jobs: Sequence[Job] = ()) -> None:
-        """`jobs` stand in for the session's patients and held slots."""
-        self.session, self.count = session, count
-        random = np.random.default_rng(seed)
-        self.draws = {
-            _identity(job): self._draw_job(job, random)
-            for job in jobs or patient_jobs(session) + reserved_jobs(session)
-            if job.waits
-        }
-        streams = session.conditions.walk_ins
-        self.urgent = self._draw_walk_ins([stream for stream in streams if stream.priority], random)
-        self.ordinary = self._draw_walk_ins([stream for stream in streams if not stream.priority], random)
-        self.walk_ins = sum((group.arrivals < NEVER).sum(axis=0) for group in (self.urgent, self.ordinary))
+    `jobs` stand in for the session's patients and held slots. With `versions`, the days come once for each.
+    Days that are only `for_a_search` are played with less precision.
+    """
 
-    def _draw_job(self, job: Job, random: np.random.Generator) -> Floats:
-        """Rows: whether the patient comes, how long they take, and how late they are."""
-        conditions = self.session.conditions
-        came = random.random(self.count) < job.show_rate
-        length = job.length.draw(random, self.count) + job.turnaround
-        lateness = random.normal(conditions.arrival_offset, conditions.arrival_sd, self.count)
-        if job.least_lateness is None:
-            lateness[:] = 0
-        elif job.least_lateness > -math.inf:
-            # An overdue patient's job stands at the present moment, from which the rest of the delay counts.
-            lateness = _at_least(lateness, job.least_lateness, conditions) - max(job.least_lateness, 0)
-        return came * np.array([came, length, lateness])
+    def __init__(
+        self,
+        session: Session,
+        count: int,
+        seed: int,
+        jobs: Sequence[Job] = (),
+        versions: Versions | None = None,
+        for_a_search: bool = False,
+    ) -> None:
+        self.session, self._versions = session, versions
+        self._draws = draws = Draws(session, count, seed, versions)
+        self.count = draws.count
+        is_single = for_a_search and session.length < _LONGEST_IN_SINGLE_PRECISION
+        self._dtype = np.float32 if is_single else np.float64
+        visits = [job for job in jobs or patient_jobs(session) + reserved_jobs(session) if job.waits]
+        self._streams = dict(zip(map(_identity, visits), draws.streams(visits), strict=True))
+        self._visits = {_identity(job): draws.visit(job, self._streams[_identity(job)]) for job in visits}
+        self._extras, self._late_starts = list(draws.extras()), draws.late_starts()
+        self._stacked: tuple[Lineup, DrawnVisit] | None = None
 
-    def _draw_walk_ins(self, streams: list[WalkIns], random: np.random.Generator) -> _WalkIns:
-        arrivals, lengths = [np.empty((0, self.count))], [np.empty((0, self.count))]
-        for stream in streams:
-            counts = random.poisson(stream.per_hour * self.session.length / 60, self.count)
-            exists = np.arange(counts.max())[:, None] < counts
-            arrivals.append(np.where(exists, random.uniform(0, self.session.length, exists.shape), NEVER))
-            length = stream.length.draw(random, exists.shape) + self.session.conditions.turnaround
-            lengths.append(exists * length)
-        arrival, length = np.vstack(arrivals), np.vstack(lengths)
-        order = arrival.argsort(axis=0)[: int((arrival < NEVER).sum(axis=0).max())]
-        return _WalkIns(np.take_along_axis(arrival, order, 0), np.take_along_axis(length, order, 0))
+    def play(self, lineup: Lineup, times: Floats, newcomers: Sequence[Newcomer] = ()) -> SimulatedDays:
+        """Play each row of `times` on all the days, one row after another and each in its own order.
 
-    def play(self, lineup: Lineup, times: Floats) -> SimulatedDays:
-        """Several rows of `times` are played one after another, each on all the days and in its own order."""
-        conditions, sets = self.session.conditions, np.atleast_2d(times)
-        queue = self._queue(lineup, sets)
-        served = serve(queue.arrivals, queue.lengths, queue.ranks, queue.pauses, conditions.clinicians)
-        booked = np.s_[len(self.urgent.arrivals) : len(self.urgent.arrivals) + lineup.size]
-        due = np.maximum(queue.arrivals[booked], sets.T.repeat(self.count, axis=1))
-        waits = np.maximum(served.starts[booked] - due, 0)
-        visits = queue.arrivals < NEVER
-        visits[queue.pauses] = False
-        queueing = np.maximum(served.starts - queue.arrivals, 0) * visits
-        walk_in_waiting = queueing.sum(axis=0) - queueing[booked].sum(axis=0)
+        A job whose time is `NEVER` is left out of that row. There are no `newcomers`, or one for each row.
+        """
+        sets = np.atleast_2d(times)
+        drawn = self._drawn(lineup, len(sets), newcomers)
+        booked, turns = self._times_and_turns(lineup, sets)
+        is_visit = (drawn.luck < drawn.show_rate) & (booked < NEVER / 2)
+        arrivals = booked + drawn.lateness * is_visit
+        if self.session.conditions.habits.in_arrival_order:
+            turns = turns + (arrivals - booked)
+        jobs = [*lineup.jobs, *lineup.closing]
+        breaks = [row for row, job in enumerate(jobs) if job.is_break]
+        after = drawn.after * is_visit
+        after[breaks] = drawn.after[breaks]
 
-        # A turnaround is work, so the clinicians are not idle during it, even after the last visit.
-        patients_done = ((served.starts + queue.lengths) * visits).max(axis=0)
-        pause_lengths = queue.lengths[queue.pauses, None]
-        all_done = np.maximum(patients_done, (served.pauses + pause_lengths).max(axis=(0, 1), initial=0))
-        present_until = patients_done
-        if conditions.stays_to_end:
-            present_until = self.session.length + np.maximum(all_done - self.session.length, 0)
-        paused = np.clip(present_until - served.pauses, 0, pause_lengths).sum(axis=(0, 1))
-        worked = (queue.lengths * visits).sum(axis=0)
-        idle = np.maximum(conditions.clinicians * present_until - worked - paused, 0)
+        def flat(values: np.ndarray) -> np.ndarray:
+            return values.reshape(len(values), -1)
 
-        waiting = np.array([job.weight for job in lineup.jobs]) @ (waits * queue.came) + walk_in_waiting
-        last_visit, with_breaks = patients_done, all_done
-        if turnaround := conditions.turnaround:
-            no_shows = visits[booked] & (queue.came == 0)
-            last_no_show = np.where(no_shows, queue.arrivals[booked], -1.0).max(axis=0)
-            last_visit = without_last_turnaround(
-                patients_done, _finish_without_visits(queue, last_no_show, last_no_show), turnaround
-            )
-            with_breaks = without_last_turnaround(
-                all_done, _finish_without_visits(queue, last_no_show, NEVER), turnaround
-            )
-        overtime = np.maximum(with_breaks - self.session.length, 0)
-        finish = np.where(overtime > 1e-3, with_breaks, last_visit)
-        cost = self.session.costs.of(waiting, idle, overtime)
-        return SimulatedDays(waits, queue.came, walk_in_waiting, idle, finish, overtime, cost)
+        work_ups = flat(drawn.work_up * is_visit) if self.session.conditions.habits.work_up else None
+        lengths = self._lengths(lineup, drawn, booked) * is_visit
+        queue = Queue(
+            flat(arrivals), flat(turns), flat(lengths), flat(after), flat(is_visit), breaks, work_ups
+        )
+        staff = self._staff(len(sets))
+        uncounted = [len(jobs) + k for k, extra in enumerate(self._extras) if not extra.is_counted]
+        due = flat(np.maximum(arrivals, booked))
+        return SimulatedDays(lineup, queue, staff, serve(queue, staff), due, len(jobs), uncounted)
 
-    def mean_costs(self, lineup: Lineup, sets: Floats) -> Floats:
-        """Of each row of times."""
-        return self.play(lineup, sets).cost.reshape(len(sets), -1).mean(axis=1)
+    def mean_costs(self, lineup: Lineup, sets: Floats, newcomers: Sequence[Newcomer] = ()) -> Floats:
+        """Return the mean cost over the days, for each row of appointment times."""
+        return self.play(lineup, sets, newcomers).cost.reshape(len(sets), -1).mean(axis=1)
 
     def share_coming(self, job: Job) -> float:
-        return float(self.draws[_identity(job)][0].mean())
+        visit = self._visits[_identity(job)]
+        return float(np.mean(visit.luck < visit.show_rate))
 
     def mean_lateness(self, job: Job) -> float:
-        """On the days that they come, counting an early arrival as on time."""
-        came, _, lateness = self.draws[_identity(job)]
-        return float(np.maximum(lateness, 0).sum() / max(came.sum(), 1))
+        """Return how late this patient is on the days that they come. An early arrival counts as on time."""
+        visit = self._visits[_identity(job)]
+        came = visit.luck < visit.show_rate
+        return float(np.maximum(visit.lateness, 0)[came].sum() / max(came.sum(), 1))
 
-    def _queue(self, lineup: Lineup, sets: Floats) -> _Queue:
-        """Emergencies first, then the lineup and its closing breaks by time, then the other walk-ins."""
-        still, jobs = np.zeros(self.count), [*lineup.jobs, *lineup.closing]
-        draws = [
-            self.draws[_identity(job)] if job.waits else [still, still + job.length.mean, still]
-            for job in lineup.jobs
-        ]
-        draws += [[still, still + job.owed, still] for job in lineup.closing]
-        came, lengths, lateness = np.array(draws).transpose(1, 0, 2)
-        first = len(self.urgent.arrivals)
-        booked = np.s_[first : first + len(jobs)]
-        closing = np.array([job.earliest for job in lineup.closing])
-        times = np.hstack([sets, np.tile(closing, (len(sets), 1))]).T
+    def _drawn(self, lineup: Lineup, sets: int, newcomers: Sequence[Newcomer]) -> DrawnVisit:
+        """Return everyone's draws, with axes for the jobs, the sets of times and the days."""
+        stacked = self._stacked
+        if not stacked or stacked[0] is not lineup:
+            rows = [
+                self._visits[_identity(job)] if job.waits else self._pause(job.reserves)
+                for job in lineup.jobs
+            ]
+            rows += [self._pause(job.owed) for job in lineup.closing]
+            rows += [extra.visit for extra in self._extras]
+            by_figure = np.array(rows, self._dtype).transpose(1, 0, 2)
+            self._stacked = stacked = lineup, DrawnVisit(*np.ascontiguousarray(by_figure)[:, :, None])
+        if not newcomers:
+            return stacked[1]
+        drawn = np.array(stacked[1]).repeat(sets, axis=2)
+        for number, (job, luck_of) in enumerate(newcomers):
+            stream = self._streams[_identity(lineup.jobs[luck_of])]
+            drawn[:, lineup.patient_positions[-1], number] = self._draws.visit(job, stream)
+        return DrawnVisit(*drawn)
 
-        arrivals = np.tile(np.vstack([self.urgent.arrivals, lateness, self.ordinary.arrivals]), len(sets))
-        arrivals[booked] += times.repeat(self.count, axis=1)
-        ranks = np.tile(np.arange(len(arrivals))[:, None], len(sets))
-        ranks[booked] = first + times.round(6).argsort(axis=0, kind="stable").argsort(axis=0)
-        return _Queue(
-            arrivals=arrivals,
-            lengths=np.tile(np.vstack([self.urgent.lengths, lengths, self.ordinary.lengths]), len(sets)),
-            ranks=ranks.repeat(self.count, axis=1) if len(sets) > 1 else ranks,
-            pauses=[first + k for k, job in enumerate(jobs) if not job.waits],
-            came=np.tile(came[: lineup.size], len(sets)),
-        )
+    def _pause(self, minutes: float) -> DrawnVisit:
+        """Return the draws of a job that is no visit, and only keeps the clinician busy for so long."""
+        nothing = np.zeros(self.count)
+        return DrawnVisit(nothing, nothing, nothing, nothing + minutes, nothing, nothing)
 
+    def _times_and_turns(self, lineup: Lineup, sets: Floats) -> tuple[Floats, Floats]:
+        """Return everyone's time, which for a walk-in is their arrival, and their turn in the queue."""
+        first_extra = lineup.size + len(lineup.closing)
+        booked = np.empty((first_extra + len(self._extras), len(sets), self.count), self._dtype)
+        booked[: lineup.size] = sets.T[:, :, None]
+        booked[lineup.size : first_extra] = np.array([job.earliest for job in lineup.closing])[:, None, None]
+        for row, job in enumerate(lineup.jobs):
+            if not (job.waits or job.is_break):  # The late start is in `Staff.opens` instead.
+                booked[row] = NEVER
+        turns = booked.copy()
+        places = np.sort(sets[:, lineup.patient_positions], axis=1)
+        in_use = (places < NEVER / 2).sum(axis=1, keepdims=True)
+        for row, extra in enumerate(self._extras, first_extra):
+            if extra.source.are_overbooked:
+                time = np.take_along_axis(places, (extra.when * in_use).astype(int), axis=1)
+            else:
+                time = extra.when * max(self.session.length - extra.source.stops, 0)
+            booked[row], turns[row] = np.where(extra.exists, time, NEVER), time + extra.source.defer
+        return booked, turns
 
-def without_last_turnaround(work_ends: Floats, earliest_finish: Floats, turnaround: float) -> Floats:
-    """Return when each day finishes, given when its work ends and when it would finish without any visit.
+    def _lengths(self, lineup: Lineup, drawn: DrawnVisit, booked: Floats) -> Floats:
+        """Return the visits' lengths. In some versions, they stand for no-shows that depend on the hour."""
+        if not (self._versions and self._versions.no_shows_by_hour.any()):
+            return drawn.length
+        hours_later = np.zeros((*booked.shape[:2], 1), self._dtype)
+        for row, job in enumerate(lineup.jobs):
+            if job.patient is not None:
+                hours_later[row] = (booked[row, :, :1] - self._versions.patients[job.patient].booked_at) / 60
+        # What is in doubt is who gets the early places. Spacing everyone out does not make them more
+        # reliable.
+        hours_later[lineup.patient_positions] -= hours_later[lineup.patient_positions].mean(axis=0)
+        by_hour = self._draws.by_day(self._versions.no_shows_by_hour).astype(self._dtype)
+        return drawn.length * share_still_coming(drawn.show_rate, np.clip(hours_later, -4, 4) * by_hour)
 
-    Work that ends later than it would without visits does so because of one, and holds its turnaround.
-    """
-    return work_ends - np.clip(work_ends - earliest_finish, 0, turnaround)
-
-
-def _finish_without_visits(queue: _Queue, last_no_show: Floats, pauses_until: Floats | float) -> Floats:
-    """Return when each day's last no-show is known of, and the pauses due by `pauses_until` are over."""
-    pauses_end = np.zeros(len(last_no_show))
-    for row in queue.pauses:
-        taken = np.maximum(pauses_end, queue.arrivals[row]) + queue.lengths[row]
-        pauses_end = np.where(queue.arrivals[row] <= pauses_until, taken, pauses_end)
-    return np.maximum(pauses_end, last_no_show)
-
-
-def _at_least(lateness: Floats, least: float, conditions: Conditions) -> Floats:
-    """The same draws, for a patient who is known to be no earlier than `least`."""
-    mean, sd = conditions.arrival_offset, conditions.arrival_sd
-    if not sd:
-        return np.maximum(lateness, least)
-    log_chances = scipy.special.log_ndtr((mean - lateness) / sd) + scipy.special.log_ndtr((mean - least) / sd)
-    return mean - sd * scipy.special.ndtri_exp(log_chances)
+    def _staff(self, sets: int) -> Staff:
+        habits, opens = self.session.conditions.habits, np.tile(self._late_starts.astype(self._dtype), sets)
+        paces = hurry_by_day = None
+        if habits.paces:
+            paces = np.array(habits.paces, self._dtype)[:, None].repeat(opens.shape[1], axis=1)
+        if habits.hurry and self._versions:
+            by_version = np.clip(habits.hurry.for_each + self._versions.hurry, 0, 0.5)
+            hurry_by_day = np.tile(self._draws.by_day(by_version), sets)
+        return Staff(opens, paces, habits.hurry, hurry_by_day, habits.work_up)
 
 
 def _identity(job: Job) -> object:
@@ -200,68 +307,6 @@ def _identity(job: Job) -> object:
 
 
 def queue_size(session: Session) -> float:
-    """About how many jobs a busy day has."""
+    """Return about how many jobs a busy day has."""
     walk_ins = sum(stream.per_hour for stream in session.conditions.walk_ins) * session.length / 60
     return len(session.patients) + walk_ins + 3 * walk_ins**0.5
-
-
-def margin(samples: Floats) -> float:
-    """Half the width of the 95% confidence interval of the mean."""
-    return float(1.96 * samples.std() / np.sqrt(max(samples.size - 1, 1)))
-
-
-def _ninetieth(samples: Floats) -> tuple[float, float]:
-    """The percentile, and its margin from the order statistics around it."""
-    doubt = min(1.96 * math.sqrt(0.9 * 0.1 / samples.size), 0.1)
-    low, value, high = np.quantile(samples, [0.9 - doubt, 0.9, 0.9 + doubt]).tolist()
-    return value, (high - low) / 2
-
-
-def reporting_days(session: Session, jobs: Sequence[Job] = (), most: int = 10_000) -> Days:
-    """Days that no search has seen."""
-    return Days(session, int(np.clip(8e6 / queue_size(session) ** 2, 400, most)), REPORT_SEED, jobs)
-
-
-def simulated_schedule(lineup: Lineup, times: Floats, days: Days | None = None) -> Schedule:
-    session, positions = lineup.session, lineup.patient_positions
-    days = days or reporting_days(session)
-    outcome = days.play(lineup, times)
-    waits, came = outcome.waits[positions], outcome.came[positions]
-    own = [wait[there > 0] if there.any() else wait for wait, there in zip(waits, came, strict=True)]
-    waiting, seen = (waits * came).sum(axis=0), came.sum(axis=0)
-    mean_seen = max(float(seen.mean()), 1e-9)
-    mean_wait = float(waiting.mean()) / mean_seen
-    late = (outcome.overtime > 1e-3).astype(float)
-    walk_ins = float(np.sum(days.walk_ins))
-    walk_in_wait = float(outcome.walk_in_waiting.sum()) / (walk_ins or 1)
-    ninetieths = [_ninetieth(wait) for wait in own]
-    too_long = [(wait > session.wait_limit + 1e-3).astype(float) for wait in own]
-    return Schedule(
-        order=booking_order(lineup),
-        times=tuple(times[positions].round(9).tolist()),
-        waits=tuple(float(wait.mean()) for wait in own),
-        waits_90=tuple(value for value, _ in ninetieths),
-        chances_over_limit=tuple(float(each.mean()) for each in too_long),
-        mean_wait=mean_wait,
-        idle=float(outcome.idle.mean()),
-        overtime=float(outcome.overtime.mean()),
-        overtime_probability=float(late.mean()),
-        mean_finish=float(outcome.finish.mean()),
-        cost=float(outcome.cost.mean()),
-        finish=Distribution.from_samples(outcome.finish),
-        walk_in_wait=walk_in_wait if walk_ins else None,
-        margins=Margins(
-            mean_wait=margin(waiting - mean_wait * seen) / mean_seen,
-            idle=margin(outcome.idle),
-            overtime=margin(outcome.overtime),
-            overtime_probability=margin(late),
-            cost=margin(outcome.cost),
-            waits=tuple(map(margin, own)),
-            waits_90=tuple(each for _, each in ninetieths),
-            chances_over_limit=tuple(map(margin, too_long)),
-            mean_finish=margin(outcome.finish),
-            walk_in_wait=margin(outcome.walk_in_waiting - walk_in_wait * days.walk_ins)
-            * len(late)
-            / (walk_ins or 1),
-        ),
-    )

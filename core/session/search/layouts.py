@@ -4,9 +4,12 @@ Slots follow one another, and start again after a break, a held slot or a pinned
 """
 
 import math
+import random
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations, groupby, islice, pairwise, permutations, product
+from functools import cache
+from itertools import accumulate, groupby, islice, pairwise, permutations, product
 from typing import NamedTuple
 
 from core.clinic import Session
@@ -15,11 +18,14 @@ from core.session.as_run import Overlaps, SessionAsRun, VisitAsRun
 from core.session.engines.lineup import EPSILON, reserved_jobs
 from core.session.tiling import Stretch, tiling
 
-_SHORTEST_SHARE = 0.7  # of a visit's average length: a shorter slot is an overlap in all but name
+SHORTEST_SHARE = 0.7  # of a visit's average length: a shorter slot is an overlap in all but name
 TOO_LONG = (
     "Even the shortest allowed slots do not fit before the end. Allow shorter ones, or take out a place."
 )
-_NEAR = 3  # places
+# Before a break or the end, even a slot that may overlap needs this share of its visit's length.
+SHORTEST_SHARE_BEFORE_A_STOP = 2 / 3
+# Evenly paced places are tried over these shares of the session's time.
+_SHARES_OF_THE_TIME = 0.7, 0.8, 0.88, 0.94, 1.0
 _MOST_PERMUTED, _MOST_COMBINED = 4, 81  # kinds, and sets of lengths
 
 
@@ -33,6 +39,8 @@ def closed_stretches(session: Session) -> list[Stretch]:
 
 def in_turn(lengths: Iterable[float], closed: Sequence[Stretch], clinicians: int = 1) -> tuple[float, ...]:
     """The start of each slot. With several clinicians, it goes to whichever is free first."""
+    if clinicians == 1 and not closed:
+        return tuple(accumulate(lengths, initial=0.0))[:-1]
     free, times = [0.0] * clinicians, [0.0]
     for length in lengths:
         time = max(first := min(free), times[-1])
@@ -79,6 +87,12 @@ class Layouts:
             session.overlap == Overlaps.AS_NOW and self._overlaps_now
         )
         self._options = list(map(self._lengths_for, range(len(self._kinds))))
+        # The search asks these thousands of times.
+        self._is_allowed, self._next_length = cache(self._may_be), cache(self._length_after)
+        self._least_before_a_stop = [
+            SHORTEST_SHARE_BEFORE_A_STOP * min(kind.slot, length.mean)
+            for kind, length in zip(self._kinds, self._typical, strict=True)
+        ]
 
     def _present_layout(self, movable: list[int]) -> SlotLayout:
         session = self._session
@@ -102,7 +116,7 @@ class Layouts:
         place, step, mean = self._kinds[kind], self._session.step, self._typical[kind].mean
         if place.allowed:
             return sorted(place.allowed)
-        shortest = max(math.ceil(min(_SHORTEST_SHARE * mean, place.slot) / step - EPSILON), 1)
+        shortest = max(math.ceil(min(SHORTEST_SHARE * mean, place.slot) / step - EPSILON), 1)
         longest = math.ceil(2 * max(mean, place.slot) / step)
         # The clinic's system evidently takes its present slots, unless the user has set another step.
         now = (place.slot + extra for other, extra in self._placed(self.present) if other == kind)
@@ -125,14 +139,17 @@ class Layouts:
 
     def times(self, layout: SlotLayout) -> tuple[float, ...] | None:
         """In list order. None if the layout breaks a rule, or does not fit in the hours."""
-        session, lengths = self._session, []
-        for kind, extra in self._placed(layout):
-            lengths.append(length := layout.lengths[kind] + extra)
-            if not self._is_allowed(kind, length):
-                return None
+        session, lengths = (
+            self._session,
+            [layout.lengths[kind] + extra for kind, extra in self._placed(layout)],
+        )
+        if not all(map(self._is_allowed, layout.order, lengths)):
+            return None
         starts = in_turn(lengths, self._closed, session.conditions.clinicians)
         last = session.conditions.last_booking
         if starts[-1] + max(lengths[-1], 1) > self._end + EPSILON or (last is not None and starts[-1] > last):
+            return None
+        if self._may_overlap and self._has_a_stub(layout.order, starts):
             return None
         times = list(session.current_times)
         members = list(map(iter, self._members))
@@ -142,7 +159,16 @@ class Layouts:
             return None
         return tuple(times) if session.allows(tuple(times)) else None
 
-    def _is_allowed(self, kind: int, length: float) -> bool:
+    def _has_a_stub(self, order: Sequence[int], starts: Sequence[float]) -> bool:
+        """Return whether some place starts so near a break or the end that it could not be entered."""
+        longest = max(self._least_before_a_stop)
+        return any(
+            stop - starts[k] < self._least_before_a_stop[order[k]] - EPSILON
+            for stop in (*(start for start, _ in self._closed), self._end)
+            for k in range(bisect_left(starts, stop - longest), bisect_left(starts, stop - EPSILON))
+        )
+
+    def _may_be(self, kind: int, length: float) -> bool:
         options = self._options[kind]
         if length in options:
             return True
@@ -227,8 +253,43 @@ class Layouts:
         ways = permutations(by_spread) if len(counts) <= _MOST_PERMUTED else [by_spread, by_spread[::-1]]
         return orders + [tuple(kind for kind in way for _ in range(counts[kind])) for way in ways]
 
+    def gathered_orders(self) -> Iterator[tuple[int, ...]]:
+        """Yield the present order with all of one kind together, for each kind and at each position.
+
+        Erratic visits do least harm just before a break, and moving them there one at a time may gain
+        nothing.
+        """
+        order = self.present.order
+        for kind in range(len(self._kinds)) if self.may_reorder else ():
+            yield from (_gathered(order, kind, at) for at in range(len(order) - order.count(kind) + 1))
+
+    def evenly_paced(self, order: tuple[int, ...]) -> Iterator[SlotLayout]:
+        """Yield this order with slots in proportion to the visits, as far as the allowed lengths are."""
+        session, lengths = self._session, self.present.lengths
+        work = [self._typical[kind].mean + session.conditions.turnaround for kind in order]
+        open_minutes = self._end - sum(end - start for start, end in self._closed)
+        for share in _SHARES_OF_THE_TIME:
+            scale, owed, extras = share * open_minutes * session.conditions.clinicians / sum(work), 0.0, []
+            for kind, minutes in zip(order, work, strict=True):
+                owed += scale * minutes
+                slot = min(self._lengths_allowed(kind), key=lambda option: abs(option - owed))
+                extras.append(slot - lengths[kind])
+                owed -= slot
+            yield SlotLayout(order, lengths, tuple(extras))
+
+    def _lengths_allowed(self, kind: int) -> list[float]:
+        """Return every length that a slot of this kind may have, overlapping ones included."""
+        options, step = self._options[kind], self._session.step
+        if not self._may_overlap or self._kinds[kind].allowed:
+            return options
+        return [*(step * count for count in range(math.ceil(options[0] / step - EPSILON))), *options]
+
+    @property
+    def may_reorder(self) -> bool:
+        return self._reorder and not self._session.spread and len(self._kinds) > 1
+
     def stretched(self, layout: SlotLayout) -> Iterator[SlotLayout]:
-        """With ever more of the session's spare time shared evenly among the places."""
+        """With ever more of the session's spare time shared evenly among the places, or the first few."""
         step, count = self._session.step, len(layout.order)
         used = sum(layout.lengths[kind] for kind in layout.order) / self._session.conditions.clinicians
         spare = self._end - used - sum(end - start for start, end in self._closed)
@@ -237,72 +298,77 @@ class Layouts:
             given = [math.floor(steps * k / (count - 1) + 0.5) for k in range(count)] if steps > 0 else []
             if given:
                 yield layout._replace(extras=(*(step * (b - a) for a, b in pairwise(given)), 0.0))
+        for each in (1, 2) if most > 0 else ():
+            first = min(most // each, count - 1)
+            yield layout._replace(extras=(step * each,) * first + (0.0,) * (count - first))
 
-    def neighbours(self, layout: SlotLayout, plainness: int) -> Iterator[SlotLayout]:
-        """The layouts that are one change away, and no less plain than this."""
-        if self._reorder and not self._session.spread:
-            yield from (layout._replace(order=order) for order in _one_place_moved(layout.order))
-            yield from _two_swapped(layout)
-        if plainness >= 1:
-            yield from self._with_other_lengths(layout)
-        if plainness >= 2:
-            yield from self._with_other_extras(layout)
+    def changed(self, layout: SlotLayout, plainness: int, chance: random.Random) -> SlotLayout:
+        """Return the layout after one random change that leaves it no less plain than this."""
+        changes = [self._with_places_moved] * 2 * self.may_reorder
+        if plainness == 1:
+            changes += [self._with_a_kind_resized] * 2
+        if plainness == 2:
+            changes += [self._with_a_slot_resized, *[self._with_minutes_moved] * 3]
+        return chance.choice(changes)(layout, chance) if changes else layout
 
-    def _nearby(self, kind: int, length: float) -> list[float]:
-        options = self._options[kind]
-        shorter = [option for option in options if option < length][-1:]
-        if not shorter and self._may_overlap:
-            shorter = [length - self._session.step]
-        return [*shorter, *[option for option in options if option > length][:1]]
+    def brought_forward(self, layout: SlotLayout, chance: random.Random) -> Iterator[SlotLayout]:
+        """Yield the layout with one or two of its slots shorter, chosen at random."""
+        count = len(layout.order)
+        for position in chance.sample(range(count), count):
+            yield (shorter := self._resized(layout, position, is_longer=False))
+            yield self._resized(shorter, chance.randrange(count), is_longer=False)
 
-    def _with_other_lengths(self, layout: SlotLayout) -> Iterator[SlotLayout]:
-        changes = [
-            (kind, other)
-            for kind, length in enumerate(layout.lengths)
-            for other in self._nearby(kind, length)
-        ]
-        for lengths in _singly_and_in_pairs(layout.lengths, changes, len(layout.lengths)):
-            yield layout._replace(lengths=lengths)
+    def _with_places_moved(self, layout: SlotLayout, chance: random.Random) -> SlotLayout:
+        """Return the layout with two places swapped, or with one to three in a row moved elsewhere."""
+        positions, count = list(range(len(layout.order))), len(layout.order)
+        first = chance.randrange(count)
+        if chance.random() < 0.3:
+            other = chance.choice([k for k in positions if layout.order[k] != layout.order[first]])
+            positions[first], positions[other] = other, first
+        else:
+            run = positions[first : first + chance.choice((1, 1, 2, 3))]
+            rest = positions[:first] + positions[first + len(run) :]
+            at = chance.randint(0, len(rest))
+            positions = rest[:at] + run + rest[at:]
+        moved = layout._replace(order=tuple(layout.order[k] for k in positions))
+        # A place's own minutes may belong with its visit, or with that time of the session.
+        if layout.extras == self.present.extras or chance.random() < 0.5:
+            return moved
+        return moved._replace(extras=tuple(layout.extras[k] for k in positions))
 
-    def _with_other_extras(self, layout: SlotLayout) -> Iterator[SlotLayout]:
-        changes = [
-            (position, other - layout.lengths[kind])
-            for position, (kind, extra) in enumerate(self._placed(layout))
-            for other in self._nearby(kind, layout.lengths[kind] + extra)
-        ]
-        for extras in _singly_and_in_pairs(layout.extras, changes, _NEAR):
-            yield layout._replace(extras=extras)
+    def _length_after(self, kind: int, length: float, is_longer: bool) -> float:
+        """Return the next allowed length in this direction, or the same if there is none."""
+        options = self._lengths_allowed(kind)
+        if is_longer:
+            return next((option for option in options if option > length), length)
+        return next((option for option in reversed(options) if option < length), length)
+
+    def _with_a_kind_resized(self, layout: SlotLayout, chance: random.Random) -> SlotLayout:
+        lengths, kind = list(layout.lengths), chance.randrange(len(layout.lengths))
+        lengths[kind] = self._next_length(kind, lengths[kind], chance.random() < 0.5)
+        return layout._replace(lengths=tuple(lengths))
+
+    def _with_a_slot_resized(self, layout: SlotLayout, chance: random.Random) -> SlotLayout:
+        return self._resized(layout, chance.randrange(len(layout.order)), chance.random() < 0.5)
+
+    def _with_minutes_moved(self, layout: SlotLayout, chance: random.Random) -> SlotLayout:
+        """Return the layout with one slot shorter and another longer, which shifts the places between."""
+        last = len(layout.order) - 1
+        giver = chance.randint(0, last)
+        taker = chance.randint(0, last) if chance.random() < 0.5 else giver + chance.choice((-2, -1, 1, 2))
+        return self._resized(self._resized(layout, giver, False), min(max(taker, 0), last), True)
+
+    def _resized(self, layout: SlotLayout, position: int, is_longer: bool) -> SlotLayout:
+        extras, kind = list(layout.extras), layout.order[position]
+        length = self._next_length(kind, layout.lengths[kind] + extras[position], is_longer)
+        extras[position] = length - layout.lengths[kind]
+        return layout._replace(extras=tuple(extras))
 
 
 def _is_multiple(minutes: float, step: float) -> bool:
     return abs(math.remainder(minutes, step)) < 1e-6
 
 
-def _singly_and_in_pairs(
-    values: tuple[float, ...], changes: list[tuple[int, float]], reach: int
-) -> Iterator[tuple[float, ...]]:
-    """A pair makes one value larger and one smaller, within `reach` positions."""
-    for i, value in changes:
-        yield (single := (*values[:i], value, *values[i + 1 :]))
-        for j, other in changes:
-            if 0 < j - i <= reach and (value - values[i]) * (other - values[j]) < 0:
-                yield (*single[:j], other, *single[j + 1 :])
-
-
-def _two_swapped(layout: SlotLayout) -> Iterator[SlotLayout]:
-    for i, j in combinations(range(len(layout.order)), 2):
-        if layout.order[i] != layout.order[j] and (
-            j + 1 == len(layout.order) or layout.order[j] != layout.order[j + 1]
-        ):
-            order, extras = list(layout.order), list(layout.extras)
-            order[i], order[j], extras[i], extras[j] = order[j], order[i], extras[j], extras[i]
-            yield SlotLayout(tuple(order), layout.lengths, tuple(extras))
-
-
-def _one_place_moved(order: tuple[int, ...]) -> list[tuple[int, ...]]:
-    moved = []
-    for i, kind in enumerate(order):
-        if not i or order[i - 1] != kind:
-            rest = order[:i] + order[i + 1 :]
-            moved += [(*rest[:j], kind, *rest[j:]) for j in range(len(order))]
-    return list(dict.fromkeys(moved))
+def _gathered(order: tuple[int, ...], kind: int, position: int) -> tuple[int, ...]:
+    others = tuple(each for each in order if each != kind)
+    return (*others[:position], *[kind] * order.count(kind), *others[position:])

@@ -10,6 +10,9 @@ from core.clinic import Session
 from core.progress import checkpoint
 from core.session.engines.lineup import lineup_at
 from core.session.engines.simulator import Days, queue_size
+from core.session.engines.versions import Versions
+
+_CELLS_AT_ONCE = 60_000  # jobs times days: more would not stay in the processor's cache
 
 
 class TrialAverages(NamedTuple):
@@ -20,13 +23,15 @@ class TrialAverages(NamedTuple):
 
 
 class Trial:
-    """Plays sets of booking times, each in list order, on the same days."""
+    """Plays sets of booking times, each in list order, on the same days.
 
-    def __init__(self, session: Session, days: int, seed: int) -> None:
-        self._days = Days(session, days, seed)
+    With `versions` of the session, each set gives a figure for each of them, one after another.
+    """
+
+    def __init__(self, session: Session, days: int, seed: int, versions: Versions | None = None) -> None:
+        self._days, self._count = Days(session, days, seed, versions=versions, for_a_search=True), days
         self._lineup, self._times = lineup_at(session, [0.0] * len(session.patients))
-        self._at_once = max(int(1e5 / (days * queue_size(session))), 1)  # so as to stay in the cache
-        self._rows = self._lineup.patient_positions
+        self._at_once = max(int(_CELLS_AT_ONCE / (self._days.count * queue_size(session))), 1)
 
     def play(self, sets: Sequence[Sequence[float]]) -> TrialAverages:
         waits, overtimes = [], []
@@ -34,10 +39,12 @@ class Trial:
             checkpoint()
             some = sets[first : first + self._at_once]
             times = np.tile(self._times, (len(some), 1))
-            times[:, self._rows] = some
+            times[:, self._lineup.patient_positions] = some
             outcome = self._days.play(self._lineup, times)
-            came = outcome.came[self._rows]
-            waiting = (outcome.waits[self._rows] * came).sum(axis=0).reshape(len(some), -1)
-            waits += (waiting.sum(axis=1) / max(came.sum() / len(some), 1)).tolist()
-            overtimes += outcome.overtime.reshape(len(some), -1).mean(axis=1).tolist()
+            waiting, seen, overtime = (
+                each.reshape(-1, self._count).sum(axis=1)
+                for each in (outcome.waiting, outcome.seen, outcome.overtime)
+            )
+            waits += (waiting / np.maximum(seen, 1)).tolist()
+            overtimes += (overtime / self._count).tolist()
         return TrialAverages(np.array(waits), np.array(overtimes))

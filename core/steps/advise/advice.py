@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from core.clock import ONE_DAY, coming_monday, monday_of, today
 from core.errors import InputError
+from core.likely import UNNOTICED, WORTH_RETYPING
 from core.progress import aside, checkpoint
 from core.session.rules import RuleKind
-from core.session.search.nothing_worse import SAME_MINUTES, SAME_SHARE, WORTH_RETYPING
 from core.steps.advise.ideas import Idea, Ideas, on_time
 from core.steps.shape import Running, rows_of, running
 from core.steps.size import Access, access_of
@@ -46,7 +46,7 @@ class Choice:
     """One change, in the clinic's words. Its `price` names what it makes worse.
 
     New templates can be used from `since`, which is None if there are none. The types that it is `slower_for`
-    wait clearly longer, whatever the average does.
+    wait clearly longer, whatever the average does. Unless `is_price_known`, it only may lengthen waits.
     """
 
     idea: Idea
@@ -55,6 +55,7 @@ class Choice:
     since: datetime.date | None
     slower_for: tuple[str, ...] = ()
     shortened: tuple[ShorterSlot, ...] = ()
+    is_price_known: bool = True
 
     @property
     def change(self) -> str:
@@ -72,16 +73,24 @@ class Choice:
     @property
     def price_in_words(self) -> str:
         slower = [f"“{kind}” waits" for kind in self.slower_for] if self.is_slower_for_only_some else []
-        return ", ".join([*self.price, *slower]) or "none"
+        harms = (
+            harm if self.is_price_known or harm is not Harm.WAITS else "perhaps waits" for harm in self.price
+        )
+        return ", ".join([*harms, *slower]) or "none"
 
 
 @dataclass(frozen=True)
 class Advice:
-    """`advised` is the pattern with its best templates, which may be those that it has."""
+    """`advised` is the pattern with its best templates, which may be those that it has.
+
+    If there is a `mismatch` with the records, the choices are only about the waiting list, and none of their
+    waits or overtime is to be shown.
+    """
 
     current: Running
     advised: Running | None = None
     choices: tuple[Choice, ...] = ()
+    mismatch: str = ""
 
     @property
     def best(self) -> Choice | None:
@@ -106,13 +115,14 @@ def advise(workspace: Workspace) -> Iterator[Advice]:
     )
     if not current.pattern:
         raise InputError("There is no repeating session with places, so there is nothing to advise on.")
+    if mismatch := workspace.history.mismatch:
+        yield Advice(current, current, tuple(_for_the_waiting_list(workspace, current)), mismatch)
+        return
     yield (advice := Advice(current))
     ideas = Ideas(workspace, current)
     for number, idea in enumerate(ideas.all()):
         checkpoint(number / 12)
-        after = running(replace(workspace, visit_types=idea.types), idea.pattern)
-        since = _start_of(workspace.diary, current, after)
-        after = replace(after, access=_access_after(workspace, current, after, since))
+        after, since = _after(workspace, current, idea)
         if not number:
             advice = replace(advice, advised=after)
         if _gain(current, after) > 0 or (not number and advice.has_new_templates):
@@ -123,6 +133,22 @@ def advise(workspace: Workspace) -> Iterator[Advice]:
             ranked = sorted((*advice.choices, choice), key=partial(_rank, current))
             advice = replace(advice, choices=tuple(ranked[:_MOST_LISTED]))
         yield advice
+
+
+def _after(workspace: Workspace, current: Running, idea: Idea) -> tuple[Running, datetime.date | None]:
+    """Return how the clinic would run with this idea, and the date from which it could."""
+    after = running(replace(workspace, visit_types=idea.types), idea.pattern)
+    since = _start_of(workspace.diary, current, after)
+    return replace(after, access=_access_after(workspace, current, after, since)), since
+
+
+def _for_the_waiting_list(workspace: Workspace, current: Running) -> Iterator[Choice]:
+    """Yield the changes that shorten the days to an appointment. Nobody can say what they do in the room."""
+    for idea in Ideas(workspace, current).for_the_waiting_list():
+        after, since = _after(workspace, current, idea)
+        if _days_saved(current, after) >= _CLEAR_DAYS:
+            known = (harm for harm in _price(current, after) if harm not in (Harm.WAITS, Harm.OVERTIME))
+            yield Choice(idea, after, (*known, Harm.WAITS), since, is_price_known=False)
 
 
 def _access_after(
@@ -144,27 +170,30 @@ def _with_new_templates(diary: Diary, before: Running, after: Running, since: da
     return diary
 
 
-def _gain(before: Running, after: Running) -> float:
-    """Only for the ranking: the sum of the clear gains, each in units of the least that is worth a change."""
+def _days_saved(before: Running, after: Running) -> float:
     days = (before.access[kind].days - after.access[kind].days for kind in before.access)
-    gains = (
-        (before.mean_wait - after.mean_wait) / WORTH_RETYPING,
-        (before.overtime - after.overtime) / _CLEAR_OVERTIME,
-        max((gain for gain in days if gain > 0), default=0) / _CLEAR_DAYS,
-    )
-    return sum(gain for gain in gains if gain >= 1)
+    return max((gain for gain in days if gain > 0), default=0)
+
+
+def _gain(before: Running, after: Running) -> float:
+    """Return the sum of the sure gains, each in units of the least that is worth a change."""
+    days = _days_saved(before, after) / _CLEAR_DAYS
+    gains = [days] if days >= 1 else []
+    for old, new, least in zip(
+        before.prospects, after.prospects, (WORTH_RETYPING, _CLEAR_OVERTIME), strict=True
+    ):
+        if new.is_surely_below(old, least):
+            gains.append((old.value - new.value) / least)
+    return sum(gains)
 
 
 def _price(before: Running, after: Running) -> tuple[Harm, ...]:
-    def rises(old: float, new: float) -> bool:
-        return new > old + max(SAME_MINUTES, SAME_SHARE * old)
-
     is_worse = {
         Harm.HOURS: after.hours > before.hours + 1e-6,
         Harm.PLACES: after.places < before.places - 1e-6,
-        Harm.WAITS: rises(before.mean_wait, after.mean_wait),
-        Harm.OVERTIME: rises(before.overtime + before.overtime_margin, after.overtime),
-        Harm.DAYS: any(rises(access.days, after.access[kind].days) for kind, access in before.access.items()),
+        Harm.WAITS: after.prospects.wait.may_be_above(before.prospects.wait),
+        Harm.OVERTIME: after.prospects.overtime.may_be_above(before.prospects.overtime),
+        Harm.DAYS: any(after.access[kind].days > old.days + UNNOTICED for kind, old in before.access.items()),
     }
     return tuple(name for name, is_so in is_worse.items() if is_so)
 

@@ -5,28 +5,29 @@ Only the booked times change. The rule is tuned on the earlier half of the sessi
 on the later half. A log without booked times has no templates, and is given to the backtest instead.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, Ints
 from core.clinic import Costs
+from core.durations import Duration
 from core.errors import InputError
 from core.history.factors import HistoryInputs
 from core.history.log import VisitLog
-from core.history.sessions import usual_minutes
-from core.history.tuned_rule import rule_in_words
-from core.people import VisitType
+from core.history.replay import Measures
+from core.history.tuned_rule import TunedRule, best_rule, rule_in_words
+from core.likely import UNNOTICED
+from core.people import TYPICAL_SPREAD
 from core.progress import aside, checkpoint
-from core.session.engines.queue import NEVER, serve
-from core.session.search.layouts import in_turn
-from core.session.search.nothing_worse import SAME_SHARE
+from core.session.search.layouts import SHORTEST_SHARE, in_turn
 from core.steps.backtest import backtest, evenly_spaced
 from core.steps.learn import Measure, Records, set_up_from
 from core.steps.learn.measures import average
+from core.steps.learn.real_days import RealDays
 from core.steps.learn.recorded_sessions import RecordedSession
 from core.steps.learn.series import Series
 from core.steps.shape import template_of
@@ -34,9 +35,11 @@ from core.workspace.workspace import Workspace
 
 _LEAST_SESSIONS, _MOST_TUNED_ON, _MOST_SCORED = 6, 100, 1000
 _MOST_BACKTESTED = 40
-_TUNED_TYPES, _RULES_AT_ONCE = 3, 20
 _NAMES = "As booked", "As advised", "The best simple rule"
-_EARLY = -1000.0  # minutes: when a late start "arrives", so that it goes first
+_STEP = 5.0  # minutes, of the rule's slots
+# What it costs a rule, in minutes of everyone's wait, to add a minute of overtime or to have a minute that
+# could not be entered.
+_PRICE_OF_OVERTIME, _PRICE_OF_NOT_FITTING = 15.0, 100.0
 
 
 class Way(NamedTuple):
@@ -57,30 +60,27 @@ class Evidence:
     is_unseen: bool = False
 
 
-class _Rule(NamedTuple):
-    """`slots` go by the log's type. All times after the first are brought forward by the `head_start`."""
-
-    slots: tuple[float, ...]
-    head_start: float
-    steady_first: bool
-
-
 def evidence_from(records: Records, workspace: Workspace | None = None) -> Evidence | None:
-    """None if the log has no lengths, or too few sessions. `workspace` gives the rules."""
+    """Return None if the log has no lengths or too few sessions, or if the model does not match it.
+
+    `workspace` gives the options for templates.
+    """
     recorded = [each for each in records.recorded if each.series.goes_on and each.series.shape.places]
+    if records.check.agrees is False:
+        return None
     if not records.has_booked_times:
-        return _backtested(records.log, workspace.costs if workspace else Costs())
+        return _backtested(records.as_read, workspace.costs if workspace else Costs())
     if not (records.lessons.visits and len(recorded) >= _LEAST_SESSIONS):
         return None
     learned = set_up_from(Workspace(), records.clinic)
     ways = _Templates(
         records, recorded, replace(learned, template=workspace.template) if workspace else learned
     )
-    earlier = _Sessions(records, evenly_spaced(recorded[: len(recorded) // 2], _MOST_TUNED_ON), ways.series)
-    rule = _best_rule(earlier, ways)
-    later = _Sessions(records, recorded[len(recorded) // 2 :][-_MOST_SCORED:], ways.series)
-    waiting, overtime = later.play(np.array([ways.booked, ways.advised(), ways.by_rule(rule)]))
-    scored = (_way(name, waiting[k], overtime[k], later.seen) for k, name in enumerate(_NAMES))
+    earlier = _Rebooked(records, evenly_spaced(recorded[: len(recorded) // 2], _MOST_TUNED_ON), ways.series)
+    rule = _rule_with_nothing_worse(records, earlier, ways)
+    later = _Rebooked(records, recorded[len(recorded) // 2 :][-_MOST_SCORED:], ways.series)
+    played = later.play(np.array([ways.booked, ways.advised(), ways.by_rule(rule)[0]]))
+    scored = (_way(name, played.waiting[k], played.overtime[k], later.seen) for k, name in enumerate(_NAMES))
     return Evidence(tuple(scored), len(later.seen), ways.in_words(rule))
 
 
@@ -137,84 +137,82 @@ class _Templates:
                 times.append(time if template.is_advised else np.nan)
         return times
 
-    def rules(self) -> Iterator[_Rule]:
-        """The commonest types' slots as they are, 5 minutes either way, or about as long as the visits."""
-        kinds = [place.type for series in self.series for place in series.shape.places]
-        tuned = sorted(set(kinds), key=kinds.count, reverse=True)[:_TUNED_TYPES]
-        options = [
-            _slots_to_try(kind) if code in tuned else [kind.booked_for]
-            for code, kind in enumerate(self._types)
-        ]
-        for steady_first, head_start, slots in product((False, True), (0.0, 5.0, 10.0), product(*options)):
-            yield _Rule(slots, head_start, steady_first)
-
-    def by_rule(self, rule: _Rule) -> Floats:
-        """A place that would fall at or after the end shares the last five minutes."""
-        rows = []
-        for shape in (series.shape for series in self.series):
-            kinds = [place.type for place in shape.places]
-            order = np.argsort([self._types[kind].sd * rule.steady_first for kind in kinds], kind="stable")
+    def by_rule(self, rule: TunedRule) -> tuple[Floats, float]:
+        """Return the rule's row of times, and the minutes by which it could not be entered."""
+        rows, misfit = [], 0.0
+        for series in self.series:
+            shape, kinds = series.shape, [place.type for place in series.shape.places]
+            order = np.argsort([rule.ranks[kind] for kind in kinds], kind="stable")
             lengths = [rule.slots[kinds[k]] for k in order]
             lengths[0] = max(lengths[0] - rule.head_start, 0)
-            times = np.minimum(shape.start + np.array(in_turn(lengths, shape.closed)), shape.end - 5)
-            rows.append(times[order.argsort()])
-        return np.concatenate(rows)
+            times = shape.start + np.array(
+                in_turn(lengths, shape.closed, self._records.teams.of(series).clinicians)
+            )
+            misfit += max(times[-1] + lengths[-1] - shape.end, 0)
+            misfit += np.maximum(self._shortest_slots[kinds][order] - lengths, 0).sum()
+            rows.append(np.minimum(times, shape.end - _STEP)[order.argsort()])
+        return np.concatenate(rows), misfit
 
-    def in_words(self, rule: _Rule) -> str:
+    @cached_property
+    def _shortest_slots(self) -> Floats:
+        """By the log's type. The advice keeps to these too."""
+        return np.array([min(SHORTEST_SHARE * kind.mean, kind.booked_for) for kind in self._types])
+
+    def in_words(self, rule: TunedRule) -> str:
         used = {place.type for series in self.series for place in series.shape.places}
-        kinds = sorted(used, key=lambda kind: (self._types[kind].sd * rule.steady_first, kind))
-        order = "in that order" if rule.steady_first else "in your order"
+        kinds = sorted(used, key=lambda kind: (rule.ranks[kind], kind))
+        order = "in that order" if any(rule.ranks) else "in your order"
         slots = [(self._types[kind].name, rule.slots[kind]) for kind in kinds]
         return rule_in_words(slots, order if kinds[1:] else "", rule.head_start)
 
 
-class _Sessions:
-    """Arrays have a row a job, and a column a session. `_places` index a row of `_Templates`, or are −1."""
+class _Rebooked:
+    """Some real days, whose patients can be moved to the times that another template gives their places."""
 
     def __init__(self, records: Records, recorded: Sequence[RecordedSession], series: list[Series]) -> None:
-        self._records, self._usual = records, usual_minutes(records.log)
+        late = [records.late_starts.on(each.series, each.day) for each in recorded]
+        self._days = days = RealDays(recorded, records.turns.defer, records.habits, late)
+        rows, facts = days.replayer.rows, days.replayer.facts
+        if (
+            records.hurrying and records.hurry
+        ):  # The replay hurries again, by who is waiting under the new times.
+            facts = facts._replace(minutes=facts.minutes / records.hurrying.factors[rows])
+        random = np.random.default_rng(0)  # for what no stamp shows
+        if records.work_ups:
+            minutes = np.array(records.work_ups.minutes)[records.log.types.codes[rows]]
+            facts = facts._replace(work_ups=minutes * Duration(1, TYPICAL_SPREAD).draw(random, rows.shape))
+        if mean := records.turnaround:
+            gaps = Duration(mean, min(records.habits.turnaround_sd, 5 * mean)).draw(random, rows.shape)
+            facts = facts._replace(turnarounds=gaps)
+        days.replayer.facts = facts
+        self.rows: Ints = rows[days.replayer.listed]
+        self.seen = (facts.came & days.replayer.listed).sum(axis=1)
+        self._starts = np.array([each.series.shape.start for each in recorded])[:, None]
         sizes = np.cumsum([0, *(len(each.shape.places) for each in series)]).tolist()
         first_place = dict(zip(series, sizes, strict=False))
-        lists = [self._jobs(session, first_place[session.series]) for session in recorded]
-        size = max(map(len, lists))
-        table = np.array([jobs + [(-1, NEVER, 0, 0, 0)] * (size - len(jobs)) for jobs in lists])
-        places, self._times, self._lateness, self._minutes, self._is_visit = table.transpose(2, 1, 0)
-        self._places, self.seen = places.astype(int), self._is_visit.sum(axis=0)
-        self._ends = np.array([session.series.shape.end for session in recorded])
+        self._places = np.full(rows.shape, -1)  # which index a row of `_Templates`
+        for own, listed, session in zip(self._places, rows.tolist(), recorded, strict=True):
+            taken = _places_taken(records.log, session)
+            for position, row in enumerate(listed[: len(session.rows)]):
+                if row in taken:
+                    own[position] = first_place[session.series] + taken[row]
 
-    def _jobs(self, session: RecordedSession, first_place: int) -> list[tuple[float, ...]]:
-        records, log, shape = self._records, self._records.log, session.series.shape
-        late = np.nan_to_num(session.late_start, nan=records.late_starts.on(session.series, session.day))
-        jobs: list[tuple[float, ...]] = [(-1, _EARLY, 0, shape.start + float(late), 0)]
-        jobs += [(-1, pause.start, 0, pause.minutes, 0) for pause in shape.breaks]
-        places = _places_taken(log, session)
-        for row in session.rows[log.attended[session.rows]].tolist():
-            place = first_place + places[row] if row in places else -1
-            lateness = np.clip(np.nan_to_num(log.arrival[row] - log.booked[row]), -120, 120)
-            minutes = self._usual[row] if np.isnan(log.minutes[row]) else log.minutes[row]
-            jobs.append((place, log.booked[row], lateness, minutes, 1))
-        return jobs
-
-    def play(self, ways: Floats) -> tuple[Floats, Floats]:
-        """Each session's total waiting and overtime, with a row for each way."""
-        times = np.hstack([np.where(self._places < 0, np.nan, way[self._places]) for way in ways])
-        times = np.where(np.isnan(times), np.tile(self._times, len(ways)), times)
-        lateness, minutes, is_visit = (
-            np.tile(each, len(ways)) for each in (self._lateness, self._minutes, self._is_visit)
-        )
-        there, ranks = times + lateness, times.argsort(axis=0, kind="stable").argsort(axis=0)
-        starts = serve(there, minutes + is_visit * (self._records.turnaround or 0), ranks, [], 1).starts
-        waiting = (is_visit * np.maximum(starts - np.maximum(there, times), 0)).sum(axis=0)
-        finishes = (is_visit * (starts + minutes)).max(axis=0).reshape(len(ways), -1)
-        return waiting.reshape(len(ways), -1), np.maximum(finishes - self._ends, 0)
+    def play(self, ways: Floats) -> Measures:
+        """Return each session's figures, with a row for each way."""
+        moved = np.where(self._places < 0, np.nan, ways[:, self._places]) - self._starts
+        return self._days.replayer.play(np.where(np.isnan(moved), self._days.times, moved)).measures
 
 
 def _places_taken(log: VisitLog, session: RecordedSession) -> dict[int, int]:
-    """By row. In an open book, each takes the next place of their type, or failing that the last of any."""
-    shape, rows = session.series.shape, session.rows[(log.attended | log.missed)[session.rows]]
+    """Return the position among its series' places of each row's. Those who came on the day have none.
+
+    In an open book, each takes the next place of their type, or failing that the last of any. Whoever was
+    booked on top of someone stays with them.
+    """
+    shape, on_top = session.series.shape, session.use.on_top
+    rows = [row for row in session.rows.tolist() if row not in session.unplaced and row not in on_top]
     free, taken = dict(enumerate(shape.places)), {}
-    in_order = rows[np.argsort(log.booked[rows], kind="stable")].tolist()
-    for row in in_order:
+    for row in rows:
         own = (
             k
             for k, place in free.items()
@@ -223,24 +221,23 @@ def _places_taken(log: VisitLog, session: RecordedSession) -> dict[int, int]:
         if (k := next(own, None)) is not None:
             taken[row] = k
             del free[k]
-    others = [row for row in in_order if row not in taken and shape.is_open]
-    return taken | dict(zip(reversed(others), reversed(free), strict=False))
+    others = [row for row in rows if row not in taken and shape.is_open]
+    taken |= dict(zip(reversed(others), reversed(free), strict=False))
+    place_at = {log.booked[row]: place for row, place in taken.items()}
+    return taken | {row: place_at[log.booked[row]] for row in on_top if log.booked[row] in place_at}
 
 
-def _slots_to_try(kind: VisitType) -> list[float]:
-    near_its_mean = 5.0 * max(kind.mean // 5, 1)
-    others = kind.booked_for - 5, kind.booked_for + 5, near_its_mean, near_its_mean + 5
-    return list(dict.fromkeys([kind.booked_for, *(slot for slot in others if slot >= 0.7 * kind.mean)]))
+def _rule_with_nothing_worse(records: Records, earlier: _Rebooked, ways: _Templates) -> TunedRule:
+    """Return the rule with the advice's own aim: the least waiting, with no more overtime."""
+    most = earlier.play(ways.booked[None]).overtime.mean() + UNNOTICED / 2
 
+    def score(ranks: tuple[int, ...], settings: Floats) -> Floats:
+        rules = (TunedRule(tuple(each[:-1]), each[-1], ranks) for each in settings.tolist())
+        times, misfits = zip(*map(ways.by_rule, rules), strict=True)
+        played = earlier.play(np.array(times))
+        added = np.maximum(played.overtime.mean(axis=1) - most, 0)
+        wait = played.waiting.sum(axis=1) / max(earlier.seen.sum(), 1)
+        return wait + _PRICE_OF_OVERTIME * added + _PRICE_OF_NOT_FITTING * np.array(misfits)
 
-def _best_rule(earlier: _Sessions, ways: _Templates) -> _Rule:
-    """It has the same aim as the advice: the least waiting, with no more overtime than as booked."""
-    rules, scores = list(ways.rules()), list[tuple[float, float]]()
-    most = (1 + SAME_SHARE) * earlier.play(ways.booked[None])[1].mean()
-    for first in range(0, len(rules), _RULES_AT_ONCE):
-        checkpoint()
-        waiting, overtime = earlier.play(
-            np.array(list(map(ways.by_rule, rules[first : first + _RULES_AT_ONCE])))
-        )
-        scores += zip(np.maximum(overtime.mean(axis=1) - most, 0), waiting.sum(axis=1), strict=True)
-    return rules[scores.index(min(scores))]
+    slots = np.array([kind.booked_for for kind in records.clinic.visit_types])
+    return best_rule(records.log, earlier.rows, score, reorder=True, step=_STEP, slots=slots)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from core.clock import DAY, DAY_NAMES
 from core.errors import InputError
+from core.likely import WORTH_RETYPING
 from core.people import VisitType
 from core.progress import aside, checkpoint
-from core.session.search.nothing_worse import WORTH_RETYPING
 from core.steps.shape import Running, template_of, when_full
 from core.steps.shape.relaying import (
     LaidSlot,
@@ -43,7 +43,12 @@ class Idea(NamedTuple):
 
 
 def on_time(session: DatedSession) -> DatedSession:
-    return replace(session, extras=replace(session.extras, late_start=0.0))
+    """Return the session with the resolve to start on time, if it starts late."""
+    return (
+        replace(session, extras=replace(session.extras, starts_on_time=True))
+        if session.extras.late_start
+        else session
+    )
 
 
 def _sessions(count: int) -> str:
@@ -56,7 +61,9 @@ class Ideas:
         self._sessions = [series.session for series in current.pattern]
         self._figures = {session.id: when_full(workspace, session) for session in self._sessions}
         movable = (session for session in self._sessions if can_be_relaid(workspace, session))
-        self._worst_first = sorted(movable, key=lambda session: -self._figures[session.id].mean_wait)
+        self._worst_first = list(movable)
+        if not workspace.history.mismatch:
+            self._worst_first.sort(key=lambda session: -self._figures[session.id].mean_wait)
         offered = [kind for kind in current.waits if not workspace.is_class(Place(type=kind))]
         self._kinds = sorted(offered, key=lambda kind: (self._load(kind), -self._places(kind)))
 
@@ -64,7 +71,7 @@ class Ideas:
         """New templates come first, even if they are the present ones."""
         templates = self._templates(self._sessions)
         yield self._idea(f"New templates for {_sessions(len(templates))}", templates)
-        if any(session.extras.late_start >= _LATE for session in self._sessions):
+        if any(session.extras.starts_late_by >= _LATE for session in self._sessions):
             punctual = list(map(on_time, self._sessions))
             yield self._idea("Start on time", punctual)._replace(starts_on_time=True)
             if both := self._for_a_punctual_start(punctual, templates):
@@ -73,6 +80,11 @@ class Ideas:
             ways = self._between_sessions, self._slot_lengths, self._fewer, self._more, self._between_types
             for way in (*ways, self._later_end):
                 yield from (idea for idea in way() if idea.pattern != self._current.pattern)
+
+    def for_the_waiting_list(self) -> Iterator[Idea]:
+        """Yield the ideas that give more places to the type whose list is fullest."""
+        for way in (self._more, self._between_types) if self._kinds and self._worst_first else ():
+            yield from (idea for idea in way() if idea.pattern != self._current.pattern)
 
     def _for_a_punctual_start(
         self, punctual: list[DatedSession], made_for_now: list[DatedSession]

@@ -138,7 +138,7 @@ def _by_tuned_rule(rule: TunedRule, log: VisitLog, past: PastSession, costs: Cos
 
 def _play(log: VisitLog, past: PastSession, plan: Plan, costs: Costs) -> tuple[float, ...]:
     replayer = Replayer(log, [replace(past, rows=np.array(plan.rows))], costs)
-    return tuple(each.item() for each in replayer.play(np.array([plan.times])))
+    return tuple(each.item() for each in replayer.play(np.array([plan.times])).measures)
 
 
 def evenly_spaced(items: Sequence[Item], most: int) -> list[Item]:

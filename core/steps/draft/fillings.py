@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from core.clinic import MOST_PATIENTS
 from core.errors import InputError
+from core.likely import UNNOTICED
 from core.progress import aside, checkpoint
-from core.session.search.nothing_worse import SAME_MINUTES
 from core.steps.draft.kinds import family_of
 from core.steps.draft.parameters import PARAMETERS
 from core.steps.draft.proposal import Contents
@@ -260,10 +260,10 @@ def _fitted(
         if (packed := one_after_another(workspace, session, slots)).end > session.end:
             return None
         new = loosened(workspace, packed, standard.overtime)
-        if standard == _Standard():
+        if standard == _Standard() or workspace.history.mismatch:
             return new
         figures = when_full(workspace, new)
     except InputError:  # such as a place after the last booking time
         return None
     rises = figures.mean_wait - standard.mean_wait, figures.overtime - standard.overtime
-    return new if max(rises) <= SAME_MINUTES else None
+    return new if max(rises) <= UNNOTICED / 2 else None

@@ -134,12 +134,13 @@ def real_cost(workspace: Workspace, session: DatedSession) -> float:
 def _free_minutes(workspace: Workspace, session: DatedSession) -> float:
     """The session's minutes, less its late start, breaks, held slots and walk-ins."""
     extras, length = session.extras, session.end - session.start
-    paused = extras.late_start + sum(
+    paused = extras.starts_late_by + sum(
         min(pause.minutes, session.end - pause.start) for pause in session.breaks
     )
     others = [(len(session.held) * extras.held_use, extras.held_type)]
     others += [
         (stream.per_hour * length / 60, stream.type) for stream in (extras.walk_ins, extras.emergencies)
     ]
+    others.append((extras.overbooked.a_session, extras.overbooked.type))
     taken = sum(count * (workspace.visit_type(kind).mean + extras.turnaround) for count, kind in others)
     return length - paused - taken / extras.clinicians

@@ -1,15 +1,15 @@
 """Which of a session's free slots a caller had best take. Scores are in minutes of waiting."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from core.booking.insertions import Insertion, added_costs
 from core.booking.option import OfferKind
-from core.booking.sketch import Insertion, Sketch, SketchedVisit
-from core.clinic import Costs
-from core.durations import Duration
+from core.clinic import MOST_PATIENTS, Costs, Session
 from core.steps.fill.slots import OpenSlots
 from core.workspace.lines import Booking
 from core.workspace.slot_grid import fillable
-from core.workspace.solver_inputs import solver_patient
+from core.workspace.solver_inputs import solver_conditions, solver_patient
 
 # Chosen on the benchmark of callers. Tighter packing shortens the days to an appointment, but adds waiting.
 _AS_RUN = Costs(wait=1, idle=0, overtime=8)
@@ -51,23 +51,20 @@ def _waste(slots: OpenSlots, time: float) -> float:
 
 def _added_costs(slots: OpenSlots, times: list[float]) -> list[float]:
     workspace, session = slots.workspace, slots.session
-    if session.extras.clinicians > 1 or workspace.is_class(slots.booking):
+    if workspace.is_class(slots.booking) or workspace.history.mismatch:
+        return [0.0] * len(times)
+    if len(session.lines) >= MOST_PATIENTS:
         return [0.0] * len(times)
     costs, filled = (workspace.costs, 1.0) if workspace.own_priorities else (_AS_RUN, _FILLED)
-    visits, classes = [], set()
+    others, classes = [], set()
     for line in session.timed_lines:
-        patient, time = solver_patient(workspace, line, session), line.time - session.start
+        patient, time = solver_patient(workspace, line, session), max(line.time - session.start, 0)
         chance = patient.show_rate * (1 if isinstance(line, Booking) else filled)
         if workspace.is_class(line):
             chance = float(time not in classes)
             classes.add(time)
-        visits.append(SketchedVisit(time, patient.length, chance))
-    visits += [
-        SketchedVisit(pause.start - session.start, Duration(pause.minutes), is_a_pause=True)
-        for pause in session.breaks
-    ]
-    extras, caller = session.extras, solver_patient(workspace, slots.booking, session)
-    sketch = Sketch(visits, session.end - session.start, extras.late_start, extras.turnaround, costs)
+        others.append(replace(patient, time=time, no_show=1 - chance))
+    caller = solver_patient(workspace, slots.booking, session)
+    frame = Session((caller,), session.end - session.start, 0, costs, solver_conditions(workspace, session))
     trials = [Insertion(time - session.start, slots.taken_by(time)) for time in times]
-    added = sketch.added_costs(SketchedVisit(0, caller.length, caller.show_rate), trials)
-    return [cost / (costs.wait or 1) for cost in added]
+    return [cost / (costs.wait or 1) for cost in added_costs(frame, others, caller, trials)]

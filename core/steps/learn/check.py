@@ -1,92 +1,113 @@
-"""Whether the model gives the waiting and the overtime that the records show, and if not, why that may be."""
+"""Whether the model gives the waiting and the overtime that the records show.
 
-import math
+An average can match by two errors that cancel. So the wait is also compared early, midway and late in a
+session, and in the fuller and the quieter sessions.
+"""
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats
-from core.steps.learn.clinic import Records
+from core.arrays import Flags, Floats
+from core.steps.learn.causes import Cause, causes_of, faults_in
+from core.steps.learn.learning import Learning
 from core.steps.learn.replay import Replay
 
-_NEAR_SHARE, _NEAR_MINUTES, _NEAR_ERRORS = 0.15, 1.0, 2.5
+
+class Tolerance(NamedTuple):
+    """The model is near enough within this share of the records, these minutes, or so many `noises`."""
+
+    share: float
+    minutes: float
+    noises: float
+
+
+_FOR_THE_WHOLE = Tolerance(0.15, 1.0, 2.5)
+# There are five parts, so chance has more tries at them.
+_FOR_A_PART = Tolerance(0.25, 2.0, 3.2)
+_LEAST_IN_A_PART = 30  # visits
+_THIRDS = "early in a session", "in the middle of a session", "late in a session"
 
 
 class Pair(NamedTuple):
-    """Minutes in the records and in the model, for the same sessions. `noise` is the sd of such a record."""
+    """Minutes in the records and in the model, for the same sessions. `noise` is the sd of such a record.
+
+    `part` says in words which visits it is for, unless it is for all.
+    """
 
     observed: float
     modelled: float
     noise: float
+    part: str = ""
 
     @property
     def agrees(self) -> bool:
-        near = max(_NEAR_SHARE * self.observed, _NEAR_MINUTES, _NEAR_ERRORS * self.noise)
-        return abs(self.observed - self.modelled) <= near
+        share, minutes, noises = _FOR_A_PART if self.part else _FOR_THE_WHOLE
+        return abs(self.observed - self.modelled) <= max(share * self.observed, minutes, noises * self.noise)
 
 
 @dataclass(frozen=True)
 class Check:
-    """A pair is None if the log cannot tell. `reasons` are given only if one disagrees."""
+    """A pair is None if the log cannot tell. There are `causes` just if the model does not match."""
 
-    wait: Pair | None
-    overtime: Pair | None
-    reasons: tuple[str, ...]
+    wait: Pair | None = None
+    overtime: Pair | None = None
+    parts: tuple[Pair, ...] = ()
+    causes: tuple[Cause, ...] = ()
 
     @property
     def agrees(self) -> bool | None:
-        pairs = [pair for pair in (self.wait, self.overtime) if pair]
-        return all(pair.agrees for pair in pairs) if pairs else None
+        if self.causes:
+            return False
+        return True if self.wait else None
+
+    @property
+    def reasons(self) -> tuple[str, ...]:
+        return tuple(cause.words for cause in self.causes)
 
 
-def checked(records: Records, replay: Replay, waits: Floats) -> Check:
-    sessions, wait, overtime = replay.sessions, None, None
-    if (known := np.isfinite(waits + replay.waits)).any():
-        stamped = np.array([known[session.rows].any() for session in sessions], bool)
-        runs = replay.waiting[stamped].sum(axis=0) / np.maximum(replay.seen[stamped].sum(axis=0), 1)
-        wait = Pair(float(waits[known].mean()), float(replay.waits[known].mean()), float(runs.std()))
-        overtimes = np.array([session.overtime for session in sessions])
-        ended = np.isfinite(overtimes)
-        if (ended & stamped).any():
-            runs = replay.overtime[ended].mean(axis=0)
-            overtime = Pair(float(overtimes[ended].mean()), float(runs.mean()), float(runs.std()))
-    apart = [pair for pair in (wait, overtime) if pair and not pair.agrees]
-    if not apart:
-        return Check(wait, overtime, ())
-    is_worse = apart[0].observed > apart[0].modelled
-    return Check(wait, overtime, tuple(_reasons(records, is_worse)) or (_GUESSES[is_worse],))
+def checked(learning: Learning, replay: Replay | None, waits: Floats) -> Check:
+    """Return how the replay compares with the recorded `waits`, which are by the log's row."""
+    faults = tuple(faults_in(learning))
+    if replay is None or not (known := np.isfinite(waits + replay.waits)).any():
+        return Check(causes=faults)
+    stamped = np.array([known[session.rows].any() for session in replay.sessions], bool)
+    wait = _pair(replay, waits, known, stamped)
+    overtimes = np.array([session.overtime for session in replay.sessions])
+    ended, overtime = np.isfinite(overtimes), None
+    if (ended & stamped).any():
+        runs = replay.overtime[ended].mean(axis=0)
+        overtime = Pair(float(overtimes[ended].mean()), float(runs.mean()), float(runs.std()))
+    parts = tuple(_parts(replay, waits, known, stamped))
+    apart = [pair for pair in (wait, overtime, *parts) if pair and not pair.agrees]
+    if apart and not faults:
+        faults = causes_of(learning, is_worse=apart[0].observed > apart[0].modelled)
+    return Check(wait, overtime, parts, faults)
 
 
-_GUESSES = {
-    True: "The export may lack some work, such as walk-ins or calls, or days may differ more than chance.",
-    False: "Clinicians may speed up or get help when late, or visits may be stamped before they begin.",
-}
+def _pair(
+    replay: Replay, waits: Floats, rows: Flags, sessions: Flags, thirds: slice = slice(None), part: str = ""
+) -> Pair:
+    waiting, seen = (each[sessions, thirds].sum(axis=(0, 1)) for each in (replay.waiting, replay.seen))
+    noise = float((waiting / np.maximum(seen, 1)).std())
+    return Pair(float(waits[rows].mean()), float(replay.waits[rows].mean()), noise, part)
 
 
-def _reasons(records: Records, is_worse: bool) -> Iterator[str]:
-    """What the log shows that the model leaves out, and that pulls the way that they differ."""
-    log, recorded = records.log, records.recorded
-    gaps = np.concatenate([np.empty(0), *(session.gaps for session in recorded)])
-    if is_worse and gaps.size and (long := gaps[gaps > 20]).sum() >= 3 * len(recorded):
-        yield (
-            f"For about {long.sum() / len(recorded):.0f} min a session, patients wait while nobody is "
-            "recorded as being seen. That may be walk-ins, calls or a break that the export lacks."
-        )
-    if not is_worse and gaps.size and (overlapping := np.mean(gaps < -2)) > 0.1:
-        yield f"{overlapping:.0%} of visits begin before the last has ended: patients are seen side by side."
-    were_early = log.attended & (log.arrival < log.booked - 5) & np.isfinite(log.started)
-    if (
-        is_worse
-        and were_early.sum() > 30
-        and np.mean(log.started[were_early] < log.booked[were_early] - 1) < 0.01
-    ):
-        yield "Nobody is seen before their time, while in the model a free clinician sees early patients."
-    if is_worse and records.lessons.punctuality is None:
-        yield "The log has no arrival times, so a patient who came late counts as having waited."
-    if len(log.types.names) == 1 and len(np.unique(log.slots[log.slots > 0])) > 1:
-        yield "The log has no visit types, so the model takes long slots and short ones for the same visit."
-    starts = np.array([session.late_start for session in recorded if math.isfinite(session.late_start)])
-    if is_worse and starts.size > 10 and starts.std() > max(10, starts.mean()):
-        yield f"Late starts vary a lot, up to {starts.max():.0f} min, and the model uses their average."
+def _parts(replay: Replay, waits: Floats, known: Flags, stamped: Flags) -> Iterator[Pair]:
+    for third, name in enumerate(_THIRDS):
+        if (rows := known & (replay.third == third)).sum() >= _LEAST_IN_A_PART:
+            yield _pair(replay, waits, rows, stamped, slice(third, third + 1), name)
+    fullness = np.array([len(each.rows) / max(len(each.series.shape.places), 1) for each in replay.sessions])
+    middle = np.median(fullness[stamped])
+    # Most sessions may be just full, and those then go with whichever side is smaller.
+    is_full = (
+        fullness > middle if (fullness > middle).sum() >= (fullness < middle).sum() else fullness >= middle
+    )
+    for chosen, name in ((is_full, "in the fuller sessions"), (~is_full, "in the quieter sessions")):
+        rows = np.zeros(len(waits), bool)
+        for session in np.flatnonzero(chosen).tolist():
+            rows[replay.sessions[session].rows] = True
+        if (rows & known).sum() >= _LEAST_IN_A_PART and not chosen.all():
+            yield _pair(replay, waits, rows & known, stamped & chosen, part=name)

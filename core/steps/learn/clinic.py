@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from core.clock import today
-from core.history.bookings import bookings_of, has_booked_times, without_strays
-from core.history.learn import Lessons, learn
+from core.doubt import ClinicDoubt
+from core.habits import Hurry, WorkUpStaff
+from core.history.learn import Lessons
 from core.history.log import VisitLog
 from core.history.returns import regulars
 from core.history.templates import Shape
@@ -19,19 +20,24 @@ from core.roster.absence import Leave
 from core.roster.public_holidays import countries, holiday_on
 from core.session.rules import RuleKind
 from core.session.tiling import tiling
-from core.steps.learn import habits, notes
+from core.steps.learn import notes, usual_week
 from core.steps.learn.ahead import likely_leave
 from core.steps.learn.booking_ahead import Cancellations, PlacesHeld, cancellations, share_filled
+from core.steps.learn.check import Check, checked
+from core.steps.learn.doubts import doubt_in_the_clinic, doubt_in_types
+from core.steps.learn.findings import Finding, findings_of
+from core.steps.learn.habits.no_shows import late_cancellations
+from core.steps.learn.learning import Learning
 from core.steps.learn.lessons import learned_type
-from core.steps.learn.recorded_sessions import RecordedSession, recorded_sessions
-from core.steps.learn.series import Series, Weeks
-from core.workspace.extras import CurrentBooking, Extras
+from core.steps.learn.recorded_sessions import waits_of
+from core.steps.learn.replay import Replay, replayed
+from core.steps.learn.series import Series
+from core.workspace.extras import Arrivals, CurrentBooking, Extras, Overbooked
 from core.workspace.lines import Place
 from core.workspace.ordering import spread_evenly
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, Mode
 
-_MOST_CLINICIANS = 100
 _LATELY = 91  # days
 
 
@@ -40,7 +46,8 @@ class LearnedClinic:
     """Types and clinicians have the log's names, and a blank clinician is the only one. None is unknown.
 
     `unseen` gives the types that each clinician does not see. `leave` is likely, and for the user to confirm.
-    The `stopped` sessions ran until lately. The user may put them back.
+    The `stopped` sessions ran until lately. The user may put them back. `types` are the visit types as
+    they were learned. The `findings` say which habits the clinic has, and `check` whether the model matches.
 
     No log shows the last two fields, which are the user's answers, or None to leave the workspace's own.
     Unless there are `chosen_holidays`, a new clinic gets those of the computer's `country`.
@@ -64,6 +71,12 @@ class LearnedClinic:
     clinic_cancellations: float = 0.0
     withdrawn: float = 0.0
     regulars: dict[str, str] = field(default_factory=dict, repr=False)
+    types: tuple[VisitType, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    check: Check = field(default_factory=Check)
+    doubt: ClinicDoubt = field(default_factory=ClinicDoubt)
+    no_shows_by_lead: float = 0.0
+    late_cancellations: float = 0.0
     chosen_holidays: str | None = None
     save_patients: bool | None = None
 
@@ -77,8 +90,7 @@ class LearnedClinic:
 
     @cached_property
     def visit_types(self) -> list[VisitType]:
-        pairs = zip(self.lessons.types, self.lessons.slots, strict=True)
-        return [self.corrected_types.get(fit.name) or learned_type(fit, slot) for fit, slot in pairs]
+        return [self.corrected_types.get(kind.name, kind) for kind in self.types]
 
     @property
     def places_a_week(self) -> float:
@@ -90,23 +102,28 @@ def is_a_holiday(spell: Leave, region: str) -> bool:
     return spell.first == spell.last and bool(holiday_on(region, spell.first))
 
 
-class Records:
-    """A log, with its series of sessions and those that were held. All that is learned starts from here."""
+class Records(Learning):
+    """A log, with all that was learned from it: the clinic to set up, and the check of its model."""
 
     def __init__(self, log: VisitLog, country: str = "") -> None:
         """`country` is the code of the one that the computer is set to, if that is known."""
-        if log.date_question:
-            raise log.date_question
-        self.log, self.lessons, self.has_booked_times = log, learn(log), has_booked_times(log)
+        super().__init__(log)
         self._country = country
-        means = [fit.mean for fit in self.lessons.types]
-        is_one_clinic = len(log.clinicians.names) <= _MOST_CLINICIANS
-        self.bookings = without_strays(bookings_of(log, self.lessons.slots, means)) if is_one_clinic else []
-        self.weeks = Weeks(self.bookings, self.has_booked_times)
-        self.names = [*log.clinicians.names, ""]  # by code, where −1 is nobody's
-        self.recorded: list[RecordedSession] = recorded_sessions(log, self.weeks)
-        timed = self.recorded if self.has_booked_times else []
-        self.late_starts, self.turnaround = habits.LateStarts(timed), habits.turnaround(timed)
+
+    @cached_property
+    def waits(self) -> np.ndarray:
+        """The recorded wait of each row of the log."""
+        return waits_of(self.as_read)
+
+    @cached_property
+    def replay(self) -> Replay | None:
+        """None without measured lengths, or the times at which patients were due."""
+        can_be_played = self.recorded and self.has_times and np.isfinite(self.log.minutes).any()
+        return replayed(self) if can_be_played else None
+
+    @cached_property
+    def check(self) -> Check:
+        return checked(self, self.replay, self.waits)
 
     @cached_property
     def clinic(self) -> LearnedClinic:
@@ -123,21 +140,23 @@ class Records:
         leave, cancelled = likely_leave(weeks, self.names), self._cancellations or Cancellations(0.0)
         places = PlacesHeld(weeks, self.log.waits) if self.log.waits and self.bookings else None
         filled = share_filled(cancelled.by_patients, cancelled.withdrawn)
-        types = list(enumerate(self.log.types.names))
+        types, findings = list(enumerate(self.log.types.names)), findings_of(self)
+        given_up = late_cancellations(self.timed) if self.has_booked_times else 0.0
         return LearnedClinic(
             self.lessons,
             self.log.has_status,
             tuple(self._repeating(each) for each in in_order if each.goes_on),
             {self.names[code]: self._type_names(kinds) for code, kinds in self._unseen.items()},
             cancelled.by_patients if self._cancellations else None,
-            habits.weeks_away(weeks),
+            usual_week.weeks_away(weeks),
             self._country if self._country and self._country in countries() else "",
             tuple(leave),
             (
+                *(finding.sentence for finding in findings if finding.is_worth_a_note),
                 *notes.changes(weeks, self.late_starts, self.names),
                 *notes.holes(weeks, self.bookings),
                 *notes.leavers(stopped, weeks, leave, self.names),
-                *notes.extras(self.recorded if self.has_booked_times else ()),
+                *notes.given_up(given_up),
                 *self._doubts(),
             ),
             tuple(map(self._repeating, stopped)),
@@ -145,8 +164,24 @@ class Records:
             filled={name: places.filled(kind) for kind, name in types} if places else {},
             clinic_cancellations=cancelled.by_the_clinic,
             withdrawn=cancelled.withdrawn,
-            regulars=regulars(self.log),
+            regulars=regulars(self.as_read),
+            types=tuple(self._visit_types()),
+            findings=findings,
+            check=self.check,
+            doubt=doubt_in_the_clinic(self),
+            no_shows_by_lead=self.no_shows_by_lead,
+            late_cancellations=given_up,
         )
+
+    def _visit_types(self) -> Iterator[VisitType]:
+        lessons, lead_effect = self.lessons, self.lead_effect if self.no_shows_by_lead else None
+        for code, doubt in enumerate(doubt_in_types(self)):
+            yield replace(
+                learned_type(lessons.types[code], lessons.slots[code]),
+                work_up=self.work_ups.minutes[code] if self.work_ups else 0.0,
+                usual_lead=lead_effect.usual_leads[code] if lead_effect else None,
+                doubt=doubt,
+            )
 
     @cached_property
     def _cancellations(self) -> Cancellations | None:
@@ -167,8 +202,8 @@ class Records:
     def session_of(self, series: Series) -> DatedSession:
         shape, types, sites = series.shape, self.log.types.names, self.log.sites
         lines = tuple(Place(type=types[place.type], time=place.time) for place in shape.places)
-        arrivals, site = self.lessons.punctuality, series.bookings[0].site
-        unseen = set(habits.never_had(series.bookings, self._types)) - set(self._unseen[series.clinician])
+        site = series.bookings[0].site
+        unseen = set(usual_week.never_had(series.bookings, self._types)) - set(self._unseen[series.clinician])
         return DatedSession(
             clinician=self.names[series.clinician],
             date=series.anchor,
@@ -179,16 +214,41 @@ class Records:
             lines=() if shape.is_open else lines,
             set_aside=self._filling(shape) if shape.is_open else (),  # for the workspace to lay out
             current=CurrentBooking(RuleKind.BY_TYPE if shape.is_open else RuleKind.AS_BOOKED),
-            extras=Extras(
-                breaks=shape.breaks,
-                late_start=self.late_starts.on(series),
-                turnaround=self.turnaround or 0.0,
-                arrival_offset=round(arrivals.mean, 1) if arrivals else 0.0,
-                arrival_sd=min(round(arrivals.sd, 1), 120) if arrivals else 0.0,
-            ),
+            extras=self._extras_of(series),
             site=sites.names[site] if sites and site >= 0 else "",
             does_not_see=self._type_names(sorted(unseen)),
         )
+
+    def _extras_of(self, series: Series) -> Extras:
+        arrivals, habits, team, types = (
+            self.lessons.punctuality,
+            self.habits,
+            self.teams.of(series),
+            self.log.types,
+        )
+        extras = Extras(
+            breaks=series.shape.breaks,
+            late_start=self.late_starts.on(series),
+            turnaround=self.turnaround or 0.0,
+            arrival_offset=round(arrivals.mean, 1) if arrivals else 0.0,
+            arrival_sd=min(round(arrivals.sd, 1), 120) if arrivals else 0.0,
+            clinicians=team.clinicians,
+            team=tuple(self.names[code] for code in team.colleagues),
+            late_start_sd=habits.late_start_sd,
+            turnaround_sd=habits.turnaround_sd,
+            hurry=habits.hurry or Hurry(),
+            in_arrival_order=habits.in_arrival_order,
+            work_up=habits.work_up or WorkUpStaff(),
+        )
+        if self.counts_extras and (count := self.on_the_day.in_a_session(series)):
+            per_hour = min(round(60 * count / (series.shape.end - series.shape.start), 2), 30)
+            kind = types.names[self.on_the_day.type_in(series)]
+            walk_ins = Arrivals(per_hour, kind, defer=self.turns.defer, stops=self.on_the_day.stops)
+            extras = replace(extras, walk_ins=walk_ins)
+        if self.counts_extras and (count := self.overbooked.in_a_session(series)):
+            kind = types.names[self.overbooked.type_in(series)]
+            extras = replace(extras, overbooked=Overbooked(min(round(count, 1), 50), kind))
+        return extras
 
     def _filling(self, shape: Shape) -> tuple[Place, ...]:
         """An open book's places: the types spread, and if it can be so, no slot running into a break."""
@@ -198,18 +258,18 @@ class Records:
 
     @cached_property
     def _grid(self) -> float:
-        return habits.grid(self.weeks) if self.has_booked_times else 5.0
+        return usual_week.grid(self.weeks) if self.has_booked_times else 5.0
 
     @cached_property
     def _types(self) -> Counter[int]:
-        return habits.types_in(self.bookings)
+        return usual_week.types_in(self.bookings)
 
     @cached_property
     def _unseen(self) -> dict[int, list[int]]:
         codes = {series.clinician for series in self.weeks.series}
         return {
             code: sorted(
-                habits.never_had((each for each in self.bookings if each.clinician == code), self._types)
+                usual_week.never_had((each for each in self.bookings if each.clinician == code), self._types)
             )
             for code in sorted(codes)
         }
@@ -227,10 +287,13 @@ class Records:
         lacking = {
             "the places and breaks (it has no booked times)": not self.has_booked_times,
             "how long visits take": not has_lengths,
-            "late starts": self.late_starts.overall is None,
+            "late starts": self.late_starts.overall is None
+            or bool(self.work_ups and not self.work_ups.late_start),
             "the time between patients": self.turnaround is None,
             "punctuality": self.lessons.punctuality is None,
             no_shows: not log.has_no_shows,
             "cancellations": self._cancellations is None,
         }
-        yield from notes.doubts(log, self.lessons, [what for what, is_so in lacking.items() if is_so])
+        yield from notes.doubts(
+            self.as_read, self.lessons, [what for what, is_so in lacking.items() if is_so]
+        )

@@ -32,6 +32,9 @@ def with_lessons(
             seats=old.seats if old else 1,
             early=old.early if old else 0.0,
             slot=slot or (old.slot if old else None),
+            work_up=old.work_up if old else 0.0,
+            usual_lead=old.usual_lead if old else None,
+            doubt=old.doubt if old else learned.doubt,
         )
     names = {fit.name: types[fit.name.casefold()].name for fit in lessons.types}
     workspace = replace(
@@ -70,9 +73,14 @@ def _with_paces(
         clinicians[clinician.name.casefold()] = replace(clinician, paces=kept)
     for taught in lessons.by_clinician:
         clinician = clinicians.get(taught.clinician.casefold(), Clinician(taught.clinician))
-        pace = Pace(names[taught.fit.name], round(taught.pace, 3))
+        pace = Pace(names[taught.fit.name], round(taught.pace, 3), _doubt_in_the_mean(taught.fit))
         clinicians[taught.clinician.casefold()] = replace(clinician, paces=(*clinician.paces, pace))
     return tuple(clinicians.values())
+
+
+def _doubt_in_the_mean(fit: Fit) -> float:
+    """Return the standard error of the average length, as a share of it."""
+    return round(fit.mean_margin / 1.96 / fit.mean, 4) if fit.mean and fit.mean_margin else 0.0
 
 
 def _with_demand(workspace: Workspace, lessons: Lessons, names: dict[str, str]) -> Workspace:

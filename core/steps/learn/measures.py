@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from core.arrays import Floats, Ints
-from core.steps.learn.recorded_sessions import RecordedSession
+from core.steps.learn.recorded_sessions import RecordedSession, waits_from_the_door
 from core.steps.learn.rhythm import week_of
 
 _LEAST_GROUPS = 3  # for a margin
@@ -100,6 +100,11 @@ class Happened:
     @property
     def wait(self) -> Measure | None:
         return self.by_booking(self.waits)
+
+    @property
+    def wait_from_the_door(self) -> Measure | None:
+        """From arrival, however early that was."""
+        return self.by_booking(waits_from_the_door(self.sessions[0].log)) if self.sessions else None
 
     @property
     def overtime(self) -> Measure | None:

@@ -11,12 +11,10 @@ from core.history.learn import Lessons
 from core.history.log import VisitLog
 from core.history.templates import keys_of
 from core.roster.absence import Leave
-from core.steps.learn.habits import LateStarts
-from core.steps.learn.recorded_sessions import RecordedSession
+from core.steps.learn.habits.late_starts import LateStarts
 from core.steps.learn.series import Series, Weeks
 
 _FEW_DATES = 4
-_MANY_EXTRAS = 0.25  # a session
 _LONG_SILENCE = 21  # days
 _MOST_NAMED = 4
 
@@ -30,14 +28,16 @@ def _listed(items: Iterable[str], joiner: str = "and") -> str:
     return f"{', '.join(rest)} {joiner} {last}" if rest else last
 
 
-def _first_few(items: Iterable[str]) -> str:
-    named = list(dict.fromkeys(items))
+def first_few(items: Iterable[str]) -> str:
+    """Return the different items as a list in words, cut short if there are many."""
+    if not (named := list(dict.fromkeys(filter(None, items)))):
+        return ""
     others = len(named) - _MOST_NAMED
     return _listed([*named[:_MOST_NAMED], f"{others} others"] if others > 1 else named)
 
 
 def _people(names: Iterable[str]) -> str:
-    return _first_few(name or "the clinician" for name in names)
+    return first_few(name or "the clinician" for name in names)
 
 
 def _sessions(count: int) -> str:
@@ -70,14 +70,14 @@ def _named(series: Series, names: list[str]) -> str:
 def changes(weeks: Weeks, late_starts: LateStarts, names: list[str]) -> Iterator[str]:
     going_on = [series for series in weeks.series if series.goes_on]
     if changed := [series for series in going_on if series.took_over and _has_changed(series, weeks)]:
-        which = _first_few(_named(series, names) for series in changed)
+        which = first_few(_named(series, names) for series in changed)
         is_early = any(
             sum(day <= weeks.last_recorded for day in each.by_date) < _FEW_DATES for each in changed
         )
         doubt = ", but few of their dates have passed, so some may be missing" * is_early
         yield f"The places of {_sessions(len(changed))} changed: {which}. The latest are used{doubt}."
     if weeks.perhaps_cut:
-        which = _first_few(
+        which = first_few(
             f"{names[clinician]} {_on(cut.since)[:3]} {clock_text(cut.start)}-{clock_text(cut.end)}".strip()
             for clinician, cut in weeks.perhaps_cut
         )
@@ -124,13 +124,9 @@ def holes(weeks: Weeks, bookings: Sequence[LoggedBooking]) -> Iterator[str]:
         yield f"Past bookings without an outcome count as neither seen nor missed: {unclosed:,}."
 
 
-def extras(recorded: Sequence[RecordedSession]) -> Iterator[str]:
-    counts = [session.use.extras for session in recorded if session.series.goes_on]
-    if counts and np.mean(counts) >= _MANY_EXTRAS:
-        yield (
-            f"About {np.mean(counts):.1f} extra patients a session are fitted in beyond its places. "
-            "Figures for the current week leave them out."
-        )
+def given_up(share: float) -> Iterator[str]:
+    if share:
+        yield f"About {share:.0%} of places are cancelled too late to fill, even in a full session."
 
 
 def doubts(log: VisitLog, lessons: Lessons, unknown: Sequence[str]) -> Iterator[str]:

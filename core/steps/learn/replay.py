@@ -1,126 +1,145 @@
-"""The log's own sessions, as they were booked, played many times with the learned figures.
-
-It is the Session tab's simulation, for thousands of different sessions at once.
-"""
+"""The log's own sessions in the model: their real lists, with all else drawn from what was learned."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from operator import itemgetter
-from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, Ints
+from core.durations import SHORTEST_VISIT, Duration
+from core.history.replay import Facts, padded
+from core.people import TYPICAL_SPREAD
 from core.progress import checkpoint
-from core.session.engines.queue import NEVER, serve
-from core.steps.learn.clinic import Records
+from core.steps.learn.learning import Learning
 from core.steps.learn.lessons import with_lessons
+from core.steps.learn.real_days import RealDays
 from core.steps.learn.recorded_sessions import RecordedSession
 from core.workspace.workspace import Workspace
 
+THIRDS = 3  # the parts of a session's hours whose waits are checked apart
 _SEED = 5
-_DAYS_IN_ALL, _FEWEST_RUNS, _MOST_RUNS, _DAYS_AT_ONCE = 60_000, 16, 400, 6_000
+_DAYS_IN_ALL, _FEWEST_RUNS, _MOST_RUNS, _DAYS_AT_ONCE = 24_000, 16, 200, 6_000
 _DRAWN = 20_000  # lengths for each type, to pick from
-_EARLY = -1000.0  # minutes: when a late start "arrives", so that it goes first
 
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """Arrays have a row for each of the `sessions`, and a column a run.
+    """`waiting`, `seen` and `overtime` have a row for each of the `sessions`, and a last axis for the runs.
 
-    `waits` are each log row's average, and `waits_on_time` the same had every session started on time.
+    The first two have an axis between for each third of the session's hours. The others are by the log's row:
+    its `third`, its average wait as a log would show it, and the same had every session started on time.
     """
 
     sessions: Sequence[RecordedSession]
     waiting: Floats
     seen: Floats
     overtime: Floats
+    third: Floats
     waits: Floats
     waits_on_time: Floats
 
 
-class _Jobs(NamedTuple):
-    """A row a job, by time with the late start first, and a column a session. Unused ones never come."""
-
-    times: Floats
-    rows: np.ndarray  # of the log, or −1
-    scales: Floats  # on the type's length; a pause's minutes
-    show_rates: Floats
-
-
-def replayed(records: Records) -> Replay:
-    sessions, log = records.recorded, records.log
+def replayed(learning: Learning) -> Replay:
+    """Return how the log's sessions go in the model, over many runs."""
+    sessions, rows = learning.recorded, len(learning.log.minutes)
     runs = int(np.clip(_DAYS_IN_ALL / max(len(sessions), 1), _FEWEST_RUNS, _MOST_RUNS))
-    totals, by_row = np.zeros((3, len(sessions), runs)), np.full((2, len(log.minutes)), np.nan)
-    player = _Player(records, runs)
+    waiting, seen = np.zeros((2, len(sessions), THIRDS, runs))
+    replay = Replay(sessions, waiting, seen, np.zeros((len(sessions), runs)), *np.full((3, rows), np.nan))
+    model = _Model(learning, runs)
     by_size, step = np.argsort([len(session.rows) for session in sessions]), _DAYS_AT_ONCE // runs
     for first in range(0, len(sessions), step):
         checkpoint(first / len(sessions))
-        chosen = by_size[first : first + step]
-        totals[:, chosen] = player.play([sessions[k] for k in chosen], by_row)
-    return Replay(sessions, *totals, *by_row)
+        model.play(by_size[first : first + step], replay)
+    return replay
 
 
-class _Player:
-    def __init__(self, records: Records, runs: int) -> None:
-        self._records, self._runs, self._random = records, runs, np.random.default_rng(_SEED)
-        self._workspace = workspace = with_lessons(Workspace(), records.lessons, records.log.has_status)
+class _Model:
+    """Draws how visits go, from the learned figures."""
+
+    def __init__(self, learning: Learning, runs: int) -> None:
+        self._learning, self._runs, self._random = learning, runs, np.random.default_rng(_SEED)
+        self._workspace = workspace = with_lessons(Workspace(), learning.lessons, learning.log.has_status)
         by_name = {kind.name.casefold(): kind for kind in workspace.visit_types}
-        self._types = [by_name[name.casefold()] for name in records.log.types.names]
+        self._types = [by_name[name.casefold()] for name in learning.log.types.names]
         self._lengths = np.array([kind.length.draw(self._random, _DRAWN) for kind in self._types])
-        self._paces = {clinician.name: clinician for clinician in workspace.clinicians}
+        self._clinicians = {clinician.name: clinician for clinician in workspace.clinicians}
 
-    def _jobs_of(self, session: RecordedSession) -> list[tuple[float, int, float, float]]:
-        records, history, shape = self._records, self._workspace.history, session.series.shape
-        log, count = records.log, len(session.rows)
-        clinician = self._paces.get(records.names[session.series.clinician])
-        turns: dict[tuple, int] = {(place.time, place.type): k for k, place in enumerate(shape.places)}
-        rows = sorted(
-            session.rows.tolist(),
-            key=lambda row: (log.booked[row], turns.get((log.booked[row], log.types.codes[row]), len(turns))),
+    def play(self, positions: Ints, replay: Replay) -> None:
+        """Fill in the replay's figures for the sessions at these positions."""
+        learning, sessions = self._learning, [replay.sessions[k] for k in positions]
+        days = RealDays(sessions, learning.turns.defer, learning.habits)
+        replayer, facts = days.replayer, self._facts(sessions, days)
+        played = replayer.play(days.times, facts)
+        on_time = replayer.play(days.times, facts._replace(late_starts=np.zeros(replayer.late_starts.shape)))
+        came, listed = facts.came & replayer.listed, replayer.listed
+        thirds = np.clip(THIRDS * days.times // replayer.lengths[:, None], 0, THIRDS - 1)
+        for third in range(THIRDS):
+            replay.waiting[positions, third] = (played.until_seen * (thirds == third)).sum(axis=2).T
+            replay.seen[positions, third] = (came & (thirds == third)).sum(axis=2).T
+        replay.overtime[positions] = played.measures.overtime.T
+        replay.third[replayer.rows[listed]] = thirds[listed]
+        for by_row, run in ((replay.waits, played), (replay.waits_on_time, on_time)):
+            by_row[replayer.rows[listed]] = (run.until_seen.sum(axis=0) / np.maximum(came.sum(axis=0), 1))[
+                listed
+            ]
+
+    def _facts(self, sessions: list[RecordedSession], days: RealDays) -> Facts:
+        learning, random, replayer = self._learning, self._random, days.replayer
+        kinds, shape = learning.log.types.codes[replayer.rows], (self._runs, *replayer.rows.shape)
+        no_shows = np.array([kind.no_show for kind in self._types])[kinds] * ~days.is_unplaced
+        if not learning.counts_extras:
+            extras = [row for session in sessions for row in (*session.unplaced, *session.use.on_top)]
+            no_shows[np.isin(replayer.rows, extras)] = 1
+        factors = padded(
+            [self._factors(each, past.rows) for each, past in zip(sessions, days.sessions, strict=True)], 1
         )
-        jobs = [(pause.start - shape.start, -1, pause.minutes, 1.0) for pause in shape.breaks]
-        for place, row in enumerate(rows):
-            kind, drift = self._types[log.types.codes[row]], records.lessons.types[log.types.codes[row]].drift
-            pace = history.session_pace(clinician.pace(kind.name) if clinician else 1.0, count)
-            pace *= history.place_pace(place, count) * (drift.pace_on(session.day) if drift else 1.0)
-            jobs.append((log.booked[row] - shape.start, row, pace, 1 - kind.no_show))
-        late = records.late_starts.on(session.series, session.day)
-        return [(_EARLY, -1, late, 1.0), *sorted(jobs, key=itemgetter(0))]
-
-    def _jobs(self, sessions: list[RecordedSession]) -> _Jobs:
-        lists = list(map(self._jobs_of, sessions))
-        size = max(map(len, lists))
-        table = np.array([jobs + [(0.0, -1, 0.0, 0.0)] * (size - len(jobs)) for jobs in lists]).transpose(
-            2, 1, 0
+        arrivals = learning.lessons.punctuality if learning.has_booked_times else None
+        late = np.array([learning.late_starts.on(each.series, each.day) for each in sessions])
+        work_ups = np.array(learning.work_ups.minutes)[kinds] if learning.work_ups else 0.0
+        return replayer.facts._replace(
+            came=random.random(shape) >= no_shows * learning.has_booked_times,
+            minutes=factors * self._lengths[kinds, random.integers(_DRAWN, size=shape)],
+            lateness=random.normal(arrivals.mean, arrivals.sd, shape) * ~days.is_unplaced
+            if arrivals
+            else 0.0,
+            turnarounds=self._around(learning.turnaround or 0.0, learning.habits.turnaround_sd, shape),
+            work_ups=work_ups * self._around(1.0, TYPICAL_SPREAD, shape) if learning.work_ups else 0.0,
+            late_starts=self._late_starts(late, replayer.late_starts.shape[1]),
+            paces=padded(list(map(self._paces, sessions)), 1),
         )
-        return _Jobs(table[0], table[1].astype(int), table[2], table[3])
 
-    def play(self, sessions: list[RecordedSession], by_row: Floats) -> Floats:
-        """Fills in `by_row`. Returns each session's total waiting, number seen and overtime in each run."""
-        records, random, jobs = self._records, self._random, self._jobs(sessions)
-        times, rows, scales, show_rates = (np.repeat(each, self._runs, axis=1) for each in jobs)
-        is_patient, comes = rows >= 0, random.random(rows.shape) < show_rates
-        drawn = self._lengths[records.log.types.codes[rows], random.integers(_DRAWN, size=rows.shape)]
-        lengths = comes * np.where(is_patient, scales * drawn + (records.turnaround or 0), scales)
-        arrivals = records.lessons.punctuality
-        lateness = is_patient * random.normal(arrivals.mean, arrivals.sd, rows.shape) if arrivals else 0
-        there, seen = np.where(comes, times + lateness, NEVER), comes & is_patient
-        ranks, shape = np.arange(len(rows))[:, None], (len(rows), len(sessions), self._runs)
+    def _around(self, mean: float, sd: float, shape: tuple[int, ...]) -> Floats | float:
+        if not sd or mean < SHORTEST_VISIT:
+            return mean
+        return Duration(mean, min(sd, 5 * mean)).draw(self._random, shape)
 
-        def waits_with(late_start: Floats | float, averages: Floats) -> tuple[Floats, Floats]:
-            starts = serve(
-                there, np.vstack([np.broadcast_to(late_start, lengths[:1].shape), lengths[1:]]), ranks, [], 1
-            ).starts
-            waits = seen * np.maximum(starts - np.maximum(there, times), 0)
-            means = waits.reshape(shape).sum(axis=2) / np.maximum(seen.reshape(shape).sum(axis=2), 1)
-            averages[jobs.rows[jobs.rows >= 0]] = means[jobs.rows >= 0]
-            return waits, (seen * (starts + scales * drawn)).max(axis=0)
+    def _late_starts(self, means: Floats, clinicians: int) -> Floats:
+        means = np.broadcast_to(means[:, None], (self._runs, len(means), clinicians))
+        if not (sd := self._learning.habits.late_start_sd):
+            return means
+        shapes = np.maximum(means / sd, 0.2) ** 2
+        return self._random.gamma(shapes, means / shapes)
 
-        waits_with(0.0, by_row[1])
-        waits, finishes = waits_with(lengths[:1], by_row[0])
-        hours = np.repeat(
-            [session.series.shape.end - session.series.shape.start for session in sessions], self._runs
-        )
-        totals = waits.sum(axis=0), seen.sum(axis=0), np.maximum(finishes - hours, 0)
-        return np.array(totals).reshape(3, len(sessions), self._runs)
+    def _pace(self, code: int, kind: int) -> float:
+        clinician = self._clinicians.get(self._learning.names[code])
+        return clinician.pace(self._types[kind].name) if clinician else 1.0
+
+    def _factors(self, session: RecordedSession, rows: Ints) -> list[float]:
+        """Return the factor on each visit's length, for its clinician, its place, and any drift."""
+        learning, history = self._learning, self._workspace.history
+        factors = []
+        for place, kind in enumerate(learning.log.types.codes[rows].tolist()):
+            own_pace = 1.0 if session.members else self._pace(session.series.clinician, kind)
+            drift = learning.lessons.types[kind].drift
+            factor = history.session_pace(own_pace, len(rows)) * history.place_pace(place, len(rows))
+            factors.append(factor * (drift.pace_on(session.day) if drift else 1.0))
+        return factors
+
+    def _paces(self, session: RecordedSession) -> list[float]:
+        """Return the pace of each clinician of a team, over the session's mix of visits."""
+        paces = []
+        for code in session.members:
+            kinds = self._learning.log.types.codes[session.rows].tolist()
+            minutes = [self._types[kind].mean for kind in kinds]
+            paces.append(float(np.average([self._pace(code, kind) for kind in kinds], weights=minutes)))
+        return paces + [1.0] * (session.clinicians - len(paces))

@@ -6,22 +6,21 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from core.clock import date_text, today
 from core.errors import InputError
 from core.history.bookings import BookingState
 from core.history.log import VisitLog
 from core.roster.absence import Absences
 from core.steps.learn.ahead import third_next_free
-from core.steps.learn.check import Check, checked
+from core.steps.learn.check import Check
 from core.steps.learn.clinic import Records
 from core.steps.learn.measures import Happened, Measure
-from core.steps.learn.recorded_sessions import RecordedSession, waits_of
-from core.steps.learn.replay import Replay, replayed
+from core.steps.learn.recorded_sessions import RecordedSession
+from core.steps.learn.replay import Replay
 
 MEASURES = {
     "mean_wait": "wait",
+    "wait_from_door": "wait_from_the_door",
     "overtime": "overtime",
     "late_start": "late_start",
     "no_shows": "no_shows",
@@ -47,7 +46,8 @@ class Review:
     """Each part is worked out when it is first asked for. Clinicians and types go by the log's codes."""
 
     def __init__(self, log: VisitLog, records: Records | None = None) -> None:
-        self.log, self.records, self.waits = log, records or Records(log), waits_of(log)
+        self.records = records or Records(log)
+        self.log, self.waits = self.records.log, self.records.waits
         if not self.records.recorded:
             raise InputError("To show how the clinic runs, the log needs dates, and booked or start times.")
 
@@ -56,26 +56,25 @@ class Review:
         recorded = self.records.recorded
         return datetime.date.fromordinal(recorded[0].day), datetime.date.fromordinal(recorded[-1].day)
 
-    @cached_property
-    def replay(self) -> Replay | None:
-        """None without booked times or measured lengths."""
-        can_be_played = self.records.has_booked_times and np.isfinite(self.log.minutes).any()
-        return replayed(self.records) if can_be_played else None
-
-    @cached_property
+    @property
     def check(self) -> Check:
-        return checked(self.records, self.replay, self.waits) if self.replay else Check(None, None, ())
+        return self.records.check
+
+    @property
+    def replay(self) -> Replay | None:
+        """The model's version of the sessions. None if there is none, or if it does not match the records."""
+        return None if self.check.agrees is False else self.records.replay
 
     @property
     def modelled(self) -> dict[str, float | None]:
         """Wait, overtime and the number seen a week: for the sessions that were checked, or else all."""
-        if not (replay := self.replay):
+        if not (replay := self.records.replay):
             return dict.fromkeys(("mean_wait", "overtime", "seen_a_week"))
         wait, overtime = self.check.wait, self.check.overtime
         return {
             "mean_wait": wait.modelled if wait else float(replay.waiting.sum() / max(replay.seen.sum(), 1)),
             "overtime": overtime.modelled if overtime else float(replay.overtime.mean()),
-            "seen_a_week": float(replay.seen.sum(axis=0).mean()) / self.happened().weeks,
+            "seen_a_week": float(replay.seen.sum(axis=(0, 1)).mean()) / self.happened().weeks,
         }
 
     def modelled_overtime(self, clinician: int | None, kind: int | None) -> float | None:

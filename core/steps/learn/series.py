@@ -12,6 +12,7 @@ import numpy as np
 
 from core.arrays import Flags
 from core.history.alike import completed, models_among, unless_only_quiet
+from core.history.blocks import as_the_visits_show
 from core.history.bookings import BookingState, LoggedBooking, in_time_order
 from core.history.changes import differ, first_after_a_change, first_with_new_places
 from core.history.day_parts import Part, parts_of_the_day
@@ -82,8 +83,10 @@ class Weeks:
     `gaps` are the dates that the export leaves out.
     """
 
-    def __init__(self, bookings: Sequence[LoggedBooking], has_booked_times: bool) -> None:
-        self._has_booked_times = has_booked_times
+    def __init__(
+        self, bookings: Sequence[LoggedBooking], has_booked_times: bool, may_have_blocks: bool = True
+    ) -> None:
+        self._has_booked_times, self._may_have_blocks = has_booked_times, may_have_blocks
         recorded = [booking.day for booking in bookings if booking.state == BookingState.KEPT]
         self.first_recorded, self.last_recorded = min(recorded, default=0), max(recorded, default=0)
         covered = set(days_covered(np.unique(np.array(recorded, int))).tolist())
@@ -166,7 +169,8 @@ class Weeks:
         return [Part(side, self._shape_of(side)) for side in sides]
 
     def _series_of(self, part: Part, era: _Era) -> Iterator[Series]:
-        shape, at_work = part.shape, self._at_work[part.bookings[0].clinician]
+        shape = as_the_visits_show(part.shape, part.bookings) if self._may_have_blocks else part.shape
+        at_work = self._at_work[part.bookings[0].clinician]
         attendance = Attendance(
             at_work, self.gaps, self.first_recorded, self.last_recorded, self.booked_until
         )

@@ -1,6 +1,6 @@
 """Putting a learned clinic into the workspace: its visit types, clinicians, pattern, leave and holidays."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 
 from core.clinic import Costs
@@ -31,7 +31,13 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     known = {clinician.name for clinician in workspace.clinicians}
     workspace = with_lessons(workspace, clinic.lessons, clinic.has_status, with_punctuality=False)
     corrected = {name.casefold(): kind for name, kind in clinic.corrected_types.items()}
-    types = tuple(_as_corrected(kind, corrected.get(kind.name.casefold())) for kind in workspace.visit_types)
+    learned_types = {kind.name.casefold(): kind for kind in clinic.types}
+    types = tuple(
+        _as_corrected(
+            _with_habits(kind, learned_types.get(kind.name.casefold())), corrected.get(kind.name.casefold())
+        )
+        for kind in workspace.visit_types
+    )
     history = workspace.history
     history = replace(
         history,
@@ -39,6 +45,10 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
         clinic_cancellations=clinic.clinic_cancellations,
         withdrawn=clinic.withdrawn,
         weeks_away=history.weeks_away if clinic.weeks_away is None else clinic.weeks_away,
+        no_shows_by_lead=clinic.no_shows_by_lead,
+        late_cancellations=clinic.late_cancellations,
+        doubt=clinic.doubt,
+        mismatch=" ".join(clinic.check.reasons),
     )
     workspace = replace(workspace, visit_types=types, history=history)
     workspace = with_patients_saved(workspace, clinic.save_patients)
@@ -58,6 +68,7 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     ]
     if workspace.diary.mode_for_new_sessions == (Mode.FLOATING, True):
         pattern = [replace(series, session=_floating(series.session)) for series in pattern]
+    pattern += [each for series in pattern for each in _for_the_team(series)]
     since = min(series.repeat.first or coming_monday() for series in pattern)
     diary, learned = workspace.diary, {series.session.clinician for series in pattern}
     for old in workspace.diary.pattern:
@@ -110,10 +121,10 @@ def is_clinic_of(workspace: Workspace, clinic: LearnedClinic) -> bool:
 def unlike_the_records(
     pattern: Iterable[PatternSession], clinic: LearnedClinic, by_start: bool = True
 ) -> set[str]:
-    """The ids of the series, whose places have times, with a template or a late start that the log lacks."""
+    """Return the ids of the timed series that have a template or a punctual start which the log lacks."""
 
     def hours(session: DatedSession) -> Hashable:
-        return session.day, session.start, session.end, by_start and session.extras.late_start
+        return session.day, session.start, session.end, by_start and session.extras.starts_on_time
 
     def traits(session: DatedSession) -> Hashable:
         return hours(session), tuple((line.time, line.type.casefold()) for line in session.lines)
@@ -131,6 +142,28 @@ def unlike_the_records(
         for series in pattern
         if traits(series.session) not in known and as_an_open_book(series.session) not in open_books
     }
+
+
+def _for_the_team(series: PatternSession) -> Iterator[PatternSession]:
+    """Yield a session for each named member of a team, so that the roster shows them at work."""
+    session = series.session
+    for name in session.extras.team:
+        theirs = DatedSession(
+            clinician=name,
+            date=session.date,
+            start=session.start,
+            end=session.end,
+            site=session.site,
+            mode=Mode.TEMPLATE,
+            is_assisting=True,
+        )
+        yield replace(series, session=theirs)
+
+
+def _with_habits(kind: VisitType, learned: VisitType | None) -> VisitType:
+    if learned is None:
+        return kind
+    return replace(kind, work_up=learned.work_up, usual_lead=learned.usual_lead, doubt=learned.doubt)
 
 
 def _as_corrected(kind: VisitType, corrected: VisitType | None) -> VisitType:
@@ -166,6 +199,11 @@ def _with_clinicians(
         )
         clinician = clinicians.get(ours) or Clinician(ours)
         clinicians[ours] = replace(clinician, does_not_see=unseen, regulars=clinic.regulars.get(name, ""))
+    for name in {name for series in clinic.pattern for name in series.session.extras.team} - names.keys():
+        ours = names[name] = known.setdefault(name_key(name), name)
+        clinicians[ours] = replace(
+            clinicians.get(ours) or Clinician(ours), regulars=clinic.regulars.get(name, "")
+        )
     kept = tuple(each for name, each in clinicians.items() if name in {*before, *names.values()})
     return replace(workspace, clinicians=kept), names
 
@@ -176,8 +214,17 @@ def _type_named(workspace: Workspace, name: str) -> str:
 
 def _in_our_words(workspace: Workspace, session: DatedSession, names: dict[str, str]) -> DatedSession:
     """With the workspace's names. A template of one slot after another is kept as that rule, not as times."""
+    extras = replace(session.extras, team=tuple(names[name] for name in session.extras.team))
+    if extras.walk_ins.type:
+        extras = replace(
+            extras, walk_ins=replace(extras.walk_ins, type=_type_named(workspace, extras.walk_ins.type))
+        )
+    if extras.overbooked.type:
+        kind = _type_named(workspace, extras.overbooked.type)
+        extras = replace(extras, overbooked=replace(extras.overbooked, type=kind))
     session = replace(
         session,
+        extras=extras,
         clinician=names[session.clinician],
         lines=tuple(replace(place, type=_type_named(workspace, place.type)) for place in session.lines),
         set_aside=tuple(

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from core.clock import LATEST_CLOCK
 from core.session.as_run import SessionAsRun
+from core.session.nothing_worse import spread_out
 from core.session.rules import RuleKind
 from core.session.search.layouts import closed_stretches, in_turn
-from core.session.search.nothing_worse import spread_out
 from core.workspace.lines import Line
 from core.workspace.sessions import DatedSession
 from core.workspace.solver_inputs import solver_session
@@ -78,6 +78,8 @@ def one_after_another(workspace: Workspace, session: DatedSession, slots: Sequen
 
 def loosened(workspace: Workspace, session: DatedSession, most_overtime: float) -> DatedSession:
     """The session with its spare time shared among the places, as far as this overtime allows."""
+    if workspace.history.mismatch:
+        return session
     problem = solver_session(replace(workspace, own_priorities=False), session).unpinned()
     assert isinstance(problem, SessionAsRun)
     return session.timed(spread_out(problem, most_overtime))

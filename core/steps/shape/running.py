@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
+from core.likely import Likely, weighted_sum
 from core.progress import aside, checkpoint
 from core.roster.week import Solved, Totals, totals
-from core.steps.shape.templates import as_it_runs, when_full
+from core.session.search.prospects import Prospects
+from core.steps.shape.templates import as_it_runs, prospects_when_full, when_full
 from core.waitlist.forecast import Access, average_days
 from core.workspace.pattern import PatternSession, hours_a_week
 from core.workspace.solver_inputs import solver_session
@@ -21,7 +23,8 @@ class Running:
     """A usual week with every place taken. Each place of `pattern` has its time.
 
     `places`, `hours` and `sessions` are a week's. `waits` and `access` are by visit type, and `own_waits` by
-    clinician and visit type.
+    clinician and visit type. The `prospects` are the average wait and one session's overtime, with their
+    doubt.
     """
 
     pattern: tuple[PatternSession, ...]
@@ -32,6 +35,7 @@ class Running:
     waits: dict[str, float]
     own_waits: dict[tuple[str, str], float]
     access: dict[str, Access]
+    prospects: Prospects
 
     @property
     def days(self) -> float | None:
@@ -46,11 +50,6 @@ class Running:
     def overtime(self) -> float:
         """Of one session."""
         return self.totals.overtime / (self.sessions or 1)
-
-    @property
-    def overtime_margin(self) -> float:
-        """At 95%, if it was simulated."""
-        return (self.totals.margins.overtime if self.totals.margins else 0.0) / (self.sessions or 1)
 
     def retemplated_since(self, before: "Running") -> list[PatternSession]:
         """Of the same series: those whose places or end differ from what they were."""
@@ -77,7 +76,7 @@ class _Averages(Generic[Key]):
 
 def running(workspace: Workspace, pattern: Iterable[PatternSession]) -> Running:
     """Return how this pattern runs, without its `access`, which depends on the dates that it has."""
-    timed, solved = [], []
+    timed, solved, doubts = [], [], []
     by_type, by_clinician = _Averages[str](), _Averages[tuple[str, str]]()
     for series in pattern:
         checkpoint()
@@ -86,14 +85,17 @@ def running(workspace: Workspace, pattern: Iterable[PatternSession]) -> Running:
         with aside():
             session = as_it_runs(workspace, series.session)
             schedule = when_full(workspace, session)
-        shows = [patient.show_rate for patient in solver_session(workspace, session).patients]
+            doubts.append(prospects_when_full(workspace, session))
+        problem = solver_session(workspace, session)
+        shows = [patient.show_rate for patient in problem.patients]
         for line, show, wait in zip(session.lines, shows, schedule.waits, strict=True):
             if line.type and (coming := series.repeat.times_a_week * show):
                 by_type.add(line.type, wait, coming)
                 by_clinician.add((session.clinician, line.type), wait, coming)
         timed.append(replace(series, session=session))
-        solved.append(Solved(schedule, seen=sum(shows)))
+        solved.append(Solved(schedule, seen=problem.expected_seen))
     often = [series.repeat.times_a_week for series in timed]
+    seen = [times * each.seen for times, each in zip(often, solved, strict=True)]
     return Running(
         pattern=tuple(timed),
         places=sum(len(each.session.lines) * each.repeat.times_a_week for each in timed),
@@ -103,4 +105,14 @@ def running(workspace: Workspace, pattern: Iterable[PatternSession]) -> Running:
         waits=by_type.means,
         own_waits=by_clinician.means,
         access={},
+        prospects=Prospects(
+            _average([each.wait for each in doubts], seen),
+            _average([each.overtime for each in doubts], often),
+        ),
+    )
+
+
+def _average(figures: list[Likely], weights: list[float]) -> Likely:
+    return weighted_sum(
+        (weight / (sum(weights) or 1), each) for weight, each in zip(weights, figures, strict=True)
     )

@@ -13,6 +13,7 @@ from core.session.as_run import Overlaps
 from core.session.engines.lineup import lineup_at
 from core.session.engines.simulator import SEARCH_SEED, Days
 from core.session.rules import RuleKind
+from core.session.search.layouts import SHORTEST_SHARE_BEFORE_A_STOP
 from core.session.search.placement import quick_cost
 from core.session.search.trial import Trial
 from core.workspace.lines import Line
@@ -24,8 +25,6 @@ HELD_SLOT = "Held for a same-day request"
 
 # A slot that has less than this share of the visit's length is a stub, which nobody would book.
 _SHORTEST_SHARE = 1 / 2
-# Before a break or the end it needs more, because what does not fit comes out of the clinician's own time.
-_SHORTEST_SHARE_BEFORE_A_STOP = 2 / 3
 # A minute of added overtime counts as this many minutes of everyone's wait, as in the search for new slots.
 _PRICE_OF_ADDED_OVERTIME = 15.0
 # Enough simulated days to rank times that are all played on the same days.
@@ -56,7 +55,7 @@ def slot_need(workspace: Workspace, session: DatedSession, place: Line) -> SlotN
     else:
         # A clinic whose slots are shorter than its visits has shown that its system takes such slots.
         length = min(usual, place.slot or usual, solver_patient(workspace, place, session).length.mean)
-        shortest, before_a_stop = _SHORTEST_SHARE * length, _SHORTEST_SHARE_BEFORE_A_STOP * length
+        shortest, before_a_stop = _SHORTEST_SHARE * length, SHORTEST_SHARE_BEFORE_A_STOP * length
     return SlotNeed(place.type or "Visit", usual, shortest, before_a_stop)
 
 

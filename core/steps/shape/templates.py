@@ -7,14 +7,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from core.booking.slot_lengths import best_slots
+from core.clinic import Session
 from core.clock import Dates
 from core.errors import InputError
+from core.likely import Likely
 from core.session import memo
 from core.session.as_run import SessionAsRun
 from core.session.plan import evaluate_times
 from core.session.rules import Rule, RuleKind
 from core.session.schedule import Schedule
-from core.session.search.nothing_worse import SAME_MINUTES, WORTH_RETYPING
+from core.session.search.layouts import Layouts
+from core.session.search.prospects import Prospects, prospects_of
 from core.steps.shape.slot_rules import TemplateFitter
 from core.steps.shape.template_rows import TemplateRow, rows_of
 from core.workspace.diary import Diary
@@ -43,13 +46,15 @@ class Template:
     `session` has the places in order, with their times stored. `current` is how they run as the clinic books
     them now, and `is_new` whether that is any different. `current_types` go with its waits. Unless
     `current_can_be_entered`, the template is new because some place has no whole slot now, even if it
-    gains nothing.
+    gains nothing. `prospects` and `current_prospects` give the doubt in the two schedules.
     """
 
     session: DatedSession
     rows: tuple[TemplateRow, ...]
     schedule: Schedule
     current: Schedule
+    prospects: Prospects
+    current_prospects: Prospects
     is_new: bool
     current_types: tuple[str, ...] = ()
     current_can_be_entered: bool = True
@@ -58,7 +63,7 @@ class Template:
     def is_advised(self) -> bool:
         """Return whether the template is an improvement, and not only the best that can be entered."""
         return self.is_new and (
-            self.current_can_be_entered or _is_worth_retyping(self.current, self.schedule)
+            self.current_can_be_entered or self.prospects.improves_on(self.current_prospects)
         )
 
     @property
@@ -122,10 +127,20 @@ def _is_a_timed_seat(workspace: Workspace, place: Line) -> bool:
 
 
 def when_full(workspace: Workspace, session: DatedSession) -> Schedule:
-    """The figures of a session whose lines all have times, in order, with every place taken."""
+    """Return the figures of a session whose lines all have times, in order, with every place taken."""
+    problem, times = _as_timed(workspace, session)
+    return memo.by_rule(problem, Rule(RuleKind.AS_BOOKED, slots=times))
+
+
+def prospects_when_full(workspace: Workspace, session: DatedSession) -> Prospects:
+    """Return the same session's wait and overtime, with the doubt that the learned figures leave in them."""
+    problem, times = _as_timed(workspace, session)
+    return prospects_of(problem, times, memo.by_rule(problem, Rule(RuleKind.AS_BOOKED, slots=times)))
+
+
+def _as_timed(workspace: Workspace, session: DatedSession) -> tuple[Session, tuple[float, ...]]:
     times = tuple(max(line.time - session.start, 0) for line in session.timed_lines)
-    problem = solver_session(workspace, replace(session, reorder=False))
-    return memo.by_rule(problem.unpinned(), Rule(RuleKind.AS_BOOKED, slots=times))
+    return solver_session(workspace, replace(session, reorder=False)).unpinned(), times
 
 
 def template_of(workspace: Workspace, session: DatedSession) -> Template:
@@ -133,6 +148,8 @@ def template_of(workspace: Workspace, session: DatedSession) -> Template:
 
     It keeps to the user's aim and options, and can be typed into a booking system as it is written.
     """
+    if workspace.history.mismatch:
+        workspace = replace(workspace, own_priorities=False)
     if workspace.own_priorities:
         return _with_least_cost(workspace, _without_stand_in_times(workspace, session))
     return _with_nothing_worse(workspace, session)
@@ -156,42 +173,51 @@ def _with_nothing_worse(workspace: Workspace, session: DatedSession) -> Template
     )
     found = _with_shorter_waits(workspace, now)
     new = fitter.fitted(found, current.overtime)
-    schedule = when_full(workspace, new)
-    can_be_kept = fitter.accepts(now)
-    if new != found and can_be_kept and not _is_worth_retyping(current, schedule):
-        new = now  # The gain came from a slot that could not be entered.
+    can_be_kept, before = fitter.accepts(now), prospects_when_full(workspace, now)
+    # The gain may have come from a slot that could not be entered, or may not outlast an effect of place.
+    is_unsure = new != now and not prospects_when_full(workspace, new).improves_on(before)
+    if is_unsure and can_be_kept and not _breaks_a_rule(workspace, now):
+        new = now
     if new == now:
-        return Template(now, rows_of(workspace, now), current, current, is_new=False)
+        return Template(now, rows_of(workspace, now), current, current, before, before, is_new=False)
     return Template(
         new.with_template(new.lines),
         rows_of(workspace, new),
-        schedule,
+        when_full(workspace, new),
         current,
+        prospects_when_full(workspace, new),
+        before,
         is_new=True,
         current_types=tuple(line.type for line in now.lines),
         current_can_be_entered=can_be_kept,
     )
 
 
-def _with_shorter_waits(workspace: Workspace, now: DatedSession) -> DatedSession:
-    """Return the session in the order and slots that the search finds, or as it is if those gain nothing."""
+def _to_search(workspace: Workspace, now: DatedSession) -> SessionAsRun:
+    """Return the session as the search takes it, with only pins and classes kept at their times."""
     problem = solver_session(workspace, replace(now, reorder=True))
     patients = tuple(
         patient if line.pinned or workspace.is_class(line) else replace(patient, time=None)
         for line, patient in zip(now.lines, problem.patients, strict=True)
     )
-    problem = replace(problem, patients=patients)
     assert isinstance(problem, SessionAsRun)
+    return replace(problem, patients=patients)
+
+
+def _breaks_a_rule(workspace: Workspace, now: DatedSession) -> bool:
+    """Return whether the present times go against an option that the user has set for templates."""
+    problem = _to_search(workspace, now)
+    return problem.can_be_compared and Layouts(problem, reorder=True).present_breaks_a_rule
+
+
+def _with_shorter_waits(workspace: Workspace, now: DatedSession) -> DatedSession:
+    """Return the session in the order and slots that the search finds, or as it is if those gain nothing."""
+    problem = _to_search(workspace, now)
     if not (problem.can_be_compared and (times := memo.new_times(problem, reorder=True))):
         return now
     order = sorted(range(len(now.lines)), key=times.__getitem__)
     lines = tuple(replace(now.lines[k], time=round(now.start + times[k], 6)) for k in order)
     return replace(now, lines=lines)
-
-
-def _is_worth_retyping(current: Schedule, new: Schedule) -> bool:
-    saves_waiting = current.mean_wait - new.mean_wait >= WORTH_RETYPING
-    return saves_waiting and new.overtime <= current.overtime + SAME_MINUTES
 
 
 def _with_least_cost(workspace: Workspace, session: DatedSession) -> Template:
@@ -211,7 +237,9 @@ def _with_least_cost(workspace: Workspace, session: DatedSession) -> Template:
     found = replace(keep_times(planned, plan), reorder=False)
     new = TemplateFitter(workspace, session).fitted(found, current.overtime)
     rows = rows_of(workspace, new, lengths if new == found else None)
-    return Template(new.with_template(new.lines), rows, when_full(workspace, new), current, is_new=True)
+    schedule = when_full(workspace, new)
+    after, before = (Prospects(Likely(each.mean_wait), Likely(each.overtime)) for each in (schedule, current))
+    return Template(new.with_template(new.lines), rows, schedule, current, after, before, is_new=True)
 
 
 def _freed(workspace: Workspace, session: DatedSession, order: Sequence[int]) -> tuple[Line, ...]:

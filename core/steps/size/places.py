@@ -47,7 +47,8 @@ class RosterPlaces:
     def of_a_series(self, series: PatternSession, kind: str, since: datetime.date) -> Floats:
         """Return the places that this series gives from a date on, on the dates that leave does not take."""
         places, session = np.zeros_like(self._free[kind]), series.session
-        if count := session.mix[kind]:
+        on_top = session.extras.overbooked.a_session if self._overbooked_type(session) == kind else 0
+        if count := session.mix[kind] + on_top:
             first = since + (session.day - since.weekday()) % 7 * ONE_DAY
             for day in range((first - self._monday).days, 7 * self.weeks, 7):
                 date = self._monday + day * ONE_DAY
@@ -72,8 +73,16 @@ class RosterPlaces:
                     if kind:
                         self._free[kind][row, day] += count
                         self._all[kind][row, day] += count
+                if (kind := self._overbooked_type(session)) in lists:
+                    self._free[kind][row, day] += session.still_to_be_overbooked
+                    self._all[kind][row, day] += session.still_to_be_overbooked
                 if session.bookings:
                     self._count_the_booked(session, lists, row, day)
+
+    def _overbooked_type(self, session: DatedSession) -> str:
+        """Return the type of any who are booked on top of others. They leave the list like anyone else."""
+        overbooked = session.extras.overbooked
+        return self._workspace.visit_type(overbooked.type).name if overbooked.a_session else ""
 
     def _count_the_booked(
         self, session: DatedSession, lists: Mapping[str, KnownList], row: int, day: int

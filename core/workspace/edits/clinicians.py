@@ -37,6 +37,10 @@ def set_clinicians(workspace: Workspace, clinicians: Sequence[Clinician]) -> Wor
     def with_its_names(session: DatedSession) -> DatedSession:
         if session.covering_for in renamed:
             session = replace(session, covering_for=renamed[session.covering_for])
+        if session.extras.team:  # A member who is taken off the list still counts, but without a name.
+            team = tuple(renamed.get(name, name) for name in session.extras.team)
+            team = tuple(name for name in team if name in new)
+            session = replace(session, extras=replace(session.extras, team=team))
         return theirs(session)
 
     def with_new_names(booking: Booking) -> Booking:

@@ -44,6 +44,7 @@ def set_visit_types(workspace: Workspace, types: Sequence[VisitType]) -> Workspa
             held_type=name(session.extras.held_type),
             walk_ins=replace(session.extras.walk_ins, type=name(session.extras.walk_ins.type)),
             emergencies=replace(session.extras.emergencies, type=name(session.extras.emergencies.type)),
+            overbooked=replace(session.extras.overbooked, type=name(session.extras.overbooked.type)),
         )
         unseen = tuple(filter(None, map(name, session.does_not_see)))
         lines, set_aside = tuple(map(retyped, session.lines)), tuple(map(retyped, session.set_aside))

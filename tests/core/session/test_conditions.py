@@ -20,8 +20,9 @@ from core import (
     plan_session,
     prove_schedule,
 )
+from core.session.engines.estimates import simulated_schedule
 from core.session.engines.lineup import lineup_at
-from core.session.engines.simulator import Days, simulated_schedule
+from core.session.engines.simulator import Days
 from core.session.rules import classic_rules
 from tests.support import alike, assert_mean_of, random_session
 

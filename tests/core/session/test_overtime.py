@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from core.booking.sketch import Insertion, Sketch, SketchedVisit
 
 from core import Break, Conditions, Costs, Duration, Patient, Session, WalkIns, evaluate_times, plan_session
-from core.booking.sketch import Insertion, Sketch, SketchedVisit
 from core.session.engines.batch import costs_of
+from core.session.engines.estimates import simulated_schedule
 from core.session.engines.lattice import Lattice
 from core.session.engines.lineup import lineup_at
-from core.session.engines.simulator import simulated_schedule
 from core.session.plan import prove_schedule
 from core.session.search.grid import descend_on_grid
 from tests.core.session.event_simulator import many_days

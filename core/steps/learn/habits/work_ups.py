@@ -1,0 +1,132 @@
+"""Whether a nurse sees patients first, and if so for how long, and with how many nurses and rooms."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Flags, Ints
+from core.habits import Habits, WorkUpStaff
+from core.steps.learn.habits.fitting import LATE_START, TURNAROUND, ReplayFit
+from core.steps.learn.habits.turns import Turns, turn_bounds
+from core.steps.learn.recorded_sessions import RecordedSession
+
+
+@dataclass(frozen=True)
+class WorkUpParameters:
+    # A patient who comes when a clinician has been free this many minutes is seen within this many, unless
+    # there is a work-up. With one, under the share are; a share below the second makes it a suspect.
+    free_for: float = 3.0
+    promptly: float = 3.0
+    share_seen_promptly: float = 0.2
+    share_for_a_suspicion: float = 0.4
+    least_cases: int = 12
+    first_guess: float = 10.0
+    most_nurses: int = 4
+    # Where the ends of visits are unknown, a work-up shows as a lack of prompt starts: under this share of
+    # the number that come within a few more minutes.
+    share_of_the_soon: float = 0.08
+    soon: float = 15.0
+    # A late start is kept only if it explains this share of what is left. A work-up mostly hides one.
+    share_explained: float = 0.03
+
+
+PARAMETERS = WorkUpParameters()
+
+
+class WorkUps(NamedTuple):
+    """`minutes` are by the log's visit type.
+
+    The other figures are found with them, as the stamps mix them up.
+    """
+
+    minutes: tuple[float, ...]
+    staff: WorkUpStaff
+    turnaround: float
+    late_start: float
+    in_arrival_order: bool
+
+
+def shares_seen_promptly(recorded: Sequence[RecordedSession], turns: Turns) -> dict[int, float]:
+    """Return, by visit type, the share of those who came to a free clinician and were seen at once."""
+    if not recorded:
+        return {}
+    log = recorded[0].log
+    rows = np.concatenate([_came_to_a_free_clinician(session, turns) for session in recorded])
+    # Some clinics keep an early patient until their time, which is no work-up.
+    is_prompt = log.started[rows] - log.arrival[rows] <= max(PARAMETERS.promptly, log.stamps.step)
+    is_prompt |= np.abs(log.started[rows] - log.booked[rows] - 0.5) <= 1
+    kinds = log.types.codes[rows]
+    return {
+        kind: float(is_prompt[kinds == kind].mean())
+        for kind in np.flatnonzero(np.bincount(kinds) >= PARAMETERS.least_cases).tolist()
+    }
+
+
+def nobody_is_seen_promptly(recorded: Sequence[RecordedSession]) -> bool:
+    """Return whether the starts alone show a work-up. Many are then seen soon, but hardly any at once."""
+    delays = np.empty(0)
+    for session in (each for each in recorded if each.stamped.size):
+        started, came = session.log.started[session.stamped], session.log.arrival[session.stamped]
+        is_called_on_time = np.abs(started - session.log.booked[session.stamped] - 0.5) <= 1
+        delays = np.append(delays, (started - came)[(came > started[0]) & ~is_called_on_time])
+    prompt, soon = ((delays <= minutes).sum() for minutes in (PARAMETERS.promptly, PARAMETERS.soon))
+    return bool(soon >= 3 * PARAMETERS.least_cases and prompt < PARAMETERS.share_of_the_soon * soon)
+
+
+def _came_to_a_free_clinician(session: RecordedSession, turns: Turns) -> Ints:
+    log, rows = session.log, session.stamped
+    if not rows.size or session.is_batched:
+        return rows[:0]
+    started, came = log.started[rows], log.arrival[rows]
+    free_from = started + np.nan_to_num(log.minutes[rows], nan=np.inf) + PARAMETERS.free_for
+    is_busy = (started <= came[:, None] + PARAMETERS.promptly) & (free_from > came[:, None])
+    np.fill_diagonal(is_busy, False)
+    is_free = (is_busy.sum(axis=1) < session.clinicians) & (came > started[: session.clinicians].max())
+    for pause in session.series.shape.breaks:  # A break may be taken late.
+        is_free &= (came < pause.start - PARAMETERS.promptly) | (came > pause.start + 3 * pause.minutes)
+    if session.unstamped.size:  # Each of these may be with the clinician until a later turn is taken.
+        until = np.append(started, np.inf)[
+            np.minimum(turn_bounds(session, turns) + session.clinicians - 1, len(rows))
+        ]
+        for since, over in zip(session.came_at(session.unstamped), until, strict=True):
+            is_free &= (came < since - PARAMETERS.promptly) | (came > over)
+    return rows[is_free]
+
+
+def fitted_work_ups(
+    recorded: Sequence[RecordedSession], turns: Turns, may_have_one: Flags, may_change_order: bool
+) -> WorkUps:
+    """Return the work-ups that best explain the starts. `may_have_one` is by the log's visit type."""
+    fit, by_misfit = ReplayFit(recorded, turns.defer, may_have_one), attrgetter("misfit")
+    habits = Habits(in_arrival_order=False if may_change_order else turns.in_arrival_order)
+    free = [*range(fit.lengths), TURNAROUND]
+    guess = np.array([*[PARAMETERS.first_guess] * fit.lengths, 1.0, 0.0])
+    guess = fit.improved(guess, replace(habits, work_up=WorkUpStaff()), free).figures
+    staffings = _staffings(max(session.clinicians for session in recorded))
+    best = min(
+        (fit.improved(guess, replace(habits, work_up=each), free) for each in staffings), key=by_misfit
+    )
+    if may_change_order:
+        by_arrival = fit.improved(best.figures, replace(best.habits, in_arrival_order=True), free)
+        best = min(best, by_arrival, key=by_misfit)
+    best = fit.improved(best.figures, best.habits, free)
+    starts = (np.append(best.figures[:LATE_START], minutes) for minutes in (8.0, 20.0))
+    late = min((fit.improved(each, best.habits, [*free, LATE_START]) for each in starts), key=by_misfit)
+    if late.misfit < (1 - PARAMETERS.share_explained) * best.misfit:
+        best = late
+    *_, turnaround, late_start = best.figures.round(1).tolist()
+    minutes, staff = tuple(fit.by_type(best.figures).round(1).tolist()), best.habits.work_up or WorkUpStaff()
+    return WorkUps(minutes, staff, turnaround, late_start, best.habits.in_arrival_order)
+
+
+def _staffings(clinicians: int) -> Iterator[WorkUpStaff]:
+    yield WorkUpStaff()
+    for nurses in range(1, PARAMETERS.most_nurses + 1):
+        for rooms in sorted(
+            {max(nurses, clinicians), nurses + 1, nurses + clinicians, nurses + clinicians + 1}
+        ):
+            yield WorkUpStaff(nurses, rooms)
+        yield WorkUpStaff(nurses)
