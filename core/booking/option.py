@@ -12,7 +12,6 @@ from core.clinic import Session
 from core.session.engines.estimates import simulated_schedule
 from core.session.engines.lineup import lineup_at, patient_jobs, reserved_jobs
 from core.session.engines.simulator import CHOICE_SEED, Days
-from core.session.schedule import Margins
 from core.session.search.grid import search_lattice
 from core.session.search.placement import place_and_time
 from core.session.search.simulated import StandIn
@@ -34,16 +33,21 @@ class OfferKind(StrEnum):
 
 @dataclass(frozen=True)
 class Option:
-    """`order` is the session's list afterwards. `waiting` and `overtime` are the minutes that it adds."""
+    """`order` is the session's list afterwards. `waiting` and `overtime` are the minutes that it adds.
+
+    The caller's own `wait` is None if the model does not match the clinic's records.
+    """
 
     time: float
     kind: OfferKind
     order: tuple[int, ...]
-    wait: float
+    wait: float | None
     price: float
     waiting: float
     overtime: float
-    wait_margin: float = 0.0  # if it is simulated
+
+    def without_predictions(self) -> "Option":
+        return replace(self, wait=None, waiting=0.0, overtime=0.0)
 
     @property
     def effect(self) -> str:
@@ -66,10 +70,6 @@ class Figures(NamedTuple):
     waits: tuple[float, ...]
     overtime: float
     cost: float
-    margins: Margins | None = None
-
-    def margin(self, place: int) -> float:
-        return self.margins.waits[place] if self.margins else 0.0
 
 
 NOBODY = Figures((), (), 0.0, 0.0)
@@ -87,7 +87,6 @@ def option_between(before: Figures, after: Figures, order: Sequence[int | None],
         price=after.cost - before.cost,
         waiting=sum(wait - before.waits[k] for k, wait in pairs if k is not None and k != CALLER),
         overtime=after.overtime - before.overtime,
-        wait_margin=after.margin(place),
     )
 
 
@@ -102,7 +101,7 @@ def _figures(session: Session) -> Figures:
     if session.conditions.need_simulation:
         lineup, times = StandIn(session).best(jobs)
         plan = simulated_schedule(lineup, times, Days(session, _SIMULATED_DAYS, CHOICE_SEED))
-        return Figures(plan.times, plan.waits, plan.overtime, plan.cost, plan.margins)
+        return Figures(plan.times, plan.waits, plan.overtime, plan.cost)
     pins = [job.earliest for job in jobs if job.pinned]
     is_settled = len(pins) == len(jobs) and pins == sorted(pins) and not reserved_jobs(session)
     lineup, times = lineup_at(session, pins) if is_settled else place_and_time(session, jobs)

@@ -108,8 +108,9 @@ class Pricer:
         """The caller in the class that has this position, and in its free place if it has one."""
         order = [k for k in range(len(self.times)) if k != free_seat]
         order.insert(min(beside, len(order)), CALLER)
-        wait, margin = self.before.waits[beside], self.before.margin(beside)
-        return Option(self.times[beside], OfferKind.SEAT, tuple(order), wait, 0.0, 0.0, 0.0, margin)
+        return Option(
+            self.times[beside], OfferKind.SEAT, tuple(order), self.before.waits[beside], 0.0, 0.0, 0.0
+        )
 
     def _in_place(self, place: int, accepts: Callable[[float], bool]) -> Option | None:
         filling, order = self._filling, [CALLER if k == place else k for k in range(len(self.times))]

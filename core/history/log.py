@@ -59,6 +59,7 @@ class VisitLog:
     open: Flags | None = None  # bookings that have no outcome yet
     empty: Flags | None = None  # slots that nobody had
     sites: Labels | None = None
+    seen_by: Labels | None = None  # if the log names them besides the clinician whose list it was
     waits: WaitLog | None = None  # of the same rows
     batched: Flags | None = None  # visits that were checked out together, long after some had ended
     corrections: Corrections = field(default_factory=dict)

@@ -48,6 +48,29 @@ class _Agreement(NamedTuple):
         return self.products / np.sqrt(np.maximum(self.squares * self.squares.T, 1e-9))
 
 
+def with_those_who_saw_them(log: VisitLog) -> tuple[Labels, Labels]:
+    """Return whose list each row was on, and who saw the patient. Both have the same names.
+
+    A “Seen by” column counts only for the lists that several people work from on most of their dates.
+    """
+    owners = log.clinicians
+    if not log.seen_by:
+        return owners, owners
+    names, seers = list(owners.names), owners.codes.copy()
+    is_named = (log.seen_by.codes >= 0) & log.attended & np.isfinite(log.days)
+    for owner in np.unique(owners.codes[is_named]).tolist()[: PARAMETERS.most_clinicians]:
+        rows = is_named & (owners.codes == owner)
+        dates, _ = np.unique([log.days[rows], log.seen_by.codes[rows]], axis=1)
+        if np.median(np.unique(dates, return_counts=True)[1]) < 2:
+            continue
+        for code in np.unique(log.seen_by.codes[rows]).tolist():
+            name, known = log.seen_by.names[code], [each.casefold() for each in names]
+            if name.casefold() not in known:
+                names.append(name)
+            seers[rows & (log.seen_by.codes == code)] = [*known, name.casefold()].index(name.casefold())
+    return Labels(names, owners.codes), Labels(names, seers)
+
+
 def under_one_name(log: VisitLog) -> VisitLog:
     """Return the log with all the rows of a shared list under the clinician whose list it is."""
     count, codes = len(log.clinicians.names), log.clinicians.codes.copy()

@@ -23,8 +23,8 @@ from core.session.search.trial import Trial
 _AS_GOOD_MINUTES, _AS_GOOD_SHARE = 0.15, 0.05
 _PLAINNESSES = range(3)
 # The days that are reported judge overtime a little differently. So many times, the search then tries again
-# with a limit that is these minutes inside the one that they showed, for this share of its rounds.
-_TRIES, _TO_SPARE, _SHARE_FOR_ANOTHER_TRY = 6, 0.02, 0.1
+# with a limit that is these minutes further inside the one that they showed, for this share of its rounds.
+_TRIES, _TO_SPARE, _SHARE_FOR_ANOTHER_TRY = 8, 0.015, 0.1
 _STRICT = 1000.0  # a price of overtime that no gain in waiting can pay
 _PRICE_IF_IT_MUST_CHANGE = 15.0  # minutes of everyone's wait, for a minute of added overtime
 
@@ -70,13 +70,13 @@ class _Judge:
         """Return the layout of this plainness that surely gains most, if its wait is no more than this."""
         climb, best = self._climb, None
         climb.limit, most_wait = self._limit, min(most_wait, climb.present.wait - WORTH_RETYPING / 2)
-        for _ in range(_TRIES):
+        for attempt in range(_TRIES):
             leader = climb.leaders(plainness, price=_STRICT)[0]
             if leader.wait >= (best.wait if best else most_wait):
                 break
             before, after = self._in_full(climb.present), self._in_full(leader)
             room = after.overtime.room_below(before.overtime)
-            climb.limit = leader.corrected_overtime + room - _TO_SPARE
+            climb.limit = leader.corrected_overtime + room - _TO_SPARE * (1 + attempt)
             if after.improves_on(before):
                 best = leader
                 if room < UNNOTICED / 4:

@@ -60,6 +60,11 @@ class Schedule:
     optimality_gap: float | None = None
     solve_seconds: float = field(default=0.0, compare=False)
 
+    @property
+    def in_list_order(self) -> tuple[float, ...]:
+        """The times in the order of the session's list, and not of booking."""
+        return tuple(time for _, time in sorted(zip(self.order, self.times, strict=True)))
+
     def booked_from(self, time: float) -> int:
         """How many patients are booked at this time or later."""
         return sum(each >= time - 1e-9 for each in self.times)

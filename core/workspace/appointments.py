@@ -17,13 +17,14 @@ from core.workspace.system_record import Kept
 class Appointment:
     """One planned visit, ready to export.
 
-    `time` is on the clock; `minutes`, `sd` and `no_show` are those that it was planned with.
+    `time` is on the clock; `minutes`, `sd` and `no_show` are those that it was planned with. There is no
+    `wait` if the model does not match the clinic's records.
     """
 
     time: float
     name: str
     type: str
-    wait: float
+    wait: float | None
     minutes: float
     sd: float
     no_show: float
@@ -46,7 +47,13 @@ class Appointment:
 
     @classmethod
     def of(
-        cls, line: Line, patient: Patient, time: float, wait: float, slot: float = 0.0, early: float = 0.0
+        cls,
+        line: Line,
+        patient: Patient,
+        time: float,
+        wait: float | None,
+        slot: float = 0.0,
+        early: float = 0.0,
     ) -> "Appointment":
         length = patient.length
         visit = cls(time, patient.name, line.type, wait, length.mean, length.sd, patient.no_show)

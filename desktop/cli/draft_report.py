@@ -24,8 +24,8 @@ def _figures(workspace: Workspace, draft: Draft) -> dict[str, dict[str, Any]]:
     return {
         name: {
             "hours": side.hours() / both.weeks,
-            "mean_wait": side.totals.mean_wait,
-            "overtime": side.totals.overtime / (side.count() or 1),
+            "mean_wait": None if workspace.history.mismatch else side.totals.mean_wait,
+            "overtime": None if workspace.history.mismatch else side.totals.overtime / (side.count() or 1),
             "days_to_appointment": {
                 kind: common.days_to_an_appointment(access) for kind, access in side.access.items()
             },
@@ -80,9 +80,12 @@ def report(workspace: Workspace, draft: Draft, is_new: bool, as_json: bool) -> N
             f"{kind} {'growing' if each is None else f'{each:.1f}'}"
             for kind, each in side["days_to_appointment"].items()
         )
+        in_the_room = ""
+        if side["mean_wait"] is not None:
+            in_the_room = f", wait {side['mean_wait']:.1f} min, overtime {side['overtime']:.1f} min"
         print(
-            f"{name.capitalize()}: {side['hours']:.1f} hours a week, wait {side['mean_wait']:.1f} min, "
-            f"overtime {side['overtime']:.1f} min. Days to an appointment: {days}."
+            f"{name.capitalize()}: {side['hours']:.1f} hours a week{in_the_room}. "
+            f"Days to an appointment: {days}."
         )
     for each in () if is_new else draft.altered:
         start = draft.starts.get(each.session.id, each.session.date)

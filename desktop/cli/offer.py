@@ -106,7 +106,7 @@ def print_offers(offers: Sequence[Offer]) -> None:
             date_text(each.session.date),
             clock_text(each.time) + (f" (come at {clock_text(each.come_at)})" if each.early else ""),
             each.session.clinician,
-            each.option.wait,
+            "" if each.option.wait is None else each.option.wait,
             each.effect,
         )
         for each in offers

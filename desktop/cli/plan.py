@@ -189,8 +189,7 @@ def _print_table(appointments: tuple[Appointment, ...], schedule: Schedule) -> N
     common.print_table([("Time", "Patient", "Expected wait", "9 in 10 wait under"), *rows], left=(0, 1))
 
     def figure(name: str, style: str) -> str:
-        margin = f" ± {getattr(schedule.margins, name):{style}}" if schedule.margins else ""
-        return f"{getattr(schedule, name):{style}}{margin}"
+        return f"{getattr(schedule, name):{style}}"
 
     print(f"\nAverage wait {figure('mean_wait', '.1f')} min, doctor idle {figure('idle', '.1f')} min.")
     print(f"Overtime {figure('overtime', '.1f')} min, on {figure('overtime_probability', '.0%')} of days.")
@@ -199,7 +198,7 @@ def _print_table(appointments: tuple[Appointment, ...], schedule: Schedule) -> N
 
 def _certainty(schedule: Schedule) -> str:
     if schedule.margins:
-        return "Simulated, with 95% margins."
+        return "Simulated."
     if schedule.proven_optimal:
         return "Best possible for this order."
     if schedule.optimality_gap is not None:

@@ -18,6 +18,7 @@ from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession, Mode
 from core.workspace.workspace import Workspace
 from desktop.importing import repeats, week_text
+from desktop.importing.habits import HabitsCard
 from desktop.importing.places import PlacesCard, Strip, legend_of
 from desktop.widgets import words
 from desktop.widgets.basics import Card, Label, Stack, button, row
@@ -80,7 +81,9 @@ class LearnedWeek(Stack):
             self.places,
         )
         people = _side_by_side(Card("Visit types", self.types), Card("Who sees what", self.unseen))
-        super().__init__(self._leave_card, week, Card("The whole clinic", self.habits), people, spacing=8)
+        self.habits_card = HabitsCard(sentences=True)
+        whole_clinic = Card("The whole clinic", self.habits)
+        super().__init__(self._leave_card, week, self.habits_card, whole_clinic, people, spacing=8)
 
     def display(self, clinic: LearnedClinic, holidays: str) -> None:
         """Show the clinic. Likely leave is not listed where this region's holidays explain it."""
@@ -230,6 +233,13 @@ class LearnedWeek(Stack):
                 partial(_with_extra, "late_start"),
                 "Minutes, on average",
             ),
+            column(
+                "On the\nlist",
+                attrgetter("extras.clinicians"),
+                WHOLE,
+                partial(_with_extra, "clinicians"),
+                "The clinicians who work from this one list",
+            ),
             column("Never\nhas", lambda old: "; ".join(old.does_not_see), TEXT, with_unseen, may_be_cut=True),
             Column("Places", lambda each: len(each.item.session.all_places), WHOLE),
             Column(
@@ -255,6 +265,13 @@ class LearnedWeek(Stack):
             Column("Slot (min)", attrgetter("booked_for"), _MINUTES, "As booked", partial(set_value, "slot")),
             Column("Takes (min)", attrgetter("mean"), _MINUTES, "On average", partial(set_value, "mean")),
             Column("No-shows", attrgetter("no_show"), PERCENT, "", partial(set_value, "no_show")),
+            Column(
+                "Work-up (min)",
+                attrgetter("work_up"),
+                _MINUTES,
+                "With a nurse, before the clinician",
+                partial(set_value, "work_up"),
+            ),
         ]
 
     def _leave_columns(self) -> list[Column]:

@@ -12,11 +12,14 @@ from core.errors import Ambiguous, InputError
 from core.files.imports.layout import Layout
 from core.files.imports.settings import ImportSettings
 from core.files.tables.table import RowNote
+from core.history.corrections import Habit
 from core.history.log import VisitLog
 from core.steps.learn import LearnedClinic, Records
 from desktop.importing.corrections import Corrections, answer_name
+from desktop.importing.habits import with_correction
 from desktop.importing.kinds import TableKind
 from desktop.importing.learned_week import LearnedWeek
+from desktop.importing.mends import Mends
 from desktop.importing.rows import RowsCard
 from desktop.importing.set_up_choices import SetUpChoices
 from desktop.importing.source import Source, remember, remembered
@@ -136,6 +139,10 @@ class Preview(QDialog):
         self.import_button.setDefault(True)
         self.week = LearnedWeek()
         self.week.corrected.connect(lambda clinic: self._read(self.settings, clinic))
+        self.week.habits_card.corrected.connect(
+            lambda habits: self._read(replace(self.settings, habits=habits))
+        )
+        self.mends = Mends(self._correct_a_habit, lambda: self.pages.setCurrentIndex(self.pages.count() - 1))
         self._set_up_answers = dict(choices.answers)
         self.set_up = SetUpChoices(self._set_holidays, partial(self._answer_set_up, "save_patients"))
         self._lay_out()
@@ -164,7 +171,7 @@ class Preview(QDialog):
         self.pages.setObjectName("pages")
         self.pages.addTab(Stack(sides), "The file")
         self.pages.tabBar().setAccessibleName("Views")
-        self._week_page = Scroller(Stack(self._cannot_tell, self.week))
+        self._week_page = Scroller(Stack(self.mends, self._cannot_tell, self.week))
         self._week_page.setParent(self)
         self._week_page.hide()
         layout = QVBoxLayout(self)
@@ -252,6 +259,8 @@ class Preview(QDialog):
             return
         self.set_up.display(outcome.result)
         self.week.display(outcome.clinic, outcome.result.diary.absences.holidays)
+        self.week.habits_card.display(outcome.clinic.findings, self.settings.habits)
+        self.mends.display(outcome.clinic.check)
         self._cannot_tell.say(" ".join(outcome.about_the_clinic))
         if self.pages.indexOf(self._week_page) < 0:
             self.pages.setCurrentIndex(self.pages.insertTab(0, self._week_page, "Your clinic"))
@@ -284,6 +293,9 @@ class Preview(QDialog):
     def _answer(self, number: int) -> None:
         if self._question:
             self._read(self.settings.answered(self._question.option, self._question.choices[number]))
+
+    def _correct_a_habit(self, habit: Habit, value: int | None) -> None:
+        self._read(replace(self.settings, habits=with_correction(self.settings.habits, habit, value)))
 
     def _set_holidays(self, region: str) -> None:
         self.set_up.holidays.display(region)  # at once, so that a country's regions are there to choose from

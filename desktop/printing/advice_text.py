@@ -3,11 +3,11 @@
 import datetime
 import math
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 
 from core.clock import DAY_NAMES, ONE_WEEK
-from core.steps.advise import Advice, Choice, Evidence, slower_with
-from core.steps.learn import Check, Pair
+from core.steps.advise import Advice, Choice, Evidence, Harm, slower_with
 from core.steps.shape import Running
 from core.steps.size import Access
 from core.workspace.pattern import PatternSession
@@ -20,6 +20,8 @@ from desktop.widgets.gains import Shift, better_and_worse
 def verdict(advice: Advice) -> str:
     """Return the headline, which starts with any waiting list that is growing."""
     growing = list_text.growing(advice.current.access)
+    if advice.mismatch:
+        return f"{growing} Slotwise cannot advise on waits until its model matches your records.".strip()
     if advice.best is None:
         return f"{growing} More places are needed." if growing else "Keep what you have."
     return f"{growing} {_best_change(advice.best, advice.current)}".strip()
@@ -30,18 +32,23 @@ def _best_change(best: Choice, now: Running) -> str:
         return f"{best.change}: it makes nothing worse."
     # From the figures as they are shown beside it, so that the sum adds up.
     was, will_be = (round(wait, 0 if wait >= 10 else 1) for wait in (now.mean_wait, best.after.mean_wait))
-    return (
-        f"{best.change}: {words.minutes(was - will_be or now.mean_wait - best.after.mean_wait)} less waiting."
-    )
+    saved = now.prospects.wait - best.after.prospects.wait
+    saved = replace(saved, value=was - will_be or saved.value)
+    return f"{best.change}: {words.likely_minutes(saved)} less waiting."
 
 
 def about_the_list(advice: Advice) -> str:
+    if advice.mismatch:
+        return (
+            "What it says of the waiting list still stands, since that does not depend on the waiting room."
+        )
     if advice.best:
         start = f"“{advice.best.change}” keeps your hours, breaks and places."
     else:
-        start = "Slotwise found no times that save a minute of waiting without making something worse."
+        start = "Slotwise found no times that surely save a minute of waiting without making something worse."
     priced = " Where a change has a price, it is named." * any(not each.is_free for each in advice.choices)
-    return f"{start}{priced} The figures are for a usual week with every place taken."
+    ranges = f" {words.ABOUT_RANGES}" if advice.current.prospects.wait.range else ""
+    return f"{start}{priced} The figures are for a usual week with every place taken.{ranges}"
 
 
 TRIED = "This file has changes that the records do not show yet, and “As now” includes them."
@@ -69,20 +76,26 @@ def differences(recorded: Running, tried: Running, retemplated: Collection[str])
 def stops_starting_late(recorded: Running, tried: Running) -> bool:
     """Return whether some of the recorded sessions start late, and none of those that are tried does."""
     was_late, is_late = (
-        any(series.session.extras.late_start for series in week.pattern) for week in (recorded, tried)
+        any(series.session.extras.starts_late_by for series in week.pattern) for week in (recorded, tried)
     )
     return was_late and not is_late
 
 
-def gains(before: Running, after: Running) -> str:
-    """What gets better and what gets worse."""
+def gains(before: Running, after: Running, with_waits: bool = True) -> str:
+    """Return what gets better and what gets worse. Only `with_waits` does that cover the waiting room."""
     changes = [
-        Shift("the wait", before.mean_wait, after.mean_wait),
-        Shift("overtime a session", before.overtime, after.overtime),
         Shift("places a week", before.places, after.places, "", more_is_better=True),
         Shift("hours a week", before.hours, after.hours, "", least=0.01),
     ]
     changes += shifts_in_days(before.access, after.access)
+    growth = changes_in_growth(before.access, after.access)
+    if not with_waits:
+        known = better_and_worse(changes, (), growth).removesuffix(" Nothing gets worse.")
+        return f"{known} Waits in the room may get longer."
+    changes[:0] = [
+        Shift("the wait", before.mean_wait, after.mean_wait),
+        Shift("overtime a session", before.overtime, after.overtime),
+    ]
     by_type = [Shift(f"“{kind}”", wait, after.waits.get(kind, 0)) for kind, wait in before.waits.items()]
     named = {kind for kind, wait in before.waits.items() if after.waits.get(kind, 0) >= wait + 1}
     by_type += [
@@ -90,7 +103,6 @@ def gains(before: Running, after: Running) -> str:
         for name, kind in slower_with(before, after)
         if kind not in named
     ][:3]
-    growth = changes_in_growth(before.access, after.access)
     return better_and_worse(changes, by_type if after.mean_wait <= before.mean_wait else (), growth)
 
 
@@ -114,7 +126,9 @@ def changes_in_growth(before: Mapping[str, Access], after: Mapping[str, Access])
 def effects(before: Running, choice: Choice) -> str:
     """The gains, what the change takes, and when it can start."""
     after = choice.after
-    sentences = [gains(before, after)]
+    sentences = [gains(before, after, choice.is_price_known)]
+    if choice.is_price_known:
+        sentences += _unsure_prices(before, choice)
     sentences += [
         f"Some “{kind}” slots are {words.minutes(now)} instead of {words.short(was)}."
         for kind, was, now in choice.shortened
@@ -130,6 +144,14 @@ def effects(before: Running, choice: Choice) -> str:
     return " ".join(filter(None, sentences))
 
 
+def _unsure_prices(before: Running, choice: Choice) -> Iterator[str]:
+    """Yield a sentence for each price that the learned figures do not show, but their doubt does."""
+    names = {Harm.WAITS: "The wait", Harm.OVERTIME: "Overtime"}
+    for (harm, name), old, new in zip(names.items(), before.prospects, choice.after.prospects, strict=True):
+        if harm in choice.price and Shift("", old.value, new.value).gain >= 0 and (rise := (new - old).range):
+            yield f"{name} may rise by up to {words.minutes(rise[1])}, though: your records leave that open."
+
+
 def _named(series: PatternSession, since: datetime.date) -> str:
     session, first = series.session, series.repeat.first
     later = (
@@ -143,11 +165,13 @@ def _first_few(names: list[str]) -> str:
 
 
 def who_starts_late(week: Running) -> str:
-    sessions = sorted((series.session for series in week.pattern), key=lambda each: each.extras.late_start)
+    sessions = sorted(
+        (series.session for series in week.pattern), key=lambda each: each.extras.starts_late_by
+    )
     late = {
-        each.clinician: words.minutes(each.extras.late_start)
+        each.clinician: words.minutes(each.extras.starts_late_by)
         for each in sessions
-        if each.extras.late_start >= 1
+        if each.extras.starts_late_by >= 1
     }
     if len(late) == len({each.clinician for each in sessions}) and len(set(late.values())) == 1:
         return f"Sessions now start {next(iter(late.values()))} late."
@@ -168,22 +192,13 @@ def about_evidence(evidence: Evidence) -> str:
     if not evidence.is_unseen and advised >= booked + max(2, 0.1 * booked):
         more = words.minutes(advised - booked)
         caution = f"As advised, these days run {more} further over, as they can if middle places stay empty. "
+    advised_way, rule = evidence.ways[-2:]
+    if rule.wait.value <= advised_way.wait.value - 1 and rule.overtime.value <= advised_way.overtime.value:
+        caution += (
+            "The rule did better on these days. Slotwise tries such rules too, and advises one if it is best "
+            "over many more days, and sure to gain. "
+        )
     return (
         f"{caution}{words.count(evidence.sessions, 'past session')}, played again with the visits' real "
         f"lengths. {known} The simple rule: {words.localised(evidence.rule)}."
     )
-
-
-def disagreement(check: Check) -> str:
-    """Blank unless the model is at odds with the records."""
-    pairs: dict[str, Pair | None] = {"a wait of": check.wait, "overtime of": check.overtime}
-    apart = [
-        f"{what} {words.minutes(pair.modelled)} where they show {words.short(pair.observed)}"
-        for what, pair in pairs.items()
-        if pair and not pair.agrees
-    ]
-    start = (
-        f"The model does not match the records: for the whole clinic it gives {words.listed(apart)}. "
-        "Take its advice with care."
-    )
-    return " ".join([start, *check.reasons]) if apart else ""

@@ -106,7 +106,7 @@ def _rows(sheet: DaySheet, columns: Columns) -> list[list[str]]:
             words.clock(each.time),
             "" if is_free else f"{name}\n{kept}",
             visit,
-            "free" if is_free else f"{each.wait:.0f} min",
+            "free" if is_free else "" if each.wait is None else f"{each.wait:.0f} min",
         ]
         if columns is _WITH_COME_AT:
             cells.insert(1, words.clock(each.come_at) if each.early else "")

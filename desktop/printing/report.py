@@ -3,7 +3,7 @@
 import contextlib
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 from html import escape
 
@@ -17,10 +17,10 @@ from PySide6.QtGui import (
     QTextDocument,
 )
 
-from core.clock import DAY_NAMES, coming_monday, today
+from core.clock import DAY_NAMES, today
 from core.errors import InputError
-from core.steps.advise import Advice, Choice, Evidence, advise
-from core.steps.learn import Measure, Review, set_up_from, unlike_the_records
+from core.steps.advise import Advice, Choice, Evidence, as_recorded, proposals_in
+from core.steps.learn import Measure, Review
 from core.steps.shape import Running, TemplateRow, rows_of
 from core.steps.size import outlook_of, sessions_needed
 from core.waitlist.forecast import SIX_MONTHS
@@ -28,6 +28,7 @@ from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 from desktop.printing import advice_text, day_sheet, list_text
 from desktop.widgets import words
+from desktop.widgets.check_text import disagreement
 from desktop.widgets.formats import DAYS
 
 _WIDTH, _FOOT, _MOST_PAGES = 700.0, 26.0, 3  # pixels, on a page scaled to this width
@@ -60,26 +61,17 @@ class Report:
 
     @cached_property
     def recorded(self) -> Running | None:
-        """The clinic as its records show it, if the file has changed that."""
-        if not (self.review and self.tried):
+        """The clinic as its records show it, if the file proposes to change that."""
+        if not self.review or self.advice.mismatch:
             return None
-        # The records' own clinic has no list, so its days could not be compared with the file's.
-        return replace(next(advise(set_up_from(Workspace(), self.review.records.clinic))).current, access={})
+        return as_recorded(self.workspace, self.advice.current, self.review.records.clinic)
 
     @cached_property
     def retemplated(self) -> set[str]:
-        """Of those `tried`, the ones with other places: a punctual start needs no template."""
-        if not self.review:
-            return self.tried
-        return unlike_the_records(self.advice.current.pattern, self.review.records.clinic, by_start=False)
-
-    @cached_property
-    def tried(self) -> set[str]:
-        """The ids of the series that the file has changed already."""
-        pattern = self.advice.current.pattern
-        if self.review:
-            return unlike_the_records(pattern, self.review.records.clinic)
-        return {series.id for series in pattern if (series.repeat.first or today()) > coming_monday()}
+        """The ids of the series that the file has given other places or hours already."""
+        return proposals_in(
+            self.workspace, self.advice.current, self.review.records.clinic if self.review else None
+        )
 
 
 def report_pdf(report: Report) -> bytes:
@@ -150,18 +142,15 @@ def _opening(report: Report) -> str:
         parts.append(_what_was_tried(report, report.recorded))
     else:
         parts.append(f"<h3>{escape(advice_text.verdict(report.advice))}</h3>")
-    if report.tried:
+    if report.recorded or report.retemplated:
         parts.append(_paragraph(advice_text.TRIED, "muted"))
     now = report.recorded or report.advice.current
-    parts += [
-        "<h2>How it runs</h2>",
-        _paragraph(
-            f"A usual week has {words.number(now.places, trim=True)} places in "
-            f"{words.count(now.sessions, 'session')}. "
-            f"With every place taken, patients wait {words.minutes(now.mean_wait)}, and a session runs "
-            f"{words.minutes(now.overtime)} over."
-        ),
-    ]
+    places = words.number(now.places, trim=True)
+    week = f"A usual week has {places} places in {words.count(now.sessions, 'session')}."
+    if not report.advice.mismatch:
+        wait, overtime = map(words.likely_minutes, now.prospects)
+        week += f" With every place taken, patients wait {wait}, and a session runs {overtime} over."
+    parts += ["<h2>How it runs</h2>", _paragraph(week)]
     return "".join(parts) + (_records(report.review) if report.review else _NO_RECORDS)
 
 
@@ -180,6 +169,7 @@ def _records(review: Review) -> str:
     happened, modelled, check = review.happened(), review.modelled, review.check
     rows = [
         ("Average wait (min)", _figure(happened.wait), modelled["mean_wait"]),
+        ("Wait from the door (min)", _figure(happened.wait_from_the_door), None),
         ("Overtime a session (min)", _figure(happened.overtime), modelled["overtime"]),
         ("Seen a week", _figure(happened.seen_a_week), modelled["seen_a_week"]),
         ("Sessions start late by (min)", _figure(happened.late_start), None),
@@ -189,9 +179,10 @@ def _records(review: Review) -> str:
     ]
     verdicts = {
         True: "Yes. Given the same bookings, it has about the same waits and overtime as the records.",
-        False: advice_text.disagreement(check),
+        False: disagreement(check),
         None: "It cannot be checked: that needs each visit's booked time, start and length.",
     }
+    habits = (each.sentence for each in review.records.clinic.findings if each.is_worth_a_note)
     sessions = words.count(len(happened.sessions), "session")
     return (
         _table(
@@ -200,7 +191,7 @@ def _records(review: Review) -> str:
         )
         + _paragraph(f"{sessions}, {words.dates(*review.dates)}. ± is the 95% margin.", "muted")
         + "<h2>Does the model match it?</h2>"
-        + _paragraph(verdicts[check.agrees])
+        + _paragraph(" ".join([verdicts[check.agrees], *habits]))
     )
 
 
@@ -249,7 +240,7 @@ def _changes(report: Report) -> str:
         days = "–" if week.days is None else DAYS.show(week.days)
         return [
             name,
-            *map(words.number, (week.mean_wait, week.overtime)),
+            *("–" if advice.mismatch else words.number(each) for each in (week.mean_wait, week.overtime)),
             words.number(week.places, trim=True),
             days,
             price,
@@ -293,6 +284,8 @@ def _changes(report: Report) -> str:
 
 def _price(choice: Choice) -> str:
     """A type's name may be too long for the column. The next page names it."""
+    if not choice.is_price_known:
+        return choice.price_in_words
     is_slower = choice.is_slower_for_only_some
     return ", ".join([*choice.price, "some wait longer"] if is_slower else choice.price) or "none"
 
@@ -341,6 +334,8 @@ def _to_enter(report: Report, templates: list[str], shown: int) -> str:
         heading, note = "The templates to enter", "Any other session keeps the template that it has."
         if report.choice:
             note = f"These are for “{report.choice.change}”. {note}"
+    elif advice.mismatch:
+        heading, note = "The templates", "These are the ones in this file."
     else:
         heading, note = "The templates", "These are the ones in this file. No other is worth entering."
     left_out = len(templates) - shown

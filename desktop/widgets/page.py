@@ -20,6 +20,7 @@ from desktop.widgets.document import Document
 from desktop.widgets.export_start import ExportStart, Subject
 from desktop.widgets.grid import Grid
 from desktop.widgets.headline import Headline
+from desktop.widgets.mismatch import NO_PREDICTIONS, MismatchNotice
 from desktop.widgets.theme import theme
 from desktop.widgets.workers import Worker
 
@@ -46,6 +47,8 @@ class Page(QWidget, Generic[Question, Answer]):
     pause_seconds = 0.12
     first_result_stands = False  # later results only add to it, so it can be edited and exported at once
     follows_by_itself = False  # its picture shows each edit at once, and the answer only adds to it
+    # While the model does not match the records, one that `predicts_waits` has no answer at all.
+    predicts_waits = leaves_out_waits = False
     table: Grid
 
     def __init__(self, document: Document) -> None:
@@ -75,6 +78,8 @@ class Page(QWidget, Generic[Question, Answer]):
         layout.setContentsMargins(4, 8, 2, 0)
         layout.setSpacing(8)
         self.remedies = row(None)  # for buttons that go with the notice
+        self.mismatch = MismatchNotice(document, brief=self.leaves_out_waits)
+        layout.addWidget(self.mismatch)
         layout.addWidget(self.notice)
         layout.addLayout(self.remedies)
         layout.addWidget(self.headline)
@@ -153,9 +158,8 @@ class Page(QWidget, Generic[Question, Answer]):
     def require_current(self) -> None:
         self.refresh()
         if not self.is_current:
-            raise InputError(
-                self.notice.text() or "The answer is still being worked out. Try again in a moment."
-            )
+            why = NO_PREDICTIONS if self.predicts_waits and self.mismatch.isVisible() else self.notice.text()
+            raise InputError(why or "The answer is still being worked out. Try again in a moment.")
 
     @contextmanager
     def without_pause(self) -> Iterator[None]:
@@ -169,7 +173,11 @@ class Page(QWidget, Generic[Question, Answer]):
     def refresh(self) -> None:
         if not self.isVisible():
             return
+        if self.predicts_waits or self.leaves_out_waits:
+            self.mismatch.refresh()
         try:
+            if self.predicts_waits and self.document.workspace.history.mismatch:
+                raise NothingToAnswer("")  # which that notice explains
             question = self.question(self.document.workspace)
         except InputError as error:
             self.worker.cancel()

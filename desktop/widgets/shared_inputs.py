@@ -85,9 +85,15 @@ def visit_types_card(document: Document, extra: Sequence[Column] = (), folded: b
         grid.field(
             "Seats", "seats", WHOLE, "More than 1 makes it a class: those who share a time are seen together"
         ),
+        grid.field(
+            "Work-up",
+            "work_up",
+            Number(1),
+            "Minutes with a nurse before the clinician, while the clinician sees others",
+        ),
     ]
     more = QCheckBox("More columns")
-    more.setToolTip(words.tooltip("How lengths vary, and a class's seats"))
+    more.setToolTip(words.tooltip("How lengths vary, a class's seats, and a nurse's work-up"))
     more.toggled.connect(lambda is_on: grid.set_columns(*everyday, *(rare if is_on else ())))
     grid.buttons.addWidget(more)
     grid.set_columns(*everyday)

@@ -5,20 +5,19 @@ import html
 import math
 import re
 from collections.abc import Sequence
-from typing import Any
 
 from PySide6.QtCore import QDate, QLocale
 
 from core.clock import DAY, DAY_NAMES, MONTH_NAMES, brief_clock, clock_text
+from core.likely import Likely
 from core.roster.absence import DayPart, Leave
-from core.session.schedule import Schedule
 from core.waitlist.inputs import CycleSession
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.unplaced import Reason, Unplaced
 
 
 class Estimate(float):
-    """A simulated figure. Wherever it is written as minutes, a share or a cell, its 95% margin follows."""
+    """An average from the records, which is always written with its 95% margin."""
 
     margin: float
 
@@ -26,17 +25,6 @@ class Estimate(float):
         made = super().__new__(cls, value)
         made.margin = margin
         return made
-
-
-def figure(result: Any, name: str, per: float = 1) -> float:
-    """Of a schedule, or of anything else that has `margins` when it is simulated."""
-    value = getattr(result, name) / per
-    return Estimate(value, getattr(result.margins, name) / per) if result.margins else value
-
-
-def figure_at(schedule: Schedule, place: int, name: str = "waits") -> float:
-    value = getattr(schedule, name)[place]
-    return Estimate(value, getattr(schedule.margins, name)[place]) if schedule.margins else value
 
 
 def margin_of(value: float, scale: float = 1) -> str:
@@ -66,6 +54,21 @@ def minutes(value: float) -> str:
 def margin(value: float) -> str:
     """Rounded up, so that no margin reads as nothing."""
     return f"± {short(max(math.ceil(10 * value), 1) / 10)}"
+
+
+def span(low: float, high: float) -> str:
+    """Return a range, with as many decimals as it takes to tell its ends apart."""
+    decimals = 0 if round(low) != round(high) and high >= 5 else 1
+    return f"{number(max(low, 0), decimals, trim=True)}–{number(high, decimals, trim=True)}"
+
+
+def likely_minutes(figure: Likely) -> str:
+    """Return minutes, with the range that the clinic's records leave open if there is one."""
+    has_a_range = figure.range and figure.range[1] - figure.range[0] >= 0.1
+    return minutes(figure.value) + (f" ({span(*figure.range)})" if figure.range and has_a_range else "")
+
+
+ABOUT_RANGES = "Brackets give the range that your records leave open."
 
 
 def percent(share: float) -> str:

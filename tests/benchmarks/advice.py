@@ -8,8 +8,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.clinics import awkward, reviews
 from tests.benchmarks.measure import report
+from tests.clinics import awkward, reviews
 from tests.clinics.exports import PRACTICE, exported, written
 from tests.support import ROOT
 

@@ -43,10 +43,8 @@ def events_of(sheets: Sequence[DaySheet]) -> Iterator[Event]:
         for visit in sheet.appointments:
             seen[visit.type] += 1
             place = f"{visit.type or 'Patient'} {seen[visit.type]}"
-            about = filter(
-                None,
-                (visit.early_in_words, visit.type, sheet.clinician, f"Expected wait {visit.wait:.0f} min"),
-            )
+            wait = "Expected wait " + ("not known" if visit.wait is None else f"{visit.wait:.0f} min")
+            about = filter(None, (visit.early_in_words, visit.type, sheet.clinician, wait))
             yield Event(
                 uid=visit.booking_id or derived_id(series, sheet.date, place, 1),
                 date=sheet.date,

@@ -91,7 +91,7 @@ def _row(sheet: DaySheet, appointment: Appointment) -> dict[str, Cell]:
         "come_at": Verbatim(clock_text(appointment.come_at) if appointment.early else ""),
         "name": appointment.name,
         "type": appointment.type,
-        "expected_wait": round(appointment.wait, 1),
+        "expected_wait": "" if appointment.wait is None else round(appointment.wait, 1),
         "minutes": appointment.minutes,
         "sd": appointment.sd,
         "no_show": appointment.no_show,

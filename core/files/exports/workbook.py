@@ -51,8 +51,9 @@ def appointments_xlsx(sheets: Sequence[DaySheet]) -> bytes:
             page.write_number(row, 1, each.time / DAY, formats[1] if each.time < DAY else past_midnight)
             if each.early:
                 page.write_number(row, len(_COLUMNS), each.come_at / DAY, formats[1])
-            for column, number in ((4, round(each.wait, 1)), (5, each.minutes)):
-                page.write_number(row, column, number, formats[column])
+            if each.wait is not None:
+                page.write_number(row, 4, round(each.wait, 1), formats[4])
+            page.write_number(row, 5, each.minutes, formats[5])
             texts = {2: each.name, 3: each.type, 6: each.patient_id, 7: clinician}
             if has_status:
                 texts[len(own) - 1] = sheet.status_of(each)

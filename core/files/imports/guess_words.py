@@ -66,6 +66,14 @@ def guess_whose_list(guess: Guess) -> None:
         guess.replace("clinician", best)
 
 
+def guess_who_saw_them(guess: Guess) -> None:
+    """Find a second column of clinicians, which names whoever saw each patient of a list."""
+    if "clinician" in guess.roles and not guess.for_list:
+        guess.give_best(
+            "seen_by", lambda each: _as_clinician(each) >= 1 and bool(_SEES_THEM.search(key_of(each.heading)))
+        )
+
+
 def _is_moment(profile: Profile) -> bool:
     return profile.is_clock or profile.is_dated or profile.sounds_like_a_length
 

@@ -24,7 +24,7 @@ from core.files.imports.guess_lengths import guess_lengths
 from core.files.imports.guess_statuses import guess_statuses, guess_unknown_status
 from core.files.imports.guess_times import guess_booked, guess_date, guess_visit
 from core.files.imports.guess_waits import guess_waits
-from core.files.imports.guess_words import guess_people, guess_whose_list
+from core.files.imports.guess_words import guess_people, guess_who_saw_them, guess_whose_list
 from core.files.imports.left_over import ask_about_left_overs
 from core.files.imports.ranges import with_ranges_parted
 from core.files.imports.settings import ROLES, ImportSettings
@@ -45,6 +45,7 @@ _STEPS = (
     guess_date,
     guess_booked,
     guess_whose_list,
+    guess_who_saw_them,
     guess_visit,
     guess_lengths,
     guess_unknown_status,

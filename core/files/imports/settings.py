@@ -13,6 +13,7 @@ ROLES = {
     "patient": "Patient ID",
     "type": "Visit type",
     "clinician": "Clinician",
+    "seen_by": "Seen by",
     "room": "Room",
     "site": "Site",
     "session": "Session",

@@ -3,6 +3,7 @@
 Every row is used, understood as neither, or listed as skipped.
 """
 
+import datetime
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from core.arrays import Flags, Floats
-from core.clock import today
+from core.clock import date_text, today
 from core.errors import InputError
 from core.files.imports.labels import labels_of
 from core.files.imports.layout import Layout, layout_of, read_export
@@ -24,6 +25,7 @@ from core.files.imports.waits import wait_log_of
 from core.files.tables.dates import date_question
 from core.files.tables.numbers import Lengths, is_blank, read_minutes
 from core.files.tables.table import Table, TableColumn
+from core.history.advance_bookings import advance_bookings
 from core.history.corrections import Habit, is_counted
 from core.history.log import Labels, VisitLog
 from core.history.screening import batched_check_outs, forgotten_check_outs, stamps_of, true_zeros
@@ -140,6 +142,7 @@ class _LogReader:
             open=(meanings == BOOKED) & understood,
             empty=(meanings == FREE) & understood,
             sites=labels_of(_without_remote(columns.get("site")), len(table)),
+            seen_by=labels_of(columns["seen_by"], len(table)) if "seen_by" in columns else None,
             waits=replace(wait_log_of(layout, meanings), type_names=types.names, types=types.codes),
             batched=batched,
             corrections=self.settings.habits,
@@ -177,7 +180,18 @@ class _LogReader:
         to_come = days > max(today().toordinal(), np.nanmax(days[meanings == ATTENDED], initial=0))
         if to_come.any() and (days <= today().toordinal()).any():
             meanings[to_come & np.isin(meanings, (MISSED, ""))] = BOOKED
-        if not (meanings == ATTENDED).any():  # some systems mark only those who did not come
+        if not (meanings == ATTENDED).any():
+            has_an_outcome = (meanings == MISSED) | np.isfinite(self.layout.moments("start").clocks)
+            is_unmarked = np.isin(meanings, (BOOKED, "")) & ~has_an_outcome
+            requested = self.layout.moments("booking_date").days
+            if (advance := advance_bookings(days, requested, has_an_outcome, is_unmarked)).any():
+                meanings[advance], to_come = BOOKED, to_come | advance
+                first = date_text(datetime.date.fromordinal(int(days[advance].min())))
+                self.notes.append(
+                    f"From {first} the rows seem to be bookings that were still to come when the file was "
+                    "exported, so they do not count as visits."
+                )
+            # Some systems mark only those who did not come.
             unmarked = (meanings == BOOKED) & (meanings == MISSED).any() & ~to_come
             if unmarked.any():
                 self.notes.append("No row says that a patient came, so past bookings count as kept.")

@@ -10,6 +10,7 @@ more days and over the doubt in the learned figures. Until then it borrows the c
 """
 
 import random
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
@@ -17,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.likely import Likely
+from core.likely import WORTH_RETYPING, Likely
 from core.session.as_run import SessionAsRun
 from core.session.engines.simulator import CHOICE_SEED, SEARCH_SEED, queue_size
 from core.session.search.layouts import Layouts, SlotLayout
@@ -47,10 +48,15 @@ class ClimbParameters:
     # The layouts that are judged when one has turned out to have a little too much overtime.
     retreats: int = 16
     # Slots of any length need most of the rounds. These are for each plainness in turn.
-    rounds: tuple[int, int, int] = (8, 8, 64)
+    rounds: tuple[int, int, int] = (6, 6, 80)
     # The share of the rounds in which the leaders with the best few orders take turns.
-    share_for_exploring: float = 0.4
+    share_for_exploring: float = 0.3
     orders_explored: int = 3
+    # After so many rounds from one leader, the search goes on from the runners-up.
+    steps_from_one: int = 2
+    # After so many rounds, the search gives up unless it has this share of a gain that is worth retyping.
+    patience: int = 10
+    share_worth_pursuing: float = 0.6
     # A change is followed by another with this chance, since one alone often breaks the limit.
     chance_of_another_change: float = 0.4
     # The first price of overtime, in minutes of everyone's wait, its bounds, and its factor after a round.
@@ -96,6 +102,7 @@ class Climb:
         waits, overtimes = self._judge.play([session.current_times])
         self.present = Tried(layouts.present, session.current_times, 0, float(waits[0]), float(overtimes[0]))
         self.tried: dict[Times, Tried] = {}
+        self._steps_from = Counter[Times]()
         self.limit, self._price, self._round = self.present.overtime, PARAMETERS.first_price, 0
         self._fresh = Trial(session, max(int(PARAMETERS.confirming_days * self._effort**2), 200), CHOICE_SEED)
         self._present_overtime = self._overtime_on_fresh_days(session.current_times)
@@ -135,8 +142,19 @@ class Climb:
 
     def refine(self, plainness: int, share: float = 1 - PARAMETERS.share_for_exploring) -> None:
         """Climb from the leader, for this share of the rounds."""
-        for _ in range(self._rounds(plainness, share)):
-            self._step_from(self.leaders(plainness)[0], plainness)
+        hopeless = self.present.wait - PARAMETERS.share_worth_pursuing * WORTH_RETYPING
+        for number in range(self._rounds(plainness, share)):
+            if number >= PARAMETERS.patience and self.score(self.leaders(plainness)[0]) > hopeless:
+                return
+            self._step_from(self._least_explored(plainness), plainness)
+
+    def _least_explored(self, plainness: int) -> Tried:
+        """Return the leader, or once its changes have often been tried in vain, a runner-up."""
+        leader = self.leaders(plainness)[0]
+        if self._steps_from[leader.times] < PARAMETERS.steps_from_one:
+            return leader
+        ranked = sorted((each for each in self.tried.values() if each.plainness <= plainness), key=self.score)
+        return next((each for each in ranked if not self._steps_from[each.times]), leader)
 
     def retreat_from(self, tried: Tried) -> None:
         """Try this layout with its later places brought forward, which is the sure way to less overtime.
@@ -177,6 +195,7 @@ class Climb:
                 layout = self._layouts.changed(layout, plainness, self._chance)
             return layout
 
+        self._steps_from[leader.times] += 1
         near = self._new((changed() for _ in range(3 * PARAMETERS.screened)), PARAMETERS.screened)
         self._try(near, leader, PARAMETERS.judged)
         step = PARAMETERS.price_step if leader.corrected_overtime > self.limit else 1 / PARAMETERS.price_step

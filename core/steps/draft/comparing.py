@@ -133,4 +133,4 @@ def _as_booked(workspace: Workspace, session: DatedSession) -> Solved:
         current = memo.by_rule(problem.unpinned(), current_rule(workspace, session))
     except InputError as error:
         return Solved(problem=str(error))
-    return Solved(current=current, seen=sum(each.show_rate for each in problem.patients))
+    return Solved(current=current, seen=problem.expected_seen)

@@ -83,6 +83,8 @@ class Floating:
             waiting=option.waiting + sum(start.waits) - sum(before.waits),
             overtime=option.overtime + start.overtime - before.overtime,
         )
+        if self._workspace.history.mismatch:
+            option = option.without_predictions()
         return Offer(self._session, option, self._workspace.early(self._booking), self._booking.slot)
 
     def _seat(self, time: float) -> Offer:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from core.booking.option import CALLER, Figures, OfferKind, option_between
+from core.clock import today
 from core.roster.absence import Hours
 from core.steps.fill.suitable_times import (
     classes_with_a_seat,
@@ -22,6 +23,7 @@ from core.workspace.other_weeks import OtherWeeks
 from core.workspace.sessions import DatedSession, Mode
 from core.workspace.slot_grid import on_grid, starts_in
 from core.workspace.solver_inputs import own_figures
+from core.workspace.waiting import Since, Wait
 from core.workspace.workspace import Workspace
 
 
@@ -145,7 +147,10 @@ class OpenSlots:
     def offer(self, time: float) -> Offer:
         """Return the offer of this time, priced on the very session that booking it stores."""
         workspace, kind = self.workspace, self.free.get(time, OfferKind.SQUEEZE)
-        caller = self.booking.untimed().at(time)
+        # As it will be stored, since the chance of a no-show may go by the date of the booking.
+        caller = replace(
+            self.booking.untimed().at(time), wait=self.booking.wait or Wait(today(), Since.BOOKING)
+        )
         session = without_held_slot(self.session, time) if kind == OfferKind.HELD else self.session
         after = with_free_places(workspace, with_line_at_its_time(workspace, session, caller))
         former = self._former_positions(after, caller)
@@ -154,6 +159,8 @@ class OpenSlots:
         order = list(range(len(rest)))
         order.insert(former.index(CALLER), CALLER)
         option = replace(option, order=tuple(order), time=time - session.start)
+        if workspace.history.mismatch:
+            option = option.without_predictions()
         without_the_caller = replace(self.session, lines=rest, set_aside=after.set_aside)
         return Offer(without_the_caller, option, workspace.early(caller), caller.slot)
 

@@ -228,7 +228,7 @@ class Records(Learning):
         )
         extras = Extras(
             breaks=series.shape.breaks,
-            late_start=self.late_starts.on(series),
+            late_start=self.late_starts.on(series) if self.has_booked_times else 0.0,
             turnaround=self.turnaround or 0.0,
             arrival_offset=round(arrivals.mean, 1) if arrivals else 0.0,
             arrival_sd=min(round(arrivals.sd, 1), 120) if arrivals else 0.0,

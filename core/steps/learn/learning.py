@@ -16,7 +16,7 @@ from core.history.corrections import Habit, is_counted
 from core.history.learn import learn
 from core.history.log import VisitLog
 from core.history.sessions import minutes_by_type
-from core.history.shared_lists import under_one_name
+from core.history.shared_lists import under_one_name, with_those_who_saw_them
 from core.history.slots import slot_minutes, usual_slots
 from core.history.unplaced_visits import add_ons, walk_ins
 from core.steps.learn.habits import work_ups
@@ -39,14 +39,16 @@ class Learning:
     """All that a log shows of its sessions.
 
     `log` has each row under the clinician whose list it was on, and `seers` has the code of whoever saw it.
-    `as_read` is the log that was given. The `lessons` are net of hurrying, which is in `habits`.
+    `as_read` has each row under the latter. The `lessons` are net of hurrying, which is in `habits`.
     """
 
     def __init__(self, log: VisitLog) -> None:
         if log.date_question:
             raise log.date_question
-        self.as_read, self.seers, self._said = log, log.clinicians.codes, log.corrections
-        self.names = [*log.clinicians.names, ""]  # by code, where −1 is nobody's
+        owners, seers = with_those_who_saw_them(log)
+        self.as_read, log = replace(log, clinicians=seers), replace(log, clinicians=owners)
+        self.seers, self._said = seers.codes, log.corrections
+        self.names = [*seers.names, ""]  # by code, where −1 is nobody's
         self.has_booked_times = has_booked_times(log)
         self.log = under_one_name(log) if self.has_booked_times and self._said.get(Habit.TEAM) != 1 else log
         self._learn_the_weeks()
@@ -56,7 +58,7 @@ class Learning:
         net = self.log.minutes / self.hurrying.factors if self.hurrying and self.hurry else self.log.minutes
         has_teams = any(session.clinicians > 1 for session in self.recorded)
         self.lessons = learn(
-            replace(log, minutes=net), self.unplaced if self.counts_extras else None, has_teams
+            replace(self.as_read, minutes=net), self.unplaced if self.counts_extras else None, has_teams
         )
 
     @property

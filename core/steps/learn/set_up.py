@@ -118,13 +118,11 @@ def is_clinic_of(workspace: Workspace, clinic: LearnedClinic) -> bool:
     return False
 
 
-def unlike_the_records(
-    pattern: Iterable[PatternSession], clinic: LearnedClinic, by_start: bool = True
-) -> set[str]:
-    """Return the ids of the timed series that have a template or a punctual start which the log lacks."""
+def unlike_the_records(pattern: Iterable[PatternSession], clinic: LearnedClinic) -> set[str]:
+    """Return the ids of those timed series that have hours or a template which the log lacks."""
 
     def hours(session: DatedSession) -> Hashable:
-        return session.day, session.start, session.end, by_start and session.extras.starts_on_time
+        return session.day, session.start, session.end
 
     def traits(session: DatedSession) -> Hashable:
         return hours(session), tuple((line.time, line.type.casefold()) for line in session.lines)

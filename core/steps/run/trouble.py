@@ -19,6 +19,7 @@ from core.workspace.lines import Booking, Place, by_time, id_of
 from core.workspace.ordering import rough_times
 from core.workspace.sessions import DatedSession, Status
 from core.workspace.solver_inputs import solver_session
+from core.workspace.teams import members_away
 from core.workspace.workspace import Workspace
 
 _BAD_ANYWHERE = 45.0  # minutes of average wait or of overtime, however usual that is in the clinic
@@ -52,13 +53,17 @@ class Trouble:
 
 def troubles_in(workspace: Workspace, dates: Dates) -> list[Trouble]:
     """Return the open sessions of these dates, from today on, that will run badly. The worst is first."""
+    if workspace.history.mismatch:
+        return []
     played, sessions = [], workspace.diary.between(dates)
     of_a_series: dict[str, Schedule] = {}
     for done, session in enumerate(sessions):
         checkpoint(done / len(sessions))
         if session.status is not Status.OPEN or session.date < today() or not session.lines:
             continue
-        is_as_in_the_pattern = workspace.diary.is_as_in_the_pattern(session)
+        is_as_in_the_pattern = workspace.diary.is_as_in_the_pattern(session) and not members_away(
+            workspace, session
+        )
         with contextlib.suppress(InputError), aside():
             if is_as_in_the_pattern and session.pattern_id in of_a_series:
                 played.append((session, of_a_series[session.pattern_id]))

@@ -43,7 +43,7 @@ def day_sheet(workspace: Workspace, session: DatedSession, schedule: Schedule) -
             session.lines[index],
             patients[index],
             session.start + time,
-            wait,
+            None if workspace.history.mismatch else wait,
             slots[index],
             workspace.early(session.lines[index]),
         )

@@ -21,6 +21,7 @@ class HistoryTab(Tab):
             self.source,
             self.source.focus,
             _uses_card(document),
+            self.source.habits,
             _past_patients_card(document),
         ]
         super().__init__(document, cards, (RunsPage, ChangesPage, LearnedPage), self.source)

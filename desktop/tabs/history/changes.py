@@ -10,10 +10,21 @@ from PySide6.QtWidgets import QAbstractItemView
 from core.errors import InputError
 from core.files.disk import write_atomically
 from core.files.exports.csv_file import Cell
+from core.likely import Likely
 from core.progress import aside
 from core.roster.public_holidays import lacks_its_region
-from core.steps.advise import Advice, Choice, Evidence, Way, advise, evidence_from, with_choice
-from core.steps.learn import Records, Review, is_clinic_of, unlike_the_records
+from core.steps.advise import (
+    Advice,
+    Choice,
+    Evidence,
+    Way,
+    advise,
+    evidence_from,
+    proposals_in,
+    unlike_the_learned_figures,
+    with_choice,
+)
+from core.steps.learn import Records, Review, is_clinic_of
 from core.steps.shape import Running
 from core.workspace.edits.holidays import with_holidays_around_patients
 from core.workspace.workspace import Workspace
@@ -24,6 +35,7 @@ from desktop.tabs.history.log_page import LogPage
 from desktop.tabs.history.source import LogSource, Reading
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, Message, button, lead
+from desktop.widgets.check_text import disagreement
 from desktop.widgets.document import Document
 from desktop.widgets.formats import DAYS, TENTHS, WHOLE
 from desktop.widgets.grid import Grid
@@ -51,6 +63,9 @@ class Changes:
     advice: Advice | None
     evidence: Evidence | None = None
     is_whole: bool = False  # the list is complete
+    unlike: tuple[float, float] | None = (
+        None  # the wait by the file's figures and by the log's, if they differ
+    )
 
 
 class _ChangeRow(NamedTuple):
@@ -68,6 +83,13 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
             "Save as a report…", "A PDF for the partners' meeting. It names no patient.", self._save_report
         )
         self.headline.top.insertWidget(1, self.report_button)
+        self.set_up = button(
+            "Set up the clinic…",
+            "Learn its figures from these records. You see them first.",
+            self.set_up_the_clinic,
+        )
+        self.set_up.hide()
+        self.headline.top.insertWidget(1, self.set_up)
         self.warning, self.effects = Message("notice"), Label()
         self.table = Grid("Changes", _columns())
         self.table.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -98,12 +120,20 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
             if not is_clinic_of(workspace, records.clinic):
                 workspace, _ = with_clinic(question.workspace, records.clinic, question.reading.log().layout)
         answer = Changes(workspace, review, None)
+        if review and review.check.agrees is False:
+            history = replace(workspace.history, mismatch=" ".join(review.check.reasons))
+            workspace = replace(workspace, history=history)
+        elif review and not workspace.history.mismatch:
+            with aside():
+                answer = replace(answer, unlike=unlike_the_learned_figures(workspace, review.records.clinic))
         if review or not records:
             for advice in advise(workspace):
                 yield (answer := replace(answer, advice=advice))
         yield (answer := replace(answer, is_whole=True))
         with aside():
-            evidence = evidence_from(records, workspace) if records else None
+            evidence = (
+                evidence_from(records, workspace) if records and not workspace.history.mismatch else None
+            )
         if not (answer.advice or evidence):
             raise InputError(_too_little(records))
         yield replace(answer, evidence=evidence)
@@ -112,15 +142,14 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
         advice, evidence = answer.advice, answer.evidence
         self._state(answer)
         invented = "These are invented records, not your clinic's." * self._is_invented(question)
-        at_odds = advice_text.disagreement(answer.review.check) if answer.review else ""
-        is_tried = (
-            advice
-            and answer.review
-            and unlike_the_records(advice.current.pattern, answer.review.records.clinic)
-        )
-        notes = invented, _NO_LOG * (question.reading is None), advice_text.TRIED * bool(is_tried), at_odds
+        notes = invented, _NO_LOG * (question.reading is None), *_about_the_file(answer)
         self.warning.say(" ".join(filter(None, notes)))
-        self._list.setVisible(bool(advice))
+        self.show_the_check(answer.review.records if answer.review else None)
+        is_stale = answer.unlike or (
+            advice and advice.mismatch and answer.review and answer.review.check.agrees
+        )
+        self.set_up.setVisible(bool(is_stale))
+        self._list.setVisible(bool(advice and (advice.choices or not advice.mismatch)))
         self.report_button.setEnabled(bool(advice) and self.is_current)
         if advice:
             chosen = self.table.selected_rows()
@@ -129,7 +158,8 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
                 [
                     _ChangeRow("As now", advice.current),
                     *(_ChangeRow(each.change, each.after, each) for each in advice.choices),
-                ]
+                ],
+                _columns(with_waits=not advice.mismatch),
             )
             if advice.best and (follows_the_top or len(advice.choices) == 1):
                 self.table.select(1)
@@ -166,15 +196,20 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
             was, will_be = list_text.short_days(before), list_text.short_days(then)
             return Figure(name, will_be + unit, "as now" if was == will_be else f"now {was}{unit}")
 
+        def in_the_room(name: str, before: Likely, then: Likely) -> Figure:
+            plain = figure(name, before.value, then.value, " min")
+            return plain._replace(value=f"{plain.value} ({words.span(*then.range)})") if then.range else plain
+
+        figures = [
+            in_the_room("Average wait", now.prospects.wait, after.prospects.wait),
+            in_the_room("Overtime a session", now.prospects.overtime, after.prospects.overtime),
+            figure("Places a week", now.places, after.places),
+            figure("Days to wait, all types together", now.days, after.days),
+        ]
         self.headline.state(
             advice_text.verdict(advice) if answer.is_whole else "Trying changes…",
             advice_text.about_the_list(advice) if answer.is_whole else "",
-            [
-                figure("Average wait", now.mean_wait, after.mean_wait, " min"),
-                figure("Overtime a session", now.overtime, after.overtime, " min"),
-                figure("Places a week", now.places, after.places),
-                figure("Days to wait, all types together", now.days, after.days),
-            ],
+            figures[2:] if advice.mismatch else figures,
         )
 
     @property
@@ -219,17 +254,42 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
             dialogs.mention(self, f"Saved {path.name}.")
 
 
+def _about_the_file(answer: Changes) -> Iterator[str]:
+    """Yield what sets the open file apart from the records, beyond what the check of the model says."""
+    advice, review = answer.advice, answer.review
+    if not advice:
+        return
+    if advice.mismatch and not review:
+        yield f"When it was set up, its model did not match the records. {advice.mismatch}"
+    elif advice.mismatch and review and review.check.agrees is not False:
+        yield "This file's model did not match its records. Press “Set up the clinic…” to use the mended one."
+    starts_on_time = any(series.session.extras.starts_on_time for series in advice.current.pattern)
+    if review and (starts_on_time or proposals_in(answer.workspace, advice.current, review.records.clinic)):
+        yield advice_text.TRIED
+    if answer.unlike:
+        own, learned = map(words.minutes, answer.unlike)
+        yield (
+            f"The advice rests on this file's figures, which are not those of the records. With the recorded "
+            f"templates they give a wait of {own}, where the records' own give {learned}."
+        )
+
+
 def _too_little(records: Records | None) -> str:
+    if records and records.check.agrees is False:
+        return disagreement(records.check)
     if records and not records.lessons.visits:
         return "Advice needs the lengths that visits really took, and this log has none."
     return "Advice needs a log of several sessions, with their dates."
 
 
-def _columns() -> list[Column]:
-    return [
-        Column("Change", lambda row: row.change, may_be_cut=True),
+def _columns(with_waits: bool = True) -> list[Column]:
+    in_the_room = [
         Column("Wait\n(min)", lambda row: row.week.mean_wait, TENTHS),
         Column("Overtime\n(min)", lambda row: row.week.overtime, TENTHS, "A session"),
+    ]
+    return [
+        Column("Change", lambda row: row.change, may_be_cut=True),
+        *(in_the_room if with_waits else ()),
         Column("Places\na week", lambda row: row.week.places, WHOLE),
         Column(
             "Days to wait,\nall types",

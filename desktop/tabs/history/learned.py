@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QAbstractItemView, QCheckBox
 from core.files.imports.visit_log import MEASURED, ImportedLog
 from core.history.drift import Drift
 from core.history.fit import THIN, Fit, drift_in_words
-from core.history.learn import Lessons, learn
-from core.steps.learn import with_lessons
+from core.history.learn import Lessons
+from core.steps.learn import Records, with_lessons
 from core.workspace.workspace import Workspace
 from desktop.plots import axes
 from desktop.plots.chart import Chart
@@ -36,6 +36,7 @@ _CURVE_COLOURS = {"lognormal": "late", "gamma": "good", "exponential": "other"}
 class Learned:
     log: ImportedLog
     lessons: Lessons
+    records: Records
 
 
 class _LengthRow(NamedTuple):
@@ -78,11 +79,11 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
 
     @staticmethod
     def solve(question: LogQuestion) -> Learned:
-        log = question.reading.log()
-        return Learned(log, learn(log))
+        return Learned(question.reading.log(), question.reading.records().lessons, question.reading.records())
 
     def present(self, question: LogQuestion, answer: Learned) -> None:
         log, lessons = answer.log, answer.lessons
+        self.source.habits.display(answer.records.clinic.findings, log.corrections)
         thin = [fit.name for fit in lessons.types if fit.thin and log.lengths == MEASURED]
         self.chart.setVisible(log.lengths == MEASURED)
         self.warning.say(
@@ -102,6 +103,10 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
         fit, who = line.fit, f" with {line.clinician}" if line.clinician else ""
         spread = f", give or take {words.short(fit.sd)}" if fit.sd else ""
         notes = ["These are invented records."] if self.source.is_example else []
+        if self.answer.records.hurry:
+            notes.append(
+                "Visits get shorter when many wait, and these lengths are for the usual number waiting."
+            )
         sentence = f"“{fit.name}” takes {words.minutes(fit.mean or 0)}{who}{spread}."
         if fit.mean is None:
             sentence = f"No “{fit.name}” visit has a length."

@@ -11,10 +11,8 @@ from PySide6.QtWidgets import QGridLayout
 from core.errors import InputError
 from core.steps.learn import MEASURES, BeforeAndAfter, Happened, Measure, Review
 from core.workspace.workspace import Workspace
-from desktop.importing.patients import import_patients
 from desktop.plots import axes
 from desktop.plots.chart import Chart
-from desktop.printing.advice_text import disagreement
 from desktop.tabs.history import pictures
 from desktop.tabs.history.focus import Focus
 from desktop.tabs.history.log_page import LogPage
@@ -30,6 +28,7 @@ from desktop.widgets.headline import Figure
 
 _NAMES = {
     "mean_wait": "Average wait (min)",
+    "wait_from_door": "Wait from the door (min)",
     "overtime": "Overtime a session (min)",
     "late_start": "Late start (min)",
     "no_shows": "No-shows (%)",
@@ -37,10 +36,13 @@ _NAMES = {
     "seen_a_week": "Seen a week",
     "days_to_appointment": "Days to an appointment",
 }
+_MUCH_EARLIER = 15  # minutes: patients who come so early spend far longer in the room than their wait says
 _SHARES = "no_shows", "left_empty"
 _INVENTED = (
     "These are invented records, not your clinic's. Drop your own export here, or press Open a visit log."
 )
+_WITH_THE_WORK_UP = "These waits include the work-up. Plans count only the time that a patient is left alone."
+_MENDED = "The model matches the records now. Press “Set up the clinic…” to use it in your file."
 _NO_BLAME = (
     "Waiting follows from how a session is booked and when it starts. It does not measure how well anyone "
     "works: compare each wait with the model's, which is what such sessions give."
@@ -176,11 +178,15 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
         review, whole = answer.review, answer.lines[0]
         self.source.focus.offer(review.log.clinicians.names, review.log.types.names)
         is_example = self.source.is_example
-        self.set_up.setVisible(not is_example and self.document.past_visits is not question.reading.source)
+        self._offer_the_set_up()
         self.headline.state(
-            _sentence(whole), " ".join(filter(None, self._details(answer))), _figures(answer, question.focus)
+            _sentence(whole, review.records.has_booked_times),
+            " ".join(filter(None, self._details(answer))),
+            _figures(answer, question.focus),
         )
-        self.warning.say(" ".join(filter(None, [_INVENTED * is_example, disagreement(review.check)])))
+        is_mended = review.check.agrees and self.document.workspace.history.mismatch
+        self.warning.say(_INVENTED if is_example else _MENDED if is_mended else "")
+        self.show_the_check(review.records)
         self._not_compared.say(answer.why_not_compared)
         self.changes.show_rows(answer.compared)
         self._changes_card.setVisible(bool(answer.compared))
@@ -212,6 +218,7 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
         return [
             f"{answer.sessions:,} {words.plural(answer.sessions, 'session', 'sessions')}, {first} to {last}.",
             verdicts[review.check.agrees],
+            _WITH_THE_WORK_UP if review.records.work_ups else "",
             *review.records.clinic.notes,
         ]
 
@@ -221,9 +228,16 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
             raise InputError(
                 "The log shows no session that repeats up to its end, so there is no week to set up."
             )
-        reading = self.source.reading
-        import_patients(self, self.document, reading.source, set_up=reading.choices)
-        self.set_up.setVisible(self.document.past_visits is not reading.source)
+        self.set_up_the_clinic()
+        self._offer_the_set_up()
+
+    def _offer_the_set_up(self) -> None:
+        """Show the button unless the file was set up from this log, as it is being read now."""
+        reading, workspace = self.source.reading, self.document.workspace
+        is_set_up = self.document.past_visits is reading.source and reading.choices == reading.source.settings
+        self.set_up.setVisible(
+            not self.source.is_example and bool(workspace.history.mismatch or not is_set_up)
+        )
 
 
 def _odd_one(charts: list[Chart]) -> Chart | None:
@@ -243,13 +257,16 @@ def _line(review: Review, name: str, part: Happened, third_next_free: int | None
     return _MeasuresRow(name, measures, modelled.value if modelled else None, late, third_next_free)
 
 
-def _sentence(whole: _MeasuresRow) -> str:
+def _sentence(whole: _MeasuresRow, has_booked_times: bool) -> str:
     wait, overtime, seen = (whole.measures[name] for name in ("mean_wait", "overtime", "seen_a_week"))
-    if wait and overtime:
-        waited, over = words.minutes(wait.value), words.minutes(overtime.value)
-        return f"Patients wait {waited}, and sessions run {over} over."
     if wait:
-        return f"Patients wait {words.minutes(wait.value)}."
+        waited, door = words.minutes(wait.value), whole.measures["wait_from_door"]
+        if not has_booked_times:
+            waited += " from the door"
+        elif door and door.value >= wait.value + _MUCH_EARLIER:
+            waited += f" ({words.short(door.value)} from the door)"
+        over = f", and sessions run {words.minutes(overtime.value)} over" if overtime else ""
+        return f"Patients wait {waited}{over}."
     return (
         f"{words.short(seen.value)} are seen a week. The log cannot show waiting."
         if seen
@@ -259,7 +276,7 @@ def _sentence(whole: _MeasuresRow) -> str:
 
 def _figures(answer: Runs, focus: Focus) -> list[Figure]:
     whole = answer.lines[0]
-    overtime = answer.review.modelled_overtime(focus.clinician, focus.kind)
+    overtime = answer.review.modelled_overtime(focus.clinician, focus.kind) if answer.review.replay else None
     wait = whole.modelled
 
     def figure(label: str, name: str, written: Callable[[float], str], note: str, needs: str) -> Figure:
@@ -280,14 +297,14 @@ def _figures(answer: Runs, focus: Focus) -> list[Figure]:
             "overtime",
             words.minutes,
             "" if overtime is None else f"model: {words.minutes(overtime)}",
-            "needs end times",
+            "needs true end times" if answer.review.log.lacks_check_outs.any() else "needs end times",
         ),
         figure(
             "Sessions start late by",
             "late_start",
             words.minutes,
             "" if late is None else f"{words.minutes(late)} of the wait",
-            "needs start times",
+            "hidden by the work-up" if answer.review.records.work_ups else "needs start times",
         ),
         figure(
             "Seen a week",
@@ -309,6 +326,12 @@ def _columns() -> list[Column]:
         Column("", attrgetter("name")),
         Column("Seen a\nweek", partial(_value, "seen_a_week"), WHOLE),
         Column("Wait\n(min)", partial(_value, "mean_wait"), TENTHS),
+        Column(
+            "From the\ndoor (min)",
+            partial(_value, "wait_from_door"),
+            TENTHS,
+            "From arrival to the start of the visit, however early the patient came",
+        ),
         Column(
             "Model's\nwait (min)",
             attrgetter("modelled"),

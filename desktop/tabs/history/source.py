@@ -11,7 +11,9 @@ from PySide6.QtCore import Signal
 from core.files.imports.layout import Layout, layout_of
 from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import ImportedLog, interpret
+from core.history.corrections import Habit
 from core.steps.learn import Records, Review
+from desktop.importing.habits import HabitsCard, with_correction
 from desktop.importing.kinds import VISITS
 from desktop.importing.preview import Choices, ImportOutcome, previewed
 from desktop.importing.rows import flagged_rows, skipped_rows
@@ -64,14 +66,14 @@ class LogSource(Card):
     reading: Reading
 
     def __init__(self) -> None:
-        self._name, self.focus = Label(), FocusCard()
+        self._name, self.focus, self.habits = Label(), FocusCard(), HabitsCard(sentences=False, folded=True)
         tip = "An export of past visits. You can also drop it on this tab."
         buttons = row(
             button("Open a visit log…", tip, self.choose, primary=True),
             button(
                 "How it was read…",
                 "Its columns, and the rows that were skipped or flagged",
-                lambda: self._preview(self.reading.source),
+                self.show_how_it_was_read,
             ),
             button("Example", "An invented log", self._use_the_example),
             None,
@@ -87,8 +89,10 @@ class LogSource(Card):
             flag.setToolTip("They are listed under How it was read")
         super().__init__("Your records", buttons, self._name, *self._flags.values())
         self.focus.changed.connect(self.changed)
+        self.habits.corrected.connect(self._set_corrections)
         self._example = Source.of(EXAMPLE_LOG)
         self._offered: object = None
+        self._offered_settings: ImportSettings | None = None
         self._use_the_example()
 
     @property
@@ -96,13 +100,14 @@ class LogSource(Card):
         return self.reading.source is self._example
 
     def offer(self, source: object) -> None:
-        """Follow `Document.past_visits`, once for each value.
+        """Follow `Document.past_visits`, once for each value and each way of reading it.
 
         An export that the clinic was set up from becomes the open log, and erasing the past closes the log.
         """
-        if source is self._offered:
+        settings = source.settings if isinstance(source, Source) else None
+        if source is self._offered and settings is self._offered_settings:
             return
-        self._offered = source
+        self._offered, self._offered_settings = source, settings
         if isinstance(source, Source):
             self._use(Reading(source, source.settings))
         elif isinstance(source, ErasedLog):
@@ -115,8 +120,18 @@ class LogSource(Card):
     def open(self, path: Path) -> None:
         self._preview(Source.of(path))
 
-    def _preview(self, source: Source) -> None:
-        if outcome := previewed(self, source, _outcome, VISITS):
+    def show_how_it_was_read(self) -> None:
+        self._preview(self.reading.source, self.reading.choices if self.reading.choices.habits else None)
+
+    def correct(self, habit: Habit, value: int | None) -> None:
+        """Learn from the log again with this setting. None leaves the habit to be learned."""
+        self._set_corrections(with_correction(self.reading.choices.habits, habit, value))
+
+    def _set_corrections(self, corrections: dict[Habit, int]) -> None:
+        self._use(Reading(self.reading.source, replace(self.reading.choices, habits=corrections)))
+
+    def _preview(self, source: Source, settings: ImportSettings | None = None) -> None:
+        if outcome := previewed(self, source, _outcome, VISITS, settings):
             log = outcome.result
             self._use(Reading(source, log.layout.settings, log))
             if np.isnan(log.days + np.fmin(log.booked, log.started)).all():
@@ -134,6 +149,7 @@ class LogSource(Card):
     def _use(self, reading: Reading) -> None:
         self.focus.clear()
         self.reading = reading
+        self.habits.display((), reading.choices.habits)
         name = "An invented example log" if self.is_example else reading.source.name
         self._name.setText(f"{name}. It stays on this computer.")
         for key, flag in self._flags.items():

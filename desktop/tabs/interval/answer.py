@@ -41,6 +41,7 @@ class _IntervalRow(NamedTuple):
 
 
 class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
+    predicts_waits = True
     title = "Interval"
     first_result_stands = True
 
@@ -138,14 +139,11 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
         inputs, kind, wait = (
             question.inputs,
             question.kind,
-            words.minutes(words.figure(booked.schedule, "mean_wait")),
+            words.minutes(booked.schedule.mean_wait),
         )
         who = "one patient" if inputs.batch == 1 else f"{inputs.batch} patients"
         interval = f"{words.number(booked.every, 1, trim=True)} min"
-        on_target = booked.on_target
-        if margins := booked.schedule.margins:
-            on_target = words.Estimate(on_target, float(np.mean(margins.chances_over_limit)))
-        within = f"{words.percent(on_target)} wait under {words.minutes(inputs.target_wait)}"
+        within = f"{words.percent(booked.on_target)} wait under {words.minutes(inputs.target_wait)}"
         sentence = {
             IntervalGoal.TARGET: f"Book {who} every {interval}: then {within}.",
             IntervalGoal.PROFIT: f"Booking {who} every {interval} earns the most.",
@@ -168,7 +166,7 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
             Figure(
                 "The session takes",
                 words.minutes(booked.session.length),
-                f"and {words.minutes(words.figure(booked.schedule, 'overtime'))} over",
+                f"and {words.minutes(booked.schedule.overtime)} over",
             ),
         ]
         if inputs.goal == IntervalGoal.PROFIT:
@@ -204,9 +202,7 @@ class IntervalPage(Page[IntervalQuestion, IntervalStudy]):
         figures = answer.figures
         return [
             _IntervalRow("Interval to book", answer.bookable.every, "min"),
-            _IntervalRow(
-                "Average wait in your session", words.figure(answer.bookable.schedule, "mean_wait"), "min"
-            ),
+            _IntervalRow("Average wait in your session", answer.bookable.schedule.mean_wait, "min"),
             _IntervalRow("Best interval for your session, by your priorities", answer.session_best, "min"),
             _IntervalRow("Interval in the long run, to which the rest belong", figures.every, "min"),
             _IntervalRow("Doctor busy", 100 * figures.utilisation, "%"),

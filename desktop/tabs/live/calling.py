@@ -45,6 +45,7 @@ class CallingPage(Page[CallingQuestion, LiveStudy]):
     title = "Call the next patient"
     export_name = "Front desk sheet"
     first_result_stands = True
+    predicts_waits = True
 
     def __init__(self, document: Document, _: DayChoice) -> None:
         super().__init__(document)
@@ -162,14 +163,14 @@ class CallingPage(Page[CallingQuestion, LiveStudy]):
             sentence = "With your visit lengths, calling by this table does not beat fixed times."
         detail = (
             "That is against the best fixed times, weighed by your priorities. The table assumes erratic "
-            "visits, so both ways were also simulated with your own lengths; ± is the 95% margin."
+            "visits, so both ways were also simulated with your own lengths."
         )
         figures = [
             Figure("Saving, erratic visits", words.percent(answer.saving), "exact"),
             Figure("Saving, your visits", _saving(real), "simulated"),
             Figure(
                 "Average wait",
-                f"{words.short(real.live.mean_wait)} {words.margin(real.live.wait_margin)} min",
+                words.minutes(real.live.mean_wait),
                 f"fixed times: {words.minutes(real.fixed.mean_wait)}",
             ),
             Figure(
@@ -180,4 +181,4 @@ class CallingPage(Page[CallingQuestion, LiveStudy]):
 
 
 def _saving(contest: Contest) -> str:
-    return f"{words.number(100 * contest.saving, 0)}% {words.margin(100 * contest.saving_margin)}"
+    return f"{words.number(100 * contest.saving, 0)}%"

@@ -79,6 +79,7 @@ class DayPage(Page[DayQuestion, DayAnswer]):
     title = "Run the day"
     export_name = "Visit log"
     pause_seconds = 0
+    leaves_out_waits = True
 
     def __init__(self, document: Document, choice: DayChoice) -> None:
         super().__init__(document)
@@ -100,13 +101,13 @@ class DayPage(Page[DayQuestion, DayAnswer]):
             shortcut.activated.connect(self.mark_buttons[status].click)
         self.advice = Label()
         self.accept_button = button("They have been told", "Record the new times", self._accept, primary=True)
-        advice = lead(self.advice, self.accept_button)
+        self._whom_to_call = Card("Whom to call", lead(self.advice, self.accept_button))
         self.chart = Chart(
             "How late each visit starts", "Booked time", "Minutes late", words.clock, lines_high=14
         )
         self.lay_out(
             NewsBar(document),
-            Card("Whom to call", advice),
+            self._whom_to_call,
             Card("Patients", row(*self.mark_buttons.values(), None), self.table),
             self.chart,
         )
@@ -146,14 +147,18 @@ class DayPage(Page[DayQuestion, DayAnswer]):
         for each in self.mark_buttons.values():
             each.setEnabled(running)
         is_by_hand = self.document.workspace.live.clock is not None
-        self.headline.state(*headline_of(day, ahead, running, is_by_hand))
+        is_predicted = not self.document.workspace.history.mismatch
+        self.headline.state(*headline_of(day, ahead, running, is_by_hand, is_predicted))
+        self._whom_to_call.setVisible(is_predicted)
+        if not is_predicted:
+            ahead = replace(ahead, moves=())
         self._advise(day, ahead, running)
         rows = _rows_of(day)
-        self.table.show_rows(rows, self._columns(day, ahead, running))
+        self.table.show_rows(rows, self._columns(day, ahead, running)[: None if is_predicted else -2])
         if not self.table.selected_rows():
             open_ones = (k for k, visit in enumerate(day.visits) if not visit.status.is_final)
             self._select_visit(day, next(open_ones, 0))
-        self._draw(day, ahead)
+        self._draw(day, ahead if is_predicted else replace(ahead, starts={}))
 
     def _select_visit(self, day: LiveDay, number: int) -> None:
         self.table.select(_rows_of(day).index(_DayRow(number, booking_id=id_of(day.session.lines[number]))))

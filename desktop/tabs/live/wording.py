@@ -21,20 +21,18 @@ MARK_NAMES = {
 
 
 def headline_of(
-    day: LiveDay, ahead: Forecast, running: bool, is_by_hand: bool
+    day: LiveDay, ahead: Forecast, running: bool, is_by_hand: bool, is_predicted: bool = True
 ) -> tuple[str, str, list[Figure]]:
-    """The sentence, its detail and the figures. `is_by_hand` says that the user sets the clock."""
+    """Return the sentence, its detail and the figures. `is_by_hand` says that the user sets the clock.
+
+    Unless the rest of the day `is_predicted`, they say only what has happened.
+    """
     seen = sum(visit.finished is not None for visit in day.visits)
     waiting = sum(visit.status is Mark.ARRIVED for visit in day.visits)
     detail = f"{words.session_name(day.session)}. It is {words.clock(ahead.now)}."
     for pause, rest in zip(day.session.breaks, ahead.rests, strict=True):
         if pause.start <= ahead.now and rest.started is None:
             detail += f" The {words.clock(pause.start)} break is still to be taken."
-    wait, finish_margin = ahead.wait, ""
-    if ahead.margins:
-        detail += " Simulated; ± is the 95% margin."
-        finish_margin = f" ({words.margin(ahead.margins.mean_finish)} min)"
-        wait = words.Estimate(wait, max(ahead.margins.waits, default=0))  # no smaller than that of their mean
     if not running:
         name, needs_cover = words.session_name(day.session), day.session.status is Status.NEEDS_COVER
         sentence, detail = (
@@ -47,6 +45,8 @@ def headline_of(
     elif day.over:
         sentence = f"The day is done: {words.count(seen, 'patient')} seen by {words.clock(ahead.finish)}."
         detail = "Export the day's record, and History can learn from it."
+    elif not is_predicted:
+        sentence = f"{seen} seen so far, and {waiting} waiting."
     else:
         pace = (
             "on time"
@@ -60,18 +60,18 @@ def headline_of(
     figures = [
         Figure("Seen", f"{seen} of {len(day.visits) - free}", f"{waiting} waiting{also_free}"),
         Figure(
-            f"Likely finish{finish_margin}",
+            "Likely finish",
             words.clock(ahead.finish),
             f"9 in 10 by {words.clock(ahead.finish_90)}",
         ),
         Figure(
             "Chance of overtime",
-            words.percent(words.figure(ahead, "overtime_probability")),
+            words.percent(ahead.overtime_probability),
             f"ends {words.clock(day.session.end)}",
         ),
-        Figure("Wait for those to come", words.minutes(wait), "on average"),
+        Figure("Wait for those to come", words.minutes(ahead.wait), "on average"),
     ]
-    return sentence, detail, figures
+    return sentence, detail, figures if is_predicted else figures[:1]
 
 
 def _is_left_over(day: LiveDay) -> bool:

@@ -68,8 +68,8 @@ class Block:
         lines += [f"Blocked {words.hours(*block.hours)} {block.note}".strip() for block in session.blocked]
         if self.plan:
             lines.append(
-                f"When full: average wait {words.minutes(words.figure(self.plan, 'mean_wait'))}; runs "
+                f"When full: average wait {words.minutes(self.plan.mean_wait)}; runs "
                 "over on "
-                f"{words.percent(words.figure(self.plan, 'overtime_probability'))} of days"
+                f"{words.percent(self.plan.overtime_probability)} of days"
             )
         return "\n".join([*lines, *self.troubles])

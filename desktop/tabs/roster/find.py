@@ -82,6 +82,7 @@ class Found:
 
 class FindPage(Page[FindQuestion, Found]):
     title = "Find a time"
+    leaves_out_waits = True
     export_name = "Offers"
     pause_seconds = 0.05
 

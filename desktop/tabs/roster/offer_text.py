@@ -26,11 +26,9 @@ def offer_columns(offers: Sequence[Offer], every: int) -> list[Column]:
     columns.append(Column("Clinician", lambda offer: offer.session.clinician))
     if any(offer.later for offer in offers):
         return [*columns, Column("The later visits", lambda offer: _regularity(offer, every))]
-    return [
-        *columns,
-        Column("Likely\nwait (min)", _likely_wait, WHOLE),
-        Column("Effect on the session", lambda offer: offer.effect),
-    ]
+    if not offers or any(offer.option.wait is not None for offer in offers):
+        columns.append(Column("Likely\nwait (min)", lambda offer: offer.option.wait, WHOLE))
+    return [*columns, Column("Effect on the session", lambda offer: offer.effect)]
 
 
 def later_visits(offer: Offer) -> str:
@@ -50,8 +48,3 @@ def _regularity(offer: Offer, every: int) -> str:
     apart = f"Every {words.count(every, 'day')}" if gaps == {every} else f"{days} days apart"
     times = "at the same time" if first == last else f"between {words.clock(first)} and {words.clock(last)}"
     return f"{apart}, {times}, until {words.short_date(offer.later[-1].session.date)}"
-
-
-def _likely_wait(offer: Offer) -> float:
-    wait, margin = offer.option.wait, offer.option.wait_margin
-    return words.Estimate(wait, margin) if margin else wait

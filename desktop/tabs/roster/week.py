@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from core.clock import ONE_DAY, Dates, today
-from core.roster.week import Totals, totals
+from core.roster.week import Solved, Totals, totals
 from core.steps.roster import needing_cover, sessions_in
 from core.steps.shape import clashes, solve_week
 from core.workspace.sessions import DatedSession, Status
@@ -44,6 +44,7 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
     title = "Week"
     first_result_stands = True
     pause_seconds = 0.03
+    leaves_out_waits = True
 
     def __init__(self, document: Document, desk: RosterTools) -> None:
         super().__init__(document)
@@ -94,7 +95,9 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
         workspace, week = question.workspace, shown_week(question.workspace)
         sessions, found = sessions_of_the_week(workspace), None
         around = workspace.diary.between(Dates(week.first - ONE_DAY, week.last + ONE_DAY))  # for night shifts
-        for solved in solve_week(workspace, sessions):
+        # A model that does not match the records gives no figures, so there is nothing to work out.
+        unsolved = [{each.id: Solved() for each in sessions}]
+        for solved in unsolved if workspace.history.mismatch else solve_week(workspace, sessions):
             if found is None or len(solved) == len(sessions):
                 found = clashes(workspace, around, solved)
             yield {each.id: Block(each, solved.get(each.id), found.get(each.id, ())) for each in sessions}
@@ -108,7 +111,7 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
         solved = [each.solved for each in blocks if each.solved]
         ours, current = totals(solved), totals(solved, current=True)
         figures = [
-            beside_current(label, written(words.figure(ours, name)), written(words.figure(current, name)))
+            beside_current(label, written(getattr(ours, name)), written(getattr(current, name)))
             for label, name, written in (
                 ("Average wait", "mean_wait", words.minutes),
                 ("Doctor idle, all week", "idle", words.minutes),
@@ -116,21 +119,23 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
                 (
                     "Sessions that run over",
                     "late_sessions",
-                    lambda count: words.short(count) + words.margin_of(count),
+                    words.short,
                 ),
             )
         ]
         uncovered = needing_cover(sessions_in(question.workspace.diary, shown_week(question.workspace)))
         notes = _notes(blocks, len(uncovered), ours, current)
-        self.headline.state(_sentence(blocks, ours), " ".join(notes), figures)
-        self.table.show_rows(blocks)
+        is_predicted = not question.workspace.history.mismatch
+        sentence = _sentence(blocks, ours if is_predicted else None)
+        self.headline.state(sentence, " ".join(notes), figures if is_predicted else ())
+        self.table.show_rows(blocks, _columns(is_predicted))
         self.calendar.update()
 
     def export_start(self) -> ExportStart:
         return ExportStart(Subject.ROSTER, shown_week(self.document.workspace))
 
 
-def _sentence(blocks: list[Block], ours: Totals) -> str:
+def _sentence(blocks: list[Block], ours: Totals | None) -> str:
     if not blocks:
         return "No session runs in this week."
     places = words.count(sum(len(each.session.lines) for each in blocks), "place")
@@ -138,9 +143,8 @@ def _sentence(blocks: list[Block], ours: Totals) -> str:
     if (done := sum(each.solved is not None for each in blocks)) < len(blocks):
         return f"{start}: {done} worked out so far…"
     booked = sum(len(each.session.bookings) for each in blocks)
-    return (
-        f"{start}, {booked} booked. When full, the wait is {words.minutes(words.figure(ours, 'mean_wait'))}."
-    )
+    when_full = f" When full, the wait is {words.minutes(ours.mean_wait)}." if ours else ""
+    return f"{start}, {booked} booked.{when_full}"
 
 
 def _notes(blocks: list[Block], uncovered: int, ours: Totals, current: Totals) -> Iterator[str]:
@@ -157,8 +161,6 @@ def _notes(blocks: list[Block], uncovered: int, ours: Totals, current: Totals) -
         yield f"{words.count(late, 'session')} booked past the end."
     if stuck := sum(bool(each.solved and each.solved.problem) for each in blocks):
         yield f"{words.count(stuck, 'session')} cannot be planned."
-    if any(each.plan and each.plan.margins for each in blocks):
-        yield "Some sessions are simulated; ± is the 95% margin."
 
 
 def _who_runs_it(block: Block) -> str:
@@ -166,18 +168,20 @@ def _who_runs_it(block: Block) -> str:
     return f"{session.clinician} (needs cover)" if session.status is Status.NEEDS_COVER else session.clinician
 
 
-def _columns() -> list[Column]:
+def _columns(with_figures: bool = True) -> list[Column]:
     def figure(title: str, way: str, name: str, form: Format = TENTHS) -> Column:
         return Column(
-            title, lambda block: (plan := getattr(block.solved, way, None)) and words.figure(plan, name), form
+            title, lambda block: (plan := getattr(block.solved, way, None)) and getattr(plan, name), form
         )
 
-    return [
+    columns = [
         Column("Date", lambda block: words.short_date(block.session.date)),
         Column("Hours", lambda block: words.hours(block.session.start, block.session.end)),
         Column("Clinician", _who_runs_it),
         Column("Booked", lambda block: len(block.session.bookings), WHOLE),
         Column("Places", lambda block: len(block.session.lines), WHOLE),
+    ]
+    figures = [
         figure("Average\nwait (min)", "plan", "mean_wait"),
         figure("Current\nwait (min)", "current", "mean_wait"),
         figure("Doctor\nidle (min)", "plan", "idle"),
@@ -185,3 +189,4 @@ def _columns() -> list[Column]:
         figure("Days that\nrun over", "plan", "overtime_probability", CHANCE),
         figure("Current:\nruns over", "current", "overtime_probability", CHANCE),
     ]
+    return columns + figures if with_figures else columns

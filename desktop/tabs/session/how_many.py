@@ -94,7 +94,7 @@ class HowManyPage(WhatIfPage[HowManyQuestion, list[Load]]):
             figures = [
                 Figure("Book", str(most.booked), f"now: {now}"),
                 Figure("Seen on average", words.number(most.seen), "after no-shows"),
-                Figure("Average wait", wording.with_margin(schedule, "mean_wait")),
+                Figure("Average wait", words.minutes(schedule.mean_wait)),
                 Figure("Days that run over", wording.late_days(schedule)),
             ]
             self.headline.state(

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.session.schedule import combined_margins
 from core.whatif.no_shows import NoShowOutlook, NoShowPrice, price_of_no_shows
 from core.workspace.workspace import Workspace
 from desktop.plots.chart import Chart
@@ -33,12 +32,12 @@ class NoShowsPage(WhatIfPage[WhatIfQuestion, NoShowPrice]):
         columns = [
             Column("No-shows", lambda case: case.name),
             Column("Patients booked", lambda case: case.outlook.booked, TENTHS),
-            Column("Average wait (min)", lambda case: words.figure(case.outlook, "mean_wait"), TENTHS),
-            Column("Doctor idle (min)", lambda case: words.figure(case.outlook, "idle"), TENTHS),
-            Column("Overtime (min)", lambda case: words.figure(case.outlook, "overtime"), TENTHS),
+            Column("Average wait (min)", lambda case: case.outlook.mean_wait, TENTHS),
+            Column("Doctor idle (min)", lambda case: case.outlook.idle, TENTHS),
+            Column("Overtime (min)", lambda case: case.outlook.overtime, TENTHS),
             Column(
                 "Cost (min of waiting)",
-                lambda case: words.figure(case.outlook, "cost"),
+                lambda case: case.outlook.cost,
                 TENTHS,
                 "Weighed by your priorities",
             ),
@@ -79,8 +78,8 @@ class NoShowsPage(WhatIfPage[WhatIfQuestion, NoShowPrice]):
         figures = [
             Figure(
                 "Average wait",
-                words.minutes(words.figure(actual, "mean_wait")),
-                f"if all came: {words.minutes(words.figure(none, 'mean_wait'))}",
+                words.minutes(actual.mean_wait),
+                f"if all came: {words.minutes(none.mean_wait)}",
             ),
             Figure(
                 "Cost due to no-shows",
@@ -89,7 +88,7 @@ class NoShowsPage(WhatIfPage[WhatIfQuestion, NoShowPrice]):
             ),
             Figure(
                 "Wait if they halved",
-                words.minutes(words.figure(halved, "mean_wait")),
+                words.minutes(halved.mean_wait),
                 f"booking {words.number(halved.booked)}",
             ),
             Figure(
@@ -98,8 +97,6 @@ class NoShowsPage(WhatIfPage[WhatIfQuestion, NoShowPrice]):
                 "of the session's cost",
             ),
         ]
-        if question.problem.conditions.need_simulation:
-            detail += " Simulated; ± is the 95% margin."
         self.headline.state(sentence, detail, figures)
         cases = [_Case("As now", actual), _Case("Halved", halved), _Case("None", none)]
         places = np.arange(len(cases))
@@ -122,6 +119,4 @@ class NoShowsPage(WhatIfPage[WhatIfQuestion, NoShowPrice]):
 
 
 def _difference(one: NoShowOutlook, other: NoShowOutlook, name: str, per: float = 1.0) -> float:
-    value = (getattr(one, name) - getattr(other, name)) / per
-    margins = combined_margins((1 / per, each.margins) for each in (one, other))
-    return words.Estimate(value, getattr(margins, name)) if margins else value
+    return (getattr(one, name) - getattr(other, name)) / per

@@ -260,13 +260,13 @@ class PatientsTable(Grid):
             ),
             Column(
                 "9 in 10\n(min)",
-                figure(lambda answer, k: words.figure_at(answer.shown, k, "waits_90")),
+                figure(lambda answer, k: answer.shown.waits_90[k]),
                 WHOLE,
                 "Nine in ten wait less than this",
             ),
             Column(
                 f"Over\n{words.minutes(shown_session(workspace).wait_limit)}",
-                figure(lambda answer, k: words.figure_at(answer.shown, k, "chances_over_limit")),
+                figure(lambda answer, k: answer.shown.chances_over_limit[k]),
                 CHANCE,
                 "The chance of so long a wait",
             ),
@@ -294,11 +294,7 @@ def _in_place_of_a_name(line: Line) -> str:
 
 
 def _wait(answer: Comparison, place: int, current: bool = False) -> float:
-    return (
-        words.figure_at(answer.current, answer.shown.order[place])
-        if current
-        else words.figure_at(answer.shown, place)
-    )
+    return answer.current.waits[answer.shown.order[place]] if current else answer.shown.waits[place]
 
 
 def _position_of(line: Line, position: int, session: DatedSession) -> int:

@@ -13,6 +13,7 @@ from core.session.as_run import SessionAsRun
 from core.session.comparison import Comparison, compare
 from core.session.rules import Rule
 from core.session.schedule import Schedule
+from core.session.search.prospects import Prospects, prospects_of
 from core.whatif.how_many import how_many_more_fit
 from core.workspace.edits import session_list
 from core.workspace.lines import is_told
@@ -50,6 +51,7 @@ class PlanQuestion:
 @dataclass(frozen=True)
 class PlanAnswer(Comparison):
     room_for: int = 0  # more patients, if the session ends well early
+    prospects: Prospects | None = None  # of the times on show
 
 
 class _WayToBook(NamedTuple):
@@ -62,6 +64,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
     destination = Destination.PLAN
     table: PatientsTable
     first_result_stands = True
+    predicts_waits = True
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -128,10 +131,13 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
     def solve(question: PlanQuestion) -> Iterator[PlanAnswer]:
         comparisons = compare(question.problem, question.current, question.session.reorder)
         first = next(comparisons)
-        yield PlanAnswer(**vars(first))
+        found = prospects_of(question.problem, first.shown.in_list_order, first.shown)
+        # Without a range they add nothing, and a proof may yet change the times.
+        prospects = found if found.wait.range else None
+        yield PlanAnswer(**vars(first), prospects=prospects)
         room = how_many_more_fit(question.problem, first.shown)
         for comparison in comparisons:
-            yield PlanAnswer(**vars(comparison), room_for=room)
+            yield PlanAnswer(**vars(comparison), room_for=room, prospects=prospects)
 
     def _make_room(self, all_columns: bool) -> None:
         self._pair.setDirection(
@@ -161,8 +167,10 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         self._list.retitle(f"Patients ({len(question.session.lines)})")
         self.session = question.session
         remarks = wording.remarks(answer, question.session.start, answer.room_for)
-        detail = " ".join([*remarks, wording.explanation(answer, self.worker.busy)])
-        self.headline.state(wording.sentence(answer), detail, wording.figures(answer.shown, answer.current))
+        about_ranges = [words.ABOUT_RANGES] if answer.prospects else []
+        detail = " ".join([*remarks, wording.explanation(answer, self.worker.busy), *about_ranges])
+        figures = wording.figures(answer.shown, answer.current, prospects=answer.prospects)
+        self.headline.state(wording.sentence(answer), detail, figures)
         self._fill_comparison(answer)
         drawn = question, answer.shown.times, answer.best is None
         if drawn != self._drawn:  # the proof rarely changes the times
@@ -185,14 +193,14 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         aim = (
             f"Cost = {axes.plain(costs.wait)} × total waiting + {axes.plain(costs.idle)} × idle + "
             f"{axes.plain(costs.overtime)} × overtime = "
-            f"{words.number(shown.cost, 2)}{words.margin_of(words.figure(shown, 'cost'))}."
+            f"{words.number(shown.cost, 2)}."
         )
         if isinstance(answer.session, SessionAsRun):
             aim = "The aim is the shortest waits with no more overtime than your current booking."
         self.details.setText(
             f"{aim} The session finishes at "
             f"{words.clock(session.start + shown.mean_finish)}"
-            f"{words.margin_of(words.figure(shown, 'mean_finish'))} on average, and by "
+            f" on average, and by "
             f"{words.clock(session.start + shown.finish.quantile(0.9))} on 9 days in 10."
         )
 
@@ -204,8 +212,8 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
                 session.start + time for time in (shown.times[place], answer.current.times[index])
             )
             figures = (
-                words.figure_at(shown, place),
-                words.figure_at(shown, place, "waits_90"),
+                shown.waits[place],
+                shown.waits_90[place],
                 patient.length.mean,
             )
             rows.append(
@@ -246,5 +254,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         self.comparison.show_rows([way for way in ways if way.schedule], columns)
 
     def export_start(self) -> ExportStart:
+        if self.document.workspace.history.mismatch:  # The list itself can still be handed round.
+            return ExportStart.of_session(Subject.APPOINTMENTS, self.document.session)
         self.require_current()
         return ExportStart.of_session(Subject.APPOINTMENTS, self.session)

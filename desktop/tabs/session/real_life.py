@@ -1,21 +1,31 @@
 """Breaks, latecomers, walk-ins and the rest: folded away until needed."""
 
+from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from core.clinic import Break
 from core.clock import parse_clock
+from core.errors import InputError
 from core.workspace.extras import Extras
+from core.workspace.identity import name_key
 from core.workspace.showing import shown_session
+from core.workspace.workspace import Workspace
 from desktop.widgets.basics import Card, Label
 from desktop.widgets.document import Document
 from desktop.widgets.form import Derived, Form
-from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, RATE, WHOLE, Clock, Format, Number
+from desktop.widgets.formats import AMOUNT, CLOCK, FLAG, RATE, TEXT, WHOLE, Clock, Format, Number
 from desktop.widgets.record_grid import RecordGrid
 from desktop.widgets.shared_inputs import type_choice
 
 _EXTRAS = "session.extras."
+
+
+def _if_set(path: str) -> Callable[[Workspace], object]:
+    """Return the test for whether the session on show has this one of its extras."""
+    return lambda workspace: attrgetter(path)(shown_session(workspace).extras)
 
 
 class _Clocks(Format):
@@ -48,7 +58,7 @@ class RealLifeCard(Card):
                 "If the clinic runs late, the break starts late and keeps its length",
             ),
         )
-        simulated = Label("With any of these, figures are simulated and carry a margin:", "muted")
+        simulated = Label("With any of these, figures are simulated:", "muted")
         super().__init__("", breaks, self._exact_form(), simulated, self._simulated_form(), folded=True)
         document.changed.connect(self._refresh)
         self._refresh()
@@ -61,6 +71,13 @@ class RealLifeCard(Card):
             AMOUNT,
             "The usual delay before the first visit",
             "min",
+        )
+        form.add(
+            "… but will start on time from now on",
+            _EXTRAS + "starts_on_time",
+            FLAG,
+            "Plans then assume a punctual start, and reports count that as a change",
+            when=_if_set("late_start"),
         )
         form.add(
             "Turnaround after a visit",
@@ -141,7 +158,67 @@ class RealLifeCard(Card):
         form.add(
             "Clinicians on this list", _EXTRAS + "clinicians", WHOLE, "Whoever is free takes the next patient"
         )
+        form.add(
+            "… with",
+            Derived(lambda: "; ".join(self._document.session.extras.team), self._set_team),
+            TEXT,
+            "The other members' names, with ; between. They then keep their own pace and leave.",
+            blank="not named",
+            when=lambda workspace: shown_session(workspace).extras.clinicians > 1,
+        )
+        self._add_habits(form)
         return form
+
+    def _add_habits(self, form: Form) -> None:
+        tip = "How many share another patient's time, on average"
+        form.add(
+            "Booked on top of others", _EXTRAS + "overbooked.a_session", Number(step=0.5), tip, "a session"
+        )
+        kind, tip = type_choice(self._document), "The visit type of those who are booked on top of others"
+        form.add("… of type", _EXTRAS + "overbooked.type", kind, tip, when=_if_set("overbooked.a_session"))
+        form.add(
+            "Seen in order of arrival",
+            _EXTRAS + "in_arrival_order",
+            FLAG,
+            "Otherwise the earliest booked of those who are there goes next",
+        )
+        tip = "Visits get this much shorter for each patient who is waiting"
+        form.add("Faster for each one waiting", _EXTRAS + "hurry.for_each", RATE, tip, "%")
+        for label, name, tip in (
+            ("Late starts vary by", "late_start", "The standard deviation of the late start"),
+            (
+                "Turnarounds vary by",
+                "turnaround",
+                "Their standard deviation, which notes and interruptions raise",
+            ),
+        ):
+            form.add(label, f"{_EXTRAS}{name}_sd", AMOUNT, tip, "min", when=_if_set(name))
+        for label, name, tip in (
+            ("Nurses for work-ups", "nurses", "Each visit type's work-up is set under Visit types"),
+            ("Rooms that patients stay in", "rooms", "From the work-up until the clinician has done"),
+        ):
+            form.add(
+                label,
+                f"{_EXTRAS}work_up.{name}",
+                Number(0, optional=True),
+                tip,
+                blank="enough",
+                when=lambda workspace: any(kind.work_up for kind in workspace.visit_types),
+            )
+
+    def _set_team(self, text: str, gesture: object) -> None:
+        session, known = (
+            self._document.session,
+            {name_key(each.name): each.name for each in self._document.workspace.clinicians},
+        )
+        names = [name.strip() for name in text.split(";") if name.strip()]
+        if unknown := [name for name in names if name_key(name) not in known]:
+            raise InputError(f"There is no clinician called “{unknown[0]}”. Add them under Clinicians first.")
+        team = tuple(dict.fromkeys(known[name_key(name)] for name in names))
+        if session.clinician in team:
+            raise InputError(f"This is {session.clinician}'s own session. Name only the others.")
+        extras = replace(session.extras, team=team, clinicians=max(session.extras.clinicians, len(team) + 1))
+        self._document.set_value("Change the team", "session", replace(session, extras=extras), gesture)
 
     def _add_arrivals(self, form: Form, name: str, path: str) -> None:
         def any_come(_: object) -> bool:
@@ -167,6 +244,15 @@ class RealLifeCard(Card):
             FLAG,
             "No visit is ever interrupted",
             when=any_come,
+        )
+        form.add(
+            "… or as if booked",
+            path + "defer",
+            Number(0, optional=True),
+            "They queue as if booked this long after they came, and count in the average wait",
+            "min later",
+            blank="last",
+            when=lambda workspace: any_come(workspace) and not self._document.value(path + "priority"),
         )
 
     def _close(self, name: str, times: Any, gesture: object = None) -> None:

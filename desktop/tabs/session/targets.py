@@ -81,8 +81,8 @@ class TargetsPage(WhatIfPage[TargetsQuestion, TargetsAnswer]):
         columns = [
             Column("Patient", lambda k: problem.patients[k].name),
             Column("Time", lambda k: start + schedule.times[k], CLOCK),
-            Column("Expected wait (min)", lambda k: words.figure_at(schedule, k), TENTHS),
+            Column("Expected wait (min)", lambda k: schedule.waits[k], TENTHS),
             Column("Time by priorities", lambda k: start + usual.times[k], CLOCK),
-            Column("Its wait (min)", lambda k: words.figure_at(usual, k), TENTHS),
+            Column("Its wait (min)", lambda k: usual.waits[k], TENTHS),
         ]
         self.table.show_rows(range(len(schedule.times)), columns)

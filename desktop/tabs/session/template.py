@@ -51,6 +51,7 @@ def _leaves_nothing_worse(workspace: Workspace) -> bool:
 
 class TemplatePage(Page[TemplateQuestion, Template]):
     title = "Template"
+    predicts_waits = True
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -130,7 +131,7 @@ class TemplatePage(Page[TemplateQuestion, Template]):
         return template_of(question.workspace, question.session)
 
     def present(self, question: TemplateQuestion, answer: Template) -> None:
-        wait = wording.with_margin(answer.schedule, "mean_wait")
+        wait = words.minutes(answer.schedule.mean_wait)
         if answer.is_new:
             sentence = f"{words.count(len(answer.session.lines), 'place')}, with an average wait of {wait}."
             by_type = (Shift(f"“{kind}”", *waits) for kind, waits in answer.waits_by_type.items())
@@ -139,10 +140,13 @@ class TemplatePage(Page[TemplateQuestion, Template]):
             detail = f"{reason} {change} {self._when_it_can_start()}"
         else:
             sentence = f"Keep what you have: the average wait is {wait}."
-            detail = "Slotwise found no order or slots that save a minute of waiting without more overtime."
-        self.headline.state(
-            sentence, " ".join(detail.split()), wording.figures(answer.schedule, answer.current)
-        )
+            detail = (
+                "Slotwise found no order or slots that surely save a minute of waiting without more overtime."
+            )
+        if answer.prospects.wait.range:
+            detail += f" {words.ABOUT_RANGES}"
+        figures = wording.figures(answer.schedule, answer.current, prospects=answer.prospects)
+        self.headline.state(sentence, " ".join(detail.split()), figures)
         self.use_button.setVisible(answer.is_new or question.session.mode is not Mode.TEMPLATE)
         self.table.show_rows(answer.rows)
         self.allowed.setVisible(question.workspace.template.allowed_only)
@@ -155,7 +159,7 @@ class TemplatePage(Page[TemplateQuestion, Template]):
         return f"It can start on {words.short_date(date)}, and moves nobody." if date else ""
 
     def refused(self, error: InputError) -> None:
-        self.body.show()
+        self.body.setVisible(not self.document.workspace.history.mismatch)
         self.allowed.setVisible(self.document.workspace.template.allowed_only)
 
     def _allow(self, line: int, lengths: tuple[float, ...]) -> None:

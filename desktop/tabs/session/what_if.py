@@ -30,6 +30,7 @@ class WhatIfPage(Page[Question, Answer]):
     """Studies keep the list's order and its pins, but are free to move times that were only kept."""
 
     pause_seconds = 0.25
+    predicts_waits = True
 
     @staticmethod
     def problem(workspace: Workspace) -> Session:
@@ -77,7 +78,7 @@ def targets_card(document: Document) -> Card:
 
 def outcome(schedule: Schedule) -> str:
     return (
-        f"an average wait of {wording.with_margin(schedule, 'mean_wait')}, "
+        f"an average wait of {words.minutes(schedule.mean_wait)}, "
         f"{words.minutes(wording.longest_wait(schedule))} for the worst-placed patient, and "
         f"{wording.late_days(schedule)} of days running over"
     )

@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from core.likely import Likely
 from core.session.as_run import SessionAsRun
 from core.session.comparison import NEAR_BEST, Comparison
 from core.session.schedule import Schedule
+from core.session.search.prospects import Prospects
 from core.whatif.fairness import group_waits
 from desktop.widgets import words
 from desktop.widgets.formats import CHANCE, TENTHS
@@ -15,36 +17,33 @@ from desktop.widgets.grid_model import Column
 from desktop.widgets.headline import Figure
 
 
-def with_margin(schedule: Schedule, name: str) -> str:
-    return words.minutes(words.figure(schedule, name))
-
-
 def late_days(schedule: Schedule) -> str:
-    return words.percent(words.figure(schedule, "overtime_probability"))
+    return words.percent(schedule.overtime_probability)
 
 
-def figures(schedule: Schedule, other: Schedule, called: str = "current") -> list[Figure]:
+def figures(
+    schedule: Schedule, other: Schedule, called: str = "current", prospects: Prospects | None = None
+) -> list[Figure]:
+    """Return the headline figures beside the `other` ones. The schedule's `prospects` give their ranges."""
+    wait, overtime = prospects or (Likely(schedule.mean_wait), Likely(schedule.overtime))
     return [
-        *(
-            Figure(label, with_margin(schedule, name), f"{called}: {with_margin(other, name)}")
-            for label, name in (
-                ("Average wait", "mean_wait"),
-                ("Doctor idle", "idle"),
-                ("Average overtime", "overtime"),
-            )
+        Figure("Average wait", words.likely_minutes(wait), f"{called}: {words.minutes(other.mean_wait)}"),
+        Figure("Doctor idle", words.minutes(schedule.idle), f"{called}: {words.minutes(other.idle)}"),
+        Figure(
+            "Average overtime", words.likely_minutes(overtime), f"{called}: {words.minutes(other.overtime)}"
         ),
         Figure("Days that run over", late_days(schedule), f"{called}: {late_days(other)}"),
     ]
 
 
 def longest_wait(schedule: Schedule) -> float:
-    """Expected, for the worst-placed patient."""
-    return words.figure_at(schedule, schedule.waits.index(max(schedule.waits)))
+    """Return the expected wait of the worst-placed patient."""
+    return max(schedule.waits)
 
 
 def figure_columns(schedule_of: Callable[[Any], Schedule]) -> list[Column]:
     def figure(name: str) -> Callable[[Any], float]:
-        return lambda line: words.figure(schedule_of(line), name)
+        return lambda line: getattr(schedule_of(line), name)
 
     return [
         Column("Average\nwait (min)", figure("mean_wait"), TENTHS, "Over all patients who come"),
@@ -61,7 +60,7 @@ def figure_columns(schedule_of: Callable[[Any], Schedule]) -> list[Column]:
 
 
 def sentence(result: Comparison) -> str:
-    wait, saved = words.figure(result.shown, "mean_wait"), result.current.mean_wait - result.shown.mean_wait
+    wait, saved = result.shown.mean_wait, result.current.mean_wait - result.shown.mean_wait
     if abs(saved) < 0.25:
         return f"Average wait {words.minutes(wait)}, about the same as with your current booking."
     return (
@@ -116,10 +115,9 @@ def _against_current(result: Comparison) -> str:
 def _certainty(result: Comparison, still_working: bool) -> str:
     shown = result.shown
     if shown.margins:
-        walk_ins = (
-            "" if shown.walk_in_wait is None else f"Walk-ins wait {with_margin(shown, 'walk_in_wait')}. "
-        )
-        return f"{walk_ins}Simulated; ± is the 95% margin."
+        if shown.walk_in_wait is None:
+            return ""
+        return f"Patients without a place wait {words.minutes(shown.walk_in_wait)}."
     scope = "this order and these pins" if result.pinned else "this order"
     if shown.proven_optimal:
         return f"Best possible for {scope}."

@@ -145,12 +145,13 @@ def figures(answer: RosterFigures) -> list[Figure]:
         ]
         if not side.totals:
             return [*known, "…", "…"]
-        overtime = words.figure(side.totals, "overtime", per=side.count() or 1)
-        return [*known, words.minutes(words.figure(side.totals, "mean_wait")), words.minutes(overtime)]
+        overtime = side.totals.overtime / (side.count() or 1)
+        return [*known, words.minutes(side.totals.mean_wait), words.minutes(overtime)]
 
     names = "Hours a week", "Days to wait, all types together", "Average wait", "Overtime a session"
     rows = zip(names, written(answer.new), written(answer.old), strict=True)
-    return [beside_current(name, new, old) for name, new, old in rows]
+    shown = [beside_current(name, new, old) for name, new, old in rows]
+    return shown[:2] if answer.draft.workspace.history.mismatch else shown
 
 
 def type_columns(answer: RosterFigures) -> list[Column]:

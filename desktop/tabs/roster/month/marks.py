@@ -13,6 +13,7 @@ from core.steps.run import Trouble, troubles_in
 from core.steps.shape import clashes
 from core.workspace.hourly_leave import booked_while_away
 from core.workspace.sessions import DatedSession, Status
+from core.workspace.teams import members_at_work, members_away
 from core.workspace.workspace import Workspace
 from desktop.widgets import words
 
@@ -85,6 +86,10 @@ def _faults_of(workspace: Workspace, session: DatedSession) -> Iterator[str]:
     if caught := booked_while_away(workspace, workspace.diary.absences, session):
         patients = words.count(len(caught), "patient")
         yield f"{patients} {words.plural(len(caught), 'is', 'are')} booked while {session.clinician} is away."
+    if away := members_away(workspace, session):
+        left = words.count(len(members_at_work(workspace, session)), "clinician")
+        verb = words.plural(len(away), "is", "are")
+        yield f"{words.listed(away)} {verb} away, which leaves {left} for this list."
     if not (session.lines or session.imported or session.is_assisting):
         yield "It has no places."
 
