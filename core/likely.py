@@ -7,15 +7,17 @@ import numpy as np
 
 from core.arrays import Floats
 
-# Nobody would notice a smaller rise in the average wait, in overtime or in the days to an appointment. A
-# change may bring this much in an unlucky version of the clinic, and half of it by the learned figures.
-UNNOTICED = 0.5
-# A smaller gain, in minutes a patient, is not worth retyping a template for.
-WORTH_RETYPING = 1.0
+# Nobody would notice a smaller rise in the average wait, in overtime or in the days to an appointment: this
+# much, or this share of a large figure. A change may bring it in an unlucky version of the clinic, and half
+# of it by the learned figures.
+UNNOTICED, _SHARE_UNNOTICED = 0.5, 0.04
+# A smaller gain is not worth retyping a template for: in minutes of waiting a patient, and of overtime.
+WORTH_RETYPING, OVERTIME_WORTH_RETYPING = 1.0, 2.0
 # Advice has to hold in all the versions of the clinic but this share of them.
 _UNLUCKY = 0.1
-# Even then, it must bring this share of what it promises.
-_SHARE_KEPT = 2 / 3
+# Even then, it must bring this share of what it promises, or this many times the least that is worth a
+# change.
+_SHARE_KEPT, _PLENTY = 2 / 3, 1.5
 
 
 @dataclass(frozen=True)
@@ -42,17 +44,23 @@ class Likely:
 
     def room_below(self, before: "Likely") -> float:
         """Return by how much more this could rise before it would be noticed."""
-        rise = self - before
-        return min(UNNOTICED - rise.at(1 - _UNLUCKY), UNNOTICED / 2 - rise.value)
+        rise, unnoticed = self - before, max(UNNOTICED, _SHARE_UNNOTICED * before.value)
+        return min(unnoticed - rise.at(1 - _UNLUCKY), unnoticed / 2 - rise.value)
 
     def may_be_above(self, before: "Likely") -> bool:
         """Return whether this is noticeably more than it was, in one version in ten or more."""
         return self.room_below(before) < 0
 
     def is_surely_below(self, before: "Likely", least: float = WORTH_RETYPING) -> bool:
-        """Return whether this has fallen by `least`, and by most of that fall in nine versions of ten."""
+        """Return whether this has fallen by `least`, and the fall holds in nine versions of ten.
+
+        A large fall may be less sure of its size, so long as the middle version has most of it.
+        """
         gain = before - self
-        return gain.value >= least and gain.at(_UNLUCKY) >= _SHARE_KEPT * gain.value
+        most = _SHARE_KEPT * gain.value
+        return (
+            gain.value >= least and gain.at(0.5) >= most and gain.at(_UNLUCKY) >= min(most, _PLENTY * least)
+        )
 
 
 def weighted_sum(parts: Iterable[tuple[float, Likely]]) -> Likely:

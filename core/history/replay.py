@@ -16,7 +16,7 @@ from core.clinic import Costs
 from core.habits import NO_HABITS, Habits
 from core.history.hours import PastSession
 from core.history.log import VisitLog
-from core.session.engines.queue import NEVER, Queue, Staff, serve
+from core.session.engines.queue import NEVER, QueuedDay, Staff, serve
 
 
 class Facts(NamedTuple):
@@ -91,7 +91,7 @@ class Replayer:
             both = [np.broadcast_to(of_breaks, break_starts.shape).astype(of_patients.dtype), of_patients]
             return np.ascontiguousarray(np.concatenate(both, axis=-1).reshape(owed.size, -1).T)
 
-        queue = Queue(
+        queue = QueuedDay(
             arrivals=by_job(break_starts, arrivals),
             turns=by_job(break_starts, (arrivals if self.habits.in_arrival_order else times) + facts.defers),
             lengths=by_job(0, facts.minutes * came * 1.0),

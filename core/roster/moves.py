@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.clinic import Session
+from core.likely import UNNOTICED
 from core.session.engines.lineup import reserved_jobs
 from core.session.engines.simulator import SEARCH_SEED, queue_size
 from core.session.plan import evaluate_in_any_order
@@ -21,8 +22,7 @@ from core.session.search.trial import Trial
 
 _SHIFTS = (5, 10, 15, 20, 30, 45, 60, 75, 90, 105, 120)  # minutes, either way
 _WAIT_WORTH_A_CALL, _OVERTIME_WORTH_A_CALL = 0.5, 2.0  # minutes
-_UNSEEN = 0.05  # minutes: less than shows
-_CHECKED = 4
+_MOST_MOVES, _CHECKED = 2, 4
 
 
 class Move(NamedTuple):
@@ -43,7 +43,7 @@ def remedy_for(session: Session, times: Sequence[float], fixed: Collection[int] 
     """`times` are in list order. The patients in `fixed` may not be moved."""
     before, moved, moves = evaluate_in_any_order(session, times), list(times), list[Move]()
     trial, after = Trial(session, int(np.clip(1e5 / queue_size(session) ** 2, 40, 400)), SEARCH_SEED), before
-    for _ in range(2):
+    for _ in range(_MOST_MOVES):
         movable = [
             k for k in range(len(times)) if k not in fixed and all(k != each.patient for each in moves)
         ]
@@ -62,8 +62,8 @@ def _after(times: list[float], move: Move) -> list[float]:
 
 
 def _worth(wait_saved: float, overtime_saved: float) -> float:
-    """From 1 up, it is worth a call."""
-    if min(wait_saved, overtime_saved) < -_UNSEEN:
+    """Return what a move is worth. From 1 up it is worth a call, and it makes nothing noticeably worse."""
+    if min(wait_saved, overtime_saved) < -UNNOTICED / _MOST_MOVES:
         return 0.0
     return wait_saved / _WAIT_WORTH_A_CALL + overtime_saved / _OVERTIME_WORTH_A_CALL
 

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from core.errors import InputError
-from core.likely import UNNOTICED, WORTH_RETYPING
+from core.likely import OVERTIME_WORTH_RETYPING, UNNOTICED, WORTH_RETYPING
 from core.session.as_run import SessionAsRun
 from core.session.engines.simulator import SEARCH_SEED, queue_size
 from core.session.plan import evaluate_in_any_order
@@ -97,7 +97,7 @@ class _Judge:
 
 
 def spread_out(session: SessionAsRun, most_overtime: float) -> Times:
-    """Return the current times, with as much spare time among them as shortens waits within this overtime."""
+    """Return the current times, with the spare time where it does most good within this overtime."""
     layouts = Layouts(session, reorder=False)
     stretched = filter(None, map(layouts.times, layouts.stretched(layouts.present)))
     sets = [session.current_times, *stretched]
@@ -105,4 +105,5 @@ def spread_out(session: SessionAsRun, most_overtime: float) -> Times:
         return sets[0]
     days = int(np.clip(4e5 / queue_size(session) ** 2, 100, 1000))
     waits, overtimes = Trial(session, days, SEARCH_SEED).play(sets)
-    return sets[int(np.lexsort((waits, np.maximum(overtimes - most_overtime, 0)))[0])]
+    burdens = waits / WORTH_RETYPING + overtimes / OVERTIME_WORTH_RETYPING
+    return sets[int(np.lexsort((burdens, np.maximum(overtimes - most_overtime, 0)))[0])]

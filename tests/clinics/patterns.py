@@ -35,3 +35,8 @@ def to_play(workspace, pattern=None):
         }
         for each in sessions
     ]
+
+
+def as_printed(sessions):
+    """Return plain sessions with the keys that the command line adds to them."""
+    return [session | {"clinicians": 1, "extras": 0} for session in sessions]

@@ -15,7 +15,7 @@ from core.arrays import Flags, Floats
 from core.clinic import Conditions, ExtraPatients, Session, WalkIns
 from core.people import TYPICAL_SPREAD
 from core.session.engines.lineup import Job
-from core.session.engines.luck import Stream, Use
+from core.session.engines.luck import Purpose, Stream
 from core.session.engines.versions import Versions
 
 # The first number of a stream's key, which says whose it is.
@@ -67,12 +67,12 @@ class Draws:
         """Return how this job's visit goes on each day."""
         conditions = self._session.conditions
         visit = DrawnVisit(
-            stream.chances(Use.COMING),
+            stream.chances(Purpose.COMING),
             np.full(self._days, job.show_rate),
-            stream.lengths(Use.LENGTH, job.length),
-            stream.around(Use.TURNAROUND, job.turnaround, conditions.habits.turnaround_sd),
+            stream.lengths(Purpose.LENGTH, job.length),
+            stream.around(Purpose.TURNAROUND, job.turnaround, conditions.habits.turnaround_sd),
             _lateness(job, stream, conditions),
-            stream.around(Use.WORK_UP, job.work_up, TYPICAL_SPREAD * job.work_up),
+            stream.around(Purpose.WORK_UP, job.work_up, TYPICAL_SPREAD * job.work_up),
         )
         return self._in_each_version(job, visit, self._versions) if self._versions else visit
 
@@ -91,7 +91,7 @@ class Draws:
             )
             for nth in range(int(counts.max())):
                 stream = self._stream(_EXTRA, number, nth + 1)
-                when = self._repeated(stream.chances(Use.TIME))
+                when = self._repeated(stream.chances(Purpose.TIME))
                 yield DrawnExtra(source, source is given, nth < counts, when, self.visit(job, stream))
 
     def late_starts(self) -> Floats:
@@ -99,7 +99,9 @@ class Draws:
         conditions = self._session.conditions
         mean, sd = conditions.late_start, conditions.habits.late_start_sd
         streams = (self._stream(_CLINICIAN, k) for k in range(conditions.clinicians))
-        late = np.array([self._repeated(each.around(Use.LATENESS, mean, sd, "gamma")) for each in streams])
+        late = np.array(
+            [self._repeated(each.around(Purpose.LATENESS, mean, sd, "gamma")) for each in streams]
+        )
         if self._versions and mean:
             late *= self.by_day(np.maximum(1 + self._versions.late_start / mean, 0))
         return late
@@ -118,7 +120,7 @@ class Draws:
         """Return a Poisson number for each day."""
         means = mean * self._versions.extras if self._versions else [mean]
         counts = np.arange(int(max(means) + 8 * math.sqrt(max(means))) + 8)
-        chances = stream.chances(Use.NUMBER)
+        chances = stream.chances(Purpose.NUMBER)
         return np.concatenate([scipy.special.pdtr(counts, each).searchsorted(chances) for each in means])
 
     def _in_each_version(self, job: Job, visit: DrawnVisit, versions: Versions) -> DrawnVisit:
@@ -157,7 +159,7 @@ def _lateness(job: Job, stream: Stream, conditions: Conditions) -> Floats:
     if job.least_lateness is None:
         return np.zeros(stream.days)
     mean, sd = conditions.arrival_offset, conditions.arrival_sd
-    lateness = mean + sd * stream.scores(Use.LATENESS) if sd else np.full(stream.days, float(mean))
+    lateness = mean + sd * stream.scores(Purpose.LATENESS) if sd else np.full(stream.days, float(mean))
     if (least := job.least_lateness) == -math.inf:
         return lateness
     if sd:  # These are the same draws, for a patient who is known to be no earlier than the least.

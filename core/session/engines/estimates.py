@@ -14,7 +14,10 @@ from core.session.schedule import Margins, Schedule
 
 
 def margin(samples: Floats) -> float:
-    """Half the width of the 95% confidence interval of the mean."""
+    """Return half the width of the 95% confidence interval of the mean, if the samples were independent.
+
+    Simulated days have their luck spread evenly, so their true margin is smaller still.
+    """
     return float(1.96 * samples.std() / np.sqrt(max(samples.size - 1, 1)))
 
 

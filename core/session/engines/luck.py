@@ -18,8 +18,8 @@ from core.durations import SHORTEST_VISIT, Duration
 _SCORES = np.linspace(-6, 6, 241)
 
 
-class Use(IntEnum):
-    """What a stream's numbers decide. Each use has its own."""
+class Purpose(IntEnum):
+    """What a stream's numbers decide. Each purpose has its own."""
 
     COMING = auto()
     LENGTH = auto()
@@ -37,44 +37,44 @@ class Stream(NamedTuple):
     seed: int
     key: tuple[int, ...]
 
-    def chances(self, use: Use) -> Floats:
+    def chances(self, purpose: Purpose) -> Floats:
         """Return a number between 0 and 1 for each day."""
-        return _chances(self, use)
+        return _chances(self, purpose)
 
-    def scores(self, use: Use) -> Floats:
+    def scores(self, purpose: Purpose) -> Floats:
         """Return a standard normal number for each day."""
-        return _scores(self, use)
+        return _scores(self, purpose)
 
-    def lengths(self, use: Use, length: Duration) -> Floats:
+    def lengths(self, purpose: Purpose, length: Duration) -> Floats:
         """Return the minutes that something of this length takes on each day."""
         if length.points:
-            return length.exceeded_with(1 - self.chances(use))
+            return length.exceeded_with(1 - self.chances(purpose))
         if length.shape == "lognormal":
             mu, sigma = length.log_parameters
-            return np.exp(mu + sigma * self.scores(use))
+            return np.exp(mu + sigma * self.scores(purpose))
         alpha, theta = length.gamma_parameters
-        return theta * np.exp(np.interp(self.scores(use), _SCORES, _log_gamma_quantiles(round(alpha, 9))))
+        return theta * np.exp(np.interp(self.scores(purpose), _SCORES, _log_gamma_quantiles(round(alpha, 9))))
 
-    def around(self, use: Use, mean: float, sd: float, shape: str = "lognormal") -> Floats:
+    def around(self, purpose: Purpose, mean: float, sd: float, shape: str = "lognormal") -> Floats:
         """Return minutes with this average, which may be 0, and this standard deviation."""
         if not sd or mean < SHORTEST_VISIT:
             return np.full(self.days, float(mean))
-        return self.lengths(use, Duration(mean, min(sd, 5 * mean), shape))
+        return self.lengths(purpose, Duration(mean, min(sd, 5 * mean), shape))
 
 
-def _new_chances(stream: Stream, use: Use) -> Floats:
-    random = np.random.default_rng([stream.seed, int(use), *stream.key])
+def _new_chances(stream: Stream, purpose: Purpose) -> Floats:
+    random = np.random.default_rng([stream.seed, int(purpose), *stream.key])
     return (random.permutation(stream.days) + random.uniform(1e-6, 1 - 1e-6, stream.days)) / stream.days
 
 
 @lru_cache(maxsize=128)
-def _chances(stream: Stream, use: Use) -> Floats:
-    return _new_chances(stream, use)
+def _chances(stream: Stream, purpose: Purpose) -> Floats:
+    return _new_chances(stream, purpose)
 
 
 @lru_cache(maxsize=256)
-def _scores(stream: Stream, use: Use) -> Floats:
-    return scipy.special.ndtri(_new_chances(stream, use))
+def _scores(stream: Stream, purpose: Purpose) -> Floats:
+    return scipy.special.ndtri(_new_chances(stream, purpose))
 
 
 @lru_cache(maxsize=256)

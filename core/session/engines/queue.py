@@ -19,7 +19,7 @@ _DONE = 1e9  # minutes: stands in for the arrival of a job that has been served
 _SAME_MOMENT = 1e-3  # minutes: a smaller difference between two times is rounding
 
 
-class Queue(NamedTuple):
+class QueuedDay(NamedTuple):
     """What is to be done on each day.
 
     Of the jobs that have arrived, the one with the lowest of the `turns` goes next, and of equal ones the
@@ -132,7 +132,7 @@ class _WaitingRoom:
         return now, (self._keys.min(axis=0) & self._rows).astype(int)
 
 
-def serve(queue: Queue, staff: Staff) -> Served:
+def serve(queue: QueuedDay, staff: Staff) -> Served:
     """Play every day: whoever is free calls the job whose turn it is, or else the next to arrive."""
     stage = staff.work_up or WorkUpStaff()
     if queue.work_ups is None or stage.is_limited:
@@ -146,7 +146,7 @@ def serve(queue: Queue, staff: Staff) -> Served:
 class _Day:
     """The state of all the days while they are played."""
 
-    def __init__(self, queue: Queue, staff: Staff) -> None:
+    def __init__(self, queue: QueuedDay, staff: Staff) -> None:
         self._queue, self._staff, dtype = queue, staff, queue.arrivals.dtype
         self._rows, self._count = queue.arrivals.shape
         self._days, self._room = np.arange(self._count), _WaitingRoom(queue.arrivals, queue.turns)

@@ -15,7 +15,7 @@ from core.arrays import Flags, Floats
 from core.clinic import Session
 from core.session.engines.draws import DrawnVisit, Draws, share_still_coming
 from core.session.engines.lineup import Job, Lineup, patient_jobs, reserved_jobs
-from core.session.engines.queue import NEVER, Queue, Served, Staff, serve
+from core.session.engines.queue import NEVER, QueuedDay, Served, Staff, serve
 from core.session.engines.versions import Versions
 
 SEARCH_SEED, CHOICE_SEED, REPORT_SEED = 1, 2, 3
@@ -40,7 +40,7 @@ class SimulatedDays:
     """
 
     lineup: Lineup
-    queue: Queue
+    queue: QueuedDay
     staff: Staff
     served: Served
     due: Floats
@@ -210,7 +210,7 @@ class Days:
 
         work_ups = flat(drawn.work_up * is_visit) if self.session.conditions.habits.work_up else None
         lengths = self._lengths(lineup, drawn, booked) * is_visit
-        queue = Queue(
+        queue = QueuedDay(
             flat(arrivals), flat(turns), flat(lengths), flat(after), flat(is_visit), breaks, work_ups
         )
         staff = self._staff(len(sets))

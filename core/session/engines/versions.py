@@ -12,7 +12,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.doubt import ClinicDoubt, TypeDoubt
-from core.session.engines.luck import Stream, Use
+from core.session.engines.luck import Purpose, Stream
 
 VERSIONS = 40  # enough to tell what holds in nine of ten
 _SEED = 7
@@ -70,7 +70,7 @@ def versions_of(types: Sequence[tuple[str, TypeDoubt]], clinic: ClinicDoubt) -> 
 def _moves(figure: str, error: float) -> Floats:
     """Return 0, and then how far this figure is moved in each version."""
     stream = Stream(VERSIONS, _SEED, (zlib.crc32(figure.encode(errors="replace")),))
-    return np.append(0, error * stream.scores(Use.NUMBER))
+    return np.append(0, error * stream.scores(Purpose.NUMBER))
 
 
 def _factors(figure: str, share: float) -> Floats:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from core.clock import ONE_DAY, coming_monday, monday_of, today
 from core.errors import InputError
-from core.likely import UNNOTICED, WORTH_RETYPING
+from core.likely import OVERTIME_WORTH_RETYPING, UNNOTICED, WORTH_RETYPING
 from core.progress import aside, checkpoint
 from core.session.rules import RuleKind
 from core.steps.advise.ideas import Idea, Ideas, on_time
@@ -21,7 +21,7 @@ from core.workspace.pattern import standing
 from core.workspace.sessions import DatedSession, Mode
 from core.workspace.workspace import Workspace
 
-_CLEAR_OVERTIME, _CLEAR_DAYS = 2.0, 1.0
+_CLEAR_DAYS = 1.0
 _MOST_LISTED = 8
 
 
@@ -180,7 +180,7 @@ def _gain(before: Running, after: Running) -> float:
     days = _days_saved(before, after) / _CLEAR_DAYS
     gains = [days] if days >= 1 else []
     for old, new, least in zip(
-        before.prospects, after.prospects, (WORTH_RETYPING, _CLEAR_OVERTIME), strict=True
+        before.prospects, after.prospects, (WORTH_RETYPING, OVERTIME_WORTH_RETYPING), strict=True
     ):
         if new.is_surely_below(old, least):
             gains.append((old.value - new.value) / least)

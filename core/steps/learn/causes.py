@@ -14,7 +14,7 @@ from core.steps.learn.learning import Learning
 _SHARE_OVERLAPPING = 0.1  # of the visits, from which a second clinician is suspected
 _SHARE_STARTING_TOGETHER = 0.08
 _SHARE_BY_ARRIVAL = 0.4  # of the conflicts between the two orders
-_LONG_GAP, _MINUTES_UNEXPLAINED = 60, 3  # minutes; and those of such gaps in a session
+_LONG_GAP, _MINUTES_UNEXPLAINED = 10, 3  # minutes; and those of such gaps in a session
 _LEAST_CASES = 30
 _MOST_BEYOND_THE_PLACES = 1.1  # times the patients that the model gives a full session
 
@@ -92,7 +92,7 @@ def _signs_of_more(learning: Learning) -> Iterator[Cause]:
     if not learning.work_ups and (long := gaps[gaps > _LONG_GAP].sum()) >= _MINUTES_UNEXPLAINED * sessions:
         yield Cause(
             f"For about {long / sessions:.0f} min a session, patients wait while nobody is recorded as being "
-            "seen. That may be a meeting or a break that the export lacks."
+            "seen. That may be visits, a meeting or a break that the export lacks."
         )
     is_suspected = min(learning.seen_promptly.values(), default=1) < work_ups.PARAMETERS.share_for_a_suspicion
     if is_suspected and not learning.work_ups:

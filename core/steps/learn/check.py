@@ -82,6 +82,9 @@ def checked(learning: Learning, replay: Replay | None, waits: Floats) -> Check:
         overtime = Pair(float(overtimes[ended].mean()), float(runs.mean()), float(runs.std()))
     parts = tuple(_parts(replay, waits, known, stamped))
     apart = [pair for pair in (wait, overtime, *parts) if pair and not pair.agrees]
+    if apart and not learning.has_booked_times and all(each.observed > each.modelled for each in apart):
+        # Whoever came early may have waited for a time that the log lacks, so this shows nothing.
+        return Check(causes=faults)
     if apart and not faults:
         faults = causes_of(learning, is_worse=apart[0].observed > apart[0].modelled)
     return Check(wait, overtime, parts, faults)

@@ -172,15 +172,27 @@ def test_impossible_limits_are_explained():
         plan_session(Session([replace(HELD, time=45), *alike(2)], 90, conditions=EXACT))
 
 
-def test_margins_match_the_scatter_between_independent_runs():
+@pytest.mark.parametrize("is_spread_evenly", [False, True])
+def test_margins_are_those_of_independent_days_and_evenly_spread_luck_does_better(
+    is_spread_evenly, monkeypatch
+):
+    def independent(stream, purpose):
+        return np.random.default_rng([stream.seed, purpose, *stream.key]).uniform(1e-9, 1, stream.days)
+
+    if not is_spread_evenly:
+        monkeypatch.setattr("core.session.engines.luck._new_chances", independent)
     session = Session(alike(5), 90, conditions=Conditions(walk_ins=(WalkIns(1, Duration(10, 4)),)))
+    first_seed = 1000 + 200 * is_spread_evenly  # Draws are cached by their seed.
     runs = [
-        simulated_schedule(*lineup_at(session, [0, 15, 30, 45, 60]), Days(session, 1000, seed))
-        for seed in range(120)
+        simulated_schedule(*lineup_at(session, [0, 15, 30, 45, 60]), Days(session, 1000, first_seed + run))
+        for run in range(120)
     ]
     for name in ("mean_wait", "mean_finish", "walk_in_wait", "waits_90", "chances_over_limit"):
         values, margins = (
             [np.ravel(getattr(each, name))[-1] for each in some]
             for some in (runs, [each.margins for each in runs])
         )
-        assert np.mean(margins) == pytest.approx(1.96 * np.std(values), rel=0.2)
+        if is_spread_evenly:
+            assert np.mean(margins) > 1.96 * np.std(values)
+        else:
+            assert np.mean(margins) == pytest.approx(1.96 * np.std(values), rel=0.2)

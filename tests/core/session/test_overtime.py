@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from core.booking.sketch import Insertion, Sketch, SketchedVisit
 
 from core import Break, Conditions, Costs, Duration, Patient, Session, WalkIns, evaluate_times, plan_session
+from core.booking.insertions import Insertion, added_costs
 from core.session.engines.batch import costs_of
 from core.session.engines.estimates import simulated_schedule
 from core.session.engines.lattice import Lattice
@@ -131,8 +131,7 @@ def test_the_gradient_is_the_slope_of_the_cost(length):
 
 
 @pytest.mark.parametrize(("time", "chance", "overtime"), [(30, 1, 0), (35, 1, 5), (38, 0, 0), (43, 0, 3)])
-def test_the_sketch_that_ranks_offers_counts_the_same_overtime(time, chance, overtime):
-    sketch = Sketch([SketchedVisit(0, Duration(10))], 40, 0, TURNAROUND, Costs(0, 0, 1))
-    assert sketch.added_costs(SketchedVisit(0, Duration(10), chance), [Insertion(time)]) == pytest.approx(
-        [overtime]
-    )
+def test_the_ranking_of_offers_counts_the_same_overtime(time, chance, overtime):
+    first, caller = Patient(Duration(10), time=0), Patient(Duration(10), 1 - chance)
+    frame = replace(with_turnaround((first,), 40), costs=Costs(0, 0, 1))
+    assert added_costs(frame, [first], caller, [Insertion(time)]) == pytest.approx([overtime], abs=1e-4)

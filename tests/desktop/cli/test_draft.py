@@ -9,6 +9,7 @@ from core.clock import date_text
 from core.files.session_file import encode, load_workspace
 from core.steps.draft import draft_roster
 from tests.clinics.exports import HOSPITAL, usual_export, written
+from tests.clinics.patterns import as_printed
 from tests.core.steps.draft.drafts import ROSTER_VALUES, reference_week
 from tests.core.steps.draft.test_gaps import short_handed
 
@@ -57,7 +58,7 @@ def test_a_session_file_drafts_as_the_window_does_and_loses_nobody(slotwise, tmp
     path, out = tmp_path / "clinic.slotwise", tmp_path / "drafted.slotwise"
     slotwise("review --save", path, written(usual_export("hospital")[0], tmp_path / "export.csv"))
     same = slotwise("draft --json", path, out)
-    assert sorted(same["pattern"], key=str) == sorted(HOSPITAL["sessions"], key=str)
+    assert sorted(same["pattern"], key=str) == sorted(as_printed(HOSPITAL["sessions"]), key=str)
     assert same["drafted"] == same["current"] and not (same["altered"] or same["unmet"])
     (free := tmp_path / "free.csv").write_text("Clinician,Day,Start,End\nDr Sato,Mon-Tue,13:30,16:40\n")
     more = slotwise("draft --json --requests New=25 --free-hours", free, path, path)

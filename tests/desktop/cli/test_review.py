@@ -4,6 +4,7 @@ import pytest
 from core.files.session_file import load_workspace
 from tests.clinics import world
 from tests.clinics.exports import HOSPITAL, usual_export, written
+from tests.clinics.patterns import as_printed
 
 
 @pytest.fixture
@@ -17,7 +18,7 @@ def test_the_keys_hold_the_records_the_model_and_the_week(slotwise, export):
         assert answer["observed"][key] == pytest.approx(truth[key], rel=0.01)
         assert answer["modelled"][key] == pytest.approx(truth[key], rel=0.15)
     current, full = answer["current"], world.when_full(HOSPITAL, HOSPITAL["sessions"], 4000)
-    assert sorted(current["pattern"], key=str) == sorted(HOSPITAL["sessions"], key=str)
+    assert sorted(current["pattern"], key=str) == sorted(as_printed(HOSPITAL["sessions"]), key=str)
     assert current["places"] == 90 and current["mean_wait"] == pytest.approx(full["mean_wait"], rel=0.15)
 
 

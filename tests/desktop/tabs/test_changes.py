@@ -5,6 +5,7 @@ from dataclasses import replace
 import pypdf
 import pytest
 
+from core.roster.repeat import Repeat
 from core.workspace.pattern import PatternSession
 from desktop.printing.report import Report, report_pdf
 from tests.clinics.exports import usual_export, written
@@ -94,7 +95,7 @@ def test_the_report_names_a_change_of_hours_and_a_new_session_and_gives_their_te
     page.table.select(next(k for k, row in enumerate(page.table.model.rows) if row.change.startswith("End ")))
     app.click("Try it")
     series = app.workspace.diary.pattern[0]
-    extra = PatternSession(replace(series.session, id="extra", date=on(5)))
+    extra = PatternSession(replace(series.session, id="extra", date=on(5)), Repeat(first=on(5)))
     app.document.edit("Draft", replace(app.workspace, diary=app.workspace.diary.with_pattern([extra])))
     app.settle()
     app.prompts.files.append(path := tmp_path / "report.pdf")

@@ -183,15 +183,14 @@ def test_a_decimal_comma_locale(app, launch, tmp_path):
     assert (words.clock(0), words.clock(13 * 60 + 5)) == ("12:00 am", "1:05 pm")
 
 
-def test_real_life_additions_are_simulated_with_a_margin(app):
+def test_real_life_additions_are_simulated(app):
     app.unfold()
     app.grid("Breaks").add_row()
     app.type("Walk-ins", "1")
     pause = shown_session(app.workspace).extras.breaks[0]
     assert not any(pause.start <= 480 + time < pause.start + pause.minutes for time in times(app))
-    assert (
-        "±" in app.page.headline.figures[0].value and "Best possible" not in app.page.headline.detail.text()
-    )
+    detail = app.page.headline.detail.text()
+    assert "Patients without a place wait" in detail and "Best possible" not in detail
 
 
 def test_plots_read_out_copy_and_save_but_never_zoom(app, tmp_path):
@@ -333,15 +332,9 @@ def test_with_the_order_chosen_an_edit_reaches_the_patient_in_that_row(app):
     assert shown_session(app.workspace).lines[order[row]].name == "Zed"
 
 
-def test_the_selected_patient_is_described_and_simulated_figures_have_margins(app, tmp_path):
+def test_the_selected_patient_is_described(app):
     app.settle().timeline.select(1)
     assert app.page.timeline.accessibleDescription().startswith(shown_session(app.workspace).lines[1].name)
-    app.document.set_value("", "session.lines", shown_session(app.workspace).lines[:5])
-    app.document.set_value("", "session.extras.walk_ins.per_hour", 1.0)
-    assert all("±" in app.settle().comparison.model.text(0, column) for column in range(1, 6))
-    assert all("±" in each.value for each in app.go("Session", "No-shows").headline.figures)
-    assert float(app.export(tmp_path / "table.csv")[0]["± Average wait (min)"]) > 0
-    assert all("±" in each.value for each in app.go("Roster").headline.figures)
 
 
 def test_the_first_screen_invites_an_export_until_there_is_a_clinic(app):

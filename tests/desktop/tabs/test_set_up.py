@@ -45,7 +45,7 @@ def test_a_first_import_lands_on_what_happened_and_can_be_undone(app, tmp_path):
     app.choose("Clinician", "Dr Sato")
     assert [line.name for line in app.settle().table.model.rows] == ["All", "New", "Follow-up"]
     app.type("A change was made on", "1 Nov")  # the last one, not the next
-    assert len(app.settle().changes.model.rows) == 7
+    assert len(app.settle().changes.model.rows) == 8
     app.document.history.undo()
     assert app.workspace == before
 

@@ -20,6 +20,7 @@ _LONGEST_LEAD = 730  # days: more is a wrong date
 _LIKELY_BY_HOUR = 0.2
 _NEWTON_STEPS = 8
 _LEAST_GIVEN_UP = 0.03  # of the places: fewer make no difference that would show
+_MOST_LEFT_EMPTY = 0.1  # of the places that were never cancelled, in a clinic that is full
 
 
 class _Slope(NamedTuple):
@@ -82,7 +83,7 @@ def effect_of_the_hour(recorded: Sequence[RecordedSession]) -> tuple[float, floa
 def late_cancellations(recorded: Sequence[RecordedSession]) -> float:
     """Return the share of places that are given up too late to be filled again, if it is clearly above 0.
 
-    In a quiet clinic a cancelled place stays empty as any other does, so only the excess counts.
+    Only a full clinic can show that. In a quiet one, a cancelled place stays empty for lack of callers.
     """
     places, empty = np.zeros(2), np.zeros(2)  # of those that were not cancelled, and of those that were
     for session in (each for each in recorded if not each.series.shape.is_open):
@@ -98,10 +99,10 @@ def late_cancellations(recorded: Sequence[RecordedSession]) -> float:
             else:  # The others at this time would have been empty as often as usual.
                 places[1] += given_up
                 empty[1] += unfilled - (count - given_up) * empty[0] / max(places[0], 1)
-    if empty[1] < _LEAST_NO_SHOWS:
-        return 0.0
     usual = empty[0] / max(places[0], 1)
-    share = (empty[1] - usual * places[1]) / places.sum() / max(1 - usual, 0.1)
+    if empty[1] < _LEAST_NO_SHOWS or usual > _MOST_LEFT_EMPTY:
+        return 0.0
+    share = float((empty[1] - usual * places[1]) / places.sum() / (1 - usual))
     return round(min(share, 0.5), 3) if share >= _LEAST_GIVEN_UP else 0.0
 
 

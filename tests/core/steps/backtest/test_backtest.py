@@ -112,7 +112,7 @@ def test_the_tuned_rule_is_the_best_of_its_kind_and_books_as_a_clinic_would():
     replayer, rule = Replayer(log, past, Costs()), tune(log, past, Costs(), 5, reorder=False)
 
     def cost(other):
-        return replayer.play(other.times(log, replayer, 5)).cost.mean()
+        return replayer.play(other.times(log, replayer, 5)).measures.cost.mean()
 
     grid = itertools.product(range(6, 32), range(6, 32), range(0, 12, 2))
     assert cost(rule) <= 1.02 * min(cost(replace(rule, slots=each[:2], head_start=each[2])) for each in grid)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from core import Break, Costs, Duration, Patient, Session, evaluate_times, plan_session
-from core.booking.sketch import Insertion, Sketch, SketchedVisit
+from core.booking.insertions import Insertion, added_costs
 from core.files.exports.calendar_file import events_of
 from core.files.imports.day_list import read_day_list
 from core.files.session_file import decode, encode
@@ -189,19 +189,17 @@ def test_where_times_float_every_quote_is_the_change_in_the_plans_cost(seed):
         assert offer.option.price == pytest.approx(after - before, abs=0.005 * after + 0.5)
 
 
-def test_the_sketch_agrees_with_the_exact_engine(monkeypatch):
-    monkeypatch.setattr("core.booking.sketch._DAYS", 40_000)
+def test_the_ranking_of_offers_agrees_with_the_exact_engine():
     length, costs, times = Duration(14.01, 6), Costs(), [0, 15, 30, 60]
 
     def exact(times):
         return evaluate_times(Session((Patient(length, 0.1),) * len(times), 75, 5, costs), sorted(times)).cost
 
-    sketch = Sketch([SketchedVisit(time, length, 0.9) for time in times], 75, 0, 0, costs)
-    added = sketch.added_costs(
-        SketchedVisit(0, length, 0.9), [Insertion(5), Insertion(45), Insertion(15, (1,))]
-    )
+    caller, trials = Patient(length, 0.1), [Insertion(5), Insertion(45), Insertion(15, (1,))]
+    others = [replace(caller, time=time) for time in times]
+    added = added_costs(Session((caller,), 75, 5, costs), others, caller, trials, days=40_000)
     assert added[:2] == pytest.approx([exact([*times, time]) - exact(times) for time in (5, 45)], abs=0.7)
-    assert added[2] == 0
+    assert added[2] == pytest.approx(0, abs=1e-9)
 
 
 @pytest.mark.parametrize(("name", "is_open"), [("hospital", False), ("physio", False), ("physio", True)])

@@ -139,7 +139,9 @@ def test_blocks_are_listed_in_the_order_in_which_they_are_seen():
         session(each["clinician"], each["day"], each["start"], blocks, HOSPITAL["types"])
         for each in HOSPITAL["sessions"]
     ]
-    assert week_of(learned(exported(HOSPITAL, pattern)[0])) == in_order(pattern)
+    # These sessions run over, so their hours run on until the next block would be due.
+    longer = [each | {"end": world.clock(world.minutes(each["start"]) + 5 * 40)} for each in pattern]
+    assert week_of(learned(exported(HOSPITAL, pattern)[0])) == in_order(longer)
 
 
 def test_a_day_with_a_short_lunch_in_it_is_one_session():
@@ -159,7 +161,9 @@ def test_extra_patients_are_not_places():
     clinic = learned([*rows, *extras])
     assert week_of(clinic) == in_order(HOSPITAL["sessions"])
     sessions = {(row["Date"], row["Clinician"]) for row in rows if date_of(row) < MONDAY}
-    assert f"About {len(extras) / len(sessions):.1f} extra patients a session" in " ".join(clinic.notes)
+    assert f"About {len(extras) / len(sessions):.1f} patients a session are booked on top" in " ".join(
+        clinic.notes
+    )
 
 
 def test_a_place_that_is_always_doubled_is_one_though_there_are_extras():
