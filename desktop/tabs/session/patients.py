@@ -182,6 +182,10 @@ class PatientsTable(Grid):
             read(self._answer, shown.place) if self._answer and shown.place is not None else None
         )
 
+    def _prediction(self, read: Callable[[Comparison, int], Any]) -> Callable[[_PatientRow], Any]:
+        """Return the reader of a figure that stays blank while the model does not match the records."""
+        return (lambda _: None) if self._document.workspace.history.mismatch else self._figure(read)
+
     def _columns(self) -> list[Column]:
         session, edits = self._document.session, self._edits
         types = OneOf([*((each.name, each.name) for each in self._document.workspace.visit_types), ("", "–")])
@@ -218,14 +222,14 @@ class PatientsTable(Grid):
             columns.append(Column("Told", lambda shown: is_told(shown.line), FLAG, tip, edits.tell))
         return [
             *columns,
-            Column("Wait\n(min)", self._figure(_wait), TENTHS, "Minutes, on average over many days"),
+            Column("Wait\n(min)", self._prediction(_wait), TENTHS, "Minutes, on average over many days"),
         ]
 
     def _more_columns(self) -> list[Column]:
         def usual(shown: _PatientRow) -> Any:
             return solver_patient(workspace, shown.line, shown_session(workspace))
 
-        workspace, figure = self._document.workspace, self._figure
+        workspace, figure = self._document.workspace, self._prediction
         start, follows = shown_session(workspace).start, "Blank follows the type."
         columns = [
             self._override(

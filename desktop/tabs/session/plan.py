@@ -64,7 +64,7 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
     destination = Destination.PLAN
     table: PatientsTable
     first_result_stands = True
-    predicts_waits = True
+    leaves_out_waits = True
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -161,11 +161,16 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
 
     def present(self, question: PlanQuestion, answer: PlanAnswer) -> None:
         self._rescue.hide()
-        self.timeline.show()
-        self._more.show()
+        is_predicted = not self.document.workspace.history.mismatch
+        self.timeline.setVisible(is_predicted)
+        self._more.setVisible(is_predicted)
         self.table.show_answer(answer, question.records)
         self._list.retitle(f"Patients ({len(question.session.lines)})")
         self.session = question.session
+        if not is_predicted:
+            self.headline.state("The session as it is booked now.")
+            self._drawn = None
+            return
         remarks = wording.remarks(answer, question.session.start, answer.room_for)
         about_ranges = [words.ABOUT_RANGES] if answer.prospects else []
         detail = " ".join([*remarks, wording.explanation(answer, self.worker.busy), *about_ranges])
@@ -254,7 +259,5 @@ class PlanPage(Page[PlanQuestion, PlanAnswer]):
         self.comparison.show_rows([way for way in ways if way.schedule], columns)
 
     def export_start(self) -> ExportStart:
-        if self.document.workspace.history.mismatch:  # The list itself can still be handed round.
-            return ExportStart.of_session(Subject.APPOINTMENTS, self.document.session)
         self.require_current()
         return ExportStart.of_session(Subject.APPOINTMENTS, self.session)
