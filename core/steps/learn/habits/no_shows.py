@@ -13,7 +13,7 @@ from core.arrays import Floats, Ints
 from core.steps.learn.recorded_sessions import RecordedSession
 
 _LEAST_NO_SHOWS = 20
-_CLEAR = 3.0  # standard errors
+_CLEAR = 2.5  # standard errors
 _LONGEST_LEAD = 730  # days: more is a wrong date
 # Few clinics' no-shows change by more than twice this, in log-odds an hour. That bounds the doubt of a short
 # log.
@@ -60,7 +60,7 @@ def lead_effect(recorded: Sequence[RecordedSession]) -> LeadEffect | None:
         missed = log.missed[rows[log.types.codes[rows] == kind]]
         if slope and 0 < missed.sum() < len(missed):
             at_the_average = (scipy.special.logit(missed.mean()) - level) / fit.value
-            usual.append(round(2 ** min(max(at_the_average, 0), math.log2(_LONGEST_LEAD)) - 1, 1))
+            usual.append(round(2 ** min(max(float(at_the_average), 0), math.log2(_LONGEST_LEAD)) - 1, 1))
         else:
             usual.append(None)
     return LeadEffect(round(min(max(slope, -3), 3), 3), abs(fit.value) > _CLEAR * fit.error, usual)

@@ -1,0 +1,118 @@
+"""Advice and bookings in clinics that break the simple model."""
+
+from dataclasses import replace
+
+import pytest
+
+from core import Duration
+from core.clock import ONE_WEEK
+from core.files.session_file import decode, encode
+from core.likely import Likely
+from core.roster.absence import Leave
+from core.session.nothing_worse import nothing_worse
+from core.session.search.trial import Trial
+from core.steps.advise import advise, as_recorded, with_choice
+from core.steps.fill import Wish, book, find_offers
+from core.steps.roster import with_leave
+from core.steps.shape import when_full
+from core.steps.sync import day_sheets
+from core.workspace.edits.merging import merge
+from core.workspace.lines import Booking
+from core.workspace.showing import shown_session
+from core.workspace.solver_inputs import solver_patient, solver_session
+from tests.benchmarks.search import session_of
+from tests.clinics import awkward, reviews
+from tests.clinics.awkward_exports import records_of, set_up
+from tests.support import on
+
+
+@pytest.mark.parametrize("name", ["blocks", "hurry", "pool_seer", "two_stage", "open_book"])
+def test_free_advice_does_no_harm_and_keeps_its_promise(name, tmp_path):
+    clinic = awkward.CLINICS[name]
+    review = reviews.review_of(clinic, tmp_path, seed=6)
+    outcomes = list(reviews.outcomes(clinic, review, days=8000))
+    assert review["agrees"]
+    assert all(each.saved >= 2 / 3 * each.promised and each.overtime_added < 1 for each in outcomes)
+    if name == "blocks":
+        (templates,) = (each for each in outcomes if "on time" not in each.change)
+        assert templates.saved >= 0.4 * templates.wait_before
+    if name == "two_stage":
+        assert not any("on time" in each.change for each in outcomes)
+
+
+def test_a_model_that_does_not_match_advises_only_on_the_waiting_list(tmp_path):
+    review = reviews.review_of(awkward.CLINICS["two_stage_roomed"], tmp_path, seed=1)
+    assert review["agrees"] is False and review["advised"] == review["current"]
+    assert review["current"]["mean_wait"] is None and review["observed"]["mean_wait"] > 0
+    assert review["choices"] and all(
+        each["price"] and each["mean_wait"] is None for each in review["choices"]
+    )
+
+
+def test_it_still_books_and_exports_but_predicts_no_wait_even_after_reopening():
+    workspace = decode(encode(set_up(records_of("two_stage_roomed"))), "saved")
+    caller = Booking(name="Ada", type="New")
+    offers = find_offers(workspace, Wish(caller))
+    assert offers and all(offer.option.wait is None for offer in offers)
+    booked = book(workspace, caller, offers[0])
+    (sheet,) = day_sheets(booked, [shown_session(booked)])
+    assert [each.wait for each in sheet.appointments] == [None] * 16
+
+
+def test_a_correction_of_the_figures_is_no_gain_but_a_change_that_is_tried_is():
+    records = records_of("control")
+    workspace = set_up(records)
+    quicker = replace(workspace, visit_types=tuple(replace(each, mean=12) for each in workspace.visit_types))
+    punctual = workspace.diary.with_each_session(
+        lambda session: replace(session, extras=replace(session.extras, late_start=0))
+    )
+    for corrected in (quicker, replace(workspace, diary=punctual)):
+        assert as_recorded(corrected, next(advise(corrected)).current, records.clinic) is None
+    *_, advice = advise(workspace)
+    tried = with_choice(workspace, advice, advice.best)
+    before = as_recorded(tried, next(advise(tried)).current, records.clinic)
+    assert before.mean_wait == pytest.approx(advice.current.mean_wait)
+
+
+def test_a_members_leave_counts_on_its_dates_only_through_a_merge_and_reopening():
+    workspace, date = set_up(records_of("pool_seer")), on(28)
+    caller = Booking(name="Ada", type="New")
+    other_desk = book(workspace, caller, find_offers(workspace, Wish(caller, first=date))[0])
+    away = with_leave(workspace, [Leave("Dr Reg", date, date)])
+    merged = decode(encode(merge(workspace, away, other_desk).workspace), "merged")
+    short, usual = (
+        next(each for each in merged.diary.on(day) if each.lines) for day in (date, date + ONE_WEEK)
+    )
+    assert [solver_session(merged, each).conditions.clinicians for each in (short, usual)] == [1, 2]
+    assert when_full(merged, short).mean_wait > 5 * when_full(merged, usual).mean_wait
+    assert any(line.name == "Ada" for line in short.bookings)
+
+
+def test_a_booking_made_long_ahead_is_more_often_missed():
+    workspace, rates = set_up(records_of("no_shows")), []
+    for weeks in (1, 20):
+        caller = Booking(name="Ada", type="New")
+        booked = book(workspace, caller, find_offers(workspace, Wish(caller, first=on(7 * weeks)))[0])
+        line = next(each for each in shown_session(booked).bookings if each.name == "Ada")
+        rates.append(solver_patient(booked, line, shown_session(booked)).no_show)
+    assert rates[1] > 1.4 * rates[0]
+
+
+@pytest.mark.parametrize(("short", "spare"), [(11, 0), (8, 60)])
+def test_the_search_does_as_well_as_moving_erratic_visits_to_before_the_break(short, spare):
+    visits = {"Long": (30, Duration(28, 22), 0.05), "Short": (10, Duration(short, 3), 0.05)}
+    session = session_of(["Long"] * 2 + ["Short"] * 14, visits, [(120, 20)], spare)
+    moved = (60, 90, *range(0, 60, 10), *range(140, 220, 10))
+    (now, by_hand, found), overtimes = Trial(session, 20_000, 5).play(
+        [session.current_times, moved, nothing_worse(session, reorder=True)]
+    )
+    assert found <= by_hand < 0.85 * now and overtimes[2] < overtimes[0] + 0.5
+
+
+@pytest.mark.parametrize(
+    ("gains", "is_advised"),
+    [([2.0] * 10, True), ([0.8] * 10, False), ([2.0] * 8 + [0.0] * 2, False), ([8.0] * 8 + [3.0] * 2, True)],
+)
+def test_a_gain_must_hold_in_nine_versions_of_ten(gains, is_advised):
+    after = Likely(20 - gains[0], tuple(gains[0] - gain for gain in gains))
+    assert after.is_surely_below(Likely(20)) == is_advised

@@ -1,0 +1,130 @@
+"""Each awkward clinic writes an export, and what is learned from it is set against the clinic's truth."""
+
+import datetime
+
+import pytest
+
+from core.clock import today
+from core.history.corrections import Habit
+from core.steps.learn import Records, Review
+from tests.clinics import awkward
+from tests.clinics.awkward_exports import records_of, rows_of, set_up
+from tests.clinics.exports import log_of
+from tests.clinics.patterns import current_week
+
+HABITS = {
+    "control": set(),
+    "hurry": {Habit.HURRY},
+    "walk_ins": {Habit.EXTRAS},
+    "add_ons": {Habit.EXTRAS},
+    "pool_owner": {Habit.TEAM},
+    "pool_seer": {Habit.TEAM},
+    "two_stage": {Habit.WORK_UP},
+    "open_book": {Habit.EXTRAS},
+    "blocks": {Habit.BLOCKS},
+    "early_birds": {Habit.ARRIVAL_ORDER},
+    "no_shows": {Habit.LEAD_TIME},
+    "notes": {Habit.INTERRUPTIONS},
+    "some_batched": {Habit.BATCHES, Habit.INTERRUPTIONS},
+    "all_batched": {Habit.BATCHES},
+}
+
+
+def habits_in(records):
+    return {finding.habit for finding in records.clinic.findings if finding.is_worth_a_note}
+
+
+@pytest.mark.parametrize("name", HABITS)
+def test_each_habit_is_found_and_no_other_and_gives_the_true_week(name):
+    records, clinic = records_of(name), awkward.CLINICS[name]
+    assert habits_in(records) == HABITS[name] and records.check.agrees
+    week, truth = current_week(set_up(records)), awkward.when_full(clinic, clinic["sessions"], 4000)
+    assert week.places == pytest.approx(truth["places"], abs=2 * (name == "open_book"))
+    assert week.mean_wait == pytest.approx(truth["mean_wait"], rel=0.2)
+
+
+def test_gaps_between_blocks_are_no_breaks():
+    assert not any(series.session.breaks for series in set_up(records_of("blocks")).diary.pattern)
+
+
+def test_a_work_up_is_no_late_start():
+    workspace = set_up(records_of("two_stage"))
+    assert {kind.name: kind.work_up for kind in workspace.visit_types} == pytest.approx(
+        {"New": 24, "Follow-up": 14}, rel=0.2
+    )
+    assert all(series.session.extras.late_start < 1 for series in workspace.diary.pattern)
+
+
+def without(rows, *headings):
+    return [{heading: cell for heading, cell in row.items() if heading not in headings} for row in rows]
+
+
+def test_a_team_is_found_without_any_clinician_column():
+    records = Records(log_of(without(rows_of("pool_owner"), "Clinician")))
+    assert records.check.agrees
+    assert [series.session.extras.clinicians for series in set_up(records).diary.pattern] == [2, 2, 2]
+
+
+@pytest.mark.parametrize("has_both_columns", [False, True])
+def test_a_teams_members_keep_their_own_pace(has_both_columns):
+    rows = rows_of("pool_seer")
+    if has_both_columns:
+        rows = [
+            row | {"Clinician": "Dr Ash", "Seen by": row["Clinician"] if row["Started"] else ""}
+            for row in rows
+        ]
+    workspace = set_up(Records(log_of(rows)))
+    consultant, registrar = (workspace.clinician(name).pace("Follow-up") for name in ("Dr Ash", "Dr Reg"))
+    assert registrar / consultant == pytest.approx(1.3, rel=0.1)
+    assert current_week(workspace).places == 66
+
+
+def test_arrivals_without_booked_times_give_the_wait_from_the_door():
+    rows = [row for row in rows_of("control") if row["Started"]]
+    waits = [awkward.minutes(row["Started"]) - awkward.minutes(row["Arrived"]) for row in rows]
+    happened = Review(log_of(without(rows, "Time", "Slot (min)"))).happened()
+    assert happened.wait_from_the_door.value == pytest.approx(sum(waits) / len(waits), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "left_out", [(), ("Date booked",), ("Date booked", "Arrived", "Started", "Finished", "Status")]
+)
+def test_an_old_exports_advance_bookings_are_not_history(left_out, set_clock):
+    rows = [row for row in rows_of("control") if row["Status"] != "Cancelled"]
+    held = sum(row["Status"] != "Booked" for row in rows)
+    unmarked = [row | {"Status": row["Status"].replace("Completed", "Booked")} for row in rows]
+    set_clock(f"{today() + datetime.timedelta(200)} 08:00")
+    log = log_of(without(unmarked, *left_out))
+    # With nothing but the dates, the first weeks of the tail are too full to tell.
+    assert (log.attended | log.missed).sum() == pytest.approx(held, rel=0.1 if "Status" in left_out else 0.01)
+    assert len(rows) > 1.15 * held and current_week(set_up(Records(log))).places == 44
+
+
+def test_visits_that_are_stamped_when_the_nurse_begins_do_not_match_and_say_why():
+    check = records_of("two_stage_roomed").check
+    assert check.agrees is False and "when a nurse" in check.reasons[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "habit", "value"),
+    [("pool_owner", Habit.TEAM, 1), ("walk_ins", Habit.EXTRAS, 0), ("all_batched", Habit.BATCHES, 0)],
+)
+def test_a_wrong_correction_is_a_mismatch_that_offers_to_take_it_back(name, habit, value):
+    check = records_of(name, (habit, value)).check
+    assert check.agrees is False and check.causes[0].mend == (habit, None)
+
+
+def test_a_model_that_is_right_only_on_average_does_not_match():
+    def later_or_sooner(row):
+        """Early in the session, visits start 8 minutes later. Late in it, patients hardly wait."""
+        if not row["Started"] or "10:00" <= row["Time"] < "11:30":
+            return row
+        if row["Time"] < "10:00":
+            return row | {
+                key: awkward.clock(awkward.minutes(row[key]) + 8) for key in ("Started", "Finished")
+            }
+        arrival = min(awkward.minutes(max(row["Arrived"], row["Time"])) + 9, awkward.minutes(row["Started"]))
+        return row | {"Arrived": awkward.clock(arrival)}
+
+    check = Records(log_of(list(map(later_or_sooner, rows_of("control"))))).check
+    assert check.wait.agrees and check.agrees is False and not all(part.agrees for part in check.parts)
