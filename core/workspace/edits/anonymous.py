@@ -73,10 +73,14 @@ class _Copier:
             return self._patient(holder.who)
         if name in _VISIT_TYPES or name in _CHOICES or (isinstance(holder, VisitType) and name == "name"):
             return text
-        if name in ("clinician", "covering_for") or (isinstance(holder, Clinician) and name == "name"):
+        if name in ("clinician", "covering_for", "team") or (
+            isinstance(holder, Clinician) and name == "name"
+        ):
             return self._clinician(text)
         if isinstance(holder, Company):
             return self._clinician(text)
+        if name == "mismatch":  # Its cause may name a clinician.
+            return text and "The cause is left out of this copy."
         if name == "duty":
             return text and "Duty"
         if isinstance(holder, DatedSession) and name == "room":

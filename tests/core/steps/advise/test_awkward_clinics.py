@@ -16,6 +16,7 @@ from core.steps.fill import Wish, book, find_offers
 from core.steps.roster import with_leave
 from core.steps.shape import when_full
 from core.steps.sync import day_sheets
+from core.workspace.edits.anonymous import without_names
 from core.workspace.edits.merging import merge
 from core.workspace.lines import Booking
 from core.workspace.showing import shown_session
@@ -86,6 +87,18 @@ def test_a_members_leave_counts_on_its_dates_only_through_a_merge_and_reopening(
     assert [solver_session(merged, each).conditions.clinicians for each in (short, usual)] == [1, 2]
     assert when_full(merged, short).mean_wait > 5 * when_full(merged, usual).mean_wait
     assert any(line.name == "Ada" for line in short.bookings)
+
+
+@pytest.mark.parametrize(
+    "name", ["pool_seer", "two_stage", "hurry", "walk_ins", "open_book", "two_stage_roomed"]
+)
+def test_a_saved_file_and_a_copy_without_names_give_the_same_advice(name):
+    workspace = set_up(records_of(name))
+    first = next(advise(workspace))
+    for copy in (decode(encode(workspace), "saved"), without_names(workspace)):
+        again = next(advise(copy))
+        assert again.current.prospects == first.current.prospects
+        assert bool(again.mismatch) == bool(first.mismatch)
 
 
 def test_a_booking_made_long_ahead_is_more_often_missed():
