@@ -51,8 +51,9 @@ class Extras:
     `held_opens` hours before the session starts.
 
     So many `clinicians` work from its one list. The `team` names any of them besides the session's own, who
-    then keep their own pace and leave. If the clinic has resolved that it `starts_on_time`, the `late_start`
-    that it had is kept only to compare with. `core/habits.py` explains the last five fields.
+    then keep their own pace and leave. If it `is_a_named_list`, such as “Chest clinic”, the session's own
+    clinician is only that name, and no member. If the clinic has resolved that it `starts_on_time`, the
+    `late_start` that it had is kept only to compare with. `core/habits.py` explains the last five fields.
     """
 
     breaks: tuple[Break, ...] = ()
@@ -72,6 +73,7 @@ class Extras:
     books_past_end: bool = False
     held_opens: float = 24.0
     team: tuple[str, ...] = ()
+    is_a_named_list: bool = False
     overbooked: Overbooked = Overbooked()
     starts_on_time: bool = False
     late_start_sd: float = 0.0

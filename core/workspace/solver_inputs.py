@@ -60,8 +60,9 @@ def solver_patient(
     kind = workspace.visit_type(line.type) if line.type else _NO_TYPE
     pace = 1.0
     if session:
-        has_own_paces = any(members_at_work(workspace, session)[1:])  # which the simulator then applies
-        clinician_pace = 1.0 if has_own_paces else workspace.clinician(session.clinician).pace(line.type)
+        first, *others = members_at_work(workspace, session)
+        # The simulator applies the paces of a team whose members are named.
+        clinician_pace = 1.0 if any(others) else workspace.clinician(first).pace(line.type)
         pace = workspace.history.session_pace(clinician_pace, len(session.lines) if crowded else None)
     if session and position is not None:
         pace *= workspace.history.place_pace(position, len(session.lines))
@@ -123,6 +124,10 @@ def solver_session(workspace: Workspace, session: DatedSession) -> Session:
         )
     if session.status is Status.NEEDS_COVER and not session.lines:
         raise NothingToAnswer("This session needs cover. Find that with “Cover with…”, in the Roster tab.")
+    if session.is_assisting and not session.lines:
+        raise NothingToAnswer(
+            f"{session.clinician} assists a colleague then. Open that session to see its plan."
+        )
     if not session.lines:
         raise InputError("This session has no places. Enter a number under Places, or open or paste a list.")
     patients = []

@@ -2,34 +2,51 @@
 
 import statistics
 
-from core.workspace.sessions import DatedSession
+from core.workspace.sessions import DatedSession, Status
 from core.workspace.workspace import Workspace
 
 
 def members_away(workspace: Workspace, session: DatedSession) -> list[str]:
-    """Return the named members of the session's team whose leave takes most of its hours.
-
-    A pattern's own template stands for a usual week, so nobody is away from that.
-    """
-    diary = workspace.diary
-    if not session.extras.team or diary.is_a_template(session):
-        return []
-    return [
-        name
-        for name in _colleagues(session)
-        if diary.absences.minutes_away(name, session.date, session.hours) > (session.end - session.start) / 2
-    ]
+    """Return the named members of the session's team who are on leave, and for whom nobody covers."""
+    return [name for name in _colleagues(session) if _whoever_works_for(workspace, session, name) is None]
 
 
 def members_at_work(workspace: Workspace, session: DatedSession) -> list[str]:
-    """Return everyone who works from the session's list, its own clinician first. The unnamed are blank."""
+    """Return everyone who works from the session's list, its own clinician first. The unnamed are blank.
+
+    If everyone is away there is still one, so that the session can be planned.
+    """
     extras = session.extras
-    if extras.clinicians == 1:
+    if extras.clinicians == 1 and not extras.is_a_named_list:
         return [session.clinician]
+    own = [] if extras.is_a_named_list else [session.clinician]
     # A member who covers for the session's own clinician leaves their own part unfilled.
-    unnamed = max(extras.clinicians - 1 - len(extras.team), 0)
-    away = members_away(workspace, session)
-    return [session.clinician, *(name for name in _colleagues(session) if name not in away), *[""] * unnamed]
+    unnamed = max(extras.clinicians - len(own) - len(extras.team), 0)
+    named = (_whoever_works_for(workspace, session, name) for name in _colleagues(session))
+    return [*own, *(name for name in named if name), *[""] * unnamed] or [""]
+
+
+def has_room_for_the_team(workspace: Workspace, session: DatedSession) -> bool:
+    """Return whether those at work could take another patient, if each has an equal share of places."""
+    if not (away := len(members_away(workspace, session))):
+        return True
+    share_at_work = 1 - away / session.extras.clinicians
+    return len(session.bookings) + 1 <= share_at_work * len(session.lines)
+
+
+def _whoever_works_for(workspace: Workspace, session: DatedSession, name: str) -> str | None:
+    """Return this member, or whoever covers if their leave takes most of the session, or else None.
+
+    A pattern's own template stands for a usual week, so nobody is away from that.
+    """
+    diary, half = workspace.diary, (session.end - session.start) / 2
+    if diary.is_a_template(session) or diary.absences.minutes_away(name, session.date, session.hours) <= half:
+        return name
+    for other in diary.on(session.date):
+        is_cover = other.covering_for == name and other.is_assisting and other.status is Status.OPEN
+        if is_cover and other.hours.overlaps(session.hours):
+            return other.clinician
+    return None
 
 
 def paces_of(workspace: Workspace, session: DatedSession) -> tuple[float, ...]:
@@ -49,5 +66,6 @@ def paces_of(workspace: Workspace, session: DatedSession) -> tuple[float, ...]:
 
 
 def _colleagues(session: DatedSession) -> list[str]:
-    named = session.extras.team[: session.extras.clinicians - 1]
+    extras = session.extras
+    named = extras.team[: extras.clinicians if extras.is_a_named_list else extras.clinicians - 1]
     return [name for name in named if name != session.clinician]

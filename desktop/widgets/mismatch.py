@@ -28,6 +28,7 @@ class MismatchNotice(Stack):
         )
         line = row(self.message, self.records_button, self.anyway_button)
         line.setStretch(0, 1)
+        line.setContentsMargins(0, 0, 11, 0)  # as the headline has
         super().__init__(line)
         self.hide()
 

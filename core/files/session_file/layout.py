@@ -148,6 +148,7 @@ _EXTRAS = record(
     books_past_end=FLAG,
     held_opens=NUMBER,
     team=many(TEXT),
+    is_a_named_list=FLAG,
     overbooked=record(Overbooked, a_session=NUMBER, type=TEXT),
     starts_on_time=FLAG,
     late_start_sd=NUMBER,

@@ -13,6 +13,7 @@ import numpy as np
 
 from core.arrays import Flags, Floats
 from core.clinic import Session
+from core.habits import Hurry
 from core.session.engines.draws import DrawnVisit, Draws, share_still_coming
 from core.session.engines.lineup import Job, Lineup, patient_jobs, reserved_jobs
 from core.session.engines.queue import NEVER, QueuedDay, Served, Staff, serve
@@ -296,10 +297,12 @@ class Days:
         paces = hurry_by_day = None
         if habits.paces:
             paces = np.array(habits.paces, self._dtype)[:, None].repeat(opens.shape[1], axis=1)
-        if habits.hurry and self._versions:
-            by_version = np.clip(habits.hurry.for_each + self._versions.hurry, 0, 0.5)
+        hurry = habits.hurry
+        if self._versions and (hurry or self._versions.hurry.any()):
+            hurry = hurry or Hurry()  # The records may leave it open whether there is any.
+            by_version = np.clip(hurry.for_each + self._versions.hurry, 0, 0.5)
             hurry_by_day = np.tile(self._draws.by_day(by_version), sets)
-        return Staff(opens, paces, habits.hurry, hurry_by_day, habits.work_up)
+        return Staff(opens, paces, hurry, hurry_by_day, habits.work_up)
 
 
 def _identity(job: Job) -> object:

@@ -20,6 +20,7 @@ from core.workspace.lines import Place
 from core.workspace.ordering import rough_times
 from core.workspace.other_weeks import OtherWeeks
 from core.workspace.sessions import DatedSession, Mode, Status
+from core.workspace.teams import has_room_for_the_team
 from core.workspace.workspace import Workspace
 
 
@@ -52,6 +53,7 @@ def sessions_for(workspace: Workspace, date: datetime.date, wish: Wish) -> list[
         if session.status is Status.OPEN
         and wish.clinician in ("", session.clinician)
         and workspace.takes(session, wish.booking.type)
+        and has_room_for_the_team(workspace, session)
         and max(session.start, wish.earliest_on(date)) <= min(session.end, wish.not_after)
     ]
 

@@ -71,6 +71,13 @@ def causes_of(learning: Learning, is_worse: bool) -> tuple[Cause, ...]:
     turns, is_settled = learning.turns, Habit.ARRIVAL_ORDER in learning.log.corrections or learning.work_ups
     if (turns.arrival_wins or 0) >= _SHARE_BY_ARRIVAL and not (turns.in_arrival_order or is_settled):
         found.append(Cause("Patients are often seen in order of arrival.", (Habit.ARRIVAL_ORDER, 1)))
+    if learning.work_ups and not found:
+        found.append(
+            Cause(
+                "The work-up is only worked out from the delays, and may be wrong. If you know its length, "
+                "type that under Visit types, and use the model anyway."
+            )
+        )
     return tuple(found) or (Cause(_GUESSES[is_worse]),)
 
 

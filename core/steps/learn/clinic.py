@@ -11,6 +11,7 @@ import numpy as np
 from core.clock import today
 from core.doubt import ClinicDoubt
 from core.habits import Hurry, WorkUpStaff
+from core.history.blocks import is_in_blocks
 from core.history.learn import Lessons
 from core.history.log import VisitLog
 from core.history.returns import regulars
@@ -234,6 +235,7 @@ class Records(Learning):
             arrival_sd=min(round(arrivals.sd, 1), 120) if arrivals else 0.0,
             clinicians=team.clinicians,
             team=tuple(self.names[code] for code in team.colleagues),
+            is_a_named_list=team.is_a_named_list,
             late_start_sd=habits.late_start_sd,
             turnaround_sd=habits.turnaround_sd,
             hurry=habits.hurry or Hurry(),
@@ -258,7 +260,11 @@ class Records(Learning):
 
     @cached_property
     def _grid(self) -> float:
-        return usual_week.grid(self.weeks) if self.has_booked_times else 5.0
+        if not self.has_booked_times:
+            return 5.0
+        grid = usual_week.grid(self.weeks)
+        # Blocks on the hour do not show that the booking system has only hours.
+        return min(grid, 5.0) if any(is_in_blocks(series.shape) for series in self.weeks.series) else grid
 
     @cached_property
     def _types(self) -> Counter[int]:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from core.doubt import ClinicDoubt, TypeDoubt
+from core.history.corrections import Habit
 from core.steps.learn.habits.no_shows import effect_of_the_hour, minutes_in
 from core.steps.learn.learning import Learning
 
@@ -70,12 +71,25 @@ def doubt_in_the_clinic(learning: Learning) -> ClinicDoubt:
     return ClinicDoubt(
         late_start=learning.late_starts.error,
         turnaround=round(min(error / learning.turnaround, _MOST_DOUBT), 4) if learning.turnaround else 0.0,
-        hurry=round(learning.hurrying.error, 4) if learning.hurrying and learning.hurry else 0.0,
+        hurry=round(_doubt_in_hurrying(learning), 4),
         extras=round(max(extras, default=0.0), 4),
         work_up=_DOUBT_IN_WORK_UPS if learning.work_ups else 0.0,
         no_shows_by_hour=by_hour,
         no_shows_by_hour_error=by_hour_error,
     )
+
+
+def _doubt_in_hurrying(learning: Learning) -> float:
+    """Return the doubt in `Hurry.for_each`.
+
+    A work-up hides some hurrying, since patients who are with the nurse seem to be waiting. So what is only
+    suspected there is left out of the figures, but advice has to survive it.
+    """
+    hurrying = learning.hurrying
+    if hurrying and learning.hurry:
+        return hurrying.error
+    is_open = learning.work_ups and Habit.HURRY not in learning.log.corrections
+    return hurrying.hurry.for_each + hurrying.error if hurrying and hurrying.is_suspected and is_open else 0.0
 
 
 def _share(values: np.ndarray) -> float:

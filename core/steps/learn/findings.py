@@ -51,7 +51,8 @@ def _team(learning: Learning) -> Finding:
     size = max((team.clinicians for _, team in shown), default=1)
     if named := [(series, team) for series, team in shown if team.colleagues]:
         lists = first_few(
-            f"{names[series.clinician]} with {first_few(names[code] for code in team.colleagues)}"
+            f"{names[series.clinician]} {'has' if team.is_a_named_list else 'with'} "
+            f"{first_few(names[code] for code in team.colleagues)}"
             for series, team in named
         )
         sentence = f"Clinicians share one list, each at their own pace: {lists}."

@@ -71,8 +71,13 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     pattern += [each for series in pattern for each in _for_the_team(series)]
     since = min(series.repeat.first or coming_monday() for series in pattern)
     diary, learned = workspace.diary, {series.session.clinician for series in pattern}
+    members = {
+        name for old in diary.pattern if old.session.clinician in learned for name in old.session.extras.team
+    }
     for old in workspace.diary.pattern:
-        if old.session.clinician in learned:
+        if old.session.clinician in learned or (
+            old.session.is_assisting and old.session.clinician in members
+        ):
             diary = stop_repeating(diary, old, since).diary
     booked = [session for session in diary.sessions if session.date >= since]
     diary = diary.with_pattern(_giving_way(series, booked) for series in pattern)

@@ -35,8 +35,11 @@ class Workload(NamedTuple):
     due: float | None
 
 
-def total_of(sessions: Iterable[DatedSession]) -> SessionTotal:
-    running = [session for session in sessions if session.status is Status.OPEN]
+def total_of(sessions: Iterable[DatedSession], with_assisting: bool = False) -> SessionTotal:
+    """Add up the open sessions. Assisting in one is work for that person, but no session of the clinic's."""
+    running = [
+        each for each in sessions if each.status is Status.OPEN and (with_assisting or not each.is_assisting)
+    ]
     return SessionTotal(
         sessions=len(running),
         places=sum(len(session.lines) for session in running),
@@ -73,7 +76,10 @@ def workloads(workspace: Workspace, dates: Dates) -> dict[str, Workload]:
             pattern[series.session.clinician].append(series)
     days = [date for date in dates if date >= (diary.archived_before or FIRST_DATE)]
     return {
-        each.name: Workload(total_of(theirs[each.name]), _hours_due(diary, each, pattern[each.name], days))
+        each.name: Workload(
+            total_of(theirs[each.name], with_assisting=True),
+            _hours_due(diary, each, pattern[each.name], days),
+        )
         for each in workspace.clinicians
     }
 

@@ -23,7 +23,7 @@ def begin_day(session: DatedSession, schedule: Schedule, is_full: bool = False) 
 
     def on_the_day(line: Line, name: str) -> Line:
         if isinstance(line, Booking):
-            return replace(line, name=name)
+            return replace(line, name=line.name or line.patient_id or name)
         return line.booked_for(name) if is_full else line
 
     lines = tuple(map(on_the_day, session.lines, session.names))

@@ -30,12 +30,13 @@ def can_be_relaid(workspace: Workspace, session: DatedSession) -> bool:
 def slots_of(workspace: Workspace, session: DatedSession) -> list[LaidSlot]:
     """Of a session whose lines have times, in order. A slot is cut short by the next.
 
-    Of places that share a time, the last has all their minutes.
+    Of places that share a time, the last has all their minutes. A team takes them in turn, and each
+    member's last has that member's minutes.
     """
     times, step = [line.time for line in session.timed_lines], session.extras.clinicians
     slots = []
     for k, line in enumerate(session.lines):
-        sharing = [each for each in session.lines if each.time == line.time] if step == 1 else [line]
+        sharing = [each for each in session.lines[k % step :: step] if each.time == line.time]
         until = times[k + step :][:1] or [max(session.end, times[k] + 1)]
         slots.append(LaidSlot(line, min(sum(map(workspace.slot_of, sharing)), until[0] - times[k])))
     return slots

@@ -41,6 +41,7 @@ _SHARES = "no_shows", "left_empty"
 _INVENTED = (
     "These are invented records, not your clinic's. Drop your own export here, or press Open a visit log."
 )
+_NEEDS_THE_LOG = "Your file does not keep its export, and its model did not match that."
 _WITH_THE_WORK_UP = "These waits include the work-up. Plans count only the time that a patient is left alone."
 _MENDED = "The model matches the records now. Press “Set up the clinic…” to use it in your file."
 _NO_BLAME = (
@@ -184,8 +185,7 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
             " ".join(filter(None, self._details(answer))),
             _figures(answer, question.focus),
         )
-        is_mended = review.check.agrees and self.document.workspace.history.mismatch
-        self.warning.say(_INVENTED if is_example else _MENDED if is_mended else "")
+        self.warning.say(self._warning(review, is_example))
         self.show_the_check(review.records)
         self._not_compared.say(answer.why_not_compared)
         self.changes.show_rows(answer.compared)
@@ -198,6 +198,12 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
             pictures.draw(chart, bars, is_wide=chart is _odd_one(shown))
         self._arrange(shown)
         self.table.show_rows(answer.lines)
+
+    def _warning(self, review: Review, is_example: bool) -> str:
+        cause = self.document.workspace.history.mismatch
+        if is_example:
+            return f"{_INVENTED} {_NEEDS_THE_LOG} {cause}" if cause else _INVENTED
+        return _MENDED if cause and review.check.agrees else ""
 
     def _arrange(self, charts: list[Chart]) -> None:
         for chart in self.charts:
@@ -217,7 +223,9 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
         }
         return [
             f"{answer.sessions:,} {words.plural(answer.sessions, 'session', 'sessions')}, {first} to {last}.",
-            verdicts[review.check.agrees],
+            ""
+            if self.source.is_example and self.document.workspace.history.mismatch
+            else verdicts[review.check.agrees],
             _WITH_THE_WORK_UP if review.records.work_ups else "",
             *review.records.clinic.notes,
         ]

@@ -8,6 +8,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 
 from core import clock
+from core.booking.option import OfferKind
 from core.errors import InputError
 from core.files.tables.text import first_few
 from core.steps.fill import (
@@ -224,7 +225,7 @@ class FindPage(Page[FindQuestion, Found]):
         if self._time.has_gone:
             self._start_afresh()
             raise InputError(f"That time has gone: {when}. Nothing was booked, so offer another.")
-        if offer.is_a_squeeze_in or offer.shared_with:
+        if offer.is_a_squeeze_in or (offer.shared_with and offer.option.kind != OfferKind.OWN_PLACE):
             agreed = "Squeeze them in" if offer.is_a_squeeze_in else "Book it"
             if not dialogs.confirm(self, f"{when}. {offer.effect}.", agreed):
                 return

@@ -73,13 +73,19 @@ class WeekPage(Page[WeekQuestion, dict[str, Block]]):
             button("Delete", "Delete the selected session (Delete)", edits.delete),
             button("Open", "Plan the selected session in the Session tab (Enter)", edits.opened.emit),
         )
-        legend = Legend()
-        legend.display([LegendItem(name, colour, "block", 0.45) for name, colour in _KINDS])
-        self.card = Card("", tools, error, calendar, legend, Label(MEANING, "muted"))
+        self._legend, self._meaning = Legend(), Label(style="muted")
+        self.card = Card("", tools, error, calendar, self._legend, self._meaning)
         self.table = Grid("Sessions", _columns(), most_rows=16)
         self.lay_out(self.card, Card("Sessions", self.table))
-        document.changed.connect(self._show_date)
-        self._show_date()
+        for refresh in (self._show_date, self._explain):
+            document.changed.connect(refresh)
+            refresh()
+
+    def _explain(self) -> None:
+        is_predicted = not self.document.workspace.history.mismatch
+        kinds = _KINDS if is_predicted else (("Open", "accent"), *_KINDS[2:])
+        self._legend.display([LegendItem(name, colour, "block", 0.45) for name, colour in kinds])
+        self._meaning.setText(MEANING if is_predicted else "A block shows places booked out of all.")
 
     def _show_date(self) -> None:
         workspace = self.document.workspace

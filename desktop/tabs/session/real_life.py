@@ -166,6 +166,13 @@ class RealLifeCard(Card):
             blank="not named",
             when=lambda workspace: shown_session(workspace).extras.clinicians > 1,
         )
+        form.add(
+            "… and nobody else",
+            _EXTRAS + "is_a_named_list",
+            FLAG,
+            "The session's own clinician is only the name of the list, such as “Chest clinic”",
+            when=lambda workspace: shown_session(workspace).extras.team,
+        )
         self._add_habits(form)
         return form
 
@@ -217,7 +224,9 @@ class RealLifeCard(Card):
         team = tuple(dict.fromkeys(known[name_key(name)] for name in names))
         if session.clinician in team:
             raise InputError(f"This is {session.clinician}'s own session. Name only the others.")
-        extras = replace(session.extras, team=team, clinicians=max(session.extras.clinicians, len(team) + 1))
+        is_a_named_list = session.extras.is_a_named_list and bool(team)
+        clinicians = max(session.extras.clinicians, len(team) if is_a_named_list else len(team) + 1)
+        extras = replace(session.extras, team=team, clinicians=clinicians, is_a_named_list=is_a_named_list)
         self._document.set_value("Change the team", "session", replace(session, extras=extras), gesture)
 
     def _add_arrivals(self, form: Form, name: str, path: str) -> None:

@@ -13,7 +13,8 @@ from core.arrays import Floats, Ints
 from core.steps.learn.recorded_sessions import RecordedSession
 
 _LEAST_NO_SHOWS = 20
-_CLEAR = 2.5  # standard errors
+# In standard errors. No-shows seldom fall with the days ahead, so that needs more evidence.
+_CLEAR_RISE, _CLEAR_FALL = 2.5, 3.5
 _LONGEST_LEAD = 730  # days: more is a wrong date
 # Few clinics' no-shows change by more than twice this, in log-odds an hour. That bounds the doubt of a short
 # log.
@@ -63,7 +64,8 @@ def lead_effect(recorded: Sequence[RecordedSession]) -> LeadEffect | None:
             usual.append(round(2 ** min(max(float(at_the_average), 0), math.log2(_LONGEST_LEAD)) - 1, 1))
         else:
             usual.append(None)
-    return LeadEffect(round(min(max(slope, -3), 3), 3), abs(fit.value) > _CLEAR * fit.error, usual)
+    is_clear = not -_CLEAR_FALL * fit.error <= fit.value <= _CLEAR_RISE * fit.error
+    return LeadEffect(round(min(max(slope, -3), 3), 3), is_clear, usual)
 
 
 def effect_of_the_hour(recorded: Sequence[RecordedSession]) -> tuple[float, float]:

@@ -37,10 +37,14 @@ PARAMETERS = TeamParameters()
 
 
 class Team(NamedTuple):
-    """A series' usual number of clinicians, and the log's codes of the named ones besides its own."""
+    """A series' usual number of clinicians, and the log's codes of the named ones besides its own.
+
+    The series' own clinician never sees anyone if it `is_a_named_list`, such as “Chest clinic”.
+    """
 
     clinicians: int = 1
     colleagues: tuple[int, ...] = ()
+    is_a_named_list: bool = False
 
 
 class Teams:
@@ -64,7 +68,12 @@ class Teams:
         self.sessions = [self._with_its_team(session, at_once[session], said) for session in recorded]
         if said:
             self._usual = {
-                series: Team(said, team.colleagues[: said - 1]) for series, team in self._usual.items()
+                series: team._replace(
+                    clinicians=said, colleagues=team.colleagues[: said - 1 + team.is_a_named_list]
+                )
+                if said > 1
+                else Team()
+                for series, team in self._usual.items()
             }
 
     def of(self, series: Series) -> Team:
@@ -80,8 +89,10 @@ class Teams:
             max(len(named), at_once[each]) for each, named in zip(recent, members, strict=True)
         )
         dates = Counter(code for named in members for code in named if code != own)
-        regulars = [code for code, count in dates.most_common(size - 1) if 2 * count >= len(recent)]
-        return Team(min(size, MOST_CLINICIANS), tuple(regulars))
+        is_a_named_list = size > 1 and bool(dates) and not any(own in named for named in members)
+        commonest = dates.most_common(size if is_a_named_list else size - 1)
+        regulars = [code for code, count in commonest if 2 * count >= len(recent)]
+        return Team(min(size, MOST_CLINICIANS), tuple(regulars), is_a_named_list)
 
     def _with_its_team(self, session: RecordedSession, at_once: int, said: int | None) -> RecordedSession:
         usual, members = self.of(session.series), self._members(session)

@@ -46,6 +46,8 @@ def about_session(session: DatedSession) -> str:
         state = f"{len(session.bookings)} of {words.count(len(session.lines), 'place')} booked"
         state = "assisting, with no patients of their own" if session.is_assisting else state
         state += f", covering for {session.covering_for}" if session.covering_for else ""
+    elif session.is_assisting:
+        state = f"{words.STATUSES[session.status].lower()}, to assist with a colleague's patients"
     else:
         state = (
             f"{words.STATUSES[session.status].lower()}, with {words.count(len(session.bookings), 'patient')}"

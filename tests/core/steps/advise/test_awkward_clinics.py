@@ -8,17 +8,19 @@ from core import Duration
 from core.clock import ONE_WEEK
 from core.files.session_file import decode, encode
 from core.likely import Likely
+from core.people import Clinician
 from core.roster.absence import Leave
 from core.session.nothing_worse import nothing_worse
 from core.session.search.trial import Trial
 from core.steps.advise import advise, as_recorded, with_choice
 from core.steps.fill import Wish, book, find_offers
-from core.steps.roster import with_leave
+from core.steps.roster import given_to, roster_on, total_of, with_leave
 from core.steps.shape import when_full
+from core.steps.shape.relaying import one_after_another, slots_of
 from core.steps.sync import day_sheets
 from core.workspace.edits.anonymous import without_names
 from core.workspace.edits.merging import merge
-from core.workspace.lines import Booking
+from core.workspace.lines import Booking, Place
 from core.workspace.showing import shown_session
 from core.workspace.solver_inputs import solver_patient, solver_session
 from tests.benchmarks.search import session_of
@@ -89,6 +91,22 @@ def test_a_members_leave_counts_on_its_dates_only_through_a_merge_and_reopening(
     assert any(line.name == "Ada" for line in short.bookings)
 
 
+def test_a_list_is_not_filled_while_a_member_is_away_unless_someone_covers():
+    workspace = set_up(records_of("pool_seer"))
+    date = find_offers(workspace, Wish(Booking(name="Ada", type="Follow-up"), first=on(1)))[0].session.date
+    workspace = replace(workspace, clinicians=(*workspace.clinicians, Clinician("Dr Locum")))
+    wish = Wish(Booking(name="Ada", type="Follow-up"), first=date)
+    away = with_leave(workspace, [Leave("Dr Reg", date, date)])
+    (gap,) = (each for each in roster_on(away.diary, date) if each.is_assisting)
+    covered = given_to(away, [gap], "Dr Locum")
+    assert [find_offers(each, wish)[0].session.date == date for each in (workspace, away, covered)] == [
+        True,
+        False,
+        True,
+    ]
+    assert total_of(roster_on(covered.diary, date)).sessions == 1
+
+
 @pytest.mark.parametrize(
     "name", ["pool_seer", "two_stage", "hurry", "walk_ins", "open_book", "two_stage_roomed"]
 )
@@ -99,6 +117,16 @@ def test_a_saved_file_and_a_copy_without_names_give_the_same_advice(name):
         again = next(advise(copy))
         assert again.current.prospects == first.current.prospects
         assert bool(again.mismatch) == bool(first.mismatch)
+
+
+def test_a_teams_blocks_stay_on_the_hour_when_they_are_laid_out_again():
+    workspace = set_up(records_of("pool_owner"))
+    times = [540 + 60 * (k // 8) for k in range(24)]
+    session = workspace.diary.pattern[0].session.with_template(
+        Place(type="Follow-up", time=time) for time in times
+    )
+    relaid = one_after_another(workspace, session, slots_of(workspace, session))
+    assert [line.time for line in relaid.lines] == times
 
 
 def test_a_booking_made_long_ahead_is_more_often_missed():

@@ -7,6 +7,7 @@ import pytest
 from core.clock import today
 from core.history.corrections import Habit
 from core.steps.learn import Records, Review
+from core.workspace.teams import members_at_work
 from tests.clinics import awkward
 from tests.clinics.awkward_exports import records_of, rows_of, set_up
 from tests.clinics.exports import log_of
@@ -47,6 +48,14 @@ def test_gaps_between_blocks_are_no_breaks():
     assert not any(series.session.breaks for series in set_up(records_of("blocks")).diary.pattern)
 
 
+def test_blocks_are_found_where_the_export_has_no_slot_lengths():
+    records = Records(log_of(without(rows_of("blocks"), "Slot (min)")))
+    workspace = set_up(records)
+    assert habits_in(records) == {Habit.BLOCKS} and records.check.agrees
+    assert all(kind.booked_for == pytest.approx(kind.mean, abs=5) for kind in workspace.visit_types)
+    assert {series.session.slot for series in workspace.diary.pattern} == {5}
+
+
 def test_a_work_up_is_no_late_start():
     workspace = set_up(records_of("two_stage"))
     assert {kind.name: kind.work_up for kind in workspace.visit_types} == pytest.approx(
@@ -65,18 +74,21 @@ def test_a_team_is_found_without_any_clinician_column():
     assert [series.session.extras.clinicians for series in set_up(records).diary.pattern] == [2, 2, 2]
 
 
-@pytest.mark.parametrize("has_both_columns", [False, True])
-def test_a_teams_members_keep_their_own_pace(has_both_columns):
+@pytest.mark.parametrize("name_of_the_list", ["", "Dr Ash", "Dr Reg", "Chest clinic"])
+def test_a_teams_members_keep_their_own_pace_whatever_the_list_is_called(name_of_the_list):
     rows = rows_of("pool_seer")
-    if has_both_columns:
+    if name_of_the_list:
+        seers = (row["Clinician"] if row["Started"] else "" for row in rows)
         rows = [
-            row | {"Clinician": "Dr Ash", "Seen by": row["Clinician"] if row["Started"] else ""}
-            for row in rows
+            row | {"Clinician": name_of_the_list, "Seen by": who}
+            for row, who in zip(rows, seers, strict=True)
         ]
     workspace = set_up(Records(log_of(rows)))
     consultant, registrar = (workspace.clinician(name).pace("Follow-up") for name in ("Dr Ash", "Dr Reg"))
     assert registrar / consultant == pytest.approx(1.3, rel=0.1)
-    assert current_week(workspace).places == 66
+    week, plain = current_week(workspace), current_week(set_up(records_of("pool_seer")))
+    assert week.places == 66 and week.mean_wait == pytest.approx(plain.mean_wait, rel=0.05)
+    assert sorted(members_at_work(workspace, week.pattern[0].session)) == ["Dr Ash", "Dr Reg"]
 
 
 def test_arrivals_without_booked_times_give_the_wait_from_the_door():
