@@ -16,7 +16,7 @@ from core.session.engines.simulator import SEARCH_SEED, queue_size
 from core.session.plan import evaluate_in_any_order
 from core.session.search.climbing import Climb, Times, Tried
 from core.session.search.layouts import TOO_LONG, Layouts
-from core.session.search.prospects import Prospects, prospects_of
+from core.session.search.prospects import Prospects, prospects_of, room_in_overtime
 from core.session.search.trial import Trial
 
 # A plainer layout is preferred if it gives up no more than these minutes, or this share of the gain.
@@ -75,9 +75,9 @@ class _Judge:
             if leader.wait >= (best.wait if best else most_wait):
                 break
             before, after = self._in_full(climb.present), self._in_full(leader)
-            room = after.overtime.room_below(before.overtime)
+            room = room_in_overtime(self._session, before.overtime, after.overtime)
             climb.limit = leader.corrected_overtime + room - _TO_SPARE * (1 + attempt)
-            if after.improves_on(before):
+            if room >= 0 and after.wait.is_surely_below(before.wait):
                 best = leader
                 if room < UNNOTICED / 4:
                     break

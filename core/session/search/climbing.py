@@ -22,7 +22,7 @@ from core.likely import WORTH_RETYPING, Likely
 from core.session.as_run import SessionAsRun
 from core.session.engines.simulator import CHOICE_SEED, SEARCH_SEED, queue_size
 from core.session.search.layouts import Layouts, SlotLayout
-from core.session.search.prospects import around
+from core.session.search.prospects import around, room_in_overtime
 from core.session.search.trial import Trial
 
 Times = tuple[float, ...]
@@ -112,7 +112,9 @@ class Climb:
         return around(self._session, times, 0.0, float(self._fresh.play([times]).overtimes[0])).overtime
 
     def _confirmed(self, tried: Tried) -> Tried:
-        room = self._overtime_on_fresh_days(tried.times).room_below(self._present_overtime)
+        room = room_in_overtime(
+            self._session, self._present_overtime, self._overtime_on_fresh_days(tried.times)
+        )
         return tried._replace(correction=self.present.overtime - room - tried.overtime, is_confirmed=True)
 
     def score(self, tried: Tried, price: float | None = None) -> float:

@@ -30,6 +30,14 @@ class Prospects(NamedTuple):
         return self.wait.is_surely_below(before.wait) and not self.overtime.may_be_above(before.overtime)
 
 
+def room_in_overtime(session: SessionAsRun, before: Likely, after: Likely) -> float:
+    """Return the minutes by which new times could add to this overtime, and still be advised.
+
+    No stamp shows a work-up, so even the form of its model is a guess. New times then keep some in hand.
+    """
+    return after.room_below(before) - (session.doubt.work_up * before.value)
+
+
 def prospects_of(session: Session, times: Sequence[float], schedule: Schedule) -> Prospects:
     """Return the prospects of these `times`, which are in list order and have this `schedule`."""
     return around(session, times, schedule.mean_wait, schedule.overtime)
