@@ -15,8 +15,8 @@ UNNOTICED, _SHARE_UNNOTICED = 0.5, 0.04
 WORTH_RETYPING, OVERTIME_WORTH_RETYPING = 1.0, 2.0
 # Advice has to hold in all the versions of the clinic but this share of them.
 _UNLUCKY = 0.1
-# Even then, it must bring this share of what it promises, or this many times the least that is worth a
-# change.
+# Even then, it must bring this share of what it promises, or this many
+# times the least that is worth a change.
 _SHARE_KEPT, _PLENTY = 2 / 3, 1.5
 
 

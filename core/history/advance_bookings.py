@@ -12,8 +12,8 @@ _SHORTEST_TAIL = 14  # days
 _LEAST_ROWS = 100
 # After the last row with an outcome, so many more would have been expected if those rows were history too.
 _OUTCOMES_MISSING = 6
-# Of a usual week's rows, each week of a thin tail has under the first share, and its average is under the
-# other.
+# Of a usual week's rows, each week of a thin tail has under the first
+# share, and its average is under the other.
 _THIN_WEEK, _THIN_TAIL = 0.8, 0.4
 _LEAST_THIN_WEEKS = 4
 

@@ -25,8 +25,8 @@ _MOST_TUNED_TYPES = 12  # the commonest; the rest keep their mean length
 _EXPONENTS = 0.0, -0.1, -0.2, -0.3, -0.4, -0.5
 _STRIDES = (-4, -2, -1, 1, 2, 4)
 
-# Takes the types' ranks and rows of settings, each of slots and then a head start. Returns a score for each
-# row.
+# Takes the types' ranks and rows of settings, each of slots and then a
+# head start. Returns a score for each row.
 Score = Callable[[tuple[int, ...], Floats], Floats]
 
 

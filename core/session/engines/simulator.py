@@ -286,8 +286,8 @@ class Days:
         for row, job in enumerate(lineup.jobs):
             if job.patient is not None:
                 hours_later[row] = (booked[row, :, :1] - self._versions.patients[job.patient].booked_at) / 60
-        # What is in doubt is who gets the early places. Spacing everyone out does not make them more
-        # reliable.
+        # What is in doubt is who gets the early places. Spacing everyone
+        # out does not make them more reliable.
         hours_later[lineup.patient_positions] -= hours_later[lineup.patient_positions].mean(axis=0)
         by_hour = self._draws.by_day(self._versions.no_shows_by_hour).astype(self._dtype)
         return drawn.length * share_still_coming(drawn.show_rate, np.clip(hours_later, -4, 4) * by_hour)

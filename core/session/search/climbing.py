@@ -31,8 +31,8 @@ Times = tuple[float, ...]
 @dataclass(frozen=True)
 class ClimbParameters:
     # The days on which a change is screened, judged and confirmed. Sessions of more than
-    # `usual_size` jobs get fewer of each, and fewer rounds, since a day's work grows as the square of its
-    # size.
+    # `usual_size` jobs get fewer of each, and fewer rounds, since a
+    # day's work grows as the square of its size.
     screening_days: int = 64
     judging_days: int = 800
     confirming_days: int = 4000

@@ -37,8 +37,7 @@ def faults_in(learning: Learning) -> Iterator[Cause]:
         )
     if learning.from_starts and Habit.TEAM not in said and _start_together(learning):
         yield Cause(
-            "Visits often start together, as a team's do, but the "
-            "batched check-outs hide how long they took. "
+            "Visits often start together, as a team's do, but batched check-outs hide how long they took. "
             "If the export says who saw each patient, choose that column as the clinician."
         )
     is_unfitted = learning.from_starts and Habit.WORK_UP not in said and not learning.work_ups
@@ -132,9 +131,8 @@ def _signs_of_less(learning: Learning) -> Iterator[Cause]:
     gaps, most = _gaps(learning), max(session.clinicians for session in learning.timed)
     if gaps.size >= _LEAST_CASES and (overlapping := np.mean(gaps < -2)) > _SHARE_OVERLAPPING:
         yield Cause(
-            f"{overlapping:.0%} of visits begin before the last has "
-            "ended, so another clinician may be helping, "
-            "or visits may be stamped before they begin.",
+            f"{overlapping:.0%} of visits begin before the last has ended, so another clinician may be "
+            "helping, or visits may be stamped before they begin.",
             (Habit.TEAM, most + 1),
         )
     if learning.hurrying and learning.hurrying.is_suspected and not learning.hurry:

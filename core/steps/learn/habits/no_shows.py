@@ -16,8 +16,8 @@ _LEAST_NO_SHOWS = 20
 # In standard errors. No-shows seldom fall with the days ahead, so that needs more evidence.
 _CLEAR_RISE, _CLEAR_FALL = 2.5, 3.5
 _LONGEST_LEAD = 730  # days: more is a wrong date
-# Few clinics' no-shows change by more than twice this, in log-odds an hour. That bounds the doubt of a short
-# log.
+# Few clinics' no-shows change by more than twice this, in log-odds an
+# hour. That bounds the doubt of a short log.
 _LIKELY_BY_HOUR = 0.2
 _NEWTON_STEPS = 8
 _LEAST_GIVEN_UP = 0.03  # of the places: fewer make no difference that would show

@@ -16,8 +16,8 @@ from core.steps.learn.series import Series
 
 @dataclass(frozen=True)
 class TeamParameters:
-    # This much of a visit's end may lie under the next through sloppy stamping: a share, and at least
-    # minutes.
+    # This much of a visit's end may lie under the next through sloppy
+    # stamping: a share, and at least minutes.
     sloppy_share: float = 0.25
     sloppy_minutes: float = 2.0
     # So many clinicians were at work if so many visits were under way for this share of the busy time.
