@@ -31,6 +31,7 @@ class BlockParameters:
     # Time is free of visits if they are under way on less than this share of the dates.
     share_of_dates: float = 0.15
     least_dates: int = 4
+    least_gaps: int = 7  # between a session's times, from which one of them is usual
     # A session ends on the first quarter hour that its usual finish passes by no more than the grace.
     end_step: int = 15
     grace: float = 3.0
@@ -108,10 +109,16 @@ def _breaks(blocks: list[_Block], days: list[list[LoggedBooking]]) -> Iterator[B
         for visit in day:
             row[int(visit.started) : math.ceil(visit.ended)] = True
     free, step = stretches(busy.mean(axis=0) < PARAMETERS.share_of_dates), PARAMETERS.break_step
+    gaps = [later - time for (time, _), (later, _) in pairwise(blocks)]
     for (time, slots), (later, _) in pairwise(blocks):
         earliest = time + max(slots)
         free_for = max(min(end, later) - max(start, earliest) for start, end in free)
         minutes = max(free_for, min(_pause_when_late(days, later), later - earliest))
+        if len(gaps) >= PARAMETERS.least_gaps and len(slots) <= statistics.median(
+            len(own) for _, own in blocks
+        ):
+            # Among many times, a gap much longer than usual is a break, even if it is taken late.
+            minutes = max(minutes, later - max(time + statistics.median(gaps), earliest))
         if (minutes := min(step * round(minutes / step), later - earliest, LONGEST_BREAK)) >= LEAST_BREAK:
             yield Break(later - minutes, minutes)
 

@@ -26,6 +26,7 @@ _FEW_DATES = 12  # with no more than these, a place may have been booked only on
 _RARE, _RARE_DOUBLE = 0.1, 0.3  # of the dates: less makes an extra patient, not a place
 _USUAL_DOUBLE, _IN_BLOCKS, _BY_CHANCE = 0.55, 0.35, 0.001  # of the dates, doubles a place, and a chance
 _OPEN, _OPEN_FOR_A_TYPE, _A_REAL_TYPE = 0.25, 0.6, 0.04  # shares of the bookings
+_DEEP_BLOCK, _WELL_FILLED = 3, 0.7  # places of one type at one time, and a share of the dates
 _SCATTERED = 0.25  # bookings a date that are on top of others and in no place
 # An open book that is filled 1.6 times over has two clinicians. One that is less so is overbooked.
 _ROUNDED_UP_FROM = 0.4
@@ -178,7 +179,32 @@ class _PlaceCounts:
         for key, count in sorted(self._counts.items(), key=lambda pair: (-pair[1], pair[0])):
             if len(places) < MOST_PATIENTS and self._is_a_place(key, count, places):
                 places.append(key)
-        return self._without_extras(places)
+        return self._without_extras(self._without_overbooked_ends(places))
+
+    def _without_overbooked_ends(self, places: list[PlaceKey]) -> list[PlaceKey]:
+        """Return the places without those that are only the overbooking of a type's blocks.
+
+        A block's own size is a cap that is nearly always reached. Overbooking tails off beyond it.
+        """
+
+        def share(key: PlaceKey) -> float:
+            return self._past_counts[key] / self.dates
+
+        def has_a_tail(first: PlaceKey) -> bool:
+            size = 0
+            while share(first._replace(nth=size)) >= _USUAL_DOUBLE:
+                size += 1
+            is_filled = size >= _DEEP_BLOCK and share(first._replace(nth=size - 1)) >= _WELL_FILLED
+            return is_filled and share(first._replace(nth=size + 1)) > 0
+
+        blocks = [key._replace(nth=0) for key in places if key.nth == _DEEP_BLOCK - 1]
+        of_the_type, with_tails = (
+            Counter(key.type for key in keys) for keys in (blocks, filter(has_a_tail, blocks))
+        )
+        overbooked = {kind for kind, number in of_the_type.items() if with_tails[kind] >= max(number / 2, 1)}
+        return [
+            key for key in places if not (key.type in overbooked and key.nth) or share(key) >= _USUAL_DOUBLE
+        ]
 
     def _without_extras(self, places: list[PlaceKey]) -> list[PlaceKey]:
         """Where extra patients are fitted in at random, some time gets several by chance."""

@@ -22,6 +22,7 @@ class AddOnParameters:
     # others. Those that only fill the gaps of an open book are ordinary bookings.
     least_cases: int = 10
     share_on_top: float = 0.5
+    least_in_a_block: int = 3  # bookings at one time
     # Without dates of booking, this share of the type must be in no place, and of the other types in one.
     clear_share: float = 0.7
 
@@ -87,6 +88,9 @@ def _are_on_top(log: VisitLog, rows: Ints, slots: Floats, is_ordinary: Flags) ->
     at_once = begun - np.sort(starts + slots).searchsorted(starts + 1e-3, "right")
     if not is_ordinary.any():
         return at_once > 1
+    _, sharing = np.unique(starts[is_ordinary], return_counts=True)
+    if np.median(sharing.repeat(sharing)) >= PARAMETERS.least_in_a_block:
+        return np.ones(len(rows), bool)  # The time between blocks is taken, though no slot shows it.
     # A block of patients at one time is not so many clinicians, so the count is taken at the end of a slot.
     ends = (starts + slots - 1e-3)[is_ordinary]
     usual = np.sort(starts[is_ordinary]).searchsorted(ends) - np.sort(ends).searchsorted(ends)

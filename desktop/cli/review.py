@@ -210,7 +210,7 @@ def _print(review: Review, compared: list[BeforeAndAfter] | None) -> None:
 
 
 def _with_its_range(figure: Likely) -> str:
-    return f"{figure.value:.1f}" + (" ({:.0f} to {:.0f})".format(*figure.range) if figure.range else "")
+    return f"{figure.value:.1f}" + (" ({:.1f} to {:.1f})".format(*figure.range) if figure.range else "")
 
 
 def _print_advice(advice: Advice, evidence: Evidence | None) -> None:

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from core.clock import DAY_NAMES, ONE_WEEK
 from core.steps.advise import Advice, Choice, Evidence, Harm, slower_with
+from core.steps.learn import Review
 from core.steps.shape import Running
 from core.steps.size import Access
 from core.workspace.pattern import PatternSession
@@ -52,6 +53,21 @@ def about_the_list(advice: Advice) -> str:
 
 
 TRIED = "This file has changes that the records do not show yet, and “As now” includes them."
+
+
+def cautions(review: Review | None, unlike: tuple[float, float] | None) -> Iterator[str]:
+    """Yield the reasons to doubt the advice. `unlike` is the wait by the file's figures and by the log's."""
+    if review and not review.records.has_booked_times:
+        yield (
+            "The log has no booked times, so the places that were learned from it are a guess. "
+            "Enter your real templates before you act on this advice."
+        )
+    if unlike:
+        own, learned = map(words.minutes, unlike)
+        yield (
+            "The advice rests on this file's figures, which are not those of the records. With the recorded "
+            f"templates they give a wait of {own}, where the records' own give {learned}."
+        )
 
 
 def differences(recorded: Running, tried: Running, retemplated: Collection[str]) -> list[str]:

@@ -51,6 +51,7 @@ class Report:
     review: Review | None
     evidence: Evidence | None
     is_invented: bool = False
+    unlike: tuple[float, float] | None = None  # see `unlike_the_learned_figures`
 
     @property
     def choice(self) -> Choice | None:
@@ -144,6 +145,7 @@ def _opening(report: Report) -> str:
         parts.append(f"<h3>{escape(advice_text.verdict(report.advice))}</h3>")
     if report.recorded or report.retemplated:
         parts.append(_paragraph(advice_text.TRIED, "muted"))
+    parts += map(_paragraph, advice_text.cautions(report.review, report.unlike))
     now = report.recorded or report.advice.current
     places = words.number(now.places, trim=True)
     week = f"A usual week has {places} places in {words.count(now.sessions, 'session')}."
@@ -182,7 +184,11 @@ def _records(review: Review) -> str:
         False: disagreement(check),
         None: "It cannot be checked: that needs each visit's booked time, start and length.",
     }
-    habits = (each.sentence for each in review.records.clinic.findings if each.is_worth_a_note)
+    habits = (
+        each.sentence
+        for each in review.records.clinic.findings
+        if each.is_worth_a_note and each.sentence not in check.reasons
+    )
     sessions = words.count(len(happened.sessions), "session")
     return (
         _table(

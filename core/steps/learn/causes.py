@@ -10,6 +10,7 @@ from core.steps.learn.findings import findings_of
 from core.steps.learn.habits import work_ups
 from core.steps.learn.habits.gaps import gaps_of
 from core.steps.learn.learning import Learning
+from core.steps.learn.notes import first_few
 
 _SHARE_OVERLAPPING = 0.1  # of the visits, from which a second clinician is suspected
 _SHARE_STARTING_TOGETHER = 0.08
@@ -78,6 +79,14 @@ def causes_of(learning: Learning, is_worse: bool) -> tuple[Cause, ...]:
             )
         )
     return tuple(found) or (Cause(_GUESSES[is_worse]),)
+
+
+def lists_differ(names: list[str]) -> Cause:
+    """Return the cause for a model that matches the whole clinic, but not these clinicians' lists."""
+    return Cause(
+        f"Sessions with {first_few(names)} seem to work differently from the others, and habits are learned "
+        "for the whole clinic. Export each way of working by itself, and set it up in a file of its own."
+    )
 
 
 _GUESSES = {

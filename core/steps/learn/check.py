@@ -1,7 +1,7 @@
 """Whether the model gives the waiting and the overtime that the records show.
 
 An average can match by two errors that cancel. So the wait is also compared early, midway and late in a
-session, and in the fuller and the quieter sessions.
+session, in the fuller and the quieter sessions, and on each clinician's list.
 """
 
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Flags, Floats
-from core.steps.learn.causes import Cause, causes_of, faults_in
+from core.steps.learn.causes import Cause, causes_of, faults_in, lists_differ
 from core.steps.learn.learning import Learning
 from core.steps.learn.replay import Replay
 
@@ -28,6 +28,8 @@ _FOR_THE_WHOLE = Tolerance(0.15, 1.0, 2.5)
 # There are five parts, so chance has more tries at them.
 _FOR_A_PART = Tolerance(0.25, 2.0, 3.2)
 _LEAST_IN_A_PART = 30  # visits
+# Among many lists, one may be odd by chance. Those that do not match must have this share of the visits.
+_SHARE_ON_ODD_LISTS = 0.15
 _THIRDS = "early in a session", "in the middle of a session", "late in a session"
 
 
@@ -87,7 +89,32 @@ def checked(learning: Learning, replay: Replay | None, waits: Floats) -> Check:
         return Check(causes=faults)
     if apart and not faults:
         faults = causes_of(learning, is_worse=apart[0].observed > apart[0].modelled)
+    if learning.has_booked_times and (odd := _odd_lists(learning, replay, waits, known, stamped)):
+        parts += tuple(odd.values())
+        faults = faults or (lists_differ(list(odd)),)
     return Check(wait, overtime, parts, faults)
+
+
+def _odd_lists(
+    learning: Learning, replay: Replay, waits: Floats, known: Flags, stamped: Flags
+) -> dict[str, Pair]:
+    """Return the waits of the lists that do not match, by name, if they are a good part of the clinic."""
+    owners = np.array([session.series.clinician for session in replay.sessions])
+    odd, visits = {}, 0
+    for owner in np.unique(owners).tolist():
+        rows, name = known & _rows_of(replay, owners == owner, len(waits)), learning.names[owner]
+        if _LEAST_IN_A_PART <= rows.sum() < known.sum():
+            pair = _pair(replay, waits, rows, stamped & (owners == owner), part=f"on the list of {name}")
+            if not pair.agrees:
+                odd[name], visits = pair, visits + int(rows.sum())
+    return odd if visits >= _SHARE_ON_ODD_LISTS * known.sum() else {}
+
+
+def _rows_of(replay: Replay, sessions: Flags, count: int) -> Flags:
+    rows = np.zeros(count, bool)
+    for session in np.flatnonzero(sessions).tolist():
+        rows[replay.sessions[session].rows] = True
+    return rows
 
 
 def _pair(
@@ -109,8 +136,6 @@ def _parts(replay: Replay, waits: Floats, known: Flags, stamped: Flags) -> Itera
         fullness > middle if (fullness > middle).sum() >= (fullness < middle).sum() else fullness >= middle
     )
     for chosen, name in ((is_full, "in the fuller sessions"), (~is_full, "in the quieter sessions")):
-        rows = np.zeros(len(waits), bool)
-        for session in np.flatnonzero(chosen).tolist():
-            rows[replay.sessions[session].rows] = True
+        rows = _rows_of(replay, chosen, len(waits))
         if (rows & known).sum() >= _LEAST_IN_A_PART and not chosen.all():
             yield _pair(replay, waits, rows & known, stamped & chosen, part=name)

@@ -19,11 +19,12 @@ class Finding(NamedTuple):
     shown: int
     counted: int
     sentence: str
+    is_corrected: bool = False
 
     @property
     def is_worth_a_note(self) -> bool:
         """Whether the model has the habit, or the user has overruled the records."""
-        return self.counted > (1 if self.habit is Habit.TEAM else 0) or self.counted != self.shown
+        return self.counted > (1 if self.habit is Habit.TEAM else 0) or self.is_corrected
 
 
 def findings_of(learning: Learning) -> tuple[Finding, ...]:
@@ -42,7 +43,7 @@ def _as_said(finding: Finding, learning: Learning) -> Finding:
         outcome = "You have asked to count it, but there is nothing to count."
     else:
         outcome = "You have asked to count it." if said else "You have asked to leave it out."
-    return finding._replace(sentence=f"{finding.sentence} {outcome}")
+    return finding._replace(sentence=f"{finding.sentence} {outcome}", is_corrected=True)
 
 
 def _team(learning: Learning) -> Finding:
@@ -124,7 +125,8 @@ def _work_up(learning: Learning) -> Finding:
         staff = first_few(
             f"{count} {noun}{'s' if count > 1 else ''}" for noun, count in counts.items() if count
         )
-        sentence += f" It seems to take {lengths or 'next to no time'}{f', with {staff}' if staff else ''}."
+        sentence += " It seems to take" if is_shown else " If one did, it would take"
+        sentence += f" {lengths or 'next to no time'}{f', with {staff}' if staff else ''}."
     return Finding(Habit.WORK_UP, is_shown, fitted is not None, sentence)
 
 

@@ -21,6 +21,24 @@ from core.workspace.sessions import DatedSession, Mode
 from core.workspace.solver_inputs import current_rule, solver_session
 from core.workspace.workspace import View, Workspace
 
+# Those of a session's `Extras` that say how it runs. The others, such as breaks, say how it is booked.
+_LEARNED_EXTRAS = (
+    "late_start",
+    "late_start_sd",
+    "turnaround",
+    "turnaround_sd",
+    "arrival_offset",
+    "arrival_sd",
+    "clinicians",
+    "team",
+    "is_a_named_list",
+    "walk_ins",
+    "overbooked",
+    "hurry",
+    "in_arrival_order",
+    "work_up",
+)
+
 
 def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
     """The workspace with the clinic's figures, and its pattern in place of those clinicians' own.
@@ -81,6 +99,8 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
             diary = stop_repeating(diary, old, since).diary
     booked = [session for session in diary.sessions if session.date >= since]
     diary = diary.with_pattern(_giving_way(series, booked) for series in pattern)
+    relearned = (_with_learned_habits(session, pattern) for session in booked)
+    diary = diary.with_sessions([new for old, new in zip(booked, relearned, strict=True) if new != old])
     holidays = diary.absences.holidays or ("" if booked else clinic.holidays)
     # Those who are not among the names were unticked.
     leave = [spell for spell in clinic.leave_beside(holidays) if spell.clinician in names]
@@ -249,6 +269,17 @@ def _in_our_words(workspace: Workspace, session: DatedSession, names: dict[str, 
 def _floating(session: DatedSession) -> DatedSession:
     """Return a learned session for a clinic that has chosen to let all of its times float."""
     return replace(session.floating(session.all_places), mode_is_chosen=True)
+
+
+def _with_learned_habits(session: DatedSession, pattern: list[PatternSession]) -> DatedSession:
+    """Return a date that keeps its own list, with the habits that were learned for those hours."""
+    whose = session.covering_for or session.clinician
+    for learned in (series.session for series in pattern):
+        is_theirs = (learned.clinician, learned.day) == (whose, session.day)
+        if is_theirs and learned.hours.overlaps(session.hours) and not learned.is_assisting:
+            habits = {name: getattr(learned.extras, name) for name in _LEARNED_EXTRAS}
+            return replace(session, extras=replace(session.extras, **habits))
+    return session
 
 
 def _giving_way(series: PatternSession, booked: list[DatedSession]) -> PatternSession:

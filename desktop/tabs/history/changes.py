@@ -248,7 +248,9 @@ class ChangesPage(LogPage[ChangesQuestion, Changes]):
         answer = self.answer
         assert answer.advice
         is_invented = self._is_invented(self.answered)
-        report = Report(answer.workspace, answer.advice, answer.review, answer.evidence, is_invented)
+        report = Report(
+            answer.workspace, answer.advice, answer.review, answer.evidence, is_invented, answer.unlike
+        )
         if path := dialogs.pick_destination(self, "Save as a report", "What to change.pdf", {".pdf": "PDF"}):
             write_atomically(path, dialogs.wait_for(self, "Writing the report…", partial(report_pdf, report)))
             dialogs.mention(self, f"Saved {path.name}.")
@@ -266,12 +268,7 @@ def _about_the_file(answer: Changes) -> Iterator[str]:
     starts_on_time = any(series.session.extras.starts_on_time for series in advice.current.pattern)
     if review and (starts_on_time or proposals_in(answer.workspace, advice.current, review.records.clinic)):
         yield advice_text.TRIED
-    if answer.unlike:
-        own, learned = map(words.minutes, answer.unlike)
-        yield (
-            f"The advice rests on this file's figures, which are not those of the records. With the recorded "
-            f"templates they give a wait of {own}, where the records' own give {learned}."
-        )
+    yield from advice_text.cautions(review, answer.unlike)
 
 
 def _too_little(records: Records | None) -> str:

@@ -292,6 +292,7 @@ def _figures(answer: Runs, focus: Focus) -> list[Figure]:
         return Figure(label, written(measure.value), note) if measure else Figure(label, "–", needs)
 
     empty, late = whole.measures["left_empty"], whole.from_late_starts
+    lacking = "" if answer.review.records.has_booked_times else "needs booked times"
     return [
         figure(
             "Average wait",
@@ -305,14 +306,15 @@ def _figures(answer: Runs, focus: Focus) -> list[Figure]:
             "overtime",
             words.minutes,
             "" if overtime is None else f"model: {words.minutes(overtime)}",
-            "needs true end times" if answer.review.log.lacks_check_outs.any() else "needs end times",
+            lacking
+            or ("needs true end times" if answer.review.log.lacks_check_outs.any() else "needs end times"),
         ),
         figure(
             "Sessions start late by",
             "late_start",
             words.minutes,
             "" if late is None else f"{words.minutes(late)} of the wait",
-            "hidden by the work-up" if answer.review.records.work_ups else "needs start times",
+            lacking or ("hidden by the work-up" if answer.review.records.work_ups else "needs start times"),
         ),
         figure(
             "Seen a week",

@@ -1,5 +1,6 @@
 """A clinic's habits in the window, and what the window withholds when the model does not match."""
 
+from core.clock import today
 from desktop.widgets.mismatch import NO_PREDICTIONS
 from tests.clinics.awkward_exports import rows_of
 from tests.desktop.driver import choose_in
@@ -15,7 +16,12 @@ def test_a_team_is_said_in_the_preview_and_a_wrong_correction_is_mended_with_one
     app.click("Set up the clinic…")
     app.settle()
     assert not app.workspace.history.mismatch
-    assert {series.session.extras.clinicians for series in app.workspace.diary.pattern} == {2}
+    diary = app.workspace.diary
+    sessions = [
+        *(series.session for series in diary.pattern),
+        *(each for each in diary.sessions if each.date > today()),
+    ]
+    assert any(each.bookings for each in sessions) and {each.extras.clinicians for each in sessions} == {2}
 
 
 def test_no_page_predicts_a_wait_until_the_model_is_used_anyway(app, tmp_path):

@@ -65,7 +65,11 @@ def obstacle_to(book: Rulebook, clinician: str, gap: DatedSession) -> Hindrance 
         is_there = any(row.site.casefold() in ("", book.site_of(gap).casefold()) for row in offers)
         return Obstacle.OFFERED_FOR_OTHER_TYPES if is_there else Obstacle.OFFERED_ELSEWHERE
     most = book.most_places(session)
-    if (most == 0) != gap.is_assisting:
+    # A member of a team sees patients, so any colleague can stand in.
+    is_in_a_team = gap.is_assisting and any(
+        gap.clinician in series.session.extras.team for series in workspace.diary.pattern
+    )
+    if (most == 0) != gap.is_assisting and not is_in_a_team:
         return Obstacle.OTHER_ROLE
     if most is not None and max(gap.full_mix.total(), len(gap.lines)) > most:
         return Obstacle.TOO_MANY_PATIENTS

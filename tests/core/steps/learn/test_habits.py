@@ -5,6 +5,8 @@ import datetime
 import pytest
 
 from core.clock import today
+from core.files.imports.settings import ImportSettings
+from core.files.imports.visit_log import read_log
 from core.history.corrections import Habit
 from core.steps.learn import Records, Review
 from core.workspace.teams import members_at_work
@@ -54,6 +56,19 @@ def test_blocks_are_found_where_the_export_has_no_slot_lengths():
     assert habits_in(records) == {Habit.BLOCKS} and records.check.agrees
     assert all(kind.booked_for == pytest.approx(kind.mean, abs=5) for kind in workspace.visit_types)
     assert {series.session.slot for series in workspace.diary.pattern} == {5}
+
+
+@pytest.mark.parametrize(
+    "extras", [{"how": "overbooked", "type": "Follow-up"}, {"how": "add-on", "type": "Same day", "defer": 10}]
+)
+def test_extra_patients_make_blocks_hardly_larger(extras, tmp_path):
+    blocks = awkward.CLINICS["blocks"]
+    same_day = {"Same day": blocks["types"]["Follow-up"] | {"lead": 0}}
+    clinic = blocks | {"types": blocks["types"] | same_day, "extras": extras | {"a_session": 2}}
+    awkward.write_export(clinic, path := tmp_path / "export.csv", today=today())
+    records = Records(read_log(path, ImportSettings()))
+    assert habits_in(records) == {Habit.BLOCKS, Habit.EXTRAS} and records.check.agrees
+    assert 84 <= records.clinic.places_a_week < 84 + 2 * len(blocks["week"])
 
 
 def test_a_work_up_is_no_late_start():
@@ -140,3 +155,13 @@ def test_a_model_that_is_right_only_on_average_does_not_match():
 
     check = Records(log_of(list(map(later_or_sooner, rows_of("control"))))).check
     assert check.wait.agrees and check.agrees is False and not all(part.agrees for part in check.parts)
+
+
+def test_a_model_that_is_right_only_for_the_lists_together_does_not_match():
+    rows = [row for row in rows_of("early_birds") if row["Clinician"] == "Dr Ash"]
+    rows += [
+        row | {"Type": f"Other {row['Type']}"} for row in rows_of("notes") if row["Clinician"] == "Dr Yew"
+    ]
+    check = Records(log_of(rows)).check
+    assert check.agrees is False
+    assert any(part.part.startswith("on the list of") and not part.agrees for part in check.parts)
