@@ -27,6 +27,7 @@ class Tolerance(NamedTuple):
 _FOR_THE_WHOLE = Tolerance(0.15, 1.0, 2.5)
 # There are five parts, so chance has more tries at them.
 _FOR_A_PART = Tolerance(0.25, 2.0, 3.2)
+_FOR_A_LIST = _FOR_A_PART._replace(minutes=_FOR_THE_WHOLE.minutes)
 _LEAST_IN_A_PART = 30  # visits
 # Among many lists, one may be odd by chance. Those that do not match must have this share of the visits.
 _SHARE_ON_ODD_LISTS = 0.15
@@ -43,10 +44,11 @@ class Pair(NamedTuple):
     modelled: float
     noise: float
     part: str = ""
+    tolerance: Tolerance = _FOR_THE_WHOLE
 
     @property
     def agrees(self) -> bool:
-        share, minutes, noises = _FOR_A_PART if self.part else _FOR_THE_WHOLE
+        share, minutes, noises = self.tolerance
         return abs(self.observed - self.modelled) <= max(share * self.observed, minutes, noises * self.noise)
 
 
@@ -105,7 +107,7 @@ def _odd_lists(
         rows, name = known & _rows_of(replay, owners == owner, len(waits)), learning.names[owner]
         if _LEAST_IN_A_PART <= rows.sum() < known.sum():
             pair = _pair(replay, waits, rows, stamped & (owners == owner), part=f"on the list of {name}")
-            if not pair.agrees:
+            if not (pair := pair._replace(tolerance=_FOR_A_LIST)).agrees:
                 odd[name], visits = pair, visits + int(rows.sum())
     return odd if visits >= _SHARE_ON_ODD_LISTS * known.sum() else {}
 
@@ -122,7 +124,13 @@ def _pair(
 ) -> Pair:
     waiting, seen = (each[sessions, thirds].sum(axis=(0, 1)) for each in (replay.waiting, replay.seen))
     noise = float((waiting / np.maximum(seen, 1)).std())
-    return Pair(float(waits[rows].mean()), float(replay.waits[rows].mean()), noise, part)
+    return Pair(
+        float(waits[rows].mean()),
+        float(replay.waits[rows].mean()),
+        noise,
+        part,
+        _FOR_A_PART if part else _FOR_THE_WHOLE,
+    )
 
 
 def _parts(replay: Replay, waits: Floats, known: Flags, stamped: Flags) -> Iterator[Pair]:
