@@ -8,9 +8,9 @@ import numpy as np
 from core.arrays import Floats
 
 # Nobody would notice a smaller rise in the average wait, in overtime or in the days to an appointment: this
-# much, or this share of a large figure. A change may bring it in an unlucky version of the clinic, and half
-# of it by the learned figures.
-UNNOTICED, _SHARE_UNNOTICED = 0.5, 0.04
+# much, plus this share of the figure. They add up, so that what passes in each session passes for the week.
+# A change may bring such a rise in an unlucky version of the clinic, and half of it by the learned figures.
+UNNOTICED, _SHARE_UNNOTICED = 0.5, 0.025
 # A smaller gain is not worth retyping a template for: in minutes of waiting a patient, and of overtime.
 WORTH_RETYPING, OVERTIME_WORTH_RETYPING = 1.0, 2.0
 # Advice has to hold in all the versions of the clinic but this share of them.
@@ -44,7 +44,7 @@ class Likely:
 
     def room_below(self, before: "Likely") -> float:
         """Return by how much more this could rise before it would be noticed."""
-        rise, unnoticed = self - before, max(UNNOTICED, _SHARE_UNNOTICED * before.value)
+        rise, unnoticed = self - before, UNNOTICED + _SHARE_UNNOTICED * before.value
         return min(unnoticed - rise.at(1 - _UNLUCKY), unnoticed / 2 - rise.value)
 
     def may_be_above(self, before: "Likely") -> bool:

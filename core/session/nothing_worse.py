@@ -48,6 +48,7 @@ def nothing_worse(session: SessionAsRun, reorder: bool) -> Times | None:
         if not climb.tried:
             raise InputError(TOO_LONG)
         return climb.leaders(_PLAINNESSES[-1], price=_PRICE_IF_IT_MUST_CHANGE)[0].times
+    climb.retreat_within_the_limit(_PLAINNESSES[-1])
     judge = _Judge(session, climb)
     best = judge.best_that_holds(_PLAINNESSES[-1])
     most_wait = climb.present.wait - WORTH_RETYPING / 2

@@ -47,6 +47,9 @@ class ClimbParameters:
     starts_judged: int = 8
     # The layouts that are judged when one has turned out to have a little too much overtime.
     retreats: int = 16
+    # A leader that stays beyond the limit retreats up to so many times, at this price of overtime.
+    steps_back: int = 8
+    price_of_a_retreat: float = 200.0
     # Slots of any length need most of the rounds. These are for each plainness in turn.
     rounds: tuple[int, int, int] = (6, 6, 80)
     # The share of the rounds in which the leaders with the best few orders take turns.
@@ -165,6 +168,25 @@ class Climb:
         """
         nearer = self._layouts.brought_forward(tried.layout, self._chance)
         self._try(self._new(nearer, PARAMETERS.retreats), tried, PARAMETERS.retreats)
+
+    def retreat_within_the_limit(self, plainness: int) -> None:
+        """Bring the leader's places forward again and again, if nothing within the limit comes near it.
+
+        From blocks, which leave no idle time, every good layout can be a hair beyond the limit.
+        """
+        leader = self.leaders(plainness)[0]
+        within = (each.wait for each in self.tried.values() if each.corrected_overtime <= self.limit)
+        if min(within, default=self.present.wait) < leader.wait + WORTH_RETYPING:
+            return
+        for _ in range(PARAMETERS.steps_back):
+            known = len(self.tried)
+            self.retreat_from(leader)
+            if leader.corrected_overtime <= self.limit or not (new := list(self.tried.values())[known:]):
+                return
+            leader = self._confirmed(
+                min(new, key=lambda each: self.score(each, PARAMETERS.price_of_a_retreat))
+            )
+            self.tried[leader.times] = leader
 
     def _rounds(self, plainness: int, share: float) -> int:
         return max(round(PARAMETERS.rounds[plainness] * share * self._effort), 1)
