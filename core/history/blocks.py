@@ -31,6 +31,8 @@ class BlockParameters:
     # Time is free of visits if they are under way on less than this share of the dates.
     share_of_dates: float = 0.15
     least_dates: int = 4
+    # A break may be skipped or cut short on this share of the dates on which the session runs late.
+    share_cut_short: float = 0.2
     least_gaps: int = 7  # between a session's times, from which one of them is usual
     # A session ends on the first quarter hour that its usual finish passes by no more than the grace.
     end_step: int = 15
@@ -124,11 +126,20 @@ def _breaks(blocks: list[_Block], days: list[list[LoggedBooking]]) -> Iterator[B
 
 
 def _pause_when_late(days: list[list[LoggedBooking]], time: float) -> float:
-    """Return the usual pause before the block at this time, on dates when the one before ran up to it."""
-    pauses = []
+    """Return the pause before the block at this time, on dates when the one before ran up to it.
+
+    A break is still taken on nearly all such dates. A wait for a latecomer or a nurse is only on some, and
+    the time between any two patients is no pause.
+    """
+    pauses, between = [], []
     for day in days:
         ends = [each.ended for each in day if each.time < time]
         starts = [each.started for each in day if each.time >= time]
         if ends and starts and max(ends) >= time:
             pauses.append(min(starts) - max(ends))
-    return statistics.median_low(pauses) if len(pauses) >= PARAMETERS.least_dates else 0.0
+            in_turn = sorted(day, key=attrgetter("started"))
+            between += [max(later.started - earlier.ended, 0) for earlier, later in pairwise(in_turn)]
+    if len(pauses) < PARAMETERS.least_dates:
+        return 0.0
+    pause, usual = (float(np.quantile(each, PARAMETERS.share_cut_short)) for each in (pauses, between))
+    return pause - usual
