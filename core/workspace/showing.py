@@ -14,7 +14,9 @@ def shown_session(workspace: Workspace) -> DatedSession:
     nearest = diary.listed_on(view.date) or diary.nearest_to(view.date)
     if not nearest:
         return DatedSession(f"first@{view.date}", workspace.clinicians[0].name, view.date)
-    return next((session for session in nearest if session.id == view.session_id), nearest[0])
+    # Someone who assists a colleague has no list of their own to show.
+    first = next((session for session in nearest if not session.is_assisting), nearest[0])
+    return next((session for session in nearest if session.id == view.session_id), first)
 
 
 def shown_week(workspace: Workspace) -> Dates:

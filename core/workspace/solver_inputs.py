@@ -26,7 +26,7 @@ from core.session.as_run import SessionAsRun
 from core.session.rules import Rule, RuleKind
 from core.workspace.lines import Booking, Line, Place
 from core.workspace.sessions import DatedSession, Status
-from core.workspace.teams import members_at_work, paces_of
+from core.workspace.teams import list_worked_from, members_at_work, paces_of
 from core.workspace.waiting import Since
 from core.workspace.workspace import Workspace
 
@@ -125,6 +125,11 @@ def solver_session(workspace: Workspace, session: DatedSession) -> Session:
     if session.status is Status.NEEDS_COVER and not session.lines:
         raise NothingToAnswer("This session needs cover. Find that with “Cover with…”, in the Roster tab.")
     if session.is_assisting and not session.lines:
+        if team := list_worked_from(workspace, session):
+            raise NothingToAnswer(
+                f"{session.clinician} sees patients from the list of {team.clinician} then. "
+                "Open that session to see its plan."
+            )
         raise NothingToAnswer(
             f"{session.clinician} assists a colleague then. Open that session to see its plan."
         )

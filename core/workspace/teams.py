@@ -26,6 +26,20 @@ def members_at_work(workspace: Workspace, session: DatedSession) -> list[str]:
     return [*own, *(name for name in named if name), *[""] * unnamed] or [""]
 
 
+def list_worked_from(workspace: Workspace, session: DatedSession) -> DatedSession | None:
+    """Return the session that has the patients whom this team member, or their cover, sees at that time."""
+    member = session.covering_for or session.clinician
+    others = (each for each in workspace.diary.on(session.date) if each.hours.overlaps(session.hours))
+    return next((each for each in others if member in each.extras.team), None)
+
+
+def names_of_lists(workspace: Workspace) -> set[str]:
+    """Return those among the clinicians that are no people, but only the names of teams' lists."""
+    sessions = [series.session for series in workspace.diary.pattern]
+    people = {each.clinician for each in sessions if not each.extras.is_a_named_list}
+    return {each.clinician for each in sessions} - people
+
+
 def has_room_for_the_team(workspace: Workspace, session: DatedSession) -> bool:
     """Return whether those at work could take another patient, if each has an equal share of places."""
     if not (away := len(members_away(workspace, session))):

@@ -11,6 +11,7 @@ from core.files.imports.vocabulary import UNKNOWN, concepts_of, has_title, is_vi
 from core.files.tables.text import key_of
 
 _SEES_THEM = re.compile("seen by|clinician|rendering|treating|performing")
+_A_LIST = re.compile("(clinic |session )?list( name| owner)?|clinic diary")
 _MOST_KINDS, _MOST_SITES = 300, 20
 
 
@@ -67,11 +68,24 @@ def guess_whose_list(guess: Guess) -> None:
 
 
 def guess_who_saw_them(guess: Guess) -> None:
-    """Find a second column of clinicians, which names whoever saw each patient of a list."""
-    if "clinician" in guess.roles and not guess.for_list:
-        guess.give_best(
-            "seen_by", lambda each: _as_clinician(each) >= 1 and bool(_SEES_THEM.search(key_of(each.heading)))
-        )
+    """Tell the column that names whoever saw each patient from the one that says whose list they were on."""
+    chosen = guess.roles.get("clinician")
+    # Nobody has seen a no-show or a booking to come, so a column with gaps cannot say whose they are.
+    if chosen and _says_who_saw_them(chosen) and not chosen.always_filled:
+        lists = [each for each in guess.free if _names_a_list(each)]
+        if lists and "clinician" not in guess.settings.columns:
+            guess.replace("clinician", lists[0])
+    if chosen and not guess.for_list:
+        guess.give_best("seen_by", _says_who_saw_them)
+
+
+def _says_who_saw_them(profile: Profile) -> bool:
+    return _as_clinician(profile) >= 1 and bool(_SEES_THEM.search(key_of(profile.heading)))
+
+
+def _names_a_list(profile: Profile) -> bool:
+    is_named_so = _as_clinician(profile) >= 1 or bool(_A_LIST.fullmatch(key_of(profile.heading)))
+    return is_named_so and profile.always_filled and len(profile.values) <= _MOST_KINDS
 
 
 def _is_moment(profile: Profile) -> bool:

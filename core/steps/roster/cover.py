@@ -14,6 +14,7 @@ from core.steps.roster.halves import editable, roster_on
 from core.workspace.diary import Diary
 from core.workspace.edits.dated import change_this_date
 from core.workspace.sessions import DatedSession, Status
+from core.workspace.teams import names_of_lists
 from core.workspace.workspace import Workspace
 
 _COVERS_COUNTED = 183 * ONE_DAY  # on either side of the session: older favours are forgotten
@@ -49,9 +50,9 @@ def covers_given(diary: Diary, date: datetime.date) -> Counter[str]:
 def candidates_for(workspace: Workspace, sessions: Sequence[DatedSession]) -> list[CoverCandidate]:
     """Return who could take all of these sessions, fewest covers first, and then those who cannot."""
     covers = covers_given(workspace.diary, sessions[0].date)
-    found = []
+    found, lists = [], names_of_lists(workspace)
     for name in (each.name for each in workspace.clinicians if not each.has_left_by(sessions[-1].date)):
-        if all(session.clinician != name for session in sessions):
+        if name not in lists and all(session.clinician != name for session in sessions):
             hindrances = (hindrance_to(workspace, name, session) for session in sessions)
             has_asked = any(
                 each.is_requested for session in sessions for each in _leave_during(workspace, name, session)
