@@ -55,12 +55,10 @@ def forecast(day: DayUnderWay, now: float, rules: CallRules) -> Forecast:
     schedule = expected.schedule
     given_up = _given_up_on(left)
     upcoming = [k for k in upcoming if k not in given_up] or upcoming
-    # With unpunctual patients, running late is judged against when they usually come.
-    usually = max(day.planned.conditions.arrival_offset, 0)
     return Forecast(
         now=now,
         starts={k: expected.starts[k] for k in upcoming},
-        behind=expected.starts[upcoming[0]] - day.visits[upcoming[0]].asked - usually if upcoming else 0.0,
+        behind=_behind(day, upcoming[0], expected.starts[upcoming[0]]) if upcoming else 0.0,
         finish=left.origin + schedule.mean_finish,
         finish_90=left.origin + schedule.finish.quantile(0.9),
         overtime_probability=1.0 if left.origin > day.end else schedule.overtime_probability,
@@ -70,6 +68,15 @@ def forecast(day: DayUnderWay, now: float, rules: CallRules) -> Forecast:
         moves=moves,
         margins=schedule.margins,
     )
+
+
+def _behind(day: DayUnderWay, patient: int, start: float) -> float:
+    """Return the minutes by which the day runs late, if this patient is seen next and starts then."""
+    conditions = day.planned.conditions
+    # With unpunctual patients, running late is judged against when they usually come.
+    late = start - day.visits[patient].asked - max(conditions.arrival_offset, 0)
+    work_up = day.planned.patients[patient].work_up if conditions.habits.work_up else 0.0
+    return max(late - work_up, min(late, 0))  # Time with the nurse is no delay.
 
 
 def _given_up_on(left: Remainder) -> set[int | None]:

@@ -56,11 +56,16 @@ TRIED = "This file has changes that the records do not show yet, and â€œAs nowâ€
 
 
 def cautions(review: Review | None, unlike: tuple[float, float] | None) -> Iterator[str]:
-    """Yield the reasons to doubt the advice. `unlike` is the wait by the file's figures and by the log's."""
+    """Yield warnings about the advice. `unlike` is the wait by the file's figures and by the log's."""
     if review and not review.records.has_booked_times:
         yield (
             "The log has no booked times, so the places that were learned from it are a guess. "
             "Enter your real templates before you act on this advice."
+        )
+    if review and review.records.work_ups and review.check.agrees is not False:
+        yield (
+            "The records' waits include the work-up with the nurse. The waits in the advice count only "
+            "the time that a patient is left alone, so they are shorter."
         )
     if unlike:
         own, learned = map(words.minutes, unlike)

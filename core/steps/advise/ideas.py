@@ -196,7 +196,9 @@ class Ideas:
         changed = list(
             filter(None, (self._relaid(each, lambda slots: without_one(slots, kind)) for each in chosen))
         )
-        yield self._idea(f"One “{kind}” place fewer in {_sessions(len(changed))}", changed)
+        yield self._idea(
+            f"One “{kind}” place fewer in {_sessions(len(changed))}{self._later_by(changed)}", changed
+        )
 
     def _slowest(self) -> str:
         """The type whose list is fullest."""
@@ -237,10 +239,11 @@ class Ideas:
                 changed += pair
                 left = [session for session in left if session.id != pair[1].id]
         moved = len(changed) // 2
-        what = "a place from the busiest session to a quieter one"
-        yield self._idea(
-            f"Move {what if moved == 1 else f'{moved} places from busy sessions to quieter ones'}", changed
-        )
+        what = f"{moved} places from busy sessions to quieter ones"
+        if moved == 1:
+            source, target = (f"{each.clinician}'s {DAY_NAMES[each.day]}" for each in changed)
+            what = f"a place from {source} to {target}"
+        yield self._idea(f"Move {what}", changed)
 
     def _moved(self, giver: DatedSession, taker: DatedSession) -> tuple[DatedSession, DatedSession] | None:
         figures, often = self._figures, {each.id: each.repeat.times_a_week for each in self._current.pattern}
@@ -253,12 +256,12 @@ class Ideas:
         if not fuller or fuller.end > taker.end:
             return None
         lighter = self._relaid(giver, lambda slots: without_one(slots, kind))
-        return (lighter, fuller) if lighter else None
+        return (lighter, fuller) if lighter and lighter.end <= giver.end else None
 
     def _later_end(self) -> Iterator[Idea]:
         minutes = 15 * min(max(round(self._current.overtime / 15), 1), 2)
         late = (each for each in self._worst_first if self._figures[each.id].overtime >= 1)
         longer = (replace(each, end=each.end + minutes) for each in late if each.end + minutes <= DAY)
         relaid = ((session, self._relaid(session, list)) for session in longer)
-        changed = [new for old, new in relaid if new and new.lines != old.lines]
+        changed = [new for old, new in relaid if new and new.lines != old.lines and new.end == old.end]
         yield self._idea(f"End {_sessions(len(changed))} {minutes} min later, and spread the places", changed)
