@@ -147,8 +147,10 @@ def learn(log: VisitLog, unplaced: Flags | None = None, has_teams: bool = False)
     )
 
 
-def punctuality(log: VisitLog) -> Punctuality | None:
-    late = (log.arrival - log.booked + 720)[log.attended] % 1440 - 720
+def punctuality(log: VisitLog, rows: Ints | None = None) -> Punctuality | None:
+    """Return how late these patients came, or else all who did. None if too few arrivals are known."""
+    chosen = log.attended if rows is None else rows
+    late = (log.arrival[chosen] - log.booked[chosen] + 720) % 1440 - 720
     late = late[np.abs(late) <= 120]
     return (
         Punctuality(len(late), float(late.mean()), float(late.std(ddof=1)))

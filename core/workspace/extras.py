@@ -53,7 +53,8 @@ class Extras:
     So many `clinicians` work from its one list. The `team` names any of them besides the session's own, who
     then keep their own pace and leave. If it `is_a_named_list`, such as “Chest clinic”, the session's own
     clinician is only that name, and no member. If the clinic has resolved that it `starts_on_time`, the
-    `late_start` that it had is kept only to compare with. `core/habits.py` explains the last five fields.
+    `late_start` that it had is kept only to compare with. Unless it `has_work_ups`, its patients skip
+    any that their visit types have. `core/habits.py` explains the five fields before that one.
     """
 
     breaks: tuple[Break, ...] = ()
@@ -81,6 +82,7 @@ class Extras:
     hurry: Hurry = field(default_factory=Hurry)
     in_arrival_order: bool = False
     work_up: WorkUpStaff = field(default_factory=WorkUpStaff)
+    has_work_ups: bool = True
 
     def __post_init__(self) -> None:
         check_rate("The chance that a held slot is used", self.held_use)
@@ -100,7 +102,7 @@ class Extras:
         """Return how many extra patients a session of this length gets, on average."""
         return (self.walk_ins.per_hour + self.emergencies.per_hour) * minutes / 60 + self.overbooked.a_session
 
-    def habits(self, paces: tuple[float, ...], has_work_ups: bool) -> Habits:
+    def habits(self, paces: tuple[float, ...], types_have_work_ups: bool) -> Habits:
         """Return the simulator's habits, given what depends on the session's clinicians and visit types."""
         return Habits(
             paces=paces,
@@ -108,7 +110,7 @@ class Extras:
             turnaround_sd=self.turnaround_sd if self.turnaround else 0.0,
             hurry=self.hurry if self.hurry.for_each else None,
             in_arrival_order=self.in_arrival_order,
-            work_up=self.work_up if has_work_ups else None,
+            work_up=self.work_up if types_have_work_ups and self.has_work_ups else None,
         )
 
     @property

@@ -156,6 +156,7 @@ _EXTRAS = record(
     hurry=record(Hurry, for_each=NUMBER, usual=NUMBER, most=WHOLE),
     in_arrival_order=FLAG,
     work_up=record(WorkUpStaff, nurses=optional(WHOLE), rooms=optional(WHOLE)),
+    has_work_ups=FLAG,
 )
 _SESSION = record(
     DatedSession,

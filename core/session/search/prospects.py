@@ -35,7 +35,8 @@ def room_in_overtime(session: SessionAsRun, before: Likely, after: Likely) -> fl
 
     No stamp shows a work-up, so even the form of its model is a guess. New times then keep some in hand.
     """
-    return after.room_below(before) - (session.doubt.work_up * before.value)
+    in_hand = session.doubt.work_up * before.value if session.conditions.habits.work_up else 0.0
+    return after.room_below(before) - in_hand
 
 
 def prospects_of(session: Session, times: Sequence[float], schedule: Schedule) -> Prospects:

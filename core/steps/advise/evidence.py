@@ -170,19 +170,33 @@ class _Rebooked:
     """Some real days, whose patients can be moved to the times that another template gives their places."""
 
     def __init__(self, records: Records, recorded: Sequence[RecordedSession], series: list[Series]) -> None:
+        by_way = ([each for each in recorded if records.way_of(each.series) is way] for way in records.ways)
+        self._parts = [_RebookedAlike(records, sessions, series) for sessions in by_way if sessions]
+        self.rows: Ints = np.concatenate([part.rows for part in self._parts])
+        self.seen = np.concatenate([part.seen for part in self._parts])
+
+    def play(self, ways: Floats) -> Measures:
+        """Return each session's figures, with a row for each way of timing the places."""
+        played = (part.play(ways) for part in self._parts)
+        return Measures(*map(np.hstack, zip(*played, strict=True)))
+
+
+class _RebookedAlike:
+    """Those of the real days that have one way of working, and so can be played together."""
+
+    def __init__(self, records: Records, recorded: Sequence[RecordedSession], series: list[Series]) -> None:
+        way = records.way_of(recorded[0].series)
         late = [records.late_starts.on(each.series, each.day) for each in recorded]
-        self._days = days = RealDays(recorded, records.turns.defer, records.habits, late)
+        self._days = days = RealDays(recorded, way.turns.defer, way.habits, late)
         rows, facts = days.replayer.rows, days.replayer.facts
-        if (
-            records.hurrying and records.hurry
-        ):  # The replay hurries again, by who is waiting under the new times.
-            facts = facts._replace(minutes=facts.minutes / records.hurrying.factors[rows])
+        if way.hurrying and way.hurry:  # The replay hurries again, by who is waiting under the new times.
+            facts = facts._replace(minutes=facts.minutes / way.hurrying.factors[rows])
         random = np.random.default_rng(0)  # for what no stamp shows
-        if records.work_ups:
-            minutes = np.array(records.work_ups.minutes)[records.log.types.codes[rows]]
+        if way.work_ups:
+            minutes = np.array(way.work_ups.minutes)[records.log.types.codes[rows]]
             facts = facts._replace(work_ups=minutes * Duration(1, TYPICAL_SPREAD).draw(random, rows.shape))
-        if mean := records.turnaround:
-            gaps = Duration(mean, min(records.habits.turnaround_sd, 5 * mean)).draw(random, rows.shape)
+        if mean := way.turnaround:
+            gaps = Duration(mean, min(way.habits.turnaround_sd, 5 * mean)).draw(random, rows.shape)
             facts = facts._replace(turnarounds=gaps)
         days.replayer.facts = facts
         self.rows: Ints = rows[days.replayer.listed]
@@ -198,7 +212,6 @@ class _Rebooked:
                     own[position] = first_place[session.series] + taken[row]
 
     def play(self, ways: Floats) -> Measures:
-        """Return each session's figures, with a row for each way."""
         moved = np.where(self._places < 0, np.nan, ways[:, self._places]) - self._starts
         return self._days.replayer.play(np.where(np.isnan(moved), self._days.times, moved)).measures
 

@@ -9,6 +9,7 @@ from core.history.corrections import Habit
 from core.steps.learn.findings import findings_of
 from core.steps.learn.habits import work_ups
 from core.steps.learn.habits.gaps import gaps_of
+from core.steps.learn.habits.ways import WayOfWorking
 from core.steps.learn.learning import Learning
 from core.steps.learn.notes import first_few
 
@@ -36,13 +37,22 @@ def faults_in(learning: Learning) -> Iterator[Cause]:
             "takes the patient in. If the export has the clinician's own start, choose that column as the "
             "start of the visit."
         )
-    if learning.from_starts and Habit.TEAM not in said and _start_together(learning):
+    is_batched = any(way.from_starts for way in learning.ways)
+    never_overlap = all(team.clinicians == 1 for team in learning.teams.shown.values())
+    can_tell = not (is_batched or learning.teams.are_stamped_early) and any(way.gaps for way in learning.ways)
+    # A long time between patients would otherwise be fitted, and make up for the clinician who is not there.
+    if said.get(Habit.TEAM, 1) > 1 and never_overlap and can_tell:
+        yield Cause(
+            f"You have set {said[Habit.TEAM]} clinicians on every list, but visits hardly ever overlap.",
+            (Habit.TEAM, None),
+        )
+    if is_batched and Habit.TEAM not in said and _start_together(learning):
         yield Cause(
             "Visits often start together, as a team's do, but batched check-outs hide how long they took. "
             "If the export says who saw each patient, choose that column as the clinician."
         )
-    is_unfitted = learning.from_starts and Habit.WORK_UP not in said and not learning.work_ups
-    if is_unfitted and work_ups.nobody_is_seen_promptly(sessions):
+    unfitted = [way for way in learning.ways if way.from_starts and not way.work_ups]
+    if Habit.WORK_UP not in said and any(work_ups.nobody_is_seen_promptly(way.sessions) for way in unfitted):
         yield Cause(
             "Hardly anyone is seen at once, so a nurse seems to see patients first. With check-outs in a "
             "batch, that time cannot be told from the clinician's."
@@ -67,10 +77,14 @@ def causes_of(learning: Learning, is_worse: bool) -> tuple[Cause, ...]:
         for finding in findings_of(learning)
         if finding.counted != finding.shown
     ]
-    found = overruled or list(_signs_of_more(learning) if is_worse else _signs_of_less(learning))
-    turns, is_settled = learning.turns, Habit.ARRIVAL_ORDER in learning.log.corrections or learning.work_ups
-    if (turns.arrival_wins or 0) >= _SHARE_BY_ARRIVAL and not (turns.in_arrival_order or is_settled):
-        found.append(Cause("Patients are often seen in order of arrival.", (Habit.ARRIVAL_ORDER, 1)))
+    signs = _signs_of_more if is_worse else _signs_of_less
+    found = overruled or [cause for way in learning.ways for cause in signs(way, learning)]
+    for way in learning.ways:
+        is_settled = (
+            Habit.ARRIVAL_ORDER in learning.log.corrections or way.work_ups or way.turns.in_arrival_order
+        )
+        if (way.turns.arrival_wins or 0) >= _SHARE_BY_ARRIVAL and not is_settled:
+            found.append(Cause("Patients are often seen in order of arrival.", (Habit.ARRIVAL_ORDER, 1)))
     if learning.work_ups and not found:
         found.append(
             Cause(
@@ -78,15 +92,13 @@ def causes_of(learning: Learning, is_worse: bool) -> tuple[Cause, ...]:
                 "type that under Visit types, and use the model anyway."
             )
         )
-    return tuple(found) or (Cause(_GUESSES[is_worse]),)
+    return tuple(dict.fromkeys(found)) or (Cause(_GUESSES[is_worse]),)
 
 
-def lists_differ(names: list[str]) -> Cause:
-    """Return the cause for a model that matches the whole clinic, but not these clinicians' lists."""
-    return Cause(
-        f"Sessions with {first_few(names)} seem to work differently from the others, and habits are learned "
-        "for the whole clinic. Export each way of working by itself, and set it up in a file of its own."
-    )
+def lists_differ(learning: Learning, names: list[str], is_worse: bool) -> tuple[Cause, ...]:
+    """Return the causes for a model that matches the whole clinic, but not these clinicians' lists."""
+    where = Cause(f"It matches the clinic as a whole, but not the sessions with {first_few(names)}.")
+    return (where, *causes_of(learning, is_worse))
 
 
 _GUESSES = {
@@ -95,22 +107,20 @@ _GUESSES = {
 }
 
 
-def _gaps(learning: Learning) -> np.ndarray:
-    return np.concatenate(
-        [np.empty(0), *(gaps_of(each, learning.turns, learning.seers) for each in learning.timed)]
-    )
+def _gaps(way: WayOfWorking, learning: Learning) -> np.ndarray:
+    return np.concatenate([np.empty(0), *(gaps_of(each, way.turns, learning.seers) for each in way.sessions)])
 
 
-def _signs_of_more(learning: Learning) -> Iterator[Cause]:
+def _signs_of_more(way: WayOfWorking, learning: Learning) -> Iterator[Cause]:
     """Yield what the log shows that would give more waiting than the model has."""
-    log, gaps, sessions = learning.log, _gaps(learning), len(learning.timed)
-    if not learning.work_ups and (long := gaps[gaps > _LONG_GAP].sum()) >= _MINUTES_UNEXPLAINED * sessions:
+    log, gaps, sessions = learning.log, _gaps(way, learning), len(way.sessions)
+    if not way.work_ups and (long := gaps[gaps > _LONG_GAP].sum()) >= _MINUTES_UNEXPLAINED * sessions:
         yield Cause(
             f"For about {long / sessions:.0f} min a session, patients wait while nobody is recorded as being "
             "seen. That may be visits, a meeting or a break that the export lacks."
         )
-    is_suspected = min(learning.seen_promptly.values(), default=1) < work_ups.PARAMETERS.share_for_a_suspicion
-    if is_suspected and not learning.work_ups:
+    is_suspected = min(way.seen_promptly.values(), default=1) < work_ups.PARAMETERS.share_for_a_suspicion
+    if is_suspected and not way.work_ups:
         yield Cause(
             "Few patients are seen at once, even by a free clinician. A nurse may see them first.",
             (Habit.WORK_UP, 1),
@@ -135,16 +145,16 @@ def _signs_of_more(learning: Learning) -> Iterator[Cause]:
         )
 
 
-def _signs_of_less(learning: Learning) -> Iterator[Cause]:
+def _signs_of_less(way: WayOfWorking, learning: Learning) -> Iterator[Cause]:
     """Yield what the log shows that would give less waiting than the model has."""
-    gaps, most = _gaps(learning), max(session.clinicians for session in learning.timed)
+    gaps, most = _gaps(way, learning), max(session.clinicians for session in way.sessions)
     if gaps.size >= _LEAST_CASES and (overlapping := np.mean(gaps < -2)) > _SHARE_OVERLAPPING:
         yield Cause(
             f"{overlapping:.0%} of visits begin before the last has ended, so another clinician may be "
             "helping, or visits may be stamped before they begin.",
             (Habit.TEAM, most + 1),
         )
-    if learning.hurrying and learning.hurrying.is_suspected and not learning.hurry:
+    if way.hurrying and way.hurrying.is_suspected and not way.hurry:
         yield Cause("Visits may get shorter when more patients are waiting.", (Habit.HURRY, 1))
 
 

@@ -93,7 +93,8 @@ def checked(learning: Learning, replay: Replay | None, waits: Floats) -> Check:
         faults = causes_of(learning, is_worse=apart[0].observed > apart[0].modelled)
     if learning.has_booked_times and (odd := _odd_lists(learning, replay, waits, known, stamped)):
         parts += tuple(odd.values())
-        faults = faults or (lists_differ(list(odd)),)
+        first = next(iter(odd.values()))
+        faults = faults or lists_differ(learning, list(odd), is_worse=first.observed > first.modelled)
     return Check(wait, overtime, parts, faults)
 
 

@@ -221,16 +221,12 @@ class Records(Learning):
         )
 
     def _extras_of(self, series: Series) -> Extras:
-        arrivals, habits, team, types = (
-            self.lessons.punctuality,
-            self.habits,
-            self.teams.of(series),
-            self.log.types,
-        )
+        team, way = self.teams.of(series), self.way_of(series)
+        habits, arrivals, types = self.habits_of(way), self.punctuality_of(way), self.log.types
         extras = Extras(
             breaks=series.shape.breaks,
             late_start=self.late_starts.on(series) if self.has_booked_times else 0.0,
-            turnaround=self.turnaround or 0.0,
+            turnaround=way.turnaround or 0.0,
             arrival_offset=round(arrivals.mean, 1) if arrivals else 0.0,
             arrival_sd=min(round(arrivals.sd, 1), 120) if arrivals else 0.0,
             clinicians=team.clinicians,
@@ -241,11 +237,12 @@ class Records(Learning):
             hurry=habits.hurry or Hurry(),
             in_arrival_order=habits.in_arrival_order,
             work_up=habits.work_up or WorkUpStaff(),
+            has_work_ups=bool(way.work_ups or not self.work_ups),
         )
         if self.counts_extras and (count := self.on_the_day.in_a_session(series)):
             per_hour = min(round(60 * count / (series.shape.end - series.shape.start), 2), 30)
             kind = types.names[self.on_the_day.type_in(series)]
-            walk_ins = Arrivals(per_hour, kind, defer=self.turns.defer, stops=self.on_the_day.stops)
+            walk_ins = Arrivals(per_hour, kind, defer=way.turns.defer, stops=self.on_the_day.stops)
             extras = replace(extras, walk_ins=walk_ins)
         if self.counts_extras and (count := self.overbooked.in_a_session(series)):
             kind = types.names[self.overbooked.type_in(series)]
@@ -294,8 +291,8 @@ class Records(Learning):
             "the places and breaks (it has no booked times)": not self.has_booked_times,
             "how long visits take": not has_lengths,
             "late starts": self.late_starts.overall is None
-            or bool(self.work_ups and not self.work_ups.late_start),
-            "the time between patients": self.turnaround is None,
+            and not (self.work_ups and self.work_ups.late_start),
+            "the time between patients": all(way.turnaround is None for way in self.ways),
             "punctuality": self.lessons.punctuality is None,
             no_shows: not log.has_no_shows,
             "cancellations": self._cancellations is None,

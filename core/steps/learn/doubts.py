@@ -7,6 +7,7 @@ import numpy as np
 from core.doubt import ClinicDoubt, TypeDoubt
 from core.history.corrections import Habit
 from core.steps.learn.habits.no_shows import effect_of_the_hour, minutes_in
+from core.steps.learn.habits.ways import WayOfWorking
 from core.steps.learn.learning import Learning
 
 _RESAMPLES = 200
@@ -63,15 +64,12 @@ def doubt_in_the_clinic(learning: Learning) -> ClinicDoubt:
     """Return the doubt in the figures that all the sessions share."""
     if not learning.lessons.visits:
         return ClinicDoubt()
-    error = learning.gaps.error if learning.gaps else 0.0
-    if learning.is_turnaround_fitted:
-        error = _DOUBT_IN_A_FITTED_TURNAROUND
     extras = [rates.error for rates in (learning.on_the_day, learning.overbooked) if rates.are_many]
     by_hour, by_hour_error = effect_of_the_hour(learning.timed if learning.has_booked_times else [])
     return ClinicDoubt(
         late_start=learning.late_starts.error,
-        turnaround=round(min(error / learning.turnaround, _MOST_DOUBT), 4) if learning.turnaround else 0.0,
-        hurry=round(_doubt_in_hurrying(learning), 4),
+        turnaround=round(_doubt_in_the_turnaround(learning), 4),
+        hurry=round(max(_doubt_in_hurrying(way, learning) for way in learning.ways), 4),
         extras=round(max(extras, default=0.0), 4),
         work_up=_DOUBT_IN_WORK_UPS if learning.work_ups else 0.0,
         no_shows_by_hour=by_hour,
@@ -79,16 +77,28 @@ def doubt_in_the_clinic(learning: Learning) -> ClinicDoubt:
     )
 
 
-def _doubt_in_hurrying(learning: Learning) -> float:
+def _doubt_in_the_turnaround(learning: Learning) -> float:
+    """Return the doubt in the time between patients, as a share, on the lists where it is most minutes."""
+    errors = [(0.0, 1.0)]
+    for way in learning.ways:
+        if way.turnaround and way.is_turnaround_fitted:
+            errors.append((_DOUBT_IN_A_FITTED_TURNAROUND, way.turnaround))
+        elif way.turnaround and way.gaps:
+            errors.append((way.gaps.error, way.turnaround))
+    error, minutes = max(errors)
+    return min(error / minutes, _MOST_DOUBT)
+
+
+def _doubt_in_hurrying(way: WayOfWorking, learning: Learning) -> float:
     """Return the doubt in `Hurry.for_each`.
 
     A work-up hides some hurrying, since patients who are with the nurse seem to be waiting. So what is only
     suspected there is left out of the figures, but advice has to survive it.
     """
-    hurrying = learning.hurrying
-    if hurrying and learning.hurry:
+    hurrying = way.hurrying
+    if hurrying and way.hurry:
         return hurrying.error
-    is_open = learning.work_ups and Habit.HURRY not in learning.log.corrections
+    is_open = way.work_ups and Habit.HURRY not in learning.log.corrections
     return hurrying.hurry.for_each + hurrying.error if hurrying and hurrying.is_suspected and is_open else 0.0
 
 

@@ -1,13 +1,16 @@
 """What the records show of each habit, in a sentence, and whether the model counts it."""
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from core.history.blocks import is_in_blocks
 from core.history.corrections import Habit
+from core.steps.learn.habits.extra_patients import ExtraRates
 from core.steps.learn.habits.fitting import spread_of_a_turnaround
 from core.steps.learn.habits.turns import FIRST, LAST
+from core.steps.learn.habits.ways import WayOfWorking
 from core.steps.learn.learning import Learning
 from core.steps.learn.notes import first_few
 
@@ -29,8 +32,32 @@ class Finding(NamedTuple):
 
 def findings_of(learning: Learning) -> tuple[Finding, ...]:
     """Return a finding for each habit."""
-    finders = _team, _extras, _blocks, _hurry, _work_up, _order, _interruptions, _batches, _lead_time
-    return tuple(_as_said(finder(learning), learning) for finder in finders)
+    findings = (
+        _team(learning),
+        _extras(learning),
+        _blocks(learning),
+        *(_in_each_way(finder, learning) for finder in (_hurry, _work_up, _order, _interruptions)),
+        _batches(learning),
+        _lead_time(learning),
+    )
+    return tuple(_as_said(finding, learning) for finding in findings)
+
+
+def _in_each_way(finder: Callable[[WayOfWorking, Learning], Finding], learning: Learning) -> Finding:
+    """Return one finding for all the ways of working, which names the lists unless they are alike in it."""
+    findings = [finder(way, learning) for way in learning.ways]
+    whose: dict[str, list[int]] = defaultdict(list)
+    for way, finding in zip(learning.ways, findings, strict=True):
+        if finding.shown or finding.counted:
+            whose[finding.sentence] += way.lists
+    if not whose or len(set(findings)) == 1:
+        return findings[0]
+    sentences = []
+    for sentence, codes in whose.items():
+        names = first_few(learning.names[code] for code in sorted(codes))
+        sentences.append(f"With {names}, {sentence[0].lower()}{sentence[1:]}")
+    is_shown, is_counted = any(each.shown for each in findings), any(each.counted for each in findings)
+    return Finding(findings[0].habit, is_shown, is_counted, " ".join(sentences))
 
 
 def _as_said(finding: Finding, learning: Learning) -> Finding:
@@ -78,14 +105,24 @@ def _extras(learning: Learning) -> Finding:
 
 def _about_extras(learning: Learning) -> Iterator[str]:
     if learning.on_the_day.are_many:
-        defer = learning.turns.defer
+        defer = max(learning.ways, key=_come_on_the_day).turns.defer
         turn = {FIRST: "go first", LAST: "go last", 0: "take their turn"}.get(
             defer, f"queue as if booked {abs(defer):.0f} min {'later' if defer > 0 else 'earlier'}"
         )
-        count = learning.on_the_day.a_session
-        yield f"About {count:.1f} patients a session come on the day without a place, and {turn}."
+        yield f"{_how_many(learning.on_the_day, learning)} come on the day without a place, and {turn}."
     if learning.overbooked.are_many:
-        yield f"About {learning.overbooked.a_session:.1f} patients a session are booked on top of others."
+        yield f"{_how_many(learning.overbooked, learning)} are booked on top of others."
+
+
+def _how_many(rates: ExtraRates, learning: Learning) -> str:
+    if not (some := rates.on_some_lists()):
+        return f"About {rates.a_session:.1f} patients a session"
+    codes, count = some
+    return f"With {first_few(learning.names[code] for code in codes)}, about {count:.1f} patients a session"
+
+
+def _come_on_the_day(way: WayOfWorking) -> int:
+    return sum(len(session.unplaced) for session in way.sessions)
 
 
 def _blocks(learning: Learning) -> Finding:
@@ -101,8 +138,8 @@ def _blocks(learning: Learning) -> Finding:
     )
 
 
-def _hurry(learning: Learning) -> Finding:
-    hurrying = learning.hurrying
+def _hurry(way: WayOfWorking, learning: Learning) -> Finding:
+    hurrying = way.hurrying
     is_shown = bool(hurrying and hurrying.is_clear)
     sentence = "Visits are not clearly shorter when more patients are waiting."
     if hurrying and is_shown:
@@ -110,11 +147,11 @@ def _hurry(learning: Learning) -> Finding:
             f"Visits get {hurrying.hurry.for_each:.0%} shorter for each patient who is waiting, up to "
             f"{hurrying.hurry.most} of them."
         )
-    return Finding(Habit.HURRY, is_shown, learning.hurry is not None, sentence)
+    return Finding(Habit.HURRY, is_shown, way.hurry is not None, sentence)
 
 
-def _work_up(learning: Learning) -> Finding:
-    is_shown, fitted = learning.shows_work_ups, learning.work_ups
+def _work_up(way: WayOfWorking, learning: Learning) -> Finding:
+    is_shown, fitted = way.shows_work_ups, way.work_ups
     sentence = "Nothing shows that a nurse sees patients first."
     if is_shown:
         sentence = "Even a free clinician does not see patients at once, so they have a work-up first."
@@ -130,23 +167,25 @@ def _work_up(learning: Learning) -> Finding:
     return Finding(Habit.WORK_UP, is_shown, fitted is not None, sentence)
 
 
-def _order(learning: Learning) -> Finding:
-    turns, said = learning.turns, learning.log.corrections.get(Habit.ARRIVAL_ORDER)
+def _order(way: WayOfWorking, learning: Learning) -> Finding:
+    turns, said = way.turns, learning.log.corrections.get(Habit.ARRIVAL_ORDER)
     # A nurse takes whoever is there, so with a work-up only the fit can tell.
-    is_shown = turns.in_arrival_order if said is None else turns.shows_arrival_order and not learning.work_ups
+    is_shown = turns.in_arrival_order if said is None else turns.shows_arrival_order and not way.work_ups
     sentence = "Patients are seen in order of arrival." if is_shown else "Patients are seen in booked order."
     if turns.arrival_wins is None and not is_shown:
         sentence = "Nothing shows that patients are seen out of booked order."
     return Finding(Habit.ARRIVAL_ORDER, is_shown, turns.in_arrival_order, sentence)
 
 
-def _interruptions(learning: Learning) -> Finding:
-    mean, sd = learning.turnaround, learning.habits.turnaround_sd
-    is_shown = bool(learning.gaps and learning.gaps.vary)
-    if learning.is_turnaround_fitted:
+def _interruptions(way: WayOfWorking, learning: Learning) -> Finding:
+    mean, sd = way.turnaround, way.habits.turnaround_sd
+    is_shown = bool(way.gaps and way.gaps.vary)
+    if way.is_turnaround_fitted:
         is_shown = bool(spread_of_a_turnaround(mean or 0))
     if mean is None:
         sentence = "The log cannot show the time between patients."
+    elif way.work_ups:
+        sentence = f"The time between patients seems to average {mean:.0f} min, but the work-up hides it."
     elif is_shown and sd:
         sentence = f"Notes and interruptions take {mean:.0f} min between patients, give or take {sd:.0f}."
     else:
@@ -162,7 +201,11 @@ def _batches(learning: Learning) -> Finding:
     if count:
         sentence = f"In {count:,} of {len(recorded):,} sessions, patients were checked out in a batch."
     if is_counted:
-        way = "run to the next patient's start" if learning.from_starts else "are left out"
+        way = (
+            "run to the next patient's start"
+            if any(way.from_starts for way in learning.ways)
+            else "are left out"
+        )
         sentence += f" Those visits' lengths {way}."
     return Finding(Habit.BATCHES, bool(count), is_counted, sentence)
 

@@ -1,35 +1,33 @@
 """Learning, step by step, how a clinic's sessions work: its lists, its places and then its habits.
 
+Lists that clearly work differently each have a way of working of their own.
 Each habit is counted where the records show it clearly, unless the user's corrections say otherwise.
 """
 
 import math
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from core.arrays import Flags
-from core.habits import Habits, Hurry
+from core.habits import Habits
 from core.history.bookings import LoggedBooking, bookings_of, has_booked_times, without_strays
 from core.history.corrections import Habit, is_counted
-from core.history.learn import learn
+from core.history.learn import Punctuality, learn
 from core.history.log import VisitLog
 from core.history.sessions import minutes_by_type
 from core.history.shared_lists import under_one_name, with_those_who_saw_them
 from core.history.slots import slot_minutes, usual_slots
 from core.history.unplaced_visits import add_ons, walk_ins
-from core.steps.learn.habits import work_ups
+from core.steps.learn.habits.differences import lists_that_work_alike
 from core.steps.learn.habits.extra_patients import ExtraRates
-from core.steps.learn.habits.fitting import fitted_turnaround, spread_of_a_turnaround
-from core.steps.learn.habits.gaps import gaps_in, lengths_from_starts
-from core.steps.learn.habits.hurrying import hurrying_in
 from core.steps.learn.habits.late_starts import LateStarts
 from core.steps.learn.habits.no_shows import lead_effect
 from core.steps.learn.habits.teams import Teams
-from core.steps.learn.habits.turns import turns_in
+from core.steps.learn.habits.ways import WayOfWorking, with_lengths
+from core.steps.learn.habits.work_ups import WorkUps
 from core.steps.learn.recorded_sessions import RecordedSession, recorded_sessions
-from core.steps.learn.series import Weeks
+from core.steps.learn.series import Series, Weeks
 
 _MOST_CLINICIANS = 100
 _MOST_SESSIONS_FOR_A_HABIT = 3000  # the latest: more would only take longer
@@ -39,7 +37,7 @@ class Learning:
     """All that a log shows of its sessions.
 
     `log` has each row under the clinician whose list it was on, and `seers` has the code of whoever saw it.
-    `as_read` has each row under the latter. The `lessons` are net of hurrying, which is in `habits`.
+    `as_read` has each row under the latter. The `lessons` are net of hurrying, which is in the `ways`.
     """
 
     def __init__(self, log: VisitLog) -> None:
@@ -55,7 +53,10 @@ class Learning:
         self.teams = Teams(self.recorded, self.seers, self._said.get(Habit.TEAM))
         self.recorded: list[RecordedSession] = self.teams.sessions
         self._learn_the_habits()
-        net = self.log.minutes / self.hurrying.factors if self.hurrying and self.hurry else self.log.minutes
+        net = self.log.minutes
+        for way in self.ways:
+            if way.hurrying and way.hurry:
+                net = net / way.hurrying.factors
         has_teams = any(session.clinicians > 1 for session in self.recorded)
         self.lessons = learn(
             replace(self.as_read, minutes=net), self.unplaced if self.counts_extras else None, has_teams
@@ -95,109 +96,51 @@ class Learning:
         self.recorded = recorded_sessions(self.log, self.weeks, self.unplaced)
 
     def _learn_the_habits(self) -> None:
-        said = self._said
-        self.turns = turns_in(self.timed, said.get(Habit.ARRIVAL_ORDER))
-        self.gaps = gaps_in(self.timed, self.turns, self.seers, said.get(Habit.INTERRUPTIONS))
-        self._mend_batched_lengths()
-        self.seen_promptly = work_ups.shares_seen_promptly(self.timed, self.turns)
-        self.work_ups = self._fitted_work_ups()
-        if self.work_ups:
-            self.recorded = [replace(session, has_work_ups=True) for session in self.recorded]
-            self.turns = replace(self.turns, in_arrival_order=self.work_ups.in_arrival_order)
-        self.late_starts = LateStarts(
-            self.recorded if self.has_times else [], self.work_ups.late_start if self.work_ups else None
-        )
-        self._fitted_turnaround = self.work_ups.turnaround if self.work_ups else self._turnaround_of_teams()
-        self.hurrying = hurrying_in(self.timed, self.turns, self.seers)
+        groups = lists_that_work_alike(self.timed, self.seers, self._said)
+        self.ways = [WayOfWorking(sessions, self.seers, self._said) for sessions in groups]
+        self._way_of = {code: way for way in self.ways for code in way.lists}
+        if from_starts := {row: length for way in self.ways for row, length in way.from_starts.items()}:
+            self.log = with_lengths(self.log, from_starts)
+        if from_starts or self.work_ups:
+            self.recorded = [
+                replace(each, log=self.log, has_work_ups=bool(self.way_of(each.series).work_ups))
+                for each in self.recorded
+            ]
+        fitted = {code: way.work_ups.late_start for code, way in self._way_of.items() if way.work_ups}
+        self.late_starts = LateStarts(self.recorded if self.has_times else [], fitted)
         booked = self.timed if self.has_booked_times else []
         self.on_the_day = ExtraRates(booked, lambda session: session.unplaced)
         self.overbooked = ExtraRates(booked, lambda session: session.use.on_top)
         self.lead_effect = lead_effect(booked)
 
-    def _mend_batched_lengths(self) -> None:
-        turnaround = self.gaps.mean if self.gaps else 0.0
-        self.from_starts = lengths_from_starts(self.timed, self.turns, self.seers, turnaround)
-        if self.from_starts:
-            minutes = self.log.minutes.copy()
-            minutes[list(self.from_starts)] = list(self.from_starts.values())
-            self.log = replace(self.log, minutes=minutes)
-            self.recorded = [replace(session, log=self.log) for session in self.recorded]
+    def way_of(self, series: Series) -> WayOfWorking:
+        """Return how this series works. A list without recent sessions is taken to work as most do."""
+        return self._way_of.get(series.clinician, self.ways[0])
+
+    def punctuality_of(self, way: WayOfWorking) -> Punctuality | None:
+        """Return how late patients come to the sessions that work in this way."""
+        clinics = self.lessons.punctuality
+        return (way.punctuality or clinics) if clinics and len(self.ways) > 1 else clinics
+
+    def habits_of(self, way: WayOfWorking) -> Habits:
+        """Return the habits with which the model plays the sessions that work in this way."""
+        # Without arrivals the exact engines can be used, and a varying start matters too little to lose them.
+        is_start_played = self.lessons.punctuality is not None and not way.work_ups
+        return replace(way.habits, late_start_sd=self.late_starts.sd if is_start_played else 0.0)
 
     @property
-    def shows_work_ups(self) -> bool:
-        return any(share < work_ups.PARAMETERS.share_seen_promptly for share in self.seen_promptly.values())
-
-    def _fitted_work_ups(self) -> work_ups.WorkUps | None:
-        stamped = [each for each in self.timed if np.isfinite(self.log.minutes[each.stamped]).any()]
-        if not (stamped and is_counted(Habit.WORK_UP, self._said, self.shows_work_ups)):
-            return None
-        shares = [self.seen_promptly.get(kind, 0.0) for kind in range(len(self.log.types.names))]
-        may_have_one = (np.array(shares) < work_ups.PARAMETERS.share_for_a_suspicion) | (
-            not self.shows_work_ups
-        )
-        fitted = work_ups.fitted_work_ups(
-            stamped, self.turns, may_have_one, Habit.ARRIVAL_ORDER not in self._said
-        )
-        return fitted if any(fitted.minutes) else None
-
-    def _turnaround_of_teams(self) -> float | None:
-        """Return the time between patients, where a team's gaps cannot be trusted to show it.
-
-        While one member is at their notes, a colleague takes whoever is waiting, so the long gaps go unseen.
-        """
-        teams = [
-            each for each in self.timed if each.clinicians > 1 and not each.is_batched and each.stamped.size
-        ]
-        is_plain = self.gaps and not self.gaps.vary and not any(each.unstamped.size for each in teams)
-        if 2 * len(teams) <= len(self.timed) or is_plain or self._said.get(Habit.INTERRUPTIONS) == 0:
-            return None
-        late = [self.late_starts.on(each.series, each.day) for each in teams]
-        habits = Habits(in_arrival_order=self.turns.in_arrival_order)
-        return fitted_turnaround(teams, self.turns.defer, habits, late, self.gaps.mean if self.gaps else 1.0)
-
-    @property
-    def is_turnaround_fitted(self) -> bool:
-        return self._fitted_turnaround is not None
+    def work_ups(self) -> WorkUps | None:
+        """Those of the lists that have any."""
+        return next((way.work_ups for way in self.ways if way.work_ups), None)
 
     @property
     def counts_extras(self) -> bool:
         return is_counted(Habit.EXTRAS, self._said, True)
 
     @property
-    def hurry(self) -> Hurry | None:
-        if self.hurrying and is_counted(Habit.HURRY, self._said, self.hurrying.is_clear):
-            return self.hurrying.hurry if self.hurrying.hurry.for_each else None
-        return None
-
-    @property
     def no_shows_by_lead(self) -> float:
         effect = self.lead_effect
         return effect.slope if effect and is_counted(Habit.LEAD_TIME, self._said, effect.is_clear) else 0.0
-
-    @property
-    def turnaround(self) -> float | None:
-        """The average minutes between patients, or None if the log cannot tell."""
-        if self._fitted_turnaround is not None:
-            return self._fitted_turnaround
-        return self.gaps.mean if self.gaps else None
-
-    @cached_property
-    def habits(self) -> Habits:
-        """Those that all the sessions share."""
-        turnaround_sd = self.gaps.sd if self.gaps else 0.0
-        if (minutes := self._fitted_turnaround) is not None:
-            turnaround_sd = spread_of_a_turnaround(minutes)
-            if Habit.INTERRUPTIONS in self._said:
-                turnaround_sd = minutes if self._said[Habit.INTERRUPTIONS] else 0.0
-        # Without arrivals the exact engines can be used, and a varying start matters too little to lose them.
-        needs_simulation = self.lessons.punctuality is not None
-        return Habits(
-            late_start_sd=self.late_starts.sd if needs_simulation else 0.0,
-            turnaround_sd=turnaround_sd,
-            hurry=self.hurry,
-            in_arrival_order=self.turns.in_arrival_order,
-            work_up=self.work_ups.staff if self.work_ups else None,
-        )
 
 
 def with_every_length(log: VisitLog) -> VisitLog:

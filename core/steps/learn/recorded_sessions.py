@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,6 +11,7 @@ import numpy as np
 
 from core.arrays import Flags, Floats, Ints
 from core.history.bookings import BookingState
+from core.history.learn import Punctuality, punctuality
 from core.history.log import VisitLog
 from core.history.templates import booked_on_top
 from core.steps.learn.series import Series, Weeks
@@ -143,6 +145,12 @@ def recorded_sessions(log: VisitLog, weeks: Weeks, unplaced: Flags) -> list[Reco
                 )
             )
     return sorted(recorded, key=lambda session: session.day)
+
+
+def punctuality_in(recorded: Sequence[RecordedSession]) -> Punctuality | None:
+    """Return how late those with a place came to these sessions, or None if too few arrivals are known."""
+    rows = [row for session in recorded for row in session.seen.tolist() if row not in session.unplaced]
+    return punctuality(recorded[0].log, np.array(rows)) if rows else None
 
 
 def waits_of(log: VisitLog) -> Floats:

@@ -10,6 +10,7 @@ from core.durations import SHORTEST_VISIT, Duration
 from core.history.replay import Facts, padded
 from core.people import TYPICAL_SPREAD
 from core.progress import checkpoint
+from core.steps.learn.habits.ways import WayOfWorking
 from core.steps.learn.learning import Learning
 from core.steps.learn.lessons import with_lessons
 from core.steps.learn.real_days import RealDays
@@ -47,9 +48,13 @@ def replayed(learning: Learning) -> Replay:
     replay = Replay(sessions, waiting, seen, np.zeros((len(sessions), runs)), *np.full((3, rows), np.nan))
     model = _Model(learning, runs)
     by_size, step = np.argsort([len(session.rows) for session in sessions]), _DAYS_AT_ONCE // runs
-    for first in range(0, len(sessions), step):
-        checkpoint(first / len(sessions))
-        model.play(by_size[first : first + step], replay)
+    done = 0
+    for way in learning.ways:
+        own = by_size[[learning.way_of(sessions[k].series) is way for k in by_size]]
+        for first in range(0, len(own), step):
+            checkpoint((done + first) / len(sessions))
+            model.play(own[first : first + step], way, replay)
+        done += len(own)
     return replay
 
 
@@ -64,11 +69,11 @@ class _Model:
         self._lengths = np.array([kind.length.draw(self._random, _DRAWN) for kind in self._types])
         self._clinicians = {clinician.name: clinician for clinician in workspace.clinicians}
 
-    def play(self, positions: Ints, replay: Replay) -> None:
-        """Fill in the replay's figures for the sessions at these positions."""
+    def play(self, positions: Ints, way: WayOfWorking, replay: Replay) -> None:
+        """Fill in the replay's figures for the sessions at these positions, which all work in this way."""
         learning, sessions = self._learning, [replay.sessions[k] for k in positions]
-        days = RealDays(sessions, learning.turns.defer, learning.habits)
-        replayer, facts = days.replayer, self._facts(sessions, days)
+        days = RealDays(sessions, way.turns.defer, learning.habits_of(way))
+        replayer, facts = days.replayer, self._facts(sessions, way, days)
         played = replayer.play(days.times, facts)
         on_time = replayer.play(days.times, facts._replace(late_starts=np.zeros(replayer.late_starts.shape)))
         came, listed = facts.came & replayer.listed, replayer.listed
@@ -83,7 +88,7 @@ class _Model:
                 listed
             ]
 
-    def _facts(self, sessions: list[RecordedSession], days: RealDays) -> Facts:
+    def _facts(self, sessions: list[RecordedSession], way: WayOfWorking, days: RealDays) -> Facts:
         learning, random, replayer = self._learning, self._random, days.replayer
         kinds, shape = learning.log.types.codes[replayer.rows], (self._runs, *replayer.rows.shape)
         no_shows = np.array([kind.no_show for kind in self._types])[kinds] * ~days.is_unplaced
@@ -93,18 +98,18 @@ class _Model:
         factors = padded(
             [self._factors(each, past.rows) for each, past in zip(sessions, days.sessions, strict=True)], 1
         )
-        arrivals = learning.lessons.punctuality if learning.has_booked_times else None
+        arrivals = learning.punctuality_of(way) if learning.has_booked_times else None
         late = np.array([learning.late_starts.on(each.series, each.day) for each in sessions])
-        work_ups = np.array(learning.work_ups.minutes)[kinds] if learning.work_ups else 0.0
+        work_ups = np.array(way.work_ups.minutes)[kinds] if way.work_ups else 0.0
         return replayer.facts._replace(
             came=random.random(shape) >= no_shows * learning.has_booked_times,
             minutes=factors * self._lengths[kinds, random.integers(_DRAWN, size=shape)],
             lateness=random.normal(arrivals.mean, arrivals.sd, shape) * ~days.is_unplaced
             if arrivals
             else 0.0,
-            turnarounds=self._around(learning.turnaround or 0.0, learning.habits.turnaround_sd, shape),
-            work_ups=work_ups * self._around(1.0, TYPICAL_SPREAD, shape) if learning.work_ups else 0.0,
-            late_starts=self._late_starts(late, replayer.late_starts.shape[1]),
+            turnarounds=self._around(way.turnaround or 0.0, replayer.habits.turnaround_sd, shape),
+            work_ups=work_ups * self._around(1.0, TYPICAL_SPREAD, shape) if way.work_ups else 0.0,
+            late_starts=self._late_starts(late, replayer.habits.late_start_sd, replayer.late_starts.shape[1]),
             paces=padded(list(map(self._paces, sessions)), 1),
         )
 
@@ -113,9 +118,9 @@ class _Model:
             return mean
         return Duration(mean, min(sd, 5 * mean)).draw(self._random, shape)
 
-    def _late_starts(self, means: Floats, clinicians: int) -> Floats:
+    def _late_starts(self, means: Floats, sd: float, clinicians: int) -> Floats:
         means = np.broadcast_to(means[:, None], (self._runs, len(means), clinicians))
-        if not (sd := self._learning.habits.late_start_sd):
+        if not sd:
             return means
         shapes = np.maximum(means / sd, 0.2) ** 2
         return self._random.gamma(shapes, means / shapes)

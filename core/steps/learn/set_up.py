@@ -1,6 +1,6 @@
 """Putting a learned clinic into the workspace: its visit types, clinicians, pattern, leave and holidays."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Container, Hashable, Iterable, Iterator
 from dataclasses import replace
 
 from core.clinic import Costs
@@ -11,6 +11,7 @@ from core.roster.draft_inputs import DraftAim
 from core.session.rules import Rule, RuleKind
 from core.steps.learn.clinic import LearnedClinic
 from core.steps.learn.lessons import with_lessons
+from core.workspace.diary import Diary
 from core.workspace.edits.demand import with_demand
 from core.workspace.edits.holidays import with_holidays_around_patients
 from core.workspace.edits.repeating import stop_repeating
@@ -37,6 +38,7 @@ _LEARNED_EXTRAS = (
     "hurry",
     "in_arrival_order",
     "work_up",
+    "has_work_ups",
 )
 
 
@@ -98,9 +100,7 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
         ):
             diary = stop_repeating(diary, old, since).diary
     booked = [session for session in diary.sessions if session.date >= since]
-    diary = diary.with_pattern(_giving_way(series, booked) for series in pattern)
-    relearned = (_with_learned_habits(session, pattern) for session in booked)
-    diary = diary.with_sessions([new for old, new in zip(booked, relearned, strict=True) if new != old])
+    diary = _around_the_booked(diary, pattern, booked, one_offs=workspace.diary.stored.keys())
     holidays = diary.absences.holidays or ("" if booked else clinic.holidays)
     # Those who are not among the names were unticked.
     leave = [spell for spell in clinic.leave_beside(holidays) if spell.clinician in names]
@@ -271,15 +271,45 @@ def _floating(session: DatedSession) -> DatedSession:
     return replace(session.floating(session.all_places), mode_is_chosen=True)
 
 
-def _with_learned_habits(session: DatedSession, pattern: list[PatternSession]) -> DatedSession:
-    """Return a date that keeps its own list, with the habits that were learned for those hours."""
+def _around_the_booked(
+    diary: Diary, pattern: list[PatternSession], booked: list[DatedSession], one_offs: Container[str]
+) -> Diary:
+    """Return the diary with the new pattern. The `booked` dates keep their own lists, and take its habits.
+
+    A date of a series that was replaced joins the new one, while those that were `one_offs` stay so.
+    """
+    changed: dict[str, DatedSession] = {}  # by their present ids
+    apart, taken = [], set()
+    for session in booked:
+        series = next((each for each in pattern if _is_in_place_of(session, each.session)), None)
+        new = session
+        if series and not session.is_assisting:
+            habits = {name: getattr(series.session.extras, name) for name in _LEARNED_EXTRAS}
+            new = replace(new, extras=replace(new.extras, **habits))
+        is_free_to_join = session.id not in one_offs and not session.pattern_id
+        if series and is_free_to_join and series.falls_on(new.date) and (series.id, new.date) not in taken:
+            new = replace(new, id=series.on(new.date).id, pattern_id=series.id, pattern_date=new.date)
+            taken.add((series.id, new.date))
+        else:
+            apart.append(session)
+        if new != session:
+            changed[session.id] = new
+    others = {
+        series.id: [each for each in apart if (series.id, each.date) not in taken] for series in pattern
+    }
+    diary = diary.with_pattern(_giving_way(series, others[series.id]) for series in pattern)
+    return diary.with_sessions(changed.values(), gone=[old for old, new in changed.items() if old != new.id])
+
+
+def _is_in_place_of(session: DatedSession, learned: DatedSession) -> bool:
+    """Return whether this date is the learned session on that day, whoever covers it."""
     whose = session.covering_for or session.clinician
-    for learned in (series.session for series in pattern):
-        is_theirs = (learned.clinician, learned.day) == (whose, session.day)
-        if is_theirs and learned.hours.overlaps(session.hours) and not learned.is_assisting:
-            habits = {name: getattr(learned.extras, name) for name in _LEARNED_EXTRAS}
-            return replace(session, extras=replace(session.extras, **habits))
-    return session
+    is_theirs = (whose, session.day, session.is_assisting) == (
+        learned.clinician,
+        learned.day,
+        learned.is_assisting,
+    )
+    return is_theirs and learned.hours.overlaps(session.hours)
 
 
 def _giving_way(series: PatternSession, booked: list[DatedSession]) -> PatternSession:

@@ -103,7 +103,7 @@ class LearnedPage(LogPage[LogQuestion, Learned]):
         fit, who = line.fit, f" with {line.clinician}" if line.clinician else ""
         spread = f", give or take {words.short(fit.sd)}" if fit.sd else ""
         notes = ["These are invented records."] if self.source.is_example else []
-        if self.answer.records.hurry:
+        if any(way.hurry for way in self.answer.records.ways):
             notes.append(
                 "Visits get shorter when many wait, and these lengths are for the usual number waiting."
             )

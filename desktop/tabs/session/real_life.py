@@ -200,8 +200,10 @@ class RealLifeCard(Card):
             ),
         ):
             form.add(label, f"{_EXTRAS}{name}_sd", AMOUNT, tip, "min", when=_if_set(name))
+        tip = "Each visit type's work-up is set under Visit types"
+        form.add("A nurse sees them first", _EXTRAS + "has_work_ups", FLAG, tip, when=_types_have_work_ups)
         for label, name, tip in (
-            ("Nurses for work-ups", "nurses", "Each visit type's work-up is set under Visit types"),
+            ("Nurses for work-ups", "nurses", "Each sees one patient at a time"),
             ("Rooms that patients stay in", "rooms", "From the work-up until the clinician has done"),
         ):
             form.add(
@@ -210,7 +212,9 @@ class RealLifeCard(Card):
                 Number(0, optional=True),
                 tip,
                 blank="enough",
-                when=lambda workspace: any(kind.work_up for kind in workspace.visit_types),
+                when=lambda workspace: (
+                    _types_have_work_ups(workspace) and shown_session(workspace).extras.has_work_ups
+                ),
             )
 
     def _set_team(self, text: str, gesture: object) -> None:
@@ -281,3 +285,7 @@ class RealLifeCard(Card):
         plain = Extras(stays_to_end=extras.stays_to_end)  # which is set under Hours
         used = sum(getattr(extras, each.name) != getattr(plain, each.name) for each in fields(Extras))
         self.retitle("Breaks, walk-ins and more" + (f" ({used} set)" if used else ""))
+
+
+def _types_have_work_ups(workspace: Workspace) -> bool:
+    return any(kind.work_up for kind in workspace.visit_types)

@@ -48,6 +48,15 @@ class ExtraRates:
         """Whether any session has enough of them to matter."""
         return any(map(self.in_a_session, self._counts))
 
+    def on_some_lists(self) -> tuple[list[int], float] | None:
+        """Return the clinicians whose lists get them, and their number a session. None if that is all."""
+        having = {series.clinician for series in self._counts if self.in_a_session(series)}
+        counts = [
+            count for series, own in self._counts.items() if series.clinician in having for count in own
+        ]
+        is_everyone = having == {series.clinician for series in self._counts}
+        return None if is_everyone or not having else (sorted(having), float(np.mean(counts)))
+
     def in_a_session(self, series: Series) -> float:
         """Return the number that this series gets: the clinic's rate, unless its own is clearly another."""
         usual = self._an_hour * (series.shape.end - series.shape.start) / 60

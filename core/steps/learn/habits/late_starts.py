@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -19,10 +19,13 @@ class LateStarts:
 
     If it has clearly stepped up or down, on the day `since`, each side has its own figures. `sd` is how much
     a start varies from day to day, and `error` is the doubt in the average, both in minutes. The `fitted`
-    late start is for a clinic whose stamps do not show one directly.
+    late starts are by clinician, for those lists whose stamps do not show one directly.
     """
 
-    def __init__(self, recorded: Sequence[RecordedSession], fitted: float | None = None) -> None:
+    def __init__(
+        self, recorded: Sequence[RecordedSession], fitted: Mapping[int, float] | None = None
+    ) -> None:
+        self._fitted = fitted or {}
         known = [session for session in recorded if math.isfinite(session.late_start)]
         self.since = _day_of_a_step(known)
         self._known: dict[tuple[bool, object], list[float]] = defaultdict(list)
@@ -37,7 +40,6 @@ class LateStarts:
         )
         self.sd = self.error = 0.0
         if self.overall is None:
-            self.overall = fitted
             return
         recent = [session for session in known if session.day >= self.since]
         usual = {series: self.on(series) for series in {session.series for session in recent}}
@@ -46,6 +48,8 @@ class LateStarts:
         self.sd = round(float(misses.std()), 1) if misses.std() >= _LEAST_SPREAD else 0.0
 
     def on(self, series: Series, day: float = math.inf) -> float:
+        if series.clinician in self._fitted:
+            return self._fitted[series.clinician]
         is_recent = day >= self.since
         late = (self.overall if is_recent else self.earlier) or 0.0
         for own in (self._known[is_recent, series.clinician], self._known[is_recent, series]):

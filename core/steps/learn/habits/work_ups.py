@@ -51,18 +51,23 @@ class WorkUps(NamedTuple):
 
 def shares_seen_promptly(recorded: Sequence[RecordedSession], turns: Turns) -> dict[int, float]:
     """Return, by visit type, the share of those who came to a free clinician and were seen at once."""
+    kinds, is_prompt = seen_promptly(recorded, turns)
+    return {
+        kind: float(is_prompt[kinds == kind].mean())
+        for kind in np.flatnonzero(np.bincount(kinds) >= PARAMETERS.least_cases).tolist()
+    }
+
+
+def seen_promptly(recorded: Sequence[RecordedSession], turns: Turns) -> tuple[Ints, Flags]:
+    """Return the visit type of each who came to a free clinician, and whether they were seen at once."""
     if not recorded:
-        return {}
+        return np.empty(0, int), np.empty(0, bool)
     log = recorded[0].log
     rows = np.concatenate([_came_to_a_free_clinician(session, turns) for session in recorded])
     # Some clinics keep an early patient until their time, which is no work-up.
     is_prompt = log.started[rows] - log.arrival[rows] <= max(PARAMETERS.promptly, log.stamps.step)
     is_prompt |= np.abs(log.started[rows] - log.booked[rows] - 0.5) <= 1
-    kinds = log.types.codes[rows]
-    return {
-        kind: float(is_prompt[kinds == kind].mean())
-        for kind in np.flatnonzero(np.bincount(kinds) >= PARAMETERS.least_cases).tolist()
-    }
+    return log.types.codes[rows], is_prompt
 
 
 def nobody_is_seen_promptly(recorded: Sequence[RecordedSession]) -> bool:

@@ -8,18 +8,23 @@ from core import Duration
 from core.clock import ONE_WEEK
 from core.files.session_file import decode, encode
 from core.likely import Likely
+from core.live.day import CallRules, DayUnderWay
+from core.live.replan import forecast
+from core.live.visits import Visit
 from core.people import Clinician
 from core.roster.absence import Leave
 from core.session.nothing_worse import nothing_worse
 from core.session.search.trial import Trial
 from core.steps.advise import advise, as_recorded, with_choice
 from core.steps.fill import Wish, book, find_offers
+from core.steps.learn import set_up_from
 from core.steps.roster import given_to, roster_on, total_of, with_leave
 from core.steps.shape import when_full
 from core.steps.shape.relaying import one_after_another, slots_of
 from core.steps.sync import day_sheets
 from core.workspace.edits.anonymous import without_names
 from core.workspace.edits.merging import merge
+from core.workspace.edits.repeating import first_clear_date
 from core.workspace.lines import Booking, Place
 from core.workspace.showing import shown_session
 from core.workspace.solver_inputs import solver_patient, solver_session
@@ -107,6 +112,23 @@ def test_a_list_is_not_filled_while_a_member_is_away_unless_someone_covers():
     assert total_of(roster_on(covered.diary, date)).sessions == 1
 
 
+def test_setting_up_again_keeps_booked_and_covered_dates_in_the_pattern():
+    records, date = records_of("pool_seer"), on(28)
+    away = with_leave(set_up(records), [Leave("Dr Reg", date, date)])
+    covered = given_to(away, [each for each in roster_on(away.diary, date) if each.is_assisting], "Dr Locum")
+    again = set_up_from(set_up_from(covered, records.clinic), records.clinic)
+
+    def on_the_date(workspace):
+        return sorted(
+            (each.clinician, each.status, each.bookings) for each in roster_on(workspace.diary, date)
+        )
+
+    assert on_the_date(again) == on_the_date(covered)
+    assert all(map(again.diary.pattern_of, again.diary.sessions))
+    first, second = (first_clear_date(each.diary, each.diary.pattern, on(0)) for each in (covered, again))
+    assert first == second > on(28)
+
+
 @pytest.mark.parametrize(
     "name", ["pool_seer", "two_stage", "hurry", "walk_ins", "open_book", "two_stage_roomed"]
 )
@@ -117,6 +139,15 @@ def test_a_saved_file_and_a_copy_without_names_give_the_same_advice(name):
         again = next(advise(copy))
         assert again.current.prospects == first.current.prospects
         assert bool(again.mismatch) == bool(first.mismatch)
+
+
+def test_a_day_is_not_running_late_just_because_the_nurse_goes_first():
+    workspace = set_up(records_of("two_stage"))
+    session = workspace.diary.pattern[0].session
+    visits = tuple(Visit(line.time) for line in session.lines)
+    day = DayUnderWay(solver_session(workspace, session).unpinned(), session.start, visits)
+    ahead = forecast(day, session.start - 30, CallRules())
+    assert ahead.starts[0] > session.start + 15 and abs(ahead.behind) < 3
 
 
 def test_a_teams_blocks_stay_on_the_hour_when_they_are_laid_out_again():

@@ -1,14 +1,20 @@
 """Each awkward clinic writes an export, and what is learned from it is set against the clinic's truth."""
 
 import datetime
+from dataclasses import replace
 
 import pytest
 
 from core.clock import today
+from core.files.imports.layout import layout_of
 from core.files.imports.settings import ImportSettings
-from core.files.imports.visit_log import read_log
+from core.files.imports.visit_log import interpret, read_log
+from core.files.session_file import decode, encode
 from core.history.corrections import Habit
 from core.steps.learn import Records, Review
+from core.steps.roster import candidates_for
+from core.steps.shape import when_full
+from core.workspace.solver_inputs import solver_session
 from core.workspace.teams import members_at_work
 from tests.clinics import awkward
 from tests.clinics.awkward_exports import records_of, rows_of, set_up
@@ -134,7 +140,12 @@ def test_visits_that_are_stamped_when_the_nurse_begins_do_not_match_and_say_why(
 
 @pytest.mark.parametrize(
     ("name", "habit", "value"),
-    [("pool_owner", Habit.TEAM, 1), ("walk_ins", Habit.EXTRAS, 0), ("all_batched", Habit.BATCHES, 0)],
+    [
+        ("pool_owner", Habit.TEAM, 1),
+        ("blocks", Habit.TEAM, 2),
+        ("walk_ins", Habit.EXTRAS, 0),
+        ("all_batched", Habit.BATCHES, 0),
+    ],
 )
 def test_a_wrong_correction_is_a_mismatch_that_offers_to_take_it_back(name, habit, value):
     check = records_of(name, (habit, value)).check
@@ -157,11 +168,88 @@ def test_a_model_that_is_right_only_on_average_does_not_match():
     assert check.wait.agrees and check.agrees is False and not all(part.agrees for part in check.parts)
 
 
-def test_a_model_that_is_right_only_for_the_lists_together_does_not_match():
-    rows = [row for row in rows_of("early_birds") if row["Clinician"] == "Dr Ash"]
-    rows += [
-        row | {"Type": f"Other {row['Type']}"} for row in rows_of("notes") if row["Clinician"] == "Dr Yew"
+def side_by_side(ash, yew):
+    """Return the rows of a clinic in which each doctor works as in another awkward clinic."""
+    rows = [row for row in rows_of(ash) if row["Clinician"] == "Dr Ash"]
+    others = (row for row in rows_of(yew) if row["Clinician"] == "Dr Yew")
+    return rows + [row | {"Type": f"Other {row['Type']}"} for row in others]
+
+
+@pytest.mark.parametrize(
+    ("ash", "yew"), [("early_birds", "notes"), ("blocks", "two_stage"), ("hurry", "walk_ins")]
+)
+def test_each_list_has_only_its_own_habits(ash, yew):
+    records = Records(log_of(side_by_side(ash, yew)))
+    workspace = decode(encode(set_up(records)), "saved")
+    assert records.check.agrees and habits_in(records) == HABITS[ash] | HABITS[yew]
+    for clinician, name in (("Dr Ash", ash), ("Dr Yew", yew)):
+        session = next(
+            each.session for each in workspace.diary.pattern if each.session.clinician == clinician
+        )
+        habits, clinic = solver_session(workspace, session).conditions.habits, awkward.CLINICS[name]
+        assert (bool(habits.hurry), bool(habits.work_up), habits.in_arrival_order) == (
+            "hurry" in clinic,
+            "work_up" in clinic,
+            clinic.get("order") == "arrival",
+        )
+        truth = awkward.when_full(clinic, clinic["sessions"], 4000)["mean_wait"]
+        assert when_full(workspace, session).mean_wait == pytest.approx(truth, rel=0.25)
+        for finding in records.clinic.findings:
+            if finding.habit in HABITS[name] - {Habit.BLOCKS}:
+                assert finding.sentence.startswith(f"With {clinician}, ")
+
+
+@pytest.mark.parametrize("name", HABITS)
+def test_lists_that_work_alike_are_learned_together(name):
+    assert len(records_of(name).ways) == 1
+
+
+def test_a_list_without_a_nurse_skips_the_work_up_of_a_type_that_it_shares():
+    rows = [
+        row | {"Type": row["Type"].removeprefix("Other ")} for row in side_by_side("control", "two_stage")
     ]
-    check = Records(log_of(rows)).check
-    assert check.agrees is False
-    assert any(part.part.startswith("on the list of") and not part.agrees for part in check.parts)
+    workspace = set_up(Records(log_of(rows)))
+    sessions = [series.session for series in workspace.diary.pattern]
+    assert {
+        each.clinician for each in sessions if solver_session(workspace, each).conditions.habits.work_up
+    } == {"Dr Yew"}
+
+
+def test_a_model_that_is_right_only_for_the_lists_together_does_not_match():
+    layout = log_of(side_by_side("blocks", "walk_ins")).layout
+    said = replace(layout.settings, habits={Habit.EXTRAS: 0})
+    check = Records(interpret(layout_of(layout.table, said))).check
+    assert check.wait.agrees and check.agrees is False
+    assert [part.part for part in check.parts if "list" in part.part] == ["on the list of Dr Yew"]
+
+
+@pytest.mark.parametrize("breaks", [[], [["10:45", 15]]])
+@pytest.mark.parametrize("seed", [1, 2])
+def test_waiting_for_the_nurse_at_the_start_of_a_block_is_no_break(breaks, seed, tmp_path):
+    blocks = awkward.CLINICS["blocks"]
+    clinic = blocks | {
+        "types": {name: kind | {"work_up": [14, 4]} for name, kind in blocks["types"].items()},
+        "sessions": [session | {"breaks": breaks} for session in blocks["sessions"]],
+        "work_up": {"nurses": 2, "rooms": 4},
+        "arrival": [0, 6],
+        "order": "arrival",
+    }
+    awkward.write_export(clinic, path := tmp_path / "export.csv", seed=seed, today=today())
+    pattern = Records(read_log(path, ImportSettings())).clinic.pattern
+    assert [[pause.start for pause in each.session.breaks] for each in pattern] == [[645] * len(breaks)] * 4
+
+
+@pytest.mark.parametrize("heading", ["Clinic List", "Diary", "Consultant"])
+def test_a_column_of_lists_is_found_beside_who_saw_the_patient(heading):
+    rows = [
+        row | {heading: "Chest clinic", "Seen By": row["Clinician"] if row["Started"] else ""}
+        for row in rows_of("pool_seer")
+    ]
+    workspace = set_up(Records(log_of(without(rows, "Clinician"))))
+    (session,) = {
+        each.session for each in workspace.diary.pattern if each.session.lines and not each.session.day
+    }
+    assert sorted(members_at_work(workspace, session)) == ["Dr Ash", "Dr Reg"]
+    assert {each.clinician for each in workspace.diary.sessions if each.bookings} == {"Chest clinic"}
+    gap = next(each for each in workspace.diary.on(session.date) if each.is_assisting)
+    assert "Chest clinic" not in [each.name for each in candidates_for(workspace, [gap])]
