@@ -171,13 +171,18 @@ def _with_nothing_worse(workspace: Workspace, session: DatedSession) -> Template
         when_full(workspace, now),
         TemplateFitter(workspace, _without_stand_in_times(workspace, session)),
     )
-    found = _with_shorter_waits(workspace, now)
-    new = fitter.fitted(found, current.overtime)
+    new = fitter.fitted(_with_shorter_waits(workspace, now, reorder=True), current.overtime)
     can_be_kept, before = fitter.accepts(now), prospects_when_full(workspace, now)
-    # The gain may have come from a slot that could not be entered, or may not outlast an effect of place.
-    is_unsure = new != now and not prospects_when_full(workspace, new).improves_on(before)
-    if is_unsure and can_be_kept and not _breaks_a_rule(workspace, now):
-        new = now
+
+    def is_unsure(session: DatedSession) -> bool:
+        """The gain may have come from a slot that could not be entered, or not outlast an effect of place."""
+        return session != now and not prospects_when_full(workspace, session).improves_on(before)
+
+    if is_unsure(new) and can_be_kept and not _breaks_a_rule(workspace, now):
+        # The search can allow for an effect of place only if it keeps the order.
+        new = fitter.fitted(_with_shorter_waits(workspace, now, reorder=False), current.overtime)
+        if is_unsure(new):
+            new = now
     if new == now:
         return Template(now, rows_of(workspace, now), current, current, before, before, is_new=False)
     return Template(
@@ -193,9 +198,9 @@ def _with_nothing_worse(workspace: Workspace, session: DatedSession) -> Template
     )
 
 
-def _to_search(workspace: Workspace, now: DatedSession) -> SessionAsRun:
+def _to_search(workspace: Workspace, now: DatedSession, reorder: bool = True) -> SessionAsRun:
     """Return the session as the search takes it, with only pins and classes kept at their times."""
-    problem = solver_session(workspace, replace(now, reorder=True))
+    problem = solver_session(workspace, replace(now, reorder=reorder))
     patients = tuple(
         patient if line.pinned or workspace.is_class(line) else replace(patient, time=None)
         for line, patient in zip(now.lines, problem.patients, strict=True)
@@ -210,10 +215,10 @@ def _breaks_a_rule(workspace: Workspace, now: DatedSession) -> bool:
     return problem.can_be_compared and Layouts(problem, reorder=True).present_breaks_a_rule
 
 
-def _with_shorter_waits(workspace: Workspace, now: DatedSession) -> DatedSession:
+def _with_shorter_waits(workspace: Workspace, now: DatedSession, reorder: bool) -> DatedSession:
     """Return the session in the order and slots that the search finds, or as it is if those gain nothing."""
-    problem = _to_search(workspace, now)
-    if not (problem.can_be_compared and (times := memo.new_times(problem, reorder=True))):
+    problem = _to_search(workspace, now, reorder)
+    if not (problem.can_be_compared and (times := memo.new_times(problem, reorder=reorder))):
         return now
     order = sorted(range(len(now.lines)), key=times.__getitem__)
     lines = tuple(replace(now.lines[k], time=round(now.start + times[k], 6)) for k in order)
