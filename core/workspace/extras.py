@@ -52,9 +52,11 @@ class Extras:
 
     So many `clinicians` work from its one list. The `team` names any of them besides the session's own, who
     then keep their own pace and leave. If it `is_a_named_list`, such as “Chest clinic”, the session's own
-    clinician is only that name, and no member. If the clinic has resolved that it `starts_on_time`, the
-    `late_start` that it had is kept only to compare with. Unless it `has_work_ups`, its patients skip
-    any that their visit types have. `core/habits.py` explains the five fields before that one.
+    clinician is only that name, and no member.
+
+    If the clinic has resolved that it `starts_on_time`, only the `unavoidable_delay` is left of its
+    `late_start`, which is kept to compare with. Unless it `has_work_ups`, its patients skip any that their
+    visit types have. `core/habits.py` explains the five fields before that one.
     """
 
     breaks: tuple[Break, ...] = ()
@@ -77,6 +79,7 @@ class Extras:
     is_a_named_list: bool = False
     overbooked: Overbooked = Overbooked()
     starts_on_time: bool = False
+    unavoidable_delay: float = 0.0
     late_start_sd: float = 0.0
     turnaround_sd: float = 0.0
     hurry: Hurry = field(default_factory=Hurry)
@@ -90,13 +93,14 @@ class Extras:
         for clock in (*self.held, self.last_booking or 0):
             check_number("A time, in minutes after midnight,", clock, 0, LATEST_CLOCK)
         check_number("The late start", self.late_start, 0, 240, "minutes")
+        check_number("The unavoidable delay", self.unavoidable_delay, 0, 240, "minutes")
         self.conditions(0, math.inf, 0)
         Habits(late_start_sd=self.late_start_sd, turnaround_sd=self.turnaround_sd)
 
     @property
     def starts_late_by(self) -> float:
         """The late start to plan with, in minutes."""
-        return 0.0 if self.starts_on_time else self.late_start
+        return min(self.unavoidable_delay, self.late_start) if self.starts_on_time else self.late_start
 
     def beyond_the_places(self, minutes: float) -> float:
         """Return how many extra patients a session of this length gets, on average."""
@@ -106,7 +110,7 @@ class Extras:
         """Return the simulator's habits, given what depends on the session's clinicians and visit types."""
         return Habits(
             paces=paces,
-            late_start_sd=self.late_start_sd if self.starts_late_by else 0.0,
+            late_start_sd=self.late_start_sd if self.late_start and not self.starts_on_time else 0.0,
             turnaround_sd=self.turnaround_sd if self.turnaround else 0.0,
             hurry=self.hurry if self.hurry.for_each else None,
             in_arrival_order=self.in_arrival_order,

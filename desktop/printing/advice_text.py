@@ -97,7 +97,10 @@ def differences(recorded: Running, tried: Running, retemplated: Collection[str])
 def stops_starting_late(recorded: Running, tried: Running) -> bool:
     """Return whether some of the recorded sessions start late, and none of those that are tried does."""
     was_late, is_late = (
-        any(series.session.extras.starts_late_by for series in week.pattern) for week in (recorded, tried)
+        any(
+            each.session.extras.late_start and not each.session.extras.starts_on_time for each in week.pattern
+        )
+        for week in (recorded, tried)
     )
     return was_late and not is_late
 

@@ -151,6 +151,7 @@ _EXTRAS = record(
     is_a_named_list=FLAG,
     overbooked=record(Overbooked, a_session=NUMBER, type=TEXT),
     starts_on_time=FLAG,
+    unavoidable_delay=NUMBER,
     late_start_sd=NUMBER,
     turnaround_sd=NUMBER,
     hurry=record(Hurry, for_each=NUMBER, usual=NUMBER, most=WHOLE),

@@ -71,7 +71,10 @@ class Ideas:
         """New templates come first, even if they are the present ones."""
         templates = self._templates(self._sessions)
         yield self._idea(f"New templates for {_sessions(len(templates))}", templates)
-        if any(session.extras.starts_late_by >= _LATE for session in self._sessions):
+        if any(
+            session.extras.starts_late_by - session.extras.unavoidable_delay >= _LATE
+            for session in self._sessions
+        ):
             punctual = list(map(on_time, self._sessions))
             yield self._idea("Start on time", punctual)._replace(starts_on_time=True)
             if both := self._for_a_punctual_start(punctual, templates):

@@ -143,6 +143,7 @@ class Records(Learning):
         filled = share_filled(cancelled.by_patients, cancelled.withdrawn)
         types, findings = list(enumerate(self.log.types.names)), findings_of(self)
         given_up = late_cancellations(self.timed) if self.has_booked_times else 0.0
+        delay = max(way.unavoidable_delay for way in self.ways) if self.has_booked_times else 0.0
         return LearnedClinic(
             self.lessons,
             self.log.has_status,
@@ -154,6 +155,7 @@ class Records(Learning):
             tuple(leave),
             (
                 *(finding.sentence for finding in findings if finding.is_worth_a_note),
+                *notes.hidden_work_up(delay),
                 *notes.changes(weeks, self.late_starts, self.names),
                 *notes.holes(weeks, self.bookings),
                 *notes.leavers(stopped, weeks, leave, self.names),
@@ -226,6 +228,7 @@ class Records(Learning):
         extras = Extras(
             breaks=series.shape.breaks,
             late_start=self.late_starts.on(series) if self.has_booked_times else 0.0,
+            unavoidable_delay=way.unavoidable_delay if self.has_booked_times else 0.0,
             turnaround=way.turnaround or 0.0,
             arrival_offset=round(arrivals.mean, 1) if arrivals else 0.0,
             arrival_sd=min(round(arrivals.sd, 1), 120) if arrivals else 0.0,

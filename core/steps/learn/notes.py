@@ -124,6 +124,16 @@ def holes(weeks: Weeks, bookings: Sequence[LoggedBooking]) -> Iterator[str]:
         yield f"Past bookings without an outcome count as neither seen nor missed: {unclosed:,}."
 
 
+def hidden_work_up(minutes: float) -> Iterator[str]:
+    """Yield a note if so many minutes of the late start may be a nurse's work-up."""
+    if minutes:
+        yield (
+            f"Sessions seldom start less than {minutes:.0f} min late, which may be a nurse's work-up. So "
+            "starting on time is taken to save only the rest, until you set “A nurse sees them first” to yes "
+            "or no."
+        )
+
+
 def given_up(share: float) -> Iterator[str]:
     if share:
         yield f"About {share:.0%} of places are cancelled too late to fill, even in a full session."

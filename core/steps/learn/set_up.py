@@ -26,6 +26,7 @@ from core.workspace.workspace import View, Workspace
 _LEARNED_EXTRAS = (
     "late_start",
     "late_start_sd",
+    "unavoidable_delay",
     "turnaround",
     "turnaround_sd",
     "arrival_offset",

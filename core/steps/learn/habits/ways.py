@@ -48,6 +48,13 @@ class WayOfWorking:
     def shows_work_ups(self) -> bool:
         return any(share < work_ups.PARAMETERS.share_seen_promptly for share in self.seen_promptly.values())
 
+    @cached_property
+    def unavoidable_delay(self) -> float:
+        """The minutes of the late start that may be a work-up, where the records can show neither."""
+        if self.work_ups or self.seen_promptly or Habit.WORK_UP in self._said:
+            return 0.0
+        return work_ups.delay_that_may_be_a_work_up(self.sessions)
+
     def _fitted_work_ups(self) -> work_ups.WorkUps | None:
         stamped = [each for each in self.sessions if np.isfinite(each.log.minutes[each.stamped]).any()]
         if not (stamped and is_counted(Habit.WORK_UP, self._said, self.shows_work_ups)):

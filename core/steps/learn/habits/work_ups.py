@@ -23,6 +23,11 @@ class WorkUpParameters:
     share_seen_promptly: float = 0.2
     share_for_a_suspicion: float = 0.4
     least_cases: int = 12
+    long_wait: float = 35.0  # minutes, which few work-ups take
+    # Unless more than the first share of sessions start on time, a work-up that nothing else rules out may
+    # be as long as the delay that all but the second share have.
+    share_on_time: float = 0.03
+    share_of_the_soonest: float = 0.15
     first_guess: float = 10.0
     most_nurses: int = 4
     # Where the ends of visits are unknown, a work-up shows as a lack of prompt starts: under this share of
@@ -70,6 +75,18 @@ def seen_promptly(recorded: Sequence[RecordedSession], turns: Turns) -> tuple[In
     return log.types.codes[rows], is_prompt
 
 
+def delay_that_may_be_a_work_up(recorded: Sequence[RecordedSession]) -> float:
+    """Return the minutes of the late start that a work-up could explain, or 0 if sessions may start on time.
+
+    This is for a clinician who is too seldom free to show a work-up in any other way.
+    """
+    late_starts = np.concatenate([np.empty(0), *(session.late_starts for session in recorded)])
+    on_time = (late_starts <= PARAMETERS.promptly).sum()
+    if len(late_starts) < PARAMETERS.least_cases or on_time > PARAMETERS.share_on_time * len(late_starts):
+        return 0.0
+    return float(np.quantile(late_starts, PARAMETERS.share_of_the_soonest).round())
+
+
 def nobody_is_seen_promptly(recorded: Sequence[RecordedSession]) -> bool:
     """Return whether the starts alone show a work-up. Many are then seen soon, but hardly any at once."""
     delays = np.empty(0)
@@ -90,6 +107,8 @@ def _came_to_a_free_clinician(session: RecordedSession, turns: Turns) -> Ints:
     is_busy = (started <= came[:, None] + PARAMETERS.promptly) & (free_from > came[:, None])
     np.fill_diagonal(is_busy, False)
     is_free = (is_busy.sum(axis=1) < session.clinicians) & (came > started[: session.clinicians].max())
+    # If someone has been waiting for long, the clinician is not free, but busy with what has no stamp.
+    is_free &= ~((came < came[:, None] - PARAMETERS.long_wait) & (started > came[:, None])).any(axis=1)
     for pause in session.series.shape.breaks:  # A break may be taken late.
         is_free &= (came < pause.start - PARAMETERS.promptly) | (came > pause.start + 3 * pause.minutes)
     if session.unstamped.size:  # Each of these may be with the clinician until a later turn is taken.

@@ -7,6 +7,7 @@ import pytest
 from core import Duration
 from core.clock import ONE_WEEK
 from core.files.session_file import decode, encode
+from core.history.factors import PlaceEffect
 from core.likely import Likely
 from core.live.day import CallRules, DayUnderWay
 from core.live.replan import forecast
@@ -19,7 +20,7 @@ from core.steps.advise import advise, as_recorded, with_choice
 from core.steps.fill import Wish, book, find_offers
 from core.steps.learn import set_up_from
 from core.steps.roster import given_to, roster_on, total_of, with_leave
-from core.steps.shape import when_full
+from core.steps.shape import template_of, when_full
 from core.steps.shape.relaying import one_after_another, slots_of
 from core.steps.sync import day_sheets
 from core.workspace.edits.anonymous import without_names
@@ -46,6 +47,25 @@ def test_free_advice_does_no_harm_and_keeps_its_promise(name, tmp_path):
         assert templates.saved >= 0.4 * templates.wait_before
     if name == "two_stage":
         assert not any("on time" in each.change for each in outcomes)
+
+
+def test_starting_on_time_is_not_promised_to_save_a_work_up_that_the_records_cannot_show(tmp_path):
+    blocks = awkward.CLINICS["first_come"]
+    types = {name: kind | {"work_up": [0.9 * kind["mean"], 4]} for name, kind in blocks["types"].items()}
+    clinic = blocks | {"types": types, "work_up": {"nurses": 2, "rooms": 4}}
+    outcomes = reviews.outcomes(clinic, reviews.review_of(clinic, tmp_path, seed=6), days=4000)
+    (punctual,) = (each for each in outcomes if each.change == "Start on time")
+    assert punctual.saved >= 2 / 3 * punctual.promised
+
+
+def test_blocks_are_still_spread_out_where_later_visits_take_longer():
+    workspace = set_up(records_of("first_come"))
+    workspace = replace(workspace, history=replace(workspace.history, place_effect=PlaceEffect(slope=0.15)))
+    template = template_of(workspace, workspace.diary.pattern[0].session)
+    after, before = (
+        when_full(workspace, each) for each in (template.session, workspace.diary.pattern[0].session)
+    )
+    assert after.mean_wait < 0.6 * before.mean_wait and after.overtime < before.overtime + 0.5
 
 
 def test_a_model_that_does_not_match_advises_only_on_the_waiting_list(tmp_path):

@@ -85,6 +85,13 @@ def test_a_work_up_is_no_late_start():
     assert all(series.session.extras.late_start < 1 for series in workspace.diary.pattern)
 
 
+def test_notes_beside_a_long_queue_are_no_work_up(tmp_path):
+    clinic = awkward.CLINICS["first_come"] | {"notes": [4, 4], "interruptions": [0.12, 12]}
+    awkward.write_export(clinic, path := tmp_path / "export.csv", today=today())
+    records = Records(read_log(path, ImportSettings()))
+    assert habits_in(records) == {Habit.BLOCKS, Habit.ARRIVAL_ORDER, Habit.INTERRUPTIONS}
+
+
 def without(rows, *headings):
     return [{heading: cell for heading, cell in row.items() if heading not in headings} for row in rows]
 
