@@ -67,6 +67,11 @@ class VisitType:
         _ = self.length
 
     @property
+    def is_measured(self) -> bool:
+        """Whether its length was learned from the clinic's records, which always leave some doubt."""
+        return self.doubt.mean > 0
+
+    @property
     def booked_for(self) -> float:
         return likely_slot(self.mean) if self.slot is None else self.slot
 

@@ -95,7 +95,7 @@ class FreeTime:
             return []
         hours = Hours(time, time + 1) if self._is_a_seat(line) else self.hours_of(line, time)
         met = [each for each in self.taken if each.hours.overlaps(hours) and each.booking is not line]
-        if not met:
+        if not met or self._is_as_the_team_books(line, time, met):
             return []
         sharing = self._sharing_with(line, time, met)
         met = [each for each in met if not any(each.booking is other for other in sharing)]
@@ -118,6 +118,26 @@ class FreeTime:
 
         is_shared = any(abs(each.hours.start - time) < _ROUNDING for each in met)
         return not met or (is_shared and all(map(is_ordinary, met)))
+
+    def _is_as_the_team_books(self, line: Line, time: float, met: list[Taken]) -> bool:
+        """Return whether this line and all that it meets each have a place in a team's template.
+
+        Such a template may have more slots under way than clinicians, for a few minutes.
+        """
+        visits = [(each.booking, each.booking.time) for each in met if each.booking]
+        if self._session.extras.clinicians == 1 or len(visits) < len(met):
+            return False
+        slot_of, left = self._catalogue.slot_of, {at: list(places) for at, places in self._template.items()}
+        for visit, at in [(line, time), *visits]:
+            own = [
+                each
+                for each in left.get(at, [])
+                if each.type == visit.type and slot_of(each) >= slot_of(visit)
+            ]
+            if not own:
+                return False
+            left[at].remove(own[0])
+        return True
 
     def _is_a_seat(self, line: Line) -> bool:
         return isinstance(line, Place) and self._catalogue.is_class(line)

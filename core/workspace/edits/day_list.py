@@ -1,6 +1,7 @@
 """Taking a list of patients into the workspace, with the visit types that it names."""
 
 import statistics
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -54,16 +55,24 @@ def adopt_listed(workspace: Workspace, rows: Sequence[ListRow]) -> tuple[Workspa
 def with_own_lengths(types: Sequence[VisitType], rows: Sequence[ListRow]) -> list[Line]:
     """The rows' lines. A visit that is booked for longer or shorter than its type is scaled to match.
 
-    If the whole list gives a type a somewhat different slot, that is only the clinic's habit.
+    If the whole list gives a type a somewhat different slot, that is only the clinic's habit. Where a type's
+    length was measured, slots say little, and only one that is twice its clinician's usual counts.
     """
     kinds, usual = {kind.name.casefold(): kind for kind in types}, _usual_slots(rows)
+    by_clinician = defaultdict(list)
+    for row in rows:
+        by_clinician[row.clinician].append(row)
+    usual_with = {clinician: _usual_slots(own) for clinician, own in by_clinician.items()}
 
     def own(row: ListRow) -> Line:
         kind = kinds.get(row.line.type.casefold())
         if not (kind and row.slot and kind.booked_for) or row.line.overrides.minutes is not None:
             return row.line
         habit = usual[kind.name.casefold()][1]
-        if row.slot == kind.booked_for or not 0.5 < habit / kind.booked_for < 2:
+        if kind.is_measured:
+            habit = usual_with[row.clinician][kind.name.casefold()][1]
+            habit = habit if row.slot >= 2 * habit else row.slot
+        elif row.slot == kind.booked_for or not 0.5 < habit / kind.booked_for < 2:
             habit = kind.booked_for
         return (
             row.line
