@@ -107,7 +107,11 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
         self._gallery.setSpacing(8)
         self.table = Grid("By clinician and visit type", _columns(), most_rows=16)
         table = Card("By clinician and visit type", Label(_NO_BLAME, "muted"), self.table)
-        self.lay_out(self.warning, self._not_compared, self._changes_card, self._gallery, table)
+        self.habits = Label()
+        self._habits_card = Card("Habits that the records show", self.habits)
+        self.lay_out(
+            self.warning, self._not_compared, self._changes_card, self._gallery, self._habits_card, table
+        )
         self._arrange(list(self.charts))
 
     def question(self, workspace: Workspace) -> RunsQuestion:
@@ -198,6 +202,9 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
             pictures.draw(chart, bars, is_wide=chart is _odd_one(shown))
         self._arrange(shown)
         self.table.show_rows(answer.lines)
+        habits = _habits_in_words(review)
+        self.habits.setText(words.localised("\n".join(habits)))
+        self._habits_card.setVisible(bool(habits))
 
     def _warning(self, review: Review, is_example: bool) -> str:
         cause = self.document.workspace.history.mismatch
@@ -227,7 +234,7 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
             if self.source.is_example and self.document.workspace.history.mismatch
             else verdicts[review.check.agrees],
             _WITH_THE_WORK_UP if review.records.work_ups else "",
-            *review.records.clinic.notes,
+            *(note for note in review.records.clinic.notes if note not in _habits_in_words(review)),
         ]
 
     def _set_up(self) -> None:
@@ -246,6 +253,10 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
         self.set_up.setVisible(
             not self.source.is_example and bool(workspace.history.mismatch or not is_set_up)
         )
+
+
+def _habits_in_words(review: Review) -> list[str]:
+    return [finding.sentence for finding in review.records.clinic.findings if finding.is_worth_a_note]
 
 
 def _odd_one(charts: list[Chart]) -> Chart | None:

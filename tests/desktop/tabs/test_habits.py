@@ -12,7 +12,7 @@ def test_a_team_is_said_in_the_preview_and_a_wrong_correction_is_mended_with_one
     set_up(app, tmp_path, rows_of("pool_owner"), choose_in("Clinicians on each list", "1"))
     assert app.workspace.history.mismatch and "does not match" in app.page.mends.message.text()
     app.click("Put “Clinicians on each list” back as learned")
-    assert "2 clinicians work from the list of Dr Ash" in app.settle().headline.detail.text()
+    assert "2 clinicians work from the list of Dr Ash" in app.settle().habits.text()
     app.click("Set up the clinic…")
     app.settle()
     assert not app.workspace.history.mismatch
