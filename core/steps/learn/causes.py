@@ -125,11 +125,7 @@ def _signs_of_more(way: WayOfWorking, learning: Learning) -> Iterator[Cause]:
             "Few patients are seen at once, even by a free clinician. A nurse may see them first.",
             (Habit.WORK_UP, 1),
         )
-    were_early = log.attended & (log.arrival < log.booked - 5) & np.isfinite(log.started)
-    if (
-        were_early.sum() > _LEAST_CASES
-        and np.mean(log.started[were_early] < log.booked[were_early] - 1) < 0.01
-    ):
+    if work_ups.keeps_patients_until_their_time(way.sessions):
         yield Cause(
             "Nobody is seen before their time, while in the model a free clinician sees early patients."
         )

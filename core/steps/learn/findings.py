@@ -107,7 +107,8 @@ def _about_extras(learning: Learning) -> Iterator[str]:
     if learning.on_the_day.are_many:
         defer = max(learning.ways, key=_come_on_the_day).turns.defer
         turn = {FIRST: "go first", LAST: "go last", 0: "take their turn"}.get(
-            defer, f"queue as if booked {abs(defer):.0f} min {'later' if defer > 0 else 'earlier'}"
+            defer,
+            f"are seen as if booked {abs(defer):.0f} min {'after' if defer > 0 else 'before'} they came",
         )
         yield f"{_how_many(learning.on_the_day, learning)} come on the day without a place, and {turn}."
     if learning.overbooked.are_many:
@@ -126,11 +127,15 @@ def _come_on_the_day(way: WayOfWorking) -> int:
 
 
 def _blocks(learning: Learning) -> Finding:
-    is_shown = any(series.goes_on and is_in_blocks(series.shape) for series in learning.weeks.series)
+    going_on = [series for series in learning.weeks.series if series.goes_on]
+    lists = {series.clinician for series in going_on if is_in_blocks(series.shape)}
+    is_shown, who = bool(lists), "Patients"
+    if lists != {series.clinician for series in going_on}:
+        who = f"With {first_few(learning.names[code] for code in sorted(lists))}, patients"
     sentence = "Patients are not booked in blocks."
     if is_shown:
         sentence = (
-            "Patients are booked in blocks. A gap between them is a break only if visits keep clear of it, "
+            f"{who} are booked in blocks. A gap between them is a break only if visits keep clear of it, "
             "and the hours run to the usual finish."
         )
     return Finding(

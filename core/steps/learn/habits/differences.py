@@ -25,12 +25,14 @@ from core.steps.learn.recorded_sessions import RecordedSession, punctuality_in
 @dataclass(frozen=True)
 class DifferenceParameters:
     # Lists differ in a figure if chance would spread theirs so widely less often than this.
-    chance: float = 1e-4
+    chance: float = 0.01
+    # The highest of many lists has a head start, so one side must be this many standard errors from 0.
+    errors: float = 3.7
     # A smaller difference does not matter: in how late patients come and in the time between them, both in
     # minutes, and in the share by which a visit shortens for each patient waiting.
     least_lateness: float = 10.0
     least_minutes: float = 1.0
-    least_speeding_up: float = 0.04
+    least_speeding_up: float = 0.03
     # Stamps are in whole minutes at best, so no average is surer than these minutes.
     least_error: float = 0.05
     # A list is seen in booked order if arrival wins under this share of the conflicts between the two.
@@ -173,6 +175,8 @@ def _cut(in_order: list[int], known: dict[int, _Estimate], least: float) -> list
 
     cut = min(range(1, len(values)), key=lambda at: scatter(slice(at)) + scatter(slice(at, None)))
     is_chance = chdtrc(len(values) - 1, scatter(slice(None))) > PARAMETERS.chance
-    if is_chance or mean(slice(cut, None)) - mean(slice(cut)) < least:
+    sides = slice(cut), slice(cut, None)
+    is_clear = any(abs(mean(side)) * math.sqrt(weights[side].sum()) > PARAMETERS.errors for side in sides)
+    if is_chance or not is_clear or mean(slice(cut, None)) - mean(slice(cut)) < least:
         return [in_order]
     return [*_cut(in_order[:cut], known, least), *_cut(in_order[cut:], known, least)]

@@ -33,7 +33,7 @@ class ExtraRates:
             self._counts[session.series].append(len(rows))
             self._types[session.series].update(session.log.types.codes[rows].tolist())
             before_the_end += (shape.end - session.log.booked[rows]).tolist()
-            hours += (shape.end - shape.start) / 60
+            hours += _hours_of(session.series)
         total, sessions = len(before_the_end), sum(map(len, self._counts.values()))
         self.a_session, self._an_hour = total / max(sessions, 1), total / max(hours, 1e-9)
         self.error, self.stops = 1 / math.sqrt(total) if total else 0.0, 0.0
@@ -58,11 +58,18 @@ class ExtraRates:
         return None if is_everyone or not having else (sorted(having), float(np.mean(counts)))
 
     def in_a_session(self, series: Series) -> float:
-        """Return the number that this series gets: the clinic's rate, unless its own is clearly another."""
-        usual = self._an_hour * (series.shape.end - series.shape.start) / 60
-        if counts := self._counts.get(series):
-            own = float(np.mean(counts))
-            if abs(own - usual) > _CLEAR * math.sqrt(max(own, usual) / len(counts)):
+        """Return the number that this series gets.
+
+        That is the clinic's rate, unless its list's or its own is clearly another.
+        """
+        hours = _hours_of(series)
+        usual = self._an_hour * hours
+        of_the_list = [each for each in self._counts if each.clinician == series.clinician]
+        for alike in (of_the_list, [series] if series in self._counts else []):
+            # The number of sessions like this one that their hours add up to.
+            sessions = sum(len(self._counts[each]) * _hours_of(each) for each in alike) / hours
+            own = sum(sum(self._counts[each]) for each in alike) / sessions if sessions else usual
+            if sessions and abs(own - usual) > _CLEAR * math.sqrt(max(own, usual) / sessions):
                 usual = own
         return usual if usual >= _LEAST_A_SESSION else 0.0
 
@@ -70,3 +77,7 @@ class ExtraRates:
         """Return the log's code of their commonest visit type in this series, or else in the clinic."""
         counts = self._types.get(series) or sum(self._types.values(), Counter())
         return max(counts, key=counts.__getitem__, default=0)
+
+
+def _hours_of(series: Series) -> float:
+    return (series.shape.end - series.shape.start) / 60

@@ -23,6 +23,10 @@ class WorkUpParameters:
     share_seen_promptly: float = 0.2
     share_for_a_suspicion: float = 0.4
     least_cases: int = 12
+    # A clinic keeps patients until their time if under this share of those who come these minutes early are
+    # seen before it.
+    share_seen_early: float = 0.01
+    early: float = 5.0
     long_wait: float = 35.0  # minutes, which few work-ups take
     # Unless more than the first share of sessions start on time, a work-up that nothing else rules out may
     # be as long as the delay that all but the second share have.
@@ -68,11 +72,22 @@ def seen_promptly(recorded: Sequence[RecordedSession], turns: Turns) -> tuple[In
     if not recorded:
         return np.empty(0, int), np.empty(0, bool)
     log = recorded[0].log
-    rows = np.concatenate([_came_to_a_free_clinician(session, turns) for session in recorded])
-    # Some clinics keep an early patient until their time, which is no work-up.
+    are_kept = keeps_patients_until_their_time(recorded)
+    rows = np.concatenate([_came_to_a_free_clinician(session, turns, are_kept) for session in recorded])
+    # A clinician may keep an early patient until their time, which is no work-up.
     is_prompt = log.started[rows] - log.arrival[rows] <= max(PARAMETERS.promptly, log.stamps.step)
     is_prompt |= np.abs(log.started[rows] - log.booked[rows] - 0.5) <= 1
     return log.types.codes[rows], is_prompt
+
+
+def keeps_patients_until_their_time(recorded: Sequence[RecordedSession]) -> bool:
+    """Return whether many patients come early, but hardly any is seen before their booked time."""
+    log, rows = recorded[0].log, np.concatenate([session.stamped for session in recorded])
+    early = rows[log.arrival[rows] < log.booked[rows] - PARAMETERS.early]
+    seen_early = (log.started[early] < log.booked[early] - 1).sum()
+    return bool(
+        len(early) > 3 * PARAMETERS.least_cases and seen_early < PARAMETERS.share_seen_early * len(early)
+    )
 
 
 def delay_that_may_be_a_work_up(recorded: Sequence[RecordedSession]) -> float:
@@ -98,11 +113,15 @@ def nobody_is_seen_promptly(recorded: Sequence[RecordedSession]) -> bool:
     return bool(soon >= 3 * PARAMETERS.least_cases and prompt < PARAMETERS.share_of_the_soon * soon)
 
 
-def _came_to_a_free_clinician(session: RecordedSession, turns: Turns) -> Ints:
+def _came_to_a_free_clinician(session: RecordedSession, turns: Turns, are_kept: bool) -> Ints:
+    """Return the rows of those who found a clinician free. Patients may be kept until their time."""
     log, rows = session.log, session.stamped
     if not rows.size or session.is_batched:
         return rows[:0]
     started, came = log.started[rows], log.arrival[rows]
+    is_telling = np.ones(len(rows), bool)
+    if are_kept:  # Whoever came well before their time may have had a work-up that nobody can see.
+        is_telling, came = came >= log.booked[rows] - PARAMETERS.early, np.maximum(came, log.booked[rows])
     free_from = started + np.nan_to_num(log.minutes[rows], nan=np.inf) + PARAMETERS.free_for
     is_busy = (started <= came[:, None] + PARAMETERS.promptly) & (free_from > came[:, None])
     np.fill_diagonal(is_busy, False)
@@ -117,7 +136,7 @@ def _came_to_a_free_clinician(session: RecordedSession, turns: Turns) -> Ints:
         ]
         for since, over in zip(session.came_at(session.unstamped), until, strict=True):
             is_free &= (came < since - PARAMETERS.promptly) | (came > over)
-    return rows[is_free]
+    return rows[is_free & is_telling]
 
 
 def fitted_work_ups(

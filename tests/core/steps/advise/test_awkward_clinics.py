@@ -26,6 +26,7 @@ from core.steps.sync import day_sheets
 from core.workspace.edits.anonymous import without_names
 from core.workspace.edits.merging import merge
 from core.workspace.edits.repeating import first_clear_date
+from core.workspace.free_time import FreeTime
 from core.workspace.lines import Booking, Place
 from core.workspace.showing import shown_session
 from core.workspace.solver_inputs import solver_patient, solver_session
@@ -168,6 +169,26 @@ def test_a_day_is_not_running_late_just_because_the_nurse_goes_first():
     day = DayUnderWay(solver_session(workspace, session).unpinned(), session.start, visits)
     ahead = forecast(day, session.start - 30, CallRules())
     assert ahead.starts[0] > session.start + 15 and abs(ahead.behind) < 3
+
+
+def test_a_teams_place_stays_free_between_bookings_whose_slots_overlap_it():
+    workspace = set_up(records_of("pool_owner"))
+    places = [
+        Place(type=kind, time=time) for time, kind in ((540, "New"), (555, "Follow-up"), (560, "Follow-up"))
+    ]
+    session = workspace.diary.pattern[0].session.with_template(places)
+    booked = [
+        Booking(name=name, type=each.type, time=each.time) for name, each in zip("AB", places, strict=False)
+    ]
+
+    def is_free(*bookings):
+        return FreeTime(workspace, replace(session, lines=bookings, set_aside=tuple(places))).is_free(
+            places[2], 560
+        )
+
+    assert is_free(*booked)
+    assert not is_free(booked[0], replace(booked[1], slot=30))
+    assert not is_free(*booked, replace(booked[1], id="another", time=560))
 
 
 def test_a_teams_blocks_stay_on_the_hour_when_they_are_laid_out_again():

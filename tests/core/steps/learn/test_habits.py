@@ -202,13 +202,49 @@ def test_each_list_has_only_its_own_habits(ash, yew):
         truth = awkward.when_full(clinic, clinic["sessions"], 4000)["mean_wait"]
         assert when_full(workspace, session).mean_wait == pytest.approx(truth, rel=0.25)
         for finding in records.clinic.findings:
-            if finding.habit in HABITS[name] - {Habit.BLOCKS}:
+            if finding.habit in HABITS[name]:
                 assert finding.sentence.startswith(f"With {clinician}, ")
 
 
 @pytest.mark.parametrize("name", HABITS)
 def test_lists_that_work_alike_are_learned_together(name):
     assert len(records_of(name).ways) == 1
+
+
+def test_without_a_slot_column_one_lists_short_slots_give_another_no_breaks():
+    rows = [
+        row | {"Type": row["Type"].removeprefix("Other ")} for row in side_by_side("control", "two_stage")
+    ]
+    pattern = Records(log_of(without(rows, "Slot (min)"))).clinic.pattern
+    assert {(each.session.clinician, each.session.end, *each.session.breaks) for each in pattern} == {
+        ("Dr Ash", 750),
+        ("Dr Yew", 740),
+    }
+
+
+def test_a_booked_visit_keeps_its_measured_length_unless_it_has_a_double_slot():
+    rows = [
+        row | {"Type": row["Type"].removeprefix("Other ")} for row in side_by_side("control", "two_stage")
+    ]
+    double = next(k for k, row in enumerate(rows) if row["Status"] == "Booked" and row["Slot (min)"] == "10")
+    rows[double] = rows[double] | {"Slot (min)": "20"}
+    workspace = set_up(Records(log_of(rows)))
+    bookings = [line for session in workspace.diary.sessions for line in session.bookings]
+    assert len({line.slot for line in bookings}) == 4
+    assert [line.patient_id for line in bookings if line.overrides.minutes] == [rows[double]["Patient ID"]]
+
+
+def test_a_nurse_is_found_though_nobody_is_seen_before_their_time():
+    def kept_until_their_time(row):
+        if not row["Started"] or row["Started"] >= row["Time"]:
+            return row
+        return row | {"Started": row["Time"], "Finished": max(row["Finished"], row["Time"])}
+
+    found = [
+        Records(log_of(list(map(kept_until_their_time, rows_of(name))))).ways[0].shows_work_ups
+        for name in ("two_stage", "control")
+    ]
+    assert found == [True, False]
 
 
 def test_a_list_without_a_nurse_skips_the_work_up_of_a_type_that_it_shares():
