@@ -2,6 +2,7 @@
 
 import csv
 import io
+import time
 from operator import itemgetter
 
 from PySide6.QtCore import Qt
@@ -38,8 +39,7 @@ class Prompts:
         """Each prepared step works the dialog in turn. Then it is accepted, if it can be."""
         dialog.show()
         for step in [*self.steps, None]:
-            while dialog.worker.busy:
-                QTest.qWait(5)
+            wait_for_worker(dialog)
             self.shown.append(
                 " ".join(each.text() for each in (dialog.sentence, dialog.notice, dialog.notes))
             )
@@ -88,7 +88,8 @@ class Prompts:
 
 def wait_for_worker(dialog):
     while hasattr(dialog, "worker") and dialog.worker.busy:
-        QTest.qWait(5)
+        time.sleep(0.005)  # QTest.qWait would hold the interpreter's lock meanwhile, and starve the worker.
+        QTest.qWait(0)
 
 
 def field_of(dialog, name, kind=QWidget, number=0):
