@@ -40,7 +40,7 @@ def as_recorded(workspace: Workspace, current: Running, clinic: LearnedClinic) -
         session = replace(series.session, extras=replace(series.session.extras, starts_on_time=False))
         if series.id not in proposed:
             pattern.append(replace(series, session=session))
-        elif old := _counterpart(session, learned):
+        elif old := _replaced_by(series, workspace) or _counterpart(session, learned):
             pattern.append(replace(old, session=_with_the_figures_of(workspace, session, old.session)))
     return running(replace(workspace, own_priorities=False), pattern)
 
@@ -58,6 +58,15 @@ def unlike_the_learned_figures(workspace: Workspace, clinic: LearnedClinic) -> t
         running(as_learned, theirs).mean_wait,
     )
     return (own, learned) if abs(own - learned) > max(_SHARE_APART * learned, WORTH_RETYPING) else None
+
+
+def _replaced_by(series: PatternSession, workspace: Workspace) -> PatternSession | None:
+    """Return this series as it was set up, with the user's corrections, if the file still has that."""
+    own = [each for each in workspace.diary.pattern if each.history_id == series.history_id]
+    first = min(own, key=lambda each: each.repeat.first or FIRST_DATE, default=None)
+    if not first or first.id == series.id:
+        return None
+    return replace(first, repeat=replace(first.repeat, last=None))
 
 
 def _counterpart(session: DatedSession, learned: tuple[PatternSession, ...]) -> PatternSession | None:

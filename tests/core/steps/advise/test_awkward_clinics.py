@@ -25,14 +25,16 @@ from core.steps.shape.relaying import one_after_another, slots_of
 from core.steps.sync import day_sheets
 from core.workspace.edits.anonymous import without_names
 from core.workspace.edits.merging import merge
-from core.workspace.edits.repeating import first_clear_date
+from core.workspace.edits.repeating import first_clear_date, from_date_on
 from core.workspace.free_time import FreeTime
 from core.workspace.lines import Booking, Place
 from core.workspace.showing import shown_session
 from core.workspace.solver_inputs import solver_patient, solver_session
+from core.workspace.workspace import Workspace
 from tests.benchmarks.search import session_of
 from tests.clinics import awkward, reviews
 from tests.clinics.awkward_exports import records_of, set_up
+from tests.clinics.patterns import current_week
 from tests.support import on
 
 
@@ -101,6 +103,19 @@ def test_a_correction_of_the_figures_is_no_gain_but_a_change_that_is_tried_is():
     tried = with_choice(workspace, advice, advice.best)
     before = as_recorded(tried, next(advise(tried)).current, records.clinic)
     assert before.mean_wait == pytest.approx(advice.current.mean_wait)
+
+
+def test_hours_that_were_corrected_in_the_set_up_are_on_both_sides_of_a_comparison():
+    clinic = records_of("early_birds").clinic
+    longer = tuple(
+        replace(each, session=replace(each.session, end=each.session.end + 10)) for each in clinic.pattern
+    )
+    workspace = set_up_from(Workspace(), replace(clinic, pattern=longer))
+    series = workspace.diary.pattern[0]
+    retimed = series.session.with_template([*series.session.lines[:-1], series.session.lines[-1].at(775)])
+    tried = replace(workspace, diary=from_date_on(workspace.diary, series, retimed, on(28)).diary)
+    before, now = as_recorded(tried, current_week(tried), clinic), current_week(workspace)
+    assert (before.hours, before.mean_wait) == pytest.approx((now.hours, now.mean_wait))
 
 
 def test_a_members_leave_counts_on_its_dates_only_through_a_merge_and_reopening():
