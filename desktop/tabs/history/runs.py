@@ -6,6 +6,7 @@ from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
+import numpy as np
 from PySide6.QtWidgets import QGridLayout
 
 from core.errors import InputError
@@ -37,6 +38,7 @@ _NAMES = {
     "days_to_appointment": "Days to an appointment",
 }
 _MUCH_EARLIER = 15  # minutes: patients who come so early spend far longer in the room than their wait says
+_SHARE_WORTH_A_WORD = 0.1  # of the sessions
 _SHARES = "no_shows", "left_empty"
 _INVENTED = (
     "These are invented records, not your clinic's. Drop your own export here, or press Open a visit log."
@@ -185,7 +187,8 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
         is_example = self.source.is_example
         self._offer_the_set_up()
         self.headline.state(
-            _sentence(whole, review.records.has_booked_times),
+            _about_a_member(review, question.focus.clinician)
+            or _sentence(whole, review.records.has_booked_times),
             " ".join(filter(None, self._details(answer))),
             _figures(answer, question.focus),
         )
@@ -233,6 +236,7 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
             ""
             if self.source.is_example and self.document.workspace.history.mismatch
             else verdicts[review.check.agrees],
+            _about_unknown_ends(review.happened(focus.clinician, focus.kind)),
             _WITH_THE_WORK_UP if review.records.work_ups else "",
             *(note for note in review.records.clinic.notes if note not in _habits_in_words(review)),
         ]
@@ -253,6 +257,25 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
         self.set_up.setVisible(
             not self.source.is_example and bool(workspace.history.mismatch or not is_set_up)
         )
+
+
+def _about_unknown_ends(happened: Happened) -> str:
+    """Return a warning if the overtime is only that of some sessions."""
+    unknown = int(np.isnan(happened.of_sessions("overtime")).sum())
+    if not happened.overtime or unknown < _SHARE_WORTH_A_WORD * len(happened.sessions):
+        return ""
+    return f"Overtime leaves out {words.count(unknown, 'session')} whose true end the log does not show."
+
+
+def _about_a_member(review: Review, clinician: int | None) -> str:
+    """Return where to find the figures of someone who has no list, but sees patients from a team's."""
+    lists = {each.series.clinician for each in review.records.recorded if clinician in each.members}
+    if clinician is None or not lists or review.happened(clinician).sessions:
+        return ""
+    names = review.records.names
+    return (
+        f"{names[clinician]} shares a list. Look at {words.listed([names[code] for code in sorted(lists)])}."
+    )
 
 
 def _habits_in_words(review: Review) -> list[str]:
