@@ -41,10 +41,12 @@ class WorkUpStaff:
 
     A patient keeps a room from the work-up until the clinician has done, and the clinician goes from room to
     room in the order in which they were filled. If neither is limited, a work-up only delays its own patient.
+    Nurses who `start_early` take patients as they come, even before the session starts.
     """
 
     nurses: int | None = None
     rooms: int | None = None
+    start_early: bool = False
 
     def __post_init__(self) -> None:
         check_count("The number of nurses", 1 if self.nurses is None else self.nurses, 1, MOST_NURSES)

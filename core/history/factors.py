@@ -8,6 +8,7 @@ from core.clinic import Patient, RecordedPatient, WorkedUpPatient
 from core.doubt import ClinicDoubt
 from core.durations import LONGEST_VISIT, SHORTEST_VISIT
 from core.errors import check_count, check_number, check_rate
+from core.history.corrections import Correction
 from core.people import VisitType
 
 
@@ -99,6 +100,7 @@ class HistoryInputs:
     late_cancellations: float = 0.0  # the share of places that are given up too late to be filled again
     doubt: ClinicDoubt = field(default_factory=ClinicDoubt)
     mismatch: str = ""
+    corrections: tuple[Correction, ...] = ()  # to the habits that the last export showed
 
     def __post_init__(self) -> None:
         check_rate("The share of bookings that are cancelled", self.cancellations)

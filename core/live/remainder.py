@@ -51,9 +51,11 @@ def remainder_of(day: DayUnderWay, now: float) -> Remainder:
     arrived = day.with_status(Mark.ARRIVED)
     if conditions.habits.in_arrival_order:
         arrived.sort(key=lambda k: day.visits[k].arrived or 0)
+    staff = conditions.habits.work_up
+    nurses_start = -math.inf if staff and staff.start_early else day.start
     for k in arrived:
-        # Nobody marks a work-up, so it is taken to have begun on arrival, or at the session's start.
-        work_up = jobs[k].work_up - max(now - max(day.visits[k].arrived or 0, day.start), 0)
+        # Nobody marks a work-up, so it is taken to have begun on arrival, or when the nurses started.
+        work_up = jobs[k].work_up - max(now - max(day.visits[k].arrived or 0, nurses_start), 0)
         here = replace(_at(jobs[k], 0), show_rate=1.0, least_lateness=None, work_up=max(work_up, 0))
         # Ahead of those who are not here, but not ahead of a break that they were booked after.
         queue.append(

@@ -18,7 +18,7 @@ from core.files.shared_file import Overtaken
 from core.files.tables.dates import date_question
 from core.files.tables.table import RowNote
 from core.steps.draft import spread_list
-from core.steps.learn import set_up_from
+from core.steps.learn import is_clinic_of, set_up_from
 from core.steps.size import with_waits_from
 from core.steps.sync import Amendment, Change, ChangeKind, import_listing
 from core.workspace.edits.blank_clinic import without_unused_defaults
@@ -39,6 +39,10 @@ SET_UP = "Learn the set-up from its past visits"
 _LEAST_TO_LEARN = 20  # visits
 _MOST_TRIES = 5  # to work an import out between other desks' bookings
 _TO_ENTER = "To enter"
+_REPLACES_THE_WEEK = (
+    "This week replaces the usual week that these clinicians have in your file, with any hours, breaks and "
+    "templates that you have changed there. Dates that have patients stay as they are."
+)
 _LOOK_AGAIN = (
     "Another desk has changed the roster since that preview, and this import would now do something else. "
     "Nothing has been imported yet, so check the new preview."
@@ -61,7 +65,9 @@ def import_patients(
     document.catch_up()
     is_stand_in = document.is_stand_in and not document.modified
     importer = _Importer(document.workspace, is_stand_in, spread, append, bool(set_up), bool(document.path))
-    outcome = previewed(parent, source, importer.outcome, PATIENTS, set_up)
+    outcome = previewed(
+        parent, source, importer.outcome, PATIENTS, set_up, habits=document.workspace.history.corrections
+    )
     while outcome and not _take_in(parent, document, f"Import {source.name}", importer, outcome):
         dialogs.tell(parent, _LOOK_AGAIN)
         importer = replace(importer, workspace=document.workspace)
@@ -143,6 +149,8 @@ class _Importer:
             clinic, flagged = choices.clinic_of(log), flagged_rows(log)
             unused = unused_in(layout, as_a_log)
             doubts = [*clinic.notes, *(f"{note} Check them under “The file”." for note in unused)]
+            if is_clinic_of(workspace, clinic):
+                doubts.insert(0, _REPLACES_THE_WEEK)
             past_rows = set(layout.table.row_numbers[past].tolist())
             skipped = [note for note in skipped_rows(log) if note.row in past_rows]
             workspace, start = set_up_from(workspace, clinic), f"{in_a_sentence(clinic)} "

@@ -12,9 +12,9 @@ from core.errors import Ambiguous, InputError
 from core.files.imports.layout import Layout
 from core.files.imports.settings import ImportSettings
 from core.files.tables.table import RowNote
-from core.history.corrections import Habit
+from core.history.corrections import Correction, Habit
 from core.history.log import VisitLog
-from core.steps.learn import LearnedClinic, Records
+from core.steps.learn import LearnedClinic, Records, with_the_same_edits
 from desktop.importing.corrections import Corrections, answer_name
 from desktop.importing.habits import with_correction
 from desktop.importing.kinds import TableKind
@@ -83,16 +83,20 @@ def previewed(
     kind: TableKind,
     settings: ImportSettings | None = None,
     earlier: ImportOutcome | None = None,
+    habits: Sequence[Correction] = (),
 ) -> ImportOutcome[Result] | None:
     """Show what importing would do, and return that, or None if the user cancels.
 
     Corrections are remembered for files with the same headings. The choices of an `earlier` preview stand.
+    Unless there are `settings`, the corrections to the clinic's `habits` stand too.
     """
     table = dialogs.wait_for(parent, f"Reading {source.name}…", source.table)
     choices = Choices({})
     if earlier and earlier.read_from:
         settings, choices = source.settings, earlier.read_from[1]
-    dialog = Preview(parent, source, work, kind, settings or remembered(table, kind), choices)
+    if settings is None:
+        settings = replace(remembered(table, kind), habits={each.habit: each.value for each in habits})
+    dialog = Preview(parent, source, work, kind, settings, choices)
     accepted = dialog.exec()
     dialog.worker.cancel()
     dialog.deleteLater()
@@ -139,8 +143,10 @@ class Preview(QDialog):
         self.import_button.setDefault(True)
         self.week = LearnedWeek()
         self.week.corrected.connect(lambda clinic: self._read(self.settings, clinic))
-        self.week.habits_card.corrected.connect(
-            lambda habits: self._read(replace(self.settings, habits=habits))
+        self.week.habits_card.corrected.connect(self._correct_the_habits)
+        self._as_learned: LearnedClinic | None = None  # before the user's edits
+        self._edits: tuple[LearnedClinic, LearnedClinic] | None = (
+            None  # to make again, once it is learned anew
         )
         self.mends = Mends(self._correct_a_habit, lambda: self.pages.setCurrentIndex(self.pages.count() - 1))
         self._set_up_answers = dict(choices.answers)
@@ -199,6 +205,7 @@ class Preview(QDialog):
 
     def _read(self, settings: ImportSettings, clinic: LearnedClinic | None = None) -> None:
         self.settings, self.outcome, self._has_a_clinic = settings, None, clinic is not None
+        self._edited, self._edits = clinic, None
         self.corrections.display(settings)
         self.sentence.setText("Reading…")
         self.import_button.setEnabled(False)
@@ -218,6 +225,11 @@ class Preview(QDialog):
 
     def _receive(self, stage: tuple[Layout, ImportOutcome | None]) -> None:
         layout, self.outcome = stage
+        if self.outcome and (learned := self.outcome.clinic) and not self._edited:
+            self._as_learned = learned
+            if self._edits:
+                self._read(self.settings, with_the_same_edits(learned, *self._edits))
+                return
         table = layout.table
         self.corrections.display(self.settings, layout)
         columns = [Column(each.heading, each.__getitem__) for each in table.columns[:40]]
@@ -295,7 +307,13 @@ class Preview(QDialog):
             self._read(self.settings.answered(self._question.option, self._question.choices[number]))
 
     def _correct_a_habit(self, habit: Habit, value: int | None) -> None:
-        self._read(replace(self.settings, habits=with_correction(self.settings.habits, habit, value)))
+        self._correct_the_habits(with_correction(self.settings.habits, habit, value))
+
+    def _correct_the_habits(self, habits: dict[Habit, int]) -> None:
+        """Learn the clinic again with these corrections, and keep what was typed over it."""
+        edits = (self._as_learned, self._edited) if self._as_learned and self._edited else self._edits
+        self._read(replace(self.settings, habits=habits))
+        self._edits = edits
 
     def _set_holidays(self, region: str) -> None:
         self.set_up.holidays.display(region)  # at once, so that a country's regions are there to choose from

@@ -22,6 +22,7 @@ from core.files.session_file.entries import (
     shared,
 )
 from core.habits import Hurry, WorkUpStaff
+from core.history.corrections import Correction, Habit
 from core.history.factors import Crowding, HistoryInputs, OwnFigures, PlaceEffect
 from core.interval.inputs import IntervalGoal, IntervalInputs
 from core.live.visits import Rest, Visit
@@ -156,7 +157,7 @@ _EXTRAS = record(
     turnaround_sd=NUMBER,
     hurry=record(Hurry, for_each=NUMBER, usual=NUMBER, most=WHOLE),
     in_arrival_order=FLAG,
-    work_up=record(WorkUpStaff, nurses=optional(WHOLE), rooms=optional(WHOLE)),
+    work_up=record(WorkUpStaff, nurses=optional(WHOLE), rooms=optional(WHOLE), start_early=FLAG),
     has_work_ups=FLAG,
 )
 _SESSION = record(
@@ -418,6 +419,7 @@ _HISTORY = record(
         no_shows_by_hour_error=NUMBER,
     ),
     mismatch=TEXT,
+    corrections=many(record(Correction, habit=choice(Habit), value=WHOLE)),
 )
 _REQUEST = record(
     Request,

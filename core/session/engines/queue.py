@@ -137,7 +137,7 @@ def serve(queue: QueuedDay, staff: Staff) -> Served:
     stage = staff.work_up or WorkUpStaff()
     if queue.work_ups is None or stage.is_limited:
         return _Day(queue, staff).play()
-    work_up_starts = np.maximum(queue.arrivals, 0)
+    work_up_starts = queue.arrivals if stage.start_early else np.maximum(queue.arrivals, 0)
     ready = work_up_starts + queue.work_ups
     served = _Day(queue._replace(arrivals=ready, work_ups=None), staff).play()
     return Served(served.starts, served.ends, served.break_starts, work_up_starts, ready)
@@ -157,8 +157,9 @@ class _Day:
         self._starts, self._ends, self._called = np.full((3, queue.arrivals.size + 1), NEVER, dtype)
         self._nurses = self._rooms = None
         if queue.work_ups is not None and (stage := staff.work_up):
-            self._nurses = Pool(np.zeros((stage.nurses or stage.rooms or 1, self._count), dtype))
-            self._rooms = Pool(np.zeros((stage.rooms, self._count), dtype)) if stage.rooms else None
+            opens = -NEVER if stage.start_early else 0
+            self._nurses = Pool(np.full((stage.nurses or stage.rooms or 1, self._count), opens, dtype))
+            self._rooms = Pool(np.full((stage.rooms, self._count), opens, dtype)) if stage.rooms else None
         if staff.hurry:
             self._visit_arrivals = np.where(queue.is_visit, queue.arrivals, _DONE)
             self._seen = np.zeros(self._count, np.int16)

@@ -8,6 +8,7 @@ from core.steps.learn.booking_ahead import share_filled
 from core.steps.learn.causes import Cause
 from core.steps.learn.check import Check, Pair
 from core.steps.learn.clinic import LearnedClinic, Records, is_a_holiday
+from core.steps.learn.edits import with_the_same_edits
 from core.steps.learn.findings import Finding
 from core.steps.learn.learning import with_every_length
 from core.steps.learn.lessons import with_lessons
@@ -34,4 +35,5 @@ __all__ = [
     "unlike_the_records",
     "with_every_length",
     "with_lessons",
+    "with_the_same_edits",
 ]

@@ -12,6 +12,7 @@ from core.clock import today
 from core.doubt import ClinicDoubt
 from core.habits import Hurry, WorkUpStaff
 from core.history.blocks import is_in_blocks
+from core.history.corrections import Correction, Habit
 from core.history.learn import Lessons
 from core.history.log import VisitLog
 from core.history.returns import regulars
@@ -78,6 +79,7 @@ class LearnedClinic:
     doubt: ClinicDoubt = field(default_factory=ClinicDoubt)
     no_shows_by_lead: float = 0.0
     late_cancellations: float = 0.0
+    corrections: tuple[Correction, ...] = ()
     chosen_holidays: str | None = None
     save_patients: bool | None = None
 
@@ -174,6 +176,9 @@ class Records(Learning):
             doubt=doubt_in_the_clinic(self),
             no_shows_by_lead=self.no_shows_by_lead,
             late_cancellations=given_up,
+            corrections=tuple(
+                Correction(Habit(habit), value) for habit, value in self.log.corrections.items()
+            ),
         )
 
     def _visit_types(self) -> Iterator[VisitType]:

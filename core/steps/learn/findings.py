@@ -169,6 +169,8 @@ def _work_up(way: WayOfWorking, learning: Learning) -> Finding:
         )
         sentence += " It seems to take" if is_shown else " If one did, it would take"
         sentence += f" {lengths or 'next to no time'}{f', with {staff}' if staff else ''}."
+        if fitted.staff.start_early:
+            sentence += " Early patients have it before the session starts."
     return Finding(Habit.WORK_UP, is_shown, fitted is not None, sentence)
 
 

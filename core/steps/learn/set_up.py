@@ -69,6 +69,7 @@ def set_up_from(workspace: Workspace, clinic: LearnedClinic) -> Workspace:
         no_shows_by_lead=clinic.no_shows_by_lead,
         late_cancellations=clinic.late_cancellations,
         doubt=clinic.doubt,
+        corrections=clinic.corrections,
         mismatch=" ".join(clinic.check.reasons),
     )
     workspace = replace(workspace, visit_types=types, history=history)

@@ -14,7 +14,7 @@ from desktop.widgets.tab import Tab
 
 class HistoryTab(Tab):
     def __init__(self, document: Document) -> None:
-        self.source = LogSource()
+        self.source = LogSource(lambda: document.workspace.history.corrections)
         self.source.offer(document.past_visits)
         document.changed.connect(lambda: self.source.offer(document.past_visits))
         cards = [

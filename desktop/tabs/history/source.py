@@ -1,6 +1,7 @@
 """The open visit log, and how to read it. It lives in memory only: the session file never holds it."""
 
 import threading
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -11,7 +12,7 @@ from PySide6.QtCore import Signal
 from core.files.imports.layout import Layout, layout_of
 from core.files.imports.settings import ImportSettings
 from core.files.imports.visit_log import ImportedLog, interpret
-from core.history.corrections import Habit
+from core.history.corrections import Correction, Habit
 from core.steps.learn import Records, Review
 from desktop.importing.habits import HabitsCard, with_correction
 from desktop.importing.kinds import VISITS
@@ -65,7 +66,9 @@ class LogSource(Card):
     opened_without_times = Signal()  # a log that can only teach lengths
     reading: Reading
 
-    def __init__(self) -> None:
+    def __init__(self, saved_corrections: Callable[[], Sequence[Correction]]) -> None:
+        """`saved_corrections` gives those to the open clinic's habits, which a new log starts with."""
+        self._saved_corrections = saved_corrections
         self._name, self.focus, self.habits = Label(), FocusCard(), HabitsCard(sentences=False, folded=True)
         tip = "An export of past visits. You can also drop it on this tab."
         buttons = row(
@@ -118,7 +121,7 @@ class LogSource(Card):
             self.open(path)
 
     def open(self, path: Path) -> None:
-        self._preview(Source.of(path))
+        self._preview(Source.of(path), habits=self._saved_corrections())
 
     def show_how_it_was_read(self) -> None:
         self._preview(self.reading.source, self.reading.choices if self.reading.choices.habits else None)
@@ -130,8 +133,10 @@ class LogSource(Card):
     def _set_corrections(self, corrections: dict[Habit, int]) -> None:
         self._use(Reading(self.reading.source, replace(self.reading.choices, habits=corrections)))
 
-    def _preview(self, source: Source, settings: ImportSettings | None = None) -> None:
-        if outcome := previewed(self, source, _outcome, VISITS, settings):
+    def _preview(
+        self, source: Source, settings: ImportSettings | None = None, habits: Sequence[Correction] = ()
+    ) -> None:
+        if outcome := previewed(self, source, _outcome, VISITS, settings, habits=habits):
             log = outcome.result
             self._use(Reading(source, log.layout.settings, log))
             if np.isnan(log.days + np.fmin(log.booked, log.started)).all():

@@ -212,10 +212,12 @@ class RealLifeCard(Card):
                 Number(0, optional=True),
                 tip,
                 blank="enough",
-                when=lambda workspace: (
-                    _types_have_work_ups(workspace) and shown_session(workspace).extras.has_work_ups
-                ),
+                when=_has_work_ups,
             )
+        tip = "Otherwise the first work-up begins when the session does"
+        form.add(
+            "Nurses start before the session", _EXTRAS + "work_up.start_early", FLAG, tip, when=_has_work_ups
+        )
 
     def _set_team(self, text: str, gesture: object) -> None:
         session, known = (
@@ -289,3 +291,7 @@ class RealLifeCard(Card):
 
 def _types_have_work_ups(workspace: Workspace) -> bool:
     return any(kind.work_up for kind in workspace.visit_types)
+
+
+def _has_work_ups(workspace: Workspace) -> bool:
+    return _types_have_work_ups(workspace) and shown_session(workspace).extras.has_work_ups

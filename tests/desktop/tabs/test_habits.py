@@ -1,10 +1,13 @@
 """A clinic's habits in the window, and what the window withholds when the model does not match."""
 
 from core.clock import today
+from core.files.session_file import decode, encode
+from core.history.corrections import Habit
+from desktop.importing.patients import SET_UP
 from desktop.widgets.mismatch import NO_PREDICTIONS
 from tests.clinics.awkward_exports import rows_of
 from tests.desktop.driver import choose_in
-from tests.desktop.tabs.test_set_up import set_up
+from tests.desktop.tabs.test_set_up import click, enter, set_up
 
 
 def test_a_team_is_said_in_the_preview_and_a_wrong_correction_is_mended_with_one_button(app, tmp_path):
@@ -22,6 +25,38 @@ def test_a_team_is_said_in_the_preview_and_a_wrong_correction_is_mended_with_one
         *(each for each in diary.sessions if each.date > today()),
     ]
     assert any(each.bookings for each in sessions) and {each.extras.clinicians for each in sessions} == {2}
+
+
+def test_edits_outlast_a_corrected_habit_and_that_outlasts_the_file_and_the_next_export(app, tmp_path):
+    def shown(dialog):
+        seen.append((dialog.settings.habits, dialog.outcome.about_the_clinic[0]))
+
+    seen, rows = [], rows_of("notes")
+    app.go("Roster")
+    set_up(
+        app,
+        tmp_path,
+        rows,
+        lambda dialog: enter(dialog.week.sessions, 0, "To", "12:45"),
+        choose_in("Notes and interruptions", "No"),
+    )
+    sessions = [series.session for series in app.workspace.diary.pattern]
+    assert [each.end for each in sessions] == [765, 750, 750, 750]
+    assert not any(each.extras.turnaround_sd for each in sessions)
+    assert decode(encode(app.workspace), "saved").history.corrections == app.workspace.history.corrections
+    set_up(app, tmp_path, rows, lambda dialog: click(dialog, SET_UP), shown)
+    ((habits, note),) = seen
+    assert habits == {Habit.INTERRUPTIONS: 0} and note.startswith("This week replaces")
+
+
+def test_how_it_runs_says_what_the_overtime_leaves_out_and_where_a_member_works(app, tmp_path):
+    batched = [row for row in rows_of("all_batched") if row["Clinician"] == "Dr Yew"]
+    app.go("Roster")
+    set_up(app, tmp_path, [*rows_of("pool_seer"), *batched])
+    held = len({row["Date"] for row in batched if row["Status"] == "Completed"})
+    assert f"Overtime leaves out {held} sessions" in app.settle().headline.detail.text()
+    app.choose("Clinician", "Dr Reg")
+    assert app.settle().headline.sentence.text() == "Dr Reg shares a list. Look at Dr Ash."
 
 
 def test_no_page_predicts_a_wait_until_the_model_is_used_anyway(app, tmp_path):

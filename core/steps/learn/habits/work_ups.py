@@ -9,7 +9,7 @@ import numpy as np
 
 from core.arrays import Flags, Ints
 from core.habits import Habits, WorkUpStaff
-from core.steps.learn.habits.fitting import LATE_START, TURNAROUND, ReplayFit
+from core.steps.learn.habits.fitting import LATE_START, TURNAROUND, Fitted, ReplayFit
 from core.steps.learn.habits.turns import Turns, turn_bounds
 from core.steps.learn.recorded_sessions import RecordedSession
 
@@ -144,17 +144,29 @@ def fitted_work_ups(
 ) -> WorkUps:
     """Return the work-ups that best explain the starts. `may_have_one` is by the log's visit type."""
     fit, by_misfit = ReplayFit(recorded, turns.defer, may_have_one), attrgetter("misfit")
-    habits = Habits(in_arrival_order=False if may_change_order else turns.in_arrival_order)
     free = [*range(fit.lengths), TURNAROUND]
     guess = np.array([*[PARAMETERS.first_guess] * fit.lengths, 1.0, 0.0])
-    guess = fit.improved(guess, replace(habits, work_up=WorkUpStaff()), free).figures
-    staffings = _staffings(max(session.clinicians for session in recorded))
-    best = min(
-        (fit.improved(guess, replace(habits, work_up=each), free) for each in staffings), key=by_misfit
-    )
+    orders = (False, True) if may_change_order else (turns.in_arrival_order,)
+
+    def with_enough_staff(start_early: bool, in_arrival_order: bool) -> Fitted:
+        habits = Habits(in_arrival_order=in_arrival_order, work_up=WorkUpStaff(start_early=start_early))
+        return fit.improved(guess, habits, free)
+
+    def with_the_best_staff(rough: Fitted, start_early: bool) -> Fitted:
+        staffings = _staffings(max(session.clinicians for session in recorded), start_early)
+        tried = (replace(rough.habits, work_up=staff) for staff in staffings)
+        return min((fit.improved(rough.figures, habits, free) for habits in tried), key=by_misfit)
+
+    best = with_the_best_staff(with_enough_staff(False, orders[0]), start_early=False)
+    # Trying every number of nurses and rooms is slow, so an early start gets that only if it promises well.
+    early = min((with_enough_staff(True, order) for order in orders), key=by_misfit)
+    same_staff = replace(best.habits.work_up or WorkUpStaff(), start_early=True)
+    as_staffed = fit.improved(early.figures, replace(best.habits, work_up=same_staff), free)
+    if min(early.misfit, as_staffed.misfit) < best.misfit:
+        best = min(as_staffed, with_the_best_staff(early, start_early=True), key=by_misfit)
     if may_change_order:
-        by_arrival = fit.improved(best.figures, replace(best.habits, in_arrival_order=True), free)
-        best = min(best, by_arrival, key=by_misfit)
+        other_order = replace(best.habits, in_arrival_order=not best.habits.in_arrival_order)
+        best = min(best, fit.improved(best.figures, other_order, free), key=by_misfit)
     best = fit.improved(best.figures, best.habits, free)
     starts = (np.append(best.figures[:LATE_START], minutes) for minutes in (8.0, 20.0))
     late = min((fit.improved(each, best.habits, [*free, LATE_START]) for each in starts), key=by_misfit)
@@ -165,11 +177,11 @@ def fitted_work_ups(
     return WorkUps(minutes, staff, turnaround, late_start, best.habits.in_arrival_order)
 
 
-def _staffings(clinicians: int) -> Iterator[WorkUpStaff]:
-    yield WorkUpStaff()
+def _staffings(clinicians: int, start_early: bool) -> Iterator[WorkUpStaff]:
+    yield WorkUpStaff(None, None, start_early)
     for nurses in range(1, PARAMETERS.most_nurses + 1):
         for rooms in sorted(
             {max(nurses, clinicians), nurses + 1, nurses + clinicians, nurses + clinicians + 1}
         ):
-            yield WorkUpStaff(nurses, rooms)
-        yield WorkUpStaff(nurses)
+            yield WorkUpStaff(nurses, rooms, start_early)
+        yield WorkUpStaff(nurses, None, start_early)

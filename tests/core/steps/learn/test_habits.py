@@ -85,6 +85,19 @@ def test_a_work_up_is_no_late_start():
     assert all(series.session.extras.late_start < 1 for series in workspace.diary.pattern)
 
 
+def test_nurses_who_start_before_the_clinician_are_told_from_those_who_do_not(tmp_path):
+    usual = awkward.CLINICS["two_stage"]
+    # The nurses start with these earlier hours, and the doctor at 09:00 as ever.
+    sessions = [session | {"start": "08:00"} for session in usual["sessions"]]
+    clinic = usual | {"sessions": sessions, "late_start": [60, 0], "arrival": [-20, 10]}
+    awkward.write_export(clinic, path := tmp_path / "export.csv", today=today())
+    records = Records(read_log(path, ImportSettings()))
+    assert records.work_ups.staff.start_early and not records_of("two_stage").work_ups.staff.start_early
+    assert sorted(records.work_ups.minutes) == pytest.approx([14, 24], rel=0.2)
+    truth = awkward.when_full(clinic, sessions, 4000)
+    assert current_week(set_up(records)).mean_wait == pytest.approx(truth["mean_wait"], rel=0.2)
+
+
 def test_notes_beside_a_long_queue_are_no_work_up(tmp_path):
     clinic = awkward.CLINICS["first_come"] | {"notes": [4, 4], "interruptions": [0.12, 12]}
     awkward.write_export(clinic, path := tmp_path / "export.csv", today=today())
