@@ -117,7 +117,8 @@ class Happened:
 
     @property
     def no_shows(self) -> Measure | None:
-        if not self.sessions or not (log := self.sessions[0].log).has_no_shows:
+        """Unknown without booked times, since a no-show then belongs to no session."""
+        if not (self.sessions and self.has_booked_times and (log := self.sessions[0].log).has_no_shows):
             return None
         return self.by_booking(log.missed.astype(float))
 
