@@ -48,4 +48,6 @@ class Mends(Stack):
 def _in_words(habit: Habit, value: int | None) -> str:
     if value is None:
         return f"Put “{HABIT_NAMES[habit]}” back as learned"
+    if value == 0:
+        return f"Try without “{HABIT_NAMES[habit]}”"
     return f"Try {value} clinicians on each list" if habit is Habit.TEAM else f"Try “{HABIT_NAMES[habit]}”"

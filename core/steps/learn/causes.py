@@ -85,6 +85,10 @@ def causes_of(learning: Learning, is_worse: bool) -> tuple[Cause, ...]:
         )
         if (way.turns.arrival_wins or 0) >= _SHARE_BY_ARRIVAL and not is_settled:
             found.append(Cause("Patients are often seen in order of arrival.", (Habit.ARRIVAL_ORDER, 1)))
+    is_a_guess = any(way.work_ups and way.turns.in_arrival_order for way in learning.ways)
+    if is_a_guess and Habit.ARRIVAL_ORDER not in learning.log.corrections:
+        unsure = "Beside a work-up it is hard to tell, and patients may be seen in booked order after all."
+        found.append(Cause(unsure, (Habit.ARRIVAL_ORDER, 0)))
     if learning.work_ups and not found:
         found.append(
             Cause(
@@ -143,6 +147,11 @@ def _signs_of_more(way: WayOfWorking, learning: Learning) -> Iterator[Cause]:
 
 def _signs_of_less(way: WayOfWorking, learning: Learning) -> Iterator[Cause]:
     """Yield what the log shows that would give less waiting than the model has."""
+    if learning.has_booked_times and learning.lessons.punctuality is None:
+        yield Cause(
+            "The log has no arrival times, so the model cannot see patients early, as your clinicians may. "
+            "If the export has them, choose that column as the arrival time."
+        )
     gaps, most = _gaps(way, learning), max(session.clinicians for session in way.sessions)
     if gaps.size >= _LEAST_CASES and (overlapping := np.mean(gaps < -2)) > _SHARE_OVERLAPPING:
         yield Cause(

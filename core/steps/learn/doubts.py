@@ -92,14 +92,16 @@ def _doubt_in_the_turnaround(learning: Learning) -> float:
 def _doubt_in_hurrying(way: WayOfWorking, learning: Learning) -> float:
     """Return the doubt in `Hurry.for_each`.
 
-    A work-up hides some hurrying, since patients who are with the nurse seem to be waiting. So what is only
-    suspected there is left out of the figures, but advice has to survive it.
+    Hurrying that is likely, but not clear, is left out of the figures, but advice has to survive it. Beside a
+    work-up a suspicion is enough, since patients who are with the nurse seem to be waiting, and so hide it.
     """
     hurrying = way.hurrying
     if hurrying and way.hurry:
         return hurrying.error
-    is_open = way.work_ups and Habit.HURRY not in learning.log.corrections
-    return hurrying.hurry.for_each + hurrying.error if hurrying and hurrying.is_suspected and is_open else 0.0
+    if not hurrying or Habit.HURRY in learning.log.corrections:
+        return 0.0
+    is_open = hurrying.is_suspected if way.work_ups else hurrying.is_likely
+    return hurrying.hurry.for_each + hurrying.error if is_open else 0.0
 
 
 def _share(values: np.ndarray) -> float:

@@ -19,12 +19,11 @@ from core.history.sessions import minutes_by_type
 from core.history.shared_lists import under_one_name, with_those_who_saw_them
 from core.history.slots import slot_minutes, usual_slots
 from core.history.unplaced_visits import add_ons, walk_ins
-from core.steps.learn.habits.differences import lists_that_work_alike
 from core.steps.learn.habits.extra_patients import ExtraRates
 from core.steps.learn.habits.late_starts import LateStarts
 from core.steps.learn.habits.no_shows import lead_effect
 from core.steps.learn.habits.teams import Teams
-from core.steps.learn.habits.ways import WayOfWorking, with_lengths
+from core.steps.learn.habits.ways import WayOfWorking, ways_of_working, with_lengths
 from core.steps.learn.habits.work_ups import WorkUps
 from core.steps.learn.recorded_sessions import RecordedSession, recorded_sessions
 from core.steps.learn.series import Series, Weeks
@@ -96,8 +95,7 @@ class Learning:
         self.recorded = recorded_sessions(self.log, self.weeks, self.unplaced)
 
     def _learn_the_habits(self) -> None:
-        groups = lists_that_work_alike(self.timed, self.seers, self._said)
-        self.ways = [WayOfWorking(sessions, self.seers, self._said) for sessions in groups]
+        self.ways = ways_of_working(self.timed, self.seers, self._said)
         self._way_of = {code: way for way in self.ways for code in way.lists}
         if from_starts := {row: length for way in self.ways for row, length in way.from_starts.items()}:
             self.log = with_lengths(self.log, from_starts)
@@ -130,7 +128,7 @@ class Learning:
 
     @property
     def work_ups(self) -> WorkUps | None:
-        """Those of the lists that have any."""
+        """Those of the lists that have any. Their `minutes` are the same for all."""
         return next((way.work_ups for way in self.ways if way.work_ups), None)
 
     @property

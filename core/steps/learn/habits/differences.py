@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc
 
-from core.arrays import Flags, Ints
+from core.arrays import Ints
 from core.history.corrections import Corrections, Habit
 from core.progress import checkpoint
 from core.steps.learn.habits import work_ups
@@ -37,7 +37,6 @@ class DifferenceParameters:
     least_error: float = 0.05
     # A list is seen in booked order if arrival wins under this share of the conflicts between the two.
     share_by_arrival: float = 0.35
-    least_prompt: int = 3  # visits that started at once, to show that a list has no work-up
 
 
 PARAMETERS = DifferenceParameters()
@@ -51,21 +50,20 @@ class _Estimate(NamedTuple):
 
 def lists_that_work_alike(
     recorded: Sequence[RecordedSession], seers: Ints, said: Corrections
-) -> list[list[RecordedSession]]:
-    """Return the sessions in groups, the largest first. There is always a group, though it may be empty.
+) -> list[tuple[list[RecordedSession], Corrections]]:
+    """Return the sessions in groups, each with the corrections that apply to it.
 
-    Lists with a work-up stay together, because a visit type has only one length of work-up.
+    There is always a group, though it may be empty. Lists with a work-up stay together, because a visit type
+    has only one length of work-up.
     """
     lists: _Lists = defaultdict(list)
     for session in recorded:
         lists[session.series.clinician].append(session)
     if len(lists) < 2:
-        return [list(recorded)]
+        return [(list(recorded), said)]
     signs = _Signs(lists, seers, said)
-    groups = [list(lists)]
-    if Habit.WORK_UP not in said:
-        groups = _by_yes_or_no(list(lists), signs.has_a_work_up, lists)
-    with_work_ups = [each for each in groups if said.get(Habit.WORK_UP, any(map(signs.has_a_work_up, each)))]
+    groups = _by_yes_or_no(list(lists), signs.has_a_work_up, lists)
+    with_work_ups = [each for each in groups if any(map(signs.has_a_work_up, each))]
     groups = [each for each in groups if each not in with_work_ups]
     groups = [part for each in groups for part in _by_yes_or_no(each, signs.is_in_arrival_order, lists)]
     for estimate, least in (
@@ -74,9 +72,14 @@ def lists_that_work_alike(
         (signs.speeding_up, PARAMETERS.least_speeding_up),
     ):
         groups = [part for each in groups for part in _by_size(each, estimate, least)]
-    parted = [*with_work_ups, *groups]
-    sessions = ([each for each in recorded if each.series.clinician in group] for group in map(set, parted))
-    return sorted(sessions, key=len, reverse=True)
+    without = {**said, Habit.WORK_UP: 0} if with_work_ups else said
+    return [
+        (
+            [each for each in recorded if each.series.clinician in group],
+            said if group in with_work_ups else without,
+        )
+        for group in (*with_work_ups, *groups)
+    ]
 
 
 class _Signs:
@@ -89,13 +92,18 @@ class _Signs:
         for code, sessions in lists.items():
             checkpoint()
             self._turns[code] = turns_in(sessions, said.get(Habit.ARRIVAL_ORDER))
-            self._has_a_work_up[code] = _shows_a_work_up(*work_ups.seen_promptly(sessions, self._turns[code]))
+            self._has_a_work_up[code] = work_ups.shows_a_work_up(sessions, self._turns[code])
         # A clinician who is never free shows nothing, but visit types that nobody works up are a sign.
         types = {code: _types_in(sessions) for code, sessions in lists.items()}
         worked_up = {kind for code in lists if self._has_a_work_up[code] for kind in types[code]}
         for code in lists:
             if self._has_a_work_up[code] is None and worked_up.isdisjoint(types[code]):
                 self._has_a_work_up[code] = False
+        if said.get(Habit.WORK_UP):  # That is for the lists which may have one, or else for all.
+            may_have_one = {code: found is not False for code, found in self._has_a_work_up.items()}
+            self._has_a_work_up |= may_have_one if any(may_have_one.values()) else dict.fromkeys(lists, True)
+        elif Habit.WORK_UP in said:
+            self._has_a_work_up = dict.fromkeys(lists, False)
 
     def has_a_work_up(self, code: int) -> bool | None:
         return self._has_a_work_up[code]
@@ -127,18 +135,6 @@ class _Signs:
 
 def _types_in(sessions: list[RecordedSession]) -> set[int]:
     return {kind for session in sessions for kind in session.log.types.codes[session.rows].tolist()}
-
-
-def _shows_a_work_up(kinds: Ints, is_prompt: Flags) -> bool | None:
-    """Return whether a list has a work-up, from those who came to a free clinician. None if it is unclear."""
-    limits, cases = work_ups.PARAMETERS, np.bincount(kinds)
-    shares = (np.bincount(kinds, is_prompt) / np.maximum(cases, 1))[cases >= limits.least_cases]
-    if (shares < limits.share_seen_promptly).any():
-        return True
-    # A busy clinician is seldom free, but even a few prompt starts rule a work-up out.
-    if is_prompt.sum() >= max(PARAMETERS.least_prompt, limits.share_for_a_suspicion * len(is_prompt)):
-        return False
-    return None
 
 
 def _by_yes_or_no(codes: list[int], answer: Callable[[int], bool | None], lists: _Lists) -> list[list[int]]:

@@ -56,7 +56,8 @@ def spread_of_a_turnaround(minutes: float) -> float:
 class ReplayFit:
     """`may_have_one` says, by the log's visit type, which have a work-up. They take `lengths` figures.
 
-    With `late_starts`, one for each session, that figure is not used.
+    With `late_starts`, one for each session, that figure is not used. Nor are the lengths, if the `work_ups`
+    of the types are known.
     """
 
     def __init__(
@@ -65,7 +66,9 @@ class ReplayFit:
         defer: float,
         may_have_one: Flags,
         late_starts: Sequence[float] = (),
+        work_ups: Sequence[float] = (),
     ) -> None:
+        self._known_work_ups = np.array(work_ups)
         log, self._knows_late_starts = recorded[0].log, bool(late_starts)
         self._days = RealDays(
             recorded[-PARAMETERS.sessions :], defer, late_starts=late_starts[-PARAMETERS.sessions :]
@@ -89,12 +92,14 @@ class ReplayFit:
 
     def by_type(self, figures: Floats) -> Floats:
         """Return the work-up of each of the log's visit types."""
+        if self._known_work_ups.size:
+            return self._known_work_ups
         return figures[np.minimum(self._figure_of, self.lengths - 1)] * self._may_have_one
 
     def improved(self, figures: Floats, habits: Habits, free: Sequence[int]) -> Fitted:
         """Return better values for the figures at the `free` positions."""
         waits, misfit = self._played(figures, habits)
-        for _ in range(PARAMETERS.steps if waits.size else 0):
+        for _ in range(PARAMETERS.steps if waits.size and free else 0):
             checkpoint()
             nudged = figures + PARAMETERS.nudge * np.eye(len(figures))[list(free)]
             slopes = np.array([self._played(each, habits)[0] - waits for each in nudged]).T / PARAMETERS.nudge

@@ -17,7 +17,7 @@ _LEAST_VISITS = 100
 _MOSTS = 2, 3, 4, 6, 8, 12
 _USUAL_MOST = 4  # at which lists are compared
 # The fall must be this many standard errors, which chance gives to about one clinic in a hundred.
-_CLEAR, _SUSPECTED = 2.7, 1.5
+_CLEAR, _LIKELY, _SUSPECTED = 2.7, 2.0, 1.5
 _STEEPEST = 0.4  # as a share for each patient waiting
 
 
@@ -35,6 +35,10 @@ class Hurrying:
     @property
     def is_clear(self) -> bool:
         return self.hurry.for_each > _CLEAR * self.error
+
+    @property
+    def is_likely(self) -> bool:
+        return self.hurry.for_each > _LIKELY * self.error
 
     @property
     def is_suspected(self) -> bool:

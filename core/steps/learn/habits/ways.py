@@ -1,5 +1,6 @@
 """A way of working: the order, the time between patients, the work-up and the hurrying of some lists."""
 
+from collections import defaultdict
 from dataclasses import replace
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from core.history.corrections import Corrections, Habit, is_counted
 from core.history.learn import Punctuality
 from core.history.log import VisitLog
 from core.steps.learn.habits import work_ups
+from core.steps.learn.habits.differences import lists_that_work_alike
 from core.steps.learn.habits.fitting import fitted_turnaround, spread_of_a_turnaround
 from core.steps.learn.habits.gaps import gaps_in, lengths_from_starts
 from core.steps.learn.habits.hurrying import hurrying_in
@@ -18,15 +20,23 @@ from core.steps.learn.habits.late_starts import LateStarts
 from core.steps.learn.habits.turns import turns_in
 from core.steps.learn.recorded_sessions import RecordedSession, punctuality_in
 
+_LEAST_SESSIONS = 15  # for a list to be fitted by itself
+
 
 class WayOfWorking:
     """The habits that these `sessions` show. `seers` has the code of whoever saw each row of the log.
 
     `lists` are the codes of the clinicians whose lists they are. `from_starts` has, by row, the lengths of
-    batched visits that only the next start can show.
+    batched visits that only the next start can show. Its work-ups may have been `fitted` already.
     """
 
-    def __init__(self, sessions: list[RecordedSession], seers: Ints, said: Corrections) -> None:
+    def __init__(
+        self,
+        sessions: list[RecordedSession],
+        seers: Ints,
+        said: Corrections,
+        fitted: work_ups.WorkUps | None = None,
+    ) -> None:
         self.sessions, self._said = sessions, said
         self.lists = sorted({session.series.clinician for session in sessions})
         self.turns = turns_in(sessions, said.get(Habit.ARRIVAL_ORDER))
@@ -38,15 +48,12 @@ class WayOfWorking:
             log = with_lengths(sessions[0].log, self.from_starts)
             self.sessions = [replace(session, log=log) for session in sessions]
         self.seen_promptly = work_ups.shares_seen_promptly(self.sessions, self.turns)
-        self.work_ups = self._fitted_work_ups()
+        self.shows_work_ups = bool(work_ups.shows_a_work_up(self.sessions, self.turns))
+        self.work_ups = fitted or self._fitted_work_ups()
         if self.work_ups:
             self.turns = replace(self.turns, in_arrival_order=self.work_ups.in_arrival_order)
         self._fitted_turnaround = self.work_ups.turnaround if self.work_ups else self._turnaround_of_teams()
         self.hurrying = hurrying_in(self.sessions, self.turns, seers)
-
-    @property
-    def shows_work_ups(self) -> bool:
-        return any(share < work_ups.PARAMETERS.share_seen_promptly for share in self.seen_promptly.values())
 
     @cached_property
     def unavoidable_delay(self) -> float:
@@ -125,6 +132,35 @@ class WayOfWorking:
             in_arrival_order=self.turns.in_arrival_order,
             work_up=self.work_ups.staff if self.work_ups else None,
         )
+
+
+def ways_of_working(recorded: list[RecordedSession], seers: Ints, said: Corrections) -> list[WayOfWorking]:
+    """Return the ways in which these sessions work, the commonest first. There is always one."""
+    ways = []
+    for sessions, own_corrections in lists_that_work_alike(recorded, seers, said):
+        ways += _parted_beside_a_work_up(
+            WayOfWorking(sessions, seers, own_corrections), seers, own_corrections
+        )
+    return sorted(ways, key=lambda way: len(way.sessions), reverse=True)
+
+
+def _parted_beside_a_work_up(way: WayOfWorking, seers: Ints, said: Corrections) -> list[WayOfWorking]:
+    """Part lists that share their work-ups but little else. Only a replay of each can tell that."""
+    if not way.work_ups or len(way.lists) < 2 or way.from_starts:
+        return [way]
+    by_figures = defaultdict(set)
+    for code in way.lists:
+        own = [each for each in way.sessions if each.series.clinician == code and each.stamped.size]
+        figures = way.work_ups
+        if len(own) >= _LEAST_SESSIONS:
+            figures = work_ups.for_one_list(own, way.turns, figures, Habit.ARRIVAL_ORDER not in said)
+        by_figures[figures].add(code)
+    if len(by_figures) == 1:
+        return [way]
+    return [
+        WayOfWorking([each for each in way.sessions if each.series.clinician in codes], seers, said, figures)
+        for figures, codes in by_figures.items()
+    ]
 
 
 def with_lengths(log: VisitLog, lengths: dict[int, float]) -> VisitLog:

@@ -23,6 +23,7 @@ class WorkUpParameters:
     share_seen_promptly: float = 0.2
     share_for_a_suspicion: float = 0.4
     least_cases: int = 12
+    least_prompt: int = 3
     # A clinic keeps patients until their time if under this share of those who come these minutes early are
     # seen before it.
     share_seen_early: float = 0.01
@@ -40,6 +41,7 @@ class WorkUpParameters:
     soon: float = 15.0
     # A late start is kept only if it explains this share of what is left. A work-up mostly hides one.
     share_explained: float = 0.03
+    share_for_a_list: float = 0.15  # that its own figures must explain, for a list to be given them
 
 
 PARAMETERS = WorkUpParameters()
@@ -60,14 +62,29 @@ class WorkUps(NamedTuple):
 
 def shares_seen_promptly(recorded: Sequence[RecordedSession], turns: Turns) -> dict[int, float]:
     """Return, by visit type, the share of those who came to a free clinician and were seen at once."""
-    kinds, is_prompt = seen_promptly(recorded, turns)
+    kinds, is_prompt = _seen_promptly(recorded, turns)
     return {
         kind: float(is_prompt[kinds == kind].mean())
         for kind in np.flatnonzero(np.bincount(kinds) >= PARAMETERS.least_cases).tolist()
     }
 
 
-def seen_promptly(recorded: Sequence[RecordedSession], turns: Turns) -> tuple[Ints, Flags]:
+def shows_a_work_up(recorded: Sequence[RecordedSession], turns: Turns) -> bool | None:
+    """Return whether these sessions have a work-up, for all visit types or some. None if that is unclear."""
+    kinds, is_prompt = _seen_promptly(recorded, turns)
+    cases, prompt = (
+        np.append(np.bincount(kinds), len(kinds)),
+        np.append(np.bincount(kinds, is_prompt), is_prompt.sum()),
+    )
+    if ((cases >= PARAMETERS.least_cases) & (prompt < PARAMETERS.share_seen_promptly * cases)).any():
+        return True
+    # A busy clinician is seldom free, but even a few prompt starts rule a work-up out.
+    if is_prompt.sum() >= max(PARAMETERS.least_prompt, PARAMETERS.share_for_a_suspicion * len(is_prompt)):
+        return False
+    return None
+
+
+def _seen_promptly(recorded: Sequence[RecordedSession], turns: Turns) -> tuple[Ints, Flags]:
     """Return the visit type of each who came to a free clinician, and whether they were seen at once."""
     if not recorded:
         return np.empty(0, int), np.empty(0, bool)
@@ -167,11 +184,36 @@ def fitted_work_ups(
     if may_change_order:
         other_order = replace(best.habits, in_arrival_order=not best.habits.in_arrival_order)
         best = min(best, fit.improved(best.figures, other_order, free), key=by_misfit)
-    best = fit.improved(best.figures, best.habits, free)
-    starts = (np.append(best.figures[:LATE_START], minutes) for minutes in (8.0, 20.0))
-    late = min((fit.improved(each, best.habits, [*free, LATE_START]) for each in starts), key=by_misfit)
-    if late.misfit < (1 - PARAMETERS.share_explained) * best.misfit:
-        best = late
+    return _found(fit, _with_any_late_start(fit, fit.improved(best.figures, best.habits, free), free))
+
+
+def for_one_list(
+    recorded: Sequence[RecordedSession], turns: Turns, shared: WorkUps, may_change_order: bool
+) -> WorkUps:
+    """Return the `shared` work-ups with this list's own order, late start and time between patients.
+
+    They are returned as they are, unless its own explain its starts clearly better.
+    """
+    fit = ReplayFit(recorded, turns.defer, np.zeros(len(shared.minutes), bool), work_ups=shared.minutes)
+    habits = Habits(in_arrival_order=shared.in_arrival_order, work_up=shared.staff)
+    as_shared = fit.improved(np.array([0.0, shared.turnaround, shared.late_start]), habits, [])
+    tried = []
+    for order in (False, True) if may_change_order else (shared.in_arrival_order,):
+        punctual = np.array([0.0, shared.turnaround, 0.0])
+        first = fit.improved(punctual, replace(habits, in_arrival_order=order), [TURNAROUND])
+        tried.append(_with_any_late_start(fit, first, [TURNAROUND]))
+    own = min(tried, key=attrgetter("misfit"))
+    return _found(fit, own) if own.misfit < (1 - PARAMETERS.share_for_a_list) * as_shared.misfit else shared
+
+
+def _with_any_late_start(fit: ReplayFit, punctual: Fitted, free: list[int]) -> Fitted:
+    starts = (np.append(punctual.figures[:LATE_START], minutes) for minutes in (8.0, 20.0))
+    tried = (fit.improved(each, punctual.habits, [*free, LATE_START]) for each in starts)
+    late = min(tried, key=attrgetter("misfit"))
+    return late if late.misfit < (1 - PARAMETERS.share_explained) * punctual.misfit else punctual
+
+
+def _found(fit: ReplayFit, best: Fitted) -> WorkUps:
     *_, turnaround, late_start = best.figures.round(1).tolist()
     minutes, staff = tuple(fit.by_type(best.figures).round(1).tolist()), best.habits.work_up or WorkUpStaff()
     return WorkUps(minutes, staff, turnaround, late_start, best.habits.in_arrival_order)

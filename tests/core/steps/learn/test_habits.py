@@ -1,5 +1,6 @@
 """Each awkward clinic writes an export, and what is learned from it is set against the clinic's truth."""
 
+import csv
 import datetime
 from dataclasses import replace
 
@@ -269,6 +270,29 @@ def test_a_list_without_a_nurse_skips_the_work_up_of_a_type_that_it_shares():
     assert {
         each.clinician for each in sessions if solver_session(workspace, each).conditions.habits.work_up
     } == {"Dr Yew"}
+
+
+def test_lists_that_share_a_nurse_keep_their_own_late_start(tmp_path):
+    late = awkward.CLINICS["two_stage"] | {"late_start": [40, 5]}
+    awkward.write_export(late, path := tmp_path / "export.csv", today=today())
+    with path.open(newline="", encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["Clinician"] == "Dr Yew"]
+    rows += [row for row in rows_of("two_stage") if row["Clinician"] == "Dr Ash"]
+    pattern = Records(log_of(rows)).clinic.pattern
+    late_starts = {each.session.clinician: each.session.extras.late_start for each in pattern}
+    # Dr Ash's 8 minutes are hidden by the first work-up.
+    assert late_starts["Dr Ash"] < 15 and late_starts["Dr Yew"] == pytest.approx(40, abs=5)
+
+
+def test_saying_that_there_is_a_nurse_gives_none_to_a_list_that_clearly_has_none():
+    layout = log_of(side_by_side("notes", "two_stage")).layout
+    records = Records(interpret(layout_of(layout.table, replace(layout.settings, habits={Habit.WORK_UP: 1}))))
+    assert [records.names[code] for way in records.ways if way.work_ups for code in way.lists] == ["Dr Yew"]
+    assert habits_in(records) == {Habit.WORK_UP, Habit.INTERRUPTIONS}
+
+
+def test_without_booked_times_no_shows_are_unknown_and_not_none():
+    assert Review(log_of(without(rows_of("control"), "Time", "Slot (min)"))).happened().no_shows is None
 
 
 def test_a_model_that_is_right_only_for_the_lists_together_does_not_match():
