@@ -8,7 +8,7 @@ from core.clinic import Conditions, Session
 from core.live.calls import calls_worth_making
 from core.live.day import CallRules, DayUnderWay, with_calls
 from core.live.remainder import remainder_of
-from core.live.visits import Visit
+from core.live.visits import Mark, Visit
 from core.session.plan import plan_session
 from tests.benchmarks.measure import report
 from tests.support import alike, draw
@@ -20,22 +20,22 @@ def run_day(planned, times, arrivals, lengths, rules):
     patience = (
         planned.conditions.arrival_offset + 2 * planned.conditions.arrival_sd
     )  # until a no-show is marked
-    while not all(each.status in ("Finished", "No-show") for each in visits):
+    while not all(each.status.is_final for each in visits):
         a_visit_ends = now == free > 0
         for k, visit in enumerate(visits):
-            if visit.status == "Started" and free <= now:
+            if visit.status is Mark.STARTED and free <= now:
                 visits[k] = replace(visit, finished=free)
             elif not visit.status and np.isnan(arrivals[k]):
                 visits[k] = replace(visit, missed=now >= visit.asked + patience)
             elif not visit.status and visit.asked + arrivals[k] <= now:
                 visits[k] = replace(visit, arrived=max(visit.asked + arrivals[k], 0))
         day = DayUnderWay(planned, 0, tuple(visits))
-        if free <= now and (present := day.with_status("Arrived")):
+        if free <= now and (present := day.with_status(Mark.ARRIVED)):
             visit = visits[k := present[0]]
             visits[k], free = replace(visit, started=now), now + lengths[k]
             waiting += max(now - max(visit.asked, visit.arrived), 0)
         day = replace(day, visits=tuple(visits))
-        if rules and a_visit_ends and day.with_status(""):
+        if rules and a_visit_ends and day.with_status(Mark.NONE):
             advice = calls_worth_making(day, remainder_of(day, now), now, rules)
             visits, calls = list(with_calls(visits, advice)), calls + len(advice)
         known_by = np.nan_to_num(arrivals, nan=patience) + [each.asked for each in visits]
