@@ -14,7 +14,7 @@ from core.session.engines.lineup import lineup_at
 from core.session.engines.queue import NEVER
 from core.session.engines.simulator import SEARCH_SEED, Days, Newcomer
 
-DAYS = 200
+DAYS = 400
 
 
 class Insertion(NamedTuple):
