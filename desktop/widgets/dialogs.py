@@ -58,7 +58,8 @@ def choose(parent: QWidget, text: str, buttons: Mapping[Answer, str], is_final: 
 
     Escape presses the last button. Enter presses the first, or the last if the first `is_final`.
     """
-    box = QMessageBox(QMessageBox.Icon.NoIcon, "Slotwise", text, parent=parent)
+    # A box takes after its parent, so one on a button that is then disabled could never be closed.
+    box = QMessageBox(QMessageBox.Icon.NoIcon, "Slotwise", text, parent=parent.window())
     box.setTextFormat(Qt.TextFormat.PlainText)
     added = {
         answer: box.addButton(label, QMessageBox.ButtonRole.ActionRole) for answer, label in buttons.items()

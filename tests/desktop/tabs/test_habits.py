@@ -59,6 +59,15 @@ def test_how_it_runs_says_what_the_overtime_leaves_out_and_where_a_member_works(
     assert app.settle().headline.sentence.text() == "Dr Reg shares a list. Look at Dr Ash."
 
 
+def test_a_new_file_adds_no_session_of_its_own_to_the_advice(app, tmp_path):
+    app.go("Roster")
+    set_up(app, tmp_path, rows_of("control"))
+    app.menu("Save as…", tmp_path / "clinic.slotwise")
+    app.go("History", "What to change")
+    app.menu("New")
+    assert app.settle().answer.advice.current.places == 44
+
+
 def test_no_page_predicts_a_wait_until_the_model_is_used_anyway(app, tmp_path):
     app.go("Roster")
     set_up(app, tmp_path, rows_of("two_stage_roomed"))
