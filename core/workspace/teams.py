@@ -33,6 +33,20 @@ def list_worked_from(workspace: Workspace, session: DatedSession) -> DatedSessio
     return next((each for each in others if member in each.extras.team), None)
 
 
+def belongs_to_a_named_team(workspace: Workspace, session: DatedSession) -> bool:
+    """Return whether this is a list whose members are named, or a member's part in such a list."""
+    if not session.is_assisting:
+        return bool(session.extras.team)
+    member, lists = (
+        session.covering_for or session.clinician,
+        (each.session for each in workspace.diary.pattern),
+    )
+    return any(
+        member in each.extras.team and each.day == session.day and each.hours.overlaps(session.hours)
+        for each in lists
+    )
+
+
 def names_of_lists(workspace: Workspace) -> set[str]:
     """Return those among the clinicians that are no people, but only the names of teams' lists."""
     sessions = [series.session for series in workspace.diary.pattern]

@@ -17,6 +17,7 @@ from core.steps.draft.proposal import DraftOption, is_barred
 from core.steps.draft.rulebook import Rulebook
 from core.workspace.edits.dated import empty_session
 from core.workspace.sessions import DatedSession, Status
+from core.workspace.teams import belongs_to_a_named_team
 
 _USUAL_WEEK = 5  # sessions: for someone with so many, each unwanted one raises the next one's price once
 
@@ -47,6 +48,7 @@ def week_to_draft(book: Rulebook, period: Period) -> ExactWeek:
         session
         for session in present
         if session.locked
+        or belongs_to_a_named_team(workspace, session)
         or session.bookings
         or session.status is not Status.OPEN
         or session.clinician not in book.who_has_offers

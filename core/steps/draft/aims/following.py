@@ -16,6 +16,7 @@ from core.workspace.edits.repeating import differs_from_pattern
 from core.workspace.edits.session_list import with_places_of
 from core.workspace.lines import new_id
 from core.workspace.sessions import DatedSession, Status
+from core.workspace.teams import belongs_to_a_named_team
 
 
 def changes_on_dates(
@@ -36,7 +37,8 @@ def changes_on_dates(
         ):
             continue
         if not session.pattern_id or differs_from_pattern(diary, session):
-            if aim_of(workspace) == DraftAim.SCRATCH and session.clinician in book.who_has_offers:
+            is_afresh = aim_of(workspace) == DraftAim.SCRATCH and session.clinician in book.who_has_offers
+            if is_afresh and not belongs_to_a_named_team(workspace, session):
                 yield Alteration(session, _as_in_the_usual_week(diary, session, templates))
         elif session.pattern_id in templates:
             if (template := templates[session.pattern_id]) is None:
@@ -73,6 +75,7 @@ def may_give_way(
         for each in staying
         if each.clinician in names and each.status is Status.OPEN
         if not (each.bookings or each.locked or is_barred(workspace, each, is_dated=True))
+        and not belongs_to_a_named_team(workspace, each)
     }
 
 

@@ -33,6 +33,7 @@ from core.steps.draft.rulebook import Rulebook
 from core.workspace.demand import demand_of
 from core.workspace.pattern import PatternSession, places_a_week
 from core.workspace.sessions import DatedSession
+from core.workspace.teams import belongs_to_a_named_team
 from core.workspace.workspace import Workspace
 
 _PERSONAL_MOSTS = About.MOST_SESSIONS, About.MOST_DAYS, About.MOST_HOURS
@@ -75,10 +76,14 @@ class UsualWeek:
         self._often = {series.id: series.repeat.times_a_week for series in self._pattern}
         self._is_afresh = aim_of(workspace) == DraftAim.SCRATCH
         free = [each for each in self._present if not (each.locked or is_barred(workspace, each, False))]
-        self._changeable = [
-            each for each in free if not self._is_afresh or each.clinician in book.who_has_offers
-        ]
-        self._closable = {each.id for each in self._changeable if self._is_afresh or self._is_too_much(each)}
+        # A team's list and its members' sessions can only run together, so a draft closes none of them.
+        of_teams = {each.id for each in free if belongs_to_a_named_team(workspace, each)}
+        if self._is_afresh:
+            free = [
+                each for each in free if each.clinician in book.who_has_offers and each.id not in of_teams
+            ]
+        self._changeable = free
+        self._closable = {each.id for each in free if self._is_afresh or self._is_too_much(each)} - of_teams
         self._staying = [each for each in self._present if each not in self._changeable]
         # After a cut, and in a first roster, no type has places that it is entitled to keep.
         self._is_shared = bool(self._closable) or not self._pattern

@@ -14,9 +14,11 @@ from core.live.replan import forecast
 from core.live.visits import Visit
 from core.people import Clinician
 from core.roster.absence import Leave
+from core.roster.draft_inputs import DraftAim
 from core.session.nothing_worse import nothing_worse
 from core.session.search.trial import Trial
 from core.steps.advise import advise, as_recorded, with_choice
+from core.steps.draft import draft_roster, drafted_by
 from core.steps.fill import Wish, book, find_offers
 from core.steps.learn import set_up_from
 from core.steps.roster import given_to, roster_on, total_of, with_leave
@@ -146,6 +148,15 @@ def test_a_list_is_not_filled_while_a_member_is_away_unless_someone_covers():
         True,
     ]
     assert total_of(roster_on(covered.diary, date)).sessions == 1
+
+
+@pytest.mark.parametrize("weeks", [None, 12])
+@pytest.mark.parametrize("is_exact", [False, True])
+def test_a_draft_from_scratch_leaves_no_list_without_its_team(is_exact, weeks):
+    workspace = drafted_by(set_up_from(Workspace(), records_of("pool_seer").clinic), DraftAim.SCRATCH)
+    inputs = replace(workspace.draft, exact_places=is_exact, weeks=weeks, uses_present_hours=True)
+    diary = draft_roster(replace(workspace, draft=inputs)).workspace.diary
+    assert sorted(each.clinician for each in diary.on(on(28))) == ["Dr Ash", "Dr Reg"]
 
 
 def test_setting_up_again_keeps_booked_and_covered_dates_in_the_pattern():
