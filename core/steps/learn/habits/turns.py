@@ -12,6 +12,9 @@ FIRST, LAST = -240.0, 240.0  # the `defer` of walk-ins who go before everyone, a
 _DEFERS = 0.0, 5.0, 10.0, 15.0, 20.0, 25.0, 30.0, 40.0, 50.0, 60.0, 90.0, LAST, -10.0, -20.0, FIRST
 _LEAST_CONFLICTS = 20
 _CLEAR_SHARE = 0.65  # of the conflicts between the two orders, which arrival must win
+# In blocks the two orders seldom conflict, and the order within a block is what counts. That is so where
+# there are this many ties for each conflict. Half of them would go to the first to come in any case.
+_TIES_IN_BLOCKS, _CLEAR_SHARE_OF_TIES = 10, 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +46,11 @@ def turns_in(recorded: Sequence[RecordedSession], said: int | None) -> Turns:
     chosen, passed = np.hstack([np.empty((2, 0), int), *map(_choices, recorded)])
     came_sooner, booked_sooner = (times[passed] - times[chosen] for times in (log.arrival, log.booked))
     unplaced_first = np.isin(chosen, unplaced).astype(int) - np.isin(passed, unplaced)
-    conflicts = (came_sooner * booked_sooner < 0) & ~np.isin(chosen, unplaced) & ~np.isin(passed, unplaced)
+    are_placed = ~np.isin(chosen, unplaced) & ~np.isin(passed, unplaced)
+    conflicts = (came_sooner * booked_sooner < 0) & are_placed
+    ties = (booked_sooner == 0) & (np.abs(came_sooner) > 0) & are_placed
+    if ties.sum() > _TIES_IN_BLOCKS * conflicts.sum() and _is_by_arrival(came_sooner[ties]):
+        conflicts |= ties
     wins = float(np.mean(came_sooner[conflicts] > 0)) if conflicts.sum() >= _LEAST_CONFLICTS else None
     in_arrival_order = (wins or 0) >= _CLEAR_SHARE if said is None else bool(said)
     lead = (came_sooner if in_arrival_order else booked_sooner)[unplaced_first != 0]
@@ -54,6 +61,11 @@ def turns_in(recorded: Sequence[RecordedSession], said: int | None) -> Turns:
         return float((margin < 0).sum() + (margin == 0).sum() / 2)
 
     return Turns(wins, in_arrival_order, min(_DEFERS, key=misfits))
+
+
+def _is_by_arrival(came_sooner: Floats) -> bool:
+    """Return whether, of those who shared a time, the first to come was nearly always seen first."""
+    return len(came_sooner) >= _LEAST_CONFLICTS and float(np.mean(came_sooner > 0)) >= _CLEAR_SHARE_OF_TIES
 
 
 def _choices(session: RecordedSession) -> Ints:

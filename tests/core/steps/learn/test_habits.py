@@ -57,6 +57,12 @@ def test_gaps_between_blocks_are_no_breaks():
     assert not any(series.session.breaks for series in set_up(records_of("blocks")).diary.pattern)
 
 
+def test_punctual_blocks_that_are_seen_as_they_come_are_in_order_of_arrival(tmp_path):
+    clinic = awkward.CLINICS["first_come"] | {"arrival": [-7, 6]}
+    awkward.write_export(clinic, path := tmp_path / "export.csv", today=today())
+    assert habits_in(Records(read_log(path, ImportSettings()))) == {Habit.BLOCKS, Habit.ARRIVAL_ORDER}
+
+
 def test_blocks_are_found_where_the_export_has_no_slot_lengths():
     records = Records(log_of(without(rows_of("blocks"), "Slot (min)")))
     workspace = set_up(records)
