@@ -13,6 +13,7 @@ from core.steps.draft.rulebook import Rulebook
 from core.workspace.edits.dated import empty_session
 from core.workspace.lines import new_id
 from core.workspace.sessions import DatedSession, Status
+from core.workspace.teams import names_of_lists
 from core.workspace.workspace import Workspace
 
 _WORTH_A_BREAK = 15  # minutes that must follow it
@@ -30,7 +31,8 @@ def opening_options(
     busy: dict[tuple[str, datetime.date], list[Hours]] = {}
     for session in (each for each in staying if each.status is not Status.NEEDS_COVER):
         busy.setdefault((session.clinician, session.date), []).append(session.hours)
-    for date, row in offers:
+    lists = names_of_lists(workspace)  # A new session of one would have nobody to see its patients.
+    for date, row in (offer for offer in offers if offer[1].clinician not in lists):
         has_left = workspace.clinician(row.clinician).left_on is not None
         hours = book.hours_at_work(row.clinician, date, row.hours) if is_dated else row.hours
         if hours is None or (has_left and not is_dated):
@@ -95,7 +97,8 @@ def _frame(
             for pause in extras.breaks
             if hours.start < pause.start < hours.end - pause.minutes - _WORTH_A_BREAK
         )
-        extras = replace(extras, breaks=breaks, held=(), last_booking=None, clinicians=1)
+        extras = replace(extras, breaks=breaks, held=(), last_booking=None)
+        extras = replace(extras, clinicians=1, team=(), is_a_named_list=False)
         site = model.site if model.clinician == row.clinician else ""
         session = replace(session, slot=model.slot, extras=extras, site=site)
     return as_offered(workspace, session, row)

@@ -14,6 +14,7 @@ from core.live.replan import forecast
 from core.live.visits import Visit
 from core.people import Clinician
 from core.roster.absence import Leave
+from core.roster.availability import Availability
 from core.roster.draft_inputs import DraftAim
 from core.session.nothing_worse import nothing_worse
 from core.session.search.trial import Trial
@@ -26,12 +27,14 @@ from core.steps.shape import template_of, when_full
 from core.steps.shape.relaying import one_after_another, slots_of
 from core.steps.sync import day_sheets
 from core.workspace.edits.anonymous import without_names
+from core.workspace.edits.demand import with_demand
 from core.workspace.edits.merging import merge
 from core.workspace.edits.repeating import first_clear_date, from_date_on
 from core.workspace.free_time import FreeTime
 from core.workspace.lines import Booking, Place
 from core.workspace.showing import shown_session
 from core.workspace.solver_inputs import solver_patient, solver_session
+from core.workspace.teams import members_at_work
 from core.workspace.workspace import Workspace
 from tests.benchmarks.search import session_of
 from tests.clinics import awkward, reviews
@@ -157,6 +160,21 @@ def test_a_draft_from_scratch_leaves_no_list_without_its_team(is_exact, weeks):
     inputs = replace(workspace.draft, exact_places=is_exact, weeks=weeks, uses_present_hours=True)
     diary = draft_roster(replace(workspace, draft=inputs)).workspace.diary
     assert sorted(each.clinician for each in diary.on(on(28))) == ["Dr Ash", "Dr Reg"]
+
+
+def test_a_draft_opens_sessions_only_for_people_and_gives_them_no_team():
+    workspace = set_up_from(Workspace(), records_of("pool_seer").clinic)
+    # Dr Ash is now only the name of the list.
+    named = workspace.diary.with_each_session(
+        lambda each: replace(each, extras=replace(each.extras, is_a_named_list=bool(each.extras.team)))
+    )
+    workspace = replace(workspace, diary=named, clinicians=(*workspace.clinicians, Clinician("Dr Locum")))
+    offers = tuple(Availability(name, 4, 540, 750) for name in ("Dr Ash", "Dr Locum"))
+    workspace = with_demand(
+        replace(workspace, draft=replace(workspace.draft, availability=offers)), "New", patients=30
+    )
+    opened = [each.after for each in draft_roster(workspace).altered if not each.before]
+    assert [members_at_work(workspace, each) for each in opened] == [["Dr Locum"]]
 
 
 def test_setting_up_again_keeps_booked_and_covered_dates_in_the_pattern():
