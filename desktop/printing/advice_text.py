@@ -30,7 +30,9 @@ def verdict(advice: Advice) -> str:
 
 def _best_change(best: Choice, now: Running) -> str:
     if Shift("", now.mean_wait, best.after.mean_wait).gain <= 0:
-        return f"{best.change}: it makes nothing worse."
+        # The gain of a few sessions' new templates may be too small to show in the whole week.
+        is_only_there = best.since and best.after.mean_wait < now.mean_wait
+        return f"{best.change}: {'less waiting there' if is_only_there else 'it makes nothing worse'}."
     # From the figures as they are shown beside it, so that the sum adds up.
     was, will_be = (round(wait, 0 if wait >= 10 else 1) for wait in (now.mean_wait, best.after.mean_wait))
     saved = now.prospects.wait - best.after.prospects.wait

@@ -85,9 +85,11 @@ def causes_of(learning: Learning, is_worse: bool) -> tuple[Cause, ...]:
         )
         if (way.turns.arrival_wins or 0) >= _SHARE_BY_ARRIVAL and not is_settled:
             found.append(Cause("Patients are often seen in order of arrival.", (Habit.ARRIVAL_ORDER, 1)))
-    is_a_guess = any(way.work_ups and way.turns.in_arrival_order for way in learning.ways)
-    if is_a_guess and Habit.ARRIVAL_ORDER not in learning.log.corrections:
-        unsure = "Beside a work-up it is hard to tell, and patients may be seen in booked order after all."
+    is_by_arrival = any(way.turns.in_arrival_order for way in learning.ways)
+    if is_by_arrival and Habit.ARRIVAL_ORDER not in learning.log.corrections:
+        unsure = (
+            "Patients may be seen in booked order after all, which blocks or a work-up make hard to tell."
+        )
         found.append(Cause(unsure, (Habit.ARRIVAL_ORDER, 0)))
     if learning.work_ups and not found:
         found.append(

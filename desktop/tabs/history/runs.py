@@ -186,11 +186,11 @@ class RunsPage(LogPage[RunsQuestion, Runs]):
         self.source.focus.offer(review.log.clinicians.names, review.log.types.names)
         is_example = self.source.is_example
         self._offer_the_set_up()
+        elsewhere = _about_a_member(review, question.focus.clinician)
         self.headline.state(
-            _about_a_member(review, question.focus.clinician)
-            or _sentence(whole, review.records.has_booked_times),
+            elsewhere or _sentence(whole, review.records.has_booked_times),
             " ".join(filter(None, self._details(answer))),
-            _figures(answer, question.focus),
+            [] if elsewhere else _figures(answer, question.focus),
         )
         self.warning.say(self._warning(review, is_example))
         self.show_the_check(review.records)

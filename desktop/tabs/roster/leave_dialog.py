@@ -13,6 +13,7 @@ from core.clock import today
 from core.errors import InputError
 from core.roster.absence import DayPart, Leave
 from core.steps.roster import LeaveEffect, effect_of, with_leave, with_spell
+from core.workspace.teams import list_worked_from
 from desktop.widgets import dialogs, words
 from desktop.widgets.basics import Card, Label, Message, button, row
 from desktop.widgets.document import Document
@@ -198,7 +199,11 @@ class LeaveDialog(QDialog):
     def _show_effect(self, effect: LeaveEffect) -> None:
         lines, sessions = [], effect.uncovered or effect.closed
         if effect.uncovered:
-            patients = sum(len(session.bookings) for session in sessions)
+            # A member of a team has no patients of their own, but those on its list are affected.
+            lists = (
+                list_worked_from(self._workspace, each) if each.is_assisting else each for each in sessions
+            )
+            patients = sum(len(each.bookings) for each in lists if each)
             booked = f", with {words.count(patients, 'patient')} booked" if patients else ""
             lines.append(f"{words.count(len(sessions), 'session')} will need cover{booked}:")
         elif effect.closed:
