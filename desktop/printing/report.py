@@ -82,12 +82,17 @@ def report_pdf(report: Report) -> bytes:
 def _paint(report: Report, device: QPagedPaintDevice) -> None:
     scale = device.width() / _WIDTH
     height = device.height() / scale - _FOOT
-    start, templates = _opening(report) + _waiting_list(report) + _changes(report), _templates(report)
-    # If the first page has run over already, a break after it would leave the second nearly empty.
-    has_run_over = _laid_out(start.partition(f"<h2 {_NEW_PAGE}")[0], height).pageCount() > 1
+    opening, changes, templates = (
+        _opening(report) + _waiting_list(report),
+        _changes(report),
+        _templates(report),
+    )
+    start = opening + changes
+    if _laid_out(start.partition(f"<h2 {_NEW_PAGE}")[0], height).pageCount() > 1:
+        # The table of changes does not fit on the first page, so the second starts with it.
+        start = opening + changes.replace(_NEW_PAGE, "").replace("<h2>", f"<h2 {_NEW_PAGE}>", 1)
     for shown in range(len(templates), -1, -1):
-        html = start + _to_enter(report, templates, shown)
-        document = _laid_out(html.replace(_NEW_PAGE, "") if has_run_over else html, height)
+        document = _laid_out(start + _to_enter(report, templates, shown), height)
         if document.pageCount() <= _MOST_PAGES:
             break
     context = QAbstractTextDocumentLayout.PaintContext()
