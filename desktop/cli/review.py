@@ -17,7 +17,7 @@ from core.workspace.pattern import standing
 from core.workspace.workspace import Workspace
 from desktop.cli import common, export, habits, learn, patterns, saving, set_up
 from desktop.importing.set_up import with_clinic
-from desktop.printing import advice_text
+from desktop.printing.cautions import about_the_records
 
 _NAMES = {
     "mean_wait": ("Average wait (min)", ".1f"),
@@ -64,7 +64,7 @@ def run(options: argparse.Namespace) -> None:
     workspace = saved if saved and saved.list_records.has_a_list else with_clinic(None, clinic, log.layout)[0]
     common.print_notes(set_up.notes_on(clinic, saved or workspace, is_saved=bool(saved)))
     advice = _advice(review, workspace)
-    common.print_notes(list(advice_text.cautions(review, None)) if advice else [])
+    common.print_notes(list(about_the_records(review)) if advice else [])
     evidence = evidence_from(review.records) if advice and (options.report or not options.json) else None
     if options.report:
         _write_report(options.report, workspace, review, advice, evidence)

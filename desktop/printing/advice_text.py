@@ -14,6 +14,7 @@ from core.steps.size import Access
 from core.workspace.pattern import PatternSession
 from core.workspace.sessions import DatedSession
 from desktop.printing import list_text
+from desktop.printing.cautions import about_the_records
 from desktop.widgets import words
 from desktop.widgets.gains import Shift, better_and_worse
 
@@ -59,16 +60,8 @@ TRIED = "This file has changes that the records do not show yet, and â€œAs nowâ€
 
 def cautions(review: Review | None, unlike: tuple[float, float] | None) -> Iterator[str]:
     """Yield warnings about the advice. `unlike` is the wait by the file's figures and by the log's."""
-    if review and not review.records.has_booked_times:
-        yield (
-            "The log has no booked times, so the places that were learned from it are a guess. "
-            "Enter your real templates before you act on this advice."
-        )
-    if review and review.records.work_ups and review.check.agrees is not False:
-        yield (
-            "The records' waits include the work-up with the nurse. The waits in the advice count only "
-            "the time that a patient is left alone, so they are shorter."
-        )
+    if review:
+        yield from about_the_records(review)
     if unlike:
         own, learned = map(words.minutes, unlike)
         yield (

@@ -53,13 +53,15 @@ def user_is_busy() -> bool:
     return bool(_actions_under_way or is_typing or is_asked or QApplication.mouseButtons().value)
 
 
-def choose(parent: QWidget, text: str, buttons: Mapping[Answer, str], is_final: bool = False) -> Answer:
+def choose(
+    parent: QWidget | None, text: str, buttons: Mapping[Answer, str], is_final: bool = False
+) -> Answer:
     """Ask a question, and return the answer whose button is pressed. `buttons` has each answer's label.
 
     Escape presses the last button. Enter presses the first, or the last if the first `is_final`.
     """
     # A box takes after its parent, so one on a button that is then disabled could never be closed.
-    box = QMessageBox(QMessageBox.Icon.NoIcon, "Slotwise", text, parent=parent.window())
+    box = QMessageBox(QMessageBox.Icon.NoIcon, "Slotwise", text, parent=parent and parent.window())
     box.setTextFormat(Qt.TextFormat.PlainText)
     added = {
         answer: box.addButton(label, QMessageBox.ButtonRole.ActionRole) for answer, label in buttons.items()
