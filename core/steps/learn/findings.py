@@ -208,12 +208,9 @@ def _batches(learning: Learning) -> Finding:
     if count:
         sentence = f"In {count:,} of {len(recorded):,} sessions, patients were checked out in a batch."
     if is_counted:
-        way = (
-            "run to the next patient's start"
-            if any(way.from_starts for way in learning.ways)
-            else "are left out"
-        )
-        sentence += f" Those visits' lengths {way}."
+        are_from_starts = any(way.from_starts for way in learning.ways)
+        outcome = "run to the next patient's start" if are_from_starts else "are left out"
+        sentence += f" Those visits' lengths {outcome}."
     return Finding(Habit.BATCHES, bool(count), is_counted, sentence)
 
 

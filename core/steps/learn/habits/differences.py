@@ -92,7 +92,8 @@ class _Signs:
         for code, sessions in lists.items():
             checkpoint()
             self._turns[code] = turns_in(sessions, said.get(Habit.ARRIVAL_ORDER))
-            self._has_a_work_up[code] = work_ups.shows_a_work_up(sessions, self._turns[code])
+            cases = work_ups.seen_promptly(sessions, self._turns[code])
+            self._has_a_work_up[code] = work_ups.shows_a_work_up(*cases)
         # A clinician who is never free shows nothing, but visit types that nobody works up are a sign.
         types = {code: _types_in(sessions) for code, sessions in lists.items()}
         worked_up = {kind for code in lists if self._has_a_work_up[code] for kind in types[code]}

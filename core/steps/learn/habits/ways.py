@@ -47,8 +47,9 @@ class WayOfWorking:
         if self.from_starts:
             log = with_lengths(sessions[0].log, self.from_starts)
             self.sessions = [replace(session, log=log) for session in sessions]
-        self.seen_promptly = work_ups.shares_seen_promptly(self.sessions, self.turns)
-        self.shows_work_ups = bool(work_ups.shows_a_work_up(self.sessions, self.turns))
+        cases = work_ups.seen_promptly(self.sessions, self.turns)
+        self.seen_promptly = work_ups.shares_seen_promptly(*cases)
+        self.shows_work_ups = bool(work_ups.shows_a_work_up(*cases))
         self.work_ups = fitted or self._fitted_work_ups()
         if self.work_ups:
             self.turns = replace(self.turns, in_arrival_order=self.work_ups.in_arrival_order)

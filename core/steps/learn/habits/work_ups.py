@@ -60,18 +60,16 @@ class WorkUps(NamedTuple):
     in_arrival_order: bool
 
 
-def shares_seen_promptly(recorded: Sequence[RecordedSession], turns: Turns) -> dict[int, float]:
+def shares_seen_promptly(kinds: Ints, is_prompt: Flags) -> dict[int, float]:
     """Return, by visit type, the share of those who came to a free clinician and were seen at once."""
-    kinds, is_prompt = _seen_promptly(recorded, turns)
     return {
         kind: float(is_prompt[kinds == kind].mean())
         for kind in np.flatnonzero(np.bincount(kinds) >= PARAMETERS.least_cases).tolist()
     }
 
 
-def shows_a_work_up(recorded: Sequence[RecordedSession], turns: Turns) -> bool | None:
-    """Return whether these sessions have a work-up, for all visit types or some. None if that is unclear."""
-    kinds, is_prompt = _seen_promptly(recorded, turns)
+def shows_a_work_up(kinds: Ints, is_prompt: Flags) -> bool | None:
+    """Return whether those `seen_promptly` show a work-up, for any visit type. None if that is unclear."""
     cases, prompt = (
         np.append(np.bincount(kinds), len(kinds)),
         np.append(np.bincount(kinds, is_prompt), is_prompt.sum()),
@@ -84,7 +82,7 @@ def shows_a_work_up(recorded: Sequence[RecordedSession], turns: Turns) -> bool |
     return None
 
 
-def _seen_promptly(recorded: Sequence[RecordedSession], turns: Turns) -> tuple[Ints, Flags]:
+def seen_promptly(recorded: Sequence[RecordedSession], turns: Turns) -> tuple[Ints, Flags]:
     """Return the visit type of each who came to a free clinician, and whether they were seen at once."""
     if not recorded:
         return np.empty(0, int), np.empty(0, bool)
