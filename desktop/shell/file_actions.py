@@ -252,9 +252,8 @@ class FileActions(QObject):
     def _show(
         self, workspace: Workspace, file: SharedFile | None, name: str, is_example: bool = False
     ) -> None:
-        self._document.is_stand_in = (
-            file is None
-        )  # first, since the page on show asks as soon as it is loaded
+        # The page on show asks this as soon as the workspace is loaded.
+        self._document.is_stand_in = file is None
         self._document.load(workspace)
         self._rename(file, name, is_example)
 
